@@ -2,11 +2,13 @@ package dev.marketloop.model;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Data;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A study's {@code simulation}: the keys that every game has, parsed, and the whole block for the game's own.
@@ -16,6 +18,7 @@ import java.util.stream.Stream;
  * @param cohort the consumers that one actor holds, which never changes a result
  * @param keep the ticks that the log keeps, or 0 for all
  * @param until the half-widths at which a live run stops, by parameter
+ * @param start the tables that the markets begin from, once they have been read
  */
 public record Plan(
         Setting setting,
@@ -25,7 +28,9 @@ public record Plan(
         int cohort,
         int keep,
         Map<String, Double> until,
-        List<Intervention> interventions) {
+        List<Intervention> interventions,
+        @Nullable Data start) {
+
     public static final int MOST_TICKS = 2_000_000_000;
     public static final List<Term> KEYS = List.of(
             Term.of("seed", "fixes every random draw (default 1)"),
@@ -38,7 +43,7 @@ public record Plan(
                     "stop once the first estimator's confidence sequence has these half-widths, as in {NAME: 0.01}"),
             Term.of("interventions", "a list such as [{tick: 10, set: {NAME: VALUE}}, {tick: 20, KIND: [1, 2]}]"));
 
-    public static Plan parse(Setting simulation, Description model) {
+    public static Plan parse(Setting simulation, Description model, @Nullable Data start) {
         simulation.allow(Term.names(
                 Stream.concat(KEYS.stream(), model.simulation().stream()).toList()));
         Setting ticks = simulation.get("ticks");
@@ -57,11 +62,12 @@ public record Plan(
                 simulation.get("cohort").integer(1, Integer.MAX_VALUE, 1 << 16),
                 simulation.get("keep").integer(1, MOST_TICKS, 0),
                 until,
-                Intervention.parse(simulation.get("interventions"), model));
+                Intervention.parse(simulation.get("interventions"), model),
+                start);
     }
 
     public Plan lasting(int newTicks) {
-        return new Plan(setting, seed, OptionalInt.of(newTicks), pace, cohort, keep, until, interventions);
+        return new Plan(setting, seed, OptionalInt.of(newTicks), pace, cohort, keep, until, interventions, start);
     }
 
     /** This plan with more interventions, which act after its own within a tick. */
@@ -74,7 +80,8 @@ public record Plan(
                 cohort,
                 keep,
                 until,
-                Intervention.inOrder(Stream.concat(interventions.stream(), more.stream())));
+                Intervention.inOrder(Stream.concat(interventions.stream(), more.stream())),
+                start);
     }
 
     public List<Intervention> due(int tick) {

@@ -32,7 +32,7 @@ public record EstimatorChoice(
     private static final int WARMUP = 20;
     private static final int ENDLESS_WINDOW = 100;
 
-    static EstimatorChoice parse(Setting item, Model model, Setting spec) {
+    static EstimatorChoice parse(Setting item, Model model, Setting study) {
         if (item.isMap() && item.entries().size() != 1) {
             throw item.refuse(
                     "an estimator is one name, with its options inside it", "Write - NAME, or - NAME: {window: 40}");
@@ -48,7 +48,7 @@ public record EstimatorChoice(
         Term used = Term.find(known, options.get("use").given() ? options.get("use") : item.as(name));
         options.allow(Stream.concat(Term.names(OPTIONS).stream(), used.keys().stream())
                 .toList());
-        Specification specification = Study.specify(model, spec.overlaid(options.get("spec")));
+        Specification specification = Study.specify(model, study.get("spec").overlaid(options.get("spec")));
         Estimator estimator = specification.estimator(used.name(), options);
 
         int window = options.get("window").integer(1, Plan.MOST_TICKS, 0);

@@ -12,6 +12,7 @@ import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.table.Data;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -28,17 +29,20 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A checked study.
  *
  * @param label what to call it: the file's or the scenario's name
+ * @param folder the one that its data files are relative to
  * @param source all that was written, with every override applied
  * @param files each table's file
  * @param columns from a role to the header that plays it
  */
 public record Study(
         String label,
+        Path folder,
         Setting source,
         Model model,
         Specification specification,
@@ -84,21 +88,32 @@ public record Study(
                     "this is not a study, which is a YAML file of keys such as 'model:'",
                     "Start from the output of 'marketloop new oligopoly'");
         }
-        return of(source, name, folder, overrides);
+        return of(source, name, folder, overrides, null);
     }
 
-    private static Study of(Setting written, String name, Path folder, List<String> overrides) {
+    private static Study of(Setting written, String name, Path folder, List<String> overrides, @Nullable Data start) {
         Setting source = written;
         for (String override : overrides) {
             source = Overrides.apply(source, override);
         }
-        source.allow("model", "spec", "parameters", "simulation", "data", "columns", "estimators", "questions");
+        source.allow(
+                "model",
+                "spec",
+                "parameters",
+                "simulation",
+                "data",
+                "columns",
+                "derive",
+                "where",
+                "missing",
+                "estimators",
+                "questions");
         Model model = model(source.get("model"));
         Description description = model.description();
         Specification specification = specify(model, source.get("spec"));
         Parameters parameters = Parameters.parse(source.get("parameters"));
         specification.allow(parameters);
-        Plan plan = Plan.parse(source.get("simulation"), description);
+        Plan plan = Plan.parse(source.get("simulation"), description, start);
 
         Map<String, Path> files = new LinkedHashMap<>();
         source.get("data")
@@ -119,12 +134,23 @@ public record Study(
                 .map(item -> AskedQuestion.parse(item, description, estimators, plan))
                 .toList();
         refuseRepeats(questions, AskedQuestion::name, AskedQuestion::setting, "Give each question its own 'name'");
-        return new Study(name, source, model, specification, parameters, plan, files, columns, estimators, questions);
+        return new Study(
+                name, folder, source, model, specification, parameters, plan, files, columns, estimators, questions);
     }
 
     public static Model model(Setting name) {
         Map<String, Model> models = Model.registered();
         return Objects.requireNonNull(models.get(name.oneOf(models.keySet())));
+    }
+
+    /** This study with {@code KEY=VALUE} overrides. */
+    public Study with(List<String> overrides) {
+        return of(source, label, folder, overrides, plan.start());
+    }
+
+    /** This study, with the tables that {@code simulation.start: data} begins from. */
+    public Study startingFrom(Data start) {
+        return of(source, label, folder, List.of(), start);
     }
 
     public Description description() {
@@ -170,7 +196,7 @@ public record Study(
                 overrides.add("questions.#" + i + ".ticks=" + plan.ticks().orElseThrow());
             }
         }
-        return of(source, label, Path.of(""), overrides);
+        return of(source, label, folder, overrides, plan.start());
     }
 
     public Playbook<?, ?, ?> playbook() {
@@ -187,7 +213,7 @@ public record Study(
                 ? List.of(list.as(model.description().estimators().get(0).name()))
                 : list.items();
         List<EstimatorChoice> estimators = items.stream()
-                .map(item -> EstimatorChoice.parse(item, model, source.get("spec")))
+                .map(item -> EstimatorChoice.parse(item, model, source))
                 .toList();
         refuseRepeats(
                 estimators, EstimatorChoice::name, EstimatorChoice::setting, "Rename one, as in - other: {use: NAME}");
