@@ -32,6 +32,12 @@ public record Plan(
         @Nullable Data start) {
 
     public static final int MOST_TICKS = 2_000_000_000;
+    /** A key for the descriptions of the games that can begin from data. */
+    public static final Term START =
+            Term.of("start", "empty (default), or data to begin from the last tick of the study's 'data'");
+    /** The table of a start that lists the data's markets which have no rows in the last tick. */
+    public static final String LEFT_OUT = "left_out";
+
     public static final List<Term> KEYS = List.of(
             Term.of("seed", "fixes every random draw (default 1)"),
             Term.of("ticks", "how long to play, or 'forever' (default 100)"),
@@ -46,6 +52,7 @@ public record Plan(
     public static Plan parse(Setting simulation, Description model, @Nullable Data start) {
         simulation.allow(Term.names(
                 Stream.concat(KEYS.stream(), model.simulation().stream()).toList()));
+        simulation.get(START.name()).choice("empty", "data");
         Setting ticks = simulation.get("ticks");
         Setting pace = simulation.get("pace");
         if (ticks.given() && !ticks.is("forever") && ticks.text().matches("\\p{L}.*")) {
@@ -64,6 +71,11 @@ public record Plan(
                 until,
                 Intervention.parse(simulation.get("interventions"), model),
                 start);
+    }
+
+    /** Whether the study asks for {@code start: data}. {@link #start} is null until the files have been read. */
+    public boolean startsFromData() {
+        return setting.get(START.name()).is("data");
     }
 
     public Plan lasting(int newTicks) {
