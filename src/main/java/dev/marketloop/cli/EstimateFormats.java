@@ -1,5 +1,6 @@
 package dev.marketloop.cli;
 
+import dev.marketloop.files.Cells;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
@@ -15,8 +16,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.commons.csv.CSVFormat;
-import org.apache.commons.csv.QuoteMode;
 
 /** The estimates for a paper or a spreadsheet. Names stay text in each: never a formula, a command or markup. */
 final class EstimateFormats {
@@ -153,14 +152,8 @@ final class EstimateFormats {
         return Double.isFinite(number) ? Decimals.exact(number) : "";
     }
 
-    /** A spreadsheet would run text that begins as a formula does. */
     private static String cell(String text) {
-        String safe = Spelling.printable(text).replaceFirst("^\\s*[=+@-]", "'$0");
-        return CSVFormat.DEFAULT
-                .builder()
-                .setQuoteMode(safe.contains(";") ? QuoteMode.ALL : QuoteMode.MINIMAL)
-                .get()
-                .format(safe);
+        return Cells.csv(Spelling.printable(text));
     }
 
     private static String escapeLatex(String text) {

@@ -1,6 +1,5 @@
 package dev.marketloop.files;
 
-import dev.marketloop.input.Decimals;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import java.util.Arrays;
@@ -40,12 +39,12 @@ final class ColumnBuilder {
     }
 
     void add(String raw) {
-        String cell = raw.replace('\u00a0', ' ').strip();
-        if (cell.equals("NA") || cell.equals(".")) {
+        boolean guarded = Cells.guarded(raw);
+        String cell = Cells.name(raw);
+        if (!guarded && Cells.missing(cell)) {
             cell = "";
         }
-        double number =
-                text ? Double.NaN : Decimals.parse(cell.replace(',', '.').replace('\u2212', '-'));
+        double number = text || guarded || Cells.code(cell) ? Double.NaN : Cells.number(cell);
         if (!text && Double.isNaN(number) && !cell.isEmpty()) {
             codes = labels.code(build());
             text = true;

@@ -64,7 +64,7 @@ final class DelimitedFile {
             IntStream.Builder lines = IntStream.builder();
             for (CSVRecord row : parser) {
                 if (row.getRecordNumber() == layout.header()) {
-                    headers = row.stream().map(String::strip).toList();
+                    headers = row.stream().map(Cells::name).toList();
                     columns = headers.stream()
                             .map(header -> new ColumnBuilder(isId.test(header)))
                             .toList();

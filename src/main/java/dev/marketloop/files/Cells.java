@@ -1,0 +1,77 @@
+package dev.marketloop.files;
+
+import dev.marketloop.input.Decimals;
+import java.util.Set;
+
+/**
+ * How text is spelled in a cell. Text that a spreadsheet would run, or that would be read back as something else, is
+ * written after an apostrophe, which reading takes off again. Any other apostrophe is part of the text.
+ */
+public final class Cells {
+    private static final Set<String> MISSING =
+            Set.of("", ".", "NA", "N/A", "n/a", "#N/A", "#NV", "<NA>", "NaN", "nan", "NULL", "null", "\\N");
+    private static final int EXACT_DIGITS = 15;
+
+    private Cells() {}
+
+    /** The text as a cell of a comma-separated file. */
+    public static String csv(String text) {
+        String cell = needsGuard(text) ? "'" + text : text;
+        // A spreadsheet may be set to split at any of these, and would then find a formula in the middle.
+        boolean quoted = cell.chars().anyMatch(letter -> letter <= ' ' || "\",;|".indexOf(letter) >= 0)
+                || !cell.equals(trim(cell));
+        return quoted ? '"' + cell.replace("\"", "\"\"") + '"' : cell;
+    }
+
+    /** Whether the cell is an apostrophe and then text to be taken just as it stands. */
+    static boolean guarded(String cell) {
+        return cell.startsWith("'") && needsGuard(cell);
+    }
+
+    /** A header's name. */
+    static String name(String cell) {
+        return guarded(cell) ? cell.substring(1) : trim(cell);
+    }
+
+    static String trim(String cell) {
+        return cell.replace('\u00a0', ' ').strip();
+    }
+
+    static boolean missing(String cell) {
+        return MISSING.contains(cell);
+    }
+
+    /** The number, with a point or a comma as its decimal mark, or NaN. */
+    static double number(String cell) {
+        return Decimals.parse(cell.replace(',', '.').replace('\u2212', '-'));
+    }
+
+    /** Digits that a number would not give back, such as 01 or a long account number. */
+    static boolean code(String cell) {
+        return (cell.length() > EXACT_DIGITS || (cell.length() > 1 && cell.charAt(0) == '0'))
+                && cell.chars().allMatch(letter -> letter >= '0' && letter <= '9');
+    }
+
+    static boolean truthValue(String cell) {
+        return cell.equalsIgnoreCase("true") || cell.equalsIgnoreCase("false");
+    }
+
+    private static boolean needsGuard(String text) {
+        int start = 0;
+        while (start < text.length() && text.charAt(start) == '\'') {
+            start++;
+        }
+        String bare = text.substring(start);
+        if (bare.isEmpty()) {
+            return false;
+        }
+        double number = number(bare);
+        return "=+-@".indexOf(bare.charAt(0)) >= 0
+                || !bare.equals(trim(bare))
+                || missing(bare)
+                || truthValue(bare)
+                || (!Double.isNaN(number)
+                        && !code(bare)
+                        && !Decimals.exact(number).equals(bare));
+    }
+}
