@@ -1,20 +1,17 @@
 package dev.marketloop.estimation;
 
-import dev.marketloop.input.Decimals;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Description;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TickOrder;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** The rows that an estimator holds: every tick's, or only the last few. Timeless tables are never dropped. */
@@ -31,38 +28,14 @@ public final class KeptRows {
         this.choice = choice;
     }
 
-    /** The last {@code window} ticks of data from files. Ticks must be numbers, or dates that begin with the year. */
+    /** The last {@code window} ticks of data from files. */
     public static Data lastTicks(Data data, int window, Description model) {
         Ids ids = new Ids();
         data.tables().stream()
                 .filter(table -> !model.timeless(table.name()))
                 .forEach(table -> table.ids(Table.TICK, ids));
-        List<String> labels = ids.labels();
-        // 2024.1 to 2024.12 are numbers and 2024-Jan is a date, but neither sorts in time. Like shapes do.
-        boolean numeric = labels.stream().noneMatch(label -> Double.isNaN(Decimals.parse(label)))
-                && labels.stream()
-                                .map(label -> label.replaceFirst("^[^.]*", "").length())
-                                .distinct()
-                                .count()
-                        == 1;
-        boolean dates = labels.stream()
-                                .map(label -> label.replaceAll("\\d", "0"))
-                                .distinct()
-                                .count()
-                        == 1
-                && labels.get(0).matches("\\d{4}\\D.*");
-        if (!numeric && !dates && labels.size() > 1) {
-            throw data.tables()
-                    .get(0)
-                    .refuse(
-                            "a 'window' needs the order of the ticks, and ticks such as "
-                                    + Spelling.quote(labels.get(0)) + " and "
-                                    + Spelling.quote(labels.get(labels.size() - 1)) + " do not give it",
-                            "Write them as whole numbers, or as dates such as 2024-01-31");
-        }
-        Comparator<String> order = numeric ? Comparator.comparingDouble(Decimals::parse) : Comparator.naturalOrder();
-        Set<String> kept =
-                labels.stream().sorted(order.reversed()).limit(window).collect(Collectors.toSet());
+        List<String> labels = TickOrder.sorted(ids.labels(), data.tables().get(0)::refuse);
+        Set<String> kept = Set.copyOf(labels.subList(Math.max(0, labels.size() - window), labels.size()));
         return new Data(data.tables().stream()
                 .map(table -> model.timeless(table.name())
                         ? table
