@@ -6,7 +6,10 @@ import dev.marketloop.numeric.Draws;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** The public covariates of {@code simulation.covariates}. Each has its own draws, so adding one moves no other. */
@@ -27,14 +30,19 @@ public final class Covariates {
 
     private final Setting setting;
     private final List<String> names;
+    private final List<String> given;
+    /** Those that are drawn, which come first among the names. */
     private final List<Covariate> covariates = new ArrayList<>();
 
-    /** {@code taken} are the column names that the model's tables use for roles. */
-    public Covariates(Plan plan, Collection<String> taken) {
+    /** {@code taken} are the model's own column names, and {@code given} the covariates of the data that it starts from. */
+    public Covariates(Plan plan, Collection<String> taken, List<String> given) {
         setting = plan.setting().get(KEY.name());
-        names = List.copyOf(setting.entries().keySet());
-        if (names.size() > MOST) {
-            throw setting.refuse("there are " + names.size() + " covariates", "Use at most " + MOST);
+        this.given = given;
+        names = Stream.concat(setting.entries().keySet().stream(), given.stream())
+                .distinct()
+                .toList();
+        if (setting.entries().size() > MOST) {
+            throw setting.refuse("there are " + setting.entries().size() + " covariates", "Use at most " + MOST);
         }
         setting.entries().forEach((name, entry) -> {
             if (taken.contains(name) || name.equals(Table.CONSTANT)) {
@@ -69,10 +77,37 @@ public final class Covariates {
                 .toArray();
     }
 
-    /** One market's values in one tick, by covariate and then by firm. */
-    public double[][] draw(int market, int tick, int firms) {
-        double[][] values = new double[covariates.size()][];
+    /** Says what becomes of these columns after a start from data. */
+    public List<String> describe(Set<String> used) {
+        Map<String, List<String>> byFate = new LinkedHashMap<>();
+        for (int k = 0; k < names.size(); k++) {
+            String fate = !given.contains(names.get(k))
+                    ? "Not in the data, and drawn as 'simulation.covariates' says: "
+                    : varies(k)
+                            ? "The data's in tick 1, and then drawn as 'simulation.covariates' says: "
+                            : "Held at the data's last values: ";
+            if (used.contains(names.get(k))) {
+                byFate.computeIfAbsent(fate, key -> new ArrayList<>()).add(Spelling.printable(names.get(k)));
+            }
+        }
+        return byFate.entrySet().stream()
+                .map(fate -> fate.getKey() + String.join(", ", fate.getValue()) + ".")
+                .toList();
+    }
+
+    private boolean varies(int k) {
+        return k < covariates.size() && covariates.get(k).byTick();
+    }
+
+    /** One market's values in one tick, by covariate and then by firm. {@code opening} holds its values in the data. */
+    public double[][] draw(int market, int tick, int firms, Map<String, double[]> opening) {
+        double[][] values = new double[names.size()][];
         for (int k = 0; k < values.length; k++) {
+            double[] known = opening.get(names.get(k));
+            if (known != null && (tick == 1 || !varies(k))) {
+                values[k] = known.clone();
+                continue;
+            }
             Covariate covariate = covariates.get(k);
             Draws draws = covariate.draws().at(market, covariate.byTick() ? tick : 0);
             values[k] = new double[firms];

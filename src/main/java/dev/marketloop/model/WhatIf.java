@@ -91,8 +91,12 @@ final class WhatIf implements Question {
 
     @Override
     public List<String> cautions(Data data) {
+        if (baseline.startsFromData()) {
+            return List.of();
+        }
         return specification.mismatches(baseline, data).stream()
-                .map(mismatch -> mismatch + ", so its baseline is not the data's market.")
+                .map(mismatch -> mismatch
+                        + ", so its baseline is not the data's market. 'simulation.start: data' would make it so.")
                 .toList();
     }
 
@@ -103,8 +107,9 @@ final class WhatIf implements Question {
         int markets = game.markets();
         // Entry is all or nothing, so a short what-if on few markets may see no draw change anything.
         double affordable = DRAW_BUDGET / baseline.ticks().orElseThrow() / (game.consumers() + FIRMS_WORK);
-        int subset = Math.min(
-                markets, intervalMarkets > 0 ? intervalMarkets : Math.max(FEWEST_INTERVAL_MARKETS, (int) affordable));
+        // The user's markets are not alike, so the first few cannot stand for the rest.
+        int usual = baseline.startsFromData() ? markets : Math.max(FEWEST_INTERVAL_MARKETS, (int) affordable);
+        int subset = Math.min(markets, intervalMarkets > 0 ? intervalMarkets : usual);
         Estimate estimate = inquiry.intervals() ? inquiry.estimate() : null;
         double work =
                 2.0 * baseline.ticks().orElseThrow() * (markets + (estimate == null ? 0 : subset * (draws + 1.0)));
@@ -112,14 +117,22 @@ final class WhatIf implements Question {
         IntConsumer played = count -> inquiry.progress().report((double) done.addAndGet(count) / work);
 
         Value value = compare(inquiry.parameters(), markets, inquiry.workers(), played);
-        List<String> notes = new ArrayList<>(List.of("Means over ticks " + from + " to " + to + " of " + markets
-                + " simulated markets, whose size, firms and covariates come from 'simulation'."));
+        List<String> notes = new ArrayList<>(
+                List.of("Means over ticks " + from + " to " + to + " of " + markets + " simulated markets"
+                        + (baseline.startsFromData()
+                                ? ", each with the same weight."
+                                : ", whose size, firms and covariates come from 'simulation'.")));
+        List<String> warnings = new ArrayList<>(overruled);
+        if (game instanceof StartsFromData start) {
+            notes.addAll(start.startNotes());
+            warnings.addAll(start.startWarnings());
+        }
         if (inquiry.estimate() != null && baseline.interventions().stream().anyMatch(i -> i.sets() && i.tick() <= to)) {
             notes.add(
                     "Both plays start from the estimates, and then follow the simulation's own 'set' interventions as written.");
         }
         if (estimate == null) {
-            return Answer.of(value).withNotes(notes).withWarnings(overruled);
+            return Answer.of(value).withNotes(notes).withWarnings(warnings);
         }
         Answer answer = Intervals.drawn(
                 value,
@@ -136,7 +149,7 @@ final class WhatIf implements Question {
                         "An interval of no width means only that no draw moved that number; more 'draws' or markets may.");
             }
         }
-        return answer.withNotes(notes).withWarnings(overruled);
+        return answer.withNotes(notes).withWarnings(warnings);
     }
 
     @Override

@@ -11,25 +11,41 @@ import java.util.stream.Stream;
 
 /** A market's state as tables: the rows that it logs, and what a snapshot keeps. */
 final class MarketTables {
+    /** Markets and firms are numbered. These columns hold the names that they have in the data that they began from. */
+    static final List<String> DATA_NAMES = List.of("data_market", "data_firm");
+
+    static final List<String> OWN_COLUMNS = Stream.concat(Oligopoly.OFFERS.roles().stream(), DATA_NAMES.stream())
+            .toList();
+
     private static final List<String> COUNTED = List.of("from", "to", "count");
     private static final List<String> PERSONAL = List.of("from", "to", "count", "person");
     private static final List<String> SAVED = List.of("owner", "barred", "active", "price", "sales");
 
     private final List<String> offerColumns;
     private final boolean individuals;
-    private final Column firmNumbers;
+    private final boolean named;
+    /** By the number of firms. */
+    private final List<Column> firmNumbers;
 
-    MarketTables(int firms, List<String> covariates, boolean individuals) {
+    MarketTables(int firms, List<String> covariates, boolean individuals, boolean named) {
+        this.named = named;
         this.individuals = individuals;
-        offerColumns = List.copyOf(Stream.of(Oligopoly.OFFERS.ids(), Oligopoly.OFFERS.values(), covariates)
+        offerColumns = List.copyOf(Stream.of(
+                        Oligopoly.OFFERS.ids(),
+                        Oligopoly.OFFERS.values(),
+                        covariates,
+                        named ? DATA_NAMES : List.<String>of())
                 .flatMap(List::stream)
                 .toList());
-        firmNumbers = new Column.Integers(IntStream.rangeClosed(1, firms).toArray());
+        firmNumbers = IntStream.rangeClosed(0, firms)
+                .<Column>mapToObj(size ->
+                        new Column.Integers(IntStream.rangeClosed(1, size).toArray()))
+                .toList();
     }
 
-    Data rows(MarketState market) {
+    Data rows(MarketState market, Opening opening) {
         Column[] columns = new Column[offerColumns.size()];
-        columns[0] = firmNumbers;
+        columns[0] = firmNumbers.get(market.firms);
         columns[1] = new Column.Integers(market.owner.clone());
         columns[2] = flags(market.wasActive);
         columns[3] = flags(market.active);
@@ -37,6 +53,11 @@ final class MarketTables {
         columns[5] = flags(market.barred);
         for (int k = 0; k < market.covariates.length; k++) {
             columns[6 + k] = new Column.Reals(market.covariates[k]);
+        }
+        if (named) {
+            columns[columns.length - 2] = new Column.Labels(new int[market.firms], List.of(opening.name()));
+            columns[columns.length - 1] =
+                    new Column.Labels(IntStream.range(0, market.firms).toArray(), opening.firms());
         }
         return Data.of(
                 new Table(Oligopoly.OFFERS.name(), offerColumns, List.of(columns)),

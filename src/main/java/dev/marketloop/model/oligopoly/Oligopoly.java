@@ -5,11 +5,15 @@ import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Model;
+import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The default model: firms decide whether to operate and set prices, and consumers find it costly to switch. */
 public final class Oligopoly implements Model {
@@ -51,6 +55,7 @@ public final class Oligopoly implements Model {
                     Term.of("markets", "independent markets (default 100)"),
                     Term.of("firms", "potential firms in each (default 5)"),
                     Term.of("consumers", "people in each (default 2000)"),
+                    Plan.START,
                     Covariates.KEY,
                     Term.of(
                             "policies",
@@ -91,7 +96,17 @@ public final class Oligopoly implements Model {
 
     @Override
     public List<Exhibit> closeUp(Data market) {
-        return CloseUp.of(market);
+        List<Exhibit> exhibits = new ArrayList<>(CloseUp.of(market));
+        Table offers = market.table(OFFERS.name());
+        if (offers.names().containsAll(MarketTables.DATA_NAMES)) {
+            List<String> columns = Stream.concat(Stream.of("firm"), MarketTables.DATA_NAMES.stream())
+                    .toList();
+            exhibits.add(Exhibit.Rows.of(new Table(
+                    "Their names in the data",
+                    columns,
+                    columns.stream().map(offers::column).toList())));
+        }
+        return exhibits;
     }
 
     @Override
@@ -136,7 +151,7 @@ public final class Oligopoly implements Model {
                   #   - {tick: 15, merge: [1, 2]}
 
                 # To estimate from your own files, with `marketloop fit FILE`:
-                # (A what-if still plays `simulation`, so make its markets like yours.)
+                # (For a what-if on those markets, replace markets, firms, consumers and covariates with `start: data`.)
                 # data: {offers: offers.csv, choices: choices.csv}
                 # columns: {firm: carrier}
 

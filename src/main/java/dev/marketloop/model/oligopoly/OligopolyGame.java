@@ -8,36 +8,42 @@ import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Stage;
+import dev.marketloop.model.StartsFromData;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One tick: covariates, entry in turn, costs, prices at once, and switching. */
-final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Firm, OligopolyGame.Cohort> {
-    /** A provider is held in a byte. */
-    private static final int MOST_FIRMS = 100;
-
+final class OligopolyGame
+        implements Game<OligopolyGame.Market, OligopolyGame.Firm, OligopolyGame.Cohort>, StartsFromData {
     /** A market's state, with the reckoning that its firms share. */
-    record Market(MarketState state, EntryProfits entry, PriceBoard board) {}
+    record Market(Opening opening, MarketState state, EntryProfits entry, PriceBoard board) {}
 
     /** {@code shocks} are the firm's private draws of its fixed cost. */
     record Firm(Policy policy, Draws shocks) {}
 
-    record Cohort(int first, byte[] providers) {}
+    /** The first of the {@code places} hold consumers, who have these {@code providers}. */
+    record Cohort(int first, int places, byte[] providers) {}
 
     private final Equations equations;
     private final Primitives start;
-    private final int markets;
-    private final int firms;
-    private final int consumers;
+    private final Openings openings;
     private final boolean freeEntry;
     private final boolean individuals;
-    private final List<Policy> policies;
+    private final Map<String, Policy> policies = new HashMap<>();
     private final Covariates covariates;
     private final int[] utilityColumns;
     private final int[] costColumns;
@@ -52,26 +58,27 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
         Setting keys = plan.setting();
         this.equations = equations;
         start = Primitives.of(equations, parameters);
-        markets = keys.get("markets").integer(1, 10_000_000, 100);
-        firms = firms(plan);
-        consumers = keys.get("consumers").integer(1, 2_000_000_000, 2000);
+        openings = new Openings(plan, equations);
         freeEntry = keys.get("entry").flag(true);
         individuals = keys.get("record").choice("counts", "individuals").equals("individuals");
-        if (individuals && (long) markets * consumers >= Integer.MAX_VALUE) {
+        if (individuals && (long) markets() * consumers() >= Integer.MAX_VALUE) {
             throw keys.get("record")
                     .refuse(
                             "there are too many people to number",
                             "Record counts, or keep markets times consumers under 2 billion");
         }
-        policies = Policy.parse(keys.get("policies"), firms);
-        covariates = new Covariates(plan, Oligopoly.OFFERS.roles());
+        List<String> names = firms(plan);
+        List<Policy> parsed = Policy.parse(keys.get("policies"), names);
+        IntStream.range(0, names.size()).forEach(j -> policies.put(names.get(j), parsed.get(j)));
+        covariates = new Covariates(
+                plan, openings.fromData() ? MarketTables.OWN_COLUMNS : Oligopoly.OFFERS.roles(), openings.covariates());
         utilityColumns = covariates.positions(equations.utility());
         costColumns = covariates.positions(equations.cost());
         fixedColumns = covariates.positions(equations.fixed());
         fixedShocks = Draws.of(plan.seed(), "fixed cost");
         costShocks = Draws.of(plan.seed(), "marginal cost");
         tasteShocks = Draws.of(plan.seed(), "taste");
-        tables = new MarketTables(firms, covariates.names(), individuals);
+        tables = new MarketTables(firms(), covariates.names(), individuals, openings.fromData());
         stages = List.of(
                 new Stage.Nature<>("covariates", this::open),
                 new Stage.Firms<>("entry", true, this::askToEnter),
@@ -80,8 +87,8 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
                 new Stage.Consumers<>("switching", this::askToChoose));
     }
 
-    static int firms(Plan plan) {
-        return plan.setting().get("firms").integer(1, MOST_FIRMS, 5);
+    static List<String> firms(Plan plan) {
+        return Openings.firmNames(plan);
     }
 
     private void open(Market market, int tick) {
@@ -89,8 +96,9 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
         Primitives primitives = state.primitives;
         EntryProfits entry = market.entry();
         state.begin(tick);
-        state.covariates = covariates.draw(state.number, tick, firms);
-        for (int j = 0; j < firms; j++) {
+        state.covariates = covariates.draw(
+                state.number, tick, state.firms, market.opening().covariates());
+        for (int j = 0; j < state.firms; j++) {
             state.quality[j] = Covariates.index(state.covariates, utilityColumns, primitives.tastes(), j);
             state.cost[j] = Portable.exp(Covariates.index(state.covariates, costColumns, primitives.cost(), j));
             entry.appeal[j] = state.quality[j] - primitives.alpha() * state.cost[j];
@@ -98,11 +106,14 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
             entry.owner[j] = state.owner[j];
             entry.in[j] = state.wasActive[j];
         }
-        entry.begin(firms, consumers, primitives.stay());
+        entry.begin(state.firms, state.consumers, primitives.stay());
     }
 
     /** Equation 7: a firm operates if what it adds to its owner's profit covers its fixed cost. */
-    private Stage.Decision<Firm, Market> askToEnter(Market market, int number) {
+    private Stage.@Nullable Decision<Firm, Market> askToEnter(Market market, int number) {
+        if (number > market.state().firms) {
+            return null;
+        }
         int j = number - 1;
         return firm -> {
             MarketState state = market.state();
@@ -128,7 +139,7 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
     private void drawCosts(Market market, int tick) {
         MarketState state = market.state();
         Draws draws = costShocks.at(state.number, tick);
-        for (int j = 0; j < firms; j++) {
+        for (int j = 0; j < state.firms; j++) {
             if (state.active[j]) {
                 state.cost[j] *= Portable.exp(state.primitives.sigmaCost() * draws.normal(j + 1L));
             }
@@ -137,7 +148,7 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
     }
 
     private static Stage.@Nullable Decision<Firm, Market> askForPrice(Market market, int number) {
-        if (!market.state().active[number - 1]) {
+        if (number > market.state().firms || !market.state().active[number - 1]) {
             return null;
         }
         return firm -> {
@@ -149,7 +160,7 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
     private Stage.Decision<Cohort, Market> askToChoose(Market market) {
         Switching switching = new Switching(market.state());
         Draws draws = tasteShocks.at(market.state().number, market.state().tick);
-        int firstPerson = individuals ? (market.state().number - 1) * consumers + 1 : 0;
+        int firstPerson = individuals ? (market.state().number - 1) * consumers() + 1 : 0;
         return cohort -> {
             byte[] before = individuals ? cohort.providers().clone() : null;
             int[] counts = switching.choose(cohort.providers(), cohort.first(), draws);
@@ -172,27 +183,38 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
             Primitives changed = Primitives.of(equations, after);
             return market -> market.state().primitives = changed;
         }
-        Setting value = intervention.value();
-        int[] named = (value.isList() ? value.items() : List.of(value))
-                .stream()
-                        .mapToInt(firm -> firm.integer(1, firms) - 1)
-                        .distinct()
-                        .toArray();
-        if (!intervention.kind().equals("merge")) {
+        boolean merger = intervention.kind().equals("merge");
+        IntFunction<int[]> named = openings.named(intervention.value(), merger);
+        if (!merger) {
             boolean barred = intervention.kind().equals("bar");
-            return market -> Arrays.stream(named).forEach(j -> market.state().barred[j] = barred);
-        }
-        if (named.length < 2) {
-            throw value.refuse("a merger takes two firms or more", "Write merge: [1, 2]");
+            return market ->
+                    Arrays.stream(named.apply(market.state().number)).forEach(j -> market.state().barred[j] = barred);
         }
         return market -> {
             int[] owner = market.state().owner;
-            int buyer = owner[named[0]];
-            for (int j : named) {
+            int[] present = named.apply(market.state().number);
+            for (int j : present) {
+                int buyer = owner[present[0]];
                 int bought = owner[j];
                 Arrays.setAll(owner, k -> owner[k] == bought ? buyer : owner[k]);
             }
         };
+    }
+
+    @Override
+    public List<String> startNotes() {
+        Set<String> used = Stream.of(equations.utility(), equations.cost(), equations.fixed())
+                .flatMap(List::stream)
+                .collect(Collectors.toSet());
+        return openings.fromData()
+                ? Stream.concat(openings.notes().stream(), covariates.describe(used).stream())
+                        .toList()
+                : List.of();
+    }
+
+    @Override
+    public List<String> startWarnings() {
+        return openings.warnings(freeEntry);
     }
 
     @Override
@@ -202,33 +224,44 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
 
     @Override
     public int markets() {
-        return markets;
+        return openings.markets();
     }
 
     @Override
     public int firms() {
-        return firms;
+        return openings.firms();
     }
 
     @Override
     public int consumers() {
-        return consumers;
+        return openings.consumers();
     }
 
     @Override
     public Market market(int market) {
-        MarketState state = new MarketState(market, firms, consumers, start);
-        return new Market(state, new EntryProfits(firms), new PriceBoard(state, policies));
+        Opening opening = openings.of(market);
+        MarketState state = opening.state(market, start);
+        return new Market(
+                opening,
+                state,
+                new EntryProfits(state.firms),
+                new PriceBoard(state, opening.firms().stream().map(this::policy).toList()));
     }
 
+    /** A market with fewer firms than the widest never asks the spare ones. */
     @Override
     public Firm firm(int market, int firm) {
-        return new Firm(policies.get(firm - 1), fixedShocks);
+        List<String> names = openings.of(market).firms();
+        return new Firm(firm > names.size() ? new Policy.Nash() : policy(names.get(firm - 1)), fixedShocks);
+    }
+
+    private Policy policy(String firm) {
+        return Objects.requireNonNull(policies.get(firm));
     }
 
     @Override
     public Cohort cohort(int market, int first, int size) {
-        return new Cohort(first, new byte[size]);
+        return new Cohort(first, size, openings.of(market).providers(first, size));
     }
 
     @Override
@@ -238,7 +271,7 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
 
     @Override
     public Data rows(Market market) {
-        return tables.rows(market.state());
+        return tables.rows(market.state(), market.opening());
     }
 
     @Override
@@ -253,9 +286,11 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
 
     @Override
     public Footprint footprint() {
+        int firms = firms();
+        int consumers = consumers();
         long options = firms + 1L;
         long moves = individuals ? consumers : Math.min(consumers, options * options);
-        long columns = covariates.names().size();
+        long columns = covariates.names().size() + (openings.fromData() ? 2L : 0L);
         return new Footprint(
                 consumers + 2_000 + 800 * options + 32 * options * options,
                 firms * (36 + 8 * columns) + moves * (individuals ? 24 : 20));
@@ -276,14 +311,17 @@ final class OligopolyGame implements Game<OligopolyGame.Market, OligopolyGame.Fi
 
     @Override
     public Table saveCohort(Cohort cohort) {
-        return new Table("consumers", List.of("provider"), List.of(MarketTables.widened(cohort.providers())));
+        return new Table(
+                "consumers",
+                List.of("provider"),
+                List.of(MarketTables.widened(Arrays.copyOf(cohort.providers(), cohort.places()))));
     }
 
     @Override
     public Cohort restoreCohort(int market, int first, Table saved) {
         Cohort cohort = cohort(market, first, saved.rows());
         Column providers = saved.column("provider");
-        for (int i = 0; i < saved.rows(); i++) {
+        for (int i = 0; i < cohort.providers().length; i++) {
             cohort.providers()[i] = (byte) providers.number(i);
         }
         return cohort;

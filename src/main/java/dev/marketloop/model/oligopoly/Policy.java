@@ -3,7 +3,7 @@ package dev.marketloop.model.oligopoly;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import java.util.List;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** How a firm sets its price. */
 sealed interface Policy {
@@ -38,17 +38,18 @@ sealed interface Policy {
     }
 
     /** Each firm's policy under {@code simulation.policies}. A firm's own entry wins over {@code all}. */
-    static List<Policy> parse(Setting policies, int firms) {
+    static List<Policy> parse(Setting policies, List<String> firms) {
         policies.entries().forEach((key, entry) -> {
-            if (!key.equals("all") && !(key.matches("[1-9]\\d{0,3}") && Integer.parseInt(key) <= firms)) {
+            if (!key.equals("all") && !firms.contains(key)) {
                 throw entry.refuse(
-                        "there is no firm " + Spelling.quote(key), "Use a number from 1 to " + firms + ", or 'all'");
+                        "there is no firm " + Spelling.quote(key),
+                        Spelling.suggest(
+                                key,
+                                Stream.concat(Stream.of("all"), firms.stream()).toList()));
             }
         });
         Policy general = parse(policies.get("all"), new Nash());
-        return IntStream.rangeClosed(1, firms)
-                .mapToObj(firm -> parse(policies.get(Integer.toString(firm)), general))
-                .toList();
+        return firms.stream().map(firm -> parse(policies.get(firm), general)).toList();
     }
 
     private static Policy parse(Setting policy, Policy fallback) {
