@@ -21,8 +21,15 @@ public final class Batch {
     private Batch() {}
 
     public static Result fit(Study study, int threads) {
-        Answers.check(study);
-        return fit(study, DataFiles.read(study), threads);
+        if (!study.plan().startsFromData()) {
+            Answers.check(study);
+        }
+        Data data = DataFiles.read(study);
+        Study started = StartingData.attach(study, data);
+        if (study.plan().startsFromData()) {
+            Answers.check(started);
+        }
+        return fit(started, data, threads);
     }
 
     public static Result fit(Study study, Data data, int threads) {
@@ -41,7 +48,8 @@ public final class Batch {
         }
     }
 
-    public static Result solve(Study study, int threads) {
+    public static Result solve(Study written, int threads) {
+        Study study = StartingData.attach(written);
         if (study.questions().isEmpty()) {
             throw study.source()
                     .get("questions")
