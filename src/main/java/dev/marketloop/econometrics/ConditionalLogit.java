@@ -119,7 +119,8 @@ public record ConditionalLogit(int size, int[] starts, double[] features, double
         return chosenUtility - choosers * Portable.log(total);
     }
 
-    private double[] spreads() {
+    /** How far each feature is from the first alternative's, at most. */
+    public double[] spreads() {
         double[] spreads = new double[size];
         for (int s = 0; s < situations(); s++) {
             for (int a = starts[s] + 1; a < starts[s + 1]; a++) {

@@ -10,7 +10,8 @@ import java.util.Set;
 public final class Cells {
     private static final Set<String> MISSING =
             Set.of("", ".", "NA", "N/A", "n/a", "#N/A", "#NV", "<NA>", "NaN", "nan", "NULL", "null", "\\N");
-    private static final int EXACT_DIGITS = 15;
+    /** A double holds any number of this many digits. */
+    static final int EXACT_DIGITS = 15;
 
     private Cells() {}
 

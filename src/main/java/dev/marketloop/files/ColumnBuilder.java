@@ -1,16 +1,25 @@
 package dev.marketloop.files;
 
+import dev.marketloop.input.Decimals;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
+import java.nio.charset.CharacterCodingException;
 import java.util.Arrays;
+import java.util.List;
 import java.util.regex.Pattern;
 
-/** Collects one column's cells, as numbers for as long as every cell is one or is missing. */
+/** Collects one column's cells: as whole numbers, then as real ones, then as text, whichever holds them all. */
 final class ColumnBuilder {
     /** 1,234 and 1.234 may each be a thousand and more, or just over one. */
-    private static final Pattern AMBIGUOUS = Pattern.compile("[-+]?[1-9]\\d{0,2}[.,]\\d{3}");
+    private static final Pattern AMBIGUOUS = Pattern.compile("[-+\u2212]?[1-9]\\d{0,2}[.,]\\d{3}");
+    /** What a spreadsheet makes of an id of twelve digits or more. */
+    private static final Pattern ROUNDED = Pattern.compile("\\d[.,]\\d{1,5}E\\+(1[1-9]|[2-9]\\d)");
 
-    /** How a column has used a point or a comma in its numbers. */
+    private static final double[] TENS = {
+        1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15
+    };
+
+    /** Where a column first shows some way of writing. */
     static final class Mark {
         /** The first row with it, or -1. */
         int row = -1;
@@ -18,57 +27,222 @@ final class ColumnBuilder {
         String example = "";
         /** Whether some number can only be read with it as the decimal mark. */
         boolean decimal;
+
+        private void note(int at, String cell) {
+            if (row < 0) {
+                row = at;
+                example = cell;
+            }
+        }
     }
 
     final Mark point = new Mark();
     final Mark comma = new Mark();
+    final Mark roundedId = new Mark();
 
-    private final Ids labels = new Ids();
-    private double[] numbers = new double[64];
-    private int[] codes = new int[64];
-    private boolean text;
-    private int size;
-
-    /** An id column is text from the start, so that "01" stays "01". */
-    ColumnBuilder(boolean id) {
-        text = id;
+    private enum Kind {
+        WHOLE,
+        REAL,
+        TEXT
     }
 
+    private final boolean id;
+    private final Ids labels = new Ids();
+    private Kind kind = Kind.WHOLE;
+    /** The whole numbers, or the labels' codes. */
+    private int[] integers = new int[16];
+
+    private double[] reals = new double[0];
+    private int size;
+    private int words;
+    private int truthValues;
+    private int missing;
+
+    // The codes of short words that were seen lately, by their bytes.
+    private long[] recentWords = new long[0];
+    private int[] recentCodes = new int[0];
+
+    /** An id column keeps its cells as they are written, so that "1.10" is not "1.1". */
+    ColumnBuilder(boolean id) {
+        this.id = id;
+    }
+
+    /** Whether it is mostly numbers, so that their decimal marks matter. */
     boolean numeric() {
-        return !text;
+        return !id && 2 * words <= size - missing;
+    }
+
+    /** As {@link #add(String)}, without making a string of a plain number or of a short word seen before. */
+    void add(RowScanner row, int cell) throws CharacterCodingException {
+        byte[] bytes = row.bytes();
+        int start = row.start(cell);
+        int end = row.end(cell);
+        if (start < end && bytes[start] <= '9' && addPlainNumber(bytes, start, end)) {
+            return;
+        }
+        if (kind != Kind.TEXT || start == end || end - start > Long.BYTES || bytes[start] < 'A') {
+            add(row.text(cell));
+            return;
+        }
+        long word = 0;
+        for (int at = start; at < end; at++) {
+            word = (word << 8) | (bytes[at] & 0xff);
+        }
+        int slot = (int) ((word * 0x9e3779b97f4a7c15L) >>> 56);
+        if (recentWords[slot] == word) {
+            words++;
+            addInteger(recentCodes[slot]);
+            return;
+        }
+        int before = words;
+        String text = row.text(cell);
+        add(text);
+        // Quotes read differently inside a quoted cell, so the bytes alone would not tell the word.
+        if (words > before && text.indexOf('"') < 0) {
+            recentWords[slot] = word;
+            recentCodes[slot] = integers[size - 1];
+        }
     }
 
     void add(String raw) {
-        boolean guarded = Cells.guarded(raw);
-        String cell = Cells.name(raw);
-        if (!guarded && Cells.missing(cell)) {
-            cell = "";
-        }
-        double number = text || guarded || Cells.code(cell) ? Double.NaN : Cells.number(cell);
-        if (!text && Double.isNaN(number) && !cell.isEmpty()) {
-            codes = labels.code(build());
-            text = true;
-        }
-        if (text) {
-            codes = size < codes.length ? codes : Arrays.copyOf(codes, 2 * size + 1);
-            codes[size++] = labels.code(cell);
+        if (Cells.guarded(raw)) {
+            addWord(raw.substring(1));
             return;
         }
-        Mark mark = cell.indexOf(',') >= 0 ? comma : cell.indexOf('.') >= 0 ? point : null;
-        if (mark != null && !mark.decimal) {
-            mark.decimal = !AMBIGUOUS.matcher(cell).matches();
-            if (mark.row < 0) {
-                mark.row = size;
-                mark.example = cell;
+        String cell = Cells.trim(raw);
+        if (Cells.missing(cell)) {
+            missing++;
+            if (id) {
+                addLabel("");
+            } else {
+                addNumber(Double.NaN);
             }
+            return;
         }
-        numbers = size < numbers.length ? numbers : Arrays.copyOf(numbers, 2 * size);
-        numbers[size++] = number;
+        double number = id ? Double.NaN : Cells.number(cell);
+        if (!Double.isNaN(number) && !Cells.code(cell)) {
+            Mark mark = cell.indexOf(',') >= 0 ? comma : cell.indexOf('.') >= 0 ? point : null;
+            if (mark != null && !mark.decimal) {
+                mark.decimal = !AMBIGUOUS.matcher(cell).matches();
+                mark.note(size, cell);
+            }
+            addNumber(number);
+        } else if (!Double.isNaN(number)) {
+            addLabel(cell);
+        } else if (!id && Cells.truthValue(cell)) {
+            truthValues++;
+            addLabel(cell);
+        } else {
+            if (id && cell.contains("E+") && ROUNDED.matcher(cell).matches()) {
+                roundedId.note(size, cell);
+            }
+            addWord(cell);
+        }
     }
 
+    /** A column of nothing but true and false is one of 1 and 0. */
     Column build() {
-        return text
-                ? new Column.Labels(Arrays.copyOf(codes, size), labels.labels())
-                : new Column.Reals(Arrays.copyOf(numbers, size));
+        if (kind == Kind.REAL) {
+            reals = Arrays.copyOf(reals, size);
+            return new Column.Reals(reals);
+        }
+        integers = Arrays.copyOf(integers, size);
+        if (kind == Kind.WHOLE) {
+            return new Column.Integers(integers);
+        }
+        List<String> texts = labels.labels();
+        if (truthValues == 0 || truthValues + missing < size) {
+            return new Column.Labels(integers, texts);
+        }
+        double[] values = texts.stream()
+                .mapToDouble(text -> text.isEmpty() ? Double.NaN : text.equalsIgnoreCase("true") ? 1 : 0)
+                .toArray();
+        return new Column.Reals(
+                Arrays.stream(integers).mapToDouble(code -> values[code]).toArray());
+    }
+
+    /** Takes a number of up to 15 digits. They and a power of ten are exact, so their quotient is correctly rounded. */
+    private boolean addPlainNumber(byte[] bytes, int start, int end) {
+        boolean negative = bytes[start] == '-';
+        int first = negative ? start + 1 : start;
+        int mark = -1;
+        long digits = 0;
+        for (int at = first; at < end; at++) {
+            int digit = bytes[at] - '0';
+            if (digit >= 0 && digit <= 9) {
+                digits = 10 * digits + digit;
+            } else if (mark < 0 && (bytes[at] == '.' ? point.decimal : bytes[at] == ',' && comma.decimal)) {
+                mark = at;
+            } else {
+                return false;
+            }
+        }
+        int count = end - first - (mark < 0 ? 0 : 1);
+        if (count == 0 || count > Cells.EXACT_DIGITS || (mark < 0 && bytes[first] == '0' && end - start > 1)) {
+            return false;
+        }
+        if (mark >= 0) {
+            double number = (double) digits / TENS[end - mark - 1];
+            addNumber(negative ? -number : number);
+        } else if (kind == Kind.WHOLE && digits <= Integer.MAX_VALUE) {
+            addInteger((int) (negative ? -digits : digits));
+        } else if (id) {
+            becomeText();
+            addInteger(labels.code(negative ? -digits : digits));
+        } else {
+            addNumber((double) (negative ? -digits : digits));
+        }
+        return true;
+    }
+
+    private void addNumber(double number) {
+        if (kind == Kind.TEXT) {
+            addLabel(Double.isNaN(number) ? "" : Decimals.exact(number));
+            return;
+        }
+        if (kind == Kind.WHOLE) {
+            if (Double.compare(number, (int) number) == 0) {
+                addInteger((int) number);
+                return;
+            }
+            reals = Arrays.stream(integers).asDoubleStream().toArray();
+            integers = new int[0];
+            kind = Kind.REAL;
+        }
+        if (size == reals.length) {
+            reals = Arrays.copyOf(reals, longer());
+        }
+        reals[size++] = number;
+    }
+
+    private void addWord(String word) {
+        words++;
+        addLabel(word);
+    }
+
+    private void addLabel(String label) {
+        becomeText();
+        addInteger(labels.code(label));
+    }
+
+    private void addInteger(int value) {
+        if (size == integers.length) {
+            integers = Arrays.copyOf(integers, longer());
+        }
+        integers[size++] = value;
+    }
+
+    private int longer() {
+        return (int) Math.min(Integer.MAX_VALUE, 2L * size + 16);
+    }
+
+    private void becomeText() {
+        if (kind != Kind.TEXT) {
+            integers = labels.code(build());
+            reals = new double[0];
+            recentWords = new long[256];
+            recentCodes = new int[256];
+            kind = Kind.TEXT;
+        }
     }
 }

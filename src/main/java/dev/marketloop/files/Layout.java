@@ -1,87 +1,136 @@
 package dev.marketloop.files;
 
-import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
 import java.io.IOException;
-import java.io.Reader;
-import java.io.UncheckedIOException;
-import java.nio.CharBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.function.Predicate;
-import org.apache.commons.csv.CSVFormat;
-import org.apache.commons.csv.CSVParser;
-import org.apache.commons.csv.CSVRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A delimited file's separator, and which of its records is the header.
+ * A delimited file's separator and header.
  *
- * @param header counts from 1, as the parser does
+ * @param header its place among the rows that are not empty, from 0
  * @param known how many of its cells are names that the table is expected to have
+ * @param cells how many cells each row below it must have
+ * @param rowNames whether each of those starts with a name that has no header, as R's write.table has it
  */
-record Layout(char separator, long header, int known, int width) {
-    private static final int SAMPLE_CHARS = 1 << 18;
-    private static final int SAMPLE_RECORDS = 50;
+record Layout(char separator, int header, int known, int cells, boolean rowNames) {
+    private static final int SAMPLE_BYTES = 1 << 18;
+    private static final int SAMPLE_ROWS = 100;
 
-    CSVFormat format() {
-        return format(separator);
-    }
-
-    /** The header is the first record with the most expected names, or else the first full row of words. */
-    static Optional<Layout> detect(Reader text, Predicate<String> expected) throws IOException {
-        CharBuffer sample = CharBuffer.allocate(SAMPLE_CHARS);
-        for (int read = 0; read >= 0 && sample.hasRemaining(); ) {
-            read = text.read(sample);
-        }
-        String start = sample.flip().toString();
+    static Optional<Layout> detect(TextSource source, Predicate<String> expected) throws IOException {
         Layout best = null;
-        for (char separator : new char[] {',', ';', '\t', '|'}) {
-            List<CSVRecord> records = records(start, separator);
-            int widest = records.stream().mapToInt(CSVRecord::size).max().orElse(0);
-            boolean data = false;
-            for (CSVRecord record : records) {
-                int known = (int) record.stream().filter(expected).count();
-                long words = record.stream()
-                        .filter(cell -> cell.codePoints().anyMatch(Character::isLetter))
-                        .count();
-                // One header may be empty, as R and pandas leave that of their row numbers.
-                boolean full = record.size() == widest && words >= Math.max(2, widest - 1);
-                if (!data
-                        && (known > 1 || full)
-                        && (best == null
-                                || known > best.known
-                                || (known == best.known
-                                        && separator != best.separator
-                                        && record.size() > best.width))) {
-                    best = new Layout(separator, record.getRecordNumber(), known, record.size());
+        InputException overLimit = null;
+        boolean oneColumn = false;
+        for (char separator : new char[] {',', ';', '\t', '|', ' '}) {
+            // Titles and labels have spaces too, so spaces separate only where nothing else does.
+            if (separator == ' ' && (overLimit != null || best != null)) {
+                break;
+            }
+            List<List<String>> rows = new ArrayList<>();
+            boolean quotedFirst = false;
+            try (RowScanner scanner =
+                    new RowScanner(source.open(), source.file().toString(), separator)) {
+                for (int bytes = 0; rows.size() < SAMPLE_ROWS && bytes < SAMPLE_BYTES && scanner.next(); ) {
+                    rows.add(scanner.texts());
+                    quotedFirst = scanner.quoted(0);
+                    bytes += scanner.end(scanner.size() - 1) - scanner.start(0);
                 }
-                // Below a row of data nothing can be the header, or that row would be lost without a word.
-                data |= record.size() == widest
-                        && record.stream()
-                                        .filter(cell -> !Double.isNaN(Decimals.parse(cell.strip())))
-                                        .count()
-                                > 1;
+            } catch (InputException e) {
+                // It may be the wrong separator's doing. If not, reading the rows meets it again.
+                overLimit = overLimit == null ? e : overLimit;
+            }
+            oneColumn |= separator == ','
+                    && !rows.isEmpty()
+                    && rows.stream().allMatch(row -> row.size() == 1)
+                    && words(rows.get(0)) == 1;
+            OptionalInt header = header(rows, expected);
+            if (header.isPresent()) {
+                Layout layout = of(separator, rows, header.getAsInt(), expected, quotedFirst);
+                boolean even = rows.stream().skip(layout.header + 1L).allMatch(row -> row.size() == layout.cells);
+                if ((separator != ' ' || even) && layout.beats(best)) {
+                    best = layout;
+                }
             }
         }
-        return Optional.ofNullable(best);
-    }
-
-    private static List<CSVRecord> records(String sample, char separator) throws IOException {
-        List<CSVRecord> records = new ArrayList<>();
-        try (CSVParser parser = CSVParser.parse(sample, format(separator))) {
-            parser.stream().limit(SAMPLE_RECORDS).forEach(records::add);
-        } catch (UncheckedIOException e) {
-            // The quotes do not suit this separator, or the sample ends inside some. What came before still counts.
-            return records;
+        if (best == null && overLimit != null) {
+            throw overLimit;
         }
-        return records;
+        return Optional.ofNullable(best == null && oneColumn ? new Layout(',', 0, 0, 1, false) : best);
     }
 
-    private static CSVFormat format(char separator) {
-        return CSVFormat.DEFAULT
-                .builder()
-                .setDelimiter(separator)
-                .setIgnoreSurroundingSpaces(separator != '\t')
-                .get();
+    /**
+     * Which of a table's first rows is its header: the first with the most expected names, or else the first full row
+     * of words.
+     */
+    static OptionalInt header(List<List<String>> rows, Predicate<String> expected) {
+        int widest = rows.stream().mapToInt(Layout::filled).max().orElse(0);
+        int best = -1;
+        int mostKnown = -1;
+        for (int index = 0; index < rows.size() && widest > 1; index++) {
+            List<String> row = rows.get(index);
+            int known = known(row, expected);
+            // One header may be empty or absent, as R and pandas leave that of their row numbers.
+            if (known > mostKnown && (known > 1 || words(row) >= Math.max(2, widest - 1))) {
+                best = index;
+                mostKnown = known;
+            }
+            // Below a row of data nothing can be the header, or that row would be lost without a word.
+            if (2 * filled(row) > widest && numbers(row) > 1) {
+                break;
+            }
+        }
+        return best < 0 ? OptionalInt.empty() : OptionalInt.of(best);
+    }
+
+    private boolean beats(@Nullable Layout other) {
+        return other == null || known > other.known || (known == other.known && cells > other.cells);
+    }
+
+    private static Layout of(
+            char separator, List<List<String>> rows, int header, Predicate<String> expected, boolean quotedFirst) {
+        List<String> names = rows.get(header);
+        List<List<String>> body = rows.subList(header + 1, rows.size());
+        int first = body.isEmpty() ? names.size() : body.get(0).size();
+        boolean even = body.stream().allMatch(row -> row.size() == first);
+        boolean unnamed = body.stream().anyMatch(row -> filled(row) > names.size());
+        // A header that has lost a name looks much the same, so every sign of R's row names must be there.
+        boolean rowNames = even
+                && unnamed
+                && first == names.size() + 1
+                && filled(names) == names.size()
+                && (quotedFirst || separator == '\t' || separator == ' ')
+                && body.stream().map(row -> row.get(0)).distinct().count() == body.size();
+        // The header and the rows need not agree on a separator at the end of the line.
+        boolean trailing = even && !unnamed && first >= filled(names);
+        return new Layout(
+                separator, header, known(names, expected), rowNames || trailing ? first : names.size(), rowNames);
+    }
+
+    private static int known(List<String> row, Predicate<String> expected) {
+        return (int) row.stream().filter(expected).count();
+    }
+
+    private static long words(List<String> row) {
+        return row.stream()
+                .filter(cell -> cell.codePoints().anyMatch(Character::isLetter))
+                .count();
+    }
+
+    private static long numbers(List<String> row) {
+        return row.stream()
+                .filter(cell -> !Double.isNaN(Cells.number(Cells.trim(cell))))
+                .count();
+    }
+
+    private static int filled(List<String> row) {
+        int filled = row.size();
+        while (filled > 0 && row.get(filled - 1).isBlank()) {
+            filled--;
+        }
+        return filled;
     }
 }

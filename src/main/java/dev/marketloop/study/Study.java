@@ -1,5 +1,6 @@
 package dev.marketloop.study;
 
+import dev.marketloop.input.Encodings;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -74,7 +75,7 @@ public record Study(
                         "a study is at most 1 MiB",
                         "Give the YAML study here, and name data files under its 'data:'");
             }
-            return parse(YamlText.decode(bytes), name, file.resolveSibling(""), overrides);
+            return parse(Encodings.decode(bytes), name, file.resolveSibling(""), overrides);
         } catch (IOException e) {
             throw new InputException(name, "it cannot be read (" + e + ")", "Check its permissions");
         }

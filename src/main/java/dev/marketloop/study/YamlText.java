@@ -5,10 +5,6 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import java.io.StringReader;
 import java.io.StringWriter;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -90,18 +86,6 @@ public final class YamlText {
                 null,
                 null,
                 DumperOptions.ScalarStyle.PLAIN);
-    }
-
-    /** Text as editors save it: UTF-8 or UTF-16 with or without a mark, or else the Windows code page. */
-    static String decode(byte[] bytes) {
-        boolean wide = bytes.length > 1 && (bytes[0] == 0 || bytes[1] == 0 || (bytes[0] & 0xfe) == 0xfe);
-        Charset charset =
-                !wide ? StandardCharsets.UTF_8 : bytes[1] == 0 ? StandardCharsets.UTF_16LE : StandardCharsets.UTF_16;
-        try {
-            return charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-        } catch (CharacterCodingException e) {
-            return new String(bytes, Charset.forName("windows-1252"));
-        }
     }
 
     private Setting read(String text, String place, String path) {

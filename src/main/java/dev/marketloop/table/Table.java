@@ -140,16 +140,31 @@ public final class Table {
         for (int row = 0; row < values.length; row++) {
             values[row] = cells.number(row);
             if (!Double.isFinite(values[row]) && used.test(row)) {
-                String text = cells.text(row);
-                throw text.isEmpty()
-                        ? missing(row, column)
-                        : refuse(
-                                row,
-                                Spelling.quote(column) + " is " + Spelling.quote(text) + ", which is no number",
-                                "Write a number such as 2 or -1.5");
+                throw noNumber(row, column);
             }
         }
         return values;
+    }
+
+    /** Refuses what {@link #numbers(String, IntPredicate)} would, without making a copy. */
+    public void checkNumbers(String column, IntPredicate used) {
+        Column cells = column(column);
+        int rows = cells instanceof Column.Integers ? 0 : cells.size();
+        for (int row = 0; row < rows; row++) {
+            if (!Double.isFinite(cells.number(row)) && used.test(row)) {
+                throw noNumber(row, column);
+            }
+        }
+    }
+
+    private InputException noNumber(int row, String column) {
+        String text = column(column).text(row);
+        return text.isEmpty()
+                ? missing(row, column)
+                : refuse(
+                        row,
+                        Spelling.quote(column) + " is " + Spelling.quote(text) + ", which is no number",
+                        "Write a number such as 2 or -1.5, with no unit or thousands separator");
     }
 
     public boolean[] flags(String column) {

@@ -3,6 +3,9 @@ package dev.marketloop.model.choice;
 import dev.marketloop.econometrics.ConditionalLogit;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Newton;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Table;
@@ -16,12 +19,15 @@ import java.util.stream.IntStream;
 
 /** The situations that a fit uses, as a conditional logit. Its entries are the available alternatives of those situations. */
 final class Design {
+    /** The situations that are laid out at a time, few enough to stay in the processor's cache. */
+    static final int BLOCK = 512;
+
     final Situations situations;
     final List<Regressor> regressors = new ArrayList<>();
     /** Each entry's row of the table. */
     final int[] rows;
-    /** Its counts are the choices times their weights. */
-    final ConditionalLogit logit;
+    /** The i-th situation that is used has the entries from {@code starts[i]} up to {@code starts[i + 1]}. */
+    final int[] starts;
 
     /** The situations that are used, and for every situation the one before it, or -1. */
     final int[] kept;
@@ -35,40 +41,71 @@ final class Design {
         Groups groups = situations.groups;
         previous = spec.stay() ? situations.previous() : new int[0];
         kept = IntStream.range(0, groups.count())
-                .filter(s -> (!spec.stay() || previous[s] >= 0) && situations.weight[groups.row(s, 0)] > 0)
+                .filter(s ->
+                        (!spec.stay() || previous[s] >= 0) && situations.weight.applyAsDouble(groups.row(s, 0)) > 0)
                 .toArray();
 
-        int[] starts = new int[kept.length + 1];
+        starts = new int[kept.length + 1];
         int[] entries = new int[table.rows()];
         boolean[] used = new boolean[table.rows()];
-        boolean[] stays = new boolean[table.rows()];
+        int[] stays = new int[spec.stay() ? table.rows() : 0];
         for (int i = 0; i < kept.length; i++) {
             int last = spec.stay() ? situations.choice(previous[kept[i]]) : -1;
             starts[i + 1] = starts[i];
             for (int j = 0; j < groups.size(kept[i]); j++) {
                 int row = groups.row(kept[i], j);
-                if (situations.available[row]) {
+                if (situations.available(row)) {
                     used[row] = true;
-                    stays[row] = situations.alternative[row] == last;
                     entries[starts[i + 1]++] = row;
+                    if (situations.alternative[row] == last) {
+                        stays[row] = 1;
+                    }
                 }
             }
         }
-        rows = Arrays.copyOf(entries, starts[kept.length]);
+        rows = starts[kept.length] == entries.length ? entries : Arrays.copyOf(entries, starts[kept.length]);
         if (kept.length > 0) {
-            addRegressors(spec, row -> used[row], row -> stays[row]);
+            addRegressors(spec, row -> used[row], stays);
         }
+    }
+
+    /**
+     * Some of the situations as a logit, whose counts are the choices times their weights. All of them at once would
+     * take more memory than the table does.
+     */
+    ConditionalLogit logit(int from, int to) {
+        int first = starts[from];
         int size = regressors.size();
-        if ((long) rows.length * size > Integer.MAX_VALUE - 8) {
-            throw table.refuse("its rows times the parameters are over 2 billion", "Use fewer of either");
+        int[] local = new int[to - from + 1];
+        for (int s = 0; s < local.length; s++) {
+            local[s] = starts[from + s] - first;
         }
-        logit = new ConditionalLogit(size, starts, new double[rows.length * size], new double[rows.length]);
-        for (int entry = 0; entry < rows.length; entry++) {
-            logit.counts()[entry] = situations.chosen[rows[entry]] * situations.weight[rows[entry]];
-            for (int k = 0; k < size; k++) {
-                logit.features()[entry * size + k] = regressors.get(k).values().applyAsDouble(rows[entry]);
+        double[] values = new double[starts[to] - first];
+        double[] features = new double[Math.multiplyExact(values.length, size)];
+        for (int k = 0; k < size; k++) {
+            regressors.get(k).fill(values, rows, first);
+            for (int i = 0; i < values.length; i++) {
+                features[i * size + k] = values[i];
             }
         }
+        for (int i = 0; i < values.length; i++) {
+            values[i] = count(first + i);
+        }
+        return new ConditionalLogit(size, local, features, values);
+    }
+
+    Curvature at(double[] coefficients, Workers workers) {
+        return Curvature.sum(
+                workers.blocks(kept.length, BLOCK, (from, to) -> logit(from, to).at(coefficients, Workers.ALONE)));
+    }
+
+    Newton.Result fit(Workers workers) {
+        double[] spreads = new double[regressors.size()];
+        for (double[] part :
+                workers.blocks(kept.length, BLOCK, (from, to) -> logit(from, to).spreads())) {
+            Arrays.setAll(spreads, k -> Math.max(spreads[k], part[k]));
+        }
+        return Newton.maximise(point -> at(point, workers), spreads, null);
     }
 
     List<String> names() {
@@ -86,26 +123,33 @@ final class Design {
 
     /** The weighted number of choices made in a situation of the logit. */
     double choosers(int s) {
-        return Arrays.stream(logit.counts(), logit.starts()[s], logit.starts()[s + 1])
-                .sum();
+        double sum = 0;
+        for (int entry = starts[s]; entry < starts[s + 1]; entry++) {
+            sum += count(entry);
+        }
+        return sum;
+    }
+
+    private double count(int entry) {
+        return situations.chosen.applyAsDouble(rows[entry]) * situations.weight.applyAsDouble(rows[entry]);
     }
 
     /** x'b for one entry. */
     double utility(int entry, double[] coefficients) {
         double sum = 0;
         for (int k = 0; k < coefficients.length; k++) {
-            sum += coefficients[k] * logit.features()[entry * coefficients.length + k];
+            sum += coefficients[k] * regressors.get(k).at(rows[entry]);
         }
         return sum;
     }
 
-    private void addRegressors(ChoiceSpec spec, IntPredicate used, IntPredicate stays) {
+    private void addRegressors(ChoiceSpec spec, IntPredicate used, int[] stays) {
         Table table = situations.table;
         for (String term : spec.utility()) {
             Regressor.of(term, table, used).forEach(one -> regressors.add(one.named("utility." + one.name())));
         }
         if (spec.stay()) {
-            regressors.add(new Regressor(ChoiceSpec.STAY, List.of(), row -> 1).where(stays));
+            regressors.add(new Regressor(ChoiceSpec.STAY, List.of(), List.of()).where(stays, 1));
         }
         int base =
                 spec.setting().get("base").given() ? alternative(spec.setting().get("base")) : 0;
@@ -114,8 +158,8 @@ final class Design {
             for (Regressor one : Regressor.of(term, table, used)) {
                 IntStream.range(0, labels.size())
                         .filter(j -> j != base)
-                        .forEach(j -> regressors.add(one.where(row -> situations.alternative[row] == j)
-                                .named(labels.get(j) + "." + one.name())));
+                        .forEach(j -> regressors.add(
+                                one.where(situations.alternative, j).named(labels.get(j) + "." + one.name())));
             }
         }
         Set<String> seen = new HashSet<>();

@@ -1,5 +1,6 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.bench.Fitting;
 import dev.marketloop.econometrics.ScoreVariance;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
@@ -36,7 +37,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
                             + (spec.stay() ? ", as 'stay' drops each person's first" : ""),
                     count);
         }
-        Newton.Result top = design.logit.fit(null, fitting.workers());
+        Newton.Result top = design.fit(fitting.workers());
         if (top.ending() == Newton.Ending.COLLINEAR) {
             throw collinear(design, top);
         }
@@ -53,11 +54,13 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
             }
             scores = scores.withVariance(variance.total());
             errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
-        } else if (Arrays.stream(design.rows).anyMatch(row -> design.situations.weight[row] != 1)) {
+        } else if (Arrays.stream(design.rows).anyMatch(row -> design.situations.weight.applyAsDouble(row) != 1)) {
             warnings.add(
                     "The errors take each weight as that many identical choices. For sampling weights, use se: robust.");
         }
-        if (Arrays.stream(design.situations.chosen).anyMatch(chosen -> chosen != Math.rint(chosen))) {
+        if (IntStream.range(0, design.situations.table.rows())
+                .mapToDouble(design.situations.chosen)
+                .anyMatch(chosen -> chosen != Math.rint(chosen))) {
             warnings.add(
                     "Some of 'chosen' is not whole. The errors take it as a number of choices, so shares make them wrong.");
         }
@@ -66,9 +69,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
                     "With no differences in taste between people, utility.stay also picks up lasting tastes, and so overstates inertia.");
         }
         double equalShares = IntStream.range(0, count)
-                .mapToDouble(s -> -design.choosers(s)
-                        * Portable.log(
-                                design.logit.starts()[s + 1] - design.logit.starts()[s]))
+                .mapToDouble(s -> -design.choosers(s) * Portable.log(design.starts[s + 1] - design.starts[s]))
                 .sum();
         double value = top.top().value();
         return Estimate.of(names, top.point(), scores)
@@ -85,7 +86,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         Design design = new Design(spec, data);
-        return design.logit.at(parameters.get(design.names()), workers).value();
+        return design.at(parameters.get(design.names()), workers).value();
     }
 
     /** A person's previous choice may lie before any window. */
@@ -115,10 +116,16 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
         Ids ids = new Ids();
         int[] clusters = errors.cluster() == null ? null : situations.table.ids(errors.cluster(), ids);
         ScoreVariance variance = new ScoreVariance(point.length, ids.size());
-        double[] scores = design.logit.scores(point);
+        double[] scores = {};
+        int first = 0;
         double[] score = new double[point.length];
-        int[] starts = design.logit.starts();
+        int[] starts = design.starts;
         for (int s = 0; s < design.kept.length; s++) {
+            if (s % Design.BLOCK == 0) {
+                scores = design.logit(s, Math.min(s + Design.BLOCK, design.kept.length))
+                        .scores(point);
+                first = starts[s];
+            }
             for (int entry = starts[s]; entry < starts[s + 1]; entry++) {
                 int row = design.rows[entry];
                 if (clusters != null && clusters[row] != clusters[design.rows[starts[s]]]) {
@@ -128,9 +135,12 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
                             "Cluster by a column such as person");
                 }
                 for (int k = 0; k < score.length; k++) {
-                    score[k] = situations.weight[row] * scores[entry * score.length + k];
+                    score[k] = situations.weight.applyAsDouble(row) * scores[(entry - first) * score.length + k];
                 }
-                variance.add(clusters == null ? ScoreVariance.ALONE : clusters[row], situations.chosen[row], score);
+                variance.add(
+                        clusters == null ? ScoreVariance.ALONE : clusters[row],
+                        situations.chosen.applyAsDouble(row),
+                        score);
             }
         }
         return variance;

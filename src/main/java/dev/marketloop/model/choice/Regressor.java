@@ -4,9 +4,10 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
-import java.util.function.IntToDoubleFunction;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -14,14 +15,15 @@ import java.util.stream.Stream;
  * One column of the design.
  *
  * @param factors the numeric columns that it multiplies together, one entry for each time
- * @param values by row of the table
+ * @param parts all that it multiplies, the dummies included
  */
-record Regressor(String name, List<String> factors, IntToDoubleFunction values) {
+record Regressor(String name, List<String> factors, List<Factor> parts) {
     private static final int MOST_LABELS = 200;
+    private static final Pattern NUMERIC = Pattern.compile("[^\\p{L}\\p{Nd}]*+\\p{Nd}[^\\p{L}]*+([eE]-?\\d++)?");
 
     /** A term's regressors: one, or one for each label but the first of any text column in it. */
     static List<Regressor> of(String term, Table table, IntPredicate used) {
-        List<Regressor> product = List.of(new Regressor("", List.of(), row -> 1));
+        List<Regressor> product = List.of(new Regressor("", List.of(), List.of()));
         for (String column : ChoiceSpec.factors(term)) {
             List<Regressor> parts = ofColumn(column, table, used);
             product = product.stream()
@@ -32,12 +34,32 @@ record Regressor(String name, List<String> factors, IntToDoubleFunction values) 
     }
 
     Regressor named(String newName) {
-        return new Regressor(newName, factors, values);
+        return new Regressor(newName, factors, parts);
     }
 
-    /** This regressor where the test holds, and 0 elsewhere. */
-    Regressor where(IntPredicate test) {
-        return new Regressor(name, factors, row -> test.test(row) ? values.applyAsDouble(row) : 0);
+    /** This regressor where the code is this level, and 0 elsewhere. */
+    Regressor where(int[] codes, int level) {
+        return new Regressor(
+                name,
+                factors,
+                Stream.concat(parts.stream(), Stream.of(new Factor.Dummy(codes, level)))
+                        .toList());
+    }
+
+    double at(int row) {
+        double product = 1;
+        for (Factor part : parts) {
+            product *= part.at(row);
+        }
+        return product;
+    }
+
+    /** Fills {@code values} with those at {@code rows[from]} and on. */
+    void fill(double[] values, int[] rows, int from) {
+        Arrays.fill(values, 1);
+        for (Factor part : parts) {
+            part.multiply(values, rows, from);
+        }
     }
 
     private Regressor times(Regressor other) {
@@ -46,13 +68,15 @@ record Regressor(String name, List<String> factors, IntToDoubleFunction values) 
                 : new Regressor(
                         name + "*" + other.name,
                         Stream.concat(factors.stream(), other.factors.stream()).toList(),
-                        row -> values.applyAsDouble(row) * other.values.applyAsDouble(row));
+                        Stream.concat(parts.stream(), other.parts.stream()).toList());
     }
 
     private static List<Regressor> ofColumn(String column, Table table, IntPredicate used) {
-        if (!column.equals(Table.CONSTANT)
-                && table.column(column) instanceof Column.Labels text
-                && categorical(column, text)) {
+        if (column.equals(Table.CONSTANT)) {
+            return List.of(new Regressor(column, List.of(column), List.of()));
+        }
+        Column text = table.column(column);
+        if (column.equals("alternative") || categorical(text)) {
             Ids levels = new Ids();
             int[] codes = new int[table.rows()];
             for (int row = 0; row < codes.length; row++) {
@@ -68,16 +92,16 @@ record Regressor(String name, List<String> factors, IntToDoubleFunction values) 
             }
             return IntStream.range(1, levels.size())
                     .mapToObj(level -> new Regressor(
-                            column + "_" + levels.labels().get(level), List.of(), row -> codes[row] == level ? 1 : 0))
+                            column + "_" + levels.labels().get(level),
+                            List.of(),
+                            List.of(new Factor.Dummy(codes, level))))
                     .toList();
         }
-        double[] numbers = table.numbers(column, used);
-        return List.of(new Regressor(column, List.of(column), row -> numbers[row]));
+        return List.of(new Regressor(column, List.of(column), List.of(Factor.of(table, column, used))));
     }
 
     /** Numbers with a stray word or a unit among them must be refused, and never turned into dummies. */
-    private static boolean categorical(String column, Column.Labels text) {
-        return column.equals("alternative")
-                || text.labels().stream().noneMatch(label -> label.matches("[^\\p{L}]*\\p{Nd}[^\\p{L}]*"));
+    private static boolean categorical(Column column) {
+        return column instanceof Column.Labels text && text.labels().stream().noneMatch(NUMERIC.asMatchPredicate());
     }
 }

@@ -27,7 +27,9 @@ final class Sampler {
         int[] position = new int[choices.length];
         Arrays.fill(position, -1);
         IntStream.range(0, design.kept.length).forEach(i -> position[design.kept[i]] = i);
-        double[] chosen = situations.chosen.clone();
+        double[] chosen = IntStream.range(0, situations.table.rows())
+                .mapToDouble(situations.chosen)
+                .toArray();
         boolean[] done = new boolean[choices.length];
         Draws shocks = Draws.of(seed, "choice");
         for (int wanted : design.kept) {
@@ -44,9 +46,7 @@ final class Sampler {
                 }
                 int best = -1;
                 double highest = Double.NEGATIVE_INFINITY;
-                for (int entry = design.logit.starts()[position[s]];
-                        entry < design.logit.starts()[position[s] + 1];
-                        entry++) {
+                for (int entry = design.starts[position[s]]; entry < design.starts[position[s] + 1]; entry++) {
                     boolean same = stayIndex >= 0 && design.alternativeOf(entry) == choices[design.previous[s]];
                     double felt = design.utility(entry, coefficients)
                             + (same ? stay : 0)

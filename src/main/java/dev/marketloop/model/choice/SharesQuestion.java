@@ -73,7 +73,7 @@ final class SharesQuestion implements Question {
         List<String> labels = design.situations.alternatives.labels();
         double[] demand = new double[labels.size()];
         double[][] response = new double[elasticities ? labels.size() : 0][labels.size()];
-        int[] starts = design.logit.starts();
+        int[] starts = design.starts;
         for (int s = 0; s < design.kept.length; s++) {
             double[] weights = IntStream.range(starts[s], starts[s + 1])
                     .mapToDouble(entry -> design.utility(

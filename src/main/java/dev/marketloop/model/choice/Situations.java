@@ -7,10 +7,9 @@ import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 
@@ -23,31 +22,17 @@ final class Situations {
 
     // By row.
     final int[] alternative;
-    final double[] chosen;
-    final boolean[] available;
-    final double[] weight;
-
-    private final int[] person;
+    final IntToDoubleFunction chosen;
+    final IntToDoubleFunction weight;
+    private final IntToDoubleFunction offered;
 
     Situations(Table table) {
         this.table = table;
         alternative = table.ids("alternative", alternatives);
         chosen = amounts("chosen");
-        available = new boolean[table.rows()];
-        double[] offered = amounts(table.has("available") ? "available" : Table.CONSTANT);
-        weight = amounts(table.has("weight") ? "weight" : Table.CONSTANT);
-        person = table.has("person") ? table.ids("person", new Ids()) : new int[table.rows()];
-        int[] situation = table.ids("situation", new Ids());
-        Map<Long, Integer> numbers = new HashMap<>();
-        int[] codes = new int[table.rows()];
-        for (int row = 0; row < codes.length; row++) {
-            available[row] = offered[row] > 0;
-            boolean same = row > 0 && person[row] == person[row - 1] && situation[row] == situation[row - 1];
-            codes[row] = same
-                    ? codes[row - 1]
-                    : numbers.computeIfAbsent(Ids.pair(person[row], situation[row]), key -> numbers.size());
-        }
-        groups = Groups.of(codes, numbers.size());
+        offered = table.has("available") ? amounts("available") : row -> 1;
+        weight = table.has("weight") ? amounts("weight") : row -> 1;
+        groups = gather(table);
         int[] lastSeenIn = new int[alternatives.size()];
         Arrays.fill(lastSeenIn, -1);
         for (int s = 0; s < groups.count(); s++) {
@@ -55,11 +40,40 @@ final class Situations {
         }
     }
 
+    boolean available(int row) {
+        return offered.applyAsDouble(row) > 0;
+    }
+
+    /** Different people may use the same ids for their situations. */
+    private static Groups gather(Table table) {
+        int[] person = table.has("person") ? table.ids("person", new Ids()) : null;
+        Ids ids = new Ids();
+        int[] codes = table.ids("situation", ids);
+        int count = ids.size();
+        if (person == null || !shared(codes, count, person)) {
+            return Groups.of(codes, count);
+        }
+        Ids pairs = new Ids();
+        for (int row = 0; row < codes.length; row++) {
+            codes[row] = pairs.code((long) person[row] * count + codes[row]);
+        }
+        return Groups.of(codes, pairs.size());
+    }
+
+    private static boolean shared(int[] situation, int count, int[] person) {
+        int[] owner = new int[count];
+        for (int row = 0; row < situation.length; row++) {
+            if (owner[situation[row]] > 0 && owner[situation[row]] != person[row] + 1) {
+                return true;
+            }
+            owner[situation[row]] = person[row] + 1;
+        }
+        return false;
+    }
+
     /** For each situation, the same person's one before it, or -1. Situations sort as numbers if all are, and else as text. */
     int[] previous() {
-        if (!table.has("person")) {
-            throw table.missingColumn("person");
-        }
+        int[] person = table.ids("person", new Ids());
         Column labels = table.column("situation");
         double[] numbers = IntStream.range(0, groups.count())
                 .mapToDouble(s -> labels.number(groups.row(s, 0)))
@@ -84,7 +98,7 @@ final class Situations {
     int choice(int s) {
         int[] rows = IntStream.range(0, groups.size(s))
                 .map(i -> groups.row(s, i))
-                .filter(row -> chosen[row] > 0)
+                .filter(row -> chosen.applyAsDouble(row) > 0)
                 .toArray();
         if (rows.length > 1) {
             throw table.refuse(
@@ -115,16 +129,16 @@ final class Situations {
                         "Give each situation its own id, or add a 'person' column if ids repeat across people");
             }
             lastSeenIn[alternative[row]] = s;
-            if (chosen[row] > 0 && !available[row]) {
+            if (chosen.applyAsDouble(row) > 0 && !available(row)) {
                 throw table.refuse(
                         row,
                         "in " + name(row) + " the chosen alternative is not available",
                         "Correct 'chosen' or 'available'");
             }
-            if (weight[row] != weight[first]) {
+            if (weight.applyAsDouble(row) != weight.applyAsDouble(first)) {
                 throw table.refuse(row, "'weight' differs within " + name(row), "Give all its rows the same weight");
             }
-            total += chosen[row];
+            total += chosen.applyAsDouble(row);
         }
         if (total == 0) {
             throw table.refuse(
@@ -135,7 +149,7 @@ final class Situations {
     }
 
     /** Numbers of 0 or more, which may also be written as true and false, or yes and no. */
-    private double[] amounts(String name) {
+    private IntToDoubleFunction amounts(String name) {
         Table read = table;
         if (table.has(name) && table.column(name) instanceof Column.Labels words) {
             read = table.with(
@@ -150,12 +164,12 @@ final class Situations {
                                     })
                                     .toList()));
         }
-        double[] values = read.numbers(name);
-        for (int row = 0; row < values.length; row++) {
-            if (values[row] < 0) {
+        Factor values = Factor.of(read, name, row -> true);
+        for (int row = 0; row < table.rows(); row++) {
+            if (values.at(row) < 0) {
                 throw table.refuse(row, Spelling.quote(name) + " is negative", "Give 0 or more");
             }
         }
-        return values;
+        return values::at;
     }
 }
