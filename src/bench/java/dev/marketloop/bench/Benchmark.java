@@ -18,8 +18,8 @@ public final class Benchmark {
         sections.put("scaling", () -> Speed.withBroker(Speed::scaling));
         sections.put("memory", () -> Speed.withBroker(Memory::run));
         sections.put("start", StartUp::run);
-        sections.put("million", Fitting::million);
-        sections.put("yogurt", Fitting::yogurt);
+        sections.put("million", AgainstR::million);
+        sections.put("yogurt", AgainstR::yogurt);
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);
         int code = 0;
         try {

@@ -1,6 +1,5 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.bench.Fitting;
 import dev.marketloop.econometrics.ScoreVariance;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;

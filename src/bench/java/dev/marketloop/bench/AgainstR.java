@@ -16,7 +16,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Whole {@code fit} processes against R's, on the same file and with the same estimates. */
-final class Fitting {
+final class AgainstR {
     private static final String RSCRIPT = Objects.requireNonNullElse(System.getenv("MARKETLOOP_RSCRIPT"), "Rscript");
     private static final String SCRIPT = "src/bench/r/logit.R";
     private static final int SITUATIONS = 1_000_000;
@@ -24,7 +24,7 @@ final class Fitting {
     /** {@code estimates} are the coefficients of price and feature, then their standard errors. */
     private record Timed(double seconds, List<Double> estimates) {}
 
-    private Fitting() {}
+    private AgainstR() {}
 
     static void million() {
         Bench.inScratch(folder -> {

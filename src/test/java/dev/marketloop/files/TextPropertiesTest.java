@@ -1,0 +1,168 @@
+package dev.marketloop.files;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import net.jqwik.api.constraints.Size;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVParser;
+import org.apache.commons.csv.CSVRecord;
+import org.apache.commons.csv.QuoteMode;
+
+class TextPropertiesTest {
+    @Provide
+    Arbitrary<List<String>> labels() {
+        return Arbitraries.of(
+                        "NA",
+                        ".",
+                        "01",
+                        "'",
+                        "=x",
+                        "-5",
+                        "+",
+                        "@",
+                        "\t",
+                        "\r",
+                        "\n",
+                        ",",
+                        ";",
+                        "|",
+                        "\"",
+                        " ",
+                        "\u00a0",
+                        "é",
+                        "a",
+                        "1",
+                        "1.234",
+                        "1,5",
+                        "TRUE",
+                        "1.23457E+17",
+                        "null")
+                .list()
+                .ofMaxSize(3)
+                .map(parts -> String.join("", parts))
+                .list()
+                .ofMinSize(1)
+                .ofMaxSize(8);
+    }
+
+    @Property(seed = "1", tries = 300)
+    void theScannerAgreesWithCommonsCsv(
+            @ForAll @Size(max = 5) List<@net.jqwik.api.From("labels") List<String>> rows, @ForAll byte style)
+            throws IOException {
+        char separator = ",;\t|".charAt(style & 3);
+        CSVFormat format = CSVFormat.DEFAULT
+                .builder()
+                .setDelimiter(separator)
+                .setQuoteMode((style & 4) == 0 ? QuoteMode.MINIMAL : QuoteMode.ALL)
+                .get();
+        String text = rows.stream()
+                .map(row -> format.format(row.toArray()))
+                .collect(Collectors.joining(List.of("\n", "\r", "\r\n", "\n\n").get((style >> 3) & 3)));
+        List<List<String>> scanned = new ArrayList<>();
+        try (RowScanner scanner = new RowScanner(
+                        new ByteArrayInputStream(text.getBytes(StandardCharsets.UTF_8)), "t", separator);
+                CSVParser parser = CSVParser.parse(text, format)) {
+            while (scanner.next()) {
+                scanner.checkQuotes();
+                scanned.add(scanner.texts());
+            }
+            assertThat(scanned)
+                    .isEqualTo(parser.stream()
+                            .map(CSVRecord::toList)
+                            .filter(row -> !String.join("", row).isEmpty())
+                            .toList());
+        }
+    }
+
+    @Provide
+    Arbitrary<List<String>> decimals() {
+        Arbitrary<String> digits =
+                Arbitraries.strings().numeric().ofMinLength(1).ofMaxLength(10);
+        return digits.flatMap(whole -> digits.flatMap(part ->
+                        Arbitraries.of(whole, "-" + whole, whole + "." + part, "-" + whole + "." + part, "." + part)))
+                .list()
+                .ofMinSize(1);
+    }
+
+    @Property(seed = "1", tries = 200)
+    void numbersAreThoseOfJavasParser(@ForAll("decimals") List<String> cells) throws IOException {
+        ColumnBuilder builder = new ColumnBuilder(false);
+        try (RowScanner scanner = new RowScanner(
+                new ByteArrayInputStream(String.join("\n", cells).getBytes(StandardCharsets.UTF_8)), "t", ',')) {
+            while (scanner.next()) {
+                builder.add(scanner, 0);
+            }
+        }
+        Column column = builder.build();
+        for (int row = 0; row < cells.size(); row++) {
+            assertThat(column.number(row) + 0.0).isEqualTo(Double.parseDouble(cells.get(row)) + 0.0);
+        }
+    }
+
+    @Property(seed = "1", tries = 400)
+    void writtenTextIsNoFormulaAndReadsBackTheSame(@ForAll("labels") List<String> labels) throws IOException {
+        Column column = new Column.Labels(IntStream.range(0, labels.size()).toArray(), labels);
+        List<String> names = List.of("id", "text", labels.get(0) + "x");
+        Table read = writtenAndRead(
+                new Table("t", names, List.of(column, column, Column.Integers.constant(1, labels.size()))));
+        assertThat(read.names()).isEqualTo(names);
+        for (String name : List.of("id", "text")) {
+            assertThat(IntStream.range(0, read.rows()).mapToObj(read.column(name)::text))
+                    .isEqualTo(labels);
+        }
+        for (String label : labels) {
+            assertThat(Cells.csv(label)).doesNotMatch("(?s)\"?[-=+@\\s].*");
+        }
+    }
+
+    @Property(seed = "1", tries = 200)
+    void writtenNumbersReadBackToTheLastBit(@ForAll @Size(max = 20) List<Long> bits) throws IOException {
+        double[] values = DoubleStream.concat(
+                        DoubleStream.of(1.234, -0.0, Double.NaN, 1e15, 123456789012345.0),
+                        bits.stream().mapToDouble(Double::longBitsToDouble).filter(Double::isFinite))
+                .toArray();
+        Table read = writtenAndRead(new Table("t", List.of("x"), List.of(new Column.Reals(values))));
+        assertThat(read.numbers("x", row -> false)).isEqualTo(values);
+    }
+
+    @Property(seed = "1", tries = 200)
+    void idsAreNumberedAsAListWouldDoIt(@ForAll("decimals") List<String> labels) {
+        Ids ids = new Ids();
+        List<String> distinct = labels.stream().distinct().toList();
+        labels.forEach(label -> assertThat(ids.code(label)).isEqualTo(distinct.indexOf(label)));
+        labels.forEach(label -> assertThat(ids.find(label)).isEqualTo(distinct.indexOf(label)));
+        assertThat(ids.labels()).isEqualTo(distinct);
+    }
+
+    private static Table writtenAndRead(Table table) throws IOException {
+        Path file = Files.createTempFile("marketloop", ".csv");
+        try {
+            try (TableWriter writer = new CsvWriter(file)) {
+                writer.append(table.select(new int[0]));
+                writer.append(table);
+            }
+            return DelimitedFile.read(file, "t", Set.of("id", "text")::contains, "id"::equals);
+        } finally {
+            Files.delete(file);
+        }
+    }
+}
