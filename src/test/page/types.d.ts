@@ -126,7 +126,38 @@ interface Result {
   unanswered?: Record<string, string>;
 }
 
+type AccuracyNumber = "truth" | "mean" | "bias" | "bias_error" | "spread" | "mean_se" | "rmse" | "coverage" | "coverage_error" | "coverage_band_low" | "coverage_band_high" | "mean_low" | "mean_high" | "mean_width";
+
+interface Accuracy extends Record<AccuracyNumber, Maybe> {
+  count: number;
+  set: boolean;
+  outside_band: boolean;
+  histogram: { from: Maybe; to: Maybe; counts: number[] };
+}
+
+interface Score {
+  converged: number;
+  failed: number;
+  failures: { status: string; count: number; examples: { replication: number; seed: number; message: string }[] }[];
+  warnings: string[];
+  parameters: Record<string, Accuracy>;
+}
+
+interface SweepPoint {
+  at: Record<string, string>;
+  replications: number;
+  estimators: Record<string, Score>;
+}
+
+interface MonteCarloData {
+  replications: number;
+  interrupted: boolean;
+  notes: string[];
+  points: SweepPoint[];
+}
+
 interface ReportData {
+  montecarlo?: MonteCarloData;
   title: string;
   state: State | null;
   result: Result;

@@ -20,6 +20,7 @@ import picocli.CommandLine.ParameterException;
             RunCommand.class,
             FitCommand.class,
             SolveCommand.class,
+            MonteCarloCommand.class,
             InterveneCommand.class,
             ServeCommand.class,
             ModelsCommand.class,

@@ -90,13 +90,21 @@ final class StudyFlags {
         return Optional.ofNullable(report);
     }
 
+    List<String> overrides() {
+        return overrides;
+    }
+
+    PrintWriter out() {
+        return Objects.requireNonNull(command).commandLine().getOut();
+    }
+
     PrintWriter err() {
         return Objects.requireNonNull(command).commandLine().getErr();
     }
 
     /** Prints the result and its faults, and returns the exit code. */
     int print(Result result) {
-        PrintWriter out = Objects.requireNonNull(command).commandLine().getOut();
+        PrintWriter out = out();
         out.println(
                 switch (format()) {
                     case "json" -> Json.pretty(result.toValue());
@@ -120,7 +128,7 @@ final class StudyFlags {
         return code;
     }
 
-    private String format() {
+    String format() {
         return format == null
                 ? json ? "json" : "table"
                 : Setting.absent("--format", "").as(format).choice("table", "json", "csv", "latex", "markdown");

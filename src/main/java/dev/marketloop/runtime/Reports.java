@@ -50,36 +50,57 @@ public final class Reports {
             }
         }
         Result.Run run = result.run();
-        Value.Fields versions = Value.fields()
-                .with("marketloop", Resources.version())
-                .with("Java", Runtime.version().toString());
-        String html = Report.html(Value.fields()
-                .with(
-                        "title",
-                        run == null ? String.valueOf(Path.of(study.label()).getFileName()) : run.name())
-                .with("state", state)
-                .with("result", result.toValue())
-                .with("exhibits", new Value.Fields(exhibits))
-                .with("study", YamlText.write(study.source()))
-                .with(
-                        "command",
+        Value.Fields document = document(
+                        study,
                         "marketloop "
                                 + (run != null ? "run" : result.estimates().isEmpty() ? "solve" : "fit")
                                 + " study.yaml")
-                .with(
-                        "versions",
-                        run == null
-                                ? versions
-                                : versions.with(
-                                        "game",
-                                        Integer.toString(study.playbook().game().version()))));
+                .with("state", state)
+                .with("result", result.toValue())
+                .with("exhibits", new Value.Fields(exhibits));
+        if (run == null) {
+            write(file, document, "");
+        } else {
+            Value versions = versions()
+                    .with("game", Integer.toString(study.playbook().game().version()));
+            write(
+                    file,
+                    document.with("title", run.name()).with("versions", versions),
+                    " A run also saves one in the home, under runs.");
+        }
+    }
+
+    /** Writes a Monte Carlo study's report. {@code command} gives the result again from the study. */
+    public static void save(Path file, Study study, MonteCarloResult result, String command) {
+        write(
+                file,
+                document(study, command)
+                        .with("state", Value.none())
+                        .with("result", Value.fields().with("model", result.model()))
+                        .with("montecarlo", result.toValue(true)),
+                "");
+    }
+
+    private static Value.Fields document(Study study, String command) {
+        return Value.fields()
+                .with("title", String.valueOf(Path.of(study.label()).getFileName()))
+                .with("study", YamlText.write(study.source()))
+                .with("command", command)
+                .with("versions", versions());
+    }
+
+    private static Value.Fields versions() {
+        return Value.fields()
+                .with("marketloop", Resources.version())
+                .with("Java", Runtime.version().toString());
+    }
+
+    private static void write(Path file, Value document, String comfort) {
+        String html = Report.html(document);
         try {
             Files.writeString(file, html);
         } catch (IOException e) {
-            throw new Failure(
-                    "the report could not be saved as " + file + " (" + e + ")."
-                            + (run == null ? "" : " A run also saves one in the home, under runs."),
-                    e);
+            throw new Failure("the report could not be saved as " + file + " (" + e + ")." + comfort, e);
         }
     }
 }

@@ -81,6 +81,19 @@ function showPaths(state, { run }) {
   }
 }
 
+/** @param {MonteCarloData} study */
+function showMonteCarlo({ replications, interrupted, notes, points }) {
+  const done = formatNumber(points.reduce((sum, point) => sum + point.replications, 0));
+  const swept = points.some(({ at }) => Object.keys(at).length > 0);
+  const overview = byId("overview");
+  overview.append(facts([["Replications", formatNumber(replications)], ["Points of the sweep", swept ? formatNumber(points.length) : null]]));
+  if (interrupted) overview.append(notice("warning", `It was stopped early, and rests on the ${done} replications that were done.`));
+  overview.append(...notes.map((note) => el("p", "note", note)));
+  if (points.length > 1) addSection("sweep", "Along the sweep", ...renderSweep(points));
+  addSection("montecarlo", swept ? "At each point" : "Monte Carlo", ...points.map(renderMonteCarloPoint));
+  byId("montecarlo").querySelector("details")?.setAttribute("open", "");
+}
+
 /** @param {ReportData} report */
 function showProvenance({ study, command, versions, result }) {
   addSection(
@@ -98,6 +111,7 @@ function showReport(report) {
   showOverview(report);
   const estimates = Object.entries(report.result.estimates ?? {}).map(([name, each]) => renderEstimate(name, each));
   if (estimates.length > 0) addSection("estimates", "Estimates", ...estimates);
+  if (report.montecarlo) showMonteCarlo(report.montecarlo);
   showAnswers(report);
   if (report.state) showPaths(report.state, report.result);
   showProvenance(report);

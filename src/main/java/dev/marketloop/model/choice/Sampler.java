@@ -1,5 +1,6 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.input.Decimals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
@@ -10,8 +11,10 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.stream.IntStream;
 
-/** Draws one choice in each of a table's situations, each from its own Gumbel shocks. */
+/** Draws as many choices in each of a table's situations as it has. */
 final class Sampler {
+    private static final double MOST_CHOOSERS = 1e9;
+
     private Sampler() {}
 
     /** With {@code stay}, a person's first choice is left as it was, and each later one follows the one just drawn. */
@@ -44,6 +47,11 @@ final class Sampler {
                     choices[s] = situations.choice(s);
                     continue;
                 }
+                double choosers = choosers(situations, s);
+                if (choosers > 1 && stayIndex < 0) {
+                    drawCounts(design, position[s], coefficients, (long) choosers, shocks.at(s, 0), chosen);
+                    continue;
+                }
                 int best = -1;
                 double highest = Double.NEGATIVE_INFINITY;
                 for (int entry = design.starts[position[s]]; entry < design.starts[position[s] + 1]; entry++) {
@@ -57,10 +65,49 @@ final class Sampler {
                         best = entry;
                     }
                 }
-                chosen[design.rows[best]] = 1;
+                chosen[design.rows[best]] = choosers;
                 choices[s] = design.alternativeOf(best);
             }
         }
         return situations.table.with("chosen", new Column.Reals(chosen));
+    }
+
+    private static double choosers(Situations situations, int s) {
+        double total = IntStream.range(0, situations.groups.size(s))
+                .mapToDouble(i -> situations.chosen[situations.groups.row(s, i)])
+                .sum();
+        if (Math.abs(total - Math.rint(total)) > 1e-6 * total || total > MOST_CHOOSERS) {
+            int row = situations.groups.row(s, 0);
+            throw situations.table.refuse(
+                    row,
+                    "'chosen' adds up to " + Decimals.exact(total) + " in " + situations.name(row)
+                            + ", so its choices cannot be drawn one by one",
+                    "Give whole counts, of at most a billion in a situation");
+        }
+        return Math.rint(total);
+    }
+
+    /** Several people in one situation each choose with one uniform draw. */
+    private static void drawCounts(
+            Design design, int position, double[] coefficients, long choosers, Draws draws, double[] chosen) {
+        int first = design.logit.starts()[position];
+        double[] running = IntStream.range(first, design.logit.starts()[position + 1])
+                .mapToDouble(entry -> design.utility(entry, coefficients))
+                .toArray();
+        double highest = Arrays.stream(running).max().orElseThrow();
+        double total = 0;
+        for (int j = 0; j < running.length; j++) {
+            total += Portable.exp(running[j] - highest);
+            running[j] = total;
+            chosen[design.rows[first + j]] = 0;
+        }
+        for (long person = 0; person < choosers; person++) {
+            double draw = total * draws.uniform(person);
+            int j = 0;
+            while (j < running.length - 1 && draw >= running[j]) {
+                j++;
+            }
+            chosen[design.rows[first + j]]++;
+        }
     }
 }

@@ -1,0 +1,39 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.estimation.KeptRows;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Progress;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+
+/** One study, checked, as something that can be drawn and fitted again and again. */
+sealed interface Experiment permits PlayedExperiment, SampledExperiment {
+    Study study();
+
+    /** A trial for each estimator, in the study's order. */
+    List<Trial> replicate(long seed, Workers workers, BooleanSupplier stopped);
+
+    /** The heap that one replication takes, on the high side. */
+    double heapBytes();
+
+    /** Refuses an estimator that does not suit the tables, which would fail in every replication. */
+    void rehearse();
+
+    /** The parameters that an estimator is held against. */
+    Parameters truth();
+
+    List<String> notes();
+
+    List<String> cautions(EstimatorChoice choice);
+
+    static Estimate fit(Study study, EstimatorChoice choice, Data data, Workers workers) {
+        Data rows = choice.window() == 0 ? data : KeptRows.lastTicks(data, choice.window(), study.description());
+        return choice.estimator().fit(rows, Estimator.Fitting.cold(workers, Progress.NONE));
+    }
+}

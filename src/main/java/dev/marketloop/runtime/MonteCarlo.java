@@ -1,0 +1,179 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.files.DataFiles;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.study.Json;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.IntConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Draws and fits a study many times, at each point of a sweep. The result does not depend on the thread count. */
+public final class MonteCarlo {
+    private static final int MOST_REPLICATIONS = 1_000_000;
+    /** The program itself, and the room that the collector needs. */
+    private static final double FIXED_BYTES = 30 << 20;
+
+    private static final double HEADROOM = 1.25;
+    /** Replications that may wait behind a slow one, for each thread. */
+    private static final int AHEAD = 8;
+
+    /** Hears how many replications are done, of all points together. */
+    public interface Listener {
+        void done(long replications, long total);
+    }
+
+    private final Study study;
+    private final int replications;
+    private final int threads;
+    private final List<Map<String, String>> grid;
+    private final CompletableFuture<Boolean> stopped = new CompletableFuture<>();
+    /** The files as they were last read, under the keys that decide how. Most sweeps leave those keys alone. */
+    private final Map<String, Data> read = new HashMap<>();
+
+    /** Checks every point of the grid, and does no more. Each sweep is {@code KEY=a,b,c}. */
+    public MonteCarlo(Study study, int replications, List<String> sweeps, int threads) {
+        if (replications < 2 || replications > MOST_REPLICATIONS) {
+            throw new InputException(
+                    "--replications " + replications, "it is out of range", "Give a number from 2 to 1,000,000");
+        }
+        this.study = study;
+        this.replications = replications;
+        this.threads = threads;
+        grid = Sweep.grid(sweeps);
+        for (Map<String, String> point : grid) {
+            try {
+                Experiment experiment = experiment(point);
+                HeapBudget.require(
+                        experiment.study().plan().setting(),
+                        HEADROOM * (sharedBytes(experiment) + experiment.heapBytes()),
+                        "");
+                experiment.rehearse();
+            } catch (InputException e) {
+                throw point.isEmpty()
+                        ? e
+                        : new InputException(
+                                "--sweep at " + Spelling.printable(String.join(", ", Sweep.overrides(point))) + ": "
+                                        + e.getMessage());
+            }
+        }
+    }
+
+    /** A hash, so that studies with nearby seeds share no replication. It has at most 15 digits, which any reader keeps. */
+    static long seed(long studySeed, int replication) {
+        return Draws.bits(Draws.of(studySeed, "replication").key(), replication) >>> 15;
+    }
+
+    /** Makes {@link #run} return at once with the replications that are done, up to the first that is not. */
+    public void stop() {
+        stopped.complete(true);
+    }
+
+    public MonteCarloResult run(Listener listener) {
+        List<MonteCarloResult.Point> points = new ArrayList<>();
+        Set<String> notes = new LinkedHashSet<>();
+        boolean played = false;
+        long total = (long) replications * grid.size();
+        long done = 0;
+        for (int i = 0; i < grid.size() && !stopped.isDone(); i++) {
+            Experiment experiment = experiment(grid.get(i));
+            played = experiment instanceof PlayedExperiment;
+            notes.addAll(experiment.notes());
+            long before = done;
+            MonteCarloResult.Point point = run(experiment, grid.get(i), count -> listener.done(before + count, total));
+            done += point.replications();
+            if (point.replications() > 0) {
+                points.add(point);
+            }
+        }
+        if (!study.questions().isEmpty()) {
+            notes.add("The study's questions are not answered here.");
+        }
+        return new MonteCarloResult(
+                study.description().name(), replications, played, done < total, List.copyOf(notes), points);
+    }
+
+    private MonteCarloResult.Point run(Experiment experiment, Map<String, String> at, IntConsumer progress) {
+        List<Scorecard> cards = experiment.study().estimators().stream()
+                .map(choice -> new Scorecard(choice.name(), experiment.truth(), experiment.cautions(choice)))
+                .toList();
+        long studySeed = experiment.study().plan().seed();
+        double room = (double) Runtime.getRuntime().maxMemory() / HEADROOM - sharedBytes(experiment);
+        int atOnce = (int) Math.max(1, Math.min(Math.min(threads, replications), room / experiment.heapBytes()));
+        ExecutorService pool = Executors.newFixedThreadPool(atOnce, Workers.daemons("replication"));
+        int done = 0;
+        // Threads that have no replication of their own help within the others.
+        try (Workers helpers = new Workers(threads - atOnce + 1)) {
+            Deque<CompletableFuture<List<Trial>>> pending = new ArrayDeque<>();
+            while (done < replications) {
+                while (pending.size() < AHEAD * atOnce && done + pending.size() < replications) {
+                    long seed = seed(studySeed, done + pending.size() + 1);
+                    pending.add(CompletableFuture.supplyAsync(
+                            () -> experiment.replicate(seed, helpers, stopped::isDone), pool));
+                }
+                CompletableFuture<List<Trial>> next = pending.remove();
+                CompletableFuture.anyOf(next, stopped)
+                        .exceptionally(failure -> false)
+                        .join();
+                if (stopped.isDone()) {
+                    break;
+                }
+                List<Trial> trials = Workers.await(next);
+                done++;
+                for (int k = 0; k < cards.size(); k++) {
+                    cards.get(k).add(done, seed(studySeed, done), trials.get(k));
+                }
+                progress.accept(done);
+            }
+        } finally {
+            pool.shutdownNow();
+        }
+        return new MonteCarloResult.Point(
+                at, done, cards.stream().map(Scorecard::finish).toList());
+    }
+
+    /** What is held beside the replications under way: the files, and every estimate so far, twice as it is summed up. */
+    private double sharedBytes(Experiment experiment) {
+        double estimates = (double) replications
+                * experiment.study().estimators().size()
+                * experiment.truth().values().size();
+        double cells = read.values().stream()
+                .flatMap(data -> data.tables().stream())
+                .mapToDouble(table -> (double) table.rows() * table.names().size())
+                .sum();
+        return FIXED_BYTES + Double.BYTES * (2 * estimates + cells);
+    }
+
+    private Experiment experiment(Map<String, String> point) {
+        Study own = study.with(Sweep.overrides(point));
+        if (own.plan().startsFromData() && own.plan().start() == null) {
+            own = own.files().isEmpty() ? StartingData.attach(own) : StartingData.attach(own, data(own));
+        }
+        return own.specification().game(own.plan(), own.parameters()).isPresent()
+                ? PlayedExperiment.of(own)
+                : new SampledExperiment(own, data(own));
+    }
+
+    private Data data(Study own) {
+        String key = Stream.of("model", "spec", "data", "columns", "derive", "where", "missing", "estimators")
+                .map(name -> Json.line(own.source().get(name)))
+                .collect(Collectors.joining("\n"));
+        read.keySet().retainAll(Set.of(key));
+        return read.computeIfAbsent(key, unused -> DataFiles.read(own));
+    }
+}

@@ -1,0 +1,79 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.model.Parameters;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+
+/** For a model with no game: draws the outcomes afresh over the study's data. */
+record SampledExperiment(Study study, Data data) implements Experiment {
+    /** The copies of the data that drawing a sample makes. */
+    private static final double COPIES = 2;
+
+    @Override
+    public List<Trial> replicate(long seed, Workers workers, BooleanSupplier stopped) {
+        Data sample = sample(seed);
+        return fitted().estimators().stream()
+                .map(choice -> Trial.of(() -> Experiment.fit(study, choice, sample, workers)))
+                .toList();
+    }
+
+    @Override
+    public double heapBytes() {
+        double cells = data.tables().stream()
+                .mapToDouble(table -> (double) table.rows() * table.names().size())
+                .sum();
+        double workspace = study.estimators().stream()
+                .mapToDouble(choice -> choice.estimator().workspace())
+                .max()
+                .orElseThrow();
+        return Double.BYTES * cells * (COPIES + workspace);
+    }
+
+    @Override
+    public void rehearse() {
+        study.specification().check(study.parameters());
+        Data sample = sample(study.plan().seed());
+        for (EstimatorChoice choice : fitted().estimators()) {
+            if (!choice.specification().needsRoles()) {
+                throw choice.setting()
+                        .refuse(
+                                "the samples have a row for each alternative, so it cannot read them as wide",
+                                "Give 'wide' in the study's spec alone");
+            }
+            Experiment.fit(study, choice, sample, Workers.ALONE);
+        }
+    }
+
+    @Override
+    public Parameters truth() {
+        return study.parameters();
+    }
+
+    @Override
+    public List<String> notes() {
+        return List.of(
+                "Each replication draws the outcomes afresh at 'parameters', and keeps the rest of the data as it is.");
+    }
+
+    @Override
+    public List<String> cautions(EstimatorChoice choice) {
+        return choice.online() ? List.of("'online' is for streams. These are exact fits.") : List.of();
+    }
+
+    /** A sample comes with its roles built, so it must not be lengthened a second time. */
+    private Study fitted() {
+        return study.specification().needsRoles() ? study : study.with(List.of("spec.wide="));
+    }
+
+    private Data sample(long seed) {
+        return study.specification()
+                .sample(data, study.parameters(), seed)
+                .orElseThrow(() -> study.source()
+                        .get("model")
+                        .refuse("this model can neither play a game nor draw a sample", "Use 'fit' instead"));
+    }
+}
