@@ -25,7 +25,10 @@ test("the report plots what the command printed", async () => {
   const bins = await chart(page, "utility.price")
     .locator(".bin")
     .evaluateAll((all) => all.map((bin) => parseInt(bin.title)));
-  assert.equal(bins.reduce((a, b) => a + b), converged);
+  assert.equal(
+    bins.reduce((a, b) => a + b),
+    converged,
+  );
   assert.ok((await first.locator(".coverage .dot.off").count()) > 0, "The static estimator misses.");
   await assertFits(page, "montecarlo");
   assert.ok((await linePixels(chart(page, "utility.price: RMSE"))) > 20);

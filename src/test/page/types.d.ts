@@ -126,7 +126,21 @@ interface Result {
   unanswered?: Record<string, string>;
 }
 
-type AccuracyNumber = "truth" | "mean" | "bias" | "bias_error" | "spread" | "mean_se" | "rmse" | "coverage" | "coverage_error" | "coverage_band_low" | "coverage_band_high" | "mean_low" | "mean_high" | "mean_width";
+type AccuracyNumber =
+  | "truth"
+  | "mean"
+  | "bias"
+  | "bias_error"
+  | "spread"
+  | "mean_se"
+  | "rmse"
+  | "coverage"
+  | "coverage_error"
+  | "coverage_band_low"
+  | "coverage_band_high"
+  | "mean_low"
+  | "mean_high"
+  | "mean_width";
 
 interface Accuracy extends Record<AccuracyNumber, Maybe> {
   count: number;

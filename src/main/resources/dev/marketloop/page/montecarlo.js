@@ -40,13 +40,31 @@ function accuracyTables(parameters) {
     return rows.length > 0 ? [table(heads, rows)] : [];
   };
   return [
-    ...build(false, [["mean", "mean"], ["bias", "bias"], ["±", "bias_error"], ["spread", "spread"], ["mean se", "mean_se"], ["RMSE", "rmse"]]),
-    ...build(true, [["mean low", "mean_low"], ["mean high", "mean_high"], ["mean width", "mean_width"]]),
+    ...build(false, [
+      ["mean", "mean"],
+      ["bias", "bias"],
+      ["±", "bias_error"],
+      ["spread", "spread"],
+      ["mean se", "mean_se"],
+      ["RMSE", "rmse"],
+    ]),
+    ...build(true, [
+      ["mean low", "mean_low"],
+      ["mean high", "mean_high"],
+      ["mean width", "mean_width"],
+    ]),
   ];
 }
 
 /** @param {[string, Accuracy]} parameter */
-function histogram([name, { histogram: { from, to, counts }, truth, spread }]) {
+function histogram([
+  name,
+  {
+    histogram: { from, to, counts },
+    truth,
+    spread,
+  },
+]) {
   if (!isNumber(from) || !isNumber(to)) return null;
   const [low, high] = paddedRange([from, to, truth]);
   const share = (/** @type {number} */ value) => (value - low) / (high - low);
@@ -74,16 +92,25 @@ function coveragePlot(parameters) {
   const share = (/** @type {Maybe} */ value) => ((value ?? 0) - low) / (1 - low);
   const rows = known.flatMap(([name, one]) => [
     el("span", "", name),
-    el("span", "scale",
+    el(
+      "span",
+      "scale",
       place(el("i", "outer-band"), share(one.coverage_band_low), share(one.coverage_band_high)),
       place(el("i", "reference"), share(0.95)),
-      place(el("i", one.outside_band ? "dot off" : "dot"), share(one.coverage))),
+      place(el("i", one.outside_band ? "dot off" : "dot"), share(one.coverage)),
+    ),
     numberCell(one.coverage, formatPercent(one.coverage)),
   ]);
   const ends = el("div", "ends", el("span", "", `${Math.round(100 * low)}%`), el("span", "", "100%"));
-  return titled("Coverage of the 95% intervals",
-    keyLegend([["truth", "95%"], ["outer-band", "where chance alone leaves it in 19 studies of 20"], ["dot off", "outside that band (*)"]]),
-    el("div", "bars coverage", ...rows, el("span"), ends));
+  return titled(
+    "Coverage of the 95% intervals",
+    keyLegend([
+      ["truth", "95%"],
+      ["outer-band", "where chance alone leaves it in 19 studies of 20"],
+      ["dot off", "outside that band (*)"],
+    ]),
+    el("div", "bars coverage", ...rows, el("span"), ends),
+  );
 }
 
 /**
@@ -93,16 +120,32 @@ function coveragePlot(parameters) {
 function renderScore(name, { converged, failed, failures, warnings, parameters }) {
   const all = Object.entries(parameters);
   const failing = failures.map(({ status, count, examples }) =>
-    el("div", "", notice("error", `${formatNumber(count)} ${status}`),
-      ...examples.map(({ replication, seed, message }) => el("p", "note", `Replication ${replication}, seed ${seed}: ${message}`))));
-  return el("div", "estimator",
+    el(
+      "div",
+      "",
+      notice("error", `${formatNumber(count)} ${status}`),
+      ...examples.map(({ replication, seed, message }) =>
+        el("p", "note", `Replication ${replication}, seed ${seed}: ${message}`),
+      ),
+    ),
+  );
+  return el(
+    "div",
+    "estimator",
     el("h3", "", name),
-    el("p", "hint", `Converged in ${formatNumber(converged)} of ${formatNumber(converged + failed)} replications. ± is a Monte Carlo standard error.`),
+    el(
+      "p",
+      "hint",
+      `Converged in ${formatNumber(converged)} of ${formatNumber(converged + failed)} replications. ± is a Monte Carlo standard error.`,
+    ),
     ...failing,
     ...warnings.map((warning) => notice("warning", warning)),
     ...accuracyTables(all),
-    all.length > 0 ? titled("The estimates", keyLegend([["truth", "truth"]]), el("div", "charts", ...all.map(histogram))) : null,
-    coveragePlot(all));
+    all.length > 0
+      ? titled("The estimates", keyLegend([["truth", "truth"]]), el("div", "charts", ...all.map(histogram)))
+      : null,
+    coveragePlot(all),
+  );
 }
 
 /** @param {SweepPoint} point */
@@ -130,11 +173,14 @@ function sweepPlot(title, key, steps) {
   const sorted = [...steps].sort((a, b) => Number(a.label) - Number(b.label));
   const values = sorted.map(({ value }) => value);
   const [lower, upper] = [-1.96, 1.96].map((z) =>
-    sorted.map(({ value, error }) => (isNumber(value) && isNumber(error) ? value + z * error : null)));
+    sorted.map(({ value, error }) => (isNumber(value) && isNumber(error) ? value + z * error : null)),
+  );
   const chart = new Chart(title, { xLabel: key });
   chart.show({
     x: sorted.map(({ label }) => Number(label)),
-    values, lower, upper,
+    values,
+    lower,
+    upper,
     truth: sorted.map(() => 0),
     yRange: paddedRange([0, ...values, ...lower, ...upper]),
     describe: (i) => [formatEstimate(values[i], sorted[i].error), `at ${sorted[i].label}`],
@@ -162,16 +208,32 @@ function renderSweep(points) {
     const names = new Set(steps.flatMap(({ score }) => Object.keys(score.parameters)));
     /** @type {(name: string, value: AccuracyNumber, error?: AccuracyNumber) => Parameters<typeof sweepPlot>[2]} */
     const along = (name, value, error) =>
-      steps.map(({ label, score: { parameters } }) => ({ label, value: parameters[name]?.[value], error: error && parameters[name]?.[error] }));
+      steps.map(({ label, score: { parameters } }) => ({
+        label,
+        value: parameters[name]?.[value],
+        error: error && parameters[name]?.[error],
+      }));
     const plots = [...names].flatMap((name) => [
       sweepPlot(`${name}: bias`, key, along(name, "bias", "bias_error")),
       sweepPlot(`${name}: RMSE`, key, along(name, "rmse")),
       sweepPlot(`${name}: mean width`, key, along(name, "mean_width")),
     ]);
-    const failures = steps.filter(({ score }) => score.failed > 0).map(({ label, score }) => `${score.failed} at ${label}`);
-    return el("div", "estimator", el("h3", "", title),
+    const failures = steps
+      .filter(({ score }) => score.failed > 0)
+      .map(({ label, score }) => `${score.failed} at ${label}`);
+    return el(
+      "div",
+      "estimator",
+      el("h3", "", title),
       failures.length > 0 ? notice("warning", `Failed replications are left out: ${failures.join(", ")}.`) : null,
-      el("div", "charts", ...plots));
+      el("div", "charts", ...plots),
+    );
   });
-  return [keyLegend([["truth", "zero"], ["band", "the bias's 95% Monte Carlo interval"]]), ...blocks];
+  return [
+    keyLegend([
+      ["truth", "zero"],
+      ["band", "the bias's 95% Monte Carlo interval"],
+    ]),
+    ...blocks,
+  ];
 }

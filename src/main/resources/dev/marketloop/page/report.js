@@ -86,8 +86,14 @@ function showMonteCarlo({ replications, interrupted, notes, points }) {
   const done = formatNumber(points.reduce((sum, point) => sum + point.replications, 0));
   const swept = points.some(({ at }) => Object.keys(at).length > 0);
   const overview = byId("overview");
-  overview.append(facts([["Replications", formatNumber(replications)], ["Points of the sweep", swept ? formatNumber(points.length) : null]]));
-  if (interrupted) overview.append(notice("warning", `It was stopped early, and rests on the ${done} replications that were done.`));
+  overview.append(
+    facts([
+      ["Replications", formatNumber(replications)],
+      ["Points of the sweep", swept ? formatNumber(points.length) : null],
+    ]),
+  );
+  if (interrupted)
+    overview.append(notice("warning", `It was stopped early, and rests on the ${done} replications that were done.`));
   overview.append(...notes.map((note) => el("p", "note", note)));
   if (points.length > 1) addSection("sweep", "Along the sweep", ...renderSweep(points));
   addSection("montecarlo", swept ? "At each point" : "Monte Carlo", ...points.map(renderMonteCarloPoint));
