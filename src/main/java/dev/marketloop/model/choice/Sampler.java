@@ -74,7 +74,7 @@ final class Sampler {
 
     private static double choosers(Situations situations, int s) {
         double total = IntStream.range(0, situations.groups.size(s))
-                .mapToDouble(i -> situations.chosen[situations.groups.row(s, i)])
+                .mapToDouble(i -> situations.chosen.applyAsDouble(situations.groups.row(s, i)))
                 .sum();
         if (Math.abs(total - Math.rint(total)) > 1e-6 * total || total > MOST_CHOOSERS) {
             int row = situations.groups.row(s, 0);
@@ -90,8 +90,8 @@ final class Sampler {
     /** Several people in one situation each choose with one uniform draw. */
     private static void drawCounts(
             Design design, int position, double[] coefficients, long choosers, Draws draws, double[] chosen) {
-        int first = design.logit.starts()[position];
-        double[] running = IntStream.range(first, design.logit.starts()[position + 1])
+        int first = design.starts[position];
+        double[] running = IntStream.range(first, design.starts[position + 1])
                 .mapToDouble(entry -> design.utility(entry, coefficients))
                 .toArray();
         double highest = Arrays.stream(running).max().orElseThrow();
