@@ -1,11 +1,8 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.econometrics.ConditionalLogit;
+import dev.marketloop.econometrics.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Newton;
-import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Table;
@@ -18,10 +15,7 @@ import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
 /** The situations that a fit uses, as a conditional logit. Its entries are the available alternatives of those situations. */
-final class Design {
-    /** The situations that are laid out at a time, few enough to stay in the processor's cache. */
-    static final int BLOCK = 512;
-
+final class Design implements LogitBlock.Source {
     final Situations situations;
     final List<Regressor> regressors = new ArrayList<>();
     /** Each entry's row of the table. */
@@ -69,43 +63,29 @@ final class Design {
         }
     }
 
-    /**
-     * Some of the situations as a logit, whose counts are the choices times their weights. All of them at once would
-     * take more memory than the table does.
-     */
-    ConditionalLogit logit(int from, int to) {
+    @Override
+    public int size() {
+        return regressors.size();
+    }
+
+    @Override
+    public int situations() {
+        return kept.length;
+    }
+
+    /** Its counts are the choices times their weights. All blocks at once would take more memory than the table does. */
+    @Override
+    public LogitBlock block(int from, int to) {
         int first = starts[from];
-        int size = regressors.size();
-        int[] local = new int[to - from + 1];
-        for (int s = 0; s < local.length; s++) {
-            local[s] = starts[from + s] - first;
+        double[] counts = new double[starts[to] - first];
+        double[][] columns = new double[size()][];
+        for (int k = 0; k < columns.length; k++) {
+            columns[k] = regressors.get(k).values(rows, first, counts.length);
         }
-        double[] values = new double[starts[to] - first];
-        double[] features = new double[Math.multiplyExact(values.length, size)];
-        for (int k = 0; k < size; k++) {
-            regressors.get(k).fill(values, rows, first);
-            for (int i = 0; i < values.length; i++) {
-                features[i * size + k] = values[i];
-            }
+        for (int i = 0; i < counts.length; i++) {
+            counts[i] = count(first + i);
         }
-        for (int i = 0; i < values.length; i++) {
-            values[i] = count(first + i);
-        }
-        return new ConditionalLogit(size, local, features, values);
-    }
-
-    Curvature at(double[] coefficients, Workers workers) {
-        return Curvature.sum(
-                workers.blocks(kept.length, BLOCK, (from, to) -> logit(from, to).at(coefficients, Workers.ALONE)));
-    }
-
-    Newton.Result fit(Workers workers) {
-        double[] spreads = new double[regressors.size()];
-        for (double[] part :
-                workers.blocks(kept.length, BLOCK, (from, to) -> logit(from, to).spreads())) {
-            Arrays.setAll(spreads, k -> Math.max(spreads[k], part[k]));
-        }
-        return Newton.maximise(point -> at(point, workers), spreads, null);
+        return new LogitBlock(LogitBlock.starts(starts, from, to), columns, counts);
     }
 
     List<String> names() {

@@ -1,5 +1,6 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.econometrics.LogitBlock;
 import dev.marketloop.econometrics.ScoreVariance;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
@@ -36,7 +37,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
                             + (spec.stay() ? ", as 'stay' drops each person's first" : ""),
                     count);
         }
-        Newton.Result top = design.fit(fitting.workers());
+        Newton.Result top = design.fit(null, fitting.workers());
         if (top.ending() == Newton.Ending.COLLINEAR) {
             throw collinear(design, top);
         }
@@ -115,13 +116,13 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
         Ids ids = new Ids();
         int[] clusters = errors.cluster() == null ? null : situations.table.ids(errors.cluster(), ids);
         ScoreVariance variance = new ScoreVariance(point.length, ids.size());
-        double[] scores = {};
+        double[][] scores = {};
         int first = 0;
         double[] score = new double[point.length];
         int[] starts = design.starts;
         for (int s = 0; s < design.kept.length; s++) {
-            if (s % Design.BLOCK == 0) {
-                scores = design.logit(s, Math.min(s + Design.BLOCK, design.kept.length))
+            if (s % LogitBlock.SITUATIONS == 0) {
+                scores = design.block(s, Math.min(s + LogitBlock.SITUATIONS, design.kept.length))
                         .scores(point);
                 first = starts[s];
             }
@@ -134,7 +135,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
                             "Cluster by a column such as person");
                 }
                 for (int k = 0; k < score.length; k++) {
-                    score[k] = situations.weight.applyAsDouble(row) * scores[(entry - first) * score.length + k];
+                    score[k] = situations.weight.applyAsDouble(row) * scores[k][entry - first];
                 }
                 variance.add(
                         clusters == null ? ScoreVariance.ALONE : clusters[row],

@@ -54,12 +54,14 @@ record Regressor(String name, List<String> factors, List<Factor> parts) {
         return product;
     }
 
-    /** Fills {@code values} with those at {@code rows[from]} and on. */
-    void fill(double[] values, int[] rows, int from) {
+    /** The values at {@code rows[from]} and on. */
+    double[] values(int[] rows, int from, int length) {
+        double[] values = new double[length];
         Arrays.fill(values, 1);
         for (Factor part : parts) {
             part.multiply(values, rows, from);
         }
+        return values;
     }
 
     private Regressor times(Regressor other) {
