@@ -1,5 +1,6 @@
 package dev.marketloop.files;
 
+import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.TableSchema;
@@ -8,6 +9,8 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TickOrder;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -55,19 +58,62 @@ public final class DataFiles {
                                                 .toList()));
             }
         });
-        return new Data(tables.stream()
-                .map(table -> located(table, tables, study.description()))
+        List<Table> alike = ticksSpeltAlike(tables);
+        return new Data(alike.stream()
+                .map(table -> located(table, alike, study.description()))
                 .toList());
+    }
+
+    /** 2020 and 2020.0 are one tick, as are two spellings of one date. */
+    private static List<Table> ticksSpeltAlike(List<Table> tables) {
+        List<List<String>> spellings = new ArrayList<>();
+        List<int[]> codes = new ArrayList<>();
+        for (Table table : tables) {
+            Ids ids = new Ids();
+            codes.add(table.has(Table.TICK) ? ids.code(table.column(Table.TICK)) : new int[0]);
+            spellings.add(ids.labels());
+        }
+        List<Map<String, String>> changes = TickOrder.respellings(spellings);
+        List<Table> alike = new ArrayList<>(tables);
+        for (int k = 0; k < tables.size(); k++) {
+            Map<String, String> change = changes.get(k);
+            if (!change.isEmpty()) {
+                Ids ids = new Ids();
+                int[] renamed = spellings.get(k).stream()
+                        .mapToInt(label -> ids.code(change.getOrDefault(label, label)))
+                        .toArray();
+                alike.set(
+                        k,
+                        tables.get(k)
+                                .with(
+                                        Table.TICK,
+                                        new Column.Labels(
+                                                Arrays.stream(codes.get(k))
+                                                        .map(code -> renamed[code])
+                                                        .toArray(),
+                                                ids.labels())));
+            }
+        }
+        return alike;
     }
 
     private static Table read(Path file, TableSchema schema, Study study, Set<String> mapped) {
         Map<String, String> columns = study.columns();
         Predicate<String> isRole = among(schema.roles().stream(), columns);
-        Table read = DelimitedFile.read(
-                file,
-                schema.name(),
-                isRole,
-                among(schema.roles().stream().filter(role -> !schema.values().contains(role)), columns));
+        Predicate<String> isId =
+                among(schema.roles().stream().filter(role -> !schema.values().contains(role)), columns);
+        Setting entry = study.source().get("data").get(schema.name());
+        Setting sheet = entry.isMap() ? entry.get("sheet") : Setting.absent(entry.where(), "sheet");
+        FileKind kind = FileKind.of(file);
+        if (sheet.given() && kind != FileKind.WORKBOOK && Files.exists(file)) {
+            throw sheet.refuse("the file is no workbook, so it has no sheets", "Remove 'sheet'");
+        }
+        Table read = switch (kind) {
+            case TEXT -> DelimitedFile.read(file, schema.name(), isRole, isId);
+            case PARQUET -> ParquetFile.read(file, schema.name(), isId);
+            case WORKBOOK -> new Workbook(file).read(schema.name(), sheet, isRole, isId);
+        };
+        Set<String> derived = study.source().get("derive").entries().keySet();
         if (read.rows() == 0) {
             throw read.refuse("it has no rows", "Add rows below the header");
         }
@@ -88,6 +134,7 @@ public final class DataFiles {
                 table = table.with(role, read.column(header));
             } else if (study.specification().needsRoles()
                     && !schema.optional().contains(role)
+                    && !derived.contains(role)
                     && !role.equals(Table.MARKET)
                     && !role.equals(Table.TICK)) {
                 throw read.missingColumn(columns.getOrDefault(role, role));

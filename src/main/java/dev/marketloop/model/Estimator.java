@@ -25,6 +25,11 @@ public interface Estimator {
         return Optional.empty();
     }
 
+    /** Which rows form one observation, as {@code where} and {@code missing: drop} need. */
+    default Optional<Observations> observations() {
+        return Optional.empty();
+    }
+
     /** The heap that a fit takes beyond its rows, as a multiple of theirs. */
     default double workspace() {
         return 3;

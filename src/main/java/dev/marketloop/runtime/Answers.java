@@ -38,7 +38,7 @@ final class Answers {
     Answers(Study study, Map<String, Result.Fit> fits, Function<String, Data> rowsOf, Workers workers) {
         this.study = study;
         this.fits = fits;
-        this.rowsOf = rowsOf;
+        this.rowsOf = name -> study.estimator(name).prepared(rowsOf.apply(name));
         this.workers = workers;
     }
 

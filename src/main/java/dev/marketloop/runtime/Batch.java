@@ -81,7 +81,8 @@ public final class Batch {
                                         study.estimator(asked.estimator()).estimator(),
                                         null,
                                         Map.of(),
-                                        () -> windowed(study, asked.estimator(), data),
+                                        () -> study.estimator(asked.estimator())
+                                                .prepared(windowed(study, asked.estimator(), data)),
                                         false,
                                         workers,
                                         Progress.NONE)));

@@ -7,6 +7,7 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
+import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -49,7 +50,7 @@ public record EstimatorChoice(
         options.allow(Stream.concat(Term.names(OPTIONS).stream(), used.keys().stream())
                 .toList());
         Specification specification = Study.specify(model, study.get("spec").overlaid(options.get("spec")));
-        Estimator estimator = specification.estimator(used.name(), options);
+        Estimator estimator = preparing(specification.estimator(used.name(), options), item, study);
 
         int window = options.get("window").integer(1, Plan.MOST_TICKS, 0);
         boolean online = options.get("online").flag(false);
@@ -76,6 +77,21 @@ public record EstimatorChoice(
                 estimator,
                 window,
                 online ? options.get("warmup").integer(1, 1_000_000, WARMUP) : 0);
+    }
+
+    private static Estimator preparing(Estimator estimator, Setting item, Setting study) {
+        Preparation preparation = Preparation.parse(study).orElse(null);
+        if (preparation != null
+                && preparation.sifts()
+                && estimator.observations().isEmpty()) {
+            throw item.refuse("this estimator cannot leave observations out", "Remove 'where' and 'missing'");
+        }
+        return preparation == null ? estimator : new PreparedEstimator(estimator, preparation);
+    }
+
+    /** The rows as its estimator sees them, after {@code derive}, {@code where} and {@code missing}. It fits either alike. */
+    public Data prepared(Data rows) {
+        return estimator instanceof PreparedEstimator preparing ? preparing.rows(rows) : rows;
     }
 
     public boolean online() {

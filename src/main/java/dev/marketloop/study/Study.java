@@ -120,7 +120,9 @@ public record Study(
         source.get("data")
                 .allow(description.tables().stream().map(TableSchema::name).toList())
                 .entries()
-                .forEach((table, file) -> files.put(table, path(folder, file)));
+                .forEach((table, file) -> files.put(
+                        table,
+                        path(folder, file.isMap() ? file.allow("file", "sheet").get("file") : file)));
         Map<String, String> columns = new LinkedHashMap<>();
         source.get("columns")
                 .allow(description.tables().stream()

@@ -221,7 +221,10 @@ public final class Table {
     }
 
     public InputException missing(int row, String column) {
-        return refuse(row, Spelling.quote(column) + " is missing", "Fill it in, or remove the observation");
+        return refuse(
+                row,
+                Spelling.quote(column) + " is missing",
+                "Fill it in, or add 'missing: drop' to the study to leave out such observations");
     }
 
     /** Tables with the same columns, one below the other. */

@@ -9,6 +9,7 @@ import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -128,7 +129,10 @@ public final class TickOrder {
                     && late.length == 2
                     && early[0].equals(late[0])
                     && Decimals.parse(early[1]) > Decimals.parse(late[1])) {
-                throw refusal.apply(both(sorted.get(i - 1), sorted.get(i)) + " could come in either order", remedy);
+                throw refusal.apply(
+                        Spelling.quote(sorted.get(i - 1)) + " and " + Spelling.quote(sorted.get(i))
+                                + " leave the order of the ticks in doubt",
+                        remedy);
             }
         }
         return sorted;
@@ -139,6 +143,9 @@ public final class TickOrder {
      * Each list is one table's labels.
      */
     public static List<Map<String, String>> respellings(List<List<String>> tables) {
+        if (tables.stream().flatMap(List::stream).allMatch(TickOrder::plainlyWhole)) {
+            return Collections.nCopies(tables.size(), Map.of());
+        }
         Map<Moment, String> first = new HashMap<>();
         List<Map<String, String>> all = new ArrayList<>();
         for (List<String> labels : tables) {
@@ -241,6 +248,10 @@ public final class TickOrder {
 
     private static List<Pattern> patterns(String... forms) {
         return Stream.of(forms).map(Pattern::compile).toList();
+    }
+
+    private static boolean plainlyWhole(String label) {
+        return !label.startsWith("0") && label.chars().allMatch(c -> c >= '0' && c <= '9');
     }
 
     private static String plain(String label) {

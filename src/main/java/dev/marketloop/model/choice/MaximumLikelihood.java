@@ -8,6 +8,7 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
@@ -20,6 +21,7 @@ import dev.marketloop.table.Ids;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -87,6 +89,11 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
     public double objective(Data data, Parameters parameters, Workers workers) {
         Design design = new Design(spec, data);
         return design.at(parameters.get(design.names()), workers).value();
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(new KeptSituations(spec, errors.cluster()));
     }
 
     /** A person's previous choice may lie before any window. */

@@ -96,6 +96,10 @@ final class Situations {
 
     /** The one alternative that was chosen in a situation. */
     int choice(int s) {
+        if (table.names().contains(KeptSituations.ELSEWHERE)
+                && table.column(KeptSituations.ELSEWHERE).number(groups.row(s, 0)) == 1) {
+            return -1;
+        }
         int[] rows = IntStream.range(0, groups.size(s))
                 .map(i -> groups.row(s, i))
                 .filter(row -> chosen.applyAsDouble(row) > 0)

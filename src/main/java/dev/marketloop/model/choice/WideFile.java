@@ -2,6 +2,7 @@ package dev.marketloop.model.choice;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Observations;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
@@ -28,6 +29,9 @@ record WideFile(String choice, String separator) {
 
     /** The same data with a row per situation and alternative. {@code used} are the columns that the spec names. */
     Table lengthen(Table wide, Set<String> used) {
+        if (wide.names().contains(Observations.PREPARED)) {
+            return wide;
+        }
         Ids chosenIds = new Ids();
         int[] chosen = wide.ids(choice, chosenIds);
         Ids alternatives = new Ids();

@@ -1,6 +1,7 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Observations;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -20,7 +21,7 @@ final class Doubts {
         }
         if (!choices.has("count") && !choices.has("person")) {
             List<String> others = choices.names().stream()
-                    .filter(name -> !Oligopoly.CHOICES.roles().contains(name))
+                    .filter(name -> !Oligopoly.CHOICES.roles().contains(name) && !name.equals(Observations.PREPARED))
                     .map(Spelling::quote)
                     .toList();
             doubts.add("choices has no 'count' and no 'person', so each row counts as one consumer."

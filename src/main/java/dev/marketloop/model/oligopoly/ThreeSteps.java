@@ -4,6 +4,7 @@ import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
@@ -151,6 +152,11 @@ final class ThreeSteps implements Estimator, Renewal {
     @Override
     public Optional<Renewal> renewal() {
         return errors.cluster() == null ? Optional.of(this) : Optional.empty();
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(new Cells(equations, steps, errors.cluster()));
     }
 
     /** The index of the rows, the logit's design, which grows with its columns, and the later steps' derivatives. */

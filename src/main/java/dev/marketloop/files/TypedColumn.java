@@ -1,0 +1,140 @@
+package dev.marketloop.files;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Ids;
+import java.math.BigDecimal;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.format.DateTimeFormatter;
+import java.util.Arrays;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Collects a column of a file whose cells have types. Numbers stored as text become numbers if the whole column agrees. */
+final class TypedColumn {
+    private static final long LARGEST_EXACT = 1L << 53;
+    private static final Pattern AMBIGUOUS = Pattern.compile("[-+]?[1-9]\\d{0,2}[.,]\\d{3}");
+
+    private final Ids labels = new Ids();
+    private final boolean id;
+    private boolean tooLong;
+    private double[] numbers = new double[16];
+    /** Each text cell's label plus one, or else 0. */
+    private int[] codes = {};
+
+    private int size;
+
+    TypedColumn(boolean id) {
+        this.id = id;
+    }
+
+    /** NaN is missing. */
+    void add(double number) {
+        numbers = size < numbers.length ? numbers : Arrays.copyOf(numbers, 2 * size);
+        numbers[size++] = number;
+    }
+
+    /** A number with too many digits for a double keeps them as text, for it may be an id. */
+    void addWhole(long number) {
+        if (number > -LARGEST_EXACT / 16 && number < LARGEST_EXACT / 16) {
+            add((double) number);
+        } else {
+            tooLong = true;
+            add(Long.toString(number));
+        }
+    }
+
+    void add(BigDecimal number) {
+        BigDecimal bare = number.stripTrailingZeros();
+        int digits = bare.precision() - bare.scale();
+        if (bare.scale() <= 0 && digits >= 15 && digits <= 40) {
+            tooLong = true;
+            add(bare.toPlainString());
+        } else {
+            add(Double.parseDouble(bare.toString()));
+        }
+    }
+
+    /** Midnight is left off, so that a date is spelt alike however it was stored. */
+    void add(LocalDateTime time) {
+        add(
+                time.toLocalTime().equals(LocalTime.MIDNIGHT)
+                        ? time.toLocalDate().toString()
+                        : DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(time).replace('T', ' '));
+    }
+
+    void add(String text) {
+        add(Double.NaN);
+        if (!text.isEmpty()) {
+            codes = size <= codes.length ? codes : Arrays.copyOf(codes, numbers.length);
+            codes[size - 1] = labels.code(text) + 1;
+        }
+    }
+
+    Column build() {
+        double[] parsed = id || tooLong ? null : parsed();
+        if (parsed != null) {
+            double[] values = new double[size];
+            Arrays.setAll(values, row -> code(row) < 0 ? numbers[row] : parsed[code(row)]);
+            return new Column.Reals(values);
+        }
+        Ids all = new Ids();
+        int[] cells = new int[size];
+        for (int row = 0; row < size; row++) {
+            double number = numbers[row];
+            cells[row] = code(row) >= 0
+                    ? all.code(labels.labels().get(code(row)))
+                    : row > 0 && number == numbers[row - 1]
+                            ? cells[row - 1]
+                            : all.code(Double.isNaN(number) ? "" : Decimals.exact(number));
+        }
+        return new Column.Labels(cells, all.labels());
+    }
+
+    /** The first row with text such as 1.234, in a column of numbers where nothing shows that mark to be decimal; or -1. */
+    int doubtfulRow() {
+        List<String> marked = labels.labels().stream()
+                .filter(text -> text.length() > 1 && (text.contains(".") || text.contains(",")))
+                .toList();
+        if (id
+                || marked.isEmpty()
+                || !marked.stream().allMatch(AMBIGUOUS.asMatchPredicate())
+                || labels.labels().stream().anyMatch(text -> Double.isNaN(Decimals.parse(text.replace(',', '.'))))) {
+            return -1;
+        }
+        int code = labels.find(marked.get(0));
+        return IntStream.range(0, size)
+                .filter(row -> code(row) == code)
+                .findFirst()
+                .orElse(-1);
+    }
+
+    /** Each label's number, or null if one has none. */
+    private double @Nullable [] parsed() {
+        List<String> texts = labels.labels();
+        boolean commas = texts.stream()
+                        .anyMatch(text ->
+                                text.contains(",") && !AMBIGUOUS.matcher(text).matches())
+                && texts.stream().noneMatch(text -> text.contains("."));
+        double[] values = new double[texts.size()];
+        for (int k = 0; k < values.length; k++) {
+            String text = texts.get(k).strip().replace('\u2212', '-');
+            values[k] = Decimals.parse(commas ? text.replace(',', '.') : text);
+            if (Double.isNaN(values[k]) && !(absent(text) && values.length > 1)) {
+                return null;
+            }
+        }
+        return values;
+    }
+
+    static boolean absent(String text) {
+        return text.isEmpty() || text.equals("NA") || text.equals(".");
+    }
+
+    private int code(int row) {
+        return row < codes.length ? codes[row] - 1 : -1;
+    }
+}

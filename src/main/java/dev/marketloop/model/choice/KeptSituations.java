@@ -1,0 +1,190 @@
+package dev.marketloop.model.choice;
+
+import dev.marketloop.model.Observations;
+import dev.marketloop.table.Amounts;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Groups;
+import dev.marketloop.table.Keys;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An observation is a situation. Under {@code stay}, one that is left out lives on as a single row of weight 0, so that the
+ * next still follows the true previous choice.
+ */
+record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Observations {
+    /** Marks such a row whose choice is none of the alternatives that remain. */
+    static final String ELSEWHERE = "(chose elsewhere)";
+
+    @Override
+    public String unit() {
+        return "situation";
+    }
+
+    @Override
+    public Data arranged(Data data, Set<String> columns) {
+        WideFile wide = spec.wide();
+        if (wide == null) {
+            return data;
+        }
+        Table given = data.table(Choice.CHOICES.name());
+        Column choice = given.column(wide.choice());
+        // A situation with no choice borrows one to be lengthened, and then gives it back.
+        int lender = IntStream.range(0, given.rows())
+                .filter(row -> !choice.text(row).isEmpty())
+                .findFirst()
+                .orElse(0);
+        int[] borrowed = IntStream.range(0, given.rows())
+                .map(row -> choice.text(row).isEmpty() ? lender : row)
+                .toArray();
+        Set<String> wanted = new LinkedHashSet<>(spec.columns());
+        wanted.addAll(columns);
+        Table table = wide.lengthen(given.with(wide.choice(), choice.select(borrowed)), wanted);
+        Column situation = table.column("situation");
+        Column chosen = table.column("chosen");
+        int[] origin = IntStream.range(0, table.rows())
+                .map(row -> (int) situation.number(row) - 1)
+                .toArray();
+        return Data.of(table.with(wide.choice(), choice.select(origin))
+                .with(
+                        "chosen",
+                        reals(
+                                origin.length,
+                                row -> borrowed[origin[row]] == origin[row] ? chosen.number(row) : Double.NaN)));
+    }
+
+    @Override
+    public Part part(Table table) {
+        double[] weight = amounts(table, "weight");
+        double[] available = amounts(table, "available");
+        Map<String, IntPredicate> used = new LinkedHashMap<>();
+        spec.columns().forEach(column -> used.put(column, row -> weight[row] != 0 && available[row] != 0));
+        Stream.concat(Stream.of("alternative", "chosen", "available", "weight"), Stream.ofNullable(cluster))
+                .forEach(column -> used.put(column, row -> true));
+        return new Part(key(table), used, Split.BY_CONDITION, List.of("chosen"));
+    }
+
+    @Override
+    public Table kept(Table table, Fate[] fates) {
+        Groups groups = new Keys().groups(table, key(table));
+        double[] chosen = amounts(table, "chosen");
+        for (int s = 0; s < groups.count(); s++) {
+            boolean lost = rows(groups, s).anyMatch(row -> fates[row] == Fate.EXCLUDED && chosen[row] != 0);
+            if (lost && rows(groups, s).noneMatch(row -> fates[row] == Fate.KEPT && chosen[row] != 0)) {
+                end(groups, s, fates, Fate.EXCLUDED);
+            }
+        }
+        return spec.stay() ? withHistory(table, groups, chosen, fates) : Observations.super.kept(table, fates);
+    }
+
+    private Table withHistory(Table table, Groups groups, double[] chosen, Fate[] fates) {
+        Column alternative = table.column("alternative");
+        int[] picks = new int[groups.count()];
+        Arrays.setAll(
+                picks, s -> pick(rows(groups, s).filter(row -> chosen[row] != 0).toArray(), chosen, alternative));
+        // One row for each situation is enough to put them in order.
+        int[] firsts =
+                IntStream.range(0, picks.length).map(s -> groups.row(s, 0)).toArray();
+        Column ones = Column.Integers.constant(1, firsts.length);
+        int[] previous = new Situations(table.select(firsts)
+                        .with("alternative", ones)
+                        .with("chosen", ones)
+                        .with("available", ones)
+                        .with("weight", ones))
+                .previous();
+        boolean[] gone = new boolean[picks.length];
+
+        for (int s = 0; s < picks.length; s++) {
+            gone[s] = rows(groups, s).noneMatch(row -> fates[row] == Fate.KEPT);
+        }
+        for (int s = 0; s < picks.length; s++) {
+            int before = previous[s];
+            if (!gone[s]
+                    && before >= 0
+                    && picks[before] < 0
+                    && (gone[before] || rows(groups, before).anyMatch(row -> fates[row] != Fate.KEPT))) {
+                if (rows(groups, before).noneMatch(row -> fates[row] == Fate.MISSING)) {
+                    throw table.refuse(
+                            firsts[before],
+                            "this situation has no one choice, and 'stay' needs it for the next even though 'where' leaves rows of it out",
+                            "Mark its one choice, or remove the person");
+                }
+                end(groups, s, fates, Fate.MISSING);
+            }
+        }
+        int[] kept = IntStream.range(0, fates.length)
+                .filter(row -> fates[row] == Fate.KEPT)
+                .toArray();
+        if (kept.length == 0) {
+            return table.select(kept);
+        }
+        Set<String> remaining = IntStream.of(kept).mapToObj(alternative::text).collect(Collectors.toSet());
+        int[] traces = IntStream.range(0, picks.length)
+                .filter(s -> rows(groups, s).noneMatch(row -> fates[row] == Fate.KEPT))
+                .map(s -> picks[s] < 0 ? firsts[s] : picks[s])
+                .toArray();
+        int[] rows = IntStream.concat(IntStream.of(kept), IntStream.of(traces)).toArray();
+        IntPredicate elsewhere = i -> !remaining.contains(alternative.text(rows[i]));
+        double[] weight = amounts(table, "weight");
+        double[] available = amounts(table, "available");
+        Column marked = table.has(ELSEWHERE) ? table.column(ELSEWHERE) : Column.Integers.constant(0, table.rows());
+        Table history = table.select(rows);
+        if (cluster != null && table.has(cluster)) {
+            Column clusters = table.column(cluster);
+            history = history.with(
+                    cluster,
+                    clusters.select(IntStream.of(rows)
+                            .map(row -> clusters.text(row).isEmpty() ? kept[0] : row)
+                            .toArray()));
+        }
+        return history.with(
+                        "alternative",
+                        alternative.select(IntStream.range(0, rows.length)
+                                .map(i -> elsewhere.test(i) ? kept[0] : rows[i])
+                                .toArray()))
+                .with("chosen", reals(rows.length, i -> i < kept.length ? chosen[rows[i]] : 1))
+                .with("available", reals(rows.length, i -> i < kept.length ? available[rows[i]] : 1))
+                .with("weight", reals(rows.length, i -> i < kept.length ? weight[rows[i]] : 0))
+                .with(ELSEWHERE, reals(rows.length, i -> elsewhere.test(i) ? 1 : marked.number(rows[i])));
+    }
+
+    /** Of the rows not known to be passed over, the one that was chosen, or -1 if that is in doubt. */
+    private static int pick(int[] open, double[] chosen, Column alternative) {
+        int[] sure = IntStream.of(open).filter(row -> chosen[row] > 0).toArray();
+        return sure.length == 1 && !alternative.text(sure[0]).isEmpty() ? sure[0] : -1;
+    }
+
+    private static void end(Groups groups, int s, Fate[] fates, Fate fate) {
+        rows(groups, s).filter(row -> fates[row] == Fate.KEPT).forEach(row -> fates[row] = fate);
+    }
+
+    private static IntStream rows(Groups groups, int s) {
+        return Arrays.stream(groups.rows(), groups.starts()[s], groups.starts()[s + 1]);
+    }
+
+    private static List<String> key(Table table) {
+        return table.has("person") ? List.of("person", "situation") : List.of("situation");
+    }
+
+    /** NaN where a cell is missing, and 1 throughout if the column is. */
+    private static double[] amounts(Table table, String name) {
+        Column column = table.has(name) ? table.column(name) : Column.Integers.constant(1, table.rows());
+        return IntStream.range(0, table.rows()).mapToDouble(Amounts.of(column)).toArray();
+    }
+
+    private static Column reals(int size, IntToDoubleFunction values) {
+        return new Column.Reals(IntStream.range(0, size).mapToDouble(values).toArray());
+    }
+}

@@ -1,0 +1,124 @@
+package dev.marketloop.study;
+
+import dev.marketloop.econometrics.Scores;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Observations.Fate;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Renewal;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** An estimator that sees its rows after the study's {@link Preparation}, whichever command brings them. */
+record PreparedEstimator(Estimator inner, Preparation preparation) implements Estimator {
+    Data rows(Data data) {
+        return prepare(data).data();
+    }
+
+    @Override
+    public Estimate fit(Data data, Fitting fitting) {
+        Preparation.Prepared prepared = prepare(data);
+        Estimate estimate = inner.fit(prepared.data(), fitting);
+        Sieve sieve = prepared.sieve();
+        if (sieve == null) {
+            return estimate;
+        }
+        List<String> warnings = new ArrayList<>();
+        if (preparation.where() != null) {
+            Sieve.Loss loss = sieve.loss(Fate.EXCLUDED);
+            estimate = counted(estimate, "excluded", loss);
+            if (!fitting.interim() && loss.observations() > 0 && estimate.status() == Status.WAITING) {
+                warnings.add("'where' left out " + sieve.describe(loss) + ".");
+            }
+        }
+        if (preparation.drop()) {
+            Sieve.Loss loss = sieve.loss(Fate.MISSING);
+            estimate = counted(estimate, "dropped", loss);
+            // A renewed estimate keeps the warnings of the fit that it began from.
+            boolean renewed = fitting.interim() && inner.renewal().isPresent();
+            if (renewed || loss.rows() > 0) {
+                warnings.add("'missing: drop' left out " + sieve.describe(loss)
+                        + (renewed ? " in the last exact fit. Any since then are left out uncounted." : "."));
+            }
+        }
+        return estimate.withWarnings(warnings);
+    }
+
+    @Override
+    public double objective(Data data, Parameters parameters, Workers workers) {
+        return inner.objective(rows(data), parameters, workers);
+    }
+
+    @Override
+    public Optional<Renewal> renewal() {
+        return inner.renewal().map(renewal -> new Renewal() {
+            @Override
+            public Increment score(Data rows, double[] point, Workers workers) {
+                return renewal.score(rows(rows), point, workers);
+            }
+
+            @Override
+            public boolean wellSpecified() {
+                return renewal.wellSpecified();
+            }
+
+            @Override
+            public Optional<Estimate> estimate(double[] point, Scores scores) {
+                return renewal.estimate(point, scores);
+            }
+        });
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return inner.observations();
+    }
+
+    @Override
+    public boolean windowable() {
+        return inner.windowable();
+    }
+
+    /** The rows that are kept are a copy. */
+    @Override
+    public double workspace() {
+        return inner.workspace() + 1;
+    }
+
+    @Override
+    public Map<String, Double> held() {
+        return inner.held();
+    }
+
+    @Override
+    public boolean estimates(String parameter) {
+        return inner.estimates(parameter);
+    }
+
+    @Override
+    public Optional<String> neverConverges(Plan plan) {
+        return inner.neverConverges(plan);
+    }
+
+    @Override
+    public List<String> cautions(Plan plan) {
+        return inner.cautions(plan);
+    }
+
+    private Preparation.Prepared prepare(Data data) {
+        return preparation.apply(data, inner.observations().orElse(null));
+    }
+
+    private static Estimate counted(Estimate estimate, String name, Sieve.Loss loss) {
+        return estimate.withStatistic(name, new Value.Count(loss.observations()))
+                .withStatistic(name + "_rows", new Value.Count(loss.rows()));
+    }
+}

@@ -1,0 +1,209 @@
+package dev.marketloop.files;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.marketloop.input.InputException;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Parquet files and workbooks, always under a misleading name. */
+class PackedFilesTest {
+    private static final String HEADER =
+            row(3, text("Firm"), text("was_active"), text("active"), text("price"), text("tick"));
+
+    @TempDir
+    Path folder;
+
+    private Data read(String... overrides) throws IOException {
+        Files.writeString(folder.resolve("c.csv"), "from,to,tick\n0,0,31.01.2024\n");
+        return DataFiles.read(Study.parse(
+                "model: oligopoly\ndata: {offers: {file: o.csv}, choices: c.csv}",
+                "s.yaml",
+                folder,
+                List.of(overrides)));
+    }
+
+    private static List<String> cells(Table table, String... names) {
+        return Stream.of(names)
+                .flatMap(name -> IntStream.range(0, table.rows()).mapToObj(table.column(name)::text))
+                .toList();
+    }
+
+    /** The file has a codec of its own in each of four columns. */
+    @Test
+    void readsParquetAsPyarrowWritesIt() throws IOException {
+        try (InputStream in = getClass().getResourceAsStream("pyarrow.parquet")) {
+            Files.copy(in, folder.resolve("o.csv"));
+        }
+        Data data = read();
+        assertThat(cells(data.table("offers"), "tick", "firm", "was_active", "active", "price", "fee", "seen", "land"))
+                .containsExactly(
+                        "2024-01-31",
+                        "2024-02-29",
+                        "1152921504606846977",
+                        "1152921504606846978",
+                        "1",
+                        "0",
+                        "1",
+                        "0",
+                        "0.1",
+                        "",
+                        "12.34",
+                        "-0.05",
+                        "2024-01-31",
+                        "2024-01-31 09:30:00",
+                        "NA",
+                        "Élan");
+        assertThat(cells(data.table("choices"), "tick")).containsExactly("2024-01-31");
+
+        byte[] whole = Files.readAllBytes(folder.resolve("o.csv"));
+        Files.write(folder.resolve("o.csv"), Arrays.copyOf(whole, whole.length - 20));
+        assertThatThrownBy(this::read).isInstanceOf(InputException.class).hasMessageContaining("copied whole");
+    }
+
+    @Test
+    void parquetKeepsEveryDigitWhenAColumnChangesKind() throws IOException {
+        double[] reals =
+                new Random(1).longs(1000).mapToDouble(Double::longBitsToDouble).toArray();
+        reals[0] = Double.NaN;
+        List<String> names = List.of("x", "id");
+        Table first = new Table(
+                "t", names, List.of(Column.Integers.constant(Integer.MIN_VALUE, 2), Column.Integers.constant(7, 2)));
+        Table second = new Table(
+                "t",
+                names,
+                List.of(
+                        new Column.Reals(reals),
+                        new Column.Labels(
+                                IntStream.range(0, 1000).map(row -> row % 3).toArray(), List.of("01", "", "=É"))));
+        Path file = folder.resolve("t.parquet");
+        try (TableWriter writer = new ParquetTableWriter(file)) {
+            for (Table stretch : List.of(first.select(new int[0]), first, second)) {
+                writer.append(stretch);
+            }
+        }
+        assertThat(cells(ParquetFile.read(file, "t", "id"::equals), "x", "id"))
+                .isEqualTo(cells(Table.stack(List.of(first, second)), "x", "id"));
+        try (Stream<Path> left = Files.list(folder)) {
+            assertThat(left).containsExactly(file);
+        }
+    }
+
+    @Test
+    void readsASheetAsPeopleFillIt() throws IOException {
+        workbook(Map.of(
+                "Notes",
+                row(1, text("Read me")),
+                "OFFERS",
+                row(1, text("Prices of 2024"))
+                        + HEADER
+                        + row(
+                                4,
+                                "<c><v>1.0</v></c>",
+                                "<c t=\"b\"><v>1</v></c>",
+                                "<c><f>0+1</f><v>1</v></c>",
+                                text(" 2,5"),
+                                "<c s=\"1\"><v>45322</v></c>")
+                        + row(
+                                6,
+                                text("02"),
+                                text("0"),
+                                "<c t=\"str\"><f>\"\"</f><v></v></c>",
+                                "<c t=\"e\"><f>1/0</f><v>#DIV/0!</v></c>",
+                                "<c s=\"1\"><v>45322</v></c>")));
+        Table offers = read().table("offers");
+        assertThat(cells(offers, "firm", "was_active", "active", "price", "tick"))
+                .containsExactly("1", "02", "1", "0", "1", "", "2.5", "", "2024-01-31", "2024-01-31");
+        assertThatThrownBy(() -> offers.numbers("price")).hasMessageContaining("sheet 'OFFERS', line 6");
+    }
+
+    @Test
+    void oneOfSeveralSheetsMustBeChosen() throws IOException {
+        Function<String, String> sheet =
+                firm -> HEADER + row(4, text(firm), text("0"), text("1"), text("2"), text("1"));
+        workbook(Map.of("north", sheet.apply("a"), "south", sheet.apply("b")));
+        assertThatThrownBy(this::read).hasMessageContaining("sheet: NAME");
+        assertThat(cells(read("data.offers.sheet=south").table("offers"), "firm"))
+                .containsExactly("b");
+    }
+
+    @Test
+    void whatCannotBeReadSafelyIsRefused() throws IOException {
+        workbook(Map.of("s", HEADER + row(4, text("a"), text("0"), text("1"), "<c><f>1+1</f><v></v></c>")));
+        assertThatThrownBy(this::read).hasMessageContaining("cell D4: its formula has no saved value");
+        workbook(Map.of("s", HEADER + row(4, text("a"), text("0"), text("1"), text("1.234"))));
+        assertThatThrownBy(this::read).hasMessageContaining("decimals or thousands");
+        workbook(Map.of("s", " ".repeat(20_000_000)));
+        assertThatThrownBy(this::read).hasMessageContaining("unpacks to over");
+        zip(Map.of("offers.csv", "firm"));
+        assertThatThrownBy(this::read).hasMessageContaining("zip archive");
+        Files.write(folder.resolve("o.csv"), HexFormat.of().parseHex("d0cf11e0a1b11ae1"));
+        assertThatThrownBy(this::read).hasMessageContaining(".xls workbook");
+    }
+
+    private static String text(String value) {
+        return "<c t=\"inlineStr\"><is><t>" + value + "</t></is></c>";
+    }
+
+    private static String row(int number, String... cells) {
+        return IntStream.range(0, cells.length)
+                .mapToObj(k -> "<c r=\"" + (char) ('A' + k) + number + "\"" + cells[k].substring(2))
+                .collect(Collectors.joining("", "<row r=\"" + number + "\">", "</row>"));
+    }
+
+    private void workbook(Map<String, String> sheets) throws IOException {
+        String type = "application/vnd.openxmlformats-officedocument.spreadsheetml.";
+        Map<String, String> parts = new HashMap<>();
+        StringBuilder listed = new StringBuilder();
+        StringBuilder links = new StringBuilder();
+        sheets.forEach((name, rows) -> {
+            parts.put("xl/" + name + ".xml", "<worksheet><sheetData>" + rows + "</sheetData></worksheet>");
+            listed.append("<sheet name=\"%s\" sheetId=\"%d\" r:id=\"%1$s\"/>".formatted(name, parts.size()));
+            links.append("<Relationship Id=\"%s\" Target=\"%1$s.xml\"/>".formatted(name));
+        });
+        parts.put(
+                "[Content_Types].xml",
+                "<Types><Override PartName=\"/xl/workbook.xml\" ContentType=\"%ssheet.main+xml\"/><Override PartName=\"/xl/styles.xml\" ContentType=\"%1$sstyles+xml\"/></Types>"
+                        .formatted(type));
+        parts.put(
+                "xl/workbook.xml",
+                "<workbook xmlns:r=\"http://schemas.openxmlformats.org/officeDocument/2006/relationships\"><sheets>"
+                        + listed + "</sheets></workbook>");
+        parts.put("xl/_rels/workbook.xml.rels", "<Relationships>" + links + "</Relationships>");
+        parts.put(
+                "xl/styles.xml",
+                "<styleSheet><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"14\"/></cellXfs></styleSheet>");
+        zip(parts);
+    }
+
+    private void zip(Map<String, String> parts) throws IOException {
+        try (ZipOutputStream zip = new ZipOutputStream(Files.newOutputStream(folder.resolve("o.csv")))) {
+            for (Map.Entry<String, String> part : parts.entrySet()) {
+                zip.putNextEntry(new ZipEntry(part.getKey()));
+                zip.write(part.getValue().getBytes(StandardCharsets.UTF_8));
+            }
+        }
+    }
+}
