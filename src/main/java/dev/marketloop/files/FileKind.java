@@ -15,7 +15,6 @@ enum FileKind {
     PARQUET,
     WORKBOOK;
 
-    static final int MOST_COLUMNS = 10_000;
     private static final int BYTES_A_CELL = 16;
 
     static FileKind of(Path file) {
@@ -43,10 +42,10 @@ enum FileKind {
 
     /** A small packed file can hold more cells than the heap. */
     static void requireRoom(String place, int columns, long rows) {
-        if (columns > MOST_COLUMNS) {
+        if (columns > RowScanner.MOST_COLUMNS) {
             throw new InputException(
                     place,
-                    String.format(Locale.ROOT, "it has over %,d columns", MOST_COLUMNS),
+                    String.format(Locale.ROOT, "it has over %,d columns", RowScanner.MOST_COLUMNS),
                     "Remove those that the study does not use");
         }
         if (rows > Integer.MAX_VALUE / 2

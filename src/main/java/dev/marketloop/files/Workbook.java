@@ -44,6 +44,8 @@ final class Workbook {
 
     private final Path file;
     private final Map<String, Boolean> dateFormats = new HashMap<>();
+    private @Nullable Cell firstFormula;
+    private boolean computed;
 
     Workbook(Path file) {
         this.file = file;
@@ -166,8 +168,15 @@ final class Workbook {
             FileKind.requireRoom(place, names.size(), ++count);
             lines.add(row.getRowNum());
             for (int k = 0; k < names.size(); k++) {
-                copy(cell(row, headers.get(k)), columns.get(k), place);
+                copy(cell(row, headers.get(k)), columns.get(k));
             }
+        }
+        // One formula with no value may have given empty text. If all are so, the workbook was never calculated.
+        if (firstFormula != null && !computed) {
+            throw new InputException(
+                    place + ", cell " + firstFormula.getAddress(),
+                    "its formula has no saved value",
+                    "Open the workbook in a spreadsheet program, and save it");
         }
         Table read = new Table(
                 table,
@@ -213,13 +222,11 @@ final class Workbook {
         return best;
     }
 
-    private void copy(@Nullable Cell cell, TypedColumn column, String place) {
+    private void copy(@Nullable Cell cell, TypedColumn column) {
         Object value = cell == null ? null : cell.getValue();
-        if (cell != null && cell.getFormula() != null && value == null && cell.getType() != CellType.ERROR) {
-            throw new InputException(
-                    place + ", cell " + cell.getAddress(),
-                    "its formula has no saved value",
-                    "Open the workbook in a spreadsheet program, and save it");
+        if (cell != null && cell.getFormula() != null) {
+            computed |= value != null || cell.getType() == CellType.ERROR;
+            firstFormula = firstFormula == null ? cell : firstFormula;
         }
         if (cell == null || value == null || cell.getType() == CellType.ERROR) {
             column.add(Double.NaN);

@@ -71,7 +71,7 @@ record SampledExperiment(Study study, Data data) implements Experiment {
 
     private Data sample(long seed) {
         return study.specification()
-                .sample(data, study.parameters(), seed)
+                .sample(study.estimators().get(0).prepared(data), study.parameters(), seed)
                 .orElseThrow(() -> study.source()
                         .get("model")
                         .refuse("this model can neither play a game nor draw a sample", "Use 'fit' instead"));

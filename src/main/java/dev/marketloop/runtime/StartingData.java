@@ -32,10 +32,11 @@ public final class StartingData {
     }
 
     /** The same, for a caller that has read the files. */
-    static Study attach(Study study, Data data) {
+    static Study attach(Study study, Data files) {
         if (!lacksStart(study)) {
             return study;
         }
+        Data data = study.estimators().get(0).prepared(files);
         Data last = KeptRows.lastTicks(data, 1, study.description());
         Set<String> absent = markets(data);
         absent.removeAll(markets(last));

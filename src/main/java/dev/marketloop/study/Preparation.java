@@ -30,6 +30,16 @@ record Preparation(
         for (Map.Entry<String, Setting> entry : study.get("derive").entries().entrySet()) {
             checkName(entry.getKey(), entry.getValue(), study);
             derived.put(entry.getKey(), Expression.parse(entry.getValue()));
+            // The simulation begins from derived values, and its rows would have the formula applied a second time.
+            if (study.get("simulation").get("start").is("data")
+                    && derived.values().stream()
+                            .flatMap(formula -> formula.columns().stream())
+                            .anyMatch(column -> Table.plain(column).equals(Table.plain(entry.getKey())))) {
+                throw entry.getValue()
+                        .refuse(
+                                "under 'start: data' it cannot replace a column that a formula reads",
+                                "Give it a new name");
+            }
             if (derived.size() > MOST_DERIVED) {
                 throw study.get("derive").refuse("it has over " + MOST_DERIVED + " columns", "Compute them beforehand");
             }

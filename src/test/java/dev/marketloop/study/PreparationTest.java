@@ -165,6 +165,16 @@ class PreparationTest {
     }
 
     @Test
+    void aSampleKeepsTheChoicesThatWereDrawn() {
+        Study study = choice(
+                "spec: {utility: [price]}\nderive: {price: price * 2, chosen: alternative == 'a'}\nwhere: person > 20\nparameters: {utility.price: -1}");
+        Data sample = study.specification()
+                .sample(study.estimators().get(0).prepared(Data.of(PANEL)), study.parameters(), 1)
+                .orElseThrow();
+        same(Fixtures.fit(study, sample), Fixtures.fit(choice("spec: {utility: [price]}"), sample));
+    }
+
+    @Test
     void aMarketLeavesBothTables() {
         Estimate byHand = Fixtures.fit(Fixtures.oligopoly(), markets(MARKETS, market -> market > 2));
         Table offers = MARKETS.table("offers");

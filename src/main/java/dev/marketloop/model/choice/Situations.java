@@ -1,6 +1,8 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
@@ -8,7 +10,6 @@ import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
@@ -161,11 +162,9 @@ final class Situations {
                     new Column.Labels(
                             words.codes(),
                             words.labels().stream()
-                                    .map(word -> switch (word.toLowerCase(Locale.ROOT)) {
-                                        case "true", "yes" -> "1";
-                                        case "false", "no" -> "0";
-                                        default -> word;
-                                    })
+                                    .map(word -> Double.isNaN(Amounts.parse(word))
+                                            ? word
+                                            : Decimals.exact(Amounts.parse(word)))
                                     .toList()));
         }
         Factor values = Factor.of(read, name, row -> true);
