@@ -76,6 +76,9 @@ final class MonteCarloText {
                 "note:",
                 "± is a Monte Carlo standard error. Coverage is of the 95% intervals; * marks one further"
                         + " from 95% than chance takes it in 19 studies of 20."));
+        if (result.interrupted()) {
+            lines.add("note: It was stopped early, so some replications or points are missing.");
+        }
         result.notes().forEach(note -> lines.add(TextGrid.wrap("note:", note)));
         return String.join("\n", lines);
     }

@@ -127,6 +127,10 @@ final class WhatIf implements Question {
             notes.addAll(start.startNotes());
             warnings.addAll(start.startWarnings());
         }
+        if (baseline.startsFromData()) {
+            notes.add(
+                    "The answer is one draw of the future's shocks, which no interval carries. To average them out, make 'simulation.markets' a larger multiple of the data's markets.");
+        }
         if (inquiry.estimate() != null && baseline.interventions().stream().anyMatch(i -> i.sets() && i.tick() <= to)) {
             notes.add(
                     "Both plays start from the estimates, and then follow the simulation's own 'set' interventions as written.");
@@ -142,8 +146,8 @@ final class WhatIf implements Question {
                 baseline.seed(),
                 drawn -> compare(drawn, subset, Workers.ALONE, played));
         if (answer.intervals() != null) {
-            notes.add("Intervals carry the estimates' error: " + draws + " draws of the parameters, on the first "
-                    + subset + " markets.");
+            notes.add("Intervals carry the estimates' error: " + draws + " draws of the parameters, on "
+                    + (subset == markets && baseline.startsFromData() ? "all " : "the first ") + subset + " markets.");
             if (outcomes.stream().anyMatch(name -> unmoved(answer, name))) {
                 notes.add(
                         "An interval of no width means only that no draw moved that number; more 'draws' or markets may.");
