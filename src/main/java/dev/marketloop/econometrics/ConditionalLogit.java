@@ -26,8 +26,7 @@ public record ConditionalLogit(int size, int[] starts, double[] features, double
                 column[a] = features[(first + a) * size + k];
             }
         }
-        return new LogitBlock(
-                LogitBlock.starts(starts, from, to), columns, Arrays.copyOfRange(counts, first, starts[to]));
+        return new LogitBlock(starts, from, to, columns, Arrays.copyOfRange(counts, first, starts[to]));
     }
 
     /** The score of one choice of each alternative, laid out as the features are. */

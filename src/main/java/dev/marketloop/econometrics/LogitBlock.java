@@ -7,37 +7,46 @@ import dev.marketloop.numeric.Workers;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A few hundred situations of a conditional logit, held by column so that each step is one long, simple loop.
- *
- * @param starts situation s offers the alternatives from {@code starts[s]} up to {@code starts[s + 1]}, from 0
- * @param columns each feature's value for each alternative. Every method overwrites them, so a block serves once.
- * @param counts how often each alternative was chosen
- */
-public record LogitBlock(int[] starts, double[][] columns, double[] counts) {
+/** A few hundred situations of a conditional logit, held by column so that each step is one long, simple loop. */
+public final class LogitBlock {
     /** Few enough situations to stay in the processor's cache. */
     public static final int SITUATIONS = 256;
 
-    /** The starts of some of a longer list's situations, counted from the first of them. */
-    public static int[] starts(int[] all, int from, int to) {
-        int[] starts = new int[to - from + 1];
-        for (int s = 0; s < starts.length; s++) {
-            starts[s] = all[from + s] - all[from];
+    private final double[][] columns;
+    private final double[] counts;
+    /** For each alternative, the first of its situation. A situation's sums are kept at that place. */
+    private final int[] firsts;
+
+    private final double[] sums;
+
+    /**
+     * The situations {@code from} up to {@code to}. The block overwrites its columns, so it serves once.
+     *
+     * @param all situation s offers the alternatives from {@code all[s]} up to {@code all[s + 1]}
+     * @param columns each feature's value for each alternative of these situations
+     * @param counts how often each of those was chosen
+     */
+    public LogitBlock(int[] all, int from, int to, double[][] columns, double[] counts) {
+        this.columns = columns;
+        this.counts = counts;
+        firsts = new int[counts.length];
+        sums = new double[counts.length];
+        for (int s = from; s < to; s++) {
+            Arrays.fill(firsts, all[s] - all[from], all[s + 1] - all[from], all[s] - all[from]);
         }
-        return starts;
     }
 
     public Curvature at(double[] coefficients) {
         int size = columns.length;
         Curvature sum = new Curvature(size);
         double[] expected = new double[counts.length];
-        sum.add(predict(coefficients, expected));
-        scaleByChoosers(expected);
-        // Summing residuals, and not raw counts, keeps the gradient's rounding error small.
+        double[] choosers = choosers();
         double[] work = new double[counts.length];
-        for (int a = 0; a < work.length; a++) {
-            work[a] = counts[a] - expected[a];
-        }
+        sum.add(predict(coefficients, choosers, expected, work));
+        multiply(choosers, expected, expected);
+        // Summing residuals, and not raw counts, keeps the gradient's rounding error small.
+        System.arraycopy(counts, 0, work, 0, work.length);
+        addMultiple(-1, expected, work);
         for (int k = 0; k < size; k++) {
             sum.gradient()[k] = dot(work, columns[k]);
         }
@@ -54,7 +63,7 @@ public record LogitBlock(int[] starts, double[][] columns, double[] counts) {
 
     /** The score of one choice of each alternative, by column: its features less their expected value. */
     public double[][] scores(double[] coefficients) {
-        predict(coefficients, new double[counts.length]);
+        predict(coefficients, choosers(), new double[counts.length], new double[counts.length]);
         return columns;
     }
 
@@ -73,7 +82,7 @@ public record LogitBlock(int[] starts, double[][] columns, double[] counts) {
     }
 
     /** Fills the probabilities, takes each column's expected value from it, and returns the log likelihood. */
-    private double predict(double[] coefficients, double[] probabilities) {
+    private double predict(double[] coefficients, double[] choosers, double[] probabilities, double[] work) {
         for (int k = 0; k < columns.length; k++) {
             fromFirst(columns[k]);
             addMultiple(coefficients[k], columns[k], probabilities);
@@ -81,75 +90,64 @@ public record LogitBlock(int[] starts, double[][] columns, double[] counts) {
         fromHighest(probabilities);
         double chosenUtility = dot(counts, probabilities);
         exponentiate(probabilities);
-        double value = chosenUtility - normalise(probabilities);
+        double value = chosenUtility - normalise(probabilities, choosers);
         for (double[] column : columns) {
-            centre(column, probabilities);
+            multiply(probabilities, column, work);
+            total(work);
+            subtractSums(column);
         }
         return value;
     }
 
     /** Measured from the first alternative's, a column which does not vary gives exactly 0. */
     private void fromFirst(double[] column) {
-        for (int s = 1, a = 0; s < starts.length; s++) {
-            double first = a < column.length ? column[a] : 0;
-            while (a < starts[s]) {
-                column[a++] -= first;
-            }
-        }
+        System.arraycopy(column, 0, sums, 0, column.length);
+        subtractSums(column);
     }
 
     private void fromHighest(double[] utilities) {
-        for (int s = 1; s < starts.length; s++) {
-            double highest = 0;
-            for (int a = starts[s - 1]; a < starts[s]; a++) {
-                highest = Math.max(highest, utilities[a]);
-            }
-            for (int a = starts[s - 1]; a < starts[s]; a++) {
-                utilities[a] -= highest;
-            }
+        Arrays.fill(sums, 0);
+        for (int a = 0; a < firsts.length; a++) {
+            sums[firsts[a]] = Math.max(sums[firsts[a]], utilities[a]);
         }
+        subtractSums(utilities);
     }
 
     /** Makes each situation's weights sum to 1, and returns the sum of its choosers times the log of their total. */
-    private double normalise(double[] weights) {
+    private double normalise(double[] weights, double[] choosers) {
+        total(weights);
         double sum = 0;
-        for (int s = 1; s < starts.length; s++) {
-            double total = 0;
-            double choosers = 0;
-            for (int a = starts[s - 1]; a < starts[s]; a++) {
-                total += weights[a];
-                choosers += counts[a];
+        for (int a = 0; a < firsts.length; a++) {
+            if (firsts[a] == a) {
+                sum += choosers[a] * Portable.log(sums[a]);
             }
-            double scale = 1 / total;
-            for (int a = starts[s - 1]; a < starts[s]; a++) {
-                weights[a] *= scale;
-            }
-            sum += choosers * Portable.log(total);
+        }
+        for (int a = 0; a < firsts.length; a++) {
+            weights[a] /= sums[firsts[a]];
         }
         return sum;
     }
 
-    private void centre(double[] column, double[] probabilities) {
-        for (int s = 1, a = 0; s < starts.length; s++) {
-            double mean = 0;
-            for (int b = a; b < starts[s]; b++) {
-                mean += probabilities[b] * column[b];
-            }
-            while (a < starts[s]) {
-                column[a++] -= mean;
-            }
+    /** The number of choices in each alternative's situation. */
+    private double[] choosers() {
+        total(counts);
+        double[] choosers = new double[counts.length];
+        for (int a = 0; a < firsts.length; a++) {
+            choosers[a] = sums[firsts[a]];
+        }
+        return choosers;
+    }
+
+    private void total(double[] values) {
+        Arrays.fill(sums, 0);
+        for (int a = 0; a < firsts.length; a++) {
+            sums[firsts[a]] += values[a];
         }
     }
 
-    private void scaleByChoosers(double[] probabilities) {
-        for (int s = 1, a = 0; s < starts.length; s++) {
-            double choosers = 0;
-            for (int b = a; b < starts[s]; b++) {
-                choosers += counts[b];
-            }
-            while (a < starts[s]) {
-                probabilities[a++] *= choosers;
-            }
+    private void subtractSums(double[] values) {
+        for (int a = 0; a < firsts.length; a++) {
+            values[a] -= sums[firsts[a]];
         }
     }
 
@@ -159,9 +157,9 @@ public record LogitBlock(int[] starts, double[][] columns, double[] counts) {
         }
     }
 
-    private static void addMultiple(double factor, double[] values, double[] sums) {
-        for (int a = 0; a < sums.length; a++) {
-            sums[a] += factor * values[a];
+    private static void addMultiple(double factor, double[] values, double[] into) {
+        for (int a = 0; a < into.length; a++) {
+            into[a] += factor * values[a];
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.marketloop.files;
 
 import dev.marketloop.input.Decimals;
+import java.text.Normalizer;
 import java.util.Set;
 
 /**
@@ -34,8 +35,15 @@ public final class Cells {
         return guarded(cell) ? cell.substring(1) : trim(cell);
     }
 
+    /** Without the spaces around it, and with each accent joined to its letter, which some systems save apart. */
     static String trim(String cell) {
-        return cell.replace('\u00a0', ' ').strip();
+        String text = cell.replace('\u00a0', ' ').strip();
+        for (int at = 0; at < text.length(); at++) {
+            if (text.charAt(at) >= 0x300) {
+                return Normalizer.normalize(text, Normalizer.Form.NFC);
+            }
+        }
+        return text;
     }
 
     static boolean missing(String cell) {

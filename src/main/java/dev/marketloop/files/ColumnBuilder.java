@@ -15,6 +15,10 @@ final class ColumnBuilder {
     /** What a spreadsheet makes of an id of twelve digits or more. */
     private static final Pattern ROUNDED = Pattern.compile("\\d[.,]\\d{1,5}E\\+(1[1-9]|[2-9]\\d)");
 
+    /** A whole id as programs write it once they hold it as a real number: 7.0 or 1e+05. 7.000 may be 7000. */
+    private static final Pattern WHOLE_ID =
+            Pattern.compile("-?(0|[1-9]\\d{0,14})[.,](00?|0{4,})|-?\\d([.,]\\d+)?[eE]\\+(0\\d|10)");
+
     private static final double[] TENS = {
         1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15
     };
@@ -133,6 +137,10 @@ final class ColumnBuilder {
             truthValues++;
             addLabel(cell);
         } else {
+            if (id && cell.charAt(0) <= '9' && WHOLE_ID.matcher(cell).matches() && Cells.number(cell) % 1 == 0) {
+                addWholeId((long) Cells.number(cell));
+                return;
+            }
             if (id && cell.contains("E+") && ROUNDED.matcher(cell).matches()) {
                 roundedId.note(size, cell);
             }
@@ -187,8 +195,7 @@ final class ColumnBuilder {
         } else if (kind == Kind.WHOLE && digits <= Integer.MAX_VALUE) {
             addInteger((int) (negative ? -digits : digits));
         } else if (id) {
-            becomeText();
-            addInteger(labels.code(negative ? -digits : digits));
+            addWholeId(negative ? -digits : digits);
         } else {
             addNumber((double) (negative ? -digits : digits));
         }
@@ -213,6 +220,15 @@ final class ColumnBuilder {
             reals = Arrays.copyOf(reals, longer());
         }
         reals[size++] = number;
+    }
+
+    private void addWholeId(long number) {
+        if (kind == Kind.WHOLE && number == (int) number) {
+            addInteger((int) number);
+        } else {
+            becomeText();
+            addInteger(labels.code(number));
+        }
     }
 
     private void addWord(String word) {

@@ -52,6 +52,9 @@ class DelimitedFileTest {
                 Stream.of(
                                 CLEAN,
                                 CLEAN.strip(),
+                                CLEAN.replace("7,", "7.0,"),
+                                CLEAN.replace("7,", "7e+00,"),
+                                CLEAN.replace("É", "E\u0301"),
                                 CLEAN + "\u001a",
                                 CLEAN.replace("\n", "\r\r\n"),
                                 CLEAN.replace("\n", ",\n"),

@@ -3,6 +3,7 @@ package dev.marketloop.model.choice;
 import dev.marketloop.econometrics.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.numeric.Portable;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Table;
@@ -35,8 +36,7 @@ final class Design implements LogitBlock.Source {
         Groups groups = situations.groups;
         previous = spec.stay() ? situations.previous() : new int[0];
         kept = IntStream.range(0, groups.count())
-                .filter(s ->
-                        (!spec.stay() || previous[s] >= 0) && situations.weight.applyAsDouble(groups.row(s, 0)) > 0)
+                .filter(s -> (!spec.stay() || previous[s] >= 0) && situations.weight.at(groups.row(s, 0)) > 0)
                 .toArray();
 
         starts = new int[kept.length + 1];
@@ -82,10 +82,10 @@ final class Design implements LogitBlock.Source {
         for (int k = 0; k < columns.length; k++) {
             columns[k] = regressors.get(k).values(rows, first, counts.length);
         }
-        for (int i = 0; i < counts.length; i++) {
-            counts[i] = count(first + i);
-        }
-        return new LogitBlock(LogitBlock.starts(starts, from, to), columns, counts);
+        Arrays.fill(counts, 1);
+        situations.chosen.multiply(counts, rows, first);
+        situations.weight.multiply(counts, rows, first);
+        return new LogitBlock(starts, from, to, columns, counts);
     }
 
     List<String> names() {
@@ -110,8 +110,17 @@ final class Design implements LogitBlock.Source {
         return sum;
     }
 
+    /** The log likelihood of some situations, were every alternative as likely as the next. */
+    double equalShares(int from, int to) {
+        double sum = 0;
+        for (int s = from; s < to; s++) {
+            sum -= choosers(s) * Portable.log(starts[s + 1] - starts[s]);
+        }
+        return sum;
+    }
+
     private double count(int entry) {
-        return situations.chosen.applyAsDouble(rows[entry]) * situations.weight.applyAsDouble(rows[entry]);
+        return situations.chosen.at(rows[entry]) * situations.weight.at(rows[entry]);
     }
 
     /** x'b for one entry. */

@@ -6,6 +6,8 @@ import java.util.function.IntPredicate;
 
 /** One of the things that a regressor multiplies together, by row of the table. */
 sealed interface Factor {
+    Factor ONE = new One();
+
     double at(int row);
 
     /** Multiplies each {@code product[i]} by the value at {@code rows[from + i]}. Each kind has its own loop, for speed. */
@@ -18,6 +20,16 @@ sealed interface Factor {
         return column instanceof Column.Integers whole
                 ? new Whole(whole.values())
                 : new Real(column instanceof Column.Reals reals ? reals.values() : table.numbers(name, used));
+    }
+
+    record One() implements Factor {
+        @Override
+        public double at(int row) {
+            return 1;
+        }
+
+        @Override
+        public void multiply(double[] product, int[] rows, int from) {}
     }
 
     record Real(double[] values) implements Factor {

@@ -17,6 +17,7 @@ import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -45,7 +46,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
         }
         StepResult step = StepResult.of(top, names);
         if (step.status() != Status.CONVERGED) {
-            return Estimate.none(step.status(), step.message(), count);
+            return Estimate.none(step.status(), step.message() + stray(design.situations), count);
         }
         Scores scores = Scores.independent(new int[] {names.size()}, count, top.top());
         List<String> warnings = new ArrayList<>();
@@ -56,13 +57,13 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
             }
             scores = scores.withVariance(variance.total());
             errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
-        } else if (Arrays.stream(design.rows).anyMatch(row -> design.situations.weight.applyAsDouble(row) != 1)) {
+        } else if (design.situations.table.has("weight")
+                && Arrays.stream(design.rows).anyMatch(row -> design.situations.weight.at(row) != 1)) {
             warnings.add(
                     "The errors take each weight as that many identical choices. For sampling weights, use se: robust.");
         }
-        if (IntStream.range(0, design.situations.table.rows())
-                .mapToDouble(design.situations.chosen)
-                .anyMatch(chosen -> chosen != Math.rint(chosen))) {
+        if (design.situations.chosen instanceof Factor.Real real
+                && Arrays.stream(real.values()).anyMatch(chosen -> chosen != Math.rint(chosen))) {
             warnings.add(
                     "Some of 'chosen' is not whole. The errors take it as a number of choices, so shares make them wrong.");
         }
@@ -70,8 +71,8 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
             warnings.add(
                     "With no differences in taste between people, utility.stay also picks up lasting tastes, and so overstates inertia.");
         }
-        double equalShares = IntStream.range(0, count)
-                .mapToDouble(s -> -design.choosers(s) * Portable.log(design.starts[s + 1] - design.starts[s]))
+        double equalShares = fitting.workers().blocks(count, LogitBlock.SITUATIONS, design::equalShares).stream()
+                .mapToDouble(Double::doubleValue)
                 .sum();
         double value = top.top().value();
         return Estimate.of(names, top.point(), scores)
@@ -100,6 +101,18 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
     @Override
     public boolean windowable() {
         return !spec.stay();
+    }
+
+    /** A slip in one cell makes a new alternative, whose constant has no estimate. */
+    private static String stray(Situations situations) {
+        Groups rows = Groups.of(situations.alternative, situations.alternatives.size());
+        return IntStream.range(0, rows.count())
+                .filter(j -> rows.size(j) == 1)
+                .limit(1)
+                .mapToObj(j -> " (the alternative "
+                        + Spelling.quote(situations.alternatives.labels().get(j))
+                        + " is on one row only, so check its spelling)")
+                .collect(Collectors.joining());
     }
 
     private static InputException collinear(Design design, Newton.Result top) {
@@ -142,12 +155,9 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
                             "Cluster by a column such as person");
                 }
                 for (int k = 0; k < score.length; k++) {
-                    score[k] = situations.weight.applyAsDouble(row) * scores[k][entry - first];
+                    score[k] = situations.weight.at(row) * scores[k][entry - first];
                 }
-                variance.add(
-                        clusters == null ? ScoreVariance.ALONE : clusters[row],
-                        situations.chosen.applyAsDouble(row),
-                        score);
+                variance.add(clusters == null ? ScoreVariance.ALONE : clusters[row], situations.chosen.at(row), score);
             }
         }
         return variance;

@@ -31,7 +31,7 @@ final class Sampler {
         Arrays.fill(position, -1);
         IntStream.range(0, design.kept.length).forEach(i -> position[design.kept[i]] = i);
         double[] chosen = IntStream.range(0, situations.table.rows())
-                .mapToDouble(situations.chosen)
+                .mapToDouble(situations.chosen::at)
                 .toArray();
         boolean[] done = new boolean[choices.length];
         Draws shocks = Draws.of(seed, "choice");
@@ -74,7 +74,7 @@ final class Sampler {
 
     private static double choosers(Situations situations, int s) {
         double total = IntStream.range(0, situations.groups.size(s))
-                .mapToDouble(i -> situations.chosen.applyAsDouble(situations.groups.row(s, i)))
+                .mapToDouble(i -> situations.chosen.at(situations.groups.row(s, i)))
                 .sum();
         if (Math.abs(total - Math.rint(total)) > 1e-6 * total || total > MOST_CHOOSERS) {
             int row = situations.groups.row(s, 0);

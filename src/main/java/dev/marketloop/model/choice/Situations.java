@@ -9,10 +9,13 @@ import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
-import java.util.function.IntToDoubleFunction;
+import java.util.Locale;
+import java.util.Map;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** A long table's rows, checked and gathered into situations. */
 final class Situations {
@@ -23,16 +26,17 @@ final class Situations {
 
     // By row.
     final int[] alternative;
-    final IntToDoubleFunction chosen;
-    final IntToDoubleFunction weight;
-    private final IntToDoubleFunction offered;
+    final Factor chosen;
+    final Factor weight;
+    private final Factor offered;
 
     Situations(Table table) {
         this.table = table;
         alternative = table.ids("alternative", alternatives);
+        checkSpelling(table, "alternative", alternative, alternatives);
         chosen = amounts("chosen");
-        offered = table.has("available") ? amounts("available") : row -> 1;
-        weight = table.has("weight") ? amounts("weight") : row -> 1;
+        offered = table.has("available") ? amounts("available") : Factor.ONE;
+        weight = table.has("weight") ? amounts("weight") : Factor.ONE;
         groups = gather(table);
         int[] lastSeenIn = new int[alternatives.size()];
         Arrays.fill(lastSeenIn, -1);
@@ -42,15 +46,42 @@ final class Situations {
     }
 
     boolean available(int row) {
-        return offered.applyAsDouble(row) > 0;
+        return offered.at(row) > 0;
+    }
+
+    /** Labels that differ only in letter case or spacing are most likely one, and would split its coefficients. */
+    static void checkSpelling(Table table, String column, int[] codes, Ids labels) {
+        Map<String, String> seen = new HashMap<>();
+        for (String label : labels.labels()) {
+            String other = label.codePoints().anyMatch(Character::isLetter)
+                    ? seen.put(label.toLowerCase(Locale.ROOT).replace(" ", ""), label)
+                    : null;
+            if (other != null) {
+                int code = labels.find(label);
+                throw table.refuse(
+                        IntStream.range(0, codes.length)
+                                .filter(row -> codes[row] == code)
+                                .findFirst()
+                                .orElseThrow(),
+                        Spelling.quote(column) + " is " + Spelling.quote(label) + " here, and " + Spelling.quote(other)
+                                + " above",
+                        "Spell them alike, or give them names that differ in more than letter case and spaces");
+            }
+        }
     }
 
     /** Different people may use the same ids for their situations. */
     private static Groups gather(Table table) {
         int[] person = table.has("person") ? table.ids("person", new Ids()) : null;
-        Ids ids = new Ids();
-        int[] codes = table.ids("situation", ids);
-        int count = ids.size();
+        int[] codes = table.column("situation") instanceof Column.Integers whole ? ranks(whole.values()) : null;
+        int count;
+        if (codes == null) {
+            Ids ids = new Ids();
+            codes = table.ids("situation", ids);
+            count = ids.size();
+        } else {
+            count = codes.length == 0 ? 0 : codes[codes.length - 1] + 1;
+        }
         if (person == null || !shared(codes, count, person)) {
             return Groups.of(codes, count);
         }
@@ -59,6 +90,18 @@ final class Situations {
             codes[row] = pairs.code((long) person[row] * count + codes[row]);
         }
         return Groups.of(codes, pairs.size());
+    }
+
+    /** The codes of ids that never fall, which need no looking up; null if they do. */
+    private static int @Nullable [] ranks(int[] ids) {
+        int[] ranks = new int[ids.length];
+        for (int row = 1; row < ids.length; row++) {
+            if (ids[row] < ids[row - 1]) {
+                return null;
+            }
+            ranks[row] = ranks[row - 1] + (ids[row] > ids[row - 1] ? 1 : 0);
+        }
+        return ranks;
     }
 
     private static boolean shared(int[] situation, int count, int[] person) {
@@ -103,7 +146,7 @@ final class Situations {
         }
         int[] rows = IntStream.range(0, groups.size(s))
                 .map(i -> groups.row(s, i))
-                .filter(row -> chosen.applyAsDouble(row) > 0)
+                .filter(row -> chosen.at(row) > 0)
                 .toArray();
         if (rows.length > 1) {
             throw table.refuse(
@@ -134,16 +177,16 @@ final class Situations {
                         "Give each situation its own id, or add a 'person' column if ids repeat across people");
             }
             lastSeenIn[alternative[row]] = s;
-            if (chosen.applyAsDouble(row) > 0 && !available(row)) {
+            if (chosen.at(row) > 0 && !available(row)) {
                 throw table.refuse(
                         row,
                         "in " + name(row) + " the chosen alternative is not available",
                         "Correct 'chosen' or 'available'");
             }
-            if (weight.applyAsDouble(row) != weight.applyAsDouble(first)) {
+            if (weight.at(row) != weight.at(first)) {
                 throw table.refuse(row, "'weight' differs within " + name(row), "Give all its rows the same weight");
             }
-            total += chosen.applyAsDouble(row);
+            total += chosen.at(row);
         }
         if (total == 0) {
             throw table.refuse(
@@ -154,7 +197,7 @@ final class Situations {
     }
 
     /** Numbers of 0 or more, which may also be written as true and false, or yes and no. */
-    private IntToDoubleFunction amounts(String name) {
+    private Factor amounts(String name) {
         Table read = table;
         if (table.has(name) && table.column(name) instanceof Column.Labels words) {
             read = table.with(
@@ -173,6 +216,6 @@ final class Situations {
                 throw table.refuse(row, Spelling.quote(name) + " is negative", "Give 0 or more");
             }
         }
-        return values::at;
+        return values;
     }
 }

@@ -47,7 +47,16 @@ record WideFile(String choice, String separator) {
                     .findFirst()
                     .ifPresent(stem -> {
                         varying.add(stem);
-                        alternatives.code(header.substring(stem.length() + separator.length()));
+                        // A header may be in another letter case than the choices, whose spelling counts.
+                        String suffix = header.substring(stem.length() + separator.length());
+                        alternatives.code(
+                                chosenIds.find(suffix) >= 0
+                                        ? suffix
+                                        : chosenIds.labels().stream()
+                                                .filter(label ->
+                                                        Table.plain(label).equals(Table.plain(suffix)))
+                                                .findFirst()
+                                                .orElse(suffix));
                     });
         }
         if (varying.isEmpty()) {
