@@ -53,7 +53,7 @@ enum FileKind {
             throw new InputException(
                     place,
                     String.format(Locale.ROOT, "%,d rows of %,d columns do not fit in the heap", rows, columns),
-                    "Remove columns that the study does not use, or give Java a larger -Xmx");
+                    "Remove columns that the study does not use, or give Java more, as in MARKETLOOP_JAVA_OPTS=-Xmx8g");
         }
     }
 

@@ -81,6 +81,11 @@ final class TypedColumn {
             Arrays.setAll(values, row -> code(row) < 0 ? numbers[row] : parsed[code(row)]);
             return new Column.Reals(values);
         }
+        if (labels.size() == 0 && Arrays.stream(numbers, 0, size).allMatch(number -> number == (int) number)) {
+            return new Column.Integers(Arrays.stream(numbers, 0, size)
+                    .mapToInt(number -> (int) number)
+                    .toArray());
+        }
         Ids all = new Ids();
         int[] cells = new int[size];
         for (int row = 0; row < size; row++) {

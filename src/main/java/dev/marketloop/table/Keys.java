@@ -3,14 +3,12 @@ package dev.marketloop.table;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 
 /** Numbers the combinations of some id columns 0, 1, ... One instance can code several tables alike. */
 public final class Keys {
     private final Ids ids = new Ids();
-    private final List<Map<Long, Integer>> steps = new ArrayList<>();
+    private final List<Ids> steps = new ArrayList<>();
     private int size;
 
     /** With no columns, each row has a number of its own. */
@@ -22,12 +20,11 @@ public final class Keys {
         }
         for (int k = 0; k < columns.size(); k++) {
             if (k == steps.size()) {
-                steps.add(new HashMap<>());
+                steps.add(new Ids());
             }
-            Map<Long, Integer> known = steps.get(k);
+            Ids known = steps.get(k);
             int[] next = ids.code(table.column(columns.get(k)));
             int empty = ids.find("");
-            long last = 0;
             for (int row = 0; row < codes.length; row++) {
                 if (next[row] == empty) {
                     throw table.refuse(
@@ -36,10 +33,7 @@ public final class Keys {
                                     + " is missing, so there is no telling which observation the row belongs to",
                             "Fill it in, or remove all that observation's rows");
                 }
-                long pair = Ids.pair(codes[row], next[row]);
-                codes[row] =
-                        row > 0 && pair == last ? codes[row - 1] : known.computeIfAbsent(pair, key -> known.size());
-                last = pair;
+                codes[row] = known.code(((long) codes[row] << 31) + next[row]);
             }
             size = known.size();
         }

@@ -67,10 +67,12 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
 
     @Override
     public Part part(Table table) {
-        double[] weight = amounts(table, "weight");
-        double[] available = amounts(table, "available");
+        IntToDoubleFunction weight = amounts(table, "weight");
+        IntToDoubleFunction available = amounts(table, "available");
         Map<String, IntPredicate> used = new LinkedHashMap<>();
-        spec.columns().forEach(column -> used.put(column, row -> weight[row] != 0 && available[row] != 0));
+        spec.columns()
+                .forEach(column ->
+                        used.put(column, row -> weight.applyAsDouble(row) != 0 && available.applyAsDouble(row) != 0));
         Stream.concat(Stream.of("alternative", "chosen", "available", "weight"), Stream.ofNullable(cluster))
                 .forEach(column -> used.put(column, row -> true));
         return new Part(key(table), used, Split.BY_CONDITION, List.of("chosen"));
@@ -79,21 +81,28 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
     @Override
     public Table kept(Table table, Fate[] fates) {
         Groups groups = new Keys().groups(table, key(table));
-        double[] chosen = amounts(table, "chosen");
+        IntToDoubleFunction chosen = amounts(table, "chosen");
         for (int s = 0; s < groups.count(); s++) {
-            boolean lost = rows(groups, s).anyMatch(row -> fates[row] == Fate.EXCLUDED && chosen[row] != 0);
-            if (lost && rows(groups, s).noneMatch(row -> fates[row] == Fate.KEPT && chosen[row] != 0)) {
+            boolean lost =
+                    rows(groups, s).anyMatch(row -> fates[row] == Fate.EXCLUDED && chosen.applyAsDouble(row) != 0);
+            if (lost && rows(groups, s).noneMatch(row -> fates[row] == Fate.KEPT && chosen.applyAsDouble(row) != 0)) {
                 end(groups, s, fates, Fate.EXCLUDED);
             }
         }
         return spec.stay() ? withHistory(table, groups, chosen, fates) : Observations.super.kept(table, fates);
     }
 
-    private Table withHistory(Table table, Groups groups, double[] chosen, Fate[] fates) {
+    private Table withHistory(Table table, Groups groups, IntToDoubleFunction chosen, Fate[] fates) {
         Column alternative = table.column("alternative");
         int[] picks = new int[groups.count()];
         Arrays.setAll(
-                picks, s -> pick(rows(groups, s).filter(row -> chosen[row] != 0).toArray(), chosen, alternative));
+                picks,
+                s -> pick(
+                        rows(groups, s)
+                                .filter(row -> chosen.applyAsDouble(row) != 0)
+                                .toArray(),
+                        chosen,
+                        alternative));
         // One row for each situation is enough to put them in order.
         int[] firsts =
                 IntStream.range(0, picks.length).map(s -> groups.row(s, 0)).toArray();
@@ -137,8 +146,8 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
                 .toArray();
         int[] rows = IntStream.concat(IntStream.of(kept), IntStream.of(traces)).toArray();
         IntPredicate elsewhere = i -> !remaining.contains(alternative.text(rows[i]));
-        double[] weight = amounts(table, "weight");
-        double[] available = amounts(table, "available");
+        IntToDoubleFunction weight = amounts(table, "weight");
+        IntToDoubleFunction available = amounts(table, "available");
         Column marked = table.has(ELSEWHERE) ? table.column(ELSEWHERE) : Column.Integers.constant(0, table.rows());
         Table history = table.select(rows);
         if (cluster != null && table.has(cluster)) {
@@ -154,15 +163,16 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
                         alternative.select(IntStream.range(0, rows.length)
                                 .map(i -> elsewhere.test(i) ? kept[0] : rows[i])
                                 .toArray()))
-                .with("chosen", reals(rows.length, i -> i < kept.length ? chosen[rows[i]] : 1))
-                .with("available", reals(rows.length, i -> i < kept.length ? available[rows[i]] : 1))
-                .with("weight", reals(rows.length, i -> i < kept.length ? weight[rows[i]] : 0))
+                .with("chosen", reals(rows.length, i -> i < kept.length ? chosen.applyAsDouble(rows[i]) : 1))
+                .with("available", reals(rows.length, i -> i < kept.length ? available.applyAsDouble(rows[i]) : 1))
+                .with("weight", reals(rows.length, i -> i < kept.length ? weight.applyAsDouble(rows[i]) : 0))
                 .with(ELSEWHERE, reals(rows.length, i -> elsewhere.test(i) ? 1 : marked.number(rows[i])));
     }
 
     /** Of the rows not known to be passed over, the one that was chosen, or -1 if that is in doubt. */
-    private static int pick(int[] open, double[] chosen, Column alternative) {
-        int[] sure = IntStream.of(open).filter(row -> chosen[row] > 0).toArray();
+    private static int pick(int[] open, IntToDoubleFunction chosen, Column alternative) {
+        int[] sure =
+                IntStream.of(open).filter(row -> chosen.applyAsDouble(row) > 0).toArray();
         return sure.length == 1 && !alternative.text(sure[0]).isEmpty() ? sure[0] : -1;
     }
 
@@ -179,9 +189,8 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
     }
 
     /** NaN where a cell is missing, and 1 throughout if the column is. */
-    private static double[] amounts(Table table, String name) {
-        Column column = table.has(name) ? table.column(name) : Column.Integers.constant(1, table.rows());
-        return IntStream.range(0, table.rows()).mapToDouble(Amounts.of(column)).toArray();
+    private static IntToDoubleFunction amounts(Table table, String name) {
+        return table.has(name) ? Amounts.of(table.column(name)) : row -> 1;
     }
 
     private static Column reals(int size, IntToDoubleFunction values) {
