@@ -1,5 +1,5 @@
 # The Kafka topics of marketloop. The code creates them from this file; {run} is the run's name.
-# Each value is one Avro record in single-object encoding, whose header names its schema by fingerprint.
+# Where a topic has a schema, each value is one Avro record in single-object encoding, whose header names its schema by fingerprint.
 # The replication factor is the broker's default.
 version: 1
 topics:
@@ -27,7 +27,8 @@ topics:
     schema: grant.v1.avsc
     config: *for-ever
   snapshots:
-    # With simulation.keep, each market's state after every so many ticks, laid out as the events are.
+    # Each market's state after every so many ticks, laid out as the events are. Only the latest are kept.
+    # Market 0 is the run's fingerprint and totals, and market -k is its k-th estimator.
     name: marketloop.{run}.snapshots
     partitions: 1
     schema: event.v1.avsc
@@ -37,4 +38,20 @@ topics:
     name: marketloop.{run}.estimates
     partitions: 1
     schema: estimate.v1.avsc
+    config: *for-ever
+  start:
+    # Only with simulation.start: data. The tables that the markets began from, as market 1 in tick 0.
+    name: marketloop.{run}.start
+    partitions: 1
+    schema: event.v1.avsc
+    config: *for-ever
+  ingest:
+    # Only for a stream. Rows that others send, as plain JSON.
+    name: marketloop.{run}.ingest
+    partitions: 1
+    config: *for-ever
+  rejects:
+    # Only for a stream. The rows that it did not take, as plain JSON with the reason.
+    name: marketloop.{run}.rejects
+    partitions: 1
     config: *for-ever

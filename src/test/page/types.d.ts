@@ -85,6 +85,8 @@ interface State {
   decisions_per_second: Maybe;
   markets: number;
   cursor: number;
+  simulated: boolean;
+  rejected: number;
   outcomes: { name: string; meaning: string }[];
   outcome_path: { tick: number; values: Maybe[] }[];
   parameters: Record<string, number>;
@@ -118,7 +120,7 @@ interface EstimateResult {
 
 interface Result {
   model: string;
-  run?: { ticks: number; rows: number; fingerprint: string; ending: string; outcomes?: Record<string, Maybe> };
+  run?: { from: number; rejected?: number; ticks: number; rows: number; fingerprint: string; ending: string; outcomes?: Record<string, Maybe> };
   estimates?: Record<string, EstimateResult>;
   answers?: Record<string, Json>;
   intervals?: Record<string, Json>;

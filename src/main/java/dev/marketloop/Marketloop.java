@@ -2,11 +2,13 @@ package dev.marketloop;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Model;
+import dev.marketloop.runtime.Archive;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.Lobby;
 import dev.marketloop.runtime.Remote;
+import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.RunPlan;
@@ -37,8 +39,28 @@ public final class Marketloop {
     }
 
     /** A run that is ready to {@link LiveRun#play play}. */
-    public static LiveRun run(RunPlan plan, RunOptions options) {
-        return new LiveRun(plan, options);
+    public static LiveRun run(Study study, RunOptions options) {
+        return LiveRun.of(RunPlan.of(study), options);
+    }
+
+    public static LiveRun replay(Replay replay, RunOptions options) {
+        return LiveRun.replay(replay, options);
+    }
+
+    public static LiveRun resume(String run, List<String> overrides, RunOptions options) {
+        return LiveRun.resume(run, overrides, options);
+    }
+
+    public static LiveRun stream(Study study, RunOptions options) {
+        return LiveRun.stream(study, null, options);
+    }
+
+    public static LiveRun stream(Study study, String topic, RunOptions options) {
+        return LiveRun.stream(study, topic, options);
+    }
+
+    public static Archive archive(RunOptions options) {
+        return new Archive(options);
     }
 
     public static Lobby serve(RunOptions options) {

@@ -25,6 +25,7 @@ class ArchitectureTest {
                     ".model.*",
                     ".study",
                     ".files",
+                    ".ingest",
                     ".log",
                     ".simulation",
                     ".estimation",

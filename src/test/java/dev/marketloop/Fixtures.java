@@ -16,7 +16,6 @@ import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
-import dev.marketloop.runtime.RunPlan;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
@@ -95,7 +94,7 @@ public final class Fixtures {
 
     /** Through actors and Kafka. */
     public static Result live(Study study, int threads) {
-        try (LiveRun run = Marketloop.run(RunPlan.of(study), options(threads))) {
+        try (LiveRun run = Marketloop.run(study, options(threads))) {
             return run.play(new LiveRun.Listener() {});
         }
     }

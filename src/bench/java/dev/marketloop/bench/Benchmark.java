@@ -18,6 +18,7 @@ public final class Benchmark {
         sections.put("scaling", () -> Speed.withBroker(Speed::scaling));
         sections.put("memory", () -> Speed.withBroker(Memory::run));
         sections.put("start", StartUp::run);
+        sections.put("replay", () -> Speed.withBroker(() -> Replaying.run(Speed.broker())));
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);

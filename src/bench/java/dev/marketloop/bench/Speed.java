@@ -12,13 +12,13 @@ import dev.marketloop.model.PlainLoop;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Tick;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.RunView;
 import dev.marketloop.observe.WebServer;
 import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunFolder;
 import dev.marketloop.runtime.RunOptions;
-import dev.marketloop.runtime.RunPlan;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import java.io.UncheckedIOException;
@@ -122,7 +122,7 @@ final class Speed {
         return Bench.inScratch(folder -> {
             AtomicLong start = new AtomicLong();
             try (LiveRun run = Marketloop.run(
-                    RunPlan.of(study),
+                    study,
                     new RunOptions(
                             Home.open(folder),
                             null,
@@ -132,9 +132,9 @@ final class Speed {
                             Bench.THREADS))) {
                 Result result = run.play(new LiveRun.Listener() {
                     @Override
-                    public void started(String name, RunFolder.Contact contact) {
+                    public void started(String name, RunFolder.Contact contact, RunView view) {
                         start.set(System.nanoTime());
-                        watcher.started(name, contact);
+                        watcher.started(name, contact, view);
                     }
 
                     @Override
@@ -151,6 +151,10 @@ final class Speed {
     }
 
     /** Rows are built and fingerprinted, as in a live run. */
+    static Connection broker() {
+        return Objects.requireNonNull(broker);
+    }
+
     private static double plain(Study study) {
         try (Workers workers = new Workers(Bench.THREADS)) {
             long start = System.nanoTime();

@@ -1,6 +1,7 @@
 package dev.marketloop.bench;
 
 import dev.marketloop.input.Decimals;
+import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.RunFolder;
 import dev.marketloop.study.Study;
@@ -37,7 +38,7 @@ final class Watching {
         try {
             double seconds = Speed.live(study, new LiveRun.Listener() {
                 @Override
-                public void started(String name, RunFolder.Contact contact) {
+                public void started(String name, RunFolder.Contact contact, RunView view) {
                     Runnable poll =
                             () -> CURSOR.matcher(get(contact.address() + "/api/state?market=1&since=" + cursor.get()))
                                     .results()

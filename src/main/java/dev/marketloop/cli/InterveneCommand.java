@@ -49,7 +49,7 @@ final class InterveneCommand implements Runnable {
 
     @Override
     public void run() {
-        String said = Marketloop.steer(new Home(PlaceFlags.homeFolder(home)), run, action, words);
+        String said = Marketloop.steer(new Home(LogFlags.homeFolder(home)), run, action, words);
         Objects.requireNonNull(command).commandLine().getOut().println(Spelling.printable(said));
     }
 }

@@ -1,6 +1,7 @@
 package dev.marketloop.cli;
 
 import dev.marketloop.estimation.Update;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.LiveRun;
@@ -12,13 +13,14 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Shows a run as it goes: a table redrawn in place on a terminal, and plain lines anywhere else. */
 final class LiveDisplay implements LiveRun.Listener, AutoCloseable {
     private static final long FRAME_MILLIS = 125;
     private static final long LINE_NANOS = 2_000_000_000L;
 
-    private final RunView view;
+    private @Nullable RunView view;
     private final PrintWriter err;
     /** The terminal's rows and columns, which the launcher passes on; empty without a terminal. */
     private final int[] size = Pattern.compile(" ")
@@ -32,19 +34,24 @@ final class LiveDisplay implements LiveRun.Listener, AutoCloseable {
     private final Future<?> drawing;
     private int drawn;
     private long lastLine = System.nanoTime();
-    private boolean started;
+
+    private String shownLine = "";
     private boolean estimated;
     private boolean closed;
 
-    LiveDisplay(RunView view, PrintWriter err) {
-        this.view = view;
+    LiveDisplay(PrintWriter err) {
         this.err = err;
         drawing = timer.scheduleWithFixedDelay(this::refresh, 0, FRAME_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     @Override
-    public synchronized void started(String name, RunFolder.Contact contact) {
-        started = true;
+    public void noted(String note) {
+        say("note: " + Spelling.printable(note));
+    }
+
+    @Override
+    public synchronized void started(String name, RunFolder.Contact contact, RunView shown) {
+        view = shown;
         say("Run " + name + "; Ctrl-C stops it.\nPage: " + contact.address() + "/?token=" + contact.token()
                 + "\nMetrics: " + contact.address() + "/metrics");
     }
@@ -78,13 +85,18 @@ final class LiveDisplay implements LiveRun.Listener, AutoCloseable {
             return;
         }
         if (size.length == 2) {
-            List<String> lines = started ? LiveFrame.draw(view, size[1], size[0]) : List.of("Starting...");
+            List<String> lines = view != null ? LiveFrame.draw(view, size[1], size[0]) : List.of("Starting...");
             // Writing over each line, and not clearing the screen first, avoids flicker.
             err.print(rewind() + String.join("\033[K\n", lines) + "\033[K\n\033[J");
             drawn = lines.size();
-        } else if (started && System.nanoTime() - lastLine >= LINE_NANOS) {
+        } else if (view != null && System.nanoTime() - lastLine >= LINE_NANOS) {
             lastLine = System.nanoTime();
-            err.println(LiveFrame.line(view));
+            String line = LiveFrame.line(view);
+            // A stream may wait for hours.
+            if (!line.equals(shownLine)) {
+                err.println(line);
+            }
+            shownLine = line;
         }
         err.flush();
     }

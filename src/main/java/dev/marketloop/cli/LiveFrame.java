@@ -79,6 +79,7 @@ final class LiveFrame {
         return (view.pacing().paused() ? "paused" : phase.name()) + ", tick "
                 + view.totals().tick()
                 + (view.ticks().isPresent() ? " of " + view.ticks().getAsInt() : "")
+                + (view.rejected() == 0 ? "" : ", " + view.rejected() + " rows rejected")
                 + (rate == 0
                         ? ""
                         : ", " + (rate < 1e6 ? Decimals.rounded(rate, 3) : Decimals.rounded(rate / 1e6, 3) + "M")
@@ -109,6 +110,9 @@ final class LiveFrame {
     }
 
     private static List<String> outcomes(RunView view) {
+        if (view.outcomes().isEmpty()) {
+            return List.of();
+        }
         TextGrid grid = new TextGrid().add("outcome", "this tick");
         double[] outcomes = view.totals().outcomes();
         for (int k = 0; k < outcomes.length; k++) {

@@ -18,6 +18,12 @@ import picocli.CommandLine.ParameterException;
         description = "Plays market games live, and estimates them from their log or from your own data.",
         subcommands = {
             RunCommand.class,
+            ReplayCommand.class,
+            ResumeCommand.class,
+            RunsCommand.class,
+            TailCommand.class,
+            ExportCommand.class,
+            StreamCommand.class,
             FitCommand.class,
             SolveCommand.class,
             MonteCarloCommand.class,
@@ -58,7 +64,8 @@ public final class Main {
                 .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, err));
         int code = commands.execute(arguments.length == 0 ? new String[] {"--help"} : arguments);
         err.flush();
-        if (out.checkError()) {
+        // The reader of a tail, such as head, may leave when it has seen enough.
+        if (out.checkError() && !(arguments.length > 0 && arguments[0].equals("tail"))) {
             err.println("marketloop: the result could not be written to standard output.");
             return 1;
         }

@@ -63,12 +63,21 @@ final class ResultText {
         Ending ending = run.ending();
         lines.add(String.format(
                 Locale.ROOT,
-                "run %s: %,d ticks, %,d rows, %s",
+                "run %s: %s, %,d rows, %s%s",
                 run.name(),
-                ending.ticks(),
+                run.from() == 1
+                        ? String.format(Locale.ROOT, "%,d ticks", ending.ticks())
+                        : "ticks " + run.from() + " to " + ending.ticks(),
                 run.rows(),
+                run.origin().rejected().stream()
+                        .mapToObj(count -> count + " rejected, ")
+                        .findFirst()
+                        .orElse(""),
                 ending.reason().label()));
         lines.add("fingerprint " + run.fingerprint());
+        if (run.outcomes().fields().isEmpty()) {
+            return;
+        }
         TextGrid grid = new TextGrid().add("outcome", "mean");
         run.outcomes().fields().forEach((name, mean) -> grid.add(name, cell(mean, null)));
         lines.add("");

@@ -30,7 +30,7 @@ final class ServeCommand implements Runnable {
             err.println("Serving " + options.home().folder() + "; Ctrl-C stops it.");
             err.println("Page: " + lobby.address());
             lobby.serveUntil(() -> interrupts.get() > 0);
-            lobby.awaitGuests(() -> err.println(RunCommand.WAITING), () -> interrupts.get() > 1);
+            lobby.awaitGuests(() -> err.println(Watching.WAITING), () -> interrupts.get() > 1);
         }
     }
 }

@@ -63,6 +63,11 @@ final class StudyFlags {
 
     /** Reads the study, having checked the flags that would otherwise fail only at the end. */
     Study load(String study, boolean estimates) {
+        return Marketloop.load(study, checked(estimates));
+    }
+
+    /** The overrides, once the other flags have been checked. */
+    List<String> checked(boolean estimates) {
         if (!List.of("table", "json").contains(format()) && !estimates) {
             throw new InputException(
                     "--format " + format(), "it prints estimates, and this command has none", "Use table or json");
@@ -71,7 +76,7 @@ final class StudyFlags {
             throw new InputException("--json", "--format asks for something else", "Give one of the two");
         }
         report().ifPresent(Reports::check);
-        return Marketloop.load(study, overrides);
+        return overrides;
     }
 
     int threads() {

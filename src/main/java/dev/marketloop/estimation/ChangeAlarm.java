@@ -1,9 +1,11 @@
 package dev.marketloop.estimation;
 
+import dev.marketloop.table.Memo;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -73,5 +75,35 @@ final class ChangeAlarm {
 
     List<Watch.Change> changes() {
         return changes;
+    }
+
+    void save(Memo memo) {
+        memo.put("alarm", (double) looks, quiet)
+                .put(
+                        "pull lengths",
+                        pulls.stream().mapToDouble(pull -> pull.length).toArray())
+                .put("pulls", pulls.stream().flatMapToDouble(Arrays::stream).toArray())
+                .put(
+                        "change ticks",
+                        changes.stream().mapToDouble(Watch.Change::tick).toArray())
+                .put(
+                        "change parameters",
+                        changes.stream().map(Watch.Change::parameter).toList());
+    }
+
+    void restore(Memo memo) {
+        looks = (long) memo.numbers("alarm")[0];
+        quiet = (int) memo.numbers("alarm")[1];
+        double[] all = memo.numbers("pulls");
+        int at = 0;
+        for (double length : memo.numbers("pull lengths")) {
+            pulls.addLast(Arrays.copyOfRange(all, at, at + (int) length));
+            at += (int) length;
+        }
+        double[] ticks = memo.numbers("change ticks");
+        List<String> names = memo.words("change parameters");
+        changes = IntStream.range(0, ticks.length)
+                .mapToObj(i -> new Watch.Change((int) ticks[i], names.get(i)))
+                .toList();
     }
 }

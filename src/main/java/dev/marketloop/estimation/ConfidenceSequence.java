@@ -4,9 +4,11 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
-import java.util.HashMap;
+import dev.marketloop.table.Memo;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 
 /**
  * Intervals that hold at all ticks and for all parameters at once, with probability 95%. They are the asymptotic
@@ -19,7 +21,7 @@ final class ConfidenceSequence {
 
     private final boolean windowed;
     /** The precision of the normal mixture, which is fixed at each parameter's first estimate. */
-    private final Map<String, Double> mixing = new HashMap<>();
+    private final Map<String, Double> mixing = new TreeMap<>();
 
     ConfidenceSequence(boolean windowed) {
         this.windowed = windowed;
@@ -43,6 +45,18 @@ final class ConfidenceSequence {
             }
         }
         return halfWidths;
+    }
+
+    void save(Memo memo) {
+        memo.put("mixed", List.copyOf(mixing.keySet()))
+                .put(
+                        "mixing",
+                        mixing.values().stream().mapToDouble(value -> value).toArray());
+    }
+
+    void restore(Memo memo) {
+        double[] values = memo.numbers("mixing");
+        memo.words("mixed").forEach(name -> mixing.put(name, values[mixing.size()]));
     }
 
     private double boundary(Estimate.Point point, int ticks, double level) {

@@ -8,8 +8,12 @@ import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -70,12 +74,54 @@ final class Renewer {
             point = next;
             total = after;
         }
-        return moved.map(estimate -> estimate.withStatistic("gradient_norm", lastStep)
+        return moved.map(this::described);
+    }
+
+    /** The estimate that the last step gave. */
+    Optional<Estimate> estimate() {
+        return renewal.estimate(point, total).map(this::described);
+    }
+
+    /** Only for an online estimator, whose exact fit converged. */
+    void save(Memo memo) {
+        memo.put("renewer", lastStep, total.observations(), total.objective())
+                .put("point", point)
+                .put("ends", Arrays.stream(total.ends()).asDoubleStream().toArray())
+                .put("scores", total.sums())
+                .put("information", total.information().data)
+                .put("variance", total.variance().data)
+                .put("warnings", exact.warnings())
+                .put("obstacle", Stream.ofNullable(obstacle).toList());
+    }
+
+    static Renewer restore(Renewal renewal, Memo memo) {
+        double[] own = memo.numbers("renewer");
+        int size = memo.numbers("point").length;
+        Renewer renewer = new Renewer(
+                renewal,
+                SavedStart.of(List.of()).withStatus(Status.CONVERGED, null).withWarnings(memo.words("warnings")),
+                new Scores(
+                        Arrays.stream(memo.numbers("ends"))
+                                .mapToInt(end -> (int) end)
+                                .toArray(),
+                        own[1],
+                        own[2],
+                        memo.numbers("scores"),
+                        DMatrixRMaj.wrap(size, size, memo.numbers("information")),
+                        DMatrixRMaj.wrap(size, size, memo.numbers("variance"))));
+        renewer.point = memo.numbers("point");
+        renewer.lastStep = own[0];
+        renewer.obstacle = memo.words("obstacle").stream().findFirst().orElse(null);
+        return renewer;
+    }
+
+    private Estimate described(Estimate estimate) {
+        return estimate.withStatistic("gradient_norm", lastStep)
                 .withWarnings(exact.warnings())
                 .withSmallSample(exact.smallSample())
                 .withStatus(
                         obstacle == null ? exact.status() : Status.NOT_CONVERGED,
-                        obstacle == null ? exact.message() : obstacle));
+                        obstacle == null ? exact.message() : obstacle);
     }
 
     /** The length of the last step, in standard errors. */

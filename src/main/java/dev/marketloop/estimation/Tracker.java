@@ -1,5 +1,6 @@
 package dev.marketloop.estimation;
 
+import dev.marketloop.input.InputException;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
@@ -10,6 +11,7 @@ import dev.marketloop.model.Tick;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -38,12 +40,22 @@ public final class Tracker {
     private final Workers workers;
     private final Progress progress;
     private final KeptRows kept;
+    private final boolean timeless;
     private final ConfidenceSequence sequence;
     private final ChangeAlarm alarm = new ChangeAlarm();
 
     private Estimate latest = Estimate.none(Status.WAITING, "no tick has been played", 0);
     private @Nullable Renewer renewer;
-    private int from = 1;
+    /** The first tick that counts. */
+    private final int first;
+
+    /** After a {@link #restore} of a window, the tick up to which rows are only gathered. */
+    private int restored;
+
+    /** What the last refit started from. */
+    private Estimate start = SavedStart.of(List.of());
+
+    private int from;
     private int tick;
     private long rowsAtFit;
     private int tickAtFit;
@@ -55,14 +67,22 @@ public final class Tracker {
     /** An online estimator has warmed up, and dropped its rows. */
     private boolean rowless;
 
+    private boolean stepped;
     private boolean broken;
 
     public Tracker(EstimatorChoice choice, Description model, Workers workers, Progress progress) {
+        this(choice, model, workers, progress, 1);
+    }
+
+    public Tracker(EstimatorChoice choice, Description model, Workers workers, Progress progress, int first) {
         this.choice = choice;
+        this.first = first;
+        from = first;
+        timeless = model.tables().stream().anyMatch(table -> model.timeless(table.name()));
         this.workers = workers;
         this.progress = progress;
         kept = new KeptRows(model, choice);
-        nextWarmUp = choice.warmup();
+        nextWarmUp = first - 1L + choice.warmup();
         sequence = new ConfidenceSequence(choice.window() > 0);
     }
 
@@ -71,8 +91,62 @@ public final class Tracker {
      * demand, so a slow estimator holds back its own reader and nothing else.
      */
     public Flux<Update> follow(Flux<Tick> ticks) {
-        return ticks.map(next -> timed(false, () -> accept(next)))
+        Flux<Update> known = rowless ? Flux.just(timed(false, () -> {})) : Flux.empty();
+        return known.concatWith(ticks.filter(this::isNew).map(next -> timed(false, () -> accept(next))))
                 .concatWith(Mono.fromCallable(() -> timed(true, this::finish)));
+    }
+
+    /** The tick from which to feed it. Timeless tables come in the very first. */
+    public int firstWanted() {
+        return timeless ? 1 : firstNeeded();
+    }
+
+    /** The first tick whose rows it would need to go on from a snapshot made now. */
+    public int firstNeeded() {
+        return rowless ? tick + 1 : from;
+    }
+
+    public boolean broken() {
+        return broken;
+    }
+
+    /** Its state short of its rows, at the ticks where that is small: just after a window's refit, or an online step. */
+    public Optional<Data> save() {
+        Memo memo = new Memo();
+        if (rowless && stepped && renewer != null) {
+            renewer.save(memo);
+        } else if (choice.window() > 0 && tickAtFit == tick) {
+            SavedStart.save(start, memo);
+        } else {
+            return Optional.empty();
+        }
+        alarm.save(memo);
+        sequence.save(memo);
+        return Optional.of(memo.put("tracker", choice.window(), choice.warmup(), from, jumped)
+                .data());
+    }
+
+    /** Takes up a saved state, so that its path goes on bit for bit. It is false if that was another kind of estimator's. */
+    public boolean restore(int savedTick, Data saved) {
+        Memo memo = new Memo(saved);
+        double[] own = memo.numbers("tracker");
+        if (own[0] != choice.window() || own[1] != choice.warmup()) {
+            return false;
+        }
+        alarm.restore(memo);
+        sequence.restore(memo);
+        from = (int) own[2];
+        restored = savedTick;
+        if (choice.online()) {
+            rowless = true;
+            tick = savedTick;
+            jumped = (int) own[3];
+            renewer = Renewer.restore(choice.estimator().renewal().orElseThrow(), memo);
+            took(renewer.estimate());
+        } else {
+            latest = SavedStart.restore(memo);
+        }
+        return true;
     }
 
     /** The rows of the result. */
@@ -81,7 +155,7 @@ public final class Tracker {
     }
 
     private Update timed(boolean last, Runnable work) {
-        long start = System.nanoTime();
+        long began = System.nanoTime();
         try {
             if (!broken) {
                 work.run();
@@ -93,15 +167,28 @@ public final class Tracker {
             kept.clear();
             latest = Estimate.none(Status.NOT_CONVERGED, "it failed at tick " + tick + ": " + Failure.describe(e), 0);
         }
-        Watch watch = new Watch(sequence.halfWidths(latest, tick - from + 1, tick), alarm.firing(), alarm.changes());
-        return new Update(choice.name(), from, tick, latest, watch, exact, last, System.nanoTime() - start);
+        Watch watch = new Watch(
+                sequence.halfWidths(latest, tick - from + 1, tick - first + 1), alarm.firing(), alarm.changes());
+        return new Update(choice.name(), from, tick, latest, watch, exact, last, System.nanoTime() - began);
+    }
+
+    /** Earlier ticks give only their timeless tables, and the rows of a restored window. */
+    private boolean isNew(Tick next) {
+        if (next.number() >= Math.max(firstNeeded(), restored)) {
+            return true;
+        }
+        Data rows = kept.timed(next.rows());
+        if (next.number() >= firstNeeded()) {
+            kept.add(rows);
+        }
+        return false;
     }
 
     private void accept(Tick next) {
         tick = next.number();
         Data rows = kept.timed(next.rows());
-        double[] pull = renewer == null ? new double[0] : renewer.add(kept.withTimeless(rows), workers);
-        if (pull.length > 0 && tick > ChangeAlarm.FIRST_TICKS) {
+        double[] pull = include(rows);
+        if (pull.length > 0 && tick - first >= ChangeAlarm.FIRST_TICKS) {
             alarm.observe(tick, latest.names(), pull);
         }
         if (rowless) {
@@ -135,8 +222,27 @@ public final class Tracker {
         }
     }
 
+    private double[] include(Data rows) {
+        try {
+            return renewer == null ? new double[0] : renewer.add(kept.withTimeless(rows), workers);
+        } catch (InputException e) {
+            if (rowless) {
+                throw e;
+            }
+            // Sound rows may make no sense one tick at a time. The next refit takes them all.
+            renewer = null;
+            return new double[0];
+        }
+    }
+
     private void refit(boolean warm) {
-        latest = choice.estimator().fit(kept.all(), new Estimator.Fitting(workers, latest, true, Progress.NONE));
+        start = SavedStart.of(latest.parameters());
+        try {
+            latest = choice.estimator().fit(kept.all(), new Estimator.Fitting(workers, start, true, Progress.NONE));
+        } catch (InputException e) {
+            // Later ticks may mend it, as when a column has not varied yet. If they do not, the final fit fails.
+            latest = Estimate.none(Status.WAITING, Failure.describe(e), 0);
+        }
         renewer = Renewer.from(choice.estimator(), latest).orElse(null);
         rowsAtFit = kept.rows();
         tickAtFit = tick;
@@ -154,6 +260,12 @@ public final class Tracker {
         if (jumped == 0 && current.lastStep() > LONGEST_STEP) {
             jumped = tick;
         }
+        took(moved);
+        return moved.isPresent();
+    }
+
+    private void took(Optional<Estimate> moved) {
+        stepped = moved.isPresent();
         latest = moved.orElse(latest)
                 .withWarnings(
                         jumped == 0
@@ -162,7 +274,6 @@ public final class Tracker {
                                         "It jumped by over " + (int) LONGEST_STEP + " standard errors at tick " + jumped
                                                 + ". One-step updates assume a steady market, so it may be far from the exact fit; a 'window' would not be."));
         exact = false;
-        return moved.isPresent();
     }
 
     /** The result is {@code fit}'s own code from a cold start, wherever the rows are still there. */
@@ -171,7 +282,7 @@ public final class Tracker {
             latest = choice.estimator().fit(kept.all(), Estimator.Fitting.cold(workers, progress));
             exact = true;
         }
-        if (choice.online() && from > 1) {
+        if (choice.online() && from > first) {
             latest = latest.withWarnings(
                     List.of("No warm-up fit converged in time, so the ticks before " + from + " are left out."));
         }

@@ -110,6 +110,8 @@ public final class EmbeddedBroker implements AutoCloseable {
         settings.setProperty("log.index.size.max.bytes", "524288");
         // Trimmed ticks leave the disk at this check.
         settings.setProperty("log.retention.check.interval.ms", "30000");
+        // A deleted run must leave the disk before the command that deleted it ends.
+        settings.setProperty("log.segment.delete.delay.ms", "100");
         settings.setProperty("num.network.threads", "1");
         settings.setProperty("num.io.threads", "2");
         return settings;

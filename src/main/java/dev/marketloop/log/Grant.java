@@ -18,10 +18,20 @@ public record Grant(
     /** The clock grants at most this many ticks beyond the last that every market has logged. */
     public static final int LEAD = 16;
 
+    private static final String RESUMED = "resumed";
     private static final Framing FRAMING = new Framing(Topic.GRANTS.schema());
 
     public static Grant stop(int lastTick, String reason) {
         return new Grant(lastTick, 0, List.of(), reason);
+    }
+
+    /** Takes back any earlier stop: the run goes on after this tick. */
+    public static Grant resumed(int lastTick) {
+        return stop(lastTick, RESUMED);
+    }
+
+    public boolean ends() {
+        return stop != null && !stop.equals(RESUMED);
     }
 
     byte[] encode() {
@@ -46,11 +56,15 @@ public record Grant(
         List<Intervention> interventions = new ArrayList<>();
         for (Object entry : (List<?>) record.get("interventions")) {
             GenericRecord item = (GenericRecord) entry;
-            String kind = item.get("kind").toString();
-            interventions.add(new Intervention(
-                    tick, kind, YamlText.parseValue(item.get("value").toString(), "the log, tick " + tick, kind)));
+            interventions.add(intervention(
+                    tick, item.get("kind").toString(), item.get("value").toString()));
         }
         return new Grant(
                 tick, (Integer) record.get("markets"), interventions, Objects.toString(record.get("stop"), null));
+    }
+
+    /** An intervention as the log holds it, with its value in JSON. */
+    public static Intervention intervention(int tick, String kind, String value) {
+        return new Intervention(tick, kind, YamlText.parseValue(value, "the log, tick " + tick, kind));
     }
 }

@@ -4,20 +4,23 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Tick;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.CreateTopicsResult;
 import org.apache.kafka.clients.admin.DeleteRecordsOptions;
 import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.apache.kafka.clients.admin.RecordsToDelete;
@@ -27,10 +30,9 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.AuthenticationException;
-import org.apache.kafka.common.errors.InvalidTopicException;
-import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Flux;
 
@@ -47,12 +49,14 @@ public final class Log implements AutoCloseable {
     private final Connection connection;
     private final ClientWatcher watcher;
     private final Admin admin;
+    private final RunTopics topics;
     private final Producer<byte[], byte[]> producer;
 
     private Log(Connection connection, ClientWatcher watcher, Admin admin) {
         this.connection = connection;
         this.watcher = watcher;
         this.admin = admin;
+        topics = new RunTopics(admin, connection.place());
         producer = new KafkaProducer<>(
                 connection.client(
                         Map.of(
@@ -109,32 +113,85 @@ public final class Log implements AutoCloseable {
         }
     }
 
-    /** Makes a run's topics and lists its manifest. It gives nothing if the name is taken. */
-    public Optional<RunWriter> create(Manifest manifest) {
+    /**
+     * Makes a run's topics and lists its manifest. It gives nothing if the name is taken. The caller must have the name to
+     * itself within its home.
+     *
+     * @param start the tables that the markets begin from, if any
+     */
+    public Optional<RunWriter> create(Manifest manifest, @Nullable Data start) {
         String run = manifest.run();
+        List<Topic> own = new ArrayList<>(Topic.PER_RUN);
+        if (start != null) {
+            own.add(Topic.START);
+        }
+        if (manifest.listens()) {
+            own.add(Topic.REJECTS);
+        }
         // Only one of two commands can create the topics, so that settles who has the name.
-        CreateTopicsResult result = admin.createTopics(Stream.concat(Topic.PER_RUN.stream(), Stream.of(Topic.RUNS))
+        Set<String> made = topics.create(Stream.concat(own.stream(), Stream.of(Topic.RUNS))
                 .map(topic -> topic.definition(run))
                 .toList());
-        created(result, Topic.RUNS.name(run));
-        if (!Topic.PER_RUN.stream().allMatch(topic -> created(result, topic.name(run)))) {
+        if (!own.stream().allMatch(topic -> made.contains(topic.name(run))) && !abandoned(run)) {
             return Optional.empty();
         }
-        RunWriter writer = new RunWriter(producer, this::flushSoon, run);
+        RunWriter writer = writer(run);
+        if (start != null) {
+            Workers.await(writer.writeStart(start));
+        }
+        if (manifest.topic().equals(Topic.INGEST.name(run))) {
+            // Senders may have made it already.
+            topics.create(List.of(Topic.INGEST.definition(run)));
+        }
         Workers.await(writer.list(manifest));
         return Optional.of(writer);
     }
 
+    /** Whether a command died between making these topics and listing them. On a shared broker there is no telling. */
+    private boolean abandoned(String run) {
+        return connection.isEmbedded()
+                && new Catalogue(this)
+                        .runs().stream()
+                                .noneMatch(entry ->
+                                        entry.manifest().run().replace('.', '_').equals(run.replace('.', '_')))
+                && records(
+                        "run " + run,
+                        records -> records.topics().contains(Topic.GRANTS.name(run))
+                                && records.end(Topic.GRANTS.partitionsOf(run).get(0)) == 0);
+    }
+
+    /** Lists a run's manifest anew, and takes back its stop, so that it can go on after {@code lastTick}. */
+    public RunWriter reopen(Manifest manifest, int lastTick) {
+        RunWriter writer = writer(manifest.run());
+        Workers.await(writer.list(manifest));
+        Workers.await(writer.write(Grant.resumed(lastTick)));
+        return writer;
+    }
+
+    /** Deletes a run's topics and its manifest, and returns whether there were any. A topic of the user's own stays. */
+    public boolean delete(String run) {
+        boolean listed = new Catalogue(this)
+                .runs().stream().anyMatch(entry -> entry.manifest().run().equals(run));
+        boolean stored =
+                topics.delete(Stream.concat(Topic.PER_RUN.stream(), Stream.of(Topic.START, Topic.INGEST, Topic.REJECTS))
+                        .map(topic -> topic.name(run))
+                        .toList());
+        if (listed) {
+            Workers.await(writer(run).unlist());
+        }
+        return listed || stored;
+    }
+
     /**
-     * A run's ticks, whole and in order, up to its stop. Nothing is fetched beyond demand. It blocks while it waits, so
-     * subscribe on a thread of its own.
+     * A run's ticks, whole and in order. Nothing is fetched beyond demand. It blocks while it waits, so subscribe on a
+     * thread of its own.
      *
      * @param reader names the client in the meters
      * @param enough ends the stream early once it is true
      */
-    public Flux<Tick> ticks(String run, String reader, BooleanSupplier enough) {
+    public Flux<Tick> ticks(String run, String reader, Span span, BooleanSupplier enough) {
         return Flux.generate(
-                () -> new TickReader(consumer(reader), run),
+                () -> new TickReader(consumer(reader), run, span),
                 (ticks, sink) -> {
                     ticks.next(enough).ifPresentOrElse(sink::next, sink::complete);
                     return ticks;
@@ -142,7 +199,37 @@ public final class Log implements AutoCloseable {
                 TickReader::close);
     }
 
+    /** How many partitions a topic has, or 0 if it is not there. */
+    public int partitions(String topic) {
+        return topics.partitions(topic);
+    }
+
+    public Inbox inbox(String topic) {
+        return new Inbox(consumer("ingest"), topic);
+    }
+
+    public String servers() {
+        return connection.servers();
+    }
+
+    /** Reads records as they stand. {@code what} names them in a failure. */
+    <T> T records(String what, Function<Records, T> work) {
+        try (Records records = new Records(consumer("catalogue", ClientWatcher.NONE))) {
+            return work.apply(records);
+        } catch (KafkaException e) {
+            throw new Failure(what + " cannot be read from the log (" + e.getMessage() + ").", e);
+        }
+    }
+
+    private RunWriter writer(String run) {
+        return new RunWriter(producer, this::flushSoon, run);
+    }
+
     KafkaConsumer<byte[], byte[]> consumer(String name) {
+        return consumer(name, watcher);
+    }
+
+    private KafkaConsumer<byte[], byte[]> consumer(String name, ClientWatcher watcher) {
         Map<String, Object> settings = connection.client(
                 Map.of(
                         "fetch.max.wait.ms",
@@ -154,7 +241,9 @@ public final class Log implements AutoCloseable {
                         "fetch.max.bytes",
                         8 << 20,
                         "receive.buffer.bytes",
-                        -1),
+                        -1,
+                        "isolation.level",
+                        "read_committed"),
                 // With no reset policy, a trimmed or deleted topic is an error, and never a silent gap.
                 Map.of(
                         "auto.offset.reset",
@@ -211,27 +300,7 @@ public final class Log implements AutoCloseable {
         }
     }
 
-    private boolean created(CreateTopicsResult result, String topic) {
-        try {
-            Objects.requireNonNull(result.values().get(topic))
-                    .toCompletionStage()
-                    .toCompletableFuture()
-                    .join();
-            return true;
-        } catch (CompletionException e) {
-            Throwable cause = rootCause(e);
-            // Kafka also takes names that differ only in '.' and '_' for the same.
-            if (cause instanceof TopicExistsException || cause instanceof InvalidTopicException) {
-                return false;
-            }
-            throw new Failure(
-                    connection.place() + ": the topic " + topic + " could not be created (" + cause.getMessage()
-                            + "). Check that this user may create topics whose names begin with 'marketloop.'.",
-                    e);
-        }
-    }
-
-    private static Throwable rootCause(Throwable failure) {
+    static Throwable rootCause(Throwable failure) {
         return failure.getCause() == null ? failure : rootCause(failure.getCause());
     }
 }

@@ -1,7 +1,14 @@
 package dev.marketloop.log;
 
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.function.ToDoubleFunction;
 import org.apache.avro.generic.GenericRecord;
 
 /**
@@ -33,6 +40,50 @@ public record LoggedEstimate(
         record.put(
                 "parameters", estimate.parameters().stream().map(this::encode).toList());
         return FRAMING.write(record);
+    }
+
+    static LoggedEstimate decode(byte[] bytes) {
+        GenericRecord record = FRAMING.readRecord(bytes);
+        List<Estimate.Parameter> parameters = new ArrayList<>();
+        Map<String, Double> halfWidths = new LinkedHashMap<>();
+        for (Object entry : (List<?>) record.get("parameters")) {
+            GenericRecord item = (GenericRecord) entry;
+            ToDoubleFunction<String> number = field -> (Double) item.get(field);
+            String name = item.get("name").toString();
+            double estimate = number.applyAsDouble("estimate");
+            double lower = number.applyAsDouble("lower");
+            double upper = number.applyAsDouble("upper");
+            parameters.add(
+                    Double.isNaN(number.applyAsDouble("set_low"))
+                            ? new Estimate.Point(name, estimate, number.applyAsDouble("se"), lower, upper)
+                            : new Estimate.Bounds(
+                                    name,
+                                    estimate,
+                                    number.applyAsDouble("set_low"),
+                                    number.applyAsDouble("set_high"),
+                                    lower,
+                                    upper));
+            if (!Double.isNaN(number.applyAsDouble("sequence_half_width"))) {
+                halfWidths.put(name, number.applyAsDouble("sequence_half_width"));
+            }
+        }
+        Estimate estimate = new Estimate(
+                Status.of(record.get("status").toString()),
+                Objects.toString(record.get("message"), null),
+                (Double) record.get("observations"),
+                (Double) record.get("objective"),
+                parameters,
+                new Estimate.Unknown(),
+                Value.fields(),
+                List.of());
+        return new LoggedEstimate(
+                record.get("estimator").toString(),
+                (Integer) record.get("tick"),
+                (Boolean) record.get("exact"),
+                (Boolean) record.get("last"),
+                estimate,
+                halfWidths,
+                (Boolean) record.get("alarm"));
     }
 
     private GenericRecord encode(Estimate.Parameter parameter) {

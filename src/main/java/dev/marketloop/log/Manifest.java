@@ -10,7 +10,13 @@ import java.util.List;
 import java.util.function.Function;
 import org.apache.avro.generic.GenericRecord;
 
-/** What it takes to play a run again. {@code study} is JSON. */
+/**
+ * What it takes to play a run again.
+ *
+ * @param study JSON
+ * @param gameVersion 0 for a stream, which plays no game
+ * @param topic the one that a stream listens on; empty otherwise
+ */
 public record Manifest(
         String run,
         Instant created,
@@ -19,21 +25,54 @@ public record Manifest(
         long seed,
         List<String> outcomes,
         int gameVersion,
+        String topic,
         String productVersion,
         String javaVersion) {
     private static final Framing FRAMING = new Framing(Topic.RUNS.schema());
 
     public static Manifest of(String run, Study study, Game<?, ?, ?> game) {
+        return of(run, study, Term.names(study.description().outcomes()), game.version(), "");
+    }
+
+    /** {@code topic} is empty for a stream of files. */
+    public static Manifest ofStream(String run, Study study, String topic) {
+        return of(run, study, List.of(), 0, topic);
+    }
+
+    private static Manifest of(String run, Study study, List<String> outcomes, int gameVersion, String topic) {
         return new Manifest(
                 run,
                 Instant.now(),
                 study.description().name(),
                 Json.line(study.source()),
                 study.plan().seed(),
-                Term.names(study.description().outcomes()),
-                game.version(),
+                outcomes,
+                gameVersion,
+                topic,
                 Resources.version(),
                 Runtime.version().toString());
+    }
+
+    public Manifest withStudy(Study changed) {
+        return new Manifest(
+                run,
+                created,
+                model,
+                Json.line(changed.source()),
+                seed,
+                outcomes,
+                gameVersion,
+                topic,
+                productVersion,
+                javaVersion);
+    }
+
+    public boolean simulated() {
+        return gameVersion > 0;
+    }
+
+    public boolean listens() {
+        return !topic.isEmpty();
     }
 
     static Manifest decode(byte[] bytes) {
@@ -48,6 +87,7 @@ public record Manifest(
                 ((List<?>) record.get("outcomes"))
                         .stream().map(Object::toString).toList(),
                 (Integer) record.get("game_version"),
+                text.apply("topic"),
                 text.apply("product_version"),
                 text.apply("java_version"));
     }
@@ -61,6 +101,7 @@ public record Manifest(
         record.put("seed", seed);
         record.put("outcomes", outcomes);
         record.put("game_version", gameVersion);
+        record.put("topic", topic);
         record.put("product_version", productVersion);
         record.put("java_version", javaVersion);
         return FRAMING.write(record);

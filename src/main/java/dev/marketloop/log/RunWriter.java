@@ -2,11 +2,12 @@ package dev.marketloop.log;
 
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.MarketTick;
+import dev.marketloop.table.Data;
 import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -50,29 +51,45 @@ public final class RunWriter {
         return sent;
     }
 
-    /** A market's state after a tick, as tables. Write it only once that tick has been acknowledged. */
+    /** A market's state after a tick that has been acknowledged, as tables; or a reader's, under a number below 1. */
     public CompletableFuture<Void> writeSnapshot(MarketTick state) {
         CompletableFuture<Void> sent =
-                send(Topic.SNAPSHOTS.name(run), (state.market() - 1) % Topic.SNAPSHOTS.partitions(), state);
+                send(Topic.SNAPSHOTS.name(run), Math.floorMod(state.market() - 1, Topic.SNAPSHOTS.partitions()), state);
         flushIf(expected.get() == 0);
         return sent;
     }
 
-    /** Where the log stands now. */
-    public Mark mark() {
+    /** Where the events and the estimates stand now. The grants are never trimmed, as they hold the interventions. */
+    public Mark markEvents() {
+        return mark(Set.of(events, Topic.ESTIMATES.name(run)));
+    }
+
+    public Mark markSnapshots() {
+        return mark(Set.of(Topic.SNAPSHOTS.name(run)));
+    }
+
+    private Mark mark(Set<String> topics) {
         // In this order, no record below an offset can be of a later tick.
         Map<TopicPartition, Long> offsets = new HashMap<>(ends);
-        // The grants hold the interventions, without which the run could not be played again.
-        offsets.keySet()
-                .removeIf(partition ->
-                        List.of(Topic.GRANTS.name(run), Topic.RUNS.name(run)).contains(partition.topic()));
+        offsets.keySet().removeIf(partition -> !topics.contains(partition.topic()));
         return new Mark(lastGrant, offsets);
     }
 
+    /** A row that a stream did not take, as JSON. */
+    public CompletableFuture<Void> reject(String json) {
+        return send(new ProducerRecord<>(Topic.REJECTS.name(run), json.getBytes(StandardCharsets.UTF_8)));
+    }
+
+    CompletableFuture<Void> writeStart(Data start) {
+        return send(Topic.START.name(run), 0, new MarketTick(1, 0, start, new double[0]));
+    }
+
+    CompletableFuture<Void> unlist() {
+        return send(new ProducerRecord<>(Topic.RUNS.name(run), key(run), null));
+    }
+
     public CompletableFuture<Void> write(Grant grant) {
-        if (grant.stop() == null) {
-            lastGrant = grant.tick();
-        }
+        lastGrant = Math.max(lastGrant, grant.tick());
         CompletableFuture<Void> sent = send(new ProducerRecord<>(Topic.GRANTS.name(run), grant.encode()));
         flushIf(expected.get() == 0);
         return sent.thenRun(() -> expected.addAndGet(grant.markets()));

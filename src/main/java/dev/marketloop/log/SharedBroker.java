@@ -9,6 +9,9 @@ import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +30,10 @@ public final class SharedBroker implements AutoCloseable {
     private static final long POLL_NANOS = 100_000_000;
     private static final int POLLS_TO_START = 1200;
 
+    /** File locks belong to the whole process, so its commands in one home share one of these. */
+    private static final Map<Path, SharedBroker> OPEN = new HashMap<>();
+
+    private final AtomicInteger users = new AtomicInteger(1);
     private final FileChannel locks;
     private final Path addressFile;
     private final @Nullable EmbeddedBroker own;
@@ -42,16 +49,25 @@ public final class SharedBroker implements AutoCloseable {
     /** Starts the home's broker, or joins the one that is running. Its owner waits only for guests that are {@code awaited}. */
     public static SharedBroker open(Path home, boolean awaited) {
         try {
-            FileChannel locks = FileChannel.open(
-                    home.resolve("broker.lock"),
-                    StandardOpenOption.CREATE,
-                    StandardOpenOption.READ,
-                    StandardOpenOption.WRITE);
-            try {
-                return open(home, locks, awaited);
-            } catch (IOException | RuntimeException e) {
-                locks.close();
-                throw e;
+            synchronized (OPEN) {
+                SharedBroker shared = OPEN.get(home.toRealPath());
+                if (shared != null) {
+                    shared.users.incrementAndGet();
+                    return shared;
+                }
+                FileChannel locks = FileChannel.open(
+                        home.resolve("broker.lock"),
+                        StandardOpenOption.CREATE,
+                        StandardOpenOption.READ,
+                        StandardOpenOption.WRITE);
+                try {
+                    shared = open(home, locks, awaited);
+                } catch (IOException | RuntimeException e) {
+                    locks.close();
+                    throw e;
+                }
+                OPEN.put(home.toRealPath(), shared);
+                return shared;
             }
         } catch (IOException e) {
             throw new InputException(
@@ -87,7 +103,7 @@ public final class SharedBroker implements AutoCloseable {
     }
 
     /** Whether this is a guest whose broker has gone. */
-    public boolean lost() {
+    public synchronized boolean lost() {
         try {
             return own == null && (!served(locks) || !address.equals(Files.readString(addressFile)));
         } catch (IOException e) {
@@ -99,7 +115,10 @@ public final class SharedBroker implements AutoCloseable {
     public void awaitGuests(Runnable waiting, BooleanSupplier giveUp) {
         try {
             for (int poll = 0;
-                    own != null && locks.tryLock(GUESTS, 1, false) == null && !giveUp.getAsBoolean();
+                    own != null
+                            && users.get() == 1
+                            && locks.tryLock(GUESTS, 1, false) == null
+                            && !giveUp.getAsBoolean();
                     poll++) {
                 if (poll == 0) {
                     waiting.run();
@@ -113,9 +132,14 @@ public final class SharedBroker implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
-        try (locks) {
-            if (own != null) {
-                own.close();
+        synchronized (OPEN) {
+            if (users.decrementAndGet() == 0) {
+                OPEN.values().remove(this);
+                try (locks) {
+                    if (own != null) {
+                        own.close();
+                    }
+                }
             }
         }
     }

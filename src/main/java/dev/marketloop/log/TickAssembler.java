@@ -19,7 +19,7 @@ final class TickAssembler {
     private final Map<Integer, Grant> grants = new HashMap<>();
     private final Map<Integer, Gathering> open = new HashMap<>();
     private final Map<Integer, long[]> finished = new HashMap<>();
-    private int next = 1;
+    private int next;
     private int last = Integer.MAX_VALUE;
 
     /** One tick's records so far, as each market's parts. */
@@ -28,9 +28,18 @@ final class TickAssembler {
         long partsMissing;
     }
 
+    TickAssembler(int first) {
+        next = first;
+    }
+
     /** The tick that is wanted next. */
     int next() {
         return next;
+    }
+
+    /** Whether the latest grant was a stop. */
+    boolean stopped() {
+        return last != Integer.MAX_VALUE;
     }
 
     boolean ended() {
@@ -39,7 +48,7 @@ final class TickAssembler {
 
     void add(Grant grant) {
         if (grant.stop() != null) {
-            last = grant.tick();
+            last = grant.ends() ? grant.tick() : Integer.MAX_VALUE;
         } else if (grant.tick() >= next) {
             Grant earlier = grants.put(grant.tick(), grant);
             if (earlier != null && !Arrays.equals(earlier.encode(), grant.encode())) {

@@ -25,32 +25,82 @@ final class TickReader implements AutoCloseable {
 
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final TopicPartition grants;
-    private final TickAssembler assembler = new TickAssembler();
+    private final TickAssembler assembler;
+    private final List<TopicPartition> partitions;
+    private final Span span;
+
     /** The highest tick that each partition has shown. */
     private final Map<TopicPartition, Integer> reached = new HashMap<>();
 
     private int quietPolls;
 
-    TickReader(KafkaConsumer<byte[], byte[]> consumer, String run) {
+    TickReader(KafkaConsumer<byte[], byte[]> consumer, String run, Span span) {
         this.consumer = consumer;
+        this.span = span;
+        assembler = new TickAssembler(span.from());
         grants = Topic.GRANTS.partitionsOf(run).get(0);
-        List<TopicPartition> partitions = Stream.concat(Topic.EVENTS.partitionsOf(run).stream(), Stream.of(grants))
-                .toList();
+        List<TopicPartition> events = Topic.EVENTS.partitionsOf(run);
+        partitions = Stream.concat(events.stream(), Stream.of(grants)).toList();
+        Map<TopicPartition, Long> starts = new HashMap<>();
+        if (span.from() > 1) {
+            Records records = new Records(consumer);
+            try {
+                for (TopicPartition partition : events) {
+                    if (records.firstWhole(partition) > span.from()) {
+                        throw new Failure("tick " + span.from() + " has been trimmed from the log.");
+                    }
+                    starts.put(partition, records.before(partition, span.from()));
+                }
+                starts.put(grants, Math.max(0, Math.min(span.from(), records.end(grants)) - 1));
+            } catch (RuntimeException e) {
+                records.close();
+                throw e instanceof KafkaException ? unreadable(e) : e;
+            }
+        }
         consumer.assign(partitions);
-        partitions.forEach(partition -> consumer.seek(partition, 0));
+        partitions.forEach(partition -> consumer.seek(partition, starts.getOrDefault(partition, 0L)));
     }
 
-    /** Waits for the next tick. It gives nothing after the run's stop, or once {@code enough} is true. */
+    /** Waits for the next tick. It gives nothing at the end of the span or the run, or once {@code enough} is true. */
     Optional<Tick> next(BooleanSupplier enough) {
         boolean idle = false;
-        while (!assembler.ended() && !enough.getAsBoolean()) {
-            Optional<Tick> tick = assembler.take();
-            if (tick.isPresent()) {
-                return tick;
+        try {
+            while (assembler.next() <= span.to().getAsInt() && !enough.getAsBoolean()) {
+                // A stop is final only if nothing follows it.
+                if (assembler.ended() && atEnd(List.of(grants))) {
+                    break;
+                }
+                Optional<Tick> tick = assembler.take();
+                if (tick.isPresent()) {
+                    return tick;
+                }
+                if (idle && (assembler.stopped() || !span.writing().getAsBoolean()) && atEnd(partitions)) {
+                    refuseGap();
+                    break;
+                }
+                idle = !poll(idle);
             }
-            idle = !poll(idle);
+        } catch (KafkaException e) {
+            throw unreadable(e);
         }
         return Optional.empty();
+    }
+
+    /** A writer that died leaves its open ticks unfinished, but no tick before them. */
+    private void refuseGap() {
+        if (assembler.stopped() || reached.values().stream().anyMatch(tick -> tick - assembler.next() >= Grant.LEAD)) {
+            throw new Failure("the log has a gap: part of tick " + assembler.next() + " is missing. Replay with --to "
+                    + (assembler.next() - 1) + " to use what lies before it.");
+        }
+    }
+
+    private boolean atEnd(List<TopicPartition> these) {
+        return consumer.endOffsets(these, PATIENCE).entrySet().stream()
+                .allMatch(end -> consumer.position(end.getKey()) >= end.getValue());
+    }
+
+    private Failure unreadable(RuntimeException e) {
+        return new Failure("the log cannot be read at tick " + assembler.next() + " (" + e.getMessage() + ").", e);
     }
 
     /** After an {@code idle} poll nothing is paused, in case what is wanted lies out of order. */
@@ -64,16 +114,11 @@ final class TickReader implements AutoCloseable {
                 consumer.resume(List.of(partition));
             }
         });
-        ConsumerRecords<byte[], byte[]> records;
-        try {
-            records = consumer.poll(POLL);
-            quietPolls = records.isEmpty() ? quietPolls + 1 : 0;
-            if (quietPolls % QUIET_POLLS == QUIET_POLLS - 1) {
-                // Polling a dead broker never fails, so ask it something that does.
-                consumer.endOffsets(List.of(grants), PATIENCE);
-            }
-        } catch (KafkaException e) {
-            throw new Failure("the log cannot be read at tick " + assembler.next() + " (" + e.getMessage() + ").", e);
+        ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
+        quietPolls = records.isEmpty() ? quietPolls + 1 : 0;
+        if (quietPolls % QUIET_POLLS == QUIET_POLLS - 1) {
+            // Polling a dead broker never fails, so ask it something that does.
+            consumer.endOffsets(List.of(grants), PATIENCE);
         }
         for (TopicPartition partition : records.partitions()) {
             int highest = 0;

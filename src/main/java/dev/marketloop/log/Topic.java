@@ -13,7 +13,7 @@ import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.common.TopicPartition;
 
 /** A topic as {@code topics/topics.yaml} defines it. */
-record Topic(String pattern, int partitions, Map<String, String> config, Schema schema) {
+record Topic(String pattern, int partitions, Map<String, String> config, String schemaFile) {
     private static final String FOLDER = "/dev/marketloop/topics/";
     private static final Setting DEFINITIONS = YamlText.parse(Resources.text(FOLDER + "topics.yaml"), "topics.yaml")
             .get("topics");
@@ -23,7 +23,16 @@ record Topic(String pattern, int partitions, Map<String, String> config, Schema 
     static final Topic GRANTS = read("grants");
     static final Topic ESTIMATES = read("estimates");
     static final Topic SNAPSHOTS = read("snapshots");
+    static final Topic START = read("start");
+    static final Topic INGEST = read("ingest");
+    static final Topic REJECTS = read("rejects");
+
+    /** The topics that every run has. */
     static final List<Topic> PER_RUN = List.of(EVENTS, GRANTS, ESTIMATES, SNAPSHOTS);
+
+    Schema schema() {
+        return schema(schemaFile);
+    }
 
     static Schema schema(String file) {
         return new Schema.Parser().parse(Resources.text(FOLDER + "schemas/" + file));
@@ -37,7 +46,7 @@ record Topic(String pattern, int partitions, Map<String, String> config, Schema 
                 topic.get("name").text(),
                 topic.get("partitions").integer(1, 10_000),
                 config,
-                schema(topic.get("schema").text()));
+                topic.get("schema").text(""));
     }
 
     String name(String run) {

@@ -12,6 +12,11 @@ public interface Estimator {
     /** Refuses broken tables. Tables that are sound but too thin, even empty, give the status {@code waiting}. */
     Estimate fit(Data data, Fitting fitting);
 
+    /** Refuses broken tables as {@link #fit} would. A stream asks it of every tick, so a slow estimator should do less. */
+    default void check(Data data) {
+        fit(data, new Fitting(Workers.ALONE, null, true, Progress.NONE));
+    }
+
     /** The objective on the data at the given parameters. */
     double objective(Data data, Parameters parameters, Workers workers);
 

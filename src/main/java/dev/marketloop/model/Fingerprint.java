@@ -25,6 +25,17 @@ public final class Fingerprint {
         }
     }
 
+    /** Goes on from the ticks that gave this {@link #hex}. */
+    public void restore(String hex) {
+        chain = HexFormat.of().parseHex(hex);
+    }
+
+    public static String of(Tick tick) {
+        Fingerprint one = new Fingerprint();
+        one.add(tick);
+        return one.hex();
+    }
+
     public void add(Tick tick) {
         digest.update(chain);
         for (MarketTick market : tick.markets()) {

@@ -1,5 +1,6 @@
 package dev.marketloop.model;
 
+import dev.marketloop.table.Memo;
 import java.util.Arrays;
 
 /** Means of the outcomes over markets and ticks with equal weights, leaving out those that are 0/0. */
@@ -14,7 +15,8 @@ public final class OutcomeMeans {
 
     public OutcomeMeans add(Tick tick) {
         for (MarketTick market : tick.markets()) {
-            for (int k = 0; k < sums.length; k++) {
+            // A stream has no outcomes.
+            for (int k = 0; k < Math.min(sums.length, market.outcomes().length); k++) {
                 if (!Double.isNaN(market.outcomes()[k])) {
                     sums[k] += market.outcomes()[k];
                     counts[k]++;
@@ -28,5 +30,17 @@ public final class OutcomeMeans {
         double[] means = new double[sums.length];
         Arrays.setAll(means, k -> sums[k] / (double) counts[k]);
         return means;
+    }
+
+    public void save(Memo memo) {
+        memo.put("outcome sums", sums)
+                .put("outcome counts", Arrays.stream(counts).asDoubleStream().toArray());
+    }
+
+    public void restore(Memo memo) {
+        double[] savedSums = memo.numbers("outcome sums");
+        double[] savedCounts = memo.numbers("outcome counts");
+        Arrays.setAll(sums, k -> savedSums[k]);
+        Arrays.setAll(counts, k -> (long) savedCounts[k]);
     }
 }

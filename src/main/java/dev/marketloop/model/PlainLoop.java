@@ -82,11 +82,11 @@ public final class PlainLoop<M, F, C> {
         return new PlainLoop<>(playbook.game(), number, playbook.game().market(number), cohorts);
     }
 
-    M market() {
+    public M market() {
         return market;
     }
 
-    List<C> cohorts() {
+    public List<C> cohorts() {
         return cohorts;
     }
 

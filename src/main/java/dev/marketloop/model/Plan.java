@@ -96,6 +96,21 @@ public record Plan(
                 start);
     }
 
+    /** This plan with the interventions that were made up to a tick, and its own after that. */
+    public Plan after(List<Intervention> made, int tick) {
+        return new Plan(
+                setting,
+                seed,
+                ticks,
+                pace,
+                cohort,
+                keep,
+                until,
+                Stream.concat(made.stream(), interventions.stream().filter(planned -> planned.tick() > tick))
+                        .toList(),
+                start);
+    }
+
     public List<Intervention> due(int tick) {
         return interventions.stream()
                 .filter(intervention -> intervention.tick() == tick)

@@ -6,6 +6,9 @@ import java.util.stream.IntStream;
 
 /** A game together with its plan, checked whole before the first tick so that a bad intervention cannot end a run. */
 public record Playbook<M, F, C>(Specification specification, Game<M, F, C> game, Plan plan, Parameters parameters) {
+    /** A snapshot costs a few ticks of play, and a resumed run plays up to this many again. */
+    public static final int SNAPSHOT_TICKS = 256;
+
     public static Playbook<?, ?, ?> of(Specification specification, Plan plan, Parameters parameters) {
         specification.check(parameters);
         Game<?, ?, ?> game = specification
@@ -35,7 +38,12 @@ public record Playbook<M, F, C>(Specification specification, Game<M, F, C> game,
         return new Playbook<>(specification, game, longer, parameters);
     }
 
-    Playbook<M, F, C> lasting(int ticks) {
+    /** The ticks between snapshots. */
+    public int snapshotEvery() {
+        return plan.keep() > 0 ? Math.min(plan.keep(), SNAPSHOT_TICKS) : SNAPSHOT_TICKS;
+    }
+
+    public Playbook<M, F, C> lasting(int ticks) {
         return new Playbook<>(specification, game, plan.lasting(ticks), parameters);
     }
 
@@ -59,6 +67,10 @@ public record Playbook<M, F, C>(Specification specification, Game<M, F, C> game,
         private Timeline(Game<M, ?, ?> game, Parameters start) {
             this.game = game;
             this.inForce = start;
+        }
+
+        Parameters inForce() {
+            return inForce;
         }
 
         public List<Move<M>> advance(List<Intervention> interventions) {

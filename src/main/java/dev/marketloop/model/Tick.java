@@ -37,7 +37,11 @@ public record Tick(int number, List<Intervention> interventions, List<MarketTick
         return markets.stream().mapToLong(market -> market.rows().rows()).sum();
     }
 
+    /** A stream's rows name their own markets and ticks. */
     private static Table located(Table table, int[] markets, int tick) {
+        if (table.names().contains(Table.MARKET)) {
+            return table;
+        }
         List<String> names = new ArrayList<>(List.of(Table.MARKET, Table.TICK));
         List<Column> columns =
                 new ArrayList<>(List.of(new Column.Integers(markets), Column.Integers.constant(tick, markets.length)));

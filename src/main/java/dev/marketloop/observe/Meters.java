@@ -19,6 +19,7 @@ import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.util.List;
+import java.util.Objects;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -32,11 +33,12 @@ import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.producer.Producer;
+import org.jspecify.annotations.Nullable;
 
 /** A run's meters. No label names a market, a firm or a person, so the series do not grow with the run. */
 public final class Meters implements ClientWatcher, AutoCloseable {
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-    private final RunView view;
+    private @Nullable RunView shown;
     private final Set<List<String>> parameters = ConcurrentHashMap.newKeySet();
     /** Hundreds of JVM and client meters wait for the first scrape, so a run that nobody scrapes does not pay for them. */
     private final Queue<io.micrometer.core.instrument.binder.MeterBinder> unbound = new ConcurrentLinkedQueue<>();
@@ -44,12 +46,9 @@ public final class Meters implements ClientWatcher, AutoCloseable {
     private final List<Runnable> closers = new CopyOnWriteArrayList<>();
     private Tags run = Tags.empty();
 
-    public Meters(RunView view) {
-        this.view = view;
-    }
-
     /** Registers the run's meters, once it has its name. */
-    public void name(String name) {
+    public void show(String name, RunView view) {
+        shown = view;
         run = Tags.of("run", name);
         gauge(
                 "tick",
@@ -82,7 +81,10 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 "Consumers' decisions a second, over about the last second",
                 run,
                 view::decisionsPerSecond);
-        List<Term> outcomes = view.model().outcomes();
+        if (!view.simulated()) {
+            counter("rejected.rows", "Rows that the stream did not take", run, RunView::rejected);
+        }
+        List<Term> outcomes = view.outcomes();
         IntStream.range(0, outcomes.size())
                 .forEach(k -> gauge(
                         "outcome",
@@ -162,18 +164,18 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 "estimator.lag.ticks",
                 "Logged ticks that the estimator has still to read",
                 tags,
-                () -> view.lag(estimator));
+                () -> view().lag(estimator));
         gauge(
                 "estimator.change.alarm",
                 "1 while recent ticks disagree with earlier ones",
                 tags,
-                () -> view.alarm(estimator) ? 1 : 0);
+                () -> view().alarm(estimator) ? 1 : 0);
         for (Status status : Status.values()) {
             gauge(
                     "estimator.status",
                     "1 for the estimator's status, and 0 for the others",
                     tags.and("status", status.label()),
-                    () -> view.course(estimator)
+                    () -> view().course(estimator)
                                             .map(course ->
                                                     course.now().estimate().status())
                                             .orElse(Status.WAITING)
@@ -209,7 +211,7 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 "parameter.truth",
                 "The simulation's value at the estimate's tick",
                 tags,
-                () -> view.truth(estimator, name));
+                () -> view().truth(estimator, name));
         for (int side = 0; side < 2; side++) {
             int end = side;
             gauge(
@@ -227,7 +229,7 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 "parameter.error",
                 "The estimate less the truth",
                 tags,
-                () -> estimate.getAsDouble() - view.truth(estimator, name));
+                () -> estimate.getAsDouble() - view().truth(estimator, name));
         gauge(
                 "parameter.step",
                 "How far the estimate moved in its last update",
@@ -236,7 +238,7 @@ public final class Meters implements ClientWatcher, AutoCloseable {
     }
 
     private DoubleSupplier of(String estimator, ToDoubleFunction<RunView.Course> number) {
-        return () -> view.course(estimator).map(number::applyAsDouble).orElse(Double.NaN);
+        return () -> view().course(estimator).map(number::applyAsDouble).orElse(Double.NaN);
     }
 
     private void gauge(String name, String help, Tags tags, DoubleSupplier value) {
@@ -249,9 +251,13 @@ public final class Meters implements ClientWatcher, AutoCloseable {
     }
 
     private void counter(String name, String help, Tags tags, ToLongFunction<RunView> count) {
-        FunctionCounter.builder("marketloop." + name, view, seen -> (double) count.applyAsLong(seen))
+        FunctionCounter.builder("marketloop." + name, view(), seen -> (double) count.applyAsLong(seen))
                 .description(help)
                 .tags(tags)
                 .register(registry);
+    }
+
+    private RunView view() {
+        return Objects.requireNonNull(shown);
     }
 }

@@ -46,8 +46,10 @@ public final class RunState {
                 .with("pace", pacing.pace())
                 .with("decisions_per_second", view.decisionsPerSecond())
                 .withCount("markets", view.markets())
+                .with("simulated", new Value.Flag(view.simulated()))
+                .withCount("rejected", view.rejected())
                 .withCount("cursor", slice.cursor())
-                .with("outcomes", Value.items(model.outcomes(), RunState::term))
+                .with("outcomes", Value.items(view.outcomes(), RunState::term))
                 .with(
                         "outcome_path",
                         Value.items(
@@ -67,7 +69,7 @@ public final class RunState {
                 .with(
                         "forms",
                         Value.items(
-                                model.allInterventions(),
+                                view.forms(),
                                 kind -> Value.fields()
                                         .with("kind", kind.name())
                                         .with("meaning", kind.meaning())

@@ -4,12 +4,14 @@ import dev.marketloop.estimation.Update;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.OutcomeMeans;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Term;
 import dev.marketloop.model.Tick;
 import java.util.List;
 import java.util.Map;
@@ -17,10 +19,12 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The latest state of a run. The pipelines write it, and the terminal and the meters read it from other threads. */
@@ -46,8 +50,54 @@ public final class RunView {
     /** What the run is busy with. {@code share} is NaN when there is no telling how far it has come. */
     public record Phase(String name, double share) {}
 
+    /**
+     * What is known of a run before it is read.
+     *
+     * @param decisions consumers' decisions in a tick
+     * @param simulated false for a stream, which has no outcomes and no truth
+     * @param playing whether a game is being played, and so can be intervened in
+     */
+    public record Shape(
+            OptionalInt ticks,
+            double pace,
+            int markets,
+            long decisions,
+            Parameters truth,
+            boolean simulated,
+            boolean playing) {
+        public static Shape of(Playbook<?, ?, ?> playbook) {
+            Game<?, ?, ?> game = playbook.game();
+            return new Shape(
+                    playbook.plan().ticks(),
+                    playbook.plan().pace(),
+                    game.markets(),
+                    (long) game.markets() * game.consumers(),
+                    playbook.parameters(),
+                    true,
+                    true);
+        }
+
+        public static Shape ofStream() {
+            return new Shape(
+                    OptionalInt.empty(),
+                    Double.POSITIVE_INFINITY,
+                    1,
+                    0,
+                    Parameters.of("the stream", Map.of()),
+                    false,
+                    false);
+        }
+
+        /** The same rows, read with no game playing. */
+        public Shape replayed(OptionalInt lastTick, double newPace) {
+            return new Shape(lastTick, newPace, markets, decisions, truth, simulated, false);
+        }
+    }
+
     private final Model model;
-    private final int markets;
+    private final Shape shape;
+    private volatile long rejected;
+
     private final RunHistory history = new RunHistory();
     /** The parameters in force from each tick at which anything was done. */
     private final NavigableMap<Integer, Parameters> truths = new ConcurrentSkipListMap<>();
@@ -56,7 +106,7 @@ public final class RunView {
     private volatile List<MarketTick> latest = List.of();
     private volatile Pacing pacing;
     private volatile @Nullable String failure;
-    private final OptionalInt ticks;
+
     private final List<String> estimators;
     private final long decisionsPerTick;
     private final Map<String, Course> courses = new ConcurrentHashMap<>();
@@ -66,15 +116,22 @@ public final class RunView {
     private long markDecisions;
     private volatile long lastTickNanos = System.nanoTime();
 
-    public RunView(Model model, Playbook<?, ?, ?> playbook, List<String> estimators) {
+    public RunView(Model model, Shape shape, List<String> estimators) {
         this.model = model;
+        this.shape = shape;
         this.estimators = estimators;
-        ticks = playbook.plan().ticks();
-        decisionsPerTick = (long) playbook.game().markets() * playbook.game().consumers();
-        totals = new Totals(0, 0, 0, 0, new OutcomeMeans(model().outcomes().size()).means());
-        markets = playbook.game().markets();
-        pacing = new Pacing(true, false, playbook.plan().pace());
-        truths.put(0, playbook.parameters());
+        decisionsPerTick = shape.decisions();
+        totals = new Totals(0, 0, 0, 0, new OutcomeMeans(outcomes().size()).means());
+        pacing = new Pacing(true, false, shape.pace());
+        truths.put(0, shape.truth());
+    }
+
+    /** Begins after a tick, with the rows and the interventions up to it. */
+    public void skipTo(int tick, long rows, List<Intervention> earlier) {
+        earlier.stream()
+                .collect(Collectors.groupingBy(Intervention::tick, TreeMap::new, Collectors.toList()))
+                .forEach(this::note);
+        totals = new Totals(tick, rows, 0, 0, totals.outcomes());
     }
 
     /** One of a parameter's numbers, or NaN while the estimate lacks it. */
@@ -105,14 +162,18 @@ public final class RunView {
     }
 
     /** Takes a tick's interventions from whichever reader meets them first, so each estimate has its own tick's truth. */
-    public synchronized void note(Tick tick) {
-        if (!tick.interventions().isEmpty() && !truths.containsKey(tick.number())) {
-            Parameters truth = truthAt(tick.number());
-            for (Intervention intervention : tick.interventions()) {
+    public void note(Tick tick) {
+        note(tick.number(), tick.interventions());
+    }
+
+    private synchronized void note(int tick, List<Intervention> made) {
+        if (!made.isEmpty() && !truths.containsKey(tick)) {
+            Parameters truth = truthAt(tick);
+            for (Intervention intervention : made) {
                 truth = intervention.applyTo(truth);
             }
-            truths.put(tick.number(), truth);
-            interventions.addAll(tick.interventions());
+            truths.put(tick, truth);
+            interventions.addAll(made);
         }
     }
 
@@ -135,7 +196,29 @@ public final class RunView {
     }
 
     public int markets() {
-        return markets;
+        return shape.markets();
+    }
+
+    public List<Term> outcomes() {
+        return shape.simulated() ? model().outcomes() : List.of();
+    }
+
+    /** The kinds of intervention that can be made now. */
+    List<Term> forms() {
+        return shape.playing() ? model().allInterventions() : List.of();
+    }
+
+    boolean simulated() {
+        return shape.simulated();
+    }
+
+    public void rejected(long rows) {
+        rejected = rows;
+    }
+
+    /** The rows that a stream has not taken. */
+    public long rejected() {
+        return rejected;
     }
 
     public List<Intervention> interventions() {
@@ -151,7 +234,10 @@ public final class RunView {
     }
 
     List<Exhibit> closeUp(MarketTick record) {
-        return model.closeUp(record.rows());
+        // A stream's record is a whole tick of the user's own columns.
+        return shape.simulated()
+                ? model.closeUp(record.rows())
+                : record.rows().tables().stream().<Exhibit>map(Exhibit.Rows::of).toList();
     }
 
     public void record(Update update) {
@@ -169,7 +255,7 @@ public final class RunView {
     }
 
     public OptionalInt ticks() {
-        return ticks;
+        return shape.ticks();
     }
 
     public List<String> estimators() {

@@ -31,9 +31,10 @@ final class HeapBudget {
         Game.Footprint footprint = game.footprint();
         double cohorts = Math.ceil((double) game.consumers() / playbook.plan().cohort());
         double perMarket = footprint.state() + ACTOR_BYTES * (1 + game.firms() + cohorts);
-        // A snapshot takes an int for each number of the state, in a few copies on its way to the broker.
-        perMarket += playbook.plan().keep() > 0 ? 8.0 * footprint.state() : 0;
+
         double ticks = playbook.plan().ticks().orElse(Plan.MOST_TICKS);
+        // A snapshot takes an int for each consumer, and is copied on its way to the broker.
+        perMarket += ticks >= playbook.snapshotEvery() ? footprint.state() + 7.0 * game.consumers() : 0;
         // Each reader holds the open ticks encoded, at about half their size, and one tick decoded twice over.
         perMarket +=
                 (estimators.size() + 1) * (Math.min(ticks, Grant.LEAD) / 2 + 2) * (footprint.rows() + RECORD_BYTES);

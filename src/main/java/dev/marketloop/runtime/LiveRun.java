@@ -1,98 +1,96 @@
 package dev.marketloop.runtime;
 
-import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
-import dev.marketloop.input.InputException;
-import dev.marketloop.log.Grant;
 import dev.marketloop.log.Log;
-import dev.marketloop.log.LoggedEstimate;
-import dev.marketloop.log.Manifest;
 import dev.marketloop.log.RunWriter;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Game;
-import dev.marketloop.model.Progress;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.Meters;
 import dev.marketloop.observe.RunSite;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.simulation.Ending;
-import dev.marketloop.simulation.Simulation;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.LocalDateTime;
-import java.time.ZoneId;
-import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.Executors;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
-import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Scheduler;
-import reactor.core.scheduler.Schedulers;
 
-/** One live run: actors write the log, and readers of the log feed the estimators and the view. */
+/** A run, a resumed run, a stream or a replay: a source writes the log, and its readers feed the estimators and the view. */
 public final class LiveRun implements AutoCloseable {
-    private static final long WATCH_MILLIS = 100;
+    private static final long DEMAND_NANOS = 1_000_000;
 
-    private final RunPlan plan;
+    private final AtomicBoolean begun = new AtomicBoolean();
+    private final CompletableFuture<Result> outcome = new CompletableFuture<>();
+    private final Function<Log, Source> sources;
+    private @Nullable Source opened;
     private final RunOptions options;
-    private final RunView view;
     private final Workers workers;
-    private final Meters meters;
-    private final Scheduler readers =
-            Schedulers.fromExecutorService(Executors.newCachedThreadPool(Workers.daemons("reader")));
+    private final Meters meters = new Meters();
     private final AtomicInteger stops = new AtomicInteger();
-    /** Completes as soon as any part of the log fails. */
-    private final CompletableFuture<Throwable> fault = new CompletableFuture<>();
-    /** The actor system takes about as long to start as the broker, so they start side by side. */
-    private final CompletableFuture<Simulation> actors;
-
+    private final Faults faults = new Faults();
     private @Nullable Services services;
     private @Nullable Played played;
 
     /** {@code study} is the one that gives this result again. */
-    private record Played(Study study, Result result, RunSite site, RunFolder folder) {}
+    private record Played(Study study, Result result, RunSite site, Path report) {}
 
     /** Hears of a run as it goes. Updates come from each estimator's own thread. */
     public interface Listener {
-        default void started(String name, RunFolder.Contact contact) {}
+        /** Something that the user should know. */
+        default void noted(String note) {}
+
+        default void started(String name, RunFolder.Contact contact, RunView view) {}
 
         default void updated(Update update) {}
     }
 
-    public LiveRun(RunPlan plan, RunOptions options) {
-        this.plan = plan;
-        this.options = options;
-        view = new RunView(
-                plan.study().model(),
-                plan.playbook(),
-                plan.estimators().stream().map(EstimatorChoice::name).toList());
-        workers = new Workers(options.threads());
-        meters = new Meters(view);
-        actors = CompletableFuture.supplyAsync(
-                () -> new Simulation(options.threads()),
-                task -> Workers.daemons("start").newThread(task).start());
+    private LiveRun(Source source, RunOptions options) {
+        this(log -> source, options);
+        opened = source;
     }
 
-    public RunView view() {
-        return view;
+    private LiveRun(Function<Log, Source> sources, RunOptions options) {
+        this.sources = sources;
+        this.options = options;
+        workers = new Workers(options.threads());
+    }
+
+    public static LiveRun of(RunPlan plan, RunOptions options) {
+        return new LiveRun(GameSource.fresh(plan, options), options);
+    }
+
+    /** {@code topic} is the one to listen on; null for the study's files or, if it has none, a topic of the run's own. */
+    public static LiveRun stream(Study study, @Nullable String topic, RunOptions options) {
+        return new LiveRun(StreamSource.fresh(study, topic, options), options);
+    }
+
+    public static LiveRun replay(Replay replay, RunOptions options) {
+        options.requireRuns(replay.run());
+        return new LiveRun(new ReplaySource(replay, options.home()), options);
+    }
+
+    /** The overrides may change the run's length and its pace. */
+    public static LiveRun resume(String run, List<String> overrides, RunOptions options) {
+        Resumption.check(overrides);
+        options.requireRuns(run);
+        return new LiveRun(log -> Resumption.source(log, options, run, overrides), options);
     }
 
     /**
@@ -104,88 +102,123 @@ public final class LiveRun implements AutoCloseable {
         return stops.incrementAndGet();
     }
 
+    /**
+     * Plays the run on a thread of its own once it is subscribed to, and gives each estimator's estimate after each tick.
+     * The estimators wait for demand, and skip nothing. Cancelling stops the run as {@link #stop} does.
+     */
+    public Flux<Update> estimates() {
+        return Flux.create(sink -> {
+            if (begun.getAndSet(true)) {
+                sink.error(new IllegalStateException("a run can be played once"));
+                return;
+            }
+            sink.onCancel(() -> stops.compareAndSet(0, 1));
+            Listener listener = new Listener() {
+                @Override
+                public synchronized void updated(Update update) {
+                    while (sink.requestedFromDownstream() == 0 && !sink.isCancelled() && !faults.any()) {
+                        LockSupport.parkNanos(DEMAND_NANOS);
+                    }
+                    sink.next(update);
+                }
+            };
+            Workers.daemons("run")
+                    .newThread(() -> {
+                        try {
+                            finish(listener);
+                            sink.complete();
+                        } catch (RuntimeException | Error e) {
+                            sink.error(e);
+                        }
+                    })
+                    .start();
+        });
+    }
+
+    /** Waits for the result, playing the run here unless it has been begun. */
+    public Result result() {
+        return begun.getAndSet(true) ? Workers.await(outcome) : finish(new Listener() {});
+    }
+
     /** Plays the run to its end. The page and the meters stay up until {@link #awaitGuests} or {@link #close}. */
     public Result play(Listener listener) {
-        Services up = new Services(options, meters, true);
-        services = up;
-        RunWriter writer = create(up.log());
-        RunFolder folder = options.home().run(writer.run());
-        Simulation simulation = Workers.await(actors);
-        meters.name(writer.run());
-        view.enter("playing", Double.NaN);
-        CompletableFuture<Ending> clock = guarded(simulation.play(plan.playbook(), writer));
-
-        Steering steering = new Steering(simulation, view, () -> stops.compareAndSet(0, 1));
-        RunSite site =
-                new RunSite(writer.run(), folder.report().toAbsolutePath().toString(), view, meters, steering);
-        RunFolder.Contact contact = new RunFolder.Contact(up.server.address(), up.server.token());
-        up.server.serve(site);
-        up.opened(folder.announce(contact));
-        up.<AutoCloseable>opened(site::letPageFinish);
-        listener.started(writer.run(), contact);
-
-        Tally tally = new Tally(plan.study().description(), plan.study().parameters());
-        CompletableFuture<Long> tallied = read(up.log()
-                .ticks(writer.run(), "tally", fault::isDone)
-                .doOnNext(tally::add)
-                .doOnNext(view::record)
-                .count());
-        Map<String, Tracker> trackers = new LinkedHashMap<>();
-        List<CompletableFuture<Update>> results = new ArrayList<>();
-        for (EstimatorChoice choice : plan.estimators()) {
-            Tracker tracker = new Tracker(choice, plan.study().description(), workers, Progress.NONE);
-            trackers.put(choice.name(), tracker);
-            Flux<Tick> ticks = up.log()
-                    .ticks(writer.run(), "estimator-" + trackers.size(), () -> fault.isDone() || stops.get() > 1)
-                    .doOnNext(view::note);
-            results.add(read(tracker.follow(ticks)
-                    .doOnNext(update -> publish(update, writer, simulation, listener))
-                    .last()));
+        if (begun.getAndSet(true)) {
+            throw new IllegalStateException("a run can be played once");
         }
+        return finish(listener);
+    }
 
-        Trimmer trimmer =
-                new Trimmer(up.log(), writer, view, plan.playbook().plan().keep());
-        waitFor(clock, up, () -> supervise(simulation, trimmer));
+    private Result finish(Listener listener) {
+        try {
+            outcome.complete(read(listener));
+        } catch (RuntimeException | Error e) {
+            outcome.completeExceptionally(e);
+        }
+        return Workers.await(outcome);
+    }
+
+    private Result read(Listener listener) {
+        Services up = new Services(options, meters, Services.Role.WATCHED);
+        services = up;
+        Source source = sources.apply(up.log());
+        opened = source;
+        Reading reading = source.open(up.log(), listener::noted);
+        RunPlan plan = reading.plan();
+        RunWriter writer = reading.writer();
+        RunView view = new RunView(
+                plan.study().model(),
+                reading.shape(),
+                plan.estimators().stream().map(EstimatorChoice::name).toList());
+        meters.show(reading.run(), view);
+        view.enter("playing", Double.NaN);
+        CompletableFuture<Ending> clock = faults.guard(source.start(view));
+
+        RunFolder folder = options.home().run(reading.run());
+        Path report = writer == null ? folder.replayReport() : folder.report();
+        Steering steering = new Steering(source, view, () -> stops.compareAndSet(0, 1));
+        RunSite site = new RunSite(reading.run(), report.toAbsolutePath().toString(), view, meters, steering);
+        RunFolder.Contact contact =
+                new RunFolder.Contact(up.server().address(), up.server().token());
+        up.server().serve(site);
+        if (writer != null) {
+            up.opened(folder.announce(contact));
+        }
+        up.<AutoCloseable>opened(site::letPageFinish);
+        listener.started(reading.run(), contact, view);
+
+        Readers readers = up.opened(new Readers(reading, source, view, faults));
+        readers.start(workers, () -> stops.get() > 1, update -> {
+            meters.record(update);
+            listener.updated(update);
+        });
+        Optional<Trimmer> trimmer =
+                Optional.ofNullable(writer).map(own -> new Trimmer(up.log(), reading, own, view, readers));
+        faults.await(clock, () -> {
+            up.loss().ifPresent(faults::report);
+            supervise(source, view, writer != null);
+            trimmer.ifPresent(own -> own.look(false));
+        });
         steering.close();
         view.enter("fitting", Double.NaN);
-        waitFor(
-                CompletableFuture.allOf(
-                        Stream.concat(Stream.of(tallied), results.stream()).toArray(CompletableFuture<?>[]::new)),
-                up,
-                () -> {});
-        if (fault.isDone()) {
-            simulation.stop(Ending.Reason.FAILED);
+        faults.await(readers.done(), () -> up.loss().ifPresent(faults::report));
+        if (faults.any()) {
+            source.stop(Ending.Reason.FAILED, null);
             up.log().abandon();
         } else {
-            trimmer.look(true);
+            trimmer.ifPresent(own -> own.look(true));
         }
+
         // A log that cannot be written still leaves the estimates so far. One that cannot be read is thrown from here.
-        int ticks = Workers.await(tallied).intValue();
-        Ending ending = fault.isDone()
-                ? new Ending(ticks, Ending.Reason.FAILED, new Failure(Failure.describe(fault.join())))
-                : clock.join();
-        Map<String, Result.Fit> fits = new LinkedHashMap<>();
-        for (int i = 0; i < results.size(); i++) {
-            EstimatorChoice choice = plan.estimators().get(i);
-            List<String> cautions =
-                    new ArrayList<>(choice.estimator().cautions(plan.playbook().plan()));
-            Update last = Workers.await(results.get(i));
-            if (i == 0
-                    && ending.reason() != Ending.Reason.PRECISE
-                    && !Until.reached(plan.playbook().plan().until(), last)) {
-                cautions.add("The run ended short of the precision in simulation.until.");
-            }
-            fits.put(choice.name(), tally.score(last, ending, cautions));
-        }
-        Study study = plan.study().asPlayed(tally.interventions(), ending.ticks());
-        Result result = new Answers(
-                        study,
-                        fits,
-                        name -> Objects.requireNonNull(trackers.get(name)).rows(),
-                        workers)
-                .answerAll(tally.summary(writer.run(), ending), question -> progress(question, ending));
+        Tally tally = readers.tally();
+        Ending ending = faults.any() ? new Ending(tally.tick(), Ending.Reason.FAILED, faults.failure()) : clock.join();
+        Result result = conclude(source, reading, readers, ending, view);
         view.end(ending.trouble().orElse(null));
-        played = new Played(study, result, site, folder);
+        boolean ownGame = writer != null && reading.manifest().simulated();
+        played = new Played(
+                ownGame ? plan.study().asPlayed(tally.interventions(), ending.ticks()) : plan.study(),
+                result,
+                site,
+                report);
         return result;
     }
 
@@ -193,13 +226,15 @@ public final class LiveRun implements AutoCloseable {
     public Path saveReport(Optional<Path> also) {
         Played run = Objects.requireNonNull(played, "the run has not been played");
         Value state = run.site().state(0, 1);
-        Stream.concat(Stream.of(run.folder().report()), also.stream())
+        boolean unused = run.report().resolveSibling("").toFile().mkdirs();
+        Stream.concat(also.stream(), Stream.of(run.report()))
                 .forEach(file -> Reports.save(file, run.study(), run.result(), state));
-        return also.orElse(run.folder().report());
+        return also.orElse(run.report());
     }
 
     /** Lets the commands that use this run's broker finish, calling {@code waiting} if there are any. */
     public void awaitGuests(Runnable waiting, BooleanSupplier giveUp) {
+        Optional.ofNullable(opened).ifPresent(Source::close);
         if (services != null) {
             services.awaitGuests(waiting, giveUp);
         }
@@ -207,113 +242,53 @@ public final class LiveRun implements AutoCloseable {
 
     @Override
     public void close() {
-        fault.complete(new CancellationException());
-        CompletableFuture<Void> unused = actors.thenAccept(Simulation::close);
+        faults.report(new CancellationException());
+        Optional.ofNullable(opened).ifPresent(Source::close);
         meters.close();
         if (services != null) {
             services.close();
         }
-        readers.dispose();
         workers.close();
     }
 
-    private RunWriter create(Log log) {
-        String given = options.name();
-        String stem = plan.study().description().name() + "-"
-                + DateTimeFormatter.ofPattern("yyyyMMdd-HHmmss", Locale.ROOT)
-                        .format(LocalDateTime.now(ZoneId.systemDefault()));
-        for (int attempt = 1; ; attempt++) {
-            String name = given != null ? given : attempt == 1 ? stem : stem + "-" + attempt;
-            // The folder may be that of a run on another broker.
-            Optional<RunWriter> writer = Files.exists(options.home().run(name).folder())
-                    ? Optional.empty()
-                    : log.create(Manifest.of(name, plan.study(), plan.playbook().game()));
-            if (writer.isPresent()) {
-                return writer.get();
+    private Result conclude(Source source, Reading reading, Readers readers, Ending ending, RunView view) {
+        RunPlan plan = reading.plan();
+        Playbook<?, ?, ?> game = plan.playbook();
+        OptionalLong rejected = faults.any() && reading.writer() == null ? OptionalLong.empty() : source.rejected();
+        Map<String, Result.Fit> fits = new LinkedHashMap<>();
+        for (EstimatorChoice choice : plan.estimators()) {
+            Update last = readers.result(choice.name());
+            List<String> cautions = new ArrayList<>(
+                    game == null ? List.of() : choice.estimator().cautions(game.plan()));
+            cautions.addAll(source.cautions(last, ending));
+            if (rejected.orElse(0) > 0) {
+                cautions.add("The stream rejected " + rejected.getAsLong()
+                        + " rows, and the estimates are wrong if those were not" + " random. 'marketloop tail "
+                        + reading.run() + " --rejects' lists them.");
             }
-            if (given != null || attempt == 100) {
-                throw new InputException(
-                        "--name " + name,
-                        "a run of this name is already in the log or the home",
-                        "Choose another name, or leave --name out");
-            }
+            fits.put(choice.name(), readers.tally().score(last, ending, cautions));
         }
-    }
-
-    private void publish(Update update, RunWriter writer, Simulation simulation, Listener listener) {
-        view.record(update);
-        meters.record(update);
-        Map<String, Double> until = plan.playbook().plan().until();
-        if (!until.isEmpty()
-                && !update.last()
-                && update.estimator().equals(plan.estimators().get(0).name())) {
-            Until.judge(until, update, simulation);
-        }
-        CompletableFuture<?> written = fault.isDone()
-                ? fault
-                : guarded(writer.write(new LoggedEstimate(
-                        update.estimator(),
-                        update.tick(),
-                        update.exact(),
-                        update.last(),
-                        update.estimate(),
-                        update.watch().halfWidths(),
-                        update.watch().alarm())));
-        listener.updated(update);
-        if (update.last()) {
-            CompletableFuture.anyOf(fault, written)
-                    .handle((done, failure) -> true)
-                    .join();
-        }
+        boolean endless = reading.shape().ticks().isEmpty() && ending.reason() == Ending.Reason.INTERRUPTED;
+        return new Answers(plan.study(), fits, readers::rows, workers)
+                .answerAll(readers.tally().summary(reading, ending, rejected), question -> share -> {
+                    // An endless run's only way to its questions is a stop. Any other run that was cut short skips
+                    // them.
+                    if (ending.trouble().isPresent() || stops.get() > (endless ? 1 : 0)) {
+                        throw new CancellationException();
+                    }
+                    view.enter("answering " + question, share);
+                });
     }
 
     /** Passes on a stop, and keeps an eye on the disk. */
-    private void supervise(Simulation simulation, Trimmer trimmer) {
-        Game<?, ?, ?> game = plan.playbook().game();
+    private void supervise(Source source, RunView view, boolean writing) {
         if (stops.get() > 0) {
             view.enter("stopping", Double.NaN);
-            simulation.stop(Ending.Reason.INTERRUPTED);
-        } else if (options.kafka() == null
-                && options.home().nearlyFull(Grant.LEAD * game.footprint().rows() * game.markets())) {
-            simulation.stop(Ending.Reason.DISK_FULL);
+            source.stop(Ending.Reason.INTERRUPTED, null);
+        } else if (writing && options.kafka() == null && options.home().nearlyFull(source.bytesUnderWay())) {
+            source.stop(
+                    Ending.Reason.DISK_FULL,
+                    new Failure("the disk is nearly full. Free some space, and go on with 'marketloop resume'."));
         }
-        trimmer.look(false);
-    }
-
-    /** Waits for the work or for a fault, doing a chore now and then. */
-    private void waitFor(CompletableFuture<?> work, Services up, Runnable chore) {
-        while (!work.isDone() && !fault.isDone()) {
-            chore.run();
-            up.loss().ifPresent(fault::complete);
-            work.handle((done, failure) -> true)
-                    .completeOnTimeout(false, WATCH_MILLIS, TimeUnit.MILLISECONDS)
-                    .join();
-        }
-    }
-
-    /** An endless run's only way to its questions is a stop. Any other run that was cut short skips them. */
-    private Progress progress(String question, Ending ending) {
-        boolean endless = plan.playbook().plan().ticks().isEmpty() && ending.reason() == Ending.Reason.INTERRUPTED;
-        return share -> {
-            if (ending.trouble().isPresent() || stops.get() > (endless ? 1 : 0)) {
-                throw new CancellationException();
-            }
-            view.enter("answering " + question, share);
-        };
-    }
-
-    private <T> CompletableFuture<T> read(Mono<T> pipeline) {
-        return guarded(pipeline.subscribeOn(readers).toFuture());
-    }
-
-    private <T> CompletableFuture<T> guarded(CompletableFuture<T> work) {
-        return work.whenComplete((result, failure) -> {
-            if (failure != null) {
-                fault.complete(
-                        failure instanceof CompletionException && failure.getCause() != null
-                                ? failure.getCause()
-                                : failure);
-            }
-        });
     }
 }

@@ -2,7 +2,6 @@ package dev.marketloop.runtime;
 
 import dev.marketloop.log.Catalogue;
 import dev.marketloop.log.ClientWatcher;
-import dev.marketloop.log.Grant;
 import dev.marketloop.log.Manifest;
 import dev.marketloop.model.Value;
 import dev.marketloop.observe.Reply;
@@ -24,12 +23,12 @@ public final class Lobby implements WebServer.Site, AutoCloseable {
 
     public Lobby(RunOptions options) {
         home = options.home();
-        services = new Services(options, ClientWatcher.NONE, false);
-        services.server.serve(this);
+        services = new Services(options, ClientWatcher.NONE, Services.Role.LOBBY);
+        services.server().serve(this);
     }
 
     public String address() {
-        return services.server.address() + "/";
+        return services.server().address() + "/";
     }
 
     /** Returns once {@code stopped} is true. If another command owned the broker, it takes over when that one ends. */
@@ -80,19 +79,7 @@ public final class Lobby implements WebServer.Site, AutoCloseable {
         Manifest manifest = entry.manifest();
         RunFolder folder = home.run(manifest.run());
         Optional<RunFolder.Contact> live = folder.contact();
-        Grant last = entry.last();
-        String stop = last == null ? null : last.stop();
-        return Value.fields()
-                .with("name", manifest.run())
-                .with("model", manifest.model())
-                .with("created", manifest.created().toString())
-                // Without a stop, the last grant may not have been played.
-                .with(
-                        "ticks",
-                        last != null && (stop != null || live.isPresent())
-                                ? new Value.Count(last.tick())
-                                : Value.none())
-                .with("ending", stop != null ? stop : live.isPresent() ? "running" : "unfinished")
+        return Archive.describe(entry, home)
                 .with(
                         "page",
                         live.<Value>map(contact -> new Value.Text(contact.address() + "/"))

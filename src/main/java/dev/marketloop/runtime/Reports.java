@@ -50,19 +50,16 @@ public final class Reports {
             }
         }
         Result.Run run = result.run();
-        Value.Fields document = document(
-                        study,
-                        "marketloop "
-                                + (run != null ? "run" : result.estimates().isEmpty() ? "solve" : "fit")
-                                + " study.yaml")
+        Value.Fields document = document(study, command(result))
                 .with("state", state)
                 .with("result", result.toValue())
                 .with("exhibits", new Value.Fields(exhibits));
         if (run == null) {
             write(file, document, "");
         } else {
-            Value versions = versions()
-                    .with("game", Integer.toString(study.playbook().game().version()));
+            Value versions = run.origin().simulated()
+                    ? versions().with("game", Integer.toString(run.origin().gameVersion()))
+                    : versions();
             write(
                     file,
                     document.with("title", run.name()).with("versions", versions),
@@ -79,6 +76,17 @@ public final class Reports {
                         .with("result", Value.fields().with("model", result.model()))
                         .with("montecarlo", result.toValue(true)),
                 "");
+    }
+
+    private static String command(Result result) {
+        Result.Run run = result.run();
+        if (run == null) {
+            return "marketloop " + (result.estimates().isEmpty() ? "solve" : "fit") + " study.yaml";
+        }
+        return run.origin().simulated() && !run.origin().replayed()
+                ? "marketloop run study.yaml"
+                : "marketloop replay " + run.name() + " --study study.yaml --from " + run.from() + " --to "
+                        + run.ending().ticks();
     }
 
     private static Value.Fields document(Study study, String command) {

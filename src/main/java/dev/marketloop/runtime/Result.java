@@ -11,6 +11,7 @@ import dev.marketloop.simulation.Ending;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -31,8 +32,27 @@ public record Result(
     /** The version of the result's JSON. */
     public static final int FORMAT = 1;
 
-    /** {@code outcomes} are means over all markets and ticks. */
-    public record Run(String name, Ending ending, long rows, String fingerprint, Value.Fields outcomes) {}
+    /** The ticks from {@code from} to the ending's. {@code outcomes} are means over them and all markets. */
+    public record Run(
+            String name,
+            int from,
+            Ending ending,
+            long rows,
+            String fingerprint,
+            Value.Fields outcomes,
+            Origin origin) {}
+
+    /**
+     * Where a run's rows came from.
+     *
+     * @param gameVersion 0 for a stream
+     * @param rejected the rows that a stream did not take from its topic
+     */
+    public record Origin(int gameVersion, boolean replayed, OptionalLong rejected) {
+        public boolean simulated() {
+            return gameVersion > 0;
+        }
+    }
 
     /**
      * One estimator's result.
@@ -63,15 +83,17 @@ public record Result(
     public Value.Fields toValue() {
         Value.Fields result = Value.fields().withCount("format", FORMAT).with("model", model);
         if (run != null) {
+            Value.Fields about = Value.fields()
+                    .with("name", run.name())
+                    .withCount("from", run.from())
+                    .withCount("ticks", run.ending().ticks())
+                    .withCount("rows", run.rows())
+                    .with("fingerprint", run.fingerprint())
+                    .with("ending", run.ending().reason().label())
+                    .with("outcomes", run.outcomes());
+            OptionalLong rejected = run.origin().rejected();
             result = result.with(
-                    "run",
-                    Value.fields()
-                            .with("name", run.name())
-                            .withCount("ticks", run.ending().ticks())
-                            .withCount("rows", run.rows())
-                            .with("fingerprint", run.fingerprint())
-                            .with("ending", run.ending().reason().label())
-                            .with("outcomes", run.outcomes()));
+                    "run", rejected.isPresent() ? about.withCount("rejected", rejected.getAsLong()) : about);
         }
         result = result.with("estimates", each(estimates, Result::toValue))
                 .with("answers", each(answers, Question.Answer::value))

@@ -9,6 +9,7 @@ import java.nio.file.StandardCopyOption;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.stream.Stream;
 
 /** A run's own folder in the home: its report and, while it is live, how to reach it. */
 public record RunFolder(Path folder) {
@@ -17,6 +18,10 @@ public record RunFolder(Path folder) {
 
     public Path report() {
         return folder.resolve("report.html");
+    }
+
+    public Path replayReport() {
+        return folder.resolve("replay.html");
     }
 
     /** Empty unless the run's process is alive. */
@@ -49,6 +54,16 @@ public record RunFolder(Path folder) {
             throw new Failure("the run's folder " + folder + " cannot be written (" + e + ").", e);
         }
         return () -> Files.deleteIfExists(live());
+    }
+
+    /** Removes what marketloop put here, and the folder if that leaves it empty. */
+    void delete() {
+        Stream.of(report(), replayReport(), live(), lock(), folder)
+                .forEach(file -> file.toFile().delete());
+    }
+
+    Path lock() {
+        return folder.resolve("writer.lock");
     }
 
     private Path live() {

@@ -2,7 +2,12 @@ package dev.marketloop.runtime;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.log.Catalogue;
 import dev.marketloop.log.Connection;
+import dev.marketloop.observe.WebServer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +26,10 @@ public record RunOptions(
         @Nullable Connection kafka,
         int threads) {
     public RunOptions {
+        if (port.orElse(0) < 0 || port.orElse(0) > 65_535) {
+            throw new InputException(
+                    "--port " + port.getAsInt(), "there is no such port", "Give one from 1 to 65535, or 0 for any");
+        }
         // The name is part of topics' and files' names.
         if (name != null && !name.matches(Home.RUN_NAME)) {
             throw new InputException(
@@ -28,5 +37,46 @@ public record RunOptions(
                     "this cannot name a run",
                     "Use up to 80 plain letters, digits, '.', '_' and '-', beginning with a letter or a digit");
         }
+    }
+
+    /** The embedded broker in this home, all cores, and the default port. */
+    public static RunOptions in(Path home) {
+        return new RunOptions(
+                Home.open(home),
+                null,
+                WebServer.LOOPBACK,
+                OptionalInt.empty(),
+                null,
+                Runtime.getRuntime().availableProcessors());
+    }
+
+    public RunOptions named(String run) {
+        return new RunOptions(home, run, bind, port, kafka, threads);
+    }
+
+    /** The port of the page and the meters; 0 for any. */
+    public RunOptions port(int number) {
+        return new RunOptions(home, name, bind, OptionalInt.of(number), kafka, threads);
+    }
+
+    public RunOptions threads(int count) {
+        return new RunOptions(home, name, bind, port, kafka, count);
+    }
+
+    /** The user's own broker, or null for the embedded one. */
+    public RunOptions broker(@Nullable Connection own) {
+        return new RunOptions(home, name, bind, port, own, threads);
+    }
+
+    /** Refuses, without starting a broker, a run that cannot be there. */
+    void requireRuns(String run) {
+        if (isBare()) {
+            throw Catalogue.unknown(run, List.of());
+        }
+    }
+
+    /** Whether no broker has ever run in the home, and no other is named. */
+    boolean isBare() {
+        return kafka == null && !Files.exists(home.folder().resolve("kafka"));
     }
 }

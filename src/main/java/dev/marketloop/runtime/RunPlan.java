@@ -1,14 +1,11 @@
 package dev.marketloop.runtime;
 
 import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.PlainLoop;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Playbook;
-import dev.marketloop.model.Progress;
 import dev.marketloop.model.Tick;
-import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.AskedQuestion;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
@@ -16,12 +13,45 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.MissingColumn;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** A study that has passed every check that a live run can make before it starts, and what the user should be told. */
-public record RunPlan(Study study, Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators, List<String> notices) {
-    public static RunPlan of(Study study) {
+/**
+ * A study that has passed every check that can be made before a run starts, and what the user should be told.
+ *
+ * @param playbook the game whose rows are estimated; null for a stream
+ */
+public record RunPlan(
+        Study study, @Nullable Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators, List<String> notices) {
+    public static RunPlan of(Study written) {
+        Study study = StartingData.attach(written);
         Playbook<?, ?, ?> playbook = study.playbook();
         Plan plan = playbook.plan();
+        RunPlan checked = checked(study, playbook);
+        plan.interventions().stream()
+                .filter(intervention -> intervention.tick() > plan.ticks().orElse(Plan.MOST_TICKS))
+                .forEach(late -> checked.notices.add("The intervention '" + late.kind() + "' at tick " + late.tick()
+                        + " comes after the last tick, so it does not happen."));
+        HeapBudget.check(playbook, checked.estimators);
+        Until.check(study, checked.estimators.get(0));
+        return checked.rehearsed(playbook);
+    }
+
+    static RunPlan forStream(Study study) {
+        return checked(StartingData.attach(study), null);
+    }
+
+    /** {@code game} is the one that wrote the log, if any did, and {@code ticks} how many will be read, or 0 if unknown. */
+    static RunPlan forReplay(Study study, @Nullable Playbook<?, ?, ?> game, int ticks) {
+        RunPlan checked = checked(StartingData.attach(study), game);
+        if (game == null) {
+            return checked;
+        }
+        HeapBudget.check(ticks == 0 ? game : game.lasting(ticks), checked.estimators);
+        return checked.rehearsed(game);
+    }
+
+    private static RunPlan checked(Study study, @Nullable Playbook<?, ?, ?> playbook) {
+        Plan plan = study.plan();
         List<String> notices = new ArrayList<>();
         List<EstimatorChoice> estimators = new ArrayList<>();
         for (EstimatorChoice written : study.estimators()) {
@@ -32,7 +62,11 @@ public record RunPlan(Study study, Playbook<?, ?, ?> playbook, List<EstimatorCho
                                 ? " is made online, and its estimates are approximate."
                                 : " keeps a window of " + choice.window() + " ticks."));
             }
-            choice.estimator().cautions(plan).forEach(caution -> notices.add(choice.name() + ": " + caution));
+            if (playbook != null) {
+                choice.estimator()
+                        .cautions(playbook.plan())
+                        .forEach(caution -> notices.add(choice.name() + ": " + caution));
+            }
             estimators.add(choice);
         }
         for (AskedQuestion asked : study.questions()) {
@@ -53,16 +87,14 @@ public record RunPlan(Study study, Playbook<?, ?, ?> playbook, List<EstimatorCho
                                 "Put it to an estimator with a 'window'");
             }
         }
-        plan.interventions().stream()
-                .filter(intervention -> intervention.tick() > plan.ticks().orElse(Plan.MOST_TICKS))
-                .forEach(late -> notices.add("The intervention '" + late.kind() + "' at tick " + late.tick()
-                        + " comes after the last tick, so it does not happen."));
-        HeapBudget.check(playbook, estimators);
-        Until.check(study, estimators.get(0));
         Answers.check(study);
-        Data sample = sample(playbook);
-        estimators.forEach(choice -> rehearse(choice, sample));
         return new RunPlan(study, playbook, estimators, notices);
+    }
+
+    private RunPlan rehearsed(Playbook<?, ?, ?> game) {
+        Data sample = sample(game);
+        estimators.forEach(choice -> rehearse(choice, sample));
+        return this;
     }
 
     private static Data sample(Playbook<?, ?, ?> playbook) {
@@ -77,7 +109,7 @@ public record RunPlan(Study study, Playbook<?, ?, ?> playbook, List<EstimatorCho
     /** A fit on a few rows finds an option that does not suit the game's columns. */
     private static void rehearse(EstimatorChoice choice, Data sample) {
         try {
-            choice.estimator().fit(sample, new Estimator.Fitting(Workers.ALONE, null, true, Progress.NONE));
+            choice.estimator().check(sample);
         } catch (MissingColumn e) {
             throw choice.setting()
                     .refuse(

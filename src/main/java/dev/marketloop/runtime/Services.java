@@ -21,7 +21,17 @@ import org.slf4j.LoggerFactory;
 final class Services implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Services.class);
 
-    final WebServer server;
+    /** What a command is to the others in its home, and to a browser. */
+    enum Role {
+        /** It serves a page, and a broker's owner stays up for it. */
+        WATCHED,
+        /** It only uses the log. */
+        QUIET,
+        /** It serves a page, and takes the broker over rather than hold up its owner. */
+        LOBBY
+    }
+
+    private final @Nullable WebServer server;
     private final RunOptions options;
     private final ClientWatcher watcher;
     private final boolean awaited;
@@ -31,13 +41,12 @@ final class Services implements AutoCloseable {
 
     private record Link(Connection connection, Log log) {}
 
-    /** {@code awaited} says whether a broker's owner should stay up for this command. */
-    Services(RunOptions options, ClientWatcher watcher, boolean awaited) {
+    Services(RunOptions options, ClientWatcher watcher, Role role) {
         this.options = options;
         this.watcher = watcher;
-        this.awaited = awaited;
+        awaited = role != Role.LOBBY;
         try {
-            server = opened(new WebServer(options.bind(), options.port()));
+            server = role == Role.QUIET ? null : opened(new WebServer(options.bind(), options.port()));
             link = connect();
         } catch (RuntimeException e) {
             close();
@@ -64,6 +73,10 @@ final class Services implements AutoCloseable {
             throw new UncheckedIOException(e);
         }
         link = connect();
+    }
+
+    WebServer server() {
+        return Objects.requireNonNull(server);
     }
 
     Log log() {

@@ -9,20 +9,19 @@ import dev.marketloop.model.Term;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.Controls;
 import dev.marketloop.observe.RunView;
-import dev.marketloop.simulation.Simulation;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.YamlText;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Passes a person's controls to the clock, and keeps the view's account of them true. */
+/** Passes a person's controls to the source of the ticks, and keeps the view's account of them true. */
 final class Steering implements Controls {
-    private final Simulation simulation;
+    private final Source source;
     private final RunView view;
     private final Runnable stop;
 
-    Steering(Simulation simulation, RunView view, Runnable stop) {
-        this.simulation = simulation;
+    Steering(Source source, RunView view, Runnable stop) {
+        this.source = source;
         this.view = view;
         this.stop = stop;
     }
@@ -42,7 +41,7 @@ final class Steering implements Controls {
     @Override
     public synchronized String step() {
         pace(true, view.pacing().pace());
-        simulation.step();
+        source.step();
         return "One more tick.";
     }
 
@@ -85,7 +84,7 @@ final class Steering implements Controls {
                 .with(kind, YamlText.parseValue(Json.line(value), "the intervention", kind));
         Intervention parsed =
                 Intervention.parse(place.as(List.of(entry)), view.model()).get(0);
-        int tick = Workers.await(simulation.intervene(parsed.kind(), parsed.value()));
+        int tick = Workers.await(source.intervene(parsed.kind(), parsed.value()));
         return kind + " " + Json.line(value) + " takes effect at tick " + tick
                 + (view.pacing().paused() ? ", if the run goes on." : ".");
     }
@@ -97,7 +96,7 @@ final class Steering implements Controls {
 
     private void pace(boolean paused, double pace) {
         requireOpen();
-        simulation.pace(paused, pace);
+        source.pace(paused, pace);
         view.pace(new RunView.Pacing(true, paused, pace));
     }
 

@@ -1,6 +1,7 @@
 package dev.marketloop.runtime;
 
 import dev.marketloop.estimation.Update;
+import dev.marketloop.log.Grant;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Fingerprint;
 import dev.marketloop.model.Intervention;
@@ -9,8 +10,13 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
 import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.Json;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
+import java.util.stream.IntStream;
 
 /** What the log as a whole says of a run: its fingerprint, its mean outcomes, and the truth at each tick. */
 final class Tally {
@@ -21,29 +27,88 @@ final class Tally {
     private final List<Intervention> interventions = new ArrayList<>();
     private long rows;
 
-    Tally(Description model, Parameters start) {
+    private int tick;
+
+    /** {@code earlier} are the interventions before the first tick that it will read. */
+    Tally(Description model, Parameters start, int first, List<Intervention> earlier) {
         this.model = model;
         this.start = start;
+        tick = first - 1;
+        interventions.addAll(earlier);
         outcomes = new OutcomeMeans(model.outcomes().size());
     }
 
-    void add(Tick tick) {
-        fingerprint.add(tick);
-        outcomes.add(tick);
-        interventions.addAll(tick.interventions());
-        rows += tick.rowCount();
+    void add(Tick next) {
+        tick = next.number();
+        fingerprint.add(next);
+        outcomes.add(next);
+        interventions.addAll(next.interventions());
+        rows += next.rowCount();
+    }
+
+    int tick() {
+        return tick;
+    }
+
+    long rows() {
+        return rows;
     }
 
     List<Intervention> interventions() {
         return List.copyOf(interventions);
     }
 
-    Result.Run summary(String name, Ending ending) {
+    Data save() {
+        Memo memo = new Memo()
+                .put("fingerprint", List.of(fingerprint.hex()))
+                .put("rows", (double) rows)
+                .put(
+                        "intervention ticks",
+                        interventions.stream().mapToDouble(Intervention::tick).toArray())
+                .put(
+                        "intervention kinds",
+                        interventions.stream().map(Intervention::kind).toList())
+                .put(
+                        "intervention values",
+                        interventions.stream()
+                                .map(made -> Json.line(made.value()))
+                                .toList());
+        outcomes.save(memo);
+        return memo.data();
+    }
+
+    void restore(int savedTick, Data saved) {
+        Memo memo = new Memo(saved);
+        tick = savedTick;
+        fingerprint.restore(memo.words("fingerprint").get(0));
+        rows = (long) memo.number("rows");
+        outcomes.restore(memo);
+        interventions.addAll(interventions(saved));
+    }
+
+    static List<Intervention> interventions(Data saved) {
+        Memo memo = new Memo(saved);
+        double[] ticks = memo.numbers("intervention ticks");
+        List<String> kinds = memo.words("intervention kinds");
+        List<String> values = memo.words("intervention values");
+        return IntStream.range(0, ticks.length)
+                .mapToObj(i -> Grant.intervention((int) ticks[i], kinds.get(i), values.get(i)))
+                .toList();
+    }
+
+    Result.Run summary(Reading reading, Ending ending, OptionalLong rejected) {
         Value.Fields means = Value.fields();
-        for (int k = 0; k < model.outcomes().size(); k++) {
+        for (int k = 0; reading.manifest().simulated() && k < model.outcomes().size(); k++) {
             means = means.with(model.outcomes().get(k).name(), outcomes.means()[k]);
         }
-        return new Result.Run(name, ending, rows, fingerprint.hex(), means);
+        return new Result.Run(
+                reading.run(),
+                reading.first(),
+                ending,
+                rows,
+                fingerprint.hex(),
+                means,
+                new Result.Origin(reading.manifest().gameVersion(), reading.writer() == null, rejected));
     }
 
     /** Sets an estimate beside the truth, and warns if the truth moved within its ticks. */
@@ -51,7 +116,7 @@ final class Tally {
         List<String> warnings = new ArrayList<>(cautions);
         if (last.tick() < ending.ticks()) {
             warnings.add("It was stopped at tick " + last.tick() + " of " + ending.ticks()
-                    + ". To get these estimates again, play " + last.tick() + " ticks.");
+                    + ". To get these estimates again, replay with --to " + last.tick() + ".");
         }
         last.watch()
                 .changes()

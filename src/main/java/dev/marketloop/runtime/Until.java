@@ -63,10 +63,12 @@ final class Until {
         if (update.estimate().status() == Status.CONVERGED
                 && !update.estimate().smallSample()
                 && !watched.containsAll(targets.keySet())) {
-            simulation.fail(new Failure("simulation.until can never be met: " + update.estimator()
-                    + " gives a confidence sequence only for " + watched + "."));
+            simulation.stop(
+                    Ending.Reason.FAILED,
+                    new Failure("simulation.until can never be met: " + update.estimator()
+                            + " gives a confidence sequence only for " + watched + "."));
         } else if (reached(targets, update)) {
-            simulation.stop(Ending.Reason.PRECISE);
+            simulation.stop(Ending.Reason.PRECISE, null);
         } else {
             simulation.allow(update.tick() + 1);
         }

@@ -15,6 +15,7 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Playbook;
+import dev.marketloop.model.World;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,7 +29,8 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
 
     sealed interface Command {}
 
-    record Start(Playbook<?, ?, ?> playbook, RunWriter log, CompletableFuture<Ending> ending) implements Command {}
+    /** The grants up to {@code bound} are in the log already, so their interventions cannot change. */
+    record Start(World<?, ?, ?> world, int bound, RunWriter log, CompletableFuture<Ending> ending) implements Command {}
 
     record Stop(Ending.Reason reason, @Nullable Failure failure) implements Command {}
 
@@ -52,6 +54,7 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
     private record Wake() implements Command {}
 
     private final Playbook.Timeline<M> timeline;
+    private final int bound;
     private final RunWriter log;
     private final CompletableFuture<Ending> result;
     private final TimerScheduler<Command> timers;
@@ -74,16 +77,18 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
                 .onMessage(
                         Start.class,
                         start -> Behaviors.withTimers(timers ->
-                                Behaviors.setup(context -> new Clock<>(context, timers, start.playbook(), start))))
+                                Behaviors.setup(context -> new Clock<>(context, timers, start.world(), start))))
                 .build();
     }
 
-    private Clock(
-            ActorContext<Command> context, TimerScheduler<Command> timers, Playbook<M, F, C> playbook, Start start) {
+    private Clock(ActorContext<Command> context, TimerScheduler<Command> timers, World<M, F, C> world, Start start) {
         super(context);
         this.timers = timers;
-        this.playbook = playbook;
-        timeline = playbook.timeline();
+        playbook = world.playbook();
+        timeline = world.timeline();
+        granted = world.tick();
+        logged = world.tick();
+        bound = start.bound();
         pace = new Pace(false, playbook.plan().pace());
         allowed = playbook.plan().until().isEmpty() ? Integer.MAX_VALUE : 1;
         log = start.log();
@@ -91,7 +96,7 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
         ending = new Ending(playbook.plan().ticks().orElse(Plan.MOST_TICKS), Ending.Reason.FINISHED, null);
         for (int market = 1; market <= playbook.game().markets(); market++) {
             markets.add(context.spawn(
-                    MarketActor.create(playbook, market, log, context.getSelf()),
+                    MarketActor.create(world, market, log, context.getSelf()),
                     "market-" + market,
                     DispatcherSelector.defaultDispatcher()));
             // A market that dies would hold up the clock for ever; unhandled, its end takes the run down instead.
@@ -138,14 +143,15 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
 
     private Behavior<Command> intervene(Intervene wanted) {
         try {
-            if (granted >= ending.ticks()) {
+            int next = Math.max(granted, bound) + 1;
+            if (next > ending.ticks()) {
                 throw wanted.value()
                         .refuse(
                                 "the run's last tick has already been granted",
                                 "Start another, with a 'pace' if it should be steered");
             }
-            playbook = playbook.plus(List.of(new Intervention(granted + 1, wanted.kind(), wanted.value())));
-            wanted.tick().complete(granted + 1);
+            playbook = playbook.plus(List.of(new Intervention(next, wanted.kind(), wanted.value())));
+            wanted.tick().complete(next);
         } catch (RuntimeException e) {
             wanted.tick().completeExceptionally(e);
         }

@@ -9,10 +9,8 @@ import org.jspecify.annotations.Nullable;
 public record Ending(int ticks, Reason reason, @Nullable Failure failure) {
     /** What went wrong, in words, if anything did. */
     public Optional<String> trouble() {
-        Optional<String> cause = reason == Reason.DISK_FULL
-                ? Optional.of("the disk is nearly full. Free some space, or use another --home.")
-                : Optional.ofNullable(failure).map(Failure::describe);
-        return cause.map(text -> text + " The log is whole up to tick " + ticks + ".");
+        return Optional.ofNullable(failure)
+                .map(cause -> Failure.describe(cause) + " The log is whole up to tick " + ticks + ".");
     }
 
     public enum Reason {
@@ -21,7 +19,13 @@ public record Ending(int ticks, Reason reason, @Nullable Failure failure) {
         PRECISE,
         INTERRUPTED,
         DISK_FULL,
-        FAILED;
+        FAILED,
+        /** The log has no stop, as the run was killed or is still going. */
+        UNFINISHED;
+
+        public static Reason of(String label) {
+            return valueOf(label.toUpperCase(Locale.ROOT).replace('-', '_'));
+        }
 
         public String label() {
             return name().toLowerCase(Locale.ROOT).replace('_', '-');

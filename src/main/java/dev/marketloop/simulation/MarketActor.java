@@ -11,8 +11,10 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Move;
+import dev.marketloop.model.PlainLoop;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Stage;
+import dev.marketloop.model.World;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayDeque;
@@ -38,7 +40,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
     private record SnapshotDue<M>(MarketTick state) implements Command<M> {}
 
     private final ActorRef<Command<M>> self;
-    private final int keep;
+    private final int snapshotEvery;
     /** The game's stages, and then one in which the cohorts hand over their state. */
     private final List<Stage<M, F, C>> stagesAndSave;
 
@@ -63,23 +65,25 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
     private int awaited;
 
     static <M, F, C> Behavior<Command<M>> create(
-            Playbook<M, F, C> playbook, int number, RunWriter log, ActorRef<Clock.Command> clock) {
-        return Behaviors.setup(context -> new MarketActor<>(context, playbook, number, log, clock));
+            World<M, F, C> world, int number, RunWriter log, ActorRef<Clock.Command> clock) {
+        return Behaviors.setup(context -> new MarketActor<>(context, world, number, log, clock));
     }
 
     private MarketActor(
             ActorContext<Command<M>> context,
-            Playbook<M, F, C> playbook,
+            World<M, F, C> world,
             int number,
             RunWriter log,
             ActorRef<Clock.Command> clock) {
         this.number = number;
         this.log = log;
         this.clock = clock;
+        Playbook<M, F, C> playbook = world.playbook();
+        PlainLoop<M, F, C> start = world.market(number);
         game = playbook.game();
-        market = game.market(number);
+        market = start.market();
         self = context.getSelf();
-        keep = playbook.plan().keep();
+        snapshotEvery = playbook.snapshotEvery();
         stagesAndSave = new ArrayList<>(game.stages());
         stagesAndSave.add(new Stage.Consumers<>("its snapshot", state -> cohort -> {
             Table saved = playbook.game().saveCohort(cohort);
@@ -88,9 +92,8 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
         for (int firm = 1; firm <= game.firms(); firm++) {
             firms.add(context.spawn(AgentActor.firm(game.firm(number, firm), firm, context.getSelf()), "firm-" + firm));
         }
-        for (int size : playbook.cohortSizes()) {
+        for (C cohort : start.cohorts()) {
             int index = cohorts.size();
-            C cohort = game.cohort(number, index * playbook.plan().cohort(), size);
             cohorts.add(
                     context.spawn(AgentActor.cohort(cohort, index + 1, context.getSelf()), "cohort-" + (index + 1)));
         }
@@ -172,7 +175,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
     }
 
     private boolean saving() {
-        return keep > 0 && tick % keep == 0;
+        return tick % snapshotEvery == 0;
     }
 
     private void write() {

@@ -7,9 +7,10 @@ import com.typesafe.config.ConfigFactory;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.RunWriter;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Playbook;
+import dev.marketloop.model.World;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** One run's actor system. It can be started before the log is ready, as starting it takes a while. */
 public final class Simulation implements AutoCloseable {
@@ -40,23 +41,23 @@ public final class Simulation implements AutoCloseable {
                 DispatcherSelector.fromConfig("clock-dispatcher"));
     }
 
-    /** Plays the game into the log. The future completes once the stop is logged, and fails if it cannot be. */
-    public CompletableFuture<Ending> play(Playbook<?, ?, ?> playbook, RunWriter log) {
+    /**
+     * Plays the world on, into the log. The future completes once the stop is logged, and fails if it cannot be.
+     *
+     * @param granted the last tick that the log holds a grant for
+     */
+    public CompletableFuture<Ending> play(World<?, ?, ?> world, int granted, RunWriter log) {
         CompletableFuture<Ending> ending = new CompletableFuture<>();
         system.getWhenTerminated()
                 .thenRun(() -> ending.completeExceptionally(
                         new Failure("the simulation ended unexpectedly. See the log file in the home folder.")));
-        system.tell(new Clock.Start(playbook, log, ending));
+        system.tell(new Clock.Start(world, granted, log, ending));
         return ending;
     }
 
     /** Grants no more ticks, and ends once those that were granted are logged. Call it after {@link #play}. */
-    public void stop(Ending.Reason reason) {
-        system.tell(new Clock.Stop(reason, null));
-    }
-
-    public void fail(Failure failure) {
-        system.tell(new Clock.Stop(Ending.Reason.FAILED, failure));
+    public void stop(Ending.Reason reason, @Nullable Failure failure) {
+        system.tell(new Clock.Stop(reason, failure));
     }
 
     /** Pausing withholds grants. {@code pace} is in ticks a second. */

@@ -45,10 +45,8 @@ final class Overrides {
         String key = keys.get(0);
         boolean estimators = list.path().equals("estimators");
         List<String> names = items.stream().map(item -> name(item, estimators)).toList();
-        // A name wins over a number that looks the same. "#2" is always the position.
-        int index = key.matches("#\\d{1,6}")
-                ? Integer.parseInt(key.substring(1))
-                : names.contains(key) ? names.indexOf(key) : key.matches("\\d{1,6}") ? Integer.parseInt(key) : -1;
+        // A name wins over a number that looks the same.
+        int index = names.contains(key) ? names.indexOf(key) : key.matches("\\d{1,6}") ? Integer.parseInt(key) : -1;
         if (index >= 0 && index < items.size()) {
             List<String> rest = new ArrayList<>(keys.subList(1, keys.size()));
             if (estimators

@@ -1,7 +1,5 @@
 package dev.marketloop.study;
 
-import dev.marketloop.input.Encodings;
-import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Description;
@@ -14,22 +12,16 @@ import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.table.Data;
-import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -57,46 +49,28 @@ public record Study(
     /** Reads a file, or else the bundled scenario of that name, and applies {@code KEY=VALUE} overrides. */
     public static Study load(String name, List<String> overrides) {
         Path file = path(Path.of(""), Setting.absent("STUDY", "").as(name));
-        Optional<String> scenario = Files.isRegularFile(file) ? Optional.empty() : Scenarios.text(name);
-        if (scenario.isPresent()) {
-            return parse(scenario.get(), name, Path.of(""), overrides);
-        }
-        if (!Files.exists(file) || Files.isDirectory(file)) {
-            throw new InputException(
-                    Spelling.printable(name),
-                    "there is no such study file, and no bundled scenario of that name",
-                    "Check the path, or pick a scenario. " + Spelling.suggest(name, Scenarios.names()));
-        }
-        try (InputStream in = Files.newInputStream(file)) {
-            byte[] bytes = in.readNBytes(YamlText.MOST_BYTES + 1);
-            if (bytes.length > YamlText.MOST_BYTES) {
-                throw new InputException(
-                        name,
-                        "a study is at most 1 MiB",
-                        "Give the YAML study here, and name data files under its 'data:'");
-            }
-            return parse(Encodings.decode(bytes), name, file.resolveSibling(""), overrides);
-        } catch (IOException e) {
-            throw new InputException(name, "it cannot be read (" + e + ")", "Check its permissions");
-        }
+        return of(
+                overridden(read(name), overrides),
+                name,
+                Files.isRegularFile(file) ? file.resolveSibling("") : Path.of(""),
+                null);
     }
 
     /** Data files are relative to {@code folder}. */
     public static Study parse(String text, String name, Path folder, List<String> overrides) {
-        Setting source = YamlText.parse(text, name);
-        if (!source.isMap()) {
-            throw source.refuse(
-                    "this is not a study, which is a YAML file of keys such as 'model:'",
-                    "Start from the output of 'marketloop new oligopoly'");
-        }
-        return of(source, name, folder, overrides, null);
+        return of(overridden(StudyText.parse(text, name), overrides), name, folder, null);
     }
 
-    private static Study of(Setting written, String name, Path folder, List<String> overrides, @Nullable Data start) {
-        Setting source = written;
-        for (String override : overrides) {
-            source = Overrides.apply(source, override);
-        }
+    /** The keys of a file or a scenario, unchecked. */
+    public static Setting read(String name) {
+        return StudyText.read(path(Path.of(""), Setting.absent("STUDY", "").as(name)), name);
+    }
+
+    public static Setting overridden(Setting source, List<String> overrides) {
+        return overrides.stream().reduce(source, Overrides::apply, (earlier, later) -> later);
+    }
+
+    private static Study of(Setting source, String name, Path folder, @Nullable Data start) {
         source.allow(
                 "model",
                 "spec",
@@ -148,12 +122,17 @@ public record Study(
 
     /** This study with {@code KEY=VALUE} overrides. */
     public Study with(List<String> overrides) {
-        return of(source, label, folder, overrides, plan.start());
+        return with(overridden(source, overrides));
+    }
+
+    /** Another study with this one's name, folder and start. */
+    public Study with(Setting otherSource) {
+        return of(otherSource, label, folder, plan.start());
     }
 
     /** This study, with the tables that {@code simulation.start: data} begins from. */
     public Study startingFrom(Data start) {
-        return of(source, label, folder, List.of(), start);
+        return of(source, label, folder, start);
     }
 
     public Description description() {
@@ -169,37 +148,66 @@ public record Study(
 
     /** The study that gives a run's result again with no steering, from the interventions that it logged and its last tick. */
     public Study asPlayed(List<Intervention> logged, int ticks) {
-        String interventions = Stream.concat(
-                        logged.stream().filter(made -> made.tick() <= ticks),
-                        plan.interventions().stream().filter(planned -> planned.tick() > ticks))
-                .map(one -> "{tick: " + one.tick() + ", " + one.kind() + ": " + Json.line(one.value()) + "}")
-                .collect(Collectors.joining(", ", "[", "]"));
-        List<String> overrides = new ArrayList<>(List.of(
-                "simulation.interventions=" + interventions,
-                "simulation.ticks=" + Math.max(1, ticks),
-                "simulation.pace=",
-                "simulation.until=",
-                "simulation.keep="));
+        Setting list = plan.setting().get("interventions");
+        Setting simulation = plan.setting()
+                .with(
+                        "interventions",
+                        list.as(plan
+                                .after(
+                                        logged.stream()
+                                                .filter(made -> made.tick() <= ticks)
+                                                .toList(),
+                                        ticks)
+                                .interventions()
+                                .stream()
+                                .map(one -> Setting.absent(label, list.path())
+                                        .with("tick", list.as(Integer.toString(one.tick())))
+                                        .with(one.kind(), one.value()))
+                                .toList()))
+                .with("ticks", plan.setting().get("ticks").as(Integer.toString(Math.max(1, ticks))));
+        for (String key : List.of("pace", "until", "keep")) {
+            simulation = simulation.with(key, Setting.absent(label, simulation.pathOf(key)));
+        }
         // What followed from the length that was planned must not follow from the new one.
-        for (int i = 0; i < estimators.size(); i++) {
-            EstimatorChoice choice = estimators.get(i);
-            if (plan.ticks().isEmpty() && choice.keepsEverything()) {
-                overrides.add("estimators.#" + i
-                        + (choice.bounded().online()
-                                ? ".online=true"
-                                : ".window=" + choice.bounded().window()));
-            }
+        Setting played = source.with("simulation", simulation)
+                .with(
+                        "questions",
+                        source.get("questions")
+                                .as(questions.stream()
+                                        .map(AskedQuestion::setting)
+                                        .map(asked -> asked.get("ask").is("what-if")
+                                                        && !asked.get("ticks").given()
+                                                ? asked.with(
+                                                        "ticks",
+                                                        asked.get("ticks")
+                                                                .as(Integer.toString(plan.ticks()
+                                                                        .orElseThrow())))
+                                                : asked)
+                                        .toList()));
+        return with(
+                plan.ticks().isPresent()
+                        ? played
+                        : played.with(
+                                "estimators",
+                                source.get("estimators")
+                                        .as(estimators.stream()
+                                                .map(Study::bounded)
+                                                .toList())));
+    }
+
+    /** An estimator's entry, with the option that an endless run gave it written out. */
+    private static Setting bounded(EstimatorChoice choice) {
+        Setting item = choice.setting();
+        if (!choice.keepsEverything()) {
+            return item;
         }
-        if (plan.ticks().isEmpty() && source.get("estimators").items().isEmpty()) {
-            overrides.add(0, "estimators=[" + estimators.get(0).name() + "]");
-        }
-        for (int i = 0; i < questions.size(); i++) {
-            Setting asked = questions.get(i).setting();
-            if (asked.get("ask").is("what-if") && !asked.get("ticks").given()) {
-                overrides.add("questions.#" + i + ".ticks=" + plan.ticks().orElseThrow());
-            }
-        }
-        return of(source, label, folder, overrides, plan.start());
+        Setting options = item.isMap() ? item.get(choice.name()) : item.as(Map.of());
+        EstimatorChoice made = choice.bounded();
+        return item.as(Map.of(
+                choice.name(),
+                made.online()
+                        ? options.with("online", item.as("true"))
+                        : options.with("window", item.as(Integer.toString(made.window())))));
     }
 
     public Playbook<?, ?, ?> playbook() {

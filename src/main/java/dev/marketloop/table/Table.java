@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -51,6 +52,10 @@ public final class Table {
 
     public List<String> names() {
         return names;
+    }
+
+    public Optional<Source> source() {
+        return Optional.ofNullable(source);
     }
 
     public List<Column> columns() {
@@ -205,8 +210,8 @@ public final class Table {
 
     public InputException refuse(int row, String cause, String remedy) {
         if (source != null) {
-            return new InputException(
-                    source.file() + ", line " + source.lines()[row] + " (table " + name + ")", cause, remedy);
+            int line = source.lines()[row];
+            return new RowFault(source.file() + ", line " + line + " (table " + name + ")", line, cause, remedy);
         }
         return new InputException(
                 "table " + name + ", " + (has(MARKET) && has(TICK) ? marketAndTick(row) : "row " + (row + 1)),

@@ -21,13 +21,13 @@ class CloseUp {
   }
 
   /** @param {State} state */
-  show({ close_up: closeUp, markets }) {
+  show({ close_up: closeUp, markets, simulated }) {
     this.input.max = String(markets);
     setText(byId("markets"), `of ${formatNumber(markets)}`);
     // The caption names the market, so the last one can stay until the next arrives.
     if (!closeUp || JSON.stringify(closeUp) === this.shown) return;
     this.shown = JSON.stringify(closeUp);
-    setText(byId("close-up-caption"), `Market ${closeUp.market} at tick ${formatNumber(closeUp.tick)}`);
+    setText(byId("close-up-caption"), `${simulated ? `Market ${closeUp.market} at tick` : "Tick"} ${formatNumber(closeUp.tick)}`);
 
     const exhibits = byId("close-up");
     const scrollers = () => [...exhibits.querySelectorAll(".scroll")];

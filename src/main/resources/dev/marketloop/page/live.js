@@ -67,6 +67,13 @@ class LivePage {
     setText(byId("tick"), `tick ${formatNumber(tick)}${ticks === null ? "" : ` of ${formatNumber(ticks)}`}`);
     const rate = steerable && !paused ? state.decisions_per_second : null;
     setText(byId("rate"), rate ? `${formatNumber(Math.round(rate))} decisions/s` : "");
+    setText(byId("rejected"), state.rejected ? `${formatNumber(state.rejected)} rows rejected` : "");
+    // A stream has no game behind it, and a replay's game is over.
+    byId("outcomes").hidden = byId("market-choice").hidden = !state.simulated;
+    byId("intervene").hidden = state.forms.length === 0;
+    byId("steer").hidden = state.forms.length + interventions.length === 0;
+    setText(byId("steer-title"), state.forms.length > 0 ? "Intervene" : "Interventions");
+    setText(byId("close-up-title"), state.simulated ? "One market" : "The latest rows");
     byId("progress").style.width = ticks ? `${(100 * tick) / ticks}%` : "0";
 
     const log = byId("interventions");

@@ -23,15 +23,16 @@ function showOverview({ title, state, result: { model, run } }) {
   byId("overview").append(
     facts([
       ["Ending", run.ending],
-      ["Ticks", formatNumber(run.ticks)],
-      ["Markets", state && formatNumber(state.markets)],
+      ["Ticks", run.from > 1 ? `${formatNumber(run.from)} to ${formatNumber(run.ticks)}` : formatNumber(run.ticks)],
+      ["Markets", state?.simulated ? formatNumber(state.markets) : null],
       ["Rows", formatNumber(run.rows)],
+      ["Rejected rows", run.rejected === undefined ? null : formatNumber(run.rejected)],
     ]),
   );
   if (run.ending === "finished") return;
   const precise = run.ending === "precise";
   const why = precise ? "stopped once its estimates were as precise as its study asks" : `ended early (${run.ending})`;
-  const text = `This run ${why}. Its numbers rest on the ${formatNumber(run.ticks)} ticks that it played.`;
+  const text = `This run ${why}. Its numbers rest on its ticks up to ${formatNumber(run.ticks)}.`;
   byId("overview").append(notice(precise ? "info" : "warning", text));
 }
 
@@ -60,6 +61,7 @@ function showAnswers({ result: { answers = {}, intervals = {}, notes = {}, unans
  */
 function showPaths(state, { run }) {
   if (state.estimators.length > 0) new EstimatorCharts(addSection("estimators", "Convergence")).show(state);
+  if (!state.simulated) return;
   const outcomes = addSection("outcomes", "Outcomes");
   new OutcomeCharts(outcomes).show(state);
   const means = Object.entries(run?.outcomes ?? {});

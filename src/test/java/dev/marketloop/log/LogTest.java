@@ -55,12 +55,14 @@ class LogTest {
 
     private static RunWriter newRun() {
         return log.create(
-                        Manifest.of(Fixtures.runName(), STUDY, STUDY.playbook().game()))
+                        Manifest.of(Fixtures.runName(), STUDY, STUDY.playbook().game()), null)
                 .orElseThrow();
     }
 
     private static List<Tick> read(RunWriter run) {
-        return log.ticks(run.run(), "test", () -> false).collectList().block();
+        return log.ticks(run.run(), "test", Span.onFrom(1), () -> false)
+                .collectList()
+                .block();
     }
 
     private static void grantAll(RunWriter run) {
@@ -123,7 +125,7 @@ class LogTest {
         List<EventPart> parts = EventPart.split(large);
         assertThat(parts).hasSize(4);
 
-        TickAssembler assembler = new TickAssembler();
+        TickAssembler assembler = new TickAssembler(1);
         assembler.add(new Grant(1, 1, List.of(), null));
         List.of(3, 0, 0, 2).forEach(part -> assembler.add(parts.get(part)));
         assertThat(assembler.take()).isEmpty();
@@ -178,7 +180,7 @@ class LogTest {
     @Test
     void aNameCanBeTakenOnce() {
         assertThat(log.create(
-                        Manifest.of(newRun().run(), STUDY, STUDY.playbook().game())))
+                        Manifest.of(newRun().run(), STUDY, STUDY.playbook().game()), null))
                 .isEmpty();
     }
 }

@@ -15,10 +15,12 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.log.Catalogue;
 import dev.marketloop.log.ClientWatcher;
 import dev.marketloop.log.Log;
+import dev.marketloop.log.StoredRun;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.RunView;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlText;
@@ -41,16 +43,18 @@ class SteeringTest {
     private static final class Live implements AutoCloseable {
         final RunOptions options = Fixtures.options(2);
         final LiveRun run;
+        volatile RunView view;
         final CompletableFuture<Result> result;
         final RunFolder.Contact contact;
 
         Live(Study study) {
-            run = new LiveRun(RunPlan.of(study), options);
+            run = LiveRun.of(RunPlan.of(study), options);
             CompletableFuture<RunFolder.Contact> started = new CompletableFuture<>();
             result = CompletableFuture.supplyAsync(
                     () -> run.play(new LiveRun.Listener() {
                         @Override
-                        public void started(String name, RunFolder.Contact at) {
+                        public void started(String name, RunFolder.Contact at, RunView shown) {
+                            view = shown;
                             started.complete(at);
                         }
                     }),
@@ -68,7 +72,7 @@ class SteeringTest {
         }
 
         void awaitTick(int tick) throws InterruptedException {
-            while (run.view().totals().tick() < tick) {
+            while (view.totals().tick() < tick) {
                 Thread.sleep(10);
             }
         }
@@ -99,7 +103,7 @@ class SteeringTest {
                     .hasMessageContaining("Write 'utility.stay'");
             assertThatThrownBy(() -> live.steer("mrege", "1", "2")).hasMessageContaining("Write 'merge'");
             live.steer("speed", "full");
-            assertThat(live.run.view().totals().tick()).isEqualTo(2);
+            assertThat(live.view.totals().tick()).isEqualTo(2);
             live.steer("resume");
             live.awaitTick(25);
             int tick = Integer.parseInt(
@@ -116,7 +120,8 @@ class SteeringTest {
                     .filter(run -> run.manifest().run().equals(live.options.name()))
                     .findFirst()
                     .orElseThrow();
-            List<Intervention> logged = catalogue.interventions(live.options.name());
+            List<Intervention> logged =
+                    new StoredRun(log, live.options.name()).grantsAfter(0).interventions();
             assertThat(logged).extracting(Intervention::kind).containsExactly("bar", "merge", "set");
             Study again = Study.parse(entry.manifest().study(), "manifest", Path.of(""), List.of())
                     .asPlayed(logged, entry.last().tick());
@@ -202,13 +207,13 @@ class SteeringTest {
             assertThat(Http.status(at, "GET /api/control", pause, host, token)).isEqualTo(404);
             assertThat(Http.status(at, "GET /static/../version.txt", "", host)).isEqualTo(404);
             assertThat(Http.status(at, post, "{\"action\": [", host, token)).isEqualTo(400);
-            assertThat(live.run.view().pacing().paused()).isFalse();
+            assertThat(live.view.pacing().paused()).isFalse();
 
             assertThat(Http.status(at, "GET /metrics", "", "Host: scraper.example"))
                     .isEqualTo(200);
             assertThat(Http.status(at, post, pause, host, token, "Origin: " + at))
                     .isEqualTo(200);
-            assertThat(live.run.view().pacing().paused()).isTrue();
+            assertThat(live.view.pacing().paused()).isTrue();
             assertThat(live.state("").toString()).doesNotContain(live.contact.token());
         }
     }

@@ -1,0 +1,53 @@
+package dev.marketloop.cli;
+
+import dev.marketloop.Marketloop;
+import dev.marketloop.input.Setting;
+import dev.marketloop.study.Study;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "stream",
+        description =
+                "Estimate live from the study's files, tick by tick, or from JSON rows that others send to Kafka.")
+final class StreamCommand implements Callable<Integer> {
+    @Parameters(
+            paramLabel = "STUDY",
+            description = "A study file. With no 'data', the stream listens on a topic of its own.")
+    private String study = "";
+
+    @Option(
+            names = "--topic",
+            paramLabel = "TOPIC",
+            description = "Listen on this topic, which has one partition, and leave the files alone.")
+    private @Nullable String topic;
+
+    @Option(
+            names = "--pace",
+            paramLabel = "N",
+            description = "Publish N ticks of the files a second (default: as fast as it goes).")
+    private @Nullable String pace;
+
+    @Mixin
+    private StudyFlags flags = new StudyFlags();
+
+    @Override
+    public Integer call() {
+        Study loaded = flags.load(study, true);
+        if (pace != null) {
+            loaded = loaded.with(List.of(
+                    "simulation.pace=" + Setting.absent("--pace", "").as(pace).positive()));
+        }
+        return Watching.play(
+                topic == null
+                        ? Marketloop.stream(loaded, flags.open())
+                        : Marketloop.stream(loaded, topic, flags.open()),
+                flags,
+                Watching::exportHint);
+    }
+}

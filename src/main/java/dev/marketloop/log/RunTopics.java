@@ -1,0 +1,90 @@
+package dev.marketloop.log;
+
+import dev.marketloop.model.Failure;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletionException;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.errors.InvalidTopicException;
+import org.apache.kafka.common.errors.TopicExistsException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+
+/** Makes and deletes topics. */
+final class RunTopics {
+    private final Admin admin;
+    private final String place;
+
+    RunTopics(Admin admin, String place) {
+        this.admin = admin;
+        this.place = place;
+    }
+
+    /** Returns those that were not there before. */
+    Set<String> create(List<NewTopic> topics) {
+        Set<String> made = new HashSet<>();
+        admin.createTopics(topics).values().forEach((topic, result) -> {
+            try {
+                await(result);
+                made.add(topic);
+            } catch (CompletionException e) {
+                // Kafka also takes names that differ only in '.' and '_' for the same.
+                if (!(Log.rootCause(e) instanceof TopicExistsException
+                        || Log.rootCause(e) instanceof InvalidTopicException)) {
+                    throw refused(topic, "created", e);
+                }
+            }
+        });
+        return made;
+    }
+
+    /** Returns whether any of them was there. */
+    boolean delete(List<String> topics) {
+        boolean any = false;
+        for (Map.Entry<String, KafkaFuture<Void>> result :
+                admin.deleteTopics(topics).topicNameValues().entrySet()) {
+            try {
+                await(result.getValue());
+                any = true;
+            } catch (CompletionException e) {
+                if (!(Log.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
+                    throw refused(result.getKey(), "deleted", e);
+                }
+            }
+        }
+        return any;
+    }
+
+    /** 0 if there is no such topic. */
+    int partitions(String topic) {
+        try {
+            return Objects.requireNonNull(
+                            await(admin.describeTopics(List.of(topic)).allTopicNames())
+                                    .get(topic))
+                    .partitions()
+                    .size();
+        } catch (CompletionException e) {
+            if (Log.rootCause(e) instanceof UnknownTopicOrPartitionException
+                    || Log.rootCause(e) instanceof InvalidTopicException) {
+                return 0;
+            }
+            throw refused(topic, "read", e);
+        }
+    }
+
+    private static <T> T await(KafkaFuture<T> result) {
+        return result.toCompletionStage().toCompletableFuture().join();
+    }
+
+    private Failure refused(String topic, String what, CompletionException e) {
+        return new Failure(
+                place + ": the topic " + topic + " could not be " + what + " ("
+                        + Log.rootCause(e).getMessage()
+                        + "). Check this user's rights, which must cover topics whose names begin with 'marketloop.'.",
+                e);
+    }
+}

@@ -1,0 +1,83 @@
+package dev.marketloop.model;
+
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Every market of a game between two ticks. It can be played on tick by tick, or handed to the actors. */
+public final class World<M, F, C> {
+    private final Playbook<M, F, C> playbook;
+    private final Playbook.Timeline<M> timeline;
+
+    /** Empty until a tick is played, so that the actors can each build their own. */
+    private List<PlainLoop<M, F, C>> markets = List.of();
+
+    private int tick;
+
+    public World(Playbook<M, F, C> playbook) {
+        this.playbook = playbook;
+        timeline = playbook.timeline();
+    }
+
+    /** The world at a snapshot, which has a record for each market in order. With no records, it is the start. */
+    public static <M, F, C> World<M, F, C> restore(Playbook<M, F, C> playbook, List<MarketTick> snapshot) {
+        World<M, F, C> world = new World<>(playbook);
+        if (!snapshot.isEmpty()) {
+            world.tick = snapshot.get(0).tick();
+            world.timeline.advance(playbook.plan().interventions().stream()
+                    .filter(made -> made.tick() <= world.tick)
+                    .toList());
+            world.markets = snapshot.stream().map(world::restore).toList();
+        }
+        return world;
+    }
+
+    public Playbook<M, F, C> playbook() {
+        return playbook;
+    }
+
+    public Playbook.Timeline<M> timeline() {
+        return timeline;
+    }
+
+    /** The last tick played, or 0. */
+    public int tick() {
+        return tick;
+    }
+
+    public PlainLoop<M, F, C> market(int number) {
+        return markets.isEmpty() ? PlainLoop.open(playbook, number) : markets.get(number - 1);
+    }
+
+    public Tick next(Workers workers) {
+        if (markets.isEmpty()) {
+            markets = workers.map(playbook.game().markets(), index -> market(index + 1));
+        }
+        List<Intervention> due = playbook.plan().due(++tick);
+        List<Move<M>> moves = timeline.advance(due);
+        return new Tick(
+                tick,
+                due,
+                workers.map(markets.size(), index -> markets.get(index).tick(tick, moves, true)));
+    }
+
+    /** A snapshot holds the market's tables, and then one of its consumers if it has any. */
+    private PlainLoop<M, F, C> restore(MarketTick saved) {
+        Game<M, F, C> game = playbook.game();
+        List<Table> tables = saved.rows().tables();
+        List<C> cohorts = new ArrayList<>();
+        int first = 0;
+        for (int size : playbook.cohortSizes()) {
+            Table places = tables.get(tables.size() - 1);
+            // A market with fewer consumers than the largest may have saved fewer places.
+            int[] own = IntStream.range(first, Math.min(places.rows(), first + size))
+                    .toArray();
+            cohorts.add(game.restoreCohort(saved.market(), first, places.select(own)));
+            first += size;
+        }
+        return new PlainLoop<>(
+                game, saved.market(), game.restoreMarket(saved.market(), saved.rows(), timeline.inForce()), cohorts);
+    }
+}

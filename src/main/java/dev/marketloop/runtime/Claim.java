@@ -1,0 +1,125 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.Manifest;
+import dev.marketloop.log.RunWriter;
+import dev.marketloop.model.Failure;
+import dev.marketloop.study.Study;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.LocalDateTime;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+
+/** The right to write a run, which one command in a home holds at a time. The system takes it back however that ends. */
+final class Claim implements AutoCloseable {
+    private static final int MOST_ATTEMPTS = 100;
+
+    /** Closing any channel to a file drops all the process's locks on it, so a second one must never be opened. */
+    private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
+
+    /** A run that has just been made. */
+    record Made(Claim claim, Manifest manifest, RunWriter writer) {}
+
+    private final Path file;
+    private final FileChannel channel;
+
+    private Claim(Path file, FileChannel channel) {
+        this.file = file;
+        this.channel = channel;
+    }
+
+    /** Claims an existing run, or refuses if it is live. */
+    static Claim of(Home home, String run) {
+        return take(home.run(run))
+                .orElseThrow(() -> new InputException(
+                        "run " + Spelling.quote(run),
+                        "it is still going",
+                        "Stop it first, with 'marketloop intervene " + run
+                                + " stop'; 'replay' and 'tail' can follow it as it is"));
+    }
+
+    /** Makes a run under the name that the user gave, or else one from the model and the time. */
+    static Made newRun(Log log, RunOptions options, Study study, Function<String, Manifest> manifestOf) {
+        String given = options.name();
+        String stem = study.description().name() + "-"
+                + DateTimeFormatter.ofPattern("yyyyMMdd-HHmmss", Locale.ROOT)
+                        .format(LocalDateTime.now(ZoneId.systemDefault()));
+        for (int attempt = 1; attempt <= (given == null ? MOST_ATTEMPTS : 1); attempt++) {
+            Manifest manifest = manifestOf.apply(given != null ? given : attempt == 1 ? stem : stem + "-" + attempt);
+            RunFolder folder = options.home().run(manifest.run());
+            // The report may be that of a run on another broker.
+            Claim claim = Files.exists(folder.report()) ? null : take(folder).orElse(null);
+            Optional<RunWriter> writer = Optional.empty();
+            try {
+                writer = claim == null
+                        ? writer
+                        : log.create(manifest, study.plan().start());
+            } finally {
+                if (claim != null && writer.isEmpty()) {
+                    claim.close();
+                }
+            }
+            if (claim != null && writer.isPresent()) {
+                return new Made(claim, manifest, writer.get());
+            }
+        }
+        throw new InputException(
+                "--name " + Objects.requireNonNullElse(given, stem),
+                "a run of this name is already in the log or the home",
+                "Choose another name, go on with that run by 'resume', or remove it by 'runs delete'");
+    }
+
+    private static Optional<Claim> take(RunFolder folder) {
+        try {
+            Path file = Files.createDirectories(folder.folder())
+                    .toRealPath()
+                    .resolve(folder.lock().getFileName());
+            if (!HELD.add(file)) {
+                return Optional.empty();
+            }
+            FileChannel channel = null;
+            boolean locked = false;
+            try {
+                channel = FileChannel.open(file, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+                locked = channel.tryLock() != null;
+                return locked ? Optional.of(new Claim(file, channel)) : Optional.empty();
+            } finally {
+                if (!locked) {
+                    if (channel != null) {
+                        channel.close();
+                    }
+                    HELD.remove(file);
+                }
+            }
+        } catch (IOException e) {
+            throw new Failure("the run's folder " + folder.folder() + " cannot be written (" + e + ").", e);
+        }
+    }
+
+    @Override
+    public void close() {
+        if (!channel.isOpen()) {
+            return;
+        }
+        try {
+            channel.close();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        } finally {
+            HELD.remove(file);
+        }
+    }
+}

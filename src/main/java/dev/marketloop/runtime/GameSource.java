@@ -1,0 +1,168 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.estimation.Update;
+import dev.marketloop.input.Setting;
+import dev.marketloop.log.Grant;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.Manifest;
+import dev.marketloop.log.Span;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Tick;
+import dev.marketloop.model.World;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.simulation.Ending;
+import dev.marketloop.simulation.Simulation;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+
+/** Plays a game into the log, from its start or from where an earlier command left it. */
+final class GameSource implements Source {
+    /**
+     * A game that is ready to play.
+     *
+     * @param granted the last tick that the log holds a grant for
+     * @param firstKept the first tick that the log still holds
+     */
+    record Ready(Reading reading, Claim claim, World<?, ?, ?> world, int granted, int firstKept) {}
+
+    interface Opening {
+        Ready open(Log log, Consumer<String> say);
+    }
+
+    private final Opening opening;
+
+    /** The actor system takes about as long to start as the broker, so they start side by side. */
+    private final CompletableFuture<Simulation> actors;
+
+    private @Nullable Log log;
+    private @Nullable Ready ready;
+
+    GameSource(Opening opening, int threads) {
+        this.opening = opening;
+        actors = CompletableFuture.supplyAsync(
+                () -> new Simulation(threads),
+                task -> Workers.daemons("start").newThread(task).start());
+    }
+
+    static GameSource fresh(RunPlan plan, RunOptions options) {
+        Playbook<?, ?, ?> playbook = Objects.requireNonNull(plan.playbook());
+        return new GameSource(
+                (log, say) -> {
+                    plan.notices().forEach(say);
+                    Claim.Made made = Claim.newRun(
+                            log, options, plan.study(), name -> Manifest.of(name, plan.study(), playbook.game()));
+                    Reading reading = new Reading(
+                            made.manifest(), plan, RunView.Shape.of(playbook), made.writer(), 1, Reading.Past.NONE);
+                    return new Ready(reading, made.claim(), new World<>(playbook), 0, 1);
+                },
+                options.threads());
+    }
+
+    @Override
+    public Reading open(Log opened, Consumer<String> say) {
+        log = opened;
+        ready = opening.open(opened, say);
+        return ready.reading();
+    }
+
+    @Override
+    public CompletableFuture<Ending> start(RunView view) {
+        return simulation()
+                .play(
+                        ready().world(),
+                        ready().granted(),
+                        Objects.requireNonNull(ready().reading().writer()));
+    }
+
+    /** Ticks that were trimmed are played again, so that no estimator meets a gap. */
+    @Override
+    public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
+        int kept = ready().firstKept();
+        Flux<Tick> logged = Objects.requireNonNull(log)
+                .ticks(ready().reading().run(), reader, Span.onFrom(Math.max(from, kept)), enough);
+        if (from >= kept) {
+            return logged;
+        }
+        World<?, ?, ?> again = new World<>(ready().world().playbook());
+        return Flux.range(1, kept - 1)
+                .takeWhile(tick -> !enough.getAsBoolean())
+                .map(tick -> again.next(Workers.ALONE))
+                .filter(tick -> tick.number() >= from)
+                .concatWith(logged);
+    }
+
+    @Override
+    public void pace(boolean paused, double pace) {
+        simulation().pace(paused, pace);
+    }
+
+    @Override
+    public void step() {
+        simulation().step();
+    }
+
+    @Override
+    public CompletableFuture<Integer> intervene(String kind, Setting value) {
+        return simulation().intervene(kind, value);
+    }
+
+    @Override
+    public void updated(Update update) {
+        if (!update.last() && judged(update)) {
+            Until.judge(plan().until(), update, simulation());
+        }
+    }
+
+    @Override
+    public long bytesUnderWay() {
+        Game<?, ?, ?> game = ready().world().playbook().game();
+        return (Grant.LEAD * game.footprint().rows() + game.footprint().state()) * game.markets();
+    }
+
+    @Override
+    public void stop(Ending.Reason reason, @Nullable Failure failure) {
+        simulation().stop(reason, failure);
+    }
+
+    @Override
+    public List<String> cautions(Update last, Ending ending) {
+        return judged(last) && ending.reason() != Ending.Reason.PRECISE && !Until.reached(plan().until(), last)
+                ? List.of("The run ended short of the precision in simulation.until.")
+                : List.of();
+    }
+
+    @Override
+    public void close() {
+        CompletableFuture<Void> unused = actors.thenAccept(Simulation::close);
+        if (ready != null) {
+            ready.claim().close();
+        }
+    }
+
+    private boolean judged(Update update) {
+        return !plan().until().isEmpty()
+                && update.estimator()
+                        .equals(ready().reading().plan().estimators().get(0).name());
+    }
+
+    private Plan plan() {
+        return ready().world().playbook().plan();
+    }
+
+    private Ready ready() {
+        return Objects.requireNonNull(ready);
+    }
+
+    private Simulation simulation() {
+        return Workers.await(actors);
+    }
+}

@@ -1,0 +1,82 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Setting;
+import dev.marketloop.log.Manifest;
+import dev.marketloop.log.StoredRun;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Specification;
+import dev.marketloop.study.Study;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The study that a run's manifest holds, and the game that it played. */
+final class LoggedStudy {
+    /** The keys of a run's study that another study keeps unless it has its own. */
+    private static final List<String> INHERITED = List.of("model", "spec", "parameters", "simulation");
+
+    private LoggedStudy() {}
+
+    static Study of(StoredRun run) {
+        Manifest manifest = run.manifest();
+        Study study = Study.parse(manifest.study(), "run " + manifest.run(), Path.of(""), List.of());
+        return study.plan().startsFromData() ? study.startingFrom(run.start()) : study;
+    }
+
+    /** The run's study with another file's keys and some overrides. */
+    static Study changed(Study played, @Nullable String file, List<String> overrides) {
+        if (file == null && overrides.isEmpty()) {
+            return played;
+        }
+        Setting source = played.source();
+        if (file != null) {
+            source = Study.read(file);
+            for (String key : INHERITED) {
+                source = source.get(key).given()
+                        ? source
+                        : source.with(key, played.source().get(key));
+            }
+        }
+        source = Study.overridden(source, overrides);
+        if (!source.get("model").is(played.description().name())) {
+            throw source.get("model")
+                    .refuse(
+                            "the run's model is " + played.description().name(),
+                            "Keep the model, whose tables the log holds");
+        }
+        // The run's parameters were written for its own spec, and a narrower one has no place for some of them.
+        Specification specification = played.with(source.with("parameters", Setting.absent("", "parameters")))
+                .specification();
+        Map<String, Setting> kept = new LinkedHashMap<>(source.get("parameters").entries());
+        kept.keySet().removeIf(name -> played.parameters().has(name) && !allows(specification, name));
+        return played.with(source.with("parameters", source.get("parameters").as(kept)));
+    }
+
+    /** The game with the interventions that were logged, and after them those still planned. */
+    static Playbook<?, ?, ?> playbook(Study study, Manifest manifest, List<Intervention> logged, int granted) {
+        int version = study.playbook().game().version();
+        if (version != manifest.gameVersion()) {
+            throw new InputException(
+                    "run " + manifest.run(),
+                    "it was played by version " + manifest.gameVersion() + " of its game, and this is version "
+                            + version + ", whose rows differ",
+                    "Use marketloop " + manifest.productVersion()
+                            + " for this; 'replay' and 'export' work with any later one");
+        }
+        return Playbook.of(study.specification(), study.plan().after(logged, granted), study.parameters());
+    }
+
+    private static boolean allows(Specification specification, String name) {
+        try {
+            specification.allow(Parameters.of("", Map.of(name, 0.0)));
+            return true;
+        } catch (InputException e) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,202 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.estimation.Tracker;
+import dev.marketloop.estimation.Update;
+import dev.marketloop.log.LoggedEstimate;
+import dev.marketloop.log.RunWriter;
+import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Tick;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.table.Data;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+/** The readers of one run: the tally, which feeds the view, and a tracker for each estimator. Each has its own thread. */
+final class Readers implements AutoCloseable {
+    /** The number that the tally saves its snapshots under. The k-th estimator's is -k. */
+    static final int TALLY = 0;
+
+    private final Reading reading;
+    private final Source source;
+    private final RunView view;
+    private final Faults faults;
+    private final Tally tally;
+    private final Map<String, Tracker> trackers = new LinkedHashMap<>();
+    private final Map<String, CompletableFuture<Update>> results = new LinkedHashMap<>();
+    private final Scheduler threads =
+            Schedulers.fromExecutorService(Executors.newCachedThreadPool(Workers.daemons("reader")));
+    private final int saveEvery;
+
+    /** Each reader's last snapshot that the broker has, by its number. */
+    private final Map<Integer, Saved> saved = new ConcurrentHashMap<>();
+
+    private CompletableFuture<Long> tallied = new CompletableFuture<>();
+
+    /** {@code needs} is the first tick that must be read to go on from the snapshot. */
+    record Saved(int tick, int needs) {}
+
+    Readers(Reading reading, Source source, RunView view, Faults faults) {
+        this.reading = reading;
+        this.source = source;
+        this.view = view;
+        this.faults = faults;
+        Playbook<?, ?, ?> playbook = reading.plan().playbook();
+        saveEvery = playbook == null ? Playbook.SNAPSHOT_TICKS : playbook.snapshotEvery();
+        tally = new Tally(
+                reading.plan().study().description(),
+                reading.shape().truth(),
+                reading.first(),
+                reading.past().interventions());
+    }
+
+    /** {@code impatient} cuts short the estimators that lag. */
+    void start(Workers workers, BooleanSupplier impatient, Consumer<Update> updated) {
+        Map<String, Integer> firsts = new HashMap<>();
+        for (EstimatorChoice choice : reading.plan().estimators()) {
+            Tracker tracker = new Tracker(
+                    choice,
+                    reading.plan().study().description(),
+                    workers,
+                    share -> view.enter("fitting " + choice.name(), share),
+                    reading.first());
+            trackers.put(choice.name(), tracker);
+            MarketTick state = reading.past().saved().get(-trackers.size());
+            if (state != null && tracker.restore(state.tick(), state.rows())) {
+                saved.put(-trackers.size(), new Saved(state.tick(), tracker.firstWanted()));
+            }
+            firsts.put(choice.name(), tracker.firstWanted());
+        }
+        MarketTick totals = reading.past().saved().get(TALLY);
+        if (totals != null) {
+            saved.put(TALLY, new Saved(totals.tick(), totals.tick() + 1));
+            // If an estimator reads the whole run anyway, the page and the report may as well show all of it.
+            if (!firsts.containsValue(1)) {
+                tally.restore(totals.tick(), totals.rows());
+            }
+        }
+        view.skipTo(tally.tick(), tally.rows(), tally.interventions());
+        tallied = read(source.ticks("tally", tally.tick() + 1, true, faults::any)
+                .doOnNext(this::count)
+                .count());
+        trackers.forEach((name, tracker) -> {
+            int number = -results.size() - 1;
+            Flux<Tick> ticks = source.ticks(
+                            "estimator" + number,
+                            tracker.firstWanted(),
+                            false,
+                            () -> faults.any() || impatient.getAsBoolean())
+                    .doOnNext(view::note);
+            AtomicInteger due = new AtomicInteger(dueAfter(number));
+            results.put(
+                    name,
+                    read(tracker.follow(ticks)
+                            .doOnNext(update -> {
+                                publish(update, updated);
+                                if (tracker.broken()) {
+                                    // It will read no more, so it must not hold back the trimming.
+                                    saved.remove(number);
+                                } else if (!update.last() && update.tick() >= due.get()) {
+                                    tracker.save().ifPresent(state -> {
+                                        due.set(update.tick() + saveEvery);
+                                        save(number, new Saved(update.tick(), tracker.firstNeeded()), state);
+                                    });
+                                }
+                            })
+                            .last()));
+        });
+    }
+
+    CompletableFuture<Void> done() {
+        return CompletableFuture.allOf(
+                Stream.concat(Stream.of(tallied), results.values().stream()).toArray(CompletableFuture<?>[]::new));
+    }
+
+    /** The tally, once it has read all. It throws if the log could not be read. */
+    Tally tally() {
+        Workers.await(tallied);
+        return tally;
+    }
+
+    Update result(String estimator) {
+        return Workers.await(Objects.requireNonNull(results.get(estimator)));
+    }
+
+    Data rows(String estimator) {
+        return Objects.requireNonNull(trackers.get(estimator)).rows();
+    }
+
+    Collection<Saved> saved() {
+        return List.copyOf(saved.values());
+    }
+
+    @Override
+    public void close() {
+        threads.dispose();
+    }
+
+    private void count(Tick tick) {
+        tally.add(tick);
+        view.record(tick);
+        if (tick.number() % saveEvery == 0 && tick.number() >= dueAfter(TALLY)) {
+            save(TALLY, new Saved(tick.number(), tick.number() + 1), tally.save());
+        }
+    }
+
+    private int dueAfter(int number) {
+        Saved last = saved.get(number);
+        return last == null ? saveEvery : number == TALLY ? last.tick() + 1 : last.tick() + saveEvery;
+    }
+
+    private void save(int number, Saved point, Data state) {
+        RunWriter writer = reading.writer();
+        if (writer != null && !faults.any()) {
+            CompletableFuture<?> unused = faults.guard(
+                            writer.writeSnapshot(new MarketTick(number, point.tick(), state, new double[0])))
+                    .thenRun(() -> saved.put(number, point));
+        }
+    }
+
+    private void publish(Update update, Consumer<Update> updated) {
+        RunWriter writer = reading.writer();
+        boolean fresh =
+                update.last() || update.tick() > reading.past().estimated().getOrDefault(update.estimator(), 0);
+        view.record(update);
+        source.updated(update);
+        CompletableFuture<?> written = writer == null || !fresh || faults.any()
+                ? CompletableFuture.completedFuture(true)
+                : faults.guard(writer.write(new LoggedEstimate(
+                        update.estimator(),
+                        update.tick(),
+                        update.exact(),
+                        update.last(),
+                        update.estimate(),
+                        update.watch().halfWidths(),
+                        update.watch().alarm())));
+        updated.accept(update);
+        if (update.last()) {
+            faults.await(written, () -> {});
+        }
+    }
+
+    private <T> CompletableFuture<T> read(Mono<T> pipeline) {
+        return faults.guard(pipeline.subscribeOn(threads).toFuture());
+    }
+}

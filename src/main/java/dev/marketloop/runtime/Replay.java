@@ -1,0 +1,56 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What to replay.
+ *
+ * @param study a file whose estimators, spec and questions replace the run's; null to keep them
+ * @param overrides {@code KEY=VALUE}, as for any study
+ * @param pace ticks a second; infinite for as fast as it goes
+ * @param follow whether to wait for the run's stop even if it is not live in this home
+ */
+public record Replay(
+        String run,
+        @Nullable String study,
+        List<String> overrides,
+        OptionalInt from,
+        OptionalInt to,
+        double pace,
+        boolean follow) {
+    public Replay {
+        Ticks.check(from, to);
+        if (!(pace > 0)) {
+            throw new InputException(
+                    "--pace " + Decimals.exact(pace),
+                    "it is not positive",
+                    "Give the ticks to play a second, such as 5");
+        }
+    }
+
+    /** The whole run, with its own study. */
+    public static Replay of(String run) {
+        return new Replay(
+                run, null, List.of(), OptionalInt.empty(), OptionalInt.empty(), Double.POSITIVE_INFINITY, false);
+    }
+
+    public Replay with(String... moreOverrides) {
+        return new Replay(
+                run,
+                study,
+                Stream.concat(overrides.stream(), Stream.of(moreOverrides)).toList(),
+                from,
+                to,
+                pace,
+                follow);
+    }
+
+    public Replay between(int first, int last) {
+        return new Replay(run, study, overrides, OptionalInt.of(first), OptionalInt.of(last), pace, follow);
+    }
+}

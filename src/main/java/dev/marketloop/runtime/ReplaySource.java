@@ -1,0 +1,169 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.estimation.Update;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.Span;
+import dev.marketloop.log.StoredRun;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Tick;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.Json;
+import dev.marketloop.study.Study;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+
+/** Reads a run from the log again, and writes nothing. */
+final class ReplaySource implements Source {
+    private final Replay replay;
+    private final Home home;
+    private final CompletableFuture<Ending> ending = new CompletableFuture<>();
+    private @Nullable Opened opened;
+    private volatile boolean interrupted;
+
+    private record Opened(Log log, StoredRun run, Ticks ticks, Turnstile turnstile) {}
+
+    ReplaySource(Replay replay, Home home) {
+        this.replay = replay;
+        this.home = home;
+    }
+
+    @Override
+    public Reading open(Log log, Consumer<String> say) {
+        StoredRun run = new StoredRun(log, replay.run());
+        Study played = LoggedStudy.of(run);
+        Study study = LoggedStudy.changed(played, replay.study(), replay.overrides());
+        Ticks ticks = Ticks.of(
+                run,
+                replay.from(),
+                replay.to(),
+                () -> replay.follow() || home.run(replay.run()).contact().isPresent());
+        for (EstimatorChoice choice : study.estimators()) {
+            if (ticks.first() > 1 && !choice.estimator().windowable()) {
+                throw choice.setting()
+                        .refuse(
+                                "this estimator needs the whole history, and the replay begins at tick "
+                                        + ticks.first(),
+                                ticks.trimmed() ? "Play the run again without simulation.keep" : "Leave out --from");
+            }
+        }
+        Playbook<?, ?, ?> game = run.manifest().simulated() ? played.playbook() : null;
+        int last = ticks.last() < Integer.MAX_VALUE
+                ? ticks.last()
+                : game == null ? 0 : played.plan().ticks().orElse(0);
+        RunPlan plan = RunPlan.forReplay(study, game, last == 0 ? 0 : last - ticks.first() + 1);
+        plan.notices().forEach(say);
+        if (!Json.line(study.plan().setting()).equals(Json.line(played.plan().setting()))
+                || !played.parameters()
+                        .values()
+                        .entrySet()
+                        .containsAll(study.parameters().values().entrySet())) {
+            say.accept(
+                    "The rows and the truth stay the run's, so 'simulation' and 'parameters' change only the questions. --from and --to choose the ticks.");
+        }
+        opened = new Opened(log, run, ticks, new Turnstile(ticks.first() - 1, replay.pace()));
+        List<Intervention> earlier = ticks.first() == 1
+                ? List.of()
+                : run.grantsAfter(0).interventions().stream()
+                        .filter(made -> made.tick() < ticks.first())
+                        .toList();
+        RunView.Shape shape = (game == null ? RunView.Shape.ofStream() : RunView.Shape.of(game))
+                .replayed(last == 0 ? OptionalInt.empty() : OptionalInt.of(last), replay.pace());
+        return new Reading(
+                run.manifest(), plan, shape, null, ticks.first(), new Reading.Past(earlier, Map.of(), Map.of(), 0, 0));
+    }
+
+    @Override
+    public CompletableFuture<Ending> start(RunView view) {
+        return ending;
+    }
+
+    @Override
+    public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
+        Ticks ticks = opened().ticks();
+        Turnstile turnstile = opened().turnstile();
+        Span span = new Span(from, () -> Math.min(ticks.last(), turnstile.limit()), ticks.writing());
+        Flux<Tick> read = opened().log().ticks(replay.run(), reader, span, enough);
+        return leader
+                ? read.takeWhile(tick -> turnstile.admit()).doOnComplete(this::end)
+                : read.takeWhile(tick -> turnstile.follow(tick.number()));
+    }
+
+    @Override
+    public void pace(boolean paused, double pace) {
+        opened().turnstile().pace(paused, pace);
+    }
+
+    @Override
+    public void step() {
+        opened().turnstile().step();
+    }
+
+    @Override
+    public void stop(Ending.Reason reason, @Nullable Failure failure) {
+        interrupted = true;
+        opened().turnstile().shut();
+    }
+
+    @Override
+    public List<String> cautions(Update last, Ending end) {
+        List<String> cautions = new ArrayList<>();
+        if (opened().ticks().trimmed()) {
+            cautions.add("The ticks before " + opened().ticks().first()
+                    + " were trimmed from the log, so it leaves them out.");
+        }
+        if (end.reason() == Ending.Reason.UNFINISHED) {
+            cautions.add(
+                    "The run has no stop in the log, so it covers the ticks that are whole there; 'resume' goes on with it.");
+        }
+        return cautions;
+    }
+
+    @Override
+    public OptionalLong rejected() {
+        return opened().run().manifest().listens()
+                ? OptionalLong.of(opened().run().rejected())
+                : OptionalLong.empty();
+    }
+
+    @Override
+    public void close() {
+        if (opened != null) {
+            opened.turnstile().shut();
+        }
+    }
+
+    private void end() {
+        int last = opened().turnstile().shut();
+        // A run that was followed has stopped since it was opened.
+        Optional<String> stop = (opened().ticks().last() == Integer.MAX_VALUE
+                        ? new StoredRun(opened().log(), replay.run())
+                        : opened().run())
+                .stop();
+        ending.complete(new Ending(
+                last,
+                interrupted
+                        ? Ending.Reason.INTERRUPTED
+                        : replay.to().orElse(0) == last
+                                ? Ending.Reason.FINISHED
+                                : stop.map(Ending.Reason::of).orElse(Ending.Reason.UNFINISHED),
+                null));
+    }
+
+    private Opened opened() {
+        return Objects.requireNonNull(opened);
+    }
+}

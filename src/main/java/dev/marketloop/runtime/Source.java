@@ -1,0 +1,65 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.estimation.Update;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Setting;
+import dev.marketloop.log.Log;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Tick;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.simulation.Ending;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+
+/** Where a run's ticks come from: a game, a stream of rows, or the log alone. Its methods are called in this order. */
+interface Source extends AutoCloseable {
+    /** Makes the run in the log, or finds it there. {@code say} takes what the user should be told. */
+    Reading open(Log log, Consumer<String> say);
+
+    /** Starts writing. The future completes once the last tick is known. */
+    CompletableFuture<Ending> start(RunView view);
+
+    /** The ticks for one reader. Exactly one reader is the {@code leader}. */
+    Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough);
+
+    /** {@code pace} is in ticks a second. */
+    void pace(boolean paused, double pace);
+
+    /** Lets one tick through while paused. */
+    void step();
+
+    /** The future gives the tick at which it takes effect. */
+    default CompletableFuture<Integer> intervene(String kind, Setting value) {
+        throw new InputException(
+                "the intervention", "no game is being played here", "Intervene in a 'run' or a 'resume'");
+    }
+
+    /** Hears each update, on its estimator's thread. */
+    default void updated(Update update) {}
+
+    /** The bytes that may be written before a stop takes effect. */
+    default long bytesUnderWay() {
+        return 0;
+    }
+
+    /** Ends at the end of a tick. */
+    void stop(Ending.Reason reason, @Nullable Failure failure);
+
+    /** Warnings for an estimator's result. */
+    default List<String> cautions(Update last, Ending ending) {
+        return List.of();
+    }
+
+    /** How many rows a stream has not taken; empty for anything else. */
+    default OptionalLong rejected() {
+        return OptionalLong.empty();
+    }
+
+    @Override
+    void close();
+}

@@ -1,0 +1,192 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.estimation.Update;
+import dev.marketloop.files.DataFiles;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.log.Grant;
+import dev.marketloop.log.Inbox;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.Manifest;
+import dev.marketloop.log.RunWriter;
+import dev.marketloop.log.Span;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.Tick;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+
+/** Writes the user's rows into the log as ordinary events. Each tick is one record, so its rows keep their order. */
+final class StreamSource implements Source {
+    record Ready(Reading reading, Claim claim, Feed feed) {}
+
+    interface Opening {
+        Ready open(Log log, Consumer<String> say);
+    }
+
+    private final Opening opening;
+    private final AtomicReference<@Nullable Ending> asked = new AtomicReference<>();
+    private @Nullable Log log;
+    private @Nullable Ready ready;
+    private Turnstile turnstile = new Turnstile(0, Double.POSITIVE_INFINITY);
+
+    StreamSource(Opening opening) {
+        this.opening = opening;
+    }
+
+    /** Files are read and checked here, before any broker starts. */
+    static StreamSource fresh(Study written, @Nullable String topic, RunOptions options) {
+        Data data = topic == null && !written.files().isEmpty() ? DataFiles.read(written) : null;
+        RunPlan plan = RunPlan.forStream(data == null ? written : StartingData.attach(written, data));
+        Study study = plan.study();
+        FileFeed files = data == null ? null : new FileFeed(data, study.description());
+        if (data != null) {
+            plan.estimators().forEach(choice -> choice.estimator().check(data));
+        }
+        return new StreamSource((log, say) -> {
+            if (topic != null && log.partitions(topic) != 1) {
+                throw unfit(topic, log);
+            }
+            plan.notices().forEach(say);
+            Claim.Made made = Claim.newRun(
+                    log,
+                    options,
+                    study,
+                    name -> Manifest.ofStream(
+                            name, study, files != null ? "" : topic != null ? topic : Inbox.topicOf(name)));
+            Reading reading = new Reading(
+                    made.manifest(),
+                    plan,
+                    shape(study, files == null ? OptionalInt.empty() : OptionalInt.of(files.ticks())),
+                    made.writer(),
+                    1,
+                    Reading.Past.NONE);
+            return new Ready(reading, made.claim(), files != null ? files : new TopicFeed(log, reading, 0, false));
+        });
+    }
+
+    /** Only files are paced; sent rows come at the sender's pace. */
+    static RunView.Shape shape(Study study, OptionalInt ticks) {
+        return RunView.Shape.ofStream()
+                .replayed(ticks, ticks.isPresent() ? study.plan().pace() : Double.POSITIVE_INFINITY);
+    }
+
+    @Override
+    public Reading open(Log opened, Consumer<String> say) {
+        log = opened;
+        ready = opening.open(opened, say);
+        Reading reading = ready.reading();
+        String topic = reading.manifest().topic();
+        if (reading.manifest().listens()) {
+            if (opened.partitions(topic) > 1) {
+                throw unfit(topic, opened);
+            }
+            say.accept("Send rows as JSON to the topic " + topic + " at " + opened.servers() + ", as in: kcat -P -b "
+                    + opened.servers() + " -t " + topic + " -l rows.jsonl");
+            say.accept(
+                    "{\"end_tick\": T} closes a tick, and {\"end_stream\": true} ends the stream. Rejected rows go to "
+                            + Inbox.rejectsOf(reading.run()) + ".");
+        }
+        turnstile = new Turnstile(reading.past().lastTick(), reading.shape().pace());
+        return reading;
+    }
+
+    @Override
+    public CompletableFuture<Ending> start(RunView view) {
+        return CompletableFuture.supplyAsync(
+                () -> write(view),
+                task -> Workers.daemons("stream").newThread(task).start());
+    }
+
+    @Override
+    public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
+        return Objects.requireNonNull(log).ticks(ready().reading().run(), reader, Span.onFrom(from), enough);
+    }
+
+    @Override
+    public void pace(boolean paused, double pace) {
+        turnstile.pace(paused, pace);
+    }
+
+    @Override
+    public void step() {
+        turnstile.step();
+    }
+
+    @Override
+    public void stop(Ending.Reason reason, @Nullable Failure failure) {
+        asked.compareAndSet(null, new Ending(0, reason, failure));
+        if (reason == Ending.Reason.INTERRUPTED && ready().reading().manifest().listens()) {
+            // What was sent before the stop still counts.
+            turnstile.pace(false, Double.POSITIVE_INFINITY);
+        } else {
+            turnstile.shut();
+        }
+    }
+
+    @Override
+    public List<String> cautions(Update last, Ending ending) {
+        return ending.trouble().isPresent() ? List.of() : ready().feed().cautions();
+    }
+
+    @Override
+    public OptionalLong rejected() {
+        return ready().feed().rejected();
+    }
+
+    @Override
+    public void close() {
+        asked.compareAndSet(null, new Ending(0, Ending.Reason.FAILED, null));
+        turnstile.shut();
+        if (ready != null) {
+            ready.claim().close();
+        }
+    }
+
+    private Ending write(RunView view) {
+        RunWriter writer = Objects.requireNonNull(ready().reading().writer());
+        int tick = ready().reading().past().lastTick();
+        try (Feed feed = ready().feed()) {
+            for (Optional<Data> rows = feed.next(() -> asked.get() != null, view);
+                    rows.isPresent() && turnstile.admit();
+                    rows = feed.next(() -> asked.get() != null, view)) {
+                Workers.await(writer.write(new Grant(++tick, 1, List.of(), null)));
+                Workers.await(writer.write(new MarketTick(1, tick, rows.get(), new double[0])));
+            }
+            Ending stop = asked.get();
+            Ending ending = stop == null || (feed.finished() && !turnstile.isShut())
+                    ? new Ending(tick, Ending.Reason.FINISHED, null)
+                    : new Ending(tick, stop.reason(), stop.failure());
+            Workers.await(writer.write(Grant.stop(tick, ending.reason().label())));
+            return ending;
+        }
+    }
+
+    private static InputException unfit(String topic, Log log) {
+        int partitions = log.partitions(topic);
+        return new InputException(
+                "the topic " + Spelling.quote(topic),
+                partitions == 0
+                        ? "the broker has none of this name"
+                        : "it has " + partitions + " partitions, so its rows have no order",
+                "Create a topic with one partition, and name it with --topic");
+    }
+
+    private Ready ready() {
+        return Objects.requireNonNull(ready);
+    }
+}

@@ -1,0 +1,54 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.input.InputException;
+import dev.marketloop.log.Span;
+import dev.marketloop.log.StoredRun;
+import java.util.OptionalInt;
+import java.util.function.BooleanSupplier;
+
+/**
+ * The stretch of a stored run that a command reads.
+ *
+ * @param last the last tick that is wanted; beyond the log's end if the run is followed
+ * @param trimmed whether the first tick is later than was asked for, because earlier ones are gone
+ */
+record Ticks(int first, int last, BooleanSupplier writing, boolean trimmed) {
+    static void check(OptionalInt from, OptionalInt to) {
+        if (from.orElse(1) < 1 || to.orElse(1) < 1) {
+            throw new InputException(from.orElse(1) < 1 ? "--from" : "--to", "ticks count from 1", "Give 1 or more");
+        }
+        if (from.orElse(1) > to.orElse(Integer.MAX_VALUE)) {
+            throw new InputException("--from " + from.orElse(1), "it comes after --to", "Swap the two");
+        }
+    }
+
+    /** {@code writing} says whether to wait for more ticks. */
+    static Ticks of(StoredRun run, OptionalInt from, OptionalInt to, BooleanSupplier writing) {
+        int kept = run.firstTick();
+        boolean following = writing.getAsBoolean();
+        int end = following ? Integer.MAX_VALUE : run.lastTick();
+        if (Math.min(from.orElse(kept), to.orElse(kept)) < kept) {
+            throw new InputException(
+                    from.isPresent() ? "--from " + from.getAsInt() : "--to " + to.orElse(0),
+                    "the ticks before " + kept + " were trimmed, by simulation.keep",
+                    "Give " + kept + " or more");
+        }
+        if (end == 0) {
+            throw new InputException(
+                    "run " + run.manifest().run(), "it has no whole tick", "Go on with it by 'resume'");
+        }
+        if (Math.max(from.orElse(1), to.orElse(1)) > end) {
+            throw new InputException(
+                    to.isPresent() ? "--to " + to.getAsInt() : "--from " + from.orElse(1),
+                    "the run's last tick is " + end,
+                    "Give " + end + " or less"
+                            + (run.manifest().simulated() ? "" : "; a stream's ticks are numbered from 1"));
+        }
+        return new Ticks(
+                from.orElse(kept), to.orElse(end), following ? writing : () -> false, from.isEmpty() && kept > 1);
+    }
+
+    Span span() {
+        return new Span(first, () -> last, writing);
+    }
+}

@@ -1,0 +1,164 @@
+package dev.marketloop.runtime;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.marketloop.Fixtures;
+import dev.marketloop.Followed;
+import dev.marketloop.Marketloop;
+import dev.marketloop.log.Inbox;
+import dev.marketloop.model.Tick;
+import dev.marketloop.model.Value;
+import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.Json;
+import dev.marketloop.study.Study;
+import dev.marketloop.study.YamlText;
+import dev.marketloop.table.Table;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+@Timeout(180)
+class StreamTest {
+    private static final List<String> BRANDS = List.of("=1+1", "+x", "-5", "@home", "NA", "a,\"b\"");
+    private static final Study CHOICE = Study.parse(
+            "{model: choice, spec: {utility: [price], by_alternative: [const]}, columns: {alternative: brand},"
+                    + " questions: [{ask: shares}]}",
+            "s",
+            Path.of(""),
+            List.of());
+
+    @TempDir
+    Path folder;
+
+    private static List<String> year(int year) {
+        Random random = new Random(year);
+        List<String> lines = new ArrayList<>();
+        for (int situation = 100 * year; situation < 100 * year + 40; situation++) {
+            int choice = random.nextInt(BRANDS.size());
+            for (String brand : BRANDS) {
+                lines.add(Json.line(Value.fields()
+                        .withCount("tick", year)
+                        .withCount("situation", situation)
+                        .with("brand", brand)
+                        .withCount("chosen", brand.equals(BRANDS.get(choice)) ? 1 : 0)
+                        .with("price", random.nextDouble())));
+            }
+        }
+        lines.add("{\"end_tick\": " + year + "}");
+        return lines;
+    }
+
+    private static void send(RunOptions options, List<String> lines) {
+        try (KafkaProducer<byte[], byte[]> producer = new KafkaProducer<>(
+                Map.of("bootstrap.servers", Fixtures.broker().servers()),
+                new ByteArraySerializer(),
+                new ByteArraySerializer())) {
+            lines.forEach(line -> producer.send(
+                            new ProducerRecord<>(Inbox.topicOf(options.name()), line.getBytes(StandardCharsets.UTF_8)))
+                    .isDone());
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(Export.Format.class)
+    void sentRowsAreEstimatedResumedReplayedAndExported(Export.Format format) throws IOException {
+        RunOptions options = Fixtures.options(2);
+        LiveRun stream = Marketloop.stream(CHOICE, options);
+        Thread sender = new Thread(() -> {
+            send(
+                    options,
+                    Stream.of(
+                                    year(2020),
+                                    List.of("broken"),
+                                    year(2021),
+                                    year(2020).subList(0, 1),
+                                    year(2022).subList(0, 10))
+                            .flatMap(List::stream)
+                            .toList());
+            stream.stop();
+        });
+        sender.start();
+        Followed first = Followed.of(stream);
+        assertThat(first.result().run().ending().ticks()).isEqualTo(2);
+        assertThat(first.result().run().origin().rejected()).hasValue(2);
+        assertThat(first.estimate("mle").warnings())
+                .anyMatch(warning -> warning.contains("rejected 2 rows"))
+                .anyMatch(warning -> warning.contains("10 rows are left out"));
+        assertThat(first.result().answers()).containsKey("shares");
+
+        send(
+                options,
+                Stream.concat(year(2022).stream().skip(10), Stream.of("{\"end_stream\": true}"))
+                        .toList());
+        Followed whole = Followed.of(Marketloop.resume(options.name(), List.of(), options));
+        assertThat(whole.result().run().ending().reason()).isEqualTo(Ending.Reason.FINISHED);
+        assertThat(whole.estimate("mle").observations()).isEqualTo(120);
+        assertThat(Followed.of(Marketloop.replay(Replay.of(options.name()), options))
+                        .json())
+                .isEqualTo(whole.json());
+
+        try (Archive archive = Marketloop.archive(options)) {
+            List<String> rejects = new ArrayList<>();
+            archive.rejects(options.name(), rejects::add);
+            assertThat(rejects).hasSize(2).first().asString().contains("not valid JSON", "\"message\":\"broken\"");
+            Path study =
+                    archive.export(options.name(), new Export(folder, format)).study();
+            Result fitted = Marketloop.fit(Study.load(study.toString(), List.of()), 1);
+            assertThat(fitted.estimates().get("mle").estimate().parameters())
+                    .isEqualTo(whole.estimate("mle").parameters());
+            assertThat(((Value.Fields) fitted.answers().get("shares").value().at("shares"))
+                            .fields()
+                            .keySet())
+                    .containsExactlyElementsOf(BRANDS);
+        }
+        if (format == Export.Format.CSV) {
+            assertThat(Files.readString(folder.resolve("choices.csv")))
+                    .contains("'=1+1")
+                    .doesNotContainPattern("(?m)(^|,)\"?[=+@-]");
+        }
+    }
+
+    @Test
+    void filesArePublishedInTheOrderOfTheirDates() throws IOException {
+        Study played = Fixtures.oligopoly(
+                "simulation.markets=10",
+                "simulation.ticks=12",
+                "estimators=[structural, {recent: {use: static, window: 4}}]");
+        List<Tick> ticks = new ArrayList<>(Fixtures.play(played));
+        Collections.shuffle(ticks, new Random(1));
+        for (Table table : Fixtures.rows(ticks).tables()) {
+            Files.writeString(
+                    folder.resolve(table.name() + ".csv"),
+                    Fixtures.csv(table).replaceAll("(?m)^(\\d+),(\\d+),", "town $1,2024-$2,"));
+        }
+        Study study = Study.parse(
+                YamlText.write(played.source()),
+                "s",
+                folder,
+                List.of("data={offers: offers.csv, choices: choices.csv}"));
+        Followed streamed = Followed.of(Marketloop.stream(study, Fixtures.options(2)));
+        assertThat(streamed.paths().get("structural")).hasSize(13);
+        assertThat(streamed.result().estimates().get("structural").truth()).isEmpty();
+        Marketloop.fit(study, 2)
+                .estimates()
+                .forEach((name, fit) -> assertThat(streamed.estimate(name).point())
+                        .isNotEmpty()
+                        .containsExactly(fit.estimate().point(), within(1e-8)));
+    }
+}
