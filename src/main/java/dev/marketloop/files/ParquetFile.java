@@ -84,7 +84,8 @@ final class ParquetFile {
                     new Table.Source(
                             file.toString(),
                             IntStream.rangeClosed(1, (int) reader.getRecordCount())
-                                    .toArray()));
+                                    .toArray(),
+                            "row"));
         } catch (InputException e) {
             throw e;
         } catch (IOException | RuntimeException e) {

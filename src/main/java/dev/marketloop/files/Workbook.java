@@ -182,7 +182,7 @@ final class Workbook {
                 table,
                 names,
                 columns.stream().map(TypedColumn::build).toList(),
-                new Table.Source(place, lines.build().toArray()));
+                new Table.Source(place, lines.build().toArray(), "row"));
         for (int k = 0; k < names.size(); k++) {
             int row = columns.get(k).doubtfulRow();
             if (row >= 0) {

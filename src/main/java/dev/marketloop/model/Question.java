@@ -4,6 +4,7 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +25,11 @@ public interface Question {
 
     /** Refuses, before any long work, a question that could not be answered at these parameters. */
     default void check(Parameters parameters) {}
+
+    /** The columns that it changes while it holds all others as they are. */
+    default Set<String> varies() {
+        return Set.of();
+    }
 
     /** Plots of an answer, for the report. */
     default List<Exhibit> exhibits(Answer answer) {

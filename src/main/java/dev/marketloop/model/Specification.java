@@ -4,6 +4,7 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** A model with a checked {@code spec}. Names and keys reach it only if the model's description lists them. */
 public interface Specification {
@@ -19,6 +20,11 @@ public interface Specification {
     /** The ways in which a simulation plainly differs from the user's data. */
     default List<String> mismatches(Plan plan, Data data) {
         return List.of();
+    }
+
+    /** The covariates that it names. */
+    default Set<String> columns() {
+        return Set.of();
     }
 
     /** False if the spec builds the tables' roles from other columns, as for a wide file. */

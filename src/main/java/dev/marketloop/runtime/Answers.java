@@ -76,8 +76,8 @@ final class Answers {
         fits.forEach((name, fit) -> estimates.put(name, fit.estimate()));
         Estimate estimate = Objects.requireNonNull(estimates.get(asked.estimator()));
         Estimator estimator = study.estimator(asked.estimator()).estimator();
-        BiFunction<Parameters, Boolean, Question.Answer> at = (parameters, intervals) -> asked.question()
-                .answer(new Question.Inquiry(
+        BiFunction<Parameters, Boolean, Question.Answer> at =
+                (parameters, intervals) -> asked.answer(new Question.Inquiry(
                         parameters,
                         estimator,
                         estimate,

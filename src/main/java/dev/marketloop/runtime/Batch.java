@@ -49,7 +49,10 @@ public final class Batch {
     }
 
     public static Result solve(Study written, int threads) {
-        Study study = StartingData.attach(written);
+        boolean needsData =
+                written.questions().stream().anyMatch(asked -> asked.question().needsData());
+        Data early = needsData && written.plan().startsFromData() ? DataFiles.read(written) : null;
+        Study study = early == null ? StartingData.attach(written) : StartingData.attach(written, early);
         if (study.questions().isEmpty()) {
             throw study.source()
                     .get("questions")
@@ -66,26 +69,22 @@ public final class Batch {
             asked.question().check(study.parameters());
         }
         Answers.check(study);
-        Data data =
-                study.questions().stream().anyMatch(asked -> asked.question().needsData())
-                        ? DataFiles.read(study)
-                        : Data.of();
+        Data data = early != null ? early : needsData ? DataFiles.read(study) : Data.of();
         Map<String, Question.Answer> answers = new LinkedHashMap<>();
         try (Workers workers = new Workers(threads)) {
             for (AskedQuestion asked : study.questions()) {
                 answers.put(
                         asked.name(),
-                        asked.question()
-                                .answer(new Question.Inquiry(
-                                        study.parameters(),
-                                        study.estimator(asked.estimator()).estimator(),
-                                        null,
-                                        Map.of(),
-                                        () -> study.estimator(asked.estimator())
-                                                .prepared(windowed(study, asked.estimator(), data)),
-                                        false,
-                                        workers,
-                                        Progress.NONE)));
+                        asked.answer(new Question.Inquiry(
+                                study.parameters(),
+                                study.estimator(asked.estimator()).estimator(),
+                                null,
+                                Map.of(),
+                                () -> study.estimator(asked.estimator())
+                                        .prepared(windowed(study, asked.estimator(), data)),
+                                false,
+                                workers,
+                                Progress.NONE)));
             }
         }
         return new Result(study.description().name(), null, Map.of(), answers, Map.of());

@@ -16,7 +16,7 @@ record SampledExperiment(Study study, Data data) implements Experiment {
     @Override
     public List<Trial> replicate(long seed, Workers workers, BooleanSupplier stopped) {
         Data sample = sample(seed);
-        return fitted().estimators().stream()
+        return study.estimators().stream()
                 .map(choice -> Trial.of(() -> Experiment.fit(study, choice, sample, workers)))
                 .toList();
     }
@@ -37,13 +37,7 @@ record SampledExperiment(Study study, Data data) implements Experiment {
     public void rehearse() {
         study.specification().check(study.parameters());
         Data sample = sample(study.plan().seed());
-        for (EstimatorChoice choice : fitted().estimators()) {
-            if (!choice.specification().needsRoles()) {
-                throw choice.setting()
-                        .refuse(
-                                "the samples have a row for each alternative, so it cannot read them as wide",
-                                "Give 'wide' in the study's spec alone");
-            }
+        for (EstimatorChoice choice : study.estimators()) {
             Experiment.fit(study, choice, sample, Workers.ALONE);
         }
     }
@@ -62,11 +56,6 @@ record SampledExperiment(Study study, Data data) implements Experiment {
     @Override
     public List<String> cautions(EstimatorChoice choice) {
         return choice.online() ? List.of("'online' is for streams. These are exact fits.") : List.of();
-    }
-
-    /** A sample comes with its roles built, so it must not be lengthened a second time. */
-    private Study fitted() {
-        return study.specification().needsRoles() ? study : study.with(List.of("spec.wide="));
     }
 
     private Data sample(long seed) {

@@ -36,6 +36,8 @@ final class ExpressionParser {
     private static final Pattern TOKEN = Pattern.compile(
             "(?:\\d++\\.?+\\d*+|\\.\\d++)(?:[eE][-+]?+\\d++)?+|[\\p{L}_][\\p{L}\\p{M}\\p{N}_.]*+|'[^']*+'|\"[^\"]*+\"|`[^`]++`|[=!<>]=|&&|\\|\\||\\*\\*|(?s:.)");
 
+    private static final Pattern DATE = Pattern.compile("\\d{4}-(?:\\d\\d?+-\\d\\d?+|0\\d)(?![\\d.])");
+
     private final Setting setting;
     private final String text;
     private final Set<String> columns = new LinkedHashSet<>();
@@ -125,6 +127,10 @@ final class ExpressionParser {
             Node inner = nested(this::or);
             expect(")");
             return inner;
+        }
+        if (DATE.matcher(text).region(start, text.length()).lookingAt()) {
+            throw refuse(
+                    "this date would be read as a subtraction", "Put it in 'quotes', or put spaces around a minus");
         }
         if (!Double.isNaN(Decimals.parse(token))) {
             return new Numeral(Decimals.parse(advance()));

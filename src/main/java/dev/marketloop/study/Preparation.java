@@ -6,6 +6,7 @@ import dev.marketloop.model.Observations;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -13,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -65,6 +67,33 @@ record Preparation(
                         "Derive " + Spelling.quote(role) + " itself");
             }
         });
+    }
+
+    /** Those of these columns that are derived. */
+    List<String> derivedAmong(Set<String> columns) {
+        return among(columns, plain(derived.keySet()));
+    }
+
+    /** Those of these columns that are computed from {@code source}, directly or through others. */
+    List<String> following(String source, Set<String> columns) {
+        Set<String> moved = plain(Set.of(source));
+        derived.forEach((name, formula) -> {
+            if (!among(formula.columns(), moved).isEmpty()) {
+                moved.add(Table.plain(name));
+            }
+        });
+        moved.remove(Table.plain(source));
+        return among(columns, moved);
+    }
+
+    private static List<String> among(Set<String> columns, Set<String> plain) {
+        return columns.stream()
+                .filter(name -> plain.contains(Table.plain(name)))
+                .toList();
+    }
+
+    private static Set<String> plain(Set<String> names) {
+        return names.stream().map(Table::plain).collect(Collectors.toCollection(HashSet::new));
     }
 
     boolean sifts() {

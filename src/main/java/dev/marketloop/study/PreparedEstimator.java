@@ -38,6 +38,10 @@ record PreparedEstimator(Estimator inner, Preparation preparation) implements Es
             if (!fitting.interim() && loss.observations() > 0 && estimate.status() == Status.WAITING) {
                 warnings.add("'where' left out " + sieve.describe(loss) + ".");
             }
+            if (!fitting.interim() && sieve.tested() && loss.rows() == 0) {
+                warnings.add(
+                        "'where' left out nothing. If it should have, check that its text is spelt as in the data.");
+            }
         }
         if (preparation.drop()) {
             Sieve.Loss loss = sieve.loss(Fate.MISSING);

@@ -21,6 +21,7 @@ final class Sieve {
     private final boolean drop;
     private final List<Sheet> sheets = new ArrayList<>();
     private final int count;
+    private boolean tested;
 
     /** A table, with each row's observation and fate. */
     private record Sheet(Table table, Part part, int[] group, Fate[] fates) {}
@@ -41,7 +42,13 @@ final class Sieve {
         count = keys.size();
     }
 
+    /** False for rows that {@code where} has been through before. */
+    boolean tested() {
+        return tested;
+    }
+
     void keepWhere(Expression where) {
+        tested = true;
         BitSet out = new BitSet();
         BitSet in = new BitSet();
         for (Sheet sheet : sheets) {

@@ -20,8 +20,12 @@ public final class Table {
 
     private static final Pattern SPACING = Pattern.compile("[\\s\\u00a0_]+");
 
-    /** Where a table was read from, for messages. {@code lines} holds each row's line in that file. */
-    public record Source(String file, int[] lines) {}
+    /** Where a table was read from, for messages. {@code lines} holds each row's line in that file, and {@code unit} is the word for one. */
+    public record Source(String file, int[] lines, String unit) {
+        public Source(String file, int[] lines) {
+            this(file, lines, "line");
+        }
+    }
 
     private final String name;
     private final List<String> names;
@@ -126,7 +130,8 @@ public final class Table {
                                 from.file(),
                                 Arrays.stream(rows)
                                         .map(row -> from.lines()[row])
-                                        .toArray()));
+                                        .toArray(),
+                                from.unit()));
     }
 
     /** A column's numbers, refusing a cell that holds none. "const" is a column of ones. */
@@ -211,7 +216,8 @@ public final class Table {
     public InputException refuse(int row, String cause, String remedy) {
         if (source != null) {
             int line = source.lines()[row];
-            return new RowFault(source.file() + ", line " + line + " (table " + name + ")", line, cause, remedy);
+            return new RowFault(
+                    source.file() + ", " + source.unit() + " " + line + " (table " + name + ")", line, cause, remedy);
         }
         return new InputException(
                 "table " + name + ", " + (has(MARKET) && has(TICK) ? marketAndTick(row) : "row " + (row + 1)),

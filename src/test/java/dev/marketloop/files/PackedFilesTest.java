@@ -136,7 +136,7 @@ class PackedFilesTest {
         Table offers = read().table("offers");
         assertThat(cells(offers, "firm", "was_active", "active", "price", "tick"))
                 .containsExactly("1", "02", "1", "0", "1", "", "2.5", "", "2024-01-31", "2024-01-31");
-        assertThatThrownBy(() -> offers.numbers("price")).hasMessageContaining("sheet 'OFFERS', line 6");
+        assertThatThrownBy(() -> offers.numbers("price")).hasMessageContaining("sheet 'OFFERS', row 6");
     }
 
     @Test

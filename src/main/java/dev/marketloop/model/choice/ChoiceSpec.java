@@ -4,11 +4,14 @@ import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
+import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
+import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -47,7 +50,8 @@ record ChoiceSpec(
         return Stream.of(term.split("\\*", -1)).map(String::strip).toList();
     }
 
-    Set<String> columns() {
+    @Override
+    public Set<String> columns() {
         return Stream.concat(utility.stream(), byAlternative.stream())
                 .flatMap(term -> factors(term).stream())
                 .collect(Collectors.toCollection(LinkedHashSet::new));
@@ -105,6 +109,9 @@ record ChoiceSpec(
 
     @Override
     public Optional<Data> sample(Data data, Parameters parameters, long seed) {
-        return Optional.of(Data.of(Sampler.draw(new Design(this, data), parameters, seed)));
+        Table drawn = Sampler.draw(new Design(this, data), parameters, seed);
+        // The mark keeps a wide file's sample from being lengthened a second time.
+        return Optional.of(Data.of(
+                wide == null ? drawn : drawn.with(Observations.PREPARED, Column.Integers.constant(1, drawn.rows()))));
     }
 }

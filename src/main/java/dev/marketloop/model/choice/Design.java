@@ -3,12 +3,14 @@ package dev.marketloop.model.choice;
 import dev.marketloop.econometrics.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -28,6 +30,9 @@ final class Design implements LogitBlock.Source {
     final int[] kept;
 
     final int[] previous;
+
+    /** The base's parameters, which are 0 by definition. */
+    private final List<String> zeros = new ArrayList<>();
 
     Design(ChoiceSpec spec, Data data) {
         Table given = data.table(Choice.CHOICES.name());
@@ -92,6 +97,18 @@ final class Design implements LogitBlock.Source {
         return regressors.stream().map(Regressor::name).toList();
     }
 
+    /** The regressors' coefficients. A value given to the base would be passed over, so it is refused. */
+    double[] coefficients(Parameters parameters) {
+        zeros.stream()
+                .filter(parameters::has)
+                .forEach(name -> parameters.require(
+                        name,
+                        value -> value == 0,
+                        "belongs to the base, whose coefficients are 0",
+                        "Subtract it from each alternative's, or name another 'base'"));
+        return parameters.get(names());
+    }
+
     int alternativeOf(int entry) {
         return situations.alternative[rows[entry]];
     }
@@ -140,12 +157,21 @@ final class Design implements LogitBlock.Source {
         if (spec.stay()) {
             regressors.add(new Regressor(ChoiceSpec.STAY, List.of(), List.of()).where(stays, 1));
         }
-        int base =
-                spec.setting().get("base").given() ? alternative(spec.setting().get("base")) : 0;
         List<String> labels = situations.alternatives.labels();
+        // An alternative that is in no situation used has nothing to estimate, and cannot be the base.
+        BitSet offered = new BitSet();
+        for (int row : rows) {
+            offered.set(situations.alternative[row]);
+        }
+        Setting named = spec.setting().get("base");
+        int base = named.given() ? alternative(named) : offered.nextSetBit(0);
+        if (!offered.get(base) && !spec.byAlternative().isEmpty()) {
+            throw named.refuse("it is available in no situation that is used", "Name another alternative");
+        }
         for (String term : spec.byAlternative()) {
             for (Regressor one : Regressor.of(term, table, used)) {
-                IntStream.range(0, labels.size())
+                zeros.add(labels.get(base) + "." + one.name());
+                offered.stream()
                         .filter(j -> j != base)
                         .forEach(j -> regressors.add(
                                 one.where(situations.alternative, j).named(labels.get(j) + "." + one.name())));

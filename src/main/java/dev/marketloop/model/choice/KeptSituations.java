@@ -57,7 +57,9 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
         int[] origin = IntStream.range(0, table.rows())
                 .map(row -> (int) situation.number(row) - 1)
                 .toArray();
+        // The choice column may bear the name of the role that lengthening has just filled.
         return Data.of(table.with(wide.choice(), choice.select(origin))
+                .with("alternative", table.column("alternative"))
                 .with(
                         "chosen",
                         reals(

@@ -67,7 +67,14 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
             warnings.add(
                     "Some of 'chosen' is not whole. The errors take it as a number of choices, so shares make them wrong.");
         }
+        if (spec.wide() != null) {
+            design.situations
+                    .neverChosen()
+                    .ifPresent(label -> warnings.add("Nobody chose " + Spelling.quote(label)
+                            + ". If it is no alternative, rename the columns that end in it."));
+        }
         if (spec.stay()) {
+            design.situations.doubtfulOrder(design.previous).ifPresent(warnings::add);
             warnings.add(
                     "With no differences in taste between people, utility.stay also picks up lasting tastes, and so overstates inertia.");
         }
@@ -89,7 +96,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         Design design = new Design(spec, data);
-        return design.at(parameters.get(design.names()), workers).value();
+        return design.at(design.coefficients(parameters), workers).value();
     }
 
     @Override

@@ -20,7 +20,7 @@ final class Sampler {
     /** With {@code stay}, a person's first choice is left as it was, and each later one follows the one just drawn. */
     static Table draw(Design design, Parameters parameters, long seed) {
         Situations situations = design.situations;
-        double[] coefficients = parameters.get(design.names());
+        double[] coefficients = design.coefficients(parameters);
         int stayIndex = design.previous.length == 0 ? -1 : design.names().indexOf(ChoiceSpec.STAY);
         double stay = stayIndex < 0 ? 0 : coefficients[stayIndex];
         if (stayIndex >= 0) {

@@ -7,11 +7,13 @@ import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
@@ -35,6 +37,11 @@ final class SharesQuestion implements Question {
     }
 
     @Override
+    public Set<String> varies() {
+        return column.isEmpty() ? Set.of() : Set.of(column);
+    }
+
+    @Override
     public boolean needsData() {
         return true;
     }
@@ -44,14 +51,16 @@ final class SharesQuestion implements Question {
         Design design = new Design(spec, inquiry.data().get());
         // How many times each regressor multiplies by the column: scaling the column scales it by that power.
         int[] powers = design.regressors.stream()
-                .mapToInt(one -> Collections.frequency(one.factors(), column))
+                .mapToInt(one -> Collections.frequency(
+                        one.factors().stream().map(Table::plain).toList(), Table.plain(column)))
                 .toArray();
         if (!column.isEmpty() && Arrays.stream(powers).sum() == 0) {
             throw design.situations.table.refuse(
                     Spelling.quote(column) + " is text, so it cannot be scaled", "Name a column of numbers");
         }
         int target = scaled.given() ? design.alternative(scaled) : -1;
-        return Intervals.smooth(inquiry, parameters -> predict(design, parameters.get(design.names()), powers, target));
+        return Intervals.smooth(
+                inquiry, parameters -> predict(design, design.coefficients(parameters), powers, target));
     }
 
     @Override

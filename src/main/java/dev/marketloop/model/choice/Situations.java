@@ -7,12 +7,15 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TickOrder;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -136,6 +139,41 @@ final class Situations {
                     i > 0 && who.applyAsInt(order.get(i)) == who.applyAsInt(order.get(i - 1)) ? order.get(i - 1) : -1;
         }
         return previous;
+    }
+
+    /** Text is in time order only by luck: t10 comes before t9, and 01.02.2024 before 31.01.2024. */
+    Optional<String> doubtfulOrder(int[] previous) {
+        if (!(table.column("situation") instanceof Column.Labels labels)
+                || IntStream.range(0, groups.count()).noneMatch(s -> Double.isNaN(labels.number(groups.row(s, 0))))) {
+            return Optional.empty();
+        }
+        Map<String, Optional<TickOrder.Moment>> moments = new HashMap<>();
+        for (int s = 0; s < previous.length; s++) {
+            if (previous[s] >= 0) {
+                String first = labels.text(groups.row(previous[s], 0));
+                String second = labels.text(groups.row(s, 0));
+                TickOrder.Moment one =
+                        moments.computeIfAbsent(first, TickOrder::parse).orElse(null);
+                TickOrder.Moment other =
+                        moments.computeIfAbsent(second, TickOrder::parse).orElse(null);
+                if (one == null || other == null || one.compareTo(other) >= 0) {
+                    return Optional.of(
+                            "'stay' orders the situations as text, so " + Spelling.quote(first) + " comes before "
+                                    + Spelling.quote(second) + ". If that is not their order in time, number them.");
+                }
+            }
+        }
+        return Optional.empty();
+    }
+
+    Optional<String> neverChosen() {
+        BitSet picked = new BitSet();
+        for (int row = 0; row < alternative.length; row++) {
+            if (chosen.at(row) > 0) {
+                picked.set(alternative[row]);
+            }
+        }
+        return alternatives.labels().stream().skip(picked.nextClearBit(0)).findFirst();
     }
 
     /** The one alternative that was chosen in a situation. */

@@ -18,19 +18,13 @@ import java.util.stream.Stream;
 record WideFile(String choice, String separator) {
     static WideFile parse(Setting wide) {
         wide.allow("choice", "separator");
-        if (wide.get("separator").is("")) {
-            throw wide.get("separator")
-                    .refuse(
-                            "it is empty",
-                            "Give what stands between a column's name and its alternative, such as \".\"");
-        }
         return new WideFile(wide.get("choice").text(), wide.get("separator").text("."));
     }
 
     /** The same data with a row per situation and alternative. {@code used} are the columns that the spec names. */
     Table lengthen(Table wide, Set<String> used) {
         if (wide.names().contains(Observations.PREPARED)) {
-            return wide;
+            return gathered(wide, used);
         }
         Ids chosenIds = new Ids();
         int[] chosen = wide.ids(choice, chosenIds);
@@ -43,7 +37,8 @@ record WideFile(String choice, String separator) {
             stems.stream()
                     .filter(stem -> !wide.has(stem)
                             && header.regionMatches(true, 0, stem + separator, 0, stem.length() + separator.length())
-                            && !used.contains(header))
+                            && !used.contains(header)
+                            && !Table.plain(header).equals(Table.plain(choice)))
                     .findFirst()
                     .ifPresent(stem -> {
                         varying.add(stem);
@@ -91,11 +86,36 @@ record WideFile(String choice, String separator) {
                 .map(row -> row % width * wide.rows() + row / width)
                 .toArray();
         for (String stem : varying) {
-            List<Table> parts = alternatives.labels().stream()
-                    .map(label -> new Table(stem, List.of(stem), List.of(wide.column(stem + separator + label))))
-                    .toList();
-            table = table.with(stem, Table.stack(parts).column(stem).select(interleaved));
+            table = table.with(stem, stacked(wide, stem, alternatives).select(interleaved));
         }
         return table;
+    }
+
+    /** A table that is long already still has the wide columns, which another estimator's spec may need. */
+    private Table gathered(Table lengthened, Set<String> used) {
+        Table table = lengthened;
+        for (String stem : used) {
+            if (!stem.equals(Table.CONSTANT) && !table.has(stem)) {
+                Ids alternatives = new Ids();
+                int[] codes = alternatives.code(table.column("alternative"));
+                if (alternatives.labels().stream().anyMatch(label -> lengthened.has(stem + separator + label))) {
+                    table = table.with(
+                            stem,
+                            stacked(table, stem, alternatives)
+                                    .select(IntStream.range(0, codes.length)
+                                            .map(row -> codes[row] * codes.length + row)
+                                            .toArray()));
+                }
+            }
+        }
+        return table;
+    }
+
+    /** The alternatives' columns of one stem, one below the other. */
+    private Column stacked(Table wide, String stem, Ids alternatives) {
+        return Table.stack(alternatives.labels().stream()
+                        .map(label -> new Table(stem, List.of(stem), List.of(wide.column(stem + separator + label))))
+                        .toList())
+                .column(stem);
     }
 }

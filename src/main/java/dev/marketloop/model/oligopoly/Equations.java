@@ -9,9 +9,11 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.table.Data;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -37,6 +39,13 @@ record Equations(List<String> utility, List<String> cost, List<String> fixed) im
             }
         }
         return list.names();
+    }
+
+    @Override
+    public Set<String> columns() {
+        return Stream.of(utility, cost, fixed)
+                .flatMap(List::stream)
+                .collect(Collectors.toCollection(LinkedHashSet::new));
     }
 
     List<String> tasteNames() {
