@@ -65,6 +65,11 @@
       <version>1.0.1</version>
     </dependency>
     <dependency>
+      <groupId>org.apiguardian</groupId>
+      <artifactId>apiguardian-api</artifactId>
+      <version>1.1.2</version>
+    </dependency>
+    <dependency>
       <groupId>org.ejml</groupId>
       <artifactId>ejml-ddense</artifactId>
       <version>0.46.1</version>
@@ -270,6 +275,8 @@
                 <configuration>
                   <sources>
                     <source>src/bench/java</source>
+                    <source>examples/api</source>
+                    <source>examples/model</source>
                   </sources>
                 </configuration>
               </execution>
@@ -324,6 +331,7 @@
               <java>
                 <includes>
                   <include>src/*/java/**/*.java</include>
+                  <include>examples/**/*.java</include>
                 </includes>
                 <palantirJavaFormat>
                   <version>2.103.0</version>
