@@ -1,5 +1,6 @@
 package dev.marketloop;
 
+import dev.marketloop.files.GivenTables;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Model;
 import dev.marketloop.runtime.Archive;
@@ -7,43 +8,104 @@ import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.Lobby;
+import dev.marketloop.runtime.MonteCarlo;
 import dev.marketloop.runtime.Remote;
 import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.RunPlan;
+import dev.marketloop.study.Json;
 import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
+import dev.marketloop.study.StudyKeys;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import org.apiguardian.api.API;
 
-/** What the commands can do. It is internal until it is documented as the Java API. */
+/** What the commands can do. Only the members marked stable are the Java API, which docs/api.md describes. */
+@API(status = API.Status.STABLE)
 public final class Marketloop {
+    private static final int MOST_THREADS = 1024;
+
     private Marketloop() {}
 
+    @API(status = API.Status.STABLE)
     public static String version() {
         return Resources.version();
     }
 
     /** A study file or a bundled scenario, with {@code KEY=VALUE} overrides. */
+    @API(status = API.Status.STABLE)
+    public static Study load(String study, String... overrides) {
+        return load(study, List.of(overrides));
+    }
+
     public static Study load(String study, List<String> overrides) {
         return Study.load(study, overrides);
     }
 
+    /** A study from the keys of a study file, as nested maps and lists. A map with no order of its own is read alphabetically. */
+    @API(status = API.Status.STABLE)
+    public static Study study(Map<String, ?> keys) {
+        return StudyKeys.study(keys);
+    }
+
+    /** Estimates from the study's files on every core, and answers its questions. */
+    @API(status = API.Status.STABLE)
+    public static Result fit(Study study) {
+        return fit(study, cores());
+    }
+
+    @API(status = API.Status.STABLE)
     public static Result fit(Study study, int threads) {
-        return Batch.fit(study, threads);
+        return Batch.fit(study, checked(threads));
     }
 
+    /** Fits these tables in place of the study's files. A table maps each header to an array or a list. */
+    @API(status = API.Status.STABLE)
+    public static Result fit(Study study, Map<String, ? extends Map<String, ?>> tables) {
+        return fit(study, tables, cores());
+    }
+
+    @API(status = API.Status.STABLE)
+    public static Result fit(Study study, Map<String, ? extends Map<String, ?>> tables, int threads) {
+        return GivenTables.with(study, tables, given -> fit(given, threads));
+    }
+
+    /** Answers the study's questions at its parameters, on every core. */
+    @API(status = API.Status.STABLE)
+    public static Result solve(Study study) {
+        return solve(study, cores());
+    }
+
+    @API(status = API.Status.STABLE)
     public static Result solve(Study study, int threads) {
-        return Batch.solve(study, threads);
+        return Batch.solve(study, checked(threads));
     }
 
-    /** A run that is ready to {@link LiveRun#play play}. */
+    /** The result as {@code --json} prints it, answers included. */
+    @API(status = API.Status.STABLE)
+    public static String json(Result result) {
+        return Json.pretty(result.toValue());
+    }
+
+    /** A run that begins when its estimates or its result are asked for. Close it afterwards. */
+    @API(status = API.Status.STABLE)
     public static LiveRun run(Study study, RunOptions options) {
+        checked(options.threads());
         return LiveRun.of(RunPlan.of(study), options);
     }
 
+    /** Each sweep is {@code KEY=a,b,c}. */
+    public static MonteCarlo monteCarlo(Study study, int replications, List<String> sweeps, int threads) {
+        return new MonteCarlo(study, replications, sweeps, checked(threads));
+    }
+
+    /** Estimates again from a run's log. */
+    @API(status = API.Status.STABLE)
     public static LiveRun replay(Replay replay, RunOptions options) {
+        checked(options.threads());
         return LiveRun.replay(replay, options);
     }
 
@@ -78,5 +140,13 @@ public final class Marketloop {
 
     public static Model model(String name) {
         return Study.model(Setting.absent("MODEL", "").as(name));
+    }
+
+    private static int cores() {
+        return Runtime.getRuntime().availableProcessors();
+    }
+
+    private static int checked(int threads) {
+        return Setting.absent("threads", "").as(Integer.toString(threads)).integer(1, MOST_THREADS);
     }
 }

@@ -1,5 +1,6 @@
 package dev.marketloop.cli;
 
+import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
 import dev.marketloop.runtime.MonteCarlo;
 import dev.marketloop.runtime.MonteCarloResult;
@@ -49,7 +50,7 @@ final class MonteCarloCommand implements Callable<Integer> {
                     "--format " + flags.format(), "montecarlo does not print it", "Use table, json or csv");
         }
         Study loaded = flags.load(study, true);
-        MonteCarlo monteCarlo = new MonteCarlo(loaded, replications, sweeps, flags.threads());
+        MonteCarlo monteCarlo = Marketloop.monteCarlo(loaded, replications, sweeps, flags.threads());
         Interrupts.onInterrupt(monteCarlo::stop);
         started = System.nanoTime();
         MonteCarloResult result = monteCarlo.run(this::progress);

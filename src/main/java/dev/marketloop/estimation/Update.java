@@ -1,6 +1,7 @@
 package dev.marketloop.estimation;
 
 import dev.marketloop.model.Estimate;
+import org.apiguardian.api.API;
 
 /**
  * One estimator's estimate, from the ticks {@code from} to {@code tick}.
@@ -9,12 +10,13 @@ import dev.marketloop.model.Estimate;
  * @param last true for the run's result
  * @param nanos the time that this step took
  */
+@API(status = API.Status.STABLE)
 public record Update(
-        String estimator,
-        int from,
-        int tick,
-        Estimate estimate,
+        @API(status = API.Status.STABLE) String estimator,
+        @API(status = API.Status.STABLE) int from,
+        @API(status = API.Status.STABLE) int tick,
+        @API(status = API.Status.STABLE) Estimate estimate,
         Watch watch,
-        boolean exact,
-        boolean last,
+        @API(status = API.Status.STABLE) boolean exact,
+        @API(status = API.Status.STABLE) boolean last,
         long nanos) {}

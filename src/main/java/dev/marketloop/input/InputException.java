@@ -1,6 +1,9 @@
 package dev.marketloop.input;
 
+import org.apiguardian.api.API;
+
 /** The study, the data or a flag is wrong. The message gives the place, the cause and a remedy. */
+@API(status = API.Status.STABLE)
 public class InputException extends RuntimeException {
     public InputException(String place, String cause, String remedy) {
         this(place + ": " + cause + ". " + remedy + ".");

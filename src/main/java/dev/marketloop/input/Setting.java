@@ -8,12 +8,14 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One node of a study: a scalar, a list, a map, or a key that was left out. A scalar stays text until its reader says
  * what it expects, so a firm called "no" or "01" keeps its name. Every refusal names the node's place and key.
  */
+@API(status = API.Status.EXPERIMENTAL)
 public final class Setting {
     private final String place;
     private final String path;

@@ -2,6 +2,7 @@ package dev.marketloop.model;
 
 import java.util.List;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 
 /**
  * What a model declares. Studies are checked against it, and help, meters and pages are made from it.
@@ -12,6 +13,7 @@ import java.util.stream.Stream;
  * @param estimators the first is the default
  * @param questions those beyond the three that every model has
  */
+@API(status = API.Status.EXPERIMENTAL)
 public record Description(
         String name,
         String summary,

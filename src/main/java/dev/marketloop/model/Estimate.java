@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
@@ -15,28 +16,40 @@ import org.jspecify.annotations.Nullable;
  * @param message why the status is not {@code converged}
  * @param objective NaN if there is none
  */
+@API(status = API.Status.STABLE)
 public record Estimate(
-        Status status,
-        @Nullable String message,
-        double observations,
-        double objective,
-        List<Parameter> parameters,
+        @API(status = API.Status.STABLE) Status status,
+        @API(status = API.Status.STABLE) @Nullable String message,
+        @API(status = API.Status.STABLE) double observations,
+        @API(status = API.Status.STABLE) double objective,
+        @API(status = API.Status.STABLE) List<Parameter> parameters,
         Uncertainty uncertainty,
         Value.Fields statistics,
-        List<String> warnings) {
+        @API(status = API.Status.STABLE) List<String> warnings) {
 
     /** One parameter. {@code lower} and {@code upper} bound the 95% interval; NaN is unknown, and infinity unbounded. */
+    @API(status = API.Status.STABLE)
     public sealed interface Parameter {
+        @API(status = API.Status.STABLE)
         String name();
 
+        @API(status = API.Status.STABLE)
         double estimate();
 
+        @API(status = API.Status.STABLE)
         double lower();
 
+        @API(status = API.Status.STABLE)
         double upper();
     }
 
-    public record Point(String name, double estimate, double se, double lower, double upper) implements Parameter {}
+    @API(status = API.Status.STABLE)
+    public record Point(
+            String name,
+            double estimate,
+            @API(status = API.Status.STABLE) double se,
+            double lower,
+            double upper) implements Parameter {}
 
     /** The projection of an estimated set, from {@code low} to {@code high}. */
     public record Bounds(String name, double estimate, double low, double high, double lower, double upper)
@@ -98,6 +111,7 @@ public record Estimate(
         return parameters.stream().mapToDouble(Parameter::estimate).toArray();
     }
 
+    @API(status = API.Status.STABLE)
     public Optional<Parameter> find(String name) {
         return parameters.stream()
                 .filter(parameter -> parameter.name().equals(name))

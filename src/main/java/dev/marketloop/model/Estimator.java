@@ -5,9 +5,11 @@ import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** Fits parameters to tables. It never sees the truth, and keeps no state between calls. */
+@API(status = API.Status.EXPERIMENTAL)
 public interface Estimator {
     /** Refuses broken tables. Tables that are sound but too thin, even empty, give the status {@code waiting}. */
     Estimate fit(Data data, Fitting fitting);

@@ -4,8 +4,10 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.apiguardian.api.API;
 
 /** A table or a plot, as data. The live page and the report draw it. */
+@API(status = API.Status.EXPERIMENTAL)
 public sealed interface Exhibit {
     Value toValue();
 

@@ -1,8 +1,10 @@
 package dev.marketloop.model;
 
 import dev.marketloop.input.InputException;
+import org.apiguardian.api.API;
 
 /** Work stopped for a known reason that is not the user's input. The message is whole, and needs no stack trace. */
+@API(status = API.Status.STABLE)
 public final class Failure extends RuntimeException {
     public Failure(String message) {
         super(message);

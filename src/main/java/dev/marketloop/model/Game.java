@@ -1,8 +1,10 @@
 package dev.marketloop.model;
 
+import dev.marketloop.numeric.Draws;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;
+import org.apiguardian.api.API;
 
 /**
  * The rules of a market, played alike by the actors and the plain loop. Markets are independent of each other, and
@@ -12,6 +14,7 @@ import java.util.List;
  * @param <F> what a firm alone knows, such as its draws and policy; it does not change, so a firm's memory lives in M
  * @param <C> a cohort of consumers. It holds numbered places, which consumers may take and leave
  */
+@API(status = API.Status.EXPERIMENTAL)
 public interface Game<M, F, C> {
     /** Rises whenever the same study would give other rows. */
     int version();

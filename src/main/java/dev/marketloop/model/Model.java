@@ -6,8 +6,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.ServiceLoader;
 import java.util.TreeMap;
+import org.apiguardian.api.API;
 
 /** One economic model. It joins the product through a line in {@code META-INF/services/dev.marketloop.model.Model}. */
+@API(status = API.Status.EXPERIMENTAL)
 public interface Model {
     Description description();
 

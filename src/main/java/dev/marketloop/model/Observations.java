@@ -7,8 +7,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import org.apiguardian.api.API;
 
 /** Which columns an estimator uses, and which rows form one observation, as {@code where} and {@code missing: drop} need. */
+@API(status = API.Status.EXPERIMENTAL)
 public interface Observations {
     /** A column that marks tables which have been through {@link #arranged}, {@code derive} and {@code where}. */
     String PREPARED = "(prepared)";

@@ -10,8 +10,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoublePredicate;
+import org.apiguardian.api.API;
 
 /** Values by name, each knowing where it came from so that a refusal can point there. */
+@API(status = API.Status.EXPERIMENTAL)
 public final class Parameters {
     private final String place;
     private final Map<String, Double> values;

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param until the half-widths at which a live run stops, by parameter
  * @param start the tables that the markets begin from, once they have been read
  */
+@API(status = API.Status.EXPERIMENTAL)
 public record Plan(
         Setting setting,
         long seed,

@@ -7,9 +7,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** Something that a study asks, with its keys checked. */
+@API(status = API.Status.EXPERIMENTAL)
 public interface Question {
     Answer answer(Inquiry inquiry);
 

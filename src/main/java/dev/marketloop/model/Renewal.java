@@ -4,9 +4,11 @@ import dev.marketloop.econometrics.Scores;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import java.util.Optional;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** What a likelihood estimator gives so that the pipeline can renew its estimate tick by tick. */
+@API(status = API.Status.EXPERIMENTAL)
 public interface Renewal {
     /** Scores for as many leading steps as can be scored, and if that is not all of them, why. */
     record Increment(Scores scores, @Nullable String obstacle) {}

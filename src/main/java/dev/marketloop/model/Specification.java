@@ -5,8 +5,10 @@ import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import org.apiguardian.api.API;
 
 /** A model with a checked {@code spec}. Names and keys reach it only if the model's description lists them. */
+@API(status = API.Status.EXPERIMENTAL)
 public interface Specification {
     /** Refuses a name that the model does not have. */
     void allow(Parameters parameters);

@@ -2,12 +2,14 @@ package dev.marketloop.model;
 
 import java.util.function.Function;
 import java.util.function.ObjIntConsumer;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One step of a tick. The market asks, agents decide, and their moves settle in the order of their numbers. The market
  * stands still while a question is out, so a decision may read its public state.
  */
+@API(status = API.Status.EXPERIMENTAL)
 public sealed interface Stage<M, F, C> {
     String name();
 

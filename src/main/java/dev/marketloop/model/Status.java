@@ -1,14 +1,20 @@
 package dev.marketloop.model;
 
 import java.util.Locale;
+import org.apiguardian.api.API;
 
 /** How a fit ended. */
+@API(status = API.Status.STABLE)
 public enum Status {
     /** The estimator's stated test on its gradient or criterion passed. */
+    @API(status = API.Status.STABLE)
     CONVERGED,
+    @API(status = API.Status.STABLE)
     NOT_CONVERGED,
+    @API(status = API.Status.STABLE)
     NOT_IDENTIFIED,
     /** The data cannot support some step yet. */
+    @API(status = API.Status.STABLE)
     WAITING;
 
     public String label() {

@@ -3,6 +3,7 @@ package dev.marketloop.model;
 import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 
 /**
  * A table that a model reads and its game writes. Columns without a role are covariates.
@@ -11,6 +12,7 @@ import java.util.stream.Stream;
  * @param values the other roles
  * @param optional the roles that a user's file may leave out
  */
+@API(status = API.Status.EXPERIMENTAL)
 public record TableSchema(
         String name, String rowPer, Presence presence, List<String> ids, List<String> values, List<String> optional) {
     public enum Presence {

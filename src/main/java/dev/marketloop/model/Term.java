@@ -2,8 +2,10 @@ package dev.marketloop.model;
 
 import dev.marketloop.input.Setting;
 import java.util.List;
+import org.apiguardian.api.API;
 
 /** A name that users type or read, what it means, and the keys that go with it. */
+@API(status = API.Status.EXPERIMENTAL)
 public record Term(String name, String meaning, List<String> keys) {
     public static Term of(String name, String meaning, String... keys) {
         return new Term(name, meaning, List.of(keys));

@@ -8,8 +8,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.DoubleStream;
+import org.apiguardian.api.API;
 
 /** An answer or a result as plain data, in the shape of JSON. */
+@API(status = API.Status.EXPERIMENTAL)
 public sealed interface Value {
 
     /** A measured number, which can have an interval. One that is not finite is written as null. */

@@ -1,9 +1,12 @@
 package dev.marketloop.numeric;
 
+import org.apiguardian.api.API;
+
 /**
  * Random numbers with an address. A draw is a hash of (seed, purpose, market, tick, agent), so it does not depend on
  * which other draws were made, or in what order. The hash is the finaliser of Steele, Lea and Flood's SplitMix.
  */
+@API(status = API.Status.EXPERIMENTAL)
 public record Draws(long key) {
     private static final long GOLDEN = 0x9e3779b97f4a7c15L;
 

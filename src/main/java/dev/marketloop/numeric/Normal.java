@@ -2,8 +2,10 @@ package dev.marketloop.numeric;
 
 import org.apache.commons.numbers.gamma.Erf;
 import org.apache.commons.numbers.gamma.Erfcx;
+import org.apiguardian.api.API;
 
 /** The standard normal distribution, through the branches of Commons Numbers that use no platform {@code exp}. */
+@API(status = API.Status.EXPERIMENTAL)
 public final class Normal {
     /** Φ⁻¹(0.975). */
     public static final double Z95 = 1.959963984540054;

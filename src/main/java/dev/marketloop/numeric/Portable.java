@@ -1,11 +1,13 @@
 package dev.marketloop.numeric;
 
 import java.util.Arrays;
+import org.apiguardian.api.API;
 
 /**
  * {@code exp} and {@code log} from exactly rounded operations alone. {@code Math}'s last bits differ between machines,
  * and {@code StrictMath} is several times slower. Logs depend on these bits: a change here changes every game's version.
  */
+@API(status = API.Status.EXPERIMENTAL)
 public final class Portable {
     private static final int STEPS = 128;
     private static final double[] POWERS = new double[STEPS];

@@ -10,12 +10,14 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Threads for work that comes in numbered blocks. Results come back in the blocks' order, so a sum over them does not
  * depend on the thread count. The caller works too, so it never waits behind somebody else's job.
  */
+@API(status = API.Status.EXPERIMENTAL)
 public final class Workers implements AutoCloseable {
     /** Does everything on the calling thread. */
     public static final Workers ALONE = new Workers(1);

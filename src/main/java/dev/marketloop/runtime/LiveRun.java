@@ -29,10 +29,12 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 
 /** A run, a resumed run, a stream or a replay: a source writes the log, and its readers feed the estimators and the view. */
+@API(status = API.Status.STABLE)
 public final class LiveRun implements AutoCloseable {
     private static final long DEMAND_NANOS = 1_000_000;
 
@@ -98,6 +100,7 @@ public final class LiveRun implements AutoCloseable {
      *
      * @return how many calls there have been
      */
+    @API(status = API.Status.STABLE)
     public int stop() {
         return stops.incrementAndGet();
     }
@@ -106,6 +109,7 @@ public final class LiveRun implements AutoCloseable {
      * Plays the run on a thread of its own once it is subscribed to, and gives each estimator's estimate after each tick.
      * The estimators wait for demand, and skip nothing. Cancelling stops the run as {@link #stop} does.
      */
+    @API(status = API.Status.STABLE)
     public Flux<Update> estimates() {
         return Flux.create(sink -> {
             if (begun.getAndSet(true)) {
@@ -136,6 +140,7 @@ public final class LiveRun implements AutoCloseable {
     }
 
     /** Waits for the result, playing the run here unless it has been begun. */
+    @API(status = API.Status.STABLE)
     public Result result() {
         return begun.getAndSet(true) ? Workers.await(outcome) : finish(new Listener() {});
     }
@@ -241,6 +246,7 @@ public final class LiveRun implements AutoCloseable {
     }
 
     @Override
+    @API(status = API.Status.STABLE)
     public void close() {
         faults.report(new CancellationException());
         Optional.ofNullable(opened).ifPresent(Source::close);

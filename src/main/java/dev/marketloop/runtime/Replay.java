@@ -5,6 +5,7 @@ import dev.marketloop.input.InputException;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param pace ticks a second; infinite for as fast as it goes
  * @param follow whether to wait for the run's stop even if it is not live in this home
  */
+@API(status = API.Status.STABLE)
 public record Replay(
         String run,
         @Nullable String study,
@@ -34,11 +36,13 @@ public record Replay(
     }
 
     /** The whole run, with its own study. */
+    @API(status = API.Status.STABLE)
     public static Replay of(String run) {
         return new Replay(
                 run, null, List.of(), OptionalInt.empty(), OptionalInt.empty(), Double.POSITIVE_INFINITY, false);
     }
 
+    @API(status = API.Status.STABLE)
     public Replay with(String... moreOverrides) {
         return new Replay(
                 run,
@@ -50,6 +54,7 @@ public record Replay(
                 follow);
     }
 
+    @API(status = API.Status.STABLE)
     public Replay between(int first, int last) {
         return new Replay(run, study, overrides, OptionalInt.of(first), OptionalInt.of(last), pace, follow);
     }

@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,10 +23,11 @@ import org.jspecify.annotations.Nullable;
  * @param run null unless a game was played live
  * @param unanswered the questions that have no answer, with the reason
  */
+@API(status = API.Status.STABLE)
 public record Result(
         String model,
         @Nullable Run run,
-        Map<String, Fit> estimates,
+        @API(status = API.Status.STABLE) Map<String, Fit> estimates,
         Map<String, Question.Answer> answers,
         Map<String, Unanswered> unanswered) {
 
@@ -60,7 +62,12 @@ public record Result(
      * @param last its last update in a run, which says what ticks it covers
      * @param truth the simulation's parameters at that tick
      */
-    public record Fit(Estimate estimate, @Nullable Update last, Map<String, Double> truth) {
+    @API(status = API.Status.STABLE)
+    public record Fit(
+            @API(status = API.Status.STABLE) Estimate estimate,
+            @Nullable Update last,
+            @API(status = API.Status.STABLE) Map<String, Double> truth) {
+        @API(status = API.Status.STABLE)
         public boolean approximate() {
             return last != null && !last.exact();
         }
@@ -70,6 +77,7 @@ public record Result(
     public record Unanswered(String reason, int exit) {}
 
     /** 0 if all went well; otherwise the code of the gravest fault, as the README lists them. */
+    @API(status = API.Status.STABLE)
     public int exitCode() {
         if (run != null && run.ending().trouble().isPresent()) {
             return 1;

@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.OptionalInt;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param port empty for the default one, or any free one if that is busy
  * @param kafka null for the embedded broker
  */
+@API(status = API.Status.STABLE)
 public record RunOptions(
         Home home,
         @Nullable String name,
@@ -40,6 +42,7 @@ public record RunOptions(
     }
 
     /** The embedded broker in this home, all cores, and the default port. */
+    @API(status = API.Status.STABLE)
     public static RunOptions in(Path home) {
         return new RunOptions(
                 Home.open(home),
@@ -50,15 +53,18 @@ public record RunOptions(
                 Runtime.getRuntime().availableProcessors());
     }
 
+    @API(status = API.Status.STABLE)
     public RunOptions named(String run) {
         return new RunOptions(home, run, bind, port, kafka, threads);
     }
 
     /** The port of the page and the meters; 0 for any. */
+    @API(status = API.Status.STABLE)
     public RunOptions port(int number) {
         return new RunOptions(home, name, bind, OptionalInt.of(number), kafka, threads);
     }
 
+    @API(status = API.Status.STABLE)
     public RunOptions threads(int count) {
         return new RunOptions(home, name, bind, port, kafka, count);
     }

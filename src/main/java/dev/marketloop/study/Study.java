@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  * @param files each table's file
  * @param columns from a role to the header that plays it
  */
+@API(status = API.Status.STABLE)
 public record Study(
         String label,
         Path folder,
@@ -121,6 +123,7 @@ public record Study(
     }
 
     /** This study with {@code KEY=VALUE} overrides. */
+    @API(status = API.Status.STABLE)
     public Study with(List<String> overrides) {
         return with(overridden(source, overrides));
     }

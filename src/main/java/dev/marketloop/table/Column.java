@@ -3,8 +3,10 @@ package dev.marketloop.table;
 import dev.marketloop.input.Decimals;
 import java.util.Arrays;
 import java.util.List;
+import org.apiguardian.api.API;
 
 /** One column's values. Any column can be read as text; a cell that is empty or no number reads as NaN. */
+@API(status = API.Status.EXPERIMENTAL)
 public sealed interface Column {
     int size();
 

@@ -8,8 +8,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.apiguardian.api.API;
 
 /** A model's tables. Runs, replays and files all yield this, so estimators have one way in. */
+@API(status = API.Status.EXPERIMENTAL)
 public record Data(List<Table> tables) {
     public Data {
         tables = List.copyOf(tables);

@@ -10,9 +10,11 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.regex.Pattern;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** Named columns of one length, and where their rows came from. */
+@API(status = API.Status.EXPERIMENTAL)
 public final class Table {
     public static final String MARKET = "market";
     public static final String TICK = "tick";

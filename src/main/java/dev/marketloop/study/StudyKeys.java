@@ -1,0 +1,76 @@
+package dev.marketloop.study;
+
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Setting;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Spliterator;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** Makes a study from a program's maps and lists. */
+public final class StudyKeys {
+    private static final String NAME = "study";
+    private static final int MOST_NODES = 200_000;
+    private static final int MOST_DEPTH = 30;
+
+    private int nodes;
+
+    private StudyKeys() {}
+
+    public static Study study(Map<String, ?> keys) {
+        Setting source = new StudyKeys().convert(keys, Setting.absent(NAME, ""), 0);
+        // The starter lends only its name and folder: every key is replaced.
+        return Study.parse(Study.model(source.get("model")).starter(), NAME, Path.of(""), List.of())
+                .with(source);
+    }
+
+    private Setting convert(@Nullable Object value, Setting slot, int depth) {
+        // A list may hold itself.
+        if (++nodes > MOST_NODES || depth > MOST_DEPTH) {
+            throw new InputException(
+                    NAME,
+                    "it has over " + MOST_NODES + " values, or is nested over " + MOST_DEPTH + " deep",
+                    "Make it smaller");
+        }
+        if (value == null) {
+            return slot;
+        }
+        if (value instanceof CharSequence
+                || value instanceof Number
+                || value instanceof Boolean
+                || value instanceof Path) {
+            return slot.as(value.toString());
+        }
+        if (value instanceof List<?> list) {
+            List<Setting> items = new ArrayList<>();
+            for (Object item : list) {
+                items.add(convert(item, below(slot, Integer.toString(items.size())), depth + 1));
+            }
+            return slot.as(items);
+        }
+        if (value instanceof Map<?, ?> map) {
+            // Map.of changes its order from one process to the next, and a result must not.
+            Map<String, Setting> entries = map.entrySet().spliterator().hasCharacteristics(Spliterator.ORDERED)
+                    ? new LinkedHashMap<>()
+                    : new TreeMap<>();
+            map.forEach((key, item) -> {
+                Setting child = below(slot, String.valueOf(key));
+                if (entries.put(String.valueOf(key), convert(item, child, depth + 1)) != null) {
+                    throw child.refuse("this key is given twice", "Keep one");
+                }
+            });
+            return slot.as(entries);
+        }
+        throw slot.refuse(
+                "a study cannot hold a " + value.getClass().getSimpleName(),
+                "Give a Map, a List, text, a number, a Boolean or a Path");
+    }
+
+    private static Setting below(Setting parent, String key) {
+        return Setting.absent(NAME, parent.pathOf(key));
+    }
+}
