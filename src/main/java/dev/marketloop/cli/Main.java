@@ -7,6 +7,7 @@ import dev.marketloop.model.Failure;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -16,7 +17,13 @@ import picocli.CommandLine.ParameterException;
 @Command(
         name = "marketloop",
         description = "Plays market games live, and estimates them from their log or from your own data.",
-        subcommands = {
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        versionProvider = Main.Version.class,
+        sortOptions = false,
+        footer = {"", "Exit codes: 0 done, 2 wrong input, 3 an estimator did not converge, 1 the rest."})
+public final class Main {
+    private static final List<Class<?>> COMMANDS = List.of(
             RunCommand.class,
             ReplayCommand.class,
             ResumeCommand.class,
@@ -31,14 +38,8 @@ import picocli.CommandLine.ParameterException;
             ServeCommand.class,
             ModelsCommand.class,
             NewCommand.class,
-            CommandLine.HelpCommand.class
-        },
-        mixinStandardHelpOptions = true,
-        scope = CommandLine.ScopeType.INHERIT,
-        versionProvider = Main.Version.class,
-        sortOptions = false,
-        footer = {"", "Exit codes: 0 done, 2 wrong input, 3 an estimator did not converge, 1 the rest."})
-public final class Main {
+            CommandLine.HelpCommand.class);
+
     private Main() {}
 
     public static void main(String[] arguments) {
@@ -56,8 +57,15 @@ public final class Main {
 
     /** Runs one command, and returns its exit code. */
     public static int execute(PrintWriter out, PrintWriter err, String... arguments) {
-        CommandLine commands = new CommandLine(new Main())
-                .setOut(out)
+        CommandLine commands = new CommandLine(new Main());
+        // Building every command would take a third of a small fit's time.
+        List<Class<?>> named = COMMANDS.stream()
+                .filter(command -> arguments.length > 0
+                        && !command.equals(CommandLine.HelpCommand.class)
+                        && command.getSimpleName().equalsIgnoreCase(arguments[0] + "Command"))
+                .toList();
+        (named.isEmpty() ? COMMANDS : named).forEach(commands::addSubcommand);
+        commands.setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler(Main::wrongFlags)

@@ -1,11 +1,12 @@
 package dev.marketloop.log;
 
-import dev.marketloop.model.Failure;
 import dev.marketloop.model.Fingerprint;
 import dev.marketloop.model.MarketTick;
 import java.nio.ByteBuffer;
+import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One Kafka record of {@code event.v1.avsc}: a market's tick, or a numbered part of a large one. */
 record EventPart(int market, int tick, int part, int parts, long hash, ByteBuffer body) {
@@ -16,7 +17,7 @@ record EventPart(int market, int tick, int part, int parts, long hash, ByteBuffe
 
     static List<EventPart> split(MarketTick record) {
         byte[] body = TablesCodec.encode(record);
-        long hash = hash(body);
+        long hash = hash(Fingerprint.sha256(), ByteBuffer.wrap(body));
         int parts = (body.length - 1) / MOST_BYTES + 1;
         List<EventPart> split = new ArrayList<>(parts);
         for (int part = 0; part < parts; part++) {
@@ -32,20 +33,8 @@ record EventPart(int market, int tick, int part, int parts, long hash, ByteBuffe
         return split;
     }
 
-    /** The record that these parts, all of them and in order, were split from. */
     static MarketTick join(List<EventPart> parts) {
-        int length = 0;
-        for (EventPart part : parts) {
-            length += part.body.remaining();
-        }
-        ByteBuffer body = ByteBuffer.allocate(length);
-        parts.forEach(part -> body.put(part.body.duplicate()));
-        EventPart first = parts.get(0);
-        if (hash(body.array()) != first.hash) {
-            throw new Failure("the log's record of market " + first.market + ", tick " + first.tick
-                    + " does not match its hash.");
-        }
-        return TablesCodec.decode(first.market, first.tick, body.array());
+        return new EventDecoder().join(parts);
     }
 
     byte[] encode() {
@@ -59,14 +48,14 @@ record EventPart(int market, int tick, int part, int parts, long hash, ByteBuffe
         });
     }
 
-    static EventPart decode(byte[] bytes) {
-        return FRAMING.read(
-                bytes,
-                in -> new EventPart(
-                        in.readInt(), in.readInt(), in.readInt(), in.readInt(), in.readLong(), in.readBytes(null)));
+    static EventPart decode(byte @Nullable [] bytes) {
+        return FRAMING.readInPlace(
+                ByteBuffer.wrap(bytes == null ? new byte[0] : bytes),
+                in -> new EventPart(in.integer(), in.integer(), in.integer(), in.integer(), in.whole(), in.bytes()));
     }
 
-    private static long hash(byte[] body) {
-        return ByteBuffer.wrap(Fingerprint.sha256().digest(body)).getLong();
+    static long hash(MessageDigest digest, ByteBuffer body) {
+        digest.update(body.array(), body.position(), body.remaining());
+        return ByteBuffer.wrap(digest.digest()).getLong();
     }
 }

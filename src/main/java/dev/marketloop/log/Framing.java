@@ -7,13 +7,13 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import java.util.function.Function;
 import org.apache.avro.Schema;
 import org.apache.avro.SchemaNormalization;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.generic.GenericDatumWriter;
 import org.apache.avro.generic.GenericRecord;
-import org.apache.avro.io.Decoder;
 import org.apache.avro.io.DecoderFactory;
 import org.apache.avro.io.Encoder;
 import org.apache.avro.io.EncoderFactory;
@@ -25,15 +25,13 @@ final class Framing {
         void to(Encoder out) throws IOException;
     }
 
-    interface Reading<T> {
-        T from(Decoder in) throws IOException;
-    }
-
     private final Schema schema;
+    private final GenericDatumReader<GenericRecord> reader;
     private final byte[] header;
 
     Framing(Schema schema) {
         this.schema = schema;
+        reader = new GenericDatumReader<>(schema);
         header = ByteBuffer.allocate(10)
                 .order(ByteOrder.LITTLE_ENDIAN)
                 .put((byte) 0xc3)
@@ -68,22 +66,36 @@ final class Framing {
         return bytes.toByteArray();
     }
 
-    GenericRecord readRecord(byte[] bytes) {
-        return read(bytes, in -> new GenericDatumReader<GenericRecord>(schema).read(null, in));
+    GenericRecord readRecord(byte @Nullable [] value) {
+        byte[] bytes = value == null ? new byte[0] : value;
+        check(ByteBuffer.wrap(bytes));
+        try {
+            return reader.read(
+                    null, DecoderFactory.get().binaryDecoder(bytes, header.length, bytes.length - header.length, null));
+        } catch (IOException | RuntimeException e) {
+            throw damaged(e);
+        }
     }
 
-    <T> T read(byte @Nullable [] bytes, Reading<T> reading) {
-        if (bytes == null
-                || bytes.length < header.length
-                || !Arrays.equals(bytes, 0, header.length, header, 0, header.length)) {
+    <T> T readInPlace(ByteBuffer value, Function<AvroBytes, T> reading) {
+        check(value);
+        try {
+            return reading.apply(new AvroBytes(value.array(), value.position() + header.length, value.limit()));
+        } catch (RuntimeException e) {
+            throw damaged(e);
+        }
+    }
+
+    private void check(ByteBuffer value) {
+        if (value.remaining() < header.length
+                || !Arrays.equals(
+                        value.array(), value.position(), value.position() + header.length, header, 0, header.length)) {
             throw new Failure("the log holds a record that is no " + schema.getFullName()
                     + ". Another program or a newer marketloop wrote it.");
         }
-        try {
-            return reading.from(
-                    DecoderFactory.get().binaryDecoder(bytes, header.length, bytes.length - header.length, null));
-        } catch (IOException | RuntimeException e) {
-            throw new Failure("the log holds a damaged " + schema.getFullName() + " record (" + e + ").", e);
-        }
+    }
+
+    private Failure damaged(Exception e) {
+        return new Failure("the log holds a damaged " + schema.getFullName() + " record (" + e + ").", e);
     }
 }

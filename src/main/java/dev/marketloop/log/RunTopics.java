@@ -1,21 +1,29 @@
 package dev.marketloop.log;
 
 import dev.marketloop.model.Failure;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.InvalidTopicException;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 
 /** Makes and deletes topics. */
 final class RunTopics {
+    private static final int MOST_ATTEMPTS = 3000;
+    private static final long RETRY_NANOS = 10_000_000;
+
     private final Admin admin;
     private final String place;
 
@@ -39,6 +47,27 @@ final class RunTopics {
                 }
             }
         });
+        // An idempotent producer whose first batch meets a partition that has no leader yet, and whose second does not,
+        // can
+        // never send the first. Asking for the offsets waits for the leaders.
+        Map<TopicPartition, OffsetSpec> partitions = new HashMap<>();
+        topics.stream()
+                .filter(topic -> made.contains(topic.name()))
+                .forEach(topic -> IntStream.range(0, topic.numPartitions())
+                        .forEach(partition ->
+                                partitions.put(new TopicPartition(topic.name(), partition), OffsetSpec.latest())));
+        for (int attempt = 1; !partitions.isEmpty(); attempt++) {
+            try {
+                await(admin.listOffsets(partitions).all());
+                break;
+            } catch (CompletionException e) {
+                // The broker may not have heard of the topic yet.
+                if (attempt == MOST_ATTEMPTS || !(Log.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
+                    throw refused(String.join(", ", made), "opened", e);
+                }
+                LockSupport.parkNanos(RETRY_NANOS);
+            }
+        }
         return made;
     }
 

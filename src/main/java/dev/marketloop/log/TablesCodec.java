@@ -2,13 +2,9 @@ package dev.marketloop.log;
 
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.table.Column;
-import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import org.apache.avro.io.Decoder;
 import org.apache.avro.io.Encoder;
 
 /**
@@ -16,7 +12,7 @@ import org.apache.avro.io.Encoder;
  * test reads its bytes with the generic reader, which ties it to the schema file.
  */
 final class TablesCodec {
-    private static final Framing FRAMING = new Framing(Topic.schema("tables.v1.avsc"));
+    static final Framing FRAMING = new Framing(Topic.schema("tables.v1.avsc"));
 
     private interface Item {
         void write(int index) throws IOException;
@@ -36,25 +32,6 @@ final class TablesCodec {
                 });
             });
             write(out, record.outcomes());
-        });
-    }
-
-    static MarketTick decode(int market, int tick, byte[] body) {
-        return FRAMING.read(body, in -> {
-            List<Table> tables = list(in, table -> {
-                String name = in.readString();
-                List<String> names = new ArrayList<>();
-                List<Column> columns = list(in, column -> {
-                    names.add(in.readString());
-                    return switch (in.readIndex()) {
-                        case 0 -> new Column.Integers(integers(in));
-                        case 1 -> new Column.Reals(reals(in));
-                        default -> new Column.Labels(integers(in), list(in, Decoder::readString));
-                    };
-                });
-                return new Table(name, names, columns);
-            });
-            return new MarketTick(market, tick, new Data(tables), reals(in));
         });
     }
 
@@ -104,39 +81,5 @@ final class TablesCodec {
             item.write(i);
         }
         out.writeArrayEnd();
-    }
-
-    private static <T> List<T> list(Decoder in, Framing.Reading<T> item) throws IOException {
-        List<T> items = new ArrayList<>();
-        for (long block = in.readArrayStart(); block > 0; block = in.arrayNext()) {
-            for (long i = 0; i < block; i++) {
-                items.add(item.from(in));
-            }
-        }
-        return items;
-    }
-
-    private static int[] integers(Decoder in) throws IOException {
-        int[] values = new int[0];
-        for (long block = in.readArrayStart(); block > 0; block = in.arrayNext()) {
-            int from = values.length;
-            values = Arrays.copyOf(values, Math.toIntExact(from + block));
-            for (int i = from; i < values.length; i++) {
-                values[i] = in.readInt();
-            }
-        }
-        return values;
-    }
-
-    private static double[] reals(Decoder in) throws IOException {
-        double[] values = new double[0];
-        for (long block = in.readArrayStart(); block > 0; block = in.arrayNext()) {
-            int from = values.length;
-            values = Arrays.copyOf(values, Math.toIntExact(from + block));
-            for (int i = from; i < values.length; i++) {
-                values[i] = in.readDouble();
-            }
-        }
-        return values;
     }
 }

@@ -19,6 +19,7 @@ final class TickAssembler {
     private final Map<Integer, Grant> grants = new HashMap<>();
     private final Map<Integer, Gathering> open = new HashMap<>();
     private final Map<Integer, long[]> finished = new HashMap<>();
+    private final EventDecoder decoder = new EventDecoder();
     private int next;
     private int last = Integer.MAX_VALUE;
 
@@ -105,7 +106,7 @@ final class TickAssembler {
             }
             List<EventPart> whole = Arrays.asList(parts);
             hashes[market - 1] = whole.get(0).hash();
-            markets.add(EventPart.join(whole));
+            markets.add(decoder.join(whole));
         }
         grants.remove(next);
         open.remove(next);

@@ -58,7 +58,7 @@ class KeepTest {
             List<MarketTick> snapshots = stored(
                             log, Topic.SNAPSHOTS, result.run().name())
                     .stream()
-                    .filter(state -> state.tick() == 180)
+                    .filter(state -> state.tick() == 180 && state.market() > 0)
                     .toList();
             assertThat(snapshots).hasSize(6);
             for (MarketTick state : snapshots) {

@@ -162,7 +162,7 @@ class LogTest {
                 .isEqualTo(
                         "{tables: [{name: t, columns: [{name: i, cells: {values: [-7, 300]}}, {name: r, cells: {values: [0.5, 2.0]}},"
                                 + " {name: l, cells: {codes: [1, 0], labels: [a, b]}}]}], outcomes: [1.5]}");
-        assertThat(Fixtures.csv(TablesCodec.decode(1, 4, bytes).rows().table("t")))
+        assertThat(Fixtures.csv(EventPart.join(EventPart.split(record)).rows().table("t")))
                 .isEqualTo(Fixtures.csv(table));
         assertThat(first(Topic.ESTIMATES, run.run(), "estimate.v1.avsc").toString())
                 .contains("mine", "utility.stay");
