@@ -5,6 +5,7 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 
@@ -55,7 +56,16 @@ record SampledExperiment(Study study, Data data) implements Experiment {
 
     @Override
     public List<String> cautions(EstimatorChoice choice) {
-        return choice.online() ? List.of("'online' is for streams. These are exact fits.") : List.of();
+        List<String> cautions = new ArrayList<>();
+        if (choice.online()) {
+            cautions.add("'online' is for streams. These are exact fits.");
+        }
+        if (choice.setting().isMap()
+                && choice.setting().get(choice.name()).get("spec").given()) {
+            cautions.add(
+                    "The truths are those of the study's spec. Where this estimator's own gives a name another meaning, as another base does, the gap shows as bias.");
+        }
+        return cautions;
     }
 
     private Data sample(long seed) {

@@ -6,6 +6,8 @@ import dev.marketloop.model.Observations;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -86,6 +88,18 @@ record Preparation(
         return among(columns, moved);
     }
 
+    private Set<String> sources(Expression test) {
+        Set<String> sources = plain(test.columns());
+        List<Map.Entry<String, Expression>> latestFirst = new ArrayList<>(derived.entrySet());
+        Collections.reverse(latestFirst);
+        for (Map.Entry<String, Expression> entry : latestFirst) {
+            if (sources.contains(Table.plain(entry.getKey()))) {
+                sources.addAll(plain(entry.getValue().columns()));
+            }
+        }
+        return sources;
+    }
+
     private static List<String> among(Set<String> columns, Set<String> plain) {
         return columns.stream()
                 .filter(name -> plain.contains(Table.plain(name)))
@@ -121,7 +135,7 @@ record Preparation(
         }
         Sieve sieve = new Sieve(data, observations, drop);
         if (test != null) {
-            sieve.keepWhere(test);
+            sieve.keepWhere(test, sources(test));
         }
         if (drop) {
             sieve.dropMissing();

@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.stream.IntStream;
 
 /** One pass of {@code where} and {@code missing: drop} over the tables. An observation leaves all of them together. */
@@ -47,7 +48,8 @@ final class Sieve {
         return tested;
     }
 
-    void keepWhere(Expression where) {
+    /** {@code sources} are the columns that it rests on, those behind derived ones included. */
+    void keepWhere(Expression where, Set<String> sources) {
         tested = true;
         BitSet out = new BitSet();
         BitSet in = new BitSet();
@@ -55,9 +57,7 @@ final class Sieve {
             if (!where.fits(sheet.table)) {
                 continue;
             }
-            boolean outcome = sheet.part.outcomes().stream()
-                    .anyMatch(name -> where.columns().stream()
-                            .anyMatch(column -> Table.plain(column).equals(Table.plain(name))));
+            boolean outcome = sheet.part.outcomes().stream().map(Table::plain).anyMatch(sources::contains);
             boolean whole = sheet.part.split() == Split.NEVER || outcome;
             // Twice negated, so that a value which is neither true nor false is refused.
             Expression.Node test =

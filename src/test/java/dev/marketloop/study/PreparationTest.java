@@ -234,4 +234,13 @@ class PreparationTest {
         assertThat(scores.observations()).isEqualTo(estimate.observations());
         assertThat(scores.gradientNorm()).isLessThan(1e-4);
     }
+
+    @Test
+    void rowsCannotBePickedByAnOutcomeInDisguise() {
+        for (String where : List.of("count > 5", "kept")) {
+            Study study = Fixtures.oligopoly(
+                    "estimators=[static]", "derive={left: to == 0, kept: not left}", "where=" + where);
+            assertThatThrownBy(() -> Fixtures.fit(study, MARKETS)).hasMessageContaining("by their outcome");
+        }
+    }
 }

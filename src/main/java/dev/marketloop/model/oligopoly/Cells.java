@@ -32,7 +32,7 @@ record Cells(Equations equations, int steps, @Nullable String cluster) implement
         }
         if (table.name().equals(Oligopoly.CHOICES.name())) {
             use.accept(List.of("from", "to", "count"), row -> true);
-            return new Part(KEY, used, steps == 1 ? Split.ALWAYS : Split.NEVER, List.of("to"));
+            return new Part(KEY, used, steps == 1 ? Split.ALWAYS : Split.NEVER, List.of("to", "count"));
         }
         IntPredicate active = flag(table, "active");
         use.accept(List.of("firm", "active"), row -> true);

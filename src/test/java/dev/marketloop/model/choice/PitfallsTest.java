@@ -8,6 +8,7 @@ import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.MonteCarlo;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -148,6 +149,11 @@ class PitfallsTest {
         Data sample = study.specification()
                 .sample(DataFiles.read(study), study.parameters(), 1)
                 .orElseThrow();
+        Study other = study.with(List.of("estimators=[mle: {spec: {utility: [price, x]}}]"));
+        assertThat(new MonteCarlo(other, 2, List.of(), 1)
+                        .run((done, total) -> {})
+                        .toString())
+                .contains("those of the study's spec");
         Study more = study.with(List.of("spec.utility=[price, x]"));
         Data whole = more.specification()
                 .sample(DataFiles.read(more), Parameters.of("test", Map.of("utility.price", -0.5, "utility.x", 0.0)), 1)
