@@ -120,7 +120,15 @@ interface EstimateResult {
 
 interface Result {
   model: string;
-  run?: { from: number; rejected?: number; ticks: number; rows: number; fingerprint: string; ending: string; outcomes?: Record<string, Maybe> };
+  run?: {
+    from: number;
+    rejected?: number;
+    ticks: number;
+    rows: number;
+    fingerprint: string;
+    ending: string;
+    outcomes?: Record<string, Maybe>;
+  };
   estimates?: Record<string, EstimateResult>;
   answers?: Record<string, Json>;
   intervals?: Record<string, Json>;

@@ -27,7 +27,10 @@ class CloseUp {
     // The caption names the market, so the last one can stay until the next arrives.
     if (!closeUp || JSON.stringify(closeUp) === this.shown) return;
     this.shown = JSON.stringify(closeUp);
-    setText(byId("close-up-caption"), `${simulated ? `Market ${closeUp.market} at tick` : "Tick"} ${formatNumber(closeUp.tick)}`);
+    setText(
+      byId("close-up-caption"),
+      `${simulated ? `Market ${closeUp.market} at tick` : "Tick"} ${formatNumber(closeUp.tick)}`,
+    );
 
     const exhibits = byId("close-up");
     const scrollers = () => [...exhibits.querySelectorAll(".scroll")];
