@@ -35,13 +35,17 @@ final class TickTables {
     /** Each fault costs a check of the whole tick. */
     static final int MOST_FAULTS = 1000;
 
+    private static final Cell ONLY_MARKET = Cell.ofText("1");
+
     private final Study study;
+    private final Precedents precedents;
 
     /** Each table's columns, which its first accepted rows fix, and whether each has held nothing but numbers. */
     private final Map<String, Map<String, Boolean>> known = new HashMap<>();
 
     TickTables(Study study) {
         this.study = study;
+        precedents = new Precedents(study);
     }
 
     /** Empty if no row is left. */
@@ -52,7 +56,7 @@ final class TickTables {
         Set<List<String>> seen = new HashSet<>();
         for (int faults = 0; !rows.isEmpty(); faults++) {
             Data data = tables(tick, rows);
-            InputException fault = check(data).orElse(null);
+            InputException fault = clash(tick, data, rows).or(() -> check(data)).orElse(null);
             if (fault instanceof RowFault one && faults < MOST_FAULTS) {
                 Set<Integer> lines = spoiled(data, one, seen);
                 List<SentRow> before = List.copyOf(rows);
@@ -74,6 +78,7 @@ final class TickTables {
                 remove(rows, row -> why, reject);
             } else {
                 // Any other refusal is of the tick as a whole sample, which later ticks may mend.
+                precedents.add(tick, data, rows);
                 return Optional.of(learn(data, rows));
             }
         }
@@ -179,8 +184,25 @@ final class TickTables {
         return Optional.ofNullable(whole);
     }
 
-    /** A row's line is its place among the rows. */
+    /** A row that is sound by itself may still spoil the ticks before it, and so end the estimator. */
+    private Optional<InputException> clash(String tick, Data data, List<SentRow> rows) {
+        List<SentRow> earlier = precedents.of(data, rows);
+        return earlier.isEmpty()
+                ? Optional.empty()
+                : check(tables(
+                                tick,
+                                Stream.concat(earlier.stream(), rows.stream()).toList(),
+                                earlier.size()))
+                        .filter(fault -> fault instanceof RowFault one && one.line() >= 0);
+    }
+
     private Data tables(String tick, List<SentRow> rows) {
+        return tables(tick, rows, 0);
+    }
+
+    /** A row's line is its place among the rows, where the {@code earlier} ones of other ticks count below 0. */
+    private Data tables(String tick, List<SentRow> rows, int earlier) {
+        Cell now = Cell.ofText(tick);
         List<Table> tables = new ArrayList<>();
         for (TableSchema schema : study.description().tables()) {
             int[] lines = IntStream.range(0, rows.size())
@@ -196,9 +218,20 @@ final class TickTables {
             List<Column> columns = names.stream()
                     .map(name -> sent.contains(name)
                             ? column(own.stream().map(row -> row.cell(name)).toList(), isId(schema, name))
-                            : new Column.Labels(new int[lines.length], List.of(name.equals(Table.TICK) ? tick : "1")))
+                            : column(
+                                    own.stream()
+                                            .map(row -> row.cells()
+                                                    .getOrDefault(name, name.equals(Table.TICK) ? now : ONLY_MARKET))
+                                            .toList(),
+                                    true))
                     .toList();
-            tables.add(new Table(schema.name(), List.copyOf(names), columns, new Table.Source("the stream", lines)));
+            tables.add(new Table(
+                    schema.name(),
+                    List.copyOf(names),
+                    columns,
+                    new Table.Source(
+                            "the stream",
+                            Arrays.stream(lines).map(line -> line - earlier).toArray())));
         }
         return new Data(tables);
     }

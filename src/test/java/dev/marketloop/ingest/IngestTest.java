@@ -160,4 +160,34 @@ class IngestTest {
         assertThat(Fixtures.fit(CHOICE, Data.stack(stream.ticks)).observations())
                 .isPositive();
     }
+
+    @Test
+    void aRowThatClashesWithAnEarlierTickIsRejected() {
+        situation(1, "");
+        send("{'end_tick': 1}");
+        situation(2, "");
+        send("{'end_tick': 2}");
+        situation(1, "");
+        situation(3, "");
+        send("{'situation': 4, 'brand': 'B', 'chosen': 1, 'price': 1}", "{'end_tick': 3}");
+        assertThat(reasons)
+                .hasSize(3)
+                .anyMatch(reason -> reason.contains("twice"))
+                .anyMatch(reason -> reason.contains("Spell them alike"));
+        assertThat(Data.stack(ticks).rows()).isEqualTo(6);
+        assertThat(Fixtures.fit(CHOICE, Data.stack(ticks)).observations()).isEqualTo(3);
+    }
+
+    /** By itself, such a tick holds only first situations, which are never read. */
+    @Test
+    void underStayAPersonsOnlySituationInATickIsCheckedToo() {
+        ingest = new Ingest(CHOICE.with(List.of("spec.stay=true")));
+        situation(1, ", 'person': 1");
+        send("{'end_tick': 1}");
+        situation(2, ", 'person': 2");
+        send("{'end_tick': 2}");
+        situation(3, ", 'person': 1");
+        send("{'situation': 3, 'person': 1, 'brand': 'c', 'chosen': 0, 'price': null}", "{'end_tick': 3}");
+        assertThat(reasons).singleElement().asString().contains("'price' is missing");
+    }
 }
