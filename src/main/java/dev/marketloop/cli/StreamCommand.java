@@ -1,6 +1,7 @@
 package dev.marketloop.cli;
 
 import dev.marketloop.Marketloop;
+import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.study.Study;
 import java.util.List;
@@ -39,6 +40,10 @@ final class StreamCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Study loaded = flags.load(study, true);
+        if (pace != null && (topic != null || loaded.files().isEmpty())) {
+            throw new InputException(
+                    "--pace", "rows on a topic come at the sender's pace", "Leave it out, or stream files");
+        }
         if (pace != null) {
             loaded = loaded.with(List.of(
                     "simulation.pace=" + Setting.absent("--pace", "").as(pace).positive()));

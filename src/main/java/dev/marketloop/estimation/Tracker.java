@@ -169,7 +169,12 @@ public final class Tracker {
         }
         Watch watch = new Watch(
                 sequence.halfWidths(latest, tick - from + 1, tick - first + 1), alarm.firing(), alarm.changes());
-        return new Update(choice.name(), from, tick, latest, watch, exact, last, System.nanoTime() - began);
+        // With no one-step update, the estimate stands still between refits.
+        Estimate shown = exact || broken || choice.estimator().renewal().isPresent()
+                ? latest
+                : latest.withWarnings(
+                        List.of("This is the fit at tick " + tickAtFit + ", which leaves out the rows since."));
+        return new Update(choice.name(), from, tick, shown, watch, exact, last, System.nanoTime() - began);
     }
 
     /** Earlier ticks give only their timeless tables, and the rows of a restored window. */

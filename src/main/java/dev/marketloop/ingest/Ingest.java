@@ -84,7 +84,7 @@ public final class Ingest {
 
     public List<Outcome> take(long offset, byte[] message) {
         try {
-            if (IntStream.range(0, message.length).allMatch(i -> message[i] >= 0 && message[i] <= ' ')) {
+            if (isBlank(message)) {
                 return List.of();
             }
             Map<String, Cell> cells = JsonLines.read(message);
@@ -100,6 +100,10 @@ public final class Ingest {
         } catch (Refusal e) {
             return List.of(Rejected.of(offset, e.reason(), message));
         }
+    }
+
+    public static boolean isBlank(byte[] message) {
+        return IntStream.range(0, message.length).allMatch(i -> message[i] >= 0 && message[i] <= ' ');
     }
 
     /** The rows whose tick has not been closed. */

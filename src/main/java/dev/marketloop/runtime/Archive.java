@@ -134,7 +134,12 @@ public final class Archive implements AutoCloseable {
     }
 
     public void rejects(String run, Consumer<String> lines) {
-        stored(run).rejects(lines);
+        StoredRun stored = stored(run);
+        if (!stored.manifest().listens()) {
+            throw new InputException(
+                    "--rejects", "run " + run + " took no rows from a topic, so it could reject none", "Leave it out");
+        }
+        stored.rejects(lines);
     }
 
     /** Lets the commands that use this one's broker finish, calling {@code waiting} if there are any. */

@@ -10,6 +10,7 @@ import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Specification;
 import dev.marketloop.study.Study;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 final class LoggedStudy {
     /** The keys of a run's study that another study keeps unless it has its own. */
     private static final List<String> INHERITED = List.of("model", "spec", "parameters", "simulation");
+
+    /** These shape the rows for a spec, so they come along with it. */
+    static final List<String> PREPARATION = List.of("derive", "where", "missing");
 
     private LoggedStudy() {}
 
@@ -36,7 +40,11 @@ final class LoggedStudy {
         Setting source = played.source();
         if (file != null) {
             source = Study.read(file);
-            for (String key : INHERITED) {
+            List<String> keys = new ArrayList<>(INHERITED);
+            if (!source.get("spec").given()) {
+                keys.addAll(PREPARATION);
+            }
+            for (String key : keys) {
                 source = source.get(key).given()
                         ? source
                         : source.with(key, played.source().get(key));

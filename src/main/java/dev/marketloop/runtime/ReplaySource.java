@@ -1,6 +1,8 @@
 package dev.marketloop.runtime;
 
 import dev.marketloop.estimation.Update;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.Span;
 import dev.marketloop.log.StoredRun;
@@ -13,6 +15,7 @@ import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
+import dev.marketloop.table.MissingColumn;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -73,6 +76,14 @@ final class ReplaySource implements Source {
                         .containsAll(study.parameters().values().entrySet())) {
             say.accept(
                     "The rows and the truth stay the run's, so 'simulation' and 'parameters' change only the questions. --from and --to choose the ticks.");
+        }
+        for (String key : LoggedStudy.PREPARATION) {
+            if (played.source().get(key).given() && !study.source().get(key).given()) {
+                say.accept("The run's '" + key + "' does not apply, as this study has none.");
+            }
+        }
+        if (game == null && ticks.last() < Integer.MAX_VALUE) {
+            requireColumns(log, plan, ticks.last());
         }
         opened = new Opened(log, run, ticks, new Turnstile(ticks.first() - 1, replay.pace()));
         List<Intervention> earlier = ticks.first() == 1
@@ -143,6 +154,26 @@ final class ReplaySource implements Source {
     public void close() {
         if (opened != null) {
             opened.turnstile().shut();
+        }
+    }
+
+    /** A stream has no game to rehearse on. Its latest tick has all its timed tables. */
+    private void requireColumns(Log log, RunPlan plan, int last) {
+        Tick sample = Objects.requireNonNull(log.ticks(replay.run(), "check", Span.stored(last, last), () -> false)
+                .blockFirst());
+        for (EstimatorChoice choice : plan.estimators()) {
+            try {
+                choice.estimator().check(sample.rows());
+            } catch (InputException e) {
+                // Any other refusal may be of one tick as a sample, which the whole stream can mend.
+                if (e instanceof MissingColumn missing) {
+                    throw choice.setting()
+                            .refuse(
+                                    "it needs a column " + Spelling.quote(missing.column())
+                                            + ", which the stream does not have",
+                                    "Check its 'spec' and options against what 'tail' prints");
+                }
+            }
         }
     }
 

@@ -122,7 +122,11 @@ final class Resumption {
         Study study = LoggedStudy.of(run);
         RunPlan plan = RunPlan.forStream(study);
         plan.notices().forEach(say);
-        say.accept("Going on after tick " + last + ".");
+        say.accept(
+                run.stop().filter(Ending.Reason.FINISHED.label()::equals).isPresent()
+                        ? "The stream was ended after tick " + last
+                                + ". It goes on only if more has been sent since; 'serve' keeps the broker up for that."
+                        : "Going on after tick " + last + ".");
         Reading.Past past = past(run.snapshots(1), last);
         Reading reading = new Reading(
                 manifest, plan, StreamSource.shape(study, OptionalInt.empty()), log.reopen(manifest, last), 1, past);

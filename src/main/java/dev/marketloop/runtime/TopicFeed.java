@@ -29,7 +29,7 @@ final class TopicFeed implements Feed {
     private final Ingest ingest;
     private final long rejectedBefore;
 
-    /** An {@code end_stream} before this offset ended an earlier command, and more has been sent since. */
+    /** An {@code end_stream} before this offset, with more after it, ended an earlier command. */
     private final long lastSent;
 
     private final Deque<Inbox.Message> messages = new ArrayDeque<>();
@@ -40,6 +40,7 @@ final class TopicFeed implements Feed {
     private long stopAt = Long.MAX_VALUE;
     private int closed;
     private boolean finished;
+    private boolean unread;
 
     TopicFeed(Log log, Reading reading, long rejectedBefore, boolean resumed) {
         this.log = log;
@@ -66,7 +67,10 @@ final class TopicFeed implements Feed {
                 Workers.await(rejectsWritten);
                 return Optional.of(tick.rows());
             } else if (outcome instanceof Ingest.Ended) {
-                finished = offset >= lastSent && closed >= reading.past().lastTick();
+                boolean more = moreIsSent();
+                finished = (offset >= lastSent || !more)
+                        && closed >= reading.past().lastTick();
+                unread = finished && more;
             }
         }
         Workers.await(rejectsWritten);
@@ -85,6 +89,9 @@ final class TopicFeed implements Feed {
 
     @Override
     public List<String> cautions() {
+        if (unread) {
+            return List.of("The topic has messages after 'end_stream', which are left out. 'resume' reads them.");
+        }
         return ingest.waiting() == 0
                 ? List.of()
                 : List.of(
@@ -109,6 +116,19 @@ final class TopicFeed implements Feed {
         } else if (stopAt < Long.MAX_VALUE && inbox.position() >= stopAt) {
             return false;
         } else {
+            messages.addAll(inbox.poll());
+        }
+        return true;
+    }
+
+    /** Whether the topic now holds a message, other than a blank one, that has not been taken. */
+    private boolean moreIsSent() {
+        long end = inbox.end();
+        while (messages.stream().allMatch(message -> Ingest.isBlank(message.bytes()))) {
+            messages.clear();
+            if (inbox.position() >= end) {
+                return false;
+            }
             messages.addAll(inbox.poll());
         }
         return true;

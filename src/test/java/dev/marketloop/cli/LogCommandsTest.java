@@ -1,0 +1,102 @@
+package dev.marketloop.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.marketloop.Fixtures;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The commands that go back to the log, each in a process of its own, on one broker. */
+@Timeout(240)
+class LogCommandsTest {
+    @TempDir
+    Path folder;
+
+    private Cli.Ran ran(int code, String line) throws Exception {
+        String more = (line.matches("(run|replay|resume|stream) .*") ? " --port 0" : "")
+                + (line.startsWith("fit") ? "" : " --kafka " + Fixtures.broker().servers());
+        Cli.Ran ran = Cli.start(folder, List.of(), (line + more).split(" ")).finish();
+        assertThat(ran.code()).as("%s: %s", line, ran.err()).isEqualTo(code);
+        return ran;
+    }
+
+    private static List<String> numbers(Cli.Ran ran) {
+        List<String> lines =
+                ran.out().lines().filter(line -> line.contains("utility.")).toList();
+        assertThat(lines).isNotEmpty();
+        return lines;
+    }
+
+    @Test
+    void aStreamIsResumedReplayedExportedAndDeleted() throws Exception {
+        Files.writeString(
+                folder.resolve("s.yaml"),
+                "{model: choice, spec: {utility: [cents]}, derive: {cents: price * 100}, where: situation > 9}");
+        Files.writeString(folder.resolve("other.yaml"), "estimators: [mle]");
+        Random random = new Random(1);
+        List<String> lines = new ArrayList<>(List.of("broken"));
+        for (int row = 0; row < 120; row++) {
+            lines.add("{\"situation\": " + row / 2 + ", \"alternative\": " + row % 2 + ", \"chosen\": " + row % 2
+                    + ", \"price\": " + random.nextDouble() + "}");
+            if (row % 60 == 59) {
+                lines.addAll(List.of("{\"end_tick\": " + row + "}", "{\"end_stream\": true}", " "));
+            }
+        }
+        // All is sent before the stream starts.
+        Map<String, Object> broker =
+                Map.of("bootstrap.servers", Fixtures.broker().servers());
+        try (Admin admin = Admin.create(broker);
+                KafkaProducer<String, String> producer =
+                        new KafkaProducer<>(broker, new StringSerializer(), new StringSerializer())) {
+            admin.createTopics(List.of(new NewTopic("till", 1, (short) 1)))
+                    .all()
+                    .get();
+            for (String line : lines) {
+                producer.send(new ProducerRecord<>("till", line)).get();
+            }
+        }
+        Cli.Ran first = ran(0, "stream s.yaml --topic till --name till");
+        assertThat(first.out() + first.err()).contains("20 observations", "1 rejected", "after 'end_stream'");
+        Cli.Ran whole = ran(0, "resume till");
+        assertThat(whole.out() + whole.err()).contains("50 observations").doesNotContain("after 'end_stream'");
+        assertThat(numbers(ran(0, "replay till --study other.yaml"))).isEqualTo(numbers(whole));
+        assertThat(ran(2, "replay till --set spec.utility=[colour]").err()).contains("'colour'");
+        assertThat(ran(0, "tail till --rejects").out()).hasLineCount(1).contains("not valid JSON");
+        ran(0, "export till --to out");
+        assertThat(numbers(ran(0, "fit out/study.yaml"))).isEqualTo(numbers(whole));
+        ran(0, "runs delete till");
+        assertThat(ran(0, "runs").out()).doesNotContain("till");
+    }
+
+    @Test
+    @Tag("slow")
+    void aRunIsMadeLongerAndVerified() throws Exception {
+        ran(
+                0,
+                "run --name short --set simulation.markets=8 --set simulation.ticks=3 --set questions=[] --set estimators=[static]");
+        String print = ran(0, "resume short --ticks 5")
+                .out()
+                .lines()
+                .filter(line -> line.startsWith("fingerprint"))
+                .findFirst()
+                .orElseThrow();
+        assertThat(ran(0, "runs verify short").out()).contains("is verified: ticks 1 to 5", "played " + print);
+        assertThat(ran(0, "tail short --from 5").out())
+                .contains("{\"end_tick\":5}")
+                .doesNotContain("\"tick\":4");
+        assertThat(ran(2, "tail short --rejects").err()).contains("could reject none");
+    }
+}
