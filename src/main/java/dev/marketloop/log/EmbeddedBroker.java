@@ -15,6 +15,7 @@ import kafka.server.KafkaConfig;
 import kafka.server.KafkaRaftServer;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.utils.Time;
+import org.apache.kafka.common.utils.internals.Exit;
 import org.apache.kafka.metadata.storage.Formatter;
 import org.apache.kafka.server.common.MetadataVersion;
 
@@ -38,6 +39,13 @@ public final class EmbeddedBroker implements AutoCloseable {
                     "Kafka cannot keep its data under a path with a comma",
                     "Pass another folder with --home");
         }
+        // Kafka ends the whole process when it cannot write, and would say why only in a log file on the same disk.
+        Exit.setHaltProcedure((code, message) -> {
+            System.err.println(
+                    "marketloop: the broker cannot go on in " + home
+                            + ", most likely as the disk is full. What it has logged is safe. Free some space, and go on with 'marketloop resume'.");
+            Runtime.getRuntime().halt(1);
+        });
         try {
             Path folder = home.toAbsolutePath().resolve("kafka");
             if (!Files.exists(folder.resolve("meta.properties"))) {
