@@ -10,6 +10,8 @@ import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.study.Study;
 import java.time.Duration;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -21,10 +23,15 @@ final class Replaying {
     private static final int MARKETS = 200;
     private static final int TICKS = 2000;
 
+    /** As the product fetches. */
+    private static final Map<String, Object> LARGE_FETCHES =
+            Map.of("max.poll.records", 5000, "receive.buffer.bytes", -1, "fetch.max.wait.ms", 50);
+
     private Replaying() {}
 
     static void run(Connection broker) {
         String run = "replayed";
+        String topic = "marketloop." + run + ".events";
         Study study = Bench.scenario(
                 "simulation.markets=" + MARKETS,
                 "simulation.ticks=" + TICKS,
@@ -38,32 +45,28 @@ final class Replaying {
             }
         });
         try (Log log = Log.open(broker, ClientWatcher.NONE)) {
-            double[] seconds = Bench.sideBySide(3, 7, () -> bare(broker, "marketloop." + run + ".events"), () -> {
-                long start = System.nanoTime();
-                log.ticks(run, "bench", Span.stored(1, TICKS), () -> false).blockLast();
-                return Bench.secondsSince(start);
-            });
-            Bench.note("records a second: bare " + Decimals.rounded(MARKETS * TICKS / seconds[0], 3) + ", decoded "
-                    + Decimals.rounded(MARKETS * TICKS / seconds[1], 3));
-            Bench.atLeast("replay's decoding over a bare consumer", seconds[0] / seconds[1], 0.5);
+            double[] seconds = Bench.sideBySide(
+                    3, 7, () -> bare(broker, topic, Map.of()), () -> bare(broker, topic, LARGE_FETCHES), () -> {
+                        long start = System.nanoTime();
+                        log.ticks(run, "bench", Span.stored(1, TICKS), () -> false)
+                                .blockLast();
+                        return Bench.secondsSince(start);
+                    });
+            Bench.note("records a second: bare, tuned and decoded "
+                    + Arrays.stream(seconds)
+                            .mapToObj(time -> Decimals.rounded(MARKETS * TICKS / time, 3))
+                            .toList());
+            Bench.atLeast("replay's decoding over a bare consumer with Kafka's defaults", seconds[0] / seconds[2], 0.5);
+            Bench.atLeast("the same over one that fetches as the product does", seconds[1] / seconds[2], 0.5);
         }
     }
 
-    /** It fetches in batches as large as the product's. */
-    private static double bare(Connection broker, String topic) {
+    private static double bare(Connection broker, String topic, Map<String, Object> tuning) {
+        Map<String, Object> settings = new HashMap<>(tuning);
+        settings.put("bootstrap.servers", broker.servers());
         long start = System.nanoTime();
-        try (KafkaConsumer<byte[], byte[]> consumer = new KafkaConsumer<>(
-                Map.of(
-                        "bootstrap.servers",
-                        broker.servers(),
-                        "max.poll.records",
-                        5000,
-                        "receive.buffer.bytes",
-                        -1,
-                        "fetch.max.wait.ms",
-                        50),
-                new ByteArrayDeserializer(),
-                new ByteArrayDeserializer())) {
+        try (KafkaConsumer<byte[], byte[]> consumer =
+                new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
             List<TopicPartition> partitions = consumer.partitionsFor(topic).stream()
                     .map(one -> new TopicPartition(topic, one.partition()))
                     .toList();

@@ -79,7 +79,7 @@ final class LiveFrame {
         return (view.pacing().paused() ? "paused" : phase.name()) + ", tick "
                 + view.totals().tick()
                 + (view.ticks().isPresent() ? " of " + view.ticks().getAsInt() : "")
-                + (view.rejected() == 0 ? "" : ", " + view.rejected() + " rows rejected")
+                + (view.rejected() == 0 ? "" : ", " + view.rejected() + " rejected")
                 + (rate == 0
                         ? ""
                         : ", " + (rate < 1e6 ? Decimals.rounded(rate, 3) : Decimals.rounded(rate / 1e6, 3) + "M")

@@ -165,7 +165,10 @@ public final class Tracker {
             LOG.error("Estimator {} failed at tick {}", choice.name(), tick, e);
             broken = true;
             kept.clear();
-            latest = Estimate.none(Status.NOT_CONVERGED, "it failed at tick " + tick + ": " + Failure.describe(e), 0);
+            latest = Estimate.none(
+                    Status.NOT_CONVERGED,
+                    (last ? "its final fit failed: " : "it failed at tick " + tick + ": ") + Failure.describe(e),
+                    0);
         }
         Watch watch = new Watch(
                 sequence.halfWidths(latest, tick - from + 1, tick - first + 1), alarm.firing(), alarm.changes());

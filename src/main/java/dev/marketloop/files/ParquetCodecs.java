@@ -15,7 +15,6 @@ import java.util.zip.GZIPInputStream;
 import org.apache.parquet.bytes.BytesInput;
 import org.apache.parquet.compression.CompressionCodecFactory;
 import org.apache.parquet.hadoop.metadata.CompressionCodecName;
-import org.slf4j.LoggerFactory;
 
 /** Parquet's compression in pure Java. The library's own way to most codecs goes through Hadoop. */
 final class ParquetCodecs implements CompressionCodecFactory {
@@ -25,16 +24,6 @@ final class ParquetCodecs implements CompressionCodecFactory {
             CompressionCodecName.GZIP,
             CompressionCodecName.ZSTD,
             CompressionCodecName.LZ4_RAW);
-
-    // Every reader and writer makes one of these first. Where no log file is set up, as under 'fit', the library would
-    // print
-    // its progress among the results. Its faults arrive as exceptions.
-    static {
-        if (LoggerFactory.getLogger("org.apache.parquet") instanceof ch.qos.logback.classic.Logger log
-                && log.getLevel() == null) {
-            log.setLevel(ch.qos.logback.classic.Level.OFF);
-        }
-    }
 
     /** Always Snappy, which every reader has. */
     @Override

@@ -62,15 +62,27 @@ final class AvroBytes {
         return ByteBuffer.wrap(bytes, at - length, length);
     }
 
-    /** A string, which is {@code expected} itself if it is spelled the same in ASCII. */
-    String text(String expected) {
-        int length = within(integer());
-        boolean same = length == expected.length();
-        for (int i = 0; same && i < length; i++) {
-            same = bytes[at + i] == expected.charAt(i);
+    String text() {
+        ByteBuffer text = bytes();
+        return new String(bytes, text.position(), text.remaining(), StandardCharsets.UTF_8);
+    }
+
+    /** Passes over these very bytes, if they come next. */
+    boolean skip(byte[] expected) {
+        boolean same = expected.length <= end - at;
+        for (int i = 0; same && i < expected.length; i++) {
+            same = bytes[at + i] == expected[i];
         }
-        at += length;
-        return same ? expected : new String(bytes, at - length, length, StandardCharsets.UTF_8);
+        at += same ? expected.length : 0;
+        return same;
+    }
+
+    int position() {
+        return at;
+    }
+
+    byte[] since(int position) {
+        return Arrays.copyOfRange(bytes, position, at);
     }
 
     int[] integers() {
@@ -78,9 +90,22 @@ final class AvroBytes {
         for (int count = block(); count > 0; count = block()) {
             int from = values.length;
             values = from == 0 ? new int[count] : Arrays.copyOf(values, from + count);
+            int next = at;
             for (int i = from; i < values.length; i++) {
-                values[i] = integer();
+                int bits = bytes[next++];
+                if (bits < 0) {
+                    bits &= 0x7f;
+                    int more;
+                    int shift = 7;
+                    do {
+                        more = bytes[next++];
+                        bits |= (more & 0x7f) << shift;
+                        shift += 7;
+                    } while (more < 0);
+                }
+                values[i] = (bits >>> 1) ^ -(bits & 1);
             }
+            at = next;
         }
         return values;
     }

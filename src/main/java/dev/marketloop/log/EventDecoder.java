@@ -9,15 +9,18 @@ import dev.marketloop.table.Table;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Turns an event's parts back into its tables. A run's events all name the same columns, so it reuses the last one's names. */
 final class EventDecoder {
     private final MessageDigest digest = Fingerprint.sha256();
-    private final List<String> names = new ArrayList<>();
-    private final List<Column> columns = new ArrayList<>();
-    private List<Table> last = List.of();
+    private final List<Name> names = new ArrayList<>();
+    private final List<List<String>> headers = new ArrayList<>();
+    private int named;
+    private boolean renamed;
+
+    private record Name(String text, byte[] encoded) {}
 
     /** The record that these parts, all of them and in order, were split from. */
     MarketTick join(List<EventPart> parts) {
@@ -34,41 +37,57 @@ final class EventDecoder {
                     + " does not match its hash.");
         }
         return TablesCodec.FRAMING.readInPlace(body, in -> {
-            List<Table> tables = new ArrayList<>(last.size());
+            named = 0;
+            renamed = false;
+            List<Table> tables = new ArrayList<>(2);
             for (int count = in.block(); count > 0; count = in.block()) {
                 for (int t = 0; t < count; t++) {
-                    tables.add(table(in, tables.size() < last.size() ? last.get(tables.size()) : null));
+                    tables.add(table(in, tables.size()));
                 }
             }
-            last = tables;
             return new MarketTick(first.market(), first.tick(), new Data(tables), in.reals());
         });
     }
 
-    private Table table(AvroBytes in, @Nullable Table like) {
-        String name = in.text(like == null ? "" : like.name());
-        List<String> known = like == null ? List.of() : like.names();
-        names.clear();
-        columns.clear();
+    private Table table(AvroBytes in, int index) {
+        String name = name(in);
+        int firstName = named;
+        Column[] columns = {};
         for (int count = in.block(); count > 0; count = in.block()) {
-            for (int k = 0; k < count; k++) {
-                names.add(in.text(names.size() < known.size() ? known.get(names.size()) : ""));
-                columns.add(
-                        switch (in.integer()) {
-                            case 0 -> new Column.Integers(in.integers());
-                            case 1 -> new Column.Reals(in.reals());
-                            default -> new Column.Labels(in.integers(), labels(in));
-                        });
+            columns = Arrays.copyOf(columns, columns.length + count);
+            for (int k = columns.length - count; k < columns.length; k++) {
+                name(in);
+                columns[k] = switch (in.integer()) {
+                    case 0 -> new Column.Integers(in.integers());
+                    case 1 -> new Column.Reals(in.reals());
+                    default -> new Column.Labels(in.integers(), labels(in));
+                };
             }
         }
-        return new Table(name, known.equals(names) ? known : names, columns);
+        if (renamed || index == headers.size() || headers.get(index).size() != columns.length) {
+            renamed = true;
+            headers.subList(index, headers.size()).clear();
+            headers.add(List.copyOf(
+                    names.subList(firstName, named).stream().map(Name::text).toList()));
+        }
+        return new Table(name, headers.get(index), List.of(columns));
+    }
+
+    private String name(AvroBytes in) {
+        if (named == names.size() || !in.skip(names.get(named).encoded())) {
+            int start = in.position();
+            renamed = true;
+            names.subList(named, names.size()).clear();
+            names.add(new Name(in.text(), in.since(start)));
+        }
+        return names.get(named++).text();
     }
 
     private static List<String> labels(AvroBytes in) {
         List<String> labels = new ArrayList<>();
         for (int count = in.block(); count > 0; count = in.block()) {
             for (int i = 0; i < count; i++) {
-                labels.add(in.text(""));
+                labels.add(in.text());
             }
         }
         return labels;

@@ -55,7 +55,7 @@ record EventPart(int market, int tick, int part, int parts, long hash, ByteBuffe
     }
 
     static long hash(MessageDigest digest, ByteBuffer body) {
-        digest.update(body.array(), body.position(), body.remaining());
+        digest.update(body.duplicate());
         return ByteBuffer.wrap(digest.digest()).getLong();
     }
 }

@@ -77,6 +77,7 @@ final class Framing {
         }
     }
 
+    @SuppressWarnings("ByteBufferBackingArray") // These buffers wrap whole arrays, so their offset is 0.
     <T> T readInPlace(ByteBuffer value, Function<AvroBytes, T> reading) {
         check(value);
         try {
@@ -86,6 +87,7 @@ final class Framing {
         }
     }
 
+    @SuppressWarnings("ByteBufferBackingArray")
     private void check(ByteBuffer value) {
         if (value.remaining() < header.length
                 || !Arrays.equals(

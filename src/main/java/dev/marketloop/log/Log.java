@@ -193,7 +193,7 @@ public final class Log implements AutoCloseable {
         return Flux.generate(
                 () -> new TickReader(consumer(reader), run, span),
                 (ticks, sink) -> {
-                    ticks.next(enough).ifPresentOrElse(sink::next, sink::complete);
+                    ticks.next(enough).map(EncodedTick::decode).ifPresentOrElse(sink::next, sink::complete);
                     return ticks;
                 },
                 TickReader::close);

@@ -1,8 +1,6 @@
 package dev.marketloop.log;
 
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.MarketTick;
-import dev.marketloop.model.Tick;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -19,7 +17,7 @@ final class TickAssembler {
     private final Map<Integer, Grant> grants = new HashMap<>();
     private final Map<Integer, Gathering> open = new HashMap<>();
     private final Map<Integer, long[]> finished = new HashMap<>();
-    private final EventDecoder decoder = new EventDecoder();
+
     private int next;
     private int last = Integer.MAX_VALUE;
 
@@ -90,13 +88,13 @@ final class TickAssembler {
     }
 
     /** The next tick, if all of it has arrived. */
-    Optional<Tick> take() {
+    Optional<EncodedTick> take() {
         Grant grant = grants.get(next);
         Gathering tick = open.get(next);
         if (grant == null || tick == null || tick.partsMissing > 0 || tick.markets.size() < grant.markets()) {
             return Optional.empty();
         }
-        List<MarketTick> markets = new ArrayList<>(grant.markets());
+        List<List<EventPart>> records = new ArrayList<>(grant.markets());
         long[] hashes = new long[grant.markets()];
         for (int market = 1; market <= grant.markets(); market++) {
             @Nullable EventPart[] parts = tick.markets.get(market);
@@ -104,15 +102,14 @@ final class TickAssembler {
                 throw new Failure("tick " + next
                         + " of the log holds a market that the run does not have, so it cannot be trusted.");
             }
-            List<EventPart> whole = Arrays.asList(parts);
-            hashes[market - 1] = whole.get(0).hash();
-            markets.add(decoder.join(whole));
+            records.add(Arrays.asList(parts));
+            hashes[market - 1] = records.get(market - 1).get(0).hash();
         }
         grants.remove(next);
         open.remove(next);
         finished.put(next, hashes);
         finished.remove(next - REMEMBERED);
-        return Optional.of(new Tick(next++, grant.interventions(), markets));
+        return Optional.of(new EncodedTick(next++, grant.interventions(), records));
     }
 
     private static Failure conflict(EventPart part) {

@@ -1,7 +1,6 @@
 package dev.marketloop.log;
 
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Tick;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -62,7 +61,7 @@ final class TickReader implements AutoCloseable {
     }
 
     /** Waits for the next tick. It gives nothing at the end of the span or the run, or once {@code enough} is true. */
-    Optional<Tick> next(BooleanSupplier enough) {
+    Optional<EncodedTick> next(BooleanSupplier enough) {
         boolean idle = false;
         try {
             while (assembler.next() <= span.to().getAsInt() && !enough.getAsBoolean()) {
@@ -70,7 +69,7 @@ final class TickReader implements AutoCloseable {
                 if (assembler.ended() && atEnd(List.of(grants))) {
                     break;
                 }
-                Optional<Tick> tick = assembler.take();
+                Optional<EncodedTick> tick = assembler.take();
                 if (tick.isPresent()) {
                     return tick;
                 }

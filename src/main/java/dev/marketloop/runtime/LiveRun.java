@@ -23,6 +23,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
@@ -37,6 +38,7 @@ import reactor.core.publisher.Flux;
 @API(status = API.Status.STABLE)
 public final class LiveRun implements AutoCloseable {
     private static final long DEMAND_NANOS = 1_000_000;
+    private static final long CLOSE_SECONDS = 60;
 
     private final AtomicBoolean begun = new AtomicBoolean();
     private final CompletableFuture<Result> outcome = new CompletableFuture<>();
@@ -129,8 +131,10 @@ public final class LiveRun implements AutoCloseable {
             Workers.daemons("run")
                     .newThread(() -> {
                         try {
-                            finish(listener);
-                            sink.complete();
+                            Objects.requireNonNull(finish(listener).run())
+                                    .ending()
+                                    .trouble()
+                                    .ifPresentOrElse(trouble -> sink.error(new Failure(trouble)), sink::complete);
                         } catch (RuntimeException | Error e) {
                             sink.error(e);
                         }
@@ -175,7 +179,7 @@ public final class LiveRun implements AutoCloseable {
                 reading.shape(),
                 plan.estimators().stream().map(EstimatorChoice::name).toList());
         meters.show(reading.run(), view);
-        view.enter("playing", Double.NaN);
+        view.enter(writer == null ? "replaying" : reading.manifest().simulated() ? "playing" : "streaming", Double.NaN);
         CompletableFuture<Ending> clock = faults.guard(source.start(view));
 
         RunFolder folder = options.home().run(reading.run());
@@ -249,6 +253,13 @@ public final class LiveRun implements AutoCloseable {
     @API(status = API.Status.STABLE)
     public void close() {
         faults.report(new CancellationException());
+        stops.addAndGet(2);
+        if (begun.get()) {
+            // A run that is starting on another thread would otherwise open a broker that nobody closes.
+            outcome.handle((result, failure) -> true)
+                    .completeOnTimeout(false, CLOSE_SECONDS, TimeUnit.SECONDS)
+                    .join();
+        }
         Optional.ofNullable(opened).ifPresent(Source::close);
         meters.close();
         if (services != null) {
@@ -268,9 +279,10 @@ public final class LiveRun implements AutoCloseable {
                     game == null ? List.of() : choice.estimator().cautions(game.plan()));
             cautions.addAll(source.cautions(last, ending));
             if (rejected.orElse(0) > 0) {
-                cautions.add("The stream rejected " + rejected.getAsLong()
-                        + " rows, and the estimates are wrong if those were not" + " random. 'marketloop tail "
-                        + reading.run() + " --rejects' lists them.");
+                cautions.add(
+                        "The stream rejected " + rejected.getAsLong() + (rejected.getAsLong() == 1 ? " row" : " rows")
+                                + ", and the estimates are wrong if those were not" + " random. 'marketloop tail "
+                                + reading.run() + " --rejects' lists them.");
             }
             fits.put(choice.name(), readers.tally().score(last, ending, cautions));
         }

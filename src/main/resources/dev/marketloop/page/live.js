@@ -67,7 +67,7 @@ class LivePage {
     setText(byId("tick"), `tick ${formatNumber(tick)}${ticks === null ? "" : ` of ${formatNumber(ticks)}`}`);
     const rate = steerable && !paused ? state.decisions_per_second : null;
     setText(byId("rate"), rate ? `${formatNumber(Math.round(rate))} decisions/s` : "");
-    setText(byId("rejected"), state.rejected ? `${formatNumber(state.rejected)} rows rejected` : "");
+    setText(byId("rejected"), state.rejected ? `${formatNumber(state.rejected)} rejected` : "");
     // A stream has no game behind it, and a replay's game is over.
     byId("outcomes").hidden = byId("market-choice").hidden = !state.simulated;
     byId("intervene").hidden = state.forms.length === 0;

@@ -19,6 +19,10 @@ import java.util.stream.Stream;
  */
 record Regressor(String name, List<String> factors, List<Factor> parts) {
     private static final int MOST_LABELS = 200;
+    /** Classes such as 18-24, 65+ or <18, which hold digits and are yet no numbers. */
+    private static final Pattern BAND = Pattern.compile(
+            "[^\\p{L}\\d-]*\\d[\\d.,]* ?[-\\u2013] ?[^\\p{L}-]+|\\d[\\d.,]*\\+|[<>\\u2264\\u2265]=? ?[^\\p{L}]+");
+
     private static final Pattern NUMERIC = Pattern.compile("[^\\p{L}\\p{Nd}]*+\\p{Nd}[^\\p{L}]*+([eE]-?\\d++)?");
 
     /** A term's regressors: one, or one for each label but the first of any text column in it. */
@@ -105,6 +109,9 @@ record Regressor(String name, List<String> factors, List<Factor> parts) {
 
     /** Numbers with a stray word or a unit among them must be refused, and never turned into dummies. */
     private static boolean categorical(Column column) {
-        return column instanceof Column.Labels text && text.labels().stream().noneMatch(NUMERIC.asMatchPredicate());
+        return column instanceof Column.Labels text
+                && text.labels().stream()
+                        .noneMatch(NUMERIC.asMatchPredicate()
+                                .and(BAND.asMatchPredicate().negate()));
     }
 }
