@@ -30,13 +30,16 @@ final class AgainstR {
         Bench.inScratch(folder -> {
             Path data = simulate(folder.resolve("choices.csv"));
             Path study = study(folder, data);
-            List<Timed> runs = Stream.generate(() -> ours(study)).limit(4).toList();
-            double ours = Bench.median(
-                    runs.stream().skip(1).mapToDouble(Timed::seconds).toArray());
-            Bench.note("fit " + Decimals.rounded(ours, 3) + " s in a 512 MB heap");
+            Timed first = ours(study);
+            List<Double> times = new ArrayList<>();
+            Runnable time =
+                    () -> Stream.generate(() -> ours(study).seconds()).limit(3).forEach(times::add);
+            time.run();
+            double fastest = Double.NaN;
             if (hasR()) {
-                Timed clogit = agreeing(runs.get(0), peer("clogit", data, List.of()));
+                Timed clogit = agreeing(first, peer("clogit", data, List.of()));
                 Bench.note("clogit " + Decimals.rounded(clogit.seconds(), 3) + " s");
+                time.run();
                 // Only the faster peer counts, so the second is stopped once it has lost.
                 Timed mlogit = peer("mlogit", data, List.of("timeout", Long.toString((long) clogit.seconds() + 1)));
                 Bench.note(
@@ -44,9 +47,15 @@ final class AgainstR {
                                 ? "mlogit is slower"
                                 : "mlogit "
                                         + Decimals.rounded(
-                                                agreeing(runs.get(0), mlogit).seconds(), 3) + " s");
-                Bench.atLeast(
-                        "the faster of R's two over fit", Math.min(clogit.seconds(), mlogit.seconds()) / ours, 10);
+                                                agreeing(first, mlogit).seconds(), 3) + " s");
+                fastest = Math.min(clogit.seconds(), mlogit.seconds());
+                time.run();
+            }
+            double ours =
+                    Bench.median(times.stream().mapToDouble(seconds -> seconds).toArray());
+            Bench.note("fit " + Decimals.rounded(ours, 3) + " s in a 512 MB heap");
+            if (!Double.isNaN(fastest)) {
+                Bench.atLeast("the faster of R's two over fit", fastest / ours, 10);
             }
             return ours;
         });
