@@ -63,8 +63,13 @@ public record Estimate(
     /** {@code scores} are there when the objective is a true log likelihood. */
     public record Covariance(DMatrixRMaj matrix, @Nullable Scores scores) implements Uncertainty {}
 
-    /** Points that span a confidence set. */
-    public record Region(List<double[]> points) implements Uncertainty {}
+    /** Points that span an estimated set, and a confidence set if there is one. Those at the parameters' ends come first. */
+    public record Region(List<double[]> set, List<double[]> confidence) implements Uncertainty {
+        /** Those of the wider of the two. */
+        public List<double[]> points() {
+            return confidence.isEmpty() ? set : confidence;
+        }
+    }
 
     /** The statistic by which an estimator says that its sample is too thin for the far tails to be normal. */
     public static final String SMALL_SAMPLE = "small_sample";

@@ -167,7 +167,7 @@ class QuestionsTest {
                 1,
                 0,
                 List.of(new Estimate.Bounds("a", 2, 1, 3, 0, 4)),
-                new Estimate.Region(List.of(new double[] {0}, new double[] {4})),
+                new Estimate.Region(List.of(new double[] {0}, new double[] {4}), List.of()),
                 Value.fields(),
                 List.of());
         Question.Inquiry inquiry = new Question.Inquiry(

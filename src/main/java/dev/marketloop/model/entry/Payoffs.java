@@ -1,0 +1,105 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Table;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * The spec's equations. An outcome is an int whose bit j says whether firm j, from 0, has entered.
+ *
+ * @param uniform whether a linear payoff's shock is uniform on [-1, 0], and not standard normal
+ * @param common whether all rivals do the same harm
+ */
+record Payoffs(
+        Setting setting,
+        boolean pricing,
+        List<String> profit,
+        boolean uniform,
+        boolean common,
+        List<String> utility,
+        List<String> cost,
+        List<String> fixed,
+        List<String> instruments) {
+    static final int MOST_FIRMS = 16;
+    static final String SIZE = "size";
+    static final String RIVAL = "rival.";
+    static final String PRICE = "utility.price";
+    static final List<String> SIGMAS = List.of("sigma.quality", "sigma.cost", "sigma.fixed");
+    static final List<String> RHOS = List.of("rho.quality_cost", "rho.quality_fixed", "rho.cost_fixed");
+
+    private static final List<String> LINEAR_KEYS = List.of("profit", "shocks", "rivals");
+    private static final List<String> PRICING_KEYS = List.of("utility", "cost", "fixed", "instruments");
+    private static final List<String> OUTCOMES = List.of("entered", "price", "share");
+
+    static Payoffs parse(Setting spec) {
+        boolean pricing = spec.get("payoff").oneOf(List.of("linear", "pricing")).equals("pricing");
+        for (String key : pricing ? LINEAR_KEYS : PRICING_KEYS) {
+            if (spec.get(key).given()) {
+                throw spec.get(key)
+                        .refuse(
+                                "it belongs to the other kind of payoff",
+                                "Use only " + String.join(", ", pricing ? PRICING_KEYS : LINEAR_KEYS));
+            }
+        }
+        Function<String, List<String>> columns = key -> {
+            List<String> names = spec.get(key).names();
+            names.stream().filter(OUTCOMES::contains).findFirst().ifPresent(name -> {
+                throw spec.get(key)
+                        .refuse(
+                                Spelling.quote(name) + " is an outcome of the game, and no covariate",
+                                "Remove it"
+                                        + (name.equals("price") && pricing ? "; utility has the price already" : ""));
+            });
+            return names;
+        };
+        return new Payoffs(
+                spec,
+                pricing,
+                columns.apply("profit"),
+                spec.get("shocks").choice("normal", "uniform").equals("uniform"),
+                spec.get("rivals").choice("each", "common").equals("common"),
+                columns.apply("utility"),
+                columns.apply("cost"),
+                columns.apply("fixed"),
+                columns.apply("instruments"));
+    }
+
+    /** The columns that payoffs depend on, {@code size} among them and {@code const} not. */
+    List<String> covariates() {
+        return Stream.of(profit, utility, cost, fixed, pricing ? List.of(SIZE) : List.<String>of())
+                .flatMap(List::stream)
+                .filter(name -> !name.equals(Table.CONSTANT))
+                .distinct()
+                .toList();
+    }
+
+    /** Every parameter, in the order of {@link LinearRules#at} or {@link PricingRules#at}. */
+    List<String> names(List<String> firms) {
+        List<List<String>> parts = pricing
+                ? List.of(
+                        named("utility.", utility),
+                        List.of(PRICE),
+                        named("cost.", cost),
+                        named("fixed.", fixed),
+                        SIGMAS,
+                        RHOS)
+                : List.of(named("payoff.", profit), named(RIVAL, common ? List.of("any") : firms));
+        return parts.stream().flatMap(List::stream).toList();
+    }
+
+    static List<String> named(String prefix, List<String> columns) {
+        return columns.stream().map(column -> prefix + column).toList();
+    }
+
+    /** An outcome as digits in the firms' order. */
+    static String digits(int outcome, int firms) {
+        return IntStream.range(0, firms)
+                .mapToObj(j -> (outcome >> j & 1) == 1 ? "1" : "0")
+                .collect(Collectors.joining());
+    }
+}
