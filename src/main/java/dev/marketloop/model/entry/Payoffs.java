@@ -34,7 +34,7 @@ record Payoffs(
 
     private static final List<String> LINEAR_KEYS = List.of("profit", "shocks", "rivals");
     private static final List<String> PRICING_KEYS = List.of("utility", "cost", "fixed", "instruments");
-    private static final List<String> OUTCOMES = List.of("entered", "price", "share");
+    static final List<String> OUTCOMES = List.of("entered", "price", "share");
 
     static Payoffs parse(Setting spec) {
         boolean pricing = spec.get("payoff").oneOf(List.of("linear", "pricing")).equals("pricing");

@@ -1,0 +1,133 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Covariates;
+import dev.marketloop.model.Description;
+import dev.marketloop.model.Model;
+import dev.marketloop.model.Specification;
+import dev.marketloop.model.TableSchema;
+import dev.marketloop.model.Term;
+import java.util.List;
+
+/** Firms enter at once, with full information, and the game may have several equilibria. */
+public final class Entry implements Model {
+    static final TableSchema FIRMS = new TableSchema(
+            Markets.TABLE,
+            "market, tick and potential firm",
+            TableSchema.Presence.REQUIRED,
+            List.of("firm"),
+            List.of("entered", "weight", "size", "price", "share"),
+            List.of("weight", "size", "price", "share"));
+
+    private static final List<Term> ESTIMATORS = List.of(
+            // estimators
+            );
+
+    private static final List<Term> QUESTIONS = List.of(
+            Term.of("equilibria", "the pure equilibria of one market, given its shocks", "firms", "size"),
+            Term.of("prices", "prices, shares, profits and surplus with every listed firm in", "firms", "size"),
+            Term.of(
+                    "bounds",
+                    "the least and the most that each outcome's probability can be",
+                    "firms",
+                    "size",
+                    "draws"));
+
+    private static final Description DESCRIPTION = new Description(
+            "entry",
+            "who enters a market when equilibria are many, and what a merger does to that",
+            List.of(
+                    Term.of("payoff", "linear, or pricing for Bertrand prices against logit demand"),
+                    Term.of("profit", "linear: the columns in a firm's payoff; 'const' is a column of ones"),
+                    Term.of("shocks", "linear: normal (default), or uniform on [-1, 0]"),
+                    Term.of("rivals", "linear: each (default) does its own harm, or all do a common one"),
+                    Term.of("utility", "pricing: the columns in a consumer's utility, beside price"),
+                    Term.of("cost", "pricing: the columns in the logarithm of marginal cost"),
+                    Term.of("fixed", "pricing: the columns in the logarithm of fixed cost"),
+                    Term.of("instruments", "pricing: more instruments for price, where entry is taken as given"),
+                    Term.of("wide", "for a file with a row per market: {firms: [A, B], columns: {entered: \"in*\"}}")),
+            List.of(
+                    Term.of("payoff.<column>", "linear: a firm's payoff when alone"),
+                    Term.of("rival.<firm>", "linear: what its entry adds to the others' payoffs, at most 0"),
+                    Term.of("rival.any", "the same under rivals: common"),
+                    Term.of("utility.<column>", "pricing: tastes"),
+                    Term.of(Payoffs.PRICE, "the price coefficient, which is negative"),
+                    Term.of("cost.<column>", "marginal cost"),
+                    Term.of("fixed.<column>", "fixed cost"),
+                    Term.of("sigma.<shock>", "the spread of the shock to quality, cost or fixed"),
+                    Term.of("rho.<shock>_<shock>", "their correlations: quality_cost, quality_fixed and cost_fixed")),
+            List.of(FIRMS),
+            List.of(
+                    Term.of("markets", "markets drawn in each tick (default 100)"),
+                    Term.of("firms", "potential firms, at most 16: a number (default 3) or a list of names"),
+                    Term.of(
+                            "selection",
+                            "which equilibrium is played: random (default), most-profitable or first-mover"),
+                    Covariates.KEY),
+            List.of(),
+            List.of(
+                    Term.of("entrants", "firms that enter"),
+                    Term.of("equilibria", "the pure equilibria that the market had"),
+                    Term.of("redraws", "draws thrown away for having no pure equilibrium"),
+                    Term.of("price", "pricing: the mean price, weighted by sales"),
+                    Term.of("profit", "pricing: the entrants' margins less their fixed costs"),
+                    Term.of("consumer_surplus", "pricing: the market's total")),
+            ESTIMATORS,
+            QUESTIONS);
+
+    /** For {@link java.util.ServiceLoader}. */
+    public Entry() {}
+
+    @Override
+    public Description description() {
+        return DESCRIPTION;
+    }
+
+    @Override
+    public Specification specify(Setting spec) {
+        return new EntrySpec(Payoffs.parse(spec));
+    }
+
+    @Override
+    public String starter() {
+        return """
+                # Play it with `marketloop run FILE`. `marketloop models entry` lists every key.
+                model: entry
+
+                # A firm enters if its payoff, its rivals' harm and its shock sum to 0 or more.
+                # For prices and demand, see `marketloop run entry-selection`.
+                spec:
+                  payoff: linear
+                  profit: [const, home]   # `const` is a column of ones
+                  rivals: common          # or `each`, with rival.north and rival.south
+
+                # The truth of the simulation, and the point at which `solve` answers.
+                parameters:
+                  payoff.const: 0.2
+                  payoff.home: 0.8
+                  rival.any: -0.7         # at most 0
+
+                simulation:
+                  seed: 1
+                  markets: 100            # each tick draws them anew
+                  firms: [north, south]
+                  ticks: 30               # or `forever`
+                  selection: random       # or most-profitable, or first-mover
+                  covariates:
+                    home: {bernoulli: 0.5}
+
+                # To estimate from your own file, with `marketloop fit FILE`:
+                # data: {firms: firms.csv}
+
+                estimators: [bounds]
+
+                questions:
+                  - name: chances
+                    ask: bounds
+                    firms: [{firm: north, home: 1}, {firm: south, home: 0}]
+                  - name: standoff
+                    ask: equilibria
+                    firms: [{firm: north, home: 1, shock: -0.6}, {firm: south, home: 0, shock: 0.2}]
+                """;
+    }
+}

@@ -1,0 +1,93 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The entry model with its payoffs chosen. The names of {@code rival.<firm>} come from the data or the simulation. */
+record EntrySpec(Payoffs spec) implements Specification {
+    @Override
+    public void allow(Parameters parameters) {
+        parameters.allow(spec.names(rivals(parameters)));
+    }
+
+    @Override
+    public void check(Parameters parameters) {
+        for (String firm : rivals(parameters)) {
+            parameters.require(
+                    Payoffs.RIVAL + firm,
+                    value -> value <= 0,
+                    "is positive, but the bounds hold only if no rival raises a firm's payoff",
+                    "Give 0 or less");
+        }
+        parameters.require(
+                Payoffs.PRICE,
+                value -> value < 0,
+                "is not negative, so no price would be too high",
+                "Give less than 0");
+        Payoffs.SIGMAS.forEach(
+                name -> parameters.require(name, value -> value > 0, "is not positive", "Give a number above 0"));
+        Payoffs.RHOS.forEach(name -> parameters.require(
+                name, value -> Math.abs(value) < 1, "is no correlation", "Give a number above -1 and below 1"));
+        if (Payoffs.RHOS.stream().allMatch(parameters::has)) {
+            double[] rho = parameters.get(Payoffs.RHOS);
+            double middle = rho[0] * rho[1];
+            double reach = Math.sqrt((1 - rho[0] * rho[0]) * (1 - rho[1] * rho[1]));
+            parameters.require(
+                    Payoffs.RHOS.get(2),
+                    value -> Math.abs(value - middle) < reach,
+                    "is impossible beside the other two correlations",
+                    String.format(Locale.ROOT, "Give a number between %.4f and %.4f", middle - reach, middle + reach));
+        }
+    }
+
+    @Override
+    public Parameters example() {
+        Map<String, Double> values = new LinkedHashMap<>();
+        for (String name : spec.names(List.of())) {
+            values.put(name, name.equals(Payoffs.PRICE) ? -1.0 : Payoffs.SIGMAS.contains(name) ? 1.0 : 0.0);
+        }
+        return Parameters.of("an example", values);
+    }
+
+    @Override
+    public Set<String> columns() {
+        return Stream.concat(spec.covariates().stream(), spec.instruments().stream())
+                .collect(Collectors.toCollection(LinkedHashSet::new));
+    }
+
+    @Override
+    public Estimator estimator(String name, Setting options) {
+        throw new IllegalArgumentException(name);
+    }
+
+    @Override
+    public Question question(String ask, Setting keys) {
+        throw new IllegalArgumentException(ask);
+    }
+
+    @Override
+    public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        return Optional.empty();
+    }
+
+    private static List<String> rivals(Parameters parameters) {
+        return parameters.values().keySet().stream()
+                .filter(name -> name.startsWith(Payoffs.RIVAL))
+                .map(name -> name.substring(Payoffs.RIVAL.length()))
+                .toList();
+    }
+}

@@ -1,0 +1,35 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.model.Observations;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Table;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntPredicate;
+import java.util.stream.Stream;
+
+/**
+ * An observation is a market in one tick, with all its firms.
+ *
+ * @param columns the covariates that the estimator uses; those of the payoffs always count
+ */
+record WholeMarkets(Payoffs spec, List<String> columns) implements Observations {
+    @Override
+    public String unit() {
+        return "market";
+    }
+
+    @Override
+    public Part part(Table table) {
+        Map<String, IntPredicate> used = new LinkedHashMap<>();
+        Stream.of(List.of("firm", "entered", "weight"), spec.covariates(), columns)
+                .flatMap(List::stream)
+                .forEach(column -> used.put(column, row -> true));
+        if (spec.pricing()) {
+            Column entered = table.column("entered");
+            Stream.of("price", "share").forEach(column -> used.put(column, row -> entered.number(row) == 1));
+        }
+        return new Part(List.of(Table.MARKET, Table.TICK), used, Split.NEVER, Payoffs.OUTCOMES);
+    }
+}
