@@ -1,0 +1,255 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.TwoStageLeastSquares;
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Status;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
+
+/** The estimators {@code exogenous} and {@code exogenous-mle}, which take entry as given. */
+final class Exogenous implements Estimator {
+    private static final String GIVEN =
+            "Entry is taken as given. If firms knew their shocks when they entered, these estimates are biased; 'bounds' allows for that.";
+
+    private final Payoffs spec;
+    private final boolean likelihood;
+    private final StandardErrors errors;
+    private final List<String> names;
+
+    Exogenous(Payoffs spec, boolean likelihood, Setting options) {
+        this.spec = spec;
+        this.likelihood = likelihood;
+        if (!spec.pricing()) {
+            throw spec.setting()
+                    .get("payoff")
+                    .refuse(
+                            "'exogenous" + (likelihood ? "-mle" : "")
+                                    + "' fits prices and shares, and linear payoffs have none",
+                            "Use the estimator 'bounds', or payoff: pricing");
+        }
+        Setting se = options.get("se");
+        errors = se.given() ? StandardErrors.parse(se) : new StandardErrors(true, null);
+        if (!likelihood && !errors.sandwich()) {
+            throw se.refuse(
+                    "'exogenous' has no likelihood, and so no information", "Use se: robust, or se: {cluster: COLUMN}");
+        }
+        if (!likelihood && !instrumented(spec)) {
+            throw spec.setting()
+                    .refuse(
+                            "'exogenous' has no instrument for price",
+                            "Put a column under 'cost' or 'instruments' that is not under 'utility'");
+        }
+        List<String> shocks = List.of(Payoffs.SIGMAS.get(0), Payoffs.SIGMAS.get(1), Payoffs.RHOS.get(0));
+        names = spec.names(List.of()).stream()
+                .filter(name -> name.startsWith("utility.")
+                        || name.startsWith("cost.")
+                        || (likelihood && shocks.contains(name)))
+                .toList();
+    }
+
+    private static boolean instrumented(Payoffs spec) {
+        return DemandAndCost.excluded(spec).stream().anyMatch(name -> !name.equals(Table.CONSTANT));
+    }
+
+    /** Minus the price coefficient of two-stage least squares, if there is one and demand slopes down. */
+    static OptionalDouble alpha(Payoffs spec, Markets markets) {
+        if (!spec.pricing()) {
+            return OptionalDouble.empty();
+        }
+        DemandAndCost equations = new DemandAndCost(spec, markets);
+        if (equations.demand.unidentified() >= 0) {
+            return OptionalDouble.empty();
+        }
+        double alpha = equations.alpha(equations.demand.coefficients(equations.entrants.meanUtility));
+        return alpha > 0 && Double.isFinite(alpha) ? OptionalDouble.of(alpha) : OptionalDouble.empty();
+    }
+
+    @Override
+    public Estimate fit(Data data, Fitting fitting) {
+        return fit(Markets.of(spec, data), fitting.workers());
+    }
+
+    Estimate fit(Markets markets, Workers workers) {
+        DemandAndCost equations = new DemandAndCost(spec, markets);
+        int count = equations.entrants.count;
+        int[] clusters = equations.entrants.clusters(errors.cluster());
+        int groups = (int) Arrays.stream(clusters).distinct().count();
+        if (count <= Math.max(names.size(), equations.demand.instruments())) {
+            return Estimate.none(Status.WAITING, "there are too few entrants to learn from: " + count, count);
+        }
+        if (errors.cluster() != null && groups < 2) {
+            return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", count);
+        }
+        int culprit = equations.demand.unidentified();
+        if (culprit >= 0 && culprit < equations.x.length) {
+            return Estimate.none(Status.NOT_IDENTIFIED, collinear(culprit), count);
+        }
+        Estimate estimate = likelihood ? maximum(equations, clusters, workers) : twoSteps(equations, clusters);
+        if (estimate.parameters().isEmpty()) {
+            return estimate;
+        }
+        List<String> warnings = new ArrayList<>(List.of(GIVEN));
+        errors.fewClusters(groups).ifPresent(warnings::add);
+        double strength = culprit >= 0 ? 0 : equations.demand.firstStageF(equations.x.length, clusters);
+        if (strength < TwoStageLeastSquares.WEAK) {
+            warnings.add(
+                    likelihood
+                            ? "Little moves price from outside utility, so utility.price rests on normal shocks and on the form of the markup."
+                            : "The instruments are weak (first-stage F is " + Decimals.rounded(strength, 3)
+                                    + ", below 10), so utility.price may be far off, and its interval too narrow.");
+        }
+        if (!errors.sandwich() && weighted(equations.entrants)) {
+            warnings.add(
+                    "The errors take each weight as that many identical markets. For sampling weights, use se: robust.");
+        }
+        return MarketPower.added(estimate, markets, equations.alpha(estimate.point()))
+                .withStatistic("first_stage_f", strength)
+                .withWarnings(warnings);
+    }
+
+    private Estimate twoSteps(DemandAndCost equations, int[] clusters) {
+        Entrants entrants = equations.entrants;
+        if (equations.demand.unidentified() >= 0) {
+            return Estimate.none(
+                    Status.NOT_IDENTIFIED,
+                    "no instrument moves the entrants' prices once the columns of utility are held fixed",
+                    entrants.count);
+        }
+        double[] first = equations.demand.coefficients(entrants.meanUtility);
+        Optional<String> obstacle = noCosts(equations, equations.alpha(first));
+        double[] point = obstacle.isPresent() ? first : equations.withCost(first);
+        Scores scores = new Scores(
+                IntStream.of(first.length, point.length).distinct().toArray(),
+                entrants.count,
+                criterion(equations, point),
+                new double[point.length],
+                equations.information(point),
+                variance(clusters, point.length, i -> equations.score(i, point)));
+        return estimate(point, scores, false, obstacle.orElse(null));
+    }
+
+    private Optional<String> noCosts(DemandAndCost equations, double alpha) {
+        Entrants entrants = equations.entrants;
+        if (!(alpha > 0)) {
+            return Optional.of("utility.price is not negative, so prices imply no costs");
+        }
+        int[] bad = IntStream.range(0, entrants.count)
+                .filter(i -> !(entrants.cost(i, alpha) > 0))
+                .toArray();
+        if (bad.length > 0) {
+            return Optional.of("the implied cost is not positive for " + bad.length + " of " + entrants.count
+                    + " entrants, first in "
+                    + entrants.markets.name(entrants.places[bad[0]] / entrants.markets.firms)
+                    + ", so cost has no estimates; that needs utility.price below "
+                    + Decimals.rounded(-entrants.leastAlpha(), 4));
+        }
+        return collinearCost(equations);
+    }
+
+    private Estimate maximum(DemandAndCost equations, int[] clusters, Workers workers) {
+        int count = equations.entrants.count;
+        Optional<String> collinear = collinearCost(equations);
+        if (collinear.isPresent()) {
+            return Estimate.none(Status.NOT_IDENTIFIED, collinear.get(), count);
+        }
+        ShockLikelihood function = new ShockLikelihood(equations, workers);
+        Optional<double[]> found = function.maximum();
+        if (found.isEmpty()) {
+            return Estimate.none(
+                    Status.NOT_CONVERGED,
+                    "the search found no maximum of the likelihood with every cost positive",
+                    count);
+        }
+        double[] point = found.get();
+        Scores scores = Scores.independent(new int[] {point.length}, count, function.at(point));
+        if (errors.sandwich()) {
+            scores = scores.withVariance(variance(clusters, point.length, i -> function.score(i, point)));
+        }
+        // Under sampling weights the objective is no true likelihood, and a ratio test would mislead.
+        return estimate(point, scores, !errors.sandwich() || !weighted(equations.entrants), null);
+    }
+
+    private Estimate estimate(double[] point, Scores scores, boolean trueLikelihood, @Nullable String obstacle) {
+        return Estimate.of(names, point, scores)
+                .map(whole -> new Estimate(
+                        obstacle == null ? Status.CONVERGED : Status.NOT_IDENTIFIED,
+                        obstacle,
+                        whole.observations(),
+                        whole.objective(),
+                        whole.parameters(),
+                        new Estimate.Covariance(scores.covariance().orElseThrow(), trueLikelihood ? scores : null),
+                        whole.statistics(),
+                        whole.warnings()))
+                .orElseGet(() -> Estimate.none(
+                        Status.NOT_IDENTIFIED,
+                        "the entrants' columns are too nearly collinear",
+                        scores.observations()));
+    }
+
+    private static DMatrixRMaj variance(int[] clusters, int size, IntFunction<double[]> score) {
+        ScoreVariance variance =
+                new ScoreVariance(size, Arrays.stream(clusters).max().orElse(-1) + 1);
+        for (int i = 0; i < clusters.length; i++) {
+            variance.add(clusters[i], 1, score.apply(i));
+        }
+        return variance.total();
+    }
+
+    private static boolean weighted(Entrants entrants) {
+        return Arrays.stream(entrants.weight).anyMatch(weight -> weight != 1);
+    }
+
+    private Optional<String> collinearCost(DemandAndCost equations) {
+        int culprit = equations.supply.unidentified();
+        return culprit < 0 ? Optional.empty() : Optional.of(collinear(equations.x.length + 1 + culprit));
+    }
+
+    private String collinear(int parameter) {
+        return "among the entrants, the column of " + Spelling.quote(names.get(parameter))
+                + " adds nothing to those before it";
+    }
+
+    private static double criterion(DemandAndCost equations, double[] point) {
+        return equations.demand.criterion(equations.entrants.each(i -> equations.xi(i, point)));
+    }
+
+    @Override
+    public void check(Data data) {
+        Entrants entrants = new Entrants(Markets.of(spec, data));
+        entrants.columns(spec.instruments());
+        entrants.clusters(errors.cluster());
+    }
+
+    @Override
+    public double objective(Data data, Parameters parameters, Workers workers) {
+        DemandAndCost equations = new DemandAndCost(spec, Markets.of(spec, data));
+        return likelihood
+                ? new ShockLikelihood(equations, workers)
+                        .at(parameters.get(names))
+                        .value()
+                : criterion(equations, parameters.get(names.subList(0, equations.x.length + 1)));
+    }
+
+    @Override
+    public boolean estimates(String parameter) {
+        return names.contains(parameter);
+    }
+}
