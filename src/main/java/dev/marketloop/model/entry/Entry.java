@@ -20,8 +20,16 @@ public final class Entry implements Model {
             List.of("weight", "size", "price", "share"));
 
     private static final List<Term> ESTIMATORS = List.of(
-            // estimators
-            );
+            new Term(
+                    "bounds",
+                    "the set where outcomes' frequencies lie between closed-form bounds",
+                    BoundsEstimator.OPTIONS),
+            new Term(
+                    "simulated-bounds",
+                    "the same with a sharper, simulated lower bound; far slower",
+                    BoundsEstimator.OPTIONS),
+            Term.of("exogenous", "pricing only: two-stage least squares, taking entry as given", "se"),
+            Term.of("exogenous-mle", "the same by maximum likelihood, with normal shocks", "se"));
 
     private static final List<Term> QUESTIONS = List.of(
             Term.of("equilibria", "the pure equilibria of one market, given its shocks", "firms", "size"),

@@ -71,7 +71,9 @@ record EntrySpec(Payoffs spec) implements Specification {
 
     @Override
     public Estimator estimator(String name, Setting options) {
-        throw new IllegalArgumentException(name);
+        return name.endsWith("bounds")
+                ? new BoundsEstimator(spec, name.equals("simulated-bounds"), options)
+                : new Exogenous(spec, name.equals("exogenous-mle"), options);
     }
 
     @Override

@@ -1,0 +1,268 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.econometrics.Bootstrap;
+import dev.marketloop.econometrics.Inequalities;
+import dev.marketloop.econometrics.LeastSquares;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.StepResult;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.CubicTable;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** The estimators {@code bounds} and {@code simulated-bounds}. */
+final class BoundsEstimator implements Estimator {
+    static final List<String> OPTIONS = List.of("tolerance", "resamples", "draws", "limits", "seed");
+
+    /** Draws over all markets: by default, in a refit in mid-run, and in the rough form of a large criterion. */
+    private static final int USUAL_DRAWS = 50_000;
+
+    private static final int INTERIM_DRAWS = 5_000;
+    private static final long MOST_SHOCKS = 500_000_000;
+    private static final int FEWEST_ENTRANTS = 10;
+
+    private final Payoffs spec;
+    private final boolean simulated;
+    private final Setting options;
+    private final int resamples;
+    private final long seed;
+
+    BoundsEstimator(Payoffs spec, boolean simulated, Setting options) {
+        this.spec = spec;
+        this.simulated = simulated;
+        this.options = options;
+        resamples = options.get("resamples").integer(0, 100_000, 100);
+        seed = options.get("seed").longInteger(1);
+        if (resamples > 0 && resamples < 19) {
+            throw options.get("resamples")
+                    .refuse("so few cannot give a 95% set", "Give 19 or more, or 0 to skip the confidence set");
+        }
+        if (options.get("draws").given() && !simulated && !spec.pricing()) {
+            throw options.get("draws").refuse("the bounds of linear payoffs are exact, and take no draws", "Remove it");
+        }
+        tolerance(2);
+        draws(1, USUAL_DRAWS);
+        Limits.check(options.get("limits"));
+    }
+
+    @Override
+    public void check(Data data) {
+        Markets unused = Markets.of(spec, data);
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(new WholeMarkets(spec, spec.covariates()));
+    }
+
+    @Override
+    public Map<String, Double> held() {
+        Map<String, Double> held = new LinkedHashMap<>();
+        options.get("limits").entries().forEach((name, ends) -> {
+            if (ends.items().get(0).number() == ends.items().get(1).number()) {
+                held.put(name, ends.items().get(0).number());
+            }
+        });
+        return held;
+    }
+
+    @Override
+    public double objective(Data data, Parameters parameters, Workers workers) {
+        return evaluator(data, workers).applyAsDouble(parameters);
+    }
+
+    /** Q as a function of the parameters, with the cells and draws made once. */
+    ToDoubleFunction<Parameters> evaluator(Data data, Workers workers) {
+        Markets markets = Markets.of(spec, data);
+        if (Arrays.stream(markets.weight).noneMatch(weight -> weight > 0)) {
+            throw markets.table.refuse("it has no market with a weight above 0", "Add some");
+        }
+        List<String> names = spec.names(markets.names);
+        Criterion criterion = criterion(
+                markets,
+                new Cells(spec, markets),
+                Limits.none(names),
+                shocks(markets, draws(markets.count, USUAL_DRAWS), workers),
+                workers);
+        return parameters -> Inequalities.criterion(criterion.gaps(parameters.get(names)));
+    }
+
+    @Override
+    public Estimate fit(Data data, Fitting fitting) {
+        Markets markets = Markets.of(spec, data);
+        Optional<Estimate> obstacle = obstacle(markets);
+        if (obstacle.isPresent()) {
+            return obstacle.get();
+        }
+        Search search = search(markets, fitting);
+        boolean resampling = resamples > 0 && !fitting.interim();
+        SetFit fit = search.fit();
+        SetFit.Outline set = fit.estimate(search.starts(), tolerance(markets.count), resampling ? 0.35 : 1);
+        SetFit.Outline confidence =
+                resampling ? fit.outline(set.points(), critical(fit, set, markets, fitting.workers()), 1) : null;
+        Estimate estimate =
+                new SetReport(markets, search.limits(), search.criterion(), fit.centre(), set, confidence).estimate();
+        if (spec.pricing() || simulated) {
+            estimate = estimate.withStatistic("draws", new Value.Count(search.draws()));
+        }
+        return spec.pricing()
+                ? MarketPower.added(
+                        estimate,
+                        markets,
+                        PricingRules.at(
+                                        spec,
+                                        search.limits().natural(fit.centre().point()))
+                                .alpha())
+                : estimate;
+    }
+
+    /** The Q that bounds the confidence set, without the search for that set's ends. */
+    double confidenceLevel(Data data, Workers workers) {
+        Markets markets = Markets.of(spec, data);
+        Search search = search(markets, Fitting.cold(workers, Progress.NONE));
+        SetFit.Outline set = search.fit().estimate(search.starts(), tolerance(markets.count), 1);
+        return search.fit().centre().value() + critical(search.fit(), set, markets, workers);
+    }
+
+    private record Search(Limits limits, Criterion criterion, SetFit fit, List<double[]> starts, int draws) {}
+
+    private Search search(Markets markets, Fitting fitting) {
+        Starts starts = Starts.of(spec, markets);
+        Limits limits = new Limits(spec.names(markets.names), starts.ranges(), options.get("limits"));
+        Cells cells = new Cells(spec, markets);
+        boolean interim = fitting.interim();
+        int draws = Math.min(
+                draws(markets.count, USUAL_DRAWS),
+                interim ? (INTERIM_DRAWS - 1) / markets.count + 1 : Integer.MAX_VALUE);
+        ShockDraws shocks = shocks(markets, draws, fitting.workers());
+        Criterion full = criterion(markets, cells, limits, shocks, fitting.workers());
+        int few = (USUAL_DRAWS / 2 - 1) / markets.count + 1;
+        Criterion rough = spec.pricing() && draws >= 4 * few
+                ? criterion(markets, cells, limits, shocks.first(few), fitting.workers())
+                : full;
+        double precision = interim ? 3e-2 : spec.pricing() || simulated ? 5e-3 : 5e-4;
+        return new Search(
+                limits,
+                full,
+                new SetFit(full, rough, limits, precision, !interim, fitting.progress()),
+                starts(starts, fitting.start(), limits),
+                draws);
+    }
+
+    private double critical(SetFit fit, SetFit.Outline set, Markets markets, Workers workers) {
+        return fit.critical(set, new Bootstrap(seed, markets.count), resamples, workers, 0.45);
+    }
+
+    Criterion criterion(Markets markets, Cells cells, Limits limits, ShockDraws shocks, Workers workers) {
+        Events events = new Events(spec, markets);
+        Kernel.Maker closed = spec.pricing()
+                ? PricingKernel.maker(spec, markets, events, limits, shocks, !simulated)
+                : LinearKernel.maker(spec, markets, events, limits, !simulated);
+        return new Criterion(
+                markets,
+                cells,
+                events,
+                simulated ? SimulatedKernel.maker(closed, spec, markets, events, limits, shocks) : closed,
+                workers);
+    }
+
+    ShockDraws shocks(Markets markets, int draws, Workers workers) {
+        int perFirm = (spec.pricing() ? 2 : 0) + (simulated ? 1 : 0);
+        if ((long) draws * markets.rows.length * perFirm > MOST_SHOCKS) {
+            throw options.get("draws")
+                    .refuse(
+                            String.format(
+                                    Locale.ROOT,
+                                    "%,d draws for each of %,d markets are over %,d shocks",
+                                    draws,
+                                    markets.count,
+                                    MOST_SHOCKS),
+                            "Give fewer");
+        }
+        ShockDraws shocks = ShockDraws.of(markets, draws, perFirm, seed, workers);
+        for (int m = 0; spec.uniform() && m < markets.count; m++) {
+            float[] own = shocks.byMarket()[m];
+            for (int i = 0; i < own.length; i++) {
+                own[i] = (float) -CubicTable.normal().value(own[i]);
+            }
+        }
+        return shocks;
+    }
+
+    private Optional<Estimate> obstacle(Markets markets) {
+        int[] counted = IntStream.range(0, markets.count)
+                .filter(m -> markets.weight[m] > 0)
+                .toArray();
+        if (counted.length < 2) {
+            return Optional.of(Estimate.none(Status.WAITING, "there are fewer than two markets", markets.count));
+        }
+        if (spec.pricing()
+                && Arrays.stream(counted)
+                                .map(m -> Integer.bitCount(markets.outcome[m]))
+                                .sum()
+                        < FEWEST_ENTRANTS) {
+            return Optional.of(Estimate.none(
+                    Status.WAITING,
+                    "there are fewer than " + FEWEST_ENTRANTS + " entrants to take prices and shares from",
+                    markets.count));
+        }
+        int[] places = Arrays.stream(counted)
+                .flatMap(m -> IntStream.range(m * markets.firms, (m + 1) * markets.firms))
+                .toArray();
+        List<List<String>> equations = List.of(spec.profit(), spec.utility(), spec.cost(), spec.fixed());
+        for (int i = 0; i < equations.size(); i++) {
+            List<String> columns = equations.get(i);
+            int dependent =
+                    Matrices.firstDependent(new LeastSquares(markets.columns(columns), new double[0], places).gram());
+            if (dependent >= 0) {
+                String name = List.of("payoff.", "utility.", "cost.", "fixed.").get(i) + columns.get(dependent);
+                return Optional.of(Estimate.none(
+                        Status.NOT_IDENTIFIED, StepResult.collinear(name).message(), markets.count));
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** A refit starts from the last one's estimate and the middle of its set, and from one fresh point in case those are stuck. */
+    private static List<double[]> starts(Starts fresh, @Nullable Estimate earlier, Limits limits) {
+        List<double[]> values = new ArrayList<>(fresh.values());
+        if (earlier != null && earlier.names().equals(limits.names)) {
+            values.subList(1, values.size()).clear();
+            values.add(0, earlier.point());
+            values.add(earlier.parameters().stream()
+                    .mapToDouble(one -> one instanceof Estimate.Bounds set && Double.isFinite(set.low() + set.high())
+                            ? (set.low() + set.high()) / 2
+                            : one.estimate())
+                    .toArray());
+        }
+        return values.stream().map(limits::point).toList();
+    }
+
+    private double tolerance(int markets) {
+        return options.get("tolerance").given()
+                ? Math.max(1e-12, options.get("tolerance").nonNegative())
+                : Portable.log(markets) / (1000.0 * markets);
+    }
+
+    private int draws(int markets, int inAll) {
+        return options.get("draws").integer(1, 10_000_000, (inAll - 1) / markets + 1);
+    }
+}

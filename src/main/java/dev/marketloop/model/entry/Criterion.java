@@ -1,0 +1,268 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.econometrics.Inequalities;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Workers;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** The gaps between a sample's frequencies and a kernel's bounds, scaled so that Q is the sum of their squares above 0. */
+final class Criterion implements Inequalities {
+    /** The nanoseconds of work that are worth a block of their own. */
+    private static final double BLOCK_COST = 2e5;
+
+    private static final double BLOCK_BYTES = 128e6;
+    private static final int MOST_BLOCKS = 16;
+
+    /** Some markets of one group. */
+    private record Piece(int[] pools, int[] markets) {}
+
+    /** Adds a piece's markets to its sums. */
+    private interface Adding {
+        void add(Kernel kernel, int[] markets, double[] sums);
+    }
+
+    final Cells cells;
+    private final Markets markets;
+    private final Events events;
+    private final Kernel.Maker maker;
+    private final Workers workers;
+    private final List<Piece> pieces = new ArrayList<>();
+
+    /** The weight with which each market's bounds count. Where twins have the same bounds, the first carries all. */
+    private final double[] carried;
+
+    /** For each cell, the gaps that count in it. */
+    private final int[][] counted;
+
+    private final int rows;
+    private final int evaluated;
+    private final double[] weights;
+    private final double total;
+
+    /** What the outcomes add to the gaps, where that does not move with the parameters. */
+    private double @Nullable [] observed;
+
+    Criterion(Markets markets, Cells cells, Events events, Kernel.Maker maker, Workers workers) {
+        this.markets = markets;
+        this.cells = cells;
+        this.events = events;
+        this.maker = maker;
+        this.workers = workers;
+        carried = new double[markets.count];
+        for (Cells.Group group : cells.groups) {
+            Arrays.stream(group.markets())
+                    .forEach(m -> carried[maker.exact() ? cells.twin[m] : m] += markets.weight[m]);
+            int length = maker.exact() && cells.exact ? markets.count : Math.max(1, markets.count / (4 * MOST_BLOCKS));
+            for (int from = 0; from < group.markets().length; from += length) {
+                pieces.add(new Piece(
+                        group.pools(),
+                        Arrays.copyOfRange(group.markets(), from, Math.min(group.markets().length, from + length))));
+            }
+        }
+        counted = countedGaps();
+        rows = Arrays.stream(counted).mapToInt(own -> own.length).sum();
+        weights = cells.totals(m -> markets.weight[m]);
+        total = Arrays.stream(markets.weight).reduce(0, Double::sum);
+        evaluated = (int) Arrays.stream(carried).filter(weight -> weight > 0).count();
+    }
+
+    /** Roughly the nanoseconds of one evaluation. */
+    double cost() {
+        return maker.cost() * evaluated + 20.0 * rows + 5e4;
+    }
+
+    @Override
+    public double[] gaps(double[] point) {
+        return columns(point, 1)[0];
+    }
+
+    @Override
+    public Linearised linearise(double[] point) {
+        double[][] columns = columns(point, 1 + point.length);
+        return new Linearised(columns[0], Arrays.copyOfRange(columns, 1, columns.length));
+    }
+
+    /** A resample's gaps at a point, and the factor by which its cells' shares scale each gap. */
+    record Resampled(double[] gaps, double[] factors) {}
+
+    /** How many resamples can be taken in one pass. */
+    int batch() {
+        return (int) Math.max(1, Math.min(50, BLOCK_BYTES / 4 / (16.0 * events.count() * cells.pools)));
+    }
+
+    /** Each resample says how often it holds each market. */
+    List<Resampled> resample(double[] point, List<int[]> counts) {
+        int width = counts.size();
+        int length = 2 * events.count();
+        double[][] sums = sum(
+                maker.at(point, 1), width, cost() + (double) markets.count * width * length, (kernel, own, into) -> {
+                    double[] one = new double[length];
+                    double[] times = new double[width];
+                    double[] bounds = new double[length];
+                    int bounded = -1;
+                    for (int m : own) {
+                        if (!maker.exact() || cells.twin[m] != bounded) {
+                            Arrays.fill(bounds, 0);
+                            kernel.addBounds(m, 1, bounds);
+                            bounded = cells.twin[m];
+                        }
+                        System.arraycopy(bounds, 0, one, 0, length);
+                        kernel.addOutcome(m, 1, one);
+                        Arrays.setAll(times, b -> counts.get(b)[m] * markets.weight[m]);
+                        for (int gap = 0; gap < length; gap++) {
+                            double value = one[gap];
+                            for (int b = 0; value != 0 && b < width; b++) {
+                                into[gap * width + b] += value * times[b];
+                            }
+                        }
+                    }
+                });
+        return IntStream.range(0, width)
+                .mapToObj(b -> {
+                    int[] own = counts.get(b);
+                    double[] drawn = cells.totals(m -> own[m] * markets.weight[m]);
+                    double all = IntStream.range(0, markets.count)
+                            .mapToDouble(m -> own[m] * markets.weight[m])
+                            .reduce(0, Double::sum);
+                    double[] factors = new double[rows];
+                    for (int c = 0, row = 0; c < counted.length; row += counted[c++].length) {
+                        Arrays.fill(
+                                factors,
+                                row,
+                                row + counted[c].length,
+                                drawn[c] > 1e-12 * all ? Math.sqrt(drawn[c] / all * total / weights[c]) : 0);
+                    }
+                    return new Resampled(scaled(sums, width, b, drawn, all), factors);
+                })
+                .toList();
+    }
+
+    /** What sampling alone would add to Q if every bound were tight, with its degrees of freedom. */
+    record Noise(double level, double degrees) {}
+
+    Noise noise(double[] point) {
+        double[][] sums = sum(maker.at(point, 1), 1, 0, this::addOutcomes);
+        double[] squares = cells.totals(m -> markets.weight[m] * markets.weight[m]);
+        double level = 0;
+        double spread = 0;
+        for (int c = 0; c < counted.length; c++) {
+            Cells.Cell cell = cells.cells.get(c);
+            double size = weights[c] * weights[c] / squares[c];
+            for (int i = 1; i < counted[c].length; i += 2) {
+                double frequency = inCell(sums, cell, counted[c][i]) / weights[c];
+                // A lone market shows no spread, so it is given the most that its outcome could have.
+                double variance =
+                        weights[c] / total * (size < 1.5 ? frequency : frequency * (1 - frequency) / (size - 1));
+                level += cell.splits() * variance;
+                spread += cell.splits() * variance * variance;
+            }
+        }
+        return new Noise(level, level * level / spread);
+    }
+
+    private double[][] columns(double[] point, int width) {
+        Supplier<Kernel> kernels = maker.at(point, width);
+        double[][] sums = sum(kernels, width, cost() * Math.min(width, 5), (kernel, own, into) -> {
+            for (int m : own) {
+                if (carried[m] > 0) {
+                    kernel.addBounds(m, carried[m], into);
+                }
+                if (maker.exact() && cells.exact) {
+                    return;
+                }
+            }
+            if (!maker.exact()) {
+                addOutcomes(kernel, own, into);
+            }
+        });
+        double[][] columns = new double[width][];
+        Arrays.setAll(columns, k -> scaled(sums, width, k, weights, total));
+        if (maker.exact()) {
+            if (observed == null) {
+                observed = scaled(sum(maker.at(point, 1), 1, 0, this::addOutcomes), 1, 0, weights, total);
+            }
+            columns[0] = Matrices.plus(columns[0], 1, observed);
+        }
+        return columns;
+    }
+
+    private void addOutcomes(Kernel kernel, int[] own, double[] sums) {
+        for (int m : own) {
+            kernel.addOutcome(m, markets.weight[m], sums);
+        }
+    }
+
+    /** Each pool's sums. The blocks depend on the problem alone, so the sums do not depend on the threads. */
+    private double[][] sum(Supplier<Kernel> kernels, int width, double cost, Adding adding) {
+        int length = Math.multiplyExact(2 * width, events.count());
+        double bytes = 8.0 * length * cells.pools;
+        int blocks = Integer.highestOneBit((int) Math.max(
+                1,
+                Math.min(
+                        Math.min(MOST_BLOCKS, pieces.size()),
+                        Math.min(cost / (BLOCK_COST + 2 * bytes), Math.max(2, BLOCK_BYTES / bytes)))));
+        List<double[][]> parts = workers.map(blocks, block -> {
+            Kernel kernel = kernels.get();
+            double[][] pools = new double[cells.pools][length];
+            double[] own = new double[length];
+            for (int i = block; i < pieces.size(); i += blocks) {
+                Arrays.fill(own, 0);
+                adding.add(kernel, pieces.get(i).markets(), own);
+                for (int pool : pieces.get(i).pools()) {
+                    addTo(pools[pool], own);
+                }
+            }
+            return pools;
+        });
+        for (double[][] part : parts.subList(1, blocks)) {
+            IntStream.range(0, cells.pools).forEach(pool -> addTo(parts.get(0)[pool], part[pool]));
+        }
+        return parts.get(0);
+    }
+
+    private static void addTo(double[] sums, double[] more) {
+        for (int i = 0; i < sums.length; i++) {
+            sums[i] += more[i];
+        }
+    }
+
+    /** A cell's mean gap, times the root of its part in Q. */
+    private double[] scaled(double[][] sums, int width, int column, double[] cellWeights, double all) {
+        double[] gaps = new double[rows];
+        for (int c = 0, row = 0; c < counted.length; c++) {
+            Cells.Cell cell = cells.cells.get(c);
+            double scale = cellWeights[c] > 1e-12 * all ? Math.sqrt(cell.splits() / (all * cellWeights[c])) : 0;
+            for (int gap : counted[c]) {
+                gaps[row++] = scale * inCell(sums, cell, gap * width + column);
+            }
+        }
+        return gaps;
+    }
+
+    private static double inCell(double[][] sums, Cells.Cell cell, int at) {
+        return cell.rest() ? sums[0][at] - sums[cell.pool()][at] : sums[cell.pool()][at];
+    }
+
+    private int[][] countedGaps() {
+        int[][] seen = new int[cells.pools][events.outcomes.length];
+        for (Cells.Group group : cells.groups) {
+            for (int m : group.markets()) {
+                Arrays.stream(group.pools()).forEach(pool -> seen[pool][events.slots[markets.outcome[m]]]++);
+            }
+        }
+        return cells.cells.stream()
+                .map(cell -> IntStream.range(0, events.outcomes.length)
+                        .filter(slot -> events.all
+                                || (cell.rest()
+                                        ? seen[0][slot] > seen[cell.pool()][slot]
+                                        : seen[cell.pool()][slot] > 0))
+                        .flatMap(slot -> IntStream.range(2 * events.starts[slot], 2 * events.starts[slot + 1]))
+                        .toArray())
+                .toArray(int[][]::new);
+    }
+}

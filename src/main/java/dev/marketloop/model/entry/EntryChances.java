@@ -1,0 +1,173 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.numeric.CubicTable;
+import dev.marketloop.numeric.Portable;
+import java.util.Arrays;
+
+/**
+ * G: each firm's chance that entry pays in a line-up, given every firm's quality and cost shocks. Line-ups are solved once
+ * for each draw, as they are asked for. Numbers come in runs of {@code width}: a value, and then its slopes.
+ */
+final class EntryChances {
+    // As functions of t = ln(T/H): a firm's share, and the logarithm of its μ − 1.
+    private static final double LOWEST = -24;
+    private static final double HIGHEST = 40;
+    private static final CubicTable SHARE =
+            new CubicTable(LOWEST, HIGHEST, 16, t -> share(odds(t)), t -> shareSlope(odds(t)));
+    private static final CubicTable GAIN =
+            new CubicTable(LOWEST, HIGHEST, 16, t -> Portable.log(odds(t)), t -> gainSlope(odds(t)));
+
+    private final CubicTable normal = CubicTable.normal();
+    private final int firms;
+    private final int width;
+
+    /** ln T, for each firm. */
+    final double[][] appeal;
+
+    /** The ln(μ − 1) at which each firm expects to break even. */
+    final double[][] hurdle;
+
+    /** The spread of ν, given the other shocks. */
+    final double[] spread;
+
+    private final Solved[] lineUps;
+    private int draw;
+
+    /** One line-up, in the draw of this number. */
+    private final class Solved {
+        final double[] logH = new double[width];
+        final double[][] chances = new double[firms][];
+        int number;
+        int known;
+    }
+
+    EntryChances(int firms, int width) {
+        this.firms = firms;
+        this.width = width;
+        appeal = new double[firms][width];
+        hurdle = new double[firms][width];
+        spread = new double[width];
+        lineUps = new Solved[1 << firms];
+    }
+
+    /** Call it once {@link #appeal} and {@link #hurdle} hold another draw. */
+    void next() {
+        draw++;
+    }
+
+    /** The firm's chance against the others of an outcome. */
+    double[] of(int firm, int outcome) {
+        Solved lineUp = solved(outcome | 1 << firm, firm);
+        if ((lineUp.known >> firm & 1) == 1) {
+            return lineUp.chances[firm];
+        }
+        lineUp.known |= 1 << firm;
+        if (lineUp.chances[firm] == null) {
+            lineUp.chances[firm] = new double[width];
+        }
+        double[] chance = lineUp.chances[firm];
+        double t = appeal[firm][0] - lineUp.logH[0];
+        double gain = t < LOWEST ? t - 1 : t < HIGHEST ? GAIN.value(t) : Portable.log(odds(t));
+        double index = (gain - hurdle[firm][0]) / spread[0];
+        chance[0] = normal.value(index);
+        if (width > 1) {
+            double byGain = t < LOWEST ? 1 : t < HIGHEST ? GAIN.slope(t) : gainSlope(odds(t));
+            double density = normal.slope(index) / spread[0];
+            double[] own = appeal[firm];
+            double[] bar = hurdle[firm];
+            for (int k = 1; k < width; k++) {
+                chance[k] = density * (byGain * (own[k] - lineUp.logH[k]) - bar[k] - index * spread[k]);
+            }
+        }
+        return chance;
+    }
+
+    /** Solves 1/H + Σ s(T/H) = 1, from the H of the line-up without the newcomer if that is known. */
+    private Solved solved(int members, int newcomer) {
+        Solved lineUp = lineUps[members];
+        if (lineUp == null) {
+            lineUp = new Solved();
+            lineUps[members] = lineUp;
+        } else if (lineUp.number == draw) {
+            return lineUp;
+        }
+        double low = Math.max(floor(members & ~(1 << newcomer)), floor(1 << newcomer));
+        double high = Double.POSITIVE_INFINITY;
+        double logH = low;
+        double fall;
+        for (int round = 0; ; round++) {
+            fall = Portable.exp(-logH);
+            double excess = fall - 1;
+            for (int rest = members; rest != 0; rest &= rest - 1) {
+                double t = appeal[Integer.numberOfTrailingZeros(rest)][0] - logH;
+                excess += t < HIGHEST ? SHARE.value(t) : share(odds(t));
+                fall += slopeOfShare(t);
+            }
+            double step = excess / fall;
+            if (!(Math.abs(step) > 1e-5) || round == 100) {
+                logH += step;
+                break;
+            }
+            low = step > 0 ? logH : low;
+            high = step > 0 ? high : logH;
+            // Among giants the slope is tiny, and a full step would overshoot by far.
+            double next = logH + Math.min(step, 2 + logH);
+            logH = next > low && next < high ? next : (low + high) / 2;
+        }
+        lineUp.number = draw;
+        lineUp.known = 0;
+        lineUp.logH[0] = logH;
+        if (width > 1) {
+            addSlopes(members, lineUp.logH);
+        }
+        return lineUp;
+    }
+
+    private void addSlopes(int members, double[] logH) {
+        Arrays.fill(logH, 1, width, 0);
+        double fall = Portable.exp(-logH[0]);
+        for (int rest = members; rest != 0; rest &= rest - 1) {
+            double[] own = appeal[Integer.numberOfTrailingZeros(rest)];
+            double slope = slopeOfShare(own[0] - logH[0]);
+            fall += slope;
+            for (int k = 1; k < width; k++) {
+                logH[k] += slope * own[k];
+            }
+        }
+        double scale = 1 / fall;
+        for (int k = 1; k < width; k++) {
+            logH[k] *= scale;
+        }
+    }
+
+    private double floor(int members) {
+        Solved lineUp = lineUps[members];
+        return lineUp != null && lineUp.number == draw ? lineUp.logH[0] : 0;
+    }
+
+    private static double slopeOfShare(double t) {
+        return t < HIGHEST ? SHARE.slope(t) : shareSlope(odds(t));
+    }
+
+    /** v = μ − 1 = s/(1 − s), the root of 1 + v + ln v − ln(1 + v) = t, by Newton's method on ln v from above. */
+    private static double odds(double t) {
+        double logOdds = t < 2 ? t - 1 : Portable.log(t);
+        for (int round = 0; round < 8; round++) {
+            double odds = Portable.exp(logOdds);
+            logOdds -= (1 + odds + logOdds - Portable.log(1 + odds) - t) * gainSlope(odds);
+        }
+        return Portable.exp(logOdds);
+    }
+
+    private static double share(double odds) {
+        return odds / (1 + odds);
+    }
+
+    private static double gainSlope(double odds) {
+        return 1 / (odds + 1 / (1 + odds));
+    }
+
+    private static double shareSlope(double odds) {
+        return odds / ((1 + odds) * (1 + odds)) * gainSlope(odds);
+    }
+}

@@ -1,0 +1,26 @@
+package dev.marketloop.model.entry;
+
+import java.util.function.Supplier;
+
+/**
+ * What markets add to the gaps at one value of the parameters. An event has two runs of {@code width} numbers in the sums:
+ * L − P and then P − U, each followed by its slopes if the width is above 1. One thread uses a kernel.
+ */
+interface Kernel {
+    /** Adds the market's L and takes away its U. */
+    void addBounds(int market, double weight, double[] sums);
+
+    /** Adds the market's part in P to one gap, and takes it from the other. */
+    void addOutcome(int market, double weight, double[] sums);
+
+    interface Maker {
+        /** {@code point} is in the search's coordinates. */
+        Supplier<Kernel> at(double[] point, int width);
+
+        /** Whether markets with the same covariates have the same bounds, and P does not move with the parameters. */
+        boolean exact();
+
+        /** Roughly the nanoseconds for one market's bounds. It sizes the work, so it must not be measured. */
+        double cost();
+    }
+}

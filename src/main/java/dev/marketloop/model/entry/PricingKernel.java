@@ -1,0 +1,249 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.numeric.Portable;
+import java.util.Arrays;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** The bounds under pricing payoffs, averaged over each market's draws of quality and cost shocks. */
+final class PricingKernel implements Kernel {
+    /** A chance below this is taken as 0, which spares most line-ups when firms are many. */
+    private static final double NEGLIGIBLE = 1e-9;
+
+    private final PricingTerms terms;
+    private final Events events;
+    private final ShockDraws shocks;
+    private final boolean lower;
+    private final int firms;
+    private final int width;
+    private final EntryChances chances;
+    private final Bands[] bands;
+    private final double[] quality;
+    private final double[] logCost;
+    private final double[] hurdle;
+    private final double[] alone;
+    private final double[] crowded;
+
+    /** L and −U, each with its slopes. */
+    private final double[] bounds;
+
+    /** The slope of each firm's standardised ω by rho.quality_cost, and any rho that stands in for it. */
+    private final double[][] costSlopes;
+
+    private PricingKernel(PricingTerms terms, Events events, ShockDraws shocks, boolean lower, int width) {
+        this.terms = terms;
+        this.events = events;
+        this.shocks = shocks;
+        this.lower = lower;
+        this.width = width;
+        firms = terms.markets.firms;
+        chances = new EntryChances(firms, width);
+        System.arraycopy(terms.factor[5], 0, chances.spread, 0, width);
+        bands = Stream.generate(Bands::new).limit(firms).toArray(Bands[]::new);
+        quality = new double[firms];
+        logCost = new double[firms];
+        hurdle = new double[firms];
+        alone = new double[firms];
+        crowded = new double[firms];
+        bounds = new double[2 * width];
+        costSlopes = new double[firms][width];
+    }
+
+    /** Without {@code lower} it gives the upper bound alone. */
+    static Maker maker(Payoffs spec, Markets markets, Events events, Limits limits, ShockDraws shocks, boolean lower) {
+        return new Maker() {
+            @Override
+            public Supplier<Kernel> at(double[] point, int width) {
+                PricingTerms terms = new PricingTerms(spec, markets, limits, point, width);
+                return () -> new PricingKernel(terms, events, shocks, lower, width);
+            }
+
+            @Override
+            public boolean exact() {
+                return false;
+            }
+
+            @Override
+            public double cost() {
+                return 30.0 * shocks.draws() * markets.firms * Math.min(events.outcomes.length, 64);
+            }
+        };
+    }
+
+    @Override
+    public void addBounds(int market, double weight, double[] sums) {
+        PricingRules rules = terms.rules;
+        double scale = Portable.log(terms.size[market * firms] / rules.alpha());
+        for (int j = 0; j < firms; j++) {
+            int place = market * firms + j;
+            quality[j] = Markets.index(terms.utility, rules.utility(), place);
+            logCost[j] = Markets.index(terms.cost, rules.cost(), place);
+            hurdle[j] = Markets.index(terms.fixed, rules.fixed(), place) - scale;
+            if (width > 1) {
+                terms.slopes(terms.utility, place, 1, chances.appeal[j], 1);
+                terms.slopes(terms.fixed, place, 1, chances.hurdle[j], terms.fixedAt);
+                chances.hurdle[j][terms.priceAt] = -terms.units[terms.priceAt - 1] / rules.alpha();
+            }
+        }
+        float[] own = shocks.byMarket()[market];
+        int perFirm = shocks.perDraw() / firms;
+        for (int draw = 0, at = 0; draw < shocks.draws(); draw++) {
+            for (int j = 0; j < firms; j++, at += perFirm) {
+                place(market, j, own[at], own[at + 1]);
+            }
+            chances.next();
+            addDraw(weight / shocks.draws(), sums);
+        }
+    }
+
+    /** The entrants' shocks follow from their shares and prices. */
+    @Override
+    public void addOutcome(int market, double weight, double[] sums) {
+        Markets markets = terms.markets;
+        PricingRules rules = terms.rules;
+        int at = 2 * width * events.starts[events.slots[markets.outcome[market]]];
+        if (markets.outcome[market] == 0) {
+            sums[at] -= weight;
+            sums[at + width] += weight;
+        }
+        double[] byQuality = new double[width];
+        double[] byCost = new double[width];
+        Bands own = bands[0];
+        for (int rest = markets.outcome[market]; rest != 0; rest &= rest - 1) {
+            int place = market * firms + Integer.numberOfTrailingZeros(rest);
+            double price = markets.price[place];
+            double markup = 1 / (rules.alpha() * (1 - markets.share[place]));
+            double xi = (Portable.log(markets.share[place] / markets.outsideShare(market))
+                            - Markets.index(terms.utility, rules.utility(), place)
+                            + rules.alpha() * price)
+                    / rules.sigmas()[0];
+            boolean costly = price > markup;
+            double omega = costly
+                    ? (Portable.log(price - markup) - Markets.index(terms.cost, rules.cost(), place))
+                            / rules.sigmas()[1]
+                    : Double.NEGATIVE_INFINITY;
+            own.set(xi, omega, width > 1);
+            if (width > 1) {
+                terms.slopes(terms.utility, place, -1 / rules.sigmas()[0], byQuality, 1);
+                terms.slopes(terms.cost, place, -1 / rules.sigmas()[1], byCost, terms.costAt);
+                double unit = terms.units[terms.priceAt - 1];
+                byQuality[terms.priceAt] = -price / rules.sigmas()[0] * unit;
+                byCost[terms.priceAt] =
+                        costly ? -markup / (rules.alpha() * (price - markup) * rules.sigmas()[1]) * unit : 0;
+                byQuality[terms.sigmasAt] = -xi / rules.sigmas()[0] * terms.units[terms.sigmasAt - 1];
+                byCost[terms.sigmasAt + 1] = costly ? -omega / rules.sigmas()[1] * terms.units[terms.sigmasAt] : 0;
+            }
+            for (int band = 0; band < Events.BANDS; band++, at += 2 * width) {
+                for (int k = 0; k < width; k++) {
+                    double part = weight
+                            * (k == 0
+                                    ? own.weights[band]
+                                    : own.byQuality[band] * byQuality[k] + own.byCost[band] * byCost[k]);
+                    sums[at + k] -= part;
+                    sums[at + width + k] += part;
+                }
+            }
+        }
+    }
+
+    /** Sets one firm's appeal, hurdle and bands from its two standard normal draws. */
+    private void place(int market, int j, double first, double second) {
+        double[][] factor = terms.factor;
+        double alpha = terms.rules.alpha();
+        // The cap keeps a wild trial of the parameters finite.
+        double cost = Portable.exp(Math.min(200, logCost[j] + factor[1][0] * first + factor[2][0] * second));
+        double[] appeal = chances.appeal[j];
+        double[] bar = chances.hurdle[j];
+        appeal[0] = quality[j] + factor[0][0] * first - alpha * cost;
+        bar[0] = hurdle[j] + factor[3][0] * first + factor[4][0] * second;
+        bands[j].set(first, factor[6][0] * first + factor[7][0] * second, width > 1);
+        if (width > 1) {
+            appeal[terms.priceAt] = cost * terms.units[terms.priceAt - 1];
+            terms.slopes(terms.cost, market * firms + j, -alpha * cost, appeal, terms.costAt);
+            for (int k = terms.sigmasAt; k < width; k++) {
+                appeal[k] = factor[0][k] * first - alpha * cost * (factor[1][k] * first + factor[2][k] * second);
+                bar[k] = factor[3][k] * first + factor[4][k] * second;
+                costSlopes[j][k] = factor[6][k] * first + factor[7][k] * second;
+            }
+        }
+    }
+
+    private void addDraw(double weight, double[] sums) {
+        int everyone = (1 << firms) - 1;
+        int hopeless = 0;
+        int certain = 0;
+        for (int j = 0; j < firms; j++) {
+            alone[j] = chances.of(j, 0)[0];
+            hopeless |= alone[j] < NEGLIGIBLE ? 1 << j : 0;
+        }
+        for (int j = 0; j < firms; j++) {
+            crowded[j] = (hopeless >> j & 1) == 1 ? 0 : chances.of(j, everyone)[0];
+            certain |= crowded[j] > 1 - NEGLIGIBLE ? 1 << j : 0;
+        }
+        int open = everyone & ~(hopeless | certain);
+        for (int slot = 0; slot < events.outcomes.length; slot++) {
+            int outcome = events.outcomes[slot];
+            if ((outcome & ~open) != certain || !possible(outcome, open)) {
+                continue;
+            }
+            Arrays.fill(bounds, 0);
+            bounds[0] = lower ? weight : 0;
+            bounds[width] = -weight;
+            for (int rest = open; rest != 0; rest &= rest - 1) {
+                int j = Integer.numberOfTrailingZeros(rest);
+                boolean in = (outcome >> j & 1) == 1;
+                multiply(0, chances.of(j, in ? everyone : 0), in);
+                multiply(width, chances.of(j, outcome), in);
+            }
+            addEvents(outcome, sums, 2 * width * events.starts[slot]);
+        }
+    }
+
+    /** Whether the outcome could be an equilibrium with each firm facing the rivals that suit it best. */
+    private boolean possible(int outcome, int open) {
+        double most = 1;
+        for (int rest = open; rest != 0; rest &= rest - 1) {
+            int j = Integer.numberOfTrailingZeros(rest);
+            most *= (outcome >> j & 1) == 1 ? alone[j] : 1 - crowded[j];
+        }
+        return most >= NEGLIGIBLE;
+    }
+
+    private void multiply(int at, double[] chance, boolean in) {
+        double factor = in ? chance[0] : 1 - chance[0];
+        double signed = in ? bounds[at] : -bounds[at];
+        for (int k = 1; k < width; k++) {
+            bounds[at + k] = bounds[at + k] * factor + signed * chance[k];
+        }
+        bounds[at] *= factor;
+    }
+
+    private void addEvents(int outcome, double[] sums, int first) {
+        if (outcome == 0) {
+            addMultiple(1, sums, first);
+        }
+        for (int rest = outcome, at = first; rest != 0; rest &= rest - 1) {
+            int j = Integer.numberOfTrailingZeros(rest);
+            double[] weights = bands[j].weights;
+            for (int band = 0; band < Events.BANDS; band++, at += 2 * width) {
+                if (width == 1) {
+                    sums[at] += weights[band] * bounds[0];
+                    sums[at + 1] += weights[band] * bounds[1];
+                    continue;
+                }
+                addMultiple(weights[band], sums, at);
+                for (int k = width - 3; k < width; k++) {
+                    double slope = bands[j].byCost[band] * costSlopes[j][k];
+                    sums[at + k] += slope * bounds[0];
+                    sums[at + width + k] += slope * bounds[width];
+                }
+            }
+        }
+    }
+
+    private void addMultiple(double factor, double[] sums, int at) {
+        for (int k = 0; k < bounds.length; k++) {
+            sums[at + k] += factor * bounds[k];
+        }
+    }
+}

@@ -1,0 +1,238 @@
+package dev.marketloop.model.entry;
+
+import static dev.marketloop.model.entry.EntrySamples.LINEAR;
+import static dev.marketloop.model.entry.EntrySamples.PRICING;
+import static dev.marketloop.model.entry.EntrySamples.payoffs;
+import static dev.marketloop.model.entry.EntrySamples.rows;
+import static dev.marketloop.model.entry.EntrySamples.study;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.marketloop.Fixtures;
+import dev.marketloop.Marketloop;
+import dev.marketloop.econometrics.Bootstrap;
+import dev.marketloop.econometrics.Inequalities;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class BoundsTest {
+    private static final String CONTINUOUS = "simulation.covariates.presence={normal: [0, 1]}";
+
+    /** A study's criterion in the coordinates that its search would use. */
+    private record Problem(
+            Payoffs spec, Markets markets, Limits limits, ShockDraws shocks, Criterion criterion, double[] truth) {
+        static Problem of(Study study, Data data, boolean simulated, int draws) {
+            Payoffs spec = payoffs(study);
+            Markets markets = Markets.of(spec, data);
+            Limits limits = new Limits(
+                    spec.names(markets.names), Starts.of(spec, markets).ranges(), Setting.absent("", ""));
+            BoundsEstimator estimator = new BoundsEstimator(spec, simulated, Setting.absent("", ""));
+            ShockDraws shocks = estimator.shocks(markets, draws, Workers.ALONE);
+            return new Problem(
+                    spec,
+                    markets,
+                    limits,
+                    shocks,
+                    estimator.criterion(markets, new Cells(spec, markets), limits, shocks, Workers.ALONE),
+                    limits.point(study.parameters().get(limits.names)));
+        }
+    }
+
+    static Stream<Study> studies() {
+        String few = "simulation.markets=300";
+        return Stream.of(
+                study(LINEAR, few),
+                study(LINEAR, few, CONTINUOUS, "spec.shocks=uniform"),
+                study(
+                        LINEAR,
+                        few,
+                        CONTINUOUS,
+                        "simulation.firms=8",
+                        "spec.rivals=common",
+                        "parameters={payoff.const: 0, payoff.presence: 1, rival.any: -0.3}"),
+                study(PRICING, few, "parameters.rho.cost_fixed=-0.4"),
+                study(PRICING, few, "simulation.firms=8"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("studies")
+    void theSlopesAreThoseOfDifferences(Study study) {
+        Problem problem = Problem.of(study, rows(study), false, 3);
+        Inequalities.Linearised model = problem.criterion().linearise(problem.truth());
+        assertThat(model.gaps()).containsExactly(problem.criterion().gaps(problem.truth()), within(1e-13));
+        for (int k = 0; k < problem.truth().length; k++) {
+            double[] step = new double[problem.truth().length];
+            step[k] = 1e-6;
+            double[] rise = Matrices.plus(
+                    problem.criterion().gaps(Matrices.plus(problem.truth(), 1, step)),
+                    -1,
+                    problem.criterion().gaps(Matrices.plus(problem.truth(), -1, step)));
+            double[] error = Matrices.plus(model.slopes()[k], -0.5e6, rise);
+            assertThat(Math.sqrt(Matrices.dot(error, error) / Matrices.dot(model.slopes()[k], model.slopes()[k])))
+                    .as(problem.limits().names.get(k))
+                    .isLessThan(1e-3);
+        }
+    }
+
+    /** With whole numbers as weights, a resample is the sample in which each market has that weight. */
+    @Test
+    void aResampleHasTheGapsOfTheReweightedSample() {
+        for (Study study : List.of(
+                study(LINEAR, "simulation.markets=3000"),
+                study(
+                        PRICING,
+                        "simulation.markets=400",
+                        "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {bernoulli: 0.5}, wage: {uniform: [1, 1]}, rent: {uniform: [1, 1]}}"))) {
+            Table table = rows(study).table("firms");
+            Problem problem = Problem.of(study, Data.of(table), false, 3);
+            int[] counts = new Bootstrap(1, problem.markets().count).counts(0);
+            Table weighted = table.with(
+                    "weight",
+                    new Column.Integers(IntStream.range(0, table.rows())
+                            .map(row -> counts[row / 3])
+                            .toArray()));
+            double direct = Inequalities.criterion(
+                    Problem.of(study, Data.of(weighted), false, 3).criterion().gaps(problem.truth()));
+            assertThat(Inequalities.criterion(problem.criterion()
+                            .resample(problem.truth(), List.of(counts))
+                            .get(0)
+                            .gaps()))
+                    .isCloseTo(direct, withinPercentage(1e-7));
+        }
+    }
+
+    /** Markets that are all alike and all empty leave the bounds themselves in the gaps. */
+    @Test
+    void theKernelsGiveTheBoundsThatTheQuestionDoes() {
+        for (boolean simulated : List.of(false, true)) {
+            Study study = study(
+                    PRICING,
+                    "simulation.markets=100",
+                    "parameters.rho.cost_fixed=-0.4",
+                    "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {uniform: [1, 1]}, wage: {uniform: [0, 0]}, rent: {uniform: [0, 0]}}",
+                    "questions=[{ask: bounds, size: 900, draws: 200000, firms: [{firm: 1, quality: 1, wage: 0, rent: 0}, {firm: 2, quality: 1, wage: 0, rent: 0},"
+                            + " {firm: 3, quality: 1, wage: 0, rent: 0}]}]");
+            Value plain = Marketloop.solve(study, 1).answers().get("bounds").value();
+            Payoffs spec = payoffs(study);
+            Markets markets = Markets.of(spec, rows(study));
+            BoundsEstimator estimator = new BoundsEstimator(spec, simulated, Setting.absent("", ""));
+            List<String> names = spec.names(markets.names);
+            double[] gaps = estimator
+                    .criterion(
+                            markets,
+                            new Cells(spec, markets),
+                            Limits.none(names),
+                            estimator.shocks(markets, 2000, Workers.ALONE),
+                            Workers.ALONE)
+                    .gaps(study.parameters().get(names));
+            Events events = new Events(spec, markets);
+            for (int outcome = 0; outcome < 8; outcome++) {
+                int y = outcome;
+                double seen =
+                        Arrays.stream(markets.outcome).filter(own -> own == y).count() / 100.0;
+                IntToDoubleFunction side = end -> IntStream.range(events.starts[y], events.starts[y + 1])
+                                .mapToDouble(event -> gaps[2 * event + end])
+                                .sum()
+                        / Math.max(1, Integer.bitCount(y));
+                double lower = Fixtures.number(plain, "lower/" + Payoffs.digits(y, 3));
+                double upper = Fixtures.number(plain, "upper/" + Payoffs.digits(y, 3));
+                assertThat(seen - side.applyAsDouble(1)).isCloseTo(upper, within(0.004));
+                assertThat(seen + side.applyAsDouble(0)).isBetween(lower - 0.004, (simulated ? upper : lower) + 0.004);
+            }
+        }
+    }
+
+    @Test
+    void theFitDoesNotDependOnTheThreads() {
+        Study study = study(LINEAR, CONTINUOUS);
+        assertThat(Batch.fit(study, rows(study), 3).toValue())
+                .isEqualTo(Batch.fit(study, rows(study), 1).toValue());
+    }
+
+    @Test
+    void theSimulatedLowerBoundGivesASetWithinTheOther() {
+        Study study = study(
+                LINEAR,
+                "simulation.markets=20000",
+                "spec.profit=[const]",
+                "simulation.firms=2",
+                "parameters={payoff.const: 0.8, rival.1: -1.2, rival.2: -1.2}",
+                "estimators=[{bounds: {resamples: 0, tolerance: 1e-4}}, {simulated-bounds: {resamples: 0, tolerance: 1e-4}}]",
+                "spec.rivals=each");
+        Result result = Batch.fit(study, rows(study), 2);
+        for (Estimate.Parameter parameter :
+                result.estimates().get("simulated-bounds").estimate().parameters()) {
+            Estimate.Bounds sharp = (Estimate.Bounds) parameter;
+            Estimate.Bounds wide = (Estimate.Bounds) result.estimates()
+                    .get("bounds")
+                    .estimate()
+                    .find(sharp.name())
+                    .orElseThrow();
+            assertThat(study.parameters().get(sharp.name())).isBetween(sharp.low(), sharp.high());
+            assertThat(sharp.low()).isGreaterThan(wide.low() - 0.03);
+            assertThat(sharp.high()).isLessThan(wide.high() + 0.03);
+        }
+    }
+
+    @Test
+    void theUserIsToldOfAMisfitThinCellsAndLimits() {
+        Study study = study(LINEAR, "simulation.markets=6000", "estimators=[{bounds: {resamples: 0}}]");
+        Table table = rows(study).table("firms");
+        assertThat(Fixtures.fit(study, Data.of(table)).warnings()).isEmpty();
+
+        // All three do what the first did, which no independent shocks and harmful rivals could bring about.
+        Table herd = table.with(
+                "entered",
+                table.column("entered")
+                        .select(IntStream.range(0, table.rows())
+                                .map(row -> row / 3 * 3)
+                                .toArray()));
+        assertThat(Fixtures.fit(study, Data.of(herd)).warnings())
+                .anyMatch(warning -> warning.contains("reject the model"));
+        assertThat(Fixtures.fit(
+                                study,
+                                Data.of(table.select(IntStream.range(0, 180).toArray())))
+                        .warnings())
+                .anyMatch(warning -> warning.contains("fewer than 20 markets"));
+
+        Study jealous = study.with(
+                List.of("parameters={payoff.const: 0, payoff.presence: 0.5, rival.any: -30}", "spec.rivals=common"));
+        Estimate estimate = Fixtures.fit(jealous, rows(jealous));
+        assertThat(((Estimate.Bounds) estimate.find("rival.any").orElseThrow()).low())
+                .isEqualTo(Double.NEGATIVE_INFINITY);
+        assertThat(estimate.warnings()).anyMatch(warning -> warning.contains("limits, for rival.any"));
+
+        Estimate held = Fixtures.fit(
+                study.with(List.of("estimators.bounds.limits={payoff.presence: [0.8, 0.8], rival.1: [-0.9, 0]}")),
+                Data.of(table));
+        assertThat(held.find("payoff.presence").orElseThrow().estimate()).isCloseTo(0.8, within(1e-12));
+        assertThat(((Estimate.Bounds) held.find("rival.1").orElseThrow()).low()).isEqualTo(-0.9);
+    }
+
+    @Test
+    void aCollinearColumnIsNamed() {
+        Study study = study(LINEAR, "simulation.covariates.presence={uniform: [2, 2]}");
+        Estimate estimate = Fixtures.fit(study, rows(study));
+        assertThat(estimate.status()).isEqualTo(Status.NOT_IDENTIFIED);
+        assertThat(estimate.message()).contains("payoff.presence");
+    }
+}
