@@ -13,7 +13,7 @@ import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.ToDoubleFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -142,16 +142,19 @@ final class SetFit {
                 .filter(found -> found.value() <= level)
                 .forEach(inside::add);
         SetSearch guide = rough.equals(full) ? exact : search(full.correcting(rough, centre.point()));
-        BiFunction<SetSearch.Found, ToDoubleFunction<double[]>, SetSearch.Found> push = (from, height) -> {
-            SetSearch.Found end = guide.push(centre, guide.equals(exact) ? from : centre, tolerance, height);
+        Consumer<ToDoubleFunction<double[]>> push = height -> {
+            SetSearch.Found end =
+                    guide.push(centre, guide.equals(exact) ? highest(inside, height) : centre, tolerance, height);
             inside.add(guide.equals(exact) ? end : exact.alongRay(centre, end.point(), tolerance));
-            return inside.get(inside.size() - 1);
         };
         double from = done;
         List<SetSearch.Found> ends = new ArrayList<>();
         for (int end = 0; end < 2 * size; end++) {
             ToDoubleFunction<double[]> height = height(end);
-            ends.add(limits.held(end / 2) ? centre : push.apply(highest(inside, height), height));
+            if (!limits.held(end / 2)) {
+                push.accept(height);
+            }
+            ends.add(highest(inside, height));
             done = from + (until - from) * (end + 1) / (2 * size);
         }
         // The way to one end may have passed another, which shows that the other had stuck.
@@ -160,10 +163,10 @@ final class SetFit {
             double own = height.applyAsDouble(ends.get(end).point());
             if (height.applyAsDouble(highest(inside, height).point()) - own
                     > precision * (own - height.applyAsDouble(centre.point()))) {
-                push.apply(highest(inside, height), height);
+                push.accept(height);
             }
         }
-        diagonals(inside).forEach(height -> push.apply(highest(inside, height), height));
+        diagonals(inside).forEach(push);
         Set<SetSearch.Found> rest = new LinkedHashSet<>(inside.subList(1, inside.size()));
         ends = IntStream.range(0, 2 * size)
                 .mapToObj(end -> highest(inside, height(end)))
