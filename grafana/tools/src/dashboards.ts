@@ -48,9 +48,9 @@ function total(expr: string): string {
   return `sum by (job, instance) (${expr})`;
 }
 
-function band(name: string, color: string, opacity: number): Override[] {
+function band(name: string, color: string, opacity: number, lineWidth = 0): Override[] {
   const bare = { id: "custom.showPoints", value: "never" } as const;
-  const edge = { id: "custom.lineWidth", value: 0 } as const;
+  const edge = { id: "custom.lineWidth", value: lineWidth } as const;
   return [
     style(
       `${name}, high`,
@@ -63,6 +63,13 @@ function band(name: string, color: string, opacity: number): Override[] {
     style(`${name}, low`, color, bare, edge),
   ];
 }
+
+const TRUTH = style(
+  "truth",
+  "orange",
+  { id: "custom.lineStyle", value: { fill: "dash", dash: [8, 6] } },
+  { id: "custom.lineInterpolation", value: "stepAfter" },
+);
 
 const STATUSES = [
   { text: "waiting", color: "gray" },
@@ -114,12 +121,7 @@ const convergence = dashboard(
           { decimals: 4 },
           [
             style("estimate", "blue", { id: "custom.lineWidth", value: 2 }),
-            style(
-              "truth",
-              "orange",
-              { id: "custom.lineStyle", value: { fill: "dash", dash: [8, 6] } },
-              { id: "custom.lineInterpolation", value: "stepAfter" },
-            ),
+            TRUTH,
             ...band("95% interval", "blue", 25),
             ...band("sequence", "gray", 15),
           ],
@@ -145,6 +147,69 @@ const convergence = dashboard(
         "The length of the next Newton step, in standard errors. For an approximate estimate it is that of the last update, which does not fall to zero.",
         { "{{estimator}}": `marketloop_estimator_gradient_norm{${ONE_ESTIMATOR}} > 0` },
         LOG_SCALE,
+      ),
+    ],
+  ],
+);
+
+const WITH_SETS = "max by (run) (max_over_time(timestamp(marketloop_parameter_set_low)[$__range:2s]))";
+const FINAL = "The confidence set comes only with the final fit, which may never be scraped.";
+
+const sets = dashboard(
+  "Sets",
+  [
+    { ...run, query: `query_result(sort_desc(${WITH_SETS}))` },
+    one("estimator", `label_values(marketloop_parameter_set_low{${RUN}}, estimator)`),
+    parameter,
+  ],
+  [interventions],
+  [
+    [
+      timeline(
+        "Truth in the set",
+        "Whether the truth lies between each parameter's ends. An estimated set leaves out sampling error, so it may miss.",
+        {
+          "{{parameter}}": `marketloop_parameter_set_holds_truth{${PARAMETERS}} >= 0`,
+          "{{parameter}}, 95% confidence set": `marketloop_parameter_confidence_holds_truth{${PARAMETERS}}`,
+        },
+        [
+          { text: "outside", color: "orange" },
+          { text: "inside", color: "green" },
+        ],
+      ),
+      graph(
+        "Width",
+        `The distance between each parameter's ends. It levels off at the identified set's width, not at zero. An unbounded set is not drawn. ${FINAL}`,
+        {
+          "{{parameter}}": `marketloop_parameter_set_width{${PARAMETERS}}`,
+          "{{parameter}}, 95% confidence set": `marketloop_parameter_confidence_width{${PARAMETERS}}`,
+        },
+        { decimals: 4 },
+      ),
+      graph(
+        "Search",
+        "How far a fit has come, once it has lasted a second. It is 0 at other times.",
+        { "{{estimator}}": `marketloop_estimator_search_progress{${ONE_ESTIMATOR}}` },
+        { unit: "percentunit" },
+      ),
+    ],
+    "Sets of $estimator",
+    [
+      repeated(
+        "parameter",
+        graph(
+          "$parameter",
+          `The estimated set stands still between refits. An unbounded side is not drawn. ${FINAL}`,
+          {
+            "set, low": `marketloop_parameter_set_low{${PARAMETERS}}`,
+            "set, high": `marketloop_parameter_set_high{${PARAMETERS}}`,
+            "95% confidence set, low": `marketloop_parameter_lower{${PARAMETERS}}`,
+            "95% confidence set, high": `marketloop_parameter_upper{${PARAMETERS}}`,
+            truth: `marketloop_parameter_truth{${PARAMETERS}}`,
+          },
+          { decimals: 4 },
+          [TRUTH, ...band("set", "blue", 35, 1), ...band("95% confidence set", "gray", 15, 1)],
+        ),
       ),
     ],
   ],
@@ -339,6 +404,7 @@ const pipeline = dashboard(
 /** By file name. */
 export const dashboards: Record<string, Dashboard> = {
   "convergence.json": convergence,
+  "sets.json": sets,
   "market.json": market,
   "pipeline.json": pipeline,
 };

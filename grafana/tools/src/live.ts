@@ -23,9 +23,19 @@ const INTERVENTIONS = [
   { tick: 100, merge: [1, 2] },
 ];
 
+const SET_STUDY = {
+  model: "entry",
+  spec: { payoff: "linear", profit: ["const"], shocks: "uniform" },
+  parameters: { "payoff.const": 0.75, "rival.1": -0.375, "rival.2": -0.375 },
+  simulation: { firms: 2, markets: 50, ticks: "forever", pace: PACE },
+};
+
 const { services } = read<Compose>("docker-compose.yml");
 const config = read<PrometheusConfig>("grafana/prometheus/prometheus.yml");
-const dashboards = dashboardFiles().map((file) => read<Dashboard>(`grafana/dashboards/${file}`));
+const sets = read<Dashboard>("grafana/dashboards/sets.json");
+const dashboards = dashboardFiles()
+  .filter((file) => file !== "sets.json")
+  .map((file) => read<Dashboard>(`grafana/dashboards/${file}`));
 const scrape = Number.parseInt(config.global.scrape_interval, 10);
 const scratch = mkdtempSync(join(tmpdir(), "marketloop-grafana-"));
 const children = new Map<string, ChildProcess>();
@@ -62,6 +72,15 @@ function startRun(port: string): void {
   // A small young generation makes sure of a collection to measure.
   const env = { MARKETLOOP_HOME: join(scratch, "home"), MARKETLOOP_JAVA_OPTS: "-Xmx1g -Xmn64m" };
   start("marketloop", path("marketloop"), args, env);
+}
+
+/** The Compose file's run has no set, so the dashboard of sets gets a run of its own, on the same port. */
+async function switchToSets(port: string): Promise<void> {
+  const first = children.get("marketloop");
+  if (first?.kill("SIGKILL")) await once(first, "exit");
+  const study = join(scratch, "sets.yaml");
+  writeFileSync(study, stringify(SET_STUDY));
+  start("marketloop", path("marketloop"), ["run", study, "--port", port], { MARKETLOOP_HOME: join(scratch, "sets") });
 }
 
 function startPrometheus(address: string, target: string): void {
@@ -144,6 +163,19 @@ async function check(prometheus: Prometheus): Promise<number> {
   return answers.length;
 }
 
+async function checkSets(prometheus: Prometheus): Promise<number> {
+  const now = Math.floor(Date.now() / 1000);
+  const all = await prometheus.answers(sets, { start: now - 300, end: now, step: scrape, scrape });
+  const answers = all.filter(({ query }) => query.expr !== interventions.target.expr);
+  for (const answer of answers) {
+    // No refit has a confidence set, so its series must be there and hold no number.
+    const final = answer.query.legendFormat?.includes("confidence set");
+    const expected = final ? [`${answer.where}: a series with no number from ${answer.query.expr}`] : [];
+    assert.deepEqual(faults(answer), expected);
+  }
+  return answers.length;
+}
+
 /** Series appear as the run goes on, so a failure counts only once time is up. */
 async function eventually<T>(attempt: () => Promise<T>): Promise<T> {
   const deadline = Date.now() + PATIENCE_MS;
@@ -171,6 +203,8 @@ try {
   startRun(`${runPort}`);
   const count = await eventually(() => check(new Prometheus(address)));
   console.log(`All ${count} queries returned numbers from a live run, and its change raised the alert.`);
+  await switchToSets(`${runPort}`);
+  console.log(`All ${await eventually(() => checkSets(new Prometheus(address)))} queries of sets found their series.`);
 } catch (error) {
   for (const name of children.keys()) {
     console.error(`--- ${name}\n${readFileSync(join(scratch, `${name}.log`), "utf8").slice(-2000)}`);

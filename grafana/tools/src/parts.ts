@@ -3,7 +3,7 @@ import type { Annotation, Dashboard, Defaults, Graph, Override, Panel, Property,
 
 export const DATASOURCE = { type: "prometheus", uid: "marketloop-prometheus" };
 const GRID_COLUMNS = 24;
-const TITLES = ["Convergence", "Market", "Pipeline"] as const;
+const TITLES = ["Convergence", "Sets", "Market", "Pipeline"] as const;
 
 /** PromQL by legend. */
 type Queries = Record<string, string>;

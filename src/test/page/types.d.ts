@@ -22,7 +22,14 @@ interface Estimate {
   truth?: Maybe;
   /** The bounds of a parameter that is only partly identified. */
   set?: [Maybe, Maybe];
+  /** Whether `lower` and `upper` were computed for a set, so that null means unbounded. */
+  confidence_set?: boolean;
   sequence?: [Maybe, Maybe];
+}
+interface Region {
+  names: string[];
+  set: number[][];
+  confidence: number[][];
 }
 
 interface Estimator {
@@ -34,6 +41,8 @@ interface Estimator {
   approximate: boolean;
   warnings: string[];
   alarm: boolean;
+  search: { label: string; share: number } | null;
+  region: Region | null;
   changes: Change[];
   path: { tick: number; parameters?: Record<string, Estimate | undefined> }[];
 }
@@ -76,6 +85,8 @@ interface State {
   summary: string | null;
   report: string | null;
   phase: string;
+  share: Maybe;
+  waiting_for: string;
   steerable: boolean;
   failure: string | null;
   tick: number;
@@ -150,10 +161,13 @@ type AccuracyNumber =
   | "coverage_band_high"
   | "mean_low"
   | "mean_high"
-  | "mean_width";
+  | "mean_width"
+  | "mean_interval_width"
+  | "set_coverage";
 
 interface Accuracy extends Record<AccuracyNumber, Maybe> {
   count: number;
+  intervals: number;
   set: boolean;
   outside_band: boolean;
   histogram: { from: Maybe; to: Maybe; counts: number[] };
@@ -186,6 +200,8 @@ interface ReportData {
   state: State | null;
   result: Result;
   exhibits?: Record<string, Exhibit[]>;
+  regions?: Record<string, Region | null>;
+  brackets?: Record<string, "INTERVALS" | "OVER_SET" | "RANGES">;
   study: string;
   command: string;
   versions: Record<string, string>;
@@ -207,6 +223,8 @@ interface ChartData {
   xRange?: [number, number];
   yRange?: [number, number];
   marks?: Mark[];
+  /** A bar after the last point. */
+  whisker?: [number, number] | null;
   /** The caption's value and detail for one point. */
   describe: (index: number) => [string, string];
 }

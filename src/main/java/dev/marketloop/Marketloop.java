@@ -3,6 +3,7 @@ package dev.marketloop;
 import dev.marketloop.files.GivenTables;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Model;
+import dev.marketloop.model.Progress;
 import dev.marketloop.runtime.Archive;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Home;
@@ -21,6 +22,7 @@ import dev.marketloop.study.StudyKeys;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.apiguardian.api.API;
 
 /** What the commands can do. Only the members marked stable are the Java API, which docs/api.md describes. */
@@ -62,6 +64,11 @@ public final class Marketloop {
         return Batch.fit(study, checked(threads));
     }
 
+    /** {@code progress} gives a listener for each step, by its name. */
+    public static Result fit(Study study, int threads, Function<String, Progress> progress) {
+        return Batch.fit(study, checked(threads), progress);
+    }
+
     /** Fits these tables in place of the study's files. A table maps each header to an array or a list. */
     @API(status = API.Status.STABLE)
     public static Result fit(Study study, Map<String, ? extends Map<String, ?>> tables) {
@@ -82,6 +89,10 @@ public final class Marketloop {
     @API(status = API.Status.STABLE)
     public static Result solve(Study study, int threads) {
         return Batch.solve(study, checked(threads));
+    }
+
+    public static Result solve(Study study, int threads, Function<String, Progress> progress) {
+        return Batch.solve(study, checked(threads), progress);
     }
 
     /** The result as {@code --json} prints it, answers included. */

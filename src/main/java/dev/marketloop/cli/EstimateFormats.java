@@ -24,7 +24,8 @@ final class EstimateFormats {
     /** A row for each estimator and parameter, with every digit. */
     static String csv(Result result) {
         List<String> lines = new ArrayList<>(
-                List.of("estimator,status,approximate,observations,objective,parameter,estimate,se,lower,upper,truth"));
+                List.of(
+                        "estimator,status,approximate,observations,objective,parameter,estimate,se,lower,upper,truth,set_low,set_high"));
         result.estimates().forEach((name, fit) -> {
             Estimate estimate = fit.estimate();
             String head = String.join(
@@ -35,7 +36,7 @@ final class EstimateFormats {
                     cell(estimate.observations()),
                     cell(estimate.objective()));
             if (estimate.parameters().isEmpty()) {
-                lines.add(head + ",,,,,,");
+                lines.add(head + ",,,,,,,,");
             }
             for (Estimate.Parameter parameter : estimate.parameters()) {
                 lines.add(String.join(
@@ -44,9 +45,10 @@ final class EstimateFormats {
                         cell(parameter.name()),
                         cell(parameter.estimate()),
                         cell(parameter instanceof Estimate.Point point ? point.se() : Double.NaN),
-                        cell(parameter.lower()),
-                        cell(parameter.upper()),
-                        cell(fit.truth().getOrDefault(parameter.name(), Double.NaN))));
+                        end(parameter.lower()),
+                        end(parameter.upper()),
+                        cell(fit.truth().getOrDefault(parameter.name(), Double.NaN)),
+                        parameter instanceof Estimate.Bounds set ? end(set.low()) + "," + end(set.high()) : ","));
             }
         });
         return String.join("\n", lines);
@@ -62,7 +64,7 @@ final class EstimateFormats {
                                 Stream.generate(() -> "--:").limit(rows.get(0).size() - 1L))
                         .toList());
         return rows.stream().map(row -> "| " + String.join(" | ", row) + " |").collect(Collectors.joining("\n"))
-                + "\n\nStandard errors in parentheses.";
+                + "\n\n" + String.join(" ", footnotes(result));
     }
 
     /** A plain {@code tabular}, which needs no package. */
@@ -91,7 +93,10 @@ final class EstimateFormats {
                 "\\hline",
                 String.join("\n", rows.subList(rows.size() - 3, rows.size())),
                 "\\hline",
-                "\\multicolumn{" + (columns + 1) + "}{l}{\\footnotesize Standard errors in parentheses.}",
+                footnotes(result).stream()
+                        .map(note ->
+                                "\\multicolumn{" + (columns + 1) + "}{l}{\\footnotesize " + escapeLatex(note) + "}")
+                        .collect(Collectors.joining(" \\\\\n")),
                 "\\end{tabular}");
     }
 
@@ -114,13 +119,13 @@ final class EstimateFormats {
                     text.apply(name),
                     fit -> fit.estimate()
                             .find(name)
-                            .map(found -> number.apply(TextGrid.against(found.estimate(), error(found))))
+                            .map(found -> centre(found, number))
                             .orElse(""));
             add.accept(
                     "",
                     fit -> fit.estimate()
                             .find(name)
-                            .map(found -> number.apply(spread(found)))
+                            .map(found -> spread(found, number))
                             .orElse(""));
         }
         add.accept(
@@ -136,16 +141,37 @@ final class EstimateFormats {
         return rows;
     }
 
-    private static double error(Estimate.Parameter parameter) {
-        return parameter instanceof Estimate.Point point ? point.se() : (parameter.upper() - parameter.lower()) / 4;
+    private static List<String> footnotes(Result result) {
+        return result.estimates().values().stream()
+                .flatMap(fit -> fit.estimate().parameters().stream())
+                .map(parameter -> parameter instanceof Estimate.Point
+                        ? "Standard errors in parentheses."
+                        : "Estimated sets in brackets, with 95% confidence sets in parentheses.")
+                .distinct()
+                .toList();
     }
 
-    private static String spread(Estimate.Parameter parameter) {
-        double error = error(parameter);
-        return parameter instanceof Estimate.Point
-                ? "(" + TextGrid.against(error, error) + ")"
-                : "[" + TextGrid.against(parameter.lower(), error) + "; " + TextGrid.against(parameter.upper(), error)
-                        + "]";
+    /** A set stands in the estimate's place, as the data single out no point of it. */
+    private static String centre(Estimate.Parameter parameter, UnaryOperator<String> number) {
+        return parameter instanceof Estimate.Bounds set
+                ? SetText.pair(set.low(), set.high(), SetText.error(set), "; ", number)
+                : number.apply(TextGrid.against(parameter.estimate(), ((Estimate.Point) parameter).se()));
+    }
+
+    private static String spread(Estimate.Parameter parameter, UnaryOperator<String> number) {
+        if (parameter instanceof Estimate.Bounds set) {
+            return "("
+                    + (set.resampled()
+                            ? SetText.pair(set.lower(), set.upper(), SetText.error(set), "; ", number)
+                            : SetText.SKIPPED)
+                    + ")";
+        }
+        double se = ((Estimate.Point) parameter).se();
+        return number.apply("(" + TextGrid.against(se, se) + ")");
+    }
+
+    private static String end(double number) {
+        return Double.isInfinite(number) ? SetText.UNBOUNDED : cell(number);
     }
 
     private static String cell(double number) {

@@ -18,6 +18,6 @@ final class FitCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Study loaded = flags.load(study, true);
-        return flags.finish(loaded, Marketloop.fit(loaded, flags.threads()));
+        return flags.finish(loaded, progress -> Marketloop.fit(loaded, flags.threads(), progress));
     }
 }

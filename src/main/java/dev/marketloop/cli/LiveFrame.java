@@ -5,6 +5,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.observe.RunView;
+import dev.marketloop.observe.Searches;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -53,21 +54,45 @@ final class LiveFrame {
                         .forEach(parameter -> line.append(' ')
                                 .append(parameter.name())
                                 .append('=')
-                                .append(TextGrid.against(parameter.estimate(), halfWidth(parameter))));
+                                .append(
+                                        parameter instanceof Estimate.Bounds set
+                                                ? SetText.estimated(set)
+                                                : TextGrid.against(parameter.estimate(), halfWidth(parameter))));
             });
+            view.searches()
+                    .of(estimator)
+                    .ifPresent(search ->
+                            line.append("; ").append(estimator).append(": ").append(describe(search)));
         }
         return Spelling.printable(line.toString());
+    }
+
+    /** A bar with a space after it, or nothing if the share is not known. */
+    static String bar(double share) {
+        if (!Double.isFinite(share)) {
+            return "";
+        }
+        int filled = (int) (BAR * Math.max(0, Math.min(1, share)));
+        return "[" + "#".repeat(filled) + "-".repeat(BAR - filled) + "] ";
+    }
+
+    static String percent(double share) {
+        return (int) (100 * Math.max(0, Math.min(1, share))) + "%";
+    }
+
+    private static String describe(Searches.Search search) {
+        return search.label() + ", " + percent(search.share());
     }
 
     private static String bar(RunView view) {
         double share = Double.isNaN(view.phase().share())
                 ? (double) view.totals().tick() / view.ticks().orElse(0)
                 : view.phase().share();
-        if (!Double.isFinite(share)) {
-            return headline(view);
-        }
-        int filled = (int) (BAR * Math.min(1, share));
-        return "[" + "#".repeat(filled) + "-".repeat(BAR - filled) + "] " + headline(view);
+        Optional<Searches.Search> awaited = view.estimators().stream()
+                .filter(name -> view.phase().name().equals(RunView.FITTING))
+                .flatMap(name -> view.searches().of(name).stream())
+                .findFirst();
+        return bar(awaited.map(Searches.Search::share).orElse(share)) + headline(view);
     }
 
     private static String headline(RunView view) {
@@ -87,7 +112,10 @@ final class LiveFrame {
     }
 
     private static List<String> estimates(RunView view) {
-        TextGrid grid = new TextGrid().add("parameter", "estimate", "95% +/-", "truth");
+        boolean sets = view.estimators().stream()
+                .flatMap(name -> view.course(name).stream())
+                .anyMatch(course -> course.now().estimate().uncertainty() instanceof Estimate.Region);
+        TextGrid grid = new TextGrid().add("parameter", "estimate", sets ? "[set] or 95% +/-" : "95% +/-", "truth");
         for (String estimator : view.estimators()) {
             Optional<Estimate> latest =
                     view.course(estimator).map(course -> course.now().estimate());
@@ -95,14 +123,20 @@ final class LiveFrame {
             grid.add(estimator + ": "
                     + latest.map(Estimate::status).orElse(Status.WAITING).label()
                     + (view.alarm(estimator) ? ", CHANGE" : "")
-                    + (lag > 1 ? ", " + lag + " ticks behind" : ""));
+                    + (lag > 1 ? ", " + lag + " ticks behind" : "")
+                    + view.searches()
+                            .of(estimator)
+                            .map(search -> ", " + describe(search))
+                            .orElse(""));
             for (Estimate.Parameter parameter : latest.map(Estimate::parameters).orElse(List.of())) {
                 double half = halfWidth(parameter);
                 double truth = view.truth(estimator, parameter.name());
                 grid.add(
                         "  " + parameter.name(),
                         TextGrid.against(parameter.estimate(), half),
-                        TextGrid.against(half, half),
+                        parameter instanceof Estimate.Bounds set
+                                ? SetText.estimated(set)
+                                : TextGrid.against(half, half),
                         Double.isNaN(truth) ? "" : Decimals.exact(truth));
             }
         }
@@ -122,7 +156,9 @@ final class LiveFrame {
     }
 
     private static double halfWidth(Estimate.Parameter parameter) {
-        return (parameter.upper() - parameter.lower()) / 2;
+        return parameter instanceof Estimate.Bounds set
+                ? SetText.error(set)
+                : (parameter.upper() - parameter.lower()) / 2;
     }
 
     private static int width(List<String> lines) {

@@ -19,7 +19,7 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "montecarlo",
         description = "Simulate and fit a study many times, for each estimator's bias, spread, RMSE and coverage.")
-final class MonteCarloCommand implements Callable<Integer> {
+final class MonteCarloCommand implements Callable<Integer>, MonteCarlo.Listener {
     private static final long NANOS_BETWEEN_LINES = 5_000_000_000L;
 
     @Parameters(paramLabel = "STUDY", description = "A study file, or a bundled scenario.")
@@ -42,6 +42,7 @@ final class MonteCarloCommand implements Callable<Integer> {
 
     private long started;
     private long spoke;
+    private long finished;
 
     @Override
     public Integer call() {
@@ -53,7 +54,9 @@ final class MonteCarloCommand implements Callable<Integer> {
         MonteCarlo monteCarlo = Marketloop.monteCarlo(loaded, replications, sweeps, flags.threads());
         Interrupts.onInterrupt(monteCarlo::stop);
         started = System.nanoTime();
-        MonteCarloResult result = monteCarlo.run(this::progress);
+        spoke = started;
+        finished = started;
+        MonteCarloResult result = monteCarlo.run(this);
 
         List<String> run = new ArrayList<>(List.of("run", study));
         flags.overrides().forEach(override -> run.addAll(List.of("--set", override)));
@@ -74,8 +77,25 @@ final class MonteCarloCommand implements Callable<Integer> {
         return result.exitCode();
     }
 
-    private void progress(long done, long total) {
+    @Override
+    public void waiting(long replication, long total, double share) {
         long now = System.nanoTime();
+        if (now - Math.max(spoke, finished) >= NANOS_BETWEEN_LINES) {
+            spoke = now;
+            flags.err()
+                    .printf(
+                            Locale.ROOT,
+                            "replication %,d of %,d, its fit at %s%n",
+                            replication,
+                            total,
+                            LiveFrame.percent(share));
+        }
+    }
+
+    @Override
+    public void done(long done, long total) {
+        long now = System.nanoTime();
+        finished = now;
         if (done < total && (done == 1 || now - spoke >= NANOS_BETWEEN_LINES)) {
             spoke = now;
             // The first replication is no guide, as Java is still warming up.

@@ -31,7 +31,8 @@ final class MonteCarloText {
             "mean_interval_width",
             "mean_low",
             "mean_high",
-            "mean_width");
+            "mean_width",
+            "set_coverage");
 
     private MonteCarloText() {}
 
@@ -76,6 +77,15 @@ final class MonteCarloText {
                 "note:",
                 "± is a Monte Carlo standard error. Coverage is of the 95% intervals; * marks one further"
                         + " from 95% than chance takes it in 19 studies of 20."));
+        if (result.points().stream()
+                .flatMap(point -> point.estimators().stream())
+                .flatMap(score -> score.parameters().stream())
+                .anyMatch(Statistics::set)) {
+            lines.add(
+                    TextGrid.wrap(
+                            "note:",
+                            "For a set, coverage and '95% width' are the confidence set's, which may cover more often than 95%. 'in set' is how often the estimated set holds the truth."));
+        }
         if (result.interrupted()) {
             lines.add("note: It was stopped early, so some replications or points are missing.");
         }
@@ -109,7 +119,10 @@ final class MonteCarloText {
                     row.add(text(one.name()));
                     NUMBERS.stream()
                             .mapToDouble(one.numbers()::number)
-                            .forEach(number -> row.add(Double.isFinite(number) ? Decimals.exact(number) : ""));
+                            .forEach(number -> row.add(
+                                    Double.isFinite(number)
+                                            ? Decimals.exact(number)
+                                            : Double.isNaN(number) ? "" : SetText.UNBOUNDED));
                     rows.add(row);
                 }
             }
@@ -167,8 +180,9 @@ final class MonteCarloText {
         return grid(
                 score,
                 true,
-                List.of("mean low", "mean high", "mean width"),
-                one -> DoubleStream.of(one.meanLow(), one.meanHigh(), one.meanHigh() - one.meanLow()));
+                List.of("mean low", "mean high", "mean width", "95% width", "in set"),
+                one -> DoubleStream.of(
+                        one.meanLow(), one.meanHigh(), one.meanHigh() - one.meanLow(), one.meanIntervalWidth()));
     }
 
     private static List<String> grid(
@@ -183,7 +197,13 @@ final class MonteCarloText {
             List<String> cells =
                     new ArrayList<>(List.of(one.name(), Double.isNaN(one.truth()) ? "-" : Decimals.exact(one.truth())));
             numbers.apply(one)
-                    .forEach(number -> cells.add(TextGrid.against(number, one.spread() / Math.sqrt(one.count()))));
+                    .forEach(number -> cells.add(
+                            Double.isInfinite(number)
+                                    ? SetText.UNBOUNDED
+                                    : TextGrid.against(number, one.spread() / Math.sqrt(one.count()))));
+            if (sets) {
+                cells.add(percent(one.setCoverage()));
+            }
             cells.add(percent(one.coverage()) + (one.outsideBand() ? "*" : " "));
             cells.add(percent(one.coverageError()));
             grid.add(cells);

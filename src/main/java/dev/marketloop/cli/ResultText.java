@@ -6,24 +6,16 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.Value;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.simulation.Ending;
-import dev.marketloop.study.Json;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** A result as tables for a person to read. */
 final class ResultText {
-    /** Longer lists, such as a what-if's paths, are left to the JSON. */
-    private static final int LONGEST_LIST = 12;
-
     private final List<String> lines = new ArrayList<>();
 
     private ResultText() {}
@@ -79,7 +71,7 @@ final class ResultText {
             return;
         }
         TextGrid grid = new TextGrid().add("outcome", "mean");
-        run.outcomes().fields().forEach((name, mean) -> grid.add(name, cell(mean, null)));
+        run.outcomes().fields().forEach((name, mean) -> grid.add(name, AnswerText.cell(mean, null)));
         lines.add("");
         indent(grid);
     }
@@ -101,117 +93,48 @@ final class ResultText {
                         "parameter",
                         "estimate",
                         sets ? "set" : "se",
-                        "95% interval",
+                        sets ? "95% confidence set" : "95% interval",
                         fit.truth().isEmpty() ? "" : "truth");
         for (Estimate.Parameter parameter : estimate.parameters()) {
-            double error = (parameter.upper() - parameter.lower()) / 4;
             Double truth = fit.truth().get(parameter.name());
-            grid.add(
-                    parameter.name(),
-                    TextGrid.against(parameter.estimate(), error),
-                    parameter instanceof Estimate.Bounds set
-                            ? interval(set.low(), set.high())
-                            : TextGrid.against(((Estimate.Point) parameter).se(), error),
-                    interval(parameter.lower(), parameter.upper()),
-                    truth == null ? "" : Decimals.exact(truth));
+            String known = truth == null ? "" : Decimals.exact(truth);
+            if (parameter instanceof Estimate.Bounds set) {
+                grid.add(
+                        set.name(),
+                        TextGrid.against(set.estimate(), SetText.error(set)),
+                        SetText.estimated(set),
+                        SetText.confidence(set),
+                        known);
+            } else if (parameter instanceof Estimate.Point point) {
+                double error = (point.upper() - point.lower()) / 4;
+                grid.add(
+                        point.name(),
+                        TextGrid.against(point.estimate(), error),
+                        TextGrid.against(point.se(), error),
+                        SetText.pair(point.lower(), point.upper(), error, ", ", UnaryOperator.identity()),
+                        known);
+            }
         }
         indent(grid);
         lines.add(TextGrid.wrap(
                 " ",
                 "objective=" + Decimals.rounded(estimate.objective(), 9)
                         + estimate.statistics().fields().entrySet().stream()
-                                .map(statistic -> " " + statistic.getKey() + "=" + cell(statistic.getValue(), null))
+                                .map(statistic ->
+                                        " " + statistic.getKey() + "=" + AnswerText.cell(statistic.getValue(), null))
                                 .collect(Collectors.joining())));
     }
 
     private void answer(String name, Question.Answer answer) {
         lines.add("");
-        lines.add(Spelling.printable(name) + (answer.intervals() == null ? "" : " (95% intervals in brackets)"));
-        TextGrid grid = new TextGrid();
-        rows(grid, "", answer.value(), answer.intervals());
-        indent(grid);
+        String brackets = switch (answer.brackets()) {
+            case INTERVALS -> answer.intervals() == null ? "" : " (95% intervals in brackets)";
+            case OVER_SET -> " (ranges over the set in brackets)";
+            case RANGES -> " (ranges, as [low, high])";
+        };
+        lines.add(Spelling.printable(name) + brackets);
+        AnswerText.lines(answer).forEach(line -> lines.add(("  " + line).stripTrailing()));
         answer.notes().forEach(note -> lines.add(TextGrid.wrap(" ", note)));
-    }
-
-    /** A map of like maps becomes one table; anything else takes a row for each number or list. */
-    private static void rows(TextGrid grid, String label, Value value, @Nullable Value interval) {
-        if (value instanceof Value.Fields map) {
-            List<String> columns = sharedKeys(map);
-            if (!columns.isEmpty()) {
-                grid.add(Stream.concat(Stream.of(label), columns.stream()).toList());
-            }
-            map.fields().forEach((name, field) -> {
-                if (columns.isEmpty()) {
-                    rows(grid, label.isEmpty() ? name : label + "." + name, field, part(interval, name));
-                } else {
-                    grid.add(Stream.concat(
-                                    Stream.of(name),
-                                    columns.stream()
-                                            .map(key -> cell(part(field, key), part(part(interval, name), key))))
-                            .toList());
-                }
-            });
-        } else if (!(value instanceof Value.Items list)) {
-            grid.add(label, cell(value, interval));
-        } else if (list.items().size() > LONGEST_LIST) {
-            grid.add(label, list.items().size() + " values: see --json");
-        } else if (list.items().stream().allMatch(ResultText::single)) {
-            grid.add(Stream.concat(
-                            Stream.of(label),
-                            IntStream.range(0, list.items().size())
-                                    .mapToObj(i -> cell(list.items().get(i), part(interval, i))))
-                    .toList());
-        } else {
-            for (int i = 0; i < list.items().size(); i++) {
-                rows(grid, label + " " + (i + 1), list.items().get(i), part(interval, i));
-            }
-        }
-    }
-
-    /** The keys of single values, if every entry is a map with the same keys. */
-    private static List<String> sharedKeys(Value.Fields map) {
-        Set<List<String>> keys = map.fields().values().stream()
-                .map(field -> field instanceof Value.Fields inner
-                        ? inner.fields().keySet().stream()
-                                .filter(key -> single(part(inner, key)))
-                                .toList()
-                        : List.<String>of())
-                .collect(Collectors.toSet());
-        return keys.size() == 1 ? keys.iterator().next() : List.of();
-    }
-
-    private static boolean single(@Nullable Value value) {
-        return !(value instanceof Value.Fields || value instanceof Value.Items);
-    }
-
-    private static @Nullable Value part(@Nullable Value value, String name) {
-        return value instanceof Value.Fields map ? map.fields().get(name) : null;
-    }
-
-    private static @Nullable Value part(@Nullable Value value, int index) {
-        return value instanceof Value.Items list ? list.items().get(index) : null;
-    }
-
-    private static String cell(@Nullable Value value, @Nullable Value interval) {
-        if (value instanceof Value.Real real) {
-            double[] ends = interval == null
-                    ? new double[0]
-                    : interval.reals().filter(end -> !Double.isNaN(end)).toArray();
-            return ends.length == 2
-                    ? TextGrid.against(real.value(), (ends[1] - ends[0]) / 2) + " " + interval(ends[0], ends[1], 2)
-                    : Decimals.rounded(real.value(), 5);
-        }
-        return value instanceof Value.Text text ? text.value() : value == null ? "" : Json.line(value);
-    }
-
-    private static String interval(double low, double high) {
-        return interval(low, high, 4);
-    }
-
-    /** The ends are shown to the precision of the width over {@code parts}. */
-    private static String interval(double low, double high, int parts) {
-        return "[" + TextGrid.against(low, (high - low) / parts) + ", " + TextGrid.against(high, (high - low) / parts)
-                + "]";
     }
 
     private void indent(TextGrid grid) {

@@ -18,6 +18,6 @@ final class SolveCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Study loaded = flags.load(study, false);
-        return flags.finish(loaded, Marketloop.solve(loaded, flags.threads()));
+        return flags.finish(loaded, progress -> Marketloop.solve(loaded, flags.threads(), progress));
     }
 }

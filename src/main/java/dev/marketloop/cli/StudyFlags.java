@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -123,9 +124,14 @@ final class StudyFlags {
         return result.exitCode();
     }
 
-    /** Prints the result of a command that played nothing live, and saves its report if one was asked for. */
-    int finish(Study study, Result result) {
-        int code = print(result);
+    /** Does the work of a command that plays nothing live, prints its result, and saves its report if one was asked for. */
+    int finish(Study study, Function<BatchProgress, Result> work) {
+        BatchProgress progress = new BatchProgress(err());
+        Result result;
+        try (progress) {
+            result = work.apply(progress);
+        }
+        int code = progress.exit(print(result));
         report().ifPresent(file -> {
             Reports.save(file, study, result, Value.none());
             err().println("Report: " + file);

@@ -15,6 +15,7 @@ import dev.marketloop.table.Memo;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -69,6 +70,10 @@ public final class Tracker {
 
     private boolean stepped;
     private boolean broken;
+    /** A fit was cancelled through its progress, so no more are begun. */
+    private boolean cutShort;
+
+    private boolean finishing;
 
     public Tracker(EstimatorChoice choice, Description model, Workers workers, Progress progress) {
         this(choice, model, workers, progress, 1);
@@ -92,7 +97,9 @@ public final class Tracker {
      */
     public Flux<Update> follow(Flux<Tick> ticks) {
         Flux<Update> known = rowless ? Flux.just(timed(false, () -> {})) : Flux.empty();
-        return known.concatWith(ticks.filter(this::isNew).map(next -> timed(false, () -> accept(next))))
+        return known.concatWith(ticks.filter(this::isNew)
+                        .map(next -> timed(false, () -> accept(next)))
+                        .filter(update -> !cutShort))
                 .concatWith(Mono.fromCallable(() -> timed(true, this::finish)));
     }
 
@@ -104,6 +111,20 @@ public final class Tracker {
     /** The first tick whose rows it would need to go on from a snapshot made now. */
     public int firstNeeded() {
         return rowless ? tick + 1 : from;
+    }
+
+    public boolean cutShort() {
+        return cutShort;
+    }
+
+    /** The tick that it is working on. */
+    public int tick() {
+        return tick;
+    }
+
+    /** Whether it has come to its final fit. */
+    public boolean finishing() {
+        return finishing;
     }
 
     public boolean broken() {
@@ -157,9 +178,14 @@ public final class Tracker {
     private Update timed(boolean last, Runnable work) {
         long began = System.nanoTime();
         try {
-            if (!broken) {
+            if (!broken && !cutShort) {
                 work.run();
             }
+        } catch (CancellationException e) {
+            cutShort = true;
+            exact = false;
+            latest = latest.withWarnings(
+                    List.of("Its search was cut short, so this is its last estimate in mid-run, and not a final fit."));
         } catch (RuntimeException e) {
             // Going on without these rows would be silently wrong, and the other estimators need not suffer.
             LOG.error("Estimator {} failed at tick {}", choice.name(), tick, e);
@@ -173,7 +199,10 @@ public final class Tracker {
         Watch watch = new Watch(
                 sequence.halfWidths(latest, tick - from + 1, tick - first + 1), alarm.firing(), alarm.changes());
         // With no one-step update, the estimate stands still between refits.
-        Estimate shown = exact || broken || choice.estimator().renewal().isPresent()
+        Estimate shown = exact
+                        || broken
+                        || tickAtFit == 0
+                        || choice.estimator().renewal().isPresent()
                 ? latest
                 : latest.withWarnings(
                         List.of("This is the fit at tick " + tickAtFit + ", which leaves out the rows since."));
@@ -244,9 +273,10 @@ public final class Tracker {
     }
 
     private void refit(boolean warm) {
+        progress.report(0);
         start = SavedStart.of(latest.parameters());
         try {
-            latest = choice.estimator().fit(kept.all(), new Estimator.Fitting(workers, start, true, Progress.NONE));
+            latest = choice.estimator().fit(kept.all(), new Estimator.Fitting(workers, start, true, progress));
         } catch (InputException e) {
             // Later ticks may mend it, as when a column has not varied yet. If they do not, the final fit fails.
             latest = Estimate.none(Status.WAITING, Failure.describe(e), 0);
@@ -286,7 +316,9 @@ public final class Tracker {
 
     /** The result is {@code fit}'s own code from a cold start, wherever the rows are still there. */
     private void finish() {
+        finishing = true;
         if (!rowless && tick > 0) {
+            progress.report(0);
             latest = choice.estimator().fit(kept.all(), Estimator.Fitting.cold(workers, progress));
             exact = true;
         }

@@ -5,6 +5,7 @@ import dev.marketloop.numeric.Normal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.ejml.data.DMatrixRMaj;
@@ -51,9 +52,19 @@ public record Estimate(
             double lower,
             double upper) implements Parameter {}
 
-    /** The projection of an estimated set, from {@code low} to {@code high}. */
+    /** The projection of an estimated set, from {@code low} to {@code high}, and of its confidence set. */
     public record Bounds(String name, double estimate, double low, double high, double lower, double upper)
-            implements Parameter {}
+            implements Parameter {
+        /** False if the confidence set was skipped. */
+        public boolean resampled() {
+            return !Double.isNaN(lower) && !Double.isNaN(upper);
+        }
+
+        /** Whether a side of either set is unbounded. */
+        public boolean unbounded() {
+            return DoubleStream.of(low, high, lower, upper).anyMatch(Double::isInfinite);
+        }
+    }
 
     /** The joint error of the parameters, in their order. */
     public sealed interface Uncertainty {}
@@ -131,6 +142,10 @@ public record Estimate(
 
     public Estimate withStatus(Status newStatus, @Nullable String why) {
         return new Estimate(newStatus, why, observations, objective, parameters, uncertainty, statistics, warnings);
+    }
+
+    public Estimate withoutUncertainty() {
+        return new Estimate(status, message, observations, objective, parameters, new Unknown(), statistics, warnings);
     }
 
     public Estimate withStatistic(String name, double value) {

@@ -4,6 +4,7 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Normal;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,10 +36,20 @@ public final class Intervals {
                         .reals()
                         .toArray();
         if (estimate.uncertainty() instanceof Estimate.Region region) {
-            return range(
-                    value,
-                    value.reals().toArray(),
-                    region.points().stream().map(at).toList());
+            List<double[]> answers = new ArrayList<>();
+            try {
+                for (double[] point : region.points()) {
+                    inquiry.progress()
+                            .report((double) answers.size() / region.points().size());
+                    answers.add(at.apply(point));
+                }
+            } catch (InputException | Failure e) {
+                return new Question.Answer(
+                        value,
+                        null,
+                        List.of("No intervals: a point of the set cannot be solved (" + e.getMessage() + ")"));
+            }
+            return SetRanges.explain(range(value, value.reals().toArray(), answers), estimate, region, answers.size());
         }
         if (!(estimate.uncertainty() instanceof Estimate.Covariance covariance)) {
             return Question.Answer.of(value);
@@ -94,8 +105,8 @@ public final class Intervals {
         }
         double[] centre = answers.get(0);
         List<double[]> others = answers.subList(1, answers.size());
-        if (estimate.uncertainty() instanceof Estimate.Region) {
-            return range(value, centre, others);
+        if (estimate.uncertainty() instanceof Estimate.Region region) {
+            return SetRanges.explain(range(value, centre, others), estimate, region, others.size());
         }
         double[] variances = new double[centre.length];
         for (double[] other : others) {
@@ -105,9 +116,17 @@ public final class Intervals {
         return around(value, variances, TDistribution.of(draws).inverseCumulativeProbability(0.975));
     }
 
+    /** How many times {@link #drawn} calls its proxy. */
+    public static int plays(Estimate estimate, int draws) {
+        int points = estimate.uncertainty() instanceof Estimate.Region region
+                ? Math.min(draws, region.points().size())
+                : estimate.uncertainty() instanceof Estimate.Covariance ? draws : 0;
+        return points == 0 ? 0 : points + 1;
+    }
+
     private static List<double[]> points(Estimate estimate, int draws, long seed) {
         if (estimate.uncertainty() instanceof Estimate.Region region) {
-            return region.points();
+            return SetRanges.points(estimate, region, draws);
         }
         if (!(estimate.uncertainty() instanceof Estimate.Covariance covariance)) {
             return List.of();

@@ -48,14 +48,33 @@ public interface Question {
         return List.of();
     }
 
+    /** What an answer's pairs of numbers are. */
+    enum Brackets {
+        /** Its intervals, if it has any, are 95% intervals. */
+        INTERVALS,
+        /** Its intervals are ranges over a set of parameters. */
+        OVER_SET,
+        /** Every list of two measured numbers in the value itself is a range, [low, high]. */
+        RANGES
+    }
+
     /**
      * An answer. Its notes say what it rests on; its warnings say why it may mislead.
      *
      * @param intervals in the value's shape, with [low, high] for each measured number
      */
-    record Answer(Value value, @Nullable Value intervals, List<String> notes, List<String> warnings) {
+    record Answer(
+            Value value, @Nullable Value intervals, List<String> notes, List<String> warnings, Brackets brackets) {
+        public Answer(Value value, @Nullable Value intervals, List<String> notes, List<String> warnings) {
+            this(value, intervals, notes, warnings, Brackets.INTERVALS);
+        }
+
         public Answer(Value value, @Nullable Value intervals, List<String> notes) {
             this(value, intervals, notes, List.of());
+        }
+
+        public static Answer of(Value value) {
+            return new Answer(value, null, List.of());
         }
 
         public Answer withWarnings(List<String> more) {
@@ -63,11 +82,8 @@ public interface Question {
                     value,
                     intervals,
                     notes,
-                    Stream.concat(warnings.stream(), more.stream()).toList());
-        }
-
-        public static Answer of(Value value) {
-            return new Answer(value, null, List.of());
+                    Stream.concat(warnings.stream(), more.stream()).toList(),
+                    brackets);
         }
 
         public Answer withNotes(List<String> more) {
@@ -75,7 +91,12 @@ public interface Question {
                     value,
                     intervals,
                     Stream.concat(notes.stream(), more.stream()).toList(),
-                    warnings);
+                    warnings,
+                    brackets);
+        }
+
+        public Answer withBrackets(Brackets kind) {
+            return new Answer(value, intervals, notes, warnings, kind);
         }
     }
 

@@ -111,8 +111,9 @@ final class WhatIf implements Question {
         int usual = baseline.startsFromData() ? markets : Math.max(FEWEST_INTERVAL_MARKETS, (int) affordable);
         int subset = Math.min(markets, intervalMarkets > 0 ? intervalMarkets : usual);
         Estimate estimate = inquiry.intervals() ? inquiry.estimate() : null;
-        double work =
-                2.0 * baseline.ticks().orElseThrow() * (markets + (estimate == null ? 0 : subset * (draws + 1.0)));
+        double work = 2.0
+                * baseline.ticks().orElseThrow()
+                * (markets + (estimate == null ? 0 : (double) subset * Intervals.plays(estimate, draws)));
         AtomicLong done = new AtomicLong();
         IntConsumer played = count -> inquiry.progress().report((double) done.addAndGet(count) / work);
 
@@ -146,7 +147,9 @@ final class WhatIf implements Question {
                 baseline.seed(),
                 drawn -> compare(drawn, subset, Workers.ALONE, played));
         if (answer.intervals() != null) {
-            notes.add("Intervals carry the estimates' error: " + draws + " draws of the parameters, on "
+            notes.add((answer.brackets() == Brackets.OVER_SET
+                            ? "The set's points are played on "
+                            : "Intervals carry the estimates' error: " + draws + " draws of the parameters, on ")
                     + (subset == markets && baseline.startsFromData() ? "all " : "the first ") + subset + " markets.");
             if (outcomes.stream().anyMatch(name -> unmoved(answer, name))) {
                 notes.add(

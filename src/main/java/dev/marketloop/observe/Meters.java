@@ -112,6 +112,9 @@ public final class Meters implements ClientWatcher, AutoCloseable {
         for (Estimate.Parameter parameter : update.estimate().parameters()) {
             if (parameters.add(List.of(update.estimator(), parameter.name()))) {
                 addParameter(update.estimator(), parameter.name());
+                if (parameter instanceof Estimate.Bounds) {
+                    addSet(update.estimator(), parameter.name());
+                }
             }
         }
     }
@@ -165,6 +168,14 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 "Logged ticks that the estimator has still to read",
                 tags,
                 () -> view().lag(estimator));
+        gauge(
+                "estimator.search.progress",
+                "How far a long fit has come, from 0 to 1",
+                tags,
+                () -> view().searches()
+                        .of(estimator)
+                        .map(Searches.Search::share)
+                        .orElse(0.0));
         gauge(
                 "estimator.change.alarm",
                 "1 while recent ticks disagree with earlier ones",
@@ -235,6 +246,12 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 "How far the estimate moved in its last update",
                 tags,
                 of(estimator, course -> Math.abs(course.step(name))));
+    }
+
+    private void addSet(String estimator, String name) {
+        Tags tags = run.and("estimator", estimator, "parameter", name);
+        SetGauge.ALL.forEach(one ->
+                gauge(one.name(), one.help(), tags, of(estimator, course -> one.read(course.now(), name, view()))));
     }
 
     private DoubleSupplier of(String estimator, ToDoubleFunction<RunView.Course> number) {

@@ -1,6 +1,7 @@
 package dev.marketloop.observe;
 
 import dev.marketloop.estimation.Update;
+import dev.marketloop.model.Estimate;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -9,9 +10,13 @@ import java.util.Map;
 final class RunHistory {
     record Outcomes(int tick, double[] means) {}
 
-    /** All that was recorded after some cursor, up to this one. */
-    record Slice(long cursor, List<Outcomes> outcomes, Map<String, List<Update>> updates) {}
+    /** All that was recorded after some cursor, up to this one. Of each estimator's regions, only the latest is kept. */
+    record Slice(
+            long cursor, List<Outcomes> outcomes, Map<String, List<Update>> updates, Map<String, Estimate> regions) {}
 
+    private record Latest(long cursor, Estimate estimate) {}
+
+    private final Map<String, Latest> regions = new HashMap<>();
     private final Trail<Outcomes> outcomes = new Trail<>();
     private final Map<String, Trail<Update>> updates = new HashMap<>();
     private long cursor;
@@ -21,12 +26,35 @@ final class RunHistory {
     }
 
     synchronized void add(Update update) {
-        updates.computeIfAbsent(update.estimator(), name -> new Trail<>()).add(++cursor, update.tick(), update);
+        Estimate estimate = update.estimate();
+        Update light = new Update(
+                update.estimator(),
+                update.from(),
+                update.tick(),
+                estimate.withoutUncertainty(),
+                update.watch(),
+                update.exact(),
+                update.last(),
+                update.nanos());
+        updates.computeIfAbsent(update.estimator(), name -> new Trail<>()).add(++cursor, update.tick(), light);
+        if (estimate.uncertainty() instanceof Estimate.Region) {
+            // Between refits the same region comes again, and a page need not fetch it twice.
+            regions.merge(
+                    update.estimator(),
+                    new Latest(cursor, estimate),
+                    (old, now) -> old.estimate().uncertainty().equals(estimate.uncertainty()) ? old : now);
+        }
     }
 
     synchronized Slice since(long after) {
         Map<String, List<Update>> paths = new HashMap<>();
         updates.forEach((name, trail) -> paths.put(name, trail.since(after)));
-        return new Slice(cursor, outcomes.since(after), paths);
+        Map<String, Estimate> fresh = new HashMap<>();
+        regions.forEach((name, latest) -> {
+            if (latest.cursor() > after) {
+                fresh.put(name, latest.estimate());
+            }
+        });
+        return new Slice(cursor, outcomes.since(after), paths, fresh);
     }
 }

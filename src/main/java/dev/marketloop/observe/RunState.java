@@ -36,6 +36,8 @@ public final class RunState {
                 .with("model", model.name())
                 .with("summary", model.summary())
                 .with("phase", phase)
+                .with("share", view.phase().share())
+                .with("waiting_for", view.waitingFor().orElse(""))
                 .with("failure", view.failure().<Value>map(Value.Text::new).orElse(Value.none()))
                 .with("steerable", new Value.Flag(pacing.open()))
                 .withCount("tick", view.totals().tick())
@@ -74,11 +76,7 @@ public final class RunState {
                                         .with("kind", kind.name())
                                         .with("meaning", kind.meaning())
                                         .with("fields", Value.texts(kind.keys()))))
-                .with(
-                        "estimators",
-                        Value.items(
-                                view.estimators(),
-                                name -> estimator(view, name, slice.updates().getOrDefault(name, List.of()))))
+                .with("estimators", Value.items(view.estimators(), name -> estimator(view, name, slice)))
                 .with(
                         "close_up",
                         view.latest(market).map(record -> closeUp(view, record)).orElse(Value.none()));
@@ -90,13 +88,24 @@ public final class RunState {
         if (parameter instanceof Estimate.Point point) {
             fields = fields.with("se", point.se());
         } else if (parameter instanceof Estimate.Bounds set) {
-            fields = fields.with("set", Value.list(set.low(), set.high()));
+            fields = fields.with("set", Value.list(set.low(), set.high()))
+                    .with("confidence_set", new Value.Flag(set.resampled()));
         }
         fields = fields.with("lower", parameter.lower()).with("upper", parameter.upper());
         if (watch != null && watch.halfWidths().containsKey(parameter.name())) {
             fields = fields.with("sequence", Value.list(watch.sequence(parameter)));
         }
         return truth == null ? fields : fields.with("truth", truth);
+    }
+
+    /** The points of an estimate's sets, for the plot of two parameters; none unless it is a set. */
+    public static Value region(Estimate estimate) {
+        return estimate.uncertainty() instanceof Estimate.Region region
+                ? Value.fields()
+                        .with("names", Value.texts(estimate.names()))
+                        .with("set", Value.items(region.set(), Value::list))
+                        .with("confidence", Value.items(region.confidence(), Value::list))
+                : Value.none();
     }
 
     private static Value term(Term term) {
@@ -110,7 +119,8 @@ public final class RunState {
                 .with("exhibits", Value.items(view.closeUp(record), Exhibit::toValue));
     }
 
-    private static Value estimator(RunView view, String name, List<Update> path) {
+    private static Value estimator(RunView view, String name, RunHistory.Slice slice) {
+        List<Update> path = slice.updates().getOrDefault(name, List.of());
         Optional<Update> now = view.course(name).map(RunView.Course::now);
         return Value.fields()
                 .with("name", name)
@@ -130,6 +140,19 @@ public final class RunState {
                         Value.texts(
                                 now.map(update -> update.estimate().warnings()).orElse(List.of())))
                 .withCount("lag", view.lag(name))
+                .with(
+                        "search",
+                        view.searches()
+                                .of(name)
+                                .<Value>map(search -> Value.fields()
+                                        .with("label", search.label())
+                                        .with("share", search.share()))
+                                .orElse(Value.none()))
+                .with(
+                        "region",
+                        Optional.ofNullable(slice.regions().get(name))
+                                .map(RunState::region)
+                                .orElse(Value.none()))
                 .with(
                         "approximate",
                         new Value.Flag(now.map(update -> !update.exact()).orElse(false)))

@@ -29,6 +29,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The latest state of a run. The pipelines write it, and the terminal and the meters read it from other threads. */
 public final class RunView {
+    /** The phase after the last tick, while the estimators finish. */
+    public static final String FITTING = "fitting";
+
     static final String ENDED = "ended";
 
     private static final long RATE_NANOS = 1_000_000_000;
@@ -98,6 +101,7 @@ public final class RunView {
     private final Shape shape;
     private volatile long rejected;
 
+    private final Searches searches = new Searches();
     private final RunHistory history = new RunHistory();
     /** The parameters in force from each tick at which anything was done. */
     private final NavigableMap<Integer, Parameters> truths = new ConcurrentSkipListMap<>();
@@ -241,6 +245,7 @@ public final class RunView {
     }
 
     public void record(Update update) {
+        searches.end(update.estimator());
         history.add(update);
         courses.compute(
                 update.estimator(), (name, course) -> new Course(update, course == null ? update : course.now()));
@@ -272,6 +277,21 @@ public final class RunView {
         return idle < RATE_NANOS
                 ? totals.decisionsPerSecond()
                 : Math.min(totals.decisionsPerSecond(), (double) decisionsPerTick * 1e9 / (double) idle);
+    }
+
+    public Searches searches() {
+        return searches;
+    }
+
+    /** Why a run goes on after its last tick, if a long refit is the cause. */
+    public Optional<String> waitingFor() {
+        return estimators.stream()
+                .filter(name -> phase.name().equals(FITTING)
+                        && searches.of(name).filter(search -> !search.last()).isPresent())
+                .findFirst()
+                .map(
+                        name -> "Every tick is logged, and " + name
+                                + " is still refitting on the way to its final fit. It skips no refit, so that a replay gives the same path.");
     }
 
     public Phase phase() {

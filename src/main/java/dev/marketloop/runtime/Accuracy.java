@@ -19,6 +19,8 @@ final class Accuracy {
     private final DoubleSummaryStatistics widths = new DoubleSummaryStatistics();
     private int count;
     private int covered;
+    private int inSet;
+    private int unbounded;
 
     /** {@code truth} is NaN if the study gives none. */
     Accuracy(double truth) {
@@ -33,6 +35,8 @@ final class Accuracy {
         if (parameter instanceof Estimate.Bounds set) {
             lows.accept(set.low());
             highs.accept(set.high());
+            inSet += set.low() <= truth && truth <= set.high() ? 1 : 0;
+            unbounded += set.unbounded() ? 1 : 0;
         } else if (parameter instanceof Estimate.Point point && !Double.isNaN(point.se())) {
             errors.accept(point.se());
         }
@@ -71,6 +75,8 @@ final class Accuracy {
                 mean(widths),
                 mean(lows),
                 mean(highs),
+                set && !Double.isNaN(truth) ? (double) inSet / (double) lows.getCount() : Double.NaN,
+                unbounded,
                 histogram(values));
     }
 

@@ -27,6 +27,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Puts a study's questions to the fitted estimators. A question that fails never costs the estimates. */
 final class Answers {
+    static final Result.Unanswered STOPPED = new Result.Unanswered("the run was stopped early", 0);
+
     private final Study study;
     private final Map<String, Result.Fit> fits;
     private final Function<String, Data> rowsOf;
@@ -63,7 +65,7 @@ final class Answers {
             } catch (InputException e) {
                 unanswered.put(asked.name(), new Result.Unanswered(Failure.describe(e), 2));
             } catch (CancellationException e) {
-                unanswered.put(asked.name(), new Result.Unanswered("the run was stopped early", 0));
+                unanswered.put(asked.name(), STOPPED);
             } catch (Failure e) {
                 unanswered.put(asked.name(), new Result.Unanswered(Failure.describe(e), 1));
             }

@@ -6,6 +6,7 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.AskedQuestion;
 import dev.marketloop.study.EstimatorChoice;
@@ -14,6 +15,7 @@ import dev.marketloop.table.Data;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CancellationException;
 import java.util.function.Function;
 
 /** {@code fit} and {@code solve}, which start no broker and no actors. */
@@ -21,6 +23,11 @@ public final class Batch {
     private Batch() {}
 
     public static Result fit(Study study, int threads) {
+        return fit(study, threads, step -> Progress.NONE);
+    }
+
+    /** {@code progress} is asked for a listener as each fit and each question begins. A step that it cancels has no result. */
+    public static Result fit(Study study, int threads, Function<String, Progress> progress) {
         if (!study.plan().startsFromData()) {
             Answers.check(study);
         }
@@ -29,26 +36,44 @@ public final class Batch {
         if (study.plan().startsFromData()) {
             Answers.check(started);
         }
-        return fit(started, data, threads);
+        return fit(started, data, threads, progress);
     }
 
     public static Result fit(Study study, Data data, int threads) {
+        return fit(study, data, threads, step -> Progress.NONE);
+    }
+
+    private static Result fit(Study study, Data data, int threads, Function<String, Progress> progress) {
         try (Workers workers = new Workers(threads)) {
             Function<String, Data> rowsOf = name -> windowed(study, name, data);
             Map<String, Result.Fit> fits = new LinkedHashMap<>();
             for (EstimatorChoice choice : study.estimators()) {
-                Estimate estimate = choice.estimator()
-                        .fit(rowsOf.apply(choice.name()), Estimator.Fitting.cold(workers, Progress.NONE));
+                Estimate estimate =
+                        fit(choice, rowsOf.apply(choice.name()), workers, progress.apply("fitting " + choice.name()));
                 if (choice.online()) {
                     estimate = estimate.withWarnings(List.of("'online' is for streams. This is the exact fit."));
                 }
                 fits.put(choice.name(), new Result.Fit(estimate, null, Map.of()));
             }
-            return new Answers(study, fits, rowsOf, workers).answerAll(null, question -> Progress.NONE);
+            return new Answers(study, fits, rowsOf, workers)
+                    .answerAll(null, question -> progress.apply("answering " + question));
+        }
+    }
+
+    private static Estimate fit(EstimatorChoice choice, Data rows, Workers workers, Progress progress) {
+        try {
+            progress.report(0);
+            return choice.estimator().fit(rows, Estimator.Fitting.cold(workers, progress));
+        } catch (CancellationException e) {
+            return Estimate.none(Status.NOT_CONVERGED, "it was stopped before its search ended", 0);
         }
     }
 
     public static Result solve(Study written, int threads) {
+        return solve(written, threads, step -> Progress.NONE);
+    }
+
+    public static Result solve(Study written, int threads, Function<String, Progress> progress) {
         boolean needsData =
                 written.questions().stream().anyMatch(asked -> asked.question().needsData());
         Data early = needsData && written.plan().startsFromData() ? DataFiles.read(written) : null;
@@ -71,6 +96,7 @@ public final class Batch {
         Answers.check(study);
         Data data = early != null ? early : needsData ? DataFiles.read(study) : Data.of();
         Map<String, Question.Answer> answers = new LinkedHashMap<>();
+        Map<String, Result.Unanswered> unanswered = new LinkedHashMap<>();
         try (Workers workers = new Workers(threads)) {
             for (AskedQuestion asked : study.questions()) {
                 answers.put(
@@ -84,10 +110,14 @@ public final class Batch {
                                         .prepared(windowed(study, asked.estimator(), data)),
                                 false,
                                 workers,
-                                Progress.NONE)));
+                                progress.apply("answering " + asked.name()))));
             }
+        } catch (CancellationException e) {
+            study.questions().stream()
+                    .skip(answers.size())
+                    .forEach(asked -> unanswered.put(asked.name(), Answers.STOPPED));
         }
-        return new Result(study.description().name(), null, Map.of(), answers, Map.of());
+        return new Result(study.description().name(), null, Map.of(), answers, unanswered);
     }
 
     private static Data windowed(Study study, String estimator, Data data) {

@@ -10,14 +10,13 @@ import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.List;
-import java.util.function.BooleanSupplier;
 
 /** One study, checked, as something that can be drawn and fitted again and again. */
 sealed interface Experiment permits PlayedExperiment, SampledExperiment {
     Study study();
 
-    /** A trial for each estimator, in the study's order. */
-    List<Trial> replicate(long seed, Workers workers, BooleanSupplier stopped);
+    /** A trial for each estimator, in the study's order. {@code progress} hears of the play as 0, and then of each fit. */
+    List<Trial> replicate(long seed, Workers workers, Progress progress);
 
     /** The heap that one replication takes, on the high side. */
     double heapBytes();
@@ -32,8 +31,8 @@ sealed interface Experiment permits PlayedExperiment, SampledExperiment {
 
     List<String> cautions(EstimatorChoice choice);
 
-    static Estimate fit(Study study, EstimatorChoice choice, Data data, Workers workers) {
+    static Estimate fit(Study study, EstimatorChoice choice, Data data, Workers workers, Progress progress) {
         Data rows = choice.window() == 0 ? data : KeptRows.lastTicks(data, choice.window(), study.description());
-        return choice.estimator().fit(rows, Estimator.Fitting.cold(workers, Progress.NONE));
+        return choice.estimator().fit(rows, Estimator.Fitting.cold(workers, progress));
     }
 }

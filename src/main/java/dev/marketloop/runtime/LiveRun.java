@@ -98,7 +98,7 @@ public final class LiveRun implements AutoCloseable {
     }
 
     /**
-     * The first call ends the run at a tick's end. A second also cuts short the estimators that lag, and the questions.
+     * The first call ends the run at a tick's end. A second also cuts short the estimators that lag, long searches and the questions.
      *
      * @return how many calls there have been
      */
@@ -208,8 +208,12 @@ public final class LiveRun implements AutoCloseable {
             trimmer.ifPresent(own -> own.look(false));
         });
         steering.close();
-        view.enter("fitting", Double.NaN);
-        faults.await(readers.done(), () -> up.loss().ifPresent(faults::report));
+        view.enter(RunView.FITTING, Double.NaN);
+        AtomicBoolean explained = new AtomicBoolean();
+        faults.await(readers.done(), () -> {
+            up.loss().ifPresent(faults::report);
+            view.waitingFor().filter(why -> !explained.getAndSet(true)).ifPresent(listener::noted);
+        });
         if (faults.any()) {
             source.stop(Ending.Reason.FAILED, null);
             up.log().abandon();
@@ -284,7 +288,7 @@ public final class LiveRun implements AutoCloseable {
                                 + ", and the estimates are wrong if those were not" + " random. 'marketloop tail "
                                 + reading.run() + " --rejects' lists them.");
             }
-            fits.put(choice.name(), readers.tally().score(last, ending, cautions));
+            fits.put(choice.name(), readers.tally().score(last, ending, readers.cutShort(choice.name()), cautions));
         }
         boolean endless = reading.shape().ticks().isEmpty() && ending.reason() == Ending.Reason.INTERRUPTED;
         return new Answers(plan.study(), fits, readers::rows, workers)

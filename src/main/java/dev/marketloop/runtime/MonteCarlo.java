@@ -3,6 +3,7 @@ package dev.marketloop.runtime;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Json;
@@ -16,10 +17,12 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.function.IntConsumer;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -36,6 +39,9 @@ public final class MonteCarlo {
     /** Hears how many replications are done, of all points together. */
     public interface Listener {
         void done(long replications, long total);
+
+        /** Hears, about once a second, how far the fit of the replication that it waits for has come. */
+        default void waiting(long replication, long total, double share) {}
     }
 
     private final Study study;
@@ -94,8 +100,7 @@ public final class MonteCarlo {
             Experiment experiment = experiment(grid.get(i));
             played = experiment instanceof PlayedExperiment;
             notes.addAll(experiment.notes());
-            long before = done;
-            MonteCarloResult.Point point = run(experiment, grid.get(i), count -> listener.done(before + count, total));
+            MonteCarloResult.Point point = run(experiment, grid.get(i), listener, done, total);
             done += point.replications();
             if (point.replications() > 0) {
                 points.add(point);
@@ -108,7 +113,8 @@ public final class MonteCarlo {
                 study.description().name(), replications, played, done < total, List.copyOf(notes), points);
     }
 
-    private MonteCarloResult.Point run(Experiment experiment, Map<String, String> at, IntConsumer progress) {
+    private MonteCarloResult.Point run(
+            Experiment experiment, Map<String, String> at, Listener listener, long before, long total) {
         List<Scorecard> cards = experiment.study().estimators().stream()
                 .map(choice -> new Scorecard(choice.name(), experiment.truth(), experiment.cautions(choice)))
                 .toList();
@@ -120,16 +126,28 @@ public final class MonteCarlo {
         // Threads that have no replication of their own help within the others.
         try (Workers helpers = new Workers(threads - atOnce + 1)) {
             Deque<CompletableFuture<List<Trial>>> pending = new ArrayDeque<>();
+            Map<Integer, Double> shares = new ConcurrentHashMap<>();
             while (done < replications) {
                 while (pending.size() < AHEAD * atOnce && done + pending.size() < replications) {
-                    long seed = seed(studySeed, done + pending.size() + 1);
+                    int number = done + pending.size() + 1;
+                    Progress progress = share -> {
+                        if (stopped.isDone()) {
+                            throw new CancellationException();
+                        }
+                        shares.put(number, share);
+                    };
                     pending.add(CompletableFuture.supplyAsync(
-                            () -> experiment.replicate(seed, helpers, stopped::isDone), pool));
+                            () -> experiment.replicate(seed(studySeed, number), helpers, progress), pool));
                 }
                 CompletableFuture<List<Trial>> next = pending.remove();
-                CompletableFuture.anyOf(next, stopped)
-                        .exceptionally(failure -> false)
-                        .join();
+                CompletableFuture<Boolean> ready =
+                        CompletableFuture.anyOf(next, stopped).handle((result, failure) -> true);
+                while (!ready.copy()
+                        .completeOnTimeout(false, 1, TimeUnit.SECONDS)
+                        .join()) {
+                    listener.waiting(before + done + 1, total, shares.getOrDefault(done + 1, 0.0));
+                }
+                shares.remove(done + 1);
                 if (stopped.isDone()) {
                     break;
                 }
@@ -138,7 +156,7 @@ public final class MonteCarlo {
                 for (int k = 0; k < cards.size(); k++) {
                     cards.get(k).add(done, seed(studySeed, done), trials.get(k));
                 }
-                progress.accept(done);
+                listener.done(before + done, total);
             }
         } finally {
             pool.shutdownNow();

@@ -76,6 +76,8 @@ public record MonteCarloResult(
      * One parameter. A statistic that has no meaning for it is NaN.
      *
      * @param set whether the estimator gives a set, whose ends average {@code meanLow} and {@code meanHigh}
+     * @param setCoverage the share of estimated sets that hold the truth
+     * @param unbounded the fits in which a side of either set was unbounded
      * @param count the fits that estimated it
      * @param intervals the fits that gave it an interval
      * @param bandLow with {@code bandHigh}, the range in which an exact 95% interval's coverage falls in at least 19 studies of 20
@@ -99,6 +101,8 @@ public record MonteCarloResult(
             double meanIntervalWidth,
             double meanLow,
             double meanHigh,
+            double setCoverage,
+            int unbounded,
             Histogram histogram) {
 
         /** A confidence set for a set covers the points within it more often than 95%, by design. */
@@ -123,13 +127,15 @@ public record MonteCarloResult(
                     .with("mean_interval_width", meanIntervalWidth)
                     .with("mean_low", meanLow)
                     .with("mean_high", meanHigh)
-                    .with("mean_width", meanHigh - meanLow);
+                    .with("mean_width", meanHigh - meanLow)
+                    .with("set_coverage", setCoverage);
         }
 
         private Value toValue(boolean plots) {
             Value.Fields fields = numbers()
                     .withCount("count", count)
                     .withCount("intervals", intervals)
+                    .withCount("unbounded", unbounded)
                     .with("set", new Value.Flag(set))
                     .with("outside_band", new Value.Flag(outsideBand()));
             return !plots

@@ -3,7 +3,6 @@ package dev.marketloop.runtime;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Setting;
-import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
@@ -24,8 +23,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.CancellationException;
-import java.util.function.BooleanSupplier;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
@@ -50,7 +47,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
     }
 
     @Override
-    public List<Trial> replicate(long seed, Workers workers, BooleanSupplier stopped) {
+    public List<Trial> replicate(long seed, Workers workers, Progress progress) {
         Setting keys = study.plan().setting();
         Plan plan = Plan.parse(
                 keys.with("seed", keys.get("seed").as(Long.toString(seed))),
@@ -70,9 +67,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
         List<Data> kept = new ArrayList<>();
         try {
             PlainLoop.play(Playbook.of(study.specification(), plan, study.parameters()), workers, tick -> {
-                if (stopped.getAsBoolean()) {
-                    throw new CancellationException();
-                }
+                progress.report(0);
                 feed.tryEmitNext(tick);
                 if (tick.number() >= firstKept || tick.number() == 1) {
                     kept.add(new Data(tick.rows().tables().stream()
@@ -93,7 +88,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
                                 .blockOptional()
                                 .orElseThrow()
                                 .estimate()
-                        : Experiment.fit(study, choice, rows, workers)))
+                        : Experiment.fit(study, choice, rows, workers, progress)))
                 .toList();
     }
 
@@ -123,7 +118,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
             sample = Tick.blank(playbook.game());
         }
         for (EstimatorChoice choice : study.estimators()) {
-            choice.estimator().fit(sample, new Estimator.Fitting(Workers.ALONE, null, true, Progress.NONE));
+            choice.estimator().check(sample);
         }
     }
 

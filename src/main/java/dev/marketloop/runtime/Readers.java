@@ -17,6 +17,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
@@ -67,7 +68,7 @@ final class Readers implements AutoCloseable {
                 reading.past().interventions());
     }
 
-    /** {@code impatient} cuts short the estimators that lag. */
+    /** {@code impatient} cuts short the estimators that lag, and any long search. */
     void start(Workers workers, BooleanSupplier impatient, Consumer<Update> updated) {
         Map<String, Integer> firsts = new HashMap<>();
         for (EstimatorChoice choice : reading.plan().estimators()) {
@@ -75,7 +76,7 @@ final class Readers implements AutoCloseable {
                     choice,
                     reading.plan().study().description(),
                     workers,
-                    share -> view.enter("fitting " + choice.name(), share),
+                    share -> searching(choice.name(), share, impatient),
                     reading.first());
             trackers.put(choice.name(), tracker);
             MarketTick state = reading.past().saved().get(-trackers.size());
@@ -139,6 +140,10 @@ final class Readers implements AutoCloseable {
         return Workers.await(Objects.requireNonNull(results.get(estimator)));
     }
 
+    boolean cutShort(String estimator) {
+        return Objects.requireNonNull(trackers.get(estimator)).cutShort();
+    }
+
     Data rows(String estimator) {
         return Objects.requireNonNull(trackers.get(estimator)).rows();
     }
@@ -150,6 +155,17 @@ final class Readers implements AutoCloseable {
     @Override
     public void close() {
         threads.dispose();
+    }
+
+    /** A quick fit is left to finish, as it is worth more than the moment that it takes. */
+    private void searching(String estimator, double share, BooleanSupplier impatient) {
+        Tracker tracker = Objects.requireNonNull(trackers.get(estimator));
+        if (view.searches()
+                        .report(estimator, tracker.tick(), tracker.finishing(), share)
+                        .isLong()
+                && impatient.getAsBoolean()) {
+            throw new CancellationException();
+        }
     }
 
     private void count(Tick tick) {

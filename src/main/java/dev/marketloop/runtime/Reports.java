@@ -6,6 +6,7 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import dev.marketloop.observe.Report;
+import dev.marketloop.observe.RunState;
 import dev.marketloop.study.AskedQuestion;
 import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
@@ -49,10 +50,18 @@ public final class Reports {
                 exhibits.put(asked.name(), Value.items(asked.question().exhibits(answer), Exhibit::toValue));
             }
         }
+        Map<String, Value> regions = new LinkedHashMap<>();
+        result.estimates().forEach((name, fit) -> regions.put(name, RunState.region(fit.estimate())));
+        Map<String, Value> brackets = new LinkedHashMap<>();
+        result.answers()
+                .forEach((name, answer) ->
+                        brackets.put(name, new Value.Text(answer.brackets().name())));
         Result.Run run = result.run();
         Value.Fields document = document(study, command(result))
                 .with("state", state)
                 .with("result", result.toValue())
+                .with("regions", new Value.Fields(regions))
+                .with("brackets", new Value.Fields(brackets))
                 .with("exhibits", new Value.Fields(exhibits));
         if (run == null) {
             write(file, document, "");

@@ -1,13 +1,13 @@
 package dev.marketloop.runtime;
 
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.BooleanSupplier;
 
 /** For a model with no game: draws the outcomes afresh over the study's data. */
 record SampledExperiment(Study study, Data data) implements Experiment {
@@ -15,10 +15,10 @@ record SampledExperiment(Study study, Data data) implements Experiment {
     private static final double COPIES = 2;
 
     @Override
-    public List<Trial> replicate(long seed, Workers workers, BooleanSupplier stopped) {
+    public List<Trial> replicate(long seed, Workers workers, Progress progress) {
         Data sample = sample(seed);
         return study.estimators().stream()
-                .map(choice -> Trial.of(() -> Experiment.fit(study, choice, sample, workers)))
+                .map(choice -> Trial.of(() -> Experiment.fit(study, choice, sample, workers, progress)))
                 .toList();
     }
 
@@ -39,7 +39,7 @@ record SampledExperiment(Study study, Data data) implements Experiment {
         study.specification().check(study.parameters());
         Data sample = sample(study.plan().seed());
         for (EstimatorChoice choice : study.estimators()) {
-            Experiment.fit(study, choice, sample, Workers.ALONE);
+            Experiment.fit(study, choice, sample, Workers.ALONE, Progress.NONE);
         }
     }
 

@@ -74,8 +74,18 @@ final class Scorecard {
             said.add("These are not among the study's 'parameters', so they have no truth to be held against: "
                     + String.join(", ", untrue) + ".");
         }
+        boolean skipped =
+                !statistics.isEmpty() && statistics.stream().allMatch(one -> one.set() && one.intervals() == 0);
+        if (skipped) {
+            said.add(
+                    "No confidence set was computed, so there is no coverage. The estimated set need not hold the truth 95% of the time. Raise 'resamples' above 0.");
+        }
         statistics.stream()
-                .filter(one -> one.intervals() < converged)
+                .filter(one -> one.unbounded() > 0)
+                .forEach(one -> said.add(one.name() + " has an unbounded side in " + one.unbounded()
+                        + " of the converged fits, and such a side never misses the truth."));
+        statistics.stream()
+                .filter(one -> !skipped && one.intervals() < converged)
                 .forEach(one -> said.add(one.name() + " has an estimate in " + one.count() + " and an interval in "
                         + one.intervals() + " of the converged fits, and its statistics rest on those."));
         return new MonteCarloResult.Score(

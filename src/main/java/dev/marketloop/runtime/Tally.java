@@ -112,9 +112,9 @@ final class Tally {
     }
 
     /** Sets an estimate beside the truth, and warns if the truth moved within its ticks. */
-    Result.Fit score(Update last, Ending ending, List<String> cautions) {
+    Result.Fit score(Update last, Ending ending, boolean cutShort, List<String> cautions) {
         List<String> warnings = new ArrayList<>(cautions);
-        if (last.tick() < ending.ticks()) {
+        if (last.tick() < ending.ticks() && !cutShort) {
             warnings.add("It was stopped at tick " + last.tick() + " of " + ending.ticks()
                     + ". To get these estimates again, replay with --to " + last.tick() + ".");
         }

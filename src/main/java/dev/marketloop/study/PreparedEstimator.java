@@ -57,6 +57,11 @@ record PreparedEstimator(Estimator inner, Preparation preparation) implements Es
     }
 
     @Override
+    public void check(Data data) {
+        inner.check(rows(data));
+    }
+
+    @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         return inner.objective(rows(data), parameters, workers);
     }

@@ -1,12 +1,67 @@
 // Any answer as tables, by its shape alone. Its intervals have the same shape, with a pair for each number.
-/* exported answerTables, answerCell */
+/* exported answerTables, rangeTables, answerCell */
 "use strict";
 
 const MOST_OPEN_ROWS = 25;
 
+/** A pair of numbers that takes one cell. */
+class AnswerRange {
+  /** @param {Maybe[]} ends */
+  constructor([low, high]) {
+    this.low = low;
+    this.high = high;
+  }
+
+  /** Two digits of the width, but never more than three of the numbers themselves. */
+  cell() {
+    const { low, high } = this;
+    if (!isNumber(low) || !isNumber(high)) return formatInterval(low, high);
+    const error = Math.max(high - low, Math.abs(low) / 10, Math.abs(high) / 10);
+    if (error === 0) return "0";
+    const [from, to] = [low, high].map((end) => numberCell(end, formatEstimate(end, error)));
+    return el("span", "pair", "[", from, ", ", to, "]");
+  }
+}
+
+/**
+ * @param {Json} value
+ * @returns {Json}
+ */
+function withRanges(value) {
+  if (isScalar(value)) return value;
+  if (!Array.isArray(value))
+    return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, withRanges(each)]));
+  const pair = value.length === 2 && value.every((end) => end === null || isNumber(end));
+  return pair ? new AnswerRange(value) : value.map(withRanges);
+}
+
+/**
+ * An answer made of ranges. A part that is itself several tables deep is folded away under its name.
+ * @param {Json} answer
+ */
+function rangeTables(answer) {
+  /** @type {(value: Json) => number} */
+  const depth = (value) => (isScalar(value) ? 0 : 1 + Math.max(0, ...Object.values(value).map(depth)));
+  /** @type {(value: Json) => HTMLElement[]} */
+  const parts = (value) => {
+    if (!isRecord(value)) return answerTables("", value, null);
+    const entries = Object.entries(value);
+    const tables = answerTables("", Object.fromEntries(entries.filter(([, each]) => isScalar(each))), null);
+    for (const [key, each] of entries.filter(([, one]) => !isScalar(one))) {
+      tables.push(
+        ...(depth(each) <= 2
+          ? answerTables(key, each, null)
+          : [el("details", "part", el("summary", "", key), ...parts(each))]),
+      );
+    }
+    return tables;
+  };
+  return parts(withRanges(answer));
+}
+
 /** @param {Json} value */
 function isScalar(value) {
-  return value === null || typeof value !== "object";
+  return value === null || typeof value !== "object" || value instanceof AnswerRange;
 }
 
 /** @param {Json} value */
@@ -25,6 +80,7 @@ function isSeries(value) {
  * @returns {Child}
  */
 function answerCell(value, interval) {
+  if (value instanceof AnswerRange) return value.cell();
   if (value !== null && value !== undefined && !isNumber(value))
     return isScalar(value) ? String(value) : JSON.stringify(value);
   if (!Array.isArray(interval) || !interval.some(isNumber)) return numberCell(value);

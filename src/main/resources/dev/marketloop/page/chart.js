@@ -178,7 +178,7 @@ class Chart {
     const column = (/** @type {Maybe[] | null | undefined} */ ys) =>
       x.map((_, i) => {
         const y = ys?.[i];
-        return isNumber(y) ? Math.min(high + far, Math.max(low - far, y)) : null;
+        return typeof y === "number" ? Math.min(high + far, Math.max(low - far, y)) : null;
       });
     this.plot.setData([x, ...[outerUpper, outerLower, upper, lower, truth, values].map(column)]);
     this.describe();
@@ -207,6 +207,14 @@ class Chart {
       ctx.moveTo(x, bbox.top);
       ctx.lineTo(x, bbox.top + bbox.height);
       ctx.stroke();
+    }
+    const { whisker, x } = this.data;
+    if (whisker) {
+      const at = this.plot.valToPos(x[x.length - 1], "x", true);
+      const [low, high] = this.yRange;
+      const [from, to] = whisker.map((end) => this.plot.valToPos(Math.min(high, Math.max(low, end)), "y", true));
+      ctx.fillStyle = themeColour("band");
+      ctx.fillRect(at, to, 6 * uPlot.pxRatio, from - to);
     }
     ctx.restore();
   }

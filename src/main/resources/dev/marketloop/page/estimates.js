@@ -5,8 +5,11 @@
 /**
  * @param {string} name
  * @param {EstimateResult} result
+ * @param {Region | null | undefined} region
  */
-function renderEstimate(name, result) {
+function renderEstimate(name, result, region) {
+  const plot = new SetPlot();
+  plot.show(region, result.parameters ?? {});
   const { status, message, approximate, ticks, warnings } = result;
   const parameters = Object.entries(result.parameters ?? {});
   const statistics = Object.entries(result.statistics ?? {});
@@ -26,10 +29,15 @@ function renderEstimate(name, result) {
     parameters.length > 0 && parameterTable(parameters),
     facts([
       ["observations", isNumber(result.observations) && numberCell(result.observations)],
-      ["objective", isNumber(result.objective) && numberCell(result.objective, formatFixed(result.objective, 3))],
+      [
+        "objective",
+        isNumber(result.objective) &&
+          numberCell(result.objective, Math.abs(result.objective) < 1 ? undefined : formatFixed(result.objective, 3)),
+      ],
       ...statistics.map(([key, value]) => /** @type {[string, Child]} */ ([key, answerCell(value, null)])),
     ]),
     parameters.length > 0 && intervalPlot(parameters),
+    region && plot.element,
   );
 }
 
@@ -37,17 +45,22 @@ function renderEstimate(name, result) {
 function parameterTable(parameters) {
   const hasSequence = parameters.some(([, { sequence }]) => sequence);
   const hasTruth = parameters.some(([, { truth }]) => isNumber(truth));
-  const columns = ["parameter", "estimate", "std. error", "95% interval"];
+  const sets = parameters.some(([, { set }]) => set);
+  const columns = ["parameter", "estimate", ...(sets ? ["set", "95% confidence set"] : ["std. error", "95% interval"])];
   if (hasSequence) columns.push("95% sequence");
   if (hasTruth) columns.push("truth");
-  const rows = parameters.map(([name, { estimate, se, lower, upper, sequence, set, truth }]) => [
-    name,
-    set ? `set ${formatInterval(...set)}` : numberCell(estimate, formatEstimate(estimate, se)),
-    numberCell(se, formatEstimate(se, se)),
-    formatInterval(lower, upper, se),
-    ...(hasSequence ? [formatInterval(sequence?.[0], sequence?.[1], se)] : []),
-    ...(hasTruth ? [formatExact(truth)] : []),
-  ]);
+  const rows = parameters.map(([name, parameter]) => {
+    const { estimate, se, lower, upper, sequence, set, truth } = parameter;
+    return [
+      name,
+      numberCell(estimate, formatEstimate(estimate, se ?? setError(parameter))),
+      ...(set
+        ? [formatSet(parameter), formatConfidence(parameter)]
+        : [numberCell(se, formatEstimate(se, se)), formatInterval(lower, upper, se)]),
+      ...(hasSequence ? [formatInterval(sequence?.[0], sequence?.[1], se)] : []),
+      ...(hasTruth ? [formatExact(truth)] : []),
+    ];
+  });
   return table(columns, rows);
 }
 
@@ -57,10 +70,11 @@ function parameterTable(parameters) {
  */
 function intervalPlot(parameters) {
   /** @type {[string, string][]} */
-  const keys = [
-    ["dot", "estimate"],
-    ["whisker", "95% interval"],
-  ];
+  const keys = [["dot", "estimate"]];
+  const sets = parameters.some(([, { set }]) => set);
+  if (!sets) keys.push(["whisker", "95% interval"]);
+  else keys.push(["band", "estimated set"]);
+  if (parameters.some(([, parameter]) => parameter.confidence_set)) keys.push(["whisker", "95% confidence set"]);
   if (parameters.some(([, { sequence }]) => sequence)) keys.push(["outer-band", "95% confidence sequence"]);
   const panels = parameters.map(([name, estimate]) => intervalPanel(name, estimate));
   const plot = titled("Intervals, each on its own scale", legend(keys), el("div", "intervals", ...panels));
@@ -72,12 +86,14 @@ function intervalPlot(parameters) {
  * @param {string} name
  * @param {Estimate} parameter
  */
-function intervalPanel(name, { estimate, se, lower, upper, sequence, truth }) {
+function intervalPanel(name, parameter) {
+  const { estimate, se, lower, upper, sequence, set, truth } = parameter;
   const reference = truth ?? 0;
-  const [low, high] = paddedRange([estimate, lower, upper, reference, ...(sequence ?? [])]);
-  const share = (/** @type {number} */ value) => (value - low) / (high - low);
+  const [low, high] = paddedRange([estimate, lower, upper, reference, ...(sequence ?? []), ...(set ?? [])]);
+  // An unbounded side runs to the edge.
+  const share = (/** @type {number} */ value) => Math.min(1, Math.max(0, (value - low) / (high - low)));
   const span = (/** @type {string} */ kind, /** @type {Maybe} */ from, /** @type {Maybe} */ to) =>
-    isNumber(from) && isNumber(to) && place(el("i", kind), share(from), share(to));
+    typeof from === "number" && typeof to === "number" && place(el("i", kind), share(from), share(to));
   const label = (/** @type {string} */ kind, /** @type {number} */ value, /** @type {string} */ text) => {
     const element = place(el("span", kind, text), share(value));
     // Sliding by its own share keeps a label over its mark and inside the panel.
@@ -88,11 +104,13 @@ function intervalPanel(name, { estimate, se, lower, upper, sequence, truth }) {
     "div",
     "scale",
     span("outer-band", sequence?.[0], sequence?.[1]),
-    span("whisker", lower, upper),
+    span("band", setEnds(parameter)?.[0], setEnds(parameter)?.[1]),
+    span("whisker", ...(confidenceEnds(parameter) ?? [lower, upper])),
     place(el("i", "reference"), share(reference)),
     label("below", reference, isNumber(truth) ? `truth ${formatExact(truth)}` : "0"),
     isNumber(estimate) && place(el("i", "dot"), share(estimate)),
-    isNumber(estimate) && label("above", estimate, formatEstimate(estimate, se)),
+    isNumber(estimate) && label("above", estimate, formatEstimate(estimate, se ?? setError(parameter))),
   );
-  return el("div", "interval", el("div", "name", name), scale);
+  const open = (confidenceEnds(parameter) ?? setEnds(parameter))?.some((end) => !isNumber(end));
+  return el("div", "interval", el("div", "name", name, open && el("span", "hint", " (unbounded)")), scale);
 }

@@ -39,9 +39,14 @@ function joinStates(older, newer) {
   return {
     ...newer,
     outcome_path: joinPaths(older?.outcome_path ?? [], newer.outcome_path),
-    estimators: newer.estimators.map((estimator) => ({
-      ...estimator,
-      path: joinPaths(older?.estimators.find(({ name }) => name === estimator.name)?.path ?? [], estimator.path),
-    })),
+    estimators: newer.estimators.map((estimator) => {
+      const before = older?.estimators.find(({ name }) => name === estimator.name);
+      // A region is sent only when it is new.
+      return {
+        ...estimator,
+        region: estimator.region ?? before?.region ?? null,
+        path: joinPaths(before?.path ?? [], estimator.path),
+      };
+    }),
   };
 }

@@ -16,7 +16,7 @@ class LivePage {
     this.drawn = "";
     const refresh = () => void this.poll();
     this.outcomes = new OutcomeCharts(byId("outcomes"));
-    this.estimators = new EstimatorCharts(byId("estimators"));
+    this.estimators = new EstimatorCharts(byId("estimators"), true);
     this.closeUp = new CloseUp(refresh);
     this.steering = new Steering(new URLSearchParams(location.search).get("token"), refresh);
     document.addEventListener("visibilitychange", refresh);
@@ -62,7 +62,9 @@ class LivePage {
     document.title = `${run} · marketloop`;
     setText(byId("run"), run);
     setText(byId("summary"), summary ? `${model}: ${summary}` : model);
-    setText(byId("phase"), paused && steerable ? "paused" : phase);
+    const share = isNumber(state.share) ? `, ${Math.floor(100 * state.share)}%` : "";
+    setText(byId("phase"), paused && steerable ? "paused" : phase + share);
+    setText(byId("waiting"), state.waiting_for);
     byId("phase").classList.toggle("good", steerable && !paused);
     setText(byId("tick"), `tick ${formatNumber(tick)}${ticks === null ? "" : ` of ${formatNumber(ticks)}`}`);
     const rate = steerable && !paused ? state.decisions_per_second : null;
@@ -84,7 +86,11 @@ class LivePage {
     this.closeUp.show(state);
 
     // A paused run should leave the processor alone.
-    const estimators = state.estimators.map((estimator) => ({ ...estimator, path: estimator.path.at(-1) }));
+    const estimators = state.estimators.map((estimator) => ({
+      ...estimator,
+      region: null,
+      path: estimator.path.at(-1),
+    }));
     const drawn = JSON.stringify([state.cursor, tick, interventions.length, estimators]);
     if (drawn === this.drawn) return;
     this.drawn = drawn;
@@ -99,7 +105,7 @@ class LivePage {
     this.closeUp.disable();
     setText(byId("phase"), "ended");
     byId("phase").classList.remove("good");
-    for (const id of ["rate", "control-reply"]) setText(byId(id), "");
+    for (const id of ["rate", "control-reply", "waiting"]) setText(byId(id), "");
     const { state } = this;
     const final = state?.phase === "ended";
     const banner = byId("ended");

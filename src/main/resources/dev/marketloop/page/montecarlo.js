@@ -28,15 +28,27 @@ function accuracyTables(parameters) {
       .filter(([, one]) => one.set === set)
       .map(([name, one]) => {
         const error = isNumber(one.spread) ? one.spread / Math.sqrt(one.count) : null;
+        const endless = (/** @type {AccuracyNumber} */ key) =>
+          set && one[key] === null && (key !== "mean_interval_width" || one.intervals > 0);
         return [
           name,
           numberCell(one.truth, formatExact(one.truth)),
-          ...columns.map(([, key]) => numberCell(one[key], formatEstimate(one[key], error))),
+          ...columns.map(([, key]) =>
+            numberCell(one[key], endless(key) ? "unbounded" : formatEstimate(one[key], error)),
+          ),
+          ...(set ? [numberCell(one.set_coverage, formatPercent(one.set_coverage))] : []),
           numberCell(one.coverage, formatPercent(one.coverage) + (one.outside_band ? "*" : "")),
           numberCell(one.coverage_error, formatPercent(one.coverage_error)),
         ];
       });
-    const heads = ["parameter", "truth", ...columns.map(([head]) => head), "coverage", "±"];
+    const heads = [
+      "parameter",
+      "truth",
+      ...columns.map(([head]) => head),
+      ...(set ? ["truth in set"] : []),
+      "coverage",
+      "±",
+    ];
     return rows.length > 0 ? [table(heads, rows)] : [];
   };
   return [
@@ -52,6 +64,7 @@ function accuracyTables(parameters) {
       ["mean low", "mean_low"],
       ["mean high", "mean_high"],
       ["mean width", "mean_width"],
+      ["95% width", "mean_interval_width"],
     ]),
   ];
 }

@@ -47,6 +47,12 @@ function describeChanges(changes) {
 function settledRange(points) {
   const known = points.flatMap((point) => (point && isNumber(point.estimate) ? [point] : []));
   const settled = known.slice(Math.floor(known.length / 10));
+  if (known.at(-1)?.set) {
+    const ends = known
+      .slice(known.length >> 2)
+      .flatMap(({ estimate, set, lower, upper }) => [estimate, ...(set ?? []), lower, upper]);
+    return paddedRange([...ends, ...points.map((point) => point?.truth)]);
+  }
   const halfWidths = settled.map(({ lower, upper, sequence }) => {
     const [low, high] = sequence ?? [lower, upper];
     return halfWidth(low, high) ?? 0;
@@ -58,6 +64,11 @@ function settledRange(points) {
   });
   const last = known.at(-1);
   return paddedRange([...values, ...points.map((point) => point?.truth), last?.lower, last?.upper]);
+}
+
+/** @param {Estimator} estimator */
+function givesSets({ path }) {
+  return path.some(({ parameters }) => Object.values(parameters ?? {})[0]?.set);
 }
 
 class OutcomeCharts {
@@ -105,12 +116,18 @@ class OutcomeCharts {
 }
 
 class EstimatorCharts {
-  /** @param {HTMLElement} parent */
-  constructor(parent) {
+  /**
+   * @param {HTMLElement} parent
+   * @param {boolean} plots Whether to plot each set, which a report does beside its estimates.
+   */
+  constructor(parent, plots) {
     this.parent = parent;
+    this.plots = plots;
     /** @type {Map<string, EstimatorPanel>} */
     this.panels = new Map();
-    parent.append(
+    this.pointKeys = el(
+      "div",
+      "",
       legend([
         ["line", "estimate, by tick"],
         ["band", "95% interval"],
@@ -127,12 +144,14 @@ class EstimatorCharts {
           "Early values may run off a chart. A path may be approximate until the run's last fit, and jump there.",
       ),
     );
+    parent.append(this.pointKeys);
   }
 
   /** @param {State} state */
   show(state) {
+    this.pointKeys.hidden = state.estimators.every(givesSets);
     for (const estimator of state.estimators) {
-      const panel = this.panels.get(estimator.name) ?? new EstimatorPanel(this.parent);
+      const panel = this.panels.get(estimator.name) ?? new EstimatorPanel(this.parent, this.plots);
       this.panels.set(estimator.name, panel);
       panel.show(estimator, state);
     }
@@ -140,15 +159,34 @@ class EstimatorCharts {
 }
 
 class EstimatorPanel {
-  /** @param {HTMLElement} parent */
-  constructor(parent) {
+  /**
+   * @param {HTMLElement} parent
+   * @param {boolean} plots
+   */
+  constructor(parent, plots) {
     this.heading = el("div", "heading");
     this.message = notice("warning", "");
     this.alarm = notice("error", "");
     this.grid = el("div", "charts");
     /** @type {Map<string, Chart>} */
     this.charts = new Map();
-    parent.append(el("div", "estimator", this.heading, this.message, this.alarm, this.grid));
+    this.setKeys = el(
+      "div",
+      "",
+      legend([
+        ["band", "estimated set, by tick"],
+        ["line", "a best-fitting point"],
+        ["truth", "truth"],
+      ]),
+      el(
+        "p",
+        "hint",
+        "A set stands still between refits, and need not hold the truth. The 95% confidence set comes with the final fit, as a bar after the last tick. Early values may run off a chart.",
+      ),
+    );
+    this.plot = plots ? new SetPlot() : null;
+    const { heading, message, alarm, setKeys, grid, plot } = this;
+    parent.append(el("div", "estimator", heading, message, alarm, setKeys, grid, plot?.element));
   }
 
   /**
@@ -156,14 +194,17 @@ class EstimatorPanel {
    * @param {State} state
    */
   show(estimator, state) {
-    const { name, status, message, warnings, tick, lag, approximate, alarm, changes, path } = estimator;
+    const { name, status, message, warnings, tick, lag, approximate, alarm, changes, path, search } = estimator;
     const behind = lag ? `, ${formatNumber(lag)} behind` : "";
     this.heading.replaceChildren(
       el("h3", "", name),
       statusBadge(status),
       approximate ? el("span", "badge", "approximate") : "",
       tick ? el("span", "hint", `at tick ${formatNumber(tick)}${behind}`) : "",
+      search ? el("span", "badge search", `${search.label}, ${Math.floor(100 * search.share)}%`) : "",
     );
+    this.setKeys.hidden = !givesSets(estimator);
+    this.plot?.show(estimator.region, path.at(-1)?.parameters ?? {});
     setText(this.message, [message && `${message}.`, ...warnings].filter(Boolean).join(" "));
     setText(this.alarm, alarm || changes.length > 0 ? describeChanges(changes) : "");
     this.alarm.className = `notice ${alarm ? "error" : "warning"}`;
@@ -193,8 +234,9 @@ class EstimatorPanel {
     chart.show({
       x: path.map((point) => point.tick),
       values: points.map((point) => point?.estimate),
-      lower: points.map((point) => point?.lower),
-      upper: points.map((point) => point?.upper),
+      lower: points.map((point) => setEnds(point)?.[0] ?? point?.lower),
+      upper: points.map((point) => setEnds(point)?.[1] ?? point?.upper),
+      whisker: confidenceEnds(points.at(-1)),
       outerLower: points.map((point) => point?.sequence?.[0]),
       outerUpper: points.map((point) => point?.sequence?.[1]),
       truth: points.map((point) => point?.truth),
@@ -206,8 +248,10 @@ class EstimatorPanel {
         const point = points[at];
         if (!point) return [UNKNOWN, `${when}: no estimate`];
         const { estimate, se, lower, upper, truth, sequence } = point;
+        const head = isNumber(truth) ? `${when}, truth\u00a0${formatExact(truth)}` : when;
+        if (point.set) return [formatSet(point), `\n${head}\n95% set ${formatConfidence(point)}`];
         const lines = [
-          isNumber(truth) ? `${when}, truth\u00a0${formatExact(truth)}` : when,
+          head,
           `interval ${formatInterval(lower, upper, se)}`,
           sequence ? `sequence ${formatInterval(...sequence, se)}` : "",
         ];

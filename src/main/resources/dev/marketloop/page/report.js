@@ -1,6 +1,12 @@
 // The report: lays out the data that is embedded in its file.
 "use strict";
 
+const BRACKETS = {
+  INTERVALS: "Brackets and bands are 95% intervals.",
+  OVER_SET: "Brackets and bands are ranges over the set.",
+  RANGES: "Each pair of numbers is a range, from its lowest to its highest.",
+};
+
 /**
  * @param {string} id
  * @param {string} title
@@ -37,15 +43,15 @@ function showOverview({ title, state, result: { model, run } }) {
 }
 
 /** @param {ReportData} report */
-function showAnswers({ result: { answers = {}, intervals = {}, notes = {}, unanswered = {} }, exhibits }) {
+function showAnswers({ result: { answers = {}, intervals = {}, notes = {}, unanswered = {} }, exhibits, brackets }) {
   const answered = Object.entries(answers).map(([name, answer]) =>
     el(
       "div",
       "answer",
       el("h3", "", name),
       ...(notes[name] ?? []).map((note) => el("p", "note", note)),
-      intervals[name] && el("p", "hint", "Brackets and bands are 95% intervals."),
-      ...answerTables("", answer, intervals[name]),
+      (intervals[name] || brackets?.[name] === "RANGES") && el("p", "hint", BRACKETS[brackets?.[name] ?? "INTERVALS"]),
+      ...(brackets?.[name] === "RANGES" ? rangeTables(answer) : answerTables("", answer, intervals[name])),
       el("div", "exhibits", ...(exhibits?.[name] ?? []).map(renderExhibit)),
     ),
   );
@@ -60,7 +66,7 @@ function showAnswers({ result: { answers = {}, intervals = {}, notes = {}, unans
  * @param {Result} result
  */
 function showPaths(state, { run }) {
-  if (state.estimators.length > 0) new EstimatorCharts(addSection("estimators", "Convergence")).show(state);
+  if (state.estimators.length > 0) new EstimatorCharts(addSection("estimators", "Convergence"), false).show(state);
   if (!state.simulated) return;
   const outcomes = addSection("outcomes", "Outcomes");
   new OutcomeCharts(outcomes).show(state);
@@ -117,7 +123,9 @@ function showProvenance({ study, command, versions, result }) {
 /** @param {ReportData} report */
 function showReport(report) {
   showOverview(report);
-  const estimates = Object.entries(report.result.estimates ?? {}).map(([name, each]) => renderEstimate(name, each));
+  const estimates = Object.entries(report.result.estimates ?? {}).map(([name, each]) =>
+    renderEstimate(name, each, report.regions?.[name]),
+  );
   if (estimates.length > 0) addSection("estimates", "Estimates", ...estimates);
   if (report.montecarlo) showMonteCarlo(report.montecarlo);
   showAnswers(report);

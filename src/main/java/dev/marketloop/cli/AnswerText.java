@@ -1,0 +1,159 @@
+package dev.marketloop.cli;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import dev.marketloop.study.Json;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Any answer as tables, by its shape alone. */
+final class AnswerText {
+    /** Longer lists, such as a what-if's paths, are left to the JSON. */
+    private static final int LONGEST_LIST = 12;
+
+    private final boolean ranges;
+    private final List<TextGrid> grids = new ArrayList<>(List.of(new TextGrid()));
+
+    private AnswerText(boolean ranges) {
+        this.ranges = ranges;
+    }
+
+    static List<String> lines(Question.Answer answer) {
+        AnswerText text = new AnswerText(answer.brackets() == Question.Brackets.RANGES);
+        text.rows("", answer.value(), answer.intervals());
+        List<String> lines = new ArrayList<>();
+        for (TextGrid grid : text.grids) {
+            if (!lines.isEmpty() && !grid.lines().isEmpty()) {
+                lines.add("");
+            }
+            lines.addAll(grid.lines());
+        }
+        return lines;
+    }
+
+    static String cell(@Nullable Value value, @Nullable Value interval) {
+        if (value instanceof Value.Real real) {
+            double[] ends = interval == null
+                    ? new double[0]
+                    : interval.reals().filter(end -> !Double.isNaN(end)).toArray();
+            return ends.length == 2
+                    ? TextGrid.against(real.value(), (ends[1] - ends[0]) / 2) + " "
+                            + SetText.pair(ends[0], ends[1], (ends[1] - ends[0]) / 2, ", ", UnaryOperator.identity())
+                    : Decimals.rounded(real.value(), 5);
+        }
+        return value instanceof Value.Text text ? text.value() : value == null ? "" : Json.line(value);
+    }
+
+    /** A map of like maps becomes one table; anything else takes a row for each number or list. */
+    private void rows(String label, Value value, @Nullable Value interval) {
+        if (single(value)) {
+            add(label, Stream.of(shown(value, interval)));
+        } else if (value instanceof Value.Fields map) {
+            fields(label, map, interval);
+        } else if (value instanceof Value.Items list) {
+            items(label, list.items(), interval);
+        }
+    }
+
+    private void fields(String label, Value.Fields map, @Nullable Value interval) {
+        List<String> columns = sharedKeys(map);
+        if (columns.isEmpty()) {
+            map.fields().forEach((name, field) -> rows(within(label, name), field, part(interval, name)));
+            return;
+        }
+        apart();
+        add(label, columns.stream());
+        map.fields()
+                .forEach((name, field) ->
+                        add(name, columns.stream().map(key -> shown(field.at(key), part(part(interval, name), key)))));
+        apart();
+        if (ranges) {
+            map.fields()
+                    .forEach((name, field) -> ((Value.Fields) field).fields().forEach((key, inner) -> {
+                        if (!columns.contains(key)) {
+                            rows(within(within(label, name), key), inner, null);
+                        }
+                    }));
+        }
+    }
+
+    private void items(String label, List<Value> items, @Nullable Value interval) {
+        if (items.size() > LONGEST_LIST) {
+            add(label, Stream.of(items.size() + " values: see --json"));
+        } else if (items.stream().allMatch(this::single)) {
+            add(label, IntStream.range(0, items.size()).mapToObj(i -> shown(items.get(i), part(interval, i))));
+        } else {
+            apart();
+            for (int i = 0; i < items.size(); i++) {
+                rows(label + " " + (i + 1), items.get(i), part(interval, i));
+            }
+            apart();
+        }
+    }
+
+    private void add(String label, Stream<String> cells) {
+        grids.get(grids.size() - 1).add(Stream.concat(Stream.of(label), cells).toList());
+    }
+
+    /** Ranges are wide, so each table of them lines up its own columns. */
+    private void apart() {
+        if (ranges) {
+            grids.add(new TextGrid());
+        }
+    }
+
+    /** The keys of single values, if every entry is a map with the same keys. */
+    private List<String> sharedKeys(Value.Fields map) {
+        Set<List<String>> keys = map.fields().values().stream()
+                .map(field -> field instanceof Value.Fields inner
+                        ? inner.fields().keySet().stream()
+                                .filter(key -> single(inner.at(key)))
+                                .toList()
+                        : List.<String>of())
+                .collect(Collectors.toSet());
+        return keys.size() == 1 ? keys.iterator().next() : List.of();
+    }
+
+    private boolean single(Value value) {
+        return isRange(value) || !(value instanceof Value.Fields || value instanceof Value.Items);
+    }
+
+    private boolean isRange(Value value) {
+        return ranges
+                && value instanceof Value.Items list
+                && list.items().size() == 2
+                && list.items().stream().allMatch(Value.Real.class::isInstance);
+    }
+
+    private String shown(Value value, @Nullable Value interval) {
+        if (!isRange(value)) {
+            return cell(value, interval);
+        }
+        double[] ends = value.reals().toArray();
+        if (Double.isNaN(ends[0]) && Double.isNaN(ends[1])) {
+            return "-";
+        }
+        // Two digits of the width, but never more than three of the numbers themselves.
+        double error = Math.max(ends[1] - ends[0], Math.max(Math.abs(ends[0]), Math.abs(ends[1])) / 10);
+        return error == 0 ? "0" : SetText.pair(ends[0], ends[1], error, ", ", UnaryOperator.identity());
+    }
+
+    private static String within(String label, String name) {
+        return label.isEmpty() ? name : label + "." + name;
+    }
+
+    private static @Nullable Value part(@Nullable Value value, String name) {
+        return value instanceof Value.Fields map ? map.fields().get(name) : null;
+    }
+
+    private static @Nullable Value part(@Nullable Value value, int index) {
+        return value instanceof Value.Items list ? list.items().get(index) : null;
+    }
+}
