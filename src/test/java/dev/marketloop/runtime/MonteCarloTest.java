@@ -90,7 +90,7 @@ class MonteCarloTest {
         Study study = small(
                 "simulation.ticks=30",
                 "estimators=[{late: {use: static, window: 4}}, {fast: {use: static, online: true, warmup: 5}}]");
-        List<Trial> trials = PlayedExperiment.of(study).replicate(7, Workers.ALONE, () -> false);
+        List<Trial> trials = PlayedExperiment.of(study).replicate(7, Workers.ALONE, Progress.NONE);
         for (int k = 0; k < 2; k++) {
             Update last = new Tracker(study.estimators().get(k), study.description(), Workers.ALONE, Progress.NONE)
                     .follow(Flux.fromIterable(Fixtures.play(reseeded(study, 7))))
