@@ -51,7 +51,7 @@ interface TableExhibit {
   kind: "table";
   title: string;
   columns: string[];
-  rows: (string | Maybe)[][];
+  rows: (string | Maybe | Maybe[])[][];
 }
 interface BarsExhibit {
   kind: "bars";

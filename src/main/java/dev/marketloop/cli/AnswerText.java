@@ -5,7 +5,9 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import dev.marketloop.study.Json;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
@@ -21,13 +23,20 @@ final class AnswerText {
     private final boolean ranges;
     private final List<TextGrid> grids = new ArrayList<>(List.of(new TextGrid()));
 
+    /** Whether a table left out parts of its rows. */
+    private boolean deeper;
+
     private AnswerText(boolean ranges) {
         this.ranges = ranges;
     }
 
     static List<String> lines(Question.Answer answer) {
         AnswerText text = new AnswerText(answer.brackets() == Question.Brackets.RANGES);
-        text.rows("", answer.value(), answer.intervals());
+        if (text.ranges && answer.value() instanceof Value.Fields top) {
+            text.outline(top);
+        } else {
+            text.rows("", answer.value(), answer.intervals());
+        }
         List<String> lines = new ArrayList<>();
         for (TextGrid grid : text.grids) {
             if (!lines.isEmpty() && !grid.lines().isEmpty()) {
@@ -69,19 +78,43 @@ final class AnswerText {
             return;
         }
         apart();
+        deeper |= map.fields().values().stream()
+                .anyMatch(field ->
+                        field instanceof Value.Fields inner && inner.fields().size() > columns.size());
         add(label, columns.stream());
         map.fields()
                 .forEach((name, field) ->
                         add(name, columns.stream().map(key -> shown(field.at(key), part(part(interval, name), key)))));
         apart();
-        if (ranges) {
-            map.fields()
-                    .forEach((name, field) -> ((Value.Fields) field).fields().forEach((key, inner) -> {
-                        if (!columns.contains(key)) {
-                            rows(within(within(label, name), key), inner, null);
-                        }
-                    }));
+    }
+
+    /** An answer of ranges may nest deeply. Its first two levels are shown, with parts that are alike in one table. */
+    private void outline(Value.Fields top) {
+        Map<List<String>, Value.Fields> alike = new LinkedHashMap<>();
+        Map<String, Value> tables = new LinkedHashMap<>();
+        top.fields().forEach((name, field) -> {
+            List<String> keys = singleKeys(field);
+            if (single(field)) {
+                rows(name, field, null);
+            } else if (keys.isEmpty()) {
+                tables.put(name, field);
+            } else {
+                alike.put(keys, alike.getOrDefault(keys, Value.fields()).with(name, field));
+            }
+        });
+        alike.values().forEach(parts -> rows("", parts, null));
+        tables.forEach((name, table) -> rows(name, table, null));
+        if (deeper) {
+            grids.add(new TextGrid().add("The parts' own tables are in --json and in the report."));
         }
+    }
+
+    private List<String> singleKeys(Value value) {
+        return value instanceof Value.Fields map
+                ? map.fields().keySet().stream()
+                        .filter(key -> single(map.at(key)))
+                        .toList()
+                : List.of();
     }
 
     private void items(String label, List<Value> items, @Nullable Value interval) {
@@ -111,13 +144,8 @@ final class AnswerText {
 
     /** The keys of single values, if every entry is a map with the same keys. */
     private List<String> sharedKeys(Value.Fields map) {
-        Set<List<String>> keys = map.fields().values().stream()
-                .map(field -> field instanceof Value.Fields inner
-                        ? inner.fields().keySet().stream()
-                                .filter(key -> single(inner.at(key)))
-                                .toList()
-                        : List.<String>of())
-                .collect(Collectors.toSet());
+        Set<List<String>> keys =
+                map.fields().values().stream().map(this::singleKeys).collect(Collectors.toSet());
         return keys.size() == 1 ? keys.iterator().next() : List.of();
     }
 

@@ -7,19 +7,8 @@ const MOST_OPEN_ROWS = 25;
 /** A pair of numbers that takes one cell. */
 class AnswerRange {
   /** @param {Maybe[]} ends */
-  constructor([low, high]) {
-    this.low = low;
-    this.high = high;
-  }
-
-  /** Two digits of the width, but never more than three of the numbers themselves. */
-  cell() {
-    const { low, high } = this;
-    if (!isNumber(low) || !isNumber(high)) return formatInterval(low, high);
-    const error = Math.max(high - low, Math.abs(low) / 10, Math.abs(high) / 10);
-    if (error === 0) return "0";
-    const [from, to] = [low, high].map((end) => numberCell(end, formatEstimate(end, error)));
-    return el("span", "pair", "[", from, ", ", to, "]");
+  constructor(ends) {
+    this.ends = ends;
   }
 }
 
@@ -80,7 +69,7 @@ function isSeries(value) {
  * @returns {Child}
  */
 function answerCell(value, interval) {
-  if (value instanceof AnswerRange) return value.cell();
+  if (value instanceof AnswerRange) return rangeCell(value.ends);
   if (value !== null && value !== undefined && !isNumber(value))
     return isScalar(value) ? String(value) : JSON.stringify(value);
   if (!Array.isArray(interval) || !interval.some(isNumber)) return numberCell(value);

@@ -21,8 +21,12 @@ function renderExhibit(exhibit) {
 
 /** @param {TableExhibit} exhibit */
 function tableExhibit({ title, columns, rows }) {
-  const cells = rows.map((row) => row.map((cell) => (typeof cell === "string" ? cell : numberCell(cell))));
-  return titled(title, table(columns, cells));
+  const cells = rows.map((row) =>
+    row.map((cell) => (typeof cell === "string" ? cell : Array.isArray(cell) ? rangeCell(cell) : numberCell(cell))),
+  );
+  const figure = titled(title, table(columns, cells));
+  figure.classList.toggle("wide", rows.flat().some(Array.isArray));
+  return figure;
 }
 
 /** @param {BarsExhibit} exhibit */

@@ -1,5 +1,5 @@
 // Numbers as text, the same in every locale, so that 1,234 means what it means in the printed result.
-/* exported isNumber, formatNumber, formatExact, formatEstimate, formatInterval, numberCell, describeIntervention */
+/* exported isNumber, formatNumber, formatExact, formatEstimate, formatInterval, numberCell, rangeCell, describeIntervention */
 "use strict";
 
 const UNKNOWN = "–";
@@ -93,6 +93,18 @@ function numberCell(value, text = formatNumber(value)) {
   const cell = el("span", "number", text);
   if (isNumber(value)) cell.title = String(value);
   return cell;
+}
+
+/**
+ * A range, to two digits of its width but no more than three of its ends.
+ * @param {Maybe[]} ends
+ */
+function rangeCell([low, high]) {
+  if (!isNumber(low) || !isNumber(high)) return formatInterval(low, high);
+  const error = Math.max(high - low, Math.abs(low) / 10, Math.abs(high) / 10);
+  if (error === 0) return "0";
+  const [from, to] = [low, high].map((end) => numberCell(end, formatEstimate(end, error)));
+  return el("span", "", "[", from, ", ", to, "]");
 }
 
 /** @param {Intervention} intervention */

@@ -44,17 +44,23 @@ function showOverview({ title, state, result: { model, run } }) {
 
 /** @param {ReportData} report */
 function showAnswers({ result: { answers = {}, intervals = {}, notes = {}, unanswered = {} }, exhibits, brackets }) {
-  const answered = Object.entries(answers).map(([name, answer]) =>
-    el(
+  const answered = Object.entries(answers).map(([name, answer]) => {
+    const kind = brackets?.[name] ?? "INTERVALS";
+    const plots = el("div", "exhibits", ...(exhibits?.[name] ?? []).map(renderExhibit));
+    const tables = kind === "RANGES" ? rangeTables(answer) : answerTables("", answer, intervals[name]);
+    // Ranges run to many tables, so a model's own summary of them comes first.
+    const folded = kind === "RANGES" && plots.hasChildNodes();
+    return el(
       "div",
       "answer",
       el("h3", "", name),
       ...(notes[name] ?? []).map((note) => el("p", "note", note)),
-      (intervals[name] || brackets?.[name] === "RANGES") && el("p", "hint", BRACKETS[brackets?.[name] ?? "INTERVALS"]),
-      ...(brackets?.[name] === "RANGES" ? rangeTables(answer) : answerTables("", answer, intervals[name])),
-      el("div", "exhibits", ...(exhibits?.[name] ?? []).map(renderExhibit)),
-    ),
-  );
+      (intervals[name] || kind === "RANGES") && el("p", "hint", BRACKETS[kind]),
+      ...(folded
+        ? [plots, el("details", "part", el("summary", "", "The whole answer"), ...tables)]
+        : [...tables, plots]),
+    );
+  });
   const missing = Object.entries(unanswered).map(([name, reason]) =>
     el("div", "answer", el("h3", "", name), notice("error", `Not answered: ${reason}`)),
   );

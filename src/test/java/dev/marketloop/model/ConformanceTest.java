@@ -2,13 +2,19 @@ package dev.marketloop.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.MonteCarlo;
+import dev.marketloop.runtime.MonteCarloResult;
+import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
+import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
@@ -120,12 +126,90 @@ class ConformanceTest {
         assertThat(estimate.status()).isEqualTo(Status.CONVERGED);
         assertThat(estimate.parameters()).isNotEmpty();
         for (Estimate.Parameter parameter : estimate.parameters()) {
+            assertThat(parameter.upper() - parameter.lower())
+                    .as(parameter.name())
+                    .isFinite();
             // Twice the interval: four standard errors for a point estimate.
             double half = (parameter.upper() - parameter.lower()) / 2;
             assertThat(study().parameters().get(parameter.name()))
                     .as(parameter.name())
                     .isBetween(parameter.lower() - half, parameter.upper() + half);
         }
+    }
+
+    @Test
+    void aSetLiesInItsConfidenceSetAndItsPointsBeginWithItsEnds() {
+        Estimate estimate = Fixtures.fit(study(), rows(study(), 1));
+        if (!(estimate.uncertainty() instanceof Estimate.Region region)) {
+            assertThat(estimate.parameters()).allMatch(Estimate.Point.class::isInstance);
+            return;
+        }
+        int ends = 2 * estimate.parameters().size();
+        for (int k = 0; k < ends / 2; k++) {
+            int own = k;
+            Estimate.Bounds set = (Estimate.Bounds) estimate.parameters().get(k);
+            assertThat(new double[] {set.lower(), set.low(), set.estimate(), set.high(), set.upper()})
+                    .isSorted();
+            assertThat(region.set().subList(0, ends))
+                    .extracting(point -> point[own])
+                    .contains(set.low(), set.high());
+            assertThat(region.confidence().subList(0, ends))
+                    .extracting(point -> point[own])
+                    .contains(set.lower(), set.upper());
+            assertThat(region.set()).allMatch(point -> set.low() <= point[own] && point[own] <= set.high());
+        }
+    }
+
+    @Test
+    void aReplayRepeatsTheRunsPath() {
+        Assumptions.assumeTrue(hasGame());
+        RunOptions options = Fixtures.options(2);
+        replays(Followed.of(Marketloop.run(study("simulation.ticks=12"), options)), options);
+    }
+
+    @Test
+    void aStreamOfFilesEndsAtTheirFitAndReplays(@TempDir Path folder) throws IOException {
+        Study study = saved(rows(study("simulation.ticks=12"), 1), folder);
+        RunOptions options = Fixtures.options(2);
+        Followed streamed = Followed.of(Marketloop.stream(study, options));
+        Batch.fit(study, 1)
+                .estimates()
+                .forEach((estimator, fit) -> assertThat(
+                                streamed.estimate(estimator).point())
+                        .isNotEmpty()
+                        .containsExactly(fit.estimate().point(), within(1e-8)));
+        replays(streamed, options);
+    }
+
+    private static void replays(Followed first, RunOptions options) {
+        Followed again = Followed.of(Marketloop.replay(Replay.of(options.name()), options));
+        assertThat(again.result().run().fingerprint())
+                .isEqualTo(first.result().run().fingerprint());
+        assertThat(again.paths()).isNotEmpty().isEqualTo(first.paths());
+    }
+
+    @Test
+    void solveGivesTheFitsObjectiveAtItsEstimates(@TempDir Path folder) throws IOException {
+        Study study = saved(rows(study(), 1), folder);
+        Estimate estimate = Fixtures.fit(study, rows(study(), 1));
+        List<String> overrides = new ArrayList<>(List.of("questions=[{ask: objective}]"));
+        estimate.parameters().forEach(one -> overrides.add("parameters." + one.name() + "=" + one.estimate()));
+        Result solved = Batch.solve(study.with(overrides), 2);
+        assertThat(Fixtures.number(solved.toValue(), "answers/objective/value"))
+                .isCloseTo(estimate.objective(), within(1e-9 * Math.abs(estimate.objective()) + 1e-15));
+    }
+
+    @Test
+    void monteCarloScoresEveryParameterAlikeOnAnyThreads(@TempDir Path folder) throws IOException {
+        Study study = hasGame() ? study() : saved(rows(study(), 1), folder);
+        MonteCarloResult result = new MonteCarlo(study, 2, List.of(), 2).run((done, total) -> {});
+        assertThat(result.toValue())
+                .isEqualTo(new MonteCarlo(study, 2, List.of(), 1)
+                        .run((done, total) -> {})
+                        .toValue());
+        MonteCarloResult.Score score = result.points().get(0).estimators().get(0);
+        assertThat(score.converged()).isEqualTo(2);
+        assertThat(score.parameters()).isNotEmpty().allMatch(one -> one.intervals() == 2 && one.coverage() >= 0);
     }
 
     @Test

@@ -11,9 +11,11 @@ import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -176,5 +178,32 @@ class QuestionsTest {
                 inquiry,
                 at -> Value.fields().with("square", at.get("a") * at.get("a")).withCount("rows", 3));
         assertThat(answer.intervals()).isEqualTo(Value.fields().with("square", Value.list(0, 16)));
+        assertThat(answer.warnings()).singleElement().asString().contains("no confidence set");
+    }
+
+    @Test
+    void aDrawnAnswerTakesTheEndsFirstAndNoMorePointsThanItsDraws() {
+        List<double[]> points = new ArrayList<>(List.of(new double[] {-5}, new double[] {9}));
+        IntStream.range(0, 200).forEach(i -> points.add(new double[] {i / 100.0}));
+        Estimate set = new Estimate(
+                Status.CONVERGED,
+                null,
+                1,
+                0,
+                List.of(new Estimate.Bounds("a", 2, 1, 3, -5, Double.POSITIVE_INFINITY)),
+                new Estimate.Region(List.of(new double[] {1}, new double[] {3}), points),
+                Value.fields(),
+                List.of());
+        Question.Inquiry inquiry = new Question.Inquiry(
+                Parameters.of("test", Map.of("a", 2.0)), null, set, Map.of(), null, true, Workers.ALONE, Progress.NONE);
+        List<Double> played = new ArrayList<>();
+        Question.Answer answer = Intervals.drawn(new Value.Real(2), set, inquiry, 4, 1, at -> {
+            played.add(at.get("a"));
+            return new Value.Real(at.get("a"));
+        });
+        assertThat(played).containsExactly(2.0, -5.0, 9.0, 0.0, 1.0).hasSize(Intervals.plays(set, 4));
+        assertThat(answer.intervals()).isEqualTo(Value.list(-5, 9));
+        assertThat(answer.notes()).singleElement().asString().contains("4 points", "95% confidence set");
+        assertThat(answer.warnings()).singleElement().asString().contains("unbounded in a");
     }
 }

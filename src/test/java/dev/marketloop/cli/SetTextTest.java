@@ -1,0 +1,91 @@
+package dev.marketloop.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.marketloop.FakeSets;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.study.Json;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.Test;
+
+class SetTextTest {
+    private static final Result RESULT = new Result(
+            "entry",
+            null,
+            new TreeMap<>(Map.of(
+                    "full",
+                    new Result.Fit(FakeSets.of(true), null, Map.of()),
+                    "quick",
+                    new Result.Fit(FakeSets.of(false), null, Map.of()))),
+            Map.of(),
+            Map.of());
+
+    @Test
+    void everyFormatTellsUnboundedFromSkipped() {
+        assertThat(ResultText.of(RESULT).replaceAll(" +", " "))
+                .contains(
+                        "set 95% confidence set",
+                        "a 2.00 [1.00, 3.00] [0.50, 3.50]",
+                        "b 1.00 [0.00, unbounded] [-0.50, unbounded]",
+                        "b 1.00 [0.00, unbounded] not computed");
+        assertThat(EstimateFormats.csv(RESULT).lines())
+                .contains(
+                        "full,converged,false,100,0,b,1,,-0.5,unbounded,,0,unbounded",
+                        "quick,converged,false,100,0,a,2,,,,,1,3");
+        assertThat(EstimateFormats.markdown(RESULT))
+                .contains("| a | [1.00; 3.00] | [1.00; 3.00] |", "| ([-0.50; unbounded]) | (not computed) |")
+                .doesNotContain("Standard errors");
+        assertThat(EstimateFormats.latex(RESULT))
+                .contains("([$-0.50$; unbounded]) & (not computed)", "95\\% confidence");
+        assertThat(Json.line(RESULT.toValue()).replace(" ", ""))
+                .contains(
+                        "\"confidence_set\":true,\"lower\":-0.5,\"upper\":null",
+                        "\"confidence_set\":false,\"lower\":null,\"upper\":null")
+                .doesNotContain("\"se\"");
+    }
+
+    @Test
+    void rangesTakeOneCellEach() {
+        Value.Fields part = Value.fields().with("price", Value.list(0.1, 0.25)).with("profit", Value.list(0, 0));
+        Value.Fields moves =
+                Value.fields().with("both", Value.list(0.5, 0.75)).with("nobody", Value.list(Double.NaN, Double.NaN));
+        Value table = Value.fields().with("both", moves).with("nobody", moves);
+        Value value = part.with("moves", table).with("served", part).with("fixed", part.with("moves", table));
+        assertThat(AnswerText.lines(Question.Answer.of(value).withBrackets(Question.Brackets.RANGES)))
+                .map(line -> line.replaceAll(" +", " "))
+                .containsSubsequence(
+                        "price [0.10, 0.25]",
+                        " price profit",
+                        "served [0.10, 0.25] 0",
+                        "fixed [0.10, 0.25] 0",
+                        "moves both nobody",
+                        "both [0.50, 0.75] -",
+                        "The parts' own tables are in --json and in the report.");
+    }
+
+    @Test
+    void onlyALongStepShowsProgress() {
+        StringWriter err = new StringWriter();
+        AtomicLong nanos = new AtomicLong();
+        BatchProgress progress = new BatchProgress(new PrintWriter(err), nanos::get);
+        Progress step = progress.apply("fitting bounds");
+        step.report(0.1);
+        assertThat(err.toString()).isEmpty();
+        nanos.set(3_000_000_000L);
+        step.report(0.4);
+        step.report(0.5);
+        assertThat(err.toString()).endsWith("fitting bounds, 40% after 3 s\n");
+        progress.stop();
+        assertThatThrownBy(() -> step.report(0.6)).isInstanceOf(CancellationException.class);
+        assertThat(progress.exit(0)).isEqualTo(1);
+    }
+}

@@ -1,0 +1,76 @@
+// A set estimator on the live page and in the reports.
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { HOSTILE, assertFits, home, marketloop, open, scratch, until, write } from "./harness.js";
+
+const game = {
+  model: "entry",
+  spec: { payoff: "linear", profit: ["const", HOSTILE], rivals: "common" },
+  parameters: { "payoff.const": 0.2, [`payoff.${HOSTILE}`]: 0.8, "rival.any": -0.7 },
+  simulation: { markets: 100, firms: 2, ticks: 5000, pace: 10, covariates: { [HOSTILE]: { bernoulli: 0.5 } } },
+};
+
+/** Whether every dot of the estimated set is within its outline. */
+function outlineHoldsDots(plot) {
+  return plot.locator("svg").evaluate((svg) => {
+    const outline = svg.querySelector(".outline.estimated");
+    const dots = [...svg.querySelectorAll(".found.estimated")].map(
+      (dot) => new DOMPoint(dot.cx.baseVal.value, dot.cy.baseVal.value),
+    );
+    return dots.length > 3 && dots.every((dot) => outline.isPointInFill(dot) || outline.isPointInStroke(dot));
+  });
+}
+
+test("a live run plots its set in the chosen parameters, and its report adds the confidence set", async () => {
+  const report = join(scratch, "sets.html");
+  const run = marketloop("run", write("sets.yaml", game), "--home", home, "--port", "0", "--json", "--report", report);
+  const live = await open(await run.address());
+  const plot = live.page.locator(".set-plot");
+  await plot.locator(".outline.estimated").waitFor();
+  await plot.getByLabel("Up").selectOption("rival.any");
+  const tick = async () => Number(/\d+/.exec(await live.page.locator("#tick").textContent())[0]);
+  const chosenAt = await tick();
+  await until("a refit", async () => (await tick()) > 2 * chosenAt + 5, 60);
+  assert.deepEqual(await plot.locator("text.name").allTextContents(), ["payoff.const", "rival.any"]);
+  assert.equal(await plot.locator(".outline.confidence").count(), 0);
+  assert.equal(await plot.locator("path.true").count(), 1);
+  assert.ok(await outlineHoldsDots(plot));
+  await assertFits(live.page, "sets-live");
+  assert.deepEqual(live.errors, []);
+  await live.page.close();
+  run.child.kill("SIGINT");
+  await run.result();
+
+  const { page, errors } = await open(pathToFileURL(report).href);
+  assert.equal(await page.locator(".set-plot .outline").count(), 2);
+  assert.equal(await page.locator("img").count(), 0);
+  await assertFits(page, "sets-report");
+  assert.deepEqual(errors, []);
+});
+
+test("a fit's report tells an unbounded side from a confidence set that was skipped", async () => {
+  // Firm a is always in, so nothing bounds its payoff from above.
+  const rows = Array.from({ length: 400 }, (_, m) => `${m},a,1,1\n${m},b,${m % 2},0`);
+  const study = {
+    model: "entry",
+    spec: { payoff: "linear", profit: ["const", "home"], rivals: "common" },
+    data: { firms: write("firms.csv", ["market,firm,entered,home", ...rows].join("\n")) },
+    estimators: ["bounds", { quick: { use: "bounds", resamples: 0 } }],
+  };
+  const report = join(scratch, "unbounded.html");
+  await marketloop("fit", write("unbounded.yaml", study), "--json", "--report", report).result();
+  const { page, errors } = await open(pathToFileURL(report).href);
+  const cells = (i) => page.locator(".estimator").nth(i).locator("tr", { hasText: "payoff.home" }).locator("td");
+  assert.match(await cells(0).nth(2).textContent(), /, unbounded]$/);
+  assert.equal(await cells(1).nth(2).textContent(), "not computed");
+  const plot = page.locator(".set-plot").first();
+  assert.ok((await plot.locator("path.open").count()) > 0);
+  await assertFits(page, "sets-unbounded");
+
+  // One parameter against itself leaves a line with no area.
+  await plot.getByLabel("Up").selectOption("payoff.const");
+  assert.ok(await outlineHoldsDots(plot));
+  assert.deepEqual(errors, []);
+});
