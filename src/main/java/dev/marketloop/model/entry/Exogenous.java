@@ -9,6 +9,7 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Workers;
@@ -21,11 +22,14 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /** The estimators {@code exogenous} and {@code exogenous-mle}, which take entry as given. */
 final class Exogenous implements Estimator {
+    static final String STRENGTH = "first_stage_f";
+
     private static final String GIVEN =
             "Entry is taken as given. If firms knew their shocks when they entered, these estimates are biased; 'bounds' allows for that.";
 
@@ -46,7 +50,7 @@ final class Exogenous implements Estimator {
                             "Use the estimator 'bounds', or payoff: pricing");
         }
         Setting se = options.get("se");
-        errors = se.given() ? StandardErrors.parse(se) : new StandardErrors(true, null);
+        errors = se.given() || likelihood ? StandardErrors.parse(se) : new StandardErrors(true, null);
         if (!likelihood && !errors.sandwich()) {
             throw se.refuse(
                     "'exogenous' has no likelihood, and so no information", "Use se: robust, or se: {cluster: COLUMN}");
@@ -65,7 +69,7 @@ final class Exogenous implements Estimator {
                 .toList();
     }
 
-    private static boolean instrumented(Payoffs spec) {
+    static boolean instrumented(Payoffs spec) {
         return DemandAndCost.excluded(spec).stream().anyMatch(name -> !name.equals(Table.CONSTANT));
     }
 
@@ -121,7 +125,7 @@ final class Exogenous implements Estimator {
                     "The errors take each weight as that many identical markets. For sampling weights, use se: robust.");
         }
         return MarketPower.added(estimate, markets, equations.alpha(estimate.point()))
-                .withStatistic("first_stage_f", strength)
+                .withStatistic(STRENGTH, strength)
                 .withWarnings(warnings);
     }
 
@@ -246,6 +250,14 @@ final class Exogenous implements Estimator {
                         .at(parameters.get(names))
                         .value()
                 : criterion(equations, parameters.get(names.subList(0, equations.x.length + 1)));
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(new WholeMarkets(
+                spec,
+                Stream.concat(spec.instruments().stream(), Stream.ofNullable(errors.cluster()))
+                        .toList()));
     }
 
     @Override

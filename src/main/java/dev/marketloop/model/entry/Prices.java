@@ -113,7 +113,7 @@ final class Prices {
         return at;
     }
 
-    private static double logSum(double a, double b) {
+    static double logSum(double a, double b) {
         return a == b ? a + Portable.log(2) : Math.max(a, b) + Portable.log(1 + Portable.exp(-Math.abs(a - b)));
     }
 }
