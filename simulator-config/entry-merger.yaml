@@ -1,0 +1,40 @@
+# Two hotel chains merge, and pool their loyalty programmes and their purchasing.
+#
+# The usual simulation, under `exogenous`, understates both gains and lets nobody enter. Compare its
+# consumer surplus with the first line of the answer, where the merged chain opens hotels in more places.
+model: entry
+spec: {payoff: pricing, utility: [const, network], cost: [const, scale], fixed: [const, rent]}
+
+parameters:
+  utility.const: 12.0
+  utility.network: 0.2   # guests like a chain with more hotels nearby
+  utility.price: -0.125  # dollars a night
+  cost.const: 4.8        # costs are in logarithms
+  cost.scale: -0.03      # and fall with the chain's size in the region
+  fixed.const: 9.5
+  fixed.rent: 0.5
+  sigma.quality: 1.2
+  sigma.cost: 0.12
+  sigma.fixed: 0.4
+  rho.quality_cost: 0.3
+  rho.quality_fixed: 0.2
+  rho.cost_fixed: 0.0
+
+simulation:
+  seed: 1
+  markets: 400           # 8,000 over the run
+  ticks: 20
+  firms: [harbour, summit, meadow]
+  covariates:
+    size: {uniform: [5000, 15000], per: tick}
+    network: {uniform: [0, 5]}
+    scale: {uniform: [0, 8]}
+    rent: {normal: [0, 1], per: tick}
+
+estimators: [bounds, exogenous]
+
+questions:
+  - name: takeover
+    ask: merger
+    firms: [harbour, summit]
+    combine: {network: max, scale: max}   # or `sum`
