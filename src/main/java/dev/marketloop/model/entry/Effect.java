@@ -12,15 +12,15 @@ import java.util.stream.IntStream;
  *
  * @param path its keys in the answer
  */
-record Effect(List<String> path, ToDoubleFunction<Contest.Result> before, ToDoubleFunction<Contest.Result> after) {
+record Effect(List<String> path, ToDoubleFunction<DealMarket.Result> before, ToDoubleFunction<DealMarket.Result> after) {
     static final List<String> STRUCTURES = List.of("both", "a_only", "b_only", "others_only", "nobody");
     static final List<String> CHANGES = List.of("price", "profit", "entrants", "consumer_surplus");
 
-    private static final List<ToDoubleFunction<Contest.Result>> LEVELS = List.of(
-            Contest.Result::price,
-            Contest.Result::profit,
+    private static final List<ToDoubleFunction<DealMarket.Result>> LEVELS = List.of(
+            DealMarket.Result::price,
+            DealMarket.Result::profit,
             result -> Integer.bitCount(result.entrants()),
-            Contest.Result::surplus);
+            DealMarket.Result::surplus);
 
     /** The {@link #CHANGES} come first. */
     static List<Effect> all(List<String> firms) {
@@ -51,9 +51,9 @@ record Effect(List<String> path, ToDoubleFunction<Contest.Result> before, ToDoub
         return List.copyOf(all);
     }
 
-    private static void addGroup(List<Effect> all, String group, Predicate<Contest.Result> member) {
+    private static void addGroup(List<Effect> all, String group, Predicate<DealMarket.Result> member) {
         for (int k = 0; k < CHANGES.size(); k++) {
-            ToDoubleFunction<Contest.Result> level = LEVELS.get(k);
+            ToDoubleFunction<DealMarket.Result> level = LEVELS.get(k);
             all.add(new Effect(
                     List.of(group, CHANGES.get(k)),
                     result -> member.test(result) ? level.applyAsDouble(result) : Double.NaN,
@@ -61,21 +61,21 @@ record Effect(List<String> path, ToDoubleFunction<Contest.Result> before, ToDoub
         }
     }
 
-    private static Effect change(ToDoubleFunction<Contest.Result> level, String... path) {
+    private static Effect change(ToDoubleFunction<DealMarket.Result> level, String... path) {
         return new Effect(List.of(path), level, level);
     }
 
     /** Adds a market in which any of the first outcomes may be followed by any of the second. */
-    void addAnyPair(Contest.Result[] first, Contest.Result[] second, double weight, RangedMean mean) {
+    void addAnyPair(DealMarket.Result[] first, DealMarket.Result[] second, double weight, RangedMean mean) {
         Span from = new Span();
-        for (Contest.Result result : first) {
+        for (DealMarket.Result result : first) {
             from.take(before.applyAsDouble(result));
         }
         if (from.counted == 0) {
             return;
         }
         Span to = new Span();
-        for (Contest.Result result : second) {
+        for (DealMarket.Result result : second) {
             to.take(after.applyAsDouble(result));
         }
         if (to.counted > 0) {
@@ -88,7 +88,7 @@ record Effect(List<String> path, ToDoubleFunction<Contest.Result> before, ToDoub
     }
 
     /** Adds a market in which each of the first outcomes is followed by the second at the same place. */
-    void addInStep(Contest.Result[] first, Contest.Result[] second, double weight, RangedMean mean) {
+    void addInStep(DealMarket.Result[] first, DealMarket.Result[] second, double weight, RangedMean mean) {
         Span change = new Span();
         for (int i = 0; i < first.length; i++) {
             change.take(after.applyAsDouble(second[i]) - before.applyAsDouble(first[i]));

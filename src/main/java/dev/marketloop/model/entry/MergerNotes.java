@@ -31,10 +31,10 @@ final class MergerNotes {
     }
 
     Question.Answer answer(Value value) {
-        return new Question.Answer(value, null, List.copyOf(notes), List.copyOf(warnings));
+        return new Question.Answer(value, null, List.copyOf(notes), List.copyOf(warnings), Question.Brackets.RANGES);
     }
 
-    void withEntry(Question.Inquiry inquiry, int points, int plays, Tally central) {
+    void withEntry(Question.Inquiry inquiry, int points, int plays, MergerTally central) {
         Estimate estimate = inquiry.estimate();
         String parameters = estimate == null ? "at the given parameters" : "at the estimate alone";
         if (points > 0 && estimate != null && estimate.uncertainty() instanceof Estimate.Region region) {

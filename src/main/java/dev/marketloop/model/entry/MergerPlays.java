@@ -44,14 +44,14 @@ final class MergerPlays {
     }
 
     /** A tally for each deal, and last one for the first deal with entry held fixed. {@code done} hears of finished plays. */
-    List<Tally> at(PricingRules rules, Workers workers, IntConsumer done) {
-        List<List<Tally>> parts = workers.blocks(played.length, BLOCK, (from, to) -> {
-            List<Tally> part = block(rules, from, to);
+    List<MergerTally> at(PricingRules rules, Workers workers, IntConsumer done) {
+        List<List<MergerTally>> parts = workers.blocks(played.length, BLOCK, (from, to) -> {
+            List<MergerTally> part = block(rules, from, to);
             done.accept(to - from);
             return part;
         });
-        List<Tally> total = parts.get(0);
-        for (List<Tally> part : parts.subList(1, parts.size())) {
+        List<MergerTally> total = parts.get(0);
+        for (List<MergerTally> part : parts.subList(1, parts.size())) {
             for (int k = 0; k < total.size(); k++) {
                 total.get(k).add(part.get(k));
             }
@@ -59,33 +59,33 @@ final class MergerPlays {
         return total;
     }
 
-    private List<Tally> block(PricingRules rules, int from, int to) {
-        List<Tally> tallies = Stream.generate(() -> new Tally(effects))
+    private List<MergerTally> block(PricingRules rules, int from, int to) {
+        List<MergerTally> tallies = Stream.generate(() -> new MergerTally(effects))
                 .limit(deals.size() + 1L)
                 .toList();
-        Contest old = new Contest(apart, rules);
-        List<Contest> contests =
-                deals.stream().map(deal -> new Contest(deal, rules)).toList();
+        DealMarket old = new DealMarket(apart, rules);
+        List<DealMarket> versions =
+                deals.stream().map(deal -> new DealMarket(deal, rules)).toList();
         double[] factor = rules.factor();
         for (int play = from; play < to; play++) {
             double[] shocks = shocks(play, factor);
             int[] first = old.in(played[play], shocks).equilibria();
-            Contest.Result[] before = Arrays.stream(first).mapToObj(old::result).toArray(Contest.Result[]::new);
-            for (int k = 0; k < contests.size(); k++) {
-                Contest contest = contests.get(k).in(played[play], shocks);
-                int[] second = contest.equilibria();
+            DealMarket.Result[] before = Arrays.stream(first).mapToObj(old::result).toArray(DealMarket.Result[]::new);
+            for (int k = 0; k < versions.size(); k++) {
+                DealMarket version = versions.get(k).in(played[play], shocks);
+                int[] second = version.equilibria();
                 // Otherwise a market that the merger does not touch would widen every range by its own multiplicity.
                 boolean untouched =
-                        Arrays.equals(first, second) && Arrays.stream(first).allMatch(y -> contest.agrees(old, y));
-                tallies.get(k).add(before, untouched ? before : results(contest, second), untouched, 1);
+                        Arrays.equals(first, second) && Arrays.stream(first).allMatch(y -> version.agrees(old, y));
+                tallies.get(k).add(before, untouched ? before : results(version, second), untouched, 1);
             }
-            tallies.get(deals.size()).add(before, results(contests.get(0), first), true, 1);
+            tallies.get(deals.size()).add(before, results(versions.get(0), first), true, 1);
         }
         return tallies;
     }
 
-    private static Contest.Result[] results(Contest contest, int[] outcomes) {
-        return Arrays.stream(outcomes).mapToObj(contest::result).toArray(Contest.Result[]::new);
+    private static DealMarket.Result[] results(DealMarket version, int[] outcomes) {
+        return Arrays.stream(outcomes).mapToObj(version::result).toArray(DealMarket.Result[]::new);
     }
 
     double[] shocks(int play, double[] factor) {

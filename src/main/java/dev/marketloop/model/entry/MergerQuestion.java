@@ -102,19 +102,19 @@ final class MergerQuestion implements Question {
         MergerPlays plays = new MergerPlays(apart, deals, effects, count, seed);
         List<Parameters> points = points(inquiry);
         AtomicLong done = new AtomicLong();
-        Function<Parameters, List<Tally>> play = point -> plays.at(
+        Function<Parameters, List<MergerTally>> play = point -> plays.at(
                 PricingRules.of(spec, point),
                 inquiry.workers(),
                 more -> inquiry.progress().report(done.addAndGet(more) / ((double) count * points.size())));
-        List<Tally> central = play.apply(points.get(0));
-        Tally.Ranges[] ranges = central.stream().map(Tally::ranges).toArray(Tally.Ranges[]::new);
+        List<MergerTally> central = play.apply(points.get(0));
+        MergerTally.Ranges[] ranges = central.stream().map(MergerTally::ranges).toArray(MergerTally.Ranges[]::new);
         for (Parameters point : points.subList(1, points.size())) {
-            List<Tally> tallies = play.apply(point);
+            List<MergerTally> tallies = play.apply(point);
             Arrays.setAll(ranges, k -> ranges[k].union(tallies.get(k).ranges()));
         }
         notes.withEntry(inquiry, points.size() - 1, count, central.get(0));
         notes.unsettled(Arrays.stream(ranges)
-                .mapToDouble(Tally.Ranges::mostUnsettled)
+                .mapToDouble(MergerTally.Ranges::mostUnsettled)
                 .max()
                 .orElse(0));
         Value.Fields alone = Value.fields();

@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 /** The usual merger simulation: the firms that were seen stay in, with the quality and cost that their prices and shares imply. */
 record UsualMerger(Payoffs spec, Deal apart, Deal merged, List<Effect> effects) {
     /** 95% intervals at an estimate of demand and cost, by the delta method, or its point if the inquiry wants none. */
-    Tally.Ranges ranges(Estimate estimate, Question.Inquiry inquiry) {
+    MergerTally.Ranges ranges(Estimate estimate, Question.Inquiry inquiry) {
         DemandAndCost equations = new DemandAndCost(spec, apart.markets());
         Question.Answer answer = Intervals.smooth(
                 new Question.Inquiry(
@@ -27,17 +27,17 @@ record UsualMerger(Payoffs spec, Deal apart, Deal merged, List<Effect> effects) 
                         at(equations, parameters.get(estimate.names())).low()));
         double[] point = answer.value().reals().toArray();
         if (answer.intervals() == null) {
-            return new Tally.Ranges(point, point);
+            return new MergerTally.Ranges(point, point);
         }
         double[] ends = answer.intervals().reals().toArray();
-        return new Tally.Ranges(
+        return new MergerTally.Ranges(
                 IntStream.range(0, point.length).mapToDouble(k -> ends[2 * k]).toArray(),
                 IntStream.range(0, point.length)
                         .mapToDouble(k -> ends[2 * k + 1])
                         .toArray());
     }
 
-    private Tally.Ranges at(DemandAndCost equations, double[] point) {
+    private MergerTally.Ranges at(DemandAndCost equations, double[] point) {
         Markets markets = apart.markets();
         Entrants entrants = equations.entrants;
         PricingRules rules = PricingRules.at(
@@ -45,9 +45,9 @@ record UsualMerger(Payoffs spec, Deal apart, Deal merged, List<Effect> effects) 
                 Arrays.copyOf(
                         Arrays.copyOf(point, equations.x.length + 1 + equations.w.length),
                         spec.names(List.of()).size()));
-        Contest old = new Contest(apart, rules);
-        Contest contest = new Contest(merged, rules);
-        Tally tally = new Tally(effects);
+        DealMarket old = new DealMarket(apart, rules);
+        DealMarket version = new DealMarket(merged, rules);
+        MergerTally tally = new MergerTally(effects);
         double[] shocks = new double[3 * markets.firms];
         int i = 0;
         for (int m = 0; m < markets.count; m++) {
@@ -60,8 +60,8 @@ record UsualMerger(Payoffs spec, Deal apart, Deal merged, List<Effect> effects) 
             }
             if (markets.weight[m] > 0) {
                 tally.add(
-                        new Contest.Result[] {old.in(m, shocks).result(markets.outcome[m])},
-                        new Contest.Result[] {contest.in(m, shocks).result(markets.outcome[m])},
+                        new DealMarket.Result[] {old.in(m, shocks).result(markets.outcome[m])},
+                        new DealMarket.Result[] {version.in(m, shocks).result(markets.outcome[m])},
                         true,
                         markets.weight[m]);
             }

@@ -1,22 +1,5 @@
 package dev.marketloop.model.entry;
 
-import java.util.stream.IntStream;
-import dev.marketloop.table.Table;
-import java.util.Arrays;
-import dev.marketloop.numeric.Normal;
-import dev.marketloop.model.Estimate;
-import org.ejml.data.DMatrixRMaj;
-import dev.marketloop.model.Estimator;
-import dev.marketloop.model.Progress;
-import dev.marketloop.Coverage;
-import dev.marketloop.table.Column;
-import dev.marketloop.model.Status;
-import java.util.List;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.table.Data;
-import java.util.function.ToDoubleFunction;
-import dev.marketloop.numeric.Workers;
-import dev.marketloop.numeric.Curvature;
 import static dev.marketloop.model.entry.UnselectedMarkets.PAYOFFS;
 import static dev.marketloop.model.entry.UnselectedMarkets.TRUTH;
 import static dev.marketloop.model.entry.UnselectedMarkets.table;
@@ -25,8 +8,26 @@ import static dev.marketloop.model.entry.UnselectedMarkets.yaml;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
-import org.junit.jupiter.api.Test;
+
+import dev.marketloop.Coverage;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Status;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
+import org.junit.jupiter.api.Test;
 
 class ExogenousTest {
     private static final double[] AWAY = {3.7, 0.6, -1.1, 1.1, 0.3, 0.8, 0.15, 0.2};
@@ -41,13 +42,16 @@ class ExogenousTest {
     }
 
     private static DemandAndCost weighted() {
-        return new DemandAndCost(PAYOFFS, Markets.of(PAYOFFS, Data.of(with(table(60, 3, 1), "weight", row -> 1 + row / 3 % 4))));
+        return new DemandAndCost(
+                PAYOFFS, Markets.of(PAYOFFS, Data.of(with(table(60, 3, 1), "weight", row -> 1 + row / 3 % 4))));
     }
 
     private static double slope(ToDoubleFunction<double[]> function, double[] point, int k) {
         double[] axis = new double[point.length];
         axis[k] = 1e-6;
-        return (function.applyAsDouble(Matrices.plus(point, 1, axis)) - function.applyAsDouble(Matrices.plus(point, -1, axis))) / 2e-6;
+        return (function.applyAsDouble(Matrices.plus(point, 1, axis))
+                        - function.applyAsDouble(Matrices.plus(point, -1, axis)))
+                / 2e-6;
     }
 
     private static void assertNear(double actual, double expected) {
@@ -75,7 +79,9 @@ class ExogenousTest {
             int row = k;
             assertNear(here.gradient()[k], slope(point -> function.at(point).value(), AWAY, k));
             for (int l = 0; l < AWAY.length; l++) {
-                assertNear(-here.information().get(k, l), slope(point -> function.at(point).gradient()[row], AWAY, l));
+                assertNear(
+                        -here.information().get(k, l),
+                        slope(point -> function.at(point).gradient()[row], AWAY, l));
             }
         }
     }
@@ -87,8 +93,14 @@ class ExogenousTest {
         for (int k = 0; k < at.length; k++) {
             int row = k;
             for (int l = 0; l < at.length; l++) {
-                assertNear(-equations.information(at).get(k, l),
-                        slope(point -> Arrays.stream(equations.entrants.each(i -> equations.score(i, point)[row])).sum(), at, l));
+                assertNear(
+                        -equations.information(at).get(k, l),
+                        slope(
+                                point -> Arrays.stream(equations.entrants.each(
+                                                i -> equations.score(i, point)[row]))
+                                        .sum(),
+                                at,
+                                l));
             }
         }
     }
@@ -96,20 +108,29 @@ class ExogenousTest {
     @Test
     void theLikelihoodIsTheDensityOfSharesAndPrices() {
         double[] seen = {0.3, 0.2, 5, 4};
-        Table one = with(with(with(table(1, 2, 1), "entered", row -> 1), "share", row -> seen[row]), "price", row -> seen[2 + row]);
+        Table one = with(
+                with(with(table(1, 2, 1), "entered", row -> 1), "share", row -> seen[row]),
+                "price",
+                row -> seen[2 + row]);
         DMatrixRMaj jacobian = new DMatrixRMaj(4, 4);
         for (int k = 0; k < 16; k++) {
             int j = k / 4 % 2;
-            jacobian.data[k] = slope(k < 8
-                    ? y -> Math.log(y[j] / (1 - y[0] - y[1])) + 1.1 * y[2 + j]
-                    : y -> Math.log(y[2 + j] - 1 / (1.1 * (1 - y[j]))), seen, k % 4);
+            jacobian.data[k] = slope(
+                    k < 8
+                            ? y -> Math.log(y[j] / (1 - y[0] - y[1])) + 1.1 * y[2 + j]
+                            : y -> Math.log(y[2 + j] - 1 / (1.1 * (1 - y[j]))),
+                    seen,
+                    k % 4);
         }
         double expected = Math.log(Math.abs(CommonOps_DDRM.det(jacobian)));
         DemandAndCost equations = new DemandAndCost(PAYOFFS, Markets.of(PAYOFFS, Data.of(one)));
         for (int i = 0; i < 2; i++) {
             double a = equations.xi(i, AWAY) / 0.8;
             double rest = Math.sqrt(1 - 0.2 * 0.2);
-            expected += Math.log(Normal.density(a) / 0.8 * Normal.density((equations.omega(i, AWAY) / 0.15 - 0.2 * a) / rest) / (0.15 * rest));
+            expected += Math.log(Normal.density(a)
+                    / 0.8
+                    * Normal.density((equations.omega(i, AWAY) / 0.15 - 0.2 * a) / rest)
+                    / (0.15 * rest));
         }
         assertNear(new ShockLikelihood(equations, Workers.ALONE).at(AWAY).value(), expected);
     }
@@ -117,15 +138,20 @@ class ExogenousTest {
     @Test
     void aWeightActsAsCopiesAndTheObjectiveIsTheFits() {
         Table table = table(300, 3, 2);
-        Table copies = Table.stack(List.of(table, table.select(IntStream.range(0, 300).toArray()).with("tick", Column.Integers.constant(2, 300))));
+        Table copies = Table.stack(List.of(
+                table, table.select(IntStream.range(0, 300).toArray()).with("tick", Column.Integers.constant(2, 300))));
         Table weighted = with(table, "weight", row -> row < 300 ? 2 : 1);
         for (boolean likelihood : List.of(false, true)) {
             Estimate estimate = fit(likelihood, "{}", weighted);
             Estimate copied = fit(likelihood, "{}", copies);
             assertThat(estimate.point()).containsExactly(copied.point(), within(1e-7));
-            assertNear(estimate.statistics().number("median_markup"), copied.statistics().number("median_markup"));
-            assertNear(estimate.objective(), new Exogenous(PAYOFFS, likelihood, yaml("{}"))
-                    .objective(Data.of(copies), TRUTH.at(estimate.names(), estimate.point()), Workers.ALONE));
+            assertNear(
+                    estimate.statistics().number("median_markup"),
+                    copied.statistics().number("median_markup"));
+            assertNear(
+                    estimate.objective(),
+                    new Exogenous(PAYOFFS, likelihood, yaml("{}"))
+                            .objective(Data.of(copies), TRUTH.at(estimate.names(), estimate.point()), Workers.ALONE));
         }
     }
 
@@ -136,8 +162,13 @@ class ExogenousTest {
         assertThat(fit(false, "{}", table(2, 3, 3)).status()).isEqualTo(Status.WAITING);
         assertThat(fit(false, "{}", with(table, "quality", row -> 2)).message()).contains("utility.quality");
         assertThat(fit(false, "{}", with(table, "wage", row -> 2)).message()).contains("no instrument");
-        assertThat(fit(false, "{}", table).warnings()).singleElement().asString().contains("taken as given");
-        assertThat(fit(UnselectedMarkets.SPEC.replace("wage", "noise"), false, "{}", table).warnings()).anyMatch(text -> text.contains("weak"));
+        assertThat(fit(false, "{}", table).warnings())
+                .singleElement()
+                .asString()
+                .contains("taken as given");
+        assertThat(fit(UnselectedMarkets.SPEC.replace("wage", "noise"), false, "{}", table)
+                        .warnings())
+                .anyMatch(text -> text.contains("weak"));
         double[] prices = table.numbers("price", row -> table.column("entered").number(row) == 1);
         Estimate cheap = fit(false, "{}", with(table, "price", row -> row < 9 ? 0.2 : prices[row]));
         assertThat(cheap.message()).contains("implied cost is not positive");
@@ -147,7 +178,9 @@ class ExogenousTest {
     @Test
     void refusesSpecsThatItCannotFit() {
         Table table = table(5, 2, 1);
-        assertThatThrownBy(() -> fit("{payoff: linear, profit: [const]}", true, "{}", table)).hasMessageContaining("linear payoffs have none");
-        assertThatThrownBy(() -> fit(UnselectedMarkets.SPEC.replace("wage", "quality"), false, "{}", table)).hasMessageContaining("no instrument");
+        assertThatThrownBy(() -> fit("{payoff: linear, profit: [const]}", true, "{}", table))
+                .hasMessageContaining("linear payoffs have none");
+        assertThatThrownBy(() -> fit(UnselectedMarkets.SPEC.replace("wage", "quality"), false, "{}", table))
+                .hasMessageContaining("no instrument");
     }
 }

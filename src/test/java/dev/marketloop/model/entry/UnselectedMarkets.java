@@ -1,17 +1,17 @@
 package dev.marketloop.model.entry;
 
-import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
-import dev.marketloop.table.Table;
-import dev.marketloop.study.YamlText;
-import java.util.function.IntToDoubleFunction;
-import java.util.ArrayList;
-import java.util.Arrays;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.study.YamlText;
 import dev.marketloop.table.Column;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 
 /** Markets whose firms enter by the toss of a coin, so that taking entry as given is right. */
 final class UnselectedMarkets {
@@ -38,30 +38,52 @@ final class UnselectedMarkets {
         List<double[]> rows = new ArrayList<>();
         for (int m = 0; m < markets; m++) {
             double[][] drawn = new double[firms][];
-            Arrays.setAll(drawn, j -> DoubleStream.generate(random::nextGaussian).limit(5).toArray());
+            Arrays.setAll(
+                    drawn,
+                    j -> DoubleStream.generate(random::nextGaussian).limit(5).toArray());
             double[] cost = Arrays.stream(drawn)
-                    .mapToDouble(u -> Math.exp(rules.cost()[0] + rules.cost()[1] * u[1] + factor[1] * u[3] + factor[2] * u[4]))
+                    .mapToDouble(u ->
+                            Math.exp(rules.cost()[0] + rules.cost()[1] * u[1] + factor[1] * u[3] + factor[2] * u[4]))
                     .toArray();
             double[] appeal = new double[firms];
-            Arrays.setAll(appeal, j -> rules.utility()[0] + rules.utility()[1] * drawn[j][0] + factor[0] * drawn[j][3] - cost[j]);
+            Arrays.setAll(
+                    appeal,
+                    j -> rules.utility()[0] + rules.utility()[1] * drawn[j][0] + factor[0] * drawn[j][3] - cost[j]);
             int outcome = random.nextInt(1 << firms);
             Prices prices = new Prices(firms).solve(appeal, outcome);
             for (int j = 0; j < firms; j++) {
                 int in = outcome >> j & 1;
                 rows.add(new double[] {
-                    m + 1, 1, j + 1, in, 500, drawn[j][0], drawn[j][1], drawn[j][2],
-                    in == 1 ? cost[j] + prices.mu(j) : Double.NaN, in == 1 ? prices.share(j) : Double.NaN
+                    m + 1,
+                    1,
+                    j + 1,
+                    in,
+                    500,
+                    drawn[j][0],
+                    drawn[j][1],
+                    drawn[j][2],
+                    in == 1 ? cost[j] + prices.mu(j) : Double.NaN,
+                    in == 1 ? prices.share(j) : Double.NaN
                 });
             }
         }
-        return new Table(Markets.TABLE, COLUMNS, IntStream.range(0, COLUMNS.size())
-                .<Column>mapToObj(k -> k < 4
-                        ? new Column.Integers(rows.stream().mapToInt(row -> (int) row[k]).toArray())
-                        : new Column.Reals(rows.stream().mapToDouble(row -> row[k]).toArray()))
-                .toList());
+        return new Table(
+                Markets.TABLE,
+                COLUMNS,
+                IntStream.range(0, COLUMNS.size())
+                        .<Column>mapToObj(k -> k < 4
+                                ? new Column.Integers(rows.stream()
+                                        .mapToInt(row -> (int) row[k])
+                                        .toArray())
+                                : new Column.Reals(
+                                        rows.stream().mapToDouble(row -> row[k]).toArray()))
+                        .toList());
     }
 
     static Table with(Table table, String name, IntToDoubleFunction byRow) {
-        return table.with(name, new Column.Reals(IntStream.range(0, table.rows()).mapToDouble(byRow).toArray()));
+        return table.with(
+                name,
+                new Column.Reals(
+                        IntStream.range(0, table.rows()).mapToDouble(byRow).toArray()));
     }
 }

@@ -9,13 +9,13 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The effects of one version of a merger at one point, gathered over markets. */
-final class Tally {
+final class MergerTally {
     private final List<Effect> effects;
     private final RangedMean[] means;
     private double counted;
     private double unsettled;
 
-    Tally(List<Effect> effects) {
+    MergerTally(List<Effect> effects) {
         this.effects = effects;
         means = Stream.generate(RangedMean::new).limit(effects.size()).toArray(RangedMean[]::new);
     }
@@ -25,7 +25,7 @@ final class Tally {
      *
      * @param inStep whether the firms that were in stay in, so that the two lists match place by place
      */
-    void add(Contest.Result[] before, Contest.Result[] after, boolean inStep, double weight) {
+    void add(DealMarket.Result[] before, DealMarket.Result[] after, boolean inStep, double weight) {
         if (before.length == 0 || after.length == 0) {
             unsettled += weight;
             return;
@@ -40,7 +40,7 @@ final class Tally {
         }
     }
 
-    void add(Tally other) {
+    void add(MergerTally other) {
         counted += other.counted;
         unsettled += other.unsettled;
         for (int k = 0; k < means.length; k++) {

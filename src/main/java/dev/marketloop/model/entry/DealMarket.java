@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /** One market's entry and prices under a {@link Deal}, given its shocks. It is one thread's scratch space. */
-final class Contest {
+final class DealMarket {
     /** A hurdle this far below a firm's appeal makes it enter whatever others do. */
     private static final double FREE = 500;
 
@@ -34,7 +34,7 @@ final class Contest {
 
     private double size;
 
-    Contest(Deal deal, PricingRules rules) {
+    DealMarket(Deal deal, PricingRules rules) {
         this.deal = deal;
         this.rules = rules;
         firms = deal.markets().firms;
@@ -52,7 +52,7 @@ final class Contest {
     }
 
     /** Moves to a market, with ξ, ω and ν for each firm in turn. */
-    Contest in(int market, double[] shocks) {
+    DealMarket in(int market, double[] shocks) {
         size = sizes[market * firms];
         double unit = Portable.log(rules.alpha() / size);
         for (int j = 0; j < firms; j++) {
@@ -123,14 +123,14 @@ final class Contest {
         return open == pair ? Prices.logSum(logs[deal.a()], logs[deal.b()]) : logs[Integer.numberOfTrailingZeros(open)];
     }
 
-    /** Whether an outcome brings every firm just what it does in the other contest. */
-    boolean agrees(Contest other, int entrants) {
+    /** Whether an outcome brings every firm just what it does in the other version. */
+    boolean agrees(DealMarket other, int entrants) {
         return ((entrants & pair) != pair || deal.joint() == other.deal.joint())
                 && agrees(other, entrants, deal.a())
                 && agrees(other, entrants, deal.b());
     }
 
-    private boolean agrees(Contest other, int entrants, int j) {
+    private boolean agrees(DealMarket other, int entrants, int j) {
         return (entrants >> j & 1) == 0
                 || (appeal[j] == other.appeal[j] && cost[j] == other.cost[j] && hurdle[j] == other.hurdle[j]);
     }
