@@ -81,10 +81,10 @@ final class MonteCarloText {
                 .flatMap(point -> point.estimators().stream())
                 .flatMap(score -> score.parameters().stream())
                 .anyMatch(Statistics::set)) {
-            lines.add(
-                    TextGrid.wrap(
-                            "note:",
-                            "For a set, coverage and '95% width' are the confidence set's, which may cover more often than 95%. 'in set' is how often the estimated set holds the truth."));
+            lines.add(TextGrid.wrap(
+                    "note:",
+                    "For a set, coverage and '95% width' are the confidence set's, which may cover more often"
+                            + " than 95%. 'in set' is how often the estimated set holds the truth."));
         }
         if (result.interrupted()) {
             lines.add("note: It was stopped early, so some replications or points are missing.");

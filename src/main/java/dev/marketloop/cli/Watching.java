@@ -66,7 +66,8 @@ final class Watching {
             Runtime.getRuntime().halt(130);
         }
         return count == 1
-                ? "Stopping at the end of a tick. Ctrl-C again skips what is still to be read, and cuts a long search short."
+                ? "Stopping at the end of a tick. Ctrl-C again skips what is still to be read, and cuts a long search"
+                        + " short."
                 : "Finishing with what has been read. Ctrl-C again quits at once.";
     }
 }

@@ -134,10 +134,12 @@ public final class SetSearch {
                 continue;
             }
             double gain = Math.abs(height.applyAsDouble(there.point()) - height.applyAsDouble(here.point()));
-here = there; inSet = here.value() <= level + 2 * precision * tolerance ? here : inSet;
-if (step > 0 && reach >= FAR && here.equals(inSet) && gain < 5 * precision * extent) {
-// Full steps shrink fast, so the next would not be worth its slopes.
-break; }
+            here = there;
+            inSet = here.value() <= level + 2 * precision * tolerance ? here : inSet;
+            if (step > 0 && reach >= FAR && here.equals(inSet) && gain < 5 * precision * extent) {
+                // Full steps shrink fast, so the next would not be worth its slopes.
+                break;
+            }
             reach = Math.min(FAR, 4 * reach);
             linear = around(here.point(), inequalities.linearise(here.point()), precision * tolerance / 20);
         }

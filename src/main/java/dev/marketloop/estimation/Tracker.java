@@ -310,7 +310,8 @@ public final class Tracker {
                                 ? List.of()
                                 : List.of(
                                         "It jumped by over " + (int) LONGEST_STEP + " standard errors at tick " + jumped
-                                                + ". One-step updates assume a steady market, so it may be far from the exact fit; a 'window' would not be."));
+                                                + ". One-step updates assume a steady market, so it may be far from"
+                                                + " the exact fit; a 'window' would not be."));
         exact = false;
     }
 

@@ -16,11 +16,12 @@ import java.util.stream.Stream;
 public final class Covariates {
     public static final Term KEY = Term.of(
             "covariates",
-            "NAME: {normal: [mean, sd]}, {uniform: [low, high]} or {bernoulli: p}; drawn for each firm and tick,"
-                    + " or else per: firm, per: market (both fixed over time) or per: tick (shared by a market's firms)");
+            "NAME: {normal: [mean, sd]}, {uniform: [low, high]}, {bernoulli: p} or {values: [0, 1, 2]}; drawn for each"
+                    + " firm and tick, or else per: firm, per: market (both fixed over time) or per: tick (shared by a"
+                    + " market's firms); or {by_firm: [1, 0]}, which is not drawn");
 
     private static final int MOST = 200;
-    private static final List<String> SHAPES = List.of("normal", "uniform", "bernoulli");
+    private static final List<String> SHAPES = List.of("normal", "uniform", "bernoulli", "values", "by_firm");
 
     private interface Shape {
         double draw(Draws draws, int agent);
@@ -51,6 +52,12 @@ public final class Covariates {
             }
             entry.allow(Stream.concat(SHAPES.stream(), Stream.of("per")).toList());
             String per = entry.get("per").given() ? entry.get("per").oneOf(List.of("market", "firm", "tick")) : "";
+            if (entry.get("by_firm").given()) {
+                if (!per.isEmpty()) {
+                    throw entry.get("per").refuse("'by_firm' is the same in every market and tick", "Remove 'per'");
+                }
+                per = "firm";
+            }
             covariates.add(new Covariate(
                     Draws.of(plan.seed(), "covariate " + name),
                     shape(entry),
@@ -61,6 +68,20 @@ public final class Covariates {
 
     public List<String> names() {
         return names;
+    }
+
+    /** The least that a drawn covariate can be, taking a normal one to stay within 8 standard deviations. */
+    public double least(String name) {
+        Setting entry = setting.get(name);
+        if (entry.get("normal").given()) {
+            List<Setting> moments = entry.get("normal").items();
+            return moments.get(0).number() - 8 * moments.get(1).number();
+        }
+        return Stream.of("uniform", "values", "by_firm")
+                .flatMap(shape -> entry.get(shape).items().stream())
+                .mapToDouble(Setting::number)
+                .min()
+                .orElse(0);
     }
 
     /** Where each of a spec's columns stands among the covariates; -1 for {@code const}. */
@@ -133,7 +154,8 @@ public final class Covariates {
         if (given.size() != 1) {
             throw entry.refuse(
                     "a covariate needs exactly one distribution",
-                    "Give one of normal: [0, 1], uniform: [0, 1] or bernoulli: 0.5");
+                    "Give one of normal: [0, 1], uniform: [0, 1], bernoulli: 0.5, values: [0, 1, 2] or by_firm: [1,"
+                            + " 0]");
         }
         String shape = given.get(0);
         Setting numbers = entry.get(shape);
@@ -143,6 +165,16 @@ public final class Covariates {
                 throw numbers.refuse(numbers.text() + " is above 1", "Give a probability");
             }
             return (draws, agent) -> draws.uniform(agent) < chance ? 1 : 0;
+        }
+        if (shape.equals("values") || shape.equals("by_firm")) {
+            double[] listed =
+                    numbers.items().stream().mapToDouble(Setting::number).toArray();
+            if (listed.length == 0) {
+                throw numbers.refuse("the list is empty", "Give some numbers, as in [0, 1]");
+            }
+            return shape.equals("values")
+                    ? (draws, agent) -> listed[(int) (draws.uniform(agent) * listed.length)]
+                    : (draws, agent) -> listed[Math.min(agent, listed.length) - 1];
         }
         if (numbers.items().size() != 2) {
             throw numbers.refuse(

@@ -38,8 +38,10 @@ final class HypothesisTest implements Question {
         if (own.uncertainty() instanceof Estimate.Region) {
             throw (against.given() ? against : equal)
                     .refuse(
-                            "an estimator of a set has neither standard errors nor a likelihood, so this test has no p-value",
-                            "Read its 95% confidence set, which rejects at the 5% level any value below 'lower' or above 'upper'; or put the test to another 'estimator'");
+                            "an estimator of a set has neither standard errors nor a likelihood, so this test has no"
+                                    + " p-value",
+                            "Read its 95% confidence set, which rejects at the 5% level any value below 'lower' or"
+                                    + " above 'upper'; or put the test to another 'estimator'");
         }
         return against.given()
                 ? ratio(own, Objects.requireNonNull(inquiry.fits().get(against.text())))

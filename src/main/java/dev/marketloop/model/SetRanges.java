@@ -41,11 +41,10 @@ final class SetRanges {
             warnings.add("Its ranges leave out some parameters' ends. Raise 'draws' to at least " + ends + ".");
         }
         return answer.withBrackets(Question.Brackets.OVER_SET)
-                .withNotes(
-                        List.of(
-                                "Each range is over " + points + " points on the edge of the "
-                                        + (resampled ? "95% confidence set" : "estimated set")
-                                        + ", so that over the whole set may be wider. The number before it is at one best-fitting point, which the data do not single out."))
+                .withNotes(List.of("Each range is over " + points + " points on the edge of the "
+                        + (resampled ? "95% confidence set" : "estimated set")
+                        + ", so that over the whole set may be wider. The number before it is at one"
+                        + " best-fitting point, which the data do not single out."))
                 .withWarnings(warnings);
     }
 }

@@ -129,12 +129,12 @@ final class WhatIf implements Question {
             warnings.addAll(start.startWarnings());
         }
         if (baseline.startsFromData()) {
-            notes.add(
-                    "The answer is one draw of the future's shocks, which no interval carries. To average them out, make 'simulation.markets' a larger multiple of the data's markets.");
+            notes.add("The answer is one draw of the future's shocks, which no interval carries. To average them out,"
+                    + " make 'simulation.markets' a larger multiple of the data's markets.");
         }
         if (inquiry.estimate() != null && baseline.interventions().stream().anyMatch(i -> i.sets() && i.tick() <= to)) {
-            notes.add(
-                    "Both plays start from the estimates, and then follow the simulation's own 'set' interventions as written.");
+            notes.add("Both plays start from the estimates, and then follow the simulation's own 'set' interventions as"
+                    + " written.");
         }
         if (estimate == null) {
             return Answer.of(value).withNotes(notes).withWarnings(warnings);
@@ -152,8 +152,8 @@ final class WhatIf implements Question {
                             : "Intervals carry the estimates' error: " + draws + " draws of the parameters, on ")
                     + (subset == markets && baseline.startsFromData() ? "all " : "the first ") + subset + " markets.");
             if (outcomes.stream().anyMatch(name -> unmoved(answer, name))) {
-                notes.add(
-                        "An interval of no width means only that no draw moved that number; more 'draws' or markets may.");
+                notes.add("An interval of no width means only that no draw moved that number; more 'draws' or markets"
+                        + " may.");
             }
         }
         return answer.withNotes(notes).withWarnings(warnings);

@@ -289,9 +289,9 @@ public final class RunView {
                 .filter(name -> phase.name().equals(FITTING)
                         && searches.of(name).filter(search -> !search.last()).isPresent())
                 .findFirst()
-                .map(
-                        name -> "Every tick is logged, and " + name
-                                + " is still refitting on the way to its final fit. It skips no refit, so that a replay gives the same path.");
+                .map(name -> "Every tick is logged, and " + name
+                        + " is still refitting on the way to its final fit. It skips no refit, so that a"
+                        + " replay gives the same path.");
     }
 
     public Phase phase() {

@@ -152,10 +152,9 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
                 .forEach(tick -> inForce(tick).values().forEach((name, value) -> {
                     if (!value.equals(inForce(tick - 1).values().get(name))
                             && choice.estimator().estimates(name)) {
-                        cautions.add(
-                                name + " changes at tick " + tick
-                                        + ", so these estimates mix the ticks before and after."
-                                        + " Bias, RMSE and coverage are against its last value; a shorter 'window' would follow it.");
+                        cautions.add(name + " changes at tick " + tick
+                                + ", so these estimates mix the ticks before and after. Bias, RMSE and"
+                                + " coverage are against its last value; a shorter 'window' would follow it.");
                     }
                 }));
         return cautions;

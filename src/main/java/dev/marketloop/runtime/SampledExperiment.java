@@ -62,8 +62,8 @@ record SampledExperiment(Study study, Data data) implements Experiment {
         }
         if (choice.setting().isMap()
                 && choice.setting().get(choice.name()).get("spec").given()) {
-            cautions.add(
-                    "The truths are those of the study's spec. Where this estimator's own gives a name another meaning, as another base does, the gap shows as bias.");
+            cautions.add("The truths are those of the study's spec. Where this estimator's own gives a name another"
+                    + " meaning, as another base does, the gap shows as bias.");
         }
         return cautions;
     }

@@ -77,8 +77,8 @@ final class Scorecard {
         boolean skipped =
                 !statistics.isEmpty() && statistics.stream().allMatch(one -> one.set() && one.intervals() == 0);
         if (skipped) {
-            said.add(
-                    "No confidence set was computed, so there is no coverage. The estimated set need not hold the truth 95% of the time. Raise 'resamples' above 0.");
+            said.add("No confidence set was computed, so there is no coverage. The estimated set need not hold the"
+                    + " truth 95% of the time. Raise 'resamples' above 0.");
         }
         statistics.stream()
                 .filter(one -> one.unbounded() > 0)

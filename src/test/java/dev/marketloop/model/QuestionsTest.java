@@ -45,9 +45,9 @@ class QuestionsTest {
 
     @Test
     void theLikelihoodRatioCountsOnlyTheParametersOfTheLikelihood() {
-        Value result =
-                fit("[{name: t, ask: test, against: static}, {name: back, ask: test, estimator: static, against: structural}]")
-                        .toValue();
+        Value result = fit("[{name: t, ask: test, against: static}, {name: back, ask: test, estimator: static, against:"
+                        + " structural}]")
+                .toValue();
         double gain = Fixtures.number(result, "estimates/structural/objective")
                 - Fixtures.number(result, "estimates/static/objective");
         assertThat(Fixtures.at(result, "answers/t/df")).isEqualTo(new Value.Count(1));
@@ -76,7 +76,8 @@ class QuestionsTest {
     void aWhatIfSharesItsDrawsWithTheBaseline() {
         Value answer = Batch.solve(
                         Fixtures.oligopoly(
-                                "questions=[{name: w, ask: what-if, from: 11, interventions: [{tick: 11, set: {utility.stay: 1}}]}]"),
+                                "questions=[{name: w, ask: what-if, from: 11, interventions: [{tick: 11, set:"
+                                        + " {utility.stay: 1}}]}]"),
                         2)
                 .toValue();
         double[] path = Fixtures.at(answer, "answers/w/coverage/path").reals().toArray();
@@ -127,7 +128,8 @@ class QuestionsTest {
         Result result = Batch.solve(
                 Fixtures.oligopoly(
                         "simulation.interventions=[{tick: 2, set: {utility.stay: 4}}]",
-                        "questions=[{name: w, ask: what-if, ticks: 3, interventions: [{tick: 1, set: {utility.stay: 0}}]}]"),
+                        "questions=[{name: w, ask: what-if, ticks: 3, interventions: [{tick: 1, set: {utility.stay:"
+                                + " 0}}]}]"),
                 1);
         assertThat(result.answers().get("w").warnings())
                 .singleElement()

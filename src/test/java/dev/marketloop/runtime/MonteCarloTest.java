@@ -126,8 +126,10 @@ class MonteCarloTest {
     void theTruthIsTheLastAndAMixtureIsFlagged() {
         List<Score> scores = run(
                         small(
-                                "simulation.interventions=[{tick: 7, set: {utility.stay: 2}}, {tick: 99, set: {utility.stay: 1}}]",
-                                "estimators=[{all: {use: structural, steps: 1}}, {late: {use: structural, steps: 1, window: 6}}]"),
+                                "simulation.interventions=[{tick: 7, set: {utility.stay: 2}}, {tick: 99, set:"
+                                        + " {utility.stay: 1}}]",
+                                "estimators=[{all: {use: structural, steps: 1}}, {late: {use: structural, steps: 1,"
+                                        + " window: 6}}]"),
                         3,
                         1)
                 .points()

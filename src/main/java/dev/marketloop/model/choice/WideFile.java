@@ -6,12 +6,12 @@ import dev.marketloop.model.Observations;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.WideColumns;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A table with a row per situation, whose columns such as price.dannon each belong to one alternative. */
@@ -71,22 +71,16 @@ record WideFile(String choice, String separator) {
             }
             flags[row * width + alternatives.find(label)] = 1;
         }
-        int[] situations = IntStream.range(0, rows).map(row -> row / width).toArray();
+        int[] situations = WideColumns.origins(wide.rows(), width);
         Table table = wide.select(situations)
                 .with(
                         "situation",
                         new Column.Integers(
                                 Arrays.stream(situations).map(row -> row + 1).toArray()))
-                .with(
-                        "alternative",
-                        new Column.Labels(
-                                IntStream.range(0, rows).map(row -> row % width).toArray(), alternatives.labels()))
+                .with("alternative", WideColumns.cycled(alternatives.labels(), wide.rows()))
                 .with("chosen", new Column.Integers(flags));
-        int[] interleaved = IntStream.range(0, rows)
-                .map(row -> row % width * wide.rows() + row / width)
-                .toArray();
         for (String stem : varying) {
-            table = table.with(stem, stacked(wide, stem, alternatives).select(interleaved));
+            table = table.with(stem, WideColumns.interleaved(columns(wide, stem, alternatives)));
         }
         return table;
     }
@@ -99,23 +93,16 @@ record WideFile(String choice, String separator) {
                 Ids alternatives = new Ids();
                 int[] codes = alternatives.code(table.column("alternative"));
                 if (alternatives.labels().stream().anyMatch(label -> lengthened.has(stem + separator + label))) {
-                    table = table.with(
-                            stem,
-                            stacked(table, stem, alternatives)
-                                    .select(IntStream.range(0, codes.length)
-                                            .map(row -> codes[row] * codes.length + row)
-                                            .toArray()));
+                    table = table.with(stem, WideColumns.picked(columns(table, stem, alternatives), codes));
                 }
             }
         }
         return table;
     }
 
-    /** The alternatives' columns of one stem, one below the other. */
-    private Column stacked(Table wide, String stem, Ids alternatives) {
-        return Table.stack(alternatives.labels().stream()
-                        .map(label -> new Table(stem, List.of(stem), List.of(wide.column(stem + separator + label))))
-                        .toList())
-                .column(stem);
+    private List<Column> columns(Table wide, String stem, Ids alternatives) {
+        return alternatives.labels().stream()
+                .map(label -> wide.column(stem + separator + label))
+                .toList();
     }
 }

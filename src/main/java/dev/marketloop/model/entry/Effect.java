@@ -12,7 +12,8 @@ import java.util.stream.IntStream;
  *
  * @param path its keys in the answer
  */
-record Effect(List<String> path, ToDoubleFunction<DealMarket.Result> before, ToDoubleFunction<DealMarket.Result> after) {
+record Effect(
+        List<String> path, ToDoubleFunction<DealMarket.Result> before, ToDoubleFunction<DealMarket.Result> after) {
     static final List<String> STRUCTURES = List.of("both", "a_only", "b_only", "others_only", "nobody");
     static final List<String> CHANGES = List.of("price", "profit", "entrants", "consumer_surplus");
 

@@ -3,11 +3,17 @@ package dev.marketloop.model.entry;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Description;
+import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Firms enter at once, with full information, and the game may have several equilibria. */
 public final class Entry implements Model {
@@ -39,7 +45,16 @@ public final class Entry implements Model {
                     "the least and the most that each outcome's probability can be",
                     "firms",
                     "size",
-                    "draws"));
+                    "draws"),
+            Term.of(
+                    "merger",
+                    "pricing: what a merger does to entry, prices and consumers",
+                    "firms",
+                    "combine",
+                    "channels",
+                    "draws",
+                    "points",
+                    "seed"));
 
     private static final Description DESCRIPTION = new Description(
             "entry",
@@ -72,7 +87,7 @@ public final class Entry implements Model {
                             "selection",
                             "which equilibrium is played: random (default), most-profitable or first-mover"),
                     Covariates.KEY),
-            List.of(),
+            List.of(Term.of("select", "changes the rule that picks among equilibria", "rule")),
             List.of(
                     Term.of("entrants", "firms that enter"),
                     Term.of("equilibria", "the pure equilibria that the market had"),
@@ -97,45 +112,72 @@ public final class Entry implements Model {
     }
 
     @Override
+    public List<Exhibit> closeUp(Data market) {
+        Table firms = market.table(Markets.TABLE);
+        if (!firms.has("firm") || !firms.has("entered")) {
+            return Model.super.closeUp(market);
+        }
+        Column entered = firms.column("entered");
+        int[] status = IntStream.range(0, firms.rows())
+                .map(j -> entered.number(j) == 1 ? 1 : 0)
+                .toArray();
+        Table shown = firms.with("entered", new Column.Labels(status, List.of("out", "in")));
+        List<Exhibit> exhibits =
+                new ArrayList<>(List.of(Exhibit.Rows.of(new Table("Who is in", shown.names(), shown.columns()))));
+        if (firms.has("share")) {
+            List<String> sellers = new ArrayList<>(List.of("nobody"));
+            double[] shares = new double[firms.rows() + 1];
+            shares[0] = 1;
+            for (int j = 0; j < firms.rows(); j++) {
+                sellers.add(firms.column("firm").text(j));
+                shares[j + 1] = status[j] == 1 ? firms.column("share").number(j) : 0;
+                shares[0] -= shares[j + 1];
+            }
+            exhibits.add(new Exhibit.Bars("Who sells to the market", sellers, shares));
+        }
+        return exhibits;
+    }
+
+    @Override
     public String starter() {
         return """
-                # Play it with `marketloop run FILE`. `marketloop models entry` lists every key.
-                model: entry
+            # Play it with `marketloop run FILE`. `marketloop models entry` lists every key.
+            model: entry
 
-                # A firm enters if its payoff, its rivals' harm and its shock sum to 0 or more.
-                # For prices and demand, see `marketloop run entry-selection`.
-                spec:
-                  payoff: linear
-                  profit: [const, home]   # `const` is a column of ones
-                  rivals: common          # or `each`, with rival.north and rival.south
+            # A firm enters if its payoff, its rivals' harm and its shock sum to 0 or more.
+            # For prices and demand, see `marketloop run entry-selection`.
+            spec:
+              payoff: linear
+              profit: [const, home]   # `const` is a column of ones
+              rivals: common          # or `each`, with rival.north and rival.south
 
-                # The truth of the simulation, and the point at which `solve` answers.
-                parameters:
-                  payoff.const: 0.2
-                  payoff.home: 0.8
-                  rival.any: -0.7         # at most 0
+            # The truth of the simulation, and the point at which `solve` answers.
+            parameters:
+              payoff.const: 0.2
+              payoff.home: 0.8
+              rival.any: -0.7         # at most 0
 
-                simulation:
-                  seed: 1
-                  markets: 100            # each tick draws them anew
-                  firms: [north, south]
-                  ticks: 30               # or `forever`
-                  selection: random       # or most-profitable, or first-mover
-                  covariates:
-                    home: {bernoulli: 0.5}
+            simulation:
+              seed: 1
+              markets: 100            # each tick draws them anew
+              firms: [north, south]
+              ticks: 30               # or `forever`
+              selection: random       # or most-profitable, or first-mover
+              covariates:
+                home: {bernoulli: 0.5}
 
-                # To estimate from your own file, with `marketloop fit FILE`:
-                # data: {firms: firms.csv}
+            # To estimate from your own file, with `marketloop fit FILE`:
+            # data: {firms: firms.csv}
 
-                estimators: [bounds]
+            estimators: [bounds]
 
-                questions:
-                  - name: chances
-                    ask: bounds
-                    firms: [{firm: north, home: 1}, {firm: south, home: 0}]
-                  - name: standoff
-                    ask: equilibria
-                    firms: [{firm: north, home: 1, shock: -0.6}, {firm: south, home: 0, shock: 0.2}]
-                """;
+            questions:
+              - name: chances
+                ask: bounds
+                firms: [{firm: north, home: 1}, {firm: south, home: 0}]
+              - name: standoff
+                ask: equilibria
+                firms: [{firm: north, home: 1, shock: -0.6}, {firm: south, home: 0, shock: 0.2}]
+            """;
     }
 }

@@ -19,9 +19,16 @@ import java.util.stream.Stream;
 
 /** The entry model with its payoffs chosen. The names of {@code rival.<firm>} come from the data or the simulation. */
 record EntrySpec(Payoffs spec) implements Specification {
+    static final String ANY_RIVAL = Payoffs.RIVAL + "any";
+
     @Override
     public void allow(Parameters parameters) {
         parameters.allow(spec.names(rivals(parameters)));
+        parameters.require(
+                ANY_RIVAL,
+                value -> spec.common(),
+                "is one harm for all rivals, but the spec gives each its own",
+                "Add 'rivals: common' to the spec, or give rival.<firm> for each firm");
     }
 
     @Override
@@ -57,7 +64,7 @@ record EntrySpec(Payoffs spec) implements Specification {
     @Override
     public Parameters example() {
         Map<String, Double> values = new LinkedHashMap<>();
-        for (String name : spec.names(List.of())) {
+        for (String name : spec.names(List.of("any"))) {
             values.put(name, name.equals(Payoffs.PRICE) ? -1.0 : Payoffs.SIGMAS.contains(name) ? 1.0 : 0.0);
         }
         return Parameters.of("an example", values);
@@ -70,6 +77,11 @@ record EntrySpec(Payoffs spec) implements Specification {
     }
 
     @Override
+    public boolean needsRoles() {
+        return spec.wide().isEmpty();
+    }
+
+    @Override
     public Estimator estimator(String name, Setting options) {
         return name.endsWith("bounds")
                 ? new BoundsEstimator(spec, name.equals("simulated-bounds"), options)
@@ -78,12 +90,17 @@ record EntrySpec(Payoffs spec) implements Specification {
 
     @Override
     public Question question(String ask, Setting keys) {
-        throw new IllegalArgumentException(ask);
+        return switch (ask) {
+            case "equilibria" -> new EquilibriaQuestion(spec, keys);
+            case "prices" -> new PricesQuestion(spec, keys);
+            case "bounds" -> new BoundsQuestion(spec, keys);
+            default -> new MergerQuestion(spec, keys);
+        };
     }
 
     @Override
     public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
-        return Optional.empty();
+        return Optional.of(new EntryGame(spec, plan, parameters));
     }
 
     private static List<String> rivals(Parameters parameters) {

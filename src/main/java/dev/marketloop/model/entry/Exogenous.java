@@ -31,7 +31,8 @@ final class Exogenous implements Estimator {
     static final String STRENGTH = "first_stage_f";
 
     private static final String GIVEN =
-            "Entry is taken as given. If firms knew their shocks when they entered, these estimates are biased; 'bounds' allows for that.";
+            "Entry is taken as given. If firms knew their shocks when they entered, these estimates are biased;"
+                    + " 'bounds' allows for that.";
 
     private final Payoffs spec;
     private final boolean likelihood;
@@ -116,13 +117,14 @@ final class Exogenous implements Estimator {
         if (strength < TwoStageLeastSquares.WEAK) {
             warnings.add(
                     likelihood
-                            ? "Little moves price from outside utility, so utility.price rests on normal shocks and on the form of the markup."
+                            ? "Little moves price from outside utility, so utility.price rests on normal shocks and on"
+                                    + " the form of the markup."
                             : "The instruments are weak (first-stage F is " + Decimals.rounded(strength, 3)
                                     + ", below 10), so utility.price may be far off, and its interval too narrow.");
         }
         if (!errors.sandwich() && weighted(equations.entrants)) {
-            warnings.add(
-                    "The errors take each weight as that many identical markets. For sampling weights, use se: robust.");
+            warnings.add("The errors take each weight as that many identical markets. For sampling weights, use se:"
+                    + " robust.");
         }
         return MarketPower.added(estimate, markets, equations.alpha(estimate.point()))
                 .withStatistic(STRENGTH, strength)

@@ -38,7 +38,9 @@ final class Markets {
     private final Map<String, double[]> columns = new HashMap<>();
 
     static Markets of(Payoffs spec, Data data) {
-        return new Markets(spec, data.table(TABLE));
+        Table table = spec.lengthened(data, List.of());
+        spec.wide().ifPresent(wide -> wide.refuseOutcomesAmong(table, spec.covariates()));
+        return new Markets(spec, table);
     }
 
     private Markets(Payoffs spec, Table table) {

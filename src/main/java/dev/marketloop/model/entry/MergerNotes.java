@@ -25,9 +25,9 @@ final class MergerNotes {
         this.terms = terms;
         notes.add("Firm a is " + Spelling.quote(terms.firms().get(0)) + " and b is "
                 + Spelling.quote(terms.firms().get(1))
-                + ". A change is after less before, for the mean market. 'profit' and 'consumer_surplus' are a market's totals."
-                + " 'price' is weighted by sales, where there is a seller both times, so it also moves with the mix of sellers."
-                + " A firm's own price is compared only where it is in both times.");
+                + ". A change is after less before, for the mean market. 'profit' and 'consumer_surplus' are a"
+                + " market's totals. 'price' is weighted by sales, where there is a seller both times, so it also"
+                + " moves with the mix of sellers. A firm's own price is compared only where it is in both times.");
     }
 
     Question.Answer answer(Value value) {
@@ -60,8 +60,8 @@ final class MergerNotes {
 
     private void doubts(Estimate estimate, Estimate.Region region, int points) {
         if (region.confidence().isEmpty()) {
-            warnings.add(
-                    "The fit has no confidence set, so these ranges leave out sampling error. Give the estimator 'resamples' above 0.");
+            warnings.add("The fit has no confidence set, so these ranges leave out sampling error. Give the estimator"
+                    + " 'resamples' above 0.");
         }
         List<String> open = estimate.parameters().stream()
                 .filter(parameter -> Double.isInfinite(parameter.lower())
@@ -87,9 +87,9 @@ final class MergerNotes {
     void unsettled(double share) {
         if (share > 0) {
             (share > MANY_UNSETTLED ? warnings : notes)
-                    .add(
-                            "Up to " + Decimals.rounded(100 * share, 2)
-                                    + "% of plays had no pure equilibrium, before or after. 'no_equilibrium' is their share, and every other number leaves them out.");
+                    .add("Up to " + Decimals.rounded(100 * share, 2)
+                            + "% of plays had no pure equilibrium, before or after. 'no_equilibrium' is their"
+                            + " share, and every other number leaves them out.");
         }
     }
 
@@ -109,8 +109,8 @@ final class MergerNotes {
 
     void onlyUsual(boolean intervals) {
         notes.add(usual("this estimator's values", intervals));
-        warnings.add(
-                "This estimator takes entry as given, so there is only the answer under 'exogenous'. To let entry respond, put the question to 'bounds'.");
+        warnings.add("This estimator takes entry as given, so there is only the answer under 'exogenous'. To let entry"
+                + " respond, put the question to 'bounds'.");
     }
 
     private String usual(String source, boolean intervals) {

@@ -70,7 +70,8 @@ final class MergerPlays {
         for (int play = from; play < to; play++) {
             double[] shocks = shocks(play, factor);
             int[] first = old.in(played[play], shocks).equilibria();
-            DealMarket.Result[] before = Arrays.stream(first).mapToObj(old::result).toArray(DealMarket.Result[]::new);
+            DealMarket.Result[] before =
+                    Arrays.stream(first).mapToObj(old::result).toArray(DealMarket.Result[]::new);
             for (int k = 0; k < versions.size(); k++) {
                 DealMarket version = versions.get(k).in(played[play], shocks);
                 int[] second = version.equilibria();

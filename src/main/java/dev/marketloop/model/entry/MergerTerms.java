@@ -24,7 +24,8 @@ record MergerTerms(
     static MergerTerms parse(Payoffs spec, Setting keys) {
         if (!spec.pricing()) {
             throw keys.refuse(
-                    "linear payoffs have no prices, and are not in money, so they cannot say what one owner of two firms would do",
+                    "linear payoffs have no prices, and are not in money, so they cannot say what one owner of two"
+                            + " firms would do",
                     "Use payoff: pricing, or ask 'bounds' at the covariates before and after");
         }
         List<String> firms = keys.get("firms").names();

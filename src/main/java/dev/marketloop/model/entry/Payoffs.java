@@ -2,8 +2,11 @@ package dev.marketloop.model.entry;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -32,6 +35,8 @@ record Payoffs(
     static final List<String> SIGMAS = List.of("sigma.quality", "sigma.cost", "sigma.fixed");
     static final List<String> RHOS = List.of("rho.quality_cost", "rho.quality_fixed", "rho.cost_fixed");
 
+    static final List<String> SHOCKS = List.of("xi", "omega", "nu");
+
     private static final List<String> LINEAR_KEYS = List.of("profit", "shocks", "rivals");
     private static final List<String> PRICING_KEYS = List.of("utility", "cost", "fixed", "instruments");
     static final List<String> OUTCOMES = List.of("entered", "price", "share");
@@ -45,6 +50,9 @@ record Payoffs(
                                 "it belongs to the other kind of payoff",
                                 "Use only " + String.join(", ", pricing ? PRICING_KEYS : LINEAR_KEYS));
             }
+        }
+        if (spec.get("wide").given()) {
+            WideMarkets.parse(spec.get("wide"));
         }
         Function<String, List<String>> columns = key -> {
             List<String> names = spec.get(key).names();
@@ -67,6 +75,30 @@ record Payoffs(
                 columns.apply("cost"),
                 columns.apply("fixed"),
                 columns.apply("instruments"));
+    }
+
+    Optional<WideMarkets> wide() {
+        return setting.get("wide").given() ? Optional.of(WideMarkets.parse(setting.get("wide"))) : Optional.empty();
+    }
+
+    /** The table with a row per market and firm, and with the spec's columns and these. */
+    Table lengthened(Data data, Collection<String> more) {
+        Table table = data.table(Markets.TABLE);
+        List<String> wanted = Stream.of(covariates(), instruments, pricing ? OUTCOMES : List.<String>of(), more)
+                .flatMap(Collection::stream)
+                .toList();
+        return wide().map(wide -> wide.lengthen(table, wanted)).orElse(table);
+    }
+
+    /** The names that a key lists, if the game can have so many. */
+    static List<String> firms(Setting key, List<String> names) {
+        if (names.isEmpty() || names.size() > MOST_FIRMS) {
+            throw key.refuse("it lists " + names.size() + " firms", "List from 1 to " + MOST_FIRMS);
+        }
+        if (names.contains("")) {
+            throw key.refuse("a firm has no name", "Give it one");
+        }
+        return names;
     }
 
     /** The columns that payoffs depend on, {@code size} among them and {@code const} not. */
@@ -94,6 +126,11 @@ record Payoffs(
 
     static List<String> named(String prefix, List<String> columns) {
         return columns.stream().map(column -> prefix + column).toList();
+    }
+
+    /** An outcome as the number that its digits spell, or the reverse. */
+    static int mirrored(int outcome, int firms) {
+        return Integer.reverse(outcome) >>> (Integer.SIZE - firms);
     }
 
     /** An outcome as digits in the firms' order. */

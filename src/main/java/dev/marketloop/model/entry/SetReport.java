@@ -81,11 +81,11 @@ record SetReport(
         double most = noise.level() > 0 ? noise.level() * root * root * root : set.tolerance();
         return centre.value() <= most
                 ? Optional.empty()
-                : Optional.of(
-                        "The data reject the model: the criterion stays at " + Decimals.rounded(centre.value(), 3)
-                                + ", and sampling would explain up to " + Decimals.rounded(most, 3)
-                                + ". The sets are then only the points that fit least badly, and"
-                                + " their narrowness is no sign of precision. Add covariates, or doubt that shocks are independent across firms.");
+                : Optional.of("The data reject the model: the criterion stays at " + Decimals.rounded(centre.value(), 3)
+                        + ", and sampling would explain up to " + Decimals.rounded(most, 3)
+                        + ". The sets are then only the points that fit least badly, and their narrowness is"
+                        + " no sign of precision. Add covariates, or doubt that shocks are independent across"
+                        + " firms.");
     }
 
     private Optional<String> thinCells() {
@@ -99,8 +99,9 @@ record SetReport(
                 ? Optional.empty()
                 : Optional.of(String.format(
                         Locale.ROOT,
-                        "%d of the %d cells have fewer than %d markets, and hold %.0f%% of the sample. Their frequencies are noisy, which can make the sets"
-                                + " too narrow. Add markets, or make the covariates coarser with 'derive'.",
+                        "%d of the %d cells have fewer than %d markets, and hold %.0f%% of the sample. Their"
+                                + " frequencies are noisy, which can make the sets too narrow. Add markets, or make the"
+                                + " covariates coarser with 'derive'.",
                         thin.length,
                         counts.length,
                         THIN,
@@ -123,14 +124,15 @@ record SetReport(
                 : Optional.of(
                         "The " + (confidence == null ? "" : "confidence ") + "set runs into the search's limits, for "
                                 + String.join(", ", reached)
-                                + ". Such an end is given as unbounded, or as your own limit, and the other ends may be too narrow."
-                                + " The option 'limits' moves them.");
+                                + ". Such an end is given as unbounded, or as your own limit, and the other ends may"
+                                + " be too narrow. The option 'limits' moves them.");
     }
 
     private Optional<String> unequalWeights() {
         return confidence == null || Arrays.stream(markets.weight).distinct().count() == 1
                 ? Optional.empty()
                 : Optional.of(
-                        "Resamples take each row's market as one draw, whatever its weight. If weights count identical markets, the confidence set is too wide: list those markets one by one.");
+                        "Resamples take each row's market as one draw, whatever its weight. If weights count identical"
+                                + " markets, the confidence set is too wide: list those markets one by one.");
     }
 }

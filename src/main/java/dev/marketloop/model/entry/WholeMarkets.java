@@ -2,10 +2,12 @@ package dev.marketloop.model.entry;
 
 import dev.marketloop.model.Observations;
 import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.Stream;
 
@@ -18,6 +20,12 @@ record WholeMarkets(Payoffs spec, List<String> columns) implements Observations 
     @Override
     public String unit() {
         return "market";
+    }
+
+    @Override
+    public Data arranged(Data data, Set<String> more) {
+        return Data.of(spec.lengthened(
+                data, Stream.concat(columns.stream(), more.stream()).toList()));
     }
 
     @Override

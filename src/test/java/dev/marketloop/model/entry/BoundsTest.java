@@ -101,7 +101,8 @@ class BoundsTest {
                 study(
                         PRICING,
                         "simulation.markets=400",
-                        "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {bernoulli: 0.5}, wage: {uniform: [1, 1]}, rent: {uniform: [1, 1]}}"))) {
+                        "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {bernoulli: 0.5},"
+                                + " wage: {uniform: [1, 1]}, rent: {uniform: [1, 1]}}"))) {
             Table table = rows(study).table("firms");
             Problem problem = Problem.of(study, Data.of(table), false, 3);
             int[] counts = new Bootstrap(1, problem.markets().count).counts(0);
@@ -128,9 +129,10 @@ class BoundsTest {
                     PRICING,
                     "simulation.markets=100",
                     "parameters.rho.cost_fixed=-0.4",
-                    "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {uniform: [1, 1]}, wage: {uniform: [0, 0]}, rent: {uniform: [0, 0]}}",
-                    "questions=[{ask: bounds, size: 900, draws: 200000, firms: [{firm: 1, quality: 1, wage: 0, rent: 0}, {firm: 2, quality: 1, wage: 0, rent: 0},"
-                            + " {firm: 3, quality: 1, wage: 0, rent: 0}]}]");
+                    "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {uniform: [1, 1]}, wage:"
+                            + " {uniform: [0, 0]}, rent: {uniform: [0, 0]}}",
+                    "questions=[{ask: bounds, size: 900, draws: 200000, firms: [{firm: 1, quality: 1, wage: 0, rent:"
+                        + " 0}, {firm: 2, quality: 1, wage: 0, rent: 0}, {firm: 3, quality: 1, wage: 0, rent: 0}]}]");
             Value plain = Marketloop.solve(study, 1).answers().get("bounds").value();
             Payoffs spec = payoffs(study);
             Markets markets = Markets.of(spec, rows(study));
@@ -176,7 +178,8 @@ class BoundsTest {
                 "spec.profit=[const]",
                 "simulation.firms=2",
                 "parameters={payoff.const: 0.8, rival.1: -1.2, rival.2: -1.2}",
-                "estimators=[{bounds: {resamples: 0, tolerance: 1e-4}}, {simulated-bounds: {resamples: 0, tolerance: 1e-4}}]",
+                "estimators=[{bounds: {resamples: 0, tolerance: 1e-4}}, {simulated-bounds: {resamples: 0, tolerance:"
+                        + " 1e-4}}]",
                 "spec.rivals=each");
         Result result = Batch.fit(study, rows(study), 2);
         for (Estimate.Parameter parameter :

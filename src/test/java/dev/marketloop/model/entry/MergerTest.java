@@ -148,7 +148,8 @@ class MergerTest {
 
     @Test
     void rangesHoldTheAnswerUnderEachSelectionRule() {
-        MergerTally.Ranges ranges = PLAYS.at(RULES, Workers.ALONE, done -> {}).get(0).ranges();
+        MergerTally.Ranges ranges =
+                PLAYS.at(RULES, Workers.ALONE, done -> {}).get(0).ranges();
         DealMarket old = new DealMarket(APART, RULES);
         DealMarket merged = new DealMarket(GAINS, RULES);
         for (int rule = 0; rule < 3; rule++) {
@@ -210,7 +211,9 @@ class MergerTest {
 
     @Test
     void aMarketWithNoEquilibriumIsCounted() {
-        DealMarket.Result[] one = {new DealMarket(APART, RULES).in(0, new double[15]).result(1)};
+        DealMarket.Result[] one = {
+            new DealMarket(APART, RULES).in(0, new double[15]).result(1)
+        };
         MergerTally tally = new MergerTally(EFFECTS);
         tally.add(one, one, false, 3);
         tally.add(one, new DealMarket.Result[0], false, 1);

@@ -18,8 +18,9 @@ final class UnselectedMarkets {
     static final String SPEC = "{payoff: pricing, utility: [const, quality], cost: [const, wage], fixed: [const]}";
     static final Payoffs PAYOFFS = Payoffs.parse(yaml(SPEC));
     static final Parameters TRUTH = Parameters.parse(yaml("""
-            {utility.const: 4, utility.quality: 0.5, utility.price: -1, cost.const: 1.2, cost.wage: 0.25, fixed.const: 4.6,
-             sigma.quality: 0.6, sigma.cost: 0.1, sigma.fixed: 0.2, rho.quality_cost: 0.4, rho.quality_fixed: 0.2, rho.cost_fixed: 0}"""));
+        {utility.const: 4, utility.quality: 0.5, utility.price: -1, cost.const: 1.2, cost.wage: 0.25, fixed.const: 4.6,
+         sigma.quality: 0.6, sigma.cost: 0.1, sigma.fixed: 0.2, rho.quality_cost: 0.4, rho.quality_fixed: 0.2, rho.cost_fixed: 0}\
+        """));
 
     private static final List<String> COLUMNS =
             List.of("market", "tick", "firm", "entered", "size", "quality", "wage", "noise", "price", "share");

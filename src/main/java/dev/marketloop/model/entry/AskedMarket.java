@@ -1,0 +1,105 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.table.Table;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
+
+/** The one market that a question describes under {@code firms} and {@code size}. */
+final class AskedMarket {
+    final List<String> names;
+    final int firms;
+
+    private final Payoffs spec;
+    private final List<Setting> listed;
+    private final Map<String, double[]> values = new HashMap<>();
+
+    /**
+     * @param needed the covariates that the answer depends on
+     * @param shocks those that a firm may have, which are otherwise 0
+     * @param others any more keys that a firm may have
+     */
+    AskedMarket(Payoffs spec, Setting keys, List<String> needed, List<String> shocks, String... others) {
+        this.spec = spec;
+        listed = keys.get("firms").items();
+        List<String> allowed = Stream.of(List.of("firm"), spec.covariates(), shocks, List.of(others))
+                .flatMap(List::stream)
+                .filter(key -> !(spec.pricing() && key.equals(Payoffs.SIZE)))
+                .toList();
+        listed.forEach(firm -> firm.allow(allowed));
+        names = Payoffs.firms(
+                keys.get("firms"),
+                keys.as(listed.stream().map(firm -> firm.get("firm")).toList()).names());
+        firms = names.size();
+        Setting size = keys.get(Payoffs.SIZE);
+        if (size.given() && !spec.covariates().contains(Payoffs.SIZE)) {
+            throw size.refuse("these payoffs do not depend on it", "Remove it");
+        }
+        shocks.forEach(shock -> read(shock, firm -> firm.get(shock).number(0)));
+        for (String column : needed) {
+            if (column.equals(Payoffs.SIZE) && spec.pricing()) {
+                read(column, firm -> size.positive());
+            } else if (column.equals(Payoffs.SIZE) && size.given()) {
+                read(column, firm -> firm.get(column).number(size.number()));
+            } else if (!column.equals(Table.CONSTANT)) {
+                read(column, firm -> firm.get(column).number());
+            }
+        }
+    }
+
+    private void read(String name, ToDoubleFunction<Setting> value) {
+        values.put(name, listed.stream().mapToDouble(value).toArray());
+    }
+
+    /** For each firm, the first firm that has its owner. A firm with no {@code owner} is owned by its own name. */
+    int[] owners() {
+        List<String> owners = listed.stream()
+                .map(firm -> firm.get("owner").text(firm.get("firm").text()))
+                .toList();
+        return owners.stream().mapToInt(owners::indexOf).toArray();
+    }
+
+    Contest.Linear linear(Parameters parameters) {
+        double[] rivals = firms == 1
+                ? new double[1]
+                : names.stream()
+                        .mapToDouble(firm -> parameters.get(spec.common() ? EntrySpec.ANY_RIVAL : Payoffs.RIVAL + firm))
+                        .toArray();
+        return new Contest.Linear(
+                index(parameters, "payoff.", spec.profit(), "shock"), new LinearRules(new double[0], rivals));
+    }
+
+    /** Without {@code fixedCosts} they are left at 1, and their parameters are not needed. */
+    Contest.Pricing pricing(Parameters parameters, boolean fixedCosts) {
+        return new Contest.Pricing(
+                index(parameters, "utility.", spec.utility(), "xi"),
+                index(parameters, "cost.", spec.cost(), "omega"),
+                fixedCosts ? index(parameters, "fixed.", spec.fixed(), "nu") : new double[firms],
+                alpha(parameters),
+                column(Payoffs.SIZE)[0]);
+    }
+
+    /** An estimate, unlike a study's parameters, has not been checked. */
+    private static double alpha(Parameters parameters) {
+        parameters.require(
+                Payoffs.PRICE, value -> value < 0, "is not negative, so there are no prices", "Use another estimator");
+        return -parameters.get(Payoffs.PRICE);
+    }
+
+    private double[] index(Parameters parameters, String prefix, List<String> columns, String shock) {
+        return Matrices.plus(
+                Contest.index(this::column, columns, parameters.get(Payoffs.named(prefix, columns)), firms),
+                1,
+                values.getOrDefault(shock, new double[firms]));
+    }
+
+    private double[] column(String name) {
+        return Objects.requireNonNull(values.get(name));
+    }
+}

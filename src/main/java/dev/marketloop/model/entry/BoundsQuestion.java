@@ -1,0 +1,158 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Workers;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * For each outcome of one market, the chance that it is dominant and the chance that it is an equilibrium. It solves every
+ * line-up's prices in full, and so is a check on the estimator's short cuts.
+ */
+final class BoundsQuestion implements Question {
+    private static final int USUAL_DRAWS = 50_000;
+    private static final int INTERVAL_DRAWS = 2_000;
+    private static final int MOST_LINE_UPS = 1 << 27;
+    private static final int BLOCKS = 32;
+
+    private final Payoffs spec;
+    private final AskedMarket market;
+    private final int firms;
+    private final int outcomes;
+    private final int draws;
+
+    BoundsQuestion(Payoffs spec, Setting keys) {
+        this.spec = spec;
+        market = new AskedMarket(spec, keys, spec.covariates(), List.of());
+        firms = market.firms;
+        outcomes = 1 << firms;
+        if (!spec.pricing() && keys.get("draws").given()) {
+            throw keys.get("draws").refuse("the bounds of linear payoffs are exact", "Remove it");
+        }
+        int most = MOST_LINE_UPS / outcomes;
+        draws = keys.get("draws").integer(1, most, Math.min(USUAL_DRAWS, most / 16));
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        if (!spec.pricing()) {
+            return Intervals.smooth(inquiry, this::linear);
+        }
+        Value value = pricing(inquiry.parameters(), draws, inquiry.workers(), inquiry.progress());
+        List<String> notes = List.of(String.format(
+                Locale.ROOT,
+                "Means over %,d draws of the shocks, with a standard error of at most %s.",
+                draws,
+                Decimals.rounded(0.5 / Math.sqrt(draws), 2)));
+        Estimate estimate = inquiry.estimate();
+        if (estimate == null || !inquiry.intervals()) {
+            return Answer.of(value).withNotes(notes);
+        }
+        int few = Math.min(draws, Math.max(16, Math.min(INTERVAL_DRAWS, 16 * INTERVAL_DRAWS / outcomes)));
+        Answer answer = Intervals.drawn(value, estimate, inquiry, 40, 1, parameters -> {
+            inquiry.progress().report(1);
+            return pricing(parameters, few, Workers.ALONE, Progress.NONE);
+        });
+        Value intervals = answer.intervals();
+        return new Answer(value, intervals == null ? null : probabilities(intervals), answer.notes(), answer.warnings())
+                .withNotes(notes);
+    }
+
+    private Value linear(Parameters parameters) {
+        Contest.Linear contest = market.linear(parameters);
+        double[] chances = new double[outcomes * firms];
+        Arrays.setAll(chances, at -> {
+            double index = contest.gain(at % firms, at / firms);
+            return spec.uniform() ? Math.max(0, Math.min(1, index)) : Normal.cdf(index);
+        });
+        double[] sums = new double[2 * outcomes];
+        add(chances, sums);
+        return value(sums, 1);
+    }
+
+    private Value pricing(Parameters parameters, int count, Workers workers, Progress progress) {
+        Contest.Pricing centre = market.pricing(parameters, true);
+        double[] factor = PricingRules.of(spec, parameters).factor();
+        // The part of ν that ξ and ω do not predict is integrated exactly, and so is not drawn.
+        double spread = factor[5];
+        factor[5] = 0;
+        Draws source = Draws.of(1, "bounds question");
+        AtomicInteger done = new AtomicInteger();
+        List<double[]> blocks = workers.blocks(count, (count + BLOCKS - 1) / BLOCKS, (from, to) -> {
+            Prices prices = new Prices(firms);
+            double[] chances = new double[outcomes * firms];
+            double[] sums = new double[2 * outcomes];
+            for (int r = from; r < to; r++) {
+                Contest.Pricing contest = centre.shocked(factor, source, 3L * firms * r);
+                double[] appeal = contest.appeal();
+                double[] hurdle = contest.hurdle();
+                for (int y = 1; y < outcomes; y++) {
+                    prices.solve(appeal, y);
+                    for (int j = 0; j < firms; j++) {
+                        if ((y >> j & 1) == 1) {
+                            chances[y * firms + j] = Normal.cdf((Portable.log(prices.profit(j)) - hurdle[j]) / spread);
+                        }
+                    }
+                }
+                add(chances, sums);
+            }
+            progress.report((double) done.addAndGet(to - from) / count);
+            return sums;
+        });
+        return value(blocks.stream().reduce((a, b) -> Matrices.plus(a, 1, b)).orElseThrow(), count);
+    }
+
+    /** {@code chances} holds, at y · firms + j, the chance that j profits in an outcome y that has it in. */
+    private void add(double[] chances, double[] sums) {
+        for (int y = 0; y < outcomes; y++) {
+            double lower = 1;
+            double upper = 1;
+            for (int j = 0; j < firms; j++) {
+                boolean in = (y >> j & 1) == 1;
+                double against = chances[(y | 1 << j) * firms + j];
+                upper *= in ? against : 1 - against;
+                lower *= in ? chances[(outcomes - 1) * firms + j] : 1 - chances[(1 << j) * firms + j];
+            }
+            sums[y] += lower;
+            sums[outcomes + y] += upper;
+        }
+    }
+
+    private Value value(double[] sums, int count) {
+        Map<String, Value> lower = new LinkedHashMap<>();
+        Map<String, Value> upper = new LinkedHashMap<>();
+        for (int place = 0; place < outcomes; place++) {
+            int y = Payoffs.mirrored(place, firms);
+            String digits = Payoffs.digits(y, firms);
+            lower.put(digits, new Value.Real(sums[y] / count));
+            upper.put(digits, new Value.Real(sums[outcomes + y] / count));
+        }
+        return Value.fields().with("lower", new Value.Fields(lower)).with("upper", new Value.Fields(upper));
+    }
+
+    /** Intervals from fewer draws are moved to the full answer, which can carry an end past 0 or 1. */
+    private static Value probabilities(Value intervals) {
+        if (intervals instanceof Value.Fields map) {
+            Map<String, Value> clipped = new LinkedHashMap<>(map.fields());
+            clipped.replaceAll((name, part) -> probabilities(part));
+            return new Value.Fields(clipped);
+        }
+        return Value.list(
+                intervals.reals().map(end -> Math.max(0, Math.min(1, end))).toArray());
+    }
+}

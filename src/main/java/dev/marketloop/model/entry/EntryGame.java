@@ -1,0 +1,269 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Covariates;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Move;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Stage;
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One tick: the market is drawn and an equilibrium picked, all firms decide at once, and entrants post prices. */
+final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobody> {
+    /** Everything else about a firm is public. */
+    record Firm(int index) {}
+
+    /** Demand is in closed form, so no consumer is simulated. */
+    record Nobody() {}
+
+    private static final int MOST_REDRAWS = 1000;
+    private static final String SAVED = "market";
+    private static final String SELECTION = "selection";
+
+    private final Payoffs spec;
+    private final int markets;
+    private final List<String> firms;
+    private final Selection selection;
+    private final Covariates covariates;
+    private final Nature start;
+    private final Draws shocks;
+    private final Draws luck;
+    private final List<Stage<MarketDay, Firm, Nobody>> stages = new ArrayList<>();
+
+    EntryGame(Payoffs spec, Plan plan, Parameters parameters) {
+        Setting keys = plan.setting();
+        this.spec = spec;
+        markets = keys.get("markets").integer(1, 1_000_000, 100);
+        Setting listed = keys.get("firms");
+        firms = listed.isList()
+                ? Payoffs.firms(listed, listed.names())
+                : IntStream.rangeClosed(1, listed.integer(1, Payoffs.MOST_FIRMS, 3))
+                        .mapToObj(Integer::toString)
+                        .toList();
+        selection = Selection.parse(keys.get(SELECTION));
+        covariates = new Covariates(
+                plan,
+                Entry.FIRMS.roles().stream()
+                        .filter(role -> !role.equals(Payoffs.SIZE))
+                        .toList(),
+                List.of());
+        if (spec.pricing()) {
+            checkSize(keys.get(Covariates.KEY.name()).get(Payoffs.SIZE));
+        }
+        covariates.positions(spec.covariates());
+        start = nature(parameters);
+        shocks = Draws.of(plan.seed(), "entry shocks");
+        luck = Draws.of(plan.seed(), SELECTION);
+        stages.add(new Stage.Nature<>("shocks", this::open));
+        stages.add(new Stage.Firms<>("entry", false, EntryGame::askToEnter));
+        if (spec.pricing()) {
+            stages.add(new Stage.Firms<>("pricing", false, EntryGame::askForPrice));
+            stages.add(new Stage.Nature<>("sales", (market, tick) -> market.sell((Contest.Pricing) market.contest)));
+        }
+    }
+
+    private void checkSize(Setting size) {
+        String remedy = "Write it as in size: {uniform: [500, 1500]}, or size: {values: [1000]}";
+        if (!size.given()) {
+            throw size.refuse("pricing payoffs need the market's size", remedy);
+        }
+        if (size.get("per").is("firm") || size.get("by_firm").given()) {
+            throw size.refuse("a market's firms all face one size", remedy);
+        }
+        if (!(covariates.least(Payoffs.SIZE) > 0)) {
+            throw size.refuse("a size drawn like this could be 0 or less", remedy);
+        }
+    }
+
+    private Nature nature(Parameters given) {
+        Parameters parameters = given;
+        if (!spec.pricing() && !spec.common()) {
+            List<String> rivals = Payoffs.named(Payoffs.RIVAL, firms);
+            if (given.has(EntrySpec.ANY_RIVAL)) {
+                // Only the example has it, since that is made before any firm is known.
+                parameters = given.at(rivals, new double[rivals.size()]);
+            } else {
+                given.allow(Stream.concat(
+                                rivals.stream(),
+                                given.values().keySet().stream().filter(name -> !name.startsWith(Payoffs.RIVAL)))
+                        .toList());
+            }
+        }
+        return Nature.of(spec, firms, parameters);
+    }
+
+    private void open(MarketDay market, int tick) {
+        double[][] drawn = covariates.draw(market.number, tick, firms(), Map.of());
+        Function<String, double[]> byName = name -> drawn[covariates.names().indexOf(name)];
+        if (spec.pricing()) {
+            Arrays.fill(byName.apply(Payoffs.SIZE), byName.apply(Payoffs.SIZE)[0]);
+        }
+        market.covariates = drawn;
+        market.entered = 0;
+        Arrays.fill(market.price, Double.NaN);
+        for (int attempt = 0; attempt < MOST_REDRAWS; attempt++) {
+            Contest contest = market.nature.draw(byName, shocks.at(market.number, tick), attempt);
+            int[] equilibria = contest.equilibria();
+            if (equilibria.length > 0) {
+                market.contest = contest;
+                market.redraws = attempt;
+                market.equilibria = equilibria.length;
+                market.expected = market.selection.pick(
+                        equilibria, contest, luck.at(market.number, tick).uniform(0));
+                return;
+            }
+        }
+        throw new Failure(MOST_REDRAWS + " draws in a row had no pure equilibrium. Give the shocks more spread.");
+    }
+
+    /** A firm is told what to expect of the others, and never what to do. */
+    private static Stage.Decision<Firm, MarketDay> askToEnter(MarketDay market, int number) {
+        return firm -> {
+            int entry = market.contest.gain(firm.index(), market.expected) >= 0 ? 1 << firm.index() : 0;
+            return settled -> settled.entered |= entry;
+        };
+    }
+
+    private static Stage.@Nullable Decision<Firm, MarketDay> askForPrice(MarketDay market, int number) {
+        if (!market.isIn(number - 1)) {
+            return null;
+        }
+        return firm -> {
+            Contest.Pricing contest = (Contest.Pricing) market.contest;
+            double price = contest.price(firm.index(), contest.prices(market.entered));
+            return settled -> settled.price[firm.index()] = price;
+        };
+    }
+
+    @Override
+    public Move<MarketDay> intervene(Intervention intervention, Parameters after) {
+        if (intervention.sets()) {
+            Nature changed = nature(after);
+            return market -> market.nature = changed;
+        }
+        Setting value = intervention.value();
+        Selection rule = Selection.parse(
+                value.isList() && value.items().size() == 1 ? value.items().get(0) : value);
+        return market -> market.selection = rule;
+    }
+
+    @Override
+    public int version() {
+        return 1;
+    }
+
+    @Override
+    public int markets() {
+        return markets;
+    }
+
+    @Override
+    public int firms() {
+        return firms.size();
+    }
+
+    @Override
+    public int consumers() {
+        return 0;
+    }
+
+    @Override
+    public MarketDay market(int market) {
+        return new MarketDay(market, firms(), start, selection);
+    }
+
+    @Override
+    public Firm firm(int market, int firm) {
+        return new Firm(firm - 1);
+    }
+
+    @Override
+    public Nobody cohort(int market, int first, int size) {
+        return new Nobody();
+    }
+
+    @Override
+    public List<Stage<MarketDay, Firm, Nobody>> stages() {
+        return stages;
+    }
+
+    @Override
+    public Data rows(MarketDay market) {
+        return table(market, firms(), k -> market.covariates[k]);
+    }
+
+    @Override
+    public Data blank() {
+        return table(market(1), 0, k -> new double[0]);
+    }
+
+    private Data table(MarketDay market, int rows, IntFunction<double[]> covariate) {
+        List<String> names = new ArrayList<>(List.of("firm", "entered"));
+        List<Column> columns = new ArrayList<>(List.of(
+                new Column.Labels(IntStream.range(0, rows).toArray(), firms),
+                new Column.Integers(IntStream.range(0, rows)
+                        .map(j -> market.entered >> j & 1)
+                        .toArray())));
+        if (spec.pricing()) {
+            names.addAll(List.of("price", "share"));
+            columns.add(new Column.Reals(Arrays.copyOf(market.price, rows)));
+            columns.add(new Column.Reals(Arrays.copyOf(market.share, rows)));
+        }
+        names.addAll(covariates.names());
+        for (int k = 0; k < covariates.names().size(); k++) {
+            columns.add(new Column.Reals(covariate.apply(k).clone()));
+        }
+        return Data.of(new Table(Markets.TABLE, names, columns));
+    }
+
+    @Override
+    public double[] outcomes(MarketDay market) {
+        return market.outcomes();
+    }
+
+    @Override
+    public Footprint footprint() {
+        long columns = 4L + covariates.names().size();
+        return new Footprint(1_000 + firms() * (400 + 8 * columns), 8L * firms() * (columns + 1));
+    }
+
+    @Override
+    public Data saveMarket(MarketDay market) {
+        return Data.of(new Table(
+                SAVED, List.of(SELECTION), List.of(new Column.Labels(new int[1], List.of(market.selection.name())))));
+    }
+
+    @Override
+    public MarketDay restoreMarket(int market, Data saved, Parameters inForce) {
+        return new MarketDay(
+                market,
+                firms(),
+                nature(inForce),
+                Selection.valueOf(saved.table(SAVED).column(SELECTION).text(0)));
+    }
+
+    @Override
+    public Table saveCohort(Nobody cohort) {
+        return new Table("consumers", List.of(), List.of());
+    }
+
+    @Override
+    public Nobody restoreCohort(int market, int first, Table saved) {
+        return new Nobody();
+    }
+}

@@ -1,0 +1,45 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import java.util.Arrays;
+import java.util.List;
+
+/** The pure equilibria of one market whose shocks are given. */
+final class EquilibriaQuestion implements Question {
+    private final boolean pricing;
+    private final AskedMarket market;
+
+    EquilibriaQuestion(Payoffs spec, Setting keys) {
+        pricing = spec.pricing();
+        market = new AskedMarket(spec, keys, spec.covariates(), pricing ? Payoffs.SHOCKS : List.of("shock"));
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        List<String> outcomes = outcomes(inquiry.parameters());
+        Answer answer = Answer.of(Value.fields().with("outcomes", Value.texts(outcomes)));
+        Estimate estimate = inquiry.estimate();
+        if (estimate == null || !inquiry.intervals() || !(estimate.uncertainty() instanceof Estimate.Region region)) {
+            return answer;
+        }
+        boolean differ = region.points().stream()
+                .anyMatch(point -> !outcomes(inquiry.parameters().at(estimate.names(), point))
+                        .equals(outcomes));
+        return differ
+                ? answer.withWarnings(
+                        List.of("These are the equilibria at one point of the set. Other points of it, which the data"
+                                + " cannot rule out, give others."))
+                : answer;
+    }
+
+    private List<String> outcomes(Parameters parameters) {
+        Contest contest = pricing ? market.pricing(parameters, true) : market.linear(parameters);
+        return Arrays.stream(contest.equilibria())
+                .mapToObj(outcome -> Payoffs.digits(outcome, market.firms))
+                .toList();
+    }
+}

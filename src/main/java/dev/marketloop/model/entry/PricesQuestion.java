@@ -1,0 +1,49 @@
+package dev.marketloop.model.entry;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import java.util.List;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The price equilibrium of one market with every listed firm in. */
+final class PricesQuestion implements Question {
+    private final AskedMarket market;
+    private final int[] owners;
+
+    PricesQuestion(Payoffs spec, Setting keys) {
+        if (!spec.pricing()) {
+            throw keys.refuse("linear payoffs have no prices", "Use 'payoff: pricing', or remove the question");
+        }
+        market = new AskedMarket(
+                spec,
+                keys,
+                Stream.of(spec.utility(), spec.cost(), List.of(Payoffs.SIZE))
+                        .flatMap(List::stream)
+                        .toList(),
+                Payoffs.SHOCKS,
+                "owner");
+        owners = market.owners();
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        return Intervals.smooth(inquiry, parameters -> {
+            Contest.Pricing contest = market.pricing(parameters, false);
+            Prices prices = new Prices(market.firms).solve(contest.appeal(), (1 << market.firms) - 1, owners);
+            double money = contest.size() / contest.alpha();
+            return Value.fields()
+                    .with("prices", byFirm(j -> contest.price(j, prices)))
+                    .with("shares", byFirm(prices::share))
+                    .with("profits", byFirm(j -> money * prices.profit(j)))
+                    .with("consumer_surplus", money * prices.logH());
+        });
+    }
+
+    private Value byFirm(IntToDoubleFunction value) {
+        return Value.list(IntStream.range(0, market.firms).mapToDouble(value).toArray());
+    }
+}

@@ -1,0 +1,47 @@
+package dev.marketloop.table;
+
+import java.util.List;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
+
+/** Turns columns that stand side by side, one for each alternative or firm, into one column of a longer table. */
+public final class WideColumns {
+    private WideColumns() {}
+
+    /** For each row of the longer table, the row that it came from. */
+    public static int[] origins(int rows, int width) {
+        return IntStream.range(0, Math.multiplyExact(rows, width))
+                .map(row -> row / width)
+                .toArray();
+    }
+
+    /** The labels in turn, once for each of the wide table's rows. */
+    public static Column cycled(List<String> labels, int rows) {
+        return new Column.Labels(
+                IntStream.range(0, rows * labels.size())
+                        .map(row -> row % labels.size())
+                        .toArray(),
+                labels);
+    }
+
+    /** Each row's cells, one below the other. */
+    public static Column interleaved(List<Column> columns) {
+        int width = columns.size();
+        int rows = columns.get(0).size();
+        return stacked(columns, rows * width, row -> row % width * rows + row / width);
+    }
+
+    /** For a table that is long already: from each row, the cell of the column that its code names. */
+    public static Column picked(List<Column> columns, int[] codes) {
+        return stacked(columns, codes.length, row -> codes[row] * codes.length + row);
+    }
+
+    private static Column stacked(List<Column> columns, int rows, IntUnaryOperator place) {
+        return Table.stack(columns.stream()
+                        .map(column -> new Table("", List.of(""), List.of(column)))
+                        .toList())
+                .columns()
+                .get(0)
+                .select(IntStream.range(0, rows).map(place).toArray());
+    }
+}
