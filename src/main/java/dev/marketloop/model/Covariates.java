@@ -70,6 +70,18 @@ public final class Covariates {
         return names;
     }
 
+    /** Refuses a {@code by_firm} that has not one number for each firm of the largest market. */
+    public void checkFirms(int firms) {
+        for (Setting entry : setting.entries().values()) {
+            Setting listed = entry.get("by_firm");
+            if (listed.given() && listed.items().size() != firms) {
+                throw listed.refuse(
+                        "the list is " + listed.items().size() + " long, but there are " + firms + " firms",
+                        "Give one number for each firm, in their order");
+            }
+        }
+    }
+
     /** The least that a drawn covariate can be, taking a normal one to stay within 8 standard deviations. */
     public double least(String name) {
         Setting entry = setting.get(name);
@@ -174,7 +186,7 @@ public final class Covariates {
             }
             return shape.equals("values")
                     ? (draws, agent) -> listed[(int) (draws.uniform(agent) * listed.length)]
-                    : (draws, agent) -> listed[Math.min(agent, listed.length) - 1];
+                    : (draws, agent) -> listed[agent - 1];
         }
         if (numbers.items().size() != 2) {
             throw numbers.refuse(

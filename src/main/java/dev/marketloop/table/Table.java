@@ -22,8 +22,16 @@ public final class Table {
 
     private static final Pattern SPACING = Pattern.compile("[\\s\\u00a0_]+");
 
-    /** Where a table was read from, for messages. {@code lines} holds each row's line in that file, and {@code unit} is the word for one. */
-    public record Source(String file, int[] lines, String unit) {
+    /**
+     * Where a table was read from, for messages. {@code lines} holds each row's line in that file, and {@code unit} is the
+     * word for one. If a line gave several rows, {@code part} is the column that tells them apart.
+     */
+    public record Source(
+            String file, int[] lines, String unit, @Nullable String part) {
+        public Source(String file, int[] lines, String unit) {
+            this(file, lines, unit, null);
+        }
+
         public Source(String file, int[] lines) {
             this(file, lines, "line");
         }
@@ -120,6 +128,13 @@ public final class Table {
         return new Table(name, newNames, newColumns, source);
     }
 
+    /** The same rows, whose messages give their cell of this column beside their line. */
+    public Table toldApartBy(String column) {
+        return source == null
+                ? this
+                : new Table(name, names, columns, new Source(source.file(), source.lines(), source.unit(), column));
+    }
+
     public Table select(int[] rows) {
         Source from = source;
         return new Table(
@@ -133,7 +148,8 @@ public final class Table {
                                 Arrays.stream(rows)
                                         .map(row -> from.lines()[row])
                                         .toArray(),
-                                from.unit()));
+                                from.unit(),
+                                from.part()));
     }
 
     /** A column's numbers, refusing a cell that holds none. "const" is a column of ones. */
@@ -218,8 +234,15 @@ public final class Table {
     public InputException refuse(int row, String cause, String remedy) {
         if (source != null) {
             int line = source.lines()[row];
+            String part = source.part();
+            String within = part == null
+                    ? ""
+                    : ", " + part + " " + Spelling.printable(column(part).text(row));
             return new RowFault(
-                    source.file() + ", " + source.unit() + " " + line + " (table " + name + ")", line, cause, remedy);
+                    source.file() + ", " + source.unit() + " " + line + within + " (table " + name + ")",
+                    line,
+                    cause,
+                    remedy);
         }
         return new InputException(
                 "table " + name + ", " + (has(MARKET) && has(TICK) ? marketAndTick(row) : "row " + (row + 1)),

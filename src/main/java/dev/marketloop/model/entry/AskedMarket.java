@@ -53,6 +53,10 @@ final class AskedMarket {
         }
     }
 
+    void check(Parameters parameters) {
+        new EntrySpec(spec).check(parameters);
+    }
+
     private void read(String name, ToDoubleFunction<Setting> value) {
         values.put(name, listed.stream().mapToDouble(value).toArray());
     }

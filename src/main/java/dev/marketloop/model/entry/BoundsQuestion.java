@@ -49,6 +49,11 @@ final class BoundsQuestion implements Question {
     }
 
     @Override
+    public void check(Parameters parameters) {
+        market.check(parameters);
+    }
+
+    @Override
     public Answer answer(Inquiry inquiry) {
         if (!spec.pricing()) {
             return Intervals.smooth(inquiry, this::linear);

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.function.Function;
 
 /** One market once its shocks are known: what each firm would gain by entering. */
-sealed interface Contest {
+interface Contest {
     /** No equilibrium's entrants are all among another's, so 16 firms have at most 16!/(8! 8!). */
     int MOST_EQUILIBRIA = 12_870;
 

@@ -66,6 +66,7 @@ final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobod
             checkSize(keys.get(Covariates.KEY.name()).get(Payoffs.SIZE));
         }
         covariates.positions(spec.covariates());
+        covariates.checkFirms(firms.size());
         start = nature(parameters);
         shocks = Draws.of(plan.seed(), "entry shocks");
         luck = Draws.of(plan.seed(), SELECTION);
@@ -107,6 +108,7 @@ final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobod
         return Nature.of(spec, firms, parameters);
     }
 
+    /** Both payoffs always have a pure equilibrium in exact arithmetic, so only rounding at a tie can force a redraw. */
     private void open(MarketDay market, int tick) {
         double[][] drawn = covariates.draw(market.number, tick, firms(), Map.of());
         Function<String, double[]> byName = name -> drawn[covariates.names().indexOf(name)];

@@ -19,6 +19,11 @@ final class EquilibriaQuestion implements Question {
     }
 
     @Override
+    public void check(Parameters parameters) {
+        market.check(parameters);
+    }
+
+    @Override
     public Answer answer(Inquiry inquiry) {
         List<String> outcomes = outcomes(inquiry.parameters());
         Answer answer = Answer.of(Value.fields().with("outcomes", Value.texts(outcomes)));

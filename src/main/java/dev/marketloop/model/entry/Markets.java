@@ -136,6 +136,7 @@ final class Markets {
         }
         for (int at = 0; at < places.length; at++) {
             if (places[at] < 0) {
+                refuseStray(firm);
                 int row = groups.row(at / firms, 0);
                 throw table.refuse(
                         row,
@@ -144,6 +145,21 @@ final class Markets {
             }
         }
         return places;
+    }
+
+    /** A misspelt name makes one more firm, which every other market then seems to lack. */
+    private void refuseStray(int[] firm) {
+        int[] markets = new int[firms];
+        Arrays.stream(firm).forEach(j -> markets[j]++);
+        for (int row = 0; row < firm.length; row++) {
+            if (2 * markets[firm[row]] < count) {
+                throw table.refuse(
+                        row,
+                        "firm " + Spelling.quote(names.get(firm[row])) + ", in " + table.marketAndTick(row)
+                                + ", is in only " + markets[firm[row]] + " of the " + count + " markets",
+                        "Check its spelling, or give it a row in every market, with 'entered' 0 where it stayed out");
+            }
+        }
     }
 
     private double[] laidOut(double[] byRow) {

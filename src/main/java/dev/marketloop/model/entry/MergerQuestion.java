@@ -60,6 +60,11 @@ final class MergerQuestion implements Question {
     }
 
     @Override
+    public void check(Parameters parameters) {
+        new EntrySpec(spec).check(parameters);
+    }
+
+    @Override
     public Answer answer(Inquiry inquiry) {
         Markets markets = Markets.of(spec, inquiry.data().get());
         if (Arrays.stream(markets.weight).noneMatch(weight -> weight > 0)) {

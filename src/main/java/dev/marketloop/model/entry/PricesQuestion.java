@@ -2,6 +2,7 @@ package dev.marketloop.model.entry;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import java.util.List;
@@ -27,6 +28,11 @@ final class PricesQuestion implements Question {
                 Payoffs.SHOCKS,
                 "owner");
         owners = market.owners();
+    }
+
+    @Override
+    public void check(Parameters parameters) {
+        market.check(parameters);
     }
 
     @Override

@@ -22,8 +22,9 @@ import java.util.stream.IntStream;
  * A table with a row per market, whose columns such as airlineAA each belong to one firm.
  *
  * @param sources for each column that {@code wide.columns} builds, every firm's header or number
+ * @param listed those of them that are written as lists, which alone may hold numbers
  */
-record WideMarkets(List<String> firms, Map<String, List<String>> sources) {
+record WideMarkets(List<String> firms, Map<String, List<String>> sources, Set<String> listed) {
     private static final String FIRM = "firm";
     private static final String ENTERED = "entered";
 
@@ -31,6 +32,7 @@ record WideMarkets(List<String> firms, Map<String, List<String>> sources) {
         wide.allow("firms", "columns");
         List<String> firms = Payoffs.firms(wide.get("firms"), wide.get("firms").names());
         Map<String, List<String>> sources = new LinkedHashMap<>();
+        Set<String> listed = new LinkedHashSet<>();
         wide.get("columns").entries().forEach((name, source) -> {
             if (List.of(FIRM, Table.MARKET, Table.TICK, Table.CONSTANT).contains(name)) {
                 throw source.refuse(
@@ -44,13 +46,16 @@ record WideMarkets(List<String> firms, Map<String, List<String>> sources) {
                         "it does not give each of the " + firms.size() + " firms a column",
                         "Write a header with * for the firm's name, or list a header or a number for each firm");
             }
+            if (source.isList()) {
+                listed.add(name);
+            }
             sources.put(
                     name,
                     source.isList()
                             ? source.items().stream().map(Setting::text).toList()
                             : filled(source.text(), firms));
         });
-        return new WideMarkets(firms, sources);
+        return new WideMarkets(firms, sources, listed);
     }
 
     /** The table with a row per market and firm, and with those of the {@code wanted} columns that it has by firm. */
@@ -66,7 +71,9 @@ record WideMarkets(List<String> firms, Map<String, List<String>> sources) {
                 continue;
             }
             List<Column> columns = headers(given, name).stream()
-                    .map(header -> column(given, header))
+                    .map(header -> listed.contains(name) || given.rows() == 0
+                            ? headerOrNumber(given, header)
+                            : given.column(header))
                     .toList();
             if (!columns.isEmpty()) {
                 table = table.with(
@@ -106,7 +113,8 @@ record WideMarkets(List<String> firms, Map<String, List<String>> sources) {
                                         IntStream.rangeClosed(1, wide.rows()).toArray()))
                         : wide;
         return named.select(WideColumns.origins(wide.rows(), firms.size()))
-                .with(FIRM, WideColumns.cycled(firms, wide.rows()));
+                .with(FIRM, WideColumns.cycled(firms, wide.rows()))
+                .toldApartBy(FIRM);
     }
 
     /** None for a column that is the market's, or that the table lacks. */
@@ -134,10 +142,15 @@ record WideMarkets(List<String> firms, Map<String, List<String>> sources) {
         return name.equals(ENTERED) ? Collections.nCopies(firms.size(), "0") : List.of();
     }
 
-    private static Column column(Table table, String header) {
+    private static Column headerOrNumber(Table table, String header) {
         double number = Decimals.parse(header);
-        if (Double.isNaN(number) || table.has(header)) {
+        if (Double.isNaN(number)) {
             return table.column(header);
+        }
+        if (table.has(header) && table.rows() > 0) {
+            throw table.refuse(
+                    Spelling.quote(header) + " in 'wide.columns' could be a number or this file's column",
+                    "For the number, write it another way, as in 1.0; for the column, use a header with *");
         }
         double[] values = new double[table.rows()];
         Arrays.fill(values, number);

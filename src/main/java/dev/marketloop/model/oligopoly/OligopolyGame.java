@@ -72,6 +72,7 @@ final class OligopolyGame
         IntStream.range(0, names.size()).forEach(j -> policies.put(names.get(j), parsed.get(j)));
         covariates = new Covariates(
                 plan, openings.fromData() ? MarketTables.OWN_COLUMNS : Oligopoly.OFFERS.roles(), openings.covariates());
+        covariates.checkFirms(openings.firms());
         utilityColumns = covariates.positions(equations.utility());
         costColumns = covariates.positions(equations.cost());
         fixedColumns = covariates.positions(equations.fixed());
