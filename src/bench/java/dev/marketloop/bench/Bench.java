@@ -1,14 +1,18 @@
 package dev.marketloop.bench;
 
 import dev.marketloop.input.Decimals;
+import dev.marketloop.model.PlainLoop;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Scenarios;
 import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -20,7 +24,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** What the sections share: timing, scratch folders, child processes and the report's lines. */
-final class Bench {
+public final class Bench {
     static final int THREADS = Runtime.getRuntime().availableProcessors();
 
     private Bench() {}
@@ -32,7 +36,7 @@ final class Bench {
     }
 
     /** The median of each measurement over some rounds, taken in turn so that the machine's noise hits all alike. */
-    static double[] sideBySide(int warmUps, int rounds, DoubleSupplier... measurements) {
+    public static double[] sideBySide(int warmUps, int rounds, DoubleSupplier... measurements) {
         double[][] values = new double[measurements.length][rounds];
         for (int round = -warmUps; round < rounds; round++) {
             for (int k = 0; k < measurements.length; k++) {
@@ -42,15 +46,21 @@ final class Bench {
         return Arrays.stream(values).mapToDouble(Bench::median).toArray();
     }
 
+    public static Data rows(Study study) {
+        List<Data> ticks = new ArrayList<>();
+        PlainLoop.play(study.playbook(), Workers.ALONE, tick -> ticks.add(tick.rows()));
+        return Data.stack(ticks);
+    }
+
     static double median(double[] values) {
         return Arrays.stream(values).sorted().toArray()[values.length / 2];
     }
 
-    static double secondsSince(long nanos) {
+    public static double secondsSince(long nanos) {
         return (double) (System.nanoTime() - nanos) / 1e9;
     }
 
-    static void atLeast(String what, double ratio, double target) {
+    public static void atLeast(String what, double ratio, double target) {
         System.out.printf(
                 Locale.ROOT,
                 "%-6s %s: %.2f (target: at least %s)%n",
@@ -70,7 +80,7 @@ final class Bench {
                 Decimals.exact(target));
     }
 
-    static void note(String text) {
+    public static void note(String text) {
         System.out.println("       " + text);
     }
 

@@ -1,5 +1,6 @@
 package dev.marketloop.bench;
 
+import dev.marketloop.model.entry.BoundsSpeed;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +19,9 @@ public final class Benchmark {
         sections.put("scaling", () -> Speed.withBroker(Speed::scaling));
         sections.put("memory", () -> Speed.withBroker(Memory::run));
         sections.put("start", StartUp::run);
+        sections.put("bounds", BoundsSpeed::run);
+        sections.put("entry-small", EntryFits::small);
+        sections.put("entry-full", EntryFits::full);
         sections.put("replay", () -> Speed.withBroker(() -> Replaying.run(Speed.broker())));
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);

@@ -225,10 +225,10 @@ class BoundsTest {
         assertThat(estimate.warnings()).anyMatch(warning -> warning.contains("limits, for rival.any"));
 
         Estimate held = Fixtures.fit(
-                study.with(List.of("estimators.bounds.limits={payoff.presence: [0.8, 0.8], rival.1: [-0.9, 0]}")),
+                study.with(List.of("estimators.bounds.limits={payoff.presence: [0.8, 0.8], rival.1: [-0.7, 0]}")),
                 Data.of(table));
         assertThat(held.find("payoff.presence").orElseThrow().estimate()).isCloseTo(0.8, within(1e-12));
-        assertThat(((Estimate.Bounds) held.find("rival.1").orElseThrow()).low()).isEqualTo(-0.9);
+        assertThat(((Estimate.Bounds) held.find("rival.1").orElseThrow()).low()).isEqualTo(-0.7);
     }
 
     @Test
