@@ -1,6 +1,7 @@
 package dev.marketloop.bench;
 
 import dev.marketloop.model.entry.BoundsSpeed;
+import dev.marketloop.model.entry.ListingEquilibria;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,6 +24,7 @@ public final class Benchmark {
         sections.put("entry-small", EntryFits::small);
         sections.put("entry-full", EntryFits::full);
         sections.put("replay", () -> Speed.withBroker(() -> Replaying.run(Speed.broker())));
+        sections.put("equilibria", ListingEquilibria::run);
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);

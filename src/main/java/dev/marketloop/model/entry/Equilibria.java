@@ -1,6 +1,7 @@
 package dev.marketloop.model.entry;
 
 import dev.marketloop.numeric.Portable;
+import java.util.Arrays;
 
 /**
  * Lists an entry game's pure equilibria. It is one thread's scratch space. With either payoff, firm j enters exactly when
@@ -11,16 +12,22 @@ final class Equilibria {
     private final int firms;
     private final double[] room;
 
-    /** What k does to j, at j · firms + k. */
+    /** What k does to j, at k · firms + j. */
     private final double[] harm;
 
     private final double[] breakEven;
+
+    // At depth · firms + j: j's harm from the firms that are in, and from those that are in or undecided.
+    private final double[] least;
+    private final double[] most;
 
     Equilibria(int firms) {
         this.firms = firms;
         room = new double[firms];
         harm = new double[firms * firms];
         breakEven = new double[firms];
+        least = new double[(firms + 1) * firms];
+        most = new double[(firms + 1) * firms];
     }
 
     /** {@code payoffs} are x'b plus the shock, and {@code rivals}, at most 0, are what each entrant adds to the others'. */
@@ -31,11 +38,11 @@ final class Equilibria {
             if (payoffs[j] >= 0) {
                 viable |= 1 << j;
                 for (int k = 0; k < firms; k++) {
-                    harm[j * firms + k] = -rivals[k];
+                    harm[j * firms + k] = k == j ? 0 : -rivals[j];
                 }
             }
         }
-        return search(0, viable, 0, into, 0);
+        return search(viable, into);
     }
 
     /**
@@ -55,16 +62,29 @@ final class Equilibria {
         }
         for (int rest = viable; rest != 0; rest &= rest - 1) {
             int j = Integer.numberOfTrailingZeros(rest);
+            harm[j * firms + j] = 0;
             for (int rivals = viable & ~(1 << j); rivals != 0; rivals &= rivals - 1) {
                 int k = Integer.numberOfTrailingZeros(rivals);
-                harm[j * firms + k] = Markups.share(appeal[k] - breakEven[j]);
+                harm[k * firms + j] = Markups.share(appeal[k] - breakEven[j]);
             }
         }
-        return search(0, viable, 0, into, 0);
+        return search(viable, into);
     }
 
-    /** Firms neither in nor open are out. Those {@code guessed} were placed by a branch, and may yet regret it. */
-    private int search(int entered, int undecided, int guessed, int[] into, int found) {
+    private int search(int viable, int[] into) {
+        Arrays.fill(least, 0, firms, 0);
+        Arrays.fill(most, 0, firms, 0);
+        for (int rest = viable; rest != 0; rest &= rest - 1) {
+            add(most, 0, Integer.numberOfTrailingZeros(rest), 1);
+        }
+        return search(0, 0, viable, 0, into, 0);
+    }
+
+    /**
+     * Firms neither in nor open are out. Those {@code guessed} were placed by a branch, and may yet regret it. This
+     * depth's sums begin {@code at} that place.
+     */
+    private int search(int at, int entered, int undecided, int guessed, int[] into, int found) {
         int in = entered;
         int open = undecided;
         int doubted = guessed;
@@ -74,14 +94,17 @@ final class Equilibria {
             for (int rest = open | doubted; rest != 0; rest &= rest - 1) {
                 int firm = rest & -rest;
                 int j = Integer.numberOfTrailingZeros(rest);
-                boolean enters = harm(j, (in | open) & ~firm) <= room[j];
-                if (!enters && harm(j, in & ~firm) <= room[j]) {
+                boolean may = least[at + j] <= room[j];
+                // Subtraction leaves rounding in the greater sum, so the lesser has the last word.
+                if (may && (open & ~firm) != 0 && most[at + j] > room[j]) {
                     continue;
                 }
-                if ((doubted & firm) != 0 && enters != ((in & firm) != 0)) {
+                if ((doubted & firm) == 0) {
+                    add(may ? least : most, at, j, may ? 1 : -1);
+                    in |= may ? firm : 0;
+                } else if (may != ((in & firm) != 0)) {
                     return found;
                 }
-                in |= enters ? firm : 0;
                 open &= ~firm;
                 doubted &= ~firm;
             }
@@ -91,15 +114,20 @@ final class Equilibria {
             return found + 1;
         }
         int firm = open & -open;
-        int without = search(in, open & ~firm, doubted | firm, into, found);
-        return search(in | firm, open & ~firm, doubted | firm, into, without);
+        int k = Integer.numberOfTrailingZeros(open);
+        int below = at + firms;
+        for (int j = 0; j < firms; j++) {
+            least[below + j] = least[at + j];
+            most[below + j] = most[at + j] - harm[k * firms + j];
+        }
+        int without = search(below, in, open & ~firm, doubted | firm, into, found);
+        add(least, at, k, 1);
+        return search(at, in | firm, open & ~firm, doubted | firm, into, without);
     }
 
-    private double harm(int j, int rivals) {
-        double sum = 0;
-        for (int rest = rivals; rest != 0; rest &= rest - 1) {
-            sum += harm[j * firms + Integer.numberOfTrailingZeros(rest)];
+    private void add(double[] sums, int at, int rival, double sign) {
+        for (int j = 0; j < firms; j++) {
+            sums[at + j] += sign * harm[rival * firms + j];
         }
-        return sum;
     }
 }
