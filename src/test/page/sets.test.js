@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { HOSTILE, assertFits, home, marketloop, open, scratch, until, write } from "./harness.js";
+import { HOSTILE, assertFits, chart, home, marketloop, open, scratch, until, write } from "./harness.js";
 
 const game = {
   model: "entry",
@@ -72,5 +72,29 @@ test("a fit's report tells an unbounded side from a confidence set that was skip
   // One parameter against itself leaves a line with no area.
   await plot.getByLabel("Up").selectOption("payoff.const");
   assert.ok(await outlineHoldsDots(plot));
+  assert.deepEqual(errors, []);
+});
+
+test("the small example's report lists outcomes in order, and draws no chart of prices", async () => {
+  const report = join(scratch, "small.html");
+  const quick = ["--set", "simulation.ticks=1", "--set", "simulation.markets=2000"];
+  await marketloop(
+    "run",
+    "entry-small",
+    ...quick,
+    "--home",
+    home,
+    "--port",
+    "0",
+    "--json",
+    "--report",
+    report,
+  ).result();
+  const { page, errors } = await open(pathToFileURL(report).href);
+  const outcomes = await page.locator(".answer-table tbody tr > :first-child").allTextContents();
+  assert.deepEqual(outcomes, ["000", "001", "010", "011", "100", "101", "110", "111"]);
+  assert.ok(await chart(page, "entrants").isVisible());
+  assert.ok(await chart(page, "price").isHidden());
+  await assertFits(page, "sets-small");
   assert.deepEqual(errors, []);
 });

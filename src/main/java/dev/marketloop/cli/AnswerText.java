@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BinaryOperator;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -19,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 final class AnswerText {
     /** Longer lists, such as a what-if's paths, are left to the JSON. */
     private static final int LONGEST_LIST = 12;
+
+    /** A table with more columns than this, and than it has rows, is turned on its side. */
+    private static final int MOST_COLUMNS = 6;
 
     private final boolean ranges;
     private final List<TextGrid> grids = new ArrayList<>(List.of(new TextGrid()));
@@ -81,11 +85,19 @@ final class AnswerText {
         deeper |= map.fields().values().stream()
                 .anyMatch(field ->
                         field instanceof Value.Fields inner && inner.fields().size() > columns.size());
-        add(label, columns.stream());
-        map.fields()
-                .forEach((name, field) ->
-                        add(name, columns.stream().map(key -> shown(field.at(key), part(part(interval, name), key)))));
+        List<String> names = List.copyOf(map.fields().keySet());
+        BinaryOperator<String> cell = (name, key) -> shown(map.at(name, key), part(part(interval, name), key));
+        if (columns.size() > Math.max(MOST_COLUMNS, names.size())) {
+            table(label, columns, names, (key, name) -> cell.apply(name, key));
+        } else {
+            table(label, names, columns, cell);
+        }
         apart();
+    }
+
+    private void table(String label, List<String> rows, List<String> columns, BinaryOperator<String> cell) {
+        add(label, columns.stream());
+        rows.forEach(row -> add(row, columns.stream().map(column -> cell.apply(row, column))));
     }
 
     /** An answer of ranges may nest deeply. Its first two levels are shown, with parts that are alike in one table. */
@@ -170,7 +182,8 @@ final class AnswerText {
         }
         // Two digits of the width, but never more than three of the numbers themselves.
         double error = Math.max(ends[1] - ends[0], Math.max(Math.abs(ends[0]), Math.abs(ends[1])) / 10);
-        return error == 0 ? "0" : SetText.pair(ends[0], ends[1], error, ", ", UnaryOperator.identity());
+        String low = error == 0 ? "0" : TextGrid.against(ends[0], error);
+        return ends[0] == ends[1] ? low : SetText.pair(ends[0], ends[1], error, ", ", UnaryOperator.identity());
     }
 
     private static String within(String label, String name) {

@@ -3,6 +3,7 @@
 "use strict";
 
 const MOST_OPEN_ROWS = 25;
+const MOST_COLUMNS = 6;
 
 /** A pair of numbers that takes one cell. */
 class AnswerRange {
@@ -131,10 +132,15 @@ function seriesTables(title, lists) {
  */
 function recordTables(title, keys, records, intervals) {
   const fields = [...new Set(keys.flatMap((key) => Object.keys(records[key])))];
+  // JavaScript lists a key such as "100" before "011".
+  if (fields.every((name) => /^[01]+$/.test(name) && name.length === fields[0].length)) fields.sort();
   const scalars = fields.filter((name) => keys.every((key) => isScalar(records[key][name])));
   const cell = (/** @type {string} */ key, /** @type {string} */ name) =>
     answerCell(records[key][name], intervals?.[key]?.[name]);
-  const tables = scalars.length > 0 ? [crossTable(title, "", keys, scalars, cell)] : [];
+  const tables = [];
+  if (scalars.length > Math.max(MOST_COLUMNS, keys.length))
+    tables.push(crossTable(title, "", scalars, keys, (name, key) => cell(key, name)));
+  else if (scalars.length > 0) tables.push(crossTable(title, "", keys, scalars, cell));
   for (const name of fields.filter((each) => !scalars.includes(each))) {
     const holders = keys.filter((key) => name in records[key]);
     const across = (/** @type {Json} */ source) =>

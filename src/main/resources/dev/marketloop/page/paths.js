@@ -99,6 +99,8 @@ class OutcomeCharts {
         this.grid.append(this.charts[i].element);
       }
       const values = state.outcome_path.map((point) => point.values[i]);
+      // Some outcomes never exist for a spec, such as the price in a game without prices.
+      this.charts[i].element.hidden = values.length > 0 && !values.some(isNumber);
       this.charts[i].show({
         x,
         values,

@@ -56,8 +56,10 @@ class SetTextTest {
     @Test
     void rangesTakeOneCellEach() {
         Value.Fields part = Value.fields().with("price", Value.list(0.1, 0.25)).with("profit", Value.list(0, 0));
-        Value.Fields moves =
-                Value.fields().with("both", Value.list(0.5, 0.75)).with("nobody", Value.list(Double.NaN, Double.NaN));
+        Value.Fields moves = Value.fields()
+                .with("both", Value.list(0.5, 0.75))
+                .with("nobody", Value.list(Double.NaN, Double.NaN))
+                .with("sure", Value.list(0.25, 0.25));
         Value table = Value.fields().with("both", moves).with("nobody", moves);
         Value value = part.with("moves", table).with("served", part).with("fixed", part.with("moves", table));
         assertThat(AnswerText.lines(Question.Answer.of(value).withBrackets(Question.Brackets.RANGES)))
@@ -67,9 +69,25 @@ class SetTextTest {
                         " price profit",
                         "served [0.10, 0.25] 0",
                         "fixed [0.10, 0.25] 0",
-                        "moves both nobody",
-                        "both [0.50, 0.75] -",
+                        "moves both nobody sure",
+                        "both [0.50, 0.75] - 0.250",
                         "The parts' own tables are in --json and in the report.");
+    }
+
+    @Test
+    void aWideTableIsTurnedOnItsSide() {
+        Value.Fields lower = Value.fields();
+        Value.Fields upper = Value.fields();
+        for (int k = 0; k < 8; k++) {
+            lower = lower.with("y" + k, k);
+            upper = upper.with("y" + k, k + 10);
+        }
+        assertThat(AnswerText.lines(
+                        Question.Answer.of(Value.fields().with("lower", lower).with("upper", upper))))
+                .map(line -> line.replaceAll(" +", " "))
+                .hasSize(9)
+                .startsWith(" lower upper", "y0 0 10")
+                .endsWith("y7 7 17");
     }
 
     @Test
