@@ -1,6 +1,5 @@
 package dev.marketloop.model.entry;
 
-import java.nio.DoubleBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -44,13 +43,13 @@ final class Cells {
         int[] counted = IntStream.range(0, markets.count)
                 .filter(m -> markets.weight[m] > 0)
                 .toArray();
-        Map<DoubleBuffer, Integer> firsts = new HashMap<>();
+        Map<List<Double>, Integer> firsts = new HashMap<>();
         twin = new int[markets.count];
         for (int m : counted) {
             double[] vector = new double[columns.length * firms];
             // Adding 0 makes -0 the same as 0.
             Arrays.setAll(vector, i -> columns[i / firms][m * firms + i % firms] + 0.0);
-            twin[m] = firsts.computeIfAbsent(DoubleBuffer.wrap(vector), key -> m);
+            twin[m] = firsts.computeIfAbsent(Arrays.stream(vector).boxed().toList(), key -> m);
         }
         exact = firsts.size() <= MOST_EXACT;
         Map<BitSet, Integer> members = new LinkedHashMap<>();

@@ -18,12 +18,12 @@ final class Criterion implements Inequalities {
     private static final double BLOCK_BYTES = 128e6;
     private static final int MOST_BLOCKS = 16;
 
-    /** Some markets of one group. */
-    private record Piece(int[] pools, int[] markets) {}
+    /** Some markets of one group, and those of them that carry a weight. */
+    private record Piece(int[] pools, int[] markets, int[] carriers) {}
 
     /** Adds a piece's markets to its sums. */
     private interface Adding {
-        void add(Kernel kernel, int[] markets, double[] sums);
+        void add(Kernel kernel, Piece piece, double[] sums);
     }
 
     final Cells cells;
@@ -57,11 +57,15 @@ final class Criterion implements Inequalities {
         for (Cells.Group group : cells.groups) {
             Arrays.stream(group.markets())
                     .forEach(m -> carried[maker.exact() ? cells.twin[m] : m] += markets.weight[m]);
-            int length = maker.exact() && cells.exact ? markets.count : Math.max(1, markets.count / (4 * MOST_BLOCKS));
+            int length = maker.exact() && cells.exact
+                    ? markets.count
+                    : Math.max(1, markets.count / ((maker.exact() ? 1 : 4) * MOST_BLOCKS));
             for (int from = 0; from < group.markets().length; from += length) {
+                int[] own = Arrays.copyOfRange(group.markets(), from, Math.min(group.markets().length, from + length));
                 pieces.add(new Piece(
                         group.pools(),
-                        Arrays.copyOfRange(group.markets(), from, Math.min(group.markets().length, from + length))));
+                        own,
+                        Arrays.stream(own).filter(m -> carried[m] > 0).toArray()));
             }
         }
         counted = countedGaps();
@@ -100,12 +104,12 @@ final class Criterion implements Inequalities {
         int width = counts.size();
         int length = 2 * events.count();
         double[][] sums = sum(
-                maker.at(point, 1), width, cost() + (double) markets.count * width * length, (kernel, own, into) -> {
+                maker.at(point, 1), width, cost() + (double) markets.count * width * length, (kernel, piece, into) -> {
                     double[] one = new double[length];
                     double[] times = new double[width];
                     double[] bounds = new double[length];
                     int bounded = -1;
-                    for (int m : own) {
+                    for (int m : piece.markets()) {
                         if (!maker.exact() || cells.twin[m] != bounded) {
                             Arrays.fill(bounds, 0);
                             kernel.addBounds(m, 1, bounds);
@@ -167,17 +171,10 @@ final class Criterion implements Inequalities {
 
     private double[][] columns(double[] point, int width) {
         Supplier<Kernel> kernels = maker.at(point, width);
-        double[][] sums = sum(kernels, width, cost() * Math.min(width, 5), (kernel, own, into) -> {
-            for (int m : own) {
-                if (carried[m] > 0) {
-                    kernel.addBounds(m, carried[m], into);
-                }
-                if (maker.exact() && cells.exact) {
-                    return;
-                }
-            }
+        double[][] sums = sum(kernels, width, cost() * Math.min(width, 5), (kernel, piece, into) -> {
+            kernel.addBounds(piece.carriers(), carried, into);
             if (!maker.exact()) {
-                addOutcomes(kernel, own, into);
+                addOutcomes(kernel, piece, into);
             }
         });
         double[][] columns = new double[width][];
@@ -191,8 +188,8 @@ final class Criterion implements Inequalities {
         return columns;
     }
 
-    private void addOutcomes(Kernel kernel, int[] own, double[] sums) {
-        for (int m : own) {
+    private void addOutcomes(Kernel kernel, Piece piece, double[] sums) {
+        for (int m : piece.markets()) {
             kernel.addOutcome(m, markets.weight[m], sums);
         }
     }
@@ -212,7 +209,7 @@ final class Criterion implements Inequalities {
             double[] own = new double[length];
             for (int i = block; i < pieces.size(); i += blocks) {
                 Arrays.fill(own, 0);
-                adding.add(kernel, pieces.get(i).markets(), own);
+                adding.add(kernel, pieces.get(i), own);
                 for (int pool : pieces.get(i).pools()) {
                     addTo(pools[pool], own);
                 }

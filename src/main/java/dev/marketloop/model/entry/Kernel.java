@@ -10,6 +10,13 @@ interface Kernel {
     /** Adds the market's L and takes away its U. */
     void addBounds(int market, double weight, double[] sums);
 
+    /** The same for several markets. The weights are by market. */
+    default void addBounds(int[] markets, double[] weights, double[] sums) {
+        for (int market : markets) {
+            addBounds(market, weights[market], sums);
+        }
+    }
+
     /** Adds the market's part in P to one gap, and takes it from the other. */
     void addOutcome(int market, double weight, double[] sums);
 

@@ -6,9 +6,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The bounds under linear payoffs. A firm's chance depends on an outcome only through the harm, so each harm is taken once. */
 final class LinearKernel implements Kernel {
+    private static final int FEWEST_FOR_BATCH = 16;
+
     private final CubicTable normal = CubicTable.normal();
     private final Setup setup;
     private final int firms;
@@ -21,6 +24,7 @@ final class LinearKernel implements Kernel {
     private final double[] densities;
     private final double[] before;
     private final double[] dominant;
+    private @Nullable LinearBatch batch;
 
     /**
      * What all threads share.
@@ -28,7 +32,7 @@ final class LinearKernel implements Kernel {
      * @param harms each firm's, the first being that of no rival and the second that of all
      * @param places for each slot and firm, where the chance of what that firm does lies
      */
-    private record Setup(
+    record Setup(
             Payoffs spec,
             Markets markets,
             Events events,
@@ -109,6 +113,18 @@ final class LinearKernel implements Kernel {
             }
             add(market, forDominance, 0, outcomes[slot], true, setup.lower() ? weight : 0, sums, 2 * slot * width);
         }
+    }
+
+    @Override
+    public void addBounds(int[] markets, double[] weights, double[] sums) {
+        if (width > 1 || !setup.events().all || markets.length < FEWEST_FOR_BATCH) {
+            Kernel.super.addBounds(markets, weights, sums);
+            return;
+        }
+        if (batch == null) {
+            batch = new LinearBatch(setup);
+        }
+        batch.addBounds(markets, weights, sums);
     }
 
     @Override

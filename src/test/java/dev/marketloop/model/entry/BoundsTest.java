@@ -69,6 +69,14 @@ class BoundsTest {
                         "simulation.firms=8",
                         "spec.rivals=common",
                         "parameters={payoff.const: 0, payoff.presence: 1, rival.any: -0.3}"),
+                study(LINEAR, "simulation.markets=4000", CONTINUOUS),
+                study(
+                        LINEAR,
+                        "simulation.markets=1000",
+                        CONTINUOUS,
+                        "simulation.firms=4",
+                        "spec.rivals=common",
+                        "parameters={payoff.const: 0, payoff.presence: 1, rival.any: -0.3}"),
                 study(PRICING, few, "parameters.rho.cost_fixed=-0.4"),
                 study(PRICING, few, "simulation.firms=8"));
     }
@@ -132,7 +140,7 @@ class BoundsTest {
                     "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {uniform: [1, 1]}, wage:"
                             + " {uniform: [0, 0]}, rent: {uniform: [0, 0]}}",
                     "questions=[{ask: bounds, size: 900, draws: 200000, firms: [{firm: 1, quality: 1, wage: 0, rent:"
-                        + " 0}, {firm: 2, quality: 1, wage: 0, rent: 0}, {firm: 3, quality: 1, wage: 0, rent: 0}]}]");
+                            + " 0}, {firm: 2, quality: 1, wage: 0, rent: 0}, {firm: 3, quality: 1, wage: 0, rent: 0}]}]");
             Value plain = Marketloop.solve(study, 1).answers().get("bounds").value();
             Payoffs spec = payoffs(study);
             Markets markets = Markets.of(spec, rows(study));
