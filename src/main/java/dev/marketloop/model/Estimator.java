@@ -5,6 +5,8 @@ import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +23,22 @@ public interface Estimator {
 
     /** The objective on the data at the given parameters. */
     double objective(Data data, Parameters parameters, Workers workers);
+
+    /**
+     * For an estimate that is a set: points of it at which each number of an answer is least and greatest. There are none
+     * if the estimator cannot search for them, or if that would take long.
+     *
+     * @param data the rows that were fitted
+     * @param answer the answer's numbers, from the values of the estimate's parameters
+     */
+    default List<double[]> answerEnds(
+            Supplier<Data> data,
+            Estimate estimate,
+            UnaryOperator<double[]> answer,
+            Workers workers,
+            Progress progress) {
+        return List.of();
+    }
 
     /** Whether a stretch of ticks can be fitted without those before it, as {@code window} needs. */
     default boolean windowable() {

@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.DoubleFunction;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.commons.statistics.distribution.TDistribution;
 import org.ejml.data.DMatrixRMaj;
@@ -31,16 +32,20 @@ public final class Intervals {
         if (estimate == null || !inquiry.intervals()) {
             return Question.Answer.of(value);
         }
-        Function<double[], double[]> at =
-                point -> answer.apply(inquiry.parameters().at(estimate.names(), point))
-                        .reals()
-                        .toArray();
+        UnaryOperator<double[]> at = point -> answer.apply(inquiry.parameters().at(estimate.names(), point))
+                .reals()
+                .toArray();
         if (estimate.uncertainty() instanceof Estimate.Region region) {
             List<double[]> answers = new ArrayList<>();
+            List<double[]> ends;
             try {
+                ends = inquiry.estimator()
+                        .answerEnds(inquiry.data(), estimate, at, inquiry.workers(), inquiry.progress());
+                ends.forEach(point -> answers.add(at.apply(point)));
                 for (double[] point : region.points()) {
                     inquiry.progress()
-                            .report((double) answers.size() / region.points().size());
+                            .report((double) answers.size()
+                                    / (ends.size() + region.points().size()));
                     answers.add(at.apply(point));
                 }
             } catch (InputException | Failure e) {
@@ -49,7 +54,8 @@ public final class Intervals {
                         null,
                         List.of("No intervals: a point of the set cannot be solved (" + e.getMessage() + ")"));
             }
-            return SetRanges.explain(range(value, value.reals().toArray(), answers), estimate, region, answers.size());
+            return SetRanges.explain(
+                    range(value, value.reals().toArray(), answers), estimate, region, answers.size(), !ends.isEmpty());
         }
         if (!(estimate.uncertainty() instanceof Estimate.Covariance covariance)) {
             return Question.Answer.of(value);
@@ -106,7 +112,7 @@ public final class Intervals {
         double[] centre = answers.get(0);
         List<double[]> others = answers.subList(1, answers.size());
         if (estimate.uncertainty() instanceof Estimate.Region region) {
-            return SetRanges.explain(range(value, centre, others), estimate, region, others.size());
+            return SetRanges.explain(range(value, centre, others), estimate, region, others.size(), false);
         }
         double[] variances = new double[centre.length];
         for (double[] other : others) {

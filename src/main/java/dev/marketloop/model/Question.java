@@ -20,6 +20,11 @@ public interface Question {
         return false;
     }
 
+    /** Whether {@code solve} may give it the simulation's rows, when the study has no files. */
+    default boolean takesSimulatedRows() {
+        return false;
+    }
+
     /** The estimators whose fits it needs, given the one that it is put to. {@code solve} refuses it if there are any. */
     default List<String> needsFits(String estimator) {
         return List.of();

@@ -21,7 +21,9 @@ final class SetRanges {
                 .toList();
     }
 
-    static Question.Answer explain(Question.Answer answer, Estimate estimate, Estimate.Region region, int points) {
+    /** {@code searched} says whether the points include each number's own ends. */
+    static Question.Answer explain(
+            Question.Answer answer, Estimate estimate, Estimate.Region region, int points, boolean searched) {
         boolean resampled = !region.confidence().isEmpty();
         List<String> warnings = new ArrayList<>();
         if (!resampled) {
@@ -40,11 +42,14 @@ final class SetRanges {
         if (points < ends) {
             warnings.add("Its ranges leave out some parameters' ends. Raise 'draws' to at least " + ends + ".");
         }
+        String set = resampled ? "95% confidence set" : "estimated set";
+        String reach = searched
+                ? "Each range is the least and the most that a search of the " + set + " found."
+                : "Each range is over " + points + " points on the edge of the " + set
+                        + ", so that over the whole set may be wider.";
         return answer.withBrackets(Question.Brackets.OVER_SET)
-                .withNotes(List.of("Each range is over " + points + " points on the edge of the "
-                        + (resampled ? "95% confidence set" : "estimated set")
-                        + ", so that over the whole set may be wider. The number before it is at one"
-                        + " best-fitting point, which the data do not single out."))
+                .withNotes(List.of(reach
+                        + " The number before it is at one best-fitting point, which the data do not single out."))
                 .withWarnings(warnings);
     }
 }

@@ -4,6 +4,8 @@ import dev.marketloop.estimation.KeptRows;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
+import dev.marketloop.model.PlainLoop;
+import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
@@ -12,6 +14,7 @@ import dev.marketloop.study.AskedQuestion;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -94,23 +97,32 @@ public final class Batch {
             asked.question().check(study.parameters());
         }
         Answers.check(study);
-        Data data = early != null ? early : needsData ? DataFiles.read(study) : Data.of();
+        boolean simulates = needsData && simulatesRows(study);
         Map<String, Question.Answer> answers = new LinkedHashMap<>();
         Map<String, Result.Unanswered> unanswered = new LinkedHashMap<>();
         try (Workers workers = new Workers(threads)) {
+            Data data = early != null
+                    ? early
+                    : simulates
+                            ? played(study, workers, progress.apply("playing"))
+                            : needsData ? DataFiles.read(study) : Data.of();
             for (AskedQuestion asked : study.questions()) {
+                List<String> notes = simulates && asked.question().needsData()
+                        ? List.of("The study has no 'data', so these are the markets of its simulation.")
+                        : List.of();
                 answers.put(
                         asked.name(),
                         asked.answer(new Question.Inquiry(
-                                study.parameters(),
-                                study.estimator(asked.estimator()).estimator(),
-                                null,
-                                Map.of(),
-                                () -> study.estimator(asked.estimator())
-                                        .prepared(windowed(study, asked.estimator(), data)),
-                                false,
-                                workers,
-                                progress.apply("answering " + asked.name()))));
+                                        study.parameters(),
+                                        study.estimator(asked.estimator()).estimator(),
+                                        null,
+                                        Map.of(),
+                                        () -> study.estimator(asked.estimator())
+                                                .prepared(windowed(study, asked.estimator(), data)),
+                                        false,
+                                        workers,
+                                        progress.apply("answering " + asked.name())))
+                                .withNotes(notes));
             }
         } catch (CancellationException e) {
             study.questions().stream()
@@ -123,5 +135,26 @@ public final class Batch {
     private static Data windowed(Study study, String estimator, Data data) {
         int window = study.estimator(estimator).window();
         return window == 0 ? data : KeptRows.lastTicks(data, window, study.description());
+    }
+
+    private static boolean simulatesRows(Study study) {
+        return study.files().isEmpty()
+                && study.source().get("simulation").given()
+                && study.plan().ticks().isPresent()
+                && study.questions().stream()
+                        .map(AskedQuestion::question)
+                        .allMatch(question -> question.takesSimulatedRows() || !question.needsData());
+    }
+
+    private static Data played(Study study, Workers workers, Progress progress) {
+        Playbook<?, ?, ?> playbook = study.playbook();
+        HeapBudget.check(playbook, study.estimators());
+        double ticks = study.plan().ticks().orElseThrow();
+        List<Data> rows = new ArrayList<>();
+        PlainLoop.play(playbook, workers, tick -> {
+            progress.report(tick.number() / ticks);
+            rows.add(tick.rows());
+        });
+        return Data.stack(rows);
     }
 }

@@ -7,6 +7,7 @@ import dev.marketloop.model.Observations;
 import dev.marketloop.model.Observations.Fate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
+import dev.marketloop.model.Progress;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
@@ -16,6 +17,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 
 /** An estimator that sees its rows after the study's {@link Preparation}, whichever command brings them. */
 record PreparedEstimator(Estimator inner, Preparation preparation) implements Estimator {
@@ -64,6 +67,16 @@ record PreparedEstimator(Estimator inner, Preparation preparation) implements Es
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         return inner.objective(rows(data), parameters, workers);
+    }
+
+    @Override
+    public List<double[]> answerEnds(
+            Supplier<Data> data,
+            Estimate estimate,
+            UnaryOperator<double[]> answer,
+            Workers workers,
+            Progress progress) {
+        return inner.answerEnds(() -> rows(data.get()), estimate, answer, workers, progress);
     }
 
     @Override

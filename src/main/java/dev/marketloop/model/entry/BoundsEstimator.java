@@ -24,7 +24,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +40,9 @@ final class BoundsEstimator implements Estimator {
     private static final int INTERIM_DRAWS = 5_000;
     private static final long MOST_SHOCKS = 500_000_000;
     private static final int FEWEST_ENTRANTS = 10;
+
+    /** On fewer markets a pricing search is slowest and says least, and the run's later refits wait behind it. */
+    private static final int FEWEST_TO_REFIT = 1000;
 
     private final Payoffs spec;
     private final boolean simulated;
@@ -112,6 +117,12 @@ final class BoundsEstimator implements Estimator {
         if (obstacle.isPresent()) {
             return obstacle.get();
         }
+        if (fitting.interim() && spec.pricing() && markets.count < FEWEST_TO_REFIT) {
+            return Estimate.none(
+                    Status.WAITING,
+                    "a refit in mid-run needs " + FEWEST_TO_REFIT + " markets; the final fit takes what there is",
+                    markets.count);
+        }
         Search search = search(markets, fitting);
         boolean resampling = resamples > 0 && !fitting.interim();
         SetFit fit = search.fit();
@@ -132,6 +143,23 @@ final class BoundsEstimator implements Estimator {
                                         search.limits().natural(fit.centre().point()))
                                 .alpha())
                 : estimate;
+    }
+
+    @Override
+    public List<double[]> answerEnds(
+            Supplier<Data> data,
+            Estimate estimate,
+            UnaryOperator<double[]> answer,
+            Workers workers,
+            Progress progress) {
+        if (simulated || !(estimate.uncertainty() instanceof Estimate.Region region)) {
+            return List.of();
+        }
+        Search search = search(Markets.of(spec, data.get()), Fitting.cold(workers, progress));
+        double tolerance =
+                estimate.statistics().number(region.confidence().isEmpty() ? "tolerance" : "confidence_tolerance");
+        return new AnswerEnds(search.criterion(), search.limits(), 5e-3)
+                .find(estimate, region.points(), tolerance, answer, progress);
     }
 
     /** The Q that bounds the confidence set, without the search for that set's ends. */

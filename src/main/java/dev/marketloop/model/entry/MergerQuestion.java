@@ -50,6 +50,11 @@ final class MergerQuestion implements Question {
     }
 
     @Override
+    public boolean takesSimulatedRows() {
+        return true;
+    }
+
+    @Override
     public Set<String> varies() {
         return terms.combine().keySet();
     }
