@@ -70,7 +70,13 @@ public final class Main {
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler(Main::wrongFlags)
                 .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, err));
-        int code = commands.execute(arguments.length == 0 ? new String[] {"--help"} : arguments);
+        int code;
+        try {
+            code = commands.execute(arguments.length == 0 ? new String[] {"--help"} : arguments);
+        } catch (LinkageError | StackOverflowError | AssertionError failure) {
+            // Left to the thread's handler, these would reach only the log file.
+            code = report(failure, err);
+        }
         err.flush();
         // The reader of a tail, such as head, may leave when it has seen enough.
         if (out.checkError() && !(arguments.length > 0 && arguments[0].equals("tail"))) {
@@ -88,7 +94,7 @@ public final class Main {
         return 2;
     }
 
-    private static int report(Exception failure, PrintWriter err) {
+    private static int report(Throwable failure, PrintWriter err) {
         err.println("marketloop: " + Failure.describe(failure));
         if (!(failure instanceof InputException || failure instanceof Failure)) {
             err.println("This is a fault in marketloop. Please report it, with these lines:");

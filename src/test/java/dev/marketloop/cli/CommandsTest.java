@@ -6,6 +6,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.marketloop.Fixtures;
 import dev.marketloop.study.Study;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -129,5 +131,18 @@ class CommandsTest {
                         .asText())
                 .isEqualTo("structural");
         assertThat(run("run", "--jsno").code()).isEqualTo(2);
+    }
+
+    @Test
+    void anErrorOfTheJvmIsToldToTheUser() {
+        PrintWriter broken = new PrintWriter(new StringWriter() {
+            @Override
+            public void write(String text, int from, int length) {
+                throw new NoSuchMethodError("gone");
+            }
+        });
+        StringWriter err = new StringWriter();
+        assertThat(Main.execute(broken, new PrintWriter(err), "new", "entry")).isEqualTo(1);
+        assertThat(err.toString()).contains("This is a fault in marketloop", "gone");
     }
 }

@@ -129,7 +129,7 @@ final class Markets {
                             row,
                             "firm " + Spelling.quote(names.get(firm[row])) + " is listed twice in "
                                     + table.marketAndTick(row),
-                            "Keep one row for each market, tick and firm");
+                            "Keep one row for each market, tick and firm, or name the columns that tell these apart, as in columns: {market: route, tick: year}");
                 }
                 places[m * firms + firm[row]] = row;
             }

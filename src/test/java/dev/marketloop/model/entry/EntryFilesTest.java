@@ -174,4 +174,14 @@ class EntryFilesTest {
         String study = "{model: entry, spec: {payoff: linear, profit: [const, hub], wide: {firms: [AA, DL]}}}";
         refused(reading(study, "AA,DL,hubAA,hubDL\n1,0,1,1\n0,0,1,\n"), "line 3, firm DL", "'hub' is missing");
     }
+
+    @Test
+    void aMarketColumnOfAnotherNameIsSuggested() throws IOException {
+        refused(
+                reading(
+                        "{model: entry, spec: {payoff: linear, profit: [const]}}",
+                        "route,firm,entered\nBath,AA,1\nHull,AA,0\n"),
+                "listed twice",
+                "columns: {market:");
+    }
 }
