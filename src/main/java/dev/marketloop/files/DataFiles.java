@@ -137,7 +137,8 @@ public final class DataFiles {
                     && !derived.contains(role)
                     && !role.equals(Table.MARKET)
                     && !role.equals(Table.TICK)) {
-                throw read.missingColumn(columns.getOrDefault(role, role));
+                throw read.missingColumn(
+                        columns.getOrDefault(role, role), study.specification().otherShape());
             }
         }
         return table;

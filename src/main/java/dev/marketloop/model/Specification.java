@@ -34,6 +34,11 @@ public interface Specification {
         return true;
     }
 
+    /** A sentence for a file that lacks a role's column, if the spec could read it in another shape. */
+    default String otherShape() {
+        return "";
+    }
+
     /** For a model with no game: these tables, with their outcomes drawn afresh at the parameters. */
     default Optional<Data> sample(Data data, Parameters parameters, long seed) {
         return Optional.empty();

@@ -9,11 +9,12 @@ import java.util.stream.Collectors;
 public final class MissingColumn extends InputException {
     private final String column;
 
-    MissingColumn(String place, String column, List<String> present) {
+    MissingColumn(String place, String column, List<String> present, String hint) {
         super(
                 place,
                 "there is no column " + Spelling.quote(column),
-                "Add it, correct the name, or map a role to its header under 'columns:'. The columns are "
+                "Add it, correct the name, or map a role to its header under 'columns:'. "
+                        + (hint.isEmpty() ? "" : hint + ". ") + "The columns are "
                         + present.stream().limit(30).map(Spelling::quote).collect(Collectors.joining(", ")));
         this.column = column;
     }

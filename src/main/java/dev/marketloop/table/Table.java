@@ -224,7 +224,12 @@ public final class Table {
     }
 
     public InputException missingColumn(String column) {
-        return new MissingColumn(place(), column, names);
+        return missingColumn(column, "");
+    }
+
+    /** The same, with one more remedy. */
+    public InputException missingColumn(String column, String hint) {
+        return new MissingColumn(place(), column, names, hint);
     }
 
     private String place() {

@@ -82,6 +82,11 @@ record EntrySpec(Payoffs spec) implements Specification {
     }
 
     @Override
+    public String otherShape() {
+        return "For a file with a row per market, give the spec wide: {firms: [A, B], columns: {entered: \"in*\"}}";
+    }
+
+    @Override
     public Estimator estimator(String name, Setting options) {
         return name.endsWith("bounds")
                 ? new BoundsEstimator(spec, name.equals("simulated-bounds"), options)

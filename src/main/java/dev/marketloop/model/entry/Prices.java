@@ -13,6 +13,7 @@ final class Prices {
     private final double[] part;
 
     // By owner.
+    private final int[] firstOf;
     private final double[] appeals;
     private final double[] odds;
 
@@ -23,6 +24,7 @@ final class Prices {
         alone = IntStream.range(0, firms).toArray();
         ownerOf = new int[firms];
         part = new double[firms];
+        firstOf = new int[firms];
         appeals = new double[firms];
         odds = new double[firms];
     }
@@ -36,9 +38,16 @@ final class Prices {
     Prices solve(double[] appeal, int entrants, int[] owners) {
         outcome = entrants;
         int present = 0;
+        int met = 0;
         for (int rest = entrants; rest != 0; rest &= rest - 1) {
             int j = Integer.numberOfTrailingZeros(rest);
-            int owner = owners[j];
+            // An owner goes by its first entrant, so that one with a single outlet open gives the same bits as that
+            // firm alone.
+            if ((met >> owners[j] & 1) == 0) {
+                firstOf[owners[j]] = j;
+                met |= 1 << owners[j];
+            }
+            int owner = firstOf[owners[j]];
             ownerOf[j] = owner;
             appeals[owner] = (present >> owner & 1) == 0 ? appeal[j] : logSum(appeals[owner], appeal[j]);
             present |= 1 << owner;

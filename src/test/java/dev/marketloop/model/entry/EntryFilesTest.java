@@ -184,4 +184,12 @@ class EntryFilesTest {
                 "listed twice",
                 "columns: {market:");
     }
+
+    @Test
+    void aWideFileIsPointedToTheWideSpec() throws IOException {
+        refused(
+                reading("{model: entry, spec: {payoff: linear, profit: [const]}}", "market,inA,inB\nBath,1,0\n"),
+                "no column 'firm'",
+                "wide: {firms:");
+    }
 }
