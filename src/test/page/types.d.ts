@@ -77,7 +77,15 @@ interface MatrixExhibit {
   columns: string[];
   values: Maybe[][];
 }
-type Exhibit = TableExhibit | BarsExhibit | LinesExhibit | MatrixExhibit;
+interface RegionsExhibit {
+  kind: "regions";
+  title: string;
+  across: { label: string; low: number; high: number };
+  up: { label: string; low: number; high: number };
+  areas: { label: string; x: number[]; y: number[] }[];
+  marks: { label: string; x: number; y: number }[];
+}
+type Exhibit = TableExhibit | BarsExhibit | LinesExhibit | MatrixExhibit | RegionsExhibit;
 
 interface State {
   run: string;

@@ -86,6 +86,41 @@ public sealed interface Exhibit {
         }
     }
 
+    /** A map of labelled regions over two axes. Areas with one label share a colour, and later ones lie on top. */
+    record Regions(String title, Axis across, Axis up, List<Area> areas, List<Mark> marks) implements Exhibit {
+        public record Axis(String label, double low, double high) {
+            private Value toValue() {
+                return Value.fields().with("label", label).with("low", low).with("high", high);
+            }
+        }
+
+        /** A polygon, by its corners in order. They are finite, and whatever lies beyond the axes is cut off. */
+        public record Area(String label, double[] x, double[] y) {
+            private Value toValue() {
+                return Value.fields()
+                        .with("label", label)
+                        .with("x", Value.list(x))
+                        .with("y", Value.list(y));
+            }
+        }
+
+        /** A named point. */
+        public record Mark(String label, double x, double y) {
+            private Value toValue() {
+                return Value.fields().with("label", label).with("x", x).with("y", y);
+            }
+        }
+
+        @Override
+        public Value toValue() {
+            return head("regions", title)
+                    .with("across", across.toValue())
+                    .with("up", up.toValue())
+                    .with("areas", Value.items(areas, Area::toValue))
+                    .with("marks", Value.items(marks, Mark::toValue));
+        }
+    }
+
     private static Value.Fields head(String kind, String title) {
         return Value.fields().with("kind", kind).with("title", title);
     }

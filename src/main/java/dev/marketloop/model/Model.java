@@ -29,6 +29,11 @@ public interface Model {
         return market.tables().stream().<Exhibit>map(Exhibit.Rows::of).toList();
     }
 
+    /** What estimates are held against when these parameters are in force, if an estimate's name means another one. */
+    default Parameters truth(Parameters inForce) {
+        return inForce;
+    }
+
     /** Every registered model, by name. */
     static Map<String, Model> registered() {
         Map<String, Model> models = new TreeMap<>();

@@ -38,6 +38,11 @@ public interface Question {
         return Set.of();
     }
 
+    /** The parameters that it takes from the study, where that gives them, even when there are estimates. */
+    default List<String> keeps() {
+        return List.of();
+    }
+
     /** Plots of an answer, for the report. */
     default List<Exhibit> exhibits(Answer answer) {
         return List.of();

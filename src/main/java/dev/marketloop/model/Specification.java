@@ -24,6 +24,11 @@ public interface Specification {
         return List.of();
     }
 
+    /** The parameters that no data reveal. A what-if at estimates keeps the study's own values of them. */
+    default List<String> keptInWhatIf() {
+        return List.of();
+    }
+
     /** The covariates that it names. */
     default Set<String> columns() {
         return Set.of();

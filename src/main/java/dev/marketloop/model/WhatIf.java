@@ -84,6 +84,11 @@ final class WhatIf implements Question {
     }
 
     @Override
+    public List<String> keeps() {
+        return specification.keptInWhatIf();
+    }
+
+    @Override
     public double heapBytes(Parameters parameters) {
         Game<?, ?, ?> game = Playbook.of(specification, changed, parameters).game();
         return (double) game.markets() * (game.footprint().state() + ROUND_BYTES);

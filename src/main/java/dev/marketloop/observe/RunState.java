@@ -29,7 +29,7 @@ public final class RunState {
         Description model = view.model();
         RunView.Pacing pacing = view.pacing();
         Map<String, Value> parameters = new LinkedHashMap<>();
-        view.truthAt(view.totals().tick())
+        view.inForceAt(view.totals().tick())
                 .values()
                 .forEach((name, value) -> parameters.put(name, new Value.Real(value)));
         return Value.fields()

@@ -172,7 +172,7 @@ public final class RunView {
 
     private synchronized void note(int tick, List<Intervention> made) {
         if (!made.isEmpty() && !truths.containsKey(tick)) {
-            Parameters truth = truthAt(tick);
+            Parameters truth = inForceAt(tick);
             for (Intervention intervention : made) {
                 truth = intervention.applyTo(truth);
             }
@@ -303,6 +303,10 @@ public final class RunView {
     }
 
     Parameters truthAt(int tick) {
+        return model.truth(inForceAt(tick));
+    }
+
+    Parameters inForceAt(int tick) {
         return Objects.requireNonNull(truths.floorEntry(tick)).getValue();
     }
 

@@ -90,12 +90,20 @@ final class Answers {
                         progress));
 
         String place = "the estimates of " + Spelling.quote(asked.estimator());
-        Parameters estimated = Parameters.of(place, estimator.held())
-                .with(Parameters.of(place, Map.of()).at(estimate.names(), estimate.point()));
         List<String> notes = new ArrayList<>();
-        new TreeMap<>(estimator.held())
-                .forEach((name, value) ->
-                        notes.add(asked.estimator() + " holds " + name + " at " + Decimals.exact(value) + "."));
+        List<String> kept = asked.question().keeps().stream()
+                .filter(study.parameters()::has)
+                .toList();
+        Parameters estimated = Parameters.of(place, estimator.held())
+                .at(kept, study.parameters().get(kept))
+                .with(Parameters.of(place, Map.of()).at(estimate.names(), estimate.point()));
+        kept.forEach(name -> notes.add(
+                name + " is not estimated, and keeps the simulation's " + Decimals.exact(estimated.get(name)) + "."));
+        new TreeMap<>(estimator.held()).forEach((name, value) -> {
+            if (!kept.contains(name)) {
+                notes.add(asked.estimator() + " holds " + name + " at " + Decimals.exact(value) + ".");
+            }
+        });
         if (estimate.status() != Status.CONVERGED) {
             notes.add(asked.estimator() + " is " + estimate.status().label()
                     + "; this answer uses only the steps that it finished.");

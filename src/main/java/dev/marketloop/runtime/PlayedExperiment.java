@@ -125,7 +125,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
     /** As in a run, the values in force at the last tick. */
     @Override
     public Parameters truth() {
-        return inForce(ticks);
+        return truthAt(ticks);
     }
 
     @Override
@@ -149,8 +149,8 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
                 .mapToInt(Intervention::tick)
                 .distinct()
                 .filter(tick -> tick > from && tick <= ticks)
-                .forEach(tick -> inForce(tick).values().forEach((name, value) -> {
-                    if (!value.equals(inForce(tick - 1).values().get(name))
+                .forEach(tick -> truthAt(tick).values().forEach((name, value) -> {
+                    if (!value.equals(truthAt(tick - 1).values().get(name))
                             && choice.estimator().estimates(name)) {
                         cautions.add(name + " changes at tick " + tick
                                 + ", so these estimates mix the ticks before and after. Bias, RMSE and"
@@ -160,12 +160,12 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
         return cautions;
     }
 
-    private Parameters inForce(int tick) {
+    private Parameters truthAt(int tick) {
         Parameters values = study.parameters();
         for (Intervention intervention : study.plan().interventions()) {
             values = intervention.tick() <= tick ? intervention.applyTo(values) : values;
         }
-        return values;
+        return study.model().truth(values);
     }
 
     /** The last ticks that some exact fit needs. */

@@ -62,7 +62,7 @@ final class Readers implements AutoCloseable {
         Playbook<?, ?, ?> playbook = reading.plan().playbook();
         saveEvery = playbook == null ? Playbook.SNAPSHOT_TICKS : playbook.snapshotEvery();
         tally = new Tally(
-                reading.plan().study().description(),
+                reading.plan().study().model(),
                 reading.shape().truth(),
                 reading.first(),
                 reading.past().interventions());

@@ -2,11 +2,12 @@ package dev.marketloop.runtime;
 
 import dev.marketloop.estimation.Update;
 import dev.marketloop.log.Grant;
-import dev.marketloop.model.Description;
 import dev.marketloop.model.Fingerprint;
 import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Model;
 import dev.marketloop.model.OutcomeMeans;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Term;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
 import dev.marketloop.simulation.Ending;
@@ -20,7 +21,7 @@ import java.util.stream.IntStream;
 
 /** What the log as a whole says of a run: its fingerprint, its mean outcomes, and the truth at each tick. */
 final class Tally {
-    private final Description model;
+    private final Model model;
     private final Parameters start;
     private final Fingerprint fingerprint = new Fingerprint();
     private final OutcomeMeans outcomes;
@@ -30,12 +31,12 @@ final class Tally {
     private int tick;
 
     /** {@code earlier} are the interventions before the first tick that it will read. */
-    Tally(Description model, Parameters start, int first, List<Intervention> earlier) {
+    Tally(Model model, Parameters start, int first, List<Intervention> earlier) {
         this.model = model;
         this.start = start;
         tick = first - 1;
         interventions.addAll(earlier);
-        outcomes = new OutcomeMeans(model.outcomes().size());
+        outcomes = new OutcomeMeans(model.description().outcomes().size());
     }
 
     void add(Tick next) {
@@ -98,8 +99,9 @@ final class Tally {
 
     Result.Run summary(Reading reading, Ending ending, OptionalLong rejected) {
         Value.Fields means = Value.fields();
-        for (int k = 0; reading.manifest().simulated() && k < model.outcomes().size(); k++) {
-            means = means.with(model.outcomes().get(k).name(), outcomes.means()[k]);
+        List<Term> terms = model.description().outcomes();
+        for (int k = 0; reading.manifest().simulated() && k < terms.size(); k++) {
+            means = means.with(terms.get(k).name(), outcomes.means()[k]);
         }
         return new Result.Run(
                 reading.run(),
@@ -122,11 +124,11 @@ final class Tally {
                 .changes()
                 .forEach(change -> warnings.add("The change alarm fired at tick " + change.tick()
                         + ": recent ticks disagreed with earlier ones, most of all on " + change.parameter() + "."));
-        Parameters truth = start;
+        Parameters inForce = start;
         for (Intervention intervention : interventions) {
-            Parameters before = truth;
-            truth = intervention.tick() <= last.tick() ? intervention.applyTo(before) : before;
-            truth.values().forEach((name, value) -> {
+            Parameters before = model.truth(inForce);
+            inForce = intervention.tick() <= last.tick() ? intervention.applyTo(inForce) : inForce;
+            model.truth(inForce).values().forEach((name, value) -> {
                 if (intervention.tick() > last.from()
                         && !value.equals(before.values().get(name))
                         && last.estimate().find(name).isPresent()) {
@@ -136,6 +138,9 @@ final class Tally {
                 }
             });
         }
-        return new Result.Fit(last.estimate().withWarnings(warnings), last, truth.values());
+        return new Result.Fit(
+                last.estimate().withWarnings(warnings),
+                last,
+                model.truth(inForce).values());
     }
 }

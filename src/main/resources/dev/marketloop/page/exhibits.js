@@ -2,6 +2,8 @@
 /* exported renderExhibit */
 "use strict";
 
+const REGION_TONES = 6;
+
 /**
  * @param {Exhibit} exhibit
  * @returns {HTMLElement}
@@ -16,6 +18,8 @@ function renderExhibit(exhibit) {
       return linesExhibit(exhibit);
     case "matrix":
       return matrixExhibit(exhibit);
+    case "regions":
+      return regionsExhibit(exhibit);
   }
 }
 
@@ -79,5 +83,38 @@ function matrixExhibit({ title, row_label: rowLabel, column_label: columnLabel, 
   grid.style.setProperty("--columns", String(columns.length));
   const figure = titled(title, el("p", "hint", `Rows: ${rowLabel}. Columns: ${columnLabel}.`), grid);
   figure.classList.toggle("wide", columns.length > 5);
+  return figure;
+}
+
+/** @param {RegionsExhibit} exhibit */
+function regionsExhibit({ title, across, up, areas, marks }) {
+  const { left, right, top, bottom } = PLOT;
+  const x = plotAxis([across.low, across.high], left, right);
+  const y = plotAxis([up.low, up.high], bottom, top);
+  const labels = [...new Set(areas.map(({ label }) => label))];
+  const tone = (/** @type {string} */ label) => `tone-${labels.indexOf(label) % REGION_TONES}`;
+  const svg = plotFrame(x, y, across.label, up.label, `${title}. Its regions are: ${labels.join("; ")}.`);
+
+  // An inner picture cuts off whatever lies beyond the axes.
+  const [width, height] = [right - left, bottom - top];
+  const within = shape("svg", "", { x: left, y: top, width, height, viewBox: `${left} ${top} ${width} ${height}` });
+  for (const area of areas) {
+    const points = area.x.map((value, i) => `${x.at(value)},${y.at(area.y[i])}`).join(" ");
+    const polygon = shape("polygon", `region ${tone(area.label)}`, { points });
+    polygon.append(shape("title", "", {}, area.label));
+    within.append(polygon);
+  }
+  svg.append(within);
+  for (const mark of marks) {
+    const [cx, cy] = [x.at(mark.x), y.at(mark.y)];
+    if (cx < left || cx > right || cy < top || cy > bottom) continue;
+    const leftwards = cx > (left + right) / 2;
+    const at = { x: cx + (leftwards ? -8 : 8), y: Math.min(bottom - 4, Math.max(top + 12, cy + 4)) };
+    svg.append(shape("circle", "best", { cx, cy, r: 4 }));
+    svg.append(shape("text", `mark ${leftwards ? "beside" : "after"}`, at, mark.label));
+  }
+  const keys = labels.map((label) => el("span", "", el("i", `key region ${tone(label)}`), label));
+  const figure = titled(title, el("div", "legend", ...keys), svg);
+  figure.classList.add("region-map");
   return figure;
 }

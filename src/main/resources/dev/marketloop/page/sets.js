@@ -1,5 +1,5 @@
 // An estimated set and its confidence set, seen in any two parameters.
-/* exported SetPlot, setEnds, confidenceEnds, formatSet, formatConfidence, setError */
+/* exported PLOT, shape, plotAxis, plotFrame, SetPlot, setEnds, confidenceEnds, formatSet, formatConfidence, setError */
 "use strict";
 
 const PLOT = { width: 400, height: 310, left: 58, right: 386, top: 10, bottom: 266 };
@@ -80,18 +80,41 @@ function shape(tag, classes, attributes, text = "") {
 }
 
 /**
- * An axis that holds these values, between two places on the plot.
- * @param {Maybe[]} values
+ * An axis over this range, between two places on the plot.
+ * @param {[number, number]} range
  * @param {number} from
  * @param {number} to
  */
-function plotAxis(values, from, to) {
-  const [low, high] = paddedRange(values);
+function plotAxis([low, high], from, to) {
   const power = 10 ** exponentOf((high - low) / 5);
   const step = power * ([1, 2, 5].find((each) => (high - low) / (each * power) <= 6) ?? 10);
   const first = Math.ceil(low / step);
   const ticks = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
   return { ticks, step, at: (/** @type {number} */ value) => from + ((to - from) * (value - low)) / (high - low) };
+}
+
+/**
+ * An empty plot, with its rules and the names of its axes.
+ * @param {ReturnType<typeof plotAxis>} x
+ * @param {ReturnType<typeof plotAxis>} y
+ * @param {string} across
+ * @param {string} up
+ * @param {string} label What a screen reader says.
+ */
+function plotFrame(x, y, across, up, label) {
+  const { width, height, left, right, top, bottom } = PLOT;
+  const svg = shape("svg", "plot", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label });
+  for (const tick of x.ticks) {
+    svg.append(shape("path", "rule", { d: `M${x.at(tick)} ${top}V${bottom}` }));
+    svg.append(shape("text", "", { x: x.at(tick), y: bottom + 15 }, axisLabel(tick, x.step)));
+  }
+  for (const tick of y.ticks) {
+    svg.append(shape("path", "rule", { d: `M${left} ${y.at(tick)}H${right}` }));
+    svg.append(shape("text", "beside", { x: left - 4, y: y.at(tick) + 4 }, axisLabel(tick, y.step)));
+  }
+  svg.append(shape("text", "name", { x: (left + right) / 2, y: height - 8 }, across));
+  svg.append(shape("text", "name", { transform: `translate(11 ${(top + bottom) / 2}) rotate(-90)` }, up));
+  return svg;
 }
 
 class SetPlot {
@@ -140,21 +163,11 @@ class SetPlot {
       pair[i].estimate,
       pair[i].truth,
     ];
-    const { width, height, left, right, top, bottom } = PLOT;
-    const [x, y] = [plotAxis(values(0), left, right), plotAxis(values(1), bottom, top)];
+    const { left, right, top, bottom } = PLOT;
+    const [x, y] = [plotAxis(paddedRange(values(0)), left, right), plotAxis(paddedRange(values(1)), bottom, top)];
     const [across, up] = picked.map((k) => names[k]);
     const label = `${across} across and ${up} up. Their sets are ${pair.map(formatSet).join(" and ")}.`;
-    const svg = shape("svg", "", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label });
-    for (const tick of x.ticks) {
-      svg.append(shape("path", "rule", { d: `M${x.at(tick)} ${top}V${bottom}` }));
-      svg.append(shape("text", "", { x: x.at(tick), y: bottom + 15 }, axisLabel(tick, x.step)));
-    }
-    for (const tick of y.ticks) {
-      svg.append(shape("path", "rule", { d: `M${left} ${y.at(tick)}H${right}` }));
-      svg.append(shape("text", "beside", { x: left - 4, y: y.at(tick) + 4 }, axisLabel(tick, y.step)));
-    }
-    svg.append(shape("text", "name", { x: (left + right) / 2, y: height - 8 }, across));
-    svg.append(shape("text", "name", { transform: `translate(11 ${(top + bottom) / 2}) rotate(-90)` }, up));
+    const svg = plotFrame(x, y, across, up, label);
 
     for (const [kind, points] of Object.entries({ confidence, estimated: set })) {
       const placed = points.map((point) => [x.at(point[picked[0]]), y.at(point[picked[1]])]);

@@ -1,0 +1,23 @@
+# Termination fees are banned in mid-run, and new customers pay more than twice as much.
+#
+# Until tick 40 firms bid for customers whom they can keep for ever. After the ban there is nothing to
+# bid for, and the price jumps to the travel cost. Signed contracts stand, so profit and surplus move
+# more slowly. The estimates stay put: the ban changes the rules, and nobody's tastes.
+model: lockin
+
+# As in `lockin`, which explains each line.
+parameters: {value: 5.0, travel: 1.5, discount.consumer: 0.6, discount.firm: 0.95}
+
+simulation:
+  seed: 1
+  markets: 30
+  consumers: 500
+  ticks: 80
+  pace: 10
+  regimes: [locked, locked, mixed]
+  interventions:
+    - {tick: 40, regime: free}
+
+questions:
+  # The ban is undone in the very tick in which it comes, so the differences are what fees would have done.
+  - {name: repeal, ask: what-if, from: 40, interventions: [{tick: 40, regime: locked}]}

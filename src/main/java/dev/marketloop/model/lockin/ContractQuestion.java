@@ -1,0 +1,86 @@
+package dev.marketloop.model.lockin;
+
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import java.util.List;
+import java.util.function.DoubleUnaryOperator;
+
+/** The question {@code contract-game}, with the map of equilibria over the two discount factors. */
+final class ContractQuestion implements Question {
+    private static final int MAP_STEPS = 100;
+    private static final double MOST_PATIENCE = 1 - 1e-6;
+    private static final List<String> MOVES = List.of("free", "locked");
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        Answer answer = Intervals.smooth(inquiry, ContractQuestion::at);
+        return inquiry.estimate() == null
+                ? answer
+                : answer.withNotes(
+                        List.of("'equilibria' are those at the estimates. They are in doubt if the interval of"
+                                + " discounts.consumer meets that of a threshold."));
+    }
+
+    private static Value at(Parameters parameters) {
+        Primitives primitives = Primitives.of(parameters);
+        ContractGame game = new ContractGame(primitives);
+        return Value.fields()
+                .with("payoffs", Value.matrix(new double[][] {
+                    {game.payoff(false, false), game.payoff(false, true)},
+                    {game.payoff(true, false), game.payoff(true, true)}
+                }))
+                .with(
+                        "equilibria",
+                        Value.texts(
+                                game.equilibria().stream().map(Regime::label).toList()))
+                .with("free_above", ContractGame.freeAbove(primitives.patience()))
+                .with("locked_below", ContractGame.lockedBelow(primitives.patience()))
+                .with(
+                        "discounts",
+                        Value.fields().with("consumer", primitives.believed()).with("firm", primitives.patience()));
+    }
+
+    @Override
+    public List<Exhibit> exhibits(Answer answer) {
+        double[] payoffs = answer.value().at("payoffs").reals().toArray();
+        double[] here = answer.value().at("discounts").reals().toArray();
+        return List.of(
+                map(here[0], here[1]),
+                new Exhibit.Matrix("A firm's value", "its contract", "its rival's", MOVES, MOVES, new double[][] {
+                    {payoffs[0], payoffs[1]}, {payoffs[2], payoffs[3]}
+                }));
+    }
+
+    /** bⁿ never exceeds bᵉ, so the two cut the square in three, and {@code mixed} has no area of its own. */
+    static Exhibit.Regions map(double believed, double patience) {
+        return new Exhibit.Regions(
+                "Which contracts are an equilibrium",
+                new Exhibit.Regions.Axis("consumers' discount factor, b", 0, 1),
+                new Exhibit.Regions.Axis("firms' discount factor, f", 0, 1),
+                List.of(
+                        between("both lock", f -> 0, ContractGame::freeAbove),
+                        between("both lock, or neither", ContractGame::freeAbove, ContractGame::lockedBelow),
+                        between("neither locks", ContractGame::lockedBelow, f -> 1)),
+                List.of(new Exhibit.Regions.Mark("this market", believed, patience)));
+    }
+
+    /** Up the left edge and down the right one. */
+    private static Exhibit.Regions.Area between(String label, DoubleUnaryOperator left, DoubleUnaryOperator right) {
+        double[] x = new double[2 * (MAP_STEPS + 1)];
+        double[] y = new double[x.length];
+        for (int up = 0; up <= MAP_STEPS; up++) {
+            // The edges bend most near f = 1, so the points crowd there.
+            double rest = 1 - (double) up / MAP_STEPS;
+            double patience = Math.min(MOST_PATIENCE, 1 - rest * rest);
+            int down = x.length - 1 - up;
+            x[up] = left.applyAsDouble(patience);
+            x[down] = right.applyAsDouble(patience);
+            y[up] = patience;
+            y[down] = patience;
+        }
+        return new Exhibit.Regions.Area(label, x, y);
+    }
+}

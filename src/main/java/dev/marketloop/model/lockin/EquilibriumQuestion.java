@@ -1,0 +1,46 @@
+package dev.marketloop.model.lockin;
+
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** The question {@code equilibrium}. */
+record EquilibriumQuestion(Regime regime) implements Question {
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        Answer answer = Intervals.smooth(inquiry, this::at);
+        return inquiry.estimate() == null
+                ? answer
+                : answer.withNotes(List.of("Choices reveal neither value nor the consumers' true discount factor. So"
+                        + " consumer_surplus is what they expect, net of value; only its differences have a meaning."));
+    }
+
+    private Value at(Parameters parameters) {
+        Equilibrium equilibrium = Equilibrium.of(regime, Primitives.of(parameters));
+        return Value.fields()
+                .with("prices", Value.list(equilibrium.prices()))
+                .with("share_first", equilibrium.share())
+                .with("firm_values", Value.list(equilibrium.firmValues()))
+                .with(
+                        "consumer_surplus",
+                        equilibrium.surplus(parameters.get(Primitives.VALUE), parameters.get(Primitives.CONSUMER)));
+    }
+
+    @Override
+    public List<Exhibit> exhibits(Answer answer) {
+        List<String> firms = IntStream.range(0, 2)
+                .mapToObj(firm -> "firm " + (firm + 1) + (regime.locks(firm) ? ", locked" : ", free"))
+                .toList();
+        return List.of(
+                new Exhibit.Bars(
+                        "Prices", firms, answer.value().at("prices").reals().toArray()),
+                new Exhibit.Bars(
+                        "A free consumer's worth to each firm",
+                        firms,
+                        answer.value().at("firm_values").reals().toArray()));
+    }
+}

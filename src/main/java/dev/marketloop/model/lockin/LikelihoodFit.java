@@ -1,0 +1,296 @@
+package dev.marketloop.model.lockin;
+
+import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.Decimals;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Newton;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.jspecify.annotations.Nullable;
+
+/** One fit of {@code mle}: it finds the {@link Likelihood}'s coefficients, and then the parameters that give them. */
+final class LikelihoodFit {
+    /** A lead within this many standard errors of a limit cannot be told from it. */
+    private static final double NEAR = 3;
+
+    private static final double DIFFERENCE_STEP = 1e-6;
+    private static final String NEEDS_MIXED = "discount.firm needs mixed markets, and there are none";
+
+    private final Likelihood likelihood;
+    private final Signups data;
+    private final StandardErrors errors;
+
+    LikelihoodFit(Likelihood likelihood, StandardErrors errors) {
+        this.likelihood = likelihood;
+        this.errors = errors;
+        data = likelihood.data();
+    }
+
+    Estimate estimate() {
+        if (data.consumers() == 0) {
+            return none(Status.WAITING, "no consumer has chosen yet");
+        }
+        int size = data.has(Regime.MIXED) ? 3 : data.has(Regime.LOCKED) ? 2 : 1;
+        if (size == 2 && !data.has(Regime.FREE)) {
+            return none(
+                    Status.NOT_IDENTIFIED,
+                    "locked markets alone reveal only travel times (1 - discount.consumer). To part the two, add free"
+                            + " or mixed markets; " + NEEDS_MIXED);
+        }
+        Newton.Result top = likelihood.maximise(size);
+        if (top.ending() == Newton.Ending.COLLINEAR) {
+            return none(
+                    Status.NOT_IDENTIFIED,
+                    "the prices do not tremble enough to show how demand answers them. The two firms' prices must vary"
+                            + " apart within each regime; in a simulation, raise 'tremble'");
+        }
+        if (top.ending() != Newton.Ending.CONVERGED) {
+            return none(
+                    Status.NOT_CONVERGED,
+                    "the likelihood has no smooth maximum, as when one firm takes every consumer in most rows");
+        }
+        double[] found = top.point();
+        if (found[0] <= 0 || (size > 1 && found[1] <= 0)) {
+            return none(
+                    Status.NOT_CONVERGED,
+                    "demand does not fall with price in these rows, so no travel cost fits. Check that 'first' goes"
+                            + " with 'price1', or get more rows or prices that tremble more");
+        }
+        ScoreVariance variance = likelihood.variance(found, errors.cluster());
+        if (errors.cluster() != null && variance.clusters() < 2) {
+            return none(Status.WAITING, "clustered errors need at least two clusters");
+        }
+        List<String> warnings = new ArrayList<>();
+        errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
+        if (!data.whole()) {
+            warnings.add("Some of 'first' and 'second' is not whole. The errors take them as numbers of consumers, so"
+                    + " shares make them wrong.");
+        }
+        long atLimit = likelihood.rowsAtLimit(found);
+        if (atLimit > 0) {
+            warnings.add("One firm has no chance of a sale in " + atLimit + " of the rows. The likelihood has a kink"
+                    + " there, so the standard errors cannot be trusted. In a simulation, lower 'tremble'.");
+        }
+        return parameters(top).withWarnings(warnings);
+    }
+
+    private Estimate parameters(Newton.Result top) {
+        double[] found = top.point();
+        int size = found.length;
+        double travel = 1 / (2 * found[0]);
+        double believed = size > 1 ? 1 - found[0] / found[1] : 0;
+        // The lead stands in for f, so that these errors hold whatever becomes of f.
+        Scores scores =
+                scores(likelihood, errors, found, Matrices.block(Likelihood.jacobian(travel, believed, 0, 1), 0, size));
+        DMatrixRMaj covariance = scores.covariance().orElse(null);
+        if (covariance == null) {
+            return singular();
+        }
+        Estimate loose = Estimate.of(Primitives.ESTIMATED, new double[] {travel, believed, 0}, scores)
+                .orElseThrow();
+        if (size == 1) {
+            return leading(
+                    loose,
+                    covariance,
+                    1,
+                    Status.NOT_IDENTIFIED,
+                    "free markets alone reveal only travel. discount.consumer needs locked or mixed ones too; "
+                            + NEEDS_MIXED);
+        }
+        if (believed <= 0) {
+            return leading(
+                    loose,
+                    covariance,
+                    1,
+                    Status.NOT_IDENTIFIED,
+                    "the likelihood is highest at the edge where discount.consumer is 0. Consumers who ignore the future"
+                            + " reveal nothing of discount.firm"
+                            + (size == 2 ? ", which also needs mixed markets" : ""));
+        }
+        if (size == 2) {
+            return leading(loose, covariance, 2, Status.NOT_IDENTIFIED, NEEDS_MIXED);
+        }
+        double lead = found[2];
+        Mixed peak = Mixed.peak(believed);
+        if (lead >= peak.lead()) {
+            return atPeak(travel, believed);
+        }
+        Twins twins = Twins.of(travel, believed, lead, data.mixedPrices());
+        boolean lowEdge = twins.nearer().patience() == 0;
+        if (lead <= 0 || (lowEdge && near(Mixed.at(believed, 0), lead, covariance))) {
+            return leading(
+                    loose,
+                    covariance,
+                    2,
+                    Status.NOT_CONVERGED,
+                    lowEdge
+                            ? "the posted prices point to a low discount.firm, and on that side the likelihood is highest"
+                                    + " at the edge, 0. More mixed rows may bring it inside"
+                            : "the likelihood keeps rising as discount.firm nears 1. More mixed rows may bring it inside");
+        }
+        Primitives best = lowEdge ? twins.farther() : twins.nearer();
+        Estimate estimate = finished(
+                best, scores(likelihood, errors, found, Likelihood.jacobian(best)), top, near(peak, lead, covariance));
+        if (lowEdge) {
+            return estimate.withWarnings(
+                    List.of(
+                            "The prices posted in mixed markets suit a discount.firm of 0 better than"
+                                    + " this estimate, which rests on choices alone. The firms may not be pricing as the model says."));
+        }
+        double other = twins.farther().patience();
+        return other == 0
+                ? estimate
+                : estimate.withStatistic("twin_discount_firm", other)
+                        .withWarnings(
+                                twins.clear()
+                                        ? List.of()
+                                        : List.of(
+                                                "A discount.firm of " + Decimals.rounded(other, 3) + " fits the choices"
+                                                        + " equally well, and the posted prices hardly tell the two apart."));
+    }
+
+    private static boolean near(Mixed limit, double lead, DMatrixRMaj covariance) {
+        double[] slopes = {0, -limit.leadByB(), 1};
+        return Math.abs(lead - limit.lead())
+                < NEAR * Math.sqrt(Matrices.dot(slopes, Matrices.times(covariance, slopes)));
+    }
+
+    /** No f gives so high a lead, so the twins meet at the peak. The climb is over C and b, with f kept there. */
+    private Estimate atPeak(double travel, double believed) {
+        Function<double[], Primitives> onRidge = shift -> new Primitives(
+                travel + shift[0],
+                believed + shift[1],
+                Mixed.peak(believed + shift[1]).f());
+        Newton.Result top = Newton.maximise(
+                shift -> {
+                    Primitives at = onRidge.apply(shift);
+                    Curvature ridge = new Curvature(2);
+                    if (!inRange(at)) {
+                        ridge.add(Double.NEGATIVE_INFINITY);
+                        return ridge;
+                    }
+                    Scores scores = scores(likelihood, new StandardErrors(false, null), at);
+                    ridge.add(scores.objective());
+                    System.arraycopy(scores.sums(), 0, ridge.gradient(), 0, 2);
+                    ridge.information().setTo(Matrices.block(scores.information(), 0, 2));
+                    return ridge;
+                },
+                new double[2],
+                null);
+        if (top.ending() != Newton.Ending.CONVERGED) {
+            return none(
+                    Status.NOT_CONVERGED,
+                    "the locking firm sells more in mixed markets than any discount factors explain. Check that it is"
+                            + " the first firm, or get more rows");
+        }
+        Primitives best = onRidge.apply(top.point());
+        return finished(best, observed(likelihood, errors, best), top, true);
+    }
+
+    private Estimate finished(Primitives best, Scores scores, Newton.Result top, boolean nearPeak) {
+        Estimate estimate =
+                Estimate.of(Primitives.ESTIMATED, best.point(), scores).orElse(null);
+        if (estimate == null) {
+            return singular();
+        }
+        estimate = estimate.withStatistic("iterations", new Value.Count(top.iterations()))
+                .withStatistic("gradient_norm", top.gradientNorm());
+        if (!nearPeak) {
+            return estimate;
+        }
+        return leading(estimate, scores.covariance().orElseThrow(), 3, Status.CONVERGED, null)
+                .withSmallSample(true)
+                .withWarnings(List.of("discount.firm is near the peak, at "
+                        + Decimals.rounded(Mixed.peak(best.believed()).f(), 2)
+                        + ", where it hardly moves choices. It is"
+                        + " barely identified, and its interval covers too seldom."));
+    }
+
+    /** The first parameters, without the scores: a one-step update of such an estimate would not be sound. */
+    private static Estimate leading(
+            Estimate whole, DMatrixRMaj covariance, int count, Status status, @Nullable String why) {
+        return new Estimate(
+                status,
+                why,
+                whole.observations(),
+                whole.objective(),
+                whole.parameters().subList(0, count),
+                new Estimate.Covariance(Matrices.block(covariance, 0, count), null),
+                whole.statistics(),
+                whole.warnings());
+    }
+
+    private Estimate singular() {
+        return none(Status.NOT_IDENTIFIED, "the likelihood is flat in some direction at its maximum. Get more rows");
+    }
+
+    private Estimate none(Status status, String why) {
+        return Estimate.none(status, why, data.consumers());
+    }
+
+    static boolean inRange(Primitives at) {
+        return at.travel() > 0 && at.believed() > 0 && at.believed() < 1 && at.patience() >= 0 && at.patience() < 1;
+    }
+
+    /** Scores by C, b and f. Their information leaves out a term that is 0 at the twins, and 0 on average at the truth. */
+    static Scores scores(Likelihood likelihood, StandardErrors errors, Primitives at) {
+        return scores(likelihood, errors, Likelihood.coefficients(at), Likelihood.jacobian(at));
+    }
+
+    private static Scores scores(
+            Likelihood likelihood, StandardErrors errors, double[] coefficients, DMatrixRMaj jacobian) {
+        Curvature linear = likelihood.at(coefficients);
+        DMatrixRMaj chain = CommonOps_DDRM.transpose(jacobian, null);
+        DMatrixRMaj information = Matrices.sandwich(chain, linear.information());
+        return new Scores(
+                new int[] {coefficients.length},
+                likelihood.data().consumers(),
+                linear.value(),
+                Matrices.times(chain, linear.gradient()),
+                information,
+                errors.sandwich()
+                        ? Matrices.sandwich(
+                                chain,
+                                likelihood
+                                        .variance(coefficients, errors.cluster())
+                                        .total())
+                        : information);
+    }
+
+    /** The scores with that term: the coefficients' own curvature, which at the peak is all that f has. */
+    static Scores observed(Likelihood likelihood, StandardErrors errors, Primitives at) {
+        Scores scores = scores(likelihood, errors, at);
+        double[] slopes = likelihood.at(Likelihood.coefficients(at)).gradient();
+        double[] room = {at.travel(), 1 - at.believed(), 1 - at.patience()};
+        DMatrixRMaj information = scores.information().copy();
+        for (int k = 0; k < room.length; k++) {
+            double[] step = new double[room.length];
+            step[k] = DIFFERENCE_STEP * room[k];
+            DMatrixRMaj change = CommonOps_DDRM.subtract(
+                    Likelihood.jacobian(Primitives.of(Matrices.plus(at.point(), 1, step))),
+                    Likelihood.jacobian(Primitives.of(Matrices.plus(at.point(), -1, step))),
+                    null);
+            double[] bends = Matrices.times(CommonOps_DDRM.transpose(change, null), slopes);
+            for (int j = 0; j < room.length; j++) {
+                information.add(j, k, -bends[j] / (4 * step[k]));
+                information.add(k, j, -bends[j] / (4 * step[k]));
+            }
+        }
+        return new Scores(
+                scores.ends(),
+                scores.observations(),
+                scores.objective(),
+                scores.sums(),
+                information,
+                errors.sandwich() ? scores.variance() : information);
+    }
+}

@@ -1,0 +1,203 @@
+package dev.marketloop.model.lockin;
+
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Move;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Stage;
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One tick: firms choose contracts if they have yet to, they post prices, and free consumers choose between them. */
+final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
+    record Firm(int index, Setup.Policy policy) {}
+
+    private static final String FREE = "free";
+
+    private final Setup setup;
+    private final Parameters start;
+    private final Draws selection;
+    private final Draws trembles;
+    private final Draws places;
+    private final List<Stage<Market, Firm, Cohort>> stages;
+
+    LockinGame(Plan plan, Parameters parameters) {
+        setup = Setup.parse(plan.setting());
+        start = parameters;
+        // A missing parameter is refused now, and not in the first tick.
+        Primitives.of(parameters);
+        parameters.get(Primitives.VALUE);
+        selection = Draws.of(plan.seed(), "selection");
+        trembles = Draws.of(plan.seed(), "trembles");
+        places = Draws.of(plan.seed(), "places");
+        Draws lockedPlaces = Draws.of(plan.seed(), "locked places");
+        stages = List.of(
+                new Stage.Nature<>("opening", this::open),
+                new Stage.Firms<>("contracts", false, LockinGame::askForContract),
+                new Stage.Nature<>("regime", (market, tick) -> announce(market)),
+                new Stage.Firms<>("prices", false, this::askForPrice),
+                new Stage.Consumers<>("signups", this::askToChoose),
+                new Stage.Nature<>("accounts", (market, tick) -> market.close(lockedPlaces.at(market.number, tick))));
+    }
+
+    private void open(Market market, int tick) {
+        market.tick = tick;
+        market.steps = 0;
+        Arrays.fill(market.signups, 0);
+        if (market.choosing) {
+            List<Regime> equilibria = new ContractGame(market.primitives).equilibria();
+            double luck = selection.at(market.number, tick).uniform(0);
+            market.regime = equilibria.get((int) (luck * equilibria.size()));
+        }
+    }
+
+    /** A firm is told what to expect of its rival, and makes its own best reply. */
+    private static Stage.@Nullable Decision<Firm, Market> askForContract(Market market, int number) {
+        if (!market.choosing) {
+            return null;
+        }
+        return firm -> {
+            boolean locks = new ContractGame(market.primitives).reply(firm.index(), market.regime);
+            return settled -> settled.locks[firm.index()] = locks;
+        };
+    }
+
+    private static void announce(Market market) {
+        if (market.choosing) {
+            market.impose(Regime.of(market.locks[0], market.locks[1]).label());
+        }
+    }
+
+    private Stage.Decision<Firm, Market> askForPrice(Market market, int number) {
+        return firm -> {
+            double slip = 2 * trembles.at(market.number, market.tick).uniform(firm.index()) - 1;
+            double price = market.equilibrium().prices()[firm.index()]
+                    * firm.policy().factorAt(market.tick)
+                    * (1 + setup.tremble() * slip);
+            return settled -> settled.prices[firm.index()] = price;
+        };
+    }
+
+    private Stage.Decision<Cohort, Market> askToChoose(Market market) {
+        Equilibrium expected = market.equilibrium();
+        int newcomers = (market.tick - 1) % setup.lifetime() * setup.arrivals();
+        return cohort -> {
+            cohort.admit(newcomers, setup.arrivals());
+            return cohort.choose(expected, market.prices, places.at(market.number, market.tick));
+        };
+    }
+
+    @Override
+    public Move<Market> intervene(Intervention intervention, Parameters after) {
+        if (intervention.sets()) {
+            Primitives primitives = Primitives.of(after);
+            double value = after.get(Primitives.VALUE);
+            return market -> {
+                market.primitives = primitives;
+                market.value = value;
+            };
+        }
+        String regime = Setup.regime(intervention);
+        return market -> market.impose(regime);
+    }
+
+    @Override
+    public int version() {
+        return 1;
+    }
+
+    @Override
+    public int markets() {
+        return setup.markets();
+    }
+
+    @Override
+    public int firms() {
+        return 2;
+    }
+
+    @Override
+    public int consumers() {
+        return setup.arrivals() * setup.lifetime();
+    }
+
+    @Override
+    public Market market(int number) {
+        Market market = new Market(number, start);
+        market.impose(setup.regimeOf(number));
+        return market;
+    }
+
+    @Override
+    public Firm firm(int market, int firm) {
+        return new Firm(firm - 1, setup.policies().get(firm - 1));
+    }
+
+    @Override
+    public Cohort cohort(int market, int first, int size) {
+        return new Cohort(first, new boolean[size]);
+    }
+
+    @Override
+    public List<Stage<Market, Firm, Cohort>> stages() {
+        return stages;
+    }
+
+    @Override
+    public Data rows(Market market) {
+        return Data.of(new Table(
+                Signups.SCHEMA.name(),
+                Signups.COLUMNS,
+                List.of(
+                        new Column.Labels(new int[1], List.of(market.regime.label())),
+                        new Column.Reals(new double[] {market.prices[0]}),
+                        new Column.Reals(new double[] {market.prices[1]}),
+                        Column.Integers.constant(market.signups[0], 1),
+                        Column.Integers.constant(market.signups[1], 1))));
+    }
+
+    @Override
+    public Data blank() {
+        return Data.of(rows(market(1)).table(Signups.SCHEMA.name()).select(new int[0]));
+    }
+
+    @Override
+    public double[] outcomes(Market market) {
+        return market.outcomes();
+    }
+
+    @Override
+    public Footprint footprint() {
+        return new Footprint(1_000L + consumers(), 48);
+    }
+
+    @Override
+    public Data saveMarket(Market market) {
+        return market.save();
+    }
+
+    @Override
+    public Market restoreMarket(int number, Data saved, Parameters inForce) {
+        Market market = new Market(number, inForce);
+        market.restore(saved);
+        return market;
+    }
+
+    @Override
+    public Table saveCohort(Cohort cohort) {
+        int[] flags = new int[cohort.free().length];
+        Arrays.setAll(flags, i -> cohort.free()[i] ? 1 : 0);
+        return new Table("consumers", List.of(FREE), List.of(new Column.Integers(flags)));
+    }
+
+    @Override
+    public Cohort restoreCohort(int market, int first, Table saved) {
+        return new Cohort(first, saved.flags(FREE));
+    }
+}

@@ -1,0 +1,63 @@
+package dev.marketloop.model.lockin;
+
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** The model has no {@code spec} to choose. */
+final class LockinSpec implements Specification {
+    private static final List<String> DISCOUNTS = List.of(Primitives.CONSUMER, Primitives.FIRM, Primitives.BELIEVED);
+
+    @Override
+    public void allow(Parameters parameters) {
+        parameters.allow(Stream.concat(Stream.of(Primitives.VALUE, Primitives.TRAVEL), DISCOUNTS.stream())
+                .toList());
+    }
+
+    @Override
+    public void check(Parameters parameters) {
+        parameters.require(Primitives.TRAVEL, travel -> travel > 0, "is not positive", "Give a number above 0");
+        DISCOUNTS.forEach(name -> parameters.require(
+                name,
+                factor -> factor >= 0 && factor < 1,
+                "is no discount factor",
+                "Give a number from 0 up to, but below, 1"));
+    }
+
+    @Override
+    public Parameters example() {
+        return Parameters.of("an example", Map.of(Primitives.VALUE, 5.0))
+                .at(Primitives.ESTIMATED, new double[] {1, 0.5, 0.5});
+    }
+
+    @Override
+    public List<String> keptInWhatIf() {
+        return List.of(Primitives.VALUE);
+    }
+
+    @Override
+    public Estimator estimator(String name, Setting options) {
+        return new SignupEstimator(StandardErrors.parse(options.get("se")));
+    }
+
+    @Override
+    public Question question(String ask, Setting keys) {
+        return ask.equals("equilibrium")
+                ? new EquilibriumQuestion(Regime.of(keys.get("regime").oneOf(Regime.LABELS)))
+                : new ContractQuestion();
+    }
+
+    @Override
+    public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        return Optional.of(new LockinGame(plan, parameters));
+    }
+}

@@ -1,0 +1,38 @@
+package dev.marketloop.model.lockin;
+
+import dev.marketloop.model.Parameters;
+import java.util.List;
+
+/**
+ * What the agents act on. The consumers' true discount factor is not here, since it only values their surplus.
+ *
+ * @param travel C
+ * @param believed the discount factor b that consumers act on
+ * @param patience the firms' discount factor f
+ */
+record Primitives(double travel, double believed, double patience) {
+    static final String VALUE = "value";
+    static final String TRAVEL = "travel";
+    static final String CONSUMER = "discount.consumer";
+    static final String FIRM = "discount.firm";
+    static final String BELIEVED = "discount.believed";
+
+    /** In the order of this record. Choices reveal only the believed factor, so it takes the consumers' name. */
+    static final List<String> ESTIMATED = List.of(TRAVEL, CONSUMER, FIRM);
+
+    static Primitives of(Parameters parameters) {
+        return new Primitives(parameters.get(TRAVEL), believed(parameters), parameters.get(FIRM));
+    }
+
+    static Primitives of(double[] point) {
+        return new Primitives(point[0], point[1], point[2]);
+    }
+
+    static double believed(Parameters parameters) {
+        return parameters.get(parameters.has(BELIEVED) ? BELIEVED : CONSUMER);
+    }
+
+    double[] point() {
+        return new double[] {travel, believed, patience};
+    }
+}

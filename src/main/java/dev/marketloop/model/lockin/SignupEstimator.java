@@ -1,0 +1,128 @@
+package dev.marketloop.model.lockin;
+
+import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Renewal;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.stream.Stream;
+
+/** The estimator {@code mle}. */
+record SignupEstimator(StandardErrors errors) implements Estimator, Observations {
+    @Override
+    public Estimate fit(Data data, Fitting fitting) {
+        return new LikelihoodFit(new Likelihood(checked(data), fitting.workers()), errors).estimate();
+    }
+
+    @Override
+    public void check(Data data) {
+        checked(data);
+    }
+
+    private Signups checked(Data data) {
+        Signups signups = Signups.of(data);
+        if (errors.cluster() != null) {
+            signups.table().ids(errors.cluster(), new Ids());
+        }
+        return signups;
+    }
+
+    @Override
+    public double objective(Data data, Parameters parameters, Workers workers) {
+        Signups signups = Signups.of(data);
+        boolean mixed = signups.has(Regime.MIXED);
+        Primitives at = new Primitives(
+                parameters.get(Primitives.TRAVEL),
+                mixed || signups.has(Regime.LOCKED) ? Primitives.believed(parameters) : 0,
+                mixed ? parameters.get(Primitives.FIRM) : 0);
+        return new Likelihood(signups, workers).at(Likelihood.coefficients(at)).value();
+    }
+
+    /** The market is covered, so no choice depends on it. */
+    @Override
+    public Map<String, Double> held() {
+        return Map.of(Primitives.VALUE, 0.0);
+    }
+
+    /** Updates stay with the twin that the last exact fit chose. A cluster's score would need all its old rows. */
+    @Override
+    public Optional<Renewal> renewal() {
+        if (errors.cluster() != null) {
+            return Optional.empty();
+        }
+        return Optional.of(new Renewal() {
+            @Override
+            public Increment score(Data rows, double[] point, Workers workers) {
+                return new Increment(
+                        LikelihoodFit.scores(new Likelihood(Signups.of(rows), workers), errors, Primitives.of(point)),
+                        null);
+            }
+
+            @Override
+            public Optional<Estimate> estimate(double[] point, Scores scores) {
+                return LikelihoodFit.inRange(Primitives.of(point))
+                        ? Estimate.of(Primitives.ESTIMATED, point, scores)
+                        : Optional.empty();
+            }
+        });
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(this);
+    }
+
+    @Override
+    public String unit() {
+        return "row";
+    }
+
+    @Override
+    public Part part(Table table) {
+        Map<String, IntPredicate> used = new LinkedHashMap<>();
+        Stream.concat(Signups.COLUMNS.stream(), Stream.ofNullable(errors.cluster()))
+                .forEach(column -> used.put(column, row -> true));
+        return new Part(List.of(), used, Split.ALWAYS, List.of("first", "second"));
+    }
+
+    @Override
+    public Optional<String> neverConverges(Plan plan) {
+        Setup setup = Setup.parse(plan.setting());
+        if (setup.tremble() == 0 && setup.policies().stream().allMatch(policy -> policy.factor() == 1)) {
+            return Optional.of(
+                    "Prices that never tremble reveal nothing of demand. Raise 'simulation.tremble' above 0.");
+        }
+        boolean mixed = Stream.concat(
+                        setup.regimes().stream().limit(setup.markets()),
+                        plan.interventions().stream()
+                                .filter(made -> !made.sets())
+                                .map(Setup::regime))
+                .anyMatch(Regime.MIXED.label()::equals);
+        return mixed
+                ? Optional.empty()
+                : Optional.of("Only mixed markets reveal discount.firm. Add 'mixed' to 'simulation.regimes'.");
+    }
+
+    @Override
+    public List<String> cautions(Plan plan) {
+        boolean deviates = Setup.parse(plan.setting()).policies().stream()
+                .anyMatch(policy -> policy.factor() != 1 && policy.tick() == 0);
+        return deviates
+                ? List.of(
+                        "A firm keeps away from its equilibrium price, so the posted prices may point to the wrong one of"
+                                + " the two values of discount.firm that fit the choices.")
+                : List.of();
+    }
+}

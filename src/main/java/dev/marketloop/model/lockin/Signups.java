@@ -1,0 +1,98 @@
+package dev.marketloop.model.lockin;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.TableSchema;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The table {@code signups}, checked. */
+record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, double[] first, double[] second) {
+    static final List<String> COLUMNS = List.of("regime", "price1", "price2", "first", "second");
+    static final TableSchema SCHEMA = new TableSchema(
+            "signups",
+            "market and tick",
+            TableSchema.Presence.REQUIRED,
+            COLUMNS.subList(0, 1),
+            COLUMNS.subList(1, COLUMNS.size()),
+            List.of(Table.MARKET, Table.TICK));
+
+    static Signups of(Data data) {
+        Table table = data.table(SCHEMA.name());
+        return new Signups(
+                table,
+                regimes(table),
+                table.numbers("price1"),
+                table.numbers("price2"),
+                counts(table, "first"),
+                counts(table, "second"));
+    }
+
+    private static Regime[] regimes(Table table) {
+        Ids ids = new Ids();
+        int[] codes = table.ids("regime", ids);
+        List<String> labels = ids.labels();
+        int[] known = labels.stream()
+                .mapToInt(label -> Regime.LABELS.indexOf(Table.plain(label)))
+                .toArray();
+        Regime[] regimes = new Regime[codes.length];
+        for (int row = 0; row < codes.length; row++) {
+            if (known[codes[row]] < 0) {
+                String label = labels.get(codes[row]);
+                throw table.refuse(
+                        row,
+                        "'regime' is " + Spelling.quote(label) + ", which is not known",
+                        Spelling.suggest(label, Regime.LABELS));
+            }
+            regimes[row] = Regime.ALL.get(known[codes[row]]);
+        }
+        return regimes;
+    }
+
+    private static double[] counts(Table table, String column) {
+        double[] counts = table.numbers(column);
+        for (int row = 0; row < counts.length; row++) {
+            if (counts[row] < 0) {
+                throw table.refuse(
+                        row,
+                        Spelling.quote(column) + " is " + Decimals.exact(counts[row]) + ", which is negative",
+                        "Give the number of free consumers who chose that firm");
+            }
+        }
+        return counts;
+    }
+
+    int rows() {
+        return regimes.length;
+    }
+
+    double consumers() {
+        return Arrays.stream(first).sum() + Arrays.stream(second).sum();
+    }
+
+    /** Whether anybody chose under this regime. */
+    boolean has(Regime regime) {
+        return IntStream.range(0, rows()).anyMatch(row -> regimes[row] == regime && first[row] + second[row] > 0);
+    }
+
+    boolean whole() {
+        return IntStream.range(0, rows())
+                .allMatch(row -> first[row] == Math.rint(first[row]) && second[row] == Math.rint(second[row]));
+    }
+
+    /** The two firms' mean prices over the mixed rows. */
+    double[] mixedPrices() {
+        return Stream.of(price1, price2)
+                .mapToDouble(prices -> IntStream.range(0, rows())
+                        .filter(row -> regimes[row] == Regime.MIXED)
+                        .mapToDouble(row -> prices[row])
+                        .average()
+                        .orElse(Double.NaN))
+                .toArray();
+    }
+}
