@@ -14,7 +14,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /** One fit of {@code mle}: it finds the {@link Likelihood}'s coefficients, and then the parameters that give them. */
@@ -22,8 +21,11 @@ final class LikelihoodFit {
     /** A lead within this many standard errors of a limit cannot be told from it. */
     private static final double NEAR = 3;
 
-    private static final double DIFFERENCE_STEP = 1e-6;
+    private static final double EDGE = 1e-6;
     private static final String NEEDS_MIXED = "discount.firm needs mixed markets, and there are none";
+
+    private static final String NO_FORESIGHT = "the likelihood is highest at the edge where discount.consumer is 0."
+            + " Consumers who ignore the future reveal nothing of discount.firm";
 
     private final Likelihood likelihood;
     private final Signups data;
@@ -89,8 +91,8 @@ final class LikelihoodFit {
         double travel = 1 / (2 * found[0]);
         double believed = size > 1 ? 1 - found[0] / found[1] : 0;
         // The lead stands in for f, so that these errors hold whatever becomes of f.
-        Scores scores =
-                scores(likelihood, errors, found, Matrices.block(Likelihood.jacobian(travel, believed, 0, 1), 0, size));
+        Scores scores = ParameterScores.of(
+                likelihood, errors, found, Matrices.block(Likelihood.jacobian(travel, believed, 0, 1), 0, size));
         DMatrixRMaj covariance = scores.covariance().orElse(null);
         if (covariance == null) {
             return singular();
@@ -112,9 +114,7 @@ final class LikelihoodFit {
                     covariance,
                     1,
                     Status.NOT_IDENTIFIED,
-                    "the likelihood is highest at the edge where discount.consumer is 0. Consumers who ignore the future"
-                            + " reveal nothing of discount.firm"
-                            + (size == 2 ? ", which also needs mixed markets" : ""));
+                    NO_FORESIGHT + (size == 2 ? ", which also needs mixed markets" : ""));
         }
         if (size == 2) {
             return leading(loose, covariance, 2, Status.NOT_IDENTIFIED, NEEDS_MIXED);
@@ -139,7 +139,10 @@ final class LikelihoodFit {
         }
         Primitives best = lowEdge ? twins.farther() : twins.nearer();
         Estimate estimate = finished(
-                best, scores(likelihood, errors, found, Likelihood.jacobian(best)), top, near(peak, lead, covariance));
+                best,
+                ParameterScores.of(likelihood, errors, found, Likelihood.jacobian(best)),
+                top,
+                near(peak, lead, covariance));
         if (lowEdge) {
             return estimate.withWarnings(
                     List.of(
@@ -174,11 +177,11 @@ final class LikelihoodFit {
                 shift -> {
                     Primitives at = onRidge.apply(shift);
                     Curvature ridge = new Curvature(2);
-                    if (!inRange(at)) {
+                    if (!at.estimable()) {
                         ridge.add(Double.NEGATIVE_INFINITY);
                         return ridge;
                     }
-                    Scores scores = scores(likelihood, new StandardErrors(false, null), at);
+                    Scores scores = ParameterScores.of(likelihood, new StandardErrors(false, null), at);
                     ridge.add(scores.objective());
                     System.arraycopy(scores.sums(), 0, ridge.gradient(), 0, 2);
                     ridge.information().setTo(Matrices.block(scores.information(), 0, 2));
@@ -186,14 +189,17 @@ final class LikelihoodFit {
                 },
                 new double[2],
                 null);
+        Primitives best = onRidge.apply(top.point());
+        if (best.believed() < EDGE) {
+            return none(Status.NOT_IDENTIFIED, NO_FORESIGHT);
+        }
         if (top.ending() != Newton.Ending.CONVERGED) {
             return none(
                     Status.NOT_CONVERGED,
                     "the locking firm sells more in mixed markets than any discount factors explain. Check that it is"
                             + " the first firm, or get more rows");
         }
-        Primitives best = onRidge.apply(top.point());
-        return finished(best, observed(likelihood, errors, best), top, true);
+        return finished(best, ParameterScores.observed(likelihood, errors, best), top, true);
     }
 
     private Estimate finished(Primitives best, Scores scores, Newton.Result top, boolean nearPeak) {
@@ -222,7 +228,8 @@ final class LikelihoodFit {
                 status,
                 why,
                 whole.observations(),
-                whole.objective(),
+                // A fit that had to give up a parameter never attained this likelihood.
+                count == whole.parameters().size() ? whole.objective() : Double.NaN,
                 whole.parameters().subList(0, count),
                 new Estimate.Covariance(Matrices.block(covariance, 0, count), null),
                 whole.statistics(),
@@ -235,62 +242,5 @@ final class LikelihoodFit {
 
     private Estimate none(Status status, String why) {
         return Estimate.none(status, why, data.consumers());
-    }
-
-    static boolean inRange(Primitives at) {
-        return at.travel() > 0 && at.believed() > 0 && at.believed() < 1 && at.patience() >= 0 && at.patience() < 1;
-    }
-
-    /** Scores by C, b and f. Their information leaves out a term that is 0 at the twins, and 0 on average at the truth. */
-    static Scores scores(Likelihood likelihood, StandardErrors errors, Primitives at) {
-        return scores(likelihood, errors, Likelihood.coefficients(at), Likelihood.jacobian(at));
-    }
-
-    private static Scores scores(
-            Likelihood likelihood, StandardErrors errors, double[] coefficients, DMatrixRMaj jacobian) {
-        Curvature linear = likelihood.at(coefficients);
-        DMatrixRMaj chain = CommonOps_DDRM.transpose(jacobian, null);
-        DMatrixRMaj information = Matrices.sandwich(chain, linear.information());
-        return new Scores(
-                new int[] {coefficients.length},
-                likelihood.data().consumers(),
-                linear.value(),
-                Matrices.times(chain, linear.gradient()),
-                information,
-                errors.sandwich()
-                        ? Matrices.sandwich(
-                                chain,
-                                likelihood
-                                        .variance(coefficients, errors.cluster())
-                                        .total())
-                        : information);
-    }
-
-    /** The scores with that term: the coefficients' own curvature, which at the peak is all that f has. */
-    static Scores observed(Likelihood likelihood, StandardErrors errors, Primitives at) {
-        Scores scores = scores(likelihood, errors, at);
-        double[] slopes = likelihood.at(Likelihood.coefficients(at)).gradient();
-        double[] room = {at.travel(), 1 - at.believed(), 1 - at.patience()};
-        DMatrixRMaj information = scores.information().copy();
-        for (int k = 0; k < room.length; k++) {
-            double[] step = new double[room.length];
-            step[k] = DIFFERENCE_STEP * room[k];
-            DMatrixRMaj change = CommonOps_DDRM.subtract(
-                    Likelihood.jacobian(Primitives.of(Matrices.plus(at.point(), 1, step))),
-                    Likelihood.jacobian(Primitives.of(Matrices.plus(at.point(), -1, step))),
-                    null);
-            double[] bends = Matrices.times(CommonOps_DDRM.transpose(change, null), slopes);
-            for (int j = 0; j < room.length; j++) {
-                information.add(j, k, -bends[j] / (4 * step[k]));
-                information.add(k, j, -bends[j] / (4 * step[k]));
-            }
-        }
-        return new Scores(
-                scores.ends(),
-                scores.observations(),
-                scores.objective(),
-                scores.sums(),
-                information,
-                errors.sandwich() ? scores.variance() : information);
     }
 }

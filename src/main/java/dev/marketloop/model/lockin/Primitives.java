@@ -32,6 +32,11 @@ record Primitives(double travel, double believed, double patience) {
         return parameters.get(parameters.has(BELIEVED) ? BELIEVED : CONSUMER);
     }
 
+    /** Whether the likelihood has derivatives here, and depends on all three. */
+    boolean estimable() {
+        return travel > 0 && believed > 0 && believed < 1 && patience >= 0 && patience < 1;
+    }
+
     double[] point() {
         return new double[] {travel, believed, patience};
     }

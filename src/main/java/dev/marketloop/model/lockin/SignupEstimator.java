@@ -66,13 +66,13 @@ record SignupEstimator(StandardErrors errors) implements Estimator, Observations
             @Override
             public Increment score(Data rows, double[] point, Workers workers) {
                 return new Increment(
-                        LikelihoodFit.scores(new Likelihood(Signups.of(rows), workers), errors, Primitives.of(point)),
+                        ParameterScores.of(new Likelihood(Signups.of(rows), workers), errors, Primitives.of(point)),
                         null);
             }
 
             @Override
             public Optional<Estimate> estimate(double[] point, Scores scores) {
-                return LikelihoodFit.inRange(Primitives.of(point))
+                return Primitives.of(point).estimable()
                         ? Estimate.of(Primitives.ESTIMATED, point, scores)
                         : Optional.empty();
             }

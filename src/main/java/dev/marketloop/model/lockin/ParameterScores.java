@@ -1,0 +1,67 @@
+package dev.marketloop.model.lockin;
+
+import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Matrices;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+
+/** The likelihood's derivatives, carried from its coefficients to the parameters. */
+final class ParameterScores {
+    private static final double DIFFERENCE_STEP = 1e-6;
+
+    private ParameterScores() {}
+
+    /** Scores by C, b and f. Their information leaves out a term that is 0 at the twins, and 0 on average at the truth. */
+    static Scores of(Likelihood likelihood, StandardErrors errors, Primitives at) {
+        return of(likelihood, errors, Likelihood.coefficients(at), Likelihood.jacobian(at));
+    }
+
+    static Scores of(Likelihood likelihood, StandardErrors errors, double[] coefficients, DMatrixRMaj jacobian) {
+        Curvature linear = likelihood.at(coefficients);
+        DMatrixRMaj chain = CommonOps_DDRM.transpose(jacobian, null);
+        DMatrixRMaj information = Matrices.sandwich(chain, linear.information());
+        return new Scores(
+                new int[] {coefficients.length},
+                likelihood.data().consumers(),
+                linear.value(),
+                Matrices.times(chain, linear.gradient()),
+                information,
+                errors.sandwich()
+                        ? Matrices.sandwich(
+                                chain,
+                                likelihood
+                                        .variance(coefficients, errors.cluster())
+                                        .total())
+                        : information);
+    }
+
+    /** The scores with that term: the coefficients' own curvature, which at the peak is all that f has. */
+    static Scores observed(Likelihood likelihood, StandardErrors errors, Primitives at) {
+        Scores scores = of(likelihood, errors, at);
+        double[] slopes = likelihood.at(Likelihood.coefficients(at)).gradient();
+        double[] room = {at.travel(), 1 - at.believed(), 1 - at.patience()};
+        DMatrixRMaj information = scores.information().copy();
+        for (int k = 0; k < room.length; k++) {
+            double[] step = new double[room.length];
+            step[k] = DIFFERENCE_STEP * room[k];
+            DMatrixRMaj change = CommonOps_DDRM.subtract(
+                    Likelihood.jacobian(Primitives.of(Matrices.plus(at.point(), 1, step))),
+                    Likelihood.jacobian(Primitives.of(Matrices.plus(at.point(), -1, step))),
+                    null);
+            double[] bends = Matrices.times(CommonOps_DDRM.transpose(change, null), slopes);
+            for (int j = 0; j < room.length; j++) {
+                information.add(j, k, -bends[j] / (4 * step[k]));
+                information.add(k, j, -bends[j] / (4 * step[k]));
+            }
+        }
+        return new Scores(
+                scores.ends(),
+                scores.observations(),
+                scores.objective(),
+                scores.sums(),
+                information,
+                errors.sandwich() ? scores.variance() : information);
+    }
+}
