@@ -115,6 +115,6 @@ function regionsExhibit({ title, across, up, areas, marks }) {
   }
   const keys = labels.map((label) => el("span", "", el("i", `key region ${tone(label)}`), label));
   const figure = titled(title, el("div", "legend", ...keys), svg);
-  figure.classList.add("region-map");
+  figure.classList.add("region-map", "wide");
   return figure;
 }

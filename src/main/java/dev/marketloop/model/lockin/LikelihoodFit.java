@@ -126,13 +126,14 @@ final class LikelihoodFit {
         }
         Twins twins = Twins.of(travel, believed, lead, data.mixedPrices());
         boolean lowEdge = twins.nearer().patience() == 0;
-        if (lead <= 0 || (lowEdge && near(Mixed.at(believed, 0), lead, covariance))) {
+        boolean stopsAtZero = lowEdge && near(Mixed.at(believed, 0), lead, covariance);
+        if (lead <= 0 || stopsAtZero) {
             return leading(
                     loose,
                     covariance,
                     2,
                     Status.NOT_CONVERGED,
-                    lowEdge
+                    stopsAtZero
                             ? "the posted prices point to a low discount.firm, and on that side the likelihood is highest"
                                     + " at the edge, 0. More mixed rows may bring it inside"
                             : "the likelihood keeps rising as discount.firm nears 1. More mixed rows may bring it inside");
