@@ -15,6 +15,11 @@ final class ContractQuestion implements Question {
     private static final List<String> MOVES = List.of("free", "locked");
 
     @Override
+    public void check(Parameters parameters) {
+        Primitives.check(parameters);
+    }
+
+    @Override
     public Answer answer(Inquiry inquiry) {
         Answer answer = Intervals.smooth(inquiry, ContractQuestion::at);
         return inquiry.estimate() == null

@@ -11,6 +11,11 @@ import java.util.stream.IntStream;
 /** The question {@code equilibrium}. */
 record EquilibriumQuestion(Regime regime) implements Question {
     @Override
+    public void check(Parameters parameters) {
+        Primitives.check(parameters);
+    }
+
+    @Override
     public Answer answer(Inquiry inquiry) {
         Answer answer = Intervals.smooth(inquiry, this::at);
         return inquiry.estimate() == null

@@ -15,22 +15,15 @@ import java.util.stream.Stream;
 
 /** The model has no {@code spec} to choose. */
 final class LockinSpec implements Specification {
-    private static final List<String> DISCOUNTS = List.of(Primitives.CONSUMER, Primitives.FIRM, Primitives.BELIEVED);
-
     @Override
     public void allow(Parameters parameters) {
-        parameters.allow(Stream.concat(Stream.of(Primitives.VALUE, Primitives.TRAVEL), DISCOUNTS.stream())
+        parameters.allow(Stream.concat(Stream.of(Primitives.VALUE, Primitives.TRAVEL), Primitives.DISCOUNTS.stream())
                 .toList());
     }
 
     @Override
     public void check(Parameters parameters) {
-        parameters.require(Primitives.TRAVEL, travel -> travel > 0, "is not positive", "Give a number above 0");
-        DISCOUNTS.forEach(name -> parameters.require(
-                name,
-                factor -> factor >= 0 && factor < 1,
-                "is no discount factor",
-                "Give a number from 0 up to, but below, 1"));
+        Primitives.check(parameters);
     }
 
     @Override

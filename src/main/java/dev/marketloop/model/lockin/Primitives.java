@@ -20,6 +20,18 @@ record Primitives(double travel, double believed, double patience) {
     /** In the order of this record. Choices reveal only the believed factor, so it takes the consumers' name. */
     static final List<String> ESTIMATED = List.of(TRAVEL, CONSUMER, FIRM);
 
+    static final List<String> DISCOUNTS = List.of(CONSUMER, FIRM, BELIEVED);
+
+    /** Refuses a value at which there is no equilibrium. Any parameter may be absent. */
+    static void check(Parameters parameters) {
+        parameters.require(TRAVEL, travel -> travel > 0, "is not positive", "Give a number above 0");
+        DISCOUNTS.forEach(name -> parameters.require(
+                name,
+                factor -> factor >= 0 && factor < 1,
+                "is no discount factor",
+                "Give a number from 0 up to, but below, 1"));
+    }
+
     static Primitives of(Parameters parameters) {
         return new Primitives(parameters.get(TRAVEL), believed(parameters), parameters.get(FIRM));
     }

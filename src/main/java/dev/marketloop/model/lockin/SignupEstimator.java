@@ -41,6 +41,7 @@ record SignupEstimator(StandardErrors errors) implements Estimator, Observations
 
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
+        Primitives.check(parameters);
         Signups signups = Signups.of(data);
         boolean mixed = signups.has(Regime.MIXED);
         Primitives at = new Primitives(

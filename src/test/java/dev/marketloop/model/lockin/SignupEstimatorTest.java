@@ -11,6 +11,7 @@ import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
+import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
@@ -23,10 +24,14 @@ import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Function;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -284,5 +289,16 @@ class SignupEstimatorTest {
             coverages.get(k).assertNominal("lockin, se: " + options.get(k), 0.92, 0.98);
         }
         answers.assertNominal("lockin's answers", 0.92, 0.98);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"equilibrium, regime: free", "contract-game", "objective"})
+    void solveRefusesADiscountFactorOfOne(String ask, @TempDir Path folder) throws IOException {
+        Path file =
+                Files.writeString(folder.resolve("signups.csv"), "regime,price1,price2,first,second\nmixed,1,1,2,3\n");
+        Study study = study("parameters.discount.firm=1", "data.signups=" + file, "questions=[{ask: " + ask + "}]");
+        assertThatThrownBy(() -> Batch.solve(study, 1))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining("discount.firm");
     }
 }
