@@ -29,7 +29,7 @@ test("a live run plots its set in the chosen parameters, and its report adds the
   const live = await open(await run.address());
   const plot = live.page.locator(".set-plot");
   await plot.locator(".outline.estimated").waitFor();
-  await plot.getByLabel("Up").selectOption("rival.any");
+  await plot.getByRole("combobox", { name: "Up" }).selectOption("rival.any");
   const tick = async () => Number(/\d+/.exec(await live.page.locator("#tick").textContent())[0]);
   const chosenAt = await tick();
   await until("a refit", async () => (await tick()) > 2 * chosenAt + 5, 60);
@@ -70,7 +70,7 @@ test("a fit's report tells an unbounded side from a confidence set that was skip
   await assertFits(page, "sets-unbounded");
 
   // One parameter against itself leaves a line with no area.
-  await plot.getByLabel("Up").selectOption("payoff.const");
+  await plot.getByRole("combobox", { name: "Up" }).selectOption("payoff.const");
   assert.ok(await outlineHoldsDots(plot));
   assert.deepEqual(errors, []);
 });
