@@ -5,6 +5,7 @@ import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -47,6 +48,9 @@ final class Criterion implements Inequalities {
     /** What the outcomes add to the gaps, where that does not move with the parameters. */
     private double @Nullable [] observed;
 
+    private double @Nullable [] linearisedAt;
+    private double[][] linearised = new double[0][];
+
     Criterion(Markets markets, Cells cells, Events events, Kernel.Maker maker, Workers workers) {
         this.markets = markets;
         this.cells = cells;
@@ -87,7 +91,12 @@ final class Criterion implements Inequalities {
 
     @Override
     public Linearised linearise(double[] point) {
-        double[][] columns = columns(point, 1 + point.length);
+        // A search asks at its minimiser several times, and one answer may take a minute.
+        if (!Arrays.equals(point, linearisedAt)) {
+            linearised = columns(point, 1 + point.length);
+            linearisedAt = point.clone();
+        }
+        double[][] columns = linearised;
         return new Linearised(columns[0], Arrays.copyOfRange(columns, 1, columns.length));
     }
 
@@ -147,7 +156,19 @@ final class Criterion implements Inequalities {
     }
 
     /** What sampling alone would add to Q if every bound were tight, with its degrees of freedom. */
-    record Noise(double level, double degrees) {}
+    record Noise(double level, double degrees) {
+        /** The noise that is passed as rarely as a normal passes z, by Wilson and Hilferty's cube. Slack in the bounds only lowers it. */
+        double quantile(double z) {
+            double part = 2 / (9 * degrees);
+            double root = 1 - part + z * Math.sqrt(part);
+            return level * root * root * root;
+        }
+
+        /** Whether events are so many for the markets that resamples no longer show how far noise moves the set. */
+        boolean sparse(int markets) {
+            return level > 0 && markets < 30 * degrees;
+        }
+    }
 
     Noise noise(double[] point) {
         double[][] sums = sum(maker.at(point, 1), 1, 0, this::addOutcomes);
@@ -208,22 +229,27 @@ final class Criterion implements Inequalities {
             double[][] pools = new double[cells.pools][length];
             double[] own = new double[length];
             for (int i = block; i < pieces.size(); i += blocks) {
-                Arrays.fill(own, 0);
                 adding.add(kernel, pieces.get(i), own);
-                for (int pool : pieces.get(i).pools()) {
-                    addTo(pools[pool], own);
+                BitSet slots = kernel.touched(events.outcomes.length);
+                for (int slot = slots.nextSetBit(0); slot >= 0; slot = slots.nextSetBit(slots.nextClearBit(slot))) {
+                    int from = 2 * width * events.starts[slot];
+                    int to = 2 * width * events.starts[slots.nextClearBit(slot)];
+                    for (int pool : pieces.get(i).pools()) {
+                        addTo(pools[pool], own, from, to);
+                    }
+                    Arrays.fill(own, from, to, 0);
                 }
             }
             return pools;
         });
         for (double[][] part : parts.subList(1, blocks)) {
-            IntStream.range(0, cells.pools).forEach(pool -> addTo(parts.get(0)[pool], part[pool]));
+            IntStream.range(0, cells.pools).forEach(pool -> addTo(parts.get(0)[pool], part[pool], 0, length));
         }
         return parts.get(0);
     }
 
-    private static void addTo(double[] sums, double[] more) {
-        for (int i = 0; i < sums.length; i++) {
+    private static void addTo(double[] sums, double[] more, int from, int to) {
+        for (int i = from; i < to; i++) {
             sums[i] += more[i];
         }
     }
@@ -261,5 +287,10 @@ final class Criterion implements Inequalities {
                         .flatMap(slot -> IntStream.range(2 * events.starts[slot], 2 * events.starts[slot + 1]))
                         .toArray())
                 .toArray(int[][]::new);
+    }
+
+    /** Whether draws sample the outcomes, as they do under pricing with many firms. */
+    boolean sampled() {
+        return !events.all && !maker.exact();
     }
 }

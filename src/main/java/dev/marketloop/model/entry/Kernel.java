@@ -1,5 +1,6 @@
 package dev.marketloop.model.entry;
 
+import java.util.BitSet;
 import java.util.function.Supplier;
 
 /**
@@ -29,5 +30,12 @@ interface Kernel {
 
         /** Roughly the nanoseconds for one market's bounds. It sizes the work, so it must not be measured. */
         double cost();
+    }
+
+    /** The outcomes' slots that it has added to since it was last asked. With many firms they are few among thousands. */
+    default BitSet touched(int slots) {
+        BitSet all = new BitSet();
+        all.set(0, slots);
+        return all;
     }
 }

@@ -1,15 +1,24 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** The bounds under pricing payoffs, averaged over each market's draws of quality and cost shocks. */
 final class PricingKernel implements Kernel {
-    /** A chance below this is taken as 0, which spares most line-ups when firms are many. */
+    /** A chance below this is taken as 0. */
     private static final double NEGLIGIBLE = 1e-9;
+    /** Above six firms, a chance this near 0 or 1 settles a firm's choice. The error is far below that of the draws. */
+    private static final double NEARLY = 1e-4;
+    /** Above six firms, branches with less chance than this are sampled. */
+    private static final double FOLLOWED = 0.5;
 
+    private final double settled;
+    private final double followed;
+    private Draws luck = new Draws(0);
     private final PricingTerms terms;
     private final Events events;
     private final ShockDraws shocks;
@@ -21,11 +30,10 @@ final class PricingKernel implements Kernel {
     private final double[] quality;
     private final double[] logCost;
     private final double[] hurdle;
-    private final double[] alone;
-    private final double[] crowded;
-
     /** L and −U, each with its slopes. */
     private final double[] bounds;
+
+    private final BitSet touched = new BitSet();
 
     /** The slope of each firm's standardised ω by rho.quality_cost, and any rho that stands in for it. */
     private final double[][] costSlopes;
@@ -43,8 +51,10 @@ final class PricingKernel implements Kernel {
         quality = new double[firms];
         logCost = new double[firms];
         hurdle = new double[firms];
-        alone = new double[firms];
-        crowded = new double[firms];
+
+        settled = events.all ? NEGLIGIBLE : NEARLY;
+        followed = events.all ? 0 : FOLLOWED;
+
         bounds = new double[2 * width];
         costSlopes = new double[firms][width];
     }
@@ -92,6 +102,8 @@ final class PricingKernel implements Kernel {
                 place(market, j, own[at], own[at + 1]);
             }
             chances.next();
+            // The draw's own bits address its sampling of branches.
+            luck = new Draws(Draws.bits(Float.floatToRawIntBits(own[at - perFirm]), market));
             addDraw(weight / shocks.draws(), sums);
         }
     }
@@ -102,9 +114,11 @@ final class PricingKernel implements Kernel {
         Markets markets = terms.markets;
         PricingRules rules = terms.rules;
         int at = 2 * width * events.starts[events.slots[markets.outcome[market]]];
-        if (markets.outcome[market] == 0) {
+        touched.set(events.slots[markets.outcome[market]]);
+        if (!events.banded(markets.outcome[market])) {
             sums[at] -= weight;
             sums[at + width] += weight;
+            return;
         }
         double[] byQuality = new double[width];
         double[] byCost = new double[width];
@@ -146,6 +160,13 @@ final class PricingKernel implements Kernel {
         }
     }
 
+    @Override
+    public BitSet touched(int slots) {
+        BitSet since = (BitSet) touched.clone();
+        touched.clear();
+        return since;
+    }
+
     /** Sets one firm's appeal, hurdle and bands from its two standard normal draws. */
     private void place(int market, int j, double first, double second) {
         double[][] factor = terms.factor;
@@ -170,43 +191,65 @@ final class PricingKernel implements Kernel {
 
     private void addDraw(double weight, double[] sums) {
         int everyone = (1 << firms) - 1;
-        int hopeless = 0;
         int certain = 0;
-        for (int j = 0; j < firms; j++) {
-            alone[j] = chances.of(j, 0)[0];
-            hopeless |= alone[j] < NEGLIGIBLE ? 1 << j : 0;
-        }
-        for (int j = 0; j < firms; j++) {
-            crowded[j] = (hopeless >> j & 1) == 1 ? 0 : chances.of(j, everyone)[0];
-            certain |= crowded[j] > 1 - NEGLIGIBLE ? 1 << j : 0;
-        }
-        int open = everyone & ~(hopeless | certain);
-        for (int slot = 0; slot < events.outcomes.length; slot++) {
-            int outcome = events.outcomes[slot];
-            if ((outcome & ~open) != certain || !possible(outcome, open)) {
-                continue;
+        int open = everyone;
+        // The lower bound has a factor for each firm that the first round leaves open.
+        int undominated = -1;
+        // Firms that are sure to be in or out narrow the others' chances, which may settle those in turn.
+        for (int before = -1; open != before; ) {
+            before = open;
+            int fewest = certain;
+            for (int rest = before; rest != 0; rest &= rest - 1) {
+                int j = Integer.numberOfTrailingZeros(rest);
+                open &= chances.of(j, fewest)[0] < settled ? ~(1 << j) : everyone;
             }
-            Arrays.fill(bounds, 0);
-            bounds[0] = lower ? weight : 0;
-            bounds[width] = -weight;
+            int most = fewest | (undominated < 0 ? everyone : open);
             for (int rest = open; rest != 0; rest &= rest - 1) {
                 int j = Integer.numberOfTrailingZeros(rest);
-                boolean in = (outcome >> j & 1) == 1;
-                multiply(0, chances.of(j, in ? everyone : 0), in);
-                multiply(width, chances.of(j, outcome), in);
+                certain |= chances.of(j, most)[0] > 1 - settled ? 1 << j : 0;
             }
-            addEvents(outcome, sums, 2 * width * events.starts[slot]);
+            open &= ~certain;
+            undominated = undominated < 0 ? open : undominated;
         }
+        branch(certain, open, 1, open, undominated, weight, sums);
     }
 
-    /** Whether the outcome could be an equilibrium with each firm facing the rivals that suit it best. */
-    private boolean possible(int outcome, int open) {
-        double most = 1;
-        for (int rest = open; rest != 0; rest &= rest - 1) {
-            int j = Integer.numberOfTrailingZeros(rest);
-            most *= (outcome >> j & 1) == 1 ? alone[j] : 1 - crowded[j];
+    /**
+     * Visits the outcomes that could be equilibria. {@code chance} is that of the choices so far, against the rivals that suit each best.
+     * With many firms, a draw follows an unlikely branch only now and then, and weighs it up to match.
+     */
+    private void branch(
+            int outcome, int undecided, double chance, int open, int undominated, double whole, double[] sums) {
+        double most = Math.max(chance, followed);
+        if (chance < NEGLIGIBLE
+                || (chance < most && luck.uniform((long) undecided << firms | outcome) * most > chance)) {
+            return;
         }
-        return most >= NEGLIGIBLE;
+        double weight = whole * (most / chance);
+        if (undecided != 0) {
+            int j = Integer.numberOfTrailingZeros(undecided);
+            int rest = undecided ^ 1 << j;
+            branch(outcome, rest, most * (1 - chances.of(j, outcome | rest)[0]), open, undominated, weight, sums);
+            branch(outcome | 1 << j, rest, most * chances.of(j, outcome)[0], open, undominated, weight, sums);
+            return;
+        }
+        int slot = events.slots[outcome];
+        if (slot < 0) {
+            return;
+        }
+        Arrays.fill(bounds, 0);
+        bounds[0] = lower ? weight : 0;
+        bounds[width] = -weight;
+        for (int rest = undominated; rest != 0; rest &= rest - 1) {
+            int j = Integer.numberOfTrailingZeros(rest);
+            boolean in = (outcome >> j & 1) == 1;
+            multiply(0, chances.of(j, in ? (1 << firms) - 1 : 0), in);
+            if ((open >> j & 1) == 1) {
+                multiply(width, chances.of(j, outcome), in);
+            }
+        }
+        touched.set(slot);
+        addEvents(outcome, sums, 2 * width * events.starts[slot]);
     }
 
     private void multiply(int at, double[] chance, boolean in) {
@@ -219,8 +262,9 @@ final class PricingKernel implements Kernel {
     }
 
     private void addEvents(int outcome, double[] sums, int first) {
-        if (outcome == 0) {
+        if (!events.banded(outcome)) {
             addMultiple(1, sums, first);
+            return;
         }
         for (int rest = outcome, at = first; rest != 0; rest &= rest - 1) {
             int j = Integer.numberOfTrailingZeros(rest);

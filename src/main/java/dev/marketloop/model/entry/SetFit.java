@@ -23,6 +23,7 @@ import java.util.stream.Stream;
 final class SetFit {
     private static final int MOST_RESTARTS = 3;
     private static final int STEPS = 100;
+    private static final int FRUGAL_STEPS = 25;
 
     /** The nanoseconds to spend on a set's outline beyond its ends, and the evaluations that one push takes. */
     private static final double OUTLINE_BUDGET = 2e9;
@@ -46,6 +47,9 @@ final class SetFit {
     private final boolean outlines;
     private final Progress progress;
     private final SetSearch exact;
+    /** Whether the full criterion is so slow that it is kept for the minimiser, and for one check of each end of the confidence set. */
+    private final boolean frugal;
+
     private double done;
     private SetSearch.Found centre = new SetSearch.Found(new double[0], Double.POSITIVE_INFINITY);
     private final List<SetSearch.Found> minima = new ArrayList<>();
@@ -58,6 +62,7 @@ final class SetFit {
         this.outlines = outlines;
         this.progress = progress;
         exact = search(full);
+        frugal = !rough.equals(full) && full.sampled();
     }
 
     SetSearch.Found centre() {
@@ -69,27 +74,28 @@ final class SetFit {
         double accuracy = tolerance * precision;
         SetSearch first = rough.equals(full) ? exact : search(rough);
         for (double[] start : starts) {
-            minima.add(first.minimise(start, accuracy, STEPS));
+            minima.add(first.minimise(start, accuracy, frugal ? FRUGAL_STEPS : STEPS));
             done = 0.3 * until * minima.size() / starts.size();
         }
         minima.sort(Comparator.comparingDouble(SetSearch.Found::value));
         centre = minima.get(0);
         if (!rough.equals(full)) {
             minima.clear();
-            centre = exact.minimise(
-                    search(full.correcting(rough, centre.point()))
-                            .minimise(centre.point(), accuracy, STEPS)
-                            .point(),
-                    accuracy,
-                    STEPS);
+            double[] nearer = search(full.correcting(rough, centre.point()))
+                    .minimise(centre.point(), accuracy, frugal ? FRUGAL_STEPS : STEPS)
+                    .point();
+            centre = exact.minimise(nearer, accuracy, frugal ? 0 : STEPS);
         }
         Outline set = outline(List.of(), tolerance, until);
         // The search for the ends may stumble on a lower point, which moves the whole set.
         for (int restart = 0;
-                restart < MOST_RESTARTS && exact.lowest().value() < centre.value() - 10 * accuracy;
+                !frugal && restart < MOST_RESTARTS && exact.lowest().value() < centre.value() - 10 * accuracy;
                 restart++) {
             centre = exact.minimise(exact.lowest().point(), accuracy, STEPS);
             set = outline(set.points(), tolerance, until);
+        }
+        if (frugal) {
+            return set;
         }
         // Where Q is flat, the middle of the set is a fairer estimate than the first minimiser that was met.
         double[] mean = new double[limits.units.length];
@@ -108,6 +114,11 @@ final class SetFit {
      * resample moves each gap by what it does at the minimiser, and its least Q* is that of the gaps linearised there.
      */
     double critical(Outline set, Bootstrap bootstrap, int resamples, Workers workers, double until) {
+        Criterion.Noise noise = full.noise(centre.point());
+        if (noise.sparse(bootstrap.units())) {
+            // The truth's Q is at most the noise, whichever bounds are tight.
+            return Math.max(set.tolerance(), noise.quantile(1.645) - Math.min(centre.value(), noise.level()));
+        }
         Inequalities.Linearised model = full.linearise(centre.point());
         List<double[]> changes = Stream.concat(Stream.of(centre), set.points().stream())
                 .map(found -> {
@@ -141,11 +152,18 @@ final class SetFit {
         Stream.concat(known.stream(), minima.stream())
                 .filter(found -> found.value() <= level)
                 .forEach(inside::add);
-        SetSearch guide = rough.equals(full) ? exact : search(full.correcting(rough, centre.point()));
+        // A correction made at the minimiser serves the estimated set, but only adds noise as far out as a frugal
+        // confidence set lies.
+        boolean far = frugal && !known.isEmpty();
+        SetSearch guide = rough.equals(full) ? exact : search(far ? rough : full.correcting(rough, centre.point()));
+        SetSearch.Found origin = far ? guide.at(centre.point()) : centre;
         Consumer<ToDoubleFunction<double[]>> push = height -> {
             SetSearch.Found end =
-                    guide.push(centre, guide.equals(exact) ? highest(inside, height) : centre, tolerance, height);
-            inside.add(guide.equals(exact) ? end : exact.alongRay(centre, end.point(), tolerance));
+                    guide.push(origin, guide.equals(exact) ? highest(inside, height) : origin, tolerance, height);
+            inside.add(
+                    far
+                            ? checked(guide, origin, end, tolerance)
+                            : frugal || guide.equals(exact) ? end : exact.alongRay(centre, end.point(), tolerance));
         };
         double from = done;
         List<SetSearch.Found> ends = new ArrayList<>();
@@ -174,6 +192,12 @@ final class SetFit {
         ends.forEach(rest::remove);
         known.forEach(rest::remove);
         return new Outline(Stream.concat(ends.stream(), rest.stream()).toList(), tolerance);
+    }
+
+    /** Moves an end along its ray, taking the guide's error to be all along what it is at that end. */
+    private SetSearch.Found checked(SetSearch guide, SetSearch.Found origin, SetSearch.Found end, double tolerance) {
+        double error = (exact.at(end.point()).value() - centre.value()) - (end.value() - origin.value());
+        return guide.alongRay(origin, end.point(), Math.max(tolerance / 10, tolerance - error));
     }
 
     /** The four slanting directions of each pair of parameters, for as many pairs as are cheap. */

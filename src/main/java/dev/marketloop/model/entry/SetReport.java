@@ -43,7 +43,8 @@ record SetReport(
             statistics = statistics.with("confidence_tolerance", confidence.tolerance());
         }
         statistics = statistics.withCount("cells", criterion.cells.cells.size()).with("sampling_noise", noise.level());
-        List<String> warnings = Stream.of(rejection(noise), thinCells(), limitsReached(), unequalWeights())
+        List<String> warnings = Stream.of(
+                        rejection(noise), thinCells(), sparse(noise), limitsReached(), unequalWeights())
                 .flatMap(Optional::stream)
                 .toList();
         return new Estimate(
@@ -73,12 +74,9 @@ record SetReport(
                         .toList();
     }
 
-    /** With every bound tight, Q at the truth is about the noise times a χ² over its degrees of freedom. Slack only lowers it. */
     private Optional<String> rejection(Criterion.Noise noise) {
-        // Wilson and Hilferty's cube, at 1 in 1,000.
-        double part = 2 / (9 * noise.degrees());
-        double root = 1 - part + 3.09 * Math.sqrt(part);
-        double most = noise.level() > 0 ? noise.level() * root * root * root : set.tolerance();
+        // Once in 1,000.
+        double most = noise.level() > 0 ? noise.quantile(3.09) : set.tolerance();
         return centre.value() <= most
                 ? Optional.empty()
                 : Optional.of("The data reject the model: the criterion stays at " + Decimals.rounded(centre.value(), 3)
@@ -86,6 +84,13 @@ record SetReport(
                         + ". The sets are then only the points that fit least badly, and their narrowness is"
                         + " no sign of precision. Add covariates, or doubt that shocks are independent across"
                         + " firms.");
+    }
+
+    private Optional<String> sparse(Criterion.Noise noise) {
+        return confidence == null || !noise.sparse(markets.count)
+                ? Optional.empty()
+                : Optional.of(
+                        "Most outcomes are seen only a few times in a cell, where resampling would give too narrow a set. The confidence set instead holds every point that sampling noise could explain, and errs on the wide side.");
     }
 
     private Optional<String> thinCells() {

@@ -155,7 +155,10 @@ final class SimulatedKernel implements Kernel {
                     continue;
                 }
                 int at = 2 * width * events.starts[events.slots[found[0]]] + column;
-                sums[at] += found[0] == 0 ? weight : 0;
+                if (!events.banded(found[0])) {
+                    sums[at] += weight;
+                    continue;
+                }
                 for (int rest = found[0]; rest != 0; rest &= rest - 1) {
                     int shock = first + 3 * Integer.numberOfTrailingZeros(rest);
                     bands.set(

@@ -48,11 +48,19 @@ class SetCoverageTest {
         "first-mover, splits",
         "random, paper",
         "most-profitable, paper",
-        "first-mover, paper"
+        "first-mover, paper",
+        "random, sparse",
+        "first-mover, sparse"
     })
     void linear(String selection, String design) {
         List<String> changes = switch (design) {
             case "splits" -> List.of("simulation.covariates.presence={normal: [0, 1]}");
+            case "sparse" ->
+                List.of(
+                        "spec.rivals=common",
+                        "simulation.firms=5",
+                        "simulation.markets=1500",
+                        "parameters={payoff.const: 0.6, payoff.presence: 0.8, rival.any: -0.4}");
             case "paper" ->
                 List.of(
                         "spec={payoff: linear, profit: [const], shocks: uniform}",
