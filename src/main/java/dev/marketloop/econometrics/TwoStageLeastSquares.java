@@ -1,9 +1,11 @@
 package dev.marketloop.econometrics;
 
+import dev.marketloop.input.Decimals;
 import dev.marketloop.numeric.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
@@ -16,6 +18,8 @@ import org.ejml.dense.row.CommonOps_DDRM;
 public final class TwoStageLeastSquares {
     /** Staiger and Stock's rule of thumb for the first stage's F. */
     public static final double WEAK = 10;
+    /** The name under which estimators report that F. */
+    public static final String STRENGTH = "first_stage_f";
 
     private final double[] weights;
     private final int[] rows;
@@ -43,6 +47,14 @@ public final class TwoStageLeastSquares {
         for (int k = exogenous.length; k < fitted.length; k++) {
             fitted[k] = projection(regressors[k]);
         }
+    }
+
+    /** A warning, if the first stage's F is low. */
+    public static Optional<String> weak(double strength, String parameter) {
+        return strength >= WEAK
+                ? Optional.empty()
+                : Optional.of("The instruments are weak (first-stage F is " + Decimals.rounded(strength, 3)
+                        + ", below 10), so " + parameter + " may be far off, and its interval too narrow.");
     }
 
     public static TwoStageLeastSquares plain(double[][] columns, double[] weights) {

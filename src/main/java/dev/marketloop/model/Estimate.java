@@ -100,23 +100,29 @@ public record Estimate(
 
     /** A converged likelihood estimate with normal intervals; empty if its information cannot be inverted. */
     public static Optional<Estimate> of(List<String> names, double[] point, Scores scores) {
-        return scores.covariance().map(covariance -> {
-            List<Parameter> parameters = new ArrayList<>();
-            for (int i = 0; i < scores.size(); i++) {
-                double se = Math.sqrt(covariance.get(i, i));
-                parameters.add(
-                        new Point(names.get(i), point[i], se, point[i] - Normal.Z95 * se, point[i] + Normal.Z95 * se));
-            }
-            return new Estimate(
-                    Status.CONVERGED,
-                    null,
-                    scores.observations(),
-                    scores.objective(),
-                    List.copyOf(parameters),
-                    new Covariance(covariance, scores),
-                    Value.fields(),
-                    List.of());
-        });
+        return scores.covariance()
+                .map(covariance -> normal(
+                        names, point, new Covariance(covariance, scores), scores.observations(), scores.objective()));
+    }
+
+    /** A converged estimate with normal intervals. */
+    public static Estimate normal(
+            List<String> names, double[] point, Covariance covariance, double observations, double objective) {
+        List<Parameter> parameters = new ArrayList<>();
+        for (int i = 0; i < covariance.matrix().numRows; i++) {
+            double se = Math.sqrt(covariance.matrix().get(i, i));
+            parameters.add(
+                    new Point(names.get(i), point[i], se, point[i] - Normal.Z95 * se, point[i] + Normal.Z95 * se));
+        }
+        return new Estimate(
+                Status.CONVERGED,
+                null,
+                observations,
+                objective,
+                List.copyOf(parameters),
+                covariance,
+                Value.fields(),
+                List.of());
     }
 
     public List<String> names() {

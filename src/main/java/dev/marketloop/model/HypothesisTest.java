@@ -5,7 +5,6 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.numeric.Matrices;
 import java.util.List;
 import java.util.Objects;
-import org.apache.commons.statistics.distribution.ChiSquaredDistribution;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
@@ -107,9 +106,6 @@ final class HypothesisTest implements Question {
     }
 
     private static Answer result(double statistic, int df) {
-        return Answer.of(Value.fields()
-                .with("statistic", statistic)
-                .withCount("df", df)
-                .with("p_value", ChiSquaredDistribution.of(df).survivalProbability(statistic)));
+        return Answer.of(ChiSquared.test(statistic, df));
     }
 }

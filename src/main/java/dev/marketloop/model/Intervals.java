@@ -25,6 +25,37 @@ public final class Intervals {
 
     private Intervals() {}
 
+    /** As {@link #smooth(Question.Inquiry, Function)}, for a costly answer that depends on these parameters alone. */
+    public static Question.Answer smooth(
+            Question.Inquiry inquiry, List<String> used, Function<Parameters, Value> answer) {
+        Estimate whole = inquiry.estimate();
+        if (whole == null || !(whole.uncertainty() instanceof Estimate.Covariance covariance)) {
+            return smooth(inquiry, answer);
+        }
+        List<String> names = used.stream().filter(whole.names()::contains).toList();
+        int[] at = names.stream().mapToInt(whole.names()::indexOf).toArray();
+        Estimate part = at.length == 0
+                ? null
+                : Estimate.normal(
+                        names,
+                        Arrays.stream(at).mapToDouble(k -> whole.point()[k]).toArray(),
+                        new Estimate.Covariance(
+                                CommonOps_DDRM.extract(covariance.matrix(), at, at.length, at, at.length, null), null),
+                        whole.observations(),
+                        whole.objective());
+        return smooth(
+                new Question.Inquiry(
+                        inquiry.parameters(),
+                        inquiry.estimator(),
+                        part,
+                        inquiry.fits(),
+                        inquiry.data(),
+                        inquiry.intervals(),
+                        inquiry.workers(),
+                        inquiry.progress()),
+                answer);
+    }
+
     /** Answers a smooth question, with intervals by the delta method, or for a set its range over the set. */
     public static Question.Answer smooth(Question.Inquiry inquiry, Function<Parameters, Value> answer) {
         Value value = answer.apply(inquiry.parameters());

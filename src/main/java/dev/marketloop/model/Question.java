@@ -105,6 +105,16 @@ public interface Question {
                     brackets);
         }
 
+        /** This answer, which must be a map, with more fields before its own. They get no intervals. */
+        public Answer after(Value.Fields plain) {
+            Value.Fields all = plain;
+            for (Map.Entry<String, Value> field :
+                    ((Value.Fields) value).fields().entrySet()) {
+                all = all.with(field.getKey(), field.getValue());
+            }
+            return new Answer(all, intervals, notes, warnings, brackets);
+        }
+
         public Answer withBrackets(Brackets kind) {
             return new Answer(value, intervals, notes, warnings, kind);
         }

@@ -119,4 +119,13 @@ public final class Matrices {
         CommonOps_DDRM.multCols(result, scales);
         return result;
     }
+
+    /** The largest entry in size, or NaN if there is one. */
+    public static double largest(double[] vector) {
+        double largest = 0;
+        for (double entry : vector) {
+            largest = Math.max(largest, Math.abs(entry));
+        }
+        return largest;
+    }
 }

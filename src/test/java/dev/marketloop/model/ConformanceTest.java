@@ -191,6 +191,10 @@ class ConformanceTest {
     @Test
     void solveGivesTheFitsObjectiveAtItsEstimates(@TempDir Path folder) throws IOException {
         Study study = saved(rows(study(), 1), folder);
+        // The question uses GMM's first weight, since the second depends on a fit.
+        if (study.description().estimators().get(0).name().equals("gmm")) {
+            study = study.with(List.of("estimators=[{gmm: {steps: 1}}]"));
+        }
         Estimate estimate = Fixtures.fit(study, rows(study(), 1));
         List<String> overrides = new ArrayList<>(List.of("questions=[{ask: objective}]"));
         estimate.parameters().forEach(one -> overrides.add("parameters." + one.name() + "=" + one.estimate()));
@@ -278,6 +282,9 @@ class ConformanceTest {
         Data data = rows(study("simulation.ticks=3"), 1);
         Study study = saved(data, folder);
         for (TableSchema schema : study.description().tables()) {
+            if (data.find(schema.name()).isEmpty() && schema.presence() == TableSchema.Presence.OPTIONAL) {
+                continue;
+            }
             Table table = data.table(schema.name());
             Path file = folder.resolve(table.name() + ".csv");
             Map<String, String> faults = new LinkedHashMap<>();

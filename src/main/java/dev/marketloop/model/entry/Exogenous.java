@@ -28,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The estimators {@code exogenous} and {@code exogenous-mle}, which take entry as given. */
 final class Exogenous implements Estimator {
-    static final String STRENGTH = "first_stage_f";
 
     private static final String GIVEN =
             "Entry is taken as given. If firms knew their shocks when they entered, these estimates are biased;"
@@ -114,20 +113,17 @@ final class Exogenous implements Estimator {
         List<String> warnings = new ArrayList<>(List.of(GIVEN));
         errors.fewClusters(groups).ifPresent(warnings::add);
         double strength = culprit >= 0 ? 0 : equations.demand.firstStageF(equations.x.length, clusters);
-        if (strength < TwoStageLeastSquares.WEAK) {
-            warnings.add(
-                    likelihood
-                            ? "Little moves price from outside utility, so utility.price rests on normal shocks and on"
-                                    + " the form of the markup."
-                            : "The instruments are weak (first-stage F is " + Decimals.rounded(strength, 3)
-                                    + ", below 10), so utility.price may be far off, and its interval too narrow.");
-        }
+        TwoStageLeastSquares.weak(strength, Payoffs.PRICE)
+                .map(weak -> likelihood
+                        ? "Little moves price from outside utility, so utility.price rests on normal shocks and on the form of the markup."
+                        : weak)
+                .ifPresent(warnings::add);
         if (!errors.sandwich() && weighted(equations.entrants)) {
             warnings.add("The errors take each weight as that many identical markets. For sampling weights, use se:"
                     + " robust.");
         }
         return MarketPower.added(estimate, markets, equations.alpha(estimate.point()))
-                .withStatistic(STRENGTH, strength)
+                .withStatistic(TwoStageLeastSquares.STRENGTH, strength)
                 .withWarnings(warnings);
     }
 

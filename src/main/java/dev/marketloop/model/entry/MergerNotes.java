@@ -102,7 +102,7 @@ final class MergerNotes {
                 "two-stage least squares on these rows, where utility.price is "
                         + Decimals.rounded(given.point()[terms.spec().utility().size()], 3),
                 intervals));
-        if (given.statistics().number(Exogenous.STRENGTH) < TwoStageLeastSquares.WEAK) {
+        if (given.statistics().number(TwoStageLeastSquares.STRENGTH) < TwoStageLeastSquares.WEAK) {
             warnings.add("The instruments are weak, so the answer under 'exogenous' may be far off.");
         }
     }

@@ -1,0 +1,36 @@
+# What if termination fees were banned? A regulator's questions, answered from estimates and with intervals.
+#
+# The values are near those of Cullen, Schutz and Shcherbakov. A tick is half a year, and money is in thousands of dollars.
+model: contracts
+spec: {utility: [const, quality], instruments: [wage, parts], discount: 0.95, term: 4, horizon: 60}
+
+parameters:
+  utility.price: -8.163
+  utility.const: 3.0
+  utility.quality: 0.15
+
+simulation:
+  seed: 1
+  markets: 2
+  firms: 5
+  handsets: 4
+  consumers: 200000
+  ticks: 16
+  pricing: equilibrium   # so the costs that the questions recover are the true ones
+  cost: {const: 0.3, wage: 0.02, parts: 0.01}
+  etf: 0.25
+  handset_price: 0.13
+  list_price: 0.3
+  rent: 0.04
+  covariates:
+    quality: {normal: [0, 1]}
+    wage: {normal: [0, 1]}
+    parts: {normal: [0, 1]}
+
+estimators: [gmm, static-iv, static-ols]
+
+questions:
+  - {name: ban, ask: policy, etf: 0}
+  - {name: ban-without-subsidies, ask: policy, etf: 0, subsidy: false}
+  - {name: ban-with-rentals, ask: policy, etf: 0, rental: true}
+  - {name: ban-and-new-fees, ask: policy, etf: 0, fees: equilibrium}

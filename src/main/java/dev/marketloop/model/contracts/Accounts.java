@@ -1,0 +1,88 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.numeric.Matrices;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** One market's totals by data tick and carrier, over all its types of consumer. */
+final class Accounts {
+    final double surplus;
+    final double[] typeSurplus;
+    /** The mass that a carrier holds as a tick begins and ends, and that which leaves it. */
+    final double[][] opening;
+
+    final double[][] held;
+    final double[][] lost;
+    final double[][] etfRevenue;
+    final double[][] feeRevenue;
+    final double[][] profit;
+
+    private final double discount;
+
+    /** {@code costs} are those of the observed cells; with none, the profit is NaN. */
+    Accounts(List<Flows> types, double[] costs) {
+        Offers offers = types.get(0).plans.offers;
+        Shelf shelf = offers.shelf();
+        discount = offers.terms().discount();
+        typeSurplus = types.stream().mapToDouble(type -> type.plans.surplus()).toArray();
+        surplus = Matrices.dot(typeSurplus, offers.terms().weights());
+        int ticks = shelf.played - shelf.first;
+        double[][] all = shelf.byCarrier(Flows.total(types, type -> type.share));
+        double[] cost = costs.length == 0 ? costs : shelf.spread(costs);
+        held = Arrays.copyOfRange(all, shelf.first, shelf.played);
+        opening = new double[ticks][];
+        lost = new double[ticks][];
+        etfRevenue = new double[ticks][];
+        feeRevenue = new double[ticks][shelf.carriers];
+        profit = new double[ticks][shelf.carriers];
+        for (int i = 0; i < ticks; i++) {
+            int t = shelf.first + i;
+            opening[i] = t == 0 ? new double[shelf.carriers] : all[t - 1];
+            lost[i] = Flows.total(types, type -> type.lost[t]);
+            etfRevenue[i] = Flows.total(types, type -> type.etfRevenue[t]);
+            double[] mass = Flows.total(types, type -> type.before[t + 1].contracts());
+            for (int when = 0; when <= t; when++) {
+                for (int j = 0, cell = shelf.start[when]; j < shelf.size(when); j++, cell++) {
+                    feeRevenue[i][shelf.carrier[j]] += mass[cell] * offers.fee()[cell];
+                    profit[i][shelf.carrier[j]] +=
+                            mass[cell] * (offers.fee()[cell] - (cost.length == 0 ? Double.NaN : cost[cell]));
+                }
+            }
+        }
+    }
+
+    /** By tick, the sum over all carriers. */
+    static double[] total(double[][] byCarrier) {
+        return Arrays.stream(byCarrier)
+                .mapToDouble(tick -> Arrays.stream(tick).sum())
+                .toArray();
+    }
+
+    static double[] own(double[][] byCarrier, int carrier) {
+        return Arrays.stream(byCarrier).mapToDouble(tick -> tick[carrier]).toArray();
+    }
+
+    /** By tick. It is 0 while nobody has a carrier. */
+    static double[] churn(double[] lost, double[] opening) {
+        return IntStream.range(0, lost.length)
+                .mapToDouble(t -> opening[t] == 0 ? 0 : lost[t] / opening[t])
+                .toArray();
+    }
+
+    double[] churn() {
+        return churn(total(lost), total(opening));
+    }
+
+    double discounted(double[] byTick) {
+        double sum = 0;
+        for (int t = byTick.length - 1; t >= 0; t--) {
+            sum = byTick[t] + discount * sum;
+        }
+        return sum;
+    }
+
+    static double mean(double[] values) {
+        return Arrays.stream(values).average().orElse(Double.NaN);
+    }
+}

@@ -1,0 +1,51 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Question;
+import dev.marketloop.numeric.Workers;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The data's markets as the questions take them: δ is the column {@code delta} where there is one, and else comes from the shares. */
+final class Baseline {
+    final Products products;
+    final Demand demand;
+    private final Workers workers;
+    private double @Nullable [] last;
+
+    Baseline(Products products, Workers workers) {
+        if (products.markets.isEmpty()) {
+            throw products.table.refuse("it has no observed rows", "Add some");
+        }
+        this.products = products;
+        this.workers = workers;
+        demand = new Demand(products);
+        demand.checkPrices();
+    }
+
+    Baseline(Terms terms, Question.Inquiry inquiry) {
+        this(new Products(terms, inquiry.data().get()), inquiry.workers());
+    }
+
+    /** By row. Each inversion starts from the one before it. */
+    double[] delta(Parameters parameters) {
+        new ContractsSpec(products.terms).check(parameters);
+        try {
+            last = products.table.has("delta")
+                    ? products.table.numbers("delta")
+                    : demand.invert(Taste.all(products.terms, parameters), products.shares(), last, workers);
+        } catch (Demand.NotInverted e) {
+            throw new Failure(e.getMessage() + ".", e);
+        }
+        demand.checkSlopes("delta", last);
+        return last;
+    }
+
+    /** What a function gives for each market, from its types' flows, which are not kept. */
+    <T> List<T> each(Parameters parameters, double[] delta, Function<List<Flows>, T> work) {
+        List<Taste> tastes = Taste.all(products.terms, parameters);
+        return workers.map(products.markets.size(), m -> work.apply(Flows.of(demand.at(m, delta), tastes, true)));
+    }
+}

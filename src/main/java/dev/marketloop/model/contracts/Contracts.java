@@ -1,0 +1,173 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Description;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Model;
+import dev.marketloop.model.Specification;
+import dev.marketloop.model.TableSchema;
+import dev.marketloop.model.Term;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Subscribers who look ahead choose among handsets and carriers, and pay a fee to leave early. */
+public final class Contracts implements Model {
+    static final TableSchema PRODUCTS = new TableSchema(
+            Products.TABLE,
+            "market, tick and product",
+            TableSchema.Presence.REQUIRED,
+            List.of("product", "carrier"),
+            List.of("fee", "handset_price", "etf", "share", "list_price", "rent", "delta", Products.UNOBSERVED),
+            List.of("share", "list_price", "rent", "delta", Products.UNOBSERVED));
+    private static final TableSchema TYPE_SHARES = new TableSchema(
+            TypeShares.TABLE,
+            "market, tick, type and carrier",
+            TableSchema.Presence.OPTIONAL,
+            List.of("type", "carrier"),
+            List.of("share"),
+            List.of());
+
+    private static final Description DESCRIPTION = new Description(
+            "contracts",
+            "what termination fees cost subscribers who look ahead",
+            List.of(
+                    Term.of("utility", "the columns in a product's quality δ; 'const' is a column of ones"),
+                    Term.of("effects", "fixed effects to absorb, as in [handset, carrier*tick]"),
+                    Term.of(
+                            "instruments",
+                            "columns that move prices but not tastes, or 'differentiation' to build them from the rivals"),
+                    Term.of("discount", "the discount factor for a tick (default 0.95)"),
+                    Term.of("term", "the age in ticks from which a contract is free to leave (default 4)"),
+                    Term.of("horizon", "the ticks that consumers foresee after the data's last (default 60)"),
+                    Term.of("future", "what they expect there: ar1 (default) or constant"),
+                    Term.of(
+                            "etf_schedule",
+                            "the share of the etf that is owed at ages 1, 2, ..., as in [1, 0.75, 0.5]"),
+                    Term.of("lead_in", "copies of the first tick to play before it (default 0)"),
+                    Term.of("unobserved", "a product with no row: refuse (default), or carry it as last seen"),
+                    Term.of("types", "kinds of consumer and their weights, as in {low: 0.4, high: 0.6}")),
+            List.of(
+                    Term.of(Terms.PRICE, "the coefficient of every payment, which is negative"),
+                    Term.of("utility.<column>", "tastes"),
+                    Term.of("utility.price.<type>", "what a later type adds to the price coefficient"),
+                    Term.of("utility.const.<type>", "what it adds to every δ")),
+            List.of(PRODUCTS, TYPE_SHARES),
+            Economy.KEYS,
+            List.of(new Term(
+                    "scale",
+                    "multiplies these in new offers, as in {etf: 0}; signed contracts stand",
+                    ContractsGame.SCALED)),
+            List.of(
+                    Term.of("coverage", "the share of consumers who hold a contract"),
+                    Term.of("churn", "the share of subscribers who left their carrier"),
+                    Term.of("fee", "the mean fee paid"),
+                    Term.of("etf_revenue", "termination fees paid, per consumer"),
+                    Term.of("profit", "fees less costs, per consumer"),
+                    Term.of("consumer_surplus", "the tick's utility in money, per consumer")),
+            List.of(
+                    Term.of(
+                            "gmm",
+                            "inverts the shares for δ, and makes ξ orthogonal to the instruments",
+                            "steps",
+                            "se"),
+                    Term.of("static-ols", "a plain logit by least squares, for comparison", "handset", "se"),
+                    Term.of("static-iv", "the same by two-stage least squares", "handset", "se")),
+            List.of(
+                    Term.of("shares", "shares, δ, churn, etf revenue and consumer surplus"),
+                    Term.of("elasticities", "each share against its own fee and handset price"),
+                    Term.of("costs", "the costs at which the fees are the carriers' best"),
+                    Term.of(
+                            "policy",
+                            "what changes without termination fees or subsidies, or with rented handsets",
+                            "etf",
+                            "subsidy",
+                            "rental",
+                            "fees")));
+
+    /** For {@link java.util.ServiceLoader}. */
+    public Contracts() {}
+
+    @Override
+    public Description description() {
+        return DESCRIPTION;
+    }
+
+    @Override
+    public Specification specify(Setting spec) {
+        return new ContractsSpec(Terms.parse(spec));
+    }
+
+    @Override
+    public List<Exhibit> closeUp(Data market) {
+        List<Exhibit> exhibits = new ArrayList<>(Model.super.closeUp(market));
+        Table products = market.table(Products.TABLE);
+        if (products.has("carrier") && products.has("share")) {
+            Map<String, Double> shares = new LinkedHashMap<>();
+            IntStream.range(0, products.rows())
+                    .forEach(row -> shares.merge(
+                            products.column("carrier").text(row),
+                            products.column("share").number(row),
+                            Double::sum));
+            double outside =
+                    1 - shares.values().stream().mapToDouble(share -> share).sum();
+            exhibits.add(
+                    0,
+                    new Exhibit.Bars(
+                            "Whose contracts are held",
+                            Stream.concat(Stream.of("no contract"), shares.keySet().stream())
+                                    .toList(),
+                            Stream.concat(Stream.of(outside), shares.values().stream())
+                                    .mapToDouble(share -> share)
+                                    .toArray()));
+        }
+        return exhibits;
+    }
+
+    @Override
+    public String starter() {
+        return """
+                # Play it with `marketloop run FILE`. `marketloop models contracts` lists every key.
+                model: contracts
+
+                # A tick is half a year, and money is in thousands.
+                spec:
+                  utility: [const, quality]   # `const` is a column of ones
+                  instruments: [wage, parts]  # they move costs, and so fees, but not tastes
+                  discount: 0.95
+                  term: 4                     # leaving costs the etf until a contract is 4 ticks old
+
+                # The truth of the simulation, and the point at which `solve` answers.
+                parameters:
+                  utility.price: -8
+                  utility.const: 2.8
+                  utility.quality: 0.15
+
+                simulation:
+                  seed: 1
+                  markets: 2
+                  firms: 3
+                  handsets: 4
+                  consumers: 20000
+                  ticks: 12
+                  cost: {const: 0.3, wage: 0.02, parts: 0.01}
+                  covariates:
+                    quality: {normal: [0, 1]}
+                    wage: {normal: [0, 1]}
+                    parts: {normal: [0, 1]}
+
+                # To estimate from your own file, with `marketloop fit FILE`:
+                # data: {products: products.csv}
+
+                estimators: [gmm, static-iv]
+
+                questions:
+                  - {name: ban, ask: policy, etf: 0, fees: equilibrium}
+                """;
+    }
+}

@@ -1,0 +1,203 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Move;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Stage;
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.PrimitiveIterator;
+import java.util.function.BiConsumer;
+
+/** One tick: plans are made if they must be, the carriers post their offers, and every consumer keeps its contract or signs another. */
+final class ContractsGame implements Game<Wireless, ContractsGame.Carrier, Subscribers> {
+    static final List<String> SCALED = List.of("etf", "fee", "handset_price");
+
+    /** Its products are those from {@code first} on. */
+    record Carrier(int first) {}
+
+    private final Economy economy;
+    private final Parameters parameters;
+    private final ContractsTables tables;
+    private final List<Stage<Wireless, Carrier, Subscribers>> stages;
+
+    ContractsGame(Economy economy, Parameters parameters) {
+        this.economy = economy;
+        this.parameters = parameters;
+        parameters.get(economy.terms.names());
+        tables = new ContractsTables(economy);
+        Draws choices = Draws.of(economy.seed, "contract choices");
+        int[] typeStarts = economy.typeStarts();
+        stages = List.of(
+                new Stage.Nature<>("plans", Wireless::open),
+                new Stage.Firms<>("offers", false, (market, number) -> carrier -> post(market, carrier)),
+                new Stage.Consumers<>("choices", market -> cohort -> cohort.decide(market, choices, typeStarts)));
+    }
+
+    /** A carrier is bound by the path that it announced. */
+    private Move<Wireless> post(Wireless market, Carrier carrier) {
+        int from = economy.shelf.start[market.now] + carrier.first();
+        double[] fees = Arrays.copyOfRange(market.plans.get(0).offers.fee(), from, from + economy.handsets);
+        return settled -> System.arraycopy(fees, 0, settled.posted, carrier.first(), fees.length);
+    }
+
+    /** It changes the offers from its tick on. Contracts that are already signed stand. */
+    @Override
+    public Move<Wireless> intervene(Intervention intervention, Parameters after) {
+        int from = Math.min(economy.ticks, intervention.tick() - 1) * economy.products;
+        if (intervention.sets()) {
+            List<Taste> tastes = Taste.all(economy.terms, after);
+            return market -> {
+                System.arraycopy(
+                        economy.delta(market.number, after), from, market.delta, from, market.delta.length - from);
+                market.tastes = tastes;
+                market.surprised = true;
+            };
+        }
+        Setting value = intervention.value().allow(SCALED);
+        if (economy.equilibrium && value.get("fee").given()) {
+            throw value.get("fee")
+                    .refuse(
+                            "under 'pricing: equilibrium' the carriers choose the fees",
+                            "Scale etf or handset_price, or use 'pricing: posted'");
+        }
+        double[] factors = SCALED.stream()
+                .map(value::get)
+                .mapToDouble(factor -> factor.given() ? factor.nonNegative() : 1)
+                .toArray();
+        return market -> {
+            for (int at = from; at < market.fee.length; at++) {
+                market.etf[at] *= factors[0];
+                market.fee[at] *= factors[1];
+                market.handset[at] *= factors[2];
+            }
+            market.surprised = true;
+        };
+    }
+
+    @Override
+    public int version() {
+        return 1;
+    }
+
+    @Override
+    public int markets() {
+        return economy.markets;
+    }
+
+    @Override
+    public int firms() {
+        return economy.carriers.size();
+    }
+
+    @Override
+    public int consumers() {
+        return economy.consumers;
+    }
+
+    @Override
+    public boolean foresight() {
+        return true;
+    }
+
+    @Override
+    public Wireless market(int market) {
+        return new Wireless(economy, market, parameters);
+    }
+
+    @Override
+    public Carrier firm(int market, int firm) {
+        return new Carrier((firm - 1) * economy.handsets);
+    }
+
+    @Override
+    public Subscribers cohort(int market, int first, int size) {
+        return new Subscribers(first, new int[size]);
+    }
+
+    @Override
+    public List<Stage<Wireless, Carrier, Subscribers>> stages() {
+        return stages;
+    }
+
+    @Override
+    public Data rows(Wireless market) {
+        return tables.rows(market);
+    }
+
+    @Override
+    public double[] outcomes(Wireless market) {
+        return market.outcomes();
+    }
+
+    @Override
+    public Data blank() {
+        return tables.blank();
+    }
+
+    @Override
+    public Footprint footprint() {
+        long types = economy.terms.weights().length;
+        long contracts = (long) economy.shelf.start[economy.shelf.played] * (economy.shelf.played + 1) / 2;
+        return new Footprint(
+                12L * economy.consumers + 8 * types * (contracts + 12L * economy.shelf.cells()),
+                8L * economy.products * (12 + economy.covariates.names().size()) + 32 * types * firms());
+    }
+
+    @Override
+    public Data saveMarket(Wireless market) {
+        return new Memo()
+                .put("delta", market.delta)
+                .put("fee", market.fee)
+                .put("handset_price", market.handset)
+                .put("etf", market.etf)
+                .put(
+                        "counts",
+                        Arrays.stream(market.counts)
+                                .flatMapToInt(Arrays::stream)
+                                .asDoubleStream()
+                                .toArray())
+                .data();
+    }
+
+    @Override
+    public Wireless restoreMarket(int number, Data saved, Parameters inForce) {
+        Memo memo = new Memo(saved);
+        Wireless market = new Wireless(economy, number, inForce);
+        BiConsumer<String, double[]> copy =
+                (name, path) -> System.arraycopy(memo.numbers(name), 0, path, 0, path.length);
+        copy.accept("delta", market.delta);
+        copy.accept("fee", market.fee);
+        copy.accept("handset_price", market.handset);
+        copy.accept("etf", market.etf);
+        PrimitiveIterator.OfDouble counts =
+                Arrays.stream(memo.numbers("counts")).iterator();
+        Arrays.stream(market.counts).forEach(type -> Arrays.setAll(type, holding -> (int) counts.nextDouble()));
+        market.surprised = false;
+        return market;
+    }
+
+    @Override
+    public Table saveCohort(Subscribers cohort) {
+        return new Table(
+                "consumers",
+                List.of("held"),
+                List.of(new Column.Integers(cohort.held().clone())));
+    }
+
+    @Override
+    public Subscribers restoreCohort(int market, int first, Table saved) {
+        return new Subscribers(
+                first,
+                Arrays.stream(saved.numbers("held"))
+                        .mapToInt(held -> (int) held)
+                        .toArray());
+    }
+}

@@ -1,0 +1,76 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** The contracts model with its terms chosen. */
+record ContractsSpec(Terms terms) implements Specification {
+    /** With effects the spec has no constant, but a simulation still needs a level for δ. */
+    @Override
+    public void allow(Parameters parameters) {
+        parameters.allow(Stream.concat(
+                        terms.names().stream(),
+                        Stream.of(Terms.LEVEL).filter(level -> !terms.effects().isEmpty()))
+                .toList());
+    }
+
+    @Override
+    public void check(Parameters parameters) {
+        parameters.require(
+                Terms.PRICE, value -> value < 0, "is not negative, so no fee would be too high", "Give less than 0");
+        if (parameters.has(Terms.PRICE)) {
+            double alpha = -parameters.get(Terms.PRICE);
+            terms.types().stream()
+                    .skip(1)
+                    .forEach(type -> parameters.require(
+                            Terms.PRICE + "." + type,
+                            value -> value < alpha,
+                            "would make this type like higher fees",
+                            "Give less than " + Decimals.rounded(alpha, 6)));
+        }
+    }
+
+    @Override
+    public Parameters example() {
+        Map<String, Double> values = new LinkedHashMap<>();
+        terms.names().forEach(name -> values.put(name, name.equals(Terms.PRICE) ? -1.0 : 0.0));
+        return Parameters.of("an example", values);
+    }
+
+    @Override
+    public Set<String> columns() {
+        return new LinkedHashSet<>(terms.columns());
+    }
+
+    @Override
+    public Estimator estimator(String name, Setting options) {
+        return name.equals("gmm") ? new Gmm(terms, options) : new StaticLogit(terms, name.equals("static-iv"), options);
+    }
+
+    @Override
+    public Question question(String ask, Setting keys) {
+        return switch (ask) {
+            case "shares" -> new SharesQuestion(terms);
+            case "elasticities" -> new Elasticities(terms);
+            case "costs" -> new CostsQuestion(terms);
+            default -> new PolicyQuestion(terms, keys);
+        };
+    }
+
+    @Override
+    public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        return Optional.of(new ContractsGame(new Economy(terms, plan), parameters));
+    }
+}

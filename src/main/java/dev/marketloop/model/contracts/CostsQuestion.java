@@ -1,0 +1,64 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** The question {@code costs}. */
+record CostsQuestion(Terms terms) implements RowsQuestion {
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        Baseline baseline = new Baseline(terms, inquiry);
+        Products products = baseline.products;
+        double[] costs = costs(baseline, inquiry.parameters(), baseline.delta(inquiry.parameters()));
+        return Intervals.smooth(inquiry, terms.nonlinear(), parameters -> {
+                    double[] moved = parameters.equals(inquiry.parameters())
+                            ? costs
+                            : costs(baseline, parameters, baseline.delta(parameters));
+                    return Value.fields()
+                            .with("cost_mean", Accounts.mean(moved))
+                            .with("margin_mean", Accounts.mean(Matrices.plus(products.fee, -1, moved)));
+                })
+                .after(Value.fields().with("costs", products.listed(costs)).with("negative_share", negative(costs)))
+                .withWarnings(warnings(costs))
+                .withWarnings(terms.warnings());
+    }
+
+    /** By row. */
+    static double[] costs(Baseline baseline, Parameters parameters, double[] delta) {
+        List<Optional<double[]>> found = baseline.each(parameters, delta, Supply::costs);
+        return baseline.products.byRow(IntStream.range(0, found.size())
+                .mapToObj(
+                        m -> found.get(m)
+                                .orElseThrow(
+                                        () -> new Failure(
+                                                "in market "
+                                                        + Spelling.printable(baseline.products
+                                                                .markets
+                                                                .get(m)
+                                                                .name())
+                                                        + ", no costs were found at which the fees meet the carriers' first-order conditions.")))
+                .toList());
+    }
+
+    static List<String> warnings(double[] costs) {
+        return negative(costs) == 0
+                ? List.of()
+                : List.of(String.format(
+                        Locale.ROOT,
+                        "%.3g%% of the implied costs are negative. Carriers may not set fees as the model says, or utility.price may be too near 0.",
+                        100 * negative(costs)));
+    }
+
+    private static double negative(double[] costs) {
+        return (double) Arrays.stream(costs).filter(cost -> cost < 0).count() / costs.length;
+    }
+}

@@ -1,0 +1,119 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Value;
+import java.util.List;
+
+/**
+ * The question {@code elasticities}. A change in one offer reaches earlier choices only through its tick's log-sum, so one sweep for
+ * each tick serves all of that tick's products.
+ */
+record Elasticities(Terms terms) implements RowsQuestion {
+    private record Own(double[] fee, double[] handset) {}
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        Baseline baseline = new Baseline(terms, inquiry);
+        Own own = own(baseline, inquiry.parameters(), inquiry.progress());
+        return Intervals.smooth(inquiry, terms.nonlinear(), parameters -> {
+                    Own moved = parameters.equals(inquiry.parameters())
+                            ? own
+                            : own(baseline, parameters, inquiry.progress());
+                    return Value.fields()
+                            .with("fee_mean", Accounts.mean(moved.fee()))
+                            .with("handset_price_mean", Accounts.mean(moved.handset()));
+                })
+                .after(Value.fields()
+                        .with("fee", baseline.products.listed(own.fee()))
+                        .with("handset_price", baseline.products.listed(own.handset())))
+                .withWarnings(terms.warnings());
+    }
+
+    private static Own own(Baseline baseline, Parameters parameters, Progress progress) {
+        List<Own> markets = baseline.each(parameters, baseline.delta(parameters), types -> market(types, progress));
+        return new Own(
+                baseline.products.byRow(markets.stream().map(Own::fee).toList()),
+                baseline.products.byRow(markets.stream().map(Own::handset).toList()));
+    }
+
+    /** A fee counts as a handset price that is paid for the contract's expected, discounted length. */
+    private static Own market(List<Flows> types, Progress progress) {
+        Offers offers = types.get(0).plans.offers;
+        Shelf shelf = offers.shelf();
+        double[] share = Flows.total(types, type -> type.share);
+        double[] fee = new double[share.length];
+        double[] handset = new double[share.length];
+        for (Flows type : types) {
+            Taste taste = type.plans.taste;
+            for (int t = shelf.first; t < shelf.played; t++) {
+                progress.report(0);
+                double[] response = toLogSum(type, t);
+                for (int j = 0, cell = shelf.start[t]; j < response.length; j++, cell++) {
+                    double slope = -taste.weight()
+                            * taste.alpha()
+                            * (type.signed[cell] + type.plans.picked[cell] * response[j])
+                            / share[cell];
+                    fee[cell] += slope * type.plans.duration[cell] * offers.fee()[cell];
+                    handset[cell] += slope * offers.handset()[cell];
+                }
+            }
+        }
+        return new Own(shelf.gather(fee), shelf.gather(handset));
+    }
+
+    /** The derivatives of one tick's shares in that tick's log-sum of signing, when the change is foreseen. */
+    private static double[] toLogSum(Flows type, int tick) {
+        Plans plans = type.plans;
+        Shelf shelf = plans.offers.shelf();
+        double discount = plans.offers.terms().discount();
+        // By tick: the rise in the value of ending it with each holding, less the rise in its log-sum.
+        double[][] gains = new double[tick + 1][];
+        double[] gainsOutside = new double[tick + 1];
+        double[] rise = new double[shelf.start[tick + 1]];
+        double riseOutside = 0;
+        for (int t = tick; t >= 0; t--) {
+            double logSum = t == tick ? 1 : plans.pickedOutside[t] * riseOutside;
+            for (int cell = shelf.start[t]; cell < shelf.start[t + 1]; cell++) {
+                logSum += plans.picked[cell] * rise[cell];
+            }
+            gains[t] = new double[shelf.start[t + 1]];
+            for (int cell = 0; cell < gains[t].length; cell++) {
+                gains[t][cell] = rise[cell] - logSum;
+                rise[cell] =
+                        cell < shelf.start[t] ? discount * (logSum + keep(plans.odds[t][cell]) * gains[t][cell]) : 0;
+            }
+            gainsOutside[t] = riseOutside - logSum;
+            riseOutside = discount * (logSum + keep(plans.pickedOutside[t]) * gainsOutside[t]);
+        }
+        double[] moved = new double[rise.length];
+        double movedOutside = 0;
+        for (int t = 0; t <= tick; t++) {
+            double stays = keep(plans.pickedOutside[t]);
+            double staying = stays * (movedOutside + type.before[t].outside() * (1 - stays) * gainsOutside[t]);
+            double signers = movedOutside - staying;
+            for (int cell = 0; cell < shelf.start[t]; cell++) {
+                double kept = keep(plans.odds[t][cell]);
+                signers += moved[cell];
+                moved[cell] = kept * (moved[cell] + type.before[t].contracts()[cell] * (1 - kept) * gains[t][cell]);
+                signers -= moved[cell];
+            }
+            for (int cell = shelf.start[t]; cell < shelf.start[t + 1]; cell++) {
+                moved[cell] = plans.picked[cell] * (signers + type.signers[t] * gains[t][cell]);
+            }
+            movedOutside = staying + plans.pickedOutside[t] * (signers + type.signers[t] * gainsOutside[t]);
+        }
+        double[] response = new double[shelf.size(tick)];
+        for (int when = 0; when <= tick; when++) {
+            for (int j = 0; j < shelf.size(when); j++) {
+                response[j] += moved[shelf.start[when] + j];
+            }
+        }
+        return response;
+    }
+
+    private static double keep(double odds) {
+        return odds / (1 + odds);
+    }
+}

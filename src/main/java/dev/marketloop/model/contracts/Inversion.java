@@ -1,0 +1,140 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.numeric.Anderson;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Portable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * The search for the δ that reproduces one market's shares.
+ *
+ * @param delta in the observed cells; the best that was met, if the search failed
+ * @param gap the largest gap that is left between the logarithms of the shares
+ * @param worst the observed cell that has it
+ */
+record Inversion(double[] delta, double gap, int worst, int passes) {
+    static final double TOLERANCE = 1e-12;
+    private static final int MEMORY = 30;
+    /** The passes without progress after which a search gives up. */
+    private static final int PATIENCE = 25;
+    /** Above this gap the problem is so far from linear that past steps mislead. */
+    private static final double FAR = 0.3;
+
+    private static final double ROUGH = 1e-3;
+    private static final int MOST_STAGES = 40;
+
+    boolean solved() {
+        return gap <= TOLERANCE;
+    }
+
+    /** The offers' own δ is not used. */
+    static Inversion of(Offers offers, List<Taste> tastes, double[] shares, double[] start) {
+        Inversion direct = search(offers, tastes, shares, start, TOLERANCE);
+        if (direct.solved()) {
+            return direct;
+        }
+        // With a small α the problem is nearly static and easy, so α is raised by stages, each starting from the last.
+        int passes = direct.passes;
+        double reached = 0;
+        double stride = 0.25;
+        double[] delta = guess(offers, scaled(tastes, 0), shares);
+        double[] slope = Matrices.plus(guess(offers, tastes, shares), -1, delta);
+        for (int stage = 0; stage < MOST_STAGES && stride > 1e-3; stage++) {
+            double aim = Math.min(1, reached + stride);
+            double tolerance = aim == 1 ? TOLERANCE : ROUGH;
+            Inversion found =
+                    search(offers, scaled(tastes, aim), shares, Matrices.plus(delta, aim - reached, slope), tolerance);
+            passes += found.passes;
+            if (found.gap > tolerance) {
+                stride = (aim - reached) / 2;
+            } else if (aim == 1) {
+                return new Inversion(found.delta, found.gap, found.worst, passes);
+            } else {
+                slope = reached == 0
+                        ? slope
+                        : Matrices.plus(
+                                new double[slope.length], 1 / (aim - reached), Matrices.plus(found.delta, -1, delta));
+                delta = found.delta;
+                reached = aim;
+            }
+        }
+        return new Inversion(direct.delta, direct.gap, direct.worst, passes);
+    }
+
+    private static List<Taste> scaled(List<Taste> tastes, double factor) {
+        return tastes.stream()
+                .map(taste -> new Taste(taste.weight(), factor * taste.alpha(), taste.shift()))
+                .toList();
+    }
+
+    private static Inversion search(
+            Offers offers, List<Taste> tastes, double[] shares, double[] start, double tolerance) {
+        Anderson mixing = new Anderson(MEMORY, 1);
+        Inversion best = new Inversion(start, Double.POSITIVE_INFINITY, 0, 0);
+        double[] delta = start;
+        double mark = Double.POSITIVE_INFINITY;
+        for (int pass = 1, progress = 0; ; pass++) {
+            Forecast forecast =
+                    Forecast.of(offers.shelf(), delta, offers.terms().ar1());
+            List<Flows> types = Flows.of(offers.withDelta(forecast.path()), tastes, false);
+            double[] gaps = gaps(types, shares);
+            double gap = Matrices.largest(gaps);
+            if (gap < best.gap) {
+                best = new Inversion(
+                        delta,
+                        gap,
+                        IntStream.range(0, gaps.length)
+                                .filter(i -> Math.abs(gaps[i]) == gap)
+                                .findFirst()
+                                .orElse(0),
+                        pass);
+            }
+            if (gap < 0.7 * mark) {
+                mark = gap;
+                progress = pass;
+            }
+            if (gap <= tolerance || !Double.isFinite(gap) || pass - progress > PATIENCE) {
+                return new Inversion(best.delta, best.gap, best.worst, pass);
+            }
+            if (gap > FAR) {
+                mixing.forget();
+            }
+            delta = mixing.next(delta, InversionStep.of(types, forecast, gaps));
+        }
+    }
+
+    /** ln s − ln ŝ in the observed cells. */
+    static double[] gaps(List<Flows> types, double[] shares) {
+        double[] fitted = types.get(0).plans.offers.shelf().gather(Flows.total(types, type -> type.share));
+        Arrays.setAll(fitted, i -> Portable.log(shares[i] / fitted[i]));
+        return fitted;
+    }
+
+    /** δ = α · fee + (1 − β) ln(s/s_o), which would be near the mark if nothing ever changed. */
+    static double[] guess(Offers offers, List<Taste> tastes, double[] shares) {
+        Shelf shelf = offers.shelf();
+        double alpha = tastes.stream()
+                .mapToDouble(taste -> taste.weight() * taste.alpha())
+                .sum();
+        double shift = tastes.stream()
+                .mapToDouble(taste -> taste.weight() * taste.shift())
+                .sum();
+        double[] all = shelf.spread(shares);
+        double[] delta = new double[all.length];
+        for (int t = shelf.first; t < shelf.played; t++) {
+            double outside = 1
+                    - IntStream.range(shelf.start[t], shelf.start[t + 1])
+                            .filter(cell -> shelf.source[cell] == cell)
+                            .mapToDouble(cell -> all[cell])
+                            .sum();
+            for (int cell = shelf.start[t]; cell < shelf.start[t + 1]; cell++) {
+                delta[cell] = alpha * offers.fee()[cell]
+                        - shift
+                        + (1 - offers.terms().discount()) * Portable.log(all[cell] / outside);
+            }
+        }
+        return shelf.gather(delta);
+    }
+}

@@ -1,0 +1,269 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Value;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Groups;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Keys;
+import dev.marketloop.table.Table;
+import dev.marketloop.table.TickOrder;
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** The table {@code products}, checked and laid out by market. Its rows are those that are not marked {@code unobserved}. */
+final class Products {
+    static final String TABLE = "products";
+    static final String UNOBSERVED = "unobserved";
+    private static final int ABSENT = -1;
+    private static final int MARKED = -2;
+
+    /**
+     * One market.
+     *
+     * @param rows the row of each observed cell
+     * @param firstTick its first tick's place among all the data's
+     */
+    record Market(String name, Shelf shelf, int[] rows, List<String> carriers, int firstTick) {
+        double[] own(double[] byRow) {
+            double[] values = new double[rows.length];
+            Arrays.setAll(values, i -> byRow[rows[i]]);
+            return values;
+        }
+    }
+
+    final Terms terms;
+    final Table table;
+    final List<String> ticks;
+    final List<Market> markets = new ArrayList<>();
+    /** By row, the ticks since the product's first. */
+    final double[] age;
+
+    final double[] fee;
+    final double[] handset;
+    final double[] etf;
+
+    private final Table whole;
+    private final int[] kept;
+
+    Products(Terms terms, Data data) {
+        this.terms = terms;
+        whole = located(data.table(TABLE));
+        boolean[] marked = whole.has(UNOBSERVED) ? whole.flags(UNOBSERVED) : new boolean[whole.rows()];
+        kept = IntStream.range(0, marked.length).filter(row -> !marked[row]).toArray();
+        table = kept.length == marked.length ? whole : whole.select(kept);
+        age = new double[kept.length];
+        fee = table.numbers("fee");
+        handset = table.numbers("handset_price");
+        etf = table.numbers("etf");
+        for (int row = 0; row < etf.length; row++) {
+            if (etf[row] < 0) {
+                throw table.refuse(
+                        row, "the etf of " + name(row) + " is " + Decimals.exact(etf[row]), "Give 0 or more");
+            }
+        }
+        for (String column : List.of("share", "list_price", "rent", "delta")) {
+            if (table.has(column)) {
+                Column cells = table.column(column);
+                table.checkNumbers(column, row -> !cells.text(row).isEmpty());
+            }
+        }
+        Ids tickIds = new Ids();
+        int[] tickOf = whole.ids(Table.TICK, tickIds);
+        ticks = withoutGaps(TickOrder.sorted(tickIds.labels(), whole::refuse));
+        int[] places = new int[tickIds.size()];
+        IntStream.range(0, ticks.size())
+                .filter(t -> tickIds.find(ticks.get(t)) >= 0)
+                .forEach(t -> places[tickIds.find(ticks.get(t))] = t);
+        Arrays.setAll(tickOf, row -> places[tickOf[row]]);
+        int[] keptAt = new int[marked.length];
+        Arrays.fill(keptAt, MARKED);
+        IntStream.range(0, kept.length).forEach(row -> keptAt[kept[row]] = row);
+        Ids marketIds = new Ids();
+        Groups groups = Groups.of(whole.ids(Table.MARKET, marketIds), marketIds.size());
+        int[] productOf = whole.ids("product", new Ids());
+        whole.ids("carrier", new Ids());
+        for (int m = 0; m < groups.count(); m++) {
+            int[] rows = Arrays.stream(groups.rows(), groups.starts()[m], groups.starts()[m + 1])
+                    .boxed()
+                    .sorted(Comparator.comparingInt(row -> tickOf[row]))
+                    .mapToInt(row -> row)
+                    .toArray();
+            if (Arrays.stream(rows).anyMatch(row -> !marked[row])) {
+                markets.add(market(marketIds.labels().get(m), rows, tickOf, productOf, keptAt));
+            }
+        }
+    }
+
+    /** A file may leave out {@code market}. */
+    static Table located(Table table) {
+        return table.has(Table.MARKET) ? table : table.with(Table.MARKET, Column.Integers.constant(1, table.rows()));
+    }
+
+    /** Ticks that count periods or years show when one is missing from every market. Codes such as 200512 do not. */
+    private static List<String> withoutGaps(List<String> sorted) {
+        if (sorted.size() < 3 || !sorted.stream().allMatch(label -> label.matches("0|[1-9]\\d{0,3}"))) {
+            return sorted;
+        }
+        int[] numbers = sorted.stream().mapToInt(Integer::parseInt).toArray();
+        int step = IntStream.range(1, numbers.length)
+                .map(i -> numbers[i] - numbers[i - 1])
+                .reduce(
+                        0,
+                        (a, b) ->
+                                BigInteger.valueOf(a).gcd(BigInteger.valueOf(b)).intValue());
+        return IntStream.iterate(numbers[0], tick -> tick <= numbers[numbers.length - 1], tick -> tick + step)
+                .mapToObj(Integer::toString)
+                .toList();
+    }
+
+    /** {@code rows} are those of the whole table, by tick. */
+    private Market market(String name, int[] rows, int[] tickOf, int[] productOf, int[] keptAt) {
+        Map<Integer, Integer> numbers = new HashMap<>();
+        int[] firsts = Arrays.stream(rows)
+                .filter(row -> keptAt[row] >= 0 && numbers.putIfAbsent(productOf[row], numbers.size()) == null)
+                .toArray();
+        int opening = tickOf[firsts[0]];
+        int length = tickOf[rows[rows.length - 1]] - opening + 1;
+        Shelf.excess(terms, firsts.length, length).ifPresent(cause -> {
+            throw whole.refuse(
+                    "in market " + Spelling.printable(name) + ", " + cause,
+                    "Use longer ticks or fewer products, or shorten 'horizon' and 'lead_in'");
+        });
+        Column carrier = whole.column("carrier");
+        int[][] rowAt = new int[length][firsts.length];
+        Arrays.stream(rowAt).forEach(tick -> Arrays.fill(tick, ABSENT));
+        for (int row : rows) {
+            int j = numbers.getOrDefault(productOf[row], -1);
+            if (j < 0 || tickOf[row] < tickOf[firsts[j]]) {
+                continue;
+            }
+            if (rowAt[tickOf[row] - opening][j] != ABSENT) {
+                throw whole.refuse(
+                        row,
+                        name(whole, row) + " is listed twice",
+                        "Keep one row, or give the two products different names");
+            }
+            if (!carrier.text(row).equals(carrier.text(firsts[j]))) {
+                throw whole.refuse(
+                        row,
+                        name(whole, row) + " has the carrier " + Spelling.quote(carrier.text(row)) + ", but had "
+                                + Spelling.quote(carrier.text(firsts[j])),
+                        "A product is a handset on one carrier, so give each such pair its own name");
+            }
+            rowAt[tickOf[row] - opening][j] = keptAt[row];
+        }
+        List<boolean[]> seen = new ArrayList<>();
+        IntStream.Builder cells = IntStream.builder();
+        for (int t = 0, size = 0; t < length; t++) {
+            while (size < firsts.length && tickOf[firsts[size]] <= opening + t) {
+                size++;
+            }
+            seen.add(new boolean[size]);
+            for (int j = 0; j < size; j++) {
+                if (rowAt[t][j] == ABSENT && !terms.carry()) {
+                    throw whole.refuse(
+                            "product " + Spelling.quote(whole.column("product").text(firsts[j])) + " of market "
+                                    + Spelling.printable(name) + " has no row in tick "
+                                    + Spelling.printable(ticks.get(opening + t))
+                                    + ", but a product stays on sale once it has appeared",
+                            "Add the row, or put 'unobserved: carry' in the spec to keep it on sale as it was last seen");
+                }
+                if (rowAt[t][j] >= 0) {
+                    seen.get(t)[j] = true;
+                    cells.add(rowAt[t][j]);
+                    age[rowAt[t][j]] = opening + t - tickOf[firsts[j]];
+                }
+            }
+        }
+        Ids carriers = new Ids();
+        int[] carrierOf = Arrays.stream(firsts)
+                .map(row -> carriers.code(carrier.text(row)))
+                .toArray();
+        return new Market(
+                name,
+                new Shelf(terms, carrierOf, carriers.size(), seen),
+                cells.build().toArray(),
+                List.copyOf(carriers.labels()),
+                opening);
+    }
+
+    /** The rows of each market and tick. */
+    Groups marketTicks() {
+        return new Keys().groups(table, List.of(Table.MARKET, Table.TICK));
+    }
+
+    /** The shares, which only some uses need. */
+    double[] shares() {
+        double[] shares = table.numbers("share");
+        for (int row = 0; row < shares.length; row++) {
+            if (shares[row] <= 0) {
+                throw table.refuse(
+                        row,
+                        "the share of " + name(row) + " is " + Decimals.exact(shares[row]) + ", which no δ can give",
+                        "Give a share above 0, or remove the row and put 'unobserved: carry' in the spec");
+            }
+        }
+        double[] outside = outside(shares);
+        for (int row = 0; row < shares.length; row++) {
+            // Shares that were scaled to sum to 1 may miss it by rounding.
+            if (outside[row] <= 1e-9) {
+                throw table.refuse(
+                        row,
+                        "the shares of " + name(row) + " and the other products there sum to "
+                                + Decimals.rounded(1 - outside[row], 6),
+                        "Give each as a fraction of all consumers, those with no contract included, so that they sum to less than 1");
+            }
+        }
+        return shares;
+    }
+
+    /** For each row, the share of its market and tick that holds no product. */
+    double[] outside(double[] shares) {
+        Groups groups = marketTicks();
+        double[] outside = new double[shares.length];
+        for (int group = 0; group < groups.count(); group++) {
+            int[] rows = Arrays.copyOfRange(groups.rows(), groups.starts()[group], groups.starts()[group + 1]);
+            double left =
+                    1 - Arrays.stream(rows).mapToDouble(row -> shares[row]).sum();
+            Arrays.stream(rows).forEach(row -> outside[row] = left);
+        }
+        return outside;
+    }
+
+    /** One value for each row, from each market's own in its observed cells. */
+    double[] byRow(List<double[]> byMarket) {
+        double[] values = new double[table.rows()];
+        for (int m = 0; m < markets.size(); m++) {
+            int[] rows = markets.get(m).rows();
+            for (int i = 0; i < rows.length; i++) {
+                values[rows[i]] = byMarket.get(m)[i];
+            }
+        }
+        return values;
+    }
+
+    /** A list that lines up with the user's table, with nothing for a row that is marked unobserved. */
+    Value listed(double[] byRow) {
+        double[] values = new double[whole.rows()];
+        Arrays.fill(values, Double.NaN);
+        IntStream.range(0, kept.length).forEach(row -> values[kept[row]] = byRow[row]);
+        return Value.list(values);
+    }
+
+    String name(int row) {
+        return name(table, row);
+    }
+
+    private static String name(Table rows, int row) {
+        return "product " + Spelling.quote(rows.column("product").text(row)) + " in " + rows.marketAndTick(row);
+    }
+}

@@ -1,0 +1,165 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.econometrics.LinearGmm;
+import dev.marketloop.input.Decimals;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Workers;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.dense.row.MatrixFeatures_DDRM;
+import org.jspecify.annotations.Nullable;
+
+/** δ as a function of the price coefficient alone: at each value the shares are inverted, and the types' equations solved. */
+final class Profile {
+    private static final double STEP = 2e-4;
+    private static final double SETTLED = 1e-9;
+    private static final int MOST_STEPS = 60;
+
+    /** {@code values} are those of {@link Terms#nonlinear}. */
+    record Point(double[] values, double[] delta, TypeShares.Gaps gaps) {
+        double price() {
+            return values[0];
+        }
+    }
+
+    /**
+     * The derivatives at a point.
+     *
+     * @param delta δ's, for each value
+     * @param inverse of the Jacobian of the types' equations in the types' values
+     * @param along how all values move with the price coefficient while those equations hold
+     */
+    record Slopes(double[][] delta, DMatrixRMaj inverse, double[] along) {
+        /** The change in δ for this change in the values. */
+        double[] change(double[] move) {
+            return LinearGmm.residuals(
+                    delta, new double[delta[0].length], Matrices.plus(new double[move.length], -1, move));
+        }
+    }
+
+    private final Demand demand;
+    private final TypeShares types;
+    private final double[] shares;
+    private final Workers workers;
+    private final Runnable heartbeat;
+    private @Nullable Slopes latest;
+
+    Profile(Demand demand, TypeShares types, double[] shares, Workers workers, Runnable heartbeat) {
+        this.demand = demand;
+        this.types = types;
+        this.shares = shares;
+        this.workers = workers;
+        this.heartbeat = heartbeat;
+    }
+
+    /** From a cold start at these values. */
+    Point first(double[] values) throws Demand.NotInverted {
+        latest = null;
+        return settled(at(values, null));
+    }
+
+    /** From a point whose {@link #slopes} were taken. */
+    Point moved(Point from, Slopes slopes, double change) throws Demand.NotInverted {
+        latest = slopes;
+        return settled(step(from, slopes, Matrices.plus(new double[from.values().length], change, slopes.along())));
+    }
+
+    /** By central differences, since an inversion from so near takes few passes. */
+    Slopes slopes(Point point) throws Demand.NotInverted {
+        int size = point.values().length;
+        double[][] delta = new double[size][];
+        double[][] gaps = new double[size][];
+        for (int k = 0; k < size; k++) {
+            double step = STEP * unit(point, k);
+            double[] up = point.values().clone();
+            double[] down = point.values().clone();
+            up[k] += step;
+            down[k] -= step;
+            Point above =
+                    at(up, latest == null ? point.delta() : Matrices.plus(point.delta(), step, latest.delta()[k]));
+            Point below = at(down, Matrices.plus(point.delta(), 1, Matrices.plus(point.delta(), -1, above.delta())));
+            delta[k] = quotient(above.delta(), below.delta(), step);
+            gaps[k] = quotient(above.gaps().sums(), below.gaps().sums(), step);
+        }
+        DMatrixRMaj inverse = new DMatrixRMaj(size - 1, size - 1);
+        double[] along = new double[size];
+        along[0] = 1;
+        if (size > 1) {
+            CommonOps_DDRM.transpose(new DMatrixRMaj(Arrays.copyOfRange(gaps, 1, size)), inverse);
+            if (!CommonOps_DDRM.invert(inverse) || MatrixFeatures_DDRM.hasUncountable(inverse)) {
+                throw unsettled(point);
+            }
+            along = Matrices.plus(along, 1, cancelling(inverse, gaps[0]));
+        }
+        latest = new Slopes(delta, inverse, along);
+        return latest;
+    }
+
+    /** Newton's method on the types' equations, with new slopes only when the old ones have stopped serving. */
+    private Point settled(Point start) throws Demand.NotInverted {
+        Point point = start;
+        double before = Double.POSITIVE_INFINITY;
+        for (int round = 0; round < MOST_STEPS && point.values().length > 1; round++) {
+            Slopes slopes = latest == null ? slopes(point) : latest;
+            double[] move = cancelling(slopes.inverse(), point.gaps().sums());
+            if (length(point, move) <= SETTLED) {
+                return point;
+            }
+            if (length(point, move) > before / 4) {
+                slopes = slopes(point);
+                move = cancelling(slopes.inverse(), point.gaps().sums());
+            }
+            before = length(point, move);
+            point = step(point, slopes, Matrices.plus(new double[move.length], Math.min(1, 0.4 / before), move));
+        }
+        if (point.values().length > 1) {
+            throw unsettled(point);
+        }
+        return point;
+    }
+
+    private Point step(Point from, Slopes slopes, double[] move) throws Demand.NotInverted {
+        return at(Matrices.plus(from.values(), 1, move), Matrices.plus(from.delta(), 1, slopes.change(move)));
+    }
+
+    private Point at(double[] values, double @Nullable [] start) throws Demand.NotInverted {
+        heartbeat.run();
+        List<Taste> tastes = Taste.all(demand.products.terms, values);
+        double[] delta = demand.invert(tastes, shares, start, workers);
+        return new Point(values, delta, types.at(tastes, delta, workers));
+    }
+
+    /** The move of the types' values that takes these gaps to 0. */
+    private static double[] cancelling(DMatrixRMaj inverse, double[] gaps) {
+        return DoubleStream.concat(
+                        DoubleStream.of(0),
+                        Arrays.stream(Matrices.times(inverse, gaps)).map(x -> -x))
+                .toArray();
+    }
+
+    /** Price coefficients are measured against the first, and constants in units of utility. */
+    private static double unit(Point point, int k) {
+        return k > 0 && k % 2 == 0 ? 3 : -point.price();
+    }
+
+    private static double length(Point point, double[] move) {
+        return IntStream.range(0, move.length)
+                .mapToDouble(k -> Math.abs(move[k]) / unit(point, k))
+                .max()
+                .orElse(0);
+    }
+
+    private static double[] quotient(double[] above, double[] below, double step) {
+        return Matrices.plus(new double[above.length], 0.5 / step, Matrices.plus(above, -1, below));
+    }
+
+    private static Demand.NotInverted unsettled(Point point) {
+        return new Demand.NotInverted(
+                "at a utility.price of " + Decimals.rounded(point.price(), 4)
+                        + " no values of the types' parameters were found that match type_shares. Check that each share there is of its type's own consumers");
+    }
+}

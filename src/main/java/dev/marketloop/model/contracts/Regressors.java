@@ -1,0 +1,196 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.econometrics.Absorbed;
+import dev.marketloop.econometrics.LinearGmm;
+import dev.marketloop.econometrics.Rivals;
+import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.TwoStageLeastSquares;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.StepResult;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The columns and instruments of the linear part, net of the effects. All three estimators share them. */
+final class Regressors {
+    private static final double MANY_EFFECTS = 0.2;
+
+    final Products products;
+    final Absorbed effects;
+    final double[][] utility;
+    final int[] clusters;
+    /** With the first step's weight. */
+    final LinearGmm moments;
+
+    private final StandardErrors errors;
+    private final Map<String, double[]> excluded = new LinkedHashMap<>();
+
+    /** Least squares is not {@code instrumented}, and reads no instrument. */
+    Regressors(Products products, StandardErrors errors, boolean instrumented) {
+        this.products = products;
+        this.errors = errors;
+        Terms terms = products.terms;
+        Table table = products.table;
+        effects = new Absorbed(table, terms.effects());
+        double[][] raw = terms.utility().stream().map(table::numbers).toArray(double[][]::new);
+        utility = Arrays.stream(raw).map(effects::net).toArray(double[][]::new);
+        clusters = errors.cluster() == null
+                ? IntStream.generate(() -> ScoreVariance.ALONE)
+                        .limit(table.rows())
+                        .toArray()
+                : table.ids(errors.cluster(), new Ids());
+        if (instrumented) {
+            terms.instruments().stream()
+                    .filter(column -> !terms.utility().contains(column))
+                    .forEach(column -> excluded.put(column, table.numbers(column)));
+            if (terms.differentiation()) {
+                addDifferentiation(raw);
+            }
+        }
+        excluded.replaceAll((name, column) -> effects.net(column));
+        moments = LinearGmm.of(
+                Stream.concat(Arrays.stream(utility), excluded.values().stream())
+                        .toArray(double[][]::new),
+                clusters);
+    }
+
+    /** Refuses a spec that could not instrument the price, whatever the data. */
+    static void requireInstruments(Terms terms) {
+        if (!terms.differentiation() && terms.utility().containsAll(terms.instruments())) {
+            throw terms.setting()
+                    .get("instruments")
+                    .refuse(
+                            "there are too few instruments: the price needs at least one that is not in 'utility'",
+                            "List a column that moves costs but not tastes, or write instruments: differentiation");
+        }
+    }
+
+    static StandardErrors errors(Setting options) {
+        Setting se = options.get("se");
+        if (se.is("information")) {
+            throw se.refuse(
+                    "this estimator has no likelihood, and so no information",
+                    "Use se: robust, or se: {cluster: COLUMN}");
+        }
+        return se.given() ? StandardErrors.parse(se) : new StandardErrors(true, null);
+    }
+
+    /** The paper counts the rivals' similar handsets and takes their mean age. The distances in each column are added to those. */
+    private void addDifferentiation(double[][] raw) {
+        Rivals rivals = new Rivals(products.marketTicks(), products.table.ids("carrier", new Ids()));
+        Rivals.Pair similar = Rivals.similar(raw);
+        double[] count = rivals.sum(similar);
+        double[] age = rivals.sum((own, rival) -> similar.value(own, rival) * products.age[rival]);
+        Arrays.setAll(age, row -> age[row] / Math.max(1, count[row]));
+        excluded.put("the number of similar rivals", count);
+        excluded.put("the age of similar rivals", age);
+        for (int k = 0; k < raw.length; k++) {
+            if (!products.terms.utility().get(k).equals(Table.CONSTANT)) {
+                excluded.put(
+                        "the rivals' distance in " + products.terms.utility().get(k), rivals.distances(raw[k]));
+            }
+        }
+    }
+
+    /** What the static models take for a tick's price, net of the effects. */
+    double[] price(boolean wholeHandset) {
+        return effects.net(
+                Matrices.plus(products.fee, wholeHandset ? 1 : 1.0 / products.terms.term(), products.handset));
+    }
+
+    /** The columns of {@code utility}, and then one more. */
+    double[][] with(double[] last) {
+        return Stream.concat(Arrays.stream(utility), Stream.of(last)).toArray(double[][]::new);
+    }
+
+    /** Why these rows can give no estimate. Instruments that all fall away are refused, unless more rows are on their way. */
+    Optional<Estimate> obstacle(boolean interim) {
+        int rows = products.table.rows();
+        if (rows <= effects.levels() + utility.length + Math.max(1, excluded.size())) {
+            return Optional.of(Estimate.none(
+                    Status.WAITING, "there are too few rows for the columns, instruments and effects: " + rows, rows));
+        }
+        if (errors.cluster() != null && clusterCount() <= moments.size()) {
+            return Optional.of(Estimate.none(
+                    Status.WAITING,
+                    "clustered errors need more clusters than instruments, and there are " + clusterCount(),
+                    rows));
+        }
+        if (!moments.dropped().isEmpty() && moments.dropped().get(0) < utility.length) {
+            String name = products.terms.linear().get(moments.dropped().get(0));
+            return Optional.of(Estimate.none(
+                    Status.NOT_IDENTIFIED,
+                    StepResult.collinear(name).message() + (effects.levels() > 0 ? " within the effects" : ""),
+                    rows));
+        }
+        if (!excluded.isEmpty() && moments.size() == utility.length) {
+            String cause = "there are too few instruments: nothing is left of " + String.join(", ", dropped())
+                    + " beside 'utility' and the effects";
+            if (!interim) {
+                throw products.terms
+                        .setting()
+                        .get("instruments")
+                        .refuse(cause, "Add one that varies within the effects");
+            }
+            return Optional.of(Estimate.none(Status.WAITING, cause, rows));
+        }
+        return Optional.empty();
+    }
+
+    /** The estimate with the strength of its instruments, and with what should make the user doubt it. */
+    Estimate reviewed(Estimate estimate, double[] price) {
+        int rows = price.length;
+        List<String> warnings = new ArrayList<>();
+        errors.fewClusters(clusterCount()).ifPresent(warnings::add);
+        double share = (double) effects.levels() / rows;
+        if (share > MANY_EFFECTS) {
+            warnings.add(String.format(
+                    Locale.ROOT,
+                    "There are %,d effects for %,d rows. The errors make no allowance for them, and may need widening by %.0f%%.",
+                    effects.levels(),
+                    rows,
+                    100 / Math.sqrt(1 - share) - 100));
+        }
+        if (excluded.isEmpty()) {
+            return estimate.withWarnings(warnings);
+        }
+        if (!dropped().isEmpty()) {
+            warnings.add("These instruments add nothing to the other columns and the effects, and were left out: "
+                    + String.join(", ", dropped()) + ".");
+        }
+        double strength = (1 - share)
+                * new TwoStageLeastSquares(
+                                utility,
+                                new double[][] {price},
+                                excluded.values().toArray(double[][]::new),
+                                DoubleStream.generate(() -> 1).limit(rows).toArray())
+                        .firstStageF(utility.length, clusters);
+        TwoStageLeastSquares.weak(strength, Terms.PRICE).ifPresent(warnings::add);
+        return estimate.withStatistic(TwoStageLeastSquares.STRENGTH, strength).withWarnings(warnings);
+    }
+
+    private int clusterCount() {
+        return Arrays.stream(clusters).max().orElse(-1) + 1;
+    }
+
+    private List<String> dropped() {
+        List<String> names = List.copyOf(excluded.keySet());
+        return moments.dropped().stream()
+                .map(k -> Spelling.quote(names.get(k - utility.length)))
+                .toList();
+    }
+}

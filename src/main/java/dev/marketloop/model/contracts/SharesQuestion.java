@@ -1,0 +1,70 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Value;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** The question {@code shares}: the data's markets as the model plays them. */
+record SharesQuestion(Terms terms) implements RowsQuestion {
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        Baseline baseline = new Baseline(terms, inquiry);
+        Products products = baseline.products;
+        double[] delta = baseline.delta(inquiry.parameters());
+        List<double[]> shares = baseline.each(
+                inquiry.parameters(),
+                delta,
+                types -> types.get(0).plans.offers.shelf().gather(Flows.total(types, type -> type.share)));
+        return Intervals.smooth(inquiry, terms.nonlinear(), parameters -> {
+                    List<Accounts> markets = baseline.each(
+                            parameters, baseline.delta(parameters), types -> new Accounts(types, new double[0]));
+                    return Value.fields()
+                            .with("churn", byTick(products, markets, Accounts::churn))
+                            .with("etf_revenue", byTick(products, markets, market -> Accounts.total(market.etfRevenue)))
+                            .with(
+                                    "consumer_surplus",
+                                    markets.stream()
+                                            .mapToDouble(market -> market.surplus)
+                                            .average()
+                                            .orElseThrow());
+                })
+                .after(Value.fields()
+                        .with("shares", products.listed(products.byRow(shares)))
+                        .with("delta", products.listed(delta)))
+                .withWarnings(terms.warnings());
+    }
+
+    /** Means over the markets that have each tick. */
+    private static Value byTick(Products products, List<Accounts> markets, Function<Accounts, double[]> path) {
+        double[] sums = new double[products.ticks.size()];
+        double[] counts = new double[sums.length];
+        for (int m = 0; m < markets.size(); m++) {
+            double[] own = path.apply(markets.get(m));
+            for (int t = 0; t < own.length; t++) {
+                sums[products.markets.get(m).firstTick() + t] += own[t];
+                counts[products.markets.get(m).firstTick() + t]++;
+            }
+        }
+        Arrays.setAll(sums, t -> sums[t] / counts[t]);
+        return Value.list(sums);
+    }
+
+    @Override
+    public List<Exhibit> exhibits(Answer answer) {
+        Value intervals = answer.intervals();
+        return Stream.of("churn", "etf_revenue")
+                .<Exhibit>map(name -> new Exhibit.Line(
+                        name,
+                        "tick",
+                        answer.value().at(name).reals().toArray(),
+                        intervals == null
+                                ? new double[0]
+                                : intervals.at(name).reals().toArray()))
+                .toList();
+    }
+}

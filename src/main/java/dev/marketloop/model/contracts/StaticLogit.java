@@ -1,0 +1,115 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.econometrics.LinearGmm;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Status;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
+
+/** The estimators {@code static-ols} and {@code static-iv}, which take each tick's shares for fresh choices. */
+final class StaticLogit implements Estimator {
+    private final Terms terms;
+    private final boolean instrumented;
+    private final boolean wholeHandset;
+    private final StandardErrors errors;
+
+    StaticLogit(Terms terms, boolean instrumented, Setting options) {
+        this.terms = terms;
+        this.instrumented = instrumented;
+        wholeHandset = options.get("handset").choice("spread", "full").equals("full");
+        errors = Regressors.errors(options);
+    }
+
+    @Override
+    public Estimate fit(Data data, Fitting fitting) {
+        Regressors regressors = regressors(data);
+        double[] y = logOdds(regressors);
+        Optional<Estimate> obstacle = regressors.obstacle(fitting.interim());
+        if (obstacle.isPresent()) {
+            return obstacle.get();
+        }
+        double[] price = regressors.price(wholeHandset);
+        double[][] columns = regressors.with(price);
+        LinearGmm moments = instrumented ? regressors.moments : LinearGmm.of(columns, regressors.clusters);
+        if (moments.unidentified(columns) >= 0) {
+            return Estimate.none(
+                    Status.NOT_IDENTIFIED,
+                    (instrumented ? "no instrument moves the price" : "the price does not vary")
+                            + " once 'utility' and the effects are held fixed",
+                    y.length);
+        }
+        // The price comes first among the parameters.
+        double[][] ordered = Stream.concat(Stream.of(price), Arrays.stream(regressors.utility))
+                .toArray(double[][]::new);
+        double[] point = moments.coefficients(ordered, y);
+        double[] residuals = LinearGmm.residuals(ordered, y, point);
+        DMatrixRMaj covariance = Matrices.sandwich(moments.sensitivity(ordered), moments.variance(residuals));
+        return regressors.reviewed(
+                Estimate.normal(
+                        names(),
+                        point,
+                        new Estimate.Covariance(covariance, null),
+                        y.length,
+                        criterion(regressors, residuals)),
+                price);
+    }
+
+    /** ln s − ln s_o, net of the effects. */
+    static double[] logOdds(Regressors regressors) {
+        double[] shares = regressors.products.shares();
+        double[] outside = regressors.products.outside(shares);
+        return regressors.effects.net(IntStream.range(0, shares.length)
+                .mapToDouble(row -> Portable.log(shares[row] / outside[row]))
+                .toArray());
+    }
+
+    @Override
+    public double objective(Data data, Parameters parameters, Workers workers) {
+        Regressors regressors = regressors(data);
+        double[] y = Matrices.plus(logOdds(regressors), -parameters.get(Terms.PRICE), regressors.price(wholeHandset));
+        return criterion(regressors, LinearGmm.residuals(regressors.utility, y, parameters.get(terms.linear())));
+    }
+
+    private double criterion(Regressors regressors, double[] residuals) {
+        return instrumented ? regressors.moments.objective(residuals) : Matrices.dot(residuals, residuals);
+    }
+
+    private Regressors regressors(Data data) {
+        if (instrumented) {
+            Regressors.requireInstruments(terms);
+        }
+        return new Regressors(new Products(terms, data), errors, instrumented);
+    }
+
+    private List<String> names() {
+        return Stream.concat(Stream.of(Terms.PRICE), terms.linear().stream()).toList();
+    }
+
+    @Override
+    public boolean estimates(String parameter) {
+        return names().contains(parameter);
+    }
+
+    @Override
+    public boolean windowable() {
+        return false;
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(new WholeHistories(terms, errors.cluster()));
+    }
+}

@@ -1,0 +1,70 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.numeric.Anderson;
+import dev.marketloop.numeric.Matrices;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** Costs from fees, and fees from costs, in the carriers' open-loop equilibrium. */
+final class Supply {
+    private static final double TOLERANCE = 1e-9;
+    private static final int MEMORY = 15;
+    private static final int MOST_STEPS = 300;
+
+    private Supply() {}
+
+    /** The observed cells' costs at which the fees meet the first-order conditions. */
+    static Optional<double[]> costs(List<Flows> types) {
+        Offers offers = types.get(0).plans.offers;
+        Margins margins = new Margins(types);
+        return margins.solve(margins.guess(), offers.shelf()::spread)
+                .map(found -> Matrices.plus(offers.shelf().gather(offers.fee()), -1, found));
+    }
+
+    /**
+     * The flows at the fees that carriers would set, found from those of {@code start}; empty if there were none.
+     *
+     * @param costs in the observed cells
+     * @param play the flows, with durations, when the observed cells have the given fees
+     */
+    static Optional<List<Flows>> equilibrium(double[] start, double[] costs, Function<double[], List<Flows>> play) {
+        double[] fees = start;
+        double[] found = new double[0];
+        Anderson mixing = null;
+        double before = Double.POSITIVE_INFINITY;
+        for (int round = 0; round < MOST_STEPS; round++) {
+            List<Flows> types = play.apply(fees);
+            Offers offers = types.get(0).plans.offers;
+            Margins margins = new Margins(types);
+            double[] earned = Matrices.plus(offers.fee(), -1, offers.shelf().spread(costs));
+            Optional<double[]> solved = margins.solve(round == 0 ? margins.guess() : found, free -> {
+                double[] all = earned.clone();
+                IntStream.range(0, free.length).forEach(i -> all[margins.free[i]] = free[i]);
+                return all;
+            });
+            if (solved.isEmpty()) {
+                return Optional.empty();
+            }
+            found = solved.get();
+            // The free cells are the last of the observed ones.
+            double[] step = new double[fees.length];
+            for (int i = 0; i < found.length; i++) {
+                step[step.length - found.length + i] = (found[i] - earned[margins.free[i]]) / 2;
+            }
+            double size = Matrices.largest(step);
+            if (size <= TOLERANCE * Matrices.largest(found)) {
+                return Optional.of(types);
+            }
+            if (mixing == null) {
+                mixing = new Anderson(MEMORY, 0.5 / types.get(0).plans.taste.alpha());
+            } else if (size > 2 * before) {
+                mixing.forget();
+            }
+            before = size;
+            fees = mixing.next(fees, step);
+        }
+        return Optional.empty();
+    }
+}

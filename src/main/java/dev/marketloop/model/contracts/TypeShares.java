@@ -1,0 +1,168 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.input.Spelling;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Keys;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+
+/** The table {@code type_shares}, and the two equations that it gives each type after the first: equation (6). */
+final class TypeShares {
+    static final String TABLE = "type_shares";
+
+    /** {@code fee} is the mean of the carrier's fees there. */
+    private record Row(int type, int tick, int carrier, double share, double fee) {}
+
+    private final Demand demand;
+    private final int size;
+    private final List<List<Row>> byMarket = new ArrayList<>();
+    /** Fees are measured from their mean in their own spread, which leaves the solution as it is. */
+    private final double[] centres;
+
+    private final double[] spreads;
+
+    TypeShares(Demand demand, Data data) {
+        this.demand = demand;
+        Products products = demand.products;
+        int types = products.terms.weights().length;
+        size = 2 * (types - 1);
+        products.markets.forEach(market -> byMarket.add(new ArrayList<>()));
+        if (types > 1) {
+            read(Products.located(data.table(TABLE)));
+        }
+        centres = new double[types];
+        spreads = new double[types];
+        for (int type = 1; type < types; type++) {
+            int own = type;
+            double[] fees = byMarket.stream()
+                    .flatMap(List::stream)
+                    .filter(row -> row.type() == own)
+                    .mapToDouble(Row::fee)
+                    .toArray();
+            centres[type] = Arrays.stream(fees).average().orElse(0);
+            spreads[type] = Math.sqrt(Arrays.stream(fees)
+                    .map(fee -> (fee - centres[own]) * (fee - centres[own]))
+                    .average()
+                    .orElse(0));
+        }
+    }
+
+    private void read(Table table) {
+        Products products = demand.products;
+        List<String> types = products.terms.types();
+        Ids markets = new Ids();
+        products.markets.forEach(market -> markets.code(market.name()));
+        Ids ticks = new Ids();
+        products.ticks.forEach(ticks::code);
+        double[] shares = table.numbers("share");
+        Keys keys = new Keys();
+        int[] key = keys.code(table, List.of(Table.MARKET, Table.TICK, "type", "carrier"));
+        int[] whole = new Keys().code(table, List.of(Table.MARKET, Table.TICK, "type"));
+        boolean[] met = new boolean[keys.size()];
+        double[] sums = new double[keys.size()];
+        List<double[]> fees = products.markets.stream()
+                .map(market -> market.shelf().spread(market.own(products.fee)))
+                .toList();
+        for (int row = 0; row < shares.length; row++) {
+            String type = table.column("type").text(row);
+            String carrier = table.column("carrier").text(row);
+            String place = "type " + Spelling.quote(type) + " with carrier " + Spelling.quote(carrier) + " in "
+                    + table.marketAndTick(row);
+            sums[whole[row]] += shares[row];
+            if (!types.contains(type)) {
+                throw table.refuse(row, "the spec has no type " + Spelling.quote(type), Spelling.suggest(type, types));
+            }
+            if (shares[row] < 0 || sums[whole[row]] > 1 + 1e-3) {
+                throw table.refuse(
+                        row,
+                        "the share of " + place
+                                + (shares[row] < 0 ? " is negative" : " takes that type's shares above 1"),
+                        "Give fractions of the type's own consumers");
+            }
+            if (met[key[row]]) {
+                throw table.refuse(row, place + " is listed twice", "Keep one row");
+            }
+            met[key[row]] = true;
+            int m = markets.find(table.column(Table.MARKET).text(row));
+            Optional<Row> found = m < 0
+                    ? Optional.empty()
+                    : row(
+                            products.markets.get(m),
+                            fees.get(m),
+                            types.indexOf(type),
+                            ticks.find(table.column(Table.TICK).text(row)),
+                            carrier,
+                            shares[row]);
+            if (found.isEmpty() && shares[row] > 0) {
+                throw table.refuse(
+                        row, "'products' has nothing on sale for " + place, "Check the names, or remove the row");
+            }
+            found.filter(one -> one.type() > 0).ifPresent(one -> byMarket.get(m).add(one));
+        }
+    }
+
+    private static Optional<Row> row(
+            Products.Market market, double[] fees, int type, int dataTick, String name, double share) {
+        Shelf shelf = market.shelf();
+        int tick = shelf.first + dataTick - market.firstTick();
+        int carrier = market.carriers().indexOf(name);
+        return tick < shelf.first || tick >= shelf.played
+                ? Optional.empty()
+                : IntStream.range(0, shelf.size(tick))
+                        .filter(j -> shelf.carrier[j] == carrier)
+                        .mapToDouble(j -> fees[shelf.start[tick] + j])
+                        .average()
+                        .stream()
+                        .mapToObj(fee -> new Row(type, tick, carrier, share, fee))
+                        .findFirst();
+    }
+
+    /** Why the rows cannot fix some type's two parameters, if so. */
+    Optional<String> obstacle() {
+        return IntStream.range(1, spreads.length)
+                .filter(type -> !(spreads[type] > 1e-9 * Math.abs(centres[type])))
+                .mapToObj(type -> "the type "
+                        + Spelling.quote(demand.products.terms.types().get(type))
+                        + " needs rows in type_shares whose carriers' mean fees differ")
+                .findFirst();
+    }
+
+    /** The equations' sums, and their variance if the gaps are independent. */
+    record Gaps(double[] sums, DMatrixRMaj variance) {}
+
+    Gaps at(List<Taste> tastes, double[] delta, Workers workers) {
+        double[] sums = new double[size];
+        DMatrixRMaj variance = new DMatrixRMaj(size, size);
+        for (List<double[]> market : workers.map(size == 0 ? 0 : byMarket.size(), m -> terms(m, tastes, delta))) {
+            for (double[] term : market) {
+                sums = Matrices.plus(sums, 1, term);
+                Matrices.addOuter(variance, 1, term);
+            }
+        }
+        return new Gaps(sums, variance);
+    }
+
+    private List<double[]> terms(int m, List<Taste> tastes, double[] delta) {
+        Offers offers = demand.at(m, delta);
+        List<double[][]> fitted = Flows.of(offers, tastes.subList(1, tastes.size()), false).stream()
+                .map(type -> offers.shelf().byCarrier(type.share))
+                .toList();
+        return byMarket.get(m).stream()
+                .map(row -> {
+                    double[] term = new double[size];
+                    double gap = row.share() - fitted.get(row.type() - 1)[row.tick()][row.carrier()];
+                    term[2 * row.type() - 2] = gap;
+                    term[2 * row.type() - 1] = gap * (row.fee() - centres[row.type()]) / spreads[row.type()];
+                    return term;
+                })
+                .toList();
+    }
+}

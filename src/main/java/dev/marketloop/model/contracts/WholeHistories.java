@@ -1,0 +1,35 @@
+package dev.marketloop.model.contracts;
+
+import dev.marketloop.model.Observations;
+import dev.marketloop.table.Table;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntPredicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** An observation is a market over all its ticks, since every offer there bears on every share. */
+record WholeHistories(Terms terms, @Nullable String cluster) implements Observations {
+    @Override
+    public String unit() {
+        return "market";
+    }
+
+    @Override
+    public Part part(Table table) {
+        Map<String, IntPredicate> used = new LinkedHashMap<>();
+        IntPredicate seen = table.has(Products.UNOBSERVED)
+                ? row -> table.column(Products.UNOBSERVED).number(row) != 1
+                : row -> true;
+        Stream<String> columns = table.name().equals(Products.TABLE)
+                ? Stream.of(
+                                List.of("product", "fee", "handset_price", "etf"),
+                                terms.columns(),
+                                Stream.ofNullable(cluster).toList())
+                        .flatMap(List::stream)
+                : Stream.of("type");
+        Stream.concat(Stream.of("carrier", "share"), columns).forEach(column -> used.put(column, seen));
+        return new Part(List.of(Table.MARKET), used, Split.NEVER, List.of());
+    }
+}

@@ -1,0 +1,10 @@
+/**
+ * Forward-looking subscribers under termination fees, after Cullen, Schutz and Shcherbakov. Equation numbers are those of
+ * {@code docs/models/contracts.md}.
+ */
+@API(status = API.Status.INTERNAL)
+@NullMarked
+package dev.marketloop.model.contracts;
+
+import org.apiguardian.api.API;
+import org.jspecify.annotations.NullMarked;
