@@ -18,13 +18,13 @@ simulation:
   ticks: 16
   pricing: equilibrium   # so the costs that the questions recover are the true ones
   cost: {const: 0.3, wage: 0.02, parts: 0.01}
-  etf: 0.25
+  etf: 0.45
   handset_price: 0.13
   list_price: 0.3
   rent: 0.04
   covariates:
     quality: {normal: [0, 1]}
-    wage: {normal: [0, 1]}
+    wage: {normal: [0, 1], per: firm}   # a lasting cost of each product
     parts: {normal: [0, 1]}
 
 estimators: [gmm, static-iv, static-ols]

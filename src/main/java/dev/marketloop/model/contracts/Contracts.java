@@ -75,7 +75,8 @@ public final class Contracts implements Model {
                             "gmm",
                             "inverts the shares for δ, and makes ξ orthogonal to the instruments",
                             "steps",
-                            "se"),
+                            "se",
+                            "start"),
                     Term.of("static-ols", "a plain logit by least squares, for comparison", "handset", "se"),
                     Term.of("static-iv", "the same by two-stage least squares", "handset", "se")),
             List.of(
@@ -158,7 +159,7 @@ public final class Contracts implements Model {
                   cost: {const: 0.3, wage: 0.02, parts: 0.01}
                   covariates:
                     quality: {normal: [0, 1]}
-                    wage: {normal: [0, 1]}
+                    wage: {normal: [0, 1], per: firm}   # a lasting cost of each product
                     parts: {normal: [0, 1]}
 
                 # To estimate from your own file, with `marketloop fit FILE`:

@@ -72,6 +72,22 @@ final class Demand {
         return products.byRow(found.stream().map(Inversion::delta).toList());
     }
 
+    /** δ to three digits or so, from a start that is near it. */
+    Optional<double[]> roughly(List<Taste> tastes, double[] shares, double[] start, Workers workers) {
+        List<Inversion> found = workers.map(
+                priced.size(),
+                m -> Inversion.search(
+                        priced.get(m),
+                        tastes,
+                        products.markets.get(m).own(shares),
+                        products.markets.get(m).own(start),
+                        Inversion.ROUGH));
+        return found.stream().allMatch(one -> one.gap() <= Inversion.ROUGH)
+                ? Optional.of(
+                        products.byRow(found.stream().map(Inversion::delta).toList()))
+                : Optional.empty();
+    }
+
     /** Refuses prices whose forecasts never settle. */
     void checkPrices() {
         checkSlopes("fee", products.fee);

@@ -22,12 +22,19 @@ import org.jspecify.annotations.Nullable;
 final class Gmm implements Estimator {
     private final Terms terms;
     private final int steps;
+    /** NaN unless the user gives one. */
+    private final double start;
+
     private final StandardErrors errors;
 
     Gmm(Terms terms, Setting options) {
         this.terms = terms;
         steps = options.get("steps").integer(1, 2, 2);
         errors = Regressors.errors(options);
+        start = options.get("start").number(Double.NaN);
+        if (start >= 0) {
+            throw options.get("start").refuse("a price coefficient is negative", "Give a number below 0");
+        }
     }
 
     @Override
@@ -69,8 +76,7 @@ final class Gmm implements Estimator {
             return estimate;
         }
         return unsettled(demand, "delta", search.delta(), fitting)
-                .orElseGet(() ->
-                        regressors.reviewed(estimate, regressors.price(false)).withWarnings(terms.warnings()));
+                .orElseGet(() -> estimate.withWarnings(terms.warnings()));
     }
 
     /** A run's first few ticks may give any slope, so a refit only waits. */
@@ -86,6 +92,10 @@ final class Gmm implements Estimator {
         double[] values = new double[terms.nonlinear().size()];
         if (earlier != null && earlier.names().equals(terms.names()) && earlier.point()[0] < 0) {
             return Arrays.copyOf(earlier.point(), values.length);
+        }
+        if (start < 0) {
+            values[0] = start;
+            return values;
         }
         double[][] columns = regressors.with(regressors.price(false));
         double slope = regressors.moments.unidentified(columns) >= 0

@@ -9,9 +9,11 @@ import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -20,17 +22,20 @@ import org.ejml.dense.row.CommonOps_DDRM;
 
 /** One fit's Gauss-Newton search over the price coefficient, with {@code utility} concentrated out: equation (5). */
 final class GmmSearch {
-    /** The search ends when its next step is this share of a standard error. */
+    /** The search ends when its next step is this share of a standard error, or of a twentieth of α if that is less. */
     private static final double SETTLED = 1e-5;
     /** A shorter step is taken on trust, since its gain is lost in the inversion's rounding. */
     private static final double TRUSTED = 1e-2;
 
     private static final int MOST_STEPS = 60;
     private static final int MOST_HALVINGS = 8;
+    private static final double[][] WALKS = {{0.85, 0.7, 0.5}, {1.15, 1.3, 1.5, 1.75, 2}};
+    private static final int PARTS = 200;
 
     private final Regressors regressors;
     private final Profile profile;
     private final int rows;
+    private final boolean interim;
     private int inversions;
     private int iterations;
     private double[] delta = new double[0];
@@ -50,6 +55,7 @@ final class GmmSearch {
     GmmSearch(Regressors regressors, Demand demand, TypeShares types, double[] shares, Estimator.Fitting fitting) {
         this.regressors = regressors;
         rows = shares.length;
+        interim = fitting.interim();
         double usual = 10.0 * (2 * demand.products.terms.nonlinear().size() + 1);
         profile = new Profile(
                 demand,
@@ -78,7 +84,16 @@ final class GmmSearch {
                 place = minimise(place, moments);
             }
             delta = place.point().delta();
-            Estimate estimate = estimate(place, moments);
+            Estimate estimate = regressors.reviewed(estimate(place, moments), columns(place.slopes())[0]);
+            if (!interim) {
+                estimate = estimate.withWarnings(
+                        rival(
+                                        place,
+                                        moments,
+                                        ((Estimate.Point) estimate.parameters().get(0)).se())
+                                .stream()
+                                .toList());
+            }
             return steps == 1 ? estimate : tested(estimate, moments.size() - regressors.utility.length - 1);
         } catch (Demand.NotInverted e) {
             return Estimate.none(Status.NOT_CONVERGED, String.valueOf(e.getMessage()), rows);
@@ -102,7 +117,7 @@ final class GmmSearch {
     private Place minimise(Place start, LinearGmm moments) throws Demand.NotInverted, Stopped {
         Place place = start;
         double lastPrice = Double.NaN;
-        double lastStep = Double.NaN;
+        double lastSlope = Double.NaN;
         for (int round = 0; round < MOST_STEPS; round++, iterations++) {
             double price = place.point().price();
             double[][] columns = columns(place.slopes());
@@ -111,12 +126,19 @@ final class GmmSearch {
                         Status.NOT_IDENTIFIED,
                         "no instrument moves the price once 'utility' and the effects are held fixed");
             }
-            double step = moments.coefficients(
-                            columns, regressors.effects.net(place.point().delta()))[0];
+            DMatrixRMaj sensitivity = moments.sensitivity(columns);
             double[] residuals = residuals(place.point(), moments);
-            double error = Math.sqrt(Matrices.sandwich(moments.sensitivity(columns), moments.variance(residuals))
-                    .get(0, 0));
-            if (Math.abs(step) <= SETTLED * Math.min(error, -price) || Math.abs(step) <= -1e-9 * price) {
+            double curvature = 1
+                    / CommonOps_DDRM.multTransB(sensitivity, sensitivity, null).get(0, 0);
+            double slope = -curvature * Matrices.times(sensitivity, moments.moments(residuals))[0];
+            // Gauss-Newton leaves out δ's own curvature, which the last two slopes show.
+            double measured = (slope - lastSlope) / (price - lastPrice);
+            double step = -slope / (measured > curvature / 5 ? measured : curvature);
+            double scale = Math.min(
+                    -price / 20,
+                    Math.sqrt(Matrices.sandwich(sensitivity, moments.variance(residuals))
+                            .get(0, 0)));
+            if (Math.abs(step) <= Math.max(SETTLED * scale, -1e-9 * price)) {
                 return place;
             }
             if (price > 1e-4 * start.point().price()) {
@@ -124,17 +146,14 @@ final class GmmSearch {
                         Status.NOT_CONVERGED,
                         "the fit keeps improving as utility.price nears 0, so these instruments do not find that demand falls with price");
             }
-            // Gauss-Newton leaves out δ's curvature, which the last two steps show.
-            double stretch = (price - lastPrice) / (lastStep - step);
             lastPrice = price;
-            lastStep = step;
-            step *= stretch > 0.1 && stretch < 5 ? stretch : 1;
+            lastSlope = slope;
             Profile.Point next = descend(
                     place,
-                    Math.max(price, Math.min(-0.75 * price, step)),
+                    Math.max(0.6 * price, Math.min(-0.75 * price, step)),
                     moments,
                     moments.objective(residuals),
-                    error);
+                    scale);
             place = new Place(next, profile.slopes(next));
         }
         throw new Stopped(
@@ -144,14 +163,13 @@ final class GmmSearch {
     }
 
     /** A failed inversion counts as a step too far. */
-    private Profile.Point descend(Place from, double whole, LinearGmm moments, double objective, double error)
+    private Profile.Point descend(Place from, double whole, LinearGmm moments, double objective, double scale)
             throws Demand.NotInverted, Stopped {
         double step = whole;
         for (int halving = 0; halving <= MOST_HALVINGS; halving++, step /= 2) {
             try {
                 Profile.Point next = profile.moved(from.point(), from.slopes(), step);
-                if (Math.abs(whole) < TRUSTED * Math.min(error, -next.price())
-                        || moments.objective(residuals(next, moments)) < objective) {
+                if (Math.abs(whole) < TRUSTED * scale || moments.objective(residuals(next, moments)) < objective) {
                     return next;
                 }
             } catch (Demand.NotInverted e) {
@@ -164,6 +182,38 @@ final class GmmSearch {
                 Status.NOT_CONVERGED,
                 "the search stalled at a utility.price of "
                         + Decimals.rounded(from.point().price(), 4) + ". The instruments may be too weak");
+    }
+
+    /** The moments can turn back as α grows, so that a second value fits as well. A walk to half and to twice the estimate looks for one. */
+    private Optional<String> rival(Place place, LinearGmm used, double error) {
+        double[] residuals = residuals(place.point(), used);
+        LinearGmm moments = used.reweighted(residuals).orElse(used);
+        double price = place.point().price();
+        double least = moments.objective(residuals(place.point(), moments)) + Normal.Z95 * Normal.Z95;
+        double found = Double.NaN;
+        for (double[] factors : WALKS) {
+            Profile.Point before = place.point();
+            for (Profile.Point point : profile.walk(before, place.slopes(), factors)) {
+                double[] from = moments.moments(residuals(before, moments));
+                double[] change = Matrices.plus(moments.moments(residuals(point, moments)), -1, from);
+                // Between two stops, the moments are taken as straight.
+                for (int part = 1; part <= PARTS; part++) {
+                    double[] between = Matrices.plus(from, (double) part / PARTS, change);
+                    double there = before.price() + (point.price() - before.price()) * part / PARTS;
+                    if (Math.abs(there - price) > 2 * Normal.Z95 * error
+                            && rows * Matrices.dot(between, between) < least) {
+                        least = rows * Matrices.dot(between, between);
+                        found = there;
+                    }
+                }
+                before = point;
+            }
+        }
+        return Double.isNaN(found)
+                ? Optional.empty()
+                : Optional.of(
+                        "A utility.price near " + Decimals.rounded(found, 3)
+                                + " fits about as well or better, so do not trust the interval. Instruments that last over time, or that tell of the next tick's fees, separate the two. The option 'start' searches from there.");
     }
 
     /** Minus ξ's derivatives in the price coefficient and in {@code utility}. */

@@ -22,7 +22,7 @@ record Inversion(double[] delta, double gap, int worst, int passes) {
     /** Above this gap the problem is so far from linear that past steps mislead. */
     private static final double FAR = 0.3;
 
-    private static final double ROUGH = 1e-3;
+    static final double ROUGH = 1e-3;
     private static final int MOST_STAGES = 40;
 
     boolean solved() {
@@ -69,8 +69,8 @@ record Inversion(double[] delta, double gap, int worst, int passes) {
                 .toList();
     }
 
-    private static Inversion search(
-            Offers offers, List<Taste> tastes, double[] shares, double[] start, double tolerance) {
+    /** One search from the start, with no rescue. */
+    static Inversion search(Offers offers, List<Taste> tastes, double[] shares, double[] start, double tolerance) {
         Anderson mixing = new Anderson(MEMORY, 1);
         Inversion best = new Inversion(start, Double.POSITIVE_INFINITY, 0, 0);
         double[] delta = start;

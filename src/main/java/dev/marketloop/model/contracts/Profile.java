@@ -4,8 +4,10 @@ import dev.marketloop.econometrics.LinearGmm;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -66,6 +68,30 @@ final class Profile {
     Point moved(Point from, Slopes slopes, double change) throws Demand.NotInverted {
         latest = slopes;
         return settled(step(from, slopes, Matrices.plus(new double[from.values().length], change, slopes.along())));
+    }
+
+    /** Rough points at these multiples of the price coefficient, as far as they are easy to find. The types' values follow their slopes. */
+    List<Point> walk(Point from, Slopes slopes, double[] factors) {
+        List<Point> points = new ArrayList<>();
+        Point last = from;
+        double[] slope = slopes.change(slopes.along());
+        for (double factor : factors) {
+            heartbeat.run();
+            double change = factor * from.price() - last.price();
+            double[] values = Matrices.plus(last.values(), change, slopes.along());
+            Optional<double[]> delta = demand.roughly(
+                    Taste.all(demand.products.terms, values),
+                    shares,
+                    Matrices.plus(last.delta(), change, slope),
+                    workers);
+            if (delta.isEmpty()) {
+                break;
+            }
+            slope = quotient(delta.get(), last.delta(), change / 2);
+            last = new Point(values, delta.get(), from.gaps());
+            points.add(last);
+        }
+        return points;
     }
 
     /** By central differences, since an inversion from so near takes few passes. */

@@ -151,7 +151,7 @@ final class Regressors {
         return Optional.empty();
     }
 
-    /** The estimate with the strength of its instruments, and with what should make the user doubt it. */
+    /** The estimate with the strength of its instruments, and with what should make the user doubt it. {@code price} is what the price coefficient multiplies. */
     Estimate reviewed(Estimate estimate, double[] price) {
         int rows = price.length;
         List<String> warnings = new ArrayList<>();
