@@ -70,7 +70,7 @@ public final class Bench {
                 Decimals.exact(target));
     }
 
-    static void atMost(String what, double ratio, double target) {
+    public static void atMost(String what, double ratio, double target) {
         System.out.printf(
                 Locale.ROOT,
                 "%-6s %s: %.2f (target: at most %s)%n",

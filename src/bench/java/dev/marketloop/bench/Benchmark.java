@@ -1,5 +1,6 @@
 package dev.marketloop.bench;
 
+import dev.marketloop.model.contracts.ContractsSpeed;
 import dev.marketloop.model.entry.BoundsSpeed;
 import dev.marketloop.model.entry.ListingEquilibria;
 import java.util.LinkedHashMap;
@@ -25,6 +26,9 @@ public final class Benchmark {
         sections.put("entry-full", EntryFits::full);
         sections.put("replay", () -> Speed.withBroker(() -> Replaying.run(Speed.broker())));
         sections.put("equilibria", ListingEquilibria::run);
+        sections.put("contracts", ContractsSpeed::passes);
+        sections.put("inversion", ContractsSpeed::inversion);
+        sections.put("contracts-full", ContractsSpeed::full);
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);

@@ -1,14 +1,8 @@
 package dev.marketloop.bench;
 
-import dev.marketloop.files.CsvWriter;
 import dev.marketloop.study.Study;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 
 /** Whole {@code fit} processes on the entry paper's two problems, each to a confidence set. */
 final class EntryFits {
@@ -50,32 +44,7 @@ final class EntryFits {
     }
 
     private static double seconds(String text, int warmUps, int rounds) {
-        return Bench.inScratch(folder -> {
-            Path study = folder.resolve("study.yaml");
-            try (CsvWriter file = new CsvWriter(folder.resolve("firms.csv"))) {
-                file.append(Bench.rows(Study.parse(text, "study", folder, List.of()))
-                        .table("firms"));
-                Files.writeString(study, text + "data: {firms: firms.csv}\n");
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-            List<String> lines = new ArrayList<>();
-            double seconds = Bench.sideBySide(warmUps, rounds, () -> fit(study, lines))[0];
-            lines.forEach(Bench::note);
-            return seconds;
-        });
-    }
-
-    private static double fit(Path study, List<String> lines) {
-        lines.clear();
-        long start = System.nanoTime();
-        if (Bench.process(
-                        List.of("./marketloop", "fit", study.toString()),
-                        Map.of("MARKETLOOP_JAVA_OPTS", "-Xmx2g"),
-                        lines::add)
-                != 0) {
-            throw new IllegalStateException("fit failed: " + lines);
-        }
-        return Bench.secondsSince(start);
+        return WholeFit.seconds(
+                text, Bench.rows(Study.parse(text, "study", Path.of(""), List.of())), "2g", warmUps, rounds);
     }
 }

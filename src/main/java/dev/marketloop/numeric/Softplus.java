@@ -10,7 +10,7 @@ public final class Softplus {
     private static final double[] SERIES = new double[8 * 2048];
 
     static {
-        for (int step = 0; step < REACH * PER_UNIT; step++) {
+        for (int step = 0; step <= REACH * PER_UNIT; step++) {
             double odds = StrictMath.exp(-(double) step / PER_UNIT);
             // The slope is −p, where p' = p² − p gives each term of p from those before it.
             double[] p = new double[TERMS];

@@ -175,7 +175,14 @@ class QuestionsTest {
                 Value.fields(),
                 List.of());
         Question.Inquiry inquiry = new Question.Inquiry(
-                Parameters.of("test", Map.of("a", 2.0)), null, set, Map.of(), null, true, Workers.ALONE, Progress.NONE);
+                Parameters.of("test", Map.of("a", 2.0)),
+                Fixtures.oligopoly().estimators().get(0).estimator(),
+                set,
+                Map.of(),
+                null,
+                true,
+                Workers.ALONE,
+                Progress.NONE);
         Question.Answer answer = Intervals.smooth(
                 inquiry,
                 at -> Value.fields().with("square", at.get("a") * at.get("a")).withCount("rows", 3));

@@ -11,7 +11,7 @@ import java.util.List;
  * each tick serves all of that tick's products.
  */
 record Elasticities(Terms terms) implements RowsQuestion {
-    private record Own(double[] fee, double[] handset) {}
+    record Own(double[] fee, double[] handset) {}
 
     @Override
     public Answer answer(Inquiry inquiry) {
@@ -39,7 +39,7 @@ record Elasticities(Terms terms) implements RowsQuestion {
     }
 
     /** A fee counts as a handset price that is paid for the contract's expected, discounted length. */
-    private static Own market(List<Flows> types, Progress progress) {
+    static Own market(List<Flows> types, Progress progress) {
         Offers offers = types.get(0).plans.offers;
         Shelf shelf = offers.shelf();
         double[] share = Flows.total(types, type -> type.share);

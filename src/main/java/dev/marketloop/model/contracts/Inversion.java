@@ -75,6 +75,8 @@ record Inversion(double[] delta, double gap, int worst, int passes) {
         Inversion best = new Inversion(start, Double.POSITIVE_INFINITY, 0, 0);
         double[] delta = start;
         double mark = Double.POSITIVE_INFINITY;
+        double damping = 1;
+        double[] last = new double[0];
         for (int pass = 1, progress = 0; ; pass++) {
             Forecast forecast =
                     Forecast.of(offers.shelf(), delta, offers.terms().ar1());
@@ -98,10 +100,18 @@ record Inversion(double[] delta, double gap, int worst, int passes) {
             if (gap <= tolerance || !Double.isFinite(gap) || pass - progress > PATIENCE) {
                 return new Inversion(best.delta, best.gap, best.worst, pass);
             }
+            double[] step = InversionStep.of(types, forecast, gaps);
             if (gap > FAR) {
                 mixing.forget();
+                // A step that turns back on the last one has overshot.
+                damping = last.length > 0 && Matrices.dot(step, last) < 0
+                        ? Math.max(0.1, damping / 2)
+                        : Math.min(1, 1.2 * damping);
+                last = step;
+                delta = Matrices.plus(delta, damping * Math.min(1, 1 / Matrices.largest(step)), step);
+            } else {
+                delta = mixing.next(delta, step);
             }
-            delta = mixing.next(delta, InversionStep.of(types, forecast, gaps));
         }
     }
 

@@ -1,0 +1,251 @@
+package dev.marketloop.model.contracts;
+
+import static dev.marketloop.model.contracts.ContractsSamples.TYPES;
+import static dev.marketloop.model.contracts.ContractsSamples.ask;
+import static dev.marketloop.model.contracts.ContractsSamples.changed;
+import static dev.marketloop.model.contracts.ContractsSamples.numbers;
+import static dev.marketloop.model.contracts.ContractsSamples.rows;
+import static dev.marketloop.model.contracts.ContractsSamples.study;
+import static dev.marketloop.model.contracts.ContractsSamples.terms;
+import static dev.marketloop.model.contracts.ContractsSamples.withColumn;
+import static dev.marketloop.model.contracts.ContractsSamples.withDelta;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.marketloop.Coverage;
+import dev.marketloop.Fixtures;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.InputException;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Tick;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+class GmmTest {
+    private static final Data ROWS = rows(study());
+
+    private static Data with(String column, int row, double value) {
+        double[] values = ROWS.table(Products.TABLE).numbers(column);
+        values[row] = value;
+        return withColumn(ROWS, column, values);
+    }
+
+    private static Data without(IntPredicate dropped) {
+        return changed(
+                ROWS,
+                table -> table.select(IntStream.range(0, table.rows())
+                        .filter(dropped.negate())
+                        .toArray()));
+    }
+
+    private static void refused(Study study, Data data, String... words) {
+        assertThatThrownBy(() -> Fixtures.fit(study, data))
+                .isInstanceOf(InputException.class)
+                .hasMessageContainingAll(words);
+    }
+
+    @Test
+    void brokenRowsAreRefusedByProductAndTick() {
+        refused(study(), without(row -> row == 49), "A.h2", "tick 3", "unobserved: carry");
+        refused(study(), without(row -> row / 24 == 4), "A.h1", "tick 5", "unobserved: carry");
+        refused(study(), with("share", 49, 0), "A.h2", "tick 3", "above 0");
+        refused(study(), with("share", 49, -0.1), "A.h2", "tick 3");
+        refused(study(), with("share", 49, 0.9), "A.h1", "tick 3", "less than 1");
+        refused(study(), with("etf", 49, -1), "A.h2", "tick 3");
+        refused(
+                study(),
+                changed(
+                        ROWS,
+                        table -> table.select(IntStream.rangeClosed(0, table.rows())
+                                .map(row -> row % table.rows())
+                                .toArray())),
+                "A.h1",
+                "twice");
+        refused(study("spec.instruments=[quality]"), ROWS, "too few instruments");
+        refused(
+                study("spec.instruments=[wage]", "spec.utility=[quality]", "spec.effects=[market*product]"),
+                ROWS,
+                "too few instruments",
+                "wage");
+    }
+
+    @Test
+    void aCarriedProductStaysOutOfTheMoments() {
+        Estimate carried = Fixtures.fit(study("spec.unobserved=carry"), without(row -> row == 49));
+        assertThat(carried.observations()).isEqualTo(ROWS.rows() - 1);
+        assertThat(carried.point())
+                .containsExactly(
+                        Fixtures.fit(study(), with(Products.UNOBSERVED, 49, 1)).point());
+    }
+
+    @Test
+    void theOrderOfRowsAndTheUnitOfMoneyDoNotMatter() {
+        Data shuffled = changed(ROWS, table -> {
+            Table other = table.select(IntStream.range(0, table.rows())
+                    .map(row -> row * 101 % table.rows())
+                    .toArray());
+            for (String column : List.of("fee", "handset_price", "etf")) {
+                other = other.with(
+                        column,
+                        new Column.Reals(Arrays.stream(other.numbers(column))
+                                .map(money -> 1000 * money)
+                                .toArray()));
+            }
+            return other;
+        });
+        Estimate.Point plain = Fixtures.point(Fixtures.fit(study(), ROWS), Terms.PRICE);
+        Estimate.Point dollars = Fixtures.point(Fixtures.fit(study(), shuffled), Terms.PRICE);
+        assertThat(1000 * dollars.estimate()).isCloseTo(plain.estimate(), within(1e-5));
+        assertThat(1000 * dollars.se()).isCloseTo(plain.se(), within(1e-5));
+    }
+
+    @Test
+    void aFailedInversionSaysWhereAndGivesNoEstimate() {
+        Estimate estimate = Fixtures.fit(study("spec.future=constant"), with("handset_price", 49, 1e6));
+        assertThat(estimate.status()).isEqualTo(Status.NOT_CONVERGED);
+        assertThat(estimate.parameters()).isEmpty();
+        assertThat(estimate.message()).contains("no δ was found", "product", "tick");
+    }
+
+    @Test
+    void weakInstrumentsAndASecondMinimumAreWarnedOf() {
+        assertThat(Fixtures.fit(study(), ROWS).warnings()).isEmpty();
+        Study idle = study("simulation.cost={const: 0.3}", "estimators=[static-iv]");
+        assertThat(Fixtures.fit(idle, rows(idle)).warnings()).anyMatch(warning -> warning.contains("weak"));
+        // Passing cost shocks predict fees well, but the moments that they give turn back near the truth.
+        List<String> warnings = IntStream.rangeClosed(1, 6)
+                .mapToObj(seed -> study(
+                        "simulation.covariates.wage={normal: [0, 1]}", "spec.horizon=10", "simulation.seed=" + seed))
+                .flatMap(passing -> Fixtures.fit(passing, rows(passing)).warnings().stream())
+                .toList();
+        assertThat(warnings)
+                .anyMatch(warning -> warning.contains("weak"))
+                .anyMatch(warning -> warning.contains("fits about as well"));
+    }
+
+    @Test
+    void instrumentsFromRivalsFindThePriceWhereFeesAnswerToThem() {
+        Study study = study("spec.instruments=differentiation", "estimators=[static-iv]");
+        Regressors regressors = new Regressors(new Products(terms(study), ROWS), new StandardErrors(true, null), true);
+        assertThat(regressors.moments.size()).isEqualTo(5);
+        double[] quality = ROWS.table(Products.TABLE).numbers("quality");
+        double[] distances = IntStream.range(0, quality.length)
+                .mapToDouble(row -> IntStream.range(row / 12 * 12, row / 12 * 12 + 12)
+                        .filter(rival -> rival / 4 != row / 4)
+                        .mapToDouble(rival -> Math.pow(quality[rival] - quality[row], 2))
+                        .sum())
+                .toArray();
+        // A column that lies among the instruments is all explained by them.
+        assertThat(regressors.moments.objective(distances))
+                .isCloseTo(Matrices.dot(distances, distances), withinPercentage(1e-8));
+    }
+
+    @Test
+    void typesAreRecovered() {
+        Study study = study(TYPES).with(List.of("spec.horizon=20", "simulation.consumers=100000"));
+        Estimate estimate = Fixtures.fit(study, rows(study));
+        assertThat(estimate.names()).hasSize(5);
+        for (String name : estimate.names()) {
+            Estimate.Point point = Fixtures.point(estimate, name);
+            assertThat(point.estimate()).as(name).isCloseTo(study.parameters().get(name), within(4 * point.se()));
+            assertThat(point.se()).isLessThan(0.5);
+        }
+    }
+
+    /** Each fit takes its newest tick for the last, so it forecasts what consumers in fact foresee. */
+    @Test
+    void theErrorOfAFitInMidRunFades() {
+        Study study = study(
+                "simulation.ticks=40",
+                "simulation.markets=4",
+                "simulation.xi=0",
+                "spec.future=constant",
+                "simulation.consumers=100000",
+                "estimators=[{gmm: {steps: 1}}]");
+        List<Tick> ticks = Fixtures.play(study);
+        double[] errors = IntStream.of(5, 10, 20, 40)
+                .mapToDouble(last -> Fixtures.fit(study, Fixtures.rows(ticks.subList(0, last)))
+                                .point()[0]
+                        + 8)
+                .toArray();
+        System.out.println("Errors of utility.price after 5, 10, 20 and 40 of 40 ticks: " + Arrays.toString(errors));
+        assertThat(Math.abs(errors[2])).isLessThan(Math.abs(errors[0]) / 2);
+        assertThat(Math.abs(errors[3])).isLessThan(0.02);
+    }
+
+    @Tag("slow")
+    @Test
+    void gmmCoversTheTruthAndStaticLeastSquaresDoesNot() {
+        Coverage gmm = new Coverage();
+        Coverage ols = new Coverage();
+        Coverage policy = new Coverage();
+        try (Workers workers = new Workers(2)) {
+            workers.map(100, r -> {
+                Study study = study(
+                        "simulation.seed=" + (r + 1),
+                        "simulation.consumers=100000",
+                        "simulation.markets=4",
+                        "spec.horizon=20",
+                        "estimators=[gmm, static-ols]",
+                        "questions=[{name: ban, ask: policy, etf: 0}]");
+                Data data = rows(study);
+                Result result = Batch.fit(study, data, 1);
+                gmm.add(result.estimates().get("gmm").estimate(), study.parameters());
+                ols.add(result.estimates().get("static-ols").estimate(), study.parameters());
+                Value truth = ask(study, withDelta(study, data), "policy", "etf: 0");
+                for (String[] path : new String[][] {
+                    {"difference", "consumer_surplus"}, {"difference", "profit"}, {"offsetting_fee_rise"}
+                }) {
+                    double[] interval = numbers(result.toValue().at("intervals", "ban"), path);
+                    policy.add(String.join("/", path), interval[0], interval[1], numbers(truth, path)[0]);
+                }
+                return r;
+            });
+        }
+        gmm.assertNominal("contracts, gmm", 0.90, 0.99);
+        policy.assertNominal("contracts, policy", 0.90, 0.99);
+        System.out.println("Coverage of static-ols's price coefficient: " + ols.rate(Terms.PRICE));
+        assertThat(ols.rate(Terms.PRICE)).isLessThan(0.5);
+    }
+
+    @Tag("slow")
+    @Test
+    void intervalsWithTypesCoverTheTruth() {
+        Coverage coverage = new Coverage();
+        try (Workers workers = new Workers(2)) {
+            workers.map(100, r -> {
+                Study study = study(TYPES)
+                        .with(List.of("simulation.seed=" + (r + 1), "simulation.consumers=100000", "spec.horizon=8"));
+                // A survey of each type, whose errors are independent.
+                Data data = rows(study);
+                Table types = data.table(TypeShares.TABLE);
+                Random random = new Random(r);
+                Column noisy = new Column.Reals(Arrays.stream(types.numbers("share"))
+                        .map(share -> share * (1 + 0.05 * random.nextGaussian()))
+                        .toArray());
+                coverage.add(
+                        Fixtures.fit(study, Data.of(data.table(Products.TABLE), types.with("share", noisy))),
+                        study.parameters());
+                return r;
+            });
+        }
+        coverage.assertNominal("contracts, gmm with types", 0.90, 0.99);
+    }
+}
