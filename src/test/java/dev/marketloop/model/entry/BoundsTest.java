@@ -28,6 +28,7 @@ import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -169,6 +170,56 @@ class BoundsTest {
                 assertThat(seen + side.applyAsDouble(0)).isBetween(lower - 0.004, (simulated ? upper : lower) + 0.004);
             }
         }
+    }
+
+    /** Nine firms are past the limits for following every branch, and for giving every outcome its bands. */
+    @Test
+    void sampledBranchesGiveTheBoundsThatEveryLineUpDoes() {
+        String firms = IntStream.rangeClosed(1, 9)
+                .mapToObj(j -> "{firm: " + j + ", quality: 1, wage: 0, rent: 0}")
+                .collect(Collectors.joining(", "));
+        Study study = study(
+                PRICING,
+                "simulation.markets=2000",
+                "simulation.firms=9",
+                "parameters.fixed.const=4.7",
+                "parameters.sigma.fixed=1",
+                "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {uniform: [1, 1]}, wage: {uniform: [0, 0]}, rent: {uniform: [0, 0]}}",
+                "questions=[{ask: bounds, size: 900, draws: 3000, firms: [" + firms + "]}]");
+        Value plain = Marketloop.solve(study, 1).answers().get("bounds").value();
+        Payoffs spec = payoffs(study);
+        Markets markets = Markets.of(spec, rows(study));
+        BoundsEstimator estimator = new BoundsEstimator(spec, false, Setting.absent("", ""));
+        List<String> names = spec.names(markets.names);
+        double[] gaps = estimator
+                .criterion(
+                        markets,
+                        new Cells(spec, markets),
+                        Limits.none(names),
+                        estimator.shocks(markets, 20, Workers.ALONE),
+                        Workers.ALONE)
+                .gaps(study.parameters().get(names));
+        Events events = new Events(spec, markets);
+        assertThat(Arrays.stream(events.outcomes).mapToObj(events::banded)).contains(true, false);
+        // Sums over the outcomes with the same number of entrants, since single ones are rare.
+        double[][] found = new double[2][10];
+        double[][] expected = new double[2][10];
+        for (int y : events.outcomes) {
+            int entrants = Integer.bitCount(y);
+            double seen = Arrays.stream(markets.outcome).filter(own -> own == y).count() / 2000.0;
+            for (int end = 0; end < 2; end++) {
+                int side = end;
+                double gap = IntStream.range(events.starts[events.slots[y]], events.starts[events.slots[y] + 1])
+                                .mapToDouble(event -> gaps[2 * event + side])
+                                .sum()
+                        / (events.banded(y) ? entrants : 1);
+                found[end][entrants] += end == 0 ? seen + gap : seen - gap;
+                expected[end][entrants] +=
+                        Fixtures.number(plain, (end == 0 ? "lower/" : "upper/") + Payoffs.digits(y, 9));
+            }
+        }
+        assertThat(found[0]).containsExactly(expected[0], within(0.003));
+        assertThat(found[1]).containsExactly(expected[1], within(0.015));
     }
 
     @Test
