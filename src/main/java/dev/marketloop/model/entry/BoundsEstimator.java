@@ -1,8 +1,8 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.Bootstrap;
 import dev.marketloop.econometrics.Inequalities;
 import dev.marketloop.econometrics.LeastSquares;
+import dev.marketloop.econometrics.Resamples;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
@@ -54,12 +54,8 @@ final class BoundsEstimator implements Estimator {
         this.spec = spec;
         this.simulated = simulated;
         this.options = options;
-        resamples = options.get("resamples").integer(0, 100_000, 100);
+        resamples = Resamples.count(options.get("resamples"));
         seed = options.get("seed").longInteger(1);
-        if (resamples > 0 && resamples < 19) {
-            throw options.get("resamples")
-                    .refuse("so few cannot give a 95% set", "Give 19 or more, or 0 to skip the confidence set");
-        }
         if (options.get("draws").given() && !simulated && !spec.pricing()) {
             throw options.get("draws").refuse("the bounds of linear payoffs are exact, and take no draws", "Remove it");
         }
@@ -197,7 +193,7 @@ final class BoundsEstimator implements Estimator {
     }
 
     private double critical(SetFit fit, SetFit.Outline set, Markets markets, Workers workers) {
-        return fit.critical(set, new Bootstrap(seed, markets.count), resamples, workers, 0.45);
+        return fit.critical(set, Resamples.bootstrap(seed, markets.count), resamples, workers, 0.45);
     }
 
     Criterion criterion(Markets markets, Cells cells, Limits limits, ShockDraws shocks, Workers workers) {

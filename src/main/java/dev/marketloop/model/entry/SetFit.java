@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.Bootstrap;
 import dev.marketloop.econometrics.Inequalities;
+import dev.marketloop.econometrics.Resamples;
 import dev.marketloop.econometrics.SetSearch;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Matrices;
@@ -113,7 +113,7 @@ final class SetFit {
      * Chernozhukov, Hong and Tamer's tolerance: the 95% quantile, over resamples, of the largest Q* − min Q* on the set. A
      * resample moves each gap by what it does at the minimiser, and its least Q* is that of the gaps linearised there.
      */
-    double critical(Outline set, Bootstrap bootstrap, int resamples, Workers workers, double until) {
+    double critical(Outline set, Resamples bootstrap, int resamples, Workers workers, double until) {
         Criterion.Noise noise = full.noise(centre.point());
         if (noise.sparse(bootstrap.units())) {
             // The truth's Q is at most the noise, whichever bounds are tight.
@@ -135,13 +135,17 @@ final class SetFit {
                     IntStream.range(first, Math.min(resamples, first + full.batch()))
                             .mapToObj(bootstrap::counts)
                             .toList());
-            List<Double> found = workers.map(batch.size(), b -> rise(batch.get(b), model, changes, set.tolerance()));
+            List<Double> found = Resamples.each(
+                    batch.size(),
+                    workers,
+                    share -> progress.report(done),
+                    b -> rise(batch.get(b), model, changes, set.tolerance()));
             for (int b = 0; b < found.size(); b++) {
                 rises[first + b] = found.get(b);
             }
             done = from + (until - from) * (first + found.size()) / resamples;
         }
-        return Math.max(set.tolerance(), Bootstrap.quantile(rises, 0.95));
+        return Math.max(set.tolerance(), Resamples.quantile(rises, 0.95));
     }
 
     /** Pushes each end outward from the furthest point that is known to be in the set. */

@@ -11,8 +11,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.Marketloop;
-import dev.marketloop.econometrics.Bootstrap;
 import dev.marketloop.econometrics.Inequalities;
+import dev.marketloop.econometrics.Resamples;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
@@ -114,7 +114,7 @@ class BoundsTest {
                                 + " wage: {uniform: [1, 1]}, rent: {uniform: [1, 1]}}"))) {
             Table table = rows(study).table("firms");
             Problem problem = Problem.of(study, Data.of(table), false, 3);
-            int[] counts = new Bootstrap(1, problem.markets().count).counts(0);
+            int[] counts = Resamples.bootstrap(1, problem.markets().count).counts(0);
             Table weighted = table.with(
                     "weight",
                     new Column.Integers(IntStream.range(0, table.rows())
