@@ -6,6 +6,7 @@ import dev.marketloop.numeric.Workers;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.DoubleConsumer;
 import java.util.function.IntFunction;
 
 /**
