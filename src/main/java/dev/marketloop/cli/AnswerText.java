@@ -77,6 +77,9 @@ final class AnswerText {
 
     private void fields(String label, Value.Fields map, @Nullable Value interval) {
         List<String> columns = sharedKeys(map);
+        if (columns.isEmpty() && compared(label, map, interval)) {
+            return;
+        }
         if (columns.isEmpty()) {
             map.fields().forEach((name, field) -> rows(within(label, name), field, part(interval, name)));
             return;
@@ -93,6 +96,44 @@ final class AnswerText {
             table(label, names, columns, cell);
         }
         apart();
+    }
+
+    /** Large maps that are alike, such as a policy's two sides, go side by side. What they nest comes last, with no intervals. */
+    private boolean compared(String label, Value.Fields map, @Nullable Value interval) {
+        List<String> sides = map.fields().keySet().stream()
+                .filter(name -> singleKeys(map.at(name)).size() > MOST_COLUMNS)
+                .toList();
+        Set<List<String>> keys =
+                sides.stream().map(name -> singleKeys(map.at(name))).collect(Collectors.toSet());
+        if (ranges || sides.size() < 2 || sides.size() > MOST_COLUMNS || keys.size() > 1) {
+            return false;
+        }
+        table(
+                label,
+                keys.iterator().next(),
+                sides,
+                (key, name) -> shown(map.at(name, key), part(part(interval, name), key)));
+        grids.add(new TextGrid());
+        map.fields().forEach((name, field) -> {
+            if (!sides.contains(name)) {
+                rows(within(label, name), field, part(interval, name));
+            }
+        });
+        for (String side : sides) {
+            ((Value.Fields) map.at(side)).fields().forEach((name, field) -> {
+                if (!single(field)) {
+                    grids.add(new TextGrid());
+                    rows(within(within(label, side), name), field, null);
+                }
+            });
+        }
+        if (interval != null
+                && sides.stream()
+                        .anyMatch(side -> singleKeys(map.at(side)).size()
+                                < ((Value.Fields) map.at(side)).fields().size())) {
+            grids.add(new TextGrid().add("The parts' intervals are in --json and in the report."));
+        }
+        return true;
     }
 
     private void table(String label, List<String> rows, List<String> columns, BinaryOperator<String> cell) {

@@ -6,6 +6,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.simulation.Ending;
 import java.util.ArrayList;
@@ -120,9 +121,16 @@ final class ResultText {
                 " ",
                 "objective=" + Decimals.rounded(estimate.objective(), 9)
                         + estimate.statistics().fields().entrySet().stream()
-                                .map(statistic ->
-                                        " " + statistic.getKey() + "=" + AnswerText.cell(statistic.getValue(), null))
+                                .map(statistic -> statistic(statistic.getKey(), statistic.getValue()))
                                 .collect(Collectors.joining())));
+    }
+
+    private static String statistic(String name, Value value) {
+        return value instanceof Value.Fields parts
+                ? parts.fields().entrySet().stream()
+                        .map(part -> statistic(name + "." + part.getKey(), part.getValue()))
+                        .collect(Collectors.joining())
+                : " " + name + "=" + AnswerText.cell(value, null);
     }
 
     private void answer(String name, Question.Answer answer) {

@@ -91,4 +91,9 @@ public interface Estimator {
             return new Fitting(workers, null, false, progress);
         }
     }
+
+    /** Warnings for every answer that rests on its estimates. */
+    default List<String> answerWarnings() {
+        return List.of();
+    }
 }

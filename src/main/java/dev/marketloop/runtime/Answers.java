@@ -61,6 +61,7 @@ final class Answers {
                 own.report(0);
                 List<String> cautions =
                         run == null ? asked.question().cautions(rowsOf.apply(asked.estimator())) : List.of();
+
                 answered.put(asked.name(), answer(asked, own).withWarnings(cautions));
             } catch (InputException e) {
                 unanswered.put(asked.name(), new Result.Unanswered(Failure.describe(e), 2));
@@ -91,6 +92,7 @@ final class Answers {
 
         String place = "the estimates of " + Spelling.quote(asked.estimator());
         List<String> notes = new ArrayList<>();
+        List<String> inherited = asked.judgesFit() ? List.of() : estimator.answerWarnings();
         List<String> kept = asked.question().keeps().stream()
                 .filter(study.parameters()::has)
                 .toList();
@@ -109,7 +111,7 @@ final class Answers {
                     + "; this answer uses only the steps that it finished.");
         }
         try {
-            return at.apply(estimated, asked.intervals()).withNotes(notes);
+            return at.apply(estimated, asked.intervals()).withNotes(notes).withWarnings(inherited);
         } catch (InputException e) {
             if (estimate.status() != Status.CONVERGED) {
                 throw new Failure(
@@ -126,6 +128,7 @@ final class Answers {
             }
             return at.apply(study.parameters().with(estimated), false)
                     .withNotes(notes)
+                    .withWarnings(inherited)
                     .withWarnings(List.of(
                             "It has no intervals, as these were not estimated and come from the study's parameters: "
                                     + String.join(", ", borrowed) + "."));

@@ -35,6 +35,11 @@ public record AskedQuestion(
                 underived(question, ask.name().equals("what-if") && !plan.startsFromData(), estimator));
     }
 
+    /** Whether it asks about the fit itself, and not about the market. */
+    public boolean judgesFit() {
+        return setting.get("ask").is("objective") || setting.get("ask").is("test");
+    }
+
     public Question.Answer answer(Question.Inquiry inquiry) {
         return question.answer(inquiry).withWarnings(warnings);
     }

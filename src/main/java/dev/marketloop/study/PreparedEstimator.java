@@ -135,6 +135,11 @@ record PreparedEstimator(Estimator inner, Preparation preparation) implements Es
         return inner.cautions(plan);
     }
 
+    @Override
+    public List<String> answerWarnings() {
+        return inner.answerWarnings();
+    }
+
     private Preparation.Prepared prepare(Data data) {
         return preparation.apply(data, inner.observations().orElse(null));
     }

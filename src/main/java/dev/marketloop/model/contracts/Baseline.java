@@ -4,6 +4,7 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.numeric.Workers;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -47,5 +48,14 @@ final class Baseline {
     <T> List<T> each(Parameters parameters, double[] delta, Function<List<Flows>, T> work) {
         List<Taste> tastes = Taste.all(products.terms, parameters);
         return workers.map(products.markets.size(), m -> work.apply(Flows.of(demand.at(m, delta), tastes, true)));
+    }
+
+    List<String> warnings(Question.Inquiry inquiry) {
+        List<String> warnings = new ArrayList<>(products.warnings());
+        if (inquiry.estimate() != null && products.table.has("delta")) {
+            warnings.add(
+                    "δ is the table's column 'delta', which the estimates did not use, so the model's shares need not be the data's. Remove or rename that column to find δ from the shares.");
+        }
+        return warnings;
     }
 }

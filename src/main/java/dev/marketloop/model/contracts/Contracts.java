@@ -61,7 +61,7 @@ public final class Contracts implements Model {
             Economy.KEYS,
             List.of(new Term(
                     "scale",
-                    "multiplies these in new offers, as in {etf: 0}; signed contracts stand",
+                    "multiplies these in new offers: 0 ends one, and 1 leaves it; signed contracts stand",
                     ContractsGame.SCALED)),
             List.of(
                     Term.of("coverage", "the share of consumers who hold a contract"),

@@ -61,17 +61,7 @@ final class ContractsGame implements Game<Wireless, ContractsGame.Carrier, Subsc
                 market.surprised = true;
             };
         }
-        Setting value = intervention.value().allow(SCALED);
-        if (economy.equilibrium && value.get("fee").given()) {
-            throw value.get("fee")
-                    .refuse(
-                            "under 'pricing: equilibrium' the carriers choose the fees",
-                            "Scale etf or handset_price, or use 'pricing: posted'");
-        }
-        double[] factors = SCALED.stream()
-                .map(value::get)
-                .mapToDouble(factor -> factor.given() ? factor.nonNegative() : 1)
-                .toArray();
+        double[] factors = factors(intervention.value());
         return market -> {
             for (int at = from; at < market.fee.length; at++) {
                 market.etf[at] *= factors[0];
@@ -199,5 +189,27 @@ final class ContractsGame implements Game<Wireless, ContractsGame.Carrier, Subsc
                 Arrays.stream(saved.numbers("held"))
                         .mapToInt(held -> (int) held)
                         .toArray());
+    }
+
+    /** A study names the ones that it scales. The page's form lists all three. */
+    private double[] factors(Setting value) {
+        if (value.isList() && value.items().size() != SCALED.size()) {
+            throw value.refuse(
+                    "a list must give the factors of " + String.join(", ", SCALED),
+                    "Name them instead, as in {etf: 0}");
+        }
+        List<Setting> given = value.isList()
+                ? value.items()
+                : SCALED.stream().map(value.allow(SCALED)::get).toList();
+        double[] factors = given.stream()
+                .mapToDouble(factor -> factor.given() ? factor.nonNegative() : 1)
+                .toArray();
+        if (economy.equilibrium && factors[1] != 1) {
+            throw given.get(1)
+                    .refuse(
+                            "under 'pricing: equilibrium' the carriers choose the fees",
+                            "Leave the fee's factor at 1, or use 'pricing: posted'");
+        }
+        return factors;
     }
 }

@@ -10,6 +10,7 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -72,5 +73,11 @@ record ContractsSpec(Terms terms) implements Specification {
     @Override
     public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
         return Optional.of(new ContractsGame(new Economy(terms, plan), parameters));
+    }
+
+    /** The effects absorb it, so no estimate could stand in for it. */
+    @Override
+    public List<String> keptInWhatIf() {
+        return terms.effects().isEmpty() ? List.of() : List.of(Terms.LEVEL);
     }
 }

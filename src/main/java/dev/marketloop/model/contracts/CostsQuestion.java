@@ -29,7 +29,7 @@ record CostsQuestion(Terms terms) implements RowsQuestion {
                 })
                 .after(Value.fields().with("costs", products.listed(costs)).with("negative_share", negative(costs)))
                 .withWarnings(warnings(costs))
-                .withWarnings(terms.warnings());
+                .withWarnings(baseline.warnings(inquiry));
     }
 
     /** By row. */

@@ -28,7 +28,7 @@ record Elasticities(Terms terms) implements RowsQuestion {
                 .after(Value.fields()
                         .with("fee", baseline.products.listed(own.fee()))
                         .with("handset_price", baseline.products.listed(own.handset())))
-                .withWarnings(terms.warnings());
+                .withWarnings(baseline.warnings(inquiry));
     }
 
     private static Own own(Baseline baseline, Parameters parameters, Progress progress) {

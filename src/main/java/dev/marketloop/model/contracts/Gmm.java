@@ -76,7 +76,7 @@ final class Gmm implements Estimator {
             return estimate;
         }
         return unsettled(demand, "delta", search.delta(), fitting)
-                .orElseGet(() -> estimate.withWarnings(terms.warnings()));
+                .orElseGet(() -> estimate.withWarnings(products.warnings()));
     }
 
     /** A run's first few ticks may give any slope, so a refit only waits. */

@@ -159,7 +159,13 @@ final class GmmSearch {
         throw new Stopped(
                 Status.NOT_CONVERGED,
                 "utility.price was still moving after " + MOST_STEPS + " steps, near "
-                        + Decimals.rounded(place.point().price(), 4) + ". The instruments may be too weak");
+                        + Decimals.rounded(place.point().price(), 4) + weakness());
+    }
+
+    private String weakness() {
+        return regressors.products.terms.nonlinear().size() == 1
+                ? ". The instruments may be too weak"
+                : ". The instruments may be too weak, or type_shares too few or too noisy to tell the types apart";
     }
 
     /** A failed inversion counts as a step too far. */
@@ -181,7 +187,7 @@ final class GmmSearch {
         throw new Stopped(
                 Status.NOT_CONVERGED,
                 "the search stalled at a utility.price of "
-                        + Decimals.rounded(from.point().price(), 4) + ". The instruments may be too weak");
+                        + Decimals.rounded(from.point().price(), 4) + weakness());
     }
 
     /** The moments can turn back as α grows, so that a second value fits as well. A walk to half and to twice the estimate looks for one. */

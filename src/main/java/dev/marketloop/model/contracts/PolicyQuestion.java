@@ -75,7 +75,8 @@ final class PolicyQuestion implements RowsQuestion {
         if (!subsidy && !rental) {
             notes.add("Costs stay as they were, so the profits leave out what carriers save on handsets.");
         }
-        return new Answer(value, answer.intervals(), notes, central.warnings()).withWarnings(terms.warnings());
+        return new Answer(value, answer.intervals(), notes, central.warnings())
+                .withWarnings(baseline.warnings(inquiry));
     }
 
     private Outcome outcome(

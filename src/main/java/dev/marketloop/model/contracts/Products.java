@@ -18,6 +18,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The table {@code products}, checked and laid out by market. Its rows are those that are not marked {@code unobserved}. */
 final class Products {
@@ -194,6 +195,24 @@ final class Products {
                 cells.build().toArray(),
                 List.copyOf(carriers.labels()),
                 opening);
+    }
+
+    /** Under {@code carry}, a gap in the ticks' numbers passes for ticks that were played unseen. */
+    List<String> warnings() {
+        Stream<String> unseen = markets.stream().flatMap(market -> {
+            Shelf shelf = market.shelf();
+            int[] empty = IntStream.range(shelf.first, shelf.played)
+                    .filter(t -> IntStream.range(0, shelf.size(t)).noneMatch(j -> shelf.seen(t, j)))
+                    .toArray();
+            return Arrays.stream(empty)
+                    .limit(1)
+                    .mapToObj(
+                            t -> "Market " + Spelling.printable(market.name()) + " has no observed row in "
+                                    + empty.length + " of its ticks, the first being "
+                                    + Spelling.printable(ticks.get(market.firstTick() + t - shelf.first))
+                                    + ". They are played with every product carried. If there were no such ticks, number the ticks 1, 2, 3 and so on.");
+        });
+        return Stream.concat(terms.warnings().stream(), unseen.limit(1)).toList();
     }
 
     /** The rows of each market and tick. */

@@ -36,7 +36,7 @@ record SharesQuestion(Terms terms) implements RowsQuestion {
                 .after(Value.fields()
                         .with("shares", products.listed(products.byRow(shares)))
                         .with("delta", products.listed(delta)))
-                .withWarnings(terms.warnings());
+                .withWarnings(baseline.warnings(inquiry));
     }
 
     /** Means over the markets that have each tick. */

@@ -112,4 +112,10 @@ final class StaticLogit implements Estimator {
     public Optional<Observations> observations() {
         return Optional.of(new WholeHistories(terms, errors.cluster()));
     }
+
+    @Override
+    public List<String> answerWarnings() {
+        return List.of(
+                "It rests on a static estimate, which is biased when consumers look ahead, and no interval carries that bias. Put it to gmm.");
+    }
 }

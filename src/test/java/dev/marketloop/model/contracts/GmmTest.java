@@ -240,9 +240,15 @@ class GmmTest {
                 Column noisy = new Column.Reals(Arrays.stream(types.numbers("share"))
                         .map(share -> share * (1 + 0.05 * random.nextGaussian()))
                         .toArray());
-                coverage.add(
-                        Fixtures.fit(study, Data.of(data.table(Products.TABLE), types.with("share", noisy))),
-                        study.parameters());
+                Estimate estimate =
+                        Fixtures.fit(study, Data.of(data.table(Products.TABLE), types.with("share", noisy)));
+                if (estimate.status() == Status.CONVERGED) {
+                    coverage.add(estimate, study.parameters());
+                } else {
+                    // So small a survey now and then cannot tell the types apart. That counts as a miss.
+                    assertThat(estimate.message()).contains("type_shares");
+                    terms(study).names().forEach(name -> coverage.add(name, Double.NaN, Double.NaN, 0));
+                }
                 return r;
             });
         }

@@ -1,0 +1,39 @@
+package dev.marketloop.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.marketloop.FakeSets;
+import dev.marketloop.model.ChiSquared;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import dev.marketloop.runtime.Result;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class AnswerTextTest {
+    @Test
+    void largeMapsThatAreAlikeGoSideBySide() {
+        Value.Fields side = Value.fields();
+        for (String key : List.of("a", "b", "c", "d", "e", "f", "g")) {
+            side = side.with(key, 1.2345);
+        }
+        Value answer = Value.fields()
+                .with("before", side)
+                .with("after", side.with("fees", Value.list(new double[20])))
+                .with("rise", 0.54321);
+        assertThat(AnswerText.lines(Question.Answer.of(answer)).stream()
+                        .map(line -> line.replaceAll(" +", " ").strip()))
+                .startsWith("before after", "a 1.2345 1.2345")
+                .endsWith("g 1.2345 1.2345", "", "rise 0.54321", "", "after.fees 20 values: see --json");
+    }
+
+    @Test
+    void aTestAmongTheStatisticsIsSpeltOut() {
+        Estimate estimate = FakeSets.of(true).withStatistic("j_test", ChiSquared.test(0.2780843199, 1));
+        Result result = new Result(
+                "contracts", null, Map.of("gmm", new Result.Fit(estimate, null, Map.of())), Map.of(), Map.of());
+        assertThat(ResultText.of(result)).contains("j_test.statistic=0.27808", "j_test.df=1", "j_test.p_value=0.59796");
+    }
+}
