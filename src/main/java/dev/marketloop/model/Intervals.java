@@ -23,6 +23,9 @@ public final class Intervals {
     /** The delta method's step, in standard errors. */
     private static final double STEP = 1e-3;
 
+    /** A standard error below this share of its number is a solver's rounding, in a number that the estimates do not move. */
+    private static final double ROUNDING = 1e-9;
+
     private Intervals() {}
 
     /** As {@link #smooth(Question.Inquiry, Function)}, for a costly answer that depends on these parameters alone. */
@@ -103,6 +106,8 @@ public final class Intervals {
                 variances[i] += slope * slope;
             }
         }
+        double[] numbers = value.reals().toArray();
+        Arrays.setAll(variances, i -> Math.sqrt(variances[i]) < ROUNDING * Math.abs(numbers[i]) ? 0 : variances[i]);
         return around(value, variances, Normal.Z95);
     }
 

@@ -1,5 +1,5 @@
 // Any answer as tables, by its shape alone. Its intervals have the same shape, with a pair for each number.
-/* exported answerTables, rangeTables, answerCell */
+/* exported answerTables, rangeTables, answerCell, isRecord */
 "use strict";
 
 const MOST_OPEN_ROWS = 25;

@@ -12,7 +12,9 @@ function renderEstimate(name, result, region) {
   plot.show(region, result.parameters ?? {});
   const { status, message, approximate, ticks, warnings } = result;
   const parameters = Object.entries(result.parameters ?? {});
-  const statistics = Object.entries(result.statistics ?? {});
+  const statistics = Object.entries(result.statistics ?? {}).flatMap(([key, value]) =>
+    isRecord(value) ? Object.entries(value).map(([part, each]) => [`${key}.${part}`, each]) : [[key, value]],
+  );
   return el(
     "div",
     "estimator",

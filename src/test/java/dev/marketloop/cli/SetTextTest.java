@@ -86,8 +86,8 @@ class SetTextTest {
                         Question.Answer.of(Value.fields().with("lower", lower).with("upper", upper))))
                 .map(line -> line.replaceAll(" +", " "))
                 .hasSize(9)
-                .startsWith(" lower upper", "y0 0 10")
-                .endsWith("y7 7 17");
+                .startsWith(" lower upper", "y0 0 10.000")
+                .endsWith("y7 7.0000 17.000");
     }
 
     @Test

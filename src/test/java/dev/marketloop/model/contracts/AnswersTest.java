@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -66,5 +67,13 @@ class AnswersTest {
                         .toArray()));
         assertThat(Fixtures.fit(study, gapped).warnings())
                 .anyMatch(warning -> warning.contains("no observed row in 1 of its ticks, the first being 5"));
+    }
+
+    @Test
+    void whatTheDataFixHasAnIntervalOfNoWidth() {
+        Study study = ContractsSamples.study("estimators=[gmm]", "questions=[{name: q, ask: policy, etf: 0}]");
+        Value intervals = answer(study, ContractsSamples.rows(study)).intervals();
+        assertThat(intervals.at("baseline", "coverage").reals().distinct()).hasSize(1);
+        assertThat(intervals.at("changed", "coverage").reals().distinct()).hasSize(2);
     }
 }

@@ -89,7 +89,7 @@ class GmmTest {
     @Test
     void aCarriedProductStaysOutOfTheMoments() {
         Estimate carried = Fixtures.fit(study("spec.unobserved=carry"), without(row -> row == 49));
-        assertThat(carried.observations()).isEqualTo(ROWS.rows() - 1);
+        assertThat(carried.observations()).isEqualTo(ROWS.rows() - 1.0);
         assertThat(carried.point())
                 .containsExactly(
                         Fixtures.fit(study(), with(Products.UNOBSERVED, 49, 1)).point());
