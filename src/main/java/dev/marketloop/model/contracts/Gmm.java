@@ -76,7 +76,8 @@ final class Gmm implements Estimator {
             return estimate;
         }
         return unsettled(demand, "delta", search.delta(), fitting)
-                .orElseGet(() -> estimate.withWarnings(products.warnings()));
+                .orElseGet(() -> estimate.withWarnings(products.warnings())
+                        .withWarnings(types.warnings(Taste.all(terms, estimate.point()), search.delta())));
     }
 
     /** A run's first few ticks may give any slope, so a refit only waits. */

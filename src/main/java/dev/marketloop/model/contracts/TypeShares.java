@@ -1,7 +1,9 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
@@ -9,7 +11,9 @@ import dev.marketloop.table.Keys;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -17,6 +21,11 @@ import org.ejml.data.DMatrixRMaj;
 /** The table {@code type_shares}, and the two equations that it gives each type after the first: equation (6). */
 final class TypeShares {
     static final String TABLE = "type_shares";
+
+    /** Gaps that are smaller than this, or less correlated over time than that, need no warning. */
+    private static final double EXACT = 1e-6;
+
+    private static final double LASTING = 0.2;
 
     /** {@code fee} is the mean of the carrier's fees there. */
     private record Row(int type, int tick, int carrier, double share, double fee) {}
@@ -148,6 +157,39 @@ final class TypeShares {
             }
         }
         return new Gaps(sums, variance);
+    }
+
+    /** The errors take the gaps as independent, which those of the same consumers in tick after tick are not. */
+    List<String> warnings(List<Taste> tastes, double[] delta) {
+        double products = 0;
+        double squares = 0;
+        int pairs = 0;
+        for (int m = 0; size > 0 && m < byMarket.size(); m++) {
+            List<Row> rows = byMarket.get(m);
+            List<double[]> terms = terms(m, tastes, delta);
+            Map<List<Integer>, Double> gaps = new HashMap<>();
+            for (int i = 0; i < rows.size(); i++) {
+                Row row = rows.get(i);
+                gaps.put(List.of(row.type(), row.carrier(), row.tick()), terms.get(i)[2 * row.type() - 2]);
+            }
+            for (int i = 0; i < rows.size(); i++) {
+                Row row = rows.get(i);
+                double gap = terms.get(i)[2 * row.type() - 2];
+                Double before = gaps.get(List.of(row.type(), row.carrier(), row.tick() - 1));
+                if (before != null) {
+                    products += gap * before;
+                    squares += (gap * gap + before * before) / 2;
+                    pairs++;
+                }
+            }
+        }
+        double correlation = products / squares;
+        return squares > EXACT * EXACT * pairs && correlation > Math.max(LASTING, Normal.Z95 / Math.sqrt(pairs))
+                ? List.of(
+                        "The gaps between type_shares and the model last from tick to tick (their correlation is "
+                                + Decimals.rounded(correlation, 2)
+                                + "), as when the same consumers are counted again. The errors take them as independent, so the types' intervals are too narrow.")
+                : List.of();
     }
 
     private List<double[]> terms(int m, List<Taste> tastes, double[] delta) {

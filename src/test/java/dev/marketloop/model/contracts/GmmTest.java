@@ -169,6 +169,24 @@ class GmmTest {
         }
     }
 
+    @Test
+    void typeSharesOfTheSameConsumersAreWarnedOfAndAFreshSurveyIsNot() {
+        Study study = study(TYPES).with(List.of("spec.horizon=8", "simulation.consumers=100000"));
+        Data data = rows(study);
+        assertThat(Fixtures.fit(study, data).warnings()).anyMatch(warning -> warning.contains("too narrow"));
+        assertThat(Fixtures.fit(study, surveyed(data, 0)).warnings()).isEmpty();
+    }
+
+    /** With a fresh survey of each type in every tick, whose errors are independent. */
+    private static Data surveyed(Data data, long seed) {
+        Table types = data.table(TypeShares.TABLE);
+        Random random = new Random(seed);
+        Column noisy = new Column.Reals(Arrays.stream(types.numbers("share"))
+                .map(share -> share * (1 + 0.05 * random.nextGaussian()))
+                .toArray());
+        return Data.of(data.table(Products.TABLE), types.with("share", noisy));
+    }
+
     /** Each fit takes its newest tick for the last, so it forecasts what consumers in fact foresee. */
     @Test
     void theErrorOfAFitInMidRunFades() {
@@ -233,15 +251,7 @@ class GmmTest {
             workers.map(100, r -> {
                 Study study = study(TYPES)
                         .with(List.of("simulation.seed=" + (r + 1), "simulation.consumers=100000", "spec.horizon=8"));
-                // A survey of each type, whose errors are independent.
-                Data data = rows(study);
-                Table types = data.table(TypeShares.TABLE);
-                Random random = new Random(r);
-                Column noisy = new Column.Reals(Arrays.stream(types.numbers("share"))
-                        .map(share -> share * (1 + 0.05 * random.nextGaussian()))
-                        .toArray());
-                Estimate estimate =
-                        Fixtures.fit(study, Data.of(data.table(Products.TABLE), types.with("share", noisy)));
+                Estimate estimate = Fixtures.fit(study, surveyed(rows(study), r));
                 if (estimate.status() == Status.CONVERGED) {
                     coverage.add(estimate, study.parameters());
                 } else {
