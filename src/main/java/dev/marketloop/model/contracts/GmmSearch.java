@@ -124,7 +124,10 @@ final class GmmSearch {
             if (moments.unidentified(columns) >= 0) {
                 throw new Stopped(
                         Status.NOT_IDENTIFIED,
-                        "no instrument moves the price once 'utility' and the effects are held fixed");
+                        round == 0
+                                ? "no instrument moves the price once 'utility' and the effects are held fixed"
+                                : "near " + Decimals.rounded(price, 4)
+                                        + " the moments no longer change with utility.price" + weakness());
             }
             DMatrixRMaj sensitivity = moments.sensitivity(columns);
             double[] residuals = residuals(place.point(), moments);

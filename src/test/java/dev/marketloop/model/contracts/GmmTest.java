@@ -141,6 +141,12 @@ class GmmTest {
     }
 
     @Test
+    void aSearchThatEndsWhereTheMomentsTurnBlamesWeakInstruments() {
+        Study study = study("spec.instruments=[handset_price]", "spec.horizon=8");
+        assertThat(Fixtures.fit(study, rows(study("spec.horizon=8"))).message()).contains("too weak");
+    }
+
+    @Test
     void instrumentsFromRivalsFindThePriceWhereFeesAnswerToThem() {
         Study study = study("spec.instruments=differentiation", "estimators=[static-iv]");
         Regressors regressors = new Regressors(new Products(terms(study), ROWS), new StandardErrors(true, null), true);
