@@ -12,15 +12,6 @@ import java.util.stream.IntStream;
 
 /** The benchmarks of the contracts model. */
 public final class ContractsSpeed {
-    private static final String STUDY = """
-            model: contracts
-            spec: {utility: [quality], effects: [handset, carrier*tick], instruments: [wage, parts], horizon: 60}
-            parameters: {utility.price: -8.163, utility.const: %s, utility.quality: 0.15}
-            simulation:
-              {markets: 1, firms: 5, handsets: %d, consumers: %d, ticks: 16, etf: 0.45,
-               covariates: {quality: {normal: [0, 1]}, wage: {normal: [0, 1], per: firm}, parts: {normal: [0, 1]}}}
-            estimators: [gmm]
-            """;
     private static final double[] DAMPINGS = {1, 0.7, 0.5, 0.35, 0.25, 0.2, 0.15, 0.1, 0.05};
     private static final int MOST_PLAIN_PASSES = 20_000;
     /** The values of α that a fit of this market might try in turn. */
@@ -115,7 +106,15 @@ public final class ContractsSpeed {
 
     /** The level falls as products multiply, which keeps churn and coverage near the paper's. */
     private static String text(int handsets, int consumers) {
-        return String.format(Locale.ROOT, STUDY, 3 - 0.3 * Math.log(handsets / 4.0), handsets, consumers);
+        return String.format(Locale.ROOT, """
+            model: contracts
+            spec: {utility: [quality], effects: [handset, carrier*tick], instruments: [wage, parts], horizon: 60}
+            parameters: {utility.price: -8.163, utility.const: %s, utility.quality: 0.15}
+            simulation:
+              {markets: 1, firms: 5, handsets: %d, consumers: %d, ticks: 16, etf: 0.45,
+               covariates: {quality: {normal: [0, 1]}, wage: {normal: [0, 1], per: firm}, parts: {normal: [0, 1]}}}
+            estimators: [gmm]
+            """, 3 - 0.3 * Math.log(handsets / 4.0), handsets, consumers);
     }
 
     private static Study study(String text) {
