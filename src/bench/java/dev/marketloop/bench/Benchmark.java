@@ -3,6 +3,7 @@ package dev.marketloop.bench;
 import dev.marketloop.model.contracts.ContractsSpeed;
 import dev.marketloop.model.entry.BoundsSpeed;
 import dev.marketloop.model.entry.ListingEquilibria;
+import dev.marketloop.model.ranks.RanksSpeed;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,6 +30,7 @@ public final class Benchmark {
         sections.put("contracts", ContractsSpeed::passes);
         sections.put("inversion", ContractsSpeed::inversion);
         sections.put("contracts-full", ContractsSpeed::full);
+        sections.put("ranks", RanksSpeed::run);
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);

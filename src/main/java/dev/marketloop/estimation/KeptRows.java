@@ -22,6 +22,8 @@ public final class KeptRows {
     private final List<Table> timeless = new ArrayList<>();
     private int ticks;
     private long rows;
+    /** The rows since the last were condensed. */
+    private long pending;
 
     KeptRows(Description model, EstimatorChoice choice) {
         this.model = model;
@@ -62,6 +64,14 @@ public final class KeptRows {
     Optional<Data> add(Data timed) {
         parts.add(timed);
         rows += timed.rows();
+        pending += timed.rows();
+        // Waiting until the new rows are as many as the old keeps the cost in step with the rows read.
+        if (choice.condensed() && pending >= parts.element().rows()) {
+            Data small = choice.estimator().condenser().orElseThrow().apply(Data.stack(parts));
+            parts.clear();
+            parts.add(small);
+            pending = 0;
+        }
         if (hasRoom()) {
             ticks++;
             return Optional.empty();

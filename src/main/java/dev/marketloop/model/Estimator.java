@@ -50,6 +50,11 @@ public interface Estimator {
         return Optional.empty();
     }
 
+    /** For {@code online} without a {@link #renewal}: turns rows into tables that fit alike, and that stop growing when rows repeat. */
+    default Optional<UnaryOperator<Data>> condenser() {
+        return Optional.empty();
+    }
+
     /** Which rows form one observation, as {@code where} and {@code missing: drop} need. */
     default Optional<Observations> observations() {
         return Optional.empty();

@@ -74,7 +74,17 @@ public interface Question {
      * @param intervals in the value's shape, with [low, high] for each measured number
      */
     record Answer(
-            Value value, @Nullable Value intervals, List<String> notes, List<String> warnings, Brackets brackets) {
+            Value value,
+            @Nullable Value intervals,
+            List<String> notes,
+            List<String> warnings,
+            Brackets brackets,
+            List<Exhibit> plots) {
+        public Answer(
+                Value value, @Nullable Value intervals, List<String> notes, List<String> warnings, Brackets brackets) {
+            this(value, intervals, notes, warnings, brackets, List.of());
+        }
+
         public Answer(Value value, @Nullable Value intervals, List<String> notes, List<String> warnings) {
             this(value, intervals, notes, warnings, Brackets.INTERVALS);
         }
@@ -93,7 +103,8 @@ public interface Question {
                     intervals,
                     notes,
                     Stream.concat(warnings.stream(), more.stream()).toList(),
-                    brackets);
+                    brackets,
+                    plots);
         }
 
         public Answer withNotes(List<String> more) {
@@ -102,7 +113,8 @@ public interface Question {
                     intervals,
                     Stream.concat(notes.stream(), more.stream()).toList(),
                     warnings,
-                    brackets);
+                    brackets,
+                    plots);
         }
 
         /** This answer, which must be a map, with more fields before its own. They get no intervals. */
@@ -112,11 +124,16 @@ public interface Question {
                     ((Value.Fields) value).fields().entrySet()) {
                 all = all.with(field.getKey(), field.getValue());
             }
-            return new Answer(all, intervals, notes, warnings, brackets);
+            return new Answer(all, intervals, notes, warnings, brackets, plots);
         }
 
         public Answer withBrackets(Brackets kind) {
-            return new Answer(value, intervals, notes, warnings, kind);
+            return new Answer(value, intervals, notes, warnings, kind, plots);
+        }
+
+        /** With plots for the report that need more than the answer's own numbers. */
+        public Answer withPlots(List<Exhibit> drawn) {
+            return new Answer(value, intervals, notes, warnings, brackets, drawn);
         }
     }
 

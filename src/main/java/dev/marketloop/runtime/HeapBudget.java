@@ -41,8 +41,11 @@ final class HeapBudget {
         double slowWarmUps = 0;
         for (EstimatorChoice choice : estimators) {
             slowWarmUps += choice.online() ? Tracker.WARMUP_ROWS * ROW_BYTES : 0;
-            double kept =
-                    Math.min(ticks, choice.online() ? choice.warmup() : choice.window() > 0 ? choice.window() : ticks);
+            double kept = Math.min(
+                    ticks,
+                    choice.online()
+                            ? choice.warmup()
+                            : choice.window() > 0 ? choice.window() : choice.condensed() ? Grant.LEAD : ticks);
             // A window holds its ticks apart as well as stacked.
             perMarket += kept
                     * footprint.rows()

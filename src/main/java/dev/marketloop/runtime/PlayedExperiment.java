@@ -171,7 +171,8 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
     /** The last ticks that some exact fit needs. */
     private int keptTicks() {
         return study.estimators().stream()
-                .mapToInt(choice -> choice.keepsEverything() ? ticks : Math.min(ticks, choice.window()))
+                .mapToInt(choice ->
+                        choice.keepsEverything() || choice.condensed() ? ticks : Math.min(ticks, choice.window()))
                 .max()
                 .orElseThrow();
     }

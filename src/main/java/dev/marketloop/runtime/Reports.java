@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** Saves a result as a report. */
 public final class Reports {
@@ -47,7 +48,12 @@ public final class Reports {
         for (AskedQuestion asked : study.questions()) {
             Question.Answer answer = result.answers().get(asked.name());
             if (answer != null) {
-                exhibits.put(asked.name(), Value.items(asked.question().exhibits(answer), Exhibit::toValue));
+                exhibits.put(
+                        asked.name(),
+                        Value.items(
+                                Stream.concat(asked.question().exhibits(answer).stream(), answer.plots().stream())
+                                        .toList(),
+                                Exhibit::toValue));
             }
         }
         Map<String, Value> regions = new LinkedHashMap<>();

@@ -18,9 +18,21 @@ import java.util.stream.Stream;
  * @param specification the study's, with this entry's {@code spec} laid over it
  * @param window the ticks to keep, or 0 for all
  * @param warmup for an {@code online} estimator, the ticks of its last exact fit; otherwise 0
+ * @param condensed whether it is online by condensing its rows, which needs no warm-up
  */
 public record EstimatorChoice(
-        String name, Setting setting, Specification specification, Estimator estimator, int window, int warmup) {
+        String name,
+        Setting setting,
+        Specification specification,
+        Estimator estimator,
+        int window,
+        int warmup,
+        boolean condensed) {
+    public EstimatorChoice(
+            String name, Setting setting, Specification specification, Estimator estimator, int window, int warmup) {
+        this(name, setting, specification, estimator, window, warmup, false);
+    }
+
     public static final List<Term> OPTIONS = List.of(
             Term.of("use", "the estimator behind a name of your own"),
             Term.of("window", "fit the last N ticks alone"),
@@ -59,6 +71,11 @@ public record EstimatorChoice(
         }
         if (online && window > 0) {
             throw options.refuse("an 'online' estimator keeps no rows, so it has no 'window'", "Choose one of the two");
+        }
+        if (online
+                && estimator.condenser().isPresent()
+                && !options.get("warmup").given()) {
+            return new EstimatorChoice(name, item, specification, estimator, 0, 0, true);
         }
         if (online && estimator.renewal().isEmpty()) {
             throw options.get("online")
@@ -99,7 +116,7 @@ public record EstimatorChoice(
     }
 
     public boolean keepsEverything() {
-        return !online() && window == 0;
+        return !online() && !condensed && window == 0;
     }
 
     /** This choice with bounded memory, for a run that has no end. */

@@ -1,0 +1,244 @@
+package dev.marketloop.model.ranks;
+
+import dev.marketloop.econometrics.Resamples;
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The estimator {@code maximum-score}. */
+final class MaximumScore implements Estimator {
+    static final List<String> OPTIONS = List.of("limits", "resamples", "subsample", "seed", "effort");
+    /** The work of one search at an effort of 1, which takes about a minute. */
+    static final double WORK = 1e10;
+
+    private static final int FEW_MARKETS = 20;
+
+    private final RanksSpec spec;
+    private final Setting options;
+    private final double[] low;
+    private final double[] high;
+    private final int resamples;
+    private final long seed;
+    private final double work;
+
+    MaximumScore(RanksSpec spec, Setting options) {
+        this.spec = spec;
+        this.options = options;
+        Setting limits = options.get("limits").allow(spec.names());
+        low = spec.names().stream()
+                .mapToDouble(name -> limit(limits.get(name), 0))
+                .toArray();
+        high = spec.names().stream()
+                .mapToDouble(name -> limit(limits.get(name), 1))
+                .toArray();
+        for (int k = 0; k < low.length; k++) {
+            if (low[k] > high[k]) {
+                throw limits.get(spec.names().get(k)).refuse("the low end is above the high end", "Write [low, high]");
+            }
+        }
+        resamples = Resamples.count(options.get("resamples"));
+        options.get("subsample").integer(1, Integer.MAX_VALUE, 1);
+        seed = options.get("seed").longInteger(1);
+        work = WORK * (options.get("effort").given() ? options.get("effort").positive() : 1);
+    }
+
+    private static double limit(Setting pair, int side) {
+        if (pair.given() && pair.items().size() != 2) {
+            throw pair.refuse("it takes a low and a high end", "Write [low, high], with null for an end that is open");
+        }
+        return !pair.given() || !pair.items().get(side).given()
+                ? (2 * side - 1) * Double.POSITIVE_INFINITY
+                : pair.items().get(side).number();
+    }
+
+    double[] low() {
+        return low.clone();
+    }
+
+    double[] high() {
+        return high.clone();
+    }
+
+    @Override
+    public void check(Data data) {
+        Rankings unused = new Rankings(spec, data);
+    }
+
+    @Override
+    public Estimate fit(Data data, Fitting fitting) {
+        Rankings rankings = new Rankings(spec, data);
+        Pairs pairs = rankings.pairs;
+        double total = pairs.total();
+        if (total == 0) {
+            return Estimate.none(
+                    Status.WAITING, "no nest of any market has two products to compare with different ranks", 0);
+        }
+        double[] done = {0};
+        Arrangement arrangement =
+                new Arrangement(pairs, low, high, work, () -> fitting.progress().report(done[0]));
+        Best best = new Best(arrangement, pairs.weights);
+        Reach set;
+        try {
+            set = new Reach(arrangement, pairs.weights, best.certain(), best.values);
+        } catch (Arrangement.Exhausted e) {
+            return uncertified(best, total);
+        }
+        List<String> warnings = new ArrayList<>(doubts(pairs));
+        Reach region = null;
+        Value.Fields statistics = Value.fields().withCount("distinct_pairs", pairs.count);
+        int size = options.get("subsample").integer(1, Integer.MAX_VALUE, (int) Math.ceil(Math.sqrt(rankings.markets)));
+        if (resamples > 0 && !fitting.interim()) {
+            Optional<String> obstacle = noRegion(rankings, size);
+            obstacle.ifPresent(warnings::add);
+            try {
+                if (obstacle.isEmpty()) {
+                    double level = new StepDown(
+                                    arrangement,
+                                    rankings,
+                                    Resamples.subsamples(seed, rankings.markets, size),
+                                    resamples,
+                                    fitting.workers(),
+                                    share -> {
+                                        done[0] = share;
+                                        fitting.progress().report(share);
+                                    })
+                            .level(best.score);
+                    region = level == best.score ? set : new Reach(arrangement, pairs.weights, level, best.values);
+                    statistics = statistics
+                            .withCount("markets", rankings.markets)
+                            .withCount("subsample", size)
+                            .withCount("region_score", (long) level);
+                    if (rankings.markets < FEW_MARKETS) {
+                        warnings.add("There are only " + rankings.markets
+                                + " markets, so the 95% region is likely too narrow.");
+                    }
+                }
+            } catch (Arrangement.Exhausted e) {
+                warnings.add(
+                        "The search for the 95% region ran out of time, so there is none. Raise the option 'effort', or narrow 'limits'.");
+            }
+        }
+        List<Estimate.Parameter> parameters = new ArrayList<>();
+        for (int k = 0; k < low.length; k++) {
+            parameters.add(new Estimate.Bounds(
+                    spec.names().get(k),
+                    best.values[k],
+                    set.end(k, 0),
+                    set.end(k, 1),
+                    region == null ? Double.NaN : region.end(k, 0),
+                    region == null ? Double.NaN : region.end(k, 1)));
+        }
+        return new Estimate(
+                Status.CONVERGED,
+                null,
+                total,
+                best.score,
+                parameters,
+                new Estimate.Region(set.points(), region == null ? List.of() : region.points()),
+                statistics,
+                warnings);
+    }
+
+    private Estimate uncertified(Best best, double total) {
+        String found = best.score < 0
+                ? ""
+                : " The best that it met is a score of " + Decimals.exact(best.score) + ", at "
+                        + IntStream.range(0, low.length)
+                                .mapToObj(k -> spec.names().get(k) + " = " + Decimals.rounded(best.values[k], 4))
+                                .collect(Collectors.joining(", "))
+                        + ".";
+        return Estimate.none(
+                Status.NOT_CONVERGED,
+                "the search ran out of time, so the " + (best.certified ? "set" : "maximum") + " is not certified."
+                        + found + " Raise the option 'effort', narrow 'limits', or use fewer columns",
+                total);
+    }
+
+    private Optional<String> noRegion(Rankings rankings, int size) {
+        if (rankings.condensed) {
+            return Optional.of(
+                    "An online estimator keeps no markets to subsample, so there is no 95% region. A replay without 'online' gives one.");
+        }
+        return size < rankings.markets
+                ? Optional.empty()
+                : Optional.of("There is no 95% region: subsamples of " + size + " need more markets than the "
+                        + rankings.markets + " that there are.");
+    }
+
+    private List<String> doubts(Pairs pairs) {
+        List<String> doubts = new ArrayList<>();
+        for (int k = 0; k < low.length; k++) {
+            if (!pairs.differ(k)) {
+                doubts.add("No pair differs in " + Spelling.quote(spec.value().get(k))
+                        + ", so the ranks say nothing of "
+                        + Spelling.printable(spec.names().get(k)) + ". Products are compared only within a nest.");
+            }
+        }
+        if (!pairs.differ(low.length)) {
+            doubts.add("No pair differs in price, so the ranks can give signs, but no amount of money.");
+        }
+        return doubts;
+    }
+
+    @Override
+    public double objective(Data data, Parameters parameters, Workers workers) {
+        return new Rankings(spec, data).pairs.score(parameters.get(spec.names()));
+    }
+
+    @Override
+    public Optional<UnaryOperator<Data>> condenser() {
+        return Optional.of(data -> Data.of(
+                new Rankings(spec, data).pairs.toTable(),
+                data.table(Rankings.TABLE).select(new int[0])));
+    }
+
+    /** A product's place among the others stays true when one of them is left out. */
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(new Observations() {
+            @Override
+            public String unit() {
+                return "product";
+            }
+
+            @Override
+            public Part part(Table table) {
+                String outcome = table.has("sales") && !table.has("rank") ? "sales" : "rank";
+                Map<String, IntPredicate> used = new LinkedHashMap<>();
+                Stream.of(
+                                List.of(outcome, "product", RanksSpec.PRICE),
+                                spec.columns(),
+                                Stream.of(Rankings.NEST).filter(table::has).toList())
+                        .flatMap(Collection::stream)
+                        .forEach(column -> used.put(column, row -> true));
+                return new Part(List.of(), used, Split.ALWAYS, List.of());
+            }
+        });
+    }
+
+    /** The pairs of a nest of ten take about this much. */
+    @Override
+    public double workspace() {
+        return 10;
+    }
+}

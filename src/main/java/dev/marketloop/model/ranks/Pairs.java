@@ -1,0 +1,123 @@
+package dev.marketloop.model.ranks;
+
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Comparisons of two products, equal ones collapsed into one with a weight. Each is a row of {@link #gaps}: the better-ranked
+ * product's columns less the other's, and then its price less the other's.
+ */
+final class Pairs {
+    /** A gap in utility up to this is a tie. */
+    static final double TIE = 1e-9;
+    /** The table that holds the pairs of an online estimator's earlier ticks. */
+    static final String TABLE = "pairs";
+
+    final int width;
+    final Ids nests = new Ids();
+    double[] gaps;
+    double[] weights;
+    int[] nest;
+    int count;
+
+    /** Each slot holds a pair plus one, or 0. */
+    private final int[] slots;
+
+    /** With room for this many distinct pairs. */
+    Pairs(int columns, int most) {
+        width = columns + 1;
+        gaps = new double[most * width];
+        weights = new double[most];
+        nest = new int[most];
+        slots = new int[Integer.highestOneBit(Math.max(1, most + most / 2)) * 2];
+    }
+
+    /** Adds to the weight of a pair, and gives its number. */
+    int add(double[] gap, int ownNest, double weight) {
+        long hash = ownNest;
+        for (double value : gap) {
+            hash = Draws.bits(hash, Long.reverseBytes(Double.doubleToRawLongBits(value)));
+        }
+        int slot = (int) hash & (slots.length - 1);
+
+        while (slots[slot] > 0 && !equal(slots[slot] - 1, gap, ownNest)) {
+            slot = (slot + 1) & (slots.length - 1);
+        }
+        if (slots[slot] == 0) {
+            System.arraycopy(gap, 0, gaps, count * width, width);
+            nest[count] = ownNest;
+            slots[slot] = ++count;
+        }
+        weights[slots[slot] - 1] += weight;
+        return slots[slot] - 1;
+    }
+
+    private boolean equal(int pair, double[] gap, int ownNest) {
+        for (int k = width - 1; k >= 0; k--) {
+            if (gaps[pair * width + k] != gap[k]) {
+                return false;
+            }
+        }
+        return nest[pair] == ownNest;
+    }
+
+    double total() {
+        return Arrays.stream(weights, 0, count).sum();
+    }
+
+    /** Whether these values give the better-ranked product strictly the higher utility. */
+    boolean correct(int pair, double[] values) {
+        double gap = -gaps[pair * width + values.length];
+        for (int k = 0; k < values.length; k++) {
+            gap += gaps[pair * width + k] * values[k];
+        }
+        return gap > TIE;
+    }
+
+    double score(double[] values) {
+        return IntStream.range(0, count)
+                .filter(pair -> correct(pair, values))
+                .mapToDouble(pair -> weights[pair])
+                .sum();
+    }
+
+    /** Whether any pair differs in a column; the last is the price. */
+    boolean differ(int column) {
+        return IntStream.range(0, count).anyMatch(pair -> gaps[pair * width + column] != 0);
+    }
+
+    Table toTable() {
+        List<Column> columns = new ArrayList<>(List.of(
+                new Column.Labels(Arrays.copyOf(nest, count), List.copyOf(nests.labels())),
+                new Column.Reals(Arrays.copyOf(weights, count))));
+        IntStream.range(0, width)
+                .forEach(k -> columns.add(new Column.Reals(IntStream.range(0, count)
+                        .mapToDouble(pair -> gaps[pair * width + k])
+                        .toArray())));
+        return new Table(
+                TABLE,
+                IntStream.range(0, columns.size()).mapToObj(Integer::toString).toList(),
+                columns);
+    }
+
+    /** Adds what {@link #toTable} gave. */
+    void addAll(Table saved) {
+        List<Column> columns = saved.columns();
+        for (int row = 0; row < saved.rows(); row++) {
+            int own = row;
+            add(
+                    columns.stream()
+                            .skip(2)
+                            .mapToDouble(column -> column.number(own))
+                            .toArray(),
+                    nests.code(columns.get(0).text(row)),
+                    columns.get(1).number(row));
+        }
+    }
+}

@@ -1,0 +1,89 @@
+package dev.marketloop.model.ranks;
+
+import dev.marketloop.numeric.Matrices;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** How far the values that score at least some level reach: along each axis, and for a few values along each diagonal too. */
+final class Reach implements Arrangement.Goal {
+    private static final int MOST_FOR_DIAGONALS = 3;
+
+    private final Arrangement arrangement;
+    private final double level;
+    /** Down and then up each searched axis, and then the diagonals. Each ends in a 0, so that it is a plane through the origin. */
+    private final List<double[]> directions = new ArrayList<>();
+
+    private final double[] farthest;
+    private final double[][] points;
+    private final double[] inside;
+
+    /** {@code inside} is one such set of values. */
+    Reach(Arrangement arrangement, double[] weights, double level, double[] inside) {
+        this.arrangement = arrangement;
+        this.level = level;
+        this.inside = inside;
+        int size = arrangement.size;
+        for (int end = 0; end < 2 * size; end++) {
+            directions.add(new double[size + 1]);
+            directions.get(end)[end / 2] = end % 2 == 0 ? -1 : 1;
+        }
+        for (int one = 0; one < 2 * size && size <= MOST_FOR_DIAGONALS; one++) {
+            for (int other = one / 2 * 2 + 2; other < 2 * size; other++) {
+                directions.add(Matrices.plus(directions.get(one), 1, directions.get(other)));
+            }
+        }
+        farthest = new double[directions.size()];
+        Arrays.fill(farthest, Double.NEGATIVE_INFINITY);
+        points = new double[directions.size()][];
+        Arrays.fill(points, inside);
+        arrangement.search(weights, weights, this);
+    }
+
+    /** A value's low end, for side 0, or its high end. */
+    double end(int value, int side) {
+        int place = arrangement.place(value);
+        return place < 0
+                ? inside[value]
+                : farthest[2 * place + side] == Double.POSITIVE_INFINITY
+                        ? (2 * side - 1) * Double.POSITIVE_INFINITY
+                        : points[2 * place + side][value];
+    }
+
+    /** Each value's two ends, and then the diagonals'. */
+    List<double[]> points() {
+        return Stream.concat(
+                        IntStream.range(0, 2 * inside.length)
+                                .mapToObj(end -> arrangement.place(end / 2) < 0
+                                        ? inside
+                                        : points[2 * arrangement.place(end / 2) + end % 2]),
+                        Arrays.stream(points).skip(2L * arrangement.size))
+                .toList();
+    }
+
+    @Override
+    public boolean enter(Arrangement.Branch branch) {
+        if (branch.sure() + branch.open() < level) {
+            return false;
+        }
+        Cell cell = branch.cell();
+        for (int i = 0; i < farthest.length; i++) {
+            for (int corner = 0; corner < cell.count(); corner++) {
+                double height = cell.height(corner, directions.get(i), 0);
+                double reach = cell.weight(corner) > 0
+                        ? height / cell.weight(corner)
+                        : height > Cell.ROUNDING ? Double.POSITIVE_INFINITY : Double.NEGATIVE_INFINITY;
+                if (reach > farthest[i]) {
+                    if (branch.sure() < level) {
+                        return true;
+                    }
+                    farthest[i] = reach;
+                    points[i] = arrangement.values(cell.point(corner));
+                }
+            }
+        }
+        return false;
+    }
+}
