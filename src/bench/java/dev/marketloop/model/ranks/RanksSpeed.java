@@ -34,7 +34,7 @@ public final class RanksSpeed {
         });
         Bench.atMost("one value on ten million pairs, over sorting ten million doubles", seconds[0] / seconds[1], 3);
         Bench.note(String.format(Locale.ROOT, "%.2f s against %.2f", seconds[0], seconds[1]));
-        for (int[] size : new int[][] {{2, 1000}, {3, 1000}, {4, 100}}) {
+        for (int[] size : new int[][] {{2, 1000}, {3, 100}}) {
             Data data = shop(size[0], size[1], 5);
             Bench.note(String.format(
                     Locale.ROOT,

@@ -180,7 +180,7 @@ final class Arrangement {
         double otherOpen = 0;
         int cutting = 0;
         int split = -1;
-        double widest = 0;
+        double widest = Cell.ROUNDING;
         int corners = cell.count();
         for (int pair : parent.cutting()) {
             double above = 0;
@@ -190,17 +190,18 @@ final class Arrangement {
                 above = Math.max(above, height);
                 below = Math.max(below, -height);
             }
-            if (above > Cell.ROUNDING && below > Cell.ROUNDING) {
-                scratch[cutting++] = pair;
-                open += weights[pair];
-                otherOpen += other[pair];
-                if (above > widest && below > widest) {
-                    widest = Math.min(above, below);
-                    split = pair;
-                }
-            } else if (above > Cell.ROUNDING) {
-                sure += weights[pair];
-                otherSure += other[pair];
+            // Which side a plane falls on is a coin's toss, so there is no branch on it.
+            int somewhere = (int) (Double.doubleToRawLongBits(Cell.ROUNDING - above) >>> 63);
+            int cuts = somewhere & (int) (Double.doubleToRawLongBits(Cell.ROUNDING - below) >>> 63);
+            scratch[cutting] = pair;
+            cutting += cuts;
+            open += cuts * weights[pair];
+            otherOpen += cuts * other[pair];
+            sure += (somewhere - cuts) * weights[pair];
+            otherSure += (somewhere - cuts) * other[pair];
+            if (Math.min(above, below) > widest) {
+                widest = Math.min(above, below);
+                split = pair;
             }
         }
         return new Branch(cell, Arrays.copyOf(scratch, cutting), sure, open, otherSure, otherOpen, split);

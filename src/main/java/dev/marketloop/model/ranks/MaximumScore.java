@@ -96,12 +96,11 @@ final class MaximumScore implements Estimator {
         double[] done = {0};
         Arrangement arrangement =
                 new Arrangement(pairs, low, high, work, () -> fitting.progress().report(done[0]));
-        Best best = new Best(arrangement, pairs.weights);
-        Reach set;
+        Reach set = Reach.ofBest(arrangement);
         try {
-            set = new Reach(arrangement, pairs.weights, best.certain(), best.values);
+            set.searched(pairs.weights);
         } catch (Arrangement.Exhausted e) {
-            return uncertified(best, total);
+            return uncertified(set, total);
         }
         List<String> warnings = new ArrayList<>(doubts(pairs));
         Reach region = null;
@@ -122,8 +121,8 @@ final class MaximumScore implements Estimator {
                                         done[0] = share;
                                         fitting.progress().report(share);
                                     })
-                            .level(best.score);
-                    region = level == best.score ? set : new Reach(arrangement, pairs.weights, level, best.values);
+                            .level(set.level);
+                    region = level == set.level ? set : set.downTo(level).searched(pairs.weights);
                     statistics = statistics
                             .withCount("markets", rankings.markets)
                             .withCount("subsample", size)
@@ -142,7 +141,7 @@ final class MaximumScore implements Estimator {
         for (int k = 0; k < low.length; k++) {
             parameters.add(new Estimate.Bounds(
                     spec.names().get(k),
-                    best.values[k],
+                    set.inside[k],
                     set.end(k, 0),
                     set.end(k, 1),
                     region == null ? Double.NaN : region.end(k, 0),
@@ -152,25 +151,25 @@ final class MaximumScore implements Estimator {
                 Status.CONVERGED,
                 null,
                 total,
-                best.score,
+                set.level,
                 parameters,
                 new Estimate.Region(set.points(), region == null ? List.of() : region.points()),
                 statistics,
                 warnings);
     }
 
-    private Estimate uncertified(Best best, double total) {
-        String found = best.score < 0
+    private Estimate uncertified(Reach set, double total) {
+        String found = set.level < 0
                 ? ""
-                : " The best that it met is a score of " + Decimals.exact(best.score) + ", at "
+                : " The best that it met is a score of " + Decimals.exact(set.level) + ", at "
                         + IntStream.range(0, low.length)
-                                .mapToObj(k -> spec.names().get(k) + " = " + Decimals.rounded(best.values[k], 4))
+                                .mapToObj(k -> spec.names().get(k) + " = " + Decimals.rounded(set.inside[k], 4))
                                 .collect(Collectors.joining(", "))
                         + ".";
         return Estimate.none(
                 Status.NOT_CONVERGED,
-                "the search ran out of time, so the " + (best.certified ? "set" : "maximum") + " is not certified."
-                        + found + " Raise the option 'effort', narrow 'limits', or use fewer columns",
+                "the search ran out of time, so the maximum is not certified." + found
+                        + " Raise the option 'effort', narrow 'limits', or use fewer columns",
                 total);
     }
 

@@ -21,25 +21,31 @@ final class Pairs {
 
     final int width;
     final Ids nests = new Ids();
-    double[] gaps;
-    double[] weights;
-    int[] nest;
+    final double[] gaps;
+    final double[] weights;
+    final int[] nest;
     int count;
 
     /** Each slot holds a pair plus one, or 0. */
-    private final int[] slots;
+    private int[] slots;
 
-    /** With room for this many distinct pairs. */
-    Pairs(int columns, int most) {
+    private final int collapsed;
+
+    /** With room for {@code most} distinct pairs. Past {@code collapsed} of them repeats are kept apart, as looking costs more than it saves. */
+    Pairs(int columns, int most, int collapsed) {
+        this.collapsed = collapsed;
         width = columns + 1;
         gaps = new double[most * width];
         weights = new double[most];
         nest = new int[most];
-        slots = new int[Integer.highestOneBit(Math.max(1, most + most / 2)) * 2];
+        slots = new int[Integer.highestOneBit(Math.max(1, Math.min(most, collapsed) / 2 * 3 + 1)) * 2];
     }
 
     /** Adds to the weight of a pair, and gives its number. */
     int add(double[] gap, int ownNest, double weight) {
+        if (slots.length == 0) {
+            return append(gap, ownNest, weight);
+        }
         long hash = ownNest;
         for (double value : gap) {
             hash = Draws.bits(hash, Long.reverseBytes(Double.doubleToRawLongBits(value)));
@@ -49,13 +55,25 @@ final class Pairs {
         while (slots[slot] > 0 && !equal(slots[slot] - 1, gap, ownNest)) {
             slot = (slot + 1) & (slots.length - 1);
         }
-        if (slots[slot] == 0) {
-            System.arraycopy(gap, 0, gaps, count * width, width);
-            nest[count] = ownNest;
-            slots[slot] = ++count;
+        if (slots[slot] > 0) {
+            weights[slots[slot] - 1] += weight;
+            return slots[slot] - 1;
         }
-        weights[slots[slot] - 1] += weight;
-        return slots[slot] - 1;
+        slots[slot] = count + 1;
+        int pair = append(gap, ownNest, weight);
+        if (count == collapsed) {
+            slots = new int[0];
+        }
+        return pair;
+    }
+
+    private int append(double[] gap, int ownNest, double weight) {
+        for (int k = 0; k < width; k++) {
+            gaps[count * width + k] = gap[k];
+        }
+        nest[count] = ownNest;
+        weights[count] = weight;
+        return count++;
     }
 
     private boolean equal(int pair, double[] gap, int ownNest) {

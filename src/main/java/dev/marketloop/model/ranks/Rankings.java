@@ -22,6 +22,7 @@ final class Rankings {
     static final String TABLE = "ranks";
     static final String NEST = "nest";
     private static final int MOST_PAIRS = 50_000_000;
+    private static final int COLLAPSED = 200_000;
     private static final String ONE_NEST = "all";
 
     final Pairs pairs;
@@ -77,7 +78,7 @@ final class Rankings {
                 }
             });
         }
-        pairs = new Pairs(spec.value().size(), (int) count[0]);
+        pairs = new Pairs(spec.value().size(), (int) count[0], condensed ? MOST_PAIRS : COLLAPSED);
         earlier.ifPresent(pairs::addAll);
         compared = new int[(int) count[0]];
         starts = new int[markets + 1];

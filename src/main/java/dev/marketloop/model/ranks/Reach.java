@@ -12,17 +12,36 @@ final class Reach implements Arrangement.Goal {
     private static final int MOST_FOR_DIAGONALS = 3;
 
     private final Arrangement arrangement;
-    private final double level;
+    /** Whether the level is the best score that has been met. */
+    private final boolean rising;
+
+    double level;
+    /** One set of values that reaches the level. */
+    double[] inside;
     /** Down and then up each searched axis, and then the diagonals. Each ends in a 0, so that it is a plane through the origin. */
     private final List<double[]> directions = new ArrayList<>();
 
     private final double[] farthest;
     private final double[][] points;
-    private final double[] inside;
 
-    /** {@code inside} is one such set of values. */
-    Reach(Arrangement arrangement, double[] weights, double level, double[] inside) {
+    /** For the highest score. */
+    static Reach ofBest(Arrangement arrangement) {
+        return new Reach(arrangement, true, -1, new double[0]);
+    }
+
+    /** For a level that is no higher than this one's. */
+    Reach downTo(double lower) {
+        return new Reach(arrangement, false, lower, inside);
+    }
+
+    Reach searched(double[] weights) {
+        arrangement.search(weights, weights, this);
+        return this;
+    }
+
+    private Reach(Arrangement arrangement, boolean rising, double level, double[] inside) {
         this.arrangement = arrangement;
+        this.rising = rising;
         this.level = level;
         this.inside = inside;
         int size = arrangement.size;
@@ -39,7 +58,6 @@ final class Reach implements Arrangement.Goal {
         Arrays.fill(farthest, Double.NEGATIVE_INFINITY);
         points = new double[directions.size()][];
         Arrays.fill(points, inside);
-        arrangement.search(weights, weights, this);
     }
 
     /** A value's low end, for side 0, or its high end. */
@@ -69,6 +87,14 @@ final class Reach implements Arrangement.Goal {
             return false;
         }
         Cell cell = branch.cell();
+        if (rising && branch.sure() + branch.open() > level) {
+            if (branch.open() > 0) {
+                return true;
+            }
+            level = branch.sure();
+            inside = arrangement.values(cell.inside());
+            Arrays.fill(farthest, Double.NEGATIVE_INFINITY);
+        }
         for (int i = 0; i < farthest.length; i++) {
             for (int corner = 0; corner < cell.count(); corner++) {
                 double height = cell.height(corner, directions.get(i), 0);

@@ -80,16 +80,15 @@ record ScoreQuestion(RanksSpec spec) implements Question {
             // A hair is left off each end, where the next stretch's score may already hold.
             low[k] = edges[i] + (edges[i + 1] - edges[i]) * 1e-4;
             high[k] = edges[i + 1] - (edges[i + 1] - edges[i]) * 1e-4;
-            return new Best(
-                            new Arrangement(
-                                    pairs,
-                                    low,
-                                    high,
-                                    STEP_WORK,
-                                    () -> inquiry.progress()
-                                            .report((double) k / spec.value().size())),
-                            pairs.weights)
-                    .certain();
+            return Best.score(
+                    new Arrangement(
+                            pairs,
+                            low,
+                            high,
+                            STEP_WORK,
+                            () -> inquiry.progress()
+                                    .report((double) k / spec.value().size())),
+                    pairs.weights);
         });
         DoubleSummaryStatistics range =
                 scores.stream().mapToDouble(score -> score).summaryStatistics();

@@ -35,14 +35,15 @@ final class StepDown {
         this.subsamples = subsamples;
         this.workers = workers;
         this.progress = progress;
-        highest = Resamples.each(
-                        count,
-                        workers,
-                        share -> progress.accept(0.1 * share),
-                        b -> new Best(arrangement, weights(b)).certain())
-                .stream()
-                .mapToDouble(score -> score)
-                .toArray();
+        highest =
+                Resamples.each(
+                                count,
+                                workers,
+                                share -> progress.accept(0.1 * share),
+                                b -> Best.score(arrangement, weights(b)))
+                        .stream()
+                        .mapToDouble(score -> score)
+                        .toArray();
         falls = highest.clone();
     }
 

@@ -29,7 +29,7 @@ class ExactSearchTest {
 
     private static Pairs pairs(Random random, int size, double unit) {
         int count = 1 + random.nextInt(size == 3 ? 9 : 14);
-        Pairs pairs = new Pairs(size, count);
+        Pairs pairs = new Pairs(size, count, count);
         for (int i = 0; i < count; i++) {
             pairs.add(
                     IntStream.rangeClosed(0, size)
@@ -110,15 +110,15 @@ class ExactSearchTest {
                 .toArray();
         List<Corner> corners = bruteForce(pairs, size, low, high, unit);
         Arrangement arrangement = new Arrangement(pairs, low, high, 1e9, () -> {});
-        Best best = new Best(arrangement, pairs.weights);
-        assertThat(best.certain())
+        Reach reach = Reach.ofBest(arrangement).searched(pairs.weights);
+        assertThat(reach.level)
                 .isEqualTo(corners.stream().mapToDouble(Corner::score).max().orElseThrow())
-                .isEqualTo(pairs.score(best.values));
-        Reach reach = new Reach(arrangement, pairs.weights, best.score, best.values);
+                .isEqualTo(pairs.score(reach.inside))
+                .isEqualTo(Best.score(arrangement, pairs.weights));
         for (int k = 0; k < size; k++) {
             int own = k;
             DoubleSummaryStatistics ends = corners.stream()
-                    .filter(corner -> corner.score() == best.score)
+                    .filter(corner -> corner.score() == reach.level)
                     .mapToDouble(corner -> corner.point()[own])
                     .summaryStatistics();
             assertThat(reach.end(k, 0))
