@@ -34,6 +34,22 @@ public interface Inequalities {
         return sum;
     }
 
+    /** These inequalities as straight lines through one point. */
+    default Inequalities straightAt(double[] centre) {
+        Linearised model = linearise(centre);
+        return new Inequalities() {
+            @Override
+            public double[] gaps(double[] point) {
+                return model.moved(model.gaps(), 1, Matrices.plus(point, -1, centre));
+            }
+
+            @Override
+            public Linearised linearise(double[] point) {
+                return new Linearised(gaps(point), model.slopes());
+            }
+        };
+    }
+
     /** A cheap form of these inequalities, corrected to agree with them in value and slope at one point. */
     default Inequalities correcting(Inequalities cheap, double[] centre) {
         Linearised error = plus(linearise(centre), -1, cheap.linearise(centre));

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * within bounds, and should be of like scale.
  */
 public final class SetSearch {
-    private static final int MOST_STEPS = 200;
+    public static final int MOST_STEPS = 200;
     private static final int MOST_CORRECTIONS = 4;
 
     /** The set is pulled towards a point this far out, which makes for its very end unless it bends. */
@@ -98,6 +98,11 @@ public final class SetSearch {
      * the linearised set towards a point ahead, and is corrected with the real gaps until it lands near the real set.
      */
     public Found push(Found centre, Found from, double tolerance, ToDoubleFunction<double[]> height) {
+        return push(centre, from, tolerance, height, MOST_STEPS);
+    }
+
+    /** The same, cut short after so many steps. The end is still in the set. */
+    public Found push(Found centre, Found from, double tolerance, ToDoubleFunction<double[]> height, int mostSteps) {
         double level = centre.value() + tolerance;
         double base = height.applyAsDouble(centre.point());
         if (from.point() != remembered || slopes == null) {
@@ -109,7 +114,7 @@ public final class SetSearch {
         Found inSet = from;
         double reach = FAR;
         boolean failed = false;
-        for (int step = 0; step < MOST_STEPS; step++) {
+        for (int step = 0; step < mostSteps; step++) {
             double[] target = Matrices.plus(new double[lower.length], reach, uphill(height, here.point()));
             linear.project(target, level);
             double length = Math.sqrt(Matrices.dot(linear.step(), linear.step()));

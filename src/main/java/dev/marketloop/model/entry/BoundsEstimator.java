@@ -182,12 +182,15 @@ final class BoundsEstimator implements Estimator {
         Criterion rough = spec.pricing() && draws >= 4 * few
                 ? criterion(markets, cells, limits, shocks.first(few), fitting.workers())
                 : full;
+        Criterion checking = spec.pricing() && full.sampled() && draws > 10 * few
+                ? criterion(markets, cells, limits, shocks.first(10 * few), fitting.workers())
+                : full;
         double precision =
                 interim || (spec.pricing() && full.sampled()) ? 3e-2 : spec.pricing() || simulated ? 5e-3 : 5e-4;
         return new Search(
                 limits,
                 full,
-                new SetFit(full, rough, limits, precision, !interim, fitting.progress()),
+                new SetFit(full, rough, checking, limits, precision, !interim, fitting.progress()),
                 starts(starts, fitting.start(), limits),
                 draws);
     }

@@ -23,7 +23,8 @@ import java.util.stream.Stream;
 final class SetFit {
     private static final int MOST_RESTARTS = 3;
     private static final int STEPS = 100;
-    private static final int FRUGAL_STEPS = 25;
+    private static final int FRUGAL_STEPS = 15;
+    private static final int FRUGAL_PUSH = 8;
 
     /** The nanoseconds to spend on a set's outline beyond its ends, and the evaluations that one push takes. */
     private static final double OUTLINE_BUDGET = 2e9;
@@ -42,21 +43,32 @@ final class SetFit {
     /** The same on fewer draws; {@link #full} itself if that is cheap enough. */
     private final Criterion rough;
 
+    /** On more draws than {@link #rough}, to check each end of a frugal confidence set. */
+    private final Criterion checking;
+
     private final Limits limits;
     private final double precision;
     private final boolean outlines;
     private final Progress progress;
     private final SetSearch exact;
-    /** Whether the full criterion is so slow that it is kept for the minimiser, and for one check of each end of the confidence set. */
+    /** Whether the full criterion is so slow that it serves only to place the minimiser. */
     private final boolean frugal;
 
     private double done;
     private SetSearch.Found centre = new SetSearch.Found(new double[0], Double.POSITIVE_INFINITY);
     private final List<SetSearch.Found> minima = new ArrayList<>();
 
-    SetFit(Criterion full, Criterion rough, Limits limits, double precision, boolean outlines, Progress progress) {
+    SetFit(
+            Criterion full,
+            Criterion rough,
+            Criterion checking,
+            Limits limits,
+            double precision,
+            boolean outlines,
+            Progress progress) {
         this.full = full;
         this.rough = rough;
+        this.checking = checking;
         this.limits = limits;
         this.precision = precision;
         this.outlines = outlines;
@@ -156,18 +168,24 @@ final class SetFit {
         Stream.concat(known.stream(), minima.stream())
                 .filter(found -> found.value() <= level)
                 .forEach(inside::add);
-        // A correction made at the minimiser serves the estimated set, but only adds noise as far out as a frugal
-        // confidence set lies.
         boolean far = frugal && !known.isEmpty();
-        SetSearch guide = rough.equals(full) ? exact : search(far ? rough : full.correcting(rough, centre.point()));
+        SetSearch guide = guide(far);
         SetSearch.Found origin = far ? guide.at(centre.point()) : centre;
+        double base = far ? Inequalities.criterion(checking.gaps(centre.point())) - origin.value() : 0;
         Consumer<ToDoubleFunction<double[]>> push = height -> {
-            SetSearch.Found end =
-                    guide.push(origin, guide.equals(exact) ? highest(inside, height) : origin, tolerance, height);
-            inside.add(
-                    far
-                            ? checked(guide, origin, end, tolerance)
-                            : frugal || guide.equals(exact) ? end : exact.alongRay(centre, end.point(), tolerance));
+            SetSearch.Found end = guide.push(
+                    origin,
+                    guide.equals(exact) ? highest(inside, height) : origin,
+                    tolerance,
+                    height,
+                    frugal ? FRUGAL_PUSH : SetSearch.MOST_STEPS);
+            if (far) {
+                // The guide's error is taken to be all along the ray what it is at this end.
+                double error = Inequalities.criterion(checking.gaps(end.point())) - end.value() - base;
+                inside.add(guide.alongRay(origin, end.point(), Math.max(tolerance / 10, tolerance - error)));
+            } else {
+                inside.add(frugal || guide.equals(exact) ? end : exact.alongRay(centre, end.point(), tolerance));
+            }
         };
         double from = done;
         List<SetSearch.Found> ends = new ArrayList<>();
@@ -198,10 +216,12 @@ final class SetFit {
         return new Outline(Stream.concat(ends.stream(), rest.stream()).toList(), tolerance);
     }
 
-    /** Moves an end along its ray, taking the guide's error to be all along what it is at that end. */
-    private SetSearch.Found checked(SetSearch guide, SetSearch.Found origin, SetSearch.Found end, double tolerance) {
-        double error = (exact.at(end.point()).value() - centre.value()) - (end.value() - origin.value());
-        return guide.alongRay(origin, end.point(), Math.max(tolerance / 10, tolerance - error));
+    /** What the pushes follow. Slopes taken at the minimiser serve near it, but only add noise as {@code far} out as a wide confidence set lies. */
+    private SetSearch guide(boolean far) {
+        if (rough.equals(full)) {
+            return exact;
+        }
+        return search(far ? rough : frugal ? full.straightAt(centre.point()) : full.correcting(rough, centre.point()));
     }
 
     /** The four slanting directions of each pair of parameters, for as many pairs as are cheap. */
