@@ -85,7 +85,30 @@ interface RegionsExhibit {
   areas: { label: string; x: number[]; y: number[] }[];
   marks: { label: string; x: number; y: number }[];
 }
-type Exhibit = TableExhibit | BarsExhibit | LinesExhibit | MatrixExhibit | RegionsExhibit;
+interface CurvesExhibit {
+  kind: "curves";
+  title: string;
+  x_label: string;
+  y_label: string;
+  x: number[];
+  labels: string[];
+  values: Maybe[][];
+}
+interface ComparedExhibit {
+  kind: "compared";
+  title: string;
+  labels: string[];
+  series: string[];
+  values: Maybe[][];
+}
+type Exhibit =
+  | TableExhibit
+  | BarsExhibit
+  | LinesExhibit
+  | CurvesExhibit
+  | ComparedExhibit
+  | MatrixExhibit
+  | RegionsExhibit;
 
 interface State {
   run: string;

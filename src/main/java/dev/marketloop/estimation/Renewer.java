@@ -23,13 +23,15 @@ import org.jspecify.annotations.Nullable;
 final class Renewer {
     private final Renewal renewal;
     private final Estimate exact;
+    private final List<String> names;
     private double[] point;
     private Scores total;
     private @Nullable String obstacle;
     private double lastStep;
 
-    private Renewer(Renewal renewal, Estimate exact, Scores scores) {
-        this.renewal = renewal;
+    private Renewer(Renewal renewal, Estimate exact, List<String> names, Scores scores) {
+        this.renewal = renewal.over(names);
+        this.names = names;
         this.exact = exact;
         point = exact.point();
         total = scores;
@@ -38,7 +40,7 @@ final class Renewer {
     static Optional<Renewer> from(Estimator estimator, Estimate exact) {
         return estimator
                 .renewal()
-                .flatMap(renewal -> exact.scores().map(scores -> new Renewer(renewal, exact, scores)));
+                .flatMap(renewal -> exact.scores().map(scores -> new Renewer(renewal, exact, exact.names(), scores)));
     }
 
     /** Adds rows, and returns how hard they pull on each parameter; nothing if that says nothing about a change. */
@@ -86,6 +88,7 @@ final class Renewer {
     void save(Memo memo) {
         memo.put("renewer", lastStep, total.observations(), total.objective())
                 .put("point", point)
+                .put("point names", names)
                 .put("ends", Arrays.stream(total.ends()).asDoubleStream().toArray())
                 .put("scores", total.sums())
                 .put("information", total.information().data)
@@ -100,6 +103,7 @@ final class Renewer {
         Renewer renewer = new Renewer(
                 renewal,
                 SavedStart.of(List.of()).withStatus(Status.CONVERGED, null).withWarnings(memo.words("warnings")),
+                memo.has("point names") ? memo.words("point names") : List.of(),
                 new Scores(
                         Arrays.stream(memo.numbers("ends"))
                                 .mapToInt(end -> (int) end)

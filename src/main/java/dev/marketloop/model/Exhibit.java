@@ -67,6 +67,31 @@ public sealed interface Exhibit {
         }
     }
 
+    /** Several labelled lines over one numeric axis. {@code values} has a row for each label. */
+    record Curves(String title, String xLabel, String yLabel, double[] x, List<String> labels, double[][] values)
+            implements Exhibit {
+        @Override
+        public Value toValue() {
+            return head("curves", title)
+                    .with("x_label", xLabel)
+                    .with("y_label", yLabel)
+                    .with("x", Value.list(x))
+                    .with("labels", Value.texts(labels))
+                    .with("values", Value.matrix(values));
+        }
+    }
+
+    /** A bar for each series beside each label. {@code values} has a row for each series. */
+    record Compared(String title, List<String> labels, List<String> series, double[][] values) implements Exhibit {
+        @Override
+        public Value toValue() {
+            return head("compared", title)
+                    .with("labels", Value.texts(labels))
+                    .with("series", Value.texts(series))
+                    .with("values", Value.matrix(values));
+        }
+    }
+
     record Matrix(
             String title,
             String rowLabel,

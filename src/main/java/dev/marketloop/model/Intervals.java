@@ -61,7 +61,11 @@ public final class Intervals {
 
     /** Answers a smooth question, with intervals by the delta method, or for a set its range over the set. */
     public static Question.Answer smooth(Question.Inquiry inquiry, Function<Parameters, Value> answer) {
-        Value value = answer.apply(inquiry.parameters());
+        return smooth(inquiry, answer.apply(inquiry.parameters()), answer);
+    }
+
+    /** Intervals round a value that is known. The delta method takes only slopes from {@code answer}, so that may be a cheaper form of it. */
+    public static Question.Answer smooth(Question.Inquiry inquiry, Value value, Function<Parameters, Value> answer) {
         Estimate estimate = inquiry.estimate();
         if (estimate == null || !inquiry.intervals()) {
             return Question.Answer.of(value);

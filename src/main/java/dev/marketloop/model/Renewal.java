@@ -3,6 +3,7 @@ package dev.marketloop.model;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
+import java.util.List;
 import java.util.Optional;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +13,11 @@ import org.jspecify.annotations.Nullable;
 public interface Renewal {
     /** Scores for as many leading steps as can be scored, and if that is not all of them, why. */
     record Increment(Scores scores, @Nullable String obstacle) {}
+
+    /** The renewal of an estimate with these parameters, for an estimator whose parameters are named by the data. */
+    default Renewal over(List<String> parameters) {
+        return this;
+    }
 
     /** The scores of these rows at a point, which holds the parameters of some leading steps. */
     Increment score(Data rows, double[] point, Workers workers);

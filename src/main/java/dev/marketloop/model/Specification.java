@@ -49,6 +49,11 @@ public interface Specification {
         return Optional.empty();
     }
 
+    /** The model's description, with the columns and outcomes that this spec names. */
+    default Description describe(Description model) {
+        return model;
+    }
+
     Estimator estimator(String name, Setting options);
 
     Question question(String ask, Setting keys);

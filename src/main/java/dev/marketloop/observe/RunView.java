@@ -98,6 +98,7 @@ public final class RunView {
     }
 
     private final Model model;
+    private final Description description;
     private final Shape shape;
     private volatile long rejected;
 
@@ -120,7 +121,8 @@ public final class RunView {
     private long markDecisions;
     private volatile long lastTickNanos = System.nanoTime();
 
-    public RunView(Model model, Shape shape, List<String> estimators) {
+    public RunView(Model model, Description description, Shape shape, List<String> estimators) {
+        this.description = description;
         this.model = model;
         this.shape = shape;
         this.estimators = estimators;
@@ -256,7 +258,7 @@ public final class RunView {
     }
 
     public Description model() {
-        return model.description();
+        return description;
     }
 
     public OptionalInt ticks() {

@@ -176,6 +176,7 @@ public final class LiveRun implements AutoCloseable {
         RunWriter writer = reading.writer();
         RunView view = new RunView(
                 plan.study().model(),
+                plan.study().description(),
                 reading.shape(),
                 plan.estimators().stream().map(EstimatorChoice::name).toList());
         meters.show(reading.run(), view);

@@ -63,6 +63,7 @@ final class Readers implements AutoCloseable {
         saveEvery = playbook == null ? Playbook.SNAPSHOT_TICKS : playbook.snapshotEvery();
         tally = new Tally(
                 reading.plan().study().model(),
+                reading.plan().study().description().outcomes(),
                 reading.shape().truth(),
                 reading.first(),
                 reading.past().interventions());

@@ -22,6 +22,7 @@ import java.util.stream.IntStream;
 /** What the log as a whole says of a run: its fingerprint, its mean outcomes, and the truth at each tick. */
 final class Tally {
     private final Model model;
+    private final List<Term> terms;
     private final Parameters start;
     private final Fingerprint fingerprint = new Fingerprint();
     private final OutcomeMeans outcomes;
@@ -31,12 +32,13 @@ final class Tally {
     private int tick;
 
     /** {@code earlier} are the interventions before the first tick that it will read. */
-    Tally(Model model, Parameters start, int first, List<Intervention> earlier) {
+    Tally(Model model, List<Term> terms, Parameters start, int first, List<Intervention> earlier) {
+        this.terms = terms;
         this.model = model;
         this.start = start;
         tick = first - 1;
         interventions.addAll(earlier);
-        outcomes = new OutcomeMeans(model.description().outcomes().size());
+        outcomes = new OutcomeMeans(terms.size());
     }
 
     void add(Tick next) {
@@ -99,7 +101,7 @@ final class Tally {
 
     Result.Run summary(Reading reading, Ending ending, OptionalLong rejected) {
         Value.Fields means = Value.fields();
-        List<Term> terms = model.description().outcomes();
+
         for (int k = 0; reading.manifest().simulated() && k < terms.size(); k++) {
             means = means.with(terms.get(k).name(), outcomes.means()[k]);
         }

@@ -86,8 +86,8 @@ public record Study(
                 "estimators",
                 "questions");
         Model model = model(source.get("model"));
-        Description description = model.description();
         Specification specification = specify(model, source.get("spec"));
+        Description description = specification.describe(model.description());
         Parameters parameters = Parameters.parse(source.get("parameters"));
         specification.allow(parameters);
         Plan plan = Plan.parse(source.get("simulation"), description, start);
@@ -139,7 +139,7 @@ public record Study(
     }
 
     public Description description() {
-        return model.description();
+        return specification.describe(model.description());
     }
 
     public EstimatorChoice estimator(String name) {

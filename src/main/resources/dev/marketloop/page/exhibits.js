@@ -16,6 +16,10 @@ function renderExhibit(exhibit) {
       return barsExhibit(exhibit);
     case "lines":
       return linesExhibit(exhibit);
+    case "curves":
+      return curvesExhibit(exhibit);
+    case "compared":
+      return comparedExhibit(exhibit);
     case "matrix":
       return matrixExhibit(exhibit);
     case "regions":
@@ -63,6 +67,43 @@ function linesExhibit({ title, x_label: xLabel, x, values, lower, upper }) {
     },
   });
   return chart.element;
+}
+
+/** @param {CurvesExhibit} exhibit */
+function curvesExhibit({ title, x_label: xLabel, y_label: yLabel, x, labels, values }) {
+  const across = plotAxis([x[0], Math.max(x[x.length - 1], x[0] + 1e-9)], PLOT.left, PLOT.right);
+  const up = plotAxis(paddedRange(values.flat()), PLOT.bottom, PLOT.top);
+  const svg = plotFrame(across, up, xLabel, yLabel, `${title}. Its lines are: ${labels.join("; ")}.`);
+  // Once the colours run out, dashes tell the lines apart.
+  const style = (/** @type {number} */ k) => `curve tone-${k % REGION_TONES} dash-${Math.floor(k / REGION_TONES) % 3}`;
+  labels.forEach((label, k) => {
+    const points = values[k].flatMap((y, i) => (isNumber(y) ? [`${across.at(x[i])},${up.at(y)}`] : [])).join(" ");
+    const line = shape("polyline", style(k), { points });
+    line.append(shape("title", "", {}, label));
+    svg.append(line);
+  });
+  const keys = labels.map((label, k) => el("span", "", el("i", `key ${style(k)}`), label));
+  const figure = titled(title, el("div", "legend", ...keys), svg);
+  figure.classList.add("curves");
+  return figure;
+}
+
+/** @param {ComparedExhibit} exhibit */
+function comparedExhibit({ title, labels, series, values }) {
+  const known = values.flat().filter(isNumber);
+  const low = Math.min(0, ...known);
+  const span = Math.max(0, ...known) - low || 1;
+  const tone = (/** @type {number} */ k) => `series tone-${k % REGION_TONES}`;
+  const rows = labels.flatMap((label, i) =>
+    values.flatMap((own, k) => {
+      const value = own[i] ?? 0;
+      const [from, to] = [Math.min(0, value), Math.max(0, value)].map((end) => (end - low) / span);
+      const bar = place(el("i", `bar ${tone(k)}`), from, to);
+      return [el("span", "", k === 0 ? label : ""), el("span", "track", bar), numberCell(own[i])];
+    }),
+  );
+  const keys = series.map((name, k) => el("span", "", el("i", `key ${tone(k)}`), name));
+  return titled(title, el("div", "legend", ...keys), el("div", "bars", ...rows));
 }
 
 /** @param {MatrixExhibit} exhibit */

@@ -16,6 +16,7 @@ import org.junit.jupiter.api.Test;
 class SetViewTest {
     private final RunView view = new RunView(
             Marketloop.model("entry"),
+            Marketloop.model("entry").description(),
             new RunView.Shape(
                     OptionalInt.of(9), 1, 1, 0, Parameters.of("test", Map.of("a", 3.25, "b", 50.0)), true, true),
             List.of("bounds"));

@@ -1,0 +1,62 @@
+# Two firms enter a local telephone market in mid-run, and the incumbent answers.
+#
+# Alone, the incumbent charges its regulated fees. Once it has a rival, every firm sets the fees that pay
+# best, and the bill falls in two steps. The answer `entry` splits what households gain by its source and
+# by income. It is less than the plain saving on bills, since households like the entrants less, and it holds
+# the incumbent's fees still: the gain from its answer shows in consumer_surplus, and in `answer`.
+# Tastes are near those that Economides, Seim and Viard found in New York; the costs are made up.
+model: tariffs
+
+spec:
+  services: [local, regional]
+  taste: [const, income]
+  firm: [const, income]
+  base: incumbent
+
+parameters:
+  local.const: 5.1          # the log of the calls that a household would make for free
+  local.income: -0.03
+  regional.const: 1.3
+  regional.income: 0.04
+  slope.local: 500          # a price of 0.10 deters 50 calls
+  slope.regional: 10
+  sigma.local: 0.47
+  sigma.regional: 1.2
+  rho.services: -0.22
+  att.const: -1             # dollars a month, against the incumbent
+  att.income: -0.2
+  mci.const: -1.5
+  mci.income: -0.1
+
+simulation:
+  seed: 1
+  markets: 8
+  consumers: 30
+  ticks: 24
+  pace: 3
+  covariates:
+    income: {values: [1.5, 3, 5, 8]}
+  plans:
+    - {plan: inc-metered, firm: incumbent, fee: 6.6, local_price: 0.1, regional_price: 0.45}
+    - {plan: inc-block, firm: incumbent, fee: 14.5, local_price: 0.09, local_allowance: 100, regional_price: 0.45}
+    - {plan: inc-flat, firm: incumbent, fee: 21, local_price: 0, regional_price: 0.45}
+    - {plan: att-metered, firm: att, fee: 7, local_price: 0.09, regional_price: 0.35}
+    - {plan: att-block, firm: att, fee: 12.5, local_price: 0.08, local_allowance: 75, regional_price: 0.35, regional_allowance: 5}
+    - {plan: att-bundle, firm: att, fee: 24, local_price: 0, regional_price: 0}
+    - {plan: mci-metered, firm: mci, fee: 6, local_price: 0.1, regional_price: 0.55}
+    - {plan: mci-flat, firm: mci, fee: 19, local_price: 0, regional_price: 0.55}
+  entrants: [att, mci]
+  pricing: equilibrium
+  costs: {line: 4, local: 0.06, regional: 0.2, firms: {att: {line: 2.5}, mci: {line: 2.5}}}
+  interventions:
+    - {tick: 7, enter: att}
+    - {tick: 13, enter: mci}
+
+questions:
+  - {name: entry, ask: welfare, decompose: true, by: income, where: {tick: 24}}
+  # The entrants stay, and the incumbent goes back to its regulated fees.
+  - name: answer
+    ask: welfare
+    where: {tick: 24}
+    reprice: {inc-metered: {fee: 6.6}, inc-block: {fee: 14.5}, inc-flat: {fee: 21}}
+  - {name: today, ask: shares}

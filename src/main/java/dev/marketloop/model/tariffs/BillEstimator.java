@@ -1,0 +1,259 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Renewal;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.StepResult;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
+
+/** The estimator {@code mle}. */
+record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) implements Estimator, Observations {
+    private static final int MOST_PARAMETERS = 1000;
+    /** Where the likelihood has gone flat, a step that is still this long is heading for infinity. */
+    private static final double RUNAWAY = 0.1;
+
+    private Sample sample(Data data) {
+        Sample sample = new Sample(spec, data);
+        if (errors.cluster() != null) {
+            sample.table.ids(errors.cluster(), new Ids());
+        }
+        return charged ? sample.requireCharged() : sample;
+    }
+
+    @Override
+    public void check(Data data) {
+        sample(data);
+    }
+
+    @Override
+    public Estimate fit(Data data, Fitting fitting) {
+        Sample sample = sample(data);
+        List<String> names = sample.names();
+        int rows = sample.rows();
+        if (names.size() > MOST_PARAMETERS) {
+            throw sample.table.refuse(
+                    "the spec gives " + names.size() + " parameters, and the limit is " + MOST_PARAMETERS,
+                    "Drop 'market_effects', or merge markets");
+        }
+        if (Arrays.stream(sample.weight).filter(weight -> weight > 0).count() <= 2L * names.size()) {
+            return Estimate.none(
+                    Status.WAITING, "there are too few households for " + names.size() + " parameters", rows);
+        }
+        Identification identification = new Identification(sample);
+        String obstacle = identification.obstacle().orElse(null);
+        if (obstacle != null) {
+            return Estimate.none(Status.NOT_IDENTIFIED, obstacle, rows);
+        }
+        Likelihood likelihood = new Likelihood(sample, names, charged, fitting.workers());
+        Climb climb = new Climb(
+                likelihood, likelihood.coordinates.free(start(sample, names, fitting.start())), fitting.progress());
+        if (!Double.isFinite(climb.here.value() + Matrices.largest(climb.here.gradient()))) {
+            return Estimate.none(
+                    Status.NOT_CONVERGED,
+                    "the likelihood cannot be worked out where the search starts. Check that fees and prices are in the same money, or set 'scale: estimate'",
+                    rows);
+        }
+        int dependent = Matrices.firstDependent(climb.information);
+        if (dependent >= 0) {
+            return Estimate.none(
+                    Status.NOT_IDENTIFIED,
+                    likelihood.coordinates.curved(dependent)
+                            ? identification.flat(names.get(dependent))
+                            : StepResult.collinear(names.get(dependent)).message(),
+                    rows);
+        }
+        boolean arrived = climb.run();
+        int fastest = IntStream.range(0, names.size())
+                .boxed()
+                .max(Comparator.comparingDouble(k -> Math.abs(climb.step[k])))
+                .orElseThrow();
+        if (climb.norm < 0.01
+                && (!arrived
+                        || Math.abs(climb.step[fastest])
+                                > RUNAWAY * Math.max(1, Math.abs(climb.here.point()[fastest]) / 20))) {
+            return Estimate.none(Status.NOT_IDENTIFIED, identification.flat(names.get(fastest)), rows);
+        }
+        if (!arrived) {
+            return Estimate.none(
+                    Status.NOT_CONVERGED,
+                    "the search stalled, with " + Spelling.quote(names.get(fastest))
+                            + " still moving. Check the data for extreme usage"
+                            + (spec.scaled() ? "" : ", or set 'scale: estimate'"),
+                    rows);
+        }
+        return finish(likelihood, climb, identification);
+    }
+
+    private double[] start(Sample sample, List<String> names, @Nullable Estimate earlier) {
+        double[] start = FirstGuess.of(sample, names);
+        if (earlier != null) {
+            Arrays.setAll(
+                    start,
+                    k -> earlier.find(names.get(k))
+                            .map(Estimate.Parameter::estimate)
+                            .orElse(start[k]));
+        }
+        return start;
+    }
+
+    private Estimate finish(Likelihood likelihood, Climb climb, Identification identification) {
+        Sample sample = likelihood.sample;
+        List<String> warnings = new ArrayList<>();
+        DMatrixRMaj variance = climb.information;
+        if (errors.sandwich()) {
+            ScoreVariance middle = likelihood.variance(climb.here, errors.cluster());
+            if (errors.cluster() != null && middle.clusters() < 2) {
+                return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", sample.rows());
+            }
+            errors.fewClusters(middle.clusters()).ifPresent(warnings::add);
+            variance = middle.total();
+        } else if (Arrays.stream(sample.weight).anyMatch(weight -> weight != 1)) {
+            warnings.add(
+                    "The errors take each weight as that many identical households. For sampling weights, use se: robust.");
+        }
+        if (!charged && IntStream.range(0, sample.rows()).allMatch(row -> sample.charged(row, 0) > 0)) {
+            warnings.add("Every household has charged units of "
+                    + Spelling.quote(spec.services().get(0))
+                    + ". If only such households were sampled, these estimates are biased: use sample: charged.");
+        }
+        double[] point = likelihood.coordinates.natural(climb.here.point());
+        return Estimate.of(
+                        likelihood.coordinates.names,
+                        point,
+                        likelihood.coordinates.natural(point, sample.rows(), climb.here, climb.information, variance))
+                .map(estimate ->
+                        identification.judged(estimate.withStatistic("iterations", new Value.Count(climb.steps))
+                                .withStatistic("gradient_norm", climb.norm)
+                                .withWarnings(warnings)))
+                .orElseGet(() -> Estimate.none(
+                        Status.NOT_IDENTIFIED,
+                        "the likelihood is flat in some direction at its maximum. Add households",
+                        sample.rows()));
+    }
+
+    @Override
+    public double objective(Data data, Parameters parameters, Workers workers) {
+        spec.check(parameters);
+        Sample sample = sample(data);
+        List<String> names = sample.names();
+        Likelihood likelihood = new Likelihood(sample, names, charged, workers);
+        return likelihood
+                .at(likelihood.coordinates.free(parameters.get(names)), Fineness.LIKELIHOOD)
+                .value();
+    }
+
+    @Override
+    public double workspace() {
+        return 25;
+    }
+
+    /** A cluster's score would need all its old rows. */
+    @Override
+    public Optional<Renewal> renewal() {
+        return errors.cluster() == null ? Optional.of(new Updates(this, List.of())) : Optional.empty();
+    }
+
+    /** One-step updates, which take the new rows' information from their scores. */
+    private record Updates(BillEstimator estimator, List<String> names) implements Renewal {
+        @Override
+        public Renewal over(List<String> parameters) {
+            return new Updates(estimator, parameters);
+        }
+
+        @Override
+        public Increment score(Data rows, double[] point, Workers workers) {
+            Sample sample = estimator.sample(rows);
+            for (String name : sample.names()) {
+                if (!names.contains(name)) {
+                    throw sample.menus.table.refuse(
+                            "a new firm or market brings the parameter " + Spelling.quote(name)
+                                    + ", which only an exact fit can add",
+                            "Use a 'window' in place of 'online'");
+                }
+            }
+            Likelihood likelihood = new Likelihood(sample, names, estimator.charged, workers);
+            Likelihood.Evaluation at = likelihood.at(likelihood.coordinates.free(point), Fineness.SEARCH);
+            DMatrixRMaj information = likelihood.outerProduct(at);
+            return new Increment(
+                    likelihood.coordinates.natural(
+                            point,
+                            sample.rows(),
+                            at,
+                            information,
+                            estimator.errors.sandwich()
+                                    ? likelihood.variance(at, null).total()
+                                    : information),
+                    null);
+        }
+
+        @Override
+        public Optional<Estimate> estimate(double[] point, Scores scores) {
+            return Double.isFinite(Matrices.largest(new Coordinates(estimator.spec, names).free(point)))
+                    ? Estimate.of(names, point, scores)
+                    : Optional.empty();
+        }
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(this);
+    }
+
+    @Override
+    public String unit() {
+        return "row";
+    }
+
+    /** Empty usage is no gap, and a plan with a gap is refused, since dropping it would change every neighbour's choice. */
+    @Override
+    public Part part(Table table) {
+        Map<String, IntPredicate> used = new LinkedHashMap<>();
+        boolean households = table.name().equals(Sample.TABLE);
+        if (households) {
+            Stream.of(Stream.of("plan", Sample.WEIGHT), spec.columns().stream(), Stream.ofNullable(errors.cluster()))
+                    .flatMap(names -> names)
+                    .forEach(column -> used.put(column, row -> true));
+        }
+        return new Part(List.of(), used, Split.ALWAYS, List.of());
+    }
+
+    @Override
+    public List<String> cautions(Plan plan) {
+        return !charged && plan.setting().get("sample").is("charged")
+                ? List.of(
+                        "The simulation logs only charged households, and this estimator lacks 'sample: charged', so it is biased.")
+                : List.of();
+    }
+
+    @Override
+    public Optional<String> neverConverges(Plan plan) {
+        return charged && !plan.setting().get("sample").is("charged")
+                ? Optional.of("It takes only charged households. Set 'simulation.sample: charged'.")
+                : Optional.empty();
+    }
+}

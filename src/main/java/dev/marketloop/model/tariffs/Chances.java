@@ -1,0 +1,172 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.numeric.Portable;
+import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
+
+/**
+ * P(plan | a) along a grid's current row. Utility is a sum over services, so a plan's odds are a product of one factor per
+ * service, and a plane of nodes takes only two lines of exponentials.
+ */
+final class Chances {
+    /** Smaller odds count as 0, which keeps products clear of the slow subnormal numbers. */
+    private static final double LEAST_LOG = -230;
+    /** Below this sum of odds, those that were dropped might matter. */
+    private static final double LEAST_SUM = 1e-80;
+
+    final Grid grid;
+    /** One over the sum of the odds. */
+    final double[] inverse;
+
+    private final int plans;
+    /** By plan and node. The outer service's utilities include the plans' fixed parts. */
+    private final double[][] across;
+
+    private final double[][] along;
+    private final double[] factor;
+    private final Odds shared;
+    private Odds odds;
+    private double rowTop;
+
+    /** exp(utility − top), by plan and node of the inner service. */
+    private record Odds(double[][] of, double[] top) {}
+
+    Chances(Chooser chooser, Grid grid) {
+        this.grid = grid;
+        plans = chooser.size();
+        across = utilities(chooser, grid.outer, grid.axis(grid.outer), true);
+        along = utilities(chooser, grid.inner, grid.axis(grid.inner), false);
+        inverse = new double[grid.weight.length];
+        factor = new double[plans];
+        shared = odds(j -> grid.rows() == 1 ? across[j][0] : 0);
+        odds = shared;
+    }
+
+    private static double[][] utilities(Chooser chooser, int service, Axis axis, boolean withFixed) {
+        double[][] utilities = new double[chooser.size()][axis.size()];
+        double slope = chooser.tastes().slope()[service];
+        double perMoney = 1 / chooser.tastes().scale();
+        double[] a = axis.a();
+        for (int j = 0; j < utilities.length; j++) {
+            Tariff tariff = chooser.tariff(j, service);
+            double fixed = withFixed ? chooser.fixed(j) : 0;
+            for (int n = 0; n < a.length; n++) {
+                utilities[j][n] = fixed + tariff.surplus(a[n], slope) * perMoney;
+            }
+        }
+        return utilities;
+    }
+
+    private Odds odds(IntToDoubleFunction offset) {
+        double[] top = new double[inverse.length];
+        Arrays.fill(top, Double.NEGATIVE_INFINITY);
+        double[][] of = new double[plans][top.length];
+        for (int j = 0; j < plans; j++) {
+            double own = offset.applyAsDouble(j);
+            for (int m = 0; m < top.length; m++) {
+                of[j][m] = own + along[j][m];
+                top[m] = of[j][m] > top[m] ? of[j][m] : top[m];
+            }
+        }
+        for (double[] plan : of) {
+            for (int m = 0; m < top.length; m++) {
+                plan[m] = exp(plan[m] - top[m]);
+            }
+        }
+        return new Odds(of, top);
+    }
+
+    private static double exp(double x) {
+        return x < LEAST_LOG ? 0 : Portable.exp(x);
+    }
+
+    /** Catches up with the grid's row. */
+    void follow() {
+        int n = grid.row;
+        if (grid.rows() > 1) {
+            rowTop = Double.NEGATIVE_INFINITY;
+            for (int j = 0; j < plans; j++) {
+                rowTop = Math.max(rowTop, across[j][n]);
+            }
+            for (int j = 0; j < plans; j++) {
+                factor[j] = exp(across[j][n] - rowTop);
+            }
+            odds = shared;
+            if (invert()) {
+                return;
+            }
+            // Each service favours another plan by hundreds of units, so this row needs exponentials of its own.
+            odds = odds(j -> across[j][n]);
+        }
+        rowTop = 0;
+        Arrays.fill(factor, 1);
+        invert();
+    }
+
+    private boolean invert() {
+        int from = grid.from;
+        int to = grid.to;
+        Arrays.fill(inverse, from, to, 0);
+        for (int j = 0; j < plans; j++) {
+            addOdds(j, inverse, from, to);
+        }
+        boolean sound = true;
+        for (int m = from; m < to; m++) {
+            sound &= inverse[m] > LEAST_SUM;
+            inverse[m] = 1 / inverse[m];
+        }
+        return sound;
+    }
+
+    void addOdds(int plan, double[] sum, int from, int to) {
+        double own = factor[plan];
+        double[] of = odds.of()[plan];
+        for (int m = from; m < to; m++) {
+            sum[m] += own * of[m];
+        }
+    }
+
+    double chance(int plan, int m) {
+        return factor[plan] * odds.of()[plan][m] * inverse[m];
+    }
+
+    double logSum(int m) {
+        return rowTop + odds.top()[m] - Portable.log(inverse[m]);
+    }
+
+    /** Finite even where the probability underflows. */
+    double logChance(int plan, int m) {
+        return across[plan][grid.row] + along[plan][m] - logSum(m);
+    }
+
+    /** Adds {@code mass} times the plan's odds to its marginals. With {@link #inverse} in the mass, that is its probability. */
+    void spread(int plan, double[] mass, int from, int to, Marginals sums) {
+        double own = factor[plan];
+        if (own == 0) {
+            return;
+        }
+        double[] of = odds.of()[plan];
+        double[] column = sums.of(grid.inner, plan);
+        double even = 0;
+        double odd = 0;
+        int m = from;
+        for (; m + 1 < to; m += 2) {
+            double first = mass[m] * of[m] * own;
+            double second = mass[m + 1] * of[m + 1] * own;
+            column[m] += first;
+            column[m + 1] += second;
+            even += first;
+            odd += second;
+        }
+        if (m < to) {
+            double last = mass[m] * of[m] * own;
+            column[m] += last;
+            even += last;
+        }
+        sums.of(grid.outer, plan)[grid.row] += even + odd;
+    }
+
+    void spread(int plan, double[] mass, Marginals sums) {
+        spread(plan, mass, grid.from, grid.to, sums);
+    }
+}

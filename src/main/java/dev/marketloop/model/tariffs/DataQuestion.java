@@ -1,0 +1,46 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** A question about the data's households. */
+interface DataQuestion extends Question {
+    @Override
+    default boolean needsData() {
+        return true;
+    }
+
+    @Override
+    default boolean takesSimulatedRows() {
+        return true;
+    }
+
+    /** A map from these names to the values from {@code first} on. */
+    static Value.Fields named(List<String> names, double[] values, int first) {
+        Value.Fields map = Value.fields();
+        for (int k = 0; k < names.size(); k++) {
+            map = map.with(names.get(k), values[first + k]);
+        }
+        return map;
+    }
+
+    /** Refuses a name that the data do not have. */
+    static void requireKnown(Setting place, String what, String name, List<String> known) {
+        if (!known.contains(name)) {
+            throw place.refuse("there is no " + what + " " + Spelling.quote(name), Spelling.suggest(name, known));
+        }
+    }
+
+    static List<String> sampling(Inquiry inquiry, Sample sample) {
+        boolean charged =
+                sample.rows() > 20 && IntStream.range(0, sample.rows()).allMatch(row -> sample.charged(row, 0) > 0);
+        return charged && inquiry.estimate() != null
+                ? List.of(
+                        "The means take the sample's covariates and all tastes, and so include households that pay for no units.")
+                : List.of();
+    }
+}

@@ -1,0 +1,75 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.model.Parameters;
+import dev.marketloop.numeric.Matrices;
+import java.util.List;
+
+/** The parameters, as households have them. Each is looked up only when something needs it. */
+record Demand(TariffsSpec spec, Parameters parameters) {
+    Demand {
+        spec.check(parameters);
+    }
+
+    Chooser chooser(Segment segment) {
+        return chooser(segment, segment.menu());
+    }
+
+    Chooser chooser(Segment segment, List<Offer> menu) {
+        return chooser(tastes(segment.taste()), segment, menu);
+    }
+
+    Chooser chooser(Tastes tastes, Segment segment, List<Offer> menu) {
+        List<Offer> open = segment.open(menu);
+        double[] appeal = new double[open.size()];
+        for (int j = 0; j < appeal.length; j++) {
+            String firm = open.get(j).firm();
+            appeal[j] = j > 0 && firm.equals(open.get(j - 1).firm())
+                    ? appeal[j - 1]
+                    : Matrices.dot(
+                            coefficients(firm, segment.market()),
+                            segment.traits().stream()
+                                    .mapToDouble(Double::doubleValue)
+                                    .toArray());
+        }
+        return new Chooser(tastes, open, appeal);
+    }
+
+    /** γ, with one for each of {@link TariffsSpec#traits}; none for the base firm. */
+    double[] coefficients(String firm, String market) {
+        return parameters.has(TariffsSpec.ANY_FIRM) ? new double[0] : parameters.get(spec.firmNames(firm, market));
+    }
+
+    Tastes tastes(List<Double> covariates) {
+        Tastes tastes = bare();
+        for (int s = 0; s < tastes.services(); s++) {
+            double[] coefficients = parameters.get(spec.tasteNames(s));
+            for (int k = 0; k < coefficients.length; k++) {
+                tastes.mean()[s] += coefficients[k] * covariates.get(k);
+            }
+            tastes.sigma()[s] = parameters.get(spec.sigmaName(s));
+        }
+        return new Tastes(
+                tastes.services(),
+                tastes.mean(),
+                tastes.slope(),
+                tastes.sigma(),
+                tastes.services() == 2 ? parameters.get(TariffsSpec.RHO) : 0,
+                tastes.scale());
+    }
+
+    /** Enough for a household whose a is known. */
+    Tastes bare() {
+        int services = spec.services().size();
+        double[] slope = {1, 1};
+        for (int s = 0; s < services; s++) {
+            slope[s] = parameters.get(spec.slopeName(s));
+        }
+        return new Tastes(
+                services,
+                new double[2],
+                slope,
+                new double[] {1, 1},
+                0,
+                spec.scaled() ? parameters.get(TariffsSpec.SCALE) : 1);
+    }
+}

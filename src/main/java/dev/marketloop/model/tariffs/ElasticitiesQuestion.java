@@ -1,0 +1,144 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Value;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** How shares and usage answer one plan's fee or unit price, from the exact derivatives. */
+final class ElasticitiesQuestion implements DataQuestion {
+    private final TariffsSpec spec;
+    private final Setting keys;
+    /** The service whose price changes, or −1 for the fee. */
+    private final int priced;
+
+    ElasticitiesQuestion(TariffsSpec spec, Setting keys) {
+        this.spec = spec;
+        this.keys = keys;
+        List<String> columns = Stream.concat(
+                        Stream.of("fee"), spec.services().stream().map(service -> service + "_price"))
+                .toList();
+        priced = columns.indexOf(keys.get("of").choice(columns.toArray(String[]::new))) - 1;
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        Sample sample = new Sample(spec, inquiry.data().get());
+        List<String> plans = sample.menus.distinct(Offer::plan);
+        int count = plans.size();
+        return Crowd.of(sample, keys, false)
+                .answer(spec, inquiry, (demand, crowd, fineness) -> {
+                    double[] means = crowd.mean(
+                            inquiry.workers(),
+                            inquiry.progress(),
+                            member -> responses(demand.chooser(member.segment()), plans, fineness));
+                    return Value.fields()
+                            .with("shares", rows(plans, 0, plans, means))
+                            .with("usage", rows(spec.services(), count, plans, means));
+                })
+                .withNotes(DataQuestion.sampling(inquiry, sample));
+    }
+
+    private static Value rows(List<String> names, int first, List<String> plans, double[] means) {
+        Value.Fields rows = Value.fields();
+        for (int i = 0; i < names.size(); i++) {
+            int start = (first + i) * (plans.size() + 1);
+            rows = rows.with(
+                    names.get(i),
+                    DataQuestion.named(
+                            plans,
+                            IntStream.range(0, plans.size())
+                                    .mapToDouble(k -> means[start + 1 + k] / means[start])
+                                    .toArray(),
+                            0));
+        }
+        return rows;
+    }
+
+    /** A row for each plan's share and then each service's usage. It holds the level, and its slope in the log of each plan's term. */
+    double[] responses(Chooser chooser, List<String> plans, Fineness fineness) {
+        Grid grid = Grid.of(chooser, fineness);
+        int size = chooser.size();
+        Marginals levels = new Marginals(grid, size);
+        List<Marginals> slopes =
+                Stream.generate(() -> new Marginals(grid, size)).limit(size).toList();
+        sweep(chooser, grid, levels, slopes);
+        int width = plans.size() + 1;
+        int[] at = chooser.offers().stream()
+                .mapToInt(offer -> plans.indexOf(offer.plan()))
+                .toArray();
+        double[] table = new double[(plans.size() + spec.services().size()) * width];
+        for (int k = -1; k < size; k++) {
+            Marginals sums = k < 0 ? levels : slopes.get(k);
+            int column = k < 0 ? 0 : 1 + at[k];
+            for (int j = 0; j < size; j++) {
+                table[at[j] * width + column] = sums.total(j);
+                for (int s = 0; s < spec.services().size(); s++) {
+                    Tariff tariff = chooser.tariff(j, s);
+                    double b = chooser.tastes().slope()[s];
+                    // Besides the switching, the plan's own paying subscribers cut back.
+                    double cutBack = j == k && s == priced
+                            ? b * tariff.price() * levels.integral(s, j, a -> a > tariff.threshold(b) ? 1 : 0)
+                            : 0;
+                    table[(plans.size() + s) * width + column] +=
+                            sums.integral(s, j, a -> tariff.usage(a, b)) - cutBack;
+                }
+            }
+        }
+        return table;
+    }
+
+    private void sweep(Chooser chooser, Grid grid, Marginals levels, List<Marginals> slopes) {
+        Chances chances = new Chances(chooser, grid);
+        int service = Math.max(0, priced);
+        double b = chooser.tastes().slope()[service];
+        // What a plan loses in utility as its term grows in proportion is the part of the bill that the term makes.
+        double[][] loss = chooser.offers().stream()
+                .map(offer -> Arrays.stream(grid.axis(service).a())
+                        .map(a -> (priced < 0
+                                        ? offer.fee()
+                                        : offer.tariff(service).price()
+                                                * offer.tariff(service).excess(a, b))
+                                / chooser.tastes().scale())
+                        .toArray())
+                .toArray(double[][]::new);
+        double[] mass = new double[grid.weight.length];
+        double[] others = new double[mass.length];
+        double[] own = new double[mass.length];
+        for (int n = 0; n < grid.rows(); n++) {
+            grid.visit(n);
+            chances.follow();
+            for (int m = grid.from; m < grid.to; m++) {
+                mass[m] = grid.weight[m] * chances.inverse[m];
+            }
+            for (int k = 0; k < chooser.size(); k++) {
+                chances.spread(k, mass, levels);
+                for (int m = grid.from; m < grid.to; m++) {
+                    double lost = mass[m] * loss[k][grid.node(service, m)];
+                    others[m] = lost * chances.chance(k, m);
+                    own[m] = others[m] - lost;
+                }
+                for (int j = 0; j < chooser.size(); j++) {
+                    chances.spread(j, j == k ? own : others, slopes.get(k));
+                }
+            }
+        }
+    }
+
+    @Override
+    public List<Exhibit> exhibits(Answer answer) {
+        Map<String, Value> shares = ((Value.Fields) answer.value().at("shares")).fields();
+        List<String> plans = List.copyOf(shares.keySet());
+        return List.of(new Exhibit.Matrix(
+                "Elasticities of shares",
+                "whose share moves",
+                "whose " + (priced < 0 ? "fee" : "unit price") + " rises",
+                plans,
+                plans,
+                shares.values().stream().map(row -> row.reals().toArray()).toArray(double[][]::new)));
+    }
+}

@@ -1,0 +1,118 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.Portable;
+import java.util.List;
+
+/** The nodes of both services under their joint density, one row at a time. A row runs along a service that is an interval, if either is. */
+final class Grid {
+    final int outer;
+    final int inner;
+    /** The log density of the levels that are points. The weights are conditional on those. */
+    final double logDensity;
+    /** The current row's weights, which hold from {@link #from} up to {@link #to}. */
+    final double[] weight;
+
+    int row;
+    int from;
+    int to;
+
+    private final Axis[] axes = new Axis[2];
+    private final double rho;
+    private final double residual;
+    private final boolean plane;
+    private final boolean point;
+    private final double radius;
+    private double head;
+    private double centre;
+
+    /** The panels are those of {@code worlds}, and the density is that of {@code tastes}. See {@link Panels} for {@code rare}. */
+    Grid(List<Chooser> worlds, Tastes tastes, List<Span> spans, Fineness fineness, int rare) {
+        for (int s = 0; s < 2; s++) {
+            axes[s] = spans.get(s).point()
+                    ? Axis.at(tastes, s, spans.get(s).level(tastes.slope()[s]))
+                    : new Panels(worlds, spans, s, fineness, rare).axis(tastes);
+        }
+        outer = spans.get(1).point() && !spans.get(0).point() ? 1 : 0;
+        inner = 1 - outer;
+        plane = !spans.get(outer).point();
+        point = spans.get(inner).point();
+        rho = tastes.rho();
+        residual = tastes.residual();
+        radius = fineness.reach(fineness.growing() ? Math.max(tastes.sigma()[0], tastes.sigma()[1]) : 0);
+        weight = new double[axes[inner].size()];
+        logDensity = (plane ? 0 : logDensity(tastes, outer, axes[outer].z()[0], 1))
+                + (point
+                        ? logDensity(
+                                tastes,
+                                inner,
+                                (axes[inner].z()[0] - rho * axes[outer].z()[0]) / residual,
+                                residual)
+                        : 0);
+    }
+
+    /** For a household of which nothing is known but its covariates. */
+    static Grid of(Chooser chooser, Fineness fineness) {
+        return new Grid(
+                List.of(chooser),
+                chooser.tastes(),
+                Span.unknown(chooser.tastes().services()),
+                fineness,
+                -1);
+    }
+
+    private double logDensity(Tastes tastes, int service, double z, double spread) {
+        return service >= tastes.services()
+                ? 0
+                : -z * z / 2
+                        - Normal.LOG_ROOT_TWO_PI
+                        - Portable.log(
+                                spread * tastes.sigma()[service] * axes[service].a()[0]);
+    }
+
+    Axis axis(int service) {
+        return axes[service];
+    }
+
+    int rows() {
+        return axes[outer].size();
+    }
+
+    /** A service's node at place m of the current row. */
+    int node(int service, int m) {
+        return service == outer ? row : m;
+    }
+
+    void visit(int n) {
+        row = n;
+        double z = axes[outer].z()[n];
+        double[] along = axes[inner].z();
+        centre = rho * z;
+        from = 0;
+        to = along.length;
+        if (point) {
+            weight[0] = 1;
+            return;
+        }
+        head = -Normal.LOG_ROOT_TWO_PI - Portable.log(residual);
+        if (plane) {
+            head += Portable.log(axes[outer].weight()[n]) - z * z / 2 - Normal.LOG_ROOT_TWO_PI;
+            // The corners beyond this ellipse hold no mass.
+            double reach = residual * Math.sqrt(Math.max(0, radius * radius - z * z));
+            from = Axis.firstAbove(along, centre - reach);
+            to = Axis.firstAbove(along, centre + reach);
+        }
+        double[] rule = axes[inner].weight();
+        double curve = -0.5 / (residual * residual);
+        for (int m = from; m < to; m++) {
+            double gap = along[m] - centre;
+            weight[m] = rule[m] * Portable.exp(head + curve * gap * gap);
+        }
+    }
+
+    /** Finite even where the weight underflows. */
+    double logWeight(int m) {
+        double gap = (axes[inner].z()[m] - centre) / residual;
+        return point ? 0 : Portable.log(axes[inner].weight()[m]) + head - gap * gap / 2;
+    }
+}

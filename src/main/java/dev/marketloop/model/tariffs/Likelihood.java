@@ -1,0 +1,231 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Groups;
+import dev.marketloop.table.Ids;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The sample's log likelihood, with derivatives in {@link Coordinates}. A household's depends on the parameters only through
+ * a few local ones, its {@link Tastes} and its firms' appeals, so the work does not grow with the number of covariates.
+ */
+final class Likelihood {
+    private static final int BLOCK = 128;
+    private static final double STEP = 1e-6;
+
+    final Sample sample;
+    final Coordinates coordinates;
+    private final boolean charged;
+    private final Workers workers;
+    /** The rows that have weight, with each segment's together. */
+    private final int[] order;
+
+    private final List<Chain> chains;
+    private final int locals;
+
+    /** {@code scores} holds each row's derivatives by its local parameters. */
+    record Evaluation(double[] point, double value, double[] gradient, double[][] scores) {}
+
+    /**
+     * How a segment's local parameters depend on the model's: {@code local[i]} rises by {@code factor[i]} with {@code parameter[i]}.
+     *
+     * @param appeal the local parameter of each open plan's firm, or −1
+     */
+    private record Chain(int[] parameter, int[] local, double[] factor, int[] appeal) {}
+
+    Likelihood(Sample sample, List<String> names, boolean charged, Workers workers) {
+        this.sample = sample;
+        this.charged = charged;
+        this.workers = workers;
+        coordinates = new Coordinates(sample.spec, names);
+        order = Arrays.stream(Groups.of(sample.segment, sample.segments.size()).rows())
+                .filter(row -> sample.weight[row] > 0)
+                .toArray();
+        Map<String, Integer> index = new HashMap<>();
+        names.forEach(name -> index.put(name, index.size()));
+        chains = sample.segments.stream().map(segment -> chain(segment, index)).toList();
+        locals = Math.max(
+                Tastes.SIZE,
+                1
+                        + chains.stream()
+                                .flatMapToInt(chain -> Arrays.stream(chain.local()))
+                                .max()
+                                .orElse(0));
+    }
+
+    private Chain chain(Segment segment, Map<String, Integer> index) {
+        record Link(String name, int local, double factor) {}
+        TariffsSpec spec = sample.spec;
+        List<Link> links = new ArrayList<>();
+        for (int s = 0; s < spec.services().size(); s++) {
+            List<String> names = spec.tasteNames(s);
+            for (int k = 0; k < names.size(); k++) {
+                links.add(
+                        new Link(names.get(k), Tastes.MEAN + s, segment.taste().get(k)));
+            }
+            links.add(new Link(spec.slopeName(s), Tastes.SLOPE + s, 1));
+            links.add(new Link(spec.sigmaName(s), Tastes.SIGMA + s, 1));
+        }
+        if (spec.services().size() == 2) {
+            links.add(new Link(TariffsSpec.RHO, Tastes.RHO, 1));
+        }
+        if (spec.scaled()) {
+            links.add(new Link(TariffsSpec.SCALE, Tastes.SCALE, 1));
+        }
+        List<Offer> open = segment.open(segment.menu());
+        List<String> firms = open.stream()
+                .map(Offer::firm)
+                .distinct()
+                .filter(firm -> !firm.equals(spec.base()))
+                .toList();
+        for (int f = 0; f < firms.size(); f++) {
+            List<String> names = spec.firmNames(firms.get(f), segment.market());
+            for (int k = 0; k < names.size(); k++) {
+                links.add(
+                        new Link(names.get(k), Tastes.SIZE + f, segment.traits().get(k)));
+            }
+        }
+        return new Chain(
+                links.stream()
+                        .mapToInt(link -> Objects.requireNonNull(index.get(link.name())))
+                        .toArray(),
+                links.stream().mapToInt(Link::local).toArray(),
+                links.stream().mapToDouble(Link::factor).toArray(),
+                open.stream()
+                        .mapToInt(offer ->
+                                firms.contains(offer.firm()) && !spec.traits().isEmpty()
+                                        ? Tastes.SIZE + firms.indexOf(offer.firm())
+                                        : -1)
+                        .toArray());
+    }
+
+    Evaluation at(double[] point, Fineness fineness) {
+        return at(point, fineness, -1);
+    }
+
+    /** With one local parameter of every household moved by a step, unless {@code moved} is −1. */
+    private Evaluation at(double[] point, Fineness fineness, int moved) {
+        Demand demand = new Demand(sample.spec, coordinates.parameters(coordinates.natural(point)));
+        double[][] scores = new double[sample.rows()][];
+        double value = 0;
+        for (double part :
+                workers.blocks(order.length, BLOCK, (from, to) -> block(demand, fineness, moved, from, to, scores))) {
+            value += part;
+        }
+        double[] gradient = new double[point.length];
+        for (int row : order) {
+            addScore(gradient, row, scores[row]);
+        }
+        return new Evaluation(point, value, gradient, scores);
+    }
+
+    private double block(Demand demand, Fineness fineness, int moved, int from, int to, double[][] scores) {
+        double sum = 0;
+        for (int i = from; i < to; ) {
+            int segment = sample.segment[order[i]];
+            Chain chain = chains.get(segment);
+            Chooser guide = demand.chooser(sample.segments.get(segment));
+            BillLikelihood bills = new BillLikelihood(guide, moved < 0 ? guide : move(guide, chain, moved), fineness);
+            BillLikelihood.Scored sampled =
+                    charged ? bills.charged() : new BillLikelihood.Scored(0, new double[Tastes.SIZE + guide.size()]);
+            // Bills with no charged units are the costly ones, and are alike within a plan.
+            Map<Evidence, BillLikelihood.Scored> seen = new HashMap<>();
+            for (; i < to && sample.segment[order[i]] == segment; i++) {
+                int row = order[i];
+                BillLikelihood.Scored own = seen.computeIfAbsent(sample.evidence(row), bills::of);
+                sum += sample.weight[row] * (own.value() - sampled.value());
+                scores[row] = new double[locals];
+                for (int k = 0; k < own.score().length; k++) {
+                    int local = k < Tastes.SIZE ? k : chain.appeal()[k - Tastes.SIZE];
+                    if (local >= 0) {
+                        scores[row][local] += own.score()[k] - sampled.score()[k];
+                    }
+                }
+            }
+        }
+        return sum;
+    }
+
+    private static Chooser move(Chooser chooser, Chain chain, int local) {
+        double[] appeal = chooser.appeal().clone();
+        Arrays.setAll(appeal, j -> appeal[j] + (chain.appeal()[j] == local ? STEP : 0));
+        return new Chooser(
+                local < Tastes.SIZE ? chooser.tastes().moved(local, STEP) : chooser.tastes(), chooser.offers(), appeal);
+    }
+
+    private void addScore(double[] sum, int row, double[] score) {
+        Chain chain = chains.get(sample.segment[row]);
+        for (int i = 0; i < chain.local().length; i++) {
+            sum[chain.parameter()[i]] += sample.weight[row] * chain.factor()[i] * score[chain.local()[i]];
+        }
+    }
+
+    /** The weighted sum of the scores' outer products, which estimates the information. */
+    DMatrixRMaj outerProduct(Evaluation at) {
+        DMatrixRMaj sum = new DMatrixRMaj(at.point().length, at.point().length);
+        for (int row : order) {
+            Chain chain = chains.get(sample.segment[row]);
+            double[] score = at.scores()[row];
+            for (int i = 0; i < chain.local().length; i++) {
+                double left = sample.weight[row] * chain.factor()[i] * score[chain.local()[i]];
+                for (int k = 0; k < chain.local().length; k++) {
+                    sum.add(
+                            chain.parameter()[i],
+                            chain.parameter()[k],
+                            left * chain.factor()[k] * score[chain.local()[k]]);
+                }
+            }
+        }
+        return sum;
+    }
+
+    /** The observed information, from differences of the exact scores on fixed panels. */
+    DMatrixRMaj information(double[] point, Fineness fineness, Runnable alive) {
+        double[][] here = at(point, fineness).scores();
+        DMatrixRMaj sum = new DMatrixRMaj(point.length, point.length);
+        for (int moved : chains.stream()
+                .flatMapToInt(chain -> Arrays.stream(chain.local()))
+                .distinct()
+                .sorted()
+                .toArray()) {
+            alive.run();
+            double[][] there = at(point, fineness, moved).scores();
+            for (int row : order) {
+                Chain chain = chains.get(sample.segment[row]);
+                for (int i = 0; i < chain.local().length; i++) {
+                    for (int k = 0; chain.local()[i] == moved && k < chain.local().length; k++) {
+                        int local = chain.local()[k];
+                        double half = sample.weight[row]
+                                * chain.factor()[i]
+                                * chain.factor()[k]
+                                * (here[row][local] - there[row][local])
+                                / (2 * STEP);
+                        sum.add(chain.parameter()[i], chain.parameter()[k], half);
+                        sum.add(chain.parameter()[k], chain.parameter()[i], half);
+                    }
+                }
+            }
+        }
+        return sum;
+    }
+
+    ScoreVariance variance(Evaluation at, @Nullable String cluster) {
+        Ids ids = new Ids();
+        int[] clusters = cluster == null ? null : sample.table.ids(cluster, ids);
+        ScoreVariance variance = new ScoreVariance(at.point().length, ids.size());
+        for (int row : order) {
+            double[] score = new double[at.point().length];
+            addScore(score, row, at.scores()[row]);
+            variance.add(clusters == null ? ScoreVariance.ALONE : clusters[row], 1, score);
+        }
+        return variance;
+    }
+}

@@ -1,0 +1,40 @@
+package dev.marketloop.model.tariffs;
+
+import java.util.function.DoubleUnaryOperator;
+
+/** A mass over plans and nodes, summed onto each service's axis. Surplus, usage and bills are sums over services, so that is enough. */
+final class Marginals {
+    private final Grid grid;
+    private final double[][][] sums;
+
+    Marginals(Grid grid, int plans) {
+        this.grid = grid;
+        sums = new double[][][] {
+            new double[plans][grid.axis(0).size()],
+            new double[plans][grid.axis(1).size()]
+        };
+    }
+
+    double[] of(int service, int plan) {
+        return sums[service][plan];
+    }
+
+    double total(int plan) {
+        double total = 0;
+        for (double mass : sums[grid.outer][plan]) {
+            total += mass;
+        }
+        return total;
+    }
+
+    /** The integral of a function of one service's satiation level under a plan's mass. */
+    double integral(int service, int plan, DoubleUnaryOperator function) {
+        double[] a = grid.axis(service).a();
+        double[] mass = sums[service][plan];
+        double total = 0;
+        for (int n = 0; n < a.length; n++) {
+            total += mass[n] * function.applyAsDouble(a[n]);
+        }
+        return total;
+    }
+}

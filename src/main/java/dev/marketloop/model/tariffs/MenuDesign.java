@@ -1,0 +1,167 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Progress;
+import dev.marketloop.numeric.Workers;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/** The terms that a firm may set, each as a place from 0 to 1 between its limits. */
+final class MenuDesign {
+    private static final int MOST_LEVERS = 30;
+
+    record Lever(String plan, int term, double low, double high) {}
+
+    final String firm;
+    final List<Lever> levers = new ArrayList<>();
+    /** Each listed plan's fixed terms, with NaN for the rest. */
+    private final Map<String, double[]> fixed = new LinkedHashMap<>();
+
+    private final List<String> added = new ArrayList<>();
+    private final List<String> withdrawn;
+    private final TariffsSpec spec;
+    private final Setting keys;
+
+    MenuDesign(TariffsSpec spec, Setting keys) {
+        this.spec = spec;
+        this.keys = keys;
+        firm = keys.get("firm").text();
+        withdrawn = keys.get("without_plans").names();
+        keys.get("plans").entries().forEach((plan, terms) -> read(plan, terms, false));
+        keys.get("new_plans").entries().forEach((plan, terms) -> read(plan, terms, true));
+        if (levers.isEmpty() || levers.size() > MOST_LEVERS) {
+            throw keys.get("plans")
+                    .refuse(
+                            "it leaves " + levers.size() + " terms to choose",
+                            "Give limits for 1 to " + MOST_LEVERS + ", as in plans: {basic: {fee: [5, 30]}}");
+        }
+    }
+
+    private void read(String plan, Setting entry, boolean isNew) {
+        entry.allow(spec.terms());
+        double[] terms = new double[spec.terms().size()];
+        if (fixed.put(plan, terms) != null || withdrawn.contains(plan)) {
+            throw entry.refuse("the question names this plan twice", "Keep one of the two");
+        }
+        for (int k = 0; k < terms.length; k++) {
+            Setting term = entry.get(spec.terms().get(k));
+            if (!term.isList()) {
+                terms[k] =
+                        term.given() || (isNew && !Offer.isAllowance(k)) ? Offer.term(term, k) : isNew ? 0 : Double.NaN;
+                continue;
+            }
+            if (term.items().size() != 2
+                    || Offer.term(term.items().get(0), k)
+                            >= Offer.term(term.items().get(1), k)) {
+                throw term.refuse(
+                        "these are not limits", "Write [low, high] with low below high, or one number to fix the term");
+            }
+            levers.add(new Lever(
+                    plan, k, term.items().get(0).number(), term.items().get(1).number()));
+        }
+        if (isNew) {
+            added.add(plan);
+        }
+    }
+
+    void check(Crowd crowd) {
+        DataQuestion.requireKnown(
+                keys.get("firm"),
+                "firm",
+                firm,
+                crowd.offers().map(Offer::firm).distinct().toList());
+        List<String> own = crowd.offers()
+                .filter(offer -> offer.firm().equals(firm))
+                .map(Offer::plan)
+                .distinct()
+                .toList();
+        String what = "plan of " + Spelling.quote(firm) + " called";
+        withdrawn.forEach(plan -> DataQuestion.requireKnown(keys.get("without_plans"), what, plan, own));
+        keys.get("plans").entries().forEach((plan, entry) -> DataQuestion.requireKnown(entry, what, plan, own));
+        for (String plan : added) {
+            if (crowd.offers().anyMatch(offer -> offer.plan().equals(plan))) {
+                throw keys.get("new_plans")
+                        .get(plan)
+                        .refuse("a plan already has this name", "Choose another, or list it under 'plans'");
+            }
+        }
+        Map<String, double[]> any = terms(new double[levers.size()]);
+        if (crowd.members().stream()
+                .anyMatch(member -> member.segment()
+                        .open(apply(member.segment().menu(), any))
+                        .isEmpty())) {
+            throw keys.get("without_plans").refuse("it leaves some households no plan", "Withdraw fewer plans");
+        }
+    }
+
+    double value(int lever, double place) {
+        Lever own = levers.get(lever);
+        return place == 1 ? own.high() : own.low() + place * (own.high() - own.low());
+    }
+
+    /** Where today's terms lie, in the last market that has each plan. A new plan's are in the middle. */
+    double[] today(Crowd crowd) {
+        return levers.stream()
+                .mapToDouble(lever -> crowd.offers()
+                        .filter(offer -> offer.plan().equals(lever.plan()))
+                        .reduce((first, second) -> second)
+                        .map(offer -> Math.max(
+                                0,
+                                Math.min(
+                                        1, (offer.terms()[lever.term()] - lever.low()) / (lever.high() - lever.low()))))
+                        .orElse(0.5))
+                .toArray();
+    }
+
+    /** By plan, with NaN for a term that stays as each market has it. */
+    Map<String, double[]> terms(double[] places) {
+        Map<String, double[]> terms = new LinkedHashMap<>();
+        fixed.forEach((plan, own) -> terms.put(plan, own.clone()));
+        for (int i = 0; i < places.length; i++) {
+            Objects.requireNonNull(terms.get(levers.get(i).plan()))[
+                    levers.get(i).term()] = value(i, places[i]);
+        }
+        return terms;
+    }
+
+    /** New plans come to every market where the firm sells. */
+    List<Offer> apply(List<Offer> menu, Map<String, double[]> terms) {
+        List<Offer> changed = new ArrayList<>();
+        for (Offer offer : menu) {
+            if (!offer.firm().equals(firm)) {
+                changed.add(offer);
+            } else if (!withdrawn.contains(offer.plan())) {
+                changed.add(offer.with(terms.get(offer.plan())));
+            }
+        }
+        if (menu.stream().anyMatch(offer -> offer.firm().equals(firm))) {
+            added.forEach(plan -> changed.add(Offer.of(plan, firm, Objects.requireNonNull(terms.get(plan)), "")));
+        }
+        return changed;
+    }
+
+    /** The mean profit per household, followed by its slope in each lever's place. */
+    double[] profit(Demand demand, Costs costs, Crowd crowd, double[] places, Fineness fineness, Workers workers) {
+        Map<String, double[]> terms = terms(places);
+        return crowd.mean(workers, Progress.NONE, member -> {
+            Chooser chooser =
+                    demand.chooser(member.segment(), apply(member.segment().menu(), terms));
+            Takings takings = Takings.of(chooser, Map.of(firm, costs), fineness);
+            double[] profit = new double[1 + levers.size()];
+            for (int j = 0; j < chooser.size(); j++) {
+                profit[0] += takings.profits()[j];
+                for (int i = 0; i < levers.size(); i++) {
+                    Lever lever = levers.get(i);
+                    profit[1 + i] += lever.plan().equals(chooser.offers().get(j).plan())
+                            ? takings.slopes()[j][lever.term()] * (lever.high() - lever.low())
+                            : 0;
+                }
+            }
+            return profit;
+        });
+    }
+}

@@ -1,0 +1,100 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+
+/** The table {@code plans}, checked, as one menu for each market and tick. */
+final class Menus {
+    static final String TABLE = "plans";
+    static final int MOST_PLANS = 100;
+
+    final Table table;
+    /** Every row, in order. */
+    final List<Offer> offers = new ArrayList<>();
+
+    private final Map<List<String>, List<Offer>> menus = new LinkedHashMap<>();
+
+    Menus(List<String> services, Table table) {
+        this.table = table;
+        for (String role : List.of(Table.MARKET, Table.TICK, "plan", "firm")) {
+            if (table.has(role)) {
+                table.ids(role, new Ids());
+            }
+        }
+        List<String> names = TariffsSpec.terms(services);
+        double[][] terms = new double[names.size()][];
+        Arrays.setAll(terms, k -> read(names.get(k), k));
+        Column plans = table.column("plan");
+        Column firms = table.column("firm");
+        IntFunction<String> eligible = text(table, "eligible", "");
+        IntFunction<List<String>> place = places(table);
+        for (int row = 0; row < table.rows(); row++) {
+            int own = row;
+            Offer offer = Offer.of(
+                    plans.text(row),
+                    firms.text(row),
+                    Arrays.stream(terms).mapToDouble(column -> column[own]).toArray(),
+                    eligible.apply(row));
+            List<Offer> menu = menus.computeIfAbsent(place.apply(row), key -> new ArrayList<>());
+            if (menu.stream().anyMatch(other -> other.plan().equals(offer.plan()))) {
+                throw table.refuse(
+                        row,
+                        "the plan " + Spelling.quote(offer.plan()) + " is listed twice in its market and tick",
+                        "Remove one row, or give each plan a name of its own");
+            }
+            if (menu.size() == MOST_PLANS) {
+                throw table.refuse(
+                        row,
+                        "its market and tick have over " + MOST_PLANS + " plans",
+                        "Merge plans that are nearly the same");
+            }
+            menu.add(offer);
+            offers.add(offer);
+        }
+    }
+
+    private double[] read(String name, int term) {
+        if (Offer.isAllowance(term) && !table.has(name)) {
+            return new double[table.rows()];
+        }
+        Column cells = table.column(name);
+        double[] values = table.numbers(
+                name, row -> !Offer.isAllowance(term) || !cells.text(row).isEmpty());
+        for (int row = 0; row < values.length; row++) {
+            if (term != Offer.FEE && values[row] < 0) {
+                throw table.refuse(
+                        row, Spelling.quote(name) + " is negative", "Give 0 or more; a flat plan has the price 0");
+            }
+            values[row] = Double.isNaN(values[row]) ? 0 : values[row];
+        }
+        return values;
+    }
+
+    static IntFunction<String> text(Table table, String column, String otherwise) {
+        return table.has(column) ? table.column(column)::text : row -> otherwise;
+    }
+
+    /** Each row's market and tick. */
+    static IntFunction<List<String>> places(Table table) {
+        IntFunction<String> market = text(table, Table.MARKET, "1");
+        IntFunction<String> tick = text(table, Table.TICK, "1");
+        return row -> List.of(market.apply(row), tick.apply(row));
+    }
+
+    List<Offer> at(List<String> place) {
+        return menus.getOrDefault(place, List.of());
+    }
+
+    List<String> distinct(Function<Offer, String> label) {
+        return offers.stream().map(label).distinct().toList();
+    }
+}

@@ -1,0 +1,223 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Keys;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The households, checked against their menus and gathered into segments. */
+final class Sample {
+    static final String TABLE = "households";
+    static final String HOUSEHOLD = "household";
+    static final String WEIGHT = "weight";
+
+    final TariffsSpec spec;
+    final Menus menus;
+    final Table table;
+    final List<Segment> segments = new ArrayList<>();
+    // By row.
+    final int[] segment;
+    final double[] weight;
+    private final int[] plan;
+    private final double[][] usage;
+    private final List<List<Offer>> open = new ArrayList<>();
+
+    Sample(TariffsSpec spec, Data data) {
+        this.spec = spec;
+        menus = new Menus(spec.services(), data.table(Menus.TABLE));
+        table = data.table(TABLE);
+        int rows = table.rows();
+        segment = new int[rows];
+        plan = new int[rows];
+        checkIds();
+        weight = table.numbers(table.has(WEIGHT) ? WEIGHT : Table.CONSTANT);
+        usage = spec.services().stream().map(this::readUsage).toArray(double[][]::new);
+        List<double[]> taste = spec.taste().stream().map(table::numbers).toList();
+        List<double[]> traits = spec.traits().stream().map(table::numbers).toList();
+        Map<String, boolean[]> flags = new LinkedHashMap<>();
+        menus.distinct(Offer::eligible).stream()
+                .filter(column -> !column.isEmpty())
+                .forEach(column -> flags.put(column, table.flags(column)));
+        IntFunction<List<String>> places = Menus.places(table);
+        Column plans = table.column("plan");
+        Map<List<Offer>, Integer> alike = new HashMap<>();
+        Map<List<String>, Integer> menuAt = new HashMap<>();
+        Map<List<Object>, Integer> known = new HashMap<>();
+        for (int row = 0; row < rows; row++) {
+            int own = row;
+            if (weight[row] < 0) {
+                throw refuse(row, "has a negative 'weight'", "Give 0 or more");
+            }
+            List<String> place = places.apply(row);
+            int menu =
+                    menuAt.computeIfAbsent(place, key -> alike.computeIfAbsent(menus.at(key), offers -> alike.size()));
+            Segment kind = new Segment(
+                    spec.marketEffects() ? place.get(0) : "",
+                    menus.at(place),
+                    cells(taste, row),
+                    cells(traits, row),
+                    flags.entrySet().stream()
+                            .filter(flag -> flag.getValue()[own])
+                            .map(Map.Entry::getKey)
+                            .toList());
+            segment[row] = known.computeIfAbsent(
+                    List.of(menu, kind.market(), kind.taste(), kind.traits(), kind.entitled()), key -> {
+                        segments.add(kind);
+                        open.add(kind.open(kind.menu()));
+                        return segments.size() - 1;
+                    });
+            plan[row] = find(row, plans.text(row), place);
+        }
+    }
+
+    private static List<Double> cells(List<double[]> columns, int row) {
+        return columns.stream().map(column -> column[row]).toList();
+    }
+
+    private void checkIds() {
+        List<String> firms = menus.distinct(Offer::firm);
+        if (!spec.base().isEmpty() && !firms.isEmpty() && !firms.contains(spec.base())) {
+            throw menus.table.refuse(
+                    "the spec's base firm, " + Spelling.quote(spec.base()) + ", has no plan",
+                    Spelling.suggest(spec.base(), firms));
+        }
+        for (String firm : firms) {
+            if (spec.clashes(firm)) {
+                throw menus.table.refuse(
+                        "the firm " + Spelling.quote(firm) + " has a service's name, so their parameters would too",
+                        "Rename one");
+            }
+        }
+        List<String> key = Stream.of(Table.MARKET, Table.TICK, HOUSEHOLD)
+                .filter(table::has)
+                .toList();
+        Stream.concat(key.stream(), Stream.of("plan")).forEach(role -> table.ids(role, new Ids()));
+        if (key.contains(HOUSEHOLD)) {
+            int[] codes = new Keys().code(table, key);
+            for (int row = 0; row < codes.length; row++) {
+                if (codes[row] != row) {
+                    throw refuse(
+                            row,
+                            "is listed twice in its market and tick",
+                            "Remove one row, or give each household an id of its own");
+                }
+            }
+        }
+    }
+
+    private double[] readUsage(String service) {
+        Column cells = table.column(service);
+        double[] values = table.numbers(service, row -> !cells.text(row).isEmpty());
+        for (int row = 0; row < values.length; row++) {
+            if (values[row] < 0) {
+                throw refuse(
+                        row,
+                        "has negative usage: " + Spelling.quote(service) + " is " + Decimals.exact(values[row]),
+                        "Give 0 or more, or leave it empty if the bill shows none");
+            }
+        }
+        return values;
+    }
+
+    private int find(int row, String name, List<String> place) {
+        List<Offer> offers = open.get(segment[row]);
+        for (int j = 0; j < offers.size(); j++) {
+            if (offers.get(j).plan().equals(name)) {
+                return j;
+            }
+        }
+        for (Offer closed : menus.at(place)) {
+            if (closed.plan().equals(name)) {
+                throw refuse(
+                        row,
+                        "is on the plan " + Spelling.quote(name) + ", but is not eligible: its "
+                                + Spelling.quote(closed.eligible()) + " is 0",
+                        "Correct one of the two");
+            }
+        }
+        throw refuse(
+                row,
+                "is on the plan " + Spelling.quote(name) + ", which market " + Spelling.quote(place.get(0))
+                        + " does not offer in tick " + Spelling.printable(place.get(1)),
+                offers.isEmpty()
+                        ? "Add that market and tick to 'plans'"
+                        : Spelling.suggest(
+                                        name, offers.stream().map(Offer::plan).toList()) + ", or add it to 'plans'");
+    }
+
+    InputException refuse(int row, String fault, String remedy) {
+        return table.refuse(
+                row,
+                (table.has(HOUSEHOLD)
+                                ? "household "
+                                        + Spelling.quote(table.column(HOUSEHOLD).text(row))
+                                : "the household")
+                        + " " + fault,
+                remedy);
+    }
+
+    int rows() {
+        return segment.length;
+    }
+
+    Offer offer(int row) {
+        return open.get(segment[row]).get(plan[row]);
+    }
+
+    /** NaN where the cell is empty. */
+    double[] usage(int row) {
+        return Arrays.stream(usage).mapToDouble(column -> column[row]).toArray();
+    }
+
+    /** The units that a bill shows. */
+    double charged(int row, int service) {
+        return offer(row).tariff(service).charged(usage[service][row]);
+    }
+
+    Evidence evidence(int row) {
+        return Evidence.of(plan[row], offer(row), usage(row));
+    }
+
+    Sample requireCharged() {
+        for (int row = 0; row < rows(); row++) {
+            if (charged(row, 0) == 0) {
+                throw refuse(
+                        row,
+                        "has no charged units of "
+                                + Spelling.quote(spec.services().get(0))
+                                + ", though 'sample: charged' says that all have",
+                        "Remove that option, or remove such households");
+            }
+        }
+        return this;
+    }
+
+    /** The parameters that these households' likelihood depends on. */
+    List<String> names() {
+        Set<String> names = new LinkedHashSet<>(spec.commonNames());
+        for (String firm : menus.distinct(Offer::firm)) {
+            IntStream.range(0, segments.size())
+                    .filter(k ->
+                            open.get(k).stream().anyMatch(offer -> offer.firm().equals(firm)))
+                    .mapToObj(k -> segments.get(k).market())
+                    .distinct()
+                    .forEach(market -> names.addAll(spec.firmNames(firm, market)));
+        }
+        return List.copyOf(names);
+    }
+}

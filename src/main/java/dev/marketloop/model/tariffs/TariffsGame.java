@@ -1,0 +1,210 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Move;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Stage;
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** One tick: new households arrive, the firms post their menus, and each household picks a plan and uses it. */
+final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
+    /** Households last one tick, so a cohort is only its places. */
+    record Cohort(int first, int size) {}
+
+    private static final double EULER = 0.5772156649015329;
+
+    private final Setup setup;
+    private final Demand start;
+    private final Draws levels;
+    private final Draws shocks;
+    private final List<Stage<Market, String, Cohort>> stages = List.of(
+            new Stage.Nature<>("arrivals", Market::open),
+            new Stage.Firms<>("menus", false, TariffsGame::askForMenu),
+            new Stage.Consumers<>("choices", this::askToChoose));
+
+    TariffsGame(TariffsSpec spec, Plan plan, Parameters parameters) {
+        setup = new Setup(spec, plan);
+        start = new Demand(spec, parameters);
+        levels = Draws.of(plan.seed(), "satiation");
+        shocks = Draws.of(plan.seed(), "plan shocks");
+        // A missing parameter is refused now, and not when a firm enters.
+        parameters.get(spec.commonNames());
+        for (int market = 1; market <= (spec.marketEffects() ? setup.markets : 1); market++) {
+            for (String firm : setup.firms) {
+                start.coefficients(firm, Integer.toString(market));
+            }
+        }
+    }
+
+    private static Stage.Decision<String, Market> askForMenu(Market market, int number) {
+        List<Offer> intended = market.intended();
+        return firm -> {
+            List<Offer> own =
+                    intended.stream().filter(offer -> offer.firm().equals(firm)).toList();
+            return settled -> settled.posted.addAll(own);
+        };
+    }
+
+    private Stage.Decision<Cohort, Market> askToChoose(Market market) {
+        List<Offer> menu = List.copyOf(market.posted);
+        List<String> listed = setup.planNames();
+        return cohort -> {
+            Map<Segment, Chooser> known = new HashMap<>();
+            List<Market.Purchase> made = new ArrayList<>();
+            for (int household = cohort.first(); household < cohort.first() + cohort.size(); household++) {
+                Chooser chooser = known.computeIfAbsent(
+                        setup.segment(market.number, market.covariates, household, List.of()),
+                        kind -> market.demand().chooser(kind, menu));
+                made.add(choose(market, chooser, household, menu, listed));
+            }
+            return settled -> settled.purchases.addAll(made);
+        };
+    }
+
+    /** A shock belongs to a listed plan, so that a what-if keeps it when other plans come and go. */
+    private Market.Purchase choose(
+            Market market, Chooser chooser, int household, List<Offer> menu, List<String> listed) {
+        Tastes tastes = chooser.tastes();
+        Draws own = levels.at(market.number, market.tick);
+        double first = own.normal(2L * household);
+        double[] z = {first, tastes.rho() * first + tastes.residual() * own.normal(2L * household + 1)};
+        double[] a = new double[tastes.services()];
+        Arrays.setAll(a, s -> Portable.exp(tastes.mean()[s] + tastes.sigma()[s] * z[s]));
+        double[] utilities = chooser.utilities(a);
+        Draws luck = shocks.at(market.number, market.tick);
+        int best = 0;
+        for (int j = 0; j < utilities.length; j++) {
+            utilities[j] -= Portable.log(-Portable.log(luck.uniform((long) household * Menus.MOST_PLANS
+                    + listed.indexOf(chooser.offers().get(j).plan()))));
+            best = utilities[j] > utilities[best] ? j : best;
+        }
+        Offer taken = chooser.offers().get(best);
+        double[] usage = new double[a.length];
+        Arrays.setAll(usage, s -> taken.tariff(s).usage(a[s], tastes.slope()[s]));
+        return new Market.Purchase(household, menu.indexOf(taken), usage, tastes.scale() * (utilities[best] - EULER));
+    }
+
+    @Override
+    public Move<Market> intervene(Intervention intervention, Parameters after) {
+        Setting value = intervention.value();
+        if (intervention.sets()) {
+            Demand demand = new Demand(setup.spec, after);
+            return market -> market.with(demand);
+        }
+        if (intervention.kind().equals("reprice")) {
+            Map<String, double[]> changes = Offer.changes(value, setup.spec);
+            changes.keySet()
+                    .forEach(plan -> DataQuestion.requireKnown(value.get(plan), "plan", plan, setup.planNames()));
+            return market -> market.reprice(changes);
+        }
+        List<String> names = Setup.names(value);
+        if (intervention.kind().equals("withdraw")) {
+            names.forEach(plan -> DataQuestion.requireKnown(value, "plan", plan, setup.planNames()));
+            return market -> names.forEach(market::withdraw);
+        }
+        for (String firm : names) {
+            DataQuestion.requireKnown(value, "firm", firm, setup.firms);
+            if (!setup.entrants.contains(firm)) {
+                throw value.refuse(
+                        Spelling.quote(firm) + " sells from the start", "List it under 'simulation.entrants'");
+            }
+        }
+        return market -> names.forEach(market::enter);
+    }
+
+    @Override
+    public int version() {
+        return 1;
+    }
+
+    @Override
+    public int markets() {
+        return setup.markets;
+    }
+
+    @Override
+    public int firms() {
+        return setup.firms.size();
+    }
+
+    @Override
+    public int consumers() {
+        return setup.consumers;
+    }
+
+    @Override
+    public Market market(int number) {
+        return new Market(setup, number).with(start);
+    }
+
+    @Override
+    public String firm(int market, int firm) {
+        return setup.firms.get(firm - 1);
+    }
+
+    @Override
+    public Cohort cohort(int market, int first, int size) {
+        return new Cohort(first, size);
+    }
+
+    @Override
+    public List<Stage<Market, String, Cohort>> stages() {
+        return stages;
+    }
+
+    @Override
+    public Data rows(Market market) {
+        return market.rows();
+    }
+
+    @Override
+    public double[] outcomes(Market market) {
+        return market.outcomes();
+    }
+
+    @Override
+    public Data blank() {
+        return market(1).rows();
+    }
+
+    @Override
+    public Footprint footprint() {
+        long covariates = 8L * setup.covariates.names().size();
+        return new Footprint(
+                400L * setup.plans.size() + (80 + covariates) * consumers(),
+                100L * setup.plans.size() + (32 + covariates) * consumers());
+    }
+
+    @Override
+    public Data saveMarket(Market market) {
+        return market.save();
+    }
+
+    @Override
+    public Market restoreMarket(int number, Data saved, Parameters inForce) {
+        return new Market(setup, number).restore(saved).with(new Demand(setup.spec, inForce));
+    }
+
+    @Override
+    public Table saveCohort(Cohort cohort) {
+        return new Table("consumers", List.of("place"), List.of(Column.Integers.constant(0, cohort.size())));
+    }
+
+    @Override
+    public Cohort restoreCohort(int market, int first, Table saved) {
+        return new Cohort(first, saved.rows());
+    }
+}

@@ -1,0 +1,217 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Description;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * The {@code spec}, and the names that follow from it.
+ *
+ * @param traits the columns of Z. With market effects, {@code const} stands for the market's own constant
+ * @param base empty if no firm has coefficients
+ */
+record TariffsSpec(
+        List<String> services,
+        List<String> taste,
+        List<String> traits,
+        String base,
+        boolean scaled,
+        boolean marketEffects)
+        implements Specification {
+    static final String RHO = "rho.services";
+    static final String SCALE = "scale";
+    /** Marks example parameters, which must serve whatever firms there turn out to be. */
+    static final String ANY_FIRM = "(any firm)";
+
+    private static final String MARKET_EFFECT = ".market_";
+    private static final List<String> TAKEN =
+            List.of("market", "tick", "household", "plan", "weight", "const", "slope", "sigma", "rho", "line", "firms");
+
+    static TariffsSpec parse(Setting spec) {
+        List<String> services = spec.get("services").names();
+        if (services.isEmpty() || services.size() > 2) {
+            throw spec.get("services")
+                    .refuse(
+                            "there are " + services.size() + " services",
+                            "Name one or two, as in services: [local, regional]");
+        }
+        List<String> taste = spec.get("taste").names();
+        List<String> traits = new ArrayList<>(spec.get("firm").names());
+        for (String service : services) {
+            if (TAKEN.contains(service) || taste.contains(service) || traits.contains(service)) {
+                throw spec.get("services")
+                        .refuse(
+                                Spelling.quote(service) + " already has another meaning",
+                                "Give the service another name");
+            }
+        }
+        boolean marketEffects = spec.get("market_effects").flag(false);
+        if (marketEffects && !traits.contains(Table.CONSTANT)) {
+            traits.add(0, Table.CONSTANT);
+        }
+        if (!traits.isEmpty() && !spec.get("base").given()) {
+            throw spec.get("base")
+                    .refuse("it is missing", "Name the firm whose coefficients are 0, as in base: incumbent");
+        }
+        Setting scale = spec.get(SCALE);
+        return new TariffsSpec(
+                services,
+                taste,
+                List.copyOf(traits),
+                spec.get("base").text(""),
+                !scale.is("1.0") && scale.choice("1", "estimate").equals("estimate"),
+                marketEffects);
+    }
+
+    /** The columns of a plan's terms, in {@link Offer}'s order. */
+    List<String> terms() {
+        return terms(services);
+    }
+
+    static List<String> terms(List<String> services) {
+        return Stream.concat(
+                        Stream.of("fee"), services.stream().flatMap(s -> Stream.of(s + "_price", s + "_allowance")))
+                .toList();
+    }
+
+    List<String> tasteNames(int service) {
+        return taste.stream()
+                .map(column -> services.get(service) + "." + column)
+                .toList();
+    }
+
+    String slopeName(int service) {
+        return "slope." + services.get(service);
+    }
+
+    String sigmaName(int service) {
+        return "sigma." + services.get(service);
+    }
+
+    List<String> firmNames(String firm, String market) {
+        return firm.equals(base)
+                ? List.of()
+                : traits.stream()
+                        .map(column -> marketEffects && column.equals(Table.CONSTANT)
+                                ? firm + MARKET_EFFECT + market
+                                : firm + "." + column)
+                        .toList();
+    }
+
+    /** The parameters that do not depend on which firms there are. */
+    List<String> commonNames() {
+        List<String> names = new ArrayList<>();
+        IntStream.range(0, services.size()).forEach(s -> names.addAll(tasteNames(s)));
+        IntStream.range(0, services.size()).forEach(s -> names.add(slopeName(s)));
+        IntStream.range(0, services.size()).forEach(s -> names.add(sigmaName(s)));
+        if (services.size() == 2) {
+            names.add(RHO);
+        }
+        if (scaled) {
+            names.add(SCALE);
+        }
+        return names;
+    }
+
+    /** Whether a firm of this name would have another equation's parameters. */
+    boolean clashes(String firm) {
+        return !traits.isEmpty() && !firm.equals(base) && services.contains(firm);
+    }
+
+    @Override
+    public Description describe(Description model) {
+        return Tariffs.description(services);
+    }
+
+    /** Firms are named by the data, so any name of the right shape is taken. */
+    @Override
+    public void allow(Parameters parameters) {
+        List<String> names = commonNames();
+        for (String name : parameters.values().keySet()) {
+            int effect = marketEffects ? name.indexOf(MARKET_EFFECT) : -1;
+            List<String> firms = new ArrayList<>();
+            for (int dot = name.indexOf('.'); dot > 0; dot = name.indexOf('.', dot + 1)) {
+                firms.add(name.substring(0, dot));
+            }
+            firms.stream()
+                    .filter(firm -> !services.contains(firm)
+                            && !List.of("slope", "sigma", "rho").contains(firm))
+                    .forEach(firm -> names.addAll(
+                            firmNames(firm, effect < 0 ? "1" : name.substring(effect + MARKET_EFFECT.length()))));
+        }
+        parameters.allow(names.stream().distinct().toList());
+    }
+
+    @Override
+    public void check(Parameters parameters) {
+        for (int s = 0; s < services.size(); s++) {
+            parameters.require(
+                    slopeName(s), b -> b > 0, "is not positive", "Give the units that a price of 1 deters, above 0");
+            parameters.require(
+                    sigmaName(s),
+                    sigma -> sigma > 0 && sigma <= 10,
+                    "is out of range",
+                    "Give the standard deviation of ln a, above 0 and at most 10");
+        }
+        parameters.require(
+                RHO, rho -> Math.abs(rho) < 1, "is out of range", "Give a correlation strictly between -1 and 1");
+        parameters.require(SCALE, scale -> scale > 0, "is not positive", "Give an amount of money above 0");
+    }
+
+    @Override
+    public Parameters example() {
+        Map<String, Double> values = new LinkedHashMap<>();
+        commonNames().forEach(name -> values.put(name, 0.5));
+        values.put(ANY_FIRM, 0.0);
+        return Parameters.of("an example", values);
+    }
+
+    @Override
+    public Set<String> columns() {
+        Set<String> columns = new LinkedHashSet<>(taste);
+        columns.addAll(traits);
+        columns.remove(Table.CONSTANT);
+        return columns;
+    }
+
+    @Override
+    public Estimator estimator(String name, Setting options) {
+        return new BillEstimator(
+                this,
+                StandardErrors.parse(options.get("se")),
+                options.get("sample").choice("full", "charged").equals("charged"));
+    }
+
+    @Override
+    public Question question(String ask, Setting keys) {
+        return switch (ask) {
+            case "choice" -> new ChoiceQuestion(this, keys);
+            case "shares" -> new SharesQuestion(this, keys);
+            case "elasticities" -> new ElasticitiesQuestion(this, keys);
+            case "welfare" -> new WelfareQuestion(this, keys);
+            default -> new BestMenuQuestion(this, keys);
+        };
+    }
+
+    @Override
+    public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        return Optional.of(new TariffsGame(this, plan, parameters));
+    }
+}

@@ -1,0 +1,212 @@
+package dev.marketloop.model.tariffs;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** What today's menus are worth to households, against those of another world. */
+final class WelfareQuestion implements DataQuestion {
+    private static final List<String> PARTS = List.of("new_plans", "prices", "firms");
+
+    private final TariffsSpec spec;
+    private final Setting keys;
+    private final List<String> withoutFirms;
+    private final List<String> withoutPlans;
+    private final Map<String, double[]> repriced;
+    private final boolean alike;
+    private final boolean decompose;
+    private final boolean givenBill;
+
+    WelfareQuestion(TariffsSpec spec, Setting keys) {
+        this.spec = spec;
+        this.keys = keys;
+        withoutFirms = keys.get("without_firms").names();
+        withoutPlans = keys.get("without_plans").names();
+        repriced = Offer.changes(keys.get("reprice"), spec);
+        alike = keys.get("no_firm_effects").flag(false);
+        decompose = keys.get("decompose").flag(false);
+        givenBill = keys.get("given").choice("covariates", "bill").equals("bill");
+        boolean changes = alike || !withoutPlans.isEmpty() || !repriced.isEmpty();
+        if (decompose && (changes || spec.base().isEmpty())) {
+            throw keys.get("decompose")
+                    .refuse(
+                            "it compares today with the spec's 'base' firm alone",
+                            changes
+                                    ? "Ask about the other changes in a question of their own"
+                                    : "Name that firm in the spec");
+        }
+        if (!decompose && !changes && withoutFirms.isEmpty()) {
+            throw keys.refuse(
+                    "it names no other world",
+                    "Add one of: without_firms, without_plans, no_firm_effects, reprice, decompose");
+        }
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        Sample sample = new Sample(spec, inquiry.data().get());
+        checkNames(sample.menus);
+        Crowd crowd = Crowd.of(sample, keys, givenBill);
+        for (Crowd.Member member : crowd.members()) {
+            Segment segment = member.segment();
+            if (segment.open(world(segment.menu())).isEmpty()) {
+                int row = IntStream.range(0, sample.rows())
+                        .filter(each ->
+                                sample.segments.get(sample.segment[each]).equals(segment))
+                        .findFirst()
+                        .orElseThrow();
+                throw sample.refuse(
+                        row,
+                        "would have no plan in the world of " + keys.where() + ", and there is no outside option",
+                        "Withdraw fewer plans, or leave its market out with 'where'");
+            }
+        }
+        Answer answer = crowd.answer(
+                spec,
+                inquiry,
+                (demand, some, fineness) -> value(
+                        some,
+                        some.map(inquiry.workers(), inquiry.progress(), member -> changes(demand, member, fineness))));
+        return answer.withNotes(givenBill ? List.of() : DataQuestion.sampling(inquiry, sample))
+                .withNotes(
+                        alike || !repriced.isEmpty()
+                                ? List.of()
+                                : List.of(
+                                        "The plans that stay keep today's prices. What firms would charge with fewer rivals is not counted."))
+                .withWarnings(
+                        !givenBill && keys.get("by").is("plan")
+                                ? List.of(
+                                        "A household's own plan plays no part in its gain, so these groups differ only by their covariates. Add 'given: bill'.")
+                                : List.of());
+    }
+
+    private void checkNames(Menus menus) {
+        List<String> firms = menus.distinct(Offer::firm);
+        List<String> plans = menus.distinct(Offer::plan);
+        withoutFirms.forEach(firm -> DataQuestion.requireKnown(keys.get("without_firms"), "firm", firm, firms));
+        withoutPlans.forEach(plan -> DataQuestion.requireKnown(keys.get("without_plans"), "plan", plan, plans));
+        repriced.keySet()
+                .forEach(plan -> DataQuestion.requireKnown(keys.get("reprice").get(plan), "plan", plan, plans));
+        if (decompose
+                && !withoutFirms.isEmpty()
+                && firms.stream().anyMatch(firm -> firm.equals(spec.base()) == withoutFirms.contains(firm))) {
+            throw keys.get("without_firms")
+                    .refuse("'decompose' takes away every firm but the base", "Remove one of the two keys");
+        }
+    }
+
+    private List<Offer> world(List<Offer> menu) {
+        return menu.stream()
+                .filter(offer -> decompose
+                        ? offer.firm().equals(spec.base())
+                        : !withoutFirms.contains(offer.firm()) && !withoutPlans.contains(offer.plan()))
+                .map(offer -> offer.with(repriced.get(offer.plan())))
+                .toList();
+    }
+
+    /** The plans that have a twin, on their own terms or else on the twin's. */
+    private List<Offer> twinned(List<Offer> menu, boolean copied) {
+        return menu.stream()
+                .flatMap(offer -> offer.firm().equals(spec.base())
+                        ? Stream.of(offer)
+                        : menu.stream()
+                                .filter(twin -> twin.firm().equals(spec.base())
+                                        && twin.kind().equals(offer.kind()))
+                                .limit(1)
+                                .map(twin -> copied ? offer.with(twin.terms()) : offer))
+                .toList();
+    }
+
+    /** One household's gain, its saving on the bill, and what each step from today to the other world loses. */
+    double[] changes(Demand demand, Crowd.Member member, Fineness fineness) {
+        Segment segment = member.segment();
+        Chooser today = demand.chooser(segment);
+        List<List<Offer>> menus = decompose
+                ? List.of(twinned(segment.menu(), false), twinned(segment.menu(), true), world(segment.menu()))
+                : List.of(world(segment.menu()));
+        Evidence evidence = member.evidence();
+        Function<Chooser, Expected> expect = world ->
+                evidence == null ? Expected.of(world, fineness) : Expected.given(today, evidence, world, fineness);
+        Expected first = expect.apply(today);
+        Expected last = first;
+        List<Offer> before = segment.menu();
+        double[] changes = new double[2 + menus.size()];
+        for (int step = 0; step < menus.size(); step++) {
+            Chooser world = demand.chooser(today.tastes(), segment, menus.get(step));
+            Expected next = alike
+                    ? expect.apply(world.withoutAppeal())
+                    : menus.get(step).equals(before) ? last : expect.apply(world);
+            changes[2 + step] = last.surplus() - next.surplus();
+            last = next;
+            before = menus.get(step);
+        }
+        changes[0] = first.surplus() - last.surplus();
+        changes[1] = last.bill() - first.bill();
+        return changes;
+    }
+
+    private Value value(Crowd crowd, List<double[]> changes) {
+        Map<String, List<Integer>> groups = IntStream.range(0, changes.size())
+                .boxed()
+                .collect(Collectors.groupingBy(
+                        i -> crowd.members().get(i).group(), LinkedHashMap::new, Collectors.toList()));
+        Value.Fields whole =
+                means(crowd, changes, IntStream.range(0, changes.size()).boxed().toList());
+        Map<String, Value> byGroup = new LinkedHashMap<>();
+        groups.forEach((group, own) -> byGroup.put(group, means(crowd, changes, own)));
+        return keys.get("by").given() ? whole.with("groups", new Value.Fields(byGroup)) : whole;
+    }
+
+    private Value.Fields means(Crowd crowd, List<double[]> changes, List<Integer> which) {
+        double total =
+                which.stream().mapToDouble(i -> crowd.members().get(i).weight()).sum();
+        double[] mean = new double[changes.get(0).length];
+        for (int i : which) {
+            mean = Matrices.plus(mean, crowd.members().get(i).weight() / total, changes.get(i));
+        }
+        double variance = 0;
+        for (int i : which) {
+            double gap = changes.get(i)[0] - mean[0];
+            variance += crowd.members().get(i).weight() / total * gap * gap;
+        }
+        Value.Fields answer = Value.fields()
+                .with("gain", mean[0])
+                .with("bill_saving", mean[1])
+                .with("gain_sd", Math.sqrt(variance));
+        return decompose ? answer.with("parts", DataQuestion.named(PARTS, mean, 2)) : answer;
+    }
+
+    @Override
+    public List<Exhibit> exhibits(Answer answer) {
+        List<Exhibit> exhibits = new ArrayList<>();
+        if (decompose) {
+            exhibits.add(new Exhibit.Bars(
+                    "Where the gain comes from",
+                    PARTS,
+                    answer.value().at("parts").reals().toArray()));
+        }
+        if (answer.value().at("groups") instanceof Value.Fields groups
+                && groups.fields().size() <= 30) {
+            List<String> series = List.of("gain", "bill_saving");
+            exhibits.add(new Exhibit.Compared(
+                    "By " + keys.get("by").text(),
+                    List.copyOf(groups.fields().keySet()),
+                    series,
+                    series.stream()
+                            .map(name -> groups.fields().values().stream()
+                                    .flatMapToDouble(group -> group.at(name).reals())
+                                    .toArray())
+                            .toArray(double[][]::new)));
+        }
+        return exhibits;
+    }
+}
