@@ -4,6 +4,7 @@ import dev.marketloop.model.contracts.ContractsSpeed;
 import dev.marketloop.model.entry.BoundsSpeed;
 import dev.marketloop.model.entry.ListingEquilibria;
 import dev.marketloop.model.ranks.RanksSpeed;
+import dev.marketloop.model.tariffs.TariffsSpeed;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +32,9 @@ public final class Benchmark {
         sections.put("inversion", ContractsSpeed::inversion);
         sections.put("contracts-full", ContractsSpeed::full);
         sections.put("ranks", RanksSpeed::run);
+        sections.put("tariffs", TariffsSpeed::againstSimulation);
+        sections.put("tariffs-full", TariffsSpeed::full);
+        sections.put("tariffs-large", TariffsSpeed::large);
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);

@@ -10,8 +10,8 @@ import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The search for the maximum. It begins on coarse grids with the scores' outer product, goes on by secant updates, and
- * ends with the observed information on the exact grids.
+ * The search for the maximum. It begins on coarse grids with the scores' outer product, goes on by secant updates on
+ * the exact grids, and ends with the observed information.
  */
 final class Climb {
     /** The test of convergence: the next step is shorter than this many standard errors. */
@@ -28,6 +28,8 @@ final class Climb {
     /** Lengths are in the standard errors that weights of mean 1 would give. */
     private final double meanWeight;
 
+    private DMatrixRMaj curvature;
+
     Likelihood.Evaluation here;
     DMatrixRMaj information;
     double[] step;
@@ -41,17 +43,20 @@ final class Climb {
         meanWeight = totalWeight / likelihood.sample.rows();
         here = likelihood.at(start, Fineness.SEARCH);
         information = likelihood.outerProduct(here);
+        curvature = information;
         step = new double[start.length];
     }
 
     /** Whether it reached a maximum. If so, {@link #information} is the observed one. */
     boolean run() {
-        ascend(Fineness.SEARCH, information, NEAR / 2, true);
+        ascend(Fineness.SEARCH, information, 2 * NEAR, true);
+        here = likelihood.at(here.point(), Fineness.LIKELIHOOD);
+        ascend(Fineness.LIKELIHOOD, curvature, NEAR / 4, false);
         for (int stalls = 0; steps < MOST_STEPS && stalls < 3; steps++) {
             double[] from = here.point();
-            information = likelihood.information(from, Fineness.SEARCH, this::report);
+            information = likelihood.information(from, Fineness.CURVATURE, this::report);
             boolean concave = Matrices.firstDependent(information) < 0;
-            here = likelihood.at(from, Fineness.LIKELIHOOD);
+
             boolean arrived = ascend(
                     Fineness.LIKELIHOOD, concave ? information : likelihood.outerProduct(here), TOLERANCE, false);
             double[] moved = Matrices.plus(here.point(), -1, from);
@@ -70,7 +75,7 @@ final class Climb {
     }
 
     private boolean ascend(Fineness fineness, DMatrixRMaj first, double tolerance, boolean far) {
-        DMatrixRMaj curvature = first;
+        curvature = first;
         for (int round = 0; round < ROUND; round++, steps++) {
             report();
             DMatrixRMaj inverse = Matrices.inverse(curvature).orElse(null);

@@ -8,14 +8,16 @@ package dev.marketloop.model.tariffs;
  * @param growing whether the integrand grows with a, as usage does
  */
 record Fineness(double depth, int multiple, boolean growing) {
-    /** For the early steps of a search, and for second derivatives. */
+    /** For second derivatives, whose fourth powers of z reach far into the tails. */
+    static final Fineness CURVATURE = new Fineness(15, 1, false);
+    /** For the early steps of a search. */
     static final Fineness SEARCH = new Fineness(10, 1, false);
 
     static final Fineness LIKELIHOOD = new Fineness(18, 1, false);
     /** For the slopes behind an interval, and for searches over prices. */
     static final Fineness ROUGH = new Fineness(12, 1, true);
 
-    static final Fineness ANSWER = new Fineness(20, 1, true);
+    static final Fineness ANSWER = new Fineness(22, 1, true);
 
     Fineness deeper(double more) {
         return new Fineness(depth + more, multiple, growing);

@@ -1,0 +1,191 @@
+package dev.marketloop.model.tariffs;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.marketloop.Fixtures;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Tick;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class TariffsGameTest {
+    private static double mean(List<Tick> ticks, int outcome) {
+        return ticks.stream()
+                .flatMap(tick -> tick.markets().stream())
+                .mapToDouble(market -> market.outcomes()[outcome])
+                .average()
+                .orElseThrow();
+    }
+
+    @Test
+    void theFingerprintIsPinnedToTheVersion() {
+        Study study = Telephones.study(
+                "simulation.pricing=equilibrium",
+                "simulation.markets=1",
+                "simulation.ticks=3",
+                "simulation.entrants=[att, mci]",
+                "simulation.interventions=[{tick: 2, enter: att}, {tick: 3, withdraw: inc-flat}]");
+        assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
+                .isEqualTo("PINNED");
+    }
+
+    @Test
+    void theGainIsThatOfSimulatedHouseholdsAndItsPartsSumToIt() {
+        Study study = Telephones.study("simulation.consumers=1000", "simulation.ticks=20", "simulation.markets=2");
+        List<Tick> today = Fixtures.play(study);
+        List<Tick> alone = Fixtures.play(study.with(List.of("simulation.entrants=[att, mci]")));
+        Value answer = Telephones.solve(study, Fixtures.rows(today), "{ask: welfare, decompose: true}")
+                .value();
+        assertThat(answer.at("parts").reals().sum()).isCloseTo(Fixtures.number(answer, "gain"), within(1e-12));
+        for (String key : List.of("gain", "bill_saving")) {
+            int outcome = key.equals("gain") ? 4 : 0;
+            double[] gaps = IntStream.range(0, 20)
+                    .mapToDouble(t -> (outcome == 0 ? -1 : 1)
+                            * (mean(today.subList(t, t + 1), outcome) - mean(alone.subList(t, t + 1), outcome)))
+                    .toArray();
+            double mean = Arrays.stream(gaps).average().orElseThrow();
+            double error = Math.sqrt(
+                    Arrays.stream(gaps).map(gap -> (gap - mean) * (gap - mean)).sum() / (19 * 20));
+            assertThat(error).isLessThan(0.05);
+            assertThat(Fixtures.number(answer, key)).isCloseTo(mean, within(3 * error));
+        }
+    }
+
+    @Test
+    void gainsGivenBillsAverageToTheGainAndTellPlansApart() {
+        Study study = Telephones.study("simulation.consumers=1500", "simulation.markets=1");
+        Data data = Telephones.rows(study);
+        Value given = Telephones.solve(
+                        study, data, "{ask: welfare, without_plans: [att-bundle], given: bill, by: plan}")
+                .value();
+        assertThat(Fixtures.number(given, "gain"))
+                .isCloseTo(
+                        Fixtures.number(
+                                Telephones.solve(study, data, "{ask: welfare, without_plans: [att-bundle]}")
+                                        .value(),
+                                "gain"),
+                        within(3 * Fixtures.number(given, "gain_sd") / Math.sqrt(1500)));
+        assertThat(Fixtures.number(given, "groups/att-bundle/gain"))
+                .isGreaterThan(10 * Fixtures.number(given, "groups/inc-metered/gain"));
+    }
+
+    @Test
+    void noFirmGainsByLeavingItsEquilibriumFees() {
+        Study study = Telephones.starter("simulation.pricing=equilibrium", "simulation.costs={line: 4, calls: 0.03}");
+        Setup setup = new Setup((TariffsSpec) study.specification(), study.plan());
+        Demand demand = new Demand(setup.spec, study.parameters());
+        List<Offer> menu = new Market(setup, 1).with(demand).intended();
+        Crowd crowd = setup.survey(1);
+        SplittableRandom random = new SplittableRandom(1);
+        for (String firm : setup.firms) {
+            ToDoubleFunction<List<Offer>> profit =
+                    offers -> crowd.mean(Workers.ALONE, Progress.NONE, member -> new double[] {
+                        Arrays.stream(Takings.of(
+                                                demand.chooser(member.segment(), offers),
+                                                Map.of(firm, setup.costs.get(firm)),
+                                                Fineness.ANSWER)
+                                        .profits())
+                                .sum()
+                    })[0];
+            double own = profit.applyAsDouble(menu);
+            for (int trial = 1; trial <= 200; trial++) {
+                double reach = trial / 20.0;
+                assertThat(profit.applyAsDouble(menu.stream()
+                                .map(offer -> offer.firm().equals(firm)
+                                        ? offer.withFee(offer.fee() + random.nextDouble(-reach, reach))
+                                        : offer)
+                                .toList()))
+                        .isLessThan(own + 1e-7);
+            }
+        }
+    }
+
+    @Test
+    void interventionsChangeTheMenuAndSurviveASnapshot() {
+        Study study = Telephones.starter(
+                "simulation.markets=1",
+                "simulation.ticks=4",
+                "simulation.entrants=[rival]",
+                "simulation.pricing=equilibrium",
+                "simulation.costs={line: 2, calls: 0.03}",
+                "simulation.interventions=[{tick: 2, enter: rival}, {tick: 3, withdraw: block}, {tick: 4, reprice: {flat: {fee: 15}}}]");
+        List<Table> menus = Fixtures.play(study).stream()
+                .map(tick -> tick.rows().table("plans"))
+                .toList();
+        assertThat(menus).extracting(Table::rows).containsExactly(2, 4, 3, 3);
+        assertThat(menus.get(1).numbers("fee")[0]).isLessThan(menus.get(0).numbers("fee")[0]);
+        assertThat(menus.get(3).numbers("fee")[2]).isEqualTo(15);
+        Setup setup = new Setup((TariffsSpec) study.specification(), study.plan());
+        Demand demand = new Demand(setup.spec, study.parameters());
+        Market market = new Market(setup, 1).with(demand);
+        market.enter("rival");
+        market.withdraw("block");
+        market.reprice(Map.of("flat", new double[] {15, Double.NaN, Double.NaN}));
+        assertThat(new Market(setup, 1).restore(market.save()).with(demand).intended())
+                .isEqualTo(market.intended());
+        assertThatThrownBy(() -> study.with(List.of("simulation.interventions=[{tick: 2, withdraw: [metered, block]}]"))
+                        .playbook())
+                .hasMessageContaining("no plan");
+    }
+
+    @Test
+    void theBestMenuBeatsEveryPointOfAGrid() {
+        Study study = Telephones.starter("simulation.markets=1", "simulation.covariates.income={values: [3]}");
+        Data data = Telephones.rows(study);
+        Value best = Telephones.solve(
+                        study,
+                        data,
+                        "{ask: best-menu, firm: incumbent, costs: {line: 4, calls: 0.03}, plans: {block: {fee: [5, 25], calls_price: [0, 0.2], calls_allowance: [20, 220]}}}")
+                .value();
+        Sample sample = new Sample((TariffsSpec) study.specification(), data);
+        Chooser today = new Demand(sample.spec, study.parameters()).chooser(sample.segments.get(0));
+        ToDoubleFunction<double[]> profit = terms -> {
+            // Plain sums over a, which share nothing with the product's quadrature.
+            Chooser chooser = new Chooser(
+                    today.tastes(),
+                    today.offers().stream()
+                            .map(offer -> offer.plan().equals("block") ? offer.with(terms) : offer)
+                            .toList(),
+                    today.appeal());
+            double sum = 0;
+            for (int i = -120; i <= 120; i++) {
+                double[] a = {Math.exp(today.tastes().mean()[0] + 0.47 * i / 20)};
+                double[] chances = chooser.probabilities(a);
+                for (int j = 0; j < 2; j++) {
+                    double[] usage = {chooser.tariff(j, 0).usage(a[0], 500)};
+                    sum += Normal.density(i / 20.0)
+                            / 20
+                            * chances[j]
+                            * (chooser.offers().get(j).bill(usage) - 4 - 0.03 * usage[0]);
+                }
+            }
+            return sum;
+        };
+        double found = profit.applyAsDouble(
+                Arrays.copyOf(best.at("menu", "block").reals().toArray(), 3));
+        assertThat(Fixtures.number(best, "profit")).isCloseTo(found, within(1e-3));
+        double top = 0;
+        for (int fee = 0; fee <= 20; fee++) {
+            for (int price = 0; price <= 10; price++) {
+                for (int allowance = 0; allowance <= 10; allowance++) {
+                    top = Math.max(
+                            top, profit.applyAsDouble(new double[] {5 + fee, 0.02 * price, 20 + 20 * allowance}));
+                }
+            }
+        }
+        assertThat(found).isBetween(top - 1e-3, top + 0.05);
+    }
+}
