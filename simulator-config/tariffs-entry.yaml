@@ -47,9 +47,11 @@ simulation:
     - {plan: mci-flat, firm: mci, fee: 19, local_price: 0, regional_price: 0.55}
   entrants: [att, mci]
   pricing: equilibrium
-  costs: {line: 4, local: 0.06, regional: 0.2, firms: {att: {line: 2.5}, mci: {line: 2.5}}}
+  costs: {line: 10, local: 0.02, regional: 0.1, firms: {att: {line: 8}, mci: {line: 8}}}
   interventions:
     - {tick: 7, enter: att}
+    # Left to itself, att would price its bundle out of the market, and meter the heavy callers.
+    - {tick: 7, reprice: {att-bundle: {fee: 22}}}
     - {tick: 13, enter: mci}
 
 questions:

@@ -2,21 +2,25 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Progress;
-import dev.marketloop.numeric.Anderson;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** The fees at which no firm gains by changing its own, given unit prices and allowances. */
-record Bertrand(Demand demand, Map<String, Costs> costs, Crowd crowd) {
-    private static final int MOST_ROUNDS = 400;
+/**
+ * The fees at which no firm gains by changing its own, given unit prices and allowances.
+ *
+ * @param ceiling the highest fee. A flat plan may have no best one, as each rise leaves it with costlier users
+ */
+record Bertrand(Demand demand, Map<String, Costs> costs, Crowd crowd, double ceiling) {
+    private static final int MOST_ROUNDS = 1000;
     /** In units of the logit shock. */
     private static final double TOLERANCE = 2e-5;
 
-    private static final int MIXED_ROUNDS = 60;
+    private static final int HURRIED_ROUNDS = 150;
+    private static final double MOST_HURRY = 32;
 
     /** Morrow and Skerlos's fixed point, from the listed fees. The {@code pinned} plans keep theirs. */
     List<Offer> solve(List<Offer> menu, Collection<String> pinned) {
@@ -26,7 +30,9 @@ record Bertrand(Demand demand, Map<String, Costs> costs, Crowd crowd) {
         }
         double scale = demand.bare().scale();
         double[] fees = menu.stream().mapToDouble(Offer::fee).toArray();
-        Anderson mixing = new Anderson(5, 3 * scale);
+        double[] hurry = new double[fees.length];
+        Arrays.fill(hurry, 1);
+        double[] last = new double[fees.length];
         for (int round = 0; round < MOST_ROUNDS; round++) {
             double[] posted = fees;
             List<Offer> offers = IntStream.range(0, fees.length)
@@ -38,21 +44,25 @@ record Bertrand(Demand demand, Map<String, Costs> costs, Crowd crowd) {
             for (int j = 0; j < step.length; j++) {
                 step[j] = pinned.contains(menu.get(j).plan()) || means[j] == 0
                         ? 0
-                        : scale * means[step.length + j] / means[j];
+                        : Math.min(ceiling - fees[j], scale * means[step.length + j] / means[j]);
                 gap = Math.max(gap, Math.abs(step[j]) * Math.min(1, 100 * means[j]));
             }
             if (gap < TOLERANCE * scale) {
                 return offers;
             }
-            // Mixing can find a saddle or wander, so it only finishes what the plain steps have begun.
-            boolean mixes = gap < 0.3 * scale && round < MIXED_ROUNDS;
-            if (!mixes) {
-                mixing.forget();
+            fees = fees.clone();
+            for (int j = 0; j < step.length; j++) {
+                // A fee that creeps one way takes longer strides, until it overshoots.
+                double kept = last[j] == 0 ? 0 : step[j] / last[j];
+                hurry[j] = round > HURRIED_ROUNDS || kept < 0
+                        ? 1
+                        : kept > 0.7 ? Math.min(MOST_HURRY, 1.5 * hurry[j]) : hurry[j];
+                fees[j] = step[j] == 0 ? fees[j] : Math.min(ceiling, fees[j] + hurry[j] * step[j]);
             }
-            fees = mixes ? mixing.next(fees, step) : Matrices.plus(fees, 1, step);
+            last = step;
         }
         throw new Failure(
-                "the firms' fees find no equilibrium, as when some households can take only one firm's plans. Open a rival's plan to them, or use 'pricing: posted'.");
+                "the firms keep answering each other's fees, and find no equilibrium. Try other 'costs' or a lower 'max_fee', or use 'pricing: posted'.");
     }
 
     /** Each plan's share, and then the slope of its firm's profit in its fee. */

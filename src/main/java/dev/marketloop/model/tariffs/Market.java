@@ -95,7 +95,7 @@ final class Market {
     List<Offer> intended() {
         if (intended == null) {
             intended = setup.equilibrium
-                    ? new Bertrand(demand(), setup.costs, setup.survey(number)).solve(onSale(), pinned)
+                    ? new Bertrand(demand(), setup.costs, setup.survey(number), setup.maxFee).solve(onSale(), pinned)
                     : onSale();
         }
         return intended;

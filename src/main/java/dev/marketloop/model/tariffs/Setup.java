@@ -29,6 +29,9 @@ final class Setup {
                     "posted (default), or equilibrium for Bertrand fees; a firm with no rival keeps its listed ones"),
             Term.of("costs", "for equilibrium, as in {line: 5, SERVICE: 0.02, firms: {NAME: {line: 4}}}"),
             Term.of(
+                    "max_fee",
+                    "the most that firms may charge in equilibrium (default: three times the dearest listed fee, and at least 10)"),
+            Term.of(
                     "sample",
                     "full (default), or charged to log only households with charged units of the first service"),
             Term.of(
@@ -44,6 +47,7 @@ final class Setup {
     final List<String> firms;
     final List<String> entrants;
     final boolean equilibrium;
+    final double maxFee;
     final boolean chargedOnly;
     final Map<String, Costs> costs = new LinkedHashMap<>();
     final Covariates covariates;
@@ -78,6 +82,9 @@ final class Setup {
         equilibrium = keys.get("pricing").choice("posted", "equilibrium").equals("equilibrium");
         chargedOnly = keys.get("sample").choice("full", "charged").equals("charged");
         readCosts(keys.get("costs"));
+        maxFee = keys.get("max_fee").given()
+                ? keys.get("max_fee").positive()
+                : Math.max(10, 3 * plans.stream().mapToDouble(Offer::fee).max().orElseThrow());
         covariates = new Covariates(
                 plan,
                 Stream.concat(
