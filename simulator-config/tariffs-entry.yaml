@@ -1,9 +1,9 @@
 # Two firms enter a local telephone market in mid-run, and the incumbent answers.
 #
 # Alone, the incumbent charges its regulated fees. Once it has a rival, every firm sets the fees that pay
-# best, and the bill falls in two steps. The answer `entry` splits what households gain by its source and
-# by income. It is less than the plain saving on bills, since households like the entrants less, and it holds
-# the incumbent's fees still: the gain from its answer shows in consumer_surplus, and in `answer`.
+# best, and households gain in two steps. The answer `entry` splits what households gain by its source and
+# by income. It is less than the plain saving on bills, since households like the entrants less. It holds
+# the incumbent's fees still, and `answer` gives what their change was worth.
 # Tastes are near those that Economides, Seim and Viard found in New York; the costs are made up.
 model: tariffs
 

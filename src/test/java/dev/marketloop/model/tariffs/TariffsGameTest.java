@@ -39,7 +39,7 @@ class TariffsGameTest {
                 "simulation.entrants=[att, mci]",
                 "simulation.interventions=[{tick: 2, enter: att}, {tick: 3, withdraw: inc-flat}]");
         assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
-                .isEqualTo("PINNED");
+                .isEqualTo("1 eea7d109dc2116367a9a54a593a55e50b7cd01812266e6802ede3e4576610c23");
     }
 
     @Test
