@@ -16,6 +16,8 @@ public record BoxClimb(double[] point, double value, double[] gradient, DMatrixR
     private static final double LONGEST = 0.25;
 
     /**
+     * Climbs from a start.
+     *
      * @param function gives its value, followed by its gradient
      * @param curvature a guess at minus the Hessian, if there is one
      * @param tolerance a gain that is not worth a step

@@ -87,7 +87,7 @@ final class BestMenuQuestion implements DataQuestion {
                         List.of(
                                 "Amounts are per household in the market, subscriber or not. Rivals do not answer, and nobody leaves the market."))
                 .withWarnings(warnings(sample, crowd, best, response))
-                .withExhibits(MenuPlots.of(
+                .withPlots(MenuPlots.of(
                         spec.services(),
                         demand.chooser(shown, design.apply(shown.menu(), design.terms(best.point()))),
                         " with the best menu"));

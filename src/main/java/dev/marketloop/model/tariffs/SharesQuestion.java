@@ -21,7 +21,7 @@ record SharesQuestion(TariffsSpec spec, Setting keys) implements DataQuestion {
                         value(plans, crowd, exact),
                         (moved, few, fineness) -> value(plans, few, expected(moved, few, fineness, inquiry)))
                 .withNotes(DataQuestion.sampling(inquiry, sample))
-                .withExhibits(Stream.concat(
+                .withPlots(Stream.concat(
                                 new FitPlots(sample, crowd, exact).all().stream(),
                                 MenuPlots.of(sample, crowd, demand).stream())
                         .toList());
