@@ -22,9 +22,9 @@ parameters:
 
 simulation:
   seed: 1
-  markets: 20
+  markets: 10
   consumers: 40
-  ticks: 30
+  ticks: 15
   pace: 5
   covariates:
     young: {bernoulli: 0.4}

@@ -111,8 +111,8 @@ final class BestMenuQuestion implements DataQuestion {
                             places -> design.profit(demand, costs, few, places, Fineness.ROUGH, Workers.ALONE),
                             from,
                             null,
-                            1e-8 * money,
-                            1e-8 * money);
+                            3e-7 * money,
+                            3e-7 * money);
                 })
                 .stream()
                 .sorted(Comparator.comparingDouble(hill -> -hill.value()))
@@ -121,7 +121,7 @@ final class BestMenuQuestion implements DataQuestion {
         Stream<BoxClimb> runnerUp = few.equals(crowd)
                 ? Stream.empty()
                 : hills.stream()
-                        .filter(hill -> hill.value() < top - 1e-5 * money && hill.value() > top - 2e-3 * money)
+                        .filter(hill -> hill.value() < top - 1e-4 * money && hill.value() > top - 2e-3 * money)
                         .limit(1);
         return Stream.concat(Stream.of(hills.get(0)), runnerUp)
                 .map(hill -> BoxClimb.from(
@@ -131,7 +131,7 @@ final class BestMenuQuestion implements DataQuestion {
                         },
                         hill.point(),
                         hill.curvature(),
-                        1e-11 * money,
+                        1e-10 * money,
                         1e-10 * money))
                 .max(Comparator.comparingDouble(BoxClimb::value))
                 .orElseThrow();

@@ -1,10 +1,12 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Matrices;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -197,13 +199,18 @@ final class WelfareQuestion implements DataQuestion {
         if (answer.value().at("groups") instanceof Value.Fields groups
                 && groups.fields().size() <= 30) {
             List<String> series = List.of("gain", "bill_saving");
+            // Numbers go in order, and words stay as the data have them.
+            List<String> labels = groups.fields().keySet().stream()
+                    .sorted(Comparator.comparingDouble(Decimals::parse))
+                    .toList();
             exhibits.add(new Exhibit.Compared(
                     "By " + keys.get("by").text(),
-                    List.copyOf(groups.fields().keySet()),
+                    labels,
                     series,
                     series.stream()
-                            .map(name -> groups.fields().values().stream()
-                                    .flatMapToDouble(group -> group.at(name).reals())
+                            .map(name -> labels.stream()
+                                    .flatMapToDouble(
+                                            label -> groups.at(label, name).reals())
                                     .toArray())
                             .toArray(double[][]::new)));
         }
