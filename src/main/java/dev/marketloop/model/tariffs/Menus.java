@@ -2,7 +2,6 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
-import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -27,7 +26,7 @@ final class Menus {
         this.table = table;
         for (String role : List.of(Table.MARKET, Table.TICK, "plan", "firm")) {
             if (table.has(role)) {
-                table.ids(role, new Ids());
+                requireFilled(role);
             }
         }
         List<String> names = TariffsSpec.terms(services);
@@ -62,9 +61,25 @@ final class Menus {
         }
     }
 
+    /** A plan cannot be dropped as a household can, since everyone in its market chose with it in view. */
+    private void requireFilled(String column) {
+        Column cells = table.column(column);
+        for (int row = 0; row < cells.size(); row++) {
+            if (Double.isNaN(cells.number(row)) && cells.text(row).isEmpty()) {
+                throw table.refuse(
+                        row,
+                        Spelling.quote(column) + " is missing",
+                        "Fill it in, or remove the row if it is no plan on offer");
+            }
+        }
+    }
+
     private double[] read(String name, int term) {
         if (Offer.isAllowance(term) && !table.has(name)) {
             return new double[table.rows()];
+        }
+        if (!Offer.isAllowance(term)) {
+            requireFilled(name);
         }
         Column cells = table.column(name);
         double[] values = table.numbers(
