@@ -10,14 +10,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Whole {@code fit} processes against R's, on the same file and with the same estimates. */
 final class AgainstR {
-    private static final String RSCRIPT = Objects.requireNonNullElse(System.getenv("MARKETLOOP_RSCRIPT"), "Rscript");
+
     private static final String SCRIPT = "src/bench/r/logit.R";
     private static final int SITUATIONS = 1_000_000;
 
@@ -86,7 +85,7 @@ final class AgainstR {
     private static boolean hasR() {
         boolean found;
         try {
-            found = Bench.process(List.of(RSCRIPT, SCRIPT, "check"), Map.of(), Bench::note) == 0;
+            found = Bench.process(List.of(Bench.RSCRIPT, SCRIPT, "check"), Map.of(), Bench::note) == 0;
         } catch (UncheckedIOException e) {
             found = false;
         }
@@ -123,7 +122,7 @@ final class AgainstR {
         List<Double> estimates = new ArrayList<>();
         long start = System.nanoTime();
         Bench.process(
-                Stream.concat(prefix.stream(), Stream.of(RSCRIPT, SCRIPT, method, data.toString()))
+                Stream.concat(prefix.stream(), Stream.of(Bench.RSCRIPT, SCRIPT, method, data.toString()))
                         .toList(),
                 Map.of(),
                 line -> {

@@ -18,6 +18,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
@@ -26,6 +27,8 @@ import java.util.stream.Stream;
 /** What the sections share: timing, scratch folders, child processes and the report's lines. */
 public final class Bench {
     static final int THREADS = Runtime.getRuntime().availableProcessors();
+
+    public static final String RSCRIPT = Objects.requireNonNullElse(System.getenv("MARKETLOOP_RSCRIPT"), "Rscript");
 
     private Bench() {}
 
@@ -84,7 +87,7 @@ public final class Bench {
         System.out.println("       " + text);
     }
 
-    static <T> T inScratch(Function<Path, T> work) {
+    public static <T> T inScratch(Function<Path, T> work) {
         try {
             Path folder = Files.createTempDirectory("marketloop-bench");
             try {
@@ -101,7 +104,7 @@ public final class Bench {
     }
 
     /** Runs a program to its end, handing over each line that it prints, and returns its exit code. */
-    static int process(List<String> command, Map<String, String> environment, Consumer<String> lines) {
+    public static int process(List<String> command, Map<String, String> environment, Consumer<String> lines) {
         try {
             ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
             builder.environment().putAll(environment);

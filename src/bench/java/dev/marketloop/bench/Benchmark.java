@@ -3,6 +3,7 @@ package dev.marketloop.bench;
 import dev.marketloop.model.contracts.ContractsSpeed;
 import dev.marketloop.model.entry.BoundsSpeed;
 import dev.marketloop.model.entry.ListingEquilibria;
+import dev.marketloop.model.panel.PanelSpeed;
 import dev.marketloop.model.ranks.RanksSpeed;
 import dev.marketloop.model.tariffs.TariffsSpeed;
 import java.util.LinkedHashMap;
@@ -35,6 +36,8 @@ public final class Benchmark {
         sections.put("tariffs", TariffsSpeed::againstSimulation);
         sections.put("tariffs-full", TariffsSpeed::full);
         sections.put("tariffs-large", TariffsSpeed::large);
+        sections.put("panel", PanelSpeed::againstFixest);
+        sections.put("panel-full", PanelSpeed::full);
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);

@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.Stream;
 
 /** The public covariates of {@code simulation.covariates}. Each has its own draws, so adding one moves no other. */
@@ -149,6 +150,28 @@ public final class Covariates {
             }
         }
         return values;
+    }
+
+    /** Refuses a {@code by_firm} in a game whose covariates are consumers' own. */
+    public void checkConsumers() {
+        setting.entries().values().stream()
+                .map(entry -> entry.get("by_firm"))
+                .filter(Setting::given)
+                .findFirst()
+                .ifPresent(listed -> {
+                    throw listed.refuse(
+                            "here covariates are drawn for consumers, and not for firms", "Give a distribution");
+                });
+    }
+
+    /** For each drawn covariate, its value in one market and tick for an agent numbered from 1. */
+    public List<IntToDoubleFunction> byAgent(int market, int tick) {
+        return covariates.stream()
+                .<IntToDoubleFunction>map(covariate -> {
+                    Draws draws = covariate.draws().at(market, covariate.byTick() ? tick : 0);
+                    return agent -> covariate.shape().draw(draws, covariate.byFirm() ? agent : 0);
+                })
+                .toList();
     }
 
     /** x'b for one firm, x being the drawn values at these positions. */

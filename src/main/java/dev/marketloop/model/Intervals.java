@@ -162,6 +162,21 @@ public final class Intervals {
         return around(value, variances, TDistribution.of(draws).inverseCumulativeProbability(0.975));
     }
 
+    /** An answer whose intervals also carry an independent error in each of its numbers. */
+    public static Question.Answer widened(Question.Answer answer, double[] variances) {
+        Value intervals = answer.intervals();
+        if (intervals == null) {
+            return answer;
+        }
+        double[] ends = intervals.reals().toArray();
+        double[] all = new double[variances.length];
+        Arrays.setAll(all, i -> {
+            double error = (ends[2 * i + 1] - ends[2 * i]) / (2 * Normal.Z95);
+            return error * error + variances[i];
+        });
+        return around(answer.value(), all, Normal.Z95).withNotes(answer.notes()).withWarnings(answer.warnings());
+    }
+
     /** How many times {@link #drawn} calls its proxy. */
     public static int plays(Estimate estimate, int draws) {
         int points = estimate.uncertainty() instanceof Estimate.Region region

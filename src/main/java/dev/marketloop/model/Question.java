@@ -1,9 +1,12 @@
 package dev.marketloop.model;
 
+import dev.marketloop.input.Setting;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -46,6 +49,13 @@ public interface Question {
     /** Plots of an answer, for the report. */
     default List<Exhibit> exhibits(Answer answer) {
         return List.of();
+    }
+
+    /** A table to save, in the file that a key of the question names. */
+    record Output(Setting to, Table table) {}
+
+    default Optional<Output> output(Inquiry inquiry) {
+        return Optional.empty();
     }
 
     /** The heap that answering takes, where that can be large. */

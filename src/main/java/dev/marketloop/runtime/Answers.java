@@ -79,8 +79,10 @@ final class Answers {
         fits.forEach((name, fit) -> estimates.put(name, fit.estimate()));
         Estimate estimate = Objects.requireNonNull(estimates.get(asked.estimator()));
         Estimator estimator = study.estimator(asked.estimator()).estimator();
-        BiFunction<Parameters, Boolean, Question.Answer> at =
-                (parameters, intervals) -> asked.answer(new Question.Inquiry(
+        BiFunction<Parameters, Boolean, Question.Answer> at = (parameters, intervals) -> AnswerFiles.answer(
+                study,
+                asked,
+                new Question.Inquiry(
                         parameters,
                         estimator,
                         estimate,

@@ -112,16 +112,20 @@ public final class Batch {
                         : List.of();
                 answers.put(
                         asked.name(),
-                        asked.answer(new Question.Inquiry(
-                                        study.parameters(),
-                                        study.estimator(asked.estimator()).estimator(),
-                                        null,
-                                        Map.of(),
-                                        () -> study.estimator(asked.estimator())
-                                                .prepared(windowed(study, asked.estimator(), data)),
-                                        false,
-                                        workers,
-                                        progress.apply("answering " + asked.name())))
+                        AnswerFiles.answer(
+                                        study,
+                                        asked,
+                                        new Question.Inquiry(
+                                                study.parameters(),
+                                                study.estimator(asked.estimator())
+                                                        .estimator(),
+                                                null,
+                                                Map.of(),
+                                                () -> study.estimator(asked.estimator())
+                                                        .prepared(windowed(study, asked.estimator(), data)),
+                                                false,
+                                                workers,
+                                                progress.apply("answering " + asked.name())))
                                 .withNotes(notes));
             }
         } catch (CancellationException e) {

@@ -1,0 +1,28 @@
+# Cards gain on cash. Is it that people change, or that the people change? Here both do, and the decomposition tells them apart.
+model: panel
+spec: {utility: [size, weekend], alternatives: [cash, card, check], base: cash}
+
+parameters:
+  card.size: 0.9
+  card.weekend: -0.3
+  check.size: 1.4
+  check.weekend: 0.2
+
+simulation:
+  seed: 1
+  markets: 4
+  consumers: 200
+  trips: 36
+  ticks: 16
+  tastes: {card: -3.2, check: -4.6}
+  taste_trend: {card: 0.06}   # channel `tastes`
+  newcomer_taste: 0.8         # channel `entry`
+  exit: 0.04
+  covariates:
+    size: {normal: [3, 0.9]}
+    weekend: {bernoulli: 0.3}
+
+estimators: [jackknife]
+
+questions:
+  - {name: why, ask: decomposition}

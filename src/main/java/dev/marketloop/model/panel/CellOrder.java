@@ -1,0 +1,64 @@
+package dev.marketloop.model.panel;
+
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Groups;
+import dev.marketloop.table.Keys;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+
+/**
+ * A table's rows gathered by cell. Files mostly have a cell's rows together, so only the first of each such run is looked up.
+ *
+ * @param starts where each cell's rows begin, and then their number
+ * @param rows the rows in that order; empty if that is their own
+ */
+record CellOrder(int[] starts, int[] rows) {
+    static CellOrder of(Table table, List<String> key) {
+        int size = table.rows();
+        List<Column> columns = key.stream().map(table::column).toList();
+        if (key.isEmpty() || size == 0) {
+            return new CellOrder(size == 0 ? new int[1] : new int[] {0, size}, new int[0]);
+        }
+        BitSet changes = new BitSet(size);
+        changes.set(0);
+        columns.forEach(column -> markChanges(column, changes));
+        int[] heads = changes.stream().toArray();
+        Groups runs = new Keys()
+                .groups(new Table(table.name(), key, columns, table.source().orElse(null)).select(heads), key);
+        if (runs.count() == heads.length) {
+            int[] starts = Arrays.copyOf(heads, heads.length + 1);
+            starts[heads.length] = size;
+            return new CellOrder(starts, new int[0]);
+        }
+        int[] starts = new int[runs.count() + 1];
+        int[] rows = new int[size];
+        for (int cell = 0, at = 0; cell < runs.count(); cell++) {
+            for (int i = 0; i < runs.size(cell); i++) {
+                int run = runs.row(cell, i);
+                for (int row = heads[run]; row < (run + 1 < heads.length ? heads[run + 1] : size); row++) {
+                    rows[at++] = row;
+                }
+            }
+            starts[cell + 1] = at;
+        }
+        return new CellOrder(starts, rows);
+    }
+
+    private static void markChanges(Column column, BitSet changes) {
+        int[] codes = column instanceof Column.Integers whole
+                ? whole.values()
+                : column instanceof Column.Labels labels ? labels.codes() : new int[0];
+        for (int row = 1; row < codes.length; row++) {
+            if (codes[row] != codes[row - 1]) {
+                changes.set(row);
+            }
+        }
+        for (int row = 1; codes.length == 0 && row < column.size(); row++) {
+            if (column.number(row) != column.number(row - 1)) {
+                changes.set(row);
+            }
+        }
+    }
+}

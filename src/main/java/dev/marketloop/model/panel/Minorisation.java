@@ -1,0 +1,162 @@
+package dev.marketloop.model.panel;
+
+import dev.marketloop.model.Progress;
+import dev.marketloop.numeric.Anderson;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Newton;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Workers;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+
+/** The paper's minorise-maximise iteration, with Anderson mixing. Each pass is a regression within cells, and never lowers the likelihood. */
+final class Minorisation {
+    static final int MOST_PASSES = 5000;
+    private static final int MEMORY = 12;
+    /** It ends when Newton's step from its slopes is shorter than this many standard errors. */
+    private static final double TOLERANCE = 1e-6;
+
+    private static final int PASSES_BETWEEN_TESTS = 12;
+
+    private final Sample sample;
+    private final Workers workers;
+    private final int size;
+    private final int columns;
+    /** The inverse of the bound on a trip's information: a half under logit, or a quarter with two alternatives, and 1 under probit. */
+    private final double gain;
+    /** For each alternative after the base, the inverse of X'X over the cells that have it. */
+    private final List<DMatrixRMaj> inverses = new ArrayList<>();
+    /** The slopes are mixed in units that weigh them as the effects are. */
+    private final double[] units;
+
+    /** A point is the slopes, in their units, and then the effects. */
+    private record Pass(double[] point, double value, double[] step) {}
+
+    /** The slopes must be identified. */
+    Minorisation(Sample sample, Workers workers) {
+        this.sample = sample;
+        this.workers = workers;
+        Trips trips = sample.trips;
+        columns = trips.x.length;
+        size = (trips.alternatives.size() - 1) * columns;
+        gain = trips.spec.probit() ? 1 : size == columns ? 4 : 2;
+        units = new double[size];
+        for (int j = 1; j < trips.alternatives.size(); j++) {
+            int bit = 1 << j;
+            DMatrixRMaj gram = Curvature.sum(sample.inBlocks(workers, (from, to) -> gram(bit, from, to)))
+                    .information();
+            for (int k = 0; k < columns; k++) {
+                units[(j - 1) * columns + k] = Math.sqrt((double) sample.keptTrips / sample.keptCells / gram.get(k, k));
+            }
+            inverses.add(Matrices.inverse(gram).orElseThrow());
+        }
+    }
+
+    private Curvature gram(int bit, int fromCell, int toCell) {
+        Curvature sum = new Curvature(columns);
+        double[] row = new double[columns];
+        for (int cell = fromCell; cell < toCell; cell++) {
+            for (int trip = sample.from(cell);
+                    sample.kept(cell) && (sample.chosen[cell] & bit) != 0 && trip < sample.to(cell);
+                    trip++) {
+                for (int k = 0; k < columns; k++) {
+                    row[k] = sample.trips.x[k][trip];
+                }
+                Matrices.addOuter(sum.information(), 1, row);
+            }
+        }
+        return sum;
+    }
+
+    /** Empty if it has not converged in time. */
+    Optional<Newton.Result> run(Progress progress) {
+        Anderson mixing = new Anderson(MEMORY, Double.MAX_VALUE);
+        Pass here = pass(DoubleStream.concat(Arrays.stream(new double[size]), Arrays.stream(sample.effects))
+                .toArray());
+        for (int pass = 1; pass <= MOST_PASSES; pass++) {
+            progress.report(1 - Portable.exp(-pass / 50.0));
+            Pass next = pass(mixing.next(here.point(), here.step()));
+            if (!(next.value() >= here.value() - 1e-13 * Math.abs(here.value()))) {
+                mixing.forget();
+                next = pass(Matrices.plus(here.point(), 1, here.step()));
+            }
+            here = next;
+            if (pass % PASSES_BETWEEN_TESTS == 0) {
+                double[] slopes = slopes(here.point());
+                Curvature top = Profile.at(sample, slopes, workers);
+                if (Matrices.firstDependent(top.information()) >= 0) {
+                    return Optional.empty();
+                }
+                double[] step =
+                        Matrices.times(Matrices.inverse(top.information()).orElseThrow(), top.gradient());
+                double norm = Math.sqrt(Math.abs(Matrices.dot(step, top.gradient())));
+                if (norm < TOLERANCE) {
+                    // Under separation the likelihood is flat too, but the step stays long.
+                    return IntStream.range(0, size)
+                                    .anyMatch(k -> Math.abs(step[k]) * sample.trips.spreads[k % columns] > 1e-3)
+                            ? Optional.empty()
+                            : Optional.of(new Newton.Result(Newton.Ending.CONVERGED, 0, slopes, top, pass, norm));
+                }
+            }
+        }
+        return Optional.empty();
+    }
+
+    private double[] slopes(double[] point) {
+        return IntStream.range(0, size).mapToDouble(k -> point[k] * units[k]).toArray();
+    }
+
+    private Pass pass(double[] point) {
+        double[] slopes = slopes(point);
+        double[] effects = Arrays.copyOfRange(point, size, point.length);
+        double[] step = new double[point.length];
+        Curvature sums = Curvature.sum(sample.inBlocks(workers, (from, to) -> {
+            CellFit fit = CellFit.of(sample, slopes, effects);
+            Curvature sum = new Curvature(size);
+            for (int cell = from; cell < to; cell++) {
+                if (sample.kept(cell)) {
+                    fit.open(cell);
+                    add(fit, sum, step, size + sample.offsets[cell]);
+                }
+            }
+            return sum;
+        }));
+        for (int j = 0; j < inverses.size(); j++) {
+            double[] own = Matrices.times(
+                    inverses.get(j), Arrays.copyOfRange(sums.gradient(), j * columns, (j + 1) * columns));
+            for (int k = 0; k < columns; k++) {
+                step[j * columns + k] = gain * own[k] / units[j * columns + k];
+            }
+        }
+        return new Pass(point, sums.value(), step);
+    }
+
+    /** Where the cell lacks the base, its first alternative is regressed too. Its residual is minus the sum of the others'. */
+    private void add(CellFit fit, Curvature sum, double[] step, int at) {
+        sum.add(fit.logLikelihood());
+        double first = 0;
+        for (int a = 0; a < fit.size; a++) {
+            first -= fit.alternatives[0] > 0 ? fit.gradient[a] : 0;
+            for (int k = 0; k < columns; k++) {
+                double[] x = sample.trips.x[k];
+                double pull = 0;
+                for (int i = 0; i < fit.length; i++) {
+                    pull += fit.residual[a][i] * x[fit.from + i];
+                }
+                sum.gradient()[(fit.alternatives[a + 1] - 1) * columns + k] += pull;
+                if (fit.alternatives[0] > 0) {
+                    sum.gradient()[(fit.alternatives[0] - 1) * columns + k] -= pull;
+                }
+            }
+        }
+        for (int a = 0; a < fit.size; a++) {
+            step[at + a] = gain * (fit.gradient[a] - first) / fit.length;
+        }
+    }
+}

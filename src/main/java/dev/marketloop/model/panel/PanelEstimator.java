@@ -1,0 +1,284 @@
+package dev.marketloop.model.panel;
+
+import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Renewal;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.StepResult;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Newton;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The estimators {@code newton}, {@code mm} and {@code jackknife}. */
+final class PanelEstimator implements Estimator {
+    /** The statistics that hold the three fits behind a jackknife, in the order of the sample's parts. */
+    static final List<String> FITS = List.of("uncorrected", "first_half", "second_half");
+
+    enum Method {
+        NEWTON,
+        MM,
+        JACKKNIFE
+    }
+
+    private final PanelSpec spec;
+    private final Method method;
+    private final StandardErrors errors;
+
+    PanelEstimator(PanelSpec spec, Method method, Setting options) {
+        this.spec = spec;
+        this.method = method;
+        errors = StandardErrors.parse(options.get("se"));
+    }
+
+    @Override
+    public void check(Data data) {
+        clusters(new Trips(spec, data, spec.listed(), Workers.ALONE));
+    }
+
+    @Override
+    public Estimate fit(Data data, Fitting fitting) {
+        Workers workers = fitting.workers();
+        Trips trips = new Trips(spec, data, spec.listed(), workers);
+        if (trips.cells == 0) {
+            return Estimate.none(Status.WAITING, "there are no trips", 0);
+        }
+        trips.checkUsable();
+        Sample sample = new Sample(trips, Sample.Part.ALL, workers);
+        if (sample.keptCells == 0) {
+            return Estimate.none(
+                    Status.WAITING,
+                    "no cell has two different choices, and only such cells say anything of the slopes",
+                    0);
+        }
+        Estimate earlier = fitting.start();
+        double share = method == Method.JACKKNIFE ? 0.5 : 1;
+        Newton.Result top = maximum(
+                sample,
+                earlier != null && earlier.names().equals(trips.names()) ? earlier.point() : null,
+                workers,
+                done -> fitting.progress().report(share * done));
+        if (top.ending() != Newton.Ending.CONVERGED) {
+            return failure(top, sample, "");
+        }
+        Scores scores = Scores.independent(new int[] {top.point().length}, sample.keptTrips, top.top());
+        List<String> warnings = new ArrayList<>();
+        if (errors.sandwich()) {
+            int[] clusters = clusters(trips);
+            ScoreVariance variance = new ScoreVariance(
+                    top.point().length, Arrays.stream(clusters).max().orElse(-1) + 1);
+            Profile.addScores(
+                    sample, top.point(), row -> clusters.length == 0 ? ScoreVariance.ALONE : clusters[row], variance);
+            if (errors.cluster() != null && variance.clusters() < 2) {
+                return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", sample.keptTrips);
+            }
+            errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
+            scores = scores.withVariance(variance.total());
+        }
+        Estimate estimate = Estimate.of(trips.names(), top.point(), scores).orElseThrow();
+        if (method == Method.JACKKNIFE) {
+            estimate = jackknife(estimate, sample, fitting);
+        }
+        if (estimate.status() != Status.CONVERGED) {
+            return estimate;
+        }
+        bias(estimate, sample).ifPresent(warnings::add);
+        int dropped = trips.cells - sample.keptCells;
+        if (dropped > 0 && !fitting.interim()) {
+            warnings.add(String.format(
+                    Locale.ROOT,
+                    "%,d of %,d cells, with %,d of %,d trips, were dropped: each always makes the same choice, and so says nothing of the slopes.",
+                    dropped,
+                    trips.cells,
+                    trips.choice.length - sample.keptTrips,
+                    trips.choice.length));
+        }
+        return estimate.withStatistic("cells", new Value.Count(sample.keptCells))
+                .withStatistic("dropped_cells", new Value.Count(dropped))
+                .withStatistic("dropped_trips", new Value.Count(trips.choice.length - sample.keptTrips))
+                .withStatistic("effects", new Value.Count(sample.effects.length))
+                .withStatistic("iterations", new Value.Count(top.iterations()))
+                .withStatistic("gradient_norm", top.gradientNorm())
+                .withWarnings(warnings);
+    }
+
+    /** Where {@code mm} does not converge, Newton's method says why. */
+    private Newton.Result maximum(Sample sample, double @Nullable [] start, Workers workers, Progress progress) {
+        double[] spreads = IntStream.range(0, sample.trips.names().size())
+                .mapToDouble(k -> sample.trips.spreads[k % spec.utility().size()])
+                .toArray();
+        if (method == Method.MM
+                && Matrices.firstDependent(Profile.at(sample, new double[spreads.length], workers)
+                                .information())
+                        < 0) {
+            Optional<Newton.Result> found = new Minorisation(sample, workers).run(progress);
+            if (found.isPresent()) {
+                return found.get();
+            }
+        }
+        int[] passes = {0};
+        Newton.Result top = Newton.maximise(
+                slopes -> {
+                    progress.report(1 - Portable.exp(-passes[0]++ / 4.0));
+                    return Profile.at(sample, slopes, workers);
+                },
+                spreads,
+                start);
+        return method == Method.MM && top.ending() == Newton.Ending.CONVERGED
+                ? new Newton.Result(
+                        Newton.Ending.STALLED,
+                        top.culprit(),
+                        top.point(),
+                        top.top(),
+                        Minorisation.MOST_PASSES,
+                        Double.NaN)
+                : top;
+    }
+
+    private Estimate failure(Newton.Result top, Sample sample, String where) {
+        StepResult step = StepResult.of(top, sample.trips.names());
+        String message = switch (top.ending()) {
+            case COLLINEAR ->
+                "nothing tells " + Spelling.quote(sample.trips.names().get(top.culprit()))
+                        + " from the other slopes: in the kept cells that have its alternative, its column does not vary or follows the others, or no such cells link that alternative to the base."
+                        + " Drop the column, merge rare alternatives, or add data";
+            case STALLED ->
+                method == Method.MM
+                        ? "it had not converged after " + Minorisation.MOST_PASSES + " passes. Use 'newton'"
+                        : step.message();
+            default -> step.message();
+        };
+        return Estimate.none(step.status(), where + message, sample.keptTrips);
+    }
+
+    private Estimate jackknife(Estimate whole, Sample sample, Fitting fitting) {
+        List<double[]> fits = new ArrayList<>(List.of(whole.point()));
+        for (Sample.Part part : List.of(Sample.Part.FIRST_HALF, Sample.Part.SECOND_HALF)) {
+            Newton.Result half = maximum(
+                    new Sample(sample.trips, part, fitting.workers()),
+                    whole.point(),
+                    fitting.workers(),
+                    done -> fitting.progress().report((fits.size() + 1 + done) / 4));
+            if (half.ending() != Newton.Ending.CONVERGED) {
+                return failure(
+                        half, sample, "in the " + (fits.size() == 1 ? "first" : "second") + " halves of the cells, ");
+            }
+            fits.add(half.point());
+        }
+        Estimate corrected = Estimate.normal(
+                whole.names(),
+                corrected(fits),
+                new Estimate.Covariance(((Estimate.Covariance) whole.uncertainty()).matrix(), null),
+                whole.observations(),
+                Double.NaN);
+        for (int i = 0; i < fits.size(); i++) {
+            corrected = corrected.withStatistic(FITS.get(i), Value.list(fits.get(i)));
+        }
+        return corrected;
+    }
+
+    /** Twice the whole sample's numbers, less the mean of its halves'. */
+    static double[] corrected(List<double[]> parts) {
+        return Matrices.plus(
+                Matrices.plus(parts.get(0), 1, parts.get(0)), -0.5, Matrices.plus(parts.get(1), 1, parts.get(2)));
+    }
+
+    /** With T trips a cell, slopes come out too large by about 1/(T − 1) of themselves. The jackknife leaves about 3/T² the other way. */
+    private Optional<String> bias(Estimate estimate, Sample sample) {
+        double length = (double) sample.keptTrips / sample.keptCells;
+        double share = method == Method.JACKKNIFE ? 3 / (length * length) : 1 / (length - 1);
+        return estimate.parameters().stream()
+                .map(Estimate.Point.class::cast)
+                .filter(point -> share * Math.abs(point.estimate()) > point.se())
+                .max(Comparator.comparingDouble(point -> Math.abs(point.estimate()) / point.se()))
+                .map(point -> String.format(
+                        Locale.ROOT,
+                        "With %.3g trips a cell, the slopes are likely too %s by about %.2g%%, which for %s is %.2g standard errors. Its interval may well miss the truth%s.",
+                        length,
+                        method == Method.JACKKNIFE ? "small" : "large",
+                        100 * share,
+                        Spelling.printable(point.name()),
+                        share * Math.abs(point.estimate()) / point.se(),
+                        method == Method.JACKKNIFE ? "" : "; 'jackknife' removes most of this"));
+    }
+
+    /** By row; empty if the errors are not clustered. */
+    private int[] clusters(Trips trips) {
+        return errors.cluster() == null ? new int[0] : trips.table.ids(trips.column(errors.cluster()), new Ids());
+    }
+
+    @Override
+    public double objective(Data data, Parameters parameters, Workers workers) {
+        if (method == Method.JACKKNIFE) {
+            throw new InputException(
+                    "the estimator 'jackknife'",
+                    "it combines three fits, and has no objective",
+                    "Put the question to 'newton'");
+        }
+        Trips trips = new Trips(spec, data, spec.listed(), workers);
+        trips.checkUsable();
+        return Profile.at(new Sample(trips, Sample.Part.ALL, workers), parameters.get(trips.names()), workers)
+                .value();
+    }
+
+    @Override
+    public Optional<Renewal> renewal() {
+        return method == Method.NEWTON && spec.byTick() && !errors.sandwich()
+                ? Optional.of(new PanelRenewal(spec, spec.listed()))
+                : Optional.empty();
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(new Observations() {
+            @Override
+            public String unit() {
+                return "trip";
+            }
+
+            @Override
+            public Part part(Table table) {
+                Map<String, IntPredicate> used = new LinkedHashMap<>();
+                Stream.of(
+                                List.of("choice"),
+                                spec.utility(),
+                                spec.cell(),
+                                Stream.ofNullable(errors.cluster()).toList())
+                        .flatMap(List::stream)
+                        .filter(column -> table.has(column) || !column.equals(PanelSpec.PERIOD))
+                        .forEach(column -> used.put(column, row -> true));
+                return new Part(List.of(), used, Split.ALWAYS, List.of());
+            }
+        });
+    }
+
+    @Override
+    public double workspace() {
+        return 1.5;
+    }
+}

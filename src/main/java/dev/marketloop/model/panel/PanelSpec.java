@@ -1,0 +1,159 @@
+package dev.marketloop.model.panel;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Description;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import dev.marketloop.model.Term;
+import dev.marketloop.table.Table;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * The panel model with its columns chosen.
+ *
+ * @param listed the alternatives that the study lists, the base first; only the base if it lists none
+ */
+record PanelSpec(Setting setting, List<String> utility, List<String> listed, List<String> cell, boolean probit)
+        implements Specification {
+    static final String PERSON = "person";
+    static final String PERIOD = "period";
+    static final List<String> USUAL_CELL = List.of(PERSON, PERIOD);
+    /** A cell's alternatives are the bits of an int. */
+    static final int MOST_ALTERNATIVES = 30;
+
+    static PanelSpec parse(Setting spec) {
+        List<String> utility = spec.get("utility").names();
+        if (utility.isEmpty()) {
+            throw spec.get("utility")
+                    .refuse(
+                            "there is no column whose slopes to estimate",
+                            "List some that vary within a cell, as in utility: [size]");
+        }
+        for (Setting column : spec.get("utility").items()) {
+            if (column.is(Table.CONSTANT)) {
+                throw column.refuse(
+                        "'const' never varies within a cell, so the effects absorb it", "Remove it from utility");
+            }
+        }
+        String base = spec.get("base").text();
+        List<String> listed = spec.get("alternatives").names();
+        if (!listed.isEmpty()) {
+            spec.get("base").oneOf(listed);
+        }
+        return new PanelSpec(
+                spec,
+                utility,
+                Stream.concat(Stream.of(base), listed.stream()).distinct().toList(),
+                spec.get("cell").given() ? spec.get("cell").names() : USUAL_CELL,
+                spec.get("link").choice("logit", "probit").equals("probit"));
+    }
+
+    /** Refuses more alternatives than the link can take. */
+    void checkCount(List<String> alternatives) {
+        if (probit && alternatives.size() > 2) {
+            throw setting.get("link")
+                    .refuse("probit is for two alternatives, and there are " + alternatives.size(), "Use link: logit");
+        }
+        if (alternatives.size() > MOST_ALTERNATIVES) {
+            throw setting.refuse(
+                    "there are " + alternatives.size() + " alternatives, and the limit is " + MOST_ALTERNATIVES,
+                    "Merge rare ones, or check the column 'choice'");
+        }
+    }
+
+    /** By alternative after the base, and then by column. */
+    List<String> names(List<String> alternatives) {
+        return alternatives.stream()
+                .skip(1)
+                .flatMap(alternative -> utility.stream().map(column -> alternative + "." + column))
+                .toList();
+    }
+
+    /** The listed alternatives, and then those that these parameters name. */
+    List<String> alternatives(Collection<String> parameters) {
+        return Stream.concat(
+                        listed.stream(),
+                        listed.size() > 1
+                                ? Stream.empty()
+                                : parameters.stream()
+                                        .flatMap(name -> utility.stream()
+                                                .filter(column -> name.endsWith("." + column))
+                                                .max(Comparator.comparingInt(String::length))
+                                                .map(column -> name.substring(0, name.length() - column.length() - 1))
+                                                .stream()))
+                .distinct()
+                .toList();
+    }
+
+    /** Whether each cell lies within one tick, as long as the periods are the ticks. */
+    boolean byTick() {
+        return cell.contains(PERIOD) || cell.contains(Table.TICK);
+    }
+
+    @Override
+    public Description describe(Description model) {
+        return new Description(
+                model.name(),
+                model.summary(),
+                model.spec(),
+                model.parameters(),
+                model.tables(),
+                model.simulation(),
+                model.interventions(),
+                listed.stream()
+                        .map(name -> Term.of("share_" + name, "its share of the trips"))
+                        .toList(),
+                model.estimators(),
+                model.questions());
+    }
+
+    @Override
+    public void allow(Parameters parameters) {
+        parameters.allow(names(alternatives(parameters.values().keySet())));
+    }
+
+    @Override
+    public void check(Parameters parameters) {}
+
+    @Override
+    public Parameters example() {
+        List<String> names = names(listed.size() > 1 ? listed : List.of(listed.get(0), "not " + listed.get(0)));
+        return Parameters.of("an example", Map.of()).at(names, new double[names.size()]);
+    }
+
+    @Override
+    public Set<String> columns() {
+        return new LinkedHashSet<>(utility);
+    }
+
+    @Override
+    public Estimator estimator(String name, Setting options) {
+        return new PanelEstimator(this, PanelEstimator.Method.valueOf(name.toUpperCase(Locale.ROOT)), options);
+    }
+
+    @Override
+    public Question question(String ask, Setting keys) {
+        return switch (ask) {
+            case "marginal-effects" -> new MarginalEffects(this, keys);
+            case "decomposition" -> new Decomposition(this);
+            default -> new EffectsQuestion(this, keys);
+        };
+    }
+
+    @Override
+    public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        return Optional.of(new PanelGame(this, plan, parameters));
+    }
+}

@@ -1,0 +1,135 @@
+package dev.marketloop.model.panel;
+
+import dev.marketloop.input.Spelling;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** The table {@code trips} with each cell's trips together, in the table's order. Columns are measured from their cell's mean. */
+final class Trips {
+    static final String TABLE = "trips";
+    private static final int BLOCK = 4096;
+
+    final PanelSpec spec;
+    final Table table;
+    /** The base first. */
+    final List<String> alternatives;
+
+    final int cells;
+    /** Cell c has the trips from {@code starts[c]} up to the next cell's. */
+    final int[] starts;
+
+    final byte[] choice;
+    /** By column, and then by trip or by cell. */
+    final double[][] x;
+
+    final double[][] means;
+    /** By column, how far it gets from its cell's mean. */
+    final double[] spreads;
+
+    /** Each trip's row; empty where the table is already in this order. */
+    private final int[] rows;
+
+    /** {@code known} are alternatives that keep their places, the base first. Any others follow as they first appear. */
+    Trips(PanelSpec spec, Data data, List<String> known, Workers workers) {
+        this.spec = spec;
+        table = data.table(TABLE);
+        Ids names = new Ids();
+        known.forEach(names::code);
+        int[] chosen = table.ids("choice", names);
+        alternatives = List.copyOf(names.labels());
+        spec.checkCount(alternatives);
+        for (int row = 0; known.size() > 1 && names.size() > known.size(); row++) {
+            if (chosen[row] >= known.size()) {
+                throw table.refuse(
+                        row,
+                        "the choice " + Spelling.quote(alternatives.get(chosen[row]))
+                                + " is not among the alternatives",
+                        Spelling.suggest(alternatives.get(chosen[row]), known));
+            }
+        }
+        CellOrder order =
+                CellOrder.of(table, spec.cell().stream().map(this::column).toList());
+        starts = order.starts();
+        rows = order.rows();
+        cells = starts.length - 1;
+        choice = new byte[chosen.length];
+        for (int trip = 0; trip < choice.length; trip++) {
+            choice[trip] = (byte) chosen[row(trip)];
+        }
+        int columns = spec.utility().size();
+        x = new double[columns][choice.length];
+        means = new double[columns][cells];
+        spreads = new double[columns];
+        for (int k = 0; k < columns; k++) {
+            int own = k;
+            spreads[k] = workers.blocks(cells, BLOCK, (from, to) -> centre(own, from, to)).stream()
+                    .mapToDouble(spread -> spread)
+                    .max()
+                    .orElse(0);
+            if (!Double.isFinite(spreads[k])) {
+                table.checkNumbers(spec.utility().get(k), row -> true);
+                throw table.refuse(
+                        Spelling.quote(spec.utility().get(k)) + " is too large to compute with", "Rescale it");
+            }
+        }
+    }
+
+    /** The table's column for a role: {@code period} is the tick unless there is one. */
+    String column(String role) {
+        return role.equals(PanelSpec.PERIOD) && !table.has(role) && table.has(Table.TICK) ? Table.TICK : role;
+    }
+
+    int row(int trip) {
+        return rows.length == 0 ? trip : rows[trip];
+    }
+
+    /** Taking away the first value before the mean leaves exact zeros where a column does not vary. */
+    private double centre(int k, int fromCell, int toCell) {
+        Column column = table.column(spec.utility().get(k));
+        double[] values = x[k];
+        double spread = 0;
+        for (int cell = fromCell; cell < toCell; cell++) {
+            double first = column.number(row(starts[cell]));
+            double sum = 0;
+            for (int trip = starts[cell]; trip < starts[cell + 1]; trip++) {
+                values[trip] = column.number(row(trip)) - first;
+                sum += values[trip];
+            }
+            double mean = sum / (starts[cell + 1] - starts[cell]);
+            for (int trip = starts[cell]; trip < starts[cell + 1]; trip++) {
+                values[trip] -= mean;
+                spread = Math.max(spread, Math.abs(values[trip]));
+            }
+            means[k][cell] = first + mean;
+        }
+        return spread;
+    }
+
+    /** Refuses a base that nobody chose, and a column that the effects absorb. */
+    void checkUsable() {
+        if (IntStream.range(0, choice.length).noneMatch(trip -> choice[trip] == 0)) {
+            throw spec.setting()
+                    .get("base")
+                    .refuse(
+                            "no trip has the choice " + Spelling.quote(alternatives.get(0)),
+                            Spelling.suggest(alternatives.get(0), alternatives.subList(1, alternatives.size())));
+        }
+        for (int k = 0; k < spreads.length && cells < choice.length; k++) {
+            if (spreads[k] == 0) {
+                throw table.refuse(
+                        Spelling.quote(spec.utility().get(k))
+                                + " never varies within a cell, so the fixed effects absorb it",
+                        "Remove it from utility, or make the cells larger with 'cell'");
+            }
+        }
+    }
+
+    List<String> names() {
+        return spec.names(alternatives);
+    }
+}

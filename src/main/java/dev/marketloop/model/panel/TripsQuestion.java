@@ -1,0 +1,35 @@
+package dev.marketloop.model.panel;
+
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** A question about the table {@code trips}, which {@code solve} may take from the simulation. */
+interface TripsQuestion extends Question {
+    PanelSpec spec();
+
+    @Override
+    default boolean needsData() {
+        return true;
+    }
+
+    @Override
+    default boolean takesSimulatedRows() {
+        return true;
+    }
+
+    default Sample sample(Inquiry inquiry) {
+        Trips trips = new Trips(spec(), inquiry.data().get(), spec().listed(), inquiry.workers());
+        trips.checkUsable();
+        return new Sample(trips, Sample.Part.ALL, inquiry.workers());
+    }
+
+    static Value.Fields byAlternative(Trips trips, double[] values) {
+        Map<String, Value> fields = new LinkedHashMap<>();
+        IntStream.range(0, values.length)
+                .forEach(j -> fields.put(trips.alternatives.get(j), new Value.Real(values[j])));
+        return new Value.Fields(fields);
+    }
+}
