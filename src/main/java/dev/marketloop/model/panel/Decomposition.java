@@ -4,6 +4,7 @@ import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
@@ -14,6 +15,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** The question {@code decomposition}: why each alternative's share moved between the first period and the last. */
@@ -42,10 +44,16 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
             throw trips.table.refuse("it has one period, so nothing has moved", "Add a later one");
         }
         double[][] shares = shares(trips, calendar);
-        Answer answer = Intervals.smooth(inquiry, parameters -> {
+        Function<Parameters, double[][]> parts = parameters -> {
             inquiry.progress().report(0);
-            return channels(sample, calendar, parameters.get(trips.names()), inquiry.workers());
-        });
+            return parts(sample, calendar, parameters.get(trips.names()), inquiry.workers());
+        };
+        double[][] people = parts.apply(inquiry.parameters());
+        Answer answer = Intervals.smooth(
+                inquiry, channels(trips, total(people)), parameters -> channels(trips, total(parts.apply(parameters))));
+        if (answer.intervals() != null) {
+            answer = Intervals.widened(answer, variances(trips, people));
+        }
         List<String> warnings = new ArrayList<>();
         double[] raw = answer.value().at("raw").reals().toArray();
         int count = trips.alternatives.size();
@@ -60,12 +68,10 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
                         + " do not sum to near its change, so its rescaled ones mean little.");
             }
         }
-        return answer.withNotes(
-                        List.of(
-                                "From period "
-                                        + Spelling.printable(calendar.periods().get(0)) + " to "
-                                        + Spelling.printable(calendar.periods().get(shares.length - 1))
-                                        + ". It accounts for this sample's own change: intervals carry the slopes' error, and not the luck of these trips."))
+        return answer.withNotes(List.of("From period "
+                        + Spelling.printable(calendar.periods().get(0)) + " to "
+                        + Spelling.printable(calendar.periods().get(shares.length - 1))
+                        + ". Intervals carry the slopes' error, and take the people as a random sample."))
                 .withWarnings(warnings)
                 .withPlots(plots(trips, calendar, shares, answer.value()));
     }
@@ -111,40 +117,76 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
         return Matrices.plus(new double[sums.length], 1 / Arrays.stream(sums).sum(), sums);
     }
 
-    private static Value channels(Sample sample, Calendar calendar, double[] slopes, Workers workers) {
+    /** For each person, weighted probabilities by alternative: for each channel in turn, and then for the first period and the last. */
+    private static double[][] parts(Sample sample, Calendar calendar, double[] slopes, Workers workers) {
         Trips trips = sample.trips;
         int end = calendar.periods().size() - 1;
         int count = trips.alternatives.size();
         sample.settle(slopes, workers);
         CellFit fit = CellFit.of(sample, slopes, sample.effects);
-
-        double[][] sums = new double[CHANNELS.size()][count];
-        for (int person = 0; person < calendar.first().length; person++) {
+        double[][] parts = new double[calendar.first().length][(CHANNELS.size() + 2) * count];
+        for (int person = 0; person < parts.length; person++) {
             int first = calendar.first()[person];
             int last = calendar.last()[person];
-            double lately = trips.starts[last + 1] - trips.starts[last];
-            add(fit, last, last, lately, sums[4]);
-            if (calendar.period()[last] == end) {
-                add(fit, first, last, lately, sums[0]);
-                add(fit, last, first, lately, sums[1]);
-                add(fit, last, last, trips.starts[first + 1] - trips.starts[first], sums[2]);
-                add(fit, last, last, calendar.period()[first] == 0 ? lately : 0, sums[3]);
+            double early = trips.starts[first + 1] - trips.starts[first];
+            double late = trips.starts[last + 1] - trips.starts[last];
+            boolean atStart = calendar.period()[first] == 0;
+            double atEnd = calendar.period()[last] == end ? 1 : 0;
+            int[][] cells = {
+                {first, last}, {last, first}, {last, last}, {last, last}, {last, last}, {first, first}, {last, last}
+            };
+            double[] weights = {
+                atEnd * late,
+                atEnd * late,
+                atEnd * early,
+                atStart ? atEnd * late : 0,
+                late,
+                atStart ? early : 0,
+                atEnd * late
+            };
+            for (int mean = 0; mean < cells.length; mean++) {
+                if (weights[mean] > 0) {
+                    add(fit, cells[mean][0], cells[mean][1], weights[mean], parts[person], mean * count);
+                }
             }
         }
-        double[][] ends = new double[2][count];
-        for (int cell = 0; cell < trips.cells; cell++) {
-            if (calendar.period()[cell] == 0 || calendar.period()[cell] == end) {
-                add(
-                        fit,
-                        cell,
-                        cell,
-                        trips.starts[cell + 1] - trips.starts[cell],
-                        ends[calendar.period()[cell] == 0 ? 0 : 1]);
-            }
+        return parts;
+    }
+
+    private static double[] total(double[][] people) {
+        return Arrays.stream(people)
+                .reduce(new double[people[0].length], (sum, person) -> Matrices.plus(sum, 1, person));
+    }
+
+    /** The variance of each number from which people are in the sample, by leaving out each in turn. */
+    private static double[] variances(Trips trips, double[][] people) {
+        double[] total = total(people);
+        double[] centre = channels(trips, total).reals().toArray();
+        double[] variances = new double[centre.length];
+        for (double[] person : people) {
+            double[] without =
+                    channels(trips, Matrices.plus(total, -1, person)).reals().toArray();
+            Arrays.setAll(
+                    variances,
+                    i -> variances[i]
+                            + (without[i] - centre[i])
+                                    * (without[i] - centre[i])
+                                    * (people.length - 1)
+                                    / people.length);
         }
-        double[] change = Matrices.plus(normalised(ends[1]), -1, normalised(ends[0]));
-        double[][] raw = Arrays.stream(sums)
-                .map(sum -> Matrices.plus(normalised(ends[1]), -1, normalised(sum)))
+        return variances;
+    }
+
+    private static Value channels(Trips trips, double[] sums) {
+        int count = trips.alternatives.size();
+        double[][] means = IntStream.range(0, CHANNELS.size() + 2)
+                .mapToObj(mean -> normalised(Arrays.copyOfRange(sums, mean * count, (mean + 1) * count)))
+                .toArray(double[][]::new);
+        double[] first = means[CHANNELS.size()];
+        double[] last = means[CHANNELS.size() + 1];
+        double[] change = Matrices.plus(last, -1, first);
+        double[][] raw = Arrays.stream(means, 0, CHANNELS.size())
+                .map(mean -> Matrices.plus(last, -1, mean))
                 .toArray(double[][]::new);
         Value.Fields plain = Value.fields();
         Value.Fields rescaled = Value.fields();
@@ -164,18 +206,18 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
                                     .toArray()));
         }
         return Value.fields()
-                .with("first", TripsQuestion.byAlternative(trips, normalised(ends[0])))
-                .with("last", TripsQuestion.byAlternative(trips, normalised(ends[1])))
+                .with("first", TripsQuestion.byAlternative(trips, first))
+                .with("last", TripsQuestion.byAlternative(trips, last))
                 .with("raw", plain)
                 .with("rescaled", rescaled);
     }
 
     /** Adds the mean probabilities over one cell's trips, with another's effects and alternatives. */
-    private static void add(CellFit fit, int cell, int tastes, double weight, double[] sums) {
+    private static void add(CellFit fit, int cell, int tastes, double weight, double[] sums, int at) {
         fit.open(cell, tastes);
         for (int a = 0; a <= fit.size; a++) {
             for (int i = 0; i < fit.length; i++) {
-                sums[fit.alternatives[a]] += weight / fit.length * fit.probability(a, i);
+                sums[at + fit.alternatives[a]] += weight / fit.length * fit.probability(a, i);
             }
         }
     }

@@ -12,7 +12,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The question {@code marginal-effects}. */
 record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements TripsQuestion {
@@ -37,18 +37,16 @@ record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements
         Workers workers = inquiry.workers();
         double[] slopes = inquiry.parameters().get(trips.names());
         Means plain = means(sample, slopes, workers);
-        Value statistics =
-                inquiry.estimate() == null ? Value.none() : inquiry.estimate().statistics();
-        boolean jackknife = statistics.at(PanelEstimator.FITS.get(0)) instanceof Value.Items;
+        boolean jackknife = inquiry.estimate() != null
+                && inquiry.estimate().statistics().fields().containsKey(PanelEstimator.CORRECTION);
         double[] centre = !jackknife
                 ? plain.effects()
-                : PanelEstimator.corrected(IntStream.range(0, PanelEstimator.FITS.size())
-                        .mapToObj(i -> means(
-                                        new Sample(trips, Sample.Part.values()[i], workers),
-                                        statistics
-                                                .at(PanelEstimator.FITS.get(i))
-                                                .reals()
-                                                .toArray(),
+                : PanelEstimator.corrected(Stream.of(Sample.Part.values())
+                        .map(part -> new Sample(trips, part, workers))
+                        .map(part -> means(
+                                        part,
+                                        Profile.maximum(part, slopes, workers, inquiry.progress())
+                                                .point(),
                                         workers)
                                 .effects())
                         .toList());

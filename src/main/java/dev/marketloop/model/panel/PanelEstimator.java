@@ -17,7 +17,6 @@ import dev.marketloop.model.StepResult;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Newton;
-import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
@@ -37,8 +36,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The estimators {@code newton}, {@code mm} and {@code jackknife}. */
 final class PanelEstimator implements Estimator {
-    /** The statistics that hold the three fits behind a jackknife, in the order of the sample's parts. */
-    static final List<String> FITS = List.of("uncorrected", "first_half", "second_half");
+    /** The statistic that marks a jackknife: the most that it moved a slope, in standard errors. */
+    static final String CORRECTION = "largest_correction";
 
     enum Method {
         NEWTON,
@@ -129,11 +128,10 @@ final class PanelEstimator implements Estimator {
 
     /** Where {@code mm} does not converge, Newton's method says why. */
     private Newton.Result maximum(Sample sample, double @Nullable [] start, Workers workers, Progress progress) {
-        double[] spreads = IntStream.range(0, sample.trips.names().size())
-                .mapToDouble(k -> sample.trips.spreads[k % spec.utility().size()])
-                .toArray();
+
         if (method == Method.MM
-                && Matrices.firstDependent(Profile.at(sample, new double[spreads.length], workers)
+                && Matrices.firstDependent(Profile.at(
+                                        sample, new double[sample.trips.names().size()], workers)
                                 .information())
                         < 0) {
             Optional<Newton.Result> found = new Minorisation(sample, workers).run(progress);
@@ -141,14 +139,7 @@ final class PanelEstimator implements Estimator {
                 return found.get();
             }
         }
-        int[] passes = {0};
-        Newton.Result top = Newton.maximise(
-                slopes -> {
-                    progress.report(1 - Portable.exp(-passes[0]++ / 4.0));
-                    return Profile.at(sample, slopes, workers);
-                },
-                spreads,
-                start);
+        Newton.Result top = Profile.maximum(sample, start, workers, progress);
         return method == Method.MM && top.ending() == Newton.Ending.CONVERGED
                 ? new Newton.Result(
                         Newton.Ending.STALLED,
@@ -196,10 +187,13 @@ final class PanelEstimator implements Estimator {
                 new Estimate.Covariance(((Estimate.Covariance) whole.uncertainty()).matrix(), null),
                 whole.observations(),
                 Double.NaN);
-        for (int i = 0; i < fits.size(); i++) {
-            corrected = corrected.withStatistic(FITS.get(i), Value.list(fits.get(i)));
-        }
-        return corrected;
+        return corrected.withStatistic(
+                CORRECTION,
+                IntStream.range(0, fits.get(0).length)
+                        .mapToDouble(k -> Math.abs(corrected.point()[k] - fits.get(0)[k])
+                                / ((Estimate.Point) whole.parameters().get(k)).se())
+                        .max()
+                        .orElse(0));
     }
 
     /** Twice the whole sample's numbers, less the mean of its halves'. */

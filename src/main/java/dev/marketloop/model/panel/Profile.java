@@ -1,10 +1,15 @@
 package dev.marketloop.model.panel;
 
 import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Newton;
+import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import java.util.Arrays;
 import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The likelihood of the slopes with every effect at its best. The effects are eliminated cell by cell, by a Schur complement. */
 final class Profile {
@@ -27,6 +32,20 @@ final class Profile {
         information = new double[slopes.length * slopes.length];
         shared = new double[fit.step.length * slopes.length];
         projection = shared.clone();
+    }
+
+    static Newton.Result maximum(Sample sample, double @Nullable [] start, Workers workers, Progress progress) {
+        double[] spreads = IntStream.range(0, sample.trips.names().size())
+                .mapToDouble(k -> sample.trips.spreads[k % sample.trips.x.length])
+                .toArray();
+        int[] passes = {0};
+        return Newton.maximise(
+                slopes -> {
+                    progress.report(1 - Portable.exp(-passes[0]++ / 4.0));
+                    return at(sample, slopes, workers);
+                },
+                spreads,
+                start);
     }
 
     /** It leaves the sample's effects at their best, for the next call to start from. */
