@@ -177,6 +177,22 @@ public final class Intervals {
         return around(answer.value(), all, Normal.Z95).withNotes(answer.notes()).withWarnings(answer.warnings());
     }
 
+    /** Normal intervals from the spread of an answer's numbers over bootstrap resamples. One that lacks a number is skipped for it. */
+    public static Question.Answer resampled(Value value, List<double[]> answers) {
+        double[] variances = new double[(int) value.reals().count()];
+        Arrays.setAll(variances, i -> {
+            double[] found = answers.stream()
+                    .mapToDouble(answer -> answer[i])
+                    .filter(Double::isFinite)
+                    .toArray();
+            double mean = Arrays.stream(found).sum() / found.length;
+            return found.length < 2
+                    ? Double.NaN
+                    : Arrays.stream(found).map(x -> (x - mean) * (x - mean)).sum() / (found.length - 1);
+        });
+        return around(value, variances, Normal.Z95);
+    }
+
     /** How many times {@link #drawn} calls its proxy. */
     public static int plays(Estimate estimate, int draws) {
         int points = estimate.uncertainty() instanceof Estimate.Region region

@@ -96,7 +96,8 @@ final class Answers {
         List<String> notes = new ArrayList<>();
         List<String> inherited = asked.judgesFit() ? List.of() : estimator.answerWarnings();
         List<String> kept = asked.question().keeps().stream()
-                .filter(study.parameters()::has)
+                .filter(name ->
+                        study.parameters().has(name) && estimate.find(name).isEmpty())
                 .toList();
         Parameters estimated = Parameters.of(place, estimator.held())
                 .at(kept, study.parameters().get(kept))

@@ -1,0 +1,48 @@
+package dev.marketloop.model.households;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+
+/** The covariates of some households, and their indices at a point. */
+final class Design {
+    final Terms terms;
+    /** By column, in the order of {@link Terms#columns}. */
+    final double[][] columns;
+    /** x for each member, and z, by column. */
+    final double[][] first;
+
+    final double[][] second;
+    final double[][] shared;
+
+    Design(Terms terms, double[][] columns, int rows) {
+        this.terms = terms;
+        this.columns = columns;
+        double[] ones = new double[rows];
+        Arrays.fill(ones, 1);
+        Function<List<String>, double[][]> pick = headers -> Arrays.stream(terms.positions(headers))
+                .mapToObj(k -> k < 0 ? ones : columns[k])
+                .toArray(double[][]::new);
+        first = pick.apply(terms.of(0));
+        second = pick.apply(terms.of(1));
+        shared = pick.apply(terms.spillover());
+    }
+
+    /** v for member 0 or 1. */
+    double utility(int who, int row, double[] point) {
+        return index(who == 0 ? first : second, row, point, 0);
+    }
+
+    /** g. */
+    double spillover(int row, double[] point) {
+        return index(shared, row, point, first.length);
+    }
+
+    private static double index(double[][] columns, int row, double[] point, int from) {
+        double sum = 0;
+        for (int k = 0; k < columns.length; k++) {
+            sum += columns[k][row] * point[from + k];
+        }
+        return sum;
+    }
+}

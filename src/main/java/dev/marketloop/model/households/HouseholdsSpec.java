@@ -1,0 +1,63 @@
+package dev.marketloop.model.households;
+
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** The model with its columns chosen. */
+record HouseholdsSpec(Terms terms) implements Specification {
+    @Override
+    public void allow(Parameters parameters) {
+        parameters.allow(terms.names(true));
+    }
+
+    @Override
+    public void check(Parameters parameters) {
+        Terms.check(parameters);
+    }
+
+    @Override
+    public Parameters example() {
+        return Parameters.of("an example", Map.of()).at(terms.names(true), new double[terms.rho() + 2]);
+    }
+
+    /** Only {@code selection} estimates it. */
+    @Override
+    public List<String> keptInWhatIf() {
+        return List.of(Terms.BOTH);
+    }
+
+    @Override
+    public Set<String> columns() {
+        return new LinkedHashSet<>(terms.columns());
+    }
+
+    @Override
+    public Estimator estimator(String name, Setting options) {
+        return name.equals("two-step")
+                ? new TwoStep(terms, options)
+                : new KnownRule(terms, StandardErrors.parse(options.get("se")), name.equals("cooperative"));
+    }
+
+    @Override
+    public Question question(String ask, Setting keys) {
+        return ask.equals("probabilities")
+                ? new ProbabilitiesQuestion(terms, keys.get("household"))
+                : new EffectsQuestion(terms, keys.get("by"));
+    }
+
+    @Override
+    public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        return Optional.of(new HouseholdsGame(terms, plan, parameters));
+    }
+}

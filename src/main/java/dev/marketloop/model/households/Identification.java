@@ -1,0 +1,129 @@
+package dev.marketloop.model.households;
+
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.StepResult;
+import dev.marketloop.numeric.Matrices;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
+
+/** The reasons why some rows give no estimate, in words. */
+final class Identification {
+    /** Where the likelihood has gone flat, a step that still moves an index this far is heading for infinity. */
+    private static final double RUNAWAY = 1e-3;
+
+    private Identification() {}
+
+    /** What is plain before any search. */
+    static Optional<Estimate> before(Sample sample) {
+        Terms terms = sample.terms();
+        List<String> names = terms.names(false);
+        if (sample.rows() <= names.size()) {
+            return none(
+                    sample,
+                    Status.WAITING,
+                    "there must be more households of positive weight than parameters, and there are " + sample.rows());
+        }
+        for (int count = 0; count <= 2; count++) {
+            int wanted = count;
+            if (Arrays.stream(sample.subscribers()).noneMatch(seen -> seen == wanted)) {
+                return none(
+                        sample,
+                        Status.NOT_IDENTIFIED,
+                        "'subscribers' is never " + count
+                                + ", so the likelihood has no maximum. The model needs households with 0, 1 and 2 subscribers");
+            }
+        }
+        Design design = sample.design();
+        int beta = dependent(sample, design.first, design.second);
+        int gamma = dependent(sample, design.shared);
+        if (beta >= 0 || gamma >= 0) {
+            return none(
+                    sample,
+                    Status.NOT_IDENTIFIED,
+                    StepResult.collinear(names.get(beta >= 0 ? beta : terms.betas() + gamma))
+                            .message());
+        }
+        return Optional.empty();
+    }
+
+    private static int dependent(Sample sample, double[][]... parts) {
+        int size = parts[0].length;
+        DMatrixRMaj squares = new DMatrixRMaj(size, size);
+        double[] x = new double[size];
+        for (double[][] columns : parts) {
+            for (int row = 0; row < sample.rows(); row++) {
+                for (int k = 0; k < size; k++) {
+                    x[k] = columns[k][row];
+                }
+                Matrices.addOuter(squares, sample.weights()[row], x);
+            }
+        }
+        return size == 0 ? -1 : Matrices.firstDependent(squares);
+    }
+
+    /** Whether a smooth search ended on a ridge, or on its way to infinity. */
+    static Optional<Estimate> after(Likelihood likelihood, Climb.Top top) {
+        Sample sample = likelihood.sample();
+        Terms terms = sample.terms();
+        Design design = sample.design();
+        int fastest = -1;
+        double speed = RUNAWAY;
+        for (int k = 0; k < terms.rho(); k++) {
+            double reach = k < terms.betas()
+                    ? Math.max(Matrices.largest(design.first[k]), Matrices.largest(design.second[k]))
+                    : Matrices.largest(design.shared[k - terms.betas()]);
+            if (Math.abs(top.step()[k]) * reach > speed) {
+                speed = Math.abs(top.step()[k]) * reach;
+                fastest = k;
+            }
+        }
+        DMatrixRMaj outer =
+                likelihood.at(top.point(), Likelihood.Information.OUTER).information();
+        int size = top.rhoAtEdge() ? terms.rho() : terms.rho() + 1;
+        int flat = size == 0 ? -1 : Matrices.firstDependent(Matrices.block(outer, 0, size));
+        boolean perfect = top.value() > -1e-6;
+        if (perfect || (fastest >= 0 && flat < 0 && top.norm() < 1e-3)) {
+            return none(
+                    sample,
+                    Status.NOT_IDENTIFIED,
+                    "some households' counts are predicted perfectly (separation), so "
+                            + Spelling.quote(terms.names(false).get(Math.max(0, fastest)))
+                            + " has no finite estimate. Add data, or drop its column from the spec");
+        }
+        return flat < 0
+                ? Optional.empty()
+                : Optional.of(flat(sample, terms.names(false).get(flat)));
+    }
+
+    static Estimate flat(Sample sample, String parameter) {
+        return Estimate.none(
+                Status.NOT_IDENTIFIED,
+                "the likelihood is flat in " + Spelling.quote(parameter)
+                        + " once the others adjust. Telling a spillover from correlated tastes takes a column that moves"
+                        + " utility, best of all a 'member' one. Add such a column or more households, or drop a column that"
+                        + " predicts some counts perfectly",
+                sample.size());
+    }
+
+    /** Why the end of a search is no maximum inside the range, or null. */
+    static @Nullable String unfinished(Climb.Top top) {
+        if (top.rhoAtEdge()) {
+            return "the likelihood keeps rising as rho.members nears "
+                    + (top.point()[top.point().length - 2] > 0 ? "1" : "-1")
+                    + ", so these values are at that edge and have no standard errors. More households, or a 'member'"
+                    + " column with a strong effect, may bring it inside";
+        }
+        return top.converged()
+                ? null
+                : "the search stalled before it reached a maximum. Check the columns for extreme values";
+    }
+
+    private static Optional<Estimate> none(Sample sample, Status status, String why) {
+        return Optional.of(Estimate.none(status, why, sample.size()));
+    }
+}

@@ -1,0 +1,117 @@
+package dev.marketloop.model.households;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.TableSchema;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
+
+/**
+ * The table {@code households}, checked, and without the rows of no weight.
+ *
+ * @param size n, which counts those rows too; the weights add up to it
+ * @param origins each kept row's place in the table
+ */
+record Sample(Table table, int size, int[] origins, Design design, int[] subscribers, double[] weights) {
+    static final String HOUSEHOLD = "household";
+    static final String SUBSCRIBERS = "subscribers";
+    static final String WEIGHT = "weight";
+    static final TableSchema SCHEMA = new TableSchema(
+            "households",
+            "household",
+            TableSchema.Presence.REQUIRED,
+            List.of(HOUSEHOLD),
+            List.of(SUBSCRIBERS, WEIGHT),
+            List.of(Table.MARKET, Table.TICK, HOUSEHOLD, WEIGHT));
+
+    static Sample of(Data data, Terms terms) {
+        Table table = data.table(SCHEMA.name());
+        checkHalves(table, terms);
+        double[] counts = table.numbers(SUBSCRIBERS);
+        double[] weights = table.numbers(table.has(WEIGHT) ? WEIGHT : Table.CONSTANT);
+        for (int row = 0; row < counts.length; row++) {
+            if (counts[row] != 0 && counts[row] != 1 && counts[row] != 2) {
+                throw table.refuse(
+                        row,
+                        "'subscribers' is " + Decimals.exact(counts[row]) + ", but a household has two members",
+                        "Write 0, 1 or 2");
+            }
+            if (weights[row] < 0) {
+                throw table.refuse(
+                        row, "'weight' is " + Decimals.exact(weights[row]) + ", which is negative", "Give 0 or more");
+            }
+        }
+        double[][] columns = terms.columns().stream().map(table::numbers).toArray(double[][]::new);
+        int size = table.rows();
+        return new Sample(
+                        table,
+                        size,
+                        IntStream.range(0, size).toArray(),
+                        new Design(terms, columns, size),
+                        Arrays.stream(counts).mapToInt(count -> (int) count).toArray(),
+                        weights)
+                .times(row -> 1);
+    }
+
+    private static void checkHalves(Table table, Terms terms) {
+        for (String column : terms.member()) {
+            for (int who = 0; who < 2; who++) {
+                if (!table.has(Terms.half(column, who))) {
+                    throw table.missingColumn(
+                            Terms.half(column, who),
+                            "The member column " + Spelling.quote(column) + " needs one for each member, "
+                                    + Spelling.quote(Terms.half(column, 0)) + " and "
+                                    + Spelling.quote(Terms.half(column, 1)));
+                }
+            }
+        }
+    }
+
+    /** These households, each taken some number of times. */
+    Sample times(IntUnaryOperator count) {
+        int[] kept = IntStream.range(0, rows())
+                .filter(row -> count.applyAsInt(row) > 0 && weights[row] > 0)
+                .toArray();
+        double largest = Matrices.largest(weights);
+        double[] scaled = Arrays.stream(kept)
+                .mapToDouble(row -> weights[row] / largest * count.applyAsInt(row))
+                .toArray();
+        double factor = size / Arrays.stream(scaled).sum();
+        Arrays.setAll(scaled, i -> scaled[i] * factor);
+        double[][] columns = Arrays.stream(design.columns)
+                .map(column -> kept.length == column.length
+                        ? column
+                        : Arrays.stream(kept).mapToDouble(row -> column[row]).toArray())
+                .toArray(double[][]::new);
+        return new Sample(
+                table,
+                size,
+                Arrays.stream(kept).map(row -> origins[row]).toArray(),
+                new Design(design.terms, columns, kept.length),
+                Arrays.stream(kept).map(row -> subscribers[row]).toArray(),
+                scaled);
+    }
+
+    int rows() {
+        return origins.length;
+    }
+
+    Terms terms() {
+        return design.terms;
+    }
+
+    boolean weighted() {
+        return Arrays.stream(weights).anyMatch(weight -> weight != weights[0]);
+    }
+
+    /** Each row's code in a column of labels. */
+    int[] codes(String column, Ids ids) {
+        return (rows() == table.rows() ? table : table.select(origins)).ids(column, ids);
+    }
+}

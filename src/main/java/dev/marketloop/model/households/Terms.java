@@ -1,0 +1,110 @@
+package dev.marketloop.model.households;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** The columns of the spec, and the parameters that they give. A point holds β, γ, ρ and perhaps the selection. */
+record Terms(List<String> household, List<String> member, List<String> spillover) {
+    static final String RHO = "rho.members";
+    static final String BOTH = "selection.both";
+
+    static Terms parse(Setting spec) {
+        Terms terms = new Terms(
+                spec.get("household").names(),
+                spec.get("member").names(),
+                spec.get("spillover").names());
+        for (Setting item : spec.get("member").items()) {
+            if (item.is(Table.CONSTANT)) {
+                throw item.refuse("'const' is the same for both members", "List it under 'household'");
+            }
+            if (terms.household.contains(item.text())) {
+                throw item.refuse(
+                        Spelling.quote(item.text()) + " is under 'household' too, and both would be utility."
+                                + Spelling.printable(item.text()),
+                        "Rename one of the columns");
+            }
+        }
+        for (String list : List.of("household", "member", "spillover")) {
+            for (Setting item : spec.get(list).items()) {
+                if (Table.plain(item.text()).equals(Sample.SUBSCRIBERS)) {
+                    throw item.refuse("'subscribers' is what the model explains", "Remove it from the list");
+                }
+            }
+        }
+        return terms;
+    }
+
+    /** A member column's header, for member 0 or 1. */
+    static String half(String column, int member) {
+        return column + "_" + (member + 1);
+    }
+
+    /** The headers of x for member 0 or 1. */
+    List<String> of(int who) {
+        return Stream.concat(household.stream(), member.stream().map(column -> half(column, who)))
+                .toList();
+    }
+
+    /** Every header that is read, once, without {@code const}. */
+    List<String> columns() {
+        Set<String> seen = new HashSet<>();
+        return Stream.of(of(0), of(1), spillover)
+                .flatMap(List::stream)
+                .filter(column -> !column.equals(Table.CONSTANT) && seen.add(Table.plain(column)))
+                .toList();
+    }
+
+    /** Where each header stands among {@link #columns}; −1 for {@code const}. */
+    int[] positions(List<String> headers) {
+        List<String> plain = columns().stream().map(Table::plain).toList();
+        return headers.stream()
+                .mapToInt(header -> header.equals(Table.CONSTANT) ? -1 : plain.indexOf(Table.plain(header)))
+                .toArray();
+    }
+
+    boolean hasGame() {
+        return !spillover.isEmpty();
+    }
+
+    int betas() {
+        return household.size() + member.size();
+    }
+
+    /** The place of ρ in a point. The selection follows it. */
+    int rho() {
+        return betas() + spillover.size();
+    }
+
+    List<String> names(boolean withSelection) {
+        List<String> names = new ArrayList<>();
+        Stream.concat(household.stream(), member.stream()).forEach(column -> names.add("utility." + column));
+        spillover.forEach(column -> names.add("spillover." + column));
+        names.add(RHO);
+        if (withSelection) {
+            names.add(BOTH);
+        }
+        return names;
+    }
+
+    /** β, γ and ρ from the parameters, and then this selection. */
+    double[] point(Parameters parameters, double both) {
+        check(parameters);
+        double[] point = Arrays.copyOf(parameters.get(names(false)), rho() + 2);
+        point[rho() + 1] = both;
+        return point;
+    }
+
+    static void check(Parameters parameters) {
+        parameters.require(
+                RHO, rho -> Math.abs(rho) < 1, "is not strictly between -1 and 1", "Give a correlation such as 0.3");
+        parameters.require(BOTH, both -> both >= 0 && both <= 1, "is not between 0 and 1", "Give a probability");
+    }
+}
