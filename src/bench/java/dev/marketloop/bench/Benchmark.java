@@ -6,6 +6,7 @@ import dev.marketloop.model.entry.ListingEquilibria;
 import dev.marketloop.model.panel.PanelSpeed;
 import dev.marketloop.model.ranks.RanksSpeed;
 import dev.marketloop.model.tariffs.TariffsSpeed;
+import dev.marketloop.model.households.HouseholdsSpeed;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,6 +39,8 @@ public final class Benchmark {
         sections.put("tariffs-large", TariffsSpeed::large);
         sections.put("panel", PanelSpeed::againstFixest);
         sections.put("panel-full", PanelSpeed::full);
+        sections.put("kernel", HouseholdsSpeed::kernel);
+        sections.put("households", HouseholdsSpeed::bootstrap);
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);

@@ -18,11 +18,11 @@ import java.util.stream.IntStream;
  */
 record KernelStep(double[] none, double bandwidth, double error) {
     static final int MOST_EXACT = 5000;
-    /** The tree is refined until no checked row is further off than this. */
-    static final double MOST_ERROR = 0.005;
+    /** The stated error of the tree. A fit warns if a checked row is further off. */
+    static final double MOST_ERROR = 0.01;
 
     private static final int CHECKED = 200;
-    private static final int MOST_REFINEMENTS = 3;
+
     private static final int BLOCK = 256;
 
     /** Rows in units of the kernel's width, so that K = exp(−|Δ|²). {@code places} is by column. */
@@ -137,14 +137,9 @@ record KernelStep(double[] none, double bandwidth, double error) {
                 .map(i -> (int) (draws.uniform(i) * sample.rows()))
                 .toArray();
         double[] exact = cloud.exactAt(checked);
-        KernelTree tree = new KernelTree(cloud);
-        double tolerance = KernelTree.TOLERANCE;
-        double error = Matrices.largest(Matrices.plus(exact, -1, tree.at(checked, tolerance)));
-        for (int round = 0; round < MOST_REFINEMENTS && error > MOST_ERROR; round++) {
-            tolerance /= 3;
-            error = Matrices.largest(Matrices.plus(exact, -1, tree.at(checked, tolerance)));
-        }
-        return new KernelStep(tree.everywhere(tolerance, workers), cloud.bandwidth(), error);
+        double[] none = new KernelTree(cloud).estimates(workers);
+        double[] found = Arrays.stream(checked).mapToDouble(row -> none[row]).toArray();
+        return new KernelStep(none, cloud.bandwidth(), Matrices.largest(Matrices.plus(exact, -1, found)));
     }
 
     List<String> warnings() {

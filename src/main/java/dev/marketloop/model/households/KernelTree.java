@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
  */
 final class KernelTree {
     /** The likely error of one node, as a share of the whole sum, above which it is opened. */
-    static final double TOLERANCE = Double.parseDouble(System.getProperty("tol", "3e-4"));
+    private static final double TOLERANCE = 4e-4;
 
     private static final int BLOCK = 1024;
     /** Below this depth a node is halved by count, so that no data can make the tree deep. */
@@ -123,22 +123,20 @@ final class KernelTree {
         return middle;
     }
 
-    double[] everywhere(double tolerance, Workers workers) {
-        double[] estimates = new double[order.length];
+    /** The kernel regression at every row. */
+    double[] estimates(Workers workers) {
         // Neighbours open the same nodes, which then stay in the cache.
-        List<double[]> blocks =
-                workers.blocks(order.length, BLOCK, (from, to) -> at(Arrays.copyOfRange(order, from, to), tolerance));
+        List<double[]> blocks = workers.blocks(
+                order.length,
+                BLOCK,
+                (from, to) -> Arrays.stream(order, from, to)
+                        .mapToDouble(new Frontier()::estimate)
+                        .toArray());
+        double[] estimates = new double[order.length];
         for (int i = 0; i < order.length; i++) {
             estimates[order[i]] = blocks.get(i / BLOCK)[i % BLOCK];
         }
         return estimates;
-    }
-
-    double[] at(int[] rows, double tolerance) {
-        Frontier frontier = new Frontier();
-        return Arrays.stream(rows)
-                .mapToDouble(row -> frontier.estimate(row, tolerance))
-                .toArray();
     }
 
     /** The nodes that together stand for all rows, as one row sees them. */
@@ -149,7 +147,7 @@ final class KernelTree {
         private double[] errors = new double[256];
         private int size;
 
-        double estimate(int row, double tolerance) {
+        double estimate(int row) {
             Arrays.setAll(place, k -> cloud.places()[k][row]);
             size = 0;
             descend(0);
@@ -162,7 +160,7 @@ final class KernelTree {
                     none += held[i] < secondRoot ? sums[i] : 0;
                 }
                 int before = size;
-                double limit = tolerance * all;
+                double limit = TOLERANCE * all;
                 for (int i = 0; i < size; i++) {
                     while (errors[i] > limit) {
                         int left = children[held[i]];
