@@ -23,25 +23,10 @@ public final class BivariateNormal {
     /** Gauss and Legendre's rule on [0, 1]. */
     private record Rule(double[] nodes, double[] weights) {
         static Rule of(int size) {
-            Rule rule = new Rule(new double[size], new double[size]);
-            for (int i = 0; i < size; i++) {
-                double x = StrictMath.cos(Math.PI * (i + 0.75) / (size + 0.5));
-                double slope = 0;
-                for (int round = 0; round < 8; round++) {
-                    double value = 1;
-                    double before = 0;
-                    for (int degree = 1; degree <= size; degree++) {
-                        double next = ((2 * degree - 1) * x * value - (degree - 1) * before) / degree;
-                        before = value;
-                        value = next;
-                    }
-                    slope = size * (x * value - before) / (x * x - 1);
-                    x -= value / slope;
-                }
-                rule.nodes[i] = (1 + x) / 2;
-                rule.weights[i] = 1 / ((1 - x * x) * slope * slope);
-            }
-            return rule;
+            GaussLegendre whole = GaussLegendre.of(size);
+            return new Rule(
+                    Arrays.stream(whole.nodes()).map(node -> (1 + node) / 2).toArray(),
+                    Arrays.stream(whole.weights()).map(weight -> weight / 2).toArray());
         }
     }
 
