@@ -1,7 +1,7 @@
 # One member's subscription draws in the other, so a promotion wins more than those whom it reaches.
 #
 # The table holds only how many subscribe. `effects` finds that a subscription raises the partner's chance
-# by about a fifth, less where there are children. `offer` promotes to one member, and `both` rises too.
+# by about 24 points, less where there are children. `offer` promotes to one member, and `both` rises too.
 # Add `--report households.html` to see which shocks give which equilibrium.
 model: households
 
