@@ -179,6 +179,8 @@ function answerTables(title, value, intervals) {
   const series = keys.filter((key) => isSeries(value[key]));
   const records = keys.filter((key) => isRecord(value[key]));
   const others = keys.filter((key) => Array.isArray(value[key]) && !isSeries(value[key]));
+  // Records that have no field in common would make a table of blanks.
+  const alike = records.every((key) => Object.keys(value[key]).some((name) => name in value[records[0]]));
   return [
     ...(scalars.length > 0
       ? [crossTable(title, "", scalars, ["value"], (key) => answerCell(value[key], intervals?.[key]))]
@@ -187,7 +189,9 @@ function answerTables(title, value, intervals) {
       title,
       series.map((key) => [key, value[key], intervals?.[key]]),
     ),
-    ...recordTables(title, records, value, intervals),
-    ...others.flatMap((key) => answerTables(subtitle(title, key), value[key], intervals?.[key])),
+    ...recordTables(title, alike ? records : [], value, intervals),
+    ...[...(alike ? [] : records), ...others].flatMap((key) =>
+      answerTables(subtitle(title, key), value[key], intervals?.[key]),
+    ),
   ];
 }
