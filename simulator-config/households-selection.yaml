@@ -2,7 +2,7 @@
 #
 # This is the third design of Huang's table 1. `cooperative` assumes that they always reach "both", and is
 # far off. `two-step` assumes nothing, but its kernel blurs the chance that nobody subscribes, and
-# utility.const comes out too high. `selection` estimates the rule, and finds the truth.
+# the slopes come out too steep. `selection` estimates the rule, and finds the truth.
 model: households
 
 spec: {household: [const, income], member: [age], spillover: [const, children]}
