@@ -13,11 +13,18 @@ final class PricingKernel implements Kernel {
     private static final double NEGLIGIBLE = 1e-9;
     /** Above six firms, a chance this near 0 or 1 settles a firm's choice. The error is far below that of the draws. */
     private static final double NEARLY = 1e-4;
-    /** Above six firms, branches with less chance than this are sampled. */
+    /** Above six firms, branches with less chance than this are sampled, and so are all once they are more than {@link #BRANCHES}. */
     private static final double FOLLOWED = 0.5;
 
+    private static final int BRANCHES = 4;
+
     private final double settled;
-    private final double followed;
+    /** By branch: its outcome so far, the chance of that against the rivals that suit each choice best, and what sampling weighs it by. */
+    private final int[] outcomes;
+
+    private final double[] masses;
+    private final double[] factors;
+
     private Draws luck = new Draws(0);
     private final PricingTerms terms;
     private final Events events;
@@ -53,7 +60,9 @@ final class PricingKernel implements Kernel {
         hurdle = new double[firms];
 
         settled = events.all ? NEGLIGIBLE : NEARLY;
-        followed = events.all ? 0 : FOLLOWED;
+        outcomes = new int[1 << firms];
+        masses = new double[1 << firms];
+        factors = new double[1 << firms];
 
         bounds = new double[2 * width];
         costSlopes = new double[firms][width];
@@ -211,28 +220,49 @@ final class PricingKernel implements Kernel {
             open &= ~certain;
             undominated = undominated < 0 ? open : undominated;
         }
-        branch(certain, open, 1, open, undominated, weight, sums);
+        int count = branch(certain, open);
+        for (int i = 0; i < count; i++) {
+            addLineUp(outcomes[i], open, undominated, weight * factors[i], sums);
+        }
     }
 
     /**
-     * Visits the outcomes that could be equilibria. {@code chance} is that of the choices so far, against the rivals that suit each best.
-     * With many firms, a draw follows an unlikely branch only now and then, and weighs it up to match.
+     * Lists the outcomes that could be equilibria, deciding one open firm at a time. With many firms, a draw follows a light branch only
+     * now and then, and weighs it up to match.
      */
-    private void branch(
-            int outcome, int undecided, double chance, int open, int undominated, double whole, double[] sums) {
-        double most = Math.max(chance, followed);
-        if (chance < NEGLIGIBLE
-                || (chance < most && luck.uniform((long) undecided << firms | outcome) * most > chance)) {
-            return;
-        }
-        double weight = whole * (most / chance);
-        if (undecided != 0) {
+    private int branch(int certain, int open) {
+        outcomes[0] = certain;
+        masses[0] = 1;
+        factors[0] = 1;
+        int count = 1;
+        for (int undecided = open; undecided != 0; undecided &= undecided - 1) {
             int j = Integer.numberOfTrailingZeros(undecided);
             int rest = undecided ^ 1 << j;
-            branch(outcome, rest, most * (1 - chances.of(j, outcome | rest)[0]), open, undominated, weight, sums);
-            branch(outcome | 1 << j, rest, most * chances.of(j, outcome)[0], open, undominated, weight, sums);
-            return;
+            double total = 0;
+            for (int i = 0; i < count; i++) {
+                outcomes[count + i] = outcomes[i] | 1 << j;
+                factors[count + i] = factors[i];
+                masses[count + i] = masses[i] * chances.of(j, outcomes[i])[0];
+                masses[i] *= 1 - chances.of(j, outcomes[i] | rest)[0];
+                total += masses[i] + masses[count + i];
+            }
+            double least = events.all ? 0 : Math.max(FOLLOWED, total / BRANCHES);
+            int kept = 0;
+            for (int i = 0; i < 2 * count; i++) {
+                double mass = Math.max(masses[i], least);
+                if (masses[i] >= NEGLIGIBLE
+                        && (masses[i] == mass || luck.uniform((long) rest << firms | outcomes[i]) * mass < masses[i])) {
+                    outcomes[kept] = outcomes[i];
+                    factors[kept] = factors[i] * (mass / masses[i]);
+                    masses[kept++] = mass;
+                }
+            }
+            count = kept;
         }
+        return count;
+    }
+
+    private void addLineUp(int outcome, int open, int undominated, double weight, double[] sums) {
         int slot = events.slots[outcome];
         if (slot < 0) {
             return;
