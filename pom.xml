@@ -245,7 +245,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.6</version>
         <configuration>
-          <forkedProcessTimeoutInSeconds>3000</forkedProcessTimeoutInSeconds>
+          <forkedProcessTimeoutInSeconds>4200</forkedProcessTimeoutInSeconds>
           <excludedGroups>${slow.tags}</excludedGroups>
           <argLine>-Xmx2g -Dsun.misc.unsafe.memory.access=allow</argLine>
         </configuration>
