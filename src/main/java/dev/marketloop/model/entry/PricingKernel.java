@@ -9,23 +9,6 @@ import java.util.stream.Stream;
 
 /** The bounds under pricing payoffs, averaged over each market's draws of quality and cost shocks. */
 final class PricingKernel implements Kernel {
-    /** A chance below this is taken as 0. */
-    private static final double NEGLIGIBLE = 1e-9;
-    /** Above six firms, a chance this near 0 or 1 settles a firm's choice. The error is far below that of the draws. */
-    private static final double NEARLY = 1e-4;
-    /** Above six firms, branches with less chance than this are sampled, and so are all once they are more than {@link #BRANCHES}. */
-    private static final double FOLLOWED = 0.5;
-
-    private static final int BRANCHES = 4;
-
-    private final double settled;
-    /** By branch: its outcome so far, the chance of that against the rivals that suit each choice best, and what sampling weighs it by. */
-    private final int[] outcomes;
-
-    private final double[] masses;
-    private final double[] factors;
-
-    private Draws luck = new Draws(0);
     private final PricingTerms terms;
     private final Events events;
     private final ShockDraws shocks;
@@ -33,6 +16,7 @@ final class PricingKernel implements Kernel {
     private final int firms;
     private final int width;
     private final EntryChances chances;
+    private final Branches branches;
     private final Bands[] bands;
     private final double[] quality;
     private final double[] logCost;
@@ -59,11 +43,7 @@ final class PricingKernel implements Kernel {
         logCost = new double[firms];
         hurdle = new double[firms];
 
-        settled = events.all ? NEGLIGIBLE : NEARLY;
-        outcomes = new int[1 << firms];
-        masses = new double[1 << firms];
-        factors = new double[1 << firms];
-
+        branches = new Branches(chances, firms, events.all);
         bounds = new double[2 * width];
         costSlopes = new double[firms][width];
     }
@@ -112,8 +92,10 @@ final class PricingKernel implements Kernel {
             }
             chances.next();
             // The draw's own bits address its sampling of branches.
-            luck = new Draws(Draws.bits(Float.floatToRawIntBits(own[at - perFirm]), market));
-            addDraw(weight / shocks.draws(), sums);
+            int count = branches.list(new Draws(Draws.bits(Float.floatToRawIntBits(own[at - perFirm]), market)));
+            for (int i = 0; i < count; i++) {
+                addLineUp(branches.outcomes[i], weight / shocks.draws() * branches.factors[i], sums);
+            }
         }
     }
 
@@ -198,71 +180,7 @@ final class PricingKernel implements Kernel {
         }
     }
 
-    private void addDraw(double weight, double[] sums) {
-        int everyone = (1 << firms) - 1;
-        int certain = 0;
-        int open = everyone;
-        // The lower bound has a factor for each firm that the first round leaves open.
-        int undominated = -1;
-        // Firms that are sure to be in or out narrow the others' chances, which may settle those in turn.
-        for (int before = -1; open != before; ) {
-            before = open;
-            int fewest = certain;
-            for (int rest = before; rest != 0; rest &= rest - 1) {
-                int j = Integer.numberOfTrailingZeros(rest);
-                open &= chances.of(j, fewest)[0] < settled ? ~(1 << j) : everyone;
-            }
-            int most = fewest | (undominated < 0 ? everyone : open);
-            for (int rest = open; rest != 0; rest &= rest - 1) {
-                int j = Integer.numberOfTrailingZeros(rest);
-                certain |= chances.of(j, most)[0] > 1 - settled ? 1 << j : 0;
-            }
-            open &= ~certain;
-            undominated = undominated < 0 ? open : undominated;
-        }
-        int count = branch(certain, open);
-        for (int i = 0; i < count; i++) {
-            addLineUp(outcomes[i], open, undominated, weight * factors[i], sums);
-        }
-    }
-
-    /**
-     * Lists the outcomes that could be equilibria, deciding one open firm at a time. With many firms, a draw follows a light branch only
-     * now and then, and weighs it up to match.
-     */
-    private int branch(int certain, int open) {
-        outcomes[0] = certain;
-        masses[0] = 1;
-        factors[0] = 1;
-        int count = 1;
-        for (int undecided = open; undecided != 0; undecided &= undecided - 1) {
-            int j = Integer.numberOfTrailingZeros(undecided);
-            int rest = undecided ^ 1 << j;
-            double total = 0;
-            for (int i = 0; i < count; i++) {
-                outcomes[count + i] = outcomes[i] | 1 << j;
-                factors[count + i] = factors[i];
-                masses[count + i] = masses[i] * chances.of(j, outcomes[i])[0];
-                masses[i] *= 1 - chances.of(j, outcomes[i] | rest)[0];
-                total += masses[i] + masses[count + i];
-            }
-            double least = events.all ? 0 : Math.max(FOLLOWED, total / BRANCHES);
-            int kept = 0;
-            for (int i = 0; i < 2 * count; i++) {
-                double mass = Math.max(masses[i], least);
-                if (masses[i] >= NEGLIGIBLE
-                        && (masses[i] == mass || luck.uniform((long) rest << firms | outcomes[i]) * mass < masses[i])) {
-                    outcomes[kept] = outcomes[i];
-                    factors[kept] = factors[i] * (mass / masses[i]);
-                    masses[kept++] = mass;
-                }
-            }
-            count = kept;
-        }
-        return count;
-    }
-
-    private void addLineUp(int outcome, int open, int undominated, double weight, double[] sums) {
+    private void addLineUp(int outcome, double weight, double[] sums) {
         int slot = events.slots[outcome];
         if (slot < 0) {
             return;
@@ -270,11 +188,11 @@ final class PricingKernel implements Kernel {
         Arrays.fill(bounds, 0);
         bounds[0] = lower ? weight : 0;
         bounds[width] = -weight;
-        for (int rest = undominated; rest != 0; rest &= rest - 1) {
+        for (int rest = branches.undominated; rest != 0; rest &= rest - 1) {
             int j = Integer.numberOfTrailingZeros(rest);
             boolean in = (outcome >> j & 1) == 1;
             multiply(0, chances.of(j, in ? (1 << firms) - 1 : 0), in);
-            if ((open >> j & 1) == 1) {
+            if ((branches.open >> j & 1) == 1) {
                 multiply(width, chances.of(j, outcome), in);
             }
         }
