@@ -8,6 +8,7 @@ import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.ServiceConfigurationError;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -73,7 +74,7 @@ public final class Main {
         int code;
         try {
             code = commands.execute(arguments.length == 0 ? new String[] {"--help"} : arguments);
-        } catch (LinkageError | StackOverflowError | AssertionError failure) {
+        } catch (LinkageError | StackOverflowError | AssertionError | ServiceConfigurationError failure) {
             // Left to the thread's handler, these would reach only the log file.
             code = report(failure, err);
         }
