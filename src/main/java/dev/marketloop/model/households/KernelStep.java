@@ -18,7 +18,7 @@ import java.util.stream.IntStream;
  */
 record KernelStep(double[] none, double bandwidth, double error) {
     static final int MOST_EXACT = 5000;
-    /** The stated error of the tree. A fit warns if a checked row is further off. */
+    /** The stated error of the tree, for at least 99 rows in 100. A fit warns if a checked row is further off. */
     static final double MOST_ERROR = 0.01;
 
     private static final int CHECKED = 200;
@@ -145,7 +145,8 @@ record KernelStep(double[] none, double bandwidth, double error) {
     List<String> warnings() {
         return error > MOST_ERROR
                 ? List.of("The fast kernel regression is off by as much as " + Decimals.rounded(error, 3)
-                        + " in a probability. Fewer columns or a wider 'bandwidth' would help.")
+                        + " in a probability, among " + CHECKED
+                        + " rows that were checked. Fewer columns or a wider 'bandwidth' would help.")
                 : List.of();
     }
 }

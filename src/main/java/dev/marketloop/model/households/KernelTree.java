@@ -12,8 +12,10 @@ import java.util.stream.IntStream;
  * the whole sum, so the work for a row hardly grows with their number. Rows where nobody subscribes have a tree of their own.
  */
 final class KernelTree {
-    /** The likely error of one node, as a share of the whole sum, above which it is opened. */
-    private static final double TOLERANCE = 4e-4;
+    /** A node is opened if its likely error would move the estimate by more than this. */
+    private static final double TOLERANCE = 1.75e-4;
+    /** No node counts for less, so that an estimate near 0 or 1 keeps its leading digits. */
+    private static final double LEAST_LEVERAGE = 0.1;
 
     private static final int BLOCK = 1024;
     /** Below this depth a node is halved by count, so that no data can make the tree deep. */
@@ -162,7 +164,9 @@ final class KernelTree {
                 int before = size;
                 double limit = TOLERANCE * all;
                 for (int i = 0; i < size; i++) {
-                    while (errors[i] > limit) {
+                    // An error in one tree's sum moves the estimate in proportion to the other tree's share.
+                    double leverage = Math.max(LEAST_LEVERAGE, (held[i] < secondRoot ? all - none : none) / all);
+                    while (errors[i] * leverage > limit) {
                         int left = children[held[i]];
                         put(i, left);
                         put(size++, left + 1);

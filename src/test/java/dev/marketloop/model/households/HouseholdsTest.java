@@ -100,6 +100,26 @@ class HouseholdsTest {
         }
     }
 
+    @Test
+    void theTreeKeepsItsStatedErrorWithEightColumns() {
+        Study study = study(
+                "simulation.ticks=100",
+                "spec.member=[age, a, b]",
+                "simulation.covariates.a={normal: [0, 1]}",
+                "simulation.covariates.b={normal: [0, 1]}",
+                "simulation.covariates.children={normal: [0, 1]}",
+                "parameters.utility.a=0.5",
+                "parameters.utility.b=0.5");
+        KernelStep.Cloud cloud =
+                KernelStep.Cloud.of(Sample.of(rows(study), ((HouseholdsSpec) study.specification()).terms()), 0);
+        double[] exact = cloud.exactAt(IntStream.range(0, 2000).toArray());
+        double[] fast = new KernelTree(cloud).estimates(Workers.ALONE);
+        assertThat(IntStream.range(0, exact.length)
+                        .filter(row -> Math.abs(fast[row] - exact[row]) > KernelStep.MOST_ERROR)
+                        .count())
+                .isLessThanOrEqualTo(exact.length / 100);
+    }
+
     @ParameterizedTest
     @ValueSource(ints = {5, 40})
     void theKernelStepMatchesTheDoubleLoop(int ticks) {
