@@ -15,6 +15,9 @@ public interface Observations {
     /** A column that marks tables which have been through {@link #arranged}, {@code derive} and {@code where}. */
     String PREPARED = "(prepared)";
 
+    /** The table in which an {@link Estimator#condenser} sums up earlier rows. It is never prepared. */
+    String CONDENSED = "condensed";
+
     /** What becomes of a row. */
     enum Fate {
         KEPT,

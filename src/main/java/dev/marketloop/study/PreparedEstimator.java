@@ -13,12 +13,14 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /** An estimator that sees its rows after the study's {@link Preparation}, whichever command brings them. */
 record PreparedEstimator(Estimator inner, Preparation preparation) implements Estimator {
@@ -33,6 +35,12 @@ record PreparedEstimator(Estimator inner, Preparation preparation) implements Es
         Sieve sieve = prepared.sieve();
         if (sieve == null) {
             return estimate;
+        }
+        if (data.find(Observations.CONDENSED).isPresent()) {
+            return estimate.withWarnings(
+                    preparation.drop()
+                            ? List.of("Under 'online', 'missing: drop' leaves rows out uncounted.")
+                            : List.of());
         }
         List<String> warnings = new ArrayList<>();
         if (preparation.where() != null) {
@@ -99,6 +107,17 @@ record PreparedEstimator(Estimator inner, Preparation preparation) implements Es
         });
     }
 
+    /** The emptied tables keep their first columns, so that new rows stack on them. */
+    @Override
+    public Optional<UnaryOperator<Data>> condenser() {
+        return inner.condenser()
+                .map(condenser -> data -> Data.stack(List.of(
+                        Data.of(condenser.apply(rows(data)).table(Observations.CONDENSED)),
+                        new Data(uncondensed(data)
+                                .map(table -> table.select(new int[0]))
+                                .toList()))));
+    }
+
     @Override
     public Optional<Observations> observations() {
         return inner.observations();
@@ -141,7 +160,16 @@ record PreparedEstimator(Estimator inner, Preparation preparation) implements Es
     }
 
     private Preparation.Prepared prepare(Data data) {
-        return preparation.apply(data, inner.observations().orElse(null));
+        Preparation.Prepared prepared = preparation.apply(
+                new Data(uncondensed(data).toList()), inner.observations().orElse(null));
+        return new Preparation.Prepared(
+                new Data(Stream.concat(prepared.data().tables().stream(), data.find(Observations.CONDENSED).stream())
+                        .toList()),
+                prepared.sieve());
+    }
+
+    private static Stream<Table> uncondensed(Data data) {
+        return data.tables().stream().filter(table -> !table.name().equals(Observations.CONDENSED));
     }
 
     private static Estimate counted(Estimate estimate, String name, Sieve.Loss loss) {

@@ -103,6 +103,7 @@ final class MaximumScore implements Estimator {
             return uncertified(set, total);
         }
         List<String> warnings = new ArrayList<>(doubts(pairs));
+        warnings.addAll(rankings.warnings());
         Reach region = null;
         Value.Fields statistics = Value.fields().withCount("distinct_pairs", pairs.count);
         int size = options.get("subsample").integer(1, Integer.MAX_VALUE, (int) Math.ceil(Math.sqrt(rankings.markets)));
@@ -129,7 +130,7 @@ final class MaximumScore implements Estimator {
                             .withCount("region_score", (long) level);
                     if (rankings.markets < FEW_MARKETS) {
                         warnings.add("There are only " + rankings.markets
-                                + " markets, so the 95% region is likely too narrow.");
+                                + " markets, so the 95% region is only a rough guide.");
                     }
                 }
             } catch (Arrangement.Exhausted e) {

@@ -1,5 +1,6 @@
 package dev.marketloop.model.ranks;
 
+import dev.marketloop.model.Observations;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
@@ -17,7 +18,7 @@ final class Pairs {
     /** A gap in utility up to this is a tie. */
     static final double TIE = 1e-9;
     /** The table that holds the pairs of an online estimator's earlier ticks. */
-    static final String TABLE = "pairs";
+    static final String TABLE = Observations.CONDENSED;
 
     final int width;
     final Ids nests = new Ids();

@@ -38,6 +38,9 @@ final class Rankings {
     private final int[] compared;
 
     private final int[] starts;
+    /** The rows that have their nest to themselves. */
+    private final int[] alone;
+
     private int comparisons;
 
     private interface Visitor {
@@ -67,6 +70,10 @@ final class Rankings {
         int[] marketOf = place.isEmpty() ? new int[table.rows()] : new Keys().code(table, place);
         markets = Arrays.stream(marketOf).max().orElse(-1) + 1;
         List<int[]> nests = nests(place, marketOf);
+        alone = nests.stream()
+                .filter(rows -> rows.length == 1)
+                .mapToInt(rows -> rows[0])
+                .toArray();
 
         long[] count = {earlier.map(Table::rows).orElse(0)};
         for (int[] rows : nests) {
@@ -110,24 +117,10 @@ final class Rankings {
         Groups groups = key.isEmpty() ? Groups.of(marketOf, markets) : new Keys().groups(table, key);
         Ids names = new Ids();
         int[] product = table.ids("product", names);
-        int[] lastGroup = new int[names.size()];
+        refuseRepeats(place, Groups.of(marketOf, markets), product, names);
         List<int[]> nests = new ArrayList<>();
         for (int group = 0; group < groups.count(); group++) {
             int[] rows = Arrays.copyOfRange(groups.rows(), groups.starts()[group], groups.starts()[group + 1]);
-            for (int row : rows) {
-                if (lastGroup[product[row]] == group + 1) {
-                    throw table.refuse(
-                            row,
-                            "product " + Spelling.quote(names.labels().get(product[row])) + " is listed twice"
-                                    + key.stream()
-                                            .map(column -> column + " "
-                                                    + Spelling.printable(
-                                                            table.column(column).text(row)))
-                                            .collect(Collectors.joining(", ", key.isEmpty() ? "" : " in ", "")),
-                            "Keep one row, or tell the two apart by 'tick' or 'nest'");
-                }
-                lastGroup[product[row]] = group + 1;
-            }
             nests.add(
                     spec.order() == null
                             ? rows
@@ -140,6 +133,45 @@ final class Rankings {
         }
         nests.sort(Comparator.comparingInt(rows -> marketOf[rows[0]]));
         return nests;
+    }
+
+    private void refuseRepeats(List<String> place, Groups byMarket, int[] product, Ids names) {
+        int[] lastMarket = new int[names.size()];
+        for (int market = 0; market < markets; market++) {
+            for (int at = byMarket.starts()[market]; at < byMarket.starts()[market + 1]; at++) {
+                int row = byMarket.rows()[at];
+                if (lastMarket[product[row]] == market + 1) {
+                    throw table.refuse(
+                            row,
+                            "product " + Spelling.quote(names.labels().get(product[row])) + " is listed twice"
+                                    + in(place, row),
+                            "Keep one row, or give the two their own names, markets or ticks");
+                }
+                lastMarket[product[row]] = market + 1;
+            }
+        }
+    }
+
+    private String in(List<String> key, int row) {
+        return key.stream()
+                .map(column ->
+                        column + " " + Spelling.printable(table.column(column).text(row)))
+                .collect(Collectors.joining(", ", key.isEmpty() ? "" : " in ", ""));
+    }
+
+    /** A misspelt market or nest shows only as a product that has no rival. */
+    List<String> warnings() {
+        if (alone.length == 0 || condensed) {
+            return List.of();
+        }
+        return List.of("Products that are alone in their market and nest are compared with nothing: " + alone.length
+                + " of " + table.rows() + ", such as "
+                + Spelling.quote(table.column("product").text(alone[0]))
+                + in(
+                        Stream.of(Table.MARKET, Table.TICK, NEST)
+                                .filter(table::has)
+                                .toList(),
+                        alone[0]) + ". If that is not meant, check the spelling.");
     }
 
     private void visit(int[] rows, Visitor visitor) {

@@ -140,6 +140,16 @@ class RanksTest {
     }
 
     @Test
+    void aProductInTwoNestsOfAMarketIsRefused() {
+        Table table = rows(study("simulation.ticks=1")).table(Rankings.TABLE);
+        Table moved = table.select(new int[] {9}).with(Rankings.NEST, new Column.Labels(new int[1], List.of("B")));
+        Data twice = Data.of(Table.stack(List.of(table, moved)));
+        assertThatThrownBy(() -> Fixtures.fit(study(), twice))
+                .isInstanceOf(InputException.class)
+                .hasMessageContainingAll("'A2'", "twice", "market 2");
+    }
+
+    @Test
     void anOnlineEstimatorKeepsOnlyDistinctPairsAndFindsTheSameSet() {
         Study study = study(
                 "simulation.cost_spread=0",
@@ -157,6 +167,31 @@ class RanksTest {
         assertThat(new double[] {online.low(), online.high()})
                 .containsExactly(new double[] {exact.low(), exact.high()}, within(1e-12));
         assertThat(tracker.rows().rows()).isLessThan(250);
+    }
+
+    @Test
+    void anOnlineEstimatorAppliesDeriveAndWhereOnce() {
+        Study study =
+                study("derive={data: data * 2 + 1}", "where=data < 7", "estimators=[{maximum-score: {online: true}}]");
+        List<Tick> ticks = Fixtures.play(study);
+        Estimate online = new Tracker(study.estimators().get(0), study.description(), Workers.ALONE, Progress.NONE)
+                .follow(Flux.fromIterable(ticks))
+                .blockLast()
+                .estimate();
+        Estimate exact = Fixtures.fit(study, Fixtures.rows(ticks));
+        assertThat(online.observations()).isEqualTo(exact.observations());
+        assertThat(online.objective()).isEqualTo(exact.objective());
+        assertThat(online.point()).containsExactly(exact.point(), within(1e-9));
+        assertThat(online.warnings()).noneMatch(warning -> warning.contains("left out nothing"));
+    }
+
+    @Test
+    void aProductWithNoRivalIsNamed() {
+        Table table = table(new double[] {1, 2, 3}, new double[] {3, 2, 1}, new double[] {1, 0, 0})
+                .table(Rankings.TABLE)
+                .with(Table.MARKET, new Column.Labels(new int[] {0, 0, 1}, List.of("east", "East")));
+        assertThat(Fixtures.fit(study(), Data.of(table)).warnings())
+                .anyMatch(warning -> warning.contains("1 of 3") && warning.contains("'2' in market East"));
     }
 
     @Test
