@@ -56,7 +56,7 @@ final class AnswerText {
             double[] ends = interval == null
                     ? new double[0]
                     : interval.reals().filter(end -> !Double.isNaN(end)).toArray();
-            return ends.length == 2
+            return ends.length == 2 && !(ends[0] == real.value() && ends[1] == real.value())
                     ? TextGrid.against(real.value(), (ends[1] - ends[0]) / 2) + " "
                             + SetText.pair(ends[0], ends[1], (ends[1] - ends[0]) / 2, ", ", UnaryOperator.identity())
                     : Decimals.rounded(real.value(), 5);
@@ -84,10 +84,7 @@ final class AnswerText {
             map.fields().forEach((name, field) -> rows(within(label, name), field, part(interval, name)));
             return;
         }
-        apart();
-        deeper |= map.fields().values().stream()
-                .anyMatch(field ->
-                        field instanceof Value.Fields inner && inner.fields().size() > columns.size());
+        grids.add(new TextGrid());
         List<String> names = List.copyOf(map.fields().keySet());
         BinaryOperator<String> cell = (name, key) -> shown(map.at(name, key), part(part(interval, name), key));
         if (columns.size() > Math.max(MOST_COLUMNS, names.size())) {
@@ -95,7 +92,46 @@ final class AnswerText {
         } else {
             table(label, names, columns, cell);
         }
-        apart();
+        List<String> nested = map.fields().values().stream()
+                .flatMap(row -> ((Value.Fields) row).fields().keySet().stream())
+                .distinct()
+                .filter(key -> !columns.contains(key))
+                .toList();
+        if (ranges) {
+            deeper |= !nested.isEmpty();
+        } else {
+            nested(label, nested, map, interval);
+        }
+        grids.add(new TextGrid());
+    }
+
+    /** After a table, each map that its rows hold gets a table of the same rows. Their lists are only named. */
+    private void nested(String label, List<String> keys, Value.Fields map, @Nullable Value interval) {
+        Map<Boolean, List<String>> isMap = keys.stream()
+                .collect(Collectors.partitioningBy(
+                        key -> across(map, key).fields().values().stream().anyMatch(Value.Fields.class::isInstance)));
+        List<String> lists = isMap.getOrDefault(false, List.of());
+        if (!lists.isEmpty()) {
+            add(String.join(", ", lists) + ": see --json", Stream.empty());
+        }
+        for (String key : isMap.getOrDefault(true, List.of())) {
+            grids.add(new TextGrid());
+            rows(within(label, key), across(map, key), across(interval, key));
+        }
+    }
+
+    /** One field of each of a map's entries, under the entry's name. */
+    private static Value.Fields across(@Nullable Value value, String key) {
+        Map<String, Value> found = new LinkedHashMap<>();
+        if (value instanceof Value.Fields map) {
+            map.fields().forEach((name, entry) -> {
+                Value own = part(entry, key);
+                if (own != null) {
+                    found.put(name, own);
+                }
+            });
+        }
+        return new Value.Fields(found);
     }
 
     /** Large maps that are alike, such as a policy's two sides, go side by side. What they nest comes last, with no intervals. */

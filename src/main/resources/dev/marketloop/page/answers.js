@@ -151,6 +151,27 @@ function recordTables(title, keys, records, intervals) {
 }
 
 /**
+ * Sorts records into those that can share a table: they have at least half of their numbers and lists in common.
+ * A record that holds only other records is a table in itself, and stays alone.
+ * @param {string[]} keys
+ * @param {Json} records
+ */
+function families(keys, records) {
+  /** @type {{ fields: Set<string>, keys: string[] }[]} */
+  const found = [];
+  for (const key of keys) {
+    const own = Object.keys(records[key]).filter((name) => !isRecord(records[key][name]));
+    const family = found.find(({ fields }) => {
+      const shared = own.filter((name) => fields.has(name)).length;
+      return shared > 0 && 2 * shared >= Math.max(own.length, fields.size);
+    });
+    if (family) family.keys.push(key);
+    else found.push({ fields: new Set(own), keys: [key] });
+  }
+  return found.map((family) => family.keys);
+}
+
+/**
  * @param {string} title
  * @param {string | number} part
  */
@@ -179,8 +200,6 @@ function answerTables(title, value, intervals) {
   const series = keys.filter((key) => isSeries(value[key]));
   const records = keys.filter((key) => isRecord(value[key]));
   const others = keys.filter((key) => Array.isArray(value[key]) && !isSeries(value[key]));
-  // Records that have no field in common would make a table of blanks.
-  const alike = records.every((key) => Object.keys(value[key]).some((name) => name in value[records[0]]));
   return [
     ...(scalars.length > 0
       ? [crossTable(title, "", scalars, ["value"], (key) => answerCell(value[key], intervals?.[key]))]
@@ -189,9 +208,10 @@ function answerTables(title, value, intervals) {
       title,
       series.map((key) => [key, value[key], intervals?.[key]]),
     ),
-    ...recordTables(title, alike ? records : [], value, intervals),
-    ...[...(alike ? [] : records), ...others].flatMap((key) =>
-      answerTables(subtitle(title, key), value[key], intervals?.[key]),
+    ...[...families(records, value), ...others.map((key) => [key])].flatMap((family) =>
+      family.length > 1
+        ? recordTables(title, family, value, intervals)
+        : answerTables(subtitle(title, family[0]), value[family[0]], intervals?.[family[0]]),
     ),
   ];
 }

@@ -36,4 +36,50 @@ class AnswerTextTest {
                 "contracts", null, Map.of("gmm", new Result.Fit(estimate, null, Map.of())), Map.of(), Map.of());
         assertThat(ResultText.of(result)).contains("j_test.statistic=0.27808", "j_test.df=1", "j_test.p_value=0.59796");
     }
+
+    private static List<String> squeezed(Question.Answer answer) {
+        return AnswerText.lines(answer).stream()
+                .map(line -> line.replaceAll(" +", " ").strip())
+                .toList();
+    }
+
+    private static Value groups(Value gain, Value prices) {
+        Value group =
+                Value.fields().with("gain", gain).with("parts", Value.fields().with("prices", prices));
+        return Value.fields()
+                .with("groups", Value.fields().with("poor", group).with("rich", group))
+                .with("total", gain);
+    }
+
+    @Test
+    void theMapsInATablesRowsFollowItWithTheirIntervals() {
+        Question.Answer answer = new Question.Answer(
+                groups(new Value.Real(2), new Value.Real(1.5)),
+                groups(Value.list(new double[] {1, 3}), Value.list(new double[] {0.5, 2.5})),
+                List.of());
+        assertThat(squeezed(answer))
+                .containsExactly(
+                        "groups gain",
+                        "poor 2.0 [1.0, 3.0]",
+                        "rich 2.0 [1.0, 3.0]",
+                        "",
+                        "groups.parts prices",
+                        "poor 1.5 [0.5, 2.5]",
+                        "rich 1.5 [0.5, 2.5]",
+                        "",
+                        "total 2.0 [1.0, 3.0]");
+    }
+
+    @Test
+    void theListsInATablesRowsAreNamed() {
+        Value bill = Value.fields().with("difference", 1.2345).with("path", Value.list(new double[20]));
+        assertThat(squeezed(Question.Answer.of(Value.fields().with("bill", bill))))
+                .containsExactly("difference", "bill 1.2345", "path: see --json");
+    }
+
+    @Test
+    void aNumberThatCannotMoveHasNoInterval() {
+        assertThat(AnswerText.cell(new Value.Real(80), Value.list(new double[] {80, 80})))
+                .doesNotContain("[");
+    }
 }
