@@ -2,10 +2,15 @@ package dev.marketloop.model.tariffs;
 
 import java.util.Arrays;
 
-/** One service's nodes in rising order: the levels a, their standardised logs z, and the rule's weights in z. */
-record Axis(double[] a, double[] z, double[] weight) {
+/**
+ * One service's nodes in rising order: the levels a, their standardised logs z, and the rule's weights in z.
+ *
+ * @param laid on a plane, z at the tastes for which the panels were laid
+ */
+record Axis(double[] a, double[] z, double[] weight, double[] laid) {
     static Axis at(Tastes tastes, int service, double level) {
-        return new Axis(new double[] {level}, new double[] {tastes.standardised(service, level)}, new double[] {1});
+        double[] z = {tastes.standardised(service, level)};
+        return new Axis(new double[] {level}, z, new double[] {1}, z);
     }
 
     int size() {

@@ -2,6 +2,7 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.numeric.Portable;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * One household's likelihood.
@@ -16,20 +17,36 @@ record BillLikelihood(Chooser guide, Chooser chooser, Fineness fineness) {
 
     private static final double DEEPEST_PLANE = 120;
 
+    private static final double NEAR = 0.01;
+
     /** A log likelihood, and its derivatives as in {@link Integral#score}. */
     record Scored(double value, double[] score) {}
 
     Scored of(Evidence evidence) {
+        return of(evidence, true);
+    }
+
+    /** Without {@code slopes} it is quicker, and the derivatives by the slopes are incomplete. */
+    Scored of(Evidence evidence, boolean slopes) {
         double extra = 0;
         Integral integral = integrate(evidence, 0, true);
-        for (int again = 0; again < 3 && !(integral.logMass > -extra - SMALL); again++) {
-            extra = extraDepth(evidence, integral.logMass, extra);
+        for (int again = 0; again < 3; again++) {
+            double logMass = guideMass(evidence, extra, integral.logMass);
+            if (logMass > -extra - SMALL) {
+                break;
+            }
+            extra = extraDepth(evidence, logMass, extra);
             integral = integrate(evidence, extra, true);
         }
         double[] score = integral.score();
         double value = integral.logValue();
+        if (!slopes) {
+            return new Scored(value, score);
+        }
         // The limits q̃ + bp move with the slopes too.
-        if (evidence.plan() == Integral.CHARGED) {
+        if (evidence.plan() == Integral.CHARGED && chooser.tastes().services() == 2) {
+            score[Tastes.SLOPE] -= crossing(integral.grid) / Portable.exp(value);
+        } else if (evidence.plan() == Integral.CHARGED) {
             for (int j = 0; j < chooser.size(); j++) {
                 Span limit = Span.of(chooser.tariff(j, 0), 0);
                 score[Tastes.SLOPE] -=
@@ -44,8 +61,8 @@ record BillLikelihood(Chooser guide, Chooser chooser, Fineness fineness) {
     }
 
     /** The log of the probability that units of the first service are charged, on any plan. */
-    Scored charged() {
-        return of(new Evidence(Integral.CHARGED, Span.unknown(chooser.tastes().services())));
+    Scored charged(boolean slopes) {
+        return of(new Evidence(Integral.CHARGED, Span.unknown(chooser.tastes().services())), slopes);
     }
 
     /** A grid that suits a given this bill, in the household's own world and in another. */
@@ -63,6 +80,13 @@ record BillLikelihood(Chooser guide, Chooser chooser, Fineness fineness) {
                 evidence.spans(),
                 fineness.deeper(extra),
                 extra > TINY ? evidence.plan() : -1);
+    }
+
+    /** The depth changes at multiples of {@link #SMALL}. Near one the guide decides, or a finite difference would span two grids. */
+    private double guideMass(Evidence evidence, double extra, double logMass) {
+        return Math.abs(Math.IEEEremainder(logMass, SMALL)) < NEAR && logMass < -SMALL / 2 && !guide.equals(chooser)
+                ? new BillLikelihood(guide, guide, fineness).integrate(evidence, extra, false).logMass
+                : logMass;
     }
 
     /** In whole steps, so that a small move of the parameters seldom changes the grid. */
@@ -112,5 +136,36 @@ record BillLikelihood(Chooser guide, Chooser chooser, Fineness fineness) {
         return span.price()
                 * chooser.tastes().slope()[service]
                 * Portable.exp(integrate(evidence.atEnd(service), extra, false).logValue() - value);
+    }
+
+    /** The mass that ceases to be charged as ln b rises. The plans' thresholds are rows on the plane's own nodes. */
+    private double crossing(Grid plane) {
+        Tastes tastes = chooser.tastes();
+        double slope = tastes.slope()[0];
+        int[] plans = IntStream.range(0, chooser.size())
+                .filter(j -> chooser.tariff(j, 0).price() > 0)
+                .toArray();
+        double[] a = new double[plans.length];
+        Axis thresholds = new Axis(a, new double[a.length], new double[a.length], new double[a.length]);
+        for (int n = 0; n < plans.length; n++) {
+            Tariff tariff = chooser.tariff(plans[n], 0);
+            a[n] = tariff.threshold(slope);
+            thresholds.z()[n] = tastes.standardised(0, a[n]);
+            thresholds.weight()[n] = 1;
+            thresholds.laid()[n] = guide.tastes()
+                    .standardised(0, tariff.threshold(guide.tastes().slope()[0]));
+        }
+        Grid rows = new Grid(plane, thresholds);
+        Chances chances = new Chances(chooser, rows);
+        double sum = 0;
+        for (int n = 0; n < plans.length; n++) {
+            rows.visit(n);
+            chances.follow();
+            double speed = chooser.tariff(plans[n], 0).price() * slope / (tastes.sigma()[0] * a[n]);
+            for (int m = rows.from; m < rows.to; m++) {
+                sum += speed * rows.weight[m] * chances.chance(plans[n], m);
+            }
+        }
+        return sum;
     }
 }

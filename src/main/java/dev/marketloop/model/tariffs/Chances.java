@@ -147,23 +147,25 @@ final class Chances {
         }
         double[] of = odds.of()[plan];
         double[] column = sums.of(grid.inner, plan);
-        double even = 0;
-        double odd = 0;
+        // Apart, the first loop is vectorised, and the second's four sums do not wait for each other.
+        for (int m = from; m < to; m++) {
+            column[m] += mass[m] * of[m] * own;
+        }
+        double first = 0;
+        double second = 0;
+        double third = 0;
+        double fourth = 0;
         int m = from;
-        for (; m + 1 < to; m += 2) {
-            double first = mass[m] * of[m] * own;
-            double second = mass[m + 1] * of[m + 1] * own;
-            column[m] += first;
-            column[m + 1] += second;
-            even += first;
-            odd += second;
+        for (; m < to - 3; m += 4) {
+            first += mass[m] * of[m];
+            second += mass[m + 1] * of[m + 1];
+            third += mass[m + 2] * of[m + 2];
+            fourth += mass[m + 3] * of[m + 3];
         }
-        if (m < to) {
-            double last = mass[m] * of[m] * own;
-            column[m] += last;
-            even += last;
+        for (; m < to; m++) {
+            first += mass[m] * of[m];
         }
-        sums.of(grid.outer, plan)[grid.row] += even + odd;
+        sums.of(grid.outer, plan)[grid.row] += own * (first + second + third + fourth);
     }
 
     void spread(int plan, double[] mass, Marginals sums) {

@@ -14,6 +14,7 @@ import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -145,40 +146,68 @@ record Crowd(List<Member> members) {
 
     /** About {@code most} members, evenly spaced by weight along the covariates. Each group keeps its place and its weight. */
     Crowd thinned(int most) {
+        return thinned(most, member -> List.of());
+    }
+
+    /** Within a group, each stratum keeps its weight too, and at least one member. */
+    private Crowd thinned(int most, Function<Member, List<String>> stratum) {
         if (members.size() <= most) {
             return this;
         }
-        Map<String, List<Member>> groups =
-                members.stream().collect(Collectors.groupingBy(Member::group, LinkedHashMap::new, Collectors.toList()));
+        Collection<List<Member>> groups = split(members, Member::group);
         List<Member> kept = new ArrayList<>();
         int each = Math.max(Math.min(most, 40), most / groups.size());
-        for (List<Member> group : groups.values()) {
-            if (group.size() <= each) {
-                kept.addAll(group);
-                continue;
-            }
-            double stride = new Crowd(group).weight() / each;
-            double passed = 0.5;
-            for (Member member : group.stream()
-                    .sorted(Comparator.comparing(Member::segment, Segment.BY_COVARIATES))
-                    .toList()) {
-                double marks = Math.floor(passed + member.weight() / stride) - Math.floor(passed);
-                passed += member.weight() / stride;
-                if (marks > 0) {
-                    kept.add(member.weighing(marks * stride));
-                }
+        for (List<Member> group : groups) {
+            double weight = new Crowd(group).weight();
+            for (List<Member> alike : split(group, stratum)) {
+                Crowd part = new Crowd(alike);
+                kept.addAll(
+                        group.size() <= each
+                                ? alike
+                                : part.spaced((int) Math.max(1, Math.round(each * part.weight() / weight))));
             }
         }
         return new Crowd(kept);
     }
 
+    private static <K> Collection<List<Member>> split(List<Member> members, Function<Member, K> key) {
+        return members.stream()
+                .collect(Collectors.groupingBy(key, LinkedHashMap::new, Collectors.toList()))
+                .values();
+    }
+
+    private List<Member> spaced(int count) {
+        if (members.size() <= count) {
+            return members;
+        }
+        List<Member> kept = new ArrayList<>();
+        double stride = weight() / count;
+        double passed = 0.5;
+        for (Member member : members.stream()
+                .sorted(Comparator.comparing(Member::segment, Segment.BY_COVARIATES))
+                .toList()) {
+            double marks = Math.floor(passed + member.weight() / stride) - Math.floor(passed);
+            passed += member.weight() / stride;
+            if (marks > 0) {
+                kept.add(member.weighing(marks * stride));
+            }
+        }
+        return kept;
+    }
+
+    /** A plan that was left out would lose its error, and so would a market's constant. So each market and choice of plans is kept. */
     Crowd forSlopes(TariffsSpec spec) {
-        // With market effects, a market that was left out would lose its constant's error.
         long markets = members.stream()
                 .map(member -> member.segment().market())
                 .distinct()
                 .count();
-        return thinned((int) Math.max(FOR_SLOPES[spec.services().size() - 1], 20 * markets));
+        return thinned((int) Math.max(FOR_SLOPES[spec.services().size() - 1], 20 * markets), member -> {
+            Segment segment = member.segment();
+            return Stream.concat(
+                            Stream.of(segment.market()),
+                            segment.open(segment.menu()).stream().map(Offer::plan))
+                    .toList();
+        });
     }
 
     /** An answer, as a function of the households that it averages over. */

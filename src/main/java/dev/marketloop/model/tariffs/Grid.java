@@ -23,6 +23,7 @@ final class Grid {
     private final boolean plane;
     private final boolean point;
     private final double radius;
+    private final Tastes guide;
     private double head;
     private double centre;
 
@@ -39,7 +40,8 @@ final class Grid {
         point = spans.get(inner).point();
         rho = tastes.rho();
         residual = tastes.residual();
-        radius = fineness.reach(fineness.growing() ? Math.max(tastes.sigma()[0], tastes.sigma()[1]) : 0);
+        guide = worlds.get(0).tastes();
+        radius = fineness.reach(fineness.growing() ? Math.max(guide.sigma()[0], guide.sigma()[1]) : 0);
         weight = new double[axes[inner].size()];
         logDensity = (plane ? 0 : logDensity(tastes, outer, axes[outer].z()[0], 1))
                 + (point
@@ -49,6 +51,22 @@ final class Grid {
                                 (axes[inner].z()[0] - rho * axes[outer].z()[0]) / residual,
                                 residual)
                         : 0);
+    }
+
+    /** Other rows across the same nodes of a plane. Where their own weights are 1, a row's weights are densities in its z. */
+    Grid(Grid whole, Axis rows) {
+        outer = whole.outer;
+        inner = whole.inner;
+        axes[outer] = rows;
+        axes[inner] = whole.axes[inner];
+        plane = whole.plane;
+        point = whole.point;
+        rho = whole.rho;
+        residual = whole.residual;
+        radius = whole.radius;
+        guide = whole.guide;
+        weight = new double[whole.weight.length];
+        logDensity = whole.logDensity;
     }
 
     /** For a household of which nothing is known but its covariates. */
@@ -97,10 +115,11 @@ final class Grid {
         head = -Normal.LOG_ROOT_TWO_PI - Portable.log(residual);
         if (plane) {
             head += Portable.log(axes[outer].weight()[n]) - z * z / 2 - Normal.LOG_ROOT_TWO_PI;
-            // The corners beyond this ellipse hold no mass.
-            double reach = residual * Math.sqrt(Math.max(0, radius * radius - z * z));
-            from = Axis.firstAbove(along, centre - reach);
-            to = Axis.firstAbove(along, centre + reach);
+            // The corners beyond this ellipse hold no mass. It is the guide's, so a finite difference keeps its nodes.
+            double laid = axes[outer].laid()[n];
+            double reach = guide.residual() * Math.sqrt(Math.max(0, radius * radius - laid * laid));
+            from = Axis.firstAbove(axes[inner].laid(), guide.rho() * laid - reach);
+            to = Axis.firstAbove(axes[inner].laid(), guide.rho() * laid + reach);
         }
         double[] rule = axes[inner].weight();
         double curve = -0.5 / (residual * residual);

@@ -111,7 +111,7 @@ final class Likelihood {
         return at(point, fineness, -1);
     }
 
-    /** With one local parameter of every household moved by a step, unless {@code moved} is −1. */
+    /** With one local parameter of every household moved by a step, unless {@code moved} is −1. The slopes' scores then hold only if it is a slope. */
     private Evaluation at(double[] point, Fineness fineness, int moved) {
         Demand demand = new Demand(sample.spec, coordinates.parameters(coordinates.natural(point)));
         double[][] scores = new double[sample.rows()][];
@@ -129,18 +129,21 @@ final class Likelihood {
 
     private double block(Demand demand, Fineness fineness, int moved, int from, int to, double[][] scores) {
         double sum = 0;
+        boolean slopes = moved < 0 || Tastes.isSlope(moved);
         for (int i = from; i < to; ) {
             int segment = sample.segment[order[i]];
             Chain chain = chains.get(segment);
             Chooser guide = demand.chooser(sample.segments.get(segment));
             BillLikelihood bills = new BillLikelihood(guide, moved < 0 ? guide : move(guide, chain, moved), fineness);
-            BillLikelihood.Scored sampled =
-                    charged ? bills.charged() : new BillLikelihood.Scored(0, new double[Tastes.SIZE + guide.size()]);
+            BillLikelihood.Scored sampled = charged
+                    ? bills.charged(slopes)
+                    : new BillLikelihood.Scored(0, new double[Tastes.SIZE + guide.size()]);
             // Bills with no charged units are the costly ones, and are alike within a plan.
             Map<Evidence, BillLikelihood.Scored> seen = new HashMap<>();
             for (; i < to && sample.segment[order[i]] == segment; i++) {
                 int row = order[i];
-                BillLikelihood.Scored own = seen.computeIfAbsent(sample.evidence(row), bills::of);
+                BillLikelihood.Scored own =
+                        seen.computeIfAbsent(sample.evidence(row), evidence -> bills.of(evidence, slopes));
                 sum += sample.weight[row] * (own.value() - sampled.value());
                 scores[row] = new double[locals];
                 for (int k = 0; k < own.score().length; k++) {
@@ -203,13 +206,17 @@ final class Likelihood {
                 for (int i = 0; i < chain.local().length; i++) {
                     for (int k = 0; chain.local()[i] == moved && k < chain.local().length; k++) {
                         int local = chain.local()[k];
-                        double half = sample.weight[row]
+                        // A slope's score is costly, so its cross terms all come from the pass that moves it.
+                        double share =
+                                Tastes.isSlope(local) == Tastes.isSlope(moved) ? 0.5 : Tastes.isSlope(moved) ? 1 : 0;
+                        double term = share
+                                * sample.weight[row]
                                 * chain.factor()[i]
                                 * chain.factor()[k]
                                 * (here[row][local] - there[row][local])
-                                / (2 * STEP);
-                        sum.add(chain.parameter()[i], chain.parameter()[k], half);
-                        sum.add(chain.parameter()[k], chain.parameter()[i], half);
+                                / STEP;
+                        sum.add(chain.parameter()[i], chain.parameter()[k], term);
+                        sum.add(chain.parameter()[k], chain.parameter()[i], term);
                     }
                 }
             }

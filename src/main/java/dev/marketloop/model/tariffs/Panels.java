@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Lays one service's nodes. Panels end at every plan's kinks and at every half standard deviation. Each gets the fewest
@@ -21,6 +22,8 @@ final class Panels {
     private static final double MOST_NEEDED = 26;
 
     private static final int MOST_NODES = 256;
+    private static final double[] LOGS =
+            IntStream.range(0, MOST_NODES).mapToDouble(Portable::log).toArray();
     /** Where the other service is looked at, in standard deviations, to see which plans can lead. */
     private static final double[] PROBES = {-6, -1, 0.5, 1.5, 2.5, 3.5, 4.5, 6.5};
 
@@ -126,18 +129,21 @@ final class Panels {
             size += counts[i] == 0 ? 0 : counts[i] / pieces(counts[i]) * pieces(counts[i]);
             below = above;
         }
-        Axis axis = new Axis(new double[size], new double[size], new double[size]);
+        Axis axis = new Axis(new double[size], new double[size], new double[size], new double[size]);
         double sigma = actual.sigma()[service];
         double from = log(edges.get(0), actual);
         int n = 0;
         for (int i = 0; i < counts.length; i++) {
             double to = log(edges.get(i + 1), actual);
             int pieces = pieces(counts[i]);
+            double low = edges.get(i).z();
+            double stride = (edges.get(i + 1).z() - low) / (2 * pieces);
             for (int piece = 0; piece < pieces; piece++) {
                 GaussLegendre rule = GaussLegendre.of(counts[i] / pieces);
                 double half = (to - from) / (2 * pieces);
                 for (int k = 0; k < rule.nodes().length; k++, n++) {
                     double log = from + half * (2 * piece + 1 + rule.nodes()[k]);
+                    axis.laid()[n] = low + stride * (2 * piece + 1 + rule.nodes()[k]);
                     axis.a()[n] = Portable.exp(log);
                     axis.z()[n] = (log - actual.mean()[service]) / sigma;
                     axis.weight()[n] = Math.max(0, half) * rule.weights()[k] / sigma;
@@ -198,7 +204,8 @@ final class Panels {
     /** The nodes for exp(rate·x) on [−1, 1], whose error with n of them is about (e·rate/4n)²ⁿ. */
     private static int smooth(double rate, double need) {
         int nodes = 1;
-        while (nodes < MOST_NODES && 2 * nodes * Portable.log(4 * nodes / (Math.E * rate)) < need) {
+        double logRate = Portable.log(Math.E * rate / 4);
+        while (nodes < MOST_NODES && 2 * nodes * (LOGS[nodes] - logRate) < need) {
             nodes += 1 + nodes / 8;
         }
         return nodes;

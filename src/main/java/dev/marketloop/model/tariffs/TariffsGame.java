@@ -127,7 +127,7 @@ final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
 
     @Override
     public int version() {
-        return 1;
+        return 2;
     }
 
     @Override

@@ -13,6 +13,10 @@ record Tastes(int services, double[] mean, double[] slope, double[] sigma, doubl
     static final int SCALE = 7;
     static final int SIZE = 8;
 
+    static boolean isSlope(int coordinate) {
+        return coordinate >= SLOPE && coordinate < SIGMA;
+    }
+
     /** The spread of one standardised ln a, given the other. */
     double residual() {
         return Math.sqrt(1 - rho * rho);

@@ -2,6 +2,7 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Matrices;
@@ -88,7 +89,31 @@ final class WelfareQuestion implements DataQuestion {
                         !givenBill && keys.get("by").is("plan")
                                 ? List.of(
                                         "A household's own plan plays no part in its gain, so these groups differ only by their covariates. Add 'given: bill'.")
-                                : List.of());
+                                : List.of())
+                .withWarnings(decompose ? limitedTwin(crowd) : List.of());
+    }
+
+    /** A discount that stands first in the table lends its terms to plans that everyone may take. */
+    private List<String> limitedTwin(Crowd crowd) {
+        return crowd.members().stream()
+                .map(member -> member.segment().menu())
+                .flatMap(menu -> menu.stream()
+                        .filter(offer -> !offer.firm().equals(spec.base()))
+                        .flatMap(offer -> twin(menu, offer)
+                                .filter(twin -> !twin.eligible().isEmpty()
+                                        && !twin.eligible().equals(offer.eligible()))))
+                .limit(1)
+                .map(
+                        twin -> "The plan " + Spelling.quote(twin.plan())
+                                + " is not open to everyone, yet it is a twin, so 'prices' gives other firms its terms. To avoid that, list the base firm's open plans first.")
+                .toList();
+    }
+
+    /** The base firm's first plan of this one's kind, if it has any. */
+    private Stream<Offer> twin(List<Offer> menu, Offer offer) {
+        return menu.stream()
+                .filter(twin -> twin.firm().equals(spec.base()) && twin.kind().equals(offer.kind()))
+                .limit(1);
     }
 
     private void checkNames(Menus menus) {
@@ -120,11 +145,7 @@ final class WelfareQuestion implements DataQuestion {
         return menu.stream()
                 .flatMap(offer -> offer.firm().equals(spec.base())
                         ? Stream.of(offer)
-                        : menu.stream()
-                                .filter(twin -> twin.firm().equals(spec.base())
-                                        && twin.kind().equals(offer.kind()))
-                                .limit(1)
-                                .map(twin -> copied ? offer.with(twin.terms()) : offer))
+                        : twin(menu, offer).map(twin -> copied ? offer.with(twin.terms()) : offer))
                 .toList();
     }
 

@@ -77,7 +77,7 @@ class QuadratureTest {
             }
         }
         assertThat(total).isCloseTo(1, within(1e-5));
-        assertThat(charged).isCloseTo(Math.exp(likelihood.charged().value()), within(1e-5));
+        assertThat(charged).isCloseTo(Math.exp(likelihood.charged(true).value()), within(1e-5));
     }
 
     @Property(tries = 40, seed = "3")

@@ -39,7 +39,7 @@ class TariffsGameTest {
                 "simulation.entrants=[att, mci]",
                 "simulation.interventions=[{tick: 2, enter: att}, {tick: 3, withdraw: inc-flat}]");
         assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
-                .isEqualTo("1 eea7d109dc2116367a9a54a593a55e50b7cd01812266e6802ede3e4576610c23");
+                .isEqualTo("2 d43943149d34d29ccb64fe3c6c57f4896ec873c0bc882fa5d5fa9055ca7cdff1");
     }
 
     @Test
