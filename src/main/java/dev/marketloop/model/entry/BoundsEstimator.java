@@ -178,12 +178,12 @@ final class BoundsEstimator implements Estimator {
                 interim ? (INTERIM_DRAWS - 1) / markets.count + 1 : Integer.MAX_VALUE);
         ShockDraws shocks = shocks(markets, draws, fitting.workers());
         Criterion full = criterion(markets, cells, limits, shocks, fitting.workers());
-        int few = ((full.sampled() ? INTERIM_DRAWS : USUAL_DRAWS / 2) - 1) / markets.count + 1;
-        Criterion rough = spec.pricing() && draws >= 4 * few
-                ? criterion(markets, cells, limits, shocks.first(few), fitting.workers())
+        int few = (USUAL_DRAWS / 2 - 1) / markets.count + 1;
+        Criterion rough = spec.pricing() && !interim && (draws >= 4 * few || full.sampled())
+                ? criterion(markets, cells, limits, shocks.first(Math.min(draws, few)), fitting.workers())
                 : full;
-        Criterion checking = spec.pricing() && full.sampled() && draws > 10 * few
-                ? criterion(markets, cells, limits, shocks.first(10 * few), fitting.workers())
+        Criterion checking = spec.pricing() && full.sampled() && draws > 4 * few
+                ? criterion(markets, cells, limits, shocks.first(4 * few), fitting.workers())
                 : full;
         double precision =
                 interim || (spec.pricing() && full.sampled()) ? 3e-2 : spec.pricing() || simulated ? 5e-3 : 5e-4;

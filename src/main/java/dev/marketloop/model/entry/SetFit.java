@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 final class SetFit {
     private static final int MOST_RESTARTS = 3;
     private static final int STEPS = 100;
-    private static final int FRUGAL_STEPS = 15;
+    private static final int FRUGAL_STEPS = 25;
     private static final int FRUGAL_PUSH = 8;
 
     /** The nanoseconds to spend on a set's outline beyond its ends, and the evaluations that one push takes. */

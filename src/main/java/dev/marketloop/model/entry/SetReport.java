@@ -44,7 +44,7 @@ record SetReport(
         }
         statistics = statistics.withCount("cells", criterion.cells.cells.size()).with("sampling_noise", noise.level());
         List<String> warnings = Stream.of(
-                        rejection(noise), thinCells(), sparse(noise), limitsReached(), unequalWeights())
+                        rejection(noise), thinCells(), sparse(noise), roughSearch(), limitsReached(), unequalWeights())
                 .flatMap(Optional::stream)
                 .toList();
         return new Estimate(
@@ -91,6 +91,13 @@ record SetReport(
                 ? Optional.empty()
                 : Optional.of(
                         "Most outcomes are seen only a few times in a cell, where resampling would give too narrow a set. The confidence set instead holds every point that sampling noise could explain, and errs on the wide side.");
+    }
+
+    private Optional<String> roughSearch() {
+        return criterion.sampled() && limits.names.contains(Payoffs.PRICE)
+                ? Optional.of(
+                        "With more than six firms the search is rough. A lower criterion may lie elsewhere, and the sets' ends are good to only a digit or so.")
+                : Optional.empty();
     }
 
     private Optional<String> thinCells() {
