@@ -3,6 +3,7 @@ package dev.marketloop.model;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.IntStream;
 import org.apiguardian.api.API;
 
@@ -143,6 +144,42 @@ public sealed interface Exhibit {
                     .with("up", up.toValue())
                     .with("areas", Value.items(areas, Area::toValue))
                     .with("marks", Value.items(marks, Mark::toValue));
+        }
+    }
+
+    /** Points on the globe, in layers of which later ones lie on top. */
+    record Atlas(String title, List<Layer> layers) implements Exhibit {
+        /** A circle's area shows its amount. The other symbols have one size. */
+        public enum Symbol {
+            CIRCLE,
+            SQUARE,
+            TRIANGLE,
+            STAR
+        }
+
+        public record Layer(String label, Symbol symbol, List<Spot> spots) {
+            private Value toValue() {
+                return Value.fields()
+                        .with("label", label)
+                        .with("symbol", symbol.name().toLowerCase(Locale.ROOT))
+                        .with("spots", Value.items(spots, Spot::toValue));
+            }
+        }
+
+        /** In degrees. The amount is NaN if there is none. */
+        public record Spot(String label, double latitude, double longitude, double amount) {
+            private Value toValue() {
+                return Value.fields()
+                        .with("label", label)
+                        .with("latitude", latitude)
+                        .with("longitude", longitude)
+                        .with("amount", amount);
+            }
+        }
+
+        @Override
+        public Value toValue() {
+            return head("atlas", title).with("layers", Value.items(layers, Layer::toValue));
         }
     }
 

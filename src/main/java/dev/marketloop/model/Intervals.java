@@ -66,6 +66,12 @@ public final class Intervals {
 
     /** Intervals round a value that is known. The delta method takes only slopes from {@code answer}, so that may be a cheaper form of it. */
     public static Question.Answer smooth(Question.Inquiry inquiry, Value value, Function<Parameters, Value> answer) {
+        return smooth(inquiry, value, new double[(int) value.reals().count()], answer);
+    }
+
+    /** The same, where each number has a further variance that does not come from the parameters. */
+    public static Question.Answer smooth(
+            Question.Inquiry inquiry, Value value, double[] further, Function<Parameters, Value> answer) {
         Estimate estimate = inquiry.estimate();
         if (estimate == null || !inquiry.intervals()) {
             return Question.Answer.of(value);
@@ -99,7 +105,7 @@ public final class Intervals {
             return Question.Answer.of(value);
         }
         double[] centre = estimate.point();
-        double[] variances = new double[(int) value.reals().count()];
+        double[] variances = further.clone();
         DMatrixRMaj root = Matrices.root(covariance.matrix());
         for (int k = 0; k < centre.length; k++) {
             double[] axis = CommonOps_DDRM.extractColumn(root, k, null).data;

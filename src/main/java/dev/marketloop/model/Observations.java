@@ -46,6 +46,11 @@ public interface Observations {
     /** What one observation is called, as in "situation". */
     String unit();
 
+    /** False for a table that belongs to no observation, such as a list of places. It is kept whole. */
+    default boolean covers(Table table) {
+        return true;
+    }
+
     Part part(Table table);
 
     /** The tables in the shape that {@link #part} describes, with these {@code columns} if they can be had. */

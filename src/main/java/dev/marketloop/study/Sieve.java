@@ -15,12 +15,14 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** One pass of {@code where} and {@code missing: drop} over the tables. An observation leaves all of them together. */
 final class Sieve {
     private final Observations observations;
     private final boolean drop;
     private final List<Sheet> sheets = new ArrayList<>();
+    private final List<Table> aside = new ArrayList<>();
     private final int count;
     private boolean tested;
 
@@ -35,6 +37,10 @@ final class Sieve {
         this.drop = drop;
         Keys keys = new Keys();
         for (Table table : data.tables()) {
+            if (!observations.covers(table)) {
+                aside.add(table);
+                continue;
+            }
             Part part = observations.part(table);
             Fate[] fates = new Fate[table.rows()];
             Arrays.fill(fates, Fate.KEPT);
@@ -124,11 +130,11 @@ final class Sieve {
     }
 
     Data kept() {
-        return new Data(sheets.stream()
+        Stream<Table> sifted = sheets.stream()
                 .map(sheet -> rows(sheet, Fate.KEPT).count() == sheet.fates.length
                         ? sheet.table
-                        : observations.kept(sheet.table, sheet.fates))
-                .toList());
+                        : observations.kept(sheet.table, sheet.fates));
+        return new Data(Stream.concat(sifted, aside.stream()).toList());
     }
 
     /** What went for this reason, once {@link #kept} has had its say. An observation with both reasons counts as missing. */

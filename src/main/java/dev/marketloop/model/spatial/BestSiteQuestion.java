@@ -1,0 +1,87 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Workers;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** The question {@code best-site}. */
+record BestSiteQuestion(List<String> covariates, Setting candidates, NewSite site) implements Question {
+    private static final int STARS = 3;
+    private static final int BARS = 12;
+
+    static BestSiteQuestion parse(Setting keys, List<String> covariates) {
+        Setting candidates = keys.get("candidates");
+        if (candidates.names().isEmpty() && candidates.given()) {
+            throw candidates.refuse("the list is empty", "Name some origins, or leave 'candidates' out to try all");
+        }
+        return new BestSiteQuestion(covariates, candidates, NewSite.parse(keys.get("site"), covariates, List.of()));
+    }
+
+    @Override
+    public boolean needsData() {
+        return true;
+    }
+
+    @Override
+    public boolean takesSimulatedRows() {
+        return true;
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        return Outlook.answer(inquiry, covariates, outlook -> rank(outlook, inquiry.workers()), this::trimmings);
+    }
+
+    private Outlook.Found rank(Outlook outlook, Workers workers) {
+        Origins origins = outlook.books().origins();
+        int[] tried = origins.listed(candidates);
+        if ((long) tried.length * origins.size() > BookReader.MOST_PAIRS) {
+            throw candidates.refuse(
+                    "the candidates and the origins make over 50 million pairs", "List fewer under 'candidates'");
+        }
+        Choices choices = outlook.mix().choices();
+        double[] before = choices.revenue(true);
+        List<Outlook.Total> gains = workers.map(
+                tried.length,
+                i -> outlook.total(choices.gain(site.at(origins.place(tried[i]), outlook.scene()), before)));
+        Outlook.Tally tally = new Outlook.Tally();
+        return tally.found(Value.fields()
+                .with("revenue", outlook.perOrigin(tried, i -> tally.add(gains.get(i))))
+                .with(
+                        "ranking",
+                        Value.texts(IntStream.range(0, tried.length)
+                                .boxed()
+                                .sorted(Comparator.comparingDouble(
+                                        i -> -gains.get(i).value()))
+                                .map(i -> origins.names().get(tried[i]))
+                                .toList())));
+    }
+
+    private Answer trimmings(Outlook outlook, Value value) {
+        Origins origins = outlook.books().origins();
+        List<String> best = ((Value.Items) value.at("ranking"))
+                .items().stream()
+                        .limit(BARS)
+                        .map(name -> ((Value.Text) name).value())
+                        .toList();
+        double[] gains = best.stream()
+                .mapToDouble(((Value.Fields) value.at("revenue"))::number)
+                .toArray();
+        Exhibit.Atlas.Layer stars = new Exhibit.Atlas.Layer(
+                "best new sites",
+                Exhibit.Atlas.Symbol.STAR,
+                IntStream.range(0, Math.min(STARS, best.size()))
+                        .mapToObj(i -> Maps.spot(
+                                (i + 1) + ". " + best.get(i), origins.place(origins.find(best.get(i))), gains[i]))
+                        .toList());
+        return new Answer(value, null, site.notes(site.at(origins.place(0), outlook.scene())))
+                .withPlots(List.of(
+                        Maps.market("Where to open", outlook, stars),
+                        new Exhibit.Bars("The revenue that a site would add", best, gains)));
+    }
+}

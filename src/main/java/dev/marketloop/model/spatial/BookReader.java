@@ -1,0 +1,279 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Groups;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Reads the four tables into {@link Books}, and refuses whatever does not add up. */
+final class BookReader {
+    /** Counts that are not whole may add up to a hair over the size. */
+    private static final double ROUNDING = 1e-12;
+
+    /** The most pairs of a segment and an option in one tick, and of an origin and a place over all ticks. */
+    static final long MOST_PAIRS = 50_000_000;
+
+    private final Table sites;
+    private final Table sales;
+    private final Table totals;
+    private final Origins origins;
+    private final Terms terms;
+    private final List<String> warnings = new ArrayList<>();
+
+    /** Ticks are coded by their row of the totals. */
+    private final Ids tickCodes = new Ids();
+
+    private final Ids siteCodes = new Ids();
+    private final int[] ticks;
+    private final double[] rival;
+    private final double[] size;
+    private final int[] saleOrigin;
+    private final int[] saleGroup;
+    private final int[] saleSite;
+    private final double[] saleCount;
+
+    private BookReader(Data data, List<String> covariates) {
+        sites = data.table(Tables.SITES.name());
+        sales = data.table(Tables.SALES.name());
+        totals = data.table(Tables.TOTALS.name());
+        Table places = data.table(Tables.ORIGINS.name());
+        Stream.of(sites, sales, totals).forEach(Tables::requireOneMarket);
+        boolean countries = sites.has(Place.COUNTRY) && places.has(Place.COUNTRY);
+        if (sites.has(Place.COUNTRY) != places.has(Place.COUNTRY)) {
+            warnings.add(
+                    "Only one of 'sites' and 'origins' has a column 'country', so there is no " + Terms.DOMESTIC + ".");
+        }
+        origins = Origins.read(places, countries);
+        ticks = Tables.ticks(totals);
+        for (int row = 0; row < ticks.length; row++) {
+            if (tickCodes.code(ticks[row]) != row) {
+                throw totals.refuse(row, "tick " + ticks[row] + " is listed twice", "Give one row for each tick");
+            }
+        }
+        rival = Tables.counts(totals, Tables.RIVAL);
+        size = Tables.counts(totals, Tables.SIZE);
+        saleCount = Tables.counts(sales, Tables.COUNT);
+        saleOrigin = saleOrigins();
+        saleSite = sales.ids(Tables.SITE, siteCodes);
+        Ids groups = new Ids();
+        saleGroup = sales.has(Tables.GROUP) ? sales.ids(Tables.GROUP, groups) : new int[sales.rows()];
+        if (groups.size() > Terms.MOST_GROUPS) {
+            throw sales.refuse(
+                    "'group' has " + groups.size() + " values, and each needs a coefficient",
+                    "Merge them into at most " + Terms.MOST_GROUPS);
+        }
+        terms = new Terms(groups.size() == 0 ? List.of("all") : List.copyOf(groups.labels()), covariates, countries);
+        if (Stream.of(saleCount, rival, size)
+                .flatMapToDouble(Arrays::stream)
+                .anyMatch(count -> count != Math.rint(count))) {
+            warnings.add(
+                    "Some of 'count', 'rival' and 'size' is not whole. The errors take them as numbers of customers, so shares or amounts make them wrong.");
+        }
+    }
+
+    static Books read(Data data, List<String> covariates) {
+        return new BookReader(data, covariates).books();
+    }
+
+    private int[] saleOrigins() {
+        Ids named = new Ids();
+        int[] codes = sales.ids(Tables.ORIGIN, named);
+        int[] known = named.labels().stream().mapToInt(origins::find).toArray();
+        for (int row = 0; row < codes.length; row++) {
+            if (known[codes[row]] < 0) {
+                String name = named.labels().get(codes[row]);
+                throw sales.refuse(
+                        row,
+                        "the origin " + Spelling.quote(name) + " is not in the table 'origins'",
+                        origins.size() == 0
+                                ? "Add it there"
+                                : Spelling.suggest(name, origins.names()) + "; or add it there");
+            }
+            codes[row] = known[codes[row]];
+        }
+        return codes;
+    }
+
+    private Books books() {
+        List<Map<String, Site>> open = openSites();
+        int[] saleTicks = Tables.ticks(sales);
+        for (int row = 0; row < saleTicks.length; row++) {
+            int tick = saleTicks[row];
+            saleTicks[row] = tickCodes.code(tick);
+            if (saleTicks[row] >= ticks.length) {
+                throw sales.refuse(
+                        row,
+                        "the table 'totals' has no row for tick " + tick,
+                        "Add one, with the rival's sales and the market's size");
+            }
+        }
+        Groups byTick = Groups.of(saleTicks, ticks.length);
+        List<Period> periods = IntStream.range(0, ticks.length)
+                .mapToObj(t -> period(
+                        t,
+                        List.copyOf(open.get(t).values()),
+                        Arrays.stream(byTick.rows(), byTick.starts()[t], byTick.starts()[t + 1])
+                                .filter(row -> saleCount[row] > 0)
+                                .toArray()))
+                .sorted(Comparator.comparingInt(period -> period.scene().tick()))
+                .toList();
+        List<Integer> silent = periods.stream()
+                .filter(period -> period.bought().length == 0)
+                .map(period -> period.scene().tick())
+                .toList();
+        if (!silent.isEmpty()) {
+            warnings.add(
+                    "Ticks with no own sale show nothing of where customers are, and are left out of the likelihood: "
+                            + silent.size() + " of " + ticks.length + ", the first being tick " + silent.get(0) + ".");
+        }
+        return new Books(
+                terms,
+                origins,
+                periods.stream().filter(period -> period.bought().length > 0).toList(),
+                silent,
+                Arrays.stream(size).sum(),
+                warnings);
+    }
+
+    /** By row of the totals. A tick that has neither totals nor sales is of no use, and does no harm. */
+    private List<Map<String, Site>> openSites() {
+        int[] siteTicks = Tables.ticks(sites);
+        Ids names = new Ids();
+        int[] codes = sites.ids(Tables.SITE, names);
+        boolean[] own = sites.flags(Tables.OWN);
+        List<Place> places = Place.read(sites, terms.countries());
+        if (places.stream().distinct().count() * origins.size() > MOST_PAIRS) {
+            throw sites.refuse("its places and the origins make over 50 million pairs", "Merge nearby origins");
+        }
+        double[] prices = sites.numbers(Tables.PRICE);
+        List<double[]> columns = terms.covariates().stream().map(sites::numbers).toList();
+        List<Map<String, Site>> open = Stream.<Map<String, Site>>generate(LinkedHashMap::new)
+                .limit(ticks.length)
+                .toList();
+        for (int row = 0; row < codes.length; row++) {
+            int at = row;
+            int t = tickCodes.code(siteTicks[row]);
+            Site site = new Site(
+                    names.labels().get(codes[row]),
+                    own[row],
+                    places.get(row),
+                    prices[row],
+                    columns.stream().mapToDouble(column -> column[at]).toArray());
+            if (t < ticks.length && open.get(t).put(site.name(), site) != null) {
+                throw sites.refuse(
+                        row,
+                        "the site " + Spelling.quote(site.name()) + " is listed twice in tick " + siteTicks[row],
+                        "Give each site one row a tick, and the two firms' sites different names");
+            }
+        }
+        return open;
+    }
+
+    private Period period(int t, List<Site> open, int[] rows) {
+        Ids segments = new Ids();
+        int groups = terms.groups().size();
+        int[] segment = new int[rows.length];
+        int[] origin = new int[rows.length];
+        int[] group = new int[rows.length];
+        for (int i = 0; i < rows.length; i++) {
+            segment[i] = segments.code((long) saleOrigin[rows[i]] * groups + saleGroup[rows[i]]);
+            origin[segment[i]] = saleOrigin[rows[i]];
+            group[segment[i]] = saleGroup[rows[i]];
+        }
+        Scene scene = new Scene(
+                terms,
+                origins,
+                ticks[t],
+                open,
+                Arrays.copyOf(origin, segments.size()),
+                Arrays.copyOf(group, segments.size()));
+        if ((long) scene.segments() * scene.options() > MOST_PAIRS) {
+            throw sales.refuse(
+                    "the segments and sites of tick " + ticks[t] + " make over 50 million pairs",
+                    "Merge nearby origins, or groups");
+        }
+        Period.Sales sold = new Period.Sales(
+                Groups.of(segment, segments.size()),
+                options(scene, rows),
+                Arrays.stream(rows).mapToDouble(row -> saleCount[row]).toArray());
+        refuseRepeats(scene, sold, rows);
+        double own = Arrays.stream(sold.count()).sum();
+        double outside = size[t] - rival[t] - own;
+        if (outside < -ROUNDING * size[t]) {
+            throw totals.refuse(
+                    t,
+                    "'size' is " + Decimals.exact(size[t]) + " in tick " + ticks[t] + ", which is less than the firm's "
+                            + Decimals.exact(own) + " sales and the rival's " + Decimals.exact(rival[t]),
+                    "Give all potential customers, those who bought from either firm included");
+        }
+        if (rival[t] > 0 && !scene.hasRival()) {
+            throw totals.refuse(
+                    t,
+                    "'rival' is " + Decimals.exact(rival[t]) + " in tick " + ticks[t]
+                            + ", when the rival has no open site",
+                    "Add its sites to the table 'sites', with own 0");
+        }
+        return Period.of(t, scene, sold, rival[t], outside > ROUNDING * size[t] ? outside : 0, size[t]);
+    }
+
+    /** Where each sale's site stands among the scene's. */
+    private int[] options(Scene scene, int[] rows) {
+        int[] position = new int[siteCodes.size()];
+        Arrays.fill(position, -1);
+        for (int j = 0; j < scene.sites().size(); j++) {
+            int code = siteCodes.find(scene.sites().get(j).name());
+            if (code >= 0) {
+                position[code] = j;
+            }
+        }
+        int own = scene.ownSites();
+        int[] options = new int[rows.length];
+        for (int i = 0; i < rows.length; i++) {
+            options[i] = position[saleSite[rows[i]]];
+            if (options[i] < 0 || options[i] >= own) {
+                String site = "the site " + Spelling.quote(siteCodes.labels().get(saleSite[rows[i]]));
+                throw options[i] < 0
+                        ? sales.refuse(
+                                rows[i],
+                                site + " has sales in tick " + scene.tick() + ", when it is not open",
+                                "Give it a row for that tick in the table 'sites', or correct the sale")
+                        : sales.refuse(
+                                rows[i],
+                                site + " is the rival's in tick " + scene.tick() + ", and not the firm's own",
+                                "Count such sales in 'rival' of the table 'totals', or give the site own 1");
+            }
+        }
+        return options;
+    }
+
+    private void refuseRepeats(Scene scene, Period.Sales sold, int[] rows) {
+        int[] lastBuyer = new int[scene.options()];
+        Arrays.fill(lastBuyer, -1);
+        for (int s = 0; s < scene.segments(); s++) {
+            for (int i = 0; i < sold.bySegment().size(s); i++) {
+                int sale = sold.bySegment().row(s, i);
+                int site = sold.site()[sale];
+                if (lastBuyer[site] == s) {
+                    throw sales.refuse(
+                            rows[sale],
+                            "the sales from "
+                                    + Spelling.quote(scene.sites().get(site).name()) + " to "
+                                    + Spelling.quote(origins.names().get(scene.origin()[s]))
+                                    + " are listed twice in tick " + scene.tick(),
+                            "Add them up, or tell them apart with a column 'group'");
+                }
+                lastBuyer[site] = s;
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The question {@code change}: one more own site, or all own prices times a factor. */
+record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double factor) implements Question {
+    static ChangeQuestion parse(Setting keys, List<String> covariates) {
+        Setting open = keys.get("open");
+        if (open.given() == keys.get("price_factor").given()) {
+            throw keys.refuse(
+                    "'change' takes exactly one of 'open' and 'price_factor'",
+                    "Write open: {latitude: 48.1, longitude: 11.6}, or price_factor: 0.9");
+        }
+        if (!open.given()) {
+            return new ChangeQuestion(covariates, null, keys.get("price_factor").positive());
+        }
+        NewSite site = NewSite.parse(open, covariates, Spot.KEYS);
+        Spot.check(open);
+        return new ChangeQuestion(covariates, site, 1);
+    }
+
+    @Override
+    public boolean needsData() {
+        return true;
+    }
+
+    @Override
+    public boolean takesSimulatedRows() {
+        return true;
+    }
+
+    @Override
+    public Set<String> varies() {
+        return site == null ? Set.of(Tables.PRICE) : Set.of();
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        SpatialSpec.requirePrice(inquiry.parameters());
+        return Outlook.answer(inquiry, covariates, this::compare, this::trimmings);
+    }
+
+    private static Site opened(NewSite site, Scene scene) {
+        return site.at(Spot.find(site.keys(), scene.origins(), scene.terms().countries()), scene);
+    }
+
+    /** Each of the answer's changes for one customer, by segment. */
+    private Map<String, double[]> changes(Outlook outlook) {
+        Scene scene = outlook.scene();
+        Choices before = outlook.mix().choices();
+        Choices after = Choices.of(
+                scene.with(
+                        site == null
+                                ? scene.sites().stream()
+                                        .map(old -> old.own() ? old.at(factor * old.price()) : old)
+                                        .toList()
+                                : Stream.concat(scene.sites().stream(), Stream.of(opened(site, scene)))
+                                        .toList()),
+                before.tastes());
+        double money = Math.abs(before.tastes()[scene.terms().price()]);
+        Map<String, double[]> changes = new LinkedHashMap<>();
+        changes.put("own", Matrices.plus(after.own(), -1, before.own()));
+        changes.put("rival", Matrices.plus(after.rival(), -1, before.rival()));
+        changes.put("outside", Matrices.plus(after.outside(), -1, before.outside()));
+        changes.put("revenue", Matrices.plus(after.revenue(true), -1, before.revenue(true)));
+        changes.put(
+                "consumer_surplus",
+                Arrays.stream(Matrices.plus(after.logSum(), -1, before.logSum()))
+                        .map(utility -> utility / money)
+                        .toArray());
+        return changes;
+    }
+
+    private Outlook.Found compare(Outlook outlook) {
+        Outlook.Tally tally = new Outlook.Tally();
+        Map<String, Value> fields = new LinkedHashMap<>();
+        Map<String, List<Outlook.Total>> parts = new LinkedHashMap<>();
+        changes(outlook).forEach((name, amounts) -> {
+            fields.put(name, tally.add(outlook.total(amounts)));
+            parts.put(name, outlook.byOrigin(amounts));
+        });
+        fields.put("origins", outlook.perOrigin(origin -> {
+            Map<String, Value> own = new LinkedHashMap<>();
+            parts.forEach((name, totals) -> own.put(name, tally.add(totals.get(origin))));
+            return new Value.Fields(own);
+        }));
+        return tally.found(new Value.Fields(fields));
+    }
+
+    private Answer trimmings(Outlook outlook, Value value) {
+        Scene scene = outlook.scene();
+        boolean loses = value.at("own").reals().sum() < 0;
+        List<Exhibit.Atlas.Layer> layers = new ArrayList<>();
+        layers.add(Maps.origins(
+                loses ? "customers lost" : "customers won",
+                outlook,
+                outlook.byOrigin(Objects.requireNonNull(changes(outlook).get("own")))));
+        layers.addAll(Maps.sites(scene.sites()));
+        List<String> notes = List.of();
+        List<String> warnings = new ArrayList<>();
+        if (site != null) {
+            Site opened = opened(site, scene);
+            layers.add(new Exhibit.Atlas.Layer(
+                    "the new site", Exhibit.Atlas.Symbol.STAR, List.of(Maps.spot("new", opened.place(), Double.NaN))));
+            notes = site.notes(opened);
+            boolean[] domestic = scene.origins().reach(opened.place()).domestic();
+            if (scene.terms().countries()
+                    && IntStream.range(0, domestic.length).noneMatch(origin -> domestic[origin])) {
+                warnings.add("No origin is in the country "
+                        + Spelling.quote(opened.place().country())
+                        + ", so the new site is abroad for everybody. Check that it is spelt as in the data.");
+            }
+        }
+        if (outlook.mix().choices().tastes()[scene.terms().price()] > 0) {
+            warnings.add(
+                    "utility.price is positive, so customers seem to like paying, and consumer_surplus has no meaning.");
+        }
+        return new Answer(value, null, notes, warnings)
+                .withPlots(
+                        List.of(new Exhibit.Atlas("The change in the firm's customers, tick " + scene.tick(), layers)));
+    }
+}

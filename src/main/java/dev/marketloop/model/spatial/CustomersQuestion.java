@@ -1,0 +1,34 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import java.util.List;
+
+/** The question {@code customers}. */
+record CustomersQuestion(List<String> covariates) implements Question {
+    @Override
+    public boolean needsData() {
+        return true;
+    }
+
+    @Override
+    public boolean takesSimulatedRows() {
+        return true;
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        return Outlook.answer(
+                inquiry,
+                covariates,
+                CustomersQuestion::count,
+                (outlook, value) -> Answer.of(value).withPlots(List.of(Maps.market("Customers and sites", outlook))));
+    }
+
+    private static Outlook.Found count(Outlook outlook) {
+        List<Outlook.Total> customers = outlook.customers();
+        Outlook.Tally tally = new Outlook.Tally();
+        return tally.found(
+                Value.fields().with("origins", outlook.perOrigin(origin -> tally.add(customers.get(origin)))));
+    }
+}

@@ -1,0 +1,83 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Workers;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.UnaryOperator;
+
+/**
+ * The paper's algorithm, with no acceleration. Each step shares A and O among the segments, updates q, and refits the
+ * logit on the filled-in counts. One Newton step does for the refit: that keeps EM's rate (Lange's EM gradient
+ * algorithm), and needs a single pass over the data.
+ */
+final class Em {
+    private static final int MOST_HALVINGS = 40;
+
+    /** The likelihood at one point, with the derivatives of the filled-in logit, and each tick's next q. */
+    private record Pass(double[] tastes, Curvature filled, List<double[]> nextShares) {}
+
+    private record Part(Curvature filled, double[] nextShares) {}
+
+    private final List<Period> periods;
+    private final Workers workers;
+    private final UnaryOperator<Curvature> hold;
+    private Pass here;
+
+    /** {@code hold} takes the terms that are not estimated out of a curvature. */
+    Em(List<Period> periods, double[] start, UnaryOperator<Curvature> hold, Workers workers) {
+        this.periods = periods;
+        this.workers = workers;
+        this.hold = hold;
+        here = pass(
+                start,
+                periods.stream()
+                        .map(period -> Arrays.stream(period.bought())
+                                .map(bought -> bought / period.own())
+                                .toArray())
+                        .toList());
+    }
+
+    double[] tastes() {
+        return here.tastes;
+    }
+
+    /** At its own q, which is not yet the best. */
+    double logLikelihood() {
+        return here.filled.value();
+    }
+
+    /** False if no step can be taken. The new q alone never lowers the likelihood, so a short enough refit does not. */
+    boolean step() {
+        double[] step = Matrices.inverse(here.filled.information())
+                .map(inverse -> Matrices.times(inverse, here.filled.gradient()))
+                .orElse(null);
+        double length = 1;
+        for (int halvings = 0; step != null && halvings < MOST_HALVINGS; halvings++) {
+            Pass there = pass(Matrices.plus(here.tastes, length, step), here.nextShares);
+            if (Climb.noLower(there.filled, here.filled)) {
+                here = there;
+                return true;
+            }
+            length /= 2;
+        }
+        return false;
+    }
+
+    private Pass pass(double[] tastes, List<double[]> shares) {
+        List<Part> parts = workers.map(periods.size(), t -> {
+            Period period = periods.get(t);
+            Mix mix = Mix.given(period, Choices.of(period.scene(), tastes), shares.get(t));
+            Curvature filled = FilledIn.of(mix);
+            filled.add(mix.logLikelihood());
+            double[] next = new double[mix.shares().length];
+            Arrays.setAll(next, s -> mix.customers(s) / period.size());
+            return new Part(filled, next);
+        });
+        return new Pass(
+                tastes,
+                hold.apply(Curvature.sum(parts.stream().map(Part::filled).toList())),
+                parts.stream().map(Part::nextShares).toList());
+    }
+}

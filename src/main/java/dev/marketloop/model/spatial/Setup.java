@@ -1,0 +1,85 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Covariates;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Term;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A study's {@code simulation}, checked. */
+final class Setup {
+    static final String AGE = "age";
+
+    /** Stands for the origin of a site that has coordinates of its own. */
+    static final String ELSEWHERE = "elsewhere";
+
+    static final List<Term> KEYS = List.of(
+            Term.of("consumers", "potential customers, drawn anew in each tick (default 30000)"),
+            Term.of("origins", "NAME: {latitude, longitude, country, weight} (default: 18 European cities)"),
+            Term.of(
+                    "groups",
+                    "the size of each group that has a distance.<group>, as in {retail: 2, finance: 1} (default: equal)"),
+            Term.of(
+                    Tables.OWN,
+                    "the firm's rules: 'sites', as {ORIGIN: TICK}, is its schedule; 'every: N' opens at the best of 'candidates' in every Nth tick, up to 'most' sites; 'price' is [low, high]"),
+            Term.of(Tables.RIVAL, "the rival's rules, with the same keys"),
+            Term.of("maturity", "the years at which a site's 'age' stops growing (default 3)"),
+            Covariates.KEY);
+
+    final long seed;
+    final int consumers;
+    final double maturity;
+    final Terms terms;
+    final Population population;
+    final List<Firm> firms;
+    final Covariates covariates;
+
+    /** The columns of a site: its age, and then those that are drawn. */
+    final List<String> columns;
+
+    Setup(Plan plan, List<String> utility, Parameters parameters) {
+        Setting keys = plan.setting();
+        seed = plan.seed();
+        consumers = keys.get("consumers").integer(1, 100_000_000, 30_000);
+        maturity = keys.get("maturity").given() ? keys.get("maturity").positive() : 3;
+        List<String> groups = Terms.groupsOf(parameters);
+        if (groups.size() > Terms.MOST_GROUPS) {
+            throw keys.refuse("the parameters have " + groups.size() + " groups", "Use at most " + Terms.MOST_GROUPS);
+        }
+        terms = new Terms(groups.isEmpty() ? List.of("all") : groups, utility, parameters.has(Terms.DOMESTIC));
+        population = Population.parse(keys, terms);
+        firms = List.of(
+                Firm.parse(true, keys.get(Tables.OWN), population.origins()),
+                Firm.parse(false, keys.get(Tables.RIVAL), population.origins()));
+        covariates = new Covariates(
+                plan,
+                Stream.concat(Tables.SITES.roles().stream(), Stream.of(AGE)).toList(),
+                List.of());
+        for (Setting entry : keys.get(Covariates.KEY.name()).entries().values()) {
+            if (entry.get("by_firm").given()) {
+                throw entry.refuse(
+                        "sites come and go, so they cannot be listed 'by_firm'",
+                        "Draw it, with 'per: firm' to fix it for each site");
+            }
+        }
+        covariates.positions(
+                utility.stream().filter(column -> !column.equals(AGE)).toList());
+        columns = Stream.concat(Stream.of(AGE), covariates.names().stream()).toList();
+    }
+
+    /** A guess, on the high side, at the sites that will be open at once. */
+    int sites() {
+        return firms.stream()
+                        .mapToInt(firm -> firm.schedule().size() + (firm.every() > 0 ? firm.most() : 0))
+                        .sum()
+                + 2;
+    }
+
+    /** Refuses a parameter that would need other tables than those of the first tick. */
+    double[] tastes(Parameters parameters) {
+        parameters.allow(terms.names());
+        return parameters.get(terms.names());
+    }
+}

@@ -1,0 +1,216 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.TableSchema;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.dense.row.MatrixFeatures_DDRM;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The estimators {@code profile} and {@code em}, which differ only in how they climb.
+ *
+ * @param emSteps the most steps of EM, or 0 for Newton's method on the profile
+ */
+record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSteps)
+        implements Estimator, Observations {
+    /** The tests of convergence: Newton's next step on the profile is shorter than this many standard errors. */
+    static final double TOLERANCE = 1e-7;
+
+    static final double EM_TOLERANCE = 1e-5;
+
+    /** EM's steps are tiny long before the top, so the profile is asked instead, once in this many. */
+    private static final int STEPS_PER_TEST = 25;
+
+    @Override
+    public Estimate fit(Data data, Fitting fitting) {
+        if (data.tables().stream().allMatch(table -> table.rows() == 0)) {
+            return Estimate.none(Status.WAITING, "there are no rows yet", 0);
+        }
+        Books books = BookReader.read(data, covariates);
+        int[] clusters = clusters(data, books);
+        if (books.periods().isEmpty()) {
+            return Estimate.none(Status.WAITING, "the firm has sold nothing yet", books.customers());
+        }
+        if (clusters != null && Arrays.stream(clusters).distinct().count() < 2) {
+            return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", books.customers());
+        }
+        return fit(books, clusters, fitting)
+                .withWarnings(books.warnings())
+                .withWarnings(books.thin(books.periods()).stream().toList());
+    }
+
+    private Estimate fit(Books books, int @Nullable [] clusters, Fitting fitting) {
+        Identification known = new Identification(books);
+        Function<String, Estimate> unidentified = why -> Estimate.none(
+                Status.NOT_IDENTIFIED,
+                why + known.leftOut().map(more -> ". Also, " + more).orElse(""),
+                books.customers());
+        Optional<String> fault = known.unbounded();
+        if (fault.isPresent()) {
+            return unidentified.apply(fault.get());
+        }
+        List<Period> periods = books.periods();
+        Workers workers = fitting.workers();
+        Start start = Start.of(books, workers);
+        DMatrixRMaj complete = known.hold(Curvature.sum(workers.map(
+                        periods.size(),
+                        t -> FilledIn.of(Mix.best(
+                                periods.get(t), Choices.of(periods.get(t).scene(), start.point()))))))
+                .information();
+        if (MatrixFeatures_DDRM.hasUncountable(complete)) {
+            return Estimate.none(
+                    Status.NOT_CONVERGED,
+                    "some choice that was made has next to no chance where the search starts. Check the prices and covariates for a stray value, above all at the rival's sites",
+                    books.customers());
+        }
+        fault = known.collinear(complete);
+        if (fault.isPresent()) {
+            return unidentified.apply(fault.get());
+        }
+        Profile profile = new Profile(periods, workers);
+        Function<double[], Curvature> likelihood = tastes -> {
+            fitting.progress().report(0);
+            return known.hold(profile.at(tastes));
+        };
+        Climb climb = emSteps == 0
+                ? Climb.newton(likelihood, complete, start.point(), TOLERANCE)
+                : em(new Em(periods, start.point(), known::hold, workers), likelihood, complete);
+        fault = climb.converged() || emSteps == 0
+                ? known.flat(climb.top().information(), complete, start)
+                : Optional.empty();
+        if (fault.isPresent()) {
+            return unidentified.apply(fault.get());
+        }
+        Estimate estimate = climb.converged()
+                ? finished(books, known, start, climb, profile, clusters)
+                : Estimate.none(
+                        Status.NOT_CONVERGED,
+                        "the likelihood's gradient is not yet 0 after " + climb.iterations() + " steps. "
+                                + (emSteps == 0 ? "Add ticks, or merge groups" : "Raise 'iterations', or use profile"),
+                        books.customers());
+        return estimate.withStatistic("iterations", new Value.Count(climb.iterations()))
+                .withStatistic("gradient_norm", climb.gradientNorm());
+    }
+
+    private Climb em(Em em, Function<double[], Curvature> likelihood, DMatrixRMaj complete) {
+        for (int steps = 1; ; steps++) {
+            boolean last = !em.step() || steps == emSteps;
+            if (last || steps % STEPS_PER_TEST == 0) {
+                Climb climb = Climb.judge(em.tastes(), likelihood.apply(em.tastes()), complete, steps, EM_TOLERANCE);
+                if (last || climb.converged()) {
+                    return climb;
+                }
+            }
+        }
+    }
+
+    private Estimate finished(
+            Books books, Identification known, Start start, Climb climb, Profile profile, int @Nullable [] clusters) {
+        Scores scores = Scores.independent(new int[] {climb.point().length}, books.customers(), climb.top());
+        List<String> warnings =
+                new ArrayList<>(known.warnings(start, scores.covariance().orElseThrow()));
+        if (errors.sandwich()) {
+            ScoreVariance variance = profile.variance(climb.point(), clusters);
+            errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
+            scores = scores.withVariance(variance.total());
+        }
+        int[] kept = known.revealed();
+        Optional<String> leftOut = known.leftOut();
+        Estimate estimate = Estimate.normal(
+                        Arrays.stream(kept).mapToObj(books.terms().names()::get).toList(),
+                        Arrays.stream(kept).mapToDouble(k -> climb.point()[k]).toArray(),
+                        new Estimate.Covariance(
+                                CommonOps_DDRM.extract(
+                                        scores.covariance().orElseThrow(), kept, kept.length, kept, kept.length, null),
+                                leftOut.isEmpty() ? scores : null),
+                        books.customers(),
+                        climb.top().value())
+                .withWarnings(warnings);
+        return leftOut.map(why -> estimate.withStatus(Status.NOT_IDENTIFIED, why))
+                .orElse(estimate);
+    }
+
+    /** Each period's cluster. Most customers are seen only in a tick's totals, so a cluster holds whole ticks. */
+    private int @Nullable [] clusters(Data data, Books books) {
+        String column = errors.cluster();
+        if (column == null) {
+            return null;
+        }
+        Table totals = data.table(Tables.TOTALS.name());
+        if (!totals.has(column)) {
+            throw totals.missingColumn(
+                    column, "The rival's customers are known only by tick, so a cluster must hold whole ticks");
+        }
+        int[] byRow = totals.ids(column, new Ids());
+        return books.periods().stream().mapToInt(period -> byRow[period.row()]).toArray();
+    }
+
+    @Override
+    public void check(Data data) {
+        clusters(data, BookReader.read(data, covariates));
+    }
+
+    @Override
+    public double objective(Data data, Parameters parameters, Workers workers) {
+        List<Period> periods = BookReader.read(data, covariates).periods();
+        return workers
+                .map(
+                        periods.size(),
+                        t -> Outlook.mix(periods.get(t), parameters).logLikelihood())
+                .stream()
+                .reduce(0.0, Double::sum);
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(this);
+    }
+
+    /** A tick's sales and totals make sense only together. */
+    @Override
+    public String unit() {
+        return Table.TICK;
+    }
+
+    @Override
+    public boolean covers(Table table) {
+        return !table.name().equals(Tables.ORIGINS.name());
+    }
+
+    @Override
+    public Part part(Table table) {
+        List<String> columns = new ArrayList<>();
+        for (TableSchema schema : List.of(Tables.SITES, Tables.SALES, Tables.TOTALS)) {
+            if (schema.name().equals(table.name())) {
+                columns.addAll(schema.ids());
+                columns.addAll(schema.values());
+            }
+        }
+        columns.addAll(table.name().equals(Tables.SITES.name()) ? covariates : List.of());
+        Map<String, IntPredicate> used = new LinkedHashMap<>();
+        columns.forEach(column -> used.put(column, row -> true));
+        return new Part(List.of(Table.TICK), used, Split.NEVER, List.of(Tables.COUNT, Tables.RIVAL));
+    }
+}

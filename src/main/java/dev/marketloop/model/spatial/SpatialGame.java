@@ -1,0 +1,129 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Move;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Stage;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.List;
+
+/** One tick: the firm and then its rival open sites, both post prices, and every customer chooses. */
+final class SpatialGame implements Game<Territory, Firm, Shopping.Customers> {
+    private final Setup setup;
+    private final double[] start;
+
+    SpatialGame(Setup setup, Parameters parameters) {
+        this.setup = setup;
+        start = setup.tastes(parameters);
+    }
+
+    @Override
+    public List<Stage<Territory, Firm, Shopping.Customers>> stages() {
+        return List.of(
+                new Stage.Nature<>("calendar", Territory::begin),
+                new Stage.Firms<>("openings", true, (territory, number) -> firm -> firm.open(territory)),
+                new Stage.Firms<>("prices", false, (territory, number) -> firm -> firm.price(territory)),
+                new Stage.Nature<>(
+                        "tills",
+                        (territory, tick) -> territory.chosen =
+                                new int[setup.population.shares().length * (territory.sites.size() + 1)]),
+                new Stage.Consumers<>("purchases", Shopping::new));
+    }
+
+    @Override
+    public Move<Territory> intervene(Intervention intervention, Parameters after) {
+        if (!intervention.sets()) {
+            return Interventions.parse(intervention, setup);
+        }
+        double[] tastes = setup.tastes(after);
+        return territory -> territory.tastes = tastes;
+    }
+
+    @Override
+    public Data rows(Territory territory) {
+        return Ledger.rows(territory);
+    }
+
+    @Override
+    public Data blank() {
+        return Ledger.blank(market(1));
+    }
+
+    @Override
+    public double[] outcomes(Territory territory) {
+        return territory.outcomes();
+    }
+
+    @Override
+    public int version() {
+        return 1;
+    }
+
+    @Override
+    public int markets() {
+        return 1;
+    }
+
+    @Override
+    public int firms() {
+        return setup.firms.size();
+    }
+
+    @Override
+    public int consumers() {
+        return setup.consumers;
+    }
+
+    @Override
+    public Territory market(int market) {
+        return new Territory(setup, start);
+    }
+
+    @Override
+    public Firm firm(int market, int firm) {
+        return setup.firms.get(firm - 1);
+    }
+
+    @Override
+    public Shopping.Customers cohort(int market, int first, int size) {
+        return new Shopping.Customers(first, size);
+    }
+
+    @Override
+    public Footprint footprint() {
+        long cells = (long) setup.population.shares().length * setup.sites();
+        long origins = setup.population.origins().size();
+        long reaches = setup.sites()
+                + setup.firms.stream()
+                        .mapToLong(firm -> firm.every() > 0 ? firm.candidates().length : 0)
+                        .max()
+                        .orElse(0);
+        return new Footprint(
+                20 * cells + 9 * origins * reaches + 4L * setup.consumers,
+                16 * Math.min(cells, setup.consumers) + 8L * setup.sites() * (8 + setup.columns.size()));
+    }
+
+    @Override
+    public Data saveMarket(Territory territory) {
+        return territory.save();
+    }
+
+    @Override
+    public Territory restoreMarket(int market, Data saved, Parameters inForce) {
+        return new Territory(setup, setup.tastes(inForce)).restore(saved);
+    }
+
+    /** Customers remember nothing, so their rows only count them. */
+    @Override
+    public Table saveCohort(Shopping.Customers customers) {
+        return new Table("consumers", List.of("present"), List.of(Column.Integers.constant(1, customers.size())));
+    }
+
+    @Override
+    public Shopping.Customers restoreCohort(int market, int first, Table saved) {
+        return new Shopping.Customers(first, saved.rows());
+    }
+}

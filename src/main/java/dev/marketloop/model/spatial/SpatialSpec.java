@@ -1,0 +1,101 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import dev.marketloop.table.Table;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** The spatial model with its sites' covariates. */
+record SpatialSpec(List<String> utility) implements Specification {
+    private static final int MOST_COLUMNS = 100;
+    private static final int EM_STEPS = 100_000;
+
+    static SpatialSpec parse(Setting spec) {
+        Setting list = spec.get("utility");
+        for (Setting column : list.items()) {
+            String name = Table.plain(column.text());
+            if (name.equals(Table.CONSTANT)) {
+                throw column.refuse("'const' cannot be told from outside.const", "Remove it from 'utility'");
+            }
+            if (List.of(Tables.PRICE, Tables.OWN, Tables.RIVAL, "domestic").contains(name)) {
+                throw column.refuse(
+                        Spelling.quote(column.text()) + " has its own place in the model", "Remove it from 'utility'");
+            }
+            if (Spot.KEYS.contains(name) || Tables.SITES.roles().contains(name)) {
+                throw column.refuse(
+                        Spelling.quote(column.text()) + " has a role, so it is no covariate",
+                        "Remove it, or copy it to a new name with 'derive'");
+            }
+        }
+        if (list.items().size() > MOST_COLUMNS) {
+            throw list.refuse("it lists " + list.items().size() + " columns", "List at most " + MOST_COLUMNS);
+        }
+        return new SpatialSpec(list.names());
+    }
+
+    /** Surplus is utility over the price coefficient. */
+    static void requirePrice(Parameters parameters) {
+        parameters.require(
+                Terms.PRICE, price -> price != 0, "gives utility no worth in money", "Give a negative number");
+    }
+
+    @Override
+    public void allow(Parameters parameters) {
+        List<String> groups = Terms.groupsOf(parameters);
+        parameters.allow(new Terms(groups.isEmpty() ? List.of("all") : groups, utility, true).names());
+    }
+
+    @Override
+    public void check(Parameters parameters) {
+        requirePrice(parameters);
+    }
+
+    @Override
+    public Parameters example() {
+        List<String> names = new Terms(List.of("all"), utility, true).names();
+        return Parameters.of("an example", Map.of())
+                .at(
+                        names,
+                        names.stream()
+                                .mapToDouble(name -> name.equals(Terms.PRICE) ? -1 : 0)
+                                .toArray());
+    }
+
+    @Override
+    public Set<String> columns() {
+        return new LinkedHashSet<>(utility);
+    }
+
+    @Override
+    public Estimator estimator(String name, Setting options) {
+        return new SpatialEstimator(
+                utility,
+                StandardErrors.parse(options.get("se")),
+                name.equals("em") ? options.get("iterations").integer(1, 1_000_000_000, EM_STEPS) : 0);
+    }
+
+    @Override
+    public Question question(String ask, Setting keys) {
+        return switch (ask) {
+            case "customers" -> new CustomersQuestion(utility);
+            case "change" -> ChangeQuestion.parse(keys, utility);
+            default -> BestSiteQuestion.parse(keys, utility);
+        };
+    }
+
+    @Override
+    public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        return Optional.of(new SpatialGame(new Setup(plan, utility, parameters), parameters));
+    }
+}

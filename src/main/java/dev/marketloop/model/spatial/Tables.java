@@ -1,0 +1,99 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.TableSchema;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.List;
+
+/** The model's four tables. */
+final class Tables {
+    static final String SITE = "site";
+    static final String OWN = "own";
+    static final String PRICE = "price";
+    static final String ORIGIN = "origin";
+    static final String GROUP = "group";
+    static final String COUNT = "count";
+    static final String RIVAL = "rival";
+    static final String SIZE = "size";
+
+    static final TableSchema SITES = new TableSchema(
+            "sites",
+            "tick and open site",
+            TableSchema.Presence.REQUIRED,
+            List.of(SITE, Place.COUNTRY),
+            List.of(OWN, Place.LATITUDE, Place.LONGITUDE, PRICE),
+            List.of(Table.MARKET, Place.COUNTRY));
+    static final TableSchema ORIGINS = new TableSchema(
+            "origins",
+            ORIGIN,
+            TableSchema.Presence.TIMELESS,
+            List.of(ORIGIN, Place.COUNTRY),
+            List.of(Place.LATITUDE, Place.LONGITUDE),
+            List.of(Table.MARKET, Table.TICK, Place.COUNTRY));
+    static final TableSchema SALES = new TableSchema(
+            "sales",
+            "tick, segment and own site with sales",
+            TableSchema.Presence.REQUIRED,
+            List.of(ORIGIN, GROUP, SITE),
+            List.of(COUNT),
+            List.of(Table.MARKET, GROUP));
+    static final TableSchema TOTALS = new TableSchema(
+            "totals",
+            Table.TICK,
+            TableSchema.Presence.REQUIRED,
+            List.of(),
+            List.of(RIVAL, SIZE),
+            List.of(Table.MARKET));
+
+    private Tables() {}
+
+    static int[] ticks(Table table) {
+        Column cells = table.column(Table.TICK);
+        int[] ticks = new int[table.rows()];
+        for (int row = 0; row < ticks.length; row++) {
+            boolean same =
+                    row > 0 && cells instanceof Column.Labels labels && labels.codes()[row] == labels.codes()[row - 1];
+            double tick = same ? ticks[row - 1] : cells.number(row);
+            if (!(tick >= 1 && tick <= Plan.MOST_TICKS && tick == Math.rint(tick))) {
+                throw cells.text(row).isEmpty()
+                        ? table.missing(row, Table.TICK)
+                        : table.refuse(
+                                row,
+                                "'tick' is " + Spelling.quote(cells.text(row))
+                                        + ", but outside.trend takes its logarithm",
+                                "Number the ticks 1, 2, 3 and so on");
+            }
+            ticks[row] = (int) tick;
+        }
+        return ticks;
+    }
+
+    static double[] counts(Table table, String column) {
+        double[] counts = table.numbers(column);
+        for (int row = 0; row < counts.length; row++) {
+            if (counts[row] < 0) {
+                throw table.refuse(
+                        row,
+                        Spelling.quote(column) + " is " + Decimals.exact(counts[row]) + ", which is negative",
+                        "Give a number of customers");
+            }
+        }
+        return counts;
+    }
+
+    static void requireOneMarket(Table table) {
+        int[] markets = table.has(Table.MARKET) ? new Ids().code(table.column(Table.MARKET)) : new int[0];
+        for (int row = 0; row < markets.length; row++) {
+            if (markets[row] > 0) {
+                throw table.refuse(
+                        row,
+                        "this is a second market, and the model has one",
+                        "Fit each market by itself, or remove the column 'market' if all customers can reach all sites");
+            }
+        }
+    }
+}

@@ -1,0 +1,173 @@
+package dev.marketloop.model.spatial;
+
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.PrimitiveIterator;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
+
+/** The market in play. */
+final class Territory {
+    final Setup setup;
+    final List<Outlet> outlets = new ArrayList<>();
+
+    /** By firm, what its prices are multiplied by. */
+    final double[] factors = {1, 1};
+
+    double[] tastes;
+    int tick;
+
+    /** The tick's sites at their posted prices, the firm's first. */
+    final List<Site> sites = new ArrayList<>();
+
+    /** Those who took each option, segment by segment. */
+    int[] chosen = new int[0];
+
+    /** The tick's drawn covariates, by column and then by firm and origin. */
+    private double[][] drawn = new double[0][];
+
+    Territory(Setup setup, double[] tastes) {
+        this.setup = setup;
+        this.tastes = tastes;
+    }
+
+    void begin(int number) {
+        tick = number;
+        sites.clear();
+        drawn = setup.covariates.draw(1, tick, 2 * (origins().size() + 1), Map.of());
+    }
+
+    Origins origins() {
+        return setup.population.origins();
+    }
+
+    long count(boolean own) {
+        return outlets.stream().filter(outlet -> outlet.own() == own).count();
+    }
+
+    /** A site that would open in this tick. */
+    Outlet outlet(boolean own, int origin) {
+        return new Outlet(
+                Firm.NAMES.get(Firm.index(own)) + "-" + origins().names().get(origin),
+                own,
+                origin,
+                origins().place(origin),
+                tick,
+                Double.NaN);
+    }
+
+    /** A second site of the same name gets a number. */
+    void open(Outlet outlet) {
+        Set<String> taken = outlets.stream().map(Outlet::name).collect(Collectors.toSet());
+        String name = outlet.name();
+        for (int number = 2; taken.contains(name); number++) {
+            name = outlet.name() + "-" + number;
+        }
+        outlets.add(outlet.named(name));
+    }
+
+    /** Draws go by a site's name, so that opening one site moves no other's. */
+    Draws draws(String purpose, String option) {
+        return Draws.of(setup.seed, purpose + " of " + option).at(1, tick);
+    }
+
+    /** One of {@link Setup#columns}. */
+    double column(Outlet outlet, int column) {
+        return column == 0
+                ? Math.min(setup.maturity, (tick - outlet.born()) / Outlet.YEAR)
+                : drawn[column - 1][2 * outlet.origin() + Firm.index(outlet.own())];
+    }
+
+    /** The outlet at this price, unless it has a fixed one. */
+    Site site(Outlet outlet, double price) {
+        return new Site(
+                outlet.name(),
+                outlet.own(),
+                outlet.place(),
+                factors[Firm.index(outlet.own())] * (Double.isNaN(outlet.price()) ? price : outlet.price()),
+                setup.terms.covariates().stream()
+                        .mapToDouble(name -> column(outlet, setup.columns.indexOf(name)))
+                        .toArray());
+    }
+
+    Site usual(Outlet outlet) {
+        Firm firm = setup.firms.get(Firm.index(outlet.own()));
+        return site(outlet, (firm.lowPrice() + firm.highPrice()) / 2);
+    }
+
+    Scene scene(List<Site> open) {
+        return new Scene(setup.terms, origins(), tick, open, setup.population.origin(), setup.population.group());
+    }
+
+    double[] outcomes() {
+        Scene scene = scene(sites);
+        Origins.Reach[] reaches = scene.reaches();
+        double[] logSums = Choices.of(scene, tastes).logSum();
+        double[] sold = new double[2];
+        double distance = 0;
+        double utility = 0;
+        for (int cell = 0; cell < chosen.length; cell++) {
+            int segment = cell / scene.options();
+            int option = cell % scene.options();
+            utility += chosen[cell] * logSums[segment];
+            if (option < reaches.length) {
+                sold[Firm.index(sites.get(option).own())] += chosen[cell];
+                distance += chosen[cell] * reaches[option].distance()[scene.origin()[segment]];
+            }
+        }
+        return new double[] {
+            sold[0] / setup.consumers,
+            sold[1] / setup.consumers,
+            distance / (sold[0] + sold[1]),
+            utility / setup.consumers / Math.abs(tastes[setup.terms.price()])
+        };
+    }
+
+    Data save() {
+        return new Memo()
+                .put("tick", tick)
+                .put("factors", factors)
+                .put("names", outlets.stream().map(Outlet::name).toList())
+                .put(
+                        "countries",
+                        outlets.stream().map(outlet -> outlet.place().country()).toList())
+                .put(
+                        "outlets",
+                        outlets.stream()
+                                .flatMapToDouble(outlet -> DoubleStream.of(
+                                        Firm.index(outlet.own()),
+                                        outlet.origin(),
+                                        outlet.place().latitude(),
+                                        outlet.place().longitude(),
+                                        outlet.born(),
+                                        outlet.price()))
+                                .toArray())
+                .data();
+    }
+
+    Territory restore(Data saved) {
+        Memo memo = new Memo(saved);
+        tick = (int) memo.number("tick");
+        System.arraycopy(memo.numbers("factors"), 0, factors, 0, factors.length);
+        Iterator<String> countries = memo.words("countries").iterator();
+        PrimitiveIterator.OfDouble numbers =
+                Arrays.stream(memo.numbers("outlets")).iterator();
+        for (String name : memo.words("names")) {
+            outlets.add(new Outlet(
+                    name,
+                    numbers.nextDouble() == 0,
+                    (int) numbers.nextDouble(),
+                    new Place(numbers.nextDouble(), numbers.nextDouble(), countries.next()),
+                    numbers.nextDouble(),
+                    numbers.nextDouble()));
+        }
+        return this;
+    }
+}
