@@ -101,6 +101,17 @@ interface ComparedExhibit {
   series: string[];
   values: Maybe[][];
 }
+interface AtlasSpot {
+  label: string;
+  latitude: number;
+  longitude: number;
+  amount: Maybe;
+}
+interface AtlasExhibit {
+  kind: "atlas";
+  title: string;
+  layers: { label: string; symbol: "circle" | "square" | "triangle" | "star"; spots: AtlasSpot[] }[];
+}
 type Exhibit =
   | TableExhibit
   | BarsExhibit
@@ -108,6 +119,7 @@ type Exhibit =
   | CurvesExhibit
   | ComparedExhibit
   | MatrixExhibit
+  | AtlasExhibit
   | RegionsExhibit;
 
 interface State {

@@ -7,6 +7,7 @@ import dev.marketloop.model.households.HouseholdsSpeed;
 import dev.marketloop.model.panel.PanelSpeed;
 import dev.marketloop.model.ranks.RanksSpeed;
 import dev.marketloop.model.tariffs.TariffsSpeed;
+import dev.marketloop.model.spatial.SpatialSpeed;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -41,6 +42,8 @@ public final class Benchmark {
         sections.put("panel-full", PanelSpeed::full);
         sections.put("kernel", HouseholdsSpeed::kernel);
         sections.put("households", HouseholdsSpeed::bootstrap);
+        sections.put("spatial", SpatialSpeed::againstEm);
+        sections.put("spatial-large", SpatialSpeed::large);
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);

@@ -50,7 +50,12 @@ public final class KeptRows {
 
     /** Takes a tick's timeless tables into keeping, and returns the others. */
     Data timed(Data tick) {
-        tick.tables().stream().filter(table -> model.timeless(table.name())).forEach(timeless::add);
+        // A stream repeats such a table with no rows in every later tick.
+        tick.tables().stream()
+                .filter(table -> model.timeless(table.name()))
+                .filter(table -> table.rows() > 0
+                        || timeless.stream().noneMatch(kept -> kept.name().equals(table.name())))
+                .forEach(timeless::add);
         return new Data(tick.tables().stream()
                 .filter(table -> !model.timeless(table.name()))
                 .toList());

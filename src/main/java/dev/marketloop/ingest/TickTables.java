@@ -43,6 +43,9 @@ final class TickTables {
     /** Each table's columns, which its first accepted rows fix, and whether each has held nothing but numbers. */
     private final Map<String, Map<String, Boolean>> known = new HashMap<>();
 
+    /** The accepted rows of timeless tables, against which every later tick is checked. */
+    private final List<SentRow> timeless = new ArrayList<>();
+
     TickTables(Study study) {
         this.study = study;
         precedents = new Precedents(study);
@@ -56,7 +59,9 @@ final class TickTables {
         Set<List<String>> seen = new HashSet<>();
         for (int faults = 0; !rows.isEmpty(); faults++) {
             Data data = tables(tick, rows);
-            InputException fault = clash(tick, data, rows).or(() -> check(data)).orElse(null);
+            InputException fault = clash(tick, data, rows)
+                    .or(() -> check(timeless.isEmpty() ? data : after(List.of(), tick, rows)))
+                    .orElse(null);
             if (fault instanceof RowFault one && faults < MOST_FAULTS) {
                 Set<Integer> lines = spoiled(data, one, seen);
                 List<SentRow> before = List.copyOf(rows);
@@ -79,6 +84,9 @@ final class TickTables {
             } else {
                 // Any other refusal is of the tick as a whole sample, which later ticks may mend.
                 precedents.add(tick, data, rows);
+                rows.stream()
+                        .filter(row -> row.table().presence() == TableSchema.Presence.TIMELESS)
+                        .forEach(timeless::add);
                 return Optional.of(learn(data, rows));
             }
         }
@@ -94,8 +102,9 @@ final class TickTables {
                 study.estimators().get(0).estimator().observations().orElse(null);
         Map<Integer, List<String>> keys = new HashMap<>();
         for (Table table : data.tables()) {
-            List<String> key =
-                    observations == null ? List.of() : observations.part(table).key();
+            List<String> key = observations == null || !observations.covers(table)
+                    ? List.of()
+                    : observations.part(table).key();
             List<Column> columns =
                     key.stream().filter(table::has).map(table::column).toList();
             int[] lines = table.source().orElseThrow().lines();
@@ -156,7 +165,7 @@ final class TickTables {
     /** Whether the estimators need a column: they do unless they take the tick without it. */
     private boolean needed(String tick, List<SentRow> rows, TableSchema schema, String column) {
         return schema.roles().contains(column)
-                || check(new Data(tables(tick, rows).tables().stream()
+                || check(new Data(after(List.of(), tick, rows).tables().stream()
                                 .map(table -> {
                                     int index = table.name().equals(schema.name())
                                             ? table.names().indexOf(column)
@@ -189,11 +198,15 @@ final class TickTables {
         List<SentRow> earlier = precedents.of(data, rows);
         return earlier.isEmpty()
                 ? Optional.empty()
-                : check(tables(
-                                tick,
-                                Stream.concat(earlier.stream(), rows.stream()).toList(),
-                                earlier.size()))
-                        .filter(fault -> fault instanceof RowFault one && one.line() >= 0);
+                : check(after(earlier, tick, rows)).filter(fault -> fault instanceof RowFault one && one.line() >= 0);
+    }
+
+    /** A tick's rows, below the timeless ones and some of earlier ticks. */
+    private Data after(List<SentRow> earlier, String tick, List<SentRow> rows) {
+        return tables(
+                tick,
+                Stream.of(timeless, earlier, rows).flatMap(List::stream).toList(),
+                timeless.size() + earlier.size());
     }
 
     private Data tables(String tick, List<SentRow> rows) {

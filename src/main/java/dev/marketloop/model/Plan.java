@@ -61,6 +61,16 @@ public record Plan(
             throw ticks.refuse(
                     Spelling.quote(ticks.text()) + " is not a number of ticks", "Give a whole number, or 'forever'");
         }
+        for (TableSchema table : model.tables()) {
+            if (simulation.get("keep").given() && model.timeless(table.name())) {
+                throw simulation
+                        .get("keep")
+                        .refuse(
+                                "trimming the log would lose the table " + Spelling.quote(table.name())
+                                        + ", which only the first tick holds",
+                                "Remove 'keep'");
+            }
+        }
         Map<String, Double> until = new LinkedHashMap<>();
         simulation.get("until").entries().forEach((name, width) -> until.put(name, width.positive()));
         return new Plan(

@@ -24,6 +24,8 @@ function renderExhibit(exhibit) {
       return matrixExhibit(exhibit);
     case "regions":
       return regionsExhibit(exhibit);
+    case "atlas":
+      return atlasExhibit(exhibit);
   }
 }
 

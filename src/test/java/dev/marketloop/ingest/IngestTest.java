@@ -190,4 +190,21 @@ class IngestTest {
         send("{'situation': 3, 'person': 1, 'brand': 'c', 'chosen': 0, 'price': null}", "{'end_tick': 3}");
         assertThat(reasons).singleElement().asString().contains("'price' is missing");
     }
+
+    @Test
+    void laterTicksAreCheckedAgainstATimelessTable() {
+        ingest = new Ingest(Study.parse("{model: spatial}", "s", Path.of(""), List.of()));
+        send("{'table': 'origins', 'origin': 'oslo', 'latitude': 60, 'longitude': 11}");
+        for (int tick = 1; tick <= 2; tick++) {
+            send(
+                    "{'table': 'sites', 'site': 'a', 'own': 1, 'latitude': 59, 'longitude': 18, 'price': 1}",
+                    "{'table': 'sales', 'origin': 'oslo', 'site': 'a', 'count': 7}",
+                    "{'table': 'sales', 'origin': 'bergen', 'site': 'a', 'count': 2}",
+                    "{'table': 'totals', 'rival': 0, 'size': 100}",
+                    "{'end_tick': " + tick + "}");
+        }
+        assertThat(reasons).hasSize(2).allMatch(reason -> reason.contains("'bergen' is not in the table 'origins'"));
+        assertThat(ticks).extracting(tick -> tick.table("sales").rows()).containsExactly(1, 1);
+        assertThat(ticks).extracting(tick -> tick.table("origins").rows()).containsExactly(1, 0);
+    }
 }

@@ -46,6 +46,7 @@ final class BookReader {
         sites = data.table(Tables.SITES.name());
         sales = data.table(Tables.SALES.name());
         totals = data.table(Tables.TOTALS.name());
+        covariates.forEach(sites::column);
         Table places = data.table(Tables.ORIGINS.name());
         Stream.of(sites, sales, totals).forEach(Tables::requireOneMarket);
         boolean countries = sites.has(Place.COUNTRY) && places.has(Place.COUNTRY);

@@ -53,7 +53,9 @@ record Books(
                 ? Optional.empty()
                 : Optional.of(String.format(
                         Locale.ROOT,
-                        "The segments are thin: %,d of %,d %s have fewer than %d own sales, and %,d have none. One with none is taken to have no customers, so the map has holes and the other segments look too large. Merge nearby origins, or groups.",
+                        "The segments are thin: %,d of %,d %s have fewer than %d own sales, and %,d have none. One with none"
+                                + " is taken to have no customers, so the map has holes, the other segments look too large,"
+                                + " and utility.rival and the outside terms may be biased. Merge nearby origins, or groups.",
                         thin,
                         all,
                         ticks.size() == 1 ? "in tick " + ticks.get(0).scene().tick() : "over all ticks",

@@ -18,6 +18,9 @@ final class Identification {
     /** A standard error that moves a utility this far belongs to a coefficient on its way to infinity. */
     private static final double RUNAWAY = 1e4;
 
+    /** One that moves it this far, across its column's range, belongs to a likelihood that is far from a parabola. */
+    private static final double VAGUE = 5;
+
     /** One that moves it this far leaves a share uncertain by a factor of 50. */
     private static final double LOOSE = 1;
 
@@ -135,6 +138,14 @@ final class Identification {
                         taste -> warnings.add(
                                 taste
                                         + ". It rests on how two totals move over the ticks, and so do utility.rival and the outside terms. Any other cause of those moves biases them all."));
+        List<String> vague = IntStream.range(0, terms.rival())
+                .filter(k -> Math.sqrt(covariance.get(k, k)) * start.spreads()[k] > VAGUE)
+                .mapToObj(names::get)
+                .toList();
+        if (!vague.isEmpty()) {
+            warnings.add("The sales say next to nothing of " + listed(vague)
+                    + ", so neither estimate nor interval can be trusted there.");
+        }
         double latest = Portable.log(
                 books.periods().get(books.periods().size() - 1).scene().tick());
         double[] outside = new double[terms.size()];

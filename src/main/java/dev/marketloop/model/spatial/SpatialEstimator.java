@@ -43,6 +43,9 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
     /** EM's steps are tiny long before the top, so the profile is asked instead, once in this many. */
     private static final int STEPS_PER_TEST = 25;
 
+    /** A run's first few ticks may identify so little that EM would crawl for as long as it was let. */
+    private static final int INTERIM_STEPS = 5000;
+
     @Override
     public Estimate fit(Data data, Fitting fitting) {
         if (data.tables().stream().allMatch(table -> table.rows() == 0)) {
@@ -96,7 +99,11 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
         };
         Climb climb = emSteps == 0
                 ? Climb.newton(likelihood, complete, start.point(), TOLERANCE)
-                : em(new Em(periods, start.point(), known::hold, workers), likelihood, complete);
+                : em(
+                        new Em(periods, start.point(), known::hold, workers),
+                        likelihood,
+                        complete,
+                        fitting.interim() ? Math.min(emSteps, INTERIM_STEPS) : emSteps);
         fault = climb.converged() || emSteps == 0
                 ? known.flat(climb.top().information(), complete, start)
                 : Optional.empty();
@@ -114,9 +121,9 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
                 .withStatistic("gradient_norm", climb.gradientNorm());
     }
 
-    private Climb em(Em em, Function<double[], Curvature> likelihood, DMatrixRMaj complete) {
+    private static Climb em(Em em, Function<double[], Curvature> likelihood, DMatrixRMaj complete, int most) {
         for (int steps = 1; ; steps++) {
-            boolean last = !em.step() || steps == emSteps;
+            boolean last = !em.step() || steps == most;
             if (last || steps % STEPS_PER_TEST == 0) {
                 Climb climb = Climb.judge(em.tastes(), likelihood.apply(em.tastes()), complete, steps, EM_TOLERANCE);
                 if (last || climb.converged()) {

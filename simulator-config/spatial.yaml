@@ -1,0 +1,28 @@
+# Few in Spain buy from the firm, yet its own sales and two totals show that Barcelona would pay as well as a second London.
+model: spatial
+spec: {utility: [age]}
+
+parameters:
+  distance.retail: -0.8
+  distance.finance: -1.8
+  utility.price: -2.0
+  utility.age: 0.5
+  utility.domestic: 1.0
+  utility.rival: 1.0
+  outside.const: 0.5
+  outside.trend: 0.2
+
+simulation:
+  seed: 1
+  consumers: 40000
+  ticks: 16
+  own:
+    sites: {london: 1, frankfurt: 1, manchester: 4, berlin: 8, warsaw: 12}
+  rival:
+    sites: {paris: 1, munich: 6}
+
+estimators: [profile, em]
+
+questions:
+  - {name: map, ask: customers}
+  - {name: next, ask: best-site, site: {age: 0, price: 1}}
