@@ -77,11 +77,21 @@ function graticule({ height, longitudes, latitudes, x, y }) {
   return [
     ...roundDegrees(longitudes, 9).flatMap((degrees) => [
       shape("line", "rule", { x1: x(degrees), x2: x(degrees), y1: 0, y2: height }),
-      shape("text", "degrees", { x: Math.min(x(degrees), ATLAS.width - 20), y: height + 15 }, degreeLabel(degrees, "WE")),
+      shape(
+        "text",
+        "degrees",
+        { x: Math.min(x(degrees), ATLAS.width - 20), y: height + 15 },
+        degreeLabel(degrees, "WE"),
+      ),
     ]),
     ...roundDegrees(latitudes, height / 50).flatMap((degrees) => [
       shape("line", "rule", { x1: ATLAS.left, x2: ATLAS.width, y1: y(degrees), y2: y(degrees) }),
-      shape("text", "degrees beside", { x: ATLAS.left - 4, y: Math.max(10, y(degrees) + 4) }, degreeLabel(degrees, "SN")),
+      shape(
+        "text",
+        "degrees beside",
+        { x: ATLAS.left - 4, y: Math.max(10, y(degrees) + 4) },
+        degreeLabel(degrees, "SN"),
+      ),
     ]),
     shape("rect", "edge", { x: ATLAS.left, y: 0.5, width: ATLAS.width - ATLAS.left - 0.5, height }),
   ];
