@@ -50,6 +50,8 @@ function showAnswers({ result: { answers = {}, intervals = {}, notes = {}, unans
     const tables = kind === "RANGES" ? rangeTables(answer) : answerTables("", answer, intervals[name]);
     // Ranges run to many tables, so a model's own summary of them comes first.
     const folded = kind === "RANGES" && plots.hasChildNodes();
+    // A map's tables have a row for every place on it.
+    const parts = plots.querySelector(".atlas") ? [plots, ...tables] : [...tables, plots];
     return el(
       "div",
       "answer",
@@ -58,7 +60,7 @@ function showAnswers({ result: { answers = {}, intervals = {}, notes = {}, unans
       (intervals[name] || kind === "RANGES") && el("p", "hint", BRACKETS[kind]),
       ...(folded
         ? [plots, el("details", "part", el("summary", "", "The whole answer"), ...tables)]
-        : [...tables, plots]),
+        : parts),
     );
   });
   const missing = Object.entries(unanswered).map(([name, reason]) =>

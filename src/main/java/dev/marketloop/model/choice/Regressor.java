@@ -3,6 +3,7 @@ package dev.marketloop.model.choice;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.LookAlikes;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
@@ -91,7 +92,7 @@ record Regressor(String name, List<String> factors, List<Factor> parts) {
                 }
                 codes[row] = used.test(row) ? levels.code(text.text(row)) : -1;
             }
-            Situations.checkSpelling(table, column, codes, levels);
+            new LookAlikes().check(table, column, codes, levels);
             if (levels.size() < 2 || levels.size() > MOST_LABELS) {
                 throw table.refuse(
                         "the text column " + Spelling.quote(column) + " has " + levels.size() + " labels",

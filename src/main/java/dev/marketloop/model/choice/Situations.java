@@ -6,6 +6,7 @@ import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.LookAlikes;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;
 import java.util.Arrays;
@@ -13,7 +14,6 @@ import java.util.BitSet;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToIntFunction;
@@ -36,7 +36,7 @@ final class Situations {
     Situations(Table table) {
         this.table = table;
         alternative = table.ids("alternative", alternatives);
-        checkSpelling(table, "alternative", alternative, alternatives);
+        new LookAlikes().check(table, "alternative", alternative, alternatives);
         chosen = amounts("chosen");
         offered = table.has("available") ? amounts("available") : Factor.ONE;
         weight = table.has("weight") ? amounts("weight") : Factor.ONE;
@@ -50,27 +50,6 @@ final class Situations {
 
     boolean available(int row) {
         return offered.at(row) > 0;
-    }
-
-    /** Labels that differ only in letter case or spacing are most likely one, and would split its coefficients. */
-    static void checkSpelling(Table table, String column, int[] codes, Ids labels) {
-        Map<String, String> seen = new HashMap<>();
-        for (String label : labels.labels()) {
-            String other = label.codePoints().anyMatch(Character::isLetter)
-                    ? seen.put(label.toLowerCase(Locale.ROOT).replace(" ", ""), label)
-                    : null;
-            if (other != null) {
-                int code = labels.find(label);
-                throw table.refuse(
-                        IntStream.range(0, codes.length)
-                                .filter(row -> codes[row] == code)
-                                .findFirst()
-                                .orElseThrow(),
-                        Spelling.quote(column) + " is " + Spelling.quote(label) + " here, and " + Spelling.quote(other)
-                                + " above",
-                        "Spell them alike, or give them names that differ in more than letter case and spaces");
-            }
-        }
     }
 
     /** Different people may use the same ids for their situations. */
