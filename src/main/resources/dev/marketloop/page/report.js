@@ -58,9 +58,7 @@ function showAnswers({ result: { answers = {}, intervals = {}, notes = {}, unans
       el("h3", "", name),
       ...(notes[name] ?? []).map((note) => el("p", "note", note)),
       (intervals[name] || kind === "RANGES") && el("p", "hint", BRACKETS[kind]),
-      ...(folded
-        ? [plots, el("details", "part", el("summary", "", "The whole answer"), ...tables)]
-        : parts),
+      ...(folded ? [plots, el("details", "part", el("summary", "", "The whole answer"), ...tables)] : parts),
     );
   });
   const missing = Object.entries(unanswered).map(([name, reason]) =>

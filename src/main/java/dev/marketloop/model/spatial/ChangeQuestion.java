@@ -29,8 +29,8 @@ record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double fa
         if (!open.given()) {
             return new ChangeQuestion(covariates, null, keys.get("price_factor").positive());
         }
-        NewSite site = NewSite.parse(open, covariates, Spot.KEYS);
-        Spot.check(open);
+        NewSite site = NewSite.parse(open, covariates, Whereabouts.KEYS);
+        Whereabouts.check(open);
         return new ChangeQuestion(covariates, site, 1);
     }
 
@@ -56,7 +56,8 @@ record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double fa
     }
 
     private static Site opened(NewSite site, Scene scene) {
-        return site.at(Spot.find(site.keys(), scene.origins(), scene.terms().countries()), scene);
+        return site.at(
+                Whereabouts.find(site.keys(), scene.origins(), scene.terms().countries()), scene);
     }
 
     /** Each of the answer's changes for one customer, by segment. */

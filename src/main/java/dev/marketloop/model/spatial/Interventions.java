@@ -37,9 +37,9 @@ final class Interventions {
                     at.is(Setup.ELSEWHERE) && origins.find(Setup.ELSEWHERE) < 0 ? origins.size() : origins.named(at);
             return territory -> territory.outlets.removeIf(outlet -> outlet.own() == own && outlet.origin() == origin);
         }
-        keys.allow(Stream.concat(Stream.of("firm", Tables.PRICE, Setup.AGE), Spot.KEYS.stream())
+        keys.allow(Stream.concat(Stream.of("firm", Tables.PRICE, Setup.AGE), Whereabouts.KEYS.stream())
                 .toList());
-        Place place = Spot.find(keys, origins, setup.terms.countries());
+        Place place = Whereabouts.find(keys, origins, setup.terms.countries());
         int origin = at.given() ? origins.named(at) : origins.size();
         String name = Firm.NAMES.get(Firm.index(own)) + "-" + at.text(Setup.ELSEWHERE);
         double age = keys.get(Setup.AGE).given() ? keys.get(Setup.AGE).nonNegative() : 0;

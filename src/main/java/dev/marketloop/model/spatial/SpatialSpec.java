@@ -32,7 +32,7 @@ record SpatialSpec(List<String> utility) implements Specification {
                 throw column.refuse(
                         Spelling.quote(column.text()) + " has its own place in the model", "Remove it from 'utility'");
             }
-            if (Spot.KEYS.contains(name) || Tables.SITES.roles().contains(name)) {
+            if (Whereabouts.KEYS.contains(name) || Tables.SITES.roles().contains(name)) {
                 throw column.refuse(
                         Spelling.quote(column.text()) + " has a role, so it is no covariate",
                         "Remove it, or copy it to a new name with 'derive'");

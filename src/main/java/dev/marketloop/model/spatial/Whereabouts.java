@@ -6,11 +6,11 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** Where a study puts a new site: at an origin, or at coordinates. */
-final class Spot {
+final class Whereabouts {
     static final List<String> KEYS =
             Stream.concat(Stream.of(Tables.ORIGIN), Place.KEYS.stream()).toList();
 
-    private Spot() {}
+    private Whereabouts() {}
 
     /** Refuses what is wrong whatever the origins are. */
     static void check(Setting keys) {
