@@ -115,7 +115,8 @@ class StudyTest {
     @MethodSource("dev.marketloop.study.Scenarios#names")
     void everyScenarioIsSoundAndSurvivesItsManifest(String name) {
         Study study = Study.load(name, List.of());
-        assertThat(RunPlan.of(study).notices()).isEmpty();
+        // That scenario is about a surprise, which its estimator must warn of.
+        assertThat(RunPlan.of(study).notices()).hasSize(name.equals("contracts-answer") ? 1 : 0);
         String json = Json.line(study.source());
         assertThat(Json.line(Study.parse(json, name, Path.of(""), List.of()).source()))
                 .isEqualTo(json);
