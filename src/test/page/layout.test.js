@@ -67,3 +67,11 @@ test("a record that lacks a few fields stays in the table", async () => {
     ["menu", "fee share price", "flat 9 1 –", "small 5 0 2"],
   ]);
 });
+
+test("outcomes written in binary keep their order", async () => {
+  assert.deepEqual(await layout({ outcomes: { "01": 1, 10: 2 } }), [["outcomes", "value", "01 1", "10 2"]]);
+});
+
+test("a number that cannot move has no interval", async () => {
+  assert.deepEqual(await layout({ fee: 80 }, { fee: [80, 80] }), [["", "value", "fee 80"]]);
+});

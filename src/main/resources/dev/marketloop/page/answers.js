@@ -73,7 +73,8 @@ function answerCell(value, interval) {
   if (value instanceof AnswerRange) return rangeCell(value.ends);
   if (value !== null && value !== undefined && !isNumber(value))
     return isScalar(value) ? String(value) : JSON.stringify(value);
-  if (!Array.isArray(interval) || !interval.some(isNumber)) return numberCell(value);
+  if (!Array.isArray(interval) || !interval.some(isNumber) || interval.every((end) => end === value))
+    return numberCell(value);
   const [lower, upper] = interval;
   const estimate = numberCell(value, formatEstimate(value, halfWidth(lower, upper)));
   return el("span", "", estimate, " ", el("span", "range", formatInterval(lower, upper)));
@@ -101,6 +102,14 @@ function crossTable(title, corner, rows, columns, cell) {
     el("summary", "", `${title || columns.join(", ")}: ${formatNumber(rows.length)} rows`),
     grid,
   );
+}
+
+/**
+ * JavaScript lists a key such as "100" before "011".
+ * @param {string[]} names
+ */
+function inOrder(names) {
+  return names.every((name) => /^[01]+$/.test(name) && name.length === names[0].length) ? names.sort() : names;
 }
 
 /** @param {number} length */
@@ -131,9 +140,7 @@ function seriesTables(title, lists) {
  * @returns {HTMLElement[]}
  */
 function recordTables(title, keys, records, intervals) {
-  const fields = [...new Set(keys.flatMap((key) => Object.keys(records[key])))];
-  // JavaScript lists a key such as "100" before "011".
-  if (fields.every((name) => /^[01]+$/.test(name) && name.length === fields[0].length)) fields.sort();
+  const fields = inOrder([...new Set(keys.flatMap((key) => Object.keys(records[key])))]);
   const scalars = fields.filter((name) => keys.every((key) => isScalar(records[key][name])));
   const cell = (/** @type {string} */ key, /** @type {string} */ name) =>
     answerCell(records[key][name], intervals?.[key]?.[name]);
@@ -195,7 +202,7 @@ function answerTables(title, value, intervals) {
     const cell = (/** @type {number} */ i, /** @type {number} */ j) => answerCell(value[i][j], intervals?.[i]?.[j]);
     return [crossTable(title, "row \\ column", positions(value.length), columns, cell)];
   }
-  const keys = Object.keys(value);
+  const keys = inOrder(Object.keys(value));
   const scalars = keys.filter((key) => isScalar(value[key]));
   const series = keys.filter((key) => isSeries(value[key]));
   const records = keys.filter((key) => isRecord(value[key]));

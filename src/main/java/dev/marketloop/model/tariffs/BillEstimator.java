@@ -37,6 +37,8 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
     /** Where the likelihood has gone flat, a step that is still this long is heading for infinity. */
     private static final double RUNAWAY = 0.1;
 
+    private static final double OUTLYING = 100;
+
     private Sample sample(Data data) {
         Sample sample = new Sample(spec, data);
         if (errors.cluster() != null) {
@@ -102,11 +104,22 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
             return Estimate.none(
                     Status.NOT_CONVERGED,
                     "the search stalled, with " + Spelling.quote(names.get(fastest))
-                            + " still moving. Check the data for extreme usage"
+                            + " still moving. " + suspect(sample, climb.here)
                             + (spec.scaled() ? "" : ", or set 'scale: estimate'"),
                     rows);
         }
         return finish(likelihood, climb, identification);
+    }
+
+    /** Names the household that has the largest score, if no ordinary one has such a score. */
+    private static String suspect(Sample sample, Likelihood.Evaluation at) {
+        return IntStream.range(0, sample.rows())
+                .filter(row -> sample.weight[row] > 0 && Matrices.largest(at.scores()[row]) > OUTLYING)
+                .boxed()
+                .max(Comparator.comparingDouble(row -> Matrices.largest(at.scores()[row])))
+                .map(row ->
+                        "Check the usage of " + sample.describe(row) + ", whose bill pulls hardest on the estimates")
+                .orElse("Check the data for extreme usage");
     }
 
     private double[] start(Sample sample, List<String> names, @Nullable Estimate earlier) {

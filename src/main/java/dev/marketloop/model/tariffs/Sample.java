@@ -171,6 +171,16 @@ final class Sample {
                 remedy);
     }
 
+    /** A household, as its user would look for it. */
+    String describe(int row) {
+        List<String> place = Menus.places(table).apply(row);
+        return (table.has(HOUSEHOLD)
+                        ? "household " + Spelling.quote(table.column(HOUSEHOLD).text(row))
+                        : "the household on the plan "
+                                + Spelling.quote(offer(row).plan()))
+                + " in market " + Spelling.quote(place.get(0)) + ", tick " + Spelling.printable(place.get(1));
+    }
+
     int rows() {
         return segment.length;
     }

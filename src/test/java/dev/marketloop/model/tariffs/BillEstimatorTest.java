@@ -75,6 +75,15 @@ class BillEstimatorTest {
     }
 
     @Test
+    void anOutlierThatStallsTheSearchIsNamed() {
+        Study study = Telephones.starter("simulation.ticks=2", "spec.scale=estimate", "parameters.scale=1");
+        Estimate estimate =
+                Fixtures.fit(study, with(with(Telephones.rows(study), "plan", 6, "metered"), "calls", 6, "1e9"));
+        assertThat(estimate.status()).isEqualTo(Status.NOT_CONVERGED);
+        assertThat(estimate.message()).contains("household '7' in market '1', tick 1");
+    }
+
+    @Test
     void aLimitedPlanIsTakenOnlyByThoseEligibleAndTheTruthIsRecovered() {
         Study study = Telephones.starter(
                 "simulation.covariates.poor={bernoulli: 0.3}",
