@@ -76,6 +76,13 @@ final class HypothesisTest implements Question {
     private Answer ratio(Estimate one, Estimate other) {
         List<String> ones = likelihoodParameters(one);
         List<String> others = likelihoodParameters(other);
+        if (!Objects.equals(
+                one.statistics().fields().get("effects"),
+                other.statistics().fields().get("effects"))) {
+            throw against.refuse(
+                    "the two estimators have different fixed effects, which the degrees of freedom do not count",
+                    "Give both the same cells and rows, or use 'equal' for a Wald test");
+        }
         if (one.observations() != other.observations()) {
             throw against.refuse("the two estimators used different rows", "Give both the same window");
         }

@@ -10,6 +10,11 @@ import org.apiguardian.api.API;
 /** A model with a checked {@code spec}. Names and keys reach it only if the model's description lists them. */
 @API(status = API.Status.EXPERIMENTAL)
 public interface Specification {
+    /** This one, having seen the study's own parameters, whose names may settle what the spec leaves open. */
+    default Specification beside(Parameters parameters) {
+        return this;
+    }
+
     /** Refuses a name that the model does not have. */
     void allow(Parameters parameters);
 

@@ -33,10 +33,8 @@ final class AnswerFiles {
         }
         try {
             Path file = study.folder().resolve(to.text());
-            for (Setting read : study.source().get("data").entries().values()) {
-                Path input =
-                        read.isMap() || read.isList() ? null : study.folder().resolve(read.text());
-                if (input != null && Files.exists(file) && Files.exists(input) && Files.isSameFile(file, input)) {
+            for (Path input : study.files().values()) {
+                if (Files.exists(file) && Files.exists(input) && Files.isSameFile(file, input)) {
                     throw to.refuse("that is the study's own data", "Choose another name");
                 }
             }

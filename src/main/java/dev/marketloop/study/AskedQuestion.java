@@ -6,6 +6,7 @@ import dev.marketloop.model.CommonQuestions;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +25,9 @@ public record AskedQuestion(
                 .toList());
         EstimatorChoice estimator =
                 listed(item, item.get("estimator").text(estimators.get(0).name()), estimators);
-        Question question = CommonQuestions.parse(ask.name(), item, model, estimator.specification(), plan);
+        // An estimator's own spec may name other outcomes than the study's.
+        Specification specification = estimator.specification();
+        Question question = CommonQuestions.parse(ask.name(), item, specification.describe(model), specification, plan);
         question.needsFits(estimator.name()).forEach(name -> listed(item, name, estimators));
         return new AskedQuestion(
                 item.get("name").text(ask.name()),

@@ -86,7 +86,7 @@ public record Study(
                 "estimators",
                 "questions");
         Model model = model(source.get("model"));
-        Specification specification = specify(model, source.get("spec"));
+        Specification specification = specify(model, source.get("spec"), source);
         Description description = specification.describe(model.description());
         Parameters parameters = Parameters.parse(source.get("parameters"));
         specification.allow(parameters);
@@ -110,7 +110,7 @@ public record Study(
 
         List<EstimatorChoice> estimators = estimators(source, model);
         List<AskedQuestion> questions = source.get("questions").items().stream()
-                .map(item -> AskedQuestion.parse(item, description, estimators, plan))
+                .map(item -> AskedQuestion.parse(item, model.description(), estimators, plan))
                 .toList();
         refuseRepeats(questions, AskedQuestion::name, AskedQuestion::setting, "Give each question its own 'name'");
         return new Study(
@@ -217,8 +217,9 @@ public record Study(
         return Playbook.of(specification, plan, parameters);
     }
 
-    static Specification specify(Model model, Setting spec) {
-        return model.specify(spec.allow(Term.names(model.description().spec())));
+    static Specification specify(Model model, Setting spec, Setting study) {
+        return model.specify(spec.allow(Term.names(model.description().spec())))
+                .beside(Parameters.parse(study.get("parameters")));
     }
 
     private static List<EstimatorChoice> estimators(Setting source, Model model) {

@@ -42,7 +42,7 @@ public final class Panel implements Model {
             List.of(TRIPS),
             Population.KEYS,
             List.of(),
-            List.of(Term.of("share_<alternative>", "its share of the trips, for the base and each of 'alternatives'")),
+            List.of(Term.of("share_<alternative>", "its share of the trips")),
             List.of(
                     Term.of("newton", "exact maximum likelihood, with the effects eliminated cell by cell", "se"),
                     Term.of("mm", "the same maximum by the paper's iterated regressions; slower", "se"),

@@ -57,9 +57,12 @@ final class PanelGame implements Game<PanelGame.Town, PanelGame.Nobody, PanelGam
     private final double[] start;
     private final long seed;
 
+    /** False where the alternatives only stand in for those that an estimate will name. */
+    private final boolean real;
+
     PanelGame(PanelSpec spec, Plan plan, Parameters parameters) {
         this.spec = spec;
-        alternatives = spec.alternatives(parameters.values().keySet());
+        alternatives = spec.played(parameters);
         spec.checkCount(alternatives);
         if (alternatives.size() < 2) {
             throw spec.setting()
@@ -68,11 +71,9 @@ final class PanelGame implements Game<PanelGame.Town, PanelGame.Nobody, PanelGam
                             "List them, as in alternatives: [cash, card], and give each its slopes under 'parameters'");
         }
         start = parameters.get(spec.names(alternatives));
-        population = new Population(
-                plan.setting(),
-                alternatives,
-                !parameters.values().keySet().equals(spec.example().values().keySet())
-                        || spec.listed().size() > 1);
+        real = spec.named().size() > 1
+                || !parameters.values().keySet().equals(spec.example().values().keySet());
+        population = new Population(plan.setting(), alternatives, real);
         covariates = new Covariates(plan, Panel.TRIPS.roles(), List.of());
         covariates.checkConsumers();
         positions = covariates.positions(spec.utility());
@@ -169,6 +170,9 @@ final class PanelGame implements Game<PanelGame.Town, PanelGame.Nobody, PanelGam
 
     @Override
     public Move<Town> intervene(Intervention intervention, Parameters after) {
+        if (real && intervention.sets()) {
+            Parameters.parse(intervention.value()).allow(spec.names(alternatives));
+        }
         double[] slopes = after.get(spec.names(alternatives));
         return town -> town.slopes = slopes;
     }
@@ -205,7 +209,7 @@ final class PanelGame implements Game<PanelGame.Town, PanelGame.Nobody, PanelGam
         double[] counts = new double[alternatives.size()];
         choices(town).forEach(choice -> counts[choice]++);
         double all = Arrays.stream(counts).sum();
-        return Arrays.stream(counts, 0, spec.listed().size())
+        return Arrays.stream(counts, 0, spec.named().size())
                 .map(count -> count / all)
                 .toArray();
     }

@@ -24,8 +24,15 @@ import java.util.stream.Stream;
  * The panel model with its columns chosen.
  *
  * @param listed the alternatives that the study lists, the base first; only the base if it lists none
+ * @param named those, or else the ones in the study's parameters. The game keeps their order, whatever that of an estimate
  */
-record PanelSpec(Setting setting, List<String> utility, List<String> listed, List<String> cell, boolean probit)
+record PanelSpec(
+        Setting setting,
+        List<String> utility,
+        List<String> listed,
+        List<String> named,
+        List<String> cell,
+        boolean probit)
         implements Specification {
     static final String PERSON = "person";
     static final String PERIOD = "period";
@@ -52,10 +59,13 @@ record PanelSpec(Setting setting, List<String> utility, List<String> listed, Lis
         if (!listed.isEmpty()) {
             spec.get("base").oneOf(listed);
         }
+        List<String> known =
+                Stream.concat(Stream.of(base), listed.stream()).distinct().toList();
         return new PanelSpec(
                 spec,
                 utility,
-                Stream.concat(Stream.of(base), listed.stream()).distinct().toList(),
+                known,
+                known,
                 spec.get("cell").given() ? spec.get("cell").names() : USUAL_CELL,
                 spec.get("link").choice("logit", "probit").equals("probit"));
     }
@@ -97,6 +107,19 @@ record PanelSpec(Setting setting, List<String> utility, List<String> listed, Lis
                 .toList();
     }
 
+    /** The alternatives of a game at these parameters. */
+    List<String> played(Parameters parameters) {
+        return Stream.concat(named.stream(), alternatives(parameters.values().keySet()).stream())
+                .distinct()
+                .toList();
+    }
+
+    @Override
+    public Specification beside(Parameters parameters) {
+        return new PanelSpec(
+                setting, utility, listed, alternatives(parameters.values().keySet()), cell, probit);
+    }
+
     /** Whether each cell lies within one tick, as long as the periods are the ticks. */
     boolean byTick() {
         return cell.contains(PERIOD) || cell.contains(Table.TICK);
@@ -112,7 +135,7 @@ record PanelSpec(Setting setting, List<String> utility, List<String> listed, Lis
                 model.tables(),
                 model.simulation(),
                 model.interventions(),
-                listed.stream()
+                named.stream()
                         .map(name -> Term.of("share_" + name, "its share of the trips"))
                         .toList(),
                 model.estimators(),
@@ -129,7 +152,7 @@ record PanelSpec(Setting setting, List<String> utility, List<String> listed, Lis
 
     @Override
     public Parameters example() {
-        List<String> names = names(listed.size() > 1 ? listed : List.of(listed.get(0), "not " + listed.get(0)));
+        List<String> names = names(named.size() > 1 ? named : List.of(listed.get(0), "not " + listed.get(0)));
         return Parameters.of("an example", Map.of()).at(names, new double[names.size()]);
     }
 

@@ -23,6 +23,10 @@ interface TripsQuestion extends Question {
     default Sample sample(Inquiry inquiry) {
         Trips trips = new Trips(spec(), inquiry.data().get(), spec().listed(), inquiry.workers());
         trips.checkUsable();
+        if (trips.alternatives.size() < 2) {
+            throw trips.table.refuse(
+                    "every trip has the same choice", "Add trips with another, or check the column 'choice'");
+        }
         return new Sample(trips, Sample.Part.ALL, inquiry.workers());
     }
 

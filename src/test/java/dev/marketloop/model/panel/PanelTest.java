@@ -21,6 +21,7 @@ import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -408,5 +409,84 @@ class PanelTest {
                 "simulation.interventions=[{tick: 3, set: {card.size: 1}}]");
         assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
                 .isEqualTo("1 a7695f67aac512475893723d23e977521488e5205434ed51609b4440597cab34");
+    }
+
+    private static final String UNLISTED = "spec={utility: [size, weekend], base: cash}";
+    private static final String WHAT_IF =
+            "questions=[{name: q, ask: what-if, intervals: false, interventions: [{tick: 2, set: {check.size: 2}}]}]";
+
+    /** The first row is a check, so the estimates come in another order than the parameters. */
+    @Test
+    void aWhatIfIsTheSameWithoutAListOfAlternatives() {
+        Study listed = study("simulation.ticks=2", "estimators=[newton]", WHAT_IF);
+        Table table = rows(listed).table(Trips.TABLE);
+        Data data = Data.of(table.select(IntStream.range(0, table.rows())
+                .dropWhile(row -> !table.column("choice").text(row).equals("check"))
+                .toArray()));
+        Value expected = Batch.fit(listed, data, 1).answers().get("q").value();
+        Value found = Batch.fit(listed.with(List.of(UNLISTED)), data, 1)
+                .answers()
+                .get("q")
+                .value();
+        assertThat(found).isEqualTo(expected);
+    }
+
+    @Test
+    void aWhatIfNamesItsSharesRightlyUnderAnotherBase() {
+        Study study = study(
+                "simulation.ticks=2",
+                "simulation.tastes={}",
+                "simulation.taste_trend={}",
+                "estimators=[{newton: {spec: {base: check}}}]",
+                WHAT_IF.replace("check.size: 2", "cash.size: 9"));
+        Value answer = Batch.fit(study, rows(study), 1).answers().get("q").value();
+        assertThat(Fixtures.number(answer, "share_cash/difference")).isGreaterThan(0.3);
+    }
+
+    @Test
+    void aMisspeltAlternativeCannotBeSet() {
+        assertThatThrownBy(() -> study(UNLISTED, "simulation.interventions=[{tick: 2, set: {chek.size: 2}}]")
+                        .playbook())
+                .hasMessageContaining("no parameter 'chek.size'");
+    }
+
+    @Test
+    void aRatioTestNeedsTheSameEffects() {
+        Study study = study(
+                "simulation.ticks=2",
+                "estimators=[{newton: {spec: {cell: [market]}}}, {pooled: {use: newton, spec: {cell: [], utility: [size]}}}]",
+                "questions=[{ask: test, against: pooled}]");
+        assertThat(Batch.fit(study, rows(study), 1).unanswered().get("test").reason())
+                .contains("different fixed effects");
+    }
+
+    @Test
+    void oneAlternativeIsRefused() {
+        Study study = study("simulation.ticks=2", UNLISTED, "questions=[{ask: decomposition}]");
+        Table table = rows(study).table(Trips.TABLE);
+        Data cash = Data.of(table.select(IntStream.range(0, table.rows())
+                .filter(row -> table.column("choice").text(row).equals("cash"))
+                .toArray()));
+        Question.Inquiry inquiry = new Question.Inquiry(
+                study.parameters(),
+                study.estimators().get(0).estimator(),
+                null,
+                Map.of(),
+                () -> cash,
+                false,
+                Workers.ALONE,
+                Progress.NONE);
+        assertThatThrownBy(() -> study.questions().get(0).answer(inquiry)).hasMessageContaining("the same choice");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"'%s'", "{file: '%s'}"})
+    void theEffectsNeverOverwriteTheData(String form, @TempDir Path folder) throws IOException {
+        Path file = Files.writeString(folder.resolve("trips.csv"), "mine");
+        Study study =
+                study("simulation.ticks=2", "estimators=[newton]", "questions=[{ask: effects, to: '" + file + "'}]");
+        Result result = Batch.fit(study.with(List.of("data.trips=" + form.formatted(file))), rows(study), 1);
+        assertThat(result.unanswered().get("effects").reason()).contains("the study's own data");
+        assertThat(file).hasContent("mine");
     }
 }
