@@ -127,7 +127,7 @@ final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
 
     @Override
     public int version() {
-        return 2;
+        return 1;
     }
 
     @Override

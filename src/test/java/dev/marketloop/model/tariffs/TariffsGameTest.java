@@ -39,7 +39,7 @@ class TariffsGameTest {
                 "simulation.entrants=[att, mci]",
                 "simulation.interventions=[{tick: 2, enter: att}, {tick: 3, withdraw: inc-flat}]");
         assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
-                .isEqualTo("2 d43943149d34d29ccb64fe3c6c57f4896ec873c0bc882fa5d5fa9055ca7cdff1");
+                .isEqualTo("1 d43943149d34d29ccb64fe3c6c57f4896ec873c0bc882fa5d5fa9055ca7cdff1");
     }
 
     @Test
