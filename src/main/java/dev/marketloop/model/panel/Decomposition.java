@@ -71,7 +71,9 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
         return answer.withNotes(List.of("From period "
                         + Spelling.printable(calendar.periods().get(0)) + " to "
                         + Spelling.printable(calendar.periods().get(shares.length - 1))
-                        + ". Intervals carry the slopes' error, and take the people as a random sample."))
+                        + (answer.intervals() == null
+                                ? "."
+                                : ". Intervals carry the slopes' error, and take the people as a random sample.")))
                 .withWarnings(warnings)
                 .withPlots(plots(trips, calendar, shares, answer.value()));
     }

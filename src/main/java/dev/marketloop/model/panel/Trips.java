@@ -5,7 +5,9 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.LookAlikes;
 import dev.marketloop.table.Table;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -42,6 +44,11 @@ final class Trips {
         known.forEach(names::code);
         int[] chosen = table.ids("choice", names);
         alternatives = List.copyOf(names.labels());
+        if (known.size() == 1
+                && names.size() <= PanelSpec.MOST_ALTERNATIVES
+                && Arrays.stream(chosen).anyMatch(code -> code == 0)) {
+            new LookAlikes().check(table, "choice", chosen, names);
+        }
         spec.checkCount(alternatives);
         for (int row = 0; known.size() > 1 && names.size() > known.size(); row++) {
             if (chosen[row] >= known.size()) {

@@ -489,4 +489,25 @@ class PanelTest {
         assertThat(result.unanswered().get("effects").reason()).contains("the study's own data");
         assertThat(file).hasContent("mine");
     }
+
+    @Test
+    void twoSpellingsOfAChoiceAreRefused() {
+        Study study = study("simulation.ticks=2", UNLISTED);
+        Table table = rows(study).table(Trips.TABLE);
+        Data data = Data.of(table.with(
+                "choice",
+                new Column.Labels(
+                        IntStream.range(0, table.rows()).map(row -> row % 3).toArray(),
+                        List.of("cash", "card", "Card"))));
+        assertThatThrownBy(() -> Fixtures.fit(study, data)).hasMessageContaining("'Card' here, and 'card' above");
+    }
+
+    @Test
+    void aDecompositionWithoutIntervalsDoesNotSpeakOfThem() {
+        Study study = study(
+                "simulation.ticks=2",
+                "estimators=[newton]",
+                "questions=[{name: q, ask: decomposition, intervals: false}]");
+        assertThat(Batch.fit(study, rows(study), 1).answers().get("q").notes()).containsExactly("From period 1 to 2.");
+    }
 }
