@@ -260,6 +260,9 @@ final class PanelEstimator implements Estimator {
                 Map<String, IntPredicate> used = new LinkedHashMap<>();
                 Stream.of(
                                 List.of("choice"),
+                                Stream.of(Table.MARKET, Table.TICK)
+                                        .filter(table::has)
+                                        .toList(),
                                 spec.utility(),
                                 spec.cell(),
                                 Stream.ofNullable(errors.cluster()).toList())

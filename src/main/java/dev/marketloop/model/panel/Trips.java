@@ -10,6 +10,7 @@ import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The table {@code trips} with each cell's trips together, in the table's order. Columns are measured from their cell's mean. */
 final class Trips {
@@ -59,6 +60,10 @@ final class Trips {
                         Spelling.suggest(alternatives.get(chosen[row]), known));
             }
         }
+        // A blank market or tick does no harm here, but is a sign of a broken row.
+        Stream.of(Table.MARKET, Table.TICK)
+                .filter(role -> table.has(role) && !(table.column(role) instanceof Column.Integers))
+                .forEach(role -> table.ids(role, new Ids()));
         CellOrder order =
                 CellOrder.of(table, spec.cell().stream().map(this::column).toList());
         starts = order.starts();
