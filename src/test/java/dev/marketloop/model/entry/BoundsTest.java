@@ -79,7 +79,7 @@ class BoundsTest {
                         "spec.rivals=common",
                         "parameters={payoff.const: 0, payoff.presence: 1, rival.any: -0.3}"),
                 study(PRICING, few, "parameters.rho.cost_fixed=-0.4"),
-                study(PRICING, few, "simulation.firms=8"));
+                study(PRICING, few, "simulation.firms=6"));
     }
 
     @ParameterizedTest
@@ -191,14 +191,23 @@ class BoundsTest {
         Markets markets = Markets.of(spec, rows(study));
         BoundsEstimator estimator = new BoundsEstimator(spec, false, Setting.absent("", ""));
         List<String> names = spec.names(markets.names);
-        double[] gaps = estimator
+        Inequalities.Linearised model = estimator
                 .criterion(
                         markets,
                         new Cells(spec, markets),
                         Limits.none(names),
                         estimator.shocks(markets, 20, Workers.ALONE),
                         Workers.ALONE)
-                .gaps(study.parameters().get(names));
+                .linearise(study.parameters().get(names));
+        double[] gaps = model.gaps();
+        List<Value> sides = Stream.of(4.75, 4.65)
+                .map(value -> Marketloop.solve(study.with(List.of("parameters.fixed.const=" + value)), 1)
+                        .answers()
+                        .get("bounds")
+                        .value())
+                .toList();
+        double[] slopes = new double[10];
+        double[] differences = new double[10];
         Events events = new Events(spec, markets);
         assertThat(Arrays.stream(events.outcomes).mapToObj(events::banded)).contains(true, false);
         // Sums over the outcomes with the same number of entrants, since single ones are rare.
@@ -207,6 +216,13 @@ class BoundsTest {
         for (int y : events.outcomes) {
             int entrants = Integer.bitCount(y);
             double seen = Arrays.stream(markets.outcome).filter(own -> own == y).count() / 2000.0;
+            slopes[entrants] -= IntStream.range(events.starts[events.slots[y]], events.starts[events.slots[y] + 1])
+                            .mapToDouble(event -> model.slopes()[names.indexOf("fixed.const")][2 * event + 1])
+                            .sum()
+                    / (events.banded(y) ? entrants : 1);
+            differences[entrants] += (Fixtures.number(sides.get(0), "upper/" + Payoffs.digits(y, 9))
+                            - Fixtures.number(sides.get(1), "upper/" + Payoffs.digits(y, 9)))
+                    / 0.1;
             for (int end = 0; end < 2; end++) {
                 int side = end;
                 double gap = IntStream.range(events.starts[events.slots[y]], events.starts[events.slots[y] + 1])
@@ -220,6 +236,8 @@ class BoundsTest {
         }
         assertThat(found[0]).containsExactly(expected[0], within(0.003));
         assertThat(found[1]).containsExactly(expected[1], within(0.015));
+        // A sampled slope is right on average, and is not the derivative of its own noisy sum.
+        assertThat(slopes).containsExactly(differences, within(0.05 * Matrices.largest(differences)));
     }
 
     @Test
