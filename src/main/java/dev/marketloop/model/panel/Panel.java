@@ -23,7 +23,7 @@ public final class Panel implements Model {
             TableSchema.Presence.REQUIRED,
             List.of(PanelSpec.PERSON, PanelSpec.PERIOD, "choice"),
             List.of(),
-            List.of(PanelSpec.PERSON, PanelSpec.PERIOD));
+            List.of(Table.MARKET, Table.TICK, PanelSpec.PERSON, PanelSpec.PERIOD));
 
     private static final Description DESCRIPTION = new Description(
             "panel",
