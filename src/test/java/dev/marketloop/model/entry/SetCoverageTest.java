@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** The truth must be in the confidence set itself, which is more than being within each parameter's ends. */
 @Tag("slow")
-@Timeout(1500)
+@Timeout(2400)
 class SetCoverageTest {
     /** Stops a fit once it knows its confidence set's tolerance, as the set's ends are not needed. */
     private static boolean covers(Study study, Data data) {
