@@ -168,21 +168,6 @@ public final class Intervals {
         return around(value, variances, TDistribution.of(draws).inverseCumulativeProbability(0.975));
     }
 
-    /** An answer whose intervals also carry an independent error in each of its numbers. */
-    public static Question.Answer widened(Question.Answer answer, double[] variances) {
-        Value intervals = answer.intervals();
-        if (intervals == null) {
-            return answer;
-        }
-        double[] ends = intervals.reals().toArray();
-        double[] all = new double[variances.length];
-        Arrays.setAll(all, i -> {
-            double error = (ends[2 * i + 1] - ends[2 * i]) / (2 * Normal.Z95);
-            return error * error + variances[i];
-        });
-        return around(answer.value(), all, Normal.Z95).withNotes(answer.notes()).withWarnings(answer.warnings());
-    }
-
     /** Normal intervals from the spread of an answer's numbers over bootstrap resamples. One that lacks a number is skipped for it. */
     public static Question.Answer resampled(Value value, List<double[]> answers) {
         double[] variances = new double[(int) value.reals().count()];

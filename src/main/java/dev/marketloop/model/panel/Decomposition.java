@@ -49,11 +49,14 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
             return parts(sample, calendar, parameters.get(trips.names()), inquiry.workers());
         };
         double[][] people = parts.apply(inquiry.parameters());
-        Answer answer = Intervals.smooth(
-                inquiry, channels(trips, total(people)), parameters -> channels(trips, total(parts.apply(parameters))));
-        if (answer.intervals() != null) {
-            answer = Intervals.widened(answer, variances(trips, people));
-        }
+        Value value = channels(trips, total(people));
+        Answer answer = inquiry.estimate() == null || !inquiry.intervals()
+                ? Answer.of(value)
+                : Intervals.smooth(
+                        inquiry,
+                        value,
+                        variances(trips, people),
+                        parameters -> channels(trips, total(parts.apply(parameters))));
         List<String> warnings = new ArrayList<>();
         double[] raw = answer.value().at("raw").reals().toArray();
         int count = trips.alternatives.size();

@@ -50,18 +50,17 @@ record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements
                                         workers)
                                 .effects())
                         .toList());
-        Answer answer = Intervals.smooth(inquiry, value(trips, centre), parameters -> {
+        Answer answer = Intervals.smooth(inquiry, value(trips, centre), plain.variances(), parameters -> {
             inquiry.progress().report(0);
             return value(
                     trips, means(sample, parameters.get(trips.names()), workers).effects());
         });
-        return Intervals.widened(answer, plain.variances())
-                .withNotes(List.of(String.format(
-                        Locale.ROOT,
-                        "Means over the %,d kept trips of %,d. A dropped trip's effect is 0, so the mean over all is %.3g times this.",
-                        sample.keptTrips,
-                        trips.choice.length,
-                        (double) sample.keptTrips / trips.choice.length)));
+        return answer.withNotes(List.of(String.format(
+                Locale.ROOT,
+                "Means over the %,d kept trips of %,d. A dropped trip's effect is 0, so the mean over all is %.3g times this.",
+                sample.keptTrips,
+                trips.choice.length,
+                (double) sample.keptTrips / trips.choice.length)));
     }
 
     private static Value value(Trips trips, double[] effects) {
