@@ -1,21 +1,11 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.model.Question;
 
 /** A question about the table {@code products}, which {@code solve} may take from the simulation. */
-interface RowsQuestion extends Question {
+interface RowsQuestion extends DataQuestion {
     Terms terms();
-
-    @Override
-    default boolean needsData() {
-        return true;
-    }
-
-    @Override
-    default boolean takesSimulatedRows() {
-        return true;
-    }
 
     @Override
     default void check(Parameters parameters) {

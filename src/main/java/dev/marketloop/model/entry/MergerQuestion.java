@@ -1,11 +1,11 @@
 package dev.marketloop.model.entry;
 
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import java.util.ArrayList;
@@ -17,7 +17,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** The question {@code merger}: ranges for what it does to entry, prices, profit and consumers. */
-final class MergerQuestion implements Question {
+final class MergerQuestion implements DataQuestion {
     static final String CHANNELS = "channels";
     static final String FIXED_ENTRY = "fixed_entry";
     static final String EXOGENOUS = "exogenous";
@@ -42,16 +42,6 @@ final class MergerQuestion implements Question {
                         100_000,
                         Math.max(USUAL_POINTS, 3 * spec.names(List.of()).size()));
         seed = keys.get("seed").longInteger(1);
-    }
-
-    @Override
-    public boolean needsData() {
-        return true;
-    }
-
-    @Override
-    public boolean takesSimulatedRows() {
-        return true;
     }
 
     @Override

@@ -2,11 +2,11 @@ package dev.marketloop.model.households;
 
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The question {@code effects}, with the spread of the marginal effects and the map of the mean household's shocks. */
-final class EffectsQuestion implements Question {
+final class EffectsQuestion implements DataQuestion {
     private static final int MOST_GROUPS = 1000;
     private static final int DRAWS = 200;
     private static final int MOST_BINS = 12;
@@ -38,16 +38,6 @@ final class EffectsQuestion implements Question {
         this.terms = terms;
         this.by = by;
         column = by.given() ? by.text() : null;
-    }
-
-    @Override
-    public boolean needsData() {
-        return true;
-    }
-
-    @Override
-    public boolean takesSimulatedRows() {
-        return true;
     }
 
     @Override

@@ -1,24 +1,14 @@
 package dev.marketloop.model.panel;
 
-import dev.marketloop.model.Question;
+import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Value;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.stream.IntStream;
 
 /** A question about the table {@code trips}, which {@code solve} may take from the simulation. */
-interface TripsQuestion extends Question {
+interface TripsQuestion extends DataQuestion {
     PanelSpec spec();
-
-    @Override
-    default boolean needsData() {
-        return true;
-    }
-
-    @Override
-    default boolean takesSimulatedRows() {
-        return true;
-    }
 
     default Sample sample(Inquiry inquiry) {
         Trips trips = new Trips(spec(), inquiry.data().get(), spec().listed(), inquiry.workers());

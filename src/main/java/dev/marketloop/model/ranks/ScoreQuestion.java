@@ -1,10 +1,10 @@
 package dev.marketloop.model.ranks;
 
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -16,7 +16,7 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** The question {@code score}, and its plots. */
-record ScoreQuestion(RanksSpec spec) implements Question {
+record ScoreQuestion(RanksSpec spec) implements DataQuestion {
     private static final int STEPS = 60;
     /** The plots are left out where they would take more than a few seconds. */
     private static final double MOST_PAIRS = 1e6;
@@ -126,16 +126,6 @@ record ScoreQuestion(RanksSpec spec) implements Question {
         return set.low() <= value && value <= set.high()
                 ? "the set"
                 : set.lower() <= value && value <= set.upper() ? "the rest of the 95% region" : "other values";
-    }
-
-    @Override
-    public boolean needsData() {
-        return true;
-    }
-
-    @Override
-    public boolean takesSimulatedRows() {
-        return true;
     }
 
     @Override

@@ -1,8 +1,8 @@
 package dev.marketloop.model.spatial;
 
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Exhibit;
-import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import java.util.Comparator;
@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** The question {@code best-site}. */
-record BestSiteQuestion(List<String> covariates, Setting candidates, NewSite site) implements Question {
+record BestSiteQuestion(List<String> covariates, Setting candidates, NewSite site) implements DataQuestion {
     private static final int STARS = 3;
     private static final int BARS = 12;
 
@@ -20,16 +20,6 @@ record BestSiteQuestion(List<String> covariates, Setting candidates, NewSite sit
             throw candidates.refuse("the list is empty", "Name some origins, or leave 'candidates' out to try all");
         }
         return new BestSiteQuestion(covariates, candidates, NewSite.parse(keys.get("site"), covariates, List.of()));
-    }
-
-    @Override
-    public boolean needsData() {
-        return true;
-    }
-
-    @Override
-    public boolean takesSimulatedRows() {
-        return true;
     }
 
     @Override

@@ -2,8 +2,8 @@ package dev.marketloop.model.spatial;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Exhibit;
-import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Matrices;
 import java.util.ArrayList;
@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The question {@code change}: one more own site, or all own prices times a factor. */
-record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double factor) implements Question {
+record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double factor) implements DataQuestion {
     static ChangeQuestion parse(Setting keys, List<String> covariates) {
         Setting open = keys.get("open");
         if (open.given() == keys.get("price_factor").given()) {
@@ -32,16 +32,6 @@ record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double fa
         NewSite site = NewSite.parse(open, covariates, Whereabouts.KEYS);
         Whereabouts.check(open);
         return new ChangeQuestion(covariates, site, 1);
-    }
-
-    @Override
-    public boolean needsData() {
-        return true;
-    }
-
-    @Override
-    public boolean takesSimulatedRows() {
-        return true;
     }
 
     @Override

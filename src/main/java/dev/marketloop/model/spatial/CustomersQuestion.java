@@ -1,21 +1,11 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.model.Question;
+import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Value;
 import java.util.List;
 
 /** The question {@code customers}. */
-record CustomersQuestion(List<String> covariates) implements Question {
-    @Override
-    public boolean needsData() {
-        return true;
-    }
-
-    @Override
-    public boolean takesSimulatedRows() {
-        return true;
-    }
-
+record CustomersQuestion(List<String> covariates) implements DataQuestion {
     @Override
     public Answer answer(Inquiry inquiry) {
         return Outlook.answer(

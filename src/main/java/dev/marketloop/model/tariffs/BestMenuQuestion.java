@@ -21,7 +21,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /** The terms, within the user's limits, that maximise one firm's profit while its rivals' menus stand. */
-final class BestMenuQuestion implements DataQuestion {
+final class BestMenuQuestion implements CrowdQuestion {
     private static final double STEP = 1e-4;
     /** A term has no best value of its own if moving it across its whole range changes profit by less than this share of the fees. */
     private static final double FLAT = 1e-4;

@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** How shares and usage answer one plan's fee or unit price, from the exact derivatives. */
-final class ElasticitiesQuestion implements DataQuestion {
+final class ElasticitiesQuestion implements CrowdQuestion {
     private final TariffsSpec spec;
     private final Setting keys;
     /** The service whose price changes, or −1 for the fee. */
@@ -40,7 +40,7 @@ final class ElasticitiesQuestion implements DataQuestion {
                             .with("shares", rows(plans, 0, plans, means))
                             .with("usage", rows(spec.services(), count, plans, means));
                 })
-                .withNotes(DataQuestion.sampling(inquiry, sample));
+                .withNotes(CrowdQuestion.sampling(inquiry, sample));
     }
 
     private static Value rows(List<String> names, int first, List<String> plans, double[] means) {
@@ -49,7 +49,7 @@ final class ElasticitiesQuestion implements DataQuestion {
             int start = (first + i) * (plans.size() + 1);
             rows = rows.with(
                     names.get(i),
-                    DataQuestion.named(
+                    CrowdQuestion.named(
                             plans,
                             IntStream.range(0, plans.size())
                                     .mapToDouble(k -> means[start + 1 + k] / means[start])

@@ -69,7 +69,7 @@ final class MenuDesign {
     }
 
     void check(Crowd crowd) {
-        DataQuestion.requireKnown(
+        CrowdQuestion.requireKnown(
                 keys.get("firm"),
                 "firm",
                 firm,
@@ -80,8 +80,8 @@ final class MenuDesign {
                 .distinct()
                 .toList();
         String what = "plan of " + Spelling.quote(firm) + " called";
-        withdrawn.forEach(plan -> DataQuestion.requireKnown(keys.get("without_plans"), what, plan, own));
-        keys.get("plans").entries().forEach((plan, entry) -> DataQuestion.requireKnown(entry, what, plan, own));
+        withdrawn.forEach(plan -> CrowdQuestion.requireKnown(keys.get("without_plans"), what, plan, own));
+        keys.get("plans").entries().forEach((plan, entry) -> CrowdQuestion.requireKnown(entry, what, plan, own));
         for (String plan : added) {
             if (crowd.offers().anyMatch(offer -> offer.plan().equals(plan))) {
                 throw keys.get("new_plans")

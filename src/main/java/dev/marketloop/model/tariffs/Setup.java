@@ -69,13 +69,13 @@ final class Setup {
         plans = Offer.parse(keys.get("plans"), spec);
         firms = plans.stream().map(Offer::firm).distinct().toList();
         if (!spec.base().isEmpty()) {
-            DataQuestion.requireKnown(keys.get("plans"), "plan of the spec's base firm,", spec.base(), firms);
+            CrowdQuestion.requireKnown(keys.get("plans"), "plan of the spec's base firm,", spec.base(), firms);
         }
         if (firms.stream().anyMatch(spec::clashes)) {
             throw keys.get("plans").refuse("a firm has a service's name, so their parameters would too", "Rename one");
         }
         entrants = keys.get("entrants").names();
-        entrants.forEach(firm -> DataQuestion.requireKnown(keys.get("entrants"), "firm", firm, firms));
+        entrants.forEach(firm -> CrowdQuestion.requireKnown(keys.get("entrants"), "firm", firm, firms));
         spread = share(keys.get("spread"), 0.3);
         feeSpread = share(keys.get("fee_spread"), 0.05);
         spreads = Draws.of(plan.seed(), "spreads");

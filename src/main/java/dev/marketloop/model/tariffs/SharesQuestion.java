@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** The plans' shares, the bill and usage, with plots of the menu and of the fit. */
-record SharesQuestion(TariffsSpec spec, Setting keys) implements DataQuestion {
+record SharesQuestion(TariffsSpec spec, Setting keys) implements CrowdQuestion {
     @Override
     public Answer answer(Inquiry inquiry) {
         Sample sample = new Sample(spec, inquiry.data().get());
@@ -20,7 +20,7 @@ record SharesQuestion(TariffsSpec spec, Setting keys) implements DataQuestion {
                         inquiry,
                         value(plans, crowd, exact),
                         (moved, few, fineness) -> value(plans, few, expected(moved, few, fineness, inquiry)))
-                .withNotes(DataQuestion.sampling(inquiry, sample))
+                .withNotes(CrowdQuestion.sampling(inquiry, sample))
                 .withPlots(Stream.concat(
                                 new FitPlots(sample, crowd, exact).all().stream(),
                                 MenuPlots.of(sample, crowd, demand).stream())
@@ -51,8 +51,8 @@ record SharesQuestion(TariffsSpec spec, Setting keys) implements DataQuestion {
             usage = Matrices.plus(usage, weight, expected.get(i).usage());
         }
         return Value.fields()
-                .with("plans", DataQuestion.named(plans, shares, 0))
+                .with("plans", CrowdQuestion.named(plans, shares, 0))
                 .with("bill", bill)
-                .with("usage", DataQuestion.named(spec.services(), usage, 0));
+                .with("usage", CrowdQuestion.named(spec.services(), usage, 0));
     }
 }

@@ -107,16 +107,16 @@ final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
         if (intervention.kind().equals("reprice")) {
             Map<String, double[]> changes = Offer.changes(value, setup.spec);
             changes.keySet()
-                    .forEach(plan -> DataQuestion.requireKnown(value.get(plan), "plan", plan, setup.planNames()));
+                    .forEach(plan -> CrowdQuestion.requireKnown(value.get(plan), "plan", plan, setup.planNames()));
             return market -> market.reprice(changes);
         }
         List<String> names = Setup.names(value);
         if (intervention.kind().equals("withdraw")) {
-            names.forEach(plan -> DataQuestion.requireKnown(value, "plan", plan, setup.planNames()));
+            names.forEach(plan -> CrowdQuestion.requireKnown(value, "plan", plan, setup.planNames()));
             return market -> names.forEach(market::withdraw);
         }
         for (String firm : names) {
-            DataQuestion.requireKnown(value, "firm", firm, setup.firms);
+            CrowdQuestion.requireKnown(value, "firm", firm, setup.firms);
             if (!setup.entrants.contains(firm)) {
                 throw value.refuse(
                         Spelling.quote(firm) + " sells from the start", "List it under 'simulation.entrants'");

@@ -17,7 +17,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** What today's menus are worth to households, against those of another world. */
-final class WelfareQuestion implements DataQuestion {
+final class WelfareQuestion implements CrowdQuestion {
     private static final List<String> PARTS = List.of("new_plans", "prices", "firms");
 
     private final TariffsSpec spec;
@@ -79,7 +79,7 @@ final class WelfareQuestion implements DataQuestion {
                 (demand, some, fineness) -> value(
                         some,
                         some.map(inquiry.workers(), inquiry.progress(), member -> changes(demand, member, fineness))));
-        return answer.withNotes(givenBill ? List.of() : DataQuestion.sampling(inquiry, sample))
+        return answer.withNotes(givenBill ? List.of() : CrowdQuestion.sampling(inquiry, sample))
                 .withNotes(
                         alike || !repriced.isEmpty()
                                 ? List.of()
@@ -119,10 +119,10 @@ final class WelfareQuestion implements DataQuestion {
     private void checkNames(Menus menus) {
         List<String> firms = menus.distinct(Offer::firm);
         List<String> plans = menus.distinct(Offer::plan);
-        withoutFirms.forEach(firm -> DataQuestion.requireKnown(keys.get("without_firms"), "firm", firm, firms));
-        withoutPlans.forEach(plan -> DataQuestion.requireKnown(keys.get("without_plans"), "plan", plan, plans));
+        withoutFirms.forEach(firm -> CrowdQuestion.requireKnown(keys.get("without_firms"), "firm", firm, firms));
+        withoutPlans.forEach(plan -> CrowdQuestion.requireKnown(keys.get("without_plans"), "plan", plan, plans));
         repriced.keySet()
-                .forEach(plan -> DataQuestion.requireKnown(keys.get("reprice").get(plan), "plan", plan, plans));
+                .forEach(plan -> CrowdQuestion.requireKnown(keys.get("reprice").get(plan), "plan", plan, plans));
         if (decompose
                 && !withoutFirms.isEmpty()
                 && firms.stream().anyMatch(firm -> firm.equals(spec.base()) == withoutFirms.contains(firm))) {
@@ -205,7 +205,7 @@ final class WelfareQuestion implements DataQuestion {
                 .with("gain", mean[0])
                 .with("bill_saving", mean[1])
                 .with("gain_sd", Math.sqrt(variance));
-        return decompose ? answer.with("parts", DataQuestion.named(PARTS, mean, 2)) : answer;
+        return decompose ? answer.with("parts", CrowdQuestion.named(PARTS, mean, 2)) : answer;
     }
 
     @Override

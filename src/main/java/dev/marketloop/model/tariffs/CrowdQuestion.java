@@ -2,23 +2,13 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Question;
+import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Value;
 import java.util.List;
 import java.util.stream.IntStream;
 
 /** A question about the data's households. */
-interface DataQuestion extends Question {
-    @Override
-    default boolean needsData() {
-        return true;
-    }
-
-    @Override
-    default boolean takesSimulatedRows() {
-        return true;
-    }
-
+interface CrowdQuestion extends DataQuestion {
     /** A map from these names to the values from {@code first} on. */
     static Value.Fields named(List<String> names, double[] values, int first) {
         Value.Fields map = Value.fields();
