@@ -50,6 +50,11 @@ public interface Estimator {
         return Optional.empty();
     }
 
+    /** A fit that needs only sums over markets, so that a cluster's workers can hold the rows. */
+    default Optional<MarketSums> marketSums() {
+        return Optional.empty();
+    }
+
     /** For {@code online} without a {@link #renewal}: turns rows into tables that fit alike, and that stop growing when rows repeat. */
     default Optional<UnaryOperator<Data>> condenser() {
         return Optional.empty();

@@ -1,0 +1,43 @@
+package dev.marketloop.model;
+
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
+import java.util.List;
+import org.apiguardian.api.API;
+
+/**
+ * An estimator whose fit needs only sums over markets. The markets are dealt into {@link #GROUPS} groups, each of which
+ * answers for its own rows, and the answers are added in the groups' order. One process does just the same, so the
+ * estimate has the same bits wherever the rows are.
+ */
+@API(status = API.Status.EXPERIMENTAL)
+public interface MarketSums {
+    /** Changing it changes the last bits of estimates. */
+    int GROUPS = 16;
+
+    /** One group's rows, read and checked. */
+    interface Part {
+        /**
+         * Its share of a sum. It may keep what it has worked out, but the answer must follow from the question alone, as a
+         * part can be lost and made anew between two questions. The answer's size must not grow with the rows.
+         */
+        Memo answer(Memo question, Workers workers);
+    }
+
+    /** Every group that has rows, wherever it is. */
+    interface Parts {
+        /** Their answers, in the groups' order. If some refuse their rows, the first refusal is thrown. */
+        List<Memo> ask(Memo question);
+    }
+
+    /** Refuses broken tables. */
+    Part part(Data rows);
+
+    Estimate fit(Parts parts, Estimator.Fitting fitting);
+
+    /** The group of a numbered market, from 0. */
+    static int group(long market) {
+        return Math.floorMod(market - 1, GROUPS);
+    }
+}
