@@ -12,6 +12,9 @@ public final class LogitBlock {
     /** Few enough situations to stay in the processor's cache. */
     public static final int SITUATIONS = 256;
 
+    /** With this many situations, a fit to one in 32 of them first saves half the passes. */
+    public static final int PILOT_FROM = 65_536;
+
     private final double[][] columns;
     private final double[] counts;
     /** For each alternative, the first of its situation. A situation's sums are kept at that place. */
@@ -202,12 +205,27 @@ public final class LogitBlock {
                     situations(), SITUATIONS, (from, to) -> block(from, to).at(coefficients)));
         }
 
-        default Newton.Result fit(double @Nullable [] start, Workers workers) {
+        /** The likelihood of about one situation in 32, in short runs from all over. */
+        default Curvature thinned(double[] coefficients, Workers workers) {
+            int run = SITUATIONS / 4;
+            return Curvature.sum(workers.blocks(
+                    situations(),
+                    32 * run,
+                    (from, to) -> block(from, Math.min(to, from + run)).at(coefficients)));
+        }
+
+        /** As {@link Newton#maximise} wants them. */
+        default double[] spreads(Workers workers) {
             double[] spreads = new double[size()];
             for (double[] part : workers.blocks(
                     situations(), SITUATIONS, (from, to) -> block(from, to).spreads())) {
                 Arrays.setAll(spreads, k -> Math.max(spreads[k], part[k]));
             }
+            return spreads;
+        }
+
+        default Newton.Result fit(double @Nullable [] start, Workers workers) {
+            double[] spreads = spreads(workers);
             return Newton.maximise(
                     point -> at(point, workers), spreads, start == null ? pilot(spreads, workers) : start);
         }
@@ -216,7 +234,7 @@ public final class LogitBlock {
         private double @Nullable [] pilot(double[] spreads, Workers workers) {
             int stride = 32 * SITUATIONS;
             int blocks = situations() / stride;
-            if (blocks < 8) {
+            if (situations() < PILOT_FROM) {
                 return null;
             }
             Newton.Result top = Newton.maximise(

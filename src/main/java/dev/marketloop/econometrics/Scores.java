@@ -2,6 +2,7 @@ package dev.marketloop.econometrics;
 
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
+import java.nio.DoubleBuffer;
 import java.util.Arrays;
 import java.util.Optional;
 import org.ejml.data.DMatrixRMaj;
@@ -32,6 +33,30 @@ public record Scores(
             CommonOps_DDRM.insert(Matrices.block(stacked.information(), from, ends[step]), variance, from, from);
         }
         return new Scores(ends, observations, stacked.value(), stacked.gradient(), stacked.information(), variance);
+    }
+
+    /** All but the ends as one list of numbers, so that such lists add up as the scores do. */
+    public double[] packed() {
+        int square = size() * size();
+        return DoubleBuffer.allocate(2 + size() + 2 * square)
+                .put(observations)
+                .put(objective)
+                .put(sums)
+                .put(information.data, 0, square)
+                .put(variance.data, 0, square)
+                .array();
+    }
+
+    public static Scores unpacked(int[] ends, double[] packed) {
+        int size = ends[ends.length - 1];
+        Scores scores = new Scores(
+                ends, packed[0], packed[1], new double[size], new DMatrixRMaj(size, size), new DMatrixRMaj(size, size));
+        DoubleBuffer.wrap(packed)
+                .position(2)
+                .get(scores.sums)
+                .get(scores.information.data)
+                .get(scores.variance.data);
+        return scores;
     }
 
     public Scores withVariance(DMatrixRMaj other) {

@@ -1,5 +1,6 @@
 package dev.marketloop.model;
 
+import dev.marketloop.input.InputException;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
@@ -10,15 +11,24 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** The groups of {@link MarketSums}, all in this process. */
+/** The groups of {@link MarketSums}, all in this process. Tables of which some group is refused are read as one part. */
 public final class LocalParts implements MarketSums.Parts {
     private final List<MarketSums.Part> parts;
     private final Workers workers;
 
     public LocalParts(MarketSums sums, Data data, Workers workers) {
-        List<Data> groups = deal(data);
         this.workers = workers;
-        parts = workers.map(groups.size(), index -> sums.part(groups.get(index)));
+        parts = parts(sums, data, workers);
+    }
+
+    private static List<MarketSums.Part> parts(MarketSums sums, Data data, Workers workers) {
+        try {
+            List<Data> groups = deal(data);
+            return workers.map(groups.size(), index -> sums.part(groups.get(index)));
+        } catch (InputException refusal) {
+            // Read whole, the tables show their first fault, or none if the group only lacked other markets' rows.
+            return List.of(sums.part(data));
+        }
     }
 
     @Override

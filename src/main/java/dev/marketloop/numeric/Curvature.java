@@ -42,4 +42,23 @@ public final class Curvature {
     public DMatrixRMaj information() {
         return information;
     }
+
+    /** As one list of numbers, so that such lists add up as the curvatures do. */
+    public double[] packed() {
+        double[] packed = new double[1 + gradient.length + information.getNumElements()];
+        packed[0] = value;
+        System.arraycopy(gradient, 0, packed, 1, gradient.length);
+        System.arraycopy(information.data, 0, packed, 1 + gradient.length, information.getNumElements());
+        return packed;
+    }
+
+    public static Curvature unpacked(double[] packed) {
+        // The length is 1 + n + n².
+        int size = (int) Math.sqrt(packed.length - 1.0);
+        Curvature curvature = new Curvature(size);
+        curvature.value = packed[0];
+        System.arraycopy(packed, 1, curvature.gradient, 0, size);
+        System.arraycopy(packed, 1 + size, curvature.information.data, 0, size * size);
+        return curvature;
+    }
 }

@@ -3,6 +3,7 @@ package dev.marketloop.table;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Named lists of numbers or words, as tables of one column. It lets any state be saved as a snapshot is. */
 public final class Memo {
@@ -32,12 +33,14 @@ public final class Memo {
     }
 
     public boolean has(String name) {
-        return data().find(name).isPresent();
+        return find(name) != null;
     }
 
     public double[] numbers(String name) {
         Column column = column(name);
-        return IntStream.range(0, column.size()).mapToDouble(column::number).toArray();
+        return column instanceof Column.Reals reals
+                ? reals.values().clone()
+                : IntStream.range(0, column.size()).mapToDouble(column::number).toArray();
     }
 
     public double number(String name) {
@@ -54,6 +57,16 @@ public final class Memo {
     }
 
     private Column column(String name) {
-        return data().table(name).columns().get(0);
+        Table table = find(name);
+        return (table == null ? data().table(name) : table).columns().get(0);
+    }
+
+    private @Nullable Table find(String name) {
+        for (Table table : tables) {
+            if (table.name().equals(name)) {
+                return table;
+            }
+        }
+        return null;
     }
 }

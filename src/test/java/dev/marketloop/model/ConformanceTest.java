@@ -34,7 +34,9 @@ import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What every model must do. A model joins by registering; its starter study is what gets played. */
 @ParameterizedClass
@@ -110,6 +112,23 @@ class ConformanceTest {
                                     live.estimates().get(estimator).estimate().parameters())
                             .isNotEmpty()
                             .isEqualTo(fit.estimate().parameters()));
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {5, 19})
+    void sumsOverPartsThatAreLostAndRemadeGiveTheSameBits(int markets) {
+        Assumptions.assumeTrue(hasGame());
+        List<Estimator> estimators = study().estimators().stream()
+                .map(EstimatorChoice::estimator)
+                .filter(estimator -> estimator.marketSums().isPresent())
+                .toList();
+        Assumptions.assumeFalse(estimators.isEmpty());
+        List<Tick> ticks = Fixtures.play(study("simulation.markets=" + markets));
+        for (Estimator estimator : estimators) {
+            Estimate early = ForgetfulParts.fitAlike(estimator, ticks.subList(0, (ticks.size() + 1) / 2), null);
+            assertThat(ForgetfulParts.fitAlike(estimator, ticks, early).parameters())
+                    .isNotEmpty();
         }
     }
 

@@ -1,0 +1,43 @@
+package dev.marketloop.model;
+
+import dev.marketloop.econometrics.LogitBlock;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Newton;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Memo;
+import org.jspecify.annotations.Nullable;
+
+/** A conditional logit whose situations lie in the parts of {@link MarketSums}. */
+public final class LogitSums {
+    /** The number of situations, in what {@link #describe} writes. */
+    public static final String SITUATIONS = "situations";
+
+    private static final String SPREADS = "spreads";
+    private static final String PILOT = "pilot";
+
+    private LogitSums() {}
+
+    /** A part adds to an opening answer what {@link #fit} needs to know. */
+    public static Memo describe(LogitBlock.Source logit, Memo answer, Workers workers) {
+        return answer.put(SITUATIONS, logit.situations()).put(SPREADS, logit.spreads(workers));
+    }
+
+    /** A part's answer to the question that was given to {@link #fit}. */
+    public static Memo answer(LogitBlock.Source logit, Memo question, Workers workers) {
+        double[] point = question.numbers(Answers.POINT);
+        Curvature sum = question.has(PILOT) ? logit.thinned(point, workers) : logit.at(point, workers);
+        return new Memo().put(Answers.CURVATURE, sum.packed());
+    }
+
+    /** As {@link LogitBlock.Source#fit}, over all the parts' situations. */
+    public static Newton.Result fit(
+            MarketSums.Parts parts, Memo question, Answers described, double @Nullable [] start) {
+        double[] spreads = described.largest(SPREADS);
+        if (start == null && described.sum(SITUATIONS) >= LogitBlock.PILOT_FROM) {
+            Newton.Result pilot = Answers.maximise(parts, new Memo(question.data()).put(PILOT, 1), spreads, null);
+            return Answers.maximise(
+                    parts, question, spreads, pilot.ending() == Newton.Ending.CONVERGED ? pilot.point() : null);
+        }
+        return Answers.maximise(parts, question, spreads, start);
+    }
+}
