@@ -130,6 +130,7 @@ interface State {
   phase: string;
   share: Maybe;
   waiting_for: string;
+  held_up: string;
   steerable: boolean;
   failure: string | null;
   tick: number;

@@ -136,8 +136,8 @@ public final class Marketloop {
         return new Archive(options);
     }
 
-    public static Lobby serve(RunOptions options) {
-        return new Lobby(options);
+    public static Lobby serve(RunOptions options, int brokerPort) {
+        return new Lobby(options, brokerPort);
     }
 
     /** Sends a control or an intervention to a live run, and returns what it said. */

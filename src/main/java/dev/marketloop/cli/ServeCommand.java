@@ -1,6 +1,7 @@
 package dev.marketloop.cli;
 
 import dev.marketloop.Marketloop;
+import dev.marketloop.input.Setting;
 import dev.marketloop.runtime.Lobby;
 import dev.marketloop.runtime.RunOptions;
 import java.io.PrintWriter;
@@ -10,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 @Command(name = "serve", description = "Keep the home's broker up for other commands, with a page that lists its runs.")
@@ -20,14 +22,23 @@ final class ServeCommand implements Runnable {
     @Mixin
     private PlaceFlags places = new PlaceFlags();
 
+    @Option(
+            names = "--broker-port",
+            paramLabel = "N",
+            description =
+                    "The broker's port on 127.0.0.1, for a trial cluster's --kafka (default: 0, for any free one).")
+    private String brokerPort = "0";
+
     @Override
     public void run() {
         PrintWriter err = Objects.requireNonNull(command).commandLine().getErr();
+        int port = Setting.absent("--broker-port", "").as(brokerPort).integer(0, 65_535);
         RunOptions options = places.open(null, 1);
         AtomicInteger interrupts = new AtomicInteger();
         Interrupts.onInterrupt(interrupts::incrementAndGet);
-        try (Lobby lobby = Marketloop.serve(options)) {
+        try (Lobby lobby = Marketloop.serve(options, port)) {
             err.println("Serving " + options.home().folder() + "; Ctrl-C stops it.");
+            err.println("Broker: --kafka " + lobby.broker());
             err.println("Page: " + lobby.address());
             lobby.serveUntil(() -> interrupts.get() > 0);
             lobby.awaitGuests(() -> err.println(Watching.WAITING), () -> interrupts.get() > 1);

@@ -2,8 +2,10 @@ package dev.marketloop.log;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Failure;
+import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;
+import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.charset.StandardCharsets;
@@ -33,6 +35,11 @@ public final class EmbeddedBroker implements AutoCloseable {
 
     /** Starts a broker on the data in {@code home}, and returns once it serves. The caller must have the home to itself. */
     public static EmbeddedBroker start(Path home) {
+        return start(home, 0);
+    }
+
+    /** The same on a given port, where 0 is any free one. */
+    static EmbeddedBroker start(Path home, int wantedPort) {
         if (home.toAbsolutePath().toString().contains(",")) {
             throw new InputException(
                     home.toAbsolutePath().toString(),
@@ -53,8 +60,8 @@ public final class EmbeddedBroker implements AutoCloseable {
             }
             int port;
             int controllerPort;
-            try (ServerSocket one = new ServerSocket(0, 1, InetAddress.getAllByName(HOST)[0]);
-                    ServerSocket other = new ServerSocket(0, 1, InetAddress.getAllByName(HOST)[0])) {
+            try (ServerSocket one = reserve(wantedPort);
+                    ServerSocket other = reserve(0)) {
                 port = one.getLocalPort();
                 controllerPort = other.getLocalPort();
             }
@@ -62,6 +69,8 @@ public final class EmbeddedBroker implements AutoCloseable {
                     KafkaConfig.fromProps(settings(folder, port, controllerPort), false), Time.SYSTEM);
             server.startup();
             return new EmbeddedBroker(server, HOST + ":" + port);
+        } catch (InputException e) {
+            throw e;
         } catch (Exception e) {
             throw new Failure(
                     "the broker in " + home + " did not start (" + e
@@ -78,6 +87,18 @@ public final class EmbeddedBroker implements AutoCloseable {
     public void close() {
         server.shutdown();
         server.awaitShutdown();
+    }
+
+    private static ServerSocket reserve(int port) throws IOException {
+        try {
+            return new ServerSocket(port, 1, InetAddress.getAllByName(HOST)[0]);
+        } catch (BindException e) {
+            if (port == 0) {
+                throw e;
+            }
+            throw new InputException(
+                    "--broker-port " + port, "the port is in use, or closed to this user", "Pick another");
+        }
     }
 
     private static void format(String folder) throws Exception {

@@ -46,12 +46,13 @@ public final class SharedBroker implements AutoCloseable {
         this.address = address;
     }
 
-    /** Starts the home's broker, or joins the one that is running. Its owner waits only for guests that are {@code awaited}. */
-    public static SharedBroker open(Path home, boolean awaited) {
+    /** Starts the home's broker, or joins the one that is running. Its owner waits only for guests that are {@code awaited}. A {@code port} of 0 is any. */
+    public static SharedBroker open(Path home, boolean awaited, int port) {
         try {
             synchronized (OPEN) {
                 SharedBroker shared = OPEN.get(home.toRealPath());
                 if (shared != null) {
+                    requirePort(home, shared.address, port);
                     shared.users.incrementAndGet();
                     return shared;
                 }
@@ -61,7 +62,7 @@ public final class SharedBroker implements AutoCloseable {
                         StandardOpenOption.READ,
                         StandardOpenOption.WRITE);
                 try {
-                    shared = open(home, locks, awaited);
+                    shared = open(home, locks, awaited, port);
                 } catch (IOException | RuntimeException e) {
                     locks.close();
                     throw e;
@@ -75,13 +76,13 @@ public final class SharedBroker implements AutoCloseable {
         }
     }
 
-    private static SharedBroker open(Path home, FileChannel locks, boolean awaited) throws IOException {
+    private static SharedBroker open(Path home, FileChannel locks, boolean awaited, int port) throws IOException {
         Path addressFile = home.resolve("broker.address");
         FileLock guest = locks.lock(GUESTS, 1, true);
         for (int poll = 0; poll < POLLS_TO_START; poll++) {
             if (locks.tryLock(OWNER, 1, false) != null) {
                 guest.release();
-                EmbeddedBroker broker = EmbeddedBroker.start(home);
+                EmbeddedBroker broker = EmbeddedBroker.start(home, port);
                 Files.writeString(addressFile, broker.address());
                 locks.lock(SERVING, 1, false);
                 return new SharedBroker(locks, addressFile, broker, broker.address());
@@ -90,7 +91,9 @@ public final class SharedBroker implements AutoCloseable {
                 if (!awaited) {
                     guest.release();
                 }
-                return new SharedBroker(locks, addressFile, null, Files.readString(addressFile));
+                String address = Files.readString(addressFile);
+                requirePort(home, address, port);
+                return new SharedBroker(locks, addressFile, null, address);
             }
             java.util.concurrent.locks.LockSupport.parkNanos(POLL_NANOS);
         }
@@ -141,6 +144,15 @@ public final class SharedBroker implements AutoCloseable {
                     }
                 }
             }
+        }
+    }
+
+    private static void requirePort(Path home, String address, int port) {
+        if (port != 0 && !address.endsWith(":" + port)) {
+            throw new InputException(
+                    "--broker-port " + port,
+                    "another command already runs the broker of " + home + ", at " + address,
+                    "Use that address, end that command first, or pass another folder with --home");
         }
     }
 

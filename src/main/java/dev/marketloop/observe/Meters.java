@@ -20,14 +20,11 @@ import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.util.List;
 import java.util.Objects;
-import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.DoubleSupplier;
-import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
@@ -35,15 +32,16 @@ import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.producer.Producer;
 import org.jspecify.annotations.Nullable;
 
-/** A run's meters. No label names a market, a firm or a person, so the series do not grow with the run. */
+/** The meters of a run, of a cluster's node, or of both. No label names a market, a firm or a person, so the series do not grow with the run. */
 public final class Meters implements ClientWatcher, AutoCloseable {
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     private @Nullable RunView shown;
     private final Set<List<String>> parameters = ConcurrentHashMap.newKeySet();
-    /** Hundreds of JVM and client meters wait for the first scrape, so a run that nobody scrapes does not pay for them. */
-    private final Queue<io.micrometer.core.instrument.binder.MeterBinder> unbound = new ConcurrentLinkedQueue<>();
+    // Hundreds of JVM and client meters wait for a scrape, so a run that nobody scrapes does not pay for them.
+    private final ClientMeters clients = new ClientMeters();
+    private volatile boolean jvmWanted;
+    private @Nullable JvmGcMetrics collections;
 
-    private final List<Runnable> closers = new CopyOnWriteArrayList<>();
     private Tags run = Tags.empty();
 
     /** Registers the run's meters, once it has its name. */
@@ -72,6 +70,11 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 run,
                 () -> view.pacing().open() && !view.pacing().paused() ? 1 : 0);
         gauge(
+                "clock.stalled",
+                "1 while the clock is held up",
+                run,
+                () -> view.heldUp().isPresent() ? 1 : 0);
+        gauge(
                 "clock.pace",
                 "The ticks a second that were asked for",
                 run,
@@ -92,17 +95,39 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                         run.and("outcome", outcomes.get(k).name()),
                         () -> view.totals().outcomes()[k]));
         view.estimators().forEach(this::addEstimator);
-        unbound.addAll(List.of(
-                new JvmMemoryMetrics(),
-                new JvmThreadMetrics(),
-                new ProcessorMetrics(),
-                new UptimeMetrics(),
-                new FileDescriptorMetrics()));
-        unbound.add(target -> {
-            JvmGcMetrics collections = new JvmGcMetrics();
-            closers.add(collections::close);
-            collections.bindTo(target);
-        });
+        jvmWanted = true;
+    }
+
+    /** Registers the meters of a cluster's node, whose {@code role} is worker or runner. */
+    public void showNode(String role, NodeLoad load) {
+        Tags tags = Tags.of("role", role);
+        // A counter holds its source weakly, so this gauge holds the whole load.
+        gauge("node.members", "The cluster's members, as this node sees them", tags, () -> load.members.get());
+        gauge("node.unreachable", "The members that this node holds to be unreachable", tags, load.unreachable::get);
+        gauge("node.markets", "The markets that live on this node", tags, load.markets::get);
+        gauge("node.rows.held", "The rows that this node holds for estimators", tags, load.rowsHeld::get);
+        counter("node.market.ticks", "Ticks played, one for each market", tags, load.marketTicks, AtomicLong::get);
+        counter(
+                "node.recoveries",
+                "Markets rebuilt from a snapshot and the log",
+                tags,
+                load.recoveries,
+                AtomicLong::get);
+        counter("node.sums", "Parts of an estimator's sums worked out", tags, load.sums, AtomicLong::get);
+        counter("node.replications", "Monte Carlo replications done", tags, load.replications, AtomicLong::get);
+        counter(
+                "node.sent.messages",
+                "Marketloop's own messages to other nodes",
+                tags,
+                load.messagesSent,
+                AtomicLong::get);
+        counter(
+                "node.sent.bytes",
+                "The size of those messages, without Akka's headers",
+                tags,
+                load.bytesSent,
+                AtomicLong::get);
+        jvmWanted = true;
     }
 
     /** Call it after the view has the update. Parameters may appear at any tick. */
@@ -121,34 +146,38 @@ public final class Meters implements ClientWatcher, AutoCloseable {
 
     /** The meters in Prometheus's text format. */
     public synchronized String scrape() {
-        for (var binder = unbound.poll(); binder != null; binder = unbound.poll()) {
-            binder.bindTo(registry);
+        if (jvmWanted && collections == null) {
+            collections = new JvmGcMetrics();
+            List.of(
+                            collections,
+                            new JvmMemoryMetrics(),
+                            new JvmThreadMetrics(),
+                            new ProcessorMetrics(),
+                            new UptimeMetrics(),
+                            new FileDescriptorMetrics())
+                    .forEach(binder -> binder.bindTo(registry));
         }
+        clients.bindTo(registry);
         return registry.scrape();
     }
 
     @Override
     public void watch(Producer<?, ?> producer) {
-        watch(() -> new KafkaClientMetrics(producer));
+        clients.add(producer.metrics().keySet(), () -> new KafkaClientMetrics(producer));
     }
 
     @Override
     public void watch(Consumer<?, ?> consumer) {
-        watch(() -> new KafkaClientMetrics(consumer));
+        clients.add(consumer.metrics().keySet(), () -> new KafkaClientMetrics(consumer));
     }
 
     @Override
-    public void close() {
-        closers.forEach(Runnable::run);
+    public synchronized void close() {
+        clients.close();
+        if (collections != null) {
+            collections.close();
+        }
         registry.close();
-    }
-
-    private void watch(Supplier<KafkaClientMetrics> client) {
-        unbound.add(target -> {
-            KafkaClientMetrics meters = client.get();
-            closers.add(meters::close);
-            meters.bindTo(target);
-        });
     }
 
     private void addEstimator(String estimator) {
@@ -268,7 +297,11 @@ public final class Meters implements ClientWatcher, AutoCloseable {
     }
 
     private void counter(String name, String help, Tags tags, ToLongFunction<RunView> count) {
-        FunctionCounter.builder("marketloop." + name, view(), seen -> (double) count.applyAsLong(seen))
+        counter(name, help, tags, view(), count);
+    }
+
+    private <T> void counter(String name, String help, Tags tags, T source, ToLongFunction<T> count) {
+        FunctionCounter.builder("marketloop." + name, source, seen -> (double) count.applyAsLong(seen))
                 .description(help)
                 .tags(tags)
                 .register(registry);

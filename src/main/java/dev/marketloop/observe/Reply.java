@@ -13,6 +13,10 @@ public record Reply(int status, String type, String body) {
         return new Reply(status, "application/json", Json.line(Value.fields().with("error", message)));
     }
 
+    static Reply meters(Meters meters) {
+        return new Reply(200, "text/plain; version=0.0.4", meters.scrape());
+    }
+
     public static Reply missing() {
         return error(404, "There is nothing at this address.");
     }

@@ -45,7 +45,7 @@ public final class RunSite implements WebServer.Site {
     public Reply get(String path, Map<String, String> query) {
         return switch (path) {
             case "/" -> Reply.file("index.html");
-            case "/metrics" -> new Reply(200, "text/plain; version=0.0.4", meters.scrape());
+            case "/metrics" -> Reply.meters(meters);
             case "/api/state" -> poll(query);
             default -> Reply.missing();
         };

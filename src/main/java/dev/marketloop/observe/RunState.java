@@ -38,6 +38,7 @@ public final class RunState {
                 .with("phase", phase)
                 .with("share", view.phase().share())
                 .with("waiting_for", view.waitingFor().orElse(""))
+                .with("held_up", view.heldUp().orElse(""))
                 .with("failure", view.failure().<Value>map(Value.Text::new).orElse(Value.none()))
                 .with("steerable", new Value.Flag(pacing.open()))
                 .withCount("tick", view.totals().tick())

@@ -111,6 +111,7 @@ public final class RunView {
     private volatile List<MarketTick> latest = List.of();
     private volatile Pacing pacing;
     private volatile @Nullable String failure;
+    private volatile @Nullable String heldUp;
 
     private final List<String> estimators;
     private final long decisionsPerTick;
@@ -186,11 +187,21 @@ public final class RunView {
     /** {@code why} is null if nothing went wrong. */
     public void end(@Nullable String why) {
         failure = why;
+        heldUp = null;
         enter(ENDED, Double.NaN);
     }
 
     Optional<String> failure() {
         return Optional.ofNullable(failure);
+    }
+
+    /** {@code who} is a sentence that says who holds the clock up, or null once it runs again. */
+    public void holdUp(@Nullable String who) {
+        heldUp = who;
+    }
+
+    public Optional<String> heldUp() {
+        return Optional.ofNullable(heldUp);
     }
 
     public void pace(Pacing now) {

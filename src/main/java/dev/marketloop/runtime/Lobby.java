@@ -1,5 +1,6 @@
 package dev.marketloop.runtime;
 
+import dev.marketloop.input.InputException;
 import dev.marketloop.log.Catalogue;
 import dev.marketloop.log.ClientWatcher;
 import dev.marketloop.log.Manifest;
@@ -21,14 +22,26 @@ public final class Lobby implements WebServer.Site, AutoCloseable {
     private final Home home;
     private final Services services;
 
-    public Lobby(RunOptions options) {
+    /** A {@code brokerPort} of 0 is any free one. */
+    public Lobby(RunOptions options, int brokerPort) {
+        if (brokerPort != 0 && options.kafka() != null) {
+            throw new InputException(
+                    "--broker-port " + brokerPort,
+                    "with --kafka or --kafka-config, no broker is started",
+                    "Leave out one or the other");
+        }
         home = options.home();
-        services = new Services(options, ClientWatcher.NONE, Services.Role.LOBBY);
+        services = new Services(options, ClientWatcher.NONE, Services.Role.LOBBY, brokerPort);
         services.server().serve(this);
     }
 
     public String address() {
         return services.server().address() + "/";
+    }
+
+    /** What other commands give as {@code --kafka}. */
+    public String broker() {
+        return services.servers();
     }
 
     /** Returns once {@code stopped} is true. If another command owned the broker, it takes over when that one ends. */

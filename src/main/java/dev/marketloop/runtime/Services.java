@@ -35,6 +35,7 @@ final class Services implements AutoCloseable {
     private final RunOptions options;
     private final ClientWatcher watcher;
     private final boolean awaited;
+    private final int brokerPort;
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
     private @Nullable SharedBroker broker;
     private volatile Link link;
@@ -42,6 +43,12 @@ final class Services implements AutoCloseable {
     private record Link(Connection connection, Log log) {}
 
     Services(RunOptions options, ClientWatcher watcher, Role role) {
+        this(options, watcher, role, 0);
+    }
+
+    /** The home's broker must be on {@code brokerPort}, unless that is 0. */
+    Services(RunOptions options, ClientWatcher watcher, Role role, int brokerPort) {
+        this.brokerPort = brokerPort;
         this.options = options;
         this.watcher = watcher;
         awaited = role != Role.LOBBY;
@@ -57,7 +64,7 @@ final class Services implements AutoCloseable {
     private Link connect() {
         Connection connection = options.kafka();
         if (connection == null) {
-            broker = SharedBroker.open(options.home().folder(), awaited);
+            broker = SharedBroker.open(options.home().folder(), awaited, brokerPort);
             connection = broker.connection();
         }
         return new Link(connection, opened(Log.open(connection, watcher)));
@@ -69,6 +76,7 @@ final class Services implements AutoCloseable {
         log().close();
         try {
             Objects.requireNonNull(broker).close();
+            broker = null;
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -65,6 +65,7 @@ class LivePage {
     const share = isNumber(state.share) ? `, ${Math.floor(100 * state.share)}%` : "";
     setText(byId("phase"), paused && steerable ? "paused" : phase + share);
     setText(byId("waiting"), state.waiting_for);
+    setText(byId("held-up"), state.held_up);
     byId("phase").classList.toggle("good", steerable && !paused);
     setText(byId("tick"), `tick ${formatNumber(tick)}${ticks === null ? "" : ` of ${formatNumber(ticks)}`}`);
     const rate = steerable && !paused ? state.decisions_per_second : null;
@@ -105,7 +106,7 @@ class LivePage {
     this.closeUp.disable();
     setText(byId("phase"), "ended");
     byId("phase").classList.remove("good");
-    for (const id of ["rate", "control-reply", "waiting"]) setText(byId(id), "");
+    for (const id of ["rate", "control-reply", "waiting", "held-up"]) setText(byId(id), "");
     const { state } = this;
     const final = state?.phase === "ended";
     const banner = byId("ended");
