@@ -36,6 +36,17 @@ final class EventDecoder {
             throw new Failure("the log's record of market " + first.market() + ", tick " + first.tick()
                     + " does not match its hash.");
         }
+        try {
+            return tables(first, body);
+        } catch (Unreadable e) {
+            throw new Failure(
+                    "the log's record of market " + first.market() + ", tick " + first.tick() + " cannot be read: "
+                            + e.seems() + ".",
+                    e);
+        }
+    }
+
+    private MarketTick tables(EventPart first, ByteBuffer body) {
         return TablesCodec.FRAMING.readInPlace(body, in -> {
             named = 0;
             renamed = false;

@@ -49,13 +49,27 @@ record EventPart(int market, int tick, int part, int parts, long hash, ByteBuffe
     }
 
     static EventPart decode(byte @Nullable [] bytes) {
-        return FRAMING.readInPlace(
+        EventPart read = FRAMING.readInPlace(
                 ByteBuffer.wrap(bytes == null ? new byte[0] : bytes),
                 in -> new EventPart(in.integer(), in.integer(), in.integer(), in.integer(), in.whole(), in.bytes()));
+        if (read.tick < 0
+                || read.part < 0
+                || read.part >= read.parts
+                || read.parts > Integer.MAX_VALUE / MOST_BYTES + 1) {
+            throw new Unreadable(Unreadable.DAMAGED);
+        }
+        return read;
     }
 
     static long hash(MessageDigest digest, ByteBuffer body) {
         digest.update(body.duplicate());
         return ByteBuffer.wrap(digest.digest()).getLong();
+    }
+
+    /** Whether all of a record's parts, in order, match their hash. */
+    static boolean sound(List<EventPart> parts) {
+        MessageDigest digest = Fingerprint.sha256();
+        parts.forEach(part -> digest.update(part.body().duplicate()));
+        return ByteBuffer.wrap(digest.digest()).getLong() == parts.get(0).hash();
     }
 }

@@ -1,6 +1,5 @@
 package dev.marketloop.log;
 
-import dev.marketloop.model.Failure;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -92,12 +91,21 @@ final class Framing {
         if (value.remaining() < header.length
                 || !Arrays.equals(
                         value.array(), value.position(), value.position() + header.length, header, 0, header.length)) {
-            throw new Failure("the log holds a record that is no " + schema.getFullName()
-                    + ". Another program or a newer marketloop wrote it.");
+            boolean avro = value.remaining() >= 2
+                    && value.getShort(value.position())
+                            == ByteBuffer.wrap(header).getShort();
+            throw new Unreadable(
+                    !avro
+                            ? "it is no " + schema.getFullName() + ", so another program wrote it"
+                            : value.remaining() < header.length
+                                    ? Unreadable.DAMAGED
+                                    : "its schema is unknown, so a newer marketloop or another program wrote it");
         }
     }
 
-    private Failure damaged(Exception e) {
-        return new Failure("the log holds a damaged " + schema.getFullName() + " record (" + e + ").", e);
+    private static Unreadable damaged(Exception e) {
+        Unreadable damaged = new Unreadable(Unreadable.DAMAGED);
+        damaged.initCause(e);
+        return damaged;
     }
 }

@@ -19,10 +19,12 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.DeleteRecordsOptions;
 import org.apache.kafka.clients.admin.DescribeClusterOptions;
+import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -42,17 +44,20 @@ public final class Log implements AutoCloseable {
     private static final int PATIENCE_MS = 30_000;
 
     /** Each request costs the broker far more than a record does, so records wait for company while markets are busy. */
-    private static final int LINGER_MS = 30;
+    static final int LINGER_MS = 30;
 
     private final ExecutorService flusher = Executors.newSingleThreadExecutor(Workers.daemons("flusher"));
     private final AtomicBoolean flushWanted = new AtomicBoolean();
+    private final PassedOver passedOver = new PassedOver();
+    private final String clusterId;
     private final Connection connection;
     private final ClientWatcher watcher;
     private final Admin admin;
     private final RunTopics topics;
     private final Producer<byte[], byte[]> producer;
 
-    private Log(Connection connection, ClientWatcher watcher, Admin admin) {
+    private Log(Connection connection, ClientWatcher watcher, Admin admin, String clusterId) {
+        this.clusterId = clusterId;
         this.connection = connection;
         this.watcher = watcher;
         this.admin = admin;
@@ -83,13 +88,13 @@ public final class Log implements AutoCloseable {
         Admin admin = null;
         try {
             admin = Admin.create(connection.client(Map.of("retry.backoff.ms", 10), Map.of()));
-            admin.describeCluster(new DescribeClusterOptions()
+            String clusterId = admin.describeCluster(new DescribeClusterOptions()
                             .timeoutMs(connection.isEmbedded() ? 2 * PATIENCE_MS : REACH_SECONDS * 1000))
                     .clusterId()
                     .toCompletionStage()
                     .toCompletableFuture()
                     .join();
-            return new Log(connection, watcher, admin);
+            return new Log(connection, watcher, admin, clusterId);
         } catch (KafkaException | CompletionException e) {
             if (admin != null) {
                 admin.close(Duration.ZERO);
@@ -191,12 +196,59 @@ public final class Log implements AutoCloseable {
      */
     public Flux<Tick> ticks(String run, String reader, Span span, BooleanSupplier enough) {
         return Flux.generate(
-                () -> new TickReader(consumer(reader), run, span),
+                () -> TickReader.of(this, reader, run, span.from()),
                 (ticks, sink) -> {
-                    ticks.next(enough).map(EncodedTick::decode).ifPresentOrElse(sink::next, sink::complete);
+                    ticks.next(span, enough).map(EncodedTick::decode).ifPresentOrElse(sink::next, sink::complete);
                     return ticks;
                 },
                 TickReader::close);
+    }
+
+    /** A reader of the markets in one of {@link MarketSums#GROUPS}, from {@code firstTick} on. */
+    public GroupReader group(String run, int group, int firstTick, int markets) {
+        return new GroupReader(this, run, group, firstTick, markets);
+    }
+
+    /** A writer for a worker, which writes a run's events and snapshots but no grants. */
+    public RunWriter guestWriter(String run) {
+        return writer(run);
+    }
+
+    /** Lets a writer's marks cover what other processes have written. It does not wait, and ignores failures. */
+    public void observe(RunWriter writer) {
+        writer.observe(partitions -> admin.listOffsets(partitions.stream()
+                        .collect(Collectors.toMap(partition -> partition, partition -> OffsetSpec.latest())))
+                .all()
+                .toCompletionStage()
+                .toCompletableFuture()
+                .thenApply(found -> found.entrySet().stream()
+                        .collect(Collectors.toMap(
+                                Map.Entry::getKey, end -> end.getValue().offset()))));
+    }
+
+    /** The same for all who use the same brokers, by whatever address. */
+    public String clusterId() {
+        return clusterId;
+    }
+
+    /** A few sentences on the records that this log's readers have passed over, in a run's topics and the list of runs. */
+    public List<String> passedOver(String run) {
+        return passedOver.in(Stream.concat(Topic.PER_RUN.stream(), Stream.of(Topic.START, Topic.REJECTS, Topic.RUNS))
+                .map(topic -> topic.name(run))
+                .toList());
+    }
+
+    PassedOver passedOver() {
+        return passedOver;
+    }
+
+    RunTopics topics() {
+        return topics;
+    }
+
+    /** A client's failure in words. */
+    String reason(Throwable failure) {
+        return String.valueOf(rootCause(failure).getMessage());
     }
 
     /** How many partitions a topic has, or 0 if it is not there. */
@@ -214,7 +266,7 @@ public final class Log implements AutoCloseable {
 
     /** Reads records as they stand. {@code what} names them in a failure. */
     <T> T records(String what, Function<Records, T> work) {
-        try (Records records = new Records(consumer("catalogue", ClientWatcher.NONE))) {
+        try (Records records = new Records(consumer("catalogue", ClientWatcher.NONE), passedOver)) {
             return work.apply(records);
         } catch (KafkaException e) {
             throw new Failure(what + " cannot be read from the log (" + e.getMessage() + ").", e);

@@ -24,7 +24,10 @@ final class Records implements AutoCloseable {
 
     private final KafkaConsumer<byte[], byte[]> consumer;
 
-    Records(KafkaConsumer<byte[], byte[]> consumer) {
+    private final PassedOver passedOver;
+
+    Records(KafkaConsumer<byte[], byte[]> consumer, PassedOver passedOver) {
+        this.passedOver = passedOver;
         this.consumer = consumer;
     }
 
@@ -49,7 +52,13 @@ final class Records implements AutoCloseable {
         ends.forEach((partition, end) -> consumer.seek(
                 partition, Math.min(end, Math.max(firsts.getOrDefault(partition, 0L), start.applyAsLong(end)))));
         while (ends.entrySet().stream().anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
-            poll().forEach(each);
+            try {
+                poll().forEach(each);
+            } catch (org.apache.kafka.clients.consumer.OffsetOutOfRangeException e) {
+                // It was trimmed meanwhile, so start again with what is left.
+                read(partitions, start, each);
+                return;
+            }
         }
     }
 
@@ -60,7 +69,7 @@ final class Records implements AutoCloseable {
         return first == 0 ? 1 : first == end(partition) ? Integer.MAX_VALUE : tickAt(partition, first) + Grant.LEAD;
     }
 
-    /** An offset of a partition of events before which no record is of this tick or a later one. */
+    /** An offset of a partition of events before which no record is of this tick or a later one, unless it met a late copy of an old tick. */
     long before(TopicPartition partition, int tick) {
         long low = beginning(partition);
         long high = tick > Grant.LEAD ? end(partition) : low;
@@ -80,7 +89,7 @@ final class Records implements AutoCloseable {
         consumer.close(CloseOptions.timeout(Duration.ZERO));
     }
 
-    private long beginning(TopicPartition partition) {
+    long beginning(TopicPartition partition) {
         return Objects.requireNonNull(
                 consumer.beginningOffsets(List.of(partition), PATIENCE).get(partition));
     }
@@ -88,7 +97,11 @@ final class Records implements AutoCloseable {
     private int tickAt(TopicPartition partition, long offset) {
         consumer.assign(List.of(partition));
         consumer.seek(partition, offset);
-        return EventPart.decode(poll().iterator().next().value()).tick();
+        // One that cannot be read counts as late, which is the safe side.
+        return passedOver
+                .read(poll().iterator().next(), EventPart::decode)
+                .map(EventPart::tick)
+                .orElse(Integer.MAX_VALUE - Grant.LEAD);
     }
 
     /** Some records, which are known to be there. */

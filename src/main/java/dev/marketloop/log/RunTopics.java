@@ -1,6 +1,7 @@
 package dev.marketloop.log;
 
 import dev.marketloop.model.Failure;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -115,5 +116,20 @@ final class RunTopics {
                         + Log.rootCause(e).getMessage()
                         + "). Check this user's rights, which must cover topics whose names begin with 'marketloop.'.",
                 e);
+    }
+
+    /** The ids of those that are there. A topic that is made anew gets another. */
+    Map<String, org.apache.kafka.common.Uuid> ids(Collection<String> topics) {
+        Map<String, org.apache.kafka.common.Uuid> ids = new HashMap<>();
+        admin.describeTopics(topics).topicNameValues().forEach((topic, result) -> {
+            try {
+                ids.put(topic, await(result).topicId());
+            } catch (CompletionException e) {
+                if (!(Log.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
+                    throw refused(topic, "read", e);
+                }
+            }
+        });
+        return ids;
     }
 }

@@ -5,12 +5,16 @@ import dev.marketloop.model.MarketTick;
 import dev.marketloop.table.Data;
 import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.Callback;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -19,6 +23,8 @@ import org.apache.kafka.common.TopicPartition;
 
 /** Writes one run's records, from any thread. Each future completes when the broker has acknowledged the record. */
 public final class RunWriter {
+    private static final long QUIET_NANOS = Log.LINGER_MS * 1_000_000L / 2;
+
     private final Producer<byte[], byte[]> producer;
     private final Runnable flush;
     /** The records that logged grants still call for. At 0 the markets are idle, so nothing should wait to be sent. */
@@ -29,6 +35,14 @@ public final class RunWriter {
     private final Map<TopicPartition, Long> ends = new ConcurrentHashMap<>();
     /** Only the clock writes it. */
     private volatile int lastGrant;
+
+    /** When it last wrote an event; 0 on a node that hosts no market. */
+    private volatile long lastEvent;
+
+    /** What was still expected when the markets last fell quiet. */
+    private long unmet;
+
+    private final AtomicBoolean observing = new AtomicBoolean();
 
     /** Every event, estimate and snapshot below these offsets is of this tick or an earlier one. */
     public record Mark(int tick, Map<TopicPartition, Long> offsets) {}
@@ -44,10 +58,40 @@ public final class RunWriter {
         return run;
     }
 
+    /** Says that so many more events are coming, for a writer that writes no grants. It only affects when they are sent. */
+    public synchronized void expect(int records) {
+        if (System.nanoTime() - lastEvent > QUIET_NANOS) {
+            // Markets that fall quiet twice with the same debt have left, and will never pay it.
+            long owed = expected.get();
+            if (owed == unmet) {
+                expected.addAndGet(-owed);
+            }
+            unmet = owed;
+            lastEvent = System.nanoTime();
+        }
+        expected.addAndGet(records);
+    }
+
+    /** Learns where the events and snapshots end, unless it is still waiting to hear. */
+    void observe(Function<List<TopicPartition>, CompletableFuture<Map<TopicPartition, Long>>> ask) {
+        if (!observing.getAndSet(true)) {
+            CompletableFuture<?> unused = ask.apply(Stream.of(Topic.EVENTS, Topic.SNAPSHOTS)
+                            .flatMap(topic -> topic.partitionsOf(run).stream())
+                            .toList())
+                    .thenAccept(found -> found.forEach((partition, end) -> ends.merge(partition, end, Math::max)))
+                    .whenComplete((done, failure) -> observing.set(false));
+        }
+    }
+
+    private boolean idle() {
+        return lastEvent == 0 || expected.get() <= 0;
+    }
+
     /** It blocks while the producer's buffer is full, which is how a slow broker slows the markets. */
     public CompletableFuture<Void> write(MarketTick record) {
         CompletableFuture<Void> sent = send(events, (record.market() - 1) % Topic.EVENTS.partitions(), record);
-        flushIf(expected.decrementAndGet() == 0);
+        lastEvent = System.nanoTime();
+        flushIf(expected.updateAndGet(count -> Math.max(0, count - 1)) == 0);
         return sent;
     }
 
@@ -55,7 +99,7 @@ public final class RunWriter {
     public CompletableFuture<Void> writeSnapshot(MarketTick state) {
         CompletableFuture<Void> sent =
                 send(Topic.SNAPSHOTS.name(run), Math.floorMod(state.market() - 1, Topic.SNAPSHOTS.partitions()), state);
-        flushIf(expected.get() == 0);
+        flushIf(idle());
         return sent;
     }
 
@@ -91,7 +135,7 @@ public final class RunWriter {
     public CompletableFuture<Void> write(Grant grant) {
         lastGrant = Math.max(lastGrant, grant.tick());
         CompletableFuture<Void> sent = send(new ProducerRecord<>(Topic.GRANTS.name(run), grant.encode()));
-        flushIf(expected.get() == 0);
+        flushIf(idle());
         return sent.thenRun(() -> expected.addAndGet(grant.markets()));
     }
 
@@ -127,7 +171,8 @@ public final class RunWriter {
         CompletableFuture<Void> acknowledged = new CompletableFuture<>();
         Callback callback = (metadata, failure) -> {
             if (failure == null) {
-                ends.put(new TopicPartition(metadata.topic(), metadata.partition()), metadata.offset() + 1);
+                ends.merge(
+                        new TopicPartition(metadata.topic(), metadata.partition()), metadata.offset() + 1, Math::max);
                 acknowledged.complete(null);
             } else {
                 acknowledged.completeExceptionally(new Failure(

@@ -19,6 +19,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** One run as the log holds it, for going back to it. */
@@ -91,8 +92,7 @@ public final class StoredRun {
         SortedMap<Integer, List<Intervention>> made = new TreeMap<>();
         AtomicInteger highest = new AtomicInteger(tick);
         // Grants are never trimmed, so that of tick t lies at offset t - 1 or later.
-        scan(Topic.GRANTS, end -> tick, bytes -> {
-            Grant grant = Grant.decode(bytes);
+        scan(Topic.GRANTS, end -> tick, Grant::decode, grant -> {
             if (grant.stop() == null && grant.tick() > highest.get()) {
                 highest.set(grant.tick());
                 if (!grant.interventions().isEmpty()) {
@@ -104,26 +104,20 @@ public final class StoredRun {
     }
 
     public Snapshots snapshots(int markets) {
-        Joiner joiner = new Joiner();
         NavigableMap<Integer, SortedMap<Integer, List<EventPart>>> byTick = new TreeMap<>();
         Map<Integer, List<EventPart>> readers = new HashMap<>();
-        scan(
-                Topic.SNAPSHOTS,
-                end -> 0,
-                bytes -> joiner.add(EventPart.decode(bytes)).ifPresent(parts -> {
-                    EventPart head = parts.get(0);
-                    if (head.market() < 1) {
-                        readers.merge(
-                                head.market(), parts, (old, fresh) -> old.get(0).tick() > head.tick() ? old : fresh);
-                        return;
-                    }
-                    SortedMap<Integer, List<EventPart>> tick =
-                            byTick.computeIfAbsent(head.tick(), number -> new TreeMap<>());
-                    tick.put(head.market(), parts);
-                    if (tick.size() == markets) {
-                        byTick.headMap(head.tick()).clear();
-                    }
-                }));
+        joined(Topic.SNAPSHOTS, part -> part.market() <= markets, parts -> {
+            EventPart head = parts.get(0);
+            if (head.market() < 1) {
+                readers.merge(head.market(), parts, StoredRun::later);
+                return;
+            }
+            SortedMap<Integer, List<EventPart>> tick = byTick.computeIfAbsent(head.tick(), number -> new TreeMap<>());
+            tick.put(head.market(), parts);
+            if (tick.size() == markets) {
+                byTick.headMap(head.tick()).clear();
+            }
+        });
         Map<Integer, MarketTick> states = new HashMap<>();
         readers.forEach((number, parts) -> states.put(number, EventPart.join(parts)));
         return new Snapshots(
@@ -135,16 +129,40 @@ public final class StoredRun {
                 states);
     }
 
+    /** Each wanted market's latest whole snapshot at or before its tick. A market that has none is left out. */
+    public Map<Integer, MarketTick> snapshotsOf(Map<Integer, Integer> latestTickByMarket) {
+        Map<Integer, List<EventPart>> best = new HashMap<>();
+        joined(
+                Topic.SNAPSHOTS,
+                part -> part.tick() <= latestTickByMarket.getOrDefault(part.market(), -1),
+                parts -> best.merge(parts.get(0).market(), parts, StoredRun::later));
+        Map<Integer, MarketTick> states = new HashMap<>();
+        best.forEach((market, parts) -> states.put(market, EventPart.join(parts)));
+        return states;
+    }
+
+    private static List<EventPart> later(List<EventPart> old, List<EventPart> fresh) {
+        return old.get(0).tick() > fresh.get(0).tick() ? old : fresh;
+    }
+
+    /** Hands over each whole record of a topic that is laid out as the events are, perhaps twice. */
+    private void joined(Topic topic, Predicate<EventPart> wanted, Consumer<List<EventPart>> each) {
+        Joiner joiner = new Joiner();
+        scan(
+                topic,
+                end -> 0,
+                bytes -> Optional.of(EventPart.decode(bytes)).filter(wanted).flatMap(joiner::add),
+                parts -> parts.ifPresent(each));
+    }
+
     /** The tables that its markets began from, under {@code simulation.start: data}. */
     public Data start() {
-        Joiner joiner = new Joiner();
         List<Data> found = new ArrayList<>();
         if (read(Records::topics).contains(Topic.START.name(run))) {
-            scan(
+            joined(
                     Topic.START,
-                    end -> 0,
-                    bytes -> joiner.add(EventPart.decode(bytes))
-                            .ifPresent(parts -> found.add(EventPart.join(parts).rows())));
+                    part -> part.tick() == 0,
+                    parts -> found.add(EventPart.join(parts).rows()));
         }
         return found.stream()
                 .findFirst()
@@ -154,15 +172,14 @@ public final class StoredRun {
     /** The tick of each estimator's latest logged estimate. */
     public Map<String, Integer> estimated() {
         Map<String, Integer> ticks = new HashMap<>();
-        scan(Topic.ESTIMATES, end -> end - RECENT_ESTIMATES, bytes -> {
-            LoggedEstimate estimate = LoggedEstimate.decode(bytes);
+        scan(Topic.ESTIMATES, end -> end - RECENT_ESTIMATES, LoggedEstimate::decode, estimate -> {
             ticks.merge(estimate.estimator(), estimate.tick(), Math::max);
         });
         return ticks;
     }
 
     public void estimates(Consumer<LoggedEstimate> each) {
-        scan(Topic.ESTIMATES, end -> 0, bytes -> each.accept(LoggedEstimate.decode(bytes)));
+        scan(Topic.ESTIMATES, end -> 0, LoggedEstimate::decode, each);
     }
 
     /** How many rows a stream has rejected. */
@@ -175,34 +192,21 @@ public final class StoredRun {
     /** Each rejected row with its reason, as JSON. */
     public void rejects(Consumer<String> each) {
         if (manifest.listens()) {
-            scan(Topic.REJECTS, end -> 0, bytes -> each.accept(new String(bytes, StandardCharsets.UTF_8)));
+            scan(Topic.REJECTS, end -> 0, bytes -> new String(bytes, StandardCharsets.UTF_8), each);
         }
     }
 
-    private void scan(Topic topic, LongUnaryOperator start, Consumer<byte[]> each) {
+    private <T> void scan(Topic topic, LongUnaryOperator start, Function<byte[], T> decode, Consumer<T> each) {
         read(records -> {
-            records.read(topic.partitionsOf(run), start, record -> each.accept(record.value()));
+            records.read(
+                    topic.partitionsOf(run),
+                    start,
+                    record -> log.passedOver().read(record, decode).ifPresent(each));
             return true;
         });
     }
 
     private <T> T read(Function<Records, T> work) {
         return log.records("run " + run, work);
-    }
-
-    /** Gathers the parts of each market's records, which are written in order. One that was cut short is passed over. */
-    private static final class Joiner {
-        private final Map<Integer, List<EventPart>> open = new HashMap<>();
-
-        Optional<List<EventPart>> add(EventPart part) {
-            List<EventPart> parts = open.computeIfAbsent(part.market(), market -> new ArrayList<>());
-            if (part.part() != parts.size() || (part.part() > 0 && parts.get(0).hash() != part.hash())) {
-                parts.clear();
-            }
-            if (part.part() == parts.size()) {
-                parts.add(part);
-            }
-            return parts.size() == part.parts() ? Optional.ofNullable(open.remove(part.market())) : Optional.empty();
-        }
     }
 }

@@ -11,15 +11,20 @@ import org.jspecify.annotations.Nullable;
 
 /** Puts records that arrive in any order back into whole ticks. It drops an equal duplicate, and stops at an unequal one. */
 final class TickAssembler {
-    /** How many finished ticks keep their hashes. Only ticks that the clock had still open can be written twice. */
+    /** How many finished ticks keep their hashes. An older copy is dropped unseen, as the first has been used. */
     private static final int REMEMBERED = 2 * Grant.LEAD;
 
     private final Map<Integer, Grant> grants = new HashMap<>();
     private final Map<Integer, Gathering> open = new HashMap<>();
     private final Map<Integer, long[]> finished = new HashMap<>();
 
+    private final ClockState clock = new ClockState();
+
+    /** For a reader of some markets, which needs no grants: their numbers, in order. */
+    private final int @Nullable [] own;
+
+    private final int markets;
     private int next;
-    private int last = Integer.MAX_VALUE;
 
     /** One tick's records so far, as each market's parts. */
     private static final class Gathering {
@@ -28,7 +33,13 @@ final class TickAssembler {
     }
 
     TickAssembler(int first) {
+        this(first, 0, null);
+    }
+
+    TickAssembler(int first, int markets, int @Nullable [] own) {
         next = first;
+        this.markets = markets;
+        this.own = own;
     }
 
     /** The tick that is wanted next. */
@@ -36,19 +47,23 @@ final class TickAssembler {
         return next;
     }
 
-    /** Whether the latest grant was a stop. */
-    boolean stopped() {
-        return last != Integer.MAX_VALUE;
+    /** Whether the clock has vouched that the wanted tick is in the log. */
+    boolean logged() {
+        return next <= clock.whole();
+    }
+
+    /** Whether the wanted tick has events and no grant. */
+    boolean ungranted() {
+        return open.containsKey(next) && !grants.containsKey(next);
     }
 
     boolean ended() {
-        return next > last;
+        return clock.stopped() && !logged();
     }
 
     void add(Grant grant) {
-        if (grant.stop() != null) {
-            last = grant.ends() ? grant.tick() : Integer.MAX_VALUE;
-        } else if (grant.tick() >= next) {
+        clock.add(grant);
+        if (grant.stop() == null && grant.tick() >= next) {
             Grant earlier = grants.put(grant.tick(), grant);
             if (earlier != null && !Arrays.equals(earlier.encode(), grant.encode())) {
                 throw new Failure(
@@ -58,15 +73,16 @@ final class TickAssembler {
     }
 
     void add(EventPart part) {
-        if (part.market() < 1
-                || part.part() < 0
-                || part.part() >= part.parts()
-                || part.parts() > Integer.MAX_VALUE / EventPart.MOST_BYTES + 1) {
+        if (part.market() < 1 || (own != null && part.market() > markets)) {
             throw conflict(part);
+        }
+        int index = own == null ? part.market() - 1 : Arrays.binarySearch(own, part.market());
+        if (index < 0) {
+            return;
         }
         if (part.tick() < next) {
             long[] hashes = finished.get(part.tick());
-            if (hashes != null && (part.market() > hashes.length || hashes[part.market() - 1] != part.hash())) {
+            if (hashes != null && (index >= hashes.length || hashes[index] != part.hash())) {
                 throw conflict(part);
             }
             return;
@@ -83,27 +99,32 @@ final class TickAssembler {
                 throw conflict(part);
             }
         }
-        tick.partsMissing -= parts[part.part()] == null ? 1 : 0;
-        parts[part.part()] = part;
+        EventPart earlier = parts[part.part()];
+        tick.partsMissing -= earlier == null ? 1 : 0;
+        // Of two copies, a damaged one must not displace a sound one.
+        if (earlier == null
+                || (parts.length == 1 && !earlier.body().equals(part.body()) && EventPart.sound(List.of(part)))) {
+            parts[part.part()] = part;
+        }
     }
 
     /** The next tick, if all of it has arrived. */
     Optional<EncodedTick> take() {
-        Grant grant = grants.get(next);
+        Grant grant = own == null ? grants.get(next) : new Grant(next, own.length, List.of(), null);
         Gathering tick = open.get(next);
         if (grant == null || tick == null || tick.partsMissing > 0 || tick.markets.size() < grant.markets()) {
             return Optional.empty();
         }
         List<List<EventPart>> records = new ArrayList<>(grant.markets());
         long[] hashes = new long[grant.markets()];
-        for (int market = 1; market <= grant.markets(); market++) {
-            @Nullable EventPart[] parts = tick.markets.get(market);
+        for (int index = 0; index < grant.markets(); index++) {
+            @Nullable EventPart[] parts = tick.markets.get(own == null ? index + 1 : own[index]);
             if (parts == null || tick.markets.size() > grant.markets()) {
                 throw new Failure("tick " + next
                         + " of the log holds a market that the run does not have, so it cannot be trusted.");
             }
             records.add(Arrays.asList(parts));
-            hashes[market - 1] = records.get(market - 1).get(0).hash();
+            hashes[index] = records.get(index).get(0).hash();
         }
         grants.remove(next);
         open.remove(next);

@@ -2,148 +2,298 @@ package dev.marketloop.log;
 
 import dev.marketloop.model.Failure;
 import java.time.Duration;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.Uuid;
+import org.jspecify.annotations.Nullable;
 
-/** Polls a run's events and grants. It pauses a partition that has run ahead, so its memory stays bounded. */
+/**
+ * Polls a run's events and grants. It pauses a partition that has run ahead, so its memory stays bounded. Closing it
+ * frees its Kafka client, and it can go on afterwards.
+ */
 final class TickReader implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(50);
-    private static final Duration PATIENCE = Duration.ofSeconds(30);
-    private static final int QUIET_POLLS = 100;
+
+    /** After so long without a tick, it asks whether one can still come. */
+    private static final long CHECK_NANOS = 1_000_000_000;
+
     /** Grants are small, so they may run far ahead. */
     private static final int GRANTS_AHEAD = 10_000;
 
-    private final KafkaConsumer<byte[], byte[]> consumer;
+    private final Log log;
+    private final String name;
+    private final String run;
     private final TopicPartition grants;
     private final TickAssembler assembler;
-    private final List<TopicPartition> partitions;
-    private final Span span;
+    private final Map<TopicPartition, Place> places = new LinkedHashMap<>();
+    private final Set<String> topics;
+    private @Nullable Map<String, Uuid> topicIds;
+    private @Nullable KafkaConsumer<byte[], byte[]> consumer;
 
-    /** The highest tick that each partition has shown. */
-    private final Map<TopicPartition, Integer> reached = new HashMap<>();
+    /** Where the reader stands in one partition. */
+    private static final class Place {
+        /** The first record that the assembler has not had. */
+        long offset;
 
-    private int quietPolls;
+        /** Whether records from there on were read and let go, in a search for the wanted tick. */
+        boolean searched;
 
-    TickReader(KafkaConsumer<byte[], byte[]> consumer, String run, Span span) {
-        this.consumer = consumer;
-        this.span = span;
-        assembler = new TickAssembler(span.from());
+        /** Whether it began at an offset found by bisection, which late copies of old ticks can mislead. */
+        boolean guessed;
+
+        boolean jumped;
+        int latest;
+        int highest;
+    }
+
+    TickReader(Log log, String name, String run, List<TopicPartition> partitions, TickAssembler assembler) {
+        this.log = log;
+        this.name = name;
+        this.run = run;
+        this.assembler = assembler;
         grants = Topic.GRANTS.partitionsOf(run).get(0);
-        List<TopicPartition> events = Topic.EVENTS.partitionsOf(run);
-        partitions = Stream.concat(events.stream(), Stream.of(grants)).toList();
-        Map<TopicPartition, Long> starts = new HashMap<>();
-        if (span.from() > 1) {
-            Records records = new Records(consumer);
-            try {
-                for (TopicPartition partition : events) {
-                    if (records.firstWhole(partition) > span.from()) {
-                        throw new Failure("tick " + span.from() + " has been trimmed from the log.");
-                    }
-                    starts.put(partition, records.before(partition, span.from()));
-                }
-                starts.put(grants, Math.max(0, Math.min(span.from(), records.end(grants)) - 1));
-            } catch (RuntimeException e) {
-                records.close();
-                throw e instanceof KafkaException ? unreadable(e) : e;
-            }
-        }
-        consumer.assign(partitions);
-        partitions.forEach(partition -> consumer.seek(partition, starts.getOrDefault(partition, 0L)));
+        partitions.forEach(partition -> places.put(partition, new Place()));
+        topics = partitions.stream().map(TopicPartition::topic).collect(Collectors.toCollection(TreeSet::new));
+    }
+
+    /** A reader of whole ticks. */
+    static TickReader of(Log log, String name, String run, int from) {
+        return new TickReader(
+                log,
+                name,
+                run,
+                Stream.of(Topic.EVENTS, Topic.GRANTS)
+                        .flatMap(topic -> topic.partitionsOf(run).stream())
+                        .toList(),
+                new TickAssembler(from));
     }
 
     /** Waits for the next tick. It gives nothing at the end of the span or the run, or once {@code enough} is true. */
-    Optional<EncodedTick> next(BooleanSupplier enough) {
+    Optional<EncodedTick> next(Span span, BooleanSupplier enough) {
+        return next(span, enough, false);
+    }
+
+    /** The next tick, which the caller knows to have been logged. */
+    EncodedTick nextWhole() {
+        return next(Span.onFrom(assembler.next()), () -> false, true).orElseThrow();
+    }
+
+    private Optional<EncodedTick> next(Span span, BooleanSupplier enough, boolean vouched) {
         boolean idle = false;
+        long checked = System.nanoTime();
+        // Where the partitions ended once the tick was known to be in them, or never to come.
+        Map<TopicPartition, Long> ends = null;
         try {
             while (assembler.next() <= span.to().getAsInt() && !enough.getAsBoolean()) {
                 // A stop is final only if nothing follows it.
-                if (assembler.ended() && atEnd(List.of(grants))) {
+                if (assembler.ended() && reached(ends(Set.of(grants)))) {
                     break;
                 }
                 Optional<EncodedTick> tick = assembler.take();
                 if (tick.isPresent()) {
+                    endSearch();
                     return tick;
                 }
-                if (idle && (assembler.stopped() || !span.writing().getAsBoolean()) && atEnd(partitions)) {
-                    refuseGap();
-                    break;
+                boolean overdue = System.nanoTime() - checked > CHECK_NANOS;
+                if (overdue) {
+                    // Polling a dead broker or a deleted topic never fails, so ask something that does.
+                    requireTopics();
+                    checked = System.nanoTime();
                 }
-                idle = !poll(idle);
+                boolean logged = vouched || assembler.logged();
+                if (ends != null && reached(ends)) {
+                    ends = null;
+                    if (!rewind(logged)) {
+                        if (logged || overtaken()) {
+                            requireTopics();
+                            throw gap("");
+                        }
+                        break;
+                    }
+                } else if (idle || overdue) {
+                    if (ends == null && (logged || !span.writing().getAsBoolean())) {
+                        ends = ends(places.keySet());
+                        if (reached(ends)) {
+                            continue;
+                        }
+                    } else if (overdue) {
+                        rewind(false);
+                    }
+                }
+                idle = !poll(idle || ends != null);
+                if (!logged && assembler.logged()) {
+                    // The tick may have been written after those ends were taken.
+                    ends = null;
+                }
             }
+        } catch (OffsetOutOfRangeException e) {
+            requireTopics();
+            throw gap(", as " + e.partitions().iterator().next().topic() + " has been trimmed");
         } catch (KafkaException e) {
-            throw unreadable(e);
+            throw new Failure(
+                    "the log cannot be read at tick " + assembler.next() + " (" + log.reason(e)
+                            + "). Check that the broker is up.",
+                    e);
         }
         return Optional.empty();
     }
 
-    /** A writer that died leaves its open ticks unfinished, but no tick before them. */
-    private void refuseGap() {
-        if (assembler.stopped() || reached.values().stream().anyMatch(tick -> tick - assembler.next() >= Grant.LEAD)) {
-            throw new Failure("the log has a gap: part of tick " + assembler.next() + " is missing. Replay with --to "
-                    + (assembler.next() - 1) + " to use what lies before it.");
+    /** A writer that died leaves its open ticks unfinished, but none before them, and no event without its grant. */
+    private boolean overtaken() {
+        return assembler.ungranted() && reached(ends(Set.of(grants)));
+    }
+
+    private Failure gap(String why) {
+        return Gap.at(assembler.next(), run, why, log.passedOver().suffix(topics));
+    }
+
+    private void requireTopics() {
+        Map<String, Uuid> now = log.topics().ids(topics);
+        topicIds = topicIds == null ? now : topicIds;
+        for (String topic : topics) {
+            if (!now.containsKey(topic) || !now.get(topic).equals(topicIds.get(topic))) {
+                throw gap(", as " + topic + " has been deleted" + (now.containsKey(topic) ? " and made anew" : ""));
+            }
         }
     }
 
-    private boolean atEnd(List<TopicPartition> these) {
-        return consumer.endOffsets(these, PATIENCE).entrySet().stream()
-                .allMatch(end -> consumer.position(end.getKey()) >= end.getValue());
+    private KafkaConsumer<byte[], byte[]> consumer() {
+        if (consumer == null) {
+            boolean first = topicIds == null;
+            requireTopics();
+            KafkaConsumer<byte[], byte[]> opened = log.consumer(name);
+            consumer = opened;
+            if (first && assembler.next() > 1) {
+                findStarts(new Records(opened, log.passedOver()));
+            }
+            opened.assign(places.keySet());
+            places.forEach((partition, place) -> opened.seek(partition, place.offset));
+        }
+        return consumer;
     }
 
-    private Failure unreadable(RuntimeException e) {
-        return new Failure("the log cannot be read at tick " + assembler.next() + " (" + e.getMessage() + ").", e);
+    private void findStarts(Records records) {
+        places.forEach((partition, place) -> {
+            // Grants are never trimmed, so that of tick t lies at offset t - 1 or later. The one before it is read too.
+            place.offset = partition.equals(grants)
+                    ? Math.max(0, Math.min(assembler.next() - 1, records.end(grants)) - 1)
+                    : records.before(partition, assembler.next());
+            place.guessed = place.offset > 0 && !partition.equals(grants);
+        });
     }
 
-    /** After an {@code idle} poll nothing is paused, in case what is wanted lies out of order. */
-    private boolean poll(boolean idle) {
-        reached.forEach((partition, tick) -> {
-            // A tick this far on was granted only after the wanted one was logged, so the partition has no more of
-            // that.
-            if (!idle && tick - assembler.next() >= (partition.equals(grants) ? GRANTS_AHEAD : Grant.LEAD)) {
-                consumer.pause(List.of(partition));
-            } else {
-                consumer.resume(List.of(partition));
+    /** Goes back to the beginning where the start may have been too late, and returns whether it did. */
+    private boolean rewind(boolean certain) {
+        List<TopicPartition> doubted = places.entrySet().stream()
+                .filter(entry -> entry.getValue().guessed
+                        && (certain || entry.getValue().jumped || entry.getValue().highest < assembler.next() - 1))
+                .filter(entry -> certain || reached(ends(Set.of(entry.getKey()))))
+                .map(Map.Entry::getKey)
+                .toList();
+        if (!doubted.isEmpty()) {
+            consumer().beginningOffsets(doubted, Records.PATIENCE).forEach((partition, first) -> {
+                Place place = new Place();
+                place.offset = first;
+                places.put(partition, place);
+                consumer().seek(partition, first);
+            });
+        }
+        return !doubted.isEmpty();
+    }
+
+    private Map<TopicPartition, Long> ends(Set<TopicPartition> partitions) {
+        try {
+            return consumer().endOffsets(partitions, Duration.ofNanos(2 * CHECK_NANOS));
+        } catch (org.apache.kafka.common.errors.TimeoutException e) {
+            requireTopics();
+            return consumer().endOffsets(partitions, Records.PATIENCE);
+        }
+    }
+
+    private boolean reached(Map<TopicPartition, Long> ends) {
+        return ends.entrySet().stream().allMatch(end -> consumer().position(end.getKey()) >= end.getValue());
+    }
+
+    private void endSearch() {
+        places.forEach((partition, place) -> {
+            if (place.searched) {
+                place.searched = false;
+                consumer().seek(partition, place.offset);
             }
         });
-        ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
-        quietPolls = records.isEmpty() ? quietPolls + 1 : 0;
-        if (quietPolls % QUIET_POLLS == QUIET_POLLS - 1) {
-            // Polling a dead broker never fails, so ask it something that does.
-            consumer.endOffsets(List.of(grants), PATIENCE);
-        }
-        for (TopicPartition partition : records.partitions()) {
-            int highest = 0;
-            for (ConsumerRecord<byte[], byte[]> record : records.records(partition)) {
-                highest = Math.max(
-                        highest, partition.equals(grants) ? addGrant(record.value()) : addEvent(record.value()));
+    }
+
+    /** In a {@code search} nothing is paused, in case the wanted tick lies out of order, but only that tick is kept. */
+    private boolean poll(boolean search) {
+        KafkaConsumer<byte[], byte[]> source = consumer();
+        places.forEach((partition, place) -> {
+            if (!search && ahead(partition, place)) {
+                source.pause(List.of(partition));
+            } else {
+                source.resume(List.of(partition));
             }
-            reached.merge(partition, highest, Math::max);
-        }
+        });
+        ConsumerRecords<byte[], byte[]> records = source.poll(POLL);
+        places.forEach((partition, place) -> {
+            List<ConsumerRecord<byte[], byte[]>> batch = records.records(partition);
+            if (!batch.isEmpty()) {
+                place.searched |= ahead(partition, place);
+                batch.forEach(
+                        partition.equals(grants)
+                                ? record -> addGrant(record, place)
+                                : record -> addEvent(record, place));
+                place.offset = place.searched
+                        ? place.offset
+                        : batch.get(batch.size() - 1).offset() + 1;
+            }
+        });
         return !records.isEmpty();
     }
 
-    private int addGrant(byte[] bytes) {
-        Grant grant = Grant.decode(bytes);
-        assembler.add(grant);
-        return grant.tick();
+    /** A tick this far on was granted only after the wanted one was logged, so the partition has no more of that. */
+    private boolean ahead(TopicPartition partition, Place place) {
+        return place.latest - assembler.next() >= (partition.equals(grants) ? GRANTS_AHEAD : Grant.LEAD);
     }
 
-    private int addEvent(byte[] bytes) {
-        EventPart part = EventPart.decode(bytes);
-        assembler.add(part);
-        return part.tick();
+    private void addGrant(ConsumerRecord<byte[], byte[]> record, Place place) {
+        Grant grant = log.passedOver().read(record, Grant::decode).orElse(null);
+        if (grant != null && !place.searched) {
+            assembler.add(grant);
+            place.latest = grant.tick();
+        }
+    }
+
+    private void addEvent(ConsumerRecord<byte[], byte[]> record, Place place) {
+        EventPart part = log.passedOver().read(record, EventPart::decode).orElse(null);
+        if (part != null && (!place.searched || part.tick() == assembler.next())) {
+            assembler.add(part);
+            if (!place.searched) {
+                place.latest = part.tick();
+                place.jumped |= place.highest > 0 && part.tick() - place.highest > Grant.LEAD;
+                place.highest = Math.max(place.highest, part.tick());
+            }
+        }
     }
 
     @Override
     public void close() {
-        consumer.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ZERO));
+        if (consumer != null) {
+            consumer.close(CloseOptions.timeout(Duration.ZERO));
+            consumer = null;
+        }
     }
 }

@@ -62,4 +62,8 @@ record Topic(String pattern, int partitions, Map<String, String> config, String 
                 .mapToObj(partition -> new TopicPartition(name(run), partition))
                 .toList();
     }
+
+    TopicPartition partitionOf(String run, int market) {
+        return new TopicPartition(name(run), Math.floorMod(market - 1, partitions));
+    }
 }

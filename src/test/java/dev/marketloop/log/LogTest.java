@@ -173,8 +173,8 @@ class LogTest {
     @Test
     void aForeignRecordIsNeverTakenForRows() {
         assertThatThrownBy(() -> EventPart.decode("{\"tick\": 1, \"market\": 2}".getBytes(StandardCharsets.UTF_8)))
-                .isInstanceOf(Failure.class)
-                .hasMessageContaining("Another program");
+                .isInstanceOf(Unreadable.class)
+                .hasMessageContaining("another program");
     }
 
     @Test
