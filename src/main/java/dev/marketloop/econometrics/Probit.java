@@ -12,16 +12,22 @@ public record Probit(double[][] columns, boolean[] yes, int[] rows) {
     private static final int BLOCK = 4096;
 
     public Newton.Result fit(double @Nullable [] start, Workers workers) {
+        return Newton.maximise(point -> at(point, workers), spreads(), start);
+    }
+
+    /** As {@link Newton#maximise} wants them. */
+    public double[] spreads() {
         double[] spreads = new double[columns.length];
         for (int k = 0; k < columns.length; k++) {
             for (int row : rows) {
                 spreads[k] = Math.max(spreads[k], Math.abs(columns[k][row]));
             }
         }
-        return Newton.maximise(
-                point -> Curvature.sum(workers.blocks(rows.length, BLOCK, (from, to) -> at(point, from, to))),
-                spreads,
-                start);
+        return spreads;
+    }
+
+    public Curvature at(double[] coefficients, Workers workers) {
+        return Curvature.sum(workers.blocks(rows.length, BLOCK, (from, to) -> at(coefficients, from, to)));
     }
 
     private Curvature at(double[] coefficients, int from, int to) {

@@ -1,6 +1,7 @@
 package dev.marketloop.econometrics;
 
 import dev.marketloop.numeric.Matrices;
+import java.nio.DoubleBuffer;
 import java.util.Arrays;
 import java.util.BitSet;
 import org.ejml.data.DMatrixRMaj;
@@ -40,11 +41,31 @@ public final class ScoreVariance {
 
     /** The sum, with the factor G/(G − 1) on the clusters. */
     public DMatrixRMaj total() {
-        DMatrixRMaj total = singles.copy();
-        double factor = clusters() / (clusters() - 1.0);
+        return total(packed());
+    }
+
+    /** As one list of numbers. Such lists add up, if no cluster is in two of them. */
+    public double[] packed() {
+        DMatrixRMaj clustered = singles.createLike();
         used.stream()
                 .forEach(g ->
-                        Matrices.addOuter(total, factor, Arrays.copyOfRange(clusterSums, g * size, (g + 1) * size)));
+                        Matrices.addOuter(clustered, 1, Arrays.copyOfRange(clusterSums, g * size, (g + 1) * size)));
+        return DoubleBuffer.allocate(1 + 2 * size * size)
+                .put(clusters())
+                .put(singles.data)
+                .put(clustered.data)
+                .array();
+    }
+
+    public static int clusters(double[] packed) {
+        return (int) packed[0];
+    }
+
+    public static DMatrixRMaj total(double[] packed) {
+        int size = (int) Math.sqrt((packed.length - 1) / 2.0);
+        double factor = clusters(packed) / (clusters(packed) - 1.0);
+        DMatrixRMaj total = new DMatrixRMaj(size, size);
+        Arrays.setAll(total.data, i -> packed[1 + i] + factor * packed[1 + size * size + i]);
         return total;
     }
 }

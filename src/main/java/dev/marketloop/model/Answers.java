@@ -26,11 +26,15 @@ public record Answers(List<Memo> each) {
         return new Answers(parts.ask(question));
     }
 
+    /** The answers to a question with this point added. */
+    public static Answers at(double[] point, Memo question, MarketSums.Parts parts) {
+        return to(new Memo(question.data()).put(POINT, point), parts);
+    }
+
     /** Newton's method on the sum of the parts' curvatures. Each point costs one round of this question. */
     public static Newton.Result maximise(
             MarketSums.Parts parts, Memo question, double[] spreads, double @Nullable [] start) {
-        return Newton.maximise(
-                point -> to(new Memo(question.data()).put(POINT, point), parts).curvature(CURVATURE), spreads, start);
+        return Newton.maximise(point -> at(point, question, parts).curvature(CURVATURE), spreads, start);
     }
 
     /** Entry by entry. */
@@ -70,17 +74,21 @@ public record Answers(List<Memo> each) {
         double[] place = table.source()
                 .map(source -> new double[] {source.lines()[row]})
                 .orElseGet(() -> Stream.of(Table.TICK, Table.MARKET)
-                        .filter(table::has)
-                        .mapToDouble(column -> table.column(column).number(row))
+                        .mapToDouble(column ->
+                                table.has(column) ? table.column(column).number(row) : 0)
                         .toArray());
-        answer.put(name, List.of(words)).put(name + " at", place);
+        String tick = table.has(Table.TICK) ? table.column(Table.TICK).text(row) : "";
+        answer.put(name, List.of(words, tick)).put(name + " at", place);
     }
 
     /** Of the parts' {@link #note}s by this name, the one about the earliest row. */
     public Optional<String> first(String name) {
         return each.stream()
                 .filter(answer -> answer.has(name))
-                .min(Comparator.comparing(answer -> answer.numbers(name + " at"), Arrays::compare))
+                .min(Comparator.<Memo>comparingDouble(answer -> answer.number(name + " at"))
+                        // Ticks that are no numbers, such as dates, go by their text.
+                        .thenComparing(answer -> answer.words(name).get(1))
+                        .thenComparing(answer -> answer.numbers(name + " at"), Arrays::compare))
                 .map(answer -> answer.words(name).get(0));
     }
 

@@ -7,12 +7,16 @@ import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /** The groups of {@link MarketSums}, all in this process. Tables of which some group is refused are read as one part. */
 public final class LocalParts implements MarketSums.Parts {
+    private static final Pattern NUMBER = Pattern.compile("\\d{1,18}");
+
     private final List<MarketSums.Part> parts;
     private final Workers workers;
 
@@ -21,38 +25,37 @@ public final class LocalParts implements MarketSums.Parts {
         parts = parts(sums, data, workers);
     }
 
+    @Override
+    public List<Memo> ask(Memo question) {
+        return workers.map(parts.size(), index -> parts.get(index).answer(question, workers));
+    }
+
+    /** One for each group that has rows. Tables that are empty, or do not all name their markets, are one group. */
     private static List<MarketSums.Part> parts(MarketSums sums, Data data, Workers workers) {
+        if (data.rows() == 0 || !data.tables().stream().allMatch(table -> table.has(Table.MARKET))) {
+            return List.of(sums.part(data));
+        }
         try {
-            List<Data> groups = deal(data);
-            return workers.map(groups.size(), index -> sums.part(groups.get(index)));
+            List<Groups> dealt = data.tables().stream().map(LocalParts::groups).toList();
+            int[] filled = IntStream.range(0, MarketSums.GROUPS)
+                    .filter(group -> dealt.stream().anyMatch(rows -> rows.size(group) > 0))
+                    .toArray();
+            return workers.map(filled.length, index -> sums.part(select(data, dealt, filled[index])));
         } catch (InputException refusal) {
             // Read whole, the tables show their first fault, or none if the group only lacked other markets' rows.
             return List.of(sums.part(data));
         }
     }
 
-    @Override
-    public List<Memo> ask(Memo question) {
-        return workers.map(parts.size(), index -> parts.get(index).answer(question, workers));
-    }
-
-    /** The groups that have rows. Tables that are empty, or do not all name their markets, are one group. */
-    private static List<Data> deal(Data data) {
-        if (data.rows() == 0 || !data.tables().stream().allMatch(table -> table.has(Table.MARKET))) {
-            return List.of(data);
+    private static Data select(Data data, List<Groups> dealt, int group) {
+        List<Table> tables = new ArrayList<>();
+        for (int t = 0; t < dealt.size(); t++) {
+            Groups rows = dealt.get(t);
+            tables.add(data.tables()
+                    .get(t)
+                    .select(Arrays.copyOfRange(rows.rows(), rows.starts()[group], rows.starts()[group + 1])));
         }
-        List<Groups> rows = data.tables().stream().map(LocalParts::groups).toList();
-        return IntStream.range(0, MarketSums.GROUPS)
-                .mapToObj(group -> new Data(IntStream.range(0, rows.size())
-                        .mapToObj(t -> data.tables()
-                                .get(t)
-                                .select(Arrays.copyOfRange(
-                                        rows.get(t).rows(),
-                                        rows.get(t).starts()[group],
-                                        rows.get(t).starts()[group + 1])))
-                        .toList()))
-                .filter(group -> group.rows() > 0)
-                .toList();
+        return new Data(tables);
     }
 
     private static Groups groups(Table table) {
@@ -60,9 +63,11 @@ public final class LocalParts implements MarketSums.Parts {
         int[] codes = table.ids(Table.MARKET, markets);
         int[] groups = markets.labels().stream()
                 .mapToInt(label ->
-                        MarketSums.group(label.matches("\\d{1,18}") ? Long.parseLong(label) : label.hashCode()))
+                        MarketSums.group(NUMBER.matcher(label).matches() ? Long.parseLong(label) : label.hashCode()))
                 .toArray();
-        Arrays.setAll(codes, row -> groups[codes[row]]);
+        for (int row = 0; row < codes.length; row++) {
+            codes[row] = groups[codes[row]];
+        }
         return Groups.of(codes, MarketSums.GROUPS);
     }
 }

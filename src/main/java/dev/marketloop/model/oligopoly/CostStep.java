@@ -2,12 +2,16 @@ package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.econometrics.LeastSquares;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Answers;
+import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.TinySolver;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Memo;
+import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -16,56 +20,93 @@ import org.jspecify.annotations.Nullable;
 
 /** Step 2: the marginal costs that make the posted prices an equilibrium (equation 8), regressed on their columns. */
 final class CostStep implements LaterStep {
+    private static final String ROWS = "rows";
+    private static final String BAD = "bad";
+    private static final String FIRST_BAD = "first bad";
+    private static final String GRAM = "gram";
+    private static final String MOMENTS = "moments";
+    private static final String SQUARES = "squares";
+
     private final Sample sample;
     private final double[][] tastes;
     private final double[][] columns;
-    private final List<String> names;
+
     private final Implied costs;
-    private final int[] rows;
+    private final LeastSquares regression;
 
     CostStep(Sample sample, DemandStep demand, Equations equations, double[] point, Workers workers) {
         this.sample = sample;
         tastes = demand.columns;
         columns = sample.columns(equations.cost(), row -> sample.active[row]);
-        names = equations.costNames();
+
         costs = Implied.blank(sample.offers.rows(), tastes.length + 2);
         workers.blocks(sample.cells.count(), Implied.BLOCK, (from, to) -> invert(point, from, to));
-        rows = costs.rows();
+        regression = new LeastSquares(columns, costs.logs(), costs.rows());
+    }
+
+    /** The regression over all markets. */
+    record Total(Answers described, List<String> names) implements Whole {
+        @Override
+        public @Nullable String obstacle() {
+            long bad = (long) described.sum(BAD);
+            return described
+                    .first(FIRST_BAD)
+                    .map(first -> bad + " of " + (bad + (long) described.sum(ROWS))
+                            + " prices imply a marginal cost that is not positive, the first being firm " + first
+                            + ". Either demand is not yet measured well, or firms do not price as 'nash' does")
+                    .orElse(null);
+        }
+
+        @Override
+        public StepResult fit(MarketSums.Parts parts, Memo question, double @Nullable [] start) {
+            int size = names.size();
+            double rows = described.sum(ROWS);
+            if (rows <= size) {
+                return StepResult.stopped(Status.WAITING, "there are too few active offers");
+            }
+            DMatrixRMaj gram = described.matrix(GRAM);
+            int dependent = Matrices.firstDependent(gram);
+            if (dependent >= 0) {
+                return StepResult.collinear(names.get(dependent));
+            }
+            double[] coefficients = LeastSquares.coefficients(
+                    gram, at -> Answers.at(at, question, parts).sums(MOMENTS));
+            double[] point = Arrays.copyOf(coefficients, size + 1);
+            point[size] = Math.sqrt(Answers.at(coefficients, question, parts).sum(SQUARES) / rows);
+            return point[size] < 1e-12
+                    ? StepResult.stopped(
+                            Status.NOT_IDENTIFIED,
+                            "the columns explain the implied costs exactly, so sigma.cost is 0 and has no error")
+                    : StepResult.at(point, 0);
+        }
     }
 
     @Override
-    public @Nullable String obstacle() {
+    public Memo describe() {
         int[] bad = IntStream.range(0, sample.active.length)
                 .filter(row -> sample.active[row] && Double.isNaN(costs.logs()[row]))
                 .toArray();
-        if (bad.length == 0) {
-            return null;
+        Memo answer = new Memo()
+                .put(ROWS, regression.rows().length)
+                .put(BAD, bad.length)
+                .put(GRAM, regression.gram().data);
+        if (bad.length > 0) {
+            Table offers = sample.offers;
+            Answers.note(
+                    answer,
+                    FIRST_BAD,
+                    offers,
+                    bad[0],
+                    Spelling.quote(offers.column("firm").text(bad[0])) + " in " + offers.marketAndTick(bad[0]));
         }
-        return bad.length + " of " + (bad.length + rows.length)
-                + " prices imply a marginal cost that is not positive, the first being firm "
-                + Spelling.quote(sample.offers.column("firm").text(bad[0])) + " in "
-                + sample.offers.marketAndTick(bad[0])
-                + ". Either demand is not yet measured well, or firms do not price as 'nash' does";
+        return answer;
     }
 
     @Override
-    public StepResult fit(double @Nullable [] start, Workers workers) {
-        if (rows.length <= columns.length) {
-            return StepResult.stopped(Status.WAITING, "there are too few active offers");
-        }
-        LeastSquares regression = new LeastSquares(columns, costs.logs(), rows);
-        DMatrixRMaj gram = regression.gram();
-        int dependent = Matrices.firstDependent(gram);
-        if (dependent >= 0) {
-            return StepResult.collinear(names.get(dependent));
-        }
-        double[] point = Arrays.copyOf(regression.coefficients(gram), columns.length + 1);
-        point[columns.length] = Math.sqrt(regression.meanSquaredResidual(point));
-        return point[columns.length] < 1e-12
-                ? StepResult.stopped(
-                        Status.NOT_IDENTIFIED,
-                        "the columns explain the implied costs exactly, so sigma.cost is 0 and has no error")
-                : StepResult.at(point, 0);
+    public Memo at(double[] coefficients, Workers workers) {
+        return new Memo()
+                .put(MOMENTS, regression.moments(coefficients))
+                .put(SQUARES, regression.squaredResiduals(coefficients));
     }
 
     @Override

@@ -1,52 +1,89 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Answers;
 import dev.marketloop.model.Observations;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** Signs that tables which can be fitted do not mean what the model takes them to mean. */
 final class Doubts {
+    private static final String FRACTIONS = "fractions";
+    private static final String UNCOUNTED = "uncounted";
+    private static final String NEVER_ATTACHED = "never attached";
+    private static final String ODD = "odd";
+    private static final String FIRST_ODD = "first odd";
+
     private Doubts() {}
 
-    static List<String> about(Sample sample, boolean entry) {
-        List<String> doubts = new ArrayList<>();
+    /** Adds one part's evidence for {@link #about}. */
+    static void describe(Sample sample, Memo answer) {
         Table choices = sample.choices;
-        if (Arrays.stream(sample.count).anyMatch(count -> count != Math.rint(count))) {
+        Column from = choices.column("from");
+        boolean fractions = false;
+        boolean neverAttached = false;
+        for (int row = 0; row < sample.count.length; row++) {
+            fractions |= sample.count[row] != Math.rint(sample.count[row]);
+            neverAttached = neverAttached
+                    || (sample.from[row] < 0
+                            && sample.to[row] < 0
+                            && from.text(row).equals("0"));
+        }
+        answer.put(FRACTIONS, fractions ? 1 : 0).put(NEVER_ATTACHED, neverAttached ? 1 : 0);
+        if (!choices.has("count") && !choices.has("person")) {
+            answer.put(
+                    UNCOUNTED,
+                    choices.names().stream()
+                            .filter(name ->
+                                    !Oligopoly.CHOICES.roles().contains(name) && !name.equals(Observations.PREPARED))
+                            .map(Spelling::quote)
+                            .toList());
+        }
+    }
+
+    static List<String> about(Answers described) {
+        List<String> doubts = new ArrayList<>();
+        if (described.sum(FRACTIONS) > 0) {
             doubts.add(
                     "Some counts are not whole. The errors take each count as that many consumers, so shares or weights make them wrong.");
         }
-        if (!choices.has("count") && !choices.has("person")) {
-            List<String> others = choices.names().stream()
-                    .filter(name -> !Oligopoly.CHOICES.roles().contains(name) && !name.equals(Observations.PREPARED))
-                    .map(Spelling::quote)
-                    .toList();
+        Memo any = described.each().get(0);
+        if (any.has(UNCOUNTED)) {
+            List<String> others = any.words(UNCOUNTED);
             doubts.add("choices has no 'count' and no 'person', so each row counts as one consumer."
                     + (others.isEmpty()
                             ? ""
                             : " If one of " + String.join(", ", others)
                                     + " holds counts, say so as in columns: {count: HEADER}."));
         }
-        if (IntStream.range(0, choices.rows())
-                .noneMatch(row -> sample.from[row] < 0
-                        && sample.to[row] < 0
-                        && choices.column("from").text(row).equals("0"))) {
+        if (described.sum(NEVER_ATTACHED) == 0) {
             doubts.add(
                     "No consumer goes from 0 to 0. If the data leave out those who never had a provider, every estimate is biased.");
         }
-        if (entry) {
-            boolean[] wasActive = sample.offers.flags("was_active");
-            int[] odd = IntStream.range(0, wasActive.length)
-                    .filter(row -> !wasActive[row] && sample.base[row] > 0)
-                    .toArray();
-            if (odd.length > 0) {
-                doubts.add(odd.length + " offers have customers from the last tick but 'was_active' 0, the first in "
-                        + sample.offers.marketAndTick(odd[0]) + ". That biases fixed.new.");
-            }
-        }
         return doubts;
+    }
+
+    /** Adds one part's evidence for {@link #aboutEntry}. */
+    static void describeEntry(Sample sample, boolean[] wasActive, Memo answer) {
+        int[] odd = IntStream.range(0, wasActive.length)
+                .filter(row -> !wasActive[row] && sample.base[row] > 0)
+                .toArray();
+        answer.put(ODD, odd.length);
+        if (odd.length > 0) {
+            Answers.note(answer, FIRST_ODD, sample.offers, odd[0], sample.offers.marketAndTick(odd[0]));
+        }
+    }
+
+    static Optional<String> aboutEntry(Answers described) {
+        return described
+                .first(FIRST_ODD)
+                .map(first -> (long) described.sum(ODD)
+                        + " offers have customers from the last tick but 'was_active' 0, the first in " + first
+                        + ". That biases fixed.new.");
     }
 }

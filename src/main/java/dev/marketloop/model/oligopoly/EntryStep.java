@@ -1,16 +1,18 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.econometrics.Probit;
+import dev.marketloop.model.Answers;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -18,6 +20,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Step 3: a probit of operating on the profit that each firm expected (equation 9). */
 final class EntryStep implements LaterStep {
+    private static final String ROWS = "rows";
+    private static final String OPERATING = "operating";
+    private static final String EVENTS = "events";
+    private static final String CONTRADICTIONS = "contradictions";
+    private static final String SPREADS = "spreads";
+    private static final String UNSOLVED = "unsolved";
+
     private final Sample sample;
     private final boolean[] wasActive;
     private final boolean[] barred;
@@ -26,9 +35,11 @@ final class EntryStep implements LaterStep {
     /** The columns of fixed cost, and then the flag of a newcomer. */
     private final double[][] columns;
 
-    private final List<String> names;
     private final Implied profits;
-    private final @Nullable String unsolved;
+    private final Probit probit;
+
+    /** The first cell that has no equilibrium, or -1. */
+    private final int unsolved;
 
     EntryStep(Sample sample, Equations equations, double[] point, Workers workers) {
         this.sample = sample;
@@ -44,12 +55,16 @@ final class EntryStep implements LaterStep {
         columns[columns.length - 1] = IntStream.range(0, offers.rows())
                 .mapToDouble(row -> wasActive[row] ? 0 : 1)
                 .toArray();
-        names = equations.names().subList(equations.ends()[1], equations.ends()[2]);
+
         profits = Implied.blank(offers.rows(), tastes.length + 2 + costColumns.length);
         unsolved = workers.blocks(sample.cells.count(), Implied.BLOCK, (from, to) -> replay(point, from, to)).stream()
-                .flatMap(Optional::stream)
+                .filter(cell -> cell >= 0)
                 .findFirst()
-                .orElse(null);
+                .orElse(-1);
+        // The likelihood is concave in (-fixed/σ, 1/σ), so the search runs there.
+        double[][] regressors = Arrays.copyOf(columns, columns.length + 1);
+        regressors[columns.length] = profits.logs();
+        probit = new Probit(regressors, sample.active, profits.rows());
     }
 
     /** Refuses the faults in this step's columns, so that they show whether or not the earlier steps succeed. */
@@ -72,52 +87,83 @@ final class EntryStep implements LaterStep {
         return barred;
     }
 
-    /** Entries or exits, whichever are fewer. They, and not the rows, are what this step learns from. */
-    long rarerEvents() {
-        long[] events = new long[2];
-        for (int row : profits.rows()) {
-            events[wasActive[row] ? 1 : 0] += sample.active[row] == wasActive[row] ? 0 : 1;
+    /** The probit over all markets. */
+    record Total(Answers described, List<String> names) implements Whole {
+        /** Entries or exits, whichever are fewer. They, and not the rows, are what this step learns from. */
+        long rarerEvents() {
+            double[] events = described.sums(EVENTS);
+            return (long) Math.min(events[0], events[1]);
         }
-        return Math.min(events[0], events[1]);
-    }
 
-    /** The offers that operated though they could add nothing to their owner's profit, which the model rules out. */
-    long contradictions() {
-        return IntStream.range(0, barred.length)
-                .filter(row -> sample.active[row] && Double.isNaN(profits.logs()[row]))
-                .count();
+        /** The offers that operated though they could add nothing to their owner's profit, which the model rules out. */
+        long contradictions() {
+            return (long) described.sum(CONTRADICTIONS);
+        }
+
+        @Override
+        public @Nullable String obstacle() {
+            return described
+                    .first(UNSOLVED)
+                    .map(place -> "in " + place + " there is no price equilibrium at the estimates")
+                    .orElse(null);
+        }
+
+        @Override
+        public StepResult fit(MarketSums.Parts parts, Memo question, double @Nullable [] start) {
+            double operating = described.sum(OPERATING);
+            if (operating == described.sum(ROWS) || operating == 0) {
+                return StepResult.stopped(
+                        Status.WAITING,
+                        (operating == 0 ? "no firm has operated" : "no firm has stayed out by choice")
+                                + ", so fixed costs cannot be measured. The option 'steps: 2' leaves them out");
+            }
+            StepResult top = StepResult.of(
+                    Answers.maximise(
+                            parts, question, described.largest(SPREADS), start == null ? null : flipped(start)),
+                    names);
+            if (top.status() != Status.CONVERGED) {
+                return top;
+            }
+            return top.point()[names.size() - 1] > 0
+                    ? StepResult.at(flipped(top.point()), top.iterations())
+                    : StepResult.stopped(
+                            Status.NOT_IDENTIFIED,
+                            "firms that expect more profit do not operate more often, so sigma.fixed has no"
+                                    + " positive estimate. Add data, or use the option 'steps: 2'");
+        }
     }
 
     @Override
-    public @Nullable String obstacle() {
-        return unsolved;
+    public Memo describe() {
+        double[] events = new double[2];
+        int operating = 0;
+        int contradictions = 0;
+        for (int row = 0; row < barred.length; row++) {
+            if (Double.isNaN(profits.logs()[row])) {
+                contradictions += sample.active[row] ? 1 : 0;
+            } else {
+                operating += sample.active[row] ? 1 : 0;
+                events[wasActive[row] ? 1 : 0] += sample.active[row] == wasActive[row] ? 0 : 1;
+            }
+        }
+        Memo answer = new Memo()
+                .put(ROWS, probit.rows().length)
+                .put(OPERATING, operating)
+                .put(EVENTS, events)
+                .put(CONTRADICTIONS, contradictions)
+                .put(SPREADS, probit.spreads());
+        if (unsolved >= 0) {
+            int row = sample.cells.row(unsolved, 0);
+            Answers.note(answer, UNSOLVED, sample.offers, row, sample.offers.marketAndTick(row));
+        }
+        Doubts.describeEntry(sample, wasActive, answer);
+        return answer;
     }
 
     @Override
-    public StepResult fit(double @Nullable [] start, Workers workers) {
-        int[] rows = profits.rows();
-        long operating = Arrays.stream(rows).filter(row -> sample.active[row]).count();
-        if (operating == rows.length || operating == 0) {
-            return StepResult.stopped(
-                    Status.WAITING,
-                    (operating == 0 ? "no firm has operated" : "no firm has stayed out by choice")
-                            + ", so fixed costs cannot be measured. The option 'steps: 2' leaves them out");
-        }
-        // The likelihood is concave in (-fixed/σ, 1/σ), so the search runs there.
-        int last = columns.length;
-        double[][] regressors = Arrays.copyOf(columns, last + 1);
-        regressors[last] = profits.logs();
-        StepResult probit = StepResult.of(
-                new Probit(regressors, sample.active, rows).fit(start == null ? null : flipped(start), workers), names);
-        if (probit.status() != Status.CONVERGED) {
-            return probit;
-        }
-        return probit.point()[last] > 0
-                ? StepResult.at(flipped(probit.point()), probit.iterations())
-                : StepResult.stopped(
-                        Status.NOT_IDENTIFIED,
-                        "firms that expect more profit do not operate more often, so sigma.fixed has no"
-                                + " positive estimate. Add data, or use the option 'steps: 2'");
+    public Memo at(double[] coefficients, Workers workers) {
+        return new Memo()
+                .put(Answers.CURVATURE, probit.at(coefficients, workers).packed());
     }
 
     /** Between (fixed, σ) and (-fixed/σ, 1/σ), in either direction. */
@@ -157,8 +203,8 @@ final class EntryStep implements LaterStep {
         information.add(offset + last, offset + last, (bend * index - 2 * slope) * index * inverse * inverse);
     }
 
-    /** Walks through each cell's entry stage as it was played. It returns the first cell that has no equilibrium. */
-    private Optional<String> replay(double[] point, int fromCell, int toCell) {
+    /** Walks through each cell's entry stage as it was played. It returns the first cell that has no equilibrium, or -1. */
+    private int replay(double[] point, int fromCell, int toCell) {
         double alpha = -point[tastes.length];
         EntryProfits entry = new EntryProfits(sample.widest);
         double[] cost = new double[sample.widest];
@@ -181,14 +227,13 @@ final class EntryStep implements LaterStep {
                     try {
                         keep(cell, row, entry.profit(j, slopes), slopes, cost, alpha);
                     } catch (Failure e) {
-                        return Optional.of("in " + sample.offers.marketAndTick(row)
-                                + " there is no price equilibrium at the estimates");
+                        return cell;
                     }
                 }
                 entry.in[j] = sample.active[row];
             }
         }
-        return Optional.empty();
+        return -1;
     }
 
     /** Stores ln π = ln Π − ln α, and carries Π's slopes in each firm's appeal over to the parameters. */

@@ -79,6 +79,11 @@ record Equations(List<String> utility, List<String> cost, List<String> fixed) im
         return new int[] {demand, demand + cost.size() + 1, demand + cost.size() + fixed.size() + 3};
     }
 
+    /** The same, or without utility.stay the end of the only step. */
+    int[] ends(boolean stay) {
+        return stay ? ends() : new int[] {utility.size() + 1};
+    }
+
     @Override
     public void allow(Parameters parameters) {
         parameters.allow(names());

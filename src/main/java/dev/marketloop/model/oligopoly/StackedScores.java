@@ -3,25 +3,26 @@ package dev.marketloop.model.oligopoly;
 import dev.marketloop.econometrics.ScoreVariance;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.model.Answers;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Memo;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.ObjIntConsumer;
-import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /** Stacks the steps' scores and their Jacobian, so that a later step's error carries the earlier ones' (equation 10). */
 final class StackedScores {
     private static final int BLOCK = 4096;
+    private static final String VARIANCE = "variance";
 
     private final Sample sample;
     private final DemandStep demand;
     private final List<LaterStep> later;
     private final double[] point;
     private final int[] ends;
-    private int clusters;
 
     /** {@code point} holds the parameters of step 1 and of the {@code later} steps, which end at {@code ends}. */
     StackedScores(Sample sample, DemandStep demand, List<LaterStep> later, double[] point, int[] ends) {
@@ -32,24 +33,35 @@ final class StackedScores {
         this.point = Arrays.copyOf(point, ends[later.size()]);
     }
 
-    /** {@code first} is step 1's curvature at the point. */
-    Scores sum(Curvature first, StandardErrors errors, Workers workers) {
+    /** These rows' part of the later steps' curvature, and of a sandwich's middle. */
+    Memo answer(StandardErrors errors, Workers workers) {
         Curvature stacked =
                 Curvature.sum(workers.blocks(later.isEmpty() ? 0 : sample.offers.rows(), BLOCK, (from, to) -> {
                     Curvature sum = new Curvature(point.length);
                     addOffers(from, to, sum, (score, row) -> {});
                     return sum;
                 }));
-        stacked.add(first.value());
-        System.arraycopy(first.gradient(), 0, stacked.gradient(), 0, ends[0]);
-        CommonOps_DDRM.insert(first.information(), stacked.information(), 0, 0);
-        Scores scores = Scores.independent(ends, sample.observations, stacked);
-        return errors.sandwich() ? scores.withVariance(sandwich(errors.cluster())) : scores;
+        Memo answer = new Memo().put(Answers.CURVATURE, stacked.packed());
+        return errors.sandwich()
+                ? answer.put(VARIANCE, sandwich(errors.cluster()).packed())
+                : answer;
     }
 
-    /** After {@link #sum} with clustered errors: how many clusters there were. */
-    int clusters() {
-        return clusters;
+    /** The scores of all markets, and how many clusters they have. */
+    record Total(Scores scores, int clusters) {
+        /** {@code first} is step 1's curvature at the point. */
+        static Total of(Answers answers, Curvature first, int[] ends, double observations, StandardErrors errors) {
+            Curvature stacked = answers.curvature(Answers.CURVATURE);
+            stacked.add(first.value());
+            System.arraycopy(first.gradient(), 0, stacked.gradient(), 0, ends[0]);
+            CommonOps_DDRM.insert(first.information(), stacked.information(), 0, 0);
+            Scores scores = Scores.independent(ends, observations, stacked);
+            if (!errors.sandwich()) {
+                return new Total(scores, 0);
+            }
+            double[] variance = answers.sums(VARIANCE);
+            return new Total(scores.withVariance(ScoreVariance.total(variance)), ScoreVariance.clusters(variance));
+        }
     }
 
     private void addOffers(int from, int to, Curvature sum, ObjIntConsumer<double[]> each) {
@@ -83,7 +95,7 @@ final class StackedScores {
         }
     }
 
-    private DMatrixRMaj sandwich(@Nullable String column) {
+    private ScoreVariance sandwich(@Nullable String column) {
         Clusters groups = Clusters.of(sample, column);
         ScoreVariance variance = new ScoreVariance(point.length, groups.count());
         double[] scores = demand.logit.scores(Arrays.copyOf(point, ends[0]));
@@ -99,7 +111,6 @@ final class StackedScores {
                 sample.offers.rows(),
                 new Curvature(point.length),
                 (offer, row) -> variance.add(groups.ofOffers()[row], 1, offer));
-        clusters = variance.clusters();
-        return variance.total();
+        return variance;
     }
 }

@@ -2,8 +2,12 @@ package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.model.Answers;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
+import dev.marketloop.model.LocalParts;
+import dev.marketloop.model.LogitSums;
+import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
@@ -16,6 +20,8 @@ import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
+import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -24,7 +30,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The estimators. {@code structural} takes up to three steps; {@code static} takes the first without utility.stay. */
-final class ThreeSteps implements Estimator, Renewal {
+final class ThreeSteps implements Estimator, Renewal, MarketSums {
     private static final List<String> TITLES = List.of("step 1 (utility)", "step 2 (cost)", "step 3 (fixed)");
 
     private static final int FEW_EVENTS = 30;
@@ -44,58 +50,83 @@ final class ThreeSteps implements Estimator, Renewal {
         this.errors = errors;
         price = equations.utility().size();
         names = equations.names();
-        ends = stay ? equations.ends() : new int[] {price + 1};
+        ends = equations.ends(stay);
     }
 
     @Override
     public Estimate fit(Data data, Fitting fitting) {
-        Sample sample = sample(data);
-        DemandStep demand = new DemandStep(sample, equations, stay);
-        if (demand.logit.situations() == 0 || sample.observations == 0) {
-            return Estimate.none(Status.WAITING, "no consumer has had a firm to choose yet", sample.observations);
+        return fit(
+                marketSums().isPresent()
+                        ? new LocalParts(this, data, fitting.workers())
+                        : alone(part(data), fitting.workers()),
+                fitting);
+    }
+
+    @Override
+    public void check(Data data) {
+        part(data);
+    }
+
+    /** Clusters other than markets may span the groups. */
+    @Override
+    public Optional<MarketSums> marketSums() {
+        return errors.cluster() == null || errors.cluster().equals(Table.MARKET) ? Optional.of(this) : Optional.empty();
+    }
+
+    @Override
+    public Part part(Data rows) {
+        return new StepSums(sample(rows), equations, stay, errors);
+    }
+
+    @Override
+    public Estimate fit(Parts parts, Fitting fitting) {
+        Answers opening = Answers.to(StepSums.Ask.OPENING.question(), parts);
+        double observations = opening.sum(StepSums.OBSERVATIONS);
+        if (opening.sum(LogitSums.SITUATIONS) == 0 || observations == 0) {
+            return Estimate.none(Status.WAITING, "no consumer has had a firm to choose yet", observations);
         }
-        if (stay && !demand.anyLoyal()) {
+        if (stay && opening.sum(StepSums.LOYAL) == 0) {
             return Estimate.none(
                     Status.WAITING,
                     "no consumer has had an active provider to stay with yet, so utility.stay cannot be measured",
-                    sample.observations);
+                    observations);
         }
-        Newton.Result first = demand.logit.fit(start(fitting, 0), fitting.workers());
+        Newton.Result first = LogitSums.fit(parts, StepSums.Ask.DEMAND.question(), opening, start(fitting, 0));
         StepResult outcome = StepResult.of(first, names);
         if (outcome.status() != Status.CONVERGED) {
-            return Estimate.none(outcome.status(), TITLES.get(0) + ": " + outcome.message(), sample.observations);
+            return Estimate.none(outcome.status(), TITLES.get(0) + ": " + outcome.message(), observations);
         }
 
         double[] point = Arrays.copyOf(first.point(), names.size());
         int iterations = first.iterations();
-        List<LaterStep> done = new ArrayList<>();
+        List<LaterStep.Whole> done = new ArrayList<>();
         for (int step = 1; step < steps && outcome.status() == Status.CONVERGED; step++) {
-            Attempt attempt = attempt(step, sample, demand, point, fitting.workers());
-            LaterStep next = attempt.step();
+            Attempt attempt = attempt(step, parts, point);
+            LaterStep.Whole next = attempt.step();
             outcome = next == null
                     ? StepResult.stopped(Status.WAITING, attempt.obstacle())
-                    : next.fit(start(fitting, step), fitting.workers());
+                    : next.fit(parts, question(StepSums.Ask.LATER, step, point), start(fitting, step));
             if (next != null && outcome.status() == Status.CONVERGED) {
                 System.arraycopy(outcome.point(), 0, point, ends[step - 1], outcome.point().length);
                 iterations += outcome.iterations();
                 done.add(next);
             }
         }
-        StackedScores stacked = new StackedScores(sample, demand, done, point, ends);
-        Scores scores = stacked.sum(first.top(), errors, fitting.workers());
+        StackedScores.Total stacked = stack(parts, done.size(), point, first.top(), observations);
+        Scores scores = stacked.scores();
         if (errors.cluster() != null && stacked.clusters() < 2) {
-            return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", sample.observations);
+            return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", observations);
         }
         Estimate estimate = estimate(point, scores).orElse(null);
         if (estimate == null) {
             return Estimate.none(
                     Status.NOT_IDENTIFIED,
                     "the information matrix is singular. Add data, or take fewer 'steps'",
-                    sample.observations);
+                    observations);
         }
         estimate = estimate.withStatistic("iterations", new Value.Count(iterations))
                 .withStatistic("gradient_norm", scores.gradientNorm())
-                .withWarnings(warnings(sample, done, stacked))
+                .withWarnings(warnings(opening, done, stacked.clusters()))
                 .withSmallSample(fewEvents(done));
         return outcome.status() == Status.CONVERGED
                 ? estimate
@@ -105,20 +136,21 @@ final class ThreeSteps implements Estimator, Renewal {
     @Override
     public Increment score(Data rows, double[] point, Workers workers) {
         Sample sample = sample(rows);
-        DemandStep demand = new DemandStep(sample, equations, stay);
-        List<LaterStep> done = new ArrayList<>();
+        Parts parts = alone(new StepSums(sample, equations, stay, errors), workers);
+        int lastStep = 0;
         String obstacle = null;
         for (int step = 1; step < steps && ends[step] <= point.length && obstacle == null; step++) {
-            Attempt attempt = attempt(step, sample, demand, point, workers);
+            Attempt attempt = attempt(step, parts, point);
             if (attempt.step() == null) {
                 obstacle = TITLES.get(step) + ": " + attempt.obstacle();
             } else {
-                done.add(attempt.step());
+                lastStep = step;
             }
         }
-        Curvature first = demand.logit.at(Arrays.copyOf(point, ends[0]), workers);
+        Curvature first = Answers.at(Arrays.copyOf(point, ends[0]), StepSums.Ask.DEMAND.question(), parts)
+                .curvature(Answers.CURVATURE);
         return new Increment(
-                new StackedScores(sample, demand, done, point, ends).sum(first, errors, workers), obstacle);
+                stack(parts, lastStep, point, first, sample.observations).scores(), obstacle);
     }
 
     @Override
@@ -159,10 +191,10 @@ final class ThreeSteps implements Estimator, Renewal {
         return Optional.of(new Cells(equations, steps, errors.cluster()));
     }
 
-    /** The index of the rows, the logit's design, which grows with its columns, and the later steps' derivatives. */
+    /** The groups' copy of the rows, their index, the logit's design, which grows with its columns, and the later steps' derivatives. */
     @Override
     public double workspace() {
-        return 1 + (stay ? 0.25 * (ends[0] + 1) : 0) + 0.25 * (steps - 1);
+        return (marketSums().isPresent() ? 2 : 1) + (stay ? 0.25 * (ends[0] + 1) : 0) + 0.25 * (steps - 1);
     }
 
     /** Without utility.stay the best fit drifts as customers become attached, though no parameter has changed. */
@@ -202,20 +234,35 @@ final class ThreeSteps implements Estimator, Renewal {
     }
 
     /** A later step that is ready to fit or score, or else why it is not. */
-    private record Attempt(@Nullable LaterStep step, String obstacle) {}
+    private record Attempt(LaterStep.@Nullable Whole step, String obstacle) {}
 
-    private Attempt attempt(int step, Sample sample, DemandStep demand, double[] point, Workers workers) {
+    private Attempt attempt(int step, Parts parts, double[] point) {
         if (point[price] >= 0) {
             return new Attempt(null, "the estimate of utility.price is not negative, so prices imply no costs");
         }
         if (!LineUp.solvable(point[price + 1])) {
             return new Attempt(null, "the estimate of utility.stay is beyond what the price solver can compute");
         }
-        LaterStep next = step == 1
-                ? new CostStep(sample, demand, equations, point, workers)
-                : new EntryStep(sample, equations, point, workers);
+        Answers described = Answers.to(question(StepSums.Ask.DESCRIBE, step, point), parts);
+        LaterStep.Whole next = step == 1
+                ? new CostStep.Total(described, equations.costNames())
+                : new EntryStep.Total(described, names.subList(ends[1], ends[2]));
         String obstacle = next.obstacle();
         return obstacle == null ? new Attempt(next, "") : new Attempt(null, obstacle);
+    }
+
+    private Memo question(StepSums.Ask ask, int step, double[] point) {
+        return ask.question(step, Arrays.copyOf(point, ends[step - 1]));
+    }
+
+    private StackedScores.Total stack(Parts parts, int lastStep, double[] point, Curvature first, double observations) {
+        Answers answers =
+                Answers.to(StepSums.Ask.SCORES.question(lastStep, Arrays.copyOf(point, ends[lastStep])), parts);
+        return StackedScores.Total.of(answers, first, Arrays.copyOf(ends, lastStep + 1), observations, errors);
+    }
+
+    private static Parts alone(Part part, Workers workers) {
+        return question -> List.of(part.answer(question, workers));
     }
 
     /** Reads the tables, refusing a fault in any step's columns before the first step is tried. */
@@ -249,14 +296,17 @@ final class ThreeSteps implements Estimator, Renewal {
                 : Arrays.copyOfRange(earlier.point(), step == 0 ? 0 : ends[step - 1], ends[step]);
     }
 
-    private static boolean fewEvents(List<LaterStep> done) {
-        return done.size() == 2 && done.get(1) instanceof EntryStep entry && entry.rarerEvents() < FEW_EVENTS;
+    private static boolean fewEvents(List<LaterStep.Whole> done) {
+        return done.size() == 2 && done.get(1) instanceof EntryStep.Total entry && entry.rarerEvents() < FEW_EVENTS;
     }
 
-    private List<String> warnings(Sample sample, List<LaterStep> done, StackedScores stacked) {
-        List<String> warnings = new ArrayList<>(Doubts.about(sample, done.size() == 2));
-        errors.fewClusters(stacked.clusters()).ifPresent(warnings::add);
-        if (done.size() == 2 && done.get(1) instanceof EntryStep entry && entry.contradictions() > 0) {
+    private List<String> warnings(Answers opening, List<LaterStep.Whole> done, int clusters) {
+        List<String> warnings = new ArrayList<>(Doubts.about(opening));
+        if (done.size() == 2 && done.get(1) instanceof EntryStep.Total entry) {
+            Doubts.aboutEntry(entry.described()).ifPresent(warnings::add);
+        }
+        errors.fewClusters(clusters).ifPresent(warnings::add);
+        if (done.size() == 2 && done.get(1) instanceof EntryStep.Total entry && entry.contradictions() > 0) {
             warnings.add("Step 3 leaves out " + entry.contradictions()
                     + " offers that operated though they add nothing to their owner's profit.");
         }

@@ -8,6 +8,10 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dev.marketloop.Fixtures;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.ForgetfulParts;
+import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.Progress;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Matrices;
@@ -22,8 +26,10 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
+import java.util.function.DoubleFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -97,6 +103,73 @@ class EstimatorTest {
                 DATA.table("choices").select(order.stream().mapToInt(row -> row).toArray()));
         assertThat(Fixtures.fit(STUDY, shuffled).point())
                 .containsExactly(Fixtures.fit(STUDY, DATA).point(), within(1e-9));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"information", "robust", "{cluster: market}"})
+    void groupsOfMarketsGiveTheEstimateOfOnePart(String se) {
+        Estimator estimator = STUDY.with(List.of("estimators=[{structural: {se: " + se + "}}]"))
+                .estimators()
+                .get(0)
+                .estimator();
+        MarketSums sums = estimator.marketSums().orElseThrow();
+        MarketSums.Part all = sums.part(DATA);
+        Estimate whole = sums.fit(
+                question -> List.of(all.answer(question, Workers.ALONE)),
+                Estimator.Fitting.cold(Workers.ALONE, Progress.NONE));
+        assertThat(whole.status()).isEqualTo(Status.CONVERGED);
+        assertThat(ForgetfulParts.fitAlike(estimator, Fixtures.play(STUDY), null)
+                        .parameters())
+                .usingRecursiveComparison()
+                .withEqualsForType((a, b) -> Math.abs(a - b) < 1e-9, Double.class)
+                .isEqualTo(whole.parameters());
+    }
+
+    @Test
+    void clustersThatSpanMarketsAreNotSummedByMarket() {
+        assertThat(STUDY.with(List.of("estimators=[{structural: {se: {cluster: tick}}}]"))
+                        .estimators()
+                        .get(0)
+                        .estimator()
+                        .marketSums())
+                .isEmpty();
+    }
+
+    @Test
+    void aFormerProviderMayBeListedInAnotherMarketOnly() {
+        Table offers = DATA.table("offers");
+        double[] firms = offers.numbers("firm");
+        // Firm 2 is barred in tick 7, so by tick 8 no choice names it.
+        int idle = IntStream.range(0, firms.length)
+                .filter(row -> firms[row] == 2 && offers.marketAndTick(row).equals("market 2, tick 8"))
+                .findFirst()
+                .orElseThrow();
+        Data data = Data.of(withCell(offers, "firm", idle, 77), withCell(DATA.table("choices"), "from", 0, 77));
+        assertThat(Fixtures.fit(STUDY, data).point())
+                .containsExactly(Fixtures.fit(STUDY, DATA).point(), within(1e-9));
+    }
+
+    @Test
+    void messagesNameTheEarliestRowWhicheverGroupHoldsIt() {
+        // Market 17 shares the first group with market 1.
+        Table offers = DATA.table("offers");
+        int[] rows = Stream.of("market 2, tick 3", "market 17, tick 3", "market 1, tick 5")
+                .mapToInt(place -> IntStream.range(0, offers.rows())
+                        .filter(row -> offers.column("active").number(row) == 1
+                                && offers.marketAndTick(row).equals(place))
+                        .findFirst()
+                        .orElseThrow())
+                .toArray();
+        DoubleFunction<Data> priced = price -> {
+            Table table = offers;
+            for (int row : rows) {
+                table = withCell(table, "price", row, price);
+            }
+            return Data.of(table, DATA.table("choices"));
+        };
+        assertThatThrownBy(() -> Fixtures.fit(STUDY, priced.apply(Double.NaN)))
+                .hasMessageContaining("market 2, tick 3");
+        assertThat(Fixtures.fit(STUDY, priced.apply(0.01)).message()).contains("3 of ", "market 2, tick 3");
     }
 
     @Test
