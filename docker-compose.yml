@@ -1,5 +1,25 @@
 # An endless run with its broker, Prometheus and Grafana. See docs/grafana.md.
+# `docker compose --profile cluster up` adds three workers, and a second run that is spread over them.
 name: marketloop
+
+# Only the first seed may found the cluster.
+x-seeds: &seeds worker1:2551,worker2:2551,worker3:2551
+
+x-worker: &worker
+  profiles: [cluster]
+  build: .
+  environment:
+    MARKETLOOP_JAVA_OPTS: -Xmx1g
+  depends_on:
+    kafka: {condition: service_healthy}
+  healthcheck:
+    # Healthy once it has joined.
+    test: [CMD-SHELL, "curl --fail --silent http://127.0.0.1:9464/metrics | grep -q '^marketloop_node_members.* [1-9]'"]
+    interval: 5s
+    timeout: 5s
+    start_period: 90s
+  # A stopped worker hands its markets over first.
+  stop_grace_period: 60s
 
 services:
   kafka:
@@ -51,6 +71,45 @@ services:
     # A stopped run still finishes its fits and prints its result.
     stop_grace_period: 60s
 
+  # --insecure-cluster lets whoever reaches port 2551 join and command the cluster. That port is not published, so only
+  # Compose's private network and its host can. On any other network, give --cluster-tls instead.
+  worker1:
+    <<: *worker
+    command: [worker, --listen, "worker1:2551", --cluster, *seeds, --insecure-cluster,
+      --kafka, "kafka:19092", --bind, 0.0.0.0, --port, "9464"]
+
+  worker2:
+    <<: *worker
+    command: [worker, --listen, "worker2:2551", --cluster, *seeds, --insecure-cluster,
+      --kafka, "kafka:19092", --bind, 0.0.0.0, --port, "9464"]
+
+  worker3:
+    <<: *worker
+    command: [worker, --listen, "worker3:2551", --cluster, *seeds, --insecure-cluster,
+      --kafka, "kafka:19092", --bind, 0.0.0.0, --port, "9464"]
+
+  cluster-run:
+    profiles: [cluster]
+    build: .
+    command: [run, endless, --listen, "cluster-run:2551", --cluster, *seeds, --insecure-cluster,
+      --kafka, "kafka:19092", --bind, 0.0.0.0, --port, "9465"]
+    environment:
+      MARKETLOOP_JAVA_OPTS: -Xmx2g
+    ports:
+      - 127.0.0.1:9465:9465
+    volumes:
+      - cluster-run:/var/lib/marketloop
+    depends_on:
+      worker1: {condition: service_healthy}
+      worker2: {condition: service_healthy}
+      worker3: {condition: service_healthy}
+    healthcheck:
+      test: [CMD, curl, --fail, --silent, --output, /dev/null, "http://127.0.0.1:9465/metrics"]
+      interval: 5s
+      timeout: 5s
+      start_period: 60s
+    stop_grace_period: 60s
+
   # It does not wait for marketloop, so that it sees a run's first ticks.
   prometheus:
     image: prom/prometheus:v3.5.0
@@ -99,5 +158,6 @@ services:
 volumes:
   kafka:
   marketloop:
+  cluster-run:
   prometheus:
   grafana:

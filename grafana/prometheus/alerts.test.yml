@@ -125,3 +125,20 @@ tests:
             exp_annotations:
               summary: Estimator e of run changes finds that recent ticks disagree with earlier ones.
       - {eval_time: 2m10s, alertname: MarketloopChangeDetected, exp_alerts: []}
+
+  - name: a lost member
+    interval: 5s
+    input_series:
+      - {series: 'marketloop_node_unreachable{job="whole",instance="a",role="worker"}', values: 0x36}
+      - {series: 'marketloop_node_unreachable{job="loses",instance="a",role="worker"}', values: 0x11 1 1 0x22}
+      - {series: 'marketloop_node_unreachable{job="loses",instance="b",role="runner"}', values: 0x11 1 0x23}
+      - {series: 'marketloop_node_unreachable{job="loses",instance="c",role="worker"}', values: 0x10 stale}
+    alert_rule_test:
+      - {eval_time: 55s, alertname: MarketloopNodeUnreachable, exp_alerts: []}
+      - eval_time: 1m50s
+        alertname: MarketloopNodeUnreachable
+        exp_alerts:
+          - exp_labels: {job: loses, severity: warning}
+            exp_annotations:
+              summary: A member of loses could not be reached in the last minute.
+      - {eval_time: 2m15s, alertname: MarketloopNodeUnreachable, exp_alerts: []}

@@ -45,3 +45,12 @@ groups:
           severity: info
         annotations:
           summary: Estimator {{ $labels.estimator }} of run {{ $labels.run }} finds that recent ticks disagree with earlier ones.
+
+      # Every other node reports the same loss, and only for the seconds until the member is removed. So this is one
+      # alert for the cluster, held for a minute.
+      - alert: MarketloopNodeUnreachable
+        expr: max by (job) (max_over_time(marketloop_node_unreachable[1m])) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: A member of {{ $labels.job }} could not be reached in the last minute.

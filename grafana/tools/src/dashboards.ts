@@ -1,5 +1,6 @@
 /** The source of grafana/dashboards. `npm run dashboards` writes the files. */
-import { annotation, dashboard, graph, many, one, repeated, stat, style, timeline } from "./parts.js";
+import { cluster } from "./cluster.js";
+import { annotation, dashboard, graph, many, one, rate, repeated, stat, style, timeline } from "./parts.js";
 import type { Dashboard, Defaults, Graph, Override, Panel, Variable } from "./types.js";
 
 const RUN = 'run="$run"';
@@ -38,10 +39,6 @@ export const interventions = annotation(
 /** The JVM's and the Kafka clients' meters have no run label, so they are tied to the run by where and when it was seen. */
 function ofRun(expr: string): string {
   return `${expr} and on (job, instance) marketloop_tick{${RUN}}`;
-}
-
-function rate(series: string): string {
-  return `rate(${series}[$__rate_interval])`;
 }
 
 function total(expr: string): string {
@@ -292,9 +289,16 @@ const pipeline = dashboard(
   [
     [
       stat("Tick", "The last tick that is whole in the log.", `marketloop_tick{${RUN}}`, { unit: "locale" }),
-      stat("Clock", "It is idle while paused, fitting or answering.", `marketloop_clock_running{${RUN}}`, {
-        mappings: [{ type: "value", options: { 0: { text: "idle" }, 1: { text: "running" } } }],
-      }),
+      stat(
+        "Clock",
+        "It is idle while paused, fitting or answering. If it is stalled, the run's page says who holds it up.",
+        `2 * (marketloop_clock_stalled{${RUN}} == 1) or marketloop_clock_running{${RUN}}`,
+        {
+          mappings: [
+            { type: "value", options: { 0: { text: "idle" }, 1: { text: "running" }, 2: { text: "stalled" } } },
+          ],
+        },
+      ),
       stat(
         "Pace asked for",
         "Ticks a second.",
@@ -345,7 +349,7 @@ const pipeline = dashboard(
         LOG_SCALE,
       ),
     ],
-    "The broker, as the run's clients see it",
+    "The broker, as the run's own process sees it (for workers, see Cluster)",
     [
       // Kafka reports each topic's bytes under two spellings of its name, so a sum over topics would be double.
       graph(
@@ -373,7 +377,7 @@ const pipeline = dashboard(
         { min: 0, custom: { axisSoftMax: 1 } },
       ),
     ],
-    "The JVM, which includes an embedded broker",
+    "The JVM of the run's own process, which includes an embedded broker",
     [
       graph(
         "Heap",
@@ -407,4 +411,5 @@ export const dashboards: Record<string, Dashboard> = {
   "sets.json": sets,
   "market.json": market,
   "pipeline.json": pipeline,
+  "cluster.json": cluster,
 };

@@ -1,19 +1,14 @@
-/** Has a real Prometheus scrape the Compose file's run, and requires numbers from every query of every dashboard. */
+/** Has a real Prometheus scrape the Compose file's runs, and requires numbers from every query of every dashboard. */
 import assert from "node:assert/strict";
-import { type ChildProcess, spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { stringify } from "yaml";
+import { eventually, freePorts, kill, output, scratch, start, supervise } from "./children.js";
 import { interventions } from "./dashboards.js";
-import { type Compose, dashboardFiles, type PrometheusConfig, path, read } from "./files.js";
+import { type Compose, dashboardFiles, NODES, type PrometheusConfig, path, read, WORKERS } from "./files.js";
 import { type Answer, numbers, Prometheus, type View } from "./queries.js";
 import type { Dashboard } from "./types.js";
 
-const PATIENCE_MS = 110_000;
 const MARKETS = 20;
 const CONSUMERS = 2000;
 const PACE = 5;
@@ -22,6 +17,13 @@ const INTERVENTIONS = [
   { tick: 80, set: { "utility.stay": 2 } },
   { tick: 100, merge: [1, 2] },
 ];
+/** The flags that make the Compose file's runs small. */
+const SMALL = Object.entries({
+  markets: MARKETS,
+  consumers: CONSUMERS,
+  pace: PACE,
+  interventions: INTERVENTIONS,
+}).flatMap(([key, value]) => ["--set", `simulation.${key}=${JSON.stringify(value)}`]);
 
 const SET_STUDY = {
   model: "entry",
@@ -33,68 +35,73 @@ const SET_STUDY = {
 const { services } = read<Compose>("docker-compose.yml");
 const config = read<PrometheusConfig>("grafana/prometheus/prometheus.yml");
 const sets = read<Dashboard>("grafana/dashboards/sets.json");
+const cluster = read<Dashboard>("grafana/dashboards/cluster.json");
 const dashboards = dashboardFiles()
-  .filter((file) => file !== "sets.json")
+  .filter((file) => file !== "sets.json" && file !== "cluster.json")
   .map((file) => read<Dashboard>(`grafana/dashboards/${file}`));
 const scrape = Number.parseInt(config.global.scrape_interval, 10);
-const scratch = mkdtempSync(join(tmpdir(), "marketloop-grafana-"));
-const children = new Map<string, ChildProcess>();
-
-async function freePorts(count: number): Promise<number[]> {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
-  await Promise.all(servers.map((server) => once(server, "listening")));
-  const ports = servers.map((server) => (server.address() as AddressInfo).port);
-  await Promise.all(servers.map((server) => once(server.close(), "close")));
-  return ports;
-}
-
-function start(name: string, program: string, args: string[], env: Record<string, string> = {}): void {
-  const log = openSync(join(scratch, `${name}.log`), "w");
-  const child = spawn(program, args, { stdio: ["ignore", log, log], env: { ...process.env, ...env } });
-  child.on("error", (error) => console.error(`${name}: ${error.message}`));
-  children.set(name, child);
-}
-
-function alive(child: ChildProcess): boolean {
-  return child.exitCode === null && child.signalCode === null;
-}
-
-/** The Compose file's command, made small, on loopback and with the embedded broker. */
-function startRun(port: string): void {
-  const args = [...(services.marketloop.command ?? [])];
-  args.splice(args.indexOf("--kafka"), 2);
-  args[args.indexOf("--bind") + 1] = "127.0.0.1";
-  args[args.indexOf("--port") + 1] = port;
-  const simulation = { markets: MARKETS, consumers: CONSUMERS, pace: PACE, interventions: INTERVENTIONS };
-  for (const [key, value] of Object.entries(simulation)) {
-    args.push("--set", `simulation.${key}=${JSON.stringify(value)}`);
+/** A service's command on loopback, with these flags' values replaced. A flag given null is left out. */
+function local(service: keyof typeof services, flags: Record<string, string | null>): string[] {
+  const args = (services[service].command ?? []).filter((word) => word !== "--insecure-cluster");
+  for (const [name, value] of Object.entries({ ...flags, "--bind": "127.0.0.1" })) {
+    assert(args.includes(name), `${service} has no ${name}`);
+    args.splice(args.indexOf(name), 2, ...(value === null ? [] : [name, value]));
   }
+  return args;
+}
+
+function marketloop(name: string, args: string[]): void {
   // A small young generation makes sure of a collection to measure.
-  const env = { MARKETLOOP_HOME: join(scratch, "home"), MARKETLOOP_JAVA_OPTS: "-Xmx1g -Xmn64m" };
-  start("marketloop", path("marketloop"), args, env);
+  start(name, path("marketloop"), args, {
+    MARKETLOOP_HOME: join(scratch, name),
+    MARKETLOOP_JAVA_OPTS: "-Xmx1g -Xmn64m",
+  });
+}
+
+/** The Compose file's cluster, on the broker of `serve`. `ports` serve the nodes' metrics. */
+async function startCluster(ports: number[]): Promise<void> {
+  const [broker, ...remoting] = await freePorts(1 + NODES.length);
+  const listen = remoting.map((port) => `127.0.0.1:${port}`);
+  const command = (node: (typeof NODES)[number]): string[] =>
+    local(node, {
+      "--kafka": `127.0.0.1:${broker}`,
+      "--cluster": listen.slice(1).join(","),
+      "--listen": `${listen[NODES.indexOf(node)]}`,
+      "--port": `${ports[NODES.indexOf(node)]}`,
+    });
+  marketloop("serve", ["serve", "--port", "0", "--broker-port", `${broker}`]);
+  await eventually(async () => assert.match(output("serve"), /--kafka/));
+  for (const worker of WORKERS) marketloop(worker, command(worker));
+  await eventually(async () => {
+    for (const worker of WORKERS) assert.match(output(worker), /Joined the cluster/);
+  });
+  marketloop("cluster-run", [...command("cluster-run"), ...SMALL]);
 }
 
 /** The Compose file's run has no set, so the dashboard of sets gets a run of its own, on the same port. */
 async function switchToSets(port: string): Promise<void> {
-  const first = children.get("marketloop");
-  if (first?.kill("SIGKILL")) await once(first, "exit");
+  await kill("marketloop");
   const study = join(scratch, "sets.yaml");
   writeFileSync(study, stringify(SET_STUDY));
-  start("marketloop", path("marketloop"), ["run", study, "--port", port], { MARKETLOOP_HOME: join(scratch, "sets") });
+  marketloop("sets", ["run", study, "--port", port]);
 }
 
-function startPrometheus(address: string, target: string): void {
+/** `targets` are those of each job. */
+function startPrometheus(address: string, targets: string[][], folder: string): void {
   const file = join(scratch, "prometheus.yml");
-  const local: PrometheusConfig = {
+  const moved: PrometheusConfig = {
     ...config,
     rule_files: config.rule_files.map((rules) => path(`grafana/prometheus/${rules}`)),
-    scrape_configs: config.scrape_configs.map((job) => ({ ...job, static_configs: [{ targets: [target] }] })),
+    scrape_configs: config.scrape_configs.map((job, k) => ({
+      ...job,
+      static_configs: [{ targets: targets[k] ?? [] }],
+    })),
   };
-  writeFileSync(file, stringify(local));
+  writeFileSync(file, stringify(moved));
   start("prometheus", "prometheus", [
     ...(services.prometheus.command ?? []).filter((flag) => !/^--(config\.file|storage\.tsdb\.path)=/.test(flag)),
     `--config.file=${file}`,
-    `--storage.tsdb.path=${join(scratch, "tsdb")}`,
+    `--storage.tsdb.path=${join(scratch, folder)}`,
     `--web.listen-address=${address}`,
   ]);
 }
@@ -124,17 +131,22 @@ async function checkDashboards(prometheus: Prometheus, view: View): Promise<Answ
   return answers;
 }
 
-/** Numbers that the study fixes. */
-function checkValues(answers: Answer[]): void {
-  const drawn = (end: string): number[] =>
-    answers.filter(({ where }) => where.endsWith(end)).flatMap(({ series }) => series.flatMap(numbers));
-  assert.deepEqual(drawn("/ Pace asked for"), [PACE]);
-  const rates = drawn("/ Decisions a second").sort((a, b) => a - b);
-  const median = rates[rates.length >> 1] ?? Number.NaN;
-  assert(Math.abs(median / (MARKETS * CONSUMERS * PACE) - 1) < 0.25, `${median} decisions a second is off the pace`);
+function drawn(answers: Answer[], title: string): number[] {
+  return answers.filter(({ where }) => where.endsWith(`/ ${title}`)).flatMap(({ series }) => series.flatMap(numbers));
 }
 
-async function checkAlerts(prometheus: Prometheus, time: number): Promise<void> {
+function checkPace(rates: number[], expected: number, what: string): void {
+  const median = rates.sort((a, b) => a - b)[rates.length >> 1] ?? Number.NaN;
+  assert(Math.abs(median / expected - 1) < 0.25, `${median} ${what} a second is off the pace`);
+}
+
+/** Numbers that the study fixes. */
+function checkValues(answers: Answer[]): void {
+  assert.deepEqual(drawn(answers, "Pace asked for"), [PACE]);
+  checkPace(drawn(answers, "Decisions a second"), MARKETS * CONSUMERS * PACE, "decisions");
+}
+
+async function checkAlerts(prometheus: Prometheus, time: number, clustered: boolean): Promise<void> {
   const { groups } = await prometheus.get<{ groups: { rules: { name: string; query: string; health: string }[] }[] }>(
     "rules",
   );
@@ -142,6 +154,7 @@ async function checkAlerts(prometheus: Prometheus, time: number): Promise<void> 
     assert.equal(health, "ok", `${name} cannot be evaluated`);
     // promtool's tests make up their series, so they would not notice one that marketloop renamed.
     for (const metric of query.match(/marketloop_\w+/g) ?? []) {
+      if (!clustered && metric.startsWith("marketloop_node_")) continue;
       assert((await prometheus.instant(metric, time)).length > 0, `${name} reads ${metric}, which the run lacks`);
     }
   }
@@ -149,9 +162,10 @@ async function checkAlerts(prometheus: Prometheus, time: number): Promise<void> 
   const firing = alerts.map(({ metric }) => metric.alertname);
   assert(firing.includes("MarketloopChangeDetected"), "the change raised no alert");
   assert(!firing.includes("MarketloopClockStalled"), "a running clock was called stalled");
+  assert(!firing.includes("MarketloopNodeUnreachable"), "a node was called unreachable");
 }
 
-async function check(prometheus: Prometheus): Promise<number> {
+async function check(prometheus: Prometheus, clustered: boolean): Promise<number> {
   const now = Math.floor(Date.now() / 1000);
   const [tick] = (await prometheus.instant("marketloop_tick", now)).flatMap(numbers);
   assert(tick !== undefined && INTERVENTIONS.every((one) => one.tick < tick), `the run is only at tick ${tick}`);
@@ -159,7 +173,7 @@ async function check(prometheus: Prometheus): Promise<number> {
   // Zoomed out, a step spans several scrapes.
   await checkDashboards(prometheus, { start: now - 3600, end: now, step: 3 * scrape, scrape });
   checkValues(answers);
-  await checkAlerts(prometheus, now);
+  await checkAlerts(prometheus, now, clustered);
   return answers.length;
 }
 
@@ -176,43 +190,66 @@ async function checkSets(prometheus: Prometheus): Promise<number> {
   return answers.length;
 }
 
-/** Series appear as the run goes on, so a failure counts only once time is up. */
-async function eventually<T>(attempt: () => Promise<T>): Promise<T> {
-  const deadline = Date.now() + PATIENCE_MS;
-  for (;;) {
-    await sleep(3000);
-    for (const [name, child] of children) assert(alive(child), `${name} has ended`);
-    try {
-      return await attempt();
-    } catch (error) {
-      if (Date.now() > deadline) throw error;
-    }
+/** What the Cluster dashboard adds up must be what the study fixes. */
+async function checkCluster(prometheus: Prometheus, workers: number): Promise<Answer[]> {
+  const now = Math.floor(Date.now() / 1000);
+  const answers = await prometheus.answers(cluster, { start: now - 300, end: now, step: scrape, scrape });
+  const found = answers.flatMap(faults);
+  assert(found.length === 0, found.join("\n"));
+  const stats = ["Members", "Workers scraped", "Unreachable", "Markets in all"];
+  assert.deepEqual(
+    stats.flatMap((title) => drawn(answers, title)),
+    [workers + 1, workers, 0, MARKETS],
+  );
+  return answers;
+}
+
+/** The sums over all nodes, in a panel that also draws each node. */
+function added(answers: Answer[], title: string): number[] {
+  return drawn(
+    answers.filter(({ query }) => query.legendFormat === "all nodes"),
+    title,
+  );
+}
+
+async function checkWholeCluster(prometheus: Prometheus): Promise<number> {
+  const count = await check(prometheus, true);
+  const answers = await checkCluster(prometheus, WORKERS.length);
+  checkPace(added(answers, "Market-ticks a second").slice(-9), MARKETS * PACE, "market-ticks");
+  for (const title of ["Messages a second", "Message bytes", "Written to Kafka"]) {
+    assert(
+      added(answers, title).some((value) => value > 0),
+      `${title} shows no traffic`,
+    );
   }
+  return count + answers.length;
 }
 
-for (const signal of ["SIGINT", "SIGTERM"]) {
-  process.on(signal, () => {
-    for (const child of children.values()) child.kill("SIGKILL");
-  });
+async function checkLostWorker(prometheus: Prometheus): Promise<void> {
+  const answers = await checkCluster(prometheus, WORKERS.length - 1);
+  assert((added(answers, "Recoveries a second").at(-1) ?? 0) > 0, "no market was recovered");
+  const alerts = await prometheus.instant('ALERTS{alertname="MarketloopNodeUnreachable"}', Date.now() / 1000);
+  assert.equal(alerts.length, 1, "a lost worker must raise one alert");
 }
 
-try {
-  const [runPort, prometheusPort] = await freePorts(2);
+await supervise(async () => {
+  const [prometheusPort, runPort, ...nodePorts] = await freePorts(2 + NODES.length);
   const address = `127.0.0.1:${prometheusPort}`;
-  startPrometheus(address, `127.0.0.1:${runPort}`);
-  startRun(`${runPort}`);
-  const count = await eventually(() => check(new Prometheus(address)));
+  const prometheus = new Prometheus(address);
+  const targets = [[runPort], nodePorts].map((ports) => ports.map((port) => `127.0.0.1:${port}`));
+  startPrometheus(address, targets, "alone");
+  marketloop("marketloop", [...local("marketloop", { "--kafka": null, "--port": `${runPort}` }), ...SMALL]);
+  const count = await eventually(() => check(prometheus, false));
   console.log(`All ${count} queries returned numbers from a live run, and its change raised the alert.`);
   await switchToSets(`${runPort}`);
-  console.log(`All ${await eventually(() => checkSets(new Prometheus(address)))} queries of sets found their series.`);
-} catch (error) {
-  for (const name of children.keys()) {
-    console.error(`--- ${name}\n${readFileSync(join(scratch, `${name}.log`), "utf8").slice(-2000)}`);
-  }
-  console.error(error instanceof Error ? error.message : error);
-  process.exitCode = 1;
-} finally {
-  const running = [...children.values()].filter(alive);
-  await Promise.all(running.map((child) => child.kill("SIGKILL") && once(child, "exit")));
-  rmSync(scratch, { recursive: true, force: true });
-}
+  console.log(`All ${await eventually(() => checkSets(prometheus))} queries of sets found their series.`);
+
+  // With no earlier samples, every answer must come from the cluster.
+  await Promise.all(["sets", "prometheus"].map(kill));
+  startPrometheus(address, targets, "cluster");
+  await startCluster(nodePorts);
+  console.log(`All ${await eventually(() => checkWholeCluster(prometheus))} queries returned numbers from a cluster.`);
+  await kill("worker3");
+  await eventually(() => checkLostWorker(prometheus));
+  console.log("A killed worker raised one alert, and its markets were counted on the others.");
+});

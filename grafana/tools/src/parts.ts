@@ -3,7 +3,7 @@ import type { Annotation, Dashboard, Defaults, Graph, Override, Panel, Property,
 
 export const DATASOURCE = { type: "prometheus", uid: "marketloop-prometheus" };
 const GRID_COLUMNS = 24;
-const TITLES = ["Convergence", "Sets", "Market", "Pipeline"] as const;
+const TITLES = ["Convergence", "Sets", "Market", "Pipeline", "Cluster"] as const;
 
 /** PromQL by legend. */
 type Queries = Record<string, string>;
@@ -20,6 +20,10 @@ function targets(queries: Queries, instant = false): Query[] {
     instant,
     range: !instant,
   }));
+}
+
+export function rate(series: string): string {
+  return `rate(${series}[$__rate_interval])`;
 }
 
 export function graph(
@@ -158,6 +162,7 @@ export function dashboard(
   annotations: Annotation[],
   lines: Line[],
 ): Dashboard {
+  const carried = variables.some(({ name }) => name === "run") ? "?var-run=$run" : "";
   return {
     uid: uid(title),
     title,
@@ -170,7 +175,7 @@ export function dashboard(
     links: TITLES.filter((other) => other !== title).map((other) => ({
       type: "link",
       title: other,
-      url: `/d/${uid(other)}?var-run=$run`,
+      url: `/d/${uid(other)}${other === "Cluster" ? "" : carried}`,
       keepTime: true,
       includeVars: false,
       icon: "dashboard",

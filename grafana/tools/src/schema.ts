@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import ts from "typescript";
 import { dashboards } from "./dashboards.js";
-import { type Compose, dashboardFiles, type PrometheusConfig, path, read } from "./files.js";
+import { type Compose, dashboardFiles, flag, NODES, type PrometheusConfig, path, read, WORKERS } from "./files.js";
 import { DATASOURCE } from "./parts.js";
 
 /** As a literal, and unlike an imported file, a value is also checked for keys that the schema lacks. */
@@ -63,16 +63,30 @@ function checkStack(): void {
   for (const [name, service] of Object.entries(services)) {
     assert(service.healthcheck, `${name} has no health check`);
     assert.match(service.image ?? ":0.0.0", /:v?\d+\.\d+\.\d+$/, `${name}'s image is not pinned`);
-    for (const port of service.ports) assert(port.startsWith("127.0.0.1:"), `${name} is published beyond loopback`);
+    for (const port of service.ports ?? [])
+      assert(port.startsWith("127.0.0.1:"), `${name} is published beyond loopback`);
   }
 
   const { devDependencies } = read<{ devDependencies: Record<string, string> }>("grafana/tools/package.json");
   assert.equal(services.grafana.image, `grafana/grafana:${devDependencies["@grafana/schema"]}`);
 
   const prometheus = read<PrometheusConfig>("grafana/prometheus/prometheus.yml");
-  const command = services.marketloop.command ?? [];
-  const port = command[command.indexOf("--port") + 1];
-  assert.deepEqual(prometheus.scrape_configs[0]?.static_configs[0]?.targets, [`marketloop:${port}`]);
+  const target = (name: keyof typeof services): string => `${name}:${flag(services[name].command, "--port")}`;
+  assert.deepEqual(
+    prometheus.scrape_configs.map((job) => job.static_configs.flatMap(({ targets }) => targets)),
+    [[target("marketloop")], NODES.map(target)],
+  );
+
+  const published = Object.values(services).flatMap(({ ports }) => ports ?? []);
+  const outside = published.map((port) => /(\d+)}?:\d+$/.exec(port)?.[1]);
+  assert.equal(new Set(outside).size, published.length, "two services publish one port");
+  const seeds = WORKERS.map((name) => flag(services[name].command, "--listen")).join(",");
+  for (const name of NODES) {
+    const { command, profiles } = services[name];
+    const [host, port] = flag(command, "--listen")?.split(":") ?? [];
+    assert.deepEqual([profiles, host, flag(command, "--cluster")], [["cluster"], name, seeds]);
+    assert(!published.some((one) => one.endsWith(`:${port}`)), `${name}'s insecure port is published`);
+  }
 
   const [datasource] = read<{ datasources: { uid: string; jsonData: { timeInterval: string } }[] }>(
     "grafana/provisioning/datasources/marketloop.yml",
@@ -82,7 +96,7 @@ function checkStack(): void {
 
   const folder = read<{ providers: { options: { path: string } }[] }>("grafana/provisioning/dashboards/marketloop.yml")
     .providers[0]?.options.path;
-  assert(services.grafana.volumes.includes(`./grafana/dashboards:${folder}:ro`), "the dashboards are not mounted");
+  assert(services.grafana.volumes?.includes(`./grafana/dashboards:${folder}:ro`), "the dashboards are not mounted");
   assert.equal(services.grafana.environment?.GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH, `${folder}/convergence.json`);
 }
 

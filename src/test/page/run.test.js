@@ -198,6 +198,18 @@ test("a page that loses its run says that its numbers may not be final", async (
   await page.close();
 });
 
+test("the page says who holds the clock up, for as long as that lasts", async () => {
+  const { page } = await open(address);
+  await page.locator("#phase", { hasText: "paused" }).waitFor();
+  assert.ok(await page.isHidden("#held-up"));
+  const json = { ...(await state()), held_up: `The clock waits for ${HOSTILE}.` };
+  await page.route("**/api/state*", (route) => route.fulfill({ json }));
+  await page.locator("#held-up", { hasText: json.held_up }).waitFor();
+  await page.unroute("**/api/state*");
+  await page.locator("#held-up").waitFor({ state: "hidden" });
+  await page.close();
+});
+
 test("a page does not mix in another run that takes its address", async () => {
   const { page } = await open(address);
   await page.locator("#phase", { hasText: "paused" }).waitFor();
