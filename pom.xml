@@ -24,7 +24,7 @@
     <!-- The last release under Apache-2.0. -->
     <akka.version>2.6.21</akka.version>
     <kafka.version>4.4.0</kafka.version>
-    <slow.tags>slow</slow.tags>
+    <excluded.tags>slow,faults</excluded.tags>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -Xep:ArrayRecordComponent:OFF -XepOpt:NullAway:OnlyNullMarked=true</errorprone>
   </properties>
 
@@ -258,7 +258,7 @@
         <version>3.5.6</version>
         <configuration>
           <forkedProcessTimeoutInSeconds>4200</forkedProcessTimeoutInSeconds>
-          <excludedGroups>${slow.tags}</excludedGroups>
+          <excludedGroups>${excluded.tags}</excludedGroups>
           <argLine>-Xmx2g -Dsun.misc.unsafe.memory.access=allow</argLine>
         </configuration>
       </plugin>
@@ -429,8 +429,41 @@
     <profile>
       <id>slow</id>
       <properties>
-        <slow.tags>none</slow.tags>
+        <excluded.tags>faults</excluded.tags>
       </properties>
+    </profile>
+
+    <!-- Only the fault suite of real processes, with each kind of fault once. -->
+    <profile>
+      <id>faults</id>
+      <properties>
+        <excluded.tags>none</excluded.tags>
+        <groups>faults</groups>
+      </properties>
+    </profile>
+
+    <!-- Only its seeded schedules. -Dfaults.seeds=1-50 takes a part of them. -->
+    <profile>
+      <id>faults-long</id>
+      <properties>
+        <excluded.tags>none</excluded.tags>
+        <groups>faults</groups>
+        <test>ScheduleTest</test>
+        <faults.seeds>1-100</faults.seeds>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <forkedProcessTimeoutInSeconds>0</forkedProcessTimeoutInSeconds>
+              <systemPropertyVariables>
+                <faults.seeds>${faults.seeds}</faults.seeds>
+              </systemPropertyVariables>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
   </profiles>
 </project>

@@ -12,8 +12,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** One command in a process of its own, as a user meets it. */
-final class Cli {
-    record Ran(int code, String out, String err) {}
+public final class Cli implements AutoCloseable {
+    public record Ran(int code, String out, String err) {}
 
     private final Process process;
     private final Path out;
@@ -37,6 +37,11 @@ final class Cli {
                 System.getProperty("java.class.path").replaceAll("[^" + File.pathSeparator + "]*test-classes", "none"),
                 Main.class.getName()));
         command.addAll(List.of(arguments));
+        return launch(folder, command);
+    }
+
+    /** Starts any program in {@code folder}, where its output is kept too. */
+    public static Cli launch(Path folder, List<String> command) throws IOException {
         Path out = Files.createTempFile(folder, "out", null);
         Path err = Files.createTempFile(folder, "err", null);
         ProcessBuilder builder = new ProcessBuilder(command)
@@ -51,7 +56,7 @@ final class Cli {
     }
 
     /** Waits until standard error matches, and returns the match. */
-    String awaitError(String regex) throws Exception {
+    public String awaitError(String regex) throws Exception {
         while (true) {
             boolean alive = process.isAlive();
             Matcher found = Pattern.compile(regex).matcher(Files.readString(err));
@@ -65,19 +70,37 @@ final class Cli {
         }
     }
 
-    String out() throws IOException {
+    public String out() throws IOException {
         return Files.readString(out);
     }
 
-    void interrupt() {
+    public void interrupt() {
         process.destroy();
     }
 
-    void kill() {
+    public void kill() {
         process.destroyForcibly();
     }
 
-    Ran finish() throws Exception {
+    public Ran finish() throws Exception {
         return new Ran(process.waitFor(), out(), Files.readString(err));
+    }
+
+    public String err() throws IOException {
+        return Files.readString(err);
+    }
+
+    public boolean alive() {
+        return process.isAlive();
+    }
+
+    public long pid() {
+        return process.pid();
+    }
+
+    /** Kills it, and waits until it has gone. */
+    @Override
+    public void close() {
+        process.destroyForcibly().onExit().join();
     }
 }

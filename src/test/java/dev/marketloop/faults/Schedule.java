@@ -1,0 +1,63 @@
+package dev.marketloop.faults;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+
+/** A study, and the faults that strike its run. The seed fixes these; the system's timing is left to chance. */
+record Schedule(String name, Subject subject, List<Blow> blows) {
+    /** This leaves the run enough ticks to be live while three faults play out. */
+    private static final int LAST_TICK = 360;
+
+    /** {@code choice} settles the rest: which worker or record, and for how long. */
+    record Blow(Fault fault, int tick, int choice) {
+        @Override
+        public String toString() {
+            return fault.label() + " at " + tick;
+        }
+    }
+
+    static Schedule of(int seed) {
+        SplittableRandom random = new SplittableRandom(seed);
+        int count = new int[] {1, 1, 1, 2, 2, 3}[random.nextInt(6)];
+        return of(
+                "seed-" + seed,
+                random,
+                random.ints(count, 0, Fault.values().length)
+                        .mapToObj(i -> Fault.values()[i])
+                        .toList());
+    }
+
+    /** Each kind of fault once, three to a run. */
+    static List<Schedule> eachFaultOnce() {
+        List<Fault> all = List.of(Fault.values());
+        int runs = (all.size() + 2) / 3;
+        return IntStream.range(0, runs)
+                .mapToObj(run -> of(
+                        "short-" + (run + 1),
+                        new SplittableRandom(-run),
+                        all.stream()
+                                .filter(fault -> fault.ordinal() % runs == run)
+                                .toList()))
+                .toList();
+    }
+
+    private static Schedule of(String name, SplittableRandom random, List<Fault> faults) {
+        int[] ticks = random.ints(faults.size(), 5, LAST_TICK).sorted().toArray();
+        List<Blow> blows = new ArrayList<>();
+        for (Fault fault : faults) {
+            blows.add(new Blow(fault, ticks[blows.size()], random.nextInt(1 << 20)));
+        }
+        return new Schedule(name, Subject.values()[random.nextInt(Subject.values().length)], blows);
+    }
+
+    int brokers() {
+        return blows.stream().anyMatch(blow -> blow.fault() == Fault.ONE_BROKER_OF_THREE_KILLED) ? 3 : 1;
+    }
+
+    @Override
+    public String toString() {
+        return name + " " + subject + " " + blows;
+    }
+}
