@@ -103,6 +103,8 @@ final class Broker implements AutoCloseable {
         settings.setProperty("log.dirs", folder.resolve("data").toString());
         settings.setProperty("controller.listener.names", "CONTROLLER");
         settings.setProperty(
+                "listener.security.protocol.map", "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SSL:SSL,SASL_SSL:SASL_SSL");
+        settings.setProperty(
                 "controller.quorum.voters",
                 all.stream()
                         .map(node -> (all.indexOf(node) + 1) + "@" + node.host.address() + ":" + node.controllerPort)

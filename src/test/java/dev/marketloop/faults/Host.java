@@ -21,7 +21,8 @@ record Host(String address, List<String> entry) {
             try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
                 return socket.getLocalPort();
             } catch (java.net.BindException taken) {
-                continue;
+                // Another is drawn.
+
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }

@@ -10,6 +10,8 @@ record Schedule(String name, Subject subject, List<Blow> blows) {
     /** This leaves the run enough ticks to be live while three faults play out. */
     private static final int LAST_TICK = 360;
 
+    private static final List<Fault> FAULTS = List.of(Fault.values());
+
     /** {@code choice} settles the rest: which worker or record, and for how long. */
     record Blow(Fault fault, int tick, int choice) {
         @Override
@@ -24,21 +26,19 @@ record Schedule(String name, Subject subject, List<Blow> blows) {
         return of(
                 "seed-" + seed,
                 random,
-                random.ints(count, 0, Fault.values().length)
-                        .mapToObj(i -> Fault.values()[i])
-                        .toList());
+                random.ints(count, 0, FAULTS.size()).mapToObj(FAULTS::get).toList());
     }
 
     /** Each kind of fault once, three to a run. */
     static List<Schedule> eachFaultOnce() {
-        List<Fault> all = List.of(Fault.values());
-        int runs = (all.size() + 2) / 3;
+
+        int runs = (FAULTS.size() + 2) / 3;
         return IntStream.range(0, runs)
                 .mapToObj(run -> of(
                         "short-" + (run + 1),
                         new SplittableRandom(-run),
-                        all.stream()
-                                .filter(fault -> fault.ordinal() % runs == run)
+                        FAULTS.stream()
+                                .filter(fault -> FAULTS.indexOf(fault) % runs == run)
                                 .toList()))
                 .toList();
     }
@@ -49,7 +49,7 @@ record Schedule(String name, Subject subject, List<Blow> blows) {
         for (Fault fault : faults) {
             blows.add(new Blow(fault, ticks[blows.size()], random.nextInt(1 << 20)));
         }
-        return new Schedule(name, Subject.values()[random.nextInt(Subject.values().length)], blows);
+        return new Schedule(name, random.nextBoolean() ? Subject.WHOLE : Subject.TRIMMED, blows);
     }
 
     int brokers() {

@@ -28,7 +28,7 @@ enum Subject {
               {utility.const: 3, utility.quality: 1, utility.price: -1.5, utility.stay: 4, cost.const: 0, cost.wage: 0.5,
                sigma.cost: 0.1, fixed.const: 4.3, fixed.rent: 0.5, fixed.new: 0.8, sigma.fixed: 0.5}
             simulation:
-              seed: %d
+              seed: 1
               keep: %s
               ticks: %d
               markets: 12
@@ -55,7 +55,7 @@ enum Subject {
     /** The arguments that run it under a name, for a command that starts in {@code folder}. */
     List<String> run(Path folder, String name) throws IOException {
         Path file = Files.createTempFile(Files.createDirectories(folder), "study", ".yaml");
-        Files.writeString(file, STUDY.formatted(ordinal() + 1, keep, TICKS));
+        Files.writeString(file, STUDY.formatted(keep, TICKS));
         return List.of("run", file.toString(), "--name=" + name, "--json");
     }
 
