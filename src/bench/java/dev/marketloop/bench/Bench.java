@@ -63,6 +63,15 @@ public final class Bench {
         return (double) (System.nanoTime() - nanos) / 1e9;
     }
 
+    static void sleep(double seconds) {
+        try {
+            Thread.sleep(Math.max(0, Math.round(1000 * seconds)));
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new IllegalStateException(e);
+        }
+    }
+
     public static void atLeast(String what, double ratio, double target) {
         System.out.printf(
                 Locale.ROOT,

@@ -25,6 +25,8 @@ public final class Benchmark {
         sections.put("refits", Speed::refits);
         sections.put("scaling", () -> Speed.withBroker(Speed::scaling));
         sections.put("memory", () -> Speed.withBroker(Memory::run));
+        sections.put("cluster", ScaleOut::run);
+        sections.put("slow-broker", SlowBroker::run);
         sections.put("start", StartUp::run);
         sections.put("bounds", BoundsSpeed::run);
         sections.put("entry-small", EntryFits::small);
@@ -46,10 +48,15 @@ public final class Benchmark {
         sections.put("spatial-large", SpatialSpeed::large);
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);
+        List<String> names = List.copyOf(arguments.length == 0 ? sections.keySet() : List.of(arguments));
+        // The soak is too long to be among "all", and the words after it are its own.
+        int afterSoak = names.contains("soak") ? names.indexOf("soak") + 1 : names.size();
+        List<String> words = names.subList(afterSoak, names.size());
+        sections.put("soak", () -> Soak.run(words));
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);
         int code = 0;
         try {
-            for (String name : arguments.length == 0 ? sections.keySet() : List.of(arguments)) {
+            for (String name : names.subList(0, afterSoak)) {
                 System.out.println("\n== " + name);
                 Objects.requireNonNull(sections.get(name), "the sections are " + sections.keySet())
                         .run();
