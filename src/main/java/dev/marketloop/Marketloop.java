@@ -15,6 +15,7 @@ import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.RunPlan;
+import dev.marketloop.runtime.Worker;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
@@ -105,7 +106,7 @@ public final class Marketloop {
     @API(status = API.Status.STABLE)
     public static LiveRun run(Study study, RunOptions options) {
         checked(options.threads());
-        return LiveRun.of(RunPlan.of(study), options);
+        return LiveRun.of(RunPlan.of(study, options.cluster() != null), options);
     }
 
     /** Each sweep is {@code KEY=a,b,c}. */
@@ -138,6 +139,10 @@ public final class Marketloop {
 
     public static Lobby serve(RunOptions options, int brokerPort) {
         return new Lobby(options, brokerPort);
+    }
+
+    public static Worker worker(RunOptions options) {
+        return new Worker(options);
     }
 
     /** Sends a control or an intervention to a live run, and returns what it said. */

@@ -30,6 +30,7 @@ class ArchitectureTest {
                     ".simulation",
                     ".estimation",
                     ".observe",
+                    ".cluster",
                     ".runtime",
                     "",
                     ".cli")

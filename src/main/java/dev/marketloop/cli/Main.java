@@ -37,6 +37,7 @@ public final class Main {
             MonteCarloCommand.class,
             InterveneCommand.class,
             ServeCommand.class,
+            WorkerCommand.class,
             ModelsCommand.class,
             NewCommand.class,
             CommandLine.HelpCommand.class);

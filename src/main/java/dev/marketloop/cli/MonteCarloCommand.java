@@ -1,6 +1,7 @@
 package dev.marketloop.cli;
 
 import dev.marketloop.Marketloop;
+import dev.marketloop.cluster.ClusterOptions;
 import dev.marketloop.input.InputException;
 import dev.marketloop.runtime.MonteCarlo;
 import dev.marketloop.runtime.MonteCarloResult;
@@ -10,6 +11,7 @@ import dev.marketloop.study.Study;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -40,6 +42,9 @@ final class MonteCarloCommand implements Callable<Integer>, MonteCarlo.Listener 
     @Mixin
     private StudyFlags flags = new StudyFlags();
 
+    @Mixin
+    private ClusterFlags cluster = new ClusterFlags();
+
     private long started;
     private long spoke;
     private long finished;
@@ -50,13 +55,17 @@ final class MonteCarloCommand implements Callable<Integer>, MonteCarlo.Listener 
             throw new InputException(
                     "--format " + flags.format(), "montecarlo does not print it", "Use table, json or csv");
         }
+        Optional<ClusterOptions> joined = cluster.ofCommand();
+        // Opening the home sends the libraries' logs there.
+        joined.ifPresent(own -> flags.open());
         Study loaded = flags.load(study, true);
         MonteCarlo monteCarlo = Marketloop.monteCarlo(loaded, replications, sweeps, flags.threads());
         Interrupts.onInterrupt(monteCarlo::stop);
         started = System.nanoTime();
         spoke = started;
         finished = started;
-        MonteCarloResult result = monteCarlo.run(this);
+        MonteCarloResult result =
+                joined.isPresent() ? monteCarlo.run(this, joined.get(), flags.err()::println) : monteCarlo.run(this);
 
         List<String> run = new ArrayList<>(List.of("run", study));
         flags.overrides().forEach(override -> run.addAll(List.of("--set", override)));

@@ -36,9 +36,12 @@ final class ReplayCommand implements Callable<Integer> {
     @Mixin
     private StudyFlags flags = new StudyFlags();
 
+    @Mixin
+    private ClusterFlags cluster = new ClusterFlags();
+
     @Override
     public Integer call() {
         Replay replay = new Replay(run, study, flags.checked(true), ticks.from(), ticks.to(), pace, follow);
-        return Watching.play(Marketloop.replay(replay, flags.open()), flags, Watching::exportHint);
+        return Watching.play(Marketloop.replay(replay, flags.open(cluster)), flags, Watching::exportHint);
     }
 }

@@ -26,6 +26,9 @@ final class ResumeCommand implements Callable<Integer> {
     @Mixin
     private StudyFlags flags = new StudyFlags();
 
+    @Mixin
+    private ClusterFlags cluster = new ClusterFlags();
+
     @Override
     public Integer call() {
         List<String> overrides = new ArrayList<>(flags.checked(true));
@@ -33,6 +36,6 @@ final class ResumeCommand implements Callable<Integer> {
             Setting length = Setting.absent("--ticks", "").as(ticks);
             overrides.add("simulation.ticks=" + (length.is("forever") ? ticks : length.integer(1, Plan.MOST_TICKS)));
         }
-        return Watching.play(Marketloop.resume(run, overrides, flags.open()), flags, Watching::exportHint);
+        return Watching.play(Marketloop.resume(run, overrides, flags.open(cluster)), flags, Watching::exportHint);
     }
 }

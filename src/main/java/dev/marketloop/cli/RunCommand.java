@@ -21,10 +21,13 @@ final class RunCommand implements Callable<Integer> {
     @Mixin
     private StudyFlags flags = new StudyFlags();
 
+    @Mixin
+    private ClusterFlags cluster = new ClusterFlags();
+
     @Override
     public Integer call() {
         Study loaded = flags.load(study, true);
-        return Watching.play(Marketloop.run(loaded, flags.open()), flags, run -> next(loaded, run));
+        return Watching.play(Marketloop.run(loaded, flags.open(cluster)), flags, run -> next(loaded, run));
     }
 
     private String next(Study loaded, Result.Run run) {

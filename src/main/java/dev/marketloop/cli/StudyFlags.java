@@ -1,6 +1,7 @@
 package dev.marketloop.cli;
 
 import dev.marketloop.Marketloop;
+import dev.marketloop.cluster.ClusterOptions;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Value;
@@ -11,6 +12,7 @@ import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -24,7 +26,6 @@ import picocli.CommandLine.Spec;
 
 /** The flags of every command that reads a study, and the printing of its result. */
 final class StudyFlags {
-    private static final int MOST_THREADS = 1024;
 
     @Spec(Spec.Target.MIXEE)
     private @Nullable CommandSpec command;
@@ -50,8 +51,14 @@ final class StudyFlags {
             description = "Change a key of the study, as in simulation.ticks=50. The value is YAML.")
     private List<String> overrides = new ArrayList<>();
 
-    @Option(names = "--threads", paramLabel = "N", description = "Threads to compute on (default: one for each core).")
-    private int threads = Runtime.getRuntime().availableProcessors();
+    @Mixin
+    private ThreadsFlag threads = new ThreadsFlag();
+
+    @Option(
+            names = "--estimator-timeout",
+            paramLabel = "SECONDS",
+            description = "In a live run, give up an estimator that shows no progress for this long (default: never).")
+    private @Nullable String estimatorTimeout;
 
     @Option(
             names = "--name",
@@ -81,15 +88,19 @@ final class StudyFlags {
     }
 
     int threads() {
-        if (threads < 1 || threads > MOST_THREADS) {
-            throw new InputException(
-                    "--threads " + threads, "it is out of range", "Give a number from 1 to " + MOST_THREADS);
-        }
-        return threads;
+        return threads.checked();
     }
 
     RunOptions open() {
-        return places.open(name, threads());
+        Optional<Duration> timeout = Optional.ofNullable(estimatorTimeout)
+                .map(seconds -> Duration.ofSeconds(
+                        Setting.absent("--estimator-timeout", "").as(seconds).integer(1, Integer.MAX_VALUE)));
+        return places.open(name, threads()).givingUpAfter(timeout);
+    }
+
+    RunOptions open(ClusterFlags cluster) {
+        Optional<ClusterOptions> joined = cluster.ofCommand();
+        return open().on(joined.orElse(null));
     }
 
     Optional<Path> report() {

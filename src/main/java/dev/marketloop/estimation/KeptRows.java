@@ -20,12 +20,17 @@ public final class KeptRows {
     private final EstimatorChoice choice;
     private final Deque<Data> parts = new ArrayDeque<>();
     private final List<Table> timeless = new ArrayList<>();
+
+    /** Workers hold the rows, so these are only counted. */
+    private final boolean elsewhere;
+
     private int ticks;
     private long rows;
     /** The rows since the last were condensed. */
     private long pending;
 
-    KeptRows(Description model, EstimatorChoice choice) {
+    KeptRows(Description model, EstimatorChoice choice, boolean elsewhere) {
+        this.elsewhere = elsewhere;
         this.model = model;
         this.choice = choice;
     }
@@ -67,7 +72,9 @@ public final class KeptRows {
 
     /** Adds a tick, and returns the one that this pushes out. */
     Optional<Data> add(Data timed) {
-        parts.add(timed);
+        if (!elsewhere || rows == 0) {
+            parts.add(timed);
+        }
         rows += timed.rows();
         pending += timed.rows();
         // Waiting until the new rows are as many as the old keeps the cost in step with the rows read.

@@ -13,6 +13,7 @@ import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
@@ -41,6 +42,7 @@ public final class Tracker {
     private final Workers workers;
     private final Progress progress;
     private final KeptRows kept;
+    private final Optional<HeldRows> held;
     private final boolean timeless;
     private final ConfidenceSequence sequence;
     private final ChangeAlarm alarm = new ChangeAlarm();
@@ -57,7 +59,7 @@ public final class Tracker {
     private Estimate start = SavedStart.of(List.of());
 
     private int from;
-    private int tick;
+    private volatile int tick;
     private long rowsAtFit;
     private int tickAtFit;
     private long nextWarmUp;
@@ -73,20 +75,29 @@ public final class Tracker {
     /** A fit was cancelled through its progress, so no more are begun. */
     private boolean cutShort;
 
-    private boolean finishing;
+    private volatile boolean finishing;
+    private volatile boolean working;
 
     public Tracker(EstimatorChoice choice, Description model, Workers workers, Progress progress) {
-        this(choice, model, workers, progress, 1);
+        this(choice, model, workers, progress, 1, Optional.empty());
     }
 
-    public Tracker(EstimatorChoice choice, Description model, Workers workers, Progress progress, int first) {
+    /** {@code held} is for an estimator that keeps every row, and has {@link Estimator#marketSums}. */
+    public Tracker(
+            EstimatorChoice choice,
+            Description model,
+            Workers workers,
+            Progress progress,
+            int first,
+            Optional<HeldRows> held) {
+        this.held = held;
         this.choice = choice;
         this.first = first;
         from = first;
         timeless = model.tables().stream().anyMatch(table -> model.timeless(table.name()));
         this.workers = workers;
         this.progress = progress;
-        kept = new KeptRows(model, choice);
+        kept = new KeptRows(model, choice, held.isPresent());
         nextWarmUp = first - 1L + choice.warmup();
         sequence = new ConfidenceSequence(choice.window() > 0);
     }
@@ -172,11 +183,30 @@ public final class Tracker {
 
     /** The rows of the result. */
     public Data rows() {
-        return kept.all();
+        return held.map(rows -> rows.gather(tick)).orElseGet(kept::all);
+    }
+
+    /** Whether it is in a step, and not waiting for a tick. Any thread may ask. */
+    public boolean working() {
+        return working;
+    }
+
+    /** The result of an estimator that is stuck in a step. It touches nothing that the step may be using. */
+    public Update giveUp(String why) {
+        return new Update(
+                choice.name(),
+                first,
+                tick,
+                Estimate.none(Status.NOT_CONVERGED, why, 0),
+                new Watch(Map.of(), false, List.of()),
+                false,
+                true,
+                0);
     }
 
     private Update timed(boolean last, Runnable work) {
         long began = System.nanoTime();
+        working = true;
         try {
             if (!broken && !cutShort) {
                 work.run();
@@ -186,7 +216,7 @@ public final class Tracker {
             exact = false;
             latest = latest.withWarnings(
                     List.of("Its search was cut short, so this is its last estimate in mid-run, and not a final fit."));
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | StackOverflowError e) {
             // Going on without these rows would be silently wrong, and the other estimators need not suffer.
             LOG.error("Estimator {} failed at tick {}", choice.name(), tick, e);
             broken = true;
@@ -196,6 +226,7 @@ public final class Tracker {
                     (last ? "its final fit failed: " : "it failed at tick " + tick + ": ") + Failure.describe(e),
                     0);
         }
+        working = false;
         Watch watch = new Watch(
                 sequence.halfWidths(latest, tick - from + 1, tick - first + 1), alarm.firing(), alarm.changes());
         // With no one-step update, the estimate stands still between refits.
@@ -276,7 +307,7 @@ public final class Tracker {
         progress.report(0);
         start = SavedStart.of(latest.parameters());
         try {
-            latest = choice.estimator().fit(kept.all(), new Estimator.Fitting(workers, start, true, progress));
+            latest = fit(new Estimator.Fitting(workers, start, true, progress));
         } catch (InputException e) {
             // Later ticks may mend it, as when a column has not varied yet. If they do not, the final fit fails.
             latest = Estimate.none(Status.WAITING, Failure.describe(e), 0);
@@ -289,6 +320,12 @@ public final class Tracker {
         if (rowless) {
             kept.clear();
         }
+    }
+
+    private Estimate fit(Estimator.Fitting fitting) {
+        return held.isPresent() && kept.rows() > 0
+                ? choice.estimator().marketSums().orElseThrow().fit(held.get().upTo(tick), fitting)
+                : choice.estimator().fit(kept.all(), fitting);
     }
 
     private boolean renew(Optional<Data> dropped) {
@@ -320,7 +357,7 @@ public final class Tracker {
         finishing = true;
         if (!rowless && tick > 0) {
             progress.report(0);
-            latest = choice.estimator().fit(kept.all(), Estimator.Fitting.cold(workers, progress));
+            latest = fit(Estimator.Fitting.cold(workers, progress));
             exact = true;
         }
         if (choice.online() && from > first) {

@@ -82,6 +82,10 @@ public final class PlainLoop<M, F, C> {
         return new PlainLoop<>(playbook.game(), number, playbook.game().market(number), cohorts);
     }
 
+    public int number() {
+        return number;
+    }
+
     public M market() {
         return market;
     }

@@ -4,6 +4,7 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** Every market of a game between two ticks. It can be played on tick by tick, or handed to the actors. */
@@ -32,6 +33,18 @@ public final class World<M, F, C> {
             world.markets = snapshot.stream().map(world::restore).toList();
         }
         return world;
+    }
+
+    /** One market after a tick, played on alone from its snapshot or else from the start. */
+    public static <M, F, C> PlainLoop<M, F, C> recover(
+            Playbook<M, F, C> playbook, int market, Optional<MarketTick> snapshot, int tick, Progress progress) {
+        World<M, F, C> world = restore(playbook, snapshot.stream().toList());
+        PlainLoop<M, F, C> loop = snapshot.isEmpty() ? world.market(market) : world.markets.get(0);
+        for (int next = world.tick + 1; next <= tick; next++) {
+            progress.report((double) (next - 1 - world.tick) / (tick - world.tick));
+            loop.tick(next, world.timeline.advance(playbook.plan().due(next)), false);
+        }
+        return loop;
     }
 
     public Playbook<M, F, C> playbook() {

@@ -10,6 +10,7 @@ import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.List;
+import java.util.function.Supplier;
 
 /** One study, checked, as something that can be drawn and fitted again and again. */
 sealed interface Experiment permits PlayedExperiment, SampledExperiment {
@@ -30,6 +31,13 @@ sealed interface Experiment permits PlayedExperiment, SampledExperiment {
     List<String> notes();
 
     List<String> cautions(EstimatorChoice choice);
+
+    /** {@code files} is asked only for a model with no game. */
+    static Experiment of(Study study, Supplier<Data> files) {
+        return study.specification().game(study.plan(), study.parameters()).isPresent()
+                ? PlayedExperiment.of(study)
+                : new SampledExperiment(study, files.get());
+    }
 
     static Estimate fit(Study study, EstimatorChoice choice, Data data, Workers workers, Progress progress) {
         Data rows = choice.window() == 0 ? data : KeptRows.lastTicks(data, choice.window(), study.description());

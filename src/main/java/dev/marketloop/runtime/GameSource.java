@@ -5,6 +5,7 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.log.Grant;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.Manifest;
+import dev.marketloop.log.RunWriter;
 import dev.marketloop.log.Span;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Game;
@@ -15,6 +16,8 @@ import dev.marketloop.model.World;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.simulation.Ending;
+import dev.marketloop.simulation.LocalMarkets;
+import dev.marketloop.simulation.Markets;
 import dev.marketloop.simulation.Simulation;
 import java.util.List;
 import java.util.Objects;
@@ -45,6 +48,7 @@ final class GameSource implements Source {
 
     private @Nullable Log log;
     private @Nullable Ready ready;
+    private @Nullable Spread spread;
 
     GameSource(Opening opening, int threads) {
         this.opening = opening;
@@ -76,11 +80,19 @@ final class GameSource implements Source {
 
     @Override
     public CompletableFuture<Ending> start(RunView view) {
+        World<?, ?, ?> world = ready().world();
+        RunWriter writer = Objects.requireNonNull(ready().reading().writer());
+        Markets markets = spread == null ? new LocalMarkets<>(world, writer) : spread.markets(world.tick());
         return simulation()
                 .play(
-                        ready().world(),
-                        ready().granted(),
-                        Objects.requireNonNull(ready().reading().writer()));
+                        new Simulation.Game(world.playbook(), markets, world.tick(), ready().granted(), writer),
+                        who -> view.holdUp(who.orElse(null)));
+    }
+
+    @Override
+    public boolean playOn(Spread cluster) {
+        spread = cluster;
+        return ready().firstKept() == 1;
     }
 
     /** Ticks that were trimmed are played again, so that no estimator meets a gap. */
@@ -119,6 +131,12 @@ final class GameSource implements Source {
     public void updated(Update update) {
         if (!update.last() && judged(update)) {
             Until.judge(plan().until(), update, simulation());
+        } else if (judged(update)) {
+            // If the clock is still going, the estimator has been given up, and the clock would wait for it for ever.
+            simulation()
+                    .stop(
+                            Ending.Reason.FAILED,
+                            new Failure("simulation.until goes by " + update.estimator() + ", which has stopped."));
         }
     }
 

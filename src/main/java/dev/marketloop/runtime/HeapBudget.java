@@ -1,5 +1,6 @@
 package dev.marketloop.runtime;
 
+import dev.marketloop.cluster.Capacity;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.Grant;
@@ -9,6 +10,7 @@ import dev.marketloop.model.Playbook;
 import dev.marketloop.study.EstimatorChoice;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 
 /** Refuses, before it starts, a run that the heap could not hold. */
 final class HeapBudget {
@@ -26,40 +28,89 @@ final class HeapBudget {
 
     private HeapBudget() {}
 
-    static double bytesNeeded(Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators) {
-        Game<?, ?, ?> game = playbook.game();
-        Game.Footprint footprint = game.footprint();
-        double cohorts = Math.ceil((double) game.consumers() / playbook.plan().cohort());
-        double perMarket = footprint.state() + ACTOR_BYTES * (1 + game.firms() + cohorts);
+    /** How many estimators read the log, and those of them whose rows this process holds. */
+    record Readers(int count, List<EstimatorChoice> holding) {}
 
-        double ticks = playbook.plan().ticks().orElse(Plan.MOST_TICKS);
-        // A snapshot takes an int for each consumer, and is copied on its way to the broker.
-        perMarket += ticks >= playbook.snapshotEvery() ? footprint.state() + 7.0 * game.consumers() : 0;
+    static void check(Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators) {
+        check(playbook, new Readers(estimators.size(), estimators), true);
+    }
+
+    static void check(Playbook<?, ?, ?> playbook, Readers readers, boolean markets) {
+        Game<?, ?, ?> game = playbook.game();
         // Each reader holds the open ticks encoded, at about half their size, and one tick decoded twice over.
+        double reading = (readers.count() + 1)
+                * (Math.min(ticks(playbook), Grant.LEAD) / 2 + 2)
+                * (game.footprint().rows() + RECORD_BYTES)
+                * game.markets();
+        boolean grows = readers.holding().stream().anyMatch(EstimatorChoice::keepsEverything);
+        require(
+                playbook.plan().setting(),
+                HEADROOM
+                        * (FIXED_BYTES
+                                + reading
+                                + (markets ? marketBytes(playbook) : 0)
+                                + rowBytes(playbook, readers.holding())),
+                grows ? "give the estimators 'online: true' or a 'window', " : "");
+    }
+
+    /** Each worker's share goes by its threads. */
+    static void checkWorkers(RunPlan plan, boolean markets, List<Capacity> workers, String run) {
+        Playbook<?, ?, ?> playbook = Objects.requireNonNull(plan.playbook());
+        double all = (markets ? marketBytes(playbook) : 0)
+                + rowBytes(
+                        playbook,
+                        plan.estimators().stream()
+                                .filter(choice -> Spread.holds(choice, plan.study(), playbook))
+                                .toList());
+        int threads = workers.stream().mapToInt(Capacity::threads).sum();
+        for (Capacity worker : workers) {
+            double share = HEADROOM * (FIXED_BYTES + all * worker.threads() / threads);
+            if (share > worker.heapBytes()) {
+                throw playbook.plan()
+                        .setting()
+                        .refuse(
+                                String.format(
+                                        Locale.ROOT,
+                                        "a worker's share of this study needs a heap of about %,.0f MB, and it has %,.0f MB",
+                                        share / MEGABYTE,
+                                        (double) worker.heapBytes() / MEGABYTE),
+                                "Add workers or raise their heaps with MARKETLOOP_JAVA_OPTS, and then "
+                                        + (markets ? "resume " : "replay ") + run);
+            }
+        }
+    }
+
+    private static double marketBytes(Playbook<?, ?, ?> playbook) {
+        Game<?, ?, ?> game = playbook.game();
+        double cohorts = Math.ceil((double) game.consumers() / playbook.plan().cohort());
+        double perMarket = game.footprint().state() + ACTOR_BYTES * (1 + game.firms() + cohorts);
+        // A snapshot takes an int for each consumer, and is copied on its way to the broker.
         perMarket +=
-                (estimators.size() + 1) * (Math.min(ticks, Grant.LEAD) / 2 + 2) * (footprint.rows() + RECORD_BYTES);
-        double slowWarmUps = 0;
+                ticks(playbook) >= playbook.snapshotEvery() ? game.footprint().state() + 7.0 * game.consumers() : 0;
+        return perMarket * game.markets();
+    }
+
+    private static double rowBytes(Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators) {
+        double ticks = ticks(playbook);
+        double bytes = 0;
         for (EstimatorChoice choice : estimators) {
-            slowWarmUps += choice.online() ? Tracker.WARMUP_ROWS * ROW_BYTES : 0;
+            bytes += choice.online() ? Tracker.WARMUP_ROWS * ROW_BYTES : 0;
             double kept = Math.min(
                     ticks,
                     choice.online()
                             ? choice.warmup()
                             : choice.window() > 0 ? choice.window() : choice.condensed() ? Grant.LEAD : ticks);
             // A window holds its ticks apart as well as stacked.
-            perMarket += kept
-                    * footprint.rows()
+            bytes += kept
+                    * playbook.game().markets()
+                    * playbook.game().footprint().rows()
                     * ((choice.keepsEverything() ? 1 : 2) + choice.estimator().workspace());
         }
-        return HEADROOM * (FIXED_BYTES + slowWarmUps + perMarket * game.markets());
+        return bytes;
     }
 
-    static void check(Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators) {
-        boolean grows = estimators.stream().anyMatch(EstimatorChoice::keepsEverything);
-        require(
-                playbook.plan().setting(),
-                bytesNeeded(playbook, estimators),
-                grows ? "give the estimators 'online: true' or a 'window', " : "");
+    private static double ticks(Playbook<?, ?, ?> playbook) {
+        return playbook.plan().ticks().orElse(Plan.MOST_TICKS);
     }
 
     static void require(Setting place, double bytes, String otherRemedy) {

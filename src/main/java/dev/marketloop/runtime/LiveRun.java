@@ -1,5 +1,7 @@
 package dev.marketloop.runtime;
 
+import dev.marketloop.cluster.Desk;
+import dev.marketloop.estimation.HeldRows;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.RunWriter;
@@ -8,6 +10,7 @@ import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.Meters;
+import dev.marketloop.observe.NodeLoad;
 import dev.marketloop.observe.RunSite;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.simulation.Ending;
@@ -169,9 +172,13 @@ public final class LiveRun implements AutoCloseable {
     private Result read(Listener listener) {
         Services up = new Services(options, meters, Services.Role.WATCHED);
         services = up;
+        Optional<Desk> desk = join(up, listener);
         Source source = sources.apply(up.log());
         opened = source;
         Reading reading = source.open(up.log(), listener::noted);
+        Function<EstimatorChoice, Optional<HeldRows>> held = desk.map(
+                        own -> spread(own, up.log(), source, reading, listener))
+                .orElse(choice -> Optional.empty());
         RunPlan plan = reading.plan();
         RunWriter writer = reading.writer();
         RunView view = new RunView(
@@ -197,27 +204,43 @@ public final class LiveRun implements AutoCloseable {
         listener.started(reading.run(), contact, view);
 
         Readers readers = up.opened(new Readers(reading, source, view, faults));
-        readers.start(workers, () -> stops.get() > 1, update -> {
+        readers.start(workers, held, () -> stops.get() > 1, update -> {
             meters.record(update);
             listener.updated(update);
         });
         Optional<Trimmer> trimmer =
                 Optional.ofNullable(writer).map(own -> new Trimmer(up.log(), reading, own, view, readers));
+        Notices notices = new Notices(listener::noted);
+        Runnable look = () -> {
+            up.loss().or(() -> desk.flatMap(Desk::lost)).ifPresent(faults::report);
+            readers.watch(stops.get() > 1, options.estimatorTimeout(), listener::noted);
+            up.log().passedOver(reading.run()).forEach(notices::once);
+        };
         faults.await(clock, () -> {
-            up.loss().ifPresent(faults::report);
+            look.run();
+            notices.whileItLasts(view.heldUp());
+            if (desk.isPresent() && writer != null) {
+                up.log().observe(writer);
+            }
             supervise(source, view, writer != null);
             trimmer.ifPresent(own -> own.look(false));
         });
         steering.close();
+        view.holdUp(null);
         view.enter(RunView.FITTING, Double.NaN);
-        AtomicBoolean explained = new AtomicBoolean();
         faults.await(readers.done(), () -> {
-            up.loss().ifPresent(faults::report);
-            view.waitingFor().filter(why -> !explained.getAndSet(true)).ifPresent(listener::noted);
+            look.run();
+            view.waitingFor().ifPresent(notices::once);
         });
+        up.log().passedOver(reading.run()).forEach(notices::once);
         if (faults.any()) {
             source.stop(Ending.Reason.FAILED, null);
             up.log().abandon();
+            // The run is over, so an estimator that hangs must not keep its result from the user.
+            while (!readers.done().isDone()) {
+                readers.watch(true, options.estimatorTimeout(), listener::noted);
+                LockSupport.parkNanos(DEMAND_NANOS);
+            }
         } else {
             trimmer.ifPresent(own -> own.look(true));
         }
@@ -234,6 +257,38 @@ public final class LiveRun implements AutoCloseable {
                 site,
                 report);
         return result;
+    }
+
+    private Optional<Desk> join(Services up, Listener listener) {
+        return Optional.ofNullable(options.cluster()).map(cluster -> {
+            NodeLoad load = new NodeLoad();
+            meters.showNode("runner", load);
+            Desk desk = up.opened(new Desk(cluster, load));
+            desk.join(listener::noted, () -> stops.get() > 0);
+            return desk;
+        });
+    }
+
+    /** Hands the markets to the workers, and gives the estimators whose rows they hold too. */
+    private Function<EstimatorChoice, Optional<HeldRows>> spread(
+            Desk desk, Log log, Source source, Reading reading, Listener listener) {
+        if (reading.plan().playbook() == null) {
+            listener.noted("A stream's rows are not dealt by market, so this node does all the work.");
+            return choice -> Optional.empty();
+        }
+        Spread spread = new Spread(desk, log, reading, faults);
+        boolean whole = source.playOn(spread);
+        Function<EstimatorChoice, Optional<HeldRows>> held = choice -> whole ? spread.rows(choice) : Optional.empty();
+        List<String> away = reading.plan().estimators().stream()
+                .filter(choice -> held.apply(choice).isPresent())
+                .map(EstimatorChoice::name)
+                .toList();
+        int count = desk.workers().size();
+        listener.noted("The cluster has " + count + (count == 1 ? " worker. " : " workers. ")
+                + (away.isEmpty()
+                        ? "The estimators' rows stay on this node."
+                        : "The rows of " + String.join(" and ", away) + " are held there."));
+        return held;
     }
 
     /** Saves the report of a played run in its folder, and at {@code also}. It returns the place to tell the user. */
@@ -305,7 +360,9 @@ public final class LiveRun implements AutoCloseable {
 
     /** Passes on a stop, and keeps an eye on the disk. */
     private void supervise(Source source, RunView view, boolean writing) {
-        if (stops.get() > 0) {
+        if (stops.get() > 1 && view.heldUp().isPresent()) {
+            faults.report(new Failure("stopped in mid-tick. " + view.heldUp().orElse("")));
+        } else if (stops.get() > 0) {
             view.enter("stopping", Double.NaN);
             source.stop(Ending.Reason.INTERRUPTED, null);
         } else if (writing && options.kafka() == null && options.home().nearlyFull(source.bytesUnderWay())) {

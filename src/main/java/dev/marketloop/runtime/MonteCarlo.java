@@ -1,11 +1,14 @@
 package dev.marketloop.runtime;
 
+import dev.marketloop.cluster.ClusterOptions;
+import dev.marketloop.cluster.Desk;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.NodeLoad;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -23,6 +26,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -91,6 +96,30 @@ public final class MonteCarlo {
     }
 
     public MonteCarloResult run(Listener listener) {
+        return run(
+                listener,
+                (point, experiment) -> Replicator.here(
+                        experiment,
+                        atOnce(experiment, Math.min(threads, replications), sharedBytes(experiment)),
+                        threads));
+    }
+
+    /** The same result, from the workers of a cluster. */
+    public MonteCarloResult run(Listener listener, ClusterOptions cluster, Consumer<String> say) {
+        try (Desk desk = new Desk(cluster, new NodeLoad())) {
+            desk.join(say, stopped::isDone);
+            desk.offer(Brief.NAME, Brief.blank().data());
+            return run(listener, (point, experiment) -> new RemoteReplicator(desk, point, experiment));
+        }
+    }
+
+    /** How many replications the heap holds at once, beside the bytes that are {@code taken}. */
+    static int atOnce(Experiment experiment, int most, double taken) {
+        double room = (double) Runtime.getRuntime().maxMemory() / HEADROOM - Math.max(taken, FIXED_BYTES);
+        return (int) Math.max(1, Math.min(most, room / experiment.heapBytes()));
+    }
+
+    private MonteCarloResult run(Listener listener, BiFunction<Integer, Experiment, Replicator> replicators) {
         List<MonteCarloResult.Point> points = new ArrayList<>();
         Set<String> notes = new LinkedHashSet<>();
         boolean played = false;
@@ -100,7 +129,8 @@ public final class MonteCarlo {
             Experiment experiment = experiment(grid.get(i));
             played = experiment instanceof PlayedExperiment;
             notes.addAll(experiment.notes());
-            MonteCarloResult.Point point = run(experiment, grid.get(i), listener, done, total);
+            MonteCarloResult.Point point =
+                    run(experiment, replicators.apply(i, experiment), grid.get(i), listener, done, total);
             done += point.replications();
             if (point.replications() > 0) {
                 points.add(point);
@@ -114,17 +144,20 @@ public final class MonteCarlo {
     }
 
     private MonteCarloResult.Point run(
-            Experiment experiment, Map<String, String> at, Listener listener, long before, long total) {
+            Experiment experiment,
+            Replicator replicator,
+            Map<String, String> at,
+            Listener listener,
+            long before,
+            long total) {
         List<Scorecard> cards = experiment.study().estimators().stream()
                 .map(choice -> new Scorecard(choice.name(), experiment.truth(), experiment.cautions(choice)))
                 .toList();
         long studySeed = experiment.study().plan().seed();
-        double room = (double) Runtime.getRuntime().maxMemory() / HEADROOM - sharedBytes(experiment);
-        int atOnce = (int) Math.max(1, Math.min(Math.min(threads, replications), room / experiment.heapBytes()));
+        int atOnce = replicator.atOnce();
         ExecutorService pool = Executors.newFixedThreadPool(atOnce, Workers.daemons("replication"));
         int done = 0;
-        // Threads that have no replication of their own help within the others.
-        try (Workers helpers = new Workers(threads - atOnce + 1)) {
+        try (replicator) {
             Deque<CompletableFuture<List<Trial>>> pending = new ArrayDeque<>();
             Map<Integer, Double> shares = new ConcurrentHashMap<>();
             while (done < replications) {
@@ -137,7 +170,7 @@ public final class MonteCarlo {
                         shares.put(number, share);
                     };
                     pending.add(CompletableFuture.supplyAsync(
-                            () -> experiment.replicate(seed(studySeed, number), helpers, progress), pool));
+                            () -> replicator.replicate(seed(studySeed, number), progress), pool));
                 }
                 CompletableFuture<List<Trial>> next = pending.remove();
                 CompletableFuture<Boolean> ready =
@@ -182,9 +215,8 @@ public final class MonteCarlo {
         if (own.plan().startsFromData() && own.plan().start() == null) {
             own = own.files().isEmpty() ? StartingData.attach(own) : StartingData.attach(own, data(own));
         }
-        return own.specification().game(own.plan(), own.parameters()).isPresent()
-                ? PlayedExperiment.of(own)
-                : new SampledExperiment(own, data(own));
+        Study started = own;
+        return Experiment.of(started, () -> data(started));
     }
 
     private Data data(Study own) {

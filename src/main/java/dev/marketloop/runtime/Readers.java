@@ -1,9 +1,11 @@
 package dev.marketloop.runtime;
 
+import dev.marketloop.estimation.HeldRows;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.log.LoggedEstimate;
 import dev.marketloop.log.RunWriter;
+import dev.marketloop.model.Failure;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Tick;
@@ -11,12 +13,15 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.table.Data;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -24,6 +29,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -44,11 +50,14 @@ final class Readers implements AutoCloseable {
     private final Map<String, CompletableFuture<Update>> results = new LinkedHashMap<>();
     private final Scheduler threads =
             Schedulers.fromExecutorService(Executors.newCachedThreadPool(Workers.daemons("reader")));
+    private final Map<String, Vigil> vigils = new HashMap<>();
+    private final Set<String> givenUp = ConcurrentHashMap.newKeySet();
     private final int saveEvery;
 
     /** Each reader's last snapshot that the broker has, by its number. */
     private final Map<Integer, Saved> saved = new ConcurrentHashMap<>();
 
+    private Consumer<Update> updated = update -> {};
     private CompletableFuture<Long> tallied = new CompletableFuture<>();
 
     /** {@code needs} is the first tick that must be read to go on from the snapshot. */
@@ -69,8 +78,13 @@ final class Readers implements AutoCloseable {
                 reading.past().interventions());
     }
 
-    /** {@code impatient} cuts short the estimators that lag, and any long search. */
-    void start(Workers workers, BooleanSupplier impatient, Consumer<Update> updated) {
+    /** {@code impatient} cuts short the estimators that lag, and any long search. {@code held} says whose rows lie on a cluster. */
+    void start(
+            Workers workers,
+            Function<EstimatorChoice, Optional<HeldRows>> held,
+            BooleanSupplier impatient,
+            Consumer<Update> updated) {
+        this.updated = updated;
         Map<String, Integer> firsts = new HashMap<>();
         for (EstimatorChoice choice : reading.plan().estimators()) {
             Tracker tracker = new Tracker(
@@ -78,8 +92,10 @@ final class Readers implements AutoCloseable {
                     reading.plan().study().description(),
                     workers,
                     share -> searching(choice.name(), share, impatient),
-                    reading.first());
+                    reading.first(),
+                    held.apply(choice));
             trackers.put(choice.name(), tracker);
+            vigils.put(choice.name(), new Vigil(choice.name(), tracker));
             MarketTick state = reading.past().saved().get(-trackers.size());
             if (state != null && tracker.restore(state.tick(), state.rows())) {
                 saved.put(-trackers.size(), new Saved(state.tick(), tracker.firstWanted()));
@@ -105,13 +121,16 @@ final class Readers implements AutoCloseable {
                             tracker.firstWanted(),
                             false,
                             () -> faults.any() || impatient.getAsBoolean())
-                    .doOnNext(view::note);
+                    .doOnNext(view::note)
+                    .doOnEach(signal -> vigil(name).sign());
             AtomicInteger due = new AtomicInteger(dueAfter(number));
             results.put(
                     name,
                     read(tracker.follow(ticks)
+                            .takeWhile(update -> !givenUp.contains(name))
                             .doOnNext(update -> {
-                                publish(update, updated);
+                                publish(update);
+                                vigil(name).sign();
                                 if (tracker.broken()) {
                                     // It will read no more, so it must not hold back the trimming.
                                     saved.remove(number);
@@ -122,8 +141,24 @@ final class Readers implements AutoCloseable {
                                     });
                                 }
                             })
-                            .last()));
+                            .last(tracker.giveUp(""))));
         });
+    }
+
+    /** Names an estimator that seems to hang, and gives it up after the timeout, or if it does not heed the user's impatience. */
+    void watch(boolean impatient, Optional<Duration> timeout, Consumer<String> say) {
+        int number = 0;
+        for (Map.Entry<String, CompletableFuture<Update>> result : results.entrySet()) {
+            number--;
+            Optional<Update> end = result.getValue().isDone()
+                    ? Optional.empty()
+                    : vigil(result.getKey()).look(impatient, timeout, say);
+            if (end.isPresent() && result.getValue().complete(end.get())) {
+                givenUp.add(result.getKey());
+                saved.remove(number);
+                show(end.get());
+            }
+        }
     }
 
     CompletableFuture<Void> done() {
@@ -142,10 +177,14 @@ final class Readers implements AutoCloseable {
     }
 
     boolean cutShort(String estimator) {
-        return Objects.requireNonNull(trackers.get(estimator)).cutShort();
+        return givenUp.contains(estimator)
+                || Objects.requireNonNull(trackers.get(estimator)).cutShort();
     }
 
     Data rows(String estimator) {
+        if (givenUp.contains(estimator)) {
+            throw new Failure(estimator + " was given up, so its rows are not at hand.");
+        }
         return Objects.requireNonNull(trackers.get(estimator)).rows();
     }
 
@@ -161,6 +200,10 @@ final class Readers implements AutoCloseable {
     /** A quick fit is left to finish, as it is worth more than the moment that it takes. */
     private void searching(String estimator, double share, BooleanSupplier impatient) {
         Tracker tracker = Objects.requireNonNull(trackers.get(estimator));
+        vigil(estimator).sign();
+        if (givenUp.contains(estimator)) {
+            throw new CancellationException();
+        }
         if (view.searches()
                         .report(estimator, tracker.tick(), tracker.finishing(), share)
                         .isLong()
@@ -191,7 +234,18 @@ final class Readers implements AutoCloseable {
         }
     }
 
-    private void publish(Update update, Consumer<Update> updated) {
+    private Vigil vigil(String estimator) {
+        return Objects.requireNonNull(vigils.get(estimator));
+    }
+
+    /** An estimator that was given up has no result in the log, as a replay may well find one. */
+    private void show(Update end) {
+        view.record(end);
+        source.updated(end);
+        updated.accept(end);
+    }
+
+    private void publish(Update update) {
         RunWriter writer = reading.writer();
         boolean fresh =
                 update.last() || update.tick() > reading.past().estimated().getOrDefault(update.estimator(), 0);

@@ -1,5 +1,6 @@
 package dev.marketloop.runtime;
 
+import dev.marketloop.cluster.ClusterOptions;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.log.Catalogue;
@@ -7,7 +8,9 @@ import dev.marketloop.log.Connection;
 import dev.marketloop.observe.WebServer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  * @param name null for a name made from the model and the time
  * @param port empty for the default one, or any free one if that is busy
  * @param kafka null for the embedded broker
+ * @param cluster null for one process
+ * @param estimatorTimeout how long an estimator may show no progress before it is given up
  */
 @API(status = API.Status.STABLE)
 public record RunOptions(
@@ -26,8 +31,21 @@ public record RunOptions(
         String bind,
         OptionalInt port,
         @Nullable Connection kafka,
-        int threads) {
+        int threads,
+        @Nullable ClusterOptions cluster,
+        Optional<Duration> estimatorTimeout) {
+    public RunOptions(
+            Home home, @Nullable String name, String bind, OptionalInt port, @Nullable Connection kafka, int threads) {
+        this(home, name, bind, port, kafka, threads, null, Optional.empty());
+    }
+
     public RunOptions {
+        if (cluster != null && kafka == null) {
+            throw new InputException(
+                    "--kafka",
+                    "the nodes of a cluster need one broker that they all reach",
+                    "Add --kafka HOST:PORT. For a trial, 'marketloop serve --broker-port 9092' starts one");
+        }
         if (port.orElse(0) < 0 || port.orElse(0) > 65_535) {
             throw new InputException(
                     "--port " + port.getAsInt(), "there is no such port", "Give one from 1 to 65535, or 0 for any");
@@ -55,23 +73,31 @@ public record RunOptions(
 
     @API(status = API.Status.STABLE)
     public RunOptions named(String run) {
-        return new RunOptions(home, run, bind, port, kafka, threads);
+        return new RunOptions(home, run, bind, port, kafka, threads, cluster, estimatorTimeout);
     }
 
     /** The port of the page and the meters; 0 for any. */
     @API(status = API.Status.STABLE)
     public RunOptions port(int number) {
-        return new RunOptions(home, name, bind, OptionalInt.of(number), kafka, threads);
+        return new RunOptions(home, name, bind, OptionalInt.of(number), kafka, threads, cluster, estimatorTimeout);
     }
 
     @API(status = API.Status.STABLE)
     public RunOptions threads(int count) {
-        return new RunOptions(home, name, bind, port, kafka, count);
+        return new RunOptions(home, name, bind, port, kafka, count, cluster, estimatorTimeout);
     }
 
     /** The user's own broker, or null for the embedded one. */
     public RunOptions broker(@Nullable Connection own) {
-        return new RunOptions(home, name, bind, port, own, threads);
+        return new RunOptions(home, name, bind, port, own, threads, cluster, estimatorTimeout);
+    }
+
+    public RunOptions on(@Nullable ClusterOptions joined) {
+        return new RunOptions(home, name, bind, port, kafka, threads, joined, estimatorTimeout);
+    }
+
+    public RunOptions givingUpAfter(Optional<Duration> timeout) {
+        return new RunOptions(home, name, bind, port, kafka, threads, cluster, timeout);
     }
 
     /** Refuses, without starting a broker, a run that cannot be there. */

@@ -23,6 +23,11 @@ import org.jspecify.annotations.Nullable;
 public record RunPlan(
         Study study, @Nullable Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators, List<String> notices) {
     public static RunPlan of(Study written) {
+        return of(written, false);
+    }
+
+    /** On a cluster, this node needs no room for what the workers hold. */
+    public static RunPlan of(Study written, boolean clustered) {
         Study study = StartingData.attach(written);
         Playbook<?, ?, ?> playbook = study.playbook();
         Plan plan = playbook.plan();
@@ -31,7 +36,7 @@ public record RunPlan(
                 .filter(intervention -> intervention.tick() > plan.ticks().orElse(Plan.MOST_TICKS))
                 .forEach(late -> checked.notices.add("The intervention '" + late.kind() + "' at tick " + late.tick()
                         + " comes after the last tick, so it does not happen."));
-        HeapBudget.check(playbook, checked.estimators);
+        HeapBudget.check(playbook, checked.here(playbook, clustered), !clustered);
         Until.check(study, checked.estimators.get(0));
         return checked.rehearsed(playbook);
     }
@@ -42,11 +47,15 @@ public record RunPlan(
 
     /** {@code game} is the one that wrote the log, if any did, and {@code ticks} how many will be read, or 0 if unknown. */
     static RunPlan forReplay(Study study, @Nullable Playbook<?, ?, ?> game, int ticks) {
+        return forReplay(study, game, ticks, false);
+    }
+
+    static RunPlan forReplay(Study study, @Nullable Playbook<?, ?, ?> game, int ticks, boolean clustered) {
         RunPlan checked = checked(StartingData.attach(study), game);
         if (game == null) {
             return checked;
         }
-        HeapBudget.check(ticks == 0 ? game : game.lasting(ticks), checked.estimators);
+        HeapBudget.check(ticks == 0 ? game : game.lasting(ticks), checked.here(game, clustered), !clustered);
         return checked.rehearsed(game);
     }
 
@@ -89,6 +98,14 @@ public record RunPlan(
         }
         Answers.check(study);
         return new RunPlan(study, playbook, estimators, notices);
+    }
+
+    private HeapBudget.Readers here(Playbook<?, ?, ?> game, boolean clustered) {
+        return new HeapBudget.Readers(
+                estimators.size(),
+                estimators.stream()
+                        .filter(choice -> !clustered || !Spread.holds(choice, study, game))
+                        .toList());
     }
 
     private RunPlan rehearsed(Playbook<?, ?, ?> game) {

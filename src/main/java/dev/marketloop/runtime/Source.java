@@ -21,6 +21,11 @@ interface Source extends AutoCloseable {
     /** Makes the run in the log, or finds it there. {@code say} takes what the user should be told. */
     Reading open(Log log, Consumer<String> say);
 
+    /** Has the workers of a cluster play its markets. It returns whether the log holds every tick that will be read. */
+    default boolean playOn(Spread spread) {
+        return true;
+    }
+
     /** Starts writing. The future completes once the last tick is known. */
     CompletableFuture<Ending> start(RunView view);
 

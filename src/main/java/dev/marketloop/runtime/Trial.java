@@ -3,9 +3,12 @@ package dev.marketloop.runtime;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Status;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 
 /** One estimator's end in one replication. */
 sealed interface Trial {
@@ -26,5 +29,53 @@ sealed interface Trial {
         } catch (RuntimeException e) {
             return new Failed("fit-failed", Failure.describe(e));
         }
+    }
+
+    /** As tables, to go from a worker to the node that scores them. */
+    static Data toData(List<Trial> trials) {
+        Memo memo = new Memo().put("trials", trials.size());
+        for (int k = 0; k < trials.size(); k++) {
+            if (trials.get(k) instanceof Failed failed) {
+                memo.put(k + " failed", List.of(failed.status(), failed.message()));
+            } else if (trials.get(k) instanceof Converged fit) {
+                memo.put(k + " warnings", fit.warnings())
+                        .put(
+                                k + " names",
+                                fit.parameters().stream()
+                                        .map(Estimate.Parameter::name)
+                                        .toList());
+                for (Estimate.Parameter one : fit.parameters()) {
+                    memo.put(
+                            k + " of " + one.name(),
+                            one instanceof Estimate.Bounds set
+                                    ? new double[] {set.estimate(), set.lower(), set.upper(), set.low(), set.high()}
+                                    : new double[] {
+                                        one.estimate(), one.lower(), one.upper(), ((Estimate.Point) one).se()
+                                    });
+                }
+            }
+        }
+        return memo.data();
+    }
+
+    static List<Trial> fromData(Data data) {
+        Memo memo = new Memo(data);
+        return IntStream.range(0, (int) memo.number("trials"))
+                .<Trial>mapToObj(k -> memo.has(k + " failed")
+                        ? new Failed(
+                                memo.words(k + " failed").get(0),
+                                memo.words(k + " failed").get(1))
+                        : new Converged(
+                                memo.words(k + " names").stream()
+                                        .map(name -> parameter(name, memo.numbers(k + " of " + name)))
+                                        .toList(),
+                                memo.words(k + " warnings")))
+                .toList();
+    }
+
+    private static Estimate.Parameter parameter(String name, double[] n) {
+        return n.length == 5
+                ? new Estimate.Bounds(name, n[0], n[3], n[4], n[1], n[2])
+                : new Estimate.Point(name, n[0], n[3], n[1], n[2]);
     }
 }

@@ -2,7 +2,6 @@ package dev.marketloop.simulation;
 
 import akka.actor.typed.ActorRef;
 import akka.actor.typed.Behavior;
-import akka.actor.typed.DispatcherSelector;
 import akka.actor.typed.javadsl.AbstractBehavior;
 import akka.actor.typed.javadsl.ActorContext;
 import akka.actor.typed.javadsl.Behaviors;
@@ -15,22 +14,22 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Playbook;
-import dev.marketloop.model.World;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Grants ticks to the markets, each logged before it is sent, and only a few beyond the last that all have logged. */
-final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
+final class Clock extends AbstractBehavior<Clock.Command> {
     /** A paced clock makes up for a late timer, but not for a long stall. */
     private static final long CATCH_UP_NANOS = 100_000_000;
 
     sealed interface Command {}
 
-    /** The grants up to {@code bound} are in the log already, so their interventions cannot change. */
-    record Start(World<?, ?, ?> world, int bound, RunWriter log, CompletableFuture<Ending> ending) implements Command {}
+    record Start(Simulation.Game game, Consumer<Optional<String>> heldUp, CompletableFuture<Ending> ending)
+            implements Command {}
 
     record Stop(Ending.Reason reason, @Nullable Failure failure) implements Command {}
 
@@ -42,33 +41,52 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
 
     record Intervene(String kind, Setting value, CompletableFuture<Integer> tick) implements Command {}
 
-    /** One market's tick is in the log, with its snapshot if one was due. */
-    record Logged(int tick) implements Command {}
+    private record Logged(int market, int tick) implements Command {}
 
-    record MarketFailed(int tick, Failure failure) implements Command {}
+    private record MarketFailed(int tick, Failure failure) implements Command {}
 
-    record LogFailed(Throwable failure) implements Command {}
+    private record LogFailed(Throwable failure) implements Command {}
 
     private record GrantLogged(Grant grant) implements Command {}
 
     private record Wake() implements Command {}
 
-    private final Playbook.Timeline<M> timeline;
+    private record Look() implements Command {}
+
+    private record Ear(ActorRef<Command> clock) implements Markets.Hearing {
+        @Override
+        public void logged(int market, int tick) {
+            clock.tell(new Logged(market, tick));
+        }
+
+        @Override
+        public void failed(int tick, Failure failure) {
+            clock.tell(new MarketFailed(tick, failure));
+        }
+
+        @Override
+        public void broke(Throwable failure) {
+            clock.tell(new LogFailed(failure));
+        }
+    }
+
+    private final Stall stall;
     private final int bound;
     private final RunWriter log;
     private final CompletableFuture<Ending> result;
     private final TimerScheduler<Command> timers;
-    private final List<ActorRef<MarketActor.Command<M>>> markets = new ArrayList<>();
-    /** For each open tick, at its number modulo the lead, how many markets have logged it. */
-    private final int[] done = new int[Grant.LEAD];
-
-    private Playbook<M, F, C> playbook;
+    private final Markets markets;
+    private final OpenTicks open;
+    private Playbook<?, ?, ?> playbook;
     private Pace pace;
     private int steps;
     private int allowed;
     private Ending ending;
     private int granted;
-    private int logged;
+
+    /** The last tick whose grant is in the log. */
+    private int sent;
+
     private long nextDue = System.nanoTime();
     private boolean stopped;
 
@@ -76,32 +94,29 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
         return Behaviors.receive(Command.class)
                 .onMessage(
                         Start.class,
-                        start -> Behaviors.withTimers(timers ->
-                                Behaviors.setup(context -> new Clock<>(context, timers, start.world(), start))))
+                        start -> Behaviors.withTimers(
+                                timers -> Behaviors.setup(context -> new Clock(context, timers, start))))
                 .build();
     }
 
-    private Clock(ActorContext<Command> context, TimerScheduler<Command> timers, World<M, F, C> world, Start start) {
+    private Clock(ActorContext<Command> context, TimerScheduler<Command> timers, Start start) {
         super(context);
         this.timers = timers;
-        playbook = world.playbook();
-        timeline = world.timeline();
-        granted = world.tick();
-        logged = world.tick();
-        bound = start.bound();
+        Simulation.Game game = start.game();
+        playbook = game.playbook();
+        markets = game.markets();
+        granted = game.tick();
+        sent = game.tick();
+        open = new OpenTicks(playbook.game().markets(), game.tick());
+        bound = game.granted();
+        stall = new Stall(start.heldUp());
         pace = new Pace(false, playbook.plan().pace());
         allowed = playbook.plan().until().isEmpty() ? Integer.MAX_VALUE : 1;
-        log = start.log();
+        log = game.log();
         result = start.ending();
         ending = new Ending(playbook.plan().ticks().orElse(Plan.MOST_TICKS), Ending.Reason.FINISHED, null);
-        for (int market = 1; market <= playbook.game().markets(); market++) {
-            markets.add(context.spawn(
-                    MarketActor.create(world, market, log, context.getSelf()),
-                    "market-" + market,
-                    DispatcherSelector.defaultDispatcher()));
-            // A market that dies would hold up the clock for ever; unhandled, its end takes the run down instead.
-            context.watch(markets.get(market - 1));
-        }
+        markets.open(context, new Ear(context.getSelf()));
+        timers.startTimerWithFixedDelay(new Look(), Duration.ofSeconds(1));
         advance();
     }
 
@@ -111,6 +126,7 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
                 .onMessage(Logged.class, this::count)
                 .onMessage(GrantLogged.class, this::send)
                 .onMessage(Wake.class, wake -> advance())
+                .onMessage(Look.class, look -> look())
                 .onMessage(Stop.class, stop -> endAt(granted, stop.reason(), stop.failure()))
                 .onMessage(Pace.class, this::setPace)
                 .onMessage(Intervene.class, this::intervene)
@@ -120,6 +136,7 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
                 })
                 .onMessage(Allow.class, allow -> {
                     allowed = allow.tick();
+                    stall.moved();
                     return advance();
                 })
                 .onMessage(
@@ -158,20 +175,31 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
         return this;
     }
 
-    private Behavior<Command> count(Logged market) {
-        done[market.tick() % Grant.LEAD]++;
-        int before = logged;
-        while (done[(logged + 1) % Grant.LEAD] == markets.size()) {
-            done[++logged % Grant.LEAD] = 0;
+    private Behavior<Command> count(Logged logged) {
+        if (!open.add(logged.market(), logged.tick())) {
+            return this;
         }
-        return logged == before ? this : advance();
+        stall.moved();
+        return advance();
     }
 
     /** Grants share a partition, so they are acknowledged in order. */
     private Behavior<Command> send(GrantLogged message) {
-        MarketActor.Play<M> play = new MarketActor.Play<>(
-                message.grant().tick(), timeline.advance(message.grant().interventions()));
-        markets.forEach(market -> market.tell(play));
+        sent = message.grant().tick();
+        markets.play(message.grant());
+        return this;
+    }
+
+    private Behavior<Command> look() {
+        if (!stopped && open.whole() < sent) {
+            stall.waitingFor(() -> open.laggards(markets::doing));
+        } else if (!result.isDone() && (stopped || sent < granted)) {
+            stall.waitingFor(() -> "the broker to take its record of tick " + (stopped ? ending.ticks() : sent + 1));
+        } else if (!stopped && granted >= allowed) {
+            stall.waitingFor(() -> "the first estimator, which simulation.until goes by, to finish tick " + granted);
+        } else {
+            stall.moved();
+        }
         return this;
     }
 
@@ -183,15 +211,19 @@ final class Clock<M, F, C> extends AbstractBehavior<Clock.Command> {
     }
 
     private Behavior<Command> advance() {
-        while (!stopped && granted < Math.min(allowed, ending.ticks()) && granted - logged < Grant.LEAD && due()) {
+        while (!stopped
+                && granted < Math.min(allowed, ending.ticks())
+                && granted - open.whole() < Grant.LEAD
+                && due()) {
             granted++;
-            Grant grant = new Grant(granted, markets.size(), playbook.plan().due(granted), null);
+            Grant grant = new Grant(
+                    granted, playbook.game().markets(), playbook.plan().due(granted), null);
             getContext()
                     .pipeToSelf(
                             log.write(grant),
                             (nothing, failure) -> failure == null ? new GrantLogged(grant) : new LogFailed(failure));
         }
-        if (!stopped && logged >= ending.ticks()) {
+        if (!stopped && open.whole() >= ending.ticks()) {
             stopped = true;
             Ending end = ending;
             CompletableFuture<?> unused = log.write(

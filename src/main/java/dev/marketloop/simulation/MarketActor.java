@@ -2,10 +2,12 @@ package dev.marketloop.simulation;
 
 import akka.actor.typed.ActorRef;
 import akka.actor.typed.Behavior;
+import akka.actor.typed.DispatcherSelector;
 import akka.actor.typed.ExtensibleBehavior;
 import akka.actor.typed.TypedActorContext;
 import akka.actor.typed.javadsl.ActorContext;
 import akka.actor.typed.javadsl.Behaviors;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.log.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Game;
@@ -14,7 +16,6 @@ import dev.marketloop.model.Move;
 import dev.marketloop.model.PlainLoop;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Stage;
-import dev.marketloop.model.World;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayDeque;
@@ -48,7 +49,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
     private final Game<M, F, C> game;
     private final int number;
     private final RunWriter log;
-    private final ActorRef<Clock.Command> clock;
+    private final Markets.Hearing clock;
     private final M market;
     private final List<ActorRef<Stage.Decision<F, M>>> firms = new ArrayList<>();
     private final List<ActorRef<Stage.Decision<C, M>>> cohorts = new ArrayList<>();
@@ -64,22 +65,19 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
 
     private int awaited;
 
-    static <M, F, C> Behavior<Command<M>> create(
-            World<M, F, C> world, int number, RunWriter log, ActorRef<Clock.Command> clock) {
-        return Behaviors.setup(context -> new MarketActor<>(context, world, number, log, clock));
-    }
+    /** It plays no more, but still owes the snapshots of earlier ticks. */
+    private boolean failed;
 
-    private MarketActor(
+    MarketActor(
             ActorContext<Command<M>> context,
-            World<M, F, C> world,
-            int number,
+            Playbook<M, F, C> playbook,
+            PlainLoop<M, F, C> start,
             RunWriter log,
-            ActorRef<Clock.Command> clock) {
-        this.number = number;
+            Markets.Hearing clock) {
+        number = start.number();
         this.log = log;
         this.clock = clock;
-        Playbook<M, F, C> playbook = world.playbook();
-        PlainLoop<M, F, C> start = world.market(number);
+
         game = playbook.game();
         market = start.market();
         self = context.getSelf();
@@ -90,12 +88,17 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
             return settled -> savedCohorts.add(saved);
         }));
         for (int firm = 1; firm <= game.firms(); firm++) {
-            firms.add(context.spawn(AgentActor.firm(game.firm(number, firm), firm, context.getSelf()), "firm-" + firm));
+            firms.add(context.spawn(
+                    AgentActor.firm(game.firm(number, firm), firm, context.getSelf()),
+                    "firm-" + firm,
+                    DispatcherSelector.sameAsParent()));
         }
         for (C cohort : start.cohorts()) {
             int index = cohorts.size();
-            cohorts.add(
-                    context.spawn(AgentActor.cohort(cohort, index + 1, context.getSelf()), "cohort-" + (index + 1)));
+            cohorts.add(context.spawn(
+                    AgentActor.cohort(cohort, index + 1, context.getSelf()),
+                    "cohort-" + (index + 1),
+                    DispatcherSelector.sameAsParent()));
         }
     }
 
@@ -110,11 +113,11 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
             } else if (command instanceof SnapshotDue<M> due) {
                 whenLogged(
                         log.writeSnapshot(due.state()),
-                        () -> clock.tell(new Clock.Logged(due.state().tick())));
-            } else if (command instanceof AgentFailed<M> failed) {
-                return fail(", " + failed.agent(), failed.cause());
+                        () -> clock.logged(number, due.state().tick()));
+            } else if (command instanceof AgentFailed<M> agent) {
+                return fail(", " + agent.agent(), agent.cause());
             }
-            while (awaited == 0 && (playing || !granted.isEmpty())) {
+            while (!failed && awaited == 0 && (playing || !granted.isEmpty())) {
                 step();
             }
             return this;
@@ -126,6 +129,17 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
     @Override
     public Behavior<Command<M>> receiveSignal(TypedActorContext<Command<M>> context, akka.actor.typed.Signal signal) {
         return Behaviors.unhandled();
+    }
+
+    /** For other threads, which read its fields as they find them: a market that is stuck does not change. */
+    String doing() {
+        int now = stage;
+        if (!playing) {
+            return "waits for the broker to take its rows";
+        }
+        Stage<M, F, C> current = stagesAndSave.get(Math.min(now, stagesAndSave.size() - 1));
+        boolean oneFirm = awaited > 0 && current instanceof Stage.Firms<M, F, C> turn && turn.inTurn();
+        return "is in the stage " + Spelling.quote(current.name()) + (oneFirm ? ", waiting for firm " + asked : "");
     }
 
     /** Settles what has been answered, and goes on to the next question, stage or tick. */
@@ -189,8 +203,8 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
             SnapshotDue<M> due = new SnapshotDue<>(new MarketTick(number, tick, state, new double[0]));
             whenLogged(written, () -> self.tell(due));
         } else {
-            Clock.Logged logged = new Clock.Logged(tick);
-            whenLogged(written, () -> clock.tell(logged));
+            int played = tick;
+            whenLogged(written, () -> clock.logged(number, played));
         }
     }
 
@@ -199,14 +213,17 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
             if (failure == null) {
                 next.run();
             } else {
-                clock.tell(new Clock.LogFailed(failure));
+                clock.broke(failure);
             }
         });
     }
 
     private Behavior<Command<M>> fail(String agent, Throwable cause) {
         String who = (stage < game.stages().size() ? game.stages().get(stage).name() : "its rows") + agent;
-        clock.tell(new Clock.MarketFailed(tick, Failure.inGame(number, tick, who, cause)));
-        return Behaviors.ignore();
+        if (!failed) {
+            failed = true;
+            clock.failed(tick, Failure.inGame(number, tick, who, cause));
+        }
+        return this;
     }
 }

@@ -7,13 +7,23 @@ import com.typesafe.config.ConfigFactory;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.RunWriter;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.World;
+import dev.marketloop.model.Playbook;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One run's actor system. It can be started before the log is ready, as starting it takes a while. */
 public final class Simulation implements AutoCloseable {
+    /**
+     * What is to be played.
+     *
+     * @param tick the one that the markets stand after
+     * @param granted the last tick that the log holds a grant for; up to it, the interventions cannot change
+     */
+    public record Game(Playbook<?, ?, ?> playbook, Markets markets, int tick, int granted, RunWriter log) {}
+
     private final ActorSystem<Clock.Command> system;
 
     public Simulation(int threads) {
@@ -41,17 +51,13 @@ public final class Simulation implements AutoCloseable {
                 DispatcherSelector.fromConfig("clock-dispatcher"));
     }
 
-    /**
-     * Plays the world on, into the log. The future completes once the stop is logged, and fails if it cannot be.
-     *
-     * @param granted the last tick that the log holds a grant for
-     */
-    public CompletableFuture<Ending> play(World<?, ?, ?> world, int granted, RunWriter log) {
+    /** Plays a game on. The future completes once the stop is logged, and fails if it cannot be. {@code heldUp} hears who stalls the clock, and then that nobody does. */
+    public CompletableFuture<Ending> play(Game game, Consumer<Optional<String>> heldUp) {
         CompletableFuture<Ending> ending = new CompletableFuture<>();
         system.getWhenTerminated()
                 .thenRun(() -> ending.completeExceptionally(
                         new Failure("the simulation ended unexpectedly. See the log file in the home folder.")));
-        system.tell(new Clock.Start(world, granted, log, ending));
+        system.tell(new Clock.Start(game, heldUp, ending));
         return ending;
     }
 

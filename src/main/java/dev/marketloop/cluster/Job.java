@@ -1,0 +1,36 @@
+package dev.marketloop.cluster;
+
+import dev.marketloop.model.Failure;
+import dev.marketloop.table.Data;
+import java.util.function.Function;
+
+/** One command's work, as a worker does it. Its methods may block, and any of them may throw {@link Setback}. */
+public interface Job {
+    /** Makes a worker's side of a command from the documents that the command offers. */
+    interface Host {
+        /** An {@link InputException} means that this worker can never do the job. */
+        Job open(Function<String, Data> documents);
+    }
+
+    /** Something that holds state, and answers one question at a time. */
+    interface Task {
+        Data answer(Data question);
+
+        /** The rows that it holds, for the meters. */
+        default long rows() {
+            return 0;
+        }
+    }
+
+    /** A fault of the worker or its log, and not of the work. The work is begun again, for as long as patience lasts. */
+    final class Setback extends RuntimeException {
+        public Setback(Throwable cause) {
+            super(Failure.describe(cause), cause);
+        }
+    }
+
+    /** The run whose markets are played. */
+    HostedRun<?, ?, ?> run();
+
+    Task task(int index);
+}

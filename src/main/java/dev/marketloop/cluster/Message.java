@@ -1,0 +1,55 @@
+package dev.marketloop.cluster;
+
+import akka.actor.typed.ActorRef;
+
+/** What nodes say to each other. Any of it can be said twice without harm. */
+sealed interface Message {
+    /** What an entity's mailbox takes. */
+    interface ForEntity {}
+
+    /** From the node that started the work to an entity. */
+    sealed interface Request extends Message, ForEntity {
+        String entity();
+
+        ActorRef<Message> desk();
+    }
+
+    /**
+     * Has a market play on to {@code upTo}.
+     *
+     * @param logged the last of its ticks that the clock has heard of
+     * @param intervened the last granted tick that had interventions, or 0
+     * @param probe whether to say how it stands
+     */
+    record Play(String entity, ActorRef<Message> desk, int logged, int upTo, int intervened, boolean probe)
+            implements Request {}
+
+    /** An entity's calls are numbered upwards. */
+    record Call(String entity, ActorRef<Message> desk, long number, byte[] question) implements Request {}
+
+    /** All of a market's ticks up to this one are in the log. */
+    record Played(int market, int tick) implements Message {}
+
+    record GameFailed(int market, int tick, String why) implements Message {}
+
+    /** An entity is alive and has not finished. {@code troubled} means that it has met a fault, and is trying again. */
+    record Standing(String entity, String doing, boolean troubled) implements Message {}
+
+    /** The worker can never do this session's work. */
+    record Unfit(String why) implements Message {}
+
+    enum Outcome {
+        ANSWERED,
+        REFUSED,
+        FAILED
+    }
+
+    /** Short of an answer, the body is a message in UTF-8. */
+    record Answer(String entity, long number, Outcome outcome, byte[] body) implements Message {}
+
+    /** Asks for a piece of a document that the starting node offers. */
+    record Fetch(String document, int piece, ActorRef<Message> replyTo) implements Message {}
+
+    /** {@code pieces} is 0 if there is no such document. */
+    record Piece(int pieces, byte[] bytes) implements Message {}
+}

@@ -1,0 +1,107 @@
+package dev.marketloop.cluster;
+
+import akka.actor.typed.javadsl.ActorContext;
+import dev.marketloop.log.Grant;
+import dev.marketloop.model.Failure;
+import dev.marketloop.simulation.Markets;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A run's markets as sharded entities. Orders and reports both say "up to this tick", so a later one stands in for a lost one. */
+final class RemoteMarkets implements Markets {
+    /** Enough shards to deal evenly, also among some workers that join later. */
+    private static final int LEAST_SHARDS = 48;
+
+    private static final int SHARDS_PER_WORKER = 12;
+
+    private final Desk desk;
+    private final String[] names;
+    private final int[] logged;
+    private final Silence[] silences;
+    private @Nullable Hearing hearing;
+    private int granted;
+    private int sent;
+    private int intervened;
+
+    /** No tick from this one on can become whole, as a game has failed in it. */
+    private int failed = Integer.MAX_VALUE;
+
+    RemoteMarkets(Desk desk, int count, int tick) {
+        this.desk = desk;
+        int shards = Math.max(LEAST_SHARDS, SHARDS_PER_WORKER * desk.workers().size());
+        names = IntStream.range(0, count)
+                .mapToObj(index ->
+                        desk.id(EntityId.Kind.MARKET, index % shards, index + 1).name())
+                .toArray(String[]::new);
+        logged = new int[count];
+        Arrays.fill(logged, tick);
+        silences = Stream.generate(Silence::new).limit(count).toArray(Silence[]::new);
+        granted = tick;
+        sent = tick;
+    }
+
+    @Override
+    public synchronized void open(ActorContext<?> clock, Hearing listener) {
+        hearing = listener;
+    }
+
+    /** Grants that come together go out as one order. */
+    @Override
+    public synchronized void play(Grant grant) {
+        if (granted == sent) {
+            desk.soon(this::order);
+        }
+        granted = grant.tick();
+        intervened = grant.interventions().isEmpty() ? intervened : grant.tick();
+    }
+
+    @Override
+    public synchronized String doing(int market) {
+        return desk.doing(silences[market - 1]);
+    }
+
+    synchronized void hear(Message message) {
+        if (message instanceof Message.Played played) {
+            int index = played.market() - 1;
+            while (logged[index] < Math.min(played.tick(), granted)) {
+                silences[index].reset();
+                Objects.requireNonNull(hearing).logged(played.market(), ++logged[index]);
+            }
+        } else if (message instanceof Message.GameFailed failure) {
+            failed = Math.min(failed, failure.tick());
+            silences[failure.market() - 1].reset();
+            Objects.requireNonNull(hearing).failed(failure.tick(), new Failure(failure.why()));
+        } else if (message instanceof Message.Standing standing) {
+            EntityId id = EntityId.parse(standing.entity());
+            if (id.kind() == EntityId.Kind.MARKET) {
+                silences[id.index() - 1].hear(standing);
+            }
+        }
+    }
+
+    synchronized void round() {
+        for (int index = 0; index < names.length; index++) {
+            if (logged[index] < Math.min(sent, failed - 1) && silences[index].isDue()) {
+                send(index, true);
+                desk.judge("market " + (index + 1), silences[index]);
+            }
+        }
+    }
+
+    private synchronized void order() {
+        for (int index = 0; index < names.length; index++) {
+            if (logged[index] >= sent) {
+                silences[index].reset();
+            }
+            send(index, false);
+        }
+        sent = granted;
+    }
+
+    private void send(int index, boolean probe) {
+        desk.send(new Message.Play(names[index], desk.self(), logged[index], granted, intervened, probe));
+    }
+}

@@ -1,0 +1,100 @@
+package dev.marketloop.cluster;
+
+import akka.actor.typed.javadsl.ActorContext;
+import dev.marketloop.input.InputException;
+import dev.marketloop.log.Packed;
+import dev.marketloop.model.Failure;
+import java.nio.charset.StandardCharsets;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Answers calls with a {@link Job.Task}, one at a time. It keeps its last answer, in case that was lost on the way. */
+final class TaskEntity extends HostedEntity {
+    /** Leaves room for the envelope within cluster.conf's frame. */
+    private static final int MOST_BYTES = 2_000_000;
+
+    private Job.@Nullable Task task;
+    private Message.@Nullable Answer last;
+    private boolean working;
+    private @Nullable String trouble;
+    private long rows;
+
+    TaskEntity(ActorContext<Message.ForEntity> context, EntityId id, Workshop workshop) {
+        super(context, id, workshop);
+    }
+
+    @Override
+    void hear(Message.Request request) {
+        Message.Call call = (Message.Call) request;
+        if (last != null && call.number() <= last.number()) {
+            call.desk().tell(last);
+            return;
+        }
+        if (working || trouble != null) {
+            call.desk().tell(workshop.standing(id, "is working", trouble));
+        }
+        if (!working) {
+            working = true;
+            when(workshop.job(id.session(), call.desk()), job -> begin(job, call), cause -> fail(call, cause));
+        }
+    }
+
+    @Override
+    void drop() {
+        task = null;
+        hold(0);
+    }
+
+    private void begin(Job job, Message.Call call) {
+        Job.Task own = task == null ? job.task(id.index()) : task;
+        task = own;
+        when(
+                CompletableFuture.supplyAsync(() -> answer(own, call), workshop.tasks),
+                body -> {
+                    hold(own.rows());
+                    (id.kind() == EntityId.Kind.ROWS ? workshop.load.sums : workshop.load.replications)
+                            .incrementAndGet();
+                    reply(call, Message.Outcome.ANSWERED, body);
+                },
+                cause -> fail(call, cause));
+    }
+
+    private byte[] answer(Job.Task own, Message.Call call) {
+        if (stopped) {
+            throw new CancellationException();
+        }
+        byte[] body = Packed.bytes(own.answer(Packed.data(call.question())));
+        if (body.length > MOST_BYTES) {
+            throw new Failure(
+                    "a worker's answer is above 2 MB, which is too much to send. Run this without --cluster.");
+        }
+        return body;
+    }
+
+    private void fail(Message.Call call, Throwable cause) {
+        // A full heap is this worker's fault, and no property of the rows.
+        if (cause instanceof Job.Setback || cause instanceof OutOfMemoryError) {
+            trouble = cause instanceof Job.Setback ? cause.getMessage() : Failure.describe(cause);
+            working = false;
+            drop();
+        } else {
+            reply(
+                    call,
+                    cause instanceof InputException ? Message.Outcome.REFUSED : Message.Outcome.FAILED,
+                    Failure.describe(cause).getBytes(StandardCharsets.UTF_8));
+        }
+    }
+
+    private void reply(Message.Call call, Message.Outcome outcome, byte[] body) {
+        working = false;
+        trouble = null;
+        last = new Message.Answer(id.name(), call.number(), outcome, body);
+        call.desk().tell(last);
+    }
+
+    private void hold(long now) {
+        workshop.load.rowsHeld.addAndGet(now - rows);
+        rows = now;
+    }
+}

@@ -1,0 +1,35 @@
+package dev.marketloop.cluster;
+
+import dev.marketloop.observe.NodeLoad;
+
+/** A worker's place in the cluster, for one life of its node. */
+public final class WorkerNode implements AutoCloseable {
+    private final Node node;
+    private final Workshop workshop;
+
+    public WorkerNode(ClusterOptions options, int threads, Job.Host host, NodeLoad load) {
+        node = new Node(options, new Capacity(threads, Runtime.getRuntime().maxMemory()), load);
+        workshop = new Workshop(node, host, threads, load);
+        node.shard(workshop::entity);
+    }
+
+    public String address() {
+        return node.address();
+    }
+
+    /** It also brings the meters up to date. */
+    public boolean isUp() {
+        node.count();
+        return node.isUp();
+    }
+
+    public boolean isOut() {
+        return node.isOut();
+    }
+
+    @Override
+    public void close() {
+        node.close();
+        workshop.close();
+    }
+}

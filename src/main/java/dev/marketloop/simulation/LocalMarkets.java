@@ -1,0 +1,47 @@
+package dev.marketloop.simulation;
+
+import akka.actor.typed.DispatcherSelector;
+import akka.actor.typed.javadsl.ActorContext;
+import dev.marketloop.log.Grant;
+import dev.marketloop.log.RunWriter;
+import dev.marketloop.model.Move;
+import dev.marketloop.model.World;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Every market as a child of the clock. */
+public final class LocalMarkets<M, F, C> implements Markets {
+    private final World<M, F, C> world;
+    private final RunWriter log;
+    private final List<LiveMarket<M>> markets = new ArrayList<>();
+
+    public LocalMarkets(World<M, F, C> world, RunWriter log) {
+        this.world = world;
+        this.log = log;
+    }
+
+    @Override
+    public void open(ActorContext<?> clock, Hearing hearing) {
+        for (int market = 1; market <= world.playbook().game().markets(); market++) {
+            int number = market;
+            markets.add(LiveMarket.spawn(
+                    clock,
+                    DispatcherSelector.defaultDispatcher(),
+                    world.playbook(),
+                    () -> world.market(number),
+                    log,
+                    hearing));
+        }
+    }
+
+    @Override
+    public void play(Grant grant) {
+        List<Move<M>> interventions = world.timeline().advance(grant.interventions());
+        markets.forEach(market -> market.play(grant.tick(), interventions));
+    }
+
+    @Override
+    public String doing(int market) {
+        return markets.get(market - 1).doing();
+    }
+}
