@@ -110,11 +110,6 @@ final class Child implements AutoCloseable {
         return read(out);
     }
 
-    /** As Ctrl-C does. */
-    void interrupt() {
-        process.destroy();
-    }
-
     void requireAlive() {
         if (!alive()) {
             throw failure("has ended");

@@ -9,7 +9,7 @@ import java.util.stream.Stream;
 
 /** The soak's study against a free broker and then a throttled one, in one process and on two workers. */
 final class SlowBroker {
-    private static final int TICKS = 3000;
+    private static final int TICKS = 1500;
     private static final double SLOWER = 5;
     private static final Pattern FINGERPRINT = Pattern.compile("\"fingerprint\": *\"(\\w+)\"");
 

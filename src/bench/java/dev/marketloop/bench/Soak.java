@@ -13,41 +13,51 @@ import java.util.stream.Stream;
 
 /** An endless run at full speed, whose heap, threads and open files must stay flat in every process. */
 final class Soak {
-    static final List<String> STUDY = List.of("simulation.keep=1000", "estimators=[{structural: {window: 40}}]");
+    /** The clock waits for no estimator, so this one must be quicker than the game, or the log could never be trimmed. */
+    static final List<String> STUDY = List.of(
+            "simulation.keep=1000",
+            "simulation.consumers=10000",
+            "parameters.fixed.const=7.3",
+            "estimators=[{static: {window: 40}}]");
+
+    private static final String LAG = "the estimator's lag in ticks";
     private static final List<String> SHAPES = List.of("single", "cluster");
     private static final int MOST_SAMPLES = 60;
     private static final int FEWEST_SAMPLES = 10;
 
     private Soak() {}
 
-    /** The arguments, in any order, are a length in minutes and {@code single} or {@code cluster}. */
+    /** The arguments, in any order, are a length in minutes, {@code single} or {@code cluster}, and any overrides. */
     static void run(List<String> arguments) {
         double minutes = arguments.stream()
-                .filter(word -> !SHAPES.contains(word))
+                .filter(word -> !SHAPES.contains(word) && !word.contains("="))
                 .mapToDouble(Soak::minutes)
                 .findFirst()
                 .orElse(30);
+        List<String> study = Stream.of(
+                        STUDY.stream(),
+                        Stream.of("simulation.ticks=forever"),
+                        arguments.stream().filter(word -> word.contains("=")))
+                .flatMap(words -> words)
+                .toList();
         List<String> chosen = SHAPES.stream().filter(arguments::contains).toList();
         for (String shape : chosen.isEmpty() ? SHAPES : chosen) {
-            Rig.with(rig -> soak(rig, shape, minutes));
+            Rig.with(rig -> soak(rig, shape, minutes, study));
         }
     }
 
     private static double minutes(String word) {
         if (!word.matches("\\d+(\\.\\d+)?") || Double.parseDouble(word) == 0) {
-            throw new IllegalArgumentException("'" + word + "' is no length; write soak [MINUTES] [single|cluster]");
+            throw new IllegalArgumentException(
+                    "'" + word + "' is no length; write soak [MINUTES] [single|cluster] [KEY=VALUE ...]");
         }
         return Double.parseDouble(word);
     }
 
-    private static void soak(Rig rig, String shape, double minutes) {
+    private static void soak(Rig rig, String shape, double minutes, List<String> study) {
         List<String> flags =
                 shape.equals("cluster") ? rig.crew("worker", rig.serve(), 2).runFlags() : List.of();
-        Child run = rig.run(
-                shape,
-                flags,
-                Stream.concat(STUDY.stream(), Stream.of("simulation.ticks=forever"))
-                        .toList());
+        Child run = rig.run(shape, flags, study);
         int samples = (int) Math.max(FEWEST_SAMPLES, Math.min(MOST_SAMPLES, 4 * minutes));
         Map<String, Series> flat = new LinkedHashMap<>();
         Map<String, Series> others = new LinkedHashMap<>();
@@ -66,7 +76,7 @@ final class Soak {
                 series(flat, child.name() + ", open files").add(seconds, child.openFiles());
             }
             series(others, "ticks a second").add(seconds, (tick - lastTick) / (seconds - lastSeconds));
-            series(others, "the estimator's lag in ticks").add(seconds, scrape.sum("marketloop_estimator_lag_ticks"));
+            series(others, LAG).add(seconds, scrape.sum("marketloop_estimator_lag_ticks"));
             series(others, "disk in MB").add(seconds, rig.disk() / 1e6);
             lastTick = tick;
             lastSeconds = seconds;
@@ -82,8 +92,7 @@ final class Soak {
         flat.forEach((what, series) -> series.print(what));
         others.forEach((what, series) -> series.print(what));
         flat.forEach((what, series) -> Bench.atMost(what + ", late over early", series.late() / series.early(), 1.1));
-        run.interrupt();
-        run.result();
+        Bench.atMost(LAG + ", late", series(others, LAG).late(), 1000);
     }
 
     private static Series series(Map<String, Series> all, String what) {
