@@ -1,5 +1,6 @@
 package dev.marketloop.econometrics;
 
+import dev.marketloop.numeric.Workers;
 import java.util.Arrays;
 
 /**
@@ -27,6 +28,23 @@ public record ConditionalLogit(int size, int[] starts, double[] features, double
             }
         }
         return new LogitBlock(starts, from, to, columns, Arrays.copyOfRange(counts, first, starts[to]));
+    }
+
+    /** Read off the features, which is quicker than laying out the blocks. */
+    @Override
+    public double[] spreads(Workers workers) {
+        double[] spreads = new double[size];
+        for (int k = 0; k < size; k++) {
+            double widest = 0;
+            for (int s = 0; s < situations(); s++) {
+                for (int a = starts[s] + 1; a < starts[s + 1]; a++) {
+                    double gap = Math.abs(features[a * size + k] - features[starts[s] * size + k]);
+                    widest = gap > widest ? gap : widest;
+                }
+            }
+            spreads[k] = widest;
+        }
+        return spreads;
     }
 
     /** The score of one choice of each alternative, laid out as the features are. */

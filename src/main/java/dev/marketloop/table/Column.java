@@ -64,7 +64,9 @@ public sealed interface Column {
         @Override
         public Column select(int[] rows) {
             double[] picked = new double[rows.length];
-            Arrays.setAll(picked, i -> values[rows[i]]);
+            for (int i = 0; i < rows.length; i++) {
+                picked[i] = values[rows[i]];
+            }
             return new Reals(picked);
         }
     }
@@ -94,7 +96,9 @@ public sealed interface Column {
 
     private static int[] pick(int[] values, int[] rows) {
         int[] picked = new int[rows.length];
-        Arrays.setAll(picked, i -> values[rows[i]]);
+        for (int i = 0; i < rows.length; i++) {
+            picked[i] = values[rows[i]];
+        }
         return picked;
     }
 }

@@ -14,6 +14,7 @@ public final class Ids {
     private static final long NOT_WHOLE = Long.MIN_VALUE;
     private static final long SPREAD = 0x9e3779b97f4a7c15L;
     private static final int MOST_DIGITS = 18;
+    private static final int SMALL = 64;
 
     /** Each slot holds a code plus one, or 0. At most half are in use. */
     private int[] slots = new int[16];
@@ -37,8 +38,18 @@ public final class Ids {
         int[] coded = new int[column.size()];
         if (column instanceof Column.Integers integers) {
             int[] values = integers.values();
+            // Small numbers, such as firms', are looked up once. An entry is its code plus one.
+            int[] seen = new int[SMALL];
             for (int row = 0; row < coded.length; row++) {
-                coded[row] = row > 0 && values[row] == values[row - 1] ? coded[row - 1] : code(values[row]);
+                int value = values[row];
+                if (value < 0 || value >= SMALL) {
+                    coded[row] = row > 0 && value == values[row - 1] ? coded[row - 1] : code(value);
+                } else {
+                    if (seen[value] == 0) {
+                        seen[value] = code(value) + 1;
+                    }
+                    coded[row] = seen[value] - 1;
+                }
             }
         } else if (column instanceof Column.Labels labels && labels.labels().size() <= coded.length) {
             // Each label is looked up once. An entry is its code plus one.

@@ -165,6 +165,12 @@ public final class Table {
             return values;
         }
         Column cells = column(column);
+        if (cells instanceof Column.Integers whole) {
+            for (int row = 0; row < values.length; row++) {
+                values[row] = whole.values()[row];
+            }
+            return values;
+        }
         for (int row = 0; row < values.length; row++) {
             values[row] = cells.number(row);
             if (!Double.isFinite(values[row]) && used.test(row)) {

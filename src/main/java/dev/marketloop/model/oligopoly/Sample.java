@@ -6,9 +6,7 @@ import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
@@ -50,7 +48,7 @@ final class Sample {
 
         Ids markets = new Ids();
         Ids ticks = new Ids();
-        Map<Long, Integer> cellOfKey = new HashMap<>();
+        Ids cellOfKey = new Ids();
         int[] offerCells = cells(offers, markets, ticks, cellOfKey, true);
         cells = Groups.of(offerCells, cellOfKey.size());
         moves = Groups.of(cells(choices, markets, ticks, cellOfKey, false), cellOfKey.size());
@@ -131,26 +129,20 @@ final class Sample {
         }
     }
 
-    private static int[] cells(Table table, Ids markets, Ids ticks, Map<Long, Integer> cellOfKey, boolean opening) {
+    private static int[] cells(Table table, Ids markets, Ids ticks, Ids cellOfKey, boolean opening) {
         int[] market = table.ids(Table.MARKET, markets);
         int[] tick = table.ids(Table.TICK, ticks);
         int[] cells = new int[table.rows()];
-        for (int row = 0; row < cells.length; row++) {
-            if (row > 0 && market[row] == market[row - 1] && tick[row] == tick[row - 1]) {
-                cells[row] = cells[row - 1];
-                continue;
-            }
-            long key = Ids.pair(market[row], tick[row]);
-            Integer cell = cellOfKey.get(key);
-            if (cell == null && !opening) {
-                throw table.refuse(
-                        row,
-                        "offers has no rows for " + table.marketAndTick(row),
-                        "Add them, and spell markets and ticks alike in both tables");
-            }
-            if (cell == null) {
-                cell = cellOfKey.size();
-                cellOfKey.put(key, cell);
+        int known = cellOfKey.size();
+        for (int row = 0, cell = -1; row < cells.length; row++) {
+            if (row == 0 || market[row] != market[row - 1] || tick[row] != tick[row - 1]) {
+                cell = cellOfKey.code(((long) market[row] << 31) | tick[row]);
+                if (cell >= known && !opening) {
+                    throw table.refuse(
+                            row,
+                            "offers has no rows for " + table.marketAndTick(row),
+                            "Add them, and spell markets and ticks alike in both tables");
+                }
             }
             cells[row] = cell;
         }
