@@ -37,7 +37,7 @@ public record Connection(String place, Map<String, String> settings) {
                         "it cannot be read (" + e.getClass().getSimpleName() + ")",
                         "Give a file of Kafka client settings, one KEY=VALUE a line");
             }
-            read.stringPropertyNames().forEach(key -> settings.put(key, read.getProperty(key)));
+            settings.putAll(Secrets.screened(read, "--kafka-config " + config));
         }
         if (address != null) {
             settings.put(SERVERS, address);
@@ -48,6 +48,12 @@ public record Connection(String place, Map<String, String> settings) {
                     "--kafka-config " + config,
                     "no broker is named",
                     "Add --kafka HOST:PORT, or " + SERVERS + " in the file");
+        }
+        if (servers.contains("@")) {
+            throw new InputException(
+                    "--kafka",
+                    "a broker's address takes no user or password",
+                    "Write it as in localhost:9092, and put those in sasl.jaas.config");
         }
         String place = "--kafka " + Spelling.printable(servers);
         if (!servers.matches("[^,]+:\\d{1,5}(,[^,]+:\\d{1,5})*")) {
@@ -66,6 +72,8 @@ public record Connection(String place, Map<String, String> settings) {
         // Micrometer reads the clients' meters, so they need neither JMX nor the broker's telemetry.
         all.put("metric.reporters", "");
         all.put("enable.metrics.push", false);
+        // A request to a frozen broker is given up in time to ask the one that takes its place.
+        all.put("request.timeout.ms", Log.PATIENCE_MS / 3);
         all.putAll(settings);
         all.putAll(required);
         return all;

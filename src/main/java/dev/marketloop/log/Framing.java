@@ -91,15 +91,13 @@ final class Framing {
         if (value.remaining() < header.length
                 || !Arrays.equals(
                         value.array(), value.position(), value.position() + header.length, header, 0, header.length)) {
-            boolean avro = value.remaining() >= 2
-                    && value.getShort(value.position())
-                            == ByteBuffer.wrap(header).getShort();
             throw new Unreadable(
-                    !avro
-                            ? "it is no " + schema.getFullName() + ", so another program wrote it"
+                    isNewer(value)
+                            ? "its schema is unknown, so a newer marketloop or another program wrote it"
                             : value.remaining() < header.length
+                                            && value.equals(ByteBuffer.wrap(header, 0, value.remaining()))
                                     ? Unreadable.DAMAGED
-                                    : "its schema is unknown, so a newer marketloop or another program wrote it");
+                                    : "it is no " + schema.getFullName() + ", so another program wrote it");
         }
     }
 
@@ -107,5 +105,13 @@ final class Framing {
         Unreadable damaged = new Unreadable(Unreadable.DAMAGED);
         damaged.initCause(e);
         return damaged;
+    }
+
+    /** Whether it is framed like ours, but with another schema. */
+    boolean isNewer(ByteBuffer value) {
+        ByteBuffer own = ByteBuffer.wrap(header);
+        return value.remaining() >= header.length
+                && value.getShort(value.position()) == own.getShort(0)
+                && value.getLong(value.position() + 2) != own.getLong(2);
     }
 }

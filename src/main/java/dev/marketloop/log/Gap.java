@@ -6,12 +6,18 @@ import dev.marketloop.model.Failure;
 final class Gap extends RuntimeException {
     private Gap() {}
 
-    static Failure at(int tick, String run, String why, String notes) {
+    /** Some of a tick's events are missing. {@code why} goes on with the sentence, and {@code notes} follow it. */
+    static Failure inEvents(int tick, String run, String why, String notes) {
         return new Failure(
-                "the log has a gap: part of tick " + tick + " is missing" + why + ". 'marketloop resume " + run
-                        + "' plays a game's lost ticks again"
-                        + (tick > 1 ? ", and replay with --to " + (tick - 1) + " uses what is left before it." : ".")
-                        + notes,
+                "the log has a gap: part of tick " + tick + " is missing" + why
+                        + ". If the run plays a game, 'marketloop resume " + run
+                        + "' plays the lost ticks again; a stream must be sent again." + notes,
                 new Gap());
+    }
+
+    static Failure inGrants(int tick, String why, String notes) {
+        return new Failure("the log has a gap: the grant of tick " + tick + " is missing" + why
+                + ". Only the grants say what was done in each tick, so the run cannot be resumed; start it anew."
+                + notes);
     }
 }

@@ -41,7 +41,9 @@ import reactor.core.publisher.Flux;
 /** The runs on one broker. */
 public final class Log implements AutoCloseable {
     private static final int REACH_SECONDS = 5;
-    private static final int PATIENCE_MS = 30_000;
+
+    /** Long enough for a broker to restart, or for another to take its place. */
+    static final int PATIENCE_MS = 45_000;
 
     /** Each request costs the broker far more than a record does, so records wait for company while markets are busy. */
     static final int LINGER_MS = 30;
@@ -73,8 +75,6 @@ public final class Log implements AutoCloseable {
                                 10,
                                 "max.block.ms",
                                 PATIENCE_MS,
-                                "request.timeout.ms",
-                                PATIENCE_MS / 2,
                                 "delivery.timeout.ms",
                                 PATIENCE_MS),
                         Map.of("acks", "all", "enable.idempotence", true, "client.id", "marketloop-writer")),
@@ -87,9 +87,10 @@ public final class Log implements AutoCloseable {
     public static Log open(Connection connection, ClientWatcher watcher) {
         Admin admin = null;
         try {
-            admin = Admin.create(connection.client(Map.of("retry.backoff.ms", 10), Map.of()));
+            admin = Admin.create(
+                    connection.client(Map.of("retry.backoff.ms", 10, "default.api.timeout.ms", PATIENCE_MS), Map.of()));
             String clusterId = admin.describeCluster(new DescribeClusterOptions()
-                            .timeoutMs(connection.isEmbedded() ? 2 * PATIENCE_MS : REACH_SECONDS * 1000))
+                            .timeoutMs(connection.isEmbedded() ? 60_000 : REACH_SECONDS * 1000))
                     .clusterId()
                     .toCompletionStage()
                     .toCompletableFuture()
@@ -120,7 +121,7 @@ public final class Log implements AutoCloseable {
 
     /**
      * Makes a run's topics and lists its manifest. It gives nothing if the name is taken. The caller must have the name to
-     * itself within its home.
+     * itself: within its home, and by a {@link Lease} if others share the broker.
      *
      * @param start the tables that the markets begin from, if any
      */
@@ -133,7 +134,7 @@ public final class Log implements AutoCloseable {
         if (manifest.listens()) {
             own.add(Topic.REJECTS);
         }
-        // Only one of two commands can create the topics, so that settles who has the name.
+
         Set<String> made = topics.create(Stream.concat(own.stream(), Stream.of(Topic.RUNS))
                 .map(topic -> topic.definition(run))
                 .toList());
@@ -152,17 +153,37 @@ public final class Log implements AutoCloseable {
         return Optional.of(writer);
     }
 
-    /** Whether a command died between making these topics and listing them. On a shared broker there is no telling. */
+    /** Whether a command died between making these topics and listing them.  */
     private boolean abandoned(String run) {
-        return connection.isEmbedded()
-                && new Catalogue(this)
-                        .runs().stream()
-                                .noneMatch(entry ->
-                                        entry.manifest().run().replace('.', '_').equals(run.replace('.', '_')))
+        return new Catalogue(this)
+                        .names().stream()
+                                .noneMatch(name -> name.replace('.', '_').equals(run.replace('.', '_')))
                 && records(
                         "run " + run,
                         records -> records.topics().contains(Topic.GRANTS.name(run))
                                 && records.end(Topic.GRANTS.partitionsOf(run).get(0)) == 0);
+    }
+
+    /** Makes anew, empty, those of a run's topics that are gone and that a resumed run can do without. */
+    public void mend(Manifest manifest) {
+        String run = manifest.run();
+        for (Topic topic : Topic.PER_RUN) {
+            boolean needed = topic.equals(Topic.GRANTS) || (topic.equals(Topic.EVENTS) && !manifest.simulated());
+            if (!needed && isGone(topic, run)) {
+                topics.delete(List.of(topic.name(run)));
+                topics.create(List.of(topic.definition(run)));
+            }
+        }
+    }
+
+    /** A broker may have made a deleted topic anew for a writer, with too few partitions. */
+    boolean isGone(Topic topic, String run) {
+        return partitions(topic.name(run)) < topic.partitions();
+    }
+
+    /** Whether commands from other homes may use this broker. */
+    public boolean isShared() {
+        return !connection.isEmbedded();
     }
 
     /** Lists a run's manifest anew, and takes back its stop, so that it can go on after {@code lastTick}. */
@@ -175,8 +196,7 @@ public final class Log implements AutoCloseable {
 
     /** Deletes a run's topics and its manifest, and returns whether there were any. A topic of the user's own stays. */
     public boolean delete(String run) {
-        boolean listed = new Catalogue(this)
-                .runs().stream().anyMatch(entry -> entry.manifest().run().equals(run));
+        boolean listed = new Catalogue(this).names().contains(run);
         boolean stored =
                 topics.delete(Stream.concat(Topic.PER_RUN.stream(), Stream.of(Topic.START, Topic.INGEST, Topic.REJECTS))
                         .map(topic -> topic.name(run))
@@ -247,8 +267,11 @@ public final class Log implements AutoCloseable {
     }
 
     /** A client's failure in words. */
-    String reason(Throwable failure) {
-        return String.valueOf(rootCause(failure).getMessage());
+    static String reason(Throwable failure) {
+        Throwable cause = rootCause(failure);
+        return cause instanceof java.util.concurrent.TimeoutException
+                ? "no answer in time"
+                : String.valueOf(cause.getMessage());
     }
 
     /** How many partitions a topic has, or 0 if it is not there. */
@@ -266,10 +289,11 @@ public final class Log implements AutoCloseable {
 
     /** Reads records as they stand. {@code what} names them in a failure. */
     <T> T records(String what, Function<Records, T> work) {
-        try (Records records = new Records(consumer("catalogue", ClientWatcher.NONE), passedOver)) {
+        try (Records records = new Records(consumer("catalogue", ClientWatcher.NONE, Map.of()), passedOver)) {
             return work.apply(records);
         } catch (KafkaException e) {
-            throw new Failure(what + " cannot be read from the log (" + e.getMessage() + ").", e);
+            throw new Failure(
+                    what + " cannot be read from the log (" + reason(e) + "). Check that the broker is up.", e);
         }
     }
 
@@ -278,14 +302,21 @@ public final class Log implements AutoCloseable {
     }
 
     KafkaConsumer<byte[], byte[]> consumer(String name) {
-        return consumer(name, watcher);
+        return consumer(name, watcher, Map.of());
     }
 
-    private KafkaConsumer<byte[], byte[]> consumer(String name, ClientWatcher watcher) {
+    /** A consumer that joins a group. */
+    KafkaConsumer<byte[], byte[]> member(Map<String, Object> group) {
+        return consumer("lease", ClientWatcher.NONE, group);
+    }
+
+    private KafkaConsumer<byte[], byte[]> consumer(String name, ClientWatcher watcher, Map<String, Object> group) {
         Map<String, Object> settings = connection.client(
                 Map.of(
                         "fetch.max.wait.ms",
                         50,
+                        "default.api.timeout.ms",
+                        PATIENCE_MS,
                         "max.poll.records",
                         5000,
                         "retry.backoff.ms",
@@ -306,7 +337,8 @@ public final class Log implements AutoCloseable {
                         false,
                         "client.id",
                         "marketloop-" + name));
-        settings.remove("group.id");
+        settings.keySet().removeIf(key -> key.startsWith("group."));
+        settings.putAll(group);
         KafkaConsumer<byte[], byte[]> consumer =
                 new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
         watcher.watch(consumer);

@@ -5,6 +5,7 @@ import dev.marketloop.model.Term;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
+import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Function;
@@ -73,6 +74,10 @@ public record Manifest(
 
     public boolean listens() {
         return !topic.isEmpty();
+    }
+
+    static boolean isNewer(byte[] bytes) {
+        return FRAMING.isNewer(ByteBuffer.wrap(bytes));
     }
 
     static Manifest decode(byte[] bytes) {

@@ -5,34 +5,40 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.LongUnaryOperator;
+import java.util.function.Predicate;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 
 /** Reads stretches of partitions as they stand. */
 final class Records implements AutoCloseable {
-    static final Duration PATIENCE = Duration.ofSeconds(30);
+    static final Duration PATIENCE = Duration.ofMillis(Log.PATIENCE_MS);
     private static final Duration POLL = Duration.ofMillis(100);
 
     /** Bisection stops at this many records, as reading them costs less than another request. */
     private static final int NEAR = 16;
 
     private final KafkaConsumer<byte[], byte[]> consumer;
-
     private final PassedOver passedOver;
 
     Records(KafkaConsumer<byte[], byte[]> consumer, PassedOver passedOver) {
-        this.passedOver = passedOver;
         this.consumer = consumer;
+        this.passedOver = passedOver;
     }
 
     Set<String> topics() {
         return consumer.listTopics(PATIENCE).keySet();
+    }
+
+    long beginning(TopicPartition partition) {
+        return Objects.requireNonNull(
+                consumer.beginningOffsets(List.of(partition), PATIENCE).get(partition));
     }
 
     long end(TopicPartition partition) {
@@ -44,38 +50,72 @@ final class Records implements AutoCloseable {
         read(partitions, end -> 0, each);
     }
 
-    /** Reads up to the partitions' present ends. {@code start} gives the first offset, from the end. */
+    /**
+     * Reads up to the partitions' present ends. {@code start} gives the first offset, from the end. If they are trimmed
+     * meanwhile it starts again, so a record may come twice.
+     */
     void read(List<TopicPartition> partitions, LongUnaryOperator start, Consumer<ConsumerRecord<byte[], byte[]>> each) {
+        readWhile(partitions, start, record -> {
+            each.accept(record);
+            return true;
+        });
+    }
+
+    private void readWhile(
+            List<TopicPartition> partitions, LongUnaryOperator start, Predicate<ConsumerRecord<byte[], byte[]>> more) {
         consumer.assign(partitions);
         Map<TopicPartition, Long> firsts = consumer.beginningOffsets(partitions, PATIENCE);
         Map<TopicPartition, Long> ends = consumer.endOffsets(partitions, PATIENCE);
         ends.forEach((partition, end) -> consumer.seek(
                 partition, Math.min(end, Math.max(firsts.getOrDefault(partition, 0L), start.applyAsLong(end)))));
+        try {
+            pollWhile(ends, more);
+        } catch (OffsetOutOfRangeException e) {
+            readWhile(partitions, start, more);
+        }
+    }
+
+    private void pollWhile(Map<TopicPartition, Long> ends, Predicate<ConsumerRecord<byte[], byte[]>> more) {
+        long heard = System.nanoTime();
         while (ends.entrySet().stream().anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
-            try {
-                poll().forEach(each);
-            } catch (org.apache.kafka.clients.consumer.OffsetOutOfRangeException e) {
-                // It was trimmed meanwhile, so start again with what is left.
-                read(partitions, start, each);
-                return;
+            for (ConsumerRecord<byte[], byte[]> record : consumer.poll(POLL)) {
+                if (!more.test(record)) {
+                    return;
+                }
+                heard = System.nanoTime();
+            }
+            if (System.nanoTime() - heard > PATIENCE.toNanos()) {
+                throw new KafkaException("the broker stopped answering, or the topic was deleted");
             }
         }
     }
 
-    /** The first tick of which a partition of events has lost nothing. */
+    /** The first tick of which a partition of events has lost nothing, whether by trimming or by being made anew. */
     int firstWhole(TopicPartition partition) {
-        long first = beginning(partition);
-        // Ticks are in order but for the clock's lead, so nothing before a record is that much later than it.
-        return first == 0 ? 1 : first == end(partition) ? Integer.MAX_VALUE : tickAt(partition, first) + Grant.LEAD;
+        boolean trimmed = beginning(partition) > 0;
+        FirstWhole first = new FirstWhole(trimmed);
+        readWhile(
+                List.of(partition),
+                end -> 0,
+                record -> passedOver
+                        .read(record, EventPart::decode)
+                        .map(first::add)
+                        .orElse(true));
+        return first.tick();
     }
 
-    /** An offset of a partition of events before which no record is of this tick or a later one, unless it met a late copy of an old tick. */
+    /**
+     * An offset of a partition of events before which no record is of this tick or a later one, unless the bisection met
+     * a late copy of an old tick.
+     */
     long before(TopicPartition partition, int tick) {
         long low = beginning(partition);
-        long high = tick > Grant.LEAD ? end(partition) : low;
+        long end = tick > Grant.LEAD ? end(partition) : low;
+        long high = end;
         while (high - low > NEAR) {
             long middle = (low + high) / 2;
-            if (tickAt(partition, middle) <= tick - Grant.LEAD) {
+            // First copies are in order but for the clock's lead, so nothing before one is that much later than it.
+            if (tickAt(partition, middle, end) <= tick - Grant.LEAD) {
                 low = middle;
             } else {
                 high = middle;
@@ -89,30 +129,20 @@ final class Records implements AutoCloseable {
         consumer.close(CloseOptions.timeout(Duration.ZERO));
     }
 
-    long beginning(TopicPartition partition) {
-        return Objects.requireNonNull(
-                consumer.beginningOffsets(List.of(partition), PATIENCE).get(partition));
-    }
-
-    private int tickAt(TopicPartition partition, long offset) {
+    /** The tick of the first readable record from here on. */
+    private int tickAt(TopicPartition partition, long offset, long end) {
         consumer.assign(List.of(partition));
         consumer.seek(partition, offset);
-        // One that cannot be read counts as late, which is the safe side.
-        return passedOver
-                .read(poll().iterator().next(), EventPart::decode)
-                .map(EventPart::tick)
-                .orElse(Integer.MAX_VALUE - Grant.LEAD);
-    }
-
-    /** Some records, which are known to be there. */
-    private ConsumerRecords<byte[], byte[]> poll() {
-        long deadline = System.nanoTime() + PATIENCE.toNanos();
-        while (System.nanoTime() - deadline < 0) {
-            ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
-            if (!records.isEmpty()) {
-                return records;
-            }
+        AtomicInteger tick = new AtomicInteger(Integer.MAX_VALUE);
+        try {
+            pollWhile(Map.of(partition, end), record -> {
+                passedOver.read(record, EventPart::decode).ifPresent(part -> tick.set(part.tick()));
+                return tick.get() == Integer.MAX_VALUE;
+            });
+        } catch (OffsetOutOfRangeException e) {
+            // It has just been trimmed, so what is left lies later.
+            return 0;
         }
-        throw new KafkaException("the broker stopped answering");
+        return tick.get();
     }
 }

@@ -8,14 +8,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.errors.InvalidTopicException;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
@@ -24,6 +27,8 @@ import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 final class RunTopics {
     private static final int MOST_ATTEMPTS = 3000;
     private static final long RETRY_NANOS = 10_000_000;
+
+    private static final int SECOND_ASKS = 5;
 
     private final Admin admin;
     private final String place;
@@ -36,18 +41,26 @@ final class RunTopics {
     /** Returns those that were not there before. */
     Set<String> create(List<NewTopic> topics) {
         Set<String> made = new HashSet<>();
-        admin.createTopics(topics).values().forEach((topic, result) -> {
-            try {
-                await(result);
-                made.add(topic);
-            } catch (CompletionException e) {
-                // Kafka also takes names that differ only in '.' and '_' for the same.
-                if (!(Log.rootCause(e) instanceof TopicExistsException
-                        || Log.rootCause(e) instanceof InvalidTopicException)) {
-                    throw refused(topic, "created", e);
-                }
-            }
-        });
+        Replication replication;
+        try {
+            replication = Replication.of(admin);
+        } catch (CompletionException e) {
+            throw refused(topics.get(0).name(), "created", e);
+        }
+        admin.createTopics(topics.stream().map(replication::apply).toList())
+                .values()
+                .forEach((topic, result) -> {
+                    try {
+                        await(result);
+                        made.add(topic);
+                    } catch (CompletionException e) {
+                        // Kafka also takes names that differ only in '.' and '_' for the same.
+                        if (!(Log.rootCause(e) instanceof TopicExistsException
+                                || Log.rootCause(e) instanceof InvalidTopicException)) {
+                            throw refused(topic, "created", e);
+                        }
+                    }
+                });
         // An idempotent producer whose first batch meets a partition that has no leader yet, and whose second does not,
         // can
         // never send the first. Asking for the offsets waits for the leaders.
@@ -106,7 +119,7 @@ final class RunTopics {
         }
     }
 
-    private static <T> T await(KafkaFuture<T> result) {
+    static <T> T await(KafkaFuture<T> result) {
         return result.toCompletionStage().toCompletableFuture().join();
     }
 
@@ -114,22 +127,44 @@ final class RunTopics {
         return new Failure(
                 place + ": the topic " + topic + " could not be " + what + " ("
                         + Log.rootCause(e).getMessage()
-                        + "). Check this user's rights, which must cover topics whose names begin with 'marketloop.'.",
+                        + (Log.rootCause(e) instanceof org.apache.kafka.common.errors.RetriableException
+                                ? "). Check that the broker is up."
+                                : "). Check this user's rights, which must cover topics whose names begin with 'marketloop.'."),
                 e);
     }
 
+    /** Whether these topics still have these ids, without waiting to hear. */
+    CompletableFuture<Boolean> unchanged(Map<String, Uuid> ids) {
+        return admin.describeTopics(ids.keySet())
+                .allTopicNames()
+                .toCompletionStage()
+                .toCompletableFuture()
+                .handle((found, failure) -> {
+                    if (failure != null && !(Log.rootCause(failure) instanceof UnknownTopicOrPartitionException)) {
+                        throw new KafkaException(failure);
+                    }
+                    return found != null
+                            && found.values().stream()
+                                    .allMatch(topic -> topic.topicId().equals(ids.get(topic.name())));
+                });
+    }
+
     /** The ids of those that are there. A topic that is made anew gets another. */
-    Map<String, org.apache.kafka.common.Uuid> ids(Collection<String> topics) {
-        Map<String, org.apache.kafka.common.Uuid> ids = new HashMap<>();
-        admin.describeTopics(topics).topicNameValues().forEach((topic, result) -> {
-            try {
-                ids.put(topic, await(result).topicId());
-            } catch (CompletionException e) {
-                if (!(Log.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
-                    throw refused(topic, "read", e);
+    Map<String, Uuid> ids(Collection<String> topics) {
+        Map<String, Uuid> ids = new HashMap<>();
+        // One broker of several may not have heard of a new topic yet.
+        for (int asked = 0; asked <= SECOND_ASKS && ids.size() < topics.size(); asked++) {
+            LockSupport.parkNanos(5 * asked * RETRY_NANOS);
+            admin.describeTopics(topics).topicNameValues().forEach((topic, result) -> {
+                try {
+                    ids.put(topic, await(result).topicId());
+                } catch (CompletionException e) {
+                    if (!(Log.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
+                        throw refused(topic, "read", e);
+                    }
                 }
-            }
-        });
+            });
+        }
         return ids;
     }
 }

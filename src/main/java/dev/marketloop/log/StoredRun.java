@@ -10,9 +10,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
+import java.util.OptionalInt;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -20,12 +19,15 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
 import java.util.function.Predicate;
+import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
 /** One run as the log holds it, for going back to it. */
 public final class StoredRun {
     /** How far back the last estimate of each estimator is looked for, in records. */
     private static final int RECENT_ESTIMATES = 5000;
+
+    private static final int RECENT_EVENTS = 1000;
 
     /** The interventions of some grants, and the last tick that was granted. */
     public record Grants(List<Intervention> interventions, int highest) {}
@@ -49,11 +51,16 @@ public final class StoredRun {
         this.run = run;
         manifest = entry.manifest();
         last = entry.last();
-        Set<String> topics = read(Records::topics);
-        for (Topic topic : Topic.PER_RUN) {
-            if (!topics.contains(topic.name(run))) {
-                throw new Failure("the topic " + topic.name(run) + " has been deleted, so run " + run
-                        + " cannot be read. 'marketloop runs delete " + run + "' removes the rest of it.");
+        for (Topic topic : List.of(Topic.GRANTS, Topic.EVENTS, Topic.SNAPSHOTS, Topic.ESTIMATES)) {
+            if (log.isGone(topic, run)) {
+                boolean mendable = !topic.equals(Topic.GRANTS)
+                        && (manifest.simulated() || (manifest.listens() && !topic.equals(Topic.EVENTS)));
+                throw new Failure("the log has a gap from tick 1 on: the topic " + topic.name(run)
+                        + " has been deleted, so run " + run
+                        + (mendable
+                                ? " cannot be read. 'marketloop resume " + run + "' gives its result again."
+                                : " cannot be read or resumed. 'marketloop runs delete " + run
+                                        + "' removes the rest of it."));
             }
         }
     }
@@ -81,26 +88,72 @@ public final class StoredRun {
             return last == null ? 0 : last.tick();
         }
         int known = Math.max(0, last.tick() - Grant.LEAD);
-        return Objects.requireNonNull(log.ticks(
-                        run, "end", Span.stored(Math.max(known + 1, firstTick()), Integer.MAX_VALUE), () -> false)
-                .reduce(known, (before, tick) -> tick.number())
-                .block());
+        int first = firstTick();
+        return first > last.tick() + Grant.LEAD
+                ? known
+                : wholeUpTo(Math.max(known + 1, first), Integer.MAX_VALUE).orElse(known);
     }
 
-    /** The grants of the ticks after this one, with the interventions made by plan or by hand. */
+    /** Whether the log holds every event of these ticks. */
+    public boolean holds(int from, int to) {
+        try {
+            return from > to || wholeUpTo(from, to).orElse(0) == to;
+        } catch (Failure e) {
+            if (e.getCause() instanceof Gap) {
+                return false;
+            }
+            throw e;
+        }
+    }
+
+    /** The last of an unbroken row of whole ticks. */
+    private OptionalInt wholeUpTo(int from, int to) {
+        int next = from;
+        try (TickReader reader = TickReader.of(log, "end", run, from)) {
+            while (reader.next(Span.stored(from, to), () -> false).isPresent()) {
+                next++;
+            }
+        }
+        return next > from ? OptionalInt.of(next - 1) : OptionalInt.empty();
+    }
+
+    /** Refuses a run that has lost grants, at their start or at their end. */
+    public void requireGrants() {
+        TopicPartition grants = Topic.GRANTS.partitionsOf(run).get(0);
+        int granted = last == null ? 0 : last.tick();
+        if (read(records -> records.beginning(grants) > 0 || records.end(grants) < granted)) {
+            throw lostGrant(1, ", as " + grants.topic() + " has been trimmed, or deleted and made anew");
+        }
+        if (last == null || !log.passedOver().in(List.of(grants.topic())).isEmpty()) {
+            // No tick is played without its grant, so a later event shows that the last grants are gone.
+            int highest = grantsAfter(Math.max(0, granted - Grant.LEAD)).highest();
+            scan(Topic.EVENTS, end -> end - RECENT_EVENTS, EventPart::decode, part -> {
+                if (part.tick() > highest) {
+                    throw lostGrant(highest + 1, "");
+                }
+            });
+        }
+    }
+
+    private Failure lostGrant(int tick, String why) {
+        return Gap.inGrants(tick, why, log.passedOver().suffix(List.of(Topic.GRANTS.name(run))));
+    }
+
+    /** The grants of the ticks after this one, with the interventions made by plan or by hand. None may be missing. */
     public Grants grantsAfter(int tick) {
-        SortedMap<Integer, List<Intervention>> made = new TreeMap<>();
+        List<Intervention> made = new ArrayList<>();
         AtomicInteger highest = new AtomicInteger(tick);
         // Grants are never trimmed, so that of tick t lies at offset t - 1 or later.
         scan(Topic.GRANTS, end -> tick, Grant::decode, grant -> {
-            if (grant.stop() == null && grant.tick() > highest.get()) {
-                highest.set(grant.tick());
-                if (!grant.interventions().isEmpty()) {
-                    made.put(grant.tick(), grant.interventions());
-                }
+            if (grant.stop() == null && grant.tick() == highest.get() + 1) {
+                highest.incrementAndGet();
+                made.addAll(grant.interventions());
             }
         });
-        return new Grants(made.values().stream().flatMap(List::stream).toList(), highest.get());
+        if (last != null && highest.get() < last.tick()) {
+            throw lostGrant(highest.get() + 1, "");
+        }
+        return new Grants(made, highest.get());
     }
 
     public Snapshots snapshots(int markets) {
@@ -166,7 +219,8 @@ public final class StoredRun {
         }
         return found.stream()
                 .findFirst()
-                .orElseThrow(() -> new Failure("the tables that run " + run + " began from are not in the log."));
+                .orElseThrow(() -> new Failure("the tables that run " + run + " began from are not in the log."
+                        + log.passedOver().suffix(List.of(Topic.START.name(run)))));
     }
 
     /** The tick of each estimator's latest logged estimate. */

@@ -54,7 +54,11 @@ final class TickAssembler {
 
     /** Whether the wanted tick has events and no grant. */
     boolean ungranted() {
-        return open.containsKey(next) && !grants.containsKey(next);
+        return open.containsKey(next) && !granted();
+    }
+
+    boolean granted() {
+        return grants.containsKey(next);
     }
 
     boolean ended() {

@@ -2,12 +2,16 @@ package dev.marketloop.log;
 
 import dev.marketloop.model.Failure;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -42,6 +46,8 @@ final class TickReader implements AutoCloseable {
     private final Map<TopicPartition, Place> places = new LinkedHashMap<>();
     private final Set<String> topics;
     private @Nullable Map<String, Uuid> topicIds;
+    private @Nullable CompletableFuture<Boolean> asked;
+    private boolean trimmed;
     private @Nullable KafkaConsumer<byte[], byte[]> consumer;
 
     /** Where the reader stands in one partition. */
@@ -106,21 +112,21 @@ final class TickReader implements AutoCloseable {
                 Optional<EncodedTick> tick = assembler.take();
                 if (tick.isPresent()) {
                     endSearch();
+                    asked = null;
                     return tick;
                 }
                 boolean overdue = System.nanoTime() - checked > CHECK_NANOS;
-                if (overdue) {
-                    // Polling a dead broker or a deleted topic never fails, so ask something that does.
-                    requireTopics();
-                    checked = System.nanoTime();
-                }
+                checked = overdue ? System.nanoTime() : checked;
+                watchTopics(overdue);
                 boolean logged = vouched || assembler.logged();
                 if (ends != null && reached(ends)) {
                     ends = null;
                     if (!rewind(logged)) {
                         if (logged || overtaken()) {
                             requireTopics();
-                            throw gap("");
+                            throw gap(
+                                    vouched || assembler.granted() ? Topic.EVENTS.name(run) : grants.topic(),
+                                    trimmed ? ", as the log has been trimmed" : "");
                         }
                         break;
                     }
@@ -140,12 +146,10 @@ final class TickReader implements AutoCloseable {
                     ends = null;
                 }
             }
-        } catch (OffsetOutOfRangeException e) {
-            requireTopics();
-            throw gap(", as " + e.partitions().iterator().next().topic() + " has been trimmed");
+
         } catch (KafkaException e) {
             throw new Failure(
-                    "the log cannot be read at tick " + assembler.next() + " (" + log.reason(e)
+                    "the log cannot be read at tick " + assembler.next() + " (" + Log.reason(e)
                             + "). Check that the broker is up.",
                     e);
         }
@@ -157,8 +161,40 @@ final class TickReader implements AutoCloseable {
         return assembler.ungranted() && reached(ends(Set.of(grants)));
     }
 
-    private Failure gap(String why) {
-        return Gap.at(assembler.next(), run, why, log.passedOver().suffix(topics));
+    private Failure gap(String topic, String why) {
+        String notes = log.passedOver().suffix(topics);
+        return topic.equals(grants.topic())
+                ? Gap.inGrants(assembler.next(), why, notes)
+                : Gap.inEvents(assembler.next(), run, why, notes);
+    }
+
+    /** Polling a dead broker or a deleted topic never fails, so it asks something that does. It does not wait for the answer, so that a reader can be stopped while the broker is away. */
+    private void watchTopics(boolean overdue) {
+        if (asked != null && asked.isDone()) {
+            try {
+                if (!asked.join()) {
+                    requireTopics();
+                }
+            } catch (CompletionException e) {
+                throw new KafkaException(e);
+            }
+            asked = null;
+        }
+        if (overdue && asked == null && topicIds != null) {
+            asked = log.topics().unchanged(topicIds);
+        }
+    }
+
+    /** Records that lie before the first one read may well be trimmed. If they were wanted, their tick is found missing. */
+    private void outOfRange(Set<TopicPartition> partitions) {
+        requireTopics();
+        for (TopicPartition partition : partitions) {
+            if (partition.equals(grants) || Objects.requireNonNull(places.get(partition)).highest > 0) {
+                throw gap(partition.topic(), ", as " + partition.topic() + " has been trimmed");
+            }
+        }
+        trimmed = true;
+        restart(partitions);
     }
 
     private void requireTopics() {
@@ -166,7 +202,9 @@ final class TickReader implements AutoCloseable {
         topicIds = topicIds == null ? now : topicIds;
         for (String topic : topics) {
             if (!now.containsKey(topic) || !now.get(topic).equals(topicIds.get(topic))) {
-                throw gap(", as " + topic + " has been deleted" + (now.containsKey(topic) ? " and made anew" : ""));
+                throw gap(
+                        topic,
+                        ", as " + topic + " has been deleted" + (now.containsKey(topic) ? " and made anew" : ""));
             }
         }
     }
@@ -204,15 +242,18 @@ final class TickReader implements AutoCloseable {
                 .filter(entry -> certain || reached(ends(Set.of(entry.getKey()))))
                 .map(Map.Entry::getKey)
                 .toList();
-        if (!doubted.isEmpty()) {
-            consumer().beginningOffsets(doubted, Records.PATIENCE).forEach((partition, first) -> {
-                Place place = new Place();
-                place.offset = first;
-                places.put(partition, place);
-                consumer().seek(partition, first);
-            });
-        }
+        restart(doubted);
         return !doubted.isEmpty();
+    }
+
+    private void restart(Collection<TopicPartition> partitions) {
+        consumer().beginningOffsets(partitions, Records.PATIENCE).forEach((partition, first) -> {
+            Place place = new Place();
+            place.offset = first;
+            trimmed |= first > 0;
+            places.put(partition, place);
+            consumer().seek(partition, first);
+        });
     }
 
     private Map<TopicPartition, Long> ends(Set<TopicPartition> partitions) {
@@ -247,7 +288,13 @@ final class TickReader implements AutoCloseable {
                 source.resume(List.of(partition));
             }
         });
-        ConsumerRecords<byte[], byte[]> records = source.poll(POLL);
+        ConsumerRecords<byte[], byte[]> records;
+        try {
+            records = source.poll(POLL);
+        } catch (OffsetOutOfRangeException e) {
+            outOfRange(e.partitions());
+            return true;
+        }
         places.forEach((partition, place) -> {
             List<ConsumerRecord<byte[], byte[]>> batch = records.records(partition);
             if (!batch.isEmpty()) {

@@ -18,18 +18,22 @@ import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Json;
 import java.nio.file.Files;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The runs in a log, for commands that look at them without estimating. */
 public final class Archive implements AutoCloseable {
     private final RunOptions options;
+    private final Set<String> read = new LinkedHashSet<>();
 
     /** Null where no broker has ever run, so that looking there starts none. */
     private final @Nullable Services services;
@@ -59,7 +63,7 @@ public final class Archive implements AutoCloseable {
         if (!run.matches(Home.RUN_NAME) || (services == null && !found)) {
             throw Catalogue.unknown(run, names);
         }
-        Claim claim = Claim.of(options.home(), run);
+        Claim claim = Claim.of(services == null ? null : services.log(), options.home(), run);
         try (claim) {
             boolean logged = services != null && services.log().delete(run);
             if (!logged && Files.exists(folder.report())) {
@@ -142,6 +146,18 @@ public final class Archive implements AutoCloseable {
         stored.rejects(lines);
     }
 
+    /** Sentences on the unreadable records that were met so far. */
+    public List<String> passedOver() {
+        if (services == null) {
+            return List.of();
+        }
+        Log log = services.log();
+        return Stream.concat(Stream.of(""), read.stream())
+                .flatMap(run -> log.passedOver(run).stream())
+                .distinct()
+                .toList();
+    }
+
     /** Lets the commands that use this one's broker finish, calling {@code waiting} if there are any. */
     public void awaitGuests(Runnable waiting, BooleanSupplier giveUp) {
         if (services != null) {
@@ -177,6 +193,7 @@ public final class Archive implements AutoCloseable {
 
     private Log log(String run) {
         options.requireRuns(run);
+        read.add(run);
         return Objects.requireNonNull(services).log();
     }
 }

@@ -2,6 +2,7 @@ package dev.marketloop.runtime;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.log.Lease;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.Manifest;
 import dev.marketloop.log.RunWriter;
@@ -22,8 +23,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** The right to write a run, which one command in a home holds at a time. The system takes it back however that ends. */
+/** The right to write a run, which one command holds at a time: a file lock in its home, and a lease on a broker that other homes share. Both end with the command, however that ends. */
 final class Claim implements AutoCloseable {
     private static final int MOST_ATTEMPTS = 100;
 
@@ -35,6 +37,7 @@ final class Claim implements AutoCloseable {
 
     private final Path file;
     private final FileChannel channel;
+    private volatile @Nullable Lease lease;
 
     private Claim(Path file, FileChannel channel) {
         this.file = file;
@@ -42,13 +45,13 @@ final class Claim implements AutoCloseable {
     }
 
     /** Claims an existing run, or refuses if it is live. */
-    static Claim of(Home home, String run) {
-        return take(home.run(run))
+    static Claim of(@Nullable Log log, Home home, String run) {
+        return take(log, home.run(run), run)
                 .orElseThrow(() -> new InputException(
                         "run " + Spelling.quote(run),
                         "it is still going",
                         "Stop it first, with 'marketloop intervene " + run
-                                + " stop'; 'replay' and 'tail' can follow it as it is"));
+                                + " stop' in its home; 'replay' and 'tail' can follow it as it is"));
     }
 
     /** Makes a run under the name that the user gave, or else one from the model and the time. */
@@ -61,7 +64,9 @@ final class Claim implements AutoCloseable {
             Manifest manifest = manifestOf.apply(given != null ? given : attempt == 1 ? stem : stem + "-" + attempt);
             RunFolder folder = options.home().run(manifest.run());
             // The report may be that of a run on another broker.
-            Claim claim = Files.exists(folder.report()) ? null : take(folder).orElse(null);
+            Claim claim = Files.exists(folder.report())
+                    ? null
+                    : take(log, folder, manifest.run()).orElse(null);
             Optional<RunWriter> writer = Optional.empty();
             try {
                 writer = claim == null
@@ -82,7 +87,28 @@ final class Claim implements AutoCloseable {
                 "Choose another name, go on with that run by 'resume', or remove it by 'runs delete'");
     }
 
-    private static Optional<Claim> take(RunFolder folder) {
+    /** Present once another command has taken the run over. Nothing more may then be written, not even a stop. */
+    Optional<Failure> loss() {
+        return Optional.ofNullable(lease).flatMap(Lease::loss);
+    }
+
+    private static Optional<Claim> take(@Nullable Log log, RunFolder folder, String run) {
+        Optional<Claim> locked = lock(folder);
+        if (locked.isEmpty() || log == null || !log.isShared()) {
+            return locked;
+        }
+        Claim claim = locked.get();
+        try {
+            claim.lease = Lease.take(log, run).orElse(null);
+        } finally {
+            if (claim.lease == null) {
+                claim.close();
+            }
+        }
+        return locked.filter(held -> held.lease != null);
+    }
+
+    private static Optional<Claim> lock(RunFolder folder) {
         try {
             Path file = Files.createDirectories(folder.folder())
                     .toRealPath()
@@ -114,6 +140,7 @@ final class Claim implements AutoCloseable {
         if (!channel.isOpen()) {
             return;
         }
+        Optional.ofNullable(lease).ifPresent(Lease::close);
         try {
             channel.close();
         } catch (IOException e) {

@@ -35,8 +35,10 @@ final class Resumption {
         this.log = log;
         this.options = options;
         this.say = say;
+        log.mend(new Catalogue(log).find(name).manifest());
         run = new StoredRun(log, name);
         manifest = run.manifest();
+        run.requireGrants();
     }
 
     /** The source that goes on with a run, be it a game or a stream. */
@@ -44,15 +46,18 @@ final class Resumption {
         return new Catalogue(log).find(name).manifest().simulated()
                 ? new GameSource(
                         (same, say) -> claimed(
-                                options, name, claim -> new Resumption(log, options, name, say).game(claim, overrides)),
+                                log,
+                                options,
+                                name,
+                                claim -> new Resumption(log, options, name, say).game(claim, overrides)),
                         options.threads())
                 : new StreamSource((same, say) -> claimed(
-                        options, name, claim -> new Resumption(log, options, name, say).stream(claim, overrides)));
+                        log, options, name, claim -> new Resumption(log, options, name, say).stream(claim, overrides)));
     }
 
     /** The log is read only under the claim, as it stands still only then. */
-    private static <T> T claimed(RunOptions options, String name, Function<Claim, T> work) {
-        Claim claim = Claim.of(options.home(), name);
+    private static <T> T claimed(Log log, RunOptions options, String name, Function<Claim, T> work) {
+        Claim claim = Claim.of(log, options.home(), name);
         try {
             return work.apply(claim);
         } catch (RuntimeException e) {
@@ -76,12 +81,15 @@ final class Resumption {
 
     private GameSource.Ready game(Claim claim, List<String> overrides) {
         Study played = LoggedStudy.of(run);
-        int last = run.lastTick();
+        StoredRun.Snapshots snapshots = run.snapshots(played.playbook().game().markets());
+        // A snapshot shows that its tick was whole, even if its events are gone.
+        int last = Stream.concat(snapshots.markets().stream(), snapshots.readers().values().stream())
+                .mapToInt(MarketTick::tick)
+                .reduce(run.lastTick(), Math::max);
         Study study = lengthened(played, overrides, last);
         RunPlan plan = RunPlan.of(study);
         plan.notices().forEach(say);
 
-        StoredRun.Snapshots snapshots = run.snapshots(study.playbook().game().markets());
         Reading.Past past = past(snapshots, last);
         MarketTick tallied = snapshots.readers().get(Readers.TALLY);
         int known = tallied == null ? 0 : tallied.tick();
@@ -92,7 +100,7 @@ final class Resumption {
                 .toList();
         World<?, ?, ?> world =
                 World.restore(LoggedStudy.playbook(study, manifest, logged, grants.highest()), snapshots.markets());
-        int firstKept = run.firstTick();
+        int firstKept = firstKept(plan, past);
         catchUp(world, firstKept, last);
 
         say.accept(
@@ -166,6 +174,25 @@ final class Resumption {
             return study.with(List.of("simulation.until="));
         }
         return study;
+    }
+
+    /** The tick from which the log has all that will be read. Those before it are played again. */
+    private int firstKept(RunPlan plan, Reading.Past past) {
+        int last = past.lastTick();
+        int first = Math.min(run.firstTick(), last + 1);
+        int needed = Math.min(past.snapshot(), last - 1);
+        for (int reader = 0; reader <= plan.estimators().size(); reader++) {
+            MarketTick saved = past.saved().get(-reader);
+            int window = reader == Readers.TALLY
+                    ? 0
+                    : plan.estimators().get(reader - 1).window();
+            needed = Math.min(needed, saved == null ? 0 : saved.tick() - window);
+        }
+        if (run.holds(Math.max(first, needed + 1), last)) {
+            return first;
+        }
+        say.accept("The log has a gap, so the ticks up to " + last + " are played again from their grants.");
+        return last + 1;
     }
 
     /** Plays the ticks since the snapshot, which must come out as the log has them. */

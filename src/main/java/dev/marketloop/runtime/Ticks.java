@@ -3,6 +3,7 @@ package dev.marketloop.runtime;
 import dev.marketloop.input.InputException;
 import dev.marketloop.log.Span;
 import dev.marketloop.log.StoredRun;
+import dev.marketloop.model.Failure;
 import java.util.OptionalInt;
 import java.util.function.BooleanSupplier;
 
@@ -27,6 +28,16 @@ record Ticks(int first, int last, BooleanSupplier writing, boolean trimmed) {
         int kept = run.firstTick();
         boolean following = writing.getAsBoolean();
         int end = following ? Integer.MAX_VALUE : run.lastTick();
+        if ((kept > end && end > 0) || kept == Integer.MAX_VALUE || (from.orElse(1) < kept && !keeps(run))) {
+            throw new Failure("the log has a gap: run " + run.manifest().run() + " has lost tick " + from.orElse(1)
+                    + ", as its events were trimmed or deleted. "
+                    + (kept <= end && kept < Integer.MAX_VALUE
+                            ? "Replay with --from " + kept + " to use what is left. "
+                            : "")
+                    + (run.manifest().simulated()
+                            ? "'resume' plays the lost ticks again for the run's own estimators."
+                            : "A stream must be sent again."));
+        }
         if (Math.min(from.orElse(kept), to.orElse(kept)) < kept) {
             throw new InputException(
                     from.isPresent() ? "--from " + from.getAsInt() : "--to " + to.orElse(0),
@@ -46,6 +57,11 @@ record Ticks(int first, int last, BooleanSupplier writing, boolean trimmed) {
         }
         return new Ticks(
                 from.orElse(kept), to.orElse(end), following ? writing : () -> false, from.isEmpty() && kept > 1);
+    }
+
+    /** Whether the run trims its own log. */
+    private static boolean keeps(StoredRun run) {
+        return run.manifest().simulated() && LoggedStudy.of(run).plan().keep() > 0;
     }
 
     Span span() {

@@ -5,6 +5,7 @@ import dev.marketloop.log.Log;
 import dev.marketloop.log.Manifest;
 import dev.marketloop.log.Span;
 import dev.marketloop.log.StoredRun;
+import dev.marketloop.model.Failure;
 import dev.marketloop.model.Fingerprint;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Tick;
@@ -41,6 +42,10 @@ public record Verification(
         }
         int from = run.firstTick();
         int to = run.lastTick();
+        if (from > Math.max(1, to)) {
+            throw new Failure("the log has a gap: every tick of run " + manifest.run() + " up to " + to
+                    + " has been trimmed, so nothing is left to verify.");
+        }
         StoredRun.Grants grants = run.grantsAfter(0);
         World<?, ?, ?> world = new World<>(
                 LoggedStudy.playbook(LoggedStudy.of(run), manifest, grants.interventions(), grants.highest()));
