@@ -1,6 +1,7 @@
 # The Kafka topics of marketloop. The code creates them from this file; {run} is the run's name.
 # Where a topic has a schema, each value is one Avro record in single-object encoding, whose header names its schema by fingerprint.
-# The replication factor is the broker's default.
+# A topic gets as many replicas as there are brokers, up to 3, or the broker's default if that is more.
+# With 3 or more, min.insync.replicas is at least 2.
 version: 1
 topics:
   runs:

@@ -41,6 +41,7 @@ import reactor.core.publisher.Flux;
 /** The runs on one broker. */
 public final class Log implements AutoCloseable {
     private static final int REACH_SECONDS = 5;
+    private static final int BUSY_SECONDS = 10;
 
     /** Long enough for a broker to restart, or for another to take its place. */
     static final int PATIENCE_MS = 45_000;
@@ -86,15 +87,21 @@ public final class Log implements AutoCloseable {
     /** Connects. A user's own broker gets seconds to answer; the embedded one is known to be there, if busy. */
     public static Log open(Connection connection, ClientWatcher watcher) {
         Admin admin = null;
+        int seconds = connection.isEmbedded() ? 60 : REACH_SECONDS;
         try {
             admin = Admin.create(
                     connection.client(Map.of("retry.backoff.ms", 10, "default.api.timeout.ms", PATIENCE_MS), Map.of()));
-            String clusterId = admin.describeCluster(new DescribeClusterOptions()
-                            .timeoutMs(connection.isEmbedded() ? 60_000 : REACH_SECONDS * 1000))
-                    .clusterId()
-                    .toCompletionStage()
-                    .toCompletableFuture()
-                    .join();
+            String clusterId;
+            try {
+                clusterId = ask(admin, seconds);
+            } catch (CompletionException e) {
+                // Something that took the connection may be a busy broker.
+                if (!(rootCause(e) instanceof org.apache.kafka.common.errors.TimeoutException) || !connected(admin)) {
+                    throw e;
+                }
+                seconds += BUSY_SECONDS;
+                clusterId = ask(admin, BUSY_SECONDS);
+            }
             return new Log(connection, watcher, admin, clusterId);
         } catch (KafkaException | CompletionException e) {
             if (admin != null) {
@@ -111,12 +118,24 @@ public final class Log implements AutoCloseable {
             throw new InputException(
                     connection.place(),
                     silent
-                            ? "no Kafka broker answered within " + REACH_SECONDS + " seconds"
+                            ? "no Kafka broker answered within " + seconds + " seconds"
                             : "the broker cannot be reached (" + cause.getMessage() + ")",
                     cause instanceof AuthenticationException
                             ? "Check the credentials in --kafka-config"
                             : "Check the address and any --kafka-config, or leave both out to use the embedded broker");
         }
+    }
+
+    private static String ask(Admin admin, int seconds) {
+        return RunTopics.await(admin.describeCluster(new DescribeClusterOptions().timeoutMs(seconds * 1000))
+                .clusterId());
+    }
+
+    private static boolean connected(Admin admin) {
+        return admin.metrics().entrySet().stream()
+                .anyMatch(meter -> meter.getKey().name().equals("connection-count")
+                        && meter.getValue().metricValue() instanceof Double count
+                        && count > 0);
     }
 
     /**
