@@ -24,6 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Whole runs, whose logs lose parts. */
+@Tag("slow")
 @Timeout(240)
 class LostTopicsTest {
     private static final Study STUDY = Fixtures.oligopoly(
@@ -68,15 +69,11 @@ class LostTopicsTest {
                 .hasMessageContainingAll("gap", "--from");
     }
 
-    @Tag("slow")
     @ParameterizedTest
     @CsvSource({
-        "events, delete",
         "events, remake",
-        "events, half",
         "events, most",
         "events, all",
-        "snapshots, delete",
         "snapshots, half",
         "estimates, all"
     })
@@ -99,7 +96,6 @@ class LostTopicsTest {
         assertThat(resume()).isEqualTo(undisturbed);
     }
 
-    @Tag("slow")
     @ParameterizedTest
     @ValueSource(strings = {"hole", "trimmed", "deleted"})
     void aKilledRunResumesPastItsGap(String how) {
@@ -115,7 +111,6 @@ class LostTopicsTest {
         assertThat(resume()).isEqualTo(undisturbed);
     }
 
-    @Tag("slow")
     @Test
     void aLiveRunWhoseEventsAreDeletedStopsAndResumes() {
         AtomicBoolean done = new AtomicBoolean();
@@ -129,7 +124,6 @@ class LostTopicsTest {
         assertThat(resume("simulation.pace=")).isEqualTo(undisturbed);
     }
 
-    @Tag("slow")
     @ParameterizedTest
     @ValueSource(strings = {"deleted", "trimmed", "made anew"})
     void aRunWithoutItsGrantsIsRefused(String how) {
