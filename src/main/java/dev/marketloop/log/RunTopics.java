@@ -154,7 +154,7 @@ final class RunTopics {
         Map<String, Uuid> ids = new HashMap<>();
         // One broker of several may not have heard of a new topic yet.
         for (int asked = 0; asked <= SECOND_ASKS && ids.size() < topics.size(); asked++) {
-            LockSupport.parkNanos(5 * asked * RETRY_NANOS);
+            LockSupport.parkNanos(5L * asked * RETRY_NANOS);
             admin.describeTopics(topics).topicNameValues().forEach((topic, result) -> {
                 try {
                     ids.put(topic, await(result).topicId());

@@ -70,13 +70,7 @@ class LostTopicsTest {
     }
 
     @ParameterizedTest
-    @CsvSource({
-        "events, remake",
-        "events, most",
-        "events, all",
-        "snapshots, half",
-        "estimates, all"
-    })
+    @CsvSource({"events, remake", "events, most", "events, all", "snapshots, half", "estimates, all"})
     void aRunResumesWithout(String name, String how) {
         playTo(270);
         Topic topic = Topic.PER_RUN.stream()
