@@ -1,6 +1,5 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.econometrics.ScoreVariance;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.input.Decimals;
@@ -28,13 +27,13 @@ final class LikelihoodFit {
             + " Consumers who ignore the future reveal nothing of discount.firm";
 
     private final Likelihood likelihood;
-    private final Signups data;
+    private final Census data;
     private final StandardErrors errors;
 
     LikelihoodFit(Likelihood likelihood, StandardErrors errors) {
         this.likelihood = likelihood;
         this.errors = errors;
-        data = likelihood.data();
+        data = likelihood.census();
     }
 
     Estimate estimate() {
@@ -67,17 +66,18 @@ final class LikelihoodFit {
                     "demand does not fall with price in these rows, so no travel cost fits. Check that 'first' goes"
                             + " with 'price1', or get more rows or prices that tremble more");
         }
-        ScoreVariance variance = likelihood.variance(found, errors.cluster());
-        if (errors.cluster() != null && variance.clusters() < 2) {
+        Likelihood.Spread spread = likelihood.spread(found);
+
+        if (errors.cluster() != null && spread.clusters() < 2) {
             return none(Status.WAITING, "clustered errors need at least two clusters");
         }
         List<String> warnings = new ArrayList<>();
-        errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
+        errors.fewClusters(spread.clusters()).ifPresent(warnings::add);
         if (!data.whole()) {
             warnings.add("Some of 'first' and 'second' is not whole. The errors take them as numbers of consumers, so"
                     + " shares make them wrong.");
         }
-        long atLimit = likelihood.rowsAtLimit(found);
+        long atLimit = spread.rowsAtLimit();
         if (atLimit > 0) {
             warnings.add("One firm has no chance of a sale in " + atLimit + " of the rows. The likelihood has a kink"
                     + " there, so the standard errors cannot be trusted. In a simulation, lower 'tremble'.");

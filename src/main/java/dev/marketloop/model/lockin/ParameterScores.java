@@ -24,16 +24,13 @@ final class ParameterScores {
         DMatrixRMaj information = Matrices.sandwich(chain, linear.information());
         return new Scores(
                 new int[] {coefficients.length},
-                likelihood.data().consumers(),
+                likelihood.census().consumers(),
                 linear.value(),
                 Matrices.times(chain, linear.gradient()),
                 information,
                 errors.sandwich()
                         ? Matrices.sandwich(
-                                chain,
-                                likelihood
-                                        .variance(coefficients, errors.cluster())
-                                        .total())
+                                chain, likelihood.spread(coefficients).variance())
                         : information);
     }
 

@@ -4,6 +4,8 @@ import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
+import dev.marketloop.model.LocalParts;
+import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
@@ -20,35 +22,51 @@ import java.util.function.IntPredicate;
 import java.util.stream.Stream;
 
 /** The estimator {@code mle}. */
-record SignupEstimator(StandardErrors errors) implements Estimator, Observations {
+record SignupEstimator(StandardErrors errors) implements Estimator, MarketSums, Observations {
     @Override
     public Estimate fit(Data data, Fitting fitting) {
-        return new LikelihoodFit(new Likelihood(checked(data), fitting.workers()), errors).estimate();
+        return fit(
+                marketSums().isPresent()
+                        ? new LocalParts(this, data, fitting.workers())
+                        : part(data).alone(fitting.workers()),
+                fitting);
+    }
+
+    @Override
+    public Estimate fit(Parts parts, Fitting fitting) {
+        return new LikelihoodFit(new Likelihood(parts), errors).estimate();
+    }
+
+    /** Clusters other than markets may span the groups. */
+    @Override
+    public Optional<MarketSums> marketSums() {
+        return errors.cluster() == null || errors.cluster().equals(Table.MARKET) ? Optional.of(this) : Optional.empty();
     }
 
     @Override
     public void check(Data data) {
-        checked(data);
+        part(data);
     }
 
-    private Signups checked(Data data) {
-        Signups signups = Signups.of(data);
+    @Override
+    public SignupPart part(Data rows) {
+        Signups signups = Signups.of(rows);
         if (errors.cluster() != null) {
             signups.table().ids(errors.cluster(), new Ids());
         }
-        return signups;
+        return new SignupPart(signups, errors.cluster());
     }
 
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         Primitives.check(parameters);
-        Signups signups = Signups.of(data);
-        boolean mixed = signups.has(Regime.MIXED);
+        Likelihood likelihood = Likelihood.of(data, workers);
+        boolean mixed = likelihood.census().has(Regime.MIXED);
         Primitives at = new Primitives(
                 parameters.get(Primitives.TRAVEL),
-                mixed || signups.has(Regime.LOCKED) ? Primitives.believed(parameters) : 0,
+                mixed || likelihood.census().has(Regime.LOCKED) ? Primitives.believed(parameters) : 0,
                 mixed ? parameters.get(Primitives.FIRM) : 0);
-        return new Likelihood(signups, workers).at(Likelihood.coefficients(at)).value();
+        return likelihood.at(Likelihood.coefficients(at)).value();
     }
 
     /** The market is covered, so no choice depends on it. */
@@ -67,8 +85,7 @@ record SignupEstimator(StandardErrors errors) implements Estimator, Observations
             @Override
             public Increment score(Data rows, double[] point, Workers workers) {
                 return new Increment(
-                        ParameterScores.of(new Likelihood(Signups.of(rows), workers), errors, Primitives.of(point)),
-                        null);
+                        ParameterScores.of(Likelihood.of(rows, workers), errors, Primitives.of(point)), null);
             }
 
             @Override
@@ -91,11 +108,11 @@ record SignupEstimator(StandardErrors errors) implements Estimator, Observations
     }
 
     @Override
-    public Part part(Table table) {
+    public Observations.Part part(Table table) {
         Map<String, IntPredicate> used = new LinkedHashMap<>();
         Stream.concat(Signups.COLUMNS.stream(), Stream.ofNullable(errors.cluster()))
                 .forEach(column -> used.put(column, row -> true));
-        return new Part(List.of(), used, Split.ALWAYS, List.of("first", "second"));
+        return new Observations.Part(List.of(), used, Split.ALWAYS, List.of("first", "second"));
     }
 
     @Override

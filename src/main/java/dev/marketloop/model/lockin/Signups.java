@@ -6,10 +6,7 @@ import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
-import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** The table {@code signups}, checked. */
 record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, double[] first, double[] second) {
@@ -69,30 +66,5 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
 
     int rows() {
         return regimes.length;
-    }
-
-    double consumers() {
-        return Arrays.stream(first).sum() + Arrays.stream(second).sum();
-    }
-
-    /** Whether anybody chose under this regime. */
-    boolean has(Regime regime) {
-        return IntStream.range(0, rows()).anyMatch(row -> regimes[row] == regime && first[row] + second[row] > 0);
-    }
-
-    boolean whole() {
-        return IntStream.range(0, rows())
-                .allMatch(row -> first[row] == Math.rint(first[row]) && second[row] == Math.rint(second[row]));
-    }
-
-    /** The two firms' mean prices over the mixed rows. */
-    double[] mixedPrices() {
-        return Stream.of(price1, price2)
-                .mapToDouble(prices -> IntStream.range(0, rows())
-                        .filter(row -> regimes[row] == Regime.MIXED)
-                        .mapToDouble(row -> prices[row])
-                        .average()
-                        .orElse(Double.NaN))
-                .toArray();
     }
 }

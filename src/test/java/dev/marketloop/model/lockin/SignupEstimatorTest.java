@@ -53,7 +53,7 @@ class SignupEstimatorTest {
     }
 
     private static double objective(Data data, double[] point) {
-        return new Likelihood(Signups.of(data), Workers.ALONE)
+        return Likelihood.of(data, Workers.ALONE)
                 .at(Likelihood.coefficients(Primitives.of(point)))
                 .value();
     }
@@ -88,10 +88,26 @@ class SignupEstimatorTest {
     }
 
     @Test
+    void groupsOfMarketsFitAsOneTableDoes() {
+        Table table = rows(study("simulation.ticks=5")).table("signups");
+        Data data = Data.of(table.with("town", table.column("market")));
+        Estimate summed = Fixtures.fit(study("estimators=[{mle: {se: {cluster: market}}}]"), data);
+        Study byTown = study("estimators=[{mle: {se: {cluster: town}}}]");
+        assertThat(byTown.estimators().get(0).estimator().marketSums()).isEmpty();
+        Estimate whole = Fixtures.fit(byTown, data);
+        assertThat(summed.status()).isEqualTo(Status.CONVERGED);
+        assertThat(summed.point()).containsExactly(whole.point(), within(1e-9));
+        for (String name : whole.names()) {
+            assertThat(Fixtures.point(summed, name).se())
+                    .isCloseTo(Fixtures.point(whole, name).se(), within(1e-9));
+        }
+    }
+
+    @Test
     void scoresAndInformationAreTheLikelihoodsDerivatives() {
         Data data = rows(study("simulation.ticks=5"));
-        Function<double[], Scores> at = point ->
-                ParameterScores.observed(new Likelihood(Signups.of(data), Workers.ALONE), PLAIN, Primitives.of(point));
+        Function<double[], Scores> at =
+                point -> ParameterScores.observed(Likelihood.of(data, Workers.ALONE), PLAIN, Primitives.of(point));
         double step = 1e-6;
         for (double[] point : new double[][] {{1.4, 0.55, 0.9}, {2, 0.3, 0.2}}) {
             for (int k = 0; k < 3; k++) {

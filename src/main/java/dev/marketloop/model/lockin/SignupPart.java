@@ -1,0 +1,137 @@
+package dev.marketloop.model.lockin;
+
+import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.model.MarketSums;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Memo;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Some markets' share of the {@link Likelihood}. */
+record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.Part {
+    // A question is named for what it wants, and holds the coefficients.
+    static final String CURVATURE = "curvature";
+    static final String SPREAD = "spread";
+
+    static final String BARRED = "barred";
+    static final String ROUNDING = "rounding";
+    static final String AT_LIMIT = "at limit";
+
+    private static final double LEAST = 1e-12;
+    private static final int BLOCK = 4096;
+
+    /** An empty question asks for the {@link Census}. */
+    @Override
+    public Memo answer(Memo question, Workers workers) {
+        if (question.has(CURVATURE)) {
+            Curvature sum =
+                    at(question.numbers(CURVATURE), question.number(BARRED) == 1, question.number(ROUNDING), workers);
+            return new Memo().put(CURVATURE, sum.packed());
+        }
+        if (question.has(SPREAD)) {
+            double[] coefficients = question.numbers(SPREAD);
+            return new Memo()
+                    .put(SPREAD, variance(coefficients).packed())
+                    .put(AT_LIMIT, rowsAtLimit(coefficients, question.number(ROUNDING)));
+        }
+        return Census.answer(data);
+    }
+
+    /** As the only part. */
+    MarketSums.Parts alone(Workers workers) {
+        return question -> List.of(answer(question, workers));
+    }
+
+    /** If {@code barred}, a choice that was made but has no chance rules the point out. */
+    private Curvature at(double[] coefficients, boolean barred, double rounding, Workers workers) {
+        return Curvature.sum(workers.blocks(data.rows(), BLOCK, (from, to) -> {
+            Curvature sum = new Curvature(coefficients.length);
+            double[] columns = new double[coefficients.length];
+            for (int row = from; row < to; row++) {
+                double chance = chance(row, coefficients, columns);
+                double first = data.first()[row];
+                double second = data.second()[row];
+                if (barred && ((first > 0 && chance < LEAST) || (second > 0 && chance > 1 - LEAST))) {
+                    sum.add(Double.NEGATIVE_INFINITY);
+                } else if (first == 0 && Math.abs(chance) < rounding) {
+                    addRounded(sum, columns, second, 1, chance, rounding);
+                } else if (second == 0 && Math.abs(1 - chance) < rounding) {
+                    addRounded(sum, columns, first, -1, 1 - chance, rounding);
+                } else {
+                    double kept = Math.max(LEAST, Math.min(1 - LEAST, chance));
+                    sum.add(first * Portable.log(kept) + second * Portable.log(1 - kept));
+                    if (kept == chance) {
+                        double up = first / kept;
+                        double down = second / (1 - kept);
+                        add(sum, columns, up - down, up / kept + down / (1 - kept));
+                    }
+                }
+            }
+            return sum;
+        }));
+    }
+
+    /** A row in which nobody took an option whose chance is near 0. A parabola stands in for max(chance, 0). */
+    private static void addRounded(
+            Curvature sum, double[] columns, double count, int sign, double chance, double rounding) {
+        double slope = (chance + rounding) / (2 * rounding);
+        double rest = 1 - rounding * slope * slope;
+        sum.add(count * Portable.log(rest));
+        add(sum, columns, -sign * count * slope / rest, count / rest * (1 / (2 * rounding) + slope * slope / rest));
+    }
+
+    private static void add(Curvature sum, double[] columns, double slope, double bend) {
+        for (int k = 0; k < columns.length; k++) {
+            sum.gradient()[k] += slope * columns[k];
+        }
+        Matrices.addOuter(sum.information(), bend, columns);
+    }
+
+    /** P before its limits. It leaves P's derivatives in {@code columns}. */
+    private double chance(int row, double[] coefficients, double[] columns) {
+        Arrays.fill(columns, 0);
+        if (data.first()[row] + data.second()[row] == 0) {
+            return 0.5;
+        }
+        if (data.regimes()[row] == Regime.MIXED) {
+            columns[0] = data.price2()[row];
+            columns[1] = -data.price1()[row];
+            columns[2] = 1;
+        } else {
+            columns[data.regimes()[row] == Regime.FREE ? 0 : 1] = data.price2()[row] - data.price1()[row];
+        }
+        return 0.5 + Matrices.dot(columns, coefficients);
+    }
+
+    private int rowsAtLimit(double[] coefficients, double rounding) {
+        double[] columns = new double[coefficients.length];
+        int count = 0;
+        for (int row = 0; row < data.rows(); row++) {
+            count += Math.abs(chance(row, coefficients, columns) - 0.5) > 0.5 - rounding ? 1 : 0;
+        }
+        return count;
+    }
+
+    /** Each consumer is one observation, unless a column gathers the rows into clusters. */
+    private ScoreVariance variance(double[] coefficients) {
+        Ids ids = new Ids();
+        int[] clusters = cluster == null ? null : data.table().ids(cluster, ids);
+        ScoreVariance variance = new ScoreVariance(coefficients.length, ids.size());
+        double[] columns = new double[coefficients.length];
+        double[] zero = new double[coefficients.length];
+        for (int row = 0; row < data.rows(); row++) {
+            double chance = chance(row, coefficients, columns);
+            if (chance >= LEAST && chance <= 1 - LEAST && data.first()[row] + data.second()[row] > 0) {
+                int group = clusters == null ? ScoreVariance.ALONE : clusters[row];
+                variance.add(group, data.first()[row], Matrices.plus(zero, 1 / chance, columns));
+                variance.add(group, data.second()[row], Matrices.plus(zero, -1 / (1 - chance), columns));
+            }
+        }
+        return variance;
+    }
+}
