@@ -11,7 +11,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /** One ascent of a likelihood, with ρ and the selection kept in their ranges. Only the first {@code free} parameters move. */
-record Climb(Likelihood likelihood, int free) {
+record Climb(Surface likelihood, int free) {
     /** The search takes |ρ| no further. */
     static final double MOST_RHO = 0.999;
 

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntPredicate;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -34,18 +35,13 @@ abstract class HouseholdEstimator implements Estimator, Observations {
     /** Each row's cluster, of {@code count}; or its own number, if errors are not clustered. */
     record Units(int[] codes, int count) {}
 
-    abstract Estimate fit(Sample sample, Units units, Fitting fitting);
-
-    @Override
-    public final Estimate fit(Data data, Fitting fitting) {
-        Sample sample = Sample.of(data, terms);
-        Units units = units(sample);
-        return Identification.before(sample)
-                .orElseGet(() -> units.count() < 2
-                        ? Estimate.none(Status.WAITING, "clustered errors need at least two clusters", sample.size())
-                        : fit(sample, units, fitting)
-                                .withWarnings(errors.fewClusters(units.count()).stream()
-                                        .toList()));
+    /** The fit, unless it is plain that these rows, in this many {@link Units}, give no estimate. */
+    final Estimate screened(Census census, int units, Supplier<Estimate> fit) {
+        return Identification.before(census)
+                .orElseGet(() -> units < 2
+                        ? Estimate.none(Status.WAITING, "clustered errors need at least two clusters", census.size())
+                        : fit.get()
+                                .withWarnings(errors.fewClusters(units).stream().toList()));
     }
 
     @Override
@@ -85,7 +81,7 @@ abstract class HouseholdEstimator implements Estimator, Observations {
     }
 
     /** The end of a search without standard errors. {@code why} says how it falls short, if it does. */
-    static Estimate bare(List<String> names, Climb.Top top, Sample sample, @Nullable String why) {
+    static Estimate bare(List<String> names, Climb.Top top, double size, @Nullable String why) {
         List<Estimate.Parameter> parameters = IntStream.range(0, names.size())
                 .<Estimate.Parameter>mapToObj(
                         k -> new Estimate.Point(names.get(k), top.point()[k], Double.NaN, Double.NaN, Double.NaN))
@@ -93,7 +89,7 @@ abstract class HouseholdEstimator implements Estimator, Observations {
         return new Estimate(
                 why == null ? Status.CONVERGED : Status.NOT_CONVERGED,
                 why,
-                sample.size(),
+                size,
                 top.value(),
                 parameters,
                 new Estimate.Unknown(),

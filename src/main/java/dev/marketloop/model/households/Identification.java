@@ -5,7 +5,6 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Matrices;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import org.ejml.data.DMatrixRMaj;
@@ -19,31 +18,29 @@ final class Identification {
     private Identification() {}
 
     /** What is plain before any search. */
-    static Optional<Estimate> before(Sample sample) {
-        Terms terms = sample.terms();
+    static Optional<Estimate> before(Census census) {
+        Terms terms = census.terms();
         List<String> names = terms.names(false);
-        if (sample.rows() <= names.size()) {
+        if (census.rows() <= names.size()) {
             return none(
-                    sample,
+                    census,
                     Status.WAITING,
-                    "there must be more households of positive weight than parameters, and there are " + sample.rows());
+                    "there must be more households of positive weight than parameters, and there are " + census.rows());
         }
         for (int count = 0; count <= 2; count++) {
-            int wanted = count;
-            if (Arrays.stream(sample.subscribers()).noneMatch(seen -> seen == wanted)) {
+            if (census.counts()[count] == 0) {
                 return none(
-                        sample,
+                        census,
                         Status.NOT_IDENTIFIED,
                         "'subscribers' is never " + count
                                 + ", so the likelihood has no maximum. The model needs households with 0, 1 and 2 subscribers");
             }
         }
-        Design design = sample.design();
-        int beta = dependent(sample, design.first, design.second);
-        int gamma = dependent(sample, design.shared);
+        int beta = dependent(census.utility());
+        int gamma = dependent(census.spillover());
         if (beta >= 0 || gamma >= 0) {
             return none(
-                    sample,
+                    census,
                     Status.NOT_IDENTIFIED,
                     StepResult.collinear(names.get(beta >= 0 ? beta : terms.betas() + gamma))
                             .message());
@@ -51,32 +48,18 @@ final class Identification {
         return Optional.empty();
     }
 
-    private static int dependent(Sample sample, double[][]... parts) {
-        int size = parts[0].length;
-        DMatrixRMaj squares = new DMatrixRMaj(size, size);
-        double[] x = new double[size];
-        for (double[][] columns : parts) {
-            for (int row = 0; row < sample.rows(); row++) {
-                for (int k = 0; k < size; k++) {
-                    x[k] = columns[k][row];
-                }
-                Matrices.addOuter(squares, sample.weights()[row], x);
-            }
-        }
-        return size == 0 ? -1 : Matrices.firstDependent(squares);
+    private static int dependent(DMatrixRMaj squares) {
+        return squares.numRows == 0 ? -1 : Matrices.firstDependent(squares);
     }
 
     /** Whether a smooth search ended on a ridge, or on its way to infinity. */
-    static Optional<Estimate> after(Likelihood likelihood, Climb.Top top) {
-        Sample sample = likelihood.sample();
-        Terms terms = sample.terms();
-        Design design = sample.design();
+    static Optional<Estimate> after(Surface likelihood, Census census, Climb.Top top) {
+        Terms terms = census.terms();
+
         int fastest = -1;
         double speed = RUNAWAY;
         for (int k = 0; k < terms.rho(); k++) {
-            double reach = k < terms.betas()
-                    ? Math.max(Matrices.largest(design.first[k]), Matrices.largest(design.second[k]))
-                    : Matrices.largest(design.shared[k - terms.betas()]);
+            double reach = census.reach()[k];
             if (Math.abs(top.step()[k]) * reach > speed) {
                 speed = Math.abs(top.step()[k]) * reach;
                 fastest = k;
@@ -89,7 +72,7 @@ final class Identification {
         boolean perfect = top.value() > -1e-6;
         if (perfect || (fastest >= 0 && flat < 0 && top.norm() < 1e-3)) {
             return none(
-                    sample,
+                    census,
                     Status.NOT_IDENTIFIED,
                     "some households' counts are predicted perfectly (separation), so "
                             + Spelling.quote(terms.names(false).get(Math.max(0, fastest)))
@@ -97,17 +80,17 @@ final class Identification {
         }
         return flat < 0
                 ? Optional.empty()
-                : Optional.of(flat(sample, terms.names(false).get(flat)));
+                : Optional.of(flat(census, terms.names(false).get(flat)));
     }
 
-    static Estimate flat(Sample sample, String parameter) {
+    static Estimate flat(Census census, String parameter) {
         return Estimate.none(
                 Status.NOT_IDENTIFIED,
                 "the likelihood is flat in " + Spelling.quote(parameter)
                         + " once the others adjust. Telling a spillover from correlated tastes takes a column that moves"
                         + " utility, best of all a 'member' one. Add such a column or more households, or drop a column that"
                         + " predicts some counts perfectly",
-                sample.size());
+                census.size());
     }
 
     /** Why the end of a search is no maximum inside the range, or null. */
@@ -123,7 +106,7 @@ final class Identification {
                 : "the search stalled before it reached a maximum. Check the columns for extreme values";
     }
 
-    private static Optional<Estimate> none(Sample sample, Status status, String why) {
-        return Optional.of(Estimate.none(status, why, sample.size()));
+    private static Optional<Estimate> none(Census census, Status status, String why) {
+        return Optional.of(Estimate.none(status, why, census.size()));
     }
 }

@@ -3,6 +3,8 @@ package dev.marketloop.model.households;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.LocalParts;
+import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
@@ -11,6 +13,7 @@ import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -19,7 +22,7 @@ import java.util.OptionalDouble;
 import org.ejml.data.DMatrixRMaj;
 
 /** The estimators {@code cooperative} and {@code selection}. Each states how equilibria are chosen, so it has a true likelihood. */
-final class KnownRule extends HouseholdEstimator {
+final class KnownRule extends HouseholdEstimator implements MarketSums {
     private final boolean cooperative;
     private final List<String> names;
     /** The selection where it is held, or else where its search starts. */
@@ -40,20 +43,50 @@ final class KnownRule extends HouseholdEstimator {
     }
 
     @Override
-    Estimate fit(Sample sample, Units units, Fitting fitting) {
-        Likelihood likelihood = new Likelihood(sample, null, fitting.workers());
+    public Estimate fit(Data data, Fitting fitting) {
+        return fit(
+                marketSums().isPresent()
+                        ? new LocalParts(this, data, fitting.workers())
+                        : onePart(data, fitting.workers()),
+                fitting);
+    }
+
+    /** Clusters other than markets may span the groups. */
+    @Override
+    public Optional<MarketSums> marketSums() {
+        return errors.cluster() == null || errors.cluster().equals(Table.MARKET) ? Optional.of(this) : Optional.empty();
+    }
+
+    @Override
+    public MarketSums.Part part(Data rows) {
+        Sample sample = Sample.of(rows, terms);
+        return SummedLikelihood.Part.of(sample, units(sample), errors.cluster() != null);
+    }
+
+    private Parts onePart(Data data, Workers workers) {
+        MarketSums.Part part = part(data);
+        return question -> List.of(part.answer(question, workers));
+    }
+
+    @Override
+    public Estimate fit(Parts parts, Fitting fitting) {
+        SummedLikelihood likelihood = new SummedLikelihood(terms, parts);
+        Census census = likelihood.census();
+        return screened(census, likelihood.units(), () -> search(likelihood, census, fitting));
+    }
+
+    private Estimate search(SummedLikelihood likelihood, Census census, Fitting fitting) {
         Climb.Top top = warm(fitting, both)
                 .map(start -> new Climb(likelihood, names.size()).smooth(start, Search.EXACT))
                 .filter(found -> Identification.unfinished(found) == null)
                 .orElseGet(() -> Search.smooth(likelihood, names.size(), both, fitting.progress()));
-        return Identification.after(likelihood, top).orElseGet(() -> finish(likelihood, units, top));
+        return Identification.after(likelihood, census, top).orElseGet(() -> finish(likelihood, census, top));
     }
 
-    private Estimate finish(Likelihood likelihood, Units units, Climb.Top top) {
-        Sample sample = likelihood.sample();
+    private Estimate finish(SummedLikelihood likelihood, Census census, Climb.Top top) {
         String unfinished = Identification.unfinished(top);
         if (unfinished != null) {
-            return bare(names, top, sample, unfinished);
+            return bare(names, top, census.size(), unfinished);
         }
         double[] point = top.point();
         int last = terms.rho() + 1;
@@ -66,16 +99,16 @@ final class KnownRule extends HouseholdEstimator {
         if (atEdge && Matrices.firstDependent(Matrices.block(there.information(), 0, size)) >= 0) {
             there = likelihood.at(point, Likelihood.Information.OUTER);
         }
-        Scores scores = scores(likelihood, units, point, there, size);
+        Scores scores = scores(likelihood, point, there, size);
         Estimate estimate = Estimate.of(names, point, scores)
                 .map(HouseholdEstimator::inRange)
                 .orElse(null);
         if (estimate == null) {
-            return Identification.flat(sample, names.get(Math.max(0, Matrices.firstDependent(scores.information()))));
+            return Identification.flat(census, names.get(Math.max(0, Matrices.firstDependent(scores.information()))));
         }
         estimate = estimate.withStatistic("iterations", new Value.Count(top.iterations()))
                 .withStatistic("gradient_norm", top.norm());
-        if (sample.weighted() && !errors.sandwich()) {
+        if (likelihood.weighted() && !errors.sandwich()) {
             estimate = estimate.withWarnings(List.of(
                     "The weights differ. If they are sampling weights, these errors are too small: use 'se: robust'."));
         }
@@ -92,19 +125,16 @@ final class KnownRule extends HouseholdEstimator {
                 : estimate;
     }
 
-    private Scores scores(Likelihood likelihood, Units units, double[] point, Curvature there, int size) {
+    private Scores scores(SummedLikelihood likelihood, double[] point, Curvature there, int size) {
         DMatrixRMaj information = Matrices.block(there.information(), 0, size);
-        boolean clustered = errors.cluster() != null;
+
         return new Scores(
                 new int[] {size},
-                likelihood.sample().size(),
+                likelihood.size(),
                 there.value(),
                 Arrays.copyOf(there.gradient(), size),
                 information,
-                errors.sandwich()
-                        ? likelihood.variance(
-                                point, size, clustered ? units.codes() : null, clustered ? units.count() : 0)
-                        : information);
+                errors.sandwich() ? likelihood.variance(point, size) : information);
     }
 
     @Override
@@ -123,6 +153,12 @@ final class KnownRule extends HouseholdEstimator {
         return names.contains(parameter);
     }
 
+    /** The groups' copy of the rows, and their columns as numbers. */
+    @Override
+    public double workspace() {
+        return 4;
+    }
+
     /** A cluster's score would need all its old rows. */
     @Override
     public Optional<Renewal> renewal() {
@@ -132,10 +168,10 @@ final class KnownRule extends HouseholdEstimator {
         return Optional.of(new Renewal() {
             @Override
             public Increment score(Data rows, double[] estimated, Workers workers) {
-                Likelihood likelihood = new Likelihood(Sample.of(rows, terms), null, workers);
+                SummedLikelihood likelihood = new SummedLikelihood(terms, onePart(rows, workers));
                 double[] point = whole(estimated, both);
                 Curvature there = likelihood.at(point, Likelihood.Information.OBSERVED);
-                return new Increment(scores(likelihood, units(likelihood.sample()), point, there, names.size()), null);
+                return new Increment(scores(likelihood, point, there, names.size()), null);
             }
 
             @Override

@@ -8,7 +8,6 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import java.util.Arrays;
 import java.util.function.Supplier;
-import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param none step 1's estimate for each row, which takes the selection's place; or null
  */
-record Likelihood(Sample sample, double @Nullable [] none, Workers workers) {
+record Likelihood(Sample sample, double @Nullable [] none, Workers workers) implements Surface {
     private static final int BLOCK = 1024;
     private static final double FLOOR = 1e-300;
 
@@ -28,11 +27,18 @@ record Likelihood(Sample sample, double @Nullable [] none, Workers workers) {
         OBSERVED
     }
 
-    double value(double[] point) {
+    @Override
+    public Terms terms() {
+        return sample.terms();
+    }
+
+    @Override
+    public double value(double[] point) {
         return sum(point, Chances.Order.VALUE, Information.NONE).value();
     }
 
-    Curvature at(double[] point, Information kind) {
+    @Override
+    public Curvature at(double[] point, Information kind) {
         return sum(point, kind == Information.OBSERVED ? Chances.Order.BENDS : Chances.Order.SLOPES, kind);
     }
 
@@ -68,16 +74,16 @@ record Likelihood(Sample sample, double @Nullable [] none, Workers workers) {
     }
 
     /** The variance of the first {@code size} scores, by rows or by these clusters. */
-    DMatrixRMaj variance(double[] point, int size, int @Nullable [] codes, int clusters) {
-        ScoreVariance variance = new ScoreVariance(size, clusters);
+    ScoreVariance variance(double[] point, int size, HouseholdEstimator.@Nullable Units clusters) {
+        ScoreVariance variance = new ScoreVariance(size, clusters == null ? 0 : clusters.count());
         Chances chances = new Chances(point[point.length - 2], Chances.Order.SLOPES);
         double[] score = new double[point.length];
         for (int row = 0; row < sample.rows(); row++) {
             Chance chance = chance(chances, row, point);
             spread(row, chance.slopes, 0, chance.value > FLOOR ? sample.weights()[row] / chance.value : 0, score);
-            variance.add(codes == null ? ScoreVariance.ALONE : codes[row], 1, Arrays.copyOf(score, size));
+            variance.add(clusters == null ? ScoreVariance.ALONE : clusters.codes()[row], 1, Arrays.copyOf(score, size));
         }
-        return variance.total();
+        return variance;
     }
 
     private Chance chance(Chances chances, int row, double[] point) {

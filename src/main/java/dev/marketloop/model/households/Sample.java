@@ -34,7 +34,7 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
         Table table = data.table(SCHEMA.name());
         checkHalves(table, terms);
         double[] counts = table.numbers(SUBSCRIBERS);
-        double[] weights = table.numbers(table.has(WEIGHT) ? WEIGHT : Table.CONSTANT);
+        double[] weights = givenWeights(table);
         for (int row = 0; row < counts.length; row++) {
             if (counts[row] != 0 && counts[row] != 1 && counts[row] != 2) {
                 throw table.refuse(
@@ -57,6 +57,10 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
                         Arrays.stream(counts).mapToInt(count -> (int) count).toArray(),
                         weights)
                 .times(row -> 1);
+    }
+
+    static double[] givenWeights(Table table) {
+        return table.numbers(table.has(WEIGHT) ? WEIGHT : Table.CONSTANT);
     }
 
     private static void checkHalves(Table table, Terms terms) {
@@ -98,16 +102,25 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
                 scaled);
     }
 
+    /** These households as a part of more, whose weights add up to their number only together. */
+    Sample scaled(double factor) {
+        return factor == 1
+                ? this
+                : new Sample(
+                        table,
+                        size,
+                        origins,
+                        design,
+                        subscribers,
+                        Arrays.stream(weights).map(weight -> weight * factor).toArray());
+    }
+
     int rows() {
         return origins.length;
     }
 
     Terms terms() {
         return design.terms;
-    }
-
-    boolean weighted() {
-        return Arrays.stream(weights).anyMatch(weight -> weight != weights[0]);
     }
 
     /** Each row's code in a column of labels. */

@@ -33,8 +33,8 @@ final class Search {
     private Search() {}
 
     /** The top of a smooth likelihood. The selection starts at {@code both}, and stays there unless it is {@code free}. */
-    static Climb.Top smooth(Likelihood likelihood, int free, double both, Progress progress) {
-        Terms terms = likelihood.sample().terms();
+    static Climb.Top smooth(Surface likelihood, int free, double both, Progress progress) {
+        Terms terms = likelihood.terms();
         double[] start = new double[terms.rho() + 2];
         start[terms.rho() + 1] = both;
         if (terms.betas() > 0) {

@@ -48,7 +48,13 @@ final class TwoStep extends HouseholdEstimator {
     }
 
     @Override
-    Estimate fit(Sample sample, Units units, Fitting fitting) {
+    public Estimate fit(Data data, Fitting fitting) {
+        Sample sample = Sample.of(data, terms);
+        Census census = Census.of(sample);
+        return screened(census, units(sample).count(), () -> fit(sample, census, fitting));
+    }
+
+    private Estimate fit(Sample sample, Census census, Fitting fitting) {
         Workers workers = fitting.workers();
         int free = terms.rho() + 1;
         // The smooth likelihood in the middle of the bounds gives the first start, and shows what cannot be estimated.
@@ -57,7 +63,7 @@ final class TwoStep extends HouseholdEstimator {
                 .map(start -> new Climb(middle, free).smooth(start, Search.EXACT))
                 .filter(found -> Identification.unfinished(found) == null)
                 .orElseGet(() -> Search.smooth(middle, free, 0.5, fitting.progress()));
-        Estimate failed = Identification.after(middle, guide).orElse(null);
+        Estimate failed = Identification.after(middle, census, guide).orElse(null);
         if (failed != null) {
             return failed;
         }
@@ -70,7 +76,7 @@ final class TwoStep extends HouseholdEstimator {
                         : Search.kinked(likelihood, starts(middle, guide), fitting.progress());
         String unfinished = Identification.unfinished(top);
         Estimate estimate = unfinished != null || fitting.interim() || resamples == 0
-                ? bare(terms.names(false), top, sample, unfinished)
+                ? bare(terms.names(false), top, sample.size(), unfinished)
                 : withErrors(likelihood, top, fitting);
         estimate = estimate.withStatistic("bandwidth", kernel.bandwidth());
         if (sample.size() > KernelStep.MOST_EXACT && terms.hasGame()) {
@@ -101,7 +107,7 @@ final class TwoStep extends HouseholdEstimator {
         Progress progress = share -> fitting.progress().report(SEARCH_SHARE + (1 - SEARCH_SHARE) * share);
         List<Climb.Top> tops = resample(sample, top.point(), fitting.workers(), progress, Refit::top);
         if (tops.size() < Math.max(2, resamples / 2)) {
-            return bare(names, top, sample, null)
+            return bare(names, top, sample.size(), null)
                     .withWarnings(List.of("There are no standard errors, as most resamples have no"
                             + " estimate. A column may rest on a few households or clusters."));
         }
@@ -145,7 +151,7 @@ final class TwoStep extends HouseholdEstimator {
         return Resamples.<Optional<T>>each(resamples, workers, progress::report, resample -> {
                     int[] counts = draws.counts(resample);
                     Sample drawn = sample.times(row -> counts[units.codes()[row]]);
-                    if (Identification.before(drawn).isPresent()) {
+                    if (Identification.before(Census.of(drawn)).isPresent()) {
                         return Optional.empty();
                     }
                     double[] none = firstStep(drawn, Workers.ALONE).none();

@@ -169,6 +169,28 @@ class HouseholdsTest {
     }
 
     @Test
+    void groupsOfMarketsFitAsOneTableDoes() {
+        Table table = rows(study("simulation.markets=4", "simulation.ticks=6")).table("households");
+        // Each market has its own weight, and the first has none.
+        double[] weights =
+                Arrays.stream(table.numbers("market")).map(market -> market - 1).toArray();
+        Data data = Data.of(table.with("weight", new Column.Reals(weights)).with("town", table.column("market")));
+        Estimate summed = Fixtures.fit(study("estimators=[{selection: {se: {cluster: market}}}]"), data);
+        Study byTown = study("estimators=[{selection: {se: {cluster: town}}}]");
+        assertThat(byTown.estimators().get(0).estimator().marketSums()).isEmpty();
+        Estimate whole = Fixtures.fit(byTown, data);
+        assertThat(summed.status()).isEqualTo(Status.CONVERGED);
+        assertThat(summed.objective()).isCloseTo(whole.objective(), within(1e-8));
+        assertThat(summed.point()).containsExactly(whole.point(), within(1e-8));
+        for (String name : whole.names()) {
+            assertThat(Fixtures.point(summed, name).se())
+                    .isCloseTo(Fixtures.point(whole, name).se(), within(1e-8));
+        }
+        assertThat(Fixtures.fit(study("estimators=[selection]"), data).warnings())
+                .anyMatch(warning -> warning.contains("weights differ"));
+    }
+
+    @Test
     void brokenRowsAreRefused() {
         assertThatThrownBy(() -> Fixtures.fit(study(), changed("subscribers", row -> 1.5)))
                 .hasMessageContaining("0, 1 or 2");

@@ -1,0 +1,12 @@
+package dev.marketloop.model.households;
+
+import dev.marketloop.numeric.Curvature;
+
+/** A log likelihood as a search sees it, wherever its rows are. */
+interface Surface {
+    Terms terms();
+
+    double value(double[] point);
+
+    Curvature at(double[] point, Likelihood.Information kind);
+}
