@@ -26,10 +26,12 @@ final class Drill {
     private final Schedule schedule;
     private final String run;
     private final List<Struck> struck = new ArrayList<>();
-    private Cli command;
+    private List<String> arguments;
+private Cli command;
     private int tick;
-    private int pace = BRISK;
+    private int pace;
     private int resumes;
+private String saidEarlier = "";
 
     /** A fault, and what is known so far of the run's recovery. */
     private static final class Struck {
@@ -75,7 +77,7 @@ final class Drill {
 
     void play() throws Exception {
         lab.settle();
-        command = lab.start(Shell.words(schedule.subject().run(lab.folder(), run), "--set=simulation.pace=" + BRISK));
+        start(schedule.subject().run(lab.folder(), run));
         for (Schedule.Blow blow : schedule.blows()) {
             await("tick " + blow.tick(), () -> BRISK, () -> tick >= blow.tick());
             endure(strike(blow));
@@ -136,8 +138,11 @@ final class Drill {
                         && healing.get()
                         && !one.stalled()
                         && one.age() >= one.healed + AFTERMATH_SECONDS);
-        if (one.fault.leavesGap()) {
-            await("the gap to be reported", paced, () -> one.resumed && !one.stalled());
+        if (one.fault.unreadable()) {
+  Pattern place = Pattern.compile(one.wound.evidence().replaceAll(".* at (offset \\d+),.*", "$1") + "\\b");
+  await("the record to be named", paced, () -> place.matcher(saidEarlier + command.err()).find());
+}
+if (one.fault.leavesGap()) { await("the gap to be reported", paced, () -> one.resumed && !one.stalled());
         }
     }
 
@@ -165,8 +170,8 @@ final class Drill {
 
     private void look(IntSupplier wanted) throws Exception {
         if (!command.alive() && !finished()) {
-            resume(command.finish());
-        }
+ if (Broker.wasTooSlowFor(command)) { start(arguments); } else { resume(command.finish()); }
+}
         readTick();
         if (!struck.isEmpty() && latest().stalled() && (tick > latest().open || finished())) {
             latest().recovered = latest().age();
@@ -196,14 +201,20 @@ final class Drill {
             assertThat(stopped.err()).containsPattern("(?m)^marketloop: .*\\bgap\\b");
         }
         one.heal();
-        one.resumed = true;
+        saidEarlier += stopped.err();
+one.resumed = true;
         one.recovered = Double.NaN;
         one.open = tick + Grant.LEAD;
-        pace = BRISK;
-        command = lab.start(List.of("resume", run, "--json", "--set=simulation.pace=" + BRISK));
+        start(List.of("resume", run, "--json"));
     }
 
-    private Struck latest() {
+    private void start(List<String> words) throws Exception {
+ arguments = words;
+ pace = BRISK;
+ command = lab.start(Shell.words(words, "--set=simulation.pace=" + BRISK));
+}
+
+private Struck latest() {
         return struck.get(struck.size() - 1);
     }
 }

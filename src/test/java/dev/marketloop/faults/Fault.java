@@ -33,7 +33,10 @@ enum Fault {
         return this == TOPIC_TRIMMED || this == TOPIC_DELETED;
     }
 
-    String label() {
+    /** Whether the run has to say where the record lies. */
+boolean unreadable() { return this == RECORD_TRUNCATED || this == RECORD_FOREIGN || this == RECORD_NEWER; }
+
+String label() {
         return name().toLowerCase(Locale.ROOT).replace('_', ' ');
     }
 

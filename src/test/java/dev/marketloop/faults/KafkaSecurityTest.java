@@ -156,7 +156,7 @@ class KafkaSecurityTest {
                 all.check(() -> {
                     Subject.assertStoppedClearly(ran);
                     assertThat(ran.code()).as(ran.err()).isEqualTo(2);
-                    assertThat(ran.err()).contains("--kafka-config");
+                    assertThat(ran.err()).contains("--kafka-config").doesNotContain("--help");
                     SECRETS.assertNoneUnder(folder.resolve(mistake.getKey()));
                 });
             }

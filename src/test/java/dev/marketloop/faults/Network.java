@@ -17,7 +17,8 @@ final class Network implements AutoCloseable {
     }
 
     static void assumePossible() throws Exception {
-        Namespace.assume("net", "sh", "-c", "ip link add hub type bridge && ip link add a type veth peer name b");
+        Namespace.assume(
+                "net", "sh", "-c", "ip link add hub type bridge && ip link add name one type veth peer name two");
     }
 
     Host add() throws Exception {

@@ -23,9 +23,7 @@ record Schedule(String name, Subject subject, List<Blow> blows) {
     static Schedule of(int seed) {
         SplittableRandom random = new SplittableRandom(seed);
         int count = new int[] {1, 1, 1, 2, 2, 3}[random.nextInt(6)];
-        return of(
-                "seed-" + seed,
-                random,
+        return of("seed-" + seed, random.nextBoolean() ? Subject.WHOLE : Subject.TRIMMED, random,
                 random.ints(count, 0, FAULTS.size()).mapToObj(FAULTS::get).toList());
     }
 
@@ -36,20 +34,20 @@ record Schedule(String name, Subject subject, List<Blow> blows) {
         return IntStream.range(0, runs)
                 .mapToObj(run -> of(
                         "short-" + (run + 1),
-                        new SplittableRandom(-run),
+                        run % 2 == 0 ? Subject.WHOLE : Subject.TRIMMED, new SplittableRandom(-run),
                         FAULTS.stream()
                                 .filter(fault -> FAULTS.indexOf(fault) % runs == run)
                                 .toList()))
                 .toList();
     }
 
-    private static Schedule of(String name, SplittableRandom random, List<Fault> faults) {
+    private static Schedule of(String name, Subject subject, SplittableRandom random, List<Fault> faults) {
         int[] ticks = random.ints(faults.size(), 5, LAST_TICK).sorted().toArray();
         List<Blow> blows = new ArrayList<>();
         for (Fault fault : faults) {
             blows.add(new Blow(fault, ticks[blows.size()], random.nextInt(1 << 20)));
         }
-        return new Schedule(name, random.nextBoolean() ? Subject.WHOLE : Subject.TRIMMED, blows);
+        return new Schedule(name, subject, blows);
     }
 
     int brokers() {

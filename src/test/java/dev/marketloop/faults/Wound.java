@@ -24,9 +24,6 @@ record Wound(String evidence, int seconds, boolean outlastsStall, Step heal, Ste
     private static final int BRIEFLY = 2;
     /** Beyond it. */
     private static final int LONG = 15;
-    /** Beyond the time that a writer gives Kafka. */
-    private static final int VERY_LONG = 35;
-
     /** Does the deed, and checks that it was done. A {@code victim} is given for the faults that need a worker. */
     static Wound inflict(Schedule.Blow blow, Lab lab, Worker victim, Cli starter, String run) throws Exception {
         int choice = blow.choice();
@@ -73,13 +70,11 @@ record Wound(String evidence, int seconds, boolean outlastsStall, Step heal, Ste
                         .get((lab.workers().indexOf(victim) + 1) % lab.workers().size());
                 yield cut(victim, List.of(other.host()), LONG, false);
             }
-            case WORKER_CUT_FROM_KAFKA ->
-                cut(
-                        victim,
-                        lab.brokers().stream().map(Broker::host).toList(),
-                        choice / 8 % 3 == 0 ? VERY_LONG : 2 * BRIEFLY,
-                        false);
-            case RECORD_DUPLICATED, RECORD_TRUNCATED, RECORD_FOREIGN, RECORD_NEWER, TOPIC_TRIMMED, TOPIC_DELETED ->
+            case WORKER_CUT_FROM_KAFKA -> {
+ boolean forGood = choice / 8 % 3 == 0;
+ yield cut(victim, lab.brokers().stream().map(Broker::host).toList(), 2 * BRIEFLY, forGood);
+}
+case RECORD_DUPLICATED, RECORD_TRUNCATED, RECORD_FOREIGN, RECORD_NEWER, TOPIC_TRIMMED, TOPIC_DELETED ->
                 new Wound(lab.probe().damage(run, blow.fault(), choice), 0, false, NOTHING, NOTHING);
         };
     }
@@ -112,17 +107,14 @@ record Wound(String evidence, int seconds, boolean outlastsStall, Step heal, Ste
     private static Wound freeze(Worker worker, int seconds, boolean outlastsStall) throws Exception {
         Shell.freeze(worker.process());
         return new Wound(
-                "froze " + worker + " for " + seconds + " s",
-                seconds,
-                outlastsStall,
-                () -> Shell.thaw(worker.process()),
+                "froze " + worker + length(seconds, outlastsStall), seconds, outlastsStall, () -> Shell.thaw(worker.process()),
                 NOTHING);
     }
 
     private static Wound cut(Worker worker, List<Host> others, int seconds, boolean outlastsStall) throws Exception {
         Network.cut(worker.host(), others);
         return new Wound(
-                "cut " + worker + " from " + others.stream().map(Host::address).toList() + " for " + seconds + " s",
+                "cut " + worker + " from " + others.stream().map(Host::address).toList() + length(seconds, outlastsStall),
                 seconds,
                 outlastsStall,
                 () -> {
@@ -139,4 +131,8 @@ record Wound(String evidence, int seconds, boolean outlastsStall, Step heal, Ste
         Shell.await(worker + " to leave", () -> !worker.process().alive());
         assertThat(worker.process().err()).doesNotContain("\tat ");
     }
+
+private static String length(int seconds, boolean outlastsStall) {
+ return " for " + seconds + " s" + (outlastsStall ? ", and until the run went on or stopped" : "");
+}
 }
