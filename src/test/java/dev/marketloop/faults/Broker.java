@@ -118,8 +118,8 @@ final class Broker implements AutoCloseable {
         settings.setProperty("broker.heartbeat.interval.ms", "500");
         settings.setProperty("broker.session.timeout.ms", "5000");
         settings.setProperty("group.initial.rebalance.delay.ms", "0");
-settings.setProperty("offsets.topic.num.partitions", "1");
-settings.setProperty("log.cleaner.dedupe.buffer.size", "2097152");
+        settings.setProperty("offsets.topic.num.partitions", "1");
+        settings.setProperty("log.cleaner.dedupe.buffer.size", "2097152");
         settings.setProperty("log.index.size.max.bytes", "524288");
         settings.setProperty("log.segment.delete.delay.ms", "100");
         settings.setProperty("num.network.threads", "1");
@@ -145,12 +145,15 @@ settings.setProperty("log.cleaner.dedupe.buffer.size", "2097152");
         Shell.run(Shell.words(host.entry(), "cp", "-R", blank, settings.getProperty("log.dirs")));
     }
 
-/** Whether a command refused to start as Kafka was slow to answer, which a busy machine can cause with no fault at all. */
-static boolean wasTooSlowFor(Cli command) throws Exception {
-    boolean refused = !command.alive() && command.finish().code() == 2 && command.err().contains("no Kafka broker answered within");
-    if (refused) {
-        System.out.println("Starting a command again after: " + command.err().strip());
+    /** Whether a command refused to start as Kafka was slow to answer, which a busy machine can cause with no fault at all. */
+    static boolean wasTooSlowFor(Cli command) throws Exception {
+        boolean refused = !command.alive()
+                && command.finish().code() == 2
+                && command.err().contains("no Kafka broker answered within");
+        if (refused) {
+            System.out.println(
+                    "Starting a command again after: " + command.err().strip());
+        }
+        return refused;
     }
-    return refused;
-}
 }

@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.FutureTask;
 import java.util.function.IntSupplier;
+import java.util.regex.Pattern;
 
 /**
  * Plays one schedule in a lab. The run is slowed while a fault lasts without holding it up, so that it is still live for
@@ -27,11 +28,11 @@ final class Drill {
     private final String run;
     private final List<Struck> struck = new ArrayList<>();
     private List<String> arguments;
-private Cli command;
+    private Cli command;
     private int tick;
     private int pace;
     private int resumes;
-private String saidEarlier = "";
+    private String saidEarlier = "";
 
     /** A fault, and what is known so far of the run's recovery. */
     private static final class Struck {
@@ -139,10 +140,14 @@ private String saidEarlier = "";
                         && !one.stalled()
                         && one.age() >= one.healed + AFTERMATH_SECONDS);
         if (one.fault.unreadable()) {
-  Pattern place = Pattern.compile(one.wound.evidence().replaceAll(".* at (offset \\d+),.*", "$1") + "\\b");
-  await("the record to be named", paced, () -> place.matcher(saidEarlier + command.err()).find());
-}
-if (one.fault.leavesGap()) { await("the gap to be reported", paced, () -> one.resumed && !one.stalled());
+            Pattern place = Pattern.compile(one.wound.evidence().replaceAll(".* at (offset \\d+),.*", "$1") + "\\b");
+            await(
+                    "the record to be named",
+                    paced,
+                    () -> place.matcher(saidEarlier + command.err()).find());
+        }
+        if (one.fault.leavesGap()) {
+            await("the gap to be reported", paced, () -> one.resumed && !one.stalled());
         }
     }
 
@@ -170,8 +175,12 @@ if (one.fault.leavesGap()) { await("the gap to be reported", paced, () -> one.re
 
     private void look(IntSupplier wanted) throws Exception {
         if (!command.alive() && !finished()) {
- if (Broker.wasTooSlowFor(command)) { start(arguments); } else { resume(command.finish()); }
-}
+            if (Broker.wasTooSlowFor(command)) {
+                start(arguments);
+            } else {
+                resume(command.finish());
+            }
+        }
         readTick();
         if (!struck.isEmpty() && latest().stalled() && (tick > latest().open || finished())) {
             latest().recovered = latest().age();
@@ -202,19 +211,19 @@ if (one.fault.leavesGap()) { await("the gap to be reported", paced, () -> one.re
         }
         one.heal();
         saidEarlier += stopped.err();
-one.resumed = true;
+        one.resumed = true;
         one.recovered = Double.NaN;
         one.open = tick + Grant.LEAD;
         start(List.of("resume", run, "--json"));
     }
 
     private void start(List<String> words) throws Exception {
- arguments = words;
- pace = BRISK;
- command = lab.start(Shell.words(words, "--set=simulation.pace=" + BRISK));
-}
+        arguments = words;
+        pace = BRISK;
+        command = lab.start(Shell.words(words, "--set=simulation.pace=" + BRISK));
+    }
 
-private Struck latest() {
+    private Struck latest() {
         return struck.get(struck.size() - 1);
     }
 }

@@ -34,9 +34,11 @@ enum Fault {
     }
 
     /** Whether the run has to say where the record lies. */
-boolean unreadable() { return this == RECORD_TRUNCATED || this == RECORD_FOREIGN || this == RECORD_NEWER; }
+    boolean unreadable() {
+        return this == RECORD_TRUNCATED || this == RECORD_FOREIGN || this == RECORD_NEWER;
+    }
 
-String label() {
+    String label() {
         return name().toLowerCase(Locale.ROOT).replace('_', ' ');
     }
 

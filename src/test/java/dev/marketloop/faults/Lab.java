@@ -132,7 +132,9 @@ final class Lab implements AutoCloseable {
     }
 
     private int meter(Worker worker, String name) throws Exception {
-if (Broker.wasTooSlowFor(worker.process())) { worker.start(); }
+        if (Broker.wasTooSlowFor(worker.process())) {
+            worker.start();
+        }
         assertThat(worker.process().alive())
                 .as("%s ended: %s", worker, worker.process().err())
                 .isTrue();

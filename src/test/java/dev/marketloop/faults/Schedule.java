@@ -23,7 +23,10 @@ record Schedule(String name, Subject subject, List<Blow> blows) {
     static Schedule of(int seed) {
         SplittableRandom random = new SplittableRandom(seed);
         int count = new int[] {1, 1, 1, 2, 2, 3}[random.nextInt(6)];
-        return of("seed-" + seed, random.nextBoolean() ? Subject.WHOLE : Subject.TRIMMED, random,
+        return of(
+                "seed-" + seed,
+                random.nextBoolean() ? Subject.WHOLE : Subject.TRIMMED,
+                random,
                 random.ints(count, 0, FAULTS.size()).mapToObj(FAULTS::get).toList());
     }
 
@@ -34,7 +37,8 @@ record Schedule(String name, Subject subject, List<Blow> blows) {
         return IntStream.range(0, runs)
                 .mapToObj(run -> of(
                         "short-" + (run + 1),
-                        run % 2 == 0 ? Subject.WHOLE : Subject.TRIMMED, new SplittableRandom(-run),
+                        run % 2 == 0 ? Subject.WHOLE : Subject.TRIMMED,
+                        new SplittableRandom(-run),
                         FAULTS.stream()
                                 .filter(fault -> FAULTS.indexOf(fault) % runs == run)
                                 .toList()))

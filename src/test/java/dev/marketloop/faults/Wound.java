@@ -71,10 +71,10 @@ record Wound(String evidence, int seconds, boolean outlastsStall, Step heal, Ste
                 yield cut(victim, List.of(other.host()), LONG, false);
             }
             case WORKER_CUT_FROM_KAFKA -> {
- boolean forGood = choice / 8 % 3 == 0;
- yield cut(victim, lab.brokers().stream().map(Broker::host).toList(), 2 * BRIEFLY, forGood);
-}
-case RECORD_DUPLICATED, RECORD_TRUNCATED, RECORD_FOREIGN, RECORD_NEWER, TOPIC_TRIMMED, TOPIC_DELETED ->
+                boolean forGood = choice / 8 % 3 == 0;
+                yield cut(victim, lab.brokers().stream().map(Broker::host).toList(), 2 * BRIEFLY, forGood);
+            }
+            case RECORD_DUPLICATED, RECORD_TRUNCATED, RECORD_FOREIGN, RECORD_NEWER, TOPIC_TRIMMED, TOPIC_DELETED ->
                 new Wound(lab.probe().damage(run, blow.fault(), choice), 0, false, NOTHING, NOTHING);
         };
     }
@@ -107,14 +107,18 @@ case RECORD_DUPLICATED, RECORD_TRUNCATED, RECORD_FOREIGN, RECORD_NEWER, TOPIC_TR
     private static Wound freeze(Worker worker, int seconds, boolean outlastsStall) throws Exception {
         Shell.freeze(worker.process());
         return new Wound(
-                "froze " + worker + length(seconds, outlastsStall), seconds, outlastsStall, () -> Shell.thaw(worker.process()),
+                "froze " + worker + length(seconds, outlastsStall),
+                seconds,
+                outlastsStall,
+                () -> Shell.thaw(worker.process()),
                 NOTHING);
     }
 
     private static Wound cut(Worker worker, List<Host> others, int seconds, boolean outlastsStall) throws Exception {
         Network.cut(worker.host(), others);
         return new Wound(
-                "cut " + worker + " from " + others.stream().map(Host::address).toList() + length(seconds, outlastsStall),
+                "cut " + worker + " from " + others.stream().map(Host::address).toList()
+                        + length(seconds, outlastsStall),
                 seconds,
                 outlastsStall,
                 () -> {
@@ -132,7 +136,7 @@ case RECORD_DUPLICATED, RECORD_TRUNCATED, RECORD_FOREIGN, RECORD_NEWER, TOPIC_TR
         assertThat(worker.process().err()).doesNotContain("\tat ");
     }
 
-private static String length(int seconds, boolean outlastsStall) {
- return " for " + seconds + " s" + (outlastsStall ? ", and until the run went on or stopped" : "");
-}
+    private static String length(int seconds, boolean outlastsStall) {
+        return " for " + seconds + " s" + (outlastsStall ? ", and until the run went on or stopped" : "");
+    }
 }
