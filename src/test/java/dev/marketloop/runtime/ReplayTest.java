@@ -194,7 +194,7 @@ class ReplayTest {
             assertThat(replay(Replay.of(name)).result().run().ending().reason()).isEqualTo(Ending.Reason.UNFINISHED);
 
             writer.write(Grant.stop(4, "finished")).join();
-            assertThatThrownBy(() -> replay(Replay.of(name))).hasMessageContaining("gap: part of tick 4");
+            assertThatThrownBy(() -> replay(Replay.of(name))).hasMessageContaining("gap: the grant of tick 4");
 
             archive.delete(name);
             assertThat(archive.runs())
