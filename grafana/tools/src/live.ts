@@ -71,7 +71,11 @@ async function startCluster(ports: number[]): Promise<void> {
     });
   marketloop("serve", ["serve", "--port", "0", "--broker-port", `${broker}`]);
   await eventually(async () => assert.match(output("serve"), /--kafka/));
-  for (const worker of WORKERS) marketloop(worker, command(worker));
+  // In turn, as a worker gives the broker only seconds to answer, and several JVMs starting at once can use those up.
+  for (const worker of WORKERS) {
+    marketloop(worker, command(worker));
+    await eventually(async () => assert.match(output(worker), /Metrics: /));
+  }
   await eventually(async () => {
     for (const worker of WORKERS) assert.match(output(worker), /Joined the cluster/);
   });
