@@ -24,8 +24,9 @@ final class Lab implements AutoCloseable {
     private final List<Broker> brokers;
     private final List<String> cluster;
     private final Host starter;
-    private final Host spare;
+    private final List<Host> spares;
     private final Probe probe;
+    private int newcomers;
 
     Lab(int brokerCount) throws Exception {
         folder = Files.createTempDirectory(Files.createDirectories(Jvm.FOLDER), "lab");
@@ -34,7 +35,7 @@ final class Lab implements AutoCloseable {
             brokers.forEach(opened::push);
             List<Host> hosts = hosts(WORKERS);
             starter = network.add();
-            spare = network.add();
+            spares = hosts(Schedule.MOST_FAULTS);
             String kafka = brokers.stream().map(Broker::address).collect(Collectors.joining(","));
             String seeds = hosts.stream()
                     .map(host -> host.address() + ":" + Worker.PORT)
@@ -81,14 +82,16 @@ final class Lab implements AutoCloseable {
         return opened(Jvm.marketloop(starter.with("MARKETLOOP_LOG_LEVEL", "INFO"), folder.resolve("starter"), all));
     }
 
-    Worker fourthWorker() throws Exception {
-        return opened(new Worker(spare, folder.resolve("worker-4"), cluster));
+    /** One more worker, which must have left before the next schedule. */
+    Worker newcomer() throws Exception {
+        Host host = spares.get(newcomers++ % spares.size());
+        return opened(new Worker(host, folder.resolve("newcomer-" + newcomers), cluster));
     }
 
     /** Every node of the cluster but this one. */
     List<Host> peers(Worker worker) {
         return Stream.concat(
-                        Stream.of(starter, spare),
+                        Stream.concat(Stream.of(starter), spares.stream()),
                         workers.stream().filter(other -> !other.equals(worker)).map(Worker::host))
                 .toList();
     }

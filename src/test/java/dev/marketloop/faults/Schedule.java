@@ -7,6 +7,8 @@ import java.util.stream.IntStream;
 
 /** A study, and the faults that strike its run. The seed fixes these; the system's timing is left to chance. */
 record Schedule(String name, Subject subject, List<Blow> blows) {
+    static final int MOST_FAULTS = 3;
+
     /** This leaves the run enough ticks to be live while three faults play out. */
     private static final int LAST_TICK = 360;
 
@@ -22,7 +24,7 @@ record Schedule(String name, Subject subject, List<Blow> blows) {
 
     static Schedule of(int seed) {
         SplittableRandom random = new SplittableRandom(seed);
-        int count = new int[] {1, 1, 1, 2, 2, 3}[random.nextInt(6)];
+        int count = new int[] {1, 1, 1, 2, 2, MOST_FAULTS}[random.nextInt(6)];
         return of(
                 "seed-" + seed,
                 random.nextBoolean() ? Subject.WHOLE : Subject.TRIMMED,
@@ -33,7 +35,7 @@ record Schedule(String name, Subject subject, List<Blow> blows) {
     /** Each kind of fault once, three to a run. */
     static List<Schedule> eachFaultOnce() {
 
-        int runs = (FAULTS.size() + 2) / 3;
+        int runs = (FAULTS.size() + MOST_FAULTS - 1) / MOST_FAULTS;
         return IntStream.range(0, runs)
                 .mapToObj(run -> of(
                         "short-" + (run + 1),

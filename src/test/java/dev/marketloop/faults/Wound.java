@@ -48,9 +48,9 @@ record Wound(String evidence, int seconds, boolean outlastsStall, Step heal, Ste
             case WORKER_FROZEN_BRIEFLY -> freeze(victim, BRIEFLY, false);
             case WORKER_FROZEN_LONG -> freeze(victim, LONG, true);
             case WORKER_JOINS -> {
-                Worker fourth = lab.fourthWorker();
-                Shell.await("markets to move to " + fourth, () -> lab.busy(fourth));
-                yield new Wound(fourth + " joined, and took markets", BRIEFLY, false, NOTHING, () -> leave(fourth));
+                Worker newcomer = lab.newcomer();
+                Shell.await("markets to move to " + newcomer, () -> lab.busy(newcomer));
+                yield new Wound(newcomer + " joined, and took markets", BRIEFLY, false, NOTHING, () -> leave(newcomer));
             }
             case WORKER_LEAVES -> {
                 victim.process().interrupt();
