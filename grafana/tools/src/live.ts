@@ -139,8 +139,9 @@ function drawn(answers: Answer[], title: string): number[] {
   return answers.filter(({ where }) => where.endsWith(`/ ${title}`)).flatMap(({ series }) => series.flatMap(numbers));
 }
 
+/** Of the last nine points only, so that a slow start is forgotten. */
 function checkPace(rates: number[], expected: number, what: string): void {
-  const median = rates.sort((a, b) => a - b)[rates.length >> 1] ?? Number.NaN;
+  const median = rates.slice(-9).sort((a, b) => a - b)[4] ?? Number.NaN;
   assert(Math.abs(median / expected - 1) < 0.25, `${median} ${what} a second is off the pace`);
 }
 
@@ -219,7 +220,7 @@ function added(answers: Answer[], title: string): number[] {
 async function checkWholeCluster(prometheus: Prometheus): Promise<number> {
   const count = await check(prometheus, true);
   const answers = await checkCluster(prometheus, WORKERS.length);
-  checkPace(added(answers, "Market-ticks a second").slice(-9), MARKETS * PACE, "market-ticks");
+  checkPace(added(answers, "Market-ticks a second"), MARKETS * PACE, "market-ticks");
   for (const title of ["Messages a second", "Message bytes", "Written to Kafka"]) {
     assert(
       added(answers, title).some((value) => value > 0),
