@@ -74,7 +74,11 @@ final class MarketEntity extends HostedEntity {
                                 ? failure
                                 : workshop.standing(
                                         id,
-                                        playing == null ? "is recovering from its snapshot" : playing.market.doing(),
+                                        playing != null
+                                                ? playing.market.doing()
+                                                : probe.logged() > 0
+                                                        ? "is recovering from its snapshot"
+                                                        : "is being set up",
                                         trouble));
     }
 
