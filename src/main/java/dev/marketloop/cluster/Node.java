@@ -113,6 +113,10 @@ final class Node implements AutoCloseable {
         return !cluster.isTerminated() && cluster.selfMember().status() == MemberStatus.up();
     }
 
+    boolean isAlone() {
+        return isUp() && cluster.state().members().size() == 1;
+    }
+
     /** Whether it has been put out of the cluster, or has left. */
     boolean isOut() {
         return cluster.isTerminated()

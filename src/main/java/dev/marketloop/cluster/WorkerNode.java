@@ -1,15 +1,18 @@
 package dev.marketloop.cluster;
 
 import dev.marketloop.observe.NodeLoad;
+import java.util.Optional;
 
 /** A worker's place in the cluster, for one life of its node. */
 public final class WorkerNode implements AutoCloseable {
     private final Node node;
     private final Workshop workshop;
+    private final LoneFounder founder;
 
     public WorkerNode(ClusterOptions options, int threads, Job.Host host, NodeLoad load) {
         node = new Node(options, new Capacity(threads, Runtime.getRuntime().maxMemory()), load);
         workshop = new Workshop(node, host, threads, load);
+        founder = new LoneFounder(options);
         node.shard(workshop::entity);
     }
 
@@ -21,6 +24,11 @@ public final class WorkerNode implements AutoCloseable {
     public boolean isUp() {
         node.count();
         return node.isUp();
+    }
+
+    /** A seed that is up while this node has a cluster to itself. Call it often, and from one thread. */
+    public Optional<String> seedElsewhere() {
+        return founder.seedElsewhere(node.isAlone());
     }
 
     public boolean isOut() {

@@ -1,6 +1,7 @@
 package dev.marketloop.econometrics;
 
 import dev.marketloop.input.Setting;
+import dev.marketloop.table.Table;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -24,5 +25,10 @@ public record StandardErrors(boolean sandwich, @Nullable String cluster) {
             throw option.refuse("'cluster' needs a column", "Write se: {cluster: market}");
         }
         return new StandardErrors(option.choice("information", "robust").equals("robust"), null);
+    }
+
+    /** Whether no cluster spans two markets. */
+    public boolean withinMarkets() {
+        return cluster == null || cluster.equals(Table.MARKET);
     }
 }

@@ -86,8 +86,13 @@ public final class Log implements AutoCloseable {
 
     /** Connects. A user's own broker gets seconds to answer; the embedded one is known to be there, if busy. */
     public static Log open(Connection connection, ClientWatcher watcher) {
+        return open(connection, watcher, connection.isEmbedded());
+    }
+
+    /** A {@code patient} command waits for a broker that may still be starting. */
+    public static Log open(Connection connection, ClientWatcher watcher, boolean patient) {
         Admin admin = null;
-        int seconds = connection.isEmbedded() ? 60 : REACH_SECONDS;
+        int seconds = patient ? PATIENCE_MS / 1000 : REACH_SECONDS;
         try {
             admin = Admin.create(
                     connection.client(Map.of("retry.backoff.ms", 10, "default.api.timeout.ms", PATIENCE_MS), Map.of()));

@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.SortedMap;
@@ -35,10 +36,11 @@ public final class StoredRun {
     /**
      * The latest snapshots.
      *
-     * @param markets every market's state after one tick, in order; empty if no tick has all of them
+     * @param tick the latest after which every market has one, or 0
+     * @param markets every market's state after that tick, in order; empty if it is 0, or they were not wanted
      * @param readers each reader's state, by the number that it saves under
      */
-    public record Snapshots(List<MarketTick> markets, Map<Integer, MarketTick> readers) {}
+    public record Snapshots(int tick, List<MarketTick> markets, Map<Integer, MarketTick> readers) {}
 
     private final Log log;
     private final Manifest manifest;
@@ -156,7 +158,7 @@ public final class StoredRun {
         return new Grants(made, highest.get());
     }
 
-    public Snapshots snapshots(int markets) {
+    public Snapshots snapshots(int markets, boolean wanted) {
         NavigableMap<Integer, SortedMap<Integer, List<EventPart>>> byTick = new TreeMap<>();
         Map<Integer, List<EventPart>> readers = new HashMap<>();
         joined(Topic.SNAPSHOTS, part -> part.market() <= markets, parts -> {
@@ -166,19 +168,23 @@ public final class StoredRun {
                 return;
             }
             SortedMap<Integer, List<EventPart>> tick = byTick.computeIfAbsent(head.tick(), number -> new TreeMap<>());
-            tick.put(head.market(), parts);
+            tick.put(head.market(), wanted ? parts : List.of());
             if (tick.size() == markets) {
                 byTick.headMap(head.tick()).clear();
             }
         });
         Map<Integer, MarketTick> states = new HashMap<>();
         readers.forEach((number, parts) -> states.put(number, EventPart.join(parts)));
+        int whole = byTick.descendingKeySet().stream()
+                .filter(tick -> Objects.requireNonNull(byTick.get(tick)).size() == markets)
+                .findFirst()
+                .orElse(0);
         return new Snapshots(
-                byTick.descendingMap().values().stream()
-                        .filter(tick -> tick.size() == markets)
-                        .findFirst()
-                        .map(tick -> tick.values().stream().map(EventPart::join).toList())
-                        .orElse(List.of()),
+                whole,
+                byTick.getOrDefault(whole, new TreeMap<>()).values().stream()
+                        .filter(parts -> !parts.isEmpty())
+                        .map(EventPart::join)
+                        .toList(),
                 states);
     }
 

@@ -23,6 +23,11 @@ public interface MarketSums {
          * part can be lost and made anew between two questions. The answer's size must not grow with the rows.
          */
         Memo answer(Memo question, Workers workers);
+
+        /** As the only group that there is. */
+        default Parts alone(Workers workers) {
+            return question -> List.of(answer(question, workers));
+        }
     }
 
     /** Every group that has rows, wherever it is. */

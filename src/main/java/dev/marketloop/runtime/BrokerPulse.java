@@ -8,7 +8,7 @@ import java.util.concurrent.CompletableFuture;
 final class BrokerPulse {
     private static final long EVERY_NANOS = 2_000_000_000L;
 
-    /** Longer than a write waits, so that a broker's restart does not break up the cluster. */
+    /** Longer than a broker's restart, and short enough that its markets move before the run loses patience. */
     private static final long LOST_NANOS = 35_000_000_000L;
 
     /** A longer gap between two looks means that this process itself stood still. */

@@ -21,6 +21,7 @@ import dev.marketloop.simulation.Markets;
 import dev.marketloop.simulation.Simulation;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -32,6 +33,7 @@ final class GameSource implements Source {
     /**
      * A game that is ready to play.
      *
+     * @param world after the log's last tick, unless only workers have room for its markets
      * @param granted the last tick that the log holds a grant for
      * @param firstKept the first tick that the log still holds
      */
@@ -82,10 +84,11 @@ final class GameSource implements Source {
     public CompletableFuture<Ending> start(RunView view) {
         World<?, ?, ?> world = ready().world();
         RunWriter writer = Objects.requireNonNull(ready().reading().writer());
-        Markets markets = spread == null ? new LocalMarkets<>(world, writer) : spread.markets(world.tick());
+        int tick = ready().reading().past().lastTick();
+        Markets markets = spread == null ? new LocalMarkets<>(world, writer) : spread.markets(tick);
         return simulation()
                 .play(
-                        new Simulation.Game(world.playbook(), markets, world.tick(), ready().granted(), writer),
+                        new Simulation.Game(world.playbook(), markets, tick, ready().granted(), writer),
                         who -> view.holdUp(who.orElse(null)));
     }
 
@@ -156,6 +159,11 @@ final class GameSource implements Source {
         return judged(last) && ending.reason() != Ending.Reason.PRECISE && !Until.reached(plan().until(), last)
                 ? List.of("The run ended short of the precision in simulation.until.")
                 : List.of();
+    }
+
+    @Override
+    public Optional<Failure> loss() {
+        return ready().claim().loss();
     }
 
     @Override

@@ -53,6 +53,11 @@ final class HeapBudget {
                 grows ? "give the estimators 'online: true' or a 'window', " : "");
     }
 
+    /** Whether this process could play every market, with half of its heap to spare. */
+    static boolean holdsMarkets(Playbook<?, ?, ?> playbook) {
+        return FIXED_BYTES + marketBytes(playbook) < Runtime.getRuntime().maxMemory() / 2.0;
+    }
+
     /** Each worker's share goes by its threads. */
     static void checkWorkers(RunPlan plan, boolean markets, List<Capacity> workers, String run) {
         Playbook<?, ?, ?> playbook = Objects.requireNonNull(plan.playbook());

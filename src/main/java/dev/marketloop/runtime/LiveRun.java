@@ -90,7 +90,7 @@ public final class LiveRun implements AutoCloseable {
 
     public static LiveRun replay(Replay replay, RunOptions options) {
         options.requireRuns(replay.run());
-        return new LiveRun(new ReplaySource(replay, options.home()), options);
+        return new LiveRun(new ReplaySource(replay, options), options);
     }
 
     /** The overrides may change the run's length and its pace. */
@@ -212,6 +212,11 @@ public final class LiveRun implements AutoCloseable {
                 Optional.ofNullable(writer).map(own -> new Trimmer(up.log(), reading, own, view, readers));
         Notices notices = new Notices(listener::noted);
         Runnable look = () -> {
+            source.loss().ifPresent(loss -> {
+                // The run is another command's now, so not even a stop may be written.
+                faults.report(loss);
+                up.log().abandon();
+            });
             up.loss().or(() -> desk.flatMap(Desk::lost)).ifPresent(faults::report);
             readers.watch(stops.get() > 1, options.estimatorTimeout(), listener::noted);
             up.log().passedOver(reading.run()).forEach(notices::once);

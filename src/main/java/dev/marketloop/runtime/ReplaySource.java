@@ -33,15 +33,17 @@ import reactor.core.publisher.Flux;
 final class ReplaySource implements Source {
     private final Replay replay;
     private final Home home;
+    private final boolean clustered;
     private final CompletableFuture<Ending> ending = new CompletableFuture<>();
     private @Nullable Opened opened;
     private volatile boolean interrupted;
 
     private record Opened(Log log, StoredRun run, Ticks ticks, Turnstile turnstile) {}
 
-    ReplaySource(Replay replay, Home home) {
+    ReplaySource(Replay replay, RunOptions options) {
         this.replay = replay;
-        this.home = home;
+        home = options.home();
+        clustered = options.cluster() != null;
     }
 
     @Override
@@ -67,7 +69,7 @@ final class ReplaySource implements Source {
         int last = ticks.last() < Integer.MAX_VALUE
                 ? ticks.last()
                 : game == null ? 0 : played.plan().ticks().orElse(0);
-        RunPlan plan = RunPlan.forReplay(study, game, last == 0 ? 0 : last - ticks.first() + 1);
+        RunPlan plan = RunPlan.forReplay(study, game, last == 0 ? 0 : last - ticks.first() + 1, clustered);
         plan.notices().forEach(say);
         if (!Json.line(study.plan().setting()).equals(Json.line(played.plan().setting()))
                 || !played.parameters()

@@ -81,13 +81,16 @@ final class Resumption {
 
     private GameSource.Ready game(Claim claim, List<String> overrides) {
         Study played = LoggedStudy.of(run);
-        StoredRun.Snapshots snapshots = run.snapshots(played.playbook().game().markets());
+        boolean clustered = options.cluster() != null;
+        // Workers recover their own markets. Playing them here too checks the log, so it is done wherever they fit.
+        boolean here = !clustered || HeapBudget.holdsMarkets(played.playbook());
+        StoredRun.Snapshots snapshots = run.snapshots(played.playbook().game().markets(), here);
         // A snapshot shows that its tick was whole, even if its events are gone.
-        int last = Stream.concat(snapshots.markets().stream(), snapshots.readers().values().stream())
+        int last = snapshots.readers().values().stream()
                 .mapToInt(MarketTick::tick)
-                .reduce(run.lastTick(), Math::max);
+                .reduce(Math.max(run.lastTick(), snapshots.tick()), Math::max);
         Study study = lengthened(played, overrides, last);
-        RunPlan plan = RunPlan.of(study);
+        RunPlan plan = RunPlan.of(study, clustered);
         plan.notices().forEach(say);
 
         Reading.Past past = past(snapshots, last);
@@ -101,7 +104,9 @@ final class Resumption {
         World<?, ?, ?> world =
                 World.restore(LoggedStudy.playbook(study, manifest, logged, grants.highest()), snapshots.markets());
         int firstKept = firstKept(plan, past);
-        catchUp(world, firstKept, last);
+        if (here) {
+            catchUp(world, firstKept, last);
+        }
 
         say.accept(
                 last == study.plan().ticks().orElse(0)
@@ -135,19 +140,14 @@ final class Resumption {
                         ? "The stream was ended after tick " + last
                                 + ". It goes on only if more has been sent since; 'serve' keeps the broker up for that."
                         : "Going on after tick " + last + ".");
-        Reading.Past past = past(run.snapshots(1), last);
+        Reading.Past past = past(run.snapshots(1, false), last);
         Reading reading = new Reading(
                 manifest, plan, StreamSource.shape(study, OptionalInt.empty()), log.reopen(manifest, last), 1, past);
         return new StreamSource.Ready(reading, claim, new TopicFeed(log, reading, run.rejected(), true));
     }
 
     private Reading.Past past(StoredRun.Snapshots snapshots, int last) {
-        return new Reading.Past(
-                List.of(),
-                snapshots.readers(),
-                run.estimated(),
-                snapshots.markets().isEmpty() ? 0 : snapshots.markets().get(0).tick(),
-                last);
+        return new Reading.Past(List.of(), snapshots.readers(), run.estimated(), snapshots.tick(), last);
     }
 
     private Study lengthened(Study played, List<String> overrides, int last) {

@@ -46,10 +46,6 @@ public record RunPlan(
     }
 
     /** {@code game} is the one that wrote the log, if any did, and {@code ticks} how many will be read, or 0 if unknown. */
-    static RunPlan forReplay(Study study, @Nullable Playbook<?, ?, ?> game, int ticks) {
-        return forReplay(study, game, ticks, false);
-    }
-
     static RunPlan forReplay(Study study, @Nullable Playbook<?, ?, ?> game, int ticks, boolean clustered) {
         RunPlan checked = checked(StartingData.attach(study), game);
         if (game == null) {

@@ -25,6 +25,8 @@ final class Services implements AutoCloseable {
     enum Role {
         /** It serves a page, and a broker's owner stays up for it. */
         WATCHED,
+        /** It serves its meters, and may have been started beside its broker. */
+        WORKER,
         /** It only uses the log. */
         QUIET,
         /** It serves a page, and takes the broker over rather than hold up its owner. */
@@ -34,7 +36,7 @@ final class Services implements AutoCloseable {
     private final @Nullable WebServer server;
     private final RunOptions options;
     private final ClientWatcher watcher;
-    private final boolean awaited;
+    private final Role role;
     private final int brokerPort;
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
     private @Nullable SharedBroker broker;
@@ -51,7 +53,7 @@ final class Services implements AutoCloseable {
         this.brokerPort = brokerPort;
         this.options = options;
         this.watcher = watcher;
-        awaited = role != Role.LOBBY;
+        this.role = role;
         try {
             server = role == Role.QUIET ? null : opened(new WebServer(options.bind(), options.port()));
             link = connect();
@@ -64,10 +66,10 @@ final class Services implements AutoCloseable {
     private Link connect() {
         Connection connection = options.kafka();
         if (connection == null) {
-            broker = SharedBroker.open(options.home().folder(), awaited, brokerPort);
+            broker = SharedBroker.open(options.home().folder(), role != Role.LOBBY, brokerPort);
             connection = broker.connection();
         }
-        return new Link(connection, opened(Log.open(connection, watcher)));
+        return new Link(connection, opened(Log.open(connection, watcher, broker != null || role == Role.WORKER)));
     }
 
     /** After a {@link #loss}, starts the home's broker or joins its new owner. */

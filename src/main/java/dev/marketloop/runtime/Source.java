@@ -9,6 +9,7 @@ import dev.marketloop.model.Tick;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.simulation.Ending;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
@@ -46,6 +47,11 @@ interface Source extends AutoCloseable {
 
     /** Hears each update, on its estimator's thread. */
     default void updated(Update update) {}
+
+    /** Present once another command has taken the run over. */
+    default Optional<Failure> loss() {
+        return Optional.empty();
+    }
 
     /** The bytes that may be written before a stop takes effect. */
     default long bytesUnderWay() {

@@ -149,6 +149,11 @@ final class StreamSource implements Source {
     }
 
     @Override
+    public Optional<Failure> loss() {
+        return ready().claim().loss();
+    }
+
+    @Override
     public void close() {
         asked.compareAndSet(null, new Ending(0, Ending.Reason.FAILED, null));
         turnstile.shut();

@@ -6,6 +6,7 @@ import dev.marketloop.observe.Meters;
 import dev.marketloop.observe.NodeLoad;
 import dev.marketloop.observe.NodeSite;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -25,7 +26,7 @@ public final class Worker implements AutoCloseable {
     public Worker(RunOptions options) {
         this.options = options;
         cluster = Objects.requireNonNull(options.cluster());
-        services = new Services(options, meters, Services.Role.WATCHED);
+        services = new Services(options, meters, Services.Role.WORKER);
         pulse = new BrokerPulse(services.log());
         meters.showNode("worker", load);
         services.server().serve(new NodeSite(meters));
@@ -70,6 +71,11 @@ public final class Worker implements AutoCloseable {
             if (pulse.isLost()) {
                 say.accept(
                         "Kafka does not answer. Leaving the cluster until it does, so that other workers take the markets.");
+                return;
+            }
+            Optional<String> seed = node.seedElsewhere();
+            if (seed.isPresent()) {
+                say.accept("The seed " + seed.get() + " is up and is in another cluster. Joining again.");
                 return;
             }
             if (node.isUp() && !joined) {

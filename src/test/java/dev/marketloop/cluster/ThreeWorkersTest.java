@@ -115,7 +115,7 @@ class ThreeWorkersTest {
         String[] keys = {
             "simulation.markets=24",
             "simulation.consumers=100",
-            "simulation.ticks=100000",
+            "simulation.ticks=10000",
             "simulation.pace=60",
             "estimators=[structural]"
         };
@@ -124,7 +124,7 @@ class ThreeWorkersTest {
         LiveRun run = Marketloop.run(Fixtures.oligopoly(keys), options);
         CompletableFuture<Followed> followed = CompletableFuture.supplyAsync(
                 () -> Followed.of(run, update -> tick.set(update.tick())), task -> new Thread(task).start());
-        TrialCluster.until(() -> tick.get() > 20);
+        TrialCluster.until(() -> tick.get() > 20 || followed.getNow(null) != null);
         Marketloop.steer(options.home(), options.name(), "set", List.of("utility.stay=2"));
         TrialCluster.until(() -> tick.get() > Playbook.SNAPSHOT_TICKS + 20);
 

@@ -135,9 +135,6 @@ final class Lab implements AutoCloseable {
     }
 
     private int meter(Worker worker, String name) throws Exception {
-        if (Broker.wasTooSlowFor(worker.process())) {
-            worker.start();
-        }
         assertThat(worker.process().alive())
                 .as("%s ended: %s", worker, worker.process().err())
                 .isTrue();

@@ -181,7 +181,7 @@ class OddRecordsTest {
         stored.requireGrants();
         assertThat(List.of(stored.firstTick(), stored.lastTick())).containsExactly(1, 100);
         assertThat(stored.estimated()).isEmpty();
-        assertThat(stored.snapshots(MARKETS).markets()).isEmpty();
+        assertThat(stored.snapshots(MARKETS, true).markets()).isEmpty();
         assertThat(log.passedOver(run))
                 .hasSize(4 * 6)
                 .doesNotHaveDuplicates()

@@ -13,7 +13,6 @@ import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -47,25 +46,19 @@ final class KnownRule extends HouseholdEstimator implements MarketSums {
         return fit(
                 marketSums().isPresent()
                         ? new LocalParts(this, data, fitting.workers())
-                        : onePart(data, fitting.workers()),
+                        : part(data).alone(fitting.workers()),
                 fitting);
     }
 
-    /** Clusters other than markets may span the groups. */
     @Override
     public Optional<MarketSums> marketSums() {
-        return errors.cluster() == null || errors.cluster().equals(Table.MARKET) ? Optional.of(this) : Optional.empty();
+        return errors.withinMarkets() ? Optional.of(this) : Optional.empty();
     }
 
     @Override
     public MarketSums.Part part(Data rows) {
         Sample sample = Sample.of(rows, terms);
         return SummedLikelihood.Part.of(sample, units(sample), errors.cluster() != null);
-    }
-
-    private Parts onePart(Data data, Workers workers) {
-        MarketSums.Part part = part(data);
-        return question -> List.of(part.answer(question, workers));
     }
 
     @Override
@@ -168,7 +161,8 @@ final class KnownRule extends HouseholdEstimator implements MarketSums {
         return Optional.of(new Renewal() {
             @Override
             public Increment score(Data rows, double[] estimated, Workers workers) {
-                SummedLikelihood likelihood = new SummedLikelihood(terms, onePart(rows, workers));
+                SummedLikelihood likelihood =
+                        new SummedLikelihood(terms, part(rows).alone(workers));
                 double[] point = whole(estimated, both);
                 Curvature there = likelihood.at(point, Likelihood.Information.OBSERVED);
                 return new Increment(scores(likelihood, point, there, names.size()), null);

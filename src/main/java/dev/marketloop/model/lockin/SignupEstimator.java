@@ -7,6 +7,7 @@ import dev.marketloop.model.Estimator;
 import dev.marketloop.model.LocalParts;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Observations;
+import dev.marketloop.model.Observations.Split;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
@@ -37,10 +38,9 @@ record SignupEstimator(StandardErrors errors) implements Estimator, MarketSums, 
         return new LikelihoodFit(new Likelihood(parts), errors).estimate();
     }
 
-    /** Clusters other than markets may span the groups. */
     @Override
     public Optional<MarketSums> marketSums() {
-        return errors.cluster() == null || errors.cluster().equals(Table.MARKET) ? Optional.of(this) : Optional.empty();
+        return errors.withinMarkets() ? Optional.of(this) : Optional.empty();
     }
 
     @Override

@@ -9,7 +9,6 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Some markets' share of the {@link Likelihood}. */
@@ -40,11 +39,6 @@ record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.
                     .put(AT_LIMIT, rowsAtLimit(coefficients, question.number(ROUNDING)));
         }
         return Census.answer(data);
-    }
-
-    /** As the only part. */
-    MarketSums.Parts alone(Workers workers) {
-        return question -> List.of(answer(question, workers));
     }
 
     /** If {@code barred}, a choice that was made but has no chance rules the point out. */

@@ -9,6 +9,7 @@ import dev.marketloop.model.LocalParts;
 import dev.marketloop.model.LogitSums;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Observations;
+import dev.marketloop.model.Observations.Part;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
@@ -21,7 +22,6 @@ import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
-import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -58,7 +58,7 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
         return fit(
                 marketSums().isPresent()
                         ? new LocalParts(this, data, fitting.workers())
-                        : alone(part(data), fitting.workers()),
+                        : part(data).alone(fitting.workers()),
                 fitting);
     }
 
@@ -67,10 +67,9 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
         part(data);
     }
 
-    /** Clusters other than markets may span the groups. */
     @Override
     public Optional<MarketSums> marketSums() {
-        return errors.cluster() == null || errors.cluster().equals(Table.MARKET) ? Optional.of(this) : Optional.empty();
+        return errors.withinMarkets() ? Optional.of(this) : Optional.empty();
     }
 
     @Override
@@ -136,7 +135,7 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
     @Override
     public Increment score(Data rows, double[] point, Workers workers) {
         Sample sample = sample(rows);
-        Parts parts = alone(new StepSums(sample, equations, stay, errors), workers);
+        Parts parts = new StepSums(sample, equations, stay, errors).alone(workers);
         int lastStep = 0;
         String obstacle = null;
         for (int step = 1; step < steps && ends[step] <= point.length && obstacle == null; step++) {
@@ -259,10 +258,6 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
         Answers answers =
                 Answers.to(StepSums.Ask.SCORES.question(lastStep, Arrays.copyOf(point, ends[lastStep])), parts);
         return StackedScores.Total.of(answers, first, Arrays.copyOf(ends, lastStep + 1), observations, errors);
-    }
-
-    private static Parts alone(Part part, Workers workers) {
-        return question -> List.of(part.answer(question, workers));
     }
 
     /** Reads the tables, refusing a fault in any step's columns before the first step is tried. */
