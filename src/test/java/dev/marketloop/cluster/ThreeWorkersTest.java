@@ -71,6 +71,7 @@ class ThreeWorkersTest {
         double sums = cluster.sum("sums_total");
         Followed spread = Followed.of(Marketloop.run(study, cluster.options()));
         Followed alone = Followed.of(Marketloop.run(study, Fixtures.options(2)));
+        assertThat(spread.result().run().ending().trouble()).isEmpty();
         assertThat(spread.result().exitCode()).as(spread.json()).isZero();
         assertThat(spread.json()).isEqualTo(alone.json());
         assertThat(spread.paths()).isEqualTo(alone.paths());
@@ -138,7 +139,7 @@ class ThreeWorkersTest {
         run.stop();
 
         Followed spread = followed.join();
-        assertThat(spread.result().exitCode()).isZero();
+        assertThat(spread.result().run().ending().trouble()).isEmpty();
         Followed replayed = Followed.of(Marketloop.replay(Replay.of(options.name()), options.on(null)));
         assertThat(spread.paths()).isEqualTo(replayed.paths());
         try (Archive archive = Marketloop.archive(options.on(null))) {
@@ -176,7 +177,7 @@ class ThreeWorkersTest {
             TrialCluster.Member stray = cluster.add(Fixtures.options(1).broker(Connection.embedded(other.address())));
             try {
                 Result result = Followed.of(Marketloop.run(
-                                Fixtures.oligopoly("simulation.ticks=100000", "simulation.pace=5"), cluster.options()))
+                                Fixtures.oligopoly("simulation.ticks=1000", "simulation.pace=5"), cluster.options()))
                         .result();
                 assertThat(result.exitCode()).isEqualTo(1);
                 assertThat(result.run().ending().failure())

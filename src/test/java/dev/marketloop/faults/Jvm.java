@@ -37,7 +37,11 @@ final class Jvm {
     private Jvm() {}
 
     static Cli marketloop(Host host, Path folder, List<String> arguments) throws Exception {
-        return Cli.launch(Files.createDirectories(folder), command(host, List.of(), Main.class.getName(), arguments));
+        return marketloop(host, folder, List.of(), arguments);
+    }
+
+    static Cli marketloop(Host host, Path folder, List<String> options, List<String> arguments) throws Exception {
+        return Cli.launch(Files.createDirectories(folder), command(host, options, Main.class.getName(), arguments));
     }
 
     static List<String> command(Host host, List<String> options, String main, List<String> arguments) throws Exception {

@@ -73,4 +73,24 @@ class RivalsTest {
             }
         }
     }
+
+    @Test
+    void aCommandThatWasFrozenWhileAnotherTookItsRunStopsOnThawing() throws Exception {
+        try (Broker broker = Broker.single(Host.LOOPBACK, folder, Map.of())) {
+            String kafka = "--kafka=" + broker.address();
+            List<String> resume =
+                    List.of("resume", "same", "--json", "--home=other", "--port=0", "--set=simulation.pace=", kafka);
+            try (Cli frozen = run("one", "same", kafka, "--set=simulation.pace=5")) {
+                Page.awaitTick(frozen, 10);
+                Shell.freeze(frozen);
+                SUBJECT.assertUndisturbed(
+                        Jvm.marketloop(Host.LOOPBACK, folder, resume).finish(), "same");
+                Shell.thaw(frozen);
+                Subject.assertStoppedClearly(frozen.finish());
+                assertThat(frozen.err()).contains("another command took over run same");
+            }
+            SUBJECT.assertUndisturbed(
+                    Jvm.marketloop(Host.LOOPBACK, folder, resume).finish(), "same");
+        }
+    }
 }
