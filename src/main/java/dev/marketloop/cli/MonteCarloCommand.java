@@ -56,16 +56,15 @@ final class MonteCarloCommand implements Callable<Integer>, MonteCarlo.Listener 
                     "--format " + flags.format(), "montecarlo does not print it", "Use table, json or csv");
         }
         Optional<ClusterOptions> joined = cluster.ofCommand();
-        // Opening the home sends the libraries' logs there.
-        joined.ifPresent(own -> flags.open());
         Study loaded = flags.load(study, true);
         MonteCarlo monteCarlo = Marketloop.monteCarlo(loaded, replications, sweeps, flags.threads());
         Interrupts.onInterrupt(monteCarlo::stop);
         started = System.nanoTime();
         spoke = started;
         finished = started;
-        MonteCarloResult result =
-                joined.isPresent() ? monteCarlo.run(this, joined.get(), flags.err()::println) : monteCarlo.run(this);
+        MonteCarloResult result = joined.isPresent()
+                ? monteCarlo.run(this, joined.get(), flags.open(), flags.err()::println)
+                : monteCarlo.run(this);
 
         List<String> run = new ArrayList<>(List.of("run", study));
         flags.overrides().forEach(override -> run.addAll(List.of("--set", override)));

@@ -5,23 +5,35 @@ import akka.actor.typed.Behavior;
 import akka.actor.typed.ExtensibleBehavior;
 import akka.actor.typed.PostStop;
 import akka.actor.typed.Signal;
+import akka.actor.typed.Terminated;
 import akka.actor.typed.TypedActorContext;
 import akka.actor.typed.javadsl.ActorContext;
 import akka.actor.typed.javadsl.Behaviors;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** An entity on a worker. It never blocks, so that it can always say how it stands. */
 abstract class HostedEntity extends ExtensibleBehavior<Message.ForEntity> {
+    /** Work that has failed more often in a row than this would fail again, however far it gets first. */
+    private static final int EXCUSED_SETBACKS = 3;
+
     final ActorContext<Message.ForEntity> context;
     final EntityId id;
     final Workshop workshop;
 
-    /** Read by work on other threads, which can then give up. */
-    volatile boolean stopped;
-
     private final ActorRef<Message.ForEntity> self;
+
+    // Shared with work on other threads.
+    private volatile boolean stopped;
+    private volatile boolean advanced;
+
+    /** The last fault, until the work has succeeded again. */
+    private @Nullable String trouble;
+
+    private int setbacks;
 
     private record Step(Runnable work) implements Message.ForEntity {}
 
@@ -36,6 +48,47 @@ abstract class HostedEntity extends ExtensibleBehavior<Message.ForEntity> {
 
     /** Lets go of its state. */
     abstract void drop();
+
+    /** Hears that an actor which it watches has died. */
+    void childEnded() {}
+
+    /** For work on other threads, which gives up here once the entity has stopped. */
+    final void advance(double share) {
+        if (stopped) {
+            throw new CancellationException();
+        }
+        advanced = true;
+    }
+
+    final boolean isStopped() {
+        return stopped;
+    }
+
+    final boolean troubled() {
+        return trouble != null;
+    }
+
+    final void setBack(String why) {
+        trouble = why;
+        setbacks++;
+        advanced = false;
+    }
+
+    final void succeed() {
+        trouble = null;
+        setbacks = 0;
+    }
+
+    /** A new attempt that is getting on is only slow, and is waited for. */
+    final Message.Standing standing(String doing) {
+        String fault = advanced && setbacks <= EXCUSED_SETBACKS ? null : trouble;
+        advanced = false;
+        return new Message.Standing(
+                id.name(),
+                "on " + workshop.address() + " "
+                        + (fault == null ? doing : "is trying again, as " + fault.replaceFirst("\\.$", "")),
+                fault != null);
+    }
 
     /** Does the work as the actor. It may be called from any thread. */
     final void later(Runnable work) {
@@ -68,6 +121,10 @@ abstract class HostedEntity extends ExtensibleBehavior<Message.ForEntity> {
 
     @Override
     public final Behavior<Message.ForEntity> receiveSignal(TypedActorContext<Message.ForEntity> unused, Signal signal) {
+        if (signal instanceof Terminated) {
+            childEnded();
+            return this;
+        }
         if (!(signal instanceof PostStop)) {
             return Behaviors.unhandled();
         }

@@ -1,6 +1,7 @@
 package dev.marketloop.cluster;
 
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Progress;
 import dev.marketloop.table.Data;
 import java.util.function.Function;
 
@@ -14,7 +15,8 @@ public interface Job {
 
     /** Something that holds state, and answers one question at a time. */
     interface Task {
-        Data answer(Data question);
+        /** {@code progress} throws once the answer is no longer wanted. */
+        Data answer(Data question, Progress progress);
 
         /** The rows that it holds, for the meters. */
         default long rows() {

@@ -11,7 +11,6 @@ import java.util.HashSet;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
@@ -28,9 +27,6 @@ final class MarketEntity extends HostedEntity {
     private @Nullable Playing<?> playing;
     private boolean recovering;
 
-    /** The last fault, until a tick has been logged again. */
-    private @Nullable String trouble;
-
     private Message.@Nullable GameFailed failure;
 
     MarketEntity(ActorContext<Message.ForEntity> context, EntityId id, Workshop workshop) {
@@ -44,12 +40,12 @@ final class MarketEntity extends HostedEntity {
         order = order == null || play.upTo() >= order.upTo() ? play : order;
         if (playing != null) {
             playing.feed();
-        } else if (!recovering && failure == null && (trouble == null || play.probe())) {
+        } else if (!recovering && failure == null && (!troubled() || play.probe())) {
             recovering = true;
             when(
                     workshop.job(id.session(), play.desk()).thenApply(Job::run),
                     run -> recover(run, order().logged()),
-                    this::setBack);
+                    this::startAgain);
         }
         if (play.probe()) {
             report(play);
@@ -64,6 +60,11 @@ final class MarketEntity extends HostedEntity {
         }
     }
 
+    @Override
+    void childEnded() {
+        startAgain(new Failure("its actor has died. See the worker's log file."));
+    }
+
     private void report(Message.Play probe) {
         if (playing != null && playing.logged > probe.logged()) {
             probe.desk().tell(new Message.Played(id.index(), playing.logged));
@@ -72,14 +73,12 @@ final class MarketEntity extends HostedEntity {
                 .tell(
                         failure != null
                                 ? failure
-                                : workshop.standing(
-                                        id,
+                                : standing(
                                         playing != null
                                                 ? playing.market.doing()
                                                 : probe.logged() > 0
                                                         ? "is recovering from its snapshot"
-                                                        : "is being set up",
-                                        trouble));
+                                                        : "is being set up"));
     }
 
     private <M, F, C> void recover(HostedRun<M, F, C> run, int tick) {
@@ -88,8 +87,7 @@ final class MarketEntity extends HostedEntity {
         CompletableFuture<Optional<MarketTick>> snapshot =
                 learnt(run, intervened).thenCompose(known -> run.snapshot(id.index(), tick, workshop.reader));
         when(
-                snapshot.thenApplyAsync(
-                        saved -> run.recover(id.index(), saved, tick, share -> giveUpIfStopped()), players),
+                snapshot.thenApplyAsync(saved -> run.recover(id.index(), saved, tick, this::advance), players),
                 start -> {
                     recovering = false;
                     workshop.load.markets.incrementAndGet();
@@ -97,13 +95,7 @@ final class MarketEntity extends HostedEntity {
                     playing = new Playing<>(run, start, tick);
                     playing.feed();
                 },
-                this::setBack);
-    }
-
-    private void giveUpIfStopped() {
-        if (stopped) {
-            throw new CancellationException();
-        }
+                this::startAgain);
     }
 
     private CompletableFuture<Void> learnt(HostedRun<?, ?, ?> run, int tick) {
@@ -113,11 +105,11 @@ final class MarketEntity extends HostedEntity {
     }
 
     /** The next probe starts the market anew. */
-    private void setBack(Throwable cause) {
-        if (trouble == null) {
+    private void startAgain(Throwable cause) {
+        if (!troubled()) {
             context.getLog().warn("Market {} starts again", id.index(), cause);
         }
-        trouble = Failure.describe(cause);
+        setBack(Failure.describe(cause));
         recovering = false;
         if (playing != null) {
             playing.market.stop(context);
@@ -177,7 +169,7 @@ final class MarketEntity extends HostedEntity {
                     logged++;
                 }
                 if (logged > before) {
-                    trouble = null;
+                    succeed();
                     order().desk().tell(new Message.Played(number, logged));
                 }
             }));
@@ -196,7 +188,7 @@ final class MarketEntity extends HostedEntity {
             later(() -> ifCurrent(() -> {
                 // The ticks before a game's failure may still have to be written.
                 failure = null;
-                setBack(cause instanceof CompletionException && cause.getCause() != null ? cause.getCause() : cause);
+                startAgain(cause instanceof CompletionException && cause.getCause() != null ? cause.getCause() : cause);
             }));
         }
 

@@ -176,6 +176,8 @@ final class Node implements AutoCloseable {
         Map<String, Object> fixed = new HashMap<>(Map.of(
                 "akka.remote.artery.canonical.hostname",
                 options.listen().host(),
+                "akka.remote.artery.bind.hostname",
+                options.listen().host(),
                 "akka.remote.artery.canonical.port",
                 options.listen().port(),
                 "akka.remote.artery.transport",

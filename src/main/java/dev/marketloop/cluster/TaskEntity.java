@@ -17,7 +17,6 @@ final class TaskEntity extends HostedEntity {
     private Job.@Nullable Task task;
     private Message.@Nullable Answer last;
     private boolean working;
-    private @Nullable String trouble;
     private long rows;
 
     TaskEntity(ActorContext<Message.ForEntity> context, EntityId id, Workshop workshop) {
@@ -31,8 +30,8 @@ final class TaskEntity extends HostedEntity {
             call.desk().tell(last);
             return;
         }
-        if (working || trouble != null) {
-            call.desk().tell(workshop.standing(id, "is working", trouble));
+        if (working || troubled()) {
+            call.desk().tell(standing("is working"));
         }
         if (!working) {
             working = true;
@@ -50,7 +49,7 @@ final class TaskEntity extends HostedEntity {
         Job.Task own = task == null ? job.task(id.index()) : task;
         task = own;
         when(
-                CompletableFuture.supplyAsync(() -> answer(own, call), workshop.tasks),
+                CompletableFuture.supplyAsync(() -> answer(own, call), workshop.lane(id)),
                 body -> {
                     hold(own.rows());
                     (id.kind() == EntityId.Kind.ROWS ? workshop.load.sums : workshop.load.replications)
@@ -61,10 +60,10 @@ final class TaskEntity extends HostedEntity {
     }
 
     private byte[] answer(Job.Task own, Message.Call call) {
-        if (stopped) {
+        if (isStopped()) {
             throw new CancellationException();
         }
-        byte[] body = Packed.bytes(own.answer(Packed.data(call.question())));
+        byte[] body = Packed.bytes(own.answer(Packed.data(call.question()), this::advance));
         if (body.length > MOST_BYTES) {
             throw new Failure(
                     "a worker's answer is above 2 MB, which is too much to send. Run this without --cluster.");
@@ -75,7 +74,7 @@ final class TaskEntity extends HostedEntity {
     private void fail(Message.Call call, Throwable cause) {
         // A full heap is this worker's fault, and no property of the rows.
         if (cause instanceof Job.Setback || cause instanceof OutOfMemoryError) {
-            trouble = cause instanceof Job.Setback ? cause.getMessage() : Failure.describe(cause);
+            setBack(cause instanceof Job.Setback ? String.valueOf(cause.getMessage()) : Failure.describe(cause));
             working = false;
             drop();
         } else {
@@ -88,7 +87,7 @@ final class TaskEntity extends HostedEntity {
 
     private void reply(Message.Call call, Message.Outcome outcome, byte[] body) {
         working = false;
-        trouble = null;
+        succeed();
         last = new Message.Answer(id.name(), call.number(), outcome, body);
         call.desk().tell(last);
     }

@@ -7,6 +7,7 @@ import akka.actor.typed.javadsl.Behaviors;
 import dev.marketloop.input.InputException;
 import dev.marketloop.log.Packed;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.MarketSums;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.NodeLoad;
 import dev.marketloop.table.Data;
@@ -16,9 +17,9 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import org.jspecify.annotations.Nullable;
 
 /** What the entities on one worker share: its threads, and each command's job for as long as any of them needs it. */
 final class Workshop implements AutoCloseable {
@@ -30,11 +31,10 @@ final class Workshop implements AutoCloseable {
     /** For what waits on the log or the network. */
     final ExecutorService reader = Executors.newSingleThreadExecutor(Workers.daemons("recovery"));
 
-    /** Sums and replications have threads of their own, so that an estimator and the markets never wait for each other. */
-    final ExecutorService tasks;
-
     private final Node node;
     private final Job.Host host;
+    private final int threads;
+    private final Map<String, Map<Integer, ExecutorService>> lanes = new HashMap<>();
     private final Map<String, Integer> users = new HashMap<>();
     private final Map<String, CompletableFuture<Job>> jobs = new HashMap<>();
 
@@ -42,7 +42,7 @@ final class Workshop implements AutoCloseable {
         this.node = node;
         this.host = host;
         this.load = load;
-        tasks = Executors.newFixedThreadPool(threads, Workers.daemons("task"));
+        this.threads = threads;
     }
 
     Behavior<Message.ForEntity> entity(EntityId id) {
@@ -66,25 +66,31 @@ final class Workshop implements AutoCloseable {
         return job;
     }
 
+    /** Each estimator of each command has threads of its own, so that one which hangs holds up nothing else. */
+    synchronized Executor lane(EntityId id) {
+        return lanes.computeIfAbsent(id.session(), session -> new HashMap<>())
+                .computeIfAbsent(
+                        id.kind() == EntityId.Kind.ROWS ? id.index() / MarketSums.GROUPS : -1,
+                        lane -> Executors.newFixedThreadPool(threads, Workers.daemons("task")));
+    }
+
     synchronized void leave(String session) {
         if (users.merge(session, -1, Integer::sum) == 0) {
             users.remove(session);
             jobs.remove(session);
+            Optional.ofNullable(lanes.remove(session))
+                    .ifPresent(own -> own.values().forEach(ExecutorService::shutdownNow));
         }
     }
 
-    Message.Standing standing(EntityId id, String doing, @Nullable String trouble) {
-        return new Message.Standing(
-                id.name(),
-                "on " + node.address() + " "
-                        + (trouble == null ? doing : "is trying again, as " + trouble.replaceFirst("\\.$", "")),
-                trouble != null);
+    String address() {
+        return node.address();
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
         reader.shutdownNow();
-        tasks.shutdownNow();
+        lanes.values().forEach(own -> own.values().forEach(ExecutorService::shutdownNow));
     }
 
     private synchronized void enter(String session) {

@@ -3,6 +3,7 @@ package dev.marketloop.runtime;
 import dev.marketloop.cluster.Job;
 import dev.marketloop.log.GroupReader;
 import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
@@ -49,12 +50,12 @@ final class GroupRows implements Job.Task {
     }
 
     @Override
-    public Data answer(Data asked) {
+    public Data answer(Data asked, Progress progress) {
         Memo question = new Memo(asked);
         int wanted = (int) question.number(TICK);
         if (wanted > tick) {
             part = null;
-            readTo(wanted);
+            readTo(wanted, progress);
         }
         if (rows.rows() == 0) {
             return new Memo().put(EMPTY, 1).data();
@@ -70,10 +71,13 @@ final class GroupRows implements Job.Task {
         return rows.rows();
     }
 
-    private void readTo(int wanted) {
+    private void readTo(int wanted, Progress progress) {
         List<Data> pieces = new ArrayList<>(List.of(rows));
         try {
-            reader.readTo(wanted, next -> pieces.add(next.rows()));
+            reader.readTo(wanted, next -> {
+                progress.report((double) pieces.size() / (wanted - tick));
+                pieces.add(next.rows());
+            });
         } catch (RuntimeException e) {
             throw new Job.Setback(e);
         }

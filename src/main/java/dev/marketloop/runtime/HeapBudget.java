@@ -5,6 +5,7 @@ import dev.marketloop.estimation.Tracker;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.Grant;
 import dev.marketloop.model.Game;
+import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.study.EstimatorChoice;
@@ -61,15 +62,19 @@ final class HeapBudget {
     /** Each worker's share goes by its threads. */
     static void checkWorkers(RunPlan plan, boolean markets, List<Capacity> workers, String run) {
         Playbook<?, ?, ?> playbook = Objects.requireNonNull(plan.playbook());
-        double all = (markets ? marketBytes(playbook) : 0)
-                + rowBytes(
-                        playbook,
-                        plan.estimators().stream()
-                                .filter(choice -> Spread.holds(choice, plan.study(), playbook))
-                                .toList());
+        int count = playbook.game().markets();
+        double rows = rowBytes(
+                playbook,
+                plan.estimators().stream()
+                        .filter(choice -> Spread.holds(choice, plan.study(), playbook))
+                        .toList());
         int threads = workers.stream().mapToInt(Capacity::threads).sum();
         for (Capacity worker : workers) {
-            double share = HEADROOM * (FIXED_BYTES + all * worker.threads() / threads);
+            double part = (double) worker.threads() / threads;
+            double share = HEADROOM
+                    * (FIXED_BYTES
+                            + (markets ? marketBytes(playbook) * inWholes(part, count) : 0)
+                            + rows * inWholes(part, Math.min(MarketSums.GROUPS, count)));
             if (share > worker.heapBytes()) {
                 throw playbook.plan()
                         .setting()
@@ -83,6 +88,11 @@ final class HeapBudget {
                                         + (markets ? "resume " : "replay ") + run);
             }
         }
+    }
+
+    /** A worker holds whole markets, and whole groups of rows. */
+    private static double inWholes(double part, int units) {
+        return Math.ceil(part * units) / units;
     }
 
     private static double marketBytes(Playbook<?, ?, ?> playbook) {

@@ -283,6 +283,10 @@ public final class LiveRun implements AutoCloseable {
         }
         Spread spread = new Spread(desk, log, reading, faults);
         boolean whole = source.playOn(spread);
+        if (!whole) {
+            listener.noted("The log lacks ticks, so this node plays them again and holds every estimator's rows.");
+            HeapBudget.check(reading.plan().playbook(), reading.plan().estimators());
+        }
         Function<EstimatorChoice, Optional<HeldRows>> held = choice -> whole ? spread.rows(choice) : Optional.empty();
         List<String> away = reading.plan().estimators().stream()
                 .filter(choice -> held.apply(choice).isPresent())

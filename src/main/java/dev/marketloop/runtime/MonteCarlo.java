@@ -8,7 +8,10 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.Meters;
 import dev.marketloop.observe.NodeLoad;
+import dev.marketloop.observe.NodeSite;
+import dev.marketloop.observe.WebServer;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -105,8 +108,14 @@ public final class MonteCarlo {
     }
 
     /** The same result, from the workers of a cluster. */
-    public MonteCarloResult run(Listener listener, ClusterOptions cluster, Consumer<String> say) {
-        try (Desk desk = new Desk(cluster, new NodeLoad())) {
+    public MonteCarloResult run(Listener listener, ClusterOptions cluster, RunOptions places, Consumer<String> say) {
+        NodeLoad load = new NodeLoad();
+        try (Meters meters = new Meters();
+                WebServer server = new WebServer(places.bind(), places.port());
+                Desk desk = new Desk(cluster, load)) {
+            meters.showNode("runner", load);
+            server.serve(new NodeSite(meters));
+            say.accept("Metrics: " + server.address() + "/metrics");
             desk.join(say, stopped::isDone);
             desk.offer(Brief.NAME, Brief.blank().data());
             return run(listener, (point, experiment) -> new RemoteReplicator(desk, point, experiment));

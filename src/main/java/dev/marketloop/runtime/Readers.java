@@ -181,6 +181,11 @@ final class Readers implements AutoCloseable {
                 || Objects.requireNonNull(trackers.get(estimator)).cutShort();
     }
 
+    boolean willReadOn(String estimator) {
+        return !givenUp.contains(estimator)
+                && !Objects.requireNonNull(trackers.get(estimator)).broken();
+    }
+
     Data rows(String estimator) {
         if (givenUp.contains(estimator)) {
             throw new Failure(estimator + " was given up, so its rows are not at hand.");

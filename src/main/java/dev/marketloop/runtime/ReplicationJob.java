@@ -2,7 +2,6 @@ package dev.marketloop.runtime;
 
 import dev.marketloop.cluster.HostedRun;
 import dev.marketloop.cluster.Job;
-import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -61,13 +60,13 @@ final class ReplicationJob implements Job {
 
     @Override
     public Task task(int index) {
-        return asked -> {
+        return (asked, progress) -> {
             Memo question = new Memo(asked);
             Point point = point((int) question.number("point"));
             point.room().acquireUninterruptibly();
             try {
                 return Trial.toData(
-                        point.experiment().replicate((long) question.number("seed"), Workers.ALONE, Progress.NONE));
+                        point.experiment().replicate((long) question.number("seed"), Workers.ALONE, progress));
             } finally {
                 point.room().release();
             }

@@ -56,6 +56,7 @@ final class Trimmer {
         cut(snapshots, saved.stream().mapToInt(Readers.Saved::tick).reduce(snapshot, Math::min) - 1, last);
 
         int read = view.estimators().stream()
+                .filter(readers::willReadOn)
                 .mapToInt(view::tickOf)
                 .reduce(view.totals().tick() - keep, Math::min);
         // A reader can vouch for a tick only if the log begins a lead before it.

@@ -121,7 +121,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
                 step();
             }
             return this;
-        } catch (RuntimeException | OutOfMemoryError e) {
+        } catch (RuntimeException | Error e) {
             return fail("", e);
         }
     }

@@ -14,6 +14,7 @@ final class Stall {
     private final Consumer<Optional<String>> heldUp;
     private long since = System.nanoTime();
     private long lastWait;
+    private long waitBefore;
     private boolean told;
 
     Stall(Consumer<Optional<String>> heldUp) {
@@ -22,6 +23,7 @@ final class Stall {
 
     void moved() {
         long now = System.nanoTime();
+        waitBefore = lastWait;
         lastWait = now - since;
         since = now;
         if (told) {
@@ -31,7 +33,7 @@ final class Stall {
     }
 
     void waitingFor(Supplier<String> who) {
-        if (System.nanoTime() - since > Math.max(LEAST_NANOS, TIMES_THE_LAST * lastWait)) {
+        if (System.nanoTime() - since > Math.max(LEAST_NANOS, TIMES_THE_LAST * Math.min(lastWait, waitBefore))) {
             told = true;
             heldUp.accept(Optional.of("The clock waits for " + who.get() + "."));
         }

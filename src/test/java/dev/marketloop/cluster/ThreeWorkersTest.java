@@ -206,8 +206,8 @@ class ThreeWorkersTest {
         }
         List<String> sweep = name.equals("oligopoly") ? List.of("simulation.ticks=1,12") : List.of();
         double before = cluster.sum("replications_total");
-        MonteCarloResult spread =
-                new MonteCarlo(study, 2, sweep, 1).run((done, total) -> {}, cluster.guest(), said -> {});
+        MonteCarloResult spread = new MonteCarlo(study, 2, sweep, 1)
+                .run((done, total) -> {}, cluster.guest(), Fixtures.options(1), said -> {});
         assertThat(Json.pretty(spread.toValue()))
                 .isEqualTo(Json.pretty(new MonteCarlo(study, 2, sweep, 2)
                         .run((done, total) -> {})

@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
+import dev.marketloop.log.ClientWatcher;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.StoredRun;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Playbook;
@@ -186,5 +189,15 @@ class UnrulyPartsTest {
                         throw e.getCause();
                     }
                 }));
+    }
+
+    @Test
+    void anEstimatorThatWasGivenUpDoesNotHoldBackTheTrimming() {
+        RunOptions options = Fixtures.options(2).givingUpAfter(Optional.of(Duration.ofSeconds(3)));
+        Study study = STUDY.with(List.of("simulation.ticks=120", "simulation.keep=10", "simulation.pace=40"));
+        Followed.of(LiveRun.of(withThirdFit(study, released::join), options));
+        try (Log log = Log.open(Fixtures.broker(), ClientWatcher.NONE)) {
+            assertThat(new StoredRun(log, options.name()).firstTick()).isGreaterThan(40);
+        }
     }
 }
