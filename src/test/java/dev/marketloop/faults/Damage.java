@@ -40,7 +40,7 @@ final class Damage {
             return "deleted " + events.topic();
         }
         if (fault == Fault.TOPIC_TRIMMED) {
-            // The copy ensures that the cut takes a record which no reader has seen, however well they keep up.
+            // The copy ensures that the cut takes a record which the frozen readers have not seen.
             long end = append(events, earlier(events, 0), value -> value) + 1;
             try (Admin admin = Admin.create(client)) {
                 admin.deleteRecords(Map.of(events, RecordsToDelete.beforeOffset(end)))

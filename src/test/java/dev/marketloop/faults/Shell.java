@@ -42,7 +42,7 @@ final class Shell {
             assertThat(System.nanoTime() - start < PATIENCE.toNanos())
                     .as("gave up waiting for %s", what)
                     .isTrue();
-            Thread.sleep(100);
+            Thread.sleep(200);
         }
     }
 

@@ -74,7 +74,14 @@ record Wound(String evidence, int seconds, boolean outlastsStall, Step heal, Ste
                 boolean forGood = choice / 8 % 3 == 0;
                 yield cut(victim, lab.brokers().stream().map(Broker::host).toList(), 2 * BRIEFLY, forGood);
             }
-            case RECORD_DUPLICATED, RECORD_TRUNCATED, RECORD_FOREIGN, RECORD_NEWER, TOPIC_TRIMMED, TOPIC_DELETED ->
+            case TOPIC_TRIMMED -> {
+                // Readers that keep up would otherwise have read whatever is cut.
+                Shell.freeze(starter);
+                String done = lab.probe().damage(run, blow.fault(), choice);
+                Shell.thaw(starter);
+                yield new Wound(done, 0, false, NOTHING, NOTHING);
+            }
+            case RECORD_DUPLICATED, RECORD_TRUNCATED, RECORD_FOREIGN, RECORD_NEWER, TOPIC_DELETED ->
                 new Wound(lab.probe().damage(run, blow.fault(), choice), 0, false, NOTHING, NOTHING);
         };
     }
