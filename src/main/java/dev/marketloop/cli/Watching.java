@@ -34,8 +34,9 @@ final class Watching {
                 boolean cutShort = !played.origin().replayed()
                         && (played.origin().simulated()
                                 || played.origin().rejected().isPresent())
-                        && List.of(Ending.Reason.INTERRUPTED, Ending.Reason.DISK_FULL)
-                                .contains(played.ending().reason());
+                        && (run.brokeDown()
+                                || List.of(Ending.Reason.INTERRUPTED, Ending.Reason.DISK_FULL)
+                                        .contains(played.ending().reason()));
                 err.println("Next: " + (cutShort ? command() + " resume " + played.name() : next.apply(played)));
                 return code;
             } finally {

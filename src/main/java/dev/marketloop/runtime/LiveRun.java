@@ -300,6 +300,11 @@ public final class LiveRun implements AutoCloseable {
         return held;
     }
 
+    /** Whether the log or the cluster ended it. Unlike a game's own failure, that need not happen again. */
+    public boolean brokeDown() {
+        return faults.any();
+    }
+
     /** Saves the report of a played run in its folder, and at {@code also}. It returns the place to tell the user. */
     public Path saveReport(Optional<Path> also) {
         Played run = Objects.requireNonNull(played, "the run has not been played");
