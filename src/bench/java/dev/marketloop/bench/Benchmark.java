@@ -26,6 +26,7 @@ public final class Benchmark {
         sections.put("scaling", () -> Speed.withBroker(Speed::scaling));
         sections.put("memory", () -> Speed.withBroker(Memory::run));
         sections.put("cluster", ScaleOut::run);
+        sections.put("cluster-costs", ScaleOut::costs);
         sections.put("slow-broker", SlowBroker::run);
         sections.put("start", StartUp::run);
         sections.put("bounds", BoundsSpeed::run);

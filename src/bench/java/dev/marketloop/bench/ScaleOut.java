@@ -17,11 +17,13 @@ import java.util.stream.Collectors;
  * other is timed, so that every process is warm and no start-up is counted.
  */
 final class ScaleOut {
-    private static final int MARKETS = 64;
-    private static final int CONSUMERS = 500_000;
+    /** So large that a market's tick costs far more than its record does. */
+    private static final int MARKETS = 4;
+
+    private static final int CONSUMERS = 10_000_000;
     private static final double WINDOW_SECONDS = 8;
-    private static final int WARM_UPS = 3;
-    private static final int ROUNDS = 5;
+    private static final int WARM_UPS = 2;
+    private static final int ROUNDS = 3;
     private static final Pattern SENT = Pattern.compile("bytes_sent:(\\d+)");
     private static final String MARKET_TICKS = "market-ticks";
     private static final String SECONDS = "seconds";
@@ -45,10 +47,11 @@ final class ScaleOut {
             Bench.note("millions of decisions a second on one worker thread: "
                     + Decimals.rounded(rates[0] * CONSUMERS / 1e6, 3));
             Bench.atLeast("two one-thread workers over one", rates[1] / rates[0], 1.6);
-            two.printCosts();
         });
-        // Above, heartbeats and idle threads are spread over few market-ticks. Small markets show what each one more
-        // costs.
+    }
+
+    /** With large markets, heartbeats and idle threads are spread over few ticks. Small ones show what each one more costs. */
+    static void costs() {
         Rig.with(rig -> {
             Played thin = new Played(rig, rig.crew("pair", rig.serve(), 2), "thin", 1000, 200);
             double rate = Bench.sideBySide(WARM_UPS, ROUNDS, thin::rate)[0];
