@@ -52,7 +52,10 @@ public final class Matrices {
 
     /** R with RR' = covariance. It may be singular, as it is with fewer clusters than parameters. */
     public static DMatrixRMaj root(DMatrixRMaj covariance) {
-        double[] scales = scales(covariance);
+        // A parameter that is held has no variance.
+        double[] scales = Arrays.stream(scales(covariance))
+                .map(scale -> Double.isInfinite(scale) ? 1 : scale)
+                .toArray();
         DMatrixRMaj unit = scaled(covariance, scales);
         var eigen = DecompositionFactory_DDRM.eig(unit.numRows, true, true);
         if (!eigen.decompose(unit)) {

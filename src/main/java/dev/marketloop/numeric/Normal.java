@@ -38,4 +38,15 @@ public final class Normal {
     public static double millsRatio(double x) {
         return x < -1 ? ROOT_TWO_OVER_PI / Erfcx.value(-x * ROOT_HALF) : density(x) / cdf(x);
     }
+
+    /** Φ⁻¹(u) to about nine digits: Abramowitz and Stegun's 26.2.23, and one step of Halley's method. */
+    public static double quantile(double u) {
+        double tail = Math.min(u, 1 - u);
+        double t = Math.sqrt(-2 * Portable.log(tail));
+        double x =
+                (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308))) - t;
+        double step = (cdf(x) - tail) / density(x);
+        x -= step / (1 + x * step / 2);
+        return u < 0.5 ? x : -x;
+    }
 }
