@@ -17,7 +17,8 @@
   </licenses>
 
   <properties>
-    <maven.compiler.release>17</maven.compiler.release>
+    <maven.compiler.source>17</maven.compiler.source>
+    <maven.compiler.target>17</maven.compiler.target>
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <build.folder>${project.basedir}/target</build.folder>
@@ -257,6 +258,37 @@
         <configuration>
           <proc>none</proc>
         </configuration>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <release>17</release>
+            </configuration>
+          </execution>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <release>17</release>
+            </configuration>
+          </execution>
+          <!-- An incubating module cannot be compiled against with a release, nor without a warning. -->
+          <execution>
+            <id>vector</id>
+            <phase>compile</phase>
+            <goals>
+              <goal>compile</goal>
+            </goals>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/main/vector</root>
+              </compileSourceRoots>
+              <failOnWarning>false</failOnWarning>
+              <compilerArgs>
+                <arg>--add-modules=jdk.incubator.vector</arg>
+              </compilerArgs>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
@@ -264,7 +296,7 @@
         <configuration>
           <forkedProcessTimeoutInSeconds>4200</forkedProcessTimeoutInSeconds>
           <excludedGroups>${excluded.tags}</excludedGroups>
-          <argLine>-Xmx2g -Dsun.misc.unsafe.memory.access=allow</argLine>
+          <argLine>-Xmx2g --add-exports=java.base/jdk.internal.module=ALL-UNNAMED -Dsun.misc.unsafe.memory.access=allow</argLine>
         </configuration>
       </plugin>
       <plugin>
@@ -335,6 +367,16 @@
                 </configuration>
               </execution>
               <execution>
+                <id>vector</id>
+                <configuration>
+                  <compilerArgs combine.children="append">
+                    <arg>-XDcompilePolicy=simple</arg>
+                    <arg>--should-stop=ifError=FLOW</arg>
+                    <arg>${errorprone} -Xep:NullAway:ERROR</arg>
+                  </compilerArgs>
+                </configuration>
+              </execution>
+              <execution>
                 <id>default-testCompile</id>
                 <configuration>
                   <compilerArgs>
@@ -354,6 +396,7 @@
               <java>
                 <includes>
                   <include>src/*/java/**/*.java</include>
+                  <include>src/main/vector/**/*.java</include>
                   <include>examples/**/*.java</include>
                 </includes>
                 <palantirJavaFormat>
@@ -419,6 +462,7 @@
                       <mainClass>dev.marketloop.cli.Main</mainClass>
                       <manifestEntries>
                         <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
+                        <Add-Exports>java.base/jdk.internal.module</Add-Exports>
                       </manifestEntries>
                     </transformer>
                   </transformers>

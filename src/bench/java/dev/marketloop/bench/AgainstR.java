@@ -82,7 +82,7 @@ final class AgainstR {
         }
     }
 
-    private static boolean hasR() {
+    static boolean hasR() {
         boolean found;
         try {
             found = Bench.process(List.of(Bench.RSCRIPT, SCRIPT, "check"), Map.of(), Bench::note) == 0;

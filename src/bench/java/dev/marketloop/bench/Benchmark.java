@@ -49,6 +49,7 @@ public final class Benchmark {
         sections.put("spatial-large", SpatialSpeed::large);
         sections.put("million", AgainstR::million);
         sections.put("yogurt", AgainstR::yogurt);
+        sections.put("mixed", MixedSpeed::run);
         List<String> names = List.copyOf(arguments.length == 0 ? sections.keySet() : List.of(arguments));
         // The soak is too long to be among "all", and the words after it are its own.
         int afterSoak = names.contains("soak") ? names.indexOf("soak") + 1 : names.size();

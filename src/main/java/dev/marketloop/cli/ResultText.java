@@ -121,11 +121,20 @@ final class ResultText {
                 " ",
                 "objective=" + Decimals.rounded(estimate.objective(), 9)
                         + estimate.statistics().fields().entrySet().stream()
+                                .filter(statistic -> !Estimate.FOR_CALIBRATION.contains(statistic.getKey()))
                                 .map(statistic -> statistic(statistic.getKey(), statistic.getValue()))
                                 .collect(Collectors.joining())));
     }
 
     private static String statistic(String name, Value value) {
+        if (value instanceof Value.Items list
+                && list.items().stream().anyMatch(item -> item.at("objective") instanceof Value.Real)) {
+            return " " + name + "="
+                    + list.items().stream()
+                            .flatMapToDouble(item -> item.at("objective").reals())
+                            .mapToObj(objective -> Decimals.rounded(objective, 9))
+                            .collect(Collectors.joining(";"));
+        }
         return value instanceof Value.Fields parts
                 ? parts.fields().entrySet().stream()
                         .map(part -> statistic(name + "." + part.getKey(), part.getValue()))

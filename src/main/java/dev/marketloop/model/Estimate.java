@@ -85,6 +85,9 @@ public record Estimate(
     /** The statistic by which an estimator says that its sample is too thin for the far tails to be normal. */
     public static final String SMALL_SAMPLE = "small_sample";
 
+    /** Statistics that describe the data for a later calibration, and are too many for a terminal. */
+    public static final List<String> FOR_CALIBRATION = List.of("shares", "means", "mean_tastes");
+
     public boolean smallSample() {
         return statistics.fields().containsKey(SMALL_SAMPLE);
     }

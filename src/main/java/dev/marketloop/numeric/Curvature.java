@@ -31,6 +31,12 @@ public final class Curvature {
         value += term;
     }
 
+    public void add(double weight, Curvature other) {
+        value += weight * other.value;
+        Arrays.setAll(gradient, i -> gradient[i] + weight * other.gradient[i]);
+        CommonOps_DDRM.addEquals(information, weight, other.information);
+    }
+
     public double value() {
         return value;
     }

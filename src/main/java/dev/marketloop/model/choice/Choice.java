@@ -3,6 +3,7 @@ package dev.marketloop.model.choice;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
@@ -25,7 +26,7 @@ public final class Choice implements Model {
 
     private static final Description DESCRIPTION = new Description(
             "choice",
-            "conditional logit on your own data of who chose what",
+            "conditional, nested, mixed and latent-class logit on your own data of who chose what",
             List.of(
                     Term.of("utility", "columns with one coefficient each; text becomes dummies, and a*b is a product"),
                     Term.of(
@@ -33,23 +34,38 @@ public final class Choice implements Model {
                             "columns with a coefficient for each alternative but the base; 'const' is a column of ones"),
                     Term.of("base", "that alternative (default: the first to appear)"),
                     Term.of("stay", "true adds a dummy for the person's previous choice"),
+                    Term.of("nests", "for a nested logit, as in {ground: [train, bus], fly: [air]}"),
+                    Term.of(
+                            "random",
+                            "for a mixed logit, TERM: normal, lognormal, negative-lognormal, uniform or triangular"),
+                    Term.of("correlated", "true lets the normal and lognormal ones be correlated"),
+                    Term.of("classes", "the number of latent classes, each with tastes of its own"),
                     Term.of("wide", "for a file with a row per situation: {choice: COLUMN, separator: \".\"}")),
             List.of(
                     Term.of("utility.<column>", "a taste"),
                     Term.of("utility.stay", "the pull of the previous choice"),
-                    Term.of("<alternative>.<column>", "a taste that differs by alternative")),
+                    Term.of("<alternative>.<column>", "a taste that differs by alternative"),
+                    Term.of("nest.<name>", "a nest's lambda; 1 is no nesting"),
+                    Term.of("sigma.<column>", "the spread of a random taste"),
+                    Term.of("rho.<a>_<b>", "the correlation of two"),
+                    Term.of("class<n>.<column>", "a class's taste"),
+                    Term.of("share.class<n>", "its share of the people")),
             List.of(CHOICES),
             List.of(),
             List.of(),
             List.of(),
-            List.of(Term.of("mle", "maximum likelihood", "se")),
+            List.of(Term.of("mle", "maximum likelihood", "se", "draws", "starts")),
             List.of(
                     Term.of(
                             "shares",
                             "each alternative's mean probability, perhaps with scale: {column, alternative, by}",
                             "scale"),
                     Term.of("elasticities", "of those shares, by each alternative's column 'of'", "of"),
-                    Term.of("willingness-to-pay", "each taste in the unit of the column 'price'", "price")));
+                    Term.of("willingness-to-pay", "each taste in the unit of the column 'price'", "price"),
+                    Term.of(
+                            "individuals",
+                            "each person's mean tastes given their choices, saved in the file 'to'",
+                            "to")));
 
     /** For {@link java.util.ServiceLoader}. */
     public Choice() {}
@@ -62,6 +78,11 @@ public final class Choice implements Model {
     @Override
     public Specification specify(Setting spec) {
         return ChoiceSpec.parse(spec);
+    }
+
+    @Override
+    public Parameters truth(Parameters inForce) {
+        return Variation.largestFirst(inForce);
     }
 
     @Override
@@ -79,6 +100,7 @@ public final class Choice implements Model {
                   utility: [price, feature]   # one coefficient each
                   by_alternative: [const]     # one for each alternative but the first
                   # stay: true                # does the last choice pull?
+                  # random: {price: normal}   # mixed logit; or nests: {pair: [b, c]}, or classes: 2
 
                 # Only `solve` reads these.
                 parameters: {utility.price: -0.8, utility.feature: 0.5, b.const: 0.4, c.const: -0.3}

@@ -9,6 +9,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,7 +30,10 @@ record ChoiceSpec(
         List<String> utility,
         List<String> byAlternative,
         boolean stay,
-        @Nullable WideFile wide) implements Specification {
+        @Nullable WideFile wide,
+        Variation variation)
+        implements Specification {
+    static final String PREFIX = "utility.";
     static final String STAY = "utility.stay";
 
     static ChoiceSpec parse(Setting spec) {
@@ -37,12 +42,28 @@ record ChoiceSpec(
                 spec.get("utility").names(),
                 spec.get("by_alternative").names(),
                 spec.get("stay").flag(false),
-                spec.get("wide").given() ? WideFile.parse(spec.get("wide")) : null);
+                spec.get("wide").given() ? WideFile.parse(spec.get("wide")) : null,
+                Variation.parse(spec));
         if (parsed.utility.isEmpty() && parsed.byAlternative.isEmpty() && !parsed.stay) {
             throw spec.refuse(
                     "utility has no terms", "List columns, as in spec: {utility: [price], by_alternative: [const]}");
         }
         return parsed;
+    }
+
+    static String shortName(String coefficient) {
+        return coefficient.startsWith(PREFIX) ? coefficient.substring(PREFIX.length()) : coefficient;
+    }
+
+    /** The term of 'utility', or 'stay', that gives a coefficient of this short name. A text column adds its label to the name. */
+    Optional<String> termOf(String name) {
+        return (stay && name.equals("stay")) || utility.contains(name)
+                ? Optional.of(name)
+                : utility.stream()
+                        .filter(term -> name.matches(factors(term).stream()
+                                .map(factor -> Pattern.quote(factor) + "(_.+)?")
+                                .collect(Collectors.joining("\\*"))))
+                        .findFirst();
     }
 
     /** The columns that a term multiplies together. */
@@ -78,6 +99,11 @@ record ChoiceSpec(
                                 .map(term -> "utility." + factors(term).get(0))
                                 .anyMatch(stem -> name.startsWith(stem + "_") || name.startsWith(stem + "*")))
                 .forEach(names::add);
+        if (variation.classes() > 1) {
+            names.clear();
+        }
+        names.removeIf(name -> name.startsWith("sigma.") || name.startsWith("rho."));
+        parameters.values().keySet().stream().filter(variation::mayHave).forEach(names::add);
         parameters.allow(names);
     }
 
@@ -92,14 +118,24 @@ record ChoiceSpec(
 
     @Override
     public Estimator estimator(String name, Setting options) {
-        return new MaximumLikelihood(this, StandardErrors.parse(options.get("se")));
+        if (options.get("draws").given() && !variation.mixed()) {
+            throw options.get("draws")
+                    .refuse("no taste is random, so nothing is drawn", "Add 'random' to the spec, or remove 'draws'");
+        }
+        return new MaximumLikelihood(
+                this,
+                StandardErrors.parse(options.get("se")),
+                options.get("draws").integer(1, 100_000, MixedLogit.DRAWS),
+                options.get("starts").integer(1, 1000, variation.classes() > 1 ? 10 : 1));
     }
 
     @Override
     public Question question(String ask, Setting keys) {
-        return ask.equals("willingness-to-pay")
-                ? new WillingnessToPay(this, keys.get("price"))
-                : new SharesQuestion(this, ask.equals("elasticities"), keys);
+        return switch (ask) {
+            case "willingness-to-pay" -> new WillingnessToPay(this, keys.get("price"));
+            case "individuals" -> new Individuals(this, keys.get("to"));
+            default -> new SharesQuestion(this, ask.equals("elasticities"), keys);
+        };
     }
 
     @Override
@@ -109,7 +145,9 @@ record ChoiceSpec(
 
     @Override
     public Optional<Data> sample(Data data, Parameters parameters, long seed) {
-        Table drawn = Sampler.draw(new Design(this, data), parameters, seed);
+        Design design = new Design(this, data);
+        Form form = variation.over(design, MixedLogit.DRAWS, Workers.ALONE);
+        Table drawn = Sampler.draw(design, form.drawn(form.coordinates(parameters), seed), seed);
         // The mark keeps a wide file's sample from being lengthened a second time.
         return Optional.of(Data.of(
                 wide == null ? drawn : drawn.with(Observations.PREPARED, Column.Integers.constant(1, drawn.rows()))));

@@ -11,6 +11,7 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -21,6 +22,12 @@ import java.util.stream.IntStream;
 final class Design implements LogitBlock.Source {
     final Situations situations;
     final List<Regressor> regressors = new ArrayList<>();
+    /** The term of the spec that gave each regressor. */
+    final List<String> terms = new ArrayList<>();
+
+    /** The most entries in a situation. */
+    final int widest;
+
     /** Each entry's row of the table. */
     final int[] rows;
     /** The i-th situation that is used has the entries from {@code starts[i]} up to {@code starts[i + 1]}. */
@@ -63,6 +70,10 @@ final class Design implements LogitBlock.Source {
             }
         }
         rows = starts[kept.length] == entries.length ? entries : Arrays.copyOf(entries, starts[kept.length]);
+        widest = IntStream.range(0, kept.length)
+                .map(s -> starts[s + 1] - starts[s])
+                .max()
+                .orElse(0);
         if (kept.length > 0) {
             addRegressors(spec, row -> used[row], stays);
         }
@@ -136,26 +147,33 @@ final class Design implements LogitBlock.Source {
         return sum;
     }
 
-    private double count(int entry) {
+    double count(int entry) {
         return situations.chosen.at(rows[entry]) * situations.weight.at(rows[entry]);
     }
 
-    /** x'b for one entry. */
-    double utility(int entry, double[] coefficients) {
-        double sum = 0;
-        for (int k = 0; k < coefficients.length; k++) {
-            sum += coefficients[k] * regressors.get(k).at(rows[entry]);
+    /** The regressors' values for each entry of a situation. */
+    double[][] columns(int s) {
+        double[][] columns = new double[starts[s + 1] - starts[s]][size()];
+        for (int j = 0; j < columns.length; j++) {
+            int row = rows[starts[s] + j];
+            Arrays.setAll(columns[j], k -> regressors.get(k).at(row));
         }
-        return sum;
+        return columns;
+    }
+
+    private void noteTerm(String term) {
+        terms.addAll(Collections.nCopies(regressors.size() - terms.size(), term));
     }
 
     private void addRegressors(ChoiceSpec spec, IntPredicate used, int[] stays) {
         Table table = situations.table;
         for (String term : spec.utility()) {
             Regressor.of(term, table, used).forEach(one -> regressors.add(one.named("utility." + one.name())));
+            noteTerm(term);
         }
         if (spec.stay()) {
             regressors.add(new Regressor(ChoiceSpec.STAY, List.of(), List.of()).where(stays, 1));
+            noteTerm("stay");
         }
         List<String> labels = situations.alternatives.labels();
         // An alternative that is in no situation used has nothing to estimate, and cannot be the base.
@@ -176,6 +194,7 @@ final class Design implements LogitBlock.Source {
                         .forEach(j -> regressors.add(
                                 one.where(situations.alternative, j).named(labels.get(j) + "." + one.name())));
             }
+            noteTerm(term);
         }
         Set<String> seen = new HashSet<>();
         for (String name : names()) {

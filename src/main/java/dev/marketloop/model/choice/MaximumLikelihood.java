@@ -8,8 +8,10 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Failure;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.model.Value;
@@ -27,7 +29,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** The estimator {@code mle}. */
-record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Estimator {
+record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int starts) implements Estimator {
     @Override
     public Estimate fit(Data data, Fitting fitting) {
         Design design = new Design(spec, data);
@@ -48,7 +50,45 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
         if (step.status() != Status.CONVERGED) {
             return Estimate.none(step.status(), step.message() + stray(design.situations), count);
         }
-        Scores scores = Scores.independent(new int[] {names.size()}, count, top.top());
+        Estimate estimate;
+        if (spec.variation().nested() || spec.variation().tastesVary()) {
+            Form form;
+            try {
+                form = spec.variation().over(design, draws, fitting.workers());
+            } catch (InputException e) {
+                // An alternative or a label that the spec names may be yet to come.
+                if (!fitting.interim()) {
+                    throw e;
+                }
+                return Estimate.none(Status.WAITING, Failure.describe(e), count);
+            }
+            estimate = new FormFit(design, form, errors)
+                    .estimate(
+                            form.search(top.point(), starts, fitting.workers(), fitting.progress()), fitting.workers());
+        } else {
+            estimate = conditional(design, top, fitting.workers());
+        }
+        return estimate.status() == Status.CONVERGED
+                ? Brands.added(estimate, spec, design).withWarnings(warnings(design))
+                : estimate;
+    }
+
+    /** The search adds nothing to the checks of the conditional logit. */
+    @Override
+    public void check(Data data) {
+        Design design = new Design(spec, data);
+        Newton.Result top = design.size() == 0 ? null : design.fit(null, Workers.ALONE);
+        if (top != null && top.ending() == Newton.Ending.COLLINEAR) {
+            throw collinear(design, top);
+        }
+        if (top != null && errors.cluster() != null) {
+            sandwich(design, top.point());
+        }
+    }
+
+    private Estimate conditional(Design design, Newton.Result top, Workers workers) {
+        int count = design.kept.length;
+        Scores scores = Scores.independent(new int[] {design.size()}, count, top.top());
         List<String> warnings = new ArrayList<>();
         if (errors.sandwich()) {
             ScoreVariance variance = sandwich(design, top.point());
@@ -57,7 +97,20 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
             }
             scores = scores.withVariance(variance.total());
             errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
-        } else if (design.situations.table.has("weight")
+        }
+        return described(
+                Estimate.of(design.names(), top.point(), scores).orElseThrow().withWarnings(warnings),
+                design,
+                design.size(),
+                top.iterations(),
+                top.gradientNorm(),
+                workers);
+    }
+
+    private List<String> warnings(Design design) {
+        List<String> warnings = new ArrayList<>();
+        if (!errors.sandwich()
+                && design.situations.table.has("weight")
                 && Arrays.stream(design.rows).anyMatch(row -> design.situations.weight.at(row) != 1)) {
             warnings.add(
                     "The errors take each weight as that many identical choices. For sampling weights, use se: robust.");
@@ -75,28 +128,49 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors) implements Esti
         }
         if (spec.stay()) {
             design.situations.doubtfulOrder(design.previous).ifPresent(warnings::add);
-            warnings.add(
-                    "With no differences in taste between people, utility.stay also picks up lasting tastes, and so overstates inertia.");
         }
-        double equalShares = fitting.workers().blocks(count, LogitBlock.SITUATIONS, design::equalShares).stream()
+        if (spec.stay() && !spec.variation().tastesVary()) {
+            warnings.add(
+                    "With no differences in taste between people, utility.stay also picks up lasting tastes, and so overstates inertia. Add 'random' or 'classes'.");
+        }
+        return warnings;
+    }
+
+    /** With the statistics that every form has. */
+    static Estimate described(
+            Estimate estimate, Design design, int free, int iterations, double gradientNorm, Workers workers) {
+        double equalShares = workers.blocks(design.kept.length, LogitBlock.SITUATIONS, design::equalShares).stream()
                 .mapToDouble(Double::doubleValue)
                 .sum();
-        double value = top.top().value();
-        return Estimate.of(names, top.point(), scores)
-                .orElseThrow()
-                .withStatistic("null_log_likelihood", equalShares)
-                .withStatistic("aic", 2 * (names.size() - value))
-                .withStatistic("bic", names.size() * Portable.log(count) - 2 * value)
+        double value = estimate.objective();
+        return estimate.withStatistic("null_log_likelihood", equalShares)
+                .withStatistic("aic", 2 * (free - value))
+                .withStatistic("bic", free * Portable.log(design.kept.length) - 2 * value)
                 .withStatistic("mcfadden_r2", 1 - value / equalShares)
-                .withStatistic("iterations", new Value.Count(top.iterations()))
-                .withStatistic("gradient_norm", top.gradientNorm())
-                .withWarnings(warnings);
+                .withStatistic("iterations", new Value.Count(iterations))
+                .withStatistic("gradient_norm", gradientNorm);
+    }
+
+    /** For a question, with as many draws as the fit had. */
+    static Form formOf(ChoiceSpec spec, Design design, Question.Inquiry inquiry) {
+        Estimate fit = inquiry.estimate();
+        return spec.variation()
+                .over(
+                        design,
+                        fit != null && fit.statistics().at("draws") instanceof Value.Count count
+                                ? (int) count.value()
+                                : MixedLogit.DRAWS,
+                        inquiry.workers());
     }
 
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         Design design = new Design(spec, data);
-        return design.at(design.coefficients(parameters), workers).value();
+        if (!spec.variation().nested() && !spec.variation().tastesVary()) {
+            return design.at(design.coefficients(parameters), workers).value();
+        }
+        Form form = spec.variation().over(design, draws, workers);
+        return form.at(form.coordinates(parameters), workers).value();
     }
 
     @Override

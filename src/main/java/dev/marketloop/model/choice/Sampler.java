@@ -1,9 +1,7 @@
 package dev.marketloop.model.choice;
 
 import dev.marketloop.input.Decimals;
-import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Portable;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.ArrayDeque;
@@ -18,14 +16,9 @@ final class Sampler {
     private Sampler() {}
 
     /** With {@code stay}, a person's first choice is left as it was, and each later one follows the one just drawn. */
-    static Table draw(Design design, Parameters parameters, long seed) {
+    static Table draw(Design design, Form.Predictor predictor, long seed) {
         Situations situations = design.situations;
-        double[] coefficients = design.coefficients(parameters);
         int stayIndex = design.previous.length == 0 ? -1 : design.names().indexOf(ChoiceSpec.STAY);
-        double stay = stayIndex < 0 ? 0 : coefficients[stayIndex];
-        if (stayIndex >= 0) {
-            coefficients[stayIndex] = 0;
-        }
         int[] choices = new int[situations.groups.count()];
         int[] position = new int[choices.length];
         Arrays.fill(position, -1);
@@ -48,25 +41,23 @@ final class Sampler {
                     continue;
                 }
                 double choosers = choosers(situations, s);
-                if (choosers > 1 && stayIndex < 0) {
-                    drawCounts(design, position[s], coefficients, (long) choosers, shocks.at(s, 0), chosen);
-                    continue;
-                }
-                int best = -1;
-                double highest = Double.NEGATIVE_INFINITY;
-                for (int entry = design.starts[position[s]]; entry < design.starts[position[s] + 1]; entry++) {
-                    boolean same = stayIndex >= 0 && design.alternativeOf(entry) == choices[design.previous[s]];
-                    double felt = design.utility(entry, coefficients)
-                            + (same ? stay : 0)
-                            - Portable.log(-Portable.log(shocks.uniform(design.rows[entry])));
-                    chosen[design.rows[entry]] = 0;
-                    if (felt > highest) {
-                        highest = felt;
-                        best = entry;
+                int first = design.starts[position[s]];
+                double[][] columns = design.columns(position[s]);
+                for (int j = 0; j < columns.length; j++) {
+                    chosen[design.rows[first + j]] = 0;
+                    if (stayIndex >= 0) {
+                        columns[j][stayIndex] = design.alternativeOf(first + j) == choices[design.previous[s]] ? 1 : 0;
                     }
                 }
-                chosen[design.rows[best]] = choosers;
-                choices[s] = design.alternativeOf(best);
+                double[] chances = predictor.chances(position[s], columns, null, new double[0][]);
+                // With 'stay' a situation has one choice, however many it stands for.
+                long separate = stayIndex < 0 ? (long) choosers : 1;
+                Draws draws = shocks.at(s, 0);
+                for (long chooser = 0; chooser < separate; chooser++) {
+                    int entry = first + pick(chances, draws.uniform(chooser));
+                    chosen[design.rows[entry]] += choosers / (double) separate;
+                    choices[s] = design.alternativeOf(entry);
+                }
             }
         }
         return situations.table.with("chosen", new Column.Reals(chosen));
@@ -87,27 +78,11 @@ final class Sampler {
         return Math.rint(total);
     }
 
-    /** Several people in one situation each choose with one uniform draw. */
-    private static void drawCounts(
-            Design design, int position, double[] coefficients, long choosers, Draws draws, double[] chosen) {
-        int first = design.starts[position];
-        double[] running = IntStream.range(first, design.starts[position + 1])
-                .mapToDouble(entry -> design.utility(entry, coefficients))
-                .toArray();
-        double highest = Arrays.stream(running).max().orElseThrow();
-        double total = 0;
-        for (int j = 0; j < running.length; j++) {
-            total += Portable.exp(running[j] - highest);
-            running[j] = total;
-            chosen[design.rows[first + j]] = 0;
+    static int pick(double[] chances, double uniform) {
+        int j = 0;
+        for (double left = uniform; j < chances.length - 1 && left >= chances[j]; j++) {
+            left -= chances[j];
         }
-        for (long person = 0; person < choosers; person++) {
-            double draw = total * draws.uniform(person);
-            int j = 0;
-            while (j < running.length - 1 && draw >= running[j]) {
-                j++;
-            }
-            chosen[design.rows[first + j]]++;
-        }
+        return j;
     }
 }

@@ -1,12 +1,14 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.econometrics.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.Collections;
@@ -14,6 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
@@ -59,8 +62,17 @@ final class SharesQuestion implements Question {
                     Spelling.quote(column) + " is text, so it cannot be scaled", "Name a column of numbers");
         }
         int target = scaled.given() ? design.alternative(scaled) : -1;
+        Function<Form, Function<Parameters, Value>> answer =
+                form -> parameters -> predict(design, form, form.coordinates(parameters), powers, target, inquiry);
+        Form form = MaximumLikelihood.formOf(spec, design, inquiry);
+        // The intervals need only slopes, which a few draws give.
         return Intervals.smooth(
-                inquiry, parameters -> predict(design, design.coefficients(parameters), powers, target));
+                inquiry,
+                answer.apply(form).apply(inquiry.parameters()),
+                answer.apply(
+                        spec.variation().mixed()
+                                ? spec.variation().over(design, TasteDraws.WIDTH, inquiry.workers())
+                                : form));
     }
 
     @Override
@@ -74,33 +86,49 @@ final class SharesQuestion implements Question {
     }
 
     /** {@code target} is the alternative whose column is scaled, or -1 for all. */
-    private Value predict(Design design, double[] coefficients, int[] powers, int target) {
-        double[] changed = new double[coefficients.length];
-        double[] slopes = new double[coefficients.length];
-        Arrays.setAll(changed, k -> coefficients[k] * StrictMath.pow(factor, powers[k]));
-        Arrays.setAll(slopes, k -> coefficients[k] * powers[k]);
+    private Value predict(Design design, Form form, double[] point, int[] powers, int target, Inquiry inquiry) {
+        inquiry.progress().report(0);
         List<String> labels = design.situations.alternatives.labels();
-        double[] demand = new double[labels.size()];
-        double[][] response = new double[elasticities ? labels.size() : 0][labels.size()];
-        int[] starts = design.starts;
-        for (int s = 0; s < design.kept.length; s++) {
-            double[] weights = IntStream.range(starts[s], starts[s + 1])
-                    .mapToDouble(entry -> design.utility(
-                            entry, target < 0 || design.alternativeOf(entry) == target ? changed : coefficients))
-                    .toArray();
-            double highest = Arrays.stream(weights).max().orElseThrow();
-            Arrays.setAll(weights, i -> Portable.exp(weights[i] - highest));
-            double total = Arrays.stream(weights).sum();
-            double choosers = design.choosers(s);
-            for (int k = 0; k < weights.length; k++) {
-                demand[design.alternativeOf(starts[s] + k)] += choosers * weights[k] / total;
-                double push = design.utility(starts[s] + k, slopes);
-                for (int j = 0; elasticities && j < weights.length; j++) {
-                    response[design.alternativeOf(starts[s] + j)][design.alternativeOf(starts[s] + k)] +=
-                            choosers * weights[j] / total * ((j == k ? 1 : 0) - weights[k] / total) * push;
-                }
-            }
-        }
+        int count = labels.size();
+        double[] factors = Arrays.stream(powers)
+                .mapToDouble(power -> StrictMath.pow(factor, power))
+                .toArray();
+        // The first row is demand, and the others its responses.
+        double[][] sums = inquiry
+                .workers()
+                .blocks(design.kept.length, Math.max(LogitBlock.SITUATIONS, design.kept.length / 16), (from, to) -> {
+                    Form.Predictor predictor = form.predictor(point);
+                    double[][] part = new double[elasticities ? 1 + count : 1][count];
+                    for (int s = from; s < to; s++) {
+                        int first = design.starts[s];
+                        double[][] columns = design.columns(s);
+                        double[][] pushes = new double[columns.length][powers.length];
+                        for (int j = 0; j < columns.length; j++) {
+                            for (int k = 0; k < powers.length; k++) {
+                                pushes[j][k] = powers[k] * columns[j][k];
+                                columns[j][k] *=
+                                        target < 0 || design.alternativeOf(first + j) == target ? factors[k] : 1;
+                            }
+                        }
+                        double[][] own = new double[elasticities ? columns.length : 0][columns.length];
+                        double[] chances = predictor.chances(s, columns, elasticities ? pushes : null, own);
+                        double choosers = design.choosers(s);
+                        for (int k = 0; k < chances.length; k++) {
+                            part[0][design.alternativeOf(first + k)] += choosers * chances[k];
+                            for (int j = 0; j < own.length; j++) {
+                                part[1 + design.alternativeOf(first + j)][design.alternativeOf(first + k)] +=
+                                        choosers * own[j][k];
+                            }
+                        }
+                    }
+                    return part;
+                })
+                .stream()
+                .reduce((a, b) -> IntStream.range(0, a.length)
+                        .mapToObj(j -> Matrices.plus(a[j], 1, b[j]))
+                        .toArray(double[][]::new))
+                .orElseThrow();
+        double[] demand = sums[0];
         double everybody = Arrays.stream(demand).sum();
         return elasticities
                 ? Value.fields()
@@ -108,7 +136,7 @@ final class SharesQuestion implements Question {
                                 "elasticities",
                                 byAlternative(
                                         labels,
-                                        j -> byAlternative(labels, k -> new Value.Real(response[j][k] / demand[j]))))
+                                        j -> byAlternative(labels, k -> new Value.Real(sums[1 + j][k] / demand[j]))))
                 : Value.fields().with("shares", byAlternative(labels, j -> new Value.Real(demand[j] / everybody)));
     }
 

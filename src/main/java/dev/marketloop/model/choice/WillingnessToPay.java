@@ -1,19 +1,20 @@
 package dev.marketloop.model.choice;
 
 import dev.marketloop.input.Setting;
-import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 
 /** Each taste over minus the price coefficient. */
 final class WillingnessToPay implements Question {
-    private static final String PREFIX = "utility.";
+    private final ChoiceSpec spec;
 
     private final String column;
     private final String price;
@@ -21,7 +22,8 @@ final class WillingnessToPay implements Question {
 
     WillingnessToPay(ChoiceSpec spec, Setting named) {
         column = named.oneOf(spec.utility());
-        price = PREFIX + column;
+        this.spec = spec;
+        price = ChoiceSpec.PREFIX + column;
         long terms = Stream.concat(spec.utility().stream(), spec.byAlternative().stream())
                 .filter(term -> ChoiceSpec.factors(term).contains(column))
                 .count();
@@ -38,27 +40,48 @@ final class WillingnessToPay implements Question {
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        inquiry.parameters()
-                .require(price, value -> value != 0, "gives money no worth", "Use a price coefficient below 0");
+        Variation variation = spec.variation();
+        if (!variation.tastesVary()) {
+            inquiry.parameters()
+                    .require(price, value -> value != 0, "gives money no worth", "Use a price coefficient below 0");
+        }
         Answer answer = Intervals.smooth(inquiry, parameters -> {
-                    Map<String, Value> values = new LinkedHashMap<>();
-                    double money = -parameters.get(price);
-                    parameters.values().forEach((name, taste) -> {
-                        if (name.startsWith(PREFIX) && !name.equals(price)) {
-                            values.put(name.substring(PREFIX.length()), new Value.Real(taste / money));
-                        }
-                    });
-                    return Value.fields().with("values", new Value.Fields(values));
+                    Value.Fields all = Value.fields().with("values", ratios(variation.meanTastes(spec, parameters)));
+                    Value.Fields classes = Value.fields();
+                    for (int c = 1; variation.classes() > 1 && c <= variation.classes(); c++) {
+                        classes = classes.with("class" + c, ratios(variation.classTastes(spec, parameters, c)));
+                    }
+                    return classes.fields().isEmpty() ? all : all.with("classes", classes);
                 })
-                .withWarnings(warnings);
-        Estimate estimate = inquiry.estimate();
-        double highest = estimate == null
-                ? inquiry.parameters().get(price)
-                : estimate.find(price).map(Estimate.Parameter::upper).orElse(0.0);
-        return highest < 0
+                .withWarnings(warnings)
+                .withNotes(
+                        variation.tastesVary()
+                                ? List.of(
+                                        "'values' are mean tastes over the mean price coefficient, and not means of people's own ratios.")
+                                : List.of());
+        Answer money =
+                Intervals.smooth(inquiry, parameters -> new Value.Real(money(variation.meanTastes(spec, parameters))));
+        return Objects.requireNonNullElse(money.intervals(), money.value())
+                        .reals()
+                        .allMatch(worth -> worth > 0)
                 ? answer
                 : answer.withWarnings(
                         List.of(
                                 "The price coefficient is not clearly negative, so these ratios and their intervals mean little."));
+    }
+
+    private double money(Map<String, Double> tastes) {
+        return -Parameters.of("parameters", tastes).get(price);
+    }
+
+    private Value ratios(Map<String, Double> tastes) {
+        Map<String, Value> values = new LinkedHashMap<>();
+        double money = money(tastes);
+        tastes.forEach((name, taste) -> {
+            if (!name.equals(price)) {
+                values.put(ChoiceSpec.shortName(name), new Value.Real(taste / money));
+            }
+        });
+        return new Value.Fields(values);
     }
 }

@@ -1,0 +1,188 @@
+package dev.marketloop.model.choice;
+
+import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Summit;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+
+/** Turns the ends of a {@link Form}'s searches into an estimate. */
+record FormFit(Design design, Form form, StandardErrors errors) {
+    /** Heights that differ by less than this are one. */
+    private static final double SAME = 1e-6;
+
+    Estimate estimate(List<Summit> ends, Workers workers) {
+        List<Summit> tops = Summit.distinct(ends);
+        Summit highest = ends.stream()
+                .max(Comparator.comparingDouble(end -> Double.isNaN(end.top().value())
+                        ? Double.NEGATIVE_INFINITY
+                        : end.top().value()))
+                .orElseThrow();
+        Estimate estimate =
+                tops.isEmpty() || highest.top().value() > tops.get(0).top().value() + SAME
+                        ? failed(highest)
+                        : at(tops.get(0), workers);
+        if (ends.size() == 1) {
+            return estimate;
+        }
+        return estimate.withStatistic("starts", new Value.Count(ends.size()))
+                .withStatistic(
+                        "optima",
+                        Value.items(
+                                tops,
+                                top -> Value.fields()
+                                        .with("objective", top.top().value())
+                                        .withCount(
+                                                "starts",
+                                                ends.stream()
+                                                        .filter(end -> Summit.distinct(List.of(top, end))
+                                                                                .size()
+                                                                        == 1
+                                                                && end.ending() == Summit.Ending.TOP)
+                                                        .count())
+                                        .with("parameters", named(form.reported(top.point())))))
+                .withWarnings(
+                        tops.size() > 1 && estimate.status() == Status.CONVERGED
+                                ? List.of(
+                                        "The starts found " + tops.size()
+                                                + " distinct optima, and this is the highest. More 'starts' may find a higher one.")
+                                : List.of());
+    }
+
+    private Value named(double[] values) {
+        Map<String, Value> map = new LinkedHashMap<>();
+        form.names().forEach(name -> map.put(name, new Value.Real(values[map.size()])));
+        return new Value.Fields(map);
+    }
+
+    private Estimate failed(Summit end) {
+        String culprit = Spelling.quote(form.nameOf(end.culprit()));
+        return end.ending() == Summit.Ending.STALLED
+                ? Estimate.none(
+                        Status.NOT_CONVERGED,
+                        "the search stalled, with " + culprit
+                                + " still moving. Check its column for extreme values, or try more 'starts'",
+                        design.kept.length)
+                : Estimate.none(
+                        Status.NOT_IDENTIFIED,
+                        "the likelihood is flat, or rises without end, along " + culprit
+                                + ". Use fewer nests, random tastes or classes, or add data",
+                        design.kept.length);
+    }
+
+    private Estimate at(Summit top, Workers workers) {
+        double[] point = top.point();
+        DMatrixRMaj information = top.top().information().copy();
+        // A spread that rests on 0 is held there if the likelihood does not curve down from it.
+        int[] held = Matrices.firstDependent(information) < 0
+                ? new int[0]
+                : IntStream.range(0, point.length)
+                        .filter(p -> point[p] == 0 && top.top().gradient()[p] < 0)
+                        .toArray();
+        for (int p : held) {
+            for (int q = 0; q < point.length; q++) {
+                information.set(p, q, p == q ? 1 : 0);
+                information.set(q, p, p == q ? 1 : 0);
+            }
+        }
+        DMatrixRMaj covariance = Matrices.inverse(information).orElseThrow();
+        Arrays.stream(held).forEach(p -> covariance.set(p, p, 0));
+        DMatrixRMaj slopes = slopes(point, covariance);
+        DMatrixRMaj spread = covariance;
+        List<String> warnings = new ArrayList<>();
+        if (errors.sandwich()) {
+            ScoreVariance variance = sandwich(point);
+            if (errors.cluster() != null && variance.clusters() < 2) {
+                return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", design.kept.length);
+            }
+            spread = Matrices.sandwich(covariance, variance.total());
+            errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
+        }
+        // Against fewer classes, the likelihood ratio has no chi-squared distribution.
+        Scores scores = form instanceof LatentClasses
+                ? null
+                : Scores.independent(new int[] {point.length}, design.kept.length, top.top());
+        Estimate normal = Estimate.normal(
+                form.names(),
+                form.reported(point),
+                new Estimate.Covariance(
+                        Matrices.sandwich(slopes, spread),
+                        errors.sandwich() && scores != null
+                                ? scores.withVariance(sandwich(point).total())
+                                : scores),
+                design.kept.length,
+                top.top().value());
+        Estimate estimate = new Estimate(
+                normal.status(),
+                null,
+                normal.observations(),
+                normal.objective(),
+                normal.parameters().stream()
+                        .map(one -> one.lower() < one.upper()
+                                ? one
+                                : new Estimate.Point(one.name(), one.estimate(), Double.NaN, Double.NaN, Double.NaN))
+                        .toList(),
+                normal.uncertainty(),
+                Value.fields(),
+                warnings);
+        return form.annotated(
+                MaximumLikelihood.described(
+                        estimate, design, point.length, top.iterations(), top.gradientNorm(), workers),
+                point,
+                workers);
+    }
+
+    /** The Jacobian of the reported parameters, a simple function of the coordinates. */
+    private DMatrixRMaj slopes(double[] point, DMatrixRMaj covariance) {
+        DMatrixRMaj slopes = new DMatrixRMaj(form.names().size(), point.length);
+        for (int p = 0; p < point.length; p++) {
+            double step = 1e-5 * Math.sqrt(covariance.get(p, p));
+            double[] up = point.clone();
+            double[] down = point.clone();
+            up[p] += step;
+            down[p] -= step;
+            double[] change = Matrices.plus(form.reported(up), -1, form.reported(down));
+            for (int k = 0; step > 0 && k < change.length; k++) {
+                slopes.set(k, p, change[k] / (up[p] - down[p]));
+            }
+        }
+        return slopes;
+    }
+
+    private ScoreVariance sandwich(double[] point) {
+        Table table = design.situations.table;
+        Ids ids = new Ids();
+        int[] clusters = errors.cluster() == null ? null : table.ids(errors.cluster(), ids);
+        ScoreVariance variance = new ScoreVariance(point.length, ids.size());
+        form.scores(point, (situations, count, score) -> {
+            int cluster = clusters == null ? ScoreVariance.ALONE : clusters[design.rows[design.starts[situations[0]]]];
+            for (int s : situations) {
+                for (int entry = design.starts[s]; clusters != null && entry < design.starts[s + 1]; entry++) {
+                    if (clusters[design.rows[entry]] != cluster) {
+                        throw table.refuse(
+                                design.rows[entry],
+                                "the cluster differs within choices that have one joint likelihood",
+                                "Cluster by person, or by groups of people");
+                    }
+                }
+            }
+            variance.add(cluster, count, score);
+        });
+        return variance;
+    }
+}

@@ -1,0 +1,35 @@
+package dev.marketloop.model.choice;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import java.util.Optional;
+
+/** Each person's mean tastes, given their choices. */
+record Individuals(ChoiceSpec spec, Setting to) implements Question {
+    Individuals {
+        to.text();
+        if (!spec.variation().tastesVary()) {
+            throw to.refuse("in this spec everybody has the same tastes", "Add 'random' or 'classes' to it");
+        }
+    }
+
+    @Override
+    public boolean needsData() {
+        return true;
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        return Answer.of(Value.fields()
+                .withCount("people", new People(new Design(spec, inquiry.data().get())).all.size())
+                .with("file", to.text()));
+    }
+
+    @Override
+    public Optional<Output> output(Inquiry inquiry) {
+        Form form =
+                MaximumLikelihood.formOf(spec, new Design(spec, inquiry.data().get()), inquiry);
+        return Optional.of(new Output(to, form.individuals(form.coordinates(inquiry.parameters()), inquiry.workers())));
+    }
+}

@@ -1,0 +1,232 @@
+package dev.marketloop.model.choice;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Newton;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Summit;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/** The panel mixed logit of Revelt and Train, by simulated likelihood. */
+final class MixedLogit implements Form {
+    static final int DRAWS = 1000;
+    private static final int PEOPLE = 8;
+
+    /** A change in the log likelihood that would alter a test's verdict. */
+    private static final double ROUGH = 2;
+
+    private final Gaps gaps;
+    private final People people;
+    private final Spreads spreads;
+    private final TasteDraws draws;
+
+    MixedLogit(Design design, Setting random, boolean correlated, int count, Workers workers) {
+        gaps = new Gaps(design);
+        people = new People(design);
+        spreads = new Spreads(design, random, correlated);
+        draws = new TasteDraws(spreads.shapes, count, 1, workers);
+    }
+
+    @Override
+    public List<String> names() {
+        return spreads.names;
+    }
+
+    @Override
+    public double[] coordinates(Parameters parameters) {
+        return spreads.coordinates(parameters);
+    }
+
+    @Override
+    public double[] reported(double[] point) {
+        return spreads.reported(point);
+    }
+
+    @Override
+    public Curvature at(double[] point, Workers workers) {
+        return at(point, draws, true, workers);
+    }
+
+    private Curvature at(double[] point, TasteDraws source, boolean derivatives, Workers workers) {
+        // At most a few hundred blocks, as each has a workspace and a sum of its own.
+        return Curvature.sum(workers.blocks(
+                people.all.size(), Math.max(PEOPLE, people.all.size() / 256), (from, to) -> {
+                    Mixer mixer = mixer(point);
+                    Curvature sum = new Curvature(point.length);
+                    for (People.Person person : people.all.subList(from, to)) {
+                        sum.add(person.copies() * person.weight(), mixer.person(person, source, derivatives));
+                    }
+                    return sum;
+                }));
+    }
+
+    @Override
+    public void scores(double[] point, Scored each) {
+        Mixer mixer = mixer(point);
+        for (People.Person person : people.all) {
+            each.accept(
+                    person.situations(),
+                    person.copies(),
+                    Matrices.plus(
+                            new double[point.length],
+                            person.weight(),
+                            mixer.person(person, draws, true).gradient()));
+        }
+    }
+
+    /** A few draws find the way. Spreads are free in sign meanwhile, so that none sticks at the saddle at 0. */
+    @Override
+    public List<Summit> search(double[] logit, int starts, Workers workers, Progress progress) {
+        int count = spreads.names.size();
+        double[] scales = IntStream.range(0, count)
+                .map(p -> spreads.coefficient[p])
+                .mapToDouble(k -> spreads.sign[k] == 0 ? gaps.scales[k] : 1)
+                .toArray();
+        double[] free = DoubleStream.generate(() -> Double.NEGATIVE_INFINITY)
+                .limit(count)
+                .toArray();
+        double[] floors = IntStream.range(0, count)
+                .mapToDouble(p -> spreads.isDiagonal(p) ? 0 : free[p])
+                .toArray();
+        TasteDraws few =
+                draws.count > TasteDraws.WIDTH ? new TasteDraws(spreads.shapes, TasteDraws.WIDTH, 1, workers) : draws;
+        List<Summit> ends = new ArrayList<>();
+        for (int start = 0; start < starts; start++) {
+            double done = (double) start / starts;
+            Function<TasteDraws, Function<double[], Curvature>> likelihood = source -> point -> {
+                progress.report(done + (source.equals(draws) ? 0.5 / starts : 0));
+                return at(point, source, true, workers);
+            };
+            Summit rough = Summit.climb(likelihood.apply(few), scales, start(logit, scales, start), free, 1);
+            double[] near = spreads.upright(rough.point());
+            Arrays.setAll(near, p -> spreads.isDiagonal(p) ? Math.max(near[p], 0.1 / scales[p]) : near[p]);
+            Summit end = Summit.climb(likelihood.apply(draws), scales, near, floors, Newton.TOLERANCE);
+            // Only the draws' own unevenness holds a spread at 0 where the likelihood curves up from there.
+            double[] lifted = IntStream.range(0, count)
+                    .mapToDouble(p -> end.point()[p] == floors[p]
+                                    && end.top().information().get(p, p) < 0
+                            ? 1 / scales[p]
+                            : end.point()[p])
+                    .toArray();
+            Summit again = Arrays.equals(lifted, end.point())
+                    ? end
+                    : Summit.climb(likelihood.apply(draws), scales, lifted, floors, Newton.TOLERANCE);
+            ends.add(again.top().value() > end.top().value() ? again : end);
+        }
+        return ends;
+    }
+
+    private double[] start(double[] logit, double[] scales, int number) {
+        Draws jitter = Draws.of(number, "mixed logit");
+        return IntStream.range(0, scales.length)
+                .mapToDouble(p -> {
+                    int k = spreads.coefficient[p];
+                    double noise = number == 0 ? 0 : jitter.normal(p);
+                    if (p < spreads.size) {
+                        return (spreads.sign[k] == 0
+                                        ? logit[k]
+                                        : Portable.log(Math.max(spreads.sign[k] * logit[k], 0.1 / gaps.scales[k])))
+                                + noise / scales[p];
+                    }
+                    return spreads.isDiagonal(p) ? 0.5 * Portable.exp(noise) / scales[p] : 0.2 * noise / scales[p];
+                })
+                .toArray();
+    }
+
+    @Override
+    public Estimate annotated(Estimate estimate, double[] point, Workers workers) {
+        double moved = at(point, new TasteDraws(spreads.shapes, draws.count, 2, workers), false, workers)
+                        .value()
+                - estimate.objective();
+        List<String> warnings = new ArrayList<>();
+        for (int p = 0; p < point.length; p++) {
+            Estimate.Point spread = (Estimate.Point) estimate.parameters().get(p);
+            if (spreads.isDiagonal(p) && !(spread.estimate() > spread.se() / 2)) {
+                warnings.add(spread.name()
+                        + " sits at 0, or within half a standard error of it, so its interval and tests are not to be"
+                        + " trusted. The data do not show that this taste varies: take it out of 'random'.");
+            } else if (spreads.isDiagonal(p) && point[p] == 0) {
+                warnings.add("The taste of " + spread.name()
+                        + " is perfectly correlated with those before it, so the intervals of the"
+                        + " correlations are not to be trusted. Make fewer tastes random, or turn 'correlated' off.");
+            }
+        }
+        if (Math.abs(moved) > ROUGH) {
+            warnings.add("Other draws move the log likelihood by " + Decimals.rounded(Math.abs(moved), 2)
+                    + ". Raise 'draws' before you compare models by it.");
+        }
+        return estimate.withStatistic("draws", new Value.Count(draws.count))
+                .withStatistic("other_draws_change", moved)
+                .withWarnings(warnings);
+    }
+
+    @Override
+    public Predictor predictor(double[] point) {
+        Mixer mixer = mixer(point);
+        double[] weights = new double[TasteDraws.WIDTH];
+        return (s, columns, pushes, response) -> {
+            double[] chances = new double[columns.length];
+            for (int chunk = 0; chunk < draws.chunks(); chunk++) {
+                int own = chunk;
+                mixer.taste(d -> draws.of(people.keyOf(s), d, own));
+                Arrays.fill(weights, 0);
+                Arrays.fill(weights, 0, draws.filled(chunk), 1.0 / draws.count);
+                mixer.history.predict(columns, pushes, weights, chances, response);
+            }
+            return chances;
+        };
+    }
+
+    @Override
+    public Predictor drawn(double[] point, long seed) {
+        if (!people.panel) {
+            return predictor(point);
+        }
+        Mixer mixer = mixer(point);
+        double[] firstLane = new double[TasteDraws.WIDTH];
+        firstLane[0] = 1;
+        long key = Draws.of(seed, "own tastes").key();
+        return (s, columns, pushes, response) -> {
+            Draws own = new Draws(Draws.bits(key, people.keyOf(s)));
+            mixer.taste(d ->
+                    Arrays.copyOf(new double[] {spreads.shapes.get(d).draw(own.uniform(d))}, TasteDraws.WIDTH));
+            double[] chances = new double[columns.length];
+            mixer.history.predict(columns, pushes, firstLane, chances, response);
+            return chances;
+        };
+    }
+
+    @Override
+    public Table individuals(double[] point, Workers workers) {
+        return people.table(
+                gaps.design.names(),
+                workers
+                        .blocks(people.all.size(), 8 * PEOPLE, (from, to) -> {
+                            Mixer mixer = mixer(point);
+                            return people.all.subList(from, to).stream()
+                                    .map(person -> mixer.posterior(person, draws))
+                                    .toList();
+                        })
+                        .stream()
+                        .flatMap(List::stream)
+                        .toList());
+    }
+
+    private Mixer mixer(double[] point) {
+        return new Mixer(gaps, people, spreads, point);
+    }
+}

@@ -1,0 +1,161 @@
+package dev.marketloop.model.choice;
+
+import dev.marketloop.econometrics.LogitBlock;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Progress;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Newton;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Summit;
+import dev.marketloop.numeric.Workers;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** McFadden's nested logit. With no nests it is the conditional logit. Its coordinates are the coefficients and each ln λ. */
+final class NestedLogit implements Form {
+    private final Design design;
+    private final int size;
+    private final List<String> names;
+
+    /** By alternative: the coordinate of its nest's λ, or -1 if it stands alone. */
+    private final int[] nestOf;
+
+    private @Nullable Gaps gaps;
+
+    NestedLogit(Design design, Setting nests) {
+        this.design = design;
+        size = design.size();
+        names = new ArrayList<>(design.names());
+        nestOf = new int[design.situations.alternatives.size()];
+        Arrays.fill(nestOf, -1);
+        nests.entries().forEach((nest, members) -> {
+            int[] own = members.items().stream().mapToInt(design::alternative).toArray();
+            if (own.length > 1) {
+                Arrays.stream(own).forEach(j -> nestOf[j] = names.size());
+                names.add("nest." + nest);
+            }
+        });
+    }
+
+    @Override
+    public List<String> names() {
+        return names;
+    }
+
+    @Override
+    public double[] coordinates(Parameters parameters) {
+        double[] point = Arrays.copyOf(design.coefficients(parameters), names.size());
+        for (int k = size; k < point.length; k++) {
+            parameters.require(names.get(k), value -> value > 0, "is not above 0", "Give a nest a value in (0, 1]");
+            point[k] = Portable.log(parameters.get(names.get(k)));
+        }
+        return point;
+    }
+
+    @Override
+    public double[] reported(double[] point) {
+        return IntStream.range(0, point.length)
+                .mapToDouble(k -> k < size ? point[k] : Portable.exp(point[k]))
+                .toArray();
+    }
+
+    @Override
+    public Curvature at(double[] point, Workers workers) {
+        Gaps laid = gaps();
+        return Curvature.sum(workers.blocks(design.kept.length, LogitBlock.SITUATIONS, (from, to) -> {
+            Curvature sum = new Curvature(point.length);
+            for (int s = from; s < to; s++) {
+                int first = design.starts[s];
+                tree(laid, s, point).addTo(sum, j -> design.count(first + j));
+            }
+            return sum;
+        }));
+    }
+
+    @Override
+    public void scores(double[] point, Scored each) {
+        for (int s = 0; s < design.kept.length; s++) {
+            NestTree tree = tree(gaps(), s, point);
+            for (int entry = design.starts[s]; entry < design.starts[s + 1]; entry++) {
+                int row = design.rows[entry];
+                each.accept(
+                        new int[] {s},
+                        design.situations.chosen.at(row),
+                        Matrices.plus(
+                                new double[point.length],
+                                design.situations.weight.at(row),
+                                tree.score(entry - design.starts[s])));
+            }
+        }
+    }
+
+    @Override
+    public List<Summit> search(double[] logit, int starts, Workers workers, Progress progress) {
+        double[] scales = IntStream.range(0, names.size())
+                .mapToDouble(k -> k < size ? gaps().scales[k] : 1)
+                .toArray();
+        double[] floors = DoubleStream.generate(() -> Double.NEGATIVE_INFINITY)
+                .limit(scales.length)
+                .toArray();
+        List<Summit> ends = new ArrayList<>();
+        for (int start = 0; start < starts; start++) {
+            progress.report((double) start / starts);
+            double[] point = Arrays.copyOf(logit, scales.length);
+            for (int k = size; start > 0 && k < point.length; k++) {
+                point[k] = -2 * Draws.of(start, "nests").uniform(k);
+            }
+            ends.add(Summit.climb(there -> at(there, workers), scales, point, floors, Newton.TOLERANCE));
+        }
+        return ends;
+    }
+
+    @Override
+    public Estimate annotated(Estimate estimate, double[] point, Workers workers) {
+        return estimate.withWarnings(IntStream.range(size, point.length)
+                .filter(k -> point[k] > 0)
+                .mapToObj(k -> names.get(k)
+                        + " is outside (0, 1], so the model does not agree with utility maximisation at all values"
+                        + " of the columns. Try other nests.")
+                .toList());
+    }
+
+    @Override
+    public Predictor predictor(double[] point) {
+        return (s, columns, pushes, response) -> {
+            NestTree tree = new NestTree(columns, nests(s), point);
+            for (int k = 0; pushes != null && k < columns.length; k++) {
+                for (int j = 0; j < columns.length; j++) {
+                    response[j][k] = tree.slope(j, k) * Matrices.dot(pushes[k], point);
+                }
+            }
+            return tree.chances();
+        };
+    }
+
+    private Gaps gaps() {
+        gaps = gaps == null ? new Gaps(design) : gaps;
+        return gaps;
+    }
+
+    private NestTree tree(Gaps laid, int s, double[] point) {
+        double[][] columns = new double[design.starts[s + 1] - design.starts[s]][];
+        Arrays.setAll(
+                columns,
+                j -> Arrays.copyOfRange(laid.values, (design.starts[s] + j) * size, (design.starts[s] + j + 1) * size));
+        return new NestTree(columns, nests(s), point);
+    }
+
+    private int[] nests(int s) {
+        int[] nests = new int[design.starts[s + 1] - design.starts[s]];
+        Arrays.setAll(nests, j -> nestOf[design.alternativeOf(design.starts[s] + j)]);
+        return nests;
+    }
+}

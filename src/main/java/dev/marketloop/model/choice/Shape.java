@@ -1,0 +1,46 @@
+package dev.marketloop.model.choice;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.Portable;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/** How a random coefficient is spread. It is centre + spread · draw, or the exponential of that. */
+enum Shape {
+    NORMAL(0),
+    LOGNORMAL(1),
+    NEGATIVE_LOGNORMAL(-1),
+    UNIFORM(0),
+    TRIANGULAR(0);
+
+    /** That of an exponential, or 0 if there is none. */
+    final int sign;
+
+    Shape(int sign) {
+        this.sign = sign;
+    }
+
+    static Shape parse(Setting word) {
+        List<String> words = Stream.of(values())
+                .map(shape -> shape.name().toLowerCase(Locale.ROOT).replace('_', '-'))
+                .toList();
+        return values()[words.indexOf(word.oneOf(words))];
+    }
+
+    boolean gaussian() {
+        return this != UNIFORM && this != TRIANGULAR;
+    }
+
+    /** The draw at this quantile: standard normal, or between -1 and 1. */
+    double draw(double u) {
+        return gaussian()
+                ? Normal.quantile(u)
+                : this == UNIFORM ? 2 * u - 1 : u < 0.5 ? Math.sqrt(2 * u) - 1 : 1 - Math.sqrt(2 * (1 - u));
+    }
+
+    double mean(double centre, double spread) {
+        return sign == 0 ? centre : sign * Portable.exp(centre + spread * spread / 2);
+    }
+}

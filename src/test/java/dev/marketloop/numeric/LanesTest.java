@@ -1,0 +1,54 @@
+package dev.marketloop.numeric;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.SplittableRandom;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+
+class LanesTest {
+    private static double[] row(SplittableRandom random, double size) {
+        return random.doubles(4 * Lanes.STRIDE, -size, size).toArray();
+    }
+
+    @Property(seed = "1", tries = 300)
+    void theFastestFormGivesTheScalarBits(@ForAll long seed) {
+        Function<Lanes, double[]> work = lanes -> {
+            SplittableRandom random = new SplittableRandom(seed);
+            double[] sum = row(random, 800);
+            double[][] rows = Stream.generate(() -> row(random, 3)).limit(7).toArray(double[][]::new);
+            lanes.addRows(sum, row(random, 2), rows, random.nextInt(8));
+            lanes.subtractProduct(sum, rows[0], rows[1]);
+            sum[0] = lanes.dot(rows[2], rows[3]);
+            lanes.exp(sum);
+            return sum;
+        };
+        assertThat(work.apply(Lanes.fastest())).containsExactly(work.apply(Lanes.scalar()));
+    }
+
+    @Property(seed = "2", tries = 300)
+    void expIsExactToAFewBits(@ForAll long seed) {
+        double[] arguments = row(new SplittableRandom(seed), seed % 2 == 0 ? 708 : 2);
+        double[] values = arguments.clone();
+        Lanes.fastest().exp(values);
+        for (int i = 0; i < values.length; i++) {
+            assertThat(values[i] / StrictMath.exp(arguments[i])).isCloseTo(1, within(1e-15));
+        }
+    }
+
+    @Property(seed = "3", tries = 50)
+    void scrambledPointsStillFillEveryBox(@ForAll long key) {
+        int[][] points = Sobol.points(2, 64);
+        assertThat(IntStream.range(0, 64)
+                        .map(i -> 8 * (int) (8 * Sobol.uniform(points[0][i], key))
+                                + (int) (8 * Sobol.uniform(points[1][i], key + 1)))
+                        .distinct())
+                .hasSize(64);
+        double u = Sobol.uniform(points[0][5], key);
+        assertThat(Normal.cdf(Normal.quantile(u))).isCloseTo(u, within(1e-9));
+    }
+}
