@@ -71,7 +71,10 @@ final class StudyFlags {
 
     /** Reads the study, having checked the flags that would otherwise fail only at the end. */
     Study load(String study, boolean estimates) {
-        return Marketloop.load(study, checked(estimates));
+        Study loaded = Marketloop.load(study, checked(estimates));
+        loaded.notes().forEach(err()::println);
+        err().flush();
+        return loaded;
     }
 
     /** The overrides, once the other flags have been checked. */

@@ -4,6 +4,7 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.ServiceLoader;
 import java.util.TreeMap;
 import org.apiguardian.api.API;
@@ -32,6 +33,11 @@ public interface Model {
     /** What estimates are held against when these parameters are in force, if an estimate's name means another one. */
     default Parameters truth(Parameters inForce) {
         return inForce;
+    }
+
+    /** How {@code simulation.from} takes another model's fit, if it can. */
+    default Optional<Adoption> adoption() {
+        return Optional.empty();
     }
 
     /** Every registered model, by name. */

@@ -37,6 +37,10 @@ public record Plan(
     /** A key for the descriptions of the games that can begin from data. */
     public static final Term START =
             Term.of("start", "empty (default), or data to begin from the last tick of the study's 'data'");
+    /** A key that is gone by the time that a plan is parsed. */
+    public static final Term FROM =
+            Term.of("from", "a result's JSON, or {file, estimator}, whose estimates become the parameters");
+
     /** The table of a start that lists the data's markets which have no rows in the last tick. */
     public static final String LEFT_OUT = "left_out";
 
@@ -49,7 +53,8 @@ public record Plan(
             Term.of(
                     "until",
                     "stop once the first estimator's confidence sequence has these half-widths, as in {NAME: 0.01}"),
-            Term.of("interventions", "a list such as [{tick: 10, set: {NAME: VALUE}}, {tick: 20, KIND: [1, 2]}]"));
+            Term.of("interventions", "a list such as [{tick: 10, set: {NAME: VALUE}}, {tick: 20, KIND: [1, 2]}]"),
+            FROM);
 
     public static Plan parse(Setting simulation, Description model, @Nullable Data start) {
         simulation.allow(Term.names(

@@ -6,6 +6,7 @@ import dev.marketloop.log.Manifest;
 import dev.marketloop.log.StoredRun;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Specification;
 import dev.marketloop.study.Study;
@@ -38,6 +39,12 @@ final class LoggedStudy {
             return played;
         }
         Setting source = played.source();
+        if (file != null
+                && Study.read(file).get("simulation").get(Plan.FROM.name()).given()) {
+            // Its fit is relative to that file, and the run's own parameters must not win over it.
+            Study loaded = Study.load(file, overrides);
+            return changed(played, loaded.source());
+        }
         if (file != null) {
             source = Study.read(file);
             List<String> keys = new ArrayList<>(INHERITED);
@@ -50,7 +57,10 @@ final class LoggedStudy {
                         : source.with(key, played.source().get(key));
             }
         }
-        source = Study.overridden(source, overrides);
+        return changed(played, Study.overridden(source, overrides));
+    }
+
+    private static Study changed(Study played, Setting source) {
         if (!source.get("model").is(played.description().name())) {
             throw source.get("model")
                     .refuse(

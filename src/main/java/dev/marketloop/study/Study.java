@@ -2,6 +2,7 @@ package dev.marketloop.study;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Adoption;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Model;
@@ -33,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  * @param source all that was written, with every override applied
  * @param files each table's file
  * @param columns from a role to the header that plays it
+ * @param notes what {@code simulation.from} did, for the user; {@code source} holds its keys in its place
  */
 @API(status = API.Status.STABLE)
 public record Study(
@@ -46,7 +48,8 @@ public record Study(
         Map<String, Path> files,
         Map<String, String> columns,
         List<EstimatorChoice> estimators,
-        List<AskedQuestion> questions) {
+        List<AskedQuestion> questions,
+        List<String> notes) {
 
     /** Reads a file, or else the bundled scenario of that name, and applies {@code KEY=VALUE} overrides. */
     public static Study load(String name, List<String> overrides) {
@@ -72,8 +75,8 @@ public record Study(
         return overrides.stream().reduce(source, Overrides::apply, (earlier, later) -> later);
     }
 
-    private static Study of(Setting source, String name, Path folder, @Nullable Data start) {
-        source.allow(
+    private static Study of(Setting written, String name, Path folder, @Nullable Data start) {
+        written.allow(
                 "model",
                 "spec",
                 "parameters",
@@ -85,7 +88,9 @@ public record Study(
                 "missing",
                 "estimators",
                 "questions");
-        Model model = model(source.get("model"));
+        Model model = model(written.get("model"));
+        Adoption.Adopted expanded = FromFit.expand(written, model, folder);
+        Setting source = expanded.study();
         Specification specification = specify(model, source.get("spec"), source);
         Description description = specification.describe(model.description());
         Parameters parameters = Parameters.parse(source.get("parameters"));
@@ -114,7 +119,18 @@ public record Study(
                 .toList();
         refuseRepeats(questions, AskedQuestion::name, AskedQuestion::setting, "Give each question its own 'name'");
         return new Study(
-                name, folder, source, model, specification, parameters, plan, files, columns, estimators, questions);
+                name,
+                folder,
+                source,
+                model,
+                specification,
+                parameters,
+                plan,
+                files,
+                columns,
+                estimators,
+                questions,
+                expanded.notes());
     }
 
     public static Model model(Setting name) {
@@ -246,7 +262,7 @@ public record Study(
         }
     }
 
-    private static Path path(Path folder, Setting file) {
+    static Path path(Path folder, Setting file) {
         try {
             return folder.resolve(file.text());
         } catch (InvalidPathException e) {

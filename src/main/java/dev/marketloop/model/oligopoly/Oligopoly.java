@@ -1,6 +1,7 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.Adoption;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -13,6 +14,7 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The default model: firms decide whether to operate and set prices, and consumers find it costly to switch. */
@@ -53,7 +55,7 @@ public final class Oligopoly implements Model {
             List.of(OFFERS, CHOICES),
             List.of(
                     Term.of("markets", "independent markets (default 100)"),
-                    Term.of("firms", "potential firms in each (default 5)"),
+                    Term.of("firms", "potential firms in each: a number (default 5) or a list of names"),
                     Term.of("consumers", "people in each (default 2000)"),
                     Plan.START,
                     Covariates.KEY,
@@ -61,7 +63,9 @@ public final class Oligopoly implements Model {
                             "policies",
                             "by firm, or 'all': nash (default), best-response, {markup: 0.3} or {forward: 0.9}"),
                     Term.of("entry", "false makes every firm that is not barred operate"),
-                    Term.of("record", "counts (default), or individuals for a row per person")),
+                    Term.of("record", "counts (default), or individuals for a row per person"),
+                    BrandGame.OUTSIDE,
+                    BrandGame.PRICE),
             List.of(
                     Term.of("merge", "gives two firms, or more, one owner", "firm", "with firm"),
                     Term.of("bar", "stops a firm from operating", "firm"),
@@ -92,6 +96,11 @@ public final class Oligopoly implements Model {
     @Override
     public Specification specify(Setting spec) {
         return Equations.parse(spec);
+    }
+
+    @Override
+    public Optional<Adoption> adoption() {
+        return Optional.of(new BrandGame());
     }
 
     @Override

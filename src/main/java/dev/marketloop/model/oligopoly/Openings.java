@@ -31,9 +31,11 @@ final class Openings {
     private final int markets;
     private final int firms;
     private final int consumers;
+    private final boolean byName;
 
     Openings(Plan plan, Equations equations) {
         Setting keys = plan.setting();
+        byName = plan.startsFromData() || keys.get("firms").isList();
         if (plan.startsFromData()) {
             data = new LastTick(
                     start(plan),
@@ -66,8 +68,15 @@ final class Openings {
 
     /** Every firm that some market has. */
     static List<String> firmNames(Plan plan) {
+        Setting firms = plan.setting().get("firms");
+        if (!plan.startsFromData() && firms.isList()) {
+            if (firms.items().isEmpty() || firms.items().size() > MOST_FIRMS) {
+                throw firms.refuse("the list has " + firms.items().size() + " names", "List from 1 to " + MOST_FIRMS);
+            }
+            return firms.names();
+        }
         if (!plan.startsFromData()) {
-            return IntStream.rangeClosed(1, plan.setting().get("firms").integer(1, MOST_FIRMS, 5))
+            return IntStream.rangeClosed(1, firms.integer(1, MOST_FIRMS, 5))
                     .mapToObj(Integer::toString)
                     .toList();
         }
@@ -113,7 +122,7 @@ final class Openings {
         }
         List<String> names = (value.isList() ? value.items() : List.of(value))
                 .stream()
-                        .map(firm -> fromData() ? firm.oneOf(known) : Integer.toString(firm.integer(1, firms)))
+                        .map(firm -> byName ? firm.oneOf(known) : Integer.toString(firm.integer(1, firms)))
                         .distinct()
                         .toList();
         List<int[]> positions = distinct.stream()

@@ -1,0 +1,4 @@
+model: oligopoly
+simulation:
+  from: result.json
+  outside_share: 0.4

@@ -1,0 +1,35 @@
+package dev.marketloop.model;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.apiguardian.api.API;
+
+/**
+ * The converged estimator that {@code simulation.from} names.
+ *
+ * @param key {@code simulation.from}, for refusals
+ * @param title the file and the estimator, for messages
+ * @param estimates by name, as the file writes them
+ */
+@API(status = API.Status.EXPERIMENTAL)
+public record EarlierFit(Setting key, String title, String model, Map<String, Setting> estimates, Setting statistics) {
+    /** Says which of the written parameters replace these fitted ones, if any do. */
+    public static Optional<String> replaced(Map<String, Setting> fitted, Setting written) {
+        List<String> replaced = new ArrayList<>();
+        fitted.forEach((name, estimate) -> {
+            if (written.get(name).given()) {
+                replaced.add(Spelling.printable(name) + " = "
+                        + Decimals.exact(written.get(name).number()) + " (fitted: "
+                        + Decimals.rounded(estimate.number(), 6) + ")");
+            }
+        });
+        return replaced.isEmpty()
+                ? Optional.empty()
+                : Optional.of("The study or --set wins over the fit for " + String.join(", ", replaced) + ".");
+    }
+}

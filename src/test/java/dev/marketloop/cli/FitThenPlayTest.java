@@ -1,0 +1,40 @@
+package dev.marketloop.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.Timeout;
+
+/** The tutorial's commands, on its own files. */
+@Timeout(180)
+class FitThenPlayTest {
+    @TempDir
+    Path folder;
+
+    private Cli.Ran run(String... arguments) throws Exception {
+        Cli.Ran ran = Cli.start(folder, List.of(), arguments).finish();
+        assertThat(ran.code()).as(ran.err()).isZero();
+        return ran;
+    }
+
+    private JsonNode json(String... arguments) throws Exception {
+        return new ObjectMapper().readTree(run(arguments).out());
+    }
+
+    @Test
+    void aFitIsPlayedAndReplayedWithoutItsFile() throws Exception {
+        for (String file : List.of("purchases.csv", "fit.yaml", "play.yaml", "merger.yaml")) {
+            Files.copy(Path.of("examples/fit-then-play", file), folder.resolve(file));
+        }
+        Files.writeString(folder.resolve("result.json"), run("fit", "fit.yaml", "--json").out());
+        assertThat(json("solve", "merger.yaml", "--json").at("/answers/merger/price/difference").asDouble()).isPositive();
+        Cli.Ran played = run("run", "play.yaml", "--port", "0", "--name", "brands", "--json");
+        assertThat(played.err()).contains("Calibrated to", "alder", "quality");
+
+        Files.delete(folder.resolve("result.json"));
+        JsonNode fingerprint = new ObjectMapper().readTree(played.out()).at("/run/fingerprint");
+        assertThat(fingerprint.asText()).isNotEmpty();
+        assertThat(json("replay", "brands", "--json").at("/run/fingerprint")).isEqualTo(fingerprint);
+    }
+}
