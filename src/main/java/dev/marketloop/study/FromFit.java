@@ -5,6 +5,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Adoption;
 import dev.marketloop.model.EarlierFit;
 import dev.marketloop.model.Model;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -1,10 +1,15 @@
 package dev.marketloop.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import org.junit.jupiter.api.io.TempDir;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
 
 /** The tutorial's commands, on its own files. */
 @Timeout(180)
@@ -27,8 +32,12 @@ class FitThenPlayTest {
         for (String file : List.of("purchases.csv", "fit.yaml", "play.yaml", "merger.yaml")) {
             Files.copy(Path.of("examples/fit-then-play", file), folder.resolve(file));
         }
-        Files.writeString(folder.resolve("result.json"), run("fit", "fit.yaml", "--json").out());
-        assertThat(json("solve", "merger.yaml", "--json").at("/answers/merger/price/difference").asDouble()).isPositive();
+        Files.writeString(
+                folder.resolve("result.json"), run("fit", "fit.yaml", "--json").out());
+        assertThat(json("solve", "merger.yaml", "--json")
+                        .at("/answers/merger/price/difference")
+                        .asDouble())
+                .isPositive();
         Cli.Ran played = run("run", "play.yaml", "--port", "0", "--name", "brands", "--json");
         assertThat(played.err()).contains("Calibrated to", "alder", "quality");
 

@@ -2,10 +2,28 @@ package dev.marketloop.study;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.marketloop.Fixtures;
+import dev.marketloop.Marketloop;
+import dev.marketloop.input.InputException;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Model;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.table.Data;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FromFitTest {
     private static final String RESULT = """
@@ -47,9 +65,16 @@ class FromFitTest {
 
     private void roundTrip(Model model) throws IOException {
         Study starter = Fixtures.starter(model);
-        Data rows = starter.specification().sample(model.starterData(), starter.parameters(), 1).orElseGet(() -> Fixtures.rows(Fixtures.play(starter)));
+        Data rows = starter.specification()
+                .sample(model.starterData(), starter.parameters(), 1)
+                .orElseGet(() -> Fixtures.rows(Fixtures.play(starter)));
         Estimate estimate = Fixtures.fit(starter, rows);
-        Result result = new Result(model.description().name(), null, Map.of("fit", new Result.Fit(estimate, null, Map.of())), Map.of(), Map.of());
+        Result result = new Result(
+                model.description().name(),
+                null,
+                Map.of("fit", new Result.Fit(estimate, null, Map.of())),
+                Map.of(),
+                Map.of());
         Files.writeString(folder.resolve("r.json"), Marketloop.json(result));
         List<String> overrides = new ArrayList<>(List.of("questions=[]", "simulation.from=r.json"));
         estimate.names().forEach(name -> overrides.add("parameters." + name + "=null"));
@@ -60,14 +85,19 @@ class FromFitTest {
         assertThat(estimate.parameters()).isNotEmpty();
         assertThat(study.parameters().values()).isEqualTo(expected);
         Files.delete(folder.resolve("r.json"));
-        assertThat(Study.parse(Json.line(study.source()), "again", folder, List.of()).parameters().values()).isEqualTo(expected);
+        assertThat(Study.parse(Json.line(study.source()), "again", folder, List.of())
+                        .parameters()
+                        .values())
+                .isEqualTo(expected);
     }
 
     @Test
     void theStudyWinsAndIsToldSo() throws IOException {
         Study study = load(RESULT, "parameters.utility.stay=3", "parameters.sigma.cost=0.1");
-        assertThat(study.parameters().values()).isEqualTo(Map.of("utility.price", -1.25, "utility.stay", 3.0, "sigma.cost", 0.1));
-        assertThat(String.join("\n", study.notes())).contains("1 of its 2", "utility.stay = 3", "fitted: 0.25", "no sigma.cost", "Few clusters.");
+        assertThat(study.parameters().values())
+                .isEqualTo(Map.of("utility.price", -1.25, "utility.stay", 3.0, "sigma.cost", 0.1));
+        assertThat(String.join("\n", study.notes()))
+                .contains("1 of its 2", "utility.stay = 3", "fitted: 0.25", "no sigma.cost", "Few clusters.");
     }
 
     @Test
@@ -80,7 +110,10 @@ class FromFitTest {
     @ParameterizedTest
     @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
     void whatPowerShellSavesIsRead(String encoding) throws IOException {
-        Files.writeString(folder.resolve("r.json"), "\ufeff" + RESULT.replace("\n", "\r\n"), java.nio.charset.Charset.forName(encoding));
+        Files.writeString(
+                folder.resolve("r.json"),
+                "\ufeff" + RESULT.replace("\n", "\r\n"),
+                java.nio.charset.Charset.forName(encoding));
         assertThat(load(List.of()).parameters().get("utility.stay")).isEqualTo(0.25);
     }
 
@@ -106,6 +139,8 @@ class FromFitTest {
     }
 
     private void refused(String words, String result, String... overrides) {
-        assertThatThrownBy(() -> load(result, overrides)).isInstanceOf(InputException.class).hasMessageContainingAll("simulation.", words);
+        assertThatThrownBy(() -> load(result, overrides))
+                .isInstanceOf(InputException.class)
+                .hasMessageContainingAll("simulation.", words);
     }
 }

@@ -3,6 +3,20 @@ package dev.marketloop.model.oligopoly;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
+
+import dev.marketloop.Fixtures;
+import dev.marketloop.input.InputException;
+import dev.marketloop.model.Tick;
+import dev.marketloop.study.Json;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -21,7 +35,8 @@ class BrandGameTest {
 
     private Study load(String fit, String... overrides) throws IOException {
         Files.writeString(folder.resolve("r.json"), fit);
-        return Study.parse("model: oligopoly\nsimulation: {from: r.json, outside_share: 0.4}", "s", folder, List.of(overrides));
+        return Study.parse(
+                "model: oligopoly\nsimulation: {from: r.json, outside_share: 0.4}", "s", folder, List.of(overrides));
     }
 
     @ParameterizedTest
@@ -34,10 +49,12 @@ class BrandGameTest {
         double[] prices = new double[3];
         double[] shares = new double[4];
         for (int row = 0; row < offers.rows(); row++) {
-            prices[(int) offers.column("firm").number(row) - 1] += offers.column("price").number(row) / (50 * 20);
+            prices[(int) offers.column("firm").number(row) - 1] +=
+                    offers.column("price").number(row) / (50 * 20);
         }
         for (int row = 0; row < choices.rows(); row++) {
-            shares[(int) choices.column("to").number(row)] += choices.column("count").number(row) / (50 * 20 * 5000);
+            shares[(int) choices.column("to").number(row)] +=
+                    choices.column("count").number(row) / (50 * 20 * 5000);
         }
         // A share's standard error is under 0.001, and a price's under 0.002.
         assertThat(Arrays.copyOfRange(shares, 1, 4)).containsExactly(SHARES, within(0.003));
@@ -58,25 +75,35 @@ class BrandGameTest {
     void namesChangeNoRowAndThePlainKeysNeedNoFile() throws IOException {
         Study named = load(FIT, "simulation.ticks=4", "simulation.interventions=[{tick: 2, merge: [a, c]}]");
         Files.delete(folder.resolve("r.json"));
-        Study numbered = Study.parse(Json.line(named.source()), "again", folder, List.of("simulation.firms=3", "simulation.interventions=[{tick: 2, merge: [1, 3]}]"));
+        Study numbered = Study.parse(
+                Json.line(named.source()),
+                "again",
+                folder,
+                List.of("simulation.firms=3", "simulation.interventions=[{tick: 2, merge: [1, 3]}]"));
         assertThat(Fixtures.fingerprint(Fixtures.play(named)))
                 .isEqualTo(Fixtures.fingerprint(Fixtures.play(numbered)))
-                .isNotEqualTo(Fixtures.fingerprint(Fixtures.play(numbered.with(List.of("simulation.interventions=[]")))));
+                .isNotEqualTo(
+                        Fixtures.fingerprint(Fixtures.play(numbered.with(List.of("simulation.interventions=[]")))));
     }
 
     @Test
     void meanTastesStandForTastesThatDiffer() throws IOException {
         String mixed = FIT.replace("b.const", "sigma.price");
         refused("not their means", mixed);
-        Study study = load(mixed.replace("\"shares\"", "\"mean_tastes\": {\"utility.price\": -2, \"utility.stay\": 1}, \"shares\""));
-        assertThat(study.parameters().values()).containsEntry("utility.price", -2.0).containsEntry("utility.stay", 1.0);
+        Study study = load(mixed.replace(
+                "\"shares\"", "\"mean_tastes\": {\"utility.price\": -2, \"utility.stay\": 1}, \"shares\""));
+        assertThat(study.parameters().values())
+                .containsEntry("utility.price", -2.0)
+                .containsEntry("utility.stay", 1.0);
         assertThat(study.notes()).anyMatch(note -> note.contains("one taste for all"));
     }
 
     @Test
     void thePriceMayHaveAnotherNameAndTheStayBeLeftOut() throws IOException {
         Study study = load(FIT.replace("price", "fare").replace("stay", "size"), "simulation.price=fare");
-        assertThat(study.parameters().values()).containsEntry("utility.price", -1.2).containsEntry("utility.stay", 0.0);
+        assertThat(study.parameters().values())
+                .containsEntry("utility.price", -1.2)
+                .containsEntry("utility.stay", 0.0);
     }
 
     @Test
@@ -97,6 +124,8 @@ class BrandGameTest {
     }
 
     private void refused(String words, String fit, String... overrides) {
-        assertThatThrownBy(() -> load(fit, overrides)).isInstanceOf(InputException.class).hasMessageContaining(words);
+        assertThatThrownBy(() -> load(fit, overrides))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining(words);
     }
 }
