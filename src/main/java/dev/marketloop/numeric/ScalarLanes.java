@@ -18,36 +18,24 @@ final class ScalarLanes implements Lanes {
     static final double ODD_5 = 1.0 / 15_840;
 
     @Override
-    public void addRows(double[] sum, double[] factors, double[][] rows, int count) {
-        for (int k = 0; k < count; k++) {
-            double factor = factors[k];
-            double[] row = rows[k];
-            for (int i = 0; i < sum.length; i++) {
-                sum[i] += row[i] * factor;
-            }
-        }
-    }
-
-    @Override
-    public void subtractProduct(double[] sum, double[] left, double[] right) {
-        for (int i = 0; i < sum.length; i++) {
-            sum[i] -= left[i] * right[i];
-        }
-    }
-
-    @Override
     public double dot(double[] left, double[] right) {
-        double[] sums = new double[8];
-        for (int i = 0; i < left.length; i++) {
-            sums[i & 7] += left[i] * right[i];
+        double[] sums = new double[4];
+        for (int lane = 0; lane < 4; lane++) {
+            double low = 0;
+            double high = 0;
+            for (int i = lane; i < left.length; i += 8) {
+                low += left[i] * right[i];
+                high += left[i + 4] * right[i + 4];
+            }
+            sums[lane] = low + high;
         }
-        return ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]));
+        return (sums[0] + sums[1]) + (sums[2] + sums[3]);
     }
 
     @Override
     public void exp(double[] values) {
         for (int i = 0; i < values.length; i++) {
-            double x = Math.min(Math.max(values[i], -LIMIT), LIMIT);
+            double x = values[i] < -LIMIT ? -LIMIT : values[i] > LIMIT ? LIMIT : values[i];
             double shifted = x * PER_LN2 + ROUNDER;
             double n = shifted - ROUNDER;
             double r = x - n * LN2_HIGH - n * LN2_LOW;

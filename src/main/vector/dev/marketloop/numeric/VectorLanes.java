@@ -9,51 +9,8 @@ final class VectorLanes implements Lanes {
     private static final VectorSpecies<Double> FOUR = DoubleVector.SPECIES_256;
 
     VectorLanes() {
-        // Without the instructions, or without the optimising compiler, the API is far slower than plain loops.
-        if (DoubleVector.SPECIES_PREFERRED.length() < FOUR.length()
-                || System.getProperty("java.vm.info", "").matches(".*(emulated-client|interpreted mode).*")) {
+        if (DoubleVector.SPECIES_PREFERRED.length() < FOUR.length()) {
             throw new UnsupportedOperationException("no vectors of 256 bits");
-        }
-    }
-
-    @Override
-    public void addRows(double[] sum, double[] factors, double[][] rows, int count) {
-        int k = 0;
-        for (; k + 3 <= count; k += 3) {
-            addThree(sum, factors, rows, k);
-        }
-        for (; k < count; k++) {
-            addOne(sum, factors[k], rows[k]);
-        }
-    }
-
-    private static void addThree(double[] sum, double[] factors, double[][] rows, int k) {
-        double[] first = rows[k];
-        double[] second = rows[k + 1];
-        double[] third = rows[k + 2];
-        DoubleVector a = DoubleVector.broadcast(FOUR, factors[k]);
-        DoubleVector b = DoubleVector.broadcast(FOUR, factors[k + 1]);
-        DoubleVector c = DoubleVector.broadcast(FOUR, factors[k + 2]);
-        for (int i = 0; i < sum.length; i += 4) {
-            DoubleVector.fromArray(FOUR, sum, i)
-                    .add(DoubleVector.fromArray(FOUR, first, i).mul(a))
-                    .add(DoubleVector.fromArray(FOUR, second, i).mul(b))
-                    .add(DoubleVector.fromArray(FOUR, third, i).mul(c))
-                    .intoArray(sum, i);
-        }
-    }
-
-    /** The compiler makes vector instructions of so simple a loop by itself. */
-    private static void addOne(double[] sum, double factor, double[] row) {
-        for (int i = 0; i < sum.length; i++) {
-            sum[i] += row[i] * factor;
-        }
-    }
-
-    @Override
-    public void subtractProduct(double[] sum, double[] left, double[] right) {
-        for (int i = 0; i < sum.length; i++) {
-            sum[i] -= left[i] * right[i];
         }
     }
 
@@ -71,10 +28,11 @@ final class VectorLanes implements Lanes {
 
     @Override
     public void exp(double[] values) {
+        DoubleVector most = DoubleVector.broadcast(FOUR, ScalarLanes.LIMIT);
+        DoubleVector least = DoubleVector.broadcast(FOUR, -ScalarLanes.LIMIT);
         for (int i = 0; i < values.length; i += 4) {
-            DoubleVector x = DoubleVector.fromArray(FOUR, values, i)
-                    .max(-ScalarLanes.LIMIT)
-                    .min(ScalarLanes.LIMIT);
+            DoubleVector given = DoubleVector.fromArray(FOUR, values, i);
+            DoubleVector x = given.blend(least, given.lt(least)).blend(most, most.lt(given));
             DoubleVector shifted = x.mul(ScalarLanes.PER_LN2).add(ScalarLanes.ROUNDER);
             DoubleVector n = shifted.sub(ScalarLanes.ROUNDER);
             DoubleVector r = x.sub(n.mul(ScalarLanes.LN2_HIGH)).sub(n.mul(ScalarLanes.LN2_LOW));

@@ -16,25 +16,23 @@ class LanesTest {
     }
 
     @Property(seed = "1", tries = 300)
-    void theFastestFormGivesTheScalarBits(@ForAll long seed) {
+    void theVectorFormGivesTheScalarBits(@ForAll long seed) {
         Function<Lanes, double[]> work = lanes -> {
             SplittableRandom random = new SplittableRandom(seed);
             double[] sum = row(random, 800);
-            double[][] rows = Stream.generate(() -> row(random, 3)).limit(7).toArray(double[][]::new);
-            lanes.addRows(sum, row(random, 2), rows, random.nextInt(8));
-            lanes.subtractProduct(sum, rows[0], rows[1]);
-            sum[0] = lanes.dot(rows[2], rows[3]);
+            double[][] rows = Stream.generate(() -> row(random, 3)).limit(2).toArray(double[][]::new);
+            sum[0] = lanes.dot(rows[0], rows[1]);
             lanes.exp(sum);
             return sum;
         };
-        assertThat(work.apply(Lanes.fastest())).containsExactly(work.apply(Lanes.scalar()));
+        assertThat(work.apply(Lanes.widest())).containsExactly(work.apply(Lanes.scalar()));
     }
 
     @Property(seed = "2", tries = 300)
     void expIsExactToAFewBits(@ForAll long seed) {
         double[] arguments = row(new SplittableRandom(seed), seed % 2 == 0 ? 708 : 2);
         double[] values = arguments.clone();
-        Lanes.fastest().exp(values);
+        Lanes.widest().exp(values);
         for (int i = 0; i < values.length; i++) {
             assertThat(values[i] / StrictMath.exp(arguments[i])).isCloseTo(1, within(1e-15));
         }

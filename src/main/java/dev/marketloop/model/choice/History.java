@@ -138,7 +138,7 @@ final class History {
             }
         }
         Arrays.fill(into, fixed);
-        lanes.addRows(into, factors, rows, used);
+        Lanes.addRows(into, factors, rows, used);
     }
 
     /** Turns the utilities into weights, and leaves their total in {@code work}. */
@@ -148,7 +148,7 @@ final class History {
             factors[j] = 1;
         }
         Arrays.fill(work, 0);
-        lanes.addRows(work, factors, chances, count);
+        Lanes.addRows(work, factors, chances, count);
     }
 
     private void normalise(int count) {
@@ -174,7 +174,7 @@ final class History {
             if (used == 0) {
                 continue;
             }
-            lanes.addRows(means[k], factors, rows, used);
+            Lanes.addRows(means[k], factors, rows, used);
             addSurprise(slopes[k], picked, choices, means[k]);
             double[] expected = means[k];
             if (choices != 1) {
@@ -189,8 +189,8 @@ final class History {
                     rows[used] = chances[j];
                     used += factors[used] == 0 ? 0 : 1;
                 }
-                lanes.addRows(bends[k][l], factors, rows, used);
-                lanes.subtractProduct(bends[k][l], expected, means[l]);
+                Lanes.addRows(bends[k][l], factors, rows, used);
+                Lanes.subtractProduct(bends[k][l], expected, means[l]);
             }
         }
     }
@@ -211,9 +211,7 @@ final class History {
 
     private static void addRow(double[] sum, double factor, double[] row) {
         if (factor != 0) {
-            for (int i = 0; i < sum.length; i++) {
-                sum[i] += factor * row[i];
-            }
+            Lanes.addRow(sum, factor, row);
         }
     }
 

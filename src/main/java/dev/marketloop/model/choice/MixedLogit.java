@@ -9,7 +9,6 @@ import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Summit;
 import dev.marketloop.numeric.Workers;
@@ -25,6 +24,9 @@ import java.util.stream.IntStream;
 final class MixedLogit implements Form {
     static final int DRAWS = 1000;
     private static final int PEOPLE = 8;
+
+    /** In standard errors. The draws' own error is far larger. */
+    private static final double TOLERANCE = 1e-5;
 
     /** A change in the log likelihood that would alter a test's verdict. */
     private static final double ROUGH = 2;
@@ -111,10 +113,10 @@ final class MixedLogit implements Form {
                 progress.report(done + (source.equals(draws) ? 0.5 / starts : 0));
                 return at(point, source, true, workers);
             };
-            Summit rough = Summit.climb(likelihood.apply(few), scales, start(logit, scales, start), free, 1);
+            Summit rough = Summit.climb(likelihood.apply(few), scales, start(logit, scales, start), free, 3);
             double[] near = spreads.upright(rough.point());
             Arrays.setAll(near, p -> spreads.isDiagonal(p) ? Math.max(near[p], 0.1 / scales[p]) : near[p]);
-            Summit end = Summit.climb(likelihood.apply(draws), scales, near, floors, Newton.TOLERANCE);
+            Summit end = Summit.climb(likelihood.apply(draws), scales, near, floors, TOLERANCE);
             // Only the draws' own unevenness holds a spread at 0 where the likelihood curves up from there.
             double[] lifted = IntStream.range(0, count)
                     .mapToDouble(p -> end.point()[p] == floors[p]
@@ -124,7 +126,7 @@ final class MixedLogit implements Form {
                     .toArray();
             Summit again = Arrays.equals(lifted, end.point())
                     ? end
-                    : Summit.climb(likelihood.apply(draws), scales, lifted, floors, Newton.TOLERANCE);
+                    : Summit.climb(likelihood.apply(draws), scales, lifted, floors, TOLERANCE);
             ends.add(again.top().value() > end.top().value() ? again : end);
         }
         return ends;

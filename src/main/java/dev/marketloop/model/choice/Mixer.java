@@ -78,7 +78,7 @@ final class Mixer {
             if (p < spreads.size) {
                 Arrays.fill(tastes[p], point[p]);
             } else {
-                lanes.addRows(tastes[spreads.coefficient[p]], new double[] {point[p]}, new double[][] {draws[p]}, 1);
+                Lanes.addRow(tastes[spreads.coefficient[p]], point[p], draws[p]);
             }
         }
         for (int k = 0; k < spreads.size; k++) {
@@ -120,7 +120,7 @@ final class Mixer {
         for (int k = 0; k < spreads.size; k++) {
             for (int l = 0; l <= k; l++) {
                 // It becomes information less the square of the score, which is minus the wanted term.
-                lanes.subtractProduct(history.bends[k][l], history.slopes[k], history.slopes[l]);
+                Lanes.subtractProduct(history.bends[k][l], history.slopes[k], history.slopes[l]);
                 History.multiply(history.bends[k][l], history.bends[k][l], weights);
             }
         }

@@ -13,7 +13,7 @@ final class TasteDraws {
     /** The lanes of a chunk. Its rows stay in the processor's cache. */
     static final int WIDTH = 256;
 
-    private static final int MOST_WAYS = 64;
+    private static final int MOST_WAYS = 32;
     private static final int LEAST_WAYS = 8;
     private static final int MOST_NUMBERS = 2_000_000;
 
