@@ -88,6 +88,15 @@ public final class LinearGmm {
                 .toArray();
     }
 
+    /** Zc, for one number to each moment. */
+    public double[] combined(double[] factors) {
+        double[] sum = new double[clusters.length];
+        for (int k = 0; k < size(); k++) {
+            sum = Matrices.plus(sum, factors[k], instruments[k]);
+        }
+        return sum;
+    }
+
     /** n · g'Wg. */
     public double objective(double[] residuals) {
         double[] moments = moments(residuals);

@@ -99,9 +99,10 @@ public final class DataFiles {
 
     private static Table read(Path file, TableSchema schema, Study study, Set<String> mapped) {
         Map<String, String> columns = study.columns();
-        Predicate<String> isRole = among(schema.roles().stream(), columns);
+        Map<String, String> aliases = study.specification().aliases();
+        Predicate<String> isRole = among(schema.roles().stream(), columns, aliases);
         Predicate<String> isId =
-                among(schema.roles().stream().filter(role -> !schema.values().contains(role)), columns);
+                among(schema.roles().stream().filter(role -> !schema.values().contains(role)), columns, aliases);
         Setting entry = study.source().get("data").get(schema.name());
         Setting sheet = entry.isMap() ? entry.get("sheet") : Setting.absent(entry.where(), "sheet");
         FileKind kind = FileKind.of(file);
@@ -128,7 +129,7 @@ public final class DataFiles {
             if (header != null && read.has(header)) {
                 mapped.add(role);
             } else {
-                header = role;
+                header = read.has(role) ? role : aliases.getOrDefault(role, role);
             }
             if (read.has(header)) {
                 table = table.with(role, read.column(header));
@@ -145,8 +146,10 @@ public final class DataFiles {
     }
 
     /** Whether a header is one of these roles' own names or is mapped to one. */
-    private static Predicate<String> among(Stream<String> roles, Map<String, String> columns) {
-        Set<String> names = roles.flatMap(role -> Stream.of(role, columns.getOrDefault(role, role)))
+    private static Predicate<String> among(
+            Stream<String> roles, Map<String, String> columns, Map<String, String> aliases) {
+        Set<String> names = roles.flatMap(
+                        role -> Stream.of(role, columns.getOrDefault(role, role), aliases.getOrDefault(role, role)))
                 .map(Table::plain)
                 .collect(Collectors.toSet());
         return header -> names.contains(Table.plain(header));

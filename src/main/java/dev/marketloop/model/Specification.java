@@ -3,6 +3,7 @@ package dev.marketloop.model;
 import dev.marketloop.input.Setting;
 import dev.marketloop.table.Data;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.apiguardian.api.API;
@@ -37,6 +38,11 @@ public interface Specification {
     /** The covariates that it names. */
     default Set<String> columns() {
         return Set.of();
+    }
+
+    /** By role, another header that fills it when a file has no column of the role's own name. */
+    default Map<String, String> aliases() {
+        return Map.of();
     }
 
     /** False if the spec builds the tables' roles from other columns, as for a wide file. */

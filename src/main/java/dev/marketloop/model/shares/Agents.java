@@ -1,0 +1,77 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.Sobol;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.hipparchus.analysis.integration.gauss.GaussIntegrator;
+import org.hipparchus.analysis.integration.gauss.GaussIntegratorFactory;
+
+/**
+ * The kinds of consumer over which a market's shares are summed.
+ *
+ * @param traits by taste and then by agent
+ */
+record Agents(double[] weights, double[][] traits) {
+    static final String TABLE = "agents";
+    static final String WEIGHT = "weight";
+
+    /** The points along each axis of a Gauss-Hermite rule, by its dimensions. */
+    private static final int[] POINTS = {1, 31, 15, 9};
+
+    private static final double NEGLIGIBLE = 1e-10;
+    private static final int SOBOL_PAIRS = 512;
+
+    /** Nodes for independent standard normal traits. */
+    static Agents normal(int dimensions) {
+        if (dimensions == 0) {
+            return new Agents(new double[] {1}, new double[0][]);
+        }
+        return mirrored(dimensions) ? hermite(dimensions) : sobol(dimensions);
+    }
+
+    /** Whether {@link #normal} is symmetric along each axis alone, so that a spread's sign changes nothing. */
+    static boolean mirrored(int dimensions) {
+        return dimensions < POINTS.length;
+    }
+
+    private static Agents hermite(int dimensions) {
+        int points = POINTS[dimensions];
+        GaussIntegrator rule = new GaussIntegratorFactory().hermite(points);
+        int count = IntStream.range(0, dimensions).reduce(1, (product, axis) -> product * points);
+        double[] weights = new double[count];
+        double[][] nodes = new double[dimensions][count];
+        for (int i = 0; i < count; i++) {
+            weights[i] = 1;
+            for (int k = 0, rest = i; k < dimensions; k++, rest /= points) {
+                weights[i] *= rule.getWeight(rest % points) / Math.sqrt(Math.PI);
+                nodes[k][i] = rule.getPoint(rest % points) * Math.sqrt(2);
+            }
+        }
+        int[] kept =
+                IntStream.range(0, count).filter(i -> weights[i] > NEGLIGIBLE).toArray();
+        double total = Arrays.stream(Market.pick(weights, kept)).sum();
+        return new Agents(
+                Arrays.stream(kept).mapToDouble(i -> weights[i] / total).toArray(), Market.pick(nodes, kept));
+    }
+
+    private static Agents sobol(int dimensions) {
+        int[][] points = Sobol.points(dimensions, SOBOL_PAIRS);
+        long key = Draws.of(1, "nodes").key();
+        double[][] nodes = new double[dimensions][2 * SOBOL_PAIRS];
+        for (int k = 0; k < dimensions; k++) {
+            for (int i = 0; i < SOBOL_PAIRS; i++) {
+                nodes[k][2 * i] = Normal.quantile(Sobol.uniform(points[k][i], Draws.bits(key, k)));
+                nodes[k][2 * i + 1] = -nodes[k][2 * i];
+            }
+        }
+        double[] weights = new double[2 * SOBOL_PAIRS];
+        Arrays.fill(weights, 0.5 / SOBOL_PAIRS);
+        return new Agents(weights, nodes);
+    }
+
+    int size() {
+        return weights.length;
+    }
+}

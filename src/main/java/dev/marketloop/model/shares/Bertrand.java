@@ -1,0 +1,93 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.numeric.Anderson;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.table.Groups;
+import java.util.Arrays;
+import java.util.Optional;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+
+/** The first-order conditions of firms that each price several products. Owners are numbered from 0, within the market. */
+final class Bertrand {
+    private static final double TOLERANCE = 1e-13;
+    private static final int MIXED_STEPS = 200;
+    private static final int MOST_STEPS = 5000;
+
+    private Bertrand() {}
+
+    /** The margins at which these prices are each owner's best; empty if some demand does not fall with its price. */
+    static Optional<double[]> margins(Response response, int[] owners) {
+        double[] margins = new double[owners.length];
+        Groups firms = Groups.of(owners, Arrays.stream(owners).max().orElseThrow() + 1);
+        for (int firm = 0; firm < firms.count(); firm++) {
+            int size = firms.size(firm);
+            DMatrixRMaj slopes = new DMatrixRMaj(size, size);
+            DMatrixRMaj sales = new DMatrixRMaj(size, 1);
+            for (int a = 0; a < size; a++) {
+                int j = firms.row(firm, a);
+                for (int b = 0; b < size; b++) {
+                    slopes.set(a, b, -response.slope(j, firms.row(firm, b)) / response.shares()[j]);
+                }
+                sales.set(a, 1);
+                if (!(slopes.get(a, a) > 0)) {
+                    return Optional.empty();
+                }
+            }
+            DMatrixRMaj solved = new DMatrixRMaj(size, 1);
+            if (!CommonOps_DDRM.solve(slopes, sales, solved) || !Double.isFinite(Matrices.largest(solved.data))) {
+                return Optional.empty();
+            }
+            for (int a = 0; a < size; a++) {
+                margins[firms.row(firm, a)] = solved.get(a);
+            }
+        }
+        return Optional.of(margins);
+    }
+
+    /** Equilibrium prices, by Morrow and Skerlos's (2011) ζ map; empty if it does not settle. */
+    static Optional<double[]> prices(Demand demand, double[] costs, int[] owners, double[] start) {
+        return settle(demand, costs, owners, start, true).or(() -> settle(demand, costs, owners, start, false));
+    }
+
+    private static Optional<double[]> settle(
+            Demand demand, double[] costs, int[] owners, double[] start, boolean mixed) {
+        double[] prices = start;
+        Anderson mixer = new Anderson(5, Matrices.largest(Matrices.plus(start, -1, costs)));
+        double before = Double.POSITIVE_INFINITY;
+        for (int round = 0; round < (mixed ? MIXED_STEPS : MOST_STEPS); round++) {
+            double[] margins = Matrices.plus(prices, -1, costs);
+            double[] step = Matrices.plus(zeta(demand.at(prices), margins, owners), -1, margins);
+            double size = Matrices.largest(step);
+            if (!Double.isFinite(size)) {
+                return Optional.empty();
+            }
+            if (size <= TOLERANCE * Math.max(Matrices.largest(prices), Matrices.largest(margins))) {
+                return Optional.of(prices);
+            }
+            if (size > before) {
+                mixer.forget();
+            }
+            before = size;
+            prices = mixed ? mixer.next(prices, step) : Matrices.plus(prices, 0.5, step);
+        }
+        return Optional.empty();
+    }
+
+    private static double[] zeta(Response response, double[] margins, int[] owners) {
+        double[] zeta = Matrices.plus(new double[margins.length], -1, response.shares());
+        double[] profits = new double[margins.length];
+        for (int i = 0; i < response.factors().length; i++) {
+            double[] layer = response.layers()[i];
+            Arrays.fill(profits, 0);
+            for (int j = 0; j < margins.length; j++) {
+                profits[owners[j]] += layer[j] * margins[j];
+            }
+            for (int j = 0; j < margins.length; j++) {
+                zeta[j] += response.factors()[i] * layer[j] * profits[owners[j]];
+            }
+        }
+        Arrays.setAll(zeta, j -> response.own()[j] < 0 ? zeta[j] / response.own()[j] : Double.NaN);
+        return zeta;
+    }
+}

@@ -1,0 +1,56 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** The question {@code costs}. */
+final class CostsQuestion extends MarketQuestion {
+    CostsQuestion(Terms terms) {
+        super(terms);
+    }
+
+    @Override
+    Answer answer(Products products, Inquiry inquiry) {
+        Answer answer = Intervals.smooth(inquiry, terms.substitution(), parameters -> {
+            double[] costs = costs(products, inquiry, parameters);
+            return Value.fields()
+                    .with("mean", mean(costs))
+                    .with(
+                            "markup_mean",
+                            mean(IntStream.range(0, costs.length)
+                                    .mapToDouble(row -> 1 - costs[row] / products.prices[row])
+                                    .toArray()));
+        });
+        double[] costs = costs(products, inquiry, inquiry.parameters());
+        // A count moves in jumps, so the delta method has nothing to say of it.
+        return answer.after(Value.fields().with("negative_share", negativeShare(costs)))
+                .withWarnings(negativeCosts(costs))
+                .withPlots(List.of(new Exhibit.Compared(
+                        "Mean price and cost, by firm",
+                        List.copyOf(products.firmIds.labels()),
+                        List.of("price", "cost"),
+                        new double[][] {byFirm(products, products.prices), byFirm(products, costs)})));
+    }
+
+    private static double[] costs(Products products, Inquiry inquiry, Parameters parameters) {
+        return Matrices.plus(
+                products.prices,
+                -1,
+                column(
+                        products,
+                        each(
+                                        products,
+                                        inquiry,
+                                        parameters,
+                                        demand -> margins(
+                                                products,
+                                                demand.market,
+                                                demand.at(demand.market.prices()),
+                                                products.firms))::get));
+    }
+}

@@ -1,0 +1,119 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Portable;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
+/** One market's demand at any prices, given δ at the market's own. */
+final class Demand {
+    final Market market;
+
+    private final double[] delta;
+    private final double[][] mu;
+    private final double rho;
+    private final boolean nested;
+
+    /** Each agent's price coefficient. */
+    private final double[] alphas;
+
+    Demand(Terms terms, Parameters parameters, Market market, double[] delta) {
+        this.market = market;
+        this.delta = delta;
+        nested = terms.nested();
+        rho = nested ? parameters.get(Terms.RHO) : 0;
+        if (rho >= 1) {
+            throw new Failure("rho.nest is " + Decimals.rounded(rho, 4)
+                    + ", and at 1 or more there is no demand system. Try other nests or instruments.");
+        }
+        double[] theta = parameters.get(terms.nonlinear());
+        mu = market.deviations(theta);
+        double[] sums = new double[mu.length];
+        Arrays.fill(sums, parameters.get(Terms.ALPHA));
+        for (int t = 0; t < theta.length; t++) {
+            if (terms.tastes().get(t).column().equals(Terms.PRICE)) {
+                sums = Matrices.plus(sums, theta[t], market.agents().traits()[t]);
+            }
+        }
+        alphas = sums;
+    }
+
+    /** The demand that fits the data's shares. */
+    static Demand fitted(Products products, Market market, Parameters parameters) {
+        return new Demand(products.terms, parameters, market, products.delta(market, parameters));
+    }
+
+    /** The weight of the agents who do not dislike paying. */
+    double perverse() {
+        return IntStream.range(0, alphas.length)
+                .filter(i -> alphas[i] >= 0)
+                .mapToDouble(i -> market.agents().weights()[i])
+                .sum();
+    }
+
+    Response at(double[] prices) {
+        double[] rise = Matrices.plus(prices, -1, market.prices());
+        return nested ? nested(Matrices.plus(delta, alphas[0], rise)) : mixed(rise);
+    }
+
+    private Response mixed(double[] rise) {
+        double[] weights = market.agents().weights();
+        double[][] moved = new double[mu.length][];
+        Arrays.setAll(moved, i -> Matrices.plus(mu[i], alphas[i], rise));
+        Chances chances = new Chances(weights, moved, delta);
+        double[][] layers = chances.each(new double[rise.length]);
+        double[] shares = new double[rise.length];
+        double[] own = new double[rise.length];
+        double[] factors = new double[weights.length];
+        double surplus = 0;
+        for (int i = 0; i < weights.length; i++) {
+            factors[i] = weights[i] * alphas[i];
+            surplus -= weights[i] * chances.inclusive(i) / alphas[i];
+            for (int j = 0; j < rise.length; j++) {
+                shares[j] += weights[i] * layers[i][j];
+                own[j] += factors[i] * layers[i][j];
+            }
+        }
+        return new Response(shares, own, factors, layers, surplus);
+    }
+
+    /** There is a layer for each nest, of the shares within it, and one for the whole market. */
+    private Response nested(double[] utilities) {
+        int count = Arrays.stream(market.nests()).max().orElseThrow() + 1;
+        int size = utilities.length;
+        double[] tops = new double[count];
+        Arrays.fill(tops, Double.NEGATIVE_INFINITY);
+        for (int j = 0; j < size; j++) {
+            tops[market.nests()[j]] = Math.max(tops[market.nests()[j]], utilities[j]);
+        }
+        double[][] layers = new double[count + 1][size];
+        double[] sums = new double[count];
+        for (int j = 0; j < size; j++) {
+            int nest = market.nests()[j];
+            layers[nest][j] = Portable.exp((utilities[j] - tops[nest]) / (1 - rho));
+            sums[nest] += layers[nest][j];
+        }
+        double[] values = new double[count];
+        Arrays.setAll(values, nest -> tops[nest] + (1 - rho) * Portable.log(sums[nest]));
+        Chances upper = new Chances(new double[] {1}, new double[1][count], values);
+        double[] byNest = upper.shares(new double[count]);
+        double alpha = alphas[0];
+        double[] shares = layers[count];
+        for (int j = 0; j < size; j++) {
+            int nest = market.nests()[j];
+            layers[nest][j] /= sums[nest];
+            shares[j] = layers[nest][j] * byNest[nest];
+        }
+        double[] factors = new double[count + 1];
+        Arrays.setAll(factors, k -> k == count ? alpha : alpha * rho / (1 - rho) * byNest[k]);
+        return new Response(
+                shares,
+                Matrices.plus(new double[size], alpha / (1 - rho), shares),
+                factors,
+                layers,
+                -upper.inclusive(0) / alpha);
+    }
+}

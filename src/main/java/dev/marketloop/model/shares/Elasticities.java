@@ -1,0 +1,118 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Value;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** The question {@code elasticities}. */
+final class Elasticities extends MarketQuestion {
+    private final Setting market;
+    private final Setting tick;
+
+    Elasticities(Terms terms, Setting keys) {
+        super(terms);
+        market = keys.get("market");
+        tick = keys.get("tick");
+        if (tick.given() && !market.given()) {
+            throw tick.refuse("a tick alone names no market", "Add 'market', or remove 'tick'");
+        }
+    }
+
+    @Override
+    Answer answer(Products products, Inquiry inquiry) {
+        Optional<Market> shown = market.given() ? Optional.of(find(products)) : Optional.empty();
+        Answer answer = Intervals.smooth(inquiry, terms.substitution(), parameters -> {
+            Value.Fields all = Value.fields().with("own_mean", mean(own(products, inquiry, parameters)));
+            return shown.map(one -> withMatrices(all, products, Demand.fitted(products, one, parameters)))
+                    .orElse(all);
+        });
+        List<Exhibit> plots = new ArrayList<>();
+        plots.add(new Exhibit.Bars(
+                "Mean own-price elasticity, by firm",
+                List.copyOf(products.firmIds.labels()),
+                byFirm(products, own(products, inquiry, inquiry.parameters()))));
+        if (shown.isEmpty()) {
+            return answer.withPlots(plots);
+        }
+        List<String> names = products.names(shown.get());
+        Demand demand = Demand.fitted(products, shown.get(), inquiry.parameters());
+        plots.add(new Exhibit.Matrix("Elasticities", "share of", "price of", names, names, matrix(demand)));
+        plots.add(new Exhibit.Matrix(
+                "Diversion, with the outside good on the diagonal", "from", "to", names, names, diversion(demand)));
+        return answer.withPlots(plots)
+                .withNotes(
+                        List.of(
+                                "The matrices are for " + products.place(shown.get())
+                                        + ". In 'matrix' a row's share answers a column's price. In 'diversion' a row's lost sales go to the columns, and on the diagonal to the outside good."));
+    }
+
+    private static double[] own(Products products, Inquiry inquiry, Parameters parameters) {
+        return column(products, each(products, inquiry, parameters, demand -> {
+            double[] prices = demand.market.prices();
+            Response response = demand.at(prices);
+            return IntStream.range(0, prices.length)
+                    .mapToDouble(j -> response.slope(j, j) * prices[j] / response.shares()[j])
+                    .toArray();
+        })::get);
+    }
+
+    private static Value.Fields withMatrices(Value.Fields all, Products products, Demand demand) {
+        return all.with("products", Value.texts(products.names(demand.market)))
+                .with("matrix", Value.matrix(matrix(demand)))
+                .with("diversion", Value.matrix(diversion(demand)));
+    }
+
+    private static double[][] matrix(Demand demand) {
+        double[] prices = demand.market.prices();
+        Response response = demand.at(prices);
+        double[][] matrix = new double[prices.length][prices.length];
+        IntStream.range(0, prices.length)
+                .forEach(j -> Arrays.setAll(matrix[j], k -> response.slope(j, k) * prices[k] / response.shares()[j]));
+        return matrix;
+    }
+
+    private static double[][] diversion(Demand demand) {
+        int size = demand.market.size();
+        Response response = demand.at(demand.market.prices());
+        double[][] ratios = new double[size][size];
+        for (int j = 0; j < size; j++) {
+            double lost = -response.slope(j, j);
+            for (int k = 0; k < size; k++) {
+                ratios[j][k] = k == j ? 0 : response.slope(k, j) / lost;
+            }
+            ratios[j][j] = 1 - Arrays.stream(ratios[j]).sum();
+        }
+        return ratios;
+    }
+
+    /** Without {@code tick}, the market's last in the table. */
+    private Market find(Products products) {
+        return matching(products, matching(products, products.markets, Table.MARKET, market), Table.TICK, tick).stream()
+                .reduce((first, second) -> second)
+                .orElseThrow();
+    }
+
+    private static List<Market> matching(Products products, List<Market> among, String role, Setting wanted) {
+        Function<Market, String> label = one -> products.table.column(role).text(one.rows()[0]);
+        List<Market> found = among.stream()
+                .filter(one -> !wanted.given() || label.apply(one).equals(wanted.text()))
+                .toList();
+        if (found.isEmpty()) {
+            throw wanted.refuse(
+                    "the data have no " + role + " " + Spelling.quote(wanted.text()),
+                    Spelling.suggest(
+                            wanted.text(), among.stream().map(label).distinct().toList()));
+        }
+        return found;
+    }
+}

@@ -1,0 +1,139 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.econometrics.LinearGmm;
+import dev.marketloop.input.Decimals;
+import dev.marketloop.model.ChiSquared;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Normal;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.DoubleStream;
+import org.ejml.data.DMatrixRMaj;
+
+/** Errors, tests and warnings at an optimum. */
+record Inference(Products products, Regressors regressors, Profile profile, double[] scales) {
+    /** A spread that moves utility by less than this is at 0. */
+    private static final double NIL = 1e-3;
+
+    /** δ has no slope in a spread at 0, so its slope in the variance is taken where the spread moves utility this much. */
+    private static final double NUDGE = 0.1;
+
+    /** {@code efficient} says that the moments have the second step's weight. */
+    Estimate estimate(Profile.Point point, LinearGmm moments, boolean efficient) {
+        Terms terms = products.terms;
+        int rows = products.table.rows();
+        int linear = regressors.columns.length;
+        double[] net = regressors.effects.net(point.delta());
+        double[] beta = moments.coefficients(regressors.columns, net);
+        double[] xi = LinearGmm.residuals(regressors.columns, net, beta);
+        double[][] columns = Arrays.copyOf(regressors.columns, linear + scales.length);
+        List<Integer> nil = new ArrayList<>();
+        for (int t = 0; t < scales.length; t++) {
+            double[] slope = point.slopes()[t];
+            if (isNil(point, t)) {
+                nil.add(linear + t);
+                double[] nudged = point.theta().clone();
+                nudged[t] = NUDGE / scales[t];
+                slope = profile.point(nudged).orElse(point).slopes()[t];
+            }
+            columns[linear + t] = regressors.effects.net(Matrices.plus(new double[rows], -1, slope));
+        }
+        int lost = moments.unidentified(columns);
+        if (lost >= 0) {
+            return Estimate.none(
+                    Status.NOT_IDENTIFIED,
+                    "at the optimum the moments cannot tell " + terms.names().get(lost)
+                            + " from the other parameters. Remove that term, or add instruments",
+                    rows);
+        }
+        DMatrixRMaj covariance = Matrices.sandwich(moments.sensitivity(columns), moments.variance(xi));
+        double[] values = DoubleStream.concat(Arrays.stream(beta), Arrays.stream(point.theta()))
+                .toArray();
+        Estimate estimate = bounded(
+                Estimate.normal(
+                        terms.names(), values, new Estimate.Covariance(covariance, null), rows, moments.objective(xi)),
+                covariance,
+                nil);
+        // After one step the objective is not chi-squared, so the test takes a linearised second step.
+        Optional<Double> statistic = efficient
+                ? Optional.of(estimate.objective())
+                : moments.reweighted(xi)
+                        .filter(best -> best.unidentified(columns) < 0)
+                        .map(best -> best.objective(LinearGmm.residuals(columns, xi, best.coefficients(columns, xi))));
+        Estimate reviewed =
+                regressors.reviewed(estimate).withWarnings(products.warnings()).withWarnings(signs(beta));
+        return statistic
+                .map(j -> tested(reviewed, j, moments.size() - columns.length))
+                .orElse(reviewed);
+    }
+
+    /** With lopsided nodes, 0 is a value like any other, and δ has a slope there. */
+    private boolean isNil(Profile.Point point, int t) {
+        double[] slope = point.slopes()[t];
+        return t < products.terms.random().size()
+                && Math.abs(point.theta()[t]) * scales[t] < NIL
+                && (products.ownNodes || Math.sqrt(Matrices.dot(slope, slope) / slope.length) < NIL * scales[t]);
+    }
+
+    /** A spread at 0 has no standard error. Its interval is the root of one for its square. */
+    private Estimate bounded(Estimate estimate, DMatrixRMaj covariance, List<Integer> nil) {
+        List<Estimate.Parameter> parameters = new ArrayList<>(estimate.parameters());
+        List<String> warnings = new ArrayList<>();
+        DMatrixRMaj held = covariance.copy();
+        for (int k : nil) {
+            String name = parameters.get(k).name();
+            double ofSquare = 2 * NUDGE / scales[k - regressors.columns.length] * Math.sqrt(covariance.get(k, k));
+            parameters.set(k, new Estimate.Point(name, 0, Double.NaN, 0, Math.sqrt(Normal.Z95 * ofSquare)));
+            warnings.add(
+                    name
+                            + " sits at 0: the data show no spread in that taste. It has no standard error, and answers' intervals hold it at 0.");
+            for (int other = 0; other < held.numRows; other++) {
+                held.set(k, other, 0);
+                held.set(other, k, 0);
+            }
+        }
+        return new Estimate(
+                estimate.status(),
+                null,
+                estimate.observations(),
+                estimate.objective(),
+                List.copyOf(parameters),
+                new Estimate.Covariance(held, null),
+                estimate.statistics(),
+                warnings);
+    }
+
+    private List<String> signs(double[] beta) {
+        Terms terms = products.terms;
+        int price = terms.utility().size();
+        List<String> warnings = new ArrayList<>();
+        if (beta[price] >= 0
+                && terms.tastes().stream()
+                        .skip(terms.random().size())
+                        .noneMatch(taste -> taste.column().equals(Terms.PRICE))) {
+            warnings.add(
+                    "utility.price is not negative, so demand does not fall with price. The instruments may be weak or invalid.");
+        }
+        if (terms.nested() && !(beta[price + 1] >= 0 && beta[price + 1] < 1)) {
+            warnings.add(
+                    "rho.nest is " + Decimals.rounded(beta[price + 1], 4)
+                            + ", outside [0, 1), so these nests do not fit consumers who maximise utility. Try other nests or instruments.");
+        }
+        return warnings;
+    }
+
+    private static Estimate tested(Estimate estimate, double statistic, int df) {
+        Value.Fields test = ChiSquared.test(statistic, df);
+        return estimate.withStatistic("j_test", test)
+                .withWarnings(
+                        test.number("p_value") < 0.001
+                                ? List.of(
+                                        "The instruments disagree with each other (the J test's p-value is below 0.001), so one of them or the model is likely wrong.")
+                                : List.of());
+    }
+}

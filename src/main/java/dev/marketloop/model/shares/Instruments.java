@@ -1,0 +1,93 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.econometrics.Rivals;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** The excluded instruments: columns that the spec names, and those built from the other products of a market. */
+final class Instruments {
+    private static final String SUMS = "blp";
+    private static final String DISTANCES = "differentiation";
+
+    private Instruments() {}
+
+    /** Whether an entry of {@code instruments} is one column's name. */
+    static boolean isColumn(String entry) {
+        return !entry.equals(SUMS) && !entry.equals(DISTANCES) && !entry.endsWith("*");
+    }
+
+    /** The columns that are read, with each pattern spelt out. */
+    static List<String> columns(Terms terms, Table table) {
+        List<String> columns = new ArrayList<>();
+        for (String entry : terms.instruments()) {
+            if (isColumn(entry)) {
+                columns.add(entry);
+            } else if (entry.endsWith("*")) {
+                List<String> found = table.names().stream()
+                        .filter(name -> name.startsWith(entry.substring(0, entry.length() - 1)))
+                        .toList();
+                if (found.isEmpty() || found.stream().anyMatch(Terms::isOutcome)) {
+                    throw table.refuse(
+                            "the instruments " + Spelling.quote(entry)
+                                    + (found.isEmpty() ? " match no column" : " take in the price or the share"),
+                            "Correct the pattern, or list the columns");
+                }
+                columns.addAll(found);
+            }
+        }
+        return columns;
+    }
+
+    /** By name. It refuses fewer than the model needs. */
+    static Map<String, double[]> of(Products products) {
+        Terms terms = products.terms;
+        Map<String, double[]> all = new LinkedHashMap<>();
+        columns(terms, products.table).stream()
+                .filter(name -> !terms.utility().contains(name))
+                .forEach(name -> all.put(name, products.table.numbers(name)));
+        if (terms.instruments().contains(SUMS)) {
+            add(all, products, "count", (own, other) -> 1);
+        }
+        for (String name : terms.characteristics()) {
+            if (name.equals(Table.CONSTANT)) {
+                continue;
+            }
+            double[] x = products.table.numbers(name);
+            if (terms.instruments().contains(SUMS)) {
+                add(all, products, "sum of " + name, (own, other) -> x[other]);
+            }
+            if (terms.instruments().contains(DISTANCES)) {
+                add(all, products, "distance in " + name, (own, other) -> (x[own] - x[other]) * (x[own] - x[other]));
+            }
+        }
+        List<String> needed = terms.substitution();
+        if (all.size() < needed.size()) {
+            throw products.table.refuse(
+                    "the model needs an excluded instrument for each of " + String.join(", ", needed)
+                            + ", and the spec gives " + all.size(),
+                    "List cost shifters under 'instruments', or add 'blp' or 'differentiation' there to build some from the rivals' columns");
+        }
+        return all;
+    }
+
+    private static void add(Map<String, double[]> all, Products products, String name, Rivals.Pair pair) {
+        int[] firms = products.firms;
+        int[] nests = products.nests;
+        Rivals others =
+                new Rivals(products.groups, IntStream.range(0, firms.length).toArray());
+        all.put("rivals' " + name, new Rivals(products.groups, firms).sum(pair));
+        all.put(
+                "own firm's " + name,
+                others.sum((own, other) -> firms[own] == firms[other] ? pair.value(own, other) : 0));
+        if (products.terms.nested()) {
+            all.put(
+                    "own nest's " + name,
+                    others.sum((own, other) -> nests[own] == nests[other] ? pair.value(own, other) : 0));
+        }
+    }
+}

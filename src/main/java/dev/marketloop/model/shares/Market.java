@@ -1,0 +1,59 @@
+package dev.marketloop.model.shares;
+
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * One market in one tick.
+ *
+ * @param rows its products' rows in their table
+ * @param columns by taste and then by product
+ * @param nests from 0, within this market
+ */
+record Market(int[] rows, double[] prices, double[][] columns, int[] nests, Agents agents) {
+    int size() {
+        return rows.length;
+    }
+
+    /** By agent and product: what the agent's own tastes add to δ. */
+    double[][] deviations(double[] theta) {
+        double[][] mu = new double[agents.size()][size()];
+        for (int i = 0; i < mu.length; i++) {
+            double[] own = mu[i];
+            for (int t = 0; t < theta.length; t++) {
+                double taste = theta[t] * agents.traits()[t][i];
+                double[] column = columns[t];
+                for (int j = 0; j < own.length; j++) {
+                    own[j] += taste * column[j];
+                }
+            }
+        }
+        return mu;
+    }
+
+    /** Writes this market's values into a whole column. */
+    void put(double[] values, double[] column) {
+        for (int j = 0; j < rows.length; j++) {
+            column[rows[j]] = values[j];
+        }
+    }
+
+    static double[] pick(double[] column, int[] rows) {
+        double[] picked = new double[rows.length];
+        Arrays.setAll(picked, j -> column[rows[j]]);
+        return picked;
+    }
+
+    static double[][] pick(double[][] columns, int[] rows) {
+        return Arrays.stream(columns).map(column -> pick(column, rows)).toArray(double[][]::new);
+    }
+
+    /** These rows' codes, numbered afresh from 0. */
+    static int[] recode(int[] codes, int[] rows) {
+        Map<Integer, Integer> known = new HashMap<>();
+        return Arrays.stream(rows)
+                .map(row -> known.computeIfAbsent(codes[row], code -> known.size()))
+                .toArray();
+    }
+}

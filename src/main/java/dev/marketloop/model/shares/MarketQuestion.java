@@ -1,0 +1,110 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Question;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+
+/** A question that is answered market by market, from the demand that fits the data's shares. */
+abstract class MarketQuestion implements Question {
+    /** Fewer consumers than this who like higher prices are only a normal distribution's far tail. */
+    private static final double FEW = 1e-3;
+
+    final Terms terms;
+
+    MarketQuestion(Terms terms) {
+        this.terms = terms;
+    }
+
+    abstract Answer answer(Products products, Inquiry inquiry);
+
+    @Override
+    public final Answer answer(Inquiry inquiry) {
+        Products products = new Products(terms, inquiry.data().get());
+        if (products.markets.isEmpty()) {
+            throw products.table.refuse("it has no rows", "Give some products");
+        }
+        double perverse = mean(each(products, inquiry, inquiry.parameters(), Demand::perverse).stream()
+                .mapToDouble(Double::doubleValue)
+                .toArray());
+        return answer(products, inquiry)
+                .withWarnings(
+                        perverse > FEW
+                                ? List.of(
+                                        Decimals.rounded(100 * perverse, 3)
+                                                + "% of consumers like higher prices at these parameters, so margins may be overstated, and the prices may be only a local equilibrium.")
+                                : List.of());
+    }
+
+    @Override
+    public final boolean needsData() {
+        return true;
+    }
+
+    @Override
+    public final boolean takesSimulatedRows() {
+        return true;
+    }
+
+    static <T> List<T> each(Products products, Inquiry inquiry, Parameters parameters, Function<Demand, T> work) {
+        return inquiry.workers()
+                .map(
+                        products.markets.size(),
+                        m -> work.apply(Demand.fitted(products, products.markets.get(m), parameters)));
+    }
+
+    /** One column of the table, from each market's part of it. */
+    static double[] column(Products products, IntFunction<double[]> parts) {
+        double[] column = new double[products.table.rows()];
+        for (int m = 0; m < products.markets.size(); m++) {
+            products.markets.get(m).put(parts.apply(m), column);
+        }
+        return column;
+    }
+
+    /** Under owners that are given for every row of the table. */
+    static double[] margins(Products products, Market market, Response response, int[] owners) {
+        return Bertrand.margins(response, Market.recode(owners, market.rows()))
+                .orElseThrow(
+                        () -> new Failure(
+                                "in " + products.place(market)
+                                        + " some product's demand does not fall with its price, so no costs explain the prices. Check utility.price and the instruments."));
+    }
+
+    static double mean(double[] values) {
+        return Arrays.stream(values).average().orElse(Double.NaN);
+    }
+
+    static double negativeShare(double[] costs) {
+        return (double) Arrays.stream(costs).filter(cost -> cost < 0).count() / costs.length;
+    }
+
+    static List<String> negativeCosts(double[] costs) {
+        double share = negativeShare(costs);
+        return share > 0
+                ? List.of(
+                        Decimals.rounded(100 * share, 3)
+                                + "% of the implied costs are negative: demand for those products is too inelastic for Bertrand pricing.")
+                : List.of();
+    }
+
+    /** The mean of a column over one firm's rows. */
+    static double firmMean(Products products, double[] column, int firm) {
+        return IntStream.range(0, column.length)
+                .filter(row -> products.firms[row] == firm)
+                .mapToDouble(row -> column[row])
+                .average()
+                .orElse(Double.NaN);
+    }
+
+    static double[] byFirm(Products products, double[] column) {
+        return IntStream.range(0, products.firmIds.size())
+                .mapToDouble(firm -> firmMean(products, column, firm))
+                .toArray();
+    }
+}

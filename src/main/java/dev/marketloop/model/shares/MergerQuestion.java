@@ -1,0 +1,179 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The question {@code merger}. */
+final class MergerQuestion extends MarketQuestion {
+    /**
+     * One market, before and after.
+     *
+     * @param pressure the margins on diverted sales that a product's owner newly counts
+     * @param cut the fall in cost at which the old prices would stay
+     */
+    private record Change(
+            double[] costs,
+            double[] prices,
+            double[] shares,
+            double[] pressure,
+            double[] cut,
+            double concentration,
+            double surplus) {}
+
+    private final Setting keys;
+
+    MergerQuestion(Terms terms, Setting keys) {
+        super(terms);
+        this.keys = keys;
+        if (keys.get("owners").entries().isEmpty()
+                && keys.get("divest").entries().isEmpty()) {
+            throw keys.get("owners")
+                    .refuse("no product changes hands", "Write owners: {2: 1} for firm 2 joining firm 1");
+        }
+        if (keys.get("cost_factor").given()) {
+            keys.get("cost_factor").positive();
+            if (keys.get("owners").entries().isEmpty()) {
+                throw keys.get("cost_factor")
+                        .refuse(
+                                "it applies to the firms under 'owners', and there are none",
+                                "Add 'owners', or remove 'cost_factor'");
+            }
+        }
+    }
+
+    @Override
+    Answer answer(Products products, Inquiry inquiry) {
+        Deal deal = new Deal(products, keys);
+        List<Change> changes = changes(products, deal, inquiry, inquiry.parameters());
+        return Intervals.smooth(
+                        inquiry,
+                        terms.substitution(),
+                        parameters -> summary(products, deal, changes(products, deal, inquiry, parameters)))
+                .withNotes(deal.notes)
+                .withWarnings(negativeCosts(column(products, m -> changes.get(m).costs())))
+                .withPlots(List.of(new Exhibit.Bars(
+                        "Price change in percent, by firm",
+                        List.copyOf(products.firmIds.labels()),
+                        percents(products, changes))));
+    }
+
+    private static List<Change> changes(Products products, Deal deal, Inquiry inquiry, Parameters parameters) {
+        return each(products, inquiry, parameters, demand -> change(products, deal, demand));
+    }
+
+    private static Change change(Products products, Deal deal, Demand demand) {
+        Market market = demand.market;
+        int size = market.size();
+        int[] firms = Market.recode(products.firms, market.rows());
+        int[] owners = Market.recode(deal.owners, market.rows());
+        Response before = demand.at(market.prices());
+        double[] margins = margins(products, market, before, products.firms);
+        double[] costs = Matrices.plus(market.prices(), -1, margins);
+        double[] newCosts = new double[size];
+        Arrays.setAll(newCosts, j -> costs[j] * deal.factors[market.rows()[j]]);
+        double[] prices = Bertrand.prices(demand, newCosts, owners, market.prices())
+                .orElseThrow(
+                        () -> new Failure(
+                                "no prices settle in " + products.place(market)
+                                        + " after the merger. Consumers who hardly mind the price can cause this: check the spread of the price coefficient."));
+        double[] pressure = new double[size];
+        for (int j = 0; j < size; j++) {
+            double lost = -before.slope(j, j);
+            for (int k = 0; k < size; k++) {
+                int gained = (owners[j] == owners[k] ? 1 : 0) - (firms[j] == firms[k] ? 1 : 0);
+                pressure[j] += gained == 0 ? 0 : gained * margins[k] * before.slope(k, j) / lost;
+            }
+        }
+        Response after = demand.at(prices);
+        return new Change(
+                costs,
+                prices,
+                after.shares(),
+                pressure,
+                Matrices.plus(margins(products, market, before, deal.owners), -1, margins),
+                after.concentration(owners) - before.concentration(firms),
+                after.surplus() - before.surplus());
+    }
+
+    private static double[] percents(Products products, List<Change> changes) {
+        double[] prices = column(products, m -> changes.get(m).prices());
+        return byFirm(
+                products,
+                IntStream.range(0, prices.length)
+                        .mapToDouble(row -> 100 * (prices[row] / products.prices[row] - 1))
+                        .toArray());
+    }
+
+    private static Value summary(Products products, Deal deal, List<Change> changes) {
+        double[] percents = percents(products, changes);
+        double[] pressure = column(products, m -> changes.get(m).pressure());
+        double[] cut = column(products, m -> changes.get(m).cut());
+        double[] costs = column(products, m -> changes.get(m).costs());
+        Value.Fields firms = Value.fields();
+        for (int firm = 0; firm < percents.length; firm++) {
+            Value.Fields own = Value.fields().with("price_change_percent", percents[firm]);
+            if (deal.merging[firm]) {
+                double cost = firmMean(products, costs, firm);
+                own = own.with("upward_pricing_pressure", firmMean(products, pressure, firm))
+                        .with("cost_cut_percent", cost > 0 ? 100 * firmMean(products, cut, firm) / cost : Double.NaN);
+            }
+            firms = firms.with(products.firmIds.labels().get(firm), own);
+        }
+        return Value.fields()
+                .with(
+                        "price_change_mean",
+                        mean(Matrices.plus(column(products, m -> changes.get(m).prices()), -1, products.prices)))
+                .with(
+                        "hhi_change_mean",
+                        mean(changes.stream().mapToDouble(Change::concentration).toArray()))
+                .with(
+                        "consumer_surplus_change_mean",
+                        mean(changes.stream().mapToDouble(Change::surplus).toArray()))
+                .with("firms", firms);
+    }
+
+    @Override
+    public Optional<Output> output(Inquiry inquiry) {
+        if (!keys.get("to").given()) {
+            return Optional.empty();
+        }
+        Products products = new Products(terms, inquiry.data().get());
+        Deal deal = new Deal(products, keys);
+        List<Change> changes = changes(products, deal, inquiry, inquiry.parameters());
+        List<String> kept = Stream.of(
+                        Table.MARKET, Table.TICK, Products.PRODUCT, Products.FIRM, Terms.PRICE, Products.SHARE)
+                .filter(products.table::has)
+                .toList();
+        return Optional.of(new Output(
+                keys.get("to"),
+                new Table(
+                                "merger",
+                                kept,
+                                kept.stream().map(products.table::column).toList())
+                        .with(
+                                "cost",
+                                new Column.Reals(
+                                        column(products, m -> changes.get(m).costs())))
+                        .with("new_firm", new Column.Labels(deal.owners, List.copyOf(deal.firms.labels())))
+                        .with(
+                                "new_price",
+                                new Column.Reals(
+                                        column(products, m -> changes.get(m).prices())))
+                        .with(
+                                "new_share",
+                                new Column.Reals(
+                                        column(products, m -> changes.get(m).shares())))));
+    }
+}

@@ -1,0 +1,130 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.econometrics.Absorbed;
+import dev.marketloop.econometrics.LinearGmm;
+import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.TwoStageLeastSquares;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The linear part of the model: its columns and instruments, net of the effects. */
+final class Regressors {
+    /** Effects that take more than this share of the rows make the errors noticeably too small. */
+    private static final double MANY_EFFECTS = 0.1;
+
+    final Absorbed effects;
+
+    /** In the order of {@link Terms#linear}. */
+    final double[][] columns;
+
+    /** With the first step's weight. */
+    final LinearGmm moments;
+
+    private final Terms terms;
+    private final int rows;
+    private final List<String> instruments;
+    private final double[][] excluded;
+    private final int[] alone;
+
+    Regressors(Products products) {
+        terms = products.terms;
+        rows = products.table.rows();
+        Map<String, double[]> named = Instruments.of(products);
+        instruments = List.copyOf(named.keySet());
+        effects = new Absorbed(products.table, terms.effects());
+        columns = Stream.concat(
+                        terms.utility().stream().map(products.table::numbers),
+                        Stream.of(products.prices, products.logWithin)
+                                .limit(terms.endogenous().size()))
+                .map(effects::net)
+                .toArray(double[][]::new);
+        excluded = named.values().stream().map(effects::net).toArray(double[][]::new);
+        alone = new int[rows];
+        Arrays.fill(alone, ScoreVariance.ALONE);
+        moments = LinearGmm.of(
+                Stream.concat(Arrays.stream(columns, 0, terms.utility().size()), Arrays.stream(excluded))
+                        .toArray(double[][]::new),
+                alone);
+    }
+
+    /** Why there can be no estimate. */
+    Optional<Estimate> obstacle() {
+        int included = terms.utility().size();
+        if (rows <= effects.levels() + included + excluded.length) {
+            return Optional.of(Estimate.none(
+                    Status.WAITING,
+                    "there are " + rows + " rows, which is too few for the instruments and the effects",
+                    rows));
+        }
+        String cause;
+        if (!moments.dropped().isEmpty() && moments.dropped().get(0) < included) {
+            cause = Spelling.quote(terms.utility().get(moments.dropped().get(0)))
+                    + " adds nothing to the effects and the columns before it. Remove it from 'utility'";
+        } else if (moments.size() < terms.names().size()) {
+            cause = "too few instruments are left without those that add nothing to the others (" + dropped()
+                    + "). Add instruments";
+        } else {
+            int lost = moments.unidentified(columns);
+            if (lost < 0) {
+                return Optional.empty();
+            }
+            cause = "the instruments cannot tell " + terms.linear().get(lost)
+                    + " from the other terms and the effects. Add instruments that move its column, or remove effects";
+        }
+        return Optional.of(Estimate.none(Status.NOT_IDENTIFIED, cause, rows));
+    }
+
+    /** ξ, at the best linear parameters for this δ. */
+    double[] residuals(LinearGmm weighted, double[] delta) {
+        double[] net = effects.net(delta);
+        return LinearGmm.residuals(columns, net, weighted.coefficients(columns, net));
+    }
+
+    /** With the first stages' F statistics, and warnings about the instruments. */
+    Estimate reviewed(Estimate estimate) {
+        List<String> warnings = new ArrayList<>();
+        if (!moments.dropped().isEmpty()) {
+            warnings.add("These instruments add nothing to the other columns and the effects, and were left out: "
+                    + dropped() + ".");
+        }
+        double share = (double) effects.levels() / rows;
+        if (share > MANY_EFFECTS) {
+            warnings.add(String.format(
+                    Locale.ROOT,
+                    "There are %,d effects for %,d rows. The errors make no allowance for them, and may need widening by %.0f%%.",
+                    effects.levels(),
+                    rows,
+                    100 / Math.sqrt(1 - share) - 100));
+        }
+        int included = terms.utility().size();
+        double[] ones = new double[rows];
+        Arrays.fill(ones, 1);
+        TwoStageLeastSquares stages = new TwoStageLeastSquares(
+                Arrays.copyOf(columns, included),
+                Arrays.copyOfRange(columns, included, columns.length),
+                excluded,
+                ones);
+        Estimate reviewed = estimate;
+        for (int k = included; k < columns.length; k++) {
+            double strength = (1 - share) * stages.firstStageF(k, alone);
+            TwoStageLeastSquares.weak(strength, terms.linear().get(k)).ifPresent(warnings::add);
+            reviewed = reviewed.withStatistic(TwoStageLeastSquares.STRENGTH + (k == included ? "" : "_nest"), strength);
+        }
+        return reviewed.withWarnings(warnings);
+    }
+
+    private String dropped() {
+        return moments.dropped().stream()
+                .map(k -> instruments.get(k - terms.utility().size()))
+                .collect(Collectors.joining(", "));
+    }
+}

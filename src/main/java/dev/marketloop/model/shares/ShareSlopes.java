@@ -1,0 +1,54 @@
+package dev.marketloop.model.shares;
+
+/**
+ * The Jacobian of the log shares in δ, factored. Its diagonal dominates each row, so it needs no pivoting, which would let a tiny
+ * share's row swamp the others.
+ */
+final class ShareSlopes {
+    private final double[][] factors;
+
+    /** {@code ridge} is added to the diagonal. */
+    ShareSlopes(double[] weights, double[][] chances, double[] shares, double ridge) {
+        int size = shares.length;
+        factors = new double[size][size];
+        for (int j = 0; j < size; j++) {
+            double[] row = factors[j];
+            for (int i = 0; i < weights.length; i++) {
+                double[] own = chances[i];
+                double buyers = weights[i] * own[j] / shares[j];
+                for (int k = 0; k < size; k++) {
+                    row[k] -= buyers * own[k];
+                }
+            }
+            row[j] += 1 + ridge;
+            for (int k = 0; k < j; k++) {
+                double[] above = factors[k];
+                double factor = row[k] / above[k];
+                row[k] = factor;
+                for (int l = k + 1; l < size; l++) {
+                    row[l] -= factor * above[l];
+                }
+            }
+        }
+    }
+
+    /** The change in δ that makes this change in the log shares. */
+    double[] solve(double[] change) {
+        double[] x = change.clone();
+        for (int j = 0; j < x.length; j++) {
+            double left = x[j];
+            for (int k = 0; k < j; k++) {
+                left -= factors[j][k] * x[k];
+            }
+            x[j] = left;
+        }
+        for (int j = x.length - 1; j >= 0; j--) {
+            double left = x[j];
+            for (int k = j + 1; k < x.length; k++) {
+                left -= factors[j][k] * x[k];
+            }
+            x[j] = left / factors[j][j];
+        }
+        return x;
+    }
+}

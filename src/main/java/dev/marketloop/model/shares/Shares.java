@@ -1,0 +1,131 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Description;
+import dev.marketloop.model.Model;
+import dev.marketloop.model.Specification;
+import dev.marketloop.model.TableSchema;
+import dev.marketloop.model.Term;
+import java.util.List;
+
+/** Demand for differentiated products from their market shares, and firms that set Bertrand prices. */
+public final class Shares implements Model {
+    static final TableSchema PRODUCTS = new TableSchema(
+            Products.TABLE,
+            "market, tick and product",
+            TableSchema.Presence.REQUIRED,
+            List.of(Products.PRODUCT, Products.FIRM, Products.NEST),
+            List.of(Products.SHARE, Terms.PRICE),
+            List.of(Products.PRODUCT, Products.NEST));
+
+    private static final TableSchema AGENTS = new TableSchema(
+            Agents.TABLE,
+            "market, tick and kind of consumer, with nodes0, nodes1, ... and demographics",
+            TableSchema.Presence.OPTIONAL,
+            List.of(),
+            List.of(Agents.WEIGHT),
+            List.of());
+
+    private static final Description DESCRIPTION = new Description(
+            "shares",
+            "demand from market shares, and what a merger would do to prices",
+            List.of(
+                    Term.of("utility", "the exogenous columns in mean utility; 'const' is a column of ones"),
+                    Term.of("effects", "fixed effects to absorb, as in [product, market*tick]"),
+                    Term.of(
+                            "instruments",
+                            "excluded instruments: columns, patterns such as z*, and 'blp' or 'differentiation' to build them"),
+                    Term.of("nested", "true for a nested logit over the column 'nest'"),
+                    Term.of("random", "the columns with normal random coefficients, as in [const, price]"),
+                    Term.of("demographics", "the agents' columns that shift each taste, as in {price: [income]}")),
+            List.of(
+                    Term.of(Terms.ALPHA, "the mean price coefficient"),
+                    Term.of("utility.<column>", "mean tastes"),
+                    Term.of(Terms.RHO, "how alike the products of a nest are, in [0, 1)"),
+                    Term.of("sigma.<column>", "the spread of a random coefficient"),
+                    Term.of("<column>.<demographic>", "what a demographic adds to a taste"),
+                    Term.of("cost.<column>", "a simulation's log marginal cost; it is never estimated"),
+                    Term.of(Economy.QUALITY_SPREAD, "the spread of a simulation's unobserved quality"),
+                    Term.of(Economy.COST_SPREAD, "the spread of its shocks to log cost")),
+            List.of(PRODUCTS, AGENTS),
+            Economy.KEYS,
+            List.of(Term.of("merge", "gives two firms, or more, one owner", "firm", "with firm")),
+            List.of(
+                    Term.of("price", "the plain mean of the products' prices"),
+                    Term.of("coverage", "the share of consumers who buy"),
+                    Term.of("hhi", "the concentration of sales by owner, 0 to 10,000"),
+                    Term.of("profit", "all firms' margins, per consumer"),
+                    Term.of("consumer_surplus", "in money, per consumer; none if some consumers like higher prices")),
+            List.of(Term.of(
+                    "gmm",
+                    "inverts the shares for δ, and makes ξ orthogonal to the instruments",
+                    "steps",
+                    "start",
+                    "starts")),
+            List.of(
+                    Term.of(
+                            "elasticities",
+                            "the mean own-price elasticity, and one market's matrix and diversion ratios",
+                            "market",
+                            "tick"),
+                    Term.of("costs", "the marginal costs at which the prices are a Bertrand equilibrium"),
+                    Term.of(
+                            "merger",
+                            "prices, concentration and surplus under new owners",
+                            "owners",
+                            "cost_factor",
+                            "divest",
+                            "to")));
+
+    /** For {@link java.util.ServiceLoader}. */
+    public Shares() {}
+
+    @Override
+    public Description description() {
+        return DESCRIPTION;
+    }
+
+    @Override
+    public Specification specify(Setting spec) {
+        return new SharesSpec(Terms.parse(spec), List.of());
+    }
+
+    @Override
+    public String starter() {
+        return """
+                # Play it with `marketloop run FILE`. `marketloop models shares` lists every key.
+                model: shares
+                spec:
+                  utility: [const, quality]              # `const` is a column of ones; price is always in
+                  random: [quality]                      # consumers differ in their taste for it
+                  instruments: [wage, differentiation]   # a cost shifter, and distances to the other products
+                # The truth of the simulation, and the point at which `solve` answers.
+                parameters:
+                  utility.const: 1.0
+                  utility.quality: 1.0
+                  utility.price: -1.5
+                  sigma.quality: 1.0
+                  sigma.xi: 0.3        # quality that firms see and the data do not show
+                  cost.const: 0.2      # log marginal cost
+                  cost.quality: 0.1
+                  cost.wage: 0.3
+                  sigma.cost: 0.1
+                simulation:
+                  seed: 1
+                  markets: 8
+                  firms: 3
+                  products: 2          # of each firm
+                  ticks: 12
+                  covariates:
+                    quality: {normal: [0, 1]}
+                    wage: {normal: [0, 1]}
+                # To estimate from your own file, with `marketloop fit FILE`:
+                # data: {products: products.csv}
+                estimators: [gmm]
+                questions:
+                  - {name: elasticities, ask: elasticities}
+                  - {name: costs, ask: costs}
+                  - {name: merger, ask: merger, owners: {2: 1}}
+                """;
+    }
+}

@@ -1,0 +1,253 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Move;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Stage;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** One tick: nature draws qualities and costs, which all firms see; they post prices at once; a continuum of consumers buys. */
+final class SharesGame implements Game<SharesGame.State, Integer, Integer> {
+    private static final String OWNERS = "owners";
+
+    /** Only the owners and the parameters outlast a tick. */
+    static final class State {
+        final int number;
+
+        /** By firm, from 0. */
+        final int[] owners;
+
+        Parameters parameters;
+        Economy.Shelf shelf;
+        double[] expected;
+        double[] prices;
+        double[] shares;
+        double[] outcomes = new double[0];
+
+        State(Economy economy, int number, int[] owners, Parameters parameters) {
+            this.number = number;
+            this.owners = owners;
+            this.parameters = parameters;
+            shelf = economy.draw(number, 0, parameters);
+            expected = new double[economy.size()];
+            prices = new double[economy.size()];
+            shares = new double[economy.size()];
+        }
+    }
+
+    private final Economy economy;
+    private final Parameters start;
+    private final List<Stage<State, Integer, Integer>> stages;
+
+    SharesGame(Economy economy, Parameters parameters) {
+        this.economy = economy;
+        economy.check(parameters);
+        start = parameters;
+        stages = List.of(
+                new Stage.Nature<>("shocks", this::open),
+                new Stage.Firms<>("prices", false, (state, firm) -> askForPrices(state)),
+                new Stage.Nature<>("sales", (state, tick) -> sell(state)));
+    }
+
+    private Demand demand(State state) {
+        return new Demand(economy.terms, state.parameters, state.shelf.market(), state.shelf.delta());
+    }
+
+    private int[] owners(State state) {
+        return IntStream.range(0, economy.size())
+                .map(j -> state.owners[j / economy.each])
+                .toArray();
+    }
+
+    private void open(State state, int tick) {
+        state.shelf = economy.draw(state.number, tick, state.parameters);
+        double margin = -1 / state.parameters.get(Terms.ALPHA);
+        double[] costs = state.shelf.costs();
+        state.expected = Bertrand.prices(
+                        demand(state),
+                        costs,
+                        owners(state),
+                        Arrays.stream(costs).map(cost -> cost + margin).toArray())
+                .orElseThrow(
+                        () -> new Failure(
+                                "no prices settle. Consumers who hardly mind the price can cause this: make the spread of the price coefficient smaller."));
+    }
+
+    /** Every firm foresees the same equilibrium, and posts its own part of it. */
+    private Stage.Decision<Integer, State> askForPrices(State state) {
+        return firm -> {
+            int first = (firm - 1) * economy.each;
+            double[] posted = Arrays.copyOfRange(state.expected, first, first + economy.each);
+            return settled -> System.arraycopy(posted, 0, settled.prices, first, posted.length);
+        };
+    }
+
+    private void sell(State state) {
+        Demand demand = demand(state);
+        Response response = demand.at(state.prices);
+        state.shares = response.shares();
+        state.outcomes = new double[] {
+            MarketQuestion.mean(state.prices),
+            Arrays.stream(state.shares).sum(),
+            response.concentration(owners(state)),
+            Matrices.dot(state.shares, Matrices.plus(state.prices, -1, state.shelf.costs())),
+            demand.perverse() > 0 ? Double.NaN : response.surplus()
+        };
+    }
+
+    @Override
+    public Move<State> intervene(Intervention intervention, Parameters after) {
+        if (intervention.sets()) {
+            economy.check(after);
+            return state -> state.parameters = after;
+        }
+        int[] named = intervention.value().items().stream()
+                .mapToInt(item -> item.integer(1, economy.firms) - 1)
+                .distinct()
+                .toArray();
+        if (named.length < 2) {
+            throw intervention.value().refuse("a merger takes two different firms, or more", "Write merge: [1, 2]");
+        }
+        return state -> {
+            int buyer = state.owners[named[0]];
+            for (int firm : named) {
+                int seller = state.owners[firm];
+                Arrays.setAll(state.owners, other -> state.owners[other] == seller ? buyer : state.owners[other]);
+            }
+        };
+    }
+
+    @Override
+    public int version() {
+        return 1;
+    }
+
+    @Override
+    public int markets() {
+        return economy.markets;
+    }
+
+    @Override
+    public int firms() {
+        return economy.firms;
+    }
+
+    @Override
+    public int consumers() {
+        return 0;
+    }
+
+    @Override
+    public State market(int number) {
+        return new State(economy, number, IntStream.range(0, economy.firms).toArray(), start);
+    }
+
+    @Override
+    public Integer firm(int market, int firm) {
+        return firm;
+    }
+
+    @Override
+    public Integer cohort(int market, int first, int size) {
+        return first;
+    }
+
+    @Override
+    public List<Stage<State, Integer, Integer>> stages() {
+        return stages;
+    }
+
+    @Override
+    public Data rows(State state) {
+        Market market = state.shelf.market();
+        Table products = new Table(
+                Products.TABLE,
+                List.of(Products.PRODUCT, Products.FIRM, Products.SHARE, Terms.PRICE),
+                List.of(fromOne(market.rows()), fromOne(owners(state)), reals(state.shares), reals(state.prices)));
+        if (economy.terms.nested()) {
+            products = products.with(Products.NEST, fromOne(market.nests()));
+        }
+        for (int k = 0; k < state.shelf.covariates().length; k++) {
+            products = products.with(
+                    economy.covariates.names().get(k), reals(state.shelf.covariates()[k]));
+        }
+        if (economy.terms.demographics().isEmpty()) {
+            return Data.of(products);
+        }
+        Table agents = new Table(
+                Agents.TABLE,
+                List.of(Agents.WEIGHT),
+                List.of(reals(market.agents().weights())));
+        for (int t = 0; t < market.columns().length; t++) {
+            agents = agents.with(
+                    economy.terms.tastes().get(t).trait(), reals(market.agents().traits()[t]));
+        }
+        return Data.of(products, agents);
+    }
+
+    private static Column fromOne(int[] codes) {
+        return new Column.Integers(Arrays.stream(codes).map(code -> code + 1).toArray());
+    }
+
+    private static Column reals(double[] values) {
+        return new Column.Reals(values.clone());
+    }
+
+    @Override
+    public Data blank() {
+        return new Data(rows(market(1)).tables().stream()
+                .map(table -> table.select(new int[0]))
+                .toList());
+    }
+
+    @Override
+    public double[] outcomes(State state) {
+        return state.outcomes.clone();
+    }
+
+    @Override
+    public Footprint footprint() {
+        long products = 8L * economy.size() * (8 + economy.covariates.names().size());
+        long agents = economy.terms.demographics().isEmpty()
+                ? 0
+                : 8L * economy.nodes.size() * (3 + economy.terms.tastes().size());
+        return new Footprint(1000 + 2 * products + agents, products + agents);
+    }
+
+    @Override
+    public Data saveMarket(State state) {
+        return new Memo()
+                .put(OWNERS, Arrays.stream(state.owners).asDoubleStream().toArray())
+                .data();
+    }
+
+    @Override
+    public State restoreMarket(int number, Data saved, Parameters inForce) {
+        return new State(
+                economy,
+                number,
+                Arrays.stream(new Memo(saved).numbers(OWNERS))
+                        .mapToInt(owner -> (int) owner)
+                        .toArray(),
+                inForce);
+    }
+
+    @Override
+    public Table saveCohort(Integer cohort) {
+        return new Table("consumers", List.of(), List.of());
+    }
+
+    @Override
+    public Integer restoreCohort(int market, int first, Table saved) {
+        return first;
+    }
+}

@@ -1,0 +1,121 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import dev.marketloop.table.Table;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * The shares model with its terms chosen.
+ *
+ * @param costs the columns in a simulation's log cost
+ */
+record SharesSpec(Terms terms, List<String> costs) implements Specification {
+    /** PyBLP's headers. */
+    private static final Map<String, String> ALIASES = Map.of(
+            Table.MARKET,
+            "market_ids",
+            Products.PRODUCT,
+            "product_ids",
+            Products.FIRM,
+            "firm_ids",
+            Products.NEST,
+            "nesting_ids",
+            Products.SHARE,
+            "shares",
+            Terms.PRICE,
+            "prices",
+            Agents.WEIGHT,
+            "weights");
+
+    @Override
+    public Specification beside(Parameters parameters) {
+        return new SharesSpec(
+                terms,
+                parameters.values().keySet().stream()
+                        .filter(name -> name.startsWith(Economy.COST))
+                        .map(name -> name.substring(Economy.COST.length()))
+                        .sorted()
+                        .toList());
+    }
+
+    @Override
+    public Map<String, String> aliases() {
+        return ALIASES;
+    }
+
+    @Override
+    public void allow(Parameters parameters) {
+        parameters.allow(
+                Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList());
+    }
+
+    @Override
+    public void check(Parameters parameters) {
+        parameters.require(
+                Terms.RHO,
+                value -> value < 1,
+                "is 1 or more, where there is no demand system",
+                "Give a number in [0, 1)");
+        for (String spread : List.of(Economy.QUALITY_SPREAD, Economy.COST_SPREAD)) {
+            parameters.require(spread, value -> value >= 0, "is negative", "Give a standard deviation");
+        }
+    }
+
+    @Override
+    public Parameters example() {
+        Map<String, Double> values = new LinkedHashMap<>();
+        Stream.concat(terms.names().stream(), keptInWhatIf().stream())
+                .forEach(name -> values.put(name, name.equals(Terms.ALPHA) ? -1.0 : 0.0));
+        return Parameters.of("an example", values);
+    }
+
+    /** The supply side is not estimated, nor is a constant that effects absorb. */
+    @Override
+    public List<String> keptInWhatIf() {
+        return Stream.of(
+                        costs.stream().map(column -> Economy.COST + column).toList(),
+                        List.of(Economy.QUALITY_SPREAD, Economy.COST_SPREAD),
+                        terms.effects().isEmpty() ? List.<String>of() : List.of(Terms.LEVEL))
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    @Override
+    public Set<String> columns() {
+        Set<String> columns = new LinkedHashSet<>(terms.characteristics());
+        terms.instruments().stream().filter(Instruments::isColumn).forEach(columns::add);
+        columns.addAll(terms.demographics());
+        return columns;
+    }
+
+    @Override
+    public Estimator estimator(String name, Setting options) {
+        return new Gmm(terms, options);
+    }
+
+    @Override
+    public Question question(String ask, Setting keys) {
+        return switch (ask) {
+            case "elasticities" -> new Elasticities(terms, keys);
+            case "costs" -> new CostsQuestion(terms);
+            default -> new MergerQuestion(terms, keys);
+        };
+    }
+
+    @Override
+    public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        return Optional.of(new SharesGame(new Economy(terms, costs, plan), parameters));
+    }
+}

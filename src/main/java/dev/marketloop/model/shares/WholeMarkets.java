@@ -1,0 +1,36 @@
+package dev.marketloop.model.shares;
+
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Observations.Part;
+import dev.marketloop.model.Observations.Split;
+import dev.marketloop.table.Table;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntPredicate;
+import java.util.stream.Stream;
+
+/** An observation is a market in one tick, since a product that was dropped alone would join the outside good. */
+record WholeMarkets(Terms terms) implements Observations {
+    @Override
+    public String unit() {
+        return "market";
+    }
+
+    @Override
+    public Part part(Table table) {
+        Stream<String> columns = table.name().equals(Products.TABLE)
+                ? Stream.of(
+                                List.of(Products.FIRM, Products.SHARE, Terms.PRICE),
+                                terms.nested() ? List.of(Products.NEST) : List.<String>of(),
+                                terms.characteristics(),
+                                terms.effects().stream().flatMap(List::stream).toList(),
+                                Instruments.columns(terms, table))
+                        .flatMap(List::stream)
+                : Stream.concat(
+                        Stream.of(Agents.WEIGHT), terms.tastes().stream().map(Terms.Taste::trait));
+        Map<String, IntPredicate> used = new LinkedHashMap<>();
+        columns.filter(column -> !column.equals(Table.CONSTANT)).forEach(column -> used.put(column, row -> true));
+        return new Part(Products.PLACE, used, Split.NEVER, List.of());
+    }
+}
