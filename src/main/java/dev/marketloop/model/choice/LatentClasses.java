@@ -177,10 +177,17 @@ final class LatentClasses implements Form {
                     .toArray();
             Summit end = Summit.climb(likelihood, scales, expectAndMaximise(first, workers), free, Newton.TOLERANCE);
             double[] sorted = largestFirst(end.point());
-            ends.add(
-                    Arrays.equals(sorted, end.point())
-                            ? end
-                            : Summit.climb(likelihood, scales, sorted, free, Newton.TOLERANCE));
+            Summit again = Arrays.equals(sorted, end.point())
+                    ? end
+                    : Summit.climb(likelihood, scales, sorted, free, Newton.TOLERANCE);
+            ends.add(new Summit(
+                    again.ending(),
+                    again.culprit(),
+                    again.point(),
+                    again.top(),
+                    end.iterations(),
+                    again.gradientNorm(),
+                    again.smallestEigenvalue()));
         }
         return ends;
     }

@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
+import dev.marketloop.Followed;
+import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
@@ -15,10 +17,14 @@ import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.MonteCarlo;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +34,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -266,5 +273,30 @@ class FormsTest {
                     .forEach(estimate -> coverage.add(estimate, study.parameters()));
         }
         coverage.assertNominal("choice, " + name, 0.90, 0.99);
+    }
+
+    @Tag("slow")
+    @ParameterizedTest
+    @MethodSource("forms")
+    void aStreamEndsAtTheFitAndMonteCarloScoresEveryParameter(String name, @TempDir Path folder) throws IOException {
+        Data data = changed(sample(study(name), 1), "tick", row -> 1 + Math.floorDiv(row, 1500));
+        Study study = study(
+                name,
+                "data.choices="
+                        + Files.writeString(folder.resolve("choices.csv"), Fixtures.csv(data.table("choices"))));
+        Estimate estimate = Fixtures.fit(study, data);
+        assertThat(Followed.of(Marketloop.stream(study, Fixtures.options(2)))
+                        .estimate("mle")
+                        .point())
+                .containsExactly(estimate.point(), within(1e-8));
+        assertThat(new MonteCarlo(study, 2, List.of(), 2)
+                        .run((done, total) -> {})
+                        .points()
+                        .get(0)
+                        .estimators()
+                        .get(0)
+                        .parameters())
+                .hasSameSizeAs(estimate.parameters())
+                .allMatch(one -> one.intervals() == 2 && one.coverage() >= 0);
     }
 }
