@@ -6,6 +6,7 @@ import dev.marketloop.model.entry.ListingEquilibria;
 import dev.marketloop.model.households.HouseholdsSpeed;
 import dev.marketloop.model.panel.PanelSpeed;
 import dev.marketloop.model.ranks.RanksSpeed;
+import dev.marketloop.model.shares.SharesSpeed;
 import dev.marketloop.model.spatial.SpatialSpeed;
 import dev.marketloop.model.tariffs.TariffsSpeed;
 import java.util.LinkedHashMap;
@@ -37,6 +38,7 @@ public final class Benchmark {
         sections.put("contracts", ContractsSpeed::passes);
         sections.put("inversion", ContractsSpeed::inversion);
         sections.put("contracts-full", ContractsSpeed::full);
+        sections.put("nevo", SharesSpeed::nevo);
         sections.put("ranks", RanksSpeed::run);
         sections.put("tariffs", TariffsSpeed::againstSimulation);
         sections.put("tariffs-full", TariffsSpeed::full);

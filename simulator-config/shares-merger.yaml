@@ -1,0 +1,40 @@
+# Two of four firms merge in mid-run, and prices rise while the demand estimates stay put.
+#
+# Firms see each product's unobserved quality when they set prices, so price is endogenous, and a cost
+# shifter and the distances between products serve as instruments. From tick 30 firms 1 and 2 price
+# together. The question then asks what a second merger, of firms 3 and 4, would do.
+model: shares
+
+spec:
+  utility: [const, quality]
+  random: [quality]
+  instruments: [wage, differentiation]
+
+parameters:
+  utility.const: 2.0
+  utility.quality: 1.0
+  utility.price: -1.5
+  sigma.quality: 1.0
+  sigma.xi: 0.3       # quality that the data do not show
+  cost.const: 0.2     # log marginal cost
+  cost.quality: 0.1
+  cost.wage: 0.3
+  sigma.cost: 0.1
+
+simulation:
+  seed: 1
+  markets: 20
+  firms: 4
+  products: 2
+  ticks: 60
+  pace: 10
+  covariates:
+    quality: {normal: [0, 1], per: firm}
+    wage: {normal: [0, 1]}
+  interventions:
+    - {tick: 30, merge: [1, 2]}
+
+questions:
+  - {name: elasticities, ask: elasticities, market: 1}
+  - {name: costs, ask: costs}
+  - {name: second, ask: merger, owners: {4: 3}}

@@ -1,0 +1,252 @@
+package dev.marketloop.model.shares;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.marketloop.Coverage;
+import dev.marketloop.Fixtures;
+import dev.marketloop.files.DataFiles;
+import dev.marketloop.input.InputException;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Status;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SharesFitTest {
+    private final Study study = Samples.study();
+    private final Data data = Samples.rows(study);
+
+    @Test
+    void theGradientAndHessianMatchFiniteDifferences() {
+        Study rich = Samples.study(Samples.DEMOGRAPHIC).with(List.of("simulation.ticks=3"));
+        Products products = Samples.products(rich, Samples.rows(rich));
+        Regressors regressors = new Regressors(products);
+        Profile profile = new Profile(products, regressors, Workers.ALONE);
+        double[] theta = {0.6, -0.2};
+        Curvature here = profile.at(theta, regressors.moments, 0.1);
+        for (int k = 0; k < 2; k++) {
+            double[] axis = {1 - k, k};
+            Curvature up = profile.at(Matrices.plus(theta, 1e-5, axis), regressors.moments, 0.1);
+            Curvature down = profile.at(Matrices.plus(theta, -1e-5, axis), regressors.moments, 0.1);
+            assertThat((up.value() - down.value()) / 2e-5 / here.gradient()[k]).isCloseTo(1, within(1e-6));
+            for (int l = 0; l < 2; l++) {
+                assertThat((down.gradient()[l] - up.gradient()[l])
+                                / 2e-5
+                                / here.information().get(k, l))
+                        .isCloseTo(1, within(1e-6));
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 3, 5})
+    void nodesHaveTheNormalsMoments(int dimensions) {
+        Agents nodes = Agents.normal(dimensions);
+        assertThat(Arrays.stream(nodes.weights()).sum()).isCloseTo(1, within(1e-12));
+        for (double[] trait : nodes.traits()) {
+            assertThat(Matrices.dot(nodes.weights(), trait)).isCloseTo(0, within(1e-12));
+            assertThat(Matrices.dot(
+                            nodes.weights(),
+                            Arrays.stream(trait).map(x -> x * x).toArray()))
+                    .isCloseTo(1, within(Agents.mirrored(dimensions) ? 1e-6 : 0.02));
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {1e-7, 1e8})
+    void aColumnsScaleChangesOnlyItsOwnParameters(double scale) {
+        double[] plain = Fixtures.fit(study, data).point();
+        double[] scaled = Fixtures.fit(study, Samples.changed(data, "quality", x -> x * scale))
+                .point();
+        assertThat(new double[] {scaled[0], scaled[1] * scale, scaled[2], scaled[3] * scale})
+                .containsExactly(plain, within(1e-5));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, 1", "1e-200, 1", "1, 10", "1, 60", "1e-12, 60"})
+    void theInversionMeetsTinySharesAndHugeUtilities(double factor, double spread) {
+        Products products = Samples.products(study, Samples.changed(data, Products.SHARE, share -> share * factor));
+        Parameters parameters = study.parameters().at(List.of("sigma.quality"), new double[] {spread});
+        for (Market market : products.markets) {
+            double[] shares = Demand.fitted(products, market, parameters)
+                    .at(market.prices())
+                    .shares();
+            for (int j = 0; j < shares.length; j++) {
+                assertThat(shares[j] / products.shares[market.rows()[j]]).isCloseTo(1, within(1e-11));
+            }
+        }
+    }
+
+    @Test
+    void unbalancedMarketsWithTinySharesInAnyOrderGiveTheTruth() {
+        Table small = Samples.rows(
+                        Samples.study("simulation.firms=2", "simulation.seed=2", "parameters.utility.const=-25"))
+                .table(Products.TABLE);
+        Table large = Samples.rows(Samples.study("simulation.firms=5", "parameters.utility.const=-25"))
+                .table(Products.TABLE);
+        Table both = Table.stack(List.of(
+                large,
+                small.with(
+                        Table.MARKET,
+                        new Column.Integers(Arrays.stream(small.numbers(Table.MARKET))
+                                .mapToInt(m -> (int) m + 100)
+                                .toArray()))));
+        // With shares this small a spread only bends δ in quality, so the square of quality reveals it.
+        both = both.with(
+                "square",
+                new Column.Reals(
+                        Arrays.stream(both.numbers("quality")).map(x -> x * x).toArray()));
+        double[] wages = both.numbers("wage");
+        Data shuffled = Data.of(both.select(IntStream.range(0, wages.length)
+                .boxed()
+                .sorted(Comparator.comparingDouble(row -> wages[row]))
+                .mapToInt(row -> row)
+                .toArray()));
+        Study tiny = Samples.study("parameters.utility.const=-25", "spec.instruments=[wage, square]");
+        assertNear(Fixtures.fit(tiny, shuffled), tiny);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"nested", "demographic"})
+    void otherFormsRecoverTheTruth(String kind) {
+        Study other = Samples.study(Samples.kind(kind));
+        assertNear(Fixtures.fit(other, Samples.rows(other)), other);
+    }
+
+    private static void assertNear(Estimate estimate, Study truth) {
+        assertThat(estimate.status()).as(estimate.message()).isEqualTo(Status.CONVERGED);
+        for (String name : estimate.names()) {
+            Estimate.Point found = Fixtures.point(estimate, name);
+            assertThat(found.estimate()).as(name).isCloseTo(truth.parameters().get(name), within(4 * found.se()));
+        }
+    }
+
+    @Test
+    void aStartAtTheSaddleAndSeveralStartsFindTheSameOptimum() {
+        double[] usual = Fixtures.fit(study, data).point();
+        assertThat(Fixtures.fit(Samples.study("estimators=[{gmm: {start: {sigma.quality: 0}}}]"), data)
+                        .point())
+                .containsExactly(usual, within(1e-5));
+        Estimate several = Fixtures.fit(Samples.study("estimators=[{gmm: {starts: 4}}]"), data);
+        assertThat(several.point()).containsExactly(usual, within(1e-5));
+        assertThat(Fixtures.number(several.statistics(), "optima/0/objective"))
+                .isCloseTo(several.objective(), within(1e-8));
+    }
+
+    @Test
+    void aSpreadAtZeroIsNamed() {
+        List<Estimate> atZero = IntStream.rangeClosed(1, 10)
+                .mapToObj(seed -> Fixtures.fit(
+                        study, Samples.rows(Samples.study("parameters.sigma.quality=0", "simulation.seed=" + seed))))
+                .filter(fit -> Fixtures.point(fit, "sigma.quality").estimate() < 1e-3)
+                .toList();
+        assertThat(atZero).isNotEmpty().allSatisfy(fit -> {
+            assertThat(fit.warnings()).anyMatch(warning -> warning.startsWith("sigma.quality sits at 0"));
+            assertThat(Fixtures.point(fit, "sigma.quality").upper()).isBetween(0.01, 1.0);
+        });
+    }
+
+    @Test
+    void aFlatDirectionIsNeverConverged() {
+        Data blank =
+                Data.of(data.table(Products.TABLE).with("nothing", Column.Integers.constant(0, (int) data.rows())));
+        Estimate estimate = Fixtures.fit(Samples.study("spec.random=[quality, nothing]"), blank);
+        assertThat(estimate.status()).isEqualTo(Status.NOT_IDENTIFIED);
+        assertThat(estimate.message()).contains("sigma.nothing");
+    }
+
+    @Test
+    void aFailedInversionIsNeverConverged() {
+        Estimate estimate = Fixtures.fit(Samples.study("estimators=[{gmm: {start: {sigma.quality: 1e9}}}]"), data);
+        assertThat(estimate.status()).isEqualTo(Status.NOT_CONVERGED);
+        assertThat(estimate.message()).contains("cannot be inverted");
+    }
+
+    @Test
+    void aCollinearInstrumentIsDroppedAndNamed() {
+        Table table = data.table(Products.TABLE);
+        Estimate estimate = Fixtures.fit(
+                Samples.study("spec.instruments=[wage*, differentiation]"),
+                Data.of(table.with("wage2", table.column("wage"))));
+        assertThat(estimate.warnings()).anyMatch(warning -> warning.endsWith("left out: wage2."));
+        assertThat(estimate.point()).containsExactly(Fixtures.fit(study, data).point(), within(1e-9));
+    }
+
+    @Test
+    void aNestParameterOutOfRangeIsNamed() {
+        Study negative = Samples.study(Samples.NESTED).with(List.of("parameters.rho.nest=-0.8"));
+        assertThat(Fixtures.fit(negative, Samples.rows(negative)).warnings())
+                .anyMatch(warning -> warning.contains("outside [0, 1)"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0, is 0", "0.2, sum to 1.2", "1.5, is 1.5"})
+    void impossibleSharesAreRefusedByMarket(double share, String cause) {
+        assertThatThrownBy(() -> Fixtures.fit(study, Samples.changed(data, Products.SHARE, old -> share)))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining("market 1, tick 1")
+                .hasMessageContaining(cause);
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "spec.instruments=[wage] | excluded instrument",
+                "spec.instruments=[z*] | match no column",
+                "spec.nested=true | cannot be combined",
+                "spec.utility=[const, quality, prices] | endogenous",
+                "spec.demographics={price: [income]} | no table of agents"
+            })
+    void aFaultySpecIsRefused(String override, String cause) {
+        assertThatThrownBy(() -> Fixtures.fit(Samples.study(override), data))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining(cause);
+    }
+
+    @Test
+    void pyBlpsHeadersNeedNoMapping(@TempDir Path folder) throws IOException {
+        String text = Fixtures.csv(data.table(Products.TABLE))
+                .replaceFirst("market", "market_ids")
+                .replaceFirst("firm", "firm_ids")
+                .replaceFirst("share", "shares")
+                .replaceFirst("price", "prices");
+        Study saved = Samples.study("data.products=" + Files.writeString(folder.resolve("products.csv"), text));
+        assertThat(Fixtures.fit(saved, DataFiles.read(saved)).point())
+                .hasSize(4)
+                .containsExactly(Fixtures.fit(study, data).point());
+    }
+
+    @Tag("slow")
+    @ParameterizedTest
+    @ValueSource(strings = {"random", "nested"})
+    void intervalsCoverTheTruth(String kind) {
+        Coverage coverage = new Coverage();
+        for (int seed = 1; seed <= 200; seed++) {
+            Study drawn =
+                    Samples.study(Samples.kind(kind)).with(List.of("simulation.seed=" + seed, "simulation.markets=20"));
+            coverage.add(Fixtures.fit(drawn, Samples.rows(drawn)), drawn.parameters());
+        }
+        coverage.assertNominal("shares, " + kind, 0.90, 0.99);
+    }
+}
