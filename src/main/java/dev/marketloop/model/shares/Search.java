@@ -17,6 +17,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -24,6 +25,9 @@ import java.util.stream.Stream;
 final class Search {
     /** In standard errors, roughly. */
     private static final double TOLERANCE = 1e-6;
+
+    /** How far a spread moves utility at the default start. */
+    private static final double USUAL = 0.5;
 
     private final Terms terms;
     private final Products products;
@@ -70,7 +74,7 @@ final class Search {
             double[] start = new double[scales.length];
             for (int t = 0; t < start.length; t++) {
                 boolean spread = t < terms.random().size();
-                double centre = given.getOrDefault(terms.tastes().get(t).name(), spread ? 0.5 / scales[t] : 0);
+                double centre = given.getOrDefault(terms.tastes().get(t).name(), spread ? USUAL / scales[t] : 0);
                 start[t] = k == 0 ? centre : centre + draws.normal(t) * Math.max(1 / scales[t], Math.abs(centre));
                 start[t] = spread && products.ownNodes ? Math.abs(start[t]) : start[t];
             }
@@ -127,17 +131,27 @@ final class Search {
         boolean floored = products.ownNodes && !Agents.mirrored(scales.length);
         double[] floors = new double[scales.length];
         Arrays.fill(floors, floored ? 0 : Double.NEGATIVE_INFINITY);
+        Function<double[], Summit> climb = start -> Summit.climb(
+                theta -> {
+                    progress.report(1 - Portable.exp(-evaluations++ / (20.0 * starts.size())));
+                    return profile.at(theta, moments, variance);
+                },
+                scales,
+                start,
+                floors,
+                TOLERANCE);
         return starts.stream()
-                .map(start -> Summit.climb(
-                        theta -> {
-                            progress.report(1 - Portable.exp(-evaluations++ / (20.0 * starts.size())));
-                            return profile.at(theta, moments, variance);
-                        },
-                        scales,
-                        start,
-                        floors,
-                        TOLERANCE))
+                .map(climb)
+                .map(end -> floored ? lifted(end, climb) : end)
                 .toList();
+    }
+
+    /** At 0 a spread's slope is only the nodes' noise, which can hold it on its floor although the objective falls further out. */
+    private Summit lifted(Summit end, Function<double[], Summit> climb) {
+        double[] start = end.point().clone();
+        Arrays.setAll(
+                start, t -> start[t] == 0 && end.top().information().get(t, t) < 0 ? USUAL / scales[t] : start[t]);
+        return Arrays.equals(start, end.point()) ? end : climb.apply(start);
     }
 
     private double[] folded(Summit top) {

@@ -154,6 +154,29 @@ class SharesFitTest {
     }
 
     @Test
+    void aSpreadLeavesItsFloorWithSobolNodes() {
+        Study wide = Samples.study(
+                "spec.random=[quality, a, b, c]",
+                "parameters.sigma.a=0.8",
+                "parameters.sigma.b=0.8",
+                "parameters.sigma.c=0.8",
+                "simulation.ticks=6",
+                "simulation.covariates={quality: {normal: [0, 1]}, wage: {normal: [0, 1]}, a: {normal: [0, 1]}, b: {normal: [0, 1]}, c: {normal: [0, 1]}}");
+        Data rows = Samples.rows(wide);
+        Estimate fromZero = Fixtures.fit(
+                wide.with(
+                        List.of(
+                                "estimators=[{gmm: {steps: 1, start: {sigma.quality: 0, sigma.a: 0, sigma.b: 0, sigma.c: 0}}}]")),
+                rows);
+        assertNear(fromZero, wide);
+        assertThat(fromZero.point())
+                .containsExactly(
+                        Fixtures.fit(wide.with(List.of("estimators=[{gmm: {steps: 1}}]")), rows)
+                                .point(),
+                        within(1e-5));
+    }
+
+    @Test
     void aSpreadAtZeroIsNamed() {
         List<Estimate> atZero = IntStream.rangeClosed(1, 10)
                 .mapToObj(seed -> Fixtures.fit(
