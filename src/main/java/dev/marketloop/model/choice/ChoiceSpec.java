@@ -105,6 +105,10 @@ record ChoiceSpec(
         names.removeIf(name -> name.startsWith("sigma.") || name.startsWith("rho."));
         parameters.values().keySet().stream().filter(variation::mayHave).forEach(names::add);
         parameters.allow(names);
+        names.stream()
+                .filter(name -> name.startsWith("sigma."))
+                .forEach(name ->
+                        parameters.require(name, spread -> spread >= 0, "is negative", "Give a spread of 0 or more"));
     }
 
     /** A logit can be computed at any values. */

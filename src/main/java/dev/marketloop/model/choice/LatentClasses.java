@@ -8,6 +8,7 @@ import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Lanes;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Newton;
+import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Summit;
 import dev.marketloop.numeric.Workers;
@@ -226,7 +227,18 @@ final class LatentClasses implements Form {
 
     @Override
     public Estimate annotated(Estimate estimate, double[] point, Workers workers) {
-        return estimate;
+        DMatrixRMaj spread = ((Estimate.Covariance) estimate.uncertainty()).matrix();
+        double[] values = estimate.point();
+        boolean close = IntStream.range(odds, values.length - 1)
+                .anyMatch(p -> values[p] - values[p + 1]
+                        < Normal.Z95
+                                * Math.sqrt(spread.get(p, p) + spread.get(p + 1, p + 1) - 2 * spread.get(p, p + 1)));
+        return estimate.withWarnings(
+                close
+                        ? List.of(
+                                "Classes are numbered by size, and two cannot be told apart by it. In another sample they may swap numbers,"
+                                        + " which spoils a Monte Carlo study's bias and coverage.")
+                        : List.of());
     }
 
     @Override

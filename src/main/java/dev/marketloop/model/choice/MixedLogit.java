@@ -117,19 +117,30 @@ final class MixedLogit implements Form {
             double[] near = spreads.upright(rough.point());
             Arrays.setAll(near, p -> spreads.isDiagonal(p) ? Math.max(near[p], 0.1 / scales[p]) : near[p]);
             Summit end = Summit.climb(likelihood.apply(draws), scales, near, floors, TOLERANCE);
-            // Only the draws' own unevenness holds a spread at 0 where the likelihood curves up from there.
-            double[] lifted = IntStream.range(0, count)
-                    .mapToDouble(p -> end.point()[p] == floors[p]
-                                    && end.top().information().get(p, p) < 0
-                            ? 1 / scales[p]
-                            : end.point()[p])
-                    .toArray();
+            double[] lifted = lifted(end, scales);
             Summit again = Arrays.equals(lifted, end.point())
                     ? end
                     : Summit.climb(likelihood.apply(draws), scales, lifted, floors, TOLERANCE);
             ends.add(again.top().value() > end.top().value() ? again : end);
         }
         return ends;
+    }
+
+    /** Another start for spreads that stuck at 0: where the likelihood curves up, or may rise with their correlations reversed. */
+    private double[] lifted(Summit end, double[] scales) {
+        double[] point = end.point().clone();
+        for (int p = 0; p < point.length; p++) {
+            if (spreads.isDiagonal(p) && point[p] == 0) {
+                point[p] = end.top().information().get(p, p) < 0 ? 1 / scales[p] : 0;
+                for (int q = p + 1; q < point.length; q++) {
+                    if (spreads.dimension[q] == spreads.dimension[p]) {
+                        point[q] = -point[q];
+                        point[p] = Math.max(point[p], 0.1 / scales[p]);
+                    }
+                }
+            }
+        }
+        return point;
     }
 
     private double[] start(double[] logit, double[] scales, int number) {

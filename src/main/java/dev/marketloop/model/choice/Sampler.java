@@ -41,6 +41,12 @@ final class Sampler {
                     continue;
                 }
                 double choosers = choosers(situations, s);
+                if (stayIndex >= 0 && choosers > 1) {
+                    throw situations.table.refuse(
+                            situations.groups.row(s, 0),
+                            "with 'stay', a situation can be drawn only if it has one choice",
+                            "Give 'chosen' as 1 or 0");
+                }
                 int first = design.starts[position[s]];
                 double[][] columns = design.columns(position[s]);
                 for (int j = 0; j < columns.length; j++) {
@@ -50,12 +56,10 @@ final class Sampler {
                     }
                 }
                 double[] chances = predictor.chances(position[s], columns, null, new double[0][]);
-                // With 'stay' a situation has one choice, however many it stands for.
-                long separate = stayIndex < 0 ? (long) choosers : 1;
                 Draws draws = shocks.at(s, 0);
-                for (long chooser = 0; chooser < separate; chooser++) {
+                for (long chooser = 0; chooser < (long) choosers; chooser++) {
                     int entry = first + pick(chances, draws.uniform(chooser));
-                    chosen[design.rows[entry]] += choosers / (double) separate;
+                    chosen[design.rows[entry]]++;
                     choices[s] = design.alternativeOf(entry);
                 }
             }

@@ -14,6 +14,9 @@ import java.util.stream.IntStream;
  * random ones' covariance, and then the entries below it. Users see spreads and correlations in their place.
  */
 final class Spreads {
+    /** A taste with less of its own spread than this is a combination of the earlier ones. */
+    private static final double SPENT = 1e-3;
+
     final int size;
     final List<Shape> shapes = new ArrayList<>();
     final List<String> names;
@@ -89,10 +92,12 @@ final class Spreads {
             for (int p = size + root.length; p < point.length; p++) {
                 int e = dimension[p];
                 if (coefficient[p] == random.get(d)) {
-                    root[d][e] = root[e][e] == 0 ? 0 : (given[p] - Matrices.dot(root[d], root[e])) / root[e][e];
+                    double left = given[p] - Matrices.dot(root[d], root[e]);
+                    boolean spent = root[e][e] < SPENT;
+                    root[d][e] = spent ? 0 : left / root[e][e];
                     point[p] = given[size + d] * root[d][e];
                     // The delta method steps a hair beyond an estimate that lies on the edge.
-                    boolean possible = Matrices.dot(root[d], root[d]) < 1.01;
+                    boolean possible = Matrices.dot(root[d], root[d]) < 1.01 && (!spent || Math.abs(left) < 0.01);
                     parameters.require(
                             names.get(p),
                             value -> possible,

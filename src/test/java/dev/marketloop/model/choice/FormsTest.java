@@ -299,4 +299,17 @@ class FormsTest {
                 .hasSameSizeAs(estimate.parameters())
                 .allMatch(one -> one.intervals() == 2 && one.coverage() >= 0);
     }
+
+    @Test
+    void impossibleSpreadsAreRefused() {
+        assertThatThrownBy(() -> study("mixed", "parameters.sigma.price=-1")).hasMessageContaining("is negative");
+        Study study = study(
+                "mixed",
+                "spec.random={price: normal, b.const: normal, feature: normal}",
+                "parameters.sigma.feature=1",
+                "parameters.rho.price_b.const=1",
+                "parameters.rho.price_feature=0.9",
+                "parameters.rho.b.const_feature=-0.9");
+        assertThatThrownBy(() -> sample(study, 1)).hasMessageContaining("does not fit the other correlations");
+    }
 }
