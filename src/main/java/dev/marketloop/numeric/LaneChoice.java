@@ -12,13 +12,17 @@ final class LaneChoice {
     private static final String MODULE = "jdk.incubator.vector";
     private static final int MOST_ROUNDS = 400;
     private static final long PAUSE_NANOS = 10_000_000;
+    /** Warming up costs about two seconds of processor, which a shorter fit would never win back. */
+    private static final long WAIT_NANOS = 3_000_000_000L;
+
+    private static final long FIRST_USE = System.nanoTime();
     private static final AtomicBoolean BEGUN = new AtomicBoolean();
     private static volatile Lanes fastest = new ScalarLanes();
 
     private LaneChoice() {}
 
     static Lanes fastest() {
-        if (!BEGUN.get() && !BEGUN.getAndSet(true)) {
+        if (!BEGUN.get() && System.nanoTime() - FIRST_USE > WAIT_NANOS && !BEGUN.getAndSet(true)) {
             Workers.daemons("lanes").newThread(LaneChoice::warmUp).start();
         }
         return fastest;
