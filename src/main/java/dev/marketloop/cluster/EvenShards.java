@@ -36,9 +36,8 @@ final class EvenShards extends ShardCoordinator.AbstractShardAllocationStrategy 
     @Override
     public Future<ActorRef> allocateShard(ActorRef requester, String shard, Map<ActorRef, IndexedSeq<String>> held) {
         if (members().map(Node::session).noneMatch(EntityId.sessionOf(shard)::equals)) {
-            // The coordinator asks at once for a new home for a shard that was dropped, and passes over an answer that
-            // is no
-            // region. A region that asks has messages to be rid of.
+            // The coordinator asks at once for a new home for a shard that was dropped, and passes over an
+            // answer that is no region. A region that asks has messages to be rid of.
             return Futures.successful(requester);
         }
         List<Hand> hands = hands(held, EntityId.familyOf(shard));

@@ -8,6 +8,8 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 
 /** Fixed effects that are taken out of columns instead of being estimated. */
 public final class Absorbed {
@@ -16,6 +18,8 @@ public final class Absorbed {
     private static final double NOTHING_LEFT = 1e-9;
 
     private static final int MOST_STEPS = 100_000;
+    /** At this many effects a row, the errors are 5% too narrow. */
+    private static final double MANY = 0.1;
 
     private final List<int[]> codes = new ArrayList<>();
     private final List<double[]> counts = new ArrayList<>();
@@ -53,6 +57,19 @@ public final class Absorbed {
     /** The most degrees of freedom that the effects can take. */
     public int levels() {
         return counts.stream().mapToInt(sizes -> sizes.length).sum() - Math.max(0, counts.size() - 1);
+    }
+
+    /** A warning if the effects take so many of the degrees of freedom that errors which ignore them are too narrow. */
+    public Optional<String> crowding(int rows) {
+        double share = (double) levels() / rows;
+        return share <= MANY
+                ? Optional.empty()
+                : Optional.of(String.format(
+                        Locale.ROOT,
+                        "There are %,d effects for %,d rows. The errors make no allowance for them, and may need widening by %.0f%%.",
+                        levels(),
+                        rows,
+                        100 / Math.sqrt(1 - share) - 100));
     }
 
     /** What the effects leave of a column; exactly 0 if they explain it all. */

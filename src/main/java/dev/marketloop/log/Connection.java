@@ -73,7 +73,7 @@ public record Connection(String place, Map<String, String> settings) {
         all.put("metric.reporters", "");
         all.put("enable.metrics.push", false);
         // A request to a frozen broker is given up in time to ask the one that takes its place.
-        all.put("request.timeout.ms", Log.PATIENCE_MS / 3);
+        all.put("request.timeout.ms", Clients.PATIENCE_MS / 3);
         all.putAll(settings);
         all.putAll(required);
         return all;

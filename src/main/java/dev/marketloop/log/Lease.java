@@ -74,11 +74,13 @@ public final class Lease implements AutoCloseable {
         lease.keeper.start();
         boolean held = false;
         try {
-            held = lease.won.orTimeout(Log.PATIENCE_MS, TimeUnit.MILLISECONDS).join();
+            held = lease.won
+                    .orTimeout(Clients.PATIENCE_MS, TimeUnit.MILLISECONDS)
+                    .join();
             return held ? Optional.of(lease) : Optional.empty();
         } catch (CompletionException e) {
             throw new Failure(
-                    "run " + run + " could not be claimed on the broker (" + Log.reason(e)
+                    "run " + run + " could not be claimed on the broker (" + Clients.reason(e)
                             + "). Check that the broker is up and serves consumer groups, and that this user may join"
                             + " those whose names begin with 'marketloop.'.",
                     e);
@@ -122,8 +124,8 @@ public final class Lease implements AutoCloseable {
         } catch (KafkaException e) {
             if (!won.completeExceptionally(e) && !closing) {
                 loss = new Failure(
-                        "the claim on run " + run + " was lost (" + Log.reason(e) + "). Go on with 'marketloop resume "
-                                + run + "'.",
+                        "the claim on run " + run + " was lost (" + Clients.reason(e)
+                                + "). Go on with 'marketloop resume " + run + "'.",
                         e);
             }
         } finally {

@@ -1,6 +1,5 @@
 package dev.marketloop.log;
 
-import dev.marketloop.input.InputException;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Tick;
 import dev.marketloop.numeric.Workers;
@@ -13,7 +12,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -23,31 +21,19 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.DeleteRecordsOptions;
-import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
-import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.errors.AuthenticationException;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Flux;
 
 /** The runs on one broker. */
 public final class Log implements AutoCloseable {
-    private static final int REACH_SECONDS = 5;
-    private static final int BUSY_SECONDS = 10;
-
-    /** Long enough for a broker to restart, or for another to take its place. */
-    static final int PATIENCE_MS = 45_000;
-
-    /** Each request costs the broker far more than a record does, so records wait for company while markets are busy. */
-    static final int LINGER_MS = 30;
+    private static final Duration CLOSING = Duration.ofSeconds(5);
 
     private final ExecutorService flusher = Executors.newSingleThreadExecutor(Workers.daemons("flusher"));
     private final AtomicBoolean flushWanted = new AtomicBoolean();
@@ -65,22 +51,7 @@ public final class Log implements AutoCloseable {
         this.watcher = watcher;
         this.admin = admin;
         topics = new RunTopics(admin, connection.place());
-        producer = new KafkaProducer<>(
-                connection.client(
-                        Map.of(
-                                "linger.ms",
-                                LINGER_MS,
-                                "batch.size",
-                                1 << 17,
-                                "retry.backoff.ms",
-                                10,
-                                "max.block.ms",
-                                PATIENCE_MS,
-                                "delivery.timeout.ms",
-                                PATIENCE_MS),
-                        Map.of("acks", "all", "enable.idempotence", true, "client.id", "marketloop-writer")),
-                new ByteArraySerializer(),
-                new ByteArraySerializer());
+        producer = Clients.producer(connection);
         watcher.watch(producer);
     }
 
@@ -91,56 +62,13 @@ public final class Log implements AutoCloseable {
 
     /** A {@code patient} command waits for a broker that may still be starting. */
     public static Log open(Connection connection, ClientWatcher watcher, boolean patient) {
-        Admin admin = null;
-        int seconds = patient ? PATIENCE_MS / 1000 : REACH_SECONDS;
+        Clients.Reached reached = Clients.reach(connection, patient);
         try {
-            admin = Admin.create(
-                    connection.client(Map.of("retry.backoff.ms", 10, "default.api.timeout.ms", PATIENCE_MS), Map.of()));
-            String clusterId;
-            try {
-                clusterId = ask(admin, seconds);
-            } catch (CompletionException e) {
-                // Something that took the connection may be a busy broker.
-                if (!(rootCause(e) instanceof org.apache.kafka.common.errors.TimeoutException) || !connected(admin)) {
-                    throw e;
-                }
-                seconds += BUSY_SECONDS;
-                clusterId = ask(admin, BUSY_SECONDS);
-            }
-            return new Log(connection, watcher, admin, clusterId);
-        } catch (KafkaException | CompletionException e) {
-            if (admin != null) {
-                admin.close(Duration.ZERO);
-            }
-            Throwable cause = rootCause(e);
-            if (connection.isEmbedded()) {
-                throw new Failure(
-                        "this home's broker does not answer (" + cause.getMessage()
-                                + "). See the log file in the home.",
-                        e);
-            }
-            boolean silent = cause instanceof org.apache.kafka.common.errors.TimeoutException;
-            throw new InputException(
-                    connection.place(),
-                    silent
-                            ? "no Kafka broker answered within " + seconds + " seconds"
-                            : "the broker cannot be reached (" + cause.getMessage() + ")",
-                    cause instanceof AuthenticationException
-                            ? "Check the credentials in --kafka-config"
-                            : "Check the address and any --kafka-config, or leave both out to use the embedded broker");
+            return new Log(connection, watcher, reached.admin(), reached.clusterId());
+        } catch (RuntimeException e) {
+            reached.admin().close(Duration.ZERO);
+            throw e;
         }
-    }
-
-    private static String ask(Admin admin, int seconds) {
-        return RunTopics.await(admin.describeCluster(new DescribeClusterOptions().timeoutMs(seconds * 1000))
-                .clusterId());
-    }
-
-    private static boolean connected(Admin admin) {
-        return admin.metrics().entrySet().stream()
-                .anyMatch(meter -> meter.getKey().name().equals("connection-count")
-                        && meter.getValue().metricValue() instanceof Double count
-                        && count > 0);
     }
 
     /**
@@ -290,14 +218,6 @@ public final class Log implements AutoCloseable {
         return topics;
     }
 
-    /** A client's failure in words. */
-    static String reason(Throwable failure) {
-        Throwable cause = rootCause(failure);
-        return cause instanceof java.util.concurrent.TimeoutException
-                ? "no answer in time"
-                : String.valueOf(cause.getMessage());
-    }
-
     /** How many partitions a topic has, or 0 if it is not there. */
     public int partitions(String topic) {
         return topics.partitions(topic);
@@ -317,7 +237,7 @@ public final class Log implements AutoCloseable {
             return work.apply(records);
         } catch (KafkaException e) {
             throw new Failure(
-                    what + " cannot be read from the log (" + reason(e) + "). Check that the broker is up.", e);
+                    what + " cannot be read from the log (" + Clients.reason(e) + "). Check that the broker is up.", e);
         }
     }
 
@@ -335,36 +255,7 @@ public final class Log implements AutoCloseable {
     }
 
     private KafkaConsumer<byte[], byte[]> consumer(String name, ClientWatcher watcher, Map<String, Object> group) {
-        Map<String, Object> settings = connection.client(
-                Map.of(
-                        "fetch.max.wait.ms",
-                        50,
-                        "default.api.timeout.ms",
-                        PATIENCE_MS,
-                        "max.poll.records",
-                        5000,
-                        "retry.backoff.ms",
-                        10,
-                        "fetch.max.bytes",
-                        8 << 20,
-                        "receive.buffer.bytes",
-                        -1,
-                        "isolation.level",
-                        "read_committed"),
-                // With no reset policy, a trimmed or deleted topic is an error, and never a silent gap.
-                Map.of(
-                        "auto.offset.reset",
-                        "none",
-                        "enable.auto.commit",
-                        false,
-                        "allow.auto.create.topics",
-                        false,
-                        "client.id",
-                        "marketloop-" + name));
-        settings.keySet().removeIf(key -> key.startsWith("group."));
-        settings.putAll(group);
-        KafkaConsumer<byte[], byte[]> consumer =
-                new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+        KafkaConsumer<byte[], byte[]> consumer = Clients.consumer(connection, name, group);
         watcher.watch(consumer);
         return consumer;
     }
@@ -373,7 +264,7 @@ public final class Log implements AutoCloseable {
     public void trim(RunWriter.Mark mark, boolean wait) {
         Map<TopicPartition, RecordsToDelete> cuts = new HashMap<>();
         mark.offsets().forEach((partition, offset) -> cuts.put(partition, RecordsToDelete.beforeOffset(offset)));
-        CompletableFuture<?> done = admin.deleteRecords(cuts, new DeleteRecordsOptions().timeoutMs(PATIENCE_MS))
+        CompletableFuture<?> done = admin.deleteRecords(cuts, new DeleteRecordsOptions().timeoutMs(Clients.PATIENCE_MS))
                 .all()
                 .toCompletionStage()
                 .toCompletableFuture()
@@ -394,7 +285,7 @@ public final class Log implements AutoCloseable {
     @Override
     public void close() {
         flusher.shutdown();
-        producer.close(Duration.ofSeconds(REACH_SECONDS));
+        producer.close(CLOSING);
         admin.close(Duration.ZERO);
     }
 
@@ -406,9 +297,5 @@ public final class Log implements AutoCloseable {
                 producer.flush();
             });
         }
-    }
-
-    static Throwable rootCause(Throwable failure) {
-        return failure.getCause() == null ? failure : rootCause(failure.getCause());
     }
 }

@@ -18,7 +18,7 @@ import org.apache.kafka.common.TopicPartition;
 
 /** Reads stretches of partitions as they stand. */
 final class Records implements AutoCloseable {
-    static final Duration PATIENCE = Duration.ofMillis(Log.PATIENCE_MS);
+    static final Duration PATIENCE = Duration.ofMillis(Clients.PATIENCE_MS);
     private static final Duration POLL = Duration.ofMillis(100);
 
     /** Bisection stops at this many records, as reading them costs less than another request. */

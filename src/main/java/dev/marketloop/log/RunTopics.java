@@ -55,8 +55,8 @@ final class RunTopics {
                         made.add(topic);
                     } catch (CompletionException e) {
                         // Kafka also takes names that differ only in '.' and '_' for the same.
-                        if (!(Log.rootCause(e) instanceof TopicExistsException
-                                || Log.rootCause(e) instanceof InvalidTopicException)) {
+                        if (!(Clients.rootCause(e) instanceof TopicExistsException
+                                || Clients.rootCause(e) instanceof InvalidTopicException)) {
                             throw refused(topic, "created", e);
                         }
                     }
@@ -76,7 +76,7 @@ final class RunTopics {
                 break;
             } catch (CompletionException e) {
                 // The broker may not have heard of the topic yet.
-                if (attempt == MOST_ATTEMPTS || !(Log.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
+                if (attempt == MOST_ATTEMPTS || !(Clients.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
                     throw refused(String.join(", ", made), "opened", e);
                 }
                 LockSupport.parkNanos(RETRY_NANOS);
@@ -94,7 +94,7 @@ final class RunTopics {
                 await(result.getValue());
                 any = true;
             } catch (CompletionException e) {
-                if (!(Log.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
+                if (!(Clients.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
                     throw refused(result.getKey(), "deleted", e);
                 }
             }
@@ -111,8 +111,8 @@ final class RunTopics {
                     .partitions()
                     .size();
         } catch (CompletionException e) {
-            if (Log.rootCause(e) instanceof UnknownTopicOrPartitionException
-                    || Log.rootCause(e) instanceof InvalidTopicException) {
+            if (Clients.rootCause(e) instanceof UnknownTopicOrPartitionException
+                    || Clients.rootCause(e) instanceof InvalidTopicException) {
                 return 0;
             }
             throw refused(topic, "read", e);
@@ -126,8 +126,8 @@ final class RunTopics {
     private Failure refused(String topic, String what, CompletionException e) {
         return new Failure(
                 place + ": the topic " + topic + " could not be " + what + " ("
-                        + Log.rootCause(e).getMessage()
-                        + (Log.rootCause(e) instanceof org.apache.kafka.common.errors.RetriableException
+                        + Clients.rootCause(e).getMessage()
+                        + (Clients.rootCause(e) instanceof org.apache.kafka.common.errors.RetriableException
                                 ? "). Check that the broker is up."
                                 : "). Check this user's rights, which must cover topics whose names begin with 'marketloop.'."),
                 e);
@@ -140,7 +140,7 @@ final class RunTopics {
                 .toCompletionStage()
                 .toCompletableFuture()
                 .handle((found, failure) -> {
-                    if (failure != null && !(Log.rootCause(failure) instanceof UnknownTopicOrPartitionException)) {
+                    if (failure != null && !(Clients.rootCause(failure) instanceof UnknownTopicOrPartitionException)) {
                         throw new KafkaException(failure);
                     }
                     return found != null
@@ -159,7 +159,7 @@ final class RunTopics {
                 try {
                     ids.put(topic, await(result).topicId());
                 } catch (CompletionException e) {
-                    if (!(Log.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
+                    if (!(Clients.rootCause(e) instanceof UnknownTopicOrPartitionException)) {
                         throw refused(topic, "read", e);
                     }
                 }

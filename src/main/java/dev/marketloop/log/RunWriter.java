@@ -23,7 +23,7 @@ import org.apache.kafka.common.TopicPartition;
 
 /** Writes one run's records, from any thread. Each future completes when the broker has acknowledged the record. */
 public final class RunWriter {
-    private static final long QUIET_NANOS = Log.LINGER_MS * 1_000_000L / 2;
+    private static final long QUIET_NANOS = Clients.LINGER_MS * 1_000_000L / 2;
 
     private final Producer<byte[], byte[]> producer;
     private final Runnable flush;

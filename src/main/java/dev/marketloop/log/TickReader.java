@@ -149,7 +149,7 @@ final class TickReader implements AutoCloseable {
 
         } catch (KafkaException e) {
             throw new Failure(
-                    "the log cannot be read at tick " + assembler.next() + " (" + Log.reason(e)
+                    "the log cannot be read at tick " + assembler.next() + " (" + Clients.reason(e)
                             + "). Check that the broker is up.",
                     e);
         }

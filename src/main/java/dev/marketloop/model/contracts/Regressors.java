@@ -18,7 +18,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
@@ -27,7 +26,6 @@ import java.util.stream.Stream;
 
 /** The columns and instruments of the linear part, net of the effects. All three estimators share them. */
 final class Regressors {
-    private static final double MANY_EFFECTS = 0.2;
 
     final Products products;
     final Absorbed effects;
@@ -157,14 +155,7 @@ final class Regressors {
         List<String> warnings = new ArrayList<>();
         errors.fewClusters(clusterCount()).ifPresent(warnings::add);
         double share = (double) effects.levels() / rows;
-        if (share > MANY_EFFECTS) {
-            warnings.add(String.format(
-                    Locale.ROOT,
-                    "There are %,d effects for %,d rows. The errors make no allowance for them, and may need widening by %.0f%%.",
-                    effects.levels(),
-                    rows,
-                    100 / Math.sqrt(1 - share) - 100));
-        }
+        effects.crowding(rows).ifPresent(warnings::add);
         if (excluded.isEmpty()) {
             return estimate.withWarnings(warnings);
         }

@@ -10,7 +10,6 @@ import dev.marketloop.model.Status;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -18,8 +17,6 @@ import java.util.stream.Stream;
 
 /** The linear part of the model: its columns and instruments, net of the effects. */
 final class Regressors {
-    /** Effects that take more than this share of the rows make the errors noticeably too small. */
-    private static final double MANY_EFFECTS = 0.1;
 
     final Absorbed effects;
 
@@ -97,14 +94,7 @@ final class Regressors {
                     + dropped() + ".");
         }
         double share = (double) effects.levels() / rows;
-        if (share > MANY_EFFECTS) {
-            warnings.add(String.format(
-                    Locale.ROOT,
-                    "There are %,d effects for %,d rows. The errors make no allowance for them, and may need widening by %.0f%%.",
-                    effects.levels(),
-                    rows,
-                    100 / Math.sqrt(1 - share) - 100));
-        }
+        effects.crowding(rows).ifPresent(warnings::add);
         int included = terms.utility().size();
         double[] ones = new double[rows];
         Arrays.fill(ones, 1);
