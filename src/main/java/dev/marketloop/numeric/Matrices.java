@@ -106,7 +106,9 @@ public final class Matrices {
     /** a + factor · b. */
     public static double[] plus(double[] a, double factor, double[] b) {
         double[] sum = new double[a.length];
-        Arrays.setAll(sum, i -> a[i] + factor * b[i]);
+        for (int i = 0; i < sum.length; i++) {
+            sum[i] = a[i] + factor * b[i];
+        }
         return sum;
     }
 
