@@ -1,8 +1,10 @@
 package dev.marketloop.econometrics;
 
 import dev.marketloop.input.Setting;
+import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The estimator option {@code se}: from the information, robust, or clustered by a column. */
@@ -25,6 +27,25 @@ public record StandardErrors(boolean sandwich, @Nullable String cluster) {
             throw option.refuse("'cluster' needs a column", "Write se: {cluster: market}");
         }
         return new StandardErrors(option.choice("information", "robust").equals("robust"), null);
+    }
+
+    /** For an estimator that matches moments, where the default is robust. */
+    public static StandardErrors ofMoments(Setting option) {
+        if (option.is("information")) {
+            throw option.refuse(
+                    "this estimator has no likelihood, and so no information",
+                    "Use se: robust, or se: {cluster: COLUMN}");
+        }
+        return option.given() ? parse(option) : new StandardErrors(true, null);
+    }
+
+    /** Each row's cluster, from 0, or {@link ScoreVariance#ALONE}. */
+    public int[] clusters(Table table) {
+        return cluster == null
+                ? IntStream.generate(() -> ScoreVariance.ALONE)
+                        .limit(table.rows())
+                        .toArray()
+                : table.ids(cluster, new Ids());
     }
 
     /** Whether no cluster spans two markets. */

@@ -30,7 +30,7 @@ final class Gmm implements Estimator {
     Gmm(Terms terms, Setting options) {
         this.terms = terms;
         steps = options.get("steps").integer(1, 2, 2);
-        errors = Regressors.errors(options);
+        errors = StandardErrors.ofMoments(options.get("se"));
         start = options.get("start").number(Double.NaN);
         if (start >= 0) {
             throw options.get("start").refuse("a price coefficient is negative", "Give a number below 0");

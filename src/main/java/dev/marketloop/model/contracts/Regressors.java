@@ -3,10 +3,8 @@ package dev.marketloop.model.contracts;
 import dev.marketloop.econometrics.Absorbed;
 import dev.marketloop.econometrics.LinearGmm;
 import dev.marketloop.econometrics.Rivals;
-import dev.marketloop.econometrics.ScoreVariance;
 import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.econometrics.TwoStageLeastSquares;
-import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
@@ -21,7 +19,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The columns and instruments of the linear part, net of the effects. All three estimators share them. */
@@ -46,11 +43,7 @@ final class Regressors {
         effects = new Absorbed(table, terms.effects());
         double[][] raw = terms.utility().stream().map(table::numbers).toArray(double[][]::new);
         utility = Arrays.stream(raw).map(effects::net).toArray(double[][]::new);
-        clusters = errors.cluster() == null
-                ? IntStream.generate(() -> ScoreVariance.ALONE)
-                        .limit(table.rows())
-                        .toArray()
-                : table.ids(errors.cluster(), new Ids());
+        clusters = errors.clusters(table);
         if (instrumented) {
             terms.instruments().stream()
                     .filter(column -> !terms.utility().contains(column))
@@ -75,16 +68,6 @@ final class Regressors {
                             "there are too few instruments: the price needs at least one that is not in 'utility'",
                             "List a column that moves costs but not tastes, or write instruments: differentiation");
         }
-    }
-
-    static StandardErrors errors(Setting options) {
-        Setting se = options.get("se");
-        if (se.is("information")) {
-            throw se.refuse(
-                    "this estimator has no likelihood, and so no information",
-                    "Use se: robust, or se: {cluster: COLUMN}");
-        }
-        return se.given() ? StandardErrors.parse(se) : new StandardErrors(true, null);
     }
 
     /** The paper counts the rivals' similar handsets and takes their mean age. The distances in each column are added to those. */

@@ -30,7 +30,7 @@ final class StaticLogit implements Estimator {
         this.terms = terms;
         this.instrumented = instrumented;
         wholeHandset = options.get("handset").choice("spread", "full").equals("full");
-        errors = Regressors.errors(options);
+        errors = StandardErrors.ofMoments(options.get("se"));
     }
 
     @Override

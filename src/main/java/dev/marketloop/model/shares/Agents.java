@@ -28,7 +28,12 @@ record Agents(double[] weights, double[][] traits) {
         if (dimensions == 0) {
             return new Agents(new double[] {1}, new double[0][]);
         }
-        return mirrored(dimensions) ? hermite(dimensions) : sobol(dimensions);
+        return mirrored(dimensions) ? hermite(dimensions, POINTS[dimensions]) : sobol(dimensions, SOBOL_PAIRS);
+    }
+
+    /** More nodes than {@link #normal}, by which to judge its error. */
+    static Agents finer(int dimensions) {
+        return mirrored(dimensions) ? hermite(dimensions, 2 * POINTS[dimensions]) : sobol(dimensions, 4 * SOBOL_PAIRS);
     }
 
     /** Whether {@link #normal} is symmetric along each axis alone, so that a spread's sign changes nothing. */
@@ -36,8 +41,7 @@ record Agents(double[] weights, double[][] traits) {
         return dimensions < POINTS.length;
     }
 
-    private static Agents hermite(int dimensions) {
-        int points = POINTS[dimensions];
+    private static Agents hermite(int dimensions, int points) {
         GaussIntegrator rule = new GaussIntegratorFactory().hermite(points);
         int count = IntStream.range(0, dimensions).reduce(1, (product, axis) -> product * points);
         double[] weights = new double[count];
@@ -56,18 +60,18 @@ record Agents(double[] weights, double[][] traits) {
                 Arrays.stream(kept).mapToDouble(i -> weights[i] / total).toArray(), Market.pick(nodes, kept));
     }
 
-    private static Agents sobol(int dimensions) {
-        int[][] points = Sobol.points(dimensions, SOBOL_PAIRS);
+    private static Agents sobol(int dimensions, int pairs) {
+        int[][] points = Sobol.points(dimensions, pairs);
         long key = Draws.of(1, "nodes").key();
-        double[][] nodes = new double[dimensions][2 * SOBOL_PAIRS];
+        double[][] nodes = new double[dimensions][2 * pairs];
         for (int k = 0; k < dimensions; k++) {
-            for (int i = 0; i < SOBOL_PAIRS; i++) {
+            for (int i = 0; i < pairs; i++) {
                 nodes[k][2 * i] = Normal.quantile(Sobol.uniform(points[k][i], Draws.bits(key, k)));
                 nodes[k][2 * i + 1] = -nodes[k][2 * i];
             }
         }
-        double[] weights = new double[2 * SOBOL_PAIRS];
-        Arrays.fill(weights, 0.5 / SOBOL_PAIRS);
+        double[] weights = new double[2 * pairs];
+        Arrays.fill(weights, 0.5 / pairs);
         return new Agents(weights, nodes);
     }
 

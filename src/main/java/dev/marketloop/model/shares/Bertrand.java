@@ -5,6 +5,7 @@ import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Groups;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
@@ -43,6 +44,20 @@ final class Bertrand {
             }
         }
         return Optional.of(margins);
+    }
+
+    /** Whether prices that meet the first-order conditions are a peak of every owner's profit, and not a saddle or a trough. */
+    static boolean peak(Demand demand, double[] costs, int[] owners, double[] prices) {
+        Response response = demand.at(prices);
+        double[] margins = Matrices.plus(prices, -1, costs);
+        return Arrays.stream(owners)
+                .distinct()
+                .allMatch(owner -> demand.curvesDown(
+                        response,
+                        margins,
+                        IntStream.range(0, owners.length)
+                                .filter(j -> owners[j] == owner)
+                                .toArray()));
     }
 
     /** Equilibrium prices, by Morrow and Skerlos's (2011) ζ map; empty if it does not settle. */

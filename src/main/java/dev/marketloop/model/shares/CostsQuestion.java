@@ -30,6 +30,7 @@ final class CostsQuestion extends MarketQuestion {
         // A count moves in jumps, so the delta method has nothing to say of it.
         return answer.after(Value.fields().with("negative_share", negativeShare(costs)))
                 .withWarnings(negativeCosts(costs))
+                .withWarnings(saddles(products, inquiry, "observed", costs, products.firms, products.prices))
                 .withPlots(List.of(new Exhibit.Compared(
                         "Mean price and cost, by firm",
                         List.copyOf(products.firmIds.labels()),
@@ -48,9 +49,7 @@ final class CostsQuestion extends MarketQuestion {
                                         inquiry,
                                         parameters,
                                         demand -> margins(
-                                                products,
-                                                demand.market,
-                                                demand.at(demand.market.prices()),
-                                                products.firms))::get));
+                                                products, demand, demand.at(demand.market.prices()), products.firms))
+                                ::get));
     }
 }

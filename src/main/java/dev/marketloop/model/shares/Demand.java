@@ -7,6 +7,7 @@ import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
 
 /** One market's demand at any prices, given δ at the market's own. */
 final class Demand {
@@ -52,6 +53,55 @@ final class Demand {
                 .filter(i -> alphas[i] >= 0)
                 .mapToDouble(i -> market.agents().weights()[i])
                 .sum();
+    }
+
+    /** The largest part that those agents make of any product's buyers. They flock to the dearest, so a few can matter. */
+    double perverseBuyers() {
+        if (nested) {
+            return perverse();
+        }
+        Response response = at(market.prices());
+        double[] bought = new double[market.size()];
+        for (int i = 0; i < alphas.length; i++) {
+            for (int j = 0; alphas[i] >= 0 && j < bought.length; j++) {
+                bought[j] += market.agents().weights()[i] * response.layers()[i][j] / response.shares()[j];
+            }
+        }
+        return Matrices.largest(bought);
+    }
+
+    /** The likely reason why firms have no best prices, and its remedy. */
+    String trouble() {
+        if (Arrays.stream(alphas).allMatch(alpha -> alpha >= 0)) {
+            return "The price coefficient is not negative: check the instruments.";
+        }
+        return (perverse() > 0
+                        ? "At these parameters " + Decimals.rounded(100 * perverse(), 3)
+                                + "% of consumers like higher prices, so profit has no limit for a firm that serves them alone."
+                        : "Consumers who hardly mind the price can cause this.")
+                + " Keep every price coefficient well below 0: take price out of 'random', and let it vary with a bounded column under 'demographics'.";
+    }
+
+    /** Whether an owner's profit curves down in every direction of its own prices. Without random tastes it does wherever it is level. */
+    boolean curvesDown(Response response, double[] margins, int[] owned) {
+        if (alphas.length == 1) {
+            return true;
+        }
+        DMatrixRMaj bend = new DMatrixRMaj(owned.length, owned.length);
+        double[] ownMargins = Market.pick(margins, owned);
+        for (int i = 0; i < alphas.length; i++) {
+            double[] chances = Market.pick(response.layers()[i], owned);
+            double profit = Matrices.dot(chances, ownMargins);
+            for (int a = 0; a < owned.length; a++) {
+                double factor = response.factors()[i] * chances[a];
+                bend.add(a, a, -factor * (2 + alphas[i] * (ownMargins[a] - profit)));
+                for (int b = 0; b < owned.length; b++) {
+                    bend.add(
+                            a, b, factor * chances[b] * (2 + alphas[i] * (ownMargins[a] + ownMargins[b] - 2 * profit)));
+                }
+            }
+        }
+        return Matrices.firstDependent(bend) < 0;
     }
 
     Response at(double[] prices) {

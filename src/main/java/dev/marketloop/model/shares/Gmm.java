@@ -1,6 +1,7 @@
 package dev.marketloop.model.shares;
 
 import dev.marketloop.econometrics.LinearGmm;
+import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
@@ -19,12 +20,14 @@ import java.util.stream.IntStream;
 /** The estimator {@code gmm}. */
 final class Gmm implements Estimator {
     private final Terms terms;
+    private final StandardErrors errors;
     private final int steps;
     private final int starts;
     private final Map<String, Double> start = new LinkedHashMap<>();
 
     Gmm(Terms terms, Setting options) {
         this.terms = terms;
+        errors = StandardErrors.ofMoments(options.get("se"));
         steps = options.get("steps").integer(1, 2, 2);
         starts = options.get("starts").integer(1, 1000, 1);
         // Linear parameters need no start, but a whole earlier result may be pasted in.
@@ -35,6 +38,7 @@ final class Gmm implements Estimator {
     public void check(Data data) {
         Products products = new Products(terms, data);
         Instruments.of(products);
+        errors.clusters(products.table);
         new Keys()
                 .code(
                         products.table,
@@ -47,7 +51,7 @@ final class Gmm implements Estimator {
             return Estimate.none(Status.WAITING, "there are no products yet", 0);
         }
         Products products = new Products(terms, data);
-        Regressors regressors = new Regressors(products);
+        Regressors regressors = new Regressors(products, errors);
         Optional<Estimate> obstacle = regressors.obstacle();
         if (obstacle.isPresent()) {
             return fitting.interim()
@@ -68,7 +72,7 @@ final class Gmm implements Estimator {
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         Products products = new Products(terms, data);
-        Regressors regressors = new Regressors(products);
+        Regressors regressors = new Regressors(products, errors);
         double[] delta = products.logOdds.clone();
         if (!terms.tastes().isEmpty()) {
             List<double[]> found =
@@ -87,7 +91,7 @@ final class Gmm implements Estimator {
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(new WholeMarkets(terms));
+        return Optional.of(new WholeMarkets(terms, errors.cluster()));
     }
 
     @Override

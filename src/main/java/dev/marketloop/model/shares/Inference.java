@@ -13,15 +13,19 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
 /** Errors, tests and warnings at an optimum. */
-record Inference(Products products, Regressors regressors, Profile profile, double[] scales) {
+record Inference(Products products, Regressors regressors, Profile profile, double[] scales, boolean interim) {
     /** A spread that moves utility by less than this is at 0. */
     private static final double NIL = 1e-3;
 
     /** δ has no slope in a spread at 0, so its slope in the variance is taken where the spread moves utility this much. */
     private static final double NUDGE = 0.1;
+
+    /** In standard errors. An error of this size takes a 95% interval's coverage down to 92%. */
+    private static final double COARSE = 0.5;
 
     /** {@code efficient} says that the moments have the second step's weight. */
     Estimate estimate(Profile.Point point, LinearGmm moments, boolean efficient) {
@@ -51,7 +55,8 @@ record Inference(Products products, Regressors regressors, Profile profile, doub
                             + " from the other parameters. Remove that term, or add instruments",
                     rows);
         }
-        DMatrixRMaj covariance = Matrices.sandwich(moments.sensitivity(columns), moments.variance(xi));
+        DMatrixRMaj sensitivity = moments.sensitivity(columns);
+        DMatrixRMaj covariance = Matrices.sandwich(sensitivity, moments.variance(xi));
         double[] values = DoubleStream.concat(Arrays.stream(beta), Arrays.stream(point.theta()))
                 .toArray();
         Estimate estimate = bounded(
@@ -65,11 +70,31 @@ record Inference(Products products, Regressors regressors, Profile profile, doub
                 : moments.reweighted(xi)
                         .filter(best -> best.unidentified(columns) < 0)
                         .map(best -> best.objective(LinearGmm.residuals(columns, xi, best.coefficients(columns, xi))));
-        Estimate reviewed =
-                regressors.reviewed(estimate).withWarnings(products.warnings()).withWarnings(signs(beta));
+        Estimate reviewed = regressors
+                .reviewed(estimate)
+                .withWarnings(products.warnings())
+                .withWarnings(signs(beta))
+                .withWarnings(coarse(point, moments, sensitivity, covariance));
         return statistic
                 .map(j -> tested(reviewed, j, moments.size() - columns.length))
                 .orElse(reviewed);
+    }
+
+    /** A warning, if finer nodes would move an estimate. The errors do not count the nodes' own. */
+    private List<String> coarse(
+            Profile.Point point, LinearGmm moments, DMatrixRMaj sensitivity, DMatrixRMaj covariance) {
+        if (interim || !products.ownNodes || scales.length == 0) {
+            return List.of();
+        }
+        double[] moves =
+                Matrices.times(sensitivity, moments.moments(profile.shift(point, Agents.finer(scales.length))));
+        Arrays.setAll(moves, k -> Math.abs(moves[k]) / Math.sqrt(covariance.get(k, k)));
+        int most = IntStream.range(0, moves.length).reduce(0, (best, k) -> moves[k] > moves[best] ? k : best);
+        return moves[most] > COARSE
+                ? List.of("The built-in nodes are too coarse for spreads this wide: finer ones would move "
+                        + products.terms.names().get(most) + " by about " + Decimals.rounded(moves[most], 2)
+                        + " standard errors. Give more nodes in a table of agents.")
+                : List.of();
     }
 
     /** With lopsided nodes, 0 is a value like any other, and δ has a slope there. */

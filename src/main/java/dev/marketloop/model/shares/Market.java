@@ -16,6 +16,10 @@ record Market(int[] rows, double[] prices, double[][] columns, int[] nests, Agen
         return rows.length;
     }
 
+    Market with(Agents others) {
+        return new Market(rows, prices, columns, nests, others);
+    }
+
     /** By agent and product: what the agent's own tastes add to δ. */
     double[][] deviations(double[] theta) {
         double[][] mu = new double[agents.size()][size()];

@@ -5,15 +5,17 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /** A question that is answered market by market, from the demand that fits the data's shares. */
 abstract class MarketQuestion implements Question {
-    /** Fewer consumers than this who like higher prices are only a normal distribution's far tail. */
-    private static final double FEW = 1e-3;
+    /** If fewer than this of any product's buyers like higher prices, they are only a normal distribution's far tail. */
+    private static final double FEW = 1e-2;
 
     final Terms terms;
 
@@ -29,15 +31,13 @@ abstract class MarketQuestion implements Question {
         if (products.markets.isEmpty()) {
             throw products.table.refuse("it has no rows", "Give some products");
         }
-        double perverse = mean(each(products, inquiry, inquiry.parameters(), Demand::perverse).stream()
-                .mapToDouble(Double::doubleValue)
-                .toArray());
+        double perverse = Collections.max(each(products, inquiry, inquiry.parameters(), Demand::perverseBuyers));
         return answer(products, inquiry)
                 .withWarnings(
                         perverse > FEW
                                 ? List.of(
-                                        Decimals.rounded(100 * perverse, 3)
-                                                + "% of consumers like higher prices at these parameters, so margins may be overstated, and the prices may be only a local equilibrium.")
+                                        "Up to " + Decimals.rounded(100 * perverse, 3)
+                                                + "% of a product's buyers like higher prices at these parameters. Its demand may be too inelastic, its margin overstated, and the prices at best a local equilibrium.")
                                 : List.of());
     }
 
@@ -68,12 +68,34 @@ abstract class MarketQuestion implements Question {
     }
 
     /** Under owners that are given for every row of the table. */
-    static double[] margins(Products products, Market market, Response response, int[] owners) {
-        return Bertrand.margins(response, Market.recode(owners, market.rows()))
-                .orElseThrow(
-                        () -> new Failure(
-                                "in " + products.place(market)
-                                        + " some product's demand does not fall with its price, so no costs explain the prices. Check utility.price and the instruments."));
+    static double[] margins(Products products, Demand demand, Response response, int[] owners) {
+        return Bertrand.margins(response, Market.recode(owners, demand.market.rows()))
+                .orElseThrow(() -> new Failure("in " + products.place(demand.market)
+                        + " some product's demand does not fall with its price, so no costs explain the prices. "
+                        + demand.trouble()));
+    }
+
+    /** A warning, if some market's prices are no peak of profit. The arrays are whole columns. */
+    static List<String> saddles(
+            Products products, Inquiry inquiry, String which, double[] costs, int[] owners, double[] prices) {
+        List<Market> found = each(products, inquiry, inquiry.parameters(), demand -> {
+                    int[] rows = demand.market.rows();
+                    return Optional.of(demand.market)
+                            .filter(market -> !Bertrand.peak(
+                                    demand,
+                                    Market.pick(costs, rows),
+                                    Market.recode(owners, rows),
+                                    Market.pick(prices, rows)));
+                })
+                .stream()
+                .flatMap(Optional::stream)
+                .toList();
+        return found.isEmpty()
+                ? List.of()
+                : List.of(
+                        "The " + which + " prices are not an equilibrium in " + found.size() + " of "
+                                + products.markets.size() + " markets, first in " + products.place(found.get(0))
+                                + ": some firm's profit is level there, but not at a peak. The price coefficient may vary too widely.");
     }
 
     static double mean(double[] values) {

@@ -57,12 +57,24 @@ final class MergerQuestion extends MarketQuestion {
     Answer answer(Products products, Inquiry inquiry) {
         Deal deal = new Deal(products, keys);
         List<Change> changes = changes(products, deal, inquiry, inquiry.parameters());
+        double[] costs = column(products, m -> changes.get(m).costs());
+        double[] newCosts = IntStream.range(0, costs.length)
+                .mapToDouble(row -> costs[row] * deal.factors[row])
+                .toArray();
         return Intervals.smooth(
                         inquiry,
                         terms.substitution(),
                         parameters -> summary(products, deal, changes(products, deal, inquiry, parameters)))
                 .withNotes(deal.notes)
-                .withWarnings(negativeCosts(column(products, m -> changes.get(m).costs())))
+                .withWarnings(negativeCosts(costs))
+                .withWarnings(saddles(products, inquiry, "observed", costs, products.firms, products.prices))
+                .withWarnings(saddles(
+                        products,
+                        inquiry,
+                        "new",
+                        newCosts,
+                        deal.owners,
+                        column(products, m -> changes.get(m).prices())))
                 .withPlots(List.of(new Exhibit.Bars(
                         "Price change in percent, by firm",
                         List.copyOf(products.firmIds.labels()),
@@ -79,15 +91,13 @@ final class MergerQuestion extends MarketQuestion {
         int[] firms = Market.recode(products.firms, market.rows());
         int[] owners = Market.recode(deal.owners, market.rows());
         Response before = demand.at(market.prices());
-        double[] margins = margins(products, market, before, products.firms);
+        double[] margins = margins(products, demand, before, products.firms);
         double[] costs = Matrices.plus(market.prices(), -1, margins);
         double[] newCosts = new double[size];
         Arrays.setAll(newCosts, j -> costs[j] * deal.factors[market.rows()[j]]);
         double[] prices = Bertrand.prices(demand, newCosts, owners, market.prices())
-                .orElseThrow(
-                        () -> new Failure(
-                                "no prices settle in " + products.place(market)
-                                        + " after the merger. Consumers who hardly mind the price can cause this: check the spread of the price coefficient."));
+                .orElseThrow(() -> new Failure(
+                        "no prices settle in " + products.place(market) + " after the merger. " + demand.trouble()));
         double[] pressure = new double[size];
         for (int j = 0; j < size; j++) {
             double lost = -before.slope(j, j);
@@ -102,7 +112,7 @@ final class MergerQuestion extends MarketQuestion {
                 prices,
                 after.shares(),
                 pressure,
-                Matrices.plus(margins(products, market, before, deal.owners), -1, margins),
+                Matrices.plus(margins(products, demand, before, deal.owners), -1, margins),
                 after.concentration(owners) - before.concentration(firms),
                 after.surplus() - before.surplus());
     }

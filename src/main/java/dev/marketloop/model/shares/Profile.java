@@ -88,6 +88,20 @@ final class Profile {
         return curvature;
     }
 
+    /** How δ changes when the shares are summed over other agents; NaN where they cannot be inverted. */
+    double[] shift(Point point, Agents others) {
+        double[] shift = new double[point.delta().length];
+        Arrays.fill(shift, Double.NaN);
+        workers.map(products.markets.size(), m -> {
+            Market market = products.markets.get(m).with(others);
+            double[] delta = Market.pick(point.delta(), market.rows());
+            Optional<double[]> found = new Inversion(products, market, point.theta()).from(delta);
+            found.ifPresent(moved -> market.put(Matrices.plus(moved, -1, delta), shift));
+            return found;
+        });
+        return shift;
+    }
+
     /** What the linear parameters cannot explain of some moments. */
     private static double[] beyond(LinearGmm span, double[] moments) {
         return Matrices.plus(moments, -1, span.combined(span.moments(moments)));

@@ -2,7 +2,7 @@ package dev.marketloop.model.shares;
 
 import dev.marketloop.econometrics.Absorbed;
 import dev.marketloop.econometrics.LinearGmm;
-import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.econometrics.TwoStageLeastSquares;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
@@ -30,9 +30,11 @@ final class Regressors {
     private final int rows;
     private final List<String> instruments;
     private final double[][] excluded;
-    private final int[] alone;
+    private final StandardErrors errors;
+    private final int[] clusters;
 
-    Regressors(Products products) {
+    Regressors(Products products, StandardErrors errors) {
+        this.errors = errors;
         terms = products.terms;
         rows = products.table.rows();
         Map<String, double[]> named = Instruments.of(products);
@@ -45,12 +47,11 @@ final class Regressors {
                 .map(effects::net)
                 .toArray(double[][]::new);
         excluded = named.values().stream().map(effects::net).toArray(double[][]::new);
-        alone = new int[rows];
-        Arrays.fill(alone, ScoreVariance.ALONE);
+        clusters = errors.clusters(products.table);
         moments = LinearGmm.of(
                 Stream.concat(Arrays.stream(columns, 0, terms.utility().size()), Arrays.stream(excluded))
                         .toArray(double[][]::new),
-                alone);
+                clusters);
     }
 
     /** Why there can be no estimate. */
@@ -60,6 +61,13 @@ final class Regressors {
             return Optional.of(Estimate.none(
                     Status.WAITING,
                     "there are " + rows + " rows, which is too few for the instruments and the effects",
+                    rows));
+        }
+        if (errors.cluster() != null && clusterCount() <= moments.size()) {
+            return Optional.of(Estimate.none(
+                    Status.WAITING,
+                    "clustered errors need more clusters than the " + moments.size() + " instruments, and there are "
+                            + clusterCount() + ". Cluster by a finer column, or use se: robust",
                     rows));
         }
         String cause;
@@ -89,6 +97,7 @@ final class Regressors {
     /** With the first stages' F statistics, and warnings about the instruments. */
     Estimate reviewed(Estimate estimate) {
         List<String> warnings = new ArrayList<>();
+        errors.fewClusters(clusterCount()).ifPresent(warnings::add);
         if (!moments.dropped().isEmpty()) {
             warnings.add("These instruments add nothing to the other columns and the effects, and were left out: "
                     + dropped() + ".");
@@ -105,11 +114,15 @@ final class Regressors {
                 ones);
         Estimate reviewed = estimate;
         for (int k = included; k < columns.length; k++) {
-            double strength = (1 - share) * stages.firstStageF(k, alone);
+            double strength = (1 - share) * stages.firstStageF(k, clusters);
             TwoStageLeastSquares.weak(strength, terms.linear().get(k)).ifPresent(warnings::add);
             reviewed = reviewed.withStatistic(TwoStageLeastSquares.STRENGTH + (k == included ? "" : "_nest"), strength);
         }
         return reviewed.withWarnings(warnings);
+    }
+
+    private int clusterCount() {
+        return Arrays.stream(clusters).max().orElse(-1) + 1;
     }
 
     private String dropped() {

@@ -36,6 +36,7 @@ final class Search {
     private final Progress progress;
     private final double[] scales;
     private final int rows;
+    private final boolean interim;
     private int evaluations;
 
     Search(Products products, Regressors regressors, Estimator.Fitting fitting) {
@@ -45,6 +46,7 @@ final class Search {
         rows = products.table.rows();
         profile = new Profile(products, regressors, fitting.workers());
         progress = fitting.progress();
+        interim = fitting.interim();
         scales = IntStream.range(0, terms.tastes().size())
                 .mapToDouble(this::scale)
                 .toArray();
@@ -94,7 +96,7 @@ final class Search {
             List<Summit> ends = scales.length == 0 ? List.of() : climbs(from, moments, variance);
             List<Summit> tops = Summit.distinct(ends);
             if (tops.isEmpty() && !ends.isEmpty()) {
-                return stopped(ends);
+                return stopped(ends, moments, variance);
             }
             warnings.addAll(doubts(ends, tops, step));
             Optional<Profile.Point> point = profile.point(tops.isEmpty() ? new double[0] : folded(tops.get(0)));
@@ -105,7 +107,7 @@ final class Search {
                         rows);
             }
             if (step == steps) {
-                Estimate estimate = new Inference(products, regressors, profile, scales)
+                Estimate estimate = new Inference(products, regressors, profile, scales, interim)
                         .estimate(point.get(), moments, steps == 2)
                         .withWarnings(warnings);
                 return tops.isEmpty() ? estimate : described(estimate, tops, variance, starts.size());
@@ -172,7 +174,7 @@ final class Search {
         return doubts;
     }
 
-    private Estimate stopped(List<Summit> ends) {
+    private Estimate stopped(List<Summit> ends, LinearGmm moments, double variance) {
         Optional<Summit> best = ends.stream()
                 .filter(end -> Double.isFinite(end.top().value()))
                 .max(Comparator.comparingDouble(end -> end.top().value()));
@@ -185,7 +187,14 @@ final class Search {
         Summit end = best.get();
         String name = terms.nonlinear().get(end.culprit());
         String near = Decimals.rounded(folded(end)[end.culprit()], 4);
-        return switch (end.ending()) {
+        // On a flat, the slope and the curvature are both rounding, and their ratio can look like any step.
+        double[] nearer = end.point().clone();
+        nearer[end.culprit()] /= 2;
+        boolean level = nearer[end.culprit()] != 0
+                && Math.abs(profile.at(nearer, moments, variance).value()
+                                - end.top().value())
+                        < 1e-10;
+        return switch (level ? Summit.Ending.FLAT : end.ending()) {
             case FLAT ->
                 Estimate.none(
                         Status.NOT_IDENTIFIED,

@@ -59,6 +59,7 @@ public final class Shares implements Model {
             List.of(Term.of(
                     "gmm",
                     "inverts the shares for δ, and makes ξ orthogonal to the instruments",
+                    "se",
                     "steps",
                     "start",
                     "starts")),

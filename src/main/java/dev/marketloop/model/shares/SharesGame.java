@@ -78,8 +78,7 @@ final class SharesGame implements Game<SharesGame.State, Integer, Integer> {
                         owners(state),
                         Arrays.stream(costs).map(cost -> cost + margin).toArray())
                 .orElseThrow(
-                        () -> new Failure(
-                                "no prices settle. Consumers who hardly mind the price can cause this: make the spread of the price coefficient smaller."));
+                        () -> new Failure("no prices settle. " + demand(state).trouble()));
     }
 
     /** Every firm foresees the same equilibrium, and posts its own part of it. */

@@ -9,9 +9,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.IntPredicate;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** An observation is a market in one tick, since a product that was dropped alone would join the outside good. */
-record WholeMarkets(Terms terms) implements Observations {
+record WholeMarkets(Terms terms, @Nullable String cluster) implements Observations {
     @Override
     public String unit() {
         return "market";
@@ -25,7 +26,8 @@ record WholeMarkets(Terms terms) implements Observations {
                                 terms.nested() ? List.of(Products.NEST) : List.<String>of(),
                                 terms.characteristics(),
                                 terms.effects().stream().flatMap(List::stream).toList(),
-                                Instruments.columns(terms, table))
+                                Instruments.columns(terms, table),
+                                Stream.ofNullable(cluster).toList())
                         .flatMap(List::stream)
                 : Stream.concat(
                         Stream.of(Agents.WEIGHT), terms.tastes().stream().map(Terms.Taste::trait));

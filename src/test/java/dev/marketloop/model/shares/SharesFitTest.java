@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
+import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
@@ -25,6 +26,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -40,7 +42,7 @@ class SharesFitTest {
     void theGradientAndHessianMatchFiniteDifferences() {
         Study rich = Samples.study(Samples.DEMOGRAPHIC).with(List.of("simulation.ticks=3"));
         Products products = Samples.products(rich, Samples.rows(rich));
-        Regressors regressors = new Regressors(products);
+        Regressors regressors = new Regressors(products, new StandardErrors(true, null));
         Profile profile = new Profile(products, regressors, Workers.ALONE);
         double[] theta = {0.6, -0.2};
         Curvature here = profile.at(theta, regressors.moments, 0.1);
@@ -154,6 +156,120 @@ class SharesFitTest {
     }
 
     @Test
+    void severalStartsListTheDistinctOptima() {
+        // Lopsided nodes make a spread and its negative two different models.
+        int places = 8 * 12;
+        Table agents = new Table(
+                Agents.TABLE,
+                List.of(Table.MARKET, Table.TICK, Agents.WEIGHT, "nodes0"),
+                List.of(
+                        new Column.Integers(IntStream.range(0, 3 * places)
+                                .map(i -> 1 + i / 36)
+                                .toArray()),
+                        new Column.Integers(IntStream.range(0, 3 * places)
+                                .map(i -> 1 + i / 3 % 12)
+                                .toArray()),
+                        new Column.Reals(IntStream.range(0, 3 * places)
+                                .mapToDouble(i -> 1.0 / 3)
+                                .toArray()),
+                        new Column.Reals(IntStream.range(0, 3 * places)
+                                .mapToDouble(i -> new double[] {-1, -0.4, 1.4}[i % 3])
+                                .toArray())));
+        Data both = Data.of(data.table(Products.TABLE), agents);
+        Estimate several = Fixtures.fit(Samples.study("estimators=[{gmm: {steps: 1, starts: 10}}]"), both);
+        assertThat(several.warnings()).anyMatch(warning -> warning.contains("2 different optima"));
+        List<Estimate> alone = Stream.of(1, -1)
+                .map(start -> Fixtures.fit(
+                        Samples.study("estimators=[{gmm: {steps: 1, start: {sigma.quality: " + start + "}}}]"), both))
+                .sorted(Comparator.comparingDouble(Estimate::objective))
+                .toList();
+        assertThat(several.point()).containsExactly(alone.get(0).point(), within(1e-5));
+        for (int k = 0; k < 2; k++) {
+            assertThat(Fixtures.number(several.statistics(), "optima/" + k + "/objective"))
+                    .isCloseTo(alone.get(k).objective(), within(1e-8));
+            assertThat(Fixtures.number(several.statistics(), "optima/" + k + "/parameters/sigma.quality"))
+                    .isCloseTo(alone.get(k).point()[3], within(1e-5));
+        }
+    }
+
+    @Test
+    void theSearchLeavesAPointThatIsLevelButNoMinimum() {
+        Products products = Samples.products(study, data);
+        Regressors regressors = new Regressors(products, new StandardErrors(true, null));
+        Curvature atZero = new Profile(products, regressors, Workers.ALONE).at(new double[1], regressors.moments, 1);
+        assertThat(atZero.gradient()[0]).isCloseTo(0, within(1e-9));
+        assertThat(atZero.information().get(0, 0)).isNegative();
+        assertNear(
+                Fixtures.fit(Samples.study("estimators=[{gmm: {steps: 1, start: {sigma.quality: 0}}}]"), data), study);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "{utility: [quality], effects: [market*tick], random: [const]",
+                "{utility: [const, quality], random: [quality, twin]"
+            })
+    void aSpreadThatOtherTermsMimicIsNotIdentified(String spec) {
+        Table table = data.table(Products.TABLE);
+        Estimate estimate = Fixtures.fit(
+                Samples.study("spec=" + spec + ", instruments: [wage, blp, differentiation]}", "parameters={}"),
+                Data.of(table.with("twin", table.column("quality"))));
+        assertThat(estimate.status()).as(estimate.message()).isEqualTo(Status.NOT_IDENTIFIED);
+        assertThat(estimate.message()).contains("sigma.");
+    }
+
+    @Test
+    void utilitiesNearTheLimitOfADoubleGiveTheTruth() {
+        Study far = Samples.study(Samples.NESTED).with(List.of("parameters.utility.const=-700"));
+        assertNear(Fixtures.fit(far, Samples.rows(far)), far);
+        assertThat(Fixtures.number(Samples.solved(far, "ask: merger, owners: {2: 1}"), "price_change_mean"))
+                .isBetween(0.01, 1.0);
+    }
+
+    @Test
+    void coarseNodesDrawAWarning() {
+        Study wide = Samples.study("parameters.sigma.quality=9", "parameters.sigma.xi=0.05");
+        assertThat(Fixtures.fit(wide, Samples.rows(wide)).warnings())
+                .anyMatch(warning -> warning.contains("too coarse"));
+        assertThat(Fixtures.fit(study, data).warnings()).noneMatch(warning -> warning.contains("too coarse"));
+    }
+
+    @Test
+    void copiesOfAMarketInOneClusterAddNoPrecision() {
+        Table table = data.table(Products.TABLE)
+                .with(
+                        "origin",
+                        new Column.Integers(
+                                IntStream.range(0, (int) data.rows()).toArray()));
+        Table copy = table.with(
+                Table.MARKET,
+                new Column.Integers(Arrays.stream(table.numbers(Table.MARKET))
+                        .mapToInt(m -> (int) m + 100)
+                        .toArray()));
+        Estimate once = Fixtures.fit(study, data);
+        Estimate twice = Fixtures.fit(
+                Samples.study("estimators=[{gmm: {se: {cluster: origin}}}]"),
+                Data.of(Table.stack(List.of(table, copy))));
+        double factor = table.rows() / (table.rows() - 1.0);
+        assertThat(twice.point()).containsExactly(once.point(), within(1e-6));
+        assertThat(twice.objective() * factor).isCloseTo(once.objective(), within(1e-6));
+        for (String name : once.names()) {
+            assertThat(Fixtures.point(twice, name).se())
+                    .isCloseTo(Fixtures.point(once, name).se() * Math.sqrt(factor), within(1e-7));
+        }
+    }
+
+    @Test
+    void fewClustersAreNamed() {
+        assertThat(Fixtures.fit(Samples.study("estimators=[{gmm: {se: {cluster: market}}}]"), data)
+                        .warnings())
+                .anyMatch(warning -> warning.contains("only 8 clusters"));
+        assertThat(Fixtures.fit(Samples.study("estimators=[{gmm: {se: {cluster: firm}}}]"), data)
+                        .message())
+                .contains("more clusters than the 5 instruments");
+    }
+
+    @Test
     void aSpreadLeavesItsFloorWithSobolNodes() {
         Study wide = Samples.study(
                 "spec.random=[quality, a, b, c]",
@@ -238,6 +354,8 @@ class SharesFitTest {
                 "spec.instruments=[wage] | excluded instrument",
                 "spec.instruments=[z*] | match no column",
                 "spec.nested=true | cannot be combined",
+                "estimators=[{gmm: {se: information}}] | no likelihood",
+                "estimators=[{gmm: {se: {cluster: county}}}] | county",
                 "spec.utility=[const, quality, prices] | endogenous",
                 "spec.demographics={price: [income]} | no table of agents"
             })
