@@ -181,6 +181,7 @@ interface Result {
     ticks: number;
     rows: number;
     fingerprint: string;
+    firms?: string[];
     ending: string;
     outcomes?: Record<string, Maybe>;
   };

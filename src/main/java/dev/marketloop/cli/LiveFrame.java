@@ -137,7 +137,7 @@ final class LiveFrame {
                         parameter instanceof Estimate.Bounds set
                                 ? SetText.estimated(set)
                                 : TextGrid.against(half, half),
-                        Double.isNaN(truth) ? "" : Decimals.exact(truth));
+                        Double.isNaN(truth) ? "" : Decimals.brief(truth));
             }
         }
         return grid.lines();

@@ -195,7 +195,7 @@ final class MonteCarloText {
                         .toList());
         for (Statistics one : rows) {
             List<String> cells =
-                    new ArrayList<>(List.of(one.name(), Double.isNaN(one.truth()) ? "-" : Decimals.exact(one.truth())));
+                    new ArrayList<>(List.of(one.name(), Double.isNaN(one.truth()) ? "-" : Decimals.brief(one.truth())));
             numbers.apply(one)
                     .forEach(number -> cells.add(
                             Double.isInfinite(number)

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** A result as tables for a person to read. */
 final class ResultText {
@@ -68,6 +69,14 @@ final class ResultText {
                         .orElse(""),
                 ending.reason().label()));
         lines.add("fingerprint " + run.fingerprint());
+        if (!run.firms().isEmpty()) {
+            lines.add(TextGrid.wrap(
+                    "firms:",
+                    IntStream.range(0, run.firms().size())
+                            .mapToObj(j -> (j + 1) + " is "
+                                    + Spelling.printable(run.firms().get(j)))
+                            .collect(Collectors.joining(", "))));
+        }
         if (run.outcomes().fields().isEmpty()) {
             return;
         }
@@ -98,7 +107,7 @@ final class ResultText {
                         fit.truth().isEmpty() ? "" : "truth");
         for (Estimate.Parameter parameter : estimate.parameters()) {
             Double truth = fit.truth().get(parameter.name());
-            String known = truth == null ? "" : Decimals.exact(truth);
+            String known = truth == null ? "" : Decimals.brief(truth);
             if (parameter instanceof Estimate.Bounds set) {
                 grid.add(
                         set.name(),

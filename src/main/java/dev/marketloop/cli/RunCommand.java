@@ -32,7 +32,7 @@ final class RunCommand implements Callable<Integer> {
 
     private String next(Study loaded, Result.Run run) {
         String command = Watching.command();
-        List<String> scenarios = Scenarios.names();
+        List<String> scenarios = Scenarios.games();
         int index = scenarios.indexOf(study);
         return index < 0
                 ? command + " replay " + run.name() + " --pace 10\n  or: " + Watching.exportHint(run)

@@ -40,7 +40,7 @@ final class StreamCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Study loaded = flags.load(study, true);
-        if (pace != null && (topic != null || loaded.files().isEmpty())) {
+        if (pace != null && (topic != null || !loaded.hasData())) {
             throw new InputException(
                     "--pace", "rows on a topic come at the sender's pace", "Leave it out, or stream files");
         }

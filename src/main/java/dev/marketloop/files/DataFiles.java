@@ -28,6 +28,14 @@ public final class DataFiles {
     private DataFiles() {}
 
     public static Data read(Study study) {
+        if (study.simulatesData()) {
+            return study.specification()
+                    .sample(
+                            study.model().starterData(),
+                            study.parameters(),
+                            study.plan().seed())
+                    .orElseThrow();
+        }
         List<Table> tables = new ArrayList<>();
         Set<String> mapped = new HashSet<>();
         for (TableSchema schema : study.description().tables()) {

@@ -22,6 +22,11 @@ public final class Decimals {
                 : Double.toString(value);
     }
 
+    /** A number as a person wrote it, or to 7 digits if it has too many for that. */
+    public static String brief(double value) {
+        return exact(value).length() <= 12 ? exact(value) : rounded(value, 7);
+    }
+
     /** A number for reading, to the given significant digits. */
     public static String rounded(double value, int digits) {
         if (!Double.isFinite(value)) {

@@ -24,6 +24,11 @@ public interface Game<M, F, C> {
     /** The firms that a market may ever have. */
     int firms();
 
+    /** The names that the study gave the firms, whose rows number them from 1; none if it gave none. */
+    default List<String> firmNames() {
+        return List.of();
+    }
+
     /** The places for consumers in a market. */
     int consumers();
 

@@ -17,7 +17,7 @@ public interface Model {
     /** A small commented study, which runs as it stands if the model has a game. The conformance suite runs it too. */
     String starter();
 
-    /** For a model with no game: tables that suit the starter, over which the conformance suite samples. */
+    /** For a model with no game: tables that suit the starter, over which {@code data: simulated} and the conformance suite sample. */
     default Data starterData() {
         return Data.of();
     }

@@ -60,6 +60,11 @@ public interface Specification {
         return Optional.empty();
     }
 
+    /** An estimate from a {@link #sample}, with any labels that only convention fixes made to match the truth's. */
+    default Estimate aligned(Estimate estimate, Parameters truth) {
+        return estimate;
+    }
+
     /** The model's description, with the columns and outcomes that this spec names. */
     default Description describe(Description model) {
         return model;

@@ -4,17 +4,20 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.Manifest;
 import dev.marketloop.log.StoredRun;
+import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Specification;
+import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The study that a run's manifest holds, and the game that it played. */
@@ -43,6 +46,7 @@ final class LoggedStudy {
                 && Study.read(file).get("simulation").get(Plan.FROM.name()).given()) {
             // Its fit is relative to that file, and the run's own parameters must not win over it.
             Study loaded = Study.load(file, overrides);
+            refuseAnotherCalibration(played, loaded);
             return changed(played, loaded.source());
         }
         if (file != null) {
@@ -58,6 +62,22 @@ final class LoggedStudy {
             }
         }
         return changed(played, Study.overridden(source, overrides));
+    }
+
+    /** Its what-ifs would pair the estimates from one market with the qualities and costs of another. */
+    private static void refuseAnotherCalibration(Study played, Study loaded) {
+        Function<Setting, String> covariates =
+                study -> Json.line(study.get("simulation").get(Covariates.KEY.name()));
+        String calibrated = covariates.apply(loaded.source());
+        if (!calibrated.equals(covariates.apply(loaded.written()))
+                && !calibrated.equals(covariates.apply(played.source()))) {
+            throw loaded.written()
+                    .get("simulation")
+                    .get(Plan.FROM.name())
+                    .refuse(
+                            "it calibrates another market than the one that the run played",
+                            "Use 'solve' or 'run' for this study, or leave out 'simulation' to keep the run's");
+        }
     }
 
     private static Study changed(Study played, Setting source) {

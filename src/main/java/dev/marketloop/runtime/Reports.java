@@ -87,6 +87,8 @@ public final class Reports {
         write(
                 file,
                 document(study, command)
+                        // A sweep may change what 'simulation.from' calibrates to.
+                        .with("study", YamlText.write(study.written()))
                         .with("state", Value.none())
                         .with("result", Value.fields().with("model", result.model()))
                         .with("montecarlo", result.toValue(true)),

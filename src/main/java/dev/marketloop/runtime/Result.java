@@ -9,6 +9,7 @@ import dev.marketloop.model.Value;
 import dev.marketloop.observe.RunState;
 import dev.marketloop.simulation.Ending;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -34,7 +35,7 @@ public record Result(
     /** The version of the result's JSON. */
     public static final int FORMAT = 1;
 
-    /** The ticks from {@code from} to the ending's. {@code outcomes} are means over them and all markets. */
+    /** The ticks from {@code from} to the ending's. {@code outcomes} are means over them and all markets, and {@code firms} any names of firms 1, 2 and so on. */
     public record Run(
             String name,
             int from,
@@ -42,6 +43,7 @@ public record Result(
             long rows,
             String fingerprint,
             Value.Fields outcomes,
+            List<String> firms,
             Origin origin) {}
 
     /**
@@ -99,6 +101,9 @@ public record Result(
                     .with("fingerprint", run.fingerprint())
                     .with("ending", run.ending().reason().label())
                     .with("outcomes", run.outcomes());
+            if (!run.firms().isEmpty()) {
+                about = about.with("firms", Value.texts(run.firms()));
+            }
             OptionalLong rejected = run.origin().rejected();
             result = result.with(
                     "run", rejected.isPresent() ? about.withCount("rejected", rejected.getAsLong()) : about);

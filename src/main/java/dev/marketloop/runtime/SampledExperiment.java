@@ -18,7 +18,8 @@ record SampledExperiment(Study study, Data data) implements Experiment {
     public List<Trial> replicate(long seed, Workers workers, Progress progress) {
         Data sample = sample(seed);
         return study.estimators().stream()
-                .map(choice -> Trial.of(() -> Experiment.fit(study, choice, sample, workers, progress)))
+                .map(choice -> Trial.of(() -> study.specification()
+                        .aligned(Experiment.fit(study, choice, sample, workers, progress), truth())))
                 .toList();
     }
 

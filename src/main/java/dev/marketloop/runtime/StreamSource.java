@@ -50,7 +50,7 @@ final class StreamSource implements Source {
 
     /** Files are read and checked here, before any broker starts. */
     static StreamSource fresh(Study written, @Nullable String topic, RunOptions options) {
-        Data data = topic == null && !written.files().isEmpty() ? DataFiles.read(written) : null;
+        Data data = topic == null && written.hasData() ? DataFiles.read(written) : null;
         RunPlan plan = RunPlan.forStream(data == null ? written : StartingData.attach(written, data));
         Study study = plan.study();
         FileFeed files = data == null ? null : new FileFeed(data, study.description());

@@ -7,6 +7,7 @@ import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.OutcomeMeans;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
@@ -105,6 +106,7 @@ final class Tally {
         for (int k = 0; reading.manifest().simulated() && k < terms.size(); k++) {
             means = means.with(terms.get(k).name(), outcomes.means()[k]);
         }
+        Playbook<?, ?, ?> game = reading.plan().playbook();
         return new Result.Run(
                 reading.run(),
                 reading.first(),
@@ -112,6 +114,7 @@ final class Tally {
                 rows,
                 fingerprint.hex(),
                 means,
+                game == null ? List.of() : game.game().firmNames(),
                 new Result.Origin(reading.manifest().gameVersion(), reading.writer() == null, rejected));
     }
 

@@ -29,6 +29,13 @@ public final class Scenarios {
         return text(name).flatMap(text -> text.lines().findFirst()).orElse("").replaceFirst("^# *", "");
     }
 
+    /** Those that {@code run} plays. The others are for {@code fit}. */
+    public static List<String> games() {
+        return names().stream()
+                .filter(name -> !text(name).orElseThrow().contains("\ndata: " + Study.SIMULATED))
+                .toList();
+    }
+
     public static List<String> names() {
         try {
             URI uri = Objects.requireNonNull(Scenarios.class.getResource(FOLDER + DEFAULT + ENDING))

@@ -1,5 +1,6 @@
 package dev.marketloop.study;
 
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Adoption;
@@ -16,6 +17,7 @@ import dev.marketloop.table.Data;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,6 +25,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
@@ -32,15 +35,17 @@ import org.jspecify.annotations.Nullable;
  * @param label what to call it: the file's or the scenario's name
  * @param folder the one that its data files are relative to
  * @param source all that was written, with every override applied
+ * @param written the same before {@code simulation.from} was replaced by plain keys
  * @param files each table's file
  * @param columns from a role to the header that plays it
- * @param notes what {@code simulation.from} did, for the user; {@code source} holds its keys in its place
+ * @param notes for the user, on what {@code simulation.from} did and on simulated data
  */
 @API(status = API.Status.STABLE)
 public record Study(
         String label,
         Path folder,
         Setting source,
+        Setting written,
         Model model,
         Specification specification,
         Parameters parameters,
@@ -50,6 +55,8 @@ public record Study(
         List<EstimatorChoice> estimators,
         List<AskedQuestion> questions,
         List<String> notes) {
+
+    static final String SIMULATED = "simulated";
 
     /** Reads a file, or else the bundled scenario of that name, and applies {@code KEY=VALUE} overrides. */
     public static Study load(String name, List<String> overrides) {
@@ -98,8 +105,13 @@ public record Study(
         Plan plan = Plan.parse(source.get("simulation"), description, start);
 
         Map<String, Path> files = new LinkedHashMap<>();
-        source.get("data")
-                .allow(description.tables().stream().map(TableSchema::name).toList())
+        Setting data = source.get("data");
+        List<String> notes = new ArrayList<>(expanded.notes());
+        if (data.is(SIMULATED)) {
+            notes.add(simulatedNote(data, model, parameters));
+            data = data.as(Map.of());
+        }
+        data.allow(description.tables().stream().map(TableSchema::name).toList())
                 .entries()
                 .forEach((table, file) -> files.put(
                         table,
@@ -122,6 +134,7 @@ public record Study(
                 name,
                 folder,
                 source,
+                written,
                 model,
                 specification,
                 parameters,
@@ -130,7 +143,28 @@ public record Study(
                 columns,
                 estimators,
                 questions,
-                expanded.notes());
+                List.copyOf(notes));
+    }
+
+    private static String simulatedNote(Setting data, Model model, Parameters parameters) {
+        if (model.starterData().tables().isEmpty()) {
+            throw data.refuse(
+                    "this model's rows are simulated by its game", "Remove 'data' and use 'run', or name files");
+        }
+        return "The data are simulated, at "
+                + parameters.values().entrySet().stream()
+                        .map(entry -> Spelling.printable(entry.getKey()) + " = " + Decimals.brief(entry.getValue()))
+                        .collect(Collectors.joining(", "))
+                + ".";
+    }
+
+    /** Whether its tables are drawn at its parameters, over the model's {@link Model#starterData}. */
+    public boolean simulatesData() {
+        return source.get("data").is(SIMULATED);
+    }
+
+    public boolean hasData() {
+        return !files.isEmpty() || simulatesData();
     }
 
     public static Model model(Setting name) {
@@ -138,10 +172,10 @@ public record Study(
         return Objects.requireNonNull(models.get(name.oneOf(models.keySet())));
     }
 
-    /** This study with {@code KEY=VALUE} overrides. */
+    /** This study with {@code KEY=VALUE} overrides, as if it had been loaded with them. */
     @API(status = API.Status.STABLE)
     public Study with(List<String> overrides) {
-        return with(overridden(source, overrides));
+        return overrides.isEmpty() ? this : with(overridden(written, overrides));
     }
 
     /** Another study with this one's name, folder and start. */

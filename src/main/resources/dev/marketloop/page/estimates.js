@@ -12,9 +12,7 @@ function renderEstimate(name, result, region) {
   plot.show(region, result.parameters ?? {});
   const { status, message, approximate, ticks, warnings } = result;
   const parameters = Object.entries(result.parameters ?? {});
-  const statistics = Object.entries(result.statistics ?? {}).flatMap(([key, value]) =>
-    isRecord(value) ? Object.entries(value).map(([part, each]) => [`${key}.${part}`, each]) : [[key, value]],
-  );
+  const statistics = Object.entries(result.statistics ?? {}).flatMap(([key, value]) => flatStatistic(key, value));
   return el(
     "div",
     "estimator",
@@ -40,6 +38,22 @@ function renderEstimate(name, result, region) {
     ]),
     parameters.length > 0 && intervalPlot(parameters),
     region && plot.element,
+  );
+}
+
+/**
+ * A statistic's parts under dotted names. A list of records, such as the optima, shows only their single values.
+ * @param {string} key
+ * @param {Json} value
+ * @returns {[string, Json][]}
+ */
+function flatStatistic(key, value) {
+  if (isRecord(value)) return Object.entries(value).flatMap(([part, each]) => flatStatistic(`${key}.${part}`, each));
+  if (!Array.isArray(value) || !value.some(isRecord)) return [[key, value]];
+  return value.flatMap((item, i) =>
+    Object.entries(item).flatMap(([part, each]) =>
+      isScalar(each) ? flatStatistic(`${key}.${i + 1}.${part}`, each) : [],
+    ),
   );
 }
 

@@ -82,6 +82,7 @@ function showPaths(state, { run }) {
       titled("Means over all markets and ticks", facts(means.map(([name, mean]) => [name, numberCell(mean)]))),
     );
   }
+  if (run?.firms) outcomes.append(titled("Firms", facts(run.firms.map((name, j) => [`firm ${j + 1}`, name]))));
   if (state.interventions.length > 0) {
     const items = state.interventions.map((each) =>
       el("li", "", el("span", "hint", `tick ${formatNumber(each.tick)}`), describeIntervention(each)),

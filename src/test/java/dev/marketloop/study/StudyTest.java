@@ -116,7 +116,10 @@ class StudyTest {
     void everyScenarioIsSoundAndSurvivesItsManifest(String name) {
         Study study = Study.load(name, List.of());
         // That scenario is about a surprise, which its estimator must warn of.
-        assertThat(RunPlan.of(study).notices()).hasSize(name.equals("contracts-answer") ? 1 : 0);
+        assertThat(Scenarios.games().contains(name)).isNotEqualTo(study.simulatesData());
+        if (!study.simulatesData()) {
+            assertThat(RunPlan.of(study).notices()).hasSize(name.equals("contracts-answer") ? 1 : 0);
+        }
         String json = Json.line(study.source());
         assertThat(Json.line(Study.parse(json, name, Path.of(""), List.of()).source()))
                 .isEqualTo(json);

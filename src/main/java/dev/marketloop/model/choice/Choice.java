@@ -3,7 +3,6 @@ package dev.marketloop.model.choice;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
-import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
@@ -81,11 +80,6 @@ public final class Choice implements Model {
     }
 
     @Override
-    public Parameters truth(Parameters inForce) {
-        return Variation.largestFirst(inForce);
-    }
-
-    @Override
     public String starter() {
         return """
                 # Fit it with `marketloop fit FILE`, once `data` names your file.
@@ -94,6 +88,7 @@ public final class Choice implements Model {
                 # A row for each situation and alternative, with the columns situation, alternative and
                 # chosen, your covariates, and optionally person, available and weight.
                 data: {choices: choices.csv}
+                # data: simulated             # or, to try it out, choices drawn at `parameters`
                 # columns: {alternative: brand}
 
                 spec:
@@ -102,7 +97,7 @@ public final class Choice implements Model {
                   # stay: true                # does the last choice pull?
                   # random: {price: normal}   # mixed logit; or nests: {pair: [b, c]}, or classes: 2
 
-                # Only `solve` reads these.
+                # For `solve`, `montecarlo` and simulated data. No fit reads them.
                 parameters: {utility.price: -0.8, utility.feature: 0.5, b.const: 0.4, c.const: -0.3}
 
                 estimators:

@@ -2,6 +2,8 @@ package dev.marketloop.model.choice;
 
 import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Observations;
@@ -14,6 +16,7 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -48,6 +51,7 @@ record ChoiceSpec(
             throw spec.refuse(
                     "utility has no terms", "List columns, as in spec: {utility: [price], by_alternative: [const]}");
         }
+        parsed.checkRandom();
         return parsed;
     }
 
@@ -57,13 +61,33 @@ record ChoiceSpec(
 
     /** The term of 'utility', or 'stay', that gives a coefficient of this short name. A text column adds its label to the name. */
     Optional<String> termOf(String name) {
-        return (stay && name.equals("stay")) || utility.contains(name)
-                ? Optional.of(name)
-                : utility.stream()
-                        .filter(term -> name.matches(factors(term).stream()
-                                .map(factor -> Pattern.quote(factor) + "(_.+)?")
-                                .collect(Collectors.joining("\\*"))))
-                        .findFirst();
+        return (stay && name.equals("stay")) || utility.contains(name) ? Optional.of(name) : giver(utility, "", name);
+    }
+
+    /** The longest, as price_band_high comes from price_band and not from price. */
+    private static Optional<String> giver(List<String> terms, String prefix, String name) {
+        return terms.stream()
+                .filter(term -> name.matches(factors(term).stream()
+                        .map(factor -> Pattern.quote(factor) + "(_.+)?")
+                        .collect(Collectors.joining("\\*", prefix, ""))))
+                .max(Comparator.comparingInt(String::length));
+    }
+
+    /** Refuses a key of 'random' that no data could mend, for which a stream would wait for ever. */
+    private void checkRandom() {
+        List<String> terms = new ArrayList<>(utility);
+        terms.addAll(byAlternative);
+        variation.random().entries().forEach((key, word) -> {
+            String term = terms.contains(key)
+                    ? key
+                    : giver(byAlternative, ".+\\.", key)
+                            .or(() -> termOf(key))
+                            .orElseThrow(() ->
+                                    word.refuse("the spec has no such coefficient", Spelling.suggest(key, terms)));
+            if (!term.equals(key) && variation.random().get(term).given()) {
+                throw word.refuse(Spelling.quote(key) + " is made random twice", "Keep it or " + Spelling.quote(term));
+            }
+        });
     }
 
     /** The columns that a term multiplies together. */
@@ -155,5 +179,10 @@ record ChoiceSpec(
         // The mark keeps a wide file's sample from being lengthened a second time.
         return Optional.of(Data.of(
                 wide == null ? drawn : drawn.with(Observations.PREPARED, Column.Integers.constant(1, drawn.rows()))));
+    }
+
+    @Override
+    public Estimate aligned(Estimate estimate, Parameters truth) {
+        return ClassLabels.aligned(estimate, truth, variation.classes());
     }
 }

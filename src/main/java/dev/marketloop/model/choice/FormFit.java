@@ -105,26 +105,24 @@ record FormFit(Design design, Form form, StandardErrors errors) {
         DMatrixRMaj slopes = slopes(point, covariance);
         DMatrixRMaj spread = covariance;
         List<String> warnings = new ArrayList<>();
+        // Against fewer classes, the likelihood ratio has no chi-squared distribution.
+        Scores scores = form instanceof LatentClasses
+                ? null
+                : Scores.independent(new int[] {point.length}, design.kept.length, top.top());
         if (errors.sandwich()) {
             ScoreVariance variance = sandwich(point);
             if (errors.cluster() != null && variance.clusters() < 2) {
                 return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", design.kept.length);
             }
-            spread = Matrices.sandwich(covariance, variance.total());
+            DMatrixRMaj total = variance.total();
+            spread = Matrices.sandwich(covariance, total);
+            scores = scores == null ? null : scores.withVariance(total);
             errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
         }
-        // Against fewer classes, the likelihood ratio has no chi-squared distribution.
-        Scores scores = form instanceof LatentClasses
-                ? null
-                : Scores.independent(new int[] {point.length}, design.kept.length, top.top());
         Estimate normal = Estimate.normal(
                 form.names(),
                 form.reported(point),
-                new Estimate.Covariance(
-                        Matrices.sandwich(slopes, spread),
-                        errors.sandwich() && scores != null
-                                ? scores.withVariance(sandwich(point).total())
-                                : scores),
+                new Estimate.Covariance(Matrices.sandwich(slopes, spread), scores),
                 design.kept.length,
                 top.top().value());
         Estimate estimate = new Estimate(

@@ -144,15 +144,7 @@ final class LatentClasses implements Form {
     @Override
     public void scores(double[] point, Scored each) {
         History history = history(point);
-        for (People.Person person : people.all) {
-            each.accept(
-                    person.situations(),
-                    person.copies(),
-                    Matrices.plus(
-                            new double[point.length],
-                            person.weight(),
-                            person(history, person, point, true).gradient()));
-        }
+        people.scores(person -> person(history, person, point, true).gradient(), each);
     }
 
     /** EM finds a hill, and Newton's method its top, which EM would only creep towards. */
@@ -233,12 +225,7 @@ final class LatentClasses implements Form {
                 .anyMatch(p -> values[p] - values[p + 1]
                         < Normal.Z95
                                 * Math.sqrt(spread.get(p, p) + spread.get(p + 1, p + 1) - 2 * spread.get(p, p + 1)));
-        return estimate.withWarnings(
-                close
-                        ? List.of(
-                                "Classes are numbered by size, and two cannot be told apart by it. In another sample they may swap numbers,"
-                                        + " which spoils a Monte Carlo study's bias and coverage.")
-                        : List.of());
+        return estimate.withWarnings(close ? List.of(ClassLabels.MAY_SWAP) : List.of());
     }
 
     @Override

@@ -81,6 +81,9 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
         if (top != null && top.ending() == Newton.Ending.COLLINEAR) {
             throw collinear(design, top);
         }
+        if (top != null && spec.variation().tastesVary()) {
+            People.check(design);
+        }
         if (top != null && errors.cluster() != null) {
             sandwich(design, top.point());
         }

@@ -8,7 +8,6 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Summit;
 import dev.marketloop.numeric.Workers;
@@ -28,7 +27,7 @@ final class MixedLogit implements Form {
     /** In standard errors. The draws' own error is far larger. */
     private static final double TOLERANCE = 1e-5;
 
-    /** A change in the log likelihood that would alter a test's verdict. */
+    /** A change in the log likelihood that would alter a test's verdict, at weights of 1. */
     private static final double ROUGH = 2;
 
     private final Gaps gaps;
@@ -79,15 +78,7 @@ final class MixedLogit implements Form {
     @Override
     public void scores(double[] point, Scored each) {
         Mixer mixer = mixer(point);
-        for (People.Person person : people.all) {
-            each.accept(
-                    person.situations(),
-                    person.copies(),
-                    Matrices.plus(
-                            new double[point.length],
-                            person.weight(),
-                            mixer.person(person, draws, true).gradient()));
-        }
+        people.scores(person -> mixer.person(person, draws, true).gradient(), each);
     }
 
     /** A few draws find the way. Spreads are free in sign meanwhile, so that none sticks at the saddle at 0. */
@@ -178,7 +169,7 @@ final class MixedLogit implements Form {
                         + " correlations are not to be trusted. Make fewer tastes random, or turn 'correlated' off.");
             }
         }
-        if (Math.abs(moved) > ROUGH) {
+        if (Math.abs(moved) > ROUGH * people.meanWeight()) {
             warnings.add("Other draws move the log likelihood by " + Decimals.rounded(Math.abs(moved), 2)
                     + ". Raise 'draws' before you compare models by it.");
         }

@@ -2,6 +2,7 @@ package dev.marketloop.model.choice;
 
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
@@ -9,6 +10,7 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** Those who each have one draw of tastes. Without a 'person' column, every choice is another person's. */
@@ -98,5 +100,24 @@ final class People {
 
     private int firstRow(int s) {
         return design.rows[design.starts[s]];
+    }
+
+    /** Hands over each person's score, from the gradient of their own log likelihood. */
+    void scores(Function<Person, double[]> gradient, Form.Scored each) {
+        for (Person person : all) {
+            double[] own = gradient.apply(person);
+            each.accept(
+                    person.situations(), person.copies(), Matrices.plus(new double[own.length], person.weight(), own));
+        }
+    }
+
+    double meanWeight() {
+        return all.stream().mapToDouble(one -> one.copies() * one.weight()).sum()
+                / all.stream().mapToDouble(Person::copies).sum();
+    }
+
+    /** Refuses a person with several weights. */
+    static void check(Design design) {
+        People unused = new People(design);
     }
 }

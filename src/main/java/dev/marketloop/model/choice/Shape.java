@@ -40,6 +40,12 @@ enum Shape {
                 : this == UNIFORM ? 2 * u - 1 : u < 0.5 ? Math.sqrt(2 * u) - 1 : 1 - Math.sqrt(2 * (1 - u));
     }
 
+    /** The taste at this quantile of its draw. */
+    double taste(double centre, double spread, double u) {
+        double index = centre + spread * draw(u);
+        return sign == 0 ? index : sign * Portable.exp(index);
+    }
+
     double mean(double centre, double spread) {
         return sign == 0 ? centre : sign * Portable.exp(centre + spread * spread / 2);
     }

@@ -77,12 +77,23 @@ final class SharesQuestion implements Question {
 
     @Override
     public List<Exhibit> exhibits(Answer answer) {
-        return answer.value().at("shares") instanceof Value.Fields shares
-                ? List.of(new Exhibit.Bars(
-                        "shares",
-                        List.copyOf(shares.fields().keySet()),
-                        shares.reals().toArray()))
-                : List.of();
+        Map<String, Value> rows = ((Value.Fields) answer.value().at(elasticities ? "elasticities" : "shares")).fields();
+        List<String> labels = List.copyOf(rows.keySet());
+        double[][] values =
+                rows.values().stream().map(row -> row.reals().toArray()).toArray(double[][]::new);
+        return List.of(
+                elasticities
+                        ? new Exhibit.Matrix(
+                                "Elasticities of shares",
+                                "whose share moves",
+                                "whose " + column + " rises",
+                                labels,
+                                labels,
+                                values)
+                        : new Exhibit.Bars(
+                                "shares",
+                                labels,
+                                Arrays.stream(values).mapToDouble(row -> row[0]).toArray()));
     }
 
     /** {@code target} is the alternative whose column is scaled, or -1 for all. */

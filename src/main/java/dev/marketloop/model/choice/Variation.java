@@ -4,11 +4,10 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.Workers;
-import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -99,14 +98,23 @@ record Variation(Setting nests, Setting random, boolean correlated, int classes)
         parameters.values().forEach((name, centre) -> {
             if (classes == 1 && name.startsWith(ChoiceSpec.PREFIX)) {
                 String own = ChoiceSpec.shortName(name);
-                Setting shape = random.get(own).given()
-                        ? random.get(own)
-                        : random.get(spec.termOf(own).orElse(own));
                 means.put(
-                        name, shape.given() ? Shape.parse(shape).mean(centre, parameters.get("sigma." + own)) : centre);
+                        name,
+                        shape(spec, own)
+                                .map(shape -> shape.mean(centre, parameters.get("sigma." + own)))
+                                .orElse(centre));
             }
         });
         return means;
+    }
+
+    /** How a coefficient of 'utility' or 'stay' is spread, by its short name. */
+    Optional<Shape> shape(ChoiceSpec spec, String name) {
+        return Stream.of(name, spec.termOf(name).orElse(name))
+                .map(random::get)
+                .filter(Setting::given)
+                .findFirst()
+                .map(Shape::parse);
     }
 
     Map<String, Double> classTastes(ChoiceSpec spec, Parameters parameters, int number) {
@@ -119,26 +127,5 @@ record Variation(Setting nests, Setting random, boolean correlated, int classes)
             }
         });
         return tastes;
-    }
-
-    /** The same classes, numbered from the largest as estimates are. */
-    static Parameters largestFirst(Parameters parameters) {
-        List<Integer> order = IntStream.rangeClosed(1, LatentClasses.MOST)
-                .boxed()
-                .filter(c -> parameters.has("share.class" + c))
-                .sorted(Comparator.comparingDouble(c -> -parameters.get("share.class" + c)))
-                .toList();
-        Map<String, Double> renamed = new LinkedHashMap<>();
-        for (int rank = 1; rank <= order.size(); rank++) {
-            String from = "class" + order.get(rank - 1);
-            String to = "class" + rank;
-            renamed.put("share." + to, parameters.get("share." + from));
-            parameters.values().forEach((name, value) -> {
-                if (name.startsWith(from + ".")) {
-                    renamed.put(to + name.substring(from.length()), value);
-                }
-            });
-        }
-        return parameters.with(Parameters.of("parameters", renamed));
     }
 }

@@ -1,15 +1,19 @@
 package dev.marketloop.model.choice;
 
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Each taste over minus the price coefficient. */
@@ -54,20 +58,50 @@ final class WillingnessToPay implements Question {
                     return classes.fields().isEmpty() ? all : all.with("classes", classes);
                 })
                 .withWarnings(warnings)
+                .withPlots(TastePlots.of(spec, inquiry.parameters()))
                 .withNotes(
                         variation.tastesVary()
                                 ? List.of(
                                         "'values' are mean tastes over the mean price coefficient, and not means of people's own ratios.")
                                 : List.of());
-        Answer money =
-                Intervals.smooth(inquiry, parameters -> new Value.Real(money(variation.meanTastes(spec, parameters))));
+        List<String> doubts = new ArrayList<>();
+        if (!clearlyPositive(inquiry, parameters -> money(variation.meanTastes(spec, parameters)))) {
+            doubts.add(
+                    "The price coefficient is not clearly negative, so these ratios and their intervals mean little.");
+        }
+        IntStream.rangeClosed(1, variation.classes())
+                .filter(c -> variation.classes() > 1
+                        && !clearlyPositive(inquiry, parameters -> money(variation.classTastes(spec, parameters, c))))
+                .forEach(c -> doubts.add("The price coefficient of class" + c
+                        + " is not clearly negative, so its ratios and their intervals mean little."));
+        return answer.withWarnings(doubts);
+    }
+
+    private static boolean clearlyPositive(Inquiry inquiry, ToDoubleFunction<Parameters> worth) {
+        Answer money = Intervals.smooth(inquiry, parameters -> new Value.Real(worth.applyAsDouble(parameters)));
         return Objects.requireNonNullElse(money.intervals(), money.value())
-                        .reals()
-                        .allMatch(worth -> worth > 0)
-                ? answer
-                : answer.withWarnings(
-                        List.of(
-                                "The price coefficient is not clearly negative, so these ratios and their intervals mean little."));
+                .reals()
+                .allMatch(end -> end > 0);
+    }
+
+    @Override
+    public List<Exhibit> exhibits(Answer answer) {
+        Value.Fields values = (Value.Fields) answer.value().at("values");
+        List<String> labels = List.copyOf(values.fields().keySet());
+        String title = "Worth, in the unit of " + column;
+        if (labels.isEmpty()) {
+            return List.of();
+        }
+        return List.of(
+                answer.value().at("classes") instanceof Value.Fields classes
+                        ? new Exhibit.Compared(
+                                title,
+                                labels,
+                                List.copyOf(classes.fields().keySet()),
+                                classes.fields().values().stream()
+                                        .map(own -> own.reals().toArray())
+                                        .toArray(double[][]::new))
+                        : new Exhibit.Bars(title, labels, values.reals().toArray()));
     }
 
     private double money(Map<String, Double> tastes) {

@@ -214,6 +214,11 @@ final class OligopolyGame
     }
 
     @Override
+    public List<String> firmNames() {
+        return openings.listedNames();
+    }
+
+    @Override
     public List<String> startWarnings() {
         return openings.warnings(freeEntry);
     }

@@ -89,6 +89,11 @@ final class Openings {
         return distinct.get(index(market));
     }
 
+    /** Those of a list under 'firms'. */
+    List<String> listedNames() {
+        return byName && data == null ? distinct.get(0).firms() : List.of();
+    }
+
     boolean fromData() {
         return data != null;
     }

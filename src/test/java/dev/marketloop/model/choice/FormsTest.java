@@ -11,6 +11,8 @@ import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Curvature;
@@ -18,6 +20,7 @@ import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.MonteCarlo;
+import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -32,12 +35,14 @@ import java.util.function.IntToDoubleFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Nests, random tastes and latent classes. */
 class FormsTest {
@@ -311,5 +316,123 @@ class FormsTest {
                 "parameters.rho.price_feature=0.9",
                 "parameters.rho.b.const_feature=-0.9");
         assertThatThrownBy(() -> sample(study, 1)).hasMessageContaining("does not fit the other correlations");
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {0.3, 0.5})
+    void monteCarloFindsEachTrueClassWhateverItsSize(double first) {
+        Study study = study(
+                "classes",
+                "data=simulated",
+                "estimators=[{mle: {starts: 1}}]",
+                "parameters.share.class1=" + first,
+                "parameters.share.class2=" + (1 - first));
+        assertThat(new MonteCarlo(study, 6, List.of(), 1)
+                        .run((done, total) -> {})
+                        .points()
+                        .get(0)
+                        .estimators()
+                        .get(0)
+                        .parameters())
+                .hasSize(6)
+                .allSatisfy(one -> assertThat(one.rmse()).as(one.name()).isLessThan(0.4));
+    }
+
+    @Test
+    void threeClassesArePairedAllAtOnce() {
+        List<String> names =
+                List.of("class1.x", "class2.x", "class3.x", "share.class1", "share.class2", "share.class3");
+        Estimate found = Estimate.normal(
+                names,
+                new double[] {5, 0.6, 2, 0.5, 0.3, 0.2},
+                new Estimate.Covariance(CommonOps_DDRM.identity(6), null),
+                1,
+                0);
+        // The second true class is nearest to 0.6, which the first needs more.
+        Parameters truth = Parameters.of("", Map.of()).at(names, new double[] {0, 1, 5, 0.3, 0.3, 0.4});
+        assertThat(ClassLabels.aligned(found, truth, 3).point()).containsExactly(0.6, 2, 5, 0.3, 0.2, 0.5);
+    }
+
+    @Test
+    void theWarningAboutDrawsDoesNotDependOnTheWeightsUnit() {
+        for (int draws : List.of(2, 300)) {
+            Study study = study("bounded", "estimators=[{mle: {se: robust, draws: " + draws + "}}]");
+            Data data = sample(study, 1);
+            for (double weight : List.of(0.01, 1000.0)) {
+                Estimate estimate = Fixtures.fit(study, changed(data, "weight", row -> weight));
+                assertThat(estimate.status()).isEqualTo(Status.CONVERGED);
+                assertThat(estimate.warnings().stream().anyMatch(warning -> warning.startsWith("Other draws")))
+                        .isEqualTo(draws == 2);
+            }
+        }
+    }
+
+    @Test
+    void whatNoLaterRowCouldMendIsRefusedBeforeAStreamWaits() {
+        assertThatThrownBy(() -> study("bounded", "spec.random.prize=normal"))
+                .hasMessageContaining("no such coefficient");
+        assertThatThrownBy(() -> study("bounded", "spec.random.const=normal")).hasMessageContaining("random twice");
+        Study study = study("classes");
+        Data data = changed(sample(study, 1), "weight", row -> 1 + Math.floorDiv(row, 3) % 2);
+        assertThatThrownBy(() -> study.estimators().get(0).estimator().check(data))
+                .hasMessageContaining("one weight");
+    }
+
+    @Test
+    void aLabelsTasteIsNotTakenForThatOfAColumnWithAShorterName() {
+        ChoiceSpec spec = (ChoiceSpec) Fixtures.starter(
+                        new Choice(),
+                        "parameters={}",
+                        "spec={utility: [price, price_band], random: {price_band: lognormal}}")
+                .specification();
+        Parameters parameters = Parameters.of(
+                "", Map.of("utility.price", -1.0, "utility.price_band_high", 0.0, "sigma.price_band_high", 2.0));
+        assertThat(spec.variation().meanTastes(spec, parameters).get("utility.price_band_high"))
+                .isCloseTo(Math.exp(2), within(1e-12));
+    }
+
+    @Test
+    void aClassThatLikesHighPricesGetsAWarning() {
+        Study study = study(
+                "classes",
+                "parameters.class2.price=0.1",
+                "questions=[{name: w, ask: willingness-to-pay, price: price}]");
+        assertThat(Batch.solve(study, 1).answers().get("w").warnings())
+                .singleElement()
+                .asString()
+                .contains("of class2");
+    }
+
+    @Test
+    void aTastesPlotIsItsDensity() {
+        Study study = study("mixed");
+        List<Exhibit> plots = TastePlots.of((ChoiceSpec) study.specification(), study.parameters());
+        Exhibit.Curves price = (Exhibit.Curves) plots.get(0);
+        assertThat(price.x()).hasSize(100).isSorted();
+        for (int i = 0; i < price.x().length; i++) {
+            double z = (Math.log(-price.x()[i]) + 0.2) / 0.6;
+            assertThat(price.values()[0][i])
+                    .isCloseTo(
+                            Math.exp(-z * z / 2) / (Math.sqrt(2 * Math.PI) * 0.6 * -price.x()[i]),
+                            withinPercentage(0.1));
+        }
+    }
+
+    @Test
+    void theScenarioNeedsNoFileAndShowsWhatItSays() {
+        Study study = Study.load("choice-mixed", List.of());
+        assertThat(study.notes()).singleElement().asString().contains("simulated", "sigma.price = 1");
+        Result result = Batch.fit(study, 2);
+        assertThat(result.exitCode()).isZero();
+        Estimate.Point mixed = Fixtures.point(result.estimates().get("mixed").estimate(), "utility.price");
+        assertThat(mixed.estimate()).isCloseTo(-1.5, within(4 * mixed.se()));
+        assertThat(Fixtures.point(result.estimates().get("plain").estimate(), "utility.price")
+                        .lower())
+                .isGreaterThan(-1.5);
+        assertThat(study.questions())
+                .allSatisfy(asked -> assertThat(
+                                asked.question().exhibits(result.answers().get(asked.name())))
+                        .hasSize(1));
+        assertThatThrownBy(() -> Fixtures.oligopoly("data=simulated")).hasMessageContaining("by its game");
     }
 }

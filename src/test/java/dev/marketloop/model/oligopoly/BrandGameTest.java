@@ -5,8 +5,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.Followed;
+import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Tick;
+import dev.marketloop.model.Value;
+import dev.marketloop.runtime.MonteCarlo;
+import dev.marketloop.runtime.MonteCarloResult;
+import dev.marketloop.runtime.Replay;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -16,7 +24,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.OptionalInt;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -127,5 +137,63 @@ class BrandGameTest {
         assertThatThrownBy(() -> load(fit, overrides))
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(words);
+    }
+
+    @Test
+    void aChangeAfterLoadingCalibratesAgain() throws IOException {
+        for (String change : List.of("simulation.outside_share=0.2", "parameters.utility.price=-2")) {
+            assertThat(Json.line(load(FIT).with(List.of(change)).source()))
+                    .isEqualTo(Json.line(load(FIT, change).source()))
+                    .isNotEqualTo(Json.line(load(FIT).source()));
+        }
+    }
+
+    @Test
+    void aSweepCalibratesAtEachPoint() throws IOException {
+        List<MonteCarloResult.Point> points = new MonteCarlo(
+                        load(FIT, "simulation.ticks=5"), 2, List.of("simulation.outside_share=0.2,0.6"), 1)
+                .run((done, total) -> {})
+                .points();
+        double[] costs = {
+            load(FIT, "simulation.outside_share=0.2").parameters().get("cost.const"),
+            load(FIT, "simulation.outside_share=0.6").parameters().get("cost.const")
+        };
+        assertThat(points.stream()
+                        .flatMap(point -> point.estimators().get(0).parameters().stream())
+                        .filter(one -> one.name().equals("cost.const"))
+                        .mapToDouble(MonteCarloResult.Statistics::truth)
+                        .toArray())
+                .containsExactly(costs);
+    }
+
+    @Test
+    @Timeout(240)
+    void aRunNamesItsFirmsAndGoesOnWithoutTheFit() throws IOException {
+        Study study = load(FIT, "simulation.ticks=6", "simulation.interventions=[{tick: 8, merge: [a, c]}]");
+        String unbroken = Fixtures.fingerprint(Fixtures.play(study.with(List.of("simulation.ticks=10"))));
+        RunOptions options = Fixtures.options(2);
+        Followed run = Followed.of(Marketloop.run(study, options));
+        assertThat(Fixtures.at(run.result().toValue(), "run/firms")).isEqualTo(Value.texts(List.of("a", "b", "c")));
+
+        Path file = Files.writeString(
+                folder.resolve("s.yaml"), "model: oligopoly\nsimulation: {from: r.json, outside_share: 0.4}");
+        Replay replay = new Replay(
+                options.name(),
+                file.toString(),
+                List.of(),
+                OptionalInt.empty(),
+                OptionalInt.empty(),
+                Double.POSITIVE_INFINITY,
+                false);
+        assertThat(Followed.of(Marketloop.replay(replay, options)).json()).isEqualTo(run.json());
+        assertThatThrownBy(() -> Followed.of(Marketloop.replay(replay.with("simulation.outside_share=0.2"), options)))
+                .hasMessageContaining("calibrates another market");
+
+        Files.delete(folder.resolve("r.json"));
+        Result.Run resumed = Followed.of(Marketloop.resume(options.name(), List.of("simulation.ticks=10"), options))
+                .result()
+                .run();
+        assertThat(resumed.fingerprint()).isEqualTo(unbroken);
+        assertThat(resumed.firms()).containsExactly("a", "b", "c");
     }
 }
