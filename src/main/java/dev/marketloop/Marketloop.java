@@ -4,12 +4,12 @@ import dev.marketloop.files.GivenTables;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Progress;
+import dev.marketloop.montecarlo.MonteCarlo;
 import dev.marketloop.runtime.Archive;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.Lobby;
-import dev.marketloop.runtime.MonteCarlo;
 import dev.marketloop.runtime.Remote;
 import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
@@ -142,7 +142,7 @@ public final class Marketloop {
     }
 
     public static Worker worker(RunOptions options) {
-        return new Worker(options);
+        return new Worker(options, MonteCarlo.host(options.threads()));
     }
 
     /** Sends a control or an intervention to a live run, and returns what it said. */

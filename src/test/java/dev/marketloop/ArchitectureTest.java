@@ -32,6 +32,7 @@ class ArchitectureTest {
                     ".observe",
                     ".cluster",
                     ".runtime",
+                    ".montecarlo",
                     "",
                     ".cli")
             .map(name -> "dev.marketloop" + name)

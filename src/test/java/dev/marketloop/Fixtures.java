@@ -11,8 +11,6 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.observe.WebServer;
-import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
@@ -25,7 +23,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -89,7 +86,7 @@ public final class Fixtures {
     }
 
     public static RunOptions options(int threads) {
-        return new RunOptions(Home.open(folder()), runName(), WebServer.LOOPBACK, OptionalInt.of(0), broker(), threads);
+        return RunOptions.in(folder()).named(runName()).port(0).broker(broker()).threads(threads);
     }
 
     /** Through actors and Kafka. */

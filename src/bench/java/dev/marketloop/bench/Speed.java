@@ -13,8 +13,6 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Tick;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
-import dev.marketloop.observe.WebServer;
-import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunFolder;
@@ -27,7 +25,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -123,13 +120,10 @@ final class Speed {
             AtomicLong start = new AtomicLong();
             try (LiveRun run = Marketloop.run(
                     study,
-                    new RunOptions(
-                            Home.open(folder),
-                            null,
-                            WebServer.LOOPBACK,
-                            OptionalInt.of(0),
-                            Objects.requireNonNull(broker),
-                            Bench.THREADS))) {
+                    RunOptions.in(folder)
+                            .port(0)
+                            .broker(Objects.requireNonNull(broker))
+                            .threads(Bench.THREADS))) {
                 Result result = run.play(new LiveRun.Listener() {
                     @Override
                     public void started(String name, RunFolder.Contact contact, RunView view) {

@@ -3,9 +3,8 @@ package dev.marketloop.cli;
 import dev.marketloop.Marketloop;
 import dev.marketloop.cluster.ClusterOptions;
 import dev.marketloop.input.InputException;
-import dev.marketloop.runtime.MonteCarlo;
-import dev.marketloop.runtime.MonteCarloResult;
-import dev.marketloop.runtime.Reports;
+import dev.marketloop.montecarlo.MonteCarlo;
+import dev.marketloop.montecarlo.MonteCarloResult;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import java.util.ArrayList;
@@ -77,7 +76,7 @@ final class MonteCarloCommand implements Callable<Integer>, MonteCarlo.Listener 
                         });
         flags.out().flush();
         MonteCarloText.faults(result, !flags.format().equals("table")).forEach(flags.err()::println);
-        flags.report().ifPresent(file -> Reports.save(file, loaded, result, command()));
+        flags.report().ifPresent(file -> result.saveReport(file, loaded, command()));
         flags.err()
                 .println(flags.report()
                         .map(file -> "Report: " + file)

@@ -26,13 +26,9 @@ final class PlaceFlags {
     private String bind = WebServer.LOOPBACK;
 
     RunOptions open(@Nullable String name, int threads) {
-        RunOptions options = log.open();
-        return new RunOptions(
-                options.home(),
-                name,
-                bind,
-                port == null ? OptionalInt.empty() : OptionalInt.of(port),
-                options.kafka(),
-                threads);
+        RunOptions options = log.open()
+                .servedAt(bind, port == null ? OptionalInt.empty() : OptionalInt.of(port))
+                .threads(threads);
+        return name == null ? options : options.named(name);
     }
 }

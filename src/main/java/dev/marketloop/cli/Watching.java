@@ -62,7 +62,8 @@ final class Watching {
     }
 
     private static String interrupt(LiveRun run) {
-        int count = run.stop();
+        run.stop();
+        int count = run.stops();
         if (count > 2) {
             Runtime.getRuntime().halt(130);
         }

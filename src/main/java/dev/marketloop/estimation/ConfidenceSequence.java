@@ -37,8 +37,7 @@ final class ConfidenceSequence {
         Map<String, Double> halfWidths = new LinkedHashMap<>();
         for (Estimate.Parameter parameter : estimate.parameters()) {
             if (parameter instanceof Estimate.Point point) {
-                // A window forgets, so its estimates form no martingale. Each tick gets its own share of the level
-                // instead.
+                // A window forgets, so its estimates form no martingale. Each tick gets a share of the level.
                 halfWidths.put(
                         point.name(),
                         point.se() * (windowed ? quantile(level * share(tick)) : boundary(point, ticks, level)));

@@ -3,19 +3,15 @@ package dev.marketloop.estimation;
 import dev.marketloop.model.Description;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
-import dev.marketloop.table.TickOrder;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
-import java.util.stream.IntStream;
 
 /** The rows that an estimator holds: every tick's, or only the last few. Timeless tables are never dropped. */
-public final class KeptRows {
+final class KeptRows {
     private final Description model;
     private final EstimatorChoice choice;
     private final Deque<Data> parts = new ArrayDeque<>();
@@ -33,24 +29,6 @@ public final class KeptRows {
         this.elsewhere = elsewhere;
         this.model = model;
         this.choice = choice;
-    }
-
-    /** The last {@code window} ticks of data from files. */
-    public static Data lastTicks(Data data, int window, Description model) {
-        Ids ids = new Ids();
-        data.tables().stream()
-                .filter(table -> !model.timeless(table.name()))
-                .forEach(table -> table.ids(Table.TICK, ids));
-        List<String> labels = TickOrder.sorted(ids.labels(), data.tables().get(0)::refuse);
-        Set<String> kept = Set.copyOf(labels.subList(Math.max(0, labels.size() - window), labels.size()));
-        return new Data(data.tables().stream()
-                .map(table -> model.timeless(table.name())
-                        ? table
-                        : table.select(IntStream.range(0, table.rows())
-                                .filter(row ->
-                                        kept.contains(table.column(Table.TICK).text(row)))
-                                .toArray()))
-                .toList());
     }
 
     /** Takes a tick's timeless tables into keeping, and returns the others. */

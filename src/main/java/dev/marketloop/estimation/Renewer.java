@@ -102,7 +102,9 @@ final class Renewer {
         int size = memo.numbers("point").length;
         Renewer renewer = new Renewer(
                 renewal,
-                SavedStart.of(List.of()).withStatus(Status.CONVERGED, null).withWarnings(memo.words("warnings")),
+                SavedParameters.start(List.of())
+                        .withStatus(Status.CONVERGED, null)
+                        .withWarnings(memo.words("warnings")),
                 memo.has("point names") ? memo.words("point names") : List.of(),
                 new Scores(
                         Arrays.stream(memo.numbers("ends"))

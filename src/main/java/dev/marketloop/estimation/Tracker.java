@@ -56,7 +56,7 @@ public final class Tracker {
     private int restored;
 
     /** What the last refit started from. */
-    private Estimate start = SavedStart.of(List.of());
+    private Estimate start = SavedParameters.start(List.of());
 
     private int from;
     private volatile int tick;
@@ -148,7 +148,7 @@ public final class Tracker {
         if (rowless && stepped && renewer != null) {
             renewer.save(memo);
         } else if (choice.window() > 0 && tickAtFit == tick) {
-            SavedStart.save(start, memo);
+            SavedParameters.save(memo, "start", start.parameters());
         } else {
             return Optional.empty();
         }
@@ -176,7 +176,7 @@ public final class Tracker {
             renewer = Renewer.restore(choice.estimator().renewal().orElseThrow(), memo);
             took(renewer.estimate());
         } else {
-            latest = SavedStart.restore(memo);
+            latest = SavedParameters.start(SavedParameters.restore(memo, "start"));
         }
         return true;
     }
@@ -305,7 +305,7 @@ public final class Tracker {
 
     private void refit(boolean warm) {
         progress.report(0);
-        start = SavedStart.of(latest.parameters());
+        start = SavedParameters.start(latest.parameters());
         try {
             latest = fit(new Estimator.Fitting(workers, start, true, progress));
         } catch (InputException e) {

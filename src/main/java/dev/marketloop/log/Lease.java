@@ -49,9 +49,8 @@ public final class Lease implements AutoCloseable {
     private Lease(Log log, String run) {
         this.run = run;
         consumer = log.member(Map.of(
-                // Kafka takes topic names that differ only in '.' and '_' for the same.
                 "group.id",
-                "marketloop." + run.replace('.', '_'),
+                "marketloop." + Topic.folded(run),
                 "group.protocol",
                 "classic",
                 "partition.assignment.strategy",

@@ -108,8 +108,7 @@ public final class Log implements AutoCloseable {
     /** Whether a command died between making these topics and listing them.  */
     private boolean abandoned(String run) {
         return new Catalogue(this)
-                        .names().stream()
-                                .noneMatch(name -> name.replace('.', '_').equals(run.replace('.', '_')))
+                        .names().stream().noneMatch(name -> Topic.folded(name).equals(Topic.folded(run)))
                 && records(
                         "run " + run,
                         records -> records.topics().contains(Topic.GRANTS.name(run))
@@ -221,6 +220,11 @@ public final class Log implements AutoCloseable {
     /** How many partitions a topic has, or 0 if it is not there. */
     public int partitions(String topic) {
         return topics.partitions(topic);
+    }
+
+    /** Returns once the broker has answered, and fails if it does not. */
+    public void ping() {
+        topics.partitions(Topic.RUNS.name(""));
     }
 
     public Inbox inbox(String topic) {

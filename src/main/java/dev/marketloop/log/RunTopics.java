@@ -61,9 +61,8 @@ final class RunTopics {
                         }
                     }
                 });
-        // An idempotent producer whose first batch meets a partition that has no leader yet, and whose second does not,
-        // can
-        // never send the first. Asking for the offsets waits for the leaders.
+        // An idempotent producer can never send a first batch that found no leader, if its second finds one.
+        // Asking for the offsets waits for the leaders.
         Map<TopicPartition, OffsetSpec> partitions = new HashMap<>();
         topics.stream()
                 .filter(topic -> made.contains(topic.name()))
@@ -129,7 +128,8 @@ final class RunTopics {
                         + Clients.rootCause(e).getMessage()
                         + (Clients.rootCause(e) instanceof org.apache.kafka.common.errors.RetriableException
                                 ? "). Check that the broker is up."
-                                : "). Check this user's rights, which must cover topics whose names begin with 'marketloop.'."),
+                                : "). Check this user's rights, which must cover topics whose names begin with"
+                                        + " 'marketloop.'."),
                 e);
     }
 

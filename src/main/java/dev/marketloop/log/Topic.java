@@ -49,6 +49,11 @@ record Topic(String pattern, int partitions, Map<String, String> config, String 
                 topic.get("schema").text(""));
     }
 
+    /** Kafka takes topic names that differ only in '.' and '_' for the same. */
+    static String folded(String run) {
+        return run.replace('.', '_');
+    }
+
     String name(String run) {
         return pattern.replace("{run}", run);
     }

@@ -1,6 +1,6 @@
 package dev.marketloop.runtime;
 
-import dev.marketloop.estimation.KeptRows;
+import dev.marketloop.estimation.LastTicks;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
@@ -32,12 +32,12 @@ public final class Batch {
     /** {@code progress} is asked for a listener as each fit and each question begins. A step that it cancels has no result. */
     public static Result fit(Study study, int threads, Function<String, Progress> progress) {
         if (!study.plan().startsFromData()) {
-            Answers.check(study);
+            Questioner.check(study);
         }
         Data data = DataFiles.read(study);
         Study started = StartingData.attach(study, data);
         if (study.plan().startsFromData()) {
-            Answers.check(started);
+            Questioner.check(started);
         }
         return fit(started, data, threads, progress);
     }
@@ -58,7 +58,7 @@ public final class Batch {
                 }
                 fits.put(choice.name(), new Result.Fit(estimate, null, Map.of()));
             }
-            return new Answers(study, fits, rowsOf, workers)
+            return new Questioner(study, fits, rowsOf, workers)
                     .answerAll(null, question -> progress.apply("answering " + question));
         }
     }
@@ -96,7 +96,7 @@ public final class Batch {
             }
             asked.question().check(study.parameters());
         }
-        Answers.check(study);
+        Questioner.check(study);
         boolean simulates = needsData && simulatesRows(study);
         Map<String, Question.Answer> answers = new LinkedHashMap<>();
         Map<String, Result.Unanswered> unanswered = new LinkedHashMap<>();
@@ -131,14 +131,13 @@ public final class Batch {
         } catch (CancellationException e) {
             study.questions().stream()
                     .skip(answers.size())
-                    .forEach(asked -> unanswered.put(asked.name(), Answers.STOPPED));
+                    .forEach(asked -> unanswered.put(asked.name(), Questioner.STOPPED));
         }
         return new Result(study.description().name(), null, Map.of(), answers, unanswered);
     }
 
     private static Data windowed(Study study, String estimator, Data data) {
-        int window = study.estimator(estimator).window();
-        return window == 0 ? data : KeptRows.lastTicks(data, window, study.description());
+        return LastTicks.of(data, study.estimator(estimator).window(), study.description());
     }
 
     private static boolean simulatesRows(Study study) {

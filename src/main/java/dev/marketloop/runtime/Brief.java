@@ -13,32 +13,32 @@ import java.util.List;
 import java.util.function.Function;
 
 /** What a worker is told of a command before it does any of its work. */
-final class Brief {
-    static final String NAME = "brief";
+public final class Brief {
+    public static final String NAME = "brief";
 
     private Brief() {}
 
-    static Memo blank() {
+    public static Memo blank() {
         return new Memo().put("version", List.of(Resources.version()));
     }
 
-    static Memo withStudy(Memo memo, Study study) {
+    public static Memo withStudy(Memo memo, Study study) {
         return memo.put("study", List.of(Json.line(study.source()), study.label()));
     }
 
-    static Study study(Memo memo) {
+    public static Study study(Memo memo) {
         List<String> study = memo.words("study");
         return Study.parse(study.get(0), study.get(1), Path.of(""), List.of());
     }
 
     /** The worker's side of the command whose documents these are. */
-    static Job open(Function<String, Data> documents, Log log, int threads) {
+    static Job open(Function<String, Data> documents, Log log, Job.Host replications) {
         Memo brief = new Memo(documents.apply(NAME));
         String version = brief.words("version").get(0);
         if (!version.equals(Resources.version())) {
             throw new InputException("it is marketloop " + Resources.version() + ", and this is " + version
                     + ". Use one version on every node.");
         }
-        return brief.has("run") ? new RunJob(brief, log) : new ReplicationJob(documents, threads);
+        return brief.has("run") ? new RunJob(brief, log) : replications.open(documents);
     }
 }

@@ -34,8 +34,7 @@ final class BrokerPulse {
         if (asked.isDone() && now - askedAt > EVERY_NANOS) {
             askedAt = now;
             asked = CompletableFuture.runAsync(
-                    () -> log.partitions("marketloop.runs"),
-                    task -> Workers.daemons("pulse").newThread(task).start());
+                    log::ping, task -> Workers.daemons("pulse").newThread(task).start());
         }
         return silence > LOST_NANOS;
     }

@@ -14,7 +14,7 @@ import java.util.Locale;
 import java.util.Objects;
 
 /** Refuses, before it starts, a run that the heap could not hold. */
-final class HeapBudget {
+public final class HeapBudget {
     private static final double MEGABYTE = 1 << 20;
     /** The broker, its clients, the actor system and the meters. */
     private static final double FIXED_BYTES = 100 * MEGABYTE;
@@ -22,8 +22,8 @@ final class HeapBudget {
     private static final double ACTOR_BYTES = 600;
     /** What a market's tick costs in a reader beyond its cells. */
     private static final double RECORD_BYTES = 600;
-    /** A kept row, with its share of a fit. */
-    private static final double ROW_BYTES = 200;
+    /** The rows that an online estimator may keep until it has warmed up, each with its share of a fit. */
+    public static final double WARMUP_BYTES = Tracker.WARMUP_ROWS * 200.0;
     /** The collector needs room to work in. */
     private static final double HEADROOM = 1.1;
 
@@ -81,7 +81,8 @@ final class HeapBudget {
                         .refuse(
                                 String.format(
                                         Locale.ROOT,
-                                        "a worker's share of this study needs a heap of about %,.0f MB, and it has %,.0f MB",
+                                        "a worker's share of this study needs a heap of about %,.0f MB, and it has"
+                                                + " %,.0f MB",
                                         share / MEGABYTE,
                                         (double) worker.heapBytes() / MEGABYTE),
                                 "Add workers or raise their heaps with MARKETLOOP_JAVA_OPTS, and then "
@@ -109,7 +110,7 @@ final class HeapBudget {
         double ticks = ticks(playbook);
         double bytes = 0;
         for (EstimatorChoice choice : estimators) {
-            bytes += choice.online() ? Tracker.WARMUP_ROWS * ROW_BYTES : 0;
+            bytes += choice.online() ? WARMUP_BYTES : 0;
             double kept = Math.min(
                     ticks,
                     choice.online()
@@ -128,7 +129,8 @@ final class HeapBudget {
         return playbook.plan().ticks().orElse(Plan.MOST_TICKS);
     }
 
-    static void require(Setting place, double bytes, String otherRemedy) {
+    /** {@code otherRemedy} is empty, or a clause that ends in a comma and a space. */
+    public static void require(Setting place, double bytes, String otherRemedy) {
         double needed = bytes / MEGABYTE;
         double heap = (double) Runtime.getRuntime().maxMemory() / MEGABYTE;
         if (needed > heap) {

@@ -101,13 +101,17 @@ public final class LiveRun implements AutoCloseable {
     }
 
     /**
-     * The first call ends the run at a tick's end. A second also cuts short the estimators that lag, long searches and the questions.
-     *
-     * @return how many calls there have been
+     * The first call ends the run at a tick's end. A second also cuts short the estimators that lag, long searches and the
+     * questions.
      */
     @API(status = API.Status.STABLE)
-    public int stop() {
-        return stops.incrementAndGet();
+    public void stop() {
+        stops.incrementAndGet();
+    }
+
+    /** How often it has been told to stop, by any means. */
+    public int stops() {
+        return stops.get();
     }
 
     /**
@@ -361,10 +365,9 @@ public final class LiveRun implements AutoCloseable {
             fits.put(choice.name(), readers.tally().score(last, ending, readers.cutShort(choice.name()), cautions));
         }
         boolean endless = reading.shape().ticks().isEmpty() && ending.reason() == Ending.Reason.INTERRUPTED;
-        return new Answers(plan.study(), fits, readers::rows, workers)
+        return new Questioner(plan.study(), fits, readers::rows, workers)
                 .answerAll(readers.tally().summary(reading, ending, rejected), question -> share -> {
-                    // An endless run's only way to its questions is a stop. Any other run that was cut short skips
-                    // them.
+                    // Only a stop leads an endless run to its questions. Any other that is cut short skips them.
                     if (ending.trouble().isPresent() || stops.get() > (endless ? 1 : 0)) {
                         throw new CancellationException();
                     }

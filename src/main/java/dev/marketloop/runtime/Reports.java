@@ -82,16 +82,18 @@ public final class Reports {
         }
     }
 
-    /** Writes a Monte Carlo study's report. {@code command} gives the result again from the study. */
-    public static void save(Path file, Study study, MonteCarloResult result, String command) {
+    /** Writes a Monte Carlo study's report. {@code command} gives the scores again from the study. */
+    public static void saveMonteCarlo(Path file, Study study, Value scores, String command) {
         write(
                 file,
                 document(study, command)
                         // A sweep may change what 'simulation.from' calibrates to.
                         .with("study", YamlText.write(study.written()))
                         .with("state", Value.none())
-                        .with("result", Value.fields().with("model", result.model()))
-                        .with("montecarlo", result.toValue(true)),
+                        .with(
+                                "result",
+                                Value.fields().with("model", study.description().name()))
+                        .with("montecarlo", scores),
                 "");
     }
 

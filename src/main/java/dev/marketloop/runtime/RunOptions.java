@@ -34,11 +34,6 @@ public record RunOptions(
         int threads,
         @Nullable ClusterOptions cluster,
         Optional<Duration> estimatorTimeout) {
-    public RunOptions(
-            Home home, @Nullable String name, String bind, OptionalInt port, @Nullable Connection kafka, int threads) {
-        this(home, name, bind, port, kafka, threads, null, Optional.empty());
-    }
-
     public RunOptions {
         if (cluster != null && kafka == null) {
             throw new InputException(
@@ -68,7 +63,9 @@ public record RunOptions(
                 WebServer.LOOPBACK,
                 OptionalInt.empty(),
                 null,
-                Runtime.getRuntime().availableProcessors());
+                Runtime.getRuntime().availableProcessors(),
+                null,
+                Optional.empty());
     }
 
     @API(status = API.Status.STABLE)
@@ -85,6 +82,11 @@ public record RunOptions(
     @API(status = API.Status.STABLE)
     public RunOptions threads(int count) {
         return new RunOptions(home, name, bind, port, kafka, count, cluster, estimatorTimeout);
+    }
+
+    /** Where the page and the meters are served. */
+    public RunOptions servedAt(String address, OptionalInt number) {
+        return new RunOptions(home, name, address, number, kafka, threads, cluster, estimatorTimeout);
     }
 
     /** The user's own broker, or null for the embedded one. */

@@ -92,7 +92,7 @@ public record RunPlan(
                                 "Put it to an estimator with a 'window'");
             }
         }
-        Answers.check(study);
+        Questioner.check(study);
         return new RunPlan(study, playbook, estimators, notices);
     }
 

@@ -1,6 +1,6 @@
 package dev.marketloop.runtime;
 
-import dev.marketloop.estimation.KeptRows;
+import dev.marketloop.estimation.LastTicks;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Plan;
 import dev.marketloop.study.Study;
@@ -32,12 +32,12 @@ public final class StartingData {
     }
 
     /** The same, for a caller that has read the files. */
-    static Study attach(Study study, Data files) {
+    public static Study attach(Study study, Data files) {
         if (!lacksStart(study)) {
             return study;
         }
         Data data = study.estimators().get(0).prepared(files);
-        Data last = KeptRows.lastTicks(data, 1, study.description());
+        Data last = LastTicks.of(data, 1, study.description());
         Set<String> absent = markets(data);
         absent.removeAll(markets(last));
         Column names = new Column.Labels(IntStream.range(0, absent.size()).toArray(), List.copyOf(absent));

@@ -1,40 +1,31 @@
 package dev.marketloop.runtime;
 
+import dev.marketloop.simulation.Metronome;
 import java.util.concurrent.TimeUnit;
 
 /** Paces ticks that no clock grants. One leader asks for each tick, and followers come after it. */
 final class Turnstile {
-    /** It makes up for a late wake-up, but not for a long stall. */
-    private static final long CATCH_UP_NANOS = 100_000_000;
-
-    private boolean paused;
-    private double pace;
-    private int steps;
-    private long nextDue = System.nanoTime();
+    private final Metronome metronome;
     private int admitted;
     private boolean shut;
 
     Turnstile(int before, double pace) {
         admitted = before;
-        this.pace = pace;
+        metronome = new Metronome(pace);
     }
 
     /** The leader waits here for the next tick's turn. It is false once the turnstile is shut. */
     synchronized boolean admit() {
-        while (!shut && (paused ? steps == 0 : System.nanoTime() - nextDue < 0)) {
-            pause(paused ? Long.MAX_VALUE : nextDue - System.nanoTime());
+        while (!shut) {
+            long wait = metronome.take();
+            if (wait == 0) {
+                admitted++;
+                notifyAll();
+                return true;
+            }
+            pause(wait);
         }
-        if (shut) {
-            return false;
-        }
-        if (paused) {
-            steps--;
-        } else {
-            nextDue = Math.max(nextDue, System.nanoTime() - CATCH_UP_NANOS) + (long) Math.min(1e9 / pace, 1e15);
-        }
-        admitted++;
-        notifyAll();
-        return true;
+        return false;
     }
 
     /** A follower waits here until the leader has passed the tick. It is false if that will never be. */
@@ -50,16 +41,13 @@ final class Turnstile {
         return shut ? admitted : Integer.MAX_VALUE;
     }
 
-    synchronized void pace(boolean nowPaused, double nowPace) {
-        steps = nowPaused == paused ? steps : 0;
-        paused = nowPaused;
-        pace = nowPace;
-        nextDue = System.nanoTime();
+    synchronized void pace(boolean paused, double pace) {
+        metronome.set(paused, pace);
         notifyAll();
     }
 
     synchronized void step() {
-        steps++;
+        metronome.step();
         notifyAll();
     }
 

@@ -1,6 +1,7 @@
 package dev.marketloop.runtime;
 
 import dev.marketloop.cluster.ClusterOptions;
+import dev.marketloop.cluster.Job;
 import dev.marketloop.cluster.WorkerNode;
 import dev.marketloop.observe.Meters;
 import dev.marketloop.observe.NodeLoad;
@@ -18,12 +19,15 @@ public final class Worker implements AutoCloseable {
 
     private final RunOptions options;
     private final ClusterOptions cluster;
+    private final Job.Host replications;
     private final Meters meters = new Meters();
     private final NodeLoad load = new NodeLoad();
     private final Services services;
     private final BrokerPulse pulse;
 
-    public Worker(RunOptions options) {
+    /** It hosts runs itself, and {@code replications} hosts a Monte Carlo study. */
+    public Worker(RunOptions options, Job.Host replications) {
+        this.replications = replications;
         this.options = options;
         cluster = Objects.requireNonNull(options.cluster());
         services = new Services(options, meters, Services.Role.WORKER);
@@ -46,7 +50,7 @@ public final class Worker implements AutoCloseable {
             try (WorkerNode node = new WorkerNode(
                     cluster,
                     options.threads(),
-                    documents -> Brief.open(documents, services.log(), options.threads()),
+                    documents -> Brief.open(documents, services.log(), replications),
                     load)) {
                 stay(node, stopped, say);
             }
@@ -69,8 +73,8 @@ public final class Worker implements AutoCloseable {
                 return;
             }
             if (pulse.isLost()) {
-                say.accept(
-                        "Kafka does not answer. Leaving the cluster until it does, so that other workers take the markets.");
+                say.accept("Kafka does not answer. Leaving the cluster until it does, so that other workers take the"
+                        + " markets.");
                 return;
             }
             Optional<String> seed = node.seedElsewhere();
@@ -83,10 +87,11 @@ public final class Worker implements AutoCloseable {
                 say.accept("Joined the cluster as " + node.address() + ".");
             } else if (!joined && !mentioned && System.nanoTime() - began > MENTION_NANOS) {
                 mentioned = true;
-                say.accept(
-                        "Not let into the cluster yet, and still trying. Check that a seed listens there, spelt just so, that it can reach "
-                                + node.address()
-                                + ", and that both have the same --cluster-tls authority and subject, or none. Only the first seed can found a cluster.");
+                say.accept("Not let into the cluster yet, and still trying. Check that a seed listens there, spelt just"
+                        + " so, that it can reach "
+                        + node.address()
+                        + ", and that both have the same --cluster-tls authority and subject, or none. Only"
+                        + " the first seed can found a cluster.");
             }
             LockSupport.parkNanos(POLL_NANOS);
         }

@@ -23,9 +23,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Grants ticks to the markets, each logged before it is sent, and only a few beyond the last that all have logged. */
 final class Clock extends AbstractBehavior<Clock.Command> {
-    /** A paced clock makes up for a late timer, but not for a long stall. */
-    private static final long CATCH_UP_NANOS = 100_000_000;
-
     sealed interface Command {}
 
     record Start(Simulation.Game game, Consumer<Optional<String>> heldUp, CompletableFuture<Ending> ending)
@@ -77,9 +74,9 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     private final TimerScheduler<Command> timers;
     private final Markets markets;
     private final OpenTicks open;
+    private final Metronome metronome;
     private Playbook<?, ?, ?> playbook;
-    private Pace pace;
-    private int steps;
+
     private int allowed;
     private Ending ending;
     private int granted;
@@ -87,7 +84,6 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     /** The last tick whose grant is in the log. */
     private int sent;
 
-    private long nextDue = System.nanoTime();
     private boolean stopped;
 
     static Behavior<Command> waiting() {
@@ -110,7 +106,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
         open = new OpenTicks(playbook.game().markets(), game.tick());
         bound = game.granted();
         stall = new Stall(start.heldUp());
-        pace = new Pace(false, playbook.plan().pace());
+        metronome = new Metronome(playbook.plan().pace());
         allowed = playbook.plan().until().isEmpty() ? Integer.MAX_VALUE : 1;
         log = game.log();
         result = start.ending();
@@ -131,7 +127,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
                 .onMessage(Pace.class, this::setPace)
                 .onMessage(Intervene.class, this::intervene)
                 .onMessage(Step.class, step -> {
-                    steps++;
+                    metronome.step();
                     return advance();
                 })
                 .onMessage(Allow.class, allow -> {
@@ -150,11 +146,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     }
 
     private Behavior<Command> setPace(Pace wanted) {
-        if (wanted.paused() != pace.paused()) {
-            steps = 0;
-        }
-        pace = wanted;
-        nextDue = System.nanoTime();
+        metronome.set(wanted.paused(), wanted.pace());
         return advance();
     }
 
@@ -236,17 +228,10 @@ final class Clock extends AbstractBehavior<Clock.Command> {
 
     /** Takes the next tick's turn if the pace allows it now, and otherwise sets the alarm. */
     private boolean due() {
-        if (pace.paused()) {
-            boolean stepping = steps > 0;
-            steps -= stepping ? 1 : 0;
-            return stepping;
+        long wait = metronome.take();
+        if (wait > 0 && wait != Metronome.NEVER) {
+            timers.startSingleTimer(new Wake(), Duration.ofNanos(wait));
         }
-        long now = System.nanoTime();
-        if (now - nextDue < 0) {
-            timers.startSingleTimer(new Wake(), Duration.ofNanos(nextDue - now));
-            return false;
-        }
-        nextDue = Math.max(nextDue, now - CATCH_UP_NANOS) + (long) Math.min(1e9 / pace.pace(), 1e15);
-        return true;
+        return wait == 0;
     }
 }

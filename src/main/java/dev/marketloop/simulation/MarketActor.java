@@ -198,8 +198,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
         if (saving()) {
             Data state = Data.stack(List.of(game.saveMarket(market), new Data(savedCohorts)));
             savedCohorts.clear();
-            // Back through the mailbox: the acknowledgement comes on the producer's thread, which must never block on a
-            // write.
+            // Back through the mailbox, as the producer's thread acknowledges, and must never block on a write.
             SnapshotDue<M> due = new SnapshotDue<>(new MarketTick(number, tick, state, new double[0]));
             whenLogged(written, () -> self.tell(due));
         } else {

@@ -18,7 +18,7 @@ import java.util.stream.Stream;
  * @param specification the study's, with this entry's {@code spec} laid over it
  * @param window the ticks to keep, or 0 for all
  * @param warmup for an {@code online} estimator, the ticks of its last exact fit; otherwise 0
- * @param condensed whether it is online by condensing its rows, which needs no warm-up
+ * @param condensed whether {@code online: true} is met by condensing its rows, which needs no warm-up
  */
 public record EstimatorChoice(
         String name,
@@ -28,11 +28,6 @@ public record EstimatorChoice(
         int window,
         int warmup,
         boolean condensed) {
-    public EstimatorChoice(
-            String name, Setting setting, Specification specification, Estimator estimator, int window, int warmup) {
-        this(name, setting, specification, estimator, window, warmup, false);
-    }
-
     public static final List<Term> OPTIONS = List.of(
             Term.of("use", "the estimator behind a name of your own"),
             Term.of("window", "fit the last N ticks alone"),
@@ -93,7 +88,8 @@ public record EstimatorChoice(
                 specification,
                 estimator,
                 window,
-                online ? options.get("warmup").integer(1, 1_000_000, WARMUP) : 0);
+                online ? options.get("warmup").integer(1, 1_000_000, WARMUP) : 0,
+                false);
     }
 
     private static Estimator preparing(Estimator estimator, Setting item, Setting study) {
@@ -111,6 +107,7 @@ public record EstimatorChoice(
         return estimator instanceof PreparedEstimator preparing ? preparing.rows(rows) : rows;
     }
 
+    /** Whether it drops its rows and is renewed. A {@link #condensed} one is not, as its fits stay exact. */
     public boolean online() {
         return warmup > 0;
     }
@@ -130,6 +127,6 @@ public record EstimatorChoice(
                     "this estimator needs every row, so it cannot run for ever", "Give simulation.ticks a number");
         }
         return new EstimatorChoice(
-                name, setting, specification, estimator, renewable ? 0 : ENDLESS_WINDOW, renewable ? WARMUP : 0);
+                name, setting, specification, estimator, renewable ? 0 : ENDLESS_WINDOW, renewable ? WARMUP : 0, false);
     }
 }

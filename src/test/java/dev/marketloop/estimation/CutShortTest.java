@@ -46,7 +46,8 @@ class CutShortTest {
             }
         };
         return new Tracker(
-                        new EstimatorChoice("fake", usual.setting(), usual.specification(), new Counting(), 0, 0),
+                        new EstimatorChoice(
+                                "fake", usual.setting(), usual.specification(), new Counting(), 0, 0, false),
                         study.description(),
                         Workers.ALONE,
                         progress)

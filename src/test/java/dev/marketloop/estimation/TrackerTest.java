@@ -155,9 +155,9 @@ class TrackerTest {
                 List.of(new Column.Labels(IntStream.range(0, labels.size()).toArray(), labels))));
         Description model = Fixtures.oligopoly().description();
         if (latest == null) {
-            assertThatThrownBy(() -> KeptRows.lastTicks(data, 1, model)).hasMessageContaining("order of the ticks");
+            assertThatThrownBy(() -> LastTicks.of(data, 1, model)).hasMessageContaining("order of the ticks");
         } else {
-            assertThat(KeptRows.lastTicks(data, 1, model)
+            assertThat(LastTicks.of(data, 1, model)
                             .table("offers")
                             .column("tick")
                             .text(0))

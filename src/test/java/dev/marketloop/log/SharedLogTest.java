@@ -6,9 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
-import dev.marketloop.observe.WebServer;
 import dev.marketloop.runtime.Archive;
-import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.study.Study;
@@ -16,7 +14,6 @@ import java.io.BufferedReader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
@@ -62,7 +59,11 @@ public class SharedLogTest {
     }
 
     private static RunOptions inNewHome(String run) {
-        return new RunOptions(Home.open(Fixtures.folder()), run, WebServer.LOOPBACK, OptionalInt.of(0), shared, 1);
+        return RunOptions.in(Fixtures.folder())
+                .named(run)
+                .port(0)
+                .broker(shared)
+                .threads(1);
     }
 
     private static String fingerprint(LiveRun run) {

@@ -54,7 +54,7 @@ class LiveRunTest {
                 plan.playbook(),
                 List.of(
                         plan.estimators().get(0),
-                        new EstimatorChoice(real.name(), real.setting(), real.specification(), hindered, 0, 0)),
+                        new EstimatorChoice(real.name(), real.setting(), real.specification(), hindered, 0, 0, false)),
                 List.of());
     }
 

@@ -10,10 +10,8 @@ import dev.marketloop.estimation.Update;
 import dev.marketloop.log.Connection;
 import dev.marketloop.log.EmbeddedBroker;
 import dev.marketloop.observe.RunView;
-import dev.marketloop.observe.WebServer;
 import dev.marketloop.study.Study;
 import java.util.List;
-import java.util.OptionalInt;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -36,13 +34,11 @@ class SlowBrokerTest {
         Result result;
         try (EmbeddedBroker broker = EmbeddedBroker.start(Fixtures.folder())) {
             Throttle.writes(broker.address(), BYTES_PER_SECOND);
-            RunOptions options = new RunOptions(
-                    Home.open(Fixtures.folder()),
-                    "slow",
-                    WebServer.LOOPBACK,
-                    OptionalInt.of(0),
-                    Connection.embedded(broker.address()),
-                    2);
+            RunOptions options = RunOptions.in(Fixtures.folder())
+                    .named("slow")
+                    .port(0)
+                    .broker(Connection.embedded(broker.address()))
+                    .threads(2);
             try (LiveRun run = Marketloop.run(study, options)) {
                 result = run.play(new LiveRun.Listener() {
                     private volatile String address;

@@ -150,7 +150,7 @@ class UnrulyPartsTest {
                 study,
                 plan.playbook(),
                 List.of(
-                        new EstimatorChoice(first.name(), first.setting(), first.specification(), unruly, 0, 0),
+                        new EstimatorChoice(first.name(), first.setting(), first.specification(), unruly, 0, 0, false),
                         plan.estimators().get(1)),
                 List.of());
     }

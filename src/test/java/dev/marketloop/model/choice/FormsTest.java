@@ -15,11 +15,11 @@ import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.montecarlo.MonteCarlo;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Batch;
-import dev.marketloop.runtime.MonteCarlo;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
@@ -57,7 +57,8 @@ class FormsTest {
                             "spec.random={price: negative-lognormal, b.const: normal}",
                             "spec.correlated=true",
                             "estimators=[{mle: {draws: 500}}]",
-                            "parameters={utility.price: -0.2, sigma.price: 0.6, sigma.b.const: 1.2, rho.price_b.const: 0.4, "
+                            "parameters={utility.price: -0.2, sigma.price: 0.6, sigma.b.const: 1.2, rho.price_b.const:"
+                                    + " 0.4, "
                                     + COMMON + "}"),
             "bounded",
                     List.of(
@@ -68,7 +69,8 @@ class FormsTest {
                     List.of(
                             "spec={utility: [price, feature], classes: 2}",
                             "estimators=[{mle: {starts: 3}}]",
-                            "parameters={class1.price: -1.5, class1.feature: 0.2, class2.price: -0.1, class2.feature: 1.5, share.class1: 0.65, share.class2: 0.35}"));
+                            "parameters={class1.price: -1.5, class1.feature: 0.2, class2.price: -0.1, class2.feature:"
+                                    + " 1.5, share.class1: 0.65, share.class2: 0.35}"));
     private static final Data SITUATIONS = new Choice().starterData();
 
     static Stream<String> forms() {
@@ -178,8 +180,9 @@ class FormsTest {
     void elasticitiesAreTheSlopesOfShares(String name) {
         Study study = study(
                 name,
-                "questions=[{name: e, ask: elasticities, of: price}, {name: up, ask: shares, scale: {column: price, alternative: b, by: 1.0001}},"
-                        + " {name: down, ask: shares, scale: {column: price, alternative: b, by: 0.9999}}, {name: w, ask: willingness-to-pay, price: price}]");
+                "questions=[{name: e, ask: elasticities, of: price}, {name: up, ask: shares, scale: {column: price,"
+                    + " alternative: b, by: 1.0001}}, {name: down, ask: shares, scale: {column: price, alternative: b,"
+                    + " by: 0.9999}}, {name: w, ask: willingness-to-pay, price: price}]");
         Value result = Batch.fit(study, sample(study, 1), 2).toValue();
         for (String brand : List.of("a", "b", "c")) {
             assertThat(Fixtures.number(result, "answers/e/elasticities/" + brand + "/b"))

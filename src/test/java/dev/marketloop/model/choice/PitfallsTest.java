@@ -7,8 +7,8 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.montecarlo.MonteCarlo;
 import dev.marketloop.runtime.Batch;
-import dev.marketloop.runtime.MonteCarlo;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -73,8 +73,9 @@ class PitfallsTest {
     @Test
     void aValueForTheBaseIsNotPassedOver() {
         assertThatThrownBy(() -> Batch.solve(
-                        tall(
-                                "spec: {by_alternative: [const]}\nparameters: {a.const: 1, b.const: 2}\nquestions: [ask: shares]"),
+                        tall("spec: {by_alternative: [const]}\n"
+                                + "parameters: {a.const: 1, b.const: 2}\n"
+                                + "questions: [ask: shares]"),
                         1))
                 .hasMessageContaining("belongs to the base");
     }
@@ -88,15 +89,16 @@ class PitfallsTest {
     @Test
     void answersSayWhatTheyHoldFixed() throws IOException {
         assertThat(warnings(Batch.fit(
-                        tall(
-                                "spec: {utility: [price, square]}\nderive: {p: price, square: p^2}\nquestions: [{ask: elasticities, of: price}]"),
+                        tall("spec: {utility: [price, square]}\n"
+                                + "derive: {p: price, square: p^2}\n"
+                                + "questions: [{ask: elasticities, of: price}]"),
                         1)))
                 .singleElement()
                 .asString()
                 .contains("'square' is derived from 'price'");
         assertThat(warnings(Batch.fit(
-                        tall(
-                                "spec: {utility: [price, price*price]}\nquestions: [{ask: willingness-to-pay, price: price}]"),
+                        tall("spec: {utility: [price, price*price]}\n"
+                                + "questions: [{ask: willingness-to-pay, price: price}]"),
                         1)))
                 .anyMatch(text -> text.contains("more than one term"));
         assertThat(warnings(Batch.solve(

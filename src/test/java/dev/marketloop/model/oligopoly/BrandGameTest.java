@@ -10,8 +10,8 @@ import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
-import dev.marketloop.runtime.MonteCarlo;
-import dev.marketloop.runtime.MonteCarloResult;
+import dev.marketloop.montecarlo.MonteCarlo;
+import dev.marketloop.montecarlo.MonteCarloResult;
 import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
@@ -33,10 +33,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class BrandGameTest {
     private static final String FIT = """
-            {"format": 1, "model": "choice", "estimates": {"mle": {"status": "converged",
-              "parameters": {"utility.price": {"estimate": -1.2}, "utility.stay": {"estimate": 1.5}, "b.const": {"estimate": 1}},
-              "statistics": {"shares": {"a": 0.5, "b": 0.3, "c": 0.2}, "means": {"price": {"c": 2.5, "a": 3, "b": 4}}}}}}
-            """;
+        {"format": 1, "model": "choice", "estimates": {"mle": {"status": "converged",
+          "parameters": {"utility.price": {"estimate": -1.2}, "utility.stay": {"estimate": 1.5}, "b.const": {"estimate": 1}},
+          "statistics": {"shares": {"a": 0.5, "b": 0.3, "c": 0.2}, "means": {"price": {"c": 2.5, "a": 3, "b": 4}}}}}}
+        """;
     private static final double[] SHARES = {0.3, 0.18, 0.12};
     private static final double[] PRICES = {3, 4, 2.5};
 

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
-import dev.marketloop.estimation.KeptRows;
+import dev.marketloop.estimation.LastTicks;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
@@ -22,23 +22,23 @@ class SpatialFaultsTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            origins | latitude  | 91          | out of range
-            sites   | longitude | -181        | out of range
-            sales   | site      | own-oslo    | not open
-            sales   | site      | rival-paris | not the firm's own
-            sales   | site      | own-madrid  | listed twice
-            sales   | origin    | londn       | Write 'london'
-            sales   | count     | -1          | negative
-            sales   | tick      | 9           | no row for tick 9
-            sites   | site      | own-madrid  | listed twice
-            origins | origin    | paris       | listed twice
-            sites   | country   | gb          | 'GB' in the table 'origins'
-            sales   | group     | Retail.     | Spell them alike
-            totals  | size      | 5000        | less than the firm's
-            totals  | tick      | 0           | logarithm
-            totals  | tick      | 2           | listed twice
-            totals  | market    | 2           | second market
-            """)
+        origins | latitude  | 91          | out of range
+        sites   | longitude | -181        | out of range
+        sales   | site      | own-oslo    | not open
+        sales   | site      | rival-paris | not the firm's own
+        sales   | site      | own-madrid  | listed twice
+        sales   | origin    | londn       | Write 'london'
+        sales   | count     | -1          | negative
+        sales   | tick      | 9           | no row for tick 9
+        sites   | site      | own-madrid  | listed twice
+        origins | origin    | paris       | listed twice
+        sites   | country   | gb          | 'GB' in the table 'origins'
+        sales   | group     | Retail.     | Spell them alike
+        totals  | size      | 5000        | less than the firm's
+        totals  | tick      | 0           | logarithm
+        totals  | tick      | 2           | listed twice
+        totals  | market    | 2           | second market
+        """)
     void brokenTablesAreRefused(String table, String column, String cell, String cause) {
         assertThatThrownBy(() -> Fixtures.fit(STUDY, SpatialSamples.withCell(ROWS, table, column, cell)))
                 .isInstanceOf(InputException.class)
@@ -48,15 +48,15 @@ class SpatialFaultsTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            spec.utility=[const]                                            | outside.const
-            questions=[{ask: change}]                                       | exactly one
-            questions=[{ask: change, open: {latitude: 100, longitude: 0}}]  | out of range
-            questions=[{ask: best-site, site: {aeg: 1}}]                    | Write 'age'
-            simulation.own.sites=[pariss]                                   | Write 'paris'
-            simulation.interventions=[{tick: 2, close: [own, oslo]}]        | no origin 'oslo'
-            simulation.interventions=[{tick: 2, set: {distance.new: -1}}]   | no parameter
-            simulation.keep=10                                              | 'origins'
-            """)
+        spec.utility=[const]                                            | outside.const
+        questions=[{ask: change}]                                       | exactly one
+        questions=[{ask: change, open: {latitude: 100, longitude: 0}}]  | out of range
+        questions=[{ask: best-site, site: {aeg: 1}}]                    | Write 'age'
+        simulation.own.sites=[pariss]                                   | Write 'paris'
+        simulation.interventions=[{tick: 2, close: [own, oslo]}]        | no origin 'oslo'
+        simulation.interventions=[{tick: 2, set: {distance.new: -1}}]   | no parameter
+        simulation.keep=10                                              | 'origins'
+        """)
     void brokenStudiesAreRefused(String override, String cause) {
         assertThatThrownBy(() -> SpatialSamples.study(override).playbook())
                 .isInstanceOf(InputException.class)
@@ -129,8 +129,8 @@ class SpatialFaultsTest {
 
     @Test
     void whereAndMissingDropWholeTicksAndKeepTheOrigins() {
-        double[] later = Fixtures.fit(STUDY, KeptRows.lastTicks(ROWS, 3, STUDY.description()))
-                .point();
+        double[] later =
+                Fixtures.fit(STUDY, LastTicks.of(ROWS, 3, STUDY.description())).point();
         assertThat(Fixtures.fit(STUDY.with(List.of("where=tick > 1")), ROWS).point())
                 .isNotEmpty()
                 .containsExactly(later);

@@ -1,4 +1,4 @@
-package dev.marketloop.runtime;
+package dev.marketloop.montecarlo;
 
 import dev.marketloop.cluster.Capacity;
 import dev.marketloop.cluster.Desk;

@@ -26,7 +26,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Puts a study's questions to the fitted estimators. A question that fails never costs the estimates. */
-final class Answers {
+final class Questioner {
     static final Result.Unanswered STOPPED = new Result.Unanswered("the run was stopped early", 0);
 
     private final Study study;
@@ -37,7 +37,7 @@ final class Answers {
     private final Map<String, Result.Unanswered> unanswered = new LinkedHashMap<>();
 
     /** {@code rowsOf} gives the rows that an estimator was fitted on. */
-    Answers(Study study, Map<String, Result.Fit> fits, Function<String, Data> rowsOf, Workers workers) {
+    Questioner(Study study, Map<String, Result.Fit> fits, Function<String, Data> rowsOf, Workers workers) {
         this.study = study;
         this.fits = fits;
         this.rowsOf = name -> study.estimator(name).prepared(rowsOf.apply(name));

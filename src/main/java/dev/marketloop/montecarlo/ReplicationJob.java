@@ -1,8 +1,9 @@
-package dev.marketloop.runtime;
+package dev.marketloop.montecarlo;
 
 import dev.marketloop.cluster.HostedRun;
 import dev.marketloop.cluster.Job;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.Brief;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;

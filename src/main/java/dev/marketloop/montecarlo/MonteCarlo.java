@@ -1,7 +1,8 @@
-package dev.marketloop.runtime;
+package dev.marketloop.montecarlo;
 
 import dev.marketloop.cluster.ClusterOptions;
 import dev.marketloop.cluster.Desk;
+import dev.marketloop.cluster.Job;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -12,6 +13,10 @@ import dev.marketloop.observe.Meters;
 import dev.marketloop.observe.NodeLoad;
 import dev.marketloop.observe.NodeSite;
 import dev.marketloop.observe.WebServer;
+import dev.marketloop.runtime.Brief;
+import dev.marketloop.runtime.HeapBudget;
+import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.StartingData;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -86,6 +91,11 @@ public final class MonteCarlo {
                                         + e.getMessage());
             }
         }
+    }
+
+    /** A worker's side of any study. */
+    public static Job.Host host(int threads) {
+        return documents -> new ReplicationJob(documents, threads);
     }
 
     /** A hash, so that studies with nearby seeds share no replication. It has at most 15 digits, which any reader keeps. */

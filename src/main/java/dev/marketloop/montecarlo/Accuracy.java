@@ -1,4 +1,4 @@
-package dev.marketloop.runtime;
+package dev.marketloop.montecarlo;
 
 import dev.marketloop.model.Estimate;
 import dev.marketloop.numeric.Portable;

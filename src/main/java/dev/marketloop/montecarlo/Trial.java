@@ -1,5 +1,6 @@
-package dev.marketloop.runtime;
+package dev.marketloop.montecarlo;
 
+import dev.marketloop.estimation.SavedParameters;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Status;
@@ -38,21 +39,8 @@ sealed interface Trial {
             if (trials.get(k) instanceof Failed failed) {
                 memo.put(k + " failed", List.of(failed.status(), failed.message()));
             } else if (trials.get(k) instanceof Converged fit) {
-                memo.put(k + " warnings", fit.warnings())
-                        .put(
-                                k + " names",
-                                fit.parameters().stream()
-                                        .map(Estimate.Parameter::name)
-                                        .toList());
-                for (Estimate.Parameter one : fit.parameters()) {
-                    memo.put(
-                            k + " of " + one.name(),
-                            one instanceof Estimate.Bounds set
-                                    ? new double[] {set.estimate(), set.lower(), set.upper(), set.low(), set.high()}
-                                    : new double[] {
-                                        one.estimate(), one.lower(), one.upper(), ((Estimate.Point) one).se()
-                                    });
-                }
+                memo.put(k + " warnings", fit.warnings());
+                SavedParameters.save(memo, k + " parameters", fit.parameters());
             }
         }
         return memo.data();
@@ -65,17 +53,7 @@ sealed interface Trial {
                         ? new Failed(
                                 memo.words(k + " failed").get(0),
                                 memo.words(k + " failed").get(1))
-                        : new Converged(
-                                memo.words(k + " names").stream()
-                                        .map(name -> parameter(name, memo.numbers(k + " of " + name)))
-                                        .toList(),
-                                memo.words(k + " warnings")))
+                        : new Converged(SavedParameters.restore(memo, k + " parameters"), memo.words(k + " warnings")))
                 .toList();
-    }
-
-    private static Estimate.Parameter parameter(String name, double[] n) {
-        return n.length == 5
-                ? new Estimate.Bounds(name, n[0], n[3], n[4], n[1], n[2])
-                : new Estimate.Point(name, n[0], n[3], n[1], n[2]);
     }
 }

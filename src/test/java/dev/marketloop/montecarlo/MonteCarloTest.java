@@ -1,4 +1,4 @@
-package dev.marketloop.runtime;
+package dev.marketloop.montecarlo;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -11,9 +11,9 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
+import dev.marketloop.montecarlo.MonteCarloResult.Score;
+import dev.marketloop.montecarlo.MonteCarloResult.Statistics;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.runtime.MonteCarloResult.Score;
-import dev.marketloop.runtime.MonteCarloResult.Statistics;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import java.io.IOException;

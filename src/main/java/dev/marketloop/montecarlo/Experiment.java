@@ -1,6 +1,6 @@
-package dev.marketloop.runtime;
+package dev.marketloop.montecarlo;
 
-import dev.marketloop.estimation.KeptRows;
+import dev.marketloop.estimation.LastTicks;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Parameters;
@@ -40,7 +40,7 @@ sealed interface Experiment permits PlayedExperiment, SampledExperiment {
     }
 
     static Estimate fit(Study study, EstimatorChoice choice, Data data, Workers workers, Progress progress) {
-        Data rows = choice.window() == 0 ? data : KeptRows.lastTicks(data, choice.window(), study.description());
+        Data rows = LastTicks.of(data, choice.window(), study.description());
         return choice.estimator().fit(rows, Estimator.Fitting.cold(workers, progress));
     }
 }

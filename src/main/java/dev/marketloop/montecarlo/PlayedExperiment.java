@@ -1,4 +1,4 @@
-package dev.marketloop.runtime;
+package dev.marketloop.montecarlo;
 
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
@@ -14,6 +14,7 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.StartsFromData;
 import dev.marketloop.model.Tick;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -33,7 +34,6 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
     private static final int ROUND = 16;
 
     private static final double RECORD_BYTES = 1000;
-    private static final double WARMUP_BYTES = Tracker.WARMUP_ROWS * 200.0;
 
     static PlayedExperiment of(Study study) {
         Playbook<?, ?, ?> playbook = study.playbook();
@@ -102,7 +102,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
             double own = choice.estimator().workspace();
             workspace = Math.max(workspace, own);
             perMarket += (double) Math.min(ticks, choice.warmup()) * footprint.rows() * (2 + own);
-            warmUps += choice.online() ? WARMUP_BYTES : 0;
+            warmUps += choice.online() ? HeapBudget.WARMUP_BYTES : 0;
         }
         return warmUps
                 + playbook.game().markets() * (perMarket + (double) keptTicks() * footprint.rows() * (2 + workspace));
@@ -171,8 +171,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
     /** The last ticks that some exact fit needs. */
     private int keptTicks() {
         return study.estimators().stream()
-                .mapToInt(choice ->
-                        choice.keepsEverything() || choice.condensed() ? ticks : Math.min(ticks, choice.window()))
+                .mapToInt(choice -> choice.online() || choice.window() > 0 ? Math.min(ticks, choice.window()) : ticks)
                 .max()
                 .orElseThrow();
     }

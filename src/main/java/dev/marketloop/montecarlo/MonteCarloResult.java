@@ -1,6 +1,9 @@
-package dev.marketloop.runtime;
+package dev.marketloop.montecarlo;
 
 import dev.marketloop.model.Value;
+import dev.marketloop.runtime.Reports;
+import dev.marketloop.study.Study;
+import java.nio.file.Path;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -161,6 +164,11 @@ public record MonteCarloResult(
 
     public Value.Fields toValue() {
         return toValue(false);
+    }
+
+    /** {@code command} gives this result again from the study. */
+    public void saveReport(Path file, Study study, String command) {
+        Reports.saveMonteCarlo(file, study, toValue(true), command);
     }
 
     Value.Fields toValue(boolean plots) {
