@@ -92,6 +92,12 @@ public final class Bench {
                 Decimals.exact(target));
     }
 
+    /** A rate as a share of the machine's limit, from the seconds that each takes for one item. */
+    public static void share(String what, double limit, double seconds) {
+        note(String.format(
+                Locale.ROOT, "%s: %.2f (%.2f ns against %.2f)", what, limit / seconds, 1e9 * seconds, 1e9 * limit));
+    }
+
     public static void note(String text) {
         System.out.println("       " + text);
     }

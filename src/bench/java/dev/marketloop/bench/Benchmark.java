@@ -4,6 +4,7 @@ import dev.marketloop.model.contracts.ContractsSpeed;
 import dev.marketloop.model.entry.BoundsSpeed;
 import dev.marketloop.model.entry.ListingEquilibria;
 import dev.marketloop.model.households.HouseholdsSpeed;
+import dev.marketloop.model.oligopoly.ConsumerSpeed;
 import dev.marketloop.model.panel.PanelSpeed;
 import dev.marketloop.model.ranks.RanksSpeed;
 import dev.marketloop.model.shares.SharesSpeed;
@@ -21,6 +22,8 @@ public final class Benchmark {
     public static void main(String[] arguments) {
         Map<String, Runnable> sections = new LinkedHashMap<>();
         sections.put("speed", () -> Speed.withBroker(Speed::againstBaseline));
+        sections.put("consumers", ConsumerSpeed::run);
+        sections.put("logit", LogitSpeed::run);
         sections.put("large", () -> Speed.withBroker(Speed::largeMarkets));
         sections.put("watching", () -> Speed.withBroker(Watching::run));
         sections.put("refits", Speed::refits);

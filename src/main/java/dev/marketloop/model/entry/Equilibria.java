@@ -34,7 +34,8 @@ final class Equilibria {
     int linear(double[] payoffs, double[] rivals, int[] into) {
         int viable = 0;
         for (int j = 0; j < firms; j++) {
-            room[j] = payoffs[j];
+            // Adding 0 makes −0 positive, as the search reads signs.
+            room[j] = payoffs[j] + 0.0;
             if (payoffs[j] >= 0) {
                 viable |= 1 << j;
                 for (int k = 0; k < firms; k++) {
@@ -88,27 +89,24 @@ final class Equilibria {
         int in = entered;
         int open = undecided;
         int doubted = guessed;
-        int before;
-        do {
-            before = open;
-            for (int rest = open | doubted; rest != 0; rest &= rest - 1) {
-                int firm = rest & -rest;
-                int j = Integer.numberOfTrailingZeros(rest);
-                boolean may = least[at + j] <= room[j];
-                // Subtraction leaves rounding in the greater sum, so the lesser has the last word.
-                if (may && (open & ~firm) != 0 && most[at + j] > room[j]) {
-                    continue;
-                }
-                if ((doubted & firm) == 0) {
-                    add(may ? least : most, at, j, may ? 1 : -1);
-                    in |= may ? firm : 0;
-                } else if (may != ((in & firm) != 0)) {
-                    return found;
-                }
-                open &= ~firm;
-                doubted &= ~firm;
+        for (boolean settling = true; settling; ) {
+            int may = fitting(least, at);
+            // Subtraction leaves rounding in the greater sum, so the lesser has the last word.
+            int must = open == 0 ? may : may & (fitting(most, at) | ((open & (open - 1)) == 0 ? open : 0));
+            if ((doubted & ((in & ~may) | (~in & must))) != 0) {
+                return found;
             }
-        } while (open != before && (open | doubted) != 0);
+            doubted &= may & ~must;
+            int settled = open & (must | ~may);
+            for (int rest = settled; rest != 0; rest &= rest - 1) {
+                int j = Integer.numberOfTrailingZeros(rest);
+                boolean enters = (must >> j & 1) == 1;
+                add(enters ? least : most, at, j, enters ? 1 : -1);
+            }
+            in |= open & must;
+            open &= ~settled;
+            settling = settled != 0 && (open | doubted) != 0;
+        }
         if (open == 0) {
             into[found] = in;
             return found + 1;
@@ -123,6 +121,15 @@ final class Equilibria {
         int without = search(below, in, open & ~firm, doubted | firm, into, found);
         add(least, at, k, 1);
         return search(at, in | firm, open & ~firm, doubted | firm, into, without);
+    }
+
+    /** The firms that have room for these sums. A branch for each would be mispredicted half the time. */
+    private int fitting(double[] sums, int at) {
+        int over = 0;
+        for (int j = 0; j < firms; j++) {
+            over |= (int) (Double.doubleToRawLongBits(room[j] - sums[at + j]) >>> 63) << j;
+        }
+        return ~over;
     }
 
     private void add(double[] sums, int at, int rival, double sign) {

@@ -1,6 +1,6 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.numeric.CubicTable;
+import dev.marketloop.numeric.NormalRun;
 import java.util.Arrays;
 
 /**
@@ -10,7 +10,10 @@ import java.util.Arrays;
 final class LinearBatch {
     private static final int MOST = 192;
 
-    private final CubicTable normal = CubicTable.normal();
+    /** New rows for each block of markets would take a third of the time. No call reads what an earlier one left in them. */
+    private static final ThreadLocal<double[][]> ROWS = ThreadLocal.withInitial(() -> new double[0][]);
+
+    private final NormalRun normal = new NormalRun(MOST);
     private final LinearKernel.Setup setup;
     private final int firms;
     private final double[] weights = new double[MOST];
@@ -28,7 +31,10 @@ final class LinearBatch {
     LinearBatch(LinearKernel.Setup setup) {
         this.setup = setup;
         firms = setup.markets().firms;
-        chances = new double[setup.firsts()[firms]][MOST];
+        if (ROWS.get().length < setup.firsts()[firms]) {
+            ROWS.set(new double[setup.firsts()[firms]][MOST]);
+        }
+        chances = ROWS.get();
         former = new double[1 << (firms / 2)][MOST];
         latter = new double[1 << (firms - firms / 2)][MOST];
         Arrays.fill(ones, 1);
@@ -43,8 +49,12 @@ final class LinearBatch {
                 weights[i] = i < count ? carried[markets[from + i]] : 0;
             }
             for (int j = 0; j < firms; j++) {
-                for (int i = 0; i < count; i++) {
-                    index[i] = Markets.index(setup.columns(), setup.rules().payoff(), markets[from + i] * firms + j);
+                Arrays.fill(index, 0);
+                for (int k = 0; k < setup.columns().length; k++) {
+                    addToIndex(setup.rules().payoff()[k], setup.columns()[k], j, markets, from, count);
+                }
+                if (!setup.spec().uniform()) {
+                    normal.set(index, count);
                 }
                 for (int h = 0, at = setup.firsts()[j]; h < setup.harms()[j].length; h++, at += 2) {
                     fill(setup.harms()[j][h], chances[at], chances[at + 1], padded);
@@ -57,6 +67,12 @@ final class LinearBatch {
         }
     }
 
+    private void addToIndex(double coefficient, double[] column, int firm, int[] markets, int from, int count) {
+        for (int i = 0; i < count; i++) {
+            index[i] += coefficient * column[markets[from + i] * firms + firm];
+        }
+    }
+
     private void fill(double harm, double[] out, double[] in, int count) {
         double[] x = index;
         if (setup.spec().uniform()) {
@@ -64,9 +80,7 @@ final class LinearBatch {
                 in[i] = Math.max(0, Math.min(1, x[i] + harm));
             }
         } else {
-            for (int i = 0; i < count; i++) {
-                in[i] = normal.value(x[i] + harm);
-            }
+            normal.values(harm, in);
         }
         for (int i = 0; i < count; i++) {
             out[i] = 1 - in[i];
