@@ -20,6 +20,7 @@ import dev.marketloop.study.Json;
 import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.StudyKeys;
+import java.io.InputStream;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -131,6 +132,11 @@ public final class Marketloop {
 
     public static LiveRun stream(Study study, String topic, RunOptions options) {
         return LiveRun.stream(study, topic, options);
+    }
+
+    /** A stream of the JSON lines that a program prints. */
+    public static LiveRun pipe(Study study, InputStream lines, RunOptions options) {
+        return LiveRun.pipe(study, lines, options);
     }
 
     public static Archive archive(RunOptions options) {

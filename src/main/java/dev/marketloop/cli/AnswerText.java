@@ -5,6 +5,7 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import dev.marketloop.study.Json;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +35,7 @@ final class AnswerText {
         this.ranges = ranges;
     }
 
-    static List<String> lines(Question.Answer answer) {
+    static List<String> lines(Question.Answer answer, int width) {
         AnswerText text = new AnswerText(answer.brackets() == Question.Brackets.RANGES);
         if (text.ranges && answer.value() instanceof Value.Fields top) {
             text.outline(top);
@@ -46,7 +47,7 @@ final class AnswerText {
             if (!lines.isEmpty() && !grid.lines().isEmpty()) {
                 lines.add("");
             }
-            lines.addAll(grid.lines());
+            lines.addAll(NarrowGrid.lines(grid, width));
         }
         return lines;
     }
@@ -85,8 +86,9 @@ final class AnswerText {
             return;
         }
         grids.add(new TextGrid());
-        List<String> names = List.copyOf(map.fields().keySet());
-        BinaryOperator<String> cell = (name, key) -> shown(map.at(name, key), part(part(interval, name), key));
+        List<String> names = inOrder(map.fields().keySet());
+        BinaryOperator<String> cell = (name, key) ->
+                singleKeys(map.at(name)).contains(key) ? shown(map.at(name, key), part(part(interval, name), key)) : "";
         if (columns.size() > Math.max(MOST_COLUMNS, names.size())) {
             table(label, columns, names, (key, name) -> cell.apply(name, key));
         } else {
@@ -207,7 +209,17 @@ final class AnswerText {
     }
 
     private void items(String label, List<Value> items, @Nullable Value interval) {
-        if (items.size() > LONGEST_LIST) {
+        if (items.size() > LONGEST_LIST && items.stream().allMatch(Value.Text.class::isInstance)) {
+            // Names in order, such as a ranking, whose first ones matter most.
+            add(
+                    label + ": "
+                            + items.stream()
+                                    .limit(MOST_COLUMNS)
+                                    .map(item -> cell(item, null))
+                                    .collect(Collectors.joining(", "))
+                            + " and " + (items.size() - MOST_COLUMNS) + " more",
+                    Stream.empty());
+        } else if (items.size() > LONGEST_LIST) {
             add(label, Stream.of(items.size() + " values: see --json"));
         } else if (items.stream().allMatch(this::single)) {
             add(label, IntStream.range(0, items.size()).mapToObj(i -> shown(items.get(i), part(interval, i))));
@@ -231,11 +243,18 @@ final class AnswerText {
         }
     }
 
-    /** The keys of single values, if every entry is a map with the same keys. */
+    /** The keys of single values, if every entry is a map with the same keys, or with only some of them. */
     private List<String> sharedKeys(Value.Fields map) {
-        Set<List<String>> keys =
-                map.fields().values().stream().map(this::singleKeys).collect(Collectors.toSet());
-        return keys.size() == 1 ? keys.iterator().next() : List.of();
+        List<List<String>> keys =
+                map.fields().values().stream().map(this::singleKeys).toList();
+        List<String> most =
+                keys.stream().max(Comparator.comparingInt(List::size)).orElse(List.of());
+        return keys.stream()
+                        .allMatch(own -> !own.isEmpty()
+                                && own.equals(
+                                        most.stream().filter(own::contains).toList()))
+                ? most
+                : List.of();
     }
 
     private boolean single(Value value) {
@@ -261,6 +280,15 @@ final class AnswerText {
         double error = Math.max(ends[1] - ends[0], Math.max(Math.abs(ends[0]), Math.abs(ends[1])) / 10);
         String low = error == 0 ? "0" : TextGrid.against(ends[0], error);
         return ends[0] == ends[1] ? low : SetText.pair(ends[0], ends[1], error, ", ", UnaryOperator.identity());
+    }
+
+    /** Groups that are numbers, such as incomes, go from the least. */
+    private static List<String> inOrder(Set<String> names) {
+        return names.stream().allMatch(name -> name.matches("-?\\d+(\\.\\d+)?"))
+                ? names.stream()
+                        .sorted(Comparator.comparingDouble(Double::parseDouble))
+                        .toList()
+                : List.copyOf(names);
     }
 
     private static String within(String label, String name) {

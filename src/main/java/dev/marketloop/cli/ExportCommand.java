@@ -44,7 +44,7 @@ final class ExportCommand implements Callable<Integer> {
                     saved.toValue(),
                     String.join("\n", grid.add(saved.study().toString()).lines()));
             saved.notes().forEach(note -> flags.err().println("note: " + note));
-            flags.err().println("Next: " + Watching.command() + " fit " + saved.study());
+            flags.err().println("Next: " + Hints.command("fit", saved.study().toString()));
             return 0;
         });
     }

@@ -12,7 +12,6 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Shows a run as it goes: a table redrawn in place on a terminal, and plain lines anywhere else. */
@@ -22,12 +21,7 @@ final class LiveDisplay implements LiveRun.Listener, AutoCloseable {
 
     private @Nullable RunView view;
     private final PrintWriter err;
-    /** The terminal's rows and columns, which the launcher passes on; empty without a terminal. */
-    private final int[] size = Pattern.compile(" ")
-            .splitAsStream(System.getProperty("marketloop.terminal", ""))
-            .filter(word -> word.matches("[1-9]\\d{0,3}"))
-            .mapToInt(Integer::parseInt)
-            .toArray();
+    private final @Nullable Terminal terminal = Terminal.find().orElse(null);
 
     private final ScheduledExecutorService timer =
             Executors.newSingleThreadScheduledExecutor(Workers.daemons("display"));
@@ -84,8 +78,9 @@ final class LiveDisplay implements LiveRun.Listener, AutoCloseable {
         if (closed) {
             return;
         }
-        if (size.length == 2) {
-            List<String> lines = view != null ? LiveFrame.draw(view, size[1], size[0]) : List.of("Starting...");
+        if (terminal != null) {
+            List<String> lines =
+                    view != null ? LiveFrame.draw(view, terminal.columns(), terminal.rows()) : List.of("Starting...");
             // Writing over each line, and not clearing the screen first, avoids flicker.
             err.print(rewind() + String.join("\033[K\n", lines) + "\033[K\n\033[J");
             drawn = lines.size();

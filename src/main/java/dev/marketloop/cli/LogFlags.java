@@ -3,6 +3,9 @@ package dev.marketloop.cli;
 import dev.marketloop.log.Connection;
 import dev.marketloop.runtime.RunOptions;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -31,5 +34,13 @@ final class LogFlags {
         RunOptions options = RunOptions.in(homeFolder(home)).broker(own);
         LogFile.use(options.home().logFile());
         return options;
+    }
+
+    Hints hints() {
+        List<String> given = new ArrayList<>();
+        Optional.ofNullable(home).ifPresent(folder -> given.addAll(List.of("--home", folder.toString())));
+        Optional.ofNullable(kafka).ifPresent(address -> given.addAll(List.of("--kafka", address)));
+        Optional.ofNullable(kafkaConfig).ifPresent(file -> given.addAll(List.of("--kafka-config", file.toString())));
+        return new Hints(given);
     }
 }

@@ -57,8 +57,8 @@ public final class Main {
         System.exit(execute(writer(System.out), err, arguments));
     }
 
-    /** Runs one command, and returns its exit code. */
-    public static int execute(PrintWriter out, PrintWriter err, String... arguments) {
+    /** The parser for these arguments. */
+    static CommandLine commands(String... arguments) {
         CommandLine commands = new CommandLine(new Main());
         // Building every command would take a third of a small fit's time.
         List<Class<?>> named = COMMANDS.stream()
@@ -67,7 +67,13 @@ public final class Main {
                         && command.getSimpleName().equalsIgnoreCase(arguments[0] + "Command"))
                 .toList();
         (named.isEmpty() ? COMMANDS : named).forEach(commands::addSubcommand);
-        commands.setOut(out)
+        return commands;
+    }
+
+    /** Runs one command, and returns its exit code. */
+    public static int execute(PrintWriter out, PrintWriter err, String... arguments) {
+        CommandLine commands = commands(arguments)
+                .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler(Main::wrongFlags)

@@ -63,8 +63,8 @@ final class ModelsCommand implements Runnable {
         });
         out.println(
                 model == null
-                        ? "Next: marketloop models MODEL, or marketloop run SCENARIO"
-                        : "Next: marketloop new " + model + " > study.yaml");
+                        ? "Next: " + Hints.command("models", "MODEL") + ", or " + Hints.command("run", "SCENARIO")
+                        : "Next: " + Hints.command("new", model) + " > study.yaml");
     }
 
     private static Map<String, List<Term>> overview() {

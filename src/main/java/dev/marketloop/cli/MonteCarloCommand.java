@@ -128,6 +128,6 @@ final class MonteCarloCommand implements Callable<Integer>, MonteCarlo.Listener 
         List<String> words =
                 new ArrayList<>(List.of("montecarlo", "study.yaml", "--replications", Integer.toString(replications)));
         sweeps.forEach(sweep -> words.addAll(List.of("--sweep", sweep)));
-        return MonteCarloText.command(words);
+        return "marketloop " + Hints.line(words);
     }
 }

@@ -67,7 +67,7 @@ final class MonteCarloText {
                             "--set",
                             "simulation.seed="
                                     + score.failures().get(0).examples().get(0).seed()));
-                    lines.add("  To see one: " + command(words));
+                    lines.add("  To see one: " + Hints.command(words.toArray(String[]::new)));
                 }
                 score.warnings().forEach(warning -> lines.add(TextGrid.wrap("  warning:", warning)));
                 lines.add("");
@@ -157,14 +157,6 @@ final class MonteCarloText {
                     result.points().stream().mapToLong(Point::replications).sum()));
         }
         return faults;
-    }
-
-    /** Words that a shell would read otherwise are quoted. */
-    static String command(List<String> words) {
-        return words.stream()
-                .map(Spelling::printable)
-                .map(word -> word.matches("[\\w.,=/:+-]+") ? word : "'" + word.replace("'", "'\\''") + "'")
-                .collect(Collectors.joining(" ", "marketloop ", ""));
     }
 
     private static List<String> points(Score score) {

@@ -31,4 +31,8 @@ final class PlaceFlags {
                 .threads(threads);
         return name == null ? options : options.named(name);
     }
+
+    Hints hints() {
+        return log.hints();
+    }
 }

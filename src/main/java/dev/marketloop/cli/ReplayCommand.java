@@ -42,6 +42,9 @@ final class ReplayCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Replay replay = new Replay(run, study, flags.checked(true), ticks.from(), ticks.to(), pace, follow);
-        return Watching.play(Marketloop.replay(replay, flags.open(cluster)), flags, Watching::exportHint);
+        return Watching.play(
+                Marketloop.replay(replay, flags.open(cluster)),
+                flags,
+                played -> flags.hints().export(played.name()));
     }
 }

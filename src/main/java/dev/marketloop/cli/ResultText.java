@@ -18,6 +18,8 @@ import java.util.stream.IntStream;
 
 /** A result as tables for a person to read. */
 final class ResultText {
+    private static final int WIDTH_IN_A_FILE = 120;
+
     private final List<String> lines = new ArrayList<>();
 
     private ResultText() {}
@@ -81,7 +83,12 @@ final class ResultText {
             return;
         }
         TextGrid grid = new TextGrid().add("outcome", "mean");
-        run.outcomes().fields().forEach((name, mean) -> grid.add(name, AnswerText.cell(mean, null)));
+        run.outcomes().fields().forEach((name, mean) -> {
+            // Some outcomes never exist for a spec, such as the price in a game without prices.
+            if (mean.reals().anyMatch(number -> !Double.isNaN(number))) {
+                grid.add(name, AnswerText.cell(mean, null));
+            }
+        });
         lines.add("");
         indent(grid);
     }
@@ -121,7 +128,9 @@ final class ResultText {
                         point.name(),
                         TextGrid.against(point.estimate(), error),
                         TextGrid.against(point.se(), error),
-                        SetText.pair(point.lower(), point.upper(), error, ", ", UnaryOperator.identity()),
+                        Double.isNaN(point.lower()) && Double.isNaN(point.upper())
+                                ? "-"
+                                : SetText.pair(point.lower(), point.upper(), error, ", ", UnaryOperator.identity()),
                         known);
             }
         }
@@ -159,7 +168,8 @@ final class ResultText {
             case RANGES -> " (ranges, as [low, high])";
         };
         lines.add(Spelling.printable(name) + brackets);
-        AnswerText.lines(answer).forEach(line -> lines.add(("  " + line).stripTrailing()));
+        AnswerText.lines(answer, Terminal.find().map(Terminal::columns).orElse(WIDTH_IN_A_FILE) - 2)
+                .forEach(line -> lines.add(("  " + line).stripTrailing()));
         answer.notes().forEach(note -> lines.add(TextGrid.wrap(" ", note)));
     }
 

@@ -36,6 +36,9 @@ final class ResumeCommand implements Callable<Integer> {
             Setting length = Setting.absent("--ticks", "").as(ticks);
             overrides.add("simulation.ticks=" + (length.is("forever") ? ticks : length.integer(1, Plan.MOST_TICKS)));
         }
-        return Watching.play(Marketloop.resume(run, overrides, flags.open(cluster)), flags, Watching::exportHint);
+        return Watching.play(
+                Marketloop.resume(run, overrides, flags.open(cluster)),
+                flags,
+                played -> flags.hints().export(played.name()));
     }
 }

@@ -4,6 +4,7 @@ import dev.marketloop.Marketloop;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Scenarios;
 import dev.marketloop.study.Study;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -31,12 +32,14 @@ final class RunCommand implements Callable<Integer> {
     }
 
     private String next(Study loaded, Result.Run run) {
-        String command = Watching.command();
-        List<String> scenarios = Scenarios.games();
-        int index = scenarios.indexOf(study);
-        return index < 0
-                ? command + " replay " + run.name() + " --pace 10\n  or: " + Watching.exportHint(run)
-                : command + " run " + scenarios.get((index + 1) % scenarios.size()) + "\n  or: " + command + " new "
-                        + loaded.description().name() + " > study.yaml";
+        String model = loaded.description().name();
+        List<String> hints = new ArrayList<>(List.of(flags.hints().replay(run.name())));
+        if (Scenarios.names().contains(study)) {
+            Scenarios.after(study).ifPresent(next -> hints.add(Hints.command("run", next)));
+            hints.add(Hints.command("new", model) + " > study.yaml");
+        } else {
+            hints.add(flags.hints().export(run.name()));
+        }
+        return String.join("\n  or: ", hints);
     }
 }

@@ -15,7 +15,8 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "stream",
         description =
-                "Estimate live from the study's files, tick by tick, or from JSON rows that others send to Kafka.")
+                "Estimate live from the study's files, tick by tick, or from JSON rows that a program prints or sends"
+                        + " to Kafka.")
 final class StreamCommand implements Callable<Integer> {
     @Parameters(
             paramLabel = "STUDY",
@@ -29,6 +30,11 @@ final class StreamCommand implements Callable<Integer> {
     private @Nullable String topic;
 
     @Option(
+            names = "--stdin",
+            description = "Read the rows from standard input, one a line, and leave the files alone.")
+    private boolean piped;
+
+    @Option(
             names = "--pace",
             paramLabel = "N",
             description = "Publish N ticks of the files a second (default: as fast as it goes).")
@@ -40,19 +46,24 @@ final class StreamCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Study loaded = flags.load(study, true);
-        if (pace != null && (topic != null || !loaded.hasData())) {
+        if (piped && topic != null) {
+            throw new InputException("--stdin", "--topic names another source of rows", "Give one of the two");
+        }
+        if (pace != null && (piped || topic != null || !loaded.hasData())) {
             throw new InputException(
-                    "--pace", "rows on a topic come at the sender's pace", "Leave it out, or stream files");
+                    "--pace", "rows that are sent come at the sender's pace", "Leave it out, or stream files");
         }
         if (pace != null) {
             loaded = loaded.with(List.of(
                     "simulation.pace=" + Setting.absent("--pace", "").as(pace).positive()));
         }
         return Watching.play(
-                topic == null
-                        ? Marketloop.stream(loaded, flags.open())
-                        : Marketloop.stream(loaded, topic, flags.open()),
+                piped
+                        ? Marketloop.pipe(loaded, System.in, flags.open())
+                        : topic == null
+                                ? Marketloop.stream(loaded, flags.open())
+                                : Marketloop.stream(loaded, topic, flags.open()),
                 flags,
-                Watching::exportHint);
+                played -> flags.hints().export(played.name()));
     }
 }

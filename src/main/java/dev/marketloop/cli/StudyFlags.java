@@ -4,6 +4,7 @@ import dev.marketloop.Marketloop;
 import dev.marketloop.cluster.ClusterOptions;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Value;
 import dev.marketloop.runtime.Reports;
 import dev.marketloop.runtime.Result;
@@ -71,6 +72,12 @@ final class StudyFlags {
 
     /** Reads the study, having checked the flags that would otherwise fail only at the end. */
     Study load(String study, boolean estimates) {
+        if (study.matches("(?is).*\\.(xlsx?|csv|tsv|parquet)(\\.gz)?")) {
+            throw new InputException(
+                    Spelling.printable(study),
+                    "this is a table, and not a study",
+                    "Name it under 'data' in a study file; 'marketloop new MODEL' prints one");
+        }
         Study loaded = Marketloop.load(study, checked(estimates));
         loaded.notes().forEach(err()::println);
         err().flush();
@@ -108,6 +115,10 @@ final class StudyFlags {
 
     Optional<Path> report() {
         return Optional.ofNullable(report);
+    }
+
+    Hints hints() {
+        return places.hints();
     }
 
     List<String> overrides() {

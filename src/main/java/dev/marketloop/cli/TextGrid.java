@@ -12,6 +12,16 @@ final class TextGrid {
 
     private final List<List<String>> rows = new ArrayList<>();
 
+    static TextGrid of(List<List<String>> rows) {
+        TextGrid grid = new TextGrid();
+        grid.rows.addAll(rows);
+        return grid;
+    }
+
+    List<List<String>> rows() {
+        return List.copyOf(rows);
+    }
+
     TextGrid add(String... cells) {
         return add(List.of(cells));
     }

@@ -37,7 +37,7 @@ final class Watching {
                         && (run.brokeDown()
                                 || List.of(Ending.Reason.INTERRUPTED, Ending.Reason.DISK_FULL)
                                         .contains(played.ending().reason()));
-                err.println("Next: " + (cutShort ? command() + " resume " + played.name() : next.apply(played)));
+                err.println("Next: " + (cutShort ? flags.hints().resume(played.name()) : next.apply(played)));
                 return code;
             } finally {
                 run.awaitGuests(() -> err.println(WAITING), impatience());
@@ -50,15 +50,6 @@ final class Watching {
         AtomicBoolean impatient = new AtomicBoolean();
         Interrupts.onInterrupt(() -> impatient.set(true));
         return impatient::get;
-    }
-
-    /** The launcher, as the user typed it. */
-    static String command() {
-        return System.getProperty("marketloop.command", "marketloop");
-    }
-
-    static String exportHint(Result.Run run) {
-        return command() + " export " + run.name() + " --to " + run.name();
     }
 
     private static String interrupt(LiveRun run) {

@@ -192,4 +192,9 @@ public final class RunWriter {
     private static byte[] key(String text) {
         return text.getBytes(StandardCharsets.UTF_8);
     }
+
+    /** A line for the run's own stream to read, as another sender would write it. */
+    public CompletableFuture<Void> ingest(byte[] line) {
+        return send(new ProducerRecord<>(Topic.INGEST.name(run), line));
+    }
 }

@@ -16,6 +16,7 @@ import dev.marketloop.observe.RunView;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
+import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -86,6 +87,10 @@ public final class LiveRun implements AutoCloseable {
     /** {@code topic} is the one to listen on; null for the study's files or, if it has none, a topic of the run's own. */
     public static LiveRun stream(Study study, @Nullable String topic, RunOptions options) {
         return new LiveRun(StreamSource.fresh(study, topic, options), options);
+    }
+
+    public static LiveRun pipe(Study study, InputStream lines, RunOptions options) {
+        return new LiveRun(StreamSource.piped(study, lines, options), options);
     }
 
     public static LiveRun replay(Replay replay, RunOptions options) {

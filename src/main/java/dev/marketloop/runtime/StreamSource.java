@@ -18,6 +18,7 @@ import dev.marketloop.observe.RunView;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
+import java.io.InputStream;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -39,25 +40,40 @@ final class StreamSource implements Source {
     }
 
     private final Opening opening;
+    private final @Nullable InputStream piped;
     private final AtomicReference<@Nullable Ending> asked = new AtomicReference<>();
     private @Nullable Log log;
     private @Nullable Ready ready;
     private Turnstile turnstile = new Turnstile(0, Double.POSITIVE_INFINITY);
 
     StreamSource(Opening opening) {
+        this(opening, null);
+    }
+
+    private StreamSource(Opening opening, @Nullable InputStream piped) {
         this.opening = opening;
+        this.piped = piped;
     }
 
     /** Files are read and checked here, before any broker starts. */
     static StreamSource fresh(Study written, @Nullable String topic, RunOptions options) {
-        Data data = topic == null && written.hasData() ? DataFiles.read(written) : null;
+        return new StreamSource(
+                opening(written, topic == null && written.hasData() ? DataFiles.read(written) : null, topic, options));
+    }
+
+    /** The lines go through the stream's own topic, and the study's files are left alone. */
+    static StreamSource piped(Study written, InputStream lines, RunOptions options) {
+        return new StreamSource(opening(written, null, null, options), lines);
+    }
+
+    private static Opening opening(Study written, @Nullable Data data, @Nullable String topic, RunOptions options) {
         RunPlan plan = RunPlan.forStream(data == null ? written : StartingData.attach(written, data));
         Study study = plan.study();
         FileFeed files = data == null ? null : new FileFeed(data, study.description());
         if (data != null) {
             plan.estimators().forEach(choice -> choice.estimator().check(data));
         }
-        return new StreamSource((log, say) -> {
+        return (log, say) -> {
             if (topic != null && log.partitions(topic) != 1) {
                 throw unfit(topic, log);
             }
@@ -76,7 +92,7 @@ final class StreamSource implements Source {
                     1,
                     Reading.Past.NONE);
             return new Ready(reading, made.claim(), files != null ? files : new TopicFeed(log, reading, 0, false));
-        });
+        };
     }
 
     /** Only files are paced; sent rows come at the sender's pace. */
@@ -91,7 +107,7 @@ final class StreamSource implements Source {
         ready = opening.open(opened, say);
         Reading reading = ready.reading();
         String topic = reading.manifest().topic();
-        if (reading.manifest().listens()) {
+        if (reading.manifest().listens() && piped == null) {
             if (opened.partitions(topic) > 1) {
                 throw unfit(topic, opened);
             }
@@ -107,6 +123,22 @@ final class StreamSource implements Source {
 
     @Override
     public CompletableFuture<Ending> start(RunView view) {
+        if (piped != null) {
+            // A sender that dies also ends its output, so only 'end_stream' finishes the stream.
+            CompletableFuture<?> unused = Pipe.start(
+                            piped, Objects.requireNonNull(ready().reading().writer()))
+                    .whenComplete((done, thrown) -> asked.compareAndSet(
+                            null,
+                            thrown == null
+                                    ? new Ending(0, Ending.Reason.INTERRUPTED, null)
+                                    : new Ending(
+                                            0,
+                                            Ending.Reason.FAILED,
+                                            new Failure(
+                                                    Failure.describe(
+                                                            Objects.requireNonNullElse(thrown.getCause(), thrown)),
+                                                    thrown))));
+        }
         return CompletableFuture.supplyAsync(
                 () -> write(view),
                 task -> Workers.daemons("stream").newThread(task).start());

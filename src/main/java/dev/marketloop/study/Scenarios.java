@@ -29,10 +29,23 @@ public final class Scenarios {
         return text(name).flatMap(text -> text.lines().findFirst()).orElse("").replaceFirst("^# *", "");
     }
 
-    /** Those that {@code run} plays. The others are for {@code fit}. */
-    public static List<String> games() {
-        return names().stream()
-                .filter(name -> !text(name).orElseThrow().contains("\ndata: " + Study.SIMULATED))
+    /** Another scenario of the same model, that ends by itself. Following them leads round all of those. */
+    public static Optional<String> after(String name) {
+        List<String> others = names().stream()
+                .filter(other -> !other.equals(name) && model(other).equals(model(name)))
+                .filter(other -> !text(other).orElseThrow().contains("ticks: forever"))
+                .toList();
+        return others.stream()
+                .filter(other -> other.compareTo(name) > 0)
+                .findFirst()
+                .or(() -> others.stream().findFirst());
+    }
+
+    private static List<String> model(String name) {
+        return text(name)
+                .orElse("")
+                .lines()
+                .filter(line -> line.startsWith("model:"))
                 .toList();
     }
 

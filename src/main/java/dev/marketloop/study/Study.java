@@ -1,6 +1,7 @@
 package dev.marketloop.study;
 
 import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Adoption;
@@ -101,7 +102,14 @@ public record Study(
         Specification specification = specify(model, source.get("spec"), source);
         Description description = specification.describe(model.description());
         Parameters parameters = Parameters.parse(source.get("parameters"));
-        specification.allow(parameters);
+        try {
+            specification.allow(parameters);
+        } catch (InputException e) {
+            // A starter's parameters are easily left behind when its spec is changed to suit a file.
+            throw source.get("data").isMap()
+                    ? new InputException(e.getMessage() + " Or delete 'parameters', which a fit does not need.")
+                    : e;
+        }
         Plan plan = Plan.parse(source.get("simulation"), description, start);
 
         Map<String, Path> files = new LinkedHashMap<>();

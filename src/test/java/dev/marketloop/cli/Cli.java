@@ -31,13 +31,14 @@ public final class Cli implements AutoCloseable {
                 "-Dsun.misc.unsafe.memory.access=allow",
                 "-XX:TieredStopAtLevel=1"));
         command.addAll(options);
-        // Without the tests' own classes, so that their logging settings cannot hide any noise.
-        command.addAll(List.of(
-                "-cp",
-                System.getProperty("java.class.path").replaceAll("[^" + File.pathSeparator + "]*test-classes", "none"),
-                Main.class.getName()));
+        command.addAll(List.of("-cp", productClasses(), Main.class.getName()));
         command.addAll(List.of(arguments));
         return launch(folder, command);
+    }
+
+    /** Without the tests' own classes, so that their logging settings cannot hide any noise. */
+    static String productClasses() {
+        return System.getProperty("java.class.path").replaceAll("[^" + File.pathSeparator + "]*test-classes", "none");
     }
 
     /** Starts any program in {@code folder}, where its output is kept too. */

@@ -56,6 +56,8 @@ class CommandsTest {
                 "run",
                 "--port",
                 "0",
+                "--home",
+                "my runs",
                 "--json",
                 "--set",
                 "simulation.pace=10",
@@ -72,7 +74,9 @@ class CommandsTest {
         assertThat(result.at("/run/fingerprint").asText())
                 .isEqualTo(Fixtures.fingerprint(Fixtures.play(
                         Study.load("oligopoly", List.of("simulation.markets=20", "simulation.ticks=" + ticks)))));
-        assertThat(ran.err()).contains("\033[K", "consumer_surplus_net");
+        assertThat(ran.err())
+                .contains("\033[K", "consumer_surplus_net")
+                .containsPattern("Next: marketloop resume \\S+ --home 'my runs'");
     }
 
     @Test
@@ -93,6 +97,9 @@ class CommandsTest {
                 "questions=[]");
         assertThat(ran.code()).as(ran.err()).isZero();
         assertThat(folder.resolve(".marketloop/kafka")).doesNotExist();
+        assertThat(ran.err())
+                .containsPattern("Next: marketloop replay \\S+ --pace 10 --kafka-config kafka.properties")
+                .contains("or: marketloop run portability");
     }
 
     @Test
@@ -111,6 +118,7 @@ class CommandsTest {
         Files.writeString(folder.resolve("file"), "");
         assertRefused(run("run", "--home", "file/home"), "file/home", "cannot be written");
         assertRefused(run("run", "mergr"), "Write 'merger'");
+        assertRefused(run("fit", "survey.xlsx"), "not a study", "under 'data'");
         assertRefused(run("run", "--name", "../up"), "--name");
         assertRefused(run("fit", "oligopoly"), "data", "offers");
         assertRefused(

@@ -62,7 +62,7 @@ class SetTextTest {
                 .with("sure", Value.list(0.25, 0.25));
         Value table = Value.fields().with("both", moves).with("nobody", moves);
         Value value = part.with("moves", table).with("served", part).with("fixed", part.with("moves", table));
-        assertThat(AnswerText.lines(Question.Answer.of(value).withBrackets(Question.Brackets.RANGES)))
+        assertThat(AnswerText.lines(Question.Answer.of(value).withBrackets(Question.Brackets.RANGES), 200))
                 .map(line -> line.replaceAll(" +", " "))
                 .containsSubsequence(
                         "price [0.10, 0.25]",
@@ -83,7 +83,7 @@ class SetTextTest {
             upper = upper.with("y" + k, k + 10);
         }
         assertThat(AnswerText.lines(
-                        Question.Answer.of(Value.fields().with("lower", lower).with("upper", upper))))
+                        Question.Answer.of(Value.fields().with("lower", lower).with("upper", upper)), 200))
                 .map(line -> line.replaceAll(" +", " "))
                 .hasSize(9)
                 .startsWith(" lower upper", "y0 0 10.000")

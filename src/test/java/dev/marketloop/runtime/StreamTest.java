@@ -14,6 +14,7 @@ import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlText;
 import dev.marketloop.table.Table;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -23,6 +24,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -160,5 +162,26 @@ class StreamTest {
                 .forEach((name, fit) -> assertThat(streamed.estimate(name).point())
                         .isNotEmpty()
                         .containsExactly(fit.estimate().point(), within(1e-8)));
+    }
+
+    @Test
+    void pipedLinesFinishOnlyWithTheirEndMark() {
+        String lines = String.join("\r\n", year(2020)) + "\n{\"long\": \"" + "x".repeat(2_000_000) + "\"}\n"
+                + String.join("\n", year(2021).subList(0, 120));
+        Function<String, Result> piped = text -> Followed.of(Marketloop.pipe(
+                        CHOICE, new ByteArrayInputStream(text.getBytes(StandardCharsets.UTF_8)), Fixtures.options(1)))
+                .result();
+
+        Result died = piped.apply(lines);
+        assertThat(died.run().ending().reason()).isEqualTo(Ending.Reason.INTERRUPTED);
+        assertThat(died.run().rows()).isEqualTo(240);
+        assertThat(died.estimates().get("mle").estimate().warnings())
+                .anyMatch(warning -> warning.contains("120 rows are left out"));
+        assertThat(died.answers()).hasSize(1);
+
+        Result whole = piped.apply(lines + "\n{\"end_stream\": true}");
+        assertThat(whole.run().ending().reason()).isEqualTo(Ending.Reason.FINISHED);
+        assertThat(whole.run().rows()).isEqualTo(360);
+        assertThat(whole.run().origin().rejected()).hasValue(1);
     }
 }

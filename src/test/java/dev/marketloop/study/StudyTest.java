@@ -21,41 +21,41 @@ import org.junit.jupiter.params.provider.ValueSource;
 class StudyTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
-            simulaton.ticks=5                                     | Write 'simulation'
-            simulation.tikcs=5                                    | Write 'ticks'
-            simulation.consumers=-5                               | simulation.consumers: -5 is negative
-            simulation.ticks=2.5                                  | not whole
-            simulation.ticks=for ever                             | 'forever'
-            simulation.pace=0                                     | not positive
-            parameters.utility.price=1.5                          | utility.price: 1.5 is not negative
-            parameters.utility.prise=-1                           | Write 'utility.price'
-            parameters.sigma.cost=-1                              | sigma.cost: -1 is negative
-            parameters.cost.wage=0,5                              | with a point for decimals
-            parameters={utility.price: -1}                        | 'utility.const' is missing
-            model=oligopoli                                       | Write 'oligopoly'
-            spec.utility=[const, quality, price]                  | always in this equation
-            simulation.covariates={}                              | 'quality', which is not drawn
-            simulation.covariates.price={normal: [0, 1]}          | the model fills itself
-            simulation.covariates.wage={uniform: [1, 0]}          | low end
-            simulation.policies={9: nash}                         | no firm '9'
-            simulation.policies={all: {forward: 2}}               | discount factor
-            simulation.interventions=[{tick: 3, merge: [1, 1]}]   | two firms
-            simulation.interventions=[{tick: 3, bar: 6}]          | from 1 to 5
-            simulation.interventions=[{tick: 3, set: {stay: 1}}]  | no parameter 'stay'
-            simulation.interventions=[{tick: 3, set: {utility.price: 0}}] | is not negative
-            estimators=[structral]                                | Write 'structural'
-            estimators=[{mine: {window: 5}}]                      | use: ESTIMATOR
-            estimators=[static, static]                           | used twice
-            estimators=[{static: {online: true, window: 5}}]      | Choose one
-            estimators=[{static: {online: true, se: {cluster: market}}}] | Use 'window'
-            estimators=[{static: {spec: {utility: [colour]}}}]    | column 'colour'
-            questions=[{ask: whatif}]                             | Write 'what-if'
-            questions=[{ask: test, against: other}]               | no estimator 'other'
-            questions=[{ask: what-if, interventions: [{tick: 31, bar: 1}]}] | after the last
-            estimators=[{structural: {se: {cluster: firm}}}]      | no one cluster
-            simulation.interventions=[{tick: 3, bar: []}]         | has no value
-            simulation.markets=9000000                            | needs a heap of about
-            """)
+        simulaton.ticks=5                                     | Write 'simulation'
+        simulation.tikcs=5                                    | Write 'ticks'
+        simulation.consumers=-5                               | simulation.consumers: -5 is negative
+        simulation.ticks=2.5                                  | not whole
+        simulation.ticks=for ever                             | 'forever'
+        simulation.pace=0                                     | not positive
+        parameters.utility.price=1.5                          | utility.price: 1.5 is not negative
+        parameters.utility.prise=-1                           | Write 'utility.price'
+        parameters.sigma.cost=-1                              | sigma.cost: -1 is negative
+        parameters.cost.wage=0,5                              | with a point for decimals
+        parameters={utility.price: -1}                        | 'utility.const' is missing
+        model=oligopoli                                       | Write 'oligopoly'
+        spec.utility=[const, quality, price]                  | always in this equation
+        simulation.covariates={}                              | 'quality', which is not drawn
+        simulation.covariates.price={normal: [0, 1]}          | the model fills itself
+        simulation.covariates.wage={uniform: [1, 0]}          | low end
+        simulation.policies={9: nash}                         | no firm '9'
+        simulation.policies={all: {forward: 2}}               | discount factor
+        simulation.interventions=[{tick: 3, merge: [1, 1]}]   | two firms
+        simulation.interventions=[{tick: 3, bar: 6}]          | from 1 to 5
+        simulation.interventions=[{tick: 3, set: {stay: 1}}]  | no parameter 'stay'
+        simulation.interventions=[{tick: 3, set: {utility.price: 0}}] | is not negative
+        estimators=[structral]                                | Write 'structural'
+        estimators=[{mine: {window: 5}}]                      | use: ESTIMATOR
+        estimators=[static, static]                           | used twice
+        estimators=[{static: {online: true, window: 5}}]      | Choose one
+        estimators=[{static: {online: true, se: {cluster: market}}}] | Use 'window'
+        estimators=[{static: {spec: {utility: [colour]}}}]    | column 'colour'
+        questions=[{ask: whatif}]                             | Write 'what-if'
+        questions=[{ask: test, against: other}]               | no estimator 'other'
+        questions=[{ask: what-if, interventions: [{tick: 31, bar: 1}]}] | after the last
+        estimators=[{structural: {se: {cluster: firm}}}]      | no one cluster
+        simulation.interventions=[{tick: 3, bar: []}]         | has no value
+        simulation.markets=9000000                            | needs a heap of about
+        """)
     void aFaultIsNamedBeforeAnythingRuns(String override, String words) {
         assertThatThrownBy(() -> RunPlan.of(Fixtures.oligopoly(override)))
                 .isInstanceOf(InputException.class)
@@ -64,12 +64,12 @@ class StudyTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
-            model: oligopoly~spec:~  utilty: [const]   | s.yaml, line 3, spec.utilty
-            model: oligopoly~model: oligopoly          | s.yaml, line 2, model: this key is given twice
-            model: oligopoly~spec: {utility: [a}~      | s.yaml, line 2: this is not valid YAML
-            a,b,c~1,2,3                                | this is not a study
-            model: &loop [*loop]                       | nested over 30 deep
-            """)
+        model: oligopoly~spec:~  utilty: [const]   | s.yaml, line 3, spec.utilty
+        model: oligopoly~model: oligopoly          | s.yaml, line 2, model: this key is given twice
+        model: oligopoly~spec: {utility: [a}~      | s.yaml, line 2: this is not valid YAML
+        a,b,c~1,2,3                                | this is not a study
+        model: &loop [*loop]                       | nested over 30 deep
+        """)
     void aFaultInAFileGivesItsLine(String text, String words) {
         assertThatThrownBy(() -> Study.parse(text.replace('~', '\n'), "s.yaml", Path.of(""), List.of()))
                 .isInstanceOf(InputException.class)
@@ -79,7 +79,8 @@ class StudyTest {
     @Test
     void aStudyAsPlayedKeepsEachQuestionsLengthWhateverItsName() {
         Study played = Fixtures.oligopoly(
-                        "questions=[{name: 1, ask: what-if, ticks: 7, interventions: [{tick: 1, bar: 1}]}, {name: 0, ask: what-if, interventions: [{tick: 1, bar: 1}]}]")
+                        "questions=[{name: 1, ask: what-if, ticks: 7, interventions: [{tick: 1, bar: 1}]}, {name: 0,"
+                                + " ask: what-if, interventions: [{tick: 1, bar: 1}]}]")
                 .asPlayed(List.of(), 4);
         assertThat(played.questions().stream()
                         .map(asked -> asked.setting().get("ticks").text()))
@@ -116,7 +117,11 @@ class StudyTest {
     void everyScenarioIsSoundAndSurvivesItsManifest(String name) {
         Study study = Study.load(name, List.of());
         // That scenario is about a surprise, which its estimator must warn of.
-        assertThat(Scenarios.games().contains(name)).isNotEqualTo(study.simulatesData());
+        Scenarios.after(name).map(next -> Study.load(next, List.of())).ifPresent(next -> {
+            assertThat(next.description().name()).isEqualTo(study.description().name());
+            assertThat(next.simulatesData()).isFalse();
+        });
+        assertThat(Scenarios.after(name).orElse("")).isNotIn(name, "endless");
         if (!study.simulatesData()) {
             assertThat(RunPlan.of(study).notices()).hasSize(name.equals("contracts-answer") ? 1 : 0);
         }
