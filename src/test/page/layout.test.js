@@ -75,3 +75,14 @@ test("outcomes written in binary keep their order", async () => {
 test("a number that cannot move has no interval", async () => {
   assert.deepEqual(await layout({ fee: 80 }, { fee: [80, 80] }), [["", "value", "fee 80"]]);
 });
+
+test("groups that are numbers go from the least", async () => {
+  assert.deepEqual(await layout({ 10: 1, 1.5: 2, 3: 3 }), [["", "value", "1.5 2", "3 3", "10 1"]]);
+});
+
+test("a field that a heat map shows is set apart", async () => {
+  const cross = { a: { a: -2, b: 1 }, b: { a: 3, b: -4 } };
+  const heatMap = { kind: "matrix", values: Object.values(cross).map(Object.values) };
+  const split = await page.evaluate((given) => globalThis.splitMapped(...given), [{ cross, mean: -3 }, [heatMap]]);
+  assert.deepEqual(split, [{ cross }, { mean: -3 }]);
+});

@@ -1,5 +1,5 @@
 // Any answer as tables, by its shape alone. Its intervals have the same shape, with a pair for each number.
-/* exported answerTables, rangeTables, answerCell, isRecord */
+/* exported answerTables, rangeTables, answerCell, isRecord, splitMapped */
 "use strict";
 
 const MOST_OPEN_ROWS = 25;
@@ -105,11 +105,28 @@ function crossTable(title, corner, rows, columns, cell) {
 }
 
 /**
- * JavaScript lists a key such as "100" before "011".
+ * JavaScript lists a key such as "100" before "011", and "3" before "1.5".
  * @param {string[]} names
  */
 function inOrder(names) {
-  return names.every((name) => /^[01]+$/.test(name) && name.length === names[0].length) ? names.sort() : names;
+  return names.every((name) => /^-?\d+(\.\d+)?$/.test(name)) ? names.sort((a, b) => Number(a) - Number(b)) : names;
+}
+
+/**
+ * Splits an answer into the fields that a heat map shows, as its numbers or its labels, and the rest.
+ * @param {Json} answer
+ * @param {Exhibit[]} exhibits
+ * @returns {Json[]}
+ */
+function splitMapped(answer, exhibits) {
+  if (!isRecord(answer)) return [{}, answer];
+  /** @type {(value: Json) => Json[]} */
+  const leaves = (value) => (isScalar(value) ? [value] : Object.values(value).flatMap(leaves));
+  const content = (/** @type {Json} */ value) => JSON.stringify(leaves(value).sort());
+  const maps = exhibits.flatMap((each) => (each.kind === "matrix" ? [content(each.values), content(each.rows)] : []));
+  return [true, false].map((mapped) =>
+    Object.fromEntries(Object.entries(answer).filter(([, field]) => maps.includes(content(field)) === mapped)),
+  );
 }
 
 /** @param {number} length */

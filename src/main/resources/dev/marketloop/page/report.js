@@ -47,11 +47,16 @@ function showAnswers({ result: { answers = {}, intervals = {}, notes = {}, unans
   const answered = Object.entries(answers).map(([name, answer]) => {
     const kind = brackets?.[name] ?? "INTERVALS";
     const plots = el("div", "exhibits", ...(exhibits?.[name] ?? []).map(renderExhibit));
-    const tables = kind === "RANGES" ? rangeTables(answer) : answerTables("", answer, intervals[name]);
+    const [mapped, rest] = splitMapped(answer, exhibits?.[name] ?? []);
+    const tables = kind === "RANGES" ? rangeTables(answer) : answerTables("", rest, intervals[name]);
     // Ranges run to many tables, so a model's own summary of them comes first.
     const folded = kind === "RANGES" && plots.hasChildNodes();
     // A map's tables have a row for every place on it.
     const parts = plots.querySelector(".atlas") ? [plots, ...tables] : [...tables, plots];
+    if (Object.keys(mapped).length > 0) {
+      const summary = el("summary", "", `The same as tables${intervals[name] ? ", with intervals" : ""}`);
+      parts.push(el("details", "part", summary, ...answerTables("", mapped, intervals[name])));
+    }
     return el(
       "div",
       "answer",
@@ -76,7 +81,7 @@ function showPaths(state, { run }) {
   if (!state.simulated) return;
   const outcomes = addSection("outcomes", "Outcomes");
   new OutcomeCharts(outcomes).show(state);
-  const means = Object.entries(run?.outcomes ?? {});
+  const means = Object.entries(run?.outcomes ?? {}).filter(([, mean]) => isNumber(mean));
   if (means.length > 0) {
     outcomes.append(
       titled("Means over all markets and ticks", facts(means.map(([name, mean]) => [name, numberCell(mean)]))),
