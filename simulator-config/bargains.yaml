@@ -25,7 +25,7 @@ simulation:
   firms: 3
   consumers: 2000
   ticks: 16
-  pace: 2                # ticks a second, slow enough to watch
+  pace: 1                # ticks a second, slow enough to watch
   covariates:
     quality: {normal: [0, 0.5], per: firm}
     wage: {uniform: [0, 1]}

@@ -1,5 +1,8 @@
 # What if termination fees were banned? A regulator's questions, answered from estimates and with intervals.
 #
+# Look at `consumer_surplus`. The ban doubles it, but three quarters of that gain go if handset subsidies
+# end with it, and a quarter if carriers answer with new fees. The two static estimators, whose
+# subscribers do not look ahead, triple the price coefficient.
 # The values are near those of Cullen, Schutz and Shcherbakov. A tick is half a year, and money is in thousands of dollars.
 model: contracts
 spec: {utility: [const, quality], instruments: [wage, parts], discount: 0.95, term: 4, horizon: 60}

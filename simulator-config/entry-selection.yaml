@@ -2,6 +2,7 @@
 #
 # Watch `utility.price`, whose truth is -1. A firm with high costs enters only if its unseen quality is high
 # too, so `exogenous` settles near -0.64 with a tight interval. `bounds` models entry, and its set holds -1.
+# Its search goes on for a while after the last tick.
 model: entry
 spec: {payoff: pricing, utility: [const, quality], cost: [const, wage], fixed: [const, rent]}
 
@@ -32,7 +33,9 @@ simulation:
     wage: {normal: [0, 1]}
     rent: {normal: [0, 1]}
 
-estimators: [bounds, exogenous]
+estimators:
+  - bounds: {draws: 3}   # few, for speed; leave it out for a paper
+  - exogenous
 
 questions:
   - name: duopoly

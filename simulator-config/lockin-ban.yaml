@@ -13,7 +13,7 @@ simulation:
   markets: 30
   consumers: 500
   ticks: 80
-  pace: 10
+  pace: 4                # ticks a second, slow enough to watch
   regimes: [locked, locked, mixed]
   interventions:
     - {tick: 40, regime: free}

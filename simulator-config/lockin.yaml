@@ -17,7 +17,7 @@ simulation:
   consumers: 500           # new ones in each market and tick
   lifetime: 5              # a consumer who is still free leaves after this many ticks
   ticks: 100
-  pace: 20                 # ticks a second, slow enough to watch
+  pace: 10                 # ticks a second, slow enough to watch
   tremble: 0.1             # prices stray this far from equilibrium, which reveals demand
   regimes: [free, locked, mixed]
 

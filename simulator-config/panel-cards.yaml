@@ -1,4 +1,7 @@
 # Cards gain on cash. Is it that people change, or that the people change? Here both do, and the decomposition tells them apart.
+#
+# Cards' share rises by 21 points. In `why`, half of that is `tastes`, and the rest is the `entry` and
+# `exit` of people.
 model: panel
 spec: {utility: [size, weekend], alternatives: [cash, card, check], base: cash}
 

@@ -26,7 +26,7 @@ simulation:
   firms: 5
   consumers: 2000
   ticks: 200
-  pace: 20               # ticks a second, slow enough to watch
+  pace: 8                # ticks a second, slow enough to watch
   covariates:
     quality: {normal: [0, 0.5], per: firm}
     wage: {uniform: [0, 1]}

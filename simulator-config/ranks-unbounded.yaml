@@ -1,4 +1,7 @@
 # Roaming is worth more than any firm ever charges for it, so it always outsells. The ranks then give a floor, and no ceiling.
+#
+# The set for `value.roaming` runs from about 2.3 to `unbounded`, and holds the truth of 4. Its `estimate`
+# is only one point in it.
 model: ranks
 spec: {value: [roaming]}
 

@@ -27,7 +27,7 @@ simulation:
   firms: 4
   products: 2
   ticks: 60
-  pace: 10
+  pace: 3                # ticks a second, slow enough to watch
   covariates:
     quality: {normal: [0, 1], per: firm}
     wage: {normal: [0, 1]}

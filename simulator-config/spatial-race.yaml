@@ -1,4 +1,6 @@
 # Both firms open wherever revenue gains most. A what-if prices a head start in Paris, with every later opening played anew.
+#
+# In `first-in-paris` the firm gains 6 points of share, of which only 2 come from its rival.
 model: spatial
 
 parameters:

@@ -1,4 +1,7 @@
 # Few in Spain buy from the firm, yet its own sales and two totals show that Barcelona would pay as well as a second London.
+#
+# `map` puts 3,000 customers in Barcelona, where the firm has no site. `next` ranks Paris first, with
+# Barcelona and London close behind. Add `--report spatial.html` to see both on a map.
 model: spatial
 spec: {utility: [age]}
 

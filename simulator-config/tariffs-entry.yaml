@@ -33,7 +33,7 @@ simulation:
   markets: 8
   consumers: 30
   ticks: 24
-  pace: 3
+  pace: 1                # ticks a second, slow enough to watch
   covariates:
     income: {values: [1.5, 3, 5, 8]}
   plans:

@@ -123,11 +123,11 @@ final class WhatIf implements Question {
         IntConsumer played = count -> inquiry.progress().report((double) done.addAndGet(count) / work);
 
         Value value = compare(inquiry.parameters(), markets, inquiry.workers(), played);
-        List<String> notes = new ArrayList<>(
-                List.of("Means over ticks " + from + " to " + to + " of " + markets + " simulated markets"
-                        + (baseline.startsFromData()
-                                ? ", each with the same weight."
-                                : ", whose size, firms and covariates come from 'simulation'.")));
+        List<String> notes = new ArrayList<>(List.of("Means over ticks " + from + " to " + to + " of " + markets
+                + (markets == 1 ? " simulated market" : " simulated markets")
+                + (baseline.startsFromData()
+                        ? ", each with the same weight."
+                        : ", whose size, firms and covariates come from 'simulation'.")));
         List<String> warnings = new ArrayList<>(overruled);
         if (game instanceof StartsFromData start) {
             notes.addAll(start.startNotes());
@@ -155,7 +155,8 @@ final class WhatIf implements Question {
             notes.add((answer.brackets() == Brackets.OVER_SET
                             ? "The set's points are played on "
                             : "Intervals carry the estimates' error: " + draws + " draws of the parameters, on ")
-                    + (subset == markets && baseline.startsFromData() ? "all " : "the first ") + subset + " markets.");
+                    + (subset == markets && subset > 1 && baseline.startsFromData() ? "all " : "the first ")
+                    + (subset == 1 ? "market." : subset + " markets."));
             if (outcomes.stream().anyMatch(name -> unmoved(answer, name))) {
                 notes.add("An interval of no width means only that no draw moved that number; more 'draws' or markets"
                         + " may.");

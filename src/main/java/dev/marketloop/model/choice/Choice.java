@@ -30,7 +30,8 @@ public final class Choice implements Model {
                     Term.of("utility", "columns with one coefficient each; text becomes dummies, and a*b is a product"),
                     Term.of(
                             "by_alternative",
-                            "columns with a coefficient for each alternative but the base; 'const' is a column of ones"),
+                            "columns with a coefficient for each alternative but the base; 'const' is a column of"
+                                    + " ones"),
                     Term.of("base", "that alternative (default: the first to appear)"),
                     Term.of("stay", "true adds a dummy for the person's previous choice"),
                     Term.of("nests", "for a nested logit, as in {ground: [train, bus], fly: [air]}"),
@@ -82,33 +83,34 @@ public final class Choice implements Model {
     @Override
     public String starter() {
         return """
-                # Fit it with `marketloop fit FILE`, once `data` names your file.
-                model: choice
+            # Fit it with `marketloop fit FILE`. `marketloop models choice` lists every key.
+            # In `price`, a row's share answers a column's price; `worth` is what the feature is worth in money.
+            model: choice
 
-                # A row for each situation and alternative, with the columns situation, alternative and
-                # chosen, your covariates, and optionally person, available and weight.
-                data: {choices: choices.csv}
-                # data: simulated             # or, to try it out, choices drawn at `parameters`
-                # columns: {alternative: brand}
+            data: simulated               # choices drawn at `parameters`, to try it out
+            # For your own, put the next line in its place. The file, CSV or xlsx, has a row for each situation and
+            # alternative: situation, alternative, chosen, your covariates, and optionally person, available and weight.
+            # data: {choices: choices.csv}
+            # columns: {alternative: brand}
 
-                spec:
-                  utility: [price, feature]   # one coefficient each
-                  by_alternative: [const]     # one for each alternative but the first
-                  # stay: true                # does the last choice pull?
-                  # random: {price: normal}   # mixed logit; or nests: {pair: [b, c]}, or classes: 2
+            spec:
+              utility: [price, feature]   # one coefficient each
+              by_alternative: [const]     # one for each alternative but the first
+              # stay: true                # does the last choice pull?
+              # random: {price: normal}   # mixed logit; or nests: {pair: [b, c]}, or classes: 2
 
-                # For `solve`, `montecarlo` and simulated data. No fit reads them.
-                parameters: {utility.price: -0.8, utility.feature: 0.5, b.const: 0.4, c.const: -0.3}
+            # For simulated data, `solve` and `montecarlo`. To fit your own file, delete them.
+            parameters: {utility.price: -0.8, utility.feature: 0.5, b.const: 0.4, c.const: -0.3}
 
-                estimators:
-                  - mle
-                  # - clustered: {use: mle, se: {cluster: person}}
+            estimators:
+              - mle
+              # - clustered: {use: mle, se: {cluster: person}}
 
-                questions:
-                  - {name: shares, ask: shares}
-                  - {name: price, ask: elasticities, of: price}
-                  - {name: worth, ask: willingness-to-pay, price: price}
-                """;
+            questions:
+              - {name: shares, ask: shares}
+              - {name: price, ask: elasticities, of: price}
+              - {name: worth, ask: willingness-to-pay, price: price}
+            """;
     }
 
     @Override

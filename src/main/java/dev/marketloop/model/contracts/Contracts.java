@@ -41,7 +41,8 @@ public final class Contracts implements Model {
                     Term.of("effects", "fixed effects to absorb, as in [handset, carrier*tick]"),
                     Term.of(
                             "instruments",
-                            "columns that move prices but not tastes, or 'differentiation' to build them from the rivals"),
+                            "columns that move prices but not tastes, or 'differentiation' to build them from the"
+                                    + " rivals"),
                     Term.of("discount", "the discount factor for a tick (default 0.95)"),
                     Term.of("term", "the age in ticks from which a contract is free to leave (default 4)"),
                     Term.of("horizon", "the ticks that consumers foresee after the data's last (default 60)"),
@@ -133,42 +134,44 @@ public final class Contracts implements Model {
     @Override
     public String starter() {
         return """
-                # Play it with `marketloop run FILE`. `marketloop models contracts` lists every key.
-                model: contracts
+            # Play it with `marketloop run FILE`. `marketloop models contracts` lists every key.
+            # `static-iv` takes subscribers for short-sighted, and makes the price coefficient nearly three times
+            # the truth.
+            model: contracts
 
-                # A tick is half a year, and money is in thousands.
-                spec:
-                  utility: [const, quality]   # `const` is a column of ones
-                  instruments: [wage, parts]  # they move costs, and so fees, but not tastes
-                  discount: 0.95
-                  term: 4                     # leaving costs the etf until a contract is 4 ticks old
+            # A tick is half a year, and money is in thousands.
+            spec:
+              utility: [const, quality]   # `const` is a column of ones
+              instruments: [wage, parts]  # they move costs, and so fees, but not tastes
+              discount: 0.95
+              term: 4                     # leaving costs the etf until a contract is 4 ticks old
 
-                # The truth of the simulation, and the point at which `solve` answers.
-                parameters:
-                  utility.price: -8
-                  utility.const: 2.8
-                  utility.quality: 0.15
+            # The truth of the simulation, and the point at which `solve` answers.
+            parameters:
+              utility.price: -8
+              utility.const: 2.8
+              utility.quality: 0.15
 
-                simulation:
-                  seed: 1
-                  markets: 2
-                  firms: 3
-                  handsets: 4
-                  consumers: 20000
-                  ticks: 12
-                  cost: {const: 0.3, wage: 0.02, parts: 0.01}
-                  covariates:
-                    quality: {normal: [0, 1]}
-                    wage: {normal: [0, 1], per: firm}   # a lasting cost of each product
-                    parts: {normal: [0, 1]}
+            simulation:
+              seed: 1
+              markets: 2
+              firms: 3
+              handsets: 4
+              consumers: 20000
+              ticks: 12
+              cost: {const: 0.3, wage: 0.02, parts: 0.01}
+              covariates:
+                quality: {normal: [0, 1]}
+                wage: {normal: [0, 1], per: firm}   # a lasting cost of each product
+                parts: {normal: [0, 1]}
 
-                # To estimate from your own file, with `marketloop fit FILE`:
-                # data: {products: products.csv}
+            # To estimate from your own file, with `marketloop fit FILE`:
+            # data: {products: products.csv}
 
-                estimators: [gmm, static-iv]
+            estimators: [gmm, static-iv]
 
-                questions:
-                  - {name: ban, ask: policy, etf: 0, fees: equilibrium}
-                """;
+            questions:
+              - {name: ban, ask: policy, etf: 0, fees: equilibrium}
+            """;
     }
 }

@@ -142,6 +142,8 @@ public final class Entry implements Model {
     public String starter() {
         return """
             # Play it with `marketloop run FILE`. `marketloop models entry` lists every key.
+            # In `chances`, either firm alone has a range of probabilities, as the data do not say which equilibrium
+            # is played.
             model: entry
 
             # A firm enters if its payoff, its rivals' harm and its shock sum to 0 or more.

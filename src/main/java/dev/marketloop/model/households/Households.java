@@ -86,45 +86,46 @@ public final class Households implements Model {
     @Override
     public String starter() {
         return """
-                # Play it with `marketloop run FILE`. `marketloop models households` lists every key.
-                model: households
+            # Play it with `marketloop run FILE`. `marketloop models households` lists every key.
+            # `effects` finds that one member's subscription raises the other's chance by about 22 points.
+            model: households
 
-                spec:
-                  household: [const, income]     # move both members' utility
-                  member: [age]                  # the table holds age_1 and age_2
-                  spillover: [const, children]   # what the other's subscription adds
+            spec:
+              household: [const, income]     # move both members' utility
+              member: [age]                  # the table holds age_1 and age_2
+              spillover: [const, children]   # what the other's subscription adds
 
-                # The truth of the simulation, and the point at which `solve` answers.
-                parameters:
-                  utility.const: -0.8
-                  utility.income: 0.6
-                  utility.age: -1.0
-                  spillover.const: 1.2
-                  spillover.children: -0.4
-                  rho.members: 0.1
-                  selection.both: 0.6            # where "nobody" and "both" are each an equilibrium
+            # The truth of the simulation, and the point at which `solve` answers.
+            parameters:
+              utility.const: -0.8
+              utility.income: 0.6
+              utility.age: -1.0
+              spillover.const: 1.2
+              spillover.children: -0.4
+              rho.members: 0.1
+              selection.both: 0.6            # where "nobody" and "both" are each an equilibrium
 
-                simulation:
-                  seed: 1
-                  markets: 2
-                  consumers: 100                 # new households in each market and tick
-                  ticks: 12                      # or `forever`
-                  covariates:
-                    income: {normal: [0, 1]}
-                    age: {normal: [0, 1]}        # drawn for each member
-                    children: {values: [0, 0, 1, 2]}
+            simulation:
+              seed: 1
+              markets: 2
+              consumers: 100                 # new households in each market and tick
+              ticks: 12                      # or `forever`
+              covariates:
+                income: {normal: [0, 1]}
+                age: {normal: [0, 1]}        # drawn for each member
+                children: {values: [0, 0, 1, 2]}
 
-                # To estimate from your own file, with `marketloop fit FILE`:
-                # data: {households: households.csv}
+            # To estimate from your own file, with `marketloop fit FILE`:
+            # data: {households: households.csv}
 
-                estimators:
-                  - two-step: {resamples: 30}    # take 100 or more for a paper
-                  - selection
+            estimators:
+              - two-step: {resamples: 30}    # take 100 or more for a paper
+              - selection
 
-                questions:
-                  - {name: effects, ask: effects}
-                  - {name: couple, ask: probabilities, household: {income: 0.5, age_1: 0, age_2: -0.5, children: 0}}
-                  - {name: offer, ask: what-if, interventions: [{tick: 1, promote: 0.5}]}
-                """;
+            questions:
+              - {name: effects, ask: effects}
+              - {name: couple, ask: probabilities, household: {income: 0.5, age_1: 0, age_2: -0.5, children: 0}}
+              - {name: offer, ask: what-if, interventions: [{tick: 1, promote: 0.5}]}
+            """;
     }
 }

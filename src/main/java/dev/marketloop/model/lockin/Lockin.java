@@ -80,34 +80,35 @@ public final class Lockin implements Model {
     @Override
     public String starter() {
         return """
-                # Play it with `marketloop run FILE`. `marketloop models lockin` lists every key.
-                model: lockin
+            # Play it with `marketloop run FILE`. `marketloop models lockin` lists every key.
+            # Firms bid hard for customers whom they can lock in, so `ban` raises the price from 0.9 to 1.5.
+            model: lockin
 
-                # The truth of the simulation, and the point at which `solve` answers.
-                parameters:
-                  value: 5.0                # a tick of service
-                  travel: 1.5               # the cost of going from one firm to the other
-                  discount.consumer: 0.6    # add discount.believed for consumers who act on a lower one
-                  discount.firm: 0.95
+            # The truth of the simulation, and the point at which `solve` answers.
+            parameters:
+              value: 5.0                # a tick of service
+              travel: 1.5               # the cost of going from one firm to the other
+              discount.consumer: 0.6    # add discount.believed for consumers who act on a lower one
+              discount.firm: 0.95
 
-                simulation:
-                  seed: 1
-                  markets: 30
-                  consumers: 400            # new ones in each market and tick
-                  lifetime: 3               # a consumer who is still free leaves after this many ticks
-                  ticks: 30                 # or `forever`
-                  tremble: 0.1              # prices stray this far from equilibrium, which reveals demand
-                  regimes: [free, locked, mixed]   # dealt in turn; `chosen` leaves it to the firms
+            simulation:
+              seed: 1
+              markets: 30
+              consumers: 400            # new ones in each market and tick
+              lifetime: 3               # a consumer who is still free leaves after this many ticks
+              ticks: 30                 # or `forever`
+              tremble: 0.1              # prices stray this far from equilibrium, which reveals demand
+              regimes: [free, locked, mixed]   # dealt in turn; `chosen` leaves it to the firms
 
-                # To estimate from your own file, with `marketloop fit FILE`:
-                # data: {signups: signups.csv}
+            # To estimate from your own file, with `marketloop fit FILE`:
+            # data: {signups: signups.csv}
 
-                estimators: [mle]
+            estimators: [mle]
 
-                questions:
-                  - {name: contracts, ask: contract-game}
-                  - {name: fees, ask: equilibrium, regime: locked}
-                  - {name: ban, ask: what-if, interventions: [{tick: 1, regime: free}]}
-                """;
+            questions:
+              - {name: contracts, ask: contract-game}
+              - {name: fees, ask: equilibrium, regime: locked}
+              - {name: ban, ask: what-if, interventions: [{tick: 1, regime: free}]}
+            """;
     }
 }

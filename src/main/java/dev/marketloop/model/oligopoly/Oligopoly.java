@@ -121,62 +121,64 @@ public final class Oligopoly implements Model {
     @Override
     public String starter() {
         return """
-                # Play it with `marketloop run FILE`. `marketloop models oligopoly` lists every key.
-                model: oligopoly
+            # Play it with `marketloop run FILE`. `marketloop models oligopoly` lists every key.
+            # `structural` finds the truth. `static` ignores the switching cost, and puts the price coefficient near
+            # -0.2.
+            model: oligopoly
 
-                # The columns in each equation. `const` is a column of ones.
-                spec:
-                  utility: [const, quality]
-                  cost: [const, wage]
-                  fixed: [const, rent]
+            # The columns in each equation. `const` is a column of ones.
+            spec:
+              utility: [const, quality]
+              cost: [const, wage]
+              fixed: [const, rent]
 
-                # The truth of the simulation, and the point at which `solve` answers.
-                parameters:
-                  utility.const: 3.0
-                  utility.quality: 1.0
-                  utility.price: -1.5   # must be negative
-                  utility.stay: 4.0     # a switching cost of 4.0 / 1.5 in money
-                  cost.const: 0.0       # costs are in logarithms
-                  cost.wage: 0.5
-                  sigma.cost: 0.1
-                  fixed.const: 4.3      # a tick's fixed cost; raise it by ln k for k times the consumers
-                  fixed.rent: 0.5
-                  fixed.new: 0.8        # added for a firm that was out last tick
-                  sigma.fixed: 0.5
+            # The truth of the simulation, and the point at which `solve` answers.
+            parameters:
+              utility.const: 3.0
+              utility.quality: 1.0
+              utility.price: -1.5   # must be negative
+              utility.stay: 4.0     # a switching cost of 4.0 / 1.5 in money
+              cost.const: 0.0       # costs are in logarithms
+              cost.wage: 0.5
+              sigma.cost: 0.1
+              fixed.const: 4.3      # a tick's fixed cost; raise it by ln k for k times the consumers
+              fixed.rent: 0.5
+              fixed.new: 0.8        # added for a firm that was out last tick
+              sigma.fixed: 0.5
 
-                simulation:
-                  seed: 1
-                  markets: 40
-                  firms: 5
-                  consumers: 500
-                  ticks: 30             # or `forever`
-                  # pace: 5             # ticks a second, for watching
-                  covariates:
-                    quality: {normal: [0, 0.5], per: firm}
-                    wage: {uniform: [0, 1]}
-                    rent: {normal: [0, 0.5]}
-                  # policies: {2: best-response}
-                  # interventions:
-                  #   - {tick: 15, merge: [1, 2]}
+            simulation:
+              seed: 1
+              markets: 40
+              firms: 5
+              consumers: 500
+              ticks: 30             # or `forever`
+              # pace: 5             # ticks a second, for watching
+              covariates:
+                quality: {normal: [0, 0.5], per: firm}
+                wage: {uniform: [0, 1]}
+                rent: {normal: [0, 0.5]}
+              # policies: {2: best-response}
+              # interventions:
+              #   - {tick: 15, merge: [1, 2]}
 
-                # To estimate from your own files, with `marketloop fit FILE`:
-                # (For a what-if on those markets, replace markets, firms, consumers and covariates with `start: data`.)
-                # data: {offers: offers.csv, choices: choices.csv}
-                # columns: {firm: carrier}
+            # To estimate from your own files, with `marketloop fit FILE`:
+            # (For a what-if on those markets, replace markets, firms, consumers and covariates with `start: data`.)
+            # data: {offers: offers.csv, choices: choices.csv}
+            # columns: {firm: carrier}
 
-                estimators: [structural, static]
+            estimators: [structural, static]
 
-                questions:
-                  - name: portability
-                    ask: what-if
-                    interventions: [{tick: 1, set: {utility.stay: 0}}]
-                    ticks: 30
-                  - name: duopoly
-                    ask: equilibrium
-                    unattached: 200
-                    firms:
-                      - {firm: a, base: 200, cost: 1.0, quality: 0.5}
-                      - {firm: b, base: 100, cost: 1.2, quality: 0.9}
-                """;
+            questions:
+              - name: portability
+                ask: what-if
+                interventions: [{tick: 1, set: {utility.stay: 0}}]
+                ticks: 30
+              - name: duopoly
+                ask: equilibrium
+                unattached: 200
+                firms:
+                  - {firm: a, base: 200, cost: 1.0, quality: 0.5}
+                  - {firm: b, base: 100, cost: 1.2, quality: 0.9}
+            """;
     }
 }

@@ -36,7 +36,8 @@ public final class Panel implements Model {
                             "all of them, in order (default: as they appear in the data, or in 'parameters')"),
                     Term.of(
                             "cell",
-                            "the columns whose combinations each have their own effects (default [person, period]); [] pools all"),
+                            "the columns whose combinations each have their own effects (default [person, period]); []"
+                                    + " pools all"),
                     Term.of("link", "logit (default), or probit for two alternatives")),
             List.of(Term.of("<alternative>.<column>", "the column's slope in that alternative's utility")),
             List.of(TRIPS),
@@ -87,42 +88,43 @@ public final class Panel implements Model {
     @Override
     public String starter() {
         return """
-                # Play it with `marketloop run FILE`. `marketloop models panel` lists every key.
-                model: panel
+            # Play it with `marketloop run FILE`. `marketloop models panel` lists every key.
+            # Cards gain on cash, and `why` finds that it is mostly because the same people's tastes change.
+            model: panel
 
-                # Each person has a fixed effect for each alternative in each period.
-                spec:
-                  utility: [size, weekend]
-                  alternatives: [cash, card, check]
-                  base: cash
+            # Each person has a fixed effect for each alternative in each period.
+            spec:
+              utility: [size, weekend]
+              alternatives: [cash, card, check]
+              base: cash
 
-                # The truth of the simulation, and the point at which `solve` answers.
-                parameters:
-                  card.size: 0.9
-                  card.weekend: -0.3
-                  check.size: 1.4
-                  check.weekend: 0.2
+            # The truth of the simulation, and the point at which `solve` answers.
+            parameters:
+              card.size: 0.9
+              card.weekend: -0.3
+              check.size: 1.4
+              check.weekend: 0.2
 
-                simulation:
-                  seed: 1
-                  markets: 2
-                  consumers: 15
-                  trips: 60               # each person's mean in a period
-                  ticks: 8                # a tick is a period
-                  tastes: {card: -2.6, check: -4.6}
-                  taste_trend: {card: 0.1}
-                  covariates:
-                    size: {normal: [3, 0.9]}   # a logarithm
-                    weekend: {bernoulli: 0.3}
+            simulation:
+              seed: 1
+              markets: 2
+              consumers: 15
+              trips: 60               # each person's mean in a period
+              ticks: 8                # a tick is a period
+              tastes: {card: -2.6, check: -4.6}
+              taste_trend: {card: 0.1}
+              covariates:
+                size: {normal: [3, 0.9]}   # a logarithm
+                weekend: {bernoulli: 0.3}
 
-                # To estimate from your own file, with `marketloop fit FILE`:
-                # data: {trips: trips.csv}
+            # To estimate from your own file, with `marketloop fit FILE`:
+            # data: {trips: trips.csv}
 
-                estimators: [newton, jackknife]
+            estimators: [newton, jackknife]
 
-                questions:
-                  - {name: size, ask: marginal-effects, of: size, estimator: jackknife}
-                  - {name: why, ask: decomposition}
-                """;
+            questions:
+              - {name: size, ask: marginal-effects, of: size, estimator: jackknife}
+              - {name: why, ask: decomposition}
+            """;
     }
 }

@@ -74,36 +74,37 @@ public final class Ranks implements Model {
     @Override
     public String starter() {
         return """
-                # Play it with `marketloop run FILE`. `marketloop models ranks` lists every key.
-                model: ranks
+            # Play it with `marketloop run FILE`. `marketloop models ranks` lists every key.
+            # Only the order of sales is seen, yet the confidence sets close in on what each feature is worth.
+            model: ranks
 
-                # Within a nest, the product with the higher value less price is taken to sell more.
-                spec:
-                  value: [national, data]
-                  pairs: all              # or adjacent, or {within: 100}, each with `order: COLUMN`
+            # Within a nest, the product with the higher value less price is taken to sell more.
+            spec:
+              value: [national, data]
+              pairs: all              # or adjacent, or {within: 100}, each with `order: COLUMN`
 
-                # The truth of the simulation, and the point at which `solve` answers.
-                parameters:
-                  value.national: 0.9
-                  value.data: 0.4
+            # The truth of the simulation, and the point at which `solve` answers.
+            parameters:
+              value.national: 0.9
+              value.data: 0.4
 
-                simulation:
-                  seed: 1
-                  markets: 10
-                  ticks: 15
-                  consumers: 300
-                  shocks: normal          # or logit, or mixture; the estimator is not told
-                  covariates:
-                    national: {bernoulli: 0.5}
-                    data: {values: [0, 1, 2, 3]}
+            simulation:
+              seed: 1
+              markets: 10
+              ticks: 15
+              consumers: 300
+              shocks: normal          # or logit, or mixture; the estimator is not told
+              covariates:
+                national: {bernoulli: 0.5}
+                data: {values: [0, 1, 2, 3]}
 
-                # To estimate from your own file, with `marketloop fit FILE`:
-                # data: {ranks: ranks.csv}
+            # To estimate from your own file, with `marketloop fit FILE`:
+            # data: {ranks: ranks.csv}
 
-                estimators: [maximum-score]
+            estimators: [maximum-score]
 
-                questions:
-                  - {name: score, ask: score}
-                """;
+            questions:
+              - {name: score, ask: score}
+            """;
     }
 }

@@ -34,7 +34,8 @@ public final class Shares implements Model {
                     Term.of("effects", "fixed effects to absorb, as in [product, market*tick]"),
                     Term.of(
                             "instruments",
-                            "excluded instruments: columns, patterns such as z*, and 'blp' or 'differentiation' to build them"),
+                            "excluded instruments: columns, patterns such as z*, and 'blp' or 'differentiation' to"
+                                    + " build them"),
                     Term.of("nested", "true for a nested logit over the column 'nest'"),
                     Term.of("random", "the columns with normal random coefficients, as in [const, price]"),
                     Term.of("demographics", "the agents' columns that shift each taste, as in {price: [income]}")),
@@ -94,39 +95,40 @@ public final class Shares implements Model {
     @Override
     public String starter() {
         return """
-                # Play it with `marketloop run FILE`. `marketloop models shares` lists every key.
-                model: shares
-                spec:
-                  utility: [const, quality]              # `const` is a column of ones; price is always in
-                  random: [quality]                      # consumers differ in their taste for it
-                  instruments: [wage, differentiation]   # a cost shifter, and distances to the other products
-                # The truth of the simulation, and the point at which `solve` answers.
-                parameters:
-                  utility.const: 1.0
-                  utility.quality: 1.0
-                  utility.price: -1.5
-                  sigma.quality: 1.0
-                  sigma.xi: 0.3        # quality that firms see and the data do not show
-                  cost.const: 0.2      # log marginal cost
-                  cost.quality: 0.1
-                  cost.wage: 0.3
-                  sigma.cost: 0.1
-                simulation:
-                  seed: 1
-                  markets: 8
-                  firms: 3
-                  products: 2          # of each firm
-                  ticks: 12
-                  covariates:
-                    quality: {normal: [0, 1]}
-                    wage: {normal: [0, 1]}
-                # To estimate from your own file, with `marketloop fit FILE`:
-                # data: {products: products.csv}
-                estimators: [gmm]
-                questions:
-                  - {name: elasticities, ask: elasticities}
-                  - {name: costs, ask: costs}
-                  - {name: merger, ask: merger, owners: {2: 1}}
-                """;
+            # Play it with `marketloop run FILE`. `marketloop models shares` lists every key.
+            # In `merger`, the two merging firms raise their prices by 8%, and the third follows a little.
+            model: shares
+            spec:
+              utility: [const, quality]              # `const` is a column of ones; price is always in
+              random: [quality]                      # consumers differ in their taste for it
+              instruments: [wage, differentiation]   # a cost shifter, and distances to the other products
+            # The truth of the simulation, and the point at which `solve` answers.
+            parameters:
+              utility.const: 1.0
+              utility.quality: 1.0
+              utility.price: -1.5
+              sigma.quality: 1.0
+              sigma.xi: 0.3        # quality that firms see and the data do not show
+              cost.const: 0.2      # log marginal cost
+              cost.quality: 0.1
+              cost.wage: 0.3
+              sigma.cost: 0.1
+            simulation:
+              seed: 1
+              markets: 8
+              firms: 3
+              products: 2          # of each firm
+              ticks: 12
+              covariates:
+                quality: {normal: [0, 1]}
+                wage: {normal: [0, 1]}
+            # To estimate from your own file, with `marketloop fit FILE`:
+            # data: {products: products.csv}
+            estimators: [gmm]
+            questions:
+              - {name: elasticities, ask: elasticities}
+              - {name: costs, ask: costs}
+              - {name: merger, ask: merger, owners: {2: 1}}
+            """;
     }
 }

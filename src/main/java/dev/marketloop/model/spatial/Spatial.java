@@ -120,43 +120,45 @@ public final class Spatial implements Model {
     @Override
     public String starter() {
         return """
-                # Play it with `marketloop run FILE`. `marketloop models spatial` lists every key.
-                model: spatial
+            # Play it with `marketloop run FILE`. `marketloop models spatial` lists every key.
+            # The firm sees only its sites' sales, yet `map` says where its customers live, and `next` where to
+            # open.
+            model: spatial
 
-                spec:
-                  utility: [age]            # the sites' covariates; the game fills in age, in years
+            spec:
+              utility: [age]            # the sites' covariates; the game fills in age, in years
 
-                # The truth of the simulation, and the point at which `solve` answers.
-                parameters:
-                  distance.retail: -0.8     # per 1,000 km; each distance.<group> makes a group
-                  distance.finance: -1.8
-                  utility.price: -2.0
-                  utility.age: 0.5
-                  utility.domestic: 1.0
-                  utility.rival: 1.0
-                  outside.const: 0.5
-                  outside.trend: 0.2
+            # The truth of the simulation, and the point at which `solve` answers.
+            parameters:
+              distance.retail: -0.8     # per 1,000 km; each distance.<group> makes a group
+              distance.finance: -1.8
+              utility.price: -2.0
+              utility.age: 0.5
+              utility.domestic: 1.0
+              utility.rival: 1.0
+              outside.const: 0.5
+              outside.trend: 0.2
 
-                simulation:
-                  seed: 1
-                  consumers: 20000          # spread over 18 European cities, unless you give `origins`
-                  ticks: 12                 # months
-                  own:
-                    sites: {london: 1, frankfurt: 1, madrid: 1, milan: 5, warsaw: 9}   # each with its first tick
-                    price: [0.8, 1.3]       # drawn for each site and tick
-                  rival:
-                    sites: [paris, berlin]
-                    every: 4                # it also opens, this often, where it gains most revenue
+            simulation:
+              seed: 1
+              consumers: 20000          # spread over 18 European cities, unless you give `origins`
+              ticks: 12                 # months
+              own:
+                sites: {london: 1, frankfurt: 1, madrid: 1, milan: 5, warsaw: 9}   # each with its first tick
+                price: [0.8, 1.3]       # drawn for each site and tick
+              rival:
+                sites: [paris, berlin]
+                every: 4                # it also opens, this often, where it gains most revenue
 
-                # To estimate from your own files, with `marketloop fit FILE`:
-                # data: {sites: sites.csv, origins: origins.csv, sales: sales.csv, totals: totals.csv}
+            # To estimate from your own files, with `marketloop fit FILE`:
+            # data: {sites: sites.csv, origins: origins.csv, sales: sales.csv, totals: totals.csv}
 
-                estimators: [profile]       # em is the paper's way to the same maximum
+            estimators: [profile]       # em is the paper's way to the same maximum
 
-                questions:                  # `--report FILE` draws their maps
-                  - {name: map, ask: customers}
-                  - {name: next, ask: best-site, site: {age: 0}}
-                  - {name: cut, ask: change, price_factor: 0.9}
-                """;
+            questions:                  # `--report FILE` draws their maps
+              - {name: map, ask: customers}
+              - {name: next, ask: best-site, site: {age: 0}}
+              - {name: cut, ask: change, price_factor: 0.9}
+            """;
     }
 }

@@ -76,7 +76,8 @@ public final class Tariffs implements Model {
                 outcomes,
                 List.of(Term.of(
                         "mle",
-                        "maximum likelihood on plans and bills; sample: charged is for data with only households that paid for units",
+                        "maximum likelihood on plans and bills; sample: charged is for data with only households that"
+                                + " paid for units",
                         "se",
                         "sample")),
                 List.of(
@@ -124,51 +125,53 @@ public final class Tariffs implements Model {
     @Override
     public String starter() {
         return """
-                # Play it with `marketloop run FILE`. `marketloop models tariffs` lists every key.
-                model: tariffs
+            # Play it with `marketloop run FILE`. `marketloop models tariffs` lists every key.
+            # `entry` finds what the rival is worth to households: most of it comes from new plans, and the poorest
+            # gain most.
+            model: tariffs
 
-                spec:
-                  services: [calls]         # one or two
-                  taste: [const, income]    # what moves how much a household would use for free
-                  firm: [const]             # what moves its liking for each firm
-                  base: incumbent
+            spec:
+              services: [calls]         # one or two
+              taste: [const, income]    # what moves how much a household would use for free
+              firm: [const]             # what moves its liking for each firm
+              base: incumbent
 
-                # The truth of the simulation, and the point at which `solve` answers.
-                parameters:
-                  calls.const: 5.1
-                  calls.income: -0.03
-                  slope.calls: 500          # a price of 0.10 deters 50 calls
-                  sigma.calls: 0.47
-                  rival.const: -1.0
+            # The truth of the simulation, and the point at which `solve` answers.
+            parameters:
+              calls.const: 5.1
+              calls.income: -0.03
+              slope.calls: 500          # a price of 0.10 deters 50 calls
+              sigma.calls: 0.47
+              rival.const: -1.0
 
-                simulation:
-                  seed: 1
-                  markets: 8
-                  consumers: 25             # new households in each market and tick
-                  ticks: 15
-                  spread: 0.3               # unit prices differ between markets, which reveals the slope
-                  covariates:
-                    income: {values: [1.5, 3, 5, 8]}
-                  plans:
-                    - {plan: metered, firm: incumbent, fee: 6.6, calls_price: 0.10}
-                    - {plan: block, firm: incumbent, fee: 14.5, calls_price: 0.09, calls_allowance: 100}
-                    - {plan: saver, firm: rival, fee: 6.0, calls_price: 0.09}
-                    - {plan: flat, firm: rival, fee: 19.0, calls_price: 0}
+            simulation:
+              seed: 1
+              markets: 8
+              consumers: 25             # new households in each market and tick
+              ticks: 15
+              spread: 0.3               # unit prices differ between markets, which reveals the slope
+              covariates:
+                income: {values: [1.5, 3, 5, 8]}
+              plans:
+                - {plan: metered, firm: incumbent, fee: 6.6, calls_price: 0.10}
+                - {plan: block, firm: incumbent, fee: 14.5, calls_price: 0.09, calls_allowance: 100}
+                - {plan: saver, firm: rival, fee: 6.0, calls_price: 0.09}
+                - {plan: flat, firm: rival, fee: 19.0, calls_price: 0}
 
-                # To estimate from your own files, with `marketloop fit FILE`:
-                # data: {plans: plans.csv, households: households.csv}
+            # To estimate from your own files, with `marketloop fit FILE`:
+            # data: {plans: plans.csv, households: households.csv}
 
-                estimators: [mle]
+            estimators: [mle]
 
-                questions:
-                  - {name: today, ask: shares}
-                  - {name: entry, ask: welfare, decompose: true, by: income}
-                  - name: menu
-                    ask: best-menu
-                    firm: rival
-                    costs: {line: 4, calls: 0.03}
-                    plans: {saver: {fee: [0, 15]}, flat: {fee: [10, 30]}}
-                  - {name: exit, ask: what-if, interventions: [{tick: 1, withdraw: flat}]}
-                """;
+            questions:
+              - {name: today, ask: shares}
+              - {name: entry, ask: welfare, decompose: true, by: income}
+              - name: menu
+                ask: best-menu
+                firm: rival
+                costs: {line: 4, calls: 0.03}
+                plans: {saver: {fee: [0, 15]}, flat: {fee: [10, 30]}}
+              - {name: exit, ask: what-if, interventions: [{tick: 1, withdraw: flat}]}
+            """;
     }
 }
