@@ -3,9 +3,7 @@ package dev.marketloop.econometrics;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.marketloop.numeric.CubicTable;
 import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Normal;
 import java.util.Arrays;
 import java.util.IntSummaryStatistics;
 import java.util.Random;
@@ -99,13 +97,5 @@ class SetSearchTest {
                 .isCloseTo(3.0 * inSet.getMin() / cells - 1.5, within(0.015));
         assertThat(end(random9, new double[] {2, -1}, 0.02, 0, 1))
                 .isCloseTo(3.0 * inSet.getMax() / cells - 1.5, within(0.015));
-    }
-
-    @Test
-    void theTableOfTheNormalIsAsCloseAsItSays() {
-        for (double x = -12; x < 12; x += 0.0037) {
-            assertThat(CubicTable.normal().value(x)).isCloseTo(Normal.cdf(x), within(1e-10));
-            assertThat(CubicTable.normal().slope(x)).isCloseTo(Normal.density(x), within(1e-7));
-        }
     }
 }

@@ -1,12 +1,16 @@
 package dev.marketloop.numeric;
 
+import static dev.marketloop.Differences.assertNear;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import java.util.Arrays;
+import java.util.Properties;
 import java.util.SplittableRandom;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import net.jqwik.api.Example;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 
@@ -48,5 +52,35 @@ class LanesTest {
                 .hasSize(64);
         double u = Sobol.uniform(points[0][5], key);
         assertThat(Normal.cdf(Normal.quantile(u))).isCloseTo(u, within(1e-9));
+    }
+
+    @Example
+    void theRowLoopsAreThePlainSums() {
+        SplittableRandom random = new SplittableRandom(1);
+        double[][] rows = Stream.generate(() -> row(random, 3)).limit(7).toArray(double[][]::new);
+        double[] factors = row(random, 2);
+        for (int count = 0; count <= rows.length; count++) {
+            double[] sum = rows[0].clone();
+            Lanes.addRows(sum, factors, rows, count);
+            Lanes.subtractProduct(sum, rows[1], rows[2]);
+            double[] expected = new double[sum.length];
+            Arrays.setAll(expected, i -> rows[0][i] - rows[1][i] * rows[2][i]);
+            for (int k = 0; k < count; k++) {
+                expected = Matrices.plus(expected, factors[k], rows[k]);
+            }
+            assertNear(sum, expected, 1e-14);
+        }
+        assertNear(Lanes.fastest().dot(rows[0], rows[1]), Matrices.dot(rows[0], rows[1]), 1e-13);
+    }
+
+    @Example
+    void aPropertyTurnsTheVectorsOff() {
+        Properties before = (Properties) System.getProperties().clone();
+        System.setProperty("marketloop.vectors", "false");
+        try {
+            assertThat(Lanes.widest()).isInstanceOf(ScalarLanes.class);
+        } finally {
+            System.setProperties(before);
+        }
     }
 }

@@ -14,9 +14,7 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
-import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -25,8 +23,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
-import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.api.Test;
 
 class ExogenousTest {
@@ -72,21 +68,6 @@ class ExogenousTest {
     }
 
     @Test
-    void theLikelihoodsDerivativesMatchDifferences() {
-        ShockLikelihood function = new ShockLikelihood(weighted(), Workers.ALONE);
-        Curvature here = function.at(AWAY);
-        for (int k = 0; k < AWAY.length; k++) {
-            int row = k;
-            assertNear(here.gradient()[k], slope(point -> function.at(point).value(), AWAY, k));
-            for (int l = 0; l < AWAY.length; l++) {
-                assertNear(
-                        -here.information().get(k, l),
-                        slope(point -> function.at(point).gradient()[row], AWAY, l));
-            }
-        }
-    }
-
-    @Test
     void theStackedJacobianMatchesDifferences() {
         DemandAndCost equations = weighted();
         double[] at = Arrays.copyOf(AWAY, 5);
@@ -103,36 +84,6 @@ class ExogenousTest {
                                 l));
             }
         }
-    }
-
-    @Test
-    void theLikelihoodIsTheDensityOfSharesAndPrices() {
-        double[] seen = {0.3, 0.2, 5, 4};
-        Table one = with(
-                with(with(table(1, 2, 1), "entered", row -> 1), "share", row -> seen[row]),
-                "price",
-                row -> seen[2 + row]);
-        DMatrixRMaj jacobian = new DMatrixRMaj(4, 4);
-        for (int k = 0; k < 16; k++) {
-            int j = k / 4 % 2;
-            jacobian.data[k] = slope(
-                    k < 8
-                            ? y -> Math.log(y[j] / (1 - y[0] - y[1])) + 1.1 * y[2 + j]
-                            : y -> Math.log(y[2 + j] - 1 / (1.1 * (1 - y[j]))),
-                    seen,
-                    k % 4);
-        }
-        double expected = Math.log(Math.abs(CommonOps_DDRM.det(jacobian)));
-        DemandAndCost equations = new DemandAndCost(PAYOFFS, Markets.of(PAYOFFS, Data.of(one)));
-        for (int i = 0; i < 2; i++) {
-            double a = equations.xi(i, AWAY) / 0.8;
-            double rest = Math.sqrt(1 - 0.2 * 0.2);
-            expected += Math.log(Normal.density(a)
-                    / 0.8
-                    * Normal.density((equations.omega(i, AWAY) / 0.15 - 0.2 * a) / rest)
-                    / (0.15 * rest));
-        }
-        assertNear(new ShockLikelihood(equations, Workers.ALONE).at(AWAY).value(), expected);
     }
 
     @Test

@@ -1,0 +1,240 @@
+package dev.marketloop.model.oligopoly;
+
+import static dev.marketloop.Differences.assertNear;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.marketloop.Differences;
+import dev.marketloop.Fixtures;
+import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.model.Answers;
+import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Random;
+import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The three steps against the model's equations. A point has demand's four parameters, then cost's three and fixed cost's four. */
+class FormulasTest {
+    private static final Study STUDY = Fixtures.oligopoly(
+            "simulation.markets=2",
+            "simulation.ticks=4",
+            "simulation.firms=4",
+            "simulation.interventions=[{tick: 2, merge: [1, 3]}, {tick: 3, bar: 2}]");
+    private static final Data DATA = Fixtures.rows(Fixtures.play(STUDY));
+    private static final Sample SAMPLE = new Sample(DATA);
+    private static final Equations EQUATIONS = (Equations) STUDY.specification();
+    private static final double[] POINT = {3.1, 0.9, -1.6, 3.8, 0.1, 0.4, 0.2, 4.1, 0.6, 0.7, 0.8};
+    private static final StandardErrors PLAIN = new StandardErrors(false, null);
+
+    private static double offer(String column, int row) {
+        return SAMPLE.offers.column(column).number(row);
+    }
+
+    private static double utility(int row, double price, double[] point) {
+        return point[0] + point[1] * offer("quality", row) + point[2] * price;
+    }
+
+    private static int[] firms(int cell, IntPredicate in) {
+        return IntStream.range(0, SAMPLE.cells.size(cell))
+                .map(i -> SAMPLE.cells.row(cell, i))
+                .filter(in)
+                .toArray();
+    }
+
+    private static PlainMarket market(int cell, int[] rows, IntToDoubleFunction cost) {
+        double[] base = Arrays.stream(rows).mapToDouble(row -> SAMPLE.base[row]).toArray();
+        return new PlainMarket(
+                Arrays.stream(rows)
+                        .mapToDouble(row -> utility(row, cost.applyAsDouble(row), POINT))
+                        .toArray(),
+                base,
+                Arrays.stream(rows).map(row -> SAMPLE.owner[row]).toArray(),
+                SAMPLE.consumers[cell] - Arrays.stream(base).sum(),
+                POINT[3]);
+    }
+
+    private static LaterStep costs(double[] point) {
+        return new CostStep(SAMPLE, new DemandStep(SAMPLE, EQUATIONS, true), EQUATIONS, point, Workers.ALONE);
+    }
+
+    private static LaterStep entry(double[] point) {
+        return new EntryStep(SAMPLE, EQUATIONS, point, Workers.ALONE);
+    }
+
+    private static StackedScores.Total stacked(Sample sample, double[] point, StandardErrors errors) {
+        Answers answers = Answers.to(
+                StepSums.Ask.SCORES.question(2, point),
+                new StepSums(sample, EQUATIONS, true, errors).alone(Workers.ALONE));
+        Curvature first = new DemandStep(sample, EQUATIONS, true).logit.at(Arrays.copyOf(point, 4), Workers.ALONE);
+        return StackedScores.Total.of(answers, first, EQUATIONS.ends(), sample.observations, errors);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void demandIsALogitWithABonusForStaying(boolean stay) {
+        double sum = 0;
+        for (int cell = 0; cell < SAMPLE.cells.count(); cell++) {
+            for (int i = 0; i < SAMPLE.moves.size(cell); i++) {
+                int move = SAMPLE.moves.row(cell, i);
+                IntToDoubleFunction odds = row -> row < 0
+                        ? 1
+                        : Math.exp(utility(row, SAMPLE.price[row], POINT)
+                                + (stay && row == SAMPLE.from[move] ? POINT[3] : 0));
+                sum += SAMPLE.count[move]
+                        * Math.log(odds.applyAsDouble(SAMPLE.to[move])
+                                / (1
+                                        + Arrays.stream(firms(cell, row -> SAMPLE.active[row]))
+                                                .mapToDouble(odds)
+                                                .sum()));
+            }
+        }
+        DemandStep demand = new DemandStep(SAMPLE, EQUATIONS, stay);
+        assertNear(
+                demand.logit
+                        .at(Arrays.copyOf(POINT, stay ? 4 : 3), Workers.ALONE)
+                        .value(),
+                sum,
+                1e-12);
+        assertThat(demand.anyLoyal()).isEqualTo(stay);
+    }
+
+    @Test
+    void theImpliedCostsMakeThePricesAnEquilibrium() {
+        Implied costs = costs(POINT).implied();
+        for (int cell = 0; cell < SAMPLE.cells.count(); cell++) {
+            int[] rows = firms(cell, row -> SAMPLE.active[row]);
+            double[] margins = Arrays.stream(rows)
+                    .mapToDouble(row -> -POINT[2] * (SAMPLE.price[row] - Math.exp(costs.logs()[row])))
+                    .toArray();
+            assertNear(market(cell, rows, row -> Math.exp(costs.logs()[row])).zeta(margins), margins, 1e-10);
+        }
+    }
+
+    @Test
+    void aFirmExpectsWhatItAddsToItsOwnerAsTheLineUpStands() {
+        Implied profits = entry(POINT).implied();
+        for (int cell = 0; cell < SAMPLE.cells.count(); cell++) {
+            for (int own : firms(cell, row -> offer("market", row) == 1 && offer("tick", row) > 2)) {
+                double added = 0;
+                for (int sign : new int[] {1, -1}) {
+                    PlainMarket market = market(
+                            cell,
+                            firms(
+                                    cell,
+                                    row -> row == own
+                                            ? sign > 0
+                                            : offer(row < own ? "active" : "was_active", row) == 1),
+                            row -> Math.exp(POINT[4] + POINT[5] * offer("wage", row)));
+                    added += sign * market.profit(market.equilibrium(), SAMPLE.owner[own]) / -POINT[2];
+                }
+                if (offer("barred", own) == 1) {
+                    assertThat(profits.logs()[own]).isNaN();
+                } else {
+                    assertNear(profits.logs()[own], Math.log(added), 1e-7);
+                }
+            }
+        }
+    }
+
+    @Test
+    void theLaterScoresAreThoseOfARegressionAndAProbit() {
+        Implied costs = costs(POINT).implied();
+        Implied profits = entry(POINT).implied();
+        ToDoubleFunction<double[]> regression = p -> Arrays.stream(costs.rows())
+                .mapToDouble(row ->
+                        Math.log(Normal.density((costs.logs()[row] - p[4] - p[5] * offer("wage", row)) / p[6]) / p[6]))
+                .sum();
+        ToDoubleFunction<double[]> probit = p -> Arrays.stream(profits.rows())
+                .mapToDouble(row -> Normal.logCdf((2 * offer("active", row) - 1)
+                        * (profits.logs()[row]
+                                - p[7]
+                                - p[8] * offer("rent", row)
+                                - p[9] * (1 - offer("was_active", row)))
+                        / p[10]))
+                .sum();
+        Scores scores = stacked(SAMPLE, POINT, PLAIN).scores();
+        assertNear(
+                Arrays.copyOfRange(scores.sums(), 4, 11),
+                Arrays.copyOfRange(
+                        Differences.gradient(p -> regression.applyAsDouble(p) + probit.applyAsDouble(p), POINT), 4, 11),
+                1e-6);
+        double[] searched = {-POINT[7] / POINT[10], -POINT[8] / POINT[10], -POINT[9] / POINT[10], 1 / POINT[10]};
+        assertNear(
+                entry(POINT).at(searched, Workers.ALONE).numbers(Answers.CURVATURE)[0],
+                probit.applyAsDouble(POINT),
+                1e-12);
+        // A step along every parameter at once tries all the columns of the Jacobian.
+        double[] direction = new Random(1).doubles(POINT.length, 0.5, 1).toArray();
+        assertNear(
+                Matrices.times(scores.information(), direction),
+                Differences.slopes(
+                        by -> stacked(SAMPLE, Matrices.plus(POINT, -by[0], direction), PLAIN)
+                                .scores()
+                                .sums(),
+                        new double[1])[0],
+                1e-6);
+    }
+
+    @Test
+    void aMarketsScoreIsTheSumOfAllItsSteps() {
+        DMatrixRMaj expected = new DMatrixRMaj(POINT.length, POINT.length);
+        for (int market : new int[] {1, 2}) {
+            Data own = new Data(DATA.tables().stream()
+                    .map(table -> table.select(IntStream.range(0, table.rows())
+                            .filter(row -> table.column("market").number(row) == market)
+                            .toArray()))
+                    .toList());
+            Matrices.addOuter(
+                    expected, 2, stacked(new Sample(own), POINT, PLAIN).scores().sums());
+        }
+        assertNear(
+                stacked(SAMPLE, POINT, new StandardErrors(true, "market"))
+                        .scores()
+                        .variance()
+                        .data,
+                expected.data,
+                1e-9);
+    }
+
+    @Test
+    void theStepsCountWhatTheyLearnFromAndWhatTheyCannot() {
+        ToDoubleFunction<IntPredicate> count = which -> IntStream.range(0, SAMPLE.active.length)
+                .filter(row -> offer("barred", row) == 0)
+                .filter(which)
+                .mapToDouble(row -> 1)
+                .sum();
+        Memo entry = entry(POINT).describe();
+        assertThat(entry.numbers("events"))
+                .containsExactly(
+                        count.applyAsDouble(row -> offer("active", row) > offer("was_active", row)),
+                        count.applyAsDouble(row -> offer("active", row) < offer("was_active", row)));
+        int active = (int) count.applyAsDouble(row -> SAMPLE.active[row]);
+        assertThat(new double[] {entry.number("operating"), entry.number("contradictions")})
+                .containsExactly(active, 0);
+        assertThat(new EntryStep.Total(Answers.to(new Memo(), question -> List.of(entry)), List.of()).obstacle())
+                .isNull();
+        // Consumers who hardly mind prices imply margins above them.
+        for (double price : new double[] {POINT[2], -0.01}) {
+            Memo costs = costs(Differences.moved(POINT, 2, price - POINT[2])).describe();
+            String obstacle =
+                    new CostStep.Total(Answers.to(new Memo(), question -> List.of(costs)), List.of()).obstacle();
+            assertThat(Objects.toString(obstacle, "none"))
+                    .startsWith(price == POINT[2] ? "none" : active + " of " + active);
+        }
+    }
+}

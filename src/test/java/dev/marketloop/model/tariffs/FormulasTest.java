@@ -1,0 +1,251 @@
+package dev.marketloop.model.tariffs;
+
+import static dev.marketloop.Differences.assertNear;
+
+import dev.marketloop.Differences;
+import dev.marketloop.numeric.BivariateNormal;
+import dev.marketloop.numeric.GaussLegendre;
+import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.function.Function;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A bill's likelihood against a plain integral of the plan's chance, and the sample's against its bills'. */
+class FormulasTest {
+    private static final Fineness FINE = Fineness.LIKELIHOOD.deeper(4);
+    private static final Study STUDY = Telephones.starter(
+            "simulation.markets=1",
+            "simulation.ticks=1",
+            "simulation.consumers=5",
+            "simulation.sample=charged",
+            "spec.scale=estimate",
+            "parameters.scale=1.5",
+            "spec.firm=[const, income]",
+            "parameters.rival.income=0.1",
+            "simulation.covariates.income={values: [2, 7]}");
+    private static final Data ROWS = Telephones.rows(STUDY);
+    private static final double[] WEIGHTS = {0.5, 2, 0, 1.5, 3};
+
+    /** Three plans, the first of which has this fee. */
+    private static Chooser chooser(int services, double fee) {
+        List<List<Tariff>> tariffs = List.of(
+                List.of(new Tariff(0.1, 60), new Tariff(0.4, 2)),
+                List.of(new Tariff(0.06, 0), new Tariff(0.2, 0)),
+                List.of(Tariff.FREE, new Tariff(0.5, 0)));
+        boolean two = services == 2;
+        return new Chooser(
+                new Tastes(
+                        services,
+                        new double[] {4.9, two ? 1.6 : 0},
+                        new double[] {400, two ? 8 : 1},
+                        new double[] {0.5, two ? 0.7 : 1},
+                        two ? -0.4 : 0,
+                        2.5),
+                IntStream.range(0, 3)
+                        .mapToObj(j -> new Offer(
+                                "p" + j,
+                                "f",
+                                new double[] {fee, 7, 16}[j],
+                                tariffs.get(j).subList(0, services),
+                                ""))
+                        .toList(),
+                new double[] {0.3, -0.5, -1});
+    }
+
+    /** Levels and their weights in ln a, on panels that end at the kinks. A point's weight turns that into a density of a. */
+    private static List<double[]> nodes(Chooser chooser, int service, Span span) {
+        Tastes tastes = chooser.tastes();
+        double top = span.level(tastes.slope()[service]);
+        if (span.point()) {
+            return List.of(new double[] {top, 1 / top});
+        }
+        double[] ends = DoubleStream.concat(
+                        IntStream.rangeClosed(-7, 7)
+                                .mapToDouble(z -> Math.exp(tastes.mean()[service] + z * tastes.sigma()[service])),
+                        chooser.offers().stream()
+                                .map(offer -> offer.tariff(service))
+                                .flatMapToDouble(tariff ->
+                                        DoubleStream.of(tariff.allowance(), tariff.threshold(tastes.slope()[service]))))
+                .filter(a -> a > 0)
+                .map(a -> Math.log(Math.min(a, top)))
+                .sorted()
+                .distinct()
+                .toArray();
+        GaussLegendre rule = GaussLegendre.of(6);
+        return IntStream.range(0, 6 * (ends.length - 1))
+                .mapToObj(i -> {
+                    double half = (ends[i / 6 + 1] - ends[i / 6]) / 2;
+                    return new double[] {
+                        Math.exp(ends[i / 6] + half * (1 + rule.nodes()[i % 6])), half * rule.weights()[i % 6]
+                    };
+                })
+                .toList();
+    }
+
+    private static double plain(Chooser chooser, Evidence evidence) {
+        Tastes tastes = chooser.tastes();
+        BivariateNormal normal = new BivariateNormal(tastes.rho());
+        List<double[]> seconds = nodes(chooser, 1, evidence.spans().get(1));
+        double sum = 0;
+        for (double[] first : nodes(chooser, 0, evidence.spans().get(0))) {
+            double z = tastes.standardised(0, first[0]);
+            for (double[] second : seconds) {
+                double density = tastes.services() == 1
+                        ? Normal.density(z)
+                        : normal.density(z, tastes.standardised(1, second[0])) / tastes.sigma()[1];
+                double[] odds = new double[3];
+                Arrays.setAll(
+                        odds,
+                        j -> Math.exp(chooser.fixed(j)
+                                + (chooser.tariff(j, 0).surplus(first[0], tastes.slope()[0])
+                                                + chooser.tariff(j, 1).surplus(second[0], tastes.slope()[1]))
+                                        / tastes.scale()));
+                sum += first[1]
+                        * second[1]
+                        * density
+                        / tastes.sigma()[0]
+                        * odds[evidence.plan()]
+                        / (odds[0] + odds[1] + odds[2]);
+            }
+        }
+        return sum;
+    }
+
+    private static BillLikelihood own(Chooser chooser) {
+        return new BillLikelihood(chooser, chooser, FINE);
+    }
+
+    /** Along one direction that moves every taste and appeal. */
+    private static void assertScore(Chooser chooser, Function<BillLikelihood, BillLikelihood.Scored> scored) {
+        double[] direction = new Random(1).doubles(Tastes.SIZE + 3, 0.5, 1).toArray();
+        // With one service, the second's coordinates and the correlation do not exist.
+        IntStream.of(1, 3, 5, Tastes.RHO)
+                .forEach(k -> direction[k] *= chooser.tastes().services() - 1);
+        double slope = Differences.gradient(
+                by -> {
+                    Tastes tastes = chooser.tastes();
+                    for (int k = 0; k < Tastes.SIZE; k++) {
+                        tastes = tastes.moved(k, by[0] * direction[k]);
+                    }
+                    return scored.apply(new BillLikelihood(
+                                    chooser,
+                                    new Chooser(
+                                            tastes,
+                                            chooser.offers(),
+                                            Matrices.plus(
+                                                    chooser.appeal(),
+                                                    by[0],
+                                                    Arrays.copyOfRange(direction, Tastes.SIZE, direction.length))),
+                                    FINE))
+                            .value();
+                },
+                new double[1])[0];
+        assertNear(Matrices.dot(scored.apply(own(chooser)).score(), direction), slope, 1e-5);
+    }
+
+    /** The dear fees make a bill rare, and then too rare for any but sums in logs. */
+    @ParameterizedTest
+    @CsvSource({
+        "1, 6, 0, 150, 0",
+        "1, 6, 0, 0, 0",
+        "1, 6, 2, 0, 0",
+        "1, 30, 0, 0, 0",
+        "1, 90, 0, 0, 0",
+        "2, 6, 1, 150, 9",
+        "2, 6, 0, 150, 0",
+        "2, 6, 2, 0, 9",
+        "2, 6, 0, 0, 0",
+        "2, 90, 0, 0, 9",
+        "2, 90, 0, 0, 0"
+    })
+    void aBillIsThePlansChanceOverTheLevelsThatItAllows(
+            int services, double fee, int plan, double first, double second) {
+        Chooser chooser = chooser(services, fee);
+        Evidence evidence =
+                Evidence.of(plan, chooser.offers().get(plan), Arrays.copyOf(new double[] {first, second}, services));
+        assertNear(own(chooser).of(evidence).value() - Math.log(plain(chooser, evidence)), 0, 1e-5);
+        assertScore(chooser, bills -> bills.of(evidence));
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2})
+    void theChanceOfACharge(int services) {
+        Chooser chooser = chooser(services, 6);
+        Span other = Span.unknown(services).get(1);
+        double uncharged = IntStream.range(0, 3)
+                .mapToDouble(j -> plain(chooser, new Evidence(j, List.of(Span.of(chooser.tariff(j, 0), 0), other))))
+                .sum();
+        assertNear(Math.exp(own(chooser).charged(false).value()), 1 - uncharged, 1e-5);
+        assertScore(chooser, bills -> bills.charged(true));
+    }
+
+    @Test
+    void belowTheSmallestDoubleTheLogStillFallsInStepWithTheFee() {
+        Chooser dear = chooser(2, 200);
+        Evidence evidence = Evidence.of(0, dear.offers().get(0), new double[] {150, 0});
+        assertNear(own(chooser(2, 5200)).of(evidence).value() + 5000 / 2.5 - Math.log(plain(dear, evidence)), 0, 1e-5);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void theSampleIsTheWeightedSumOfItsBills(boolean charged) {
+        Table households = ROWS.table(Sample.TABLE)
+                .select(new int[] {0, 1, 2, 3, 0})
+                .with(Sample.HOUSEHOLD, new Column.Integers(new int[] {1, 2, 3, 4, 5}));
+        Function<double[], Likelihood> weighted = weights -> {
+            Sample sample = new Sample(
+                    (TariffsSpec) STUDY.specification(),
+                    Data.of(ROWS.table(Menus.TABLE), households.with(Sample.WEIGHT, new Column.Reals(weights))));
+            return new Likelihood(sample, sample.names(), charged, Workers.ALONE);
+        };
+        Likelihood likelihood = weighted.apply(WEIGHTS);
+        Sample sample = likelihood.sample;
+        double[] point = likelihood.coordinates.free(STUDY.parameters().get(sample.names()));
+        double sum = 0;
+        DMatrixRMaj outer = new DMatrixRMaj(point.length, point.length);
+        DMatrixRMaj variance = outer.copy();
+        for (int row = 0; row < WEIGHTS.length; row++) {
+            BillLikelihood bills =
+                    own(new Demand(sample.spec, STUDY.parameters()).chooser(sample.segments.get(sample.segment[row])));
+            sum += WEIGHTS[row]
+                    * (bills.of(sample.evidence(row)).value()
+                            - (charged ? bills.charged(false).value() : 0));
+            double[] score = weighted.apply(Differences.moved(new double[WEIGHTS.length], row, 1))
+                    .at(point, FINE)
+                    .gradient();
+            Matrices.addOuter(outer, WEIGHTS[row], score);
+            Matrices.addOuter(variance, WEIGHTS[row] * WEIGHTS[row], score);
+        }
+        Likelihood.Evaluation here = likelihood.at(point, FINE);
+        assertNear(here.value(), sum, 1e-9);
+        assertNear(likelihood.outerProduct(here).data, outer.data, 1e-10);
+        assertNear(likelihood.variance(here, null).total().data, variance.data, 1e-10);
+        double[] direction = new Random(1).doubles(point.length, 0.5, 1).toArray();
+        double[] slopes = Differences.slopes(
+                by -> {
+                    Likelihood.Evaluation there = likelihood.at(Matrices.plus(point, -by[0], direction), FINE);
+                    return DoubleStream.concat(Arrays.stream(there.gradient()), DoubleStream.of(-there.value()))
+                            .toArray();
+                },
+                new double[1])[0];
+        assertNear(Matrices.dot(here.gradient(), direction), slopes[point.length], 1e-5);
+        assertNear(
+                Matrices.times(likelihood.information(point, FINE, () -> {}), direction),
+                Arrays.copyOf(slopes, point.length),
+                1e-3);
+    }
+}
