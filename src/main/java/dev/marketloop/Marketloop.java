@@ -45,6 +45,7 @@ public final class Marketloop {
         return load(study, List.of(overrides));
     }
 
+    @API(status = API.Status.INTERNAL)
     public static Study load(String study, List<String> overrides) {
         return Study.load(study, overrides);
     }
@@ -67,6 +68,7 @@ public final class Marketloop {
     }
 
     /** {@code progress} gives a listener for each step, by its name. */
+    @API(status = API.Status.INTERNAL)
     public static Result fit(Study study, int threads, Function<String, Progress> progress) {
         return Batch.fit(study, checked(threads), progress);
     }
@@ -93,6 +95,7 @@ public final class Marketloop {
         return Batch.solve(study, checked(threads));
     }
 
+    @API(status = API.Status.INTERNAL)
     public static Result solve(Study study, int threads, Function<String, Progress> progress) {
         return Batch.solve(study, checked(threads), progress);
     }
@@ -111,6 +114,7 @@ public final class Marketloop {
     }
 
     /** Each sweep is {@code KEY=a,b,c}. */
+    @API(status = API.Status.INTERNAL)
     public static MonteCarlo monteCarlo(Study study, int replications, List<String> sweeps, int threads) {
         return new MonteCarlo(study, replications, sweeps, checked(threads));
     }
@@ -122,44 +126,54 @@ public final class Marketloop {
         return LiveRun.replay(replay, options);
     }
 
+    @API(status = API.Status.INTERNAL)
     public static LiveRun resume(String run, List<String> overrides, RunOptions options) {
         return LiveRun.resume(run, overrides, options);
     }
 
+    @API(status = API.Status.INTERNAL)
     public static LiveRun stream(Study study, RunOptions options) {
         return LiveRun.stream(study, null, options);
     }
 
+    @API(status = API.Status.INTERNAL)
     public static LiveRun stream(Study study, String topic, RunOptions options) {
         return LiveRun.stream(study, topic, options);
     }
 
     /** A stream of the JSON lines that a program prints. */
+    @API(status = API.Status.INTERNAL)
     public static LiveRun pipe(Study study, InputStream lines, RunOptions options) {
         return LiveRun.pipe(study, lines, options);
     }
 
+    @API(status = API.Status.INTERNAL)
     public static Archive archive(RunOptions options) {
         return new Archive(options);
     }
 
+    @API(status = API.Status.INTERNAL)
     public static Lobby serve(RunOptions options, int brokerPort) {
         return new Lobby(options, brokerPort);
     }
 
+    @API(status = API.Status.INTERNAL)
     public static Worker worker(RunOptions options) {
         return new Worker(options, MonteCarlo.host(options.threads()));
     }
 
     /** Sends a control or an intervention to a live run, and returns what it said. */
+    @API(status = API.Status.INTERNAL)
     public static String steer(Home home, String run, String action, List<String> words) {
         return Remote.steer(home, run, action, words);
     }
 
+    @API(status = API.Status.INTERNAL)
     public static Collection<Model> models() {
         return Model.registered().values();
     }
 
+    @API(status = API.Status.INTERNAL)
     public static Model model(String name) {
         return Study.model(Setting.absent("MODEL", "").as(name));
     }

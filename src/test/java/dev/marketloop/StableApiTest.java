@@ -75,6 +75,34 @@ class StableApiTest {
                         || (CLASSES.contain(type) && marked(CLASSES.get(type).reflect(), API.Status.STABLE)));
     }
 
+    /** To API Guardian, a type's mark covers every public member that has none of its own. */
+    @Test
+    void nothingIsStableByDefault() {
+        List<Class<?>> stable = CLASSES.stream()
+                .<Class<?>>map(JavaClass::reflect)
+                .filter(type -> marked(type, API.Status.STABLE))
+                .toList();
+        assertThat(stable.stream()
+                        .flatMap(type -> Stream.<AnnotatedElement[]>of(
+                                        type.getConstructors(), type.getFields(), type.getClasses(), ownMethods(type))
+                                .flatMap(Stream::of))
+                        .filter(member ->
+                                !member.isAnnotationPresent(API.class) && !member.equals(Enum.EnumDesc.class)))
+                .isEmpty();
+    }
+
+    /** The public ones, without those that a parent declares or the compiler gives every enum. */
+    private static Method[] ownMethods(Class<?> type) {
+        List<String> given = Stream.concat(Stream.ofNullable(type.getSuperclass()), Stream.of(type.getInterfaces()))
+                .flatMap(parent -> Stream.of(parent.getMethods()))
+                .map(Method::getName)
+                .toList();
+        return Stream.of(type.getMethods())
+                .filter(method -> !given.contains(method.getName())
+                        && !(type.isEnum() && method.getName().equals("values")))
+                .toArray(Method[]::new);
+    }
+
     @Test
     void everyPackageIsInternal() {
         assertThat(CLASSES.stream().map(type -> type.reflect().getPackage()).distinct())

@@ -27,7 +27,7 @@ final class Calls {
     synchronized CompletableFuture<Data> call(EntityId id, Data question) {
         Open one = new Open(
                 id,
-                new Message.Call(id.name(), desk.self(), ++made, Packed.bytes(question)),
+                new Message.Call(id.name(), desk.self(), ++made, Message.body(question, "a question to a worker")),
                 new Silence(),
                 new CompletableFuture<>());
         Optional.ofNullable(open.put(id.name(), one))

@@ -1,9 +1,24 @@
 package dev.marketloop.cluster;
 
 import akka.actor.typed.ActorRef;
+import dev.marketloop.log.Packed;
+import dev.marketloop.model.Failure;
+import dev.marketloop.table.Data;
 
 /** What nodes say to each other. Any of it can be said twice without harm. */
 sealed interface Message {
+    /** Leaves room for the envelope within cluster.conf's frame. Akka drops a larger message, and tells neither end. */
+    int MOST_BYTES = 2_000_000;
+
+    /** The bytes of a call or an answer. {@code what} names it in a failure. */
+    static byte[] body(Data data, String what) {
+        byte[] body = Packed.bytes(data);
+        if (body.length > MOST_BYTES) {
+            throw new Failure(what + " is above 2 MB, which is too much to send. Run this without --cluster.");
+        }
+        return body;
+    }
+
     /** What an entity's mailbox takes. */
     interface ForEntity {}
 

@@ -11,8 +11,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Answers calls with a {@link Job.Task}, one at a time. It keeps its last answer, in case that was lost on the way. */
 final class TaskEntity extends HostedEntity {
-    /** Leaves room for the envelope within cluster.conf's frame. */
-    private static final int MOST_BYTES = 2_000_000;
 
     private Job.@Nullable Task task;
     private Message.@Nullable Answer last;
@@ -63,12 +61,7 @@ final class TaskEntity extends HostedEntity {
         if (isStopped()) {
             throw new CancellationException();
         }
-        byte[] body = Packed.bytes(own.answer(Packed.data(call.question()), this::advance));
-        if (body.length > MOST_BYTES) {
-            throw new Failure(
-                    "a worker's answer is above 2 MB, which is too much to send. Run this without --cluster.");
-        }
-        return body;
+        return Message.body(own.answer(Packed.data(call.question()), this::advance), "a worker's answer");
     }
 
     private void fail(Message.Call call, Throwable cause) {

@@ -216,7 +216,7 @@ public final class Tracker {
             exact = false;
             latest = latest.withWarnings(
                     List.of("Its search was cut short, so this is its last estimate in mid-run, and not a final fit."));
-        } catch (RuntimeException | StackOverflowError e) {
+        } catch (RuntimeException | StackOverflowError | LinkageError e) {
             // Going on without these rows would be silently wrong, and the other estimators need not suffer.
             LOG.error("Estimator {} failed at tick {}", choice.name(), tick, e);
             broken = true;

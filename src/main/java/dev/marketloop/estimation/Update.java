@@ -16,7 +16,10 @@ public record Update(
         @API(status = API.Status.STABLE) int from,
         @API(status = API.Status.STABLE) int tick,
         @API(status = API.Status.STABLE) Estimate estimate,
-        Watch watch,
+        @API(status = API.Status.INTERNAL) Watch watch,
         @API(status = API.Status.STABLE) boolean exact,
         @API(status = API.Status.STABLE) boolean last,
-        long nanos) {}
+        @API(status = API.Status.INTERNAL) long nanos) {
+    @API(status = API.Status.INTERNAL)
+    public Update {}
+}

@@ -11,6 +11,7 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
@@ -34,8 +35,8 @@ final class Clients {
         Admin admin = null;
         int seconds = patient ? STARTING_SECONDS : REACH_SECONDS;
         try {
-            admin = Admin.create(
-                    connection.client(Map.of("retry.backoff.ms", 10, "default.api.timeout.ms", PATIENCE_MS), Map.of()));
+            admin = Admin.create(connection.client(
+                    Map.of("retry.backoff.ms", 10, "default.api.timeout.ms", connection.patienceMillis()), Map.of()));
             try {
                 return new Reached(admin, clusterId(admin, seconds));
             } catch (CompletionException e) {
@@ -60,6 +61,13 @@ final class Clients {
             return new Failure(
                     "this home's broker does not answer (" + cause.getMessage() + "). See the log file in the home.",
                     failure);
+        }
+        // A host with no address is a ConfigException too.
+        if (cause instanceof ConfigException && !reason(cause).contains("bootstrap.servers")) {
+            return new InputException(
+                    "--kafka-config",
+                    "Kafka refuses a setting (" + cause.getMessage() + ")",
+                    "Change it, or leave it out");
         }
         return new InputException(
                 connection.place(),
@@ -89,12 +97,14 @@ final class Clients {
                 Map.entry("batch.size", 1 << 17),
                 Map.entry("retry.backoff.ms", 10),
                 Map.entry("max.block.ms", PATIENCE_MS),
-                Map.entry("delivery.timeout.ms", PATIENCE_MS));
+                Map.entry("delivery.timeout.ms", connection.patienceMillis()));
         Map<String, Object> required =
                 Map.of("acks", "all", "enable.idempotence", true, "client.id", "marketloop-writer");
+        Map<String, Object> settings = connection.client(defaults, required);
+        // With it, a producer refuses to write outside a transaction.
+        settings.remove("transactional.id");
         try {
-            return new KafkaProducer<>(
-                    connection.client(defaults, required), new ByteArraySerializer(), new ByteArraySerializer());
+            return new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());
         } catch (KafkaException e) {
             throw unreached(connection, e, REACH_SECONDS);
         }
@@ -104,7 +114,7 @@ final class Clients {
     static KafkaConsumer<byte[], byte[]> consumer(Connection connection, String name, Map<String, Object> group) {
         Map<String, Object> defaults = Map.ofEntries(
                 Map.entry("fetch.max.wait.ms", 50),
-                Map.entry("default.api.timeout.ms", PATIENCE_MS),
+                Map.entry("default.api.timeout.ms", connection.patienceMillis()),
                 Map.entry("max.poll.records", 5000),
                 Map.entry("retry.backoff.ms", 10),
                 Map.entry("fetch.max.bytes", 8 << 20),

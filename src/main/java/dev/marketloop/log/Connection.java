@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 public record Connection(String place, Map<String, String> settings) {
     private static final String EMBEDDED = "the embedded broker";
     private static final String SERVERS = "bootstrap.servers";
+    private static final String REQUEST = "request.timeout.ms";
 
     boolean isEmbedded() {
         return place.equals(EMBEDDED);
@@ -72,11 +73,33 @@ public record Connection(String place, Map<String, String> settings) {
         // Micrometer reads the clients' meters, so they need neither JMX nor the broker's telemetry.
         all.put("metric.reporters", "");
         all.put("enable.metrics.push", false);
-        // A request to a frozen broker is given up in time to ask the one that takes its place.
-        all.put("request.timeout.ms", Clients.PATIENCE_MS / 3);
+        all.put(REQUEST, requestMillis());
         all.putAll(settings);
         all.putAll(required);
         return all;
+    }
+
+    /** How long a write or a call may take. Kafka refuses a wait that one request would outlast, so it yields to the user's. */
+    int patienceMillis() {
+        long oneRequest = (long) requestMillis() + millis("linger.ms", Clients.LINGER_MS);
+        return (int) Math.min(Integer.MAX_VALUE, Math.max(Clients.PATIENCE_MS, oneRequest));
+    }
+
+    /** A request to a frozen broker is given up in time to ask the one that takes its place. */
+    private int requestMillis() {
+        int shortest = Math.min(
+                millis("delivery.timeout.ms", Clients.PATIENCE_MS),
+                millis("default.api.timeout.ms", Clients.PATIENCE_MS));
+        return millis(REQUEST, Math.min(shortest, Clients.PATIENCE_MS) / 3);
+    }
+
+    private int millis(String key, int otherwise) {
+        try {
+            return Integer.parseInt(settings.getOrDefault(key, "").strip());
+        } catch (NumberFormatException e) {
+            // It is absent, or Kafka will refuse it by name.
+            return otherwise;
+        }
     }
 
     /** The settings may hold passwords. */

@@ -21,6 +21,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.DeleteRecordsOptions;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -90,7 +91,11 @@ public final class Log implements AutoCloseable {
         Set<String> made = topics.create(Stream.concat(own.stream(), Stream.of(Topic.RUNS))
                 .map(topic -> topic.definition(run))
                 .toList());
-        if (!own.stream().allMatch(topic -> made.contains(topic.name(run))) && !abandoned(run)) {
+        List<NewTopic> left = own.stream()
+                .map(topic -> topic.definition(run))
+                .filter(topic -> !made.contains(topic.name()))
+                .toList();
+        if (!left.isEmpty() && !(abandoned(run) && topics.remake(left))) {
             return Optional.empty();
         }
         RunWriter writer = writer(run);
@@ -105,7 +110,10 @@ public final class Log implements AutoCloseable {
         return Optional.of(writer);
     }
 
-    /** Whether a command died between making these topics and listing them.  */
+    /**
+     * Whether this name's topics belong to no run. A command may have died before it listed them. A broker may also have
+     * made a deleted run's topics anew, with its own settings, when a writer that outlived the run asked after them.
+     */
     private boolean abandoned(String run) {
         return new Catalogue(this)
                         .names().stream().noneMatch(name -> Topic.folded(name).equals(Topic.folded(run)))
@@ -121,8 +129,7 @@ public final class Log implements AutoCloseable {
         for (Topic topic : Topic.PER_RUN) {
             boolean needed = topic.equals(Topic.GRANTS) || (topic.equals(Topic.EVENTS) && !manifest.simulated());
             if (!needed && isGone(topic, run)) {
-                topics.delete(List.of(topic.name(run)));
-                topics.create(List.of(topic.definition(run)));
+                topics.remake(List.of(topic.definition(run)));
             }
         }
     }

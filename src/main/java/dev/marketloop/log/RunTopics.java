@@ -84,6 +84,12 @@ final class RunTopics {
         return made;
     }
 
+    /** Makes them anew and empty. It returns false if another was quicker to make one. */
+    boolean remake(List<NewTopic> topics) {
+        delete(topics.stream().map(NewTopic::name).toList());
+        return create(topics).size() == topics.size();
+    }
+
     /** Returns whether any of them was there. */
     boolean delete(List<String> topics) {
         boolean any = false;

@@ -4,6 +4,7 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.table.Data;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +21,9 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.InvalidTimestampException;
+import org.apache.kafka.common.errors.RecordTooLargeException;
 
 /** Writes one run's records, from any thread. Each future completes when the broker has acknowledged the record. */
 public final class RunWriter {
@@ -121,7 +125,7 @@ public final class RunWriter {
 
     /** A row that a stream did not take, as JSON. */
     public CompletableFuture<Void> reject(String json) {
-        return send(new ProducerRecord<>(Topic.REJECTS.name(run), json.getBytes(StandardCharsets.UTF_8)));
+        return sendOrEnd(new ProducerRecord<>(Topic.REJECTS.name(run), json.getBytes(StandardCharsets.UTF_8)));
     }
 
     CompletableFuture<Void> writeStart(Data start) {
@@ -134,7 +138,7 @@ public final class RunWriter {
 
     public CompletableFuture<Void> write(Grant grant) {
         lastGrant = Math.max(lastGrant, grant.tick());
-        CompletableFuture<Void> sent = send(new ProducerRecord<>(Topic.GRANTS.name(run), grant.encode()));
+        CompletableFuture<Void> sent = sendOrEnd(new ProducerRecord<>(Topic.GRANTS.name(run), grant.encode()));
         flushIf(idle());
         return sent.thenRun(() -> expected.addAndGet(grant.markets()));
     }
@@ -160,6 +164,31 @@ public final class RunWriter {
         return Objects.requireNonNull(all);
     }
 
+    /**
+     * Kafka goes on with later records after it has given one up. Where such a hole could not be mended, a failure closes the
+     * producer.
+     */
+    private CompletableFuture<Void> sendOrEnd(ProducerRecord<byte[], byte[]> record) {
+        return send(record).whenComplete((sent, failure) -> {
+            if (failure != null) {
+                producer.close(Duration.ZERO);
+            }
+        });
+    }
+
+    private static String remedy(Exception failure) {
+        if (failure instanceof RecordTooLargeException) {
+            return "A study, an estimate or a tick's interventions may take up to 1 MB, and no Kafka setting may allow"
+                    + " less.";
+        }
+        if (failure instanceof InvalidTimestampException) {
+            return "Set this machine's clock by the broker's.";
+        }
+        return failure instanceof AuthorizationException
+                ? "Check this user's rights, which must cover topics whose names begin with 'marketloop.'."
+                : "Check that it is up and has disk space.";
+    }
+
     private void flushIf(boolean awaited) {
         if (awaited) {
             flush.run();
@@ -176,8 +205,8 @@ public final class RunWriter {
                 acknowledged.complete(null);
             } else {
                 acknowledged.completeExceptionally(new Failure(
-                        "the broker did not take a record for " + record.topic() + " (" + failure.getMessage()
-                                + "). Check that it is up and has disk space.",
+                        "the broker did not take a record for " + record.topic() + " (" + failure.getMessage() + "). "
+                                + remedy(failure),
                         failure));
             }
         };

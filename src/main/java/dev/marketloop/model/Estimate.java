@@ -24,9 +24,11 @@ public record Estimate(
         @API(status = API.Status.STABLE) double observations,
         @API(status = API.Status.STABLE) double objective,
         @API(status = API.Status.STABLE) List<Parameter> parameters,
-        Uncertainty uncertainty,
-        Value.Fields statistics,
+        @API(status = API.Status.EXPERIMENTAL) Uncertainty uncertainty,
+        @API(status = API.Status.EXPERIMENTAL) Value.Fields statistics,
         @API(status = API.Status.STABLE) List<String> warnings) {
+    @API(status = API.Status.EXPERIMENTAL)
+    public Estimate {}
 
     /** One parameter. {@code lower} and {@code upper} bound the 95% interval; NaN is unknown, and infinity unbounded. */
     @API(status = API.Status.STABLE)
@@ -50,9 +52,13 @@ public record Estimate(
             double estimate,
             @API(status = API.Status.STABLE) double se,
             double lower,
-            double upper) implements Parameter {}
+            double upper) implements Parameter {
+        @API(status = API.Status.EXPERIMENTAL)
+        public Point {}
+    }
 
     /** The projection of an estimated set, from {@code low} to {@code high}, and of its confidence set. */
+    @API(status = API.Status.EXPERIMENTAL)
     public record Bounds(String name, double estimate, double low, double high, double lower, double upper)
             implements Parameter {
         /** False if the confidence set was skipped. */
@@ -67,14 +73,18 @@ public record Estimate(
     }
 
     /** The joint error of the parameters, in their order. */
+    @API(status = API.Status.EXPERIMENTAL)
     public sealed interface Uncertainty {}
 
+    @API(status = API.Status.EXPERIMENTAL)
     public record Unknown() implements Uncertainty {}
 
     /** {@code scores} are there when the objective is a true log likelihood. */
+    @API(status = API.Status.EXPERIMENTAL)
     public record Covariance(DMatrixRMaj matrix, @Nullable Scores scores) implements Uncertainty {}
 
     /** Points that span an estimated set, and a confidence set if there is one. Those at the parameters' ends come first. */
+    @API(status = API.Status.EXPERIMENTAL)
     public record Region(List<double[]> set, List<double[]> confidence) implements Uncertainty {
         /** Those of the wider of the two. */
         public List<double[]> points() {
@@ -83,25 +93,31 @@ public record Estimate(
     }
 
     /** The statistic by which an estimator says that its sample is too thin for the far tails to be normal. */
+    @API(status = API.Status.EXPERIMENTAL)
     public static final String SMALL_SAMPLE = "small_sample";
 
     /** Statistics that describe the data for a later calibration, and are too many for a terminal. */
+    @API(status = API.Status.EXPERIMENTAL)
     public static final List<String> FOR_CALIBRATION = List.of("shares", "means", "mean_tastes");
 
+    @API(status = API.Status.EXPERIMENTAL)
     public boolean smallSample() {
         return statistics.fields().containsKey(SMALL_SAMPLE);
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public Estimate withSmallSample(boolean small) {
         return small ? withStatistic(SMALL_SAMPLE, new Value.Flag(true)) : this;
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public static Estimate none(Status status, String message, double observations) {
         return new Estimate(
                 status, message, observations, Double.NaN, List.of(), new Unknown(), Value.fields(), List.of());
     }
 
     /** A converged likelihood estimate with normal intervals; empty if its information cannot be inverted. */
+    @API(status = API.Status.EXPERIMENTAL)
     public static Optional<Estimate> of(List<String> names, double[] point, Scores scores) {
         return scores.covariance()
                 .map(covariance -> normal(
@@ -109,6 +125,7 @@ public record Estimate(
     }
 
     /** A converged estimate with normal intervals. */
+    @API(status = API.Status.EXPERIMENTAL)
     public static Estimate normal(
             List<String> names, double[] point, Covariance covariance, double observations, double objective) {
         List<Parameter> parameters = new ArrayList<>();
@@ -128,10 +145,12 @@ public record Estimate(
                 List.of());
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public List<String> names() {
         return parameters.stream().map(Parameter::name).toList();
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public double[] point() {
         return parameters.stream().mapToDouble(Parameter::estimate).toArray();
     }
@@ -143,24 +162,29 @@ public record Estimate(
                 .findFirst();
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public Optional<Scores> scores() {
         return uncertainty instanceof Covariance covariance
                 ? Optional.ofNullable(covariance.scores())
                 : Optional.empty();
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public Estimate withStatus(Status newStatus, @Nullable String why) {
         return new Estimate(newStatus, why, observations, objective, parameters, uncertainty, statistics, warnings);
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public Estimate withoutUncertainty() {
         return new Estimate(status, message, observations, objective, parameters, new Unknown(), statistics, warnings);
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public Estimate withStatistic(String name, double value) {
         return withStatistic(name, new Value.Real(value));
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public Estimate withStatistic(String name, Value value) {
         return new Estimate(
                 status,
@@ -173,6 +197,7 @@ public record Estimate(
                 warnings);
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public Estimate withWarnings(List<String> more) {
         List<String> all =
                 Stream.concat(warnings.stream(), more.stream()).distinct().toList();

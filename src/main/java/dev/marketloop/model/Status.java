@@ -17,10 +17,12 @@ public enum Status {
     @API(status = API.Status.STABLE)
     WAITING;
 
+    @API(status = API.Status.EXPERIMENTAL)
     public String label() {
         return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 
+    @API(status = API.Status.EXPERIMENTAL)
     public static Status of(String label) {
         return valueOf(label.toUpperCase(Locale.ROOT).replace('-', '_'));
     }

@@ -60,6 +60,7 @@ public final class LiveRun implements AutoCloseable {
     private record Played(Study study, Result result, RunSite site, Path report) {}
 
     /** Hears of a run as it goes. Updates come from each estimator's own thread. */
+    @API(status = API.Status.INTERNAL)
     public interface Listener {
         /** Something that the user should know. */
         default void noted(String note) {}
@@ -80,25 +81,30 @@ public final class LiveRun implements AutoCloseable {
         workers = new Workers(options.threads());
     }
 
+    @API(status = API.Status.INTERNAL)
     public static LiveRun of(RunPlan plan, RunOptions options) {
         return new LiveRun(GameSource.fresh(plan, options), options);
     }
 
     /** {@code topic} is the one to listen on; null for the study's files or, if it has none, a topic of the run's own. */
+    @API(status = API.Status.INTERNAL)
     public static LiveRun stream(Study study, @Nullable String topic, RunOptions options) {
         return new LiveRun(StreamSource.fresh(study, topic, options), options);
     }
 
+    @API(status = API.Status.INTERNAL)
     public static LiveRun pipe(Study study, InputStream lines, RunOptions options) {
         return new LiveRun(StreamSource.piped(study, lines, options), options);
     }
 
+    @API(status = API.Status.INTERNAL)
     public static LiveRun replay(Replay replay, RunOptions options) {
         options.requireRuns(replay.run());
         return new LiveRun(new ReplaySource(replay, options), options);
     }
 
     /** The overrides may change the run's length and its pace. */
+    @API(status = API.Status.INTERNAL)
     public static LiveRun resume(String run, List<String> overrides, RunOptions options) {
         Resumption.check(overrides);
         options.requireRuns(run);
@@ -115,6 +121,7 @@ public final class LiveRun implements AutoCloseable {
     }
 
     /** How often it has been told to stop, by any means. */
+    @API(status = API.Status.INTERNAL)
     public int stops() {
         return stops.get();
     }
@@ -162,6 +169,7 @@ public final class LiveRun implements AutoCloseable {
     }
 
     /** Plays the run to its end. The page and the meters stay up until {@link #awaitGuests} or {@link #close}. */
+    @API(status = API.Status.INTERNAL)
     public Result play(Listener listener) {
         if (begun.getAndSet(true)) {
             throw new IllegalStateException("a run can be played once");
@@ -310,11 +318,13 @@ public final class LiveRun implements AutoCloseable {
     }
 
     /** Whether the log or the cluster ended it. Unlike a game's own failure, that need not happen again. */
+    @API(status = API.Status.INTERNAL)
     public boolean brokeDown() {
         return faults.any();
     }
 
     /** Saves the report of a played run in its folder, and at {@code also}. It returns the place to tell the user. */
+    @API(status = API.Status.INTERNAL)
     public Path saveReport(Optional<Path> also) {
         Played run = Objects.requireNonNull(played, "the run has not been played");
         Value state = run.site().state(0, 1);
@@ -325,6 +335,7 @@ public final class LiveRun implements AutoCloseable {
     }
 
     /** Lets the commands that use this run's broker finish, calling {@code waiting} if there are any. */
+    @API(status = API.Status.INTERNAL)
     public void awaitGuests(Runnable waiting, BooleanSupplier giveUp) {
         Optional.ofNullable(opened).ifPresent(Source::close);
         if (services != null) {

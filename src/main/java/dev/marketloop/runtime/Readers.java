@@ -25,6 +25,7 @@ import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
@@ -33,8 +34,6 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Scheduler;
-import reactor.core.scheduler.Schedulers;
 
 /** The readers of one run: the tally, which feeds the view, and a tracker for each estimator. Each has its own thread. */
 final class Readers implements AutoCloseable {
@@ -48,8 +47,7 @@ final class Readers implements AutoCloseable {
     private final Tally tally;
     private final Map<String, Tracker> trackers = new LinkedHashMap<>();
     private final Map<String, CompletableFuture<Update>> results = new LinkedHashMap<>();
-    private final Scheduler threads =
-            Schedulers.fromExecutorService(Executors.newCachedThreadPool(Workers.daemons("reader")));
+    private final ExecutorService threads = Executors.newCachedThreadPool(Workers.daemons("reader"));
     private final Map<String, Vigil> vigils = new HashMap<>();
     private final Set<String> givenUp = ConcurrentHashMap.newKeySet();
     private final int saveEvery;
@@ -199,7 +197,7 @@ final class Readers implements AutoCloseable {
 
     @Override
     public void close() {
-        threads.dispose();
+        threads.shutdownNow();
     }
 
     /** A quick fit is left to finish, as it is worth more than the moment that it takes. */
@@ -273,6 +271,9 @@ final class Readers implements AutoCloseable {
     }
 
     private <T> CompletableFuture<T> read(Mono<T> pipeline) {
-        return faults.guard(pipeline.subscribeOn(threads).toFuture());
+        // Reactor never signals a full heap or a missing class, but throws it at the subscribing thread. Under
+        // subscribeOn
+        // it would be lost there, and the run would wait for ever.
+        return faults.guard(CompletableFuture.supplyAsync(() -> Workers.await(pipeline.toFuture()), threads));
     }
 }

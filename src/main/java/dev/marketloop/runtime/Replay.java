@@ -18,13 +18,14 @@ import org.jspecify.annotations.Nullable;
  */
 @API(status = API.Status.STABLE)
 public record Replay(
-        String run,
-        @Nullable String study,
-        List<String> overrides,
-        OptionalInt from,
-        OptionalInt to,
-        double pace,
-        boolean follow) {
+        @API(status = API.Status.INTERNAL) String run,
+        @API(status = API.Status.INTERNAL) @Nullable String study,
+        @API(status = API.Status.INTERNAL) List<String> overrides,
+        @API(status = API.Status.INTERNAL) OptionalInt from,
+        @API(status = API.Status.INTERNAL) OptionalInt to,
+        @API(status = API.Status.INTERNAL) double pace,
+        @API(status = API.Status.INTERNAL) boolean follow) {
+    @API(status = API.Status.INTERNAL)
     public Replay {
         Ticks.check(from, to);
         if (!(pace > 0)) {

@@ -26,16 +26,20 @@ import org.jspecify.annotations.Nullable;
  */
 @API(status = API.Status.STABLE)
 public record Result(
-        String model,
-        @Nullable Run run,
+        @API(status = API.Status.INTERNAL) String model,
+        @API(status = API.Status.INTERNAL) @Nullable Run run,
         @API(status = API.Status.STABLE) Map<String, Fit> estimates,
-        Map<String, Question.Answer> answers,
-        Map<String, Unanswered> unanswered) {
+        @API(status = API.Status.INTERNAL) Map<String, Question.Answer> answers,
+        @API(status = API.Status.INTERNAL) Map<String, Unanswered> unanswered) {
+    @API(status = API.Status.INTERNAL)
+    public Result {}
 
     /** The version of the result's JSON. */
+    @API(status = API.Status.INTERNAL)
     public static final int FORMAT = 1;
 
     /** The ticks from {@code from} to the ending's. {@code outcomes} are means over them and all markets, and {@code firms} any names of firms 1, 2 and so on. */
+    @API(status = API.Status.INTERNAL)
     public record Run(
             String name,
             int from,
@@ -52,6 +56,7 @@ public record Result(
      * @param gameVersion 0 for a stream
      * @param rejected the rows that a stream did not take from its topic
      */
+    @API(status = API.Status.INTERNAL)
     public record Origin(int gameVersion, boolean replayed, OptionalLong rejected) {
         public boolean simulated() {
             return gameVersion > 0;
@@ -67,8 +72,11 @@ public record Result(
     @API(status = API.Status.STABLE)
     public record Fit(
             @API(status = API.Status.STABLE) Estimate estimate,
-            @Nullable Update last,
+            @API(status = API.Status.INTERNAL) @Nullable Update last,
             @API(status = API.Status.STABLE) Map<String, Double> truth) {
+        @API(status = API.Status.INTERNAL)
+        public Fit {}
+
         @API(status = API.Status.STABLE)
         public boolean approximate() {
             return last != null && !last.exact();
@@ -76,6 +84,7 @@ public record Result(
     }
 
     /** {@code exit} is the exit code that this calls for. */
+    @API(status = API.Status.INTERNAL)
     public record Unanswered(String reason, int exit) {}
 
     /** 0 if all went well; otherwise the code of the gravest fault, as the README lists them. */
@@ -90,6 +99,7 @@ public record Result(
         return unanswered.values().stream().mapToInt(Unanswered::exit).max().orElse(0);
     }
 
+    @API(status = API.Status.INTERNAL)
     public Value.Fields toValue() {
         Value.Fields result = Value.fields().withCount("format", FORMAT).with("model", model);
         if (run != null) {

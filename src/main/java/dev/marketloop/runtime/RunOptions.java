@@ -26,14 +26,15 @@ import org.jspecify.annotations.Nullable;
  */
 @API(status = API.Status.STABLE)
 public record RunOptions(
-        Home home,
-        @Nullable String name,
-        String bind,
-        OptionalInt port,
-        @Nullable Connection kafka,
-        int threads,
-        @Nullable ClusterOptions cluster,
-        Optional<Duration> estimatorTimeout) {
+        @API(status = API.Status.INTERNAL) Home home,
+        @API(status = API.Status.INTERNAL) @Nullable String name,
+        @API(status = API.Status.INTERNAL) String bind,
+        @API(status = API.Status.INTERNAL) OptionalInt port,
+        @API(status = API.Status.INTERNAL) @Nullable Connection kafka,
+        @API(status = API.Status.INTERNAL) int threads,
+        @API(status = API.Status.INTERNAL) @Nullable ClusterOptions cluster,
+        @API(status = API.Status.INTERNAL) Optional<Duration> estimatorTimeout) {
+    @API(status = API.Status.INTERNAL)
     public RunOptions {
         if (cluster != null && kafka == null) {
             throw new InputException(
@@ -85,19 +86,23 @@ public record RunOptions(
     }
 
     /** Where the page and the meters are served. */
+    @API(status = API.Status.INTERNAL)
     public RunOptions servedAt(String address, OptionalInt number) {
         return new RunOptions(home, name, address, number, kafka, threads, cluster, estimatorTimeout);
     }
 
     /** The user's own broker, or null for the embedded one. */
+    @API(status = API.Status.INTERNAL)
     public RunOptions broker(@Nullable Connection own) {
         return new RunOptions(home, name, bind, port, own, threads, cluster, estimatorTimeout);
     }
 
+    @API(status = API.Status.INTERNAL)
     public RunOptions on(@Nullable ClusterOptions joined) {
         return new RunOptions(home, name, bind, port, kafka, threads, joined, estimatorTimeout);
     }
 
+    @API(status = API.Status.INTERNAL)
     public RunOptions givingUpAfter(Optional<Duration> timeout) {
         return new RunOptions(home, name, bind, port, kafka, threads, cluster, timeout);
     }

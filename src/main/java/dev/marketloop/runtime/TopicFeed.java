@@ -59,7 +59,7 @@ final class TopicFeed implements Feed {
                 break;
             } else if (outcome instanceof Ingest.Rejected row) {
                 if (rejected.incrementAndGet() > rejectedBefore) {
-                    // A failure of an earlier write would fail this one too, as they share a partition.
+                    // A failure of an earlier write fails this one too.
                     rejectsWritten = Objects.requireNonNull(reading.writer()).reject(row.json());
                 }
                 view.rejected(rejected.get());
@@ -94,9 +94,9 @@ final class TopicFeed implements Feed {
         }
         return ingest.waiting() == 0
                 ? List.of()
-                : List.of(
-                        ingest.waiting()
-                                + " rows are left out, as no 'end_tick' closed their tick. They stay in the topic for 'resume'.");
+                : List.of(ingest.waiting()
+                        + " rows are left out, as no 'end_tick' closed their tick. They stay in the topic for"
+                        + " 'resume'.");
     }
 
     @Override

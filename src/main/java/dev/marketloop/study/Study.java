@@ -43,23 +43,26 @@ import org.jspecify.annotations.Nullable;
  */
 @API(status = API.Status.STABLE)
 public record Study(
-        String label,
-        Path folder,
-        Setting source,
-        Setting written,
-        Model model,
-        Specification specification,
-        Parameters parameters,
-        Plan plan,
-        Map<String, Path> files,
-        Map<String, String> columns,
-        List<EstimatorChoice> estimators,
-        List<AskedQuestion> questions,
-        List<String> notes) {
+        @API(status = API.Status.INTERNAL) String label,
+        @API(status = API.Status.INTERNAL) Path folder,
+        @API(status = API.Status.INTERNAL) Setting source,
+        @API(status = API.Status.INTERNAL) Setting written,
+        @API(status = API.Status.INTERNAL) Model model,
+        @API(status = API.Status.INTERNAL) Specification specification,
+        @API(status = API.Status.INTERNAL) Parameters parameters,
+        @API(status = API.Status.INTERNAL) Plan plan,
+        @API(status = API.Status.INTERNAL) Map<String, Path> files,
+        @API(status = API.Status.INTERNAL) Map<String, String> columns,
+        @API(status = API.Status.INTERNAL) List<EstimatorChoice> estimators,
+        @API(status = API.Status.INTERNAL) List<AskedQuestion> questions,
+        @API(status = API.Status.INTERNAL) List<String> notes) {
+    @API(status = API.Status.INTERNAL)
+    public Study {}
 
     static final String SIMULATED = "simulated";
 
     /** Reads a file, or else the bundled scenario of that name, and applies {@code KEY=VALUE} overrides. */
+    @API(status = API.Status.INTERNAL)
     public static Study load(String name, List<String> overrides) {
         Path file = path(Path.of(""), Setting.absent("STUDY", "").as(name));
         return of(
@@ -70,15 +73,18 @@ public record Study(
     }
 
     /** Data files are relative to {@code folder}. */
+    @API(status = API.Status.INTERNAL)
     public static Study parse(String text, String name, Path folder, List<String> overrides) {
         return of(overridden(StudyText.parse(text, name), overrides), name, folder, null);
     }
 
     /** The keys of a file or a scenario, unchecked. */
+    @API(status = API.Status.INTERNAL)
     public static Setting read(String name) {
         return StudyText.read(path(Path.of(""), Setting.absent("STUDY", "").as(name)), name);
     }
 
+    @API(status = API.Status.INTERNAL)
     public static Setting overridden(Setting source, List<String> overrides) {
         return overrides.stream().reduce(source, Overrides::apply, (earlier, later) -> later);
     }
@@ -167,14 +173,17 @@ public record Study(
     }
 
     /** Whether its tables are drawn at its parameters, over the model's {@link Model#starterData}. */
+    @API(status = API.Status.INTERNAL)
     public boolean simulatesData() {
         return source.get("data").is(SIMULATED);
     }
 
+    @API(status = API.Status.INTERNAL)
     public boolean hasData() {
         return !files.isEmpty() || simulatesData();
     }
 
+    @API(status = API.Status.INTERNAL)
     public static Model model(Setting name) {
         Map<String, Model> models = Model.registered();
         return Objects.requireNonNull(models.get(name.oneOf(models.keySet())));
@@ -187,19 +196,23 @@ public record Study(
     }
 
     /** Another study with this one's name, folder and start. */
+    @API(status = API.Status.INTERNAL)
     public Study with(Setting otherSource) {
         return of(otherSource, label, folder, plan.start());
     }
 
     /** This study, with the tables that {@code simulation.start: data} begins from. */
+    @API(status = API.Status.INTERNAL)
     public Study startingFrom(Data start) {
         return of(source, label, folder, start);
     }
 
+    @API(status = API.Status.INTERNAL)
     public Description description() {
         return specification.describe(model.description());
     }
 
+    @API(status = API.Status.INTERNAL)
     public EstimatorChoice estimator(String name) {
         return estimators.stream()
                 .filter(choice -> choice.name().equals(name))
@@ -208,6 +221,7 @@ public record Study(
     }
 
     /** The study that gives a run's result again with no steering, from the interventions that it logged and its last tick. */
+    @API(status = API.Status.INTERNAL)
     public Study asPlayed(List<Intervention> logged, int ticks) {
         Setting list = plan.setting().get("interventions");
         Setting simulation = plan.setting()
@@ -271,6 +285,7 @@ public record Study(
                         : options.with("window", item.as(Integer.toString(made.window())))));
     }
 
+    @API(status = API.Status.INTERNAL)
     public Playbook<?, ?, ?> playbook() {
         return Playbook.of(specification, plan, parameters);
     }

@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.input.InputException;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Tick;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -27,12 +29,15 @@ import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericRecord;
 import org.apache.avro.message.BinaryMessageDecoder;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 @Timeout(120)
 class LogTest {
@@ -159,9 +164,9 @@ class LogTest {
         byte[] bytes = new byte[body.remaining()];
         body.get(bytes);
         assertThat(generic(bytes, "tables.v1.avsc").toString().replace("\"", ""))
-                .isEqualTo(
-                        "{tables: [{name: t, columns: [{name: i, cells: {values: [-7, 300]}}, {name: r, cells: {values: [0.5, 2.0]}},"
-                                + " {name: l, cells: {codes: [1, 0], labels: [a, b]}}]}], outcomes: [1.5]}");
+                .isEqualTo("{tables: [{name: t, columns: [{name: i, cells: {values: [-7, 300]}}, {name: r, cells:"
+                        + " {values: [0.5, 2.0]}}, {name: l, cells: {codes: [1, 0], labels: [a, b]}}]}], outcomes:"
+                        + " [1.5]}");
         assertThat(Fixtures.csv(EventPart.join(EventPart.split(record)).rows().table("t")))
                 .isEqualTo(Fixtures.csv(table));
         assertThat(first(Topic.ESTIMATES, run.run(), "estimate.v1.avsc").toString())
@@ -182,5 +187,57 @@ class LogTest {
         assertThat(log.create(
                         Manifest.of(newRun().run(), STUDY, STUDY.playbook().game()), null))
                 .isEmpty();
+    }
+
+    @Test
+    void topicsThatNoRunOwnsAreMadeAnew() {
+        String name = Fixtures.runName();
+        log.topics().create(List.of(new NewTopic(Topic.EVENTS.name(name), 1, (short) 1)));
+        assertThat(log.create(Manifest.of(name, STUDY, STUDY.playbook().game()), null))
+                .isPresent();
+        assertThat(log.partitions(Topic.EVENTS.name(name))).isEqualTo(Topic.EVENTS.partitions());
+    }
+
+    @Test
+    void noGrantFollowsOneThatWasLost() {
+        String name = newRun().run();
+        try (Log own = Log.open(Fixtures.broker(), ClientWatcher.NONE)) {
+            RunWriter run = own.guestWriter(name);
+            assertThatThrownBy(() -> Workers.await(run.write(Grant.stop(0, "x".repeat(2_000_000)))))
+                    .isInstanceOf(Failure.class)
+                    .hasMessageContaining("up to 1 MB");
+            assertThatThrownBy(() -> Workers.await(run.write(new Grant(2, 3, List.of(), null))))
+                    .isInstanceOf(Failure.class);
+        }
+        assertThat(new Catalogue(log).find(name).last()).isNull();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "request.timeout.ms, 60000",
+        "delivery.timeout.ms, 12000",
+        "default.api.timeout.ms, 12000",
+        "transactional.id, shop"
+    })
+    void aUsersSettingDoesNotClashWithOurs(String key, String value) {
+        try (Log own = Log.open(with(key, value), ClientWatcher.NONE)) {
+            assertThat(own.create(
+                            Manifest.of(
+                                    Fixtures.runName(), STUDY, STUDY.playbook().game()),
+                            null))
+                    .isPresent();
+        }
+    }
+
+    @Test
+    void aSettingThatKafkaRefusesIsNotBlamedOnTheBroker() {
+        assertThatThrownBy(() -> Log.open(with("retries", "0"), ClientWatcher.NONE))
+                .isInstanceOf(InputException.class)
+                .hasMessageContainingAll("--kafka-config", "refuses a setting", "retries");
+    }
+
+    private static Connection with(String key, String value) {
+        return new Connection(
+                "--kafka test", Map.of("bootstrap.servers", Fixtures.broker().servers(), key, value));
     }
 }

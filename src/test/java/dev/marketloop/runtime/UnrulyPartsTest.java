@@ -1,6 +1,7 @@
 package dev.marketloop.runtime;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
@@ -53,6 +54,27 @@ class UnrulyPartsTest {
                 Fixtures.options(2)));
         assertThat(run.estimate("unruly").message()).containsPattern("it failed at tick \\d+: .*no luck");
         assertOthersWentOn(run);
+    }
+
+    @Test
+    void anEstimatorThatLacksAClassEndsAlone() {
+        Followed run = Followed.of(LiveRun.of(
+                withThirdFit(STUDY, () -> {
+                    throw new NoClassDefFoundError("lost/Helper");
+                }),
+                Fixtures.options(2)));
+        assertThat(run.estimate("unruly").message()).contains("lost/Helper");
+        assertOthersWentOn(run);
+    }
+
+    @Test
+    void aFullHeapInAReaderReachesTheCaller() {
+        RunPlan plan = withThirdFit(STUDY, () -> {
+            throw new OutOfMemoryError("pretended");
+        });
+        try (LiveRun run = LiveRun.of(plan, Fixtures.options(2))) {
+            assertThatThrownBy(run::result).isInstanceOf(OutOfMemoryError.class).hasMessage("pretended");
+        }
     }
 
     @Test

@@ -73,9 +73,10 @@ class PitfallsTest {
     @Test
     void aValueForTheBaseIsNotPassedOver() {
         assertThatThrownBy(() -> Batch.solve(
-                        tall("spec: {by_alternative: [const]}\n"
-                                + "parameters: {a.const: 1, b.const: 2}\n"
-                                + "questions: [ask: shares]"),
+                        tall("""
+spec: {by_alternative: [const]}
+parameters: {a.const: 1, b.const: 2}
+questions: [ask: shares]"""),
                         1))
                 .hasMessageContaining("belongs to the base");
     }
@@ -89,16 +90,18 @@ class PitfallsTest {
     @Test
     void answersSayWhatTheyHoldFixed() throws IOException {
         assertThat(warnings(Batch.fit(
-                        tall("spec: {utility: [price, square]}\n"
-                                + "derive: {p: price, square: p^2}\n"
-                                + "questions: [{ask: elasticities, of: price}]"),
+                        tall("""
+spec: {utility: [price, square]}
+derive: {p: price, square: p^2}
+questions: [{ask: elasticities, of: price}]"""),
                         1)))
                 .singleElement()
                 .asString()
                 .contains("'square' is derived from 'price'");
         assertThat(warnings(Batch.fit(
-                        tall("spec: {utility: [price, price*price]}\n"
-                                + "questions: [{ask: willingness-to-pay, price: price}]"),
+                        tall("""
+spec: {utility: [price, price*price]}
+questions: [{ask: willingness-to-pay, price: price}]"""),
                         1)))
                 .anyMatch(text -> text.contains("more than one term"));
         assertThat(warnings(Batch.solve(
