@@ -72,13 +72,11 @@ class PitfallsTest {
 
     @Test
     void aValueForTheBaseIsNotPassedOver() {
-        assertThatThrownBy(() -> Batch.solve(
-                        tall("""
-spec: {by_alternative: [const]}
-parameters: {a.const: 1, b.const: 2}
-questions: [ask: shares]"""),
-                        1))
-                .hasMessageContaining("belongs to the base");
+        assertThatThrownBy(() -> Batch.solve(tall("""
+            spec: {by_alternative: [const]}
+            parameters: {a.const: 1, b.const: 2}
+            questions: [ask: shares]\
+            """), 1)).hasMessageContaining("belongs to the base");
     }
 
     @Test
@@ -89,21 +87,18 @@ questions: [ask: shares]"""),
 
     @Test
     void answersSayWhatTheyHoldFixed() throws IOException {
-        assertThat(warnings(Batch.fit(
-                        tall("""
-spec: {utility: [price, square]}
-derive: {p: price, square: p^2}
-questions: [{ask: elasticities, of: price}]"""),
-                        1)))
+        assertThat(warnings(Batch.fit(tall("""
+            spec: {utility: [price, square]}
+            derive: {p: price, square: p^2}
+            questions: [{ask: elasticities, of: price}]\
+            """), 1)))
                 .singleElement()
                 .asString()
                 .contains("'square' is derived from 'price'");
-        assertThat(warnings(Batch.fit(
-                        tall("""
-spec: {utility: [price, price*price]}
-questions: [{ask: willingness-to-pay, price: price}]"""),
-                        1)))
-                .anyMatch(text -> text.contains("more than one term"));
+        assertThat(warnings(Batch.fit(tall("""
+            spec: {utility: [price, price*price]}
+            questions: [{ask: willingness-to-pay, price: price}]\
+            """), 1))).anyMatch(text -> text.contains("more than" + " one term"));
         assertThat(warnings(Batch.solve(
                         Fixtures.oligopoly(
                                 "derive={quality: quality * 10}",
