@@ -1,8 +1,10 @@
 FROM eclipse-temurin:21-jdk-noble AS build
-WORKDIR /opt/marketloop
+WORKDIR /source
 # .dockerignore lets in only what the build reads.
 COPY . .
-RUN --mount=type=cache,target=/root/.m2 ./marketloop --version && rm -r target/launcher
+RUN --mount=type=cache,target=/root/.m2 ./mvnw --batch-mode --quiet -Dbuild=dist -Dmaven.javadoc.skip package \
+    && mkdir /opt/marketloop \
+    && tar -xzf target/dist/marketloop-*.tar.gz -C /opt/marketloop --strip-components=1 --no-same-owner
 
 FROM eclipse-temurin:21-jre-noble
 # curl is for the health check. A new volume takes its owner from the home folder.
@@ -10,11 +12,11 @@ RUN apt-get update \
     && apt-get install -y --no-install-recommends curl \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --system --user-group --create-home --home-dir /var/lib/marketloop marketloop
-# The launcher holds the JVM's flags. It builds again unless the jar is as new as the sources beside it.
 COPY --from=build /opt/marketloop /opt/marketloop
-RUN touch /opt/marketloop/target/marketloop.jar && ln -s /opt/marketloop/marketloop /usr/local/bin/marketloop
+RUN ln -s /opt/marketloop/marketloop /usr/local/bin/marketloop
 USER marketloop
-ENV MARKETLOOP_HOME=/var/lib/marketloop
+# A container starts once, so it would make a class archive and never use it.
+ENV MARKETLOOP_HOME=/var/lib/marketloop MARKETLOOP_SHARING=off
 WORKDIR /var/lib/marketloop
 EXPOSE 9464
 ENTRYPOINT ["marketloop"]

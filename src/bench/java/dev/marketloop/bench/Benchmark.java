@@ -33,6 +33,7 @@ public final class Benchmark {
         sections.put("cluster-costs", ScaleOut::costs);
         sections.put("slow-broker", SlowBroker::run);
         sections.put("start", StartUp::run);
+        sections.put("sharing", Sharing::run);
         sections.put("bounds", BoundsSpeed::run);
         sections.put("entry-small", EntryFits::small);
         sections.put("entry-full", EntryFits::full);

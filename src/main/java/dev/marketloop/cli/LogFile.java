@@ -22,6 +22,8 @@ final class LogFile {
             boolean unused = file.toFile()
                     .renameTo(file.resolveSibling(file.getFileName() + ".1").toFile());
         }
+        // The broker touches Log4j only to offer its levels to an administrator, and would load 500 classes for that.
+        System.setProperty("log4j2.loggerContextFactory", "org.apache.logging.log4j.simple.SimpleLoggerContextFactory");
         LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
         context.reset();
         PatternLayoutEncoder encoder = new PatternLayoutEncoder();

@@ -40,6 +40,7 @@ public final class Main {
             WorkerCommand.class,
             ModelsCommand.class,
             NewCommand.class,
+            CompletionCommand.class,
             CommandLine.HelpCommand.class);
 
     private Main() {}
@@ -92,6 +93,12 @@ public final class Main {
             return 1;
         }
         return code;
+    }
+
+    static CommandLine withEveryCommand() {
+        CommandLine commands = new CommandLine(new Main());
+        COMMANDS.forEach(commands::addSubcommand);
+        return commands;
     }
 
     private static int wrongFlags(ParameterException failure, String[] arguments) {

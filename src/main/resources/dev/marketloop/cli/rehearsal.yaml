@@ -1,6 +1,6 @@
-# The launcher fits this once, to learn which classes `fit` loads.
+# Rehearsal fits this, to learn which classes `fit` loads.
 model: choice
-data: {choices: choices.csv}
+data: {choices: rehearsal.csv}
 spec: {utility: [price], by_alternative: [const]}
 estimators: [mle, {clustered: {use: mle, se: {cluster: person}}}]
 questions:
