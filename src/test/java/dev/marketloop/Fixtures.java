@@ -8,6 +8,7 @@ import dev.marketloop.model.Fingerprint;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.PlainLoop;
 import dev.marketloop.model.Progress;
+import dev.marketloop.model.Question;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
@@ -23,7 +24,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -56,6 +59,30 @@ public final class Fixtures {
 
     public static Data rows(List<Tick> ticks) {
         return Data.stack(ticks.stream().map(Tick::rows).toList());
+    }
+
+    public static Data rows(Study study) {
+        return rows(play(study));
+    }
+
+    /** The tables with one of them changed. */
+    public static Data changed(Data data, String name, UnaryOperator<Table> change) {
+        return new Data(data.tables().stream()
+                .map(table -> table.name().equals(name) ? change.apply(table) : table)
+                .toList());
+    }
+
+    /** At the study's own parameters, with no intervals. */
+    public static Question.Inquiry inquiry(Study study, Data data) {
+        return new Question.Inquiry(
+                study.parameters(),
+                study.estimators().get(0).estimator(),
+                null,
+                Map.of(),
+                () -> data,
+                false,
+                Workers.ALONE,
+                Progress.NONE);
     }
 
     public static String fingerprint(List<Tick> ticks) {

@@ -3,6 +3,7 @@ package dev.marketloop.cli;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.EarlierFit;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
@@ -139,7 +140,7 @@ final class ResultText {
                 " ",
                 "objective=" + Decimals.rounded(estimate.objective(), 9)
                         + estimate.statistics().fields().entrySet().stream()
-                                .filter(statistic -> !Estimate.FOR_CALIBRATION.contains(statistic.getKey()))
+                                .filter(statistic -> !EarlierFit.FOR_ADOPTION.contains(statistic.getKey()))
                                 .map(statistic -> statistic(statistic.getKey(), statistic.getValue()))
                                 .collect(Collectors.joining())));
     }

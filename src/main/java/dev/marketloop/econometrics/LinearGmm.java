@@ -14,6 +14,10 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * weight is the identity, which keeps badly scaled columns exact.
  */
 public final class LinearGmm {
+    /** What to tell the user when {@link #reweighted} is empty. */
+    public static final String NO_WEIGHT =
+            "the moments' covariance is singular, so the second step has no weight. Use steps: 1, or fewer instruments";
+
     /** An instrument adds nothing when those before it leave less than this share of its length. */
     private static final double COLLINEAR = 1e-7;
 
@@ -46,7 +50,7 @@ public final class LinearGmm {
             }
             double squares = Matrices.dot(left, left);
             if (squares > COLLINEAR * COLLINEAR * Matrices.dot(candidates[k], candidates[k])) {
-                kept.add(Matrices.plus(new double[rows], Math.sqrt(rows / squares), left));
+                kept.add(Matrices.times(Math.sqrt(rows / squares), left));
             } else {
                 dropped.add(k);
             }
@@ -136,8 +140,7 @@ public final class LinearGmm {
     /** The variance of g, centred, and robust to unequal variances. */
     public DMatrixRMaj variance(double[] residuals) {
         double[] mean = moments(residuals);
-        ScoreVariance variance =
-                new ScoreVariance(size(), Arrays.stream(clusters).max().orElse(-1) + 1);
+        ScoreVariance variance = new ScoreVariance(size(), ScoreVariance.count(clusters));
         double[] score = new double[size()];
         for (int row = 0; row < residuals.length; row++) {
             for (int k = 0; k < score.length; k++) {

@@ -1,5 +1,6 @@
 package dev.marketloop.econometrics;
 
+import dev.marketloop.numeric.Averages;
 import dev.marketloop.table.Groups;
 import java.util.Arrays;
 
@@ -35,15 +36,7 @@ public record Rivals(Groups markets, int[] firms) {
 
     /** 1 for a rival that is within a standard deviation in every column, and else 0. */
     public static Pair similar(double[][] columns) {
-        double[] spreads = Arrays.stream(columns)
-                .mapToDouble(column -> {
-                    double mean = Arrays.stream(column).average().orElse(0);
-                    return Math.sqrt(Arrays.stream(column)
-                            .map(x -> (x - mean) * (x - mean))
-                            .average()
-                            .orElse(0));
-                })
-                .toArray();
+        double[] spreads = Arrays.stream(columns).mapToDouble(Averages::spread).toArray();
         return (own, rival) -> {
             for (int k = 0; k < columns.length; k++) {
                 if (Math.abs(columns[k][own] - columns[k][rival]) > spreads[k]) {

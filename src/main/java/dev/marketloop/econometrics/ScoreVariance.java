@@ -22,6 +22,11 @@ public final class ScoreVariance {
         this.clusterSums = new double[Math.multiplyExact(size, clusters)];
     }
 
+    /** How many clusters there are, given each row's. */
+    public static int count(int[] clusters) {
+        return Arrays.stream(clusters).max().orElse(-1) + 1;
+    }
+
     /** Adds {@code count} observations that each have this score. */
     public void add(int cluster, double count, double[] score) {
         if (cluster == ALONE) {

@@ -222,10 +222,7 @@ public final class SetSearch {
             moved[k] += 1e-6;
             slope[k] = height.applyAsDouble(moved) - height.applyAsDouble(point);
         }
-        return Matrices.plus(
-                new double[slope.length],
-                1 / Math.max(Double.MIN_NORMAL, Math.sqrt(Matrices.dot(slope, slope))),
-                slope);
+        return Matrices.times(1 / Math.max(Double.MIN_NORMAL, Math.sqrt(Matrices.dot(slope, slope))), slope);
     }
 
     private double[] inside(double[] point) {

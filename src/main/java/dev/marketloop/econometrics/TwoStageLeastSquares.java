@@ -102,8 +102,7 @@ public final class TwoStageLeastSquares {
      */
     public double firstStageF(int regressor, int[] clusters) {
         int size = instruments.length;
-        ScoreVariance meat =
-                new ScoreVariance(size, Arrays.stream(clusters).max().orElse(-1) + 1);
+        ScoreVariance meat = new ScoreVariance(size, ScoreVariance.count(clusters));
         for (int row : rows) {
             meat.add(clusters[row], 1, across(instruments, row, regressors[regressor][row] - fitted[regressor][row]));
         }

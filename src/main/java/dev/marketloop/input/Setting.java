@@ -133,6 +133,16 @@ public final class Setting {
         return list == null ? List.of() : list;
     }
 
+    /** This node as a list, where one item may be written without brackets. */
+    public Setting listed() {
+        return list != null || !given() ? this : as(List.of(this));
+    }
+
+    /** The only item of a list of one, and any other node as it is. */
+    public Setting unlisted() {
+        return list != null && list.size() == 1 ? list.get(0) : this;
+    }
+
     /** A list of distinct names. */
     public List<String> names() {
         Set<String> names = new LinkedHashSet<>();
@@ -192,11 +202,30 @@ public final class Setting {
         return number();
     }
 
+    public double nonNegative(double fallback) {
+        return given() ? nonNegative() : fallback;
+    }
+
     public double positive() {
         if (number() <= 0) {
             throw refuse(text() + " is not positive", "Give a number above 0");
         }
         return number();
+    }
+
+    public double positive(double fallback) {
+        return given() ? positive() : fallback;
+    }
+
+    public double probability() {
+        if (nonNegative() > 1) {
+            throw refuse(text() + " is above 1", "Give a probability");
+        }
+        return number();
+    }
+
+    public double probability(double fallback) {
+        return given() ? probability() : fallback;
     }
 
     public int integer(int least, int most) {

@@ -28,7 +28,12 @@ public final class Covariates {
         double draw(Draws draws, int agent);
     }
 
-    private record Covariate(Draws draws, Shape shape, boolean byFirm, boolean byTick) {}
+    private record Covariate(Draws draws, Shape shape, boolean byFirm, boolean byTick) {
+        IntToDoubleFunction at(int market, int tick) {
+            Draws own = draws.at(market, byTick ? tick : 0);
+            return agent -> shape.draw(own, byFirm ? agent : 0);
+        }
+    }
 
     private final Setting setting;
     private final List<String> names;
@@ -36,7 +41,12 @@ public final class Covariates {
     /** Those that are drawn, which come first among the names. */
     private final List<Covariate> covariates = new ArrayList<>();
 
-    /** {@code taken} are the model's own column names, and {@code given} the covariates of the data that it starts from. */
+    /** {@code taken} are the model's own column names. */
+    public Covariates(Plan plan, Collection<String> taken) {
+        this(plan, taken, List.of());
+    }
+
+    /** For a game that starts from data, whose covariates are {@code given}. */
     public Covariates(Plan plan, Collection<String> taken, List<String> given) {
         setting = plan.setting().get(KEY.name());
         this.given = given;
@@ -133,7 +143,12 @@ public final class Covariates {
         return k < covariates.size() && covariates.get(k).byTick();
     }
 
-    /** One market's values in one tick, by covariate and then by firm. {@code opening} holds its values in the data. */
+    /** One market's values in one tick, by covariate and then by firm. */
+    public double[][] draw(int market, int tick, int firms) {
+        return draw(market, tick, firms, Map.of());
+    }
+
+    /** The same after a start from data, where {@code opening} holds the market's values. */
     public double[][] draw(int market, int tick, int firms, Map<String, double[]> opening) {
         double[][] values = new double[names.size()][];
         for (int k = 0; k < values.length; k++) {
@@ -142,11 +157,10 @@ public final class Covariates {
                 values[k] = known.clone();
                 continue;
             }
-            Covariate covariate = covariates.get(k);
-            Draws draws = covariate.draws().at(market, covariate.byTick() ? tick : 0);
+            IntToDoubleFunction drawn = covariates.get(k).at(market, tick);
             values[k] = new double[firms];
             for (int j = 0; j < firms; j++) {
-                values[k][j] = covariate.shape().draw(draws, covariate.byFirm() ? j + 1 : 0);
+                values[k][j] = drawn.applyAsDouble(j + 1);
             }
         }
         return values;
@@ -166,12 +180,7 @@ public final class Covariates {
 
     /** For each drawn covariate, its value in one market and tick for an agent numbered from 1. */
     public List<IntToDoubleFunction> byAgent(int market, int tick) {
-        return covariates.stream()
-                .<IntToDoubleFunction>map(covariate -> {
-                    Draws draws = covariate.draws().at(market, covariate.byTick() ? tick : 0);
-                    return agent -> covariate.shape().draw(draws, covariate.byFirm() ? agent : 0);
-                })
-                .toList();
+        return covariates.stream().map(covariate -> covariate.at(market, tick)).toList();
     }
 
     /** x'b for one firm, x being the drawn values at these positions. */
@@ -195,10 +204,7 @@ public final class Covariates {
         String shape = given.get(0);
         Setting numbers = entry.get(shape);
         if (shape.equals("bernoulli")) {
-            double chance = numbers.nonNegative();
-            if (chance > 1) {
-                throw numbers.refuse(numbers.text() + " is above 1", "Give a probability");
-            }
+            double chance = numbers.probability();
             return (draws, agent) -> draws.uniform(agent) < chance ? 1 : 0;
         }
         if (shape.equals("values") || shape.equals("by_firm")) {

@@ -26,6 +26,16 @@ public record Description(
         List<Term> estimators,
         List<Term> questions) {
 
+    /** Begins one whose lists are all empty. */
+    public static Builder of(String name, String summary) {
+        return new Builder(name, summary);
+    }
+
+    public Description withOutcomes(List<Term> named) {
+        return new Description(
+                name, summary, spec, parameters, tables, simulation, interventions, named, estimators, questions);
+    }
+
     public List<Term> allInterventions() {
         return Stream.concat(Stream.of(Intervention.SET), interventions.stream())
                 .toList();
@@ -34,5 +44,90 @@ public record Description(
     public boolean timeless(String table) {
         return tables.stream()
                 .anyMatch(schema -> schema.name().equals(table) && schema.presence() == TableSchema.Presence.TIMELESS);
+    }
+
+    /** Takes a description's lists by name. */
+    public static final class Builder {
+        private final String name;
+        private final String summary;
+        private List<Term> spec = List.of();
+        private List<Term> parameters = List.of();
+        private List<TableSchema> tables = List.of();
+        private List<Term> simulation = List.of();
+        private List<Term> interventions = List.of();
+        private List<Term> outcomes = List.of();
+        private List<Term> estimators = List.of();
+        private List<Term> questions = List.of();
+
+        private Builder(String name, String summary) {
+            this.name = name;
+            this.summary = summary;
+        }
+
+        public Builder spec(Term... terms) {
+            spec = List.of(terms);
+            return this;
+        }
+
+        public Builder parameters(Term... terms) {
+            parameters = List.of(terms);
+            return this;
+        }
+
+        public Builder tables(TableSchema... schemas) {
+            tables = List.of(schemas);
+            return this;
+        }
+
+        public Builder simulation(Term... terms) {
+            return simulation(List.of(terms));
+        }
+
+        public Builder simulation(List<Term> terms) {
+            simulation = List.copyOf(terms);
+            return this;
+        }
+
+        public Builder interventions(Term... terms) {
+            return interventions(List.of(terms));
+        }
+
+        public Builder interventions(List<Term> terms) {
+            interventions = List.copyOf(terms);
+            return this;
+        }
+
+        public Builder outcomes(Term... terms) {
+            return outcomes(List.of(terms));
+        }
+
+        public Builder outcomes(List<Term> terms) {
+            outcomes = List.copyOf(terms);
+            return this;
+        }
+
+        public Builder estimators(Term... terms) {
+            estimators = List.of(terms);
+            return this;
+        }
+
+        public Builder questions(Term... terms) {
+            questions = List.of(terms);
+            return this;
+        }
+
+        public Description build() {
+            return new Description(
+                    name,
+                    summary,
+                    spec,
+                    parameters,
+                    tables,
+                    simulation,
+                    interventions,
+                    outcomes,
+                    estimators,
+                    questions);
+        }
     }
 }

@@ -18,6 +18,15 @@ import org.apiguardian.api.API;
  */
 @API(status = API.Status.EXPERIMENTAL)
 public record EarlierFit(Setting key, String title, String model, Map<String, Setting> estimates, Setting statistics) {
+    /** A statistic: each alternative's share of the data. */
+    public static final String SHARES = "shares";
+    /** A statistic: each column's mean for each alternative. */
+    public static final String MEANS = "means";
+    /** A statistic: the mean of each taste, where tastes vary. */
+    public static final String MEAN_TASTES = "mean_tastes";
+    /** The statistics that a fit leaves for an {@link Adoption}. They are too many for a terminal. */
+    public static final List<String> FOR_ADOPTION = List.of(SHARES, MEANS, MEAN_TASTES);
+
     /** Says which of the written parameters replace these fitted ones, if any do. */
     public static Optional<String> replaced(Map<String, Setting> fitted, Setting written) {
         List<String> replaced = new ArrayList<>();

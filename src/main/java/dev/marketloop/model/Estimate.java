@@ -96,10 +96,6 @@ public record Estimate(
     @API(status = API.Status.EXPERIMENTAL)
     public static final String SMALL_SAMPLE = "small_sample";
 
-    /** Statistics that describe the data for a later calibration, and are too many for a terminal. */
-    @API(status = API.Status.EXPERIMENTAL)
-    public static final List<String> FOR_CALIBRATION = List.of("shares", "means", "mean_tastes");
-
     @API(status = API.Status.EXPERIMENTAL)
     public boolean smallSample() {
         return statistics.fields().containsKey(SMALL_SAMPLE);
@@ -114,6 +110,12 @@ public record Estimate(
     public static Estimate none(Status status, String message, double observations) {
         return new Estimate(
                 status, message, observations, Double.NaN, List.of(), new Unknown(), Value.fields(), List.of());
+    }
+
+    /** For clustered errors on rows that all lie in one cluster. */
+    @API(status = API.Status.EXPERIMENTAL)
+    public static Estimate oneCluster(double observations) {
+        return none(Status.WAITING, "clustered errors need at least two clusters", observations);
     }
 
     /** A converged likelihood estimate with normal intervals; empty if its information cannot be inverted. */
@@ -175,8 +177,25 @@ public record Estimate(
     }
 
     @API(status = API.Status.EXPERIMENTAL)
+    public Estimate withParameters(List<Parameter> others) {
+        return new Estimate(
+                status, message, observations, objective, List.copyOf(others), uncertainty, statistics, warnings);
+    }
+
+    @API(status = API.Status.EXPERIMENTAL)
+    public Estimate withUncertainty(Uncertainty other) {
+        return new Estimate(status, message, observations, objective, parameters, other, statistics, warnings);
+    }
+
+    @API(status = API.Status.EXPERIMENTAL)
     public Estimate withoutUncertainty() {
-        return new Estimate(status, message, observations, objective, parameters, new Unknown(), statistics, warnings);
+        return withUncertainty(new Unknown());
+    }
+
+    /** With the statistics of the search that found it. */
+    @API(status = API.Status.EXPERIMENTAL)
+    public Estimate withSearch(int iterations, double gradientNorm) {
+        return withStatistic("iterations", new Value.Count(iterations)).withStatistic("gradient_norm", gradientNorm);
     }
 
     @API(status = API.Status.EXPERIMENTAL)

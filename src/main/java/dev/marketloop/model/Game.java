@@ -8,7 +8,7 @@ import org.apiguardian.api.API;
 
 /**
  * The rules of a market, played alike by the actors and the plain loop. Markets are independent of each other, and
- * markets, firms and ticks count from 1. All chance comes from {@link Draws}.
+ * markets, firms and ticks count from 1. All chance comes from {@link Draws}. {@link SimpleGame} is for agents that hold nothing.
  *
  * @param <M> a market's state
  * @param <F> what a firm alone knows, such as its draws and policy; it does not change, so a firm's memory lives in M
@@ -17,7 +17,9 @@ import org.apiguardian.api.API;
 @API(status = API.Status.EXPERIMENTAL)
 public interface Game<M, F, C> {
     /** Rises whenever the same study would give other rows. */
-    int version();
+    default int version() {
+        return 1;
+    }
 
     int markets();
 
@@ -56,8 +58,12 @@ public interface Game<M, F, C> {
     /** The outcomes of the tick just played, in the description's order; NaN for 0/0. */
     double[] outcomes(M market);
 
-    /** The tables as {@link #rows} gives them, with no rows. */
-    Data blank();
+    /** The tables as {@link #rows} gives them, with no rows. Override it if a market has none to give before its first tick. */
+    default Data blank() {
+        return new Data(rows(market(1)).tables().stream()
+                .map(table -> table.select(new int[0]))
+                .toList());
+    }
 
     Footprint footprint();
 

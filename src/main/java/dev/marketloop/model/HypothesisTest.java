@@ -6,7 +6,6 @@ import dev.marketloop.numeric.Matrices;
 import java.util.List;
 import java.util.Objects;
 import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 
 /** Wald's test of given values, or the likelihood ratio of two nested fits. */
 final class HypothesisTest implements Question {
@@ -64,8 +63,7 @@ final class HypothesisTest implements Question {
             }
             gaps[i] = estimate.point()[indices[i]] - values.get(names.get(i));
         }
-        DMatrixRMaj block =
-                CommonOps_DDRM.extract(covariance.matrix(), indices, indices.length, indices, indices.length, null);
+        DMatrixRMaj block = Matrices.block(covariance.matrix(), indices);
         if (Matrices.firstDependent(block) >= 0) {
             throw equal.refuse(
                     "these estimates have a singular covariance, as too few clusters give", "Test fewer at once");

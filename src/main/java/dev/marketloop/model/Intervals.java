@@ -42,8 +42,7 @@ public final class Intervals {
                 : Estimate.normal(
                         names,
                         Arrays.stream(at).mapToDouble(k -> whole.point()[k]).toArray(),
-                        new Estimate.Covariance(
-                                CommonOps_DDRM.extract(covariance.matrix(), at, at.length, at, at.length, null), null),
+                        new Estimate.Covariance(Matrices.block(covariance.matrix(), at), null),
                         whole.observations(),
                         whole.objective());
         return smooth(
@@ -182,6 +181,17 @@ public final class Intervals {
                     : Arrays.stream(found).map(x -> (x - mean) * (x - mean)).sum() / (found.length - 1);
         });
         return around(value, variances, Normal.Z95);
+    }
+
+    /** Intervals of probabilities, cut at 0 and 1. */
+    public static Value withinUnit(Value intervals) {
+        if (intervals instanceof Value.Fields map) {
+            Map<String, Value> cut = new LinkedHashMap<>(map.fields());
+            cut.replaceAll((name, part) -> withinUnit(part));
+            return new Value.Fields(cut);
+        }
+        return Value.list(
+                intervals.reals().map(end -> Math.max(0, Math.min(1, end))).toArray());
     }
 
     /** How many times {@link #drawn} calls its proxy. */

@@ -8,7 +8,6 @@ import dev.marketloop.table.Ids;
 import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -51,9 +50,7 @@ public final class LocalParts implements MarketSums.Parts {
         List<Table> tables = new ArrayList<>();
         for (int t = 0; t < dealt.size(); t++) {
             Groups rows = dealt.get(t);
-            tables.add(data.tables()
-                    .get(t)
-                    .select(Arrays.copyOfRange(rows.rows(), rows.starts()[group], rows.starts()[group + 1])));
+            tables.add(data.tables().get(t).select(rows.rowsOf(group)));
         }
         return new Data(tables);
     }

@@ -24,20 +24,20 @@ public final class LogitSums {
 
     /** A part's answer to the question that was given to {@link #fit}. */
     public static Memo answer(LogitBlock.Source logit, Memo question, Workers workers) {
-        double[] point = question.numbers(Answers.POINT);
+        double[] point = question.numbers(PartAnswers.POINT);
         Curvature sum = question.has(PILOT) ? logit.thinned(point, workers) : logit.at(point, workers);
-        return new Memo().put(Answers.CURVATURE, sum.packed());
+        return new Memo().put(PartAnswers.CURVATURE, sum.packed());
     }
 
     /** As {@link LogitBlock.Source#fit}, over all the parts' situations. */
     public static Newton.Result fit(
-            MarketSums.Parts parts, Memo question, Answers described, double @Nullable [] start) {
+            MarketSums.Parts parts, Memo question, PartAnswers described, double @Nullable [] start) {
         double[] spreads = described.largest(SPREADS);
         if (start == null && described.sum(SITUATIONS) >= LogitBlock.PILOT_FROM) {
-            Newton.Result pilot = Answers.maximise(parts, new Memo(question.data()).put(PILOT, 1), spreads, null);
-            return Answers.maximise(
+            Newton.Result pilot = PartAnswers.maximise(parts, new Memo(question.data()).put(PILOT, 1), spreads, null);
+            return PartAnswers.maximise(
                     parts, question, spreads, pilot.ending() == Newton.Ending.CONVERGED ? pilot.point() : null);
         }
-        return Answers.maximise(parts, question, spreads, start);
+        return PartAnswers.maximise(parts, question, spreads, start);
     }
 }

@@ -2,11 +2,14 @@ package dev.marketloop.model;
 
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apiguardian.api.API;
 
 /** Which columns an estimator uses, and which rows form one observation, as {@code where} and {@code missing: drop} need. */
@@ -41,7 +44,29 @@ public interface Observations {
      * @param used each column that is read, with the rows that need a value in it
      * @param outcomes the columns by which single rows must not be picked
      */
-    record Part(List<String> key, Map<String, IntPredicate> used, Split split, List<String> outcomes) {}
+    record Part(List<String> key, Map<String, IntPredicate> used, Split split, List<String> outcomes) {
+        /** One in which every row needs a value in each of these columns. */
+        public static Part of(List<String> key, Stream<String> columns, Split split, List<String> outcomes) {
+            Map<String, IntPredicate> used = new LinkedHashMap<>();
+            columns.forEach(column -> used.put(column, row -> true));
+            return new Part(key, used, split, outcomes);
+        }
+    }
+
+    /** Each row is an observation, and needs a value in each of its table's {@code columns}. */
+    static Observations byRow(String unit, List<String> outcomes, Function<Table, Stream<String>> columns) {
+        return new Observations() {
+            @Override
+            public String unit() {
+                return unit;
+            }
+
+            @Override
+            public Part part(Table table) {
+                return Part.of(List.of(), columns.apply(table), Split.ALWAYS, outcomes);
+            }
+        };
+    }
 
     /** What one observation is called, as in "situation". */
     String unit();

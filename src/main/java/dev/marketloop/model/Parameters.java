@@ -44,6 +44,13 @@ public final class Parameters {
         return new Parameters(place, new LinkedHashMap<>(values), places);
     }
 
+    /** For {@link Specification#example}: each of the names is 0, unless {@code others} has a value for it. */
+    public static Parameters example(List<String> names, Map<String, Double> others) {
+        Map<String, Double> values = new LinkedHashMap<>();
+        names.forEach(name -> values.put(name, others.getOrDefault(name, 0.0)));
+        return of("an example", values);
+    }
+
     public Map<String, Double> values() {
         return values;
     }

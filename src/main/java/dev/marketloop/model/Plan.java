@@ -82,7 +82,7 @@ public record Plan(
                 simulation,
                 simulation.get("seed").longInteger(1),
                 ticks.is("forever") ? OptionalInt.empty() : OptionalInt.of(ticks.integer(1, MOST_TICKS, 100)),
-                pace.given() ? pace.positive() : Double.POSITIVE_INFINITY,
+                pace.positive(Double.POSITIVE_INFINITY),
                 simulation.get("cohort").integer(1, Integer.MAX_VALUE, 1 << 16),
                 simulation.get("keep").integer(1, MOST_TICKS, 0),
                 until,
@@ -96,41 +96,29 @@ public record Plan(
     }
 
     public Plan lasting(int newTicks) {
-        return new Plan(setting, seed, OptionalInt.of(newTicks), pace, cohort, keep, until, interventions, start);
+        return with(OptionalInt.of(newTicks), interventions);
     }
 
     /** This plan with more interventions, which act after its own within a tick. */
     public Plan plus(List<Intervention> more) {
-        return new Plan(
-                setting,
-                seed,
-                ticks,
-                pace,
-                cohort,
-                keep,
-                until,
-                Intervention.inOrder(Stream.concat(interventions.stream(), more.stream())),
-                start);
+        return with(ticks, Intervention.inOrder(Stream.concat(interventions.stream(), more.stream())));
     }
 
     /** This plan with the interventions that were made up to a tick, and its own after that. */
     public Plan after(List<Intervention> made, int tick) {
-        return new Plan(
-                setting,
-                seed,
+        return with(
                 ticks,
-                pace,
-                cohort,
-                keep,
-                until,
                 Stream.concat(made.stream(), interventions.stream().filter(planned -> planned.tick() > tick))
-                        .toList(),
-                start);
+                        .toList());
     }
 
     public List<Intervention> due(int tick) {
         return interventions.stream()
                 .filter(intervention -> intervention.tick() == tick)
                 .toList();
+    }
+
+    private Plan with(OptionalInt newTicks, List<Intervention> newInterventions) {
+        return new Plan(setting, seed, newTicks, pace, cohort, keep, until, newInterventions, start);
     }
 }

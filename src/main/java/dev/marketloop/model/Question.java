@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
@@ -135,6 +136,13 @@ public interface Question {
                 all = all.with(field.getKey(), field.getValue());
             }
             return new Answer(all, intervals, notes, warnings, brackets, plots);
+        }
+
+        /** With its intervals changed, if it has any. They stay of the same kind. */
+        public Answer withIntervals(UnaryOperator<Value> change) {
+            return intervals == null
+                    ? this
+                    : new Answer(value, change.apply(intervals), notes, warnings, brackets, plots);
         }
 
         public Answer withBrackets(Brackets kind) {

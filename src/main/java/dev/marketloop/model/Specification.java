@@ -11,19 +11,32 @@ import org.apiguardian.api.API;
 /** A model with a checked {@code spec}. Names and keys reach it only if the model's description lists them. */
 @API(status = API.Status.EXPERIMENTAL)
 public interface Specification {
-    /** This one, having seen the study's own parameters, whose names may settle what the spec leaves open. */
-    default Specification beside(Parameters parameters) {
-        return this;
-    }
 
     /** Refuses a name that the model does not have. */
     void allow(Parameters parameters);
 
     /** Refuses a value at which the model cannot be solved. Any parameter may be absent. */
-    void check(Parameters parameters);
+    default void check(Parameters parameters) {}
 
     /** Any values at which the model can be solved, so that a question can be checked before there are estimates. */
     Parameters example();
+
+    Estimator estimator(String name, Setting options);
+
+    /** One of the description's questions, so a model that lists none is never asked. */
+    default Question question(String ask, Setting keys) {
+        throw new IllegalStateException("the model lists the question " + ask + ", but does not make it");
+    }
+
+    /** The game at these parameters, or empty for a model that has none. */
+    default Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        return Optional.empty();
+    }
+
+    /** This one, having seen the study's own parameters, whose names may settle what the spec leaves open. */
+    default Specification beside(Parameters parameters) {
+        return this;
+    }
 
     /** The ways in which a simulation plainly differs from the user's data. */
     default List<String> mismatches(Plan plan, Data data) {
@@ -69,11 +82,4 @@ public interface Specification {
     default Description describe(Description model) {
         return model;
     }
-
-    Estimator estimator(String name, Setting options);
-
-    Question question(String ask, Setting keys);
-
-    /** The game at these parameters, or empty for a model that has none. */
-    Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters);
 }

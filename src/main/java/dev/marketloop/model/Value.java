@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.DoubleStream;
 import org.apiguardian.api.API;
 
@@ -58,6 +59,19 @@ public sealed interface Value {
 
     static Fields fields() {
         return new Fields(Map.of());
+    }
+
+    /** For each name in turn, the value at its index. */
+    static Fields named(List<String> names, IntFunction<Value> value) {
+        Map<String, Value> fields = new LinkedHashMap<>();
+        for (int i = 0; i < names.size(); i++) {
+            fields.put(names.get(i), value.apply(i));
+        }
+        return new Fields(Collections.unmodifiableMap(fields));
+    }
+
+    static Fields named(List<String> names, double[] values) {
+        return named(names, i -> new Real(values[i]));
     }
 
     static Items list(double... values) {

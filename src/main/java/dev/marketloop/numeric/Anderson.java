@@ -70,8 +70,8 @@ public final class Anderson {
             length = whole;
         }
         if (length > 0) {
-            stepChanges.add(Matrices.plus(new double[newStep.length], 1 / length, newStep));
-            aimChanges.add(Matrices.plus(new double[newAim.length], 1 / length, newAim));
+            stepChanges.add(Matrices.times(1 / length, newStep));
+            aimChanges.add(Matrices.times(1 / length, newAim));
         }
     }
 

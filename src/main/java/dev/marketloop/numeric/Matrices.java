@@ -85,6 +85,11 @@ public final class Matrices {
         return CommonOps_DDRM.extract(matrix, from, to, from, to);
     }
 
+    /** The square block of these rows and columns. */
+    public static DMatrixRMaj block(DMatrixRMaj matrix, int[] at) {
+        return CommonOps_DDRM.extract(matrix, at, at.length, at, at.length, null);
+    }
+
     /** Adds weight · v v'. */
     public static void addOuter(DMatrixRMaj sum, double weight, double[] vector) {
         for (int i = 0; i < vector.length; i++) {
@@ -108,6 +113,19 @@ public final class Matrices {
         double[] sum = new double[a.length];
         for (int i = 0; i < sum.length; i++) {
             sum[i] = a[i] + factor * b[i];
+        }
+        return sum;
+    }
+
+    public static double[] times(double factor, double[] vector) {
+        return plus(new double[vector.length], factor, vector);
+    }
+
+    /** x'b for one row of some columns, b being the entries of {@code point} from {@code from} on. */
+    public static double index(double[][] columns, int row, double[] point, int from) {
+        double sum = 0;
+        for (int k = 0; k < columns.length; k++) {
+            sum += columns[k][row] * point[from + k];
         }
         return sum;
     }

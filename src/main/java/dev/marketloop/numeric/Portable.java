@@ -53,4 +53,9 @@ public final class Portable {
         double even = w * (2.0 / 5 + w * (2.0 / 9 + w * (2.0 / 13 + w * (2.0 / 17 + w * (2.0 / 21)))));
         return e * LN2_HIGH + (f - (s * (f - (odd + even)) - e * LN2_LOW));
     }
+
+    /** ln(exp a + exp b). */
+    public static double logSum(double a, double b) {
+        return a == b ? a + log(2) : Math.max(a, b) + log(1 + exp(-Math.abs(a - b)));
+    }
 }

@@ -82,8 +82,7 @@ public final class RunSite implements WebServer.Site {
             case "pause" -> controls.pause();
             case "resume" -> controls.resume();
             case "step" -> controls.step();
-            case "speed" ->
-                controls.speed(body.get("pace").given() ? body.get("pace").positive() : Double.POSITIVE_INFINITY);
+            case "speed" -> controls.speed(body.get("pace").positive(Double.POSITIVE_INFINITY));
             default -> controls.stop();
         };
     }

@@ -9,7 +9,6 @@ import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
@@ -54,8 +53,7 @@ final class FileFeed implements Feed {
             Table table = data.tables().get(k);
             Groups groups = byTick.get(k);
             if (next == 0 || !model.timeless(table.name())) {
-                Table rows = table.select(
-                        Arrays.copyOfRange(groups.rows(), groups.starts()[next], groups.starts()[next + 1]));
+                Table rows = table.select(groups.rowsOf(next));
                 tables.add(new Table(
                         rows.name(),
                         rows.names(),

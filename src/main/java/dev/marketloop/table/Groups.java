@@ -44,4 +44,8 @@ public record Groups(int[] starts, int[] rows) {
     public int row(int group, int index) {
         return rows[starts[group] + index];
     }
+
+    public int[] rowsOf(int group) {
+        return Arrays.copyOfRange(rows, starts[group], starts[group + 1]);
+    }
 }

@@ -180,6 +180,20 @@ public final class Table {
         return values;
     }
 
+    /** A column's numbers, refusing a negative one with this remedy. */
+    public double[] nonNegative(String column, String remedy) {
+        double[] values = numbers(column);
+        for (int row = 0; row < values.length; row++) {
+            if (values[row] < 0) {
+                throw refuse(
+                        row,
+                        Spelling.quote(column) + " is " + Decimals.exact(values[row]) + ", which is negative",
+                        remedy);
+            }
+        }
+        return values;
+    }
+
     /** Refuses what {@link #numbers(String, IntPredicate)} would, without making a copy. */
     public void checkNumbers(String column, IntPredicate used) {
         Column cells = column(column);
@@ -276,49 +290,6 @@ public final class Table {
 
     /** Tables with the same columns, one below the other. */
     public static Table stack(List<Table> parts) {
-        Table first = parts.get(0);
-        if (parts.size() == 1) {
-            return first;
-        }
-        int rows = 0;
-        for (Table part : parts) {
-            if (!part.names.equals(first.names)) {
-                throw new IllegalArgumentException("the parts of " + first.name + " have different columns");
-            }
-            rows = Math.addExact(rows, part.rows());
-        }
-        List<Column> stacked = new ArrayList<>();
-        for (int index = 0; index < first.names.size(); index++) {
-            stacked.add(stack(parts, index, rows));
-        }
-        return new Table(first.name, first.names, stacked);
-    }
-
-    private static Column stack(List<Table> parts, int index, int rows) {
-        boolean whole = true;
-        boolean text = false;
-        for (Table part : parts) {
-            whole &= part.columns.get(index) instanceof Column.Integers;
-            text |= part.columns.get(index) instanceof Column.Labels;
-        }
-        Ids ids = new Ids();
-        int[] integers = new int[whole || text ? rows : 0];
-        double[] reals = new double[whole || text ? 0 : rows];
-        int at = 0;
-        for (Table part : parts) {
-            Column column = part.columns.get(index);
-            if (whole || text) {
-                System.arraycopy(
-                        whole ? ((Column.Integers) column).values() : ids.code(column), 0, integers, at, column.size());
-            } else {
-                for (int row = 0; row < column.size(); row++) {
-                    reals[at + row] = column.number(row);
-                }
-            }
-            at += column.size();
-        }
-        return whole
-                ? new Column.Integers(integers)
-                : text ? new Column.Labels(integers, ids.labels()) : new Column.Reals(reals);
+        return Stacking.stack(parts);
     }
 }

@@ -37,11 +37,7 @@ public final class WideColumns {
     }
 
     private static Column stacked(List<Column> columns, int rows, IntUnaryOperator place) {
-        return Table.stack(columns.stream()
-                        .map(column -> new Table("", List.of(""), List.of(column)))
-                        .toList())
-                .columns()
-                .get(0)
+        return Stacking.stack(columns.toArray(Column[]::new))
                 .select(IntStream.range(0, rows).map(place).toArray());
     }
 }

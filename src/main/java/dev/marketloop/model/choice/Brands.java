@@ -1,5 +1,6 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.model.EarlierFit;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Value;
@@ -39,8 +40,8 @@ final class Brands {
             }
         }
         double all = Arrays.stream(chosen).sum();
-        Estimate described = estimate.withStatistic("shares", byBrand(design, offered, j -> chosen[j] / all))
-                .withStatistic("means", means);
+        Estimate described = estimate.withStatistic(EarlierFit.SHARES, byBrand(design, offered, j -> chosen[j] / all))
+                .withStatistic(EarlierFit.MEANS, means);
         if (!spec.variation().tastesVary()) {
             return described;
         }
@@ -48,7 +49,7 @@ final class Brands {
         spec.variation()
                 .meanTastes(spec, Parameters.of("", Map.of()).at(estimate.names(), estimate.point()))
                 .forEach((name, mean) -> tastes.put(name, new Value.Real(mean)));
-        return described.withStatistic("mean_tastes", new Value.Fields(tastes));
+        return described.withStatistic(EarlierFit.MEAN_TASTES, new Value.Fields(tastes));
     }
 
     private static Value byBrand(Design design, double[] offered, IntToDoubleFunction value) {

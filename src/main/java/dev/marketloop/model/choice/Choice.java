@@ -23,10 +23,9 @@ public final class Choice implements Model {
             List.of("chosen", "available", "weight"),
             List.of("person", "available", "weight"));
 
-    private static final Description DESCRIPTION = new Description(
-            "choice",
-            "conditional, nested, mixed and latent-class logit on your own data of who chose what",
-            List.of(
+    private static final Description DESCRIPTION = Description.of(
+                    "choice", "conditional, nested, mixed and latent-class logit on your own data of who chose what")
+            .spec(
                     Term.of("utility", "columns with one coefficient each; text becomes dummies, and a*b is a product"),
                     Term.of(
                             "by_alternative",
@@ -40,8 +39,8 @@ public final class Choice implements Model {
                             "for a mixed logit, TERM: normal, lognormal, negative-lognormal, uniform or triangular"),
                     Term.of("correlated", "true lets the normal and lognormal ones be correlated"),
                     Term.of("classes", "the number of latent classes, each with tastes of its own"),
-                    Term.of("wide", "for a file with a row per situation: {choice: COLUMN, separator: \".\"}")),
-            List.of(
+                    Term.of("wide", "for a file with a row per situation: {choice: COLUMN, separator: \".\"}"))
+            .parameters(
                     Term.of("utility.<column>", "a taste"),
                     Term.of("utility.stay", "the pull of the previous choice"),
                     Term.of("<alternative>.<column>", "a taste that differs by alternative"),
@@ -49,13 +48,10 @@ public final class Choice implements Model {
                     Term.of("sigma.<column>", "the spread of a random taste"),
                     Term.of("rho.<a>_<b>", "the correlation of two"),
                     Term.of("class<n>.<column>", "a class's taste"),
-                    Term.of("share.class<n>", "its share of the people")),
-            List.of(CHOICES),
-            List.of(),
-            List.of(),
-            List.of(),
-            List.of(Term.of("mle", "maximum likelihood", "se", "draws", "starts")),
-            List.of(
+                    Term.of("share.class<n>", "its share of the people"))
+            .tables(CHOICES)
+            .estimators(Term.of("mle", "maximum likelihood", "se", "draws", "starts"))
+            .questions(
                     Term.of(
                             "shares",
                             "each alternative's mean probability, perhaps with scale: {column, alternative, by}",
@@ -65,7 +61,8 @@ public final class Choice implements Model {
                     Term.of(
                             "individuals",
                             "each person's mean tastes given their choices, saved in the file 'to'",
-                            "to")));
+                            "to"))
+            .build();
 
     /** For {@link java.util.ServiceLoader}. */
     public Choice() {}

@@ -5,10 +5,8 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
-import dev.marketloop.model.Game;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.numeric.Workers;
@@ -135,13 +133,9 @@ record ChoiceSpec(
                         parameters.require(name, spread -> spread >= 0, "is negative", "Give a spread of 0 or more"));
     }
 
-    /** A logit can be computed at any values. */
-    @Override
-    public void check(Parameters parameters) {}
-
     @Override
     public Parameters example() {
-        return Parameters.of("an example", Map.of());
+        return Parameters.example(List.of(), Map.of());
     }
 
     @Override
@@ -164,11 +158,6 @@ record ChoiceSpec(
             case "individuals" -> new Individuals(this, keys.get("to"));
             default -> new SharesQuestion(this, ask.equals("elasticities"), keys);
         };
-    }
-
-    @Override
-    public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
-        return Optional.empty();
     }
 
     @Override

@@ -15,9 +15,7 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
@@ -55,19 +53,13 @@ record FormFit(Design design, Form form, StandardErrors errors) {
                                                                         == 1
                                                                 && end.ending() == Summit.Ending.TOP)
                                                         .count())
-                                        .with("parameters", named(form.reported(top.point())))))
+                                        .with("parameters", Value.named(form.names(), form.reported(top.point())))))
                 .withWarnings(
                         tops.size() > 1 && estimate.status() == Status.CONVERGED
-                                ? List.of(
-                                        "The starts found " + tops.size()
-                                                + " distinct optima, and this is the highest. More 'starts' may find a higher one.")
+                                ? List.of("The starts found " + tops.size()
+                                        + " distinct optima, and this is the highest. More 'starts' may find a"
+                                        + " higher one.")
                                 : List.of());
-    }
-
-    private Value named(double[] values) {
-        Map<String, Value> map = new LinkedHashMap<>();
-        form.names().forEach(name -> map.put(name, new Value.Real(values[map.size()])));
-        return new Value.Fields(map);
     }
 
     private Estimate failed(Summit end) {
@@ -112,7 +104,7 @@ record FormFit(Design design, Form form, StandardErrors errors) {
         if (errors.sandwich()) {
             ScoreVariance variance = sandwich(point);
             if (errors.cluster() != null && variance.clusters() < 2) {
-                return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", design.kept.length);
+                return Estimate.oneCluster(design.kept.length);
             }
             DMatrixRMaj total = variance.total();
             spread = Matrices.sandwich(covariance, total);
@@ -125,19 +117,12 @@ record FormFit(Design design, Form form, StandardErrors errors) {
                 new Estimate.Covariance(Matrices.sandwich(slopes, spread), scores),
                 design.kept.length,
                 top.top().value());
-        Estimate estimate = new Estimate(
-                normal.status(),
-                null,
-                normal.observations(),
-                normal.objective(),
-                normal.parameters().stream()
+        Estimate estimate = normal.withParameters(normal.parameters().stream()
                         .map(one -> one.lower() < one.upper()
                                 ? one
                                 : new Estimate.Point(one.name(), one.estimate(), Double.NaN, Double.NaN, Double.NaN))
-                        .toList(),
-                normal.uncertainty(),
-                Value.fields(),
-                warnings);
+                        .toList())
+                .withWarnings(warnings);
         return form.annotated(
                 MaximumLikelihood.described(
                         estimate, design, point.length, top.iterations(), top.gradientNorm(), workers),

@@ -129,7 +129,8 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
                 if (rows(groups, before).noneMatch(row -> fates[row] == Fate.MISSING)) {
                     throw table.refuse(
                             firsts[before],
-                            "this situation has no one choice, and 'stay' needs it for the next even though 'where' leaves rows of it out",
+                            "this situation has no one choice, and 'stay' needs it for the next even though 'where'"
+                                    + " leaves rows of it out",
                             "Mark its one choice, or remove the person");
                 }
                 end(groups, s, fates, Fate.MISSING);
@@ -183,7 +184,7 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
     }
 
     private static IntStream rows(Groups groups, int s) {
-        return Arrays.stream(groups.rows(), groups.starts()[s], groups.starts()[s + 1]);
+        return Arrays.stream(groups.rowsOf(s));
     }
 
     private static List<String> key(Table table) {

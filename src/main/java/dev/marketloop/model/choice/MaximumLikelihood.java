@@ -96,7 +96,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
         if (errors.sandwich()) {
             ScoreVariance variance = sandwich(design, top.point());
             if (errors.cluster() != null && variance.clusters() < 2) {
-                return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", count);
+                return Estimate.oneCluster(count);
             }
             scores = scores.withVariance(variance.total());
             errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
@@ -115,13 +115,13 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
         if (!errors.sandwich()
                 && design.situations.table.has("weight")
                 && Arrays.stream(design.rows).anyMatch(row -> design.situations.weight.at(row) != 1)) {
-            warnings.add(
-                    "The errors take each weight as that many identical choices. For sampling weights, use se: robust.");
+            warnings.add("The errors take each weight as that many identical choices. For sampling weights, use se:"
+                    + " robust.");
         }
         if (design.situations.chosen instanceof Factor.Real real
                 && Arrays.stream(real.values()).anyMatch(chosen -> chosen != Math.rint(chosen))) {
-            warnings.add(
-                    "Some of 'chosen' is not whole. The errors take it as a number of choices, so shares make them wrong.");
+            warnings.add("Some of 'chosen' is not whole. The errors take it as a number of choices, so shares make them"
+                    + " wrong.");
         }
         if (spec.wide() != null) {
             design.situations
@@ -134,7 +134,8 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
         }
         if (spec.stay() && !spec.variation().tastesVary()) {
             warnings.add(
-                    "With no differences in taste between people, utility.stay also picks up lasting tastes, and so overstates inertia. Add 'random' or 'classes'.");
+                    "With no differences in taste between people, utility.stay also picks up lasting tastes, and so"
+                            + " overstates inertia. Add 'random' or 'classes'.");
         }
         return warnings;
     }
@@ -150,8 +151,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
                 .withStatistic("aic", 2 * (free - value))
                 .withStatistic("bic", free * Portable.log(design.kept.length) - 2 * value)
                 .withStatistic("mcfadden_r2", 1 - value / equalShares)
-                .withStatistic("iterations", new Value.Count(iterations))
-                .withStatistic("gradient_norm", gradientNorm);
+                .withSearch(iterations, gradientNorm);
     }
 
     /** For a question, with as many draws as the fit had. */

@@ -75,11 +75,11 @@ final class NestTree {
             }
             nestOf[j] = nests.get(n);
             z[j] = utilities[j] / nestOf[j].lambda;
-            nestOf[j].inclusive = logSum(nestOf[j].inclusive, z[j]);
+            nestOf[j].inclusive = Portable.logSum(nestOf[j].inclusive, z[j]);
         }
         top = nests.stream()
                 .mapToDouble(nest -> nest.lambda * nest.inclusive)
-                .reduce(Double.NEGATIVE_INFINITY, NestTree::logSum);
+                .reduce(Double.NEGATIVE_INFINITY, Portable::logSum);
     }
 
     double[] chances() {
@@ -168,9 +168,5 @@ final class NestTree {
 
     private double chance(int j) {
         return within(j) * nestOf[j].chance();
-    }
-
-    private static double logSum(double a, double b) {
-        return Math.max(a, b) + Portable.log(1 + Portable.exp(-Math.abs(a - b)));
     }
 }

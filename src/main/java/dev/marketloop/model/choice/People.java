@@ -8,7 +8,6 @@ import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -40,7 +39,7 @@ final class People {
         Groups groups = Groups.of(codes, ids.size());
         keys = new long[codes.length];
         for (int g = 0; g < groups.count(); g++) {
-            int[] own = Arrays.copyOfRange(groups.rows(), groups.starts()[g], groups.starts()[g + 1]);
+            int[] own = groups.rowsOf(g);
             if (own.length == 0) {
                 continue;
             }
@@ -106,8 +105,7 @@ final class People {
     void scores(Function<Person, double[]> gradient, Form.Scored each) {
         for (Person person : all) {
             double[] own = gradient.apply(person);
-            each.accept(
-                    person.situations(), person.copies(), Matrices.plus(new double[own.length], person.weight(), own));
+            each.accept(person.situations(), person.copies(), Matrices.times(person.weight(), own));
         }
     }
 

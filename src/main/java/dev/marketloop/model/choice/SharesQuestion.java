@@ -12,12 +12,10 @@ import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /** Each alternative's mean probability, or the elasticities of those means. */
@@ -145,15 +143,9 @@ final class SharesQuestion implements Question {
                 ? Value.fields()
                         .with(
                                 "elasticities",
-                                byAlternative(
+                                Value.named(
                                         labels,
-                                        j -> byAlternative(labels, k -> new Value.Real(sums[1 + j][k] / demand[j]))))
-                : Value.fields().with("shares", byAlternative(labels, j -> new Value.Real(demand[j] / everybody)));
-    }
-
-    private static Value byAlternative(List<String> labels, IntFunction<Value> value) {
-        Map<String, Value> map = new LinkedHashMap<>();
-        labels.forEach(label -> map.put(label, value.apply(map.size())));
-        return new Value.Fields(map);
+                                        j -> Value.named(labels, k -> new Value.Real(sums[1 + j][k] / demand[j]))))
+                : Value.fields().with("shares", Value.named(labels, j -> new Value.Real(demand[j] / everybody)));
     }
 }

@@ -81,8 +81,4 @@ final class Accounts {
         }
         return sum;
     }
-
-    static double mean(double[] values) {
-        return Arrays.stream(values).average().orElse(Double.NaN);
-    }
 }

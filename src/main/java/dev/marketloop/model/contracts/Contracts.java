@@ -33,10 +33,9 @@ public final class Contracts implements Model {
             List.of("share"),
             List.of());
 
-    private static final Description DESCRIPTION = new Description(
-            "contracts",
-            "what termination fees cost subscribers who look ahead",
-            List.of(
+    private static final Description DESCRIPTION = Description.of(
+                    "contracts", "what termination fees cost subscribers who look ahead")
+            .spec(
                     Term.of("utility", "the columns in a product's quality δ; 'const' is a column of ones"),
                     Term.of("effects", "fixed effects to absorb, as in [handset, carrier*tick]"),
                     Term.of(
@@ -52,26 +51,26 @@ public final class Contracts implements Model {
                             "the share of the etf that is owed at ages 1, 2, ..., as in [1, 0.75, 0.5]"),
                     Term.of("lead_in", "copies of the first tick to play before it (default 0)"),
                     Term.of("unobserved", "a product with no row: refuse (default), or carry it as last seen"),
-                    Term.of("types", "kinds of consumer and their weights, as in {low: 0.4, high: 0.6}")),
-            List.of(
+                    Term.of("types", "kinds of consumer and their weights, as in {low: 0.4, high: 0.6}"))
+            .parameters(
                     Term.of(Terms.PRICE, "the coefficient of every payment, which is negative"),
                     Term.of("utility.<column>", "tastes"),
                     Term.of("utility.price.<type>", "what a later type adds to the price coefficient"),
-                    Term.of("utility.const.<type>", "what it adds to every δ")),
-            List.of(PRODUCTS, TYPE_SHARES),
-            Economy.KEYS,
-            List.of(new Term(
+                    Term.of("utility.const.<type>", "what it adds to every δ"))
+            .tables(PRODUCTS, TYPE_SHARES)
+            .simulation(Economy.KEYS)
+            .interventions(new Term(
                     "scale",
                     "multiplies these in new offers: 0 ends one, and 1 leaves it; signed contracts stand",
-                    ContractsGame.SCALED)),
-            List.of(
+                    ContractsGame.SCALED))
+            .outcomes(
                     Term.of("coverage", "the share of consumers who hold a contract"),
                     Term.of("churn", "the share of subscribers who left their carrier"),
                     Term.of("fee", "the mean fee paid"),
                     Term.of("etf_revenue", "termination fees paid, per consumer"),
                     Term.of("profit", "fees less costs, per consumer"),
-                    Term.of("consumer_surplus", "the tick's utility in money, per consumer")),
-            List.of(
+                    Term.of("consumer_surplus", "the tick's utility in money, per consumer"))
+            .estimators(
                     Term.of(
                             "gmm",
                             "inverts the shares for δ, and makes ξ orthogonal to the instruments",
@@ -79,8 +78,8 @@ public final class Contracts implements Model {
                             "se",
                             "start"),
                     Term.of("static-ols", "a plain logit by least squares, for comparison", "handset", "se"),
-                    Term.of("static-iv", "the same by two-stage least squares", "handset", "se")),
-            List.of(
+                    Term.of("static-iv", "the same by two-stage least squares", "handset", "se"))
+            .questions(
                     Term.of("shares", "shares, δ, churn, etf revenue and consumer surplus"),
                     Term.of("elasticities", "each share against its own fee and handset price"),
                     Term.of("costs", "the costs at which the fees are the carriers' best"),
@@ -90,7 +89,8 @@ public final class Contracts implements Model {
                             "etf",
                             "subsidy",
                             "rental",
-                            "fees")));
+                            "fees"))
+            .build();
 
     /** For {@link java.util.ServiceLoader}. */
     public Contracts() {}

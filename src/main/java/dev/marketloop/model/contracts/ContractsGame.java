@@ -73,11 +73,6 @@ final class ContractsGame implements Game<Wireless, ContractsGame.Carrier, Subsc
     }
 
     @Override
-    public int version() {
-        return 1;
-    }
-
-    @Override
     public int markets() {
         return economy.markets;
     }
@@ -201,9 +196,8 @@ final class ContractsGame implements Game<Wireless, ContractsGame.Carrier, Subsc
         List<Setting> given = value.isList()
                 ? value.items()
                 : SCALED.stream().map(value.allow(SCALED)::get).toList();
-        double[] factors = given.stream()
-                .mapToDouble(factor -> factor.given() ? factor.nonNegative() : 1)
-                .toArray();
+        double[] factors =
+                given.stream().mapToDouble(factor -> factor.nonNegative(1)).toArray();
         if (economy.equilibrium && factors[1] != 1) {
             throw given.get(1)
                     .refuse(

@@ -8,7 +8,6 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -45,9 +44,7 @@ record ContractsSpec(Terms terms) implements Specification {
 
     @Override
     public Parameters example() {
-        Map<String, Double> values = new LinkedHashMap<>();
-        terms.names().forEach(name -> values.put(name, name.equals(Terms.PRICE) ? -1.0 : 0.0));
-        return Parameters.of("an example", values);
+        return Parameters.example(terms.names(), Map.of(Terms.PRICE, -1.0));
     }
 
     @Override

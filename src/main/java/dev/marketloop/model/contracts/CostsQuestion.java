@@ -5,6 +5,7 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Matrices;
 import java.util.Arrays;
 import java.util.List;
@@ -24,8 +25,8 @@ record CostsQuestion(Terms terms) implements RowsQuestion {
                             ? costs
                             : costs(baseline, parameters, baseline.delta(parameters));
                     return Value.fields()
-                            .with("cost_mean", Accounts.mean(moved))
-                            .with("margin_mean", Accounts.mean(Matrices.plus(products.fee, -1, moved)));
+                            .with("cost_mean", Averages.mean(moved))
+                            .with("margin_mean", Averages.mean(Matrices.plus(products.fee, -1, moved)));
                 })
                 .after(Value.fields().with("costs", products.listed(costs)).with("negative_share", negative(costs)))
                 .withWarnings(warnings(costs))
@@ -36,16 +37,12 @@ record CostsQuestion(Terms terms) implements RowsQuestion {
     static double[] costs(Baseline baseline, Parameters parameters, double[] delta) {
         List<Optional<double[]>> found = baseline.each(parameters, delta, Supply::costs);
         return baseline.products.byRow(IntStream.range(0, found.size())
-                .mapToObj(
-                        m -> found.get(m)
-                                .orElseThrow(
-                                        () -> new Failure(
-                                                "in market "
-                                                        + Spelling.printable(baseline.products
-                                                                .markets
-                                                                .get(m)
-                                                                .name())
-                                                        + ", no costs were found at which the fees meet the carriers' first-order conditions.")))
+                .mapToObj(m -> found.get(m)
+                        .orElseThrow(() -> new Failure("in market "
+                                + Spelling.printable(
+                                        baseline.products.markets.get(m).name())
+                                + ", no costs were found at which the fees meet the carriers'"
+                                + " first-order conditions.")))
                 .toList());
     }
 
@@ -54,7 +51,8 @@ record CostsQuestion(Terms terms) implements RowsQuestion {
                 ? List.of()
                 : List.of(String.format(
                         Locale.ROOT,
-                        "%.3g%% of the implied costs are negative. Carriers may not set fees as the model says, or utility.price may be too near 0.",
+                        "%.3g%% of the implied costs are negative. Carriers may not set fees as the model says, or"
+                                + " utility.price may be too near 0.",
                         100 * negative(costs)));
     }
 

@@ -27,7 +27,8 @@ final class Economy {
             Term.of("pricing", "posted (default): cost + markup + fee_on_xi · ξ; or equilibrium"),
             Term.of(
                     "cost",
-                    "a contract's cost in each tick, as {const: 0.3, wage: 0.02}; the default has 0.02 for each instrument"),
+                    "a contract's cost in each tick, as {const: 0.3, wage: 0.02}; the default has 0.02 for each"
+                            + " instrument"),
             Term.of("markup", "posted: what the fee adds to cost (default 0.05)"),
             Term.of("xi", "the standard deviation of ξ, the quality that the data leave out (default 0.15)"),
             Term.of("fee_on_xi", "posted: how the fee rises with ξ (default 0.1)"),
@@ -89,16 +90,15 @@ final class Economy {
         }
         markup = keys.get("markup").number(0.05);
         feeOnXi = keys.get("fee_on_xi").number(0.1);
-        spread = amount(keys, "xi", 0.15);
-        handsetPrice = amount(keys, "handset_price", 0.13);
-        listPrice = amount(keys, "list_price", 0.4);
-        rent = amount(keys, "rent", 0.05);
-        etf = amount(keys, "etf", 0.25);
+        spread = keys.get("xi").nonNegative(0.15);
+        handsetPrice = keys.get("handset_price").nonNegative(0.13);
+        listPrice = keys.get("list_price").nonNegative(0.4);
+        rent = keys.get("rent").nonNegative(0.05);
+        etf = keys.get("etf").nonNegative(0.25);
         covariates = new Covariates(
                 plan,
                 Stream.concat(Contracts.PRODUCTS.roles().stream(), Stream.of("handset"))
-                        .toList(),
-                List.of());
+                        .toList());
         covariates.checkFirms(products);
         covariates.positions(terms.utility());
         covariates.positions(terms.instruments());
@@ -120,12 +120,8 @@ final class Economy {
                 Collections.nCopies(ticks, all));
     }
 
-    private static double amount(Setting keys, String key, double usual) {
-        return keys.get(key).given() ? keys.get(key).nonNegative() : usual;
-    }
-
     double[][] covariates(int market, int tick) {
-        return covariates.draw(market, tick, products, Map.of());
+        return covariates.draw(market, tick, products);
     }
 
     double[] delta(int market, Parameters parameters) {

@@ -4,6 +4,7 @@ import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Averages;
 import java.util.List;
 
 /**
@@ -22,8 +23,8 @@ record Elasticities(Terms terms) implements RowsQuestion {
                             ? own
                             : own(baseline, parameters, inquiry.progress());
                     return Value.fields()
-                            .with("fee_mean", Accounts.mean(moved.fee()))
-                            .with("handset_price_mean", Accounts.mean(moved.handset()));
+                            .with("fee_mean", Averages.mean(moved.fee()))
+                            .with("handset_price_mean", Averages.mean(moved.handset()));
                 })
                 .after(Value.fields()
                         .with("fee", baseline.products.listed(own.fee()))

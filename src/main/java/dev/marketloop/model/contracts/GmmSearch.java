@@ -77,10 +77,7 @@ final class GmmSearch {
             Place place = minimise(new Place(first, profile.slopes(first)), moments);
             if (steps == 2) {
                 moments = moments.reweighted(residuals(place.point(), moments))
-                        .orElseThrow(
-                                () -> new Stopped(
-                                        Status.NOT_IDENTIFIED,
-                                        "the moments' covariance is singular, so the second step has no weight. Use steps: 1, or fewer instruments"));
+                        .orElseThrow(() -> new Stopped(Status.NOT_IDENTIFIED, LinearGmm.NO_WEIGHT));
                 place = minimise(place, moments);
             }
             delta = place.point().delta();
@@ -94,7 +91,10 @@ final class GmmSearch {
                                 .stream()
                                 .toList());
             }
-            return steps == 1 ? estimate : tested(estimate, moments.size() - regressors.utility.length - 1);
+            return steps == 1
+                    ? estimate
+                    : ChiSquared.withJTest(
+                            estimate, estimate.objective(), moments.size() - regressors.utility.length - 1);
         } catch (Demand.NotInverted e) {
             return Estimate.none(Status.NOT_CONVERGED, String.valueOf(e.getMessage()), rows);
         } catch (Stopped e) {
@@ -105,7 +105,7 @@ final class GmmSearch {
     private Profile.Point first(double[] start) throws Demand.NotInverted {
         for (int attempt = 0; ; attempt++) {
             try {
-                return profile.first(Matrices.plus(new double[start.length], 1.0 / (1 << (2 * attempt)), start));
+                return profile.first(Matrices.times(1.0 / (1 << (2 * attempt)), start));
             } catch (Demand.NotInverted e) {
                 if (attempt == 2) {
                     throw e;
@@ -147,7 +147,8 @@ final class GmmSearch {
             if (price > 1e-4 * start.point().price()) {
                 throw new Stopped(
                         Status.NOT_CONVERGED,
-                        "the fit keeps improving as utility.price nears 0, so these instruments do not find that demand falls with price");
+                        "the fit keeps improving as utility.price nears 0, so these instruments do not find that"
+                                + " demand falls with price");
             }
             lastPrice = price;
             lastSlope = slope;
@@ -220,14 +221,15 @@ final class GmmSearch {
         }
         return Double.isNaN(found)
                 ? Optional.empty()
-                : Optional.of(
-                        "A utility.price near " + Decimals.rounded(found, 3)
-                                + " fits about as well or better, so do not trust the interval. Instruments that last over time, or that tell of the next tick's fees, separate the two. The option 'start' searches from there.");
+                : Optional.of("A utility.price near " + Decimals.rounded(found, 3)
+                        + " fits about as well or better, so do not trust the interval. Instruments that last"
+                        + " over time, or that tell of the next tick's fees, separate the two. The option"
+                        + " 'start' searches from there.");
     }
 
     /** Minus ξ's derivatives in the price coefficient and in {@code utility}. */
     private double[][] columns(Profile.Slopes slopes) {
-        double[] price = regressors.effects.net(Matrices.plus(new double[rows], -1, slopes.change(slopes.along())));
+        double[] price = regressors.effects.net(Matrices.times(-1, slopes.change(slopes.along())));
         return Stream.concat(Stream.of(price), Arrays.stream(regressors.utility))
                 .toArray(double[][]::new);
     }
@@ -281,15 +283,5 @@ final class GmmSearch {
                                 "The type " + Spelling.quote(terms.types().get(type))
                                         + " is estimated to like higher prices, so its surplus has no meaning.")
                         .toList());
-    }
-
-    private static Estimate tested(Estimate estimate, int df) {
-        Value.Fields test = ChiSquared.test(estimate.objective(), df);
-        return estimate.withStatistic("j_test", test)
-                .withWarnings(
-                        test.number("p_value") < 0.001
-                                ? List.of(
-                                        "The instruments disagree with each other (the J test's p-value is below 0.001), so one of them or the model is likely wrong.")
-                                : List.of());
     }
 }

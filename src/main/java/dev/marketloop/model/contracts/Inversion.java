@@ -54,8 +54,7 @@ record Inversion(double[] delta, double gap, int worst, int passes) {
             } else {
                 slope = reached == 0
                         ? slope
-                        : Matrices.plus(
-                                new double[slope.length], 1 / (aim - reached), Matrices.plus(found.delta, -1, delta));
+                        : Matrices.times(1 / (aim - reached), Matrices.plus(found.delta, -1, delta));
                 delta = found.delta;
                 reached = aim;
             }

@@ -31,7 +31,7 @@ final class PolicyQuestion implements RowsQuestion {
 
     PolicyQuestion(Terms terms, Setting keys) {
         this.terms = terms;
-        etf = keys.get("etf").given() ? keys.get("etf").nonNegative() : 1;
+        etf = keys.get("etf").nonNegative(1);
         subsidy = keys.get("subsidy").flag(true);
         rental = keys.get("rental").flag(false);
         equilibrium = keys.get("fees").choice("fixed", "equilibrium").equals("equilibrium");
@@ -52,8 +52,7 @@ final class PolicyQuestion implements RowsQuestion {
                 rental ? new double[fee.length] : subsidy ? products.handset : products.table.numbers("list_price");
         baseline.demand.checkSlopes("fee plus rent", fee);
         baseline.demand.checkSlopes("list_price", handset);
-        List<Offers> changed =
-                baseline.demand.offers(fee, handset, Matrices.plus(new double[fee.length], etf, products.etf));
+        List<Offers> changed = baseline.demand.offers(fee, handset, Matrices.times(etf, products.etf));
         Outcome central = outcome(baseline, changed, rent, inquiry.parameters(), inquiry);
         Answer answer = Intervals.smooth(
                 inquiry,
@@ -70,8 +69,8 @@ final class PolicyQuestion implements RowsQuestion {
                                 ((Value.Fields) central.summary().at("changed"))
                                         .with("fees", products.listed(central.fees())));
         List<String> notes = new ArrayList<>(
-                List.of(
-                        "Amounts are per consumer. Surplus and profits are discounted sums; the rest are means over the data's ticks."));
+                List.of("Amounts are per consumer. Surplus and profits are discounted sums; the rest are means over"
+                        + " the data's ticks."));
         if (!subsidy && !rental) {
             notes.add("Costs stay as they were, so the profits leave out what carriers save on handsets.");
         }
@@ -115,7 +114,8 @@ final class PolicyQuestion implements RowsQuestion {
         double rise = offsettingRise(changed, tastes, without.surplus(), workers);
         if (Double.isNaN(rise)) {
             warnings.add(
-                    "No change in fees would give consumers their baseline surplus: even free service would not make up the loss.");
+                    "No change in fees would give consumers their baseline surplus: even free service would not make"
+                            + " up the loss.");
         }
         return new Outcome(
                 Value.fields()

@@ -93,7 +93,7 @@ final class Products {
         int[] productOf = whole.ids("product", new Ids());
         whole.ids("carrier", new Ids());
         for (int m = 0; m < groups.count(); m++) {
-            int[] rows = Arrays.stream(groups.rows(), groups.starts()[m], groups.starts()[m + 1])
+            int[] rows = Arrays.stream(groups.rowsOf(m))
                     .boxed()
                     .sorted(Comparator.comparingInt(row -> tickOf[row]))
                     .mapToInt(row -> row)
@@ -176,7 +176,8 @@ final class Products {
                                     + Spelling.printable(name) + " has no row in tick "
                                     + Spelling.printable(ticks.get(opening + t))
                                     + ", but a product stays on sale once it has appeared",
-                            "Add the row, or put 'unobserved: carry' in the spec to keep it on sale as it was last seen");
+                            "Add the row, or put 'unobserved: carry' in the spec to keep it on sale as it was last"
+                                    + " seen");
                 }
                 if (rowAt[t][j] >= 0) {
                     seen.get(t)[j] = true;
@@ -206,11 +207,11 @@ final class Products {
                     .toArray();
             return Arrays.stream(empty)
                     .limit(1)
-                    .mapToObj(
-                            t -> "Market " + Spelling.printable(market.name()) + " has no observed row in "
-                                    + empty.length + " of its ticks, the first being "
-                                    + Spelling.printable(ticks.get(market.firstTick() + t - shelf.first))
-                                    + ". They are played with every product carried. If there were no such ticks, number the ticks 1, 2, 3 and so on.");
+                    .mapToObj(t -> "Market " + Spelling.printable(market.name()) + " has no observed row in "
+                            + empty.length + " of its ticks, the first being "
+                            + Spelling.printable(ticks.get(market.firstTick() + t - shelf.first))
+                            + ". They are played with every product carried. If there were no such ticks,"
+                            + " number the ticks 1, 2, 3 and so on.");
         });
         return Stream.concat(terms.warnings().stream(), unseen.limit(1)).toList();
     }
@@ -239,7 +240,8 @@ final class Products {
                         row,
                         "the shares of " + name(row) + " and the other products there sum to "
                                 + Decimals.rounded(1 - outside[row], 6),
-                        "Give each as a fraction of all consumers, those with no contract included, so that they sum to less than 1");
+                        "Give each as a fraction of all consumers, those with no contract included, so that they sum"
+                                + " to less than 1");
             }
         }
         return shares;
@@ -250,7 +252,7 @@ final class Products {
         Groups groups = marketTicks();
         double[] outside = new double[shares.length];
         for (int group = 0; group < groups.count(); group++) {
-            int[] rows = Arrays.copyOfRange(groups.rows(), groups.starts()[group], groups.starts()[group + 1]);
+            int[] rows = groups.rowsOf(group);
             double left =
                     1 - Arrays.stream(rows).mapToDouble(row -> shares[row]).sum();
             Arrays.stream(rows).forEach(row -> outside[row] = left);

@@ -38,8 +38,7 @@ final class Profile {
     record Slopes(double[][] delta, DMatrixRMaj inverse, double[] along) {
         /** The change in δ for this change in the values. */
         double[] change(double[] move) {
-            return LinearGmm.residuals(
-                    delta, new double[delta[0].length], Matrices.plus(new double[move.length], -1, move));
+            return LinearGmm.residuals(delta, new double[delta[0].length], Matrices.times(-1, move));
         }
     }
 
@@ -140,7 +139,7 @@ final class Profile {
                 move = cancelling(slopes.inverse(), point.gaps().sums());
             }
             before = length(point, move);
-            point = step(point, slopes, Matrices.plus(new double[move.length], Math.min(1, 0.4 / before), move));
+            point = step(point, slopes, Matrices.times(Math.min(1, 0.4 / before), move));
         }
         if (point.values().length > 1) {
             throw unsettled(point);
@@ -180,12 +179,12 @@ final class Profile {
     }
 
     private static double[] quotient(double[] above, double[] below, double step) {
-        return Matrices.plus(new double[above.length], 0.5 / step, Matrices.plus(above, -1, below));
+        return Matrices.times(0.5 / step, Matrices.plus(above, -1, below));
     }
 
     private static Demand.NotInverted unsettled(Point point) {
-        return new Demand.NotInverted(
-                "at a utility.price of " + Decimals.rounded(point.price(), 4)
-                        + " no values of the types' parameters were found that match type_shares. Check that each share there is of its type's own consumers");
+        return new Demand.NotInverted("at a utility.price of " + Decimals.rounded(point.price(), 4)
+                + " no values of the types' parameters were found that match type_shares. Check that each"
+                + " share there is of its type's own consumers");
     }
 }

@@ -1,24 +1,21 @@
 package dev.marketloop.model.contracts;
 
 import dev.marketloop.econometrics.Absorbed;
+import dev.marketloop.econometrics.InstrumentSet;
 import dev.marketloop.econometrics.LinearGmm;
 import dev.marketloop.econometrics.Rivals;
 import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.econometrics.TwoStageLeastSquares;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
 /** The columns and instruments of the linear part, net of the effects. All three estimators share them. */
@@ -31,32 +28,31 @@ final class Regressors {
     /** With the first step's weight. */
     final LinearGmm moments;
 
-    private final StandardErrors errors;
-    private final Map<String, double[]> excluded = new LinkedHashMap<>();
+    private final InstrumentSet instruments;
+    private final boolean anyExcluded;
 
     /** Least squares is not {@code instrumented}, and reads no instrument. */
     Regressors(Products products, StandardErrors errors, boolean instrumented) {
         this.products = products;
-        this.errors = errors;
+
         Terms terms = products.terms;
         Table table = products.table;
         effects = new Absorbed(table, terms.effects());
         double[][] raw = terms.utility().stream().map(table::numbers).toArray(double[][]::new);
         utility = Arrays.stream(raw).map(effects::net).toArray(double[][]::new);
         clusters = errors.clusters(table);
+        Map<String, double[]> excluded = new LinkedHashMap<>();
         if (instrumented) {
             terms.instruments().stream()
                     .filter(column -> !terms.utility().contains(column))
                     .forEach(column -> excluded.put(column, table.numbers(column)));
             if (terms.differentiation()) {
-                addDifferentiation(raw);
+                addDifferentiation(raw, excluded);
             }
         }
-        excluded.replaceAll((name, column) -> effects.net(column));
-        moments = LinearGmm.of(
-                Stream.concat(Arrays.stream(utility), excluded.values().stream())
-                        .toArray(double[][]::new),
-                clusters);
+        instruments = new InstrumentSet(effects, utility, excluded, errors, clusters);
+        moments = instruments.moments();
+        anyExcluded = !excluded.isEmpty();
     }
 
     /** Refuses a spec that could not instrument the price, whatever the data. */
@@ -71,7 +67,7 @@ final class Regressors {
     }
 
     /** The paper counts the rivals' similar handsets and takes their mean age. The distances in each column are added to those. */
-    private void addDifferentiation(double[][] raw) {
+    private void addDifferentiation(double[][] raw, Map<String, double[]> excluded) {
         Rivals rivals = new Rivals(products.marketTicks(), products.table.ids("carrier", new Ids()));
         Rivals.Pair similar = Rivals.similar(raw);
         double[] count = rivals.sum(similar);
@@ -101,25 +97,19 @@ final class Regressors {
     /** Why these rows can give no estimate. Instruments that all fall away are refused, unless more rows are on their way. */
     Optional<Estimate> obstacle(boolean interim) {
         int rows = products.table.rows();
-        if (rows <= effects.levels() + utility.length + Math.max(1, excluded.size())) {
-            return Optional.of(Estimate.none(
-                    Status.WAITING, "there are too few rows for the columns, instruments and effects: " + rows, rows));
+        Optional<String> shortage = instruments.shortage();
+        if (shortage.isPresent()) {
+            return shortage.map(cause -> Estimate.none(Status.WAITING, cause, rows));
         }
-        if (errors.cluster() != null && clusterCount() <= moments.size()) {
-            return Optional.of(Estimate.none(
-                    Status.WAITING,
-                    "clustered errors need more clusters than instruments, and there are " + clusterCount(),
-                    rows));
-        }
-        if (!moments.dropped().isEmpty() && moments.dropped().get(0) < utility.length) {
-            String name = products.terms.linear().get(moments.dropped().get(0));
+        if (instruments.collinear() >= 0) {
+            String name = products.terms.linear().get(instruments.collinear());
             return Optional.of(Estimate.none(
                     Status.NOT_IDENTIFIED,
                     StepResult.collinear(name).message() + (effects.levels() > 0 ? " within the effects" : ""),
                     rows));
         }
-        if (!excluded.isEmpty() && moments.size() == utility.length) {
-            String cause = "there are too few instruments: nothing is left of " + String.join(", ", dropped())
+        if (anyExcluded && moments.size() == utility.length) {
+            String cause = "there are too few instruments: nothing is left of " + instruments.dropped()
                     + " beside 'utility' and the effects";
             if (!interim) {
                 throw products.terms
@@ -134,37 +124,13 @@ final class Regressors {
 
     /** The estimate with the strength of its instruments, and with what should make the user doubt it. {@code price} is what the price coefficient multiplies. */
     Estimate reviewed(Estimate estimate, double[] price) {
-        int rows = price.length;
-        List<String> warnings = new ArrayList<>();
-        errors.fewClusters(clusterCount()).ifPresent(warnings::add);
-        double share = (double) effects.levels() / rows;
-        effects.crowding(rows).ifPresent(warnings::add);
-        if (excluded.isEmpty()) {
-            return estimate.withWarnings(warnings);
+        Estimate warned = estimate.withWarnings(instruments.warnings());
+        if (!anyExcluded) {
+            return warned;
         }
-        if (!dropped().isEmpty()) {
-            warnings.add("These instruments add nothing to the other columns and the effects, and were left out: "
-                    + String.join(", ", dropped()) + ".");
-        }
-        double strength = (1 - share)
-                * new TwoStageLeastSquares(
-                                utility,
-                                new double[][] {price},
-                                excluded.values().toArray(double[][]::new),
-                                DoubleStream.generate(() -> 1).limit(rows).toArray())
-                        .firstStageF(utility.length, clusters);
-        TwoStageLeastSquares.weak(strength, Terms.PRICE).ifPresent(warnings::add);
-        return estimate.withStatistic(TwoStageLeastSquares.STRENGTH, strength).withWarnings(warnings);
-    }
-
-    private int clusterCount() {
-        return Arrays.stream(clusters).max().orElse(-1) + 1;
-    }
-
-    private List<String> dropped() {
-        List<String> names = List.copyOf(excluded.keySet());
-        return moments.dropped().stream()
-                .map(k -> Spelling.quote(names.get(k - utility.length)))
-                .toList();
+        double strength = instruments.strengths(price)[0];
+        return warned.withStatistic(TwoStageLeastSquares.STRENGTH, strength)
+                .withWarnings(TwoStageLeastSquares.weak(strength, Terms.PRICE).stream()
+                        .toList());
     }
 }

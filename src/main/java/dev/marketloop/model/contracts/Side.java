@@ -1,6 +1,7 @@
 package dev.marketloop.model.contracts;
 
 import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Averages;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 
@@ -47,14 +48,14 @@ record Side(Products products, List<Accounts> markets) {
     private Value.Fields totals() {
         return Value.fields()
                 .with("consumer_surplus", surplus())
-                .with("coverage", mean(market -> Accounts.mean(Accounts.total(market.held))))
-                .with("churn", mean(market -> Accounts.mean(market.churn())))
+                .with("coverage", mean(market -> Averages.mean(Accounts.total(market.held))))
+                .with("churn", mean(market -> Averages.mean(market.churn())))
                 .with(
                         "fee",
-                        mean(market -> Accounts.mean(Accounts.total(market.feeRevenue))
-                                / Accounts.mean(Accounts.total(market.held))))
-                .with("fee_revenue", mean(market -> Accounts.mean(Accounts.total(market.feeRevenue))))
-                .with("etf_revenue", mean(market -> Accounts.mean(Accounts.total(market.etfRevenue))))
+                        mean(market -> Averages.mean(Accounts.total(market.feeRevenue))
+                                / Averages.mean(Accounts.total(market.held))))
+                .with("fee_revenue", mean(market -> Averages.mean(Accounts.total(market.feeRevenue))))
+                .with("etf_revenue", mean(market -> Averages.mean(Accounts.total(market.etfRevenue))))
                 .with("profit", profit())
                 .with("total_profit", profit() + etfRevenue());
     }
@@ -67,11 +68,11 @@ record Side(Products products, List<Accounts> markets) {
             Accounts market = markets.get(m);
             int c = products.markets.get(m).carriers().indexOf(name);
             if (c >= 0) {
-                double share = Accounts.mean(Accounts.own(market.held, c));
+                double share = Averages.mean(Accounts.own(market.held, c));
                 present++;
                 sums[0] += share;
-                sums[1] += Accounts.mean(Accounts.own(market.feeRevenue, c)) / share;
-                sums[2] += Accounts.mean(Accounts.churn(Accounts.own(market.lost, c), Accounts.own(market.opening, c)));
+                sums[1] += Averages.mean(Accounts.own(market.feeRevenue, c)) / share;
+                sums[2] += Averages.mean(Accounts.churn(Accounts.own(market.lost, c), Accounts.own(market.opening, c)));
                 sums[3] += market.discounted(Accounts.own(market.profit, c));
             }
         }

@@ -73,9 +73,8 @@ final class BoundsQuestion implements Question {
             inquiry.progress().report(1);
             return pricing(parameters, few, Workers.ALONE, Progress.NONE);
         });
-        Value intervals = answer.intervals();
-        return new Answer(value, intervals == null ? null : probabilities(intervals), answer.notes(), answer.warnings())
-                .withNotes(notes);
+        // Intervals from fewer draws are moved to the full answer, which can carry an end past 0 or 1.
+        return answer.withIntervals(Intervals::withinUnit).withNotes(notes);
     }
 
     private Value linear(Parameters parameters) {
@@ -148,16 +147,5 @@ final class BoundsQuestion implements Question {
             upper.put(digits, new Value.Real(sums[outcomes + y] / count));
         }
         return Value.fields().with("lower", new Value.Fields(lower)).with("upper", new Value.Fields(upper));
-    }
-
-    /** Intervals from fewer draws are moved to the full answer, which can carry an end past 0 or 1. */
-    private static Value probabilities(Value intervals) {
-        if (intervals instanceof Value.Fields map) {
-            Map<String, Value> clipped = new LinkedHashMap<>(map.fields());
-            clipped.replaceAll((name, part) -> probabilities(part));
-            return new Value.Fields(clipped);
-        }
-        return Value.list(
-                intervals.reals().map(end -> Math.max(0, Math.min(1, end))).toArray());
     }
 }

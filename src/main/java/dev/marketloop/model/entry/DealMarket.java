@@ -120,7 +120,9 @@ final class DealMarket {
 
     /** The logarithm of a sum over the owner's open outlets. */
     private double together(double[] logs, int open) {
-        return open == pair ? Prices.logSum(logs[deal.a()], logs[deal.b()]) : logs[Integer.numberOfTrailingZeros(open)];
+        return open == pair
+                ? Portable.logSum(logs[deal.a()], logs[deal.b()])
+                : logs[Integer.numberOfTrailingZeros(open)];
     }
 
     /** Whether an outcome brings every firm just what it does in the other version. */

@@ -25,41 +25,9 @@ public final class Entry implements Model {
             List.of("entered", "weight", "size", "price", "share"),
             List.of("weight", "size", "price", "share"));
 
-    private static final List<Term> ESTIMATORS = List.of(
-            new Term(
-                    "bounds",
-                    "the set where outcomes' frequencies lie between closed-form bounds",
-                    BoundsEstimator.OPTIONS),
-            new Term(
-                    "simulated-bounds",
-                    "the same with a sharper, simulated lower bound; far slower",
-                    BoundsEstimator.OPTIONS),
-            Term.of("exogenous", "pricing only: two-stage least squares, taking entry as given", "se"),
-            Term.of("exogenous-mle", "the same by maximum likelihood, with normal shocks", "se"));
-
-    private static final List<Term> QUESTIONS = List.of(
-            Term.of("equilibria", "the pure equilibria of one market, given its shocks", "firms", "size"),
-            Term.of("prices", "prices, shares, profits and surplus with every listed firm in", "firms", "size"),
-            Term.of(
-                    "bounds",
-                    "the least and the most that each outcome's probability can be",
-                    "firms",
-                    "size",
-                    "draws"),
-            Term.of(
-                    "merger",
-                    "pricing: what a merger does to entry, prices and consumers",
-                    "firms",
-                    "combine",
-                    "channels",
-                    "draws",
-                    "points",
-                    "seed"));
-
-    private static final Description DESCRIPTION = new Description(
-            "entry",
-            "who enters a market when equilibria are many, and what a merger does to that",
-            List.of(
+    private static final Description DESCRIPTION = Description.of(
+                    "entry", "who enters a market when equilibria are many, and what a merger does to that")
+            .spec(
                     Term.of("payoff", "linear, or pricing for Bertrand prices against logit demand"),
                     Term.of("profit", "linear: the columns in a firm's payoff; 'const' is a column of ones"),
                     Term.of("shocks", "linear: normal (default), or uniform on [-1, 0]"),
@@ -68,8 +36,8 @@ public final class Entry implements Model {
                     Term.of("cost", "pricing: the columns in the logarithm of marginal cost"),
                     Term.of("fixed", "pricing: the columns in the logarithm of fixed cost"),
                     Term.of("instruments", "pricing: more instruments for price, where entry is taken as given"),
-                    Term.of("wide", "for a file with a row per market: {firms: [A, B], columns: {entered: \"in*\"}}")),
-            List.of(
+                    Term.of("wide", "for a file with a row per market: {firms: [A, B], columns: {entered: \"in*\"}}"))
+            .parameters(
                     Term.of("payoff.<column>", "linear: a firm's payoff when alone"),
                     Term.of("rival.<firm>", "linear: what its entry adds to the others' payoffs, at most 0"),
                     Term.of("rival.any", "the same under rivals: common"),
@@ -78,25 +46,53 @@ public final class Entry implements Model {
                     Term.of("cost.<column>", "marginal cost"),
                     Term.of("fixed.<column>", "fixed cost"),
                     Term.of("sigma.<shock>", "the spread of the shock to quality, cost or fixed"),
-                    Term.of("rho.<shock>_<shock>", "their correlations: quality_cost, quality_fixed and cost_fixed")),
-            List.of(FIRMS),
-            List.of(
+                    Term.of("rho.<shock>_<shock>", "their correlations: quality_cost, quality_fixed and cost_fixed"))
+            .tables(FIRMS)
+            .simulation(
                     Term.of("markets", "markets drawn in each tick (default 100)"),
                     Term.of("firms", "potential firms, at most 16: a number (default 3) or a list of names"),
                     Term.of(
                             "selection",
                             "which equilibrium is played: random (default), most-profitable or first-mover"),
-                    Covariates.KEY),
-            List.of(Term.of("select", "changes the rule that picks among equilibria", "rule")),
-            List.of(
+                    Covariates.KEY)
+            .interventions(Term.of("select", "changes the rule that picks among equilibria", "rule"))
+            .outcomes(
                     Term.of("entrants", "firms that enter"),
                     Term.of("equilibria", "the pure equilibria that the market had"),
                     Term.of("redraws", "draws thrown away for having no pure equilibrium"),
                     Term.of("price", "pricing: the mean price, weighted by sales"),
                     Term.of("profit", "pricing: the entrants' margins less their fixed costs"),
-                    Term.of("consumer_surplus", "pricing: the market's total")),
-            ESTIMATORS,
-            QUESTIONS);
+                    Term.of("consumer_surplus", "pricing: the market's total"))
+            .estimators(
+                    new Term(
+                            "bounds",
+                            "the set where outcomes' frequencies lie between closed-form bounds",
+                            BoundsEstimator.OPTIONS),
+                    new Term(
+                            "simulated-bounds",
+                            "the same with a sharper, simulated lower bound; far slower",
+                            BoundsEstimator.OPTIONS),
+                    Term.of("exogenous", "pricing only: two-stage least squares, taking entry as given", "se"),
+                    Term.of("exogenous-mle", "the same by maximum likelihood, with normal shocks", "se"))
+            .questions(
+                    Term.of("equilibria", "the pure equilibria of one market, given its shocks", "firms", "size"),
+                    Term.of("prices", "prices, shares, profits and surplus with every listed firm in", "firms", "size"),
+                    Term.of(
+                            "bounds",
+                            "the least and the most that each outcome's probability can be",
+                            "firms",
+                            "size",
+                            "draws"),
+                    Term.of(
+                            "merger",
+                            "pricing: what a merger does to entry, prices and consumers",
+                            "firms",
+                            "combine",
+                            "channels",
+                            "draws",
+                            "points",
+                            "seed"))
+            .build();
 
     /** For {@link java.util.ServiceLoader}. */
     public Entry() {}

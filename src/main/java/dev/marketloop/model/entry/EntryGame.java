@@ -3,11 +3,12 @@ package dev.marketloop.model.entry;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Places;
 import dev.marketloop.model.Plan;
+import dev.marketloop.model.SimpleGame;
 import dev.marketloop.model.Stage;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.table.Column;
@@ -16,20 +17,14 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One tick: the market is drawn and an equilibrium picked, all firms decide at once, and entrants post prices. */
-final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobody> {
-    /** Everything else about a firm is public. */
-    record Firm(int index) {}
-
-    /** Demand is in closed form, so no consumer is simulated. */
-    record Nobody() {}
+/** One tick: the market is drawn and an equilibrium picked, all firms decide at once, and entrants post prices. Demand is in closed form, so no consumer is simulated. */
+final class EntryGame implements SimpleGame<MarketDay> {
 
     private static final int MOST_REDRAWS = 1000;
     private static final String SAVED = "market";
@@ -43,7 +38,7 @@ final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobod
     private final Nature start;
     private final Draws shocks;
     private final Draws luck;
-    private final List<Stage<MarketDay, Firm, Nobody>> stages = new ArrayList<>();
+    private final List<Stage<MarketDay, Integer, Places>> stages = new ArrayList<>();
 
     EntryGame(Payoffs spec, Plan plan, Parameters parameters) {
         Setting keys = plan.setting();
@@ -60,8 +55,7 @@ final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobod
                 plan,
                 Entry.FIRMS.roles().stream()
                         .filter(role -> !role.equals(Payoffs.SIZE))
-                        .toList(),
-                List.of());
+                        .toList());
         if (spec.pricing()) {
             checkSize(keys.get(Covariates.KEY.name()).get(Payoffs.SIZE));
         }
@@ -110,7 +104,7 @@ final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobod
 
     /** Both payoffs always have a pure equilibrium in exact arithmetic, so only rounding at a tie can force a redraw. */
     private void open(MarketDay market, int tick) {
-        double[][] drawn = covariates.draw(market.number, tick, firms(), Map.of());
+        double[][] drawn = covariates.draw(market.number, tick, firms());
         Function<String, double[]> byName = name -> drawn[covariates.names().indexOf(name)];
         if (spec.pricing()) {
             Arrays.fill(byName.apply(Payoffs.SIZE), byName.apply(Payoffs.SIZE)[0]);
@@ -134,21 +128,23 @@ final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobod
     }
 
     /** A firm is told what to expect of the others, and never what to do. */
-    private static Stage.Decision<Firm, MarketDay> askToEnter(MarketDay market, int number) {
+    private static Stage.Decision<Integer, MarketDay> askToEnter(MarketDay market, int number) {
+        int index = number - 1;
         return firm -> {
-            int entry = market.contest.gain(firm.index(), market.expected) >= 0 ? 1 << firm.index() : 0;
+            int entry = market.contest.gain(index, market.expected) >= 0 ? 1 << index : 0;
             return settled -> settled.entered |= entry;
         };
     }
 
-    private static Stage.@Nullable Decision<Firm, MarketDay> askForPrice(MarketDay market, int number) {
+    private static Stage.@Nullable Decision<Integer, MarketDay> askForPrice(MarketDay market, int number) {
         if (!market.isIn(number - 1)) {
             return null;
         }
+        int index = number - 1;
         return firm -> {
             Contest.Pricing contest = (Contest.Pricing) market.contest;
-            double price = contest.price(firm.index(), contest.prices(market.entered));
-            return settled -> settled.price[firm.index()] = price;
+            double price = contest.price(index, contest.prices(market.entered));
+            return settled -> settled.price[index] = price;
         };
     }
 
@@ -158,15 +154,8 @@ final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobod
             Nature changed = nature(after);
             return market -> market.nature = changed;
         }
-        Setting value = intervention.value();
-        Selection rule = Selection.parse(
-                value.isList() && value.items().size() == 1 ? value.items().get(0) : value);
+        Selection rule = Selection.parse(intervention.value().unlisted());
         return market -> market.selection = rule;
-    }
-
-    @Override
-    public int version() {
-        return 1;
     }
 
     @Override
@@ -190,17 +179,7 @@ final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobod
     }
 
     @Override
-    public Firm firm(int market, int firm) {
-        return new Firm(firm - 1);
-    }
-
-    @Override
-    public Nobody cohort(int market, int first, int size) {
-        return new Nobody();
-    }
-
-    @Override
-    public List<Stage<MarketDay, Firm, Nobody>> stages() {
+    public List<Stage<MarketDay, Integer, Places>> stages() {
         return stages;
     }
 
@@ -257,15 +236,5 @@ final class EntryGame implements Game<MarketDay, EntryGame.Firm, EntryGame.Nobod
                 firms(),
                 nature(inForce),
                 Selection.valueOf(saved.table(SAVED).column(SELECTION).text(0)));
-    }
-
-    @Override
-    public Table saveCohort(Nobody cohort) {
-        return new Table("consumers", List.of(), List.of());
-    }
-
-    @Override
-    public Nobody restoreCohort(int market, int first, Table saved) {
-        return new Nobody();
     }
 }

@@ -7,7 +7,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
-import java.util.LinkedHashMap;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
@@ -63,11 +63,9 @@ record EntrySpec(Payoffs spec) implements Specification {
 
     @Override
     public Parameters example() {
-        Map<String, Double> values = new LinkedHashMap<>();
-        for (String name : spec.names(List.of("any"))) {
-            values.put(name, name.equals(Payoffs.PRICE) ? -1.0 : Payoffs.SIGMAS.contains(name) ? 1.0 : 0.0);
-        }
-        return Parameters.of("an example", values);
+        Map<String, Double> others = new HashMap<>(Map.of(Payoffs.PRICE, -1.0));
+        Payoffs.SIGMAS.forEach(name -> others.put(name, 1.0));
+        return Parameters.example(spec.names(List.of("any")), others);
     }
 
     @Override

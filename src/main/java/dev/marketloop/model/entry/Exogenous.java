@@ -100,7 +100,7 @@ final class Exogenous implements Estimator {
             return Estimate.none(Status.WAITING, "there are too few entrants to learn from: " + count, count);
         }
         if (errors.cluster() != null && groups < 2) {
-            return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", count);
+            return Estimate.oneCluster(count);
         }
         int culprit = equations.demand.unidentified();
         if (culprit >= 0 && culprit < equations.x.length) {
@@ -115,7 +115,8 @@ final class Exogenous implements Estimator {
         double strength = culprit >= 0 ? 0 : equations.demand.firstStageF(equations.x.length, clusters);
         TwoStageLeastSquares.weak(strength, Payoffs.PRICE)
                 .map(weak -> likelihood
-                        ? "Little moves price from outside utility, so utility.price rests on normal shocks and on the form of the markup."
+                        ? "Little moves price from outside utility, so utility.price rests on normal shocks and on the"
+                                + " form of the markup."
                         : weak)
                 .ifPresent(warnings::add);
         if (!errors.sandwich() && weighted(equations.entrants)) {
@@ -191,15 +192,9 @@ final class Exogenous implements Estimator {
 
     private Estimate estimate(double[] point, Scores scores, boolean trueLikelihood, @Nullable String obstacle) {
         return Estimate.of(names, point, scores)
-                .map(whole -> new Estimate(
-                        obstacle == null ? Status.CONVERGED : Status.NOT_IDENTIFIED,
-                        obstacle,
-                        whole.observations(),
-                        whole.objective(),
-                        whole.parameters(),
-                        new Estimate.Covariance(scores.covariance().orElseThrow(), trueLikelihood ? scores : null),
-                        whole.statistics(),
-                        whole.warnings()))
+                .map(whole -> whole.withStatus(obstacle == null ? Status.CONVERGED : Status.NOT_IDENTIFIED, obstacle)
+                        .withUncertainty(new Estimate.Covariance(
+                                scores.covariance().orElseThrow(), trueLikelihood ? scores : null)))
                 .orElseGet(() -> Estimate.none(
                         Status.NOT_IDENTIFIED,
                         "the entrants' columns are too nearly collinear",
@@ -207,8 +202,7 @@ final class Exogenous implements Estimator {
     }
 
     private static DMatrixRMaj variance(int[] clusters, int size, IntFunction<double[]> score) {
-        ScoreVariance variance =
-                new ScoreVariance(size, Arrays.stream(clusters).max().orElse(-1) + 1);
+        ScoreVariance variance = new ScoreVariance(size, ScoreVariance.count(clusters));
         for (int i = 0; i < clusters.length; i++) {
             variance.add(clusters[i], 1, score.apply(i));
         }

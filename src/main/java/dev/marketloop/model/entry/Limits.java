@@ -2,6 +2,7 @@ package dev.marketloop.model.entry;
 
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
+import dev.marketloop.numeric.Averages;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -120,14 +121,12 @@ final class Limits {
     static List<Range> coefficients(
             Markets markets, List<String> columns, double[] centres, double spread, double slack) {
         double[] means = columns.stream()
-                .mapToDouble(
-                        name -> Arrays.stream(markets.column(name)).average().orElse(0))
+                .map(markets::column)
+                .mapToDouble(Averages::mean)
                 .toArray();
-        double[] spreads = IntStream.range(0, means.length)
-                .mapToDouble(k -> Math.sqrt(Arrays.stream(markets.column(columns.get(k)))
-                        .map(x -> (x - means[k]) * (x - means[k]))
-                        .average()
-                        .orElse(0)))
+        double[] spreads = columns.stream()
+                .map(markets::column)
+                .mapToDouble(Averages::spread)
                 .toArray();
         IntPredicate varies = k -> spreads[k] > 1e-12 * Math.abs(means[k]);
         // A constant must be able to make up for what the other columns add on average.

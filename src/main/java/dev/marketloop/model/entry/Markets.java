@@ -2,6 +2,7 @@ package dev.marketloop.model.entry;
 
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
@@ -100,15 +101,6 @@ final class Markets {
         return table.marketAndTick(rows[market * firms]);
     }
 
-    /** x'b at one place of some columns. */
-    static double index(double[][] values, double[] coefficients, int at) {
-        double sum = 0;
-        for (int k = 0; k < values.length; k++) {
-            sum += values[k][at] * coefficients[k];
-        }
-        return sum;
-    }
-
     private int[] layOut(Groups groups, int[] firm) {
         for (int row = 0; row < firm.length; row++) {
             if (firm[row] == Payoffs.MOST_FIRMS) {
@@ -129,7 +121,8 @@ final class Markets {
                             row,
                             "firm " + Spelling.quote(names.get(firm[row])) + " is listed twice in "
                                     + table.marketAndTick(row),
-                            "Keep one row for each market, tick and firm, or name the columns that tell these apart, as in columns: {market: route, tick: year}");
+                            "Keep one row for each market, tick and firm, or name the columns that tell these apart,"
+                                    + " as in columns: {market: route, tick: year}");
                 }
                 places[m * firms + firm[row]] = row;
             }
@@ -204,5 +197,9 @@ final class Markets {
             }
         }
         return laidOut(table.numbers(name, row -> entered[row]));
+    }
+
+    static double index(double[][] values, double[] coefficients, int at) {
+        return Matrices.index(values, at, coefficients, 0);
     }
 }

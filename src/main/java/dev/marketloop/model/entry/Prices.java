@@ -49,7 +49,7 @@ final class Prices {
             }
             int owner = firstOf[owners[j]];
             ownerOf[j] = owner;
-            appeals[owner] = (present >> owner & 1) == 0 ? appeal[j] : logSum(appeals[owner], appeal[j]);
+            appeals[owner] = (present >> owner & 1) == 0 ? appeal[j] : Portable.logSum(appeals[owner], appeal[j]);
             present |= 1 << owner;
         }
         for (int rest = entrants; rest != 0; rest &= rest - 1) {
@@ -120,9 +120,5 @@ final class Prices {
             at = at + move > low && at + move < high && step < 30 ? at + move : (low + high) / 2;
         }
         return at;
-    }
-
-    static double logSum(double a, double b) {
-        return a == b ? a + Portable.log(2) : Math.max(a, b) + Portable.log(1 + Portable.exp(-Math.abs(a - b)));
     }
 }

@@ -1,6 +1,6 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.model.Answers;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
@@ -24,10 +24,10 @@ record Census(Terms terms, double size, double[] counts, double[] reach, DMatrix
     private static final String SPILLOVER = "spillover";
 
     static Census of(Sample sample) {
-        return of(sample.terms(), new Answers(List.of(answer(sample))));
+        return of(sample.terms(), new PartAnswers(List.of(answer(sample))));
     }
 
-    static Census of(Terms terms, Answers answers) {
+    static Census of(Terms terms, PartAnswers answers) {
         return new Census(
                 terms,
                 answers.sum(SIZE),

@@ -1,5 +1,6 @@
 package dev.marketloop.model.households;
 
+import dev.marketloop.numeric.Matrices;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
@@ -30,19 +31,11 @@ final class Design {
 
     /** v for member 0 or 1. */
     double utility(int who, int row, double[] point) {
-        return index(who == 0 ? first : second, row, point, 0);
+        return Matrices.index(who == 0 ? first : second, row, point, 0);
     }
 
     /** g. */
     double spillover(int row, double[] point) {
-        return index(shared, row, point, first.length);
-    }
-
-    private static double index(double[][] columns, int row, double[] point, int from) {
-        double sum = 0;
-        for (int k = 0; k < columns.length; k++) {
-            sum += columns[k][row] * point[from + k];
-        }
-        return sum;
+        return Matrices.index(shared, row, point, first.length);
     }
 }

@@ -10,20 +10,16 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.Table;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What the three estimators share: the rows that they read, and the form of their results. */
-abstract class HouseholdEstimator implements Estimator, Observations {
+abstract class HouseholdEstimator implements Estimator {
     final Terms terms;
     final StandardErrors errors;
 
@@ -39,7 +35,7 @@ abstract class HouseholdEstimator implements Estimator, Observations {
     final Estimate screened(Census census, int units, Supplier<Estimate> fit) {
         return Identification.before(census)
                 .orElseGet(() -> units < 2
-                        ? Estimate.none(Status.WAITING, "clustered errors need at least two clusters", census.size())
+                        ? Estimate.oneCluster(census.size())
                         : fit.get()
                                 .withWarnings(errors.fewClusters(units).stream().toList()));
     }
@@ -110,38 +106,20 @@ abstract class HouseholdEstimator implements Estimator, Observations {
                                 Math.min(1, one.upper()))
                         : one)
                 .toList();
-        return new Estimate(
-                estimate.status(),
-                estimate.message(),
-                estimate.observations(),
-                estimate.objective(),
-                parameters,
-                estimate.uncertainty(),
-                estimate.statistics(),
-                estimate.warnings());
+        return estimate.withParameters(parameters);
     }
 
     @Override
     public final Optional<Observations> observations() {
-        return Optional.of(this);
-    }
-
-    @Override
-    public final String unit() {
-        return "household";
-    }
-
-    @Override
-    public final Part part(Table table) {
-        Map<String, IntPredicate> used = new LinkedHashMap<>();
-        Stream.of(
-                        Stream.of(Sample.SUBSCRIBERS),
-                        Stream.of(Sample.WEIGHT).filter(table::has),
-                        terms.columns().stream(),
-                        Stream.ofNullable(errors.cluster()))
-                .flatMap(columns -> columns)
-                .forEach(column -> used.put(column, row -> true));
-        return new Part(List.of(), used, Split.ALWAYS, List.of(Sample.SUBSCRIBERS));
+        return Optional.of(Observations.byRow(
+                "household",
+                List.of(Sample.SUBSCRIBERS),
+                table -> Stream.of(
+                                Stream.of(Sample.SUBSCRIBERS),
+                                Stream.of(Sample.WEIGHT).filter(table::has),
+                                terms.columns().stream(),
+                                Stream.ofNullable(errors.cluster()))
+                        .flatMap(columns -> columns)));
     }
 
     @Override

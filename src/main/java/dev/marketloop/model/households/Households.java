@@ -14,30 +14,29 @@ import java.util.stream.IntStream;
 
 /** A household's two members each decide whether to subscribe, and one's choice moves the other's. */
 public final class Households implements Model {
-    private static final Description DESCRIPTION = new Description(
-            "households",
-            "how one member's subscription moves the other's",
-            List.of(
+    private static final Description DESCRIPTION = Description.of(
+                    "households", "how one member's subscription moves the other's")
+            .spec(
                     Term.of("household", "the columns of utility that both members share, as in [const, income]"),
                     Term.of("member", "the columns of utility that each has its own of: [age] reads age_1 and age_2"),
                     Term.of(
                             "spillover",
-                            "the columns of what the other's subscription adds; with none there is no game")),
-            List.of(
+                            "the columns of what the other's subscription adds; with none there is no game"))
+            .parameters(
                     Term.of(
                             "utility.<column>",
                             "a 'household' or 'member' column's effect on the utility of subscribing"),
                     Term.of("spillover.<column>", "a column's effect on what the other's subscription adds"),
                     Term.of(Terms.RHO, "the correlation of the two members' shocks"),
-                    Term.of(Terms.BOTH, "the chance that both subscribe, where nobody doing so is an equilibrium too")),
-            List.of(Sample.SCHEMA),
-            HouseholdsGame.KEYS,
-            List.of(Term.of("promote", "raises the first member's utility by this much from then on", "amount")),
-            List.of(
+                    Term.of(Terms.BOTH, "the chance that both subscribe, where nobody doing so is an equilibrium too"))
+            .tables(Sample.SCHEMA)
+            .simulation(HouseholdsGame.KEYS)
+            .interventions(Term.of("promote", "raises the first member's utility by this much from then on", "amount"))
+            .outcomes(
                     Term.of("penetration", "the share of members who subscribe"),
                     Term.of("both", "the share of households in which both do"),
-                    Term.of("multiple", "the share of households with two equilibria")),
-            List.of(
+                    Term.of("multiple", "the share of households with two equilibria"))
+            .estimators(
                     Term.of(
                             "two-step",
                             "Huang's estimator, which assumes nothing about selection",
@@ -49,13 +48,14 @@ public final class Households implements Model {
                             "cooperative",
                             "maximum likelihood, if households always reach 'both' where they can",
                             "se"),
-                    Term.of("selection", "maximum likelihood, with selection.both estimated too", "se")),
-            List.of(
+                    Term.of("selection", "maximum likelihood, with selection.both estimated too", "se"))
+            .questions(
                     Term.of(
                             "probabilities",
                             "the chances of each count for one 'household': {COLUMN: VALUE}",
                             "household"),
-                    Term.of("effects", "how far members move each other, over the data or 'by' a column", "by")));
+                    Term.of("effects", "how far members move each other, over the data or 'by' a column", "by"))
+            .build();
 
     /** For {@link java.util.ServiceLoader}. */
     public Households() {}

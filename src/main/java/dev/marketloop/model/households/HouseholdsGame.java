@@ -1,12 +1,12 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
-import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Places;
 import dev.marketloop.model.Plan;
+import dev.marketloop.model.SimpleGame;
 import dev.marketloop.model.Stage;
 import dev.marketloop.model.Term;
 import dev.marketloop.numeric.Draws;
@@ -20,19 +20,17 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** One tick: new households are drawn, and the two members of each settle who subscribes. There are no firms. */
-final class HouseholdsGame implements Game<HouseholdsGame.Market, Void, HouseholdsGame.Cohort> {
+final class HouseholdsGame implements SimpleGame<HouseholdsGame.Market> {
     static final List<Term> KEYS = List.of(
             Term.of("markets", "independent markets (default 10)"),
             Term.of("consumers", "new households in each market and tick (default 10)"),
             Term.of(
                     Covariates.KEY.name(),
-                    "NAME: {normal: [mean, sd]}, {uniform: [low, high]}, {bernoulli: p} or {values: [0, 1, 2]};"
-                            + " drawn for each household, and a member column for each member; or else per: market or per: tick"));
+                    "NAME: {normal: [mean, sd]}, {uniform: [low, high]}, {bernoulli: p} or {values: [0, 1, 2]}; drawn"
+                            + " for each household, and a member column for each member; or else per: market or per:"
+                            + " tick"));
 
     private static final String PROMOTION = "promotion";
-
-    /** The places from {@code first}. Households last one tick, so there is nothing else to keep. */
-    record Cohort(int first, int size) {}
 
     static final class Market {
         private final int number;
@@ -58,7 +56,7 @@ final class HouseholdsGame implements Game<HouseholdsGame.Market, Void, Househol
     private final Draws shocks;
     private final Draws guesses;
     private final Draws coins;
-    private final List<Stage<Market, Void, Cohort>> stages;
+    private final List<Stage<Market, Integer, Places>> stages;
 
     HouseholdsGame(Terms terms, Plan plan, Parameters parameters) {
         this.terms = terms;
@@ -85,13 +83,13 @@ final class HouseholdsGame implements Game<HouseholdsGame.Market, Void, Househol
         market.multiple = 0;
     }
 
-    private Stage.Decision<Cohort, Market> ask(Market market) {
+    private Stage.Decision<Places, Market> ask(Market market) {
         Design design = new Design(
                 terms, Arrays.stream(used).mapToObj(k -> market.columns[k]).toArray(double[][]::new), households);
         return cohort -> play(cohort, market, design);
     }
 
-    private Move<Market> play(Cohort cohort, Market market, Design design) {
+    private Move<Market> play(Places cohort, Market market, Design design) {
         double[] point = market.point;
         double rho = point[terms.rho()];
         double own = Math.sqrt(1 - rho * rho);
@@ -128,15 +126,8 @@ final class HouseholdsGame implements Game<HouseholdsGame.Market, Void, Househol
             double[] point = point(after);
             return market -> market.point = point;
         }
-        Setting value = intervention.value();
-        double rise =
-                (value.isList() && value.items().size() == 1 ? value.items().get(0) : value).number();
+        double rise = intervention.value().unlisted().number();
         return market -> market.promotion += rise;
-    }
-
-    @Override
-    public int version() {
-        return 1;
     }
 
     @Override
@@ -160,17 +151,7 @@ final class HouseholdsGame implements Game<HouseholdsGame.Market, Void, Househol
     }
 
     @Override
-    public Void firm(int market, int firm) {
-        throw new IllegalArgumentException("the game has no firms");
-    }
-
-    @Override
-    public Cohort cohort(int market, int first, int size) {
-        return new Cohort(first, size);
-    }
-
-    @Override
-    public List<Stage<Market, Void, Cohort>> stages() {
+    public List<Stage<Market, Integer, Places>> stages() {
         return stages;
     }
 
@@ -223,15 +204,5 @@ final class HouseholdsGame implements Game<HouseholdsGame.Market, Void, Househol
         Market market = new Market(number, point(inForce));
         market.promotion = new Memo(saved).number(PROMOTION);
         return market;
-    }
-
-    @Override
-    public Table saveCohort(Cohort cohort) {
-        return new Table("consumers", List.of("place"), List.of(Column.Integers.constant(0, cohort.size())));
-    }
-
-    @Override
-    public Cohort restoreCohort(int market, int first, Table saved) {
-        return new Cohort(first, saved.rows());
     }
 }

@@ -28,7 +28,7 @@ record HouseholdsSpec(Terms terms) implements Specification {
 
     @Override
     public Parameters example() {
-        return Parameters.of("an example", Map.of()).at(terms.names(true), new double[terms.rho() + 2]);
+        return Parameters.example(terms.names(true), Map.of());
     }
 
     /** Only {@code selection} estimates it. */

@@ -3,12 +3,11 @@ package dev.marketloop.model.households;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.model.Estimate;
-import dev.marketloop.model.LocalParts;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.Value;
+import dev.marketloop.model.SummedEstimator;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
@@ -21,7 +20,7 @@ import java.util.OptionalDouble;
 import org.ejml.data.DMatrixRMaj;
 
 /** The estimators {@code cooperative} and {@code selection}. Each states how equilibria are chosen, so it has a true likelihood. */
-final class KnownRule extends HouseholdEstimator implements MarketSums {
+final class KnownRule extends HouseholdEstimator implements SummedEstimator {
     private final boolean cooperative;
     private final List<String> names;
     /** The selection where it is held, or else where its search starts. */
@@ -42,17 +41,8 @@ final class KnownRule extends HouseholdEstimator implements MarketSums {
     }
 
     @Override
-    public Estimate fit(Data data, Fitting fitting) {
-        return fit(
-                marketSums().isPresent()
-                        ? new LocalParts(this, data, fitting.workers())
-                        : part(data).alone(fitting.workers()),
-                fitting);
-    }
-
-    @Override
-    public Optional<MarketSums> marketSums() {
-        return errors.withinMarkets() ? Optional.of(this) : Optional.empty();
+    public StandardErrors errors() {
+        return errors;
     }
 
     @Override
@@ -99,8 +89,7 @@ final class KnownRule extends HouseholdEstimator implements MarketSums {
         if (estimate == null) {
             return Identification.flat(census, names.get(Math.max(0, Matrices.firstDependent(scores.information()))));
         }
-        estimate = estimate.withStatistic("iterations", new Value.Count(top.iterations()))
-                .withStatistic("gradient_norm", top.norm());
+        estimate = estimate.withSearch(top.iterations(), top.norm());
         if (likelihood.weighted() && !errors.sandwich()) {
             estimate = estimate.withWarnings(List.of(
                     "The weights differ. If they are sampling weights, these errors are too small: use 'se: robust'."));
@@ -109,7 +98,8 @@ final class KnownRule extends HouseholdEstimator implements MarketSums {
             return estimate.withStatus(
                     Status.NOT_IDENTIFIED,
                     "selection.both shows only where both \"nobody\" and \"both\" are equilibria, which takes a"
-                            + " positive spillover, and at these estimates hardly any household is there. Use 'cooperative', which then gives the same fit");
+                            + " positive spillover, and at these estimates hardly any household is there. Use"
+                            + " 'cooperative', which then gives the same fit");
         }
         return atEdge
                 ? estimate.withSmallSample(true)

@@ -1,5 +1,6 @@
 package dev.marketloop.model.households;
 
+import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import java.util.LinkedHashMap;
@@ -22,10 +23,7 @@ final class Limits {
     private Limits() {}
 
     static Question.Answer cut(Question.Answer answer) {
-        Value intervals = answer.intervals();
-        return intervals == null
-                ? answer
-                : new Question.Answer(answer.value(), cut("", intervals), answer.notes(), answer.warnings());
+        return answer.withIntervals(intervals -> cut("", intervals));
     }
 
     private static Value cut(String name, Value intervals) {
@@ -35,11 +33,6 @@ final class Limits {
             map.fields().forEach((key, part) -> parts.put(key, cut(name.equals("groups") ? "" : key, part)));
             return new Value.Fields(parts);
         }
-        return SHARES.contains(name)
-                ? Value.list(intervals
-                        .reals()
-                        .map(end -> Math.max(0, Math.min(1, end)))
-                        .toArray())
-                : intervals;
+        return SHARES.contains(name) ? Intervals.withinUnit(intervals) : intervals;
     }
 }

@@ -22,7 +22,7 @@ final class Population {
     private final Map<String, Source> sources = new LinkedHashMap<>();
 
     Population(Plan plan, Terms terms) {
-        covariates = new Covariates(plan, TAKEN, List.of());
+        covariates = new Covariates(plan, TAKEN);
         Setting listed = plan.setting().get(Covariates.KEY.name());
         List<String> names = covariates.names();
         for (int k = 0; k < names.size(); k++) {
@@ -64,7 +64,7 @@ final class Population {
 
     /** One tick's households, by column. */
     double[][] draw(int market, int tick, int households) {
-        double[][] members = covariates.draw(market, tick, 2 * households, Map.of());
+        double[][] members = covariates.draw(market, tick, 2 * households);
         return sources.values().stream()
                 .map(source -> {
                     double[] column = new double[households];

@@ -42,10 +42,6 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
                         "'subscribers' is " + Decimals.exact(counts[row]) + ", but a household has two members",
                         "Write 0, 1 or 2");
             }
-            if (weights[row] < 0) {
-                throw table.refuse(
-                        row, "'weight' is " + Decimals.exact(weights[row]) + ", which is negative", "Give 0 or more");
-            }
         }
         double[][] columns = terms.columns().stream().map(table::numbers).toArray(double[][]::new);
         int size = table.rows();
@@ -60,7 +56,7 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
     }
 
     static double[] givenWeights(Table table) {
-        return table.numbers(table.has(WEIGHT) ? WEIGHT : Table.CONSTANT);
+        return table.nonNegative(table.has(WEIGHT) ? WEIGHT : Table.CONSTANT, "Give 0 or more");
     }
 
     private static void checkHalves(Table table, Terms terms) {

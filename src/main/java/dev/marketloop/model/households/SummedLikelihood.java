@@ -1,8 +1,8 @@
 package dev.marketloop.model.households;
 
 import dev.marketloop.econometrics.ScoreVariance;
-import dev.marketloop.model.Answers;
 import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
@@ -25,13 +25,13 @@ final class SummedLikelihood implements Surface {
 
     private final Terms terms;
     private final MarketSums.Parts parts;
-    private final Answers described;
+    private final PartAnswers described;
     private final double meanWeight;
 
     SummedLikelihood(Terms terms, MarketSums.Parts parts) {
         this.terms = terms;
         this.parts = parts;
-        described = Answers.to(new Memo().put(WEIGHTS), parts);
+        described = PartAnswers.to(new Memo().put(WEIGHTS), parts);
         double largest = described.largest(MEAN_WEIGHT)[0];
         // Relative to the largest, as huge weights have no finite sum.
         double total = described.each().stream()
@@ -70,7 +70,7 @@ final class SummedLikelihood implements Surface {
                 return Census.answer(share);
             }
             Likelihood likelihood = new Likelihood(share, null, workers);
-            double[] point = question.numbers(Answers.POINT);
+            double[] point = question.numbers(PartAnswers.POINT);
             if (question.has(VALUE)) {
                 return new Memo().put(VALUE, likelihood.value(point));
             }
@@ -116,23 +116,23 @@ final class SummedLikelihood implements Surface {
 
     @Override
     public double value(double[] point) {
-        return ask(new Memo().put(VALUE).put(Answers.POINT, point)).sum(VALUE);
+        return ask(new Memo().put(VALUE).put(PartAnswers.POINT, point)).sum(VALUE);
     }
 
     @Override
     public Curvature at(double[] point, Likelihood.Information kind) {
-        return ask(new Memo().put(CURVATURE, List.of(kind.name())).put(Answers.POINT, point))
+        return ask(new Memo().put(CURVATURE, List.of(kind.name())).put(PartAnswers.POINT, point))
                 .curvature(CURVATURE);
     }
 
     /** The variance of the first {@code size} scores. */
     DMatrixRMaj variance(double[] point, int size) {
-        return ScoreVariance.total(
-                ask(new Memo().put(VARIANCE, size).put(Answers.POINT, point)).sums(VARIANCE));
+        return ScoreVariance.total(ask(new Memo().put(VARIANCE, size).put(PartAnswers.POINT, point))
+                .sums(VARIANCE));
     }
 
     /** The weights are to have a mean of 1 over all the groups, and not within each. */
-    private Answers ask(Memo question) {
-        return Answers.to(question.put(MEAN_WEIGHT, meanWeight), parts);
+    private PartAnswers ask(Memo question) {
+        return PartAnswers.to(question.put(MEAN_WEIGHT, meanWeight), parts);
     }
 }

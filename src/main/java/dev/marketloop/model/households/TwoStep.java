@@ -35,7 +35,7 @@ final class TwoStep extends HouseholdEstimator {
     TwoStep(Terms terms, Setting options) {
         super(terms, StandardErrors.parse(options.get("se")));
         Setting width = options.get("bandwidth");
-        bandwidth = width.given() ? width.positive() : 0;
+        bandwidth = width.positive(0);
         if (width.given() && !(bandwidth >= 1e-6 && bandwidth <= 1e6)) {
             throw width.refuse(width.text() + " is out of range", "Give a number of standard deviations, such as 0.5");
         }

@@ -1,7 +1,7 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.model.Answers;
 import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
 
@@ -43,7 +43,7 @@ record Census(double[] choices, boolean whole, double[] mixedPrices) {
     }
 
     static Census of(MarketSums.Parts parts) {
-        Answers answers = Answers.to(new Memo(), parts);
+        PartAnswers answers = PartAnswers.to(new Memo(), parts);
         double mixed = answers.sum(MIXED);
         return new Census(
                 answers.sums(CHOICES),

@@ -1,8 +1,8 @@
 package dev.marketloop.model.lockin;
 
 import dev.marketloop.econometrics.ScoreVariance;
-import dev.marketloop.model.Answers;
 import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Workers;
@@ -94,7 +94,7 @@ record Likelihood(MarketSums.Parts parts, Census census) {
                 .put(SignupPart.CURVATURE, coefficients)
                 .put(SignupPart.BARRED, barred ? 1 : 0)
                 .put(SignupPart.ROUNDING, rounding);
-        return Answers.to(question, parts).curvature(SignupPart.CURVATURE);
+        return PartAnswers.to(question, parts).curvature(SignupPart.CURVATURE);
     }
 
     /**
@@ -108,7 +108,7 @@ record Likelihood(MarketSums.Parts parts, Census census) {
         Memo question = new Memo()
                 .put(SignupPart.SPREAD, coefficients)
                 .put(SignupPart.ROUNDING, ROUNDINGS[ROUNDINGS.length - 1]);
-        Answers answers = Answers.to(question, parts);
+        PartAnswers answers = PartAnswers.to(question, parts);
         double[] variance = answers.sums(SignupPart.SPREAD);
         return new Spread(ScoreVariance.total(variance), ScoreVariance.clusters(variance), (long)
                 answers.sum(SignupPart.AT_LIMIT));

@@ -5,7 +5,6 @@ import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Newton;
@@ -69,7 +68,7 @@ final class LikelihoodFit {
         Likelihood.Spread spread = likelihood.spread(found);
 
         if (errors.cluster() != null && spread.clusters() < 2) {
-            return none(Status.WAITING, "clustered errors need at least two clusters");
+            return Estimate.oneCluster(data.consumers());
         }
         List<String> warnings = new ArrayList<>();
         errors.fewClusters(spread.clusters()).ifPresent(warnings::add);
@@ -134,9 +133,10 @@ final class LikelihoodFit {
                     2,
                     Status.NOT_CONVERGED,
                     stopsAtZero
-                            ? "the posted prices point to a low discount.firm, and on that side the likelihood is highest"
-                                    + " at the edge, 0. More mixed rows may bring it inside"
-                            : "the likelihood keeps rising as discount.firm nears 1. More mixed rows may bring it inside");
+                            ? "the posted prices point to a low discount.firm, and on that side the likelihood is"
+                                    + " highest at the edge, 0. More mixed rows may bring it inside"
+                            : "the likelihood keeps rising as discount.firm nears 1. More mixed rows may bring it"
+                                    + " inside");
         }
         Primitives best = lowEdge ? twins.farther() : twins.nearer();
         Estimate estimate = finished(
@@ -146,9 +146,8 @@ final class LikelihoodFit {
                 near(peak, lead, covariance));
         if (lowEdge) {
             return estimate.withWarnings(
-                    List.of(
-                            "The prices posted in mixed markets suit a discount.firm of 0 better than"
-                                    + " this estimate, which rests on choices alone. The firms may not be pricing as the model says."));
+                    List.of("The prices posted in mixed markets suit a discount.firm of 0 better than this estimate,"
+                            + " which rests on choices alone. The firms may not be pricing as the model says."));
         }
         double other = twins.farther().patience();
         return other == 0
@@ -157,9 +156,12 @@ final class LikelihoodFit {
                         .withWarnings(
                                 twins.clear()
                                         ? List.of()
-                                        : List.of(
-                                                "A discount.firm of " + Decimals.rounded(other, 3) + " fits the choices"
-                                                        + " equally well, and the posted prices hardly tell the two apart."));
+                                        : List.of("A discount.firm of " + Decimals.rounded(other, 3) + " fits the"
+                                                + " choices equally"
+                                                + " well, and the"
+                                                + " posted prices"
+                                                + " hardly tell the"
+                                                + " two apart."));
     }
 
     private static boolean near(Mixed limit, double lead, DMatrixRMaj covariance) {
@@ -209,8 +211,7 @@ final class LikelihoodFit {
         if (estimate == null) {
             return singular();
         }
-        estimate = estimate.withStatistic("iterations", new Value.Count(top.iterations()))
-                .withStatistic("gradient_norm", top.gradientNorm());
+        estimate = estimate.withSearch(top.iterations(), top.gradientNorm());
         if (!nearPeak) {
             return estimate;
         }

@@ -14,30 +14,29 @@ import java.util.stream.IntStream;
 
 /** Two firms at the ends of a line, each of which may lock its customers in for ever. */
 public final class Lockin implements Model {
-    private static final Description DESCRIPTION = new Description(
-            "lockin",
-            "whether firms want termination fees, and who gains from them",
-            List.of(),
-            List.of(
+    private static final Description DESCRIPTION = Description.of(
+                    "lockin", "whether firms want termination fees, and who gains from them")
+            .parameters(
                     Term.of(Primitives.VALUE, "what a tick of service is worth; it is never estimated"),
                     Term.of(Primitives.TRAVEL, "the cost of going the whole line, above 0"),
                     Term.of(Primitives.CONSUMER, "the consumers' discount factor; its estimate is of the believed one"),
                     Term.of(Primitives.FIRM, "the firms' discount factor"),
-                    Term.of(Primitives.BELIEVED, "the factor that consumers act on (default: their true one)")),
-            List.of(Signups.SCHEMA),
-            Setup.KEYS,
-            List.of(Term.of(
-                    "regime", "free bans fees, and signed contracts stand; also locked, mixed or chosen", "regime")),
-            List.of(
+                    Term.of(Primitives.BELIEVED, "the factor that consumers act on (default: their true one)"))
+            .tables(Signups.SCHEMA)
+            .simulation(Setup.KEYS)
+            .interventions(Term.of(
+                    "regime", "free bans fees, and signed contracts stand; also locked, mixed or chosen", "regime"))
+            .outcomes(
                     Term.of("price", "the mean price that the tick's free consumers pay"),
                     Term.of("share_first", "the share of them who choose firm 1"),
                     Term.of("locked_share", "the share of all buyers who are locked in, new signers included"),
                     Term.of("profit", "both firms' takings, per buyer"),
-                    Term.of("consumer_surplus", "the tick's utility, per buyer")),
-            List.of(Term.of("mle", "maximum likelihood on the free consumers' choices", "se")),
-            List.of(
+                    Term.of("consumer_surplus", "the tick's utility, per buyer"))
+            .estimators(Term.of("mle", "maximum likelihood on the free consumers' choices", "se"))
+            .questions(
                     Term.of("equilibrium", "prices, shares, firms' values and surplus in one regime", "regime"),
-                    Term.of("contract-game", "the payoffs of locking or not, and which regimes are equilibria")));
+                    Term.of("contract-game", "the payoffs of locking or not, and which regimes are equilibria"))
+            .build();
 
     /** For {@link java.util.ServiceLoader}. */
     public Lockin() {}

@@ -108,11 +108,6 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
     }
 
     @Override
-    public int version() {
-        return 1;
-    }
-
-    @Override
     public int markets() {
         return setup.markets();
     }
@@ -160,11 +155,6 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
                         new Column.Reals(new double[] {market.prices[1]}),
                         Column.Integers.constant(market.signups[0], 1),
                         Column.Integers.constant(market.signups[1], 1))));
-    }
-
-    @Override
-    public Data blank() {
-        return Data.of(rows(market(1)).table(Signups.SCHEMA.name()).select(new int[0]));
     }
 
     @Override

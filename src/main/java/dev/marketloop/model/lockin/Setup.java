@@ -72,15 +72,14 @@ record Setup(int markets, int arrivals, int lifetime, double tremble, List<Strin
                 List.of(Policy.parse(policies.get("1"), general), Policy.parse(policies.get("2"), general)));
     }
 
-    private static List<String> regimes(Setting listed) {
-        if (!listed.given()) {
+    private static List<String> regimes(Setting written) {
+        if (!written.given()) {
             return Regime.LABELS;
         }
-        if (listed.isList() && listed.items().isEmpty()) {
-            throw listed.refuse("the list is empty", "Name a regime, as in [free, locked, mixed]");
+        if (written.isList() && written.items().isEmpty()) {
+            throw written.refuse("the list is empty", "Name a regime, as in [free, locked, mixed]");
         }
-        return (listed.isList() ? listed.items() : List.of(listed))
-                .stream().map(Setup::regime).toList();
+        return written.listed().items().stream().map(Setup::regime).toList();
     }
 
     static String regime(Setting word) {
@@ -90,9 +89,7 @@ record Setup(int markets, int arrivals, int lifetime, double tremble, List<Strin
 
     /** The regime that an intervention imposes. */
     static String regime(Intervention intervention) {
-        Setting value = intervention.value();
-        return regime(
-                value.isList() && value.items().size() == 1 ? value.items().get(0) : value);
+        return regime(intervention.value().unlisted());
     }
 
     String regimeOf(int market) {

@@ -3,49 +3,25 @@ package dev.marketloop.model.lockin;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
 import dev.marketloop.model.Estimate;
-import dev.marketloop.model.Estimator;
-import dev.marketloop.model.LocalParts;
-import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Observations;
-import dev.marketloop.model.Observations.Split;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
+import dev.marketloop.model.SummedEstimator;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.Table;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.IntPredicate;
 import java.util.stream.Stream;
 
 /** The estimator {@code mle}. */
-record SignupEstimator(StandardErrors errors) implements Estimator, MarketSums, Observations {
-    @Override
-    public Estimate fit(Data data, Fitting fitting) {
-        return fit(
-                marketSums().isPresent()
-                        ? new LocalParts(this, data, fitting.workers())
-                        : part(data).alone(fitting.workers()),
-                fitting);
-    }
+record SignupEstimator(StandardErrors errors) implements SummedEstimator {
 
     @Override
     public Estimate fit(Parts parts, Fitting fitting) {
         return new LikelihoodFit(new Likelihood(parts), errors).estimate();
-    }
-
-    @Override
-    public Optional<MarketSums> marketSums() {
-        return errors.withinMarkets() ? Optional.of(this) : Optional.empty();
-    }
-
-    @Override
-    public void check(Data data) {
-        part(data);
     }
 
     @Override
@@ -99,20 +75,10 @@ record SignupEstimator(StandardErrors errors) implements Estimator, MarketSums, 
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(this);
-    }
-
-    @Override
-    public String unit() {
-        return "row";
-    }
-
-    @Override
-    public Observations.Part part(Table table) {
-        Map<String, IntPredicate> used = new LinkedHashMap<>();
-        Stream.concat(Signups.COLUMNS.stream(), Stream.ofNullable(errors.cluster()))
-                .forEach(column -> used.put(column, row -> true));
-        return new Observations.Part(List.of(), used, Split.ALWAYS, List.of("first", "second"));
+        return Optional.of(Observations.byRow(
+                "row",
+                List.of("first", "second"),
+                table -> Stream.concat(Signups.COLUMNS.stream(), Stream.ofNullable(errors.cluster()))));
     }
 
     @Override
@@ -139,8 +105,8 @@ record SignupEstimator(StandardErrors errors) implements Estimator, MarketSums, 
                 .anyMatch(policy -> policy.factor() != 1 && policy.tick() == 0);
         return deviates
                 ? List.of(
-                        "A firm keeps away from its equilibrium price, so the posted prices may point to the wrong one of"
-                                + " the two values of discount.firm that fit the choices.")
+                        "A firm keeps away from its equilibrium price, so the posted prices may point to the wrong one"
+                                + " of the two values of discount.firm that fit the choices.")
                 : List.of();
     }
 }

@@ -1,6 +1,5 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Data;
@@ -19,6 +18,8 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
             COLUMNS.subList(1, COLUMNS.size()),
             List.of(Table.MARKET, Table.TICK));
 
+    private static final String COUNT_REMEDY = "Give the number of free consumers who chose that firm";
+
     static Signups of(Data data) {
         Table table = data.table(SCHEMA.name());
         return new Signups(
@@ -26,8 +27,8 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
                 regimes(table),
                 table.numbers("price1"),
                 table.numbers("price2"),
-                counts(table, "first"),
-                counts(table, "second"));
+                table.nonNegative("first", COUNT_REMEDY),
+                table.nonNegative("second", COUNT_REMEDY));
     }
 
     private static Regime[] regimes(Table table) {
@@ -49,19 +50,6 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
             regimes[row] = Regime.ALL.get(known[codes[row]]);
         }
         return regimes;
-    }
-
-    private static double[] counts(Table table, String column) {
-        double[] counts = table.numbers(column);
-        for (int row = 0; row < counts.length; row++) {
-            if (counts[row] < 0) {
-                throw table.refuse(
-                        row,
-                        Spelling.quote(column) + " is " + Decimals.exact(counts[row]) + ", which is negative",
-                        "Give the number of free consumers who chose that firm");
-            }
-        }
-        return counts;
     }
 
     int rows() {

@@ -21,7 +21,7 @@ import java.util.stream.Stream;
  */
 record Brands(List<String> names, double[] shares, double[] prices, Map<String, Setting> tastes, List<String> notes) {
     static Brands of(EarlierFit fit, Setting priceKey) {
-        Setting shares = fit.statistics().get("shares");
+        Setting shares = fit.statistics().get(EarlierFit.SHARES);
         if (!shares.isMap()) {
             throw fit.key()
                     .refuse(
@@ -36,7 +36,7 @@ record Brands(List<String> names, double[] shares, double[] prices, Map<String, 
                             "Fit from 2 to " + Openings.MOST_FIRMS + " brands");
         }
         String column = priceKey.text("price");
-        Setting means = fit.statistics().get("means");
+        Setting means = fit.statistics().get(EarlierFit.MEANS);
         if (!means.get(column).given()) {
             throw priceKey.refuse(
                     fit.title() + " has no numeric column " + Spelling.quote(column),
@@ -55,7 +55,8 @@ record Brands(List<String> names, double[] shares, double[] prices, Map<String, 
                                 Spelling.quote(names.get(j))
                                         + (parts[j] > 0 ? " has a mean price that is not positive" : " is never chosen")
                                         + ", so it cannot be a firm",
-                                "Fit only the brands that are bought, with prices in money; 'outside_share' stands for buying nothing");
+                                "Fit only the brands that are bought, with prices in money; 'outside_share' stands for"
+                                        + " buying nothing");
             }
         }
         double total = Arrays.stream(parts).sum();
@@ -68,7 +69,7 @@ record Brands(List<String> names, double[] shares, double[] prices, Map<String, 
     }
 
     private static Map<String, Setting> tastes(EarlierFit fit, List<String> brands, String column) {
-        Setting averaged = fit.statistics().get("mean_tastes");
+        Setting averaged = fit.statistics().get(EarlierFit.MEAN_TASTES);
         if (!averaged.given() && (has(fit, brands, "sigma") || has(fit, brands, "class1"))) {
             throw fit.key()
                     .refuse(
@@ -113,14 +114,14 @@ record Brands(List<String> names, double[] shares, double[] prices, Map<String, 
 
     private static List<String> notes(EarlierFit fit, List<String> brands, String column) {
         List<String> notes = new ArrayList<>();
-        if (fit.statistics().get("mean_tastes").given()) {
-            notes.add(
-                    "The fit's tastes differ between people, but the game has one taste for all: their mean. Its elasticities and substitution are not the fit's.");
+        if (fit.statistics().get(EarlierFit.MEAN_TASTES).given()) {
+            notes.add("The fit's tastes differ between people, but the game has one taste for all: their mean. Its"
+                    + " elasticities and substitution are not the fit's.");
         }
         if (has(fit, brands, "nest")) {
             notes.add("The fit has nests, and the game has none. Its elasticities and substitution are not the fit's.");
         }
-        List<String> others = fit.statistics().get("means").entries().keySet().stream()
+        List<String> others = fit.statistics().get(EarlierFit.MEANS).entries().keySet().stream()
                 .filter(name -> !name.equals(column) && !name.equals(Table.CONSTANT))
                 .map(Spelling::printable)
                 .toList();

@@ -2,8 +2,8 @@ package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.econometrics.LeastSquares;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Answers;
 import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Matrices;
@@ -45,7 +45,7 @@ final class CostStep implements LaterStep {
     }
 
     /** The regression over all markets. */
-    record Total(Answers described, List<String> names) implements Whole {
+    record Total(PartAnswers described, List<String> names) implements Whole {
         @Override
         public @Nullable String obstacle() {
             long bad = (long) described.sum(BAD);
@@ -70,9 +70,10 @@ final class CostStep implements LaterStep {
                 return StepResult.collinear(names.get(dependent));
             }
             double[] coefficients = LeastSquares.coefficients(
-                    gram, at -> Answers.at(at, question, parts).sums(MOMENTS));
+                    gram, at -> PartAnswers.at(at, question, parts).sums(MOMENTS));
             double[] point = Arrays.copyOf(coefficients, size + 1);
-            point[size] = Math.sqrt(Answers.at(coefficients, question, parts).sum(SQUARES) / rows);
+            point[size] =
+                    Math.sqrt(PartAnswers.at(coefficients, question, parts).sum(SQUARES) / rows);
             return point[size] < 1e-12
                     ? StepResult.stopped(
                             Status.NOT_IDENTIFIED,
@@ -92,7 +93,7 @@ final class CostStep implements LaterStep {
                 .put(GRAM, regression.gram().data);
         if (bad.length > 0) {
             Table offers = sample.offers;
-            Answers.note(
+            PartAnswers.note(
                     answer,
                     FIRST_BAD,
                     offers,
@@ -119,7 +120,7 @@ final class CostStep implements LaterStep {
     public void score(int row, double[] point, int offset, double[] score, double[] byLog, DMatrixRMaj information) {
         int last = columns.length;
         double inverse = 1 / point[offset + last];
-        double z = (costs.logs()[row] - Sample.index(columns, row, point, offset)) * inverse;
+        double z = (costs.logs()[row] - Matrices.index(columns, row, point, offset)) * inverse;
         for (int k = 0; k < last; k++) {
             double x = columns[k][row] * inverse;
             score[k] = x * z;
@@ -151,7 +152,7 @@ final class CostStep implements LaterStep {
                             row,
                             sample.owner[row],
                             sample.base[row],
-                            Sample.index(tastes, row, point, 0) - alpha * sample.price[row]);
+                            Matrices.index(tastes, row, point, 0) - alpha * sample.price[row]);
                 }
             }
             // With utilities held at the posted prices, the conditions are linear in the margins.

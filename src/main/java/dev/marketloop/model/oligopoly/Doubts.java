@@ -1,8 +1,8 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Answers;
 import dev.marketloop.model.Observations;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
@@ -46,11 +46,11 @@ final class Doubts {
         }
     }
 
-    static List<String> about(Answers described) {
+    static List<String> about(PartAnswers described) {
         List<String> doubts = new ArrayList<>();
         if (described.sum(FRACTIONS) > 0) {
-            doubts.add(
-                    "Some counts are not whole. The errors take each count as that many consumers, so shares or weights make them wrong.");
+            doubts.add("Some counts are not whole. The errors take each count as that many consumers, so shares or"
+                    + " weights make them wrong.");
         }
         Memo any = described.each().get(0);
         if (any.has(UNCOUNTED)) {
@@ -62,8 +62,8 @@ final class Doubts {
                                     + " holds counts, say so as in columns: {count: HEADER}."));
         }
         if (described.sum(NEVER_ATTACHED) == 0) {
-            doubts.add(
-                    "No consumer goes from 0 to 0. If the data leave out those who never had a provider, every estimate is biased.");
+            doubts.add("No consumer goes from 0 to 0. If the data leave out those who never had a provider, every"
+                    + " estimate is biased.");
         }
         return doubts;
     }
@@ -75,11 +75,11 @@ final class Doubts {
                 .toArray();
         answer.put(ODD, odd.length);
         if (odd.length > 0) {
-            Answers.note(answer, FIRST_ODD, sample.offers, odd[0], sample.offers.marketAndTick(odd[0]));
+            PartAnswers.note(answer, FIRST_ODD, sample.offers, odd[0], sample.offers.marketAndTick(odd[0]));
         }
     }
 
-    static Optional<String> aboutEntry(Answers described) {
+    static Optional<String> aboutEntry(PartAnswers described) {
         return described
                 .first(FIRST_ODD)
                 .map(first -> (long) described.sum(ODD)

@@ -1,11 +1,12 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.econometrics.Probit;
-import dev.marketloop.model.Answers;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
+import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
@@ -88,7 +89,7 @@ final class EntryStep implements LaterStep {
     }
 
     /** The probit over all markets. */
-    record Total(Answers described, List<String> names) implements Whole {
+    record Total(PartAnswers described, List<String> names) implements Whole {
         /** Entries or exits, whichever are fewer. They, and not the rows, are what this step learns from. */
         long rarerEvents() {
             double[] events = described.sums(EVENTS);
@@ -118,7 +119,7 @@ final class EntryStep implements LaterStep {
                                 + ", so fixed costs cannot be measured. The option 'steps: 2' leaves them out");
             }
             StepResult top = StepResult.of(
-                    Answers.maximise(
+                    PartAnswers.maximise(
                             parts, question, described.largest(SPREADS), start == null ? null : flipped(start)),
                     names);
             if (top.status() != Status.CONVERGED) {
@@ -154,7 +155,7 @@ final class EntryStep implements LaterStep {
                 .put(SPREADS, probit.spreads());
         if (unsolved >= 0) {
             int row = sample.cells.row(unsolved, 0);
-            Answers.note(answer, UNSOLVED, sample.offers, row, sample.offers.marketAndTick(row));
+            PartAnswers.note(answer, UNSOLVED, sample.offers, row, sample.offers.marketAndTick(row));
         }
         Doubts.describeEntry(sample, wasActive, answer);
         return answer;
@@ -163,7 +164,7 @@ final class EntryStep implements LaterStep {
     @Override
     public Memo at(double[] coefficients, Workers workers) {
         return new Memo()
-                .put(Answers.CURVATURE, probit.at(coefficients, workers).packed());
+                .put(PartAnswers.CURVATURE, probit.at(coefficients, workers).packed());
     }
 
     /** Between (fixed, σ) and (-fixed/σ, 1/σ), in either direction. */
@@ -182,7 +183,7 @@ final class EntryStep implements LaterStep {
     public void score(int row, double[] point, int offset, double[] score, double[] byLog, DMatrixRMaj information) {
         int last = columns.length;
         double inverse = 1 / point[offset + last];
-        double index = (profits.logs()[row] - Sample.index(columns, row, point, offset)) * inverse;
+        double index = (profits.logs()[row] - Matrices.index(columns, row, point, offset)) * inverse;
         double sign = sample.active[row] ? 1 : -1;
         // The log likelihood's slope in the index, and minus its second derivative.
         double slope = sign * Normal.millsRatio(sign * index);
@@ -213,8 +214,8 @@ final class EntryStep implements LaterStep {
             int firms = sample.cells.size(cell);
             for (int j = 0; j < firms; j++) {
                 int row = sample.cells.row(cell, j);
-                cost[j] = Portable.exp(Sample.index(costColumns, row, point, tastes.length + 2));
-                entry.appeal[j] = Sample.index(tastes, row, point, 0) - alpha * cost[j];
+                cost[j] = Portable.exp(Matrices.index(costColumns, row, point, tastes.length + 2));
+                entry.appeal[j] = Matrices.index(tastes, row, point, 0) - alpha * cost[j];
                 entry.base[j] = sample.base[row];
                 entry.owner[j] = sample.owner[row];
                 entry.in[j] = wasActive[row];

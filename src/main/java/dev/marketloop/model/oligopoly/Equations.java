@@ -12,6 +12,7 @@ import dev.marketloop.table.Data;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -108,9 +109,7 @@ record Equations(List<String> utility, List<String> cost, List<String> fixed) im
 
     @Override
     public Parameters example() {
-        return Parameters.of(
-                "an example",
-                names().stream().collect(Collectors.toMap(name -> name, name -> name.equals(PRICE) ? -1.0 : 0.0)));
+        return Parameters.example(names(), Map.of(PRICE, -1.0));
     }
 
     @Override

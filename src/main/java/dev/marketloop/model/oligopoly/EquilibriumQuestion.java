@@ -61,7 +61,7 @@ final class EquilibriumQuestion implements Question {
             sellers.add(new Seller(
                     name,
                     owners.code(firm.get("owner").text(name)),
-                    firm.get("base").given() ? firm.get("base").nonNegative() : 0,
+                    firm.get("base").nonNegative(0),
                     firm.get("cost").nonNegative(),
                     equations.utility().stream()
                             .mapToDouble(column -> column.equals(Table.CONSTANT)
@@ -70,8 +70,7 @@ final class EquilibriumQuestion implements Question {
                             .toArray()));
         }
         attached = sellers.stream().mapToDouble(Seller::base).sum();
-        consumers = attached
-                + (keys.get("unattached").given() ? keys.get("unattached").nonNegative() : 0);
+        consumers = attached + keys.get("unattached").nonNegative(0);
         if (consumers == 0) {
             throw keys.refuse("the market has no consumers", "Give 'unattached', or a 'base' to some firm");
         }

@@ -91,9 +91,7 @@ final class LastTick {
     }
 
     private Opening opening(int cell) {
-        int[] rows = IntStream.range(0, sample.cells.size(cell))
-                .map(i -> sample.cells.row(cell, i))
-                .toArray();
+        int[] rows = sample.cells.rowsOf(cell);
         int[] bases = bases(cell, rows);
         Column names = offers.column("firm");
         Column owners = offers.has("owner") ? offers.column("owner") : names;

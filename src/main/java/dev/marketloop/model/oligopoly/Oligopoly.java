@@ -34,16 +34,15 @@ public final class Oligopoly implements Model {
             List.of("count"),
             List.of("count", "person"));
 
-    private static final Description DESCRIPTION = new Description(
-            "oligopoly",
-            "entry, pricing and switching together, tick by tick",
-            List.of(
+    private static final Description DESCRIPTION = Description.of(
+                    "oligopoly", "entry, pricing and switching together, tick by tick")
+            .spec(
                     Term.of(
                             "utility",
                             "the columns in a consumer's utility, beside price; 'const' is a column of ones"),
                     Term.of("cost", "the columns in the logarithm of marginal cost"),
-                    Term.of("fixed", "the columns in the logarithm of fixed cost")),
-            List.of(
+                    Term.of("fixed", "the columns in the logarithm of fixed cost"))
+            .parameters(
                     Term.of("utility.<column>", "tastes"),
                     Term.of("utility.price", "the price coefficient, which is negative"),
                     Term.of("utility.stay", "the bonus for keeping one's provider"),
@@ -51,9 +50,9 @@ public final class Oligopoly implements Model {
                     Term.of("sigma.cost", "the spread of the shock to log marginal cost"),
                     Term.of("fixed.<column>", "fixed cost"),
                     Term.of("fixed.new", "what a firm that was out last tick adds to its log fixed cost"),
-                    Term.of("sigma.fixed", "the spread of the private shock to log fixed cost")),
-            List.of(OFFERS, CHOICES),
-            List.of(
+                    Term.of("sigma.fixed", "the spread of the private shock to log fixed cost"))
+            .tables(OFFERS, CHOICES)
+            .simulation(
                     Term.of("markets", "independent markets (default 100)"),
                     Term.of("firms", "potential firms in each: a number (default 5) or a list of names"),
                     Term.of("consumers", "people in each (default 2000)"),
@@ -65,12 +64,12 @@ public final class Oligopoly implements Model {
                     Term.of("entry", "false makes every firm that is not barred operate"),
                     Term.of("record", "counts (default), or individuals for a row per person"),
                     BrandGame.OUTSIDE,
-                    BrandGame.PRICE),
-            List.of(
+                    BrandGame.PRICE)
+            .interventions(
                     Term.of("merge", "gives two firms, or more, one owner", "firm", "with firm"),
                     Term.of("bar", "stops a firm from operating", "firm"),
-                    Term.of("admit", "lets a barred firm operate again", "firm")),
-            List.of(
+                    Term.of("admit", "lets a barred firm operate again", "firm"))
+            .outcomes(
                     Term.of("active_firms", "firms that operate"),
                     Term.of("price", "the mean price, weighted by sales"),
                     Term.of("coverage", "the share of consumers with a provider"),
@@ -78,12 +77,13 @@ public final class Oligopoly implements Model {
                     Term.of("hhi", "the concentration of sales by owner, 0 to 10,000"),
                     Term.of("profit", "all firms' margins less their fixed costs"),
                     Term.of("consumer_surplus", "the market's total, reading utility.stay as a pleasure in staying"),
-                    Term.of("consumer_surplus_net", "the same, reading it as a cost of leaving")),
-            List.of(
+                    Term.of("consumer_surplus_net", "the same, reading it as a cost of leaving"))
+            .estimators(
                     Term.of("structural", "tastes, then marginal costs, then fixed costs", "se", "steps"),
-                    Term.of("static", "tastes alone, ignoring the switching cost", "se")),
-            List.of(Term.of(
-                    "equilibrium", "prices, sales and surplus in one tick of one market", "firms", "unattached")));
+                    Term.of("static", "tastes alone, ignoring the switching cost", "se"))
+            .questions(Term.of(
+                    "equilibrium", "prices, sales and surplus in one tick of one market", "firms", "unattached"))
+            .build();
 
     /** For {@link java.util.ServiceLoader}. */
     public Oligopoly() {}

@@ -5,6 +5,7 @@ import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
+import dev.marketloop.model.Owners;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Stage;
@@ -67,7 +68,7 @@ final class OligopolyGame
                             "there are too many people to number",
                             "Record counts, or keep markets times consumers under 2 billion");
         }
-        List<String> names = firms(plan);
+        List<String> names = Openings.firmNames(plan);
         List<Policy> parsed = Policy.parse(keys.get("policies"), names);
         IntStream.range(0, names.size()).forEach(j -> policies.put(names.get(j), parsed.get(j)));
         covariates = new Covariates(
@@ -86,10 +87,6 @@ final class OligopolyGame
                 new Stage.Nature<>("costs", this::drawCosts),
                 new Stage.Firms<>("pricing", false, OligopolyGame::askForPrice),
                 new Stage.Consumers<>("switching", this::askToChoose));
-    }
-
-    static List<String> firms(Plan plan) {
-        return Openings.firmNames(plan);
     }
 
     private void open(Market market, int tick) {
@@ -191,15 +188,7 @@ final class OligopolyGame
             return market ->
                     Arrays.stream(named.apply(market.state().number)).forEach(j -> market.state().barred[j] = barred);
         }
-        return market -> {
-            int[] owner = market.state().owner;
-            int[] present = named.apply(market.state().number);
-            for (int j : present) {
-                int buyer = owner[present[0]];
-                int bought = owner[j];
-                Arrays.setAll(owner, k -> owner[k] == bought ? buyer : owner[k]);
-            }
-        };
+        return market -> Owners.merge(market.state().owner, named.apply(market.state().number));
     }
 
     @Override
@@ -221,11 +210,6 @@ final class OligopolyGame
     @Override
     public List<String> startWarnings() {
         return openings.warnings(freeEntry);
-    }
-
-    @Override
-    public int version() {
-        return 1;
     }
 
     @Override

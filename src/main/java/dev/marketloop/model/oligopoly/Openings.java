@@ -125,11 +125,10 @@ final class Openings {
         if (merger) {
             distinct.forEach(opening -> known.addAll(opening.holders()));
         }
-        List<String> names = (value.isList() ? value.items() : List.of(value))
-                .stream()
-                        .map(firm -> byName ? firm.oneOf(known) : Integer.toString(firm.integer(1, firms)))
-                        .distinct()
-                        .toList();
+        List<String> names = value.listed().items().stream()
+                .map(firm -> byName ? firm.oneOf(known) : Integer.toString(firm.integer(1, firms)))
+                .distinct()
+                .toList();
         List<int[]> positions = distinct.stream()
                 .map(opening -> names.stream()
                         .mapToInt(
@@ -154,11 +153,13 @@ final class Openings {
         }
         return List.of(
                 "The markets begin as the data's " + distinct.size() + " ended tick " + data.label()
-                        + ": with their consumers, firms, owners, installed bases and covariates. Tick 1 is the one after."
+                        + ": with their consumers, firms, owners, installed bases and covariates. Tick 1 is the one"
+                        + " after."
                         + (markets > distinct.size()
                                 ? " Each is played " + markets / distinct.size() + " times, with shocks of its own."
                                 : ""),
-                "From there the model sets entry and prices, and cost shocks are drawn afresh, so the baseline need not repeat the data's prices.");
+                "From there the model sets entry and prices, and cost shocks are drawn afresh, so the baseline need"
+                        + " not repeat the data's prices.");
     }
 
     List<String> warnings(boolean freeEntry) {

@@ -78,14 +78,6 @@ final class Sample {
         return names.stream().map(name -> offers.numbers(name, used)).toArray(double[][]::new);
     }
 
-    static double index(double[][] columns, int row, double[] point, int offset) {
-        double sum = 0;
-        for (int k = 0; k < columns.length; k++) {
-            sum += columns[k][row] * point[offset + k];
-        }
-        return sum;
-    }
-
     /** Turns one cell's providers into rows of offers, and adds up the installed bases. */
     private void link(int cell, int[] firm, int[] rowOfFirm, int known) {
         for (int i = 0; i < cells.size(cell); i++) {
@@ -107,7 +99,8 @@ final class Sample {
                 throw choices.refuse(
                         row,
                         "'from' is " + label(choices, "from", row) + ", a firm that is nowhere in offers",
-                        "Spell it as offers does, or 0 for no provider; a firm that has left needs a row there with active 0");
+                        "Spell it as offers does, or 0 for no provider; a firm that has left needs a row there with"
+                                + " active 0");
             }
             int chosen = rowOfFirm[to[row]];
             if (to[row] != 0 && count[row] > 0 && (chosen < 0 || !active[chosen])) {
@@ -162,13 +155,8 @@ final class Sample {
     }
 
     private static double[] counts(Table choices) {
-        double[] counts = choices.numbers(choices.has("count") ? "count" : Table.CONSTANT);
-        for (int row = 0; row < counts.length; row++) {
-            if (counts[row] < 0) {
-                throw choices.refuse(row, "'count' is negative", "Give the number of consumers who made this move");
-            }
-        }
-        return counts;
+        return choices.nonNegative(
+                choices.has("count") ? "count" : Table.CONSTANT, "Give the number of consumers who made this move");
     }
 
     private static String label(Table table, String column, int row) {

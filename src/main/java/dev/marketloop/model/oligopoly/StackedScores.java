@@ -3,7 +3,7 @@ package dev.marketloop.model.oligopoly;
 import dev.marketloop.econometrics.ScoreVariance;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
-import dev.marketloop.model.Answers;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Memo;
@@ -41,7 +41,7 @@ final class StackedScores {
                     addOffers(from, to, sum, (score, row) -> {});
                     return sum;
                 }));
-        Memo answer = new Memo().put(Answers.CURVATURE, stacked.packed());
+        Memo answer = new Memo().put(PartAnswers.CURVATURE, stacked.packed());
         return errors.sandwich()
                 ? answer.put(VARIANCE, sandwich(errors.cluster()).packed())
                 : answer;
@@ -50,8 +50,8 @@ final class StackedScores {
     /** The scores of all markets, and how many clusters they have. */
     record Total(Scores scores, int clusters) {
         /** {@code first} is step 1's curvature at the point. */
-        static Total of(Answers answers, Curvature first, int[] ends, double observations, StandardErrors errors) {
-            Curvature stacked = answers.curvature(Answers.CURVATURE);
+        static Total of(PartAnswers answers, Curvature first, int[] ends, double observations, StandardErrors errors) {
+            Curvature stacked = answers.curvature(PartAnswers.CURVATURE);
             stacked.add(first.value());
             System.arraycopy(first.gradient(), 0, stacked.gradient(), 0, ends[0]);
             CommonOps_DDRM.insert(first.information(), stacked.information(), 0, 0);

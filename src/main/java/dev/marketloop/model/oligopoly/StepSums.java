@@ -1,9 +1,9 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.econometrics.StandardErrors;
-import dev.marketloop.model.Answers;
 import dev.marketloop.model.LogitSums;
 import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
@@ -68,7 +68,7 @@ final class StepSums implements MarketSums.Part {
             case OPENING -> opening(workers);
             case DEMAND -> LogitSums.answer(demand.logit, question, workers);
             case DESCRIBE -> later(question, workers).describe();
-            case LATER -> later(question, workers).at(question.numbers(Answers.POINT), workers);
+            case LATER -> later(question, workers).at(question.numbers(PartAnswers.POINT), workers);
             case SCORES -> scores((int) question.number(STEP), question.numbers(KNOWN), workers);
         };
     }

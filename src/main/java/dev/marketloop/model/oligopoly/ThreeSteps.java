@@ -2,20 +2,17 @@ package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
-import dev.marketloop.model.Answers;
 import dev.marketloop.model.Estimate;
-import dev.marketloop.model.Estimator;
-import dev.marketloop.model.LocalParts;
 import dev.marketloop.model.LogitSums;
-import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Observations.Part;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
-import dev.marketloop.model.Value;
+import dev.marketloop.model.SummedEstimator;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Newton;
@@ -30,7 +27,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The estimators. {@code structural} takes up to three steps; {@code static} takes the first without utility.stay. */
-final class ThreeSteps implements Estimator, Renewal, MarketSums {
+final class ThreeSteps implements SummedEstimator, Renewal {
     private static final List<String> TITLES = List.of("step 1 (utility)", "step 2 (cost)", "step 3 (fixed)");
 
     private static final int FEW_EVENTS = 30;
@@ -54,22 +51,8 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
     }
 
     @Override
-    public Estimate fit(Data data, Fitting fitting) {
-        return fit(
-                marketSums().isPresent()
-                        ? new LocalParts(this, data, fitting.workers())
-                        : part(data).alone(fitting.workers()),
-                fitting);
-    }
-
-    @Override
-    public void check(Data data) {
-        part(data);
-    }
-
-    @Override
-    public Optional<MarketSums> marketSums() {
-        return errors.withinMarkets() ? Optional.of(this) : Optional.empty();
+    public StandardErrors errors() {
+        return errors;
     }
 
     @Override
@@ -79,7 +62,7 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
 
     @Override
     public Estimate fit(Parts parts, Fitting fitting) {
-        Answers opening = Answers.to(StepSums.Ask.OPENING.question(), parts);
+        PartAnswers opening = PartAnswers.to(StepSums.Ask.OPENING.question(), parts);
         double observations = opening.sum(StepSums.OBSERVATIONS);
         if (opening.sum(LogitSums.SITUATIONS) == 0 || observations == 0) {
             return Estimate.none(Status.WAITING, "no consumer has had a firm to choose yet", observations);
@@ -114,7 +97,7 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
         StackedScores.Total stacked = stack(parts, done.size(), point, first.top(), observations);
         Scores scores = stacked.scores();
         if (errors.cluster() != null && stacked.clusters() < 2) {
-            return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", observations);
+            return Estimate.oneCluster(observations);
         }
         Estimate estimate = estimate(point, scores).orElse(null);
         if (estimate == null) {
@@ -123,8 +106,7 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
                     "the information matrix is singular. Add data, or take fewer 'steps'",
                     observations);
         }
-        estimate = estimate.withStatistic("iterations", new Value.Count(iterations))
-                .withStatistic("gradient_norm", scores.gradientNorm())
+        estimate = estimate.withSearch(iterations, scores.gradientNorm())
                 .withWarnings(warnings(opening, done, stacked.clusters()))
                 .withSmallSample(fewEvents(done));
         return outcome.status() == Status.CONVERGED
@@ -146,8 +128,8 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
                 lastStep = step;
             }
         }
-        Curvature first = Answers.at(Arrays.copyOf(point, ends[0]), StepSums.Ask.DEMAND.question(), parts)
-                .curvature(Answers.CURVATURE);
+        Curvature first = PartAnswers.at(Arrays.copyOf(point, ends[0]), StepSums.Ask.DEMAND.question(), parts)
+                .curvature(PartAnswers.CURVATURE);
         return new Increment(
                 stack(parts, lastStep, point, first, sample.observations).scores(), obstacle);
     }
@@ -209,12 +191,12 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
 
     @Override
     public List<String> cautions(Plan plan) {
-        List<Policy> policies = Policy.parse(plan.setting().get("policies"), OligopolyGame.firms(plan));
+        List<Policy> policies = Policy.parse(plan.setting().get("policies"), Openings.firmNames(plan));
         List<String> cautions = new ArrayList<>();
         if (steps > 1 && !policies.stream().allMatch(Policy.Nash.class::isInstance)) {
             cautions.add(
-                    "It assumes that every firm prices by 'nash', and this run has other policies. The estimates of utility"
-                            + " stand, but those of costs are biased.");
+                    "It assumes that every firm prices by 'nash', and this run has other policies. The estimates of"
+                            + " utility stand, but those of costs are biased.");
         }
         neverConverges(plan).ifPresent(cautions::add);
         return cautions;
@@ -242,7 +224,7 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
         if (!LineUp.solvable(point[price + 1])) {
             return new Attempt(null, "the estimate of utility.stay is beyond what the price solver can compute");
         }
-        Answers described = Answers.to(question(StepSums.Ask.DESCRIBE, step, point), parts);
+        PartAnswers described = PartAnswers.to(question(StepSums.Ask.DESCRIBE, step, point), parts);
         LaterStep.Whole next = step == 1
                 ? new CostStep.Total(described, equations.costNames())
                 : new EntryStep.Total(described, names.subList(ends[1], ends[2]));
@@ -255,8 +237,8 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
     }
 
     private StackedScores.Total stack(Parts parts, int lastStep, double[] point, Curvature first, double observations) {
-        Answers answers =
-                Answers.to(StepSums.Ask.SCORES.question(lastStep, Arrays.copyOf(point, ends[lastStep])), parts);
+        PartAnswers answers =
+                PartAnswers.to(StepSums.Ask.SCORES.question(lastStep, Arrays.copyOf(point, ends[lastStep])), parts);
         return StackedScores.Total.of(answers, first, Arrays.copyOf(ends, lastStep + 1), observations, errors);
     }
 
@@ -295,7 +277,7 @@ final class ThreeSteps implements Estimator, Renewal, MarketSums {
         return done.size() == 2 && done.get(1) instanceof EntryStep.Total entry && entry.rarerEvents() < FEW_EVENTS;
     }
 
-    private List<String> warnings(Answers opening, List<LaterStep.Whole> done, int clusters) {
+    private List<String> warnings(PartAnswers opening, List<LaterStep.Whole> done, int clusters) {
         List<String> warnings = new ArrayList<>(Doubts.about(opening));
         if (done.size() == 2 && done.get(1) instanceof EntryStep.Total entry) {
             Doubts.aboutEntry(entry.described()).ifPresent(warnings::add);

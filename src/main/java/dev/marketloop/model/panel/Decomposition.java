@@ -119,7 +119,7 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
     }
 
     private static double[] normalised(double[] sums) {
-        return Matrices.plus(new double[sums.length], 1 / Arrays.stream(sums).sum(), sums);
+        return Matrices.times(1 / Arrays.stream(sums).sum(), sums);
     }
 
     /** For each person, weighted probabilities by alternative: for each channel in turn, and then for the first period and the last. */

@@ -25,10 +25,9 @@ public final class Panel implements Model {
             List.of(),
             List.of(Table.MARKET, Table.TICK, PanelSpec.PERSON, PanelSpec.PERIOD));
 
-    private static final Description DESCRIPTION = new Description(
-            "panel",
-            "repeated choices, with millions of fixed effects",
-            List.of(
+    private static final Description DESCRIPTION = Description.of(
+                    "panel", "repeated choices, with millions of fixed effects")
+            .spec(
                     Term.of("utility", "the columns that describe a trip; each alternative has its own slope on each"),
                     Term.of("base", "the alternative whose slopes are 0"),
                     Term.of(
@@ -38,24 +37,24 @@ public final class Panel implements Model {
                             "cell",
                             "the columns whose combinations each have their own effects (default [person, period]); []"
                                     + " pools all"),
-                    Term.of("link", "logit (default), or probit for two alternatives")),
-            List.of(Term.of("<alternative>.<column>", "the column's slope in that alternative's utility")),
-            List.of(TRIPS),
-            Population.KEYS,
-            List.of(),
-            List.of(Term.of("share_<alternative>", "its share of the trips")),
-            List.of(
+                    Term.of("link", "logit (default), or probit for two alternatives"))
+            .parameters(Term.of("<alternative>.<column>", "the column's slope in that alternative's utility"))
+            .tables(TRIPS)
+            .simulation(Population.KEYS)
+            .outcomes(Term.of("share_<alternative>", "its share of the trips"))
+            .estimators(
                     Term.of("newton", "exact maximum likelihood, with the effects eliminated cell by cell", "se"),
                     Term.of("mm", "the same maximum by the paper's iterated regressions; slower", "se"),
-                    Term.of("jackknife", "newton less the bias of short cells, from each cell's two halves", "se")),
-            List.of(
+                    Term.of("jackknife", "newton less the bias of short cells, from each cell's two halves", "se"))
+            .questions(
                     Term.of(
                             "marginal-effects",
                             "the mean change in each probability with the column 'of'",
                             "of",
                             "log"),
                     Term.of("decomposition", "why each share moved between the first period and the last"),
-                    Term.of("effects", "writes every fixed effect to the file 'to'", "to")));
+                    Term.of("effects", "writes every fixed effect to the file 'to'", "to"))
+            .build();
 
     /** For {@link java.util.ServiceLoader}. */
     public Panel() {}

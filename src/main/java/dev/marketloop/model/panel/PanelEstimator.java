@@ -22,14 +22,10 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
-import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -89,12 +85,11 @@ final class PanelEstimator implements Estimator {
         List<String> warnings = new ArrayList<>();
         if (errors.sandwich()) {
             int[] clusters = clusters(trips);
-            ScoreVariance variance = new ScoreVariance(
-                    top.point().length, Arrays.stream(clusters).max().orElse(-1) + 1);
+            ScoreVariance variance = new ScoreVariance(top.point().length, ScoreVariance.count(clusters));
             Profile.addScores(
                     sample, top.point(), row -> clusters.length == 0 ? ScoreVariance.ALONE : clusters[row], variance);
             if (errors.cluster() != null && variance.clusters() < 2) {
-                return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", sample.keptTrips);
+                return Estimate.oneCluster(sample.keptTrips);
             }
             errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
             scores = scores.withVariance(variance.total());
@@ -111,7 +106,8 @@ final class PanelEstimator implements Estimator {
         if (dropped > 0 && !fitting.interim()) {
             warnings.add(String.format(
                     Locale.ROOT,
-                    "%,d of %,d cells, with %,d of %,d trips, were dropped: each always makes the same choice, and so says nothing of the slopes.",
+                    "%,d of %,d cells, with %,d of %,d trips, were dropped: each always makes the same choice, and so"
+                            + " says nothing of the slopes.",
                     dropped,
                     trips.cells,
                     trips.choice.length - sample.keptTrips,
@@ -121,8 +117,7 @@ final class PanelEstimator implements Estimator {
                 .withStatistic("dropped_cells", new Value.Count(dropped))
                 .withStatistic("dropped_trips", new Value.Count(trips.choice.length - sample.keptTrips))
                 .withStatistic("effects", new Value.Count(sample.effects.length))
-                .withStatistic("iterations", new Value.Count(top.iterations()))
-                .withStatistic("gradient_norm", top.gradientNorm())
+                .withSearch(top.iterations(), top.gradientNorm())
                 .withWarnings(warnings);
     }
 
@@ -156,8 +151,9 @@ final class PanelEstimator implements Estimator {
         String message = switch (top.ending()) {
             case COLLINEAR ->
                 "nothing tells " + Spelling.quote(sample.trips.names().get(top.culprit()))
-                        + " from the other slopes: in the kept cells that have its alternative, its column does not vary or follows the others, or no such cells link that alternative to the base."
-                        + " Drop the column, merge rare alternatives, or add data";
+                        + " from the other slopes: in the kept cells that have its alternative, its column does not"
+                        + " vary or follows the others, or no such cells link that alternative to the base. Drop the"
+                        + " column, merge rare alternatives, or add data";
             case STALLED ->
                 method == Method.MM
                         ? "it had not converged after " + Minorisation.MOST_PASSES + " passes. Use 'newton'"
@@ -212,7 +208,8 @@ final class PanelEstimator implements Estimator {
                 .max(Comparator.comparingDouble(point -> Math.abs(point.estimate()) / point.se()))
                 .map(point -> String.format(
                         Locale.ROOT,
-                        "With %.3g trips a cell, the slopes are likely too %s by about %.2g%%, which for %s is %.2g standard errors. Its interval may well miss the truth%s.",
+                        "With %.3g trips a cell, the slopes are likely too %s by about %.2g%%, which for %s is %.2g"
+                                + " standard errors. Its interval may well miss the truth%s.",
                         length,
                         method == Method.JACKKNIFE ? "small" : "large",
                         100 * share,
@@ -249,33 +246,22 @@ final class PanelEstimator implements Estimator {
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(new Observations() {
-            @Override
-            public String unit() {
-                return "trip";
-            }
-
-            @Override
-            public Part part(Table table) {
-                Map<String, IntPredicate> used = new LinkedHashMap<>();
-                Stream.of(
-                                List.of("choice"),
-                                Stream.of(Table.MARKET, Table.TICK)
-                                        .filter(table::has)
-                                        .toList(),
-                                spec.utility(),
-                                spec.cell(),
-                                Stream.ofNullable(errors.cluster()).toList())
-                        .flatMap(List::stream)
-                        .filter(column -> table.has(column) || !column.equals(PanelSpec.PERIOD))
-                        .forEach(column -> used.put(column, row -> true));
-                return new Part(List.of(), used, Split.ALWAYS, List.of());
-            }
-        });
+        return Optional.of(Observations.byRow("trip", List.of(), this::used));
     }
 
     @Override
     public double workspace() {
         return 1.5;
+    }
+
+    private Stream<String> used(Table table) {
+        return Stream.of(
+                        Stream.of("choice"),
+                        Stream.of(Table.MARKET, Table.TICK).filter(table::has),
+                        spec.utility().stream(),
+                        spec.cell().stream(),
+                        Stream.ofNullable(errors.cluster()))
+                .flatMap(columns -> columns)
+                .filter(column -> table.has(column) || !column.equals(PanelSpec.PERIOD));
     }
 }

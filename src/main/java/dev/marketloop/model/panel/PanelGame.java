@@ -20,10 +20,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One period: people leave and arrive, their tastes drift, and each makes some trips and chooses on every one. */
-final class PanelGame implements Game<PanelGame.Town, PanelGame.Nobody, PanelGame.People> {
-
-    /** No firm moves. */
-    record Nobody() {}
+final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People> {
 
     /** One market, and the trips of the period in play, cohort by cohort. */
     static final class Town {
@@ -74,14 +71,14 @@ final class PanelGame implements Game<PanelGame.Town, PanelGame.Nobody, PanelGam
         real = spec.named().size() > 1
                 || !parameters.values().keySet().equals(spec.example().values().keySet());
         population = new Population(plan.setting(), alternatives, real);
-        covariates = new Covariates(plan, Panel.TRIPS.roles(), List.of());
+        covariates = new Covariates(plan, Panel.TRIPS.roles());
         covariates.checkConsumers();
         positions = covariates.positions(spec.utility());
         seed = plan.seed();
     }
 
     @Override
-    public List<Stage<Town, Nobody, People>> stages() {
+    public List<Stage<Town, Integer, People>> stages() {
         return List.of(
                 new Stage.Nature<>("period", (town, tick) -> {
                     town.tick = tick;
@@ -215,16 +212,6 @@ final class PanelGame implements Game<PanelGame.Town, PanelGame.Nobody, PanelGam
     }
 
     @Override
-    public Data blank() {
-        return rows(market(1));
-    }
-
-    @Override
-    public int version() {
-        return 1;
-    }
-
-    @Override
     public int markets() {
         return population.markets;
     }
@@ -245,8 +232,8 @@ final class PanelGame implements Game<PanelGame.Town, PanelGame.Nobody, PanelGam
     }
 
     @Override
-    public Nobody firm(int market, int firm) {
-        return new Nobody();
+    public Integer firm(int market, int firm) {
+        return firm;
     }
 
     @Override

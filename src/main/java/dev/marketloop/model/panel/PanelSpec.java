@@ -127,19 +127,9 @@ record PanelSpec(
 
     @Override
     public Description describe(Description model) {
-        return new Description(
-                model.name(),
-                model.summary(),
-                model.spec(),
-                model.parameters(),
-                model.tables(),
-                model.simulation(),
-                model.interventions(),
-                named.stream()
-                        .map(name -> Term.of("share_" + name, "its share of the trips"))
-                        .toList(),
-                model.estimators(),
-                model.questions());
+        return model.withOutcomes(named.stream()
+                .map(name -> Term.of("share_" + name, "its share of the trips"))
+                .toList());
     }
 
     @Override
@@ -148,12 +138,9 @@ record PanelSpec(
     }
 
     @Override
-    public void check(Parameters parameters) {}
-
-    @Override
     public Parameters example() {
-        List<String> names = names(named.size() > 1 ? named : List.of(listed.get(0), "not " + listed.get(0)));
-        return Parameters.of("an example", Map.of()).at(names, new double[names.size()]);
+        return Parameters.example(
+                names(named.size() > 1 ? named : List.of(listed.get(0), "not " + listed.get(0))), Map.of());
     }
 
     @Override

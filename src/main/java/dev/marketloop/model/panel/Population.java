@@ -21,7 +21,8 @@ final class Population {
                     "the standard deviation of a person's change in each from one period to the next (default 0.1)"),
             Term.of(
                     "size_on_taste",
-                    "how the first column of 'utility' rises with the taste for the first alternative after the base (default 0.3)"),
+                    "how the first column of 'utility' rises with the taste for the first alternative after the base"
+                            + " (default 0.3)"),
             Term.of("size_trend", "channel 'sizes': that column's rise in each period"),
             Term.of("taste_trend", "channel 'tastes': the rise in each period, as in {card: 0.05}"),
             Term.of(
@@ -54,7 +55,7 @@ final class Population {
     Population(Setting keys, List<String> alternatives, boolean named) {
         markets = keys.get("markets").integer(1, 100_000, 2);
         places = keys.get("consumers").integer(1, 2_000_000, 200);
-        trips = keys.get("trips").given() ? keys.get("trips").positive() : 36;
+        trips = keys.get("trips").positive(36);
         if (trips > MOST_TRIPS / 2.0) {
             throw keys.get("trips").refuse("that is over " + MOST_TRIPS / 2, "Give fewer, or more ticks");
         }
@@ -65,22 +66,15 @@ final class Population {
                 .toArray();
         tastes = byAlternative.apply("tastes");
         tasteTrend = byAlternative.apply("taste_trend");
-        spread = keys.get("taste_spread").given() ? keys.get("taste_spread").nonNegative() : 1.2;
-        drift = keys.get("taste_drift").given() ? keys.get("taste_drift").nonNegative() : 0.1;
+        spread = keys.get("taste_spread").nonNegative(1.2);
+        drift = keys.get("taste_drift").nonNegative(0.1);
         sizeOnTaste = keys.get("size_on_taste").number(0.3);
         sizeTrend = keys.get("size_trend").number(0);
         tripsTrend = keys.get("trips_trend").number(0);
-        arrival = chance(keys.get("arrival"), 0.5);
+        arrival = keys.get("arrival").probability(0.5);
         newcomerTaste = keys.get("newcomer_taste").number(0);
-        exit = chance(keys.get("exit"), 0.05);
+        exit = keys.get("exit").probability(0.05);
         exitOnTaste = keys.get("exit_on_taste").number(0);
-    }
-
-    private static double chance(Setting key, double usual) {
-        if (key.given() && key.nonNegative() > 1) {
-            throw key.refuse(key.text() + " is above 1", "Give a probability");
-        }
-        return key.number(usual);
     }
 
     double leaves(double taste) {

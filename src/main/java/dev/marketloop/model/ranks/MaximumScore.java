@@ -14,12 +14,8 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.function.IntPredicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -59,7 +55,7 @@ final class MaximumScore implements Estimator {
         resamples = Resamples.count(options.get("resamples"));
         options.get("subsample").integer(1, Integer.MAX_VALUE, 1);
         seed = options.get("seed").longInteger(1);
-        work = WORK * (options.get("effort").given() ? options.get("effort").positive() : 1);
+        work = WORK * options.get("effort").positive(1);
     }
 
     private static double limit(Setting pair, int side) {
@@ -135,7 +131,8 @@ final class MaximumScore implements Estimator {
                 }
             } catch (Arrangement.Exhausted e) {
                 warnings.add(
-                        "The search for the 95% region ran out of time, so there is none. Raise the option 'effort', or narrow 'limits'.");
+                        "The search for the 95% region ran out of time, so there is none. Raise the option 'effort',"
+                                + " or narrow 'limits'.");
             }
         }
         List<Estimate.Parameter> parameters = new ArrayList<>();
@@ -177,7 +174,8 @@ final class MaximumScore implements Estimator {
     private Optional<String> noRegion(Rankings rankings, int size) {
         if (rankings.condensed) {
             return Optional.of(
-                    "An online estimator keeps no markets to subsample, so there is no 95% region. A replay without 'online' gives one.");
+                    "An online estimator keeps no markets to subsample, so there is no 95% region. A replay without"
+                            + " 'online' gives one.");
         }
         return size < rankings.markets
                 ? Optional.empty()
@@ -212,33 +210,23 @@ final class MaximumScore implements Estimator {
                 data.table(Rankings.TABLE).select(new int[0])));
     }
 
-    /** A product's place among the others stays true when one of them is left out. */
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(new Observations() {
-            @Override
-            public String unit() {
-                return "product";
-            }
-
-            @Override
-            public Part part(Table table) {
-                String outcome = table.has("sales") && !table.has("rank") ? "sales" : "rank";
-                Map<String, IntPredicate> used = new LinkedHashMap<>();
-                Stream.of(
-                                List.of(outcome, "product", RanksSpec.PRICE),
-                                spec.columns(),
-                                Stream.of(Rankings.NEST).filter(table::has).toList())
-                        .flatMap(Collection::stream)
-                        .forEach(column -> used.put(column, row -> true));
-                return new Part(List.of(), used, Split.ALWAYS, List.of());
-            }
-        });
+        return Optional.of(Observations.byRow("product", List.of(), this::used));
     }
 
     /** The pairs of a nest of ten take about this much. */
     @Override
     public double workspace() {
         return 10;
+    }
+
+    private Stream<String> used(Table table) {
+        String outcome = table.has("sales") && !table.has("rank") ? "sales" : "rank";
+        return Stream.of(
+                        Stream.of(outcome, "product", RanksSpec.PRICE),
+                        spec.columns().stream(),
+                        Stream.of(Rankings.NEST).filter(table::has))
+                .flatMap(columns -> columns);
     }
 }

@@ -120,7 +120,7 @@ final class Rankings {
         refuseRepeats(place, Groups.of(marketOf, markets), product, names);
         List<int[]> nests = new ArrayList<>();
         for (int group = 0; group < groups.count(); group++) {
-            int[] rows = Arrays.copyOfRange(groups.rows(), groups.starts()[group], groups.starts()[group + 1]);
+            int[] rows = groups.rowsOf(group);
             nests.add(
                     spec.order() == null
                             ? rows

@@ -23,26 +23,24 @@ public final class Ranks implements Model {
             List.of("rank", "sales", RanksSpec.PRICE),
             List.of(Rankings.NEST, "rank", "sales"));
 
-    private static final Description DESCRIPTION = new Description(
-            "ranks",
-            "willingness to pay, from sales ranks alone",
-            List.of(
+    private static final Description DESCRIPTION = Description.of("ranks", "willingness to pay, from sales ranks alone")
+            .spec(
                     Term.of("value", "the columns that buyers would pay for"),
                     Term.of("pairs", "which products of a nest are compared: all (default), adjacent or {within: N}"),
-                    Term.of("order", "the column by which they are adjacent, or within N")),
-            List.of(Term.of("value.<column>", "what a unit of it is worth, in the unit of price")),
-            List.of(TABLE),
-            RanksGame.KEYS,
-            List.of(),
-            List.of(
+                    Term.of("order", "the column by which they are adjacent, or within N"))
+            .parameters(Term.of("value.<column>", "what a unit of it is worth, in the unit of price"))
+            .tables(TABLE)
+            .simulation(RanksGame.KEYS)
+            .outcomes(
                     Term.of("price", "the mean price paid"),
-                    Term.of("top_share", "the best seller's share of all sales")),
-            List.of(new Term(
+                    Term.of("top_share", "the best seller's share of all sales"))
+            .estimators(new Term(
                     "maximum-score",
                     "the values that rank the most pairs correctly, found exactly",
-                    MaximumScore.OPTIONS)),
-            List.of(Term.of(
-                    "score", "the pairs that are ranked correctly, in all and by nest, with plots for the report")));
+                    MaximumScore.OPTIONS))
+            .questions(Term.of(
+                    "score", "the pairs that are ranked correctly, in all and by nest, with plots for the report"))
+            .build();
 
     /** For {@link java.util.ServiceLoader}. */
     public Ranks() {}

@@ -2,11 +2,12 @@ package dev.marketloop.model.ranks;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
-import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Places;
 import dev.marketloop.model.Plan;
+import dev.marketloop.model.SimpleGame;
 import dev.marketloop.model.Stage;
 import dev.marketloop.model.Term;
 import dev.marketloop.numeric.Draws;
@@ -24,7 +25,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One tick: plans are drawn, each firm prices its own from its costs, every consumer buys one, and the shop publishes their ranks. */
-final class RanksGame implements Game<RanksGame.Shop, RanksGame.Firm, RanksGame.Buyers> {
+final class RanksGame implements SimpleGame<RanksGame.Shop> {
     static final List<Term> KEYS = List.of(
             Term.of("markets", "shops, drawn anew in each tick (default 10)"),
             Term.of("firms", "each firm's plans are a nest (default 2)"),
@@ -56,11 +57,6 @@ final class RanksGame implements Game<RanksGame.Shop, RanksGame.Firm, RanksGame.
         }
     }
 
-    /** It alone sees the draws of its costs. */
-    record Firm(int index, Draws costs) {}
-
-    record Buyers(int first, int size) {}
-
     private final RanksSpec spec;
     private final int markets;
     private final int firms;
@@ -89,10 +85,10 @@ final class RanksGame implements Game<RanksGame.Shop, RanksGame.Firm, RanksGame.
         consumers = keys.get("consumers").integer(1, 100_000_000, 300);
         shocks = Shocks.valueOf(
                 keys.get("shocks").choice("logit", "normal", "mixture").toUpperCase(Locale.ROOT));
-        taste = keys.get("taste").given() ? keys.get("taste").positive() : 1;
-        costSpread = keys.get("cost_spread").given() ? keys.get("cost_spread").nonNegative() : 0.5;
-        markup = keys.get("markup").given() ? keys.get("markup").nonNegative() : 0.25;
-        covariates = new Covariates(plan, Ranks.TABLE.roles(), List.of());
+        taste = keys.get("taste").positive(1);
+        costSpread = keys.get("cost_spread").nonNegative(0.5);
+        markup = keys.get("markup").nonNegative(0.25);
+        covariates = new Covariates(plan, Ranks.TABLE.roles());
         covariates.checkFirms(firms * plans);
         covariates.positions(spec.columns().stream()
                 .filter(column -> !column.equals(RanksSpec.PRICE))
@@ -120,11 +116,11 @@ final class RanksGame implements Game<RanksGame.Shop, RanksGame.Firm, RanksGame.
     }
 
     @Override
-    public List<Stage<Shop, Firm, Buyers>> stages() {
+    public List<Stage<Shop, Integer, Places>> stages() {
         return List.of(
                 new Stage.Nature<>("plans", (shop, tick) -> {
                     shop.tick = tick;
-                    shop.covariates = covariates.draw(shop.number, tick, products.size(), Map.of());
+                    shop.covariates = covariates.draw(shop.number, tick, products.size());
                     Arrays.fill(shop.sales, 0);
                 }),
                 new Stage.Firms<>("prices", false, (shop, number) -> firm -> price(shop, firm)),
@@ -132,9 +128,9 @@ final class RanksGame implements Game<RanksGame.Shop, RanksGame.Firm, RanksGame.
     }
 
     /** Prices are whole cents. */
-    private Move<Shop> price(Shop shop, Firm firm) {
-        int first = firm.index() * plans;
-        Draws draws = firm.costs().at(shop.number, shop.tick);
+    private Move<Shop> price(Shop shop, int firm) {
+        int first = (firm - 1) * plans;
+        Draws draws = Draws.of(seed, "plan costs").at(shop.number, shop.tick);
         double[] prices = IntStream.range(first, first + plans)
                 .mapToDouble(j -> Math.rint(100
                                 * (1 + markup)
@@ -145,7 +141,7 @@ final class RanksGame implements Game<RanksGame.Shop, RanksGame.Firm, RanksGame.
         return settled -> System.arraycopy(prices, 0, settled.price, first, plans);
     }
 
-    private Move<Shop> buy(Shop shop, Buyers buyers) {
+    private Move<Shop> buy(Shop shop, Places buyers) {
         double[] utility = IntStream.range(0, products.size())
                 .mapToDouble(
                         j -> (Covariates.index(shop.covariates, valueColumns, shop.values, j) - shop.price[j]) / taste)
@@ -217,11 +213,6 @@ final class RanksGame implements Game<RanksGame.Shop, RanksGame.Firm, RanksGame.
     }
 
     @Override
-    public int version() {
-        return 1;
-    }
-
-    @Override
     public int markets() {
         return markets;
     }
@@ -242,16 +233,6 @@ final class RanksGame implements Game<RanksGame.Shop, RanksGame.Firm, RanksGame.
     }
 
     @Override
-    public Firm firm(int market, int firm) {
-        return new Firm(firm - 1, Draws.of(seed, "plan costs"));
-    }
-
-    @Override
-    public Buyers cohort(int market, int first, int size) {
-        return new Buyers(first, size);
-    }
-
-    @Override
     public Footprint footprint() {
         long row = 8L * products.size() * (4 + covariates.names().size());
         return new Footprint(500 + row, row);
@@ -265,16 +246,5 @@ final class RanksGame implements Game<RanksGame.Shop, RanksGame.Firm, RanksGame.
     @Override
     public Shop restoreMarket(int market, Data saved, Parameters inForce) {
         return new Shop(market, products.size(), inForce.get(spec.names()));
-    }
-
-    /** Consumers remember nothing, so their rows only count them. */
-    @Override
-    public Table saveCohort(Buyers buyers) {
-        return new Table("consumers", List.of("present"), List.of(Column.Integers.constant(1, buyers.size())));
-    }
-
-    @Override
-    public Buyers restoreCohort(int market, int first, Table saved) {
-        return new Buyers(first, saved.rows());
     }
 }

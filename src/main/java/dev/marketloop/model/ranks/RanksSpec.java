@@ -73,11 +73,8 @@ record RanksSpec(List<String> value, @Nullable String order, double within) impl
     }
 
     @Override
-    public void check(Parameters parameters) {}
-
-    @Override
     public Parameters example() {
-        return Parameters.of("an example", Map.of()).at(names(), new double[value.size()]);
+        return Parameters.example(names(), Map.of());
     }
 
     @Override

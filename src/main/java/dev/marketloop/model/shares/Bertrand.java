@@ -90,7 +90,7 @@ final class Bertrand {
     }
 
     private static double[] zeta(Response response, double[] margins, int[] owners) {
-        double[] zeta = Matrices.plus(new double[margins.length], -1, response.shares());
+        double[] zeta = Matrices.times(-1, response.shares());
         double[] profits = new double[margins.length];
         for (int i = 0; i < response.factors().length; i++) {
             double[] layer = response.layers()[i];

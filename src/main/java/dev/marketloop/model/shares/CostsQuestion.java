@@ -4,6 +4,7 @@ import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Matrices;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -19,10 +20,10 @@ final class CostsQuestion extends MarketQuestion {
         Answer answer = Intervals.smooth(inquiry, terms.substitution(), parameters -> {
             double[] costs = costs(products, inquiry, parameters);
             return Value.fields()
-                    .with("mean", mean(costs))
+                    .with("mean", Averages.mean(costs))
                     .with(
                             "markup_mean",
-                            mean(IntStream.range(0, costs.length)
+                            Averages.mean(IntStream.range(0, costs.length)
                                     .mapToDouble(row -> 1 - costs[row] / products.prices[row])
                                     .toArray()));
         });

@@ -59,7 +59,7 @@ final class Economy {
         each = setting.get("products").integer(1, 100, 2);
         nests = setting.get("nests").integer(1, 100, 2);
         seed = plan.seed();
-        covariates = new Covariates(plan, Shares.PRODUCTS.roles(), List.of());
+        covariates = new Covariates(plan, Shares.PRODUCTS.roles());
         covariates.checkFirms(size());
         covariates.positions(terms.characteristics());
         covariates.positions(costColumns);
@@ -81,10 +81,7 @@ final class Economy {
 
     Shelf draw(int market, int tick, Parameters parameters) {
         int[] rows = IntStream.range(0, size()).toArray();
-        double[][] values = covariates.byAgent(market, tick).stream()
-                .map(drawn ->
-                        IntStream.rangeClosed(1, size()).mapToDouble(drawn).toArray())
-                .toArray(double[][]::new);
+        double[][] values = covariates.draw(market, tick, size());
         double[] delta = index(values, terms.utility(), "utility.", parameters);
         double level = !terms.utility().contains(Table.CONSTANT) && parameters.has(Terms.LEVEL)
                 ? parameters.get(Terms.LEVEL)

@@ -6,6 +6,7 @@ import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Averages;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -32,7 +33,7 @@ final class Elasticities extends MarketQuestion {
     Answer answer(Products products, Inquiry inquiry) {
         Optional<Market> shown = market.given() ? Optional.of(find(products)) : Optional.empty();
         Answer answer = Intervals.smooth(inquiry, terms.substitution(), parameters -> {
-            Value.Fields all = Value.fields().with("own_mean", mean(own(products, inquiry, parameters)));
+            Value.Fields all = Value.fields().with("own_mean", Averages.mean(own(products, inquiry, parameters)));
             return shown.map(one -> withMatrices(all, products, Demand.fitted(products, one, parameters)))
                     .orElse(all);
         });
@@ -50,10 +51,10 @@ final class Elasticities extends MarketQuestion {
         plots.add(new Exhibit.Matrix(
                 "Diversion, with the outside good on the diagonal", "from", "to", names, names, diversion(demand)));
         return answer.withPlots(plots)
-                .withNotes(
-                        List.of(
-                                "The matrices are for " + products.place(shown.get())
-                                        + ". In 'matrix' a row's share answers a column's price. In 'diversion' a row's lost sales go to the columns, and on the diagonal to the outside good."));
+                .withNotes(List.of("The matrices are for " + products.place(shown.get())
+                        + ". In 'matrix' a row's share answers a column's price. In 'diversion' a"
+                        + " row's lost sales go to the columns, and on the diagonal to the outside"
+                        + " good."));
     }
 
     private static double[] own(Products products, Inquiry inquiry, Parameters parameters) {

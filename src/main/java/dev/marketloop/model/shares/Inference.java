@@ -5,7 +5,6 @@ import dev.marketloop.input.Decimals;
 import dev.marketloop.model.ChiSquared;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Normal;
 import java.util.ArrayList;
@@ -45,7 +44,7 @@ record Inference(Products products, Regressors regressors, Profile profile, doub
                 nudged[t] = NUDGE / scales[t];
                 slope = profile.point(nudged).orElse(point).slopes()[t];
             }
-            columns[linear + t] = regressors.effects.net(Matrices.plus(new double[rows], -1, slope));
+            columns[linear + t] = regressors.effects.net(Matrices.times(-1, slope));
         }
         int lost = moments.unidentified(columns);
         if (lost >= 0) {
@@ -76,7 +75,7 @@ record Inference(Products products, Regressors regressors, Profile profile, doub
                 .withWarnings(signs(beta))
                 .withWarnings(coarse(point, moments, sensitivity, covariance));
         return statistic
-                .map(j -> tested(reviewed, j, moments.size() - columns.length))
+                .map(j -> ChiSquared.withJTest(reviewed, j, moments.size() - columns.length))
                 .orElse(reviewed);
     }
 
@@ -114,23 +113,17 @@ record Inference(Products products, Regressors regressors, Profile profile, doub
             String name = parameters.get(k).name();
             double ofSquare = 2 * NUDGE / scales[k - regressors.columns.length] * Math.sqrt(covariance.get(k, k));
             parameters.set(k, new Estimate.Point(name, 0, Double.NaN, 0, Math.sqrt(Normal.Z95 * ofSquare)));
-            warnings.add(
-                    name
-                            + " sits at 0: the data show no spread in that taste. It has no standard error, and answers' intervals hold it at 0.");
+            warnings.add(name
+                    + " sits at 0: the data show no spread in that taste. It has no standard error, and"
+                    + " answers' intervals hold it at 0.");
             for (int other = 0; other < held.numRows; other++) {
                 held.set(k, other, 0);
                 held.set(other, k, 0);
             }
         }
-        return new Estimate(
-                estimate.status(),
-                null,
-                estimate.observations(),
-                estimate.objective(),
-                List.copyOf(parameters),
-                new Estimate.Covariance(held, null),
-                estimate.statistics(),
-                warnings);
+        return estimate.withParameters(parameters)
+                .withUncertainty(new Estimate.Covariance(held, null))
+                .withWarnings(warnings);
     }
 
     private List<String> signs(double[] beta) {
@@ -142,23 +135,14 @@ record Inference(Products products, Regressors regressors, Profile profile, doub
                         .skip(terms.random().size())
                         .noneMatch(taste -> taste.column().equals(Terms.PRICE))) {
             warnings.add(
-                    "utility.price is not negative, so demand does not fall with price. The instruments may be weak or invalid.");
+                    "utility.price is not negative, so demand does not fall with price. The instruments may be weak or"
+                            + " invalid.");
         }
         if (terms.nested() && !(beta[price + 1] >= 0 && beta[price + 1] < 1)) {
-            warnings.add(
-                    "rho.nest is " + Decimals.rounded(beta[price + 1], 4)
-                            + ", outside [0, 1), so these nests do not fit consumers who maximise utility. Try other nests or instruments.");
+            warnings.add("rho.nest is " + Decimals.rounded(beta[price + 1], 4)
+                    + ", outside [0, 1), so these nests do not fit consumers who maximise utility. Try other"
+                    + " nests or instruments.");
         }
         return warnings;
-    }
-
-    private static Estimate tested(Estimate estimate, double statistic, int df) {
-        Value.Fields test = ChiSquared.test(statistic, df);
-        return estimate.withStatistic("j_test", test)
-                .withWarnings(
-                        test.number("p_value") < 0.001
-                                ? List.of(
-                                        "The instruments disagree with each other (the J test's p-value is below 0.001), so one of them or the model is likely wrong.")
-                                : List.of());
     }
 }

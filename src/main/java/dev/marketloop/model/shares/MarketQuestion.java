@@ -35,9 +35,10 @@ abstract class MarketQuestion implements Question {
         return answer(products, inquiry)
                 .withWarnings(
                         perverse > FEW
-                                ? List.of(
-                                        "Up to " + Decimals.rounded(100 * perverse, 3)
-                                                + "% of a product's buyers like higher prices at these parameters. Its demand may be too inelastic, its margin overstated, and the prices at best a local equilibrium.")
+                                ? List.of("Up to " + Decimals.rounded(100 * perverse, 3)
+                                        + "% of a product's buyers like higher prices at these parameters. Its"
+                                        + " demand may be too inelastic, its margin overstated, and the prices"
+                                        + " at best a local equilibrium.")
                                 : List.of());
     }
 
@@ -92,14 +93,10 @@ abstract class MarketQuestion implements Question {
                 .toList();
         return found.isEmpty()
                 ? List.of()
-                : List.of(
-                        "The " + which + " prices are not an equilibrium in " + found.size() + " of "
-                                + products.markets.size() + " markets, first in " + products.place(found.get(0))
-                                + ": some firm's profit is level there, but not at a peak. The price coefficient may vary too widely.");
-    }
-
-    static double mean(double[] values) {
-        return Arrays.stream(values).average().orElse(Double.NaN);
+                : List.of("The " + which + " prices are not an equilibrium in " + found.size() + " of "
+                        + products.markets.size() + " markets, first in " + products.place(found.get(0))
+                        + ": some firm's profit is level there, but not at a peak. The price coefficient may"
+                        + " vary too widely.");
     }
 
     static double negativeShare(double[] costs) {
@@ -109,9 +106,9 @@ abstract class MarketQuestion implements Question {
     static List<String> negativeCosts(double[] costs) {
         double share = negativeShare(costs);
         return share > 0
-                ? List.of(
-                        Decimals.rounded(100 * share, 3)
-                                + "% of the implied costs are negative: demand for those products is too inelastic for Bertrand pricing.")
+                ? List.of(Decimals.rounded(100 * share, 3)
+                        + "% of the implied costs are negative: demand for those products is too inelastic for"
+                        + " Bertrand pricing.")
                 : List.of();
     }
 

@@ -6,6 +6,7 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
@@ -144,13 +145,17 @@ final class MergerQuestion extends MarketQuestion {
         return Value.fields()
                 .with(
                         "price_change_mean",
-                        mean(Matrices.plus(column(products, m -> changes.get(m).prices()), -1, products.prices)))
+                        Averages.mean(Matrices.plus(
+                                column(products, m -> changes.get(m).prices()), -1, products.prices)))
                 .with(
                         "hhi_change_mean",
-                        mean(changes.stream().mapToDouble(Change::concentration).toArray()))
+                        Averages.mean(changes.stream()
+                                .mapToDouble(Change::concentration)
+                                .toArray()))
                 .with(
                         "consumer_surplus_change_mean",
-                        mean(changes.stream().mapToDouble(Change::surplus).toArray()))
+                        Averages.mean(
+                                changes.stream().mapToDouble(Change::surplus).toArray()))
                 .with("firms", firms);
     }
 

@@ -68,7 +68,7 @@ final class Products {
                 .map(taste -> table.numbers(taste.column()))
                 .toArray(double[][]::new);
         for (int m = 0; m < groups.count(); m++) {
-            int[] rows = rows(groups, m);
+            int[] rows = groups.rowsOf(m);
             Market market = new Market(
                     rows,
                     Market.pick(prices, rows),
@@ -79,12 +79,6 @@ final class Products {
             refuseRepeats(rows);
             markets.add(market);
         }
-    }
-
-    private static int[] rows(Groups groups, int group) {
-        return IntStream.range(0, groups.size(group))
-                .map(k -> groups.row(group, k))
-                .toArray();
     }
 
     private IntFunction<Agents> built() {
@@ -104,10 +98,10 @@ final class Products {
                 .map(taste -> people.numbers(taste.trait()))
                 .toArray(double[][]::new);
         return market -> {
-            int[] rows = rows(members, market);
+            int[] rows = members.rowsOf(market);
             double total = Arrays.stream(Market.pick(weights, rows)).sum();
             double sold =
-                    Arrays.stream(Market.pick(shares, rows(groups, market))).sum();
+                    Arrays.stream(Market.pick(shares, groups.rowsOf(market))).sum();
             if (rows.length == 0 || (sold < 1 && total <= sold)) {
                 throw people.refuse(
                         table.marketAndTick(groups.row(market, 0))
@@ -142,7 +136,8 @@ final class Products {
                     rows[0],
                     "the shares of " + table.marketAndTick(rows[0]) + " sum to " + Decimals.rounded(inside, 6)
                             + ", which leaves nothing for the outside good",
-                    "Divide sales by a market size that counts those who buy nothing, and check the columns 'market' and 'tick'");
+                    "Divide sales by a market size that counts those who buy nothing, and check the columns 'market'"
+                            + " and 'tick'");
         }
         for (int j = 0; j < rows.length; j++) {
             logOdds[rows[j]] = Portable.log(shares[rows[j]] / (1 - inside));

@@ -115,10 +115,7 @@ final class Search {
             Optional<LinearGmm> efficient =
                     moments.reweighted(regressors.residuals(moments, point.get().delta()));
             if (efficient.isEmpty()) {
-                return Estimate.none(
-                        Status.NOT_IDENTIFIED,
-                        "the moments' covariance is singular, so the second step has no weight. Use steps: 1, or fewer instruments",
-                        rows);
+                return Estimate.none(Status.NOT_IDENTIFIED, LinearGmm.NO_WEIGHT, rows);
             }
             moments = efficient.get();
             variance = 1;
@@ -167,9 +164,9 @@ final class Search {
                     + " different optima. The best was taken, but there may be a better one.");
         }
         if (ends.stream().anyMatch(end -> end.top().value() > tops.get(0).top().value() + 1e-3)) {
-            doubts.add(
-                    "In step " + step
-                            + " a search that did not converge reached a lower objective, so this optimum is only a local one.");
+            doubts.add("In step " + step
+                    + " a search that did not converge reached a lower objective, so this optimum is only a"
+                    + " local one.");
         }
         return doubts;
     }
@@ -218,19 +215,18 @@ final class Search {
 
     private Estimate described(Estimate estimate, List<Summit> tops, double variance, int starts) {
         Summit best = tops.get(0);
-        Estimate described = estimate.withStatistic("iterations", new Value.Count(best.iterations()))
-                .withStatistic("gradient_norm", best.gradientNorm())
+        Estimate described = estimate.withSearch(best.iterations(), best.gradientNorm())
                 .withStatistic("smallest_eigenvalue", best.smallestEigenvalue());
         return starts == 1
                 ? described
-                : described.withStatistic("optima", Value.items(tops, top -> {
-                    Value.Fields values = Value.fields();
-                    for (int t = 0; t < scales.length; t++) {
-                        values = values.with(terms.nonlinear().get(t), folded(top)[t]);
-                    }
-                    return Value.fields()
-                            .with("objective", -2 * variance * top.top().value())
-                            .with("parameters", values);
-                }));
+                : described.withStatistic(
+                        "optima",
+                        Value.items(
+                                tops,
+                                top -> Value.fields()
+                                        .with(
+                                                "objective",
+                                                -2 * variance * top.top().value())
+                                        .with("parameters", Value.named(terms.nonlinear(), folded(top)))));
     }
 }

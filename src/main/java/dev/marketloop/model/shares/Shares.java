@@ -26,10 +26,9 @@ public final class Shares implements Model {
             List.of(Agents.WEIGHT),
             List.of());
 
-    private static final Description DESCRIPTION = new Description(
-            "shares",
-            "demand from market shares, and what a merger would do to prices",
-            List.of(
+    private static final Description DESCRIPTION = Description.of(
+                    "shares", "demand from market shares, and what a merger would do to prices")
+            .spec(
                     Term.of("utility", "the exogenous columns in mean utility; 'const' is a column of ones"),
                     Term.of("effects", "fixed effects to absorb, as in [product, market*tick]"),
                     Term.of(
@@ -38,8 +37,8 @@ public final class Shares implements Model {
                                     + " build them"),
                     Term.of("nested", "true for a nested logit over the column 'nest'"),
                     Term.of("random", "the columns with normal random coefficients, as in [const, price]"),
-                    Term.of("demographics", "the agents' columns that shift each taste, as in {price: [income]}")),
-            List.of(
+                    Term.of("demographics", "the agents' columns that shift each taste, as in {price: [income]}"))
+            .parameters(
                     Term.of(Terms.ALPHA, "the mean price coefficient"),
                     Term.of("utility.<column>", "mean tastes"),
                     Term.of(Terms.RHO, "how alike the products of a nest are, in [0, 1)"),
@@ -47,24 +46,24 @@ public final class Shares implements Model {
                     Term.of("<column>.<demographic>", "what a demographic adds to a taste"),
                     Term.of("cost.<column>", "a simulation's log marginal cost; it is never estimated"),
                     Term.of(Economy.QUALITY_SPREAD, "the spread of a simulation's unobserved quality"),
-                    Term.of(Economy.COST_SPREAD, "the spread of its shocks to log cost")),
-            List.of(PRODUCTS, AGENTS),
-            Economy.KEYS,
-            List.of(Term.of("merge", "gives two firms, or more, one owner", "firm", "with firm")),
-            List.of(
+                    Term.of(Economy.COST_SPREAD, "the spread of its shocks to log cost"))
+            .tables(PRODUCTS, AGENTS)
+            .simulation(Economy.KEYS)
+            .interventions(Term.of("merge", "gives two firms, or more, one owner", "firm", "with firm"))
+            .outcomes(
                     Term.of("price", "the plain mean of the products' prices"),
                     Term.of("coverage", "the share of consumers who buy"),
                     Term.of("hhi", "the concentration of sales by owner, 0 to 10,000"),
                     Term.of("profit", "all firms' margins, per consumer"),
-                    Term.of("consumer_surplus", "in money, per consumer; none if some consumers like higher prices")),
-            List.of(Term.of(
+                    Term.of("consumer_surplus", "in money, per consumer; none if some consumers like higher prices"))
+            .estimators(Term.of(
                     "gmm",
                     "inverts the shares for δ, and makes ξ orthogonal to the instruments",
                     "se",
                     "steps",
                     "start",
-                    "starts")),
-            List.of(
+                    "starts"))
+            .questions(
                     Term.of(
                             "elasticities",
                             "the mean own-price elasticity, and one market's matrix and diversion ratios",
@@ -77,7 +76,8 @@ public final class Shares implements Model {
                             "owners",
                             "cost_factor",
                             "divest",
-                            "to")));
+                            "to"))
+            .build();
 
     /** For {@link java.util.ServiceLoader}. */
     public Shares() {}

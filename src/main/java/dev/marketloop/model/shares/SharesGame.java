@@ -1,11 +1,14 @@
 package dev.marketloop.model.shares;
 
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
+import dev.marketloop.model.Owners;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Places;
+import dev.marketloop.model.SimpleGame;
 import dev.marketloop.model.Stage;
+import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -16,7 +19,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** One tick: nature draws qualities and costs, which all firms see; they post prices at once; a continuum of consumers buys. */
-final class SharesGame implements Game<SharesGame.State, Integer, Integer> {
+final class SharesGame implements SimpleGame<SharesGame.State> {
     private static final String OWNERS = "owners";
 
     /** Only the owners and the parameters outlast a tick. */
@@ -46,7 +49,7 @@ final class SharesGame implements Game<SharesGame.State, Integer, Integer> {
 
     private final Economy economy;
     private final Parameters start;
-    private final List<Stage<State, Integer, Integer>> stages;
+    private final List<Stage<State, Integer, Places>> stages;
 
     SharesGame(Economy economy, Parameters parameters) {
         this.economy = economy;
@@ -95,7 +98,7 @@ final class SharesGame implements Game<SharesGame.State, Integer, Integer> {
         Response response = demand.at(state.prices);
         state.shares = response.shares();
         state.outcomes = new double[] {
-            MarketQuestion.mean(state.prices),
+            Averages.mean(state.prices),
             Arrays.stream(state.shares).sum(),
             response.concentration(owners(state)),
             Matrices.dot(state.shares, Matrices.plus(state.prices, -1, state.shelf.costs())),
@@ -116,18 +119,7 @@ final class SharesGame implements Game<SharesGame.State, Integer, Integer> {
         if (named.length < 2) {
             throw intervention.value().refuse("a merger takes two different firms, or more", "Write merge: [1, 2]");
         }
-        return state -> {
-            int buyer = state.owners[named[0]];
-            for (int firm : named) {
-                int seller = state.owners[firm];
-                Arrays.setAll(state.owners, other -> state.owners[other] == seller ? buyer : state.owners[other]);
-            }
-        };
-    }
-
-    @Override
-    public int version() {
-        return 1;
+        return state -> Owners.merge(state.owners, named);
     }
 
     @Override
@@ -151,17 +143,7 @@ final class SharesGame implements Game<SharesGame.State, Integer, Integer> {
     }
 
     @Override
-    public Integer firm(int market, int firm) {
-        return firm;
-    }
-
-    @Override
-    public Integer cohort(int market, int first, int size) {
-        return first;
-    }
-
-    @Override
-    public List<Stage<State, Integer, Integer>> stages() {
+    public List<Stage<State, Integer, Places>> stages() {
         return stages;
     }
 
@@ -202,13 +184,6 @@ final class SharesGame implements Game<SharesGame.State, Integer, Integer> {
     }
 
     @Override
-    public Data blank() {
-        return new Data(rows(market(1)).tables().stream()
-                .map(table -> table.select(new int[0]))
-                .toList());
-    }
-
-    @Override
     public double[] outcomes(State state) {
         return state.outcomes.clone();
     }
@@ -238,15 +213,5 @@ final class SharesGame implements Game<SharesGame.State, Integer, Integer> {
                         .mapToInt(owner -> (int) owner)
                         .toArray(),
                 inForce);
-    }
-
-    @Override
-    public Table saveCohort(Integer cohort) {
-        return new Table("consumers", List.of(), List.of());
-    }
-
-    @Override
-    public Integer restoreCohort(int market, int first, Table saved) {
-        return first;
     }
 }

@@ -8,7 +8,6 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.table.Table;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -75,10 +74,8 @@ record SharesSpec(Terms terms, List<String> costs) implements Specification {
 
     @Override
     public Parameters example() {
-        Map<String, Double> values = new LinkedHashMap<>();
-        Stream.concat(terms.names().stream(), keptInWhatIf().stream())
-                .forEach(name -> values.put(name, name.equals(Terms.ALPHA) ? -1.0 : 0.0));
-        return Parameters.of("an example", values);
+        return Parameters.example(
+                Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList(), Map.of(Terms.ALPHA, -1.0));
     }
 
     /** The supply side is not estimated, nor is a constant that effects absorb. */

@@ -33,9 +33,8 @@ record Terms(
     static Terms parse(Setting spec) {
         List<String> utility =
                 exogenous(spec.get("utility"), spec.get("utility").names());
-        Setting listed = spec.get("instruments");
-        List<String> instruments =
-                exogenous(listed, listed.given() && !listed.isList() ? List.of(listed.text()) : listed.names());
+        Setting written = spec.get("instruments");
+        List<String> instruments = exogenous(written, written.listed().names());
         List<String> random =
                 spec.get("random").names().stream().map(Terms::column).toList();
         List<Taste> tastes = new ArrayList<>();

@@ -4,10 +4,7 @@ import dev.marketloop.model.Observations;
 import dev.marketloop.model.Observations.Part;
 import dev.marketloop.model.Observations.Split;
 import dev.marketloop.table.Table;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.function.IntPredicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,8 +28,7 @@ record WholeMarkets(Terms terms, @Nullable String cluster) implements Observatio
                         .flatMap(List::stream)
                 : Stream.concat(
                         Stream.of(Agents.WEIGHT), terms.tastes().stream().map(Terms.Taste::trait));
-        Map<String, IntPredicate> used = new LinkedHashMap<>();
-        columns.filter(column -> !column.equals(Table.CONSTANT)).forEach(column -> used.put(column, row -> true));
-        return new Part(Products.PLACE, used, Split.NEVER, List.of());
+        return Part.of(
+                Products.PLACE, columns.filter(column -> !column.equals(Table.CONSTANT)), Split.NEVER, List.of());
     }
 }

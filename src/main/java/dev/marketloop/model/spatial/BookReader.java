@@ -87,7 +87,8 @@ final class BookReader {
                 .flatMapToDouble(Arrays::stream)
                 .anyMatch(count -> count != Math.rint(count))) {
             warnings.add(
-                    "Some of 'count', 'rival' and 'size' is not whole. The errors take them as numbers of customers, so shares or amounts make them wrong.");
+                    "Some of 'count', 'rival' and 'size' is not whole. The errors take them as numbers of customers,"
+                            + " so shares or amounts make them wrong.");
         }
     }
 
@@ -132,7 +133,7 @@ final class BookReader {
                 .mapToObj(t -> period(
                         t,
                         List.copyOf(open.get(t).values()),
-                        Arrays.stream(byTick.rows(), byTick.starts()[t], byTick.starts()[t + 1])
+                        Arrays.stream(byTick.rowsOf(t))
                                 .filter(row -> saleCount[row] > 0)
                                 .toArray()))
                 .sorted(Comparator.comparingInt(period -> period.scene().tick()))

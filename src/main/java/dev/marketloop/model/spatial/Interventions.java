@@ -42,8 +42,8 @@ final class Interventions {
         Place place = Whereabouts.find(keys, origins, setup.terms.countries());
         int origin = at.given() ? origins.named(at) : origins.size();
         String name = Firm.NAMES.get(Firm.index(own)) + "-" + at.text(Setup.ELSEWHERE);
-        double age = keys.get(Setup.AGE).given() ? keys.get(Setup.AGE).nonNegative() : 0;
-        double price = keys.get(Tables.PRICE).given() ? keys.get(Tables.PRICE).nonNegative() : Double.NaN;
+        double age = keys.get(Setup.AGE).nonNegative(0);
+        double price = keys.get(Tables.PRICE).nonNegative(Double.NaN);
         // It acts before its tick begins.
         return territory ->
                 territory.open(new Outlet(name, own, origin, place, territory.tick + 1 - Outlet.YEAR * age, price));

@@ -8,9 +8,7 @@ import dev.marketloop.model.Value;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntFunction;
@@ -122,11 +120,8 @@ record Outlook(Books books, Mix mix, Mix.Bend bend) {
 
     /** A map from each origin's name, in their order. */
     Value.Fields perOrigin(int[] origins, IntFunction<Value> value) {
-        Map<String, Value> fields = new LinkedHashMap<>();
-        for (int i = 0; i < origins.length; i++) {
-            fields.put(books.origins().names().get(origins[i]), value.apply(i));
-        }
-        return new Value.Fields(fields);
+        return Value.named(
+                Arrays.stream(origins).mapToObj(books.origins().names()::get).toList(), value);
     }
 
     Value.Fields perOrigin(IntFunction<Value> value) {

@@ -82,8 +82,7 @@ record Population(Origins origins, int[] origin, int[] group, double[] shares) {
                                 : "this origin has no 'country', which utility.domestic needs",
                         "Add one");
             }
-            towns.add(new Town(
-                    name, place, keys.get("weight").given() ? keys.get("weight").positive() : 1));
+            towns.add(new Town(name, place, keys.get("weight").positive(1)));
         });
         return towns;
     }

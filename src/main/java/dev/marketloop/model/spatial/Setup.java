@@ -20,10 +20,12 @@ final class Setup {
             Term.of("origins", "NAME: {latitude, longitude, country, weight} (default: 18 European cities)"),
             Term.of(
                     "groups",
-                    "the size of each group that has a distance.<group>, as in {retail: 2, finance: 1} (default: equal)"),
+                    "the size of each group that has a distance.<group>, as in {retail: 2, finance: 1} (default:"
+                            + " equal)"),
             Term.of(
                     Tables.OWN,
-                    "the firm's rules: 'sites', as {ORIGIN: TICK}, is its schedule; 'every: N' opens at the best of 'candidates' in every Nth tick, up to 'most' sites; 'price' is [low, high]"),
+                    "the firm's rules: 'sites', as {ORIGIN: TICK}, is its schedule; 'every: N' opens at the best of"
+                            + " 'candidates' in every Nth tick, up to 'most' sites; 'price' is [low, high]"),
             Term.of(Tables.RIVAL, "the rival's rules, with the same keys"),
             Term.of("maturity", "the years at which a site's 'age' stops growing (default 3)"),
             Covariates.KEY);
@@ -43,7 +45,7 @@ final class Setup {
         Setting keys = plan.setting();
         seed = plan.seed();
         consumers = keys.get("consumers").integer(1, 100_000_000, 30_000);
-        maturity = keys.get("maturity").given() ? keys.get("maturity").positive() : 3;
+        maturity = keys.get("maturity").positive(3);
         List<String> groups = Terms.groupsOf(parameters);
         if (groups.size() > Terms.MOST_GROUPS) {
             throw keys.refuse("the parameters have " + groups.size() + " groups", "Use at most " + Terms.MOST_GROUPS);
@@ -55,8 +57,7 @@ final class Setup {
                 Firm.parse(false, keys.get(Tables.RIVAL), population.origins()));
         covariates = new Covariates(
                 plan,
-                Stream.concat(Tables.SITES.roles().stream(), Stream.of(AGE)).toList(),
-                List.of());
+                Stream.concat(Tables.SITES.roles().stream(), Stream.of(AGE)).toList());
         for (Setting entry : keys.get(Covariates.KEY.name()).entries().values()) {
             if (entry.get("by_firm").given()) {
                 throw entry.refuse(

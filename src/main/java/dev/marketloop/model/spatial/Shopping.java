@@ -1,6 +1,7 @@
 package dev.marketloop.model.spatial;
 
 import dev.marketloop.model.Move;
+import dev.marketloop.model.Places;
 import dev.marketloop.model.Stage;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
@@ -8,9 +9,7 @@ import java.util.Arrays;
 import java.util.stream.Stream;
 
 /** The choice that one tick puts to customers. Each draws its segment and a Gumbel shock for every option. */
-final class Shopping implements Stage.Decision<Shopping.Customers, Territory> {
-    /** They remember nothing from tick to tick. */
-    record Customers(int first, int size) {}
+final class Shopping implements Stage.Decision<Places, Territory> {
 
     private final int options;
     private final double[] cumulative;
@@ -41,10 +40,10 @@ final class Shopping implements Stage.Decision<Shopping.Customers, Territory> {
     }
 
     @Override
-    public Move<Territory> decide(Customers customers) {
-        int[] cells = new int[customers.size];
+    public Move<Territory> decide(Places customers) {
+        int[] cells = new int[customers.size()];
         for (int i = 0; i < cells.length; i++) {
-            cells[i] = choose((long) customers.first + i);
+            cells[i] = choose((long) customers.first() + i);
         }
         return territory -> {
             for (int cell : cells) {

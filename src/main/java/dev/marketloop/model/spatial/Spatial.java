@@ -18,11 +18,10 @@ import java.util.stream.IntStream;
 
 /** A firm sees where its own customers are, and of its rival only a total. That is enough to say where to open next. */
 public final class Spatial implements Model {
-    private static final Description DESCRIPTION = new Description(
-            "spatial",
-            "where to open a site, from one firm's own sales",
-            List.of(Term.of("utility", "the sites' covariates, beyond price, distance and country")),
-            List.of(
+    private static final Description DESCRIPTION = Description.of(
+                    "spatial", "where to open a site, from one firm's own sales")
+            .spec(Term.of("utility", "the sites' covariates, beyond price, distance and country"))
+            .parameters(
                     Term.of(
                             "distance.<group>",
                             "the utility of 1,000 km to a group; distance.all if there are no groups"),
@@ -33,16 +32,16 @@ public final class Spatial implements Model {
                             "the utility of a site in the customer's own country, if there are countries"),
                     Term.of(Terms.RIVAL, "the utility of a site's being the rival's"),
                     Term.of(Terms.OUTSIDE, "the utility of buying from neither firm, in tick 1"),
-                    Term.of(Terms.TREND, "what that gains for each unit of ln(tick)")),
-            List.of(Tables.SITES, Tables.ORIGINS, Tables.SALES, Tables.TOTALS),
-            Setup.KEYS,
-            Interventions.TERMS,
-            List.of(
+                    Term.of(Terms.TREND, "what that gains for each unit of ln(tick)"))
+            .tables(Tables.SITES, Tables.ORIGINS, Tables.SALES, Tables.TOTALS)
+            .simulation(Setup.KEYS)
+            .interventions(Interventions.TERMS)
+            .outcomes(
                     Term.of("own_share", "the share of potential customers who buy from the firm"),
                     Term.of("rival_share", "the share who buy from the rival"),
                     Term.of("distance", "from a buyer to its site, on average, in thousands of km"),
-                    Term.of("consumer_surplus", "the log-sum in money, per potential customer")),
-            List.of(
+                    Term.of("consumer_surplus", "the log-sum in money, per potential customer"))
+            .estimators(
                     Term.of(
                             "profile",
                             "maximum likelihood, by Newton's method with the map of customers solved out",
@@ -51,15 +50,16 @@ public final class Spatial implements Model {
                             "em",
                             "the same maximum by the paper's EM algorithm, which is far slower",
                             "se",
-                            "iterations")),
-            List.of(
+                            "iterations"))
+            .questions(
                     Term.of("customers", "the potential customers at each origin, in the last tick"),
                     Term.of(
                             "change",
                             "what a new own site, or a change in own prices, would win",
                             "open",
                             "price_factor"),
-                    Term.of("best-site", "the revenue that a site at each candidate would add", "candidates", "site")));
+                    Term.of("best-site", "the revenue that a site at each candidate would add", "candidates", "site"))
+            .build();
 
     /** For {@link java.util.ServiceLoader}. */
     public Spatial() {}

@@ -9,22 +9,18 @@ import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.TableSchema;
-import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.function.IntPredicate;
 import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 import org.ejml.dense.row.MatrixFeatures_DDRM;
 import org.jspecify.annotations.Nullable;
 
@@ -57,7 +53,7 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
             return Estimate.none(Status.WAITING, "the firm has sold nothing yet", books.customers());
         }
         if (clusters != null && Arrays.stream(clusters).distinct().count() < 2) {
-            return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", books.customers());
+            return Estimate.oneCluster(books.customers());
         }
         return fit(books, clusters, fitting)
                 .withWarnings(books.warnings())
@@ -85,7 +81,8 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
         if (MatrixFeatures_DDRM.hasUncountable(complete)) {
             return Estimate.none(
                     Status.NOT_CONVERGED,
-                    "some choice that was made has next to no chance where the search starts. Check the prices and covariates for a stray value, above all at the rival's sites",
+                    "some choice that was made has next to no chance where the search starts. Check the prices and"
+                            + " covariates for a stray value, above all at the rival's sites",
                     books.customers());
         }
         fault = known.collinear(complete);
@@ -117,8 +114,7 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
                         "the likelihood's gradient is not yet 0 after " + climb.iterations() + " steps. "
                                 + (emSteps == 0 ? "Add ticks, or merge groups" : "Raise 'iterations', or use profile"),
                         books.customers());
-        return estimate.withStatistic("iterations", new Value.Count(climb.iterations()))
-                .withStatistic("gradient_norm", climb.gradientNorm());
+        return estimate.withSearch(climb.iterations(), climb.gradientNorm());
     }
 
     private static Climb em(Em em, Function<double[], Curvature> likelihood, DMatrixRMaj complete, int most) {
@@ -149,8 +145,7 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
                         Arrays.stream(kept).mapToObj(books.terms().names()::get).toList(),
                         Arrays.stream(kept).mapToDouble(k -> climb.point()[k]).toArray(),
                         new Estimate.Covariance(
-                                CommonOps_DDRM.extract(
-                                        scores.covariance().orElseThrow(), kept, kept.length, kept, kept.length, null),
+                                Matrices.block(scores.covariance().orElseThrow(), kept),
                                 leftOut.isEmpty() ? scores : null),
                         books.customers(),
                         climb.top().value())
@@ -216,8 +211,6 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
             }
         }
         columns.addAll(table.name().equals(Tables.SITES.name()) ? covariates : List.of());
-        Map<String, IntPredicate> used = new LinkedHashMap<>();
-        columns.forEach(column -> used.put(column, row -> true));
-        return new Part(List.of(Table.TICK), used, Split.NEVER, List.of(Tables.COUNT, Tables.RIVAL));
+        return Part.of(List.of(Table.TICK), columns.stream(), Split.NEVER, List.of(Tables.COUNT, Tables.RIVAL));
     }
 }

@@ -1,17 +1,16 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Places;
+import dev.marketloop.model.SimpleGame;
 import dev.marketloop.model.Stage;
-import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Table;
 import java.util.List;
 
 /** One tick: the firm and then its rival open sites, both post prices, and every customer chooses. */
-final class SpatialGame implements Game<Territory, Firm, Shopping.Customers> {
+final class SpatialGame implements SimpleGame<Territory> {
     private final Setup setup;
     private final double[] start;
 
@@ -21,11 +20,17 @@ final class SpatialGame implements Game<Territory, Firm, Shopping.Customers> {
     }
 
     @Override
-    public List<Stage<Territory, Firm, Shopping.Customers>> stages() {
+    public List<Stage<Territory, Integer, Places>> stages() {
         return List.of(
                 new Stage.Nature<>("calendar", Territory::begin),
-                new Stage.Firms<>("openings", true, (territory, number) -> firm -> firm.open(territory)),
-                new Stage.Firms<>("prices", false, (territory, number) -> firm -> firm.price(territory)),
+                new Stage.Firms<>(
+                        "openings",
+                        true,
+                        (territory, number) -> firm -> setup.firms.get(firm - 1).open(territory)),
+                new Stage.Firms<>(
+                        "prices",
+                        false,
+                        (territory, number) -> firm -> setup.firms.get(firm - 1).price(territory)),
                 new Stage.Nature<>(
                         "tills",
                         (territory, tick) -> territory.chosen =
@@ -58,11 +63,6 @@ final class SpatialGame implements Game<Territory, Firm, Shopping.Customers> {
     }
 
     @Override
-    public int version() {
-        return 1;
-    }
-
-    @Override
     public int markets() {
         return 1;
     }
@@ -80,16 +80,6 @@ final class SpatialGame implements Game<Territory, Firm, Shopping.Customers> {
     @Override
     public Territory market(int market) {
         return new Territory(setup, start);
-    }
-
-    @Override
-    public Firm firm(int market, int firm) {
-        return setup.firms.get(firm - 1);
-    }
-
-    @Override
-    public Shopping.Customers cohort(int market, int first, int size) {
-        return new Shopping.Customers(first, size);
     }
 
     @Override
@@ -114,16 +104,5 @@ final class SpatialGame implements Game<Territory, Firm, Shopping.Customers> {
     @Override
     public Territory restoreMarket(int market, Data saved, Parameters inForce) {
         return new Territory(setup, setup.tastes(inForce)).restore(saved);
-    }
-
-    /** Customers remember nothing, so their rows only count them. */
-    @Override
-    public Table saveCohort(Shopping.Customers customers) {
-        return new Table("consumers", List.of("present"), List.of(Column.Integers.constant(1, customers.size())));
-    }
-
-    @Override
-    public Shopping.Customers restoreCohort(int market, int first, Table saved) {
-        return new Shopping.Customers(first, saved.rows());
     }
 }

@@ -63,13 +63,7 @@ record SpatialSpec(List<String> utility) implements Specification {
 
     @Override
     public Parameters example() {
-        List<String> names = new Terms(List.of("all"), utility, true).names();
-        return Parameters.of("an example", Map.of())
-                .at(
-                        names,
-                        names.stream()
-                                .mapToDouble(name -> name.equals(Terms.PRICE) ? -1 : 0)
-                                .toArray());
+        return Parameters.example(new Terms(List.of("all"), utility, true).names(), Map.of(Terms.PRICE, -1.0));
     }
 
     @Override

@@ -1,6 +1,5 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.TableSchema;
@@ -73,16 +72,7 @@ final class Tables {
     }
 
     static double[] counts(Table table, String column) {
-        double[] counts = table.numbers(column);
-        for (int row = 0; row < counts.length; row++) {
-            if (counts[row] < 0) {
-                throw table.refuse(
-                        row,
-                        Spelling.quote(column) + " is " + Decimals.exact(counts[row]) + ", which is negative",
-                        "Give a number of customers");
-            }
-        }
-        return counts;
+        return table.nonNegative(column, "Give a number of customers");
     }
 
     static void requireOneMarket(Table table) {
@@ -92,7 +82,8 @@ final class Tables {
                 throw table.refuse(
                         row,
                         "this is a second market, and the model has one",
-                        "Fit each market by itself, or remove the column 'market' if all customers can reach all sites");
+                        "Fit each market by itself, or remove the column 'market' if all customers can reach all"
+                                + " sites");
             }
         }
     }

@@ -7,7 +7,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.PrimitiveIterator;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -41,7 +40,7 @@ final class Territory {
     void begin(int number) {
         tick = number;
         sites.clear();
-        drawn = setup.covariates.draw(1, tick, 2 * (origins().size() + 1), Map.of());
+        drawn = setup.covariates.draw(1, tick, 2 * (origins().size() + 1));
     }
 
     Origins origins() {

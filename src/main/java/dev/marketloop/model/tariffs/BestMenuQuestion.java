@@ -18,7 +18,6 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 
 /** The terms, within the user's limits, that maximise one firm's profit while its rivals' menus stand. */
 final class BestMenuQuestion implements CrowdQuestion {
@@ -84,8 +83,8 @@ final class BestMenuQuestion implements CrowdQuestion {
                 .reduce((first, second) -> second)
                 .orElseThrow();
         return answer.withNotes(
-                        List.of(
-                                "Amounts are per household in the market, subscriber or not. Rivals do not answer, and nobody leaves the market."))
+                        List.of("Amounts are per household in the market, subscriber or not. Rivals do not answer, and"
+                                + " nobody leaves the market."))
                 .withWarnings(warnings(sample, crowd, best, response))
                 .withPlots(MenuPlots.of(
                         spec.services(),
@@ -172,7 +171,7 @@ final class BestMenuQuestion implements CrowdQuestion {
             }
             int[] more = IntStream.concat(Arrays.stream(free), IntStream.of(i)).toArray();
             // The last entry of the inverse is one over the bend that is left once the earlier levers have adjusted.
-            double left = Matrices.inverse(part(bend, more))
+            double left = Matrices.inverse(Matrices.block(bend, more))
                     .map(inverse -> 1 / inverse.get(more.length - 1, more.length - 1))
                     .orElse(0.0);
             if (left > FLAT * money) {
@@ -183,12 +182,10 @@ final class BestMenuQuestion implements CrowdQuestion {
         }
         return new Response(
                 free,
-                free.length == 0 ? bend : Matrices.inverse(part(bend, free)).orElseThrow(),
+                free.length == 0
+                        ? bend
+                        : Matrices.inverse(Matrices.block(bend, free)).orElseThrow(),
                 flat);
-    }
-
-    private static DMatrixRMaj part(DMatrixRMaj matrix, int[] at) {
-        return CommonOps_DDRM.extract(matrix, at, at.length, at, at.length, null);
     }
 
     private Value value(Demand demand, Crowd crowd, double[] places, Fineness fineness, Inquiry inquiry) {
@@ -265,7 +262,8 @@ final class BestMenuQuestion implements CrowdQuestion {
                 .anyMatch(segment -> segment.open(segment.menu()).stream()
                         .allMatch(offer -> offer.firm().equals(design.firm)))) {
             warnings.add(
-                    "Some households have no rival plan and cannot leave, so only the limits hold their prices down. Leave them out with 'where'.");
+                    "Some households have no rival plan and cannot leave, so only the limits hold their prices down."
+                            + " Leave them out with 'where'.");
         }
         if (sample.table.has(Table.TICK)
                 && !keys.get("where").get(Table.TICK).given()
@@ -278,8 +276,8 @@ final class BestMenuQuestion implements CrowdQuestion {
                                 .distinct()
                                 .count()
                         > 1) {
-            warnings.add(
-                    "The rivals differ between the data's markets or ticks, and this menu faces all of them. For today's alone, add where: {tick: LAST}.");
+            warnings.add("The rivals differ between the data's markets or ticks, and this menu faces all of them. For"
+                    + " today's alone, add where: {tick: LAST}.");
         }
         return warnings;
     }

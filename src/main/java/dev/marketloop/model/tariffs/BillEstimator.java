@@ -12,7 +12,6 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
-import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
@@ -21,18 +20,15 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /** The estimator {@code mle}. */
-record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) implements Estimator, Observations {
+record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) implements Estimator {
     private static final int MOST_PARAMETERS = 1000;
     /** Where the likelihood has gone flat, a step that is still this long is heading for infinity. */
     private static final double RUNAWAY = 0.1;
@@ -77,7 +73,8 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
         if (!Double.isFinite(climb.here.value() + Matrices.largest(climb.here.gradient()))) {
             return Estimate.none(
                     Status.NOT_CONVERGED,
-                    "the likelihood cannot be worked out where the search starts. Check that fees and prices are in the same money, or set 'scale: estimate'",
+                    "the likelihood cannot be worked out where the search starts. Check that fees and prices are in"
+                            + " the same money, or set 'scale: estimate'",
                     rows);
         }
         int dependent = Matrices.firstDependent(climb.information);
@@ -141,13 +138,13 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
         if (errors.sandwich()) {
             ScoreVariance middle = likelihood.variance(climb.here, errors.cluster());
             if (errors.cluster() != null && middle.clusters() < 2) {
-                return Estimate.none(Status.WAITING, "clustered errors need at least two clusters", sample.rows());
+                return Estimate.oneCluster(sample.rows());
             }
             errors.fewClusters(middle.clusters()).ifPresent(warnings::add);
             variance = middle.total();
         } else if (Arrays.stream(sample.weight).anyMatch(weight -> weight != 1)) {
-            warnings.add(
-                    "The errors take each weight as that many identical households. For sampling weights, use se: robust.");
+            warnings.add("The errors take each weight as that many identical households. For sampling weights, use se:"
+                    + " robust.");
         }
         if (!charged && IntStream.range(0, sample.rows()).allMatch(row -> sample.charged(row, 0) > 0)) {
             warnings.add("Every household has charged units of "
@@ -159,10 +156,8 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
                         likelihood.coordinates.names,
                         point,
                         likelihood.coordinates.natural(point, sample.rows(), climb.here, climb.information, variance))
-                .map(estimate ->
-                        identification.judged(estimate.withStatistic("iterations", new Value.Count(climb.steps))
-                                .withStatistic("gradient_norm", climb.norm)
-                                .withWarnings(warnings)))
+                .map(estimate -> identification.judged(
+                        estimate.withSearch(climb.steps, climb.norm).withWarnings(warnings)))
                 .orElseGet(() -> Estimate.none(
                         Status.NOT_IDENTIFIED,
                         "the likelihood is flat in some direction at its maximum. Add households",
@@ -234,32 +229,25 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(this);
-    }
-
-    @Override
-    public String unit() {
-        return "row";
+        return Optional.of(Observations.byRow("row", List.of(), this::used));
     }
 
     /** Empty usage is no gap, and a plan with a gap is refused, since dropping it would change every neighbour's choice. */
-    @Override
-    public Part part(Table table) {
-        Map<String, IntPredicate> used = new LinkedHashMap<>();
-        boolean households = table.name().equals(Sample.TABLE);
-        if (households) {
-            Stream.of(Stream.of("plan", Sample.WEIGHT), spec.columns().stream(), Stream.ofNullable(errors.cluster()))
-                    .flatMap(names -> names)
-                    .forEach(column -> used.put(column, row -> true));
-        }
-        return new Part(List.of(), used, Split.ALWAYS, List.of());
+    private Stream<String> used(Table table) {
+        return table.name().equals(Sample.TABLE)
+                ? Stream.of(
+                                Stream.of("plan", Sample.WEIGHT),
+                                spec.columns().stream(),
+                                Stream.ofNullable(errors.cluster()))
+                        .flatMap(names -> names)
+                : Stream.empty();
     }
 
     @Override
     public List<String> cautions(Plan plan) {
         return !charged && plan.setting().get("sample").is("charged")
-                ? List.of(
-                        "The simulation logs only charged households, and this estimator lacks 'sample: charged', so it is biased.")
+                ? List.of("The simulation logs only charged households, and this estimator lacks 'sample: charged', so"
+                        + " it is biased.")
                 : List.of();
     }
 

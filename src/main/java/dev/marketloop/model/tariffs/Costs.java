@@ -13,18 +13,14 @@ record Costs(double line, double[] unit) {
                 .flatMap(keys -> keys)
                 .toList());
         return new Costs(
-                cost(costs.get("line"), fallback.line),
+                costs.get("line").nonNegative(fallback.line),
                 IntStream.range(0, services.size())
-                        .mapToDouble(s -> cost(costs.get(services.get(s)), fallback.unit[s]))
+                        .mapToDouble(s -> costs.get(services.get(s)).nonNegative(fallback.unit[s]))
                         .toArray());
     }
 
     static Costs none() {
         return new Costs(0, new double[2]);
-    }
-
-    private static double cost(Setting given, double fallback) {
-        return given.given() ? given.nonNegative() : fallback;
     }
 
     /** What a subscriber's use of one service brings in, net of its cost. */

@@ -11,11 +11,7 @@ import java.util.stream.IntStream;
 interface CrowdQuestion extends DataQuestion {
     /** A map from these names to the values from {@code first} on. */
     static Value.Fields named(List<String> names, double[] values, int first) {
-        Value.Fields map = Value.fields();
-        for (int k = 0; k < names.size(); k++) {
-            map = map.with(names.get(k), values[first + k]);
-        }
-        return map;
+        return Value.named(names, k -> new Value.Real(values[first + k]));
     }
 
     /** Refuses a name that the data do not have. */
@@ -30,7 +26,8 @@ interface CrowdQuestion extends DataQuestion {
                 sample.rows() > 20 && IntStream.range(0, sample.rows()).allMatch(row -> sample.charged(row, 0) > 0);
         return charged && inquiry.estimate() != null
                 ? List.of(
-                        "The means take the sample's covariates and all tastes, and so include households that pay for no units.")
+                        "The means take the sample's covariates and all tastes, and so include households that pay for"
+                                + " no units.")
                 : List.of();
     }
 }

@@ -1,5 +1,6 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.table.Table;
@@ -30,11 +31,8 @@ final class FirstGuess {
                     .mapToDouble(row -> Portable.log(
                             sample.evidence(row).spans().get(service).level(slope)))
                     .toArray();
-            double mean = Arrays.stream(logs).average().orElseThrow();
-            double spread = Math.sqrt(Arrays.stream(logs)
-                    .map(log -> (log - mean) * (log - mean))
-                    .average()
-                    .orElseThrow());
+            double mean = Averages.mean(logs);
+            double spread = Averages.spread(logs);
             point[names.indexOf(spec.slopeName(s))] = slope;
             // Charged bills are only a part of the distribution, so they understate its spread.
             point[names.indexOf(spec.sigmaName(s))] = Math.min(3, Math.max(0.3, 1.3 * spread));

@@ -105,7 +105,7 @@ final class Market {
         tick = now;
         posted.clear();
         purchases.clear();
-        covariates = setup.covariates.draw(number, now, setup.consumers, Map.of());
+        covariates = setup.covariates.draw(number, now, setup.consumers);
     }
 
     double[] outcomes() {

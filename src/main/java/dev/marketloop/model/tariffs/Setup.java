@@ -30,13 +30,15 @@ final class Setup {
             Term.of("costs", "for equilibrium, as in {line: 5, SERVICE: 0.02, firms: {NAME: {line: 4}}}"),
             Term.of(
                     "max_fee",
-                    "the most that firms may charge in equilibrium (default: three times the dearest listed fee, and at least 10)"),
+                    "the most that firms may charge in equilibrium (default: three times the dearest listed fee, and"
+                            + " at least 10)"),
             Term.of(
                     "sample",
                     "full (default), or charged to log only households with charged units of the first service"),
             Term.of(
                     Covariates.KEY.name(),
-                    "NAME: {normal: [mean, sd]}, {uniform: [low, high]}, {bernoulli: p} or {values: [0, 1, 2]}; drawn for each household, or else per: market or per: tick"));
+                    "NAME: {normal: [mean, sd]}, {uniform: [low, high]}, {bernoulli: p} or {values: [0, 1, 2]}; drawn"
+                            + " for each household, or else per: market or per: tick"));
     private static final int SURVEYS = 32;
     private static final int SURVEYED = 64;
 
@@ -82,16 +84,15 @@ final class Setup {
         equilibrium = keys.get("pricing").choice("posted", "equilibrium").equals("equilibrium");
         chargedOnly = keys.get("sample").choice("full", "charged").equals("charged");
         readCosts(keys.get("costs"));
-        maxFee = keys.get("max_fee").given()
-                ? keys.get("max_fee").positive()
-                : Math.max(10, 3 * plans.stream().mapToDouble(Offer::fee).max().orElseThrow());
+        maxFee = keys.get("max_fee")
+                .positive(Math.max(
+                        10, 3 * plans.stream().mapToDouble(Offer::fee).max().orElseThrow()));
         covariates = new Covariates(
                 plan,
                 Stream.concat(
                                 Stream.of(Table.MARKET, Table.TICK, Sample.HOUSEHOLD, "plan", Sample.WEIGHT),
                                 spec.services().stream())
-                        .toList(),
-                List.of());
+                        .toList());
         eligibility = plans.stream()
                 .map(Offer::eligible)
                 .filter(column -> !column.isEmpty())
@@ -196,7 +197,7 @@ final class Setup {
     Crowd survey(int market) {
         Map<Segment, Double> counts = new LinkedHashMap<>();
         for (int wave = 1; wave <= SURVEYS; wave++) {
-            double[][] drawn = covariates.draw(market, -wave, SURVEYED, Map.of());
+            double[][] drawn = covariates.draw(market, -wave, SURVEYED);
             for (int i = 0; i < SURVEYED; i++) {
                 counts.merge(segment(market, drawn, i, List.of()), 1.0, Double::sum);
             }

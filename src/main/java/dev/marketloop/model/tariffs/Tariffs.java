@@ -31,25 +31,25 @@ public final class Tariffs implements Model {
         outcomes.add(Term.of(
                 "consumer_surplus",
                 "the mean utility in money, against unlimited use for nothing; only its changes mean anything"));
-        return new Description(
-                "tariffs",
-                "plan choice and usage; what entry is worth to households, and which menu earns most",
-                List.of(
+        return Description.of(
+                        "tariffs",
+                        "plan choice and usage; what entry is worth to households, and which menu earns most")
+                .spec(
                         Term.of("services", "one or two names, such as [local, regional]"),
                         Term.of("taste", "the household's columns that move its satiation levels"),
                         Term.of("firm", "the household's columns that move its liking for each firm"),
                         Term.of("base", "the firm whose coefficients are 0"),
                         Term.of(TariffsSpec.SCALE, "of the logit shock: 1 unit of money (default), or estimate"),
-                        Term.of("market_effects", "true gives each other firm a constant per market")),
-                List.of(
+                        Term.of("market_effects", "true gives each other firm a constant per market"))
+                .parameters(
                         Term.of("<service>.<column>", "the mean of the log satiation level"),
                         Term.of("slope.<service>", "the units that a price of 1 deters, above 0"),
                         Term.of("sigma.<service>", "the standard deviation of the log satiation level"),
                         Term.of(TariffsSpec.RHO, "the correlation of the two"),
                         Term.of("<firm>.<column>", "what the firm is worth against the base, in money"),
                         Term.of("<firm>.market_<id>", "its constant in one market, with market_effects"),
-                        Term.of(TariffsSpec.SCALE, "the logit shock's scale in money, if the spec estimates it")),
-                List.of(
+                        Term.of(TariffsSpec.SCALE, "the logit shock's scale in money, if the spec estimates it"))
+                .tables(
                         new TableSchema(
                                 Menus.TABLE,
                                 "market, tick and plan",
@@ -67,20 +67,20 @@ public final class Tariffs implements Model {
                                 List.of(Sample.HOUSEHOLD, "plan"),
                                 Stream.concat(services.stream(), Stream.of(Sample.WEIGHT))
                                         .toList(),
-                                List.of(Sample.HOUSEHOLD, Sample.WEIGHT))),
-                Setup.KEYS,
-                List.of(
+                                List.of(Sample.HOUSEHOLD, Sample.WEIGHT)))
+                .simulation(Setup.KEYS)
+                .interventions(
                         Term.of("enter", "one of the simulation's 'entrants' begins to sell", "firm"),
                         Term.of("withdraw", "a plan is no longer sold", "plan"),
-                        Term.of("reprice", "new terms in every market, as in {PLAN: {fee: 15}}")),
-                outcomes,
-                List.of(Term.of(
+                        Term.of("reprice", "new terms in every market, as in {PLAN: {fee: 15}}"))
+                .outcomes(outcomes)
+                .estimators(Term.of(
                         "mle",
                         "maximum likelihood on plans and bills; sample: charged is for data with only households that"
                                 + " paid for units",
                         "se",
-                        "sample")),
-                List.of(
+                        "sample"))
+                .questions(
                         Term.of(
                                 "choice",
                                 "one household's probabilities, bills and usage on each plan",
@@ -109,7 +109,8 @@ public final class Tariffs implements Model {
                                 "new_plans",
                                 "without_plans",
                                 "where",
-                                "starts")));
+                                "starts"))
+                .build();
     }
 
     @Override

@@ -2,17 +2,16 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Places;
 import dev.marketloop.model.Plan;
+import dev.marketloop.model.SimpleGame;
 import dev.marketloop.model.Stage;
 import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
-import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -20,9 +19,7 @@ import java.util.List;
 import java.util.Map;
 
 /** One tick: new households arrive, the firms post their menus, and each household picks a plan and uses it. */
-final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
-    /** Households last one tick, so a cohort is only its places. */
-    record Cohort(int first, int size) {}
+final class TariffsGame implements SimpleGame<Market> {
 
     private static final double EULER = 0.5772156649015329;
 
@@ -30,9 +27,9 @@ final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
     private final Demand start;
     private final Draws levels;
     private final Draws shocks;
-    private final List<Stage<Market, String, Cohort>> stages = List.of(
+    private final List<Stage<Market, Integer, Places>> stages = List.of(
             new Stage.Nature<>("arrivals", Market::open),
-            new Stage.Firms<>("menus", false, TariffsGame::askForMenu),
+            new Stage.Firms<>("menus", false, this::askForMenu),
             new Stage.Consumers<>("choices", this::askToChoose));
 
     TariffsGame(TariffsSpec spec, Plan plan, Parameters parameters) {
@@ -49,16 +46,17 @@ final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
         }
     }
 
-    private static Stage.Decision<String, Market> askForMenu(Market market, int number) {
+    private Stage.Decision<Integer, Market> askForMenu(Market market, int number) {
         List<Offer> intended = market.intended();
         return firm -> {
-            List<Offer> own =
-                    intended.stream().filter(offer -> offer.firm().equals(firm)).toList();
+            List<Offer> own = intended.stream()
+                    .filter(offer -> offer.firm().equals(setup.firms.get(firm - 1)))
+                    .toList();
             return settled -> settled.posted.addAll(own);
         };
     }
 
-    private Stage.Decision<Cohort, Market> askToChoose(Market market) {
+    private Stage.Decision<Places, Market> askToChoose(Market market) {
         List<Offer> menu = List.copyOf(market.posted);
         List<String> listed = setup.planNames();
         return cohort -> {
@@ -126,11 +124,6 @@ final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
     }
 
     @Override
-    public int version() {
-        return 1;
-    }
-
-    @Override
     public int markets() {
         return setup.markets;
     }
@@ -151,17 +144,7 @@ final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
     }
 
     @Override
-    public String firm(int market, int firm) {
-        return setup.firms.get(firm - 1);
-    }
-
-    @Override
-    public Cohort cohort(int market, int first, int size) {
-        return new Cohort(first, size);
-    }
-
-    @Override
-    public List<Stage<Market, String, Cohort>> stages() {
+    public List<Stage<Market, Integer, Places>> stages() {
         return stages;
     }
 
@@ -173,11 +156,6 @@ final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
     @Override
     public double[] outcomes(Market market) {
         return market.outcomes();
-    }
-
-    @Override
-    public Data blank() {
-        return market(1).rows();
     }
 
     @Override
@@ -196,15 +174,5 @@ final class TariffsGame implements Game<Market, String, TariffsGame.Cohort> {
     @Override
     public Market restoreMarket(int number, Data saved, Parameters inForce) {
         return new Market(setup, number).restore(saved).with(new Demand(setup.spec, inForce));
-    }
-
-    @Override
-    public Table saveCohort(Cohort cohort) {
-        return new Table("consumers", List.of("place"), List.of(Column.Integers.constant(0, cohort.size())));
-    }
-
-    @Override
-    public Cohort restoreCohort(int market, int first, Table saved) {
-        return new Cohort(first, saved.rows());
     }
 }

@@ -27,7 +27,7 @@ class AnswersTest {
                 "spec.effects=[carrier]",
                 "estimators=[gmm]",
                 "questions=[{name: q, ask: what-if, intervals: false, interventions: [{tick: 6, scale: {etf: 0}}]}]");
-        Question.Answer estimated = answer(study, ContractsSamples.rows(study));
+        Question.Answer estimated = answer(study, Fixtures.rows(study));
         double truth = Fixtures.number(Batch.solve(study, 1).answers().get("q").value(), "coverage/baseline");
         assertThat(Fixtures.number(estimated.value(), "coverage/baseline")).isCloseTo(truth, within(0.15));
         assertThat(estimated.notes()).anyMatch(note -> note.contains("utility.const"));
@@ -47,8 +47,9 @@ class AnswersTest {
     @Test
     void anAnswerFromAStaticEstimateOrAGivenDeltaSaysSo() {
         Study study = ContractsSamples.study(
-                "questions=[{name: q, ask: shares}, {name: static, ask: shares, estimator: static-iv}, {name: fit, ask: objective, estimator: static-iv}]");
-        Data data = ContractsSamples.rows(study);
+                "questions=[{name: q, ask: shares}, {name: static, ask: shares, estimator: static-iv}, {name: fit,"
+                        + " ask: objective, estimator: static-iv}]");
+        Data data = Fixtures.rows(study);
         Map<String, Question.Answer> answers = Batch.fit(study, data, 1).answers();
         assertThat(answers.get("q").warnings()).isEmpty();
         assertThat(answers.get("fit").warnings()).isEmpty();
@@ -61,7 +62,7 @@ class AnswersTest {
     void aWholeTickThatIsCarriedIsWarnedOf() {
         Study study = ContractsSamples.study("spec.unobserved=carry");
         Data gapped = ContractsSamples.changed(
-                ContractsSamples.rows(study),
+                Fixtures.rows(study),
                 table -> table.select(IntStream.range(0, table.rows())
                         .filter(row -> row / 24 != 4)
                         .toArray()));
@@ -72,7 +73,7 @@ class AnswersTest {
     @Test
     void whatTheDataFixHasAnIntervalOfNoWidth() {
         Study study = ContractsSamples.study("estimators=[gmm]", "questions=[{name: q, ask: policy, etf: 0}]");
-        Value intervals = answer(study, ContractsSamples.rows(study)).intervals();
+        Value intervals = answer(study, Fixtures.rows(study)).intervals();
         assertThat(intervals.at("baseline", "coverage").reals().distinct()).hasSize(1);
         assertThat(intervals.at("changed", "coverage").reals().distinct()).hasSize(2);
     }

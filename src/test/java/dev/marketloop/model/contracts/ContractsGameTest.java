@@ -1,10 +1,10 @@
 package dev.marketloop.model.contracts;
 
+import static dev.marketloop.Fixtures.rows;
 import static dev.marketloop.model.contracts.ContractsSamples.TYPES;
 import static dev.marketloop.model.contracts.ContractsSamples.ask;
 import static dev.marketloop.model.contracts.ContractsSamples.byRow;
 import static dev.marketloop.model.contracts.ContractsSamples.numbers;
-import static dev.marketloop.model.contracts.ContractsSamples.rows;
 import static dev.marketloop.model.contracts.ContractsSamples.study;
 import static dev.marketloop.model.contracts.ContractsSamples.terms;
 import static dev.marketloop.model.contracts.ContractsSamples.withDelta;
@@ -22,6 +22,7 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.World;
+import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -132,9 +133,9 @@ class ContractsGameTest {
         Study study = study("simulation.markets=1", "simulation.consumers=300000");
         Value policy = ask(study, withDelta(study, rows(study)), "policy", "etf: 0");
         List<Tick> banned = Fixtures.play(study.with(List.of("simulation.interventions=[{tick: 1, scale: {etf: 0}}]")));
-        assertThat(Accounts.mean(outcome(banned, 0)))
+        assertThat(Averages.mean(outcome(banned, 0)))
                 .isCloseTo(numbers(policy, "changed", "coverage")[0], within(0.002));
-        assertThat(Accounts.mean(outcome(banned, 1))).isCloseTo(numbers(policy, "changed", "churn")[0], within(0.002));
+        assertThat(Averages.mean(outcome(banned, 1))).isCloseTo(numbers(policy, "changed", "churn")[0], within(0.002));
     }
 
     @Test
@@ -156,11 +157,11 @@ class ContractsGameTest {
     @Test
     void aRestoredMarketAnswersASurpriseAsTheOriginalDoes() {
         Study study = study(TYPES)
-                .with(
-                        List.of(
-                                "simulation.pricing=equilibrium",
-                                "simulation.consumers=500",
-                                "simulation.interventions=[{tick: 2, scale: {etf: 0.5}}, {tick: 4, set: {utility.price: -7}}]"));
+                .with(List.of(
+                        "simulation.pricing=equilibrium",
+                        "simulation.consumers=500",
+                        "simulation.interventions=[{tick: 2, scale: {etf: 0.5}}, {tick: 4, set:"
+                                + " {utility.price: -7}}]"));
         restores(study.playbook());
     }
 

@@ -1,10 +1,7 @@
 package dev.marketloop.model.contracts;
 
 import dev.marketloop.Fixtures;
-import dev.marketloop.model.Progress;
-import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlText;
 import dev.marketloop.table.Column;
@@ -12,7 +9,6 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -21,7 +17,8 @@ import java.util.stream.IntStream;
 final class ContractsSamples {
     static final String[] TYPES = {
         "spec.types={low: 0.4, high: 0.6}",
-        "parameters={utility.price: -8, utility.const: 2.8, utility.quality: 0.15, utility.price.high: 2, utility.const.high: -0.5}"
+        "parameters={utility.price: -8, utility.const: 2.8, utility.quality: 0.15, utility.price.high: 2,"
+                + " utility.const.high: -0.5}"
     };
 
     private ContractsSamples() {}
@@ -32,10 +29,6 @@ final class ContractsSamples {
 
     static Terms terms(Study study) {
         return Terms.parse(study.source().get("spec"));
-    }
-
-    static Data rows(Study study) {
-        return Fixtures.rows(Fixtures.play(study));
     }
 
     /** The rows with each market's true δ. */
@@ -60,24 +53,14 @@ final class ContractsSamples {
     }
 
     static Data changed(Data data, UnaryOperator<Table> change) {
-        return new Data(data.tables().stream()
-                .map(table -> table.name().equals(Products.TABLE) ? change.apply(table) : table)
-                .toList());
+        return Fixtures.changed(data, Products.TABLE, change);
     }
 
     /** The answer to one question at the study's parameters. */
     static Value ask(Study study, Data data, String ask, String keys) {
         return study.specification()
                 .question(ask, YamlText.parse("{" + keys + "}", "question"))
-                .answer(new Question.Inquiry(
-                        study.parameters(),
-                        study.estimators().get(0).estimator(),
-                        null,
-                        Map.of(),
-                        () -> data,
-                        false,
-                        Workers.ALONE,
-                        Progress.NONE))
+                .answer(Fixtures.inquiry(study, data))
                 .value();
     }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.model.Progress;
+import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Matrices;
 import java.util.Arrays;
 import java.util.Collections;
@@ -131,7 +132,7 @@ class DemandTest {
                         .isTrue();
                 assertThat(found.delta()).containsExactly(market.delta(), within(1e-9));
                 churns.accept(
-                        Accounts.mean(new Accounts(Flows.of(market.offers(), tastes, false), new double[0]).churn()));
+                        Averages.mean(new Accounts(Flows.of(market.offers(), tastes, false), new double[0]).churn()));
             }
         }
         assertThat(churns.getMin()).isLessThan(0.15);

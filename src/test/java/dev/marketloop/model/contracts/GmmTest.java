@@ -1,10 +1,10 @@
 package dev.marketloop.model.contracts;
 
+import static dev.marketloop.Fixtures.rows;
 import static dev.marketloop.model.contracts.ContractsSamples.TYPES;
 import static dev.marketloop.model.contracts.ContractsSamples.ask;
 import static dev.marketloop.model.contracts.ContractsSamples.changed;
 import static dev.marketloop.model.contracts.ContractsSamples.numbers;
-import static dev.marketloop.model.contracts.ContractsSamples.rows;
 import static dev.marketloop.model.contracts.ContractsSamples.study;
 import static dev.marketloop.model.contracts.ContractsSamples.terms;
 import static dev.marketloop.model.contracts.ContractsSamples.withColumn;

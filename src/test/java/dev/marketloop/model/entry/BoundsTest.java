@@ -1,9 +1,9 @@
 package dev.marketloop.model.entry;
 
+import static dev.marketloop.Fixtures.rows;
 import static dev.marketloop.model.entry.EntrySamples.LINEAR;
 import static dev.marketloop.model.entry.EntrySamples.PRICING;
 import static dev.marketloop.model.entry.EntrySamples.payoffs;
-import static dev.marketloop.model.entry.EntrySamples.rows;
 import static dev.marketloop.model.entry.EntrySamples.study;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -141,7 +141,7 @@ class BoundsTest {
                     "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {uniform: [1, 1]}, wage:"
                             + " {uniform: [0, 0]}, rent: {uniform: [0, 0]}}",
                     "questions=[{ask: bounds, size: 900, draws: 200000, firms: [{firm: 1, quality: 1, wage: 0, rent:"
-                            + " 0}, {firm: 2, quality: 1, wage: 0, rent: 0}, {firm: 3, quality: 1, wage: 0, rent: 0}]}]");
+                        + " 0}, {firm: 2, quality: 1, wage: 0, rent: 0}, {firm: 3, quality: 1, wage: 0, rent: 0}]}]");
             Value plain = Marketloop.solve(study, 1).answers().get("bounds").value();
             Payoffs spec = payoffs(study);
             Markets markets = Markets.of(spec, rows(study));
@@ -184,7 +184,8 @@ class BoundsTest {
                 "simulation.firms=9",
                 "parameters.fixed.const=4.7",
                 "parameters.sigma.fixed=1",
-                "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {uniform: [1, 1]}, wage: {uniform: [0, 0]}, rent: {uniform: [0, 0]}}",
+                "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {uniform: [1, 1]}, wage:"
+                        + " {uniform: [0, 0]}, rent: {uniform: [0, 0]}}",
                 "questions=[{ask: bounds, size: 900, draws: 3000, firms: [" + firms + "]}]");
         Value plain = Marketloop.solve(study, 1).answers().get("bounds").value();
         Payoffs spec = payoffs(study);

@@ -108,7 +108,7 @@ class EntryFilesTest {
     @ValueSource(strings = {"missing=drop", "where=market <= 300", "derive={presence: 2 * presence}"})
     void aWideFileGivesTheLongFilesSet(String option) throws IOException {
 
-        Table rows = EntrySamples.rows(EntrySamples.study(EntrySamples.LINEAR, "simulation.markets=500"))
+        Table rows = Fixtures.rows(EntrySamples.study(EntrySamples.LINEAR, "simulation.markets=500"))
                 .table("firms");
         sameEstimates(
                 reading(
@@ -122,7 +122,7 @@ class EntryFilesTest {
 
     @Test
     void aWideFileWithPricesAndNoMarketColumnGivesTheLongFilesEstimates() throws IOException {
-        Table rows = EntrySamples.rows(EntrySamples.study(EntrySamples.PRICING, "simulation.markets=500"))
+        Table rows = Fixtures.rows(EntrySamples.study(EntrySamples.PRICING, "simulation.markets=500"))
                 .table("firms");
         sameEstimates(
                 reading(

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.Fixtures;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Places;
 import dev.marketloop.model.Stage;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Tick;
@@ -62,10 +63,7 @@ class EntryGameTest {
     }
 
     private static void open(EntryGame game, MarketDay market) {
-        ((Stage.Nature<MarketDay, EntryGame.Firm, EntryGame.Nobody>)
-                        game.stages().get(0))
-                .play()
-                .accept(market, 1);
+        ((Stage.Nature<MarketDay, Integer, Places>) game.stages().get(0)).play().accept(market, 1);
     }
 
     private static int repliesTo(int expected) {
@@ -73,9 +71,8 @@ class EntryGameTest {
         MarketDay market = game.market(1);
         market.contest = STANDOFF;
         market.expected = expected;
-        Stage.Firms<MarketDay, EntryGame.Firm, EntryGame.Nobody> entry =
-                (Stage.Firms<MarketDay, EntryGame.Firm, EntryGame.Nobody>)
-                        game.stages().get(1);
+        Stage.Firms<MarketDay, Integer, Places> entry =
+                (Stage.Firms<MarketDay, Integer, Places>) game.stages().get(1);
         for (int firm = 1; firm <= 2; firm++) {
             entry.prompt().ask(market, firm).decide(game.firm(1, firm)).settle(market);
         }
@@ -113,7 +110,7 @@ class EntryGameTest {
         for (String rule : List.of("random", "most-profitable", "first-mover")) {
             Study study = alike(payoff, rule);
             double[] counts = new double[8];
-            for (int outcome : Markets.of(EntrySamples.payoffs(study), EntrySamples.rows(study)).outcome) {
+            for (int outcome : Markets.of(EntrySamples.payoffs(study), Fixtures.rows(study)).outcome) {
                 counts[outcome]++;
             }
             played.add(Arrays.toString(counts));

@@ -1,8 +1,6 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.Fixtures;
 import dev.marketloop.study.Study;
-import dev.marketloop.table.Data;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -31,10 +29,6 @@ final class EntrySamples {
 
     static Study study(String text, String... overrides) {
         return Study.parse(text, "study", Path.of(""), List.of(overrides));
-    }
-
-    static Data rows(Study study) {
-        return Fixtures.rows(Fixtures.play(study));
     }
 
     static Payoffs payoffs(Study study) {

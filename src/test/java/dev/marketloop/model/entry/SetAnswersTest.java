@@ -9,6 +9,7 @@ import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Result;
@@ -19,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -39,7 +41,7 @@ class SetAnswersTest {
     @ValueSource(strings = {"simulation.seed=1", "where=market <= 9000"})
     void aRangeReachesTheAnswersOwnEnds(String option) {
         Study study = EntrySamples.study(SMALL, option);
-        Result result = Batch.fit(study, EntrySamples.rows(study), 1);
+        Result result = Batch.fit(study, Fixtures.rows(study), 1);
         Question.Answer answer = result.answers().get("chances");
         double[] point = answer.value().reals().toArray();
         double[] ends = answer.intervals().reals().toArray();
@@ -52,7 +54,7 @@ class SetAnswersTest {
     @Test
     void theEndsOfAnAnswerAreInTheConfidenceSet() {
         Study study = EntrySamples.study(EntrySamples.LINEAR);
-        Data rows = EntrySamples.rows(study);
+        Data rows = Fixtures.rows(study);
         Estimator estimator = study.estimators().get(0).estimator();
         Estimate fit = estimator.fit(rows, Estimator.Fitting.cold(Workers.ALONE, Progress.NONE));
         List<double[]> ends = estimator.answerEnds(
@@ -70,8 +72,8 @@ class SetAnswersTest {
     void aRefitFromTheLastSetFindsTheSetOfAFreshStart() {
         Study study = EntrySamples.study(EntrySamples.LINEAR);
         Estimator estimator = study.estimators().get(0).estimator();
-        BiFunction<Study, Estimate, Estimate> refit = (drawn, start) -> estimator.fit(
-                EntrySamples.rows(drawn), new Estimator.Fitting(Workers.ALONE, start, true, Progress.NONE));
+        BiFunction<Study, Estimate, Estimate> refit = (drawn, start) ->
+                estimator.fit(Fixtures.rows(drawn), new Estimator.Fitting(Workers.ALONE, start, true, Progress.NONE));
         Estimate earlier = refit.apply(study.with(List.of("simulation.markets=1000")), null);
         Estimate warm = refit.apply(study, earlier);
         Estimate fresh = refit.apply(study, null);
@@ -84,12 +86,42 @@ class SetAnswersTest {
     }
 
     @Test
+    void rangesOfPricingBoundsOverASetAreNotCalledIntervals() {
+        Study study = EntrySamples.study(
+                EntrySamples.PRICING,
+                "questions=[{ask: bounds, size: 900, draws: 50, firms: [{firm: 1, quality: 1, wage: 0, rent: 0}]}]");
+        Estimate set = new Estimate(
+                Status.CONVERGED,
+                null,
+                100,
+                0,
+                List.of(new Estimate.Bounds("fixed.const", 5.5, 5, 6, Double.NaN, Double.NaN)),
+                new Estimate.Region(List.of(new double[] {5}, new double[] {6}), List.of()),
+                Value.fields(),
+                List.of());
+        Question.Answer answer = study.questions()
+                .get(0)
+                .question()
+                .answer(new Question.Inquiry(
+                        study.parameters(),
+                        study.estimators().get(0).estimator(),
+                        set,
+                        Map.of(),
+                        Data::of,
+                        true,
+                        Workers.ALONE,
+                        Progress.NONE));
+        assertThat(answer.brackets()).isEqualTo(Question.Brackets.OVER_SET);
+        assertThat(answer.intervals().reals().toArray()).hasSize(8);
+    }
+
+    @Test
     void aPricingRefitWaitsForEnoughMarkets() {
         Study study = EntrySamples.study(EntrySamples.PRICING, "simulation.markets=200");
         Estimate refit = study.estimators()
                 .get(0)
                 .estimator()
-                .fit(EntrySamples.rows(study), new Estimator.Fitting(Workers.ALONE, null, true, Progress.NONE));
+                .fit(Fixtures.rows(study), new Estimator.Fitting(Workers.ALONE, null, true, Progress.NONE));
         assertThat(refit.status()).isEqualTo(Status.WAITING);
         assertThat(refit.message()).contains("1000 markets");
     }
@@ -101,8 +133,7 @@ class SetAnswersTest {
                 "simulation.markets=300",
                 "questions=[{name: deal, ask: merger, firms: [1, 2], draws: 1}]");
         Path file = Files.writeString(
-                folder.resolve("firms.csv"),
-                Fixtures.csv(EntrySamples.rows(study).table("firms")));
+                folder.resolve("firms.csv"), Fixtures.csv(Fixtures.rows(study).table("firms")));
         Question.Answer simulated = Batch.solve(study, 1).answers().get("deal");
         assertThat(simulated.value())
                 .isEqualTo(Batch.solve(study.with(List.of("data.firms=" + file)), 1)

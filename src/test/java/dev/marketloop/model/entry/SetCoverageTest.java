@@ -1,6 +1,6 @@
 package dev.marketloop.model.entry;
 
-import static dev.marketloop.model.entry.EntrySamples.rows;
+import static dev.marketloop.Fixtures.rows;
 import static dev.marketloop.model.entry.EntrySamples.study;
 import static org.assertj.core.api.Assertions.assertThat;
 

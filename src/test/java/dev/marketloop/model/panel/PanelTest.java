@@ -454,7 +454,8 @@ class PanelTest {
     void aRatioTestNeedsTheSameEffects() {
         Study study = study(
                 "simulation.ticks=2",
-                "estimators=[{newton: {spec: {cell: [market]}}}, {pooled: {use: newton, spec: {cell: [], utility: [size]}}}]",
+                "estimators=[{newton: {spec: {cell: [market]}}}, {pooled: {use: newton, spec: {cell: [], utility:"
+                        + " [size]}}}]",
                 "questions=[{ask: test, against: pooled}]");
         assertThat(Batch.fit(study, rows(study), 1).unanswered().get("test").reason())
                 .contains("different fixed effects");
@@ -467,15 +468,7 @@ class PanelTest {
         Data cash = Data.of(table.select(IntStream.range(0, table.rows())
                 .filter(row -> table.column("choice").text(row).equals("cash"))
                 .toArray()));
-        Question.Inquiry inquiry = new Question.Inquiry(
-                study.parameters(),
-                study.estimators().get(0).estimator(),
-                null,
-                Map.of(),
-                () -> cash,
-                false,
-                Workers.ALONE,
-                Progress.NONE);
+        Question.Inquiry inquiry = Fixtures.inquiry(study, cash);
         assertThatThrownBy(() -> study.questions().get(0).answer(inquiry)).hasMessageContaining("the same choice");
     }
 

@@ -3,17 +3,15 @@ package dev.marketloop.model.shares;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.marketloop.Fixtures;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
-import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.function.DoubleBinaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -39,18 +37,7 @@ class PriceLoversTest {
 
     private Question.Answer ask(String question, double dearest) {
         Study asking = study.with(List.of("questions=[{name: q, " + question + "}]"));
-        return asking.questions()
-                .get(0)
-                .question()
-                .answer(new Question.Inquiry(
-                        study.parameters(),
-                        study.estimators().get(0).estimator(),
-                        null,
-                        Map.of(),
-                        () -> market(dearest),
-                        false,
-                        Workers.ALONE,
-                        Progress.NONE));
+        return asking.questions().get(0).question().answer(Fixtures.inquiry(study, market(dearest)));
     }
 
     private Demand demand(double dearest) {

@@ -15,7 +15,8 @@ import java.util.function.DoubleUnaryOperator;
 final class Samples {
     static final String[] NESTED = {
         "spec={utility: [const, quality], nested: true, instruments: [wage, blp]}",
-        "parameters={utility.const: 1, utility.quality: 1, utility.price: -1.5, rho.nest: 0.5, sigma.xi: 0.3, cost.const: 0.2, cost.wage: 0.3, sigma.cost: 0.1}"
+        "parameters={utility.const: 1, utility.quality: 1, utility.price: -1.5, rho.nest: 0.5, sigma.xi: 0.3,"
+                + " cost.const: 0.2, cost.wage: 0.3, sigma.cost: 0.1}"
     };
 
     static final String[] DEMOGRAPHIC = {"spec.demographics={price: [income]}", "parameters.price.income=0.15"};
@@ -28,10 +29,6 @@ final class Samples {
 
     static Study study(String... overrides) {
         return Fixtures.starter(new Shares(), overrides);
-    }
-
-    static Data rows(Study study) {
-        return Fixtures.rows(Fixtures.play(study));
     }
 
     static Products products(Study study, Data data) {

@@ -36,12 +36,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class SharesFitTest {
     private final Study study = Samples.study();
-    private final Data data = Samples.rows(study);
+    private final Data data = Fixtures.rows(study);
 
     @Test
     void theGradientAndHessianMatchFiniteDifferences() {
         Study rich = Samples.study(Samples.DEMOGRAPHIC).with(List.of("simulation.ticks=3"));
-        Products products = Samples.products(rich, Samples.rows(rich));
+        Products products = Samples.products(rich, Fixtures.rows(rich));
         Regressors regressors = new Regressors(products, new StandardErrors(true, null));
         Profile profile = new Profile(products, regressors, Workers.ALONE);
         double[] theta = {0.6, -0.2};
@@ -101,10 +101,10 @@ class SharesFitTest {
 
     @Test
     void unbalancedMarketsWithTinySharesInAnyOrderGiveTheTruth() {
-        Table small = Samples.rows(
+        Table small = Fixtures.rows(
                         Samples.study("simulation.firms=2", "simulation.seed=2", "parameters.utility.const=-25"))
                 .table(Products.TABLE);
-        Table large = Samples.rows(Samples.study("simulation.firms=5", "parameters.utility.const=-25"))
+        Table large = Fixtures.rows(Samples.study("simulation.firms=5", "parameters.utility.const=-25"))
                 .table(Products.TABLE);
         Table both = Table.stack(List.of(
                 large,
@@ -132,7 +132,7 @@ class SharesFitTest {
     @ValueSource(strings = {"nested", "demographic"})
     void otherFormsRecoverTheTruth(String kind) {
         Study other = Samples.study(Samples.kind(kind));
-        assertNear(Fixtures.fit(other, Samples.rows(other)), other);
+        assertNear(Fixtures.fit(other, Fixtures.rows(other)), other);
     }
 
     private static void assertNear(Estimate estimate, Study truth) {
@@ -221,7 +221,7 @@ class SharesFitTest {
     @Test
     void utilitiesNearTheLimitOfADoubleGiveTheTruth() {
         Study far = Samples.study(Samples.NESTED).with(List.of("parameters.utility.const=-700"));
-        assertNear(Fixtures.fit(far, Samples.rows(far)), far);
+        assertNear(Fixtures.fit(far, Fixtures.rows(far)), far);
         assertThat(Fixtures.number(Samples.solved(far, "ask: merger, owners: {2: 1}"), "price_change_mean"))
                 .isBetween(0.01, 1.0);
     }
@@ -229,7 +229,7 @@ class SharesFitTest {
     @Test
     void coarseNodesDrawAWarning() {
         Study wide = Samples.study("parameters.sigma.quality=9", "parameters.sigma.xi=0.05");
-        assertThat(Fixtures.fit(wide, Samples.rows(wide)).warnings())
+        assertThat(Fixtures.fit(wide, Fixtures.rows(wide)).warnings())
                 .anyMatch(warning -> warning.contains("too coarse"));
         assertThat(Fixtures.fit(study, data).warnings()).noneMatch(warning -> warning.contains("too coarse"));
     }
@@ -277,12 +277,12 @@ class SharesFitTest {
                 "parameters.sigma.b=0.8",
                 "parameters.sigma.c=0.8",
                 "simulation.ticks=6",
-                "simulation.covariates={quality: {normal: [0, 1]}, wage: {normal: [0, 1]}, a: {normal: [0, 1]}, b: {normal: [0, 1]}, c: {normal: [0, 1]}}");
-        Data rows = Samples.rows(wide);
+                "simulation.covariates={quality: {normal: [0, 1]}, wage: {normal: [0, 1]}, a: {normal: [0, 1]}, b:"
+                        + " {normal: [0, 1]}, c: {normal: [0, 1]}}");
+        Data rows = Fixtures.rows(wide);
         Estimate fromZero = Fixtures.fit(
-                wide.with(
-                        List.of(
-                                "estimators=[{gmm: {steps: 1, start: {sigma.quality: 0, sigma.a: 0, sigma.b: 0, sigma.c: 0}}}]")),
+                wide.with(List.of("estimators=[{gmm: {steps: 1, start: {sigma.quality: 0, sigma.a: 0, sigma.b: 0,"
+                        + " sigma.c: 0}}}]")),
                 rows);
         assertNear(fromZero, wide);
         assertThat(fromZero.point())
@@ -296,7 +296,7 @@ class SharesFitTest {
     void aSpreadAtZeroIsNamed() {
         List<Estimate> atZero = IntStream.rangeClosed(1, 10)
                 .mapToObj(seed -> Fixtures.fit(
-                        study, Samples.rows(Samples.study("parameters.sigma.quality=0", "simulation.seed=" + seed))))
+                        study, Fixtures.rows(Samples.study("parameters.sigma.quality=0", "simulation.seed=" + seed))))
                 .filter(fit -> Fixtures.point(fit, "sigma.quality").estimate() < 1e-3)
                 .toList();
         assertThat(atZero).isNotEmpty().allSatisfy(fit -> {
@@ -327,14 +327,14 @@ class SharesFitTest {
         Estimate estimate = Fixtures.fit(
                 Samples.study("spec.instruments=[wage*, differentiation]"),
                 Data.of(table.with("wage2", table.column("wage"))));
-        assertThat(estimate.warnings()).anyMatch(warning -> warning.endsWith("left out: wage2."));
+        assertThat(estimate.warnings()).anyMatch(warning -> warning.endsWith("left out: 'wage2'."));
         assertThat(estimate.point()).containsExactly(Fixtures.fit(study, data).point(), within(1e-9));
     }
 
     @Test
     void aNestParameterOutOfRangeIsNamed() {
         Study negative = Samples.study(Samples.NESTED).with(List.of("parameters.rho.nest=-0.8"));
-        assertThat(Fixtures.fit(negative, Samples.rows(negative)).warnings())
+        assertThat(Fixtures.fit(negative, Fixtures.rows(negative)).warnings())
                 .anyMatch(warning -> warning.contains("outside [0, 1)"));
     }
 
@@ -386,7 +386,7 @@ class SharesFitTest {
         for (int seed = 1; seed <= 200; seed++) {
             Study drawn =
                     Samples.study(Samples.kind(kind)).with(List.of("simulation.seed=" + seed, "simulation.markets=20"));
-            coverage.add(Fixtures.fit(drawn, Samples.rows(drawn)), drawn.parameters());
+            coverage.add(Fixtures.fit(drawn, Fixtures.rows(drawn)), drawn.parameters());
         }
         coverage.assertNominal("shares, " + kind, 0.90, 0.99);
     }

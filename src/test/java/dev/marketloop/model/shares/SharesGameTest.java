@@ -45,7 +45,7 @@ class SharesGameTest {
     @ValueSource(strings = {"random", "nested", "demographic"})
     void slopesAndSurplusMatchFiniteDifferences(String kind) {
         Study study = Samples.study(Samples.kind(kind)).with(List.of("simulation.ticks=1"));
-        Products products = Samples.products(study, Samples.rows(study));
+        Products products = Samples.products(study, Fixtures.rows(study));
         Market market = products.markets.get(0);
         Demand demand = Demand.fitted(products, market, study.parameters());
         Response here = demand.at(market.prices());
@@ -70,7 +70,7 @@ class SharesGameTest {
     @Test
     void withNoSpreadElasticitiesAndDiversionAreTheLogits() {
         Study plain = Samples.study("parameters.sigma.quality=0", "simulation.ticks=1");
-        Products products = Samples.products(plain, Samples.rows(plain));
+        Products products = Samples.products(plain, Fixtures.rows(plain));
         double[] shares = Arrays.copyOf(products.shares, 6);
         Value answer = Samples.solved(plain, "ask: elasticities, market: 1");
         assertThat(Fixtures.number(answer, "matrix/0/1"))
@@ -91,7 +91,8 @@ class SharesGameTest {
     @Test
     void theCompensatingCostCutKeepsPricesLevel() {
         Study twins = Samples.study(
-                "simulation={markets: 1, ticks: 1, firms: 3, products: 1, covariates: {quality: {values: [1]}, wage: {values: [0]}}}",
+                "simulation={markets: 1, ticks: 1, firms: 3, products: 1, covariates: {quality: {values: [1]}, wage:"
+                        + " {values: [0]}}}",
                 "parameters.sigma.xi=0",
                 "parameters.sigma.cost=0");
         double cut = Fixtures.number(Samples.solved(twins, "ask: merger, owners: {2: 1}"), "firms/1/cost_cut_percent");

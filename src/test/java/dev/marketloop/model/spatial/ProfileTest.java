@@ -27,7 +27,7 @@ class ProfileTest {
     private static final Study SMALL = SpatialSamples.study(
             "simulation.consumers=3000", "simulation.ticks=5", "simulation.rival.sites={paris: 2}");
 
-    private static final Data ROWS = SpatialSamples.rows(SMALL);
+    private static final Data ROWS = Fixtures.rows(SMALL);
     private static final Books BOOKS = BookReader.read(ROWS, SpatialSamples.AGE);
     private static final double[] TRUTH = SMALL.parameters().get(BOOKS.terms().names());
     private static final Profile PROFILE = new Profile(BOOKS.periods(), Workers.ALONE);

@@ -1,6 +1,7 @@
 package dev.marketloop.model.spatial;
 
 import dev.marketloop.Coverage;
+import dev.marketloop.Fixtures;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Result;
@@ -22,7 +23,7 @@ class SpatialCoverageTest {
                     "simulation.seed=" + seed,
                     "estimators=[profile, {robust: {use: profile, se: robust}}]",
                     "questions=[{ask: customers}, {ask: best-site, site: {age: 0, price: 1}}]");
-            Data rows = SpatialSamples.rows(study);
+            Data rows = Fixtures.rows(study);
             Result result = Batch.fit(study, rows, 1);
             plain.add(result.estimates().get("profile").estimate(), study.parameters());
             robust.add(result.estimates().get("robust").estimate(), study.parameters());

@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class SpatialFaultsTest {
     private static final Study STUDY = SpatialSamples.study("simulation.ticks=4");
-    private static final Data ROWS = SpatialSamples.rows(STUDY);
+    private static final Data ROWS = Fixtures.rows(STUDY);
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """

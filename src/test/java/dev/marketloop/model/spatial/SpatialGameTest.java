@@ -53,13 +53,13 @@ class SpatialGameTest {
     /** The same customers choose with and without the change, so the played difference is close to a Poisson count. */
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            open: {latitude: 43.3, longitude: 5.4, country: FR, price: 0.9, age: 0.1} | open: {latitude: 43.3, longitude: 5.4, country: FR, price: 0.9, age: 0.1}
-            open: {origin: manchester, price: 1, age: 0}                              | open: {origin: manchester, price: 1}
-            price_factor: 0.85                                                        | reprice: [own, 0.85]
-            """)
+        open: {latitude: 43.3, longitude: 5.4, country: FR, price: 0.9, age: 0.1} | open: {latitude: 43.3, longitude: 5.4, country: FR, price: 0.9, age: 0.1}
+        open: {origin: manchester, price: 1, age: 0}                              | open: {origin: manchester, price: 1}
+        price_factor: 0.85                                                        | reprice: [own, 0.85]
+        """)
     void aChangeWinsTheCustomersThatItIsSaidTo(String asked, String made) {
         Study study = large("questions=[{ask: change, " + asked + "}]");
-        Result result = Batch.fit(study, SpatialSamples.rows(study), 1);
+        Result result = Batch.fit(study, Fixtures.rows(study), 1);
         double[] before = lastOutcomes(study);
         double[] after = lastOutcomes(large("simulation.interventions=[{tick: 3, " + made + "}]"));
         Map<String, Integer> outcomes = Map.of("own", 0, "rival", 1, "consumer_surplus", 3);
@@ -76,7 +76,7 @@ class SpatialGameTest {
 
     @Test
     void bestSiteAgreesWithChangeAndOriginsAddUp() {
-        Data rows = SpatialSamples.rows(SpatialSamples.study());
+        Data rows = Fixtures.rows(SpatialSamples.study());
         Value best = SpatialSamples.solve(
                 SpatialSamples.study("questions=[{ask: best-site, candidates: [glasgow, rome]}]"), rows);
         Value change =
@@ -98,7 +98,8 @@ class SpatialGameTest {
     void theRevenueRuleOpensWhereOpeningPaysMost() {
         List<String> candidates = List.of("glasgow", "lyon", "seville", "stockholm");
         String base =
-                "simulation={consumers: 100000, ticks: 1, rival: {sites: [berlin], price: 1}, own: {price: 1, sites: [london%s]%s}}";
+                "simulation={consumers: 100000, ticks: 1, rival: {sites: [berlin], price: 1}, own: {price: 1, sites:"
+                        + " [london%s]%s}}";
         String best = candidates.stream()
                 .max(Comparator.comparingDouble(
                         origin -> lastOutcomes(SpatialSamples.study(base.formatted(", " + origin, "")))[0]))

@@ -2,17 +2,11 @@ package dev.marketloop.model.spatial;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.Estimate;
-import dev.marketloop.model.Progress;
-import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Table;
 import java.util.List;
-import java.util.Map;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** Studies and rows that the model's tests share. */
@@ -25,25 +19,14 @@ final class SpatialSamples {
         return Fixtures.starter(new Spatial(), overrides);
     }
 
-    static Data rows(Study study) {
-        return Fixtures.rows(Fixtures.play(study));
-    }
-
     static Estimate fit(String... overrides) {
         Study study = study(overrides);
-        return Fixtures.fit(study, rows(study));
-    }
-
-    /** The tables with one of them changed. */
-    static Data changed(Data data, String name, UnaryOperator<Table> change) {
-        return new Data(data.tables().stream()
-                .map(table -> table.name().equals(name) ? change.apply(table) : table)
-                .toList());
+        return Fixtures.fit(study, Fixtures.rows(study));
     }
 
     /** The tables with one cell of a first row changed. */
     static Data withCell(Data data, String name, String column, String text) {
-        return changed(
+        return Fixtures.changed(
                 data,
                 name,
                 table -> table.with(
@@ -59,17 +42,6 @@ final class SpatialSamples {
 
     /** The study's first question, at its parameters. */
     static Value solve(Study study, Data data) {
-        return study.questions()
-                .get(0)
-                .answer(new Question.Inquiry(
-                        study.parameters(),
-                        study.estimators().get(0).estimator(),
-                        null,
-                        Map.of(),
-                        () -> data,
-                        false,
-                        Workers.ALONE,
-                        Progress.NONE))
-                .value();
+        return study.questions().get(0).answer(Fixtures.inquiry(study, data)).value();
     }
 }

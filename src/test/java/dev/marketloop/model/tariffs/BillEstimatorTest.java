@@ -42,7 +42,7 @@ class BillEstimatorTest {
     @Test
     void refusalsNameTheHousehold() {
         Study study = Telephones.starter("simulation.ticks=1");
-        Data data = Telephones.rows(study);
+        Data data = Fixtures.rows(study);
         assertThatThrownBy(() -> Fixtures.fit(study, with(data, "plan", 6, "gold")))
                 .hasMessageContainingAll("household '7'", "'gold'");
         assertThatThrownBy(() -> Fixtures.fit(study, with(data, "calls", 6, "-1")))
@@ -60,7 +60,7 @@ class BillEstimatorTest {
                 "simulation.spread=0",
                 "simulation.plans=[{plan: a, firm: incumbent, fee: 7, calls_price: " + price
                         + "}, {plan: b, firm: rival, fee: 6, calls_price: " + price + "}]");
-        Estimate estimate = Fixtures.fit(study, Telephones.rows(study));
+        Estimate estimate = Fixtures.fit(study, Fixtures.rows(study));
         assertThat(estimate.status()).isEqualTo(Status.NOT_IDENTIFIED);
         assertThat(estimate.message()).contains("prices do not vary", "slope.calls");
     }
@@ -69,7 +69,7 @@ class BillEstimatorTest {
     void aFarOutlierDoesNotStopAFit() {
         Study study = Telephones.starter();
         Estimate estimate =
-                Fixtures.fit(study, with(with(Telephones.rows(study), "plan", 0, "metered"), "calls", 0, "20000"));
+                Fixtures.fit(study, with(with(Fixtures.rows(study), "plan", 0, "metered"), "calls", 0, "20000"));
         assertThat(estimate.status()).as(estimate.message()).isEqualTo(Status.CONVERGED);
         assertThat(estimate.objective()).isFinite();
     }
@@ -78,7 +78,7 @@ class BillEstimatorTest {
     void anOutlierThatStallsTheSearchIsNamed() {
         Study study = Telephones.starter("simulation.ticks=2", "spec.scale=estimate", "parameters.scale=1");
         Estimate estimate =
-                Fixtures.fit(study, with(with(Telephones.rows(study), "plan", 6, "metered"), "calls", 6, "1e9"));
+                Fixtures.fit(study, with(with(Fixtures.rows(study), "plan", 6, "metered"), "calls", 6, "1e9"));
         assertThat(estimate.status()).isEqualTo(Status.NOT_CONVERGED);
         assertThat(estimate.message()).contains("household '7' in market '1', tick 1");
     }
@@ -87,8 +87,10 @@ class BillEstimatorTest {
     void aLimitedPlanIsTakenOnlyByThoseEligibleAndTheTruthIsRecovered() {
         Study study = Telephones.starter(
                 "simulation.covariates.poor={bernoulli: 0.3}",
-                "simulation.plans=[{plan: a, firm: incumbent, fee: 7, calls_price: 0.1}, {plan: b, firm: rival, fee: 18, calls_price: 0}, {plan: lifeline, firm: incumbent, fee: 5, calls_price: 0.1, eligible: poor}]");
-        Data data = Telephones.rows(study);
+                "simulation.plans=[{plan: a, firm: incumbent, fee: 7, calls_price: 0.1}, {plan: b, firm: rival, fee:"
+                        + " 18, calls_price: 0}, {plan: lifeline, firm: incumbent, fee: 5, calls_price: 0.1, eligible:"
+                        + " poor}]");
+        Data data = Fixtures.rows(study);
         Estimate.Point liking = Fixtures.point(Fixtures.fit(study, data), "rival.const");
         assertThat(liking.estimate()).isCloseTo(-1, within(3 * liking.se()));
         assertThatThrownBy(() -> Fixtures.fit(study, with(with(data, "plan", 0, "lifeline"), "poor", 0, "0")))
@@ -137,10 +139,13 @@ class BillEstimatorTest {
                     "spec.taste=[const]",
                     "spec.firm=[const]",
                     "simulation.spread=0.1",
-                    "parameters={local.const: 5, regional.const: 2, slope.local: 500, slope.regional: 10, sigma.local: 0.47, sigma.regional: 0.8, rho.services: -0.22, att.const: -1}",
+                    "parameters={local.const: 5, regional.const: 2, slope.local: 500, slope.regional: 10, sigma.local:"
+                            + " 0.47, sigma.regional: 0.8, rho.services: -0.22, att.const: -1}",
                     "simulation.costs={}",
-                    "simulation.plans=[{plan: a, firm: incumbent, fee: 6, local_price: 0.12, regional_price: 0.6}, {plan: b, firm: att, fee: 12, local_price: 0.05, regional_price: 0.15}, {plan: c, firm: incumbent, fee: 19, local_price: 0, regional_price: 0.4}]");
-            coverage.add(Fixtures.fit(study, Telephones.rows(study)), study.parameters());
+                    "simulation.plans=[{plan: a, firm: incumbent, fee: 6, local_price: 0.12, regional_price: 0.6},"
+                            + " {plan: b, firm: att, fee: 12, local_price: 0.05, regional_price: 0.15}, {plan: c, firm:"
+                            + " incumbent, fee: 19, local_price: 0, regional_price: 0.4}]");
+            coverage.add(Fixtures.fit(study, Fixtures.rows(study)), study.parameters());
         }
         coverage.assertNominal("tariffs, two services, " + sample, 0.90, 0.99);
     }
@@ -152,7 +157,7 @@ class BillEstimatorTest {
         for (int seed = 1; seed <= 20; seed++) {
             Study study =
                     Telephones.starter("simulation.seed=" + seed, "simulation.sample=charged", "simulation.ticks=8");
-            naive.add(Fixtures.fit(study, Telephones.rows(study)), study.parameters());
+            naive.add(Fixtures.fit(study, Fixtures.rows(study)), study.parameters());
         }
         assertThat(naive.rate("sigma.calls")).isLessThan(0.3);
     }
@@ -163,7 +168,8 @@ class BillEstimatorTest {
         Coverage coverage = new Coverage();
         List<String> questions = List.of(
                 "{name: entry, ask: welfare, decompose: true}",
-                "{name: menu, ask: best-menu, starts: 2, firm: rival, costs: {line: 4, calls: 0.03}, plans: {flat: {fee: [10, 30]}}}");
+                "{name: menu, ask: best-menu, starts: 2, firm: rival, costs: {line: 4, calls: 0.03}, plans: {flat:"
+                        + " {fee: [10, 30]}}}");
         for (int seed = 1; seed <= 100; seed++) {
             Study study = Telephones.starter(
                     "simulation.seed=" + seed,
@@ -171,7 +177,7 @@ class BillEstimatorTest {
                     "simulation.ticks=1",
                     "simulation.consumers=500",
                     "questions=" + questions);
-            Data data = Telephones.rows(study);
+            Data data = Fixtures.rows(study);
             Result result = Batch.fit(study, data, 1);
             for (String path : List.of("entry/gain", "entry/parts/new_plans", "menu/profit", "menu/menu/flat/fee")) {
                 double[] ends = Fixtures.at(result.toValue(), "intervals/" + path)

@@ -3,6 +3,7 @@ package dev.marketloop.model.tariffs;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.marketloop.Fixtures;
 import dev.marketloop.numeric.GaussLegendre;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
@@ -116,7 +117,7 @@ class QuadratureTest {
                 "spec.scale=estimate",
                 "parameters.scale=1.5",
                 "simulation.covariates.income={values: [2, 7]}");
-        Sample sample = new Sample((TariffsSpec) study.specification(), Telephones.rows(study));
+        Sample sample = new Sample((TariffsSpec) study.specification(), Fixtures.rows(study));
         Likelihood likelihood = new Likelihood(sample, sample.names(), sampled.equals("charged"), Workers.ALONE);
         Fineness fine = Fineness.LIKELIHOOD.deeper(5);
         double[] point = likelihood.coordinates.free(study.parameters().get(sample.names()));

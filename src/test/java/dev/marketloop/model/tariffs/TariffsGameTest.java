@@ -67,7 +67,7 @@ class TariffsGameTest {
     @Test
     void gainsGivenBillsAverageToTheGainAndTellPlansApart() {
         Study study = Telephones.study("simulation.consumers=1500", "simulation.markets=1");
-        Data data = Telephones.rows(study);
+        Data data = Fixtures.rows(study);
         Value given = Telephones.solve(
                         study, data, "{ask: welfare, without_plans: [att-bundle], given: bill, by: plan}")
                 .value();
@@ -121,7 +121,8 @@ class TariffsGameTest {
                 "simulation.entrants=[rival]",
                 "simulation.pricing=equilibrium",
                 "simulation.costs={line: 2, calls: 0.03}",
-                "simulation.interventions=[{tick: 2, enter: rival}, {tick: 3, withdraw: block}, {tick: 4, reprice: {flat: {fee: 15}}}]");
+                "simulation.interventions=[{tick: 2, enter: rival}, {tick: 3, withdraw: block}, {tick: 4, reprice:"
+                        + " {flat: {fee: 15}}}]");
         List<Table> menus = Fixtures.play(study).stream()
                 .map(tick -> tick.rows().table("plans"))
                 .toList();
@@ -144,11 +145,12 @@ class TariffsGameTest {
     @Test
     void theBestMenuBeatsEveryPointOfAGrid() {
         Study study = Telephones.starter("simulation.markets=1", "simulation.covariates.income={values: [3]}");
-        Data data = Telephones.rows(study);
+        Data data = Fixtures.rows(study);
         Value best = Telephones.solve(
                         study,
                         data,
-                        "{ask: best-menu, firm: incumbent, costs: {line: 4, calls: 0.03}, plans: {block: {fee: [5, 25], calls_price: [0, 0.2], calls_allowance: [20, 220]}}}")
+                        "{ask: best-menu, firm: incumbent, costs: {line: 4, calls: 0.03}, plans: {block: {fee: [5,"
+                                + " 25], calls_price: [0, 0.2], calls_allowance: [20, 220]}}}")
                 .value();
         Sample sample = new Sample((TariffsSpec) study.specification(), data);
         Chooser today = new Demand(sample.spec, study.parameters()).chooser(sample.segments.get(0));

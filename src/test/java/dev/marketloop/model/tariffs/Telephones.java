@@ -1,13 +1,10 @@
 package dev.marketloop.model.tariffs;
 
 import dev.marketloop.Fixtures;
-import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
-import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.List;
-import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -36,24 +33,10 @@ final class Telephones {
         return Fixtures.starter(new Tariffs(), overrides);
     }
 
-    static Data rows(Study study) {
-        return Fixtures.rows(Fixtures.play(study));
-    }
-
     /** The answer to one question at the study's parameters. */
     static Question.Answer solve(Study study, Data data, String question) {
         Study asking = study.with(List.of("questions=[" + question + "]"));
-        return asking.questions()
-                .get(0)
-                .answer(new Question.Inquiry(
-                        study.parameters(),
-                        study.estimators().get(0).estimator(),
-                        null,
-                        Map.of(),
-                        () -> data,
-                        false,
-                        Workers.ALONE,
-                        Progress.NONE));
+        return asking.questions().get(0).answer(Fixtures.inquiry(study, data));
     }
 
     /** A household with random tastes, before two to five random plans of two firms. */

@@ -2,6 +2,7 @@ package dev.marketloop.model.tariffs;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.marketloop.Fixtures;
 import dev.marketloop.study.Study;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -18,7 +19,7 @@ class WelfareQuestionTest {
                 "simulation.covariates.poor={bernoulli: 0.3}",
                 "simulation.plans=[" + String.join(", ", plans)
                         + ", {plan: saver, firm: rival, fee: 6, calls_price: 0.1}]");
-        return Telephones.solve(study, Telephones.rows(study), "{ask: welfare, decompose: true}")
+        return Telephones.solve(study, Fixtures.rows(study), "{ask: welfare, decompose: true}")
                 .warnings();
     }
 

@@ -15,19 +15,19 @@ import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /** The parts' answers to one question, combined in the groups' order. Whatever is combined has one length in all of them. */
-public record Answers(List<Memo> each) {
+public record PartAnswers(List<Memo> each) {
     /** Where {@link #maximise} puts the point in its questions. */
     public static final String POINT = "point";
 
     /** Where {@link #maximise} looks for {@link Curvature#packed} in the answers. */
     public static final String CURVATURE = "curvature";
 
-    public static Answers to(Memo question, MarketSums.Parts parts) {
-        return new Answers(parts.ask(question));
+    public static PartAnswers to(Memo question, MarketSums.Parts parts) {
+        return new PartAnswers(parts.ask(question));
     }
 
     /** The answers to a question with this point added. */
-    public static Answers at(double[] point, Memo question, MarketSums.Parts parts) {
+    public static PartAnswers at(double[] point, Memo question, MarketSums.Parts parts) {
         return to(new Memo(question.data()).put(POINT, point), parts);
     }
 

@@ -1,0 +1,31 @@
+package dev.marketloop.model;
+
+import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import java.util.Optional;
+
+/** An estimator that fits through {@link MarketSums}. Where its clusters span markets, all the rows are one part. */
+public interface SummedEstimator extends Estimator, MarketSums {
+    StandardErrors errors();
+
+    @Override
+    default Estimate fit(Data data, Fitting fitting) {
+        Workers workers = fitting.workers();
+        return fit(
+                errors().withinMarkets()
+                        ? new LocalParts(this, data, workers)
+                        : part(data).alone(workers),
+                fitting);
+    }
+
+    @Override
+    default void check(Data data) {
+        part(data);
+    }
+
+    @Override
+    default Optional<MarketSums> marketSums() {
+        return errors().withinMarkets() ? Optional.of(this) : Optional.empty();
+    }
+}
