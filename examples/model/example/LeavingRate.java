@@ -1,56 +1,47 @@
 package example;
 
+import dev.marketloop.econometrics.Scores;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.Averages;
+import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Table;
 import java.util.List;
 
 /** The likelihood is highest where the rate is one over the mean length. */
 final class LeavingRate implements Estimator {
     @Override
     public Estimate fit(Data data, Fitting fitting) {
-        Table spells = data.table("spells");
-        if (spells.rows() == 0) {
-            return Estimate.none(Status.WAITING, "there are no spells yet", 0);
+        double[] lengths = lengths(data);
+        double mean = Averages.mean(lengths);
+        if (!(mean > 0)) {
+            return Estimate.none(Status.WAITING, "no spell has lasted any time yet", lengths.length);
         }
-        double rate = spells.rows() / total(spells);
-        double se = rate / Math.sqrt(spells.rows());
-        return new Estimate(
-                Status.CONVERGED,
-                null,
-                spells.rows(),
-                logLikelihood(spells, rate),
-                List.of(new Estimate.Point("rate", rate, se, rate - Normal.Z95 * se, rate + Normal.Z95 * se)),
-                new Estimate.Unknown(),
-                Value.fields(),
-                List.of());
+        Scores scores = Scores.independent(lengths.length, likelihood(lengths, 1 / mean));
+        return Estimate.of(List.of("rate"), new double[] {1 / mean}, scores)
+                .orElse(Estimate.none(Status.NOT_IDENTIFIED, "the lengths are too extreme", lengths.length));
     }
 
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
-        return logLikelihood(data.table("spells"), parameters.get("rate"));
+        return likelihood(lengths(data), parameters.get("rate")).value();
     }
 
-    private static double logLikelihood(Table spells, double rate) {
-        return spells.rows() * Portable.log(rate) - rate * total(spells);
+    private static double[] lengths(Data data) {
+        return data.table("spells").nonNegative("length", "Correct or remove the row");
     }
 
-    private static double total(Table spells) {
-        double[] lengths = spells.numbers("length");
-        double total = 0;
-        for (int row = 0; row < lengths.length; row++) {
-            if (lengths[row] <= 0) {
-                throw spells.refuse(row, "'length' is not positive", "Correct or remove the row");
-            }
-            total += lengths[row];
+    private static Curvature likelihood(double[] lengths, double rate) {
+        Curvature sum = new Curvature(1);
+        for (double length : lengths) {
+            sum.add(Portable.log(rate) - rate * length);
+            sum.gradient()[0] += 1 / rate - length;
+            sum.information().add(0, 0, 1 / (rate * rate));
         }
-        return total;
+        return sum;
     }
 }

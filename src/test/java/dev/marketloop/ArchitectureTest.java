@@ -2,11 +2,18 @@ package dev.marketloop;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.marketloop.model.Model;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -69,6 +76,24 @@ class ArchitectureTest {
                 .dependOnClassesThat()
                 .resideInAPackage("dev.marketloop.model.*")
                 .check(CLASSES);
+    }
+
+    /** The default scenario has its model's name, and "shares" is also a statistic that one model leaves for another. */
+    @Test
+    void noSharedCodeOrPageSpellsAModelsName() throws IOException {
+        Pattern name =
+                Pattern.compile("[\"'](" + String.join("|", Model.registered().keySet()) + ")[\"']");
+        List<String> found = new ArrayList<>();
+        try (Stream<Path> files = Files.walk(Path.of("src/main"))) {
+            for (Path file : files.filter(path -> path.toString().matches(".*\\.(java|js|html)"))
+                    .filter(path -> !path.getParent().getParent().endsWith("model"))
+                    .toList()) {
+                name.matcher(Files.readString(file))
+                        .results()
+                        .forEach(match -> found.add(file.getFileName() + " " + match.group(1)));
+            }
+        }
+        assertThat(found).containsExactlyInAnyOrder("Scenarios.java oligopoly", "EarlierFit.java shares");
     }
 
     @Test

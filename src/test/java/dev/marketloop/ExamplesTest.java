@@ -3,12 +3,15 @@ package dev.marketloop;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import example.Spells;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -25,6 +28,10 @@ class ExamplesTest {
                     System.getProperty("java.class.path").split(File.pathSeparator, -1))
             .filter(entry -> entry.endsWith(".jar") || Files.exists(Path.of(entry, "dev/marketloop/Marketloop.class")))
             .collect(Collectors.joining(File.pathSeparator));
+
+    private static final String MAIN = "dev.marketloop.cli.Main";
+    private static final Path EXTENDING = Path.of("docs/extending.md");
+    private static final Path SERVICES = Path.of("META-INF/services/dev.marketloop.model.Model");
 
     @TempDir
     Path folder;
@@ -67,24 +74,77 @@ class ExamplesTest {
         compile("api");
         // Three of four buy the brand that is cheaper by 1, so the coefficient is -log 3.
         assertThat(java("example.Tour"))
-                .matches(
-                        "(?s)(tick \\d: \\S+\\R)+exit code 0\\RCONVERGED utility.price -1.09861\\d+\\R\\{.*\"answers\".*}\\R");
+                .matches("(?s)(tick \\d: \\S+\\R)+exit code 0\\RCONVERGED utility.price"
+                        + " -1.09861\\d+\\R\\{.*\"answers\".*}\\R");
+    }
+
+    private void installModel() throws IOException {
+        compile("model");
+        Files.createDirectories(folder.resolve(SERVICES).getParent());
+        Files.copy(Path.of("examples/model").resolve(SERVICES), folder.resolve(SERVICES));
     }
 
     @Test
-    void anOutsideModelWorksThroughTheCommands() throws Exception {
-        compile("model");
-        Path services = Path.of("META-INF/services/dev.marketloop.model.Model");
-        Files.createDirectories(folder.resolve(services).getParent());
-        Files.copy(Path.of("examples/model").resolve(services), folder.resolve(services));
-        String main = "dev.marketloop.cli.Main";
-        Files.writeString(folder.resolve("study.yaml"), java(main, "new", "spells"));
+    @Tag("slow")
+    void theCommandsOfTheNewModelsPageWork() throws Exception {
+        installModel();
+        Map<String, String> printed = new HashMap<>();
+        for (String line : Files.readAllLines(EXTENDING)) {
+            String[] sides = line.split(" > ", -1);
+            String text;
+            if (line.startsWith("./marketloop ")) {
+                String[] words = sides[0].split(" ", -1);
+                words[0] = MAIN;
+                text = java(words);
+                printed.put(words[1], text);
+            } else if (line.startsWith("printf ")) {
+                text = sides[0].split("'", -1)[1].replace("\\n", "\n");
+            } else {
+                continue;
+            }
+            if (sides.length > 1) {
+                Files.writeString(folder.resolve(sides[1]), text);
+            }
+        }
+        assertThat(printed.get("models")).contains("survival");
+        assertThat(printed.get("run")).contains("converged", "loyal", "calmer");
+        // exp(-0.5 · 3), and one over the file's mean length of 4.
+        assertThat(printed.get("solve")).contains("0.223");
+        assertThat(printed.get("fit")).containsPattern("rate +0\\.25");
+        assertThat(printed.get("montecarlo")).contains("rate");
+    }
+
+    @Test
+    void anOutsideModelIsFittedAndScored() throws Exception {
+        installModel();
+        Files.writeString(folder.resolve("study.yaml"), new Spells().starter());
         Files.writeString(folder.resolve("spells.csv"), "length\n" + "1\n7\n".repeat(200));
-        assertThat(java(main, "fit", "study.yaml", "--format", "csv")).contains(",rate,0.25,0.0125,");
+        assertThat(java(MAIN, "fit", "study.yaml", "--set", "data.spells=spells.csv", "--format", "csv"))
+                .containsPattern(",rate,0\\.25,0\\.0125(0{8}\\d+)?,");
         Matcher coverage = Pattern.compile("\"coverage\": ([\\d.]+)")
-                .matcher(java(main, "montecarlo", "study.yaml", "--replications", "1000", "--json"));
+                .matcher(java(
+                        MAIN, "montecarlo", "study.yaml", "--set", "questions=[]", "--replications", "1000", "--json"));
         assertThat(coverage.find()).isTrue();
         assertThat(Double.parseDouble(coverage.group(1))).isCloseTo(0.95, within(3 * Math.sqrt(0.95 * 0.05 / 1000)));
+    }
+
+    @Test
+    void theNewModelsPageShowsTheWholeExample() throws IOException {
+        List<String> classes = new ArrayList<>();
+        try (Stream<Path> files = Files.list(Path.of("examples/model/example"))) {
+            for (Path file : files.toList()) {
+                classes.add(Files.readString(file)
+                        .replaceAll("(?m)^(package|import) .*\\R", "")
+                        .strip());
+            }
+        }
+        String page = Files.readString(EXTENDING);
+        assertThat(Pattern.compile("(?s)```java\\R(.*?)```")
+                        .matcher(page)
+                        .results()
+                        .map(quote -> quote.group(1).strip()))
+                .containsExactlyInAnyOrderElementsOf(classes);
+        assertThat(page).contains(Files.readString(Path.of("examples/model").resolve(SERVICES)));
     }
 
     @Test

@@ -5,6 +5,7 @@ import dev.marketloop.numeric.Matrices;
 import java.nio.DoubleBuffer;
 import java.util.Arrays;
 import java.util.Optional;
+import org.apiguardian.api.API;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
@@ -17,6 +18,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * @param information A, minus the Jacobian of the scores
  * @param variance B, the variance of the summed scores
  */
+@API(status = API.Status.EXPERIMENTAL)
 public record Scores(
         int[] ends,
         double observations,
@@ -24,6 +26,11 @@ public record Scores(
         double[] sums,
         DMatrixRMaj information,
         DMatrixRMaj variance) {
+
+    /** One true likelihood of independent observations. */
+    public static Scores independent(double observations, Curvature likelihood) {
+        return independent(new int[] {likelihood.gradient().length}, observations, likelihood);
+    }
 
     /** Steps with independent shocks and true likelihoods, so that B is A's diagonal blocks. */
     public static Scores independent(int[] ends, double observations, Curvature stacked) {
@@ -45,18 +52,6 @@ public record Scores(
                 .put(information.data, 0, square)
                 .put(variance.data, 0, square)
                 .array();
-    }
-
-    public static Scores unpacked(int[] ends, double[] packed) {
-        int size = ends[ends.length - 1];
-        Scores scores = new Scores(
-                ends, packed[0], packed[1], new double[size], new DMatrixRMaj(size, size), new DMatrixRMaj(size, size));
-        DoubleBuffer.wrap(packed)
-                .position(2)
-                .get(scores.sums)
-                .get(scores.information.data)
-                .get(scores.variance.data);
-        return scores;
     }
 
     public Scores withVariance(DMatrixRMaj other) {

@@ -1,4 +1,4 @@
-/** Internal. The likelihoods and standard errors that models share. */
+/** Internal. What estimators share: likelihoods, GMM, absorbed effects, moment inequalities, resampling and standard errors. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.econometrics;

@@ -15,10 +15,12 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.commons.statistics.distribution.TDistribution;
+import org.apiguardian.api.API;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /** Carries the error of an estimate through to an answer. */
+@API(status = API.Status.EXPERIMENTAL)
 public final class Intervals {
     /** The delta method's step, in standard errors. */
     private static final double STEP = 1e-3;

@@ -5,8 +5,10 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 
 /** A change to every market, made before the first stage of its tick. */
+@API(status = API.Status.EXPERIMENTAL)
 public record Intervention(int tick, String kind, Setting value) {
     public static final Term SET = Term.of("set", "changes parameters from that tick on");
 

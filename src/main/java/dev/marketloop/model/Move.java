@@ -1,6 +1,9 @@
 package dev.marketloop.model;
 
+import org.apiguardian.api.API;
+
 /** A change to a market's state: an agent's decision or an intervention. */
+@API(status = API.Status.EXPERIMENTAL)
 public interface Move<M> {
     void settle(M market);
 }

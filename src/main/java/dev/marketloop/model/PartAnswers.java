@@ -1,6 +1,5 @@
 package dev.marketloop.model;
 
-import dev.marketloop.econometrics.Scores;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Newton;
 import dev.marketloop.table.Memo;
@@ -61,11 +60,6 @@ public record PartAnswers(List<Memo> each) {
     /** The sum of what was put as {@link Curvature#packed}. */
     public Curvature curvature(String name) {
         return Curvature.unpacked(sums(name));
-    }
-
-    /** The sum of what was put as {@link Scores#packed}. */
-    public Scores scores(String name, int[] ends) {
-        return Scores.unpacked(ends, sums(name));
     }
 
     /** Adds words about one row to an answer, for {@link #first}. */

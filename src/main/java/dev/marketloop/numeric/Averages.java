@@ -1,8 +1,10 @@
 package dev.marketloop.numeric;
 
 import java.util.Arrays;
+import org.apiguardian.api.API;
 
 /** The mean and spread of some numbers; NaN if there are none. */
+@API(status = API.Status.EXPERIMENTAL)
 public final class Averages {
     private Averages() {}
 

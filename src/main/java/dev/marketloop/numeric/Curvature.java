@@ -2,10 +2,12 @@ package dev.marketloop.numeric;
 
 import java.util.Arrays;
 import java.util.List;
+import org.apiguardian.api.API;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /** A function's value, gradient and information (minus its Hessian) at one point. Loops add their terms to it. */
+@API(status = API.Status.EXPERIMENTAL)
 public final class Curvature {
     private double value;
     private final double[] gradient;

@@ -67,11 +67,6 @@ public final class Ids {
         return coded;
     }
 
-    /** One key for two codes. The odd multiplier keeps keys distinct while spreading their hashes. */
-    public static long pair(int first, int second) {
-        return (((long) first << 32) | second) * SPREAD;
-    }
-
     /** The label's code, or -1 if it has not appeared. */
     public int find(String label) {
         long whole = whole(label);

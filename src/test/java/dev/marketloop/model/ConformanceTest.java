@@ -21,6 +21,8 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -30,7 +32,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.LongFunction;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedClass;
@@ -45,8 +49,23 @@ class ConformanceTest {
     @org.junit.jupiter.params.Parameter
     String name;
 
+    /** Finds the service file of the model that docs/extending.md builds, which no other test should see. */
+    @BeforeAll
+    static void registerTheExample() throws IOException {
+        Thread.currentThread()
+                .setContextClassLoader(new URLClassLoader(
+                        new URL[] {Path.of("examples/model").toUri().toURL()}, ConformanceTest.class.getClassLoader()));
+    }
+
+    @AfterAll
+    static void forgetTheExample() {
+        Thread.currentThread().setContextClassLoader(ConformanceTest.class.getClassLoader());
+    }
+
+    /** All of them, or the one that {@code -Dmodel} names. */
     static Set<String> models() {
-        return Model.registered().keySet();
+        String only = System.getProperty("model");
+        return only == null ? Model.registered().keySet() : Set.of(only);
     }
 
     private Study study(String... overrides) {

@@ -98,9 +98,7 @@ record FormFit(Design design, Form form, StandardErrors errors) {
         DMatrixRMaj spread = covariance;
         List<String> warnings = new ArrayList<>();
         // Against fewer classes, the likelihood ratio has no chi-squared distribution.
-        Scores scores = form instanceof LatentClasses
-                ? null
-                : Scores.independent(new int[] {point.length}, design.kept.length, top.top());
+        Scores scores = form instanceof LatentClasses ? null : Scores.independent(design.kept.length, top.top());
         if (errors.sandwich()) {
             ScoreVariance variance = sandwich(point);
             if (errors.cluster() != null && variance.clusters() < 2) {

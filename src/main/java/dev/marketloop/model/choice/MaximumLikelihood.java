@@ -91,7 +91,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
 
     private Estimate conditional(Design design, Newton.Result top, Workers workers) {
         int count = design.kept.length;
-        Scores scores = Scores.independent(new int[] {design.size()}, count, top.top());
+        Scores scores = Scores.independent(count, top.top());
         List<String> warnings = new ArrayList<>();
         if (errors.sandwich()) {
             ScoreVariance variance = sandwich(design, top.point());

@@ -1,4 +1,4 @@
-/** Internal. Conditional logit on data of who chose what, among which alternatives. See docs/models/choice.md. */
+/** Internal. Conditional, nested, mixed and latent-class logit, on data of who chose what among which alternatives. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.model.choice;

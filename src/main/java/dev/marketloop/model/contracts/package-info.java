@@ -1,5 +1,5 @@
 /**
- * Forward-looking subscribers under termination fees, after Cullen, Schutz and Shcherbakov. Equation numbers are those of
+ * Internal. Forward-looking subscribers under termination fees, after Cullen, Schutz and Shcherbakov. Equation numbers are those of
  * {@code docs/models/contracts.md}.
  */
 @API(status = API.Status.INTERNAL)

@@ -182,7 +182,7 @@ final class Exogenous implements Estimator {
                     count);
         }
         double[] point = found.get();
-        Scores scores = Scores.independent(new int[] {point.length}, count, function.at(point));
+        Scores scores = Scores.independent(count, function.at(point));
         if (errors.sandwich()) {
             scores = scores.withVariance(variance(clusters, point.length, i -> function.score(i, point)));
         }

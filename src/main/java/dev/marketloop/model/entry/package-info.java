@@ -1,4 +1,4 @@
-/** Who enters a market when equilibria are many, after Wang (2021), chapter 1. */
+/** Internal. Who enters a market when equilibria are many, after Wang (2021), chapter 1. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.model.entry;

@@ -1,5 +1,5 @@
 /**
- * A subscription game between a household's two members, after Huang. {@code Chances} holds the model's probabilities,
+ * Internal. A subscription game between a household's two members, after Huang. {@code Chances} holds the model's probabilities,
  * {@code Likelihood} sums them, and {@code Search} finds the maximum for all three estimators.
  */
 @API(status = API.Status.INTERNAL)

@@ -1,4 +1,4 @@
-/** Termination fees on a Hotelling line, after Cullen, Schutz and Shcherbakov (2020), section 2. */
+/** Internal. Termination fees on a Hotelling line, after Cullen, Schutz and Shcherbakov (2020), section 2. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.model.lockin;

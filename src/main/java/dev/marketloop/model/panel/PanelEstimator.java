@@ -81,7 +81,7 @@ final class PanelEstimator implements Estimator {
         if (top.ending() != Newton.Ending.CONVERGED) {
             return failure(top, sample, "");
         }
-        Scores scores = Scores.independent(new int[] {top.point().length}, sample.keptTrips, top.top());
+        Scores scores = Scores.independent(sample.keptTrips, top.top());
         List<String> warnings = new ArrayList<>();
         if (errors.sandwich()) {
             int[] clusters = clusters(trips);

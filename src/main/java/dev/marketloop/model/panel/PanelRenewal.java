@@ -33,9 +33,7 @@ record PanelRenewal(PanelSpec spec, List<String> alternatives) implements Renewa
             }
         }
         Sample sample = new Sample(trips, Sample.Part.ALL, workers);
-        return new Increment(
-                Scores.independent(new int[] {point.length}, sample.keptTrips, Profile.at(sample, point, workers)),
-                null);
+        return new Increment(Scores.independent(sample.keptTrips, Profile.at(sample, point, workers)), null);
     }
 
     /** The bias moves with the length of the cells. */

@@ -1,4 +1,4 @@
-/** Repeated choices with a fixed effect for each alternative in each cell, after Wang (2021), chapter 2. */
+/** Internal. Repeated choices with a fixed effect for each alternative in each cell, after Wang (2021), chapter 2. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.model.panel;

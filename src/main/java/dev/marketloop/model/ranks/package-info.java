@@ -1,4 +1,4 @@
-/** Willingness to pay from sales ranks alone, by maximum score, after Bajari, Fox and Ryan. */
+/** Internal. Willingness to pay from sales ranks alone, by maximum score, after Bajari, Fox and Ryan. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.model.ranks;

@@ -1,4 +1,4 @@
-/** Demand from market shares, after Berry (1994) and Berry, Levinsohn and Pakes (1995), with Bertrand pricing. */
+/** Internal. Demand from market shares, after Berry (1994) and Berry, Levinsohn and Pakes (1995), with Bertrand pricing. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.model.shares;

@@ -131,7 +131,7 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
 
     private Estimate finished(
             Books books, Identification known, Start start, Climb climb, Profile profile, int @Nullable [] clusters) {
-        Scores scores = Scores.independent(new int[] {climb.point().length}, books.customers(), climb.top());
+        Scores scores = Scores.independent(books.customers(), climb.top());
         List<String> warnings =
                 new ArrayList<>(known.warnings(start, scores.covariance().orElseThrow()));
         if (errors.sandwich()) {

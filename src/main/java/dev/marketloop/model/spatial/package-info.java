@@ -1,4 +1,4 @@
-/** Demand over a map, from one firm's own sales and its rival's total. The method is from Wang (2021), chapter 3. */
+/** Internal. Demand over a map, from one firm's own sales and its rival's total. The method is from Wang (2021), chapter 3. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.model.spatial;

@@ -102,10 +102,6 @@ record Crowd(List<Member> members) {
         return members.stream().mapToDouble(Member::weight).sum();
     }
 
-    List<String> groups() {
-        return members.stream().map(Member::group).distinct().toList();
-    }
-
     /** Every plan that some member is offered. */
     Stream<Offer> offers() {
         return members.stream().flatMap(member -> member.segment().menu().stream());

@@ -1,4 +1,4 @@
-/** Households pick a plan knowing how much they like to call, and then call. After Economides, Seim and Viard. */
+/** Internal. Households pick a plan knowing how much they like to call, and then call. After Economides, Seim and Viard. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.model.tariffs;

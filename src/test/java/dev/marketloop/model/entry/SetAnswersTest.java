@@ -29,12 +29,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class SetAnswersTest {
     private static final String SMALL = """
-            model: entry
-            spec: {payoff: linear, profit: [const], shocks: uniform}
-            parameters: {payoff.const: 0.75, rival.1: -0.25, rival.2: -0.25, rival.3: -0.25}
-            simulation: {markets: 10000, ticks: 1, firms: 3}
-            questions: [{name: chances, ask: bounds, firms: [{firm: 1}, {firm: 2}, {firm: 3}]}]
-            """;
+        model: entry
+        spec: {payoff: linear, profit: [const], shocks: uniform}
+        parameters: {payoff.const: 0.75, rival.1: -0.25, rival.2: -0.25, rival.3: -0.25}
+        simulation: {markets: 10000, ticks: 1, firms: 3}
+        questions: [{name: chances, ask: bounds, firms: [{firm: 1}, {firm: 2}, {firm: 3}]}]
+        """;
 
     /** The chance that all enter is a frequency in the data, so sampling error leaves room on both sides of it. */
     @ParameterizedTest

@@ -1,0 +1,14 @@
+package example;
+
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Portable;
+
+/** The share of customers whose spell outlasts some time. */
+record Survival(double after) implements Question {
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        return Intervals.smooth(inquiry, at -> Value.fields().with("share", Portable.exp(-at.get("rate") * after)));
+    }
+}
