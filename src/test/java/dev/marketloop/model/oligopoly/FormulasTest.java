@@ -7,7 +7,7 @@ import dev.marketloop.Differences;
 import dev.marketloop.Fixtures;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
-import dev.marketloop.model.Answers;
+import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Normal;
@@ -77,7 +77,7 @@ class FormulasTest {
     }
 
     private static StackedScores.Total stacked(Sample sample, double[] point, StandardErrors errors) {
-        Answers answers = Answers.to(
+        PartAnswers answers = PartAnswers.to(
                 StepSums.Ask.SCORES.question(2, point),
                 new StepSums(sample, EQUATIONS, true, errors).alone(Workers.ALONE));
         Curvature first = new DemandStep(sample, EQUATIONS, true).logit.at(Arrays.copyOf(point, 4), Workers.ALONE);
@@ -175,7 +175,7 @@ class FormulasTest {
                 1e-6);
         double[] searched = {-POINT[7] / POINT[10], -POINT[8] / POINT[10], -POINT[9] / POINT[10], 1 / POINT[10]};
         assertNear(
-                entry(POINT).at(searched, Workers.ALONE).numbers(Answers.CURVATURE)[0],
+                entry(POINT).at(searched, Workers.ALONE).numbers(PartAnswers.CURVATURE)[0],
                 probit.applyAsDouble(POINT),
                 1e-12);
         // A step along every parameter at once tries all the columns of the Jacobian.
@@ -226,13 +226,13 @@ class FormulasTest {
         int active = (int) count.applyAsDouble(row -> SAMPLE.active[row]);
         assertThat(new double[] {entry.number("operating"), entry.number("contradictions")})
                 .containsExactly(active, 0);
-        assertThat(new EntryStep.Total(Answers.to(new Memo(), question -> List.of(entry)), List.of()).obstacle())
+        assertThat(new EntryStep.Total(PartAnswers.to(new Memo(), question -> List.of(entry)), List.of()).obstacle())
                 .isNull();
         // Consumers who hardly mind prices imply margins above them.
         for (double price : new double[] {POINT[2], -0.01}) {
             Memo costs = costs(Differences.moved(POINT, 2, price - POINT[2])).describe();
             String obstacle =
-                    new CostStep.Total(Answers.to(new Memo(), question -> List.of(costs)), List.of()).obstacle();
+                    new CostStep.Total(PartAnswers.to(new Memo(), question -> List.of(costs)), List.of()).obstacle();
             assertThat(Objects.toString(obstacle, "none"))
                     .startsWith(price == POINT[2] ? "none" : active + " of " + active);
         }

@@ -5,6 +5,7 @@ import static dev.marketloop.Differences.assertNear;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Differences;
+import dev.marketloop.Fixtures;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
@@ -21,7 +22,7 @@ import org.junit.jupiter.api.Test;
 class FormulasTest {
     private static final Study STUDY =
             SpatialSamples.study("simulation.consumers=60", "simulation.ticks=3", "simulation.rival.sites={paris: 2}");
-    private static final Books BOOKS = BookReader.read(SpatialSamples.rows(STUDY), SpatialSamples.AGE);
+    private static final Books BOOKS = BookReader.read(Fixtures.rows(STUDY), SpatialSamples.AGE);
     private static final double[] TRUTH = STUDY.parameters().get(BOOKS.terms().names());
 
     /** The first tick has no rival. */

@@ -3,6 +3,7 @@ package dev.marketloop.model.tariffs;
 import static dev.marketloop.Differences.assertNear;
 
 import dev.marketloop.Differences;
+import dev.marketloop.Fixtures;
 import dev.marketloop.numeric.BivariateNormal;
 import dev.marketloop.numeric.GaussLegendre;
 import dev.marketloop.numeric.Matrices;
@@ -37,7 +38,7 @@ class FormulasTest {
             "spec.firm=[const, income]",
             "parameters.rival.income=0.1",
             "simulation.covariates.income={values: [2, 7]}");
-    private static final Data ROWS = Telephones.rows(STUDY);
+    private static final Data ROWS = Fixtures.rows(STUDY);
     private static final double[] WEIGHTS = {0.5, 2, 0, 1.5, 3};
 
     /** Three plans, the first of which has this fee. */
