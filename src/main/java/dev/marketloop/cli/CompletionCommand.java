@@ -43,14 +43,9 @@ final class CompletionCommand implements Runnable {
                     .filter(name -> name.matches("[\\w.-]+"))
                     .toList();
         }
-        if (!label.equals("STUDY")) {
-            return List.of();
-        }
-        return switch (command) {
-            case "run" -> Scenarios.games();
-            case "solve", "montecarlo" -> Scenarios.names();
-            // These mostly take files, which the shell offers only where no name matches.
-            default -> List.of();
-        };
+        // The others mostly take files, which the shell offers only where no name matches.
+        return label.equals("STUDY") && List.of("run", "solve", "montecarlo").contains(command)
+                ? Scenarios.names()
+                : List.of();
     }
 }
