@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
-import com.tngtech.archunit.core.importer.ImportOption;
 import dev.marketloop.model.Model;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -19,8 +18,7 @@ import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
     private static final JavaClasses CLASSES = new ClassFileImporter()
-            .withImportOption(new ImportOption.DoNotIncludeTests())
-            .importPackages("dev.marketloop");
+            .importUrl(Marketloop.class.getProtectionDomain().getCodeSource().getLocation());
 
     /** As in docs/architecture.md. */
     private static final List<String> LAYERS = Stream.of(

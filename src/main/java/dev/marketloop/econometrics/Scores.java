@@ -2,7 +2,6 @@ package dev.marketloop.econometrics;
 
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
-import java.nio.DoubleBuffer;
 import java.util.Arrays;
 import java.util.Optional;
 import org.apiguardian.api.API;
@@ -40,18 +39,6 @@ public record Scores(
             CommonOps_DDRM.insert(Matrices.block(stacked.information(), from, ends[step]), variance, from, from);
         }
         return new Scores(ends, observations, stacked.value(), stacked.gradient(), stacked.information(), variance);
-    }
-
-    /** All but the ends as one list of numbers, so that such lists add up as the scores do. */
-    public double[] packed() {
-        int square = size() * size();
-        return DoubleBuffer.allocate(2 + size() + 2 * square)
-                .put(observations)
-                .put(objective)
-                .put(sums)
-                .put(information.data, 0, square)
-                .put(variance.data, 0, square)
-                .array();
     }
 
     public Scores withVariance(DMatrixRMaj other) {

@@ -18,6 +18,14 @@ public record StandardErrors(boolean sandwich, @Nullable String cluster) {
                 : Optional.empty();
     }
 
+    /** A warning for rows whose weights are not all 1, if these errors count them. {@code units} is what the rows are. */
+    public Optional<String> countedWeights(String units) {
+        return sandwich
+                ? Optional.empty()
+                : Optional.of("The errors take each weight as that many identical " + units
+                        + ". For sampling weights, use se: robust.");
+    }
+
     public static StandardErrors parse(Setting option) {
         if (option.isMap()) {
             return new StandardErrors(

@@ -112,11 +112,9 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
 
     private List<String> warnings(Design design) {
         List<String> warnings = new ArrayList<>();
-        if (!errors.sandwich()
-                && design.situations.table.has("weight")
+        if (design.situations.table.has("weight")
                 && Arrays.stream(design.rows).anyMatch(row -> design.situations.weight.at(row) != 1)) {
-            warnings.add("The errors take each weight as that many identical choices. For sampling weights, use se:"
-                    + " robust.");
+            errors.countedWeights("choices").ifPresent(warnings::add);
         }
         if (design.situations.chosen instanceof Factor.Real real
                 && Arrays.stream(real.values()).anyMatch(chosen -> chosen != Math.rint(chosen))) {

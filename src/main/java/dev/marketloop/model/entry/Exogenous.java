@@ -50,11 +50,7 @@ final class Exogenous implements Estimator {
                             "Use the estimator 'bounds', or payoff: pricing");
         }
         Setting se = options.get("se");
-        errors = se.given() || likelihood ? StandardErrors.parse(se) : new StandardErrors(true, null);
-        if (!likelihood && !errors.sandwich()) {
-            throw se.refuse(
-                    "'exogenous' has no likelihood, and so no information", "Use se: robust, or se: {cluster: COLUMN}");
-        }
+        errors = likelihood ? StandardErrors.parse(se) : StandardErrors.ofMoments(se);
         if (!likelihood && !instrumented(spec)) {
             throw spec.setting()
                     .refuse(
@@ -119,9 +115,8 @@ final class Exogenous implements Estimator {
                                 + " form of the markup."
                         : weak)
                 .ifPresent(warnings::add);
-        if (!errors.sandwich() && weighted(equations.entrants)) {
-            warnings.add("The errors take each weight as that many identical markets. For sampling weights, use se:"
-                    + " robust.");
+        if (weighted(equations.entrants)) {
+            errors.countedWeights("markets").ifPresent(warnings::add);
         }
         return MarketPower.added(estimate, markets, equations.alpha(estimate.point()))
                 .withStatistic(TwoStageLeastSquares.STRENGTH, strength)

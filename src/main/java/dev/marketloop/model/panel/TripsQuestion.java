@@ -2,9 +2,6 @@ package dev.marketloop.model.panel;
 
 import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Value;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import java.util.stream.IntStream;
 
 /** A question about the table {@code trips}, which {@code solve} may take from the simulation. */
 interface TripsQuestion extends DataQuestion {
@@ -21,9 +18,6 @@ interface TripsQuestion extends DataQuestion {
     }
 
     static Value.Fields byAlternative(Trips trips, double[] values) {
-        Map<String, Value> fields = new LinkedHashMap<>();
-        IntStream.range(0, values.length)
-                .forEach(j -> fields.put(trips.alternatives.get(j), new Value.Real(values[j])));
-        return new Value.Fields(fields);
+        return Value.named(trips.alternatives.subList(0, values.length), values);
     }
 }

@@ -1,9 +1,9 @@
 package dev.marketloop.model.shares;
 
 import dev.marketloop.input.Decimals;
+import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.model.Question;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /** A question that is answered market by market, from the demand that fits the data's shares. */
-abstract class MarketQuestion implements Question {
+abstract class MarketQuestion implements DataQuestion {
     /** If fewer than this of any product's buyers like higher prices, they are only a normal distribution's far tail. */
     private static final double FEW = 1e-2;
 
@@ -40,16 +40,6 @@ abstract class MarketQuestion implements Question {
                                         + " demand may be too inelastic, its margin overstated, and the prices"
                                         + " at best a local equilibrium.")
                                 : List.of());
-    }
-
-    @Override
-    public final boolean needsData() {
-        return true;
-    }
-
-    @Override
-    public final boolean takesSimulatedRows() {
-        return true;
     }
 
     static <T> List<T> each(Products products, Inquiry inquiry, Parameters parameters, Function<Demand, T> work) {

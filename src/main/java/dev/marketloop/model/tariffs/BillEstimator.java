@@ -143,8 +143,7 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
             errors.fewClusters(middle.clusters()).ifPresent(warnings::add);
             variance = middle.total();
         } else if (Arrays.stream(sample.weight).anyMatch(weight -> weight != 1)) {
-            warnings.add("The errors take each weight as that many identical households. For sampling weights, use se:"
-                    + " robust.");
+            errors.countedWeights("households").ifPresent(warnings::add);
         }
         if (!charged && IntStream.range(0, sample.rows()).allMatch(row -> sample.charged(row, 0) > 0)) {
             warnings.add("Every household has charged units of "

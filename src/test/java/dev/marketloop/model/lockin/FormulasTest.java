@@ -14,6 +14,7 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
+import java.nio.DoubleBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -82,7 +83,11 @@ class FormulasTest {
                     Scores scores =
                             ParameterScores.observed(likelihood, new StandardErrors(false, null), Primitives.of(at));
                     assertThat(scores.variance().data).containsExactly(scores.information().data);
-                    return Curvature.unpacked(Arrays.copyOfRange(scores.packed(), 1, 14));
+                    return Curvature.unpacked(DoubleBuffer.allocate(13)
+                            .put(scores.objective())
+                            .put(scores.sums())
+                            .put(scores.information().data)
+                            .array());
                 },
                 point,
                 1e-6);
