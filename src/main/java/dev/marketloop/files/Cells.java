@@ -3,6 +3,7 @@ package dev.marketloop.files;
 import dev.marketloop.input.Decimals;
 import java.text.Normalizer;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /**
  * How text is spelled in a cell. Text that a spreadsheet would run, or that would be read back as something else, is
@@ -13,6 +14,8 @@ public final class Cells {
             Set.of("", ".", "NA", "N/A", "n/a", "#N/A", "#NV", "<NA>", "NaN", "nan", "NULL", "null", "\\N");
     /** A double holds any number of this many digits. */
     static final int EXACT_DIGITS = 15;
+
+    private static final Pattern AMBIGUOUS = Pattern.compile("[-+\u2212]?[1-9]\\d{0,2}[.,]\\d{3}");
 
     private Cells() {}
 
@@ -53,6 +56,11 @@ public final class Cells {
     /** The number, with a point or a comma as its decimal mark, or NaN. */
     static double number(String cell) {
         return Decimals.parse(cell.replace(',', '.').replace('\u2212', '-'));
+    }
+
+    /** 1,234 and 1.234 may each be a thousand and more, or just over one. */
+    static boolean ambiguous(String cell) {
+        return AMBIGUOUS.matcher(cell).matches();
     }
 
     /** Digits that a number would not give back, such as 01 or a long account number. */

@@ -10,8 +10,6 @@ import java.util.regex.Pattern;
 
 /** Collects one column's cells: as whole numbers, then as real ones, then as text, whichever holds them all. */
 final class ColumnBuilder {
-    /** 1,234 and 1.234 may each be a thousand and more, or just over one. */
-    private static final Pattern AMBIGUOUS = Pattern.compile("[-+\u2212]?[1-9]\\d{0,2}[.,]\\d{3}");
     /** What a spreadsheet makes of an id of twelve digits or more. */
     private static final Pattern ROUNDED = Pattern.compile("\\d[.,]\\d{1,5}E\\+(1[1-9]|[2-9]\\d)");
 
@@ -127,7 +125,7 @@ final class ColumnBuilder {
         if (!Double.isNaN(number) && !Cells.code(cell)) {
             Mark mark = cell.indexOf(',') >= 0 ? comma : cell.indexOf('.') >= 0 ? point : null;
             if (mark != null && !mark.decimal) {
-                mark.decimal = !AMBIGUOUS.matcher(cell).matches();
+                mark.decimal = !Cells.ambiguous(cell);
                 mark.note(size, cell);
             }
             addNumber(number);

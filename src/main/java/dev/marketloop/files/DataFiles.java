@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Reads a study's {@code data}, and gives each role's column the role's name. */
@@ -123,14 +124,7 @@ public final class DataFiles {
             case WORKBOOK -> new Workbook(file).read(schema.name(), sheet, isRole, isId);
         };
         Set<String> derived = study.source().get("derive").entries().keySet();
-        if (read.rows() == 0) {
-            throw read.refuse("it has no rows", "Add rows below the header");
-        }
-        for (String header : read.names()) {
-            if (!header.isEmpty() && Collections.frequency(read.names(), header) > 1) {
-                throw read.refuse("two columns are called " + Spelling.quote(header), "Rename or remove one");
-            }
-        }
+        checkShape(read);
         Table table = read;
         for (String role : schema.roles()) {
             String header = columns.get(role);
@@ -151,6 +145,27 @@ public final class DataFiles {
             }
         }
         return table;
+    }
+
+    private static void checkShape(Table table) {
+        if (table.rows() == 0) {
+            throw table.refuse("it has no rows", "Add rows below the header");
+        }
+        List<String> names = table.names();
+        for (String header : names) {
+            if (!header.isEmpty() && Collections.frequency(names, header) > 1) {
+                throw table.refuse("two columns are called " + Spelling.quote(header), "Rename or remove one");
+            }
+        }
+        boolean allText = IntStream.range(0, names.size())
+                .allMatch(k -> names.get(k).isEmpty() || table.columns().get(k) instanceof Column.Labels);
+        for (int row = 0; allText && names.size() > 1 && row < table.rows(); row++) {
+            int at = row;
+            if (IntStream.range(0, names.size())
+                    .allMatch(k -> table.columns().get(k).text(at).equals(names.get(k)))) {
+                throw table.refuse(row, "it repeats the header, as when files have been joined", "Remove this row");
+            }
+        }
     }
 
     /** Whether a header is one of these roles' own names or is mapped to one. */

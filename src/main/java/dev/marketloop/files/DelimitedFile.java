@@ -30,7 +30,10 @@ final class DelimitedFile {
             throw new InputException(
                     file.toString(),
                     "there is no such file",
-                    "Correct data." + table + "; paths are relative to the study file");
+                    "Correct data." + table + "; paths are relative to the study file"
+                            + (String.valueOf(file.getFileName()).contains("\\")
+                                    ? ", and / parts their folders on every system"
+                                    : ""));
         } catch (CharacterCodingException e) {
             throw new InputException(
                     file.toString(), "it is not text in UTF-8, UTF-16 or Windows-1252", "Save it as CSV in UTF-8");
@@ -41,11 +44,7 @@ final class DelimitedFile {
                     "Check that the file is whole, and its permissions");
         } catch (OutOfMemoryError e) {
             // What was read is out of reach by now, so there is room to say so.
-            throw new InputException(
-                    file.toString(),
-                    "the table does not fit in the heap of "
-                            + (Runtime.getRuntime().maxMemory() >> 20) + " MB",
-                    "Raise it, as in MARKETLOOP_JAVA_OPTS=-Xmx8g, or keep fewer rows or columns in the file");
+            throw FileKind.tooLarge(file);
         }
     }
 
@@ -95,7 +94,8 @@ final class DelimitedFile {
                             + (row.size() != columns.length
                                     ? "the header has " + columns.length
                                     : "the rows above have " + cells),
-                    "Give every column a name and every row all its cells, quote any that holds the separator, and remove notes below the table");
+                    "Give every column a name and every row all its cells, quote any that holds the separator, and"
+                            + " remove notes below the table");
         }
         for (int k = 0; k < columns.length; k++) {
             columns[k].add(row, k);
@@ -128,7 +128,8 @@ final class DelimitedFile {
                         mark.row,
                         name + " is " + Spelling.quote(mark.example)
                                 + ", and the file does not show whether that mark is for decimals or thousands",
-                        "Save numbers with one decimal mark and no thousands separator; commas between cells and a decimal point are never in doubt");
+                        "Save numbers with one decimal mark and no thousands separator; commas between cells and a"
+                                + " decimal point are never in doubt");
             }
         }
     }

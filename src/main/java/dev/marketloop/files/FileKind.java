@@ -57,6 +57,13 @@ enum FileKind {
         }
     }
 
+    static InputException tooLarge(Path file) {
+        return new InputException(
+                file.toString(),
+                "the table does not fit in the heap of " + (Runtime.getRuntime().maxMemory() >> 20) + " MB",
+                "Raise it, as in MARKETLOOP_JAVA_OPTS=-Xmx8g, or keep fewer rows or columns in the file");
+    }
+
     static InputException damaged(Path file, String kind, Exception cause) {
         return new InputException(
                 file.toString(),

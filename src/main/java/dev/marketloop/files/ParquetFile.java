@@ -8,6 +8,7 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.time.LocalTime;
@@ -25,6 +26,7 @@ import org.apache.parquet.column.page.PageReadStore;
 import org.apache.parquet.conf.PlainParquetConfiguration;
 import org.apache.parquet.example.DummyRecordConverter;
 import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.io.LocalInputFile;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.MessageType;
@@ -53,16 +55,7 @@ final class ParquetFile {
                     .map(field -> field.getName().strip())
                     .toList();
             FileKind.requireRoom(file.toString(), names.size(), reader.getRecordCount());
-            reader.getRowGroups().stream()
-                    .flatMap(group -> group.getColumns().stream())
-                    .filter(chunk -> !ParquetCodecs.READABLE.contains(chunk.getCodec()))
-                    .findFirst()
-                    .ifPresent(chunk -> {
-                        throw new InputException(
-                                file.toString(),
-                                "it is compressed with " + chunk.getCodec(),
-                                "Save it with snappy, gzip, zstd or lz4");
-                    });
+            checkChunks(file, reader);
             reader.setRequestedSchema(schema);
             List<ColumnDescriptor> descriptors = schema.getColumns();
             List<TypedColumn> columns =
@@ -90,6 +83,26 @@ final class ParquetFile {
             throw e;
         } catch (IOException | RuntimeException e) {
             throw FileKind.damaged(file, "Parquet", e);
+        } catch (OutOfMemoryError e) {
+            // The library makes room for whatever a page's header claims.
+            throw FileKind.tooLarge(file);
+        }
+    }
+
+    private static void checkChunks(Path file, ParquetFileReader reader) throws IOException {
+        long length = Files.size(file);
+        for (ColumnChunkMetaData chunk : reader.getRowGroups().stream()
+                .flatMap(group -> group.getColumns().stream())
+                .toList()) {
+            if (!ParquetCodecs.READABLE.contains(chunk.getCodec())) {
+                throw new InputException(
+                        file.toString(),
+                        "it is compressed with " + chunk.getCodec(),
+                        "Save it with snappy, gzip, zstd or lz4");
+            }
+            if (chunk.getTotalSize() > length) {
+                throw new IOException("a column is said to be longer than the file");
+            }
         }
     }
 

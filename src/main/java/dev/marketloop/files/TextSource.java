@@ -16,7 +16,6 @@ import org.apache.commons.io.input.ReaderInputStream;
 
 /** Opens a text file, perhaps gzipped, as UTF-8. {@code narrow} is its encoding unless its start shows a wider one. */
 record TextSource(Path file, Charset narrow) {
-    static final Charset WINDOWS = Encodings.WINDOWS;
 
     private static final int BUFFER = 1 << 16;
 

@@ -9,14 +9,12 @@ import java.time.LocalTime;
 import java.time.format.DateTimeFormatter;
 import java.util.Arrays;
 import java.util.List;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Collects a column of a file whose cells have types. Numbers stored as text become numbers if the whole column agrees. */
 final class TypedColumn {
     private static final long LARGEST_EXACT = 1L << 53;
-    private static final Pattern AMBIGUOUS = Pattern.compile("[-+]?[1-9]\\d{0,2}[.,]\\d{3}");
 
     private final Ids labels = new Ids();
     private final boolean id;
@@ -106,8 +104,8 @@ final class TypedColumn {
                 .toList();
         if (id
                 || marked.isEmpty()
-                || !marked.stream().allMatch(AMBIGUOUS.asMatchPredicate())
-                || labels.labels().stream().anyMatch(text -> Double.isNaN(Decimals.parse(text.replace(',', '.'))))) {
+                || !marked.stream().allMatch(Cells::ambiguous)
+                || labels.labels().stream().anyMatch(text -> Double.isNaN(Cells.number(text)))) {
             return -1;
         }
         int code = labels.find(marked.get(0));
@@ -120,23 +118,17 @@ final class TypedColumn {
     /** Each label's number, or null if one has none. */
     private double @Nullable [] parsed() {
         List<String> texts = labels.labels();
-        boolean commas = texts.stream()
-                        .anyMatch(text ->
-                                text.contains(",") && !AMBIGUOUS.matcher(text).matches())
+        boolean commas = texts.stream().anyMatch(text -> text.contains(",") && !Cells.ambiguous(text))
                 && texts.stream().noneMatch(text -> text.contains("."));
         double[] values = new double[texts.size()];
         for (int k = 0; k < values.length; k++) {
             String text = texts.get(k).strip().replace('\u2212', '-');
             values[k] = Decimals.parse(commas ? text.replace(',', '.') : text);
-            if (Double.isNaN(values[k]) && !(absent(text) && values.length > 1)) {
+            if (Double.isNaN(values[k]) && !(Cells.missing(text) && values.length > 1)) {
                 return null;
             }
         }
         return values;
-    }
-
-    static boolean absent(String text) {
-        return text.isEmpty() || text.equals("NA") || text.equals(".");
     }
 
     private int code(int row) {

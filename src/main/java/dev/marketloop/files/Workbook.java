@@ -189,7 +189,8 @@ final class Workbook {
                 throw read.refuse(
                         row,
                         Spelling.quote(names.get(k))
-                                + " is a number stored as text, and its column does not show whether the mark is for decimals or thousands",
+                                + " is a number stored as text, and its column does not show whether the mark is for"
+                                + " decimals or thousands",
                         "Convert the column to numbers");
             }
         }
@@ -241,9 +242,7 @@ final class Workbook {
         } else {
             String text = trimmed(value.toString());
             column.add(
-                    TypedColumn.absent(text) || (cell.getFormula() != null && text.matches("#[A-Z/0]+[!?]?"))
-                            ? ""
-                            : text);
+                    Cells.missing(text) || (cell.getFormula() != null && text.matches("#[A-Z/0]+[!?]?")) ? "" : text);
         }
     }
 

@@ -119,7 +119,9 @@ public final class Setting {
     public Setting allow(Collection<String> keys) {
         entries().forEach((key, child) -> {
             if (!keys.contains(key)) {
-                throw child.refuse("unknown key " + Spelling.quote(key), Spelling.suggest(key, keys));
+                throw child.refuse(
+                        "unknown key " + Spelling.quote(key),
+                        key.contains(":") ? "Put a space after the colon" : Spelling.suggest(key, keys));
             }
         });
         return this;

@@ -11,6 +11,7 @@ import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 
 /** Turns an event's parts back into its tables. A run's events all name the same columns, so it reuses the last one's names. */
 final class EventDecoder {
@@ -71,7 +72,7 @@ final class EventDecoder {
                 columns[k] = switch (in.integer()) {
                     case 0 -> new Column.Integers(in.integers());
                     case 1 -> new Column.Reals(in.reals());
-                    default -> new Column.Labels(in.integers(), labels(in));
+                    default -> labels(in);
                 };
             }
         }
@@ -94,13 +95,17 @@ final class EventDecoder {
         return names.get(named++).text();
     }
 
-    private static List<String> labels(AvroBytes in) {
+    private static Column labels(AvroBytes in) {
+        int[] codes = in.integers();
         List<String> labels = new ArrayList<>();
         for (int count = in.block(); count > 0; count = in.block()) {
             for (int i = 0; i < count; i++) {
                 labels.add(in.text());
             }
         }
-        return labels;
+        for (int code : codes) {
+            Objects.checkIndex(code, labels.size());
+        }
+        return new Column.Labels(codes, labels);
     }
 }

@@ -56,7 +56,8 @@ public record EstimatorChoice(
         Term used = Term.find(known, options.get("use").given() ? options.get("use") : item.as(name));
         options.allow(Stream.concat(Term.names(OPTIONS).stream(), used.keys().stream())
                 .toList());
-        Specification specification = Study.specify(model, study.get("spec").overlaid(options.get("spec")), study);
+        Specification specification =
+                StudyParser.specify(model, study.get("spec").overlaid(options.get("spec")), study);
         Estimator estimator = preparing(specification.estimator(used.name(), options), item, study);
 
         int window = options.get("window").integer(1, Plan.MOST_TICKS, 0);

@@ -250,6 +250,7 @@ final class ExpressionParser {
                     case "=" -> "Write == to compare";
                     case "!" -> "Write not";
                     case "'", "\"", "`" -> "Close the quote";
+                    case "\u2018", "\u2019", "\u201c", "\u201d" -> "Type straight quotes, as in 'text'";
                     default -> "Correct it; a column whose name has spaces or signs goes in `backticks`";
                 });
     }

@@ -33,7 +33,7 @@ final class ResultFile {
         this.from = from;
         Setting file = from.isMap() ? from.allow("file", "estimator").get("file") : from;
         name = Spelling.printable(file.text());
-        result = parse(text(Study.path(folder, file)));
+        result = parse(text(StudyText.path(folder, file)));
         List<String> estimators = List.copyOf(result.get("estimates").entries().keySet());
         if (estimators.isEmpty()) {
             throw from.refuse(name + " holds no estimates, as after 'solve'", MAKE);

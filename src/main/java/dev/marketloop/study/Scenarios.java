@@ -1,5 +1,6 @@
 package dev.marketloop.study;
 
+import dev.marketloop.input.Setting;
 import java.io.IOException;
 import java.net.JarURLConnection;
 import java.net.URI;
@@ -31,9 +32,14 @@ public final class Scenarios {
 
     /** Another scenario of the same model, that ends by itself. Following them leads round all of those. */
     public static Optional<String> after(String name) {
+        String model = keys(name).get("model").text("");
         List<String> others = names().stream()
-                .filter(other -> !other.equals(name) && model(other).equals(model(name)))
-                .filter(other -> !text(other).orElseThrow().contains("ticks: forever"))
+                .filter(other -> {
+                    Setting keys = keys(other);
+                    return !other.equals(name)
+                            && keys.get("model").is(model)
+                            && !keys.get("simulation").get("ticks").is("forever");
+                })
                 .toList();
         return others.stream()
                 .filter(other -> other.compareTo(name) > 0)
@@ -41,12 +47,8 @@ public final class Scenarios {
                 .or(() -> others.stream().findFirst());
     }
 
-    private static List<String> model(String name) {
-        return text(name)
-                .orElse("")
-                .lines()
-                .filter(line -> line.startsWith("model:"))
-                .toList();
+    private static Setting keys(String name) {
+        return YamlText.parse(text(name).orElse(""), name);
     }
 
     public static List<String> names() {

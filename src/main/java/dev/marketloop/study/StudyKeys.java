@@ -1,6 +1,5 @@
 package dev.marketloop.study;
 
-import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -14,28 +13,18 @@ import org.jspecify.annotations.Nullable;
 /** Makes a study from a program's maps and lists. */
 public final class StudyKeys {
     private static final String NAME = "study";
-    private static final int MOST_NODES = 200_000;
-    private static final int MOST_DEPTH = 30;
 
-    private int nodes;
+    private final TreeLimit limit = new TreeLimit();
 
     private StudyKeys() {}
 
     public static Study study(Map<String, ?> keys) {
         Setting source = new StudyKeys().convert(keys, Setting.absent(NAME, ""), 0);
-        // The starter lends only its name and folder: every key is replaced.
-        return Study.parse(Study.model(source.get("model")).starter(), NAME, Path.of(""), List.of())
-                .with(source);
+        return StudyParser.parse(source, NAME, Path.of(""), null);
     }
 
     private Setting convert(@Nullable Object value, Setting slot, int depth) {
-        // A list may hold itself.
-        if (++nodes > MOST_NODES || depth > MOST_DEPTH) {
-            throw new InputException(
-                    NAME,
-                    "it has over " + MOST_NODES + " values, or is nested over " + MOST_DEPTH + " deep",
-                    "Make it smaller");
-        }
+        limit.count(slot, depth);
         if (value == null) {
             return slot;
         }

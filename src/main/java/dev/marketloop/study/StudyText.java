@@ -7,6 +7,7 @@ import dev.marketloop.input.Spelling;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.Optional;
 
@@ -14,8 +15,13 @@ import java.util.Optional;
 final class StudyText {
     private StudyText() {}
 
+    static Path file(String name) {
+        return path(Path.of(""), Setting.absent("STUDY", "").as(name));
+    }
+
     /** The file, or else the bundled scenario of that name. */
-    static Setting read(Path file, String name) {
+    static Setting read(String name) {
+        Path file = file(name);
         Optional<String> scenario = Files.isRegularFile(file) ? Optional.empty() : Scenarios.text(name);
         if (scenario.isPresent()) {
             return parse(scenario.get(), name);
@@ -48,5 +54,18 @@ final class StudyText {
                     "Start from the output of 'marketloop new oligopoly'");
         }
         return source;
+    }
+
+    static Path path(Path folder, Setting file) {
+        if (!Spelling.printable(file.text()).equals(file.text())) {
+            throw file.refuse(Spelling.quote(file.text()) + " has a control character in it", YamlText.BACKSLASH);
+        }
+        try {
+            return folder.resolve(file.text());
+        } catch (InvalidPathException e) {
+            throw file.refuse(
+                    Spelling.quote(file.text()) + " is not a path on this system",
+                    "Check its characters, and that the locale is a UTF-8 one");
+        }
     }
 }

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
 import java.util.regex.Pattern;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
@@ -215,14 +216,22 @@ public final class Table {
                         "Write a number such as 2 or -1.5, with no unit or thousands separator");
     }
 
+    /** A column of 1 and 0, true and false, or yes and no. */
     public boolean[] flags(String column) {
-        double[] values = numbers(column);
-        boolean[] flags = new boolean[values.length];
-        for (int row = 0; row < values.length; row++) {
-            if (values[row] != 0 && values[row] != 1) {
-                throw refuse(row, Spelling.quote(column) + " is " + Decimals.exact(values[row]), "Write 0 or 1");
+        IntToDoubleFunction amounts = Amounts.of(column(column));
+        boolean[] flags = new boolean[rows()];
+        for (int row = 0; row < flags.length; row++) {
+            double value = amounts.applyAsDouble(row);
+            if (value != 0 && value != 1) {
+                String text = column(column).text(row);
+                throw text.isEmpty()
+                        ? missing(row, column)
+                        : refuse(
+                                row,
+                                Spelling.quote(column) + " is " + (Double.isNaN(value) ? Spelling.quote(text) : text),
+                                "Write 0 or 1");
             }
-            flags[row] = values[row] == 1;
+            flags[row] = value == 1;
         }
         return flags;
     }

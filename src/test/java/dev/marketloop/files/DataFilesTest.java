@@ -3,6 +3,7 @@ package dev.marketloop.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.marketloop.input.Encodings;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
@@ -75,7 +76,7 @@ class DataFilesTest {
                         .map(text -> text.getBytes(StandardCharsets.UTF_8)),
                 Stream.of(
                         zipped.toByteArray(),
-                        OFFERS.getBytes(TextSource.WINDOWS),
+                        OFFERS.getBytes(Encodings.WINDOWS),
                         OFFERS.getBytes(StandardCharsets.UTF_16),
                         OFFERS.getBytes(StandardCharsets.UTF_16LE)));
     }
@@ -116,5 +117,22 @@ class DataFilesTest {
                         .numbers("price"))
                 .hasMessageContaining("o.csv, line 5")
                 .hasMessageContaining("'2d'");
+    }
+
+    @Test
+    void aHeaderInTheMiddleIsNamed() {
+        assertThatThrownBy(() -> read(OFFERS + OFFERS, "from,to\n0,b\n"))
+                .hasMessageContaining("o.csv, line 4")
+                .hasMessageContaining("repeats the header");
+    }
+
+    @Test
+    void aFlagMayBeYesOrNo() throws IOException {
+        Table offers = read("firm,was_active,active,price\na,no,Yes,2\nb,maybe,NO,\n", "from,to\n0,a\n")
+                .table("offers");
+        assertThat(offers.flags("active")).containsExactly(true, false);
+        assertThatThrownBy(() -> offers.flags("was_active"))
+                .hasMessageContaining("line 3")
+                .hasMessageContaining("'maybe'");
     }
 }

@@ -68,6 +68,11 @@ class StudyTest {
         model: oligopoly~model: oligopoly          | s.yaml, line 2, model: this key is given twice
         model: oligopoly~spec: {utility: [a}~      | s.yaml, line 2: this is not valid YAML
         a,b,c~1,2,3                                | this is not a study
+        model: choice~where: ! price > 2           | s.yaml, line 2, where: YAML takes a leading !
+        model: choice~where: !missing(price)       | s.yaml, line 2, where: YAML takes a leading !
+        model: lockin~where: a == ‘b’              | Type straight quotes
+        model: choice~spec: {stay:true}            | Put a space after the colon
+        spec: &loop {<<: [*loop, *loop]}           | nested over 30 deep
         model: &loop [*loop]                       | nested over 30 deep
         """)
     void aFaultInAFileGivesItsLine(String text, String words) {
@@ -142,5 +147,40 @@ class StudyTest {
                         .get("utility")
                         .names())
                 .containsExactly("qualité");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"C:\\Users\\me\\x.csv", "data\\new.csv", "x\\U99999999"})
+    void aWindowsPathInDoubleQuotesIsExplained(String path) {
+        assertThatThrownBy(() -> Study.parse(
+                        "model: lockin\ndata: {signups: \"" + path + "\"}", "s.yaml", Path.of(""), List.of()))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining("a backslash starts an escape");
+    }
+
+    @Test
+    void aWordProcessorsQuotesAreQuotes() {
+        assertThat(YamlText.parse("[“north”, ‘south’, l’est, '“west”', !!str 5]", "s.yaml")
+                        .names())
+                .containsExactly("north", "south", "l’est", "“west”", "5");
+    }
+
+    @Test
+    void aTableWithNoValueIsLeftOut() {
+        assertThat(Study.parse(
+                                "{model: shares, data: {products: p.csv, agents: a.csv}}",
+                                "s.yaml",
+                                Path.of(""),
+                                List.of("spec={utility: [const], instruments: [z]}", "data.agents=null"))
+                        .files())
+                .containsOnlyKeys("products");
+    }
+
+    @Test
+    void ownKeysWinOverMergedOnesAndEarlierOverLater() {
+        assertThat(Json.line(YamlText.parse("[&a {x: 1, y: 1}, {<<: [*a, {y: 2, z: 2}], x: 3}]", "s.yaml")
+                        .items()
+                        .get(1)))
+                .isEqualTo("{\"x\":3,\"y\":1,\"z\":2}");
     }
 }

@@ -128,7 +128,10 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
                             + ". If it is no alternative, rename the columns that end in it."));
         }
         if (spec.stay()) {
-            design.situations.doubtfulOrder(design.previous).ifPresent(warnings::add);
+            design.situations
+                    .doubtfulOrder(design.previous)
+                    .or(() -> design.situations.againstTicks(design.previous))
+                    .ifPresent(warnings::add);
         }
         if (spec.stay() && !spec.variation().tastesVary()) {
             warnings.add(

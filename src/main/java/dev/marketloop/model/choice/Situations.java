@@ -145,6 +145,30 @@ final class Situations {
         return Optional.empty();
     }
 
+    /** The situations give the order in time, even where the ticks say otherwise. */
+    Optional<String> againstTicks(int[] previous) {
+        if (!table.has(Table.TICK)) {
+            return Optional.empty();
+        }
+        Ids ticks = new Ids();
+        int[] codes = ticks.code(table.column(Table.TICK));
+        List<Optional<TickOrder.Moment>> moments =
+                ticks.labels().stream().map(TickOrder::parse).toList();
+        for (int s = 0; s < previous.length; s++) {
+            int first = codes[groups.row(previous[s] < 0 ? s : previous[s], 0)];
+            int second = codes[groups.row(s, 0)];
+            if (moments.get(first).isPresent()
+                    && moments.get(second).isPresent()
+                    && moments.get(first).get().compareTo(moments.get(second).get()) > 0) {
+                return Optional.of("'stay' takes a person's tick "
+                        + Spelling.quote(ticks.labels().get(first)) + " before tick "
+                        + Spelling.quote(ticks.labels().get(second))
+                        + ". Number the situations in the order of time, or sort a wide file's rows by it.");
+            }
+        }
+        return Optional.empty();
+    }
+
     Optional<String> neverChosen() {
         BitSet picked = new BitSet();
         for (int row = 0; row < alternative.length; row++) {

@@ -6,11 +6,13 @@ import dev.marketloop.model.TableSchema;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.Keys;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The table {@code households}, checked, and without the rows of no weight.
@@ -33,6 +35,7 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
     static Sample of(Data data, Terms terms) {
         Table table = data.table(SCHEMA.name());
         checkHalves(table, terms);
+        checkRepeats(table);
         double[] counts = table.numbers(SUBSCRIBERS);
         double[] weights = givenWeights(table);
         for (int row = 0; row < counts.length; row++) {
@@ -57,6 +60,24 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
 
     static double[] givenWeights(Table table) {
         return table.nonNegative(table.has(WEIGHT) ? WEIGHT : Table.CONSTANT, "Give 0 or more");
+    }
+
+    private static void checkRepeats(Table table) {
+        if (table.has(HOUSEHOLD)) {
+            Keys.firstRepeat(
+                            table,
+                            Stream.of(Table.MARKET, Table.TICK, HOUSEHOLD)
+                                    .filter(table::has)
+                                    .toList())
+                    .ifPresent(row -> {
+                        throw table.refuse(
+                                row,
+                                "household "
+                                        + Spelling.quote(table.column(HOUSEHOLD).text(row))
+                                        + " is listed twice in its market and tick",
+                                "Remove one row, or tell them apart by 'household', 'market' or 'tick'");
+                    });
+        }
     }
 
     private static void checkHalves(Table table, Terms terms) {

@@ -4,6 +4,8 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.PartAnswers;
 import dev.marketloop.table.Column;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Keys;
 import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -18,6 +20,8 @@ final class Doubts {
     private static final String NEVER_ATTACHED = "never attached";
     private static final String ODD = "odd";
     private static final String FIRST_ODD = "first odd";
+
+    private static final String REORDERED = "reordered";
 
     private Doubts() {}
 
@@ -68,15 +72,54 @@ final class Doubts {
         return doubts;
     }
 
-    /** Adds one part's evidence for {@link #aboutEntry}. */
+    /** Adds one part's evidence for {@link #aboutEntry} and {@link #aboutOrder}. */
     static void describeEntry(Sample sample, boolean[] wasActive, Memo answer) {
         int[] odd = IntStream.range(0, wasActive.length)
                 .filter(row -> !wasActive[row] && sample.base[row] > 0)
                 .toArray();
+        int moved = reordered(sample);
+        if (moved >= 0) {
+            PartAnswers.note(answer, REORDERED, sample.offers, moved, sample.offers.marketAndTick(moved));
+        }
         answer.put(ODD, odd.length);
         if (odd.length > 0) {
             PartAnswers.note(answer, FIRST_ODD, sample.offers, odd[0], sample.offers.marketAndTick(odd[0]));
         }
+    }
+
+    /** The first row of offers whose firm came before that of the row above in its market's last listing, or -1. */
+    private static int reordered(Sample sample) {
+        Ids markets = new Ids();
+        int[] market = markets.code(sample.offers.column(Table.MARKET));
+        Keys firms = new Keys();
+        int[] firm = firms.code(sample.offers, List.of(Table.MARKET, "firm"));
+        int[] lastCell = new int[markets.size()];
+        int[] listedIn = new int[firms.size()];
+        int[] place = new int[firms.size()];
+        for (int cell = 0; cell < sample.cells.count(); cell++) {
+            int own = market[sample.cells.row(cell, 0)];
+            int above = -1;
+            for (int i = 0; i < sample.cells.size(cell); i++) {
+                int row = sample.cells.row(cell, i);
+                if (lastCell[own] > 0 && listedIn[firm[row]] == lastCell[own]) {
+                    if (place[firm[row]] < above) {
+                        return row;
+                    }
+                    above = place[firm[row]];
+                }
+                listedIn[firm[row]] = cell + 1;
+                place[firm[row]] = i;
+            }
+            lastCell[own] = cell + 1;
+        }
+        return -1;
+    }
+
+    static Optional<String> aboutOrder(PartAnswers described) {
+        return described
+                .first(REORDERED)
+                .map(first -> "The firms' rows change their order between ticks, as in " + first
+                        + ". Step 3 takes that as the order of moves, so sort 'offers' by firm unless it is meant.");
     }
 
     static Optional<String> aboutEntry(PartAnswers described) {

@@ -281,6 +281,7 @@ final class ThreeSteps implements SummedEstimator, Renewal {
         List<String> warnings = new ArrayList<>(Doubts.about(opening));
         if (done.size() == 2 && done.get(1) instanceof EntryStep.Total entry) {
             Doubts.aboutEntry(entry.described()).ifPresent(warnings::add);
+            Doubts.aboutOrder(entry.described()).ifPresent(warnings::add);
         }
         errors.fewClusters(clusters).ifPresent(warnings::add);
         if (done.size() == 2 && done.get(1) instanceof EntryStep.Total entry && entry.contradictions() > 0) {

@@ -28,9 +28,7 @@ final class Instruments {
             if (isColumn(entry)) {
                 columns.add(entry);
             } else if (entry.endsWith("*")) {
-                List<String> found = table.names().stream()
-                        .filter(name -> name.startsWith(entry.substring(0, entry.length() - 1)))
-                        .toList();
+                List<String> found = startingWith(entry.substring(0, entry.length() - 1), table);
                 if (found.isEmpty() || found.stream().anyMatch(Terms::isOutcome)) {
                     throw table.refuse(
                             "the instruments " + Spelling.quote(entry)
@@ -70,7 +68,8 @@ final class Instruments {
             throw products.table.refuse(
                     "the model needs an excluded instrument for each of " + String.join(", ", needed)
                             + ", and the spec gives " + all.size(),
-                    "List cost shifters under 'instruments', or add 'blp' or 'differentiation' there to build some from the rivals' columns");
+                    "List cost shifters under 'instruments', or add 'blp' or 'differentiation' there to build some"
+                            + " from the rivals' columns");
         }
         return all;
     }
@@ -89,5 +88,13 @@ final class Instruments {
                     "own nest's " + name,
                     others.sum((own, other) -> nests[own] == nests[other] ? pair.value(own, other) : 0));
         }
+    }
+
+    /** As with a whole name, another letter case counts only if no header has this one. */
+    private static List<String> startingWith(String start, Table table) {
+        boolean anyCase = table.names().stream().noneMatch(name -> name.startsWith(start));
+        return table.names().stream()
+                .filter(name -> name.regionMatches(anyCase, 0, start, 0, start.length()))
+                .toList();
     }
 }

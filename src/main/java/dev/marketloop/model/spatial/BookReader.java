@@ -18,6 +18,7 @@ import java.util.stream.Stream;
 
 /** Reads the four tables into {@link Books}, and refuses whatever does not add up. */
 final class BookReader {
+    private static final int LIKE_A_YEAR = 1900;
     /** Counts that are not whole may add up to a hair over the size. */
     private static final double ROUNDING = 1e-12;
 
@@ -146,6 +147,12 @@ final class BookReader {
             warnings.add(
                     "Ticks with no own sale show nothing of where customers are, and are left out of the likelihood: "
                             + silent.size() + " of " + ticks.length + ", the first being tick " + silent.get(0) + ".");
+        }
+        int first = Arrays.stream(ticks).min().orElse(0);
+        if (totals.source().isPresent() && ticks.length > 1 && first >= LIKE_A_YEAR) {
+            warnings.add("The ticks start at " + first
+                    + ", and outside.trend takes their logarithm. If they are years or dates, number them 1,"
+                    + " 2, 3 and so on.");
         }
         return new Books(
                 terms,

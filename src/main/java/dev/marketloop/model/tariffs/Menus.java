@@ -2,6 +2,8 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.LookAlikes;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -34,6 +36,8 @@ final class Menus {
         Arrays.setAll(terms, k -> read(names.get(k), k));
         Column plans = table.column("plan");
         Column firms = table.column("firm");
+        Ids firmIds = new Ids();
+        new LookAlikes().check(table, "firm", firmIds.code(firms), firmIds);
         IntFunction<String> eligible = text(table, "eligible", "");
         IntFunction<List<String>> place = places(table);
         for (int row = 0; row < table.rows(); row++) {

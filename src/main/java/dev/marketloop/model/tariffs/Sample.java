@@ -108,15 +108,12 @@ final class Sample {
                 .toList();
         Stream.concat(key.stream(), Stream.of("plan")).forEach(role -> table.ids(role, new Ids()));
         if (key.contains(HOUSEHOLD)) {
-            int[] codes = new Keys().code(table, key);
-            for (int row = 0; row < codes.length; row++) {
-                if (codes[row] != row) {
-                    throw refuse(
-                            row,
-                            "is listed twice in its market and tick",
-                            "Remove one row, or give each household an id of its own");
-                }
-            }
+            Keys.firstRepeat(table, key).ifPresent(row -> {
+                throw refuse(
+                        row,
+                        "is listed twice in its market and tick",
+                        "Remove one row, or give each household an id of its own");
+            });
         }
     }
 

@@ -1,0 +1,73 @@
+package dev.marketloop.study;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Plan;
+import java.util.List;
+import java.util.Map;
+
+/** Rewrites a study's keys to say what a run did, however it was steered or stopped. */
+final class PlayedKeys {
+    private PlayedKeys() {}
+
+    static Setting of(Study study, List<Intervention> logged, int ticks) {
+        Setting source = study.source();
+        // What followed from the length that was planned must not follow from the new one.
+        Setting played = source.with("simulation", simulation(study, logged, ticks))
+                .with(
+                        "questions",
+                        source.get("questions")
+                                .as(study.questions().stream()
+                                        .map(asked -> lasting(asked.setting(), study.plan()))
+                                        .toList()));
+        return study.plan().ticks().isPresent()
+                ? played
+                : played.with(
+                        "estimators",
+                        source.get("estimators")
+                                .as(study.estimators().stream()
+                                        .map(PlayedKeys::bounded)
+                                        .toList()));
+    }
+
+    private static Setting simulation(Study study, List<Intervention> logged, int ticks) {
+        Setting planned = study.plan().setting();
+        Setting list = planned.get("interventions");
+        List<Intervention> made =
+                logged.stream().filter(one -> one.tick() <= ticks).toList();
+        List<Setting> items = study.plan().after(made, ticks).interventions().stream()
+                .map(one -> Setting.absent(study.label(), list.path())
+                        .with("tick", list.as(Integer.toString(one.tick())))
+                        .with(one.kind(), one.value()))
+                .toList();
+        Setting simulation = planned.with("interventions", list.as(items))
+                .with("ticks", planned.get("ticks").as(Integer.toString(Math.max(1, ticks))));
+        for (String key : List.of("pace", "until", "keep")) {
+            simulation = simulation.with(key, Setting.absent(study.label(), simulation.pathOf(key)));
+        }
+        return simulation;
+    }
+
+    /** A question, with the length that a what-if took from the plan written out. */
+    private static Setting lasting(Setting asked, Plan plan) {
+        Setting ticks = asked.get("ticks");
+        return asked.get("ask").is("what-if") && !ticks.given()
+                ? asked.with("ticks", ticks.as(Integer.toString(plan.ticks().orElseThrow())))
+                : asked;
+    }
+
+    /** An estimator's entry, with the option that an endless run gave it written out. */
+    private static Setting bounded(EstimatorChoice choice) {
+        Setting item = choice.setting();
+        if (!choice.keepsEverything()) {
+            return item;
+        }
+        Setting options = item.isMap() ? item.get(choice.name()) : item.as(Map.of());
+        EstimatorChoice made = choice.bounded();
+        return item.as(Map.of(
+                choice.name(),
+                made.online()
+                        ? options.with("online", item.as("true"))
+                        : options.with("window", item.as(Integer.toString(made.window())))));
+    }
+}

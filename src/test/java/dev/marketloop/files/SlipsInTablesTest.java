@@ -1,0 +1,132 @@
+package dev.marketloop.files;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.marketloop.Fixtures;
+import dev.marketloop.Marketloop;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Tables that could be fitted as they stand, but would give a plausible wrong number. */
+class SlipsInTablesTest {
+    @TempDir
+    Path folder;
+
+    private Study study(String keys, String table, String text) throws IOException {
+        Files.writeString(folder.resolve(table + ".csv"), text);
+        return Study.parse(keys, "s.yaml", folder, List.of("data." + table + "=" + table + ".csv"));
+    }
+
+    private static Estimate fit(Study study) {
+        return Fixtures.fit(study, DataFiles.read(study));
+    }
+
+    private static void check(Study study) {
+        study.estimators().get(0).estimator().check(DataFiles.read(study));
+    }
+
+    @Test
+    void aHouseholdListedTwiceIsRefused() throws IOException {
+        Study study = study(
+                "{model: households, spec: {household: [const], spillover: [const]}}",
+                "households",
+                "household,subscribers\n,0\n,1\n7,2\n8,0\n7,2\n");
+        assertThatThrownBy(() -> fit(study)).hasMessageContaining("line 6").hasMessageContaining("'7' is listed twice");
+    }
+
+    @Test
+    void aMarketsSignupsListedTwiceAreRefused() throws IOException {
+        String rest = ",free,1,1.1,60,40\n";
+        Study study = study(
+                "model: lockin",
+                "signups",
+                "market,tick,regime,price1,price2,first,second\na,1" + rest + "a,2" + rest + "a,1" + rest);
+        assertThatThrownBy(() -> fit(study))
+                .hasMessageContaining("line 4")
+                .hasMessageContaining("a copy of an earlier row");
+    }
+
+    @Test
+    void aFirmInAnotherLetterCaseIsNoNewFirm() throws IOException {
+        Files.writeString(folder.resolve("h.csv"), "plan,calls\na,10\nb,20\n");
+        Study study = study(
+                "{model: tariffs, spec: {services: [calls], taste: [const]}, data: {households: h.csv}}",
+                "plans",
+                "plan,firm,fee,calls_price\na,Rival,1,0.1\nb,rival,2,0\n");
+        assertThatThrownBy(() -> check(study)).hasMessageContaining("'rival' here, and 'Rival' above");
+    }
+
+    @Test
+    void aWideFileOutOfTimeWarnsUnderStay() throws IOException {
+        Random random = new Random(1);
+        List<String> rows = new ArrayList<>();
+        for (int tick = 1; tick <= 40; tick++) {
+            rows.add("p," + tick + "," + (random.nextBoolean() ? "a" : "b") + "," + random.nextInt(9) + ",4");
+        }
+        String keys = "{model: choice, spec: {utility: [price], stay: true, wide: {choice: pick}}}";
+        String header = "person,tick,pick,price.a,price.b\n";
+        assertThat(fit(study(keys, "choices", header + String.join("\n", rows))).warnings())
+                .noneMatch(warning -> warning.contains("before tick"));
+        Collections.swap(rows, 3, 4);
+        assertThat(fit(study(keys, "choices", header + String.join("\n", rows))).warnings())
+                .anyMatch(warning -> warning.contains("tick '5' before tick '4'"));
+    }
+
+    @Test
+    void offersThatChangeTheirOrderWarn() {
+        Study study = Fixtures.oligopoly("simulation.markets=6", "simulation.ticks=8", "simulation.firms=4");
+        Data rows = Fixtures.rows(Fixtures.play(study));
+        assertThat(Fixtures.fit(study, rows).warnings()).noneMatch(warning -> warning.contains("order"));
+        Table offers = rows.table("offers");
+        Table swapped = offers.select(IntStream.range(0, offers.rows())
+                .map(row -> row / 2 == 12 ? row ^ 1 : row)
+                .toArray());
+        assertThat(Fixtures.fit(study, Data.of(swapped, rows.table("choices"))).warnings())
+                .anyMatch(warning -> warning.contains("change their order between ticks, as in market 1, tick 2"));
+    }
+
+    @Test
+    void yearsUnderALogarithmicTrendWarn() throws IOException {
+        Study study = Fixtures.starter(Marketloop.model("spatial"), "simulation.ticks=3");
+        for (Table table : Fixtures.rows(Fixtures.play(study)).tables()) {
+            Path file = Files.writeString(
+                    folder.resolve(table.name()),
+                    Fixtures.csv(table.with(
+                            "tick",
+                            new Column.Reals(Arrays.stream(table.numbers("tick"))
+                                    .map(tick -> tick + 2000)
+                                    .toArray()))));
+            study = study.with(List.of("data." + table.name() + "=" + file));
+        }
+        assertThat(fit(study).warnings()).anyMatch(warning -> warning.contains("The ticks start at 2001"));
+    }
+
+    @Test
+    void aPatternOfInstrumentsMatchesHeadersInAnotherCase() throws IOException {
+        Study study = study("{model: shares, spec: {utility: [const], instruments: [z*]}}", "products", """
+            market,firm,share,price,Z1,Z2
+            1,a,0.1,1,1,3
+            1,b,0.2,2,2,1
+            2,a,0.3,1.5,4,1
+            2,b,0.1,3,7,5
+            3,a,0.2,2,3,3
+            """);
+        assertThat(fit(study).status()).isEqualTo(Status.CONVERGED);
+    }
+}
