@@ -5,11 +5,11 @@ import dev.marketloop.model.Tick;
 import java.util.List;
 
 /** A whole tick that is still to be decoded: each market's parts, in order. */
-record EncodedTick(int number, List<Intervention> interventions, List<List<EventPart>> markets) {
+record EncodedTick(int number, List<Intervention> interventions, List<List<EventPart>> markets, long bytes) {
     private static final ThreadLocal<EventDecoder> DECODERS = ThreadLocal.withInitial(EventDecoder::new);
 
     /** Below this many markets, waking another thread costs more than it saves. */
-    private static final int MANY = 128;
+    private static final int MANY = 512;
 
     Tick decode() {
         return new Tick(

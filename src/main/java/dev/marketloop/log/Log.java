@@ -174,12 +174,12 @@ public final class Log implements AutoCloseable {
      */
     public Flux<Tick> ticks(String run, String reader, Span span, BooleanSupplier enough) {
         return Flux.generate(
-                () -> TickReader.of(this, reader, run, span.from()),
+                () -> new ReadAhead(TickReader.of(this, reader, run, span.from()), span, enough),
                 (ticks, sink) -> {
-                    ticks.next(span, enough).map(EncodedTick::decode).ifPresentOrElse(sink::next, sink::complete);
+                    ticks.next().ifPresentOrElse(sink::next, sink::complete);
                     return ticks;
                 },
-                TickReader::close);
+                ReadAhead::close);
     }
 
     /** A reader of the markets in one of {@link MarketSums#GROUPS}, from {@code firstTick} on. */

@@ -30,6 +30,7 @@ final class TickAssembler {
     private static final class Gathering {
         final Map<Integer, @Nullable EventPart[]> markets = new HashMap<>();
         long partsMissing;
+        long bytes;
     }
 
     TickAssembler(int first) {
@@ -105,6 +106,7 @@ final class TickAssembler {
         }
         EventPart earlier = parts[part.part()];
         tick.partsMissing -= earlier == null ? 1 : 0;
+        tick.bytes += part.body().remaining();
         // Of two copies, a damaged one must not displace a sound one.
         if (earlier == null
                 || (parts.length == 1 && !earlier.body().equals(part.body()) && EventPart.sound(List.of(part)))) {
@@ -134,7 +136,7 @@ final class TickAssembler {
         open.remove(next);
         finished.put(next, hashes);
         finished.remove(next - REMEMBERED);
-        return Optional.of(new EncodedTick(next++, grant.interventions(), records));
+        return Optional.of(new EncodedTick(next++, grant.interventions(), records, tick.bytes));
     }
 
     private static Failure conflict(EventPart part) {
