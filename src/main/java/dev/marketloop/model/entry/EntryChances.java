@@ -17,6 +17,10 @@ final class EntryChances {
     private static final CubicTable GAIN =
             new CubicTable(LOWEST, HIGHEST, 16, t -> Portable.log(odds(t)), t -> gainSlope(odds(t)));
 
+    /** ln H for a firm that is alone, by its ln T. Newton's method needs only one step from there. */
+    private static final CubicTable ALONE = new CubicTable(
+            LOWEST, HIGHEST, 16, t -> Portable.log(1 + oddsAlone(t)), t -> share(oddsAlone(t)) / (1 + oddsAlone(t)));
+
     private final CubicTable normal = CubicTable.normal();
     private final int firms;
     private final int width;
@@ -93,7 +97,7 @@ final class EntryChances {
         }
         double low = Math.max(floor(members & ~(1 << newcomer)), floor(1 << newcomer));
         double high = Double.POSITIVE_INFINITY;
-        double logH = low;
+        double logH = members == 1 << newcomer ? ALONE.value(appeal[newcomer][0]) : low;
         double fall;
         for (int round = 0; ; round++) {
             fall = Portable.exp(-logH);
@@ -155,6 +159,16 @@ final class EntryChances {
         for (int round = 0; round < 8; round++) {
             double odds = Portable.exp(logOdds);
             logOdds -= (1 + odds + logOdds - Portable.log(1 + odds) - t) * gainSlope(odds);
+        }
+        return Portable.exp(logOdds);
+    }
+
+    /** Alone, H = μ, so that v + ln v = ln T − 1. */
+    private static double oddsAlone(double appeal) {
+        double logOdds = appeal < 2 ? appeal - 1 : Portable.log(appeal);
+        for (int round = 0; round < 8; round++) {
+            double odds = Portable.exp(logOdds);
+            logOdds -= (1 + odds + logOdds - appeal) / (1 + odds);
         }
         return Portable.exp(logOdds);
     }

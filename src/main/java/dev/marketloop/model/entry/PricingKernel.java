@@ -211,31 +211,30 @@ final class PricingKernel implements Kernel {
 
     private void addEvents(int outcome, double[] sums, int first) {
         if (!events.banded(outcome)) {
-            addMultiple(1, sums, first);
+            for (int k = 0; k < bounds.length; k++) {
+                sums[first + k] += bounds[k];
+            }
             return;
         }
-        for (int rest = outcome, at = first; rest != 0; rest &= rest - 1) {
+        int run = bounds.length;
+        for (int rest = outcome, at = first; rest != 0; rest &= rest - 1, at += Events.BANDS * run) {
             int j = Integer.numberOfTrailingZeros(rest);
-            double[] weights = bands[j].weights;
-            for (int band = 0; band < Events.BANDS; band++, at += 2 * width) {
-                if (width == 1) {
-                    sums[at] += weights[band] * bounds[0];
-                    sums[at + 1] += weights[band] * bounds[1];
-                    continue;
-                }
-                addMultiple(weights[band], sums, at);
-                for (int k = width - 3; k < width; k++) {
-                    double slope = bands[j].byCost[band] * costSlopes[j][k];
-                    sums[at + k] += slope * bounds[0];
-                    sums[at + width + k] += slope * bounds[width];
+            for (int k = 0; k < run; k++) {
+                addToBands(bounds[k], bands[j].weights, sums, at + k, run);
+            }
+            for (int k = width - 3; width > 1 && k < width; k++) {
+                if (costSlopes[j][k] != 0) {
+                    addToBands(costSlopes[j][k] * bounds[0], bands[j].byCost, sums, at + k, run);
+                    addToBands(costSlopes[j][k] * bounds[width], bands[j].byCost, sums, at + width + k, run);
                 }
             }
         }
     }
 
-    private void addMultiple(double factor, double[] sums, int at) {
-        for (int k = 0; k < bounds.length; k++) {
-            sums[at + k] += factor * bounds[k];
+    /** A loop of constant length is unrolled whole, where setting up a short one would cost more than its work. */
+    private static void addToBands(double value, double[] weights, double[] sums, int at, int run) {
+        for (int band = 0; band < Events.BANDS; band++) {
+            sums[at + band * run] += weights[band] * value;
         }
     }
 }

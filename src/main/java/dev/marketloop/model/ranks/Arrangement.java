@@ -183,13 +183,16 @@ final class Arrangement {
         double widest = Cell.ROUNDING;
         int corners = cell.count();
         for (int pair : parent.cutting()) {
-            double above = 0;
-            double below = 0;
+            // Numbers from 0 up have the order of their bits, whose maximum takes one instruction.
+            long highest = 0;
+            long lowest = 0;
             for (int corner = 0; corner < corners; corner++) {
-                double height = cell.height(corner, planes, pair * (size + 1));
-                above = Math.max(above, height);
-                below = Math.max(below, -height);
+                long height = Double.doubleToRawLongBits(cell.height(corner, planes, pair * (size + 1)));
+                highest = Math.max(highest, height);
+                lowest = Math.max(lowest, height ^ Long.MIN_VALUE);
             }
+            double above = Double.longBitsToDouble(highest);
+            double below = Double.longBitsToDouble(lowest);
             // Which side a plane falls on is a coin's toss, so there is no branch on it.
             int somewhere = (int) (Double.doubleToRawLongBits(Cell.ROUNDING - above) >>> 63);
             int cuts = somewhere & (int) (Double.doubleToRawLongBits(Cell.ROUNDING - below) >>> 63);

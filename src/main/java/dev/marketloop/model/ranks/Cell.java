@@ -34,6 +34,14 @@ record Cell(int size, double[] corners, int[] faces, int nextFace) {
 
     /** The product of a corner with the plane whose numbers begin at {@code from}. */
     double height(int corner, double[] planes, int from) {
+        // Searches with three values are the long ones, and so short a loop costs more than its products.
+        if (size == 3) {
+            int at = 4 * corner;
+            return corners[at] * planes[from]
+                    + corners[at + 1] * planes[from + 1]
+                    + corners[at + 2] * planes[from + 2]
+                    + corners[at + 3] * planes[from + 3];
+        }
         double height = 0;
         for (int k = 0; k <= size; k++) {
             height += corners[corner * (size + 1) + k] * planes[from + k];

@@ -1,15 +1,19 @@
 package dev.marketloop.model.tariffs;
 
 import dev.marketloop.numeric.Portable;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /**
  * One household's likelihood.
  *
  * @param guide the household whose panels are used. It is the chooser itself, except in a finite difference
+ * @param laid the guide's panels so far, which its finite differences share
  */
-record BillLikelihood(Chooser guide, Chooser chooser, Fineness fineness) {
+record BillLikelihood(Chooser guide, Chooser chooser, Fineness fineness, Map<Layout, Panels> laid) {
     /** A grid's error is absolute, so a mass below exp(−this) is integrated again on a deeper one. */
     private static final double SMALL = 4;
     /** Below exp(−this), the sums are made in logs. */
@@ -21,6 +25,12 @@ record BillLikelihood(Chooser guide, Chooser chooser, Fineness fineness) {
 
     /** A log likelihood, and its derivatives as in {@link Integral#score}. */
     record Scored(double value, double[] score) {}
+
+    record Layout(List<Span> spans, int service, double extra, int rare) {}
+
+    BillLikelihood(Chooser guide, Chooser chooser, Fineness fineness) {
+        this(guide, chooser, fineness, new HashMap<>());
+    }
 
     Scored of(Evidence evidence) {
         return of(evidence, true);
@@ -85,7 +95,7 @@ record BillLikelihood(Chooser guide, Chooser chooser, Fineness fineness) {
     /** The depth changes at multiples of {@link #SMALL}. Near one the guide decides, or a finite difference would span two grids. */
     private double guideMass(Evidence evidence, double extra, double logMass) {
         return Math.abs(Math.IEEEremainder(logMass, SMALL)) < NEAR && logMass < -SMALL / 2 && !guide.equals(chooser)
-                ? new BillLikelihood(guide, guide, fineness).integrate(evidence, extra, false).logMass
+                ? new BillLikelihood(guide, guide, fineness, laid).integrate(evidence, extra, false).logMass
                 : logMass;
     }
 
@@ -119,10 +129,14 @@ record BillLikelihood(Chooser guide, Chooser chooser, Fineness fineness) {
         boolean inLogs = extra > TINY && evidence.plan() != Integral.CHARGED;
         // The first look in logs must not drop panels, since it does not yet know how small the peak is.
         int rare = inLogs && extra > TINY + SMALL ? evidence.plan() : -1;
+        Fineness deeper = fineness.deeper(extra);
+        IntFunction<Panels> panels = s -> laid.computeIfAbsent(
+                new Layout(evidence.spans(), s, extra, rare),
+                absent -> new Panels(List.of(guide), evidence.spans(), s, deeper, rare));
         return new Integral(
                 chooser,
                 evidence,
-                new Grid(List.of(guide), chooser.tastes(), evidence.spans(), fineness.deeper(extra), rare),
+                new Grid(guide.tastes(), panels, chooser.tastes(), evidence.spans(), deeper),
                 inLogs,
                 derivatives);
     }

@@ -107,7 +107,12 @@ final class Chances {
         int from = grid.from;
         int to = grid.to;
         Arrays.fill(inverse, from, to, 0);
-        for (int j = 0; j < plans; j++) {
+        // Rows are short, so that setting up a loop costs as much as running it.
+        int j = 0;
+        for (; j + 3 <= plans; j += 3) {
+            addThree(j, from, to);
+        }
+        for (; j < plans; j++) {
             addOdds(j, inverse, from, to);
         }
         boolean sound = true;
@@ -116,6 +121,19 @@ final class Chances {
             inverse[m] = 1 / inverse[m];
         }
         return sound;
+    }
+
+    private void addThree(int first, int from, int to) {
+        double a = factor[first];
+        double b = factor[first + 1];
+        double c = factor[first + 2];
+        double[] x = odds.of()[first];
+        double[] y = odds.of()[first + 1];
+        double[] z = odds.of()[first + 2];
+        double[] sum = inverse;
+        for (int m = from; m < to; m++) {
+            sum[m] = sum[m] + a * x[m] + b * y[m] + c * z[m];
+        }
     }
 
     void addOdds(int plan, double[] sum, int from, int to) {

@@ -3,6 +3,7 @@ package dev.marketloop.model.tariffs;
 import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
 import java.util.List;
+import java.util.function.IntFunction;
 
 /** The nodes of both services under their joint density, one row at a time. A row runs along a service that is an interval, if either is. */
 final class Grid {
@@ -29,10 +30,15 @@ final class Grid {
 
     /** The panels are those of {@code worlds}, and the density is that of {@code tastes}. See {@link Panels} for {@code rare}. */
     Grid(List<Chooser> worlds, Tastes tastes, List<Span> spans, Fineness fineness, int rare) {
+        this(worlds.get(0).tastes(), s -> new Panels(worlds, spans, s, fineness, rare), tastes, spans, fineness);
+    }
+
+    /** {@code panels} gives a service's, as laid at the tastes {@code guide}. */
+    Grid(Tastes guide, IntFunction<Panels> panels, Tastes tastes, List<Span> spans, Fineness fineness) {
         for (int s = 0; s < 2; s++) {
             axes[s] = spans.get(s).point()
                     ? Axis.at(tastes, s, spans.get(s).level(tastes.slope()[s]))
-                    : new Panels(worlds, spans, s, fineness, rare).axis(tastes);
+                    : panels.apply(s).axis(tastes);
         }
         outer = spans.get(1).point() && !spans.get(0).point() ? 1 : 0;
         inner = 1 - outer;
@@ -40,7 +46,7 @@ final class Grid {
         point = spans.get(inner).point();
         rho = tastes.rho();
         residual = tastes.residual();
-        guide = worlds.get(0).tastes();
+        this.guide = guide;
         radius = fineness.reach(fineness.growing() ? Math.max(guide.sigma()[0], guide.sigma()[1]) : 0);
         weight = new double[axes[inner].size()];
         logDensity = (plane ? 0 : logDensity(tastes, outer, axes[outer].z()[0], 1))

@@ -10,6 +10,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.IntFunction;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 final class Likelihood {
     private static final int BLOCK = 128;
     private static final double STEP = 1e-6;
+
+    /** The households whose panels are kept at once, at about 5 kB each. */
+    private static final int KEPT = 32 * BLOCK;
 
     final Sample sample;
     final Coordinates coordinates;
@@ -108,18 +113,8 @@ final class Likelihood {
     }
 
     Evaluation at(double[] point, Fineness fineness) {
-        return at(point, fineness, -1);
-    }
-
-    /** With one local parameter of every household moved by a step, unless {@code moved} is −1. The slopes' scores then hold only if it is a slope. */
-    private Evaluation at(double[] point, Fineness fineness, int moved) {
-        Demand demand = new Demand(sample.spec, coordinates.parameters(coordinates.natural(point)));
         double[][] scores = new double[sample.rows()][];
-        double value = 0;
-        for (double part :
-                workers.blocks(order.length, BLOCK, (from, to) -> block(demand, fineness, moved, from, to, scores))) {
-            value += part;
-        }
+        double value = pass(demand(point), fineness, -1, 0, order.length, first -> new HashMap<>(), scores);
         double[] gradient = new double[point.length];
         for (int row : order) {
             addScore(gradient, row, scores[row]);
@@ -127,14 +122,48 @@ final class Likelihood {
         return new Evaluation(point, value, gradient, scores);
     }
 
-    private double block(Demand demand, Fineness fineness, int moved, int from, int to, double[][] scores) {
+    private Demand demand(double[] point) {
+        return new Demand(sample.spec, coordinates.parameters(coordinates.natural(point)));
+    }
+
+    /**
+     * A stretch of {@link #order}, with one local parameter of every household moved by a step, unless {@code moved} is −1. The
+     * slopes' scores then hold only if it is a slope. {@code laid} gives the panels of the households from a place on.
+     */
+    private double pass(
+            Demand demand,
+            Fineness fineness,
+            int moved,
+            int from,
+            int to,
+            IntFunction<Map<BillLikelihood.Layout, Panels>> laid,
+            double[][] scores) {
+        double value = 0;
+        for (double part : workers.blocks(
+                to - from,
+                BLOCK,
+                (low, high) -> block(demand, fineness, moved, from + low, from + high, laid, scores))) {
+            value += part;
+        }
+        return value;
+    }
+
+    private double block(
+            Demand demand,
+            Fineness fineness,
+            int moved,
+            int from,
+            int to,
+            IntFunction<Map<BillLikelihood.Layout, Panels>> laid,
+            double[][] scores) {
         double sum = 0;
         boolean slopes = moved < 0 || Tastes.isSlope(moved);
         for (int i = from; i < to; ) {
             int segment = sample.segment[order[i]];
             Chain chain = chains.get(segment);
             Chooser guide = demand.chooser(sample.segments.get(segment));
-            BillLikelihood bills = new BillLikelihood(guide, moved < 0 ? guide : move(guide, chain, moved), fineness);
+            BillLikelihood bills =
+                    new BillLikelihood(guide, moved < 0 ? guide : move(guide, chain, moved), fineness, laid.apply(i));
             BillLikelihood.Scored sampled = charged
                     ? bills.charged(slopes)
                     : new BillLikelihood.Scored(0, new double[Tastes.SIZE + guide.size()]);
@@ -192,36 +221,49 @@ final class Likelihood {
 
     /** The observed information, from differences of the exact scores on fixed panels. */
     DMatrixRMaj information(double[] point, Fineness fineness, Runnable alive) {
-        double[][] here = at(point, fineness).scores();
-        DMatrixRMaj sum = new DMatrixRMaj(point.length, point.length);
-        for (int moved : chains.stream()
+        Demand demand = demand(point);
+        int[] moves = chains.stream()
                 .flatMapToInt(chain -> Arrays.stream(chain.local()))
                 .distinct()
                 .sorted()
-                .toArray()) {
-            alive.run();
-            double[][] there = at(point, fineness, moved).scores();
-            for (int row : order) {
-                Chain chain = chains.get(sample.segment[row]);
-                for (int i = 0; i < chain.local().length; i++) {
-                    for (int k = 0; chain.local()[i] == moved && k < chain.local().length; k++) {
-                        int local = chain.local()[k];
-                        // A slope's score is costly, so its cross terms all come from the pass that moves it.
-                        double share =
-                                Tastes.isSlope(local) == Tastes.isSlope(moved) ? 0.5 : Tastes.isSlope(moved) ? 1 : 0;
-                        double term = share
-                                * sample.weight[row]
-                                * chain.factor()[i]
-                                * chain.factor()[k]
-                                * (here[row][local] - there[row][local])
-                                / STEP;
-                        sum.add(chain.parameter()[i], chain.parameter()[k], term);
-                        sum.add(chain.parameter()[k], chain.parameter()[i], term);
-                    }
+                .toArray();
+        double[][] here = new double[sample.rows()][];
+        double[][] there = new double[sample.rows()][];
+        DMatrixRMaj sum = new DMatrixRMaj(point.length, point.length);
+        for (int from = 0; from < order.length; from += KEPT) {
+            int to = Math.min(order.length, from + KEPT);
+            Map<Integer, Map<BillLikelihood.Layout, Panels>> kept = new ConcurrentHashMap<>();
+            IntFunction<Map<BillLikelihood.Layout, Panels>> laid =
+                    first -> kept.computeIfAbsent(first, absent -> new HashMap<>());
+            pass(demand, fineness, -1, from, to, laid, here);
+            for (int moved : moves) {
+                alive.run();
+                pass(demand, fineness, moved, from, to, laid, there);
+                for (int i = from; i < to; i++) {
+                    addDifferences(sum, order[i], moved, here[order[i]], there[order[i]]);
                 }
             }
         }
         return sum;
+    }
+
+    private void addDifferences(DMatrixRMaj sum, int row, int moved, double[] here, double[] there) {
+        Chain chain = chains.get(sample.segment[row]);
+        for (int i = 0; i < chain.local().length; i++) {
+            for (int k = 0; chain.local()[i] == moved && k < chain.local().length; k++) {
+                int local = chain.local()[k];
+                // A slope's score is costly, so its cross terms all come from the pass that moves it.
+                double share = Tastes.isSlope(local) == Tastes.isSlope(moved) ? 0.5 : Tastes.isSlope(moved) ? 1 : 0;
+                double term = share
+                        * sample.weight[row]
+                        * chain.factor()[i]
+                        * chain.factor()[k]
+                        * (here[local] - there[local])
+                        / STEP;
+                sum.add(chain.parameter()[i], chain.parameter()[k], term);
+                sum.add(chain.parameter()[k], chain.parameter()[i], term);
+            }
+        }
     }
 
     ScoreVariance variance(Evaluation at, @Nullable String cluster) {

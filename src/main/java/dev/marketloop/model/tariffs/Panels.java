@@ -45,6 +45,9 @@ final class Panels {
 
     private final List<Edge> edges = new ArrayList<>();
 
+    /** Each panel's nodes. */
+    private final int[] counts;
+
     /**
      * @param worlds one household before each menu that will be integrated on these nodes
      * @param rare a plan of the first world whose tiny probability multiplies the integrand, or −1
@@ -78,6 +81,14 @@ final class Panels {
             }
         }
         split(spans.get(service));
+        counts = new int[edges.size() - 1];
+        double[][] below = surpluses(edges.get(0));
+        for (int i = 0; i < counts.length; i++) {
+            double[][] above = surpluses(edges.get(i + 1));
+            counts[i] = fineness.multiple()
+                    * nodes(edges.get(i).z(), edges.get(i + 1).z(), below, above);
+            below = above;
+        }
     }
 
     private static double level(double log) {
@@ -119,15 +130,9 @@ final class Panels {
 
     /** The nodes, with the kinks where they lie at these tastes. Nearby tastes get the same panels, and so smooth differences. */
     Axis axis(Tastes actual) {
-        int[] counts = new int[edges.size() - 1];
-        double[][] below = surpluses(edges.get(0));
         int size = 0;
-        for (int i = 0; i < counts.length; i++) {
-            double[][] above = surpluses(edges.get(i + 1));
-            counts[i] = fineness.multiple()
-                    * nodes(edges.get(i).z(), edges.get(i + 1).z(), below, above);
-            size += counts[i] == 0 ? 0 : counts[i] / pieces(counts[i]) * pieces(counts[i]);
-            below = above;
+        for (int count : counts) {
+            size += count == 0 ? 0 : count / pieces(count) * pieces(count);
         }
         Axis axis = new Axis(new double[size], new double[size], new double[size], new double[size]);
         double sigma = actual.sigma()[service];
