@@ -10,9 +10,11 @@ public final class NormalRun {
     /** Over a wider run the series is so long that the table is quicker. */
     private static final double WIDEST = 2.5;
 
-    private static final double TOLERANCE = 1e-11;
+    private static final double TOLERANCE = 1e-12;
 
-    private final CubicTable table = CubicTable.normal();
+    /** Φ to within 1e-13, for single points that must agree with a run's. */
+    public static final CubicTable TABLE = new CubicTable(-8.5, 8.5, 512, Normal::cdf, Normal::density);
+
     private final double[] offsets;
     private final double[] series = new double[65];
     private int count;
@@ -51,17 +53,17 @@ public final class NormalRun {
         return n - 1;
     }
 
-    /** Φ at each point plus {@code shift}, to within 1e-10, and so perhaps that far outside 0 to 1. */
+    /** Φ at each point plus {@code shift}, to about 1e-12, and so perhaps that far outside 0 to 1. */
     public void values(double shift, double[] into) {
         double z = middle + shift;
         if (degree == 0 || !(Math.abs(z) < 20)) {
             for (int i = 0; i < count; i++) {
-                into[i] = table.value(offsets[i] + z);
+                into[i] = TABLE.value(offsets[i] + z);
             }
             return;
         }
         // Φ'' = −zΦ' gives each coefficient from the two before it.
-        series[0] = table.value(z);
+        series[0] = TABLE.value(z);
         series[1] = Normal.density(z);
         for (int n = 2; n <= degree; n++) {
             series[n] = series[n - 1] * (-z / n) - series[n - 2] * ((n - 2.0) / (n * (n - 1)));

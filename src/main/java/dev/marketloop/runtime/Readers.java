@@ -271,9 +271,8 @@ final class Readers implements AutoCloseable {
     }
 
     private <T> CompletableFuture<T> read(Mono<T> pipeline) {
-        // Reactor never signals a full heap or a missing class, but throws it at the subscribing thread. Under
-        // subscribeOn
-        // it would be lost there, and the run would wait for ever.
+        // Reactor never signals a full heap or a missing class, but throws it at the subscribing thread.
+        // Under subscribeOn it would be lost there, and the run would wait for ever.
         return faults.guard(CompletableFuture.supplyAsync(() -> Workers.await(pipeline.toFuture()), threads));
     }
 }

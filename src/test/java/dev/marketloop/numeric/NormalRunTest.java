@@ -24,6 +24,6 @@ class NormalRunTest {
         run.values(shift, values);
         assertThat(values)
                 .containsExactly(
-                        Arrays.stream(points).map(x -> Normal.cdf(x + shift)).toArray(), within(1e-10));
+                        Arrays.stream(points).map(x -> Normal.cdf(x + shift)).toArray(), within(2e-12));
     }
 }

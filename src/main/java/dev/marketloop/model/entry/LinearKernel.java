@@ -1,6 +1,7 @@
 package dev.marketloop.model.entry;
 
 import dev.marketloop.numeric.CubicTable;
+import dev.marketloop.numeric.NormalRun;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -12,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class LinearKernel implements Kernel {
     private static final int FEWEST_FOR_BATCH = 16;
 
-    private final CubicTable normal = CubicTable.normal();
+    private final CubicTable normal = NormalRun.TABLE;
     private final Setup setup;
     private final int firms;
     private final int width;
