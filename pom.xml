@@ -768,5 +768,66 @@
         </plugins>
       </build>
     </profile>
+
+    <!-- Mutation testing of the numerics and the likelihoods, by their fast tests alone. See docs/testing.md. -->
+    <profile>
+      <id>mutation</id>
+      <build>
+        <defaultGoal>test-compile pitest:mutationCoverage</defaultGoal>
+        <plugins>
+          <plugin>
+            <groupId>org.pitest</groupId>
+            <artifactId>pitest-maven</artifactId>
+            <version>1.30.2</version>
+            <dependencies>
+              <dependency>
+                <groupId>org.pitest</groupId>
+                <artifactId>pitest-junit5-plugin</artifactId>
+                <version>1.2.3</version>
+              </dependency>
+            </dependencies>
+            <configuration>
+              <targetClasses>
+                <param>dev.marketloop.numeric.*</param>
+                <param>dev.marketloop.econometrics.LeastSquares</param>
+                <param>dev.marketloop.econometrics.LogitBlock*</param>
+                <param>dev.marketloop.econometrics.Probit</param>
+                <param>dev.marketloop.model.choice.History</param>
+                <param>dev.marketloop.model.choice.Mixer</param>
+                <param>dev.marketloop.model.choice.NestTree*</param>
+                <param>dev.marketloop.model.entry.ShockLikelihood</param>
+                <param>dev.marketloop.model.households.Chance</param>
+                <param>dev.marketloop.model.households.Chances</param>
+                <param>dev.marketloop.model.households.Likelihood</param>
+                <param>dev.marketloop.model.lockin.Likelihood</param>
+                <param>dev.marketloop.model.lockin.ParameterScores</param>
+                <param>dev.marketloop.model.lockin.SignupPart</param>
+                <param>dev.marketloop.model.oligopoly.CostStep</param>
+                <param>dev.marketloop.model.oligopoly.DemandStep</param>
+                <param>dev.marketloop.model.oligopoly.EntryStep</param>
+                <param>dev.marketloop.model.oligopoly.StackedScores</param>
+                <param>dev.marketloop.model.panel.CellFit</param>
+                <param>dev.marketloop.model.panel.LogitCell</param>
+                <param>dev.marketloop.model.panel.ProbitCell</param>
+                <param>dev.marketloop.model.panel.Profile</param>
+                <param>dev.marketloop.model.spatial.Columns</param>
+                <param>dev.marketloop.model.spatial.Mix*</param>
+                <param>dev.marketloop.model.spatial.Profile</param>
+                <param>dev.marketloop.model.spatial.Profile$*</param>
+                <param>dev.marketloop.model.tariffs.BillLikelihood</param>
+                <param>dev.marketloop.model.tariffs.Chances</param>
+                <param>dev.marketloop.model.tariffs.Integral</param>
+                <param>dev.marketloop.model.tariffs.Likelihood</param>
+              </targetClasses>
+              <targetTests>
+                <param>dev.marketloop.numeric.*Test</param>
+                <param>dev.marketloop.*LikelihoodTest</param>
+                <param>dev.marketloop.*.FormulasTest</param>
+              </targetTests>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
   </profiles>
 </project>

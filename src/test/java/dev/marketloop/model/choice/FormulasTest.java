@@ -192,4 +192,17 @@ class FormulasTest {
                 1e-13);
         assertDerivatives(likelihood, point, 1e-8);
     }
+
+    @Test
+    void withNoSpreadAMixedLogitIsALogitHoweverUnlikelyTheChoices() {
+        Design design = design(1, 6, true);
+        People people = new People(design);
+        Spreads spreads = new Spreads(design, YamlText.parse("{z: normal}", "test"), false);
+        Mixer mixer = new Mixer(new Gaps(design), people, spreads, new double[] {900, -700, 500, 0});
+        assertNear(
+                mixer.person(people.all.get(0), new TasteDraws(spreads.shapes, 9, 1, Workers.ALONE), false)
+                        .value(),
+                plain(design, people.all.get(0), new double[] {900, -700, 500}),
+                1e-12);
+    }
 }

@@ -13,6 +13,7 @@ import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.api.Test;
@@ -72,8 +73,9 @@ class FormulasTest {
 
     @Test
     void theMaximumIsAPeakWhateverTheWeightsUnit() {
-        for (int seed = 1; seed <= 3; seed++) {
-            Table table = table(40, 3, seed);
+        // Of samples this small, some are not concave where the climb starts.
+        for (int seed = 1; seed <= 20; seed++) {
+            Table table = table(10, 3, seed);
             ShockLikelihood likelihood = likelihood(table);
             double[] top = likelihood.maximum().orElseThrow();
             assertNear(likelihood.at(top).gradient(), new double[top.length], 1e-5);
@@ -81,5 +83,16 @@ class FormulasTest {
                     .isNegative();
             assertNear(likelihood(with(table, "weight", row -> 1e-20)).maximum().orElseThrow(), top, 1e-7);
         }
+    }
+
+    @Test
+    void theEntrantsScoresAddUpToTheGradient() {
+        Table table = table(12, 3, 1);
+        ShockLikelihood likelihood = likelihood(table);
+        double[] sum = new double[AWAY.length];
+        for (int i = 0; i < Arrays.stream(table.numbers("entered")).sum(); i++) {
+            sum = Matrices.plus(sum, 1, likelihood.score(i, AWAY));
+        }
+        assertNear(sum, likelihood.at(AWAY).gradient(), 1e-12);
     }
 }

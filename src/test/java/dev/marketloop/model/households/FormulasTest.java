@@ -169,4 +169,10 @@ class FormulasTest {
         assertThat(lost.value()).isFinite();
         assertNear(lost.gradient(), new double[6], 0);
     }
+
+    @Test
+    void aFarLimitStillCountsInATinyChance() {
+        Chances chances = new Chances(-0.9, Chances.Order.VALUE).at(-9, 11, 0);
+        assertNear(chances.withTails(chances::noneUpper).value / new BivariateNormal(-0.9).tail(9, -11), 1, 1e-12);
+    }
 }

@@ -20,6 +20,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -106,17 +107,25 @@ class FormulasTest {
 
     @Test
     void aClustersScoreIsItsGradientAndRowsAtALimitHaveNone() {
-        double[][] rows = {{0, 1, 1.5, 7, 3}, {2, 2, 1.2, 2, 9}, {0, 1, 9, 4, 1}, {0, 9, 1, 1, 4}, {1, 1, 1, 0, 0}};
-        Table table = rows(rows).table("signups").with("town", new Column.Integers(new int[] {1, 2, 3, 4, 5}));
-        Likelihood.Spread spread =
-                new Likelihood(new SignupPart(Signups.of(Data.of(table)), "town").alone(Workers.ALONE)).spread(POINT);
+        double[][] rows = {
+            {0, 1, 1.5, 7, 3}, {2, 2, 1.2, 2, 9}, {0, 1, 9, 4, 1}, {0, 9, 1, 1, 4}, {1, 1, 1, 0, 0}, {0, 1, 3.5, 4, 0}
+        };
+        Table table = rows(rows).table("signups").with("town", new Column.Integers(new int[] {1, 2, 3, 4, 5, 6}));
+        Likelihood likelihood = new Likelihood(new SignupPart(Signups.of(Data.of(table)), "town").alone(Workers.ALONE));
+        Likelihood.Spread spread = likelihood.spread(POINT);
         DMatrixRMaj expected = new DMatrixRMaj(3, 3);
         Arrays.stream(rows)
                 .forEach(row -> Matrices.addOuter(
                         expected, 2, at(rows(row), POINT, false, 0).gradient()));
         assertNear(spread.variance().data, expected.data, 1e-12);
+        assertNear(
+                ParameterScores.of(likelihood, new StandardErrors(true, "town"), POINT, CommonOps_DDRM.identity(3))
+                        .variance()
+                        .data,
+                expected.data,
+                1e-12);
         assertThat(spread.clusters()).isEqualTo(2);
-        assertThat(spread.rowsAtLimit()).isEqualTo(2);
+        assertThat(spread.rowsAtLimit()).isEqualTo(3);
     }
 
     @ParameterizedTest

@@ -2,23 +2,30 @@ package dev.marketloop.model.oligopoly;
 
 import static dev.marketloop.Differences.assertNear;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Differences;
 import dev.marketloop.Fixtures;
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.InputException;
 import dev.marketloop.model.PartAnswers;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
+import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.ToDoubleFunction;
@@ -32,11 +39,14 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FormulasTest {
     private static final Study STUDY = Fixtures.oligopoly(
             "simulation.markets=2",
-            "simulation.ticks=4",
+            "simulation.ticks=5",
             "simulation.firms=4",
-            "simulation.interventions=[{tick: 2, merge: [1, 3]}, {tick: 3, bar: 2}]");
+            "simulation.interventions=[{tick: 2, merge: [1, 3]}, {tick: 3, bar: 2}, {tick: 5, bar: 1}, {tick: 5, bar:"
+                    + " 3}, {tick: 5, bar: 4}]");
     private static final Data DATA = Fixtures.rows(Fixtures.play(STUDY));
     private static final Sample SAMPLE = new Sample(DATA);
+    private static final Sample LONGER =
+            new Sample(Fixtures.rows(Fixtures.oligopoly("simulation.markets=5", "simulation.ticks=10")));
     private static final Equations EQUATIONS = (Equations) STUDY.specification();
     private static final double[] POINT = {3.1, 0.9, -1.6, 3.8, 0.1, 0.4, 0.2, 4.1, 0.6, 0.7, 0.8};
     private static final StandardErrors PLAIN = new StandardErrors(false, null);
@@ -236,5 +246,72 @@ class FormulasTest {
             assertThat(Objects.toString(obstacle, "none"))
                     .startsWith(price == POINT[2] ? "none" : active + " of " + active);
         }
+    }
+
+    /** A barred firm that was active is still in the line-up that earlier movers face. */
+    @ParameterizedTest
+    @ValueSource(strings = {"quality", "wage", "rent"})
+    void aBlankIsRefusedExactlyWhereAStepReadsIt(String column) {
+        Set<List<Boolean>> kinds = new HashSet<>();
+        for (int row = 0; row < SAMPLE.active.length; row++) {
+            boolean barred = offer("barred", row) == 1;
+            boolean was = offer("was_active", row) == 1;
+            boolean active = SAMPLE.active[row];
+            if (kinds.add(List.of(barred, barred ? was : active))) {
+                Sample blank = changed(column, row, Double.NaN);
+                boolean entryReads = !barred || (was && !column.equals("rent"));
+                assertThat(refuses(() -> new DemandStep(blank, EQUATIONS, true)))
+                        .isEqualTo(active && column.equals("quality"));
+                assertThat(refuses(() -> new CostStep(
+                                blank, new DemandStep(SAMPLE, EQUATIONS, true), EQUATIONS, POINT, Workers.ALONE)))
+                        .isEqualTo(active && column.equals("wage"));
+                assertThat(refuses(() -> new EntryStep(blank, EQUATIONS, POINT, Workers.ALONE)))
+                        .isEqualTo(entryReads);
+                assertThat(refuses(() -> EntryStep.check(blank, EQUATIONS))).isEqualTo(entryReads);
+            }
+        }
+        assertThat(kinds).hasSize(4);
+        assertThatThrownBy(() ->
+                        EntryStep.check(changed("barred", firms(1, row -> SAMPLE.active[row])[0], 1), EQUATIONS))
+                .hasMessageContaining("both 'barred' and 'active'");
+    }
+
+    private static Sample changed(String column, int row, double value) {
+        double[] values = SAMPLE.offers.numbers(column).clone();
+        values[row] = value;
+        return new Sample(Data.of(SAMPLE.offers.with(column, new Column.Reals(values)), SAMPLE.choices));
+    }
+
+    private static boolean refuses(Runnable work) {
+        try {
+            work.run();
+            return false;
+        } catch (InputException e) {
+            return true;
+        }
+    }
+
+    @Test
+    void theFirstMarketWithNoEquilibriumIsNamed() {
+        Memo described = entry(Differences.moved(POINT, 0, Double.NaN)).describe();
+        assertThat(new EntryStep.Total(PartAnswers.to(new Memo(), question -> List.of(described)), List.of())
+                        .obstacle())
+                .contains("market 1, tick 1");
+    }
+
+    @Test
+    void theProbitsScoresVanishAtItsFit() {
+        double[] point = POINT.clone();
+        LaterStep step = new EntryStep(LONGER, EQUATIONS, point, Workers.ALONE);
+        StepResult fit = new EntryStep.Total(
+                        PartAnswers.to(new Memo(), question -> List.of(step.describe())),
+                        EQUATIONS.names().subList(7, 11))
+                .fit(
+                        question -> List.of(step.at(question.numbers(PartAnswers.POINT), Workers.ALONE)),
+                        new Memo(),
+                        null);
+        assertThat(fit.status()).as(fit.message()).isEqualTo(Status.CONVERGED);
+        System.arraycopy(fit.point(), 0, point, 7, 4);
+        assertNear(Arrays.copyOfRange(stacked(LONGER, point, PLAIN).scores().sums(), 7, 11), new double[4], 1e-6);
     }
 }

@@ -6,8 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.marketloop.Differences;
 import dev.marketloop.Fixtures;
 import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Column;
@@ -154,7 +156,16 @@ class FormulasTest {
         double[] slopes = slopes(sample, 0.8);
         Curvature profile = Profile.at(sample, slopes, Workers.ALONE);
         ScoreVariance variance = new ScoreVariance(slopes.length, 0);
-        Profile.addScores(sample, slopes, row -> ScoreVariance.ALONE, variance);
+        List<Integer> rows = new ArrayList<>();
+        Profile.addScores(
+                sample,
+                slopes,
+                row -> {
+                    rows.add(row);
+                    return ScoreVariance.ALONE;
+                },
+                variance);
+        assertThat(rows).hasSize(sample.keptTrips).isSorted().doesNotHaveDuplicates();
 
         double[] point = joined(slopes, sample.effects);
         int size = slopes.length;
@@ -189,5 +200,12 @@ class FormulasTest {
                 Profile.maximum(sample, null, Workers.ALONE, reports::add).point();
         assertNear(Differences.gradient(at -> total(sample, at), joined(slopes, sample.effects)), new double[4], 1e-7);
         assertThat(reports).isNotEmpty().isSorted().allMatch(share -> share >= 0 && share < 1);
+    }
+
+    @Test
+    void choicesThatTheColumnsPredictPerfectlyHaveNoMaximum() {
+        assertThat(Profile.maximum(sample(true, "01", "10"), null, Workers.ALONE, Progress.NONE)
+                        .ending())
+                .isEqualTo(Newton.Ending.SEPARATED);
     }
 }

@@ -150,4 +150,28 @@ class FormulasTest {
                 expected.data,
                 1e-12);
     }
+
+    @Test
+    void theDerivativesHoldWithASecondCovariateAndNobodyOutside() {
+        Period seen = PERIODS.get(1);
+        Scene scene = seen.scene();
+        Terms terms = new Terms(
+                scene.terms().groups(), List.of("age", "height"), scene.terms().countries());
+        List<Site> sites = scene.sites().stream()
+                .map(site -> new Site(site.name(), site.own(), site.place(), site.price(), new double[] {
+                    site.covariates()[0], site.place().latitude() / 50
+                }))
+                .toList();
+        Period period = Period.of(
+                0,
+                new Scene(terms, scene.origins(), scene.tick(), sites, scene.origin(), scene.group()),
+                seen.sales(),
+                seen.rival(),
+                0,
+                seen.own() + seen.rival());
+        assertDerivatives(
+                new Profile(List.of(period), Workers.ALONE)::at,
+                new Random(1).doubles(terms.size(), -0.5, 0.5).toArray(),
+                1e-5);
+    }
 }

@@ -27,8 +27,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A bill's likelihood against a plain integral of the plan's chance, and the sample's against its bills'. */
 class FormulasTest {
-    private static final Fineness FINE = Fineness.LIKELIHOOD.deeper(4);
-    private static final Study STUDY = Telephones.starter(
+    private static final Fineness FINE = Fineness.LIKELIHOOD;
+    private static final Study ONE = Telephones.starter(
             "simulation.markets=1",
             "simulation.ticks=1",
             "simulation.consumers=5",
@@ -38,7 +38,16 @@ class FormulasTest {
             "spec.firm=[const, income]",
             "parameters.rival.income=0.1",
             "simulation.covariates.income={values: [2, 7]}");
-    private static final Data ROWS = Fixtures.rows(STUDY);
+    private static final Study TWO = ONE.with(List.of(
+            "spec.services=[calls, far]",
+            "spec.firm=[const]",
+            "parameters={calls.const: 5, calls.income: -0.03, far.const: 2, far.income: 0.05, slope.calls:"
+                    + " 500, slope.far: 10, sigma.calls: 0.5, sigma.far: 0.8, rho.services: -0.2, scale: 2,"
+                    + " b.const: -1, c.const: 0.5}",
+            "simulation.plans=[{plan: p, firm: incumbent, fee: 6, calls_price: 0.1, far_price: 0.5}, {plan: q,"
+                    + " firm: b, fee: 9, calls_price: 0.06, far_price: 0.2}, {plan: r, firm: c, fee: 8,"
+                    + " calls_price: 0.08, far_price: 0.4}]"));
+    private static final List<Data> ROWS = List.of(Fixtures.rows(ONE), Fixtures.rows(TWO));
     private static final double[] WEIGHTS = {0.5, 2, 0, 1.5, 3};
 
     /** Three plans, the first of which has this fee. */
@@ -165,6 +174,8 @@ class FormulasTest {
         "1, 6, 0, 0, 0",
         "1, 6, 2, 0, 0",
         "1, 30, 0, 0, 0",
+        "1, 45, 0, 0, 0",
+        "2, 45, 0, 150, 0",
         "1, 90, 0, 0, 0",
         "2, 6, 1, 150, 9",
         "2, 6, 0, 150, 0",
@@ -180,11 +191,16 @@ class FormulasTest {
                 Evidence.of(plan, chooser.offers().get(plan), Arrays.copyOf(new double[] {first, second}, services));
         assertNear(own(chooser).of(evidence).value() - Math.log(plain(chooser, evidence)), 0, 1e-5);
         assertScore(chooser, bills -> bills.of(evidence));
+        assertNear(
+                new Integral(chooser, evidence, own(chooser).posterior(evidence, chooser), true, false).logValue()
+                        - own(chooser).of(evidence).value(),
+                0,
+                1e-5);
     }
 
     @ParameterizedTest
     @ValueSource(ints = {1, 2})
-    void theChanceOfACharge(int services) {
+    void theChanceOfAChargeIsWhatTheUnchargedBillsLeave(int services) {
         Chooser chooser = chooser(services, 6);
         Span other = Span.unknown(services).get(1);
         double uncharged = IntStream.range(0, 3)
@@ -204,24 +220,26 @@ class FormulasTest {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void theSampleIsTheWeightedSumOfItsBills(boolean charged) {
-        Table households = ROWS.table(Sample.TABLE)
+        Study study = charged ? ONE : TWO;
+        Data rows = ROWS.get(charged ? 0 : 1);
+        Table households = rows.table(Sample.TABLE)
                 .select(new int[] {0, 1, 2, 3, 0})
                 .with(Sample.HOUSEHOLD, new Column.Integers(new int[] {1, 2, 3, 4, 5}));
         Function<double[], Likelihood> weighted = weights -> {
             Sample sample = new Sample(
-                    (TariffsSpec) STUDY.specification(),
-                    Data.of(ROWS.table(Menus.TABLE), households.with(Sample.WEIGHT, new Column.Reals(weights))));
+                    (TariffsSpec) study.specification(),
+                    Data.of(rows.table(Menus.TABLE), households.with(Sample.WEIGHT, new Column.Reals(weights))));
             return new Likelihood(sample, sample.names(), charged, Workers.ALONE);
         };
         Likelihood likelihood = weighted.apply(WEIGHTS);
         Sample sample = likelihood.sample;
-        double[] point = likelihood.coordinates.free(STUDY.parameters().get(sample.names()));
+        double[] point = likelihood.coordinates.free(study.parameters().get(sample.names()));
         double sum = 0;
         DMatrixRMaj outer = new DMatrixRMaj(point.length, point.length);
         DMatrixRMaj variance = outer.copy();
         for (int row = 0; row < WEIGHTS.length; row++) {
             BillLikelihood bills =
-                    own(new Demand(sample.spec, STUDY.parameters()).chooser(sample.segments.get(sample.segment[row])));
+                    own(new Demand(sample.spec, study.parameters()).chooser(sample.segments.get(sample.segment[row])));
             sum += WEIGHTS[row]
                     * (bills.of(sample.evidence(row)).value()
                             - (charged ? bills.charged(false).value() : 0));
@@ -248,5 +266,43 @@ class FormulasTest {
                 Matrices.times(likelihood.information(point, FINE, () -> {}), direction),
                 Arrays.copyOf(slopes, point.length),
                 1e-3);
+    }
+
+    /** The household likes calling so much that a bill with no charge lies this many deviations below its mean. */
+    @ParameterizedTest
+    @CsvSource({"1, 5", "1, 9", "2, 9", "2, 25"})
+    void aBillFarInTheTailKeepsItsDigits(int services, double deviations) {
+        Chooser usual = chooser(services, 6);
+        Offer only =
+                new Offer("p", "f", 6, List.of(new Tariff(0.1, 60), Tariff.FREE).subList(0, services), "");
+        Chooser keen = new Chooser(
+                usual.tastes().moved(Tastes.MEAN, Math.log(100) + 0.5 * deviations - 4.9),
+                List.of(only),
+                new double[1]);
+        assertNear(
+                own(keen).of(Evidence.of(0, only, new double[services])).value() - Normal.logCdf(-deviations), 0, 1e-5);
+    }
+
+    /** With tiny shocks, each service may favour another plan by thousands of units. */
+    @ParameterizedTest
+    @ValueSource(doubles = {0, -8})
+    void theChancesOnAGridAreTheLogits(double logFactor) {
+        Chooser guide = chooser(2, 6);
+        Chooser chooser = new Chooser(guide.tastes().moved(Tastes.SCALE, logFactor), guide.offers(), guide.appeal());
+        Grid grid = new Grid(List.of(guide), chooser.tastes(), Span.unknown(2), Fineness.SEARCH, -1);
+        Chances chances = new Chances(chooser, grid);
+        double[] a = new double[2];
+        for (int n = 0; n < grid.rows(); n += 3) {
+            grid.visit(n);
+            chances.follow();
+            for (int m = grid.from; m < grid.to; m += 3) {
+                a[grid.outer] = grid.axis(grid.outer).a()[n];
+                a[grid.inner] = grid.axis(grid.inner).a()[m];
+                assertNear(
+                        new double[] {chances.chance(0, m), chances.chance(1, m), chances.chance(2, m)},
+                        chooser.probabilities(a),
+                        1e-9);
+            }
+        }
     }
 }
