@@ -101,4 +101,21 @@ class FunctionsTest {
                         .count())
                 .isGreaterThan(20);
     }
+
+    @Test
+    void aLogSumNeitherOverflowsNorMindsAnEmptyTerm() {
+        assertNear(Portable.logSum(Math.log(2), Math.log(5)), Math.log(7), 1e-15);
+        assertNear(Portable.logSum(1000, 1000), 1000 + Math.log(2), 1e-15);
+        assertThat(Portable.logSum(Double.NEGATIVE_INFINITY, 3)).isEqualTo(3);
+        assertThat(Portable.logSum(Double.NEGATIVE_INFINITY, Double.NEGATIVE_INFINITY))
+                .isEqualTo(Double.NEGATIVE_INFINITY);
+    }
+
+    @Test
+    void theMeanAndSpreadAreAsWorkedByHand() {
+        double[] values = {-1, 5, 1, 7};
+        assertThat(Averages.mean(values)).isEqualTo(3);
+        assertThat(Averages.spread(values)).isEqualTo(Math.sqrt(10));
+        assertThat(Averages.spread(new double[0])).isNaN();
+    }
 }

@@ -65,6 +65,11 @@ class MatricesTest {
         DMatrixRMaj sum = square(1, 1, 1, 1, 1, 1, 1, 1, 1);
         Matrices.addOuter(sum, 2, new double[] {3, -4});
         assertThat(sum.data).containsExactly(19, -23, 1, -23, 33, 1, 1, 1, 1);
+        assertThat(Matrices.block(square(1, 2, 3, 4, 5, 6, 7, 8, 9), new int[] {2, 0}).data)
+                .containsExactly(9, 7, 3, 1);
+        assertThat(Matrices.times(2, new double[] {1, -3})).containsExactly(2, -6);
+        assertThat(Matrices.index(new double[][] {{9, 2}, {9, 3}}, 1, new double[] {9, 5, 7}, 1))
+                .isEqualTo(31);
         assertThat(Matrices.largest(new double[] {1, -3, 2})).isEqualTo(3);
         assertThat(Matrices.largest(new double[] {Double.NaN, 2})).isNaN();
     }
