@@ -35,7 +35,8 @@ function tableExhibit({ title, columns, rows }) {
     row.map((cell) => (typeof cell === "string" ? cell : Array.isArray(cell) ? rangeCell(cell) : numberCell(cell))),
   );
   const figure = titled(title, table(columns, cells));
-  figure.classList.toggle("wide", columns.length > 5 || rows.flat().some(Array.isArray));
+  const manyColumns = columns.length > 5 || columns.join(" ").length > 36;
+  figure.classList.toggle("wide", manyColumns || rows.flat().some(Array.isArray));
   figure.classList.toggle("long", rows.length > 25);
   return figure;
 }
