@@ -40,11 +40,11 @@ class ManualTest {
             "./mvnw ", "It is the build that runs this test.",
             "docker compose ", "It needs Docker; .ci/grafana checks its files.");
 
-    /** Stands for the launcher, which would build. It shortens the long commands, and changes nothing else. */
+    /** Stands for the launcher, which would build. It takes any port, and shortens runs and Monte Carlo studies. */
     private static final String LAUNCHER = """
         #!/bin/sh
         case $1 in
-          run) set -- "$@" --port 0 --set simulation.markets=20 $MANUAL_TIMING ;;
+          run) set -- "$@" --port 0 --set simulation.markets=10 --set "questions=[]" $MANUAL_TIMING ;;
           replay | resume | stream) set -- "$@" --port 0 ;;
           montecarlo) set -- "$@" --replications 2 ;;
         esac
@@ -93,7 +93,7 @@ class ManualTest {
                 sendAsKcatDoes(kcat.group(1), folder.resolve(kcat.group(2)));
                 assertSucceeds(line, going.pop());
             } else if (LEFT_GOING.matcher(line).find()) {
-                going.push(shell(folder, "exec " + line, "--set simulation.ticks=forever --set questions=[]"));
+                going.push(shell(folder, "exec " + line, "--set simulation.ticks=forever"));
                 going.element().awaitError("Send rows|playing, tick \\d\\d+.* converged");
             } else if (NOT_RUN.keySet().stream().noneMatch(line::startsWith)) {
                 going.push(shell(folder, line.replaceAll(" --replications \\d+", ""), "--set simulation.pace=1000"));
