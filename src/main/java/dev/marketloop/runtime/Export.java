@@ -15,7 +15,7 @@ import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
 import dev.marketloop.study.Study;
-import dev.marketloop.study.YamlText;
+import dev.marketloop.study.YamlWriter;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.io.IOException;
@@ -166,7 +166,7 @@ public record Export(Path folder, Format format) {
         // The log holds each role's column under the role's own name.
         return "# marketloop export, format 1, of run " + manifest.run() + ". Estimate it with `marketloop fit " + STUDY
                 + "`.\n"
-                + YamlText.write(study.source().with("data", data).with("columns", Setting.absent(STUDY, "columns")));
+                + YamlWriter.write(study.source().with("data", data).with("columns", Setting.absent(STUDY, "columns")));
     }
 
     private static List<String> notes(Study played, StoredRun run, Ticks ticks) {
@@ -181,8 +181,8 @@ public record Export(Path folder, Format format) {
             notes.add("The stream rejected " + run.rejected() + " rows, which the files lack.");
         }
         if (played.plan().startsFromData()) {
-            notes.add(
-                    "Under 'start: data', a what-if in the exported study begins from the last tick of these files, and not from where the run began.");
+            notes.add("Under 'start: data', a what-if in the exported study begins from the last tick of these files,"
+                    + " and not from where the run began.");
         }
         return notes;
     }

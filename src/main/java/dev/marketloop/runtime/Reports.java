@@ -10,7 +10,7 @@ import dev.marketloop.observe.RunState;
 import dev.marketloop.study.AskedQuestion;
 import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
-import dev.marketloop.study.YamlText;
+import dev.marketloop.study.YamlWriter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -88,7 +88,7 @@ public final class Reports {
                 file,
                 document(study, command)
                         // A sweep may change what 'simulation.from' calibrates to.
-                        .with("study", YamlText.write(study.written()))
+                        .with("study", YamlWriter.write(study.written()))
                         .with("state", Value.none())
                         .with(
                                 "result",
@@ -111,7 +111,7 @@ public final class Reports {
     private static Value.Fields document(Study study, String command) {
         return Value.fields()
                 .with("title", String.valueOf(Path.of(study.label()).getFileName()))
-                .with("study", YamlText.write(study.source()))
+                .with("study", YamlWriter.write(study.source()))
                 .with("command", command)
                 .with("versions", versions());
     }

@@ -18,7 +18,7 @@ final class Overrides {
         int equals = assignment.indexOf('=');
         String path = assignment.substring(0, Math.max(0, equals)).strip();
         List<String> keys = List.of(path.split("\\.", -1));
-        if (keys.contains("") || keys.size() > 30) {
+        if (keys.contains("") || keys.size() > TreeLimit.MOST_DEPTH) {
             throw new InputException(
                     "--set " + Spelling.quote(assignment),
                     "it is not KEY=VALUE",

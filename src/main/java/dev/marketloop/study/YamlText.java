@@ -5,14 +5,12 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Value;
 import java.io.StringReader;
-import java.io.StringWriter;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
 import java.util.regex.Pattern;
-import org.yaml.snakeyaml.DumperOptions;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
 import org.yaml.snakeyaml.error.Mark;
@@ -20,7 +18,6 @@ import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.error.YAMLException;
 import org.yaml.snakeyaml.nodes.MappingNode;
 import org.yaml.snakeyaml.nodes.Node;
-import org.yaml.snakeyaml.nodes.NodeId;
 import org.yaml.snakeyaml.nodes.NodeTuple;
 import org.yaml.snakeyaml.nodes.ScalarNode;
 import org.yaml.snakeyaml.nodes.SequenceNode;
@@ -35,7 +32,7 @@ public final class YamlText {
     private static final int LONGEST_KEY = 1000;
 
     /** A word processor's quotes, which YAML takes for letters. */
-    private static final Pattern CURLY =
+    static final Pattern CURLY =
             Pattern.compile("[\u2018\u201c\u201e][^\u2018\u2019\u201c\u201d]*+[\u2019\u201c\u201d]");
 
     private final int[] letters;
@@ -55,50 +52,6 @@ public final class YamlText {
     /** A value that was not in a file, such as a flag's, to stand at {@code path}. */
     public static Setting parseValue(String text, String place, String path) {
         return new YamlText(text, line -> place).read(place, path);
-    }
-
-    /** A setting as YAML that reads back the same, without the keys that have no value. */
-    public static String write(Setting setting) {
-        DumperOptions options = new DumperOptions();
-        options.setWidth(120);
-        StringWriter text = new StringWriter();
-        new Yaml(options).serialize(node(setting), text);
-        return text.toString();
-    }
-
-    private static Node node(Setting setting) {
-        if (!setting.isMap() && !setting.isList()) {
-            return setting.given()
-                    ? scalar(setting.text())
-                    : new ScalarNode(Tag.NULL, "null", null, null, DumperOptions.ScalarStyle.PLAIN);
-        }
-        boolean brief = !setting.path().isEmpty() && Json.line(setting).length() <= 60;
-        DumperOptions.FlowStyle style = brief ? DumperOptions.FlowStyle.FLOW : DumperOptions.FlowStyle.BLOCK;
-        if (setting.isList()) {
-            return new SequenceNode(
-                    Tag.SEQ, setting.items().stream().map(YamlText::node).toList(), style);
-        }
-        // An estimator's name is a key that may have no value.
-        boolean alone = setting.entries().size() == 1;
-        return new MappingNode(
-                Tag.MAP,
-                setting.entries().entrySet().stream()
-                        .filter(entry -> alone || entry.getValue().given())
-                        .map(entry -> new NodeTuple(scalar(entry.getKey()), node(entry.getValue())))
-                        .toList(),
-                style);
-    }
-
-    private static Node scalar(String text) {
-        Tag implied = new org.yaml.snakeyaml.resolver.Resolver().resolve(NodeId.scalar, text, true);
-        return new ScalarNode(
-                implied.equals(Tag.NULL) || implied.equals(Tag.MERGE) ? Tag.STR : implied,
-                text,
-                null,
-                null,
-                CURLY.matcher(text).matches() || !Spelling.printable(text).equals(text)
-                        ? DumperOptions.ScalarStyle.DOUBLE_QUOTED
-                        : DumperOptions.ScalarStyle.PLAIN);
     }
 
     private Setting read(String place, String path) {

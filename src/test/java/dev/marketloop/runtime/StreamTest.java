@@ -12,7 +12,7 @@ import dev.marketloop.model.Value;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
-import dev.marketloop.study.YamlText;
+import dev.marketloop.study.YamlWriter;
 import dev.marketloop.table.Table;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -150,7 +150,7 @@ class StreamTest {
                     Fixtures.csv(table).replaceAll("(?m)^(\\d+),(\\d+),", "town $1,2024-$2,"));
         }
         Study study = Study.parse(
-                YamlText.write(played.source()),
+                YamlWriter.write(played.source()),
                 "s",
                 folder,
                 List.of("data={offers: offers.csv, choices: choices.csv}"));

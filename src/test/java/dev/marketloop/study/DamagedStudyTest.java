@@ -43,7 +43,7 @@ class DamagedStudyTest {
         String json = Json.line(read);
         assertThat(Json.line(YamlText.parse(json, "the log"))).isEqualTo(json);
         if (!json.contains("null")) {
-            assertThat(Json.line(YamlText.parse(YamlText.write(read), "the export")))
+            assertThat(Json.line(YamlText.parse(YamlWriter.write(read), "the export")))
                     .isEqualTo(json);
         }
     }

@@ -159,6 +159,10 @@ final class Situations {
             int second = codes[groups.row(s, 0)];
             if (moments.get(first).isPresent()
                     && moments.get(second).isPresent()
+                    && moments.get(first)
+                            .get()
+                            .kind()
+                            .equals(moments.get(second).get().kind())
                     && moments.get(first).get().compareTo(moments.get(second).get()) > 0) {
                 return Optional.of("'stay' takes a person's tick "
                         + Spelling.quote(ticks.labels().get(first)) + " before tick "
