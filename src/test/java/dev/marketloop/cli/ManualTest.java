@@ -104,7 +104,10 @@ class ManualTest {
         // The first holds the home's broker, and waits for the others.
         for (Cli left : going) {
             left.interrupt();
-            assertSucceeds("Ctrl-C", left);
+            Cli.Ran ran = left.finish();
+            // A reader's change of the truth may leave an estimator that cannot forget unconverged, as the manual says.
+            assertThat(ran.code()).as(ran.err()).isIn(0, 3);
+            assertThat(ran.out()).contains("ticks", "interrupted", "utility.price");
         }
     }
 
