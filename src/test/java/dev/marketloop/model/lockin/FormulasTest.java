@@ -108,9 +108,15 @@ class FormulasTest {
     @Test
     void aClustersScoreIsItsGradientAndRowsAtALimitHaveNone() {
         double[][] rows = {
-            {0, 1, 1.5, 7, 3}, {2, 2, 1.2, 2, 9}, {0, 1, 9, 4, 1}, {0, 9, 1, 1, 4}, {1, 1, 1, 0, 0}, {0, 1, 3.5, 4, 0}
+            {0, 1, 1.5, 7, 3},
+            {2, 2, 1.2, 2, 9},
+            {0, 1, 9, 4, 1},
+            {0, 9, 1, 1, 4},
+            {1, 1, 1, 0, 0},
+            {0, 1, 3.5, 4, 0},
+            {2, 1, 1, 0, 0}
         };
-        Table table = rows(rows).table("signups").with("town", new Column.Integers(new int[] {1, 2, 3, 4, 5, 6}));
+        Table table = rows(rows).table("signups").with("town", new Column.Integers(new int[] {1, 2, 3, 4, 5, 6, 7}));
         Likelihood likelihood = new Likelihood(new SignupPart(Signups.of(Data.of(table)), "town").alone(Workers.ALONE));
         Likelihood.Spread spread = likelihood.spread(POINT);
         DMatrixRMaj expected = new DMatrixRMaj(3, 3);
