@@ -181,8 +181,8 @@ class FormsTest {
         Study study = study(
                 name,
                 "questions=[{name: e, ask: elasticities, of: price}, {name: up, ask: shares, scale: {column: price,"
-                    + " alternative: b, by: 1.0001}}, {name: down, ask: shares, scale: {column: price, alternative: b,"
-                    + " by: 0.9999}}, {name: w, ask: willingness-to-pay, price: price}]");
+                        + " alternative: b, by: 1.0001}}, {name: down, ask: shares, scale: {column: price, alternative: b,"
+                        + " by: 0.9999}}, {name: w, ask: willingness-to-pay, price: price}]");
         Value result = Batch.fit(study, sample(study, 1), 2).toValue();
         for (String brand : List.of("a", "b", "c")) {
             assertThat(Fixtures.number(result, "answers/e/elasticities/" + brand + "/b"))

@@ -141,7 +141,7 @@ class BoundsTest {
                     "simulation.covariates={size: {uniform: [900, 900], per: tick}, quality: {uniform: [1, 1]}, wage:"
                             + " {uniform: [0, 0]}, rent: {uniform: [0, 0]}}",
                     "questions=[{ask: bounds, size: 900, draws: 200000, firms: [{firm: 1, quality: 1, wage: 0, rent:"
-                        + " 0}, {firm: 2, quality: 1, wage: 0, rent: 0}, {firm: 3, quality: 1, wage: 0, rent: 0}]}]");
+                            + " 0}, {firm: 2, quality: 1, wage: 0, rent: 0}, {firm: 3, quality: 1, wage: 0, rent: 0}]}]");
             Value plain = Marketloop.solve(study, 1).answers().get("bounds").value();
             Payoffs spec = payoffs(study);
             Markets markets = Markets.of(spec, rows(study));
