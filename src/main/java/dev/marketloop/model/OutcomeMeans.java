@@ -14,16 +14,18 @@ public final class OutcomeMeans {
     }
 
     public OutcomeMeans add(Tick tick) {
-        for (MarketTick market : tick.markets()) {
-            // A stream has no outcomes.
-            for (int k = 0; k < Math.min(sums.length, market.outcomes().length); k++) {
-                if (!Double.isNaN(market.outcomes()[k])) {
-                    sums[k] += market.outcomes()[k];
-                    counts[k]++;
-                }
+        tick.markets().forEach(this::add);
+        return this;
+    }
+
+    void add(MarketTick market) {
+        // A stream has no outcomes.
+        for (int k = 0; k < Math.min(sums.length, market.outcomes().length); k++) {
+            if (!Double.isNaN(market.outcomes()[k])) {
+                sums[k] += market.outcomes()[k];
+                counts[k]++;
             }
         }
-        return this;
     }
 
     public double[] means() {

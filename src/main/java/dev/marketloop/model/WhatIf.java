@@ -1,12 +1,18 @@
 package dev.marketloop.model;
 
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
+import dev.marketloop.numeric.Averages;
+import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Plays the study's simulation twice on the same draws, without and with some interventions. */
 final class WhatIf implements Question {
@@ -29,8 +35,8 @@ final class WhatIf implements Question {
     private final int draws;
     private final int intervalMarkets;
 
-    /** Means over the ticks that count, and over the markets of each of those ticks. */
-    private record Course(double[] means, List<double[]> path) {}
+    /** Means over the ticks that count, over the markets of each tick, and over the ticks that count of each market. */
+    private record Course(double[] means, List<double[]> path, List<double[]> markets) {}
 
     WhatIf(Setting keys, Description model, Specification specification, Plan plan) {
         this.specification = specification;
@@ -122,7 +128,9 @@ final class WhatIf implements Question {
         AtomicLong done = new AtomicLong();
         IntConsumer played = count -> inquiry.progress().report((double) done.addAndGet(count) / work);
 
-        Value value = compare(inquiry.parameters(), markets, inquiry.workers(), played);
+        Course without = play(baseline, inquiry.parameters(), markets, inquiry.workers(), played);
+        Course with = play(changed, inquiry.parameters(), markets, inquiry.workers(), played);
+        Value value = compare(without, with);
         List<String> notes = new ArrayList<>(List.of("Means over ticks " + from + " to " + to + " of " + markets
                 + (markets == 1 ? " simulated market" : " simulated markets")
                 + (baseline.startsFromData()
@@ -136,6 +144,8 @@ final class WhatIf implements Question {
         if (baseline.startsFromData()) {
             notes.add("The answer is one draw of the future's shocks, which no interval carries. To average them out,"
                     + " make 'simulation.markets' a larger multiple of the data's markets.");
+        } else {
+            noise(without, with).ifPresent(notes::add);
         }
         if (inquiry.estimate() != null && baseline.interventions().stream().anyMatch(i -> i.sets() && i.tick() <= to)) {
             notes.add("Both plays start from the estimates, and then follow the simulation's own 'set' interventions as"
@@ -150,7 +160,9 @@ final class WhatIf implements Question {
                 inquiry,
                 draws,
                 baseline.seed(),
-                drawn -> compare(drawn, subset, Workers.ALONE, played));
+                drawn -> compare(
+                        play(baseline, drawn, subset, Workers.ALONE, played),
+                        play(changed, drawn, subset, Workers.ALONE, played)));
         if (answer.intervals() != null) {
             notes.add((answer.brackets() == Brackets.OVER_SET
                             ? "The set's points are played on "
@@ -191,9 +203,29 @@ final class WhatIf implements Question {
                         == 1;
     }
 
-    private Value compare(Parameters parameters, int markets, Workers workers, IntConsumer played) {
-        Course without = play(baseline, parameters, markets, workers, played);
-        Course with = play(changed, parameters, markets, workers, played);
+    /** Names the differences that other markets could as well have given the other sign. */
+    private Optional<String> noise(Course without, Course with) {
+        List<String> doubtful = new ArrayList<>();
+        for (int k = 0; k < outcomes.size(); k++) {
+            int outcome = k;
+            double[] differences = IntStream.range(0, with.markets().size())
+                    .mapToDouble(m ->
+                            with.markets().get(m)[outcome] - without.markets().get(m)[outcome])
+                    .filter(Double::isFinite)
+                    .toArray();
+            double error = Averages.spread(differences) / Math.sqrt(differences.length - 1);
+            if (Math.abs(with.means()[k] - without.means()[k]) < Normal.Z95 * error) {
+                doubtful.add(outcomes.get(k) + " (standard error " + Decimals.rounded(error, 2) + ")");
+            }
+        }
+        return doubtful.isEmpty()
+                ? Optional.empty()
+                : Optional.of(
+                        "The simulation's own noise, which no interval carries, could account for the difference in "
+                                + String.join(", ", doubtful) + ". More markets would lower it.");
+    }
+
+    private Value compare(Course without, Course with) {
         Value.Fields answer = Value.fields();
         for (int k = 0; k < outcomes.size(); k++) {
             double[] path = new double[without.path().size()];
@@ -213,14 +245,19 @@ final class WhatIf implements Question {
 
     private Course play(Plan plan, Parameters parameters, int markets, Workers workers, IntConsumer played) {
         OutcomeMeans overall = new OutcomeMeans(outcomes.size());
+        List<OutcomeMeans> each = Stream.generate(() -> new OutcomeMeans(outcomes.size()))
+                .limit(markets)
+                .toList();
         List<double[]> path = new ArrayList<>();
         PlainLoop.outcomes(Playbook.of(specification, plan, parameters), markets, workers, tick -> {
             played.accept(markets);
             path.add(new OutcomeMeans(outcomes.size()).add(tick).means());
             if (tick.number() >= from && tick.number() <= to) {
                 overall.add(tick);
+                tick.markets().forEach(market -> each.get(market.market() - 1).add(market));
             }
         });
-        return new Course(overall.means(), path);
+        return new Course(
+                overall.means(), path, each.stream().map(OutcomeMeans::means).toList());
     }
 }

@@ -73,6 +73,18 @@ class QuestionsTest {
     }
 
     @Test
+    void aWhatIfNamesADifferenceThatIsOnlyNoise() {
+        // The two firms are alike, so no contract changes the first one's share.
+        Study study = Study.load("lockin-ban", List.of("simulation.consumers=200"));
+        assertThat(Batch.solve(study, 2).answers().get("repeal").notes())
+                .filteredOn(note -> note.contains("own noise"))
+                .singleElement()
+                .asString()
+                .contains("share_first (standard error")
+                .doesNotContain("price");
+    }
+
+    @Test
     void aWhatIfSharesItsDrawsWithTheBaseline() {
         Value answer = Batch.solve(
                         Fixtures.oligopoly(
