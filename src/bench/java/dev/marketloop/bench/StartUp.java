@@ -33,13 +33,31 @@ public final class StartUp {
                                 System.getProperty("java.class.path"),
                                 StartUp.class.getName(),
                                 home)),
-                () -> until(
-                        "utility.price=",
-                        home -> List.of(
-                                "./marketloop", "run", "--port", "0", "--home", home, "--set", "questions=[]")));
+                () -> firstEstimate("off"),
+                () -> firstEstimate("background"));
         Bench.note("bare broker " + Decimals.rounded(seconds[0], 3) + " s, first estimate "
-                + Decimals.rounded(seconds[1], 3) + " s");
-        Bench.atMost("first estimate over the bare broker's start", seconds[1] / seconds[0], 2);
+                + Decimals.rounded(seconds[1], 3) + " s, and " + Decimals.rounded(seconds[2], 3)
+                + " s with class-data sharing");
+        Bench.atMost(
+                "first estimate over the bare broker's start, neither with a class archive",
+                seconds[1] / seconds[0],
+                2);
+    }
+
+    private static double firstEstimate(String sharing) {
+        return until(
+                "utility.price=",
+                home -> List.of(
+                        "env",
+                        "MARKETLOOP_SHARING=" + sharing,
+                        "./marketloop",
+                        "run",
+                        "--port",
+                        "0",
+                        "--home",
+                        home,
+                        "--set",
+                        "questions=[]"));
     }
 
     private static double until(String text, Function<String, List<String>> command) {
