@@ -54,7 +54,9 @@ final class LinearBatch {
                     addToIndex(setup.rules().payoff()[k], setup.columns()[k], j, markets, from, count);
                 }
                 if (!setup.spec().uniform()) {
-                    normal.set(index, count);
+                    // The padding must be written too: a NaN left there would outlast its weight of 0.
+                    Arrays.fill(index, count, padded, index[0]);
+                    normal.set(index, padded);
                 }
                 for (int h = 0, at = setup.firsts()[j]; h < setup.harms()[j].length; h++, at += 2) {
                     fill(setup.harms()[j][h], chances[at], chances[at + 1], padded);
