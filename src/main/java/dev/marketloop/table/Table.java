@@ -181,6 +181,19 @@ public final class Table {
         return values;
     }
 
+    /** Refuses a number so large that products with it overflow. It passes over cells that hold no number. */
+    public void checkMagnitudes(String column) {
+        double[] values = numbers(column, row -> false);
+        for (int row = 0; row < values.length; row++) {
+            if (Math.abs(values[row]) > 1e100) {
+                throw refuse(
+                        row,
+                        Spelling.quote(column) + " is too large to compute with",
+                        "Correct it, or use larger units");
+            }
+        }
+    }
+
     /** A column's numbers, refusing a negative one with this remedy. */
     public double[] nonNegative(String column, String remedy) {
         double[] values = numbers(column);

@@ -65,6 +65,8 @@ final class Rankings {
         double[][] columns = Stream.concat(spec.value().stream(), Stream.of(RanksSpec.PRICE))
                 .map(table::numbers)
                 .toArray(double[][]::new);
+        spec.value().forEach(table::checkMagnitudes);
+        table.checkMagnitudes(RanksSpec.PRICE);
         List<String> place =
                 Stream.of(Table.MARKET, Table.TICK).filter(table::has).toList();
         int[] marketOf = place.isEmpty() ? new int[table.rows()] : new Keys().code(table, place);

@@ -84,6 +84,7 @@ final class Menus {
         }
         if (!Offer.isAllowance(term)) {
             requireFilled(name);
+            table.checkMagnitudes(name);
         }
         Column cells = table.column(name);
         double[] values = table.numbers(

@@ -49,6 +49,7 @@ final class Sample {
         usage = spec.services().stream().map(this::readUsage).toArray(double[][]::new);
         List<double[]> taste = spec.taste().stream().map(table::numbers).toList();
         List<double[]> traits = spec.traits().stream().map(table::numbers).toList();
+        Stream.concat(spec.taste().stream(), spec.traits().stream()).forEach(table::checkMagnitudes);
         Map<String, boolean[]> flags = new LinkedHashMap<>();
         menus.distinct(Offer::eligible).stream()
                 .filter(column -> !column.isEmpty())
@@ -120,6 +121,7 @@ final class Sample {
     private double[] readUsage(String service) {
         Column cells = table.column(service);
         double[] values = table.numbers(service, row -> !cells.text(row).isEmpty());
+        table.checkMagnitudes(service);
         for (int row = 0; row < values.length; row++) {
             if (values[row] < 0) {
                 throw refuse(

@@ -216,4 +216,14 @@ class RanksTest {
         assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
                 .isEqualTo("1 30c3c207a511c7957bfd8311b5f1b807026d4cc38aba7cc266b05c73a9130bbd");
     }
+
+    @Test
+    void aNumberThatWouldOverflowIsRefused() {
+        double[] usual = {1, 2, 3};
+        double[] huge = {1, -1e308, 3};
+        assertThatThrownBy(() -> Fixtures.fit(study(), table(usual, huge, usual)))
+                .hasMessageContaining("'price' is too large");
+        assertThatThrownBy(() -> Fixtures.fit(study(), table(usual, usual, huge)))
+                .hasMessageContaining("'national' is too large");
+    }
 }

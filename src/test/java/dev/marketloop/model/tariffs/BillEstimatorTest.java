@@ -195,4 +195,21 @@ class BillEstimatorTest {
         }
         coverage.assertNominal("tariffs' answers", 0.90, 0.99);
     }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"fee", "calls_price", "calls", "income"})
+    void aNumberThatWouldOverflowIsRefused(String column) {
+        Study study = Telephones.starter("simulation.ticks=1");
+        Data data = new Data(Fixtures.rows(study).tables().stream()
+                .map(table -> {
+                    if (!table.has(column)) {
+                        return table;
+                    }
+                    double[] values = table.numbers(column, row -> false);
+                    values[0] = 1e308;
+                    return table.with(column, new Column.Reals(values));
+                })
+                .toList());
+        assertThatThrownBy(() -> Fixtures.fit(study, data)).hasMessageContaining("'" + column + "' is too large");
+    }
 }
