@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.econometrics.Scores;
 import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.model.MarketSums;
 import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Newton;
@@ -171,5 +172,26 @@ class FormulasTest {
                         .max()
                         .orElseThrow())
                 .isLessThan(likelihood.at(top.point()).value() + 1e-4);
+    }
+
+    /** Both climbs are barred past 2, if at all. The one that converges has a hill at 1.5, and the other ends higher. */
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1})
+    void aClimbThatConvergesBeatsAHigherOneThatDoesNot(int barredConverges) {
+        MarketSums.Parts parts = question -> {
+            double x = question.numbers(SignupPart.CURVATURE)[0];
+            double barred = question.number(SignupPart.BARRED);
+            double root = Math.hypot(1, x - 1.5);
+            double[] curvature = barred == 1 && x > 2
+                    ? new double[] {Double.NEGATIVE_INFINITY, 0, 0}
+                    : barred == barredConverges
+                            ? new double[] {-root, (1.5 - x) / root, Math.pow(root, -3)}
+                            : new double[] {barred * x, barred, barred};
+            return List.of(new Memo().put(SignupPart.CURVATURE, curvature));
+        };
+        Newton.Result top =
+                new Likelihood(parts, Likelihood.of(usual(), Workers.ALONE).census()).maximise(1);
+        assertThat(top.ending()).isEqualTo(Newton.Ending.CONVERGED);
+        assertNear(top.point()[0], 1.5, 1e-6);
     }
 }

@@ -20,6 +20,7 @@ import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
+import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
@@ -313,5 +314,48 @@ class FormulasTest {
         assertThat(fit.status()).as(fit.message()).isEqualTo(Status.CONVERGED);
         System.arraycopy(fit.point(), 0, point, 7, 4);
         assertNear(Arrays.copyOfRange(stacked(LONGER, point, PLAIN).scores().sums(), 7, 11), new double[4], 1e-6);
+    }
+
+    @Test
+    void aLaterMarketWithNoEquilibriumIsNamed() {
+        int row = firms(7, own -> offer("barred", own) == 0)[0];
+        Memo described = new EntryStep(
+                        changed("quality", row, Double.MAX_VALUE),
+                        EQUATIONS,
+                        Differences.moved(POINT, 1, 1),
+                        Workers.ALONE)
+                .describe();
+        assertThat(total(described).obstacle())
+                .contains(SAMPLE.offers.marketAndTick(row))
+                .doesNotContain("tick 1");
+    }
+
+    @Test
+    void aFirmThatOperatesWithNothingToGainIsAContradiction() {
+        int row = firms(0, own -> SAMPLE.active[own])[0];
+        Memo described = new EntryStep(changed("quality", row, -1e4), EQUATIONS, POINT, Workers.ALONE).describe();
+        assertThat(total(described).obstacle()).isNull();
+        assertThat(total(described).contradictions()).isEqualTo(1);
+    }
+
+    private static EntryStep.Total total(Memo described) {
+        return new EntryStep.Total(new PartAnswers(List.of(described)), List.of());
+    }
+
+    /** Each firm's customers are a situation with every firm in it, so the logit grows as their square. */
+    @Test
+    void aLogitTooLargeForAnArrayIsRefused() {
+        int firms = 24_000;
+        Column one = Column.Integers.constant(1, firms);
+        Column each = new Column.Integers(IntStream.rangeClosed(1, firms).toArray());
+        Sample wide = new Sample(Data.of(
+                new Table(
+                        "offers",
+                        List.of("market", "tick", "firm", "active", "price", "quality"),
+                        List.of(one, one, each, one, one, one)),
+                new Table("choices", List.of("market", "tick", "from", "to"), List.of(one, one, each, each))));
+        assertThatThrownBy(() -> new DemandStep(wide, EQUATIONS, true))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining("too many markets, ticks and firms");
     }
 }
