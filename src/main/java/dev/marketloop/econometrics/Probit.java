@@ -5,15 +5,10 @@ import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
-import org.jspecify.annotations.Nullable;
 
 /** P(yes) = Φ(x'b). Each of the {@code columns} has an entry for every row; only the listed {@code rows} count. */
 public record Probit(double[][] columns, boolean[] yes, int[] rows) {
     private static final int BLOCK = 4096;
-
-    public Newton.Result fit(double @Nullable [] start, Workers workers) {
-        return Newton.maximise(point -> at(point, workers), spreads(), start);
-    }
 
     /** As {@link Newton#maximise} wants them. */
     public double[] spreads() {

@@ -58,10 +58,6 @@ public final class RunWriter {
         events = Topic.EVENTS.name(run);
     }
 
-    public String run() {
-        return run;
-    }
-
     /** Says that so many more events are coming, for a writer that writes no grants. It only affects when they are sent. */
     public synchronized void expect(int records) {
         if (System.nanoTime() - lastEvent > QUIET_NANOS) {

@@ -39,10 +39,6 @@ public final class Workers implements AutoCloseable {
         };
     }
 
-    public int threads() {
-        return threads;
-    }
-
     /** Works on the indices from {@code from} up to, but without, {@code to}. */
     public interface Range<T> {
         T apply(int from, int to);

@@ -42,6 +42,7 @@ public final class Batch {
         return fit(started, data, threads, progress);
     }
 
+    /** For tables that are already in memory, such as a game's rows. */
     public static Result fit(Study study, Data data, int threads) {
         return fit(study, data, threads, step -> Progress.NONE);
     }

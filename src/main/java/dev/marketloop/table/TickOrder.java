@@ -44,7 +44,8 @@ public final class TickOrder {
     private static final int LONGEST = 60;
 
     private static final String CLOCK =
-            "(?:[t ](?<hour>\\d\\d?):(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?<part>\\.\\d{1,9})?)? ?(?<zone>z|utc|[-+]\\d\\d(?::?\\d\\d)?)?)?";
+            "(?:[t ](?<hour>\\d\\d?):(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?<part>\\.\\d{1,9})?)?"
+                    + " ?(?<zone>z|utc|[-+]\\d\\d(?::?\\d\\d)?)?)?";
     private static final String YEAR = "(?<year>\\d{4})";
     private static final String DAY = "(?<day>\\d\\d?)";
     private static final String MONTH_NAME = "(?<month>[a-z]{3,9})";
@@ -85,12 +86,10 @@ public final class TickOrder {
         return Optional.ofNullable(moment(label, null));
     }
 
-    /** The distinct labels, earliest first. Refuses labels that do not show their order, and two for one moment. */
-    public static List<String> sorted(Collection<String> labels) {
-        return sorted(labels, (cause, remedy) -> new InputException("the column 'tick'", cause, remedy));
-    }
-
-    /** {@code refusal} makes the exception from a cause and a remedy. */
+    /**
+     * The distinct labels, earliest first. Refuses labels that do not show their order, and two for one moment.
+     * {@code refusal} makes the exception from a cause and a remedy.
+     */
     public static List<String> sorted(Collection<String> labels, BiFunction<String, String, InputException> refusal) {
         List<String> distinct = labels.stream().distinct().toList();
         if (distinct.size() < 2) {

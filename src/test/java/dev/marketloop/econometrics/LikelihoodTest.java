@@ -47,7 +47,7 @@ class LikelihoodTest {
                 new double[][] {{1, 1, 1, 1}, {0, 0, 1, 1}},
                 new boolean[] {true, false, true, true},
                 new int[] {0, 1, 2, 3});
-        assertThat(probit.fit(null, Workers.ALONE))
+        assertThat(Newton.maximise(point -> probit.at(point, Workers.ALONE), probit.spreads(), null))
                 .extracting(Newton.Result::ending, Newton.Result::culprit)
                 .containsExactly(Newton.Ending.SEPARATED, 1);
     }

@@ -58,14 +58,15 @@ class LogTest {
         log.close();
     }
 
-    private static RunWriter newRun() {
-        return log.create(
-                        Manifest.of(Fixtures.runName(), STUDY, STUDY.playbook().game()), null)
+    private final String runName = Fixtures.runName();
+
+    private RunWriter newRun() {
+        return log.create(Manifest.of(runName, STUDY, STUDY.playbook().game()), null)
                 .orElseThrow();
     }
 
-    private static List<Tick> read(RunWriter run) {
-        return log.ticks(run.run(), "test", Span.onFrom(1), () -> false)
+    private List<Tick> read() {
+        return log.ticks(runName, "test", Span.onFrom(1), () -> false)
                 .collectList()
                 .block();
     }
@@ -102,7 +103,7 @@ class LogTest {
         Collections.shuffle(records, new Random(1));
         records.forEach(record -> run.write(record).join());
         grantAll(run);
-        List<Tick> read = read(run);
+        List<Tick> read = read();
         assertThat(Fixtures.fingerprint(read)).isEqualTo(Fixtures.fingerprint(TICKS));
         assertThat(read.get(1)
                         .interventions()
@@ -119,7 +120,7 @@ class LogTest {
                 .join();
         TICKS.forEach(tick -> tick.markets().forEach(record -> run.write(record).join()));
         grantAll(run);
-        assertThatThrownBy(() -> read(run)).isInstanceOf(Failure.class).hasMessageContaining("market 1, tick 1");
+        assertThatThrownBy(() -> read()).isInstanceOf(Failure.class).hasMessageContaining("market 1, tick 1");
     }
 
     @Test
@@ -139,7 +140,7 @@ class LogTest {
         run.write(new Grant(1, 1, List.of(), null)).join();
         run.write(large).join();
         run.write(Grant.stop(1, "finished")).join();
-        assertThat(Arrays.equals(read(run).get(0).rows().table("big").numbers("x"), values))
+        assertThat(Arrays.equals(read().get(0).rows().table("big").numbers("x"), values))
                 .isTrue();
     }
 
@@ -158,7 +159,7 @@ class LogTest {
         run.write(new LoggedEstimate("mine", 4, true, true, Fixtures.fit(STUDY, Fixtures.rows(TICKS)), Map.of(), false))
                 .join();
 
-        GenericRecord event = first(Topic.EVENTS, run.run(), "event.v1.avsc");
+        GenericRecord event = first(Topic.EVENTS, runName, "event.v1.avsc");
         assertThat(Stream.of("market", "tick", "part", "parts").map(event::get)).containsExactly(1, 4, 0, 1);
         ByteBuffer body = (ByteBuffer) event.get("body");
         byte[] bytes = new byte[body.remaining()];
@@ -169,7 +170,7 @@ class LogTest {
                         + " [1.5]}");
         assertThat(Fixtures.csv(EventPart.join(EventPart.split(record)).rows().table("t")))
                 .isEqualTo(Fixtures.csv(table));
-        assertThat(first(Topic.ESTIMATES, run.run(), "estimate.v1.avsc").toString())
+        assertThat(first(Topic.ESTIMATES, runName, "estimate.v1.avsc").toString())
                 .contains("mine", "utility.stay");
         assertThat(first(Topic.RUNS, "", "manifest.v1.avsc").get("study").toString())
                 .contains("\"utility.price\":-1.5");
@@ -184,8 +185,8 @@ class LogTest {
 
     @Test
     void aNameCanBeTakenOnce() {
-        assertThat(log.create(
-                        Manifest.of(newRun().run(), STUDY, STUDY.playbook().game()), null))
+        newRun();
+        assertThat(log.create(Manifest.of(runName, STUDY, STUDY.playbook().game()), null))
                 .isEmpty();
     }
 
@@ -200,16 +201,16 @@ class LogTest {
 
     @Test
     void noGrantFollowsOneThatWasLost() {
-        String name = newRun().run();
+        newRun();
         try (Log own = Log.open(Fixtures.broker(), ClientWatcher.NONE)) {
-            RunWriter run = own.guestWriter(name);
+            RunWriter run = own.guestWriter(runName);
             assertThatThrownBy(() -> Workers.await(run.write(Grant.stop(0, "x".repeat(2_000_000)))))
                     .isInstanceOf(Failure.class)
                     .hasMessageContaining("up to 1 MB");
             assertThatThrownBy(() -> Workers.await(run.write(new Grant(2, 3, List.of(), null))))
                     .isInstanceOf(Failure.class);
         }
-        assertThat(new Catalogue(log).find(name).last()).isNull();
+        assertThat(new Catalogue(log).find(runName).last()).isNull();
     }
 
     @ParameterizedTest

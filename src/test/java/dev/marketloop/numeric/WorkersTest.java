@@ -30,10 +30,7 @@ class WorkersTest {
                 together.arriveAndAwaitAdvance();
                 return Thread.currentThread();
             });
-            assertThat(threads)
-                    .hasSize(workers.threads())
-                    .doesNotHaveDuplicates()
-                    .contains(Thread.currentThread());
+            assertThat(threads).hasSize(3).doesNotHaveDuplicates().contains(Thread.currentThread());
             assertThat(threads).allMatch(thread -> thread.isDaemon() || thread.equals(Thread.currentThread()));
         }
         assertThatThrownBy(() -> workers.map(2, block -> block)).isInstanceOf(RejectedExecutionException.class);

@@ -39,7 +39,7 @@ class TickOrderTest {
         List<String> wanted = List.of(ticks.split("\\|", -1));
         List<String> reversed = new ArrayList<>(wanted);
         Collections.reverse(reversed);
-        assertThat(TickOrder.sorted(reversed)).isEqualTo(wanted);
+        assertThat(sorted(reversed)).isEqualTo(wanted);
     }
 
     @ParameterizedTest
@@ -52,7 +52,7 @@ class TickOrderTest {
         "2024-02-30, 2024-03-01, does not give it"
     })
     void refusesWhatIsInDoubt(String one, String other, String cause) {
-        assertThatThrownBy(() -> TickOrder.sorted(List.of(one, other)))
+        assertThatThrownBy(() -> sorted(List.of(one, other)))
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(cause);
     }
@@ -69,7 +69,11 @@ class TickOrderTest {
         Function<Integer, String> spelt = day -> DateTimeFormatter.ofPattern(
                         List.of("yyyy-MM-dd", "d.M.yyyy", "d MMMM yyyy").get(day % 3), Locale.ENGLISH)
                 .format(LocalDate.ofEpochDay(day));
-        assertThat(TickOrder.sorted(days.stream().map(spelt).toList()))
+        assertThat(sorted(days.stream().map(spelt).toList()))
                 .isEqualTo(days.stream().sorted().map(spelt).toList());
+    }
+
+    private static List<String> sorted(List<String> labels) {
+        return TickOrder.sorted(labels, (cause, remedy) -> new InputException("tick", cause, remedy));
     }
 }
