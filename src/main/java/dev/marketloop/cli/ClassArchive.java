@@ -138,7 +138,9 @@ final class ClassArchive {
         command.addAll(layout);
         Stream.of(arguments).map(Object::toString).forEach(command::add);
         Path said = scratch.resolve("output");
+        // The user's folder may be deleted meanwhile, and Java cannot start in one that is gone.
         Process process = new ProcessBuilder(command)
+                .directory(scratch.toFile())
                 .redirectErrorStream(true)
                 .redirectOutput(said.toFile())
                 .start();
