@@ -119,6 +119,11 @@ public final class RunWriter {
         return new Mark(lastGrant, offsets);
     }
 
+    /** A line for the run's own stream to read. None follows a lost one, or its tick would close with rows missing. */
+    public CompletableFuture<Void> ingest(byte[] line) {
+        return sendOrEnd(new ProducerRecord<>(Topic.INGEST.name(run), line));
+    }
+
     /** A row that a stream did not take, as JSON. */
     public CompletableFuture<Void> reject(String json) {
         return sendOrEnd(new ProducerRecord<>(Topic.REJECTS.name(run), json.getBytes(StandardCharsets.UTF_8)));
@@ -216,10 +221,5 @@ public final class RunWriter {
 
     private static byte[] key(String text) {
         return text.getBytes(StandardCharsets.UTF_8);
-    }
-
-    /** A line for the run's own stream to read, as another sender would write it. */
-    public CompletableFuture<Void> ingest(byte[] line) {
-        return send(new ProducerRecord<>(Topic.INGEST.name(run), line));
     }
 }

@@ -213,6 +213,20 @@ class LogTest {
         assertThat(new Catalogue(log).find(runName).last()).isNull();
     }
 
+    @Test
+    void noPipedLineFollowsOneThatWasLost() {
+        Manifest stream = Manifest.ofStream(runName, STUDY, Inbox.topicOf(runName));
+        try (Log own = Log.open(Fixtures.broker(), ClientWatcher.NONE)) {
+            RunWriter run = own.create(stream, null).orElseThrow();
+            for (byte[] line : List.of(new byte[2_000_000], new byte[1])) {
+                assertThatThrownBy(() -> Workers.await(run.ingest(line))).isInstanceOf(Failure.class);
+            }
+        }
+        try (Inbox inbox = log.inbox(stream.topic())) {
+            assertThat(inbox.end()).isZero();
+        }
+    }
+
     @ParameterizedTest
     @CsvSource({
         "request.timeout.ms, 60000",
