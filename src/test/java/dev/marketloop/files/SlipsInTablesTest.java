@@ -42,24 +42,28 @@ class SlipsInTablesTest {
     }
 
     @Test
-    void aHouseholdListedTwiceIsRefused() throws IOException {
-        Study study = study(
-                "{model: households, spec: {household: [const], spillover: [const]}}",
-                "households",
-                "household,subscribers\n,0\n,1\n7,2\n8,0\n7,2\n");
-        assertThatThrownBy(() -> fit(study)).hasMessageContaining("line 6").hasMessageContaining("'7' is listed twice");
+    void aHouseholdListedTwiceIsNamed() {
+        Study study = Fixtures.starter(Marketloop.model("households"), "simulation.ticks=4", "estimators=[selection]");
+        Table table = Fixtures.rows(Fixtures.play(study)).table("households");
+        assertThat(Fixtures.fit(study, Data.of(table)).warnings()).noneMatch(warning -> warning.contains("twice"));
+        assertThat(Fixtures.fit(study, withFirstRowAgain(table)).warnings())
+                .anyMatch(warning ->
+                        warning.contains("'" + table.column("household").text(0) + "' is listed twice"));
     }
 
     @Test
-    void aMarketsSignupsListedTwiceAreRefused() throws IOException {
-        String rest = ",free,1,1.1,60,40\n";
-        Study study = study(
-                "model: lockin",
-                "signups",
-                "market,tick,regime,price1,price2,first,second\na,1" + rest + "a,2" + rest + "a,1" + rest);
-        assertThatThrownBy(() -> fit(study))
-                .hasMessageContaining("line 4")
-                .hasMessageContaining("a copy of an earlier row");
+    void aMarketsSignupsListedTwiceAreNamed() {
+        Study study = Fixtures.starter(Marketloop.model("lockin"));
+        Table table = Fixtures.rows(Fixtures.play(study)).table("signups");
+        assertThat(Fixtures.fit(study, Data.of(table)).warnings()).noneMatch(warning -> warning.contains("copy"));
+        assertThat(Fixtures.fit(study, withFirstRowAgain(table)).warnings())
+                .anyMatch(warning -> warning.contains("market 1, tick 1 is a copy"));
+    }
+
+    private static Data withFirstRowAgain(Table table) {
+        return Data.of(table.select(IntStream.rangeClosed(0, table.rows())
+                .map(row -> row % table.rows())
+                .toArray()));
     }
 
     @Test

@@ -5,6 +5,7 @@ import dev.marketloop.numeric.Matrices;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.ejml.data.DMatrixRMaj;
 
 /**
@@ -15,8 +16,17 @@ import org.ejml.data.DMatrixRMaj;
  * @param reach the largest size of each coefficient's column
  * @param utility Σ weight·xx', over both members
  * @param spillover Σ weight·zz'
+ * @param repeated a household that is listed twice
  */
-record Census(Terms terms, double size, double[] counts, double[] reach, DMatrixRMaj utility, DMatrixRMaj spillover) {
+record Census(
+        Terms terms,
+        double size,
+        double[] counts,
+        double[] reach,
+        DMatrixRMaj utility,
+        DMatrixRMaj spillover,
+        Optional<String> repeated) {
+    private static final String REPEATED = "repeated";
     private static final String SIZE = "size";
     private static final String COUNTS = "counts";
     private static final String REACH = "reach";
@@ -34,7 +44,8 @@ record Census(Terms terms, double size, double[] counts, double[] reach, DMatrix
                 answers.sums(COUNTS),
                 answers.largest(REACH),
                 answers.matrix(UTILITY),
-                answers.matrix(SPILLOVER));
+                answers.matrix(SPILLOVER),
+                answers.first(REPEATED));
     }
 
     /** One part's share. */
@@ -51,8 +62,12 @@ record Census(Terms terms, double size, double[] counts, double[] reach, DMatrix
                 k -> k < betas
                         ? Math.max(Matrices.largest(design.first[k]), Matrices.largest(design.second[k]))
                         : Matrices.largest(design.shared[k - betas]));
-        return new Memo()
-                .put(SIZE, sample.size())
+        Memo answer = new Memo();
+        if (sample.repeat() >= 0) {
+            String id = sample.table().column(Sample.HOUSEHOLD).text(sample.repeat());
+            PartAnswers.note(answer, REPEATED, sample.table(), sample.repeat(), id);
+        }
+        return answer.put(SIZE, sample.size())
                 .put(COUNTS, counts)
                 .put(REACH, reach)
                 .put(UTILITY, squares(sample, design.first, design.second))

@@ -1,6 +1,7 @@
 package dev.marketloop.model.households;
 
 import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Intervention;
@@ -37,7 +38,16 @@ abstract class HouseholdEstimator implements Estimator {
                 .orElseGet(() -> units < 2
                         ? Estimate.oneCluster(census.size())
                         : fit.get()
-                                .withWarnings(errors.fewClusters(units).stream().toList()));
+                                .withWarnings(Stream.concat(
+                                                errors.fewClusters(units).stream(),
+                                                census.repeated().map(HouseholdEstimator::repeated).stream())
+                                        .toList()));
+    }
+
+    private static String repeated(String id) {
+        return "Household " + Spelling.quote(id)
+                + " is listed twice in its market and tick. Each row counts as another household, so remove any that"
+                + " is a slip.";
     }
 
     @Override

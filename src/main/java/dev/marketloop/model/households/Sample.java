@@ -19,8 +19,9 @@ import java.util.stream.Stream;
  *
  * @param size n, which counts those rows too; the weights add up to it
  * @param origins each kept row's place in the table
+ * @param repeat the table's first row whose household came before in that market and tick, or -1
  */
-record Sample(Table table, int size, int[] origins, Design design, int[] subscribers, double[] weights) {
+record Sample(Table table, int size, int[] origins, Design design, int[] subscribers, double[] weights, int repeat) {
     static final String HOUSEHOLD = "household";
     static final String SUBSCRIBERS = "subscribers";
     static final String WEIGHT = "weight";
@@ -35,7 +36,7 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
     static Sample of(Data data, Terms terms) {
         Table table = data.table(SCHEMA.name());
         checkHalves(table, terms);
-        checkRepeats(table);
+
         double[] counts = table.numbers(SUBSCRIBERS);
         double[] weights = givenWeights(table);
         for (int row = 0; row < counts.length; row++) {
@@ -54,7 +55,8 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
                         IntStream.range(0, size).toArray(),
                         new Design(terms, columns, size),
                         Arrays.stream(counts).mapToInt(count -> (int) count).toArray(),
-                        weights)
+                        weights,
+                        firstRepeat(table))
                 .times(row -> 1);
     }
 
@@ -62,22 +64,11 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
         return table.nonNegative(table.has(WEIGHT) ? WEIGHT : Table.CONSTANT, "Give 0 or more");
     }
 
-    private static void checkRepeats(Table table) {
-        if (table.has(HOUSEHOLD)) {
-            Keys.firstRepeat(
-                            table,
-                            Stream.of(Table.MARKET, Table.TICK, HOUSEHOLD)
-                                    .filter(table::has)
-                                    .toList())
-                    .ifPresent(row -> {
-                        throw table.refuse(
-                                row,
-                                "household "
-                                        + Spelling.quote(table.column(HOUSEHOLD).text(row))
-                                        + " is listed twice in its market and tick",
-                                "Remove one row, or tell them apart by 'household', 'market' or 'tick'");
-                    });
-        }
+    private static int firstRepeat(Table table) {
+        List<String> key = Stream.of(Table.MARKET, Table.TICK, HOUSEHOLD)
+                .filter(table::has)
+                .toList();
+        return key.contains(HOUSEHOLD) ? Keys.firstRepeat(table, key).orElse(-1) : -1;
     }
 
     private static void checkHalves(Table table, Terms terms) {
@@ -116,7 +107,8 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
                 Arrays.stream(kept).map(row -> origins[row]).toArray(),
                 new Design(design.terms, columns, kept.length),
                 Arrays.stream(kept).map(row -> subscribers[row]).toArray(),
-                scaled);
+                scaled,
+                repeat);
     }
 
     /** These households as a part of more, whose weights add up to their number only together. */
@@ -129,7 +121,8 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
                         origins,
                         design,
                         subscribers,
-                        Arrays.stream(weights).map(weight -> weight * factor).toArray());
+                        Arrays.stream(weights).map(weight -> weight * factor).toArray(),
+                        repeat);
     }
 
     int rows() {

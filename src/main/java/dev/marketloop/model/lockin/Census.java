@@ -4,6 +4,7 @@ import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.PartAnswers;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
+import java.util.Optional;
 
 /**
  * What the rows hold, whatever the parameters.
@@ -11,8 +12,10 @@ import java.util.Arrays;
  * @param choices the consumers who chose under each regime
  * @param whole whether every count is a whole number
  * @param mixedPrices the two firms' mean prices over the mixed rows
+ * @param copied the place of a row that is a copy of another
  */
-record Census(double[] choices, boolean whole, double[] mixedPrices) {
+record Census(double[] choices, boolean whole, double[] mixedPrices, Optional<String> copied) {
+    private static final String COPIED = "copied";
     private static final String CHOICES = "choices";
     private static final String FRACTIONAL = "fractional rows";
     private static final String MIXED = "mixed rows";
@@ -35,8 +38,11 @@ record Census(double[] choices, boolean whole, double[] mixedPrices) {
                 prices[1] += data.price2()[row];
             }
         }
-        return new Memo()
-                .put(CHOICES, choices)
+        Memo answer = new Memo();
+        data.firstCopy()
+                .ifPresent(row -> PartAnswers.note(
+                        answer, COPIED, data.table(), row, data.table().marketAndTick(row)));
+        return answer.put(CHOICES, choices)
                 .put(FRACTIONAL, fractional)
                 .put(MIXED, mixed)
                 .put(PRICES, prices);
@@ -48,7 +54,8 @@ record Census(double[] choices, boolean whole, double[] mixedPrices) {
         return new Census(
                 answers.sums(CHOICES),
                 answers.sum(FRACTIONAL) == 0,
-                Arrays.stream(answers.sums(PRICES)).map(sum -> sum / mixed).toArray());
+                Arrays.stream(answers.sums(PRICES)).map(sum -> sum / mixed).toArray(),
+                answers.first(COPIED));
     }
 
     double consumers() {

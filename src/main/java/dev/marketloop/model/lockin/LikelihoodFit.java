@@ -72,6 +72,9 @@ final class LikelihoodFit {
         }
         List<String> warnings = new ArrayList<>();
         errors.fewClusters(spread.clusters()).ifPresent(warnings::add);
+        data.copied()
+                .ifPresent(place -> warnings.add("A row of " + place
+                        + " is a copy of an earlier one. Both count, so remove it if that is a slip."));
         if (!data.whole()) {
             warnings.add("Some of 'first' and 'second' is not whole. The errors take them as numbers of consumers, so"
                     + " shares make them wrong.");
@@ -150,18 +153,12 @@ final class LikelihoodFit {
                             + " which rests on choices alone. The firms may not be pricing as the model says."));
         }
         double other = twins.farther().patience();
+        String doubt = "A discount.firm of " + Decimals.rounded(other, 3) + " fits the choices equally well,"
+                + " and the posted prices hardly tell the two apart.";
         return other == 0
                 ? estimate
                 : estimate.withStatistic("twin_discount_firm", other)
-                        .withWarnings(
-                                twins.clear()
-                                        ? List.of()
-                                        : List.of("A discount.firm of " + Decimals.rounded(other, 3) + " fits the"
-                                                + " choices equally"
-                                                + " well, and the"
-                                                + " posted prices"
-                                                + " hardly tell the"
-                                                + " two apart."));
+                        .withWarnings(twins.clear() ? List.of() : List.of(doubt));
     }
 
     private static boolean near(Mixed limit, double lead, DMatrixRMaj covariance) {

@@ -8,6 +8,7 @@ import dev.marketloop.table.Keys;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.stream.Stream;
 
 /** The table {@code signups}, checked. */
@@ -25,7 +26,7 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
 
     static Signups of(Data data) {
         Table table = data.table(SCHEMA.name());
-        checkRepeats(table);
+
         return new Signups(
                 table,
                 regimes(table),
@@ -35,20 +36,17 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
                 table.nonNegative("second", COUNT_REMEDY));
     }
 
-    /** Rows share a market and tick where either was left out, so only a copy of a whole dated row is surely a slip. */
-    private static void checkRepeats(Table table) {
+    /** Rows share a market and tick where either was left out, so only a copy of a whole dated row is likely a slip. */
+    OptionalInt firstCopy() {
         List<String> key =
                 Stream.of(Table.MARKET, Table.TICK).filter(table::has).toList();
-        if (table.has(Table.TICK)
+        boolean doubtful = table.has(Table.TICK)
                 && Arrays.stream(new Ids().code(table.column(Table.TICK))).anyMatch(code -> code > 0)
-                && Keys.firstRepeat(table, key).isPresent()) {
-            Keys.firstRepeat(
-                            table, Stream.concat(key.stream(), COLUMNS.stream()).toList())
-                    .ifPresent(row -> {
-                        throw table.refuse(
-                                row, "it is a copy of an earlier row", "Keep one row for each market and tick");
-                    });
-        }
+                && Keys.firstRepeat(table, key).isPresent();
+        return doubtful
+                ? Keys.firstRepeat(
+                        table, Stream.concat(key.stream(), COLUMNS.stream()).toList())
+                : OptionalInt.empty();
     }
 
     private static Regime[] regimes(Table table) {
