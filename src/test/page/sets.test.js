@@ -14,9 +14,10 @@ const game = {
 
 /** Whether every dot of the estimated set is within its outline. */
 function outlineHoldsDots(plot) {
-  return plot.locator("svg").evaluate((svg) => {
-    const outline = svg.querySelector(".outline.estimated");
-    const dots = [...svg.querySelectorAll(".found.estimated")].map(
+  // A live page replaces the picture at each poll, so it is looked up and read in one step.
+  return plot.evaluate((element) => {
+    const outline = element.querySelector(".outline.estimated");
+    const dots = [...element.querySelectorAll(".found.estimated")].map(
       (dot) => new DOMPoint(dot.cx.baseVal.value, dot.cy.baseVal.value),
     );
     return dots.length > 3 && dots.every((dot) => outline.isPointInFill(dot) || outline.isPointInStroke(dot));
