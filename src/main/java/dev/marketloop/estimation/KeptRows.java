@@ -7,8 +7,12 @@ import dev.marketloop.table.Table;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** The rows that an estimator holds: every tick's, or only the last few. Timeless tables are never dropped. */
 final class KeptRows {
@@ -19,6 +23,9 @@ final class KeptRows {
 
     /** Workers hold the rows, so these are only counted. */
     private final boolean elsewhere;
+
+    /** For an online estimator: each kept tick's rows by table, from which the stacked ticks can be parted again. */
+    private final Deque<Map<String, Integer>> sizes = new ArrayDeque<>();
 
     private int ticks;
     private long rows;
@@ -53,6 +60,9 @@ final class KeptRows {
         if (!elsewhere || rows == 0) {
             parts.add(timed);
         }
+        if (choice.online()) {
+            sizes.add(timed.tables().stream().collect(Collectors.toMap(Table::name, Table::rows)));
+        }
         rows += timed.rows();
         pending += timed.rows();
         // Waiting until the new rows are as many as the old keeps the cost in step with the rows read.
@@ -66,9 +76,31 @@ final class KeptRows {
             ticks++;
             return Optional.empty();
         }
+        if (parts.size() < sizes.size()) {
+            part();
+        }
+        sizes.poll();
         Data dropped = parts.remove();
         rows -= dropped.rows();
         return Optional.of(dropped);
+    }
+
+    /** Only a warm-up that has not converged comes to drop ticks. */
+    private void part() {
+        Data all = Data.stack(parts);
+        parts.clear();
+        Map<String, Integer> taken = new HashMap<>();
+        for (Map<String, Integer> size : sizes) {
+            List<Table> tables = new ArrayList<>();
+            for (Table table : all.tables()) {
+                Integer count = size.get(table.name());
+                if (count != null) {
+                    int end = taken.merge(table.name(), count, Integer::sum);
+                    tables.add(table.select(IntStream.range(end - count, end).toArray()));
+                }
+            }
+            parts.add(new Data(tables));
+        }
     }
 
     private boolean hasRoom() {
@@ -79,8 +111,8 @@ final class KeptRows {
 
     Data all() {
         Data all = Data.stack(parts);
-        if (choice.keepsEverything()) {
-            // No tick will leave, so the pieces need not be held beside the whole.
+        if (choice.keepsEverything() || choice.online()) {
+            // No tick is expected to leave, so the pieces need not be held beside the whole.
             parts.clear();
             parts.add(all);
         }
@@ -96,6 +128,7 @@ final class KeptRows {
     }
 
     void clear() {
+        sizes.clear();
         parts.clear();
     }
 }

@@ -110,17 +110,19 @@ public final class HeapBudget {
         double ticks = ticks(playbook);
         double bytes = 0;
         for (EstimatorChoice choice : estimators) {
-            bytes += choice.online() ? WARMUP_BYTES : 0;
+
             double kept = Math.min(
                     ticks,
                     choice.online()
                             ? choice.warmup()
                             : choice.window() > 0 ? choice.window() : choice.condensed() ? Grant.LEAD : ticks);
             // A window holds its ticks apart as well as stacked.
-            bytes += kept
+            double own = kept
                     * playbook.game().markets()
                     * playbook.game().footprint().rows()
-                    * ((choice.keepsEverything() ? 1 : 2) + choice.estimator().workspace());
+                    * ((choice.keepsEverything() || choice.online() ? 1 : 2)
+                            + choice.estimator().workspace());
+            bytes += choice.online() ? Math.max(own, WARMUP_BYTES) : own;
         }
         return bytes;
     }
