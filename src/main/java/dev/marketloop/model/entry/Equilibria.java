@@ -78,21 +78,23 @@ final class Equilibria {
         for (int rest = viable; rest != 0; rest &= rest - 1) {
             add(most, 0, Integer.numberOfTrailingZeros(rest), 1);
         }
-        return search(0, 0, viable, 0, into, 0);
+        return search(0, 0, viable, 0, fitting(least, 0), fitting(most, 0), into, 0);
     }
 
     /**
      * Firms neither in nor open are out. Those {@code guessed} were placed by a branch, and may yet regret it. This
-     * depth's sums begin {@code at} that place.
+     * depth's sums begin {@code at} that place, and the two masks are the firms that have room for each of them.
      */
-    private int search(int at, int entered, int undecided, int guessed, int[] into, int found) {
+    private int search(
+            int at, int entered, int undecided, int guessed, int fitLeast, int fitMost, int[] into, int found) {
+        int may = fitLeast;
+        int safe = fitMost;
         int in = entered;
         int open = undecided;
         int doubted = guessed;
         for (boolean settling = true; settling; ) {
-            int may = fitting(least, at);
             // Subtraction leaves rounding in the greater sum, so the lesser has the last word.
-            int must = open == 0 ? may : may & (fitting(most, at) | ((open & (open - 1)) == 0 ? open : 0));
+            int must = open == 0 ? may : may & (safe | ((open & (open - 1)) == 0 ? open : 0));
             if ((doubted & ((in & ~may) | (~in & must))) != 0) {
                 return found;
             }
@@ -103,6 +105,8 @@ final class Equilibria {
                 boolean enters = (must >> j & 1) == 1;
                 add(enters ? least : most, at, j, enters ? 1 : -1);
             }
+            may = (open & must) == 0 ? may : fitting(least, at);
+            safe = (settled & ~must) == 0 ? safe : fitting(most, at);
             in |= open & must;
             open &= ~settled;
             settling = settled != 0 && (open | doubted) != 0;
@@ -111,16 +115,26 @@ final class Equilibria {
             into[found] = in;
             return found + 1;
         }
-        int firm = open & -open;
-        int k = Integer.numberOfTrailingZeros(open);
+        int k = hardiest(open);
+        int firm = 1 << k;
         int below = at + firms;
         for (int j = 0; j < firms; j++) {
             least[below + j] = least[at + j];
             most[below + j] = most[at + j] - harm[k * firms + j];
         }
-        int without = search(below, in, open & ~firm, doubted | firm, into, found);
+        int without = search(below, in, open & ~firm, doubted | firm, may, fitting(most, below), into, found);
         add(least, at, k, 1);
-        return search(at, in | firm, open & ~firm, doubted | firm, into, without);
+        return search(at, in | firm, open & ~firm, doubted | firm, fitting(least, at), safe, into, without);
+    }
+
+    /** With pricing, the tree is smaller if it branches first on the firm that can bear the most competition. */
+    private int hardiest(int open) {
+        int best = Integer.numberOfTrailingZeros(open);
+        for (int rest = open & (open - 1); rest != 0; rest &= rest - 1) {
+            int j = Integer.numberOfTrailingZeros(rest);
+            best = breakEven[j] > breakEven[best] ? j : best;
+        }
+        return best;
     }
 
     /** The firms that have room for these sums. A branch for each would be mispredicted half the time. */
