@@ -27,6 +27,10 @@ final class LogitSpeed {
         double[] utilities = random.doubles(1024, -3, 0).toArray();
         double[] work = new double[utilities.length];
         Lanes lanes = Lanes.widest();
+        if (lanes.getClass() == Lanes.scalar().getClass()) {
+            Bench.note("no ratio: this JVM has no vectorised exp");
+            return;
+        }
         double[] seconds = Bench.sideBySide(
                 5,
                 9,
@@ -37,7 +41,6 @@ final class LogitSpeed {
                         lanes.exp(work);
                     }
                 }));
-        Bench.note("exp is from " + lanes.getClass().getSimpleName());
         Bench.share("the logit likelihood, with its gradient and Hessian, over vectorised exp", seconds[1], seconds[0]);
     }
 

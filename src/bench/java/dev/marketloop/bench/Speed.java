@@ -76,7 +76,8 @@ final class Speed {
         for (int round = 0; round < 3; round++) {
             live(Bench.scenario("estimators=[structural]", "simulation.markets=20", "simulation.ticks=4000"));
         }
-        double[] seconds = Bench.sideBySide(6, 7, () -> plain(study), () -> live(study));
+        // The compiler takes a third of a core through the first dozen runs.
+        double[] seconds = Bench.sideBySide(12, 7, () -> plain(study), () -> live(study));
         Bench.note("millions of decisions a second: plain loop " + millions(decisions(study) / seconds[0]) + ", live "
                 + millions(decisions(study) / seconds[1]));
         Bench.atLeast("20 markets of 100,000, live with structural over the plain loop", seconds[0] / seconds[1], 0.7);
