@@ -2,7 +2,7 @@ FROM eclipse-temurin:21-jdk-noble AS build
 WORKDIR /source
 # .dockerignore lets in only what the build reads.
 COPY . .
-RUN --mount=type=cache,target=/root/.m2 ./mvnw --batch-mode --quiet -Dbuild=dist -Dmaven.javadoc.skip package \
+RUN --mount=type=cache,target=/root/.m2 ./mvnw --batch-mode --quiet -Dmake=dist -Dmaven.javadoc.skip package \
     && mkdir /opt/marketloop \
     && tar -xzf target/dist/marketloop-*.tar.gz -C /opt/marketloop --strip-components=1 --no-same-owner
 

@@ -427,12 +427,12 @@
   </build>
 
   <profiles>
-    <!-- The formatter, the linter and the compiler's checks: on unless -Dbuild asks for the jar or the archive. -->
+    <!-- The formatter, the linter and the compiler's checks: on unless -Dmake asks for the jar or the archive. -->
     <profile>
       <id>checks</id>
       <activation>
         <property>
-          <name>!build</name>
+          <name>!make</name>
         </property>
       </activation>
       <build>
@@ -536,16 +536,16 @@
       </build>
     </profile>
 
-    <!-- -Dbuild=launcher: the runnable jar, built in a folder of its own so that unchecked classes never stand in for checked ones. -->
+    <!-- -Dmake=launcher: the runnable jar, built in a folder of its own so that unchecked classes never stand in for checked ones. -->
     <profile>
       <id>launcher</id>
       <activation>
         <property>
-          <name>build</name>
+          <name>make</name>
         </property>
       </activation>
       <properties>
-        <build.folder>${project.basedir}/target/${build}</build.folder>
+        <build.folder>${project.basedir}/target/${make}</build.folder>
         <maven.test.skip>true</maven.test.skip>
         <maven.compiler.failOnWarning>false</maven.compiler.failOnWarning>
       </properties>
@@ -613,12 +613,12 @@
       </build>
     </profile>
 
-    <!-- -Dbuild=dist: also the archive, and the library's sources and Javadoc. See docs/install.md. -->
+    <!-- -Dmake=dist: also the archive, and the library's sources and Javadoc. See docs/install.md. -->
     <profile>
       <id>dist</id>
       <activation>
         <property>
-          <name>build</name>
+          <name>make</name>
           <value>dist</value>
         </property>
       </activation>
