@@ -37,6 +37,8 @@ final class Arrangement {
         }
     }
 
+    private static final int RUN = 1024;
+
     final int size;
     private final int count;
     private final double[] planes;
@@ -136,21 +138,20 @@ final class Arrangement {
 
     /** Depth first. {@code other} may be the same array as {@code weights}. */
     void search(double[] weights, double[] other, Goal goal) {
-        int[] scratch = new int[count];
+        int[][] scratch = new int[2][count];
         int weighed = 0;
         for (int pair = 0; pair < count; pair++) {
-            scratch[weighed] = pair;
+            scratch[0][weighed] = pair;
             weighed += weights[pair] > 0 || other[pair] > 0 ? 1 : 0;
         }
-        int[] all = Arrays.copyOf(scratch, weighed);
+        int[] all = Arrays.copyOf(scratch[0], weighed);
         Deque<Branch> waiting = new ArrayDeque<>();
         List<Cell> cells = roots;
         Branch parent = new Branch(roots.get(0), all, 0, 0, 0, 0, -1);
         double work = 0;
         for (long entered = 0; ; entered++) {
-            List<Branch> children = new ArrayList<>(2);
+            List<Branch> children = branches(cells, parent, weights, other, scratch);
             for (Cell cell : cells) {
-                children.add(branch(cell, parent, weights, other, scratch));
                 work += (double) cell.count() * (parent.cutting().length + 2 * cell.count() + 10);
             }
             children.sort(Comparator.comparingDouble(goal::promise));
@@ -173,40 +174,25 @@ final class Arrangement {
         }
     }
 
-    private Branch branch(Cell cell, Branch parent, double[] weights, double[] other, int[] scratch) {
-        double sure = parent.sure();
-        double otherSure = parent.otherSure();
-        double open = 0;
-        double otherOpen = 0;
-        int cutting = 0;
-        int split = -1;
-        double widest = Cell.ROUNDING;
-        int corners = cell.count();
-        for (int pair : parent.cutting()) {
-            // Numbers from 0 up have the order of their bits, whose maximum takes one instruction.
-            long highest = 0;
-            long lowest = 0;
-            for (int corner = 0; corner < corners; corner++) {
-                long height = Double.doubleToRawLongBits(cell.height(corner, planes, pair * (size + 1)));
-                highest = Math.max(highest, height);
-                lowest = Math.max(lowest, height ^ Long.MIN_VALUE);
+    /** Two cells take turns over short runs of the parent's pairs, so that the second finds their planes in the cache. */
+    private List<Branch> branches(List<Cell> cells, Branch parent, double[] weights, double[] other, int[][] scratch) {
+        List<Branch> branches = new ArrayList<>(cells.size());
+        int pairs = parent.cutting().length;
+        for (int first = 0; first < cells.size(); first += 2) {
+            Sieve one = new Sieve(cells.get(first), parent, scratch[0]);
+            Sieve two = first + 1 < cells.size() ? new Sieve(cells.get(first + 1), parent, scratch[1]) : null;
+            for (int from = 0; from < pairs; from += RUN) {
+                int to = Math.min(pairs, from + RUN);
+                one.sift(from, to, planes, weights, other);
+                if (two != null) {
+                    two.sift(from, to, planes, weights, other);
+                }
             }
-            double above = Double.longBitsToDouble(highest);
-            double below = Double.longBitsToDouble(lowest);
-            // Which side a plane falls on is a coin's toss, so there is no branch on it.
-            int somewhere = (int) (Double.doubleToRawLongBits(Cell.ROUNDING - above) >>> 63);
-            int cuts = somewhere & (int) (Double.doubleToRawLongBits(Cell.ROUNDING - below) >>> 63);
-            scratch[cutting] = pair;
-            cutting += cuts;
-            open += cuts * weights[pair];
-            otherOpen += cuts * other[pair];
-            sure += (somewhere - cuts) * weights[pair];
-            otherSure += (somewhere - cuts) * other[pair];
-            if (Math.min(above, below) > widest) {
-                widest = Math.min(above, below);
-                split = pair;
+            branches.add(one.branch());
+            if (two != null) {
+                branches.add(two.branch());
             }
         }
-        return new Branch(cell, Arrays.copyOf(scratch, cutting), sure, open, otherSure, otherOpen, split);
+        return branches;
     }
 }

@@ -34,9 +34,15 @@ record Cell(int size, double[] corners, int[] faces, int nextFace) {
 
     /** The product of a corner with the plane whose numbers begin at {@code from}. */
     double height(int corner, double[] planes, int from) {
-        // Searches with three values are the long ones, and so short a loop costs more than its products.
+        // So short a loop costs more than its products.
+        int at = corner * (size + 1);
+        if (size == 1) {
+            return corners[at] * planes[from] + corners[at + 1] * planes[from + 1];
+        }
+        if (size == 2) {
+            return corners[at] * planes[from] + corners[at + 1] * planes[from + 1] + corners[at + 2] * planes[from + 2];
+        }
         if (size == 3) {
-            int at = 4 * corner;
             return corners[at] * planes[from]
                     + corners[at + 1] * planes[from + 1]
                     + corners[at + 2] * planes[from + 2]
@@ -44,7 +50,7 @@ record Cell(int size, double[] corners, int[] faces, int nextFace) {
         }
         double height = 0;
         for (int k = 0; k <= size; k++) {
-            height += corners[corner * (size + 1) + k] * planes[from + k];
+            height += corners[at + k] * planes[from + k];
         }
         return height;
     }

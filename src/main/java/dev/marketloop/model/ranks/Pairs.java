@@ -87,7 +87,11 @@ final class Pairs {
     }
 
     double total() {
-        return Arrays.stream(weights, 0, count).sum();
+        double total = 0;
+        for (int pair = 0; pair < count; pair++) {
+            total += weights[pair];
+        }
+        return total;
     }
 
     /** Whether these values give the better-ranked product strictly the higher utility. */
