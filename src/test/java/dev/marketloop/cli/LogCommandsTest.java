@@ -41,6 +41,7 @@ class LogCommandsTest {
     }
 
     @Test
+    @Tag("slow")
     void aStreamIsResumedReplayedExportedAndDeleted() throws Exception {
         Files.writeString(
                 folder.resolve("s.yaml"),

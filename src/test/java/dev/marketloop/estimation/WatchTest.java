@@ -15,6 +15,7 @@ import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -71,6 +72,7 @@ class WatchTest {
     }
 
     @Test
+    @Tag("slow")
     void theSequenceAndTheAlarmAreSafeToWatch() {
         assertSafe("simulation.markets=20", "simulation.ticks=100");
     }

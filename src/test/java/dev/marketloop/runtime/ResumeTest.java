@@ -21,6 +21,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -54,6 +55,7 @@ class ResumeTest {
     }
 
     @Test
+    @Tag("slow")
     void aLongerRunGoesOnFromItsSnapshotsAndReadsOnlyItsLastTicks() {
         Study study = study(
                 "simulation.ticks=540",

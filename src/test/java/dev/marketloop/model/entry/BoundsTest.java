@@ -31,6 +31,7 @@ import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -174,6 +175,7 @@ class BoundsTest {
 
     /** Nine firms are past the limits for following every branch, and for giving every outcome its bands. */
     @Test
+    @Tag("slow")
     void sampledBranchesGiveTheBoundsThatEveryLineUpDoes() {
         String firms = IntStream.rangeClosed(1, 9)
                 .mapToObj(j -> "{firm: " + j + ", quality: 1, wage: 0, rent: 0}")

@@ -23,6 +23,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class ExogenousTest {
@@ -55,6 +56,7 @@ class ExogenousTest {
     }
 
     @Test
+    @Tag("slow")
     void bothCoverTheTruthWithoutSelection() {
         List<Coverage> coverages = List.of(new Coverage(), new Coverage(), new Coverage());
         for (int seed = 0; seed < 200; seed++) {

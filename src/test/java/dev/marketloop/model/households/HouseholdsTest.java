@@ -101,6 +101,7 @@ class HouseholdsTest {
     }
 
     @Test
+    @Tag("slow")
     void theTreeKeepsItsStatedErrorWithEightColumns() {
         Study study = study(
                 "simulation.ticks=100",

@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.DoubleAdder;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Replications use the seeds 1, 2, 3 and so on. */
@@ -77,6 +78,7 @@ class CoverageTest {
 
     /** With 40 consumers a market, step 1's error is a large part of the later steps'. */
     @Test
+    @Tag("slow")
     void laterStepsCarryTheErrorOfEarlierOnes() {
         Coverage coverage = new Coverage();
         replicate(
