@@ -55,6 +55,10 @@ public final class NormalRun {
 
     /** Φ at each point plus {@code shift}, to about 1e-12, and so perhaps that far outside 0 to 1. */
     public void values(double shift, double[] into) {
+        // Keep this method above HotSpot's 325 bytes for inlining: inside its caller it often loses its vectors.
+        if (into.length < count) {
+            throw new IllegalArgumentException(count + " values do not fit in " + into.length);
+        }
         double z = middle + shift;
         if (degree == 0 || !(Math.abs(z) < 20)) {
             for (int i = 0; i < count; i++) {
@@ -70,13 +74,13 @@ public final class NormalRun {
         }
         Arrays.fill(into, 0, count, series[degree]);
         for (int n = degree; n > 0; n -= 4) {
-            horner(offsets, into, count, series[n - 1], series[n - 2], series[n - 3], series[n - 4]);
-        }
-    }
-
-    private static void horner(double[] x, double[] sum, int count, double a, double b, double c, double d) {
-        for (int i = 0; i < count; i++) {
-            sum[i] = (((sum[i] * x[i] + a) * x[i] + b) * x[i] + c) * x[i] + d;
+            double a = series[n - 1];
+            double b = series[n - 2];
+            double c = series[n - 3];
+            double d = series[n - 4];
+            for (int i = 0; i < count; i++) {
+                into[i] = (((into[i] * offsets[i] + a) * offsets[i] + b) * offsets[i] + c) * offsets[i] + d;
+            }
         }
     }
 }
