@@ -98,11 +98,10 @@ final class AgainstR {
 
     private static Timed ours(Path study) {
         List<String> lines = new ArrayList<>();
+        Map<String, String> environment = Bench.launcherWith("-Xmx512m");
         long start = System.nanoTime();
         int code = Bench.process(
-                List.of("./marketloop", "fit", study.toString(), "--format", "csv"),
-                Map.of("MARKETLOOP_JAVA_OPTS", "-Xmx512m"),
-                lines::add);
+                List.of("./marketloop", "fit", study.toString(), "--format", "csv"), environment, lines::add);
         double seconds = Bench.secondsSince(start);
         if (code != 0) {
             throw new IllegalStateException("fit failed: " + lines);

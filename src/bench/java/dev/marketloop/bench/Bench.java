@@ -118,6 +118,15 @@ public final class Bench {
         }
     }
 
+    /** The launcher's environment for these options. Each heap size must first find or make its class archives, untimed. */
+    static Map<String, String> launcherWith(String options) {
+        process(
+                List.of("./marketloop", "--version"),
+                Map.of("MARKETLOOP_JAVA_OPTS", options, "MARKETLOOP_SHARING", "wait"),
+                line -> {});
+        return Map.of("MARKETLOOP_JAVA_OPTS", options);
+    }
+
     /** Runs a program to its end, handing over each line that it prints, and returns its exit code. */
     public static int process(List<String> command, Map<String, String> environment, Consumer<String> lines) {
         try {

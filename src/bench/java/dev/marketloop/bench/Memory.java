@@ -55,12 +55,13 @@ final class Memory {
     }
 
     private static void inOneGigabyte(String what, String... overrides) {
+        Map<String, String> environment = Bench.launcherWith("-Xmx1g");
         long start = System.nanoTime();
         int code = Bench.inScratch(home -> {
             List<String> command = new ArrayList<>(
                     List.of("./marketloop", "run", "--port", "0", "--home", home.toString(), "--set", "questions=[]"));
             Stream.of(overrides).forEach(override -> command.addAll(List.of("--set", override)));
-            return Bench.process(command, Map.of("MARKETLOOP_JAVA_OPTS", "-Xmx1g"), line -> {});
+            return Bench.process(command, environment, line -> {});
         });
         System.out.printf(
                 Locale.ROOT,

@@ -69,11 +69,9 @@ final class MixedSpeed {
             throw new UncheckedIOException(e);
         }
         StringBuilder said = new StringBuilder();
+        Map<String, String> environment = Bench.launcherWith("-Xmx256m -Dmarketloop.vectors=" + vectors);
         long start = System.nanoTime();
-        int code = Bench.process(
-                List.of("./marketloop", "fit", study.toString(), "--json"),
-                Map.of("MARKETLOOP_JAVA_OPTS", "-Xmx256m -Dmarketloop.vectors=" + vectors),
-                said::append);
+        int code = Bench.process(List.of("./marketloop", "fit", study.toString(), "--json"), environment, said::append);
         Matcher objective = Pattern.compile("\"objective\": (-[\\d.]+)").matcher(said);
         if (code != 0 || !objective.find()) {
             throw new IllegalStateException("fit failed: " + said);

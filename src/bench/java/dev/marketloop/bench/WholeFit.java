@@ -44,12 +44,9 @@ public final class WholeFit {
 
     private static double fit(Path study, String heap, List<String> lines) {
         lines.clear();
+        Map<String, String> environment = Bench.launcherWith("-Xmx" + heap);
         long start = System.nanoTime();
-        if (Bench.process(
-                        List.of("./marketloop", "fit", study.toString()),
-                        Map.of("MARKETLOOP_JAVA_OPTS", "-Xmx" + heap),
-                        lines::add)
-                != 0) {
+        if (Bench.process(List.of("./marketloop", "fit", study.toString()), environment, lines::add) != 0) {
             throw new IllegalStateException("fit failed: " + lines);
         }
         return Bench.secondsSince(start);
