@@ -789,9 +789,9 @@
             <configuration>
               <targetClasses>
                 <param>dev.marketloop.numeric.*</param>
-                <param>dev.marketloop.econometrics.LeastSquares</param>
-                <param>dev.marketloop.econometrics.LogitBlock*</param>
-                <param>dev.marketloop.econometrics.Probit</param>
+                <param>dev.marketloop.econometrics.gmm.LeastSquares</param>
+                <param>dev.marketloop.econometrics.likelihood.LogitBlock*</param>
+                <param>dev.marketloop.econometrics.likelihood.Probit</param>
                 <param>dev.marketloop.model.choice.History</param>
                 <param>dev.marketloop.model.choice.Mixer</param>
                 <param>dev.marketloop.model.choice.NestTree*</param>

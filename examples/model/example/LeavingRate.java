@@ -1,14 +1,14 @@
 package example;
 
-import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Averages;
-import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Data;
 import java.util.List;
 

@@ -24,8 +24,8 @@ class ArchitectureTest {
     private static final List<String> LAYERS = Stream.of(
                     ".input",
                     ".table",
-                    ".numeric",
-                    ".econometrics",
+                    ".numeric..",
+                    ".econometrics..",
                     ".model",
                     ".model.*",
                     ".study",
@@ -59,6 +59,11 @@ class ArchitectureTest {
                     .resideInAnyPackage(layers(i + 1, LAYERS.size()))
                     .check(CLASSES);
         }
+    }
+
+    @Test
+    void noPackagesFormACycle() {
+        slices().matching("dev.marketloop.(**)").should().beFreeOfCycles().check(CLASSES);
     }
 
     @Test

@@ -2,7 +2,7 @@ package dev.marketloop;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.optim.Curvature;
 import java.util.Arrays;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;

@@ -1,8 +1,8 @@
 package dev.marketloop.bench;
 
-import dev.marketloop.econometrics.ConditionalLogit;
-import dev.marketloop.numeric.Lanes;
+import dev.marketloop.econometrics.likelihood.ConditionalLogit;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Lanes;
 import java.util.Random;
 import java.util.stream.IntStream;
 

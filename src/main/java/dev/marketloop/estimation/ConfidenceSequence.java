@@ -2,8 +2,8 @@ package dev.marketloop.estimation;
 
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Memo;
 import java.util.LinkedHashMap;
 import java.util.List;

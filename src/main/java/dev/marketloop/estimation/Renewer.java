@@ -1,12 +1,12 @@
 package dev.marketloop.estimation;
 
-import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;

@@ -2,7 +2,7 @@ package dev.marketloop.model;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Collection;

@@ -1,7 +1,7 @@
 package dev.marketloop.model;
 
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.numeric.Normal;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.numeric.special.Normal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

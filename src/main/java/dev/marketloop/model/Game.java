@@ -1,6 +1,6 @@
 package dev.marketloop.model;
 
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;

@@ -1,8 +1,8 @@
 package dev.marketloop.model;
 
-import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.input.Setting;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
 import java.util.Objects;
 import org.ejml.data.DMatrixRMaj;

@@ -1,9 +1,9 @@
 package dev.marketloop.model;
 
 import dev.marketloop.input.InputException;
-import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.random.Draws;
+import dev.marketloop.numeric.special.Normal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;

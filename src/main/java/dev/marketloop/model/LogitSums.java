@@ -1,9 +1,9 @@
 package dev.marketloop.model;
 
-import dev.marketloop.econometrics.LogitBlock;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Newton;
+import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.table.Memo;
 import org.jspecify.annotations.Nullable;
 

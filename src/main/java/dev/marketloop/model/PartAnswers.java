@@ -1,7 +1,7 @@
 package dev.marketloop.model;
 
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Newton;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.Arrays;

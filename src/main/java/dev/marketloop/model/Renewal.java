@@ -1,6 +1,6 @@
 package dev.marketloop.model;
 
-import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import java.util.List;

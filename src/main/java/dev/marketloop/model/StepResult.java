@@ -1,7 +1,7 @@
 package dev.marketloop.model;
 
 import dev.marketloop.input.Spelling;
-import dev.marketloop.numeric.Newton;
+import dev.marketloop.numeric.optim.Newton;
 import java.util.List;
 
 /** The parameters that one step of an estimator found, or why it has none. */

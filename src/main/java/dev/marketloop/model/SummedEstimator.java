@@ -1,6 +1,6 @@
 package dev.marketloop.model;
 
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import java.util.Optional;

@@ -1,4 +1,4 @@
-/** Internal. Draws, functions, optimisers and parallel sums that give the same bits on every CPU, JDK and thread count. */
+/** Internal. Numerical code, here and in the packages below, that gives the same bits on every CPU, JDK and thread count. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.numeric;

@@ -1,6 +1,6 @@
 package dev.marketloop.study;
 
-import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;

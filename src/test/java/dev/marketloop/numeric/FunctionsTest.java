@@ -3,6 +3,11 @@ package dev.marketloop.numeric;
 import static dev.marketloop.Differences.assertNear;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.marketloop.numeric.random.Draws;
+import dev.marketloop.numeric.random.Sobol;
+import dev.marketloop.numeric.special.CubicTable;
+import dev.marketloop.numeric.special.GaussLegendre;
+import dev.marketloop.numeric.special.Normal;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.function.DoubleUnaryOperator;

@@ -5,6 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.linalg.TinySolver;
+import dev.marketloop.numeric.random.Draws;
+import dev.marketloop.numeric.special.Normal;
 import java.util.List;
 import java.util.Random;
 import java.util.function.IntToDoubleFunction;

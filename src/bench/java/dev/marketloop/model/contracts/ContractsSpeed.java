@@ -2,7 +2,7 @@ package dev.marketloop.model.contracts;
 
 import dev.marketloop.bench.Bench;
 import dev.marketloop.bench.WholeFit;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.study.Study;
 import java.nio.file.Path;
 import java.util.List;

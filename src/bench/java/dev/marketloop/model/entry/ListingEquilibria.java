@@ -1,8 +1,8 @@
 package dev.marketloop.model.entry;
 
 import dev.marketloop.bench.Bench;
-import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.random.Draws;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.bench.Bench;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.study.Scenarios;
 import dev.marketloop.study.Study;
 import java.util.List;

@@ -2,9 +2,9 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.bench.Bench;
 import dev.marketloop.bench.WholeFit;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;

@@ -1,6 +1,6 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;

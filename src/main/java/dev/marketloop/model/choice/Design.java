@@ -1,6 +1,6 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.econometrics.LogitBlock;
+import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Parameters;

@@ -1,15 +1,15 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.econometrics.ScoreVariance;
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Summit;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -24,9 +24,9 @@ record FormFit(Design design, Form form, StandardErrors errors) {
     /** Heights that differ by less than this are one. */
     private static final double SAME = 1e-6;
 
-    Estimate estimate(List<Summit> ends, Workers workers) {
-        List<Summit> tops = Summit.distinct(ends);
-        Summit highest = ends.stream()
+    Estimate estimate(List<TrustRegion> ends, Workers workers) {
+        List<TrustRegion> tops = TrustRegion.distinct(ends);
+        TrustRegion highest = ends.stream()
                 .max(Comparator.comparingDouble(end -> Double.isNaN(end.top().value())
                         ? Double.NEGATIVE_INFINITY
                         : end.top().value()))
@@ -48,10 +48,10 @@ record FormFit(Design design, Form form, StandardErrors errors) {
                                         .withCount(
                                                 "starts",
                                                 ends.stream()
-                                                        .filter(end -> Summit.distinct(List.of(top, end))
+                                                        .filter(end -> TrustRegion.distinct(List.of(top, end))
                                                                                 .size()
                                                                         == 1
-                                                                && end.ending() == Summit.Ending.TOP)
+                                                                && end.ending() == TrustRegion.Ending.TOP)
                                                         .count())
                                         .with("parameters", Value.named(form.names(), form.reported(top.point())))))
                 .withWarnings(
@@ -62,9 +62,9 @@ record FormFit(Design design, Form form, StandardErrors errors) {
                                 : List.of());
     }
 
-    private Estimate failed(Summit end) {
+    private Estimate failed(TrustRegion end) {
         String culprit = Spelling.quote(form.nameOf(end.culprit()));
-        return end.ending() == Summit.Ending.STALLED
+        return end.ending() == TrustRegion.Ending.STALLED
                 ? Estimate.none(
                         Status.NOT_CONVERGED,
                         "the search stalled, with " + culprit
@@ -77,7 +77,7 @@ record FormFit(Design design, Form form, StandardErrors errors) {
                         design.kept.length);
     }
 
-    private Estimate at(Summit top, Workers workers) {
+    private Estimate at(TrustRegion top, Workers workers) {
         double[] point = top.point();
         DMatrixRMaj information = top.top().information().copy();
         // A spread that rests on 0 is held there if the likelihood does not curve down from it.

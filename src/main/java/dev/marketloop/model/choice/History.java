@@ -1,7 +1,7 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.numeric.Lanes;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Lanes;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 

@@ -3,15 +3,15 @@ package dev.marketloop.model.choice;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Lanes;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Newton;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
-import dev.marketloop.numeric.Summit;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Lanes;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.TrustRegion;
+import dev.marketloop.numeric.random.Draws;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -149,7 +149,7 @@ final class LatentClasses implements Form {
 
     /** EM finds a hill, and Newton's method its top, which EM would only creep towards. */
     @Override
-    public List<Summit> search(double[] logit, int starts, Workers workers, Progress progress) {
+    public List<TrustRegion> search(double[] logit, int starts, Workers workers, Progress progress) {
         int count = names.size() - 1;
         double[] scales = IntStream.range(0, count)
                 .mapToDouble(p -> p < odds ? gaps.scales[p % size] : 1)
@@ -157,7 +157,7 @@ final class LatentClasses implements Form {
         double[] free = DoubleStream.generate(() -> Double.NEGATIVE_INFINITY)
                 .limit(count)
                 .toArray();
-        List<Summit> ends = new ArrayList<>();
+        List<TrustRegion> ends = new ArrayList<>();
         for (int start = 0; start < starts; start++) {
             double done = (double) start / starts;
             Function<double[], Curvature> likelihood = point -> {
@@ -168,12 +168,13 @@ final class LatentClasses implements Form {
             double[] first = IntStream.range(0, count)
                     .mapToDouble(p -> p < odds ? logit[p % size] + 0.5 * jitter.normal(p) / scales[p] : 0)
                     .toArray();
-            Summit end = Summit.climb(likelihood, scales, expectAndMaximise(first, workers), free, Newton.TOLERANCE);
+            TrustRegion end =
+                    TrustRegion.climb(likelihood, scales, expectAndMaximise(first, workers), free, Newton.TOLERANCE);
             double[] sorted = largestFirst(end.point());
-            Summit again = Arrays.equals(sorted, end.point())
+            TrustRegion again = Arrays.equals(sorted, end.point())
                     ? end
-                    : Summit.climb(likelihood, scales, sorted, free, Newton.TOLERANCE);
-            ends.add(new Summit(
+                    : TrustRegion.climb(likelihood, scales, sorted, free, Newton.TOLERANCE);
+            ends.add(new TrustRegion(
                     again.ending(),
                     again.culprit(),
                     again.point(),

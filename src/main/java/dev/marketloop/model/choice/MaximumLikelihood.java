@@ -1,9 +1,9 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.econometrics.LogitBlock;
-import dev.marketloop.econometrics.ScoreVariance;
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
@@ -15,9 +15,9 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;

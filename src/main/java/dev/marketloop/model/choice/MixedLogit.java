@@ -6,11 +6,11 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
-import dev.marketloop.numeric.Summit;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.TrustRegion;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -83,7 +83,7 @@ final class MixedLogit implements Form {
 
     /** A few draws find the way. Spreads are free in sign meanwhile, so that none sticks at the saddle at 0. */
     @Override
-    public List<Summit> search(double[] logit, int starts, Workers workers, Progress progress) {
+    public List<TrustRegion> search(double[] logit, int starts, Workers workers, Progress progress) {
         int count = spreads.names.size();
         double[] scales = IntStream.range(0, count)
                 .map(p -> spreads.coefficient[p])
@@ -97,28 +97,28 @@ final class MixedLogit implements Form {
                 .toArray();
         TasteDraws few =
                 draws.count > TasteDraws.WIDTH ? new TasteDraws(spreads.shapes, TasteDraws.WIDTH, 1, workers) : draws;
-        List<Summit> ends = new ArrayList<>();
+        List<TrustRegion> ends = new ArrayList<>();
         for (int start = 0; start < starts; start++) {
             double done = (double) start / starts;
             Function<TasteDraws, Function<double[], Curvature>> likelihood = source -> point -> {
                 progress.report(done + (source.equals(draws) ? 0.5 / starts : 0));
                 return at(point, source, true, workers);
             };
-            Summit rough = Summit.climb(likelihood.apply(few), scales, start(logit, scales, start), free, 3);
+            TrustRegion rough = TrustRegion.climb(likelihood.apply(few), scales, start(logit, scales, start), free, 3);
             double[] near = spreads.upright(rough.point());
             Arrays.setAll(near, p -> spreads.isDiagonal(p) ? Math.max(near[p], 0.1 / scales[p]) : near[p]);
-            Summit end = Summit.climb(likelihood.apply(draws), scales, near, floors, TOLERANCE);
+            TrustRegion end = TrustRegion.climb(likelihood.apply(draws), scales, near, floors, TOLERANCE);
             double[] lifted = lifted(end, scales);
-            Summit again = Arrays.equals(lifted, end.point())
+            TrustRegion again = Arrays.equals(lifted, end.point())
                     ? end
-                    : Summit.climb(likelihood.apply(draws), scales, lifted, floors, TOLERANCE);
+                    : TrustRegion.climb(likelihood.apply(draws), scales, lifted, floors, TOLERANCE);
             ends.add(again.top().value() > end.top().value() ? again : end);
         }
         return ends;
     }
 
     /** Another start for spreads that stuck at 0: where the likelihood curves up, or may rise with their correlations reversed. */
-    private double[] lifted(Summit end, double[] scales) {
+    private double[] lifted(TrustRegion end, double[] scales) {
         double[] point = end.point().clone();
         for (int p = 0; p < point.length; p++) {
             if (spreads.isDiagonal(p) && point[p] == 0) {

@@ -1,8 +1,8 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Lanes;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Lanes;
+import dev.marketloop.numeric.optim.Curvature;
 import java.util.Arrays;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;

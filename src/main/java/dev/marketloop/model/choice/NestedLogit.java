@@ -1,17 +1,17 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.econometrics.LogitBlock;
+import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Portable;
-import dev.marketloop.numeric.Summit;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.TrustRegion;
+import dev.marketloop.numeric.random.Draws;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -98,21 +98,21 @@ final class NestedLogit implements Form {
     }
 
     @Override
-    public List<Summit> search(double[] logit, int starts, Workers workers, Progress progress) {
+    public List<TrustRegion> search(double[] logit, int starts, Workers workers, Progress progress) {
         double[] scales = IntStream.range(0, names.size())
                 .mapToDouble(k -> k < size ? gaps().scales[k] : 1)
                 .toArray();
         double[] floors = DoubleStream.generate(() -> Double.NEGATIVE_INFINITY)
                 .limit(scales.length)
                 .toArray();
-        List<Summit> ends = new ArrayList<>();
+        List<TrustRegion> ends = new ArrayList<>();
         for (int start = 0; start < starts; start++) {
             progress.report((double) start / starts);
             double[] point = Arrays.copyOf(logit, scales.length);
             for (int k = size; start > 0 && k < point.length; k++) {
                 point[k] = -2 * Draws.of(start, "nests").uniform(k);
             }
-            ends.add(Summit.climb(there -> at(there, workers), scales, point, floors, Newton.TOLERANCE));
+            ends.add(TrustRegion.climb(there -> at(there, workers), scales, point, floors, Newton.TOLERANCE));
         }
         return ends;
     }

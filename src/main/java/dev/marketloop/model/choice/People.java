@@ -1,8 +1,8 @@
 package dev.marketloop.model.choice;
 
 import dev.marketloop.input.Spelling;
-import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.choice;
 
 import dev.marketloop.input.Decimals;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.ArrayDeque;

@@ -1,8 +1,8 @@
 package dev.marketloop.model.choice;
 
 import dev.marketloop.input.Setting;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.special.Normal;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;

@@ -1,6 +1,6 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.econometrics.LogitBlock;
+import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
@@ -8,7 +8,7 @@ import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.Collections;

@@ -3,7 +3,7 @@ package dev.marketloop.model.choice;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

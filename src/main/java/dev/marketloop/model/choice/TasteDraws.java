@@ -1,8 +1,8 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Sobol;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.random.Draws;
+import dev.marketloop.numeric.random.Sobol;
 import java.util.List;
 
 /**

@@ -6,7 +6,7 @@ import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Averages;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;

@@ -1,6 +1,6 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;

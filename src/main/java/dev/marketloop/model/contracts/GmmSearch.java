@@ -1,6 +1,6 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.econometrics.LinearGmm;
+import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.ChiSquared;
@@ -8,9 +8,9 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.special.Normal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.numeric.Anderson;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.solve.Anderson;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.contracts;
 
 import dev.marketloop.numeric.Portable;
-import dev.marketloop.numeric.Softplus;
+import dev.marketloop.numeric.special.Softplus;
 import java.util.Arrays;
 
 /**

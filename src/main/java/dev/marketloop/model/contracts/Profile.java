@@ -1,9 +1,9 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.econometrics.LinearGmm;
+import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.input.Decimals;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

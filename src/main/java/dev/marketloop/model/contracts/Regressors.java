@@ -1,15 +1,15 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.econometrics.Absorbed;
-import dev.marketloop.econometrics.InstrumentSet;
-import dev.marketloop.econometrics.LinearGmm;
-import dev.marketloop.econometrics.Rivals;
-import dev.marketloop.econometrics.StandardErrors;
-import dev.marketloop.econometrics.TwoStageLeastSquares;
+import dev.marketloop.econometrics.gmm.Absorbed;
+import dev.marketloop.econometrics.gmm.InstrumentSet;
+import dev.marketloop.econometrics.gmm.LinearGmm;
+import dev.marketloop.econometrics.gmm.Rivals;
+import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.Arrays;

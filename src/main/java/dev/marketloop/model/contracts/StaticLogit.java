@@ -1,16 +1,16 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.econometrics.LinearGmm;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.gmm.LinearGmm;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Data;
 import java.util.Arrays;
 import java.util.List;

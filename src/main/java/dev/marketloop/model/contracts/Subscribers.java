@@ -1,7 +1,7 @@
 package dev.marketloop.model.contracts;
 
 import dev.marketloop.model.Move;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import java.util.Arrays;
 
 /** A cohort of consumers. Each holds a contract or none, and weighs it against the tick's offers with its own draws. */

@@ -1,6 +1,6 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.econometrics.Absorbed;
+import dev.marketloop.econometrics.gmm.Absorbed;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;

@@ -2,9 +2,9 @@ package dev.marketloop.model.contracts;
 
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Keys;

@@ -1,6 +1,6 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.SetSearch;
+import dev.marketloop.econometrics.sets.SetSearch;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Progress;
 import java.util.ArrayList;

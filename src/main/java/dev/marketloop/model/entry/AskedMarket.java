@@ -2,7 +2,7 @@ package dev.marketloop.model.entry;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Table;
 import java.util.HashMap;
 import java.util.List;

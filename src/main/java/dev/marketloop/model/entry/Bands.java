@@ -1,6 +1,6 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.numeric.CubicTable;
+import dev.marketloop.numeric.special.CubicTable;
 
 /** The soft bands of an entrant's two shocks: low, middle and high for each. */
 final class Bands {

@@ -1,8 +1,8 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.Inequalities;
-import dev.marketloop.econometrics.LeastSquares;
-import dev.marketloop.econometrics.Resamples;
+import dev.marketloop.econometrics.gmm.LeastSquares;
+import dev.marketloop.econometrics.inference.Resamples;
+import dev.marketloop.econometrics.sets.Inequalities;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
@@ -12,10 +12,10 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.CubicTable;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.special.CubicTable;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.Arrays;

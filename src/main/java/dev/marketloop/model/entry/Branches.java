@@ -1,6 +1,6 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 
 /** The outcomes that could be equilibria in one draw of the shocks. With many firms they are a weighted sample of those. */
 final class Branches {

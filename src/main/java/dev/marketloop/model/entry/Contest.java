@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;

@@ -1,8 +1,8 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.Inequalities;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.econometrics.sets.Inequalities;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;

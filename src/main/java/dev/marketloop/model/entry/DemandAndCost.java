@@ -1,6 +1,6 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.TwoStageLeastSquares;
+import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.numeric.Portable;
 import java.util.Arrays;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.table.Ids;
 import java.util.Arrays;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.numeric.CubicTable;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.special.CubicTable;
 import java.util.Arrays;
 
 /**

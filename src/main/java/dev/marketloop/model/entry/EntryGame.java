@@ -10,7 +10,7 @@ import dev.marketloop.model.Places;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.SimpleGame;
 import dev.marketloop.model.Stage;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;

@@ -1,9 +1,9 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.ScoreVariance;
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
-import dev.marketloop.econometrics.TwoStageLeastSquares;
+import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
+import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;

@@ -1,6 +1,6 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.numeric.NormalRun;
+import dev.marketloop.numeric.special.NormalRun;
 import java.util.Arrays;
 
 /**

@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.numeric.CubicTable;
-import dev.marketloop.numeric.NormalRun;
+import dev.marketloop.numeric.special.CubicTable;
+import dev.marketloop.numeric.special.NormalRun;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

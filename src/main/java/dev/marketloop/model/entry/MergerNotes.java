@@ -1,6 +1,6 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.TwoStageLeastSquares;
+import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;

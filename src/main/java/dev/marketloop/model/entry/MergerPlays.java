@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.random.Draws;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntConsumer;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry;
 
 import dev.marketloop.model.Parameters;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import java.util.List;
 import java.util.function.Function;
 

@@ -1,11 +1,11 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.Inequalities;
-import dev.marketloop.econometrics.Resamples;
-import dev.marketloop.econometrics.SetSearch;
+import dev.marketloop.econometrics.inference.Resamples;
+import dev.marketloop.econometrics.sets.Inequalities;
+import dev.marketloop.econometrics.sets.SetSearch;
 import dev.marketloop.model.Progress;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;

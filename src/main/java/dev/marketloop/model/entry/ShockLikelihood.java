@@ -1,12 +1,12 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.TwoStageLeastSquares;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Newton;
-import dev.marketloop.numeric.Normal;
+import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.special.Normal;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;

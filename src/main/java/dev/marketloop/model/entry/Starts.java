@@ -1,6 +1,6 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.LeastSquares;
+import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.numeric.Portable;
 import java.util.ArrayList;
 import java.util.Arrays;

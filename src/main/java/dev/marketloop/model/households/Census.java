@@ -1,7 +1,7 @@
 package dev.marketloop.model.households;
 
 import dev.marketloop.model.PartAnswers;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
 import java.util.List;

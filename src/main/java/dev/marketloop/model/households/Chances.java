@@ -1,7 +1,7 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.numeric.BivariateNormal;
-import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.special.BivariateNormal;
+import dev.marketloop.numeric.special.Normal;
 import java.util.function.Supplier;
 
 /**

@@ -1,8 +1,8 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.numeric.BoxQuadratic;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.BoxQuadratic;
+import dev.marketloop.numeric.optim.Curvature;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

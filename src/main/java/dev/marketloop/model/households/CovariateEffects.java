@@ -1,8 +1,8 @@
 package dev.marketloop.model.households;
 
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;

@@ -1,8 +1,8 @@
 package dev.marketloop.model.households;
 
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.special.Normal;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;

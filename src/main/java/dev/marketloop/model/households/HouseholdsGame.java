@@ -9,7 +9,7 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.SimpleGame;
 import dev.marketloop.model.Stage;
 import dev.marketloop.model.Term;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;

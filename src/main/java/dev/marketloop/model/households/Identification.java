@@ -4,7 +4,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
 import java.util.Optional;
 import org.ejml.data.DMatrixRMaj;

@@ -1,10 +1,10 @@
 package dev.marketloop.model.households;
 
 import dev.marketloop.input.Decimals;
-import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.random.Draws;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

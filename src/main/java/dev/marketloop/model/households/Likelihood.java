@@ -1,11 +1,11 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.econometrics.ScoreVariance;
-import dev.marketloop.numeric.BivariateNormal;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.special.BivariateNormal;
 import java.util.Arrays;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

@@ -1,9 +1,9 @@
 package dev.marketloop.model.households;
 
 import dev.marketloop.model.Progress;
-import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.random.Draws;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.marketloop.model.households;
 
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.List;
 

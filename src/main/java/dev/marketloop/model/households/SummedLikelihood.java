@@ -1,11 +1,11 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.PartAnswers;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Memo;
 import java.util.List;
 import org.ejml.data.DMatrixRMaj;

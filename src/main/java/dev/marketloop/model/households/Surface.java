@@ -1,6 +1,6 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.optim.Curvature;
 
 /** A log likelihood as a search sees it, wherever its rows are. */
 interface Surface {

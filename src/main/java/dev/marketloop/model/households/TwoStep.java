@@ -1,15 +1,15 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.econometrics.Resamples;
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.Resamples;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.Arrays;

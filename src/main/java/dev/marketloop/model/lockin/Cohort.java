@@ -1,7 +1,7 @@
 package dev.marketloop.model.lockin;
 
 import dev.marketloop.model.Move;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import java.util.Arrays;
 
 /**

@@ -1,6 +1,6 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.numeric.Bisection;
+import dev.marketloop.numeric.solve.Bisection;
 import java.util.List;
 
 /** The firms' choice of contracts before play. Each payoff is a firm's value in the equilibrium that follows. */

@@ -1,11 +1,11 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.PartAnswers;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.concurrent.atomic.AtomicBoolean;

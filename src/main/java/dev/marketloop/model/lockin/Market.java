@@ -1,7 +1,7 @@
 package dev.marketloop.model.lockin;
 
 import dev.marketloop.model.Parameters;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.numeric.Bisection;
+import dev.marketloop.numeric.solve.Bisection;
 
 /**
  * The mixed regime at a travel cost of 1, where everything follows from the locking firm's share x of free consumers.

@@ -1,9 +1,9 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 

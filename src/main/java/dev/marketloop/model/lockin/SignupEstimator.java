@@ -1,7 +1,7 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;

@@ -1,11 +1,11 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.MarketSums;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.numeric.Bisection;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.solve.Bisection;
 import java.util.function.DoublePredicate;
 
 /**

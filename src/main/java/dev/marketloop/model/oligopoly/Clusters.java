@@ -1,6 +1,6 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Groups;

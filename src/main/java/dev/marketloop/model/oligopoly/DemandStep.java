@@ -1,6 +1,6 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.econometrics.ConditionalLogit;
+import dev.marketloop.econometrics.likelihood.ConditionalLogit;
 import java.util.stream.IntStream;
 
 /**

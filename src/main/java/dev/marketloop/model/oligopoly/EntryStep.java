@@ -1,15 +1,15 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.econometrics.Probit;
+import dev.marketloop.econometrics.likelihood.Probit;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.PartAnswers;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.Arrays;

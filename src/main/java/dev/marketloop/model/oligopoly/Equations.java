@@ -1,6 +1,6 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;

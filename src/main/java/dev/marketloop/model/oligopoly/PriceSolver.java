@@ -1,7 +1,7 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.model.Failure;
-import dev.marketloop.numeric.TinySolver;
+import dev.marketloop.numeric.linalg.TinySolver;
 import java.util.Arrays;
 
 /**

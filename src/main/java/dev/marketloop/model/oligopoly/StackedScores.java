@@ -1,11 +1,11 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.econometrics.ScoreVariance;
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.PartAnswers;
-import dev.marketloop.numeric.Curvature;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.LogitSums;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.PartAnswers;

@@ -1,8 +1,8 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.model.Failure;
-import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.random.Draws;
 import java.util.Arrays;
 
 /**

@@ -1,7 +1,7 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.LogitSums;
 import dev.marketloop.model.Observations;
@@ -13,10 +13,10 @@ import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.model.SummedEstimator;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.ArrayList;

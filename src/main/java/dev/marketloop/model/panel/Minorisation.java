@@ -1,12 +1,12 @@
 package dev.marketloop.model.panel;
 
 import dev.marketloop.model.Progress;
-import dev.marketloop.numeric.Anderson;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.solve.Anderson;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

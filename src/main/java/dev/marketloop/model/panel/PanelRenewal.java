@@ -1,6 +1,6 @@
 package dev.marketloop.model.panel;
 
-import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.numeric.Workers;

@@ -1,6 +1,6 @@
 package dev.marketloop.model.panel;
 
-import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.special.Normal;
 
 /** A cell under probit, which has one effect. Its information is the observed one. */
 final class ProbitCell extends CellFit {

@@ -1,11 +1,11 @@
 package dev.marketloop.model.panel;
 
-import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.Progress;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
 import java.util.Arrays;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;

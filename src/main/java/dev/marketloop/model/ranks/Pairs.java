@@ -1,7 +1,7 @@
 package dev.marketloop.model.ranks;
 
 import dev.marketloop.model.Observations;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.ranks;
 
 import dev.marketloop.input.Spelling;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;

@@ -1,6 +1,6 @@
 package dev.marketloop.model.ranks;
 
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.ranks;
 
-import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.random.Draws;
 
 /** How consumers' own tastes for a plan are spread. Each kind has a variance of 1, and the estimator needs to know none of them. */
 enum Shocks {

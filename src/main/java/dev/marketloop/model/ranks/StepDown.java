@@ -1,6 +1,6 @@
 package dev.marketloop.model.ranks;
 
-import dev.marketloop.econometrics.Resamples;
+import dev.marketloop.econometrics.inference.Resamples;
 import dev.marketloop.numeric.Workers;
 import java.util.Collections;
 import java.util.Comparator;

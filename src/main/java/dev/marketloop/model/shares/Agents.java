@@ -1,8 +1,8 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Normal;
-import dev.marketloop.numeric.Sobol;
+import dev.marketloop.numeric.random.Draws;
+import dev.marketloop.numeric.random.Sobol;
+import dev.marketloop.numeric.special.Normal;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.hipparchus.analysis.integration.gauss.GaussIntegrator;

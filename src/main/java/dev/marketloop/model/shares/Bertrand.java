@@ -1,7 +1,7 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.numeric.Anderson;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.solve.Anderson;
 import dev.marketloop.table.Groups;
 import java.util.Arrays;
 import java.util.Optional;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Matrices;
 
 /** Logit choices near one δ. The exponentials are kept, each agent's divided by its largest, so a nearby δ needs only one for each product. */
 final class Chances {

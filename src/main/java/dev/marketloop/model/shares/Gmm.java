@@ -1,7 +1,7 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.econometrics.LinearGmm;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.gmm.LinearGmm;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;

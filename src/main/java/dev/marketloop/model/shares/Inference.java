@@ -1,12 +1,12 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.econometrics.LinearGmm;
+import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.ChiSquared;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.special.Normal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

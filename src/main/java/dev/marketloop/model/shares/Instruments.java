@@ -1,6 +1,6 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.econometrics.Rivals;
+import dev.marketloop.econometrics.gmm.Rivals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;

@@ -1,8 +1,8 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.numeric.Anderson;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.solve.Anderson;
 import java.util.Arrays;
 import java.util.Optional;
 

@@ -1,9 +1,9 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.econometrics.LinearGmm;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;

@@ -1,10 +1,10 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.econometrics.Absorbed;
-import dev.marketloop.econometrics.InstrumentSet;
-import dev.marketloop.econometrics.LinearGmm;
-import dev.marketloop.econometrics.StandardErrors;
-import dev.marketloop.econometrics.TwoStageLeastSquares;
+import dev.marketloop.econometrics.gmm.Absorbed;
+import dev.marketloop.econometrics.gmm.InstrumentSet;
+import dev.marketloop.econometrics.gmm.LinearGmm;
+import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;

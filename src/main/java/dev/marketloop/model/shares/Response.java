@@ -1,6 +1,6 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 
 /**

@@ -1,16 +1,16 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.econometrics.LinearGmm;
+import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
-import dev.marketloop.numeric.Summit;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.TrustRegion;
+import dev.marketloop.numeric.random.Draws;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -93,8 +93,8 @@ final class Search {
         List<double[]> from = starts;
         List<String> warnings = new ArrayList<>();
         for (int step = 1; ; step++) {
-            List<Summit> ends = scales.length == 0 ? List.of() : climbs(from, moments, variance);
-            List<Summit> tops = Summit.distinct(ends);
+            List<TrustRegion> ends = scales.length == 0 ? List.of() : climbs(from, moments, variance);
+            List<TrustRegion> tops = TrustRegion.distinct(ends);
             if (tops.isEmpty() && !ends.isEmpty()) {
                 return stopped(ends, moments, variance);
             }
@@ -125,12 +125,12 @@ final class Search {
         }
     }
 
-    private List<Summit> climbs(List<double[]> starts, LinearGmm moments, double variance) {
+    private List<TrustRegion> climbs(List<double[]> starts, LinearGmm moments, double variance) {
         // Where a spread's sign changes nothing it may cross 0 freely, and with the user's nodes it must.
         boolean floored = products.ownNodes && !Agents.mirrored(scales.length);
         double[] floors = new double[scales.length];
         Arrays.fill(floors, floored ? 0 : Double.NEGATIVE_INFINITY);
-        Function<double[], Summit> climb = start -> Summit.climb(
+        Function<double[], TrustRegion> climb = start -> TrustRegion.climb(
                 theta -> {
                     progress.report(1 - Portable.exp(-evaluations++ / (20.0 * starts.size())));
                     return profile.at(theta, moments, variance);
@@ -146,18 +146,18 @@ final class Search {
     }
 
     /** At 0 a spread's slope is only the nodes' noise, which can hold it on its floor although the objective falls further out. */
-    private Summit lifted(Summit end, Function<double[], Summit> climb) {
+    private TrustRegion lifted(TrustRegion end, Function<double[], TrustRegion> climb) {
         double[] start = end.point().clone();
         Arrays.setAll(
                 start, t -> start[t] == 0 && end.top().information().get(t, t) < 0 ? USUAL / scales[t] : start[t]);
         return Arrays.equals(start, end.point()) ? end : climb.apply(start);
     }
 
-    private double[] folded(Summit top) {
+    private double[] folded(TrustRegion top) {
         return products.ownNodes ? Arrays.stream(top.point()).map(Math::abs).toArray() : top.point();
     }
 
-    private static List<String> doubts(List<Summit> ends, List<Summit> tops, int step) {
+    private static List<String> doubts(List<TrustRegion> ends, List<TrustRegion> tops, int step) {
         List<String> doubts = new ArrayList<>();
         if (tops.size() > 1) {
             doubts.add("In step " + step + " the starts led to " + tops.size()
@@ -171,8 +171,8 @@ final class Search {
         return doubts;
     }
 
-    private Estimate stopped(List<Summit> ends, LinearGmm moments, double variance) {
-        Optional<Summit> best = ends.stream()
+    private Estimate stopped(List<TrustRegion> ends, LinearGmm moments, double variance) {
+        Optional<TrustRegion> best = ends.stream()
                 .filter(end -> Double.isFinite(end.top().value()))
                 .max(Comparator.comparingDouble(end -> end.top().value()));
         if (best.isEmpty()) {
@@ -181,7 +181,7 @@ final class Search {
                     "the shares cannot be inverted at the starting values. Give smaller ones under 'start'",
                     rows);
         }
-        Summit end = best.get();
+        TrustRegion end = best.get();
         String name = terms.nonlinear().get(end.culprit());
         String near = Decimals.rounded(folded(end)[end.culprit()], 4);
         // On a flat, the slope and the curvature are both rounding, and their ratio can look like any step.
@@ -191,7 +191,7 @@ final class Search {
                 && Math.abs(profile.at(nearer, moments, variance).value()
                                 - end.top().value())
                         < 1e-10;
-        return switch (level ? Summit.Ending.FLAT : end.ending()) {
+        return switch (level ? TrustRegion.Ending.FLAT : end.ending()) {
             case FLAT ->
                 Estimate.none(
                         Status.NOT_IDENTIFIED,
@@ -213,8 +213,8 @@ final class Search {
         };
     }
 
-    private Estimate described(Estimate estimate, List<Summit> tops, double variance, int starts) {
-        Summit best = tops.get(0);
+    private Estimate described(Estimate estimate, List<TrustRegion> tops, double variance, int starts) {
+        TrustRegion best = tops.get(0);
         Estimate described = estimate.withSearch(best.iterations(), best.gradientNorm())
                 .withStatistic("smallest_eigenvalue", best.smallestEigenvalue());
         return starts == 1

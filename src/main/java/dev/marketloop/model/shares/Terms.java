@@ -1,6 +1,6 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.econometrics.Absorbed;
+import dev.marketloop.econometrics.gmm.Absorbed;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Table;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import java.util.Optional;
 import java.util.function.Function;
 import org.ejml.data.DMatrixRMaj;

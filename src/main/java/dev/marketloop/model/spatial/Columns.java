@@ -1,7 +1,7 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 

@@ -1,6 +1,6 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.numeric.Curvature;
+import dev.marketloop.numeric.optim.Curvature;
 
 /** The plain logit that the data would give if every customer were seen. */
 final class FilledIn {

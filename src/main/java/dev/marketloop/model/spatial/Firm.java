@@ -3,7 +3,7 @@ package dev.marketloop.model.spatial;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Plan;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

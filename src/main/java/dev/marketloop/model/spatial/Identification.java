@@ -1,8 +1,8 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

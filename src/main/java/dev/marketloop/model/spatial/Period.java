@@ -1,6 +1,6 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Groups;
 
 /**

@@ -1,8 +1,8 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.econometrics.ScoreVariance;
-import dev.marketloop.numeric.Curvature;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Curvature;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -3,8 +3,8 @@ package dev.marketloop.model.spatial;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Places;
 import dev.marketloop.model.Stage;
-import dev.marketloop.numeric.Draws;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.random.Draws;
 import java.util.Arrays;
 import java.util.stream.Stream;
 

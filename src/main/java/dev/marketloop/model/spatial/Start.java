@@ -1,9 +1,9 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;

@@ -3,10 +3,10 @@ package dev.marketloop.model.tariffs;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.BoxClimb;
-import dev.marketloop.numeric.Draws;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Bfgs;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -57,7 +57,7 @@ final class BestMenuQuestion implements CrowdQuestion {
                         .mapToDouble(offer -> Math.abs(offer.fee()))
                         .average()
                         .orElseThrow();
-        BoxClimb best = search(demand, crowd, money, inquiry);
+        Bfgs best = search(demand, crowd, money, inquiry);
         Crowd few = crowd.forSlopes(spec);
         Response response = response(demand, few, best.point(), money, inquiry.workers());
         double[] slopes = design.profit(demand, costs, few, best.point(), Fineness.ROUGH, inquiry.workers());
@@ -93,11 +93,11 @@ final class BestMenuQuestion implements CrowdQuestion {
     }
 
     /** Profit has many hills, so climbs start all over the limits on a few households, and the best two go on with all of them. */
-    private BoxClimb search(Demand demand, Crowd crowd, double money, Inquiry inquiry) {
+    private Bfgs search(Demand demand, Crowd crowd, double money, Inquiry inquiry) {
         Crowd few = crowd.thinned(spec.services().size() == 1 ? 100 : 16);
         double[] today = design.today(crowd);
         Draws draws = Draws.of(1, "menu starts");
-        List<BoxClimb> hills = inquiry
+        List<Bfgs> hills = inquiry
                 .workers()
                 .map(starts, start -> {
                     inquiry.progress().report(0.5 * start / starts);
@@ -106,7 +106,7 @@ final class BestMenuQuestion implements CrowdQuestion {
                             : IntStream.range(0, today.length)
                                     .mapToDouble(draws.at(0, start)::uniform)
                                     .toArray();
-                    return BoxClimb.from(
+                    return Bfgs.from(
                             places -> design.profit(demand, costs, few, places, Fineness.ROUGH, Workers.ALONE),
                             from,
                             null,
@@ -117,13 +117,13 @@ final class BestMenuQuestion implements CrowdQuestion {
                 .sorted(Comparator.comparingDouble(hill -> -hill.value()))
                 .toList();
         double top = hills.get(0).value();
-        Stream<BoxClimb> runnerUp = few.equals(crowd)
+        Stream<Bfgs> runnerUp = few.equals(crowd)
                 ? Stream.empty()
                 : hills.stream()
                         .filter(hill -> hill.value() < top - 1e-4 * money && hill.value() > top - 2e-3 * money)
                         .limit(1);
         return Stream.concat(Stream.of(hills.get(0)), runnerUp)
-                .map(hill -> BoxClimb.from(
+                .map(hill -> Bfgs.from(
                         places -> {
                             inquiry.progress().report(0.5);
                             return design.profit(demand, costs, crowd, places, Fineness.ANSWER, inquiry.workers());
@@ -132,7 +132,7 @@ final class BestMenuQuestion implements CrowdQuestion {
                         hill.curvature(),
                         1e-10 * money,
                         1e-10 * money))
-                .max(Comparator.comparingDouble(BoxClimb::value))
+                .max(Comparator.comparingDouble(Bfgs::value))
                 .orElseThrow();
     }
 
@@ -239,7 +239,7 @@ final class BestMenuQuestion implements CrowdQuestion {
         return outcomes;
     }
 
-    private List<String> warnings(Sample sample, Crowd crowd, BoxClimb best, Response response) {
+    private List<String> warnings(Sample sample, Crowd crowd, Bfgs best, Response response) {
         List<String> warnings = new ArrayList<>();
         List<Integer> limited = IntStream.range(0, best.point().length)
                 .filter(i -> best.point()[i] == 0 || best.point()[i] == 1)

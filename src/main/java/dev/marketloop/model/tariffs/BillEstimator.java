@@ -1,8 +1,8 @@
 package dev.marketloop.model.tariffs;
 
-import dev.marketloop.econometrics.ScoreVariance;
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
@@ -12,8 +12,8 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;

@@ -2,9 +2,9 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Progress;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
-import dev.marketloop.numeric.Secant;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.BfgsUpdate;
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
@@ -93,7 +93,7 @@ final class Climb {
             }
             curvature = far && norm > 3 && round < 6
                     ? likelihood.outerProduct(there)
-                    : Secant.update(
+                    : BfgsUpdate.update(
                             curvature,
                             Matrices.plus(there.point(), -1, here.point()),
                             Matrices.plus(here.gradient(), -1, there.gradient()));

@@ -1,9 +1,9 @@
 package dev.marketloop.model.tariffs;
 
-import dev.marketloop.econometrics.Scores;
+import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.tariffs;
 
 import dev.marketloop.model.Parameters;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
 
 /** The parameters, as households have them. Each is looked up only when something needs it. */

@@ -1,8 +1,8 @@
 package dev.marketloop.model.tariffs;
 
 import dev.marketloop.numeric.Averages;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.tariffs;
 
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.special.Normal;
 import java.util.List;
 import java.util.function.IntFunction;
 

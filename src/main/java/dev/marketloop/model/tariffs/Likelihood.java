@@ -1,6 +1,6 @@
 package dev.marketloop.model.tariffs;
 
-import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;

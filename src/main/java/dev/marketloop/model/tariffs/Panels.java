@@ -1,8 +1,8 @@
 package dev.marketloop.model.tariffs;
 
-import dev.marketloop.numeric.GaussLegendre;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.special.GaussLegendre;
+import dev.marketloop.numeric.special.Normal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;

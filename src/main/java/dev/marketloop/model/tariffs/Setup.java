@@ -5,7 +5,7 @@ import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Term;
-import dev.marketloop.numeric.Draws;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.LinkedHashMap;

@@ -2,7 +2,7 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
 import java.util.stream.Stream;
 

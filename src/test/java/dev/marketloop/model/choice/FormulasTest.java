@@ -5,10 +5,10 @@ import static dev.marketloop.Differences.assertNear;
 
 import dev.marketloop.Differences;
 import dev.marketloop.Fixtures;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Lanes;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Lanes;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.study.YamlText;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;

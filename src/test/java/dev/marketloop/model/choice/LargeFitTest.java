@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.marketloop.econometrics.ConditionalLogit;
-import dev.marketloop.numeric.Newton;
+import dev.marketloop.econometrics.likelihood.ConditionalLogit;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.List;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Averages;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.DoubleSummaryStatistics;

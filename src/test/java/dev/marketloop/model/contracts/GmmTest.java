@@ -16,14 +16,14 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Study;

@@ -11,14 +11,14 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.Marketloop;
-import dev.marketloop.econometrics.Inequalities;
-import dev.marketloop.econometrics.Resamples;
+import dev.marketloop.econometrics.inference.Resamples;
+import dev.marketloop.econometrics.sets.Inequalities;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Study;

@@ -8,9 +8,9 @@ import static dev.marketloop.model.entry.UnselectedMarkets.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Differences;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.Arrays;

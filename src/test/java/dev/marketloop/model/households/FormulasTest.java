@@ -5,11 +5,11 @@ import static dev.marketloop.Differences.assertNear;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Differences;
-import dev.marketloop.numeric.BivariateNormal;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.special.BivariateNormal;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;

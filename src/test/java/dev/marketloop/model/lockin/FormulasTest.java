@@ -4,13 +4,13 @@ import static dev.marketloop.Differences.assertDerivatives;
 import static dev.marketloop.Differences.assertNear;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.MarketSums;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Newton;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;

@@ -8,7 +8,7 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Tick;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.study.Study;
 import java.util.Arrays;
 import java.util.Collections;

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
-import dev.marketloop.econometrics.Scores;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.InputException;

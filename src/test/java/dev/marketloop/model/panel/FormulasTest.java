@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Differences;
 import dev.marketloop.Fixtures;
-import dev.marketloop.econometrics.ScoreVariance;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.Progress;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Newton;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
-import dev.marketloop.econometrics.Resamples;
+import dev.marketloop.econometrics.inference.Resamples;
 import dev.marketloop.model.Estimate;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;

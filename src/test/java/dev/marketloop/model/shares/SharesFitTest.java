@@ -6,15 +6,15 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
-import dev.marketloop.econometrics.StandardErrors;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
-import dev.marketloop.numeric.Curvature;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;

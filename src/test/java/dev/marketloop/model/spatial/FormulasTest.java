@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Differences;
 import dev.marketloop.Fixtures;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Groups;
 import java.util.Arrays;

@@ -2,7 +2,7 @@ package dev.marketloop.model.spatial;
 
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
-import dev.marketloop.numeric.Matrices;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Study;

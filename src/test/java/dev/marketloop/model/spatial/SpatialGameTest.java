@@ -9,7 +9,7 @@ import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
-import dev.marketloop.numeric.Normal;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Study;

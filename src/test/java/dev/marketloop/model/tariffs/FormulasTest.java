@@ -4,11 +4,11 @@ import static dev.marketloop.Differences.assertNear;
 
 import dev.marketloop.Differences;
 import dev.marketloop.Fixtures;
-import dev.marketloop.numeric.BivariateNormal;
-import dev.marketloop.numeric.GaussLegendre;
-import dev.marketloop.numeric.Matrices;
-import dev.marketloop.numeric.Normal;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.special.BivariateNormal;
+import dev.marketloop.numeric.special.GaussLegendre;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
-import dev.marketloop.numeric.GaussLegendre;
-import dev.marketloop.numeric.Matrices;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.special.GaussLegendre;
 import dev.marketloop.study.Study;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,0 +1,99 @@
+package dev.marketloop.econometrics.gmm;
+
+import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.input.Spelling;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The instruments of a linear equation with absorbed effects: its own exogenous columns, and then the excluded ones. */
+public final class InstrumentSet {
+    private final Absorbed effects;
+    private final double[][] included;
+    private final double[][] excluded;
+    private final List<String> names;
+    private final StandardErrors errors;
+    private final int[] clusters;
+    private final LinearGmm moments;
+
+    /** {@code included} are net of the effects already, and {@code excluded} are not. */
+    public InstrumentSet(
+            Absorbed effects,
+            double[][] included,
+            Map<String, double[]> excluded,
+            StandardErrors errors,
+            int[] clusters) {
+        this.effects = effects;
+        this.included = included;
+        this.excluded = excluded.values().stream().map(effects::net).toArray(double[][]::new);
+        this.errors = errors;
+        this.clusters = clusters;
+        names = List.copyOf(excluded.keySet());
+        moments = LinearGmm.of(
+                Stream.concat(Arrays.stream(included), Arrays.stream(this.excluded))
+                        .toArray(double[][]::new),
+                clusters);
+    }
+
+    /** With the first step's weight. */
+    public LinearGmm moments() {
+        return moments;
+    }
+
+    /** Why the rows or the clusters are too few, if they are. */
+    public Optional<String> shortage() {
+        int rows = clusters.length;
+        if (rows <= effects.levels() + included.length + Math.max(1, excluded.length)) {
+            return Optional.of("there are too few rows for the columns, instruments and effects: " + rows);
+        }
+        return errors.cluster() != null && ScoreVariance.count(clusters) <= moments.size()
+                ? Optional.of("clustered errors need more clusters than the " + moments.size()
+                        + " instruments, and there are " + ScoreVariance.count(clusters)
+                        + ". Cluster by a finer column, or use se: robust")
+                : Optional.empty();
+    }
+
+    /** The first included column that adds nothing to the effects and those before it, or -1. */
+    public int collinear() {
+        return moments.dropped().stream()
+                .filter(k -> k < included.length)
+                .findFirst()
+                .orElse(-1);
+    }
+
+    /** Names the excluded instruments that add nothing. No included column may be {@link #collinear}. */
+    public String dropped() {
+        return moments.dropped().stream()
+                .map(k -> Spelling.quote(names.get(k - included.length)))
+                .collect(Collectors.joining(", "));
+    }
+
+    /** About the clusters, the effects and the instruments that were left out. */
+    public List<String> warnings() {
+        List<String> warnings = new ArrayList<>();
+        errors.fewClusters(ScoreVariance.count(clusters)).ifPresent(warnings::add);
+        effects.crowding(clusters.length).ifPresent(warnings::add);
+        if (!moments.dropped().isEmpty()) {
+            warnings.add("These instruments add nothing to the other columns and the effects, and were left out: "
+                    + dropped() + ".");
+        }
+        return warnings;
+    }
+
+    /** Each endogenous column's first-stage F, less the share of the rows that the effects use up. */
+    public double[] strengths(double[]... endogenous) {
+        double[] weights = new double[clusters.length];
+        Arrays.fill(weights, 1);
+        TwoStageLeastSquares stages = new TwoStageLeastSquares(included, endogenous, excluded, weights);
+        double left = 1 - (double) effects.levels() / clusters.length;
+        return IntStream.range(0, endogenous.length)
+                .mapToDouble(k -> left * stages.firstStageF(included.length + k, clusters))
+                .toArray();
+    }
+}

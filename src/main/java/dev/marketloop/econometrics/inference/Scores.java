@@ -1,0 +1,129 @@
+package dev.marketloop.econometrics.inference;
+
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
+import java.util.Arrays;
+import java.util.Optional;
+import org.apiguardian.api.API;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+
+/**
+ * The stacked first-order conditions of an estimator in steps, summed over some rows at one point. A step depends only
+ * on itself and earlier ones, so any leading steps stand alone.
+ *
+ * @param ends step s owns the parameters from the previous end up to {@code ends[s]}
+ * @param objective the first step's log likelihood
+ * @param information A, minus the Jacobian of the scores
+ * @param variance B, the variance of the summed scores
+ */
+@API(status = API.Status.EXPERIMENTAL)
+public record Scores(
+        int[] ends,
+        double observations,
+        double objective,
+        double[] sums,
+        DMatrixRMaj information,
+        DMatrixRMaj variance) {
+
+    /** One true likelihood of independent observations. */
+    public static Scores independent(double observations, Curvature likelihood) {
+        return independent(new int[] {likelihood.gradient().length}, observations, likelihood);
+    }
+
+    /** Steps with independent shocks and true likelihoods, so that B is A's diagonal blocks. */
+    public static Scores independent(int[] ends, double observations, Curvature stacked) {
+        DMatrixRMaj variance = stacked.information().createLike();
+        for (int step = 0; step < ends.length; step++) {
+            int from = step == 0 ? 0 : ends[step - 1];
+            CommonOps_DDRM.insert(Matrices.block(stacked.information(), from, ends[step]), variance, from, from);
+        }
+        return new Scores(ends, observations, stacked.value(), stacked.gradient(), stacked.information(), variance);
+    }
+
+    public Scores withVariance(DMatrixRMaj other) {
+        return new Scores(ends, observations, objective, sums, information, other);
+    }
+
+    public int size() {
+        return sums.length;
+    }
+
+    /** These scores plus {@code sign} times the others, for the steps that both have. */
+    public Scores plus(double sign, Scores other) {
+        int[] shared = Arrays.copyOf(ends, Math.min(ends.length, other.ends.length));
+        int size = shared[shared.length - 1];
+        return new Scores(
+                shared,
+                observations + sign * other.observations,
+                objective + sign * other.objective,
+                Matrices.plus(Arrays.copyOf(sums, size), sign, other.sums),
+                CommonOps_DDRM.add(
+                        Matrices.block(information, 0, size), sign, Matrices.block(other.information, 0, size), null),
+                CommonOps_DDRM.add(
+                        Matrices.block(variance, 0, size), sign, Matrices.block(other.variance, 0, size), null));
+    }
+
+    /** Newton's step A⁻¹g; empty unless every step's own information is positive definite. */
+    public Optional<double[]> step() {
+        return inverse().map(inverse -> Matrices.times(inverse, sums));
+    }
+
+    /** The scores that these would be after Newton's step, if they were linear. */
+    public Scores after(double[] step) {
+        double gain = Matrices.dot(Arrays.copyOf(sums, ends[0]), step) / 2;
+        return new Scores(ends, observations, objective + gain, new double[size()], information, variance);
+    }
+
+    /** A⁻¹BA⁻ᵀ. */
+    public Optional<DMatrixRMaj> covariance() {
+        return inverse().map(inverse -> Matrices.sandwich(inverse, variance));
+    }
+
+    /**
+     * How hard new rows, scored at this optimum, pull on each parameter, in standard deviations of that pull. Its variance
+     * has the new rows' own noise and the optimum's error.
+     */
+    public double[] pull(Scores fresh) {
+        Scores old = plus(0, fresh);
+        double[] pull = new double[old.size()];
+        double share = fresh.observations / observations;
+        old.inverse().ifPresent(inverse -> {
+            DMatrixRMaj covariance = Matrices.sandwich(inverse, old.variance);
+            DMatrixRMaj own = Matrices.sandwich(
+                    inverse,
+                    CommonOps_DDRM.add(fresh.variance, Matrices.sandwich(fresh.information, covariance), null));
+            double[] step = Matrices.times(inverse, fresh.sums);
+            // A few rows' own information moves with their scores, and alone would bias the pull. So it counts only
+            // where
+            // it exceeds that of as many typical rows, as it can after an intervention.
+            Arrays.setAll(
+                    pull,
+                    k -> step[k] / Math.sqrt(Math.max(own.get(k, k), covariance.get(k, k) * share * (1 + share))));
+        });
+        return pull;
+    }
+
+    /** The largest sqrt(g'A⁻¹g) of any step: how many standard errors it is from its own optimum. */
+    public double gradientNorm() {
+        double largest = 0;
+        for (int step = 0; step < ends.length; step++) {
+            int from = step == 0 ? 0 : ends[step - 1];
+            double[] own = Arrays.copyOfRange(sums, from, ends[step]);
+            double squared = Matrices.inverse(Matrices.block(information, from, ends[step]))
+                    .map(inverse -> Matrices.dot(own, Matrices.times(inverse, own)))
+                    .orElse(Double.NaN);
+            largest = Math.max(largest, Math.sqrt(Math.abs(squared)));
+        }
+        return largest;
+    }
+
+    private Optional<DMatrixRMaj> inverse() {
+        for (int step = 0; step < ends.length; step++) {
+            if (Matrices.firstDependent(Matrices.block(information, step == 0 ? 0 : ends[step - 1], ends[step])) >= 0) {
+                return Optional.empty();
+            }
+        }
+        return Matrices.inverse(information);
+    }
+}

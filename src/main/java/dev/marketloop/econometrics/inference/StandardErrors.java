@@ -1,0 +1,63 @@
+package dev.marketloop.econometrics.inference;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** The estimator option {@code se}: from the information, robust, or clustered by a column. */
+public record StandardErrors(boolean sandwich, @Nullable String cluster) {
+    private static final int FEW_CLUSTERS = 30;
+
+    /** A warning, if these errors are clustered and there are this few clusters. */
+    public Optional<String> fewClusters(int clusters) {
+        return cluster != null && clusters < FEW_CLUSTERS
+                ? Optional.of("There are only " + clusters + " clusters, so the intervals are likely too narrow.")
+                : Optional.empty();
+    }
+
+    /** A warning for rows whose weights are not all 1, if these errors count them. {@code units} is what the rows are. */
+    public Optional<String> countedWeights(String units) {
+        return sandwich
+                ? Optional.empty()
+                : Optional.of("The errors take each weight as that many identical " + units
+                        + ". For sampling weights, use se: robust.");
+    }
+
+    public static StandardErrors parse(Setting option) {
+        if (option.isMap()) {
+            return new StandardErrors(
+                    true, option.allow("cluster").get("cluster").text());
+        }
+        if (option.is("cluster")) {
+            throw option.refuse("'cluster' needs a column", "Write se: {cluster: market}");
+        }
+        return new StandardErrors(option.choice("information", "robust").equals("robust"), null);
+    }
+
+    /** For an estimator that matches moments, where the default is robust. */
+    public static StandardErrors ofMoments(Setting option) {
+        if (option.is("information")) {
+            throw option.refuse(
+                    "this estimator has no likelihood, and so no information",
+                    "Use se: robust, or se: {cluster: COLUMN}");
+        }
+        return option.given() ? parse(option) : new StandardErrors(true, null);
+    }
+
+    /** Each row's cluster, from 0, or {@link ScoreVariance#ALONE}. */
+    public int[] clusters(Table table) {
+        return cluster == null
+                ? IntStream.generate(() -> ScoreVariance.ALONE)
+                        .limit(table.rows())
+                        .toArray()
+                : table.ids(cluster, new Ids());
+    }
+
+    /** Whether no cluster spans two markets. */
+    public boolean withinMarkets() {
+        return cluster == null || cluster.equals(Table.MARKET);
+    }
+}
