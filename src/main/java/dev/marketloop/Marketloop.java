@@ -5,17 +5,18 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Progress;
 import dev.marketloop.montecarlo.MonteCarlo;
-import dev.marketloop.runtime.Archive;
-import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.LiveRun;
-import dev.marketloop.runtime.Lobby;
-import dev.marketloop.runtime.Remote;
 import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
-import dev.marketloop.runtime.RunPlan;
-import dev.marketloop.runtime.Worker;
+import dev.marketloop.runtime.archive.Archive;
+import dev.marketloop.runtime.archive.HomeServer;
+import dev.marketloop.runtime.batch.Batch;
+import dev.marketloop.runtime.live.LiveRuns;
+import dev.marketloop.runtime.remote.RemoteControl;
+import dev.marketloop.runtime.remote.Worker;
+import dev.marketloop.runtime.source.RunPlan;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
@@ -110,7 +111,7 @@ public final class Marketloop {
     @API(status = API.Status.STABLE)
     public static LiveRun run(Study study, RunOptions options) {
         checked(options.threads());
-        return LiveRun.of(RunPlan.of(study, options.cluster() != null), options);
+        return LiveRuns.of(RunPlan.of(study, options.cluster() != null), options);
     }
 
     /** Each sweep is {@code KEY=a,b,c}. */
@@ -123,28 +124,28 @@ public final class Marketloop {
     @API(status = API.Status.STABLE)
     public static LiveRun replay(Replay replay, RunOptions options) {
         checked(options.threads());
-        return LiveRun.replay(replay, options);
+        return LiveRuns.replay(replay, options);
     }
 
     @API(status = API.Status.INTERNAL)
     public static LiveRun resume(String run, List<String> overrides, RunOptions options) {
-        return LiveRun.resume(run, overrides, options);
+        return LiveRuns.resume(run, overrides, options);
     }
 
     @API(status = API.Status.INTERNAL)
     public static LiveRun stream(Study study, RunOptions options) {
-        return LiveRun.stream(study, null, options);
+        return LiveRuns.stream(study, null, options);
     }
 
     @API(status = API.Status.INTERNAL)
     public static LiveRun stream(Study study, String topic, RunOptions options) {
-        return LiveRun.stream(study, topic, options);
+        return LiveRuns.stream(study, topic, options);
     }
 
     /** A stream of the JSON lines that a program prints. */
     @API(status = API.Status.INTERNAL)
     public static LiveRun pipe(Study study, InputStream lines, RunOptions options) {
-        return LiveRun.pipe(study, lines, options);
+        return LiveRuns.pipe(study, lines, options);
     }
 
     @API(status = API.Status.INTERNAL)
@@ -153,8 +154,8 @@ public final class Marketloop {
     }
 
     @API(status = API.Status.INTERNAL)
-    public static Lobby serve(RunOptions options, int brokerPort) {
-        return new Lobby(options, brokerPort);
+    public static HomeServer serve(RunOptions options, int brokerPort) {
+        return new HomeServer(options, brokerPort);
     }
 
     @API(status = API.Status.INTERNAL)
@@ -165,7 +166,7 @@ public final class Marketloop {
     /** Sends a control or an intervention to a live run, and returns what it said. */
     @API(status = API.Status.INTERNAL)
     public static String steer(Home home, String run, String action, List<String> words) {
-        return Remote.steer(home, run, action, words);
+        return RemoteControl.steer(home, run, action, words);
     }
 
     @API(status = API.Status.INTERNAL)

@@ -1,7 +1,7 @@
 package dev.marketloop;
 
-import dev.marketloop.log.Connection;
-import dev.marketloop.log.EmbeddedBroker;
+import dev.marketloop.log.broker.Connection;
+import dev.marketloop.log.broker.EmbeddedBroker;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Fingerprint;

@@ -2,10 +2,10 @@ package dev.marketloop.bench;
 
 import dev.marketloop.Marketloop;
 import dev.marketloop.input.Decimals;
-import dev.marketloop.log.ClientWatcher;
-import dev.marketloop.log.Connection;
 import dev.marketloop.log.Log;
-import dev.marketloop.log.Span;
+import dev.marketloop.log.broker.ClientWatcher;
+import dev.marketloop.log.broker.Connection;
+import dev.marketloop.log.read.TickRange;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.study.Study;
@@ -48,7 +48,7 @@ final class Replaying {
             double[] seconds = Bench.sideBySide(
                     3, 7, () -> bare(broker, topic, Map.of()), () -> bare(broker, topic, LARGE_FETCHES), () -> {
                         long start = System.nanoTime();
-                        log.ticks(run, "bench", Span.stored(1, TICKS), () -> false)
+                        log.ticks(run, "bench", TickRange.stored(1, TICKS), () -> false)
                                 .blockLast();
                         return Bench.secondsSince(start);
                     });

@@ -1,7 +1,7 @@
 package dev.marketloop.bench;
 
 import dev.marketloop.input.Decimals;
-import dev.marketloop.log.EmbeddedBroker;
+import dev.marketloop.log.broker.EmbeddedBroker;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.marketloop.cli;
 
 import dev.marketloop.Marketloop;
 import dev.marketloop.model.Value;
-import dev.marketloop.runtime.Archive;
+import dev.marketloop.runtime.archive.Archive;
 import dev.marketloop.study.Json;
 import java.io.PrintWriter;
 import java.util.Objects;

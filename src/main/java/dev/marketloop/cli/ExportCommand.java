@@ -1,7 +1,7 @@
 package dev.marketloop.cli;
 
 import dev.marketloop.input.Setting;
-import dev.marketloop.runtime.Export;
+import dev.marketloop.runtime.archive.Export;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.concurrent.Callable;

@@ -4,8 +4,8 @@ import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
+import dev.marketloop.observe.ActiveFits;
 import dev.marketloop.observe.RunView;
-import dev.marketloop.observe.Searches;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -80,7 +80,7 @@ final class LiveFrame {
         return (int) (100 * Math.max(0, Math.min(1, share))) + "%";
     }
 
-    private static String describe(Searches.Search search) {
+    private static String describe(ActiveFits.Search search) {
         return search.label() + ", " + percent(search.share());
     }
 
@@ -88,11 +88,11 @@ final class LiveFrame {
         double share = Double.isNaN(view.phase().share())
                 ? (double) view.totals().tick() / view.ticks().orElse(0)
                 : view.phase().share();
-        Optional<Searches.Search> awaited = view.estimators().stream()
+        Optional<ActiveFits.Search> awaited = view.estimators().stream()
                 .filter(name -> view.phase().name().equals(RunView.FITTING))
                 .flatMap(name -> view.searches().of(name).stream())
                 .findFirst();
-        return bar(awaited.map(Searches.Search::share).orElse(share)) + headline(view);
+        return bar(awaited.map(ActiveFits.Search::share).orElse(share)) + headline(view);
     }
 
     private static String headline(RunView view) {

@@ -1,6 +1,6 @@
 package dev.marketloop.cli;
 
-import dev.marketloop.log.Connection;
+import dev.marketloop.log.broker.Connection;
 import dev.marketloop.runtime.RunOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -2,8 +2,8 @@ package dev.marketloop.cli;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Value;
-import dev.marketloop.runtime.Archive;
-import dev.marketloop.runtime.Verification;
+import dev.marketloop.runtime.archive.Archive;
+import dev.marketloop.runtime.archive.Verification;
 import dev.marketloop.study.Json;
 import java.util.ArrayList;
 import java.util.List;

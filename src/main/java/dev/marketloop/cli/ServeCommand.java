@@ -2,8 +2,8 @@ package dev.marketloop.cli;
 
 import dev.marketloop.Marketloop;
 import dev.marketloop.input.Setting;
-import dev.marketloop.runtime.Lobby;
 import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.archive.HomeServer;
 import java.io.PrintWriter;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -36,7 +36,7 @@ final class ServeCommand implements Runnable {
         RunOptions options = places.open(null, 1);
         AtomicInteger interrupts = new AtomicInteger();
         Interrupts.onInterrupt(interrupts::incrementAndGet);
-        try (Lobby lobby = Marketloop.serve(options, port)) {
+        try (HomeServer lobby = Marketloop.serve(options, port)) {
             err.println("Serving " + options.home().folder() + "; Ctrl-C stops it.");
             err.println("Broker: --kafka " + lobby.broker());
             err.println("Page: " + lobby.address());

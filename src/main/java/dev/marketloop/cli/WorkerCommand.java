@@ -3,7 +3,7 @@ package dev.marketloop.cli;
 import dev.marketloop.Marketloop;
 import dev.marketloop.cluster.ClusterOptions;
 import dev.marketloop.runtime.RunOptions;
-import dev.marketloop.runtime.Worker;
+import dev.marketloop.runtime.remote.Worker;
 import java.io.PrintWriter;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;

@@ -22,7 +22,7 @@ abstract class HostedEntity extends ExtensibleBehavior<Message.ForEntity> {
 
     final ActorContext<Message.ForEntity> context;
     final EntityId id;
-    final Workshop workshop;
+    final WorkerContext workshop;
 
     private final ActorRef<Message.ForEntity> self;
 
@@ -37,7 +37,7 @@ abstract class HostedEntity extends ExtensibleBehavior<Message.ForEntity> {
 
     private record Step(Runnable work) implements Message.ForEntity {}
 
-    HostedEntity(ActorContext<Message.ForEntity> context, EntityId id, Workshop workshop) {
+    HostedEntity(ActorContext<Message.ForEntity> context, EntityId id, WorkerContext workshop) {
         this.context = context;
         this.id = id;
         this.workshop = workshop;

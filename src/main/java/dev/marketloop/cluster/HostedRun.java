@@ -1,7 +1,7 @@
 package dev.marketloop.cluster;
 
-import dev.marketloop.log.RunWriter;
 import dev.marketloop.log.StoredRun;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.MarketTick;

@@ -29,7 +29,7 @@ final class MarketEntity extends HostedEntity {
 
     private Message.@Nullable GameFailed failure;
 
-    MarketEntity(ActorContext<Message.ForEntity> context, EntityId id, Workshop workshop) {
+    MarketEntity(ActorContext<Message.ForEntity> context, EntityId id, WorkerContext workshop) {
         super(context, id, workshop);
     }
 

@@ -1,7 +1,7 @@
 package dev.marketloop.cluster;
 
 import akka.actor.typed.ActorRef;
-import dev.marketloop.log.Packed;
+import dev.marketloop.log.codec.TableBytes;
 import dev.marketloop.model.Failure;
 import dev.marketloop.table.Data;
 
@@ -12,7 +12,7 @@ sealed interface Message {
 
     /** The bytes of a call or an answer. {@code what} names it in a failure. */
     static byte[] body(Data data, String what) {
-        byte[] body = Packed.bytes(data);
+        byte[] body = TableBytes.bytes(data);
         if (body.length > MOST_BYTES) {
             throw new Failure(what + " is above 2 MB, which is too much to send. Run this without --cluster.");
         }

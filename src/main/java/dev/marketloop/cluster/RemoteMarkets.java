@@ -1,7 +1,7 @@
 package dev.marketloop.cluster;
 
 import akka.actor.typed.javadsl.ActorContext;
-import dev.marketloop.log.Grant;
+import dev.marketloop.log.codec.Grant;
 import dev.marketloop.model.Failure;
 import dev.marketloop.simulation.Markets;
 import java.util.Arrays;
@@ -17,10 +17,10 @@ final class RemoteMarkets implements Markets {
 
     private static final int SHARDS_PER_WORKER = 12;
 
-    private final Desk desk;
+    private final Coordinator desk;
     private final String[] names;
     private final int[] logged;
-    private final Silence[] silences;
+    private final ResponseTimer[] silences;
     private @Nullable Hearing hearing;
     private int granted;
     private int sent;
@@ -29,7 +29,7 @@ final class RemoteMarkets implements Markets {
     /** No tick from this one on can become whole, as a game has failed in it. */
     private int failed = Integer.MAX_VALUE;
 
-    RemoteMarkets(Desk desk, int count, int tick) {
+    RemoteMarkets(Coordinator desk, int count, int tick) {
         this.desk = desk;
         int shards = Math.max(LEAST_SHARDS, SHARDS_PER_WORKER * desk.workers().size());
         names = IntStream.range(0, count)
@@ -38,7 +38,7 @@ final class RemoteMarkets implements Markets {
                 .toArray(String[]::new);
         logged = new int[count];
         Arrays.fill(logged, tick);
-        silences = Stream.generate(Silence::new).limit(count).toArray(Silence[]::new);
+        silences = Stream.generate(ResponseTimer::new).limit(count).toArray(ResponseTimer[]::new);
         granted = tick;
         sent = tick;
     }

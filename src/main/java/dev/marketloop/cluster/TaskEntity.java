@@ -2,7 +2,7 @@ package dev.marketloop.cluster;
 
 import akka.actor.typed.javadsl.ActorContext;
 import dev.marketloop.input.InputException;
-import dev.marketloop.log.Packed;
+import dev.marketloop.log.codec.TableBytes;
 import dev.marketloop.model.Failure;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.CancellationException;
@@ -17,7 +17,7 @@ final class TaskEntity extends HostedEntity {
     private boolean working;
     private long rows;
 
-    TaskEntity(ActorContext<Message.ForEntity> context, EntityId id, Workshop workshop) {
+    TaskEntity(ActorContext<Message.ForEntity> context, EntityId id, WorkerContext workshop) {
         super(context, id, workshop);
     }
 
@@ -61,7 +61,7 @@ final class TaskEntity extends HostedEntity {
         if (isStopped()) {
             throw new CancellationException();
         }
-        return Message.body(own.answer(Packed.data(call.question()), this::advance), "a worker's answer");
+        return Message.body(own.answer(TableBytes.data(call.question()), this::advance), "a worker's answer");
     }
 
     private void fail(Message.Call call, Throwable cause) {

@@ -6,13 +6,13 @@ import java.util.Optional;
 /** A worker's place in the cluster, for one life of its node. */
 public final class WorkerNode implements AutoCloseable {
     private final Node node;
-    private final Workshop workshop;
-    private final LoneFounder founder;
+    private final WorkerContext workshop;
+    private final SplitClusterCheck founder;
 
     public WorkerNode(ClusterOptions options, int threads, Job.Host host, NodeLoad load) {
         node = new Node(options, new Capacity(threads, Runtime.getRuntime().maxMemory()), load);
-        workshop = new Workshop(node, host, threads, load);
-        founder = new LoneFounder(options);
+        workshop = new WorkerContext(node, host, threads, load);
+        founder = new SplitClusterCheck(options);
         node.shard(workshop::entity);
     }
 

@@ -2,6 +2,11 @@ package dev.marketloop.log;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.log.codec.Topic;
+import dev.marketloop.log.read.ClockState;
+import dev.marketloop.log.read.RecordReader;
 import dev.marketloop.model.Failure;
 import java.nio.charset.StandardCharsets;
 import java.util.Collection;
@@ -75,7 +80,7 @@ public final class Catalogue {
                         : Spelling.suggest(run, known));
     }
 
-    private Listing listing(Records records, Set<String> topics) {
+    private Listing listing(RecordReader records, Set<String> topics) {
         Listing listing = new Listing(new HashMap<>(), new HashSet<>());
         if (topics.contains(Topic.RUNS.name(""))) {
             records.all(Topic.RUNS.partitionsOf(""), record -> list(record, listing));
@@ -107,7 +112,7 @@ public final class Catalogue {
         }
     }
 
-    private List<Entry> entries(Records records, Set<String> topics, Collection<Manifest> manifests) {
+    private List<Entry> entries(RecordReader records, Set<String> topics, Collection<Manifest> manifests) {
         List<TopicPartition> grants = manifests.stream()
                 .flatMap(manifest -> Topic.GRANTS.partitionsOf(manifest.run()).stream())
                 .filter(partition -> topics.contains(partition.topic()))
@@ -120,7 +125,7 @@ public final class Catalogue {
     }
 
     /** By topic. Where the recent records are mostly not the clock's own latest, it reads them all. */
-    private Map<String, Grant> lastGrants(Records records, List<TopicPartition> partitions, long recent) {
+    private Map<String, Grant> lastGrants(RecordReader records, List<TopicPartition> partitions, long recent) {
         Map<TopicPartition, ClockState> clocks = new HashMap<>();
         Map<TopicPartition, Long> offsets = new HashMap<>();
         records.read(partitions, end -> end - recent, record -> {

@@ -1,6 +1,24 @@
 package dev.marketloop.log;
 
+import dev.marketloop.log.broker.ClientWatcher;
+import dev.marketloop.log.broker.Clients;
+import dev.marketloop.log.broker.Connection;
+import dev.marketloop.log.broker.RunTopics;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.log.codec.Topic;
+import dev.marketloop.log.read.GroupReader;
+import dev.marketloop.log.read.IngestReader;
+import dev.marketloop.log.read.ReadAccess;
+import dev.marketloop.log.read.ReadAhead;
+import dev.marketloop.log.read.RecordReader;
+import dev.marketloop.log.read.SkippedRecords;
+import dev.marketloop.log.read.TickRange;
+import dev.marketloop.log.read.TickReader;
+import dev.marketloop.log.write.Lease;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Tick;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
@@ -38,7 +56,7 @@ public final class Log implements AutoCloseable {
 
     private final ExecutorService flusher = Executors.newSingleThreadExecutor(Workers.daemons("flusher"));
     private final AtomicBoolean flushWanted = new AtomicBoolean();
-    private final PassedOver passedOver = new PassedOver();
+    private final SkippedRecords passedOver = new SkippedRecords();
     private final String clusterId;
     private final Connection connection;
     private final ClientWatcher watcher;
@@ -172,9 +190,9 @@ public final class Log implements AutoCloseable {
      * @param reader names the client in the meters
      * @param enough ends the stream early once it is true
      */
-    public Flux<Tick> ticks(String run, String reader, Span span, BooleanSupplier enough) {
+    public Flux<Tick> ticks(String run, String reader, TickRange span, BooleanSupplier enough) {
         return Flux.generate(
-                () -> new ReadAhead(TickReader.of(this, reader, run, span.from()), span, enough),
+                () -> new ReadAhead(TickReader.of(readAccess(), reader, run, span.from()), span, enough),
                 (ticks, sink) -> {
                     ticks.next().ifPresentOrElse(sink::next, sink::complete);
                     return ticks;
@@ -184,7 +202,7 @@ public final class Log implements AutoCloseable {
 
     /** A reader of the markets in one of {@link MarketSums#GROUPS}, from {@code firstTick} on. */
     public GroupReader group(String run, int group, int firstTick, int markets) {
-        return new GroupReader(this, run, group, firstTick, markets);
+        return new GroupReader(readAccess(), run, group, firstTick, markets);
     }
 
     /** A writer for a worker, which writes a run's events and snapshots but no grants. */
@@ -216,12 +234,12 @@ public final class Log implements AutoCloseable {
                 .toList());
     }
 
-    PassedOver passedOver() {
+    SkippedRecords passedOver() {
         return passedOver;
     }
 
-    RunTopics topics() {
-        return topics;
+    ReadAccess readAccess() {
+        return new ReadAccess(this::consumer, topics, passedOver);
     }
 
     /** How many partitions a topic has, or 0 if it is not there. */
@@ -234,8 +252,8 @@ public final class Log implements AutoCloseable {
         topics.partitions(Topic.RUNS.name(""));
     }
 
-    public Inbox inbox(String topic) {
-        return new Inbox(consumer("ingest"), topic);
+    public IngestReader inbox(String topic) {
+        return new IngestReader(consumer("ingest"), topic);
     }
 
     public String servers() {
@@ -243,8 +261,8 @@ public final class Log implements AutoCloseable {
     }
 
     /** Reads records as they stand. {@code what} names them in a failure. */
-    <T> T records(String what, Function<Records, T> work) {
-        try (Records records = new Records(consumer("catalogue", ClientWatcher.NONE, Map.of()), passedOver)) {
+    <T> T records(String what, Function<RecordReader, T> work) {
+        try (RecordReader records = new RecordReader(consumer("catalogue", ClientWatcher.NONE, Map.of()), passedOver)) {
             return work.apply(records);
         } catch (KafkaException e) {
             throw new Failure(
@@ -260,9 +278,9 @@ public final class Log implements AutoCloseable {
         return consumer(name, watcher, Map.of());
     }
 
-    /** A consumer that joins a group. */
-    KafkaConsumer<byte[], byte[]> member(Map<String, Object> group) {
-        return consumer("lease", ClientWatcher.NONE, group);
+    /** The right to write a run. It is empty if a live command holds it, and waits for a dead one's to run out. */
+    public Optional<Lease> lease(String run) {
+        return Lease.take(topics, group -> consumer("lease", ClientWatcher.NONE, group), run);
     }
 
     private KafkaConsumer<byte[], byte[]> consumer(String name, ClientWatcher watcher, Map<String, Object> group) {

@@ -1,5 +1,15 @@
 package dev.marketloop.log;
 
+import dev.marketloop.log.codec.EventPart;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.codec.LoggedEstimate;
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.log.codec.Topic;
+import dev.marketloop.log.read.MissingTick;
+import dev.marketloop.log.read.RecordReader;
+import dev.marketloop.log.read.SnapshotAssembler;
+import dev.marketloop.log.read.TickRange;
+import dev.marketloop.log.read.TickReader;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.MarketTick;
@@ -101,7 +111,7 @@ public final class StoredRun {
         try {
             return from > to || wholeUpTo(from, to).orElse(0) == to;
         } catch (Failure e) {
-            if (e.getCause() instanceof Gap) {
+            if (e.getCause() instanceof MissingTick) {
                 return false;
             }
             throw e;
@@ -111,8 +121,8 @@ public final class StoredRun {
     /** The last of an unbroken row of whole ticks. */
     private OptionalInt wholeUpTo(int from, int to) {
         int next = from;
-        try (TickReader reader = TickReader.of(log, "end", run, from)) {
-            while (reader.next(Span.stored(from, to), () -> false).isPresent()) {
+        try (TickReader reader = TickReader.of(log.readAccess(), "end", run, from)) {
+            while (reader.next(TickRange.stored(from, to), () -> false).isPresent()) {
                 next++;
             }
         }
@@ -138,7 +148,7 @@ public final class StoredRun {
     }
 
     private Failure lostGrant(int tick, String why) {
-        return Gap.inGrants(tick, why, log.passedOver().suffix(List.of(Topic.GRANTS.name(run))));
+        return MissingTick.inGrants(tick, why, log.passedOver().suffix(List.of(Topic.GRANTS.name(run))));
     }
 
     /** The grants of the ticks after this one, with the interventions made by plan or by hand. None may be missing. */
@@ -206,7 +216,7 @@ public final class StoredRun {
 
     /** Hands over each whole record of a topic that is laid out as the events are, perhaps twice. */
     private void joined(Topic topic, Predicate<EventPart> wanted, Consumer<List<EventPart>> each) {
-        Joiner joiner = new Joiner();
+        SnapshotAssembler joiner = new SnapshotAssembler();
         scan(
                 topic,
                 end -> 0,
@@ -217,7 +227,7 @@ public final class StoredRun {
     /** The tables that its markets began from, under {@code simulation.start: data}. */
     public Data start() {
         List<Data> found = new ArrayList<>();
-        if (read(Records::topics).contains(Topic.START.name(run))) {
+        if (read(RecordReader::topics).contains(Topic.START.name(run))) {
             joined(
                     Topic.START,
                     part -> part.tick() == 0,
@@ -266,7 +276,7 @@ public final class StoredRun {
         });
     }
 
-    private <T> T read(Function<Records, T> work) {
+    private <T> T read(Function<RecordReader, T> work) {
         return log.records("run " + run, work);
     }
 }

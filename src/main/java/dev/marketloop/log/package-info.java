@@ -1,4 +1,4 @@
-/** Internal. The run's log on Kafka: topics, encoding, the embedded broker, and reading whole ticks in order. */
+/** Internal. The runs on one Kafka broker: making, listing, reopening and deleting them. The sub-packages do the work. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.log;

@@ -1,7 +1,7 @@
 package dev.marketloop.montecarlo;
 
 import dev.marketloop.cluster.ClusterOptions;
-import dev.marketloop.cluster.Desk;
+import dev.marketloop.cluster.Coordinator;
 import dev.marketloop.cluster.Job;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.input.InputException;
@@ -13,10 +13,10 @@ import dev.marketloop.observe.Meters;
 import dev.marketloop.observe.NodeLoad;
 import dev.marketloop.observe.NodeSite;
 import dev.marketloop.observe.WebServer;
-import dev.marketloop.runtime.Brief;
 import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.RunOptions;
-import dev.marketloop.runtime.StartingData;
+import dev.marketloop.runtime.batch.StartingData;
+import dev.marketloop.runtime.remote.JobDescription;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -122,12 +122,12 @@ public final class MonteCarlo {
         NodeLoad load = new NodeLoad();
         try (Meters meters = new Meters();
                 WebServer server = new WebServer(places.bind(), places.port());
-                Desk desk = new Desk(cluster, load)) {
+                Coordinator desk = new Coordinator(cluster, load)) {
             meters.showNode("runner", load);
             server.serve(new NodeSite(meters));
             say.accept("Metrics: " + server.address() + "/metrics");
             desk.join(say, stopped::isDone);
-            desk.offer(Brief.NAME, Brief.blank().data());
+            desk.offer(JobDescription.NAME, JobDescription.blank().data());
             return run(listener, (point, experiment) -> new RemoteReplicator(desk, point, experiment));
         }
     }
@@ -169,8 +169,8 @@ public final class MonteCarlo {
             Listener listener,
             long before,
             long total) {
-        List<Scorecard> cards = experiment.study().estimators().stream()
-                .map(choice -> new Scorecard(choice.name(), experiment.truth(), experiment.cautions(choice)))
+        List<TrialSummary> cards = experiment.study().estimators().stream()
+                .map(choice -> new TrialSummary(choice.name(), experiment.truth(), experiment.cautions(choice)))
                 .toList();
         long studySeed = experiment.study().plan().seed();
         int atOnce = replicator.atOnce();
@@ -214,7 +214,7 @@ public final class MonteCarlo {
             pool.shutdownNow();
         }
         return new MonteCarloResult.Point(
-                at, done, cards.stream().map(Scorecard::finish).toList());
+                at, done, cards.stream().map(TrialSummary::finish).toList());
     }
 
     /** What is held beside the replications under way: the files, and every estimate so far, twice as it is summed up. */

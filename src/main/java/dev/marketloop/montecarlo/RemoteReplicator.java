@@ -1,7 +1,7 @@
 package dev.marketloop.montecarlo;
 
 import dev.marketloop.cluster.Capacity;
-import dev.marketloop.cluster.Desk;
+import dev.marketloop.cluster.Coordinator;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import java.util.List;
@@ -15,12 +15,12 @@ final class RemoteReplicator implements Replicator {
     /** With two slots a thread, a worker never waits for its next replication, and one that joins later finds work. */
     private static final int SLOTS_PER_THREAD = 2;
 
-    private final Desk desk;
+    private final Coordinator desk;
     private final int point;
     private final int slots;
     private final Queue<Integer> free = new ConcurrentLinkedQueue<>();
 
-    RemoteReplicator(Desk desk, int point, Experiment experiment) {
+    RemoteReplicator(Coordinator desk, int point, Experiment experiment) {
         this.desk = desk;
         this.point = point;
         slots = SLOTS_PER_THREAD

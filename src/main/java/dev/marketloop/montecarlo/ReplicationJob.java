@@ -3,7 +3,7 @@ package dev.marketloop.montecarlo;
 import dev.marketloop.cluster.HostedRun;
 import dev.marketloop.cluster.Job;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.runtime.Brief;
+import dev.marketloop.runtime.remote.JobDescription;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
@@ -39,8 +39,8 @@ final class ReplicationJob implements Job {
     /** The files go along, so that the workers need none. */
     static Data describe(Experiment experiment) {
         Study study = experiment.study();
-        List<Table> tables =
-                new ArrayList<>(Brief.withStudy(new Memo(), study).data().tables());
+        List<Table> tables = new ArrayList<>(
+                JobDescription.withStudy(new Memo(), study).data().tables());
         Optional.ofNullable(study.plan().start())
                 .ifPresent(start -> start.tables().forEach(table -> tables.add(renamed(table, START + table.name()))));
         if (experiment instanceof SampledExperiment sampled) {
@@ -77,7 +77,7 @@ final class ReplicationJob implements Job {
     private synchronized Point point(int number) {
         if (held == null || held.number() != number) {
             Data document = documents.apply(document(number));
-            Study study = Brief.study(new Memo(document));
+            Study study = JobDescription.study(new Memo(document));
             study = study.plan().startsFromData() ? study.startingFrom(part(document, START)) : study;
             Experiment experiment = Experiment.of(study, () -> part(document, SAMPLE));
             held = new Point(number, experiment, new Semaphore(MonteCarlo.atOnce(experiment, threads, 0)));

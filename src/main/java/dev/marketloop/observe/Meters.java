@@ -1,7 +1,7 @@
 package dev.marketloop.observe;
 
 import dev.marketloop.estimation.Update;
-import dev.marketloop.log.ClientWatcher;
+import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Term;
@@ -203,7 +203,7 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 tags,
                 () -> view().searches()
                         .of(estimator)
-                        .map(Searches.Search::share)
+                        .map(ActiveFits.Search::share)
                         .orElse(0.0));
         gauge(
                 "estimator.change.alarm",

@@ -17,8 +17,8 @@ final class RunHistory {
     private record Latest(long cursor, Estimate estimate) {}
 
     private final Map<String, Latest> regions = new HashMap<>();
-    private final Trail<Outcomes> outcomes = new Trail<>();
-    private final Map<String, Trail<Update>> updates = new HashMap<>();
+    private final ThinnedHistory<Outcomes> outcomes = new ThinnedHistory<>();
+    private final Map<String, ThinnedHistory<Update>> updates = new HashMap<>();
     private long cursor;
 
     synchronized void add(int tick, double[] means) {
@@ -36,7 +36,8 @@ final class RunHistory {
                 update.exact(),
                 update.last(),
                 update.nanos());
-        updates.computeIfAbsent(update.estimator(), name -> new Trail<>()).add(++cursor, update.tick(), light);
+        updates.computeIfAbsent(update.estimator(), name -> new ThinnedHistory<>())
+                .add(++cursor, update.tick(), light);
         if (estimate.uncertainty() instanceof Estimate.Region) {
             // Between refits the same region comes again, and a page need not fetch it twice.
             regions.merge(

@@ -102,7 +102,7 @@ public final class RunView {
     private final Shape shape;
     private volatile long rejected;
 
-    private final Searches searches = new Searches();
+    private final ActiveFits searches = new ActiveFits();
     private final RunHistory history = new RunHistory();
     /** The parameters in force from each tick at which anything was done. */
     private final NavigableMap<Integer, Parameters> truths = new ConcurrentSkipListMap<>();
@@ -292,7 +292,7 @@ public final class RunView {
                 : Math.min(totals.decisionsPerSecond(), (double) decisionsPerTick * 1e9 / (double) idle);
     }
 
-    public Searches searches() {
+    public ActiveFits searches() {
         return searches;
     }
 

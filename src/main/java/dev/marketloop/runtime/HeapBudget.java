@@ -3,15 +3,15 @@ package dev.marketloop.runtime;
 import dev.marketloop.cluster.Capacity;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.input.Setting;
-import dev.marketloop.log.Grant;
+import dev.marketloop.log.codec.Grant;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.Study;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
 
 /** Refuses, before it starts, a run that the heap could not hold. */
 public final class HeapBudget {
@@ -30,13 +30,13 @@ public final class HeapBudget {
     private HeapBudget() {}
 
     /** How many estimators read the log, and those of them whose rows this process holds. */
-    record Readers(int count, List<EstimatorChoice> holding) {}
+    public record Readers(int count, List<EstimatorChoice> holding) {}
 
-    static void check(Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators) {
+    public static void check(Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators) {
         check(playbook, new Readers(estimators.size(), estimators), true);
     }
 
-    static void check(Playbook<?, ?, ?> playbook, Readers readers, boolean markets) {
+    public static void check(Playbook<?, ?, ?> playbook, Readers readers, boolean markets) {
         Game<?, ?, ?> game = playbook.game();
         // Each reader holds the open ticks encoded, at about half their size, and one tick decoded twice over.
         double reading = (readers.count() + 1)
@@ -55,18 +55,33 @@ public final class HeapBudget {
     }
 
     /** Whether this process could play every market, with half of its heap to spare. */
-    static boolean holdsMarkets(Playbook<?, ?, ?> playbook) {
+    public static boolean holdsMarkets(Playbook<?, ?, ?> playbook) {
         return FIXED_BYTES + marketBytes(playbook) < Runtime.getRuntime().maxMemory() / 2.0;
     }
 
+    /** Whether the workers hold this estimator's rows. They must be able to read them from the log again at any time. */
+    public static boolean workersHoldRows(EstimatorChoice choice, Study study, Playbook<?, ?, ?> game) {
+        return choice.keepsEverything()
+                && choice.estimator().marketSums().isPresent()
+                && game.plan().keep() == 0
+                && study.questions().stream()
+                        .noneMatch(asked -> asked.estimator().equals(choice.name())
+                                && asked.question().needsData());
+    }
+
     /** Each worker's share goes by its threads. */
-    static void checkWorkers(RunPlan plan, boolean markets, List<Capacity> workers, String run) {
-        Playbook<?, ?, ?> playbook = Objects.requireNonNull(plan.playbook());
+    public static void checkWorkers(
+            Study study,
+            Playbook<?, ?, ?> playbook,
+            List<EstimatorChoice> estimators,
+            boolean markets,
+            List<Capacity> workers,
+            String run) {
         int count = playbook.game().markets();
         double rows = rowBytes(
                 playbook,
-                plan.estimators().stream()
-                        .filter(choice -> Spread.holds(choice, plan.study(), playbook))
+                estimators.stream()
+                        .filter(choice -> workersHoldRows(choice, study, playbook))
                         .toList());
         int threads = workers.stream().mapToInt(Capacity::threads).sum();
         for (Capacity worker : workers) {

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 
 /** The folder that holds the embedded broker's data, each run's folder and the log files. */
 public record Home(Path folder) {
-    static final String RUN_NAME = "[A-Za-z0-9][A-Za-z0-9._-]{0,79}";
+    public static final String RUN_NAME = "[A-Za-z0-9][A-Za-z0-9._-]{0,79}";
 
     /** A run stops when less than this is left, which is more than a broker's segment and its indexes. */
     private static final long RESERVE_BYTES = 256L << 20;
@@ -38,7 +38,7 @@ public record Home(Path folder) {
         return new RunFolder(folder.resolve("runs").resolve(name.matches(RUN_NAME) ? name : "-"));
     }
 
-    List<String> liveRuns() {
+    public List<String> liveRuns() {
         String[] names =
                 Objects.requireNonNullElse(folder.resolve("runs").toFile().list(), new String[0]);
         return Stream.of(names)
@@ -52,7 +52,7 @@ public record Home(Path folder) {
     }
 
     /** Whether the disk would be nearly full after {@code moreBytes}. */
-    boolean nearlyFull(long moreBytes) {
+    public boolean nearlyFull(long moreBytes) {
         return folder.toFile().getUsableSpace() < RESERVE_BYTES + moreBytes;
     }
 }

@@ -2,8 +2,8 @@ package dev.marketloop.runtime;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
-import dev.marketloop.log.Manifest;
 import dev.marketloop.log.StoredRun;
+import dev.marketloop.log.codec.Manifest;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Parameters;
@@ -21,23 +21,23 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The study that a run's manifest holds, and the game that it played. */
-final class LoggedStudy {
+public final class LoggedStudy {
     /** The keys of a run's study that another study keeps unless it has its own. */
     private static final List<String> INHERITED = List.of("model", "spec", "parameters", "simulation");
 
     /** These shape the rows for a spec, so they come along with it. */
-    static final List<String> PREPARATION = List.of("derive", "where", "missing");
+    public static final List<String> PREPARATION = List.of("derive", "where", "missing");
 
     private LoggedStudy() {}
 
-    static Study of(StoredRun run) {
+    public static Study of(StoredRun run) {
         Manifest manifest = run.manifest();
         Study study = Study.parse(manifest.study(), "run " + manifest.run(), Path.of(""), List.of());
         return study.plan().startsFromData() ? study.startingFrom(run.start()) : study;
     }
 
     /** The run's study with another file's keys and some overrides. */
-    static Study changed(Study played, @Nullable String file, List<String> overrides) {
+    public static Study changed(Study played, @Nullable String file, List<String> overrides) {
         if (file == null && overrides.isEmpty()) {
             return played;
         }
@@ -96,7 +96,7 @@ final class LoggedStudy {
     }
 
     /** The game with the interventions that were logged, and after them those still planned. */
-    static Playbook<?, ?, ?> playbook(Study study, Manifest manifest, List<Intervention> logged, int granted) {
+    public static Playbook<?, ?, ?> playbook(Study study, Manifest manifest, List<Intervention> logged, int granted) {
         int version = study.playbook().game().version();
         if (version != manifest.gameVersion()) {
             throw new InputException(

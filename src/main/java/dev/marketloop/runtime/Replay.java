@@ -27,12 +27,22 @@ public record Replay(
         @API(status = API.Status.INTERNAL) boolean follow) {
     @API(status = API.Status.INTERNAL)
     public Replay {
-        Ticks.check(from, to);
+        checkRange(from, to);
         if (!(pace > 0)) {
             throw new InputException(
                     "--pace " + Decimals.exact(pace),
                     "it is not positive",
                     "Give the ticks to play a second, such as 5");
+        }
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public static void checkRange(OptionalInt from, OptionalInt to) {
+        if (from.orElse(1) < 1 || to.orElse(1) < 1) {
+            throw new InputException(from.orElse(1) < 1 ? "--from" : "--to", "ticks count from 1", "Give 1 or more");
+        }
+        if (from.orElse(1) > to.orElse(Integer.MAX_VALUE)) {
+            throw new InputException("--from " + from.orElse(1), "it comes after --to", "Swap the two");
         }
     }
 

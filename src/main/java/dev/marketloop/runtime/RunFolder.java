@@ -40,7 +40,7 @@ public record RunFolder(Path folder) {
     }
 
     /** Leaves the contact for other commands, until the result is closed. */
-    AutoCloseable announce(Contact contact) {
+    public AutoCloseable announce(Contact contact) {
         try {
             // A temporary file can be read by its owner alone, which keeps the token from other users.
             Path draft = Files.createTempFile(Files.createDirectories(folder), "live", null);
@@ -57,7 +57,7 @@ public record RunFolder(Path folder) {
     }
 
     /** Removes what marketloop put here, and the folder if that leaves it empty. */
-    void delete() {
+    public void delete() {
         Stream.of(report(), replayReport(), live(), lock(), folder)
                 .forEach(file -> file.toFile().delete());
     }

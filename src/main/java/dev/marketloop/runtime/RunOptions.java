@@ -4,7 +4,7 @@ import dev.marketloop.cluster.ClusterOptions;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.log.Catalogue;
-import dev.marketloop.log.Connection;
+import dev.marketloop.log.broker.Connection;
 import dev.marketloop.observe.WebServer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -108,14 +108,16 @@ public record RunOptions(
     }
 
     /** Refuses, without starting a broker, a run that cannot be there. */
-    void requireRuns(String run) {
+    @API(status = API.Status.INTERNAL)
+    public void requireRuns(String run) {
         if (isBare()) {
             throw Catalogue.unknown(run, List.of());
         }
     }
 
     /** Whether no broker has ever run in the home, and no other is named. */
-    boolean isBare() {
+    @API(status = API.Status.INTERNAL)
+    public boolean isBare() {
         return kafka == null && !Files.exists(home.folder().resolve("kafka"));
     }
 }

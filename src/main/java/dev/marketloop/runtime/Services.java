@@ -1,9 +1,9 @@
 package dev.marketloop.runtime;
 
-import dev.marketloop.log.ClientWatcher;
-import dev.marketloop.log.Connection;
 import dev.marketloop.log.Log;
-import dev.marketloop.log.SharedBroker;
+import dev.marketloop.log.broker.ClientWatcher;
+import dev.marketloop.log.broker.Connection;
+import dev.marketloop.log.broker.SharedBroker;
 import dev.marketloop.model.Failure;
 import dev.marketloop.observe.WebServer;
 import java.io.IOException;
@@ -18,11 +18,11 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** What a command that uses the log needs around it: a port, a broker and a connection to it. */
-final class Services implements AutoCloseable {
+public final class Services implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Services.class);
 
     /** What a command is to the others in its home, and to a browser. */
-    enum Role {
+    public enum Role {
         /** It serves a page, and a broker's owner stays up for it. */
         WATCHED,
         /** It serves its meters, and may have been started beside its broker. */
@@ -44,12 +44,12 @@ final class Services implements AutoCloseable {
 
     private record Link(Connection connection, Log log) {}
 
-    Services(RunOptions options, ClientWatcher watcher, Role role) {
+    public Services(RunOptions options, ClientWatcher watcher, Role role) {
         this(options, watcher, role, 0);
     }
 
     /** The home's broker must be on {@code brokerPort}, unless that is 0. */
-    Services(RunOptions options, ClientWatcher watcher, Role role, int brokerPort) {
+    public Services(RunOptions options, ClientWatcher watcher, Role role, int brokerPort) {
         this.brokerPort = brokerPort;
         this.options = options;
         this.watcher = watcher;
@@ -73,7 +73,7 @@ final class Services implements AutoCloseable {
     }
 
     /** After a {@link #loss}, starts the home's broker or joins its new owner. */
-    void reconnect() {
+    public void reconnect() {
         opened.remove(log());
         log().close();
         try {
@@ -85,26 +85,26 @@ final class Services implements AutoCloseable {
         link = connect();
     }
 
-    WebServer server() {
+    public WebServer server() {
         return Objects.requireNonNull(server);
     }
 
-    Log log() {
+    public Log log() {
         return link.log();
     }
 
-    String servers() {
+    public String servers() {
         return link.connection().servers();
     }
 
     /** Has the service closed with the others, before those that were opened earlier. */
-    <T extends AutoCloseable> T opened(T service) {
+    public <T extends AutoCloseable> T opened(T service) {
         opened.push(service);
         return service;
     }
 
     /** The failure, if this command is a guest and the broker's owner has gone. */
-    Optional<Failure> loss() {
+    public Optional<Failure> loss() {
         return broker != null && broker.lost()
                 ? Optional.of(
                         new Failure(
@@ -113,7 +113,7 @@ final class Services implements AutoCloseable {
     }
 
     /** Closes all but the broker, which stays up until its guests have left. */
-    void awaitGuests(Runnable waiting, BooleanSupplier giveUp) {
+    public void awaitGuests(Runnable waiting, BooleanSupplier giveUp) {
         closeOpened();
         if (broker != null) {
             broker.awaitGuests(waiting, giveUp);

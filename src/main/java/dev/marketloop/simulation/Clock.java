@@ -8,8 +8,8 @@ import akka.actor.typed.javadsl.Behaviors;
 import akka.actor.typed.javadsl.Receive;
 import akka.actor.typed.javadsl.TimerScheduler;
 import dev.marketloop.input.Setting;
-import dev.marketloop.log.Grant;
-import dev.marketloop.log.RunWriter;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Plan;
@@ -67,14 +67,14 @@ final class Clock extends AbstractBehavior<Clock.Command> {
         }
     }
 
-    private final Stall stall;
+    private final StallDetector stall;
     private final int bound;
     private final RunWriter log;
     private final CompletableFuture<Ending> result;
     private final TimerScheduler<Command> timers;
     private final Markets markets;
     private final OpenTicks open;
-    private final Metronome metronome;
+    private final TickSchedule metronome;
     private Playbook<?, ?, ?> playbook;
 
     private int allowed;
@@ -105,8 +105,8 @@ final class Clock extends AbstractBehavior<Clock.Command> {
         sent = game.tick();
         open = new OpenTicks(playbook.game().markets(), game.tick());
         bound = game.granted();
-        stall = new Stall(start.heldUp());
-        metronome = new Metronome(playbook.plan().pace());
+        stall = new StallDetector(start.heldUp());
+        metronome = new TickSchedule(playbook.plan().pace());
         allowed = playbook.plan().until().isEmpty() ? Integer.MAX_VALUE : 1;
         log = game.log();
         result = start.ending();
@@ -229,7 +229,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     /** Takes the next tick's turn if the pace allows it now, and otherwise sets the alarm. */
     private boolean due() {
         long wait = metronome.take();
-        if (wait > 0 && wait != Metronome.NEVER) {
+        if (wait > 0 && wait != TickSchedule.NEVER) {
             timers.startSingleTimer(new Wake(), Duration.ofNanos(wait));
         }
         return wait == 0;

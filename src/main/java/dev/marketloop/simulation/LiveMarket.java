@@ -4,7 +4,7 @@ import akka.actor.typed.ActorRef;
 import akka.actor.typed.Props;
 import akka.actor.typed.javadsl.ActorContext;
 import akka.actor.typed.javadsl.Behaviors;
-import dev.marketloop.log.RunWriter;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.PlainLoop;
 import dev.marketloop.model.Playbook;

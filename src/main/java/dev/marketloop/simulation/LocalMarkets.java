@@ -2,8 +2,8 @@ package dev.marketloop.simulation;
 
 import akka.actor.typed.DispatcherSelector;
 import akka.actor.typed.javadsl.ActorContext;
-import dev.marketloop.log.Grant;
-import dev.marketloop.log.RunWriter;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.World;
 import java.util.ArrayList;

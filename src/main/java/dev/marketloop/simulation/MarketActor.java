@@ -8,7 +8,7 @@ import akka.actor.typed.TypedActorContext;
 import akka.actor.typed.javadsl.ActorContext;
 import akka.actor.typed.javadsl.Behaviors;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.log.RunWriter;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.MarketTick;

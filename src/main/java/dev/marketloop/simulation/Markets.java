@@ -1,7 +1,7 @@
 package dev.marketloop.simulation;
 
 import akka.actor.typed.javadsl.ActorContext;
-import dev.marketloop.log.Grant;
+import dev.marketloop.log.codec.Grant;
 import dev.marketloop.model.Failure;
 
 /** A run's markets as the clock sees them, in this process or on a cluster. */

@@ -1,6 +1,6 @@
 package dev.marketloop.simulation;
 
-import dev.marketloop.log.Grant;
+import dev.marketloop.log.codec.Grant;
 import java.util.BitSet;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;

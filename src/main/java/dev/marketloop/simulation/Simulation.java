@@ -5,7 +5,7 @@ import akka.actor.typed.DispatcherSelector;
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigFactory;
 import dev.marketloop.input.Setting;
-import dev.marketloop.log.RunWriter;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Playbook;
 import java.util.Optional;

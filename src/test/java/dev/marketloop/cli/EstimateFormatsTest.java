@@ -3,8 +3,8 @@ package dev.marketloop.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Fixtures;
-import dev.marketloop.runtime.Batch;
 import dev.marketloop.runtime.Result;
+import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
 import java.io.IOException;
 import java.io.StringReader;

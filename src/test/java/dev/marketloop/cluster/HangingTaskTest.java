@@ -31,7 +31,8 @@ class HangingTaskTest {
         };
         try (WorkerNode worker = new WorkerNode(
                         ClusterOptions.of("127.0.0.1:0", null, null, false), 1, documents -> job, new NodeLoad());
-                Desk desk = new Desk(ClusterOptions.of(null, worker.address(), null, false), new NodeLoad())) {
+                Coordinator desk =
+                        new Coordinator(ClusterOptions.of(null, worker.address(), null, false), new NodeLoad())) {
             desk.join(said -> {}, () -> false);
             Data question = new Memo().put("echo", 7).data();
             CompletableFuture<Data> first = desk.askRows(0, 0, question);

@@ -6,7 +6,7 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.Marketloop;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.RunOptions;
-import dev.marketloop.runtime.Worker;
+import dev.marketloop.runtime.remote.Worker;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

@@ -13,7 +13,7 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Tick;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;

@@ -3,7 +3,7 @@ package dev.marketloop.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.cli.Cli;
-import dev.marketloop.log.Grant;
+import dev.marketloop.log.codec.Grant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

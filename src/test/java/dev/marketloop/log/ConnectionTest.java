@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.input.InputException;
+import dev.marketloop.log.broker.Connection;
+import dev.marketloop.log.broker.Replication;
+import dev.marketloop.log.codec.Topic;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -4,6 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Damage;
 import dev.marketloop.Fixtures;
+import dev.marketloop.log.codec.EventPart;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.codec.LoggedEstimate;
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.log.codec.TableBytes;
+import dev.marketloop.log.read.SkippedRecords;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.MarketTick;
@@ -49,7 +55,7 @@ class DamagedRecordsTest {
     void aRecord(@ForAll("records") byte[] bytes) {
         for (Function<byte[], ?> decode : List.<Function<byte[], ?>>of(
                 Grant::decode, Manifest::decode, LoggedEstimate::decode, EventPart::decode)) {
-            PassedOver passedOver = new PassedOver();
+            SkippedRecords passedOver = new SkippedRecords();
             inLittleRoom(() -> assertThat(passedOver
                             .read(
                                     new org.apache.kafka.clients.consumer.ConsumerRecord<>("t", 0, 0, null, bytes),
@@ -61,7 +67,7 @@ class DamagedRecordsTest {
 
     @Provide
     Arbitrary<byte[]> tables() {
-        return Damage.bytes(Packed.bytes(ROWS));
+        return Damage.bytes(TableBytes.bytes(ROWS));
     }
 
     /** The hash is made to match, as it would if another program had written them. */
@@ -69,7 +75,7 @@ class DamagedRecordsTest {
     void anEventsTables(@ForAll("tables") byte[] bytes) {
         inLittleRoom(() -> {
             try {
-                Packed.data(bytes)
+                TableBytes.data(bytes)
                         .tables()
                         .forEach(table -> assertThat(Fixtures.csv(table)).endsWith("\n"));
             } catch (Failure e) {

@@ -3,6 +3,9 @@ package dev.marketloop.log;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.log.broker.ClientWatcher;
+import dev.marketloop.log.codec.EventPart;
+import dev.marketloop.log.codec.Topic;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Tick;
 import dev.marketloop.runtime.Result;

@@ -5,6 +5,18 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.input.InputException;
+import dev.marketloop.log.broker.ClientWatcher;
+import dev.marketloop.log.broker.Connection;
+import dev.marketloop.log.codec.EventPart;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.codec.LoggedEstimate;
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.log.codec.Topic;
+import dev.marketloop.log.codec.UnreadableRecord;
+import dev.marketloop.log.read.IngestReader;
+import dev.marketloop.log.read.TickAssembler;
+import dev.marketloop.log.read.TickRange;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Tick;
@@ -66,7 +78,7 @@ class LogTest {
     }
 
     private List<Tick> read() {
-        return log.ticks(runName, "test", Span.onFrom(1), () -> false)
+        return log.ticks(runName, "test", TickRange.onFrom(1), () -> false)
                 .collectList()
                 .block();
     }
@@ -179,7 +191,7 @@ class LogTest {
     @Test
     void aForeignRecordIsNeverTakenForRows() {
         assertThatThrownBy(() -> EventPart.decode("{\"tick\": 1, \"market\": 2}".getBytes(StandardCharsets.UTF_8)))
-                .isInstanceOf(Unreadable.class)
+                .isInstanceOf(UnreadableRecord.class)
                 .hasMessageContaining("another program");
     }
 
@@ -193,7 +205,7 @@ class LogTest {
     @Test
     void topicsThatNoRunOwnsAreMadeAnew() {
         String name = Fixtures.runName();
-        log.topics().create(List.of(new NewTopic(Topic.EVENTS.name(name), 1, (short) 1)));
+        log.readAccess().topics().create(List.of(new NewTopic(Topic.EVENTS.name(name), 1, (short) 1)));
         assertThat(log.create(Manifest.of(name, STUDY, STUDY.playbook().game()), null))
                 .isPresent();
         assertThat(log.partitions(Topic.EVENTS.name(name))).isEqualTo(Topic.EVENTS.partitions());
@@ -215,14 +227,14 @@ class LogTest {
 
     @Test
     void noPipedLineFollowsOneThatWasLost() {
-        Manifest stream = Manifest.ofStream(runName, STUDY, Inbox.topicOf(runName));
+        Manifest stream = Manifest.ofStream(runName, STUDY, IngestReader.topicOf(runName));
         try (Log own = Log.open(Fixtures.broker(), ClientWatcher.NONE)) {
             RunWriter run = own.create(stream, null).orElseThrow();
             for (byte[] line : List.of(new byte[2_000_000], new byte[1])) {
                 assertThatThrownBy(() -> Workers.await(run.ingest(line))).isInstanceOf(Failure.class);
             }
         }
-        try (Inbox inbox = log.inbox(stream.topic())) {
+        try (IngestReader inbox = log.inbox(stream.topic())) {
             assertThat(inbox.end()).isZero();
         }
     }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
+import dev.marketloop.log.codec.Topic;
 import dev.marketloop.model.Tick;
 import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.RunOptions;

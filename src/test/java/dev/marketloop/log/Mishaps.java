@@ -1,5 +1,12 @@
 package dev.marketloop.log;
 
+import dev.marketloop.log.broker.ClientWatcher;
+import dev.marketloop.log.broker.Connection;
+import dev.marketloop.log.codec.EventPart;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.log.codec.Topic;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Tick;
 import dev.marketloop.study.Study;
@@ -80,12 +87,12 @@ final class Mishaps implements AutoCloseable {
     }
 
     void delete(Topic topic, String run) {
-        log.topics().delete(List.of(topic.name(run)));
+        log.readAccess().topics().delete(List.of(topic.name(run)));
     }
 
     void remake(Topic topic, String run, int partitions) {
         delete(topic, run);
-        log.topics().create(List.of(new NewTopic(topic.name(run), partitions, (short) 1)));
+        log.readAccess().topics().create(List.of(new NewTopic(topic.name(run), partitions, (short) 1)));
     }
 
     /** Deletes this share of each partition's records. */

@@ -4,6 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.log.codec.EventPart;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.codec.Topic;
+import dev.marketloop.log.read.GroupReader;
+import dev.marketloop.log.read.TickRange;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Tick;
 import dev.marketloop.study.Study;
@@ -44,7 +50,7 @@ class OddRecordsTest {
         broker.close();
     }
 
-    private String read(Span span) {
+    private String read(TickRange span) {
         broker.flush();
         return Fixtures.fingerprint(
                 log.ticks(run, "test", span, () -> false).collectList().block());
@@ -77,7 +83,7 @@ class OddRecordsTest {
         IntStream.range(0, 8).forEach(again -> broker.events(run, TICKS.subList(2, 18)));
         broker.flush();
         assertThat(new StoredRun(log, run).lastTick()).isEqualTo(95);
-        assertThat(read(Span.stored(60, 95))).isEqualTo(played(60, 95));
+        assertThat(read(TickRange.stored(60, 95))).isEqualTo(played(60, 95));
         List<Tick> group = new ArrayList<>();
         log.group(run, 1, 90, MARKETS).readTo(95, group::add);
         assertThat(group).extracting(Tick::number).containsExactly(90, 91, 92, 93, 94, 95);
@@ -92,7 +98,7 @@ class OddRecordsTest {
         broker.events(run, TICKS.subList(60, 100));
         broker.flush();
         assertThat(new StoredRun(log, run).firstTick()).isEqualTo(61);
-        assertThat(read(Span.stored(61, 100))).isEqualTo(played(61, 100));
+        assertThat(read(TickRange.stored(61, 100))).isEqualTo(played(61, 100));
     }
 
     @Test
@@ -102,7 +108,7 @@ class OddRecordsTest {
         broker.send(Topic.GRANTS, run, Grant.stop(100, "finished").encode());
         broker.send(Topic.GRANTS, run, Grant.stop(40, "interrupted").encode());
         IntStream.range(0, 10).forEach(again -> broker.grants(run, TICKS.subList(0, 30)));
-        assertThat(read(Span.onFrom(1))).isEqualTo(played(1, 100));
+        assertThat(read(TickRange.onFrom(1))).isEqualTo(played(1, 100));
         assertThat(new StoredRun(log, run).lastTick()).isEqualTo(100);
         assertThat(new StoredRun(log, run).stop()).contains("finished");
     }
@@ -175,8 +181,8 @@ class OddRecordsTest {
         broker.grants(run, TICKS);
         broker.send(Topic.GRANTS, run, Grant.stop(100, "finished").encode());
         litter.run();
-        assertThat(read(Span.onFrom(1))).isEqualTo(played(1, 100));
-        assertThat(read(Span.onFrom(80))).isEqualTo(played(80, 100));
+        assertThat(read(TickRange.onFrom(1))).isEqualTo(played(1, 100));
+        assertThat(read(TickRange.onFrom(80))).isEqualTo(played(80, 100));
         StoredRun stored = new StoredRun(log, run);
         stored.requireGrants();
         assertThat(List.of(stored.firstTick(), stored.lastTick())).containsExactly(1, 100);
@@ -193,7 +199,7 @@ class OddRecordsTest {
     void aGapInALiveRunIsFoundBeforeItsEnd() {
         allBut(30, 2, Mishaps::newer);
         broker.grants(run, TICKS);
-        assertThatThrownBy(() -> read(Span.onFrom(1)))
+        assertThatThrownBy(() -> read(TickRange.onFrom(1)))
                 .hasMessageContainingAll("gap: part of tick 30", "resume", "partition 1", "a newer marketloop");
     }
 
@@ -202,7 +208,7 @@ class OddRecordsTest {
         broker.events(run, TICKS);
         broker.grants(run, TICKS.subList(0, 99));
         broker.send(Topic.GRANTS, run, Mishaps.truncated(Mishaps.grant(TICKS.get(99))));
-        assertThatThrownBy(() -> read(Span.stored(90, Integer.MAX_VALUE)))
+        assertThatThrownBy(() -> read(TickRange.stored(90, Integer.MAX_VALUE)))
                 .hasMessageContainingAll("grant of tick 100", "offset 99");
         assertThatThrownBy(new StoredRun(log, run)::requireGrants).hasMessageContaining("grant of tick 100");
         writer.write(Grant.stop(100, "finished")).join();
@@ -216,7 +222,7 @@ class OddRecordsTest {
         broker.events(run, TICKS.subList(0, 10));
         broker.grants(run, TICKS.subList(0, 10));
         broker.flush();
-        assertThatThrownBy(() -> log.ticks(run, "test", Span.onFrom(1), () -> false)
+        assertThatThrownBy(() -> log.ticks(run, "test", TickRange.onFrom(1), () -> false)
                         .doOnNext(tick -> {
                             if (tick.number() == 10) {
                                 switch (how) {

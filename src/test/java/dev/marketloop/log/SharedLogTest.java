@@ -6,9 +6,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
-import dev.marketloop.runtime.Archive;
+import dev.marketloop.log.broker.ClientWatcher;
+import dev.marketloop.log.broker.Connection;
+import dev.marketloop.log.broker.EmbeddedBroker;
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.log.codec.Topic;
+import dev.marketloop.log.write.Lease;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.archive.Archive;
 import dev.marketloop.study.Study;
 import java.io.BufferedReader;
 import java.nio.charset.StandardCharsets;
@@ -38,7 +44,7 @@ public class SharedLogTest {
     /** Holds a run's lease until it is lost: {@code HOST:PORT RUN}. */
     public static void main(String[] arguments) {
         try (Log log = Log.open(Connection.external(arguments[0], null), ClientWatcher.NONE);
-                Lease lease = Lease.take(log, arguments[1]).orElseThrow()) {
+                Lease lease = log.lease(arguments[1]).orElseThrow()) {
             System.out.println("held");
             while (lease.loss().isEmpty()) {
                 LockSupport.parkNanos(50_000_000);
@@ -86,7 +92,7 @@ public class SharedLogTest {
     void aRunThatIsLiveElsewhereIsNeitherResumedNorDeleted() {
         String first = fingerprint(Marketloop.run(STUDY, inNewHome("busy")));
         try (Log log = Log.open(shared, ClientWatcher.NONE);
-                Lease lease = Lease.take(log, "busy").orElseThrow();
+                Lease lease = log.lease("busy").orElseThrow();
                 Archive archive = Marketloop.archive(inNewHome("busy"))) {
             assertThatThrownBy(() -> fingerprint(Marketloop.resume("busy", List.of(), inNewHome("busy"))))
                     .hasMessageContaining("still going");
@@ -116,7 +122,7 @@ public class SharedLogTest {
                             .waitFor())
                     .isZero();
             // The rival has come and gone by the time that the holder thaws.
-            Lease.take(log, "frozen").orElseThrow().close();
+            log.lease("frozen").orElseThrow().close();
             assertThat(new ProcessBuilder("sh", "-c", "kill -CONT " + holder.pid())
                             .start()
                             .waitFor())
@@ -132,7 +138,7 @@ public class SharedLogTest {
         int port = Integer.parseInt(server.address().replaceAll(".*:", ""));
         AtomicBoolean done = new AtomicBoolean();
         try (Log log = Log.open(shared, ClientWatcher.NONE);
-                Lease lease = Lease.take(log, "patient").orElseThrow()) {
+                Lease lease = log.lease("patient").orElseThrow()) {
             Followed run = Followed.of(
                     Marketloop.run(STUDY.with(List.of("simulation.pace=10")), inNewHome("restart")), update -> {
                         if (!done.getAndSet(true)) {
@@ -145,7 +151,7 @@ public class SharedLogTest {
                         }
                     });
             assertThat(run.result().run().fingerprint()).isEqualTo(Fixtures.fingerprint(Fixtures.play(STUDY)));
-            assertThat(Lease.take(log, "patient")).isEmpty();
+            assertThat(log.lease("patient")).isEmpty();
             assertThat(lease.loss()).isEmpty();
         }
     }

@@ -11,6 +11,8 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
+import dev.marketloop.runtime.live.LiveRuns;
+import dev.marketloop.runtime.source.RunPlan;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
@@ -63,7 +65,7 @@ class LiveRunTest {
         Study study = Fixtures.oligopoly("simulation.ticks=100", "simulation.markets=10");
         CompletableFuture<Integer> otherDone = new CompletableFuture<>();
         AtomicInteger updates = new AtomicInteger();
-        try (LiveRun run = LiveRun.of(hindered(study, otherDone::join), Fixtures.options(2))) {
+        try (LiveRun run = LiveRuns.of(hindered(study, otherDone::join), Fixtures.options(2))) {
             Result result = run.play(new LiveRun.Listener() {
                 @Override
                 public void updated(Update update) {
@@ -86,7 +88,7 @@ class LiveRunTest {
         RunPlan plan = hindered(Fixtures.oligopoly(), () -> {
             throw new IllegalStateException("broken on purpose");
         });
-        try (LiveRun run = LiveRun.of(plan, Fixtures.options(2))) {
+        try (LiveRun run = LiveRuns.of(plan, Fixtures.options(2))) {
             Result result = run.play(DEAF);
             assertThat(result.estimates().get("structural").estimate().status()).isEqualTo(Status.CONVERGED);
             assertThat(result.estimates().get("static").estimate().message()).contains("broken on purpose");
@@ -100,7 +102,7 @@ class LiveRunTest {
                 "simulation.ticks=forever",
                 "questions=[{name: w, ask: what-if, ticks: 5, draws: 2, interventions: [{tick: 1, bar: 1}]}]"));
         assertThat(plan.notices()).hasSize(2).allMatch(notice -> notice.contains("online"));
-        try (LiveRun run = LiveRun.of(plan, Fixtures.options(2))) {
+        try (LiveRun run = LiveRuns.of(plan, Fixtures.options(2))) {
             Result result = run.play(new LiveRun.Listener() {
                 @Override
                 public void updated(Update update) {
@@ -164,7 +166,7 @@ class LiveRunTest {
     void theMetersShowTheRun() throws Exception {
         AtomicReference<String> address = new AtomicReference<>();
         RunOptions options = Fixtures.options(2);
-        try (LiveRun run = LiveRun.of(RunPlan.of(Fixtures.oligopoly()), options)) {
+        try (LiveRun run = LiveRuns.of(RunPlan.of(Fixtures.oligopoly()), options)) {
             Result result = run.play(new LiveRun.Listener() {
                 @Override
                 public void started(String name, RunFolder.Contact contact, RunView view) {

@@ -13,14 +13,16 @@ import dev.marketloop.estimation.Update;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.Catalogue;
-import dev.marketloop.log.ClientWatcher;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.StoredRun;
+import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
+import dev.marketloop.runtime.live.LiveRuns;
+import dev.marketloop.runtime.source.RunPlan;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlText;
@@ -48,7 +50,7 @@ class SteeringTest {
         final RunFolder.Contact contact;
 
         Live(Study study) {
-            run = LiveRun.of(RunPlan.of(study), options);
+            run = LiveRuns.of(RunPlan.of(study), options);
             CompletableFuture<RunFolder.Contact> started = new CompletableFuture<>();
             result = CompletableFuture.supplyAsync(
                     () -> run.play(new LiveRun.Listener() {

@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
-import dev.marketloop.log.Inbox;
+import dev.marketloop.log.read.IngestReader;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
+import dev.marketloop.runtime.archive.Archive;
+import dev.marketloop.runtime.archive.Export;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
@@ -71,8 +73,8 @@ class StreamTest {
                 Map.of("bootstrap.servers", Fixtures.broker().servers()),
                 new ByteArraySerializer(),
                 new ByteArraySerializer())) {
-            lines.forEach(line -> producer.send(
-                            new ProducerRecord<>(Inbox.topicOf(options.name()), line.getBytes(StandardCharsets.UTF_8)))
+            lines.forEach(line -> producer.send(new ProducerRecord<>(
+                            IngestReader.topicOf(options.name()), line.getBytes(StandardCharsets.UTF_8)))
                     .isDone());
         }
     }

@@ -6,14 +6,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
-import dev.marketloop.log.ClientWatcher;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.StoredRun;
+import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Stage;
 import dev.marketloop.model.Tick;
+import dev.marketloop.runtime.live.LiveRuns;
+import dev.marketloop.runtime.source.RunPlan;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import java.lang.reflect.InvocationTargetException;
@@ -47,7 +49,7 @@ class UnrulyPartsTest {
 
     @Test
     void anEstimatorThatThrowsEndsAlone() {
-        Followed run = Followed.of(LiveRun.of(
+        Followed run = Followed.of(LiveRuns.of(
                 withThirdFit(STUDY, () -> {
                     throw new ArithmeticException("no luck");
                 }),
@@ -58,7 +60,7 @@ class UnrulyPartsTest {
 
     @Test
     void anEstimatorThatLacksAClassEndsAlone() {
-        Followed run = Followed.of(LiveRun.of(
+        Followed run = Followed.of(LiveRuns.of(
                 withThirdFit(STUDY, () -> {
                     throw new NoClassDefFoundError("lost/Helper");
                 }),
@@ -72,7 +74,7 @@ class UnrulyPartsTest {
         RunPlan plan = withThirdFit(STUDY, () -> {
             throw new OutOfMemoryError("pretended");
         });
-        try (LiveRun run = LiveRun.of(plan, Fixtures.options(2))) {
+        try (LiveRun run = LiveRuns.of(plan, Fixtures.options(2))) {
             assertThatThrownBy(run::result).isInstanceOf(OutOfMemoryError.class).hasMessage("pretended");
         }
     }
@@ -80,7 +82,7 @@ class UnrulyPartsTest {
     @Test
     void anEstimatorThatHangsIsGivenUpAfterTheTimeoutAndAReplayFindsItsResult() {
         RunOptions options = Fixtures.options(2).givingUpAfter(Optional.of(Duration.ofSeconds(3)));
-        Followed run = Followed.of(LiveRun.of(withThirdFit(STUDY, released::join), options));
+        Followed run = Followed.of(LiveRuns.of(withThirdFit(STUDY, released::join), options));
         assertThat(run.estimate("unruly").message()).containsPattern("it was given up at tick \\d+");
         assertOthersWentOn(run);
         assertThat(Followed.of(Marketloop.replay(Replay.of(options.name()), options.givingUpAfter(Optional.empty())))
@@ -112,7 +114,7 @@ class UnrulyPartsTest {
 
     @Test
     void aPolicyThatThrowsStopsTheRunAndIsNamed() {
-        Result result = Followed.of(LiveRun.of(
+        Result result = Followed.of(LiveRuns.of(
                         withPolicy(() -> {
                             throw new ArithmeticException("no price");
                         }),
@@ -134,7 +136,7 @@ class UnrulyPartsTest {
 
     private static Result stopTwiceWhenTold(RunPlan plan, String words) {
         // A thread for each market, so that those which hang leave the others theirs.
-        try (LiveRun run = LiveRun.of(plan, Fixtures.options(8))) {
+        try (LiveRun run = LiveRuns.of(plan, Fixtures.options(8))) {
             return run.play(new LiveRun.Listener() {
                 @Override
                 public void noted(String note) {
@@ -217,7 +219,7 @@ class UnrulyPartsTest {
     void anEstimatorThatWasGivenUpDoesNotHoldBackTheTrimming() {
         RunOptions options = Fixtures.options(2).givingUpAfter(Optional.of(Duration.ofSeconds(3)));
         Study study = STUDY.with(List.of("simulation.ticks=120", "simulation.keep=10", "simulation.pace=40"));
-        Followed.of(LiveRun.of(withThirdFit(study, released::join), options));
+        Followed.of(LiveRuns.of(withThirdFit(study, released::join), options));
         try (Log log = Log.open(Fixtures.broker(), ClientWatcher.NONE)) {
             assertThat(new StoredRun(log, options.name()).firstTick()).isGreaterThan(40);
         }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.input.InputException;
-import dev.marketloop.runtime.RunPlan;
+import dev.marketloop.runtime.source.RunPlan;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;

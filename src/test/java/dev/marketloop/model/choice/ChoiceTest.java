@@ -10,7 +10,7 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
-import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
-import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.Map;

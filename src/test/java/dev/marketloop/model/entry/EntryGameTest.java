@@ -15,7 +15,7 @@ import dev.marketloop.model.Stage;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
-import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -2,7 +2,7 @@ package dev.marketloop.model.shares;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.Value;
-import dev.marketloop.runtime.Batch;
+import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;

@@ -1,0 +1,137 @@
+package dev.marketloop.cluster;
+
+import akka.actor.typed.ActorRef;
+import akka.actor.typed.Behavior;
+import akka.actor.typed.javadsl.AskPattern;
+import akka.actor.typed.javadsl.Behaviors;
+import dev.marketloop.input.InputException;
+import dev.marketloop.log.codec.TableBytes;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.MarketSums;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.NodeLoad;
+import dev.marketloop.table.Data;
+import java.io.ByteArrayOutputStream;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+
+/** What the entities on one worker share: its threads, and each command's job for as long as any of them needs it. */
+final class WorkerContext implements AutoCloseable {
+    private static final int FETCH_ATTEMPTS = 10;
+    private static final Duration FETCH_WAIT = Duration.ofSeconds(3);
+
+    final NodeLoad load;
+
+    /** For what waits on the log or the network. */
+    final ExecutorService reader = Executors.newSingleThreadExecutor(Workers.daemons("recovery"));
+
+    private final Node node;
+    private final Job.Host host;
+    private final int threads;
+    private final Map<String, Map<Integer, ExecutorService>> lanes = new HashMap<>();
+    private final Map<String, Integer> users = new HashMap<>();
+    private final Map<String, CompletableFuture<Job>> jobs = new HashMap<>();
+
+    WorkerContext(Node node, Job.Host host, int threads, NodeLoad load) {
+        this.node = node;
+        this.host = host;
+        this.load = load;
+        this.threads = threads;
+    }
+
+    Behavior<Message.ForEntity> entity(EntityId id) {
+        return Behaviors.setup(context -> {
+            enter(id.session());
+            return id.kind() == EntityId.Kind.MARKET
+                    ? new MarketEntity(context, id, this)
+                    : new TaskEntity(context, id, this);
+        });
+    }
+
+    /** One that could not be opened is tried again. */
+    synchronized CompletableFuture<Job> job(String session, ActorRef<Message> desk) {
+        CompletableFuture<Job> job = jobs.get(session);
+        if (job == null || job.isCompletedExceptionally()) {
+            job = CompletableFuture.supplyAsync(
+                    () -> open(desk),
+                    task -> Workers.daemons("opening").newThread(task).start());
+            jobs.put(session, job);
+        }
+        return job;
+    }
+
+    /** Each estimator of each command has threads of its own, so that one which hangs holds up nothing else. */
+    synchronized Executor lane(EntityId id) {
+        return lanes.computeIfAbsent(id.session(), session -> new HashMap<>())
+                .computeIfAbsent(
+                        id.kind() == EntityId.Kind.ROWS ? id.index() / MarketSums.GROUPS : -1,
+                        lane -> Executors.newFixedThreadPool(threads, Workers.daemons("task")));
+    }
+
+    synchronized void leave(String session) {
+        if (users.merge(session, -1, Integer::sum) == 0) {
+            users.remove(session);
+            jobs.remove(session);
+            Optional.ofNullable(lanes.remove(session))
+                    .ifPresent(own -> own.values().forEach(ExecutorService::shutdownNow));
+        }
+    }
+
+    String address() {
+        return node.address();
+    }
+
+    @Override
+    public synchronized void close() {
+        reader.shutdownNow();
+        lanes.values().forEach(own -> own.values().forEach(ExecutorService::shutdownNow));
+    }
+
+    private synchronized void enter(String session) {
+        users.merge(session, 1, Integer::sum);
+    }
+
+    private Job open(ActorRef<Message> desk) {
+        try {
+            return host.open(document -> fetch(desk, document));
+        } catch (InputException e) {
+            desk.tell(new Message.Unfit("the worker " + node.address() + " cannot take part: " + e.getMessage()));
+            throw new Job.Setback(e);
+        } catch (RuntimeException e) {
+            throw new Job.Setback(e);
+        }
+    }
+
+    private Data fetch(ActorRef<Message> desk, String document) {
+        ByteArrayOutputStream whole = new ByteArrayOutputStream();
+        for (int number = 0, pieces = 1; number < pieces; number++) {
+            Message.Piece piece = piece(desk, document, number);
+            pieces = piece.pieces();
+            whole.writeBytes(piece.bytes());
+        }
+        return TableBytes.data(whole.toByteArray());
+    }
+
+    private Message.Piece piece(ActorRef<Message> desk, String document, int number) {
+        for (int attempt = 0; attempt < FETCH_ATTEMPTS; attempt++) {
+            Optional<Message> reply = AskPattern.<Message, Message>ask(
+                            desk,
+                            replyTo -> new Message.Fetch(document, number, replyTo),
+                            FETCH_WAIT,
+                            node.system().scheduler())
+                    .handle((message, failure) -> Optional.ofNullable(message))
+                    .toCompletableFuture()
+                    .join();
+            if (reply.orElse(null) instanceof Message.Piece piece && piece.pieces() > 0) {
+                return piece;
+            }
+        }
+        throw new Job.Setback(new Failure("the node that started the work does not answer."));
+    }
+}

@@ -1,0 +1,110 @@
+package dev.marketloop.log.broker;
+
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
+import java.io.IOException;
+import java.io.Reader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+
+/** How to reach a broker: the settings that every client shares, and what to call them in a message. */
+public record Connection(String place, Map<String, String> settings) {
+    private static final String EMBEDDED = "the embedded broker";
+    private static final String SERVERS = "bootstrap.servers";
+    private static final String REQUEST = "request.timeout.ms";
+
+    public boolean isEmbedded() {
+        return place.equals(EMBEDDED);
+    }
+
+    public static Connection embedded(String address) {
+        return new Connection(EMBEDDED, Map.of(SERVERS, address));
+    }
+
+    /** The user's own broker, from {@code --kafka} and {@code --kafka-config}; either may be missing. */
+    public static Connection external(@Nullable String address, @Nullable Path config) {
+        Map<String, String> settings = new HashMap<>();
+        if (config != null) {
+            Properties read = new Properties();
+            try (Reader text = Files.newBufferedReader(config)) {
+                read.load(text);
+            } catch (IOException | IllegalArgumentException e) {
+                throw new InputException(
+                        "--kafka-config " + config,
+                        "it cannot be read (" + e.getClass().getSimpleName() + ")",
+                        "Give a file of Kafka client settings, one KEY=VALUE a line");
+            }
+            settings.putAll(Secrets.screened(read, "--kafka-config " + config));
+        }
+        if (address != null) {
+            settings.put(SERVERS, address);
+        }
+        String servers = settings.get(SERVERS);
+        if (servers == null) {
+            throw new InputException(
+                    "--kafka-config " + config,
+                    "no broker is named",
+                    "Add --kafka HOST:PORT, or " + SERVERS + " in the file");
+        }
+        if (servers.contains("@")) {
+            throw new InputException(
+                    "--kafka",
+                    "a broker's address takes no user or password",
+                    "Write it as in localhost:9092, and put those in sasl.jaas.config");
+        }
+        String place = "--kafka " + Spelling.printable(servers);
+        if (!servers.matches("[^,]+:\\d{1,5}(,[^,]+:\\d{1,5})*")) {
+            throw new InputException(place, "this is not HOST:PORT", "Write it as in localhost:9092");
+        }
+        return new Connection(place, settings);
+    }
+
+    public String servers() {
+        return settings.getOrDefault(SERVERS, "");
+    }
+
+    /** A client's settings: {@code defaults}, then the user's, then those that the guarantees rest on. */
+    Map<String, Object> client(Map<String, Object> defaults, Map<String, Object> required) {
+        Map<String, Object> all = new HashMap<>(defaults);
+        // Micrometer reads the clients' meters, so they need neither JMX nor the broker's telemetry.
+        all.put("metric.reporters", "");
+        all.put("enable.metrics.push", false);
+        all.put(REQUEST, requestMillis());
+        all.putAll(settings);
+        all.putAll(required);
+        return all;
+    }
+
+    /** How long a write or a call may take. Kafka refuses a wait that one request would outlast, so it yields to the user's. */
+    int patienceMillis() {
+        long oneRequest = (long) requestMillis() + millis("linger.ms", Clients.LINGER_MS);
+        return (int) Math.min(Integer.MAX_VALUE, Math.max(Clients.PATIENCE_MS, oneRequest));
+    }
+
+    /** A request to a frozen broker is given up in time to ask the one that takes its place. */
+    private int requestMillis() {
+        int shortest = Math.min(
+                millis("delivery.timeout.ms", Clients.PATIENCE_MS),
+                millis("default.api.timeout.ms", Clients.PATIENCE_MS));
+        return millis(REQUEST, Math.min(shortest, Clients.PATIENCE_MS) / 3);
+    }
+
+    private int millis(String key, int otherwise) {
+        try {
+            return Integer.parseInt(settings.getOrDefault(key, "").strip());
+        } catch (NumberFormatException e) {
+            // It is absent, or Kafka will refuse it by name.
+            return otherwise;
+        }
+    }
+
+    /** The settings may hold passwords. */
+    @Override
+    public String toString() {
+        return place;
+    }
+}

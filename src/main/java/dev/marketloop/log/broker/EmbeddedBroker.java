@@ -1,0 +1,148 @@
+package dev.marketloop.log.broker;
+
+import dev.marketloop.input.InputException;
+import dev.marketloop.model.Failure;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.net.BindException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Properties;
+import kafka.server.KafkaConfig;
+import kafka.server.KafkaRaftServer;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.utils.Time;
+import org.apache.kafka.common.utils.internals.Exit;
+import org.apache.kafka.metadata.storage.Formatter;
+import org.apache.kafka.server.common.MetadataVersion;
+
+/** A single-node KRaft broker inside this process, on loopback. */
+public final class EmbeddedBroker implements AutoCloseable {
+    private static final String HOST = "127.0.0.1";
+
+    private final KafkaRaftServer server;
+    private final String address;
+
+    private EmbeddedBroker(KafkaRaftServer server, String address) {
+        this.server = server;
+        this.address = address;
+    }
+
+    /** Starts a broker on the data in {@code home}, and returns once it serves. The caller must have the home to itself. */
+    public static EmbeddedBroker start(Path home) {
+        return start(home, 0);
+    }
+
+    /** The same on a given port, where 0 is any free one. */
+    public static EmbeddedBroker start(Path home, int wantedPort) {
+        if (home.toAbsolutePath().toString().contains(",")) {
+            throw new InputException(
+                    home.toAbsolutePath().toString(),
+                    "Kafka cannot keep its data under a path with a comma",
+                    "Pass another folder with --home");
+        }
+        // Kafka ends the whole process when it cannot write, and would say why only in a log file on the same disk.
+        Exit.setHaltProcedure((code, message) -> {
+            System.err.println(
+                    "marketloop: the broker cannot go on in " + home
+                            + ", most likely as the disk is full. What it has logged is safe. Free some space, and go on with 'marketloop resume'.");
+            Runtime.getRuntime().halt(1);
+        });
+        try {
+            Path folder = home.toAbsolutePath().resolve("kafka");
+            if (!Files.exists(folder.resolve("meta.properties"))) {
+                format(folder.toString());
+            }
+            int port;
+            int controllerPort;
+            try (ServerSocket one = reserve(wantedPort);
+                    ServerSocket other = reserve(0)) {
+                port = one.getLocalPort();
+                controllerPort = other.getLocalPort();
+            }
+            KafkaRaftServer server = new KafkaRaftServer(
+                    KafkaConfig.fromProps(settings(folder, port, controllerPort), false), Time.SYSTEM);
+            server.startup();
+            return new EmbeddedBroker(server, HOST + ":" + port);
+        } catch (InputException e) {
+            throw e;
+        } catch (Exception e) {
+            throw new Failure(
+                    "the broker in " + home + " did not start (" + e
+                            + "). See the log file there, or use another --home.",
+                    e);
+        }
+    }
+
+    public String address() {
+        return address;
+    }
+
+    @Override
+    public void close() {
+        server.shutdown();
+        server.awaitShutdown();
+    }
+
+    private static ServerSocket reserve(int port) throws IOException {
+        try {
+            return new ServerSocket(port, 1, InetAddress.getAllByName(HOST)[0]);
+        } catch (BindException e) {
+            if (port == 0) {
+                throw e;
+            }
+            throw new InputException(
+                    "--broker-port " + port, "the port is in use, or closed to this user", "Pick another");
+        }
+    }
+
+    private static void format(String folder) throws Exception {
+        new Formatter()
+                .setPrintStream(new PrintStream(OutputStream.nullOutputStream(), false, StandardCharsets.UTF_8))
+                .setNodeId(1)
+                .setClusterId(Uuid.randomUuid().toString())
+                .setDirectories(List.of(folder))
+                .setMetadataLogDirectory(folder)
+                .setControllerListenerName("CONTROLLER")
+                .setReleaseVersion(MetadataVersion.LATEST_PRODUCTION)
+                .run();
+    }
+
+    private static Properties settings(Path folder, int port, int controllerPort) {
+        Properties settings = new Properties();
+        settings.setProperty("process.roles", "broker,controller");
+        settings.setProperty("node.id", "1");
+        settings.setProperty("log.dirs", folder.toString());
+        settings.setProperty(
+                "listeners", "PLAINTEXT://" + HOST + ":" + port + ",CONTROLLER://" + HOST + ":" + controllerPort);
+        settings.setProperty("controller.listener.names", "CONTROLLER");
+        settings.setProperty("controller.quorum.voters", "1@" + HOST + ":" + controllerPort);
+        settings.setProperty("auto.create.topics.enable", "false");
+        // One node can hold only one replica of Kafka's own topics.
+        settings.setProperty("offsets.topic.num.partitions", "1");
+        settings.setProperty("offsets.topic.replication.factor", "1");
+        settings.setProperty("transaction.state.log.num.partitions", "1");
+        settings.setProperty("transaction.state.log.replication.factor", "1");
+        settings.setProperty("transaction.state.log.min.isr", "1");
+        settings.setProperty("group.initial.rebalance.delay.ms", "0");
+        // These shorten the start, the restart after a kill, and the stop.
+        settings.setProperty("broker.heartbeat.interval.ms", "100");
+        settings.setProperty("broker.session.timeout.ms", "2000");
+        settings.setProperty("controlled.shutdown.enable", "false");
+        // The defaults suit a large server: a 128 MB cleaner, and 20 MB of index for each partition.
+        settings.setProperty("log.cleaner.dedupe.buffer.size", "2097152");
+        settings.setProperty("log.index.size.max.bytes", "524288");
+        // Trimmed ticks leave the disk at this check.
+        settings.setProperty("log.retention.check.interval.ms", "30000");
+        // A deleted run must leave the disk before the command that deleted it ends.
+        settings.setProperty("log.segment.delete.delay.ms", "100");
+        settings.setProperty("num.network.threads", "1");
+        settings.setProperty("num.io.threads", "2");
+        return settings;
+    }
+}

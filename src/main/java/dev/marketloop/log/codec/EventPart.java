@@ -1,0 +1,75 @@
+package dev.marketloop.log.codec;
+
+import dev.marketloop.model.Fingerprint;
+import dev.marketloop.model.MarketTick;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One Kafka record of {@code event.v1.avsc}: a market's tick, or a numbered part of a large one. */
+public record EventPart(int market, int tick, int part, int parts, long hash, ByteBuffer body) {
+    /** Leaves room for the envelope below Kafka's limit of 1 MiB. */
+    static final int MOST_BYTES = 900_000;
+
+    private static final Framing FRAMING = new Framing(Topic.EVENTS.schema());
+
+    public static List<EventPart> split(MarketTick record) {
+        byte[] body = TablesCodec.encode(record);
+        long hash = hash(Fingerprint.sha256(), ByteBuffer.wrap(body));
+        int parts = (body.length - 1) / MOST_BYTES + 1;
+        List<EventPart> split = new ArrayList<>(parts);
+        for (int part = 0; part < parts; part++) {
+            int from = part * MOST_BYTES;
+            split.add(new EventPart(
+                    record.market(),
+                    record.tick(),
+                    part,
+                    parts,
+                    hash,
+                    ByteBuffer.wrap(body, from, Math.min(MOST_BYTES, body.length - from))));
+        }
+        return split;
+    }
+
+    public static MarketTick join(List<EventPart> parts) {
+        return new EventDecoder().join(parts);
+    }
+
+    public byte[] encode() {
+        return FRAMING.write(out -> {
+            out.writeInt(market);
+            out.writeInt(tick);
+            out.writeInt(part);
+            out.writeInt(parts);
+            out.writeLong(hash);
+            out.writeBytes(body.array(), body.arrayOffset() + body.position(), body.remaining());
+        });
+    }
+
+    public static EventPart decode(byte @Nullable [] bytes) {
+        EventPart read = FRAMING.readInPlace(
+                ByteBuffer.wrap(bytes == null ? new byte[0] : bytes),
+                in -> new EventPart(in.integer(), in.integer(), in.integer(), in.integer(), in.whole(), in.bytes()));
+        if (read.tick < 0
+                || read.part < 0
+                || read.part >= read.parts
+                || read.parts > Integer.MAX_VALUE / MOST_BYTES + 1) {
+            throw new UnreadableRecord(UnreadableRecord.DAMAGED);
+        }
+        return read;
+    }
+
+    static long hash(MessageDigest digest, ByteBuffer body) {
+        digest.update(body.duplicate());
+        return ByteBuffer.wrap(digest.digest()).getLong();
+    }
+
+    /** Whether all of a record's parts, in order, match their hash. */
+    public static boolean sound(List<EventPart> parts) {
+        MessageDigest digest = Fingerprint.sha256();
+        parts.forEach(part -> digest.update(part.body().duplicate()));
+        return ByteBuffer.wrap(digest.digest()).getLong() == parts.get(0).hash();
+    }
+}

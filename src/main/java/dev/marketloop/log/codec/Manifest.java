@@ -1,0 +1,114 @@
+package dev.marketloop.log.codec;
+
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Term;
+import dev.marketloop.study.Json;
+import dev.marketloop.study.Resources;
+import dev.marketloop.study.Study;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.List;
+import java.util.function.Function;
+import org.apache.avro.generic.GenericRecord;
+
+/**
+ * What it takes to play a run again.
+ *
+ * @param study JSON
+ * @param gameVersion 0 for a stream, which plays no game
+ * @param topic the one that a stream listens on; empty otherwise
+ */
+public record Manifest(
+        String run,
+        Instant created,
+        String model,
+        String study,
+        long seed,
+        List<String> outcomes,
+        int gameVersion,
+        String topic,
+        String productVersion,
+        String javaVersion) {
+    private static final Framing FRAMING = new Framing(Topic.RUNS.schema());
+
+    public static Manifest of(String run, Study study, Game<?, ?, ?> game) {
+        return of(run, study, Term.names(study.description().outcomes()), game.version(), "");
+    }
+
+    /** {@code topic} is empty for a stream of files. */
+    public static Manifest ofStream(String run, Study study, String topic) {
+        return of(run, study, List.of(), 0, topic);
+    }
+
+    private static Manifest of(String run, Study study, List<String> outcomes, int gameVersion, String topic) {
+        return new Manifest(
+                run,
+                Instant.now(),
+                study.description().name(),
+                Json.line(study.source()),
+                study.plan().seed(),
+                outcomes,
+                gameVersion,
+                topic,
+                Resources.version(),
+                Runtime.version().toString());
+    }
+
+    public Manifest withStudy(Study changed) {
+        return new Manifest(
+                run,
+                created,
+                model,
+                Json.line(changed.source()),
+                seed,
+                outcomes,
+                gameVersion,
+                topic,
+                productVersion,
+                javaVersion);
+    }
+
+    public boolean simulated() {
+        return gameVersion > 0;
+    }
+
+    public boolean listens() {
+        return !topic.isEmpty();
+    }
+
+    public static boolean isNewer(byte[] bytes) {
+        return FRAMING.isNewer(ByteBuffer.wrap(bytes));
+    }
+
+    public static Manifest decode(byte[] bytes) {
+        GenericRecord record = FRAMING.readRecord(bytes);
+        Function<String, String> text = field -> record.get(field).toString();
+        return new Manifest(
+                text.apply("run"),
+                Instant.ofEpochMilli((Long) record.get("created")),
+                text.apply("model"),
+                text.apply("study"),
+                (Long) record.get("seed"),
+                ((List<?>) record.get("outcomes"))
+                        .stream().map(Object::toString).toList(),
+                (Integer) record.get("game_version"),
+                text.apply("topic"),
+                text.apply("product_version"),
+                text.apply("java_version"));
+    }
+
+    public byte[] encode() {
+        GenericRecord record = FRAMING.blank();
+        record.put("run", run);
+        record.put("created", created.toEpochMilli());
+        record.put("model", model);
+        record.put("study", study);
+        record.put("seed", seed);
+        record.put("outcomes", outcomes);
+        record.put("game_version", gameVersion);
+        record.put("topic", topic);
+        record.put("product_version", productVersion);
+        record.put("java_version", javaVersion);
+        return FRAMING.write(record);
+    }
+}

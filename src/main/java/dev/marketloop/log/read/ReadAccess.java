@@ -1,0 +1,9 @@
+package dev.marketloop.log.read;
+
+import dev.marketloop.log.broker.RunTopics;
+import java.util.function.Function;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+
+/** What a reader needs of the broker. {@code consumers} makes a Kafka client, which the meters show under the given name. */
+public record ReadAccess(
+        Function<String, KafkaConsumer<byte[], byte[]>> consumers, RunTopics topics, SkippedRecords skipped) {}

@@ -1,0 +1,110 @@
+package dev.marketloop.runtime.archive;
+
+import dev.marketloop.input.InputException;
+import dev.marketloop.log.Catalogue;
+import dev.marketloop.log.broker.ClientWatcher;
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.model.Value;
+import dev.marketloop.observe.Reply;
+import dev.marketloop.observe.WebServer;
+import dev.marketloop.runtime.Home;
+import dev.marketloop.runtime.RunFolder;
+import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.Services;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** What {@code serve} keeps up: the broker, and a page that lists its runs. */
+public final class HomeServer implements WebServer.Site, AutoCloseable {
+    private static final Pattern REPORT = Pattern.compile("/runs/(" + Home.RUN_NAME + ")/report\\.html");
+
+    private final Home home;
+    private final Services services;
+
+    /** A {@code brokerPort} of 0 is any free one. */
+    public HomeServer(RunOptions options, int brokerPort) {
+        if (brokerPort != 0 && options.kafka() != null) {
+            throw new InputException(
+                    "--broker-port " + brokerPort,
+                    "with --kafka or --kafka-config, no broker is started",
+                    "Leave out one or the other");
+        }
+        home = options.home();
+        services = new Services(options, ClientWatcher.NONE, Services.Role.LOBBY, brokerPort);
+        services.server().serve(this);
+    }
+
+    public String address() {
+        return services.server().address() + "/";
+    }
+
+    /** What other commands give as {@code --kafka}. */
+    public String broker() {
+        return services.servers();
+    }
+
+    /** Returns once {@code stopped} is true. If another command owned the broker, it takes over when that one ends. */
+    public void serveUntil(BooleanSupplier stopped) {
+        while (!stopped.getAsBoolean()) {
+            if (services.loss().isPresent()) {
+                services.reconnect();
+            }
+            java.util.concurrent.locks.LockSupport.parkNanos(100_000_000);
+        }
+    }
+
+    /** Lets the commands that use this one's broker finish, calling {@code waiting} if there are any. */
+    public void awaitGuests(Runnable waiting, BooleanSupplier giveUp) {
+        services.awaitGuests(waiting, giveUp);
+    }
+
+    @Override
+    public Reply get(String path, Map<String, String> query) {
+        Matcher report = REPORT.matcher(path);
+        if (report.matches()) {
+            try {
+                return new Reply(
+                        200,
+                        "text/html",
+                        Files.readString(home.run(report.group(1)).report()));
+            } catch (IOException e) {
+                return Reply.missing();
+            }
+        }
+        return switch (path) {
+            case "/" -> Reply.file("runs.html");
+            case "/api/runs" ->
+                Reply.json(Value.fields()
+                        .with("home", home.folder().toAbsolutePath().toString())
+                        .with("broker", services.servers())
+                        .with("runs", Value.items(new Catalogue(services.log()).runs(), this::describe)));
+            default -> Reply.missing();
+        };
+    }
+
+    @Override
+    public void close() {
+        services.close();
+    }
+
+    private Value describe(Catalogue.Entry entry) {
+        Manifest manifest = entry.manifest();
+        RunFolder folder = home.run(manifest.run());
+        Optional<RunFolder.Contact> live = folder.contact();
+        return Archive.describe(entry, home)
+                .with(
+                        "page",
+                        live.<Value>map(contact -> new Value.Text(contact.address() + "/"))
+                                .orElse(Value.none()))
+                .with(
+                        "report",
+                        Files.exists(folder.report())
+                                ? new Value.Text("/runs/" + manifest.run() + "/report.html")
+                                : Value.none());
+    }
+}

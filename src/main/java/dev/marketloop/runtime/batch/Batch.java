@@ -1,0 +1,166 @@
+package dev.marketloop.runtime.batch;
+
+import dev.marketloop.estimation.LastTicks;
+import dev.marketloop.files.DataFiles;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.PlainLoop;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Status;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.HeapBudget;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.study.AskedQuestion;
+import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CancellationException;
+import java.util.function.Function;
+
+/** {@code fit} and {@code solve}, which start no broker and no actors. */
+public final class Batch {
+    private Batch() {}
+
+    public static Result fit(Study study, int threads) {
+        return fit(study, threads, step -> Progress.NONE);
+    }
+
+    /** {@code progress} is asked for a listener as each fit and each question begins. A step that it cancels has no result. */
+    public static Result fit(Study study, int threads, Function<String, Progress> progress) {
+        if (!study.plan().startsFromData()) {
+            Questioner.check(study);
+        }
+        Data data = DataFiles.read(study);
+        Study started = StartingData.attach(study, data);
+        if (study.plan().startsFromData()) {
+            Questioner.check(started);
+        }
+        return fit(started, data, threads, progress);
+    }
+
+    /** For tables that are already in memory, such as a game's rows. */
+    public static Result fit(Study study, Data data, int threads) {
+        return fit(study, data, threads, step -> Progress.NONE);
+    }
+
+    private static Result fit(Study study, Data data, int threads, Function<String, Progress> progress) {
+        try (Workers workers = new Workers(threads)) {
+            Function<String, Data> rowsOf = name -> windowed(study, name, data);
+            Map<String, Result.Fit> fits = new LinkedHashMap<>();
+            for (EstimatorChoice choice : study.estimators()) {
+                Estimate estimate =
+                        fit(choice, rowsOf.apply(choice.name()), workers, progress.apply("fitting " + choice.name()));
+                if (choice.online()) {
+                    estimate = estimate.withWarnings(List.of("'online' is for streams. This is the exact fit."));
+                }
+                fits.put(choice.name(), new Result.Fit(estimate, null, Map.of()));
+            }
+            return new Questioner(study, fits, rowsOf, workers)
+                    .answerAll(null, question -> progress.apply("answering " + question));
+        }
+    }
+
+    private static Estimate fit(EstimatorChoice choice, Data rows, Workers workers, Progress progress) {
+        try {
+            progress.report(0);
+            return choice.estimator().fit(rows, Estimator.Fitting.cold(workers, progress));
+        } catch (CancellationException e) {
+            return Estimate.none(Status.NOT_CONVERGED, "it was stopped before its search ended", 0);
+        }
+    }
+
+    public static Result solve(Study written, int threads) {
+        return solve(written, threads, step -> Progress.NONE);
+    }
+
+    public static Result solve(Study written, int threads, Function<String, Progress> progress) {
+        boolean needsData =
+                written.questions().stream().anyMatch(asked -> asked.question().needsData());
+        Data early = needsData && written.plan().startsFromData() ? DataFiles.read(written) : null;
+        Study study = early == null ? StartingData.attach(written) : StartingData.attach(written, early);
+        if (study.questions().isEmpty()) {
+            throw study.source()
+                    .get("questions")
+                    .refuse(
+                            "there is nothing to solve",
+                            "Add a question; 'marketloop models "
+                                    + study.description().name() + "' lists them");
+        }
+        for (AskedQuestion asked : study.questions()) {
+            if (!asked.question().needsFits(asked.estimator()).isEmpty()) {
+                throw asked.setting()
+                        .refuse("this question needs estimates, and 'solve' fits nothing", "Use 'fit' or 'run'");
+            }
+            asked.question().check(study.parameters());
+        }
+        Questioner.check(study);
+        boolean simulates = needsData && simulatesRows(study);
+        Map<String, Question.Answer> answers = new LinkedHashMap<>();
+        Map<String, Result.Unanswered> unanswered = new LinkedHashMap<>();
+        try (Workers workers = new Workers(threads)) {
+            Data data = early != null
+                    ? early
+                    : simulates
+                            ? played(study, workers, progress.apply("playing"))
+                            : needsData ? DataFiles.read(study) : Data.of();
+            for (AskedQuestion asked : study.questions()) {
+                List<String> notes = simulates && asked.question().needsData()
+                        ? List.of("The study has no 'data', so these are the markets of its simulation.")
+                        : List.of();
+                answers.put(
+                        asked.name(),
+                        AnswerFiles.answer(
+                                        study,
+                                        asked,
+                                        new Question.Inquiry(
+                                                study.parameters(),
+                                                study.estimator(asked.estimator())
+                                                        .estimator(),
+                                                null,
+                                                Map.of(),
+                                                () -> study.estimator(asked.estimator())
+                                                        .prepared(windowed(study, asked.estimator(), data)),
+                                                false,
+                                                workers,
+                                                progress.apply("answering " + asked.name())))
+                                .withNotes(notes));
+            }
+        } catch (CancellationException e) {
+            study.questions().stream()
+                    .skip(answers.size())
+                    .forEach(asked -> unanswered.put(asked.name(), Questioner.STOPPED));
+        }
+        return new Result(study.description().name(), null, Map.of(), answers, unanswered);
+    }
+
+    private static Data windowed(Study study, String estimator, Data data) {
+        return LastTicks.of(data, study.estimator(estimator).window(), study.description());
+    }
+
+    private static boolean simulatesRows(Study study) {
+        return study.files().isEmpty()
+                && study.source().get("simulation").given()
+                && study.plan().ticks().isPresent()
+                && study.questions().stream()
+                        .map(AskedQuestion::question)
+                        .allMatch(question -> question.takesSimulatedRows() || !question.needsData());
+    }
+
+    private static Data played(Study study, Workers workers, Progress progress) {
+        Playbook<?, ?, ?> playbook = study.playbook();
+        HeapBudget.check(playbook, study.estimators());
+        double ticks = study.plan().ticks().orElseThrow();
+        List<Data> rows = new ArrayList<>();
+        PlainLoop.play(playbook, workers, tick -> {
+            progress.report(tick.number() / ticks);
+            rows.add(tick.rows());
+        });
+        return Data.stack(rows);
+    }
+}

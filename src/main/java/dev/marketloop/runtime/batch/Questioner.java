@@ -1,0 +1,142 @@
+package dev.marketloop.runtime.batch;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Status;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.HeapBudget;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.study.AskedQuestion;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Puts a study's questions to the fitted estimators. A question that fails never costs the estimates. */
+public final class Questioner {
+    static final Result.Unanswered STOPPED = new Result.Unanswered("the run was stopped early", 0);
+
+    private final Study study;
+    private final Map<String, Result.Fit> fits;
+    private final Function<String, Data> rowsOf;
+    private final Workers workers;
+    private final Map<String, Question.Answer> answered = new LinkedHashMap<>();
+    private final Map<String, Result.Unanswered> unanswered = new LinkedHashMap<>();
+
+    /** {@code rowsOf} gives the rows that an estimator was fitted on. */
+    public Questioner(Study study, Map<String, Result.Fit> fits, Function<String, Data> rowsOf, Workers workers) {
+        this.study = study;
+        this.fits = fits;
+        this.rowsOf = name -> study.estimator(name).prepared(rowsOf.apply(name));
+        this.workers = workers;
+    }
+
+    /** Refuses, before any long work, a question that is wrong whatever the estimates turn out to be. */
+    public static void check(Study study) {
+        for (AskedQuestion asked : study.questions()) {
+            Parameters example =
+                    study.estimator(asked.estimator()).specification().example();
+            asked.question().check(example);
+            HeapBudget.require(asked.setting(), asked.question().heapBytes(example), "");
+        }
+    }
+
+    public Result answerAll(Result.@Nullable Run run, Function<String, Progress> progress) {
+        for (AskedQuestion asked : study.questions()) {
+            try {
+                Progress own = progress.apply(asked.name());
+                own.report(0);
+                List<String> cautions =
+                        run == null ? asked.question().cautions(rowsOf.apply(asked.estimator())) : List.of();
+
+                answered.put(asked.name(), answer(asked, own).withWarnings(cautions));
+            } catch (InputException e) {
+                unanswered.put(asked.name(), new Result.Unanswered(Failure.describe(e), 2));
+            } catch (CancellationException e) {
+                unanswered.put(asked.name(), STOPPED);
+            } catch (Failure e) {
+                unanswered.put(asked.name(), new Result.Unanswered(Failure.describe(e), 1));
+            }
+        }
+        return new Result(study.description().name(), run, fits, answered, unanswered);
+    }
+
+    private Question.Answer answer(AskedQuestion asked, Progress progress) {
+        Map<String, Estimate> estimates = new LinkedHashMap<>();
+        fits.forEach((name, fit) -> estimates.put(name, fit.estimate()));
+        Estimate estimate = Objects.requireNonNull(estimates.get(asked.estimator()));
+        Estimator estimator = study.estimator(asked.estimator()).estimator();
+        BiFunction<Parameters, Boolean, Question.Answer> at = (parameters, intervals) -> AnswerFiles.answer(
+                study,
+                asked,
+                new Question.Inquiry(
+                        parameters,
+                        estimator,
+                        estimate,
+                        estimates,
+                        () -> rowsOf.apply(asked.estimator()),
+                        intervals,
+                        workers,
+                        progress));
+
+        String place = "the estimates of " + Spelling.quote(asked.estimator());
+        List<String> notes = new ArrayList<>();
+        List<String> inherited = asked.judgesFit() ? List.of() : estimator.answerWarnings();
+        List<String> kept = asked.question().keeps().stream()
+                .filter(name ->
+                        study.parameters().has(name) && estimate.find(name).isEmpty())
+                .toList();
+        Parameters estimated = Parameters.of(place, estimator.held())
+                .at(kept, study.parameters().get(kept))
+                .with(Parameters.of(place, Map.of()).at(estimate.names(), estimate.point()));
+        kept.forEach(name -> notes.add(
+                name + " is not estimated, and keeps the simulation's " + Decimals.exact(estimated.get(name)) + "."));
+        new TreeMap<>(estimator.held()).forEach((name, value) -> {
+            if (!kept.contains(name)) {
+                notes.add(asked.estimator() + " holds " + name + " at " + Decimals.exact(value) + ".");
+            }
+        });
+        if (estimate.status() != Status.CONVERGED) {
+            notes.add(asked.estimator() + " is " + estimate.status().label()
+                    + "; this answer uses only the steps that it finished.");
+        }
+        try {
+            return at.apply(estimated, asked.intervals()).withNotes(notes).withWarnings(inherited);
+        } catch (InputException e) {
+            if (estimate.status() != Status.CONVERGED) {
+                throw new Failure(
+                        asked.estimator() + " is " + estimate.status().label()
+                                + ", and lacks estimates that this question needs.",
+                        e);
+            }
+            // Parameters that the estimator never estimates may come from the study, as long as the answer says so.
+            List<String> borrowed = study.parameters().values().keySet().stream()
+                    .filter(name -> !estimated.has(name))
+                    .toList();
+            if (borrowed.isEmpty()) {
+                throw e;
+            }
+            return at.apply(study.parameters().with(estimated), false)
+                    .withNotes(notes)
+                    .withWarnings(inherited)
+                    .withWarnings(List.of(
+                            "It has no intervals, as these were not estimated and come from the study's parameters: "
+                                    + String.join(", ", borrowed) + "."));
+        }
+    }
+}

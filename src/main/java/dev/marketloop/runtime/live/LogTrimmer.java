@@ -1,0 +1,87 @@
+package dev.marketloop.runtime.live;
+
+import dev.marketloop.log.Log;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.write.RunWriter;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.runtime.source.OpenRun;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
+
+/** Deletes old snapshots, and old ticks under {@code simulation.keep}; never one that is unread, or needed to resume. */
+public final class LogTrimmer {
+    private static final long EVERY_NANOS = 2_000_000_000L;
+
+    private final Log log;
+    private final OpenRun reading;
+    private final RunWriter writer;
+    private final RunView view;
+    private final Readers readers;
+    private final int keep;
+    private final Deque<RunWriter.Mark> events = new ArrayDeque<>();
+    private final Deque<RunWriter.Mark> snapshots = new ArrayDeque<>();
+    private long lastTrim = System.nanoTime();
+
+    LogTrimmer(Log log, OpenRun reading, RunWriter writer, RunView view, Readers readers) {
+        this.log = log;
+        this.reading = reading;
+        this.writer = writer;
+        this.view = view;
+        this.readers = readers;
+        // A stream's ticks cannot be played again, so they all stay.
+        keep = reading.manifest().simulated() ? reading.plan().study().plan().keep() : 0;
+    }
+
+    /** Call it often: the log can be cut only where it was marked. */
+    void look(boolean last) {
+        int granted = mark(snapshots, writer.markSnapshots());
+        if (keep > 0) {
+            mark(events, writer.markEvents());
+        }
+        if (!last && System.nanoTime() - lastTrim < EVERY_NANOS) {
+            return;
+        }
+        lastTrim = System.nanoTime();
+        Playbook<?, ?, ?> playbook = reading.plan().playbook();
+        // The clock counts a tick as logged only with its snapshots, and stays within its lead of that. After a resume,
+        // the snapshot that it began from may be the only whole one.
+        int due = playbook == null
+                ? granted
+                : (granted - Grant.LEAD) / playbook.snapshotEvery() * playbook.snapshotEvery();
+        int snapshot = playbook == null || due > reading.past().lastTick()
+                ? due
+                : reading.past().snapshot();
+        Collection<Readers.Saved> saved = readers.saved();
+        cut(snapshots, saved.stream().mapToInt(Readers.Saved::tick).reduce(snapshot, Math::min) - 1, last);
+
+        int read = view.estimators().stream()
+                .filter(readers::willReadOn)
+                .mapToInt(view::tickOf)
+                .reduce(view.totals().tick() - keep, Math::min);
+        // A reader can vouch for a tick only if the log begins a lead before it.
+        cut(
+                events,
+                saved.stream().mapToInt(point -> point.needs() - 1).reduce(Math.min(snapshot, read), Math::min)
+                        - Grant.LEAD,
+                last);
+    }
+
+    private static int mark(Deque<RunWriter.Mark> marks, RunWriter.Mark now) {
+        if (marks.isEmpty() || marks.getLast().tick() < now.tick()) {
+            marks.add(now);
+        }
+        return now.tick();
+    }
+
+    private void cut(Deque<RunWriter.Mark> marks, int limit, boolean wait) {
+        RunWriter.Mark cut = null;
+        while (!marks.isEmpty() && marks.getFirst().tick() <= limit) {
+            cut = marks.removeFirst();
+        }
+        if (cut != null && !cut.offsets().isEmpty()) {
+            log.trim(cut, wait);
+        }
+    }
+}

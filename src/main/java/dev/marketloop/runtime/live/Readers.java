@@ -1,0 +1,280 @@
+package dev.marketloop.runtime.live;
+
+import dev.marketloop.estimation.HeldRows;
+import dev.marketloop.estimation.Tracker;
+import dev.marketloop.estimation.Update;
+import dev.marketloop.log.codec.LoggedEstimate;
+import dev.marketloop.log.write.RunWriter;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Tick;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.runtime.FirstFailure;
+import dev.marketloop.runtime.source.OpenRun;
+import dev.marketloop.runtime.source.RunSummary;
+import dev.marketloop.runtime.source.Source;
+import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.table.Data;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** The readers of one run: the tally, which feeds the view, and a tracker for each estimator. Each has its own thread. */
+public final class Readers implements AutoCloseable {
+
+    private final OpenRun reading;
+    private final Source source;
+    private final RunView view;
+    private final FirstFailure faults;
+    private final RunSummary tally;
+    private final Map<String, Tracker> trackers = new LinkedHashMap<>();
+    private final Map<String, CompletableFuture<Update>> results = new LinkedHashMap<>();
+    private final ExecutorService threads = Executors.newCachedThreadPool(Workers.daemons("reader"));
+    private final Map<String, Watchdog> vigils = new HashMap<>();
+    private final Set<String> givenUp = ConcurrentHashMap.newKeySet();
+    private final int saveEvery;
+
+    /** Each reader's last snapshot that the broker has, by its number. */
+    private final Map<Integer, Saved> saved = new ConcurrentHashMap<>();
+
+    private Consumer<Update> updated = update -> {};
+    private CompletableFuture<Long> tallied = new CompletableFuture<>();
+
+    /** {@code needs} is the first tick that must be read to go on from the snapshot. */
+    record Saved(int tick, int needs) {}
+
+    Readers(OpenRun reading, Source source, RunView view, FirstFailure faults) {
+        this.reading = reading;
+        this.source = source;
+        this.view = view;
+        this.faults = faults;
+        Playbook<?, ?, ?> playbook = reading.plan().playbook();
+        saveEvery = playbook == null ? Playbook.SNAPSHOT_TICKS : playbook.snapshotEvery();
+        tally = new RunSummary(
+                reading.plan().study().model(),
+                reading.plan().study().description().outcomes(),
+                reading.shape().truth(),
+                reading.first(),
+                reading.past().interventions());
+    }
+
+    /** {@code impatient} cuts short the estimators that lag, and any long search. {@code held} says whose rows lie on a cluster. */
+    void start(
+            Workers workers,
+            Function<EstimatorChoice, Optional<HeldRows>> held,
+            BooleanSupplier impatient,
+            Consumer<Update> updated) {
+        this.updated = updated;
+        Map<String, Integer> firsts = new HashMap<>();
+        for (EstimatorChoice choice : reading.plan().estimators()) {
+            Tracker tracker = new Tracker(
+                    choice,
+                    reading.plan().study().description(),
+                    workers,
+                    share -> searching(choice.name(), share, impatient),
+                    reading.first(),
+                    held.apply(choice));
+            trackers.put(choice.name(), tracker);
+            vigils.put(choice.name(), new Watchdog(choice.name(), tracker));
+            MarketTick state = reading.past().saved().get(-trackers.size());
+            if (state != null && tracker.restore(state.tick(), state.rows())) {
+                saved.put(-trackers.size(), new Saved(state.tick(), tracker.firstWanted()));
+            }
+            firsts.put(choice.name(), tracker.firstWanted());
+        }
+        MarketTick totals = reading.past().saved().get(RunSummary.READER);
+        if (totals != null) {
+            saved.put(RunSummary.READER, new Saved(totals.tick(), totals.tick() + 1));
+            // If an estimator reads the whole run anyway, the page and the report may as well show all of it.
+            if (!firsts.containsValue(1)) {
+                tally.restore(totals.tick(), totals.rows());
+            }
+        }
+        view.skipTo(tally.tick(), tally.rows(), tally.interventions());
+        tallied = read(source.ticks("tally", tally.tick() + 1, true, faults::any)
+                .doOnNext(this::count)
+                .count());
+        trackers.forEach((name, tracker) -> {
+            int number = -results.size() - 1;
+            Flux<Tick> ticks = source.ticks(
+                            "estimator" + number,
+                            tracker.firstWanted(),
+                            false,
+                            () -> faults.any() || impatient.getAsBoolean())
+                    .doOnNext(view::note)
+                    .doOnEach(signal -> vigil(name).sign());
+            AtomicInteger due = new AtomicInteger(dueAfter(number));
+            results.put(
+                    name,
+                    read(tracker.follow(ticks)
+                            .takeWhile(update -> !givenUp.contains(name))
+                            .doOnNext(update -> {
+                                publish(update);
+                                vigil(name).sign();
+                                if (tracker.broken()) {
+                                    // It will read no more, so it must not hold back the trimming.
+                                    saved.remove(number);
+                                } else if (!update.last() && update.tick() >= due.get()) {
+                                    tracker.save().ifPresent(state -> {
+                                        due.set(update.tick() + saveEvery);
+                                        save(number, new Saved(update.tick(), tracker.firstNeeded()), state);
+                                    });
+                                }
+                            })
+                            .last(tracker.giveUp(""))));
+        });
+    }
+
+    /** Names an estimator that seems to hang, and gives it up after the timeout, or if it does not heed the user's impatience. */
+    void watch(boolean impatient, Optional<Duration> timeout, Consumer<String> say) {
+        int number = 0;
+        for (Map.Entry<String, CompletableFuture<Update>> result : results.entrySet()) {
+            number--;
+            Optional<Update> end = result.getValue().isDone()
+                    ? Optional.empty()
+                    : vigil(result.getKey()).look(impatient, timeout, say);
+            if (end.isPresent() && result.getValue().complete(end.get())) {
+                givenUp.add(result.getKey());
+                saved.remove(number);
+                show(end.get());
+            }
+        }
+    }
+
+    CompletableFuture<Void> done() {
+        return CompletableFuture.allOf(
+                Stream.concat(Stream.of(tallied), results.values().stream()).toArray(CompletableFuture<?>[]::new));
+    }
+
+    /** The tally, once it has read all. It throws if the log could not be read. */
+    RunSummary tally() {
+        Workers.await(tallied);
+        return tally;
+    }
+
+    Update result(String estimator) {
+        return Workers.await(Objects.requireNonNull(results.get(estimator)));
+    }
+
+    boolean cutShort(String estimator) {
+        return givenUp.contains(estimator)
+                || Objects.requireNonNull(trackers.get(estimator)).cutShort();
+    }
+
+    boolean willReadOn(String estimator) {
+        return !givenUp.contains(estimator)
+                && !Objects.requireNonNull(trackers.get(estimator)).broken();
+    }
+
+    Data rows(String estimator) {
+        if (givenUp.contains(estimator)) {
+            throw new Failure(estimator + " was given up, so its rows are not at hand.");
+        }
+        return Objects.requireNonNull(trackers.get(estimator)).rows();
+    }
+
+    Collection<Saved> saved() {
+        return List.copyOf(saved.values());
+    }
+
+    @Override
+    public void close() {
+        threads.shutdownNow();
+    }
+
+    /** A quick fit is left to finish, as it is worth more than the moment that it takes. */
+    private void searching(String estimator, double share, BooleanSupplier impatient) {
+        Tracker tracker = Objects.requireNonNull(trackers.get(estimator));
+        vigil(estimator).sign();
+        if (givenUp.contains(estimator)) {
+            throw new CancellationException();
+        }
+        if (view.searches()
+                        .report(estimator, tracker.tick(), tracker.finishing(), share)
+                        .isLong()
+                && impatient.getAsBoolean()) {
+            throw new CancellationException();
+        }
+    }
+
+    private void count(Tick tick) {
+        tally.add(tick);
+        view.record(tick);
+        if (tick.number() % saveEvery == 0 && tick.number() >= dueAfter(RunSummary.READER)) {
+            save(RunSummary.READER, new Saved(tick.number(), tick.number() + 1), tally.save());
+        }
+    }
+
+    private int dueAfter(int number) {
+        Saved last = saved.get(number);
+        return last == null ? saveEvery : number == RunSummary.READER ? last.tick() + 1 : last.tick() + saveEvery;
+    }
+
+    private void save(int number, Saved point, Data state) {
+        RunWriter writer = reading.writer();
+        if (writer != null && !faults.any()) {
+            CompletableFuture<?> unused = faults.guard(
+                            writer.writeSnapshot(new MarketTick(number, point.tick(), state, new double[0])))
+                    .thenRun(() -> saved.put(number, point));
+        }
+    }
+
+    private Watchdog vigil(String estimator) {
+        return Objects.requireNonNull(vigils.get(estimator));
+    }
+
+    /** An estimator that was given up has no result in the log, as a replay may well find one. */
+    private void show(Update end) {
+        view.record(end);
+        source.updated(end);
+        updated.accept(end);
+    }
+
+    private void publish(Update update) {
+        RunWriter writer = reading.writer();
+        boolean fresh =
+                update.last() || update.tick() > reading.past().estimated().getOrDefault(update.estimator(), 0);
+        view.record(update);
+        source.updated(update);
+        CompletableFuture<?> written = writer == null || !fresh || faults.any()
+                ? CompletableFuture.completedFuture(true)
+                : faults.guard(writer.write(new LoggedEstimate(
+                        update.estimator(),
+                        update.tick(),
+                        update.exact(),
+                        update.last(),
+                        update.estimate(),
+                        update.watch().halfWidths(),
+                        update.watch().alarm())));
+        updated.accept(update);
+        if (update.last()) {
+            faults.await(written, () -> {});
+        }
+    }
+
+    private <T> CompletableFuture<T> read(Mono<T> pipeline) {
+        // Reactor never signals a full heap or a missing class, but throws it at the subscribing thread.
+        // Under subscribeOn it would be lost there, and the run would wait for ever.
+        return faults.guard(CompletableFuture.supplyAsync(() -> Workers.await(pipeline.toFuture()), threads));
+    }
+}

@@ -1,0 +1,111 @@
+package dev.marketloop.runtime.live;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Term;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.Controls;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.runtime.remote.RemoteControl;
+import dev.marketloop.runtime.source.Source;
+import dev.marketloop.study.Json;
+import dev.marketloop.study.YamlText;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Passes a person's controls to the source of the ticks, and keeps the view's account of them true. */
+public final class RunControls implements Controls {
+    private final Source source;
+    private final RunView view;
+    private final Runnable stop;
+
+    RunControls(Source source, RunView view, Runnable stop) {
+        this.source = source;
+        this.view = view;
+        this.stop = stop;
+    }
+
+    @Override
+    public synchronized String pause() {
+        pace(true, view.pacing().pace());
+        return "Paused. Ticks that were already granted still finish.";
+    }
+
+    @Override
+    public synchronized String resume() {
+        pace(false, view.pacing().pace());
+        return "Playing.";
+    }
+
+    @Override
+    public synchronized String step() {
+        pace(true, view.pacing().pace());
+        source.step();
+        return "One more tick.";
+    }
+
+    @Override
+    public synchronized String speed(double pace) {
+        pace(view.pacing().paused(), pace);
+        return Double.isInfinite(pace) ? "Full speed." : Decimals.exact(pace) + " ticks a second.";
+    }
+
+    @Override
+    public synchronized String stop() {
+        requireOpen();
+        stop.run();
+        return "Stopping at the end of a tick.";
+    }
+
+    @Override
+    public String intervene(String kind, Setting value) {
+        requireOpen();
+        List<String> kinds = Term.names(view.model().allInterventions());
+        if (!kinds.contains(kind)) {
+            throw new InputException(
+                    "the intervention",
+                    Spelling.quote(kind) + " is not known",
+                    Spelling.suggest(
+                            kind,
+                            Stream.of(kinds, RemoteControl.CONTROLS, List.of("speed"))
+                                    .flatMap(List::stream)
+                                    .toList()));
+        }
+        if (kind.equals(Intervention.SET.name()) && !value.isMap()) {
+            throw new InputException(
+                    "the intervention",
+                    "'set' takes names with values",
+                    "Write NAME=VALUE in a shell, or {NAME: VALUE}");
+        }
+        // Read as a study's entry would be, so that the checks and the messages are the same.
+        Setting place = Setting.absent("the intervention", "");
+        Setting entry = place.with("tick", place.as("1"))
+                .with(kind, YamlText.parseValue(Json.line(value), "the intervention", kind));
+        Intervention parsed =
+                Intervention.parse(place.as(List.of(entry)), view.model()).get(0);
+        int tick = Workers.await(source.intervene(parsed.kind(), parsed.value()));
+        return kind + " " + Json.line(value) + " takes effect at tick " + tick
+                + (view.pacing().paused() ? ", if the run goes on." : ".");
+    }
+
+    /** The clock has ended, so there is nothing more to steer. */
+    synchronized void close() {
+        view.pace(new RunView.Pacing(false, false, view.pacing().pace()));
+    }
+
+    private void pace(boolean paused, double pace) {
+        requireOpen();
+        source.pace(paused, pace);
+        view.pace(new RunView.Pacing(true, paused, pace));
+    }
+
+    private void requireOpen() {
+        if (!view.pacing().open()) {
+            throw new InputException(
+                    "the run", "its last tick has been played", "Start another, with a 'pace' if it should be steered");
+        }
+    }
+}

@@ -1,0 +1,98 @@
+package dev.marketloop.runtime.remote;
+
+import dev.marketloop.cluster.Coordinator;
+import dev.marketloop.estimation.HeldRows;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.read.TickRange;
+import dev.marketloop.model.Description;
+import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Tick;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.FirstFailure;
+import dev.marketloop.runtime.HeapBudget;
+import dev.marketloop.runtime.source.OpenRun;
+import dev.marketloop.simulation.Markets;
+import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+
+/** A run or a replay on a cluster, as the node that starts it sees that. */
+public final class ClusterRun {
+    private final Coordinator desk;
+    private final Log log;
+    private final OpenRun reading;
+    private final FirstFailure faults;
+
+    /** {@code reading} must be of a game. */
+    public ClusterRun(Coordinator desk, Log log, OpenRun reading, FirstFailure faults) {
+        this.desk = desk;
+        this.log = log;
+        this.reading = reading;
+        this.faults = faults;
+        HeapBudget.checkWorkers(
+                reading.plan().study(),
+                game(),
+                reading.plan().estimators(),
+                reading.writer() != null,
+                desk.workers(),
+                reading.run());
+        desk.offer(JobDescription.NAME, RunJob.brief(reading, log));
+    }
+
+    public Markets markets(int tick) {
+        return desk.markets(game().game().markets(), tick);
+    }
+
+    /** Empty if the estimator's rows stay on this node. */
+    public Optional<HeldRows> rows(EstimatorChoice choice) {
+        Description model = reading.plan().study().description();
+        boolean needsFirstTick =
+                reading.first() > 1 && model.tables().stream().anyMatch(table -> model.timeless(table.name()));
+        if (needsFirstTick || !HeapBudget.workersHoldRows(choice, reading.plan().study(), game())) {
+            return Optional.empty();
+        }
+        int estimator = reading.plan().estimators().indexOf(choice);
+        return Optional.of(new HeldRows() {
+            @Override
+            public MarketSums.Parts upTo(int tick) {
+                return question -> ask(estimator, GroupRows.question(question, tick));
+            }
+
+            @Override
+            public Data gather(int tick) {
+                return Data.stack(log.ticks(reading.run(), "rows", TickRange.stored(reading.first(), tick), () -> false)
+                        .map(Tick::rows)
+                        .toStream()
+                        .toList());
+            }
+        });
+    }
+
+    private List<Memo> ask(int estimator, Data question) {
+        List<CompletableFuture<Data>> answers = IntStream.range(
+                        0, Math.min(MarketSums.GROUPS, game().game().markets()))
+                .mapToObj(group -> desk.askRows(group, GroupRows.task(estimator, group), question))
+                .toList();
+        faults.await(CompletableFuture.allOf(answers.toArray(CompletableFuture<?>[]::new)), () -> {});
+        // The cluster's fault ends the run. It must never pass for the estimator's own.
+        desk.lost().ifPresent(faults::report);
+        if (faults.any()) {
+            throw new CancellationException();
+        }
+        return answers.stream()
+                .map(Workers::await)
+                .flatMap(answer -> GroupRows.read(answer).stream())
+                .toList();
+    }
+
+    private Playbook<?, ?, ?> game() {
+        return Objects.requireNonNull(reading.plan().playbook());
+    }
+}

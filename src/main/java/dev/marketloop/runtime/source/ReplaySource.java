@@ -1,0 +1,207 @@
+package dev.marketloop.runtime.source;
+
+import dev.marketloop.estimation.Update;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.StoredRun;
+import dev.marketloop.log.read.TickRange;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Tick;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.runtime.Home;
+import dev.marketloop.runtime.LoggedStudy;
+import dev.marketloop.runtime.Replay;
+import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.archive.TickSelection;
+import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.Json;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.MissingColumn;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+
+/** Reads a run from the log again, and writes nothing. */
+public final class ReplaySource implements Source {
+    private final Replay replay;
+    private final Home home;
+    private final boolean clustered;
+    private final CompletableFuture<Ending> ending = new CompletableFuture<>();
+    private @Nullable Opened opened;
+    private volatile boolean interrupted;
+
+    private record Opened(Log log, StoredRun run, TickSelection ticks, TickPacer turnstile) {}
+
+    public ReplaySource(Replay replay, RunOptions options) {
+        this.replay = replay;
+        home = options.home();
+        clustered = options.cluster() != null;
+    }
+
+    @Override
+    public OpenRun open(Log log, Consumer<String> say) {
+        StoredRun run = new StoredRun(log, replay.run());
+        Study played = LoggedStudy.of(run);
+        Study study = LoggedStudy.changed(played, replay.study(), replay.overrides());
+        TickSelection ticks = TickSelection.of(
+                run,
+                replay.from(),
+                replay.to(),
+                () -> replay.follow() || home.run(replay.run()).contact().isPresent());
+        for (EstimatorChoice choice : study.estimators()) {
+            if (ticks.first() > 1 && !choice.estimator().windowable()) {
+                throw choice.setting()
+                        .refuse(
+                                "this estimator needs the whole history, and the replay begins at tick "
+                                        + ticks.first(),
+                                ticks.trimmed() ? "Play the run again without simulation.keep" : "Leave out --from");
+            }
+        }
+        Playbook<?, ?, ?> game = run.manifest().simulated() ? played.playbook() : null;
+        int last = ticks.last() < Integer.MAX_VALUE
+                ? ticks.last()
+                : game == null ? 0 : played.plan().ticks().orElse(0);
+        RunPlan plan = RunPlan.forReplay(study, game, last == 0 ? 0 : last - ticks.first() + 1, clustered);
+        plan.notices().forEach(say);
+        if (!Json.line(study.plan().setting()).equals(Json.line(played.plan().setting()))
+                || !played.parameters()
+                        .values()
+                        .entrySet()
+                        .containsAll(study.parameters().values().entrySet())) {
+            say.accept(
+                    "The rows and the truth stay the run's, so 'simulation' and 'parameters' change only the questions. --from and --to choose the ticks.");
+        }
+        for (String key : LoggedStudy.PREPARATION) {
+            if (played.source().get(key).given() && !study.source().get(key).given()) {
+                say.accept("The run's '" + key + "' does not apply, as this study has none.");
+            }
+        }
+        if (game == null && ticks.last() < Integer.MAX_VALUE) {
+            requireColumns(log, plan, ticks.last());
+        }
+        opened = new Opened(log, run, ticks, new TickPacer(ticks.first() - 1, replay.pace()));
+        List<Intervention> earlier = ticks.first() == 1
+                ? List.of()
+                : run.grantsAfter(0).interventions().stream()
+                        .filter(made -> made.tick() < ticks.first())
+                        .toList();
+        RunView.Shape shape = (game == null ? RunView.Shape.ofStream() : RunView.Shape.of(game))
+                .replayed(last == 0 ? OptionalInt.empty() : OptionalInt.of(last), replay.pace());
+        return new OpenRun(
+                run.manifest(), plan, shape, null, ticks.first(), new OpenRun.Past(earlier, Map.of(), Map.of(), 0, 0));
+    }
+
+    @Override
+    public CompletableFuture<Ending> start(RunView view) {
+        return ending;
+    }
+
+    @Override
+    public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
+        TickSelection ticks = opened().ticks();
+        TickPacer turnstile = opened().turnstile();
+        TickRange span = new TickRange(from, () -> Math.min(ticks.last(), turnstile.limit()), ticks.writing());
+        Flux<Tick> read = opened().log().ticks(replay.run(), reader, span, enough);
+        return leader
+                ? read.takeWhile(tick -> turnstile.admit()).doOnComplete(this::end)
+                : read.takeWhile(tick -> turnstile.follow(tick.number()));
+    }
+
+    @Override
+    public void pace(boolean paused, double pace) {
+        opened().turnstile().pace(paused, pace);
+    }
+
+    @Override
+    public void step() {
+        opened().turnstile().step();
+    }
+
+    @Override
+    public void stop(Ending.Reason reason, @Nullable Failure failure) {
+        interrupted = true;
+        opened().turnstile().shut();
+    }
+
+    @Override
+    public List<String> cautions(Update last, Ending end) {
+        List<String> cautions = new ArrayList<>();
+        if (opened().ticks().trimmed()) {
+            cautions.add("The ticks before " + opened().ticks().first()
+                    + " were trimmed from the log, so it leaves them out.");
+        }
+        if (end.reason() == Ending.Reason.UNFINISHED) {
+            cautions.add(
+                    "The run has no stop in the log, so it covers the ticks that are whole there; 'resume' goes on with it.");
+        }
+        return cautions;
+    }
+
+    @Override
+    public OptionalLong rejected() {
+        return opened().run().manifest().listens()
+                ? OptionalLong.of(opened().run().rejected())
+                : OptionalLong.empty();
+    }
+
+    @Override
+    public void close() {
+        if (opened != null) {
+            opened.turnstile().shut();
+        }
+    }
+
+    /** A stream has no game to rehearse on. Its latest tick has all its timed tables. */
+    private void requireColumns(Log log, RunPlan plan, int last) {
+        Tick sample = Objects.requireNonNull(log.ticks(replay.run(), "check", TickRange.stored(last, last), () -> false)
+                .blockFirst());
+        for (EstimatorChoice choice : plan.estimators()) {
+            try {
+                choice.estimator().check(sample.rows());
+            } catch (InputException e) {
+                // Any other refusal may be of one tick as a sample, which the whole stream can mend.
+                if (e instanceof MissingColumn missing) {
+                    throw choice.setting()
+                            .refuse(
+                                    "it needs a column " + Spelling.quote(missing.column())
+                                            + ", which the stream does not have",
+                                    "Check its 'spec' and options against what 'tail' prints");
+                }
+            }
+        }
+    }
+
+    private void end() {
+        int last = opened().turnstile().shut();
+        // A run that was followed has stopped since it was opened.
+        Optional<String> stop = (opened().ticks().last() == Integer.MAX_VALUE
+                        ? new StoredRun(opened().log(), replay.run())
+                        : opened().run())
+                .stop();
+        ending.complete(new Ending(
+                last,
+                interrupted
+                        ? Ending.Reason.INTERRUPTED
+                        : replay.to().orElse(0) == last
+                                ? Ending.Reason.FINISHED
+                                : stop.map(Ending.Reason::of).orElse(Ending.Reason.UNFINISHED),
+                null));
+    }
+
+    private Opened opened() {
+        return Objects.requireNonNull(opened);
+    }
+}

@@ -1,0 +1,213 @@
+package dev.marketloop.runtime.source;
+
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.log.Catalogue;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.StoredRun;
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.World;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.runtime.HeapBudget;
+import dev.marketloop.runtime.LoggedStudy;
+import dev.marketloop.runtime.RunLock;
+import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.archive.Verification;
+import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.Study;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** Finds where a run's log ends, and brings its markets to that tick from their last snapshot. */
+public final class Resumption {
+    private static final List<String> CHANGEABLE = List.of("simulation.ticks", "simulation.pace");
+
+    private final Log log;
+    private final RunOptions options;
+    private final Consumer<String> say;
+    private final StoredRun run;
+    private final Manifest manifest;
+
+    private Resumption(Log log, RunOptions options, String name, Consumer<String> say) {
+        this.log = log;
+        this.options = options;
+        this.say = say;
+        log.mend(new Catalogue(log).find(name).manifest());
+        run = new StoredRun(log, name);
+        manifest = run.manifest();
+        run.requireGrants();
+    }
+
+    /** The source that goes on with a run, be it a game or a stream. */
+    public static Source source(Log log, RunOptions options, String name, List<String> overrides) {
+        return new Catalogue(log).find(name).manifest().simulated()
+                ? new GameSource(
+                        (same, say) -> claimed(
+                                log,
+                                options,
+                                name,
+                                claim -> new Resumption(log, options, name, say).game(claim, overrides)),
+                        options.threads())
+                : new StreamSource((same, say) -> claimed(
+                        log, options, name, claim -> new Resumption(log, options, name, say).stream(claim, overrides)));
+    }
+
+    /** The log is read only under the claim, as it stands still only then. */
+    private static <T> T claimed(Log log, RunOptions options, String name, Function<RunLock, T> work) {
+        RunLock claim = RunLock.of(log, options.home(), name);
+        try {
+            return work.apply(claim);
+        } catch (RuntimeException e) {
+            claim.close();
+            throw e;
+        }
+    }
+
+    /** Refuses, before a broker is started, an override that would make it another run. */
+    public static void check(List<String> overrides) {
+        for (String override : overrides) {
+            if (!CHANGEABLE.contains(override.split("=", 2)[0].strip())) {
+                throw new InputException(
+                        "--set " + Spelling.quote(override),
+                        "a run goes on as the study that it began as",
+                        "Set only " + String.join(" and ", CHANGEABLE)
+                                + "; 'replay' takes other estimators and questions");
+            }
+        }
+    }
+
+    private GameSource.Ready game(RunLock claim, List<String> overrides) {
+        Study played = LoggedStudy.of(run);
+        boolean clustered = options.cluster() != null;
+        // Workers recover their own markets. Playing them here too checks the log, so it is done wherever they fit.
+        boolean here = !clustered || HeapBudget.holdsMarkets(played.playbook());
+        StoredRun.Snapshots snapshots = run.snapshots(played.playbook().game().markets(), here);
+        // A snapshot shows that its tick was whole, even if its events are gone.
+        int last = snapshots.readers().values().stream()
+                .mapToInt(MarketTick::tick)
+                .reduce(Math.max(run.lastTick(), snapshots.tick()), Math::max);
+        Study study = lengthened(played, overrides, last);
+        RunPlan plan = RunPlan.of(study, clustered);
+        plan.notices().forEach(say);
+
+        OpenRun.Past past = past(snapshots, last);
+        MarketTick tallied = snapshots.readers().get(RunSummary.READER);
+        int known = tallied == null ? 0 : tallied.tick();
+        StoredRun.Grants grants = run.grantsAfter(known);
+        List<Intervention> logged = Stream.concat(
+                        (tallied == null ? List.<Intervention>of() : RunSummary.interventions(tallied.rows())).stream(),
+                        grants.interventions().stream())
+                .toList();
+        World<?, ?, ?> world =
+                World.restore(LoggedStudy.playbook(study, manifest, logged, grants.highest()), snapshots.markets());
+        int firstKept = firstKept(plan, past);
+        if (here) {
+            catchUp(world, firstKept, last);
+        }
+
+        say.accept(
+                last == study.plan().ticks().orElse(0)
+                        ? "The run has all its " + last
+                                + " ticks, so this gives its result again. A larger --ticks plays more."
+                        : "Going on after tick " + last + ".");
+        Manifest longer = manifest.withStudy(study);
+        OpenRun reading =
+                new OpenRun(longer, plan, RunView.Shape.of(world.playbook()), log.reopen(longer, last), 1, past);
+        return new GameSource.Ready(reading, claim, world, grants.highest(), firstKept);
+    }
+
+    /** The same for a stream, which reads its topic again to find its place. */
+    private StreamSource.Ready stream(RunLock claim, List<String> overrides) {
+        if (!manifest.listens()) {
+            throw new InputException(
+                    "run " + manifest.run(),
+                    "it was streamed from files, which are not in the log",
+                    "Stream them again");
+        }
+        if (!overrides.isEmpty()) {
+            throw new InputException(
+                    "run " + manifest.run(), "a stream has no length and no pace", "Leave out --ticks and --set");
+        }
+        int last = run.lastTick();
+        Study study = LoggedStudy.of(run);
+        RunPlan plan = RunPlan.forStream(study);
+        plan.notices().forEach(say);
+        say.accept(
+                run.stop().filter(Ending.Reason.FINISHED.label()::equals).isPresent()
+                        ? "The stream was ended after tick " + last
+                                + ". It goes on only if more has been sent since; 'serve' keeps the broker up for that."
+                        : "Going on after tick " + last + ".");
+        OpenRun.Past past = past(run.snapshots(1, false), last);
+        OpenRun reading = new OpenRun(
+                manifest, plan, StreamSource.shape(study, OptionalInt.empty()), log.reopen(manifest, last), 1, past);
+        return new StreamSource.Ready(reading, claim, new TopicFeed(log, reading, run.rejected(), true));
+    }
+
+    private OpenRun.Past past(StoredRun.Snapshots snapshots, int last) {
+        return new OpenRun.Past(List.of(), snapshots.readers(), run.estimated(), snapshots.tick(), last);
+    }
+
+    private Study lengthened(Study played, List<String> overrides, int last) {
+        Study study = played.with(overrides);
+        if (overrides.stream().noneMatch(override -> override.strip().startsWith("simulation.ticks"))) {
+            return study;
+        }
+        int ticks = study.plan().ticks().orElse(Plan.MOST_TICKS);
+        if (ticks < last) {
+            throw new InputException(
+                    "--ticks " + ticks,
+                    "the run has " + last + " ticks already, and this is its whole length",
+                    "Give " + ((long) last + ticks) + " to add that many, or use 'replay --to " + ticks
+                            + "' for the first ones");
+        }
+        if (manifest.simulated()
+                && played.playbook().game().foresight()
+                && !study.plan().ticks().equals(played.plan().ticks())) {
+            throw new InputException(
+                    "--ticks", "this game's agents planned against its last tick", "Start a longer run");
+        }
+        if (run.stop().filter(Ending.Reason.PRECISE.label()::equals).isPresent()) {
+            say.accept("The run had reached the precision in simulation.until, which no longer stops it.");
+            return study.with(List.of("simulation.until="));
+        }
+        return study;
+    }
+
+    /** The tick from which the log has all that will be read. Those before it are played again. */
+    private int firstKept(RunPlan plan, OpenRun.Past past) {
+        int last = past.lastTick();
+        int first = Math.min(run.firstTick(), last + 1);
+        int needed = Math.min(past.snapshot(), last - 1);
+        for (int reader = 0; reader <= plan.estimators().size(); reader++) {
+            MarketTick saved = past.saved().get(-reader);
+            int window = reader == RunSummary.READER
+                    ? 0
+                    : plan.estimators().get(reader - 1).window();
+            needed = Math.min(needed, saved == null ? 0 : saved.tick() - window);
+        }
+        if (run.holds(Math.max(first, needed + 1), last)) {
+            return first;
+        }
+        say.accept("The log has a gap, so the ticks up to " + last + " are played again from their grants.");
+        return last + 1;
+    }
+
+    /** Plays the ticks since the snapshot, which must come out as the log has them. */
+    private void catchUp(World<?, ?, ?> world, int firstKept, int last) {
+        try (Workers workers = new Workers(options.threads())) {
+            Verification.firstDifference(log, manifest.run(), world, firstKept, last, workers, tick -> {})
+                    .ifPresent(difference -> {
+                        throw new Failure(
+                                "run " + manifest.run() + " cannot go on: " + difference + " Nothing was written.");
+                    });
+        }
+    }
+}

@@ -1,0 +1,136 @@
+package dev.marketloop.runtime.source;
+
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.PlainLoop;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Tick;
+import dev.marketloop.runtime.HeapBudget;
+import dev.marketloop.runtime.batch.Questioner;
+import dev.marketloop.runtime.batch.StartingData;
+import dev.marketloop.study.AskedQuestion;
+import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.MissingColumn;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A study that has passed every check that can be made before a run starts, and what the user should be told.
+ *
+ * @param playbook the game whose rows are estimated; null for a stream
+ */
+public record RunPlan(
+        Study study, @Nullable Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators, List<String> notices) {
+    public static RunPlan of(Study written) {
+        return of(written, false);
+    }
+
+    /** On a cluster, this node needs no room for what the workers hold. */
+    public static RunPlan of(Study written, boolean clustered) {
+        Study study = StartingData.attach(written);
+        Playbook<?, ?, ?> playbook = study.playbook();
+        Plan plan = playbook.plan();
+        RunPlan checked = checked(study, playbook);
+        plan.interventions().stream()
+                .filter(intervention -> intervention.tick() > plan.ticks().orElse(Plan.MOST_TICKS))
+                .forEach(late -> checked.notices.add("The intervention '" + late.kind() + "' at tick " + late.tick()
+                        + " comes after the last tick, so it does not happen."));
+        HeapBudget.check(playbook, checked.here(playbook, clustered), !clustered);
+        StoppingRule.check(study, checked.estimators.get(0));
+        return checked.rehearsed(playbook);
+    }
+
+    static RunPlan forStream(Study study) {
+        return checked(StartingData.attach(study), null);
+    }
+
+    /** {@code game} is the one that wrote the log, if any did, and {@code ticks} how many will be read, or 0 if unknown. */
+    static RunPlan forReplay(Study study, @Nullable Playbook<?, ?, ?> game, int ticks, boolean clustered) {
+        RunPlan checked = checked(StartingData.attach(study), game);
+        if (game == null) {
+            return checked;
+        }
+        HeapBudget.check(ticks == 0 ? game : game.lasting(ticks), checked.here(game, clustered), !clustered);
+        return checked.rehearsed(game);
+    }
+
+    private static RunPlan checked(Study study, @Nullable Playbook<?, ?, ?> playbook) {
+        Plan plan = study.plan();
+        List<String> notices = new ArrayList<>();
+        List<EstimatorChoice> estimators = new ArrayList<>();
+        for (EstimatorChoice written : study.estimators()) {
+            EstimatorChoice choice = plan.ticks().isEmpty() ? written.bounded() : written;
+            if (written.keepsEverything() && !choice.keepsEverything()) {
+                notices.add("The run has no end, so " + choice.name()
+                        + (choice.online()
+                                ? " is made online, and its estimates are approximate."
+                                : " keeps a window of " + choice.window() + " ticks."));
+            }
+            if (playbook != null) {
+                choice.estimator()
+                        .cautions(playbook.plan())
+                        .forEach(caution -> notices.add(choice.name() + ": " + caution));
+            }
+            estimators.add(choice);
+        }
+        for (AskedQuestion asked : study.questions()) {
+            List<String> compared = asked.question().needsFits(asked.estimator());
+            if (compared.size() > 1
+                    && estimators.stream().anyMatch(choice -> choice.online() && compared.contains(choice.name()))) {
+                throw asked.setting()
+                        .refuse(
+                                "an online estimator's objective is approximate, so it cannot be compared",
+                                "Give both estimators the same 'window', or use 'equal'");
+            }
+            if (asked.question().needsData()
+                    && estimators.stream()
+                            .anyMatch(choice -> choice.name().equals(asked.estimator()) && choice.online())) {
+                throw asked.setting()
+                        .refuse(
+                                "this question needs rows, and an online estimator keeps none",
+                                "Put it to an estimator with a 'window'");
+            }
+        }
+        Questioner.check(study);
+        return new RunPlan(study, playbook, estimators, notices);
+    }
+
+    private HeapBudget.Readers here(Playbook<?, ?, ?> game, boolean clustered) {
+        return new HeapBudget.Readers(
+                estimators.size(),
+                estimators.stream()
+                        .filter(choice -> !clustered || !HeapBudget.workersHoldRows(choice, study, game))
+                        .toList());
+    }
+
+    private RunPlan rehearsed(Playbook<?, ?, ?> game) {
+        Data sample = sample(game);
+        estimators.forEach(choice -> rehearse(choice, sample));
+        return this;
+    }
+
+    private static Data sample(Playbook<?, ?, ?> playbook) {
+        try {
+            return PlainLoop.firstTickOfOneMarket(playbook).rows();
+        } catch (Failure e) {
+            // The run itself will report it.
+            return Tick.blank(playbook.game());
+        }
+    }
+
+    /** A fit on a few rows finds an option that does not suit the game's columns. */
+    private static void rehearse(EstimatorChoice choice, Data sample) {
+        try {
+            choice.estimator().check(sample);
+        } catch (MissingColumn e) {
+            throw choice.setting()
+                    .refuse(
+                            "it needs a column " + Spelling.quote(e.column()) + ", which the simulation does not write",
+                            "Check its 'spec' and options against the simulation's covariates");
+        }
+    }
+}

@@ -1,0 +1,155 @@
+package dev.marketloop.runtime.source;
+
+import dev.marketloop.estimation.Update;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.model.Fingerprint;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Model;
+import dev.marketloop.model.OutcomeMeans;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Term;
+import dev.marketloop.model.Tick;
+import dev.marketloop.model.Value;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.Json;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Memo;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.stream.IntStream;
+
+/** What the log as a whole says of a run: its fingerprint, its mean outcomes, and the truth at each tick. */
+public final class RunSummary {
+    /** The reader's number in snapshots. The k-th estimator's is -k. */
+    public static final int READER = 0;
+
+    private final Model model;
+    private final List<Term> terms;
+    private final Parameters start;
+    private final Fingerprint fingerprint = new Fingerprint();
+    private final OutcomeMeans outcomes;
+    private final List<Intervention> interventions = new ArrayList<>();
+    private long rows;
+
+    private int tick;
+
+    /** {@code earlier} are the interventions before the first tick that it will read. */
+    public RunSummary(Model model, List<Term> terms, Parameters start, int first, List<Intervention> earlier) {
+        this.terms = terms;
+        this.model = model;
+        this.start = start;
+        tick = first - 1;
+        interventions.addAll(earlier);
+        outcomes = new OutcomeMeans(terms.size());
+    }
+
+    public void add(Tick next) {
+        tick = next.number();
+        fingerprint.add(next);
+        outcomes.add(next);
+        interventions.addAll(next.interventions());
+        rows += next.rowCount();
+    }
+
+    public int tick() {
+        return tick;
+    }
+
+    public long rows() {
+        return rows;
+    }
+
+    public List<Intervention> interventions() {
+        return List.copyOf(interventions);
+    }
+
+    public Data save() {
+        Memo memo = new Memo()
+                .put("fingerprint", List.of(fingerprint.hex()))
+                .put("rows", (double) rows)
+                .put(
+                        "intervention ticks",
+                        interventions.stream().mapToDouble(Intervention::tick).toArray())
+                .put(
+                        "intervention kinds",
+                        interventions.stream().map(Intervention::kind).toList())
+                .put(
+                        "intervention values",
+                        interventions.stream()
+                                .map(made -> Json.line(made.value()))
+                                .toList());
+        outcomes.save(memo);
+        return memo.data();
+    }
+
+    public void restore(int savedTick, Data saved) {
+        Memo memo = new Memo(saved);
+        tick = savedTick;
+        fingerprint.restore(memo.words("fingerprint").get(0));
+        rows = (long) memo.number("rows");
+        outcomes.restore(memo);
+        interventions.addAll(interventions(saved));
+    }
+
+    public static List<Intervention> interventions(Data saved) {
+        Memo memo = new Memo(saved);
+        double[] ticks = memo.numbers("intervention ticks");
+        List<String> kinds = memo.words("intervention kinds");
+        List<String> values = memo.words("intervention values");
+        return IntStream.range(0, ticks.length)
+                .mapToObj(i -> Grant.intervention((int) ticks[i], kinds.get(i), values.get(i)))
+                .toList();
+    }
+
+    public Result.Run summary(OpenRun reading, Ending ending, OptionalLong rejected) {
+        Value.Fields means = Value.fields();
+
+        for (int k = 0; reading.manifest().simulated() && k < terms.size(); k++) {
+            means = means.with(terms.get(k).name(), outcomes.means()[k]);
+        }
+        Playbook<?, ?, ?> game = reading.plan().playbook();
+        return new Result.Run(
+                reading.run(),
+                reading.first(),
+                ending,
+                rows,
+                fingerprint.hex(),
+                means,
+                game == null ? List.of() : game.game().firmNames(),
+                new Result.Origin(reading.manifest().gameVersion(), reading.writer() == null, rejected));
+    }
+
+    /** Sets an estimate beside the truth, and warns if the truth moved within its ticks. */
+    public Result.Fit score(Update last, Ending ending, boolean cutShort, List<String> cautions) {
+        List<String> warnings = new ArrayList<>(cautions);
+        if (last.tick() < ending.ticks() && !cutShort) {
+            warnings.add("It was stopped at tick " + last.tick() + " of " + ending.ticks()
+                    + ". To get these estimates again, replay with --to " + last.tick() + ".");
+        }
+        last.watch()
+                .changes()
+                .forEach(change -> warnings.add("The change alarm fired at tick " + change.tick()
+                        + ": recent ticks disagreed with earlier ones, most of all on " + change.parameter() + "."));
+        Parameters inForce = start;
+        for (Intervention intervention : interventions) {
+            Parameters before = model.truth(inForce);
+            inForce = intervention.tick() <= last.tick() ? intervention.applyTo(inForce) : inForce;
+            model.truth(inForce).values().forEach((name, value) -> {
+                if (intervention.tick() > last.from()
+                        && !value.equals(before.values().get(name))
+                        && last.estimate().find(name).isPresent()) {
+                    warnings.add(name + " changed at tick " + intervention.tick()
+                            + ", so these estimates mix the ticks before and after."
+                            + " The truth shown is the last one; a shorter 'window' would follow it.");
+                }
+            });
+        }
+        return new Result.Fit(
+                last.estimate().withWarnings(warnings),
+                last,
+                model.truth(inForce).values());
+    }
+}

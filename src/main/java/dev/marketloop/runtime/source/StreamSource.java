@@ -1,0 +1,232 @@
+package dev.marketloop.runtime.source;
+
+import dev.marketloop.estimation.Update;
+import dev.marketloop.files.DataFiles;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.codec.Grant;
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.log.read.IngestReader;
+import dev.marketloop.log.read.TickRange;
+import dev.marketloop.log.write.RunWriter;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.Tick;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.runtime.RunLock;
+import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.batch.StartingData;
+import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Data;
+import java.io.InputStream;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+
+/** Writes the user's rows into the log as ordinary events. Each tick is one record, so its rows keep their order. */
+public final class StreamSource implements Source {
+    record Ready(OpenRun reading, RunLock claim, Feed feed) {}
+
+    interface Opening {
+        Ready open(Log log, Consumer<String> say);
+    }
+
+    private final Opening opening;
+    private final @Nullable InputStream piped;
+    private final AtomicReference<@Nullable Ending> asked = new AtomicReference<>();
+    private @Nullable Log log;
+    private @Nullable Ready ready;
+    private TickPacer turnstile = new TickPacer(0, Double.POSITIVE_INFINITY);
+
+    StreamSource(Opening opening) {
+        this(opening, null);
+    }
+
+    private StreamSource(Opening opening, @Nullable InputStream piped) {
+        this.opening = opening;
+        this.piped = piped;
+    }
+
+    /** Files are read and checked here, before any broker starts. */
+    public static StreamSource fresh(Study written, @Nullable String topic, RunOptions options) {
+        return new StreamSource(
+                opening(written, topic == null && written.hasData() ? DataFiles.read(written) : null, topic, options));
+    }
+
+    /** The lines go through the stream's own topic, and the study's files are left alone. */
+    public static StreamSource piped(Study written, InputStream lines, RunOptions options) {
+        return new StreamSource(opening(written, null, null, options), lines);
+    }
+
+    private static Opening opening(Study written, @Nullable Data data, @Nullable String topic, RunOptions options) {
+        RunPlan plan = RunPlan.forStream(data == null ? written : StartingData.attach(written, data));
+        Study study = plan.study();
+        FileFeed files = data == null ? null : new FileFeed(data, study.description());
+        if (data != null) {
+            plan.estimators().forEach(choice -> choice.estimator().check(data));
+        }
+        return (log, say) -> {
+            if (topic != null && log.partitions(topic) != 1) {
+                throw unfit(topic, log);
+            }
+            plan.notices().forEach(say);
+            RunLock.Made made = RunLock.newRun(
+                    log,
+                    options,
+                    study,
+                    name -> Manifest.ofStream(
+                            name, study, files != null ? "" : topic != null ? topic : IngestReader.topicOf(name)));
+            OpenRun reading = new OpenRun(
+                    made.manifest(),
+                    plan,
+                    shape(study, files == null ? OptionalInt.empty() : OptionalInt.of(files.ticks())),
+                    made.writer(),
+                    1,
+                    OpenRun.Past.NONE);
+            return new Ready(reading, made.claim(), files != null ? files : new TopicFeed(log, reading, 0, false));
+        };
+    }
+
+    /** Only files are paced; sent rows come at the sender's pace. */
+    static RunView.Shape shape(Study study, OptionalInt ticks) {
+        return RunView.Shape.ofStream()
+                .replayed(ticks, ticks.isPresent() ? study.plan().pace() : Double.POSITIVE_INFINITY);
+    }
+
+    @Override
+    public OpenRun open(Log opened, Consumer<String> say) {
+        log = opened;
+        ready = opening.open(opened, say);
+        OpenRun reading = ready.reading();
+        String topic = reading.manifest().topic();
+        if (reading.manifest().listens() && piped == null) {
+            if (opened.partitions(topic) > 1) {
+                throw unfit(topic, opened);
+            }
+            say.accept("Send rows as JSON to the topic " + topic + " at " + opened.servers() + ", as in: kcat -P -b "
+                    + opened.servers() + " -t " + topic + " -l rows.jsonl");
+            say.accept(
+                    "{\"end_tick\": T} closes a tick, and {\"end_stream\": true} ends the stream. Rejected rows go to "
+                            + IngestReader.rejectsOf(reading.run()) + ".");
+        }
+        turnstile = new TickPacer(reading.past().lastTick(), reading.shape().pace());
+        return reading;
+    }
+
+    @Override
+    public CompletableFuture<Ending> start(RunView view) {
+        if (piped != null) {
+            // A sender that dies also ends its output, so only 'end_stream' finishes the stream.
+            CompletableFuture<?> unused = PipeSender.start(
+                            piped, Objects.requireNonNull(ready().reading().writer()))
+                    .whenComplete((done, thrown) -> asked.compareAndSet(
+                            null,
+                            thrown == null
+                                    ? new Ending(0, Ending.Reason.INTERRUPTED, null)
+                                    : new Ending(
+                                            0,
+                                            Ending.Reason.FAILED,
+                                            new Failure(
+                                                    Failure.describe(
+                                                            Objects.requireNonNullElse(thrown.getCause(), thrown)),
+                                                    thrown))));
+        }
+        return CompletableFuture.supplyAsync(
+                () -> write(view),
+                task -> Workers.daemons("stream").newThread(task).start());
+    }
+
+    @Override
+    public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
+        return Objects.requireNonNull(log).ticks(ready().reading().run(), reader, TickRange.onFrom(from), enough);
+    }
+
+    @Override
+    public void pace(boolean paused, double pace) {
+        turnstile.pace(paused, pace);
+    }
+
+    @Override
+    public void step() {
+        turnstile.step();
+    }
+
+    @Override
+    public void stop(Ending.Reason reason, @Nullable Failure failure) {
+        asked.compareAndSet(null, new Ending(0, reason, failure));
+        if (reason == Ending.Reason.INTERRUPTED && ready().reading().manifest().listens()) {
+            // What was sent before the stop still counts.
+            turnstile.pace(false, Double.POSITIVE_INFINITY);
+        } else {
+            turnstile.shut();
+        }
+    }
+
+    @Override
+    public List<String> cautions(Update last, Ending ending) {
+        return ending.trouble().isPresent() ? List.of() : ready().feed().cautions();
+    }
+
+    @Override
+    public OptionalLong rejected() {
+        return ready().feed().rejected();
+    }
+
+    @Override
+    public Optional<Failure> loss() {
+        return ready().claim().loss();
+    }
+
+    @Override
+    public void close() {
+        asked.compareAndSet(null, new Ending(0, Ending.Reason.FAILED, null));
+        turnstile.shut();
+        if (ready != null) {
+            ready.claim().close();
+        }
+    }
+
+    private Ending write(RunView view) {
+        RunWriter writer = Objects.requireNonNull(ready().reading().writer());
+        int tick = ready().reading().past().lastTick();
+        try (Feed feed = ready().feed()) {
+            for (Optional<Data> rows = feed.next(() -> asked.get() != null, view);
+                    rows.isPresent() && turnstile.admit();
+                    rows = feed.next(() -> asked.get() != null, view)) {
+                Workers.await(writer.write(new Grant(++tick, 1, List.of(), null)));
+                Workers.await(writer.write(new MarketTick(1, tick, rows.get(), new double[0])));
+            }
+            Ending stop = asked.get();
+            Ending ending = stop == null || (feed.finished() && !turnstile.isShut())
+                    ? new Ending(tick, Ending.Reason.FINISHED, null)
+                    : new Ending(tick, stop.reason(), stop.failure());
+            Workers.await(writer.write(Grant.stop(tick, ending.reason().label())));
+            return ending;
+        }
+    }
+
+    private static InputException unfit(String topic, Log log) {
+        int partitions = log.partitions(topic);
+        return new InputException(
+                "the topic " + Spelling.quote(topic),
+                partitions == 0
+                        ? "the broker has none of this name"
+                        : "it has " + partitions + " partitions, so its rows have no order",
+                "Create a topic with one partition, and name it with --topic");
+    }
+
+    private Ready ready() {
+        return Objects.requireNonNull(ready);
+    }
+}
