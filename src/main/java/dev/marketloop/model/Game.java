@@ -11,7 +11,7 @@ import org.apiguardian.api.API;
  * markets, firms and ticks count from 1. All chance comes from {@link Draws}. {@link SimpleGame} is for agents that hold nothing.
  *
  * @param <M> a market's state
- * @param <F> what a firm alone knows, such as its draws and policy; it does not change, so a firm's memory lives in M
+ * @param <F> a firm. One that remembers anything implements {@link Stateful}
  * @param <C> a cohort of consumers. It holds numbered places, which consumers may take and leave
  */
 @API(status = API.Status.EXPERIMENTAL)
@@ -41,6 +41,7 @@ public interface Game<M, F, C> {
 
     M market(int market);
 
+    /** A firm as it is before the first tick. A {@link Stateful} one must be a new object at each call. */
     F firm(int market, int firm);
 
     /** The places from {@code first}, which counts from 0. */

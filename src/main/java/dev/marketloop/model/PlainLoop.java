@@ -2,6 +2,7 @@ package dev.marketloop.model;
 
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -18,17 +19,17 @@ public final class PlainLoop<M, F, C> {
     private final Game<M, F, C> game;
     private final int number;
     private final M market;
-    private final List<F> firms = new ArrayList<>();
+    private final List<F> firms;
     private final List<C> cohorts;
 
-    PlainLoop(Game<M, F, C> game, int number, M market, List<C> cohorts) {
+    private PlainLoop(Game<M, F, C> game, int number, M market, List<C> cohorts) {
         this.game = game;
         this.number = number;
         this.market = market;
         this.cohorts = cohorts;
-        for (int firm = 1; firm <= game.firms(); firm++) {
-            firms.add(game.firm(number, firm));
-        }
+        firms = IntStream.rangeClosed(1, game.firms())
+                .mapToObj(firm -> game.firm(number, firm))
+                .toList();
     }
 
     /** Plays every market, and hands over each tick in order. */
@@ -82,12 +83,66 @@ public final class PlainLoop<M, F, C> {
         return new PlainLoop<>(playbook.game(), number, playbook.game().market(number), cohorts);
     }
 
+    /** A market as {@link #save} left it. {@code inForce} are the parameters at that tick. */
+    static <M, F, C> PlainLoop<M, F, C> restore(
+            Playbook<M, F, C> playbook, int number, Data saved, Parameters inForce) {
+        Game<M, F, C> game = playbook.game();
+        List<Table> tables = saved.tables();
+        List<C> cohorts = new ArrayList<>();
+        int first = 0;
+        for (int size : playbook.cohortSizes()) {
+            Table places = tables.get(tables.size() - 1);
+            // A market with fewer consumers than the largest may have saved fewer places.
+            int[] own = IntStream.range(first, Math.min(places.rows(), first + size))
+                    .toArray();
+            cohorts.add(game.restoreCohort(number, first, places.select(own)));
+            first += size;
+        }
+        PlainLoop<M, F, C> loop = new PlainLoop<>(game, number, game.restoreMarket(number, saved, inForce), cohorts);
+        for (int firm = 1; firm <= loop.firms.size(); firm++) {
+            if (loop.firms.get(firm - 1) instanceof Stateful stateful) {
+                String prefix = prefix(firm);
+                stateful.restore(new Data(tables.stream()
+                        .filter(table -> table.name().startsWith(prefix))
+                        .map(table -> renamed(table, table.name().substring(prefix.length())))
+                        .toList()));
+            }
+        }
+        return loop;
+    }
+
+    /** A snapshot, taken between ticks: the market's tables, those of its stateful firms, and last one of its consumers. */
+    public Data save() {
+        List<Table> tables = new ArrayList<>(game.saveMarket(market).tables());
+        for (int firm = 1; firm <= firms.size(); firm++) {
+            if (firms.get(firm - 1) instanceof Stateful stateful) {
+                for (Table table : stateful.save().tables()) {
+                    tables.add(renamed(table, prefix(firm) + table.name()));
+                }
+            }
+        }
+        cohorts.forEach(cohort -> tables.add(game.saveCohort(cohort)));
+        return Data.stack(List.of(new Data(tables)));
+    }
+
+    private static String prefix(int firm) {
+        return "firm " + firm + "/";
+    }
+
+    private static Table renamed(Table table, String name) {
+        return new Table(name, table.names(), table.columns());
+    }
+
     public int number() {
         return number;
     }
 
     public M market() {
         return market;
+    }
+
+    public List<F> firms() {
+        return firms;
     }
 
     public List<C> cohorts() {
@@ -111,10 +166,14 @@ public final class PlainLoop<M, F, C> {
             nature.play().accept(market, tick);
             return;
         }
+        if (stage instanceof Stage.Learning<M, F, C> learning) {
+            learning.play().accept(market, firms);
+            return;
+        }
         List<Move<M>> moves = new ArrayList<>();
-        if (stage instanceof Stage.Firms<M, F, C> turn) {
+        if (stage instanceof Stage.Firms<M, F, C, ?, ?> turn) {
             for (int firm = 1; firm <= firms.size(); firm++) {
-                Stage.Decision<F, M> decision = turn.prompt().ask(market, firm);
+                Stage.Decision<F, M> decision = turn.ask(market, firm);
                 if (decision != null && turn.inTurn()) {
                     decision.decide(firms.get(firm - 1)).settle(market);
                 } else if (decision != null) {

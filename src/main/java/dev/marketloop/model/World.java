@@ -1,11 +1,8 @@
 package dev.marketloop.model;
 
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.table.Table;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.IntStream;
 
 /** Every market of a game between two ticks. It can be played on tick by tick, or handed to the actors. */
 public final class World<M, F, C> {
@@ -76,21 +73,7 @@ public final class World<M, F, C> {
                 workers.map(markets.size(), index -> markets.get(index).tick(tick, moves, true)));
     }
 
-    /** A snapshot holds the market's tables, and then one of its consumers if it has any. */
     private PlainLoop<M, F, C> restore(MarketTick saved) {
-        Game<M, F, C> game = playbook.game();
-        List<Table> tables = saved.rows().tables();
-        List<C> cohorts = new ArrayList<>();
-        int first = 0;
-        for (int size : playbook.cohortSizes()) {
-            Table places = tables.get(tables.size() - 1);
-            // A market with fewer consumers than the largest may have saved fewer places.
-            int[] own = IntStream.range(first, Math.min(places.rows(), first + size))
-                    .toArray();
-            cohorts.add(game.restoreCohort(saved.market(), first, places.select(own)));
-            first += size;
-        }
-        return new PlainLoop<>(
-                game, saved.market(), game.restoreMarket(saved.market(), saved.rows(), timeline.inForce()), cohorts);
+        return PlainLoop.restore(playbook, saved.market(), saved.rows(), timeline.inForce());
     }
 }

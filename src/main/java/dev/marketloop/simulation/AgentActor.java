@@ -5,7 +5,7 @@ import akka.actor.typed.Behavior;
 import akka.actor.typed.javadsl.Behaviors;
 import dev.marketloop.model.Stage;
 
-/** A firm or a cohort of consumers. It alone holds the agent's private state, and answers each choice put to it. */
+/** A firm or a cohort of consumers. It answers its market's questions, one at a time. */
 final class AgentActor {
     private AgentActor() {}
 

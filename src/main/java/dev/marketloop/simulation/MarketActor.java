@@ -16,8 +16,6 @@ import dev.marketloop.model.Move;
 import dev.marketloop.model.PlainLoop;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Stage;
-import dev.marketloop.table.Data;
-import dev.marketloop.table.Table;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -42,10 +40,11 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
 
     private final ActorRef<Command<M>> self;
     private final int snapshotEvery;
-    /** The game's stages, and then one in which the cohorts hand over their state. */
-    private final List<Stage<M, F, C>> stagesAndSave;
+    private final List<Stage<M, F, C>> stages;
 
-    private final List<Table> savedCohorts = new ArrayList<>();
+    /** The market and its agents. This actor touches the agents only while none owes an answer, and so none is running. */
+    private final PlainLoop<M, F, C> state;
+
     private final Game<M, F, C> game;
     private final int number;
     private final RunWriter log;
@@ -60,7 +59,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
     private int tick;
     private boolean playing;
     private int stage;
-    /** The firms that this stage has come to; a crowd counts as one. */
+    /** How many firms this stage has asked. All the cohorts together count as one. */
     private int asked;
 
     private int awaited;
@@ -82,14 +81,11 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
         market = start.market();
         self = context.getSelf();
         snapshotEvery = playbook.snapshotEvery();
-        stagesAndSave = new ArrayList<>(game.stages());
-        stagesAndSave.add(new Stage.Consumers<>("its snapshot", state -> cohort -> {
-            Table saved = playbook.game().saveCohort(cohort);
-            return settled -> savedCohorts.add(saved);
-        }));
+        stages = game.stages();
+        state = start;
         for (int firm = 1; firm <= game.firms(); firm++) {
             firms.add(context.spawn(
-                    AgentActor.firm(game.firm(number, firm), firm, context.getSelf()),
+                    AgentActor.firm(start.firms().get(firm - 1), firm, context.getSelf()),
                     "firm-" + firm,
                     DispatcherSelector.sameAsParent()));
         }
@@ -137,8 +133,8 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
         if (!playing) {
             return "waits for the broker to take its rows";
         }
-        Stage<M, F, C> current = stagesAndSave.get(Math.min(now, stagesAndSave.size() - 1));
-        boolean oneFirm = awaited > 0 && current instanceof Stage.Firms<M, F, C> turn && turn.inTurn();
+        Stage<M, F, C> current = stages.get(Math.min(now, stages.size() - 1));
+        boolean oneFirm = awaited > 0 && current instanceof Stage.Firms<M, F, C, ?, ?> turn && turn.inTurn();
         return "is in the stage " + Spelling.quote(current.name()) + (oneFirm ? ", waiting for firm " + asked : "");
     }
 
@@ -152,10 +148,10 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
             stage = 0;
             playing = true;
             play.interventions().forEach(move -> move.settle(market));
-        } else if (stage == (saving() ? stagesAndSave : game.stages()).size()) {
+        } else if (stage == stages.size()) {
             playing = false;
             write();
-        } else if (ask(stagesAndSave.get(stage))) {
+        } else if (ask(stages.get(stage))) {
             stage++;
         }
     }
@@ -166,18 +162,18 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
             nature.play().accept(market, tick);
             return true;
         }
-        int agents = current instanceof Stage.Firms<M, F, C> ? firms.size() : 1;
+        if (current instanceof Stage.Learning<M, F, C> learning) {
+            learning.play().accept(market, state.firms());
+            return true;
+        }
+        int agents = current instanceof Stage.Firms<M, F, C, ?, ?> ? firms.size() : 1;
         if (asked == agents) {
             asked = 0;
             return true;
         }
-        if (current instanceof Stage.Firms<M, F, C> turn) {
+        if (current instanceof Stage.Firms<M, F, C, ?, ?> turn) {
             while (asked < agents && (awaited == 0 || !turn.inTurn())) {
-                Stage.Decision<F, M> decision = turn.prompt().ask(market, ++asked);
-                if (decision != null) {
-                    firms.get(asked - 1).tell(decision);
-                    awaited++;
-                }
+                askFirm(turn, ++asked);
             }
         } else if (current instanceof Stage.Consumers<M, F, C> crowd) {
             Stage.Decision<C, M> decision = crowd.prompt().apply(market);
@@ -188,18 +184,26 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
         return false;
     }
 
-    private boolean saving() {
-        return tick % snapshotEvery == 0;
+    private void askFirm(Stage.Firms<M, F, C, ?, ?> turn, int firm) {
+        try {
+            Stage.Decision<F, M> decision = turn.ask(market, firm);
+            if (decision == null) {
+                return;
+            }
+            firms.get(firm - 1).tell(decision);
+        } catch (RuntimeException e) {
+            // A failure to work out what a firm sees names that firm too.
+            self.tell(new AgentFailed<>("firm " + firm, e));
+        }
+        awaited++;
     }
 
     private void write() {
         CompletableFuture<Void> written =
                 log.write(new MarketTick(number, tick, game.rows(market), game.outcomes(market)));
-        if (saving()) {
-            Data state = Data.stack(List.of(game.saveMarket(market), new Data(savedCohorts)));
-            savedCohorts.clear();
+        if (tick % snapshotEvery == 0) {
             // Back through the mailbox, as the producer's thread acknowledges, and must never block on a write.
-            SnapshotDue<M> due = new SnapshotDue<>(new MarketTick(number, tick, state, new double[0]));
+            SnapshotDue<M> due = new SnapshotDue<>(new MarketTick(number, tick, state.save(), new double[0]));
             whenLogged(written, () -> self.tell(due));
         } else {
             int played = tick;
@@ -218,7 +222,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
     }
 
     private Behavior<Command<M>> fail(String agent, Throwable cause) {
-        String who = (stage < game.stages().size() ? game.stages().get(stage).name() : "its rows") + agent;
+        String who = (stage < stages.size() ? stages.get(stage).name() : "its rows") + agent;
         if (!failed) {
             failed = true;
             clock.failed(tick, Failure.inGame(number, tick, who, cause));

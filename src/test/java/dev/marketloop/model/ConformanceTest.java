@@ -280,17 +280,11 @@ class ConformanceTest {
     }
 
     private static <M, F, C> void playsOn(Playbook<M, F, C> playbook) {
-        Game<M, F, C> game = playbook.game();
         PlainLoop<M, F, C> original = PlainLoop.open(playbook, 1);
         for (int tick = 1; tick <= 3; tick++) {
             original.tick(tick, List.of(), true);
         }
-        List<C> cohorts = new ArrayList<>();
-        original.cohorts()
-                .forEach(cohort -> cohorts.add(
-                        game.restoreCohort(1, cohorts.size() * playbook.plan().cohort(), game.saveCohort(cohort))));
-        PlainLoop<M, F, C> copy = new PlainLoop<>(
-                game, 1, game.restoreMarket(1, game.saveMarket(original.market()), playbook.parameters()), cohorts);
+        PlainLoop<M, F, C> copy = PlainLoop.restore(playbook, 1, original.save(), playbook.parameters());
         for (int tick = 4; tick <= 6; tick++) {
             MarketTick expected = original.tick(tick, List.of(), true);
             MarketTick actual = copy.tick(tick, List.of(), true);

@@ -190,12 +190,17 @@ class UnrulyPartsTest {
         Map<M, Integer> ticks = Collections.synchronizedMap(new IdentityHashMap<>());
         List<Stage<M, F, C>> stages = new ArrayList<>(playbook.game().stages());
         stages.add(new Stage.Nature<>("counting", ticks::put));
-        stages.add(new Stage.Firms<>("haggling", true, (market, number) -> firm -> {
-            if (number == 2 && ticks.get(market) == 5) {
-                mischief.run();
-            }
-            return settled -> {};
-        }));
+        stages.add(new Stage.Firms<>(
+                "haggling",
+                true,
+                (market, number) -> number == 2 && ticks.get(market) == 5,
+                (firm, due) -> {
+                    if (due) {
+                        mischief.run();
+                    }
+                    return due;
+                },
+                (market, number, action) -> {}));
         return new Playbook<M, F, C>(
                 playbook.specification(),
                 altered(Game.class, playbook.game(), "stages", own -> stages),

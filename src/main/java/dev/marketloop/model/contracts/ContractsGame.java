@@ -37,15 +37,20 @@ final class ContractsGame implements Game<Wireless, ContractsGame.Carrier, Subsc
         int[] typeStarts = economy.typeStarts();
         stages = List.of(
                 new Stage.Nature<>("plans", Wireless::open),
-                new Stage.Firms<>("offers", false, (market, number) -> carrier -> post(market, carrier)),
+                new Stage.Firms<>(
+                        "offers",
+                        false,
+                        (market, number) -> market,
+                        this::fees,
+                        (market, number, fees) ->
+                                System.arraycopy(fees, 0, market.posted, (number - 1) * fees.length, fees.length)),
                 new Stage.Consumers<>("choices", market -> cohort -> cohort.decide(market, choices, typeStarts)));
     }
 
     /** A carrier is bound by the path that it announced. */
-    private Move<Wireless> post(Wireless market, Carrier carrier) {
+    private double[] fees(Carrier carrier, Wireless market) {
         int from = economy.shelf.start[market.now] + carrier.first();
-        double[] fees = Arrays.copyOfRange(market.plans.get(0).offers.fee(), from, from + economy.handsets);
-        return settled -> System.arraycopy(fees, 0, settled.posted, carrier.first(), fees.length);
+        return Arrays.copyOfRange(market.plans.get(0).offers.fee(), from, from + economy.handsets);
     }
 
     /** It changes the offers from its tick on. Contracts that are already signed stand. */

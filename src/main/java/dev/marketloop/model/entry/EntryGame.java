@@ -21,7 +21,6 @@ import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** One tick: the market is drawn and an equilibrium picked, all firms decide at once, and entrants post prices. Demand is in closed form, so no consumer is simulated. */
 final class EntryGame implements SimpleGame<MarketDay> {
@@ -65,9 +64,19 @@ final class EntryGame implements SimpleGame<MarketDay> {
         shocks = Draws.of(plan.seed(), "entry shocks");
         luck = Draws.of(plan.seed(), SELECTION);
         stages.add(new Stage.Nature<>("shocks", this::open));
-        stages.add(new Stage.Firms<>("entry", false, EntryGame::askToEnter));
+        stages.add(new Stage.Firms<>(
+                "entry",
+                false,
+                (market, firm) -> market,
+                EntryGame::enters,
+                (market, firm, enters) -> market.entered |= enters ? 1 << (firm - 1) : 0));
         if (spec.pricing()) {
-            stages.add(new Stage.Firms<>("pricing", false, EntryGame::askForPrice));
+            stages.add(new Stage.Firms<>(
+                    "pricing",
+                    false,
+                    (market, firm) -> market.isIn(firm - 1) ? market : null,
+                    EntryGame::price,
+                    (market, firm, price) -> market.price[firm - 1] = price));
             stages.add(new Stage.Nature<>("sales", (market, tick) -> market.sell((Contest.Pricing) market.contest)));
         }
     }
@@ -128,24 +137,13 @@ final class EntryGame implements SimpleGame<MarketDay> {
     }
 
     /** A firm is told what to expect of the others, and never what to do. */
-    private static Stage.Decision<Integer, MarketDay> askToEnter(MarketDay market, int number) {
-        int index = number - 1;
-        return firm -> {
-            int entry = market.contest.gain(index, market.expected) >= 0 ? 1 << index : 0;
-            return settled -> settled.entered |= entry;
-        };
+    private static boolean enters(int firm, MarketDay market) {
+        return market.contest.gain(firm - 1, market.expected) >= 0;
     }
 
-    private static Stage.@Nullable Decision<Integer, MarketDay> askForPrice(MarketDay market, int number) {
-        if (!market.isIn(number - 1)) {
-            return null;
-        }
-        int index = number - 1;
-        return firm -> {
-            Contest.Pricing contest = (Contest.Pricing) market.contest;
-            double price = contest.price(index, contest.prices(market.entered));
-            return settled -> settled.price[index] = price;
-        };
+    private static double price(int firm, MarketDay market) {
+        Contest.Pricing contest = (Contest.Pricing) market.contest;
+        return contest.price(firm - 1, contest.prices(market.entered));
     }
 
     @Override

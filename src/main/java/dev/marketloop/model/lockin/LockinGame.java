@@ -12,7 +12,6 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** One tick: firms choose contracts if they have yet to, they post prices, and free consumers choose between them. */
 final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
@@ -39,9 +38,19 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
         Draws lockedPlaces = Draws.of(plan.seed(), "locked places");
         stages = List.of(
                 new Stage.Nature<>("opening", this::open),
-                new Stage.Firms<>("contracts", false, LockinGame::askForContract),
+                new Stage.Firms<>(
+                        "contracts",
+                        false,
+                        (market, firm) -> market.choosing ? market : null,
+                        LockinGame::locks,
+                        (market, firm, locks) -> market.locks[firm - 1] = locks),
                 new Stage.Nature<>("regime", (market, tick) -> announce(market)),
-                new Stage.Firms<>("prices", false, this::askForPrice),
+                new Stage.Firms<>(
+                        "prices",
+                        false,
+                        (market, firm) -> market,
+                        this::price,
+                        (market, firm, price) -> market.prices[firm - 1] = price),
                 new Stage.Consumers<>("signups", this::askToChoose),
                 new Stage.Nature<>("accounts", (market, tick) -> market.close(lockedPlaces.at(market.number, tick))));
     }
@@ -58,14 +67,8 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
     }
 
     /** A firm is told what to expect of its rival, and makes its own best reply. */
-    private static Stage.@Nullable Decision<Firm, Market> askForContract(Market market, int number) {
-        if (!market.choosing) {
-            return null;
-        }
-        return firm -> {
-            boolean locks = new ContractGame(market.primitives).reply(firm.index(), market.regime);
-            return settled -> settled.locks[firm.index()] = locks;
-        };
+    private static boolean locks(Firm firm, Market market) {
+        return new ContractGame(market.primitives).reply(firm.index(), market.regime);
     }
 
     private static void announce(Market market) {
@@ -74,14 +77,11 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
         }
     }
 
-    private Stage.Decision<Firm, Market> askForPrice(Market market, int number) {
-        return firm -> {
-            double slip = 2 * trembles.at(market.number, market.tick).uniform(firm.index()) - 1;
-            double price = market.equilibrium().prices()[firm.index()]
-                    * firm.policy().factorAt(market.tick)
-                    * (1 + setup.tremble() * slip);
-            return settled -> settled.prices[firm.index()] = price;
-        };
+    private double price(Firm firm, Market market) {
+        double slip = 2 * trembles.at(market.number, market.tick).uniform(firm.index()) - 1;
+        return market.equilibrium().prices()[firm.index()]
+                * firm.policy().factorAt(market.tick)
+                * (1 + setup.tremble() * slip);
     }
 
     private Stage.Decision<Cohort, Market> askToChoose(Market market) {

@@ -92,6 +92,11 @@ final class MarketState {
         }
     }
 
+    /** An active firm's profit in the tick just played. */
+    double profit(int j) {
+        return sales[j] * (price[j] - cost[j]) - fixedCost[j];
+    }
+
     /** In the order of the model's description. */
     double[] outcomes() {
         double operating = 0;
@@ -107,7 +112,7 @@ final class MarketState {
                 operating++;
                 sold += sales[j];
                 revenue += sales[j] * price[j];
-                profit += sales[j] * (price[j] - cost[j]) - fixedCost[j];
+                profit += profit(j);
                 stayed += moves[(j + 1) * (firms + 2)];
                 for (int k = 0; k < firms; k++) {
                     squares += owner[k] == owner[j] ? (double) sales[j] * sales[k] : 0;

@@ -21,20 +21,20 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One tick: covariates, entry in turn, costs, prices at once, and switching. */
-final class OligopolyGame
-        implements Game<OligopolyGame.Market, OligopolyGame.Firm, OligopolyGame.Cohort>, StartsFromData {
-    /** A market's state, with the reckoning that its firms share. */
+/** One tick: covariates, entry in turn, costs, prices at once, switching, and profits. */
+final class OligopolyGame implements Game<OligopolyGame.Market, PricingAgent, OligopolyGame.Cohort>, StartsFromData {
+    /** A market's state, with the calculations that its firms share. */
     record Market(Opening opening, MarketState state, EntryProfits entry, PriceBoard board) {}
 
-    /** {@code shocks} are the firm's private draws of its fixed cost. */
-    record Firm(Policy policy, Draws shocks) {}
+    /** What a firm sees before it enters. {@code profit} is what it would add to its owner's, or NaN if it has no choice. */
+    private record Prospect(boolean barred, double profit, double fixedCost) {}
 
     /** The first of the {@code places} hold consumers, who have these {@code providers}. */
     record Cohort(int first, int places, byte[] providers) {}
@@ -53,9 +53,15 @@ final class OligopolyGame
     private final Draws costShocks;
     private final Draws tasteShocks;
     private final MarketTables tables;
-    private final List<Stage<Market, Firm, Cohort>> stages;
+    private final List<Stage<Market, PricingAgent, Cohort>> stages;
 
     OligopolyGame(Equations equations, Plan plan, Parameters parameters) {
+        this(equations, plan, parameters, names -> Policy.parse(plan.setting().get("policies"), names));
+    }
+
+    /** {@code policiesOf} gives a policy for each of the firms' names. */
+    OligopolyGame(
+            Equations equations, Plan plan, Parameters parameters, Function<List<String>, List<Policy>> policiesOf) {
         Setting keys = plan.setting();
         this.equations = equations;
         start = Primitives.of(equations, parameters);
@@ -69,7 +75,7 @@ final class OligopolyGame
                             "Record counts, or keep markets times consumers under 2 billion");
         }
         List<String> names = Openings.firmNames(plan);
-        List<Policy> parsed = Policy.parse(keys.get("policies"), names);
+        List<Policy> parsed = policiesOf.apply(names);
         IntStream.range(0, names.size()).forEach(j -> policies.put(names.get(j), parsed.get(j)));
         covariates = new Covariates(
                 plan, openings.fromData() ? MarketTables.OWN_COLUMNS : Oligopoly.OFFERS.roles(), openings.covariates());
@@ -83,10 +89,16 @@ final class OligopolyGame
         tables = new MarketTables(firms(), covariates.names(), individuals, openings.fromData());
         stages = List.of(
                 new Stage.Nature<>("covariates", this::open),
-                new Stage.Firms<>("entry", true, this::askToEnter),
+                new Stage.Firms<>("entry", true, this::prospect, (firm, seen) -> operates(seen), OligopolyGame::enter),
                 new Stage.Nature<>("costs", this::drawCosts),
-                new Stage.Firms<>("pricing", false, OligopolyGame::askForPrice),
-                new Stage.Consumers<>("switching", this::askToChoose));
+                new Stage.Firms<>(
+                        "pricing",
+                        false,
+                        OligopolyGame::observe,
+                        PricingAgent::price,
+                        (market, firm, price) -> market.state().price[firm - 1] = price),
+                new Stage.Consumers<>("switching", this::askToChoose),
+                new Stage.Learning<>("profits", OligopolyGame::tellProfits));
     }
 
     private void open(Market market, int tick) {
@@ -96,9 +108,13 @@ final class OligopolyGame
         state.begin(tick);
         state.covariates = covariates.draw(
                 state.number, tick, state.firms, market.opening().covariates());
+        Draws draws = fixedShocks.at(state.number, tick);
         for (int j = 0; j < state.firms; j++) {
             state.quality[j] = Covariates.index(state.covariates, utilityColumns, primitives.tastes(), j);
             state.cost[j] = Portable.exp(Covariates.index(state.covariates, costColumns, primitives.cost(), j));
+            state.fixedCost[j] = Portable.exp(Covariates.index(state.covariates, fixedColumns, primitives.fixed(), j)
+                    + (state.wasActive[j] ? 0 : primitives.fixedNew())
+                    + primitives.sigmaFixed() * draws.normal(j + 1L));
             entry.appeal[j] = state.quality[j] - primitives.alpha() * state.cost[j];
             entry.base[j] = state.base[j];
             entry.owner[j] = state.owner[j];
@@ -107,31 +123,25 @@ final class OligopolyGame
         entry.begin(state.firms, state.consumers, primitives.stay());
     }
 
-    /** Equation 7: a firm operates if what it adds to its owner's profit covers its fixed cost. */
-    private Stage.@Nullable Decision<Firm, Market> askToEnter(Market market, int number) {
-        if (number > market.state().firms) {
+    private @Nullable Prospect prospect(Market market, int number) {
+        MarketState state = market.state();
+        if (number > state.firms) {
             return null;
         }
         int j = number - 1;
-        return firm -> {
-            MarketState state = market.state();
-            Primitives primitives = state.primitives;
-            double fixedCost = Portable.exp(Covariates.index(state.covariates, fixedColumns, primitives.fixed(), j)
-                    + (state.wasActive[j] ? 0 : primitives.fixedNew())
-                    + primitives.sigmaFixed()
-                            * firm.shocks().at(state.number, state.tick).normal(number));
-            boolean operates = !state.barred[j]
-                    && (!freeEntry || covers(market.entry().profit(j, null) / primitives.alpha(), fixedCost));
-            return settled -> {
-                settled.state().active[j] = operates;
-                settled.state().fixedCost[j] = fixedCost;
-                settled.entry().in[j] = operates;
-            };
-        };
+        double profit =
+                freeEntry && !state.barred[j] ? market.entry().profit(j, null) / state.primitives.alpha() : Double.NaN;
+        return new Prospect(state.barred[j], profit, state.fixedCost[j]);
     }
 
-    private static boolean covers(double profit, double fixedCost) {
-        return profit > 0 && profit >= fixedCost;
+    /** Equation 7: a firm operates if what it adds to its owner's profit covers its fixed cost. */
+    private boolean operates(Prospect seen) {
+        return !seen.barred() && (!freeEntry || (seen.profit() > 0 && seen.profit() >= seen.fixedCost()));
+    }
+
+    private static void enter(Market market, int number, boolean operates) {
+        market.state().active[number - 1] = operates;
+        market.entry().in[number - 1] = operates;
     }
 
     private void drawCosts(Market market, int tick) {
@@ -145,14 +155,22 @@ final class OligopolyGame
         market.board().clear();
     }
 
-    private static Stage.@Nullable Decision<Firm, Market> askForPrice(Market market, int number) {
-        if (number > market.state().firms || !market.state().active[number - 1]) {
-            return null;
+    private static PricingAgent.@Nullable Observation observe(Market market, int number) {
+        MarketState state = market.state();
+        int j = number - 1;
+        return j < state.firms && state.active[j]
+                ? new PricingAgent.Observation(
+                        state.tick, j, state.cost[j], state.base[j], state.lastPrice, market.board())
+                : null;
+    }
+
+    private static void tellProfits(Market market, List<PricingAgent> firms) {
+        MarketState state = market.state();
+        for (int j = 0; j < state.firms; j++) {
+            if (state.active[j] && firms.get(j) instanceof PricingAgent.Learner learner) {
+                learner.learn(new PricingAgent.Payoff(state.price, state.sales[j], state.profit(j)));
+            }
         }
-        return firm -> {
-            double price = firm.policy().price(market.board(), number - 1);
-            return settled -> settled.state().price[number - 1] = price;
-        };
     }
 
     private Stage.Decision<Cohort, Market> askToChoose(Market market) {
@@ -240,9 +258,11 @@ final class OligopolyGame
 
     /** A market with fewer firms than the widest never asks the spare ones. */
     @Override
-    public Firm firm(int market, int firm) {
+    public PricingAgent firm(int market, int firm) {
         List<String> names = openings.of(market).firms();
-        return new Firm(firm > names.size() ? new Policy.Nash() : policy(names.get(firm - 1)), fixedShocks);
+        return firm > names.size()
+                ? new Policy.Nash()
+                : policy(names.get(firm - 1)).agent(market, firm);
     }
 
     private Policy policy(String firm) {
@@ -255,7 +275,7 @@ final class OligopolyGame
     }
 
     @Override
-    public List<Stage<Market, Firm, Cohort>> stages() {
+    public List<Stage<Market, PricingAgent, Cohort>> stages() {
         return stages;
     }
 

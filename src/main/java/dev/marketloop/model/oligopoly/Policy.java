@@ -5,35 +5,44 @@ import dev.marketloop.input.Spelling;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** How a firm sets its price. */
-sealed interface Policy {
-    double price(PriceBoard board, int firm);
+/** How a firm sets its price, as a study gives it. Markets share a policy, so what a firm remembers is in its agent. */
+interface Policy {
+    /** The agent of one firm in one market, before the first tick. Both count from 1. */
+    PricingAgent agent(int market, int firm);
 
-    record Nash() implements Policy {
+    /** A policy that remembers nothing, and so is its own agent. */
+    interface Rule extends Policy, PricingAgent {
         @Override
-        public double price(PriceBoard board, int firm) {
-            return board.nash(firm);
+        default PricingAgent agent(int market, int firm) {
+            return this;
         }
     }
 
-    record BestResponse() implements Policy {
+    record Nash() implements Rule {
         @Override
-        public double price(PriceBoard board, int firm) {
-            return board.bestResponse(firm);
+        public double price(Observation seen) {
+            return seen.board().nash(seen.firm());
         }
     }
 
-    record Markup(double rate) implements Policy {
+    record BestResponse() implements Rule {
         @Override
-        public double price(PriceBoard board, int firm) {
-            return (1 + rate) * board.cost(firm);
+        public double price(Observation seen) {
+            return seen.board().bestResponse(seen.firm());
         }
     }
 
-    record Forward(double discount) implements Policy {
+    record Markup(double rate) implements Rule {
         @Override
-        public double price(PriceBoard board, int firm) {
-            return board.forward(firm);
+        public double price(Observation seen) {
+            return (1 + rate) * seen.cost();
+        }
+    }
+
+    record Forward(double discount) implements Rule {
+        @Override
+        public double price(Observation seen) {
+            return seen.board().forward(seen.firm());
         }
     }
 

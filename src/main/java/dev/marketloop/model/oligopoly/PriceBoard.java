@@ -32,10 +32,6 @@ final class PriceBoard {
         forwardSolved = false;
     }
 
-    double cost(int firm) {
-        return market.cost[firm];
-    }
-
     synchronized double nash(int firm) {
         if (!nashSolved) {
             solve(market.cost, nash);

@@ -123,22 +123,26 @@ final class RanksGame implements SimpleGame<RanksGame.Shop> {
                     shop.covariates = covariates.draw(shop.number, tick, products.size());
                     Arrays.fill(shop.sales, 0);
                 }),
-                new Stage.Firms<>("prices", false, (shop, number) -> firm -> price(shop, firm)),
+                new Stage.Firms<>(
+                        "prices",
+                        false,
+                        (shop, firm) -> shop,
+                        this::prices,
+                        (shop, firm, prices) -> System.arraycopy(prices, 0, shop.price, (firm - 1) * plans, plans)),
                 new Stage.Consumers<>("purchases", shop -> buyers -> buy(shop, buyers)));
     }
 
     /** Prices are whole cents. */
-    private Move<Shop> price(Shop shop, int firm) {
+    private double[] prices(int firm, Shop shop) {
         int first = (firm - 1) * plans;
         Draws draws = Draws.of(seed, "plan costs").at(shop.number, shop.tick);
-        double[] prices = IntStream.range(first, first + plans)
+        return IntStream.range(first, first + plans)
                 .mapToDouble(j -> Math.rint(100
                                 * (1 + markup)
                                 * (Covariates.index(shop.covariates, costColumns, costs, j)
                                         + costSpread * draws.normal(j)))
                         / 100)
                 .toArray();
-        return settled -> System.arraycopy(prices, 0, settled.price, first, plans);
     }
 
     private Move<Shop> buy(Shop shop, Places buyers) {

@@ -57,7 +57,13 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
         start = parameters;
         stages = List.of(
                 new Stage.Nature<>("shocks", this::open),
-                new Stage.Firms<>("prices", false, (state, firm) -> askForPrices(state)),
+                new Stage.Firms<>(
+                        "prices",
+                        false,
+                        (state, firm) -> state.expected,
+                        this::ownPrices,
+                        (state, firm, prices) ->
+                                System.arraycopy(prices, 0, state.prices, (firm - 1) * prices.length, prices.length)),
                 new Stage.Nature<>("sales", (state, tick) -> sell(state)));
     }
 
@@ -85,12 +91,8 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
     }
 
     /** Every firm foresees the same equilibrium, and posts its own part of it. */
-    private Stage.Decision<Integer, State> askForPrices(State state) {
-        return firm -> {
-            int first = (firm - 1) * economy.each;
-            double[] posted = Arrays.copyOfRange(state.expected, first, first + economy.each);
-            return settled -> System.arraycopy(posted, 0, settled.prices, first, posted.length);
-        };
+    private double[] ownPrices(int firm, double[] equilibrium) {
+        return Arrays.copyOfRange(equilibrium, (firm - 1) * economy.each, firm * economy.each);
     }
 
     private void sell(State state) {

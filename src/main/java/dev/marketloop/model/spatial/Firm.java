@@ -1,7 +1,6 @@
 package dev.marketloop.model.spatial;
 
 import dev.marketloop.input.Setting;
-import dev.marketloop.model.Move;
 import dev.marketloop.model.Plan;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
@@ -82,8 +81,8 @@ record Firm(
         return own ? 0 : 1;
     }
 
-    /** Opens what its schedule says, and then, if that is due, where it gains most revenue. */
-    Move<Territory> open(Territory now) {
+    /** The origins where it opens now: those in its schedule and, if that is due, the one where it gains most revenue. */
+    List<Integer> openings(Territory now) {
         List<Integer> origins = new ArrayList<>();
         schedule.forEach((origin, tick) -> {
             if (tick == now.tick) {
@@ -93,7 +92,7 @@ record Firm(
         if (every > 0 && now.tick % every == 0 && now.count(own) + origins.size() < most) {
             best(now, origins).ifPresent(origins::add);
         }
-        return territory -> origins.forEach(origin -> territory.open(territory.outlet(own, origin)));
+        return origins;
     }
 
     /** It knows the true demand, and takes every site to charge its firm's usual price. */
@@ -122,8 +121,8 @@ record Firm(
     }
 
     /** Each site's price is drawn afresh in each tick, which is what reveals the price coefficient. */
-    Move<Territory> price(Territory now) {
-        List<Site> posted = now.outlets.stream()
+    List<Site> pricedSites(Territory now) {
+        return now.outlets.stream()
                 .filter(outlet -> outlet.own() == own)
                 .map(outlet -> now.site(
                         outlet,
@@ -131,6 +130,5 @@ record Firm(
                                 + (highPrice - lowPrice)
                                         * now.draws("price", outlet.name()).uniform(0)))
                 .toList();
-        return territory -> territory.sites.addAll(posted);
     }
 }

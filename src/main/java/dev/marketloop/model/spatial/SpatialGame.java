@@ -26,16 +26,28 @@ final class SpatialGame implements SimpleGame<Territory> {
                 new Stage.Firms<>(
                         "openings",
                         true,
-                        (territory, number) -> firm -> setup.firms.get(firm - 1).open(territory)),
+                        (territory, number) -> territory,
+                        (number, territory) -> firm(number).openings(territory),
+                        this::open),
                 new Stage.Firms<>(
                         "prices",
                         false,
-                        (territory, number) -> firm -> setup.firms.get(firm - 1).price(territory)),
+                        (territory, number) -> territory,
+                        (number, territory) -> firm(number).pricedSites(territory),
+                        (territory, number, sites) -> territory.sites.addAll(sites)),
                 new Stage.Nature<>(
                         "tills",
                         (territory, tick) -> territory.chosen =
                                 new int[setup.population.shares().length * (territory.sites.size() + 1)]),
                 new Stage.Consumers<>("purchases", Shopping::new));
+    }
+
+    private Firm firm(int number) {
+        return setup.firms.get(number - 1);
+    }
+
+    private void open(Territory territory, int number, List<Integer> origins) {
+        origins.forEach(origin -> territory.open(territory.outlet(firm(number).own(), origin)));
     }
 
     @Override

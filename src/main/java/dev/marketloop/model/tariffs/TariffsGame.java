@@ -29,7 +29,12 @@ final class TariffsGame implements SimpleGame<Market> {
     private final Draws shocks;
     private final List<Stage<Market, Integer, Places>> stages = List.of(
             new Stage.Nature<>("arrivals", Market::open),
-            new Stage.Firms<>("menus", false, this::askForMenu),
+            new Stage.Firms<>(
+                    "menus",
+                    false,
+                    (market, firm) -> market.intended(),
+                    this::ownOffers,
+                    (market, firm, offers) -> market.posted.addAll(offers)),
             new Stage.Consumers<>("choices", this::askToChoose));
 
     TariffsGame(TariffsSpec spec, Plan plan, Parameters parameters) {
@@ -46,14 +51,10 @@ final class TariffsGame implements SimpleGame<Market> {
         }
     }
 
-    private Stage.Decision<Integer, Market> askForMenu(Market market, int number) {
-        List<Offer> intended = market.intended();
-        return firm -> {
-            List<Offer> own = intended.stream()
-                    .filter(offer -> offer.firm().equals(setup.firms.get(firm - 1)))
-                    .toList();
-            return settled -> settled.posted.addAll(own);
-        };
+    private List<Offer> ownOffers(int firm, List<Offer> intended) {
+        return intended.stream()
+                .filter(offer -> offer.firm().equals(setup.firms.get(firm - 1)))
+                .toList();
     }
 
     private Stage.Decision<Places, Market> askToChoose(Market market) {

@@ -71,10 +71,10 @@ class EntryGameTest {
         MarketDay market = game.market(1);
         market.contest = STANDOFF;
         market.expected = expected;
-        Stage.Firms<MarketDay, Integer, Places> entry =
-                (Stage.Firms<MarketDay, Integer, Places>) game.stages().get(1);
+        Stage.Firms<MarketDay, Integer, Places, ?, ?> entry =
+                (Stage.Firms<MarketDay, Integer, Places, ?, ?>) game.stages().get(1);
         for (int firm = 1; firm <= 2; firm++) {
-            entry.prompt().ask(market, firm).decide(game.firm(1, firm)).settle(market);
+            entry.ask(market, firm).decide(game.firm(1, firm)).settle(market);
         }
         return market.entered;
     }

@@ -173,7 +173,9 @@ class GameTest {
         assertThat(board.forward(0)).isCloseTo(costs[0] + margins[0] / 1.5, within(1e-7));
         assertThat(board.forward(2)).isCloseTo(costs[2] + margins[2] / 1.5, within(1e-7));
         assertThat(board.nash(1)).isCloseTo(1.1 + now.equilibrium()[1] / 1.5, within(1e-9));
-        assertThat(new Policy.Markup(0.3).price(board, 1)).isCloseTo(1.43, within(1e-12));
+        assertThat(new Policy.Markup(0.3)
+                        .price(new PricingAgent.Observation(1, 1, state.cost[1], 0, state.lastPrice, board)))
+                .isCloseTo(1.43, within(1e-12));
     }
 
     @Test
