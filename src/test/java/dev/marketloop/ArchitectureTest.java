@@ -23,7 +23,7 @@ class ArchitectureTest {
     /** As in docs/architecture.md. */
     private static final List<String> LAYERS = Stream.of(
                     ".input",
-                    ".table",
+                    ".table", ".formula",
                     ".numeric..",
                     ".econometrics..",
                     ".model",
@@ -103,7 +103,7 @@ class ArchitectureTest {
     void modelsArePure() {
         noClasses()
                 .that()
-                .resideInAnyPackage(layers(0, 6))
+                .resideInAnyPackage(layers(0, 7))
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage(
@@ -123,14 +123,14 @@ class ArchitectureTest {
         for (String function : List.of("exp", "expm1", "log", "log1p", "sin", "cos", "tan", "tanh", "cbrt")) {
             noClasses()
                     .that()
-                    .resideInAnyPackage(layers(1, 6))
+                    .resideInAnyPackage(layers(1, 7))
                     .should()
                     .callMethod(Math.class, function, double.class)
                     .check(CLASSES);
         }
         noClasses()
                 .that()
-                .resideInAnyPackage(layers(1, 6))
+                .resideInAnyPackage(layers(1, 7))
                 .should()
                 .callMethod(Math.class, "pow", double.class, double.class)
                 .check(CLASSES);

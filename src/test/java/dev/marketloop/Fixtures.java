@@ -93,7 +93,7 @@ public final class Fixtures {
 
     /** The study's first estimator on these rows. */
     public static Estimate fit(Study study, Data data) {
-        return study.estimators().get(0).estimator().fit(data, Estimator.Fitting.cold(Workers.ALONE, Progress.NONE));
+        return study.estimators().get(0).fitter().fit(data, Estimator.Fitting.cold(Workers.ALONE, Progress.NONE));
     }
 
     public static Estimate.Point point(Estimate estimate, String name) {

@@ -1,5 +1,6 @@
 package dev.marketloop.cli;
 
+import dev.marketloop.model.Bases;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
@@ -140,7 +141,7 @@ final class ResultText {
                 " ",
                 "objective=" + Decimals.rounded(estimate.objective(), 9)
                         + estimate.statistics().fields().entrySet().stream()
-                                .filter(statistic -> !EarlierFit.FOR_ADOPTION.contains(statistic.getKey()))
+                                .filter(statistic -> !EarlierFit.FOR_ADOPTION.contains(statistic.getKey()) && !statistic.getKey().equals(Bases.LEVELS))
                                 .map(statistic -> statistic(statistic.getKey(), statistic.getValue()))
                                 .collect(Collectors.joining())));
     }

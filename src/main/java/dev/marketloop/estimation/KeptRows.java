@@ -67,7 +67,7 @@ final class KeptRows {
         pending += timed.rows();
         // Waiting until the new rows are as many as the old keeps the cost in step with the rows read.
         if (choice.condensed() && pending >= parts.element().rows()) {
-            Data small = choice.estimator().condenser().orElseThrow().apply(Data.stack(parts));
+            Data small = choice.fitter().condensed(Data.stack(parts));
             parts.clear();
             parts.add(small);
             pending = 0;

@@ -1,5 +1,8 @@
 package dev.marketloop.estimation;
 
+import dev.marketloop.formula.Levels;
+import dev.marketloop.model.Bases;
+import dev.marketloop.study.StudyEstimator;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
@@ -24,23 +27,26 @@ final class Renewer {
     private final Renewal renewal;
     private final Estimate exact;
     private final List<String> names;
+    private final Levels levels;
     private double[] point;
     private Scores total;
     private @Nullable String obstacle;
     private double lastStep;
 
-    private Renewer(Renewal renewal, Estimate exact, List<String> names, Scores scores) {
-        this.renewal = renewal.over(names);
+    private Renewer(Renewal renewal, Estimate exact, List<String> names, Levels levels, Scores scores) {
+        this.renewal = renewal;
         this.names = names;
+        this.levels = levels;
         this.exact = exact;
         point = exact.point();
         total = scores;
     }
 
-    static Optional<Renewer> from(Estimator estimator, Estimate exact) {
-        return estimator
-                .renewal()
-                .flatMap(renewal -> exact.scores().map(scores -> new Renewer(renewal, exact, exact.names(), scores)));
+    static Optional<Renewer> from(StudyEstimator estimator, Estimate exact) {
+        Levels levels = Bases.levels(exact);
+        return exact.scores().flatMap(scores -> estimator
+                .renewal(exact.names(), levels)
+                .map(renewal -> new Renewer(renewal, exact, exact.names(), levels, scores)));
     }
 
     /** Adds rows, and returns how hard they pull on each parameter; nothing if that says nothing about a change. */
@@ -89,6 +95,7 @@ final class Renewer {
         memo.put("renewer", lastStep, total.observations(), total.objective())
                 .put("point", point)
                 .put("point names", names)
+.put(levels.asTable())
                 .put("ends", Arrays.stream(total.ends()).asDoubleStream().toArray())
                 .put("scores", total.sums())
                 .put("information", total.information().data)
@@ -97,16 +104,15 @@ final class Renewer {
                 .put("obstacle", Stream.ofNullable(obstacle).toList());
     }
 
-    static Renewer restore(Renewal renewal, Memo memo) {
+    static Renewer restore(StudyEstimator estimator, Memo memo) {
+        List<String> names = memo.has("point names") ? memo.words("point names") : List.of();
+        Levels levels = memo.data().find(Levels.TABLE).map(Levels::of).orElse(Levels.NONE);
         double[] own = memo.numbers("renewer");
         int size = memo.numbers("point").length;
-        Renewer renewer = new Renewer(
-                renewal,
-                SavedParameters.start(List.of())
+        Renewer renewer = new Renewer(estimator.renewal(names, levels).orElseThrow(), SavedParameters.start(List.of())
                         .withStatus(Status.CONVERGED, null)
                         .withWarnings(memo.words("warnings")),
-                memo.has("point names") ? memo.words("point names") : List.of(),
-                new Scores(
+                names, levels, new Scores(
                         Arrays.stream(memo.numbers("ends"))
                                 .mapToInt(end -> (int) end)
                                 .toArray(),

@@ -173,7 +173,7 @@ public final class Tracker {
             rowless = true;
             tick = savedTick;
             jumped = (int) own[3];
-            renewer = Renewer.restore(choice.estimator().renewal().orElseThrow(), memo);
+            renewer = Renewer.restore(choice.fitter(), memo);
             took(renewer.estimate());
         } else {
             latest = SavedParameters.start(SavedParameters.restore(memo, "start"));
@@ -312,7 +312,7 @@ public final class Tracker {
             // Later ticks may mend it, as when a column has not varied yet. If they do not, the final fit fails.
             latest = Estimate.none(Status.WAITING, Failure.describe(e), 0);
         }
-        renewer = Renewer.from(choice.estimator(), latest).orElse(null);
+        renewer = Renewer.from(choice.fitter(), latest).orElse(null);
         rowsAtFit = kept.rows();
         tickAtFit = tick;
         rowless = warm && latest.status() == Status.CONVERGED && !latest.smallSample();
@@ -324,8 +324,8 @@ public final class Tracker {
 
     private Estimate fit(Estimator.Fitting fitting) {
         return held.isPresent() && kept.rows() > 0
-                ? choice.estimator().marketSums().orElseThrow().fit(held.get().upTo(tick), fitting)
-                : choice.estimator().fit(kept.all(), fitting);
+                ? choice.fitter().marketSums().orElseThrow().fit(held.get().upTo(tick), fitting)
+                : choice.fitter().fit(kept.all(), fitting);
     }
 
     private boolean renew(Optional<Data> dropped) {

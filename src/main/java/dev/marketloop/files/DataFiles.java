@@ -1,5 +1,6 @@
 package dev.marketloop.files;
 
+import dev.marketloop.study.Roles;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
@@ -67,11 +68,9 @@ public final class DataFiles {
     }
 
     private static Table read(Path file, TableSchema schema, Study study, Set<String> mapped) {
-        Map<String, String> columns = study.columns();
-        Map<String, String> aliases = study.specification().aliases();
-        Predicate<String> isRole = among(schema.roles().stream(), columns, aliases);
-        Predicate<String> isId =
-                among(schema.roles().stream().filter(role -> !schema.values().contains(role)), columns, aliases);
+        Roles roles = new Roles(study, schema);
+        Predicate<String> isRole = roles.isRole();
+        Predicate<String> isId = roles.isId();
         Setting entry = study.source().get("data").get(schema.name());
         Setting sheet = entry.isMap() ? entry.get("sheet") : Setting.absent(entry.where(), "sheet");
         FileKind kind = FileKind.of(file);
@@ -83,28 +82,13 @@ public final class DataFiles {
             case PARQUET -> ParquetFile.read(file, schema.name(), isId);
             case WORKBOOK -> new Workbook(file).read(schema.name(), sheet, isRole, isId);
         };
-        Set<String> derived = study.source().get("derive").entries().keySet();
         checkShape(read);
-        Table table = read;
-        for (String role : schema.roles()) {
-            String header = columns.get(role);
-            if (header != null && read.has(header)) {
+        study.columns().forEach((role, header) -> {
+            if (schema.roles().contains(role) && read.has(header)) {
                 mapped.add(role);
-            } else {
-                header = read.has(role) ? role : aliases.getOrDefault(role, role);
             }
-            if (read.has(header)) {
-                table = table.with(role, read.column(header));
-            } else if (study.specification().needsRoles()
-                    && !schema.optional().contains(role)
-                    && !derived.contains(role)
-                    && !role.equals(Table.MARKET)
-                    && !role.equals(Table.TICK)) {
-                throw read.missingColumn(
-                        columns.getOrDefault(role, role), study.specification().otherShape());
-            }
-        }
-        return table;
+        });
+        return roles.assigned(read);
     }
 
     private static void checkShape(Table table) {
@@ -126,15 +110,5 @@ public final class DataFiles {
                 throw table.refuse(row, "it repeats the header, as when files have been joined", "Remove this row");
             }
         }
-    }
-
-    /** Whether a header is one of these roles' own names or is mapped to one. */
-    private static Predicate<String> among(
-            Stream<String> roles, Map<String, String> columns, Map<String, String> aliases) {
-        Set<String> names = roles.flatMap(
-                        role -> Stream.of(role, columns.getOrDefault(role, role), aliases.getOrDefault(role, role)))
-                .map(Table::plain)
-                .collect(Collectors.toSet());
-        return header -> names.contains(Table.plain(header));
     }
 }

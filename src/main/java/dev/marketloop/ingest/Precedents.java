@@ -79,11 +79,11 @@ final class Precedents {
                     .flatMap(estimator -> estimator.observations().stream())
                     .map(observations -> observations.part(table))
                     .toList();
+            List<String> key = study.description().rules(table.name()).observationIn(table);
             // An observation that is named by its tick stands alone.
-            if (parts.isEmpty() || parts.get(0).key().contains(Table.TICK)) {
+            if (parts.isEmpty() || key.contains(Table.TICK)) {
                 continue;
             }
-            List<String> key = parts.get(0).key();
             List<String> used = parts.stream()
                     .flatMap(part -> part.used().keySet().stream())
                     .distinct()

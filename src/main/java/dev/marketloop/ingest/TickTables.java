@@ -102,9 +102,9 @@ final class TickTables {
                 study.estimators().get(0).estimator().observations().orElse(null);
         Map<Integer, List<String>> keys = new HashMap<>();
         for (Table table : data.tables()) {
-            List<String> key = observations == null || !observations.covers(table)
+            List<String> key = observations == null
                     ? List.of()
-                    : observations.part(table).key();
+                    : study.description().rules(table.name()).observationIn(table);
             List<Column> columns =
                     key.stream().filter(table::has).map(table::column).toList();
             int[] lines = table.source().orElseThrow().lines();
@@ -183,7 +183,7 @@ final class TickTables {
         InputException whole = null;
         for (EstimatorChoice choice : study.estimators()) {
             try {
-                choice.estimator().check(data);
+                choice.fitter().check(data);
             } catch (RowFault | MissingColumn e) {
                 return Optional.of(e);
             } catch (InputException e) {

@@ -1,5 +1,9 @@
 package dev.marketloop.model;
 
+import dev.marketloop.formula.Formulas;
+import java.util.HashMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.random.Draws;
@@ -41,6 +45,9 @@ public final class Covariates {
     /** Those that are drawn, which come first among the names. */
     private final List<Covariate> covariates = new ArrayList<>();
 
+    /** The columns that follow from the others by the study's formulas, which come last among the names. */
+    private final List<Formulas.Definition> computed = new ArrayList<>();
+
     /** {@code taken} are the model's own column names. */
     public Covariates(Plan plan, Collection<String> taken) {
         this(plan, taken, List.of());
@@ -50,9 +57,18 @@ public final class Covariates {
     public Covariates(Plan plan, Collection<String> taken, List<String> given) {
         setting = plan.setting().get(KEY.name());
         this.given = given;
-        names = Stream.concat(setting.entries().keySet().stream(), given.stream())
+        List<String> known = Stream.concat(setting.entries().keySet().stream(), given.stream())
                 .distinct()
-                .toList();
+                .collect(Collectors.toCollection(ArrayList::new));
+        for (Formulas.Definition one : plan.formulas().definitions()) {
+            boolean held = given.contains(one.name()) && !one.regressor();
+            if (!held && !taken.contains(one.name()) && !one.formula().columns().contains(one.name()) && known.containsAll(one.formula().columns())) {
+                known.remove(one.name());
+                known.add(one.name());
+                computed.add(one);
+            }
+        }
+        names = List.copyOf(known);
         if (setting.entries().size() > MOST) {
             throw setting.refuse("there are " + setting.entries().size() + " covariates", "Use at most " + MOST);
         }
@@ -151,7 +167,8 @@ public final class Covariates {
     /** The same after a start from data, where {@code opening} holds the market's values. */
     public double[][] draw(int market, int tick, int firms, Map<String, double[]> opening) {
         double[][] values = new double[names.size()][];
-        for (int k = 0; k < values.length; k++) {
+        int first = values.length - computed.size();
+        for (int k = 0; k < first; k++) {
             double[] known = opening.get(names.get(k));
             if (known != null && (tick == 1 || !varies(k))) {
                 values[k] = known.clone();
@@ -161,6 +178,12 @@ public final class Covariates {
             values[k] = new double[firms];
             for (int j = 0; j < firms; j++) {
                 values[k][j] = drawn.applyAsDouble(j + 1);
+            }
+        }
+        if (!computed.isEmpty()) {
+            List<IntToDoubleFunction> all = withComputed(Stream.of(values).limit(first).map(own -> firm -> own[firm]));
+            for (int k = first; k < values.length; k++) {
+                values[k] = IntStream.range(0, firms).mapToDouble(all.get(k)).toArray();
             }
         }
         return values;
@@ -178,9 +201,28 @@ public final class Covariates {
                 });
     }
 
-    /** For each drawn covariate, its value in one market and tick for an agent numbered from 1. */
+    /** For each covariate, its value in one market and tick for an agent numbered from 1. */
     public List<IntToDoubleFunction> byAgent(int market, int tick) {
-        return covariates.stream().map(covariate -> covariate.at(market, tick)).toList();
+        return withComputed(covariates.stream().map(covariate -> covariate.at(market, tick)));
+    }
+
+    private List<IntToDoubleFunction> withComputed(Stream<IntToDoubleFunction> others) {
+        List<IntToDoubleFunction> all = others.collect(Collectors.toCollection(ArrayList::new));
+        for (Formulas.Definition one : computed) {
+            Map<String, IntToDoubleFunction> byName = new HashMap<>();
+            one.formula().columns().forEach(column -> byName.put(column, all.get(names.indexOf(column))));
+            IntToDoubleFunction formula = one.formula().over(byName);
+            all.add(agent -> {
+                double value = formula.applyAsDouble(agent);
+                if (Double.isNaN(value)) {
+                    throw setting.refuse(
+                            Spelling.quote(one.name()) + " has no value for some of these draws",
+                            "Draw only values that its formula takes, or draw it itself");
+                }
+                return value;
+            });
+        }
+        return all;
     }
 
     /** x'b for one firm, x being the drawn values at these positions. */

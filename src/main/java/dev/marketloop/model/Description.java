@@ -1,5 +1,6 @@
 package dev.marketloop.model;
 
+import dev.marketloop.table.TableRules;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
@@ -39,6 +40,14 @@ public record Description(
     public List<Term> allInterventions() {
         return Stream.concat(Stream.of(Intervention.SET), interventions.stream())
                 .toList();
+    }
+
+    public TableRules rules(String table) {
+        return tables.stream()
+                .filter(schema -> schema.name().equals(table))
+                .map(TableSchema::rules)
+                .findFirst()
+                .orElse(TableRules.NONE);
     }
 
     public boolean timeless(String table) {

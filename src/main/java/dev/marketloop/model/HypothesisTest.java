@@ -1,5 +1,6 @@
 package dev.marketloop.model;
 
+import dev.marketloop.formula.Terms;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.input.Setting;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -22,7 +23,7 @@ final class HypothesisTest implements Question {
                     "a test takes either 'equal' or 'against'", "Write equal: {NAME: VALUE}, or against: ESTIMATOR");
         }
         // Only the names are checked: a price coefficient of 0 is no game, but it is a fair hypothesis.
-        specification.allow(values);
+        specification.allow(values.without(name -> Terms.mayBeDummy(name, specification.columns())));
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.marketloop.model;
 
+import java.util.function.Predicate;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
@@ -87,6 +88,12 @@ public final class Parameters {
             moved.put(names.get(i), point[i]);
         }
         return new Parameters(place, moved, places);
+    }
+
+    public Parameters without(Predicate<String> names) {
+        Map<String, Double> kept = new LinkedHashMap<>(values);
+        kept.keySet().removeIf(names);
+        return new Parameters(place, kept, places);
     }
 
     /** Refuses any name but these. */

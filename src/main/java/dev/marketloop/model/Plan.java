@@ -1,5 +1,6 @@
 package dev.marketloop.model;
 
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Data;
@@ -20,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param keep the ticks that the log keeps, or 0 for all
  * @param until the half-widths at which a live run stops, by parameter
  * @param start the tables that the markets begin from, once they have been read
+ * @param formulas those by which the spec's columns follow from the covariates
  */
 @API(status = API.Status.EXPERIMENTAL)
 public record Plan(
@@ -31,7 +33,8 @@ public record Plan(
         int keep,
         Map<String, Double> until,
         List<Intervention> interventions,
-        @Nullable Data start) {
+@Nullable Data start,
+ Formulas formulas) {
 
     public static final int MOST_TICKS = 2_000_000_000;
     /** A key for the descriptions of the games that can begin from data. */
@@ -86,13 +89,16 @@ public record Plan(
                 simulation.get("cohort").integer(1, Integer.MAX_VALUE, 1 << 16),
                 simulation.get("keep").integer(1, MOST_TICKS, 0),
                 until,
-                Intervention.parse(simulation.get("interventions"), model),
-                start);
+                Intervention.parse(simulation.get("interventions"), model), start, Formulas.NONE);
     }
 
     /** Whether the study asks for {@code start: data}. {@link #start} is null until the files have been read. */
     public boolean startsFromData() {
         return setting.get(START.name()).is("data");
+    }
+
+    public Plan with(Formulas others) {
+        return new Plan(setting, seed, ticks, pace, cohort, keep, until, interventions, start, others);
     }
 
     public Plan lasting(int newTicks) {
@@ -119,6 +125,6 @@ public record Plan(
     }
 
     private Plan with(OptionalInt newTicks, List<Intervention> newInterventions) {
-        return new Plan(setting, seed, newTicks, pace, cohort, keep, until, newInterventions, start);
+        return new Plan(setting, seed, newTicks, pace, cohort, keep, until, newInterventions, start, formulas);
     }
 }

@@ -37,11 +37,6 @@ public interface Question {
     /** Refuses, before any long work, a question that could not be answered at these parameters. */
     default void check(Parameters parameters) {}
 
-    /** The columns that it changes while it holds all others as they are. */
-    default Set<String> varies() {
-        return Set.of();
-    }
-
     /** The parameters that it takes from the study, where that gives them, even when there are estimates. */
     default List<String> keeps() {
         return List.of();

@@ -53,11 +53,6 @@ public interface Specification {
         return Set.of();
     }
 
-    /** By role, another header that fills it when a file has no column of the role's own name. */
-    default Map<String, String> aliases() {
-        return Map.of();
-    }
-
     /** False if the spec builds the tables' roles from other columns, as for a wide file. */
     default boolean needsRoles() {
         return true;

@@ -1,6 +1,7 @@
 package dev.marketloop.model;
 
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
@@ -14,12 +15,29 @@ import org.apiguardian.api.API;
  */
 @API(status = API.Status.EXPERIMENTAL)
 public record TableSchema(
-        String name, String rowPer, Presence presence, List<String> ids, List<String> values, List<String> optional) {
+        String name,
+        String rowPer,
+        Presence presence,
+        List<String> ids,
+        List<String> values,
+        List<String> optional,
+        TableRules rules) {
     public enum Presence {
         REQUIRED,
         OPTIONAL,
-        /** Written once, in the first tick, and kept whatever the window. */
+        /** Written once, in the first tick, and kept whatever the window. It belongs to no observation. */
         TIMELESS
+    }
+
+    /** One whose rows are each an observation, with no key. */
+    public TableSchema(
+            String name,
+            String rowPer,
+            Presence presence,
+            List<String> ids,
+            List<String> values,
+            List<String> optional) {
+        this(name, rowPer, presence, ids, values, optional, TableRules.NONE);
     }
 
     public List<String> roles() {

@@ -41,6 +41,6 @@ sealed interface Experiment permits PlayedExperiment, SampledExperiment {
 
     static Estimate fit(Study study, EstimatorChoice choice, Data data, Workers workers, Progress progress) {
         Data rows = LastTicks.of(data, choice.window(), study.description());
-        return choice.estimator().fit(rows, Estimator.Fitting.cold(workers, progress));
+        return choice.fitter().fit(rows, Estimator.Fitting.cold(workers, progress));
     }
 }

@@ -52,7 +52,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
         Plan plan = Plan.parse(
                 keys.with("seed", keys.get("seed").as(Long.toString(seed))),
                 study.description(),
-                study.plan().start());
+                study.plan().start()).with(study.plan().formulas());
         Sinks.Many<Tick> feed = Sinks.many().multicast().directBestEffort();
         Map<String, Mono<Update>> online = new HashMap<>();
         for (EstimatorChoice choice : study.estimators()) {
@@ -99,7 +99,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
         double workspace = 0;
         double warmUps = 0;
         for (EstimatorChoice choice : study.estimators()) {
-            double own = choice.estimator().workspace();
+            double own = choice.fitter().workspace();
             workspace = Math.max(workspace, own);
             perMarket += (double) Math.min(ticks, choice.warmup()) * footprint.rows() * (2 + own);
             warmUps += choice.online() ? HeapBudget.WARMUP_BYTES : 0;
@@ -118,7 +118,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
             sample = Tick.blank(playbook.game());
         }
         for (EstimatorChoice choice : study.estimators()) {
-            choice.estimator().check(sample);
+            choice.fitter().check(sample);
         }
     }
 

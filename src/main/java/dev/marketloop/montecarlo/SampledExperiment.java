@@ -29,7 +29,7 @@ record SampledExperiment(Study study, Data data) implements Experiment {
                 .mapToDouble(table -> (double) table.rows() * table.names().size())
                 .sum();
         double workspace = study.estimators().stream()
-                .mapToDouble(choice -> choice.estimator().workspace())
+                .mapToDouble(choice -> choice.fitter().workspace())
                 .max()
                 .orElseThrow();
         return Double.BYTES * cells * (COPIES + workspace);
@@ -71,7 +71,7 @@ record SampledExperiment(Study study, Data data) implements Experiment {
 
     private Data sample(long seed) {
         return study.specification()
-                .sample(study.estimators().get(0).prepared(data), study.parameters(), seed)
+                .sample(study.estimators().get(0).fitter().prepared(data), study.parameters(), seed)
                 .orElseThrow(() -> study.source()
                         .get("model")
                         .refuse("this model can neither play a game nor draw a sample", "Use 'fit' instead"));

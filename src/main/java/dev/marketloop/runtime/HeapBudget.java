@@ -62,7 +62,7 @@ public final class HeapBudget {
     /** Whether the workers hold this estimator's rows. They must be able to read them from the log again at any time. */
     public static boolean workersHoldRows(EstimatorChoice choice, Study study, Playbook<?, ?, ?> game) {
         return choice.keepsEverything()
-                && choice.estimator().marketSums().isPresent()
+                && choice.fitter().marketSums().isPresent()
                 && game.plan().keep() == 0
                 && study.questions().stream()
                         .noneMatch(asked -> asked.estimator().equals(choice.name())
@@ -136,7 +136,7 @@ public final class HeapBudget {
                     * playbook.game().markets()
                     * playbook.game().footprint().rows()
                     * ((choice.keepsEverything() || choice.online() ? 1 : 2)
-                            + choice.estimator().workspace());
+                            + choice.fitter().workspace());
             bytes += choice.online() ? Math.max(own, WARMUP_BYTES) : own;
         }
         return bytes;

@@ -26,7 +26,7 @@ public final class LoggedStudy {
     private static final List<String> INHERITED = List.of("model", "spec", "parameters", "simulation");
 
     /** These shape the rows for a spec, so they come along with it. */
-    public static final List<String> PREPARATION = List.of("derive", "where", "missing");
+    public static final List<String> PREPARATION = List.of("derive", "where", "missing", "levels", "ids", "repeats");
 
     private LoggedStudy() {}
 

@@ -1,5 +1,8 @@
 package dev.marketloop.study;
 
+import dev.marketloop.formula.Levels;
+import dev.marketloop.model.Covariates;
+import java.util.function.Function;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.CommonQuestions;
@@ -13,9 +16,20 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** One of a study's questions, and the name of the estimator that it is put to. */
+/**
+ * One of a study's questions, and the name of the estimator that it is put to.
+ *
+ * @param question as far as the study alone settles it; {@link #boundTo} gives the one for the data's labels
+ */
 public record AskedQuestion(
-        String name, Setting setting, Question question, String estimator, boolean intervals, List<String> warnings) {
+        String name,
+        Setting setting,
+        Question question,
+        String estimator,
+        boolean intervals,
+        List<String> warnings,
+        Function<Binding, Question> maker) {
+
     static AskedQuestion parse(Setting item, Description model, List<EstimatorChoice> estimators, Plan plan) {
         Term ask = Term.find(
                 Stream.concat(model.questions().stream(), CommonQuestions.TERMS.stream())
@@ -26,8 +40,14 @@ public record AskedQuestion(
         EstimatorChoice estimator =
                 listed(item, item.get("estimator").text(estimators.get(0).name()), estimators);
         // An estimator's own spec may name other outcomes than the study's.
-        Specification specification = estimator.specification();
-        Question question = CommonQuestions.parse(ask.name(), item, specification.describe(model), specification, plan);
+        Function<Binding, Question> maker = binding -> CommonQuestions.parse(
+                ask.name(),
+                item,
+                binding.specification().describe(model),
+                binding.specification(),
+                plan.with(binding.played(plan.setting())));
+        Binding declared = estimator.fitter().declared().binding();
+        Question question = maker.apply(declared);
         question.needsFits(estimator.name()).forEach(name -> listed(item, name, estimators));
         return new AskedQuestion(
                 item.get("name").text(ask.name()),
@@ -35,7 +55,8 @@ public record AskedQuestion(
                 question,
                 estimator.name(),
                 item.get("intervals").flag(true),
-                underived(question, ask.name().equals("what-if") && !plan.startsFromData(), estimator));
+                ask.name().equals("what-if") && !plan.startsFromData() ? drawnAsIs(declared, plan) : List.of(),
+                maker);
     }
 
     /** Whether it asks about the fit itself, and not about the market. */
@@ -43,34 +64,25 @@ public record AskedQuestion(
         return setting.get("ask").is("objective") || setting.get("ask").is("test");
     }
 
+    /** This question for a spec whose terms have been expanded for other labels. */
+    public AskedQuestion boundTo(Binding binding) {
+        return binding.levels().equals(Levels.NONE)
+                ? this
+                : new AskedQuestion(name, setting, maker.apply(binding), estimator, intervals, warnings, maker);
+    }
+
     public Question.Answer answer(Question.Inquiry inquiry) {
         return question.answer(inquiry).withWarnings(warnings);
     }
 
-    /** A question sees columns and no formulas, so it cannot keep a derived column in step. */
-    private static List<String> underived(Question question, boolean drawsCovariates, EstimatorChoice choice) {
-        if (!(choice.estimator() instanceof PreparedEstimator prepared)) {
-            return List.of();
-        }
-        Set<String> used = choice.specification().columns();
-        List<String> warnings = new ArrayList<>();
-        for (String column : question.varies()) {
-            prepared.preparation()
-                    .following(column, used)
-                    .forEach(
-                            name -> warnings.add(
-                                    Spelling.quote(name) + " is derived from " + Spelling.quote(column)
-                                            + ", but this answer holds it fixed, and so misses part of the effect. A product written in the spec, such as a*b, does move."));
-        }
-        if (drawsCovariates) {
-            prepared.preparation()
-                    .derivedAmong(used)
-                    .forEach(
-                            name -> warnings.add(
-                                    Spelling.quote(name)
-                                            + " is derived for the estimator, but this simulation draws it from 'simulation.covariates' with no formula. Give it there in the derived units, or use 'simulation.start: data'."));
-        }
-        return warnings;
+    /** Warns of the spec's derived columns that the simulation draws itself. */
+    private static List<String> drawnAsIs(Binding binding, Plan plan) {
+        return binding.specification().columns().stream()
+                .filter(name -> binding.formulas().derived().anyMatch(one -> binding.formulas().same(one.name(), name))
+                        && plan.setting().get(Covariates.KEY.name()).get(name).given())
+                .map(name -> Spelling.quote(name)
+                        + " is derived for the estimator, but this simulation draws it from 'simulation.covariates' with no formula. Give it there in the derived units, or use 'simulation.start: data'.")
+                .toList();
     }
 
     private static EstimatorChoice listed(Setting item, String name, List<EstimatorChoice> estimators) {

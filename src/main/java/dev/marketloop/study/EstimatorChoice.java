@@ -1,5 +1,6 @@
 package dev.marketloop.study;
 
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimator;
@@ -15,7 +16,7 @@ import java.util.stream.Stream;
 /**
  * One of a study's estimators.
  *
- * @param specification the study's, with this entry's {@code spec} laid over it
+ * @param fitter the way from rows to its estimates, for the study's spec with this entry's laid over it
  * @param window the ticks to keep, or 0 for all
  * @param warmup for an {@code online} estimator, the ticks of its last exact fit; otherwise 0
  * @param condensed whether {@code online: true} is met by condensing its rows, which needs no warm-up
@@ -23,8 +24,7 @@ import java.util.stream.Stream;
 public record EstimatorChoice(
         String name,
         Setting setting,
-        Specification specification,
-        Estimator estimator,
+        StudyEstimator fitter,
         int window,
         int warmup,
         boolean condensed) {
@@ -40,7 +40,10 @@ public record EstimatorChoice(
     private static final int WARMUP = 20;
     private static final int ENDLESS_WINDOW = 100;
 
-    static EstimatorChoice parse(Setting item, Model model, Setting study) {
+    /** An entry of {@code estimators}, before the other entries are known. */
+    record Entry(String name, Setting item, Setting options, Term used, SpecBinder binder) {}
+
+    static Entry entry(Setting item, Model model, Setting study, Formulas formulas) {
         if (item.isMap() && item.entries().size() != 1) {
             throw item.refuse(
                     "an estimator is one name, with its options inside it", "Write - NAME, or - NAME: {window: 40}");
@@ -56,10 +59,27 @@ public record EstimatorChoice(
         Term used = Term.find(known, options.get("use").given() ? options.get("use") : item.as(name));
         options.allow(Stream.concat(Term.names(OPTIONS).stream(), used.keys().stream())
                 .toList());
-        Specification specification =
-                StudyParser.specify(model, study.get("spec").overlaid(options.get("spec")), study);
-        Estimator estimator = preparing(specification.estimator(used.name(), options), item, study);
+        return new Entry(
+                name,
+                item,
+                options,
+                used,
+                new SpecBinder(model, study.get("spec").overlaid(options.get("spec")), study, formulas));
+    }
 
+    static EstimatorChoice parse(Entry entry, Model model, Preparation preparation) {
+        String name = entry.name;
+        Setting item = entry.item;
+        Setting options = entry.options;
+        StudyEstimator fitter = new StudyEstimator(
+                entry.binder,
+                specification -> specification.estimator(entry.used.name(), options),
+                preparation,
+                entry.binder.written().specification().describe(model.description()));
+        Estimator estimator = fitter.declared().estimator();
+        if (preparation.sifts() && fitter.observations().isEmpty()) {
+            throw item.refuse("this estimator cannot leave observations out", "Remove 'where' and 'missing'");
+        }
         int window = options.get("window").integer(1, Plan.MOST_TICKS, 0);
         boolean online = options.get("online").flag(false);
         if (window > 0 && !estimator.windowable()) {
@@ -71,7 +91,7 @@ public record EstimatorChoice(
         if (online
                 && estimator.condenser().isPresent()
                 && !options.get("warmup").given()) {
-            return new EstimatorChoice(name, item, specification, estimator, 0, 0, true);
+            return new EstimatorChoice(name, item, fitter, 0, 0, true);
         }
         if (online && estimator.renewal().isEmpty()) {
             throw options.get("online")
@@ -86,26 +106,20 @@ public record EstimatorChoice(
         return new EstimatorChoice(
                 name,
                 item,
-                specification,
-                estimator,
+                fitter,
                 window,
                 online ? options.get("warmup").integer(1, 1_000_000, WARMUP) : 0,
                 false);
     }
 
-    private static Estimator preparing(Estimator estimator, Setting item, Setting study) {
-        Preparation preparation = Preparation.parse(study).orElse(null);
-        if (preparation != null
-                && preparation.sifts()
-                && estimator.observations().isEmpty()) {
-            throw item.refuse("this estimator cannot leave observations out", "Remove 'where' and 'missing'");
-        }
-        return preparation == null ? estimator : new PreparedEstimator(estimator, preparation);
+    /** Its spec, as far as the study alone settles it. */
+    public Specification specification() {
+        return fitter.declared().binding().specification();
     }
 
-    /** The rows as its estimator sees them, after {@code derive}, {@code where} and {@code missing}. It fits either alike. */
-    public Data prepared(Data rows) {
-        return estimator instanceof PreparedEstimator preparing ? preparing.rows(rows) : rows;
+    /** The model's own estimator, for what does not depend on rows. Those go to the {@link #fitter}. */
+    public Estimator estimator() {
+        return fitter.declared().estimator();
     }
 
     /** Whether it drops its rows and is renewed. A {@link #condensed} one is not, as its fits stay exact. */
@@ -122,12 +136,12 @@ public record EstimatorChoice(
         if (!keepsEverything()) {
             return this;
         }
-        boolean renewable = estimator.renewal().isPresent();
-        if (!renewable && !estimator.windowable()) {
+        boolean renewable = estimator().renewal().isPresent();
+        if (!renewable && !estimator().windowable()) {
             throw setting.refuse(
                     "this estimator needs every row, so it cannot run for ever", "Give simulation.ticks a number");
         }
         return new EstimatorChoice(
-                name, setting, specification, estimator, renewable ? 0 : ENDLESS_WINDOW, renewable ? WARMUP : 0, false);
+                name, setting, fitter, renewable ? 0 : ENDLESS_WINDOW, renewable ? WARMUP : 0, false);
     }
 }

@@ -1,178 +1,139 @@
 package dev.marketloop.study;
 
+import dev.marketloop.formula.Expression;
+import dev.marketloop.formula.Formulas;
+import dev.marketloop.formula.Levels;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Description;
 import dev.marketloop.model.Observations;
-import dev.marketloop.table.Column;
+import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableCheck;
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.Collection;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What a study does to its rows before any estimator sees them: new columns, a condition, and dropping. */
+/**
+ * What a study does to its rows before any estimator sees them: new columns, a condition, dropping, and then the check.
+ *
+ * @param rolesOff the roles that no column plays, whatever its name
+ */
 record Preparation(
-        Map<String, Expression> derived, @Nullable Expression where, boolean drop) {
+        Formulas formulas,
+        @Nullable Expression where,
+        boolean drop,
+        TableCheck.Waivers waivers,
+        Set<String> rolesOff) {
     private static final int MOST_DERIVED = 200;
 
-    /** The rows to fit, and the sieve that they went through, if any. */
-    record Prepared(Data data, @Nullable Sieve sieve) {}
-
-    /** Empty if the study asks for none of them. */
-    static Optional<Preparation> parse(Setting study) {
-        Map<String, Expression> derived = new LinkedHashMap<>();
-        for (Map.Entry<String, Setting> entry : study.get("derive").entries().entrySet()) {
-            checkName(entry.getKey(), entry.getValue(), study);
-            derived.put(entry.getKey(), Expression.parse(entry.getValue()));
-            // The simulation begins from derived values, and its rows would have the formula applied a second time.
-            if (study.get("simulation").get("start").is("data")
-                    && derived.values().stream()
-                            .flatMap(formula -> formula.columns().stream())
-                            .anyMatch(column -> Table.plain(column).equals(Table.plain(entry.getKey())))) {
-                throw entry.getValue()
-                        .refuse(
-                                "under 'start: data' it cannot replace a column that a formula reads",
-                                "Give it a new name");
-            }
-            if (derived.size() > MOST_DERIVED) {
-                throw study.get("derive").refuse("it has over " + MOST_DERIVED + " columns", "Compute them beforehand");
-            }
+    static Preparation parse(Setting study, Description model) {
+        Map<String, Setting> entries = study.get("derive").entries();
+        if (entries.size() > MOST_DERIVED) {
+            throw study.get("derive").refuse("it has over " + MOST_DERIVED + " columns", "Compute them beforehand");
         }
-        Expression where = study.get("where").given() ? Expression.parse(study.get("where")) : null;
-        boolean drop = study.get("missing").choice("refuse", "drop").equals("drop");
-        return derived.isEmpty() && where == null && !drop
-                ? Optional.empty()
-                : Optional.of(new Preparation(derived, where, drop));
+        List<Formulas.Definition> derived = new ArrayList<>();
+        entries.forEach((name, formula) -> derived.add(new Formulas.Definition(name, Expression.parse(formula), false)));
+        Formulas formulas =
+                new Formulas(List.copyOf(derived), Roles.byHeader(study, model), Levels.parse(study.get("levels")));
+        for (int k = 0; k < derived.size(); k++) {
+            checkName(formulas, k, study);
+        }
+        return new Preparation(
+                formulas,
+                study.get("where").given() ? Expression.parse(study.get("where")) : null,
+                study.get("missing").choice("refuse", "drop").equals("drop"),
+                new TableCheck.Waivers(
+                        study.get("ids").choice("distinct", "exact").equals("exact"),
+                        study.get("repeats").choice("refuse", "keep").equals("keep")),
+                Roles.off(study));
     }
 
-    private static void checkName(String name, Setting formula, Setting study) {
-        if (List.of(Table.TICK, Table.CONSTANT, "").contains(Table.plain(name))) {
-            throw formula.refuse(
+    private static void checkName(Formulas formulas, int index, Setting study) {
+        String name = formulas.definitions().get(index).name();
+        Setting place = formulas.definitions().get(index).formula().setting();
+        if (List.of(Table.TICK, Table.CONSTANT, "").contains(formulas.canonical(name))) {
+            throw place.refuse(
                     Spelling.quote(name) + " cannot be derived",
                     "Choose another name; 'columns' can name the header that holds the ticks");
         }
-        study.get("columns").entries().forEach((role, header) -> {
-            if (Table.plain(header.text()).equals(Table.plain(name))
-                    && !Table.plain(role).equals(Table.plain(name))) {
-                throw formula.refuse(
-                        "'columns' reads " + Spelling.quote(role) + " from the file's column of this name",
-                        "Derive " + Spelling.quote(role) + " itself");
-            }
-        });
-    }
-
-    /** Those of these columns that are derived. */
-    List<String> derivedAmong(Set<String> columns) {
-        return among(columns, plain(derived.keySet()));
-    }
-
-    /** Those of these columns that are computed from {@code source}, directly or through others. */
-    List<String> following(String source, Set<String> columns) {
-        Set<String> moved = plain(Set.of(source));
-        derived.forEach((name, formula) -> {
-            if (!among(formula.columns(), moved).isEmpty()) {
-                moved.add(Table.plain(name));
-            }
-        });
-        moved.remove(Table.plain(source));
-        return among(columns, moved);
-    }
-
-    private Set<String> sources(Expression test) {
-        Set<String> sources = plain(test.columns());
-        List<Map.Entry<String, Expression>> latestFirst = new ArrayList<>(derived.entrySet());
-        Collections.reverse(latestFirst);
-        for (Map.Entry<String, Expression> entry : latestFirst) {
-            if (sources.contains(Table.plain(entry.getKey()))) {
-                sources.addAll(plain(entry.getValue().columns()));
-            }
+        // The simulation begins from derived values, and its rows would have the formula applied a second time.
+        if (study.get("simulation").get("start").is("data")
+                && formulas.definitions().subList(0, index + 1).stream()
+                        .flatMap(earlier -> earlier.formula().columns().stream())
+                        .anyMatch(column -> formulas.same(column, name))) {
+            throw place.refuse(
+                    "under 'start: data' it cannot replace a column that a formula reads", "Give it a new name");
         }
-        return sources;
     }
 
-    private static List<String> among(Set<String> columns, Set<String> plain) {
-        return columns.stream()
-                .filter(name -> plain.contains(Table.plain(name)))
-                .toList();
-    }
-
-    private static Set<String> plain(Set<String> names) {
-        return names.stream().map(Table::plain).collect(Collectors.toCollection(HashSet::new));
+    /** This one, where the columns that the specs use play no role that they would only have by their name. */
+    Preparation beside(Collection<String> used, Setting study, Description model) {
+        Set<String> off = new HashSet<>(rolesOff);
+        Set<String> sources = formulas.sources(used);
+        model.tables().stream()
+                .flatMap(table -> table.rules().covariateRoles().stream())
+                .filter(role -> !study.get("columns").get(role).given())
+                .filter(role -> sources.stream().anyMatch(column -> formulas.same(column, role)))
+                .forEach(off::add);
+        return new Preparation(formulas, where, drop, waivers, Set.copyOf(off));
     }
 
     boolean sifts() {
         return where != null || drop;
     }
 
-    /** Tables that have been through this once, such as a question's or those with outcomes drawn afresh, keep their values. */
-    Prepared apply(Data given, @Nullable Observations observations) {
-        boolean fresh = given.tables().stream().noneMatch(table -> table.names().contains(Observations.PREPARED));
-        if (given.tables().isEmpty()) {
-            return new Prepared(given, null);
-        }
-        Data data = fresh ? derive(given, observations) : given;
-        Expression test = fresh ? where : null;
-        if (test != null) {
-            test.requireAny(data);
-        }
-        if (fresh) {
-            data = new Data(data.tables().stream()
-                    .map(table -> table.with(Observations.PREPARED, Column.Integers.constant(1, table.rows())))
-                    .toList());
-        }
-        if (observations == null || (test == null && !drop)) {
-            return new Prepared(data, null);
-        }
-        Sieve sieve = new Sieve(data, observations, drop);
-        if (test != null) {
-            sieve.keepWhere(test, sources(test));
-        }
-        if (drop) {
-            sieve.dropMissing();
-        }
-        return new Prepared(sieve.kept(), sieve);
+    /** Whether a game's rows come through it unchanged. */
+    boolean isIdle() {
+        return !sifts() && formulas.definitions().isEmpty() && rolesOff.isEmpty();
     }
 
-    /** The tables are arranged, as a wide file is made long, just before the first formula that they do not suit as they are. */
-    private Data derive(Data given, @Nullable Observations observations) {
+    /** The tables with their derived columns. They are arranged, as a wide file is made long, just before the first formula that needs that. */
+    Data derive(Data given, @Nullable Observations observations) {
         Set<String> columns = new LinkedHashSet<>();
-        Stream.concat(derived.values().stream(), Stream.ofNullable(where))
+        Stream.concat(formulas.derived().map(Formulas.Definition::formula), Stream.ofNullable(where))
                 .forEach(formula -> columns.addAll(formula.columns()));
         UnaryOperator<Data> arrange = data -> observations == null ? data : observations.arranged(data, columns);
-        Data data = given;
+        Data data = given.map(table -> table.withRolesOff(rolesOff));
         boolean arranged = false;
-        for (Map.Entry<String, Expression> entry : derived.entrySet()) {
-            Expression formula = entry.getValue();
+        for (int k = 0; k < formulas.definitions().size(); k++) {
+            int index = k;
+            Expression formula = formulas.definitions().get(index).formula();
             if (!arranged && data.tables().stream().noneMatch(formula::fits)) {
                 data = arrange.apply(data);
                 arranged = true;
             }
             formula.requireAny(data);
-            data = new Data(data.tables().stream()
-                    .map(table -> formula.fits(table) ? put(table, entry.getKey(), formula.on(table)) : table)
-                    .toList());
+            data = data.map(table -> formula.fits(table) ? formulas.apply(index, table) : table);
         }
-        return arranged ? data : arrange.apply(data);
+        return (arranged ? data : arrange.apply(data))
+                .map(table -> table.withRolesOff(rolesOff).asPrepared());
     }
 
-    /** Names match whatever their case and spacing, so every spelling of this one gets the new values. */
-    private static Table put(Table table, String name, Column values) {
-        Table changed = table.with(name, values);
-        for (String header : table.names()) {
-            if (Table.plain(header).equals(Table.plain(name))) {
-                changed = changed.with(header, values);
-            }
+    /** {@code used} are the columns that an estimator reads, of which those that hold text are checked as ids are. */
+    void check(Data data, Description model, Map<String, Collection<String>> used) {
+        TableCheck check = new TableCheck(waivers);
+        for (TableSchema schema : model.tables()) {
+            data.find(schema.name())
+                    .ifPresent(table -> check.check(
+                            table,
+                            schema.rules(),
+                            Stream.concat(
+                                            table.placeAnd(schema.ids().toArray(String[]::new)).stream()
+                                                    .filter(table::hasRole),
+                                            used.getOrDefault(schema.name(), List.of()).stream()
+                                                    .filter(column ->
+                                                            !schema.values().contains(column)))
+                                    .distinct()
+                                    .toList()));
         }
-        return changed;
     }
 }

@@ -1,5 +1,12 @@
 package dev.marketloop.study;
 
+import dev.marketloop.formula.Expression;
+import dev.marketloop.formula.Formulas;
+import dev.marketloop.model.Description;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import dev.marketloop.table.TableRules;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Observations.Fate;
 import dev.marketloop.model.Observations.Part;
@@ -20,69 +27,81 @@ import java.util.stream.Stream;
 /** One pass of {@code where} and {@code missing: drop} over the tables. An observation leaves all of them together. */
 final class Sieve {
     private final Observations observations;
+    private final Preparation preparation;
     private final boolean drop;
     private final List<Sheet> sheets = new ArrayList<>();
     private final List<Table> aside = new ArrayList<>();
     private final int count;
-    private boolean tested;
+    private final boolean tested;
+    private String unit = TableRules.NONE.unit();
 
     /** A table, with each row's observation and fate. */
     private record Sheet(Table table, Part part, int[] group, Fate[] fates) {}
 
     /** The observations that went whole, the rows that went from others, and all the rows that went. */
-    record Loss(int observations, int singleRows, int rows) {}
+    private record Loss(int observations, int singleRows, int rows) {}
 
-    Sieve(Data data, Observations observations, boolean drop) {
+    /** {@code fresh} is false for rows that {@code where} has been through before. */
+    Sieve(
+            Data data,
+            Description model,
+            Observations observations,
+            Preparation preparation,
+            Formulas terms,
+            boolean fresh) {
         this.observations = observations;
-        this.drop = drop;
+        this.preparation = preparation;
+        drop = preparation.drop();
         Keys keys = new Keys();
         for (Table table : data.tables()) {
-            if (!observations.covers(table)) {
+            if (model.timeless(table.name())) {
                 aside.add(table);
                 continue;
             }
-            Part part = observations.part(table);
+            TableRules rules = model.rules(table.name());
+            unit = rules.observation().isEmpty() && !sheets.isEmpty() ? unit : rules.unit();
             Fate[] fates = new Fate[table.rows()];
             Arrays.fill(fates, Fate.KEPT);
-            sheets.add(new Sheet(table, part, keys.code(table, part.key()), fates));
+            sheets.add(new Sheet(table, observations.part(table), keys.code(table, rules.observationIn(table)), fates));
         }
         count = keys.size();
+        Expression where = preparation.where();
+        tested = fresh && where != null;
+        if (fresh && where != null) {
+            where.requireAny(data);
+            keepWhere(where);
+        }
+        if (drop) {
+            dropMissing(terms);
+        }
     }
 
-    /** False for rows that {@code where} has been through before. */
-    boolean tested() {
-        return tested;
-    }
-
-    /** {@code sources} are the columns that it rests on, those behind derived ones included. */
-    void keepWhere(Expression where, Set<String> sources) {
-        tested = true;
+    private void keepWhere(Expression where) {
+        Formulas formulas = preparation.formulas();
         BitSet out = new BitSet();
         BitSet in = new BitSet();
         for (Sheet sheet : sheets) {
             if (!where.fits(sheet.table)) {
                 continue;
             }
-            boolean outcome = sheet.part.outcomes().stream().map(Table::plain).anyMatch(sources::contains);
+            boolean outcome = sheet.part.outcomes().stream()
+                    .anyMatch(role -> where.columns().stream().anyMatch(column -> formulas.dependsOn(column, role)));
             boolean whole = sheet.part.split() == Split.NEVER || outcome;
-            // Twice negated, so that a value which is neither true nor false is refused.
-            Expression.Node test =
-                    new Expression.Call("not", List.of(new Expression.Call("not", List.of(where.root()))));
-            Column truth = new Expression(where.setting(), test, where.columns()).on(sheet.table);
+            Column truth = where.truthOn(sheet.table);
             for (int row = 0; row < sheet.fates.length; row++) {
                 double holds = truth.number(row);
                 sheet.fates[row] = holds == 1 ? Fate.KEPT : holds == 0 ? Fate.EXCLUDED : Fate.MISSING;
                 int group = sheet.group[row];
-                if (whole && !Double.isNaN(holds)) {
+                if (whole && !Double.isNaN(holds) && !(holds == 0 && sheet.part.idle().test(row))) {
                     (holds == 1 ? in : out).set(group);
                     if (in.get(group) && out.get(group)) {
                         throw sheet.table.refuse(
                                 row,
-                                "'where' keeps only some rows of this " + observations.unit()
+                                "'where' keeps only some rows of this " + unit
                                         + ", and an estimate from those would be wrong",
                                 outcome
                                         ? "Do not pick rows by their outcome"
-                                        : "Test columns that are the same throughout a " + observations.unit());
+                                        : "Test columns that are the same throughout a " + unit);
                     }
                 }
             }
@@ -101,23 +120,16 @@ final class Sieve {
         }
     }
 
-    void dropMissing() {
+    private void dropMissing(Formulas terms) {
         BitSet spoilt = new BitSet();
         for (Sheet sheet : sheets) {
-            sheet.part.used().forEach((name, needed) -> {
-                // The estimator reports a column that is not there.
-                if (!name.equals(Table.CONSTANT) && sheet.table.has(name)) {
-                    Column column = sheet.table.column(name);
-                    for (int row = 0; row < sheet.fates.length; row++) {
-                        boolean empty = column instanceof Column.Labels
-                                ? column.text(row).isEmpty()
-                                : Double.isNaN(column.number(row));
-                        if (empty && sheet.fates[row] == Fate.KEPT && needed.test(row)) {
-                            sheet.fates[row] = Fate.MISSING;
-                        }
-                    }
-                }
-            });
+            sheet.part.used().forEach((term, needed) -> terms.factors(term).stream()
+                    // The estimator reports a column that is not there.
+                    .filter(name -> !name.equals(Table.CONSTANT) && sheet.table.has(name))
+                    .map(sheet.table::column)
+                    .forEach(column -> rows(sheet, Fate.KEPT)
+                            .filter(row -> column.missing(row) && needed.test(row))
+                            .forEach(row -> sheet.fates[row] = Fate.MISSING)));
             if (sheet.part.split() != Split.ALWAYS) {
                 rows(sheet, Fate.MISSING).forEach(row -> spoilt.set(sheet.group[row]));
             }
@@ -131,14 +143,44 @@ final class Sieve {
 
     Data kept() {
         Stream<Table> sifted = sheets.stream()
-                .map(sheet -> rows(sheet, Fate.KEPT).count() == sheet.fates.length
-                        ? sheet.table
-                        : observations.kept(sheet.table, sheet.fates));
+                .map(sheet -> observations.kept(sheet.table, sheet.fates));
         return new Data(Stream.concat(sifted, aside.stream()).toList());
     }
 
+    /** The estimate with counts of what went, and warnings. Ask for the rows that are {@link #kept} first. */
+    Estimate reported(Estimate fitted, boolean interim, boolean renewable) {
+        Estimate estimate = fitted;
+        List<String> warnings = new ArrayList<>();
+        if (preparation.where() != null) {
+            Loss loss = loss(Fate.EXCLUDED);
+            estimate = counted(estimate, "excluded", loss);
+            if (!interim && loss.observations > 0 && estimate.status() == Status.WAITING) {
+                warnings.add("'where' left out " + describe(loss) + ".");
+            }
+            if (!interim && tested && loss.rows == 0) {
+                warnings.add("'where' left out nothing. If it should have, check that its text is spelt as in the data.");
+            }
+        }
+        if (drop) {
+            Loss loss = loss(Fate.MISSING);
+            estimate = counted(estimate, "dropped", loss);
+            // A renewed estimate keeps the warnings of the fit that it began from.
+            boolean renewed = interim && renewable;
+            if (renewed || loss.rows > 0) {
+                warnings.add("'missing: drop' left out " + describe(loss)
+                        + (renewed ? " in the last exact fit. Any since then are left out uncounted." : "."));
+            }
+        }
+        return estimate.withWarnings(warnings);
+    }
+
+    private static Estimate counted(Estimate estimate, String name, Loss loss) {
+        return estimate.withStatistic(name, new Value.Count(loss.observations))
+                .withStatistic(name + "_rows", new Value.Count(loss.rows));
+    }
+
     /** What went for this reason, once {@link #kept} has had its say. An observation with both reasons counts as missing. */
-    Loss loss(Fate fate) {
+    private Loss loss(Fate fate) {
         BitSet staying = groups(Fate.KEPT);
         BitSet gone = groups(fate);
         gone.andNot(staying);
@@ -157,8 +199,8 @@ final class Sieve {
     }
 
     /** As in "3 of 200 situations". */
-    String describe(Loss loss) {
-        String whole = String.format(Locale.ROOT, "%,d of %,d %ss", loss.observations, count, observations.unit());
+    private String describe(Loss loss) {
+        String whole = String.format(Locale.ROOT, "%,d of %,d %ss", loss.observations, count, unit);
         String single =
                 String.format(Locale.ROOT, "%,d single %s", loss.singleRows, loss.singleRows == 1 ? "row" : "rows");
         return loss.singleRows == 0 ? whole : loss.observations == 0 ? single : whole + ", and " + single;

@@ -1,5 +1,6 @@
 package dev.marketloop.study;
 
+import dev.marketloop.formula.Levels;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Intervention;
@@ -102,6 +103,18 @@ public record Study(
     @API(status = API.Status.INTERNAL)
     public Study with(Setting otherSource) {
         return StudyParser.parse(otherSource, label, folder, plan.start());
+    }
+
+    /** This study with these labels declared, so that its game and its manifest have them without the files. */
+    @API(status = API.Status.INTERNAL)
+    public Study withLevels(Levels levels) {
+        Setting declared = source.get("levels");
+        for (Map.Entry<String, List<String>> column : levels.byColumn().entrySet()) {
+            Setting slot = declared.get(column.getKey());
+            declared = declared.with(
+                    column.getKey(), slot.as(column.getValue().stream().map(slot::as).toList()));
+        }
+        return levels.equals(Levels.NONE) ? this : with(source.with("levels", declared));
     }
 
     /** This study, with the tables that {@code simulation.start: data} begins from. */

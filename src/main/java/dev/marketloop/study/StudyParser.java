@@ -1,5 +1,7 @@
 package dev.marketloop.study;
 
+import dev.marketloop.formula.Terms;
+import java.util.LinkedHashSet;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
@@ -38,24 +40,32 @@ final class StudyParser {
                 "columns",
                 "derive",
                 "where",
-                "missing",
+                "missing", "levels", "ids", "repeats",
                 "estimators",
                 "questions");
         Model model = Study.model(written.get("model"));
         Adoption.Adopted expanded = FromFit.expand(written, model, folder);
         Setting source = expanded.study();
-        Specification specification = specify(model, source.get("spec"), source);
+        Description unbound = model.specify(source.get("spec").allow(SpecBinder.keys(model))).describe(model.description());
+        Preparation preparation = Preparation.parse(source, unbound);
+        SpecBinder binder = new SpecBinder(model, source.get("spec"), source, preparation.formulas());
+        Binding binding = binder.declared();
+        Specification specification = binding.specification();
         Description description = specification.describe(model.description());
         Parameters parameters = Parameters.parse(source.get("parameters"));
         try {
-            specification.allow(parameters);
+            // The names of dummies are checked once the files have shown their labels.
+            specification.allow(
+                    source.get("data").isMap()
+                            ? parameters.without(key -> Terms.mayBeDummy(key, specification.columns()))
+                            : parameters);
         } catch (InputException e) {
             // A starter's parameters are easily left behind when its spec is changed to suit a file.
             throw source.get("data").isMap()
                     ? new InputException(e.getMessage() + " Or delete 'parameters', which a fit does not need.")
                     : e;
         }
-        Plan plan = Plan.parse(source.get("simulation"), description, start);
+        Plan plan = Plan.parse(source.get("simulation"), description, start).with(binding.played(source.get("simulation")));
 
         List<String> notes = new ArrayList<>(expanded.notes());
         Setting data = source.get("data");
@@ -63,8 +73,8 @@ final class StudyParser {
             notes.add(simulatedNote(data, model, parameters));
         }
         Map<String, Path> files = data.is(Study.SIMULATED) ? Map.of() : files(data, description, folder);
-        Map<String, String> columns = columns(source.get("columns"), description);
-        List<EstimatorChoice> estimators = estimators(source, model);
+        Map<String, String> columns = Roles.mapped(source, description);
+        List<EstimatorChoice> estimators = estimators(source, model, binder, preparation, description);
         List<AskedQuestion> questions = source.get("questions").items().stream()
                 .map(item -> AskedQuestion.parse(item, model.description(), estimators, plan))
                 .toList();
@@ -83,11 +93,6 @@ final class StudyParser {
                 estimators,
                 questions,
                 List.copyOf(notes));
-    }
-
-    static Specification specify(Model model, Setting spec, Setting study) {
-        return model.specify(spec.allow(Term.names(model.description().spec())))
-                .beside(Parameters.parse(study.get("parameters")));
     }
 
     private static Map<String, Path> files(Setting data, Description description, Path folder) {
@@ -109,17 +114,6 @@ final class StudyParser {
         return files;
     }
 
-    private static Map<String, String> columns(Setting written, Description description) {
-        Map<String, String> columns = new LinkedHashMap<>();
-        written.allow(description.tables().stream()
-                        .flatMap(table -> table.roles().stream())
-                        .distinct()
-                        .toList())
-                .entries()
-                .forEach((role, header) -> columns.put(role, header.text()));
-        return columns;
-    }
-
     private static String simulatedNote(Setting data, Model model, Parameters parameters) {
         if (model.starterData().tables().isEmpty()) {
             throw data.refuse(
@@ -132,13 +126,20 @@ final class StudyParser {
                 + ".";
     }
 
-    private static List<EstimatorChoice> estimators(Setting source, Model model) {
+    private static List<EstimatorChoice> estimators(Setting source, Model model, SpecBinder binder, Preparation preparation, Description description) {
         Setting list = source.get("estimators");
         List<Setting> items = list.items().isEmpty()
                 ? List.of(list.as(model.description().estimators().get(0).name()))
                 : list.items();
-        List<EstimatorChoice> estimators = items.stream()
-                .map(item -> EstimatorChoice.parse(item, model, source))
+        List<EstimatorChoice.Entry> entries = items.stream()
+                .map(item -> EstimatorChoice.entry(item, model, source, preparation.formulas()))
+                .toList();
+        Set<String> used = new LinkedHashSet<>(binder.sources());
+        entries.forEach(entry -> used.addAll(entry.binder().sources()));
+        SpecBinder.refuseUnused(source.get("levels").overlaid(source.get("spec").get("levels")), used, preparation.formulas());
+        Preparation shared = preparation.beside(used, source, description);
+        List<EstimatorChoice> estimators = entries.stream()
+                .map(entry -> EstimatorChoice.parse(entry, model, shared))
                 .toList();
         refuseRepeats(
                 estimators, EstimatorChoice::name, EstimatorChoice::setting, "Rename one, as in - other: {use: NAME}");

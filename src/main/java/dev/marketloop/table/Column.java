@@ -15,6 +15,10 @@ public sealed interface Column {
     /** The cell as an id or a label; empty when it is missing. */
     String text(int row);
 
+    default boolean missing(int row) {
+        return this instanceof Labels ? text(row).isEmpty() : Double.isNaN(number(row));
+    }
+
     Column select(int[] rows);
 
     record Integers(int[] values) implements Column {

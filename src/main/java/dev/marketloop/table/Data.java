@@ -1,5 +1,6 @@
 package dev.marketloop.table;
 
+import java.util.function.UnaryOperator;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
@@ -29,6 +30,10 @@ public record Data(List<Table> tables) {
         return find(name)
                 .orElseThrow(() -> new InputException(
                         "data", "there is no table " + Spelling.quote(name), "Name its file under 'data:'"));
+    }
+
+    public Data map(UnaryOperator<Table> change) {
+        return new Data(tables.stream().map(change).toList());
     }
 
     public long rows() {

@@ -5,7 +5,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
-import java.util.OptionalInt;
+import java.util.IntSummaryStatistics;
+import java.util.Optional;
 
 /** Numbers the combinations of some id columns 0, 1, ... One instance can code several tables alike. */
 public final class Keys {
@@ -42,31 +43,59 @@ public final class Keys {
         return codes;
     }
 
+    /** A row whose key is that of an earlier row, {@code first}. */
+    public record Repeat(int first, int row) {}
+
     /** The first row whose ids in these columns are those of an earlier row. One that lacks an id repeats none. */
-    public static OptionalInt firstRepeat(Table table, List<String> columns) {
-        int[] codes = new int[table.rows()];
+    public static Optional<Repeat> firstRepeat(Table table, List<String> columns) {
+        // Each row's ids as the digits of one number, which is renumbered whenever it grows too large for a set of bits.
+        long[] codes = new long[table.rows()];
+        long bound = 1;
+        long most = Math.min(Integer.MAX_VALUE, 64L * codes.length + 64);
         BitSet lacking = new BitSet();
-        for (String column : columns) {
-            Ids ids = new Ids();
-            Ids pairs = new Ids();
-            int[] next = ids.code(table.column(column));
-            int empty = ids.find("");
-            for (int row = 0; row < codes.length; row++) {
-                if (next[row] == empty) {
-                    lacking.set(row);
+        for (String name : columns) {
+            long radix = append(table.column(name), codes, lacking);
+            bound = bound * radix <= most ? bound * radix : renumber(codes);
+        }
+        BitSet seen = new BitSet((int) bound);
+        for (int row = lacking.nextClearBit(0); row < codes.length; row = lacking.nextClearBit(row + 1)) {
+            if (seen.get((int) codes[row])) {
+                int first = 0;
+                while (codes[first] != codes[row]) {
+                    first++;
                 }
-                codes[row] = pairs.code(((long) codes[row] << 31) + next[row]);
+                return Optional.of(new Repeat(first, row));
             }
+            seen.set((int) codes[row]);
         }
-        int distinct = 0;
+        return Optional.empty();
+    }
+
+    /** Adds a column's ids as the last digit of each code, and returns the digit's base. */
+    private static long append(Column column, long[] codes, BitSet lacking) {
+        Ids ids = new Ids();
+        int[] digits = column instanceof Column.Integers whole ? whole.values() : ids.code(column);
+        IntSummaryStatistics span = Arrays.stream(digits).summaryStatistics();
+        long radix = digits.length == 0 ? 1 : (long) span.getMax() - span.getMin() + 1;
+        int empty = ids.find("");
         for (int row = 0; row < codes.length; row++) {
-            if (codes[row] == distinct) {
-                distinct++;
-            } else if (!lacking.get(row)) {
-                return OptionalInt.of(row);
+            codes[row] = codes[row] * radix + digits[row] - span.getMin();
+            if (empty >= 0 && digits[row] == empty) {
+                lacking.set(row);
             }
         }
-        return OptionalInt.empty();
+        return radix;
+    }
+
+    private static int renumber(long[] codes) {
+        Ids distinct = new Ids();
+        long last = -1;
+        for (int row = 0; row < codes.length; row++) {
+            long code = codes[row];
+            codes[row] = code == last ? codes[row - 1] : distinct.code(code);
+            last = code;
+        }
+        return distinct.size();
     }
 
     public Groups groups(Table table, List<String> columns) {

@@ -2,47 +2,66 @@ package dev.marketloop.table;
 
 import dev.marketloop.input.Spelling;
 import java.text.Normalizer;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
-import java.util.stream.IntStream;
+import java.util.regex.Pattern;
 
 /**
- * Refuses labels that differ only in letter case, spacing, width or a last full stop. They are most likely one, and
- * would split what is estimated for it. One instance can hold the labels of several tables against each other.
+ * Refuses labels that differ only in letter case, spacing, Unicode form or a final full stop. They are most likely one, and
+ * would split what is estimated for it. One instance can hold the labels of several columns against each other.
  */
 public final class LookAlikes {
-    private record Seen(String label, String table) {}
+    private static final Pattern INVISIBLE = Pattern.compile("[\\s\\p{Z}\\p{Cf}]");
+
+    private record Seen(String label, Table table, int row) {}
 
     private final Map<String, Seen> seen = new HashMap<>();
 
-    /** {@code codes} are the column's rows, as {@code labels} coded them. */
-    public void check(Table table, String column, int[] codes, Ids labels) {
-        for (String label : labels.labels()) {
-            Seen other = label.codePoints().anyMatch(Character::isLetter)
-                    ? seen.putIfAbsent(plain(label), new Seen(label, table.name()))
-                    : null;
-            if (other != null && !other.label.equals(label)) {
-                int code = labels.find(label);
-                throw table.refuse(
-                        IntStream.range(0, codes.length)
-                                .filter(row -> codes[row] == code)
-                                .findFirst()
-                                .orElseThrow(),
-                        Spelling.quote(column) + " is " + Spelling.quote(label) + " here, and "
-                                + Spelling.quote(other.label)
-                                + (other.table.equals(table.name())
-                                        ? " above"
-                                        : " in the table " + Spelling.quote(other.table)),
-                        "Spell them alike, or give them names that differ in more than letter case and spaces");
+    void check(Table table, String column) {
+        if (!(table.column(column) instanceof Column.Labels labels)) {
+            return;
+        }
+        BitSet met = new BitSet();
+        int[] codes = labels.codes();
+        for (int row = 0; row < codes.length; row++) {
+            if (!met.get(codes[row])) {
+                met.set(codes[row]);
+                check(new Seen(labels.text(row), table, row), column);
             }
         }
     }
 
-    private static String plain(String label) {
-        String plain = Normalizer.normalize(label, Normalizer.Form.NFKC)
-                .toLowerCase(Locale.ROOT)
-                .replace(" ", "");
-        return plain.endsWith(".") ? plain.substring(0, plain.length() - 1) : plain;
+    private void check(Seen one, String column) {
+        Seen other = one.label.isEmpty() ? null : seen.putIfAbsent(folded(one.label), one);
+        if (other != null && !other.label.equals(one.label)) {
+            throw one.table.refuse(
+                    one.row,
+                    Spelling.quote(column) + " is " + Spelling.quote(one.label) + " here, and "
+                            + Spelling.quote(other.label) + " " + other.table.position(other.row)
+                            + (other.table.name().equals(one.table.name())
+                                    ? ""
+                                    : " of the table " + Spelling.quote(other.table.name()))
+                            + ", which differ only in letter case, spacing, a full stop or Unicode form",
+                    "Spell them alike, or add 'ids: exact' to the study if they really are two");
+        }
+    }
+
+    /** The form that all of a label's look-alikes share. */
+    public static String folded(String label) {
+        boolean simple = true;
+        for (int at = 0; simple && at < label.length(); at++) {
+            simple = label.charAt(at) > ' ' && label.charAt(at) < 0x7f;
+        }
+        // Upper case first, so that ß meets SS.
+        String text = simple
+                ? label
+                : INVISIBLE
+                        .matcher(Normalizer.normalize(label, Normalizer.Form.NFKC))
+                        .replaceAll("")
+                        .toUpperCase(Locale.ROOT);
+        String lower = text.toLowerCase(Locale.ROOT);
+        return lower.endsWith(".") ? lower.substring(0, lower.length() - 1) : lower;
     }
 }

@@ -32,6 +32,11 @@ public final class Memo {
         return this;
     }
 
+    public Memo put(Table table) {
+        tables.add(table);
+        return this;
+    }
+
     public boolean has(String name) {
         return find(name) != null;
     }

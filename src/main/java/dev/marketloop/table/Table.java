@@ -8,6 +8,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.regex.Pattern;
@@ -42,12 +44,21 @@ public final class Table {
     private final List<String> names;
     private final List<Column> columns;
     private final @Nullable Source source;
+    private final Marks marks;
+
+    /** What a study's preparation has noted. It stays with the table as rows are picked and columns added. */
+    private record Marks(boolean prepared, Set<String> rolesOff) {}
 
     public Table(String name, List<String> names, List<Column> columns) {
         this(name, names, columns, null);
     }
 
     public Table(String name, List<String> names, List<Column> columns, @Nullable Source source) {
+        this(name, names, columns, source, new Marks(false, Set.of()));
+    }
+
+    private Table(String name, List<String> names, List<Column> columns, @Nullable Source source, Marks marks) {
+        this.marks = marks;
         this.name = name;
         this.names = List.copyOf(names);
         this.columns = List.copyOf(columns);
@@ -85,6 +96,30 @@ public final class Table {
         return indexOf(column) >= 0;
     }
 
+    /** Whether a column plays this role. One of that name may be there as a covariate alone. */
+    public boolean hasRole(String role) {
+        return has(role) && !marks.rolesOff.contains(role);
+    }
+
+    /** Those of {@code tick} and {@code market} that it has, and then these columns. */
+    public List<String> placeAnd(String... more) {
+        return Stream.concat(Stream.of(TICK, MARKET).filter(this::has), Stream.of(more))
+                .toList();
+    }
+
+    /** Whether it has been through a study's {@code derive} and {@code where}, and is in its model's own shape. */
+    public boolean prepared() {
+        return marks.prepared;
+    }
+
+    public Table asPrepared() {
+        return new Table(name, names, columns, source, new Marks(true, marks.rolesOff));
+    }
+
+    public Table withRolesOff(Set<String> roles) {
+        return new Table(name, names, columns, source, new Marks(marks.prepared, roles));
+    }
+
     /** A header without its letter case and spacing. */
     public static String plain(String header) {
         return SPACING.matcher(header.toLowerCase(Locale.ROOT)).replaceAll("");
@@ -96,8 +131,9 @@ public final class Table {
         if (exact >= 0) {
             return exact;
         }
+        String wanted = plain(column);
         List<String> alike = names.stream()
-                .filter(other -> plain(other).equals(plain(column)))
+                .filter(other -> plain(other).equals(wanted))
                 .toList();
         if (alike.size() > 1) {
             throw refuse(
@@ -126,14 +162,14 @@ public final class Table {
             newNames.add(column);
             newColumns.add(values);
         }
-        return new Table(name, newNames, newColumns, source);
+        return new Table(name, newNames, newColumns, source, marks);
     }
 
     /** The same rows, whose messages give their cell of this column beside their line. */
     public Table toldApartBy(String column) {
         return source == null
                 ? this
-                : new Table(name, names, columns, new Source(source.file(), source.lines(), source.unit(), column));
+                : new Table(name, names, columns, new Source(source.file(), source.lines(), source.unit(), column), marks);
     }
 
     public Table select(int[] rows) {
@@ -150,7 +186,8 @@ public final class Table {
                                         .map(row -> from.lines()[row])
                                         .toArray(),
                                 from.unit(),
-                                from.part()));
+                                from.part()),
+ marks);
     }
 
     /** A column's numbers, refusing a cell that holds none. "const" is a column of ones. */
@@ -295,6 +332,14 @@ public final class Table {
                 "table " + name + ", " + (has(MARKET) && has(TICK) ? marketAndTick(row) : "row " + (row + 1)),
                 cause,
                 remedy);
+    }
+
+    /** Where a row is, for a message that points at a second one. */
+    public String position(int row) {
+        if (source != null && source.lines()[row] > 0 && !source.unit().isEmpty()) {
+            return "at " + source.unit() + " " + source.lines()[row];
+        }
+        return has(MARKET) && has(TICK) ? "in a row of " + marketAndTick(row) : "at row " + (row + 1);
     }
 
     /** A row's market and tick, in words. */

@@ -78,7 +78,7 @@ class ThreeWorkersTest {
         assertThat(cluster.sum("sums_total") > sums)
                 .isEqualTo(study.estimators().stream()
                         .anyMatch(choice -> choice.keepsEverything()
-                                && choice.estimator().marketSums().isPresent()));
+                                && choice.fitter().marketSums().isPresent()));
     }
 
     /** With snapshots every 5 ticks, and markets that move twice. */

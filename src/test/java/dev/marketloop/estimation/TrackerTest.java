@@ -69,7 +69,7 @@ class TrackerTest {
 
         Estimate naive = study.estimators()
                 .get(1)
-                .estimator()
+                .fitter()
                 .fit(Fixtures.rows(ticks), Estimator.Fitting.cold(Workers.ALONE, Progress.NONE));
         System.out.println("The same for static: "
                 + errorsApart(

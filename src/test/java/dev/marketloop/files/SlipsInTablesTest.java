@@ -38,7 +38,7 @@ class SlipsInTablesTest {
     }
 
     private static void check(Study study) {
-        study.estimators().get(0).estimator().check(DataFiles.read(study));
+        study.estimators().get(0).fitter().check(DataFiles.read(study));
     }
 
     @Test

@@ -298,7 +298,7 @@ class ConformanceTest {
     @Test
     void anEstimatorWaitsWhileThereAreNoRows() {
         for (EstimatorChoice choice : study().estimators()) {
-            Estimate estimate = choice.estimator()
+            Estimate estimate = choice.fitter()
                     .fit(
                             new Data(rows(study(), 1).tables().stream()
                                     .map(table -> table.select(new int[0]))

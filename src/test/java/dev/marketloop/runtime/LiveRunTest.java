@@ -43,7 +43,7 @@ class LiveRunTest {
             @Override
             public Estimate fit(Data data, Fitting fitting) {
                 before.run();
-                return real.estimator().fit(data, fitting);
+                return real.fitter().fit(data, fitting);
             }
 
             @Override
@@ -56,7 +56,7 @@ class LiveRunTest {
                 plan.playbook(),
                 List.of(
                         plan.estimators().get(0),
-                        new EstimatorChoice(real.name(), real.setting(), real.specification(), hindered, 0, 0, false)),
+                        new EstimatorChoice(real.name(), real.setting(), real.fitter().leadingTo(hindered), 0, 0, false)),
                 List.of());
     }
 

@@ -169,7 +169,7 @@ class PreparationTest {
         Study study = choice(
                 "spec: {utility: [price]}\nderive: {price: price * 2, chosen: alternative == 'a'}\nwhere: person > 20\nparameters: {utility.price: -1}");
         Data sample = study.specification()
-                .sample(study.estimators().get(0).prepared(Data.of(PANEL)), study.parameters(), 1)
+                .sample(study.estimators().get(0).fitter().prepared(Data.of(PANEL)), study.parameters(), 1)
                 .orElseThrow();
         same(Fixtures.fit(study, sample), Fixtures.fit(choice("spec: {utility: [price]}"), sample));
     }

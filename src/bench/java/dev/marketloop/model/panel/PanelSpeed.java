@@ -134,7 +134,7 @@ public final class PanelSpeed {
                             List.of())
                     .estimators()
                     .get(0)
-                    .estimator()
+                    .fitter()
                     .fit(Data.of(trips), Estimator.Fitting.cold(workers, Progress.NONE));
         }
     }

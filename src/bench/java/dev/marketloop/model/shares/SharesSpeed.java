@@ -57,7 +57,7 @@ public final class SharesSpeed {
                 long start = System.nanoTime();
                 objectives[0] = study.estimators()
                         .get(0)
-                        .estimator()
+                        .fitter()
                         .fit(data, Estimator.Fitting.cold(workers, Progress.NONE))
                         .objective();
                 return Bench.secondsSince(start);

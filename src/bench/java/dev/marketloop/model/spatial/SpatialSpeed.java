@@ -67,7 +67,7 @@ public final class SpatialSpeed {
         long start = System.nanoTime();
         found[estimator] = study.estimators()
                 .get(estimator)
-                .estimator()
+                .fitter()
                 .fit(data, Estimator.Fitting.cold(Workers.ALONE, Progress.NONE));
         if (found[estimator].status() != Status.CONVERGED) {
             throw new IllegalStateException(found[estimator].message());

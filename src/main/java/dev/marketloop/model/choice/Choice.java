@@ -1,5 +1,6 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
@@ -21,7 +22,7 @@ public final class Choice implements Model {
             TableSchema.Presence.REQUIRED,
             List.of("situation", "alternative", "person"),
             List.of("chosen", "available", "weight"),
-            List.of("person", "available", "weight"));
+            List.of("person", "available", "weight"), TableRules.NONE.withObservation("situation", "person", "situation"));
 
     private static final Description DESCRIPTION = Description.of(
                     "choice", "conditional, nested, mixed and latent-class logit on your own data of who chose what")

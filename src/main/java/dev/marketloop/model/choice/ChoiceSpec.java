@@ -167,7 +167,7 @@ record ChoiceSpec(
         Table drawn = Sampler.draw(design, form.drawn(form.coordinates(parameters), seed), seed);
         // The mark keeps a wide file's sample from being lengthened a second time.
         return Optional.of(Data.of(
-                wide == null ? drawn : drawn.with(Observations.PREPARED, Column.Integers.constant(1, drawn.rows()))));
+                wide == null ? drawn : drawn.asPrepared()));
     }
 
     @Override

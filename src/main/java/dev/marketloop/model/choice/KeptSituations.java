@@ -28,10 +28,6 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
     /** Marks such a row whose choice is none of the alternatives that remain. */
     static final String ELSEWHERE = "(chose elsewhere)";
 
-    @Override
-    public String unit() {
-        return "situation";
-    }
 
     @Override
     public Data arranged(Data data, Set<String> columns) {
@@ -77,7 +73,7 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
                         used.put(column, row -> weight.applyAsDouble(row) != 0 && available.applyAsDouble(row) != 0));
         Stream.concat(Stream.of("alternative", "chosen", "available", "weight"), Stream.ofNullable(cluster))
                 .forEach(column -> used.put(column, row -> true));
-        return new Part(key(table), used, Split.BY_CONDITION, List.of("chosen"));
+        return new Part(used, Split.BY_CONDITION, List.of("chosen"));
     }
 
     @Override

@@ -92,7 +92,6 @@ record Regressor(String name, List<String> factors, List<Factor> parts) {
                 }
                 codes[row] = used.test(row) ? levels.code(text.text(row)) : -1;
             }
-            new LookAlikes().check(table, column, codes, levels);
             if (levels.size() < 2 || levels.size() > MOST_LABELS) {
                 throw table.refuse(
                         "the text column " + Spelling.quote(column) + " has " + levels.size() + " labels",

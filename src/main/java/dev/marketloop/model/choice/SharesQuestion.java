@@ -37,10 +37,6 @@ final class SharesQuestion implements Question {
         factor = scale.given() ? scale.get("by").number() : 1;
     }
 
-    @Override
-    public Set<String> varies() {
-        return column.isEmpty() ? Set.of() : Set.of(column);
-    }
 
     @Override
     public boolean needsData() {

@@ -36,7 +36,6 @@ final class Situations {
     Situations(Table table) {
         this.table = table;
         alternative = table.ids("alternative", alternatives);
-        new LookAlikes().check(table, "alternative", alternative, alternatives);
         chosen = amounts("chosen");
         offered = table.has("available") ? amounts("available") : Factor.ONE;
         weight = table.has("weight") ? amounts("weight") : Factor.ONE;

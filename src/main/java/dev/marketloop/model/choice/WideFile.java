@@ -23,7 +23,7 @@ record WideFile(String choice, String separator) {
 
     /** The same data with a row per situation and alternative. {@code used} are the columns that the spec names. */
     Table lengthen(Table wide, Set<String> used) {
-        if (wide.names().contains(Observations.PREPARED)) {
+        if (wide.prepared()) {
             return gathered(wide, used);
         }
         Ids chosenIds = new Ids();

@@ -37,10 +37,6 @@ final class WillingnessToPay implements Question {
                 : List.of();
     }
 
-    @Override
-    public Set<String> varies() {
-        return Set.of(column);
-    }
 
     @Override
     public Answer answer(Inquiry inquiry) {

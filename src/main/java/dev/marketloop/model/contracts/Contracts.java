@@ -1,5 +1,6 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -24,14 +25,14 @@ public final class Contracts implements Model {
             TableSchema.Presence.REQUIRED,
             List.of("product", "carrier"),
             List.of("fee", "handset_price", "etf", "share", "list_price", "rent", "delta", Products.UNOBSERVED),
-            List.of("share", "list_price", "rent", "delta", Products.UNOBSERVED));
+            List.of("share", "list_price", "rent", "delta", Products.UNOBSERVED), TableRules.NONE.withObservation("market", Table.MARKET));
     private static final TableSchema TYPE_SHARES = new TableSchema(
             TypeShares.TABLE,
             "market, tick, type and carrier",
             TableSchema.Presence.OPTIONAL,
             List.of("type", "carrier"),
             List.of("share"),
-            List.of());
+            List.of(), TableRules.NONE.withObservation("market", Table.MARKET));
 
     private static final Description DESCRIPTION = Description.of(
                     "contracts", "what termination fees cost subscribers who look ahead")

@@ -11,10 +11,6 @@ import org.jspecify.annotations.Nullable;
 
 /** An observation is a market over all its ticks, since every offer there bears on every share. */
 record WholeHistories(Terms terms, @Nullable String cluster) implements Observations {
-    @Override
-    public String unit() {
-        return "market";
-    }
 
     @Override
     public Part part(Table table) {
@@ -30,6 +26,6 @@ record WholeHistories(Terms terms, @Nullable String cluster) implements Observat
                         .flatMap(List::stream)
                 : Stream.of("type");
         Stream.concat(Stream.of("carrier", "share"), columns).forEach(column -> used.put(column, seen));
-        return new Part(List.of(Table.MARKET), used, Split.NEVER, List.of());
+        return new Part(used, Split.NEVER, List.of());
     }
 }

@@ -1,5 +1,6 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Description;
@@ -23,7 +24,7 @@ public final class Entry implements Model {
             TableSchema.Presence.REQUIRED,
             List.of("firm"),
             List.of("entered", "weight", "size", "price", "share"),
-            List.of("weight", "size", "price", "share"));
+            List.of("weight", "size", "price", "share"), TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK));
 
     private static final Description DESCRIPTION = Description.of(
                     "entry", "who enters a market when equilibria are many, and what a merger does to that")

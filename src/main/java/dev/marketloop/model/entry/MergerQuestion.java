@@ -44,10 +44,6 @@ final class MergerQuestion implements DataQuestion {
         seed = keys.get("seed").longInteger(1);
     }
 
-    @Override
-    public Set<String> varies() {
-        return terms.combine().keySet();
-    }
 
     @Override
     public List<Exhibit> exhibits(Answer answer) {

@@ -17,10 +17,6 @@ import java.util.stream.Stream;
  * @param columns the covariates that the estimator uses; those of the payoffs always count
  */
 record WholeMarkets(Payoffs spec, List<String> columns) implements Observations {
-    @Override
-    public String unit() {
-        return "market";
-    }
 
     @Override
     public Data arranged(Data data, Set<String> more) {
@@ -38,6 +34,6 @@ record WholeMarkets(Payoffs spec, List<String> columns) implements Observations 
             Column entered = table.column("entered");
             Stream.of("price", "share").forEach(column -> used.put(column, row -> entered.number(row) == 1));
         }
-        return new Part(List.of(Table.MARKET, Table.TICK), used, Split.NEVER, Payoffs.OUTCOMES);
+        return new Part(used, Split.NEVER, Payoffs.OUTCOMES);
     }
 }

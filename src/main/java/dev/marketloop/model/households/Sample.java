@@ -1,5 +1,6 @@
 package dev.marketloop.model.households;
 
+import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
@@ -31,7 +32,7 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
             TableSchema.Presence.REQUIRED,
             List.of(HOUSEHOLD),
             List.of(SUBSCRIBERS, WEIGHT),
-            List.of(Table.MARKET, Table.TICK, HOUSEHOLD, WEIGHT));
+            List.of(Table.MARKET, Table.TICK, HOUSEHOLD, WEIGHT), TableRules.NONE.withObservation("household"));
 
     static Sample of(Data data, Terms terms) {
         Table table = data.table(SCHEMA.name());
@@ -68,7 +69,7 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
         List<String> key = Stream.of(Table.MARKET, Table.TICK, HOUSEHOLD)
                 .filter(table::has)
                 .toList();
-        return key.contains(HOUSEHOLD) ? Keys.firstRepeat(table, key).orElse(-1) : -1;
+        return key.contains(HOUSEHOLD) ? Keys.firstRepeat(table, key).map(Keys.Repeat::row).orElse(-1) : -1;
     }
 
     private static void checkHalves(Table table, Terms terms) {

@@ -75,9 +75,7 @@ record SignupEstimator(StandardErrors errors) implements SummedEstimator {
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(Observations.byRow(
-                "row",
-                List.of("first", "second"),
+        return Optional.of(Observations.byRow(List.of("first", "second"),
                 table -> Stream.concat(Signups.COLUMNS.stream(), Stream.ofNullable(errors.cluster()))));
     }
 

@@ -15,12 +15,7 @@ import org.jspecify.annotations.Nullable;
  * without single consumers; the later steps count them all to find each firm's base and demand.
  */
 record Cells(Equations equations, int steps, @Nullable String cluster) implements Observations {
-    private static final List<String> KEY = List.of(Table.MARKET, Table.TICK);
 
-    @Override
-    public String unit() {
-        return "market-tick";
-    }
 
     @Override
     public Part part(Table table) {
@@ -32,7 +27,7 @@ record Cells(Equations equations, int steps, @Nullable String cluster) implement
         }
         if (table.name().equals(Oligopoly.CHOICES.name())) {
             use.accept(List.of("from", "to", "count"), row -> true);
-            return new Part(KEY, used, steps == 1 ? Split.ALWAYS : Split.NEVER, List.of("to", "count"));
+            return new Part(used, steps == 1 ? Split.ALWAYS : Split.NEVER, List.of("to", "count"));
         }
         IntPredicate active = flag(table, "active");
         use.accept(List.of("firm", "active"), row -> true);
@@ -48,7 +43,7 @@ record Cells(Equations equations, int steps, @Nullable String cluster) implement
             use.accept(equations.cost(), free.or(flag(table, "was_active")));
             use.accept(equations.fixed(), free);
         }
-        return new Part(KEY, used, Split.NEVER, List.of());
+        return new Part(used, Split.NEVER, List.of());
     }
 
     private static IntPredicate flag(Table table, String name) {

@@ -44,7 +44,7 @@ final class Doubts {
                     UNCOUNTED,
                     choices.names().stream()
                             .filter(name ->
-                                    !Oligopoly.CHOICES.roles().contains(name) && !name.equals(Observations.PREPARED))
+                                    !Oligopoly.CHOICES.roles().contains(name))
                             .map(Spelling::quote)
                             .toList());
         }

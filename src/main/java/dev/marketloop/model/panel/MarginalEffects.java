@@ -133,10 +133,6 @@ record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements
         }
     }
 
-    @Override
-    public Set<String> varies() {
-        return Set.of(spec.utility().get(column));
-    }
 
     @Override
     public List<Exhibit> exhibits(Answer answer) {

@@ -1,5 +1,6 @@
 package dev.marketloop.model.panel;
 
+import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -23,7 +24,7 @@ public final class Panel implements Model {
             TableSchema.Presence.REQUIRED,
             List.of(PanelSpec.PERSON, PanelSpec.PERIOD, "choice"),
             List.of(),
-            List.of(Table.MARKET, Table.TICK, PanelSpec.PERSON, PanelSpec.PERIOD));
+            List.of(Table.MARKET, Table.TICK, PanelSpec.PERSON, PanelSpec.PERIOD), TableRules.NONE.withObservation("trip"));
 
     private static final Description DESCRIPTION = Description.of(
                     "panel", "repeated choices, with millions of fixed effects")

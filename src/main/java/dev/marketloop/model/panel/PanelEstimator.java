@@ -246,7 +246,7 @@ final class PanelEstimator implements Estimator {
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(Observations.byRow("trip", List.of(), this::used));
+        return Optional.of(Observations.byRow(List.of(), this::used));
     }
 
     @Override

@@ -45,11 +45,6 @@ final class Trips {
         known.forEach(names::code);
         int[] chosen = table.ids("choice", names);
         alternatives = List.copyOf(names.labels());
-        if (known.size() == 1
-                && names.size() <= PanelSpec.MOST_ALTERNATIVES
-                && Arrays.stream(chosen).anyMatch(code -> code == 0)) {
-            new LookAlikes().check(table, "choice", chosen, names);
-        }
         spec.checkCount(alternatives);
         for (int row = 0; known.size() > 1 && names.size() > known.size(); row++) {
             if (chosen[row] >= known.size()) {

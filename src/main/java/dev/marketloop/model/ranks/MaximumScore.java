@@ -212,7 +212,7 @@ final class MaximumScore implements Estimator {
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(Observations.byRow("product", List.of(), this::used));
+        return Optional.of(Observations.byRow(List.of(), this::used));
     }
 
     /** The pairs of a nest of ten take about this much. */

@@ -1,5 +1,6 @@
 package dev.marketloop.model.ranks;
 
+import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -21,7 +22,7 @@ public final class Ranks implements Model {
             TableSchema.Presence.REQUIRED,
             List.of(Rankings.NEST, "product"),
             List.of("rank", "sales", RanksSpec.PRICE),
-            List.of(Rankings.NEST, "rank", "sales"));
+            List.of(Rankings.NEST, "rank", "sales"), TableRules.NONE.withObservation("product"));
 
     private static final Description DESCRIPTION = Description.of("ranks", "willingness to pay, from sales ranks alone")
             .spec(

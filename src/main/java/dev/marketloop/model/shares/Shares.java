@@ -1,5 +1,7 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.table.TableRules;
+import dev.marketloop.table.Table;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
@@ -16,7 +18,7 @@ public final class Shares implements Model {
             TableSchema.Presence.REQUIRED,
             List.of(Products.PRODUCT, Products.FIRM, Products.NEST),
             List.of(Products.SHARE, Terms.PRICE),
-            List.of(Products.PRODUCT, Products.NEST));
+            List.of(Products.PRODUCT, Products.NEST), TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK).withAliases(SharesSpec.ALIASES));
 
     private static final TableSchema AGENTS = new TableSchema(
             Agents.TABLE,
@@ -24,7 +26,7 @@ public final class Shares implements Model {
             TableSchema.Presence.OPTIONAL,
             List.of(),
             List.of(Agents.WEIGHT),
-            List.of());
+            List.of(), TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK).withAliases(SharesSpec.ALIASES));
 
     private static final Description DESCRIPTION = Description.of(
                     "shares", "demand from market shares, and what a merger would do to prices")

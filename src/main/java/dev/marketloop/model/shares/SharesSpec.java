@@ -22,7 +22,7 @@ import java.util.stream.Stream;
  */
 record SharesSpec(Terms terms, List<String> costs) implements Specification {
     /** PyBLP's headers. */
-    private static final Map<String, String> ALIASES = Map.of(
+    static final Map<String, String> ALIASES = Map.of(
             Table.MARKET,
             "market_ids",
             Products.PRODUCT,
@@ -49,10 +49,6 @@ record SharesSpec(Terms terms, List<String> costs) implements Specification {
                         .toList());
     }
 
-    @Override
-    public Map<String, String> aliases() {
-        return ALIASES;
-    }
 
     @Override
     public void allow(Parameters parameters) {

@@ -10,10 +10,6 @@ import org.jspecify.annotations.Nullable;
 
 /** An observation is a market in one tick, since a product that was dropped alone would join the outside good. */
 record WholeMarkets(Terms terms, @Nullable String cluster) implements Observations {
-    @Override
-    public String unit() {
-        return "market";
-    }
 
     @Override
     public Part part(Table table) {
@@ -28,7 +24,6 @@ record WholeMarkets(Terms terms, @Nullable String cluster) implements Observatio
                         .flatMap(List::stream)
                 : Stream.concat(
                         Stream.of(Agents.WEIGHT), terms.tastes().stream().map(Terms.Taste::trait));
-        return Part.of(
-                Products.PLACE, columns.filter(column -> !column.equals(Table.CONSTANT)), Split.NEVER, List.of());
+        return Part.of(columns.filter(column -> !column.equals(Table.CONSTANT)), Split.NEVER, List.of());
     }
 }

@@ -56,13 +56,6 @@ final class BookReader {
             warnings.add(
                     "Only one of 'sites' and 'origins' has a column 'country', so there is no " + Terms.DOMESTIC + ".");
         }
-        if (countries) {
-            LookAlikes spellings = new LookAlikes();
-            for (Table table : List.of(places, sites)) {
-                Ids names = new Ids();
-                spellings.check(table, Place.COUNTRY, table.ids(Place.COUNTRY, names), names);
-            }
-        }
         origins = Origins.read(places, countries);
         ticks = Tables.ticks(totals);
         for (int row = 0; row < ticks.length; row++) {
@@ -82,7 +75,6 @@ final class BookReader {
                     "'group' has " + groups.size() + " values, and each needs a coefficient",
                     "Merge them into at most " + Terms.MOST_GROUPS);
         }
-        new LookAlikes().check(sales, Tables.GROUP, saleGroup, groups);
         terms = new Terms(groups.size() == 0 ? List.of("all") : List.copyOf(groups.labels()), covariates, countries);
         if (Stream.of(saleCount, rival, size)
                 .flatMapToDouble(Arrays::stream)

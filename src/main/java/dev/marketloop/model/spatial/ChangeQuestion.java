@@ -34,10 +34,6 @@ record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double fa
         return new ChangeQuestion(covariates, site, 1);
     }
 
-    @Override
-    public Set<String> varies() {
-        return site == null ? Set.of(Tables.PRICE) : Set.of();
-    }
 
     @Override
     public Answer answer(Inquiry inquiry) {

@@ -190,16 +190,7 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
         return Optional.of(this);
     }
 
-    /** A tick's sales and totals make sense only together. */
-    @Override
-    public String unit() {
-        return Table.TICK;
-    }
 
-    @Override
-    public boolean covers(Table table) {
-        return !table.name().equals(Tables.ORIGINS.name());
-    }
 
     @Override
     public Part part(Table table) {
@@ -211,6 +202,6 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
             }
         }
         columns.addAll(table.name().equals(Tables.SITES.name()) ? covariates : List.of());
-        return Part.of(List.of(Table.TICK), columns.stream(), Split.NEVER, List.of(Tables.COUNT, Tables.RIVAL));
+        return Part.of(columns.stream(), Split.NEVER, List.of(Tables.COUNT, Tables.RIVAL));
     }
 }

@@ -1,5 +1,6 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.TableSchema;
@@ -25,7 +26,7 @@ final class Tables {
             TableSchema.Presence.REQUIRED,
             List.of(SITE, Place.COUNTRY),
             List.of(OWN, Place.LATITUDE, Place.LONGITUDE, PRICE),
-            List.of(Table.MARKET, Place.COUNTRY));
+            List.of(Table.MARKET, Place.COUNTRY), TableRules.NONE.withObservation(Table.TICK, Table.TICK));
     static final TableSchema ORIGINS = new TableSchema(
             "origins",
             ORIGIN,
@@ -39,14 +40,14 @@ final class Tables {
             TableSchema.Presence.REQUIRED,
             List.of(ORIGIN, GROUP, SITE),
             List.of(COUNT),
-            List.of(Table.MARKET, GROUP));
+            List.of(Table.MARKET, GROUP), TableRules.NONE.withObservation(Table.TICK, Table.TICK));
     static final TableSchema TOTALS = new TableSchema(
             "totals",
             Table.TICK,
             TableSchema.Presence.REQUIRED,
             List.of(),
             List.of(RIVAL, SIZE),
-            List.of(Table.MARKET));
+            List.of(Table.MARKET), TableRules.NONE.withObservation(Table.TICK, Table.TICK));
 
     private Tables() {}
 

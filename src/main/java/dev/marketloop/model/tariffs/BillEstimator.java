@@ -228,7 +228,7 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(Observations.byRow("row", List.of(), this::used));
+        return Optional.of(Observations.byRow(List.of(), this::used));
     }
 
     /** Empty usage is no gap, and a plan with a gap is refused, since dropping it would change every neighbour's choice. */

@@ -36,8 +36,6 @@ final class Menus {
         Arrays.setAll(terms, k -> read(names.get(k), k));
         Column plans = table.column("plan");
         Column firms = table.column("firm");
-        Ids firmIds = new Ids();
-        new LookAlikes().check(table, "firm", firmIds.code(firms), firmIds);
         IntFunction<String> eligible = text(table, "eligible", "");
         IntFunction<List<String>> place = places(table);
         for (int row = 0; row < table.rows(); row++) {

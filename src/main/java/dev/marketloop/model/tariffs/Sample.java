@@ -109,7 +109,7 @@ final class Sample {
                 .toList();
         Stream.concat(key.stream(), Stream.of("plan")).forEach(role -> table.ids(role, new Ids()));
         if (key.contains(HOUSEHOLD)) {
-            Keys.firstRepeat(table, key).ifPresent(row -> {
+            Keys.firstRepeat(table, key).map(Keys.Repeat::row).ifPresent(row -> {
                 throw refuse(
                         row,
                         "is listed twice in its market and tick",

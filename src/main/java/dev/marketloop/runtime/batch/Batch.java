@@ -1,5 +1,6 @@
 package dev.marketloop.runtime.batch;
 
+import dev.marketloop.study.StudyEstimator;
 import dev.marketloop.estimation.LastTicks;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Estimate;
@@ -69,7 +70,7 @@ public final class Batch {
     private static Estimate fit(EstimatorChoice choice, Data rows, Workers workers, Progress progress) {
         try {
             progress.report(0);
-            return choice.estimator().fit(rows, Estimator.Fitting.cold(workers, progress));
+            return choice.fitter().fit(rows, Estimator.Fitting.cold(workers, progress));
         } catch (CancellationException e) {
             return Estimate.none(Status.NOT_CONVERGED, "it was stopped before its search ended", 0);
         }
@@ -109,7 +110,12 @@ public final class Batch {
                     : simulates
                             ? played(study, workers, progress.apply("playing"))
                             : needsData ? DataFiles.read(study) : Data.of();
-            for (AskedQuestion asked : study.questions()) {
+            for (AskedQuestion unbound : study.questions()) {
+                StudyEstimator fitter = study.estimator(unbound.estimator()).fitter();
+                StudyEstimator.Bound bound = unbound.question().needsData()
+                        ? fitter.boundTo(fitter.levelsIn(windowed(study, unbound.estimator(), data)))
+                        : fitter.declared();
+                AskedQuestion asked = unbound.boundTo(bound.binding());
                 List<String> notes = simulates && asked.question().needsData()
                         ? List.of("The study has no 'data', so these are the markets of its simulation.")
                         : List.of();
@@ -120,12 +126,10 @@ public final class Batch {
                                         asked,
                                         new Question.Inquiry(
                                                 study.parameters(),
-                                                study.estimator(asked.estimator())
-                                                        .estimator(),
+                                                bound.estimator(),
                                                 null,
                                                 Map.of(),
-                                                () -> study.estimator(asked.estimator())
-                                                        .prepared(windowed(study, asked.estimator(), data)),
+                                                () -> fitter.prepared(windowed(study, asked.estimator(), data)),
                                                 false,
                                                 workers,
                                                 progress.apply("answering " + asked.name())))

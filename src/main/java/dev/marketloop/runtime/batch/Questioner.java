@@ -1,5 +1,6 @@
 package dev.marketloop.runtime.batch;
 
+import dev.marketloop.study.StudyEstimator;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -42,7 +43,7 @@ public final class Questioner {
     public Questioner(Study study, Map<String, Result.Fit> fits, Function<String, Data> rowsOf, Workers workers) {
         this.study = study;
         this.fits = fits;
-        this.rowsOf = name -> study.estimator(name).prepared(rowsOf.apply(name));
+        this.rowsOf = name -> study.estimator(name).fitter().prepared(rowsOf.apply(name));
         this.workers = workers;
     }
 
@@ -57,30 +58,33 @@ public final class Questioner {
     }
 
     public Result answerAll(Result.@Nullable Run run, Function<String, Progress> progress) {
-        for (AskedQuestion asked : study.questions()) {
+        for (AskedQuestion written : study.questions()) {
             try {
+            StudyEstimator.Bound bound = study.estimator(written.estimator())
+                    .fitter()
+                    .boundFor(Objects.requireNonNull(fits.get(written.estimator())).estimate());
+                AskedQuestion asked = written.boundTo(bound.binding());
                 Progress own = progress.apply(asked.name());
                 own.report(0);
                 List<String> cautions =
                         run == null ? asked.question().cautions(rowsOf.apply(asked.estimator())) : List.of();
 
-                answered.put(asked.name(), answer(asked, own).withWarnings(cautions));
+                answered.put(asked.name(), answer(asked, bound.estimator(), own).withWarnings(cautions));
             } catch (InputException e) {
-                unanswered.put(asked.name(), new Result.Unanswered(Failure.describe(e), 2));
+                unanswered.put(written.name(), new Result.Unanswered(Failure.describe(e), 2));
             } catch (CancellationException e) {
-                unanswered.put(asked.name(), STOPPED);
+                unanswered.put(written.name(), STOPPED);
             } catch (Failure e) {
-                unanswered.put(asked.name(), new Result.Unanswered(Failure.describe(e), 1));
+                unanswered.put(written.name(), new Result.Unanswered(Failure.describe(e), 1));
             }
         }
         return new Result(study.description().name(), run, fits, answered, unanswered);
     }
 
-    private Question.Answer answer(AskedQuestion asked, Progress progress) {
+    private Question.Answer answer(AskedQuestion asked, Estimator estimator, Progress progress) {
         Map<String, Estimate> estimates = new LinkedHashMap<>();
         fits.forEach((name, fit) -> estimates.put(name, fit.estimate()));
         Estimate estimate = Objects.requireNonNull(estimates.get(asked.estimator()));
-        Estimator estimator = study.estimator(asked.estimator()).estimator();
         BiFunction<Parameters, Boolean, Question.Answer> at = (parameters, intervals) -> AnswerFiles.answer(
                 study,
                 asked,

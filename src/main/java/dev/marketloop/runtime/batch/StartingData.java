@@ -36,12 +36,12 @@ public final class StartingData {
         if (!lacksStart(study)) {
             return study;
         }
-        Data data = study.estimators().get(0).prepared(files);
+        Data data = study.estimators().get(0).fitter().prepared(files);
         Data last = LastTicks.of(data, 1, study.description());
         Set<String> absent = markets(data);
         absent.removeAll(markets(last));
         Column names = new Column.Labels(IntStream.range(0, absent.size()).toArray(), List.copyOf(absent));
-        return study.startingFrom(Data.stack(
+        return study.withLevels(study.estimators().get(0).fitter().levelsIn(files)).startingFrom(Data.stack(
                 List.of(last, Data.of(new Table(Plan.LEFT_OUT, List.of(Table.MARKET), List.of(names))))));
     }
 

@@ -65,7 +65,7 @@ final class RunJob implements Job {
         return new GroupRows(
                 study.estimators()
                         .get(GroupRows.estimator(index))
-                        .estimator()
+                        .fitter()
                         .marketSums()
                         .orElseThrow(),
                 log.group(run, GroupRows.group(index), first, markets));

@@ -170,7 +170,7 @@ public final class ReplaySource implements Source {
                 .blockFirst());
         for (EstimatorChoice choice : plan.estimators()) {
             try {
-                choice.estimator().check(sample.rows());
+                choice.fitter().check(sample.rows());
             } catch (InputException e) {
                 // Any other refusal may be of one tick as a sample, which the whole stream can mend.
                 if (e instanceof MissingColumn missing) {

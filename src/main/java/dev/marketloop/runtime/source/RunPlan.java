@@ -125,7 +125,7 @@ public record RunPlan(
     /** A fit on a few rows finds an option that does not suit the game's columns. */
     private static void rehearse(EstimatorChoice choice, Data sample) {
         try {
-            choice.estimator().check(sample);
+            choice.fitter().check(sample);
         } catch (MissingColumn e) {
             throw choice.setting()
                     .refuse(

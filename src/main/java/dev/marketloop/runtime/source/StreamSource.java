@@ -74,7 +74,7 @@ public final class StreamSource implements Source {
         Study study = plan.study();
         FileFeed files = data == null ? null : new FileFeed(data, study.description());
         if (data != null) {
-            plan.estimators().forEach(choice -> choice.estimator().check(data));
+            plan.estimators().forEach(choice -> choice.fitter().check(data));
         }
         return (log, say) -> {
             if (topic != null && log.partitions(topic) != 1) {

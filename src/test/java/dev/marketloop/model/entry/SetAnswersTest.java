@@ -120,7 +120,7 @@ class SetAnswersTest {
         Study study = EntrySamples.study(EntrySamples.PRICING, "simulation.markets=200");
         Estimate refit = study.estimators()
                 .get(0)
-                .estimator()
+                .fitter()
                 .fit(Fixtures.rows(study), new Estimator.Fitting(Workers.ALONE, null, true, Progress.NONE));
         assertThat(refit.status()).isEqualTo(Status.WAITING);
         assertThat(refit.message()).contains("1000 markets");

@@ -178,7 +178,7 @@ class HouseholdsTest {
         Data data = Data.of(table.with("weight", new Column.Reals(weights)).with("town", table.column("market")));
         Estimate summed = Fixtures.fit(study("estimators=[{selection: {se: {cluster: market}}}]"), data);
         Study byTown = study("estimators=[{selection: {se: {cluster: town}}}]");
-        assertThat(byTown.estimators().get(0).estimator().marketSums()).isEmpty();
+        assertThat(byTown.estimators().get(0).fitter().marketSums()).isEmpty();
         Estimate whole = Fixtures.fit(byTown, data);
         assertThat(summed.status()).isEqualTo(Status.CONVERGED);
         assertThat(summed.objective()).isCloseTo(whole.objective(), within(1e-8));

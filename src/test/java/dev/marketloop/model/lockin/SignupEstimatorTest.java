@@ -93,7 +93,7 @@ class SignupEstimatorTest {
         Data data = Data.of(table.with("town", table.column("market")));
         Estimate summed = Fixtures.fit(study("estimators=[{mle: {se: {cluster: market}}}]"), data);
         Study byTown = study("estimators=[{mle: {se: {cluster: town}}}]");
-        assertThat(byTown.estimators().get(0).estimator().marketSums()).isEmpty();
+        assertThat(byTown.estimators().get(0).fitter().marketSums()).isEmpty();
         Estimate whole = Fixtures.fit(byTown, data);
         assertThat(summed.status()).isEqualTo(Status.CONVERGED);
         assertThat(summed.point()).containsExactly(whole.point(), within(1e-9));

@@ -130,7 +130,7 @@ class EstimatorTest {
         assertThat(STUDY.with(List.of("estimators=[{structural: {se: {cluster: tick}}}]"))
                         .estimators()
                         .get(0)
-                        .estimator()
+                        .fitter()
                         .marketSums())
                 .isEmpty();
     }

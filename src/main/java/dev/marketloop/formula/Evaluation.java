@@ -1,12 +1,13 @@
-package dev.marketloop.study;
+package dev.marketloop.formula;
 
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.study.Expression.Call;
-import dev.marketloop.study.Expression.Name;
-import dev.marketloop.study.Expression.Node;
-import dev.marketloop.study.Expression.Numeral;
-import dev.marketloop.study.Expression.Text;
+import dev.marketloop.formula.Expression.Call;
+import dev.marketloop.formula.Expression.Dummy;
+import dev.marketloop.formula.Expression.Name;
+import dev.marketloop.formula.Expression.Node;
+import dev.marketloop.formula.Expression.Numeral;
+import dev.marketloop.formula.Expression.Text;
 import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
@@ -29,6 +30,7 @@ final class Evaluation {
     private static final double UNKNOWN = Double.NaN;
 
     private final Table table;
+    private final Map<String, IntToDoubleFunction> given;
     private final String place;
     private final Map<String, Optional<TickOrder.Moment>> moments = new HashMap<>();
 
@@ -51,8 +53,23 @@ final class Evaluation {
     }
 
     Evaluation(Table table, String place) {
+        this(table, Map.of(), place);
+    }
+
+    /** Over columns of numbers that are in no table. */
+    Evaluation(Map<String, IntToDoubleFunction> given, String place) {
+        this(new Table("covariates", List.of(), List.of()), given, place);
+    }
+
+    private Evaluation(Table table, Map<String, IntToDoubleFunction> given, String place) {
         this.table = table;
+        this.given = given;
         this.place = Spelling.printable(place);
+    }
+
+    IntToDoubleFunction numbers(Node root) {
+        Values values = values(root);
+        return row -> number(values, row);
     }
 
     Column column(Node root) {
@@ -77,6 +94,12 @@ final class Evaluation {
             double number = Amounts.parse(text.value());
             return new Values(true, row -> number, row -> text.value());
         }
+        if (node instanceof Dummy dummy) {
+            return dummy(dummy);
+        }
+        if (node instanceof Name name && given.containsKey(name.column())) {
+            return Values.of(given.get(name.column()));
+        }
         if (node instanceof Name name) {
             Column column = table.column(name.column());
             return column instanceof Column.Labels
@@ -89,6 +112,18 @@ final class Evaluation {
             all.add(values(argument));
         }
         return apply(call.name(), all);
+    }
+
+    private Values dummy(Dummy dummy) {
+        if (!given.containsKey(dummy.column()) && table.column(dummy.column()) instanceof Column.Labels labels) {
+            double[] byCode = labels.labels().stream()
+                    .mapToDouble(label -> label.isEmpty() ? UNKNOWN : label.equals(dummy.label()) ? 1 : 0)
+                    .toArray();
+            return Values.of(row -> byCode[labels.codes()[row]]);
+        }
+        Values numbers = values(new Name(dummy.column()));
+        double label = Decimals.parse(dummy.label());
+        return Values.of(row -> numbers.missing(row) ? UNKNOWN : numbers.number.applyAsDouble(row) == label ? 1 : 0);
     }
 
     private Values apply(String name, List<Values> all) {

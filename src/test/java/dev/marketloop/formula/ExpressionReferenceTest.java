@@ -1,4 +1,4 @@
-package dev.marketloop.study;
+package dev.marketloop.formula;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,0 +1,189 @@
+package dev.marketloop.study;
+
+import dev.marketloop.formula.Formulas;
+import dev.marketloop.formula.Levels;
+import dev.marketloop.formula.Regressor;
+import dev.marketloop.formula.Terms;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Model;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Specification;
+import dev.marketloop.model.Term;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.TermLists.TermList;
+import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a spec, and reads it again with its terms expanded once the labels of its text columns are known. */
+final class SpecBinder {
+    private static final String LEVELS = "levels";
+
+    private final Model model;
+    private final Setting spec;
+    private final Parameters parameters;
+    private final Formulas formulas;
+    private final List<TermList> lists;
+    private final Binding written;
+
+    SpecBinder(Model model, Setting spec, Setting study, Formulas formulas) {
+        this.model = model;
+        this.spec = spec.allow(keys(model));
+        this.formulas = formulas.with(Levels.parse(study.get(LEVELS).overlaid(spec.get(LEVELS))));
+        parameters = Parameters.parse(study.get("parameters"));
+        lists = model.specify(spec) instanceof TermLists terms ? terms.termLists() : List.of();
+        written = bind(Levels.NONE);
+    }
+
+    static List<String> keys(Model model) {
+        return Stream.concat(Term.names(model.description().spec()).stream(), Stream.of(LEVELS))
+                .toList();
+    }
+
+    /** With every column taken for numbers. Its names are those that the user wrote. */
+    Binding written() {
+        return written;
+    }
+
+    /** With the labels that the study declares, which is all that a simulation knows. */
+    Binding declared() {
+        Levels used = Levels.NONE;
+        for (TermList list : lists) {
+            for (String column : columns(list)) {
+                List<String> labels = formulas.levels().of(column);
+                used = labels.size() < 2 ? used : used.with(column, labels);
+            }
+        }
+        return used.equals(Levels.NONE) ? written : bind(used);
+    }
+
+    /** False for a model that has no lists of terms, or that expands them itself. */
+    boolean expands() {
+        return !lists.isEmpty();
+    }
+
+    /** The columns that its terms multiply, and the others that it names. */
+    Set<String> sources() {
+        return written.formulas()
+                .sources(Stream.concat(
+                                written.specification().columns().stream(),
+                                lists.stream().flatMap(list -> columns(list).stream()))
+                        .toList());
+    }
+
+    Binding bind(Levels levels) {
+        Setting expanded = spec;
+        Map<String, List<Regressor>> byTable = new LinkedHashMap<>();
+        for (TermList list : lists) {
+            Setting terms = at(list);
+            List<Regressor> regressors = Terms.expand(terms.names(), list.implied(), levels);
+            Binding.refuseTwins(regressors, terms);
+            if (!regressors.stream().allMatch(Regressor::isColumn)) {
+                expanded = put(
+                        expanded,
+                        list.path(),
+                        terms.as(regressors.stream()
+                                .map(one -> terms.items()
+                                        .get(terms.names().indexOf(one.term()))
+                                        .as(one.name()))
+                                .toList()));
+            }
+            for (String suffix : list.suffixes()) {
+                regressors.forEach(one ->
+                        byTable.computeIfAbsent(list.table(), name -> new ArrayList<>()).add(one.suffixed(suffix)));
+            }
+        }
+        Formulas all = formulas.plus(byTable.values().stream().flatMap(List::stream).toList(), spec);
+        Specification specification = model.specify(expanded).beside(parameters);
+        return new Binding(
+                specification instanceof UsesFormulas user ? user.with(all) : specification, all, levels, byTable);
+    }
+
+    /** The labels that these rows give to the text columns among the terms. */
+    Levels levelsIn(Data data, @Nullable Observations observations) {
+        Levels found = Levels.NONE;
+        for (Map.Entry<String, List<Levels.Cells>> column : cells(data, observations).entrySet()) {
+            List<String> labels = formulas.levels().find(column.getKey(), column.getValue());
+            found = labels.isEmpty() ? found : found.with(column.getKey(), labels);
+        }
+        // A game that begins from data logs the dummies, and not the text behind them.
+        for (Map.Entry<String, List<String>> column : declared().levels().byColumn().entrySet()) {
+            boolean absent = data.tables().stream().noneMatch(table -> table.has(column.getKey()));
+            found = absent && found.of(column.getKey()).isEmpty() ? found.with(column.getKey(), column.getValue()) : found;
+        }
+        return found;
+    }
+
+    /** Refuses a label that an estimate with these levels has no coefficient for. */
+    void refuseNewLabels(Data data, @Nullable Observations observations, Levels known) {
+        cells(data, observations).forEach((column, parts) -> parts.forEach(cells -> known.refuseOthers(column, cells)));
+    }
+
+    /** By column of a term, where it lies, and the rows in which the estimator needs it. An empty cell there is refused. */
+    private Map<String, List<Levels.Cells>> cells(Data data, @Nullable Observations observations) {
+        Map<String, List<Levels.Cells>> byColumn = new LinkedHashMap<>();
+        for (TermList list : lists) {
+            Table table = data.find(list.table()).orElse(null);
+            if (table == null) {
+                continue;
+            }
+            Map<String, IntPredicate> used =
+                    observations == null ? Map.of() : observations.part(table).used();
+            for (Regressor term : Terms.expand(at(list).names(), List.of(), Levels.NONE)) {
+                for (String suffix : list.suffixes()) {
+                    IntPredicate rows = used.get(term.name() + suffix);
+                    for (Regressor.Factor factor : term.factors()) {
+                        String header = factor.column() + suffix;
+                        if (table.has(header) && !factor.column().equals(Table.CONSTANT)) {
+                            var cells = new Levels.Cells(table, header, rows == null ? row -> true : rows);
+                            byColumn.computeIfAbsent(factor.column(), name -> new ArrayList<>())
+                                    .add(cells);
+                            if (rows != null && (!term.isColumn() || cells.mayHoldLabels(formulas.levels()))) {
+                                cells.refuseEmpty();
+                            }
+                        } else if (rows != null && !term.isColumn() && !table.has(term.name() + suffix)
+                                && !factor.column().equals(Table.CONSTANT)) {
+                            throw table.missingColumn(header);
+                        }
+                    }
+                }
+            }
+        }
+        return byColumn;
+    }
+
+    /** Refuses a key of {@code levels} that is no column of the spec. */
+    static void refuseUnused(Setting levels, Set<String> used, Formulas formulas) {
+        levels.entries().forEach((column, labels) -> {
+            if (used.stream().noneMatch(other -> formulas.same(other, column))) {
+                throw labels.refuse("no term of the spec uses " + Spelling.quote(column), Spelling.suggest(column, used));
+            }
+        });
+    }
+
+    private List<String> columns(TermList list) {
+        return at(list).names().stream()
+                .flatMap(term -> Terms.factors(term).stream())
+                .toList();
+    }
+
+    private Setting at(TermList list) {
+        return list.path().stream().reduce(spec, Setting::get, (outer, inner) -> inner).listed();
+    }
+
+    private static Setting put(Setting node, List<String> path, Setting value) {
+        return path.isEmpty()
+                ? value
+                : node.with(path.get(0), put(node.get(path.get(0)), path.subList(1, path.size()), value));
+    }
+}

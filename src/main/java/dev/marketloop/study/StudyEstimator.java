@@ -1,0 +1,245 @@
+package dev.marketloop.study;
+
+import dev.marketloop.model.Bases;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.formula.Levels;
+import dev.marketloop.model.Description;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Renewal;
+import dev.marketloop.model.Specification;
+import dev.marketloop.model.Status;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one way from rows to a model's estimator, whichever command brings them: derive, sift, check, and expand the terms. It is
+ * no {@link Estimator} itself, so it has none of the estimator's capabilities to pass on or lose.
+ */
+public final class StudyEstimator {
+    /** With text columns, rows are condensed only once they are this many, as that fixes the labels. */
+    private static final int ROWS_TO_FIX_LABELS = 2000;
+
+    private final SpecBinder binder;
+    private final Function<Specification, Estimator> maker;
+    private final Preparation preparation;
+    private final Description model;
+    private final @Nullable Observations observations;
+    private final Bound declared;
+
+    /** A spec for some labels, and its estimator. */
+    public record Bound(Binding binding, Estimator estimator) {}
+
+    /** Rows that are ready for {@code bound}'s estimator, and the sieve that they went through, if any. */
+    private record Ready(Data data, Bound bound, @Nullable Sieve sieve) {}
+
+    StudyEstimator(
+            SpecBinder binder, Function<Specification, Estimator> maker, Preparation preparation, Description model) {
+        this.binder = binder;
+        this.maker = maker;
+        this.preparation = preparation;
+        this.model = model;
+        Binding binding = binder.declared();
+        declared = new Bound(binding, maker.apply(binding.specification()));
+        observations = (binding.equals(binder.written())
+                        ? declared.estimator
+                        : maker.apply(binder.written().specification()))
+                .observations()
+                .orElse(null);
+    }
+
+    /** The same way to another estimator. */
+    public StudyEstimator leadingTo(Estimator other) {
+        return new StudyEstimator(binder, specification -> other, preparation, model);
+    }
+
+    /** As far as the study alone settles it. Its estimator answers what does not depend on rows. */
+    public Bound declared() {
+        return declared;
+    }
+
+    /** Which cells it uses, by the names that the user wrote. */
+    public Optional<Observations> observations() {
+        return Optional.ofNullable(observations);
+    }
+
+    /** For the labels that an estimate of its own was fitted with. */
+    public Bound boundFor(Estimate estimate) {
+        return boundTo(Bases.levels(estimate));
+    }
+
+    public Bound boundTo(Levels levels) {
+        // A model that expands its own terms keeps its own labels.
+        if (!binder.expands() || levels.equals(declared.binding.levels())) {
+            return declared;
+        }
+        Binding binding = binder.bind(levels);
+        return new Bound(binding, maker.apply(binding.specification()));
+    }
+
+    /** The labels that these rows give to the spec's text columns. */
+    public Levels levelsIn(Data rows) {
+        return ready(rows, null).bound.binding.levels();
+    }
+
+    /** The rows as the estimator sees them. It fits either alike. */
+    public Data prepared(Data rows) {
+        return ready(rows, null).data;
+    }
+
+    public Estimate fit(Data rows, Estimator.Fitting fitting) {
+        Ready ready;
+        try {
+            ready = ready(rows, null);
+        } catch (Levels.TooFew e) {
+            if (rows.tables().stream().anyMatch(table -> table.source().isPresent())) {
+                throw e;
+            }
+            return Estimate.none(Status.WAITING, String.valueOf(e.getMessage()), 0);
+        }
+        Estimate start = fitting.start();
+        // An earlier estimate for other labels has other parameters.
+        boolean suits = start == null
+                || ready.bound.binding.levels().equals(Levels.NONE)
+                || ready.bound.binding.levels().equals(Bases.levels(start));
+        Estimate estimate = ready.bound.binding.naming(ready.bound.estimator.fit(
+                ready.data,
+                suits ? fitting : new Estimator.Fitting(fitting.workers(), null, fitting.interim(), fitting.progress())));
+        if (ready.sieve == null) {
+            return estimate;
+        }
+        if (rows.find(Observations.CONDENSED).isPresent()) {
+            return estimate.withWarnings(
+                    preparation.drop() ? List.of("Under 'online', 'missing: drop' leaves rows out uncounted.") : List.of());
+        }
+        return ready.sieve.reported(
+                estimate, fitting.interim(), declared.estimator.renewal().isPresent());
+    }
+
+    /** Refuses broken tables as {@link #fit} would. */
+    public void check(Data rows) {
+        Ready ready = ready(rows, null);
+        ready.bound.estimator.check(ready.data);
+    }
+
+    /** The renewal of an estimate with these parameters and labels, if the estimator has one. */
+    public Optional<Renewal> renewal(List<String> parameters, Levels levels) {
+        Bound bound = boundTo(levels);
+        return bound.estimator.renewal().map(renewal -> renewal.over(parameters)).map(renewal -> new Renewal() {
+            @Override
+            public Increment score(Data rows, double[] point, Workers workers) {
+                return renewal.score(ready(rows, bound).data, point, workers);
+            }
+
+            @Override
+            public boolean wellSpecified() {
+                return renewal.wellSpecified();
+            }
+
+            @Override
+            public Optional<Estimate> estimate(double[] point, Scores scores) {
+                return renewal.estimate(point, scores).map(bound.binding::naming);
+            }
+        });
+    }
+
+    /** Tables that fit as these do, and that stop growing when rows repeat. The emptied ones keep their columns, for new rows to stack on. */
+    public Data condensed(Data rows) {
+        Ready ready;
+        try {
+            ready = ready(rows, null);
+        } catch (Levels.TooFew e) {
+            return rows;
+        }
+        Levels levels = ready.bound.binding.levels();
+        if (!levels.equals(Levels.NONE) && rows.rows() < ROWS_TO_FIX_LABELS && rows.find(Levels.TABLE).isEmpty()) {
+            return rows;
+        }
+        Table sums =
+                ready.bound.estimator.condenser().orElseThrow().apply(ready.data).table(Observations.CONDENSED);
+        return new Data(Stream.of(
+                        Stream.of(sums),
+                        levels.equals(Levels.NONE) ? Stream.<Table>empty() : Stream.of(levels.asTable()),
+                        own(rows).tables().stream().map(table -> table.select(new int[0])))
+                .flatMap(tables -> tables)
+                .toList());
+    }
+
+    /** The estimator's sums over markets, if it has them and a game's rows need no preparing. */
+    public Optional<MarketSums> marketSums() {
+        return preparation.isIdle() && declared.binding.levels().equals(Levels.NONE)
+                ? declared.estimator.marketSums()
+                : Optional.empty();
+    }
+
+    /** The heap that a fit takes beyond its rows, as a multiple of theirs. Rows that were sifted are a copy. */
+    public double workspace() {
+        return declared.estimator.workspace() + (preparation.isIdle() ? 0 : 1);
+    }
+
+    /** Tables that have been through this once, such as those with outcomes drawn afresh, keep their derived values. */
+    private Ready ready(Data given, @Nullable Bound fixed) {
+        Data data = own(given);
+        if (data.tables().isEmpty()) {
+            return new Ready(given, fixed == null ? declared : fixed, null);
+        }
+        boolean fresh = data.tables().stream().noneMatch(Table::prepared);
+        data = fresh ? preparation.derive(data, observations) : data;
+        Sieve sieve = null;
+        if (observations != null && (preparation.drop() || (fresh && preparation.where() != null))) {
+            sieve = new Sieve(data, model, observations, preparation, binder.written().formulas(), fresh);
+            data = sieve.kept();
+        }
+        if (fresh) {
+            preparation.check(data, model, usedColumns(data));
+        }
+        Bound bound = fixed != null
+                ? fixed
+                : given.find(Levels.TABLE).map(Levels::of).map(this::boundTo).orElse(null);
+        if (bound == null) {
+            bound = boundTo(binder.levelsIn(data, observations));
+        } else {
+            binder.refuseNewLabels(data, observations, bound.binding.levels());
+        }
+        return new Ready(
+                new Data(Stream.concat(
+                                bound.binding.withRegressors(data).tables().stream(),
+                                given.find(Observations.CONDENSED).stream())
+                        .toList()),
+                bound,
+                sieve);
+    }
+
+    private Map<String, Collection<String>> usedColumns(Data data) {
+        Map<String, Collection<String>> used = new HashMap<>();
+        for (Table table : data.tables()) {
+            Collection<String> names = observations == null
+                    ? binder.written().specification().columns()
+                    : observations.part(table).used().keySet();
+            used.put(
+                    table.name(),
+                    names.stream()
+                            .flatMap(name -> binder.written().formulas().factors(name).stream())
+                            .toList());
+        }
+        return used;
+    }
+
+    /** The model's own tables, without what a condenser added. */
+    private static Data own(Data data) {
+        return new Data(data.tables().stream()
+                .filter(table -> !table.name().equals(Observations.CONDENSED) && !table.name().equals(Levels.TABLE))
+                .toList());
+    }
+}

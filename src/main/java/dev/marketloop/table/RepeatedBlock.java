@@ -1,0 +1,156 @@
+package dev.marketloop.table;
+
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
+
+/**
+ * Refuses a stretch of rows that stands twice in a table with no key, if it is far too long for chance. Equal rows in a row
+ * count as one run, and a run that recurs within the stretch counts once, so sorted and cyclic data pass.
+ */
+final class RepeatedBlock {
+    private static final int FEWEST_RUNS = 30;
+    private static final int WINDOW = 12;
+
+    /** The log odds against chance, beyond those that the number of pairs of places uses up. */
+    private static final double MARGIN = 25;
+
+    private static final long SPREAD = 0x9e3779b97f4a7c15L;
+
+    /** The hash of each run's row and length, and the row at which it starts. */
+    private final long[] runs;
+
+    private final int[] starts;
+    private int count;
+    private long[] sorted = {};
+
+    private RepeatedBlock(Table table) {
+        runs = hashes(table);
+        starts = new int[runs.length + 1];
+        for (int row = 0; row < runs.length; count++) {
+            long hash = runs[row];
+            starts[count] = row;
+            while (row < runs.length && runs[row] == hash) {
+                row++;
+            }
+            runs[count] = mix(hash, row - starts[count]);
+        }
+        starts[count] = runs.length;
+    }
+
+    static void check(Table table) {
+        if (table.rows() >= 2 * FEWEST_RUNS) {
+            new RepeatedBlock(table).search(table);
+        }
+    }
+
+    /** Looks windows of runs up by their hash. Which are indexed depends on their content, so a copy has the same ones. */
+    private void search(Table table) {
+        int[] slots = new int[Integer.highestOneBit(count) | 1];
+        int indexed = 0;
+        for (int at = 0; at + WINDOW <= count; at++) {
+            if (((runs[at] + 3 * runs[at + WINDOW / 2] + 5 * runs[at + WINDOW - 1]) >>> 62) != 0) {
+                continue;
+            }
+            int slot = (int) Long.remainderUnsigned(window(at), slots.length);
+            while (slots[slot] > 0 && !Arrays.equals(runs, at, at + WINDOW, runs, slots[slot] - 1, slots[slot] - 1 + WINDOW)) {
+                slot = (slot + 1) % slots.length;
+            }
+            if (slots[slot] > 0) {
+                at = Math.max(at, judge(table, slots[slot] - 1, at) - WINDOW);
+            } else if (++indexed < slots.length) {
+                slots[slot] = at + 1;
+            }
+        }
+    }
+
+    /** Extends a match both ways, and returns where its second copy ends. */
+    private int judge(Table table, int firstMatch, int secondMatch) {
+        int first = firstMatch;
+        int second = secondMatch;
+        while (first > 0 && runs[first - 1] == runs[second - 1]) {
+            first--;
+            second--;
+        }
+        int end = secondMatch;
+        while (end < count && runs[end] == runs[end - second + first]) {
+            end++;
+        }
+        int length = Math.min(end - second, second - first);
+        if (length >= FEWEST_RUNS && surprise(second, length) > 2 * StrictMath.log(count) + MARGIN) {
+            throw table.refuse(
+                    starts[second],
+                    String.format(
+                            Locale.ROOT,
+                            "the %,d rows from here repeat those that begin %s, which is far too many for chance, as when a file is joined to itself",
+                            starts[second + length] - starts[second],
+                            table.position(starts[first])),
+                    "Remove the copy, or add 'repeats: keep' to the study if both should count");
+        }
+        return end;
+    }
+
+    /** Minus the log probability of meeting each of the stretch's distinct runs, at the table's own frequencies. */
+    private double surprise(int from, int length) {
+        if (sorted.length == 0) {
+            sorted = Arrays.copyOf(runs, count);
+            Arrays.sort(sorted);
+        }
+        Map<Long, Double> logOdds = new HashMap<>();
+        for (int at = from; at < from + length && logOdds.size() < 1000; at++) {
+            logOdds.computeIfAbsent(runs[at], run -> StrictMath.log((double) count / (below(run + 1) - below(run))));
+        }
+        return logOdds.values().stream().mapToDouble(Double::doubleValue).sum();
+    }
+
+    private int below(long run) {
+        int low = 0;
+        int high = count;
+        while (low < high) {
+            int middle = (low + high) >>> 1;
+            if (sorted[middle] < run) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        return low;
+    }
+
+    private long window(int from) {
+        long hash = 0;
+        for (int at = from; at < from + WINDOW; at++) {
+            hash = mix(hash, runs[at]);
+        }
+        return hash;
+    }
+
+    /** A column with no header holds R's or pandas' row numbers, which differ between copies. */
+    private static long[] hashes(Table table) {
+        long[] hashes = new long[table.rows()];
+        for (int k = 0; k < table.names().size(); k++) {
+            if (table.names().get(k).isEmpty()) {
+                continue;
+            }
+            Column column = table.columns().get(k);
+            if (column instanceof Column.Reals reals) {
+                double[] values = reals.values();
+                for (int row = 0; row < hashes.length; row++) {
+                    hashes[row] = mix(hashes[row], Double.doubleToLongBits(values[row]));
+                }
+            } else {
+                int[] codes = column instanceof Column.Integers whole ? whole.values() : ((Column.Labels) column).codes();
+                for (int row = 0; row < hashes.length; row++) {
+                    hashes[row] = mix(hashes[row], codes[row]);
+                }
+            }
+        }
+        return hashes;
+    }
+
+    private static long mix(long hash, long value) {
+        long mixed = (hash + (value ^ (value >>> 32)) + 1) * SPREAD;
+        return (mixed ^ (mixed >>> 29)) * SPREAD;
+    }
+}
