@@ -23,7 +23,8 @@ class ArchitectureTest {
     /** As in docs/architecture.md. */
     private static final List<String> LAYERS = Stream.of(
                     ".input",
-                    ".table", ".formula",
+                    ".table",
+                    ".formula",
                     ".numeric..",
                     ".econometrics..",
                     ".model",

@@ -1,9 +1,9 @@
 package dev.marketloop.cli;
 
-import dev.marketloop.model.Bases;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Bases;
 import dev.marketloop.model.EarlierFit;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Question;
@@ -141,7 +141,8 @@ final class ResultText {
                 " ",
                 "objective=" + Decimals.rounded(estimate.objective(), 9)
                         + estimate.statistics().fields().entrySet().stream()
-                                .filter(statistic -> !EarlierFit.FOR_ADOPTION.contains(statistic.getKey()) && !statistic.getKey().equals(Bases.LEVELS))
+                                .filter(statistic -> !EarlierFit.FOR_ADOPTION.contains(statistic.getKey())
+                                        && !statistic.getKey().equals(Bases.LEVELS))
                                 .map(statistic -> statistic(statistic.getKey(), statistic.getValue()))
                                 .collect(Collectors.joining())));
     }

@@ -1,15 +1,14 @@
 package dev.marketloop.estimation;
 
+import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.formula.Levels;
 import dev.marketloop.model.Bases;
-import dev.marketloop.study.StudyEstimator;
-import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.model.Estimate;
-import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.study.StudyEstimator;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
@@ -44,9 +43,10 @@ final class Renewer {
 
     static Optional<Renewer> from(StudyEstimator estimator, Estimate exact) {
         Levels levels = Bases.levels(exact);
-        return exact.scores().flatMap(scores -> estimator
-                .renewal(exact.names(), levels)
-                .map(renewal -> new Renewer(renewal, exact, exact.names(), levels, scores)));
+        return exact.scores()
+                .flatMap(scores -> estimator
+                        .renewal(exact.names(), levels)
+                        .map(renewal -> new Renewer(renewal, exact, exact.names(), levels, scores)));
     }
 
     /** Adds rows, and returns how hard they pull on each parameter; nothing if that says nothing about a change. */
@@ -95,7 +95,7 @@ final class Renewer {
         memo.put("renewer", lastStep, total.observations(), total.objective())
                 .put("point", point)
                 .put("point names", names)
-.put(levels.asTable())
+                .put(levels.asTable())
                 .put("ends", Arrays.stream(total.ends()).asDoubleStream().toArray())
                 .put("scores", total.sums())
                 .put("information", total.information().data)
@@ -109,10 +109,14 @@ final class Renewer {
         Levels levels = memo.data().find(Levels.TABLE).map(Levels::of).orElse(Levels.NONE);
         double[] own = memo.numbers("renewer");
         int size = memo.numbers("point").length;
-        Renewer renewer = new Renewer(estimator.renewal(names, levels).orElseThrow(), SavedParameters.start(List.of())
+        Renewer renewer = new Renewer(
+                estimator.renewal(names, levels).orElseThrow(),
+                SavedParameters.start(List.of())
                         .withStatus(Status.CONVERGED, null)
                         .withWarnings(memo.words("warnings")),
-                names, levels, new Scores(
+                names,
+                levels,
+                new Scores(
                         Arrays.stream(memo.numbers("ends"))
                                 .mapToInt(end -> (int) end)
                                 .toArray(),

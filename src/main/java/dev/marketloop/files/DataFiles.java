@@ -1,9 +1,9 @@
 package dev.marketloop.files;
 
-import dev.marketloop.study.Roles;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
+import dev.marketloop.study.Roles;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -14,12 +14,9 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** Reads a study's {@code data}, and gives each role's column the role's name. */
 public final class DataFiles {

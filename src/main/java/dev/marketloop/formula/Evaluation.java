@@ -1,13 +1,13 @@
 package dev.marketloop.formula;
 
-import dev.marketloop.input.Decimals;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.formula.Expression.Call;
 import dev.marketloop.formula.Expression.Dummy;
 import dev.marketloop.formula.Expression.Name;
 import dev.marketloop.formula.Expression.Node;
 import dev.marketloop.formula.Expression.Numeral;
 import dev.marketloop.formula.Expression.Text;
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;

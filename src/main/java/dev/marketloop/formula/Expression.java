@@ -8,9 +8,9 @@ import dev.marketloop.table.Table;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.UnaryOperator;
-import java.util.Set;
 
 /** A formula over one row's columns. It can do nothing but compute. */
 public record Expression(Setting setting, Node root, Set<String> columns) {

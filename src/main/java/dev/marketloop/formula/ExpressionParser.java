@@ -1,14 +1,14 @@
 package dev.marketloop.formula;
 
-import dev.marketloop.input.Decimals;
-import dev.marketloop.input.InputException;
-import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.formula.Expression.Call;
 import dev.marketloop.formula.Expression.Name;
 import dev.marketloop.formula.Expression.Node;
 import dev.marketloop.formula.Expression.Numeral;
 import dev.marketloop.formula.Expression.Text;
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;

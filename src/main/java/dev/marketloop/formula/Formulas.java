@@ -63,10 +63,15 @@ public record Formulas(List<Definition> definitions, Map<String, String> roles, 
         Formulas open = new Formulas(
                 definitions.stream().filter(one -> !given.contains(one.name)).toList(), roles, levels);
         Set<String> needed = open.sources(Stream.concat(
-                        columns.stream(), definitions.stream().filter(Definition::regressor).map(Definition::name))
+                        columns.stream(),
+                        definitions.stream().filter(Definition::regressor).map(Definition::name))
                 .toList());
         return new Formulas(
-                open.definitions.stream().filter(one -> needed.contains(one.name)).toList(), roles, levels);
+                open.definitions.stream()
+                        .filter(one -> needed.contains(one.name))
+                        .toList(),
+                roles,
+                levels);
     }
 
     /** These columns and all that they are computed from, as they are spelt in the formulas. */

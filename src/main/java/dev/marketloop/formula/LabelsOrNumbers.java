@@ -43,7 +43,10 @@ final class LabelsOrNumbers {
         }
         refuseUnits(cells, words);
         if (words.size() < labels.size()) {
-            throw mixed(cells, words, labels.stream().filter(LabelsOrNumbers::numeric).toList());
+            throw mixed(
+                    cells,
+                    words,
+                    labels.stream().filter(LabelsOrNumbers::numeric).toList());
         }
         return true;
     }
@@ -55,8 +58,10 @@ final class LabelsOrNumbers {
     }
 
     private static void refuseUnits(Levels.Cells cells, List<String> words) {
-        List<String> units =
-                words.stream().map(LabelsOrNumbers::unit).flatMap(Optional::stream).toList();
+        List<String> units = words.stream()
+                .map(LabelsOrNumbers::unit)
+                .flatMap(Optional::stream)
+                .toList();
         for (String word : 2 * units.size() > words.size() ? words : List.<String>of()) {
             if (Collections.frequency(units, unit(word).orElse("")) > 1) {
                 throw refuse(
@@ -79,7 +84,8 @@ final class LabelsOrNumbers {
     private static InputException mixed(Levels.Cells cells, List<String> words, List<String> numbers) {
         Column.Labels column = (Column.Labels) cells.table().column(cells.column());
         boolean[] numeric = new boolean[column.labels().size()];
-        IntStream.range(0, numeric.length).forEach(code -> numeric[code] = numeric(column.labels().get(code)));
+        IntStream.range(0, numeric.length)
+                .forEach(code -> numeric[code] = numeric(column.labels().get(code)));
         int lead = rows(cells)
                 .filter(row -> !column.text(row).isEmpty())
                 .map(row -> numeric[column.codes()[row]] ? 1 : -1)

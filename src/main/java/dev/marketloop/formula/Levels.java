@@ -1,6 +1,5 @@
 package dev.marketloop.formula;
 
-import java.util.ArrayList;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
@@ -8,6 +7,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
@@ -40,7 +40,8 @@ public record Levels(Map<String, List<String>> byColumn) {
     /** One column of one table, and its rows that count. */
     public record Cells(Table table, String column, IntPredicate used) {
         public boolean mayHoldLabels(Levels declared) {
-            return table.column(column) instanceof Column.Labels || !declared.of(column).isEmpty();
+            return table.column(column) instanceof Column.Labels
+                    || !declared.of(column).isEmpty();
         }
 
         public void refuseEmpty() {

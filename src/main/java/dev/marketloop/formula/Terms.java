@@ -1,7 +1,5 @@
 package dev.marketloop.formula;
 
-import java.util.Map;
-import java.util.LinkedHashMap;
 import dev.marketloop.formula.Regressor.Factor;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -9,7 +7,9 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -43,7 +43,8 @@ public final class Terms {
     /** The text columns whose base some term among these regressors leaves out. */
     public static List<String> basesLeftOut(List<Regressor> regressors, Levels levels) {
         Map<String, Set<Factor>> byTerm = new LinkedHashMap<>();
-        regressors.forEach(one -> byTerm.computeIfAbsent(one.term(), term -> new HashSet<>()).addAll(one.factors()));
+        regressors.forEach(one ->
+                byTerm.computeIfAbsent(one.term(), term -> new HashSet<>()).addAll(one.factors()));
         return levels.byColumn().keySet().stream()
                 .filter(column -> byTerm.entrySet().stream()
                         .anyMatch(term -> key(factors(term.getKey())).contains(Table.plain(column))
@@ -55,7 +56,8 @@ public final class Terms {
 
     /** The columns that a term multiplies together. A pattern such as {@code z*} is one. */
     public static List<String> factors(String term) {
-        List<String> factors = Stream.of(term.split("\\*", -1)).map(String::strip).toList();
+        List<String> factors =
+                Stream.of(term.split("\\*", -1)).map(String::strip).toList();
         return factors.contains("") ? List.of(term) : factors;
     }
 
@@ -76,7 +78,8 @@ public final class Terms {
         boolean complete = true;
         for (String column : columns) {
             List<String> labels = levels.of(column);
-            List<String> rest = key(columns.stream().filter(other -> !other.equals(column)).toList());
+            List<String> rest =
+                    key(columns.stream().filter(other -> !other.equals(column)).toList());
             boolean dropsBase = !labels.isEmpty() && spanned.contains(rest);
             complete &= !dropsBase;
             if (!labels.isEmpty()) {
@@ -101,8 +104,8 @@ public final class Terms {
                     .toList();
         }
         // A dummy for every combination of labels sums to the term's numbers, which the design may have already.
-        List<String> numbers =
-                key(columns.stream().filter(column -> levels.of(column).isEmpty()).toList());
+        List<String> numbers = key(
+                columns.stream().filter(column -> levels.of(column).isEmpty()).toList());
         boolean redundant = complete && !gained.isEmpty() && !spanned.add(numbers);
         spanned.addAll(gained);
         return products.stream()

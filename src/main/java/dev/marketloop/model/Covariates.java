@@ -1,20 +1,20 @@
 package dev.marketloop.model;
 
 import dev.marketloop.formula.Formulas;
-import java.util.HashMap;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.IntToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The public covariates of {@code simulation.covariates}. Each has its own draws, so adding one moves no other. */
@@ -62,7 +62,10 @@ public final class Covariates {
                 .collect(Collectors.toCollection(ArrayList::new));
         for (Formulas.Definition one : plan.formulas().definitions()) {
             boolean held = given.contains(one.name()) && !one.regressor();
-            if (!held && !taken.contains(one.name()) && !one.formula().columns().contains(one.name()) && known.containsAll(one.formula().columns())) {
+            if (!held
+                    && !taken.contains(one.name())
+                    && !one.formula().columns().contains(one.name())
+                    && known.containsAll(one.formula().columns())) {
                 known.remove(one.name());
                 known.add(one.name());
                 computed.add(one);
@@ -181,7 +184,8 @@ public final class Covariates {
             }
         }
         if (!computed.isEmpty()) {
-            List<IntToDoubleFunction> all = withComputed(Stream.of(values).limit(first).map(own -> firm -> own[firm]));
+            List<IntToDoubleFunction> all =
+                    withComputed(Stream.of(values).limit(first).map(own -> firm -> own[firm]));
             for (int k = first; k < values.length; k++) {
                 values[k] = IntStream.range(0, firms).mapToDouble(all.get(k)).toArray();
             }

@@ -1,7 +1,7 @@
 package dev.marketloop.model;
 
-import dev.marketloop.formula.Terms;
 import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Setting;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;

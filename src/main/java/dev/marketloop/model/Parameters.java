@@ -1,6 +1,5 @@
 package dev.marketloop.model;
 
-import java.util.function.Predicate;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
@@ -11,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoublePredicate;
+import java.util.function.Predicate;
 import org.apiguardian.api.API;
 
 /** Values by name, each knowing where it came from so that a refusal can point there. */

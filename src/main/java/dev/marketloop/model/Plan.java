@@ -33,8 +33,8 @@ public record Plan(
         int keep,
         Map<String, Double> until,
         List<Intervention> interventions,
-@Nullable Data start,
- Formulas formulas) {
+        @Nullable Data start,
+        Formulas formulas) {
 
     public static final int MOST_TICKS = 2_000_000_000;
     /** A key for the descriptions of the games that can begin from data. */
@@ -89,7 +89,9 @@ public record Plan(
                 simulation.get("cohort").integer(1, Integer.MAX_VALUE, 1 << 16),
                 simulation.get("keep").integer(1, MOST_TICKS, 0),
                 until,
-                Intervention.parse(simulation.get("interventions"), model), start, Formulas.NONE);
+                Intervention.parse(simulation.get("interventions"), model),
+                start,
+                Formulas.NONE);
     }
 
     /** Whether the study asks for {@code start: data}. {@link #start} is null until the files have been read. */

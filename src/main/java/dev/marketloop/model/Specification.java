@@ -3,7 +3,6 @@ package dev.marketloop.model;
 import dev.marketloop.input.Setting;
 import dev.marketloop.table.Data;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.apiguardian.api.API;

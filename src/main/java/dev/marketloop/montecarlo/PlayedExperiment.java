@@ -50,9 +50,10 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
     public List<Trial> replicate(long seed, Workers workers, Progress progress) {
         Setting keys = study.plan().setting();
         Plan plan = Plan.parse(
-                keys.with("seed", keys.get("seed").as(Long.toString(seed))),
-                study.description(),
-                study.plan().start()).with(study.plan().formulas());
+                        keys.with("seed", keys.get("seed").as(Long.toString(seed))),
+                        study.description(),
+                        study.plan().start())
+                .with(study.plan().formulas());
         Sinks.Many<Tick> feed = Sinks.many().multicast().directBestEffort();
         Map<String, Mono<Update>> online = new HashMap<>();
         for (EstimatorChoice choice : study.estimators()) {

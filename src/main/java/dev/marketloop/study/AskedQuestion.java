@@ -1,19 +1,16 @@
 package dev.marketloop.study;
 
 import dev.marketloop.formula.Levels;
-import dev.marketloop.model.Covariates;
-import java.util.function.Function;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.CommonQuestions;
+import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
-import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -78,10 +75,13 @@ public record AskedQuestion(
     /** Warns of the spec's derived columns that the simulation draws itself. */
     private static List<String> drawnAsIs(Binding binding, Plan plan) {
         return binding.specification().columns().stream()
-                .filter(name -> binding.formulas().derived().anyMatch(one -> binding.formulas().same(one.name(), name))
+                .filter(name -> binding.formulas()
+                                .derived()
+                                .anyMatch(one -> binding.formulas().same(one.name(), name))
                         && plan.setting().get(Covariates.KEY.name()).get(name).given())
-                .map(name -> Spelling.quote(name)
-                        + " is derived for the estimator, but this simulation draws it from 'simulation.covariates' with no formula. Give it there in the derived units, or use 'simulation.start: data'.")
+                .map(
+                        name -> Spelling.quote(name)
+                                + " is derived for the estimator, but this simulation draws it from 'simulation.covariates' with no formula. Give it there in the derived units, or use 'simulation.start: data'.")
                 .toList();
     }
 

@@ -1,6 +1,5 @@
 package dev.marketloop.study;
 
-import dev.marketloop.model.Covariates;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.formula.Levels;
 import dev.marketloop.formula.Regressor;
@@ -8,6 +7,7 @@ import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Bases;
+import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Specification;
 import dev.marketloop.table.Data;
@@ -37,7 +37,8 @@ public record Binding(
     /** The formulas by which a game computes the spec's columns from the covariates that it draws. */
     Formulas played(Setting simulation) {
         return formulas.behind(
-                specification.columns(), simulation.get(Covariates.KEY.name()).entries().keySet());
+                specification.columns(),
+                simulation.get(Covariates.KEY.name()).entries().keySet());
     }
 
     /** The estimate, naming each text column's labels and base. */

@@ -8,7 +8,6 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
-import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -22,12 +21,7 @@ import java.util.stream.Stream;
  * @param condensed whether {@code online: true} is met by condensing its rows, which needs no warm-up
  */
 public record EstimatorChoice(
-        String name,
-        Setting setting,
-        StudyEstimator fitter,
-        int window,
-        int warmup,
-        boolean condensed) {
+        String name, Setting setting, StudyEstimator fitter, int window, int warmup, boolean condensed) {
     public static final List<Term> OPTIONS = List.of(
             Term.of("use", "the estimator behind a name of your own"),
             Term.of("window", "fit the last N ticks alone"),
@@ -104,12 +98,7 @@ public record EstimatorChoice(
                     .refuse("only an online estimator warms up", "Add 'online: true', or remove 'warmup'");
         }
         return new EstimatorChoice(
-                name,
-                item,
-                fitter,
-                window,
-                online ? options.get("warmup").integer(1, 1_000_000, WARMUP) : 0,
-                false);
+                name, item, fitter, window, online ? options.get("warmup").integer(1, 1_000_000, WARMUP) : 0, false);
     }
 
     /** Its spec, as far as the study alone settles it. */

@@ -28,11 +28,7 @@ import org.jspecify.annotations.Nullable;
  * @param rolesOff the roles that no column plays, whatever its name
  */
 record Preparation(
-        Formulas formulas,
-        @Nullable Expression where,
-        boolean drop,
-        TableCheck.Waivers waivers,
-        Set<String> rolesOff) {
+        Formulas formulas, @Nullable Expression where, boolean drop, TableCheck.Waivers waivers, Set<String> rolesOff) {
     private static final int MOST_DERIVED = 200;
 
     static Preparation parse(Setting study, Description model) {
@@ -41,7 +37,8 @@ record Preparation(
             throw study.get("derive").refuse("it has over " + MOST_DERIVED + " columns", "Compute them beforehand");
         }
         List<Formulas.Definition> derived = new ArrayList<>();
-        entries.forEach((name, formula) -> derived.add(new Formulas.Definition(name, Expression.parse(formula), false)));
+        entries.forEach(
+                (name, formula) -> derived.add(new Formulas.Definition(name, Expression.parse(formula), false)));
         Formulas formulas =
                 new Formulas(List.copyOf(derived), Roles.byHeader(study, model), Levels.parse(study.get("levels")));
         for (int k = 0; k < derived.size(); k++) {

@@ -129,7 +129,9 @@ public record Roles(Study study, TableSchema schema) {
     /** By each other header's plain form, that of its role. A header that bears a role's name stays that role's. */
     static Map<String, String> byHeader(Setting study, Description model) {
         Map<String, String> roles = new HashMap<>();
-        model.tables().forEach(table -> table.rules().aliases().forEach((role, alias) -> roles.put(Table.plain(alias), role)));
+        model.tables()
+                .forEach(
+                        table -> table.rules().aliases().forEach((role, alias) -> roles.put(Table.plain(alias), role)));
         mapped(study, model).forEach((role, header) -> roles.put(Table.plain(header), role));
         model.tables().forEach(table -> table.roles().forEach(role -> roles.remove(Table.plain(role))));
         roles.values().removeAll(off(study));

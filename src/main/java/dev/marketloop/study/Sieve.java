@@ -4,23 +4,22 @@ import dev.marketloop.formula.Expression;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Estimate;
-import dev.marketloop.model.Status;
-import dev.marketloop.model.Value;
-import dev.marketloop.table.TableRules;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Observations.Fate;
 import dev.marketloop.model.Observations.Part;
 import dev.marketloop.model.Observations.Split;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Keys;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -92,7 +91,9 @@ final class Sieve {
                 double holds = truth.number(row);
                 sheet.fates[row] = holds == 1 ? Fate.KEPT : holds == 0 ? Fate.EXCLUDED : Fate.MISSING;
                 int group = sheet.group[row];
-                if (whole && !Double.isNaN(holds) && !(holds == 0 && sheet.part.idle().test(row))) {
+                if (whole
+                        && !Double.isNaN(holds)
+                        && !(holds == 0 && sheet.part.idle().test(row))) {
                     (holds == 1 ? in : out).set(group);
                     if (in.get(group) && out.get(group)) {
                         throw sheet.table.refuse(
@@ -123,13 +124,15 @@ final class Sieve {
     private void dropMissing(Formulas terms) {
         BitSet spoilt = new BitSet();
         for (Sheet sheet : sheets) {
-            sheet.part.used().forEach((term, needed) -> terms.factors(term).stream()
-                    // The estimator reports a column that is not there.
-                    .filter(name -> !name.equals(Table.CONSTANT) && sheet.table.has(name))
-                    .map(sheet.table::column)
-                    .forEach(column -> rows(sheet, Fate.KEPT)
-                            .filter(row -> column.missing(row) && needed.test(row))
-                            .forEach(row -> sheet.fates[row] = Fate.MISSING)));
+            sheet.part
+                    .used()
+                    .forEach((term, needed) -> terms.factors(term).stream()
+                            // The estimator reports a column that is not there.
+                            .filter(name -> !name.equals(Table.CONSTANT) && sheet.table.has(name))
+                            .map(sheet.table::column)
+                            .forEach(column -> rows(sheet, Fate.KEPT)
+                                    .filter(row -> column.missing(row) && needed.test(row))
+                                    .forEach(row -> sheet.fates[row] = Fate.MISSING)));
             if (sheet.part.split() != Split.ALWAYS) {
                 rows(sheet, Fate.MISSING).forEach(row -> spoilt.set(sheet.group[row]));
             }
@@ -142,8 +145,7 @@ final class Sieve {
     }
 
     Data kept() {
-        Stream<Table> sifted = sheets.stream()
-                .map(sheet -> observations.kept(sheet.table, sheet.fates));
+        Stream<Table> sifted = sheets.stream().map(sheet -> observations.kept(sheet.table, sheet.fates));
         return new Data(Stream.concat(sifted, aside.stream()).toList());
     }
 
@@ -158,7 +160,8 @@ final class Sieve {
                 warnings.add("'where' left out " + describe(loss) + ".");
             }
             if (!interim && tested && loss.rows == 0) {
-                warnings.add("'where' left out nothing. If it should have, check that its text is spelt as in the data.");
+                warnings.add(
+                        "'where' left out nothing. If it should have, check that its text is spelt as in the data.");
             }
         }
         if (drop) {

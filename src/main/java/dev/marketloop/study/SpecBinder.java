@@ -99,11 +99,12 @@ final class SpecBinder {
                                 .toList()));
             }
             for (String suffix : list.suffixes()) {
-                regressors.forEach(one ->
-                        byTable.computeIfAbsent(list.table(), name -> new ArrayList<>()).add(one.suffixed(suffix)));
+                regressors.forEach(one -> byTable.computeIfAbsent(list.table(), name -> new ArrayList<>())
+                        .add(one.suffixed(suffix)));
             }
         }
-        Formulas all = formulas.plus(byTable.values().stream().flatMap(List::stream).toList(), spec);
+        Formulas all =
+                formulas.plus(byTable.values().stream().flatMap(List::stream).toList(), spec);
         Specification specification = model.specify(expanded).beside(parameters);
         return new Binding(
                 specification instanceof UsesFormulas user ? user.with(all) : specification, all, levels, byTable);
@@ -112,14 +113,18 @@ final class SpecBinder {
     /** The labels that these rows give to the text columns among the terms. */
     Levels levelsIn(Data data, @Nullable Observations observations) {
         Levels found = Levels.NONE;
-        for (Map.Entry<String, List<Levels.Cells>> column : cells(data, observations).entrySet()) {
+        for (Map.Entry<String, List<Levels.Cells>> column :
+                cells(data, observations).entrySet()) {
             List<String> labels = formulas.levels().find(column.getKey(), column.getValue());
             found = labels.isEmpty() ? found : found.with(column.getKey(), labels);
         }
         // A game that begins from data logs the dummies, and not the text behind them.
-        for (Map.Entry<String, List<String>> column : declared().levels().byColumn().entrySet()) {
+        for (Map.Entry<String, List<String>> column :
+                declared().levels().byColumn().entrySet()) {
             boolean absent = data.tables().stream().noneMatch(table -> table.has(column.getKey()));
-            found = absent && found.of(column.getKey()).isEmpty() ? found.with(column.getKey(), column.getValue()) : found;
+            found = absent && found.of(column.getKey()).isEmpty()
+                    ? found.with(column.getKey(), column.getValue())
+                    : found;
         }
         return found;
     }
@@ -151,7 +156,9 @@ final class SpecBinder {
                             if (rows != null && (!term.isColumn() || cells.mayHoldLabels(formulas.levels()))) {
                                 cells.refuseEmpty();
                             }
-                        } else if (rows != null && !term.isColumn() && !table.has(term.name() + suffix)
+                        } else if (rows != null
+                                && !term.isColumn()
+                                && !table.has(term.name() + suffix)
                                 && !factor.column().equals(Table.CONSTANT)) {
                             throw table.missingColumn(header);
                         }
@@ -166,7 +173,8 @@ final class SpecBinder {
     static void refuseUnused(Setting levels, Set<String> used, Formulas formulas) {
         levels.entries().forEach((column, labels) -> {
             if (used.stream().noneMatch(other -> formulas.same(other, column))) {
-                throw labels.refuse("no term of the spec uses " + Spelling.quote(column), Spelling.suggest(column, used));
+                throw labels.refuse(
+                        "no term of the spec uses " + Spelling.quote(column), Spelling.suggest(column, used));
             }
         });
     }
@@ -178,7 +186,9 @@ final class SpecBinder {
     }
 
     private Setting at(TermList list) {
-        return list.path().stream().reduce(spec, Setting::get, (outer, inner) -> inner).listed();
+        return list.path().stream()
+                .reduce(spec, Setting::get, (outer, inner) -> inner)
+                .listed();
     }
 
     private static Setting put(Setting node, List<String> path, Setting value) {

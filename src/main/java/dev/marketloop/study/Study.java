@@ -112,7 +112,8 @@ public record Study(
         for (Map.Entry<String, List<String>> column : levels.byColumn().entrySet()) {
             Setting slot = declared.get(column.getKey());
             declared = declared.with(
-                    column.getKey(), slot.as(column.getValue().stream().map(slot::as).toList()));
+                    column.getKey(),
+                    slot.as(column.getValue().stream().map(slot::as).toList()));
         }
         return levels.equals(Levels.NONE) ? this : with(source.with("levels", declared));
     }

@@ -1,8 +1,8 @@
 package dev.marketloop.study;
 
-import dev.marketloop.model.Bases;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.formula.Levels;
+import dev.marketloop.model.Bases;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
@@ -115,13 +115,17 @@ public final class StudyEstimator {
                 || ready.bound.binding.levels().equals(Bases.levels(start));
         Estimate estimate = ready.bound.binding.naming(ready.bound.estimator.fit(
                 ready.data,
-                suits ? fitting : new Estimator.Fitting(fitting.workers(), null, fitting.interim(), fitting.progress())));
+                suits
+                        ? fitting
+                        : new Estimator.Fitting(fitting.workers(), null, fitting.interim(), fitting.progress())));
         if (ready.sieve == null) {
             return estimate;
         }
         if (rows.find(Observations.CONDENSED).isPresent()) {
             return estimate.withWarnings(
-                    preparation.drop() ? List.of("Under 'online', 'missing: drop' leaves rows out uncounted.") : List.of());
+                    preparation.drop()
+                            ? List.of("Under 'online', 'missing: drop' leaves rows out uncounted.")
+                            : List.of());
         }
         return ready.sieve.reported(
                 estimate, fitting.interim(), declared.estimator.renewal().isPresent());
@@ -136,22 +140,25 @@ public final class StudyEstimator {
     /** The renewal of an estimate with these parameters and labels, if the estimator has one. */
     public Optional<Renewal> renewal(List<String> parameters, Levels levels) {
         Bound bound = boundTo(levels);
-        return bound.estimator.renewal().map(renewal -> renewal.over(parameters)).map(renewal -> new Renewal() {
-            @Override
-            public Increment score(Data rows, double[] point, Workers workers) {
-                return renewal.score(ready(rows, bound).data, point, workers);
-            }
+        return bound.estimator
+                .renewal()
+                .map(renewal -> renewal.over(parameters))
+                .map(renewal -> new Renewal() {
+                    @Override
+                    public Increment score(Data rows, double[] point, Workers workers) {
+                        return renewal.score(ready(rows, bound).data, point, workers);
+                    }
 
-            @Override
-            public boolean wellSpecified() {
-                return renewal.wellSpecified();
-            }
+                    @Override
+                    public boolean wellSpecified() {
+                        return renewal.wellSpecified();
+                    }
 
-            @Override
-            public Optional<Estimate> estimate(double[] point, Scores scores) {
-                return renewal.estimate(point, scores).map(bound.binding::naming);
-            }
-        });
+                    @Override
+                    public Optional<Estimate> estimate(double[] point, Scores scores) {
+                        return renewal.estimate(point, scores).map(bound.binding::naming);
+                    }
+                });
     }
 
     /** Tables that fit as these do, and that stop growing when rows repeat. The emptied ones keep their columns, for new rows to stack on. */
@@ -163,11 +170,17 @@ public final class StudyEstimator {
             return rows;
         }
         Levels levels = ready.bound.binding.levels();
-        if (!levels.equals(Levels.NONE) && rows.rows() < ROWS_TO_FIX_LABELS && rows.find(Levels.TABLE).isEmpty()) {
+        if (!levels.equals(Levels.NONE)
+                && rows.rows() < ROWS_TO_FIX_LABELS
+                && rows.find(Levels.TABLE).isEmpty()) {
             return rows;
         }
-        Table sums =
-                ready.bound.estimator.condenser().orElseThrow().apply(ready.data).table(Observations.CONDENSED);
+        Table sums = ready.bound
+                .estimator
+                .condenser()
+                .orElseThrow()
+                .apply(ready.data)
+                .table(Observations.CONDENSED);
         return new Data(Stream.of(
                         Stream.of(sums),
                         levels.equals(Levels.NONE) ? Stream.<Table>empty() : Stream.of(levels.asTable()),
@@ -198,7 +211,8 @@ public final class StudyEstimator {
         data = fresh ? preparation.derive(data, observations) : data;
         Sieve sieve = null;
         if (observations != null && (preparation.drop() || (fresh && preparation.where() != null))) {
-            sieve = new Sieve(data, model, observations, preparation, binder.written().formulas(), fresh);
+            sieve = new Sieve(
+                    data, model, observations, preparation, binder.written().formulas(), fresh);
             data = sieve.kept();
         }
         if (fresh) {
@@ -239,7 +253,8 @@ public final class StudyEstimator {
     /** The model's own tables, without what a condenser added. */
     private static Data own(Data data) {
         return new Data(data.tables().stream()
-                .filter(table -> !table.name().equals(Observations.CONDENSED) && !table.name().equals(Levels.TABLE))
+                .filter(table -> !table.name().equals(Observations.CONDENSED)
+                        && !table.name().equals(Levels.TABLE))
                 .toList());
     }
 }

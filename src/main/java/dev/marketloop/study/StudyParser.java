@@ -1,7 +1,6 @@
 package dev.marketloop.study;
 
 import dev.marketloop.formula.Terms;
-import java.util.LinkedHashSet;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
@@ -13,12 +12,12 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
-import dev.marketloop.model.Term;
 import dev.marketloop.table.Data;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -40,13 +39,17 @@ final class StudyParser {
                 "columns",
                 "derive",
                 "where",
-                "missing", "levels", "ids", "repeats",
+                "missing",
+                "levels",
+                "ids",
+                "repeats",
                 "estimators",
                 "questions");
         Model model = Study.model(written.get("model"));
         Adoption.Adopted expanded = FromFit.expand(written, model, folder);
         Setting source = expanded.study();
-        Description unbound = model.specify(source.get("spec").allow(SpecBinder.keys(model))).describe(model.description());
+        Description unbound =
+                model.specify(source.get("spec").allow(SpecBinder.keys(model))).describe(model.description());
         Preparation preparation = Preparation.parse(source, unbound);
         SpecBinder binder = new SpecBinder(model, source.get("spec"), source, preparation.formulas());
         Binding binding = binder.declared();
@@ -65,7 +68,8 @@ final class StudyParser {
                     ? new InputException(e.getMessage() + " Or delete 'parameters', which a fit does not need.")
                     : e;
         }
-        Plan plan = Plan.parse(source.get("simulation"), description, start).with(binding.played(source.get("simulation")));
+        Plan plan =
+                Plan.parse(source.get("simulation"), description, start).with(binding.played(source.get("simulation")));
 
         List<String> notes = new ArrayList<>(expanded.notes());
         Setting data = source.get("data");
@@ -126,7 +130,8 @@ final class StudyParser {
                 + ".";
     }
 
-    private static List<EstimatorChoice> estimators(Setting source, Model model, SpecBinder binder, Preparation preparation, Description description) {
+    private static List<EstimatorChoice> estimators(
+            Setting source, Model model, SpecBinder binder, Preparation preparation, Description description) {
         Setting list = source.get("estimators");
         List<Setting> items = list.items().isEmpty()
                 ? List.of(list.as(model.description().estimators().get(0).name()))
@@ -136,7 +141,8 @@ final class StudyParser {
                 .toList();
         Set<String> used = new LinkedHashSet<>(binder.sources());
         entries.forEach(entry -> used.addAll(entry.binder().sources()));
-        SpecBinder.refuseUnused(source.get("levels").overlaid(source.get("spec").get("levels")), used, preparation.formulas());
+        SpecBinder.refuseUnused(
+                source.get("levels").overlaid(source.get("spec").get("levels")), used, preparation.formulas());
         Preparation shared = preparation.beside(used, source, description);
         List<EstimatorChoice> estimators = entries.stream()
                 .map(entry -> EstimatorChoice.parse(entry, model, shared))

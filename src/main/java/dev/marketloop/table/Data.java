@@ -1,6 +1,5 @@
 package dev.marketloop.table;
 
-import java.util.function.UnaryOperator;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
@@ -9,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.apiguardian.api.API;
 
 /** A model's tables. Runs, replays and files all yield this, so estimators have one way in. */

@@ -4,8 +4,8 @@ import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.List;
 import java.util.IntSummaryStatistics;
+import java.util.List;
 import java.util.Optional;
 
 /** Numbers the combinations of some id columns 0, 1, ... One instance can code several tables alike. */
@@ -48,7 +48,8 @@ public final class Keys {
 
     /** The first row whose ids in these columns are those of an earlier row. One that lacks an id repeats none. */
     public static Optional<Repeat> firstRepeat(Table table, List<String> columns) {
-        // Each row's ids as the digits of one number, which is renumbered whenever it grows too large for a set of bits.
+        // Each row's ids as the digits of one number, which is renumbered whenever it grows too large for a set of
+        // bits.
         long[] codes = new long[table.rows()];
         long bound = 1;
         long most = Math.min(Integer.MAX_VALUE, 64L * codes.length + 64);

@@ -54,7 +54,8 @@ final class RepeatedBlock {
                 continue;
             }
             int slot = (int) Long.remainderUnsigned(window(at), slots.length);
-            while (slots[slot] > 0 && !Arrays.equals(runs, at, at + WINDOW, runs, slots[slot] - 1, slots[slot] - 1 + WINDOW)) {
+            while (slots[slot] > 0
+                    && !Arrays.equals(runs, at, at + WINDOW, runs, slots[slot] - 1, slots[slot] - 1 + WINDOW)) {
                 slot = (slot + 1) % slots.length;
             }
             if (slots[slot] > 0) {
@@ -140,7 +141,8 @@ final class RepeatedBlock {
                     hashes[row] = mix(hashes[row], Double.doubleToLongBits(values[row]));
                 }
             } else {
-                int[] codes = column instanceof Column.Integers whole ? whole.values() : ((Column.Labels) column).codes();
+                int[] codes =
+                        column instanceof Column.Integers whole ? whole.values() : ((Column.Labels) column).codes();
                 for (int row = 0; row < hashes.length; row++) {
                     hashes[row] = mix(hashes[row], codes[row]);
                 }

@@ -9,10 +9,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
@@ -132,9 +132,8 @@ public final class Table {
             return exact;
         }
         String wanted = plain(column);
-        List<String> alike = names.stream()
-                .filter(other -> plain(other).equals(wanted))
-                .toList();
+        List<String> alike =
+                names.stream().filter(other -> plain(other).equals(wanted)).toList();
         if (alike.size() > 1) {
             throw refuse(
                     "both " + Spelling.quote(alike.get(0)) + " and " + Spelling.quote(alike.get(1)) + " could be "
@@ -169,7 +168,8 @@ public final class Table {
     public Table toldApartBy(String column) {
         return source == null
                 ? this
-                : new Table(name, names, columns, new Source(source.file(), source.lines(), source.unit(), column), marks);
+                : new Table(
+                        name, names, columns, new Source(source.file(), source.lines(), source.unit(), column), marks);
     }
 
     public Table select(int[] rows) {
@@ -187,7 +187,7 @@ public final class Table {
                                         .toArray(),
                                 from.unit(),
                                 from.part()),
- marks);
+                marks);
     }
 
     /** A column's numbers, refusing a cell that holds none. "const" is a column of ones. */

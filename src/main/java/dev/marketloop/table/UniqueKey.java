@@ -37,7 +37,8 @@ public record UniqueKey(Function<Table, List<String>> columns, boolean additive,
         List<String> key = columns.apply(table);
         Keys.firstRepeat(table, key).ifPresent(repeat -> {
             String ids = key.stream()
-                    .map(column -> column + " " + Spelling.quote(table.column(column).text(repeat.row())))
+                    .map(column ->
+                            column + " " + Spelling.quote(table.column(column).text(repeat.row())))
                     .collect(Collectors.joining(", "));
             throw table.refuse(
                     repeat.row(), ids + " is listed twice, here and " + table.position(repeat.first()), remedy);

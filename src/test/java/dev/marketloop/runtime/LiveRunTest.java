@@ -56,7 +56,8 @@ class LiveRunTest {
                 plan.playbook(),
                 List.of(
                         plan.estimators().get(0),
-                        new EstimatorChoice(real.name(), real.setting(), real.fitter().leadingTo(hindered), 0, 0, false)),
+                        new EstimatorChoice(
+                                real.name(), real.setting(), real.fitter().leadingTo(hindered), 0, 0, false)),
                 List.of());
     }
 

@@ -174,7 +174,8 @@ class UnrulyPartsTest {
                 study,
                 plan.playbook(),
                 List.of(
-                        new EstimatorChoice(first.name(), first.setting(), first.fitter().leadingTo(unruly), 0, 0, false),
+                        new EstimatorChoice(
+                                first.name(), first.setting(), first.fitter().leadingTo(unruly), 0, 0, false),
                         plan.estimators().get(1)),
                 List.of());
     }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.formula.Levels;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
@@ -226,8 +227,8 @@ class PreparationTest {
         Estimate estimate = Fixtures.fit(study, MARKETS);
         Scores scores = study.estimators()
                 .get(0)
-                .estimator()
-                .renewal()
+                .fitter()
+                .renewal(estimate.names(), Levels.NONE)
                 .orElseThrow()
                 .score(MARKETS, estimate.point(), Workers.ALONE)
                 .scores();

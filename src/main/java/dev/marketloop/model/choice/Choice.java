@@ -1,6 +1,5 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
@@ -11,6 +10,7 @@ import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -22,7 +22,8 @@ public final class Choice implements Model {
             TableSchema.Presence.REQUIRED,
             List.of("situation", "alternative", "person"),
             List.of("chosen", "available", "weight"),
-            List.of("person", "available", "weight"), TableRules.NONE.withObservation("situation", "person", "situation"));
+            List.of("person", "available", "weight"),
+            TableRules.NONE.withObservation("situation", "person", "situation"));
 
     private static final Description DESCRIPTION = Description.of(
                     "choice", "conditional, nested, mixed and latent-class logit on your own data of who chose what")

@@ -5,12 +5,10 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
-import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -166,8 +164,7 @@ record ChoiceSpec(
         Form form = variation.over(design, MixedLogit.DRAWS, Workers.ALONE);
         Table drawn = Sampler.draw(design, form.drawn(form.coordinates(parameters), seed), seed);
         // The mark keeps a wide file's sample from being lengthened a second time.
-        return Optional.of(Data.of(
-                wide == null ? drawn : drawn.asPrepared()));
+        return Optional.of(Data.of(wide == null ? drawn : drawn.asPrepared()));
     }
 
     @Override

@@ -28,7 +28,6 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
     /** Marks such a row whose choice is none of the alternatives that remain. */
     static final String ELSEWHERE = "(chose elsewhere)";
 
-
     @Override
     public Data arranged(Data data, Set<String> columns) {
         WideFile wide = spec.wide();

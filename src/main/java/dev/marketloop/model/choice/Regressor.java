@@ -3,7 +3,6 @@ package dev.marketloop.model.choice;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.LookAlikes;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;

@@ -14,7 +14,6 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -36,7 +35,6 @@ final class SharesQuestion implements Question {
                 : "";
         factor = scale.given() ? scale.get("by").number() : 1;
     }
-
 
     @Override
     public boolean needsData() {

@@ -6,7 +6,6 @@ import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.LookAlikes;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;
 import java.util.Arrays;

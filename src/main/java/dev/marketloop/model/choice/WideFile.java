@@ -2,7 +2,6 @@ package dev.marketloop.model.choice;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Observations;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;

@@ -11,7 +11,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -36,7 +35,6 @@ final class WillingnessToPay implements Question {
                         + " alone, and hold only where the other terms do not move with the price.")
                 : List.of();
     }
-
 
     @Override
     public Answer answer(Inquiry inquiry) {

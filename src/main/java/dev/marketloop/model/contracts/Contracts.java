@@ -1,6 +1,5 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -10,6 +9,7 @@ import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -25,14 +25,16 @@ public final class Contracts implements Model {
             TableSchema.Presence.REQUIRED,
             List.of("product", "carrier"),
             List.of("fee", "handset_price", "etf", "share", "list_price", "rent", "delta", Products.UNOBSERVED),
-            List.of("share", "list_price", "rent", "delta", Products.UNOBSERVED), TableRules.NONE.withObservation("market", Table.MARKET));
+            List.of("share", "list_price", "rent", "delta", Products.UNOBSERVED),
+            TableRules.NONE.withObservation("market", Table.MARKET));
     private static final TableSchema TYPE_SHARES = new TableSchema(
             TypeShares.TABLE,
             "market, tick, type and carrier",
             TableSchema.Presence.OPTIONAL,
             List.of("type", "carrier"),
             List.of("share"),
-            List.of(), TableRules.NONE.withObservation("market", Table.MARKET));
+            List.of(),
+            TableRules.NONE.withObservation("market", Table.MARKET));
 
     private static final Description DESCRIPTION = Description.of(
                     "contracts", "what termination fees cost subscribers who look ahead")

@@ -1,6 +1,5 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Description;
@@ -12,6 +11,7 @@ import dev.marketloop.model.Term;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -24,7 +24,8 @@ public final class Entry implements Model {
             TableSchema.Presence.REQUIRED,
             List.of("firm"),
             List.of("entered", "weight", "size", "price", "share"),
-            List.of("weight", "size", "price", "share"), TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK));
+            List.of("weight", "size", "price", "share"),
+            TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK));
 
     private static final Description DESCRIPTION = Description.of(
                     "entry", "who enters a market when equilibria are many, and what a merger does to that")

@@ -11,7 +11,6 @@ import dev.marketloop.model.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -43,7 +42,6 @@ final class MergerQuestion implements DataQuestion {
                         Math.max(USUAL_POINTS, 3 * spec.names(List.of()).size()));
         seed = keys.get("seed").longInteger(1);
     }
-
 
     @Override
     public List<Exhibit> exhibits(Answer answer) {

@@ -121,7 +121,8 @@ abstract class HouseholdEstimator implements Estimator {
 
     @Override
     public final Optional<Observations> observations() {
-        return Optional.of(Observations.byRow(List.of(Sample.SUBSCRIBERS),
+        return Optional.of(Observations.byRow(
+                List.of(Sample.SUBSCRIBERS),
                 table -> Stream.of(
                                 Stream.of(Sample.SUBSCRIBERS),
                                 Stream.of(Sample.WEIGHT).filter(table::has),

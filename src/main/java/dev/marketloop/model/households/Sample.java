@@ -1,6 +1,5 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
@@ -9,6 +8,7 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Keys;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
@@ -32,7 +32,8 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
             TableSchema.Presence.REQUIRED,
             List.of(HOUSEHOLD),
             List.of(SUBSCRIBERS, WEIGHT),
-            List.of(Table.MARKET, Table.TICK, HOUSEHOLD, WEIGHT), TableRules.NONE.withObservation("household"));
+            List.of(Table.MARKET, Table.TICK, HOUSEHOLD, WEIGHT),
+            TableRules.NONE.withObservation("household"));
 
     static Sample of(Data data, Terms terms) {
         Table table = data.table(SCHEMA.name());
@@ -69,7 +70,9 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
         List<String> key = Stream.of(Table.MARKET, Table.TICK, HOUSEHOLD)
                 .filter(table::has)
                 .toList();
-        return key.contains(HOUSEHOLD) ? Keys.firstRepeat(table, key).map(Keys.Repeat::row).orElse(-1) : -1;
+        return key.contains(HOUSEHOLD)
+                ? Keys.firstRepeat(table, key).map(Keys.Repeat::row).orElse(-1)
+                : -1;
     }
 
     private static void checkHalves(Table table, Terms terms) {

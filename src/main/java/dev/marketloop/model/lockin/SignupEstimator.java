@@ -75,7 +75,8 @@ record SignupEstimator(StandardErrors errors) implements SummedEstimator {
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(Observations.byRow(List.of("first", "second"),
+        return Optional.of(Observations.byRow(
+                List.of("first", "second"),
                 table -> Stream.concat(Signups.COLUMNS.stream(), Stream.ofNullable(errors.cluster()))));
     }
 

@@ -45,7 +45,11 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
                 && Keys.firstRepeat(table, key).isPresent();
         return doubtful
                 ? Keys.firstRepeat(
-                        table, Stream.concat(key.stream(), COLUMNS.stream()).toList()).stream().mapToInt(Keys.Repeat::row).findFirst()
+                                table,
+                                Stream.concat(key.stream(), COLUMNS.stream()).toList())
+                        .stream()
+                        .mapToInt(Keys.Repeat::row)
+                        .findFirst()
                 : OptionalInt.empty();
     }
 

@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
  */
 record Cells(Equations equations, int steps, @Nullable String cluster) implements Observations {
 
-
     @Override
     public Part part(Table table) {
         Map<String, IntPredicate> used = new LinkedHashMap<>();

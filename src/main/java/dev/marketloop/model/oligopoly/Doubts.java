@@ -1,7 +1,6 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Observations;
 import dev.marketloop.model.PartAnswers;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
@@ -43,8 +42,7 @@ final class Doubts {
             answer.put(
                     UNCOUNTED,
                     choices.names().stream()
-                            .filter(name ->
-                                    !Oligopoly.CHOICES.roles().contains(name))
+                            .filter(name -> !Oligopoly.CHOICES.roles().contains(name))
                             .map(Spelling::quote)
                             .toList());
         }

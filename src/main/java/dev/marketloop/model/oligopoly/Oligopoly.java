@@ -1,6 +1,5 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Adoption;
 import dev.marketloop.model.Covariates;
@@ -13,6 +12,7 @@ import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -26,14 +26,16 @@ public final class Oligopoly implements Model {
             TableSchema.Presence.REQUIRED,
             List.of("firm", "owner"),
             List.of("was_active", "active", "price", "barred"),
-            List.of("owner", "barred"), TableRules.NONE.withObservation("market-tick", Table.MARKET, Table.TICK));
+            List.of("owner", "barred"),
+            TableRules.NONE.withObservation("market-tick", Table.MARKET, Table.TICK));
     static final TableSchema CHOICES = new TableSchema(
             "choices",
             "market, tick and move between providers, 0 being none",
             TableSchema.Presence.REQUIRED,
             List.of("from", "to", "person"),
             List.of("count"),
-            List.of("count", "person"), TableRules.NONE.withObservation("market-tick", Table.MARKET, Table.TICK));
+            List.of("count", "person"),
+            TableRules.NONE.withObservation("market-tick", Table.MARKET, Table.TICK));
 
     private static final Description DESCRIPTION = Description.of(
                     "oligopoly", "entry, pricing and switching together, tick by tick")

@@ -11,7 +11,6 @@ import dev.marketloop.numeric.special.Normal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
 import java.util.stream.Stream;
 
 /** The question {@code marginal-effects}. */
@@ -132,7 +131,6 @@ record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements
             }
         }
     }
-
 
     @Override
     public List<Exhibit> exhibits(Answer answer) {

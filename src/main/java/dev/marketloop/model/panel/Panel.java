@@ -1,6 +1,5 @@
 package dev.marketloop.model.panel;
 
-import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -11,6 +10,7 @@ import dev.marketloop.model.Term;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -24,7 +24,8 @@ public final class Panel implements Model {
             TableSchema.Presence.REQUIRED,
             List.of(PanelSpec.PERSON, PanelSpec.PERIOD, "choice"),
             List.of(),
-            List.of(Table.MARKET, Table.TICK, PanelSpec.PERSON, PanelSpec.PERIOD), TableRules.NONE.withObservation("trip"));
+            List.of(Table.MARKET, Table.TICK, PanelSpec.PERSON, PanelSpec.PERIOD),
+            TableRules.NONE.withObservation("trip"));
 
     private static final Description DESCRIPTION = Description.of(
                     "panel", "repeated choices, with millions of fixed effects")

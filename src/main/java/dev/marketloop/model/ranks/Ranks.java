@@ -1,6 +1,5 @@
 package dev.marketloop.model.ranks;
 
-import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -10,6 +9,7 @@ import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -22,7 +22,8 @@ public final class Ranks implements Model {
             TableSchema.Presence.REQUIRED,
             List.of(Rankings.NEST, "product"),
             List.of("rank", "sales", RanksSpec.PRICE),
-            List.of(Rankings.NEST, "rank", "sales"), TableRules.NONE.withObservation("product"));
+            List.of(Rankings.NEST, "rank", "sales"),
+            TableRules.NONE.withObservation("product"));
 
     private static final Description DESCRIPTION = Description.of("ranks", "willingness to pay, from sales ranks alone")
             .spec(

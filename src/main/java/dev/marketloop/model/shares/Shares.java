@@ -1,13 +1,13 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.table.TableRules;
-import dev.marketloop.table.Table;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.List;
 
 /** Demand for differentiated products from their market shares, and firms that set Bertrand prices. */
@@ -18,7 +18,8 @@ public final class Shares implements Model {
             TableSchema.Presence.REQUIRED,
             List.of(Products.PRODUCT, Products.FIRM, Products.NEST),
             List.of(Products.SHARE, Terms.PRICE),
-            List.of(Products.PRODUCT, Products.NEST), TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK).withAliases(SharesSpec.ALIASES));
+            List.of(Products.PRODUCT, Products.NEST),
+            TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK).withAliases(SharesSpec.ALIASES));
 
     private static final TableSchema AGENTS = new TableSchema(
             Agents.TABLE,
@@ -26,7 +27,8 @@ public final class Shares implements Model {
             TableSchema.Presence.OPTIONAL,
             List.of(),
             List.of(Agents.WEIGHT),
-            List.of(), TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK).withAliases(SharesSpec.ALIASES));
+            List.of(),
+            TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK).withAliases(SharesSpec.ALIASES));
 
     private static final Description DESCRIPTION = Description.of(
                     "shares", "demand from market shares, and what a merger would do to prices")

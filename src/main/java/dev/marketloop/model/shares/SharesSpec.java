@@ -49,7 +49,6 @@ record SharesSpec(Terms terms, List<String> costs) implements Specification {
                         .toList());
     }
 
-
     @Override
     public void allow(Parameters parameters) {
         parameters.allow(

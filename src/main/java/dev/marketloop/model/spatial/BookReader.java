@@ -5,7 +5,6 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.LookAlikes;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;

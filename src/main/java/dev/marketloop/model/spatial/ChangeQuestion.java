@@ -12,7 +12,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +32,6 @@ record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double fa
         Whereabouts.check(open);
         return new ChangeQuestion(covariates, site, 1);
     }
-
 
     @Override
     public Answer answer(Inquiry inquiry) {

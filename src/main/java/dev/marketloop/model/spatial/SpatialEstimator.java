@@ -190,8 +190,6 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
         return Optional.of(this);
     }
 
-
-
     @Override
     public Part part(Table table) {
         List<String> columns = new ArrayList<>();

@@ -1,12 +1,12 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.table.TableRules;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.List;
 
 /** The model's four tables. */
@@ -26,7 +26,8 @@ final class Tables {
             TableSchema.Presence.REQUIRED,
             List.of(SITE, Place.COUNTRY),
             List.of(OWN, Place.LATITUDE, Place.LONGITUDE, PRICE),
-            List.of(Table.MARKET, Place.COUNTRY), TableRules.NONE.withObservation(Table.TICK, Table.TICK));
+            List.of(Table.MARKET, Place.COUNTRY),
+            TableRules.NONE.withObservation(Table.TICK, Table.TICK));
     static final TableSchema ORIGINS = new TableSchema(
             "origins",
             ORIGIN,
@@ -40,14 +41,16 @@ final class Tables {
             TableSchema.Presence.REQUIRED,
             List.of(ORIGIN, GROUP, SITE),
             List.of(COUNT),
-            List.of(Table.MARKET, GROUP), TableRules.NONE.withObservation(Table.TICK, Table.TICK));
+            List.of(Table.MARKET, GROUP),
+            TableRules.NONE.withObservation(Table.TICK, Table.TICK));
     static final TableSchema TOTALS = new TableSchema(
             "totals",
             Table.TICK,
             TableSchema.Presence.REQUIRED,
             List.of(),
             List.of(RIVAL, SIZE),
-            List.of(Table.MARKET), TableRules.NONE.withObservation(Table.TICK, Table.TICK));
+            List.of(Table.MARKET),
+            TableRules.NONE.withObservation(Table.TICK, Table.TICK));
 
     private Tables() {}
 

@@ -2,8 +2,6 @@ package dev.marketloop.model.tariffs;
 
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
-import dev.marketloop.table.Ids;
-import dev.marketloop.table.LookAlikes;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;

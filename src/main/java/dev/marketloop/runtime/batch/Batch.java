@@ -1,6 +1,5 @@
 package dev.marketloop.runtime.batch;
 
-import dev.marketloop.study.StudyEstimator;
 import dev.marketloop.estimation.LastTicks;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Estimate;
@@ -16,6 +15,7 @@ import dev.marketloop.runtime.Result;
 import dev.marketloop.study.AskedQuestion;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
+import dev.marketloop.study.StudyEstimator;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

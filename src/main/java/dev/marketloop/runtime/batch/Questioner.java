@@ -1,6 +1,5 @@
 package dev.marketloop.runtime.batch;
 
-import dev.marketloop.study.StudyEstimator;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -16,6 +15,7 @@ import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.AskedQuestion;
 import dev.marketloop.study.Study;
+import dev.marketloop.study.StudyEstimator;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -60,9 +60,10 @@ public final class Questioner {
     public Result answerAll(Result.@Nullable Run run, Function<String, Progress> progress) {
         for (AskedQuestion written : study.questions()) {
             try {
-            StudyEstimator.Bound bound = study.estimator(written.estimator())
-                    .fitter()
-                    .boundFor(Objects.requireNonNull(fits.get(written.estimator())).estimate());
+                StudyEstimator.Bound bound = study.estimator(written.estimator())
+                        .fitter()
+                        .boundFor(Objects.requireNonNull(fits.get(written.estimator()))
+                                .estimate());
                 AskedQuestion asked = written.boundTo(bound.binding());
                 Progress own = progress.apply(asked.name());
                 own.report(0);

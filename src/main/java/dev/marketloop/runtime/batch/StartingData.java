@@ -41,8 +41,9 @@ public final class StartingData {
         Set<String> absent = markets(data);
         absent.removeAll(markets(last));
         Column names = new Column.Labels(IntStream.range(0, absent.size()).toArray(), List.copyOf(absent));
-        return study.withLevels(study.estimators().get(0).fitter().levelsIn(files)).startingFrom(Data.stack(
-                List.of(last, Data.of(new Table(Plan.LEFT_OUT, List.of(Table.MARKET), List.of(names))))));
+        return study.withLevels(study.estimators().get(0).fitter().levelsIn(files))
+                .startingFrom(Data.stack(
+                        List.of(last, Data.of(new Table(Plan.LEFT_OUT, List.of(Table.MARKET), List.of(names))))));
     }
 
     private static boolean lacksStart(Study study) {

@@ -377,8 +377,7 @@ class FormsTest {
         assertThatThrownBy(() -> study("bounded", "spec.random.const=normal")).hasMessageContaining("random twice");
         Study study = study("classes");
         Data data = changed(sample(study, 1), "weight", row -> 1 + Math.floorDiv(row, 3) % 2);
-        assertThatThrownBy(() -> study.estimators().get(0).fitter().check(data))
-                .hasMessageContaining("one weight");
+        assertThatThrownBy(() -> study.estimators().get(0).fitter().check(data)).hasMessageContaining("one weight");
     }
 
     @Test
