@@ -47,13 +47,13 @@ public final class LiveRun implements AutoCloseable {
      */
     @API(status = API.Status.STABLE)
     public void stop() {
-        session.stops().incrementAndGet();
+        session.stops().add(1);
     }
 
     /** How often it has been told to stop, by any means. */
     @API(status = API.Status.INTERNAL)
     public int stops() {
-        return session.stops().get();
+        return session.stops().count();
     }
 
     /**
@@ -67,7 +67,7 @@ public final class LiveRun implements AutoCloseable {
                 sink.error(new IllegalStateException("a run can be played once"));
                 return;
             }
-            sink.onCancel(() -> session.stops().compareAndSet(0, 1));
+            sink.onCancel(session.stops()::ensureOne);
             Listener listener = new Listener() {
                 @Override
                 public synchronized void updated(Update update) {
@@ -138,7 +138,7 @@ public final class LiveRun implements AutoCloseable {
     @API(status = API.Status.STABLE)
     public void close() {
         session.cancel();
-        session.stops().addAndGet(2);
+        session.stops().add(2);
         if (begun.get()) {
             // A run that is starting on another thread would otherwise open a broker that nobody closes.
             outcome.handle((result, failure) -> true)

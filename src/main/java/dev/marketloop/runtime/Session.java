@@ -2,14 +2,13 @@ package dev.marketloop.runtime;
 
 import java.nio.file.Path;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 
 /** The work behind a {@link LiveRun}, whose methods of the same names say what these do. */
 public interface Session {
     Result play(LiveRun.Listener listener);
 
-    AtomicInteger stops();
+    StopRequests stops();
 
     boolean brokeDown();
 

@@ -32,13 +32,13 @@ public final class LiveRuns {
 
     public static LiveRun replay(Replay replay, RunOptions options) {
         options.requireRuns(replay.run());
-        return new LiveRun(new LiveSession(new ReplaySource(replay, options), options));
+        return new LiveRun(new LiveSession(ReplaySource.of(replay, options), options));
     }
 
     /** The overrides may change the run's length and its pace. */
     public static LiveRun resume(String run, List<String> overrides, RunOptions options) {
         Resumption.check(overrides);
         options.requireRuns(run);
-        return new LiveRun(new LiveSession(log -> Resumption.source(log, options, run, overrides), options));
+        return new LiveRun(new LiveSession(Resumption.source(options, run, overrides), options));
     }
 }

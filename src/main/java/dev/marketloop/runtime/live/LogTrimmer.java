@@ -11,7 +11,7 @@ import java.util.Collection;
 import java.util.Deque;
 
 /** Deletes old snapshots, and old ticks under {@code simulation.keep}; never one that is unread, or needed to resume. */
-public final class LogTrimmer {
+final class LogTrimmer {
     private static final long EVERY_NANOS = 2_000_000_000L;
 
     private final Log log;
@@ -35,7 +35,7 @@ public final class LogTrimmer {
     }
 
     /** Call it often: the log can be cut only where it was marked. */
-    void look(boolean last) {
+    void trim(boolean last) {
         int granted = mark(snapshots, writer.markSnapshots());
         if (keep > 0) {
             mark(events, writer.markEvents());

@@ -6,7 +6,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 
 /** Tells the user of things that are looked for again and again, without repeating itself. */
-public final class Notices {
+final class Notices {
     private final Consumer<String> say;
     private final Set<String> said = new HashSet<>();
     private boolean lasting;

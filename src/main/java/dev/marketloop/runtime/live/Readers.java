@@ -13,8 +13,8 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.FirstFailure;
 import dev.marketloop.runtime.source.OpenRun;
+import dev.marketloop.runtime.source.Playback;
 import dev.marketloop.runtime.source.RunSummary;
-import dev.marketloop.runtime.source.Source;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.table.Data;
 import java.time.Duration;
@@ -40,10 +40,10 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** The readers of one run: the tally, which feeds the view, and a tracker for each estimator. Each has its own thread. */
-public final class Readers implements AutoCloseable {
+final class Readers implements AutoCloseable {
 
     private final OpenRun reading;
-    private final Source source;
+    private final Playback playback;
     private final RunView view;
     private final FirstFailure faults;
     private final RunSummary tally;
@@ -63,9 +63,9 @@ public final class Readers implements AutoCloseable {
     /** {@code needs} is the first tick that must be read to go on from the snapshot. */
     record Saved(int tick, int needs) {}
 
-    Readers(OpenRun reading, Source source, RunView view, FirstFailure faults) {
+    Readers(OpenRun reading, Playback playback, RunView view, FirstFailure faults) {
         this.reading = reading;
-        this.source = source;
+        this.playback = playback;
         this.view = view;
         this.faults = faults;
         Playbook<?, ?, ?> playbook = reading.plan().playbook();
@@ -111,12 +111,12 @@ public final class Readers implements AutoCloseable {
             }
         }
         view.skipTo(tally.tick(), tally.rows(), tally.interventions());
-        tallied = read(source.ticks("tally", tally.tick() + 1, true, faults::any)
+        tallied = read(playback.ticks("tally", tally.tick() + 1, true, faults::any)
                 .doOnNext(this::count)
                 .count());
         trackers.forEach((name, tracker) -> {
             int number = -results.size() - 1;
-            Flux<Tick> ticks = source.ticks(
+            Flux<Tick> ticks = playback.ticks(
                             "estimator" + number,
                             tracker.firstWanted(),
                             false,
@@ -246,8 +246,14 @@ public final class Readers implements AutoCloseable {
     /** An estimator that was given up has no result in the log, as a replay may well find one. */
     private void show(Update end) {
         view.record(end);
-        source.updated(end);
+        tellSimulation(end);
         updated.accept(end);
+    }
+
+    private void tellSimulation(Update update) {
+        if (playback instanceof Playback.Simulated game) {
+            game.updated(update);
+        }
     }
 
     private void publish(Update update) {
@@ -255,7 +261,7 @@ public final class Readers implements AutoCloseable {
         boolean fresh =
                 update.last() || update.tick() > reading.past().estimated().getOrDefault(update.estimator(), 0);
         view.record(update);
-        source.updated(update);
+        tellSimulation(update);
         CompletableFuture<?> written = writer == null || !fresh || faults.any()
                 ? CompletableFuture.completedFuture(true)
                 : faults.guard(writer.write(new LoggedEstimate(

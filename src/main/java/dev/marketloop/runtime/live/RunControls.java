@@ -10,20 +10,20 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.Controls;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.remote.RemoteControl;
-import dev.marketloop.runtime.source.Source;
+import dev.marketloop.runtime.source.Playback;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.YamlText;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Passes a person's controls to the source of the ticks, and keeps the view's account of them true. */
-public final class RunControls implements Controls {
-    private final Source source;
+/** Passes a person's controls to the playback, and shows their state in the view. */
+final class RunControls implements Controls {
+    private final Playback playback;
     private final RunView view;
     private final Runnable stop;
 
-    RunControls(Source source, RunView view, Runnable stop) {
-        this.source = source;
+    RunControls(Playback playback, RunView view, Runnable stop) {
+        this.playback = playback;
         this.view = view;
         this.stop = stop;
     }
@@ -43,7 +43,7 @@ public final class RunControls implements Controls {
     @Override
     public synchronized String step() {
         pace(true, view.pacing().pace());
-        source.step();
+        playback.step();
         return "One more tick.";
     }
 
@@ -86,7 +86,11 @@ public final class RunControls implements Controls {
                 .with(kind, YamlText.parseValue(Json.line(value), "the intervention", kind));
         Intervention parsed =
                 Intervention.parse(place.as(List.of(entry)), view.model()).get(0);
-        int tick = Workers.await(source.intervene(parsed.kind(), parsed.value()));
+        if (!(playback instanceof Playback.Simulated game)) {
+            throw new InputException(
+                    "the intervention", "no game is being played here", "Intervene in a 'run' or a 'resume'");
+        }
+        int tick = Workers.await(game.intervene(parsed.kind(), parsed.value()));
         return kind + " " + Json.line(value) + " takes effect at tick " + tick
                 + (view.pacing().paused() ? ", if the run goes on." : ".");
     }
@@ -98,7 +102,7 @@ public final class RunControls implements Controls {
 
     private void pace(boolean paused, double pace) {
         requireOpen();
-        source.pace(paused, pace);
+        playback.pace(paused, pace);
         view.pace(new RunView.Pacing(true, paused, pace));
     }
 

@@ -42,7 +42,7 @@ public final class ClusterRun {
                 reading.plan().estimators(),
                 reading.writer() != null,
                 desk.workers(),
-                reading.run());
+                reading.name());
         desk.offer(JobDescription.NAME, RunJob.brief(reading, log));
     }
 
@@ -67,10 +67,11 @@ public final class ClusterRun {
 
             @Override
             public Data gather(int tick) {
-                return Data.stack(log.ticks(reading.run(), "rows", TickRange.stored(reading.first(), tick), () -> false)
-                        .map(Tick::rows)
-                        .toStream()
-                        .toList());
+                return Data.stack(
+                        log.ticks(reading.name(), "rows", TickRange.stored(reading.first(), tick), () -> false)
+                                .map(Tick::rows)
+                                .toStream()
+                                .toList());
             }
         });
     }

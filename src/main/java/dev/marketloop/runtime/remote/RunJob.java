@@ -25,7 +25,7 @@ final class RunJob implements Job {
 
     static Data brief(OpenRun reading, Log log) {
         return JobDescription.withStudy(JobDescription.blank(), reading.plan().study())
-                .put("run", List.of(reading.run(), log.clusterId()))
+                .put("run", List.of(reading.name(), log.clusterId()))
                 .put("first", reading.first())
                 .put(
                         "markets",

@@ -10,7 +10,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a run is to be read.
+ * A run that has been made or found in the log, and what is needed to read it.
  *
  * @param writer null for a replay, which writes nothing
  * @param first the first tick that counts
@@ -40,7 +40,7 @@ public record OpenRun(
         static final Past NONE = new Past(List.of(), Map.of(), Map.of(), 0, 0);
     }
 
-    public String run() {
+    public String name() {
         return manifest.run();
     }
 }

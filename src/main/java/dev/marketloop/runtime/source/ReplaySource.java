@@ -11,12 +11,12 @@ import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.model.Tick;
 import dev.marketloop.observe.RunView;
-import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.LoggedStudy;
 import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.archive.TickSelection;
 import dev.marketloop.simulation.Ending;
+import dev.marketloop.simulation.Markets;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
@@ -31,36 +31,37 @@ import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 
 /** Reads a run from the log again, and writes nothing. */
-public final class ReplaySource implements Source {
+public final class ReplaySource implements OpenSource, Playback {
     private final Replay replay;
-    private final Home home;
-    private final boolean clustered;
+    private final Log log;
+    private final StoredRun stored;
+    private final TickSelection ticks;
+    private final TickPacer turnstile;
+    private final OpenRun run;
     private final CompletableFuture<Ending> ending = new CompletableFuture<>();
-    private @Nullable Opened opened;
     private volatile boolean interrupted;
 
-    private record Opened(Log log, StoredRun run, TickSelection ticks, TickPacer turnstile) {}
-
-    public ReplaySource(Replay replay, RunOptions options) {
-        this.replay = replay;
-        home = options.home();
-        clustered = options.cluster() != null;
+    public static Source of(Replay replay, RunOptions options) {
+        return (log, say) -> new ReplaySource(replay, options, log, say);
     }
 
-    @Override
-    public OpenRun open(Log log, Consumer<String> say) {
-        StoredRun run = new StoredRun(log, replay.run());
-        Study played = LoggedStudy.of(run);
+    private ReplaySource(Replay replay, RunOptions options, Log log, Consumer<String> say) {
+        this.replay = replay;
+        this.log = log;
+        stored = new StoredRun(log, replay.run());
+        Study played = LoggedStudy.of(stored);
         Study study = LoggedStudy.changed(played, replay.study(), replay.overrides());
-        TickSelection ticks = TickSelection.of(
-                run,
+        ticks = TickSelection.of(
+                stored,
                 replay.from(),
                 replay.to(),
-                () -> replay.follow() || home.run(replay.run()).contact().isPresent());
+                () -> replay.follow()
+                        || options.home().run(replay.run()).contact().isPresent());
         for (EstimatorChoice choice : study.estimators()) {
             if (ticks.first() > 1 && !choice.estimator().windowable()) {
                 throw choice.setting()
@@ -70,11 +71,12 @@ public final class ReplaySource implements Source {
                                 ticks.trimmed() ? "Play the run again without simulation.keep" : "Leave out --from");
             }
         }
-        Playbook<?, ?, ?> game = run.manifest().simulated() ? played.playbook() : null;
+        Playbook<?, ?, ?> game = stored.manifest().simulated() ? played.playbook() : null;
         int last = ticks.last() < Integer.MAX_VALUE
                 ? ticks.last()
                 : game == null ? 0 : played.plan().ticks().orElse(0);
-        RunPlan plan = RunPlan.forReplay(study, game, last == 0 ? 0 : last - ticks.first() + 1, clustered);
+        RunPlan plan =
+                RunPlan.forReplay(study, game, last == 0 ? 0 : last - ticks.first() + 1, options.cluster() != null);
         plan.notices().forEach(say);
         if (!Json.line(study.plan().setting()).equals(Json.line(played.plan().setting()))
                 || !played.parameters()
@@ -90,31 +92,55 @@ public final class ReplaySource implements Source {
             }
         }
         if (game == null && ticks.last() < Integer.MAX_VALUE) {
-            requireColumns(log, plan, ticks.last());
+            requireColumns(plan, ticks.last());
         }
-        opened = new Opened(log, run, ticks, new TickPacer(ticks.first() - 1, replay.pace()));
+        turnstile = new TickPacer(ticks.first() - 1, replay.pace());
         List<Intervention> earlier = ticks.first() == 1
                 ? List.of()
-                : run.grantsAfter(0).interventions().stream()
+                : stored.grantsAfter(0).interventions().stream()
                         .filter(made -> made.tick() < ticks.first())
                         .toList();
         RunView.Shape shape = (game == null ? RunView.Shape.ofStream() : RunView.Shape.of(game))
                 .replayed(last == 0 ? OptionalInt.empty() : OptionalInt.of(last), replay.pace());
-        return new OpenRun(
-                run.manifest(), plan, shape, null, ticks.first(), new OpenRun.Past(earlier, Map.of(), Map.of(), 0, 0));
+        run = new OpenRun(
+                stored.manifest(),
+                plan,
+                shape,
+                null,
+                ticks.first(),
+                new OpenRun.Past(earlier, Map.of(), Map.of(), 0, 0));
     }
 
     @Override
-    public CompletableFuture<Ending> start(RunView view) {
+    public OpenRun run() {
+        return run;
+    }
+
+    @Override
+    public boolean logIsComplete() {
+        return true;
+    }
+
+    @Override
+    public Optional<Failure> loss() {
+        return Optional.empty();
+    }
+
+    @Override
+    public Playback start(RunView view, @Nullable IntFunction<Markets> cluster) {
+        return this;
+    }
+
+    @Override
+    public CompletableFuture<Ending> ending() {
         return ending;
     }
 
     @Override
     public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
-        TickSelection ticks = opened().ticks();
-        TickPacer turnstile = opened().turnstile();
+
         TickRange span = new TickRange(from, () -> Math.min(ticks.last(), turnstile.limit()), ticks.writing());
-        Flux<Tick> read = opened().log().ticks(replay.run(), reader, span, enough);
+        Flux<Tick> read = log.ticks(replay.run(), reader, span, enough);
         return leader
                 ? read.takeWhile(tick -> turnstile.admit()).doOnComplete(this::end)
                 : read.takeWhile(tick -> turnstile.follow(tick.number()));
@@ -122,26 +148,25 @@ public final class ReplaySource implements Source {
 
     @Override
     public void pace(boolean paused, double pace) {
-        opened().turnstile().pace(paused, pace);
+        turnstile.pace(paused, pace);
     }
 
     @Override
     public void step() {
-        opened().turnstile().step();
+        turnstile.step();
     }
 
     @Override
     public void stop(Ending.Reason reason, @Nullable Failure failure) {
         interrupted = true;
-        opened().turnstile().shut();
+        turnstile.shut();
     }
 
     @Override
     public List<String> cautions(Update last, Ending end) {
         List<String> cautions = new ArrayList<>();
-        if (opened().ticks().trimmed()) {
-            cautions.add("The ticks before " + opened().ticks().first()
-                    + " were trimmed from the log, so it leaves them out.");
+        if (ticks.trimmed()) {
+            cautions.add("The ticks before " + ticks.first() + " were trimmed from the log, so it leaves them out.");
         }
         if (end.reason() == Ending.Reason.UNFINISHED) {
             cautions.add(
@@ -152,20 +177,16 @@ public final class ReplaySource implements Source {
 
     @Override
     public OptionalLong rejected() {
-        return opened().run().manifest().listens()
-                ? OptionalLong.of(opened().run().rejected())
-                : OptionalLong.empty();
+        return stored.manifest().listens() ? OptionalLong.of(stored.rejected()) : OptionalLong.empty();
     }
 
     @Override
     public void close() {
-        if (opened != null) {
-            opened.turnstile().shut();
-        }
+        turnstile.shut();
     }
 
     /** A stream has no game to rehearse on. Its latest tick has all its timed tables. */
-    private void requireColumns(Log log, RunPlan plan, int last) {
+    private void requireColumns(RunPlan plan, int last) {
         Tick sample = Objects.requireNonNull(log.ticks(replay.run(), "check", TickRange.stored(last, last), () -> false)
                 .blockFirst());
         for (EstimatorChoice choice : plan.estimators()) {
@@ -185,12 +206,9 @@ public final class ReplaySource implements Source {
     }
 
     private void end() {
-        int last = opened().turnstile().shut();
+        int last = turnstile.shut();
         // A run that was followed has stopped since it was opened.
-        Optional<String> stop = (opened().ticks().last() == Integer.MAX_VALUE
-                        ? new StoredRun(opened().log(), replay.run())
-                        : opened().run())
-                .stop();
+        Optional<String> stop = (ticks.last() == Integer.MAX_VALUE ? new StoredRun(log, replay.run()) : stored).stop();
         ending.complete(new Ending(
                 last,
                 interrupted
@@ -199,9 +217,5 @@ public final class ReplaySource implements Source {
                                 ? Ending.Reason.FINISHED
                                 : stop.map(Ending.Reason::of).orElse(Ending.Reason.UNFINISHED),
                 null));
-    }
-
-    private Opened opened() {
-        return Objects.requireNonNull(opened);
     }
 }

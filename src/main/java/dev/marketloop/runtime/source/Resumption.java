@@ -47,17 +47,17 @@ public final class Resumption {
     }
 
     /** The source that goes on with a run, be it a game or a stream. */
-    public static Source source(Log log, RunOptions options, String name, List<String> overrides) {
-        return new Catalogue(log).find(name).manifest().simulated()
-                ? new GameSource(
-                        (same, say) -> claimed(
-                                log,
-                                options,
-                                name,
-                                claim -> new Resumption(log, options, name, say).game(claim, overrides)),
-                        options.threads())
-                : new StreamSource((same, say) -> claimed(
-                        log, options, name, claim -> new Resumption(log, options, name, say).stream(claim, overrides)));
+    public static Source source(RunOptions options, String name, List<String> overrides) {
+        return (log, say) -> {
+            if (!new Catalogue(log).find(name).manifest().simulated()) {
+                StreamSource.Ready ready = claimed(
+                        log, options, name, claim -> new Resumption(log, options, name, say).stream(claim, overrides));
+                return StreamSource.open(log, ready, null, say);
+            }
+            GameSource.Opening opening = (sameLog, sameSay) -> claimed(
+                    log, options, name, claim -> new Resumption(log, options, name, say).game(claim, overrides));
+            return new GameSource(opening, options.threads()).open(log, say);
+        };
     }
 
     /** The log is read only under the claim, as it stands still only then. */

@@ -112,7 +112,7 @@ public final class RunSummary {
         }
         Playbook<?, ?, ?> game = reading.plan().playbook();
         return new Result.Run(
-                reading.run(),
+                reading.name(),
                 reading.first(),
                 ending,
                 rows,

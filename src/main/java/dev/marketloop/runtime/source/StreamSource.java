@@ -19,6 +19,7 @@ import dev.marketloop.runtime.RunLock;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.batch.StartingData;
 import dev.marketloop.simulation.Ending;
+import dev.marketloop.simulation.Markets;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.io.InputStream;
@@ -31,45 +32,46 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 
 /** Writes the user's rows into the log as ordinary events. Each tick is one record, so its rows keep their order. */
-public final class StreamSource implements Source {
+public final class StreamSource implements OpenSource, Playback {
     record Ready(OpenRun reading, RunLock claim, Feed feed) {}
 
-    interface Opening {
-        Ready open(Log log, Consumer<String> say);
-    }
-
-    private final Opening opening;
+    private final Log log;
+    private final Ready ready;
     private final @Nullable InputStream piped;
+    private final TickPacer turnstile;
     private final AtomicReference<@Nullable Ending> asked = new AtomicReference<>();
-    private @Nullable Log log;
-    private @Nullable Ready ready;
-    private TickPacer turnstile = new TickPacer(0, Double.POSITIVE_INFINITY);
+    private final CompletableFuture<Ending> ending = new CompletableFuture<>();
 
-    StreamSource(Opening opening) {
-        this(opening, null);
-    }
-
-    private StreamSource(Opening opening, @Nullable InputStream piped) {
-        this.opening = opening;
+    private StreamSource(Log log, Ready ready, @Nullable InputStream piped) {
+        this.log = log;
+        this.ready = ready;
         this.piped = piped;
+        turnstile = new TickPacer(
+                ready.reading().past().lastTick(), ready.reading().shape().pace());
     }
 
     /** Files are read and checked here, before any broker starts. */
-    public static StreamSource fresh(Study written, @Nullable String topic, RunOptions options) {
-        return new StreamSource(
-                opening(written, topic == null && written.hasData() ? DataFiles.read(written) : null, topic, options));
+    public static Source fresh(Study written, @Nullable String topic, RunOptions options) {
+        return source(
+                written, topic == null && written.hasData() ? DataFiles.read(written) : null, topic, null, options);
     }
 
     /** The lines go through the stream's own topic, and the study's files are left alone. */
-    public static StreamSource piped(Study written, InputStream lines, RunOptions options) {
-        return new StreamSource(opening(written, null, null, options), lines);
+    public static Source piped(Study written, InputStream lines, RunOptions options) {
+        return source(written, null, null, lines, options);
     }
 
-    private static Opening opening(Study written, @Nullable Data data, @Nullable String topic, RunOptions options) {
+    private static Source source(
+            Study written,
+            @Nullable Data data,
+            @Nullable String topic,
+            @Nullable InputStream piped,
+            RunOptions options) {
         RunPlan plan = RunPlan.forStream(data == null ? written : StartingData.attach(written, data));
         Study study = plan.study();
         FileFeed files = data == null ? null : new FileFeed(data, study.description());
@@ -94,7 +96,8 @@ public final class StreamSource implements Source {
                     made.writer(),
                     1,
                     OpenRun.Past.NONE);
-            return new Ready(reading, made.claim(), files != null ? files : new TopicFeed(log, reading, 0, false));
+            Feed feed = files != null ? files : new TopicFeed(log, reading, 0, false);
+            return open(log, new Ready(reading, made.claim(), feed), piped, say);
         };
     }
 
@@ -104,32 +107,49 @@ public final class StreamSource implements Source {
                 .replayed(ticks, ticks.isPresent() ? study.plan().pace() : Double.POSITIVE_INFINITY);
     }
 
-    @Override
-    public OpenRun open(Log opened, Consumer<String> say) {
-        log = opened;
-        ready = opening.open(opened, say);
+    /** Tells the user where to send rows, if the stream listens. */
+    static StreamSource open(Log log, Ready ready, @Nullable InputStream piped, Consumer<String> say) {
         OpenRun reading = ready.reading();
         String topic = reading.manifest().topic();
         if (reading.manifest().listens() && piped == null) {
-            if (opened.partitions(topic) > 1) {
-                throw unfit(topic, opened);
+            try {
+                if (log.partitions(topic) > 1) {
+                    throw unfit(topic, log);
+                }
+            } catch (RuntimeException e) {
+                ready.claim().close();
+                throw e;
             }
-            say.accept("Send rows as JSON to the topic " + topic + " at " + opened.servers() + ", as in: kcat -P -b "
-                    + opened.servers() + " -t " + topic + " -l rows.jsonl");
+            say.accept("Send rows as JSON to the topic " + topic + " at " + log.servers() + ", as in: kcat -P -b "
+                    + log.servers() + " -t " + topic + " -l rows.jsonl");
             say.accept(
                     "{\"end_tick\": T} closes a tick, and {\"end_stream\": true} ends the stream. Rejected rows go to "
-                            + IngestReader.rejectsOf(reading.run()) + ".");
+                            + IngestReader.rejectsOf(reading.name()) + ".");
         }
-        turnstile = new TickPacer(reading.past().lastTick(), reading.shape().pace());
-        return reading;
+        return new StreamSource(log, ready, piped);
     }
 
     @Override
-    public CompletableFuture<Ending> start(RunView view) {
+    public OpenRun run() {
+        return ready.reading();
+    }
+
+    @Override
+    public boolean logIsComplete() {
+        return true;
+    }
+
+    @Override
+    public CompletableFuture<Ending> ending() {
+        return ending;
+    }
+
+    @Override
+    public Playback start(RunView view, @Nullable IntFunction<Markets> cluster) {
         if (piped != null) {
             // A sender that dies also ends its output, so only 'end_stream' finishes the stream.
             CompletableFuture<?> unused = PipeSender.start(
-                            piped, Objects.requireNonNull(ready().reading().writer()))
+                            piped, Objects.requireNonNull(ready.reading().writer()))
                     .whenComplete((done, thrown) -> asked.compareAndSet(
                             null,
                             thrown == null
@@ -142,14 +162,15 @@ public final class StreamSource implements Source {
                                                             Objects.requireNonNullElse(thrown.getCause(), thrown)),
                                                     thrown))));
         }
-        return CompletableFuture.supplyAsync(
+        CompletableFuture<?> unused = ending.completeAsync(
                 () -> write(view),
                 task -> Workers.daemons("stream").newThread(task).start());
+        return this;
     }
 
     @Override
     public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
-        return Objects.requireNonNull(log).ticks(ready().reading().run(), reader, TickRange.onFrom(from), enough);
+        return log.ticks(ready.reading().name(), reader, TickRange.onFrom(from), enough);
     }
 
     @Override
@@ -165,7 +186,7 @@ public final class StreamSource implements Source {
     @Override
     public void stop(Ending.Reason reason, @Nullable Failure failure) {
         asked.compareAndSet(null, new Ending(0, reason, failure));
-        if (reason == Ending.Reason.INTERRUPTED && ready().reading().manifest().listens()) {
+        if (reason == Ending.Reason.INTERRUPTED && ready.reading().manifest().listens()) {
             // What was sent before the stop still counts.
             turnstile.pace(false, Double.POSITIVE_INFINITY);
         } else {
@@ -175,32 +196,30 @@ public final class StreamSource implements Source {
 
     @Override
     public List<String> cautions(Update last, Ending ending) {
-        return ending.trouble().isPresent() ? List.of() : ready().feed().cautions();
+        return ending.trouble().isPresent() ? List.of() : ready.feed().cautions();
     }
 
     @Override
     public OptionalLong rejected() {
-        return ready().feed().rejected();
+        return ready.feed().rejected();
     }
 
     @Override
     public Optional<Failure> loss() {
-        return ready().claim().loss();
+        return ready.claim().loss();
     }
 
     @Override
     public void close() {
         asked.compareAndSet(null, new Ending(0, Ending.Reason.FAILED, null));
         turnstile.shut();
-        if (ready != null) {
-            ready.claim().close();
-        }
+        ready.claim().close();
     }
 
     private Ending write(RunView view) {
-        RunWriter writer = Objects.requireNonNull(ready().reading().writer());
-        int tick = ready().reading().past().lastTick();
-        try (Feed feed = ready().feed()) {
+        RunWriter writer = Objects.requireNonNull(ready.reading().writer());
+        int tick = ready.reading().past().lastTick();
+        try (Feed feed = ready.feed()) {
             for (Optional<Data> rows = feed.next(() -> asked.get() != null, view);
                     rows.isPresent() && turnstile.admit();
                     rows = feed.next(() -> asked.get() != null, view)) {
@@ -224,9 +243,5 @@ public final class StreamSource implements Source {
                         ? "the broker has none of this name"
                         : "it has " + partitions + " partitions, so its rows have no order",
                 "Create a topic with one partition, and name it with --topic");
-    }
-
-    private Ready ready() {
-        return Objects.requireNonNull(ready);
     }
 }

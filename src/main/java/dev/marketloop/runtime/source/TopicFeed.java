@@ -140,7 +140,7 @@ final class TopicFeed implements Feed {
         if (++closed == last) {
             Tick again = new Tick(last, List.of(), List.of(new MarketTick(1, last, rows, new double[0])));
             Tick logged =
-                    Objects.requireNonNull(log.ticks(reading.run(), "check", TickRange.stored(last, last), () -> false)
+                    Objects.requireNonNull(log.ticks(reading.name(), "check", TickRange.stored(last, last), () -> false)
                             .blockFirst());
             if (!Fingerprint.of(again).equals(Fingerprint.of(logged))) {
                 throw new Failure("the topic " + reading.manifest().topic()

@@ -1,0 +1,55 @@
+package dev.marketloop.runtime.live;
+
+import dev.marketloop.estimation.Update;
+import dev.marketloop.model.Playbook;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.runtime.batch.Questioner;
+import dev.marketloop.runtime.source.OpenRun;
+import dev.marketloop.runtime.source.RunPlan;
+import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.EstimatorChoice;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.CancellationException;
+
+/** Turns what a run's readers found into its result, and answers the study's questions. */
+final class Results {
+    private Results() {}
+
+    static Result of(Running running, Ending ending, Workers workers) {
+        OpenRun reading = running.source().run();
+        Readers readers = running.readers();
+        RunPlan plan = reading.plan();
+        Playbook<?, ?, ?> game = plan.playbook();
+        OptionalLong rejected = running.faults().any() && reading.writer() == null
+                ? OptionalLong.empty()
+                : running.playback().rejected();
+        Map<String, Result.Fit> fits = new LinkedHashMap<>();
+        for (EstimatorChoice choice : plan.estimators()) {
+            Update last = readers.result(choice.name());
+            List<String> cautions = new ArrayList<>(
+                    game == null ? List.of() : choice.estimator().cautions(game.plan()));
+            cautions.addAll(running.playback().cautions(last, ending));
+            if (rejected.orElse(0) > 0) {
+                cautions.add(
+                        "The stream rejected " + rejected.getAsLong() + (rejected.getAsLong() == 1 ? " row" : " rows")
+                                + ", and the estimates are wrong if those were not" + " random. 'marketloop tail "
+                                + reading.name() + " --rejects' lists them.");
+            }
+            fits.put(choice.name(), readers.tally().score(last, ending, readers.cutShort(choice.name()), cautions));
+        }
+        boolean endless = reading.shape().ticks().isEmpty() && ending.reason() == Ending.Reason.INTERRUPTED;
+        return new Questioner(plan.study(), fits, readers::rows, workers)
+                .answerAll(readers.tally().summary(reading, ending, rejected), question -> share -> {
+                    // A stopped run skips its questions, unless it is endless: stopping is then its normal end.
+                    if (ending.trouble().isPresent() || running.stops().count() > (endless ? 1 : 0)) {
+                        throw new CancellationException();
+                    }
+                    running.view().enter("answering " + question, share);
+                });
+    }
+}

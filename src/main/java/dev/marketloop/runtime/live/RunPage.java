@@ -1,0 +1,42 @@
+package dev.marketloop.runtime.live;
+
+import dev.marketloop.model.Value;
+import dev.marketloop.observe.Meters;
+import dev.marketloop.observe.RunSite;
+import dev.marketloop.observe.RunView;
+import dev.marketloop.runtime.Home;
+import dev.marketloop.runtime.Reports;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.runtime.RunFolder;
+import dev.marketloop.runtime.Services;
+import dev.marketloop.runtime.source.OpenRun;
+import dev.marketloop.study.Study;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** A run's page and controls, and the file that its report goes to. */
+record RunPage(RunSite site, RunControls controls, RunFolder.Contact contact, Path report) {
+    /** Serves the page until the services close. Other commands can find a run that writes through its folder. */
+    static RunPage serve(Services services, Home home, OpenRun run, RunView view, Meters meters, RunControls controls) {
+        RunFolder folder = home.run(run.name());
+        Path report = run.writer() == null ? folder.replayReport() : folder.report();
+        RunSite site = new RunSite(run.name(), report.toAbsolutePath().toString(), view, meters, controls);
+        RunFolder.Contact contact = new RunFolder.Contact(
+                services.server().address(), services.server().token());
+        services.server().serve(site);
+        if (run.writer() != null) {
+            services.opened(folder.announce(contact));
+        }
+        services.<AutoCloseable>opened(site::letPageFinish);
+        return new RunPage(site, controls, contact, report);
+    }
+
+    /** Saves the report in the run's folder, and at {@code also}. It returns the place to tell the user. */
+    Path saveReport(Study study, Result result, Optional<Path> also) {
+        Value state = site.state(0, 1);
+        boolean unused = report.resolveSibling("").toFile().mkdirs();
+        Stream.concat(also.stream(), Stream.of(report)).forEach(file -> Reports.save(file, study, result, state));
+        return also.orElse(report);
+    }
+}
