@@ -110,6 +110,16 @@
       <artifactId>jackson-core</artifactId>
     </dependency>
     <dependency>
+      <groupId>de.siegmar</groupId>
+      <artifactId>fastcsv</artifactId>
+      <version>4.4.0</version>
+    </dependency>
+    <dependency>
+      <groupId>com.ibm.icu</groupId>
+      <artifactId>icu4j</artifactId>
+      <version>78.3</version>
+    </dependency>
+    <dependency>
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-csv</artifactId>
       <version>1.14.1</version>
@@ -571,6 +581,13 @@
                         <exclude>META-INF/*.RSA</exclude>
                         <exclude>**/module-info.class</exclude>
                       </excludes>
+                    </filter>
+                    <!-- Only its detector of encodings is used. The rest is 15 MB. -->
+                    <filter>
+                      <artifact>com.ibm.icu:icu4j</artifact>
+                      <includes>
+                        <include>com/ibm/icu/text/Charset*</include>
+                      </includes>
                     </filter>
                   </filters>
                   <transformers>

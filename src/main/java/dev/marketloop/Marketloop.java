@@ -82,7 +82,8 @@ public final class Marketloop {
 
     @API(status = API.Status.STABLE)
     public static Result fit(Study study, Map<String, ? extends Map<String, ?>> tables, int threads) {
-        return GivenTables.with(study, tables, given -> fit(given, threads));
+        Study own = study.with(study.source().with("data", study.source().as(Map.<String, Setting>of())));
+        return Batch.fit(own, () -> GivenTables.read(own, tables), checked(threads), step -> Progress.NONE);
     }
 
     /** Answers the study's questions at its parameters, on every core. */

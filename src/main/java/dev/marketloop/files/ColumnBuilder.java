@@ -3,7 +3,6 @@ package dev.marketloop.files;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
-import java.nio.charset.CharacterCodingException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -59,8 +58,9 @@ final class ColumnBuilder {
     private int words;
     private int truthValues;
     private int missing;
+    private boolean unmarked;
 
-    // The codes of short words that were seen lately, by their bytes.
+    // The codes of short words that were seen lately, by their letters.
     private long[] recentWords = new long[0];
     private int[] recentCodes = new int[0];
 
@@ -74,21 +74,27 @@ final class ColumnBuilder {
         return !id && 2 * words <= size - missing;
     }
 
-    /** As {@link #add(String)}, without making a string of a plain number or of a short word seen before. */
-    void add(RowScanner row, int cell) throws CharacterCodingException {
-        byte[] bytes = row.bytes();
-        int start = row.start(cell);
-        int end = row.end(cell);
-        if (start < end && bytes[start] <= '9' && addPlainNumber(bytes, start, end)) {
+    /** Whether some number other than 0 is written with no mark, as it never is where each has three decimals. */
+    boolean hasUnmarkedNumber() {
+        return unmarked;
+    }
+
+    /** As {@link #add(String)} for a cell that is not empty, without making a string of a plain number or of a short word seen before. */
+    void add(char[] letters, int start, int end) {
+        if (letters[start] <= '9' && addPlainNumber(letters, start, end)) {
             return;
         }
-        if (kind != Kind.TEXT || start == end || end - start > Long.BYTES || bytes[start] < 'A') {
-            add(row.text(cell));
+        if (kind != Kind.TEXT || end - start > Long.BYTES || letters[start] < 'A') {
+            add(new String(letters, start, end - start));
             return;
         }
         long word = 0;
         for (int at = start; at < end; at++) {
-            word = (word << 8) | (bytes[at] & 0xff);
+            if (letters[at] > 0xff) {
+                add(new String(letters, start, end - start));
+                return;
+            }
+            word = (word << 8) | letters[at];
         }
         int slot = (int) ((word * 0x9e3779b97f4a7c15L) >>> 56);
         if (recentWords[slot] == word) {
@@ -97,10 +103,8 @@ final class ColumnBuilder {
             return;
         }
         int before = words;
-        String text = row.text(cell);
-        add(text);
-        // Quotes read differently inside a quoted cell, so the bytes alone would not tell the word.
-        if (words > before && text.indexOf('"') < 0) {
+        add(new String(letters, start, end - start));
+        if (words > before) {
             recentWords[slot] = word;
             recentCodes[slot] = integers[size - 1];
         }
@@ -124,6 +128,7 @@ final class ColumnBuilder {
         double number = id ? Double.NaN : Cells.number(cell);
         if (!Double.isNaN(number) && !Cells.code(cell)) {
             Mark mark = cell.indexOf(',') >= 0 ? comma : cell.indexOf('.') >= 0 ? point : null;
+            unmarked |= mark == null && number != 0;
             if (mark != null && !mark.decimal) {
                 mark.decimal = !Cells.ambiguous(cell);
                 mark.note(size, cell);
@@ -168,25 +173,26 @@ final class ColumnBuilder {
     }
 
     /** Takes a number of up to 15 digits. They and a power of ten are exact, so their quotient is correctly rounded. */
-    private boolean addPlainNumber(byte[] bytes, int start, int end) {
-        boolean negative = bytes[start] == '-';
+    private boolean addPlainNumber(char[] letters, int start, int end) {
+        boolean negative = letters[start] == '-';
         int first = negative ? start + 1 : start;
         int mark = -1;
         long digits = 0;
         for (int at = first; at < end; at++) {
-            int digit = bytes[at] - '0';
+            int digit = letters[at] - '0';
             if (digit >= 0 && digit <= 9) {
                 digits = 10 * digits + digit;
-            } else if (mark < 0 && (bytes[at] == '.' ? point.decimal : bytes[at] == ',' && comma.decimal)) {
+            } else if (mark < 0 && (letters[at] == '.' ? point.decimal : letters[at] == ',' && comma.decimal)) {
                 mark = at;
             } else {
                 return false;
             }
         }
         int count = end - first - (mark < 0 ? 0 : 1);
-        if (count == 0 || count > Cells.EXACT_DIGITS || (mark < 0 && bytes[first] == '0' && end - start > 1)) {
+        if (count == 0 || count > Cells.EXACT_DIGITS || (mark < 0 && letters[first] == '0' && end - start > 1)) {
             return false;
         }
+        unmarked |= mark < 0 && digits != 0;
         if (mark >= 0) {
             double number = (double) digits / TENS[end - mark - 1];
             addNumber(negative ? -number : number);

@@ -14,8 +14,9 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.Predicate;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** Reads a study's {@code data}, and gives each role's column the role's name. */
@@ -23,6 +24,13 @@ public final class DataFiles {
     private DataFiles() {}
 
     public static Data read(Study study) {
+        try (Pipes pipes = new Pipes()) {
+            return read(study, pipes);
+        }
+    }
+
+    /** For a caller that reads more than once, and so keeps the {@code pipes}. */
+    public static Data read(Study study, Pipes pipes) {
         if (study.simulatesData()) {
             return study.specification()
                     .sample(
@@ -31,20 +39,35 @@ public final class DataFiles {
                             study.plan().seed())
                     .orElseThrow();
         }
-        List<Table> tables = new ArrayList<>();
-        Set<String> mapped = new HashSet<>();
-        for (TableSchema schema : study.description().tables()) {
-            Path file = study.files().get(schema.name());
-            if (file == null && schema.presence() != TableSchema.Presence.OPTIONAL) {
+        return data(study, roles -> {
+            String name = roles.schema().name();
+            Path file = study.files().get(name);
+            if (file == null && roles.schema().presence() != TableSchema.Presence.OPTIONAL) {
                 throw study.source()
                         .get("data")
                         .refuse(
-                                "there is no file for the table " + Spelling.quote(schema.name()),
-                                "Add it, as in data: {" + schema.name() + ": " + schema.name() + ".csv}");
+                                "there is no file for the table " + Spelling.quote(name),
+                                "Add it, as in data: {" + name + ": " + name + ".csv}");
             }
-            if (file != null) {
-                tables.add(read(file, schema, study, mapped));
-            }
+            return Optional.ofNullable(file).map(path -> read(pipes.file(path), roles));
+        });
+    }
+
+    /** The study's data, from the tables that {@code reader} finds. */
+    static Data data(Study study, Function<Roles, Optional<Table>> reader) {
+        List<Table> tables = new ArrayList<>();
+        Set<String> mapped = new HashSet<>();
+        for (TableSchema schema : study.description().tables()) {
+            Roles roles = new Roles(study, schema);
+            reader.apply(roles).ifPresent(read -> {
+                checkShape(read);
+                study.columns().forEach((role, header) -> {
+                    if (schema.roles().contains(role) && read.has(header)) {
+                        mapped.add(role);
+                    }
+                });
+                tables.add(roles.assigned(read));
+            });
         }
         study.columns().forEach((role, header) -> {
             if (!mapped.contains(role)) {
@@ -64,28 +87,20 @@ public final class DataFiles {
         return MarketsAndTicks.aligned(tables, study.description());
     }
 
-    private static Table read(Path file, TableSchema schema, Study study, Set<String> mapped) {
-        Roles roles = new Roles(study, schema);
-        Predicate<String> isRole = roles.isRole();
-        Predicate<String> isId = roles.isId();
-        Setting entry = study.source().get("data").get(schema.name());
+    private static Table read(DataFile file, Roles roles) {
+        String table = roles.schema().name();
+        Setting entry = roles.study().source().get("data").get(table);
         Setting sheet = entry.isMap() ? entry.get("sheet") : Setting.absent(entry.where(), "sheet");
         FileKind kind = FileKind.of(file);
-        if (sheet.given() && kind != FileKind.WORKBOOK && Files.exists(file)) {
+        if (sheet.given() && kind != FileKind.WORKBOOK && Files.exists(file.path())) {
             throw sheet.refuse("the file is no workbook, so it has no sheets", "Remove 'sheet'");
         }
-        Table read = switch (kind) {
-            case TEXT -> DelimitedFile.read(file, schema.name(), isRole, isId);
-            case PARQUET -> ParquetFile.read(file, schema.name(), isId);
-            case WORKBOOK -> new Workbook(file).read(schema.name(), sheet, isRole, isId);
+        return switch (kind) {
+            case TEXT -> DelimitedFile.read(file, table, roles.isRole(), roles.isId());
+            case PARQUET -> ParquetFile.read(file, table, roles.isId());
+            case PARQUET_FOLDER -> ParquetFolder.read(file, table, roles.isId());
+            case WORKBOOK -> new Workbook(file).read(table, sheet, roles.isRole(), roles.isId());
         };
-        checkShape(read);
-        study.columns().forEach((role, header) -> {
-            if (schema.roles().contains(role) && read.has(header)) {
-                mapped.add(role);
-            }
-        });
-        return roles.assigned(read);
     }
 
     private static void checkShape(Table table) {

@@ -1,104 +1,118 @@
 package dev.marketloop.files;
 
-import dev.marketloop.input.Encodings;
+import de.siegmar.fastcsv.reader.CsvParseException;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.input.TextReader;
 import dev.marketloop.table.Table;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.Reader;
+import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.NoSuchFileException;
-import java.nio.file.Path;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.io.IOUtils;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a table from delimited text, whatever its separator, encoding and decimal mark. Where it would have to guess, it refuses. */
 final class DelimitedFile {
     private DelimitedFile() {}
 
     /** {@code expected} knows the table's roles among the headers, and {@code isId} those that hold names. */
-    static Table read(Path file, String table, Predicate<String> expected, Predicate<String> isId) {
-        try {
+    static Table read(DataFile file, String table, Predicate<String> expected, Predicate<String> isId) {
+        try (Reader text = new BufferedReader(new TextReader(file.open()))) {
+            String start = start(text);
+            Layout layout = Layout.detect(start, file.name(), expected)
+                    .orElseThrow(() -> file.refuse(
+                            "the file is empty, or has no header above its rows",
+                            "Give table " + table
+                                    + " a row of column names, separated by commas, semicolons, tabs or bars"));
+            TextRow row = new TextRow(file.name(), layout.separator(), start);
             try {
-                return read(new TextSource(file, StandardCharsets.UTF_8), table, expected, isId);
-            } catch (CharacterCodingException e) {
-                return read(new TextSource(file, Encodings.WINDOWS), table, expected, isId);
+                return read(row, text, layout, file.name(), table, isId);
+            } catch (CsvParseException e) {
+                throw row.refuse(e);
+            } catch (UncheckedIOException e) {
+                throw unreadable(file, table, e.getCause());
             }
-        } catch (NoSuchFileException e) {
-            throw new InputException(
-                    file.toString(),
-                    "there is no such file",
-                    "Correct data." + table + "; paths are relative to the study file"
-                            + (String.valueOf(file.getFileName()).contains("\\")
-                                    ? ", and / parts their folders on every system"
-                                    : ""));
-        } catch (CharacterCodingException e) {
-            throw new InputException(
-                    file.toString(), "it is not text in UTF-8, UTF-16 or Windows-1252", "Save it as CSV in UTF-8");
         } catch (IOException e) {
-            throw new InputException(
-                    file.toString(),
-                    "it cannot be read (" + Spelling.printable(String.valueOf(e.getMessage())) + ")",
-                    "Check that the file is whole, and its permissions");
+            throw unreadable(file, table, e);
         } catch (OutOfMemoryError e) {
             // What was read is out of reach by now, so there is room to say so.
-            throw FileKind.tooLarge(file);
+            throw file.tooLarge();
         }
     }
 
-    private static Table read(TextSource source, String table, Predicate<String> expected, Predicate<String> isId)
-            throws IOException {
-        String name = source.file().toString();
-        Layout layout = Layout.detect(source, expected)
-                .orElseThrow(() -> new InputException(
-                        name,
-                        "the file is empty, or has no header above its rows",
-                        "Give table " + table
-                                + " a row of column names, separated by commas, semicolons, tabs or bars"));
-        try (RowScanner rows = new RowScanner(source.open(), name, layout.separator())) {
-            for (int row = 0; row <= layout.header(); row++) {
-                rows.next();
-            }
-            rows.checkQuotes();
-            List<String> headers = Stream.concat(
-                            layout.rowNames() ? Stream.of("") : Stream.empty(), rows.texts().stream())
-                    .limit(layout.cells())
-                    .map(Cells::name)
-                    .toList();
-            ColumnBuilder[] columns = headers.stream()
-                    .map(header -> new ColumnBuilder(isId.test(header)))
-                    .toArray(ColumnBuilder[]::new);
-            IntStream.Builder lines = IntStream.builder();
-            while (rows.next()) {
-                add(rows, layout.cells(), columns);
-                lines.add(rows.line());
-            }
-            Table read = new Table(
-                    table,
-                    headers,
-                    Stream.of(columns).map(ColumnBuilder::build).toList(),
-                    new Table.Source(name, lines.build().toArray()));
-            checkMarks(read, List.of(columns), layout.separator());
-            return read;
+    private static InputException unreadable(DataFile file, String table, @Nullable IOException cause) {
+        if (cause instanceof NoSuchFileException) {
+            return file.refuse(
+                    "there is no such file",
+                    "Correct data." + table + "; paths are relative to the study file"
+                            + (String.valueOf(file.path().getFileName()).contains("\\")
+                                    ? ", and / parts their folders on every system"
+                                    : ""));
         }
+        return cause instanceof CharacterCodingException
+                ? TextReader.notText(file.name())
+                : file.refuse(
+                        "it cannot be read (" + Spelling.printable(String.valueOf(cause)) + ")",
+                        "Check that the file is whole, and its permissions");
     }
 
-    private static void add(RowScanner row, int cells, ColumnBuilder[] columns) throws CharacterCodingException {
-        row.checkQuotes();
-        if (row.size() != cells || row.filled() > columns.length) {
+    /** Passes over any byte-order marks, and looks at the text that follows without using it up. */
+    private static String start(Reader text) throws IOException {
+        int most = TextRow.MOST_LETTERS + Layout.SAMPLE_LETTERS;
+        do {
+            text.mark(most + 1);
+        } while (text.read() == '\ufeff');
+        text.reset();
+        char[] start = new char[most];
+        int length = IOUtils.read(text, start);
+        text.reset();
+        return new String(start, 0, length);
+    }
 
+    private static Table read(
+            TextRow row, Reader text, Layout layout, String file, String table, Predicate<String> isId) {
+        Iterator<TextRow> rows = row.rows(text, layout.line() - 1);
+        List<String> headers = Stream.concat(
+                        layout.rowNames() ? Stream.of("") : Stream.empty(), rows.next().texts().stream())
+                .limit(layout.cells())
+                .map(Cells::name)
+                .toList();
+        for (int extra = 0; extra < layout.extraHeaders(); extra++) {
+            rows.next();
+        }
+        ColumnBuilder[] columns = headers.stream()
+                .map(header -> new ColumnBuilder(isId.test(header)))
+                .toArray(ColumnBuilder[]::new);
+        IntStream.Builder lines = IntStream.builder();
+        row.fill(columns);
+        while (rows.hasNext()) {
+            checkCells(rows.next(), layout.cells(), columns.length);
+            lines.add(row.line());
+        }
+        Table read = new Table(
+                table,
+                headers,
+                Stream.of(columns).map(ColumnBuilder::build).toList(),
+                new Table.Source(file, lines.build().toArray()));
+        checkMarks(read, List.of(columns), layout.separator());
+        return read;
+    }
+
+    private static void checkCells(TextRow row, int cells, int named) {
+        if (row.size() != cells || row.filled() > named) {
             throw row.refuse(
                     "it has " + row.size() + " cells, and "
-                            + (row.size() != columns.length
-                                    ? "the header has " + columns.length
-                                    : "the rows above have " + cells),
+                            + (row.size() != named ? "the header has " + named : "the rows above have " + cells),
                     "Give every column a name and every row all its cells, quote any that holds the separator, and"
                             + " remove notes below the table");
-        }
-        for (int k = 0; k < columns.length; k++) {
-            columns[k].add(row, k);
         }
     }
 
@@ -119,7 +133,9 @@ final class DelimitedFile {
             ColumnBuilder.Mark point = column.point;
             ColumnBuilder.Mark comma = column.comma;
             boolean mixed = point.row >= 0 && comma.row >= 0;
-            boolean doubtfulPoint = point.row >= 0 && !point.decimal && (commas || (separator == ';' && !points));
+            // Semicolons go with a decimal comma. Tabs, bars and spaces go with either mark, so the column must tell.
+            boolean mayGroup = separator == ';' || (separator != ',' && column.hasUnmarkedNumber());
+            boolean doubtfulPoint = point.row >= 0 && !point.decimal && (commas || (mayGroup && !points));
             boolean doubtfulComma = comma.row >= 0 && !comma.decimal && (points || !commas);
             if (column.numeric() && (mixed || doubtfulPoint || doubtfulComma)) {
                 ColumnBuilder.Mark mark =

@@ -1,51 +1,101 @@
 package dev.marketloop.files;
 
 import dev.marketloop.input.InputException;
-import dev.marketloop.input.Spelling;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Locale;
 
 /** What a data file holds, going by its first bytes and never by its name. */
 enum FileKind {
     TEXT,
     PARQUET,
+    PARQUET_FOLDER,
     WORKBOOK;
 
+    static final int MOST_COLUMNS = 10_000;
     private static final int BYTES_A_CELL = 16;
+    private static final int HEAD = 32;
 
-    static FileKind of(Path file) {
-        // A pipe can be read only once, and the text reader reports a file that cannot be opened.
-        if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
+    /** A format that is not read. {@code start} is a pattern for its first bytes, in hexadecimal. */
+    private record Foreign(String kind, String remedy, String start) {}
+
+    private static final List<Foreign> FOREIGN = List.of(
+            new Foreign(
+                    "an old .xls workbook, or one with a password",
+                    "Save it as xlsx with no password, or as CSV",
+                    "d0cf11e0"),
+            // Before Stata 13 a file starts with its version, its byte order and a 1.
+            new Foreign(
+                    "a Stata file",
+                    convert("read_stata(FILE, convert_categoricals=False)", "haven::read_dta(FILE)"),
+                    hex("<stata_dta>") + "|(69|6c|6e|6f|71|72|73)0[12]01"),
+            new Foreign(
+                    "an SPSS file",
+                    convert("read_spss(FILE, convert_categoricals=False)", "haven::read_sav(FILE)"),
+                    hex("$FL") + "3[23]"),
+            new Foreign(
+                    "a SAS file",
+                    convert("read_sas(FILE, encoding='infer')", "haven::read_sas(FILE)"),
+                    "000000000000000000000000c2ea8160"),
+            new Foreign(
+                    "a SAS transport file",
+                    convert("read_sas(FILE, format='xport', encoding='latin-1')", "haven::read_xpt(FILE)"),
+                    hex("HEADER RECORD*******LIB")),
+            new Foreign(
+                    "a Feather or Arrow file",
+                    convert("read_feather(FILE)", "arrow::read_feather(FILE)"),
+                    hex("ARROW1\0") + "|" + hex("FEA1\0")),
+            new Foreign("an RDS file of R", "Convert it in R: " + inR("readRDS(FILE)"), hex("X\n\0\0\0")),
+            new Foreign("an RData file of R", "Convert it in R: " + inR("get(load(FILE))"), hex("RDX") + "3[23]0a"),
+            new Foreign(
+                    "packed with xz, bzip2 or zstd",
+                    "Unpack it, or pack it with gzip",
+                    "fd377a585a00|425a683.314159|28b52ffd"));
+
+    static FileKind of(DataFile file) {
+        if (Files.isDirectory(file.path())) {
+            return PARQUET_FOLDER;
+        }
+        // The text reader reports a file that cannot be opened.
+        if (!Files.isRegularFile(file.path()) || !Files.isReadable(file.path())) {
             return TEXT;
         }
-        try (InputStream in = Files.newInputStream(file)) {
-            byte[] head = in.readNBytes(5);
-            return switch (HexFormat.of().formatHex(head, 0, Math.min(4, head.length))) {
-                // A header may begin with PAR1 too, but it goes on in print.
-                case "50415231" -> head.length == 5 && head[4] < ' ' && head[4] != '\t' ? PARQUET : TEXT;
-                case "504b0304", "504b0506" -> WORKBOOK;
-                case "d0cf11e0" ->
-                    throw new InputException(
-                            file.toString(),
-                            "it is an old .xls workbook, or one with a password",
-                            "Save it as xlsx with no password, or as CSV");
-                default -> TEXT;
-            };
+        try (InputStream raw = Files.newInputStream(file.path());
+                InputStream unpacked = file.open()) {
+            FileKind kind = of(raw.readNBytes(HEAD), file);
+            if (of(unpacked.readNBytes(HEAD), file) != kind) {
+                throw file.refuse("it is a gzipped workbook, archive or Parquet file", "Unpack it");
+            }
+            return kind;
         } catch (IOException e) {
-            throw damaged(file, "a table", e);
+            throw file.damaged("a table", e);
         }
+    }
+
+    private static FileKind of(byte[] bytes, DataFile file) {
+        String head = HexFormat.of().formatHex(bytes);
+        for (Foreign format : FOREIGN) {
+            if (head.matches("(" + format.start() + ").*")) {
+                throw file.refuse("it is " + format.kind(), format.remedy());
+            }
+        }
+        // A header may begin with PAR1 too, but it goes on in print.
+        if (head.startsWith(hex("PAR1")) && bytes.length > 4 && bytes[4] < ' ' && bytes[4] != '\t') {
+            return PARQUET;
+        }
+        return head.startsWith("504b0304") || head.startsWith("504b0506") ? WORKBOOK : TEXT;
     }
 
     /** A small packed file can hold more cells than the heap. */
     static void requireRoom(String place, int columns, long rows) {
-        if (columns > RowScanner.MOST_COLUMNS) {
+        if (columns > MOST_COLUMNS) {
             throw new InputException(
                     place,
-                    String.format(Locale.ROOT, "it has over %,d columns", RowScanner.MOST_COLUMNS),
+                    String.format(Locale.ROOT, "it has over %,d columns", MOST_COLUMNS),
                     "Remove those that the study does not use");
         }
         if (rows > Integer.MAX_VALUE / 2
@@ -57,19 +107,16 @@ enum FileKind {
         }
     }
 
-    static InputException tooLarge(Path file) {
-        return new InputException(
-                file.toString(),
-                "the table does not fit in the heap of " + (Runtime.getRuntime().maxMemory() >> 20) + " MB",
-                "Raise it, as in MARKETLOOP_JAVA_OPTS=-Xmx8g, or keep fewer rows or columns in the file");
+    private static String convert(String pandas, String r) {
+        return "Convert it in Python with pandas." + pandas + ".to_csv('data.csv', index=False), or in R with "
+                + inR(r);
     }
 
-    static InputException damaged(Path file, String kind, Exception cause) {
-        return new InputException(
-                file.toString(),
-                "it cannot be read as " + kind + " ("
-                        + Spelling.quote(String.valueOf(cause.getMessage()).replaceAll("\\S+InputFile@\\w+", "it"))
-                        + ")",
-                "Check that it was copied whole, or save it again");
+    private static String inR(String reading) {
+        return "write.csv(" + reading + ", 'data.csv', row.names = FALSE)";
+    }
+
+    private static String hex(String text) {
+        return HexFormat.of().formatHex(text.getBytes(StandardCharsets.US_ASCII));
     }
 }

@@ -6,64 +6,49 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
-import java.io.File;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.lang.reflect.Array;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.time.LocalDate;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
-import java.util.function.Function;
+import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Hands a program's tables to the readers as scratch Parquet files, so that they meet every check that files do. */
+/** Copies a program's tables, which then meet every check that files do. */
 public final class GivenTables {
     private GivenTables() {}
 
-    /** Does the work on the study with these tables as its only {@code data}. */
-    public static <T> T with(Study study, Map<String, ? extends Map<String, ?>> tables, Function<Study, T> work) {
-        Setting data = Setting.absent("tables", "");
+    /** The study's data, from these tables alone. A table maps each header to an array or a list. */
+    public static Data read(Study study, Map<String, ? extends Map<String, ?>> tables) {
+        Setting place = Setting.absent("tables", "");
         List<String> known =
                 study.description().tables().stream().map(TableSchema::name).toList();
-        tables.keySet().forEach(name -> data.as(name).oneOf(known));
-        try {
-            Path folder = Files.createTempDirectory("marketloop").toAbsolutePath();
-            try {
-                Map<String, Setting> files = new TreeMap<>();
-                for (Map.Entry<String, ? extends Map<String, ?>> table : tables.entrySet()) {
-                    Path file = folder.resolve(table.getKey());
-                    try (TableWriter writer = new ParquetTableWriter(file)) {
-                        writer.append(table(table.getKey(), table.getValue()));
-                    }
-                    files.put(table.getKey(), data.as(file.toString()));
-                }
-                return work.apply(study.with(study.source().with("data", data.as(files))));
-            } catch (InputException e) {
-                // The caller knows tables and rows, and nothing of these files.
-                throw new InputException(String.valueOf(e.getMessage())
-                        .replace(folder + File.separator, "table ")
-                        .replaceAll("(table [^\\s,]+), line (\\d+)", "$1, row $2")
-                        .replaceAll(" \\(table [^\\s)]+\\)", ""));
-            } finally {
-                org.apache.commons.io.file.PathUtils.deleteDirectory(folder);
+        tables.keySet().forEach(name -> place.as(name).oneOf(known));
+        return DataFiles.data(study, roles -> {
+            String name = roles.schema().name();
+            Map<String, ?> cells = tables.get(name);
+            if (cells == null && roles.schema().presence() != TableSchema.Presence.OPTIONAL) {
+                throw place.refuse("there is no table " + Spelling.quote(name), "Add it under that name");
             }
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+            return Optional.ofNullable(cells).map(given -> table(name, given, roles.isId()));
+        });
     }
 
-    private static Table table(String name, Map<String, ?> cells) {
+    private static Table table(String name, Map<String, ?> cells, Predicate<String> isId) {
         List<String> names = cells.keySet().stream().sorted().toList();
+        List<TypedColumn> typed = new ArrayList<>();
         List<Column> columns = new ArrayList<>();
         for (String header : names) {
             String place = "table " + name + ", column " + Spelling.quote(header);
-            Column column = column(place, cells.get(header));
+            TypedColumn copy = copy(place, cells.get(header), isId.test(header));
+            Column column = copy.build();
             if (!columns.isEmpty() && column.size() != columns.get(0).size()) {
                 throw new InputException(
                         place,
@@ -71,18 +56,28 @@ public final class GivenTables {
                                 + columns.get(0).size(),
                         "Give every column the same length");
             }
+            typed.add(copy);
             columns.add(column);
         }
         if (columns.isEmpty() || columns.get(0).size() == 0) {
             throw new InputException("table " + name, "it has no rows", "Add some, or leave the table out");
         }
-        return new Table(name, names, columns);
+        int[] rows = IntStream.rangeClosed(1, columns.get(0).size()).toArray();
+        Table table = new Table(
+                name,
+                names.stream().map(String::strip).toList(),
+                columns,
+                new Table.Source("table " + name, rows, "row"));
+        for (int k = 0; k < names.size(); k++) {
+            typed.get(k).checkMarks(table, names.get(k), false);
+        }
+        return table;
     }
 
-    private static Column column(String place, @Nullable Object cells) {
-        TypedColumn column = new TypedColumn(true);
+    private static TypedColumn copy(String place, @Nullable Object cells, boolean id) {
+        TypedColumn column = new TypedColumn(id);
         if (cells instanceof double[] numbers) {
-            return new Column.Reals(numbers);
+            Arrays.stream(numbers).forEach(column::add);
         } else if (cells instanceof List<?> list) {
             list.forEach(cell -> add(column, place, cell));
         } else if (cells != null && cells.getClass().isArray()) {
@@ -90,7 +85,7 @@ public final class GivenTables {
         } else {
             throw new InputException(place, "it is neither an array nor a List", "Give one, with a value for each row");
         }
-        return column.build();
+        return column;
     }
 
     private static void add(TypedColumn column, String place, @Nullable Object cell) {
@@ -98,9 +93,15 @@ public final class GivenTables {
             column.add(Double.NaN);
         } else if (cell instanceof Long whole) {
             column.addWhole(whole);
-        } else if (cell instanceof Double || cell instanceof Integer) {
-            column.add(((Number) cell).doubleValue());
-        } else if (cell instanceof Number || cell instanceof CharSequence || cell instanceof LocalDate) {
+        } else if (cell instanceof BigDecimal number) {
+            column.add(number);
+        } else if (cell instanceof BigInteger whole) {
+            column.add(new BigDecimal(whole));
+        } else if (cell instanceof Float number) {
+            column.add(Double.parseDouble(number.toString()));
+        } else if (cell instanceof Number number) {
+            column.add(number.doubleValue());
+        } else if (cell instanceof CharSequence || cell instanceof LocalDate) {
             column.add(cell.toString());
         } else if (cell instanceof Boolean flag) {
             column.add(flag ? 1.0 : 0.0);

@@ -1,8 +1,10 @@
 package dev.marketloop.files;
 
+import de.siegmar.fastcsv.reader.CsvParseException;
 import dev.marketloop.input.InputException;
-import java.io.IOException;
+import java.io.StringReader;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -12,45 +14,75 @@ import org.jspecify.annotations.Nullable;
 /**
  * A delimited file's separator and header.
  *
- * @param header its place among the rows that are not empty, from 0
+ * @param line the line on which the header starts
+ * @param extraHeaders how many rows below it are no data
  * @param known how many of its cells are names that the table is expected to have
  * @param cells how many cells each row below it must have
  * @param rowNames whether each of those starts with a name that has no header, as R's write.table has it
  */
-record Layout(char separator, int header, int known, int cells, boolean rowNames) {
-    private static final int SAMPLE_BYTES = 1 << 18;
+record Layout(char separator, int line, int extraHeaders, int known, int cells, boolean rowNames) {
+    static final int SAMPLE_LETTERS = 1 << 18;
     private static final int SAMPLE_ROWS = 100;
+    private static final int MOST_MISQUOTED = 10;
 
-    static Optional<Layout> detect(TextSource source, Predicate<String> expected) throws IOException {
+    /** A file's first rows under one separator. */
+    private static final class Sample {
+        final List<List<String>> rows = new ArrayList<>();
+        final List<Integer> lines = new ArrayList<>();
+        boolean quotedFirst;
+
+        /** A title may use quotes as it likes, so a misquoted line is passed over. Below the header it is refused later. */
+        void read(String text, TextRow row) {
+            int letters = 0;
+            for (int misquoted = 0; misquoted <= MOST_MISQUOTED; misquoted++) {
+                try {
+                    Iterator<TextRow> rest = row.rows(new StringReader(text), row.line());
+                    while (rows.size() < SAMPLE_ROWS && letters < SAMPLE_LETTERS && rest.hasNext()) {
+                        rows.add(rest.next().texts());
+                        lines.add(row.line());
+                        quotedFirst = row.quotedFirst();
+                        letters += row.letters();
+                    }
+                    return;
+                } catch (CsvParseException e) {
+                    row.checkLimits(e);
+                }
+            }
+        }
+    }
+
+    /** {@code start} is the beginning of the file, and may end in the middle of a row if it is longer than a row may be. */
+    static Optional<Layout> detect(String start, String file, Predicate<String> expected) {
         Layout best = null;
         InputException overLimit = null;
-        boolean oneColumn = false;
+        Layout oneColumn = null;
         for (char separator : new char[] {',', ';', '\t', '|', ' '}) {
             // Titles and labels have spaces too, so spaces separate only where nothing else does.
             if (separator == ' ' && (overLimit != null || best != null)) {
                 break;
             }
-            List<List<String>> rows = new ArrayList<>();
-            boolean quotedFirst = false;
-            try (RowScanner scanner =
-                    new RowScanner(source.open(), source.file().toString(), separator)) {
-                for (int bytes = 0; rows.size() < SAMPLE_ROWS && bytes < SAMPLE_BYTES && scanner.next(); ) {
-                    rows.add(scanner.texts());
-                    quotedFirst = scanner.quoted(0);
-                    bytes += scanner.end(scanner.size() - 1) - scanner.start(0);
-                }
+            if (separator != ',' && start.indexOf(separator) < 0) {
+                continue;
+            }
+            Sample sample = new Sample();
+            try {
+                sample.read(start, new TextRow(file, separator, start));
             } catch (InputException e) {
                 // It may be the wrong separator's doing. If not, reading the rows meets it again.
                 overLimit = overLimit == null ? e : overLimit;
             }
-            oneColumn |= separator == ','
+            List<List<String>> rows = sample.rows;
+            if (separator == ','
                     && !rows.isEmpty()
                     && rows.stream().allMatch(row -> row.size() == 1)
-                    && words(rows.get(0)) == 1;
+                    && words(rows.get(0)) == 1) {
+                oneColumn = new Layout(',', sample.lines.get(0), 0, 0, 1, false);
+            }
             OptionalInt header = header(rows, expected);
             if (header.isPresent()) {
-                Layout layout = of(separator, rows, header.getAsInt(), expected, quotedFirst);
-                boolean even = rows.stream().skip(layout.header + 1L).allMatch(row -> row.size() == layout.cells);
+                int at = Qualtrics.header(rows, header.getAsInt());
+                Layout layout = of(separator, rows, at, sample.lines.get(at), expected, sample.quotedFirst);
+                boolean even = rows.stream().skip(at + 1L).allMatch(row -> row.size() == layout.cells);
                 if ((separator != ' ' || even) && layout.beats(best)) {
                     best = layout;
                 }
@@ -59,7 +91,7 @@ record Layout(char separator, int header, int known, int cells, boolean rowNames
         if (best == null && overLimit != null) {
             throw overLimit;
         }
-        return Optional.ofNullable(best == null && oneColumn ? new Layout(',', 0, 0, 1, false) : best);
+        return Optional.ofNullable(best == null ? oneColumn : best);
     }
 
     /**
@@ -91,7 +123,12 @@ record Layout(char separator, int header, int known, int cells, boolean rowNames
     }
 
     private static Layout of(
-            char separator, List<List<String>> rows, int header, Predicate<String> expected, boolean quotedFirst) {
+            char separator,
+            List<List<String>> rows,
+            int header,
+            int line,
+            Predicate<String> expected,
+            boolean quotedFirst) {
         List<String> names = rows.get(header);
         List<List<String>> body = rows.subList(header + 1, rows.size());
         int first = body.isEmpty() ? names.size() : body.get(0).size();
@@ -107,7 +144,12 @@ record Layout(char separator, int header, int known, int cells, boolean rowNames
         // The header and the rows need not agree on a separator at the end of the line.
         boolean trailing = even && !unnamed && first >= filled(names);
         return new Layout(
-                separator, header, known(names, expected), rowNames || trailing ? first : names.size(), rowNames);
+                separator,
+                line,
+                Qualtrics.extraHeaders(rows, header),
+                known(names, expected),
+                rowNames || trailing ? first : names.size(),
+                rowNames);
     }
 
     private static int known(List<String> row, Predicate<String> expected) {

@@ -1,6 +1,7 @@
 package dev.marketloop.files;
 
 import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Table;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -9,12 +10,16 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.LocalDate;
 import java.time.LocalTime;
 import java.time.temporal.ChronoUnit;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
@@ -34,71 +39,159 @@ import org.apache.parquet.schema.PrimitiveType;
 import org.apache.parquet.schema.Type;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a table from Parquet. Columns that hold lists or records are passed over. */
+/** Reads a table from one Parquet file, or from several with the same columns. Lists and records are passed over. */
 final class ParquetFile {
     private static final long JULIAN_DAY_OF_1970 = 2_440_588;
 
-    private ParquetFile() {}
+    private final Predicate<String> isId;
+    private final Map<String, TypedColumn> columns = new LinkedHashMap<>();
+    private @Nullable Shape first;
+    private long rows;
 
-    static Table read(Path file, String table, Predicate<String> isId) {
+    /** A file's columns, each with its type in words. */
+    private record Shape(String file, Map<String, String> types) {}
+
+    ParquetFile(Predicate<String> isId) {
+        this.isId = isId;
+    }
+
+    static Table read(DataFile file, String table, Predicate<String> isId) {
+        ParquetFile whole = new ParquetFile(isId);
+        whole.append(file, Map.of());
+        return whole.table(table, file);
+    }
+
+    /** The rows so far, counted from 1 in the place that they came {@code from}. */
+    Table table(String name, DataFile from) {
+        try {
+            Table table = new Table(
+                    name,
+                    List.copyOf(columns.keySet()),
+                    columns.values().stream().map(TypedColumn::build).toList(),
+                    new Table.Source(
+                            from.name(), IntStream.rangeClosed(1, (int) rows).toArray(), "row"));
+            columns.forEach((header, column) -> column.checkMarks(table, header, false));
+            return table;
+        } catch (OutOfMemoryError e) {
+            throw from.tooLarge();
+        }
+    }
+
+    /** Adds a file's rows. They all have the values of {@code partition}, unless the file has such a column itself. */
+    void append(DataFile file, Map<String, String> partition) {
         ParquetReadOptions options = ParquetReadOptions.builder(new PlainParquetConfiguration())
                 .withCodecFactory(new ParquetCodecs())
                 .usePageChecksumVerification(true)
                 .build();
-        try (ParquetFileReader reader = ParquetFileReader.open(new LocalInputFile(file), options)) {
+        try (ParquetFileReader reader = ParquetFileReader.open(new LocalInputFile(file.path()), options)) {
             MessageType schema = new MessageType(
                     "table",
                     reader.getFileMetaData().getSchema().getFields().stream()
                             .filter(field -> field.isPrimitive() && !field.isRepetition(Type.Repetition.REPEATED))
                             .toList());
-            List<String> names = schema.getFields().stream()
-                    .map(field -> field.getName().strip())
-                    .toList();
-            FileKind.requireRoom(file.toString(), names.size(), reader.getRecordCount());
+            PandasNotes pandas = new PandasNotes(
+                    file, reader.getFileMetaData().getKeyValueMetaData().get("pandas"));
+            long count = reader.getRecordCount();
+            rows += count;
+            FileKind.requireRoom(file.name(), schema.getFieldCount(), rows);
             checkChunks(file, reader);
-            reader.setRequestedSchema(schema);
-            List<ColumnDescriptor> descriptors = schema.getColumns();
-            List<TypedColumn> columns =
-                    names.stream().map(name -> new TypedColumn(isId.test(name))).toList();
-            for (PageReadStore pages = reader.readNextRowGroup(); pages != null; pages = reader.readNextRowGroup()) {
-                ColumnReadStoreImpl store = new ColumnReadStoreImpl(
-                        pages,
-                        new DummyRecordConverter(schema).getRootConverter(),
-                        schema,
-                        reader.getFileMetaData().getCreatedBy());
-                for (int k = 0; k < columns.size(); k++) {
-                    copy(store.getColumnReader(descriptors.get(k)), pages.getRowCount(), columns.get(k));
+            Map<String, String> types = types(file, schema, pandas);
+            copy(reader, schema, pandas);
+            for (PandasNotes.Range index : pandas.ranges()) {
+                if (!types.containsKey(index.name())
+                        && !partition.containsKey(index.name())
+                        && add(index, count, file)) {
+                    types.put(index.name(), "an index");
                 }
             }
-            return new Table(
-                    table,
-                    names,
-                    columns.stream().map(TypedColumn::build).toList(),
-                    new Table.Source(
-                            file.toString(),
-                            IntStream.rangeClosed(1, (int) reader.getRecordCount())
-                                    .toArray(),
-                            "row"));
+            partition.forEach((name, value) -> {
+                if (types.putIfAbsent(name, "a folder's name") == null) {
+                    ParquetFolder.add(value, count, column(name));
+                }
+            });
+            checkShape(new Shape(file.name(), types));
         } catch (InputException e) {
             throw e;
         } catch (IOException | RuntimeException e) {
-            throw FileKind.damaged(file, "Parquet", e);
+            throw file.damaged("Parquet", e);
         } catch (OutOfMemoryError e) {
             // The library makes room for whatever a page's header claims.
-            throw FileKind.tooLarge(file);
+            throw file.tooLarge();
         }
     }
 
-    private static void checkChunks(Path file, ParquetFileReader reader) throws IOException {
-        long length = Files.size(file);
+    private TypedColumn column(String name) {
+        return columns.computeIfAbsent(name.strip(), header -> new TypedColumn(isId.test(header)));
+    }
+
+    private static Map<String, String> types(DataFile file, MessageType schema, PandasNotes pandas) {
+        Map<String, String> types = new TreeMap<>();
+        for (Type field : schema.getFields()) {
+            String type = (field.asPrimitiveType().getPrimitiveTypeName() + " "
+                            + Objects.toString(field.getLogicalTypeAnnotation(), pandas.timeType(field.getName())))
+                    .strip();
+            if (types.put(field.getName().strip(), type) != null) {
+                throw file.refuse(
+                        "two columns are called "
+                                + Spelling.quote(field.getName().strip()),
+                        "Rename or remove one");
+            }
+        }
+        return types;
+    }
+
+    private void checkShape(Shape shape) {
+        Shape wanted = first == null ? shape : first;
+        first = wanted;
+        for (String name : columns.keySet()) {
+            String here = shape.types().getOrDefault(name, "absent");
+            String there = wanted.types().getOrDefault(name, "absent");
+            if (!here.equals(there)) {
+                throw new InputException(
+                        shape.file(),
+                        "the column " + Spelling.quote(name) + " is " + here + " here, and " + there + " in "
+                                + wanted.file(),
+                        "Write all of a folder's files with the same columns and types");
+            }
+        }
+    }
+
+    /** Adds the index if it fits the rows. The parts of a folder each carry the range of the whole, in no known order. */
+    private boolean add(PandasNotes.Range index, long count, DataFile file) {
+        if (index.rows() != count && isId.test(index.name())) {
+            throw file.refuse(
+                    Spelling.quote(index.name()) + " was an index in pandas, and its values were not saved",
+                    "Call reset_index() before to_parquet()");
+        }
+        for (long row = 0; index.rows() == count && row < count; row++) {
+            column(index.name()).addWhole(index.start() + row * index.step());
+        }
+        return index.rows() == count && count > 0;
+    }
+
+    private void copy(ParquetFileReader reader, MessageType schema, PandasNotes pandas) throws IOException {
+        reader.setRequestedSchema(schema);
+        schema.getFields().forEach(field -> column(field.getName()));
+        for (PageReadStore pages = reader.readNextRowGroup(); pages != null; pages = reader.readNextRowGroup()) {
+            ColumnReadStoreImpl store = new ColumnReadStoreImpl(
+                    pages,
+                    new DummyRecordConverter(schema).getRootConverter(),
+                    schema,
+                    reader.getFileMetaData().getCreatedBy());
+            for (ColumnDescriptor descriptor : schema.getColumns()) {
+                copy(store.getColumnReader(descriptor), pages.getRowCount(), pandas);
+            }
+        }
+    }
+
+    private static void checkChunks(DataFile file, ParquetFileReader reader) throws IOException {
+        long length = Files.size(file.path());
         for (ColumnChunkMetaData chunk : reader.getRowGroups().stream()
                 .flatMap(group -> group.getColumns().stream())
                 .toList()) {
             if (!ParquetCodecs.READABLE.contains(chunk.getCodec())) {
-                throw new InputException(
-                        file.toString(),
-                        "it is compressed with " + chunk.getCodec(),
-                        "Save it with snappy, gzip, zstd or lz4");
+                throw file.refuse(
+                        "it is compressed with " + chunk.getCodec(), "Save it with snappy, gzip, zstd or lz4");
             }
             if (chunk.getTotalSize() > length) {
                 throw new IOException("a column is said to be longer than the file");
@@ -106,10 +199,18 @@ final class ParquetFile {
         }
     }
 
-    private static void copy(ColumnReader cells, long rows, TypedColumn column) {
+    private void copy(ColumnReader cells, long count, PandasNotes pandas) {
+        PrimitiveType type = cells.getDescriptor().getPrimitiveType();
+        TypedColumn column = column(type.getName());
         Runnable next = converter(cells, column);
+        if (type.getPrimitiveTypeName() == PrimitiveType.PrimitiveTypeName.INT64
+                && type.getLogicalTypeAnnotation() == null
+                && !pandas.timeType(type.getName()).isEmpty()) {
+            LongConsumer time = pandas.converter(type.getName(), column);
+            next = () -> time.accept(cells.getLong());
+        }
         int present = cells.getDescriptor().getMaxDefinitionLevel();
-        for (long row = 0; row < rows; row++) {
+        for (long row = 0; row < count; row++) {
             if (cells.getCurrentDefinitionLevel() == present) {
                 next.run();
             } else {

@@ -1,8 +1,10 @@
 package dev.marketloop.files;
 
 import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
 import java.math.BigDecimal;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
@@ -12,7 +14,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Collects a column of a file whose cells have types. Numbers stored as text become numbers if the whole column agrees. */
+/** Collects a column whose cells have types. */
 final class TypedColumn {
     private static final long LARGEST_EXACT = 1L << 53;
 
@@ -72,12 +74,21 @@ final class TypedColumn {
         }
     }
 
-    Column build() {
+    /** For a workbook, where a number is often stored as text. Such cells become numbers if the whole column agrees. */
+    Column buildWithTextAsNumbers() {
         double[] parsed = id || tooLong ? null : parsed();
-        if (parsed != null) {
-            double[] values = new double[size];
-            Arrays.setAll(values, row -> code(row) < 0 ? numbers[row] : parsed[code(row)]);
-            return new Column.Reals(values);
+        if (parsed == null) {
+            return build();
+        }
+        double[] values = new double[size];
+        Arrays.setAll(values, row -> code(row) < 0 ? numbers[row] : parsed[code(row)]);
+        return new Column.Reals(values);
+    }
+
+    /** Text stays text, so that 01 is not 1. Text that spells a number still serves where one is needed. */
+    Column build() {
+        if (labels.size() == 0 && !id) {
+            return new Column.Reals(Arrays.copyOf(numbers, size));
         }
         if (labels.size() == 0 && Arrays.stream(numbers, 0, size).allMatch(number -> number == (int) number)) {
             return new Column.Integers(Arrays.stream(numbers, 0, size)
@@ -97,25 +108,35 @@ final class TypedColumn {
         return new Column.Labels(cells, all.labels());
     }
 
-    /** The first row with text such as 1.234, in a column of numbers where nothing shows that mark to be decimal; or -1. */
-    int doubtfulRow() {
-        List<String> marked = labels.labels().stream()
-                .filter(text -> text.length() > 1 && (text.contains(".") || text.contains(",")))
-                .toList();
-        if (id
-                || marked.isEmpty()
-                || !marked.stream().allMatch(Cells::ambiguous)
-                || labels.labels().stream().anyMatch(text -> Double.isNaN(Cells.number(text)))) {
-            return -1;
+    /**
+     * Refuses text such as 1.234 in a column of numbers where nothing shows that mark to be decimal. Unless {@code always},
+     * it is in doubt only beside a number with no mark.
+     */
+    void checkMarks(Table table, String name, boolean always) {
+        List<String> texts = labels.labels();
+        if (id || texts.stream().anyMatch(text -> Double.isNaN(Cells.number(text)))) {
+            return;
         }
-        int code = labels.find(marked.get(0));
-        return IntStream.range(0, size)
-                .filter(row -> code(row) == code)
-                .findFirst()
-                .orElse(-1);
+        List<String> marked = texts.stream()
+                .filter(text -> text.contains(".") || text.contains(","))
+                .toList();
+        if (!marked.isEmpty()
+                && marked.stream().allMatch(Cells::ambiguous)
+                && (always || marked.size() < texts.size())) {
+            int code = labels.find(marked.get(0));
+            throw table.refuse(
+                    IntStream.range(0, size)
+                            .filter(row -> code(row) == code)
+                            .findFirst()
+                            .orElseThrow(),
+                    Spelling.quote(name)
+                            + " is a number stored as text, and its column does not show whether the mark is for"
+                            + " decimals or thousands",
+                    "Convert the column to numbers");
+        }
     }
 
-    /** Each label's number, or null if one has none. */
+    /** Each label's number, or null if one has none or is a code such as 01. */
     private double @Nullable [] parsed() {
         List<String> texts = labels.labels();
         boolean commas = texts.stream().anyMatch(text -> text.contains(",") && !Cells.ambiguous(text))
@@ -124,7 +145,7 @@ final class TypedColumn {
         for (int k = 0; k < values.length; k++) {
             String text = texts.get(k).strip().replace('\u2212', '-');
             values[k] = Decimals.parse(commas ? text.replace(',', '.') : text);
-            if (Double.isNaN(values[k]) && !(Cells.missing(text) && values.length > 1)) {
+            if (Cells.code(text) || (Double.isNaN(values[k]) && !(Cells.missing(text) && values.length > 1))) {
                 return null;
             }
         }

@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.math.BigDecimal;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -42,12 +41,12 @@ final class Workbook {
     private static final long ALWAYS_UNPACKED = 8 << 20;
     private static final Pattern LITERAL = Pattern.compile("\"[^\"]*+\"|\\[[^\\]]*+]|[\\\\_*].|general");
 
-    private final Path file;
+    private final DataFile file;
     private final Map<String, Boolean> dateFormats = new HashMap<>();
     private @Nullable Cell firstFormula;
     private boolean computed;
 
-    Workbook(Path file) {
+    Workbook(DataFile file) {
         this.file = file;
     }
 
@@ -55,11 +54,11 @@ final class Workbook {
     Table read(String table, Setting sheet, Predicate<String> expected, Predicate<String> isId) {
         try {
             checkArchive();
-            try (ReadableWorkbook book = new ReadableWorkbook(file.toFile(), new ReadingOptions(true, false))) {
+            try (ReadableWorkbook book = new ReadableWorkbook(file.path().toFile(), new ReadingOptions(true, false))) {
                 Sheet chosen = choose(book.getSheets().toList(), table, sheet);
                 try (Stream<Row> rows = chosen.openStream()) {
                     return read(
-                            file + ", sheet " + Spelling.quote(chosen.getName()),
+                            file.name() + ", sheet " + Spelling.quote(chosen.getName()),
                             table,
                             rows.filter(row -> filled(row) > 0).iterator(),
                             expected,
@@ -70,25 +69,22 @@ final class Workbook {
             throw e;
         } catch (IOException | RuntimeException e) {
             if (String.valueOf(e.getMessage()).endsWith("cell type : d")) {
-                throw new InputException(
-                        file.toString(),
+                throw file.refuse(
                         "its dates are stored as in Strict Open XML",
                         "Save it as an ordinary Excel workbook, or as CSV");
             }
-            throw FileKind.damaged(file, "an xlsx workbook", e);
+            throw file.damaged("an xlsx workbook", e);
         }
     }
 
     /** Counts what it really unpacks to, since the sizes that an archive states may be false. */
     private void checkArchive() throws IOException {
-        long room = ALWAYS_UNPACKED + MOST_UNPACKING * Files.size(file);
-        try (ZipFile zip = new ZipFile(file.toFile())) {
+        long room = ALWAYS_UNPACKED + MOST_UNPACKING * Files.size(file.path());
+        try (ZipFile zip = new ZipFile(file.path().toFile())) {
             if (zip.getEntry("[Content_Types].xml") == null
                     || zip.stream().noneMatch(entry -> entry.getName().matches("(?i).*workbook[^/]*\\.xml"))) {
-                throw new InputException(
-                        file.toString(),
-                        "it is a zip archive, and no xlsx workbook",
-                        "Unpack it, or save the table as xlsx or CSV");
+                throw file.refuse(
+                        "it is a zip archive, and no xlsx workbook", "Unpack it, or save the table as xlsx or CSV");
             }
             byte[] buffer = new byte[1 << 16];
             for (ZipEntry entry : Collections.list(zip.entries())) {
@@ -96,8 +92,7 @@ final class Workbook {
                     for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {
                         room -= read;
                         if (room < 0) {
-                            throw new InputException(
-                                    file.toString(),
+                            throw file.refuse(
                                     "it unpacks to over " + MOST_UNPACKING + " times its size",
                                     "Save the table as CSV");
                         }
@@ -127,11 +122,9 @@ final class Workbook {
             return named.size() == 1 ? named.get(0) : candidates.get(0);
         }
         if (candidates.isEmpty()) {
-            throw new InputException(
-                    file.toString(), "its sheets are empty or hidden", "Fill one with the table " + table);
+            throw file.refuse("its sheets are empty or hidden", "Fill one with the table " + table);
         }
-        throw new InputException(
-                file.toString(),
+        throw file.refuse(
                 "it has the sheets "
                         + candidates.stream()
                                 .limit(20)
@@ -152,6 +145,13 @@ final class Workbook {
             throw new InputException(
                     place, "it has no header above its rows", "Give table " + table + " a row of column names");
         }
+        List<List<String>> texts = top.stream()
+                .map(row -> row.stream()
+                        .filter(cell -> !blank(cell))
+                        .map(Cell::getText)
+                        .toList())
+                .toList();
+        at = Qualtrics.header(texts, at);
         List<Cell> headers = top.get(at).stream().filter(cell -> !blank(cell)).toList();
         List<String> names =
                 headers.stream().map(cell -> trimmed(cell.getText())).toList();
@@ -160,7 +160,7 @@ final class Workbook {
                 names.stream().map(name -> new TypedColumn(isId.test(name))).toList();
         IntStream.Builder lines = IntStream.builder();
         long count = 0;
-        for (int next = at + 1; next < top.size() || rest.hasNext(); next++) {
+        for (int next = at + 1 + Qualtrics.extraHeaders(texts, at); next < top.size() || rest.hasNext(); next++) {
             Row row = next < top.size() ? top.get(next) : rest.next();
             if (headers.stream().allMatch(header -> blank(cell(row, header)))) {
                 continue;
@@ -181,18 +181,10 @@ final class Workbook {
         Table read = new Table(
                 table,
                 names,
-                columns.stream().map(TypedColumn::build).toList(),
+                columns.stream().map(TypedColumn::buildWithTextAsNumbers).toList(),
                 new Table.Source(place, lines.build().toArray(), "row"));
         for (int k = 0; k < names.size(); k++) {
-            int row = columns.get(k).doubtfulRow();
-            if (row >= 0) {
-                throw read.refuse(
-                        row,
-                        Spelling.quote(names.get(k))
-                                + " is a number stored as text, and its column does not show whether the mark is for"
-                                + " decimals or thousands",
-                        "Convert the column to numbers");
-            }
+            columns.get(k).checkMarks(read, names.get(k), true);
         }
         return read;
     }

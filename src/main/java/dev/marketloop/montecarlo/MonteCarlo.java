@@ -4,6 +4,7 @@ import dev.marketloop.cluster.ClusterOptions;
 import dev.marketloop.cluster.Coordinator;
 import dev.marketloop.cluster.Job;
 import dev.marketloop.files.DataFiles;
+import dev.marketloop.files.Pipes;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Progress;
@@ -64,6 +65,8 @@ public final class MonteCarlo {
     private final CompletableFuture<Boolean> stopped = new CompletableFuture<>();
     /** The files as they were last read, under the keys that decide how. Most sweeps leave those keys alone. */
     private final Map<String, Data> read = new HashMap<>();
+
+    private final Pipes pipes = new Pipes();
 
     /** Checks every point of the grid, and does no more. Each sweep is {@code KEY=a,b,c}. */
     public MonteCarlo(Study study, int replications, List<String> sweeps, int threads) {
@@ -243,6 +246,6 @@ public final class MonteCarlo {
                 .map(name -> Json.line(own.source().get(name)))
                 .collect(Collectors.joining("\n"));
         read.keySet().retainAll(Set.of(key));
-        return read.computeIfAbsent(key, unused -> DataFiles.read(own));
+        return read.computeIfAbsent(key, unused -> DataFiles.read(own, pipes));
     }
 }

@@ -1,9 +1,9 @@
 package dev.marketloop.study;
 
-import dev.marketloop.input.Encodings;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.input.TextReader;
 import dev.marketloop.model.EarlierFit;
 import dev.marketloop.model.Status;
 import java.io.IOException;
@@ -102,7 +102,7 @@ final class ResultFile {
                         name + " is over 3 MB", MAKE + ", adding --set 'questions=[]' to leave out long answers");
             }
             // JSON has tabs only between its tokens, where YAML allows none.
-            return Encodings.decode(bytes).replace("\ufeff", "").replace('\t', ' ');
+            return TextReader.text(bytes, file.toString()).replace("\ufeff", "").replace('\t', ' ');
         } catch (IOException e) {
             throw from.refuse(name + " cannot be read (" + e + ")", "Check its permissions");
         }

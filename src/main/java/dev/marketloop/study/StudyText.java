@@ -1,9 +1,9 @@
 package dev.marketloop.study;
 
-import dev.marketloop.input.Encodings;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.input.TextReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -40,7 +40,7 @@ final class StudyText {
                         "a study is at most 1 MiB",
                         "Give the YAML study here, and name data files under its 'data:'");
             }
-            return parse(Encodings.decode(bytes), name);
+            return parse(TextReader.text(bytes, name), name);
         } catch (IOException e) {
             throw new InputException(name, "it cannot be read (" + e + ")", "Check its permissions");
         }
@@ -61,7 +61,7 @@ final class StudyText {
             throw file.refuse(Spelling.quote(file.text()) + " has a control character in it", YamlText.BACKSLASH);
         }
         try {
-            return folder.resolve(file.text());
+            return folder.resolve(file.is("-") ? "/dev/stdin" : file.text());
         } catch (InvalidPathException e) {
             throw file.refuse(
                     Spelling.quote(file.text()) + " is not a path on this system",

@@ -51,7 +51,8 @@ public final class YamlText {
 
     /** A value that was not in a file, such as a flag's, to stand at {@code path}. */
     public static Setting parseValue(String text, String place, String path) {
-        return new YamlText(text, line -> place).read(place, path);
+        // To YAML a lone dash is a list with an empty item. On a command line it is standard input.
+        return new YamlText(text.equals("-") ? "'-'" : text, line -> place).read(place, path);
     }
 
     private Setting read(String place, String path) {

@@ -312,7 +312,12 @@ public final class Table {
     }
 
     private String place() {
-        return source == null ? "table " + name : source.file() + " (table " + name + ")";
+        return source == null ? "table " + name : named(source, "");
+    }
+
+    /** A table that was given in memory has its own name in place of a file's. */
+    private String named(Source from, String within) {
+        return from.file() + within + (from.file().equals("table " + name) ? "" : " (table " + name + ")");
     }
 
     public InputException refuse(int row, String cause, String remedy) {
@@ -322,11 +327,7 @@ public final class Table {
             String within = part == null
                     ? ""
                     : ", " + part + " " + Spelling.printable(column(part).text(row));
-            return new RowFault(
-                    source.file() + ", " + source.unit() + " " + line + within + " (table " + name + ")",
-                    line,
-                    cause,
-                    remedy);
+            return new RowFault(named(source, ", " + source.unit() + " " + line + within), line, cause, remedy);
         }
         return new InputException(
                 "table " + name + ", " + (has(MARKET) && has(TICK) ? marketAndTick(row) : "row " + (row + 1)),

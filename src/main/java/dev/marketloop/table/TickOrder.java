@@ -4,9 +4,6 @@ import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import java.math.BigDecimal;
-import java.time.DateTimeException;
-import java.time.LocalDateTime;
-import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -20,46 +17,12 @@ import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Puts tick labels in the order of time: numbers, years, quarters, months, weeks and dates. It never guesses. */
 public final class TickOrder {
-    private static final List<String> MONTHS = List.of(
-            "january",
-            "february",
-            "march",
-            "april",
-            "may",
-            "june",
-            "july",
-            "august",
-            "september",
-            "october",
-            "november",
-            "december");
     private static final String NUMBER = "number";
-    private static final String DATE = "date";
     private static final int LONGEST = 60;
-
-    private static final String CLOCK =
-            "(?:[t ](?<hour>\\d\\d?):(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?<part>\\.\\d{1,9})?)?"
-                    + " ?(?<zone>z|utc|[-+]\\d\\d(?::?\\d\\d)?)?)?";
-    private static final String YEAR = "(?<year>\\d{4})";
-    private static final String DAY = "(?<day>\\d\\d?)";
-    private static final String MONTH_NAME = "(?<month>[a-z]{3,9})";
-    private static final Pattern SLASHED = Pattern.compile(DAY + "[-/](?<month>\\d\\d?)[-/]" + YEAR + CLOCK);
-    private static final List<Pattern> DATES = patterns(
-            YEAR + "[-/.](?<month>\\d\\d?|[a-z]{3,9})[-/.]" + DAY + CLOCK,
-            DAY + "\\.(?<month>\\d\\d?)\\." + YEAR + CLOCK,
-            DAY + "[- ]?" + MONTH_NAME + "[- ]?" + YEAR + CLOCK,
-            MONTH_NAME + " " + DAY + ",? " + YEAR + CLOCK);
-    private static final List<Pattern> PERIODS = patterns(
-            YEAR + "[-/ ]?(?<unit>[qmwh])(?<index>\\d\\d?)",
-            "(?<unit>[qmwh])(?<index>\\d\\d?)[-/ ]" + YEAR,
-            YEAR + "(?<unit>)[-/ ](?<index>\\d\\d?|[a-z]{3,9})",
-            "(?<unit>)(?<index>\\d\\d?|[a-z]{3,9})[-/ ]" + YEAR);
     private static final Pattern COUNTED = Pattern.compile("(\\p{L}+)[-_ ]?(\\d{1,15})");
 
     private TickOrder() {}
@@ -83,7 +46,7 @@ public final class TickOrder {
 
     /** The moment of a label that stands alone, as in a stream. Empty for 01/02/2024, 13/02/2024 and any other in doubt. */
     public static Optional<Moment> parse(String label) {
-        return Optional.ofNullable(moment(label, null));
+        return Optional.ofNullable(moment(label));
     }
 
     /**
@@ -96,15 +59,15 @@ public final class TickOrder {
             return distinct;
         }
         String remedy = "Write them all as whole numbers, or as dates such as 2024-01-31, 2024-01 or 2024Q1";
-        Boolean dayFirst = dayFirst(distinct);
+        Map<String, Moment> moments = moments(distinct);
         NavigableMap<Moment, String> order = new TreeMap<>();
         for (String label : distinct) {
-            Moment moment = moment(label, dayFirst);
+            Moment moment = moments.get(label);
             if (moment == null) {
                 throw refusal.apply(
                         "the order of the ticks is needed, and " + Spelling.quote(label)
-                                + (dayFirst == null
-                                                && SLASHED.matcher(plain(label)).matches()
+                                + (TimeLabels.date(label.strip(), TimeLabels.DAY_FIRST) != null
+                                                || TimeLabels.date(label.strip(), TimeLabels.MONTH_FIRST) != null
                                         ? " may begin with the day or the month"
                                         : " does not give it"),
                         remedy);
@@ -148,10 +111,10 @@ public final class TickOrder {
         Map<Moment, String> first = new HashMap<>();
         List<Map<String, String>> all = new ArrayList<>();
         for (List<String> labels : tables) {
-            Boolean dayFirst = dayFirst(labels);
+            Map<String, Moment> moments = moments(labels);
             Map<String, String> changes = new HashMap<>();
             for (String label : labels) {
-                Moment moment = moment(label, dayFirst);
+                Moment moment = moments.get(label);
                 String earlier = moment == null || !moment.certain() ? null : first.putIfAbsent(moment, label);
                 if (earlier != null && !earlier.equals(label)) {
                     changes.put(label, earlier);
@@ -162,99 +125,49 @@ public final class TickOrder {
         return all;
     }
 
-    /** Whether dates such as 01/02/2024 begin with the day; null unless some show it and none shows the opposite. */
-    private static @Nullable Boolean dayFirst(List<String> labels) {
-        boolean day = false;
-        boolean month = false;
+    /** The labels that have a moment. Dates such as 01/02/2024 have one if some show where the day is, and all agree. */
+    private static Map<String, Moment> moments(List<String> labels) {
+        Map<String, Moment> moments = new HashMap<>();
+        Map<String, Moment> dayFirst = new HashMap<>();
+        Map<String, Moment> monthFirst = new HashMap<>();
         for (String label : labels) {
-            Matcher date = SLASHED.matcher(plain(label));
-            if (date.matches()) {
-                day |= whole(date, "day") > 12;
-                month |= whole(date, "month") > 12;
+            if (moments.computeIfAbsent(label, TickOrder::moment) == null) {
+                dayFirst.computeIfAbsent(label, text -> TimeLabels.date(text.strip(), TimeLabels.DAY_FIRST));
+                monthFirst.computeIfAbsent(label, text -> TimeLabels.date(text.strip(), TimeLabels.MONTH_FIRST));
             }
         }
-        return day == month ? null : day;
+        boolean day = !monthFirst.keySet().containsAll(dayFirst.keySet());
+        boolean month = !dayFirst.keySet().containsAll(monthFirst.keySet());
+        if (day != month) {
+            moments.putAll(day ? dayFirst : monthFirst);
+        }
+        return moments;
     }
 
-    private static @Nullable Moment moment(String label, @Nullable Boolean dayFirst) {
-        String text = plain(label);
+    private static @Nullable Moment moment(String label) {
+        String text = label.strip();
         if (text.length() > LONGEST) {
             return null;
         }
-        try {
-            if (!Double.isNaN(Decimals.parse(text))) {
+        if (!Double.isNaN(Decimals.parse(text))) {
+            try {
                 return new Moment(NUMBER, new BigDecimal(text));
+            } catch (NumberFormatException | ArithmeticException e) {
+                // Its exponent is too long.
+                return null;
             }
-            Matcher slashed = SLASHED.matcher(text);
-            if (slashed.matches()) {
-                return dayFirst == null
-                        ? null
-                        : dayFirst ? date(slashed, "month", "day") : date(slashed, "day", "month");
-            }
-            Matcher date = match(DATES, text);
-            if (date != null) {
-                return date(date, "month", "day");
-            }
-            Matcher period = match(PERIODS, text);
-            if (period != null && whole(period, "index") >= 0) {
-                return new Moment(
-                        "period " + (period.group("unit").isEmpty() ? "m" : period.group("unit")),
-                        BigDecimal.valueOf(100L * whole(period, "year") + whole(period, "index")));
-            }
-            Matcher counted = COUNTED.matcher(text);
-            return counted.matches()
-                    ? new Moment("count of " + counted.group(1), new BigDecimal(counted.group(2)))
-                    : null;
-        } catch (DateTimeException | NumberFormatException | ArithmeticException e) {
-            return null;
         }
-    }
-
-    private static Moment date(Matcher date, String month, String day) {
-        String zone = date.group("zone");
-        long seconds = LocalDateTime.of(
-                        whole(date, "year"),
-                        whole(date, month),
-                        whole(date, day),
-                        whole(date, "hour"),
-                        whole(date, "minute"),
-                        whole(date, "second"))
-                .toEpochSecond(
-                        zone == null || Character.isLetter(zone.charAt(0)) ? ZoneOffset.UTC : ZoneOffset.of(zone));
-        String part = date.group("part");
-        return new Moment(DATE, BigDecimal.valueOf(seconds).add(part == null ? BigDecimal.ZERO : new BigDecimal(part)));
-    }
-
-    /** A group's number, or its month's; 0 if it is absent, and -1 for a word that is no month. */
-    private static int whole(Matcher matcher, String group) {
-        String text = matcher.group(group);
-        if (text == null || Character.isDigit(text.charAt(0))) {
-            return text == null ? 0 : Integer.parseInt(text);
+        Moment moment = TimeLabels.date(text, TimeLabels.DATES);
+        moment = moment == null ? TimeLabels.period(text) : moment;
+        if (moment != null) {
+            return moment;
         }
-        return IntStream.rangeClosed(1, 12)
-                .filter(month -> MONTHS.get(month - 1).startsWith(text))
-                .findFirst()
-                .orElse(-1);
-    }
-
-    private static @Nullable Matcher match(List<Pattern> patterns, String text) {
-        return patterns.stream()
-                .map(pattern -> pattern.matcher(text))
-                .filter(Matcher::matches)
-                .findFirst()
-                .orElse(null);
-    }
-
-    private static List<Pattern> patterns(String... forms) {
-        return Stream.of(forms).map(Pattern::compile).toList();
+        Matcher counted = COUNTED.matcher(text.toLowerCase(Locale.ROOT));
+        return counted.matches() ? new Moment("count of " + counted.group(1), new BigDecimal(counted.group(2))) : null;
     }
 
     private static boolean plainlyWhole(String label) {
         return !label.startsWith("0") && label.chars().allMatch(c -> c >= '0' && c <= '9');
-    }
-
-    private static String plain(String label) {
-        return label.strip().toLowerCase(Locale.ROOT);
     }
 
     private static String both(String one, String other) {

@@ -41,7 +41,7 @@ class DamagedFilesTest {
         read(
                 bytes,
                 file -> DelimitedFile.read(
-                        file, "t", Set.of("id", "tick", "x")::contains, Set.of("id", "tick")::contains));
+                        new DataFile(file), "t", Set.of("id", "tick", "x")::contains, Set.of("id", "tick")::contains));
     }
 
     @Provide
@@ -65,7 +65,7 @@ class DamagedFilesTest {
 
     @Property(seed = "1", tries = 300)
     void parquet(@ForAll("parquets") byte[] bytes) throws IOException {
-        read(bytes, file -> ParquetFile.read(file, "t", "id"::equals));
+        read(bytes, file -> ParquetFile.read(new DataFile(file), "t", "id"::equals));
     }
 
     private static void read(byte[] bytes, Function<Path, Table> reader) throws IOException {

@@ -3,20 +3,29 @@ package dev.marketloop.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.marketloop.input.Encodings;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
+import java.math.BigDecimal;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.FutureTask;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.DisabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -31,6 +40,60 @@ class DataFilesTest {
         Files.writeString(folder.resolve("c.csv"), choices);
         return DataFiles.read(Study.parse(
                 "model: oligopoly\ndata: {offers: o.csv, choices: c.csv}", "s.yaml", folder, List.of(overrides)));
+    }
+
+    @Test
+    @DisabledOnOs(OS.WINDOWS)
+    @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+    void pipesAreReadOnceAndServeTwice() throws Exception {
+        Path pipe = folder.resolve("pipe");
+        assertThat(new ProcessBuilder("mkfifo", pipe.toString()).start().waitFor())
+                .isZero();
+        FutureTask<Path> writer = new FutureTask<>(() -> Files.writeString(pipe, "from,to\n0,b\n"));
+        new Thread(writer).start();
+        Study study =
+                Study.parse("model: oligopoly\ndata: {choices: pipe}", "s.yaml", folder, List.of("data.offers=-"));
+        InputStream before = System.in;
+        System.setIn(new ByteArrayInputStream(OFFERS.getBytes(StandardCharsets.UTF_8)));
+        try (Pipes pipes = new Pipes()) {
+            for (int time = 0; time < 2; time++) {
+                Data data = DataFiles.read(study, pipes);
+                assertThat(data.table("choices").column("to").text(0)).isEqualTo("b");
+                assertThatThrownBy(() -> data.table("offers").numbers("price"))
+                        .hasMessageStartingWith("standard input, line 3");
+            }
+        } finally {
+            System.setIn(before);
+        }
+        assertThat(writer.get()).isEqualTo(pipe);
+    }
+
+    @Test
+    void tablesInMemoryAreCopiedAndTheirTextStaysText() {
+        double[] prices = {1, 2};
+        Study study = Study.parse("model: choice\nspec: {utility: [price]}", "s.yaml", folder, List.of());
+        Map<String, Object> cells = new HashMap<>(Map.of(
+                "situation",
+                new double[] {7, 7},
+                "alternative",
+                List.of("a", "b"),
+                "chosen",
+                new boolean[] {true, false},
+                "price",
+                prices,
+                "store",
+                List.of("01", "1"),
+                "fee",
+                List.of(new BigDecimal("1.10"), (short) 2)));
+        Table table = GivenTables.read(study, Map.of("choices", cells)).table("choices");
+        prices[0] = 9;
+        assertThat(Stream.of("situation", "chosen", "price", "store", "fee")
+                        .map(name -> table.column(name).text(0)))
+                .containsExactly("7", "1", "1", "01", "1.1");
+        assertThat(table.refuse(1, "x", "y")).hasMessage("table choices, row 2: x. y.");
+        cells.put("fee", List.of("602", "1.116"));
+        assertThatThrownBy(() -> GivenTables.read(study, Map.of("choices", cells)))
+                .hasMessageContainingAll("row 2", "thousands");
     }
 
     @Test
@@ -76,7 +139,7 @@ class DataFilesTest {
                         .map(text -> text.getBytes(StandardCharsets.UTF_8)),
                 Stream.of(
                         zipped.toByteArray(),
-                        OFFERS.getBytes(Encodings.WINDOWS),
+                        OFFERS.getBytes(Charset.forName("windows-1252")),
                         OFFERS.getBytes(StandardCharsets.UTF_16),
                         OFFERS.getBytes(StandardCharsets.UTF_16LE)));
     }

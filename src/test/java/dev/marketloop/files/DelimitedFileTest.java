@@ -21,17 +21,21 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DelimitedFileTest {
     private static final String CLEAN = "firm,active,price\nÉlan,1,2.5\nb,0,\n7,1,-30\n";
     private static final String EUROPEAN = CLEAN.replace(',', ';').replace('.', ',');
+    private static final String WORDING = "Which firm?,\"Is it active,\nor not?\",Its price\n";
+    private static final String IMPORT_IDS =
+            ",\"{\"\"ImportId\"\":\"\"QID1\"\"}\"".repeat(3).substring(1) + "\n";
 
     @TempDir
     Path folder;
 
     private Table read(byte[] bytes) throws IOException {
         return DelimitedFile.read(
-                Files.write(folder.resolve("t.csv"), bytes),
+                new DataFile(Files.write(folder.resolve("t.csv"), bytes)),
                 "t",
                 Set.of("firm", "active", "price")::contains,
                 "firm"::equals);
@@ -56,6 +60,10 @@ class DelimitedFileTest {
                                 CLEAN.replace("7,", "7e+00,"),
                                 CLEAN.replace("É", "E\u0301"),
                                 CLEAN + "\u001a",
+                                "\ufeff\ufeff" + CLEAN,
+                                CLEAN.replaceAll("[^,\n]+", " \"$0\" "),
+                                CLEAN.replaceFirst("\n", "\n" + WORDING + IMPORT_IDS),
+                                CLEAN.replaceFirst("\n", "\n" + IMPORT_IDS),
                                 CLEAN.replace("\n", "\r\r\n"),
                                 CLEAN.replace("\n", ",\n"),
                                 CLEAN.replaceFirst("\n", ",\n"),
@@ -103,6 +111,46 @@ class DelimitedFileTest {
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(line)
                 .hasMessageContaining(cause);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"\t", "|", " ", ";"})
+    void aPointBesideWholeNumbersMayBeForThousands(String separator) throws IOException {
+        String doubtful = "firm,price\na,602\nb,1.116\n".replace(",", separator);
+        assertThatThrownBy(() -> read(doubtful)).hasMessageContainingAll("line 3", "'price'", "thousands");
+        assertThat(read(doubtful + "c" + separator + "0.125\n").numbers("price"))
+                .containsExactly(602, 1.116, 0.125);
+    }
+
+    @Test
+    void threeDecimalsThroughoutAreDecimalsAmongTabs() throws IOException {
+        assertThat(read("firm\tprice\na\t2.500\nb\t1.116\n").numbers("price")).containsExactly(2.5, 1.116);
+    }
+
+    @Test
+    void aNumberWithAUnitStaysText() throws IOException {
+        List<String> cells = List.of("9", "9 EUR", "EUR 9", "€9", "9 €", "12%", "5 min", "1,200 USD");
+        Table table = read(cells.stream().collect(Collectors.joining("\na;", "firm;price\na;", "\n")));
+        assertThat(texts(table, "price")).isEqualTo(cells);
+        assertThatThrownBy(() -> table.numbers("price")).hasMessageContainingAll("line 3", "'9 EUR'");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"UTF-8", "windows-1252", "UTF-16LE"})
+    void oneAccentIsReadRightlyWhereverItComes(String encoding) throws IOException {
+        for (int letters : IntStream.concat(IntStream.range(4078, 4086), IntStream.of(0, 30_000))
+                .toArray()) {
+            String firm = "the price of ".repeat(3000).substring(0, letters) + "œ";
+            Table table = read(("price,firm\n1," + firm + "\n").getBytes(Charset.forName(encoding)));
+            assertThat(texts(table, "firm")).containsExactly(firm);
+        }
+    }
+
+    @Test
+    void textThatLeavesUtf8IsRefused() {
+        byte[] bytes = ("firm,price\n" + "Élan,1\n".repeat(5000)).getBytes(StandardCharsets.UTF_8);
+        bytes[bytes.length - 4] = (byte) 0xe9;
+        assertThatThrownBy(() -> read(bytes)).hasMessageContaining("mixes them");
     }
 
     @Test

@@ -52,7 +52,7 @@ class LimitsTest {
                         .collect(Collectors.joining("", "k0: &k0 [a, a]\n", "")),
                 "values");
         data("", "x", 300, "a line is at most 1 MiB");
-        data(HEADER + "1,a,1,2\n1,\"b,0,3\n", "2,a,1,2\n", 4, "line 3: a quote is not closed within 1 MiB");
+        data(HEADER + "1,a,1,2\n1,\"b,0,3\n", "2,a,1,2\n", 4, "line 3: a line is at most 1 MiB");
         data("x,".repeat(10_000) + "x\n", "1,", 0, "at most 10,000 columns");
         data(HEADER, ",", 4, "line 2: a table has at most 10,000 columns");
         data("a,b,c,d,e,f,g,h\n", ".1,.1,.1,.1,.1,.1,.1,.1\n", 110, "does not fit in the heap");

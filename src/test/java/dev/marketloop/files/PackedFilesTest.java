@@ -27,6 +27,8 @@ import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Parquet files and workbooks, always under a misleading name. */
 class PackedFilesTest {
@@ -104,7 +106,7 @@ class PackedFilesTest {
                 writer.append(stretch);
             }
         }
-        assertThat(cells(ParquetFile.read(file, "t", "id"::equals), "x", "id"))
+        assertThat(cells(ParquetFile.read(new DataFile(file), "t", "id"::equals), "x", "id"))
                 .isEqualTo(cells(Table.stack(List.of(first, second)), "x", "id"));
         try (Stream<Path> left = Files.list(folder)) {
             assertThat(left).containsExactly(file);
@@ -137,6 +139,90 @@ class PackedFilesTest {
         assertThat(cells(offers, "firm", "was_active", "active", "price", "tick"))
                 .containsExactly("1", "02", "1", "0", "1", "", "2.5", "", "2024-01-31", "2024-01-31");
         assertThatThrownBy(() -> offers.numbers("price")).hasMessageContaining("sheet 'OFFERS', row 6");
+    }
+
+    @Test
+    void qualtricsRowsAreNoDataAndCodesStayText() throws IOException {
+        String header = row(1, text("firm"), text("was_active"), text("active"), text("price"), text("ResponseId"));
+        String wording = row(2, text("Which?"), text("Before?"), text("Now?"), text("How much?"), text("Response ID"));
+        String data = row(4, text("a"), text("0"), text("1"), text("2"), text("01"));
+        for (String ids : List.of("", row(3, text("{\"ImportId\":\"QID1\"}")))) {
+            workbook(Map.of("s", header + wording + ids + data));
+            assertThat(cells(read().table("offers"), "firm", "price", "ResponseId"))
+                    .containsExactly("a", "2", "01");
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "3c73746174615f6474613e, Stata, read_stata",
+        "72020100, Stata, read_dta",
+        "24464c3240282329, SPSS, read_sav",
+        "000000000000000000000000c2ea8160, SAS, read_sas",
+        "4152524f57310000, Feather, read_feather",
+        "580a00000003, RDS, readRDS"
+    })
+    void anotherProgramsFileIsNamedWithItsConversion(String start, String kind, String line) throws IOException {
+        Files.write(folder.resolve("o.csv"), HexFormat.of().parseHex(start));
+        assertThatThrownBy(this::read).isInstanceOf(InputException.class).hasMessageContainingAll(kind, line);
+    }
+
+    /** The values are those that pandas prints. */
+    @Test
+    void readsWhatPandasKeepsInTheFooter() throws IOException {
+        Path file = folder.resolve("p.parquet");
+        try (InputStream in = getClass().getResourceAsStream("pandas.parquet")) {
+            Files.copy(in, file);
+        }
+        Table table = ParquetFile.read(new DataFile(file), "t", "tick"::equals);
+        assertThat(table.names().stream().map(name -> name + " " + cells(table, name)))
+                .containsExactly(
+                        "year [1969, 1970]",
+                        "quarter [1969Q4, 1970Q1]",
+                        "month [1969-12, 1970-01]",
+                        "week [1969-12-29, 1970-01-05]",
+                        "wed [1969-12-25, 1970-01-01]",
+                        "day [1969-12-31, 1970-01-01]",
+                        "hour [1969-12-31 09:00:00, 1969-12-31 10:00:00]",
+                        "work [2024-01-05, 2024-01-08]",
+                        "wait [90.5, ]",
+                        "store [01, 1]",
+                        "fee [1.50, 2]",
+                        "tick [10, 7]");
+        assertThat(table.numbers("fee")).containsExactly(1.5, 2);
+    }
+
+    @Test
+    void aFolderOfPartsIsOneTable() throws IOException {
+        part("tick=10/firm=a%2Fb+c/part-0.parquet", "price", 3);
+        part("tick=2/firm=01/part-10.parquet", "price", 2);
+        part("tick=2/firm=01/part-9.parquet", "price", 1);
+        part("tick=11/firm=__HIVE_DEFAULT_PARTITION__/part-0.parquet", "price", 4);
+        part("_temporary/part-0.parquet", "price", 5);
+        Files.writeString(folder.resolve("_SUCCESS"), "");
+        Files.writeString(folder.resolve("tick=2/.part.crc"), "crc");
+        assertThat(cells(parts(), "price", "tick", "firm"))
+                .containsExactly("1", "2", "3", "4", "2", "2", "10", "11", "01", "01", "a/b+c", "");
+
+        Path odd = part("tick=12/firm=a/part-0.parquet", "cost", 6);
+        assertThatThrownBy(this::parts).hasMessageContainingAll(odd.toString(), "'price' is absent here");
+        Files.writeString(odd, "price\n6\n");
+        assertThatThrownBy(this::parts).hasMessageContainingAll(odd.toString(), "no Parquet file");
+        Files.createDirectory(folder.resolve("_delta_log"));
+        assertThatThrownBy(this::parts).hasMessageContaining("Delta");
+    }
+
+    private Table parts() {
+        return ParquetFolder.read(new DataFile(folder), "t", "tick"::equals);
+    }
+
+    private Path part(String name, String column, int value) throws IOException {
+        Path file = folder.resolve(name);
+        Files.createDirectories(file.getParent());
+        try (TableWriter writer = new ParquetTableWriter(file)) {
+            writer.append(new Table("t", List.of(column), List.of(Column.Integers.constant(value, 1))));
+        }
+        return file;
     }
 
     @Test

@@ -73,7 +73,7 @@ class SlipsInTablesTest {
                 "{model: tariffs, spec: {services: [calls], taste: [const]}, data: {households: h.csv}}",
                 "plans",
                 "plan,firm,fee,calls_price\na,Rival,1,0.1\nb,rival,2,0\n");
-        assertThatThrownBy(() -> check(study)).hasMessageContaining("'rival' here, and 'Rival' above");
+        assertThatThrownBy(() -> check(study)).hasMessageContaining("'rival' here, and 'Rival' at line 2");
     }
 
     @Test

@@ -5,9 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
+import java.io.StringReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -65,7 +64,7 @@ class TextPropertiesTest {
     }
 
     @Property(seed = "1", tries = 300)
-    void theScannerAgreesWithCommonsCsv(
+    void rowsAgreeWithCommonsCsv(
             @ForAll @Size(max = 5) List<@net.jqwik.api.From("labels") List<String>> rows, @ForAll byte style)
             throws IOException {
         char separator = ",;\t|".charAt(style & 3);
@@ -78,13 +77,10 @@ class TextPropertiesTest {
                 .map(row -> format.format(row.toArray()))
                 .collect(Collectors.joining(List.of("\n", "\r", "\r\n", "\n\n").get((style >> 3) & 3)));
         List<List<String>> scanned = new ArrayList<>();
-        try (RowScanner scanner = new RowScanner(
-                        new ByteArrayInputStream(text.getBytes(StandardCharsets.UTF_8)), "t", separator);
-                CSVParser parser = CSVParser.parse(text, format)) {
-            while (scanner.next()) {
-                scanner.checkQuotes();
-                scanned.add(scanner.texts());
-            }
+        new TextRow("t", separator, text)
+                .rows(new StringReader(text), 0)
+                .forEachRemaining(row -> scanned.add(row.texts()));
+        try (CSVParser parser = CSVParser.parse(text, format)) {
             assertThat(scanned)
                     .isEqualTo(parser.stream()
                             .map(CSVRecord::toList)
@@ -104,14 +100,9 @@ class TextPropertiesTest {
     }
 
     @Property(seed = "1", tries = 200)
-    void numbersAreThoseOfJavasParser(@ForAll("decimals") List<String> cells) throws IOException {
+    void numbersAreThoseOfJavasParser(@ForAll("decimals") List<String> cells) {
         ColumnBuilder builder = new ColumnBuilder(false);
-        try (RowScanner scanner = new RowScanner(
-                new ByteArrayInputStream(String.join("\n", cells).getBytes(StandardCharsets.UTF_8)), "t", ',')) {
-            while (scanner.next()) {
-                builder.add(scanner, 0);
-            }
-        }
+        cells.forEach(cell -> builder.add(cell.toCharArray(), 0, cell.length()));
         Column column = builder.build();
         for (int row = 0; row < cells.size(); row++) {
             assertThat(column.number(row) + 0.0).isEqualTo(Double.parseDouble(cells.get(row)) + 0.0);
@@ -160,7 +151,7 @@ class TextPropertiesTest {
                 writer.append(table.select(new int[0]));
                 writer.append(table);
             }
-            return DelimitedFile.read(file, "t", Set.of("id", "text")::contains, "id"::equals);
+            return DelimitedFile.read(new DataFile(file), "t", Set.of("id", "text")::contains, "id"::equals);
         } finally {
             Files.delete(file);
         }

@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** {@code fit} and {@code solve}, which start no broker and no actors. */
 public final class Batch {
@@ -34,10 +35,15 @@ public final class Batch {
 
     /** {@code progress} is asked for a listener as each fit and each question begins. A step that it cancels has no result. */
     public static Result fit(Study study, int threads, Function<String, Progress> progress) {
+        return fit(study, () -> DataFiles.read(study), threads, progress);
+    }
+
+    /** The {@code reader} takes the place of the study's files. */
+    public static Result fit(Study study, Supplier<Data> reader, int threads, Function<String, Progress> progress) {
         if (!study.plan().startsFromData()) {
             Questioner.check(study);
         }
-        Data data = DataFiles.read(study);
+        Data data = reader.get();
         Study started = StartingData.attach(study, data);
         if (study.plan().startsFromData()) {
             Questioner.check(started);
