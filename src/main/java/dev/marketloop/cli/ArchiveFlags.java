@@ -32,7 +32,7 @@ final class ArchiveFlags {
                 return work.applyAsInt(archive);
             } finally {
                 out().flush();
-                archive.passedOver().forEach(err()::println);
+                archive.skippedRecords().forEach(err()::println);
                 archive.awaitGuests(() -> err().println(Watching.WAITING), Watching.impatience());
             }
         }

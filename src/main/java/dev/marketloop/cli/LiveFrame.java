@@ -59,7 +59,7 @@ final class LiveFrame {
                                                 ? SetText.estimated(set)
                                                 : TextGrid.against(parameter.estimate(), halfWidth(parameter))));
             });
-            view.searches()
+            view.activeFits()
                     .of(estimator)
                     .ifPresent(search ->
                             line.append("; ").append(estimator).append(": ").append(describe(search)));
@@ -80,7 +80,7 @@ final class LiveFrame {
         return (int) (100 * Math.max(0, Math.min(1, share))) + "%";
     }
 
-    private static String describe(ActiveFits.Search search) {
+    private static String describe(ActiveFits.Fit search) {
         return search.label() + ", " + percent(search.share());
     }
 
@@ -88,11 +88,11 @@ final class LiveFrame {
         double share = Double.isNaN(view.phase().share())
                 ? (double) view.totals().tick() / view.ticks().orElse(0)
                 : view.phase().share();
-        Optional<ActiveFits.Search> awaited = view.estimators().stream()
+        Optional<ActiveFits.Fit> awaited = view.estimators().stream()
                 .filter(name -> view.phase().name().equals(RunView.FITTING))
-                .flatMap(name -> view.searches().of(name).stream())
+                .flatMap(name -> view.activeFits().of(name).stream())
                 .findFirst();
-        return bar(awaited.map(ActiveFits.Search::share).orElse(share)) + headline(view);
+        return bar(awaited.map(ActiveFits.Fit::share).orElse(share)) + headline(view);
     }
 
     private static String headline(RunView view) {
@@ -124,7 +124,7 @@ final class LiveFrame {
                     + latest.map(Estimate::status).orElse(Status.WAITING).label()
                     + (view.alarm(estimator) ? ", CHANGE" : "")
                     + (lag > 1 ? ", " + lag + " ticks behind" : "")
-                    + view.searches()
+                    + view.activeFits()
                             .of(estimator)
                             .map(search -> ", " + describe(search))
                             .orElse(""));

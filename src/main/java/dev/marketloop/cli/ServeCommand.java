@@ -36,12 +36,12 @@ final class ServeCommand implements Runnable {
         RunOptions options = places.open(null, 1);
         AtomicInteger interrupts = new AtomicInteger();
         Interrupts.onInterrupt(interrupts::incrementAndGet);
-        try (HomeServer lobby = Marketloop.serve(options, port)) {
+        try (HomeServer server = Marketloop.serve(options, port)) {
             err.println("Serving " + options.home().folder() + "; Ctrl-C stops it.");
-            err.println("Broker: --kafka " + lobby.broker());
-            err.println("Page: " + lobby.address());
-            lobby.serveUntil(() -> interrupts.get() > 0);
-            lobby.awaitGuests(() -> err.println(Watching.WAITING), () -> interrupts.get() > 1);
+            err.println("Broker: --kafka " + server.broker());
+            err.println("Page: " + server.address());
+            server.serveUntil(() -> interrupts.get() > 0);
+            server.awaitGuests(() -> err.println(Watching.WAITING), () -> interrupts.get() > 1);
         }
     }
 }

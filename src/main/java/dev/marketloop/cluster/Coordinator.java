@@ -27,7 +27,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The node of a command that gives out work and hosts none. It offers documents, and asks again until it is answered.
+ * The node of a command that gives out work and hosts none. Workers fetch the job from it as documents, and it
+ * repeats each request until it is answered.
  * If the cluster fails it, {@link #lost} says why.
  */
 public final class Coordinator implements AutoCloseable {
@@ -44,10 +45,11 @@ public final class Coordinator implements AutoCloseable {
     private final Map<String, byte[]> documents = new ConcurrentHashMap<>();
     private final CompletableFuture<Failure> lost = new CompletableFuture<>();
     private final PendingCalls calls = new PendingCalls(this);
-    private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(Workers.daemons("desk"));
+    private final ScheduledExecutorService scheduler =
+            Executors.newSingleThreadScheduledExecutor(Workers.daemons("coordinator"));
     private volatile @Nullable RemoteMarkets markets;
 
-    /** Starts to join. */
+    /** Begins to join the cluster, without waiting. */
     public Coordinator(ClusterOptions options, NodeLoad load) {
         this.options = options;
         node = new Node(options, null, load);
@@ -81,7 +83,7 @@ public final class Coordinator implements AutoCloseable {
             throw new InputException(
                     options.place(), "the cluster has no worker", "Start one with 'marketloop worker'");
         }
-        Future<?> unused = timer.scheduleWithFixedDelay(this::round, 0, ROUND_MILLIS, TimeUnit.MILLISECONDS);
+        Future<?> unused = scheduler.scheduleWithFixedDelay(this::round, 0, ROUND_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     public List<Capacity> workers() {
@@ -121,7 +123,7 @@ public final class Coordinator implements AutoCloseable {
     @Override
     public void close() {
         lose("the command is ending.");
-        timer.shutdownNow();
+        scheduler.shutdownNow();
         node.close();
     }
 
@@ -139,18 +141,18 @@ public final class Coordinator implements AutoCloseable {
 
     void soon(Runnable work) {
         if (!lost.isDone()) {
-            timer.execute(work);
+            scheduler.execute(work);
         }
     }
 
-    String doing(ResponseTimer silence) {
-        return silence.doing(node);
+    String doing(ResponseTimer timer) {
+        return timer.doing(node);
     }
 
     /** Gives up on the cluster if this entity has been silent or in trouble for too long. */
-    void judge(String who, ResponseTimer silence) {
-        if (silence.exceeds(patience)) {
-            lose("for " + patience.toSeconds() + " seconds the cluster has not got on: " + who + " " + doing(silence)
+    void judge(String who, ResponseTimer timer) {
+        if (timer.exceeds(patience)) {
+            lose("for " + patience.toSeconds() + " seconds the cluster has not got on: " + who + " " + doing(timer)
                     + ". Check the workers and their way to Kafka.");
         }
     }

@@ -3,7 +3,7 @@ package dev.marketloop.cluster;
 /**
  * A sharded entity's name. Its shard is named by all but the index.
  *
- * @param session the node that started the work, whose end is the entity's too
+ * @param session the node that started the work. The entity stops when that node leaves
  */
 record EntityId(String session, Kind kind, int shard, int index) {
     /** Each kind's shards are spread evenly by themselves. */
@@ -30,12 +30,12 @@ record EntityId(String session, Kind kind, int shard, int index) {
         return shard.substring(0, shard.indexOf('.'));
     }
 
-    /** The shards of one session and kind share this. */
+    /** The part of a name that the shards of one session and kind have in common. */
     static String familyOf(String shard) {
         return shardOf(shard);
     }
 
-    @SuppressWarnings("EnumOrdinal") // It is in every message, and never stored.
+    @SuppressWarnings("EnumOrdinal") // The name as messages carry it. It is never stored, so its form may change.
     String name() {
         return session + "." + kind.ordinal() + "." + shard + "." + index;
     }

@@ -36,13 +36,15 @@ final class EvenShards extends ShardCoordinator.AbstractShardAllocationStrategy 
     @Override
     public Future<ActorRef> allocateShard(ActorRef requester, String shard, Map<ActorRef, IndexedSeq<String>> held) {
         if (members().map(Node::session).noneMatch(EntityId.sessionOf(shard)::equals)) {
-            // The coordinator asks at once for a new home for a shard that was dropped, and passes over an
-            // answer that is no region. A region that asks has messages to be rid of.
+            // Akka asks at once where a dropped shard should go, and ignores an answer that is not a region.
+            // A region that asks has buffered messages, so it gets the shard and can discard them.
             return Futures.successful(requester);
         }
-        List<Hand> hands = hands(held, EntityId.familyOf(shard));
+        List<WorkerShards> workers = workers(held, EntityId.familyOf(shard));
         return Futures.successful(
-                hands.isEmpty() ? Collections.min(held.keySet()) : Collections.min(hands, Hand.NEXT).region);
+                workers.isEmpty()
+                        ? Collections.min(held.keySet())
+                        : Collections.min(workers, WorkerShards.NEXT).region);
     }
 
     @Override
@@ -57,16 +59,16 @@ final class EvenShards extends ShardCoordinator.AbstractShardAllocationStrategy 
             alive.getOrDefault(true, List.of()).stream()
                     .map(EntityId::familyOf)
                     .distinct()
-                    .forEach(family -> even(hands(held, family), moved));
+                    .forEach(family -> even(workers(held, family), moved));
         }
         return Futures.successful(moved);
     }
 
     /** Moves a shard only where that lightens the busiest worker, as a moved market has ticks to play again. */
-    private static void even(List<Hand> hands, Set<String> moved) {
-        while (!hands.isEmpty()) {
-            Hand busiest = Collections.max(hands, Comparator.comparingDouble(hand -> hand.load(0)));
-            Hand next = Collections.min(hands, Hand.NEXT);
+    private static void even(List<WorkerShards> workers, Set<String> moved) {
+        while (!workers.isEmpty()) {
+            WorkerShards busiest = Collections.max(workers, Comparator.comparingDouble(worker -> worker.load(0)));
+            WorkerShards next = Collections.min(workers, WorkerShards.NEXT);
             if (next.load(1) >= busiest.load(0)) {
                 return;
             }
@@ -77,18 +79,19 @@ final class EvenShards extends ShardCoordinator.AbstractShardAllocationStrategy 
     }
 
     /** The workers that are up and in reach. */
-    private List<Hand> hands(Map<ActorRef, IndexedSeq<String>> held, String family) {
+    private List<WorkerShards> workers(Map<ActorRef, IndexedSeq<String>> held, String family) {
         Set<Member> unreachable = cluster.state().getUnreachable();
-        Map<Address, Capacity> workers = new HashMap<>();
+        Map<Address, Capacity> capacities = new HashMap<>();
         members()
                 .filter(member -> member.status() == MemberStatus.up() && !unreachable.contains(member))
-                .forEach(member -> Capacity.of(member).ifPresent(capacity -> workers.put(member.address(), capacity)));
-        List<Hand> hands = new ArrayList<>();
+                .forEach(member ->
+                        Capacity.of(member).ifPresent(capacity -> capacities.put(member.address(), capacity)));
+        List<WorkerShards> workers = new ArrayList<>();
         held.forEach((region, shards) -> {
             Address address = region.path().address();
-            Capacity capacity = workers.get(address.hasLocalScope() ? cluster.selfAddress() : address);
+            Capacity capacity = capacities.get(address.hasLocalScope() ? cluster.selfAddress() : address);
             if (capacity != null) {
-                hands.add(new Hand(
+                workers.add(new WorkerShards(
                         region,
                         capacity.threads(),
                         CollectionConverters.asJava(shards).stream()
@@ -96,7 +99,7 @@ final class EvenShards extends ShardCoordinator.AbstractShardAllocationStrategy 
                                 .collect(Collectors.toCollection(ArrayList::new))));
             }
         });
-        return hands;
+        return workers;
     }
 
     private Stream<Member> members() {
@@ -104,9 +107,9 @@ final class EvenShards extends ShardCoordinator.AbstractShardAllocationStrategy 
     }
 
     /** A worker's shards of one family. */
-    private record Hand(ActorRef region, int threads, List<String> shards) {
-        static final Comparator<Hand> NEXT =
-                Comparator.<Hand>comparingDouble(hand -> hand.load(1)).thenComparing(Hand::region);
+    private record WorkerShards(ActorRef region, int threads, List<String> shards) {
+        static final Comparator<WorkerShards> NEXT = Comparator.<WorkerShards>comparingDouble(worker -> worker.load(1))
+                .thenComparing(WorkerShards::region);
 
         double load(int more) {
             return (double) (shards.size() + more) / threads;

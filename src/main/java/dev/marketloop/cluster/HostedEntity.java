@@ -15,14 +15,14 @@ import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** An entity on a worker. It never blocks, so that it can always say how it stands. */
+/** An entity on a worker. It never blocks, so that it can always report its status. */
 abstract class HostedEntity extends ExtensibleBehavior<Message.ForEntity> {
-    /** Work that has failed more often in a row than this would fail again, however far it gets first. */
-    private static final int EXCUSED_SETBACKS = 3;
+    /** After this many failures in a row, the work is reported as in trouble even if it makes progress. */
+    private static final int MOST_RETRIES = 3;
 
     final ActorContext<Message.ForEntity> context;
     final EntityId id;
-    final WorkerContext workshop;
+    final WorkerContext workerContext;
 
     private final ActorRef<Message.ForEntity> self;
 
@@ -33,14 +33,14 @@ abstract class HostedEntity extends ExtensibleBehavior<Message.ForEntity> {
     /** The last fault, until the work has succeeded again. */
     private @Nullable String trouble;
 
-    private int setbacks;
+    private int failedAttempts;
 
     private record Step(Runnable work) implements Message.ForEntity {}
 
-    HostedEntity(ActorContext<Message.ForEntity> context, EntityId id, WorkerContext workshop) {
+    HostedEntity(ActorContext<Message.ForEntity> context, EntityId id, WorkerContext workerContext) {
         this.context = context;
         this.id = id;
-        this.workshop = workshop;
+        this.workerContext = workerContext;
         self = context.getSelf();
     }
 
@@ -68,29 +68,29 @@ abstract class HostedEntity extends ExtensibleBehavior<Message.ForEntity> {
         return trouble != null;
     }
 
-    final void setBack(String why) {
+    final void recordFailure(String why) {
         trouble = why;
-        setbacks++;
+        failedAttempts++;
         advanced = false;
     }
 
     final void succeed() {
         trouble = null;
-        setbacks = 0;
+        failedAttempts = 0;
     }
 
-    /** A new attempt that is getting on is only slow, and is waited for. */
-    final Message.Standing standing(String doing) {
-        String fault = advanced && setbacks <= EXCUSED_SETBACKS ? null : trouble;
+    /** A retry that is making progress is not reported as trouble. */
+    final Message.StatusReport statusReport(String doing) {
+        String fault = advanced && failedAttempts <= MOST_RETRIES ? null : trouble;
         advanced = false;
-        return new Message.Standing(
+        return new Message.StatusReport(
                 id.name(),
-                "on " + workshop.address() + " "
+                "on " + workerContext.address() + " "
                         + (fault == null ? doing : "is trying again, as " + fault.replaceFirst("\\.$", "")),
                 fault != null);
     }
 
-    /** Does the work as the actor. It may be called from any thread. */
+    /** Runs the work on the actor's own thread. It may be called from any thread. */
     final void later(Runnable work) {
         self.tell(new Step(work));
     }
@@ -130,7 +130,7 @@ abstract class HostedEntity extends ExtensibleBehavior<Message.ForEntity> {
         }
         stopped = true;
         drop();
-        workshop.leave(id.session());
+        workerContext.leave(id.session());
         return this;
     }
 }

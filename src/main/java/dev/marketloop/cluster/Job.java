@@ -5,7 +5,7 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.table.Data;
 import java.util.function.Function;
 
-/** One command's work, as a worker does it. Its methods may block, and any of them may throw {@link Setback}. */
+/** One command's work, as a worker does it. Its methods may block, and any of them may throw {@link RetryableFailure}. */
 public interface Job {
     /** Makes a worker's side of a command from the documents that the command offers. */
     interface Host {
@@ -24,9 +24,9 @@ public interface Job {
         }
     }
 
-    /** A fault of the worker or its log, and not of the work. The work is begun again, for as long as patience lasts. */
-    final class Setback extends RuntimeException {
-        public Setback(Throwable cause) {
+    /** A fault of the worker or its log, and not of the work. The work is retried until the cluster's timeout. */
+    final class RetryableFailure extends RuntimeException {
+        public RetryableFailure(Throwable cause) {
             super(Failure.describe(cause), cause);
         }
     }

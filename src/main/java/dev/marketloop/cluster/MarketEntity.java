@@ -17,8 +17,7 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One market of a run, wherever its shard is. It starts from the last tick that the clock has heard of, so ticks that an
- * earlier home had written are written again, with the same bytes.
+ * One market of a run, wherever its shard is. It starts from the last tick that the clock has heard of, so ticks that an earlier worker had written are written again, with the same bytes.
  */
 final class MarketEntity extends HostedEntity {
     private static final String PLAYERS = "marketloop.players";
@@ -29,8 +28,8 @@ final class MarketEntity extends HostedEntity {
 
     private Message.@Nullable GameFailed failure;
 
-    MarketEntity(ActorContext<Message.ForEntity> context, EntityId id, WorkerContext workshop) {
-        super(context, id, workshop);
+    MarketEntity(ActorContext<Message.ForEntity> context, EntityId id, WorkerContext workerContext) {
+        super(context, id, workerContext);
     }
 
     @Override
@@ -43,7 +42,7 @@ final class MarketEntity extends HostedEntity {
         } else if (!recovering && failure == null && (!troubled() || play.probe())) {
             recovering = true;
             when(
-                    workshop.job(id.session(), play.desk()).thenApply(Job::run),
+                    workerContext.job(id.session(), play.coordinator()).thenApply(Job::run),
                     run -> recover(run, order().logged()),
                     this::startAgain);
         }
@@ -56,7 +55,7 @@ final class MarketEntity extends HostedEntity {
     void drop() {
         if (playing != null) {
             playing = null;
-            workshop.load.markets.decrementAndGet();
+            workerContext.load.markets.decrementAndGet();
         }
     }
 
@@ -67,13 +66,13 @@ final class MarketEntity extends HostedEntity {
 
     private void report(Message.Play probe) {
         if (playing != null && playing.logged > probe.logged()) {
-            probe.desk().tell(new Message.Played(id.index(), playing.logged));
+            probe.coordinator().tell(new Message.Played(id.index(), playing.logged));
         }
-        probe.desk()
+        probe.coordinator()
                 .tell(
                         failure != null
                                 ? failure
-                                : standing(
+                                : statusReport(
                                         playing != null
                                                 ? playing.market.doing()
                                                 : probe.logged() > 0
@@ -85,13 +84,13 @@ final class MarketEntity extends HostedEntity {
         int intervened = order().intervened();
         Executor players = context.getSystem().dispatchers().lookup(DispatcherSelector.fromConfig(PLAYERS));
         CompletableFuture<Optional<MarketTick>> snapshot =
-                learnt(run, intervened).thenCompose(known -> run.snapshot(id.index(), tick, workshop.reader));
+                learnt(run, intervened).thenCompose(known -> run.snapshot(id.index(), tick, workerContext.reader));
         when(
                 snapshot.thenApplyAsync(saved -> run.recover(id.index(), saved, tick, this::advance), players),
                 start -> {
                     recovering = false;
-                    workshop.load.markets.incrementAndGet();
-                    workshop.load.recoveries.addAndGet(tick > 0 ? 1 : 0);
+                    workerContext.load.markets.incrementAndGet();
+                    workerContext.load.recoveries.addAndGet(tick > 0 ? 1 : 0);
                     playing = new Playing<>(run, start, tick);
                     playing.feed();
                 },
@@ -101,7 +100,7 @@ final class MarketEntity extends HostedEntity {
     private CompletableFuture<Void> learnt(HostedRun<?, ?, ?> run, int tick) {
         return run.knows(tick)
                 ? CompletableFuture.allOf()
-                : CompletableFuture.runAsync(() -> run.learn(tick), workshop.reader);
+                : CompletableFuture.runAsync(() -> run.learn(tick), workerContext.reader);
     }
 
     /** The next probe starts the market anew. */
@@ -109,7 +108,7 @@ final class MarketEntity extends HostedEntity {
         if (!troubled()) {
             context.getLog().warn("Market {} starts again", id.index(), cause);
         }
-        setBack(Failure.describe(cause));
+        recordFailure(Failure.describe(cause));
         recovering = false;
         if (playing != null) {
             playing.market.stop(context);
@@ -121,8 +120,8 @@ final class MarketEntity extends HostedEntity {
         return Objects.requireNonNull(order);
     }
 
-    /** One life of the market. What an earlier life still has to say is not heard. */
-    private final class Playing<M> implements Markets.Hearing {
+    /** One start of the market's actor. Late reports from an earlier start are ignored. */
+    private final class Playing<M> implements Markets.Listener {
         private final HostedRun<M, ?, ?> run;
         private final LiveMarket<M> market;
 
@@ -161,7 +160,7 @@ final class MarketEntity extends HostedEntity {
 
         @Override
         public void logged(int number, int tick) {
-            workshop.load.marketTicks.incrementAndGet();
+            workerContext.load.marketTicks.incrementAndGet();
             later(() -> ifCurrent(() -> {
                 int before = logged;
                 early.add(tick);
@@ -170,7 +169,7 @@ final class MarketEntity extends HostedEntity {
                 }
                 if (logged > before) {
                     succeed();
-                    order().desk().tell(new Message.Played(number, logged));
+                    order().coordinator().tell(new Message.Played(number, logged));
                 }
             }));
         }
@@ -179,7 +178,7 @@ final class MarketEntity extends HostedEntity {
         public void failed(int tick, Failure cause) {
             later(() -> ifCurrent(() -> {
                 failure = new Message.GameFailed(id.index(), tick, Failure.describe(cause));
-                order().desk().tell(failure);
+                order().coordinator().tell(failure);
             }));
         }
 

@@ -5,7 +5,7 @@ import dev.marketloop.log.codec.TableBytes;
 import dev.marketloop.model.Failure;
 import dev.marketloop.table.Data;
 
-/** What nodes say to each other. Any of it can be said twice without harm. */
+/** What nodes say to each other. Every message can be repeated without harm. */
 sealed interface Message {
     /** Leaves room for the envelope within cluster.conf's frame. Akka drops a larger message, and tells neither end. */
     int MOST_BYTES = 2_000_000;
@@ -26,7 +26,7 @@ sealed interface Message {
     sealed interface Request extends Message, ForEntity {
         String entity();
 
-        ActorRef<Message> desk();
+        ActorRef<Message> coordinator();
     }
 
     /**
@@ -34,13 +34,13 @@ sealed interface Message {
      *
      * @param logged the last of its ticks that the clock has heard of
      * @param intervened the last granted tick that had interventions, or 0
-     * @param probe whether to say how it stands
+     * @param probe whether to answer with its status
      */
-    record Play(String entity, ActorRef<Message> desk, int logged, int upTo, int intervened, boolean probe)
+    record Play(String entity, ActorRef<Message> coordinator, int logged, int upTo, int intervened, boolean probe)
             implements Request {}
 
     /** An entity's calls are numbered upwards. */
-    record Call(String entity, ActorRef<Message> desk, long number, byte[] question) implements Request {}
+    record Call(String entity, ActorRef<Message> coordinator, long number, byte[] question) implements Request {}
 
     /** All of a market's ticks up to this one are in the log. */
     record Played(int market, int tick) implements Message {}
@@ -48,7 +48,7 @@ sealed interface Message {
     record GameFailed(int market, int tick, String why) implements Message {}
 
     /** An entity is alive and has not finished. {@code troubled} means that it has met a fault, and is trying again. */
-    record Standing(String entity, String doing, boolean troubled) implements Message {}
+    record StatusReport(String entity, String doing, boolean troubled) implements Message {}
 
     /** The worker can never do this session's work. */
     record Unfit(String why) implements Message {}
@@ -59,7 +59,7 @@ sealed interface Message {
         FAILED
     }
 
-    /** Short of an answer, the body is a message in UTF-8. */
+    /** If the call failed, the body is the error message in UTF-8. */
     record Answer(String entity, long number, Outcome outcome, byte[] body) implements Message {}
 
     /** Asks for a piece of a document that the starting node offers. */

@@ -59,7 +59,7 @@ public final class MessageCodec extends SerializerWithStringManifest {
             case "Call" -> new Message.Call(text(in), actor(in), in.getLong(), bytes(in));
             case "Played" -> new Message.Played(in.getInt(), in.getInt());
             case "GameFailed" -> new Message.GameFailed(in.getInt(), in.getInt(), text(in));
-            case "Standing" -> new Message.Standing(text(in), text(in), in.get() != 0);
+            case "StatusReport" -> new Message.StatusReport(text(in), text(in), in.get() != 0);
             case "Unfit" -> new Message.Unfit(text(in));
             case "Answer" -> new Message.Answer(text(in), in.getLong(), Message.Outcome.valueOf(text(in)), bytes(in));
             case "Fetch" -> new Message.Fetch(text(in), in.getInt(), actor(in));
@@ -70,14 +70,14 @@ public final class MessageCodec extends SerializerWithStringManifest {
 
     private static List<Object> fields(Message message) {
         if (message instanceof Message.Play m) {
-            return List.of(m.entity(), m.desk(), m.logged(), m.upTo(), m.intervened(), m.probe());
+            return List.of(m.entity(), m.coordinator(), m.logged(), m.upTo(), m.intervened(), m.probe());
         } else if (message instanceof Message.Played m) {
             return List.of(m.market(), m.tick());
         } else if (message instanceof Message.Call m) {
-            return List.of(m.entity(), m.desk(), m.number(), m.question());
+            return List.of(m.entity(), m.coordinator(), m.number(), m.question());
         } else if (message instanceof Message.Answer m) {
             return List.of(m.entity(), m.number(), m.outcome(), m.body());
-        } else if (message instanceof Message.Standing m) {
+        } else if (message instanceof Message.StatusReport m) {
             return List.of(m.entity(), m.doing(), m.troubled());
         } else if (message instanceof Message.GameFailed m) {
             return List.of(m.market(), m.tick(), m.why());

@@ -66,7 +66,7 @@ final class Node implements AutoCloseable {
                                 .toList());
     }
 
-    /** The way to every entity. Only a worker ever makes one. */
+    /** The shard region, which routes requests to entities. Only workers host entities. */
     ActorRef<Message.Request> shard(Function<EntityId, Behavior<Message.ForEntity>> entities) {
         ShardingMessageExtractor<Message.Request, Message.ForEntity> names = new ShardingMessageExtractor<>() {
             @Override

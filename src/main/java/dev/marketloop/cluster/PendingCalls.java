@@ -13,37 +13,38 @@ import java.util.concurrent.CompletableFuture;
 
 /** The questions that tasks have still to answer. Each task is asked one at a time. */
 final class PendingCalls {
-    private final Coordinator desk;
+    private final Coordinator coordinator;
     private final Map<String, Open> open = new HashMap<>();
     private long made;
 
-    private record Open(EntityId id, Message.Call call, ResponseTimer silence, CompletableFuture<Data> answer) {}
+    private record Open(EntityId id, Message.Call call, ResponseTimer timer, CompletableFuture<Data> answer) {}
 
-    PendingCalls(Coordinator desk) {
-        this.desk = desk;
+    PendingCalls(Coordinator coordinator) {
+        this.coordinator = coordinator;
     }
 
     /** The future fails as the task did, or is cancelled if the cluster is lost. */
     synchronized CompletableFuture<Data> call(EntityId id, Data question) {
         Open one = new Open(
                 id,
-                new Message.Call(id.name(), desk.self(), ++made, Message.body(question, "a question to a worker")),
+                new Message.Call(
+                        id.name(), coordinator.self(), ++made, Message.body(question, "a question to a worker")),
                 new ResponseTimer(),
                 new CompletableFuture<>());
         Optional.ofNullable(open.put(id.name(), one))
                 .ifPresent(earlier -> earlier.answer().cancel(false));
-        if (desk.lost().isPresent()) {
+        if (coordinator.lost().isPresent()) {
             failAll();
         } else {
-            desk.send(one.call());
+            coordinator.send(one.call());
         }
         return one.answer();
     }
 
     /** Returns whether the message was for a call. */
     synchronized boolean hear(Message message) {
-        if (message instanceof Message.Standing standing && open.containsKey(standing.entity())) {
-            open.get(standing.entity()).silence().hear(standing);
+        if (message instanceof Message.StatusReport statusReport && open.containsKey(statusReport.entity())) {
+            open.get(statusReport.entity()).timer().hear(statusReport);
             return true;
         }
         if (!(message instanceof Message.Answer answer)) {
@@ -68,12 +69,12 @@ final class PendingCalls {
 
     synchronized void round() {
         for (Open one : List.copyOf(open.values())) {
-            if (one.silence().isDue()) {
-                desk.send(one.call());
+            if (one.timer().isDue()) {
+                coordinator.send(one.call());
             }
-            desk.judge(
+            coordinator.judge(
                     one.id().kind() == EntityId.Kind.ROWS ? "a share of an estimator's rows" : "a replication",
-                    one.silence());
+                    one.timer());
         }
     }
 

@@ -10,18 +10,18 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A run's markets as sharded entities. Orders and reports both say "up to this tick", so a later one stands in for a lost one. */
+/** A run's markets as sharded entities. Orders and reports both say "up to this tick", so a later one replaces a lost one. */
 final class RemoteMarkets implements Markets {
     /** Enough shards to deal evenly, also among some workers that join later. */
     private static final int LEAST_SHARDS = 48;
 
     private static final int SHARDS_PER_WORKER = 12;
 
-    private final Coordinator desk;
+    private final Coordinator coordinator;
     private final String[] names;
     private final int[] logged;
-    private final ResponseTimer[] silences;
-    private @Nullable Hearing hearing;
+    private final ResponseTimer[] timers;
+    private @Nullable Listener listener;
     private int granted;
     private int sent;
     private int intervened;
@@ -29,30 +29,32 @@ final class RemoteMarkets implements Markets {
     /** No tick from this one on can become whole, as a game has failed in it. */
     private int failed = Integer.MAX_VALUE;
 
-    RemoteMarkets(Coordinator desk, int count, int tick) {
-        this.desk = desk;
-        int shards = Math.max(LEAST_SHARDS, SHARDS_PER_WORKER * desk.workers().size());
+    RemoteMarkets(Coordinator coordinator, int count, int tick) {
+        this.coordinator = coordinator;
+        int shards =
+                Math.max(LEAST_SHARDS, SHARDS_PER_WORKER * coordinator.workers().size());
         names = IntStream.range(0, count)
-                .mapToObj(index ->
-                        desk.id(EntityId.Kind.MARKET, index % shards, index + 1).name())
+                .mapToObj(index -> coordinator
+                        .id(EntityId.Kind.MARKET, index % shards, index + 1)
+                        .name())
                 .toArray(String[]::new);
         logged = new int[count];
         Arrays.fill(logged, tick);
-        silences = Stream.generate(ResponseTimer::new).limit(count).toArray(ResponseTimer[]::new);
+        timers = Stream.generate(ResponseTimer::new).limit(count).toArray(ResponseTimer[]::new);
         granted = tick;
         sent = tick;
     }
 
     @Override
-    public synchronized void open(ActorContext<?> clock, Hearing listener) {
-        hearing = listener;
+    public synchronized void open(ActorContext<?> clock, Listener listener) {
+        this.listener = listener;
     }
 
     /** Grants that come together go out as one order. */
     @Override
     public synchronized void play(Grant grant) {
         if (granted == sent) {
-            desk.soon(this::order);
+            coordinator.soon(this::order);
         }
         granted = grant.tick();
         intervened = grant.interventions().isEmpty() ? intervened : grant.tick();
@@ -60,33 +62,33 @@ final class RemoteMarkets implements Markets {
 
     @Override
     public synchronized String doing(int market) {
-        return desk.doing(silences[market - 1]);
+        return coordinator.doing(timers[market - 1]);
     }
 
     synchronized void hear(Message message) {
         if (message instanceof Message.Played played) {
             int index = played.market() - 1;
             while (logged[index] < Math.min(played.tick(), granted)) {
-                silences[index].reset();
-                Objects.requireNonNull(hearing).logged(played.market(), ++logged[index]);
+                timers[index].reset();
+                Objects.requireNonNull(listener).logged(played.market(), ++logged[index]);
             }
         } else if (message instanceof Message.GameFailed failure) {
             failed = Math.min(failed, failure.tick());
-            silences[failure.market() - 1].reset();
-            Objects.requireNonNull(hearing).failed(failure.tick(), new Failure(failure.why()));
-        } else if (message instanceof Message.Standing standing) {
-            EntityId id = EntityId.parse(standing.entity());
+            timers[failure.market() - 1].reset();
+            Objects.requireNonNull(listener).failed(failure.tick(), new Failure(failure.why()));
+        } else if (message instanceof Message.StatusReport statusReport) {
+            EntityId id = EntityId.parse(statusReport.entity());
             if (id.kind() == EntityId.Kind.MARKET) {
-                silences[id.index() - 1].hear(standing);
+                timers[id.index() - 1].hear(statusReport);
             }
         }
     }
 
     synchronized void round() {
         for (int index = 0; index < names.length; index++) {
-            if (logged[index] < Math.min(sent, failed - 1) && silences[index].isDue()) {
+            if (logged[index] < Math.min(sent, failed - 1) && timers[index].isDue()) {
                 send(index, true);
-                desk.judge("market " + (index + 1), silences[index]);
+                coordinator.judge("market " + (index + 1), timers[index]);
             }
         }
     }
@@ -94,7 +96,7 @@ final class RemoteMarkets implements Markets {
     private synchronized void order() {
         for (int index = 0; index < names.length; index++) {
             if (logged[index] >= sent) {
-                silences[index].reset();
+                timers[index].reset();
             }
             send(index, false);
         }
@@ -102,6 +104,6 @@ final class RemoteMarkets implements Markets {
     }
 
     private void send(int index, boolean probe) {
-        desk.send(new Message.Play(names[index], desk.self(), logged[index], granted, intervened, probe));
+        coordinator.send(new Message.Play(names[index], coordinator.self(), logged[index], granted, intervened, probe));
     }
 }

@@ -3,11 +3,11 @@ package dev.marketloop.cluster;
 import java.time.Duration;
 import java.util.List;
 
-/** How long an entity that owes an answer has gone without showing that it is well. */
+/** How long an entity that owes an answer has gone without a healthy status report. */
 final class ResponseTimer {
     private static final long PROBE_NANOS = 1_000_000_000L;
 
-    /** A few probes may be lost before the last word is called old. */
+    /** The last status counts as stale after a few unanswered probes. */
     private static final long STALE_NANOS = 3 * PROBE_NANOS;
 
     private long well = System.nanoTime();
@@ -20,10 +20,10 @@ final class ResponseTimer {
         heard = well;
     }
 
-    void hear(Message.Standing standing) {
+    void hear(Message.StatusReport statusReport) {
         heard = System.nanoTime();
-        well = standing.troubled() ? well : heard;
-        doing = standing.doing();
+        well = statusReport.troubled() ? well : heard;
+        doing = statusReport.doing();
     }
 
     /** Whether to ask again. */

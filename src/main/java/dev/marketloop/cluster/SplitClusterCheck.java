@@ -14,7 +14,7 @@ final class SplitClusterCheck {
     private static final long EVERY_NANOS = 1_000_000_000L;
     private static final int CONNECT_MILLIS = 300;
 
-    /** A seed that is in no cluster would have joined this one by then. */
+    /** After this many checks, a seed that was in no cluster would have joined this one. */
     private static final int LOOKS = 12;
 
     private final List<ClusterOptions.Place> others;

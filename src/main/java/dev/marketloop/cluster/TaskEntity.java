@@ -17,23 +17,26 @@ final class TaskEntity extends HostedEntity {
     private boolean working;
     private long rows;
 
-    TaskEntity(ActorContext<Message.ForEntity> context, EntityId id, WorkerContext workshop) {
-        super(context, id, workshop);
+    TaskEntity(ActorContext<Message.ForEntity> context, EntityId id, WorkerContext workerContext) {
+        super(context, id, workerContext);
     }
 
     @Override
     void hear(Message.Request request) {
         Message.Call call = (Message.Call) request;
         if (last != null && call.number() <= last.number()) {
-            call.desk().tell(last);
+            call.coordinator().tell(last);
             return;
         }
         if (working || troubled()) {
-            call.desk().tell(standing("is working"));
+            call.coordinator().tell(statusReport("is working"));
         }
         if (!working) {
             working = true;
-            when(workshop.job(id.session(), call.desk()), job -> begin(job, call), cause -> fail(call, cause));
+            when(
+                    workerContext.job(id.session(), call.coordinator()),
+                    job -> begin(job, call),
+                    cause -> fail(call, cause));
         }
     }
 
@@ -47,10 +50,10 @@ final class TaskEntity extends HostedEntity {
         Job.Task own = task == null ? job.task(id.index()) : task;
         task = own;
         when(
-                CompletableFuture.supplyAsync(() -> answer(own, call), workshop.lane(id)),
+                CompletableFuture.supplyAsync(() -> answer(own, call), workerContext.executorFor(id)),
                 body -> {
                     hold(own.rows());
-                    (id.kind() == EntityId.Kind.ROWS ? workshop.load.sums : workshop.load.replications)
+                    (id.kind() == EntityId.Kind.ROWS ? workerContext.load.sums : workerContext.load.replications)
                             .incrementAndGet();
                     reply(call, Message.Outcome.ANSWERED, body);
                 },
@@ -66,8 +69,11 @@ final class TaskEntity extends HostedEntity {
 
     private void fail(Message.Call call, Throwable cause) {
         // A full heap is this worker's fault, and no property of the rows.
-        if (cause instanceof Job.Setback || cause instanceof OutOfMemoryError) {
-            setBack(cause instanceof Job.Setback ? String.valueOf(cause.getMessage()) : Failure.describe(cause));
+        if (cause instanceof Job.RetryableFailure || cause instanceof OutOfMemoryError) {
+            recordFailure(
+                    cause instanceof Job.RetryableFailure
+                            ? String.valueOf(cause.getMessage())
+                            : Failure.describe(cause));
             working = false;
             drop();
         } else {
@@ -82,11 +88,11 @@ final class TaskEntity extends HostedEntity {
         working = false;
         succeed();
         last = new Message.Answer(id.name(), call.number(), outcome, body);
-        call.desk().tell(last);
+        call.coordinator().tell(last);
     }
 
     private void hold(long now) {
-        workshop.load.rowsHeld.addAndGet(now - rows);
+        workerContext.load.rowsHeld.addAndGet(now - rows);
         rows = now;
     }
 }

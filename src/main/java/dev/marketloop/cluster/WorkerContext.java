@@ -28,13 +28,13 @@ final class WorkerContext implements AutoCloseable {
 
     final NodeLoad load;
 
-    /** For what waits on the log or the network. */
+    /** Runs the tasks that block on the log or the network. */
     final ExecutorService reader = Executors.newSingleThreadExecutor(Workers.daemons("recovery"));
 
     private final Node node;
     private final Job.Host host;
     private final int threads;
-    private final Map<String, Map<Integer, ExecutorService>> lanes = new HashMap<>();
+    private final Map<String, Map<Integer, ExecutorService>> executors = new HashMap<>();
     private final Map<String, Integer> users = new HashMap<>();
     private final Map<String, CompletableFuture<Job>> jobs = new HashMap<>();
 
@@ -54,12 +54,12 @@ final class WorkerContext implements AutoCloseable {
         });
     }
 
-    /** One that could not be opened is tried again. */
-    synchronized CompletableFuture<Job> job(String session, ActorRef<Message> desk) {
+    /** A session's job. One that failed to open is tried again. */
+    synchronized CompletableFuture<Job> job(String session, ActorRef<Message> coordinator) {
         CompletableFuture<Job> job = jobs.get(session);
         if (job == null || job.isCompletedExceptionally()) {
             job = CompletableFuture.supplyAsync(
-                    () -> open(desk),
+                    () -> open(coordinator),
                     task -> Workers.daemons("opening").newThread(task).start());
             jobs.put(session, job);
         }
@@ -67,18 +67,19 @@ final class WorkerContext implements AutoCloseable {
     }
 
     /** Each estimator of each command has threads of its own, so that one which hangs holds up nothing else. */
-    synchronized Executor lane(EntityId id) {
-        return lanes.computeIfAbsent(id.session(), session -> new HashMap<>())
+    synchronized Executor executorFor(EntityId id) {
+        return executors
+                .computeIfAbsent(id.session(), session -> new HashMap<>())
                 .computeIfAbsent(
                         id.kind() == EntityId.Kind.ROWS ? id.index() / MarketSums.GROUPS : -1,
-                        lane -> Executors.newFixedThreadPool(threads, Workers.daemons("task")));
+                        executorFor -> Executors.newFixedThreadPool(threads, Workers.daemons("task")));
     }
 
     synchronized void leave(String session) {
         if (users.merge(session, -1, Integer::sum) == 0) {
             users.remove(session);
             jobs.remove(session);
-            Optional.ofNullable(lanes.remove(session))
+            Optional.ofNullable(executors.remove(session))
                     .ifPresent(own -> own.values().forEach(ExecutorService::shutdownNow));
         }
     }
@@ -90,38 +91,39 @@ final class WorkerContext implements AutoCloseable {
     @Override
     public synchronized void close() {
         reader.shutdownNow();
-        lanes.values().forEach(own -> own.values().forEach(ExecutorService::shutdownNow));
+        executors.values().forEach(own -> own.values().forEach(ExecutorService::shutdownNow));
     }
 
     private synchronized void enter(String session) {
         users.merge(session, 1, Integer::sum);
     }
 
-    private Job open(ActorRef<Message> desk) {
+    private Job open(ActorRef<Message> coordinator) {
         try {
-            return host.open(document -> fetch(desk, document));
+            return host.open(document -> fetch(coordinator, document));
         } catch (InputException e) {
-            desk.tell(new Message.Unfit("the worker " + node.address() + " cannot take part: " + e.getMessage()));
-            throw new Job.Setback(e);
+            coordinator.tell(
+                    new Message.Unfit("the worker " + node.address() + " cannot take part: " + e.getMessage()));
+            throw new Job.RetryableFailure(e);
         } catch (RuntimeException e) {
-            throw new Job.Setback(e);
+            throw new Job.RetryableFailure(e);
         }
     }
 
-    private Data fetch(ActorRef<Message> desk, String document) {
+    private Data fetch(ActorRef<Message> coordinator, String document) {
         ByteArrayOutputStream whole = new ByteArrayOutputStream();
         for (int number = 0, pieces = 1; number < pieces; number++) {
-            Message.Piece piece = piece(desk, document, number);
+            Message.Piece piece = piece(coordinator, document, number);
             pieces = piece.pieces();
             whole.writeBytes(piece.bytes());
         }
         return TableBytes.data(whole.toByteArray());
     }
 
-    private Message.Piece piece(ActorRef<Message> desk, String document, int number) {
+    private Message.Piece piece(ActorRef<Message> coordinator, String document, int number) {
         for (int attempt = 0; attempt < FETCH_ATTEMPTS; attempt++) {
             Optional<Message> reply = AskPattern.<Message, Message>ask(
-                            desk,
+                            coordinator,
                             replyTo -> new Message.Fetch(document, number, replyTo),
                             FETCH_WAIT,
                             node.system().scheduler())
@@ -132,6 +134,6 @@ final class WorkerContext implements AutoCloseable {
                 return piece;
             }
         }
-        throw new Job.Setback(new Failure("the node that started the work does not answer."));
+        throw new Job.RetryableFailure(new Failure("the node that started the work does not answer."));
     }
 }

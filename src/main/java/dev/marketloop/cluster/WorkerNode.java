@@ -3,17 +3,17 @@ package dev.marketloop.cluster;
 import dev.marketloop.observe.NodeLoad;
 import java.util.Optional;
 
-/** A worker's place in the cluster, for one life of its node. */
+/** A worker's membership of the cluster. A worker that is removed makes a new one. */
 public final class WorkerNode implements AutoCloseable {
     private final Node node;
-    private final WorkerContext workshop;
-    private final SplitClusterCheck founder;
+    private final WorkerContext workerContext;
+    private final SplitClusterCheck splitCheck;
 
     public WorkerNode(ClusterOptions options, int threads, Job.Host host, NodeLoad load) {
         node = new Node(options, new Capacity(threads, Runtime.getRuntime().maxMemory()), load);
-        workshop = new WorkerContext(node, host, threads, load);
-        founder = new SplitClusterCheck(options);
-        node.shard(workshop::entity);
+        workerContext = new WorkerContext(node, host, threads, load);
+        splitCheck = new SplitClusterCheck(options);
+        node.shard(workerContext::entity);
     }
 
     public String address() {
@@ -28,7 +28,7 @@ public final class WorkerNode implements AutoCloseable {
 
     /** A seed that is up while this node has a cluster to itself. Call it often, and from one thread. */
     public Optional<String> seedElsewhere() {
-        return founder.seedElsewhere(node.isAlone());
+        return splitCheck.seedElsewhere(node.isAlone());
     }
 
     public boolean isOut() {
@@ -38,6 +38,6 @@ public final class WorkerNode implements AutoCloseable {
     @Override
     public void close() {
         node.close();
-        workshop.close();
+        workerContext.close();
     }
 }

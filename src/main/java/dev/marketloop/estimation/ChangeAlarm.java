@@ -9,43 +9,43 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Fires when recent ticks disagree with earlier ones. While the truth stands still, the pull of each new tick on an
- * estimate is an independent standard normal, so their recent sums stay small. The threshold spends 5% over all ticks,
+ * Fires when recent ticks disagree with earlier ones. A tick's innovation is its standardised effect on an estimate.
+ * While the truth is constant, these are independent standard normals, so their recent sums stay small. The threshold spends 5% over all ticks,
  * spans and parameters together.
  */
 final class ChangeAlarm {
-    /** Estimates from fewer ticks than this are too rough for their pulls to be normal. */
+    /** Estimates from fewer ticks than this are too rough for their innovations to be normal. */
     static final int FIRST_TICKS = 10;
 
     private static final int[] SPANS = {4, 8, 16, 32};
     private static final int LONGEST = 32;
-    /** One rare event can give a tick a huge pull, so it takes several ticks that agree to raise the alarm. */
+    /** One rare event can give a tick a huge innovation, so it takes several ticks that agree to raise the alarm. */
     private static final double CLIP = 3;
 
     private static final int MOST_CHANGES = 100;
 
     /** The latest tick first. */
-    private final Deque<double[]> pulls = new ArrayDeque<>();
+    private final Deque<double[]> innovations = new ArrayDeque<>();
 
     private List<Watch.Change> changes = List.of();
     private long looks;
     private int quiet = LONGEST;
 
-    /** Takes one tick's pulls, in standard deviations, on the first of these parameters. */
-    void observe(int tick, List<String> names, double[] pull) {
-        pulls.addFirst(pull);
-        if (pulls.size() > LONGEST) {
-            pulls.removeLast();
+    /** Takes one tick's innovations, in standard deviations, on the first of these parameters. */
+    void observe(int tick, List<String> names, double[] innovation) {
+        innovations.addFirst(innovation);
+        if (innovations.size() > LONGEST) {
+            innovations.removeLast();
         }
         double threshold = ConfidenceSequence.quantile(
-                ConfidenceSequence.LEVEL * ConfidenceSequence.share(++looks) / (SPANS.length * pull.length));
+                ConfidenceSequence.LEVEL * ConfidenceSequence.share(++looks) / (SPANS.length * innovation.length));
         int culprit = -1;
         double strongest = 0;
-        for (int k = 0; k < pull.length; k++) {
+        for (int k = 0; k < innovation.length; k++) {
             double clipped = 0;
             double whole = 0;
             int span = 0;
-            for (double[] earlier : pulls) {
+            for (double[] earlier : innovations) {
                 double value = k < earlier.length ? earlier[k] : 0;
                 clipped += Math.max(-CLIP, Math.min(CLIP, value));
                 whole += value;
@@ -81,8 +81,12 @@ final class ChangeAlarm {
         memo.put("alarm", (double) looks, quiet)
                 .put(
                         "pull lengths",
-                        pulls.stream().mapToDouble(pull -> pull.length).toArray())
-                .put("pulls", pulls.stream().flatMapToDouble(Arrays::stream).toArray())
+                        innovations.stream()
+                                .mapToDouble(innovation -> innovation.length)
+                                .toArray())
+                .put(
+                        "pulls",
+                        innovations.stream().flatMapToDouble(Arrays::stream).toArray())
                 .put(
                         "change ticks",
                         changes.stream().mapToDouble(Watch.Change::tick).toArray())
@@ -97,7 +101,7 @@ final class ChangeAlarm {
         double[] all = memo.numbers("pulls");
         int at = 0;
         for (double length : memo.numbers("pull lengths")) {
-            pulls.addLast(Arrays.copyOfRange(all, at, at + (int) length));
+            innovations.addLast(Arrays.copyOfRange(all, at, at + (int) length));
             at += (int) length;
         }
         double[] ticks = memo.numbers("change ticks");

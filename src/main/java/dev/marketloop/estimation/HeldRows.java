@@ -5,7 +5,7 @@ import dev.marketloop.table.Data;
 
 /** An estimator's rows, held by the workers of a cluster. */
 public interface HeldRows {
-    /** The groups' rows up to and with this tick. Some group has rows. */
+    /** The groups' rows up to and including this tick. Some group has rows. */
     MarketSums.Parts upTo(int tick);
 
     /** The rows themselves, read from the log again. */

@@ -24,7 +24,7 @@ final class KeptRows {
     /** Workers hold the rows, so these are only counted. */
     private final boolean elsewhere;
 
-    /** For an online estimator: each kept tick's rows by table, from which the stacked ticks can be parted again. */
+    /** For an online estimator: each kept tick's rows by table, so that the stack can be split into ticks again. */
     private final Deque<Map<String, Integer>> sizes = new ArrayDeque<>();
 
     private int ticks;
@@ -38,7 +38,7 @@ final class KeptRows {
         this.choice = choice;
     }
 
-    /** Takes a tick's timeless tables into keeping, and returns the others. */
+    /** Stores a tick's timeless tables, and returns the others. */
     Data timed(Data tick) {
         // A stream repeats such a table with no rows in every later tick.
         tick.tables().stream()
@@ -85,7 +85,7 @@ final class KeptRows {
         return Optional.of(dropped);
     }
 
-    /** Only a warm-up that has not converged comes to drop ticks. */
+    /** Splits the stack into ticks. Only a warm-up that has not converged needs to drop any. */
     private void part() {
         Data all = Data.stack(parts);
         parts.clear();

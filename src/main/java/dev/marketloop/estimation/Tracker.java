@@ -142,7 +142,7 @@ public final class Tracker {
         return broken;
     }
 
-    /** Its state short of its rows, at the ticks where that is small: just after a window's refit, or an online step. */
+    /** Its state without its rows, at the ticks where that is small: just after a window's refit, or an online step. */
     public Optional<Data> save() {
         Memo memo = new Memo();
         if (rowless && stepped && renewer != null) {
@@ -158,7 +158,7 @@ public final class Tracker {
                 .data());
     }
 
-    /** Takes up a saved state, so that its path goes on bit for bit. It is false if that was another kind of estimator's. */
+    /** Restores a saved state, so that its path goes on bit for bit. It is false if that was another kind of estimator's. */
     public boolean restore(int savedTick, Data saved) {
         Memo memo = new Memo(saved);
         double[] own = memo.numbers("tracker");
@@ -297,7 +297,7 @@ public final class Tracker {
             if (rowless) {
                 throw e;
             }
-            // Sound rows may make no sense one tick at a time. The next refit takes them all.
+            // A single tick of valid rows may be too little for an update. The next refit takes them all.
             renewer = null;
             return new double[0];
         }

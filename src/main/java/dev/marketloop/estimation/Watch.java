@@ -6,14 +6,14 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What is safe to look at every tick.
+ * The confidence sequence and the change alarm, which stay valid when they are checked at every tick.
  *
  * @param halfWidths of the confidence sequence around each estimate; none until the estimator has converged
  * @param alarm whether recent ticks disagree with earlier ones
  * @param changes each time that the alarm has gone off, up to the last hundred
  */
 public record Watch(Map<String, Double> halfWidths, boolean alarm, List<Change> changes) {
-    /** {@code parameter} is the one that the new ticks pulled hardest. */
+    /** {@code parameter} is the one that the new ticks moved most. */
     public record Change(int tick, String parameter) {
         public Value toValue() {
             return Value.fields().withCount("tick", tick).with("parameter", parameter);

@@ -20,9 +20,9 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
-/** What the log says of its runs, short of their events. */
+/** Lists the runs in a log, with each one's manifest and last grant. */
 public final class Catalogue {
-    /** A run's last grants are enough to tell late copies among them. */
+    /** This many of a run's last grants are read, which is enough to recognise late duplicates. */
     private static final int RECENT_GRANTS = 256;
 
     /** {@code last} is the run's latest grant or its stop; null if it has neither, or its topics are gone. */
@@ -90,7 +90,7 @@ public final class Catalogue {
 
     private void list(ConsumerRecord<byte[], byte[]> record, Listing listing) {
         if (record.key() == null) {
-            log.passedOver().note(record, "it has no key, so another program wrote it");
+            log.skippedRecords().note(record, "it has no key, so another program wrote it");
             return;
         }
         String run = new String(record.key(), StandardCharsets.UTF_8);
@@ -101,12 +101,12 @@ public final class Catalogue {
             listing.manifests().remove(run);
             listing.newer().add(run);
         } else {
-            log.passedOver().read(record, Manifest::decode).ifPresent(manifest -> {
+            log.skippedRecords().read(record, Manifest::decode).ifPresent(manifest -> {
                 if (manifest.run().equals(run)) {
                     listing.manifests().put(run, manifest);
                     listing.newer().remove(run);
                 } else {
-                    log.passedOver().note(record, "its key is not its run's name, so another program wrote it");
+                    log.skippedRecords().note(record, "its key is not its run's name, so another program wrote it");
                 }
             });
         }
@@ -124,14 +124,14 @@ public final class Catalogue {
                 .toList();
     }
 
-    /** By topic. Where the recent records are mostly not the clock's own latest, it reads them all. */
+    /** The last grant in each topic. If the recent records are mostly late duplicates, it reads the whole topic. */
     private Map<String, Grant> lastGrants(RecordReader records, List<TopicPartition> partitions, long recent) {
         Map<TopicPartition, ClockState> clocks = new HashMap<>();
         Map<TopicPartition, Long> offsets = new HashMap<>();
         records.read(partitions, end -> end - recent, record -> {
             TopicPartition partition = new TopicPartition(record.topic(), record.partition());
             offsets.put(partition, record.offset());
-            log.passedOver()
+            log.skippedRecords()
                     .read(record, Grant::decode)
                     .ifPresent(clocks.computeIfAbsent(partition, same -> new ClockState())::add);
         });
@@ -139,7 +139,7 @@ public final class Catalogue {
         clocks.forEach((partition, clock) -> {
             Grant grant = clock.last();
             long offset = offsets.getOrDefault(partition, 0L);
-            // The grant of tick t lies at offset t - 1, and later by as many records as are not first grants.
+            // The grant of tick t lies at offset t - 1, plus one for each stop or duplicate before it.
             if (offset >= recent && offset - (grant == null ? 0 : grant.tick()) >= recent - 1) {
                 last.putAll(lastGrants(records, List.of(partition), Long.MAX_VALUE));
             } else if (grant != null) {

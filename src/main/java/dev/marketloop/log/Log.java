@@ -56,7 +56,7 @@ public final class Log implements AutoCloseable {
 
     private final ExecutorService flusher = Executors.newSingleThreadExecutor(Workers.daemons("flusher"));
     private final AtomicBoolean flushWanted = new AtomicBoolean();
-    private final SkippedRecords passedOver = new SkippedRecords();
+    private final SkippedRecords skippedRecords = new SkippedRecords();
     private final String clusterId;
     private final Connection connection;
     private final ClientWatcher watcher;
@@ -228,18 +228,19 @@ public final class Log implements AutoCloseable {
     }
 
     /** A few sentences on the records that this log's readers have passed over, in a run's topics and the list of runs. */
-    public List<String> passedOver(String run) {
-        return passedOver.in(Stream.concat(Topic.PER_RUN.stream(), Stream.of(Topic.START, Topic.REJECTS, Topic.RUNS))
-                .map(topic -> topic.name(run))
-                .toList());
+    public List<String> skippedRecords(String run) {
+        return skippedRecords.in(
+                Stream.concat(Topic.PER_RUN.stream(), Stream.of(Topic.START, Topic.REJECTS, Topic.RUNS))
+                        .map(topic -> topic.name(run))
+                        .toList());
     }
 
-    SkippedRecords passedOver() {
-        return passedOver;
+    SkippedRecords skippedRecords() {
+        return skippedRecords;
     }
 
     ReadAccess readAccess() {
-        return new ReadAccess(this::consumer, topics, passedOver);
+        return new ReadAccess(this::consumer, topics, skippedRecords);
     }
 
     /** How many partitions a topic has, or 0 if it is not there. */
@@ -262,7 +263,8 @@ public final class Log implements AutoCloseable {
 
     /** Reads records as they stand. {@code what} names them in a failure. */
     <T> T records(String what, Function<RecordReader, T> work) {
-        try (RecordReader records = new RecordReader(consumer("catalogue", ClientWatcher.NONE, Map.of()), passedOver)) {
+        try (RecordReader records =
+                new RecordReader(consumer("catalogue", ClientWatcher.NONE, Map.of()), skippedRecords)) {
             return work.apply(records);
         } catch (KafkaException e) {
             throw new Failure(

@@ -33,7 +33,7 @@ import java.util.function.Predicate;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
-/** One run as the log holds it, for going back to it. */
+/** Reads what the log holds of one run, for a replay, a resume or an export. */
 public final class StoredRun {
     /** How far back the last estimate of each estimator is looked for, in records. */
     private static final int RECENT_ESTIMATES = 5000;
@@ -89,7 +89,7 @@ public final class StoredRun {
     /** The first tick that has not been trimmed. */
     public int firstTick() {
         return read(records -> Topic.EVENTS.partitionsOf(run).stream()
-                .mapToInt(records::firstWhole)
+                .mapToInt(records::firstCompleteTick)
                 .max()
                 .orElseThrow());
     }
@@ -118,7 +118,7 @@ public final class StoredRun {
         }
     }
 
-    /** The last of an unbroken row of whole ticks. */
+    /** The last of the consecutive complete ticks that begin at {@code from}. */
     private OptionalInt wholeUpTo(int from, int to) {
         int next = from;
         try (TickReader reader = TickReader.of(log.readAccess(), "end", run, from)) {
@@ -136,7 +136,7 @@ public final class StoredRun {
         if (read(records -> records.beginning(grants) > 0 || records.end(grants) < granted)) {
             throw lostGrant(1, ", as " + grants.topic() + " has been trimmed, or deleted and made anew");
         }
-        if (last == null || !log.passedOver().in(List.of(grants.topic())).isEmpty()) {
+        if (last == null || !log.skippedRecords().in(List.of(grants.topic())).isEmpty()) {
             // No tick is played without its grant, so a later event shows that the last grants are gone.
             int highest = grantsAfter(Math.max(0, granted - Grant.LEAD)).highest();
             scan(Topic.EVENTS, end -> end - RECENT_EVENTS, EventPart::decode, part -> {
@@ -148,7 +148,7 @@ public final class StoredRun {
     }
 
     private Failure lostGrant(int tick, String why) {
-        return MissingTick.inGrants(tick, why, log.passedOver().suffix(List.of(Topic.GRANTS.name(run))));
+        return MissingTick.inGrants(tick, why, log.skippedRecords().suffix(List.of(Topic.GRANTS.name(run))));
     }
 
     /** The grants of the ticks after this one, with the interventions made by plan or by hand. None may be missing. */
@@ -214,13 +214,13 @@ public final class StoredRun {
         return old.get(0).tick() > fresh.get(0).tick() ? old : fresh;
     }
 
-    /** Hands over each whole record of a topic that is laid out as the events are, perhaps twice. */
+    /** Reads a topic whose records are split into parts, as events are. A record may be delivered twice. */
     private void joined(Topic topic, Predicate<EventPart> wanted, Consumer<List<EventPart>> each) {
-        SnapshotAssembler joiner = new SnapshotAssembler();
+        SnapshotAssembler assembler = new SnapshotAssembler();
         scan(
                 topic,
                 end -> 0,
-                bytes -> Optional.of(EventPart.decode(bytes)).filter(wanted).flatMap(joiner::add),
+                bytes -> Optional.of(EventPart.decode(bytes)).filter(wanted).flatMap(assembler::add),
                 parts -> parts.ifPresent(each));
     }
 
@@ -236,7 +236,7 @@ public final class StoredRun {
         return found.stream()
                 .findFirst()
                 .orElseThrow(() -> new Failure("the tables that run " + run + " began from are not in the log."
-                        + log.passedOver().suffix(List.of(Topic.START.name(run)))));
+                        + log.skippedRecords().suffix(List.of(Topic.START.name(run)))));
     }
 
     /** The tick of each estimator's latest logged estimate. */
@@ -271,7 +271,7 @@ public final class StoredRun {
             records.read(
                     topic.partitionsOf(run),
                     start,
-                    record -> log.passedOver().read(record, decode).ifPresent(each));
+                    record -> log.skippedRecords().read(record, decode).ifPresent(each));
             return true;
         });
     }

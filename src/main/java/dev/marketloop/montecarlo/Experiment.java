@@ -12,7 +12,7 @@ import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.function.Supplier;
 
-/** One study, checked, as something that can be drawn and fitted again and again. */
+/** A checked study, which can be simulated and fitted many times. */
 sealed interface Experiment permits PlayedExperiment, SampledExperiment {
     Study study();
 
@@ -25,7 +25,7 @@ sealed interface Experiment permits PlayedExperiment, SampledExperiment {
     /** Refuses an estimator that does not suit the tables, which would fail in every replication. */
     void rehearse();
 
-    /** The parameters that an estimator is held against. */
+    /** The parameters that estimates are compared with. */
     Parameters truth();
 
     List<String> notes();

@@ -125,13 +125,13 @@ public final class MonteCarlo {
         NodeLoad load = new NodeLoad();
         try (Meters meters = new Meters();
                 WebServer server = new WebServer(places.bind(), places.port());
-                Coordinator desk = new Coordinator(cluster, load)) {
+                Coordinator coordinator = new Coordinator(cluster, load)) {
             meters.showNode("runner", load);
             server.serve(new NodeSite(meters));
             say.accept("Metrics: " + server.address() + "/metrics");
-            desk.join(say, stopped::isDone);
-            desk.offer(JobDescription.NAME, JobDescription.blank().data());
-            return run(listener, (point, experiment) -> new RemoteReplicator(desk, point, experiment));
+            coordinator.join(say, stopped::isDone);
+            coordinator.offer(JobDescription.NAME, JobDescription.blank().data());
+            return run(listener, (point, experiment) -> new RemoteReplicator(coordinator, point, experiment));
         }
     }
 

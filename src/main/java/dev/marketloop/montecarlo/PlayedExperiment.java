@@ -115,7 +115,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
         try {
             sample = PlainLoop.firstTickOfOneMarket(playbook).rows();
         } catch (Failure e) {
-            // The replications will count it.
+            // Each replication will report this failure.
             sample = Tick.blank(playbook.game());
         }
         for (EstimatorChoice choice : study.estimators()) {

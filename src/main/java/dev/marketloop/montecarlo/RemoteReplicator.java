@@ -15,19 +15,22 @@ final class RemoteReplicator implements Replicator {
     /** With two slots a thread, a worker never waits for its next replication, and one that joins later finds work. */
     private static final int SLOTS_PER_THREAD = 2;
 
-    private final Coordinator desk;
+    private final Coordinator coordinator;
     private final int point;
     private final int slots;
     private final Queue<Integer> free = new ConcurrentLinkedQueue<>();
 
-    RemoteReplicator(Coordinator desk, int point, Experiment experiment) {
-        this.desk = desk;
+    RemoteReplicator(Coordinator coordinator, int point, Experiment experiment) {
+        this.coordinator = coordinator;
         this.point = point;
         slots = SLOTS_PER_THREAD
                 * Math.max(
-                        1, desk.workers().stream().mapToInt(Capacity::threads).sum());
+                        1,
+                        coordinator.workers().stream()
+                                .mapToInt(Capacity::threads)
+                                .sum());
         IntStream.range(0, slots).forEach(free::add);
-        desk.offer(ReplicationJob.document(point), ReplicationJob.describe(experiment));
+        coordinator.offer(ReplicationJob.document(point), ReplicationJob.describe(experiment));
     }
 
     @Override
@@ -39,9 +42,9 @@ final class RemoteReplicator implements Replicator {
     public List<Trial> replicate(long seed, Progress progress) {
         int slot = free.remove();
         try {
-            return Trial.fromData(Workers.await(desk.askSlot(slot, ReplicationJob.question(point, seed))));
+            return Trial.fromData(Workers.await(coordinator.askSlot(slot, ReplicationJob.question(point, seed))));
         } catch (CancellationException e) {
-            throw desk.lost().orElseThrow(() -> e);
+            throw coordinator.lost().orElseThrow(() -> e);
         } finally {
             free.add(slot);
         }
@@ -49,6 +52,6 @@ final class RemoteReplicator implements Replicator {
 
     @Override
     public void close() {
-        desk.withdraw(ReplicationJob.document(point));
+        coordinator.withdraw(ReplicationJob.document(point));
     }
 }

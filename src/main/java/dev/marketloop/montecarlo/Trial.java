@@ -11,7 +11,7 @@ import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
-/** One estimator's end in one replication. */
+/** One estimator's outcome in one replication. */
 sealed interface Trial {
     record Converged(List<Estimate.Parameter> parameters, List<String> warnings) implements Trial {}
 

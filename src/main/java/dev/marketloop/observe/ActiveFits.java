@@ -10,7 +10,7 @@ public final class ActiveFits {
     private static final long LONG_NANOS = 1_000_000_000L;
 
     /** A refit at {@code tick}, or the final fit if {@code last}. {@code began} is by {@link System#nanoTime}. */
-    public record Search(int tick, boolean last, double share, long began) {
+    public record Fit(int tick, boolean last, double share, long began) {
         public boolean isLong() {
             return System.nanoTime() - began >= LONG_NANOS;
         }
@@ -20,13 +20,13 @@ public final class ActiveFits {
         }
     }
 
-    private final Map<String, Search> running = new ConcurrentHashMap<>();
+    private final Map<String, Fit> running = new ConcurrentHashMap<>();
 
-    public Search report(String estimator, int tick, boolean last, double share) {
+    public Fit report(String estimator, int tick, boolean last, double share) {
         return running.merge(
                 estimator,
-                new Search(tick, last, share, System.nanoTime()),
-                (earlier, now) -> new Search(tick, last, share, earlier.began()));
+                new Fit(tick, last, share, System.nanoTime()),
+                (earlier, now) -> new Fit(tick, last, share, earlier.began()));
     }
 
     void end(String estimator) {
@@ -34,7 +34,7 @@ public final class ActiveFits {
     }
 
     /** The estimator's fit, if it is a long one. */
-    public Optional<Search> of(String estimator) {
-        return Optional.ofNullable(running.get(estimator)).filter(Search::isLong);
+    public Optional<Fit> of(String estimator) {
+        return Optional.ofNullable(running.get(estimator)).filter(Fit::isLong);
     }
 }

@@ -16,6 +16,6 @@ public interface Controls {
 
     String stop();
 
-    /** The intervention rides on the clock's next grant. */
+    /** The intervention takes effect at the next tick that the clock grants. */
     String intervene(String kind, Setting value);
 }

@@ -201,9 +201,9 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 "estimator.search.progress",
                 "How far a long fit has come, from 0 to 1",
                 tags,
-                () -> view().searches()
+                () -> view().activeFits()
                         .of(estimator)
-                        .map(ActiveFits.Search::share)
+                        .map(ActiveFits.Fit::share)
                         .orElse(0.0));
         gauge(
                 "estimator.change.alarm",
@@ -283,7 +283,7 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 gauge(one.name(), one.help(), tags, of(estimator, course -> one.read(course.now(), name, view()))));
     }
 
-    private DoubleSupplier of(String estimator, ToDoubleFunction<RunView.Course> number) {
+    private DoubleSupplier of(String estimator, ToDoubleFunction<RunView.LatestUpdates> number) {
         return () -> view().course(estimator).map(number::applyAsDouble).orElse(Double.NaN);
     }
 

@@ -4,7 +4,7 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /** What one node of a cluster is doing, for its meters. */
 public final class NodeLoad {
-    // As they stand.
+    // Current values.
     public final AtomicLong members = new AtomicLong();
     public final AtomicLong unreachable = new AtomicLong();
     public final AtomicLong markets = new AtomicLong();

@@ -49,7 +49,7 @@ final class RunHistory {
 
     synchronized Slice since(long after) {
         Map<String, List<Update>> paths = new HashMap<>();
-        updates.forEach((name, trail) -> paths.put(name, trail.since(after)));
+        updates.forEach((name, history) -> paths.put(name, history.since(after)));
         Map<String, Estimate> fresh = new HashMap<>();
         regions.forEach((name, latest) -> {
             if (latest.cursor() > after) {

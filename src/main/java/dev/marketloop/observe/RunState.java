@@ -122,7 +122,7 @@ public final class RunState {
 
     private static Value estimator(RunView view, String name, RunHistory.Slice slice) {
         List<Update> path = slice.updates().getOrDefault(name, List.of());
-        Optional<Update> now = view.course(name).map(RunView.Course::now);
+        Optional<Update> now = view.course(name).map(RunView.LatestUpdates::now);
         return Value.fields()
                 .with("name", name)
                 .with(
@@ -143,7 +143,7 @@ public final class RunState {
                 .withCount("lag", view.lag(name))
                 .with(
                         "search",
-                        view.searches()
+                        view.activeFits()
                                 .of(name)
                                 .<Value>map(search -> Value.fields()
                                         .with("label", search.label())

@@ -43,7 +43,7 @@ public final class RunView {
     public record Pacing(boolean open, boolean paused, double pace) {}
 
     /** An estimator's latest update, with the one before it. */
-    public record Course(Update now, Update before) {
+    public record LatestUpdates(Update now, Update before) {
         public double step(String parameter) {
             return value(now, parameter, Estimate.Parameter::estimate)
                     - value(before, parameter, Estimate.Parameter::estimate);
@@ -102,7 +102,7 @@ public final class RunView {
     private final Shape shape;
     private volatile long rejected;
 
-    private final ActiveFits searches = new ActiveFits();
+    private final ActiveFits activeFits = new ActiveFits();
     private final RunHistory history = new RunHistory();
     /** The parameters in force from each tick at which anything was done. */
     private final NavigableMap<Integer, Parameters> truths = new ConcurrentSkipListMap<>();
@@ -115,7 +115,7 @@ public final class RunView {
 
     private final List<String> estimators;
     private final long decisionsPerTick;
-    private final Map<String, Course> courses = new ConcurrentHashMap<>();
+    private final Map<String, LatestUpdates> latestUpdates = new ConcurrentHashMap<>();
     private volatile Totals totals;
     private volatile Phase phase = new Phase("starting", Double.NaN);
     private long markNanos;
@@ -155,7 +155,7 @@ public final class RunView {
         boolean first = before.decisions() == 0;
         double rate = first ? 0 : (double) (decisions - markDecisions) * 1e9 / (double) Math.max(1, now - markNanos);
         boolean ripe = now - markNanos >= RATE_NANOS;
-        // Until a whole second has been measured, the part that has will do.
+        // In the first second, show the rate so far.
         double shown = ripe || markDecisions <= decisionsPerTick ? rate : before.decisionsPerSecond();
         if (first || ripe) {
             markNanos = now;
@@ -220,7 +220,7 @@ public final class RunView {
         return shape.simulated() ? model().outcomes() : List.of();
     }
 
-    /** The kinds of intervention that can be made now. */
+    /** The kinds of intervention that the page offers now. */
     List<Term> forms() {
         return shape.playing() ? model().allInterventions() : List.of();
     }
@@ -258,10 +258,11 @@ public final class RunView {
     }
 
     public void record(Update update) {
-        searches.end(update.estimator());
+        activeFits.end(update.estimator());
         history.add(update);
-        courses.compute(
-                update.estimator(), (name, course) -> new Course(update, course == null ? update : course.now()));
+        latestUpdates.compute(
+                update.estimator(),
+                (name, course) -> new LatestUpdates(update, course == null ? update : course.now()));
     }
 
     public void enter(String name, double share) {
@@ -292,15 +293,15 @@ public final class RunView {
                 : Math.min(totals.decisionsPerSecond(), (double) decisionsPerTick * 1e9 / (double) idle);
     }
 
-    public ActiveFits searches() {
-        return searches;
+    public ActiveFits activeFits() {
+        return activeFits;
     }
 
     /** Why a run goes on after its last tick, if a long refit is the cause. */
     public Optional<String> waitingFor() {
         return estimators.stream()
                 .filter(name -> phase.name().equals(FITTING)
-                        && searches.of(name).filter(search -> !search.last()).isPresent())
+                        && activeFits.of(name).filter(search -> !search.last()).isPresent())
                 .findFirst()
                 .map(name -> "Every tick is logged, and " + name
                         + " is still refitting on the way to its final fit. It skips no refit, so that a"
@@ -311,8 +312,8 @@ public final class RunView {
         return phase;
     }
 
-    public Optional<Course> course(String estimator) {
-        return Optional.ofNullable(courses.get(estimator));
+    public Optional<LatestUpdates> course(String estimator) {
+        return Optional.ofNullable(latestUpdates.get(estimator));
     }
 
     Parameters truthAt(int tick) {

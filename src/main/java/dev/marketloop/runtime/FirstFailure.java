@@ -7,7 +7,7 @@ import java.util.concurrent.TimeUnit;
 
 /** The first failure of any part of a run's log, which ends all the others. */
 public final class FirstFailure {
-    private static final long CHORE_MILLIS = 100;
+    private static final long POLL_MILLIS = 100;
 
     private final CompletableFuture<Throwable> first = new CompletableFuture<>();
 
@@ -32,12 +32,12 @@ public final class FirstFailure {
         });
     }
 
-    /** Waits for the work or for a fault, doing a chore now and then. */
-    public void await(CompletableFuture<?> work, Runnable chore) {
+    /** Waits for the work or for a fault, running {@code poll} ten times a second. */
+    public void await(CompletableFuture<?> work, Runnable poll) {
         while (!work.isDone() && !any()) {
-            chore.run();
+            poll.run();
             work.handle((done, failure) -> true)
-                    .completeOnTimeout(false, CHORE_MILLIS, TimeUnit.MILLISECONDS)
+                    .completeOnTimeout(false, POLL_MILLIS, TimeUnit.MILLISECONDS)
                     .join();
         }
     }

@@ -33,7 +33,7 @@ public final class RunLock implements AutoCloseable {
     private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
 
     /** A run that has just been made. */
-    public record Made(RunLock claim, Manifest manifest, RunWriter writer) {}
+    public record Made(RunLock runLock, Manifest manifest, RunWriter writer) {}
 
     private final Path file;
     private final FileChannel channel;
@@ -44,7 +44,7 @@ public final class RunLock implements AutoCloseable {
         this.channel = channel;
     }
 
-    /** Claims an existing run, or refuses if it is live. */
+    /** Locks an existing run, or refuses if it is live. */
     public static RunLock of(@Nullable Log log, Home home, String run) {
         return take(log, home.run(run), run)
                 .orElseThrow(() -> new InputException(
@@ -64,21 +64,21 @@ public final class RunLock implements AutoCloseable {
             Manifest manifest = manifestOf.apply(given != null ? given : attempt == 1 ? stem : stem + "-" + attempt);
             RunFolder folder = options.home().run(manifest.run());
             // The report may be that of a run on another broker.
-            RunLock claim = Files.exists(folder.report())
+            RunLock runLock = Files.exists(folder.report())
                     ? null
                     : take(log, folder, manifest.run()).orElse(null);
             Optional<RunWriter> writer = Optional.empty();
             try {
-                writer = claim == null
+                writer = runLock == null
                         ? writer
                         : log.create(manifest, study.plan().start());
             } finally {
-                if (claim != null && writer.isEmpty()) {
-                    claim.close();
+                if (runLock != null && writer.isEmpty()) {
+                    runLock.close();
                 }
             }
-            if (claim != null && writer.isPresent()) {
-                return new Made(claim, manifest, writer.get());
+            if (runLock != null && writer.isPresent()) {
+                return new Made(runLock, manifest, writer.get());
             }
         }
         throw new InputException(
@@ -97,12 +97,12 @@ public final class RunLock implements AutoCloseable {
         if (locked.isEmpty() || log == null || !log.isShared()) {
             return locked;
         }
-        RunLock claim = locked.get();
+        RunLock runLock = locked.get();
         try {
-            claim.lease = log.lease(run).orElse(null);
+            runLock.lease = log.lease(run).orElse(null);
         } finally {
-            if (claim.lease == null) {
-                claim.close();
+            if (runLock.lease == null) {
+                runLock.close();
             }
         }
         return locked.filter(held -> held.lease != null);

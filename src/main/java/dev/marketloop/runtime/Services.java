@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
 public final class Services implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Services.class);
 
-    /** What a command is to the others in its home, and to a browser. */
+    /** Whether a command serves a page, and how it shares its home's broker. */
     public enum Role {
         /** It serves a page, and a broker's owner stays up for it. */
         WATCHED,
@@ -30,7 +30,7 @@ public final class Services implements AutoCloseable {
         /** It only uses the log. */
         QUIET,
         /** It serves a page, and takes the broker over rather than hold up its owner. */
-        LOBBY
+        HOME_SERVER
     }
 
     private final @Nullable WebServer server;
@@ -66,7 +66,7 @@ public final class Services implements AutoCloseable {
     private Link connect() {
         Connection connection = options.kafka();
         if (connection == null) {
-            broker = SharedBroker.open(options.home().folder(), role != Role.LOBBY, brokerPort);
+            broker = SharedBroker.open(options.home().folder(), role != Role.HOME_SERVER, brokerPort);
             connection = broker.connection();
         }
         return new Link(connection, opened(Log.open(connection, watcher, broker != null || role == Role.WORKER)));

@@ -50,7 +50,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
 
     private record Look() implements Command {}
 
-    private record Ear(ActorRef<Command> clock) implements Markets.Hearing {
+    private record Ear(ActorRef<Command> clock) implements Markets.Listener {
         @Override
         public void logged(int market, int tick) {
             clock.tell(new Logged(market, tick));
@@ -74,7 +74,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     private final TimerScheduler<Command> timers;
     private final Markets markets;
     private final OpenTicks open;
-    private final TickSchedule metronome;
+    private final TickSchedule schedule;
     private Playbook<?, ?, ?> playbook;
 
     private int allowed;
@@ -106,7 +106,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
         open = new OpenTicks(playbook.game().markets(), game.tick());
         bound = game.granted();
         stall = new StallDetector(start.heldUp());
-        metronome = new TickSchedule(playbook.plan().pace());
+        schedule = new TickSchedule(playbook.plan().pace());
         allowed = playbook.plan().until().isEmpty() ? Integer.MAX_VALUE : 1;
         log = game.log();
         result = start.ending();
@@ -127,7 +127,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
                 .onMessage(Pace.class, this::setPace)
                 .onMessage(Intervene.class, this::intervene)
                 .onMessage(Step.class, step -> {
-                    metronome.step();
+                    schedule.step();
                     return advance();
                 })
                 .onMessage(Allow.class, allow -> {
@@ -146,7 +146,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     }
 
     private Behavior<Command> setPace(Pace wanted) {
-        metronome.set(wanted.paused(), wanted.pace());
+        schedule.set(wanted.paused(), wanted.pace());
         return advance();
     }
 
@@ -226,9 +226,9 @@ final class Clock extends AbstractBehavior<Clock.Command> {
         return this;
     }
 
-    /** Takes the next tick's turn if the pace allows it now, and otherwise sets the alarm. */
+    /** Whether the pace allows another tick now. If not, it sets a timer. */
     private boolean due() {
-        long wait = metronome.take();
+        long wait = schedule.take();
         if (wait > 0 && wait != TickSchedule.NEVER) {
             timers.startSingleTimer(new Wake(), Duration.ofNanos(wait));
         }

@@ -13,7 +13,7 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 
-/** A market's actor, from outside. */
+/** A handle on a market's actor. */
 public final class LiveMarket<M> {
     private final ActorRef<MarketActor.Command<M>> actor;
     private final AtomicReference<Supplier<String>> doing;
@@ -30,11 +30,11 @@ public final class LiveMarket<M> {
             Playbook<M, F, C> playbook,
             Supplier<PlainLoop<M, F, C>> start,
             RunWriter log,
-            Markets.Hearing hearing) {
+            Markets.Listener listener) {
         AtomicReference<Supplier<String>> doing = new AtomicReference<>(() -> "is being set up");
         ActorRef<MarketActor.Command<M>> actor = parent.spawnAnonymous(
                 Behaviors.<MarketActor.Command<M>>setup(context -> {
-                    MarketActor<M, F, C> market = new MarketActor<>(context, playbook, start.get(), log, hearing);
+                    MarketActor<M, F, C> market = new MarketActor<>(context, playbook, start.get(), log, listener);
                     doing.set(market::doing);
                     return market;
                 }),

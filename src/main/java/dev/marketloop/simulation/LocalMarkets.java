@@ -21,7 +21,7 @@ public final class LocalMarkets<M, F, C> implements Markets {
     }
 
     @Override
-    public void open(ActorContext<?> clock, Hearing hearing) {
+    public void open(ActorContext<?> clock, Listener listener) {
         for (int market = 1; market <= world.playbook().game().markets(); market++) {
             int number = market;
             markets.add(LiveMarket.spawn(
@@ -30,7 +30,7 @@ public final class LocalMarkets<M, F, C> implements Markets {
                     world.playbook(),
                     () -> world.market(number),
                     log,
-                    hearing));
+                    listener));
         }
     }
 

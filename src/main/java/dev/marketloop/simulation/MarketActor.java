@@ -48,7 +48,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
     private final Game<M, F, C> game;
     private final int number;
     private final RunWriter log;
-    private final Markets.Hearing clock;
+    private final Markets.Listener clock;
     private final M market;
     private final List<ActorRef<Stage.Decision<F, M>>> firms = new ArrayList<>();
     private final List<ActorRef<Stage.Decision<C, M>>> cohorts = new ArrayList<>();
@@ -72,7 +72,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
             Playbook<M, F, C> playbook,
             PlainLoop<M, F, C> start,
             RunWriter log,
-            Markets.Hearing clock) {
+            Markets.Listener clock) {
         number = start.number();
         this.log = log;
         this.clock = clock;

@@ -8,7 +8,7 @@ import java.util.function.Supplier;
 final class StallDetector {
     private static final long LEAST_NANOS = 10_000_000_000L;
 
-    /** Ticks that always take long are no stall. */
+    /** A stall must last this many times as long as the last tick, so that slow games are not reported. */
     private static final int TIMES_THE_LAST = 3;
 
     private final Consumer<Optional<String>> heldUp;

@@ -33,7 +33,7 @@ public final class TickSchedule {
         steps++;
     }
 
-    /** Takes the next tick's turn and returns 0, or else returns the nanoseconds to wait for it. */
+    /** Returns 0 and counts a tick if one is due, and otherwise the nanoseconds until one is. */
     public long take() {
         if (paused) {
             if (steps == 0) {

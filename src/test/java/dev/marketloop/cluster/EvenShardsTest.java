@@ -39,11 +39,11 @@ class EvenShardsTest {
         try (Node worker =
                 new Node(ClusterOptions.of("127.0.0.1:0", null, null, false), new Capacity(1, 1), new NodeLoad())) {
             worker.shard(id -> Behaviors.ignore());
-            try (Coordinator desk =
+            try (Coordinator coordinator =
                     new Coordinator(ClusterOptions.of(null, worker.address(), null, false), new NodeLoad())) {
-                desk.join(said -> {}, () -> false);
+                coordinator.join(said -> {}, () -> false);
                 for (int slot = 0; slot < 5; slot++) {
-                    CompletableFuture<Data> unused = desk.askSlot(slot, new Memo().data());
+                    CompletableFuture<Data> unused = coordinator.askSlot(slot, new Memo().data());
                 }
                 TrialCluster.until(() -> shards(worker) == 5);
             }

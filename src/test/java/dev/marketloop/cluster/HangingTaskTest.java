@@ -31,13 +31,16 @@ class HangingTaskTest {
         };
         try (WorkerNode worker = new WorkerNode(
                         ClusterOptions.of("127.0.0.1:0", null, null, false), 1, documents -> job, new NodeLoad());
-                Coordinator desk =
+                Coordinator coordinator =
                         new Coordinator(ClusterOptions.of(null, worker.address(), null, false), new NodeLoad())) {
-            desk.join(said -> {}, () -> false);
+            coordinator.join(said -> {}, () -> false);
             Data question = new Memo().put("echo", 7).data();
-            CompletableFuture<Data> first = desk.askRows(0, 0, question);
+            CompletableFuture<Data> first = coordinator.askRows(0, 0, question);
             hanging.join();
-            assertThat(new Memo(desk.askRows(0, MarketSums.GROUPS, question).join()).number("echo"))
+            assertThat(new Memo(coordinator
+                                    .askRows(0, MarketSums.GROUPS, question)
+                                    .join())
+                            .number("echo"))
                     .isEqualTo(7);
             assertThat(first).isNotDone();
         } finally {

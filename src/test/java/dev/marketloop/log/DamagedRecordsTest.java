@@ -55,13 +55,13 @@ class DamagedRecordsTest {
     void aRecord(@ForAll("records") byte[] bytes) {
         for (Function<byte[], ?> decode : List.<Function<byte[], ?>>of(
                 Grant::decode, Manifest::decode, LoggedEstimate::decode, EventPart::decode)) {
-            SkippedRecords passedOver = new SkippedRecords();
-            inLittleRoom(() -> assertThat(passedOver
+            SkippedRecords skippedRecords = new SkippedRecords();
+            inLittleRoom(() -> assertThat(skippedRecords
                             .read(
                                     new org.apache.kafka.clients.consumer.ConsumerRecord<>("t", 0, 0, null, bytes),
                                     decode)
                             .isPresent())
-                    .isEqualTo(passedOver.in(List.of("t")).isEmpty()));
+                    .isEqualTo(skippedRecords.in(List.of("t")).isEmpty()));
         }
     }
 

@@ -188,7 +188,7 @@ class OddRecordsTest {
         assertThat(List.of(stored.firstTick(), stored.lastTick())).containsExactly(1, 100);
         assertThat(stored.estimated()).isEmpty();
         assertThat(stored.snapshots(MARKETS, true).markets()).isEmpty();
-        assertThat(log.passedOver(run))
+        assertThat(log.skippedRecords(run))
                 .hasSize(4 * 6)
                 .doesNotHaveDuplicates()
                 .contains("The record at offset 4 of marketloop." + run

@@ -169,7 +169,7 @@ public class SharedLogTest {
             broker.send(runs, "other", Mishaps.FOREIGN);
             broker.flush();
             assertThat(new Catalogue(broker.log).find("old").manifest().run()).isEqualTo("old");
-            assertThat(broker.log.passedOver("old")).hasSize(3);
+            assertThat(broker.log.skippedRecords("old")).hasSize(3);
             assertThatThrownBy(() -> new StoredRun(broker.log, "new")).hasMessageContaining("a newer marketloop");
             assertThat(broker.log.create(Manifest.decode(manifest), null)).isEmpty();
             assertThat(broker.log.delete("new")).isTrue();

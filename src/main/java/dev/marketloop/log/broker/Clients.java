@@ -21,7 +21,7 @@ public final class Clients {
     /** Long enough for a broker to restart, or for another to take its place. */
     public static final int PATIENCE_MS = 45_000;
 
-    /** Each request costs the broker far more than a record does, so records wait for company while markets are busy. */
+    /** Each request costs the broker far more than a record does, so records are batched while markets are busy. */
     public static final int LINGER_MS = 30;
 
     private static final int REACH_SECONDS = 5;
@@ -30,7 +30,7 @@ public final class Clients {
 
     private Clients() {}
 
-    /** An administrator whose broker has answered. A {@code patient} caller waits for one that may still be starting. */
+    /** An admin client whose broker has answered. A {@code patient} caller waits for one that may still be starting. */
     public static Reached reach(Connection connection, boolean patient) {
         Admin admin = null;
         int seconds = patient ? STARTING_SECONDS : REACH_SECONDS;
@@ -40,7 +40,7 @@ public final class Clients {
             try {
                 return new Reached(admin, clusterId(admin, seconds));
             } catch (CompletionException e) {
-                // Something that took the connection may be a busy broker.
+                // If the connection was accepted but not answered, the broker may only be busy.
                 if (!(rootCause(e) instanceof org.apache.kafka.common.errors.TimeoutException) || !connected(admin)) {
                     throw e;
                 }
@@ -101,7 +101,7 @@ public final class Clients {
         Map<String, Object> required =
                 Map.of("acks", "all", "enable.idempotence", true, "client.id", "marketloop-writer");
         Map<String, Object> settings = connection.client(defaults, required);
-        // With it, a producer refuses to write outside a transaction.
+        // A producer with a transactional id refuses to write outside a transaction.
         settings.remove("transactional.id");
         try {
             return new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());

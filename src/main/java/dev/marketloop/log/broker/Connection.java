@@ -79,13 +79,13 @@ public record Connection(String place, Map<String, String> settings) {
         return all;
     }
 
-    /** How long a write or a call may take. Kafka refuses a wait that one request would outlast, so it yields to the user's. */
+    /** How long a write or a call may take. Kafka refuses a limit below one request's timeout, so it rises with the user's settings. */
     int patienceMillis() {
         long oneRequest = (long) requestMillis() + millis("linger.ms", Clients.LINGER_MS);
         return (int) Math.min(Integer.MAX_VALUE, Math.max(Clients.PATIENCE_MS, oneRequest));
     }
 
-    /** A request to a frozen broker is given up in time to ask the one that takes its place. */
+    /** One request's timeout. It leaves time to ask another broker if this one has frozen. */
     private int requestMillis() {
         int shortest = Math.min(
                 millis("delivery.timeout.ms", Clients.PATIENCE_MS),

@@ -38,7 +38,7 @@ public final class RunTopics {
         this.place = place;
     }
 
-    /** Returns those that were not there before. */
+    /** Creates the topics, and returns the names of those that are new. */
     public Set<String> create(List<NewTopic> topics) {
         Set<String> made = new HashSet<>();
         Replication replication;
@@ -139,7 +139,7 @@ public final class RunTopics {
                 e);
     }
 
-    /** Whether these topics still have these ids, without waiting to hear. */
+    /** Asks, without blocking, whether these topics still have these ids. */
     public CompletableFuture<Boolean> unchanged(Map<String, Uuid> ids) {
         return admin.describeTopics(ids.keySet())
                 .allTopicNames()

@@ -13,7 +13,7 @@ import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.types.Password;
 import org.apache.kafka.common.security.JaasContext;
 
-/** Kafka hides a password that is in its place, but quotes one that a slip has put elsewhere. So slips never reach it. */
+/** Keeps passwords out of Kafka's messages. Kafka prints one that a typo has put under the wrong key, so such lines are screened first. */
 final class Secrets {
     private static final String JAAS = "sasl.jaas.config";
     private static final Pattern PLUGIN_KEY = Pattern.compile("[a-z][a-z0-9]*(\\.[a-z][a-z0-9_-]*)+");
@@ -22,7 +22,7 @@ final class Secrets {
 
     private Secrets() {}
 
-    /** The settings of a file, without lines that are none, such as the rest of a value that lacks its backslash. */
+    /** The settings of a file, without lines that are not settings, such as the rest of a value that lacks its backslash. */
     static Map<String, String> screened(Properties read, String place) {
         Map<String, ConfigDef.ConfigKey> known = new HashMap<>();
         Stream.of(AdminClientConfig.configDef(), ConsumerConfig.configDef(), ProducerConfig.configDef())

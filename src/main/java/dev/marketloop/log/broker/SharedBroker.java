@@ -22,9 +22,9 @@ import org.jspecify.annotations.Nullable;
 public final class SharedBroker implements AutoCloseable {
     /** Held by the owner. Kafka's own lock comes too late: a second broker has touched the metadata log by then. */
     private static final int OWNER = 0;
-    /** Held by the owner while the address file is true. */
+    /** Held by the owner while the address file is valid. */
     private static final int SERVING = 1;
-    /** Shared by the guests, and taken whole by an owner that is closing. */
+    /** Shared by the guests, and locked exclusively by an owner that is closing. */
     private static final int GUESTS = 2;
 
     private static final long POLL_NANOS = 100_000_000;

@@ -1,6 +1,6 @@
 package dev.marketloop.log.codec;
 
-/** A record is not what its topic holds. */
+/** A record does not have its topic's format. */
 public final class UnreadableRecord extends RuntimeException {
     public static final String DAMAGED = "it is truncated or damaged";
 
@@ -11,7 +11,7 @@ public final class UnreadableRecord extends RuntimeException {
         this.seems = seems;
     }
 
-    /** What it seems to be, as a clause. */
+    /** The likely cause, as a clause for a message. */
     public String seems() {
         return seems;
     }

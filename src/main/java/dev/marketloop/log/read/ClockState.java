@@ -3,7 +3,7 @@ package dev.marketloop.log.read;
 import dev.marketloop.log.codec.Grant;
 import org.jspecify.annotations.Nullable;
 
-/** What a run's grants say of its clock, read in order. Late copies of old ones change nothing. */
+/** The state of a run's clock, built from its grants in order. Late duplicates of old grants change nothing. */
 public final class ClockState {
     private int highest;
     private int resumed;

@@ -6,8 +6,8 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * Finds the first tick of which a partition has lost nothing, from its first records. They may be late copies of old
- * ticks; a market's ticks then jump where the copies end.
+ * Finds the first tick of which a partition has lost nothing, from its first records. These may be late duplicates of old
+ * ticks, which show as a jump in a market's tick numbers where they end.
  */
 final class FirstCompleteTick {
     private final boolean trimmed;
@@ -25,7 +25,7 @@ final class FirstCompleteTick {
                 first = 1;
                 return false;
             }
-            // Nothing before a first copy is later than it by the clock's lead.
+            // Records that were trimmed before this one are less than Grant.LEAD ticks later than it.
             first = part.tick() + Grant.LEAD;
         }
         int before = highest.getOrDefault(part.market(), -1);
@@ -33,7 +33,7 @@ final class FirstCompleteTick {
             highest.put(part.market(), part.tick());
             first = part.tick() > before + 1 ? Math.max(first, part.tick()) : first;
         }
-        // A writer has at most a lead of ticks under way, so its late copies span no more.
+        // A writer has at most Grant.LEAD ticks under way, so its late duplicates span no more than that.
         return part.tick() < first + 2 * Grant.LEAD;
     }
 

@@ -14,7 +14,7 @@ public final class GroupReader {
     private final @Nullable TickReader reader;
     private int next;
 
-    public GroupReader(ReadAccess log, String run, int group, int firstTick, int markets) {
+    public GroupReader(ReadAccess access, String run, int group, int firstTick, int markets) {
         int[] own = IntStream.rangeClosed(1, markets)
                 .filter(market -> MarketSums.group(market) == group)
                 .toArray();
@@ -22,7 +22,7 @@ public final class GroupReader {
         reader = own.length == 0
                 ? null
                 : new TickReader(
-                        log,
+                        access,
                         "group",
                         run,
                         Arrays.stream(own)

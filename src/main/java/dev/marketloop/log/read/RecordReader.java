@@ -19,7 +19,7 @@ import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 
-/** Reads stretches of partitions as they stand. */
+/** Reads the records that partitions hold now, without waiting for more. */
 public final class RecordReader implements AutoCloseable {
     static final Duration PATIENCE = Duration.ofMillis(Clients.PATIENCE_MS);
     private static final Duration POLL = Duration.ofMillis(100);
@@ -28,11 +28,11 @@ public final class RecordReader implements AutoCloseable {
     private static final int NEAR = 16;
 
     private final KafkaConsumer<byte[], byte[]> consumer;
-    private final SkippedRecords passedOver;
+    private final SkippedRecords skippedRecords;
 
-    public RecordReader(KafkaConsumer<byte[], byte[]> consumer, SkippedRecords passedOver) {
+    public RecordReader(KafkaConsumer<byte[], byte[]> consumer, SkippedRecords skippedRecords) {
         this.consumer = consumer;
-        this.passedOver = passedOver;
+        this.skippedRecords = skippedRecords;
     }
 
     public Set<String> topics() {
@@ -95,13 +95,13 @@ public final class RecordReader implements AutoCloseable {
     }
 
     /** The first tick of which a partition of events has lost nothing, whether by trimming or by being made anew. */
-    public int firstWhole(TopicPartition partition) {
+    public int firstCompleteTick(TopicPartition partition) {
         boolean trimmed = beginning(partition) > 0;
         FirstCompleteTick first = new FirstCompleteTick(trimmed);
         readWhile(
                 List.of(partition),
                 end -> 0,
-                record -> passedOver
+                record -> skippedRecords
                         .read(record, EventPart::decode)
                         .map(first::add)
                         .orElse(true));
@@ -118,7 +118,7 @@ public final class RecordReader implements AutoCloseable {
         long high = end;
         while (high - low > NEAR) {
             long middle = (low + high) / 2;
-            // First copies are in order but for the clock's lead, so nothing before one is that much later than it.
+            // Duplicates aside, no record is Grant.LEAD ticks or more ahead of one that follows it.
             if (tickAt(partition, middle, end) <= tick - Grant.LEAD) {
                 low = middle;
             } else {
@@ -140,7 +140,7 @@ public final class RecordReader implements AutoCloseable {
         AtomicInteger tick = new AtomicInteger(Integer.MAX_VALUE);
         try {
             pollWhile(Map.of(partition, end), record -> {
-                passedOver.read(record, EventPart::decode).ifPresent(part -> tick.set(part.tick()));
+                skippedRecords.read(record, EventPart::decode).ifPresent(part -> tick.set(part.tick()));
                 return tick.get() == Integer.MAX_VALUE;
             });
         } catch (OffsetOutOfRangeException e) {

@@ -13,16 +13,17 @@ import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 
 /**
- * The records that readers could not read. Passing over one is safe, as grants and hashes vouch that a tick is whole: if
+ * The records that readers could not read. Skipping one is safe, as grants and hashes show whether a tick is complete:
+ * if
  * it was needed, the tick is found missing.
  */
 public final class SkippedRecords {
-    /** For each topic. */
+    /** The most that are reported for each topic. */
     private static final int MOST = 5;
 
     private final Map<String, Set<String>> byTopic = new TreeMap<>();
 
-    /** Nothing if it cannot be read, which is then noted. */
+    /** Decodes a record. If it cannot be read, this notes that and returns empty. */
     public <T> Optional<T> read(ConsumerRecord<byte[], byte[]> record, Function<byte[], T> decode) {
         try {
             if (record.value() == null) {

@@ -18,7 +18,7 @@ public final class TickAssembler {
     private static final int REMEMBERED = 2 * Grant.LEAD;
 
     private final Map<Integer, Grant> grants = new HashMap<>();
-    private final Map<Integer, Gathering> open = new HashMap<>();
+    private final Map<Integer, PendingTick> open = new HashMap<>();
     private final Map<Integer, long[]> finished = new HashMap<>();
 
     private final ClockState clock = new ClockState();
@@ -30,7 +30,7 @@ public final class TickAssembler {
     private int next;
 
     /** One tick's records so far, as each market's parts. */
-    private static final class Gathering {
+    private static final class PendingTick {
         final Map<Integer, @Nullable EventPart[]> markets = new HashMap<>();
         long partsMissing;
         long bytes;
@@ -51,7 +51,7 @@ public final class TickAssembler {
         return next;
     }
 
-    /** Whether the clock has vouched that the wanted tick is in the log. */
+    /** Whether the grants show that the wanted tick is in the log. */
     boolean logged() {
         return next <= clock.whole();
     }
@@ -95,7 +95,7 @@ public final class TickAssembler {
             }
             return;
         }
-        Gathering tick = open.computeIfAbsent(part.tick(), number -> new Gathering());
+        PendingTick tick = open.computeIfAbsent(part.tick(), number -> new PendingTick());
         @Nullable EventPart[] parts = tick.markets.get(part.market());
         if (parts == null) {
             parts = new EventPart[part.parts()];
@@ -120,7 +120,7 @@ public final class TickAssembler {
     /** The next tick, if all of it has arrived. */
     public Optional<EncodedTick> take() {
         Grant grant = own == null ? grants.get(next) : new Grant(next, own.length, List.of(), null);
-        Gathering tick = open.get(next);
+        PendingTick tick = open.get(next);
         if (grant == null || tick == null || tick.partsMissing > 0 || tick.markets.size() < grant.markets()) {
             return Optional.empty();
         }

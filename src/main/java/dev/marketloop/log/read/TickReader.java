@@ -37,30 +37,30 @@ import org.jspecify.annotations.Nullable;
 public final class TickReader implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(50);
 
-    /** After so long without a tick, it asks whether one can still come. */
+    /** After this long without a tick, it checks that the topics are still there. */
     private static final long CHECK_NANOS = 1_000_000_000;
 
     /** Grants are small, so they may run far ahead. */
     private static final int GRANTS_AHEAD = 10_000;
 
-    private final ReadAccess log;
+    private final ReadAccess access;
     private final String name;
     private final String run;
     private final TopicPartition grants;
     private final TickAssembler assembler;
-    private final Map<TopicPartition, Place> places = new LinkedHashMap<>();
+    private final Map<TopicPartition, Position> positions = new LinkedHashMap<>();
     private final Set<String> topics;
     private @Nullable Map<String, Uuid> topicIds;
     private @Nullable CompletableFuture<Boolean> asked;
     private boolean trimmed;
     private @Nullable KafkaConsumer<byte[], byte[]> consumer;
 
-    /** Where the reader stands in one partition. */
-    private static final class Place {
+    /** The reader's position in one partition. */
+    private static final class Position {
         /** The first record that the assembler has not had. */
         long offset;
 
-        /** Whether records from there on were read and let go, in a search for the wanted tick. */
+        /** Whether records from there on were read and discarded, in a search for the wanted tick. */
         boolean searched;
 
         /** Whether it began at an offset found by bisection, which late copies of old ticks can mislead. */
@@ -71,20 +71,20 @@ public final class TickReader implements AutoCloseable {
         int highest;
     }
 
-    TickReader(ReadAccess log, String name, String run, List<TopicPartition> partitions, TickAssembler assembler) {
-        this.log = log;
+    TickReader(ReadAccess access, String name, String run, List<TopicPartition> partitions, TickAssembler assembler) {
+        this.access = access;
         this.name = name;
         this.run = run;
         this.assembler = assembler;
         grants = Topic.GRANTS.partitionsOf(run).get(0);
-        partitions.forEach(partition -> places.put(partition, new Place()));
+        partitions.forEach(partition -> positions.put(partition, new Position()));
         topics = partitions.stream().map(TopicPartition::topic).collect(Collectors.toCollection(TreeSet::new));
     }
 
     /** A reader of whole ticks. */
-    public static TickReader of(ReadAccess log, String name, String run, int from) {
+    public static TickReader of(ReadAccess access, String name, String run, int from) {
         return new TickReader(
-                log,
+                access,
                 name,
                 run,
                 Stream.of(Topic.EVENTS, Topic.GRANTS)
@@ -106,7 +106,7 @@ public final class TickReader implements AutoCloseable {
     private Optional<EncodedTick> next(TickRange span, BooleanSupplier enough, boolean vouched) {
         boolean idle = false;
         long checked = System.nanoTime();
-        // Where the partitions ended once the tick was known to be in them, or never to come.
+        // The partitions' end offsets, taken once the tick was known to be logged or known never to come.
         Map<TopicPartition, Long> ends = null;
         try {
             while (assembler.next() <= span.to().getAsInt() && !enough.getAsBoolean()) {
@@ -137,7 +137,7 @@ public final class TickReader implements AutoCloseable {
                     }
                 } else if (idle || overdue) {
                     if (ends == null && (logged || !span.writing().getAsBoolean())) {
-                        ends = ends(places.keySet());
+                        ends = ends(positions.keySet());
                         if (reached(ends)) {
                             continue;
                         }
@@ -161,13 +161,13 @@ public final class TickReader implements AutoCloseable {
         return Optional.empty();
     }
 
-    /** A writer that died leaves its open ticks unfinished, but none before them, and no event without its grant. */
+    /** Whether the log shows that the wanted tick is lost. A writer that dies leaves only its open ticks unfinished. */
     private boolean overtaken() {
         return assembler.ungranted() && reached(ends(Set.of(grants)));
     }
 
     private Failure gap(String topic, String why) {
-        String notes = log.skipped().suffix(topics);
+        String notes = access.skipped().suffix(topics);
         return topic.equals(grants.topic())
                 ? MissingTick.inGrants(assembler.next(), why, notes)
                 : MissingTick.inEvents(assembler.next(), run, why, notes);
@@ -186,7 +186,7 @@ public final class TickReader implements AutoCloseable {
             asked = null;
         }
         if (overdue && asked == null && topicIds != null) {
-            asked = log.topics().unchanged(topicIds);
+            asked = access.topics().unchanged(topicIds);
         }
     }
 
@@ -194,7 +194,7 @@ public final class TickReader implements AutoCloseable {
     private void outOfRange(Set<TopicPartition> partitions) {
         requireTopics();
         for (TopicPartition partition : partitions) {
-            if (partition.equals(grants) || Objects.requireNonNull(places.get(partition)).highest > 0) {
+            if (partition.equals(grants) || Objects.requireNonNull(positions.get(partition)).highest > 0) {
                 throw gap(partition.topic(), ", as " + partition.topic() + " has been trimmed");
             }
         }
@@ -203,7 +203,7 @@ public final class TickReader implements AutoCloseable {
     }
 
     private void requireTopics() {
-        Map<String, Uuid> now = log.topics().ids(topics);
+        Map<String, Uuid> now = access.topics().ids(topics);
         topicIds = topicIds == null ? now : topicIds;
         for (String topic : topics) {
             if (!now.containsKey(topic) || !now.get(topic).equals(topicIds.get(topic))) {
@@ -218,30 +218,30 @@ public final class TickReader implements AutoCloseable {
         if (consumer == null) {
             boolean first = topicIds == null;
             requireTopics();
-            KafkaConsumer<byte[], byte[]> opened = log.consumers().apply(name);
+            KafkaConsumer<byte[], byte[]> opened = access.consumers().apply(name);
             consumer = opened;
             if (first && assembler.next() > 1) {
-                findStarts(new RecordReader(opened, log.skipped()));
+                findStarts(new RecordReader(opened, access.skipped()));
             }
-            opened.assign(places.keySet());
-            places.forEach((partition, place) -> opened.seek(partition, place.offset));
+            opened.assign(positions.keySet());
+            positions.forEach((partition, position) -> opened.seek(partition, position.offset));
         }
         return consumer;
     }
 
     private void findStarts(RecordReader records) {
-        places.forEach((partition, place) -> {
+        positions.forEach((partition, position) -> {
             // Grants are never trimmed, so that of tick t lies at offset t - 1 or later. The one before it is read too.
-            place.offset = partition.equals(grants)
+            position.offset = partition.equals(grants)
                     ? Math.max(0, Math.min(assembler.next() - 1, records.end(grants)) - 1)
                     : records.before(partition, assembler.next());
-            place.guessed = place.offset > 0 && !partition.equals(grants);
+            position.guessed = position.offset > 0 && !partition.equals(grants);
         });
     }
 
     /** Goes back to the beginning where the start may have been too late, and returns whether it did. */
     private boolean rewind(boolean certain) {
-        List<TopicPartition> doubted = places.entrySet().stream()
+        List<TopicPartition> doubted = positions.entrySet().stream()
                 .filter(entry -> entry.getValue().guessed
                         && (certain || entry.getValue().jumped || entry.getValue().highest < assembler.next() - 1))
                 .filter(entry -> certain || reached(ends(Set.of(entry.getKey()))))
@@ -253,10 +253,10 @@ public final class TickReader implements AutoCloseable {
 
     private void restart(Collection<TopicPartition> partitions) {
         consumer().beginningOffsets(partitions, RecordReader.PATIENCE).forEach((partition, first) -> {
-            Place place = new Place();
-            place.offset = first;
+            Position position = new Position();
+            position.offset = first;
             trimmed |= first > 0;
-            places.put(partition, place);
+            positions.put(partition, position);
             consumer().seek(partition, first);
         });
     }
@@ -275,10 +275,10 @@ public final class TickReader implements AutoCloseable {
     }
 
     private void endSearch() {
-        places.forEach((partition, place) -> {
-            if (place.searched) {
-                place.searched = false;
-                consumer().seek(partition, place.offset);
+        positions.forEach((partition, position) -> {
+            if (position.searched) {
+                position.searched = false;
+                consumer().seek(partition, position.offset);
             }
         });
     }
@@ -286,8 +286,8 @@ public final class TickReader implements AutoCloseable {
     /** In a {@code search} nothing is paused, in case the wanted tick lies out of order, but only that tick is kept. */
     private boolean poll(boolean search) {
         KafkaConsumer<byte[], byte[]> source = consumer();
-        places.forEach((partition, place) -> {
-            if (!search && ahead(partition, place)) {
+        positions.forEach((partition, position) -> {
+            if (!search && ahead(partition, position)) {
                 source.pause(List.of(partition));
             } else {
                 source.resume(List.of(partition));
@@ -300,16 +300,16 @@ public final class TickReader implements AutoCloseable {
             outOfRange(e.partitions());
             return true;
         }
-        places.forEach((partition, place) -> {
+        positions.forEach((partition, position) -> {
             List<ConsumerRecord<byte[], byte[]>> batch = records.records(partition);
             if (!batch.isEmpty()) {
-                place.searched |= ahead(partition, place);
+                position.searched |= ahead(partition, position);
                 batch.forEach(
                         partition.equals(grants)
-                                ? record -> addGrant(record, place)
-                                : record -> addEvent(record, place));
-                place.offset = place.searched
-                        ? place.offset
+                                ? record -> addGrant(record, position)
+                                : record -> addEvent(record, position));
+                position.offset = position.searched
+                        ? position.offset
                         : batch.get(batch.size() - 1).offset() + 1;
             }
         });
@@ -317,26 +317,26 @@ public final class TickReader implements AutoCloseable {
     }
 
     /** A tick this far on was granted only after the wanted one was logged, so the partition has no more of that. */
-    private boolean ahead(TopicPartition partition, Place place) {
-        return place.latest - assembler.next() >= (partition.equals(grants) ? GRANTS_AHEAD : Grant.LEAD);
+    private boolean ahead(TopicPartition partition, Position position) {
+        return position.latest - assembler.next() >= (partition.equals(grants) ? GRANTS_AHEAD : Grant.LEAD);
     }
 
-    private void addGrant(ConsumerRecord<byte[], byte[]> record, Place place) {
-        Grant grant = log.skipped().read(record, Grant::decode).orElse(null);
-        if (grant != null && !place.searched) {
+    private void addGrant(ConsumerRecord<byte[], byte[]> record, Position position) {
+        Grant grant = access.skipped().read(record, Grant::decode).orElse(null);
+        if (grant != null && !position.searched) {
             assembler.add(grant);
-            place.latest = grant.tick();
+            position.latest = grant.tick();
         }
     }
 
-    private void addEvent(ConsumerRecord<byte[], byte[]> record, Place place) {
-        EventPart part = log.skipped().read(record, EventPart::decode).orElse(null);
-        if (part != null && (!place.searched || part.tick() == assembler.next())) {
+    private void addEvent(ConsumerRecord<byte[], byte[]> record, Position position) {
+        EventPart part = access.skipped().read(record, EventPart::decode).orElse(null);
+        if (part != null && (!position.searched || part.tick() == assembler.next())) {
             assembler.add(part);
-            if (!place.searched) {
-                place.latest = part.tick();
-                place.jumped |= place.highest > 0 && part.tick() - place.highest > Grant.LEAD;
-                place.highest = Math.max(place.highest, part.tick());
+            if (!position.searched) {
+                position.latest = part.tick();
+                position.jumped |= position.highest > 0 && part.tick() - position.highest > Grant.LEAD;
+                position.highest = Math.max(position.highest, part.tick());
             }
         }
     }

@@ -27,8 +27,8 @@ import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The right to write a run, among all who share a broker. Its claimants join one consumer group that has one partition to
- * give, and Kafka leaves that with its holder for as long as the holder answers.
+ * The right to write a run, among all who share a broker. Commands join a consumer group with one partition, and the
+ * member that Kafka assigns it to holds the lease for as long as it sends heartbeats.
  */
 public final class Lease implements AutoCloseable {
     /** The least that a broker allows by default. A dead holder keeps the lease for this long. */
@@ -36,7 +36,8 @@ public final class Lease implements AutoCloseable {
 
     private static final Duration POLL = Duration.ofMillis(100);
     private static final Duration BRIEFLY = Duration.ofSeconds(2);
-    private static final TopicPartition PRIZE = Topic.RUNS.partitionsOf("").get(0);
+    private static final TopicPartition LEASE_PARTITION =
+            Topic.RUNS.partitionsOf("").get(0);
 
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final String run;
@@ -71,7 +72,7 @@ public final class Lease implements AutoCloseable {
     /** Nothing if a live command holds it. It waits for a dead one's to run out. */
     public static Optional<Lease> take(
             RunTopics topics, Function<Map<String, Object>, KafkaConsumer<byte[], byte[]>> groupMember, String run) {
-        if (topics.partitions(PRIZE.topic()) == 0) {
+        if (topics.partitions(LEASE_PARTITION.topic()) == 0) {
             topics.create(List.of(Topic.RUNS.definition(run)));
         }
         Lease lease = new Lease(groupMember, run);
@@ -102,11 +103,11 @@ public final class Lease implements AutoCloseable {
 
     private void keep() {
         try {
-            // The partition is dealt out only if it is known by then.
-            while (!closing && consumer.partitionsFor(PRIZE.topic()).isEmpty()) {
+            // Kafka assigns the partition only if the consumer knows of it when it joins.
+            while (!closing && consumer.partitionsFor(LEASE_PARTITION.topic()).isEmpty()) {
                 LockSupport.parkNanos(POLL.toNanos());
             }
-            consumer.subscribe(List.of(PRIZE.topic()), new ConsumerRebalanceListener() {
+            consumer.subscribe(List.of(LEASE_PARTITION.topic()), new ConsumerRebalanceListener() {
                 @Override
                 public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
                     dealt = false;
@@ -142,17 +143,17 @@ public final class Lease implements AutoCloseable {
         if (!dealt) {
             return true;
         }
-        if (!consumer.assignment().contains(PRIZE)) {
+        if (!consumer.assignment().contains(LEASE_PARTITION)) {
             return false;
         }
         try {
             if (won.isDone()) {
                 OffsetAndMetadata signed =
-                        consumer.committed(Set.of(PRIZE), BRIEFLY).get(PRIZE);
+                        consumer.committed(Set.of(LEASE_PARTITION), BRIEFLY).get(LEASE_PARTITION);
                 dealt = false;
                 return signed == null || signed.metadata().equals(token);
             }
-            consumer.commitSync(Map.of(PRIZE, new OffsetAndMetadata(0, token)), BRIEFLY);
+            consumer.commitSync(Map.of(LEASE_PARTITION, new OffsetAndMetadata(0, token)), BRIEFLY);
             dealt = false;
             won.complete(true);
         } catch (org.apache.kafka.common.errors.TimeoutException

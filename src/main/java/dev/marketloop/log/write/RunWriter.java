@@ -37,7 +37,7 @@ public final class RunWriter {
 
     private final Producer<byte[], byte[]> producer;
     private final Runnable flush;
-    /** The records that logged grants still call for. At 0 the markets are idle, so nothing should wait to be sent. */
+    /** How many events are still due for the logged grants. At 0 the markets are idle, so nothing should wait to be sent. */
     private final AtomicLong expected = new AtomicLong();
 
     private final String run;
@@ -49,7 +49,7 @@ public final class RunWriter {
     /** When it last wrote an event; 0 on a node that hosts no market. */
     private volatile long lastEvent;
 
-    /** What was still expected when the markets last fell quiet. */
+    /** How many events were still due when the markets last went idle. */
     private long unmet;
 
     private final AtomicBoolean observing = new AtomicBoolean();
@@ -67,7 +67,7 @@ public final class RunWriter {
     /** Says that so many more events are coming, for a writer that writes no grants. It only affects when they are sent. */
     public synchronized void expect(int records) {
         if (System.nanoTime() - lastEvent > QUIET_NANOS) {
-            // Markets that fall quiet twice with the same debt have left, and will never pay it.
+            // If the markets go idle twice with the same events due, those markets have moved to another node.
             long owed = expected.get();
             if (owed == unmet) {
                 expected.addAndGet(-owed);
@@ -78,7 +78,7 @@ public final class RunWriter {
         expected.addAndGet(records);
     }
 
-    /** Learns where the events and snapshots end, unless it is still waiting to hear. */
+    /** Asks for the end offsets of the events and snapshots, unless an earlier request is still open. */
     public void observe(Function<List<TopicPartition>, CompletableFuture<Map<TopicPartition, Long>>> ask) {
         if (!observing.getAndSet(true)) {
             CompletableFuture<?> unused = ask.apply(Stream.of(Topic.EVENTS, Topic.SNAPSHOTS)
@@ -109,7 +109,7 @@ public final class RunWriter {
         return sent;
     }
 
-    /** Where the events and the estimates stand now. The grants are never trimmed, as they hold the interventions. */
+    /** The present end offsets of the events and the estimates. The grants are never trimmed, as they hold the interventions. */
     public Mark markEvents() {
         return mark(Set.of(events, Topic.ESTIMATES.name(run)));
     }
@@ -125,7 +125,7 @@ public final class RunWriter {
         return new Mark(lastGrant, offsets);
     }
 
-    /** A line for the run's own stream to read. None follows a lost one, or its tick would close with rows missing. */
+    /** Sends a line to the run's own stream. A lost line ends all sending, or its tick would close with rows missing. */
     public CompletableFuture<Void> ingest(byte[] line) {
         return sendOrEnd(new ProducerRecord<>(Topic.INGEST.name(run), line));
     }

@@ -70,8 +70,8 @@ public final class Archive implements AutoCloseable {
         if (!run.matches(Home.RUN_NAME) || (services == null && !found)) {
             throw Catalogue.unknown(run, names);
         }
-        RunLock claim = RunLock.of(services == null ? null : services.log(), options.home(), run);
-        try (claim) {
+        RunLock runLock = RunLock.of(services == null ? null : services.log(), options.home(), run);
+        try (runLock) {
             boolean logged = services != null && services.log().delete(run);
             if (!logged && Files.exists(folder.report())) {
                 throw new InputException(
@@ -154,13 +154,13 @@ public final class Archive implements AutoCloseable {
     }
 
     /** Sentences on the unreadable records that were met so far. */
-    public List<String> passedOver() {
+    public List<String> skippedRecords() {
         if (services == null) {
             return List.of();
         }
         Log log = services.log();
         return Stream.concat(Stream.of(""), read.stream())
-                .flatMap(run -> log.passedOver(run).stream())
+                .flatMap(run -> log.skippedRecords(run).stream())
                 .distinct()
                 .toList();
     }

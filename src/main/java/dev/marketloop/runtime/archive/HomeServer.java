@@ -19,7 +19,7 @@ import java.util.function.BooleanSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** What {@code serve} keeps up: the broker, and a page that lists its runs. */
+/** The {@code serve} command: it keeps the home's broker up, and serves a page that lists its runs. */
 public final class HomeServer implements WebServer.Site, AutoCloseable {
     private static final Pattern REPORT = Pattern.compile("/runs/(" + Home.RUN_NAME + ")/report\\.html");
 
@@ -35,7 +35,7 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
                     "Leave out one or the other");
         }
         home = options.home();
-        services = new Services(options, ClientWatcher.NONE, Services.Role.LOBBY, brokerPort);
+        services = new Services(options, ClientWatcher.NONE, Services.Role.HOME_SERVER, brokerPort);
         services.server().serve(this);
     }
 

@@ -21,7 +21,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A run's log beside its manifest played again.
+ * The result of playing a run's study again and comparing that with its log.
  *
  * @param from the first tick compared; those before it were trimmed
  * @param difference the first one, in words; null if there is none

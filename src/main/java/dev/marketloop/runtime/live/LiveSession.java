@@ -82,14 +82,16 @@ final class LiveSession implements Session {
         supervisor.awaitReaders();
 
         // If the log could not be written, the estimates so far are the result. If it could not be read, this throws.
-        RunSummary tally = readers.tally();
+        RunSummary summary = readers.summary();
         Ending ending =
-                faults.any() ? new Ending(tally.tick(), Ending.Reason.FAILED, faults.failure()) : lastTick.join();
+                faults.any() ? new Ending(summary.tick(), Ending.Reason.FAILED, faults.failure()) : lastTick.join();
         Result result = Results.of(running, ending, workers);
         view.end(ending.trouble().orElse(null));
         Study study = run.plan().study();
         played = new Played(
-                playback instanceof Playback.Simulated ? study.asPlayed(tally.interventions(), ending.ticks()) : study,
+                playback instanceof Playback.Simulated
+                        ? study.asPlayed(summary.interventions(), ending.ticks())
+                        : study,
                 result,
                 page);
         return result;

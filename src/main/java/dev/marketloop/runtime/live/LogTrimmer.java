@@ -15,7 +15,7 @@ final class LogTrimmer {
     private static final long EVERY_NANOS = 2_000_000_000L;
 
     private final Log log;
-    private final OpenRun reading;
+    private final OpenRun openRun;
     private final RunWriter writer;
     private final RunView view;
     private final Readers readers;
@@ -24,14 +24,14 @@ final class LogTrimmer {
     private final Deque<RunWriter.Mark> snapshots = new ArrayDeque<>();
     private long lastTrim = System.nanoTime();
 
-    LogTrimmer(Log log, OpenRun reading, RunWriter writer, RunView view, Readers readers) {
+    LogTrimmer(Log log, OpenRun openRun, RunWriter writer, RunView view, Readers readers) {
         this.log = log;
-        this.reading = reading;
+        this.openRun = openRun;
         this.writer = writer;
         this.view = view;
         this.readers = readers;
         // A stream's ticks cannot be played again, so they all stay.
-        keep = reading.manifest().simulated() ? reading.plan().study().plan().keep() : 0;
+        keep = openRun.manifest().simulated() ? openRun.plan().study().plan().keep() : 0;
     }
 
     /** Call it often: the log can be cut only where it was marked. */
@@ -44,15 +44,15 @@ final class LogTrimmer {
             return;
         }
         lastTrim = System.nanoTime();
-        Playbook<?, ?, ?> playbook = reading.plan().playbook();
+        Playbook<?, ?, ?> playbook = openRun.plan().playbook();
         // The clock counts a tick as logged only with its snapshots, and stays within its lead of that. After a resume,
         // the snapshot that it began from may be the only whole one.
         int due = playbook == null
                 ? granted
                 : (granted - Grant.LEAD) / playbook.snapshotEvery() * playbook.snapshotEvery();
-        int snapshot = playbook == null || due > reading.past().lastTick()
+        int snapshot = playbook == null || due > openRun.past().lastTick()
                 ? due
-                : reading.past().snapshot();
+                : openRun.past().snapshot();
         Collection<Readers.Saved> saved = readers.saved();
         cut(snapshots, saved.stream().mapToInt(Readers.Saved::tick).reduce(snapshot, Math::min) - 1, last);
 
@@ -60,7 +60,7 @@ final class LogTrimmer {
                 .filter(readers::willReadOn)
                 .mapToInt(view::tickOf)
                 .reduce(view.totals().tick() - keep, Math::min);
-        // A reader can vouch for a tick only if the log begins a lead before it.
+        // A reader knows that a tick is complete only if the log begins Grant.LEAD ticks before it.
         cut(
                 events,
                 saved.stream().mapToInt(point -> point.needs() - 1).reduce(Math.min(snapshot, read), Math::min)

@@ -5,7 +5,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 
-/** Tells the user of things that are looked for again and again, without repeating itself. */
+/** Tells the user of conditions that are polled, without repeating a message. */
 final class Notices {
     private final Consumer<String> say;
     private final Set<String> said = new HashSet<>();

@@ -39,18 +39,18 @@ import java.util.stream.Stream;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** The readers of one run: the tally, which feeds the view, and a tracker for each estimator. Each has its own thread. */
+/** The readers of one run: the summary, which feeds the view, and a tracker for each estimator. Each has its own thread. */
 final class Readers implements AutoCloseable {
 
-    private final OpenRun reading;
+    private final OpenRun openRun;
     private final Playback playback;
     private final RunView view;
     private final FirstFailure faults;
-    private final RunSummary tally;
+    private final RunSummary summary;
     private final Map<String, Tracker> trackers = new LinkedHashMap<>();
     private final Map<String, CompletableFuture<Update>> results = new LinkedHashMap<>();
     private final ExecutorService threads = Executors.newCachedThreadPool(Workers.daemons("reader"));
-    private final Map<String, Watchdog> vigils = new HashMap<>();
+    private final Map<String, Watchdog> watchdogs = new HashMap<>();
     private final Set<String> givenUp = ConcurrentHashMap.newKeySet();
     private final int saveEvery;
 
@@ -58,60 +58,60 @@ final class Readers implements AutoCloseable {
     private final Map<Integer, Saved> saved = new ConcurrentHashMap<>();
 
     private Consumer<Update> updated = update -> {};
-    private CompletableFuture<Long> tallied = new CompletableFuture<>();
+    private CompletableFuture<Long> summarised = new CompletableFuture<>();
 
     /** {@code needs} is the first tick that must be read to go on from the snapshot. */
     record Saved(int tick, int needs) {}
 
-    Readers(OpenRun reading, Playback playback, RunView view, FirstFailure faults) {
-        this.reading = reading;
+    Readers(OpenRun openRun, Playback playback, RunView view, FirstFailure faults) {
+        this.openRun = openRun;
         this.playback = playback;
         this.view = view;
         this.faults = faults;
-        Playbook<?, ?, ?> playbook = reading.plan().playbook();
+        Playbook<?, ?, ?> playbook = openRun.plan().playbook();
         saveEvery = playbook == null ? Playbook.SNAPSHOT_TICKS : playbook.snapshotEvery();
-        tally = new RunSummary(
-                reading.plan().study().model(),
-                reading.plan().study().description().outcomes(),
-                reading.shape().truth(),
-                reading.first(),
-                reading.past().interventions());
+        summary = new RunSummary(
+                openRun.plan().study().model(),
+                openRun.plan().study().description().outcomes(),
+                openRun.shape().truth(),
+                openRun.first(),
+                openRun.past().interventions());
     }
 
-    /** {@code impatient} cuts short the estimators that lag, and any long search. {@code held} says whose rows lie on a cluster. */
+    /** {@code urgent} cuts short the estimators that lag, and any long search. {@code held} says whose rows lie on a cluster. */
     void start(
             Workers workers,
             Function<EstimatorChoice, Optional<HeldRows>> held,
-            BooleanSupplier impatient,
+            BooleanSupplier urgent,
             Consumer<Update> updated) {
         this.updated = updated;
         Map<String, Integer> firsts = new HashMap<>();
-        for (EstimatorChoice choice : reading.plan().estimators()) {
+        for (EstimatorChoice choice : openRun.plan().estimators()) {
             Tracker tracker = new Tracker(
                     choice,
-                    reading.plan().study().description(),
+                    openRun.plan().study().description(),
                     workers,
-                    share -> searching(choice.name(), share, impatient),
-                    reading.first(),
+                    share -> searching(choice.name(), share, urgent),
+                    openRun.first(),
                     held.apply(choice));
             trackers.put(choice.name(), tracker);
-            vigils.put(choice.name(), new Watchdog(choice.name(), tracker));
-            MarketTick state = reading.past().saved().get(-trackers.size());
+            watchdogs.put(choice.name(), new Watchdog(choice.name(), tracker));
+            MarketTick state = openRun.past().saved().get(-trackers.size());
             if (state != null && tracker.restore(state.tick(), state.rows())) {
                 saved.put(-trackers.size(), new Saved(state.tick(), tracker.firstWanted()));
             }
             firsts.put(choice.name(), tracker.firstWanted());
         }
-        MarketTick totals = reading.past().saved().get(RunSummary.READER);
+        MarketTick totals = openRun.past().saved().get(RunSummary.READER);
         if (totals != null) {
             saved.put(RunSummary.READER, new Saved(totals.tick(), totals.tick() + 1));
             // If an estimator reads the whole run anyway, the page and the report may as well show all of it.
             if (!firsts.containsValue(1)) {
-                tally.restore(totals.tick(), totals.rows());
+                summary.restore(totals.tick(), totals.rows());
             }
         }
-        view.skipTo(tally.tick(), tally.rows(), tally.interventions());
-        tallied = read(playback.ticks("tally", tally.tick() + 1, true, faults::any)
+        view.skipTo(summary.tick(), summary.rows(), summary.interventions());
+        summarised = read(playback.ticks("tally", summary.tick() + 1, true, faults::any)
                 .doOnNext(this::count)
                 .count());
         trackers.forEach((name, tracker) -> {
@@ -120,9 +120,9 @@ final class Readers implements AutoCloseable {
                             "estimator" + number,
                             tracker.firstWanted(),
                             false,
-                            () -> faults.any() || impatient.getAsBoolean())
+                            () -> faults.any() || urgent.getAsBoolean())
                     .doOnNext(view::note)
-                    .doOnEach(signal -> vigil(name).sign());
+                    .doOnEach(signal -> watchdog(name).heartbeat());
             AtomicInteger due = new AtomicInteger(dueAfter(number));
             results.put(
                     name,
@@ -130,7 +130,7 @@ final class Readers implements AutoCloseable {
                             .takeWhile(update -> !givenUp.contains(name))
                             .doOnNext(update -> {
                                 publish(update);
-                                vigil(name).sign();
+                                watchdog(name).heartbeat();
                                 if (tracker.broken()) {
                                     // It will read no more, so it must not hold back the trimming.
                                     saved.remove(number);
@@ -145,14 +145,14 @@ final class Readers implements AutoCloseable {
         });
     }
 
-    /** Names an estimator that seems to hang, and gives it up after the timeout, or if it does not heed the user's impatience. */
-    void watch(boolean impatient, Optional<Duration> timeout, Consumer<String> say) {
+    /** Names an estimator that seems to hang, and gives it up after the timeout, or if it ignores an urgent stop. */
+    void watch(boolean urgent, Optional<Duration> timeout, Consumer<String> say) {
         int number = 0;
         for (Map.Entry<String, CompletableFuture<Update>> result : results.entrySet()) {
             number--;
             Optional<Update> end = result.getValue().isDone()
                     ? Optional.empty()
-                    : vigil(result.getKey()).look(impatient, timeout, say);
+                    : watchdog(result.getKey()).check(urgent, timeout, say);
             if (end.isPresent() && result.getValue().complete(end.get())) {
                 givenUp.add(result.getKey());
                 saved.remove(number);
@@ -163,13 +163,13 @@ final class Readers implements AutoCloseable {
 
     CompletableFuture<Void> done() {
         return CompletableFuture.allOf(
-                Stream.concat(Stream.of(tallied), results.values().stream()).toArray(CompletableFuture<?>[]::new));
+                Stream.concat(Stream.of(summarised), results.values().stream()).toArray(CompletableFuture<?>[]::new));
     }
 
     /** The tally, once it has read all. It throws if the log could not be read. */
-    RunSummary tally() {
-        Workers.await(tallied);
-        return tally;
+    RunSummary summary() {
+        Workers.await(summarised);
+        return summary;
     }
 
     Update result(String estimator) {
@@ -203,25 +203,25 @@ final class Readers implements AutoCloseable {
     }
 
     /** A quick fit is left to finish, as it is worth more than the moment that it takes. */
-    private void searching(String estimator, double share, BooleanSupplier impatient) {
+    private void searching(String estimator, double share, BooleanSupplier urgent) {
         Tracker tracker = Objects.requireNonNull(trackers.get(estimator));
-        vigil(estimator).sign();
+        watchdog(estimator).heartbeat();
         if (givenUp.contains(estimator)) {
             throw new CancellationException();
         }
-        if (view.searches()
+        if (view.activeFits()
                         .report(estimator, tracker.tick(), tracker.finishing(), share)
                         .isLong()
-                && impatient.getAsBoolean()) {
+                && urgent.getAsBoolean()) {
             throw new CancellationException();
         }
     }
 
     private void count(Tick tick) {
-        tally.add(tick);
+        summary.add(tick);
         view.record(tick);
         if (tick.number() % saveEvery == 0 && tick.number() >= dueAfter(RunSummary.READER)) {
-            save(RunSummary.READER, new Saved(tick.number(), tick.number() + 1), tally.save());
+            save(RunSummary.READER, new Saved(tick.number(), tick.number() + 1), summary.save());
         }
     }
 
@@ -231,7 +231,7 @@ final class Readers implements AutoCloseable {
     }
 
     private void save(int number, Saved point, Data state) {
-        RunWriter writer = reading.writer();
+        RunWriter writer = openRun.writer();
         if (writer != null && !faults.any()) {
             CompletableFuture<?> unused = faults.guard(
                             writer.writeSnapshot(new MarketTick(number, point.tick(), state, new double[0])))
@@ -239,8 +239,8 @@ final class Readers implements AutoCloseable {
         }
     }
 
-    private Watchdog vigil(String estimator) {
-        return Objects.requireNonNull(vigils.get(estimator));
+    private Watchdog watchdog(String estimator) {
+        return Objects.requireNonNull(watchdogs.get(estimator));
     }
 
     /** An estimator that was given up has no result in the log, as a replay may well find one. */
@@ -257,9 +257,9 @@ final class Readers implements AutoCloseable {
     }
 
     private void publish(Update update) {
-        RunWriter writer = reading.writer();
+        RunWriter writer = openRun.writer();
         boolean fresh =
-                update.last() || update.tick() > reading.past().estimated().getOrDefault(update.estimator(), 0);
+                update.last() || update.tick() > openRun.past().estimated().getOrDefault(update.estimator(), 0);
         view.record(update);
         tellSimulation(update);
         CompletableFuture<?> written = writer == null || !fresh || faults.any()

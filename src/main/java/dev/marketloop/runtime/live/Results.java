@@ -21,11 +21,11 @@ final class Results {
     private Results() {}
 
     static Result of(Running running, Ending ending, Workers workers) {
-        OpenRun reading = running.source().run();
+        OpenRun openRun = running.source().run();
         Readers readers = running.readers();
-        RunPlan plan = reading.plan();
+        RunPlan plan = openRun.plan();
         Playbook<?, ?, ?> game = plan.playbook();
-        OptionalLong rejected = running.faults().any() && reading.writer() == null
+        OptionalLong rejected = running.faults().any() && openRun.writer() == null
                 ? OptionalLong.empty()
                 : running.playback().rejected();
         Map<String, Result.Fit> fits = new LinkedHashMap<>();
@@ -38,13 +38,13 @@ final class Results {
                 cautions.add(
                         "The stream rejected " + rejected.getAsLong() + (rejected.getAsLong() == 1 ? " row" : " rows")
                                 + ", and the estimates are wrong if those were not" + " random. 'marketloop tail "
-                                + reading.name() + " --rejects' lists them.");
+                                + openRun.name() + " --rejects' lists them.");
             }
-            fits.put(choice.name(), readers.tally().score(last, ending, readers.cutShort(choice.name()), cautions));
+            fits.put(choice.name(), readers.summary().score(last, ending, readers.cutShort(choice.name()), cautions));
         }
-        boolean endless = reading.shape().ticks().isEmpty() && ending.reason() == Ending.Reason.INTERRUPTED;
+        boolean endless = openRun.shape().ticks().isEmpty() && ending.reason() == Ending.Reason.INTERRUPTED;
         return new Questioner(plan.study(), fits, readers::rows, workers)
-                .answerAll(readers.tally().summary(reading, ending, rejected), question -> share -> {
+                .answerAll(readers.summary().summary(openRun, ending, rejected), question -> share -> {
                     // A stopped run skips its questions, unless it is endless: stopping is then its normal end.
                     if (ending.trouble().isPresent() || running.stops().count() > (endless ? 1 : 0)) {
                         throw new CancellationException();

@@ -90,7 +90,7 @@ final class Supervisor {
     }
 
     private void reportSkippedRecords() {
-        services.log().passedOver(run.source().run().name()).forEach(notices::once);
+        services.log().skippedRecords(run.source().run().name()).forEach(notices::once);
     }
 
     /** Stops the playback if the user has asked for that, or the disk is nearly full. */

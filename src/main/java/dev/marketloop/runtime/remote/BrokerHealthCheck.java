@@ -8,10 +8,10 @@ import java.util.concurrent.CompletableFuture;
 final class BrokerHealthCheck {
     private static final long EVERY_NANOS = 2_000_000_000L;
 
-    /** Longer than a broker's restart, and short enough that its markets move before the run loses patience. */
+    /** Longer than a broker's restart, and short enough that its markets move before the run times out. */
     private static final long LOST_NANOS = 35_000_000_000L;
 
-    /** A longer gap between two looks means that this process itself stood still. */
+    /** A longer gap between two checks means that this process itself stood still. */
     private static final long FROZEN_NANOS = 5_000_000_000L;
 
     private final Log log;

@@ -25,40 +25,40 @@ import java.util.stream.IntStream;
 
 /** A run or a replay on a cluster, as the node that starts it sees that. */
 public final class ClusterRun {
-    private final Coordinator desk;
+    private final Coordinator coordinator;
     private final Log log;
-    private final OpenRun reading;
+    private final OpenRun openRun;
     private final FirstFailure faults;
 
-    /** {@code reading} must be of a game. */
-    public ClusterRun(Coordinator desk, Log log, OpenRun reading, FirstFailure faults) {
-        this.desk = desk;
+    /** {@code openRun} must be of a game. */
+    public ClusterRun(Coordinator coordinator, Log log, OpenRun openRun, FirstFailure faults) {
+        this.coordinator = coordinator;
         this.log = log;
-        this.reading = reading;
+        this.openRun = openRun;
         this.faults = faults;
         HeapBudget.checkWorkers(
-                reading.plan().study(),
+                openRun.plan().study(),
                 game(),
-                reading.plan().estimators(),
-                reading.writer() != null,
-                desk.workers(),
-                reading.name());
-        desk.offer(JobDescription.NAME, RunJob.brief(reading, log));
+                openRun.plan().estimators(),
+                openRun.writer() != null,
+                coordinator.workers(),
+                openRun.name());
+        coordinator.offer(JobDescription.NAME, RunJob.description(openRun, log));
     }
 
     public Markets markets(int tick) {
-        return desk.markets(game().game().markets(), tick);
+        return coordinator.markets(game().game().markets(), tick);
     }
 
     /** Empty if the estimator's rows stay on this node. */
     public Optional<HeldRows> rows(EstimatorChoice choice) {
-        Description model = reading.plan().study().description();
+        Description model = openRun.plan().study().description();
         boolean needsFirstTick =
-                reading.first() > 1 && model.tables().stream().anyMatch(table -> model.timeless(table.name()));
-        if (needsFirstTick || !HeapBudget.workersHoldRows(choice, reading.plan().study(), game())) {
+                openRun.first() > 1 && model.tables().stream().anyMatch(table -> model.timeless(table.name()));
+        if (needsFirstTick || !HeapBudget.workersHoldRows(choice, openRun.plan().study(), game())) {
             return Optional.empty();
         }
-        int estimator = reading.plan().estimators().indexOf(choice);
+        int estimator = openRun.plan().estimators().indexOf(choice);
         return Optional.of(new HeldRows() {
             @Override
             public MarketSums.Parts upTo(int tick) {
@@ -68,7 +68,7 @@ public final class ClusterRun {
             @Override
             public Data gather(int tick) {
                 return Data.stack(
-                        log.ticks(reading.name(), "rows", TickRange.stored(reading.first(), tick), () -> false)
+                        log.ticks(openRun.name(), "rows", TickRange.stored(openRun.first(), tick), () -> false)
                                 .map(Tick::rows)
                                 .toStream()
                                 .toList());
@@ -79,11 +79,11 @@ public final class ClusterRun {
     private List<Memo> ask(int estimator, Data question) {
         List<CompletableFuture<Data>> answers = IntStream.range(
                         0, Math.min(MarketSums.GROUPS, game().game().markets()))
-                .mapToObj(group -> desk.askRows(group, GroupRows.task(estimator, group), question))
+                .mapToObj(group -> coordinator.askRows(group, GroupRows.task(estimator, group), question))
                 .toList();
         faults.await(CompletableFuture.allOf(answers.toArray(CompletableFuture<?>[]::new)), () -> {});
         // The cluster's fault ends the run. It must never pass for the estimator's own.
-        desk.lost().ifPresent(faults::report);
+        coordinator.lost().ifPresent(faults::report);
         if (faults.any()) {
             throw new CancellationException();
         }
@@ -94,6 +94,6 @@ public final class ClusterRun {
     }
 
     private Playbook<?, ?, ?> game() {
-        return Objects.requireNonNull(reading.plan().playbook());
+        return Objects.requireNonNull(openRun.plan().playbook());
     }
 }

@@ -79,7 +79,7 @@ final class GroupRows implements Job.Task {
                 pieces.add(next.rows());
             });
         } catch (RuntimeException e) {
-            throw new Job.Setback(e);
+            throw new Job.RetryableFailure(e);
         }
         rows = Data.stack(pieces);
         tick = wanted;

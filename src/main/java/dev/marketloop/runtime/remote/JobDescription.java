@@ -33,12 +33,12 @@ public final class JobDescription {
 
     /** The worker's side of the command whose documents these are. */
     static Job open(Function<String, Data> documents, Log log, Job.Host replications) {
-        Memo brief = new Memo(documents.apply(NAME));
-        String version = brief.words("version").get(0);
+        Memo description = new Memo(documents.apply(NAME));
+        String version = description.words("version").get(0);
         if (!version.equals(Resources.version())) {
             throw new InputException("it is marketloop " + Resources.version() + ", and this is " + version
                     + ". Use one version on every node.");
         }
-        return brief.has("run") ? new RunJob(brief, log) : replications.open(documents);
+        return description.has("run") ? new RunJob(description, log) : replications.open(documents);
     }
 }

@@ -23,28 +23,28 @@ final class RunJob implements Job {
     private final int markets;
     private final @Nullable HostedRun<?, ?, ?> hosted;
 
-    static Data brief(OpenRun reading, Log log) {
-        return JobDescription.withStudy(JobDescription.blank(), reading.plan().study())
-                .put("run", List.of(reading.name(), log.clusterId()))
-                .put("first", reading.first())
+    static Data description(OpenRun openRun, Log log) {
+        return JobDescription.withStudy(JobDescription.blank(), openRun.plan().study())
+                .put("run", List.of(openRun.name(), log.clusterId()))
+                .put("first", openRun.first())
                 .put(
                         "markets",
-                        Objects.requireNonNull(reading.plan().playbook()).game().markets())
-                .put("played", reading.writer() == null ? 0 : 1)
+                        Objects.requireNonNull(openRun.plan().playbook()).game().markets())
+                .put("played", openRun.writer() == null ? 0 : 1)
                 .data();
     }
 
-    RunJob(Memo brief, Log log) {
+    RunJob(Memo description, Log log) {
         this.log = log;
-        run = brief.words("run").get(0);
-        if (!brief.words("run").get(1).equals(log.clusterId())) {
+        run = description.words("run").get(0);
+        if (!description.words("run").get(1).equals(log.clusterId())) {
             throw new InputException(
                     "its Kafka, at " + log.servers() + ", is not the run's. Give every node the same --kafka.");
         }
-        study = JobDescription.study(brief);
-        first = (int) brief.number("first");
-        markets = (int) brief.number("markets");
-        if (brief.number("played") == 0) {
+        study = JobDescription.study(description);
+        first = (int) description.number("first");
+        markets = (int) description.number("markets");
+        if (description.number("played") == 0) {
             hosted = null;
         } else {
             StoredRun stored = new StoredRun(log, run);

@@ -14,7 +14,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
-/** What {@code worker} keeps up: a place in the cluster, taken again whenever it is lost, and its meters. */
+/** The {@code worker} command: it joins the cluster, joins again whenever it is removed, and serves its meters. */
 public final class Worker implements AutoCloseable {
     private static final long POLL_NANOS = 100_000_000;
     private static final long MENTION_NANOS = 15_000_000_000L;
@@ -25,7 +25,7 @@ public final class Worker implements AutoCloseable {
     private final Meters meters = new Meters();
     private final NodeLoad load = new NodeLoad();
     private final Services services;
-    private final BrokerHealthCheck pulse;
+    private final BrokerHealthCheck brokerCheck;
 
     /** It hosts runs itself, and {@code replications} hosts a Monte Carlo study. */
     public Worker(RunOptions options, Job.Host replications) {
@@ -33,7 +33,7 @@ public final class Worker implements AutoCloseable {
         this.options = options;
         cluster = Objects.requireNonNull(options.cluster());
         services = new Services(options, meters, Services.Role.WORKER);
-        pulse = new BrokerHealthCheck(services.log());
+        brokerCheck = new BrokerHealthCheck(services.log());
         meters.showNode("worker", load);
         services.server().serve(new NodeSite(meters));
     }
@@ -45,7 +45,7 @@ public final class Worker implements AutoCloseable {
     /** Returns once {@code stopped} is true and it has handed over its markets. */
     public void serveUntil(BooleanSupplier stopped, Consumer<String> say) {
         while (!stopped.getAsBoolean()) {
-            if (pulse.isLost()) {
+            if (brokerCheck.isLost()) {
                 LockSupport.parkNanos(POLL_NANOS);
                 continue;
             }
@@ -74,7 +74,7 @@ public final class Worker implements AutoCloseable {
                 say.accept("Put out of the cluster, having lost touch with most of it. Joining again.");
                 return;
             }
-            if (pulse.isLost()) {
+            if (brokerCheck.isLost()) {
                 say.accept("Kafka does not answer. Leaving the cluster until it does, so that other workers take the"
                         + " markets.");
                 return;

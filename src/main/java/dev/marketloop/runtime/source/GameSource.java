@@ -30,7 +30,7 @@ public final class GameSource implements Source {
      * @param granted the last tick that the log holds a grant for
      * @param firstKept the first tick that the log still holds
      */
-    record Ready(OpenRun reading, RunLock claim, World<?, ?, ?> world, int granted, int firstKept) {}
+    record Ready(OpenRun openRun, RunLock runLock, World<?, ?, ?> world, int granted, int firstKept) {}
 
     interface Opening {
         Ready open(Log log, Consumer<String> say);
@@ -55,9 +55,9 @@ public final class GameSource implements Source {
                     plan.notices().forEach(say);
                     RunLock.Made made = RunLock.newRun(
                             log, options, plan.study(), name -> Manifest.of(name, plan.study(), playbook.game()));
-                    OpenRun reading = new OpenRun(
+                    OpenRun openRun = new OpenRun(
                             made.manifest(), plan, RunView.Shape.of(playbook), made.writer(), 1, OpenRun.Past.NONE);
-                    return new Ready(reading, made.claim(), new World<>(playbook), 0, 1);
+                    return new Ready(openRun, made.runLock(), new World<>(playbook), 0, 1);
                 },
                 options.threads());
     }
@@ -88,7 +88,7 @@ public final class GameSource implements Source {
 
         @Override
         public OpenRun run() {
-            return ready.reading();
+            return ready.openRun();
         }
 
         @Override
@@ -98,7 +98,7 @@ public final class GameSource implements Source {
 
         @Override
         public Optional<Failure> loss() {
-            return ready.claim().loss();
+            return ready.runLock().loss();
         }
 
         @Override
@@ -116,7 +116,7 @@ public final class GameSource implements Source {
         @Override
         public void close() {
             GameSource.this.close();
-            ready.claim().close();
+            ready.runLock().close();
         }
     }
 }

@@ -41,7 +41,7 @@ public final class ReplaySource implements OpenSource, Playback {
     private final Log log;
     private final StoredRun stored;
     private final TickSelection ticks;
-    private final TickPacer turnstile;
+    private final TickPacer pacer;
     private final OpenRun run;
     private final CompletableFuture<Ending> ending = new CompletableFuture<>();
     private volatile boolean interrupted;
@@ -94,7 +94,7 @@ public final class ReplaySource implements OpenSource, Playback {
         if (game == null && ticks.last() < Integer.MAX_VALUE) {
             requireColumns(plan, ticks.last());
         }
-        turnstile = new TickPacer(ticks.first() - 1, replay.pace());
+        pacer = new TickPacer(ticks.first() - 1, replay.pace());
         List<Intervention> earlier = ticks.first() == 1
                 ? List.of()
                 : stored.grantsAfter(0).interventions().stream()
@@ -139,27 +139,27 @@ public final class ReplaySource implements OpenSource, Playback {
     @Override
     public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
 
-        TickRange span = new TickRange(from, () -> Math.min(ticks.last(), turnstile.limit()), ticks.writing());
+        TickRange span = new TickRange(from, () -> Math.min(ticks.last(), pacer.limit()), ticks.writing());
         Flux<Tick> read = log.ticks(replay.run(), reader, span, enough);
         return leader
-                ? read.takeWhile(tick -> turnstile.admit()).doOnComplete(this::end)
-                : read.takeWhile(tick -> turnstile.follow(tick.number()));
+                ? read.takeWhile(tick -> pacer.admit()).doOnComplete(this::end)
+                : read.takeWhile(tick -> pacer.follow(tick.number()));
     }
 
     @Override
     public void pace(boolean paused, double pace) {
-        turnstile.pace(paused, pace);
+        pacer.pace(paused, pace);
     }
 
     @Override
     public void step() {
-        turnstile.step();
+        pacer.step();
     }
 
     @Override
     public void stop(Ending.Reason reason, @Nullable Failure failure) {
         interrupted = true;
-        turnstile.shut();
+        pacer.shut();
     }
 
     @Override
@@ -182,7 +182,7 @@ public final class ReplaySource implements OpenSource, Playback {
 
     @Override
     public void close() {
-        turnstile.shut();
+        pacer.shut();
     }
 
     /** A stream has no game to rehearse on. Its latest tick has all its timed tables. */
@@ -206,7 +206,7 @@ public final class ReplaySource implements OpenSource, Playback {
     }
 
     private void end() {
-        int last = turnstile.shut();
+        int last = pacer.shut();
         // A run that was followed has stopped since it was opened.
         Optional<String> stop = (ticks.last() == Integer.MAX_VALUE ? new StoredRun(log, replay.run()) : stored).stop();
         ending.complete(new Ending(

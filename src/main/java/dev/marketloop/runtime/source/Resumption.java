@@ -50,23 +50,26 @@ public final class Resumption {
     public static Source source(RunOptions options, String name, List<String> overrides) {
         return (log, say) -> {
             if (!new Catalogue(log).find(name).manifest().simulated()) {
-                StreamSource.Ready ready = claimed(
-                        log, options, name, claim -> new Resumption(log, options, name, say).stream(claim, overrides));
+                StreamSource.Ready ready = underLock(
+                        log,
+                        options,
+                        name,
+                        runLock -> new Resumption(log, options, name, say).stream(runLock, overrides));
                 return StreamSource.open(log, ready, null, say);
             }
-            GameSource.Opening opening = (sameLog, sameSay) -> claimed(
-                    log, options, name, claim -> new Resumption(log, options, name, say).game(claim, overrides));
+            GameSource.Opening opening = (sameLog, sameSay) -> underLock(
+                    log, options, name, runLock -> new Resumption(log, options, name, say).game(runLock, overrides));
             return new GameSource(opening, options.threads()).open(log, say);
         };
     }
 
-    /** The log is read only under the claim, as it stands still only then. */
-    private static <T> T claimed(Log log, RunOptions options, String name, Function<RunLock, T> work) {
-        RunLock claim = RunLock.of(log, options.home(), name);
+    /** Reads the log under the run's lock, so that no other command is writing it. */
+    private static <T> T underLock(Log log, RunOptions options, String name, Function<RunLock, T> work) {
+        RunLock runLock = RunLock.of(log, options.home(), name);
         try {
-            return work.apply(claim);
+            return work.apply(runLock);
         } catch (RuntimeException e) {
-            claim.close();
+            runLock.close();
             throw e;
         }
     }
@@ -84,7 +87,7 @@ public final class Resumption {
         }
     }
 
-    private GameSource.Ready game(RunLock claim, List<String> overrides) {
+    private GameSource.Ready game(RunLock runLock, List<String> overrides) {
         Study played = LoggedStudy.of(run);
         boolean clustered = options.cluster() != null;
         // Workers recover their own markets. Playing them here too checks the log, so it is done wherever they fit.
@@ -99,11 +102,12 @@ public final class Resumption {
         plan.notices().forEach(say);
 
         OpenRun.Past past = past(snapshots, last);
-        MarketTick tallied = snapshots.readers().get(RunSummary.READER);
-        int known = tallied == null ? 0 : tallied.tick();
+        MarketTick summarised = snapshots.readers().get(RunSummary.READER);
+        int known = summarised == null ? 0 : summarised.tick();
         StoredRun.Grants grants = run.grantsAfter(known);
         List<Intervention> logged = Stream.concat(
-                        (tallied == null ? List.<Intervention>of() : RunSummary.interventions(tallied.rows())).stream(),
+                        (summarised == null ? List.<Intervention>of() : RunSummary.interventions(summarised.rows()))
+                                .stream(),
                         grants.interventions().stream())
                 .toList();
         World<?, ?, ?> world =
@@ -119,13 +123,13 @@ public final class Resumption {
                                 + " ticks, so this gives its result again. A larger --ticks plays more."
                         : "Going on after tick " + last + ".");
         Manifest longer = manifest.withStudy(study);
-        OpenRun reading =
+        OpenRun openRun =
                 new OpenRun(longer, plan, RunView.Shape.of(world.playbook()), log.reopen(longer, last), 1, past);
-        return new GameSource.Ready(reading, claim, world, grants.highest(), firstKept);
+        return new GameSource.Ready(openRun, runLock, world, grants.highest(), firstKept);
     }
 
     /** The same for a stream, which reads its topic again to find its place. */
-    private StreamSource.Ready stream(RunLock claim, List<String> overrides) {
+    private StreamSource.Ready stream(RunLock runLock, List<String> overrides) {
         if (!manifest.listens()) {
             throw new InputException(
                     "run " + manifest.run(),
@@ -146,9 +150,9 @@ public final class Resumption {
                                 + ". It goes on only if more has been sent since; 'serve' keeps the broker up for that."
                         : "Going on after tick " + last + ".");
         OpenRun.Past past = past(run.snapshots(1, false), last);
-        OpenRun reading = new OpenRun(
+        OpenRun openRun = new OpenRun(
                 manifest, plan, StreamSource.shape(study, OptionalInt.empty()), log.reopen(manifest, last), 1, past);
-        return new StreamSource.Ready(reading, claim, new TopicFeed(log, reading, run.rejected(), true));
+        return new StreamSource.Ready(openRun, runLock, new TopicFeed(log, openRun, run.rejected(), true));
     }
 
     private OpenRun.Past past(StoredRun.Snapshots snapshots, int last) {

@@ -122,7 +122,7 @@ public record RunPlan(
         }
     }
 
-    /** A fit on a few rows finds an option that does not suit the game's columns. */
+    /** Checking a few rows finds an option that does not suit the game's columns. */
     private static void rehearse(EstimatorChoice choice, Data sample) {
         try {
             choice.fitter().check(sample);

@@ -104,22 +104,22 @@ public final class RunSummary {
                 .toList();
     }
 
-    public Result.Run summary(OpenRun reading, Ending ending, OptionalLong rejected) {
+    public Result.Run summary(OpenRun openRun, Ending ending, OptionalLong rejected) {
         Value.Fields means = Value.fields();
 
-        for (int k = 0; reading.manifest().simulated() && k < terms.size(); k++) {
+        for (int k = 0; openRun.manifest().simulated() && k < terms.size(); k++) {
             means = means.with(terms.get(k).name(), outcomes.means()[k]);
         }
-        Playbook<?, ?, ?> game = reading.plan().playbook();
+        Playbook<?, ?, ?> game = openRun.plan().playbook();
         return new Result.Run(
-                reading.name(),
-                reading.first(),
+                openRun.name(),
+                openRun.first(),
                 ending,
                 rows,
                 fingerprint.hex(),
                 means,
                 game == null ? List.of() : game.game().firmNames(),
-                new Result.Origin(reading.manifest().gameVersion(), reading.writer() == null, rejected));
+                new Result.Origin(openRun.manifest().gameVersion(), openRun.writer() == null, rejected));
     }
 
     /** Sets an estimate beside the truth, and warns if the truth moved within its ticks. */

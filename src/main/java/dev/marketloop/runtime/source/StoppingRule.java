@@ -12,7 +12,7 @@ import dev.marketloop.study.Study;
 import java.util.Map;
 import java.util.Set;
 
-/** Carries out {@code simulation.until}. The clock waits for each verdict, so the last tick never depends on timing. */
+/** Carries out {@code simulation.until}. The clock waits for the decision after each tick, so the last tick never depends on timing. */
 final class StoppingRule {
     private StoppingRule() {}
 

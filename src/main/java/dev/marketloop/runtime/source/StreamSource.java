@@ -38,12 +38,12 @@ import reactor.core.publisher.Flux;
 
 /** Writes the user's rows into the log as ordinary events. Each tick is one record, so its rows keep their order. */
 public final class StreamSource implements OpenSource, Playback {
-    record Ready(OpenRun reading, RunLock claim, Feed feed) {}
+    record Ready(OpenRun openRun, RunLock runLock, Feed feed) {}
 
     private final Log log;
     private final Ready ready;
     private final @Nullable InputStream piped;
-    private final TickPacer turnstile;
+    private final TickPacer pacer;
     private final AtomicReference<@Nullable Ending> asked = new AtomicReference<>();
     private final CompletableFuture<Ending> ending = new CompletableFuture<>();
 
@@ -51,8 +51,8 @@ public final class StreamSource implements OpenSource, Playback {
         this.log = log;
         this.ready = ready;
         this.piped = piped;
-        turnstile = new TickPacer(
-                ready.reading().past().lastTick(), ready.reading().shape().pace());
+        pacer = new TickPacer(
+                ready.openRun().past().lastTick(), ready.openRun().shape().pace());
     }
 
     /** Files are read and checked here, before any broker starts. */
@@ -89,15 +89,15 @@ public final class StreamSource implements OpenSource, Playback {
                     study,
                     name -> Manifest.ofStream(
                             name, study, files != null ? "" : topic != null ? topic : IngestReader.topicOf(name)));
-            OpenRun reading = new OpenRun(
+            OpenRun openRun = new OpenRun(
                     made.manifest(),
                     plan,
                     shape(study, files == null ? OptionalInt.empty() : OptionalInt.of(files.ticks())),
                     made.writer(),
                     1,
                     OpenRun.Past.NONE);
-            Feed feed = files != null ? files : new TopicFeed(log, reading, 0, false);
-            return open(log, new Ready(reading, made.claim(), feed), piped, say);
+            Feed feed = files != null ? files : new TopicFeed(log, openRun, 0, false);
+            return open(log, new Ready(openRun, made.runLock(), feed), piped, say);
         };
     }
 
@@ -109,29 +109,29 @@ public final class StreamSource implements OpenSource, Playback {
 
     /** Tells the user where to send rows, if the stream listens. */
     static StreamSource open(Log log, Ready ready, @Nullable InputStream piped, Consumer<String> say) {
-        OpenRun reading = ready.reading();
-        String topic = reading.manifest().topic();
-        if (reading.manifest().listens() && piped == null) {
+        OpenRun openRun = ready.openRun();
+        String topic = openRun.manifest().topic();
+        if (openRun.manifest().listens() && piped == null) {
             try {
                 if (log.partitions(topic) > 1) {
                     throw unfit(topic, log);
                 }
             } catch (RuntimeException e) {
-                ready.claim().close();
+                ready.runLock().close();
                 throw e;
             }
             say.accept("Send rows as JSON to the topic " + topic + " at " + log.servers() + ", as in: kcat -P -b "
                     + log.servers() + " -t " + topic + " -l rows.jsonl");
             say.accept(
                     "{\"end_tick\": T} closes a tick, and {\"end_stream\": true} ends the stream. Rejected rows go to "
-                            + IngestReader.rejectsOf(reading.name()) + ".");
+                            + IngestReader.rejectsOf(openRun.name()) + ".");
         }
         return new StreamSource(log, ready, piped);
     }
 
     @Override
     public OpenRun run() {
-        return ready.reading();
+        return ready.openRun();
     }
 
     @Override
@@ -149,7 +149,7 @@ public final class StreamSource implements OpenSource, Playback {
         if (piped != null) {
             // A sender that dies also ends its output, so only 'end_stream' finishes the stream.
             CompletableFuture<?> unused = PipeSender.start(
-                            piped, Objects.requireNonNull(ready.reading().writer()))
+                            piped, Objects.requireNonNull(ready.openRun().writer()))
                     .whenComplete((done, thrown) -> asked.compareAndSet(
                             null,
                             thrown == null
@@ -170,27 +170,27 @@ public final class StreamSource implements OpenSource, Playback {
 
     @Override
     public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
-        return log.ticks(ready.reading().name(), reader, TickRange.onFrom(from), enough);
+        return log.ticks(ready.openRun().name(), reader, TickRange.onFrom(from), enough);
     }
 
     @Override
     public void pace(boolean paused, double pace) {
-        turnstile.pace(paused, pace);
+        pacer.pace(paused, pace);
     }
 
     @Override
     public void step() {
-        turnstile.step();
+        pacer.step();
     }
 
     @Override
     public void stop(Ending.Reason reason, @Nullable Failure failure) {
         asked.compareAndSet(null, new Ending(0, reason, failure));
-        if (reason == Ending.Reason.INTERRUPTED && ready.reading().manifest().listens()) {
+        if (reason == Ending.Reason.INTERRUPTED && ready.openRun().manifest().listens()) {
             // What was sent before the stop still counts.
-            turnstile.pace(false, Double.POSITIVE_INFINITY);
+            pacer.pace(false, Double.POSITIVE_INFINITY);
         } else {
-            turnstile.shut();
+            pacer.shut();
         }
     }
 
@@ -206,28 +206,28 @@ public final class StreamSource implements OpenSource, Playback {
 
     @Override
     public Optional<Failure> loss() {
-        return ready.claim().loss();
+        return ready.runLock().loss();
     }
 
     @Override
     public void close() {
         asked.compareAndSet(null, new Ending(0, Ending.Reason.FAILED, null));
-        turnstile.shut();
-        ready.claim().close();
+        pacer.shut();
+        ready.runLock().close();
     }
 
     private Ending write(RunView view) {
-        RunWriter writer = Objects.requireNonNull(ready.reading().writer());
-        int tick = ready.reading().past().lastTick();
+        RunWriter writer = Objects.requireNonNull(ready.openRun().writer());
+        int tick = ready.openRun().past().lastTick();
         try (Feed feed = ready.feed()) {
             for (Optional<Data> rows = feed.next(() -> asked.get() != null, view);
-                    rows.isPresent() && turnstile.admit();
+                    rows.isPresent() && pacer.admit();
                     rows = feed.next(() -> asked.get() != null, view)) {
                 Workers.await(writer.write(new Grant(++tick, 1, List.of(), null)));
                 Workers.await(writer.write(new MarketTick(1, tick, rows.get(), new double[0])));
             }
             Ending stop = asked.get();
-            Ending ending = stop == null || (feed.finished() && !turnstile.isShut())
+            Ending ending = stop == null || (feed.finished() && !pacer.isShut())
                     ? new Ending(tick, Ending.Reason.FINISHED, null)
                     : new Ending(tick, stop.reason(), stop.failure());
             Workers.await(writer.write(Grant.stop(tick, ending.reason().label())));

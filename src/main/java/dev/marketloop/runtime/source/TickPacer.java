@@ -3,21 +3,21 @@ package dev.marketloop.runtime.source;
 import dev.marketloop.simulation.TickSchedule;
 import java.util.concurrent.TimeUnit;
 
-/** Paces ticks that no clock grants. One leader asks for each tick, and followers come after it. */
+/** Paces a replay or a stream, which has no clock. One reader, the leader, waits for each tick's time, and the others for the leader. */
 final class TickPacer {
-    private final TickSchedule metronome;
+    private final TickSchedule schedule;
     private int admitted;
     private boolean shut;
 
     TickPacer(int before, double pace) {
         admitted = before;
-        metronome = new TickSchedule(pace);
+        schedule = new TickSchedule(pace);
     }
 
-    /** The leader waits here for the next tick's turn. It is false once the turnstile is shut. */
+    /** The leader waits here for the next tick's turn. It is false after {@link #shut}. */
     synchronized boolean admit() {
         while (!shut) {
-            long wait = metronome.take();
+            long wait = schedule.take();
             if (wait == 0) {
                 admitted++;
                 notifyAll();
@@ -42,12 +42,12 @@ final class TickPacer {
     }
 
     synchronized void pace(boolean paused, double pace) {
-        metronome.set(paused, pace);
+        schedule.set(paused, pace);
         notifyAll();
     }
 
     synchronized void step() {
-        metronome.step();
+        schedule.step();
         notifyAll();
     }
 
