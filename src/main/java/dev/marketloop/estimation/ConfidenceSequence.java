@@ -71,18 +71,8 @@ final class ConfidenceSequence {
         return 20 / ((look + 19.0) * (look + 20.0));
     }
 
-    /** The z that a standard normal exceeds in size with this probability, by bisection on the portable Φ. */
+    /** The z that a standard normal exceeds in size with this probability. */
     static double quantile(double probability) {
-        double low = 0;
-        double high = 16;
-        for (int round = 0; round < 30; round++) {
-            double middle = (low + high) / 2;
-            if (2 * Normal.cdf(-middle) > probability) {
-                low = middle;
-            } else {
-                high = middle;
-            }
-        }
-        return high;
+        return -Normal.quantile(probability / 2);
     }
 }

@@ -3,7 +3,7 @@ package dev.marketloop.model;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Memo;
 import org.jspecify.annotations.Nullable;
 
@@ -30,13 +30,11 @@ public final class LogitSums {
     }
 
     /** As {@link LogitBlock.Source#fit}, over all the parts' situations. */
-    public static Newton.Result fit(
-            MarketSums.Parts parts, Memo question, PartAnswers described, double @Nullable [] start) {
+    public static Optimum fit(MarketSums.Parts parts, Memo question, PartAnswers described, double @Nullable [] start) {
         double[] spreads = described.largest(SPREADS);
         if (start == null && described.sum(SITUATIONS) >= LogitBlock.PILOT_FROM) {
-            Newton.Result pilot = PartAnswers.maximise(parts, new Memo(question.data()).put(PILOT, 1), spreads, null);
-            return PartAnswers.maximise(
-                    parts, question, spreads, pilot.ending() == Newton.Ending.CONVERGED ? pilot.point() : null);
+            Optimum pilot = PartAnswers.maximise(parts, new Memo(question.data()).put(PILOT, 1), spreads, null);
+            return PartAnswers.maximise(parts, question, spreads, pilot.converged() ? pilot.point() : null);
         }
         return PartAnswers.maximise(parts, question, spreads, start);
     }

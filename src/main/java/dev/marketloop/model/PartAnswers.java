@@ -2,6 +2,7 @@ package dev.marketloop.model;
 
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
@@ -31,8 +32,7 @@ public record PartAnswers(List<Memo> each) {
     }
 
     /** Newton's method on the sum of the parts' curvatures. Each point costs one round of this question. */
-    public static Newton.Result maximise(
-            MarketSums.Parts parts, Memo question, double[] spreads, double @Nullable [] start) {
+    public static Optimum maximise(MarketSums.Parts parts, Memo question, double[] spreads, double @Nullable [] start) {
         return Newton.maximise(point -> at(point, question, parts).curvature(CURVATURE), spreads, start);
     }
 

@@ -1,7 +1,7 @@
 package dev.marketloop.model;
 
 import dev.marketloop.input.Spelling;
-import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import java.util.List;
 
 /** The parameters that one step of an estimator found, or why it has none. */
@@ -21,12 +21,12 @@ public record StepResult(Status status, String message, double[] point, int iter
                         + " is 0 throughout, or a combination of the others in its equation. Drop a column from the spec, or add data in which it varies");
     }
 
-    public static StepResult of(Newton.Result result, List<String> parameters) {
+    public static StepResult of(Optimum result, List<String> parameters) {
         String culprit = parameters.get(result.culprit());
         return switch (result.ending()) {
             case CONVERGED -> at(result.point(), result.iterations());
-            case COLLINEAR -> collinear(culprit);
-            case SEPARATED ->
+            case FLAT -> collinear(culprit);
+            case RUNAWAY ->
                 stopped(
                         Status.NOT_IDENTIFIED,
                         "some decisions are predicted perfectly (separation), so " + Spelling.quote(culprit)

@@ -4,6 +4,7 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -224,7 +225,7 @@ public final class LogitBlock {
             return spreads;
         }
 
-        default Newton.Result fit(double @Nullable [] start, Workers workers) {
+        default Optimum fit(double @Nullable [] start, Workers workers) {
             double[] spreads = spreads(workers);
             return Newton.maximise(
                     point -> at(point, workers), spreads, start == null ? pilot(spreads, workers) : start);
@@ -237,13 +238,13 @@ public final class LogitBlock {
             if (situations() < PILOT_FROM) {
                 return null;
             }
-            Newton.Result top = Newton.maximise(
+            Optimum top = Newton.maximise(
                     point -> Curvature.sum(workers.map(
                             blocks,
                             i -> block(i * stride, i * stride + SITUATIONS).at(point))),
                     spreads,
                     null);
-            return top.ending() == Newton.Ending.CONVERGED ? top.point() : null;
+            return top.converged() ? top.point() : null;
         }
     }
 }

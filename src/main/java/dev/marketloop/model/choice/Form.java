@@ -5,7 +5,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.numeric.optim.TrustRegion;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Table;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +30,7 @@ sealed interface Form permits NestedLogit, MixedLogit, LatentClasses {
     void scores(double[] point, Scored each);
 
     /** Where each start ends. {@code logit} are the conditional logit's coefficients. */
-    List<TrustRegion> search(double[] logit, int starts, Workers workers, Progress progress);
+    List<Optimum> search(double[] logit, int starts, Workers workers, Progress progress);
 
     /** The estimate with the statistics and warnings that belong to this form. */
     Estimate annotated(Estimate estimate, double[] point, Workers workers);

@@ -9,7 +9,8 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.optim.TrustRegion;
+import dev.marketloop.numeric.optim.MultiStart;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -24,17 +25,15 @@ record FormFit(Design design, Form form, StandardErrors errors) {
     /** Heights that differ by less than this are one. */
     private static final double SAME = 1e-6;
 
-    Estimate estimate(List<TrustRegion> ends, Workers workers) {
-        List<TrustRegion> tops = TrustRegion.distinct(ends);
-        TrustRegion highest = ends.stream()
-                .max(Comparator.comparingDouble(end -> Double.isNaN(end.top().value())
-                        ? Double.NEGATIVE_INFINITY
-                        : end.top().value()))
+    Estimate estimate(List<Optimum> ends, Workers workers) {
+        List<Optimum> tops = new MultiStart(ends).optima();
+        Optimum highest = ends.stream()
+                .max(Comparator.comparingDouble(
+                        end -> Double.isNaN(end.value()) ? Double.NEGATIVE_INFINITY : end.value()))
                 .orElseThrow();
-        Estimate estimate =
-                tops.isEmpty() || highest.top().value() > tops.get(0).top().value() + SAME
-                        ? failed(highest)
-                        : at(tops.get(0), workers);
+        Estimate estimate = tops.isEmpty() || highest.value() > tops.get(0).value() + SAME
+                ? failed(highest)
+                : at(tops.get(0), workers);
         if (ends.size() == 1) {
             return estimate;
         }
@@ -44,15 +43,8 @@ record FormFit(Design design, Form form, StandardErrors errors) {
                         Value.items(
                                 tops,
                                 top -> Value.fields()
-                                        .with("objective", top.top().value())
-                                        .withCount(
-                                                "starts",
-                                                ends.stream()
-                                                        .filter(end -> TrustRegion.distinct(List.of(top, end))
-                                                                                .size()
-                                                                        == 1
-                                                                && end.ending() == TrustRegion.Ending.TOP)
-                                                        .count())
+                                        .with("objective", top.value())
+                                        .withCount("starts", new MultiStart(ends).reaching(top))
                                         .with("parameters", Value.named(form.names(), form.reported(top.point())))))
                 .withWarnings(
                         tops.size() > 1 && estimate.status() == Status.CONVERGED
@@ -62,9 +54,9 @@ record FormFit(Design design, Form form, StandardErrors errors) {
                                 : List.of());
     }
 
-    private Estimate failed(TrustRegion end) {
+    private Estimate failed(Optimum end) {
         String culprit = Spelling.quote(form.nameOf(end.culprit()));
-        return end.ending() == TrustRegion.Ending.STALLED
+        return end.ending() == Optimum.Ending.STALLED
                 ? Estimate.none(
                         Status.NOT_CONVERGED,
                         "the search stalled, with " + culprit
@@ -77,14 +69,14 @@ record FormFit(Design design, Form form, StandardErrors errors) {
                         design.kept.length);
     }
 
-    private Estimate at(TrustRegion top, Workers workers) {
+    private Estimate at(Optimum top, Workers workers) {
         double[] point = top.point();
-        DMatrixRMaj information = top.top().information().copy();
+        DMatrixRMaj information = top.curvature().information().copy();
         // A spread that rests on 0 is held there if the likelihood does not curve down from it.
         int[] held = Matrices.firstDependent(information) < 0
                 ? new int[0]
                 : IntStream.range(0, point.length)
-                        .filter(p -> point[p] == 0 && top.top().gradient()[p] < 0)
+                        .filter(p -> point[p] == 0 && top.curvature().gradient()[p] < 0)
                         .toArray();
         for (int p : held) {
             for (int q = 0; q < point.length; q++) {
@@ -98,7 +90,7 @@ record FormFit(Design design, Form form, StandardErrors errors) {
         DMatrixRMaj spread = covariance;
         List<String> warnings = new ArrayList<>();
         // Against fewer classes, the likelihood ratio has no chi-squared distribution.
-        Scores scores = form instanceof LatentClasses ? null : Scores.independent(design.kept.length, top.top());
+        Scores scores = form instanceof LatentClasses ? null : Scores.independent(design.kept.length, top.curvature());
         if (errors.sandwich()) {
             ScoreVariance variance = sandwich(point);
             if (errors.cluster() != null && variance.clusters() < 2) {
@@ -114,7 +106,7 @@ record FormFit(Design design, Form form, StandardErrors errors) {
                 form.reported(point),
                 new Estimate.Covariance(Matrices.sandwich(slopes, spread), scores),
                 design.kept.length,
-                top.top().value());
+                top.value());
         Estimate estimate = normal.withParameters(normal.parameters().stream()
                         .map(one -> one.lower() < one.upper()
                                 ? one

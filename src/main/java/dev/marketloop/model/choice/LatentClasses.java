@@ -7,8 +7,10 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.numeric.special.Normal;
@@ -149,7 +151,7 @@ final class LatentClasses implements Form {
 
     /** EM finds a hill, and Newton's method its top, which EM would only creep towards. */
     @Override
-    public List<TrustRegion> search(double[] logit, int starts, Workers workers, Progress progress) {
+    public List<Optimum> search(double[] logit, int starts, Workers workers, Progress progress) {
         int count = names.size() - 1;
         double[] scales = IntStream.range(0, count)
                 .mapToDouble(p -> p < odds ? gaps.scales[p % size] : 1)
@@ -157,7 +159,7 @@ final class LatentClasses implements Form {
         double[] free = DoubleStream.generate(() -> Double.NEGATIVE_INFINITY)
                 .limit(count)
                 .toArray();
-        List<TrustRegion> ends = new ArrayList<>();
+        List<Optimum> ends = new ArrayList<>();
         for (int start = 0; start < starts; start++) {
             double done = (double) start / starts;
             Function<double[], Curvature> likelihood = point -> {
@@ -168,20 +170,13 @@ final class LatentClasses implements Form {
             double[] first = IntStream.range(0, count)
                     .mapToDouble(p -> p < odds ? logit[p % size] + 0.5 * jitter.normal(p) / scales[p] : 0)
                     .toArray();
-            TrustRegion end =
-                    TrustRegion.climb(likelihood, scales, expectAndMaximise(first, workers), free, Newton.TOLERANCE);
+            Optimum end = new TrustRegion(scales, Box.above(free), Newton.TOLERANCE)
+                    .maximise(likelihood, expectAndMaximise(first, workers));
             double[] sorted = largestFirst(end.point());
-            TrustRegion again = Arrays.equals(sorted, end.point())
+            Optimum again = Arrays.equals(sorted, end.point())
                     ? end
-                    : TrustRegion.climb(likelihood, scales, sorted, free, Newton.TOLERANCE);
-            ends.add(new TrustRegion(
-                    again.ending(),
-                    again.culprit(),
-                    again.point(),
-                    again.top(),
-                    end.iterations(),
-                    again.gradientNorm(),
-                    again.smallestEigenvalue()));
+                    : new TrustRegion(scales, Box.above(free), Newton.TOLERANCE).maximise(likelihood, sorted);
+            ends.add(again.withIterations(end.iterations()));
         }
         return ends;
     }

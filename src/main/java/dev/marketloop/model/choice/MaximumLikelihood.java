@@ -17,7 +17,7 @@ import dev.marketloop.model.StepResult;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
@@ -42,8 +42,8 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
                             + (spec.stay() ? ", as 'stay' drops each person's first" : ""),
                     count);
         }
-        Newton.Result top = design.fit(null, fitting.workers());
-        if (top.ending() == Newton.Ending.COLLINEAR) {
+        Optimum top = design.fit(null, fitting.workers());
+        if (top.ending() == Optimum.Ending.FLAT) {
             throw collinear(design, top);
         }
         StepResult step = StepResult.of(top, names);
@@ -77,8 +77,8 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
     @Override
     public void check(Data data) {
         Design design = new Design(spec, data);
-        Newton.Result top = design.size() == 0 ? null : design.fit(null, Workers.ALONE);
-        if (top != null && top.ending() == Newton.Ending.COLLINEAR) {
+        Optimum top = design.size() == 0 ? null : design.fit(null, Workers.ALONE);
+        if (top != null && top.ending() == Optimum.Ending.FLAT) {
             throw collinear(design, top);
         }
         if (top != null && spec.variation().tastesVary()) {
@@ -89,9 +89,9 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
         }
     }
 
-    private Estimate conditional(Design design, Newton.Result top, Workers workers) {
+    private Estimate conditional(Design design, Optimum top, Workers workers) {
         int count = design.kept.length;
-        Scores scores = Scores.independent(count, top.top());
+        Scores scores = Scores.independent(count, top.curvature());
         List<String> warnings = new ArrayList<>();
         if (errors.sandwich()) {
             ScoreVariance variance = sandwich(design, top.point());
@@ -200,9 +200,9 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
                 .collect(Collectors.joining());
     }
 
-    private static InputException collinear(Design design, Newton.Result top) {
+    private static InputException collinear(Design design, Optimum top) {
         String name = Spelling.quote(design.names().get(top.culprit()));
-        if (top.top().information().get(top.culprit(), top.culprit()) == 0) {
+        if (top.curvature().information().get(top.culprit(), top.culprit()) == 0) {
             return design.situations.table.refuse(
                     "the column of " + name + " never varies within a situation, so it cannot move a choice",
                     "If it describes the chooser, or is 'const', list it under 'by_alternative'; otherwise drop it");

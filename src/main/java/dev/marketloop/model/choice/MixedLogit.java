@@ -8,7 +8,9 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Table;
@@ -83,7 +85,7 @@ final class MixedLogit implements Form {
 
     /** A few draws find the way. Spreads are free in sign meanwhile, so that none sticks at the saddle at 0. */
     @Override
-    public List<TrustRegion> search(double[] logit, int starts, Workers workers, Progress progress) {
+    public List<Optimum> search(double[] logit, int starts, Workers workers, Progress progress) {
         int count = spreads.names.size();
         double[] scales = IntStream.range(0, count)
                 .map(p -> spreads.coefficient[p])
@@ -97,32 +99,33 @@ final class MixedLogit implements Form {
                 .toArray();
         TasteDraws few =
                 draws.count > TasteDraws.WIDTH ? new TasteDraws(spreads.shapes, TasteDraws.WIDTH, 1, workers) : draws;
-        List<TrustRegion> ends = new ArrayList<>();
+        List<Optimum> ends = new ArrayList<>();
         for (int start = 0; start < starts; start++) {
             double done = (double) start / starts;
             Function<TasteDraws, Function<double[], Curvature>> likelihood = source -> point -> {
                 progress.report(done + (source.equals(draws) ? 0.5 / starts : 0));
                 return at(point, source, true, workers);
             };
-            TrustRegion rough = TrustRegion.climb(likelihood.apply(few), scales, start(logit, scales, start), free, 3);
+            Optimum rough = new TrustRegion(scales, Box.above(free), 3)
+                    .maximise(likelihood.apply(few), start(logit, scales, start));
             double[] near = spreads.upright(rough.point());
             Arrays.setAll(near, p -> spreads.isDiagonal(p) ? Math.max(near[p], 0.1 / scales[p]) : near[p]);
-            TrustRegion end = TrustRegion.climb(likelihood.apply(draws), scales, near, floors, TOLERANCE);
+            Optimum end = new TrustRegion(scales, Box.above(floors), TOLERANCE).maximise(likelihood.apply(draws), near);
             double[] lifted = lifted(end, scales);
-            TrustRegion again = Arrays.equals(lifted, end.point())
+            Optimum again = Arrays.equals(lifted, end.point())
                     ? end
-                    : TrustRegion.climb(likelihood.apply(draws), scales, lifted, floors, TOLERANCE);
-            ends.add(again.top().value() > end.top().value() ? again : end);
+                    : new TrustRegion(scales, Box.above(floors), TOLERANCE).maximise(likelihood.apply(draws), lifted);
+            ends.add(again.value() > end.value() ? again : end);
         }
         return ends;
     }
 
     /** Another start for spreads that stuck at 0: where the likelihood curves up, or may rise with their correlations reversed. */
-    private double[] lifted(TrustRegion end, double[] scales) {
+    private double[] lifted(Optimum end, double[] scales) {
         double[] point = end.point().clone();
         for (int p = 0; p < point.length; p++) {
             if (spreads.isDiagonal(p) && point[p] == 0) {
-                point[p] = end.top().information().get(p, p) < 0 ? 1 / scales[p] : 0;
+                point[p] = end.curvature().information().get(p, p) < 0 ? 1 / scales[p] : 0;
                 for (int q = p + 1; q < point.length; q++) {
                     if (spreads.dimension[q] == spreads.dimension[p]) {
                         point[q] = -point[q];

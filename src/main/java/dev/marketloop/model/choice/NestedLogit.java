@@ -8,8 +8,10 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.numeric.random.Draws;
 import java.util.ArrayList;
@@ -98,21 +100,22 @@ final class NestedLogit implements Form {
     }
 
     @Override
-    public List<TrustRegion> search(double[] logit, int starts, Workers workers, Progress progress) {
+    public List<Optimum> search(double[] logit, int starts, Workers workers, Progress progress) {
         double[] scales = IntStream.range(0, names.size())
                 .mapToDouble(k -> k < size ? gaps().scales[k] : 1)
                 .toArray();
         double[] floors = DoubleStream.generate(() -> Double.NEGATIVE_INFINITY)
                 .limit(scales.length)
                 .toArray();
-        List<TrustRegion> ends = new ArrayList<>();
+        List<Optimum> ends = new ArrayList<>();
         for (int start = 0; start < starts; start++) {
             progress.report((double) start / starts);
             double[] point = Arrays.copyOf(logit, scales.length);
             for (int k = size; start > 0 && k < point.length; k++) {
                 point[k] = -2 * Draws.of(start, "nests").uniform(k);
             }
-            ends.add(TrustRegion.climb(there -> at(there, workers), scales, point, floors, Newton.TOLERANCE));
+            ends.add(new TrustRegion(scales, Box.above(floors), Newton.TOLERANCE)
+                    .maximise(there -> at(there, workers), point));
         }
         return ends;
     }

@@ -10,6 +10,10 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Box;
+import dev.marketloop.numeric.optim.GaussNewton;
+import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.numeric.special.Normal;
 import java.util.Arrays;
 import java.util.List;
@@ -19,6 +23,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
+import org.jspecify.annotations.Nullable;
 
 /** One fit's Gauss-Newton search over the price coefficient, with {@code utility} concentrated out: equation (5). */
 final class GmmSearch {
@@ -28,7 +33,9 @@ final class GmmSearch {
     private static final double TRUSTED = 1e-2;
 
     private static final int MOST_STEPS = 60;
-    private static final int MOST_HALVINGS = 8;
+    /** A failed inversion counts as a step too far, but at this trial of one step the search gives up. */
+    private static final int LAST_INVERSION = 5;
+
     private static final double[][] WALKS = {{0.85, 0.7, 0.5}, {1.15, 1.3, 1.5, 1.75, 2}};
     private static final int PARTS = 200;
 
@@ -41,7 +48,7 @@ final class GmmSearch {
     private double[] delta = new double[0];
 
     /** The search stopped short. */
-    private static final class Stopped extends Exception {
+    private static final class Stopped extends RuntimeException {
         final Status status;
 
         Stopped(Status status, String message) {
@@ -114,84 +121,94 @@ final class GmmSearch {
         }
     }
 
-    private Place minimise(Place start, LinearGmm moments) throws Demand.NotInverted, Stopped {
-        Place place = start;
-        double lastPrice = Double.NaN;
-        double lastSlope = Double.NaN;
-        for (int round = 0; round < MOST_STEPS; round++, iterations++) {
+    private Place minimise(Place start, LinearGmm moments) {
+        Concentrated concentrated = new Concentrated(start, moments);
+        Optimum end = new GaussNewton(SETTLED, TRUSTED, MOST_STEPS)
+                .minimise(concentrated, new double[] {start.point().price()});
+        iterations += end.iterations();
+        if (!end.converged()) {
+            String price = Decimals.rounded(end.point()[0], 4);
+            throw new Stopped(
+                    Status.NOT_CONVERGED,
+                    (end.iterations() == MOST_STEPS
+                                    ? "utility.price was still moving after " + MOST_STEPS + " steps, near "
+                                    : "the search stalled at a utility.price of ")
+                            + price
+                            + weakness());
+        }
+        return concentrated.place;
+    }
+
+    /** The moments as a function of the price coefficient alone. Each trial starts from the last place that was accepted. */
+    private final class Concentrated implements GaussNewton.Moments {
+        private final LinearGmm moments;
+        private final double firstPrice;
+        private Place place;
+        private Profile.@Nullable Point tried;
+        private int trials;
+
+        Concentrated(Place start, LinearGmm moments) {
+            this.moments = moments;
+            firstPrice = start.point().price();
+            place = start;
+        }
+
+        @Override
+        public Optional<double[]> at(double[] point) {
             double price = place.point().price();
-            double[][] columns = columns(place.slopes());
-            if (moments.unidentified(columns) >= 0) {
-                throw new Stopped(
-                        Status.NOT_IDENTIFIED,
-                        round == 0
-                                ? "no instrument moves the price once 'utility' and the effects are held fixed"
-                                : "near " + Decimals.rounded(price, 4)
-                                        + " the moments no longer change with utility.price" + weakness());
-            }
-            DMatrixRMaj sensitivity = moments.sensitivity(columns);
-            double[] residuals = residuals(place.point(), moments);
-            double curvature = 1
-                    / CommonOps_DDRM.multTransB(sensitivity, sensitivity, null).get(0, 0);
-            double slope = -curvature * Matrices.times(sensitivity, moments.moments(residuals))[0];
-            // Gauss-Newton leaves out δ's own curvature, which the last two slopes show.
-            double measured = (slope - lastSlope) / (price - lastPrice);
-            double step = -slope / (measured > curvature / 5 ? measured : curvature);
-            double scale = Math.min(
-                    -price / 20,
-                    Math.sqrt(Matrices.sandwich(sensitivity, moments.variance(residuals))
-                            .get(0, 0)));
-            if (Math.abs(step) <= Math.max(SETTLED * scale, -1e-9 * price)) {
-                return place;
-            }
-            if (price > 1e-4 * start.point().price()) {
+            if (price > 1e-4 * firstPrice) {
                 throw new Stopped(
                         Status.NOT_CONVERGED,
                         "the fit keeps improving as utility.price nears 0, so these instruments do not find that"
                                 + " demand falls with price");
             }
-            lastPrice = price;
-            lastSlope = slope;
-            Profile.Point next = descend(
-                    place,
-                    Math.max(0.6 * price, Math.min(-0.75 * price, step)),
-                    moments,
-                    moments.objective(residuals),
-                    scale);
-            place = new Place(next, profile.slopes(next));
+            trials++;
+            try {
+                tried = profile.moved(place.point(), place.slopes(), point[0] - price);
+                return Optional.of(moments.moments(residuals(tried, moments)));
+            } catch (Demand.NotInverted e) {
+                if (trials == LAST_INVERSION) {
+                    throw new Stopped(Status.NOT_CONVERGED, String.valueOf(e.getMessage()));
+                }
+                return Optional.empty();
+            }
         }
-        throw new Stopped(
-                Status.NOT_CONVERGED,
-                "utility.price was still moving after " + MOST_STEPS + " steps, near "
-                        + Decimals.rounded(place.point().price(), 4) + weakness());
+
+        @Override
+        public GaussNewton.Linearisation linearise(double[] point) {
+            trials = 0;
+            try {
+                place = tried == null ? place : new Place(tried, profile.slopes(tried));
+            } catch (Demand.NotInverted e) {
+                throw new Stopped(Status.NOT_CONVERGED, String.valueOf(e.getMessage()));
+            }
+            double price = place.point().price();
+            double[][] columns = columns(place.slopes());
+            if (moments.unidentified(columns) >= 0) {
+                throw new Stopped(
+                        Status.NOT_IDENTIFIED,
+                        tried == null
+                                ? "no instrument moves the price once 'utility' and the effects are held fixed"
+                                : "near " + Decimals.rounded(price, 4)
+                                        + " the moments no longer change with utility.price" + weakness());
+            }
+            double[] residuals = residuals(place.point(), moments);
+            double error = Math.sqrt(Matrices.sandwich(moments.sensitivity(columns), moments.variance(residuals))
+                    .get(0, 0));
+            double[] slopes = Matrices.times(-1, moments.moments(netOfUtility(columns[0], moments)));
+            return new GaussNewton.Linearisation(
+                    moments.moments(residuals),
+                    DMatrixRMaj.wrap(slopes.length, 1, slopes),
+                    // Data without noise have next to no error, and the inversion's rounding is then the limit.
+                    new double[] {Math.max(-1e-4 * price, Math.min(-price / 20, error))},
+                    Box.of(1, Range.closed(1.6 * price, 0.25 * price)));
+        }
     }
 
     private String weakness() {
         return regressors.products.terms.nonlinear().size() == 1
                 ? ". The instruments may be too weak"
                 : ". The instruments may be too weak, or type_shares too few or too noisy to tell the types apart";
-    }
-
-    /** A failed inversion counts as a step too far. */
-    private Profile.Point descend(Place from, double whole, LinearGmm moments, double objective, double scale)
-            throws Demand.NotInverted, Stopped {
-        double step = whole;
-        for (int halving = 0; halving <= MOST_HALVINGS; halving++, step /= 2) {
-            try {
-                Profile.Point next = profile.moved(from.point(), from.slopes(), step);
-                if (Math.abs(whole) < TRUSTED * scale || moments.objective(residuals(next, moments)) < objective) {
-                    return next;
-                }
-            } catch (Demand.NotInverted e) {
-                if (halving == MOST_HALVINGS / 2) {
-                    throw e;
-                }
-            }
-        }
-        throw new Stopped(
-                Status.NOT_CONVERGED,
-                "the search stalled at a utility.price of "
-                        + Decimals.rounded(from.point().price(), 4) + weakness());
     }
 
     /** The moments can turn back as α grows, so that a second value fits as well. A walk to half and to twice the estimate looks for one. */
@@ -235,8 +252,11 @@ final class GmmSearch {
     }
 
     private double[] residuals(Profile.Point point, LinearGmm moments) {
-        double[] net = regressors.effects.net(point.delta());
-        return LinearGmm.residuals(regressors.utility, net, moments.coefficients(regressors.utility, net));
+        return netOfUtility(regressors.effects.net(point.delta()), moments);
+    }
+
+    private double[] netOfUtility(double[] column, LinearGmm moments) {
+        return LinearGmm.residuals(regressors.utility, column, moments.coefficients(regressors.utility, column));
     }
 
     /** The errors come from ξ's moments, and from the types' gaps, which move those types' values and through them δ. */

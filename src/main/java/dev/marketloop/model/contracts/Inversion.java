@@ -2,7 +2,7 @@ package dev.marketloop.model.contracts;
 
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.solve.Anderson;
+import dev.marketloop.numeric.solve.FixedPoint;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -70,47 +70,74 @@ record Inversion(double[] delta, double gap, int worst, int passes) {
 
     /** One search from the start, with no rescue. */
     static Inversion search(Offers offers, List<Taste> tastes, double[] shares, double[] start, double tolerance) {
-        Anderson mixing = new Anderson(MEMORY, 1);
-        Inversion best = new Inversion(start, Double.POSITIVE_INFINITY, 0, 0);
-        double[] delta = start;
-        double mark = Double.POSITIVE_INFINITY;
-        double damping = 1;
-        double[] last = new double[0];
-        for (int pass = 1, progress = 0; ; pass++) {
+        Iteration iteration = new Iteration(offers, tastes, shares, start, tolerance);
+        return new FixedPoint(MEMORY, 1, Double.POSITIVE_INFINITY, Integer.MAX_VALUE)
+                .solve(start, iteration::next)
+                .orElseGet(iteration::best);
+    }
+
+    /** The passes of one search, and the best that they have met. */
+    private static final class Iteration {
+        private final Offers offers;
+        private final List<Taste> tastes;
+        private final double[] shares;
+        private final double tolerance;
+        private Inversion best;
+        private int passes;
+        /** The gap when it last fell by much, and the pass at which it did. */
+        private double mark = Double.POSITIVE_INFINITY;
+
+        private int marked;
+        private double damping = 1;
+        private double[] last = new double[0];
+
+        Iteration(Offers offers, List<Taste> tastes, double[] shares, double[] start, double tolerance) {
+            this.offers = offers;
+            this.tastes = tastes;
+            this.shares = shares;
+            this.tolerance = tolerance;
+            best = new Inversion(start, Double.POSITIVE_INFINITY, 0, 0);
+        }
+
+        Inversion best() {
+            return new Inversion(best.delta, best.gap, best.worst, passes);
+        }
+
+        FixedPoint.Move<Inversion> next(double[] delta) {
+            passes++;
             Forecast forecast =
                     Forecast.of(offers.shelf(), delta, offers.terms().ar1());
             List<Flows> types = Flows.of(offers.withDelta(forecast.path()), tastes, false);
             double[] gaps = gaps(types, shares);
             double gap = Matrices.largest(gaps);
             if (gap < best.gap) {
-                best = new Inversion(
-                        delta,
-                        gap,
-                        IntStream.range(0, gaps.length)
-                                .filter(i -> Math.abs(gaps[i]) == gap)
-                                .findFirst()
-                                .orElse(0),
-                        pass);
+                int worst = IntStream.range(0, gaps.length)
+                        .filter(i -> Math.abs(gaps[i]) == gap)
+                        .findFirst()
+                        .orElse(0);
+                best = new Inversion(delta, gap, worst, passes);
             }
             if (gap < 0.7 * mark) {
                 mark = gap;
-                progress = pass;
+                marked = passes;
             }
-            if (gap <= tolerance || !Double.isFinite(gap) || pass - progress > PATIENCE) {
-                return new Inversion(best.delta, best.gap, best.worst, pass);
+            if (gap <= tolerance) {
+                return new FixedPoint.Solved<>(best());
+            }
+            if (!Double.isFinite(gap) || passes - marked > PATIENCE) {
+                return new FixedPoint.Failed<>();
             }
             double[] step = InversionStep.of(types, forecast, gaps);
-            if (gap > FAR) {
-                mixing.forget();
-                // A step that turns back on the last one has overshot.
-                damping = last.length > 0 && Matrices.dot(step, last) < 0
-                        ? Math.max(0.1, damping / 2)
-                        : Math.min(1, 1.2 * damping);
-                last = step;
-                delta = Matrices.plus(delta, damping * Math.min(1, 1 / Matrices.largest(step)), step);
-            } else {
-                delta = mixing.next(delta, step);
+            if (gap <= FAR) {
+                return new FixedPoint.Step<>(step);
             }
+            // A step that turns back on the last one has overshot.
+            damping = last.length > 0 && Matrices.dot(step, last) < 0
+                    ? Math.max(0.1, damping / 2)
+                    : Math.min(1, 1.2 * damping);
+            last = step;
+            return new FixedPoint.Restart<>(
+                    Matrices.plus(delta, damping * Math.min(1, 1 / Matrices.largest(step)), step));
         }
     }
 

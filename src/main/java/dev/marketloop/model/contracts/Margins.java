@@ -1,7 +1,7 @@
 package dev.marketloop.model.contracts;
 
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.solve.Anderson;
+import dev.marketloop.numeric.solve.FixedPoint;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -59,19 +59,15 @@ final class Margins {
      * @param all every played cell's margin, from those of the free ones
      */
     Optional<double[]> solve(double[] start, UnaryOperator<double[]> all) {
-        Anderson mixing = new Anderson(MEMORY, Double.MAX_VALUE);
         double scale = Matrices.largest(guess());
-        double[] margins = start;
-        for (int round = 0; round < MOST_STEPS; round++) {
+        return new FixedPoint(MEMORY, MOST_STEPS).solve(start, margins -> {
             double[] step = slopes(all.apply(margins));
             Arrays.setAll(step, i -> step[i] / response[free[i]]);
             double size = Matrices.largest(step);
-            if (!(size > TOLERANCE * Math.max(scale, Matrices.largest(margins)))) {
-                return Double.isFinite(size) ? Optional.of(margins) : Optional.empty();
-            }
-            margins = mixing.next(margins, step);
-        }
-        return Optional.empty();
+            return Double.isFinite(size) && size <= TOLERANCE * Math.max(scale, Matrices.largest(margins))
+                    ? new FixedPoint.Solved<>(margins)
+                    : new FixedPoint.Step<>(step);
+        });
     }
 
     /** The derivative of its carrier's profit in each free cell's fee, discounted to that cell's tick. */

@@ -1,9 +1,10 @@
 package dev.marketloop.model.contracts;
 
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.solve.Anderson;
+import dev.marketloop.numeric.solve.FixedPoint;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -30,41 +31,32 @@ final class Supply {
      * @param play the flows, with durations, when the observed cells have the given fees
      */
     static Optional<List<Flows>> equilibrium(double[] start, double[] costs, Function<double[], List<Flows>> play) {
-        double[] fees = start;
-        double[] found = new double[0];
-        Anderson mixing = null;
-        double before = Double.POSITIVE_INFINITY;
-        for (int round = 0; round < MOST_STEPS; round++) {
-            List<Flows> types = play.apply(fees);
+        List<Flows> first = play.apply(start);
+        AtomicReference<double[]> last = new AtomicReference<>();
+        return new FixedPoint(MEMORY, 0.5 / first.get(0).plans.taste.alpha(), 2, MOST_STEPS).solve(start, fees -> {
+            double[] before = last.get();
+            List<Flows> types = before == null ? first : play.apply(fees);
             Offers offers = types.get(0).plans.offers;
             Margins margins = new Margins(types);
             double[] earned = Matrices.plus(offers.fee(), -1, offers.shelf().spread(costs));
-            Optional<double[]> solved = margins.solve(round == 0 ? margins.guess() : found, free -> {
+            Optional<double[]> solved = margins.solve(before == null ? margins.guess() : before, free -> {
                 double[] all = earned.clone();
                 IntStream.range(0, free.length).forEach(i -> all[margins.free[i]] = free[i]);
                 return all;
             });
             if (solved.isEmpty()) {
-                return Optional.empty();
+                return new FixedPoint.Failed<>();
             }
-            found = solved.get();
+            double[] found = solved.get();
+            last.set(found);
             // The free cells are the last of the observed ones.
             double[] step = new double[fees.length];
             for (int i = 0; i < found.length; i++) {
                 step[step.length - found.length + i] = (found[i] - earned[margins.free[i]]) / 2;
             }
-            double size = Matrices.largest(step);
-            if (size <= TOLERANCE * Matrices.largest(found)) {
-                return Optional.of(types);
-            }
-            if (mixing == null) {
-                mixing = new Anderson(MEMORY, 0.5 / types.get(0).plans.taste.alpha());
-            } else if (size > 2 * before) {
-                mixing.forget();
-            }
-            before = size;
-            fees = mixing.next(fees, step);
-        }
-        return Optional.empty();
+            return Matrices.largest(step) <= TOLERANCE * Matrices.largest(found)
+                    ? new FixedPoint.Solved<>(types)
+                    : new FixedPoint.Step<>(step);
+        });
     }
 }

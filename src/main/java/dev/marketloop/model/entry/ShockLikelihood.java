@@ -4,15 +4,17 @@ import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.numeric.special.Normal;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 
 /**
  * The likelihood of the entrants' prices and shares when (ξ, ω) is bivariate normal. A point is that of
@@ -68,29 +70,33 @@ final class ShockLikelihood {
     private Optional<double[]> climb(double[] start) {
         // In units of the mean weight, so that the test of convergence does not depend on the weights' scale.
         double scale = entrants.count / Arrays.stream(entrants.weight).sum();
-        Newton.Result top =
-                Newton.maximise(step -> climbable(Matrices.plus(start, 1, step), scale), new double[size], null);
-        double[] point = Matrices.plus(start, 1, top.point());
-        return top.ending() == Newton.Ending.CONVERGED
-                        && Matrices.firstDependent(at(point).information()) < 0
-                ? Optional.of(point)
+        Optimum top = new Newton(
+                        new double[size],
+                        Box.of(size, Range.ALL),
+                        Newton.TOLERANCE,
+                        (point, here) -> definite(point, here, scale))
+                .maximise(
+                        point -> {
+                            Curvature scaled = new Curvature(size);
+                            scaled.add(scale, at(point));
+                            return scaled;
+                        },
+                        start);
+        return top.converged() && Matrices.firstDependent(top.curvature().information()) < 0
+                ? Optional.of(top.point())
                 : Optional.empty();
     }
 
     /** Where the likelihood is not concave, the scores' outer product stands in for its information. */
-    private Curvature climbable(double[] point, double scale) {
-        Curvature here = at(point);
-        if (Double.isFinite(here.value()) && Matrices.firstDependent(here.information()) >= 0) {
-            here.information().zero();
-            for (int i = 0; i < entrants.count; i++) {
-                Matrices.addOuter(here.information(), 1 / entrants.weight[i], score(i, point));
-            }
+    private DMatrixRMaj definite(double[] point, Curvature here, double scale) {
+        if (Matrices.firstDependent(here.information()) < 0) {
+            return here.information();
         }
-        Curvature scaled = new Curvature(size);
-        scaled.add(scale * here.value());
-        Arrays.setAll(scaled.gradient(), k -> scale * here.gradient()[k]);
-        CommonOps_DDRM.scale(scale, here.information(), scaled.information());
-        return scaled;
+        DMatrixRMaj outer = new DMatrixRMaj(size, size);
+        for (int i = 0; i < entrants.count; i++) {
+            Matrices.addOuter(outer, scale / entrants.weight[i], score(i, point));
+        }
+        return outer;
     }
 
     private double[] start(TwoStageLeastSquares utility, double alpha) {

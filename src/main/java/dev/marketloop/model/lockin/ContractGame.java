@@ -1,6 +1,6 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.numeric.solve.Bisection;
+import dev.marketloop.numeric.solve.Roots;
 import java.util.List;
 
 /** The firms' choice of contracts before play. Each payoff is a firm's value in the equilibrium that follows. */
@@ -37,12 +37,12 @@ record ContractGame(Primitives primitives) {
     }
 
     private static double threshold(double patience, boolean rivalLocks) {
-        return Bisection.boundary(
+        return Roots.crossing(
                 believed -> {
                     ContractGame game = new ContractGame(new Primitives(1, believed, patience));
-                    return game.payoff(true, rivalLocks) > game.payoff(false, rivalLocks);
+                    return game.payoff(true, rivalLocks) - game.payoff(false, rivalLocks);
                 },
                 0,
-                1);
+                Mixed.NEARLY_ONE);
     }
 }

@@ -6,6 +6,7 @@ import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -59,11 +60,11 @@ record Likelihood(MarketSums.Parts parts, Census census) {
     }
 
     /** The highest point over the first {@code size} coefficients. */
-    Newton.Result maximise(int size) {
+    Optimum maximise(int size) {
         // Past a limit the likelihood is flat, so a climb that oversteps one may stop short, and one that may not
         // overstep cannot give up on a stray row. The better of the two is kept.
         AtomicBoolean overstepped = new AtomicBoolean();
-        Newton.Result within = climb(size, (point, rounding) -> {
+        Optimum within = climb(size, (point, rounding) -> {
             Curvature here = at(point, true, rounding);
             overstepped.compareAndSet(false, !Double.isFinite(here.value()));
             return here;
@@ -72,16 +73,16 @@ record Likelihood(MarketSums.Parts parts, Census census) {
             // The other would take the very same steps.
             return within;
         }
-        Newton.Result beyond = climb(size, (point, rounding) -> at(point, false, rounding));
-        if (within.ending() != Newton.Ending.CONVERGED || beyond.ending() != Newton.Ending.CONVERGED) {
-            return within.ending() == Newton.Ending.CONVERGED ? within : beyond;
+        Optimum beyond = climb(size, (point, rounding) -> at(point, false, rounding));
+        if (!within.converged() || !beyond.converged()) {
+            return within.converged() ? within : beyond;
         }
-        return beyond.top().value() > within.top().value() ? beyond : within;
+        return beyond.value() > within.value() ? beyond : within;
     }
 
-    private static Newton.Result climb(int size, BiFunction<double[], Double, Curvature> rounded) {
-        Newton.Result top = Newton.maximise(point -> rounded.apply(point, 0.0), new double[size], null);
-        if (top.ending() == Newton.Ending.STALLED) {
+    private static Optimum climb(int size, BiFunction<double[], Double, Curvature> rounded) {
+        Optimum top = Newton.maximise(point -> rounded.apply(point, 0.0), new double[size], null);
+        if (top.ending() == Optimum.Ending.STALLED) {
             for (double rounding : ROUNDINGS) {
                 top = Newton.maximise(point -> rounded.apply(point, rounding), new double[size], top.point());
             }

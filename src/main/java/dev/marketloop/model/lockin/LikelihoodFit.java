@@ -8,6 +8,7 @@ import dev.marketloop.model.Status;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -46,14 +47,14 @@ final class LikelihoodFit {
                     "locked markets alone reveal only travel times (1 - discount.consumer). To part the two, add free"
                             + " or mixed markets; " + NEEDS_MIXED);
         }
-        Newton.Result top = likelihood.maximise(size);
-        if (top.ending() == Newton.Ending.COLLINEAR) {
+        Optimum top = likelihood.maximise(size);
+        if (top.ending() == Optimum.Ending.FLAT) {
             return none(
                     Status.NOT_IDENTIFIED,
                     "the prices do not tremble enough to show how demand answers them. The two firms' prices must vary"
                             + " apart within each regime; in a simulation, raise 'tremble'");
         }
-        if (top.ending() != Newton.Ending.CONVERGED) {
+        if (!top.converged()) {
             return none(
                     Status.NOT_CONVERGED,
                     "the likelihood has no smooth maximum, as when one firm takes every consumer in most rows");
@@ -87,7 +88,7 @@ final class LikelihoodFit {
         return parameters(top).withWarnings(warnings);
     }
 
-    private Estimate parameters(Newton.Result top) {
+    private Estimate parameters(Optimum top) {
         double[] found = top.point();
         int size = found.length;
         double travel = 1 / (2 * found[0]);
@@ -173,7 +174,7 @@ final class LikelihoodFit {
                 travel + shift[0],
                 believed + shift[1],
                 Mixed.peak(believed + shift[1]).f());
-        Newton.Result top = Newton.maximise(
+        Optimum top = Newton.maximise(
                 shift -> {
                     Primitives at = onRidge.apply(shift);
                     Curvature ridge = new Curvature(2);
@@ -193,7 +194,7 @@ final class LikelihoodFit {
         if (best.believed() < EDGE) {
             return none(Status.NOT_IDENTIFIED, NO_FORESIGHT);
         }
-        if (top.ending() != Newton.Ending.CONVERGED) {
+        if (!top.converged()) {
             return none(
                     Status.NOT_CONVERGED,
                     "the locking firm sells more in mixed markets than any discount factors explain. Check that it is"
@@ -202,7 +203,7 @@ final class LikelihoodFit {
         return finished(best, ParameterScores.observed(likelihood, errors, best), top, true);
     }
 
-    private Estimate finished(Primitives best, Scores scores, Newton.Result top, boolean nearPeak) {
+    private Estimate finished(Primitives best, Scores scores, Optimum top, boolean nearPeak) {
         Estimate estimate =
                 Estimate.of(Primitives.ESTIMATED, best.point(), scores).orElse(null);
         if (estimate == null) {

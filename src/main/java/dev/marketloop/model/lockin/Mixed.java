@@ -1,6 +1,6 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.numeric.solve.Bisection;
+import dev.marketloop.numeric.solve.Roots;
 
 /**
  * The mixed regime at a travel cost of 1, where everything follows from the locking firm's share x of free consumers.
@@ -10,6 +10,9 @@ import dev.marketloop.numeric.solve.Bisection;
  * @param slope that of the quadratic (3) at its root x
  */
 record Mixed(double b, double f, double x, double slope) {
+    /** The formulas are singular at a discount factor of 1, so searches stop here. */
+    static final double NEARLY_ONE = 1 - 1e-12;
+
     static Mixed at(double b, double f) {
         double constant = -(1 - f) * (3 - b - 2 * f);
         double linear = 2 * (1 - f) * (3 - 2 * b - 2 * f);
@@ -48,6 +51,6 @@ record Mixed(double b, double f, double x, double slope) {
 
     /** The lead rises in f up to this point, and falls from there to 0 at f = 1. */
     static Mixed peak(double b) {
-        return at(b, Bisection.boundary(f -> at(b, f).leadByF() > 0, 0, 1));
+        return at(b, Roots.crossing(f -> at(b, f).leadByF(), 0, NEARLY_ONE));
     }
 }

@@ -1,8 +1,8 @@
 package dev.marketloop.model.lockin;
 
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.solve.Bisection;
-import java.util.function.DoublePredicate;
+import dev.marketloop.numeric.solve.Roots;
+import java.util.function.DoubleUnaryOperator;
 
 /**
  * The two values of the firms' discount factor that give one lead, and the choice between them. A side that cannot
@@ -14,9 +14,9 @@ import java.util.function.DoublePredicate;
 record Twins(Primitives nearer, Primitives farther, boolean clear) {
     static Twins of(double travel, double believed, double lead, double[] posted) {
         double peak = Mixed.peak(believed).f();
-        DoublePredicate under = f -> Mixed.at(believed, f).lead() < lead;
-        Primitives low = new Primitives(travel, believed, Bisection.boundary(under, 0, peak));
-        Primitives high = new Primitives(travel, believed, Bisection.boundary(under.negate(), peak, 1));
+        DoubleUnaryOperator excess = f -> Mixed.at(believed, f).lead() - lead;
+        Primitives low = new Primitives(travel, believed, Roots.crossing(f -> -excess.applyAsDouble(f), 0, peak));
+        Primitives high = new Primitives(travel, believed, Roots.crossing(excess, peak, Mixed.NEARLY_ONE));
         double lowGap = gap(low, posted);
         double highGap = gap(high, posted);
         boolean clear = 2 * Math.min(lowGap, highGap) < Math.max(lowGap, highGap);

@@ -16,7 +16,7 @@ import dev.marketloop.model.SummedEstimator;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.ArrayList;
@@ -73,7 +73,7 @@ final class ThreeSteps implements SummedEstimator, Renewal {
                     "no consumer has had an active provider to stay with yet, so utility.stay cannot be measured",
                     observations);
         }
-        Newton.Result first = LogitSums.fit(parts, StepSums.Ask.DEMAND.question(), opening, start(fitting, 0));
+        Optimum first = LogitSums.fit(parts, StepSums.Ask.DEMAND.question(), opening, start(fitting, 0));
         StepResult outcome = StepResult.of(first, names);
         if (outcome.status() != Status.CONVERGED) {
             return Estimate.none(outcome.status(), TITLES.get(0) + ": " + outcome.message(), observations);
@@ -94,7 +94,7 @@ final class ThreeSteps implements SummedEstimator, Renewal {
                 done.add(next);
             }
         }
-        StackedScores.Total stacked = stack(parts, done.size(), point, first.top(), observations);
+        StackedScores.Total stacked = stack(parts, done.size(), point, first.curvature(), observations);
         Scores scores = stacked.scores();
         if (errors.cluster() != null && stacked.clusters() < 2) {
             return Estimate.oneCluster(observations);

@@ -5,8 +5,8 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.numeric.optim.Newton;
-import dev.marketloop.numeric.solve.Anderson;
+import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.solve.FixedPoint;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
 
 /** The paper's minorise-maximise iteration, with Anderson mixing. Each pass is a regression within cells, and never lowers the likelihood. */
 final class Minorisation {
@@ -34,6 +35,12 @@ final class Minorisation {
     private final List<DMatrixRMaj> inverses = new ArrayList<>();
     /** The slopes are mixed in units that weigh them as the effects are. */
     private final double[] units;
+
+    /** The pass that the next must not fall below; null if the next is a plain one, which cannot. */
+    private @Nullable Pass accepted;
+
+    /** The pass at the start does not count. */
+    private int passes = -1;
 
     /** A point is the slopes, in their units, and then the effects. */
     private record Pass(double[] point, double value, double[] step) {}
@@ -75,37 +82,40 @@ final class Minorisation {
     }
 
     /** Empty if it has not converged in time. */
-    Optional<Newton.Result> run(Progress progress) {
-        Anderson mixing = new Anderson(MEMORY, Double.MAX_VALUE);
-        Pass here = pass(DoubleStream.concat(Arrays.stream(new double[size]), Arrays.stream(sample.effects))
-                .toArray());
-        for (int pass = 1; pass <= MOST_PASSES; pass++) {
-            progress.report(1 - Portable.exp(-pass / 50.0));
-            Pass next = pass(mixing.next(here.point(), here.step()));
-            if (!(next.value() >= here.value() - 1e-13 * Math.abs(here.value()))) {
-                mixing.forget();
-                next = pass(Matrices.plus(here.point(), 1, here.step()));
+    Optional<Optimum> run(Progress progress) {
+        double[] start = DoubleStream.concat(Arrays.stream(new double[size]), Arrays.stream(sample.effects))
+                .toArray();
+        // A pass that is refused is followed by a plain one, and the two count as one.
+        return new FixedPoint(MEMORY, 2 * MOST_PASSES + 1).solve(start, point -> next(pass(point), progress));
+    }
+
+    private FixedPoint.Move<Optimum> next(Pass there, Progress progress) {
+        Pass here = accepted;
+        if (here != null && !(there.value() >= here.value() - 1e-13 * Math.abs(here.value()))) {
+            accepted = null;
+            return new FixedPoint.Restart<>(Matrices.plus(here.point(), 1, here.step()));
+        }
+        accepted = there;
+        passes++;
+        progress.report(1 - Portable.exp(-passes / 50.0));
+        if (passes > 0 && passes % PASSES_BETWEEN_TESTS == 0) {
+            double[] slopes = slopes(there.point());
+            Curvature top = Profile.at(sample, slopes, workers);
+            if (Matrices.firstDependent(top.information()) >= 0) {
+                return new FixedPoint.Failed<>();
             }
-            here = next;
-            if (pass % PASSES_BETWEEN_TESTS == 0) {
-                double[] slopes = slopes(here.point());
-                Curvature top = Profile.at(sample, slopes, workers);
-                if (Matrices.firstDependent(top.information()) >= 0) {
-                    return Optional.empty();
-                }
-                double[] step =
-                        Matrices.times(Matrices.inverse(top.information()).orElseThrow(), top.gradient());
-                double norm = Math.sqrt(Math.abs(Matrices.dot(step, top.gradient())));
-                if (norm < TOLERANCE) {
-                    // Under separation the likelihood is flat too, but the step stays long.
-                    return IntStream.range(0, size)
-                                    .anyMatch(k -> Math.abs(step[k]) * sample.trips.spreads[k % columns] > 1e-3)
-                            ? Optional.empty()
-                            : Optional.of(new Newton.Result(Newton.Ending.CONVERGED, 0, slopes, top, pass, norm));
-                }
+            double[] step = Matrices.times(Matrices.inverse(top.information()).orElseThrow(), top.gradient());
+            double norm = Math.sqrt(Math.abs(Matrices.dot(step, top.gradient())));
+            if (norm < TOLERANCE) {
+                // Under separation the likelihood is flat too, but the step stays long.
+                return IntStream.range(0, size)
+                                .anyMatch(k -> Math.abs(step[k]) * sample.trips.spreads[k % columns] > 1e-3)
+                        ? new FixedPoint.Failed<>()
+                        : new FixedPoint.Solved<>(
+                                new Optimum(Optimum.Ending.CONVERGED, 0, slopes, top, step, passes, norm));
             }
         }
-        return Optional.empty();
+        return passes < MOST_PASSES ? new FixedPoint.Step<>(there.step()) : new FixedPoint.Failed<>();
     }
 
     private double[] slopes(double[] point) {

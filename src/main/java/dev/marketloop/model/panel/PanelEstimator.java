@@ -17,7 +17,7 @@ import dev.marketloop.model.StepResult;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
@@ -73,15 +73,15 @@ final class PanelEstimator implements Estimator {
         }
         Estimate earlier = fitting.start();
         double share = method == Method.JACKKNIFE ? 0.5 : 1;
-        Newton.Result top = maximum(
+        Optimum top = maximum(
                 sample,
                 earlier != null && earlier.names().equals(trips.names()) ? earlier.point() : null,
                 workers,
                 done -> fitting.progress().report(share * done));
-        if (top.ending() != Newton.Ending.CONVERGED) {
+        if (!top.converged()) {
             return failure(top, sample, "");
         }
-        Scores scores = Scores.independent(sample.keptTrips, top.top());
+        Scores scores = Scores.independent(sample.keptTrips, top.curvature());
         List<String> warnings = new ArrayList<>();
         if (errors.sandwich()) {
             int[] clusters = clusters(trips);
@@ -122,34 +122,35 @@ final class PanelEstimator implements Estimator {
     }
 
     /** Where {@code mm} does not converge, Newton's method says why. */
-    private Newton.Result maximum(Sample sample, double @Nullable [] start, Workers workers, Progress progress) {
+    private Optimum maximum(Sample sample, double @Nullable [] start, Workers workers, Progress progress) {
 
         if (method == Method.MM
                 && Matrices.firstDependent(Profile.at(
                                         sample, new double[sample.trips.names().size()], workers)
                                 .information())
                         < 0) {
-            Optional<Newton.Result> found = new Minorisation(sample, workers).run(progress);
+            Optional<Optimum> found = new Minorisation(sample, workers).run(progress);
             if (found.isPresent()) {
                 return found.get();
             }
         }
-        Newton.Result top = Profile.maximum(sample, start, workers, progress);
-        return method == Method.MM && top.ending() == Newton.Ending.CONVERGED
-                ? new Newton.Result(
-                        Newton.Ending.STALLED,
+        Optimum top = Profile.maximum(sample, start, workers, progress);
+        return method == Method.MM && top.converged()
+                ? new Optimum(
+                        Optimum.Ending.STALLED,
                         top.culprit(),
                         top.point(),
-                        top.top(),
+                        top.curvature(),
+                        top.step(),
                         Minorisation.MOST_PASSES,
                         Double.NaN)
                 : top;
     }
 
-    private Estimate failure(Newton.Result top, Sample sample, String where) {
+    private Estimate failure(Optimum top, Sample sample, String where) {
         StepResult step = StepResult.of(top, sample.trips.names());
         String message = switch (top.ending()) {
-            case COLLINEAR ->
+            case FLAT ->
                 "nothing tells " + Spelling.quote(sample.trips.names().get(top.culprit()))
                         + " from the other slopes: in the kept cells that have its alternative, its column does not"
                         + " vary or follows the others, or no such cells link that alternative to the base. Drop the"
@@ -166,12 +167,12 @@ final class PanelEstimator implements Estimator {
     private Estimate jackknife(Estimate whole, Sample sample, Fitting fitting) {
         List<double[]> fits = new ArrayList<>(List.of(whole.point()));
         for (Sample.Part part : List.of(Sample.Part.FIRST_HALF, Sample.Part.SECOND_HALF)) {
-            Newton.Result half = maximum(
+            Optimum half = maximum(
                     new Sample(sample.trips, part, fitting.workers()),
                     whole.point(),
                     fitting.workers(),
                     done -> fitting.progress().report((fits.size() + 1 + done) / 4));
-            if (half.ending() != Newton.Ending.CONVERGED) {
+            if (!half.converged()) {
                 return failure(
                         half, sample, "in the " + (fits.size() == 1 ? "first" : "second") + " halves of the cells, ");
             }

@@ -6,6 +6,7 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import java.util.Arrays;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
@@ -34,7 +35,7 @@ final class Profile {
         projection = shared.clone();
     }
 
-    static Newton.Result maximum(Sample sample, double @Nullable [] start, Workers workers, Progress progress) {
+    static Optimum maximum(Sample sample, double @Nullable [] start, Workers workers, Progress progress) {
         double[] spreads = IntStream.range(0, sample.trips.names().size())
                 .mapToDouble(k -> sample.trips.spreads[k % sample.trips.x.length])
                 .toArray();

@@ -9,6 +9,10 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Box;
+import dev.marketloop.numeric.optim.MultiStart;
+import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.numeric.random.Draws;
 import java.util.ArrayList;
@@ -93,8 +97,8 @@ final class Search {
         List<double[]> from = starts;
         List<String> warnings = new ArrayList<>();
         for (int step = 1; ; step++) {
-            List<TrustRegion> ends = scales.length == 0 ? List.of() : climbs(from, moments, variance);
-            List<TrustRegion> tops = TrustRegion.distinct(ends);
+            List<Optimum> ends = scales.length == 0 ? List.of() : climbs(from, moments, variance);
+            List<Optimum> tops = new MultiStart(ends).optima();
             if (tops.isEmpty() && !ends.isEmpty()) {
                 return stopped(ends, moments, variance);
             }
@@ -125,45 +129,50 @@ final class Search {
         }
     }
 
-    private List<TrustRegion> climbs(List<double[]> starts, LinearGmm moments, double variance) {
-        // Where a spread's sign changes nothing it may cross 0 freely, and with the user's nodes it must.
-        boolean floored = products.ownNodes && !Agents.mirrored(scales.length);
-        double[] floors = new double[scales.length];
-        Arrays.fill(floors, floored ? 0 : Double.NEGATIVE_INFINITY);
-        Function<double[], TrustRegion> climb = start -> TrustRegion.climb(
-                theta -> {
-                    progress.report(1 - Portable.exp(-evaluations++ / (20.0 * starts.size())));
-                    return profile.at(theta, moments, variance);
-                },
-                scales,
-                start,
-                floors,
-                TOLERANCE);
+    /** Where a spread's sign changes nothing it may cross 0 freely, and with the user's nodes it must. */
+    private boolean floored() {
+        return products.ownNodes && !Agents.mirrored(scales.length);
+    }
+
+    private TrustRegion optimiser() {
+        Range range = floored() ? Range.closed(0, Double.POSITIVE_INFINITY) : Range.ALL;
+        return new TrustRegion(scales, Box.of(scales.length, range), TOLERANCE);
+    }
+
+    private List<Optimum> climbs(List<double[]> starts, LinearGmm moments, double variance) {
+        Function<double[], Optimum> climb = start -> optimiser()
+                .maximise(
+                        theta -> {
+                            progress.report(1 - Portable.exp(-evaluations++ / (20.0 * starts.size())));
+                            return profile.at(theta, moments, variance);
+                        },
+                        start);
         return starts.stream()
                 .map(climb)
-                .map(end -> floored ? lifted(end, climb) : end)
+                .map(end -> floored() ? lifted(end, climb) : end)
                 .toList();
     }
 
     /** At 0 a spread's slope is only the nodes' noise, which can hold it on its floor although the objective falls further out. */
-    private TrustRegion lifted(TrustRegion end, Function<double[], TrustRegion> climb) {
+    private Optimum lifted(Optimum end, Function<double[], Optimum> climb) {
         double[] start = end.point().clone();
         Arrays.setAll(
-                start, t -> start[t] == 0 && end.top().information().get(t, t) < 0 ? USUAL / scales[t] : start[t]);
+                start,
+                t -> start[t] == 0 && end.curvature().information().get(t, t) < 0 ? USUAL / scales[t] : start[t]);
         return Arrays.equals(start, end.point()) ? end : climb.apply(start);
     }
 
-    private double[] folded(TrustRegion top) {
+    private double[] folded(Optimum top) {
         return products.ownNodes ? Arrays.stream(top.point()).map(Math::abs).toArray() : top.point();
     }
 
-    private static List<String> doubts(List<TrustRegion> ends, List<TrustRegion> tops, int step) {
+    private static List<String> doubts(List<Optimum> ends, List<Optimum> tops, int step) {
         List<String> doubts = new ArrayList<>();
         if (tops.size() > 1) {
             doubts.add("In step " + step + " the starts led to " + tops.size()
                     + " different optima. The best was taken, but there may be a better one.");
         }
-        if (ends.stream().anyMatch(end -> end.top().value() > tops.get(0).top().value() + 1e-3)) {
+        if (ends.stream().anyMatch(end -> end.value() > tops.get(0).value() + 1e-3)) {
             doubts.add("In step " + step
                     + " a search that did not converge reached a lower objective, so this optimum is only a"
                     + " local one.");
@@ -171,27 +180,25 @@ final class Search {
         return doubts;
     }
 
-    private Estimate stopped(List<TrustRegion> ends, LinearGmm moments, double variance) {
-        Optional<TrustRegion> best = ends.stream()
-                .filter(end -> Double.isFinite(end.top().value()))
-                .max(Comparator.comparingDouble(end -> end.top().value()));
+    private Estimate stopped(List<Optimum> ends, LinearGmm moments, double variance) {
+        Optional<Optimum> best = ends.stream()
+                .filter(end -> Double.isFinite(end.value()))
+                .max(Comparator.comparingDouble(end -> end.value()));
         if (best.isEmpty()) {
             return Estimate.none(
                     Status.NOT_CONVERGED,
                     "the shares cannot be inverted at the starting values. Give smaller ones under 'start'",
                     rows);
         }
-        TrustRegion end = best.get();
+        Optimum end = best.get();
         String name = terms.nonlinear().get(end.culprit());
         String near = Decimals.rounded(folded(end)[end.culprit()], 4);
         // On a flat, the slope and the curvature are both rounding, and their ratio can look like any step.
         double[] nearer = end.point().clone();
         nearer[end.culprit()] /= 2;
         boolean level = nearer[end.culprit()] != 0
-                && Math.abs(profile.at(nearer, moments, variance).value()
-                                - end.top().value())
-                        < 1e-10;
-        return switch (level ? TrustRegion.Ending.FLAT : end.ending()) {
+                && Math.abs(profile.at(nearer, moments, variance).value() - end.value()) < 1e-10;
+        return switch (level ? Optimum.Ending.FLAT : end.ending()) {
             case FLAT ->
                 Estimate.none(
                         Status.NOT_IDENTIFIED,
@@ -213,10 +220,10 @@ final class Search {
         };
     }
 
-    private Estimate described(Estimate estimate, List<TrustRegion> tops, double variance, int starts) {
-        TrustRegion best = tops.get(0);
+    private Estimate described(Estimate estimate, List<Optimum> tops, double variance, int starts) {
+        Optimum best = tops.get(0);
         Estimate described = estimate.withSearch(best.iterations(), best.gradientNorm())
-                .withStatistic("smallest_eigenvalue", best.smallestEigenvalue());
+                .withStatistic("smallest_eigenvalue", optimiser().smallestEigenvalue(best));
         return starts == 1
                 ? described
                 : described.withStatistic(
@@ -224,9 +231,7 @@ final class Search {
                         Value.items(
                                 tops,
                                 top -> Value.fields()
-                                        .with(
-                                                "objective",
-                                                -2 * variance * top.top().value())
+                                        .with("objective", -2 * variance * top.value())
                                         .with("parameters", Value.named(terms.nonlinear(), folded(top)))));
     }
 }

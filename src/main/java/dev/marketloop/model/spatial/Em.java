@@ -3,8 +3,10 @@ package dev.marketloop.model.spatial;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.LineSearch;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /**
@@ -13,7 +15,6 @@ import java.util.function.UnaryOperator;
  * algorithm), and needs a single pass over the data.
  */
 final class Em {
-    private static final int MOST_HALVINGS = 40;
 
     /** The likelihood at one point, with the derivatives of the filled-in logit, and each tick's next q. */
     private record Pass(double[] tastes, Curvature filled, List<double[]> nextShares) {}
@@ -50,19 +51,13 @@ final class Em {
 
     /** False if no step can be taken. The new q alone never lowers the likelihood, so a short enough refit does not. */
     boolean step() {
-        double[] step = Matrices.inverse(here.filled.information())
+        Optional<Pass> next = Matrices.inverse(here.filled.information())
                 .map(inverse -> Matrices.times(inverse, here.filled.gradient()))
-                .orElse(null);
-        double length = 1;
-        for (int halvings = 0; step != null && halvings < MOST_HALVINGS; halvings++) {
-            Pass there = pass(Matrices.plus(here.tastes, length, step), here.nextShares);
-            if (Climb.noLower(there.filled, here.filled)) {
-                here = there;
-                return true;
-            }
-            length /= 2;
-        }
-        return false;
+                .flatMap(step -> LineSearch.HALVING.backtrack(
+                        length -> Optional.of(pass(Matrices.plus(here.tastes, length, step), here.nextShares))
+                                .filter(there -> LineSearch.noLower(there.filled.value(), logLikelihood()))));
+        here = next.orElse(here);
+        return next.isPresent();
     }
 
     private Pass pass(double[] tastes, List<double[]> shares) {

@@ -11,7 +11,11 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
+import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
@@ -20,12 +24,15 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.ejml.dense.row.MatrixFeatures_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The estimators {@code profile} and {@code em}, which differ only in how they climb.
+ * The estimators {@code profile} and {@code em}, which differ only in how they search.
  *
  * @param emSteps the most steps of EM, or 0 for Newton's method on the profile
  */
@@ -94,48 +101,81 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
             fitting.progress().report(0);
             return known.hold(profile.at(tastes));
         };
-        Climb climb = emSteps == 0
-                ? Climb.newton(likelihood, complete, start.point(), TOLERANCE)
+        Optimum optimum = emSteps == 0
+                ? new TrustRegion(scales(complete, books), Box.of(complete.numRows, Range.ALL), TOLERANCE)
+                        .maximise(likelihood, start.point())
                 : em(
                         new Em(periods, start.point(), known::hold, workers),
                         likelihood,
                         complete,
                         fitting.interim() ? Math.min(emSteps, INTERIM_STEPS) : emSteps);
-        fault = climb.converged() || emSteps == 0
-                ? known.flat(climb.top().information(), complete, start)
+        fault = optimum.converged() || emSteps == 0
+                ? known.flat(optimum.curvature().information(), complete, start)
                 : Optional.empty();
         if (fault.isPresent()) {
             return unidentified.apply(fault.get());
         }
-        Estimate estimate = climb.converged()
-                ? finished(books, known, start, climb, profile, clusters)
+        Estimate estimate = optimum.converged()
+                ? finished(books, known, start, optimum, profile, clusters)
                 : Estimate.none(
                         Status.NOT_CONVERGED,
-                        "the likelihood's gradient is not yet 0 after " + climb.iterations() + " steps. "
+                        "the likelihood's gradient is not yet 0 after " + optimum.iterations() + " steps. "
                                 + (emSteps == 0 ? "Add ticks, or merge groups" : "Raise 'iterations', or use profile"),
                         books.customers());
-        return estimate.withSearch(climb.iterations(), climb.gradientNorm());
+        return estimate.withSearch(optimum.iterations(), optimum.gradientNorm());
     }
 
-    private static Climb em(Em em, Function<double[], Curvature> likelihood, DMatrixRMaj complete, int most) {
+    /** How far a unit of each term moves a typical customer's utility. */
+    private static double[] scales(DMatrixRMaj complete, Books books) {
+        return IntStream.range(0, complete.numRows)
+                .mapToDouble(k -> Math.sqrt(complete.get(k, k) / books.customers()))
+                .toArray();
+    }
+
+    /** Newton's test of a point that EM reached. A little damping lets it pass on a ridge, which is then named as one. */
+    private static Optimum judged(double[] point, Curvature here, DMatrixRMaj complete, int steps) {
+        Optional<double[]> step = Stream.of(1e-11, 1e-6)
+                .map(damping -> CommonOps_DDRM.add(here.information(), damping, complete, null))
+                .filter(damped -> Matrices.firstDependent(damped) < 0)
+                .findFirst()
+                .flatMap(Matrices::inverse)
+                .map(inverse -> Matrices.times(inverse, here.gradient()));
+        double norm = step.map(next -> Math.sqrt(Math.abs(Matrices.dot(next, here.gradient()))))
+                .orElse(Double.NaN);
+        return new Optimum(
+                norm < EM_TOLERANCE ? Optimum.Ending.CONVERGED : Optimum.Ending.STALLED,
+                0,
+                point,
+                here,
+                step.orElse(new double[point.length]),
+                steps,
+                norm);
+    }
+
+    private static Optimum em(Em em, Function<double[], Curvature> likelihood, DMatrixRMaj complete, int most) {
         for (int steps = 1; ; steps++) {
             boolean last = !em.step() || steps == most;
             if (last || steps % STEPS_PER_TEST == 0) {
-                Climb climb = Climb.judge(em.tastes(), likelihood.apply(em.tastes()), complete, steps, EM_TOLERANCE);
-                if (last || climb.converged()) {
-                    return climb;
+                Optimum optimum = judged(em.tastes(), likelihood.apply(em.tastes()), complete, steps);
+                if (last || optimum.converged()) {
+                    return optimum;
                 }
             }
         }
     }
 
     private Estimate finished(
-            Books books, Identification known, Start start, Climb climb, Profile profile, int @Nullable [] clusters) {
-        Scores scores = Scores.independent(books.customers(), climb.top());
+            Books books,
+            Identification known,
+            Start start,
+            Optimum optimum,
+            Profile profile,
+            int @Nullable [] clusters) {
+        Scores scores = Scores.independent(books.customers(), optimum.curvature());
         List<String> warnings =
                 new ArrayList<>(known.warnings(start, scores.covariance().orElseThrow()));
         if (errors.sandwich()) {
-            ScoreVariance variance = profile.variance(climb.point(), clusters);
+            ScoreVariance variance = profile.variance(optimum.point(), clusters);
             errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
             scores = scores.withVariance(variance.total());
         }
@@ -143,12 +183,12 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
         Optional<String> leftOut = known.leftOut();
         Estimate estimate = Estimate.normal(
                         Arrays.stream(kept).mapToObj(books.terms().names()::get).toList(),
-                        Arrays.stream(kept).mapToDouble(k -> climb.point()[k]).toArray(),
+                        Arrays.stream(kept).mapToDouble(k -> optimum.point()[k]).toArray(),
                         new Estimate.Covariance(
                                 Matrices.block(scores.covariance().orElseThrow(), kept),
                                 leftOut.isEmpty() ? scores : null),
                         books.customers(),
-                        climb.top().value())
+                        optimum.value())
                 .withWarnings(warnings);
         return leftOut.map(why -> estimate.withStatus(Status.NOT_IDENTIFIED, why))
                 .orElse(estimate);

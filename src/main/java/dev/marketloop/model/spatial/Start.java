@@ -3,7 +3,11 @@ package dev.marketloop.model.spatial;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
@@ -24,6 +28,9 @@ record Start(double[] point, DMatrixRMaj ownInformation, double[] spreads) {
     /** A pull towards 0, far weaker than one customer's, for the tastes that own sales do not reveal. */
     private static final double RIDGE = 1e-2;
 
+    /** A share of what all own sales could reveal, which keeps the information of billions of them invertible. */
+    private static final double DAMPING = 1e-11;
+
     /** In standard errors. */
     private static final double NEAR_ENOUGH = 0.5;
 
@@ -34,7 +41,12 @@ record Start(double[] point, DMatrixRMaj ownInformation, double[] spreads) {
                 Arrays.stream(spreads).map(spread -> spread * spread).toArray());
         DMatrixRMaj metric = scales.copy();
         CommonOps_DDRM.scale(periods.stream().mapToDouble(Period::own).sum(), metric);
-        Climb climb = Climb.newton(
+        Newton newton = new Newton(
+                new double[spreads.length],
+                Box.of(spreads.length, Range.ALL),
+                NEAR_ENOUGH,
+                (tastes, here) -> CommonOps_DDRM.add(here.information(), DAMPING, metric, null));
+        Optimum rough = newton.maximise(
                 tastes -> {
                     Curvature sum =
                             Curvature.sum(workers.map(periods.size(), t -> FilledIn.amongOwn(periods.get(t), tastes)));
@@ -46,12 +58,10 @@ record Start(double[] point, DMatrixRMaj ownInformation, double[] spreads) {
                     }
                     return sum;
                 },
-                metric,
-                new double[spreads.length],
-                NEAR_ENOUGH);
+                new double[spreads.length]);
         return new Start(
-                matchTotals(books, climb.point(), workers),
-                CommonOps_DDRM.add(climb.top().information(), -RIDGE, scales, null),
+                matchTotals(books, rough.point(), workers),
+                CommonOps_DDRM.add(rough.curvature().information(), -RIDGE, scales, null),
                 spreads);
     }
 

@@ -6,6 +6,11 @@ import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Bfgs;
+import dev.marketloop.numeric.optim.Box;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.MultiStart;
+import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
@@ -14,6 +19,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -21,6 +27,7 @@ import org.ejml.data.DMatrixRMaj;
 
 /** The terms, within the user's limits, that maximise one firm's profit while its rivals' menus stand. */
 final class BestMenuQuestion implements CrowdQuestion {
+    private static final int MOST_STEPS = 300;
     private static final double STEP = 1e-4;
     /** A term has no best value of its own if moving it across its whole range changes profit by less than this share of the fees. */
     private static final double FLAT = 1e-4;
@@ -57,7 +64,7 @@ final class BestMenuQuestion implements CrowdQuestion {
                         .mapToDouble(offer -> Math.abs(offer.fee()))
                         .average()
                         .orElseThrow();
-        Bfgs best = search(demand, crowd, money, inquiry);
+        Optimum best = search(demand, crowd, money, inquiry);
         Crowd few = crowd.forSlopes(spec);
         Response response = response(demand, few, best.point(), money, inquiry.workers());
         double[] slopes = design.profit(demand, costs, few, best.point(), Fineness.ROUGH, inquiry.workers());
@@ -93,47 +100,48 @@ final class BestMenuQuestion implements CrowdQuestion {
     }
 
     /** Profit has many hills, so climbs start all over the limits on a few households, and the best two go on with all of them. */
-    private Bfgs search(Demand demand, Crowd crowd, double money, Inquiry inquiry) {
+    private Optimum search(Demand demand, Crowd crowd, double money, Inquiry inquiry) {
         Crowd few = crowd.thinned(spec.services().size() == 1 ? 100 : 16);
         double[] today = design.today(crowd);
         Draws draws = Draws.of(1, "menu starts");
-        List<Bfgs> hills = inquiry
-                .workers()
-                .map(starts, start -> {
+        Box box = Box.of(today.length, Range.closed(0, 1).withLongest(0.25));
+        List<Optimum> hills = MultiStart.run(starts, inquiry.workers(), start -> {
                     inquiry.progress().report(0.5 * start / starts);
                     double[] from = start == 0
                             ? today
                             : IntStream.range(0, today.length)
                                     .mapToDouble(draws.at(0, start)::uniform)
                                     .toArray();
-                    return Bfgs.from(
-                            places -> design.profit(demand, costs, few, places, Fineness.ROUGH, Workers.ALONE),
-                            from,
-                            null,
-                            3e-7 * money,
-                            3e-7 * money);
+                    return new Bfgs(box, 3e-7 * money, 3e-7 * money, MOST_STEPS, false)
+                            .maximise(
+                                    places -> curvature(
+                                            design.profit(demand, costs, few, places, Fineness.ROUGH, Workers.ALONE)),
+                                    from);
                 })
-                .stream()
-                .sorted(Comparator.comparingDouble(hill -> -hill.value()))
-                .toList();
+                .ranked();
         double top = hills.get(0).value();
-        Stream<Bfgs> runnerUp = few.equals(crowd)
+        Stream<Optimum> runnerUp = few.equals(crowd)
                 ? Stream.empty()
                 : hills.stream()
                         .filter(hill -> hill.value() < top - 1e-4 * money && hill.value() > top - 2e-3 * money)
                         .limit(1);
+        Function<double[], Curvature> profit = places -> {
+            inquiry.progress().report(0.5);
+            return curvature(design.profit(demand, costs, crowd, places, Fineness.ANSWER, inquiry.workers()));
+        };
+        Bfgs exact = new Bfgs(box, 1e-10 * money, 1e-10 * money, MOST_STEPS, false);
         return Stream.concat(Stream.of(hills.get(0)), runnerUp)
-                .map(hill -> Bfgs.from(
-                        places -> {
-                            inquiry.progress().report(0.5);
-                            return design.profit(demand, costs, crowd, places, Fineness.ANSWER, inquiry.workers());
-                        },
+                .map(hill -> exact.maximise(
+                        profit,
                         hill.point(),
-                        hill.curvature(),
-                        1e-10 * money,
-                        1e-10 * money))
-                .max(Comparator.comparingDouble(Bfgs::value))
+                        profit.apply(hill.point())
+                                .withInformation(hill.curvature().information())))
+                .max(Comparator.comparingDouble(Optimum::value))
                 .orElseThrow();
+    }
+
+    private static Curvature curvature(double[] valueAndGradient) {
+        return Curvature.of(valueAndGradient[0], Arrays.copyOfRange(valueAndGradient, 1, valueAndGradient.length));
     }
 
     /** How the best terms follow a change in profit's slopes, by the implicit function theorem. Only the {@code free} levers move. */
@@ -239,7 +247,7 @@ final class BestMenuQuestion implements CrowdQuestion {
         return outcomes;
     }
 
-    private List<String> warnings(Sample sample, Crowd crowd, Bfgs best, Response response) {
+    private List<String> warnings(Sample sample, Crowd crowd, Optimum best, Response response) {
         List<String> warnings = new ArrayList<>();
         List<Integer> limited = IntStream.range(0, best.point().length)
                 .filter(i -> best.point()[i] == 0 || best.point()[i] == 1)
@@ -254,7 +262,7 @@ final class BestMenuQuestion implements CrowdQuestion {
                     "Profit hardly depends on these, so other values do as well, and the intervals hold them still: "
                             + names(response.flat()) + ".");
         }
-        if (!best.settled()) {
+        if (!best.converged()) {
             warnings.add("The search ended before it settled, so a nearby menu may earn more.");
         }
         if (crowd.members().stream()

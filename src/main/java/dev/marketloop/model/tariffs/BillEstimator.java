@@ -14,6 +14,7 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
@@ -68,16 +69,16 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
             return Estimate.none(Status.NOT_IDENTIFIED, obstacle, rows);
         }
         Likelihood likelihood = new Likelihood(sample, names, charged, fitting.workers());
-        Climb climb = new Climb(
+        Search search = new Search(
                 likelihood, likelihood.coordinates.free(start(sample, names, fitting.start())), fitting.progress());
-        if (!Double.isFinite(climb.here.value() + Matrices.largest(climb.here.gradient()))) {
+        if (!Double.isFinite(search.here.value() + Matrices.largest(search.here.gradient()))) {
             return Estimate.none(
                     Status.NOT_CONVERGED,
                     "the likelihood cannot be worked out where the search starts. Check that fees and prices are in"
                             + " the same money, or set 'scale: estimate'",
                     rows);
         }
-        int dependent = Matrices.firstDependent(climb.information);
+        int dependent = Matrices.firstDependent(search.information);
         if (dependent >= 0) {
             return Estimate.none(
                     Status.NOT_IDENTIFIED,
@@ -86,26 +87,23 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
                             : StepResult.collinear(names.get(dependent)).message(),
                     rows);
         }
-        boolean arrived = climb.run();
-        int fastest = IntStream.range(0, names.size())
-                .boxed()
-                .max(Comparator.comparingDouble(k -> Math.abs(climb.step[k])))
-                .orElseThrow();
-        if (climb.norm < 0.01
-                && (!arrived
-                        || Math.abs(climb.step[fastest])
-                                > RUNAWAY * Math.max(1, Math.abs(climb.here.point()[fastest]) / 20))) {
+        Optimum end = search.run();
+        int fastest = end.culprit();
+        if (end.gradientNorm() < 0.01
+                && (!end.converged()
+                        || Math.abs(end.step()[fastest])
+                                > RUNAWAY * Math.max(1, Math.abs(search.here.point()[fastest]) / 20))) {
             return Estimate.none(Status.NOT_IDENTIFIED, identification.flat(names.get(fastest)), rows);
         }
-        if (!arrived) {
+        if (!end.converged()) {
             return Estimate.none(
                     Status.NOT_CONVERGED,
                     "the search stalled, with " + Spelling.quote(names.get(fastest))
-                            + " still moving. " + suspect(sample, climb.here)
+                            + " still moving. " + suspect(sample, search.here)
                             + (spec.scaled() ? "" : ", or set 'scale: estimate'"),
                     rows);
         }
-        return finish(likelihood, climb, identification);
+        return finish(likelihood, search, end, identification);
     }
 
     /** Names the household that has the largest score, if no ordinary one has such a score. */
@@ -131,12 +129,12 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
         return start;
     }
 
-    private Estimate finish(Likelihood likelihood, Climb climb, Identification identification) {
+    private Estimate finish(Likelihood likelihood, Search search, Optimum end, Identification identification) {
         Sample sample = likelihood.sample;
         List<String> warnings = new ArrayList<>();
-        DMatrixRMaj variance = climb.information;
+        DMatrixRMaj variance = search.information;
         if (errors.sandwich()) {
-            ScoreVariance middle = likelihood.variance(climb.here, errors.cluster());
+            ScoreVariance middle = likelihood.variance(search.here, errors.cluster());
             if (errors.cluster() != null && middle.clusters() < 2) {
                 return Estimate.oneCluster(sample.rows());
             }
@@ -150,13 +148,13 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
                     + Spelling.quote(spec.services().get(0))
                     + ". If only such households were sampled, these estimates are biased: use sample: charged.");
         }
-        double[] point = likelihood.coordinates.natural(climb.here.point());
+        double[] point = likelihood.coordinates.natural(search.here.point());
         return Estimate.of(
                         likelihood.coordinates.names,
                         point,
-                        likelihood.coordinates.natural(point, sample.rows(), climb.here, climb.information, variance))
-                .map(estimate -> identification.judged(
-                        estimate.withSearch(climb.steps, climb.norm).withWarnings(warnings)))
+                        likelihood.coordinates.natural(point, sample.rows(), search.here, search.information, variance))
+                .map(estimate -> identification.judged(estimate.withSearch(end.iterations(), end.gradientNorm())
+                        .withWarnings(warnings)))
                 .orElseGet(() -> Estimate.none(
                         Status.NOT_IDENTIFIED,
                         "the likelihood is flat in some direction at its maximum. Add households",

@@ -1,5 +1,6 @@
 package dev.marketloop.numeric.optim;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.List;
 import org.apiguardian.api.API;
@@ -16,6 +17,24 @@ public final class Curvature {
     public Curvature(int size) {
         gradient = new double[size];
         information = new DMatrixRMaj(size, size);
+    }
+
+    /** With no information. */
+    public static Curvature of(double value, double[] gradient) {
+        Curvature curvature = new Curvature(gradient.length);
+        curvature.value = value;
+        System.arraycopy(gradient, 0, curvature.gradient, 0, gradient.length);
+        return curvature;
+    }
+
+    public Curvature withInformation(DMatrixRMaj other) {
+        Curvature copy = of(value, gradient);
+        copy.information.setTo(other);
+        return copy;
+    }
+
+    public boolean finite() {
+        return Double.isFinite(value + Matrices.largest(gradient) + Matrices.largest(information.data));
     }
 
     /** Adds the parts in order, into the first. */

@@ -1,6 +1,7 @@
 package dev.marketloop.numeric.optim;
 
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.solve.Roots;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.stream.IntStream;
@@ -9,7 +10,7 @@ import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
 
 /** A function's quadratic model in some of its parameters, scaled, and turned to its principal axes. */
 final class QuadraticModel {
-    private final double[] bends;
+    private final double[] eigenvalues;
     private final double[] slopes;
 
     /** Each axis as a step in all the parameters, in their own units. */
@@ -21,7 +22,7 @@ final class QuadraticModel {
     QuadraticModel(Curvature at, int[] free, double[] scales) {
         size = scales.length;
         int count = free.length;
-        bends = new double[count];
+        eigenvalues = new double[count];
         slopes = new double[count];
         axes = new double[count][size];
         DMatrixRMaj scaled = new DMatrixRMaj(count, count);
@@ -34,13 +35,13 @@ final class QuadraticModel {
             throw new ArithmeticException("the Hessian has no eigenvalues");
         }
         for (int a = 0; a < count; a++) {
-            bends[a] = eigen.getEigenvalue(a).real;
+            eigenvalues[a] = eigen.getEigenvalue(a).real;
             for (int i = 0; i < count; i++) {
                 axes[a][free[i]] =
                         Objects.requireNonNull(eigen.getEigenVector(a)).get(i) / scales[free[i]];
             }
             slopes[a] = Matrices.dot(axes[a], at.gradient());
-            weakest = bends[a] < bends[weakest] ? a : weakest;
+            weakest = eigenvalues[a] < eigenvalues[weakest] ? a : weakest;
         }
     }
 
@@ -52,46 +53,38 @@ final class QuadraticModel {
     }
 
     double least() {
-        return bends.length == 0 ? 1 : bends[weakest];
+        return eigenvalues.length == 0 ? 1 : eigenvalues[weakest];
     }
 
     double[] weakest() {
-        return bends.length == 0 ? new double[size] : axes[weakest];
+        return eigenvalues.length == 0 ? new double[size] : axes[weakest];
     }
 
     /** Newton's step, with every curvature raised by {@code shift}. */
     double[] step(double shift) {
         double[] step = new double[size];
-        for (int a = 0; a < bends.length; a++) {
-            step = Matrices.plus(step, slopes[a] / (bends[a] + shift), axes[a]);
+        for (int a = 0; a < eigenvalues.length; a++) {
+            step = Matrices.plus(step, slopes[a] / (eigenvalues[a] + shift), axes[a]);
         }
         return step;
     }
 
     /** The best step of at most this scaled length, after Moré and Sorensen. */
     double[] within(double radius) {
-        double low = Math.max(0, -least()) + 1e-14 * Matrices.largest(bends) + Double.MIN_NORMAL;
+        double low = Math.max(0, -least()) + 1e-14 * Matrices.largest(eigenvalues) + Double.MIN_NORMAL;
         if (length(low) <= radius) {
             // At a saddle there is no slope to follow, only the upward curve.
             double rest = least() < 0 ? Math.sqrt(radius * radius - length(low) * length(low)) : 0;
             return Matrices.plus(step(low), Math.copySign(rest, slopes[weakest]), weakest());
         }
         double high = low + Math.sqrt(Matrices.dot(slopes, slopes)) / radius;
-        for (int round = 0; round < 100; round++) {
-            double middle = (low + high) / 2;
-            if (length(middle) > radius) {
-                low = middle;
-            } else {
-                high = middle;
-            }
-        }
-        return step(high);
+        return step(Roots.crossing(shift -> 1 / radius - 1 / length(shift), low, high));
     }
 
     private double length(double shift) {
         double sum = 0;
-        for (int a = 0; a < bends.length; a++) {
-            double along = slopes[a] / (bends[a] + shift);
+        for (int a = 0; a < eigenvalues.length; a++) {
+            double along = slopes[a] / (eigenvalues[a] + shift);
             sum += along * along;
         }
         return Math.sqrt(sum);

@@ -3,7 +3,10 @@ package dev.marketloop.numeric.special;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Gauss and Legendre's rule on [−1, 1], with its nodes in rising order. Do not change the arrays. */
+/**
+ * Gauss and Legendre's rule on [−1, 1], with its nodes in rising order. Do not change the arrays. A game's prices depend on
+ * these last bits, so they come from here and not from a library that may change them.
+ */
 public record GaussLegendre(double[] nodes, double[] weights) {
     public static final int MOST = 32;
     private static final List<GaussLegendre> RULES =

@@ -8,7 +8,7 @@ import dev.marketloop.Differences;
 import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.special.Normal;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -123,7 +123,7 @@ class FormulasTest {
     @Test
     void aLargeSampleOfLikeSituationsIsSolvedByItsPilot() {
         int count = LogitBlock.PILOT_FROM;
-        Newton.Result top = new ConditionalLogit(
+        Optimum top = new ConditionalLogit(
                         1,
                         IntStream.rangeClosed(0, count).map(s -> 2 * s).toArray(),
                         IntStream.range(0, 2 * count).mapToDouble(a -> a % 2).toArray(),

@@ -7,6 +7,7 @@ import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -29,43 +30,43 @@ class LikelihoodTest {
     @ParameterizedTest
     @ValueSource(doubles = {1, 1e-7, 1e9})
     void aTwoByTwoTableGivesItsLogOddsInAnyUnit(double unit) {
-        Newton.Result fit = binary(new double[] {1, 0, 30, 10}, new double[] {1, unit, 20, 40})
+        Optimum fit = binary(new double[] {1, 0, 30, 10}, new double[] {1, unit, 20, 40})
                 .fit(null, Workers.ALONE);
-        assertThat(fit.ending()).isEqualTo(Newton.Ending.CONVERGED);
+        assertThat(fit.ending()).isEqualTo(Optimum.Ending.CONVERGED);
         assertThat(fit.point()[1] * unit).isCloseTo(Math.log(6), within(1e-8));
         double variance =
-                Matrices.inverse(fit.top().information()).orElseThrow().get(1, 1) * unit * unit;
+                Matrices.inverse(fit.curvature().information()).orElseThrow().get(1, 1) * unit * unit;
         assertThat(variance).isCloseTo(1 / 30.0 + 1 / 10.0 + 1 / 20.0 + 1 / 40.0, within(1e-8));
     }
 
     @Test
     void separationNamesItsColumn() {
-        Newton.Result fit =
+        Optimum fit =
                 binary(new double[] {1, 0, 30, 10}, new double[] {1, 1, 0, 40}).fit(null, Workers.ALONE);
-        assertThat(fit.ending()).isEqualTo(Newton.Ending.SEPARATED);
+        assertThat(fit.ending()).isEqualTo(Optimum.Ending.RUNAWAY);
         assertThat(fit.culprit()).isEqualTo(1);
         Probit probit = new Probit(
                 new double[][] {{1, 1, 1, 1}, {0, 0, 1, 1}},
                 new boolean[] {true, false, true, true},
                 new int[] {0, 1, 2, 3});
         assertThat(Newton.maximise(point -> probit.at(point, Workers.ALONE), probit.spreads(), null))
-                .extracting(Newton.Result::ending, Newton.Result::culprit)
-                .containsExactly(Newton.Ending.SEPARATED, 1);
+                .extracting(Optimum::ending, Optimum::culprit)
+                .containsExactly(Optimum.Ending.RUNAWAY, 1);
     }
 
     @Test
     void collinearityNamesItsColumn() {
-        Newton.Result fit = binary(new double[] {1, 0.1, 0.3, 30, 10}, new double[] {1, 0.7, 2.1, 5, 40}, new double[] {
+        Optimum fit = binary(new double[] {1, 0.1, 0.3, 30, 10}, new double[] {1, 0.7, 2.1, 5, 40}, new double[] {
                     1, 1, 3, 5, 4
                 })
                 .fit(null, Workers.ALONE);
-        assertThat(fit.ending()).isEqualTo(Newton.Ending.COLLINEAR);
+        assertThat(fit.ending()).isEqualTo(Optimum.Ending.FLAT);
         assertThat(fit.culprit()).isEqualTo(2);
     }
 
     @Test
     void aHopelessStartFallsBackOnZero() {
-        Newton.Result fit = binary(new double[] {1, 30, 10}).fit(new double[] {900}, Workers.ALONE);
+        Optimum fit = binary(new double[] {1, 30, 10}).fit(new double[] {900}, Workers.ALONE);
         assertThat(fit.point()[0]).isCloseTo(-Math.log(3), within(1e-8));
     }
 

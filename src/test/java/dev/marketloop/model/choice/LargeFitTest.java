@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.econometrics.likelihood.ConditionalLogit;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.List;
@@ -27,8 +27,8 @@ class LargeFitTest {
         }
         ConditionalLogit logit = new ConditionalLogit(
                 1, IntStream.rangeClosed(0, situations).map(s -> 2 * s).toArray(), features, counts);
-        Newton.Result fromZero = logit.fit(new double[1], Workers.ALONE);
-        Newton.Result fromSample = logit.fit(null, Workers.ALONE);
+        Optimum fromZero = logit.fit(new double[1], Workers.ALONE);
+        Optimum fromSample = logit.fit(null, Workers.ALONE);
         assertThat(fromSample.point()).containsExactly(fromZero.point(), within(1e-9));
         assertThat(fromSample.point()[0]).isCloseTo(2, within(0.1));
         assertThat(fromSample.iterations()).isLessThan(fromZero.iterations());

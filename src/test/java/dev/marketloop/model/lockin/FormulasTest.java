@@ -10,7 +10,7 @@ import dev.marketloop.model.MarketSums;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
@@ -164,8 +164,8 @@ class FormulasTest {
         Likelihood likelihood = Likelihood.of(
                 rows(new double[] {0, 1, 2, first, second}, new double[] {0, 1, 4, farFirst, farSecond}),
                 Workers.ALONE);
-        Newton.Result top = likelihood.maximise(1);
-        assertThat(top.ending()).isEqualTo(Newton.Ending.CONVERGED);
+        Optimum top = likelihood.maximise(1);
+        assertThat(top.ending()).isEqualTo(Optimum.Ending.CONVERGED);
         assertThat(IntStream.range(0, 100)
                         .mapToDouble(
                                 i -> likelihood.at(new double[] {i / 200.0}).value())
@@ -189,9 +189,9 @@ class FormulasTest {
                             : new double[] {barred * x, barred, barred};
             return List.of(new Memo().put(SignupPart.CURVATURE, curvature));
         };
-        Newton.Result top =
+        Optimum top =
                 new Likelihood(parts, Likelihood.of(usual(), Workers.ALONE).census()).maximise(1);
-        assertThat(top.ending()).isEqualTo(Newton.Ending.CONVERGED);
+        assertThat(top.ending()).isEqualTo(Optimum.Ending.CONVERGED);
         assertNear(top.point()[0], 1.5, 1e-6);
     }
 }

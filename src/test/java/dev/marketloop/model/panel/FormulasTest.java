@@ -10,7 +10,7 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -206,6 +206,6 @@ class FormulasTest {
     void choicesThatTheColumnsPredictPerfectlyHaveNoMaximum() {
         assertThat(Profile.maximum(sample(true, "01", "10"), null, Workers.ALONE, Progress.NONE)
                         .ending())
-                .isEqualTo(Newton.Ending.SEPARATED);
+                .isEqualTo(Optimum.Ending.RUNAWAY);
     }
 }

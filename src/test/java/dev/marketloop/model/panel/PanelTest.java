@@ -19,6 +19,7 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Batch;
@@ -99,7 +100,7 @@ class PanelTest {
                 .flatMap(set -> set.getValue().stream().skip(1).map(j -> List.of(set.getKey(), j)))
                 .toList();
         int size = 4 + dummies.size();
-        Newton.Result top = Newton.maximise(
+        Optimum top = Newton.maximise(
                 point -> {
                     Curvature sum = new Curvature(size);
                     for (int row = 0; row < cell.length; row++) {
@@ -137,13 +138,13 @@ class PanelTest {
                 },
                 DoubleStream.generate(() -> 1).limit(size).toArray(),
                 null);
-        DMatrixRMaj covariance = Matrices.inverse(top.top().information()).orElseThrow();
+        DMatrixRMaj covariance = Matrices.inverse(top.curvature().information()).orElseThrow();
         return new double[][] {
             Arrays.copyOf(top.point(), 4),
             IntStream.range(0, 4)
                     .mapToDouble(k -> Math.sqrt(covariance.get(k, k)))
                     .toArray(),
-            {top.top().value()}
+            {top.value()}
         };
     }
 

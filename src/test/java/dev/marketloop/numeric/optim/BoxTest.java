@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -19,6 +20,33 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class BoxTest {
+    /** The function gives its value, followed by its gradient. */
+    private static Optimum inCube(
+            UnaryOperator<double[]> function, double[] start, DMatrixRMaj guess, double tolerance, double noise) {
+        Function<double[], Curvature> smooth =
+                function.andThen(f -> Curvature.of(f[0], Arrays.copyOfRange(f, 1, f.length)));
+        Bfgs bfgs = new Bfgs(Box.of(start.length, Range.closed(0, 1).withLongest(0.25)), tolerance, noise, 300, false);
+        return guess == null
+                ? bfgs.maximise(smooth, start)
+                : bfgs.maximise(smooth, start, smooth.apply(start).withInformation(guess));
+    }
+
+    @Test
+    void anOpenEndIsApproachedByStagesAndNeverPassed() {
+        List<Double> tried = new ArrayList<>();
+        Optimum top = new Newton(
+                        new double[1], Box.of(1, Range.open(-1, 1, 0.01)), 1e-8, (point, here) -> here.information())
+                .maximise(
+                        p -> {
+                            tried.add(p[0]);
+                            return Curvature.unpacked(new double[] {-(p[0] - 5) * (p[0] - 5) / 2, 5 - p[0], 1});
+                        },
+                        new double[1]);
+        assertNear(tried.get(1), 0.6, 1e-12);
+        assertThat(top.converged()).isTrue();
+        assertThat(top.point()).containsExactly(0.99);
+    }
+
     /** Rosenbrock's valley, upside down, with its top at (0.75, 0.5625). */
     private static double[] valley(double[] p) {
         double off = p[1] - p[0] * p[0];
@@ -58,7 +86,7 @@ class BoxTest {
     @Test
     void aClimbFollowsACurvedValleyAndStaysInTheCube() {
         List<double[]> tried = new ArrayList<>();
-        Bfgs top = Bfgs.from(
+        Optimum top = inCube(
                 point -> {
                     tried.add(point);
                     return valley(point);
@@ -67,9 +95,9 @@ class BoxTest {
                 null,
                 1e-14,
                 0);
-        assertThat(top.settled()).isTrue();
+        assertThat(top.converged()).isTrue();
         assertNear(top.point(), new double[] {0.75, 0.5625}, 1e-6);
-        assertNear(top.gradient(), new double[2], 1e-5);
+        assertNear(top.curvature().gradient(), new double[2], 1e-5);
         assertNear(top.value(), 0, 1e-12);
         assertThat(tried)
                 .hasSizeLessThan(60)
@@ -80,8 +108,8 @@ class BoxTest {
     @ParameterizedTest
     @CsvSource({"-1, 2, 0, 1", "3, 0.4, 1, 0.4", "0.3, -2, 0.3, 0"})
     void aTopOutsideTheCubeIsMetExactlyOnItsFace(double x, double y, double nearestX, double nearestY) {
-        Bfgs top = Bfgs.from(hill(x, y), new double[] {0.7, 0.1}, null, 1e-14, 0);
-        assertThat(top.settled()).isTrue();
+        Optimum top = inCube(hill(x, y), new double[] {0.7, 0.1}, null, 1e-14, 0);
+        assertThat(top.converged()).isTrue();
         assertNear(top.point(), new double[] {nearestX, nearestY}, 1e-7);
         assertThat(top.point()).containsAnyOf(0, 1);
     }
@@ -89,7 +117,7 @@ class BoxTest {
     @Test
     void theRightCurvatureReachesANearTopInOneStep() {
         AtomicInteger calls = new AtomicInteger();
-        Bfgs top = Bfgs.from(
+        Optimum top = inCube(
                 point -> {
                     calls.incrementAndGet();
                     return hill(0.6, 0.3).apply(point);
@@ -105,9 +133,9 @@ class BoxTest {
     @Test
     void aFallStopsAClimbUnlessItIsWithinTheNoise() {
         UnaryOperator<double[]> rough = p -> new double[] {p[0] == 0.5 ? 0 : -1e-3, 0.6 - p[0]};
-        Bfgs stuck = Bfgs.from(rough, new double[] {0.5}, null, 1e-12, 0);
-        assertThat(stuck.settled()).isFalse();
+        Optimum stuck = inCube(rough, new double[] {0.5}, null, 1e-12, 0);
+        assertThat(stuck.converged()).isFalse();
         assertThat(stuck.point()).containsExactly(0.5);
-        assertNear(Bfgs.from(rough, new double[] {0.5}, null, 1e-12, 2e-3).point()[0], 0.6, 1e-6);
+        assertNear(inCube(rough, new double[] {0.5}, null, 1e-12, 2e-3).point()[0], 0.6, 1e-6);
     }
 }

@@ -33,11 +33,11 @@ class NewtonTest {
     @Test
     void aParabolaTakesOneStepAndItsTopNone() {
         Function<double[], Curvature> parabola = line(x -> new double[] {-2 * (x - 3) * (x - 3), -4 * (x - 3), 4});
-        Newton.Result cold = Newton.maximise(parabola, new double[] {1}, null);
-        assertThat(cold.ending()).isEqualTo(Newton.Ending.CONVERGED);
+        Optimum cold = Newton.maximise(parabola, new double[] {1}, null);
+        assertThat(cold.ending()).isEqualTo(Optimum.Ending.CONVERGED);
         assertThat(cold.point()).containsExactly(3);
         assertThat(cold.iterations()).isOne();
-        Newton.Result warm = Newton.maximise(parabola, new double[] {1}, new double[] {3 + 1e-9});
+        Optimum warm = Newton.maximise(parabola, new double[] {1}, new double[] {3 + 1e-9});
         assertThat(warm.iterations()).isZero();
         // The standard error is 1/2.
         assertNear(warm.gradientNorm(), 2e-9, 1e-14);
@@ -46,30 +46,30 @@ class NewtonTest {
     @ParameterizedTest
     @ValueSource(doubles = {5, 1e9})
     void aStepThatOvershootsOrLeavesTheDomainIsShortened(double edge) {
-        Newton.Result top = Newton.maximise(
+        Optimum top = Newton.maximise(
                 line(x -> {
                     double root = Math.hypot(1, x - 3);
                     return new double[] {x > edge ? Double.NaN : -root, (3 - x) / root, 1 / (root * root * root)};
                 }),
                 new double[] {1},
                 null);
-        assertThat(top.ending()).isEqualTo(Newton.Ending.CONVERGED);
+        assertThat(top.ending()).isEqualTo(Optimum.Ending.CONVERGED);
         assertNear(top.point()[0], 3, 1e-8);
     }
 
     @ParameterizedTest
     @CsvSource({"-1e6, 1e-6", "-1, 1e-12", "0, 1e-12"})
     void aFallWithinTheSumsRoundingDoesNotStopIt(double level, double fall) {
-        Newton.Result top = Newton.maximise(
+        Optimum top = Newton.maximise(
                 line(x -> new double[] {x == 0 ? level : level - fall, 1e-6 - x, 1}), new double[] {1}, null);
-        assertThat(top.ending()).isEqualTo(Newton.Ending.CONVERGED);
+        assertThat(top.ending()).isEqualTo(Optimum.Ending.CONVERGED);
         assertThat(top.point()).containsExactly(1e-6);
     }
 
     @Test
     void aSlopeThatLeadsDownStallsWhereItBegan() {
-        Newton.Result end = Newton.maximise(line(x -> new double[] {-1e6 - 1e9 * x, 1, 1}), new double[] {1}, null);
-        assertThat(end.ending()).isEqualTo(Newton.Ending.STALLED);
+        Optimum end = Newton.maximise(line(x -> new double[] {-1e6 - 1e9 * x, 1, 1}), new double[] {1}, null);
+        assertThat(end.ending()).isEqualTo(Optimum.Ending.STALLED);
         assertThat(end.point()).containsExactly(0);
     }
 
@@ -77,7 +77,7 @@ class NewtonTest {
     void aRiseThatNeverLevelsOutStalls() {
         assertThat(Newton.maximise(line(x -> new double[] {x, 1, 1}), new double[] {1}, null)
                         .ending())
-                .isEqualTo(Newton.Ending.STALLED);
+                .isEqualTo(Optimum.Ending.STALLED);
     }
 
     @ParameterizedTest
@@ -86,8 +86,8 @@ class NewtonTest {
         for (double[] rates : new double[][] {{1e-6, 1, 1e6}, {1e6, 1e3, 1e-6}}) {
             double[] spreads = rates.clone();
             spreads[culprit] *= 2;
-            Newton.Result end = Newton.maximise(rising(rates), spreads, null);
-            assertThat(end.ending()).isEqualTo(Newton.Ending.SEPARATED);
+            Optimum end = Newton.maximise(rising(rates), spreads, null);
+            assertThat(end.ending()).isEqualTo(Optimum.Ending.RUNAWAY);
             assertThat(end.culprit()).isEqualTo(culprit);
         }
     }
@@ -96,9 +96,9 @@ class NewtonTest {
     void informationThatIsMissingFromTheStartIsCollinearityAndLaterSeparation() {
         assertThat(Newton.maximise(line(x -> new double[] {0, 0, 0}), new double[] {1}, null)
                         .ending())
-                .isEqualTo(Newton.Ending.COLLINEAR);
+                .isEqualTo(Optimum.Ending.FLAT);
         assertThat(Newton.maximise(line(x -> x == 0 ? new double[] {-1, 1, 1} : new double[3]), new double[] {1}, null)
                         .ending())
-                .isEqualTo(Newton.Ending.SEPARATED);
+                .isEqualTo(Optimum.Ending.RUNAWAY);
     }
 }
