@@ -36,7 +36,7 @@ public record Range(
         return new Range(column, allowed, fault, remedy, someRows);
     }
 
-    void check(Table table) {
+    public void check(Table table) {
         if (!table.hasRole(column)) {
             return;
         }

@@ -1,5 +1,7 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.table.Range;
+import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Description;
@@ -25,7 +27,12 @@ public final class Entry implements Model {
             List.of("firm"),
             List.of("entered", "weight", "size", "price", "share"),
             List.of("weight", "size", "price", "share"),
-            TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK));
+            TableRules.NONE
+                    .withObservation("market", Table.MARKET, Table.TICK)
+                    .withKey(UniqueKey.perMarketAndTick("firm")
+                            .withRemedy("Keep one row for each market, tick and firm, or name the columns that tell these apart,"
+                                    + " as in columns: {market: route, tick: year}"))
+                    .withRanges(Range.nonNegative("weight", "Give 0 or more")));
 
     private static final Description DESCRIPTION = Description.of(
                     "entry", "who enters a market when equilibria are many, and what a merger does to that")

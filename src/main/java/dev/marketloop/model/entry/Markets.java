@@ -1,5 +1,6 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.table.Range;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -58,12 +59,14 @@ final class Markets {
         for (int at = 0; at < rows.length; at++) {
             outcome[at / firms] |= entered[rows[at]] ? 1 << at % firms : 0;
         }
-        weight = byMarket(table.has("weight") ? "weight" : Table.CONSTANT, true);
+        weight = byMarket(table.hasRole("weight") ? "weight" : Table.CONSTANT);
         spec.covariates().forEach(this::column);
         price = spec.pricing() ? ofEntrants("price", entered) : new double[0];
         share = spec.pricing() ? ofEntrants("share", entered) : new double[0];
         if (spec.pricing()) {
-            byMarket(Payoffs.SIZE, false);
+            // Under linear payoffs it is a covariate like any other, so the table's rules cannot hold this.
+            Range.positive(Payoffs.SIZE, "Give the number of people who could buy").check(table);
+            byMarket(Payoffs.SIZE);
             IntStream.range(0, count)
                     .filter(m -> !(outsideShare(m) > 1e-12))
                     .findFirst()
@@ -116,14 +119,6 @@ final class Markets {
         for (int m = 0; m < count; m++) {
             for (int i = 0; i < groups.size(m); i++) {
                 int row = groups.row(m, i);
-                if (places[m * firms + firm[row]] >= 0) {
-                    throw table.refuse(
-                            row,
-                            "firm " + Spelling.quote(names.get(firm[row])) + " is listed twice in "
-                                    + table.marketAndTick(row),
-                            "Keep one row for each market, tick and firm, or name the columns that tell these apart,"
-                                    + " as in columns: {market: route, tick: year}");
-                }
                 places[m * firms + firm[row]] = row;
             }
         }
@@ -160,15 +155,9 @@ final class Markets {
     }
 
     /** A column that a market's rows must agree on. */
-    private double[] byMarket(String name, boolean zeroAllowed) {
+    private double[] byMarket(String name) {
         double[] values = column(name);
         for (int at = 0; at < values.length; at++) {
-            if (values[at] < 0 || (values[at] == 0 && !zeroAllowed)) {
-                throw table.refuse(
-                        rows[at],
-                        Spelling.quote(name) + " is " + Decimals.exact(values[at]) + " in " + name(at / firms),
-                        zeroAllowed ? "Give 0 or more" : "Give a number above 0");
-            }
             if (values[at] != values[at - at % firms]) {
                 throw table.refuse(
                         rows[at],

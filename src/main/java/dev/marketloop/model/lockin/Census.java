@@ -12,10 +12,8 @@ import java.util.Optional;
  * @param choices the consumers who chose under each regime
  * @param whole whether every count is a whole number
  * @param mixedPrices the two firms' mean prices over the mixed rows
- * @param copied the place of a row that is a copy of another
  */
-record Census(double[] choices, boolean whole, double[] mixedPrices, Optional<String> copied) {
-    private static final String COPIED = "copied";
+record Census(double[] choices, boolean whole, double[] mixedPrices) {
     private static final String CHOICES = "choices";
     private static final String FRACTIONAL = "fractional rows";
     private static final String MIXED = "mixed rows";
@@ -38,11 +36,7 @@ record Census(double[] choices, boolean whole, double[] mixedPrices, Optional<St
                 prices[1] += data.price2()[row];
             }
         }
-        Memo answer = new Memo();
-        data.firstCopy()
-                .ifPresent(row -> PartAnswers.note(
-                        answer, COPIED, data.table(), row, data.table().marketAndTick(row)));
-        return answer.put(CHOICES, choices)
+        return new Memo().put(CHOICES, choices)
                 .put(FRACTIONAL, fractional)
                 .put(MIXED, mixed)
                 .put(PRICES, prices);
@@ -54,8 +48,7 @@ record Census(double[] choices, boolean whole, double[] mixedPrices, Optional<St
         return new Census(
                 answers.sums(CHOICES),
                 answers.sum(FRACTIONAL) == 0,
-                Arrays.stream(answers.sums(PRICES)).map(sum -> sum / mixed).toArray(),
-                answers.first(COPIED));
+                Arrays.stream(answers.sums(PRICES)).map(sum -> sum / mixed).toArray());
     }
 
     double consumers() {

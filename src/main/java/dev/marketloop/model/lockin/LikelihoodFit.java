@@ -73,9 +73,6 @@ final class LikelihoodFit {
         }
         List<String> warnings = new ArrayList<>();
         errors.fewClusters(spread.clusters()).ifPresent(warnings::add);
-        data.copied()
-                .ifPresent(place -> warnings.add("A row of " + place
-                        + " is a copy of an earlier one. Both count, so remove it if that is a slip."));
         if (!data.whole()) {
             warnings.add("Some of 'first' and 'second' is not whole. The errors take them as numbers of consumers, so"
                     + " shares make them wrong.");

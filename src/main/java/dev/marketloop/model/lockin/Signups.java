@@ -1,5 +1,11 @@
 package dev.marketloop.model.lockin;
 
+import dev.marketloop.table.Groups;
+import dev.marketloop.table.Column;
+import java.util.stream.IntStream;
+import dev.marketloop.table.TableRules;
+import dev.marketloop.table.Range;
+import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Data;
@@ -13,6 +19,8 @@ import java.util.stream.Stream;
 
 /** The table {@code signups}, checked. */
 record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, double[] first, double[] second) {
+    private static final String COUNT_REMEDY = "Give the number of free consumers who chose that firm";
+
     static final List<String> COLUMNS = List.of("regime", "price1", "price2", "first", "second");
     static final TableSchema SCHEMA = new TableSchema(
             "signups",
@@ -20,9 +28,10 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
             TableSchema.Presence.REQUIRED,
             COLUMNS.subList(0, 1),
             COLUMNS.subList(1, COLUMNS.size()),
-            List.of(Table.MARKET, Table.TICK));
-
-    private static final String COUNT_REMEDY = "Give the number of free consumers who chose that firm";
+            List.of(Table.MARKET, Table.TICK),
+            TableRules.NONE
+                    .withKey(UniqueKey.of(Signups::key).asAdditive())
+                    .withRanges(Range.nonNegative("first", COUNT_REMEDY), Range.nonNegative("second", COUNT_REMEDY)));
 
     static Signups of(Data data) {
         Table table = data.table(SCHEMA.name());
@@ -32,25 +41,31 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
                 regimes(table),
                 table.numbers("price1"),
                 table.numbers("price2"),
-                table.nonNegative("first", COUNT_REMEDY),
-                table.nonNegative("second", COUNT_REMEDY));
+                table.numbers("first"),
+                table.numbers("second"));
     }
 
-    /** Rows share a market and tick where either was left out, so only a copy of a whole dated row is likely a slip. */
-    OptionalInt firstCopy() {
-        List<String> key =
-                Stream.of(Table.MARKET, Table.TICK).filter(table::has).toList();
-        boolean doubtful = table.has(Table.TICK)
-                && Arrays.stream(new Ids().code(table.column(Table.TICK))).anyMatch(code -> code > 0)
-                && Keys.firstRepeat(table, key).isPresent();
-        return doubtful
-                ? Keys.firstRepeat(
-                                table,
-                                Stream.concat(key.stream(), COLUMNS.stream()).toList())
-                        .stream()
-                        .mapToInt(Keys.Repeat::row)
-                        .findFirst()
-                : OptionalInt.empty();
+    /**
+     * The market and tick. One that was left out is 1 throughout, and rows may then share the other. That is still the key if
+     * only exact copies share it.
+     */
+    private static List<String> key(Table table) {
+        List<String> place = table.placeAnd();
+        List<Column> given = place.stream()
+                .map(table::column)
+                .filter(ids -> IntStream.range(0, table.rows()).anyMatch(row -> ids.number(row) != 1))
+                .toList();
+        return given.size() == 2 || (given.size() == 1 && onlyCopiesShare(table, given.get(0))) ? place : List.of();
+    }
+
+    private static boolean onlyCopiesShare(Table table, Column place) {
+        Ids ids = new Ids();
+        int[] codes = ids.code(place);
+        Groups groups = Groups.of(codes, ids.size());
+        return COLUMNS.stream().map(table::column).allMatch(cells -> IntStream.range(0, codes.length).allMatch(row -> {
+            int first = groups.row(codes[row], 0);
+            return row == first || cells.text(row).equals(cells.text(first));
+        }));
     }
 
     private static Regime[] regimes(Table table) {

@@ -25,7 +25,7 @@ record Cells(Equations equations, int steps, @Nullable String cluster) implement
             use.accept(List.of(cluster), row -> true);
         }
         if (table.name().equals(Oligopoly.CHOICES.name())) {
-            use.accept(List.of("from", "to", "count"), row -> true);
+            use.accept(table.hasRole("count") ? List.of("from", "to", "count") : List.of("from", "to"), row -> true);
             return new Part(used, steps == 1 ? Split.ALWAYS : Split.NEVER, List.of("to", "count"));
         }
         IntPredicate active = flag(table, "active");
@@ -37,7 +37,7 @@ record Cells(Equations equations, int steps, @Nullable String cluster) implement
         }
         if (steps == 3) {
             IntPredicate free = flag(table, "barred").negate();
-            use.accept(List.of("was_active", "barred"), row -> true);
+            use.accept(table.hasRole("barred") ? List.of("was_active", "barred") : List.of("was_active"), row -> true);
             use.accept(equations.utility(), free.or(flag(table, "was_active")));
             use.accept(equations.cost(), free.or(flag(table, "was_active")));
             use.accept(equations.fixed(), free);
@@ -46,7 +46,7 @@ record Cells(Equations equations, int steps, @Nullable String cluster) implement
     }
 
     private static IntPredicate flag(Table table, String name) {
-        if (!table.has(name)) {
+        if (!table.hasRole(name)) {
             return row -> false;
         }
         Column column = table.column(name);

@@ -38,7 +38,7 @@ final class Doubts {
                             && from.text(row).equals("0"));
         }
         answer.put(FRACTIONS, fractions ? 1 : 0).put(NEVER_ATTACHED, neverAttached ? 1 : 0);
-        if (!choices.has("count") && !choices.has("person")) {
+        if (!choices.hasRole("count") && !choices.hasRole("person")) {
             answer.put(
                     UNCOUNTED,
                     choices.names().stream()

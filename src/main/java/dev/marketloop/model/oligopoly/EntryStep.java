@@ -79,7 +79,7 @@ final class EntryStep implements LaterStep {
 
     private static boolean[] barred(Sample sample) {
         boolean[] barred =
-                sample.offers.has("barred") ? sample.offers.flags("barred") : new boolean[sample.offers.rows()];
+                sample.offers.hasRole("barred") ? sample.offers.flags("barred") : new boolean[sample.offers.rows()];
         for (int row = 0; row < barred.length; row++) {
             if (barred[row] && sample.active[row]) {
                 throw sample.offers.refuse(row, "the firm is both 'barred' and 'active'", "Set one of the two to 0");

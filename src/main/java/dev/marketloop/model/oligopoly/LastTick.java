@@ -40,7 +40,7 @@ final class LastTick {
         if (offers.rows() == 0) {
             throw offers.refuse("it has no rows in the last tick", "Give both tables the same ticks");
         }
-        barred = offers.has("barred") ? offers.flags("barred") : new boolean[offers.rows()];
+        barred = offers.hasRole("barred") ? offers.flags("barred") : new boolean[offers.rows()];
         sales = new double[offers.rows()];
         for (int row = 0; row < sample.to.length; row++) {
             if (sample.to[row] >= 0) {
@@ -94,7 +94,7 @@ final class LastTick {
         int[] rows = sample.cells.rowsOf(cell);
         int[] bases = bases(cell, rows);
         Column names = offers.column("firm");
-        Column owners = offers.has("owner") ? offers.column("owner") : names;
+        Column owners = offers.hasRole("owner") ? offers.column("owner") : names;
         List<String> firms = Arrays.stream(rows).mapToObj(names::text).toList();
         List<String> holders = Arrays.stream(rows)
                 .mapToObj(row -> owners.text(row).isEmpty() ? names.text(row) : owners.text(row))

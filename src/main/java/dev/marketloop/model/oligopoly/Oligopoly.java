@@ -1,5 +1,10 @@
 package dev.marketloop.model.oligopoly;
 
+import java.util.stream.IntStream;
+import java.util.function.IntPredicate;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Range;
+import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Adoption;
 import dev.marketloop.model.Covariates;
@@ -26,8 +31,11 @@ public final class Oligopoly implements Model {
             TableSchema.Presence.REQUIRED,
             List.of("firm", "owner"),
             List.of("was_active", "active", "price", "barred"),
-            List.of("owner", "barred"),
-            TableRules.NONE.withObservation("market-tick", Table.MARKET, Table.TICK));
+            List.of("owner", "barred", "was_active"),
+            TableRules.NONE
+                    .withObservation("market-tick", Table.MARKET, Table.TICK)
+                    .withKey(UniqueKey.perMarketAndTick("firm").withRemedy("Keep one row for each market, tick and firm"))
+                    .withIdsOf("firm", "owner"));
     static final TableSchema CHOICES = new TableSchema(
             "choices",
             "market, tick and move between providers, 0 being none",
@@ -35,7 +43,11 @@ public final class Oligopoly implements Model {
             List.of("from", "to", "person"),
             List.of("count"),
             List.of("count", "person"),
-            TableRules.NONE.withObservation("market-tick", Table.MARKET, Table.TICK));
+            TableRules.NONE
+                    .withObservation("market-tick", Table.MARKET, Table.TICK)
+                    .withKey(UniqueKey.of(Oligopoly::moveKey).asAdditive())
+                    .withRanges(Range.nonNegative("count", "Give the number of consumers who made this move"))
+                    .withIdsOf("firm", "from", "to"));
 
     private static final Description DESCRIPTION = Description.of(
                     "oligopoly", "entry, pricing and switching together, tick by tick")
@@ -90,6 +102,36 @@ public final class Oligopoly implements Model {
 
     /** For {@link java.util.ServiceLoader}. */
     public Oligopoly() {}
+
+    /**
+     * A person moves once in a tick. A counted move is listed once for each group that other columns tell apart. Rows of one
+     * unnamed consumer each have no key.
+     */
+    private static List<String> moveKey(Table choices) {
+        if (choices.hasRole("person")) {
+            return choices.placeAnd("person");
+        }
+        if (!choices.hasRole("count")) {
+            return List.of();
+        }
+        Column count = choices.column("count");
+        if (everyRow(choices, row -> count.number(row) == 1)) {
+            return List.of();
+        }
+        // The header that 'columns' maps to 'count' is still there, and tells no groups apart.
+        Stream<String> groups = choices.names().stream()
+                .filter(name -> !name.isEmpty() && !CHOICES.roles().contains(name))
+                .filter(name -> {
+                    Column cells = choices.column(name);
+                    return !everyRow(choices, cells::missing)
+                            && !everyRow(choices, row -> cells.number(row) == count.number(row));
+                });
+        return choices.placeAnd(Stream.concat(Stream.of("from", "to"), groups).toArray(String[]::new));
+    }
+
+    private static boolean everyRow(Table table, IntPredicate holds) {
+        return IntStream.range(0, table.rows()).allMatch(holds);
+    }
 
     @Override
     public Description description() {

@@ -44,7 +44,7 @@ final class Sample {
         choices = data.table(Oligopoly.CHOICES.name());
         active = offers.flags("active");
         price = offers.numbers("price", row -> active[row]);
-        count = counts(choices);
+        count = choices.numbers(choices.hasRole("count") ? "count" : Table.CONSTANT);
 
         Ids markets = new Ids();
         Ids ticks = new Ids();
@@ -57,7 +57,7 @@ final class Sample {
         Ids firms = new Ids();
         firms.code(NO_PROVIDER);
         int[] firm = offers.ids("firm", firms);
-        owner = offers.has("owner") ? owners(offers) : firm;
+        owner = offers.hasRole("owner") ? owners(offers) : firm;
         int known = firms.size();
         from = choices.ids("from", firms);
         to = choices.ids("to", firms);
@@ -84,12 +84,6 @@ final class Sample {
             int row = cells.row(cell, i);
             if (firm[row] == 0) {
                 throw offers.refuse(row, "'firm' is 0, which stands for no provider", "Give the firm another id");
-            }
-            if (rowOfFirm[firm[row]] >= 0) {
-                throw offers.refuse(
-                        row,
-                        "firm " + label(offers, "firm", row) + " is listed twice in " + offers.marketAndTick(row),
-                        "Keep one row for each market, tick and firm");
             }
             rowOfFirm[firm[row]] = row;
         }
@@ -152,11 +146,6 @@ final class Sample {
             Arrays.setAll(owners, row -> owners[row] == empty ? own[row] : owners[row]);
         }
         return owners;
-    }
-
-    private static double[] counts(Table choices) {
-        return choices.nonNegative(
-                choices.has("count") ? "count" : Table.CONSTANT, "Give the number of consumers who made this move");
     }
 
     private static String label(Table table, String column, int row) {

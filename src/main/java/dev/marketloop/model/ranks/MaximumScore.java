@@ -222,11 +222,10 @@ final class MaximumScore implements Estimator {
     }
 
     private Stream<String> used(Table table) {
-        String outcome = table.has("sales") && !table.has("rank") ? "sales" : "rank";
         return Stream.of(
-                        Stream.of(outcome, "product", RanksSpec.PRICE),
+                        Stream.of(Rankings.outcome(table), RanksSpec.PRICE),
                         spec.columns().stream(),
-                        Stream.of(Rankings.NEST).filter(table::has))
+                        Stream.of("product", Rankings.NEST).filter(table::hasRole))
                 .flatMap(columns -> columns);
     }
 }

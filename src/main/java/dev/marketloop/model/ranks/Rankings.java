@@ -3,6 +3,7 @@ package dev.marketloop.model.ranks;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Column;
+import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
@@ -53,12 +54,12 @@ final class Rankings {
         condensed = earlier.isPresent();
         table = data.table(TABLE);
         for (String column : List.of("rank", "sales")) {
-            if (table.has(column)) {
+            if (table.hasRole(column)) {
                 Column cells = table.column(column);
                 table.checkNumbers(column, row -> !cells.text(row).isEmpty());
             }
         }
-        rank = table.has("sales") && !table.has("rank")
+        rank = outcome(table).equals("sales")
                 ? Arrays.stream(table.numbers("sales")).map(sales -> -sales).toArray()
                 : table.numbers("rank");
         order = spec.order() == null ? new double[0] : table.numbers(spec.order());
@@ -94,7 +95,7 @@ final class Rankings {
         double[] digits = Arrays.stream(columns).mapToDouble(Rankings::digits).toArray();
         double[] gap = new double[columns.length];
         for (int[] rows : nests) {
-            int nest = pairs.nests.code(table.has(NEST) ? table.column(NEST).text(rows[0]) : ONE_NEST);
+            int nest = pairs.nests.code(table.hasRole(NEST) ? table.column(NEST).text(rows[0]) : ONE_NEST);
             visit(rows, (better, worse) -> {
                 for (int k = 0; k < gap.length; k++) {
                     // Adding 0 makes -0 the same as 0.
@@ -106,6 +107,11 @@ final class Rankings {
         }
     }
 
+    /** The column that says which product sold more. */
+    static String outcome(Table table) {
+        return table.hasRole("sales") && !table.hasRole("rank") ? "sales" : "rank";
+    }
+
     /** Differences are rounded to 15 digits of the column's largest value, so that 0.3 − 0.1 equals 1.1 − 0.9. */
     private static double digits(double[] column) {
         double largest = Matrices.largest(column);
@@ -114,12 +120,13 @@ final class Rankings {
 
     /** The rows of each nest of each market, market by market, and within a nest in the order that says which are neighbours. */
     private List<int[]> nests(List<String> place, int[] marketOf) {
-        List<String> key = Stream.concat(place.stream(), Stream.of(NEST).filter(table::has))
+        List<String> key = Stream.concat(place.stream(), Stream.of(NEST).filter(table::hasRole))
                 .toList();
         Groups groups = key.isEmpty() ? Groups.of(marketOf, markets) : new Keys().groups(table, key);
         Ids names = new Ids();
-        int[] product = table.ids("product", names);
-        refuseRepeats(place, Groups.of(marketOf, markets), product, names);
+        int[] product = table.hasRole("product") || spec.adjacent()
+                ? table.ids("product", names)
+                : names.code(Column.Integers.constant(1, table.rows()));
         List<int[]> nests = new ArrayList<>();
         for (int group = 0; group < groups.count(); group++) {
             int[] rows = groups.rowsOf(group);
@@ -137,23 +144,6 @@ final class Rankings {
         return nests;
     }
 
-    private void refuseRepeats(List<String> place, Groups byMarket, int[] product, Ids names) {
-        int[] lastMarket = new int[names.size()];
-        for (int market = 0; market < markets; market++) {
-            for (int at = byMarket.starts()[market]; at < byMarket.starts()[market + 1]; at++) {
-                int row = byMarket.rows()[at];
-                if (lastMarket[product[row]] == market + 1) {
-                    throw table.refuse(
-                            row,
-                            "product " + Spelling.quote(names.labels().get(product[row])) + " is listed twice"
-                                    + in(place, row),
-                            "Keep one row, or give the two their own names, markets or ticks");
-                }
-                lastMarket[product[row]] = market + 1;
-            }
-        }
-    }
-
     private String in(List<String> key, int row) {
         return key.stream()
                 .map(column ->
@@ -168,10 +158,10 @@ final class Rankings {
         }
         return List.of("Products that are alone in their market and nest are compared with nothing: " + alone.length
                 + " of " + table.rows() + ", such as "
-                + Spelling.quote(table.column("product").text(alone[0]))
+                + (table.hasRole("product") ? Spelling.quote(table.column("product").text(alone[0])) : "one")
                 + in(
                         Stream.of(Table.MARKET, Table.TICK, NEST)
-                                .filter(table::has)
+                                .filter(table::hasRole)
                                 .toList(),
                         alone[0]) + ". If that is not meant, check the spelling.");
     }
@@ -193,7 +183,7 @@ final class Rankings {
         }
         double low = order[rows[i]];
         double high = order[rows[k]];
-        return Double.isNaN(spec.within())
+        return spec.adjacent()
                 ? k == i + 1
                 : high - low <= spec.within() + 4 * Math.ulp(Math.max(Math.abs(low), Math.abs(high)));
     }

@@ -1,5 +1,6 @@
 package dev.marketloop.model.ranks;
 
+import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -22,8 +23,11 @@ public final class Ranks implements Model {
             TableSchema.Presence.REQUIRED,
             List.of(Rankings.NEST, "product"),
             List.of("rank", "sales", RanksSpec.PRICE),
-            List.of(Rankings.NEST, "rank", "sales"),
-            TableRules.NONE.withObservation("product"));
+            List.of(Rankings.NEST, "product", "rank", "sales"),
+            TableRules.NONE
+                    .withObservation("product")
+                    .withKey(UniqueKey.perMarketAndTick("product")
+                            .withRemedy("Keep one row, or give the two their own names, markets or ticks")));
 
     private static final Description DESCRIPTION = Description.of("ranks", "willingness to pay, from sales ranks alone")
             .spec(

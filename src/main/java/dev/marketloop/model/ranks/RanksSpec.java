@@ -63,6 +63,10 @@ record RanksSpec(List<String> value, @Nullable String order, double within) impl
                 pairs.isMap() ? pairs.allow("within").get("within").nonNegative() : Double.NaN);
     }
 
+    boolean adjacent() {
+        return order != null && Double.isNaN(within);
+    }
+
     List<String> names() {
         return value.stream().map(column -> "value." + column).toList();
     }

@@ -136,7 +136,7 @@ class RanksTest {
         Data twice = Data.of(Table.stack(List.of(table, table.select(new int[] {9}))));
         assertThatThrownBy(() -> Fixtures.fit(study(), twice))
                 .isInstanceOf(InputException.class)
-                .hasMessageContainingAll("'A2'", "twice", "market 2");
+                .hasMessageContainingAll("'A2'", "twice", "market '2'");
     }
 
     @Test
@@ -146,7 +146,7 @@ class RanksTest {
         Data twice = Data.of(Table.stack(List.of(table, moved)));
         assertThatThrownBy(() -> Fixtures.fit(study(), twice))
                 .isInstanceOf(InputException.class)
-                .hasMessageContainingAll("'A2'", "twice", "market 2");
+                .hasMessageContainingAll("'A2'", "twice", "market '2'");
     }
 
     @Test
