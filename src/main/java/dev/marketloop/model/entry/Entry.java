@@ -1,7 +1,5 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.table.Range;
-import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Description;
@@ -12,8 +10,10 @@ import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -30,8 +30,9 @@ public final class Entry implements Model {
             TableRules.NONE
                     .withObservation("market", Table.MARKET, Table.TICK)
                     .withKey(UniqueKey.perMarketAndTick("firm")
-                            .withRemedy("Keep one row for each market, tick and firm, or name the columns that tell these apart,"
-                                    + " as in columns: {market: route, tick: year}"))
+                            .withRemedy(
+                                    "Keep one row for each market, tick and firm, or name the columns that tell these apart,"
+                                            + " as in columns: {market: route, tick: year}"))
                     .withRanges(Range.nonNegative("weight", "Give 0 or more")));
 
     private static final Description DESCRIPTION = Description.of(

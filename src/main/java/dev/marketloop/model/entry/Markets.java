@@ -1,7 +1,5 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.table.Range;
-import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Column;
@@ -9,6 +7,7 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Keys;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -65,7 +64,8 @@ final class Markets {
         share = spec.pricing() ? ofEntrants("share", entered) : new double[0];
         if (spec.pricing()) {
             // Under linear payoffs it is a covariate like any other, so the table's rules cannot hold this.
-            Range.positive(Payoffs.SIZE, "Give the number of people who could buy").check(table);
+            Range.positive(Payoffs.SIZE, "Give the number of people who could buy")
+                    .check(table);
             byMarket(Payoffs.SIZE);
             IntStream.range(0, count)
                     .filter(m -> !(outsideShare(m) > 1e-12))

@@ -27,7 +27,11 @@ record WholeMarkets(Payoffs spec, List<String> columns) implements Observations 
     @Override
     public Part part(Table table) {
         Map<String, IntPredicate> used = new LinkedHashMap<>();
-        Stream.of(List.of("firm", "entered"), table.hasRole("weight") ? List.of("weight") : List.<String>of(), spec.covariates(), columns)
+        Stream.of(
+                        List.of("firm", "entered"),
+                        table.hasRole("weight") ? List.of("weight") : List.<String>of(),
+                        spec.covariates(),
+                        columns)
                 .flatMap(List::stream)
                 .forEach(column -> used.put(column, row -> true));
         if (spec.pricing()) {

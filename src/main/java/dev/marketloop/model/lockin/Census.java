@@ -4,7 +4,6 @@ import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.PartAnswers;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
-import java.util.Optional;
 
 /**
  * What the rows hold, whatever the parameters.
@@ -36,7 +35,8 @@ record Census(double[] choices, boolean whole, double[] mixedPrices) {
                 prices[1] += data.price2()[row];
             }
         }
-        return new Memo().put(CHOICES, choices)
+        return new Memo()
+                .put(CHOICES, choices)
                 .put(FRACTIONAL, fractional)
                 .put(MIXED, mixed)
                 .put(PRICES, prices);

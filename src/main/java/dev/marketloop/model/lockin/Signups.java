@@ -1,21 +1,17 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.table.Groups;
-import dev.marketloop.table.Column;
-import java.util.stream.IntStream;
-import dev.marketloop.table.TableRules;
-import dev.marketloop.table.Range;
-import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
+import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.Keys;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
-import java.util.Arrays;
+import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import java.util.List;
-import java.util.OptionalInt;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
 
 /** The table {@code signups}, checked. */
 record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, double[] first, double[] second) {
@@ -62,10 +58,12 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
         Ids ids = new Ids();
         int[] codes = ids.code(place);
         Groups groups = Groups.of(codes, ids.size());
-        return COLUMNS.stream().map(table::column).allMatch(cells -> IntStream.range(0, codes.length).allMatch(row -> {
-            int first = groups.row(codes[row], 0);
-            return row == first || cells.text(row).equals(cells.text(first));
-        }));
+        return COLUMNS.stream()
+                .map(table::column)
+                .allMatch(cells -> IntStream.range(0, codes.length).allMatch(row -> {
+                    int first = groups.row(codes[row], 0);
+                    return row == first || cells.text(row).equals(cells.text(first));
+                }));
     }
 
     private static Regime[] regimes(Table table) {

@@ -1,10 +1,5 @@
 package dev.marketloop.model.oligopoly;
 
-import java.util.stream.IntStream;
-import java.util.function.IntPredicate;
-import dev.marketloop.table.Column;
-import dev.marketloop.table.Range;
-import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Adoption;
 import dev.marketloop.model.Covariates;
@@ -15,12 +10,17 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The default model: firms decide whether to operate and set prices, and consumers find it costly to switch. */
@@ -34,7 +34,8 @@ public final class Oligopoly implements Model {
             List.of("owner", "barred", "was_active"),
             TableRules.NONE
                     .withObservation("market-tick", Table.MARKET, Table.TICK)
-                    .withKey(UniqueKey.perMarketAndTick("firm").withRemedy("Keep one row for each market, tick and firm"))
+                    .withKey(UniqueKey.perMarketAndTick("firm")
+                            .withRemedy("Keep one row for each market, tick and firm"))
                     .withIdsOf("firm", "owner"));
     static final TableSchema CHOICES = new TableSchema(
             "choices",

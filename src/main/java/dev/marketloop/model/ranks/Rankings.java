@@ -3,7 +3,6 @@ package dev.marketloop.model.ranks;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Column;
-import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
@@ -158,7 +157,9 @@ final class Rankings {
         }
         return List.of("Products that are alone in their market and nest are compared with nothing: " + alone.length
                 + " of " + table.rows() + ", such as "
-                + (table.hasRole("product") ? Spelling.quote(table.column("product").text(alone[0])) : "one")
+                + (table.hasRole("product")
+                        ? Spelling.quote(table.column("product").text(alone[0]))
+                        : "one")
                 + in(
                         Stream.of(Table.MARKET, Table.TICK, NEST)
                                 .filter(table::hasRole)

@@ -1,6 +1,5 @@
 package dev.marketloop.model.ranks;
 
-import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -11,6 +10,7 @@ import dev.marketloop.model.Term;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -160,11 +160,11 @@ class EntryFilesTest {
 
     @Test
     void aMisspeltFirmIsBlamedAndNotTheMarketsThatLackIt() throws IOException {
-        String csv = "market,firm,entered\nBath,AA,1\nHull,AA,0\nYork,aa,1\n";
+        String csv = "market,firm,entered\nBath,AA,1\nHull,AA,0\nYork,AB,1\n";
         refused(
                 reading("{model: entry, spec: {payoff: linear, profit: [const]}}", csv),
                 "line 4",
-                "'aa'",
+                "'AB'",
                 "York",
                 "spelling");
     }

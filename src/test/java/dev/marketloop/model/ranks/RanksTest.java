@@ -189,9 +189,9 @@ class RanksTest {
     void aProductWithNoRivalIsNamed() {
         Table table = table(new double[] {1, 2, 3}, new double[] {3, 2, 1}, new double[] {1, 0, 0})
                 .table(Rankings.TABLE)
-                .with(Table.MARKET, new Column.Labels(new int[] {0, 0, 1}, List.of("east", "East")));
+                .with(Table.MARKET, new Column.Labels(new int[] {0, 0, 1}, List.of("east", "eats")));
         assertThat(Fixtures.fit(study(), Data.of(table)).warnings())
-                .anyMatch(warning -> warning.contains("1 of 3") && warning.contains("'2' in market East"));
+                .anyMatch(warning -> warning.contains("1 of 3") && warning.contains("'2' in market eats"));
     }
 
     @Test
