@@ -57,11 +57,14 @@ final class Sieve {
                 aside.add(table);
                 continue;
             }
-            TableRules rules = model.rules(table.name());
+            Part part = observations.part(table);
+            // Where no value can be missing, as in a menu, rows go only by 'where', and count singly.
+            TableRules rules =
+                    part.used().isEmpty() && part.split() == Split.ALWAYS ? TableRules.NONE : model.rules(table.name());
             unit = rules.observation().isEmpty() && !sheets.isEmpty() ? unit : rules.unit();
             Fate[] fates = new Fate[table.rows()];
             Arrays.fill(fates, Fate.KEPT);
-            sheets.add(new Sheet(table, observations.part(table), keys.code(table, rules.observationIn(table)), fates));
+            sheets.add(new Sheet(table, part, keys.code(table, rules.observationIn(table)), fates));
         }
         count = keys.size();
         Expression where = preparation.where();

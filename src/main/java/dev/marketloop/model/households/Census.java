@@ -5,7 +5,6 @@ import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import org.ejml.data.DMatrixRMaj;
 
 /**
@@ -16,17 +15,8 @@ import org.ejml.data.DMatrixRMaj;
  * @param reach the largest size of each coefficient's column
  * @param utility Σ weight·xx', over both members
  * @param spillover Σ weight·zz'
- * @param repeated a household that is listed twice
  */
-record Census(
-        Terms terms,
-        double size,
-        double[] counts,
-        double[] reach,
-        DMatrixRMaj utility,
-        DMatrixRMaj spillover,
-        Optional<String> repeated) {
-    private static final String REPEATED = "repeated";
+record Census(Terms terms, double size, double[] counts, double[] reach, DMatrixRMaj utility, DMatrixRMaj spillover) {
     private static final String SIZE = "size";
     private static final String COUNTS = "counts";
     private static final String REACH = "reach";
@@ -44,8 +34,7 @@ record Census(
                 answers.sums(COUNTS),
                 answers.largest(REACH),
                 answers.matrix(UTILITY),
-                answers.matrix(SPILLOVER),
-                answers.first(REPEATED));
+                answers.matrix(SPILLOVER));
     }
 
     /** One part's share. */
@@ -62,12 +51,8 @@ record Census(
                 k -> k < betas
                         ? Math.max(Matrices.largest(design.first[k]), Matrices.largest(design.second[k]))
                         : Matrices.largest(design.shared[k - betas]));
-        Memo answer = new Memo();
-        if (sample.repeat() >= 0) {
-            String id = sample.table().column(Sample.HOUSEHOLD).text(sample.repeat());
-            PartAnswers.note(answer, REPEATED, sample.table(), sample.repeat(), id);
-        }
-        return answer.put(SIZE, sample.size())
+        return new Memo()
+                .put(SIZE, sample.size())
                 .put(COUNTS, counts)
                 .put(REACH, reach)
                 .put(UTILITY, squares(sample, design.first, design.second))

@@ -1,7 +1,6 @@
 package dev.marketloop.model.households;
 
 import dev.marketloop.econometrics.inference.StandardErrors;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Intervention;
@@ -38,16 +37,7 @@ abstract class HouseholdEstimator implements Estimator {
                 .orElseGet(() -> units < 2
                         ? Estimate.oneCluster(census.size())
                         : fit.get()
-                                .withWarnings(Stream.concat(
-                                                errors.fewClusters(units).stream(),
-                                                census.repeated().map(HouseholdEstimator::repeated).stream())
-                                        .toList()));
-    }
-
-    private static String repeated(String id) {
-        return "Household " + Spelling.quote(id)
-                + " is listed twice in its market and tick. Each row counts as another household, so remove any that"
-                + " is a slip.";
+                                .withWarnings(errors.fewClusters(units).stream().toList()));
     }
 
     @Override
@@ -125,7 +115,7 @@ abstract class HouseholdEstimator implements Estimator {
                 List.of(Sample.SUBSCRIBERS),
                 table -> Stream.of(
                                 Stream.of(Sample.SUBSCRIBERS),
-                                Stream.of(Sample.WEIGHT).filter(table::has),
+                                Stream.of(Sample.WEIGHT).filter(table::hasRole),
                                 terms.columns().stream(),
                                 Stream.ofNullable(errors.cluster()))
                         .flatMap(columns -> columns)));

@@ -1,28 +1,26 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.Keys;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * The table {@code households}, checked, and without the rows of no weight.
  *
  * @param size n, which counts those rows too; the weights add up to it
  * @param origins each kept row's place in the table
- * @param repeat the table's first row whose household came before in that market and tick, or -1
  */
-record Sample(Table table, int size, int[] origins, Design design, int[] subscribers, double[] weights, int repeat) {
+record Sample(Table table, int size, int[] origins, Design design, int[] subscribers, double[] weights) {
     static final String HOUSEHOLD = "household";
     static final String SUBSCRIBERS = "subscribers";
     static final String WEIGHT = "weight";
@@ -33,7 +31,16 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
             List.of(HOUSEHOLD),
             List.of(SUBSCRIBERS, WEIGHT),
             List.of(Table.MARKET, Table.TICK, HOUSEHOLD, WEIGHT),
-            TableRules.NONE.withObservation("household"));
+            TableRules.NONE
+                    .withObservation(HOUSEHOLD)
+                    .withKey(UniqueKey.perMarketAndTick(HOUSEHOLD).asAdditive())
+                    .withRanges(
+                            Range.of(
+                                    SUBSCRIBERS,
+                                    count -> count == 0 || count == 1 || count == 2,
+                                    "no count for a household of two members",
+                                    "Write 0, 1 or 2"),
+                            Range.nonNegative(WEIGHT, "Give 0 or more")));
 
     static Sample of(Data data, Terms terms) {
         Table table = data.table(SCHEMA.name());
@@ -41,14 +48,6 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
 
         double[] counts = table.numbers(SUBSCRIBERS);
         double[] weights = givenWeights(table);
-        for (int row = 0; row < counts.length; row++) {
-            if (counts[row] != 0 && counts[row] != 1 && counts[row] != 2) {
-                throw table.refuse(
-                        row,
-                        "'subscribers' is " + Decimals.exact(counts[row]) + ", but a household has two members",
-                        "Write 0, 1 or 2");
-            }
-        }
         double[][] columns = terms.columns().stream().map(table::numbers).toArray(double[][]::new);
         int size = table.rows();
         return new Sample(
@@ -57,22 +56,12 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
                         IntStream.range(0, size).toArray(),
                         new Design(terms, columns, size),
                         Arrays.stream(counts).mapToInt(count -> (int) count).toArray(),
-                        weights,
-                        firstRepeat(table))
+                        weights)
                 .times(row -> 1);
     }
 
     static double[] givenWeights(Table table) {
-        return table.nonNegative(table.has(WEIGHT) ? WEIGHT : Table.CONSTANT, "Give 0 or more");
-    }
-
-    private static int firstRepeat(Table table) {
-        List<String> key = Stream.of(Table.MARKET, Table.TICK, HOUSEHOLD)
-                .filter(table::has)
-                .toList();
-        return key.contains(HOUSEHOLD)
-                ? Keys.firstRepeat(table, key).map(Keys.Repeat::row).orElse(-1)
-                : -1;
+        return table.numbers(table.hasRole(WEIGHT) ? WEIGHT : Table.CONSTANT);
     }
 
     private static void checkHalves(Table table, Terms terms) {
@@ -111,8 +100,7 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
                 Arrays.stream(kept).map(row -> origins[row]).toArray(),
                 new Design(design.terms, columns, kept.length),
                 Arrays.stream(kept).map(row -> subscribers[row]).toArray(),
-                scaled,
-                repeat);
+                scaled);
     }
 
     /** These households as a part of more, whose weights add up to their number only together. */
@@ -125,8 +113,7 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
                         origins,
                         design,
                         subscribers,
-                        Arrays.stream(weights).map(weight -> weight * factor).toArray(),
-                        repeat);
+                        Arrays.stream(weights).map(weight -> weight * factor).toArray());
     }
 
     int rows() {

@@ -263,6 +263,6 @@ final class PanelEstimator implements Estimator {
                         spec.cell().stream(),
                         Stream.ofNullable(errors.cluster()))
                 .flatMap(columns -> columns)
-                .filter(column -> table.has(column) || !column.equals(PanelSpec.PERIOD));
+                .filter(column -> table.hasRole(column) || !column.equals(PanelSpec.PERIOD));
     }
 }

@@ -21,7 +21,7 @@ record PanelRenewal(PanelSpec spec, List<String> alternatives) implements Renewa
         Trips trips = new Trips(spec, rows, alternatives, workers);
         Table table = trips.table;
         for (int row = 0;
-                !spec.cell().contains(Table.TICK) && table.has(PanelSpec.PERIOD) && row < table.rows();
+                !spec.cell().contains(Table.TICK) && table.hasRole(PanelSpec.PERIOD) && row < table.rows();
                 row++) {
             if (!table.column(PanelSpec.PERIOD)
                     .text(row)

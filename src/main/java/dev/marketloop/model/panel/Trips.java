@@ -86,7 +86,7 @@ final class Trips {
 
     /** The table's column for a role: {@code period} is the tick unless there is one. */
     String column(String role) {
-        return role.equals(PanelSpec.PERIOD) && !table.has(role) && table.has(Table.TICK) ? Table.TICK : role;
+        return role.equals(PanelSpec.PERIOD) && !table.hasRole(role) && table.has(Table.TICK) ? Table.TICK : role;
     }
 
     int row(int trip) {

@@ -9,9 +9,7 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -50,25 +48,21 @@ final class BookReader {
         covariates.forEach(sites::column);
         Table places = data.table(Tables.ORIGINS.name());
         Stream.of(sites, sales, totals).forEach(Tables::requireOneMarket);
-        boolean countries = sites.has(Place.COUNTRY) && places.has(Place.COUNTRY);
-        if (sites.has(Place.COUNTRY) != places.has(Place.COUNTRY)) {
+        boolean countries = sites.hasRole(Place.COUNTRY) && places.hasRole(Place.COUNTRY);
+        if (sites.hasRole(Place.COUNTRY) != places.hasRole(Place.COUNTRY)) {
             warnings.add(
                     "Only one of 'sites' and 'origins' has a column 'country', so there is no " + Terms.DOMESTIC + ".");
         }
         origins = Origins.read(places, countries);
         ticks = Tables.ticks(totals);
-        for (int row = 0; row < ticks.length; row++) {
-            if (tickCodes.code(ticks[row]) != row) {
-                throw totals.refuse(row, "tick " + ticks[row] + " is listed twice", "Give one row for each tick");
-            }
-        }
-        rival = Tables.counts(totals, Tables.RIVAL);
-        size = Tables.counts(totals, Tables.SIZE);
-        saleCount = Tables.counts(sales, Tables.COUNT);
+        Arrays.stream(ticks).forEach(tickCodes::code);
+        rival = totals.numbers(Tables.RIVAL);
+        size = totals.numbers(Tables.SIZE);
+        saleCount = sales.numbers(Tables.COUNT);
         saleOrigin = saleOrigins();
         saleSite = sales.ids(Tables.SITE, siteCodes);
         Ids groups = new Ids();
-        saleGroup = sales.has(Tables.GROUP) ? sales.ids(Tables.GROUP, groups) : new int[sales.rows()];
+        saleGroup = sales.hasRole(Tables.GROUP) ? sales.ids(Tables.GROUP, groups) : new int[sales.rows()];
         if (groups.size() > Terms.MOST_GROUPS) {
             throw sales.refuse(
                     "'group' has " + groups.size() + " values, and each needs a coefficient",
@@ -108,7 +102,7 @@ final class BookReader {
     }
 
     private Books books() {
-        List<Map<String, Site>> open = openSites();
+        List<List<Site>> open = openSites();
         int[] saleTicks = Tables.ticks(sales);
         for (int row = 0; row < saleTicks.length; row++) {
             int tick = saleTicks[row];
@@ -124,7 +118,7 @@ final class BookReader {
         List<Period> periods = IntStream.range(0, ticks.length)
                 .mapToObj(t -> period(
                         t,
-                        List.copyOf(open.get(t).values()),
+                        open.get(t),
                         Arrays.stream(byTick.rowsOf(t))
                                 .filter(row -> saleCount[row] > 0)
                                 .toArray()))
@@ -155,7 +149,7 @@ final class BookReader {
     }
 
     /** By row of the totals. A tick that has neither totals nor sales is of no use, and does no harm. */
-    private List<Map<String, Site>> openSites() {
+    private List<List<Site>> openSites() {
         int[] siteTicks = Tables.ticks(sites);
         Ids names = new Ids();
         int[] codes = sites.ids(Tables.SITE, names);
@@ -166,9 +160,8 @@ final class BookReader {
         }
         double[] prices = sites.numbers(Tables.PRICE);
         List<double[]> columns = terms.covariates().stream().map(sites::numbers).toList();
-        List<Map<String, Site>> open = Stream.<Map<String, Site>>generate(LinkedHashMap::new)
-                .limit(ticks.length)
-                .toList();
+        List<List<Site>> open =
+                Stream.<List<Site>>generate(ArrayList::new).limit(ticks.length).toList();
         for (int row = 0; row < codes.length; row++) {
             int at = row;
             int t = tickCodes.code(siteTicks[row]);
@@ -178,11 +171,8 @@ final class BookReader {
                     places.get(row),
                     prices[row],
                     columns.stream().mapToDouble(column -> column[at]).toArray());
-            if (t < ticks.length && open.get(t).put(site.name(), site) != null) {
-                throw sites.refuse(
-                        row,
-                        "the site " + Spelling.quote(site.name()) + " is listed twice in tick " + siteTicks[row],
-                        "Give each site one row a tick, and the two firms' sites different names");
+            if (t < ticks.length) {
+                open.get(t).add(site);
             }
         }
         return open;
@@ -215,7 +205,6 @@ final class BookReader {
                 Groups.of(segment, segments.size()),
                 options(scene, rows),
                 Arrays.stream(rows).mapToDouble(row -> saleCount[row]).toArray());
-        refuseRepeats(scene, sold, rows);
         double own = Arrays.stream(sold.count()).sum();
         double outside = size[t] - rival[t] - own;
         if (outside < -ROUNDING * size[t]) {
@@ -263,26 +252,5 @@ final class BookReader {
             }
         }
         return options;
-    }
-
-    private void refuseRepeats(Scene scene, Period.Sales sold, int[] rows) {
-        int[] lastBuyer = new int[scene.options()];
-        Arrays.fill(lastBuyer, -1);
-        for (int s = 0; s < scene.segments(); s++) {
-            for (int i = 0; i < sold.bySegment().size(s); i++) {
-                int sale = sold.bySegment().row(s, i);
-                int site = sold.site()[sale];
-                if (lastBuyer[site] == s) {
-                    throw sales.refuse(
-                            rows[sale],
-                            "the sales from "
-                                    + Spelling.quote(scene.sites().get(site).name()) + " to "
-                                    + Spelling.quote(origins.names().get(scene.origin()[s]))
-                                    + " are listed twice in tick " + scene.tick(),
-                            "Add them up, or tell them apart with a column 'group'");
-                }
-                lastBuyer[site] = s;
-            }
-        }
     }
 }

@@ -1,9 +1,8 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -27,8 +26,8 @@ record Place(double latitude, double longitude, String country) {
 
     /** A place for each row. */
     static List<Place> read(Table table, boolean countries) {
-        double[] latitudes = degrees(table, LATITUDE);
-        double[] longitudes = degrees(table, LONGITUDE);
+        double[] latitudes = table.numbers(LATITUDE);
+        double[] longitudes = table.numbers(LONGITUDE);
         Ids names = new Ids();
         int[] codes = countries ? table.ids(COUNTRY, names) : new int[0];
         return IntStream.range(0, table.rows())
@@ -47,17 +46,8 @@ record Place(double latitude, double longitude, String country) {
         return degrees;
     }
 
-    private static double[] degrees(Table table, String column) {
-        double[] degrees = table.numbers(column);
-        for (int row = 0; row < degrees.length; row++) {
-            if (Math.abs(degrees[row]) > most(column)) {
-                throw table.refuse(
-                        row,
-                        Spelling.quote(column) + " is " + Decimals.exact(degrees[row]) + ", which is out of range",
-                        remedy(column));
-            }
-        }
-        return degrees;
+    static Range range(String column) {
+        return Range.of(column, degrees -> Math.abs(degrees) <= most(column), "out of range", remedy(column));
     }
 
     private static int most(String key) {

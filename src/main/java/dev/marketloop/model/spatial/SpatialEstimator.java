@@ -239,6 +239,7 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
                 columns.addAll(schema.values());
             }
         }
+        columns.removeIf(role -> !table.hasRole(role));
         columns.addAll(table.name().equals(Tables.SITES.name()) ? covariates : List.of());
         return Part.of(columns.stream(), Split.NEVER, List.of(Tables.COUNT, Tables.RIVAL));
     }

@@ -5,9 +5,13 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** The model's four tables. */
 final class Tables {
@@ -20,6 +24,9 @@ final class Tables {
     static final String RIVAL = "rival";
     static final String SIZE = "size";
 
+    /** Those who bought from neither firm are what the sales leave of the size, so a tick stands or falls whole. */
+    private static final TableRules BY_TICK = TableRules.NONE.withObservation(Table.TICK, Table.TICK);
+
     static final TableSchema SITES = new TableSchema(
             "sites",
             "tick and open site",
@@ -27,14 +34,17 @@ final class Tables {
             List.of(SITE, Place.COUNTRY),
             List.of(OWN, Place.LATITUDE, Place.LONGITUDE, PRICE),
             List.of(Table.MARKET, Place.COUNTRY),
-            TableRules.NONE.withObservation(Table.TICK, Table.TICK));
+            BY_TICK.withKey(UniqueKey.perMarketAndTick(SITE)
+                            .withRemedy("Give each site one row a tick, and the two firms' sites different names"))
+                    .withRanges(Place.range(Place.LATITUDE), Place.range(Place.LONGITUDE)));
     static final TableSchema ORIGINS = new TableSchema(
             "origins",
             ORIGIN,
             TableSchema.Presence.TIMELESS,
             List.of(ORIGIN, Place.COUNTRY),
             List.of(Place.LATITUDE, Place.LONGITUDE),
-            List.of(Table.MARKET, Table.TICK, Place.COUNTRY));
+            List.of(Table.MARKET, Table.TICK, Place.COUNTRY),
+            TableRules.NONE.withRanges(Place.range(Place.LATITUDE), Place.range(Place.LONGITUDE)));
     static final TableSchema SALES = new TableSchema(
             "sales",
             "tick, segment and own site with sales",
@@ -42,7 +52,11 @@ final class Tables {
             List.of(ORIGIN, GROUP, SITE),
             List.of(COUNT),
             List.of(Table.MARKET, GROUP),
-            TableRules.NONE.withObservation(Table.TICK, Table.TICK));
+            BY_TICK.withKey(UniqueKey.of(table -> table.hasRole(GROUP)
+                                    ? table.placeAnd(ORIGIN, GROUP, SITE)
+                                    : table.placeAnd(ORIGIN, SITE))
+                            .withRemedy("Remove one, add them up, or tell them apart with a column 'group'"))
+                    .withRanges(customers(COUNT)));
     static final TableSchema TOTALS = new TableSchema(
             "totals",
             Table.TICK,
@@ -50,13 +64,15 @@ final class Tables {
             List.of(),
             List.of(RIVAL, SIZE),
             List.of(Table.MARKET),
-            TableRules.NONE.withObservation(Table.TICK, Table.TICK));
+            BY_TICK.withKey(UniqueKey.perMarketAndTick().withRemedy("Give one row for each tick"))
+                    .withRanges(customers(RIVAL), customers(SIZE)));
 
     private Tables() {}
 
     static int[] ticks(Table table) {
         Column cells = table.column(Table.TICK);
         int[] ticks = new int[table.rows()];
+        Map<Integer, String> spellings = new HashMap<>();
         for (int row = 0; row < ticks.length; row++) {
             boolean same =
                     row > 0 && cells instanceof Column.Labels labels && labels.codes()[row] == labels.codes()[row - 1];
@@ -71,12 +87,21 @@ final class Tables {
                                 "Number the ticks 1, 2, 3 and so on");
             }
             ticks[row] = (int) tick;
+            // The table's key takes 1 and 01 for two ticks.
+            String earlier =
+                    same || !(cells instanceof Column.Labels) ? null : spellings.put(ticks[row], cells.text(row));
+            if (earlier != null && !earlier.equals(cells.text(row))) {
+                throw table.refuse(
+                        row,
+                        "the tick " + Spelling.quote(cells.text(row)) + " is also written " + Spelling.quote(earlier),
+                        "Spell them alike");
+            }
         }
         return ticks;
     }
 
-    static double[] counts(Table table, String column) {
-        return table.nonNegative(column, "Give a number of customers");
+    private static Range customers(String column) {
+        return Range.nonNegative(column, "Give a number of customers");
     }
 
     static void requireOneMarket(Table table) {

@@ -233,7 +233,7 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
     private Stream<String> used(Table table) {
         return table.name().equals(Sample.TABLE)
                 ? Stream.of(
-                                Stream.of("plan", Sample.WEIGHT),
+                                Stream.of("plan", Sample.WEIGHT).filter(table::hasRole),
                                 spec.columns().stream(),
                                 Stream.ofNullable(errors.cluster()))
                         .flatMap(names -> names)

@@ -1,8 +1,12 @@
 package dev.marketloop.model.tariffs;
 
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Column;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -10,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.stream.Stream;
 
 /** The table {@code plans}, checked, as one menu for each market and tick. */
 final class Menus {
@@ -22,10 +27,33 @@ final class Menus {
 
     private final Map<List<String>, List<Offer>> menus = new LinkedHashMap<>();
 
+    /** A menu that lacks a plan misleads. Once it has gone, its households have no plans, and are refused too. */
+    static TableSchema schema(List<String> services, boolean needsFirms) {
+        List<String> terms = TariffsSpec.terms(services);
+        return new TableSchema(
+                TABLE,
+                "market, tick and plan",
+                TableSchema.Presence.REQUIRED,
+                List.of("plan", "firm", "eligible"),
+                terms,
+                Stream.concat(
+                                needsFirms ? Stream.of("eligible") : Stream.of("firm", "eligible"),
+                                services.stream().map(service -> service + "_allowance"))
+                        .toList(),
+                TableRules.NONE
+                        .withObservation("menu", Table.TICK, Table.MARKET)
+                        .withKey(UniqueKey.perMarketAndTick("plan")
+                                .withRemedy("Remove one row, or give each plan a name of its own"))
+                        .withRanges(terms.stream()
+                                .skip(1)
+                                .map(term -> Range.nonNegative(term, "Give 0 or more; a flat plan has the price 0"))
+                                .toArray(Range[]::new)));
+    }
+
     Menus(List<String> services, Table table) {
         this.table = table;
         for (String role : List.of(Table.MARKET, Table.TICK, "plan", "firm")) {
-            if (table.has(role)) {
+            if (table.hasRole(role)) {
                 requireFilled(role);
             }
         }
@@ -33,23 +61,17 @@ final class Menus {
         double[][] terms = new double[names.size()][];
         Arrays.setAll(terms, k -> read(names.get(k), k));
         Column plans = table.column("plan");
-        Column firms = table.column("firm");
+        IntFunction<String> firms = text(table, "firm", "all");
         IntFunction<String> eligible = text(table, "eligible", "");
         IntFunction<List<String>> place = places(table);
         for (int row = 0; row < table.rows(); row++) {
             int own = row;
             Offer offer = Offer.of(
                     plans.text(row),
-                    firms.text(row),
+                    firms.apply(row),
                     Arrays.stream(terms).mapToDouble(column -> column[own]).toArray(),
                     eligible.apply(row));
             List<Offer> menu = menus.computeIfAbsent(place.apply(row), key -> new ArrayList<>());
-            if (menu.stream().anyMatch(other -> other.plan().equals(offer.plan()))) {
-                throw table.refuse(
-                        row,
-                        "the plan " + Spelling.quote(offer.plan()) + " is listed twice in its market and tick",
-                        "Remove one row, or give each plan a name of its own");
-            }
             if (menu.size() == MOST_PLANS) {
                 throw table.refuse(
                         row,
@@ -75,7 +97,7 @@ final class Menus {
     }
 
     private double[] read(String name, int term) {
-        if (Offer.isAllowance(term) && !table.has(name)) {
+        if (Offer.isAllowance(term) && !table.hasRole(name)) {
             return new double[table.rows()];
         }
         if (!Offer.isAllowance(term)) {
@@ -85,18 +107,12 @@ final class Menus {
         Column cells = table.column(name);
         double[] values = table.numbers(
                 name, row -> !Offer.isAllowance(term) || !cells.text(row).isEmpty());
-        for (int row = 0; row < values.length; row++) {
-            if (term != Offer.FEE && values[row] < 0) {
-                throw table.refuse(
-                        row, Spelling.quote(name) + " is negative", "Give 0 or more; a flat plan has the price 0");
-            }
-            values[row] = Double.isNaN(values[row]) ? 0 : values[row];
-        }
+        Arrays.setAll(values, row -> Double.isNaN(values[row]) ? 0 : values[row]);
         return values;
     }
 
     static IntFunction<String> text(Table table, String column, String otherwise) {
-        return table.has(column) ? table.column(column)::text : row -> otherwise;
+        return table.hasRole(column) ? table.column(column)::text : row -> otherwise;
     }
 
     /** Each row's market and tick. */

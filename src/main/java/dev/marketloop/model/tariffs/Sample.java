@@ -1,13 +1,15 @@
 package dev.marketloop.model.tariffs;
 
-import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.Keys;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -37,6 +39,25 @@ final class Sample {
     private final double[][] usage;
     private final List<List<Offer>> open = new ArrayList<>();
 
+    static TableSchema schema(List<String> services) {
+        return new TableSchema(
+                TABLE,
+                HOUSEHOLD,
+                TableSchema.Presence.REQUIRED,
+                List.of(HOUSEHOLD, "plan"),
+                Stream.concat(services.stream(), Stream.of(WEIGHT)).toList(),
+                List.of(HOUSEHOLD, WEIGHT),
+                TableRules.NONE
+                        .withKey(UniqueKey.perMarketAndTick(HOUSEHOLD).asAdditive())
+                        .withRanges(Stream.concat(
+                                        Stream.of(Range.nonNegative(WEIGHT, "Give 0 or more")),
+                                        services.stream()
+                                                .map(service -> Range.nonNegative(
+                                                        service,
+                                                        "Give 0 or more, or leave it empty if the bill shows none")))
+                                .toArray(Range[]::new)));
+    }
+
     Sample(TariffsSpec spec, Data data) {
         this.spec = spec;
         menus = new Menus(spec.services(), data.table(Menus.TABLE));
@@ -45,7 +66,7 @@ final class Sample {
         segment = new int[rows];
         plan = new int[rows];
         checkIds();
-        weight = table.numbers(table.has(WEIGHT) ? WEIGHT : Table.CONSTANT);
+        weight = table.numbers(table.hasRole(WEIGHT) ? WEIGHT : Table.CONSTANT);
         usage = spec.services().stream().map(this::readUsage).toArray(double[][]::new);
         List<double[]> taste = spec.taste().stream().map(table::numbers).toList();
         List<double[]> traits = spec.traits().stream().map(table::numbers).toList();
@@ -61,9 +82,6 @@ final class Sample {
         Map<List<Object>, Integer> known = new HashMap<>();
         for (int row = 0; row < rows; row++) {
             int own = row;
-            if (weight[row] < 0) {
-                throw refuse(row, "has a negative 'weight'", "Give 0 or more");
-            }
             List<String> place = places.apply(row);
             int menu =
                     menuAt.computeIfAbsent(place, key -> alike.computeIfAbsent(menus.at(key), offers -> alike.size()));
@@ -104,32 +122,15 @@ final class Sample {
                         "Rename one");
             }
         }
-        List<String> key = Stream.of(Table.MARKET, Table.TICK, HOUSEHOLD)
-                .filter(table::has)
-                .toList();
-        Stream.concat(key.stream(), Stream.of("plan")).forEach(role -> table.ids(role, new Ids()));
-        if (key.contains(HOUSEHOLD)) {
-            Keys.firstRepeat(table, key).map(Keys.Repeat::row).ifPresent(row -> {
-                throw refuse(
-                        row,
-                        "is listed twice in its market and tick",
-                        "Remove one row, or give each household an id of its own");
-            });
-        }
+        Stream.of(Table.MARKET, Table.TICK, HOUSEHOLD, "plan")
+                .filter(table::hasRole)
+                .forEach(role -> table.ids(role, new Ids()));
     }
 
     private double[] readUsage(String service) {
         Column cells = table.column(service);
         double[] values = table.numbers(service, row -> !cells.text(row).isEmpty());
         table.checkMagnitudes(service);
-        for (int row = 0; row < values.length; row++) {
-            if (values[row] < 0) {
-                throw refuse(
-                        row,
-                        "has negative usage: " + Spelling.quote(service) + " is " + Decimals.exact(values[row]),
-                        "Give 0 or more, or leave it empty if the bill shows none");
-            }
-        }
         return values;
     }
 
@@ -162,7 +163,7 @@ final class Sample {
     InputException refuse(int row, String fault, String remedy) {
         return table.refuse(
                 row,
-                (table.has(HOUSEHOLD)
+                (table.hasRole(HOUSEHOLD)
                                 ? "household "
                                         + Spelling.quote(table.column(HOUSEHOLD).text(row))
                                 : "the household")
@@ -173,7 +174,7 @@ final class Sample {
     /** A household, as its user would look for it. */
     String describe(int row) {
         List<String> place = Menus.places(table).apply(row);
-        return (table.has(HOUSEHOLD)
+        return (table.hasRole(HOUSEHOLD)
                         ? "household " + Spelling.quote(table.column(HOUSEHOLD).text(row))
                         : "the household on the plan "
                                 + Spelling.quote(offer(row).plan()))

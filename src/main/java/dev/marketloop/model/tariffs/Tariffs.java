@@ -5,12 +5,10 @@ import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
-import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** Plan choice and usage, what entry is worth to households, and which menu earns most. */
 public final class Tariffs implements Model {
@@ -19,10 +17,10 @@ public final class Tariffs implements Model {
 
     @Override
     public Description description() {
-        return description(List.of("<service>"));
+        return description(List.of("<service>"), false);
     }
 
-    static Description description(List<String> services) {
+    static Description description(List<String> services, boolean needsFirms) {
         List<Term> outcomes = new ArrayList<>(List.of(
                 Term.of("bill", "the mean bill"),
                 Term.of("entrant_share", "the share of households that are not with the base firm")));
@@ -49,25 +47,7 @@ public final class Tariffs implements Model {
                         Term.of("<firm>.<column>", "what the firm is worth against the base, in money"),
                         Term.of("<firm>.market_<id>", "its constant in one market, with market_effects"),
                         Term.of(TariffsSpec.SCALE, "the logit shock's scale in money, if the spec estimates it"))
-                .tables(
-                        new TableSchema(
-                                Menus.TABLE,
-                                "market, tick and plan",
-                                TableSchema.Presence.REQUIRED,
-                                List.of("plan", "firm", "eligible"),
-                                TariffsSpec.terms(services),
-                                Stream.concat(
-                                                Stream.of("eligible"),
-                                                services.stream().map(service -> service + "_allowance"))
-                                        .toList()),
-                        new TableSchema(
-                                Sample.TABLE,
-                                "household",
-                                TableSchema.Presence.REQUIRED,
-                                List.of(Sample.HOUSEHOLD, "plan"),
-                                Stream.concat(services.stream(), Stream.of(Sample.WEIGHT))
-                                        .toList(),
-                                List.of(Sample.HOUSEHOLD, Sample.WEIGHT)))
+                .tables(Menus.schema(services, needsFirms), Sample.schema(services))
                 .simulation(Setup.KEYS)
                 .interventions(
                         Term.of("enter", "one of the simulation's 'entrants' begins to sell", "firm"),

@@ -137,7 +137,7 @@ record TariffsSpec(
 
     @Override
     public Description describe(Description model) {
-        return Tariffs.description(services);
+        return Tariffs.description(services, !traits.isEmpty() || !base.isEmpty());
     }
 
     /** Firms are named by the data, so any name of the right shape is taken. */

@@ -32,7 +32,7 @@ class SpatialFaultsTest {
         sales   | tick      | 9           | no row for tick 9
         sites   | site      | own-madrid  | listed twice
         origins | origin    | paris       | listed twice
-        sites   | country   | gb          | 'GB' in the table 'origins'
+        sites   | country   | gb          | Spell them alike
         sales   | group     | Retail.     | Spell them alike
         totals  | size      | 5000        | less than the firm's
         totals  | tick      | 0           | logarithm

@@ -46,7 +46,7 @@ class BillEstimatorTest {
         assertThatThrownBy(() -> Fixtures.fit(study, with(data, "plan", 6, "gold")))
                 .hasMessageContainingAll("household '7'", "'gold'");
         assertThatThrownBy(() -> Fixtures.fit(study, with(data, "calls", 6, "-1")))
-                .hasMessageContainingAll("household '7'", "negative");
+                .hasMessageContainingAll("'calls' is -1", "negative");
         assertThatThrownBy(() -> Fixtures.fit(study.with(List.of("estimators=[{mle: {sample: charged}}]")), data))
                 .hasMessageContainingAll("household '", "charged");
         assertThatThrownBy(() -> Telephones.solve(study, data, "{ask: welfare, without_firms: [incumbent, rival]}"))
