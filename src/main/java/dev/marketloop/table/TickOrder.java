@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -23,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class TickOrder {
     private static final String NUMBER = "number";
     private static final int LONGEST = 60;
+    private static final Pattern ISO_SHAPE = Pattern.compile("0000-00-00([T ]00:00(:00(\\.0+)?)?Z?)?");
     private static final Pattern COUNTED = Pattern.compile("(\\p{L}+)[-_ ]?(\\d{1,15})");
 
     private TickOrder() {}
@@ -59,10 +61,10 @@ public final class TickOrder {
             return distinct;
         }
         String remedy = "Write them all as whole numbers, or as dates such as 2024-01-31, 2024-01 or 2024Q1";
-        Map<String, Moment> moments = moments(distinct);
+        Iterator<@Nullable Moment> moments = moments(distinct).iterator();
         NavigableMap<Moment, String> order = new TreeMap<>();
         for (String label : distinct) {
-            Moment moment = moments.get(label);
+            Moment moment = moments.next();
             if (moment == null) {
                 throw refusal.apply(
                         "the order of the ticks is needed, and " + Spelling.quote(label)
@@ -105,16 +107,16 @@ public final class TickOrder {
      * Each list is one table's labels.
      */
     public static List<Map<String, String>> respellings(List<List<String>> tables) {
-        if (tables.stream().flatMap(List::stream).allMatch(TickOrder::plainlyWhole)) {
+        if (tables.stream().flatMap(List::stream).allMatch(TickOrder::plainlyWhole) || inOneIsoForm(tables)) {
             return Collections.nCopies(tables.size(), Map.of());
         }
         Map<Moment, String> first = new HashMap<>();
         List<Map<String, String>> all = new ArrayList<>();
         for (List<String> labels : tables) {
-            Map<String, Moment> moments = moments(labels);
+            Iterator<@Nullable Moment> moments = moments(labels).iterator();
             Map<String, String> changes = new HashMap<>();
             for (String label : labels) {
-                Moment moment = moments.get(label);
+                Moment moment = moments.next();
                 String earlier = moment == null || !moment.certain() ? null : first.putIfAbsent(moment, label);
                 if (earlier != null && !earlier.equals(label)) {
                     changes.put(label, earlier);
@@ -125,23 +127,24 @@ public final class TickOrder {
         return all;
     }
 
-    /** The labels that have a moment. Dates such as 01/02/2024 have one if some show where the day is, and all agree. */
-    private static Map<String, Moment> moments(List<String> labels) {
-        Map<String, Moment> moments = new HashMap<>();
-        Map<String, Moment> dayFirst = new HashMap<>();
-        Map<String, Moment> monthFirst = new HashMap<>();
+    /** Each label's moment, or null. Dates such as 01/02/2024 have one if some show where the day is, and all agree. */
+    private static List<@Nullable Moment> moments(List<String> labels) {
+        List<@Nullable Moment> moments = new ArrayList<>();
+        List<@Nullable Moment> dayFirst = new ArrayList<>();
+        List<@Nullable Moment> monthFirst = new ArrayList<>();
+        boolean day = false;
+        boolean month = false;
         for (String label : labels) {
-            if (moments.computeIfAbsent(label, TickOrder::moment) == null) {
-                dayFirst.computeIfAbsent(label, text -> TimeLabels.date(text.strip(), TimeLabels.DAY_FIRST));
-                monthFirst.computeIfAbsent(label, text -> TimeLabels.date(text.strip(), TimeLabels.MONTH_FIRST));
-            }
+            Moment moment = moment(label);
+            Moment byDay = moment != null ? moment : TimeLabels.date(label.strip(), TimeLabels.DAY_FIRST);
+            Moment byMonth = moment != null ? moment : TimeLabels.date(label.strip(), TimeLabels.MONTH_FIRST);
+            day |= byDay != null && byMonth == null;
+            month |= byDay == null && byMonth != null;
+            moments.add(moment);
+            dayFirst.add(byDay);
+            monthFirst.add(byMonth);
         }
-        boolean day = !monthFirst.keySet().containsAll(dayFirst.keySet());
-        boolean month = !dayFirst.keySet().containsAll(monthFirst.keySet());
-        if (day != month) {
-            moments.putAll(day ? dayFirst : monthFirst);
-        }
-        return moments;
+        return day == month ? moments : day ? dayFirst : monthFirst;
     }
 
     private static @Nullable Moment moment(String label) {
@@ -164,6 +167,26 @@ public final class TickOrder {
         }
         Matcher counted = COUNTED.matcher(text.toLowerCase(Locale.ROOT));
         return counted.matches() ? new Moment("count of " + counted.group(1), new BigDecimal(counted.group(2))) : null;
+    }
+
+    /** Then different labels are different moments, and a million timestamps need no parsing. */
+    private static boolean inOneIsoForm(List<List<String>> tables) {
+        List<String> shapes = tables.stream()
+                .flatMap(List::stream)
+                .map(TickOrder::shape)
+                .distinct()
+                .limit(2)
+                .toList();
+        return shapes.size() == 1 && ISO_SHAPE.matcher(shapes.get(0)).matches();
+    }
+
+    /** The label with 0 for every digit. */
+    private static String shape(String label) {
+        char[] letters = label.toCharArray();
+        for (int at = 0; at < letters.length; at++) {
+            letters[at] = letters[at] >= '0' && letters[at] <= '9' ? '0' : letters[at];
+        }
+        return new String(letters);
     }
 
     private static boolean plainlyWhole(String label) {

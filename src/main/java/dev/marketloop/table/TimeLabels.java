@@ -18,30 +18,33 @@ import java.time.Month;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
+import java.time.format.SignStyle;
 import java.time.temporal.ChronoField;
 import java.time.temporal.TemporalAccessor;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.stream.Collectors;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads dates and periods by java.time patterns. A pattern that does not fit throws nothing, so labels may come by the million. */
 final class TimeLabels {
-    private static final String MONTH_NAME = "MMM";
+    private static final Pattern PIECE = Pattern.compile("uuuu|MMM|M|d|[^uMd]+");
 
     /** The ISO form is first, as the commonest. */
     static final List<DateTimeFormatter> DATES = forms(
             "uuuu-M-d",
-            "uuuu[-][/][.]M[-][/][.]d",
+            "uuuu/M/d",
+            "uuuu.M.d",
             "uuuu[-][/][.]MMM[-][/][.]d",
             "d.M.uuuu",
             "d[-][ ]MMM[-][ ]uuuu",
             "MMM d[,] uuuu");
 
-    static final List<DateTimeFormatter> DAY_FIRST = forms("d[-][/]M[-][/]uuuu");
-    static final List<DateTimeFormatter> MONTH_FIRST = forms("M[-][/]d[-][/]uuuu");
+    static final List<DateTimeFormatter> DAY_FIRST = forms("d/M/uuuu", "d-M-uuuu", "d/M-uuuu");
+    static final List<DateTimeFormatter> MONTH_FIRST = forms("M/d/uuuu", "M-d-uuuu", "M/d-uuuu");
 
     /** By the unit's letter. The month's field holds the period's number, whatever its unit. */
     private static final Map<String, List<DateTimeFormatter>> PERIODS = Map.of(
@@ -50,11 +53,15 @@ final class TimeLabels {
             "h", forms("uuuu[-][/][ ]'h'M", "'h'M[-][/][ ]uuuu"),
             "m", forms("uuuu[-][/][ ]['m']M", "['m']M[-][/][ ]uuuu", "uuuu[-][/][ ]MMM", "MMM[-][/][ ]uuuu"));
 
-    private static final DateTimeFormatter CLOCK = new DateTimeFormatterBuilder()
-            .appendPattern("H:mm[:ss")
+    private static final DateTimeFormatter MINUTES = DateTimeFormatter.ofPattern("H:mm", Locale.ROOT);
+    private static final DateTimeFormatter SECONDS = new DateTimeFormatterBuilder()
+            .appendPattern("H:mm:ss")
             .appendFraction(NANO_OF_SECOND, 0, 9, true)
             .toFormatter(Locale.ROOT);
-    private static final DateTimeFormatter ZONE = form("[ ]['utc'][XXX][X]");
+    private static final DateTimeFormatter ZONE = new DateTimeFormatterBuilder()
+            .parseCaseInsensitive()
+            .appendPattern("[ ]['utc'][XXX][X]")
+            .toFormatter(Locale.ROOT);
 
     private TimeLabels() {}
 
@@ -80,7 +87,7 @@ final class TimeLabels {
         TemporalAccessor zone = day;
         if (at.getIndex() < text.length() && "tT ".indexOf(text.charAt(at.getIndex())) >= 0) {
             at.setIndex(at.getIndex() + 1);
-            clock = CLOCK.parseUnresolved(text, at);
+            clock = (text.startsWith(":", text.indexOf(':') + 3) ? SECONDS : MINUTES).parseUnresolved(text, at);
             zone = clock == null || at.getIndex() == text.length() ? clock : ZONE.parseUnresolved(text, at);
         }
         if (clock == null || zone == null || at.getIndex() < text.length() || field(day, MONTH_OF_YEAR) > 12) {
@@ -105,13 +112,9 @@ final class TimeLabels {
             for (DateTimeFormatter form : unit.getValue()) {
                 ParsePosition at = new ParsePosition(0);
                 TemporalAccessor period = form.parseUnresolved(text, at);
-                if (period == null || at.getIndex() < text.length() || !period.isSupported(MONTH_OF_YEAR)) {
-                    continue;
-                }
-                long number = period.getLong(MONTH_OF_YEAR);
-                if (number >= 0 && number < 100) {
-                    return new Moment(
-                            "period " + unit.getKey(), BigDecimal.valueOf(100 * period.getLong(YEAR) + number));
+                if (period != null && at.getIndex() == text.length() && period.isSupported(MONTH_OF_YEAR)) {
+                    long number = 100 * period.getLong(YEAR) + period.getLong(MONTH_OF_YEAR);
+                    return new Moment("period " + unit.getKey(), BigDecimal.valueOf(number));
                 }
             }
         }
@@ -126,23 +129,30 @@ final class TimeLabels {
         return Stream.of(patterns).map(TimeLabels::form).toList();
     }
 
-    /** Months' names are given here, since loading a locale's takes longer than a small fit. */
+    /** The pattern, with no sign and no more digits than a date has. */
     private static DateTimeFormatter form(String pattern) {
         DateTimeFormatterBuilder form = new DateTimeFormatterBuilder().parseCaseInsensitive();
-        int name = pattern.indexOf(MONTH_NAME);
-        if (name < 0) {
-            return form.appendPattern(pattern).toFormatter(Locale.ROOT);
-        }
-        form.appendPattern(pattern.substring(0, name));
-        // The whole name, or else its first four letters, as in Sept, or three.
+        PIECE.matcher(pattern).results().forEach(piece -> {
+            switch (piece.group()) {
+                case "uuuu" -> form.appendValue(YEAR, 4);
+                case "MMM" -> appendMonthName(form);
+                case "M" -> form.appendValue(MONTH_OF_YEAR, 1, 2, SignStyle.NOT_NEGATIVE);
+                case "d" -> form.appendValue(DAY_OF_MONTH, 1, 2, SignStyle.NOT_NEGATIVE);
+                default -> form.appendPattern(piece.group());
+            }
+        });
+        return form.toFormatter(Locale.ROOT);
+    }
+
+    /** The whole name, or its first four letters, as in Sept, or three. A locale's own names are slow to load. */
+    private static void appendMonthName(DateTimeFormatterBuilder form) {
         for (int letters : new int[] {9, 4, 3}) {
-            Map<Long, String> names = Stream.of(Month.values())
-                    .collect(Collectors.toMap(
-                            month -> (long) month.getValue(),
-                            month -> month.name()
-                                    .substring(0, Math.min(letters, month.name().length()))));
+            Map<Long, String> names = new HashMap<>();
+            for (Month month : Month.values()) {
+                String name = month.name();
+                names.put((long) month.getValue(), name.substring(0, Math.min(letters, name.length())));
+            }
             form.optionalStart().appendText(MONTH_OF_YEAR, names).optionalEnd();
         }
-        return form.appendPattern(pattern.substring(name + MONTH_NAME.length())).toFormatter(Locale.ROOT);
     }
 }

@@ -55,6 +55,8 @@ class TickOrderTest {
         "2024, 2024Q1, different kinds",
         "2024-01-31 25:00, 2024-01-31, does not give it",
         "31 2024, 30 2024x, does not give it",
+        "2024W011, 2024W02, does not give it",
+        "2024-123, 2024-01, does not give it",
         "spring, autumn, does not give it",
         "2024-02-30, 2024-03-01, does not give it"
     })
@@ -69,6 +71,8 @@ class TickOrderTest {
         assertThat(TickOrder.respellings(
                         List.of(List.of("2020", "2024-01-31", "2024.1"), List.of("2020.0", "31.01.2024", "2024.10"))))
                 .containsExactly(Map.of(), Map.of("2020.0", "2020", "31.01.2024", "2024-01-31"));
+        assertThat(TickOrder.respellings(List.of(List.of("2024-01-31 09:30", "2024-01-31T09:30"))))
+                .containsExactly(Map.of("2024-01-31T09:30", "2024-01-31 09:30"));
     }
 
     @Property(tries = 50, seed = "1")
