@@ -40,7 +40,7 @@ class ArchitectureTest {
                     ".runtime..",
                     ".montecarlo",
                     "",
-                    ".cli")
+                    ".cli..")
             .map(name -> "dev.marketloop" + name)
             .toList();
 

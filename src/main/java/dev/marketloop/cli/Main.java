@@ -1,48 +1,19 @@
 package dev.marketloop.cli;
 
-import dev.marketloop.Marketloop;
+import dev.marketloop.cli.command.Commands;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Failure;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
-import java.util.List;
 import java.util.ServiceConfigurationError;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
-import picocli.CommandLine.Command;
 import picocli.CommandLine.ParameterException;
 
 /** The entry point. Results go to standard output, and everything else to standard error. */
-@Command(
-        name = "marketloop",
-        description = "Plays market games live, and estimates them from their log or from your own data.",
-        mixinStandardHelpOptions = true,
-        scope = CommandLine.ScopeType.INHERIT,
-        versionProvider = Main.Version.class,
-        sortOptions = false,
-        footer = {"", "Exit codes: 0 done, 2 wrong input, 3 an estimator did not converge, 1 the rest."})
 public final class Main {
-    private static final List<Class<?>> COMMANDS = List.of(
-            RunCommand.class,
-            ReplayCommand.class,
-            ResumeCommand.class,
-            RunsCommand.class,
-            TailCommand.class,
-            ExportCommand.class,
-            StreamCommand.class,
-            FitCommand.class,
-            SolveCommand.class,
-            MonteCarloCommand.class,
-            InterveneCommand.class,
-            ServeCommand.class,
-            WorkerCommand.class,
-            ModelsCommand.class,
-            NewCommand.class,
-            CompletionCommand.class,
-            CommandLine.HelpCommand.class);
-
     private Main() {}
 
     public static void main(String[] arguments) {
@@ -58,22 +29,9 @@ public final class Main {
         System.exit(execute(writer(System.out), err, arguments));
     }
 
-    /** The parser for these arguments. */
-    static CommandLine commands(String... arguments) {
-        CommandLine commands = new CommandLine(new Main());
-        // Building every command would take a third of a small fit's time.
-        List<Class<?>> named = COMMANDS.stream()
-                .filter(command -> arguments.length > 0
-                        && !command.equals(CommandLine.HelpCommand.class)
-                        && command.getSimpleName().equalsIgnoreCase(arguments[0] + "Command"))
-                .toList();
-        (named.isEmpty() ? COMMANDS : named).forEach(commands::addSubcommand);
-        return commands;
-    }
-
     /** Runs one command, and returns its exit code. */
     public static int execute(PrintWriter out, PrintWriter err, String... arguments) {
-        CommandLine commands = commands(arguments)
+        CommandLine commands = Commands.parser(arguments)
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
@@ -95,12 +53,6 @@ public final class Main {
         return code;
     }
 
-    static CommandLine withEveryCommand() {
-        CommandLine commands = new CommandLine(new Main());
-        COMMANDS.forEach(commands::addSubcommand);
-        return commands;
-    }
-
     private static int wrongFlags(ParameterException failure, String[] arguments) {
         CommandLine command = failure.getCommandLine();
         command.getErr().println("marketloop: " + Spelling.printable(String.valueOf(failure.getMessage())));
@@ -120,12 +72,5 @@ public final class Main {
 
     private static PrintWriter writer(PrintStream stream) {
         return new PrintWriter(stream, true, StandardCharsets.UTF_8);
-    }
-
-    static final class Version implements CommandLine.IVersionProvider {
-        @Override
-        public String[] getVersion() {
-            return new String[] {"marketloop " + Marketloop.version()};
-        }
     }
 }

@@ -1,4 +1,4 @@
-/** Internal. The commands: flags in, text or JSON out. */
+/** Internal. The entry points that the launcher names. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.cli;

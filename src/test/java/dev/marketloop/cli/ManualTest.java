@@ -3,6 +3,7 @@ package dev.marketloop.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Marketloop;
+import dev.marketloop.cli.command.Commands;
 import dev.marketloop.model.Question;
 import dev.marketloop.study.Scenarios;
 import java.io.File;
@@ -125,7 +126,7 @@ class ManualTest {
         assertThat(calls).hasSizeGreaterThan(40).allSatisfy(call -> {
             String[] arguments = call.toArray(String[]::new);
             CommandLine.ParseResult command =
-                    Main.commands(arguments).parseArgs(arguments).subcommand();
+                    Commands.parser(arguments).parseArgs(arguments).subcommand();
             if (command != null
                     && command.hasMatchedPositional(0)
                     && command.matchedPositional(0).paramLabel().equals("STUDY")) {

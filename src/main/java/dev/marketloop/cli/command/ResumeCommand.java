@@ -1,0 +1,44 @@
+package dev.marketloop.cli.command;
+
+import dev.marketloop.Marketloop;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Plan;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "resume", description = "Go on with a run after a stop or a crash, or make it longer.")
+final class ResumeCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "RUN", description = "The run's name; 'runs' lists them.")
+    private String run = "";
+
+    @Option(
+            names = "--ticks",
+            paramLabel = "N",
+            description = "The run's new length in all, or 'forever' (default: its study's).")
+    private @Nullable String ticks;
+
+    @Mixin
+    private StudyFlags flags = new StudyFlags();
+
+    @Mixin
+    private ClusterFlags cluster = new ClusterFlags();
+
+    @Override
+    public Integer call() {
+        List<String> overrides = new ArrayList<>(flags.checked(true));
+        if (ticks != null) {
+            Setting length = Setting.absent("--ticks", "").as(ticks);
+            overrides.add("simulation.ticks=" + (length.is("forever") ? ticks : length.integer(1, Plan.MOST_TICKS)));
+        }
+        return ForegroundRun.play(
+                Marketloop.resume(run, overrides, flags.open(cluster)),
+                flags,
+                played -> flags.hints().export(played.name()));
+    }
+}

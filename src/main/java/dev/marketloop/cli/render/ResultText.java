@@ -1,0 +1,182 @@
+package dev.marketloop.cli.render;
+
+import dev.marketloop.estimation.Update;
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Bases;
+import dev.marketloop.model.EarlierFit;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import dev.marketloop.runtime.Result;
+import dev.marketloop.simulation.Ending;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** A result as tables for a person to read. */
+public final class ResultText {
+    private static final int WIDTH_IN_A_FILE = 120;
+
+    private final List<String> lines = new ArrayList<>();
+
+    private ResultText() {}
+
+    public static String of(Result result) {
+        ResultText text = new ResultText();
+        if (result.run() != null) {
+            text.run(result.run());
+        }
+        result.estimates().forEach(text::estimate);
+        result.answers().forEach(text::answer);
+        return String.join("\n", text.lines).strip();
+    }
+
+    /** What went wrong or calls for care, for standard error. */
+    public static List<String> faults(Result result) {
+        List<String> faults = new ArrayList<>();
+        result.estimates().forEach((name, fit) -> {
+            fit.estimate().warnings().forEach(warning -> faults.add("warning: " + name + ": " + warning));
+            if (fit.estimate().status() != Status.CONVERGED) {
+                faults.add(name + " is " + fit.estimate().status().label() + ": "
+                        + String.valueOf(fit.estimate().message()).replaceFirst("\\.?$", "."));
+            }
+        });
+        result.answers()
+                .forEach((name, answer) ->
+                        answer.warnings().forEach(warning -> faults.add("warning: " + name + ": " + warning)));
+        result.unanswered()
+                .forEach((name, why) -> faults.add("no answer to " + Spelling.quote(name) + ": " + why.reason()));
+        if (result.run() != null) {
+            result.run().ending().trouble().ifPresent(trouble -> faults.add("marketloop: " + trouble));
+        }
+        return faults.stream().map(Spelling::printable).toList();
+    }
+
+    private void run(Result.Run run) {
+        Ending ending = run.ending();
+        lines.add(String.format(
+                Locale.ROOT,
+                "run %s: %s, %,d rows, %s%s",
+                run.name(),
+                run.from() == 1
+                        ? String.format(Locale.ROOT, "%,d ticks", ending.ticks())
+                        : "ticks " + run.from() + " to " + ending.ticks(),
+                run.rows(),
+                run.origin().rejected().stream()
+                        .mapToObj(count -> count + " rejected, ")
+                        .findFirst()
+                        .orElse(""),
+                ending.reason().label()));
+        lines.add("fingerprint " + run.fingerprint());
+        if (!run.firms().isEmpty()) {
+            lines.add(TextGrid.wrap(
+                    "firms:",
+                    IntStream.range(0, run.firms().size())
+                            .mapToObj(j -> (j + 1) + " is "
+                                    + Spelling.printable(run.firms().get(j)))
+                            .collect(Collectors.joining(", "))));
+        }
+        if (run.outcomes().fields().isEmpty()) {
+            return;
+        }
+        TextGrid grid = new TextGrid().add("outcome", "mean");
+        run.outcomes().fields().forEach((name, mean) -> {
+            // Some outcomes never exist for a spec, such as the price in a game without prices.
+            if (mean.reals().anyMatch(number -> !Double.isNaN(number))) {
+                grid.add(name, AnswerText.cell(mean, null));
+            }
+        });
+        lines.add("");
+        indent(grid);
+    }
+
+    private void estimate(String name, Result.Fit fit) {
+        Estimate estimate = fit.estimate();
+        Update last = fit.last();
+        lines.add("");
+        lines.add(Spelling.printable(name) + ": " + estimate.status().label()
+                + (fit.approximate() ? " (approximate)" : "")
+                + String.format(Locale.ROOT, ", %,.0f observations", estimate.observations())
+                + (last == null || last.tick() == 0 ? "" : " in ticks " + last.from() + " to " + last.tick()));
+        if (estimate.parameters().isEmpty()) {
+            return;
+        }
+        boolean sets = estimate.parameters().get(0) instanceof Estimate.Bounds;
+        TextGrid grid = new TextGrid()
+                .add(
+                        "parameter",
+                        "estimate",
+                        sets ? "set" : "se",
+                        sets ? "95% confidence set" : "95% interval",
+                        fit.truth().isEmpty() ? "" : "truth");
+        for (Estimate.Parameter parameter : estimate.parameters()) {
+            Double truth = fit.truth().get(parameter.name());
+            String known = truth == null ? "" : Decimals.brief(truth);
+            if (parameter instanceof Estimate.Bounds set) {
+                grid.add(
+                        set.name(),
+                        TextGrid.against(set.estimate(), SetText.error(set)),
+                        SetText.estimated(set),
+                        SetText.confidence(set),
+                        known);
+            } else if (parameter instanceof Estimate.Point point) {
+                double error = (point.upper() - point.lower()) / 4;
+                grid.add(
+                        point.name(),
+                        TextGrid.against(point.estimate(), error),
+                        TextGrid.against(point.se(), error),
+                        Double.isNaN(point.lower()) && Double.isNaN(point.upper())
+                                ? "-"
+                                : SetText.pair(point.lower(), point.upper(), error, ", ", UnaryOperator.identity()),
+                        known);
+            }
+        }
+        indent(grid);
+        lines.add(TextGrid.wrap(
+                " ",
+                "objective=" + Decimals.rounded(estimate.objective(), 9)
+                        + estimate.statistics().fields().entrySet().stream()
+                                .filter(statistic -> !EarlierFit.FOR_ADOPTION.contains(statistic.getKey())
+                                        && !statistic.getKey().equals(Bases.LEVELS))
+                                .map(statistic -> statistic(statistic.getKey(), statistic.getValue()))
+                                .collect(Collectors.joining())));
+    }
+
+    private static String statistic(String name, Value value) {
+        if (value instanceof Value.Items list
+                && list.items().stream().anyMatch(item -> item.at("objective") instanceof Value.Real)) {
+            return " " + name + "="
+                    + list.items().stream()
+                            .flatMapToDouble(item -> item.at("objective").reals())
+                            .mapToObj(objective -> Decimals.rounded(objective, 9))
+                            .collect(Collectors.joining(";"));
+        }
+        return value instanceof Value.Fields parts
+                ? parts.fields().entrySet().stream()
+                        .map(part -> statistic(name + "." + part.getKey(), part.getValue()))
+                        .collect(Collectors.joining())
+                : " " + name + "=" + AnswerText.cell(value, null);
+    }
+
+    private void answer(String name, Question.Answer answer) {
+        lines.add("");
+        String brackets = switch (answer.brackets()) {
+            case INTERVALS -> answer.intervals() == null ? "" : " (95% intervals in brackets)";
+            case OVER_SET -> " (ranges over the set in brackets)";
+            case RANGES -> " (ranges, as [low, high])";
+        };
+        lines.add(Spelling.printable(name) + brackets);
+        AnswerText.lines(answer, TerminalSize.find().map(TerminalSize::columns).orElse(WIDTH_IN_A_FILE) - 2)
+                .forEach(line -> lines.add(("  " + line).stripTrailing()));
+        answer.notes().forEach(note -> lines.add(TextGrid.wrap(" ", note)));
+    }
+
+    private void indent(TextGrid grid) {
+        grid.lines().forEach(line -> lines.add("  " + line));
+    }
+}
