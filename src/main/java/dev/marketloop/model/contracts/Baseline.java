@@ -34,8 +34,8 @@ final class Baseline {
     double[] delta(Parameters parameters) {
         new ContractsSpec(products.terms).check(parameters);
         try {
-            last = products.table.has("delta")
-                    ? products.table.numbers("delta")
+            last = products.table.hasRole("delta")
+                    ? products.role("delta")
                     : demand.invert(Taste.all(products.terms, parameters), products.shares(), last, workers);
         } catch (Demand.NotInverted e) {
             throw new Failure(e.getMessage() + ".", e);
@@ -52,7 +52,7 @@ final class Baseline {
 
     List<String> warnings(Question.Inquiry inquiry) {
         List<String> warnings = new ArrayList<>(products.warnings());
-        if (inquiry.estimate() != null && products.table.has("delta")) {
+        if (inquiry.estimate() != null && products.table.hasRole("delta")) {
             warnings.add(
                     "δ is the table's column 'delta', which the estimates did not use, so the model's shares need not be the data's. Remove or rename that column to find δ from the shares.");
         }

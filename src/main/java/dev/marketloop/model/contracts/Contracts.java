@@ -1,5 +1,7 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.table.Range;
+import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -26,7 +28,11 @@ public final class Contracts implements Model {
             List.of("product", "carrier"),
             List.of("fee", "handset_price", "etf", "share", "list_price", "rent", "delta", Products.UNOBSERVED),
             List.of("share", "list_price", "rent", "delta", Products.UNOBSERVED),
-            TableRules.NONE.withObservation("market", Table.MARKET));
+            TableRules.NONE.withObservation("market", Table.MARKET)
+                    .withKey(UniqueKey.perMarketAndTick("product")
+                            .withRemedy("Keep one row, or give the two products different names"))
+                    .withRanges(Range.nonNegative("etf", "Give 0 or more").where(Products::observed))
+                    .withCovariateRoles("rent", "delta"));
     private static final TableSchema TYPE_SHARES = new TableSchema(
             TypeShares.TABLE,
             "market, tick, type and carrier",
@@ -34,7 +40,9 @@ public final class Contracts implements Model {
             List.of("type", "carrier"),
             List.of("share"),
             List.of(),
-            TableRules.NONE.withObservation("market", Table.MARKET));
+            TableRules.NONE.withObservation("market", Table.MARKET)
+                    .withKey(UniqueKey.perMarketAndTick("type", "carrier"))
+                    .withRanges(Range.nonNegative("share", "Give fractions of the type's own consumers")));
 
     private static final Description DESCRIPTION = Description.of(
                     "contracts", "what termination fees cost subscribers who look ahead")

@@ -1,5 +1,10 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Table;
+import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
@@ -16,7 +21,38 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** The contracts model with its terms chosen. */
-record ContractsSpec(Terms terms) implements Specification {
+record ContractsSpec(Terms terms) implements Specification, TermLists, UsesFormulas {
+    @Override
+    public List<TermList> termLists() {
+        List<String> level = terms.effects().isEmpty() ? List.of() : List.of(Table.CONSTANT);
+        return List.of(
+                TermList.of("utility", Products.TABLE, level.toArray(String[]::new)),
+                TermList.of(
+                        "instruments",
+                        Products.TABLE,
+                        Stream.concat(level.stream(), terms.utility().stream()).toArray(String[]::new)));
+    }
+
+    /** Every question holds δ fixed, and every estimator takes these columns for exogenous, so none may follow a payment. */
+    @Override
+    public Specification with(Formulas formulas) {
+        for (String column : terms.columns()) {
+            for (String source : List.of("fee", "handset_price", "etf", "share")) {
+                // To list one of these two itself as an instrument is to say that it is set apart from ξ.
+                boolean vouched = List.of("handset_price", "etf").contains(column) && terms.instruments().contains(column);
+                if (!vouched && formulas.dependsOn(column, source)) {
+                    throw terms.setting()
+                            .refuse(
+                                    Spelling.quote(column) + " follows " + Spelling.quote(source)
+                                            + ", but would be taken for exogenous and held fixed",
+                                    "Remove it. Payments enter through utility.price alone, and 'types' lets that differ"
+                                            + " between consumers");
+                }
+            }
+        }
+        return this;
+    }
+
     /** With effects the spec has no constant, but a simulation still needs a level for δ. */
     @Override
     public void allow(Parameters parameters) {

@@ -46,10 +46,10 @@ final class PolicyQuestion implements RowsQuestion {
     public Answer answer(Inquiry inquiry) {
         Baseline baseline = new Baseline(terms, inquiry);
         Products products = baseline.products;
-        double[] rent = rental ? products.table.numbers("rent") : new double[products.fee.length];
+        double[] rent = rental ? products.role("rent") : new double[products.fee.length];
         double[] fee = Matrices.plus(products.fee, 1, rent);
         double[] handset =
-                rental ? new double[fee.length] : subsidy ? products.handset : products.table.numbers("list_price");
+                rental ? new double[fee.length] : subsidy ? products.handset : products.role("list_price");
         baseline.demand.checkSlopes("fee plus rent", fee);
         baseline.demand.checkSlopes("list_price", handset);
         List<Offers> changed = baseline.demand.offers(fee, handset, Matrices.times(etf, products.etf));

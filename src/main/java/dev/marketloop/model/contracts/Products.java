@@ -1,5 +1,10 @@
 package dev.marketloop.model.contracts;
 
+import java.util.function.IntToDoubleFunction;
+import java.util.function.IntPredicate;
+import dev.marketloop.table.Amounts;
+import dev.marketloop.table.OutsideShares;
+import dev.marketloop.table.StrayCell;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Value;
@@ -58,21 +63,15 @@ final class Products {
     Products(Terms terms, Data data) {
         this.terms = terms;
         whole = located(data.table(TABLE));
-        boolean[] marked = whole.has(UNOBSERVED) ? whole.flags(UNOBSERVED) : new boolean[whole.rows()];
+        boolean[] marked = whole.hasRole(UNOBSERVED) ? whole.flags(UNOBSERVED) : new boolean[whole.rows()];
         kept = IntStream.range(0, marked.length).filter(row -> !marked[row]).toArray();
         table = kept.length == marked.length ? whole : whole.select(kept);
         age = new double[kept.length];
-        fee = table.numbers("fee");
-        handset = table.numbers("handset_price");
-        etf = table.numbers("etf");
-        for (int row = 0; row < etf.length; row++) {
-            if (etf[row] < 0) {
-                throw table.refuse(
-                        row, "the etf of " + name(row) + " is " + Decimals.exact(etf[row]), "Give 0 or more");
-            }
-        }
+        fee = StrayCell.checked(table, "fee");
+        handset = StrayCell.checked(table, "handset_price");
+        etf = StrayCell.checked(table, "etf");
         for (String column : List.of("share", "list_price", "rent", "delta")) {
-            if (table.has(column)) {
+            if (table.hasRole(column)) {
                 Column cells = table.column(column);
                 table.checkNumbers(column, row -> !cells.text(row).isEmpty());
             }
@@ -102,6 +101,25 @@ final class Products {
                 markets.add(market(marketIds.labels().get(m), rows, tickOf, productOf, keptAt));
             }
         }
+    }
+
+    /** The rows that are not marked {@code unobserved}. */
+    static IntPredicate observed(Table table) {
+        if (!table.hasRole(UNOBSERVED)) {
+            return row -> true;
+        }
+        IntToDoubleFunction marks = Amounts.of(table.column(UNOBSERVED));
+        return row -> marks.applyAsDouble(row) != 1;
+    }
+
+    /** The numbers of an optional role. */
+    double[] role(String role) {
+        if (table.has(role) && !table.hasRole(role)) {
+            throw table.refuse(
+                    Spelling.quote(role) + " is needed, but the column of that name plays no role in this study",
+                    "Name the header that plays it, as in columns: {" + role + ": HEADER}");
+        }
+        return StrayCell.checked(table, role);
     }
 
     /** A file may leave out {@code market}. */
@@ -146,12 +164,6 @@ final class Products {
             int j = numbers.getOrDefault(productOf[row], -1);
             if (j < 0 || tickOf[row] < tickOf[firsts[j]]) {
                 continue;
-            }
-            if (rowAt[tickOf[row] - opening][j] != ABSENT) {
-                throw whole.refuse(
-                        row,
-                        name(whole, row) + " is listed twice",
-                        "Keep one row, or give the two products different names");
             }
             if (!carrier.text(row).equals(carrier.text(firsts[j]))) {
                 throw whole.refuse(
@@ -223,27 +235,16 @@ final class Products {
 
     /** The shares, which only some uses need. */
     double[] shares() {
-        double[] shares = table.numbers("share");
+        double[] shares = role("share");
         for (int row = 0; row < shares.length; row++) {
             if (shares[row] <= 0) {
                 throw table.refuse(
                         row,
                         "the share of " + name(row) + " is " + Decimals.exact(shares[row]) + ", which no δ can give",
-                        "Give a share above 0, or remove the row and put 'unobserved: carry' in the spec");
+                        "Give a share above 0, or add 'where: share > 0' to the study and 'unobserved: carry' to the spec");
             }
         }
-        double[] outside = outside(shares);
-        for (int row = 0; row < shares.length; row++) {
-            // Shares that were scaled to sum to 1 may miss it by rounding.
-            if (outside[row] <= 1e-9) {
-                throw table.refuse(
-                        row,
-                        "the shares of " + name(row) + " and the other products there sum to "
-                                + Decimals.rounded(1 - outside[row], 6),
-                        "Give each as a fraction of all consumers, those with no contract included, so that they sum"
-                                + " to less than 1");
-            }
-        }
+        OutsideShares.of(table, shares, marketTicks());
         return shares;
     }
 
@@ -251,11 +252,11 @@ final class Products {
     double[] outside(double[] shares) {
         Groups groups = marketTicks();
         double[] outside = new double[shares.length];
+        double[] left = OutsideShares.of(table, shares, groups);
         for (int group = 0; group < groups.count(); group++) {
-            int[] rows = groups.rowsOf(group);
-            double left =
-                    1 - Arrays.stream(rows).mapToDouble(row -> shares[row]).sum();
-            Arrays.stream(rows).forEach(row -> outside[row] = left);
+            for (int row : groups.rowsOf(group)) {
+                outside[row] = left[group];
+            }
         }
         return outside;
     }

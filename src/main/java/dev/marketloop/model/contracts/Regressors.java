@@ -1,5 +1,6 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.table.StrayCell;
 import dev.marketloop.econometrics.gmm.Absorbed;
 import dev.marketloop.econometrics.gmm.InstrumentSet;
 import dev.marketloop.econometrics.gmm.LinearGmm;
@@ -38,14 +39,14 @@ final class Regressors {
         Terms terms = products.terms;
         Table table = products.table;
         effects = new Absorbed(table, terms.effects());
-        double[][] raw = terms.utility().stream().map(table::numbers).toArray(double[][]::new);
+        double[][] raw = terms.utility().stream().map(column -> StrayCell.checked(table, column)).toArray(double[][]::new);
         utility = Arrays.stream(raw).map(effects::net).toArray(double[][]::new);
         clusters = errors.clusters(table);
         Map<String, double[]> excluded = new LinkedHashMap<>();
         if (instrumented) {
             terms.instruments().stream()
                     .filter(column -> !terms.utility().contains(column))
-                    .forEach(column -> excluded.put(column, table.numbers(column)));
+                    .forEach(column -> excluded.put(column, StrayCell.checked(table, column)));
             if (terms.differentiation()) {
                 addDifferentiation(raw, excluded);
             }

@@ -73,9 +73,7 @@ final class TypeShares {
         products.ticks.forEach(ticks::code);
         double[] shares = table.numbers("share");
         Keys keys = new Keys();
-        int[] key = keys.code(table, List.of(Table.MARKET, Table.TICK, "type", "carrier"));
-        int[] whole = new Keys().code(table, List.of(Table.MARKET, Table.TICK, "type"));
-        boolean[] met = new boolean[keys.size()];
+        int[] whole = keys.code(table, List.of(Table.MARKET, Table.TICK, "type"));
         double[] sums = new double[keys.size()];
         List<double[]> fees = products.markets.stream()
                 .map(market -> market.shelf().spread(market.own(products.fee)))
@@ -89,17 +87,12 @@ final class TypeShares {
             if (!types.contains(type)) {
                 throw table.refuse(row, "the spec has no type " + Spelling.quote(type), Spelling.suggest(type, types));
             }
-            if (shares[row] < 0 || sums[whole[row]] > 1 + 1e-3) {
+            if (sums[whole[row]] > 1 + 1e-3) {
                 throw table.refuse(
                         row,
-                        "the share of " + place
-                                + (shares[row] < 0 ? " is negative" : " takes that type's shares above 1"),
+                        "the share of " + place + " takes that type's shares above 1",
                         "Give fractions of the type's own consumers");
             }
-            if (met[key[row]]) {
-                throw table.refuse(row, place + " is listed twice", "Keep one row");
-            }
-            met[key[row]] = true;
             int m = markets.find(table.column(Table.MARKET).text(row));
             Optional<Row> found = m < 0
                     ? Optional.empty()

@@ -15,9 +15,7 @@ record WholeHistories(Terms terms, @Nullable String cluster) implements Observat
     @Override
     public Part part(Table table) {
         Map<String, IntPredicate> used = new LinkedHashMap<>();
-        IntPredicate seen = table.has(Products.UNOBSERVED)
-                ? row -> table.column(Products.UNOBSERVED).number(row) != 1
-                : row -> true;
+        IntPredicate seen = Products.observed(table);
         Stream<String> columns = table.name().equals(Products.TABLE)
                 ? Stream.of(
                                 List.of("product", "fee", "handset_price", "etf"),
@@ -26,6 +24,10 @@ record WholeHistories(Terms terms, @Nullable String cluster) implements Observat
                         .flatMap(List::stream)
                 : Stream.of("type");
         Stream.concat(Stream.of("carrier", "share"), columns).forEach(column -> used.put(column, seen));
-        return new Part(used, Split.NEVER, List.of());
+        // A product that sold nothing leaves the outside share as it was. A type's share of 0 is a finding like any other.
+        return new Part(used, Split.NEVER, List.of())
+                .withIdle(row -> table.name().equals(Products.TABLE)
+                        && table.hasRole("share")
+                        && table.column("share").number(row) == 0);
     }
 }

@@ -1,5 +1,6 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.table.Table;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.numeric.random.Sobol;
 import dev.marketloop.numeric.special.Normal;
@@ -22,6 +23,12 @@ record Agents(double[] weights, double[][] traits) {
 
     private static final double NEGLIGIBLE = 1e-10;
     private static final int SOBOL_PAIRS = 512;
+
+    /** False if the agents count equally. A {@code weight} among the demographics is no role. */
+    static boolean weighted(Terms terms, Table people) {
+        return people.hasRole(WEIGHT)
+                && (terms.demographics().stream().noneMatch(trait -> terms.formulas().dependsOn(trait, WEIGHT)));
+    }
 
     /** Nodes for independent standard normal traits. */
     static Agents normal(int dimensions) {

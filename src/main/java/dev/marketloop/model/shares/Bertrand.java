@@ -12,6 +12,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
 /** The first-order conditions of firms that each price several products. Owners are numbered from 0, within the market. */
 final class Bertrand {
     private static final double TOLERANCE = 1e-13;
+    private static final double NUDGE = 1e-5;
     private static final int MIXED_STEPS = 200;
     private static final int MOST_STEPS = 5000;
 
@@ -28,7 +29,7 @@ final class Bertrand {
             for (int a = 0; a < size; a++) {
                 int j = firms.row(firm, a);
                 for (int b = 0; b < size; b++) {
-                    slopes.set(a, b, -response.slope(j, firms.row(firm, b)) / response.shares()[j]);
+                    slopes.set(a, b, -response.slope(firms.row(firm, b), j) / response.shares()[j]);
                 }
                 sales.set(a, 1);
                 if (!(slopes.get(a, a) > 0)) {
@@ -52,12 +53,40 @@ final class Bertrand {
         double[] margins = Matrices.plus(prices, -1, costs);
         return Arrays.stream(owners)
                 .distinct()
-                .allMatch(owner -> demand.curvesDown(
-                        response,
-                        margins,
-                        IntStream.range(0, owners.length)
-                                .filter(j -> owners[j] == owner)
-                                .toArray()));
+                .mapToObj(owner -> IntStream.range(0, owners.length)
+                        .filter(j -> owners[j] == owner)
+                        .toArray())
+                .allMatch(owned -> demand.linear()
+                        ? demand.curvesDown(response, margins, owned)
+                        : curvesDown(demand, costs, prices, owned));
+    }
+
+    /** For utility of any form, from differences of the exact gradient of the owner's profit. */
+    private static boolean curvesDown(Demand demand, double[] costs, double[] prices, int[] owned) {
+        DMatrixRMaj bend = new DMatrixRMaj(owned.length, owned.length);
+        for (int a = 0; a < owned.length; a++) {
+            double[] axis = new double[prices.length];
+            double step = NUDGE * Math.max(Math.abs(prices[owned[a]]), Math.abs(costs[owned[a]]));
+            axis[owned[a]] = step;
+            double[] up = gradient(demand, costs, Matrices.plus(prices, 1, axis), owned);
+            double[] down = gradient(demand, costs, Matrices.plus(prices, -1, axis), owned);
+            for (int b = 0; b < owned.length; b++) {
+                bend.add(a, b, (down[b] - up[b]) / (4 * step));
+                bend.add(b, a, (down[b] - up[b]) / (4 * step));
+            }
+        }
+        return Matrices.firstDependent(bend) < 0;
+    }
+
+    private static double[] gradient(Demand demand, double[] costs, double[] prices, int[] owned) {
+        Response response = demand.at(prices);
+        double[] gradient = Market.pick(response.shares(), owned);
+        for (int a = 0; a < owned.length; a++) {
+            for (int k : owned) {
+                gradient[a] += (prices[k] - costs[k]) * response.slope(k, owned[a]);
+            }
+        }
+        return gradient;
     }
 
     /** Equilibrium prices, by Morrow and Skerlos's (2011) ζ map; empty if it does not settle. */
@@ -94,12 +123,13 @@ final class Bertrand {
         double[] profits = new double[margins.length];
         for (int i = 0; i < response.factors().length; i++) {
             double[] layer = response.layers()[i];
+            double[] lever = response.levers()[i];
             Arrays.fill(profits, 0);
             for (int j = 0; j < margins.length; j++) {
                 profits[owners[j]] += layer[j] * margins[j];
             }
             for (int j = 0; j < margins.length; j++) {
-                zeta[j] += response.factors()[i] * layer[j] * profits[owners[j]];
+                zeta[j] += response.factors()[i] * lever[j] * profits[owners[j]];
             }
         }
         Arrays.setAll(zeta, j -> response.own()[j] < 0 ? zeta[j] / response.own()[j] : Double.NaN);

@@ -17,6 +17,7 @@ final class CostsQuestion extends MarketQuestion {
 
     @Override
     Answer answer(Products products, Inquiry inquiry) {
+        products.requireFirms("'costs'");
         Answer answer = Intervals.smooth(inquiry, terms.substitution(), parameters -> {
             double[] costs = costs(products, inquiry, parameters);
             return Value.fields()

@@ -25,6 +25,7 @@ final class Deal {
     final List<String> notes = new ArrayList<>();
 
     Deal(Products products, Setting keys) {
+        products.requireFirms("'merger'");
         products.firmIds.labels().forEach(firms::code);
         int known = firms.size();
         int[] parents = IntStream.range(0, known).toArray();

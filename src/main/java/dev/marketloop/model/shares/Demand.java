@@ -1,5 +1,6 @@
 package dev.marketloop.model.shares;
 
+import java.util.stream.DoubleStream;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
@@ -18,10 +19,13 @@ final class Demand {
     private final double rho;
     private final boolean nested;
 
-    /** Each agent's price coefficient. */
+    private final PriceResponse price;
+
+    /** Each agent's price coefficient; or 1, where its slopes differ by product and so go into the levers. */
     private final double[] alphas;
 
-    Demand(Terms terms, Parameters parameters, Market market, double[] delta) {
+    Demand(Terms terms, Parameters parameters, Market market, double[] delta, PriceResponse price) {
+        this.price = price;
         this.market = market;
         this.delta = delta;
         nested = terms.nested();
@@ -30,27 +34,25 @@ final class Demand {
             throw new Failure("rho.nest is " + Decimals.rounded(rho, 4)
                     + ", and at 1 or more there is no demand system. Try other nests or instruments.");
         }
-        double[] theta = parameters.get(terms.nonlinear());
-        mu = market.deviations(theta);
-        double[] sums = new double[mu.length];
-        Arrays.fill(sums, parameters.get(Terms.ALPHA));
-        for (int t = 0; t < theta.length; t++) {
-            if (terms.tastes().get(t).column().equals(Terms.PRICE)) {
-                sums = Matrices.plus(sums, theta[t], market.agents().traits()[t]);
-            }
-        }
-        alphas = sums;
+        mu = market.deviations(parameters.get(terms.nonlinear()));
+        alphas = price.coefficients().orElseGet(() -> DoubleStream.generate(() -> 1).limit(mu.length).toArray());
+    }
+
+    /** Whether each agent has one price coefficient. */
+    boolean linear() {
+        return price.coefficients().isPresent();
     }
 
     /** The demand that fits the data's shares. */
     static Demand fitted(Products products, Market market, Parameters parameters) {
-        return new Demand(products.terms, parameters, market, products.delta(market, parameters));
+        return new Demand(products.terms, parameters, market, products.delta(market, parameters), products.priceTerms.response(market, parameters));
     }
 
     /** The weight of the agents who do not dislike paying. */
     double perverse() {
+        double[][] slopes = price.slopes(market.prices());
         return IntStream.range(0, alphas.length)
-                .filter(i -> alphas[i] >= 0)
+                .filter(i -> Arrays.stream(slopes[i]).anyMatch(slope -> slope >= 0))
                 .mapToDouble(i -> market.agents().weights()[i])
                 .sum();
     }
@@ -61,10 +63,11 @@ final class Demand {
             return perverse();
         }
         Response response = at(market.prices());
+        double[][] slopes = price.slopes(market.prices());
         double[] bought = new double[market.size()];
         for (int i = 0; i < alphas.length; i++) {
-            for (int j = 0; alphas[i] >= 0 && j < bought.length; j++) {
-                bought[j] += market.agents().weights()[i] * response.layers()[i][j] / response.shares()[j];
+            for (int j = 0; j < bought.length; j++) {
+                bought[j] += slopes[i][j] < 0 ? 0 : market.agents().weights()[i] * response.layers()[i][j] / response.shares()[j];
             }
         }
         return Matrices.largest(bought);
@@ -72,6 +75,10 @@ final class Demand {
 
     /** The likely reason why firms have no best prices, and its remedy. */
     String trouble() {
+        if (!linear()) {
+            return "Utility must fall with the price, and fast enough that profit peaks: with log(price) alone, the"
+                    + " coefficient must be below -1. Check the price terms and the instruments.";
+        }
         if (Arrays.stream(alphas).allMatch(alpha -> alpha >= 0)) {
             return "The price coefficient is not negative: check the instruments.";
         }
@@ -82,7 +89,7 @@ final class Demand {
                 + " Keep every price coefficient well below 0: take price out of 'random', and let it vary with a bounded column under 'demographics'.";
     }
 
-    /** Whether an owner's profit curves down in every direction of its own prices. Without random tastes it does wherever it is level. */
+    /** For {@link #linear} demand, whether an owner's profit curves down in every direction of its own prices. Without random tastes it does wherever it is level. */
     boolean curvesDown(Response response, double[] margins, int[] owned) {
         if (alphas.length == 1) {
             return true;
@@ -105,33 +112,47 @@ final class Demand {
     }
 
     Response at(double[] prices) {
-        double[] rise = Matrices.plus(prices, -1, market.prices());
-        return nested ? nested(Matrices.plus(delta, alphas[0], rise)) : mixed(rise);
+        return nested ? nested(prices) : mixed(prices);
     }
 
-    private Response mixed(double[] rise) {
+    private Response mixed(double[] prices) {
         double[] weights = market.agents().weights();
-        double[][] moved = new double[mu.length][];
-        Arrays.setAll(moved, i -> Matrices.plus(mu[i], alphas[i], rise));
-        Chances chances = new Chances(weights, moved, delta);
-        double[][] layers = chances.each(new double[rise.length]);
-        double[] shares = new double[rise.length];
-        double[] own = new double[rise.length];
+        Chances chances = new Chances(weights, price.moved(mu, prices), delta);
+        double[][] layers = chances.each(new double[prices.length]);
+        double[][] levers = levers(layers, prices);
+        double[] shares = new double[prices.length];
+        double[] own = new double[prices.length];
         double[] factors = new double[weights.length];
         double surplus = 0;
         for (int i = 0; i < weights.length; i++) {
             factors[i] = weights[i] * alphas[i];
             surplus -= weights[i] * chances.inclusive(i) / alphas[i];
-            for (int j = 0; j < rise.length; j++) {
+            for (int j = 0; j < prices.length; j++) {
                 shares[j] += weights[i] * layers[i][j];
-                own[j] += factors[i] * layers[i][j];
+                own[j] += factors[i] * levers[i][j];
             }
         }
-        return new Response(shares, own, factors, layers, surplus);
+        return new Response(shares, own, factors, layers, levers, linear() ? surplus : Double.NaN);
+    }
+
+    /** With nests, every layer belongs to the one agent. */
+    private double[][] levers(double[][] layers, double[] prices) {
+        if (linear()) {
+            return layers;
+        }
+        double[][] slopes = price.slopes(prices);
+        double[][] levers = new double[layers.length][prices.length];
+        for (int i = 0; i < layers.length; i++) {
+            for (int j = 0; j < prices.length; j++) {
+                levers[i][j] = layers[i][j] * slopes[nested ? 0 : i][j];
+            }
+        }
+        return levers;
     }
 
     /** There is a layer for each nest, of the shares within it, and one for the whole market. */
-    private Response nested(double[] utilities) {
+    private Response nested(double[] prices) {
+        double[] utilities = price.moved(new double[][] {delta}, prices)[0];
         int count = Arrays.stream(market.nests()).max().orElseThrow() + 1;
         int size = utilities.length;
         double[] tops = new double[count];
@@ -159,11 +180,13 @@ final class Demand {
         }
         double[] factors = new double[count + 1];
         Arrays.setAll(factors, k -> k == count ? alpha : alpha * rho / (1 - rho) * byNest[k]);
+        double[][] levers = levers(layers, prices);
         return new Response(
                 shares,
-                Matrices.plus(new double[size], alpha / (1 - rho), shares),
+                Matrices.plus(new double[size], alpha / (1 - rho), levers[count]),
                 factors,
                 layers,
-                -upper.inclusive(0) / alpha);
+levers,
+ linear() ? -upper.inclusive(0) / alpha : Double.NaN);
     }
 }

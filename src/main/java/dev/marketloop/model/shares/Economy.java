@@ -1,5 +1,14 @@
 package dev.marketloop.model.shares;
 
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.Stream;
+import java.util.LinkedHashMap;
+import java.util.HashMap;
+import java.util.Set;
+import java.util.Map;
+import dev.marketloop.table.Column;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Parameters;
@@ -33,11 +42,12 @@ final class Economy {
     /**
      * One market's draws for a tick.
      *
-     * @param market at prices of 0
+     * @param market at prices of 0, or at its costs if some term is a formula of the price
      * @param delta at those prices
      * @param covariates by name and then by product
+     * @param people the columns of the table of agents, but for the weights
      */
-    record Shelf(Market market, double[] delta, double[] costs, double[][] covariates) {}
+    record Shelf(Market market, double[] delta, double[] costs, double[][] covariates, Map<String, double[]> people) {}
 
     final Terms terms;
     final int markets;
@@ -45,10 +55,20 @@ final class Economy {
     final int each;
     final Covariates covariates;
     final Agents nodes;
+    final PriceTerms priceTerms;
 
     private final int nests;
     private final long seed;
     private final List<String> costColumns;
+
+    /** The agents' columns that are drawn, of which the demographics are products. */
+    private final List<String> demographics;
+
+    /** The terms of {@code utility} that do not follow the price. */
+    private final List<String> given;
+
+    /** The names under which the formulas read the price. */
+    private final List<String> priceNames;
 
     Economy(Terms terms, List<String> costColumns, Plan plan) {
         this.terms = terms;
@@ -61,9 +81,33 @@ final class Economy {
         seed = plan.seed();
         covariates = new Covariates(plan, Shares.PRODUCTS.roles());
         covariates.checkFirms(size());
-        covariates.positions(terms.characteristics());
+        priceTerms = new PriceTerms(terms);
+        Formulas formulas = terms.formulas();
+        given = terms.utility().stream().filter(column -> !terms.followsPrice(column)).toList();
+        Set<String> sources = formulas.sources(priceTerms.columns);
+        priceNames = sources.stream().filter(column -> formulas.same(column, Terms.PRICE)).toList();
+        Stream<String> beside = sources.stream()
+                .filter(column -> terms.followsPrice(column) && !priceNames.contains(column))
+                .flatMap(column -> formulas.definition(column).stream())
+                .flatMap(one -> one.formula().columns().stream());
+        covariates.positions(Stream.concat(terms.characteristics().stream(), beside)
+                .filter(column -> !terms.followsPrice(column))
+                .toList());
+        demographics = terms.demographics().stream()
+                .flatMap(trait -> formulas.factors(trait).stream())
+                .distinct()
+                .toList();
+        for (String column : demographics) {
+            if (!formulas.levels().of(column).isEmpty()) {
+                throw terms.setting()
+                        .get("demographics")
+                        .refuse(
+                                Spelling.quote(column) + " has labels, but the game draws demographics as normal numbers",
+                                "Remove it, or remove its 'levels'");
+            }
+        }
         covariates.positions(costColumns);
-        nodes = Agents.normal(terms.random().size() + terms.demographics().size());
+        nodes = Agents.normal(terms.random().size() + demographics.size());
     }
 
     int size() {
@@ -75,14 +119,16 @@ final class Economy {
         parameters.get(terms.names());
         parameters.get(List.of(QUALITY_SPREAD, COST_SPREAD));
         costColumns.forEach(column -> parameters.get(COST + column));
-        parameters.require(
+        if (priceTerms.columns.isEmpty()) {
+            parameters.require(
                 Terms.ALPHA, value -> value < 0, "is not negative, so no price would be too high", "Give less than 0");
+        }
     }
 
     Shelf draw(int market, int tick, Parameters parameters) {
         int[] rows = IntStream.range(0, size()).toArray();
         double[][] values = covariates.draw(market, tick, size());
-        double[] delta = index(values, terms.utility(), "utility.", parameters);
+        double[] delta = index(values, given, Terms.UTILITY, parameters);
         double level = !terms.utility().contains(Table.CONSTANT) && parameters.has(Terms.LEVEL)
                 ? parameters.get(Terms.LEVEL)
                 : 0;
@@ -93,33 +139,73 @@ final class Economy {
             delta[j] += level + parameters.get(QUALITY_SPREAD) * qualities.normal(j);
             costs[j] = Portable.exp(costs[j] + parameters.get(COST_SPREAD) * shocks.normal(j));
         }
+        // A formula such as log(price) has no value at 0.
+        double[] prices = priceTerms.columns.isEmpty() ? new double[size()] : costs;
+        Table priced = priced(values, prices);
+        if (!priceTerms.columns.isEmpty()) {
+            delta = Matrices.plus(delta, 1, priceTerms.meanUtility(priced, parameters));
+        }
         double[][] columns = terms.tastes().stream()
-                .map(taste -> taste.column().equals(Terms.PRICE) ? new double[size()] : column(values, taste.column()))
+                .map(taste -> priced.numbers(taste.column()))
                 .toArray(double[][]::new);
+        Map<String, double[]> people = people(market, tick);
+        double[][] traits =
+                terms.tastes().stream().map(taste -> trait(people, taste.trait())).toArray(double[][]::new);
         return new Shelf(
                 new Market(
                         rows,
-                        new double[size()],
+                        prices,
                         columns,
                         Arrays.stream(rows).map(j -> j % nests).toArray(),
-                        agents(market, tick)),
+                        new Agents(nodes.weights(), traits),
+                        priced),
                 delta,
                 costs,
-                values);
+                values,
+                people);
     }
 
-    private Agents agents(int market, int tick) {
-        int spreads = terms.random().size();
-        Draws means = Draws.of(seed, "demographics").at(market, tick);
-        double[][] traits = Arrays.copyOf(nodes.traits(), terms.tastes().size());
-        for (int t = spreads; t < traits.length; t++) {
-            int k = terms.demographics().indexOf(terms.tastes().get(t).trait());
-            double mean = BETWEEN * means.normal(k);
-            traits[t] = Arrays.stream(nodes.traits()[spreads + k])
-                    .map(node -> mean + node)
-                    .toArray();
+    /** The covariates, the price, and what the formulas make of them. */
+    private Table priced(double[][] values, double[] prices) {
+        Table table = new Table(
+                        Products.TABLE,
+                        covariates.names(),
+                        Arrays.stream(values).<Column>map(Column.Reals::new).toList())
+                .with(Terms.PRICE, new Column.Reals(prices));
+        for (String name : priceNames) {
+            table = table.with(name, new Column.Reals(prices));
         }
-        return new Agents(nodes.weights(), traits);
+        return priceTerms.columns.isEmpty() ? table : priceTerms.at(table, prices);
+    }
+
+    private Map<String, double[]> people(int market, int tick) {
+        int spreads = terms.random().size();
+        Map<String, double[]> people = new LinkedHashMap<>();
+        for (int t = 0; t < spreads; t++) {
+            people.put(terms.tastes().get(t).trait(), nodes.traits()[t]);
+        }
+        Draws means = Draws.of(seed, "demographics").at(market, tick);
+        for (int k = 0; k < demographics.size(); k++) {
+            double mean = BETWEEN * means.normal(k);
+            people.put(
+                    demographics.get(k),
+                    Arrays.stream(nodes.traits()[spreads + k])
+                            .map(node -> mean + node)
+                            .toArray());
+        }
+        return people;
+    }
+
+    private double[] trait(Map<String, double[]> people, String name) {
+        double[] drawn = people.get(name);
+        if (drawn != null) {
+            return drawn;
+        }
+        Map<String, IntToDoubleFunction> columns = new HashMap<>();
+        people.forEach((column, values) -> columns.put(column, agent -> values[agent]));
+        return IntStream.range(0, nodes.size())
+                .mapToDouble(terms.formulas().definition(name).orElseThrow().formula().over(columns))
+                .toArray();
     }
 
     private double[] column(double[][] values, String name) {

@@ -38,10 +38,12 @@ final class Elasticities extends MarketQuestion {
                     .orElse(all);
         });
         List<Exhibit> plots = new ArrayList<>();
-        plots.add(new Exhibit.Bars(
+        if (products.owned) {
+            plots.add(new Exhibit.Bars(
                 "Mean own-price elasticity, by firm",
                 List.copyOf(products.firmIds.labels()),
                 byFirm(products, own(products, inquiry, inquiry.parameters()))));
+        }
         if (shown.isEmpty()) {
             return answer.withPlots(plots);
         }

@@ -81,7 +81,7 @@ final class Gmm implements Estimator {
                     .forEach(m -> products.markets.get(m).put(found.get(m), delta));
         }
         return regressors.moments.objective(
-                LinearGmm.residuals(regressors.columns, regressors.effects.net(delta), parameters.get(terms.linear())));
+                LinearGmm.residuals(regressors.columns, regressors.effects.net(delta), parameters.get(products.terms.linear())));
     }
 
     @Override

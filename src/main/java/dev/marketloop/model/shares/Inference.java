@@ -1,5 +1,7 @@
 package dev.marketloop.model.shares;
 
+import java.util.Map;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.ChiSquared;
@@ -128,18 +130,26 @@ record Inference(Products products, Regressors regressors, Profile profile, doub
 
     private List<String> signs(double[] beta) {
         Terms terms = products.terms;
-        int price = terms.utility().size();
         List<String> warnings = new ArrayList<>();
-        if (beta[price] >= 0
-                && terms.tastes().stream()
-                        .skip(terms.random().size())
-                        .noneMatch(taste -> taste.column().equals(Terms.PRICE))) {
-            warnings.add(
-                    "utility.price is not negative, so demand does not fall with price. The instruments may be weak or"
-                            + " invalid.");
+        Parameters means = Parameters.example(terms.linear(), Map.of()).at(terms.linear(), beta);
+        boolean shifted = terms.tastes().stream()
+                .skip(terms.random().size())
+                .anyMatch(taste -> terms.followsPrice(taste.column()));
+        long rising = shifted || !terms.usesPrice()
+                ? 0
+                : Arrays.stream(products.priceTerms.meanSlopes(products.table, means))
+                        .filter(slope -> slope >= 0)
+                        .count();
+        if (rising > 0) {
+            warnings.add((products.priceTerms.columns.isEmpty()
+                            ? "utility.price is not negative, so demand does not fall with price."
+                            : "Mean utility does not fall with price in " + rising + " of " + products.table.rows()
+                                    + " rows.")
+                    + " The instruments may be weak or invalid.");
         }
-        if (terms.nested() && !(beta[price + 1] >= 0 && beta[price + 1] < 1)) {
-            warnings.add("rho.nest is " + Decimals.rounded(beta[price + 1], 4)
+        double rho = terms.nested() ? means.get(Terms.RHO) : 0;
+        if (!(rho >= 0 && rho < 1)) {
+            warnings.add("rho.nest is " + Decimals.rounded(rho, 4)
                     + ", outside [0, 1), so these nests do not fit consumers who maximise utility. Try other"
                     + " nests or instruments.");
         }

@@ -1,5 +1,8 @@
 package dev.marketloop.model.shares;
 
+import java.util.stream.Stream;
+import dev.marketloop.formula.Formulas.Definition;
+import dev.marketloop.table.StrayCell;
 import dev.marketloop.econometrics.gmm.Rivals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Table;
@@ -28,11 +31,14 @@ final class Instruments {
             if (isColumn(entry)) {
                 columns.add(entry);
             } else if (entry.endsWith("*")) {
-                List<String> found = startingWith(entry.substring(0, entry.length() - 1), table);
-                if (found.isEmpty() || found.stream().anyMatch(Terms::isOutcome)) {
+                List<String> found = startingWith(entry.substring(0, entry.length() - 1), table).stream()
+                        // The spec's own products and dummies are none of the user's columns.
+                        .filter(name -> terms.formulas().definition(name).filter(Definition::regressor).isEmpty())
+                        .toList();
+                if (found.isEmpty() || found.stream().anyMatch(terms::isEndogenous)) {
                     throw table.refuse(
                             "the instruments " + Spelling.quote(entry)
-                                    + (found.isEmpty() ? " match no column" : " take in the price or the share"),
+                                    + (found.isEmpty() ? " match no column" : " take in the price, the share or another endogenous column"),
                             "Correct the pattern, or list the columns");
                 }
                 columns.addAll(found);
@@ -47,12 +53,12 @@ final class Instruments {
         Map<String, double[]> all = new LinkedHashMap<>();
         columns(terms, products.table).stream()
                 .filter(name -> !terms.utility().contains(name))
-                .forEach(name -> all.put(name, products.table.numbers(name)));
+                .forEach(name -> all.put(name, StrayCell.checked(products.table, name)));
         if (terms.instruments().contains(SUMS)) {
             add(all, products, "count", (own, other) -> 1);
         }
         for (String name : terms.characteristics()) {
-            if (name.equals(Table.CONSTANT)) {
+            if (name.equals(Table.CONSTANT) || terms.isEndogenous(name)) {
                 continue;
             }
             double[] x = products.table.numbers(name);
@@ -63,7 +69,7 @@ final class Instruments {
                 add(all, products, "distance in " + name, (own, other) -> (x[own] - x[other]) * (x[own] - x[other]));
             }
         }
-        List<String> needed = terms.substitution();
+        List<String> needed = Stream.concat(terms.endogenous().stream(), terms.nonlinear().stream()).toList();
         if (all.size() < needed.size()) {
             throw products.table.refuse(
                     "the model needs an excluded instrument for each of " + String.join(", ", needed)
@@ -75,14 +81,19 @@ final class Instruments {
     }
 
     private static void add(Map<String, double[]> all, Products products, String name, Rivals.Pair pair) {
+        if (products.table.hasRole(Products.FIRM)) {
+            products.requireFirms("the instruments");
+        }
         int[] firms = products.firms;
         int[] nests = products.nests;
         Rivals others =
                 new Rivals(products.groups, IntStream.range(0, firms.length).toArray());
         all.put("rivals' " + name, new Rivals(products.groups, firms).sum(pair));
-        all.put(
+        if (products.owned) {
+            all.put(
                 "own firm's " + name,
                 others.sum((own, other) -> firms[own] == firms[other] ? pair.value(own, other) : 0));
+        }
         if (products.terms.nested()) {
             all.put(
                     "own nest's " + name,

@@ -1,5 +1,6 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
@@ -10,14 +11,15 @@ import java.util.Map;
  * @param rows its products' rows in their table
  * @param columns by taste and then by product
  * @param nests from 0, within this market
+ * @param inputs what the price terms are computed from, in the same {@code rows}
  */
-record Market(int[] rows, double[] prices, double[][] columns, int[] nests, Agents agents) {
+record Market(int[] rows, double[] prices, double[][] columns, int[] nests, Agents agents, Table inputs) {
     int size() {
         return rows.length;
     }
 
     Market with(Agents others) {
-        return new Market(rows, prices, columns, nests, others);
+        return new Market(rows, prices, columns, nests, others, inputs);
     }
 
     /** By agent and product: what the agent's own tastes add to δ. */

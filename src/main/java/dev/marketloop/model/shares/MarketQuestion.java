@@ -31,6 +31,7 @@ abstract class MarketQuestion implements DataQuestion {
         if (products.markets.isEmpty()) {
             throw products.table.refuse("it has no rows", "Give some products");
         }
+        products.terms.requirePrice("this question");
         double perverse = Collections.max(each(products, inquiry, inquiry.parameters(), Demand::perverseBuyers));
         return answer(products, inquiry)
                 .withWarnings(

@@ -67,6 +67,10 @@ final class MergerQuestion extends MarketQuestion {
                         terms.substitution(),
                         parameters -> summary(products, deal, changes(products, deal, inquiry, parameters)))
                 .withNotes(deal.notes)
+                .withNotes(Double.isNaN(surplus(changes))
+                        ? List.of("There is no consumer surplus: it needs utility to be linear in the price, with"
+                                + " one coefficient for all of a market's products.")
+                        : List.of())
                 .withWarnings(negativeCosts(costs))
                 .withWarnings(saddles(products, inquiry, "observed", costs, products.firms, products.prices))
                 .withWarnings(saddles(
@@ -142,7 +146,7 @@ final class MergerQuestion extends MarketQuestion {
             }
             firms = firms.with(products.firmIds.labels().get(firm), own);
         }
-        return Value.fields()
+        Value.Fields means = Value.fields()
                 .with(
                         "price_change_mean",
                         Averages.mean(Matrices.plus(
@@ -151,12 +155,13 @@ final class MergerQuestion extends MarketQuestion {
                         "hhi_change_mean",
                         Averages.mean(changes.stream()
                                 .mapToDouble(Change::concentration)
-                                .toArray()))
-                .with(
-                        "consumer_surplus_change_mean",
-                        Averages.mean(
-                                changes.stream().mapToDouble(Change::surplus).toArray()))
-                .with("firms", firms);
+                                .toArray()));
+        double surplus = surplus(changes);
+        return (Double.isNaN(surplus) ? means : means.with("consumer_surplus_change_mean", surplus)).with("firms", firms);
+    }
+
+    private static double surplus(List<Change> changes) {
+        return Averages.mean(changes.stream().mapToDouble(Change::surplus).toArray());
     }
 
     @Override

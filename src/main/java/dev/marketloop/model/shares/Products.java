@@ -1,12 +1,13 @@
 package dev.marketloop.model.shares;
 
+import java.util.stream.Stream;
+import dev.marketloop.table.OutsideShares;
+import dev.marketloop.table.StrayCell;
 import dev.marketloop.input.Decimals;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
@@ -14,10 +15,8 @@ import dev.marketloop.table.Keys;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
@@ -36,7 +35,12 @@ final class Products {
     final List<Market> markets = new ArrayList<>();
     final double[] shares;
     final double[] prices;
+    final PriceTerms priceTerms;
     final Ids firmIds = new Ids();
+
+    /** Whether every row names its firm. If not, each row counts as a firm, and {@link #firmIds} is empty. */
+    final boolean owned;
+
     final int[] firms;
     final int[] nests;
 
@@ -49,14 +53,24 @@ final class Products {
     /** False if the nodes come from the table of agents. */
     final boolean ownNodes;
 
-    Products(Terms terms, Data data) {
-        this.terms = terms;
+    Products(Terms written, Data data) {
         table = data.table(TABLE);
+        terms = written.on(table);
         Keys places = new Keys();
         groups = places.groups(table, PLACE);
         shares = table.numbers(SHARE);
-        prices = table.numbers(Terms.PRICE);
-        firms = table.ids(FIRM, firmIds);
+        if (terms.usesPrice() && !table.hasRole(Terms.PRICE)) {
+            throw table.missingColumn(Terms.PRICE, "For a model with no price, add 'linear_price: false' to the spec.");
+        }
+        prices = terms.usesPrice() ? StrayCell.checked(table, Terms.PRICE) : new double[table.rows()];
+        priceTerms = new PriceTerms(terms);
+        Table inputs = priceTerms.inputs(table);
+        owned = table.hasRole(FIRM) && IntStream.range(0, table.rows()).noneMatch(table.column(FIRM)::missing);
+        firms = owned ? table.ids(FIRM, firmIds) : IntStream.range(0, table.rows()).toArray();
+        if (terms.nested() && !table.hasRole(NEST)) {
+            throw table.missingColumn(NEST);
+        }
+        double[] outside = OutsideShares.of(table, shares, groups);
         nests = terms.nested() ? table.ids(NEST, new Ids()) : new int[table.rows()];
         logOdds = new double[table.rows()];
         logWithin = new double[table.rows()];
@@ -65,7 +79,7 @@ final class Products {
         ownNodes = people.isEmpty();
         IntFunction<Agents> agents = people.isPresent() ? listed(people.get(), places) : built();
         double[][] columns = terms.tastes().stream()
-                .map(taste -> table.numbers(taste.column()))
+                .map(taste -> StrayCell.checked(table, taste.column()))
                 .toArray(double[][]::new);
         for (int m = 0; m < groups.count(); m++) {
             int[] rows = groups.rowsOf(m);
@@ -74,10 +88,20 @@ final class Products {
                     Market.pick(prices, rows),
                     Market.pick(columns, rows),
                     Market.recode(nests, rows),
-                    agents.apply(m));
-            takeLogs(market);
-            refuseRepeats(rows);
+                    agents.apply(m),
+ inputs);
+            takeLogs(market, outside[m]);
             markets.add(market);
+        }
+    }
+
+    /** For what depends on who owns each product. */
+    void requireFirms(String what) {
+        if (!table.hasRole(FIRM)) {
+            throw table.missingColumn(FIRM, "It is needed by " + what + ".");
+        }
+        if (!owned) {
+            table.ids(FIRM, new Ids());
         }
     }
 
@@ -93,9 +117,9 @@ final class Products {
 
     private IntFunction<Agents> listed(Table people, Keys places) {
         Groups members = places.groups(people, PLACE);
-        double[] weights = people.numbers(Agents.WEIGHT);
+        double[] weights = Agents.weighted(terms, people) ? StrayCell.checked(people, Agents.WEIGHT) : equal(members, people.rows());
         double[][] traits = terms.tastes().stream()
-                .map(taste -> people.numbers(taste.trait()))
+                .map(taste -> StrayCell.checked(people, taste.trait()))
                 .toArray(double[][]::new);
         return market -> {
             int[] rows = members.rowsOf(market);
@@ -115,50 +139,25 @@ final class Products {
         };
     }
 
-    private void takeLogs(Market market) {
+    private static double[] equal(Groups members, int rows) {
+        double[] weights = new double[rows];
+        for (int m = 0; m < members.count(); m++) {
+            for (int row : members.rowsOf(m)) {
+                weights[row] = 1.0 / members.size(m);
+            }
+        }
+        return weights;
+    }
+
+    private void takeLogs(Market market, double outside) {
         int[] rows = market.rows();
         double[] byNest = new double[rows.length];
         for (int j = 0; j < rows.length; j++) {
-            double share = shares[rows[j]];
-            if (!(share > 0 && share < 1)) {
-                throw table.refuse(
-                        rows[j],
-                        "the share in " + table.marketAndTick(rows[j]) + " is " + Decimals.exact(share)
-                                + ", which is not between 0 and 1",
-                        "Give sales over the market's size, and leave out a product that sold nothing");
-            }
-            byNest[market.nests()[j]] += share;
-        }
-        double inside = Arrays.stream(byNest).sum();
-        // Shares that were scaled to sum to 1 may fall short of it by rounding alone.
-        if (inside >= 1 - rows.length * Math.ulp(1.0)) {
-            throw table.refuse(
-                    rows[0],
-                    "the shares of " + table.marketAndTick(rows[0]) + " sum to " + Decimals.rounded(inside, 6)
-                            + ", which leaves nothing for the outside good",
-                    "Divide sales by a market size that counts those who buy nothing, and check the columns 'market'"
-                            + " and 'tick'");
+            byNest[market.nests()[j]] += shares[rows[j]];
         }
         for (int j = 0; j < rows.length; j++) {
-            logOdds[rows[j]] = Portable.log(shares[rows[j]] / (1 - inside));
+            logOdds[rows[j]] = Portable.log(shares[rows[j]] / outside);
             logWithin[rows[j]] = Portable.log(shares[rows[j]] / byNest[market.nests()[j]]);
-        }
-    }
-
-    private void refuseRepeats(int[] rows) {
-        if (!table.has(PRODUCT)) {
-            return;
-        }
-        Column names = table.column(PRODUCT);
-        Set<String> seen = new HashSet<>();
-        for (int row : rows) {
-            if (!names.text(row).isEmpty() && !seen.add(names.text(row))) {
-                throw table.refuse(
-                        row,
-                        "the product " + Spelling.quote(names.text(row)) + " appears twice in "
-                                + table.marketAndTick(row),
-                        "Keep one row for each product, market and tick");
-            }
         }
     }
 
@@ -166,7 +165,7 @@ final class Products {
     List<String> names(Market market) {
         return IntStream.range(0, market.size())
                 .mapToObj(
-                        j -> table.has(PRODUCT) ? table.column(PRODUCT).text(market.rows()[j]) : String.valueOf(j + 1))
+                        j -> table.hasRole(PRODUCT) ? table.column(PRODUCT).text(market.rows()[j]) : String.valueOf(j + 1))
                 .toList();
     }
 
@@ -189,12 +188,16 @@ final class Products {
     }
 
     List<String> warnings() {
-        return markets.stream()
+        Stream<String> priceless = terms.usesPrice() || terms.setting().get(Terms.LINEAR_PRICE).given()
+                ? Stream.empty()
+                : Stream.of("The products have no column 'price', so utility has no price. If one has another header,"
+                        + " name it, as in columns: {price: HEADER}.");
+        Stream<String> unweighted = markets.stream()
                 .filter(market ->
                         Math.abs(Arrays.stream(market.agents().weights()).sum() - 1) > 1e-3)
                 .limit(1)
                 .map(market -> "The agents' weights do not sum to 1 in " + place(market)
-                        + ". They are used as given, which is right for importance sampling.")
-                .toList();
+                        + ". They are used as given, which is right for importance sampling.");
+        return Stream.concat(priceless, unweighted).toList();
     }
 }

@@ -1,5 +1,7 @@
 package dev.marketloop.model.shares;
 
+import java.util.function.Predicate;
+import dev.marketloop.table.StrayCell;
 import dev.marketloop.econometrics.gmm.Absorbed;
 import dev.marketloop.econometrics.gmm.InstrumentSet;
 import dev.marketloop.econometrics.gmm.LinearGmm;
@@ -9,11 +11,9 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** The linear part of the model: its columns and instruments, net of the effects. */
 final class Regressors {
@@ -28,6 +28,7 @@ final class Regressors {
 
     private final Terms terms;
     private final int rows;
+    private final List<String> exogenous;
     private final InstrumentSet instruments;
 
     Regressors(Products products, StandardErrors errors) {
@@ -37,19 +38,20 @@ final class Regressors {
         Map<String, double[]> named = Instruments.of(products);
 
         effects = new Absorbed(products.table, terms.effects());
-        columns = Stream.concat(
-                        terms.utility().stream().map(products.table::numbers),
-                        Stream.of(products.prices, products.logWithin)
-                                .limit(terms.endogenous().size()))
+        columns = terms.linear().stream()
+                .map(name -> name.equals(Terms.RHO)
+                        ? products.logWithin
+                        : StrayCell.checked(products.table, name.substring(Terms.UTILITY.length())))
                 .map(effects::net)
                 .toArray(double[][]::new);
-        instruments = new InstrumentSet(
-                effects,
-                Arrays.copyOf(columns, terms.utility().size()),
-                named,
-                errors,
-                errors.clusters(products.table));
+        exogenous = terms.linear().stream().filter(Predicate.not(terms.endogenous()::contains)).toList();
+        instruments = new InstrumentSet(effects, columns(exogenous), named, errors, errors.clusters(products.table));
         moments = instruments.moments();
+    }
+
+    private double[][] columns(List<String> parameters) {
+        List<String> all = terms.linear();
+        return parameters.stream().map(name -> columns[all.indexOf(name)]).toArray(double[][]::new);
     }
 
     /** Why there can be no estimate. */
@@ -60,7 +62,7 @@ final class Regressors {
         }
         String cause;
         if (instruments.collinear() >= 0) {
-            cause = Spelling.quote(terms.utility().get(instruments.collinear()))
+            cause = Spelling.quote(exogenous.get(instruments.collinear()))
                     + " adds nothing to the effects and the columns before it. Remove it from 'utility'";
         } else if (moments.size() < terms.names().size()) {
             cause = "too few instruments are left without those that add nothing to the others ("
@@ -85,12 +87,16 @@ final class Regressors {
     /** With the first stages' F statistics, and warnings about the instruments. */
     Estimate reviewed(Estimate estimate) {
         List<String> warnings = new ArrayList<>(instruments.warnings());
-        double[] strengths = instruments.strengths(
-                Arrays.copyOfRange(columns, terms.utility().size(), columns.length));
+        List<String> endogenous = terms.endogenous();
+        double[] strengths = endogenous.isEmpty() ? new double[0] : instruments.strengths(columns(endogenous));
         Estimate reviewed = estimate;
         for (int k = 0; k < strengths.length; k++) {
-            TwoStageLeastSquares.weak(strengths[k], terms.endogenous().get(k)).ifPresent(warnings::add);
-            reviewed = reviewed.withStatistic(TwoStageLeastSquares.STRENGTH + (k == 0 ? "" : "_nest"), strengths[k]);
+            String name = endogenous.get(k);
+            TwoStageLeastSquares.weak(strengths[k], name).ifPresent(warnings::add);
+            boolean chief = terms.linearPrice() ? name.equals(Terms.ALPHA) : k == 0 && !name.equals(Terms.RHO);
+            reviewed = reviewed.withStatistic(
+                    TwoStageLeastSquares.STRENGTH + (chief ? "" : "_" + name.substring(name.indexOf('.') + 1)),
+                    strengths[k]);
         }
         return reviewed.withWarnings(warnings);
     }

@@ -1,5 +1,7 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.table.Range;
+import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
@@ -12,14 +14,23 @@ import java.util.List;
 
 /** Demand for differentiated products from their market shares, and firms that set Bertrand prices. */
 public final class Shares implements Model {
+    /** A product's {@code weight} in the spec must not turn off the agents' weights. */
+    private static final TableRules MARKETS = TableRules.NONE
+            .withObservation("market", Table.MARKET, Table.TICK)
+            .withAliases(SharesSpec.ALIASES)
+            .withCovariateRoles();
+
     static final TableSchema PRODUCTS = new TableSchema(
             Products.TABLE,
             "market, tick and product",
             TableSchema.Presence.REQUIRED,
             List.of(Products.PRODUCT, Products.FIRM, Products.NEST),
             List.of(Products.SHARE, Terms.PRICE),
-            List.of(Products.PRODUCT, Products.NEST),
-            TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK).withAliases(SharesSpec.ALIASES));
+            List.of(Products.PRODUCT, Products.FIRM, Products.NEST, Terms.PRICE),
+            MARKETS.withKey(UniqueKey.perMarketAndTick(Products.PRODUCT))
+                    .withRanges(Range.share(
+                            Products.SHARE,
+                            "Give sales over the market's size. 'where: share > 0' leaves out what sold nothing")));
 
     private static final TableSchema AGENTS = new TableSchema(
             Agents.TABLE,
@@ -27,13 +38,15 @@ public final class Shares implements Model {
             TableSchema.Presence.OPTIONAL,
             List.of(),
             List.of(Agents.WEIGHT),
-            List.of(),
-            TableRules.NONE.withObservation("market", Table.MARKET, Table.TICK).withAliases(SharesSpec.ALIASES));
+            List.of(Agents.WEIGHT),
+            MARKETS);
 
     private static final Description DESCRIPTION = Description.of(
                     "shares", "demand from market shares, and what a merger would do to prices")
             .spec(
-                    Term.of("utility", "the exogenous columns in mean utility; 'const' is a column of ones"),
+                    Term.of("utility", "the terms in mean utility, as in [const, sugar, price*sugar]; 'const' is a column of ones"),
+                    Term.of(Terms.LINEAR_PRICE, "false leaves out utility.price, as when a derived log(price) takes its place"),
+                    Term.of("endogenous", "columns besides the price that need instruments"),
                     Term.of("effects", "fixed effects to absorb, as in [product, market*tick]"),
                     Term.of(
                             "instruments",
@@ -59,7 +72,7 @@ public final class Shares implements Model {
                     Term.of("coverage", "the share of consumers who buy"),
                     Term.of("hhi", "the concentration of sales by owner, 0 to 10,000"),
                     Term.of("profit", "all firms' margins, per consumer"),
-                    Term.of("consumer_surplus", "in money, per consumer; none if some consumers like higher prices"))
+                    Term.of("consumer_surplus", "in money, per consumer; none if some consumers like higher prices, or have no one price coefficient"))
             .estimators(Term.of(
                     "gmm",
                     "inverts the shares for δ, and makes ξ orthogonal to the instruments",

@@ -1,5 +1,6 @@
 package dev.marketloop.model.shares;
 
+import java.util.Map;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
@@ -68,7 +69,8 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
     }
 
     private Demand demand(State state) {
-        return new Demand(economy.terms, state.parameters, state.shelf.market(), state.shelf.delta());
+        Market market = state.shelf.market();
+        return new Demand(economy.terms, state.parameters, market, state.shelf.delta(), economy.priceTerms.response(market, state.parameters));
     }
 
     private int[] owners(State state) {
@@ -79,15 +81,18 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
 
     private void open(State state, int tick) {
         state.shelf = economy.draw(state.number, tick, state.parameters);
-        double margin = -1 / state.parameters.get(Terms.ALPHA);
+        Demand demand = demand(state);
+        state.expected = Bertrand.prices(demand, state.shelf.costs(), owners(state), firstGuess(state))
+                .orElseThrow(() -> new Failure("no prices settle. " + demand.trouble()));
+    }
+
+    /** Each cost, plus the margin of a small firm that faces the mean consumer. */
+    private double[] firstGuess(State state) {
         double[] costs = state.shelf.costs();
-        state.expected = Bertrand.prices(
-                        demand(state),
-                        costs,
-                        owners(state),
-                        Arrays.stream(costs).map(cost -> cost + margin).toArray())
-                .orElseThrow(
-                        () -> new Failure("no prices settle. " + demand(state).trouble()));
+        double[] slopes = economy.priceTerms.meanSlopes(state.shelf.market().inputs(), state.parameters);
+        return IntStream.range(0, costs.length)
+                .mapToDouble(j -> costs[j] + (slopes[j] < 0 ? -1 / slopes[j] : costs[j]))
+                .toArray();
     }
 
     /** Every firm foresees the same equilibrium, and posts its own part of it. */
@@ -170,9 +175,8 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
                 Agents.TABLE,
                 List.of(Agents.WEIGHT),
                 List.of(reals(market.agents().weights())));
-        for (int t = 0; t < market.columns().length; t++) {
-            agents = agents.with(
-                    economy.terms.tastes().get(t).trait(), reals(market.agents().traits()[t]));
+        for (Map.Entry<String, double[]> column : state.shelf.people().entrySet()) {
+            agents = agents.with(column.getKey(), reals(column.getValue()));
         }
         return Data.of(products, agents);
     }

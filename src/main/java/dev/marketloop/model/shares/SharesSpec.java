@@ -1,5 +1,10 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.input.Spelling;
+import java.util.ArrayList;
+import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
@@ -20,7 +25,7 @@ import java.util.stream.Stream;
  *
  * @param costs the columns in a simulation's log cost
  */
-record SharesSpec(Terms terms, List<String> costs) implements Specification {
+record SharesSpec(Terms terms, List<String> costs) implements Specification, TermLists, UsesFormulas {
     /** PyBLP's headers. */
     static final Map<String, String> ALIASES = Map.of(
             Table.MARKET,
@@ -37,6 +42,34 @@ record SharesSpec(Terms terms, List<String> costs) implements Specification {
             "prices",
             Agents.WEIGHT,
             "weights");
+
+    @Override
+    public List<TermList> termLists() {
+        List<String> implied = new ArrayList<>();
+        if (terms.linearPrice()) {
+            implied.addAll(List.of(Terms.PRICE, "prices"));
+        }
+        if (!terms.effects().isEmpty()) {
+            implied.add(Table.CONSTANT);
+        }
+        // A text column has the same base in every list as it has in mean utility.
+        String[] inUtility =
+                Stream.concat(implied.stream(), terms.utility().stream()).toArray(String[]::new);
+        List<TermList> lists = new ArrayList<>(List.of(
+                TermList.of("utility", Products.TABLE, implied.toArray(String[]::new)),
+                TermList.of("instruments", Products.TABLE, inUtility),
+                TermList.of("random", Products.TABLE, inUtility)));
+        for (String column : terms.setting().get("demographics").entries().keySet()) {
+            lists.add(new TermList(List.of("demographics", column), Agents.TABLE, List.of(Table.CONSTANT), List.of("")));
+        }
+        lists.add(TermList.of("demographics", Products.TABLE, inUtility));
+        return lists;
+    }
+
+    @Override
+    public Specification with(Formulas formulas) {
+        return new SharesSpec(terms.with(formulas), costs);
+    }
 
     @Override
     public Specification beside(Parameters parameters) {
@@ -70,7 +103,8 @@ record SharesSpec(Terms terms, List<String> costs) implements Specification {
     @Override
     public Parameters example() {
         return Parameters.example(
-                Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList(), Map.of(Terms.ALPHA, -1.0));
+                Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList(),
+                terms.linearPrice() ? Map.of(Terms.ALPHA, -1.0) : Map.of());
     }
 
     /** The supply side is not estimated, nor is a constant that effects absorb. */
@@ -99,6 +133,7 @@ record SharesSpec(Terms terms, List<String> costs) implements Specification {
 
     @Override
     public Question question(String ask, Setting keys) {
+        terms.requirePrice(Spelling.quote(ask));
         return switch (ask) {
             case "elasticities" -> new Elasticities(terms, keys);
             case "costs" -> new CostsQuestion(terms);
@@ -108,6 +143,7 @@ record SharesSpec(Terms terms, List<String> costs) implements Specification {
 
     @Override
     public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        terms.requirePrice("the game");
         return Optional.of(new SharesGame(new Economy(terms, costs, plan), parameters));
     }
 }

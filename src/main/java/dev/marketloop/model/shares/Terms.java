@@ -1,6 +1,7 @@
 package dev.marketloop.model.shares;
 
 import dev.marketloop.econometrics.gmm.Absorbed;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Table;
@@ -13,28 +14,32 @@ import java.util.stream.Stream;
 /**
  * The checked {@code spec}.
  *
+ * @param linearPrice whether mean utility has {@code utility.price}
+ * @param marked the columns under {@code endogenous}
  * @param tastes the nonlinear terms: first a spread for each of {@code random}, then the interactions
  */
 record Terms(
+        Setting setting,
+        Formulas formulas,
         List<String> utility,
+        boolean linearPrice,
+        List<String> marked,
         List<List<String>> effects,
         List<String> instruments,
         boolean nested,
         List<String> random,
         List<Taste> tastes) {
     static final String PRICE = "price";
+    static final String UTILITY = "utility.";
     static final String ALPHA = "utility.price";
     static final String RHO = "rho.nest";
     static final String LEVEL = "utility.const";
+    static final String LINEAR_PRICE = "linear_price";
 
     /** A parameter that multiplies a product's column by an agent's. */
     record Taste(String name, String column, String trait) {}
 
     static Terms parse(Setting spec) {
-        List<String> utility =
-                exogenous(spec.get("utility"), spec.get("utility").names());
-        Setting written = spec.get("instruments");
-        List<String> instruments = exogenous(written, written.listed().names());
         List<String> random =
                 spec.get("random").names().stream().map(Terms::column).toList();
         List<Taste> tastes = new ArrayList<>();
@@ -50,12 +55,36 @@ record Terms(
                             "nests cannot be combined with 'random' or 'demographics'",
                             "Remove one of them. A random coefficient on a nest's dummy does a like job");
         }
-        Terms terms = new Terms(
-                utility, Absorbed.parse(spec.get("effects")), instruments, nested, random, List.copyOf(tastes));
+        return new Terms(
+                spec,
+                Formulas.NONE,
+                spec.get("utility").names(),
+                spec.get(LINEAR_PRICE).flag(true),
+                spec.get("endogenous").listed().names().stream()
+                        .map(term -> String.join("*", dev.marketloop.formula.Terms.factors(term)))
+                        .toList(),
+                Absorbed.parse(spec.get("effects")),
+                spec.get("instruments").listed().names(),
+                nested,
+                random,
+                List.copyOf(tastes));
+    }
+
+    private static String column(String name) {
+        return name.equals("prices") ? PRICE : name;
+    }
+
+    /** Checked against the study's formulas. A marked column that no term uses becomes a term of {@code utility}. */
+    Terms with(Formulas known) {
+        Stream<String> unused = marked.stream()
+                .filter(column -> !known.same(column, PRICE)
+                        && productColumns().noneMatch(term -> known.dependsOn(term, column)));
+        Terms terms = with(known, Stream.concat(utility.stream(), unused).toList(), linearPrice);
+        Endogeneity.check(terms);
         Set<String> seen = new HashSet<>(List.of(Economy.QUALITY_SPREAD, Economy.COST_SPREAD));
         for (String name : terms.names()) {
             if (!seen.add(name) || name.startsWith(Economy.COST)) {
-                throw spec.refuse(
+                throw setting.refuse(
                         "the parameter name " + Spelling.quote(name) + " would have two meanings",
                         "List each column once, or rename the column");
             }
@@ -63,33 +92,69 @@ record Terms(
         return terms;
     }
 
-    private static String column(String name) {
-        return name.equals("prices") ? PRICE : name;
+    /** Without the price, if the table has none and the spec shows no sign of expecting one. */
+    Terms on(Table products) {
+        boolean expected = setting.get(LINEAR_PRICE).given() || (marked.isEmpty() && !instruments.isEmpty());
+        return expected || products.hasRole(PRICE) ? this : with(formulas, utility, false);
     }
 
-    private static List<String> exogenous(Setting place, List<String> names) {
-        for (String name : names) {
-            if (isOutcome(name)) {
-                throw place.refuse(
-                        Spelling.quote(name) + " is endogenous, and this list is for exogenous columns",
-                        "Remove it. The price is always in the model, as utility.price");
-            }
+    private Terms with(Formulas known, List<String> columns, boolean linear) {
+        return new Terms(setting, known, columns, linear, marked, effects, instruments, nested, random, tastes);
+    }
+
+    boolean followsPrice(String column) {
+        return formulas.dependsOn(column, PRICE);
+    }
+
+    /** Whether ξ may move the column, so that it can neither be an instrument nor build one. */
+    boolean isEndogenous(String column) {
+        return followsPrice(column)
+                || formulas.dependsOn(column, Products.SHARE)
+                || marked.stream().anyMatch(other -> formulas.dependsOn(column, other));
+    }
+
+    boolean usesPrice() {
+        return linearPrice || productColumns().anyMatch(this::followsPrice);
+    }
+
+    /** For what cannot be done unless demand answers to the price. */
+    void requirePrice(String what) {
+        if (!usesPrice()) {
+            throw setting.refuse(
+                    what + " needs a price, and utility has none",
+                    "Give the products a column 'price', and either leave '" + LINEAR_PRICE
+                            + "' out or list a term that is made of the price");
         }
-        return names;
     }
 
-    static boolean isOutcome(String column) {
-        return List.of(PRICE, "prices", "share", "shares").contains(Table.plain(column));
+    /** The columns that formulas make of the price. */
+    List<String> priceTerms() {
+        return productColumns()
+                .filter(column -> !column.equals(PRICE) && followsPrice(column))
+                .toList();
     }
 
     /** The parameters that are concentrated out. */
     List<String> linear() {
-        return Stream.concat(utility.stream().map(column -> "utility." + column), endogenous().stream())
-                .toList();
+        return withOwn(utility.stream());
     }
 
+    /** Those of them whose columns need instruments. */
     List<String> endogenous() {
-        return nested ? List.of(ALPHA, RHO) : List.of(ALPHA);
+        return withOwn(utility.stream().filter(this::isEndogenous));
+    }
+
+    /** The parameters of these columns, and then the price's and the nests'. */
+    private List<String> withOwn(Stream<String> columns) {
+        List<String> names =
+                new ArrayList<>(columns.map(column -> UTILITY + column).toList());
+        if (linearPrice) {
+            names.add(ALPHA);
+        }
+        if (nested) {
+            names.add(RHO);
+        }
+        return names;
     }
 
     List<String> nonlinear() {
@@ -102,18 +167,21 @@ record Terms(
 
     /** Those on which substitution depends, once δ is fitted to the shares. */
     List<String> substitution() {
-        return Stream.concat(endogenous().stream(), nonlinear().stream()).toList();
+        return Stream.concat(withOwn(utility.stream().filter(this::followsPrice)).stream(), nonlinear().stream())
+                .toList();
     }
 
     List<String> demographics() {
         return tastes.stream().skip(random.size()).map(Taste::trait).distinct().toList();
     }
 
-    /** The products' exogenous columns. */
+    /** The products' columns in utility, but for the price itself. */
     List<String> characteristics() {
+        return productColumns().filter(column -> !column.equals(PRICE)).toList();
+    }
+
+    private Stream<String> productColumns() {
         return Stream.concat(utility.stream(), tastes.stream().map(Taste::column))
-                .filter(column -> !column.equals(PRICE))
-                .distinct()
-                .toList();
+                .distinct();
     }
 }

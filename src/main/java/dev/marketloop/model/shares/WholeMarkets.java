@@ -13,17 +13,26 @@ record WholeMarkets(Terms terms, @Nullable String cluster) implements Observatio
 
     @Override
     public Part part(Table table) {
-        Stream<String> columns = table.name().equals(Products.TABLE)
-                ? Stream.of(
-                                List.of(Products.FIRM, Products.SHARE, Terms.PRICE),
-                                terms.nested() ? List.of(Products.NEST) : List.<String>of(),
-                                terms.characteristics(),
-                                terms.effects().stream().flatMap(List::stream).toList(),
-                                Instruments.columns(terms, table),
-                                Stream.ofNullable(cluster).toList())
-                        .flatMap(List::stream)
-                : Stream.concat(
-                        Stream.of(Agents.WEIGHT), terms.tastes().stream().map(Terms.Taste::trait));
+        if (!table.name().equals(Products.TABLE)) {
+            return used(Stream.concat(
+                    Stream.of(Agents.WEIGHT).filter(table::hasRole),
+                    terms.tastes().stream().map(Terms.Taste::trait)));
+        }
+        Part part = used(Stream.of(
+                        table.hasRole(Products.FIRM) ? List.of(Products.FIRM) : List.<String>of(),
+                        List.of(Products.SHARE),
+                        terms.on(table).usesPrice() ? List.of(Terms.PRICE) : List.<String>of(),
+                        terms.nested() ? List.of(Products.NEST) : List.<String>of(),
+                        terms.characteristics(),
+                        terms.effects().stream().flatMap(List::stream).toList(),
+                        Instruments.columns(terms, table),
+                        Stream.ofNullable(cluster).toList())
+                .flatMap(List::stream));
+        // A product that sold nothing leaves the outside share as it was.
+        return part.withIdle(row -> table.column(Products.SHARE).number(row) == 0);
+    }
+
+    private static Part used(Stream<String> columns) {
         return Part.of(columns.filter(column -> !column.equals(Table.CONSTANT)), Split.NEVER, List.of());
     }
 }

@@ -1,0 +1,40 @@
+package dev.marketloop.table;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Spelling;
+
+/** Finds a number so far beyond the rest of its column that, in a sum of squares, it would drown them all. */
+public final class StrayCell {
+    private static final double FAR = 1e8;
+
+    private StrayCell() {}
+
+    /** The column's numbers, refusing such a cell. */
+    public static double[] checked(Table table, String column) {
+        double[] values = table.numbers(column);
+        int top = 0;
+        for (int row = 1; row < values.length; row++) {
+            top = Math.abs(values[row]) > Math.abs(values[top]) ? row : top;
+        }
+        if (values.length == 0 || Math.abs(values[top]) < FAR) {
+            return values;
+        }
+        int near = 0;
+        int drowned = 0;
+        for (double value : values) {
+            if (Math.abs(value) * FAR > Math.abs(values[top])) {
+                near++;
+            } else if (value != 0) {
+                drowned++;
+            }
+        }
+        if (drowned > 10L * near) {
+            throw table.refuse(
+                    top,
+                    Spelling.quote(column) + " is " + Decimals.brief(values[top])
+                            + ", over a hundred million times its usual size",
+                    "Correct it. If it is a code for a missing value, empty the cell");
+        }
+        return values;
+    }
+}
