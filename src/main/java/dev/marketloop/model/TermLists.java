@@ -14,7 +14,7 @@ public interface TermLists {
     /**
      * One list of the spec.
      *
-     * @param path the keys that lead to it
+     * @param path the keys that lead to it, or to a map whose keys are the terms; such a map comes after any lists inside it
      * @param implied the terms that the model has without their being listed, such as {@code const} under fixed effects
      * @param suffixes for units that share a row, as {@code _1} and {@code _2}: a term's columns may each have one per unit
      */

@@ -89,14 +89,7 @@ final class SpecBinder {
             List<Regressor> regressors = Terms.expand(terms.names(), list.implied(), levels);
             Binding.refuseTwins(regressors, terms);
             if (!regressors.stream().allMatch(Regressor::isColumn)) {
-                expanded = put(
-                        expanded,
-                        list.path(),
-                        terms.as(regressors.stream()
-                                .map(one -> terms.items()
-                                        .get(terms.names().indexOf(one.term()))
-                                        .as(one.name()))
-                                .toList()));
+                expanded = put(expanded, list.path(), renamed(node(expanded, list), terms, regressors));
             }
             for (String suffix : list.suffixes()) {
                 regressors.forEach(one -> byTable.computeIfAbsent(list.table(), name -> new ArrayList<>())
@@ -185,10 +178,28 @@ final class SpecBinder {
                 .toList();
     }
 
+    /** A list's terms, which for a map are its keys. */
     private Setting at(TermList list) {
-        return list.path().stream()
-                .reduce(spec, Setting::get, (outer, inner) -> inner)
-                .listed();
+        Setting node = node(spec, list);
+        return node.isMap()
+                ? node.as(node.entries().keySet().stream().map(node::as).toList())
+                : node.listed();
+    }
+
+    private static Setting node(Setting root, TermList list) {
+        return list.path().stream().reduce(root, Setting::get, (outer, inner) -> inner);
+    }
+
+    /** The list with its regressors' names for its terms. In a map, each regressor gets its term's value. */
+    private static Setting renamed(Setting node, Setting terms, List<Regressor> regressors) {
+        if (node.isMap()) {
+            Map<String, Setting> entries = new LinkedHashMap<>();
+            regressors.forEach(one -> entries.put(one.name(), node.get(one.term())));
+            return node.as(entries);
+        }
+        return terms.as(regressors.stream()
+                .map(one -> terms.items().get(terms.names().indexOf(one.term())).as(one.name()))
+                .toList());
     }
 
     private static Setting put(Setting node, List<String> path, Setting value) {

@@ -1,5 +1,8 @@
 package dev.marketloop.econometrics.gmm;
 
+import org.ejml.data.DMatrixRMaj;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Spelling;
@@ -59,12 +62,24 @@ public final class InstrumentSet {
                 : Optional.empty();
     }
 
-    /** The first included column that adds nothing to the effects and those before it, or -1. */
-    public int collinear() {
+    /** Which of the included columns, by these names, add nothing to the effects and each other, if some do. */
+    public Optional<String> collinear(List<String> columns) {
         return moments.dropped().stream()
                 .filter(k -> k < included.length)
                 .findFirst()
-                .orElse(-1);
+                .map(k -> describe(included, k, columns));
+    }
+
+    /** Names a column that is known to be the first dependent one, and those that it combines. All are net of the effects. */
+    public String describe(double[][] columns, int dependent, List<String> columnNames) {
+        DMatrixRMaj products = new DMatrixRMaj(dependent + 1, dependent + 1);
+        for (int a = 0; a <= dependent; a++) {
+            for (int b = 0; b <= dependent; b++) {
+                products.set(a, b, Matrices.dot(columns[a], columns[b]));
+            }
+        }
+        return Collinearity.of(products, dependent).describe(columnNames)
+                + (effects.levels() > 0 ? " once the effects are taken out" : "");
     }
 
     /** Names the excluded instruments that add nothing. No included column may be {@link #collinear}. */

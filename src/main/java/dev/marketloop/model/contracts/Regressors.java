@@ -9,7 +9,6 @@ import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
@@ -102,12 +101,10 @@ final class Regressors {
         if (shortage.isPresent()) {
             return shortage.map(cause -> Estimate.none(Status.WAITING, cause, rows));
         }
-        if (instruments.collinear() >= 0) {
-            String name = products.terms.linear().get(instruments.collinear());
-            return Optional.of(Estimate.none(
-                    Status.NOT_IDENTIFIED,
-                    StepResult.collinear(name).message() + (effects.levels() > 0 ? " within the effects" : ""),
-                    rows));
+        Optional<String> collinear = instruments.collinear(products.terms.linear());
+        if (collinear.isPresent()) {
+            return collinear.map(
+                    cause -> Estimate.none(Status.NOT_IDENTIFIED, cause + ". Remove one term from 'utility'", rows));
         }
         if (anyExcluded && moments.size() == utility.length) {
             String cause = "there are too few instruments: nothing is left of " + instruments.dropped()

@@ -60,7 +60,7 @@ final class Products {
         groups = places.groups(table, PLACE);
         shares = table.numbers(SHARE);
         if (terms.usesPrice() && !table.hasRole(Terms.PRICE)) {
-            throw table.missingColumn(Terms.PRICE, "For a model with no price, add 'linear_price: false' to the spec.");
+            throw table.missingColumn(Terms.PRICE, "For a model with no price, add 'linear_price: false' to the spec");
         }
         prices = terms.usesPrice() ? StrayCell.checked(table, Terms.PRICE) : new double[table.rows()];
         priceTerms = new PriceTerms(terms);
@@ -98,7 +98,7 @@ final class Products {
     /** For what depends on who owns each product. */
     void requireFirms(String what) {
         if (!table.hasRole(FIRM)) {
-            throw table.missingColumn(FIRM, "It is needed by " + what + ".");
+            throw table.missingColumn(FIRM, "It is needed by " + what);
         }
         if (!owned) {
             table.ids(FIRM, new Ids());

@@ -7,7 +7,6 @@ import dev.marketloop.econometrics.gmm.InstrumentSet;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.econometrics.inference.StandardErrors;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import java.util.ArrayList;
@@ -61,9 +60,9 @@ final class Regressors {
             return shortage.map(cause -> Estimate.none(Status.WAITING, cause, rows));
         }
         String cause;
-        if (instruments.collinear() >= 0) {
-            cause = Spelling.quote(exogenous.get(instruments.collinear()))
-                    + " adds nothing to the effects and the columns before it. Remove it from 'utility'";
+        Optional<String> collinear = instruments.collinear(exogenous);
+        if (collinear.isPresent()) {
+            cause = collinear.get() + ". Remove one term from 'utility'";
         } else if (moments.size() < terms.names().size()) {
             cause = "too few instruments are left without those that add nothing to the others ("
                     + instruments.dropped() + "). Add instruments";
@@ -72,7 +71,10 @@ final class Regressors {
             if (lost < 0) {
                 return Optional.empty();
             }
-            cause = "the instruments cannot tell " + terms.linear().get(lost)
+            List<Integer> dependent = LinearGmm.of(columns, new int[rows]).dropped();
+            cause = !dependent.isEmpty()
+                    ? instruments.describe(columns, dependent.get(0), terms.linear()) + ". Remove one term or effect"
+                    : "the instruments cannot tell " + terms.linear().get(lost)
                     + " from the other terms and the effects. Add instruments that move its column, or remove effects";
         }
         return Optional.of(Estimate.none(Status.NOT_IDENTIFIED, cause, rows));

@@ -104,7 +104,7 @@ record SharesSpec(Terms terms, List<String> costs) implements Specification, Ter
     public Parameters example() {
         return Parameters.example(
                 Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList(),
-                terms.linearPrice() ? Map.of(Terms.ALPHA, -1.0) : Map.of());
+                Map.of(Terms.ALPHA, -1.0));
     }
 
     /** The supply side is not estimated, nor is a constant that effects absorb. */

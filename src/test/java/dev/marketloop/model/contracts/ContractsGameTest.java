@@ -208,6 +208,8 @@ class ContractsGameTest {
                 "simulation.ticks=5000 | the limit is",
                 "spec.discount=1 | is no discount factor",
                 "spec.effects=[handset] | absorb a constant",
+                "spec.utility=[const, quality, fee*quality] | follows 'fee'",
+                "spec.instruments=[wage, etf*parts] | follows 'etf'",
                 "spec.etf_schedule=[1] | ages 1 to 3",
                 "spec.types={a: 0.5, b: 0.6} | sum to 1.1",
                 "parameters.utility.price=1 | is not negative",
