@@ -1,5 +1,6 @@
 package dev.marketloop.table;
 
+import java.util.function.IntFunction;
 import dev.marketloop.input.Decimals;
 import java.math.BigDecimal;
 import java.util.Arrays;
@@ -16,8 +17,8 @@ public final class OutsideShares {
 
     private OutsideShares() {}
 
-    /** By market. {@code shares} are the table's, and above 0. */
-    public static double[] of(Table table, double[] shares, Groups markets) {
+    /** By market. {@code shares} are the table's, and above 0. {@code market} names the market of a row. */
+    public static double[] of(Table table, double[] shares, Groups markets, IntFunction<String> market) {
         double[] outside = IntStream.range(0, markets.count())
                 .mapToDouble(m -> 1
                         - Arrays.stream(markets.rowsOf(m))
@@ -37,13 +38,13 @@ public final class OutsideShares {
             double spread = Math.sqrt(Arrays.stream(units).map(one -> one * one).sum());
             double rounding = Math.min(total / 2, SPREADS * spread) + units.length * Math.ulp(1.0);
             if (outside[m] < PLAIN && outside[m] <= rounding) {
-                throw refusal(table, markets.row(m, 0), outside[m]);
+                throw refusal(table, market, markets.row(m, 0), outside[m]);
             }
             allCutShort &= outside[m] < Math.min(PLAIN, total);
         }
         // Digits that were cut off, and not rounded, leave a little more in every market.
         if (allCutShort) {
-            throw refusal(table, markets.row(0, 0), outside[0]);
+            throw refusal(table, market, markets.row(0, 0), outside[0]);
         }
         return outside;
     }
@@ -65,12 +66,12 @@ public final class OutsideShares {
                 StrictMath.pow(10, Math.floor(StrictMath.log10(share)) + 1 - kept));
     }
 
-    private static RuntimeException refusal(Table table, int row, double outside) {
+    private static RuntimeException refusal(Table table, IntFunction<String> market, int row, double outside) {
         return table.refuse(
                 row,
-                "the shares of " + table.marketAndTick(row) + " sum to " + Decimals.rounded(1 - outside, 6)
+                "the shares of " + market.apply(row) + " sum to " + Decimals.rounded(1 - outside, 6)
                         + ", which leaves nothing for the outside good" + (outside > 0 ? " but their rounding" : ""),
-                "Divide sales by a market size that counts those who buy nothing, and check the columns 'market' and"
+                "Divide sales by a market size that counts those who buy nothing, so that they sum to less than 1, and check the columns 'market' and"
                         + " 'tick'");
     }
 }

@@ -1,5 +1,7 @@
 package dev.marketloop.table;
 
+import java.util.stream.Collectors;
+import java.util.List;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import java.util.function.DoublePredicate;
@@ -12,12 +14,13 @@ import org.apiguardian.api.API;
  *
  * @param fault what a number outside is, as in "negative"
  * @param rows the rows of a table to which it applies
+ * @param ids the columns by which a refusal names the row, beside its line
  */
 @API(status = API.Status.EXPERIMENTAL)
 public record Range(
-        String column, DoublePredicate allowed, String fault, String remedy, Function<Table, IntPredicate> rows) {
+        String column, DoublePredicate allowed, String fault, String remedy, Function<Table, IntPredicate> rows, List<String> ids) {
     public static Range of(String column, DoublePredicate allowed, String fault, String remedy) {
-        return new Range(column, allowed, fault, remedy, table -> row -> true);
+        return new Range(column, allowed, fault, remedy, table -> row -> true, List.of());
     }
 
     public static Range nonNegative(String column, String remedy) {
@@ -33,7 +36,11 @@ public record Range(
     }
 
     public Range where(Function<Table, IntPredicate> someRows) {
-        return new Range(column, allowed, fault, remedy, someRows);
+        return new Range(column, allowed, fault, remedy, someRows, ids);
+    }
+
+    public Range naming(String... columns) {
+        return new Range(column, allowed, fault, remedy, rows, List.of(columns));
     }
 
     public void check(Table table) {
@@ -46,8 +53,16 @@ public record Range(
             double value = values.applyAsDouble(row);
             if (!Double.isNaN(value) && !allowed.test(value) && applies.test(row)) {
                 throw table.refuse(
-                        row, Spelling.quote(column) + " is " + Decimals.brief(value) + ", which is " + fault, remedy);
+                        row, Spelling.quote(column) + " is " + Decimals.brief(value) + ", which is " + fault + named(table, row), remedy);
             }
         }
+    }
+
+    private String named(Table table, int row) {
+        String names = ids.stream()
+                .filter(table::hasRole)
+                .map(id -> id + " " + Spelling.printable(table.column(id).text(row)))
+                .collect(Collectors.joining(", "));
+        return names.isEmpty() ? "" : ", for " + names;
     }
 }

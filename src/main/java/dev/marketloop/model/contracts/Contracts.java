@@ -31,7 +31,7 @@ public final class Contracts implements Model {
             TableRules.NONE.withObservation("market", Table.MARKET)
                     .withKey(UniqueKey.perMarketAndTick("product")
                             .withRemedy("Keep one row, or give the two products different names"))
-                    .withRanges(Range.nonNegative("etf", "Give 0 or more").where(Products::observed))
+                    .withRanges(Range.nonNegative("etf", "Give 0 or more").where(Products::observed).naming(Table.MARKET, Table.TICK, "product"))
                     .withCovariateRoles("rent", "delta"));
     private static final TableSchema TYPE_SHARES = new TableSchema(
             TypeShares.TABLE,

@@ -244,7 +244,7 @@ final class Products {
                         "Give a share above 0, or add 'where: share > 0' to the study and 'unobserved: carry' to the spec");
             }
         }
-        OutsideShares.of(table, shares, marketTicks());
+        outside(shares);
         return shares;
     }
 
@@ -252,7 +252,7 @@ final class Products {
     double[] outside(double[] shares) {
         Groups groups = marketTicks();
         double[] outside = new double[shares.length];
-        double[] left = OutsideShares.of(table, shares, groups);
+        double[] left = OutsideShares.of(table, shares, groups, row -> name(row) + " and the other products there");
         for (int group = 0; group < groups.count(); group++) {
             for (int row : groups.rowsOf(group)) {
                 outside[row] = left[group];

@@ -70,7 +70,7 @@ final class Products {
         if (terms.nested() && !table.hasRole(NEST)) {
             throw table.missingColumn(NEST);
         }
-        double[] outside = OutsideShares.of(table, shares, groups);
+        double[] outside = OutsideShares.of(table, shares, groups, table::marketAndTick);
         nests = terms.nested() ? table.ids(NEST, new Ids()) : new int[table.rows()];
         logOdds = new double[table.rows()];
         logWithin = new double[table.rows()];

@@ -30,7 +30,7 @@ public final class Shares implements Model {
             MARKETS.withKey(UniqueKey.perMarketAndTick(Products.PRODUCT))
                     .withRanges(Range.share(
                             Products.SHARE,
-                            "Give sales over the market's size. 'where: share > 0' leaves out what sold nothing")));
+                            "Give sales over the market's size. 'where: share > 0' leaves out what sold nothing").naming(Table.MARKET, Table.TICK, Products.PRODUCT)));
 
     private static final TableSchema AGENTS = new TableSchema(
             Agents.TABLE,
