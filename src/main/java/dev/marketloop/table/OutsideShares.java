@@ -1,10 +1,10 @@
 package dev.marketloop.table;
 
-import java.util.function.IntFunction;
 import dev.marketloop.input.Decimals;
 import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /** What each market's shares leave for the outside good, which must be more than their rounding. */

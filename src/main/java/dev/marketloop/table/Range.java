@@ -1,12 +1,12 @@
 package dev.marketloop.table;
 
-import java.util.stream.Collectors;
-import java.util.List;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
+import java.util.List;
 import java.util.function.DoublePredicate;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
+import java.util.stream.Collectors;
 import org.apiguardian.api.API;
 
 /**
@@ -18,7 +18,12 @@ import org.apiguardian.api.API;
  */
 @API(status = API.Status.EXPERIMENTAL)
 public record Range(
-        String column, DoublePredicate allowed, String fault, String remedy, Function<Table, IntPredicate> rows, List<String> ids) {
+        String column,
+        DoublePredicate allowed,
+        String fault,
+        String remedy,
+        Function<Table, IntPredicate> rows,
+        List<String> ids) {
     public static Range of(String column, DoublePredicate allowed, String fault, String remedy) {
         return new Range(column, allowed, fault, remedy, table -> row -> true, List.of());
     }
@@ -53,7 +58,10 @@ public record Range(
             double value = values.applyAsDouble(row);
             if (!Double.isNaN(value) && !allowed.test(value) && applies.test(row)) {
                 throw table.refuse(
-                        row, Spelling.quote(column) + " is " + Decimals.brief(value) + ", which is " + fault + named(table, row), remedy);
+                        row,
+                        Spelling.quote(column) + " is " + Decimals.brief(value) + ", which is " + fault
+                                + named(table, row),
+                        remedy);
             }
         }
     }

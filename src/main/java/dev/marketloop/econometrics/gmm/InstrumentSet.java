@@ -1,11 +1,10 @@
 package dev.marketloop.econometrics.gmm;
 
-import org.ejml.data.DMatrixRMaj;
-import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -14,6 +13,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
 
 /** The instruments of a linear equation with absorbed effects: its own exogenous columns, and then the excluded ones. */
 public final class InstrumentSet {

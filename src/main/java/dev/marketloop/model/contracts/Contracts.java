@@ -1,7 +1,5 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.table.Range;
-import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -10,8 +8,10 @@ import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -28,10 +28,13 @@ public final class Contracts implements Model {
             List.of("product", "carrier"),
             List.of("fee", "handset_price", "etf", "share", "list_price", "rent", "delta", Products.UNOBSERVED),
             List.of("share", "list_price", "rent", "delta", Products.UNOBSERVED),
-            TableRules.NONE.withObservation("market", Table.MARKET)
+            TableRules.NONE
+                    .withObservation("market", Table.MARKET)
                     .withKey(UniqueKey.perMarketAndTick("product")
                             .withRemedy("Keep one row, or give the two products different names"))
-                    .withRanges(Range.nonNegative("etf", "Give 0 or more").where(Products::observed).naming(Table.MARKET, Table.TICK, "product"))
+                    .withRanges(Range.nonNegative("etf", "Give 0 or more")
+                            .where(Products::observed)
+                            .naming(Table.MARKET, Table.TICK, "product"))
                     .withCovariateRoles("rent", "delta"));
     private static final TableSchema TYPE_SHARES = new TableSchema(
             TypeShares.TABLE,
@@ -40,7 +43,8 @@ public final class Contracts implements Model {
             List.of("type", "carrier"),
             List.of("share"),
             List.of(),
-            TableRules.NONE.withObservation("market", Table.MARKET)
+            TableRules.NONE
+                    .withObservation("market", Table.MARKET)
                     .withKey(UniqueKey.perMarketAndTick("type", "carrier"))
                     .withRanges(Range.nonNegative("share", "Give fractions of the type's own consumers")));
 

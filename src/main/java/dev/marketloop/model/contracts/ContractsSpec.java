@@ -1,18 +1,18 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.input.Spelling;
-import dev.marketloop.table.Table;
-import dev.marketloop.model.UsesFormulas;
-import dev.marketloop.model.TermLists;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.table.Table;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -39,7 +39,8 @@ record ContractsSpec(Terms terms) implements Specification, TermLists, UsesFormu
         for (String column : terms.columns()) {
             for (String source : List.of("fee", "handset_price", "etf", "share")) {
                 // To list one of these two itself as an instrument is to say that it is set apart from ξ.
-                boolean vouched = List.of("handset_price", "etf").contains(column) && terms.instruments().contains(column);
+                boolean vouched = List.of("handset_price", "etf").contains(column)
+                        && terms.instruments().contains(column);
                 if (!vouched && formulas.dependsOn(column, source)) {
                     throw terms.setting()
                             .refuse(

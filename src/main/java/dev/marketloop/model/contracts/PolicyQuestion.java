@@ -48,8 +48,7 @@ final class PolicyQuestion implements RowsQuestion {
         Products products = baseline.products;
         double[] rent = rental ? products.role("rent") : new double[products.fee.length];
         double[] fee = Matrices.plus(products.fee, 1, rent);
-        double[] handset =
-                rental ? new double[fee.length] : subsidy ? products.handset : products.role("list_price");
+        double[] handset = rental ? new double[fee.length] : subsidy ? products.handset : products.role("list_price");
         baseline.demand.checkSlopes("fee plus rent", fee);
         baseline.demand.checkSlopes("list_price", handset);
         List<Offers> changed = baseline.demand.offers(fee, handset, Matrices.times(etf, products.etf));

@@ -1,18 +1,16 @@
 package dev.marketloop.model.contracts;
 
-import java.util.function.IntToDoubleFunction;
-import java.util.function.IntPredicate;
-import dev.marketloop.table.Amounts;
-import dev.marketloop.table.OutsideShares;
-import dev.marketloop.table.StrayCell;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Value;
+import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Keys;
+import dev.marketloop.table.OutsideShares;
+import dev.marketloop.table.StrayCell;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;
 import java.math.BigInteger;
@@ -22,6 +20,8 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 

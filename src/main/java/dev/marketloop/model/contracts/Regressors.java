@@ -1,6 +1,5 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.table.StrayCell;
 import dev.marketloop.econometrics.gmm.Absorbed;
 import dev.marketloop.econometrics.gmm.InstrumentSet;
 import dev.marketloop.econometrics.gmm.LinearGmm;
@@ -11,6 +10,7 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.StrayCell;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -38,7 +38,9 @@ final class Regressors {
         Terms terms = products.terms;
         Table table = products.table;
         effects = new Absorbed(table, terms.effects());
-        double[][] raw = terms.utility().stream().map(column -> StrayCell.checked(table, column)).toArray(double[][]::new);
+        double[][] raw = terms.utility().stream()
+                .map(column -> StrayCell.checked(table, column))
+                .toArray(double[][]::new);
         utility = Arrays.stream(raw).map(effects::net).toArray(double[][]::new);
         clusters = errors.clusters(table);
         Map<String, double[]> excluded = new LinkedHashMap<>();

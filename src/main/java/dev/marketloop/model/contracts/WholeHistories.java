@@ -24,7 +24,8 @@ record WholeHistories(Terms terms, @Nullable String cluster) implements Observat
                         .flatMap(List::stream)
                 : Stream.of("type");
         Stream.concat(Stream.of("carrier", "share"), columns).forEach(column -> used.put(column, seen));
-        // A product that sold nothing leaves the outside share as it was. A type's share of 0 is a finding like any other.
+        // A product that sold nothing leaves the outside share as it was. A type's share of 0 is a finding like any
+        // other.
         return new Part(used, Split.NEVER, List.of())
                 .withIdle(row -> table.name().equals(Products.TABLE)
                         && table.hasRole("share")

@@ -1,9 +1,9 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.table.Table;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.numeric.random.Sobol;
 import dev.marketloop.numeric.special.Normal;
+import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.hipparchus.analysis.integration.gauss.GaussIntegrator;
@@ -27,7 +27,8 @@ record Agents(double[] weights, double[][] traits) {
     /** False if the agents count equally. A {@code weight} among the demographics is no role. */
     static boolean weighted(Terms terms, Table people) {
         return people.hasRole(WEIGHT)
-                && (terms.demographics().stream().noneMatch(trait -> terms.formulas().dependsOn(trait, WEIGHT)));
+                && (terms.demographics().stream()
+                        .noneMatch(trait -> terms.formulas().dependsOn(trait, WEIGHT)));
     }
 
     /** Nodes for independent standard normal traits. */

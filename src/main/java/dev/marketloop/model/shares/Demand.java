@@ -1,12 +1,12 @@
 package dev.marketloop.model.shares;
 
-import java.util.stream.DoubleStream;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
@@ -35,7 +35,8 @@ final class Demand {
                     + ", and at 1 or more there is no demand system. Try other nests or instruments.");
         }
         mu = market.deviations(parameters.get(terms.nonlinear()));
-        alphas = price.coefficients().orElseGet(() -> DoubleStream.generate(() -> 1).limit(mu.length).toArray());
+        alphas = price.coefficients()
+                .orElseGet(() -> DoubleStream.generate(() -> 1).limit(mu.length).toArray());
     }
 
     /** Whether each agent has one price coefficient. */
@@ -45,7 +46,12 @@ final class Demand {
 
     /** The demand that fits the data's shares. */
     static Demand fitted(Products products, Market market, Parameters parameters) {
-        return new Demand(products.terms, parameters, market, products.delta(market, parameters), products.priceTerms.response(market, parameters));
+        return new Demand(
+                products.terms,
+                parameters,
+                market,
+                products.delta(market, parameters),
+                products.priceTerms.response(market, parameters));
     }
 
     /** The weight of the agents who do not dislike paying. */
@@ -67,7 +73,9 @@ final class Demand {
         double[] bought = new double[market.size()];
         for (int i = 0; i < alphas.length; i++) {
             for (int j = 0; j < bought.length; j++) {
-                bought[j] += slopes[i][j] < 0 ? 0 : market.agents().weights()[i] * response.layers()[i][j] / response.shares()[j];
+                bought[j] += slopes[i][j] < 0
+                        ? 0
+                        : market.agents().weights()[i] * response.layers()[i][j] / response.shares()[j];
             }
         }
         return Matrices.largest(bought);
@@ -186,7 +194,7 @@ final class Demand {
                 Matrices.plus(new double[size], alpha / (1 - rho), levers[count]),
                 factors,
                 layers,
-levers,
- linear() ? -upper.inclusive(0) / alpha : Double.NaN);
+                levers,
+                linear() ? -upper.inclusive(0) / alpha : Double.NaN);
     }
 }

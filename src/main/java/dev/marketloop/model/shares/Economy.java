@@ -1,15 +1,8 @@
 package dev.marketloop.model.shares;
 
-import java.util.function.IntToDoubleFunction;
-import java.util.stream.Stream;
-import java.util.LinkedHashMap;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.Map;
-import dev.marketloop.table.Column;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
@@ -17,11 +10,18 @@ import dev.marketloop.model.Term;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.random.Draws;
+import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A study's {@code simulation}, and what nature draws in it for each market and tick. */
 final class Economy {
@@ -83,9 +83,13 @@ final class Economy {
         covariates.checkFirms(size());
         priceTerms = new PriceTerms(terms);
         Formulas formulas = terms.formulas();
-        given = terms.utility().stream().filter(column -> !terms.followsPrice(column)).toList();
+        given = terms.utility().stream()
+                .filter(column -> !terms.followsPrice(column))
+                .toList();
         Set<String> sources = formulas.sources(priceTerms.columns);
-        priceNames = sources.stream().filter(column -> formulas.same(column, Terms.PRICE)).toList();
+        priceNames = sources.stream()
+                .filter(column -> formulas.same(column, Terms.PRICE))
+                .toList();
         Stream<String> beside = sources.stream()
                 .filter(column -> terms.followsPrice(column) && !priceNames.contains(column))
                 .flatMap(column -> formulas.definition(column).stream())
@@ -102,7 +106,8 @@ final class Economy {
                 throw terms.setting()
                         .get("demographics")
                         .refuse(
-                                Spelling.quote(column) + " has labels, but the game draws demographics as normal numbers",
+                                Spelling.quote(column)
+                                        + " has labels, but the game draws demographics as normal numbers",
                                 "Remove it, or remove its 'levels'");
             }
         }
@@ -121,7 +126,10 @@ final class Economy {
         costColumns.forEach(column -> parameters.get(COST + column));
         if (priceTerms.columns.isEmpty()) {
             parameters.require(
-                Terms.ALPHA, value -> value < 0, "is not negative, so no price would be too high", "Give less than 0");
+                    Terms.ALPHA,
+                    value -> value < 0,
+                    "is not negative, so no price would be too high",
+                    "Give less than 0");
         }
     }
 
@@ -149,8 +157,9 @@ final class Economy {
                 .map(taste -> priced.numbers(taste.column()))
                 .toArray(double[][]::new);
         Map<String, double[]> people = people(market, tick);
-        double[][] traits =
-                terms.tastes().stream().map(taste -> trait(people, taste.trait())).toArray(double[][]::new);
+        double[][] traits = terms.tastes().stream()
+                .map(taste -> trait(people, taste.trait()))
+                .toArray(double[][]::new);
         return new Shelf(
                 new Market(
                         rows,
@@ -204,7 +213,11 @@ final class Economy {
         Map<String, IntToDoubleFunction> columns = new HashMap<>();
         people.forEach((column, values) -> columns.put(column, agent -> values[agent]));
         return IntStream.range(0, nodes.size())
-                .mapToDouble(terms.formulas().definition(name).orElseThrow().formula().over(columns))
+                .mapToDouble(terms.formulas()
+                        .definition(name)
+                        .orElseThrow()
+                        .formula()
+                        .over(columns))
                 .toArray();
     }
 

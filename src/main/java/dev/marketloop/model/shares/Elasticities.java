@@ -40,9 +40,9 @@ final class Elasticities extends MarketQuestion {
         List<Exhibit> plots = new ArrayList<>();
         if (products.owned) {
             plots.add(new Exhibit.Bars(
-                "Mean own-price elasticity, by firm",
-                List.copyOf(products.firmIds.labels()),
-                byFirm(products, own(products, inquiry, inquiry.parameters()))));
+                    "Mean own-price elasticity, by firm",
+                    List.copyOf(products.firmIds.labels()),
+                    byFirm(products, own(products, inquiry, inquiry.parameters()))));
         }
         if (shown.isEmpty()) {
             return answer.withPlots(plots);

@@ -35,7 +35,8 @@ final class Endogeneity {
             if (formulas.dependsOn(column, Products.SHARE)) {
                 throw terms.setting()
                         .refuse(
-                                Spelling.quote(column) + " is endogenous: it is made of the share, which utility explains",
+                                Spelling.quote(column)
+                                        + " is endogenous: it is made of the share, which utility explains",
                                 "Remove it. For the share within a nest, write nested: true");
             }
         }

@@ -80,8 +80,8 @@ final class Gmm implements Estimator {
             IntStream.range(0, found.size())
                     .forEach(m -> products.markets.get(m).put(found.get(m), delta));
         }
-        return regressors.moments.objective(
-                LinearGmm.residuals(regressors.columns, regressors.effects.net(delta), parameters.get(products.terms.linear())));
+        return regressors.moments.objective(LinearGmm.residuals(
+                regressors.columns, regressors.effects.net(delta), parameters.get(products.terms.linear())));
     }
 
     @Override

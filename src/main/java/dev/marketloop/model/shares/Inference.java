@@ -1,17 +1,17 @@
 package dev.marketloop.model.shares;
 
-import java.util.Map;
-import dev.marketloop.model.Parameters;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.ChiSquared;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.special.Normal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;

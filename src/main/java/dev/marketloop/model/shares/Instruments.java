@@ -1,16 +1,16 @@
 package dev.marketloop.model.shares;
 
-import java.util.stream.Stream;
-import dev.marketloop.formula.Formulas.Definition;
-import dev.marketloop.table.StrayCell;
 import dev.marketloop.econometrics.gmm.Rivals;
+import dev.marketloop.formula.Formulas.Definition;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.table.StrayCell;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The excluded instruments: columns that the spec names, and those built from the other products of a market. */
 final class Instruments {
@@ -33,12 +33,17 @@ final class Instruments {
             } else if (entry.endsWith("*")) {
                 List<String> found = startingWith(entry.substring(0, entry.length() - 1), table).stream()
                         // The spec's own products and dummies are none of the user's columns.
-                        .filter(name -> terms.formulas().definition(name).filter(Definition::regressor).isEmpty())
+                        .filter(name -> terms.formulas()
+                                .definition(name)
+                                .filter(Definition::regressor)
+                                .isEmpty())
                         .toList();
                 if (found.isEmpty() || found.stream().anyMatch(terms::isEndogenous)) {
                     throw table.refuse(
                             "the instruments " + Spelling.quote(entry)
-                                    + (found.isEmpty() ? " match no column" : " take in the price, the share or another endogenous column"),
+                                    + (found.isEmpty()
+                                            ? " match no column"
+                                            : " take in the price, the share or another endogenous column"),
                             "Correct the pattern, or list the columns");
                 }
                 columns.addAll(found);
@@ -69,7 +74,8 @@ final class Instruments {
                 add(all, products, "distance in " + name, (own, other) -> (x[own] - x[other]) * (x[own] - x[other]));
             }
         }
-        List<String> needed = Stream.concat(terms.endogenous().stream(), terms.nonlinear().stream()).toList();
+        List<String> needed = Stream.concat(terms.endogenous().stream(), terms.nonlinear().stream())
+                .toList();
         if (all.size() < needed.size()) {
             throw products.table.refuse(
                     "the model needs an excluded instrument for each of " + String.join(", ", needed)
@@ -91,8 +97,8 @@ final class Instruments {
         all.put("rivals' " + name, new Rivals(products.groups, firms).sum(pair));
         if (products.owned) {
             all.put(
-                "own firm's " + name,
-                others.sum((own, other) -> firms[own] == firms[other] ? pair.value(own, other) : 0));
+                    "own firm's " + name,
+                    others.sum((own, other) -> firms[own] == firms[other] ? pair.value(own, other) : 0));
         }
         if (products.terms.nested()) {
             all.put(

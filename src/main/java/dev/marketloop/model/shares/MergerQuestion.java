@@ -67,10 +67,12 @@ final class MergerQuestion extends MarketQuestion {
                         terms.substitution(),
                         parameters -> summary(products, deal, changes(products, deal, inquiry, parameters)))
                 .withNotes(deal.notes)
-                .withNotes(Double.isNaN(surplus(changes))
-                        ? List.of("There is no consumer surplus: it needs utility to be linear in the price, with"
-                                + " one coefficient for all of a market's products.")
-                        : List.of())
+                .withNotes(
+                        Double.isNaN(surplus(changes))
+                                ? List.of(
+                                        "There is no consumer surplus: it needs utility to be linear in the price, with"
+                                                + " one coefficient for all of a market's products.")
+                                : List.of())
                 .withWarnings(negativeCosts(costs))
                 .withWarnings(saddles(products, inquiry, "observed", costs, products.firms, products.prices))
                 .withWarnings(saddles(
@@ -157,7 +159,8 @@ final class MergerQuestion extends MarketQuestion {
                                 .mapToDouble(Change::concentration)
                                 .toArray()));
         double surplus = surplus(changes);
-        return (Double.isNaN(surplus) ? means : means.with("consumer_surplus_change_mean", surplus)).with("firms", firms);
+        return (Double.isNaN(surplus) ? means : means.with("consumer_surplus_change_mean", surplus))
+                .with("firms", firms);
     }
 
     private static double surplus(List<Change> changes) {

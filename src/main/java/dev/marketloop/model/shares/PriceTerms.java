@@ -68,8 +68,9 @@ final class PriceTerms {
             return new PriceResponse.Linear(alphas, market.prices());
         }
         Table inputs = market.inputs().select(market.rows());
-        double[][] tastes =
-                columns.stream().map(column -> tastes(column, market, parameters)).toArray(double[][]::new);
+        double[][] tastes = columns.stream()
+                .map(column -> tastes(column, market, parameters))
+                .toArray(double[][]::new);
         if (linear) {
             double[][] slopes = dependence.derivatives(inputs, columns);
             if (Arrays.stream(slopes).allMatch(own -> Arrays.stream(own).allMatch(slope -> slope == own[0]))) {

@@ -1,8 +1,5 @@
 package dev.marketloop.model.shares;
 
-import java.util.stream.Stream;
-import dev.marketloop.table.OutsideShares;
-import dev.marketloop.table.StrayCell;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
@@ -12,6 +9,8 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Keys;
+import dev.marketloop.table.OutsideShares;
+import dev.marketloop.table.StrayCell;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -19,6 +18,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The tables, checked and cut into markets. */
 final class Products {
@@ -66,7 +66,9 @@ final class Products {
         priceTerms = new PriceTerms(terms);
         Table inputs = priceTerms.inputs(table);
         owned = table.hasRole(FIRM) && IntStream.range(0, table.rows()).noneMatch(table.column(FIRM)::missing);
-        firms = owned ? table.ids(FIRM, firmIds) : IntStream.range(0, table.rows()).toArray();
+        firms = owned
+                ? table.ids(FIRM, firmIds)
+                : IntStream.range(0, table.rows()).toArray();
         if (terms.nested() && !table.hasRole(NEST)) {
             throw table.missingColumn(NEST);
         }
@@ -89,7 +91,7 @@ final class Products {
                     Market.pick(columns, rows),
                     Market.recode(nests, rows),
                     agents.apply(m),
- inputs);
+                    inputs);
             takeLogs(market, outside[m]);
             markets.add(market);
         }
@@ -117,7 +119,9 @@ final class Products {
 
     private IntFunction<Agents> listed(Table people, Keys places) {
         Groups members = places.groups(people, PLACE);
-        double[] weights = Agents.weighted(terms, people) ? StrayCell.checked(people, Agents.WEIGHT) : equal(members, people.rows());
+        double[] weights = Agents.weighted(terms, people)
+                ? StrayCell.checked(people, Agents.WEIGHT)
+                : equal(members, people.rows());
         double[][] traits = terms.tastes().stream()
                 .map(taste -> StrayCell.checked(people, taste.trait()))
                 .toArray(double[][]::new);
@@ -164,8 +168,8 @@ final class Products {
     /** What a market's products are called: by their places in it, from 1, if they have no names. */
     List<String> names(Market market) {
         return IntStream.range(0, market.size())
-                .mapToObj(
-                        j -> table.hasRole(PRODUCT) ? table.column(PRODUCT).text(market.rows()[j]) : String.valueOf(j + 1))
+                .mapToObj(j ->
+                        table.hasRole(PRODUCT) ? table.column(PRODUCT).text(market.rows()[j]) : String.valueOf(j + 1))
                 .toList();
     }
 
@@ -188,7 +192,8 @@ final class Products {
     }
 
     List<String> warnings() {
-        Stream<String> priceless = terms.usesPrice() || terms.setting().get(Terms.LINEAR_PRICE).given()
+        Stream<String> priceless = terms.usesPrice()
+                        || terms.setting().get(Terms.LINEAR_PRICE).given()
                 ? Stream.empty()
                 : Stream.of("The products have no column 'price', so utility has no price. If one has another header,"
                         + " name it, as in columns: {price: HEADER}.");

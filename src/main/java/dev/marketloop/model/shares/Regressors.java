@@ -1,7 +1,5 @@
 package dev.marketloop.model.shares;
 
-import java.util.function.Predicate;
-import dev.marketloop.table.StrayCell;
 import dev.marketloop.econometrics.gmm.Absorbed;
 import dev.marketloop.econometrics.gmm.InstrumentSet;
 import dev.marketloop.econometrics.gmm.LinearGmm;
@@ -9,10 +7,12 @@ import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
+import dev.marketloop.table.StrayCell;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** The linear part of the model: its columns and instruments, net of the effects. */
 final class Regressors {
@@ -43,7 +43,9 @@ final class Regressors {
                         : StrayCell.checked(products.table, name.substring(Terms.UTILITY.length())))
                 .map(effects::net)
                 .toArray(double[][]::new);
-        exogenous = terms.linear().stream().filter(Predicate.not(terms.endogenous()::contains)).toList();
+        exogenous = terms.linear().stream()
+                .filter(Predicate.not(terms.endogenous()::contains))
+                .toList();
         instruments = new InstrumentSet(effects, columns(exogenous), named, errors, errors.clusters(products.table));
         moments = instruments.moments();
     }
@@ -75,7 +77,7 @@ final class Regressors {
             cause = !dependent.isEmpty()
                     ? instruments.describe(columns, dependent.get(0), terms.linear()) + ". Remove one term or effect"
                     : "the instruments cannot tell " + terms.linear().get(lost)
-                    + " from the other terms and the effects. Add instruments that move its column, or remove effects";
+                            + " from the other terms and the effects. Add instruments that move its column, or remove effects";
         }
         return Optional.of(Estimate.none(Status.NOT_IDENTIFIED, cause, rows));
     }

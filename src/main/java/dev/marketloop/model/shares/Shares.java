@@ -1,15 +1,15 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.table.Range;
-import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import java.util.List;
 
 /** Demand for differentiated products from their market shares, and firms that set Bertrand prices. */
@@ -29,8 +29,9 @@ public final class Shares implements Model {
             List.of(Products.PRODUCT, Products.FIRM, Products.NEST, Terms.PRICE),
             MARKETS.withKey(UniqueKey.perMarketAndTick(Products.PRODUCT))
                     .withRanges(Range.share(
-                            Products.SHARE,
-                            "Give sales over the market's size. 'where: share > 0' leaves out what sold nothing").naming(Table.MARKET, Table.TICK, Products.PRODUCT)));
+                                    Products.SHARE,
+                                    "Give sales over the market's size. 'where: share > 0' leaves out what sold nothing")
+                            .naming(Table.MARKET, Table.TICK, Products.PRODUCT)));
 
     private static final TableSchema AGENTS = new TableSchema(
             Agents.TABLE,
@@ -44,8 +45,12 @@ public final class Shares implements Model {
     private static final Description DESCRIPTION = Description.of(
                     "shares", "demand from market shares, and what a merger would do to prices")
             .spec(
-                    Term.of("utility", "the terms in mean utility, as in [const, sugar, price*sugar]; 'const' is a column of ones"),
-                    Term.of(Terms.LINEAR_PRICE, "false leaves out utility.price, as when a derived log(price) takes its place"),
+                    Term.of(
+                            "utility",
+                            "the terms in mean utility, as in [const, sugar, price*sugar]; 'const' is a column of ones"),
+                    Term.of(
+                            Terms.LINEAR_PRICE,
+                            "false leaves out utility.price, as when a derived log(price) takes its place"),
                     Term.of("endogenous", "columns besides the price that need instruments"),
                     Term.of("effects", "fixed effects to absorb, as in [product, market*tick]"),
                     Term.of(
@@ -72,7 +77,9 @@ public final class Shares implements Model {
                     Term.of("coverage", "the share of consumers who buy"),
                     Term.of("hhi", "the concentration of sales by owner, 0 to 10,000"),
                     Term.of("profit", "all firms' margins, per consumer"),
-                    Term.of("consumer_surplus", "in money, per consumer; none if some consumers like higher prices, or have no one price coefficient"))
+                    Term.of(
+                            "consumer_surplus",
+                            "in money, per consumer; none if some consumers like higher prices, or have no one price coefficient"))
             .estimators(Term.of(
                     "gmm",
                     "inverts the shares for δ, and makes ξ orthogonal to the instruments",

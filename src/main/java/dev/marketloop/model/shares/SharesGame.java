@@ -1,6 +1,5 @@
 package dev.marketloop.model.shares;
 
-import java.util.Map;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
@@ -17,6 +16,7 @@ import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /** One tick: nature draws qualities and costs, which all firms see; they post prices at once; a continuum of consumers buys. */
@@ -70,7 +70,12 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
 
     private Demand demand(State state) {
         Market market = state.shelf.market();
-        return new Demand(economy.terms, state.parameters, market, state.shelf.delta(), economy.priceTerms.response(market, state.parameters));
+        return new Demand(
+                economy.terms,
+                state.parameters,
+                market,
+                state.shelf.delta(),
+                economy.priceTerms.response(market, state.parameters));
     }
 
     private int[] owners(State state) {

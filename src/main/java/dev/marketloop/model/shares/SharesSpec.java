@@ -1,18 +1,18 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.input.Spelling;
-import java.util.ArrayList;
-import dev.marketloop.model.UsesFormulas;
-import dev.marketloop.model.TermLists;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.table.Table;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -60,7 +60,8 @@ record SharesSpec(Terms terms, List<String> costs) implements Specification, Ter
                 TermList.of("instruments", Products.TABLE, inUtility),
                 TermList.of("random", Products.TABLE, inUtility)));
         for (String column : terms.setting().get("demographics").entries().keySet()) {
-            lists.add(new TermList(List.of("demographics", column), Agents.TABLE, List.of(Table.CONSTANT), List.of("")));
+            lists.add(
+                    new TermList(List.of("demographics", column), Agents.TABLE, List.of(Table.CONSTANT), List.of("")));
         }
         lists.add(TermList.of("demographics", Products.TABLE, inUtility));
         return lists;
@@ -103,8 +104,7 @@ record SharesSpec(Terms terms, List<String> costs) implements Specification, Ter
     @Override
     public Parameters example() {
         return Parameters.example(
-                Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList(),
-                Map.of(Terms.ALPHA, -1.0));
+                Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList(), Map.of(Terms.ALPHA, -1.0));
     }
 
     /** The supply side is not estimated, nor is a constant that effects absorb. */

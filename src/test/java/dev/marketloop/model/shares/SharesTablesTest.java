@@ -50,8 +50,9 @@ class SharesTablesTest {
                 List.of(
                         new Column.Integers(
                                 IntStream.range(0, rows).map(i -> 1 + i / 48).toArray()),
-                        new Column.Integers(
-                                IntStream.range(0, rows).map(i -> 1 + i / 4 % 12).toArray()),
+                        new Column.Integers(IntStream.range(0, rows)
+                                .map(i -> 1 + i / 4 % 12)
+                                .toArray()),
                         new Column.Reals(IntStream.range(0, rows)
                                 .mapToDouble(i -> i % 2 * 2 - 1)
                                 .toArray()),
