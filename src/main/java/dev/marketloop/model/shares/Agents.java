@@ -27,8 +27,8 @@ record Agents(double[] weights, double[][] traits) {
     /** False if the agents count equally. A {@code weight} among the demographics is no role. */
     static boolean weighted(Terms terms, Table people) {
         return people.hasRole(WEIGHT)
-                && (terms.demographics().stream()
-                        .noneMatch(trait -> terms.formulas().dependsOn(trait, WEIGHT)));
+                && terms.demographics().stream()
+                        .noneMatch(trait -> terms.formulas().dependsOn(trait, WEIGHT));
     }
 
     /** Nodes for independent standard normal traits. */
