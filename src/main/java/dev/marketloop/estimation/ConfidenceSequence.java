@@ -36,7 +36,7 @@ final class ConfidenceSequence {
         double level = LEVEL / estimate.parameters().size();
         Map<String, Double> halfWidths = new LinkedHashMap<>();
         for (Estimate.Parameter parameter : estimate.parameters()) {
-            if (parameter instanceof Estimate.Point point) {
+            if (parameter instanceof Estimate.Point point && !Double.isNaN(point.se())) {
                 // A window forgets, so its estimates form no martingale. Each tick gets a share of the level.
                 halfWidths.put(
                         point.name(),

@@ -44,6 +44,8 @@ final class Renewer {
     static Optional<Renewer> from(StudyEstimator estimator, Estimate exact) {
         Levels levels = Bases.levels(exact);
         return exact.scores()
+                // Held or tied parameters have fewer scores than values.
+                .filter(scores -> scores.size() == exact.parameters().size())
                 .flatMap(scores -> estimator
                         .renewal(exact.names(), levels)
                         .map(renewal -> new Renewer(renewal, exact, exact.names(), levels, scores)));

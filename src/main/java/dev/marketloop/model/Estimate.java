@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.ejml.data.DMatrixRMaj;
@@ -79,9 +80,31 @@ public record Estimate(
     @API(status = API.Status.EXPERIMENTAL)
     public record Unknown() implements Uncertainty {}
 
-    /** {@code scores} are there when the objective is a true log likelihood. */
+    /**
+     * The covariance of point estimates.
+     *
+     * @param scores those of the coordinates, when the objective is a true log likelihood
+     * @param coordinates for each parameter, the number that it shares with those tied to it, or −1 if it is held
+     */
     @API(status = API.Status.EXPERIMENTAL)
-    public record Covariance(DMatrixRMaj matrix, @Nullable Scores scores) implements Uncertainty {}
+    public record Covariance(DMatrixRMaj matrix, @Nullable Scores scores, int[] coordinates) implements Uncertainty {
+        /** With nothing held or tied. */
+        public Covariance(DMatrixRMaj matrix, @Nullable Scores scores) {
+            this(matrix, scores, IntStream.range(0, matrix.numRows).toArray());
+        }
+    }
+
+    /** Parameter names to names to numbers; none unless the estimates are points with standard errors. */
+    @API(status = API.Status.EXPERIMENTAL)
+    public Value covariance() {
+        List<String> names = names();
+        return uncertainty instanceof Covariance covariance
+                ? Value.named(
+                        names,
+                        k -> Value.named(
+                                names, l -> new Value.Real(covariance.matrix().get(Math.max(k, l), Math.min(k, l)))))
+                : Value.none();
+    }
 
     /** Points that span an estimated set, and a confidence set if there is one. Those at the parameters' ends come first. */
     @API(status = API.Status.EXPERIMENTAL)

@@ -1,11 +1,14 @@
 package dev.marketloop.model;
 
-import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Setting;
 import dev.marketloop.numeric.linalg.Matrices;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 
 /** Wald's test of given values, or the likelihood ratio of two nested fits. */
@@ -62,19 +65,26 @@ final class HypothesisTest implements Question {
                                 "the estimator has no estimate of it",
                                 "Put the test to one that has, with 'estimator'");
             }
+            if (covariance.coordinates()[indices[i]] < 0) {
+                throw equal.get(names.get(i))
+                        .refuse(
+                                "the estimator holds it, so it has no error",
+                                "Put the test to one that estimates it, or compare the two with 'against'");
+            }
             gaps[i] = estimate.point()[indices[i]] - values.get(names.get(i));
         }
         DMatrixRMaj block = Matrices.block(covariance.matrix(), indices);
         if (Matrices.firstDependent(block) >= 0) {
             throw equal.refuse(
-                    "these estimates have a singular covariance, as too few clusters give", "Test fewer at once");
+                    "these estimates have a singular covariance, as too few clusters or a tie give",
+                    "Test fewer at once");
         }
         return result(Matrices.dot(gaps, Matrices.times(Matrices.inverse(block).orElseThrow(), gaps)), gaps.length);
     }
 
     private Answer ratio(Estimate one, Estimate other) {
-        List<String> ones = likelihoodParameters(one);
-        List<String> others = likelihoodParameters(other);
+        Restrictions ones = restrictions(one);
+        Restrictions others = restrictions(other);
         if (!Objects.equals(
                 one.statistics().fields().get("effects"),
                 other.statistics().fields().get("effects"))) {
@@ -85,10 +95,11 @@ final class HypothesisTest implements Question {
         if (one.observations() != other.observations()) {
             throw against.refuse("the two estimators used different rows", "Give both the same window");
         }
-        if (ones.size() == others.size() || !(ones.containsAll(others) || others.containsAll(ones))) {
+        if (ones.size() == others.size() || !(ones.size() > others.size() ? ones.nest(others) : others.nest(ones))) {
             throw against.refuse(
-                    "neither likelihood is the other with parameters left out: one has " + ones + ", and the other "
-                            + others,
+                    "neither likelihood is the other with parameters left out, held or tied: one estimates "
+                            + ones.free().keySet() + ", and the other "
+                            + others.free().keySet(),
                     "Compare nested specs, or use 'equal' for a Wald test");
         }
         double gain = (one.objective() - other.objective()) * Integer.signum(ones.size() - others.size());
@@ -103,12 +114,51 @@ final class HypothesisTest implements Question {
                         "The likelihood ratio takes observations as independent, whatever the option 'se' says."));
     }
 
-    /** The parameters that the objective depends on: those of the first step. */
-    private List<String> likelihoodParameters(Estimate estimate) {
-        Scores scores = estimate.scores()
-                .orElseThrow(() -> against.refuse(
-                        "one of the two estimators has no maximised likelihood", "Use 'equal' for a Wald test"));
-        return estimate.names().subList(0, scores.ends()[0]);
+    /**
+     * The parameters that an objective depends on: those of the first step.
+     *
+     * @param free their coordinates, which tied ones share
+     * @param held the values of those that are held
+     */
+    private record Restrictions(Map<String, Integer> free, Map<String, Double> held, int size) {
+        /** Whether these parameters can take all the values that the others can. One that is left out counts as 0. */
+        boolean nest(Restrictions smaller) {
+            Map<Integer, Object> shared = new HashMap<>();
+            return Stream.of(free, held, smaller.free, smaller.held)
+                    .flatMap(named -> named.keySet().stream())
+                    .allMatch(name -> {
+                        Object wanted = smaller.place(name);
+                        return wanted.equals(
+                                free.containsKey(name)
+                                        ? shared.computeIfAbsent(free.get(name), coordinate -> wanted)
+                                        : place(name));
+                    });
+        }
+
+        /** Its coordinate, or else its value. */
+        private Object place(String name) {
+            Object coordinate = free.get(name);
+            return coordinate != null ? coordinate : held.getOrDefault(name, 0.0);
+        }
+    }
+
+    private Restrictions restrictions(Estimate estimate) {
+        if (!(estimate.uncertainty() instanceof Estimate.Covariance covariance) || covariance.scores() == null) {
+            throw against.refuse(
+                    "one of the two estimators has no maximised likelihood", "Use 'equal' for a Wald test");
+        }
+        Restrictions found = new Restrictions(
+                new LinkedHashMap<>(), new HashMap<>(), covariance.scores().ends()[0]);
+        for (int k = 0; k < estimate.parameters().size(); k++) {
+            Estimate.Parameter parameter = estimate.parameters().get(k);
+            int coordinate = covariance.coordinates()[k];
+            if (coordinate < 0) {
+                found.held().put(parameter.name(), parameter.estimate());
+            } else if (coordinate < found.size()) {
+                found.free().put(parameter.name(), coordinate);
+            }
+        }
+        return found;
     }
 
     private static Answer result(double statistic, int df) {

@@ -158,6 +158,7 @@ public record Result(
                             fit.truth().get(parameter.name())));
         }
         return value.with("parameters", new Value.Fields(parameters))
+                .with("covariance", estimate.covariance())
                 .with("statistics", estimate.statistics())
                 .with("warnings", Value.texts(estimate.warnings()));
     }

@@ -87,6 +87,14 @@ public record EstimatorChoice(
                 && !options.get("warmup").given()) {
             return new EstimatorChoice(name, item, fitter, 0, 0, true);
         }
+        for (String restriction : List.of("hold", "tie")) {
+            if (online && options.get(restriction).given()) {
+                throw options.get(restriction)
+                        .refuse(
+                                "an 'online' estimator cannot " + restriction + " parameters",
+                                "Use 'window' in place of 'online'");
+            }
+        }
         if (online && estimator.renewal().isEmpty()) {
             throw options.get("online")
                     .refuse(

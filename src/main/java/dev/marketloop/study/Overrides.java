@@ -10,7 +10,8 @@ import java.util.Set;
 /** Applies {@code --set KEY=VALUE}. Dots lead down through maps and lists; a list's item goes by its number or name. */
 final class Overrides {
     /** Maps whose keys are parameter names, which hold dots themselves. */
-    private static final Set<String> BY_PARAMETER = Set.of("parameters", "set", "equal", "until", "start", "limits");
+    private static final Set<String> BY_PARAMETER =
+            Set.of("parameters", "set", "equal", "until", "start", "hold", "limits");
 
     private Overrides() {}
 

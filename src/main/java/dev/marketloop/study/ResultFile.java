@@ -1,5 +1,7 @@
 package dev.marketloop.study;
 
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -20,7 +22,8 @@ final class ResultFile {
     /** The version of the result's JSON that this reads. */
     static final int FORMAT = 1;
 
-    private static final int MOST_BYTES = 3_000_000;
+    private static final int MOST_BYTES = 100_000_000;
+
     private static final String MAKE = "Make it with 'marketloop fit STUDY --json > RESULT.json'";
 
     private final Setting from;
@@ -99,7 +102,7 @@ final class ResultFile {
             byte[] bytes = in.readNBytes(MOST_BYTES + 1);
             if (bytes.length > MOST_BYTES) {
                 throw from.refuse(
-                        name + " is over 3 MB", MAKE + ", adding --set 'questions=[]' to leave out long answers");
+                        name + " is over 100 MB", MAKE + ", adding --set 'questions=[]' to leave out long answers");
             }
             // JSON has tabs only between its tokens, where YAML allows none.
             return TextReader.text(bytes, file.toString()).replace("\ufeff", "").replace('\t', ' ');
@@ -108,14 +111,35 @@ final class ResultFile {
         }
     }
 
+    /** They grow with the square of the parameters, and nothing here needs them. The other values keep their lines. */
+    private static String withoutCovariances(String text) throws IOException {
+        StringBuilder kept = new StringBuilder();
+        int copied = 0;
+        try (JsonParser json = new JsonFactory().createParser(text.toCharArray())) {
+            while (json.nextToken() != null) {
+                if (json.isExpectedStartObjectToken()
+                        && "covariance".equals(json.currentName())
+                        && json.getParsingContext().getNestingDepth() == 4) {
+                    int open = (int) json.currentLocation().getCharOffset();
+                    int line = json.currentLocation().getLineNr();
+                    json.skipChildren();
+                    kept.append(text, copied, open)
+                            .append("\n".repeat(json.currentLocation().getLineNr() - line));
+                    copied = (int) json.currentLocation().getCharOffset() - 1;
+                }
+            }
+        }
+        return kept.append(text, copied, text.length()).toString();
+    }
+
     private Setting parse(String text) {
         if (!text.stripLeading().startsWith("{")) {
             throw from.refuse(name + (text.isBlank() ? " is empty" : " is not a result in JSON"), MAKE);
         }
         Setting parsed;
         try {
-            parsed = YamlText.parse(text, name);
-        } catch (InputException e) {
+            parsed = YamlText.parse(withoutCovariances(text), name);
+        } catch (InputException | IOException e) {
             throw from.refuse(
                     name + " is not a result in JSON: it is cut short, mixed with other text, or has too many values",
                     MAKE + ", adding --set 'questions=[]' if its answers are long");

@@ -1,10 +1,13 @@
 package dev.marketloop.econometrics.inference;
 
 import dev.marketloop.input.Setting;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /** The estimator option {@code se}: from the information, robust, or clustered by a column. */
@@ -24,6 +27,12 @@ public record StandardErrors(boolean sandwich, @Nullable String cluster) {
                 ? Optional.empty()
                 : Optional.of("The errors take each weight as that many identical " + units
                         + ". For sampling weights, use se: robust.");
+    }
+
+    /** The scores of one likelihood. Only a sandwich asks for their variance; otherwise the information stands for it. */
+    public Scores scores(double observations, Curvature likelihood, Supplier<DMatrixRMaj> variance) {
+        Scores scores = Scores.independent(observations, likelihood);
+        return sandwich ? scores.withVariance(variance.get()) : scores;
     }
 
     public static StandardErrors parse(Setting option) {

@@ -1,31 +1,52 @@
 package dev.marketloop.model.households;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.Value;
+import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** What the three estimators share: the rows that they read, and the form of their results. */
 abstract class HouseholdEstimator implements Estimator {
+    private static final Slot RHO = Slot.within(Terms.RHO, Range.open(-1, 1, 1e-3));
+    private static final Slot BOTH = Slot.within(Terms.BOTH, Range.closed(0, 1));
+
     final Terms terms;
     final StandardErrors errors;
+    /** The parameters that are reported. */
+    final ParameterLayout layout;
+    /** The same, with the selection even if it is not. */
+    final ParameterLayout searched;
 
-    HouseholdEstimator(Terms terms, StandardErrors errors) {
+    HouseholdEstimator(Terms terms, Setting options, boolean selects) {
         this.terms = terms;
-        this.errors = errors;
+        errors = StandardErrors.parse(options.get("se"));
+        layout = ParameterLayout.of(
+                terms.names(selects).stream()
+                        .map(name -> name.equals(Terms.RHO)
+                                ? RHO
+                                : name.equals(Terms.BOTH) ? BOTH : Slot.of(name, Transform.IDENTITY))
+                        .toList(),
+                options);
+        searched = selects ? layout : layout.plus(BOTH);
     }
 
     /** Each row's cluster, of {@code count}; or its own number, if errors are not clustered. */
@@ -33,11 +54,8 @@ abstract class HouseholdEstimator implements Estimator {
 
     /** The fit, unless it is plain that these rows, in this many {@link Units}, give no estimate. */
     final Estimate screened(Census census, int units, Supplier<Estimate> fit) {
-        return Identification.before(census)
-                .orElseGet(() -> units < 2
-                        ? Estimate.oneCluster(census.size())
-                        : fit.get()
-                                .withWarnings(errors.fewClusters(units).stream().toList()));
+        return Identification.before(census, searched)
+                .orElseGet(() -> Estimates.clustered(errors, units, census.size(), fit));
     }
 
     @Override
@@ -55,16 +73,16 @@ abstract class HouseholdEstimator implements Estimator {
         return new Units(codes, ids.size());
     }
 
-    /** The point of an earlier estimate, if it is worth starting from. */
-    final Optional<double[]> warm(Fitting fitting, double both) {
-        Estimate start = fitting.start();
-        if (start == null
-                || start.status() != Status.CONVERGED
-                || start.parameters().size() <= terms.rho()) {
-            return Optional.empty();
-        }
-        double[] point = whole(start.point(), both);
-        return Optional.of(Climb.moved(point, 0, point));
+    /** The maximum of a smooth likelihood: from an earlier estimate if that leads to one, or else from afar. */
+    final Optimum maximum(Surface likelihood, double both, Fitting fitting) {
+        Search search = new Search(likelihood, searched);
+        int free = layout.slots().size();
+        return Optional.ofNullable(fitting.start())
+                .filter(start ->
+                        start.status() == Status.CONVERGED && start.parameters().size() > terms.rho())
+                .map(start -> search.smooth(whole(start.point(), both), free, Search.EXACT))
+                .filter(found -> Identification.unfinished(found, searched) == null)
+                .orElseGet(() -> search.smoothFromAfar(free, both, fitting.progress()));
     }
 
     /** An estimate's point, with this selection if it holds none. */
@@ -76,37 +94,15 @@ abstract class HouseholdEstimator implements Estimator {
         return point;
     }
 
-    /** The end of a search without standard errors. {@code why} says how it falls short, if it does. */
-    static Estimate bare(List<String> names, Climb.Top top, double size, @Nullable String why) {
-        List<Estimate.Parameter> parameters = IntStream.range(0, names.size())
-                .<Estimate.Parameter>mapToObj(
-                        k -> new Estimate.Point(names.get(k), top.point()[k], Double.NaN, Double.NaN, Double.NaN))
-                .toList();
-        return new Estimate(
-                why == null ? Status.CONVERGED : Status.NOT_CONVERGED,
-                why,
-                size,
-                top.value(),
-                parameters,
-                new Estimate.Unknown(),
-                Value.fields(),
-                List.of());
+    @Override
+    public Map<String, Double> held() {
+        return layout.held();
     }
 
-    /** Cuts the intervals of the correlation and the selection at the ends of their ranges. */
-    static Estimate inRange(Estimate estimate) {
-        List<Estimate.Parameter> parameters = estimate.parameters().stream()
-                .map(one -> one instanceof Estimate.Point point
-                                && (one.name().equals(Terms.RHO) || one.name().equals(Terms.BOTH))
-                        ? new Estimate.Point(
-                                one.name(),
-                                one.estimate(),
-                                point.se(),
-                                Math.max(one.name().equals(Terms.RHO) ? -1 : 0, one.lower()),
-                                Math.min(1, one.upper()))
-                        : one)
-                .toList();
-        return estimate.withParameters(parameters);
+    @Override
+    public final boolean estimates(String parameter) {
+        return !held().containsKey(parameter)
+                && layout.slots().stream().anyMatch(slot -> slot.name().equals(parameter));
     }
 
     @Override

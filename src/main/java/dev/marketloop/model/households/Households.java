@@ -1,5 +1,6 @@
 package dev.marketloop.model.households;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -40,15 +41,15 @@ public final class Households implements Model {
                     Term.of(
                             "two-step",
                             "Huang's estimator, which assumes nothing about selection",
-                            "resamples",
-                            "bandwidth",
-                            "seed",
-                            "se"),
+                            ParameterLayout.keys("resamples", "bandwidth", "seed", "se")),
                     Term.of(
                             "cooperative",
                             "maximum likelihood, if households always reach 'both' where they can",
-                            "se"),
-                    Term.of("selection", "maximum likelihood, with selection.both estimated too", "se"))
+                            ParameterLayout.keys("se")),
+                    Term.of(
+                            "selection",
+                            "maximum likelihood, with selection.both estimated too",
+                            ParameterLayout.keys("se")))
             .questions(
                     Term.of(
                             "probabilities",

@@ -1,6 +1,5 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
@@ -46,7 +45,7 @@ record HouseholdsSpec(Terms terms) implements Specification {
     public Estimator estimator(String name, Setting options) {
         return name.equals("two-step")
                 ? new TwoStep(terms, options)
-                : new KnownRule(terms, StandardErrors.parse(options.get("se")), name.equals("cooperative"));
+                : new KnownRule(terms, options, name.equals("cooperative"));
     }
 
     @Override

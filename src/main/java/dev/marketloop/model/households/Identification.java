@@ -1,13 +1,15 @@
 package dev.marketloop.model.households;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
-import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Optimum;
 import java.util.List;
 import java.util.Optional;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /** The reasons why some rows give no estimate, in words. */
@@ -18,7 +20,7 @@ final class Identification {
     private Identification() {}
 
     /** What is plain before any search. */
-    static Optional<Estimate> before(Census census) {
+    static Optional<Estimate> before(Census census, ParameterLayout layout) {
         Terms terms = census.terms();
         List<String> names = terms.names(false);
         if (census.rows() <= names.size()) {
@@ -36,24 +38,20 @@ final class Identification {
                                 + ", so the likelihood has no maximum. The model needs households with 0, 1 and 2 subscribers");
             }
         }
-        int beta = dependent(census.utility());
-        int gamma = dependent(census.spillover());
-        if (beta >= 0 || gamma >= 0) {
-            return none(
-                    census,
-                    Status.NOT_IDENTIFIED,
-                    StepResult.collinear(names.get(beta >= 0 ? beta : terms.betas() + gamma))
-                            .message());
-        }
-        return Optional.empty();
-    }
-
-    private static int dependent(DMatrixRMaj squares) {
-        return squares.numRows == 0 ? -1 : Matrices.firstDependent(squares);
+        DMatrixRMaj squares = CommonOps_DDRM.identity(terms.rho() + 2);
+        CommonOps_DDRM.insert(census.utility(), squares, 0, 0);
+        CommonOps_DDRM.insert(census.spillover(), squares, terms.betas(), terms.betas());
+        int dependent = layout.firstDependent(squares);
+        return dependent < 0
+                ? Optional.empty()
+                : none(
+                        census,
+                        Status.NOT_IDENTIFIED,
+                        StepResult.collinear(names.get(dependent)).message());
     }
 
     /** Whether a smooth search ended on a ridge, or on its way to infinity. */
-    static Optional<Estimate> after(Surface likelihood, Census census, Climb.Top top) {
+    static Optional<Estimate> after(Surface likelihood, Census census, Optimum top, ParameterLayout layout) {
         Terms terms = census.terms();
 
         int fastest = -1;
@@ -67,10 +65,10 @@ final class Identification {
         }
         DMatrixRMaj outer =
                 likelihood.at(top.point(), Likelihood.Information.OUTER).information();
-        int size = top.rhoAtEdge() ? terms.rho() : terms.rho() + 1;
-        int flat = size == 0 ? -1 : Matrices.firstDependent(Matrices.block(outer, 0, size));
+        int size = rhoAtEdge(top, layout) ? terms.rho() : terms.rho() + 1;
+        int flat = layout.holding(k -> k >= size, top.point()).firstDependent(outer);
         boolean perfect = top.value() > -1e-6;
-        if (perfect || (fastest >= 0 && flat < 0 && top.norm() < 1e-3)) {
+        if (perfect || (fastest >= 0 && flat < 0 && top.gradientNorm() < 1e-3)) {
             return none(
                     census,
                     Status.NOT_IDENTIFIED,
@@ -93,9 +91,15 @@ final class Identification {
                 census.size());
     }
 
+    static boolean rhoAtEdge(Optimum top, ParameterLayout layout) {
+        int rho = top.point().length - 2;
+        return layout.isFree(rho)
+                && Math.abs(top.point()[rho]) >= layout.slots().get(rho).range().most() - 1e-6;
+    }
+
     /** Why the end of a search is no maximum inside the range, or null. */
-    static @Nullable String unfinished(Climb.Top top) {
-        if (top.rhoAtEdge()) {
+    static @Nullable String unfinished(Optimum top, ParameterLayout layout) {
+        if (rhoAtEdge(top, layout)) {
             return "the likelihood keeps rising as rho.members nears "
                     + (top.point()[top.point().length - 2] > 0 ? "1" : "-1")
                     + ", so these values are at that edge and have no standard errors. More households, or a 'member'"

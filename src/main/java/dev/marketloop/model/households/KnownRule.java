@@ -1,8 +1,11 @@
 package dev.marketloop.model.households;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Renewal;
@@ -11,13 +14,14 @@ import dev.marketloop.model.SummedEstimator;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Data;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import org.ejml.data.DMatrixRMaj;
 
 /** The estimators {@code cooperative} and {@code selection}. Each states how equilibria are chosen, so it has a true likelihood. */
 final class KnownRule extends HouseholdEstimator implements SummedEstimator {
@@ -26,8 +30,8 @@ final class KnownRule extends HouseholdEstimator implements SummedEstimator {
     /** The selection where it is held, or else where its search starts. */
     private final double both;
 
-    KnownRule(Terms terms, StandardErrors errors, boolean cooperative) {
-        super(terms, errors);
+    KnownRule(Terms terms, Setting options, boolean cooperative) {
+        super(terms, options, !cooperative && terms.hasGame());
         this.cooperative = cooperative;
         names = terms.names(!cooperative && terms.hasGame());
         both = cooperative ? 1 : 0.5;
@@ -59,37 +63,33 @@ final class KnownRule extends HouseholdEstimator implements SummedEstimator {
     }
 
     private Estimate search(SummedLikelihood likelihood, Census census, Fitting fitting) {
-        Climb.Top top = warm(fitting, both)
-                .map(start -> new Climb(likelihood, names.size()).smooth(start, Search.EXACT))
-                .filter(found -> Identification.unfinished(found) == null)
-                .orElseGet(() -> Search.smooth(likelihood, names.size(), both, fitting.progress()));
-        return Identification.after(likelihood, census, top).orElseGet(() -> finish(likelihood, census, top));
+        Optimum top = maximum(likelihood, both, fitting);
+        return Identification.after(likelihood, census, top, searched).orElseGet(() -> finish(likelihood, census, top));
     }
 
-    private Estimate finish(SummedLikelihood likelihood, Census census, Climb.Top top) {
-        String unfinished = Identification.unfinished(top);
+    private Estimate finish(SummedLikelihood likelihood, Census census, Optimum top) {
+        String unfinished = Identification.unfinished(top, searched);
         if (unfinished != null) {
-            return bare(names, top, census.size(), unfinished);
+            return Estimates.withoutErrors(layout, top, census.size(), unfinished);
         }
         double[] point = top.point();
         int last = terms.rho() + 1;
-        boolean selects = names.contains(Terms.BOTH);
+        boolean selects = names.contains(Terms.BOTH) && layout.isFree(last);
         boolean atEdge = selects && (point[last] == 0 || point[last] == 1);
         Curvature there = likelihood.at(point, Likelihood.Information.OBSERVED);
         // A standard error of 10 on a probability is no information.
         boolean unseen = selects && there.information().get(last, last) < 1e-2;
         int size = unseen ? last : names.size();
-        if (atEdge && Matrices.firstDependent(Matrices.block(there.information(), 0, size)) >= 0) {
+        ParameterLayout reported = layout.part(0, size);
+        if (atEdge && reported.firstDependent(there.information()) >= 0) {
             there = likelihood.at(point, Likelihood.Information.OUTER);
         }
         Scores scores = scores(likelihood, point, there, size);
-        Estimate estimate = Estimate.of(names, point, scores)
-                .map(HouseholdEstimator::inRange)
-                .orElse(null);
+        Estimate estimate = Estimates.likelihood(reported, point, scores).orElse(null);
         if (estimate == null) {
-            return Identification.flat(census, names.get(Math.max(0, Matrices.firstDependent(scores.information()))));
+            return Identification.flat(census, names.get(Math.max(0, reported.firstDependent(scores.information()))));
         }
-        estimate = estimate.withSearch(top.iterations(), top.norm());
+        estimate = estimate.withSearch(top.iterations(), top.gradientNorm());
         if (likelihood.weighted() && !errors.sandwich()) {
             estimate = estimate.withWarnings(List.of(
                     "The weights differ. If they are sampling weights, these errors are too small: use 'se: robust'."));
@@ -101,23 +101,13 @@ final class KnownRule extends HouseholdEstimator implements SummedEstimator {
                             + " positive spillover, and at these estimates hardly any household is there. Use"
                             + " 'cooperative', which then gives the same fit");
         }
-        return atEdge
-                ? estimate.withSmallSample(true)
-                        .withWarnings(List.of("selection.both is at the edge of its range, " + (int) point[last]
-                                + ", where standard errors are only a rough guide."))
-                : estimate;
+        return estimate;
     }
 
     private Scores scores(SummedLikelihood likelihood, double[] point, Curvature there, int size) {
-        DMatrixRMaj information = Matrices.block(there.information(), 0, size);
-
-        return new Scores(
-                new int[] {size},
-                likelihood.size(),
-                there.value(),
-                Arrays.copyOf(there.gradient(), size),
-                information,
-                errors.sandwich() ? likelihood.variance(point, size) : information);
+        Curvature leading = Curvature.of(there.value(), Arrays.copyOf(there.gradient(), size))
+                .withInformation(Matrices.block(there.information(), 0, size));
+        return errors.scores(likelihood.size(), leading, () -> likelihood.variance(point, size));
     }
 
     @Override
@@ -128,12 +118,11 @@ final class KnownRule extends HouseholdEstimator implements SummedEstimator {
 
     @Override
     public Map<String, Double> held() {
-        return cooperative && terms.hasGame() ? Map.of(Terms.BOTH, both) : Map.of();
-    }
-
-    @Override
-    public boolean estimates(String parameter) {
-        return names.contains(parameter);
+        Map<String, Double> held = new LinkedHashMap<>(super.held());
+        if (cooperative && terms.hasGame()) {
+            held.put(Terms.BOTH, both);
+        }
+        return held;
     }
 
     /** The groups' copy of the rows, and their columns as numbers. */
@@ -145,7 +134,7 @@ final class KnownRule extends HouseholdEstimator implements SummedEstimator {
     /** A cluster's score would need all its old rows. */
     @Override
     public Optional<Renewal> renewal() {
-        if (errors.cluster() != null) {
+        if (errors.cluster() != null || layout.restricted()) {
             return Optional.empty();
         }
         return Optional.of(new Renewal() {
@@ -165,10 +154,8 @@ final class KnownRule extends HouseholdEstimator implements SummedEstimator {
 
             @Override
             public Optional<Estimate> estimate(double[] estimated, Scores scores) {
-                double[] point = whole(estimated, both);
-                boolean inside = Arrays.equals(point, Climb.moved(point, 0, point));
-                return inside
-                        ? Estimate.of(names, estimated, scores).map(HouseholdEstimator::inRange)
+                return Arrays.equals(estimated, layout.point(estimated))
+                        ? Estimates.likelihood(layout, estimated, scores)
                         : Optional.empty();
             }
         });

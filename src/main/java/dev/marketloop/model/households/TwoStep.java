@@ -2,14 +2,15 @@ package dev.marketloop.model.households;
 
 import dev.marketloop.econometrics.inference.Resamples;
 import dev.marketloop.econometrics.inference.Scores;
-import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -30,10 +31,10 @@ final class TwoStep extends HouseholdEstimator {
     private final long seed;
 
     /** Both steps on one resample. */
-    record Refit(Sample sample, double[] none, Climb.Top top) {}
+    record Refit(Sample sample, double[] none, Optimum top) {}
 
     TwoStep(Terms terms, Setting options) {
-        super(terms, StandardErrors.parse(options.get("se")));
+        super(terms, options, false);
         Setting width = options.get("bandwidth");
         bandwidth = width.positive(0);
         if (width.given() && !(bandwidth >= 1e-6 && bandwidth <= 1e6)) {
@@ -56,27 +57,24 @@ final class TwoStep extends HouseholdEstimator {
 
     private Estimate fit(Sample sample, Census census, Fitting fitting) {
         Workers workers = fitting.workers();
-        int free = terms.rho() + 1;
+
         // The smooth likelihood in the middle of the bounds gives the first start, and shows what cannot be estimated.
         Likelihood middle = new Likelihood(sample, null, workers);
-        Climb.Top guide = warm(fitting, 0.5)
-                .map(start -> new Climb(middle, free).smooth(start, Search.EXACT))
-                .filter(found -> Identification.unfinished(found) == null)
-                .orElseGet(() -> Search.smooth(middle, free, 0.5, fitting.progress()));
-        Estimate failed = Identification.after(middle, census, guide).orElse(null);
+        Optimum guide = maximum(middle, 0.5, fitting);
+        Estimate failed = Identification.after(middle, census, guide, searched).orElse(null);
         if (failed != null) {
             return failed;
         }
         KernelStep kernel = firstStep(sample, workers);
         Likelihood likelihood = new Likelihood(sample, kernel.none(), workers);
-        Climb.Top top = !terms.hasGame()
+        Optimum top = !terms.hasGame()
                 ? guide
                 : fitting.interim()
-                        ? new Climb(likelihood, free).kinked(guide.point(), Search.ROUGH)
-                        : Search.kinked(likelihood, starts(middle, guide), fitting.progress());
-        String unfinished = Identification.unfinished(top);
+                        ? new Search(likelihood, searched).kinked(guide.point(), Search.ROUGH)
+                        : Search.kinkedFromAfar(likelihood, searched, starts(middle, guide), fitting.progress());
+        String unfinished = Identification.unfinished(top, searched);
         Estimate estimate = unfinished != null || fitting.interim() || resamples == 0
-                ? bare(terms.names(false), top, sample.size(), unfinished)
+                ? Estimates.withoutErrors(layout, top, sample.size(), unfinished)
                 : withErrors(likelihood, top, fitting);
         estimate = estimate.withStatistic("bandwidth", kernel.bandwidth());
         if (sample.size() > KernelStep.MOST_EXACT && terms.hasGame()) {
@@ -86,41 +84,44 @@ final class TwoStep extends HouseholdEstimator {
     }
 
     /** The tops of the likelihoods at each bound and between them, and the last with ρ far to either side. */
-    private List<double[]> starts(Likelihood middle, Climb.Top guide) {
+    private List<double[]> starts(Likelihood middle, Optimum guide) {
         int rho = terms.rho();
+        Search search = new Search(middle, searched);
         List<double[]> starts = new ArrayList<>(List.of(guide.point()));
         for (int side = 0; side <= 1; side++) {
             double[] point = guide.point().clone();
             point[rho + 1] = side;
-            starts.add(new Climb(middle, rho + 1).smooth(point, 0.3).point());
+            starts.add(search.smooth(point, rho + 1, 0.3).point());
             point = guide.point().clone();
             point[rho] = side == 0 ? -0.6 : 0.6;
-            starts.add(new Climb(middle, rho).smooth(point, 0.3).point());
+            starts.add(search.smooth(point, rho, 0.3).point());
         }
         return starts;
     }
 
-    private Estimate withErrors(Likelihood likelihood, Climb.Top top, Fitting fitting) {
+    private Estimate withErrors(Likelihood likelihood, Optimum top, Fitting fitting) {
         Sample sample = likelihood.sample();
-        List<String> names = terms.names(false);
-        int size = names.size();
+        int size = layout.size();
         Progress progress = share -> fitting.progress().report(SEARCH_SHARE + (1 - SEARCH_SHARE) * share);
-        List<Climb.Top> tops = resample(sample, top.point(), fitting.workers(), progress, Refit::top);
+        List<Optimum> tops = resample(sample, top.point(), fitting.workers(), progress, Refit::top);
         if (tops.size() < Math.max(2, resamples / 2)) {
-            return bare(names, top, sample.size(), null)
+            return Estimates.withoutErrors(layout, top, sample.size(), null)
                     .withWarnings(List.of("There are no standard errors, as most resamples have no"
                             + " estimate. A column may rest on a few households or clusters."));
         }
         double[] mean = new double[size];
         Arrays.setAll(
                 mean,
-                k -> tops.stream().mapToDouble(one -> one.point()[k]).average().orElseThrow());
+                k -> tops.stream()
+                        .mapToDouble(one -> layout.free(one.point())[k])
+                        .average()
+                        .orElseThrow());
         DMatrixRMaj covariance = new DMatrixRMaj(size, size);
-        tops.forEach(
-                one -> Matrices.addOuter(covariance, 1.0 / (tops.size() - 1), Matrices.plus(mean, -1, one.point())));
+        tops.forEach(one -> Matrices.addOuter(
+                covariance, 1.0 / (tops.size() - 1), Matrices.plus(mean, -1, layout.free(one.point()))));
         // These scores serve only the likelihood ratio against the model with no game.
-        DMatrixRMaj outer = Matrices.block(
-                likelihood.at(top.point(), Likelihood.Information.OUTER).information(), 0, size);
+        DMatrixRMaj outer = layout.restrict(
+                likelihood.at(top.point(), Likelihood.Information.OUTER).information());
         Scores scores = new Scores(
                 new int[] {size},
                 sample.size(),
@@ -133,13 +134,14 @@ final class TwoStep extends HouseholdEstimator {
             warnings.add((resamples - tops.size()) + " of " + resamples
                     + " resamples have no estimate and are left out, so the errors may be too small.");
         }
-        long atEdge = tops.stream().filter(Climb.Top::rhoAtEdge).count();
+        long atEdge = tops.stream()
+                .filter(one -> Identification.rhoAtEdge(one, searched))
+                .count();
         if (atEdge > 0) {
             warnings.add("rho.members runs to the edge of its range in " + atEdge + " of " + resamples
                     + " resamples, so its interval is only a rough guide.");
         }
-        return inRange(Estimate.normal(
-                        names, top.point(), new Estimate.Covariance(covariance, scores), sample.size(), top.value()))
+        return Estimates.normal(layout, top.point(), covariance, scores, sample.size(), top.value())
                 .withStatistic("resamples", new Value.Count(tops.size()))
                 .withWarnings(warnings);
     }
@@ -151,11 +153,11 @@ final class TwoStep extends HouseholdEstimator {
         return Resamples.<Optional<T>>each(resamples, workers, progress::report, resample -> {
                     int[] counts = draws.counts(resample);
                     Sample drawn = sample.times(row -> counts[units.codes()[row]]);
-                    if (Identification.before(Census.of(drawn)).isPresent()) {
+                    if (Identification.before(Census.of(drawn), searched).isPresent()) {
                         return Optional.empty();
                     }
                     double[] none = firstStep(drawn, Workers.ALONE).none();
-                    Climb.Top top = new Climb(new Likelihood(drawn, none, Workers.ALONE), terms.rho() + 1)
+                    Optimum top = new Search(new Likelihood(drawn, none, Workers.ALONE), searched)
                             .kinked(point, Search.ROUGH);
                     return top.converged() ? Optional.of(kept.apply(new Refit(drawn, none, top))) : Optional.empty();
                 })
@@ -169,11 +171,6 @@ final class TwoStep extends HouseholdEstimator {
         double[] point = terms.point(parameters, 0);
         Sample sample = Sample.of(data, terms);
         return new Likelihood(sample, firstStep(sample, workers).none(), workers).value(point);
-    }
-
-    @Override
-    public boolean estimates(String parameter) {
-        return !parameter.equals(Terms.BOTH);
     }
 
     /** The tree, and a resample's copy of the rows. */

@@ -4,6 +4,7 @@ import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
@@ -12,6 +13,7 @@ import dev.marketloop.table.Memo;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiFunction;
 import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The log likelihood in the three coefficients in which the first firm's chance P is linear, equation (5): 1/2C,
@@ -59,12 +61,20 @@ record Likelihood(MarketSums.Parts parts, Census census) {
         return at(coefficients, false, 0);
     }
 
+    /** A first guess at C, for consumers who discount by this much: one Newton step from where prices move nobody. */
+    double guessTravel(double believed) {
+        Curvature even = at(new double[3]);
+        double[] along = {1, 1 / (1 - believed), 0};
+        return Math.abs(Matrices.dot(along, Matrices.times(even.information(), along))
+                / (2 * Matrices.dot(along, even.gradient())));
+    }
+
     /** The highest point over the first {@code size} coefficients. */
-    Optimum maximise(int size) {
+    Optimum maximise(int size, double @Nullable [] start) {
         // Past a limit the likelihood is flat, so a climb that oversteps one may stop short, and one that may not
         // overstep cannot give up on a stray row. The better of the two is kept.
         AtomicBoolean overstepped = new AtomicBoolean();
-        Optimum within = climb(size, (point, rounding) -> {
+        Optimum within = climb(size, start, (point, rounding) -> {
             Curvature here = at(point, true, rounding);
             overstepped.compareAndSet(false, !Double.isFinite(here.value()));
             return here;
@@ -73,15 +83,15 @@ record Likelihood(MarketSums.Parts parts, Census census) {
             // The other would take the very same steps.
             return within;
         }
-        Optimum beyond = climb(size, (point, rounding) -> at(point, false, rounding));
+        Optimum beyond = climb(size, null, (point, rounding) -> at(point, false, rounding));
         if (!within.converged() || !beyond.converged()) {
             return within.converged() ? within : beyond;
         }
         return beyond.value() > within.value() ? beyond : within;
     }
 
-    private static Optimum climb(int size, BiFunction<double[], Double, Curvature> rounded) {
-        Optimum top = Newton.maximise(point -> rounded.apply(point, 0.0), new double[size], null);
+    private static Optimum climb(int size, double @Nullable [] start, BiFunction<double[], Double, Curvature> rounded) {
+        Optimum top = Newton.maximise(point -> rounded.apply(point, 0.0), new double[size], start);
         if (top.ending() == Optimum.Ending.STALLED) {
             for (double rounding : ROUNDINGS) {
                 top = Newton.maximise(point -> rounded.apply(point, rounding), new double[size], top.point());

@@ -1,17 +1,24 @@
 package dev.marketloop.model.lockin;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Status;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.MultiStart;
 import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.TrustRegion;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
@@ -23,14 +30,18 @@ final class LikelihoodFit {
     private static final double EDGE = 1e-6;
     private static final String NEEDS_MIXED = "discount.firm needs mixed markets, and there are none";
 
+    private static final String STOPS_AT_ZERO = "the posted prices point to a low discount.firm, and on that side the"
+            + " likelihood is highest at the edge, 0. More mixed rows may bring it inside";
     private static final String NO_FORESIGHT = "the likelihood is highest at the edge where discount.consumer is 0."
             + " Consumers who ignore the future reveal nothing of discount.firm";
 
     private final Likelihood likelihood;
     private final Census data;
     private final StandardErrors errors;
+    private final ParameterLayout layout;
 
-    LikelihoodFit(Likelihood likelihood, StandardErrors errors) {
+    LikelihoodFit(Likelihood likelihood, StandardErrors errors, ParameterLayout layout) {
+        this.layout = layout;
         this.likelihood = likelihood;
         this.errors = errors;
         data = likelihood.census();
@@ -40,6 +51,9 @@ final class LikelihoodFit {
         if (data.consumers() == 0) {
             return none(Status.WAITING, "no consumer has chosen yet");
         }
+        if (layout.restricted()) {
+            return restricted();
+        }
         int size = data.has(Regime.MIXED) ? 3 : data.has(Regime.LOCKED) ? 2 : 1;
         if (size == 2 && !data.has(Regime.FREE)) {
             return none(
@@ -47,7 +61,11 @@ final class LikelihoodFit {
                     "locked markets alone reveal only travel times (1 - discount.consumer). To part the two, add free"
                             + " or mixed markets; " + NEEDS_MIXED);
         }
-        Optimum top = likelihood.maximise(size);
+        Optimum top = likelihood.maximise(
+                size,
+                layout.hasStart()
+                        ? Arrays.copyOf(Likelihood.coefficients(Primitives.of(layout.start(guess(0.5, 0.5)))), size)
+                        : null);
         if (top.ending() == Optimum.Ending.FLAT) {
             return none(
                     Status.NOT_IDENTIFIED,
@@ -66,13 +84,70 @@ final class LikelihoodFit {
                     "demand does not fall with price in these rows, so no travel cost fits. Check that 'first' goes"
                             + " with 'price1', or get more rows or prices that tremble more");
         }
-        Likelihood.Spread spread = likelihood.spread(found);
+        return reviewed(found, () -> parameters(top));
+    }
 
-        if (errors.cluster() != null && spread.clusters() < 2) {
-            return Estimate.oneCluster(data.consumers());
+    private double[] guess(double believed, double patience) {
+        return new double[] {likelihood.guessTravel(believed), believed, patience};
+    }
+
+    /** With parameters held or tied, the coefficients are not free, so the search is over the parameters themselves. */
+    private Estimate restricted() {
+        // The starts lie on both sides of the peak in f.
+        List<double[]> starts =
+                new ArrayList<>(List.of(guess(0.2, 0.2), guess(0.2, 0.9), guess(0.7, 0.2), guess(0.7, 0.9)));
+        if (layout.hasStart()) {
+            starts.add(0, layout.start(guess(0.5, 0.5)));
         }
+        TrustRegion search = new TrustRegion(layout.restrict(new double[] {1, 1, 1}), layout.box(), Newton.TOLERANCE);
+        Function<double[], Curvature> objective = layout.objective(values -> {
+            Scores scores =
+                    ParameterScores.observed(likelihood, new StandardErrors(false, null), Primitives.of(values));
+            return Curvature.of(scores.objective(), scores.sums()).withInformation(scores.information());
+        });
+        Optimum top = layout.byParameter(MultiStart.run(
+                        starts.size(), Workers.ALONE, i -> search.maximise(objective, layout.point(starts.get(i))))
+                .best());
+        if (!top.converged()) {
+            return Estimates.failed(
+                    layout,
+                    top,
+                    data.consumers(),
+                    "Hold it, or add rows: discount.consumer needs locked or mixed markets, and discount.firm mixed ones");
+        }
+        Primitives found = Primitives.of(top.point());
+        return reviewed(Likelihood.coefficients(found), () -> restricted(found, top));
+    }
+
+    private Estimate restricted(Primitives found, Optimum top) {
+        Function<Primitives, Scores> scores = at -> ParameterScores.observed(likelihood, errors, at);
+        Estimate plain = finished(found, scores.apply(found), top, false);
+        // Only an f that moves by itself has a twin.
+        if (!layout.isFree(2)
+                || layout.coordinate(2) == layout.coordinate(1)
+                || !(plain.uncertainty() instanceof Estimate.Covariance covariance)) {
+            return plain;
+        }
+        Mixed mixed = Mixed.at(found.believed(), found.patience());
+        Mixed peak = Mixed.peak(found.believed());
+        if (Math.abs(found.patience() - peak.f()) < EDGE) {
+            return finished(found, scores.apply(found), top, true);
+        }
+        // The lead takes f's place, as in a fit without restrictions.
+        DMatrixRMaj byLead = Matrices.sandwich(
+                new DMatrixRMaj(new double[][] {{1, 0, 0}, {0, 1, 0}, {0, mixed.leadByB(), mixed.leadByF()}}),
+                covariance.matrix());
+        Twins twins = Twins.of(found.travel(), found.believed(), mixed.lead(), data.mixedPrices());
+        return twins.nearer().patience() == 0 && near(Mixed.at(found.believed(), 0), mixed.lead(), byLead)
+                ? none(Status.NOT_CONVERGED, STOPS_AT_ZERO)
+                : chosen(twins, best -> finished(best, scores.apply(best), top, near(peak, mixed.lead(), byLead)));
+    }
+
+    /** The fit, with what the rows say of its standard errors at these coefficients. */
+    private Estimate reviewed(double[] coefficients, Supplier<Estimate> fit) {
+        Likelihood.Spread spread = likelihood.spread(coefficients);
         List<String> warnings = new ArrayList<>();
-        errors.fewClusters(spread.clusters()).ifPresent(warnings::add);
+
         if (!data.whole()) {
             warnings.add("Some of 'first' and 'second' is not whole. The errors take them as numbers of consumers, so"
                     + " shares make them wrong.");
@@ -82,7 +157,8 @@ final class LikelihoodFit {
             warnings.add("One firm has no chance of a sale in " + atLimit + " of the rows. The likelihood has a kink"
                     + " there, so the standard errors cannot be trusted. In a simulation, lower 'tremble'.");
         }
-        return parameters(top).withWarnings(warnings);
+        return Estimates.clustered(errors, spread.clusters(), data.consumers(), fit)
+                .withWarnings(warnings);
     }
 
     private Estimate parameters(Optimum top) {
@@ -125,8 +201,7 @@ final class LikelihoodFit {
             return atPeak(travel, believed);
         }
         Twins twins = Twins.of(travel, believed, lead, data.mixedPrices());
-        boolean lowEdge = twins.nearer().patience() == 0;
-        boolean stopsAtZero = lowEdge && near(Mixed.at(believed, 0), lead, covariance);
+        boolean stopsAtZero = twins.nearer().patience() == 0 && near(Mixed.at(believed, 0), lead, covariance);
         if (lead <= 0 || stopsAtZero) {
             return leading(
                     loose,
@@ -134,17 +209,23 @@ final class LikelihoodFit {
                     2,
                     Status.NOT_CONVERGED,
                     stopsAtZero
-                            ? "the posted prices point to a low discount.firm, and on that side the likelihood is"
-                                    + " highest at the edge, 0. More mixed rows may bring it inside"
+                            ? STOPS_AT_ZERO
                             : "the likelihood keeps rising as discount.firm nears 1. More mixed rows may bring it"
                                     + " inside");
         }
-        Primitives best = lowEdge ? twins.farther() : twins.nearer();
-        Estimate estimate = finished(
-                best,
-                ParameterScores.of(likelihood, errors, found, Likelihood.jacobian(best)),
-                top,
-                near(peak, lead, covariance));
+        return chosen(
+                twins,
+                best -> finished(
+                        best,
+                        ParameterScores.of(likelihood, errors, found, Likelihood.jacobian(best)),
+                        top,
+                        near(peak, lead, covariance)));
+    }
+
+    /** The estimate at the twin that suits the posted prices, and what is to be said of the other. */
+    private static Estimate chosen(Twins twins, Function<Primitives, Estimate> at) {
+        boolean lowEdge = twins.nearer().patience() == 0;
+        Estimate estimate = at.apply(lowEdge ? twins.farther() : twins.nearer());
         if (lowEdge) {
             return estimate.withWarnings(
                     List.of("The prices posted in mixed markets suit a discount.firm of 0 better than this estimate,"
@@ -201,8 +282,7 @@ final class LikelihoodFit {
     }
 
     private Estimate finished(Primitives best, Scores scores, Optimum top, boolean nearPeak) {
-        Estimate estimate =
-                Estimate.of(Primitives.ESTIMATED, best.point(), scores).orElse(null);
+        Estimate estimate = Estimates.likelihood(layout, best.point(), scores).orElse(null);
         if (estimate == null) {
             return singular();
         }
@@ -210,7 +290,9 @@ final class LikelihoodFit {
         if (!nearPeak) {
             return estimate;
         }
-        return leading(estimate, scores.covariance().orElseThrow(), 3, Status.CONVERGED, null)
+        // A one-step update of such an estimate would not be sound, so it keeps no scores.
+        Estimate.Covariance covariance = (Estimate.Covariance) estimate.uncertainty();
+        return estimate.withUncertainty(new Estimate.Covariance(covariance.matrix(), null, covariance.coordinates()))
                 .withSmallSample(true)
                 .withWarnings(List.of("discount.firm is near the peak, at "
                         + Decimals.rounded(Mixed.peak(best.believed()).f(), 2)

@@ -1,5 +1,6 @@
 package dev.marketloop.model.lockin;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -32,7 +33,7 @@ public final class Lockin implements Model {
                     Term.of("locked_share", "the share of all buyers who are locked in, new signers included"),
                     Term.of("profit", "both firms' takings, per buyer"),
                     Term.of("consumer_surplus", "the tick's utility, per buyer"))
-            .estimators(Term.of("mle", "maximum likelihood on the free consumers' choices", "se"))
+            .estimators(Term.of("mle", "maximum likelihood on the free consumers' choices", ParameterLayout.keys("se")))
             .questions(
                     Term.of("equilibrium", "prices, shares, firms' values and surplus in one regime", "regime"),
                     Term.of("contract-game", "the payoffs of locking or not, and which regimes are equilibria"))

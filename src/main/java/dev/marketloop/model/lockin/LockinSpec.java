@@ -1,5 +1,6 @@
 package dev.marketloop.model.lockin;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
@@ -39,7 +40,8 @@ final class LockinSpec implements Specification {
 
     @Override
     public Estimator estimator(String name, Setting options) {
-        return new SignupEstimator(StandardErrors.parse(options.get("se")));
+        return new SignupEstimator(
+                StandardErrors.parse(options.get("se")), ParameterLayout.of(Primitives.SLOTS, options));
     }
 
     @Override

@@ -21,17 +21,11 @@ final class ParameterScores {
     static Scores of(Likelihood likelihood, StandardErrors errors, double[] coefficients, DMatrixRMaj jacobian) {
         Curvature linear = likelihood.at(coefficients);
         DMatrixRMaj chain = CommonOps_DDRM.transpose(jacobian, null);
-        DMatrixRMaj information = Matrices.sandwich(chain, linear.information());
-        return new Scores(
-                new int[] {coefficients.length},
+        return errors.scores(
                 likelihood.census().consumers(),
-                linear.value(),
-                Matrices.times(chain, linear.gradient()),
-                information,
-                errors.sandwich()
-                        ? Matrices.sandwich(
-                                chain, likelihood.spread(coefficients).variance())
-                        : information);
+                Curvature.of(linear.value(), Matrices.times(chain, linear.gradient()))
+                        .withInformation(Matrices.sandwich(chain, linear.information())),
+                () -> Matrices.sandwich(chain, likelihood.spread(coefficients).variance()));
     }
 
     /** The scores with that term: the coefficients' own curvature, which at the peak is all that f has. */

@@ -1,5 +1,7 @@
 package dev.marketloop.model.lockin;
 
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.model.Parameters;
 import java.util.List;
 
@@ -19,6 +21,9 @@ record Primitives(double travel, double believed, double patience) {
 
     /** In the order of this record. Choices reveal only the believed factor, so it takes the consumers' name. */
     static final List<String> ESTIMATED = List.of(TRAVEL, CONSUMER, FIRM);
+
+    static final List<Slot> SLOTS =
+            List.of(Slot.of(TRAVEL, Transform.LOG), Slot.of(CONSUMER, Transform.LOGIT), Slot.of(FIRM, Transform.LOGIT));
 
     static final List<String> DISCOUNTS = List.of(CONSUMER, FIRM, BELIEVED);
 

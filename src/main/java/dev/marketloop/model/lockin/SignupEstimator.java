@@ -1,8 +1,10 @@
 package dev.marketloop.model.lockin;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
@@ -11,17 +13,18 @@ import dev.marketloop.model.SummedEstimator;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The estimator {@code mle}. */
-record SignupEstimator(StandardErrors errors) implements SummedEstimator {
+record SignupEstimator(StandardErrors errors, ParameterLayout layout) implements SummedEstimator {
 
     @Override
     public Estimate fit(Parts parts, Fitting fitting) {
-        return new LikelihoodFit(new Likelihood(parts), errors).estimate();
+        return new LikelihoodFit(new Likelihood(parts), errors, layout).estimate();
     }
 
     @Override
@@ -48,13 +51,15 @@ record SignupEstimator(StandardErrors errors) implements SummedEstimator {
     /** The market is covered, so no choice depends on it. */
     @Override
     public Map<String, Double> held() {
-        return Map.of(Primitives.VALUE, 0.0);
+        Map<String, Double> held = new LinkedHashMap<>(layout.held());
+        held.put(Primitives.VALUE, 0.0);
+        return held;
     }
 
     /** Updates stay with the twin that the last exact fit chose. A cluster's score would need all its old rows. */
     @Override
     public Optional<Renewal> renewal() {
-        if (errors.cluster() != null) {
+        if (errors.cluster() != null || layout.restricted()) {
             return Optional.empty();
         }
         return Optional.of(new Renewal() {
@@ -67,7 +72,7 @@ record SignupEstimator(StandardErrors errors) implements SummedEstimator {
             @Override
             public Optional<Estimate> estimate(double[] point, Scores scores) {
                 return Primitives.of(point).estimable()
-                        ? Estimate.of(Primitives.ESTIMATED, point, scores)
+                        ? Estimates.likelihood(layout, point, scores)
                         : Optional.empty();
             }
         });

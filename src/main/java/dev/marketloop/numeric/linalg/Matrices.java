@@ -65,7 +65,8 @@ public final class Matrices {
         for (int k = 0; k < root.numCols; k++) {
             double spread = Math.sqrt(Math.max(0, eigen.getEigenvalue(k).real));
             for (int i = 0; i < root.numRows; i++) {
-                root.set(i, k, Objects.requireNonNull(eigen.getEigenVector(k)).get(i) * spread / scales[i]);
+                double along = Objects.requireNonNull(eigen.getEigenVector(k)).get(i);
+                root.set(i, k, covariance.get(i, i) == 0 ? 0 : along * spread / scales[i]);
             }
         }
         return root;
@@ -82,7 +83,7 @@ public final class Matrices {
 
     /** The square block on the diagonal from {@code from} up to {@code to}. */
     public static DMatrixRMaj block(DMatrixRMaj matrix, int from, int to) {
-        return CommonOps_DDRM.extract(matrix, from, to, from, to);
+        return from == to ? new DMatrixRMaj(0, 0) : CommonOps_DDRM.extract(matrix, from, to, from, to);
     }
 
     /** The square block of these rows and columns. */

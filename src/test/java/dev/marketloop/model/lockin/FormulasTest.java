@@ -164,7 +164,7 @@ class FormulasTest {
         Likelihood likelihood = Likelihood.of(
                 rows(new double[] {0, 1, 2, first, second}, new double[] {0, 1, 4, farFirst, farSecond}),
                 Workers.ALONE);
-        Optimum top = likelihood.maximise(1);
+        Optimum top = likelihood.maximise(1, null);
         assertThat(top.ending()).isEqualTo(Optimum.Ending.CONVERGED);
         assertThat(IntStream.range(0, 100)
                         .mapToDouble(
@@ -190,7 +190,7 @@ class FormulasTest {
             return List.of(new Memo().put(SignupPart.CURVATURE, curvature));
         };
         Optimum top =
-                new Likelihood(parts, Likelihood.of(usual(), Workers.ALONE).census()).maximise(1);
+                new Likelihood(parts, Likelihood.of(usual(), Workers.ALONE).census()).maximise(1, null);
         assertThat(top.ending()).isEqualTo(Optimum.Ending.CONVERGED);
         assertNear(top.point()[0], 1.5, 1e-6);
     }

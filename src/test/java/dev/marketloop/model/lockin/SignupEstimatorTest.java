@@ -190,7 +190,10 @@ class SignupEstimatorTest {
             Estimate.Point point = Fixtures.point(estimate, name);
             assertThat(point.estimate()).isCloseTo(study().parameters().get(name), within(4 * point.se()));
         }
-        assertThat(new SignupEstimator(PLAIN).neverConverges(study(override).plan()))
+        assertThat(study().estimators()
+                        .get(0)
+                        .estimator()
+                        .neverConverges(study(override).plan()))
                 .isPresent();
     }
 
