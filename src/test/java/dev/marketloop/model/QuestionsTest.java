@@ -68,8 +68,10 @@ class QuestionsTest {
     @Test
     void theObjectiveAtTheEstimatesIsTheMaximum() {
         Value result = fit("[{name: top, ask: objective}]").toValue();
+        // The fit adds up groups of markets, and the question blocks of rows, so their last bits may differ.
+        double fitted = Fixtures.number(result, "estimates/structural/objective");
         assertThat(Fixtures.number(result, "answers/top/value"))
-                .isEqualTo(Fixtures.number(result, "estimates/structural/objective"));
+                .isBetween(fitted - 16 * Math.ulp(fitted), fitted + 16 * Math.ulp(fitted));
     }
 
     @Test

@@ -20,7 +20,10 @@ class ParameterLayoutTest {
     /** Two parameters of each transform, of which the two positive ones are tied. */
     private static ParameterLayout layout() {
         List<Slot> slots = IntStream.range(0, 8)
-                .mapToObj(k -> Slot.of("p" + k, Transform.values()[k / 2]))
+                .mapToObj(k -> Slot.of(
+                        "p" + k,
+                        List.of(Transform.IDENTITY, Transform.LOG, Transform.LOGIT, Transform.ATANH)
+                                .get(k / 2)))
                 .toList();
         return ParameterLayout.of(
                 slots,
