@@ -1,5 +1,7 @@
 package dev.marketloop.formula;
 
+import dev.marketloop.input.Spelling;
+import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
@@ -101,6 +103,20 @@ public record Formulas(List<Definition> definitions, Map<String, String> roles, 
     /** Whether a column is {@code source}, or is computed from it. */
     public boolean dependsOn(String column, String source) {
         return sources(List.of(column)).stream().anyMatch(other -> same(other, source));
+    }
+
+    /** Refuses any of these columns that is one of the {@code sources}, or is computed from one. {@code reason} follows its name. */
+    public void refuseDependent(Collection<String> columns, List<String> sources, String reason, String remedy) {
+        for (String column : columns) {
+            for (String source : sources) {
+                if (dependsOn(column, source)) {
+                    throw new InputException(
+                            "the spec's term " + Spelling.quote(column),
+                            (same(column, source) ? "it is " : "it is computed from ") + Spelling.quote(source) + ", " + reason,
+                            remedy);
+                }
+            }
+        }
     }
 
     /** Whether a logarithm is taken on the way to this column. */

@@ -94,6 +94,29 @@ public final class Covariates {
                     per.isEmpty() || per.equals("firm"),
                     per.isEmpty() || per.equals("tick")));
         });
+        plan.formulas().definitions().stream()
+                .filter(one -> one.regressor() && given.contains(one.name()) && !computed.contains(one))
+                .forEach(this::refuseStale);
+    }
+
+    /** A product with a text column cannot be computed again, as a game holds only numbers. */
+    private void refuseStale(Formulas.Definition product) {
+        for (String factor : product.formula().columns()) {
+            if (names.contains(factor) && varies(names.indexOf(factor))) {
+                throw setting.get(factor)
+                        .refuse(
+                                "it is drawn anew in each tick, and the term " + Spelling.quote(product.name())
+                                        + " could not follow it",
+                                "Remove it here, or derive a column of 0 and 1 for each label and multiply by those");
+            }
+        }
+    }
+
+    /** Gives all a market's firms the first one's draw of this covariate, before anything is computed from it. */
+    public void share(String name) {
+        Covariate own = covariates.get(names.indexOf(name));
+        covariates.set(names.indexOf(name), new Covariate(
+                own.draws, (draws, agent) -> own.shape.draw(draws, Math.min(agent, 1)), own.byFirm, own.byTick));
     }
 
     public List<String> names() {

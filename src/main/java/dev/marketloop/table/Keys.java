@@ -1,5 +1,7 @@
 package dev.marketloop.table;
 
+import java.util.stream.IntStream;
+import java.util.Comparator;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -41,6 +43,27 @@ public final class Keys {
             size = known.size();
         }
         return codes;
+    }
+
+    /** Numbers the groups in the order of their ids, numbers before text, so that seeded draws do not depend on the rows' order. */
+    public static int[] sortedCodes(Table table, List<String> columns) {
+        Keys keys = new Keys();
+        int[] codes = keys.code(table, columns);
+        int[] someRow = new int[keys.size];
+        IntStream.range(0, codes.length).forEach(row -> someRow[codes[row]] = row);
+        Comparator<Integer> order = (one, other) -> 0;
+        for (String name : columns) {
+            Column ids = table.column(name);
+            double[] numbers = Arrays.stream(someRow).mapToDouble(ids::number).toArray();
+            order = order.thenComparingDouble(group -> numbers[group]);
+            if (ids instanceof Column.Labels) {
+                order = order.thenComparing(group -> ids.text(someRow[group]));
+            }
+        }
+        List<Integer> sorted = IntStream.range(0, someRow.length).boxed().sorted(order).toList();
+        int[] place = new int[someRow.length];
+        IntStream.range(0, place.length).forEach(at -> place[sorted.get(at)] = at);
+        return Arrays.stream(codes).map(code -> place[code]).toArray();
     }
 
     /** A row whose key is that of an earlier row, {@code first}. */

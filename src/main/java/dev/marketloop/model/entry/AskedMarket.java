@@ -1,5 +1,6 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.model.ListedUnit;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -18,6 +19,8 @@ final class AskedMarket {
 
     private final Payoffs spec;
     private final List<Setting> listed;
+    private final List<String> columns;
+    private final List<ListedUnit> units;
     private final Map<String, double[]> values = new HashMap<>();
 
     /**
@@ -28,7 +31,7 @@ final class AskedMarket {
     AskedMarket(Payoffs spec, Setting keys, List<String> needed, List<String> shocks, String... others) {
         this.spec = spec;
         listed = keys.get("firms").items();
-        List<String> allowed = Stream.of(List.of("firm"), spec.covariates(), shocks, List.of(others))
+        List<String> allowed = Stream.of(List.of("firm"), ListedUnit.keys(spec.formulas(), spec.covariates()), shocks, List.of(others))
                 .flatMap(List::stream)
                 .filter(key -> !(spec.pricing() && key.equals(Payoffs.SIZE)))
                 .toList();
@@ -38,27 +41,22 @@ final class AskedMarket {
                 keys.as(listed.stream().map(firm -> firm.get("firm")).toList()).names());
         firms = names.size();
         Setting size = keys.get(Payoffs.SIZE);
-        if (size.given() && !spec.covariates().contains(Payoffs.SIZE)) {
+        if (size.given() && !spec.formulas().sources(spec.covariates()).contains(Payoffs.SIZE)) {
             throw size.refuse("these payoffs do not depend on it", "Remove it");
         }
-        shocks.forEach(shock -> read(shock, firm -> firm.get(shock).number(0)));
-        for (String column : needed) {
-            if (column.equals(Payoffs.SIZE) && spec.pricing()) {
-                read(column, firm -> size.positive());
-            } else if (column.equals(Payoffs.SIZE) && size.given()) {
-                read(column, firm -> firm.get(column).number(size.number()));
-            } else if (!column.equals(Table.CONSTANT)) {
-                read(column, firm -> firm.get(column).number());
-            }
+        shocks.forEach(shock -> values.put(shock, listed.stream().mapToDouble(firm -> firm.get(shock).number(0)).toArray()));
+        columns = needed;
+        if (spec.pricing()) {
+            size.positive();
         }
+        units = listed.stream()
+                .map(firm -> size.given() && !firm.get(Payoffs.SIZE).given() ? firm.with(Payoffs.SIZE, size) : firm)
+                .map(firm -> new ListedUnit(firm, spec.formulas(), needed))
+                .toList();
     }
 
     void check(Parameters parameters) {
         new EntrySpec(spec).check(parameters);
-    }
-
-    private void read(String name, ToDoubleFunction<Setting> value) {
-        values.put(name, listed.stream().mapToDouble(value).toArray());
     }
 
     /** For each firm, the first firm that has its owner. A firm with no {@code owner} is owned by its own name. */
@@ -104,6 +102,6 @@ final class AskedMarket {
     }
 
     private double[] column(String name) {
-        return Objects.requireNonNull(values.get(name));
+        return units.stream().mapToDouble(unit -> unit.numbers()[columns.indexOf(name)]).toArray();
     }
 }

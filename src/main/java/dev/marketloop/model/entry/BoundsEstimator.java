@@ -1,5 +1,6 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.econometrics.inference.Resamples;
 import dev.marketloop.econometrics.sets.Inequalities;
@@ -258,12 +259,11 @@ final class BoundsEstimator implements Estimator {
         List<List<String>> equations = List.of(spec.profit(), spec.utility(), spec.cost(), spec.fixed());
         for (int i = 0; i < equations.size(); i++) {
             List<String> columns = equations.get(i);
-            int dependent =
-                    Matrices.firstDependent(new LeastSquares(markets.columns(columns), new double[0], places).gram());
-            if (dependent >= 0) {
-                String name = List.of("payoff.", "utility.", "cost.", "fixed.").get(i) + columns.get(dependent);
-                return Optional.of(Estimate.none(
-                        Status.NOT_IDENTIFIED, StepResult.collinear(name).message(), markets.count));
+            List<String> names = Payoffs.named(List.of("payoff.", "utility.", "cost.", "fixed.").get(i), columns);
+            Optional<Collinearity> collinear =
+                    Collinearity.find(new LeastSquares(markets.columns(columns), new double[0], places).gram());
+            if (collinear.isPresent()) {
+                return Optional.of(Estimate.none(Status.NOT_IDENTIFIED, collinear.get().describe(names), markets.count));
             }
         }
         return Optional.empty();

@@ -1,5 +1,8 @@
 package dev.marketloop.model.entry;
 
+import java.util.Comparator;
+import dev.marketloop.table.Table;
+import dev.marketloop.formula.Formulas;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleBinaryOperator;
@@ -11,22 +14,12 @@ import java.util.function.Function;
  * @param joint whether one owner sets both firms' entry and prices
  */
 record Deal(Markets markets, int a, int b, boolean joint, double[][] utility, double[][] cost, double[][] fixed) {
-    /** Each of the two gets the {@code combined} value of a column in place of its own. */
+    /** Each of the two gets the {@code combined} value of a column in place of its own, and what is computed from it follows. */
     static Deal of(
             Payoffs spec, Markets markets, int a, int b, boolean joint, Map<String, DoubleBinaryOperator> combined) {
+        Table table = combinedRows(spec, markets, a, b, combined);
         Function<List<String>, double[][]> columns = names -> names.stream()
-                .map(name -> {
-                    DoubleBinaryOperator rule = combined.get(name);
-                    if (rule == null) {
-                        return markets.column(name);
-                    }
-                    double[] values = markets.column(name).clone();
-                    for (int first = 0; first < values.length; first += markets.firms) {
-                        values[first + a] = rule.applyAsDouble(values[first + a], values[first + b]);
-                        values[first + b] = values[first + a];
-                    }
-                    return values;
-                })
+                .map(name -> combined.isEmpty() ? markets.column(name) : markets.laidOut(table.numbers(name)))
                 .toArray(double[][]::new);
         return new Deal(
                 markets,
@@ -36,6 +29,26 @@ record Deal(Markets markets, int a, int b, boolean joint, double[][] utility, do
                 columns.apply(spec.utility()),
                 columns.apply(spec.cost()),
                 columns.apply(spec.fixed()));
+    }
+
+    private static Table combinedRows(
+            Payoffs spec, Markets markets, int a, int b, Map<String, DoubleBinaryOperator> combined) {
+        Formulas formulas = spec.formulas();
+        Table table = markets.table;
+        // A combined column that is derived from another comes after it, so that its own rule stands.
+        for (Map.Entry<String, DoubleBinaryOperator> rule : combined.entrySet().stream()
+                .sorted(Comparator.comparingInt(entry -> formulas.sources(List.of(entry.getKey())).size()))
+                .toList()) {
+            double[] values = markets.table.numbers(rule.getKey());
+            for (int first = 0; first < markets.rows.length; first += markets.firms) {
+                int one = markets.rows[first + a];
+                int other = markets.rows[first + b];
+                values[one] = rule.getValue().applyAsDouble(values[one], values[other]);
+                values[other] = values[one];
+            }
+            table = formulas.dependence(rule.getKey(), spec.covariates()).at(table, values);
+        }
+        return table;
     }
 
     /** 0 to 4: both, a only, b only, others only, nobody. */

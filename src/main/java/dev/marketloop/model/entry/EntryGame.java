@@ -57,6 +57,7 @@ final class EntryGame implements SimpleGame<MarketDay> {
                         .toList());
         if (spec.pricing()) {
             checkSize(keys.get(Covariates.KEY.name()).get(Payoffs.SIZE));
+            covariates.share(Payoffs.SIZE);
         }
         covariates.positions(spec.covariates());
         covariates.checkFirms(firms.size());
@@ -115,9 +116,6 @@ final class EntryGame implements SimpleGame<MarketDay> {
     private void open(MarketDay market, int tick) {
         double[][] drawn = covariates.draw(market.number, tick, firms());
         Function<String, double[]> byName = name -> drawn[covariates.names().indexOf(name)];
-        if (spec.pricing()) {
-            Arrays.fill(byName.apply(Payoffs.SIZE), byName.apply(Payoffs.SIZE)[0]);
-        }
         market.covariates = drawn;
         market.entered = 0;
         Arrays.fill(market.price, Double.NaN);

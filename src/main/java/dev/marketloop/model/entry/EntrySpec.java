@@ -1,5 +1,8 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
@@ -18,8 +21,18 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The entry model with its payoffs chosen. The names of {@code rival.<firm>} come from the data or the simulation. */
-record EntrySpec(Payoffs spec) implements Specification {
+record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas {
     static final String ANY_RIVAL = Payoffs.RIVAL + "any";
+
+    @Override
+    public List<TermList> termLists() {
+        return spec.termLists();
+    }
+
+    @Override
+    public Specification with(Formulas formulas) {
+        return new EntrySpec(spec.with(formulas));
+    }
 
     @Override
     public void allow(Parameters parameters) {

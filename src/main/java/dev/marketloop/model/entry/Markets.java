@@ -40,7 +40,7 @@ final class Markets {
 
     static Markets of(Payoffs spec, Data data) {
         Table table = spec.lengthened(data, List.of());
-        spec.wide().ifPresent(wide -> wide.refuseOutcomesAmong(table, spec.covariates()));
+        spec.wide().ifPresent(wide -> wide.refuseOutcomesAmong(table, spec.factors(spec.covariates())));
         return new Markets(spec, table);
     }
 
@@ -50,8 +50,9 @@ final class Markets {
         int[] firm = table.ids("firm", ids);
         names = List.copyOf(ids.labels());
         firms = names.size();
-        Groups groups = new Keys().groups(table, List.of(Table.MARKET, Table.TICK));
-        count = groups.count();
+        int[] market = Keys.sortedCodes(table, List.of(Table.TICK, Table.MARKET));
+        count = Arrays.stream(market).max().orElse(-1) + 1;
+        Groups groups = Groups.of(market, count);
         rows = layOut(groups, firm);
         boolean[] entered = table.flags("entered");
         outcome = new int[count];
@@ -150,7 +151,7 @@ final class Markets {
         }
     }
 
-    private double[] laidOut(double[] byRow) {
+    double[] laidOut(double[] byRow) {
         return Arrays.stream(rows).mapToDouble(row -> byRow[row]).toArray();
     }
 

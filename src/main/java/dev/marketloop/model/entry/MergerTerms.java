@@ -1,5 +1,6 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.model.ListedUnit;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import java.util.LinkedHashMap;
@@ -32,8 +33,8 @@ record MergerTerms(
         if (firms.size() != 2) {
             throw keys.get("firms").refuse("a merger takes two firms", "Write firms: [A, B]");
         }
-        List<String> columns = spec.covariates().stream()
-                .filter(name -> !name.equals(Payoffs.SIZE))
+        List<String> columns = ListedUnit.keys(spec.formulas(), spec.covariates()).stream()
+                .filter(name -> !spec.formulas().dependsOn(Payoffs.SIZE, name))
                 .toList();
         Map<String, DoubleBinaryOperator> combine = new LinkedHashMap<>();
         keys.get("combine").entries().forEach((column, rule) -> {
@@ -41,6 +42,11 @@ record MergerTerms(
                 throw rule.refuse(
                         Spelling.quote(column) + " is not a firm's own column in 'utility', 'cost' or 'fixed'",
                         columns.isEmpty() ? "Remove it" : Spelling.suggest(column, columns));
+            }
+            if (!spec.formulas().levels().of(column).isEmpty()) {
+                throw rule.refuse(
+                        Spelling.quote(column) + " holds labels, which have no sum or maximum",
+                        "Derive a column of 0 and 1 for the label, use it in the spec, and combine that");
             }
             if (column.equals(OWNERSHIP)) {
                 throw rule.refuse("'ownership' is the name of another channel", "Rename the column");

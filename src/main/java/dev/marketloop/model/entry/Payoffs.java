@@ -1,5 +1,7 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.model.TermLists.TermList;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Data;
@@ -27,7 +29,8 @@ record Payoffs(
         List<String> utility,
         List<String> cost,
         List<String> fixed,
-        List<String> instruments) {
+        List<String> instruments,
+        Formulas formulas) {
     static final int MOST_FIRMS = 16;
     static final String SIZE = "size";
     static final String RIVAL = "rival.";
@@ -74,7 +77,31 @@ record Payoffs(
                 columns.apply("utility"),
                 columns.apply("cost"),
                 columns.apply("fixed"),
-                columns.apply("instruments"));
+                columns.apply("instruments"), Formulas.NONE);
+    }
+
+    Payoffs with(Formulas all) {
+        all.refuseDependent(
+                Stream.concat(covariates().stream(), instruments.stream()).toList(),
+                pricing ? OUTCOMES : List.of("entered"),
+                "which is an outcome of the game, and no covariate",
+                "Remove it" + (pricing ? "; utility is linear in price, with one slope" : ""));
+        return new Payoffs(setting, pricing, profit, uniform, common, utility, cost, fixed, instruments, all);
+    }
+
+    /** Instruments stand beside the columns of utility and cost, so they need not span those again. */
+    List<TermList> termLists() {
+        String[] included = Stream.concat(utility.stream(), cost.stream()).toArray(String[]::new);
+        return (pricing ? PRICING_KEYS : List.of("profit")).stream()
+                .map(key -> key.equals("instruments")
+                        ? TermList.of(key, Markets.TABLE, included)
+                        : TermList.of(key, Markets.TABLE))
+                .toList();
+    }
+
+    /** The table's own columns behind these terms. */
+    List<String> factors(Collection<String> terms) {
+        return terms.stream().flatMap(term -> formulas.factors(term).stream()).distinct().toList();
     }
 
     Optional<WideMarkets> wide() {
@@ -87,7 +114,7 @@ record Payoffs(
         List<String> wanted = Stream.of(covariates(), instruments, pricing ? OUTCOMES : List.<String>of(), more)
                 .flatMap(Collection::stream)
                 .toList();
-        return wide().map(wide -> wide.lengthen(table, wanted)).orElse(table);
+        return wide().map(wide -> wide.lengthen(table, factors(wanted))).orElse(table);
     }
 
     /** The names that a key lists, if the game can have so many. */

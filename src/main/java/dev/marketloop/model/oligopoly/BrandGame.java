@@ -1,5 +1,6 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -54,7 +55,7 @@ final class BrandGame implements Adoption {
                 value -> value < 0,
                 "is not negative, so a higher price would lose no sales and none would be best",
                 "Check 'simulation.price', and fit with the brands' constants and whatever else moves with price");
-        new Equations(List.of(), List.of(), List.of()).check(parameters);
+        new Equations(List.of(), List.of(), List.of(), Formulas.NONE).check(parameters);
 
         SteadyState state = SteadyState.of(
                 -parameters.get(Equations.PRICE),

@@ -1,5 +1,7 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.econometrics.inference.Collinearity;
+import java.util.Optional;
 import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.MarketSums;
@@ -65,9 +67,9 @@ final class CostStep implements LaterStep {
                 return StepResult.stopped(Status.WAITING, "there are too few active offers");
             }
             DMatrixRMaj gram = described.matrix(GRAM);
-            int dependent = Matrices.firstDependent(gram);
-            if (dependent >= 0) {
-                return StepResult.collinear(names.get(dependent));
+            Optional<Collinearity> collinear = Collinearity.find(gram);
+            if (collinear.isPresent()) {
+                return StepResult.stopped(Status.NOT_IDENTIFIED, collinear.get().describe(names));
             }
             double[] coefficients = LeastSquares.coefficients(
                     gram, at -> PartAnswers.at(at, question, parts).sums(MOMENTS));

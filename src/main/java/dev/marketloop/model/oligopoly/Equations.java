@@ -1,5 +1,8 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
@@ -19,7 +22,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The columns in each of the three equations, and the names of the parameters that they make. */
-record Equations(List<String> utility, List<String> cost, List<String> fixed) implements Specification {
+record Equations(List<String> utility, List<String> cost, List<String> fixed, Formulas formulas) implements Specification, TermLists, UsesFormulas {
     static final String PRICE = "utility.price";
     static final String STAY = "utility.stay";
     static final String SIGMA_COST = "sigma.cost";
@@ -30,7 +33,22 @@ record Equations(List<String> utility, List<String> cost, List<String> fixed) im
         return new Equations(
                 columns(spec.get("utility"), "price", "stay"),
                 columns(spec.get("cost")),
-                columns(spec.get("fixed"), "new"));
+                columns(spec.get("fixed"), "new"), Formulas.NONE);
+    }
+
+    @Override
+    public List<TermList> termLists() {
+        return Stream.of("utility", "cost", "fixed").map(key -> TermList.of(key, Oligopoly.OFFERS.name())).toList();
+    }
+
+    @Override
+    public Specification with(Formulas all) {
+        all.refuseDependent(
+                columns(),
+                List.of("price", "active"),
+                "which firms choose, and the model's equilibrium has no place for such a term",
+                "Remove it. Utility is linear in price, with one slope; for slopes by group, fit each group with 'where'");
+        return new Equations(utility, cost, fixed, all);
     }
 
     private static List<String> columns(Setting list, String... builtIn) {

@@ -1,5 +1,6 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.model.ListedUnit;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
@@ -23,7 +24,7 @@ import java.util.stream.Stream;
 final class EquilibriumQuestion implements Question {
     private static final int MOST_FIRMS = 500;
 
-    private record Seller(String name, int owner, double base, double cost, double[] columns) {}
+    private record Seller(String name, int owner, double base, double cost, ListedUnit columns) {}
 
     private final Equations equations;
     private final List<Seller> sellers = new ArrayList<>();
@@ -42,11 +43,8 @@ final class EquilibriumQuestion implements Question {
         // Columns of the other equations are harmless, so a list of firms can serve several specs.
         List<String> allowed = Stream.of(
                         List.of("firm", "owner", "base", "cost"),
-                        equations.utility(),
-                        equations.cost(),
-                        equations.fixed())
+                        ListedUnit.keys(equations.formulas(), equations.columns()))
                 .flatMap(List::stream)
-                .filter(key -> !key.equals(Table.CONSTANT))
                 .toList();
         Set<String> names = new HashSet<>();
         Ids owners = new Ids();
@@ -63,11 +61,7 @@ final class EquilibriumQuestion implements Question {
                     owners.code(firm.get("owner").text(name)),
                     firm.get("base").nonNegative(0),
                     firm.get("cost").nonNegative(),
-                    equations.utility().stream()
-                            .mapToDouble(column -> column.equals(Table.CONSTANT)
-                                    ? 1
-                                    : firm.get(column).number())
-                            .toArray()));
+                    new ListedUnit(firm, equations.formulas(), equations.utility())));
         }
         attached = sellers.stream().mapToDouble(Seller::base).sum();
         consumers = attached + keys.get("unattached").nonNegative(0);
@@ -107,7 +101,7 @@ final class EquilibriumQuestion implements Question {
                     lineUp.size,
                     seller.owner(),
                     seller.base(),
-                    Matrices.dot(seller.columns(), tastes) - alpha * seller.cost());
+                    Matrices.dot(seller.columns().numbers(), tastes) - alpha * seller.cost());
         }
         new PriceSolver(count).solve(lineUp);
 

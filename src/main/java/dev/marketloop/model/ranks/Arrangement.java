@@ -57,12 +57,7 @@ final class Arrangement {
         this.mostWork = mostWork;
         this.heartbeat = heartbeat;
         count = pairs.count;
-        double[] spreads = new double[pairs.width];
-        for (int pair = 0; pair < count; pair++) {
-            for (int k = 0; k < spreads.length; k++) {
-                spreads[k] += Math.abs(pairs.gaps[pair * pairs.width + k]);
-            }
-        }
+        double[] spreads = IntStream.range(0, pairs.width).mapToDouble(pairs::spread).toArray();
         double[] all = Arrays.stream(spreads)
                 .map(spread -> spread == 0 || spreads[low.length] == 0
                         ? 1

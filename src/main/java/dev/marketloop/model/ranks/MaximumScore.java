@@ -1,5 +1,6 @@
 package dev.marketloop.model.ranks;
 
+import dev.marketloop.formula.Terms;
 import dev.marketloop.econometrics.inference.Resamples;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
@@ -40,7 +41,12 @@ final class MaximumScore implements Estimator {
     MaximumScore(RanksSpec spec, Setting options) {
         this.spec = spec;
         this.options = options;
-        Setting limits = options.get("limits").allow(spec.names());
+        Setting limits = options.get("limits");
+        // The names of dummies are checked in the fit, once the rows have shown their labels.
+        limits.allow(Stream.concat(
+                        spec.names().stream(),
+                        limits.entries().keySet().stream().filter(name -> Terms.mayBeDummy(name, spec.value())))
+                .toList());
         low = spec.names().stream()
                 .mapToDouble(name -> limit(limits.get(name), 0))
                 .toArray();
@@ -82,6 +88,7 @@ final class MaximumScore implements Estimator {
 
     @Override
     public Estimate fit(Data data, Fitting fitting) {
+        options.get("limits").allow(spec.names());
         Rankings rankings = new Rankings(spec, data);
         Pairs pairs = rankings.pairs;
         double total = pairs.total();

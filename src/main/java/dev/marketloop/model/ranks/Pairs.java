@@ -110,6 +110,23 @@ final class Pairs {
                 .sum();
     }
 
+    /** The sum of a column's gaps in size, without any that is a million times the median, as that would swamp the rest. */
+    double spread(int column) {
+        double[] sums = new double[2 * Double.MAX_EXPONENT + 1];
+        int[] counts = new int[sums.length];
+        for (int pair = 0; pair < count; pair++) {
+            double gap = Math.abs(gaps[pair * width + column]);
+            int exponent = Math.getExponent(gap) + Double.MAX_EXPONENT;
+            sums[exponent] += gap;
+            counts[exponent]++;
+        }
+        int median = 0;
+        for (int below = 0; 2 * below < count - counts[0]; below += counts[median]) {
+            median++;
+        }
+        return Arrays.stream(sums).limit(median + 21L).sum();
+    }
+
     /** Whether any pair differs in a column; the last is the price. */
     boolean differ(int column) {
         return IntStream.range(0, count).anyMatch(pair -> gaps[pair * width + column] != 0);

@@ -1,5 +1,6 @@
 package dev.marketloop.model.ranks;
 
+import java.util.stream.IntStream;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Column;
@@ -24,6 +25,12 @@ final class Rankings {
     private static final int MOST_PAIRS = 50_000_000;
     private static final int COLLAPSED = 200_000;
     private static final String ONE_NEST = "all";
+
+    /** By a number's binary exponent, the power of ten that puts at most 15 of its digits before the point. */
+    private static final double[] SCALES = IntStream.rangeClosed(-Double.MAX_EXPONENT, Double.MAX_EXPONENT)
+            .mapToDouble(exponent -> Math.scalb(1.0, exponent))
+            .map(least -> least < 1e-200 ? 1 : StrictMath.pow(10, 14 - Math.floor(StrictMath.log10(least * 2))))
+            .toArray();
 
     final Pairs pairs;
     final int markets;
@@ -68,8 +75,8 @@ final class Rankings {
         spec.value().forEach(table::checkMagnitudes);
         table.checkMagnitudes(RanksSpec.PRICE);
         List<String> place =
-                Stream.of(Table.MARKET, Table.TICK).filter(table::has).toList();
-        int[] marketOf = place.isEmpty() ? new int[table.rows()] : new Keys().code(table, place);
+                table.placeAnd();
+        int[] marketOf = place.isEmpty() ? new int[table.rows()] : Keys.sortedCodes(table, place);
         markets = Arrays.stream(marketOf).max().orElse(-1) + 1;
         List<int[]> nests = nests(place, marketOf);
         alone = nests.stream()
@@ -91,14 +98,12 @@ final class Rankings {
         earlier.ifPresent(pairs::addAll);
         compared = new int[(int) count[0]];
         starts = new int[markets + 1];
-        double[] digits = Arrays.stream(columns).mapToDouble(Rankings::digits).toArray();
         double[] gap = new double[columns.length];
         for (int[] rows : nests) {
             int nest = pairs.nests.code(table.hasRole(NEST) ? table.column(NEST).text(rows[0]) : ONE_NEST);
             visit(rows, (better, worse) -> {
                 for (int k = 0; k < gap.length; k++) {
-                    // Adding 0 makes -0 the same as 0.
-                    gap[k] = Math.rint((columns[k][better] - columns[k][worse]) * digits[k]) / digits[k] + 0.0;
+                    gap[k] = difference(columns[k][better], columns[k][worse]);
                 }
                 compared[comparisons++] = pairs.add(gap, nest, 1);
             });
@@ -111,10 +116,11 @@ final class Rankings {
         return table.hasRole("sales") && !table.hasRole("rank") ? "sales" : "rank";
     }
 
-    /** Differences are rounded to 15 digits of the column's largest value, so that 0.3 − 0.1 equals 1.1 − 0.9. */
-    private static double digits(double[] column) {
-        double largest = Matrices.largest(column);
-        return largest < 1e-200 ? 1 : StrictMath.pow(10, 14 - Math.floor(StrictMath.log10(largest)));
+    /** It is rounded to 15 digits of the larger of the two, so that 0.3 − 0.1 equals 1.1 − 0.9. */
+    private static double difference(double one, double other) {
+        double scale = SCALES[Math.getExponent(Math.max(Math.abs(one), Math.abs(other))) + Double.MAX_EXPONENT];
+        // Adding 0 makes -0 the same as 0.
+        return Math.rint((one - other) * scale) / scale + 0.0;
     }
 
     /** The rows of each nest of each market, market by market, and within a nest in the order that says which are neighbours. */

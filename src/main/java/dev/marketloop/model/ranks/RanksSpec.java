@@ -1,5 +1,8 @@
 package dev.marketloop.model.ranks;
 
+import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimator;
@@ -24,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * @param order the column by which products are neighbours; null if all are compared
  * @param within how far apart in that column two may be; NaN for neighbours alone
  */
-record RanksSpec(List<String> value, @Nullable String order, double within) implements Specification {
+record RanksSpec(List<String> value, @Nullable String order, double within) implements Specification, TermLists, UsesFormulas {
     static final String PRICE = "price";
     private static final int MOST_VALUES = 8;
 
@@ -33,7 +36,7 @@ record RanksSpec(List<String> value, @Nullable String order, double within) impl
         if (value.isEmpty() || value.size() > MOST_VALUES) {
             throw spec.get("value")
                     .refuse(
-                            "it lists " + value.size() + " columns",
+                            "it lists " + value.size() + " columns, counting a text column once for each of its dummies",
                             "List from 1 to " + MOST_VALUES + ", as in value: [national]");
         }
         for (Setting column : spec.get("value").items()) {
@@ -61,6 +64,23 @@ record RanksSpec(List<String> value, @Nullable String order, double within) impl
                 value,
                 all ? null : spec.get("order").text(),
                 pairs.isMap() ? pairs.allow("within").get("within").nonNegative() : Double.NaN);
+    }
+
+    /** A constant cancels in every comparison, so a text column's base has the value 0. */
+    @Override
+    public List<TermList> termLists() {
+        return List.of(TermList.of("value", Rankings.TABLE, Table.CONSTANT));
+    }
+
+    @Override
+    public Specification with(Formulas formulas) {
+        formulas.refuseDependent(
+                value,
+                List.of(PRICE),
+                "so utility would not fall one for one with price, and no value would be a willingness to pay",
+                "Remove it. To measure in another unit, derive 'price' itself; for groups, fit each with 'where'");
+        formulas.refuseDependent(value, List.of("rank", "sales"), "which is what the model explains", "Remove it");
+        return this;
     }
 
     boolean adjacent() {
