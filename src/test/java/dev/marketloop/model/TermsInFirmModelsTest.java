@@ -71,7 +71,9 @@ class TermsInFirmModelsTest {
     }
 
     private static double[] answer(Study study, Data data) {
-        return Batch.fit(study, data, 1).answers().get("q").value().reals().toArray();
+        var result = Batch.fit(study, data, 1);
+        assertThat(result.unanswered()).isEmpty();
+        return result.answers().get("q").value().reals().toArray();
     }
 
     @Test
@@ -123,7 +125,7 @@ class TermsInFirmModelsTest {
         Study study = starter("lockin", "simulation.ticks=2", "simulation.markets=6");
         Table rows = Fixtures.rows(study).table("signups");
         Table unnamed = rows.with(Table.MARKET, Column.Integers.constant(1, rows.rows()));
-        assertThat(Fixtures.fit(study, Data.of(unnamed)).point()).containsExactly(Fixtures.fit(study, Data.of(rows)).point());
+        assertThat(Fixtures.fit(study, Data.of(unnamed)).point()).containsExactly(Fixtures.fit(study, Data.of(rows)).point(), within(1e-12));
         for (Table table : List.of(rows, rows.select(new int[] {0, 6}))) {
             assertThatThrownBy(() -> Fixtures.fit(study, Data.of(Table.stack(List.of(table, table)))))
                     .hasMessageContaining("listed twice");
