@@ -1,8 +1,8 @@
 package dev.marketloop.formula;
 
-import dev.marketloop.input.Spelling;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -112,7 +112,8 @@ public record Formulas(List<Definition> definitions, Map<String, String> roles, 
                 if (dependsOn(column, source)) {
                     throw new InputException(
                             "the spec's term " + Spelling.quote(column),
-                            (same(column, source) ? "it is " : "it is computed from ") + Spelling.quote(source) + ", " + reason,
+                            (same(column, source) ? "it is " : "it is computed from ") + Spelling.quote(source) + ", "
+                                    + reason,
                             remedy);
                 }
             }

@@ -182,11 +182,19 @@ public final class Setting {
         return given() ? oneOf(List.of(words)) : words[0];
     }
 
-    public double number() {
-        // Papers and word processors give the typographic minus; YAML allows 10_000.
-        double value = scalar == null
+    public boolean isNumber() {
+        return !Double.isNaN(parsed());
+    }
+
+    /** Papers and word processors give the typographic minus; YAML allows 10_000. */
+    private double parsed() {
+        return scalar == null
                 ? Double.NaN
                 : Decimals.parse(scalar.replace('\u2212', '-').replace("_", ""));
+    }
+
+    public double number() {
+        double value = parsed();
         if (Double.isNaN(value)) {
             throw expected("a number", "Write one such as 2 or -1.5, with a point for decimals");
         }

@@ -115,8 +115,13 @@ public final class Covariates {
     /** Gives all a market's firms the first one's draw of this covariate, before anything is computed from it. */
     public void share(String name) {
         Covariate own = covariates.get(names.indexOf(name));
-        covariates.set(names.indexOf(name), new Covariate(
-                own.draws, (draws, agent) -> own.shape.draw(draws, Math.min(agent, 1)), own.byFirm, own.byTick));
+        covariates.set(
+                names.indexOf(name),
+                new Covariate(
+                        own.draws,
+                        (draws, agent) -> own.shape.draw(draws, Math.min(agent, 1)),
+                        own.byFirm,
+                        own.byTick));
     }
 
     public List<String> names() {

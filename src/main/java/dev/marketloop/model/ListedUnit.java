@@ -1,7 +1,6 @@
 package dev.marketloop.model;
 
 import dev.marketloop.formula.Formulas;
-import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
@@ -31,7 +30,9 @@ public final class ListedUnit {
             }
         }
         for (Formulas.Definition one : formulas.definitions()) {
-            if (one.formula().fits(table) && (!one.regressor() || columns.contains(one.name())) && !holdsText(table, one)) {
+            if (one.formula().fits(table)
+                    && (!one.regressor() || columns.contains(one.name()))
+                    && !holdsText(table, one)) {
                 table = table.with(one.name(), one.formula().on(table));
             }
         }
@@ -77,10 +78,11 @@ public final class ListedUnit {
     private Column cell(String name) {
         Setting given = unit.get(name);
         List<String> labels = formulas.levels().of(name);
-        if (labels.isEmpty() && !Double.isNaN(Decimals.parse(given.text()))) {
+        if (labels.isEmpty() && given.isNumber()) {
             return new Column.Reals(new double[] {given.number()});
         }
-        return new Column.Labels(new int[1], List.of(labels.isEmpty() ? given.text() : given.oneOf(labels)));
+        // A base that 'levels' names alone leaves the other labels to the data.
+        return new Column.Labels(new int[1], List.of(labels.size() < 2 ? given.text() : given.oneOf(labels)));
     }
 
     private boolean holdsText(Table table, Formulas.Definition product) {
@@ -90,6 +92,6 @@ public final class ListedUnit {
 
     private boolean isUndeclaredText(Table table, String column) {
         return table.column(column) instanceof Column.Labels
-                && formulas.levels().of(column).isEmpty();
+                && formulas.levels().of(column).size() < 2;
     }
 }

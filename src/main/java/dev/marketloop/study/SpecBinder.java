@@ -96,8 +96,12 @@ final class SpecBinder {
                         .add(one.suffixed(suffix)));
             }
         }
-        Formulas all =
-                formulas.plus(byTable.values().stream().flatMap(List::stream).toList(), spec);
+        Levels known = formulas.levels();
+        for (Map.Entry<String, List<String>> found : levels.byColumn().entrySet()) {
+            known = known.with(found.getKey(), found.getValue());
+        }
+        Formulas all = formulas.with(known)
+                .plus(byTable.values().stream().flatMap(List::stream).toList(), spec);
         Specification specification = model.specify(expanded).beside(parameters);
         return new Binding(
                 specification instanceof UsesFormulas user ? user.with(all) : specification, all, levels, byTable);

@@ -1,14 +1,14 @@
 package dev.marketloop.table;
 
-import java.util.stream.IntStream;
-import java.util.Comparator;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Comparator;
 import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** Numbers the combinations of some id columns 0, 1, ... One instance can code several tables alike. */
 public final class Keys {
@@ -60,7 +60,8 @@ public final class Keys {
                 order = order.thenComparing(group -> ids.text(someRow[group]));
             }
         }
-        List<Integer> sorted = IntStream.range(0, someRow.length).boxed().sorted(order).toList();
+        List<Integer> sorted =
+                IntStream.range(0, someRow.length).boxed().sorted(order).toList();
         int[] place = new int[someRow.length];
         IntStream.range(0, place.length).forEach(at -> place[sorted.get(at)] = at);
         return Arrays.stream(codes).map(code -> place[code]).toArray();

@@ -52,19 +52,26 @@ class TermsInFirmModelsTest {
     }
 
     private static Table with(Table table, String name, IntToDoubleFunction value) {
-        return table.with(name, new Column.Reals(IntStream.range(0, table.rows()).mapToDouble(value).toArray()));
+        return table.with(
+                name,
+                new Column.Reals(
+                        IntStream.range(0, table.rows()).mapToDouble(value).toArray()));
     }
 
     /** With the text column tier, its dummy plus, and that times another column as slope. */
     private static Table withTier(Table table, String other) {
         int[] codes = new Random(1).ints(table.rows(), 0, 2).toArray();
-        return with(with(table, "plus", row -> codes[row]), "slope", row -> codes[row] * table.column(other).number(row))
+        return with(
+                        with(table, "plus", row -> codes[row]),
+                        "slope",
+                        row -> codes[row] * table.column(other).number(row))
                 .with("tier", new Column.Labels(codes, List.of("basic", "plus")));
     }
 
     private static Data shuffled(Data data) {
         return data.map(table -> {
-            List<Integer> rows = new ArrayList<>(IntStream.range(0, table.rows()).boxed().toList());
+            List<Integer> rows =
+                    new ArrayList<>(IntStream.range(0, table.rows()).boxed().toList());
             Collections.shuffle(rows, new Random(2));
             return table.select(rows.stream().mapToInt(row -> row).toArray());
         });
@@ -78,22 +85,37 @@ class TermsInFirmModelsTest {
 
     @Test
     void oligopolyFitsAndAnswersAsWithColumnsMadeByHand() {
-        String ask = "questions=[{name: q, ask: equilibrium, unattached: 9, firms: [{firm: a, cost: 1, base: 5, quality: 2, %s}]}]";
-        Study terms = study("model: oligopoly",
-                "spec={utility: [const, quality, tier*quality], cost: [const, wage, tier], fixed: [const, tier]}", ask.formatted("tier: plus"));
-        Study plain = study("model: oligopoly",
-                "spec={utility: [const, quality, slope], cost: [const, wage, plus], fixed: [const, plus]}", ask.formatted("slope: 2"));
-        assertThat(Fixtures.fit(terms, OFFERS).point()).hasSize(13).containsExactly(Fixtures.fit(plain, OFFERS).point());
+        String ask =
+                "questions=[{name: q, ask: equilibrium, unattached: 9, firms: [{firm: a, cost: 1, base: 5, quality: 2, %s}]}]";
+        Study terms = study(
+                "model: oligopoly",
+                "spec={utility: [const, quality, tier*quality], cost: [const, wage, tier], fixed: [const, tier]}",
+                ask.formatted("tier: plus"));
+        Study plain = study(
+                "model: oligopoly",
+                "spec={utility: [const, quality, slope], cost: [const, wage, plus], fixed: [const, plus]}",
+                ask.formatted("slope: 2"));
+        assertThat(Fixtures.fit(terms, OFFERS).point())
+                .hasSize(13)
+                .containsExactly(Fixtures.fit(plain, OFFERS).point());
         assertThat(answer(terms, OFFERS)).isNotEmpty().containsExactly(answer(plain, OFFERS));
     }
 
     @Test
     void aGameFromDataKeepsATextColumnsEffect() {
         String start = "simulation={start: data, ticks: 2}";
-        Study terms = Fixtures.oligopoly(start, "levels={tier: [basic, plus]}", "spec.cost=[const, wage, tier]", "parameters.cost.tier_plus=0.4");
+        Study terms = Fixtures.oligopoly(
+                start,
+                "levels={tier: [basic, plus]}",
+                "spec.cost=[const, wage, tier]",
+                "parameters.cost.tier_plus=0.4");
         Study plain = Fixtures.oligopoly(start, "spec.cost=[const, wage, plus]", "parameters.cost.plus=0.4");
-        assertThat(Fixtures.rows(StartingData.attach(terms, OFFERS)).table("choices").numbers("count"))
-                .containsExactly(Fixtures.rows(StartingData.attach(plain, OFFERS)).table("choices").numbers("count"));
+        assertThat(Fixtures.rows(StartingData.attach(terms, OFFERS))
+                        .table("choices")
+                        .numbers("count"))
+                .containsExactly(Fixtures.rows(StartingData.attach(plain, OFFERS))
+                        .table("choices")
+                        .numbers("count"));
     }
 
     @ParameterizedTest
@@ -114,10 +136,12 @@ class TermsInFirmModelsTest {
         Study study = Fixtures.oligopoly("estimators=[static]");
         Table choices = OFFERS.table("choices");
         Table twice = Table.stack(List.of(choices, choices));
-        assertThatThrownBy(() -> Fixtures.fit(study, Data.of(OFFERS.table("offers"), with(twice, "note", row -> Double.NaN))))
+        assertThatThrownBy(() ->
+                        Fixtures.fit(study, Data.of(OFFERS.table("offers"), with(twice, "note", row -> Double.NaN))))
                 .hasMessageContainingAll("choices", "listed twice");
         Data split = Data.of(OFFERS.table("offers"), with(twice, "region", row -> row < choices.rows() ? 1 : 2));
-        assertThat(Fixtures.fit(study, split).observations()).isEqualTo(2 * Fixtures.fit(study, OFFERS).observations());
+        assertThat(Fixtures.fit(study, split).observations())
+                .isEqualTo(2 * Fixtures.fit(study, OFFERS).observations());
     }
 
     @Test
@@ -125,7 +149,8 @@ class TermsInFirmModelsTest {
         Study study = starter("lockin", "simulation.ticks=2", "simulation.markets=6");
         Table rows = Fixtures.rows(study).table("signups");
         Table unnamed = rows.with(Table.MARKET, Column.Integers.constant(1, rows.rows()));
-        assertThat(Fixtures.fit(study, Data.of(unnamed)).point()).containsExactly(Fixtures.fit(study, Data.of(rows)).point(), within(1e-12));
+        assertThat(Fixtures.fit(study, Data.of(unnamed)).point())
+                .containsExactly(Fixtures.fit(study, Data.of(rows)).point(), within(1e-12));
         for (Table table : List.of(rows, rows.select(new int[] {0, 6}))) {
             assertThatThrownBy(() -> Fixtures.fit(study, Data.of(Table.stack(List.of(table, table)))))
                     .hasMessageContaining("listed twice");
@@ -139,7 +164,12 @@ class TermsInFirmModelsTest {
         Table firms = data.table("firms");
         // Every firm's product is with the market's one size.
         assertThat(firms.numbers("quality*size"))
-                .containsExactly(with(firms, "x", row -> firms.column("quality").number(row) * firms.column("size").number(row)).numbers("x"));
+                .containsExactly(with(
+                                firms,
+                                "x",
+                                row -> firms.column("quality").number(row)
+                                        * firms.column("size").number(row))
+                        .numbers("x"));
         Study plain = study(
                 PRICING.replace("quality*size", "x"),
                 "questions=[{name: q, ask: merger, firms: [1, 2], combine: {quality: sum, x: sum}}]");
@@ -150,11 +180,15 @@ class TermsInFirmModelsTest {
 
     @Test
     void aWideFileTakesTextAndProducts() {
-        Table wide = new Table("firms", List.of("market", "tick", "A", "B", "hubA", "hubB", "tierA", "tierB"), List.of(
-                new Column.Integers(new int[] {1, 2}), Column.Integers.constant(1, 2),
-                new Column.Integers(new int[] {1, 0}), new Column.Integers(new int[] {1, 1}),
-                new Column.Integers(new int[] {2, 3}), new Column.Integers(new int[] {4, 5}),
-                new Column.Labels(new int[] {0, 1}, List.of("plus", "basic")), new Column.Labels(new int[] {0, 1}, List.of("basic", "plus"))));
+        Table wide = new Table(
+                "firms",
+                List.of("market", "tick", "A", "B", "hubA", "hubB", "tierA", "tierB"),
+                List.of(
+                        new Column.Integers(new int[] {1, 2}), Column.Integers.constant(1, 2),
+                        new Column.Integers(new int[] {1, 0}), new Column.Integers(new int[] {1, 1}),
+                        new Column.Integers(new int[] {2, 3}), new Column.Integers(new int[] {4, 5}),
+                        new Column.Labels(new int[] {0, 1}, List.of("plus", "basic")),
+                                new Column.Labels(new int[] {0, 1}, List.of("basic", "plus"))));
         Study study = study("{model: entry, spec: {payoff: linear, profit: [const, hub*tier], wide: {firms: [A, B]}}}");
         Table rows = study.estimators().get(0).fitter().prepared(Data.of(wide)).table("firms");
         assertThat(rows.numbers("hub*tier_plus")).containsExactly(2, 0, 0, 5);
@@ -164,10 +198,14 @@ class TermsInFirmModelsTest {
     @Test
     void ranksTakesTextAndLimitsOnItsDummiesInAnyOrderOfRows() {
         String limits = "estimators=[{maximum-score: {resamples: 19, limits: {value.%s: [-1, 1]}}}]";
-        Estimate terms = Fixtures.fit(study("model: ranks", "spec.value=[data, tier]", limits.formatted("tier_plus")), shuffled(RANKS));
-        Estimate plain = Fixtures.fit(study("model: ranks", "spec.value=[data, plus]", limits.formatted("plus")), RANKS);
+        Estimate terms = Fixtures.fit(
+                study("model: ranks", "spec.value=[data, tier]", limits.formatted("tier_plus")), shuffled(RANKS));
+        Estimate plain =
+                Fixtures.fit(study("model: ranks", "spec.value=[data, plus]", limits.formatted("plus")), RANKS);
         assertThat(terms.names()).containsExactly("value.data", "value.tier_plus");
-        assertThat(terms.parameters()).usingRecursiveComparison().ignoringFields("name")
+        assertThat(terms.parameters())
+                .usingRecursiveComparison()
+                .ignoringFields("name")
                 .withComparatorForType((a, b) -> Math.abs(a - b) < 1e-9 ? 0 : Double.compare(a, b), Double.class)
                 .isEqualTo(plain.parameters());
     }
@@ -179,10 +217,17 @@ class TermsInFirmModelsTest {
         Study study = starter("ranks", "estimators=[{maximum-score: {resamples: 0}}]");
         Table table = RANKS.table("ranks");
         List<Estimate> fits = List.of(1e6, 1e15).stream()
-                .map(huge -> Fixtures.fit(study, Data.of(with(table, column, row -> row == 5 ? huge : table.column(column).number(row)))))
+                .map(huge -> Fixtures.fit(
+                        study,
+                        Data.of(with(
+                                table,
+                                column,
+                                row -> row == 5 ? huge : table.column(column).number(row)))))
                 .toList();
         assertThat(fits.get(1).objective()).isEqualTo(fits.get(0).objective());
-        assertThat(fits.get(1).parameters()).usingRecursiveComparison().ignoringFields("estimate")
+        assertThat(fits.get(1).parameters())
+                .usingRecursiveComparison()
+                .ignoringFields("estimate")
                 .withComparatorForType((a, b) -> Math.abs(a - b) < 1e-9 ? 0 : Double.compare(a, b), Double.class)
                 .isEqualTo(fits.get(0).parameters());
     }

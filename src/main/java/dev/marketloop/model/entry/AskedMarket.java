@@ -1,15 +1,12 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.model.ListedUnit;
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.ListedUnit;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.table.Table;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
 /** The one market that a question describes under {@code firms} and {@code size}. */
@@ -31,7 +28,8 @@ final class AskedMarket {
     AskedMarket(Payoffs spec, Setting keys, List<String> needed, List<String> shocks, String... others) {
         this.spec = spec;
         listed = keys.get("firms").items();
-        List<String> allowed = Stream.of(List.of("firm"), ListedUnit.keys(spec.formulas(), spec.covariates()), shocks, List.of(others))
+        List<String> allowed = Stream.of(
+                        List.of("firm"), ListedUnit.keys(spec.formulas(), spec.covariates()), shocks, List.of(others))
                 .flatMap(List::stream)
                 .filter(key -> !(spec.pricing() && key.equals(Payoffs.SIZE)))
                 .toList();
@@ -44,7 +42,9 @@ final class AskedMarket {
         if (size.given() && !spec.formulas().sources(spec.covariates()).contains(Payoffs.SIZE)) {
             throw size.refuse("these payoffs do not depend on it", "Remove it");
         }
-        shocks.forEach(shock -> values.put(shock, listed.stream().mapToDouble(firm -> firm.get(shock).number(0)).toArray()));
+        shocks.forEach(shock -> values.put(
+                shock,
+                listed.stream().mapToDouble(firm -> firm.get(shock).number(0)).toArray()));
         columns = needed;
         if (spec.pricing()) {
             size.positive();
@@ -102,6 +102,8 @@ final class AskedMarket {
     }
 
     private double[] column(String name) {
-        return units.stream().mapToDouble(unit -> unit.numbers()[columns.indexOf(name)]).toArray();
+        return units.stream()
+                .mapToDouble(unit -> unit.numbers()[columns.indexOf(name)])
+                .toArray();
     }
 }

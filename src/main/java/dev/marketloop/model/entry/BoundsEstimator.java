@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.gmm.LeastSquares;
+import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.Resamples;
 import dev.marketloop.econometrics.sets.Inequalities;
 import dev.marketloop.input.Setting;
@@ -11,11 +11,9 @@ import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.StepResult;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.special.CubicTable;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
@@ -259,11 +257,13 @@ final class BoundsEstimator implements Estimator {
         List<List<String>> equations = List.of(spec.profit(), spec.utility(), spec.cost(), spec.fixed());
         for (int i = 0; i < equations.size(); i++) {
             List<String> columns = equations.get(i);
-            List<String> names = Payoffs.named(List.of("payoff.", "utility.", "cost.", "fixed.").get(i), columns);
+            List<String> names = Payoffs.named(
+                    List.of("payoff.", "utility.", "cost.", "fixed.").get(i), columns);
             Optional<Collinearity> collinear =
                     Collinearity.find(new LeastSquares(markets.columns(columns), new double[0], places).gram());
             if (collinear.isPresent()) {
-                return Optional.of(Estimate.none(Status.NOT_IDENTIFIED, collinear.get().describe(names), markets.count));
+                return Optional.of(
+                        Estimate.none(Status.NOT_IDENTIFIED, collinear.get().describe(names), markets.count));
             }
         }
         return Optional.empty();

@@ -1,8 +1,8 @@
 package dev.marketloop.model.entry;
 
-import java.util.Comparator;
-import dev.marketloop.table.Table;
 import dev.marketloop.formula.Formulas;
+import dev.marketloop.table.Table;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleBinaryOperator;
@@ -37,7 +37,8 @@ record Deal(Markets markets, int a, int b, boolean joint, double[][] utility, do
         Table table = markets.table;
         // A combined column that is derived from another comes after it, so that its own rule stands.
         for (Map.Entry<String, DoubleBinaryOperator> rule : combined.entrySet().stream()
-                .sorted(Comparator.comparingInt(entry -> formulas.sources(List.of(entry.getKey())).size()))
+                .sorted(Comparator.comparingInt(
+                        entry -> formulas.sources(List.of(entry.getKey())).size()))
                 .toList()) {
             double[] values = markets.table.numbers(rule.getKey());
             for (int first = 0; first < markets.rows.length; first += markets.firms) {

@@ -1,7 +1,5 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.model.UsesFormulas;
-import dev.marketloop.model.TermLists;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
@@ -10,6 +8,8 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.UsesFormulas;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;

@@ -1,8 +1,8 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.model.ListedUnit;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.ListedUnit;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,9 +1,9 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.model.TermLists.TermList;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.TermLists.TermList;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.Collection;
@@ -77,7 +77,8 @@ record Payoffs(
                 columns.apply("utility"),
                 columns.apply("cost"),
                 columns.apply("fixed"),
-                columns.apply("instruments"), Formulas.NONE);
+                columns.apply("instruments"),
+                Formulas.NONE);
     }
 
     Payoffs with(Formulas all) {
@@ -92,16 +93,20 @@ record Payoffs(
     /** Instruments stand beside the columns of utility and cost, so they need not span those again. */
     List<TermList> termLists() {
         String[] included = Stream.concat(utility.stream(), cost.stream()).toArray(String[]::new);
-        return (pricing ? PRICING_KEYS : List.of("profit")).stream()
-                .map(key -> key.equals("instruments")
-                        ? TermList.of(key, Markets.TABLE, included)
-                        : TermList.of(key, Markets.TABLE))
-                .toList();
+        return (pricing ? PRICING_KEYS : List.of("profit"))
+                .stream()
+                        .map(key -> key.equals("instruments")
+                                ? TermList.of(key, Markets.TABLE, included)
+                                : TermList.of(key, Markets.TABLE))
+                        .toList();
     }
 
     /** The table's own columns behind these terms. */
     List<String> factors(Collection<String> terms) {
-        return terms.stream().flatMap(term -> formulas.factors(term).stream()).distinct().toList();
+        return terms.stream()
+                .flatMap(term -> formulas.factors(term).stream())
+                .distinct()
+                .toList();
     }
 
     Optional<WideMarkets> wide() {

@@ -1,8 +1,7 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.econometrics.inference.Collinearity;
-import java.util.Optional;
 import dev.marketloop.econometrics.gmm.LeastSquares;
+import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.PartAnswers;
@@ -16,6 +15,7 @@ import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;

@@ -1,9 +1,7 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.model.UsesFormulas;
-import dev.marketloop.model.TermLists;
-import dev.marketloop.formula.Formulas;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
@@ -11,6 +9,8 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.table.Data;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -22,7 +22,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The columns in each of the three equations, and the names of the parameters that they make. */
-record Equations(List<String> utility, List<String> cost, List<String> fixed, Formulas formulas) implements Specification, TermLists, UsesFormulas {
+record Equations(List<String> utility, List<String> cost, List<String> fixed, Formulas formulas)
+        implements Specification, TermLists, UsesFormulas {
     static final String PRICE = "utility.price";
     static final String STAY = "utility.stay";
     static final String SIGMA_COST = "sigma.cost";
@@ -33,12 +34,15 @@ record Equations(List<String> utility, List<String> cost, List<String> fixed, Fo
         return new Equations(
                 columns(spec.get("utility"), "price", "stay"),
                 columns(spec.get("cost")),
-                columns(spec.get("fixed"), "new"), Formulas.NONE);
+                columns(spec.get("fixed"), "new"),
+                Formulas.NONE);
     }
 
     @Override
     public List<TermList> termLists() {
-        return Stream.of("utility", "cost", "fixed").map(key -> TermList.of(key, Oligopoly.OFFERS.name())).toList();
+        return Stream.of("utility", "cost", "fixed")
+                .map(key -> TermList.of(key, Oligopoly.OFFERS.name()))
+                .toList();
     }
 
     @Override

@@ -1,16 +1,15 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.model.ListedUnit;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
+import dev.marketloop.model.ListedUnit;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;

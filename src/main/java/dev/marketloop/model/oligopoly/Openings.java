@@ -37,11 +37,13 @@ final class Openings {
         Setting keys = plan.setting();
         byName = plan.startsFromData() || keys.get("firms").isList();
         if (plan.startsFromData()) {
-            equations.formulas().refuseDependent(
-                    equations.columns(),
-                    List.of("was_active", "owner", "barred"),
-                    "which changes in a simulation, while the term would keep the data's last value",
-                    "Remove the term, or 'simulation.start'");
+            equations
+                    .formulas()
+                    .refuseDependent(
+                            equations.columns(),
+                            List.of("was_active", "owner", "barred"),
+                            "which changes in a simulation, while the term would keep the data's last value",
+                            "Remove the term, or 'simulation.start'");
             data = new LastTick(
                     start(plan),
                     equations,

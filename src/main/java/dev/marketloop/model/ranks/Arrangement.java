@@ -57,7 +57,8 @@ final class Arrangement {
         this.mostWork = mostWork;
         this.heartbeat = heartbeat;
         count = pairs.count;
-        double[] spreads = IntStream.range(0, pairs.width).mapToDouble(pairs::spread).toArray();
+        double[] spreads =
+                IntStream.range(0, pairs.width).mapToDouble(pairs::spread).toArray();
         double[] all = Arrays.stream(spreads)
                 .map(spread -> spread == 0 || spreads[low.length] == 0
                         ? 1

@@ -1,7 +1,7 @@
 package dev.marketloop.model.ranks;
 
-import dev.marketloop.formula.Terms;
 import dev.marketloop.econometrics.inference.Resamples;
+import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;

@@ -1,8 +1,6 @@
 package dev.marketloop.model.ranks;
 
-import java.util.stream.IntStream;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
@@ -16,6 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The table {@code ranks}, checked, and the pairs that it gives. A market here is a market and tick. */
@@ -74,8 +73,7 @@ final class Rankings {
                 .toArray(double[][]::new);
         spec.value().forEach(table::checkMagnitudes);
         table.checkMagnitudes(RanksSpec.PRICE);
-        List<String> place =
-                table.placeAnd();
+        List<String> place = table.placeAnd();
         int[] marketOf = place.isEmpty() ? new int[table.rows()] : Keys.sortedCodes(table, place);
         markets = Arrays.stream(marketOf).max().orElse(-1) + 1;
         List<int[]> nests = nests(place, marketOf);

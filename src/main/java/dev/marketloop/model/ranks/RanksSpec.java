@@ -1,7 +1,5 @@
 package dev.marketloop.model.ranks;
 
-import dev.marketloop.model.UsesFormulas;
-import dev.marketloop.model.TermLists;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -11,6 +9,8 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.table.Table;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,7 +27,8 @@ import org.jspecify.annotations.Nullable;
  * @param order the column by which products are neighbours; null if all are compared
  * @param within how far apart in that column two may be; NaN for neighbours alone
  */
-record RanksSpec(List<String> value, @Nullable String order, double within) implements Specification, TermLists, UsesFormulas {
+record RanksSpec(List<String> value, @Nullable String order, double within)
+        implements Specification, TermLists, UsesFormulas {
     static final String PRICE = "price";
     private static final int MOST_VALUES = 8;
 
@@ -36,7 +37,8 @@ record RanksSpec(List<String> value, @Nullable String order, double within) impl
         if (value.isEmpty() || value.size() > MOST_VALUES) {
             throw spec.get("value")
                     .refuse(
-                            "it lists " + value.size() + " columns, counting a text column once for each of its dummies",
+                            "it lists " + value.size()
+                                    + " columns, counting a text column once for each of its dummies",
                             "List from 1 to " + MOST_VALUES + ", as in value: [national]");
         }
         for (Setting column : spec.get("value").items()) {
