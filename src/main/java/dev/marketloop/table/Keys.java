@@ -51,7 +51,7 @@ public final class Keys {
         int[] codes = keys.code(table, columns);
         int[] someRow = new int[keys.size];
         IntStream.range(0, codes.length).forEach(row -> someRow[codes[row]] = row);
-        Comparator<Integer> order = (one, other) -> 0;
+        Comparator<Integer> order = Comparator.comparingInt(unused -> 0);
         for (String name : columns) {
             Column ids = table.column(name);
             double[] numbers = Arrays.stream(someRow).mapToDouble(ids::number).toArray();
