@@ -6,22 +6,20 @@ import dev.marketloop.model.MarketTick;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import org.apache.avro.io.BinaryDecoder;
 
-/** Turns an event's parts back into its tables. A run's events all name the same columns, so it reuses the last one's names. */
+/** Turns an event's parts back into its tables. A run's events all name the same columns, so their tables share one list of names. */
 final class EventDecoder {
     private final MessageDigest digest = Fingerprint.sha256();
-    private final List<Name> names = new ArrayList<>();
     private final List<List<String>> headers = new ArrayList<>();
-    private int named;
-    private boolean renamed;
-
-    private record Name(String text, byte[] encoded) {}
 
     /** The record that these parts, all of them and in order, were split from. */
     MarketTick join(List<EventPart> parts) {
@@ -48,64 +46,81 @@ final class EventDecoder {
     }
 
     private MarketTick tables(EventPart first, ByteBuffer body) {
-        return TablesCodec.FRAMING.readInPlace(body, in -> {
-            named = 0;
-            renamed = false;
+        return TablesCodec.FRAMING.read(body, in -> {
             List<Table> tables = new ArrayList<>(2);
-            for (int count = in.block(); count > 0; count = in.block()) {
-                for (int t = 0; t < count; t++) {
+            for (long count = in.readArrayStart(); count > 0; count = in.arrayNext()) {
+                for (long t = 0; t < count; t++) {
                     tables.add(table(in, tables.size()));
                 }
             }
-            return new MarketTick(first.market(), first.tick(), new Data(tables), in.reals());
+            return new MarketTick(first.market(), first.tick(), new Data(tables), reals(in));
         });
     }
 
-    private Table table(AvroBytes in, int index) {
-        String name = name(in);
-        int firstName = named;
-        Column[] columns = {};
-        for (int count = in.block(); count > 0; count = in.block()) {
-            columns = Arrays.copyOf(columns, columns.length + count);
-            for (int k = columns.length - count; k < columns.length; k++) {
-                name(in);
-                columns[k] = switch (in.integer()) {
-                    case 0 -> new Column.Integers(in.integers());
-                    case 1 -> new Column.Reals(in.reals());
-                    default -> labels(in);
-                };
+    private Table table(BinaryDecoder in, int index) throws IOException {
+        String name = text(in);
+        List<String> names = new ArrayList<>();
+        List<Column> columns = new ArrayList<>();
+        for (long count = in.readArrayStart(); count > 0; count = in.arrayNext()) {
+            for (long k = 0; k < count; k++) {
+                names.add(text(in));
+                columns.add(
+                        switch (in.readIndex()) {
+                            case 0 -> new Column.Integers(integers(in));
+                            case 1 -> new Column.Reals(reals(in));
+                            default -> labels(in);
+                        });
             }
         }
-        if (renamed || index == headers.size() || headers.get(index).size() != columns.length) {
-            renamed = true;
-            headers.subList(index, headers.size()).clear();
-            headers.add(List.copyOf(
-                    names.subList(firstName, named).stream().map(Name::text).toList()));
+        if (index == headers.size()) {
+            headers.add(List.copyOf(names));
+        } else if (!headers.get(index).equals(names)) {
+            headers.set(index, List.copyOf(names));
         }
-        return new Table(name, headers.get(index), List.of(columns));
+        return new Table(name, headers.get(index), columns);
     }
 
-    private String name(AvroBytes in) {
-        if (named == names.size() || !in.skip(names.get(named).encoded())) {
-            int start = in.position();
-            renamed = true;
-            names.subList(named, names.size()).clear();
-            names.add(new Name(in.text(), in.since(start)));
-        }
-        return names.get(named++).text();
-    }
-
-    private static Column labels(AvroBytes in) {
-        int[] codes = in.integers();
+    private static Column labels(BinaryDecoder in) throws IOException {
+        int[] codes = integers(in);
         List<String> labels = new ArrayList<>();
-        for (int count = in.block(); count > 0; count = in.block()) {
-            for (int i = 0; i < count; i++) {
-                labels.add(in.text());
+        for (long count = in.readArrayStart(); count > 0; count = in.arrayNext()) {
+            for (long i = 0; i < count; i++) {
+                labels.add(text(in));
             }
         }
         for (int code : codes) {
             Objects.checkIndex(code, labels.size());
         }
         return new Column.Labels(codes, labels);
+    }
+
+    private static String text(BinaryDecoder in) throws IOException {
+        byte[] bytes = new byte[Framing.within(in, in.readLong())];
+        in.readFixed(bytes);
+        return new String(bytes, StandardCharsets.UTF_8);
+    }
+
+    private static int[] integers(BinaryDecoder in) throws IOException {
+        int[] values = {};
+        for (long count = in.readArrayStart(); count > 0; count = in.arrayNext()) {
+            int from = values.length;
+            values = Arrays.copyOf(values, from + Framing.within(in, count));
+            for (int i = from; i < values.length; i++) {
+                values[i] = in.readInt();
+            }
+        }
+        return values;
+    }
+
+    private static double[] reals(BinaryDecoder in) throws IOException {
+        double[] values = {};
+        for (long count = in.readArrayStart(); count > 0; count = in.arrayNext()) {
+            int from = values.length;
+            values = Arrays.copyOf(values, from + Framing.within(in, count));
+            for (int i = from; i < values.length; i++) {
+                values[i] = in.readDouble();
+            }
+        }
+        return values;
     }
 }

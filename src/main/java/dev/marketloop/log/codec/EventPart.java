@@ -2,10 +2,12 @@ package dev.marketloop.log.codec;
 
 import dev.marketloop.model.Fingerprint;
 import dev.marketloop.model.MarketTick;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.avro.io.BinaryDecoder;
 import org.jspecify.annotations.Nullable;
 
 /** One Kafka record of {@code event.v1.avsc}: a market's tick, or a numbered part of a large one. */
@@ -49,16 +51,22 @@ public record EventPart(int market, int tick, int part, int parts, long hash, By
     }
 
     public static EventPart decode(byte @Nullable [] bytes) {
-        EventPart read = FRAMING.readInPlace(
-                ByteBuffer.wrap(bytes == null ? new byte[0] : bytes),
-                in -> new EventPart(in.integer(), in.integer(), in.integer(), in.integer(), in.whole(), in.bytes()));
-        if (read.tick < 0
+        byte[] value = bytes == null ? new byte[0] : bytes;
+        EventPart read = FRAMING.read(ByteBuffer.wrap(value), in ->
+                new EventPart(in.readInt(), in.readInt(), in.readInt(), in.readInt(), in.readLong(), body(value, in)));
+if (read.tick < 0
                 || read.part < 0
                 || read.part >= read.parts
                 || read.parts > Integer.MAX_VALUE / MOST_BYTES + 1) {
             throw new UnreadableRecord(UnreadableRecord.DAMAGED);
         }
         return read;
+    }
+
+    /** The body is not copied out of the record. */
+    private static ByteBuffer body(byte[] value, BinaryDecoder in) throws IOException {
+        int length = Framing.within(in, in.readLong());
+        return ByteBuffer.wrap(value, value.length - in.inputStream().available(), length);
     }
 
     static long hash(MessageDigest digest, ByteBuffer body) {

@@ -6,13 +6,14 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
-import java.util.function.Function;
+import java.util.Objects;
 import org.apache.avro.Schema;
 import org.apache.avro.SchemaNormalization;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.generic.GenericDatumWriter;
 import org.apache.avro.generic.GenericRecord;
+import org.apache.avro.io.BinaryDecoder;
 import org.apache.avro.io.DecoderFactory;
 import org.apache.avro.io.Encoder;
 import org.apache.avro.io.EncoderFactory;
@@ -24,7 +25,11 @@ final class Framing {
         void to(Encoder out) throws IOException;
     }
 
-    private final Schema schema;
+    interface Reading<T> {
+T from(BinaryDecoder in) throws IOException;
+}
+
+private final Schema schema;
     private final GenericDatumReader<GenericRecord> reader;
     private final byte[] header;
 
@@ -66,24 +71,23 @@ final class Framing {
     }
 
     GenericRecord readRecord(byte @Nullable [] value) {
-        byte[] bytes = value == null ? new byte[0] : value;
-        check(ByteBuffer.wrap(bytes));
+        return read(ByteBuffer.wrap(value == null ? new byte[0] : value), in -> reader.read(null, in));
+    }
+
+    @SuppressWarnings("ByteBufferBackingArray") // These buffers wrap whole arrays, so their offset is 0.
+    <T> T read(ByteBuffer value, Reading<T> reading) {
+        check(value);
         try {
-            return reader.read(
-                    null, DecoderFactory.get().binaryDecoder(bytes, header.length, bytes.length - header.length, null));
+            return reading.from(DecoderFactory.get()
+                    .binaryDecoder(value.array(), value.position() + header.length, value.remaining() - header.length, null));
         } catch (IOException | RuntimeException e) {
             throw damaged(e);
         }
     }
 
-    @SuppressWarnings("ByteBufferBackingArray") // These buffers wrap whole arrays, so their offset is 0.
-    <T> T readInPlace(ByteBuffer value, Function<AvroBytes, T> reading) {
-        check(value);
-        try {
-            return reading.apply(new AvroBytes(value.array(), value.position() + header.length, value.limit()));
-        } catch (RuntimeException e) {
-            throw damaged(e);
-        }
+    /** Checks a count of items or bytes, so that a damaged one cannot fill the heap. */
+    static int within(BinaryDecoder in, long count) throws IOException {
+        return (int) Objects.checkIndex(count, in.inputStream().available() + 1L);
     }
 
     @SuppressWarnings("ByteBufferBackingArray")
