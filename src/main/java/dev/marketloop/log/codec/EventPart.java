@@ -52,9 +52,11 @@ public record EventPart(int market, int tick, int part, int parts, long hash, By
 
     public static EventPart decode(byte @Nullable [] bytes) {
         byte[] value = bytes == null ? new byte[0] : bytes;
-        EventPart read = FRAMING.read(ByteBuffer.wrap(value), in ->
-                new EventPart(in.readInt(), in.readInt(), in.readInt(), in.readInt(), in.readLong(), body(value, in)));
-if (read.tick < 0
+        EventPart read = FRAMING.read(
+                ByteBuffer.wrap(value),
+                in -> new EventPart(
+                        in.readInt(), in.readInt(), in.readInt(), in.readInt(), in.readLong(), body(value, in)));
+        if (read.tick < 0
                 || read.part < 0
                 || read.part >= read.parts
                 || read.parts > Integer.MAX_VALUE / MOST_BYTES + 1) {

@@ -26,10 +26,10 @@ final class Framing {
     }
 
     interface Reading<T> {
-T from(BinaryDecoder in) throws IOException;
-}
+        T from(BinaryDecoder in) throws IOException;
+    }
 
-private final Schema schema;
+    private final Schema schema;
     private final GenericDatumReader<GenericRecord> reader;
     private final byte[] header;
 
@@ -79,7 +79,8 @@ private final Schema schema;
         check(value);
         try {
             return reading.from(DecoderFactory.get()
-                    .binaryDecoder(value.array(), value.position() + header.length, value.remaining() - header.length, null));
+                    .binaryDecoder(
+                            value.array(), value.position() + header.length, value.remaining() - header.length, null));
         } catch (IOException | RuntimeException e) {
             throw damaged(e);
         }
