@@ -3,10 +3,12 @@ package dev.marketloop.formula;
 import dev.marketloop.formula.Expression.Call;
 import dev.marketloop.formula.Expression.Name;
 import dev.marketloop.formula.Expression.Node;
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -133,6 +135,41 @@ public final class Dependence {
     /** The table with these values of the source, and with the columns that follow it computed again. */
     public Table at(Table table, double[] values) {
         return computed(formulas.put(table, source, new Column.Reals(values)), 0);
+    }
+
+    /** The same with one label, or one number, in every row. */
+    public Table at(Table table, String cell) {
+        double[] numbers = new double[table.rows()];
+        Arrays.fill(numbers, Decimals.parse(cell));
+        Column values = Double.isNaN(Decimals.parse(cell))
+                        || (table.has(source) && table.column(source) instanceof Column.Labels)
+                ? new Column.Labels(new int[table.rows()], List.of(cell))
+                : new Column.Reals(numbers);
+        return computed(formulas.put(table, source, values), 0);
+    }
+
+    /** The source's labels, with the base first; none if it holds numbers. */
+    public List<String> labels(Table table) {
+        List<String> known = formulas.levels().of(source);
+        Levels.Cells cells = new Levels.Cells(table, source, row -> true);
+        return known.size() > 1 ? known : formulas.levels().find(source, List.of(cells));
+    }
+
+    /** The {@link #derivatives}, refusing a row that has none. */
+    public double[][] finiteDerivatives(Table table, List<String> columns) {
+        double[][] slopes = derivatives(table, columns);
+        for (int k = 0; k < slopes.length; k++) {
+            for (int row = 0; row < slopes[k].length; row++) {
+                if (!Double.isFinite(slopes[k][row])) {
+                    throw table.refuse(
+                            row,
+                            Spelling.quote(columns.get(k)) + " has no derivative in " + Spelling.quote(source)
+                                    + " here",
+                            "Leave such rows out with 'where', or change its formula");
+                }
+            }
+        }
+        return slopes;
     }
 
     /** By column and row, the derivative in the source at the table's values. It is NaN where there is none. */

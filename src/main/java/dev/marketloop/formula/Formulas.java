@@ -1,6 +1,7 @@
 package dev.marketloop.formula;
 
 import dev.marketloop.input.InputException;
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
@@ -168,6 +170,46 @@ public record Formulas(List<Definition> definitions, Map<String, String> roles, 
 
     private String before(int index) {
         return "(" + definitions.get(index).name + " before formula " + (index + 1) + ")";
+    }
+
+    /** These columns for one unit that a question describes. Each is given, or follows from what is. */
+    public double[] valuesFor(Setting unit, List<String> columns) {
+        Table row = new Table(unit.path(), List.of(Table.CONSTANT), List.of(Column.Integers.constant(1, 1)));
+        for (String column : sources(columns)) {
+            Setting cell = unit.get(column);
+            if (cell.given()) {
+                List<String> labels = levels.of(column);
+                row = row.with(
+                        column,
+                        labels.size() > 1
+                                ? new Column.Labels(new int[1], List.of(cell.oneOf(labels)))
+                                : columns.contains(column) || !Double.isNaN(Decimals.parse(cell.text()))
+                                        ? new Column.Reals(new double[] {cell.number()})
+                                        : new Column.Labels(new int[1], List.of(cell.text())));
+            }
+        }
+        for (int k = 0; k < definitions.size(); k++) {
+            int index = k;
+            String name = version(definitions.get(k).name, k + 1);
+            Expression formula = definitions.get(k).formula.reading(column -> version(column, index));
+            row = !row.has(name) && formula.fits(row) ? row.with(name, formula.on(row)) : row;
+        }
+        double[] values = new double[columns.size()];
+        for (int k = 0; k < values.length; k++) {
+            values[k] = row.has(columns.get(k)) ? row.column(columns.get(k)).number(0) : Double.NaN;
+            if (Double.isNaN(values[k])) {
+                throw unit.refuse(
+                        "it gives no value for " + Spelling.quote(columns.get(k)),
+                        "Give one for each of "
+                                + columns.stream()
+                                        .flatMap(column -> factors(column).stream())
+                                        .distinct()
+                                        .filter(column -> !column.equals(Table.CONSTANT))
+                                        .map(Spelling::printable)
+                                        .collect(Collectors.joining(", ")));
+            }
+        }
+        return values;
     }
 
     /** The columns of {@code derive}. */

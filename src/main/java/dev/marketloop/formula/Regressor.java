@@ -40,12 +40,14 @@ public record Regressor(String name, String term, List<Factor> factors) {
     }
 
     /** This one for a unit that has columns of its own, such as {@code age_1} for a household's first member. */
-    public Regressor suffixed(String suffix) {
+    public Regressor suffixed(String suffix, List<String> shared) {
         return new Regressor(
                 name + suffix,
                 term,
                 factors.stream()
-                        .map(factor -> factor.isConstant() ? factor : new Factor(factor.column + suffix, factor.label))
+                        .map(factor -> factor.isConstant() || shared.contains(factor.column)
+                                ? factor
+                                : new Factor(factor.column + suffix, factor.label))
                         .toList());
     }
 

@@ -35,6 +35,10 @@ public final class Terms {
     public static List<Regressor> expand(List<String> terms, Collection<String> implied, Levels levels) {
         Terms design = new Terms(levels);
         Stream.concat(terms.stream(), implied.stream()).forEach(term -> design.spanned.add(key(factors(term))));
+        // A term's dummies, with or without a base, span the product of its numbers.
+        implied.forEach(term -> design.spanned.add(key(factors(term).stream()
+                .filter(column -> levels.of(column).isEmpty())
+                .toList())));
         List<Regressor> regressors = new ArrayList<>();
         terms.forEach(term -> regressors.addAll(design.expand(term)));
         return regressors;

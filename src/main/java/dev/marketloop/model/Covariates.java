@@ -12,6 +12,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.function.IntConsumer;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -241,18 +243,41 @@ public final class Covariates {
     private List<IntToDoubleFunction> withComputed(Stream<IntToDoubleFunction> others) {
         List<IntToDoubleFunction> all = others.collect(Collectors.toCollection(ArrayList::new));
         for (Formulas.Definition one : computed) {
-            Map<String, IntToDoubleFunction> byName = new HashMap<>();
-            one.formula().columns().forEach(column -> byName.put(column, all.get(names.indexOf(column))));
-            IntToDoubleFunction formula = one.formula().over(byName);
-            all.add(agent -> {
-                double value = formula.applyAsDouble(agent);
-                if (Double.isNaN(value)) {
-                    throw setting.refuse(
-                            Spelling.quote(one.name()) + " has no value for some of these draws",
-                            "Draw only values that its formula takes, or draw it itself");
-                }
-                return value;
+            all.add(checked(one, column -> all.get(names.indexOf(column))));
+        }
+        return all;
+    }
+
+    private IntToDoubleFunction checked(Formulas.Definition one, Function<String, IntToDoubleFunction> columns) {
+        Map<String, IntToDoubleFunction> byName = new HashMap<>();
+        one.formula().columns().forEach(column -> byName.put(column, columns.apply(column)));
+        IntToDoubleFunction formula = one.formula().over(byName);
+        return agent -> {
+            double value = formula.applyAsDouble(agent);
+            if (Double.isNaN(value)) {
+                throw setting.refuse(
+                        Spelling.quote(one.name()) + " has no value for some of these draws",
+                        "Draw only values that its formula takes, or draw it itself");
+            }
+            return value;
+        };
+    }
+
+    /** The columns that follow from the drawn ones. */
+    public List<Formulas.Definition> computed() {
+        return List.copyOf(computed);
+    }
+
+    /** What computes these columns in one row of {@code values}, for a game that fills or moves some of their sources itself. */
+    public IntConsumer computing(List<Formulas.Definition> formulas, List<String> headers, double[][] values) {
+        IntConsumer all = row -> {};
+        for (Formulas.Definition one : formulas) {
+            double[] into = values[headers.indexOf(one.name())];
+            IntToDoubleFunction formula = checked(one, column -> {
+                double[] source = values[headers.indexOf(column)];
+                return row -> source[row];
             });
+            all = all.andThen(row -> into[row] = formula.applyAsDouble(row));
         }
         return all;
     }

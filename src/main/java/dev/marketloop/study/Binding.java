@@ -10,6 +10,7 @@ import dev.marketloop.model.Bases;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Specification;
+import dev.marketloop.model.TermLists;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;
@@ -43,8 +44,14 @@ public record Binding(
 
     /** The estimate, naming each text column's labels and base. */
     Estimate naming(Estimate estimate) {
+        Estimate based = specification instanceof TermLists terms
+                ? terms.baseId()
+                        .filter(base -> !base.label().isEmpty())
+                        .map(base -> Bases.withBase(estimate, base.column(), base.label()))
+                        .orElse(estimate)
+                : estimate;
         return Bases.named(
-                estimate,
+                based,
                 levels,
                 Terms.basesLeftOut(
                         regressors.values().stream().flatMap(List::stream).toList(), levels));

@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.Stream;
@@ -28,12 +29,14 @@ import org.jspecify.annotations.Nullable;
 /** Reads a spec, and reads it again with its terms expanded once the labels of its text columns are known. */
 final class SpecBinder {
     private static final String LEVELS = "levels";
+    private static final String BASE = "base";
 
     private final Model model;
     private final Setting spec;
     private final Parameters parameters;
     private final Formulas formulas;
     private final List<TermList> lists;
+    private final TermLists.@Nullable Base base;
     private final Binding written;
 
     SpecBinder(Model model, Setting spec, Setting study, Formulas formulas) {
@@ -41,7 +44,9 @@ final class SpecBinder {
         this.spec = spec.allow(keys(model));
         this.formulas = formulas.with(Levels.parse(study.get(LEVELS).overlaid(spec.get(LEVELS))));
         parameters = Parameters.parse(study.get("parameters"));
-        lists = model.specify(spec) instanceof TermLists terms ? terms.termLists() : List.of();
+        Specification given = model.specify(spec);
+        lists = given instanceof TermLists terms ? terms.termLists() : List.of();
+        base = given instanceof TermLists terms ? terms.baseId().orElse(null) : null;
         written = bind(Levels.NONE);
     }
 
@@ -77,12 +82,17 @@ final class SpecBinder {
         return written.formulas()
                 .sources(Stream.concat(
                                 written.specification().columns().stream(),
-                                lists.stream().flatMap(list -> columns(list).stream()))
+                                Stream.concat(
+                                        lists.stream().flatMap(list -> columns(list).stream()),
+                                        Stream.ofNullable(base).map(TermLists.Base::column)))
                         .toList());
     }
 
     Binding bind(Levels levels) {
-        Setting expanded = spec;
+        Setting expanded = defaultBase(levels)
+                .map(label -> spec.with(BASE, spec.as(label)))
+                .orElse(spec);
+        Levels known = formulas.levels();
         Map<String, List<Regressor>> byTable = new LinkedHashMap<>();
         for (TermList list : lists) {
             Setting terms = at(list);
@@ -92,11 +102,15 @@ final class SpecBinder {
                 expanded = put(expanded, list.path(), renamed(node(expanded, list), terms, regressors));
             }
             for (String suffix : list.suffixes()) {
+                for (String column : columns(list)) {
+                    known = levels.of(column).isEmpty()
+                            ? known
+                            : known.with(list.header(column, suffix), levels.of(column));
+                }
                 regressors.forEach(one -> byTable.computeIfAbsent(list.table(), name -> new ArrayList<>())
-                        .add(one.suffixed(suffix)));
+                        .add(one.suffixed(suffix, list.shared())));
             }
         }
-        Levels known = formulas.levels();
         for (Map.Entry<String, List<String>> found : levels.byColumn().entrySet()) {
             known = known.with(found.getKey(), found.getValue());
         }
@@ -107,6 +121,17 @@ final class SpecBinder {
                 specification instanceof UsesFormulas user ? user.with(all) : specification, all, levels, byTable);
     }
 
+    /** For a spec that leaves {@code base} open: the first label that the study declares, or else the first of these. */
+    private Optional<String> defaultBase(Levels levels) {
+        return Stream.ofNullable(base)
+                .filter(open -> open.label().isEmpty())
+                .flatMap(open -> Stream.of(formulas.levels(), levels)
+                        .flatMap(some -> some.byColumn().entrySet().stream())
+                        .filter(column -> formulas.same(column.getKey(), open.column())))
+                .map(column -> column.getValue().get(0))
+                .findFirst();
+    }
+
     /** The labels that these rows give to the text columns among the terms. */
     Levels levelsIn(Data data, @Nullable Observations observations) {
         Levels found = Levels.NONE;
@@ -114,6 +139,14 @@ final class SpecBinder {
                 cells(data, observations).entrySet()) {
             List<String> labels = formulas.levels().find(column.getKey(), column.getValue());
             found = labels.isEmpty() ? found : found.with(column.getKey(), labels);
+        }
+        if (base != null && base.label().isEmpty() && defaultBase(Levels.NONE).isEmpty()) {
+            String column = base.column();
+            List<String> labels = data.find(base.table())
+                    .filter(table -> table.has(column))
+                    .map(table -> Levels.sorted(Levels.present(new Levels.Cells(table, column, row -> true))))
+                    .orElse(List.of());
+            found = labels.isEmpty() ? found : found.with(column, labels);
         }
         // A game that begins from data logs the dummies, and not the text behind them.
         for (Map.Entry<String, List<String>> column :
@@ -145,7 +178,7 @@ final class SpecBinder {
                 for (String suffix : list.suffixes()) {
                     IntPredicate rows = used.get(term.name() + suffix);
                     for (Regressor.Factor factor : term.factors()) {
-                        String header = factor.column() + suffix;
+                        String header = list.header(factor.column(), suffix);
                         if (table.has(header) && !factor.column().equals(Table.CONSTANT)) {
                             var cells = new Levels.Cells(table, header, rows == null ? row -> true : rows);
                             byColumn.computeIfAbsent(factor.column(), name -> new ArrayList<>())

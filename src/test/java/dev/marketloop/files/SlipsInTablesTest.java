@@ -46,9 +46,8 @@ class SlipsInTablesTest {
         Study study = Fixtures.starter(Marketloop.model("households"), "simulation.ticks=4", "estimators=[selection]");
         Table table = Fixtures.rows(Fixtures.play(study)).table("households");
         assertThat(Fixtures.fit(study, Data.of(table)).warnings()).noneMatch(warning -> warning.contains("twice"));
-        assertThat(Fixtures.fit(study, withFirstRowAgain(table)).warnings())
-                .anyMatch(warning ->
-                        warning.contains("'" + table.column("household").text(0) + "' is listed twice"));
+        assertThatThrownBy(() -> Fixtures.fit(study, withFirstRowAgain(table)))
+                .hasMessageContaining("'" + table.column("household").text(0) + "' is listed twice");
     }
 
     @Test

@@ -1,62 +1,95 @@
 package dev.marketloop.model.households;
 
+import dev.marketloop.formula.Dependence;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Table;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Each column's mean effect on the probability that a member subscribes, once both have replied. It is a derivative, or for
- * a column of 0s and 1s the change from 0 to 1. A member column moves for both members.
+ * Each column's mean effect on the probability that a member subscribes, once both have replied. It is a derivative; or the
+ * change from the base to a label, or from 0 to 1. A member column moves for both members, and all that is derived follows.
  *
  * @param both the share of two-equilibrium households that reach "both", which stays as it is
  */
 record CovariateEffects(Sample sample, double[] point, double both) {
     private static final int BLOCK = 2048;
 
-    /** A column of the spec: how far v₁, v₂ and g move with each of its headers. */
-    private record Lever(List<double[]> columns, List<double[]> moves, boolean dummy) {}
+    /**
+     * One effect. Each array holds, for the design's columns that move, their values in the table's rows.
+     *
+     * @param from null if {@code to} holds derivatives
+     */
+    private record Lever(String name, int[] moved, double @Nullable [][] from, double[][] to) {}
 
     Value.Fields all(Workers workers) {
-        Terms terms = sample.terms();
-        List<String> names = Stream.of(terms.household(), terms.member(), terms.spillover())
-                .flatMap(List::stream)
-                .filter(name -> !name.equals(Table.CONSTANT))
-                .distinct()
-                .toList();
-        List<Lever> levers = names.stream().map(this::lever).toList();
-        double[] sums = workers.blocks(sample.rows(), BLOCK, (from, to) -> sums(levers, from, to)).stream()
+        Value.Fields fields = Value.fields();
+        List<Lever> levers = new ArrayList<>();
+        sample.terms().covariates().forEach((name, headers) -> levers.addAll(levers(name, headers)));
+        double[][] units = IntStream.range(0, sample.design().columns.length)
+                .mapToObj(this::unit)
+                .toArray(double[][]::new);
+        double[] sums = workers.blocks(sample.rows(), BLOCK, (from, to) -> sums(levers, units, from, to)).stream()
                 .reduce((one, other) -> Matrices.plus(one, 1, other))
                 .orElseThrow();
-        Value.Fields fields = Value.fields();
         for (int k = 0; k < sums.length; k++) {
-            fields = fields.with(names.get(k), sums[k] / sample.size());
+            fields = fields.with(levers.get(k).name(), sums[k] / sample.size());
         }
         return fields;
     }
 
-    private Lever lever(String name) {
+    private List<Lever> levers(String name, List<String> headers) {
         Terms terms = sample.terms();
-        Design design = sample.design();
-        List<String> headers =
-                terms.member().contains(name) ? List.of(Terms.half(name, 0), Terms.half(name, 1)) : List.of(name);
-        List<double[]> columns = Arrays.stream(terms.positions(headers))
-                .mapToObj(k -> design.columns[k])
+        Table table = sample.table();
+        List<String> columns = terms.columns();
+        List<Dependence> halves = headers.stream()
+                .map(header -> terms.formulas().dependence(header, columns))
                 .toList();
-        List<double[]> moves = Arrays.stream(terms.positions(headers))
-                .mapToObj(moved -> {
-                    // The indices are linear, so two households that differ by one unit give the slopes.
-                    double[][] pair = new double[design.columns.length][2];
-                    pair[moved][1] = 1;
-                    Design unit = new Design(terms, pair, 2);
-                    return Matrices.plus(indices(unit, 1), -1, indices(unit, 0));
-                })
+        List<String> following = columns.stream()
+                .filter(column -> halves.stream().anyMatch(half -> half.moves(column)))
                 .toList();
-        return new Lever(
-                columns, moves, columns.stream().flatMapToDouble(Arrays::stream).allMatch(x -> x == 0 || x == 1));
+        int[] moved = terms.positions(following);
+        Function<String, double[][]> at = cell -> {
+            Table changed = table;
+            for (Dependence half : halves) {
+                changed = half.at(changed, cell);
+            }
+            return following.stream().map(changed::numbers).toArray(double[][]::new);
+        };
+        List<String> labels = halves.get(0).labels(table);
+        if (!labels.isEmpty()) {
+            double[][] base = at.apply(labels.get(0));
+            return labels.stream()
+                    .skip(1)
+                    .map(label -> new Lever(name + "_" + label, moved, base, at.apply(label)))
+                    .toList();
+        }
+        if (headers.stream()
+                .map(table::numbers)
+                .allMatch(values ->
+                        Arrays.stream(sample.origins()).allMatch(row -> values[row] == 0 || values[row] == 1))) {
+            return List.of(new Lever(name, moved, at.apply("0"), at.apply("1")));
+        }
+        double[][] slopes = new double[moved.length][table.rows()];
+        for (Dependence half : halves) {
+            double[][] own = half.finiteDerivatives(table, following);
+            Arrays.setAll(slopes, k -> Matrices.plus(slopes[k], 1, own[k]));
+        }
+        return List.of(new Lever(name, moved, null, slopes));
+    }
+
+    /** How far v₁, v₂ and g move with a column of the design. They are linear, so a household with a single 1 shows it. */
+    private double[] unit(int column) {
+        double[][] pair = new double[sample.design().columns.length][2];
+        pair[column][1] = 1;
+        Design unit = new Design(sample.terms(), pair, 2);
+        return Matrices.plus(indices(unit, 1), -1, indices(unit, 0));
     }
 
     private double[] indices(Design design, int row) {
@@ -64,7 +97,7 @@ record CovariateEffects(Sample sample, double[] point, double both) {
         };
     }
 
-    private double[] sums(List<Lever> levers, int from, int to) {
+    private double[] sums(List<Lever> levers, double[][] units, int from, int to) {
         double[] sums = new double[levers.size()];
         Chances smooth = new Chances(point[point.length - 2], Chances.Order.SLOPES);
         Chances plain = new Chances(point[point.length - 2], Chances.Order.VALUE);
@@ -76,12 +109,13 @@ record CovariateEffects(Sample sample, double[] point, double both) {
             for (int k = 0; k < sums.length; k++) {
                 Lever lever = levers.get(k);
                 double effect = 0;
-                if (lever.dummy()) {
-                    effect = penetration(plain, setTo(1, lever, indices, row), level)
-                            - penetration(plain, setTo(0, lever, indices, row), level);
+                if (lever.from != null) {
+                    effect = penetration(plain, setTo(lever.to, lever.moved, units, indices, row), level)
+                            - penetration(plain, setTo(lever.from, lever.moved, units, indices, row), level);
                 } else {
-                    for (double[] move : lever.moves()) {
-                        effect += Matrices.dot(move, slope.slopes);
+                    for (int c = 0; c < lever.moved.length; c++) {
+                        effect +=
+                                lever.to[c][sample.origins()[row]] * Matrices.dot(units[lever.moved[c]], slope.slopes);
                     }
                 }
                 sums[k] += sample.weights()[row] * effect;
@@ -90,13 +124,15 @@ record CovariateEffects(Sample sample, double[] point, double both) {
         return sums;
     }
 
-    private static double[] setTo(double value, Lever lever, double[] indices, int row) {
-        double[] moved = indices;
-        for (int half = 0; half < lever.moves().size(); half++) {
-            moved = Matrices.plus(
-                    moved, value - lever.columns().get(half)[row], lever.moves().get(half));
+    private double[] setTo(double[][] values, int[] moved, double[][] units, double[] indices, int row) {
+        double[] changed = indices;
+        for (int c = 0; c < moved.length; c++) {
+            changed = Matrices.plus(
+                    changed,
+                    values[c][sample.origins()[row]] - sample.design().columns[moved[c]][row],
+                    units[moved[c]]);
         }
-        return moved;
+        return changed;
     }
 
     /** 1 − P0 − P1/2. */

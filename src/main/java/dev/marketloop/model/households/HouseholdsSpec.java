@@ -1,5 +1,11 @@
 package dev.marketloop.model.households;
 
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.formula.Formulas;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
@@ -14,7 +20,22 @@ import java.util.Optional;
 import java.util.Set;
 
 /** The model with its columns chosen. */
-record HouseholdsSpec(Terms terms) implements Specification {
+record HouseholdsSpec(Terms terms) implements Specification, TermLists, UsesFormulas {
+    @Override
+    public List<TermList> termLists() {
+        return terms.lists();
+    }
+
+    @Override
+    public Specification with(Formulas formulas) {
+        for (String column : terms.columns()) {
+            if (formulas.dependsOn(column, Sample.SUBSCRIBERS)) {
+                throw new InputException("the term " + Spelling.quote(column), "it is derived from 'subscribers', which the model explains", "Remove it from the spec");
+            }
+        }
+        return new HouseholdsSpec(new Terms(terms.household(), terms.member(), terms.spillover(), formulas));
+    }
+
     @Override
     public void allow(Parameters parameters) {
         parameters.allow(terms.names(true));

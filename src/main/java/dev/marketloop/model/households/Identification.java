@@ -1,6 +1,7 @@
 package dev.marketloop.model.households;
 
 import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
@@ -47,7 +48,7 @@ final class Identification {
                 : none(
                         census,
                         Status.NOT_IDENTIFIED,
-                        StepResult.collinear(names.get(dependent)).message());
+                        Collinearity.of(squares, dependent).describe(names) + ". Drop a column from the spec, or add data in which it varies");
     }
 
     /** Whether a smooth search ended on a ridge, or on its way to infinity. */

@@ -7,35 +7,33 @@ import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /** The question {@code probabilities}, for one household. */
 final class ProbabilitiesQuestion implements Question {
-    private final Design design;
-    private final List<String> warnings;
+    private final Terms terms;
+    private final Setting household;
 
     ProbabilitiesQuestion(Terms terms, Setting household) {
-        List<String> columns = terms.columns();
-        for (String column : columns) {
-            if (!household.get(column).given()) {
+        this.terms = terms;
+        this.household = household;
+        Set<String> given = household.entries().keySet();
+        for (String column : terms.columns()) {
+            // The values wait until the answer, as their labels may come from the data.
+            if (Collections.disjoint(terms.formulas().sources(List.of(column)), given)) {
                 throw household.refuse(
                         "the household has no " + Spelling.quote(column),
                         "Give a value for each of "
-                                + columns.stream().map(Spelling::printable).collect(Collectors.joining(", ")));
+                                + terms.covariates().values().stream()
+                                        .flatMap(List::stream)
+                                        .map(Spelling::printable)
+                                        .collect(Collectors.joining(", ")));
             }
         }
-        design = new Design(
-                terms,
-                columns.stream()
-                        .map(column -> new double[] {household.get(column).number()})
-                        .toArray(double[][]::new),
-                1);
-        warnings = household.entries().keySet().stream()
-                .filter(column -> !columns.contains(column))
-                .map(column -> "The household's " + Spelling.quote(column)
-                        + " is no column of the spec, so it changes nothing.")
-                .toList();
     }
 
     @Override
@@ -46,10 +44,22 @@ final class ProbabilitiesQuestion implements Question {
     @Override
     public Answer answer(Inquiry inquiry) {
         Terms.check(inquiry.parameters());
-        return Limits.cut(Intervals.smooth(inquiry, this::at)).withWarnings(warnings);
+        Design design = new Design(
+                terms,
+                Arrays.stream(terms.formulas().valuesFor(household, terms.columns()))
+                        .mapToObj(value -> new double[] {value})
+                        .toArray(double[][]::new),
+                1);
+        Set<String> used = terms.formulas().sources(terms.columns());
+        return Limits.cut(Intervals.smooth(inquiry, parameters -> at(design, parameters)))
+                .withWarnings(household.entries().keySet().stream()
+                        .filter(column -> !used.contains(column))
+                        .map(column -> "The household's " + Spelling.quote(column)
+                                + " is no column of the spec, so it changes nothing.")
+                        .toList());
     }
 
-    private Value at(Parameters parameters) {
+    private static Value at(Design design, Parameters parameters) {
         double[] point = parameters.get(design.terms.names(false));
         Chances chances = new Chances(point[design.terms.rho()], Chances.Order.VALUE).at(design, 0, point);
         return chances.withTails(() -> Value.fields()

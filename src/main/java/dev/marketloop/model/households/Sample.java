@@ -6,6 +6,7 @@ import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Range;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
 import dev.marketloop.table.UniqueKey;
@@ -48,7 +49,9 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
 
         double[] counts = table.numbers(SUBSCRIBERS);
         double[] weights = givenWeights(table);
-        double[][] columns = terms.columns().stream().map(table::numbers).toArray(double[][]::new);
+        double[][] columns = terms.columns().stream()
+                .map(column -> StrayCells.numbers(table, column))
+                .toArray(double[][]::new);
         int size = table.rows();
         return new Sample(
                         table,
@@ -61,7 +64,7 @@ record Sample(Table table, int size, int[] origins, Design design, int[] subscri
     }
 
     static double[] givenWeights(Table table) {
-        return table.numbers(table.hasRole(WEIGHT) ? WEIGHT : Table.CONSTANT);
+        return StrayCells.numbers(table, table.hasRole(WEIGHT) ? WEIGHT : Table.CONSTANT);
     }
 
     private static void checkHalves(Table table, Terms terms) {

@@ -1,20 +1,29 @@
 package dev.marketloop.model.households;
 
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.TermLists.TermList;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** The columns of the spec, and the parameters that they give. A point holds β, γ, ρ and perhaps the selection. */
-record Terms(List<String> household, List<String> member, List<String> spillover) {
+record Terms(List<String> household, List<String> member, List<String> spillover, Formulas formulas) {
     static final String RHO = "rho.members";
     static final String BOTH = "selection.both";
+
+    Terms(List<String> household, List<String> member, List<String> spillover) {
+        this(household, member, spillover, Formulas.NONE);
+    }
 
     static Terms parse(Setting spec) {
         Terms terms = new Terms(
@@ -34,12 +43,50 @@ record Terms(List<String> household, List<String> member, List<String> spillover
         }
         for (String list : List.of("household", "member", "spillover")) {
             for (Setting item : spec.get(list).items()) {
-                if (Table.plain(item.text()).equals(Sample.SUBSCRIBERS)) {
+                if (factors(List.of(item.text())).map(Table::plain).anyMatch(Sample.SUBSCRIBERS::equals)) {
                     throw item.refuse("'subscribers' is what the model explains", "Remove it from the list");
                 }
             }
         }
         return terms;
+    }
+
+    private static Stream<String> factors(List<String> terms) {
+        return terms.stream().flatMap(term -> dev.marketloop.formula.Terms.factors(term).stream());
+    }
+
+    /** In a product under {@code member}, the household's columns are those that another list uses, unless they are listed alone. */
+    List<TermList> lists() {
+        String table = Sample.SCHEMA.name();
+        List<String> shared = Stream.concat(factors(household), factors(spillover))
+                .filter(column -> !member.contains(column))
+                .toList();
+        return List.of(
+                TermList.of("household", table),
+                new TermList(List.of("member"), table, household, List.of(half("", 0), half("", 1)), shared),
+                TermList.of("spillover", table));
+    }
+
+    /** The columns that the spec names, alone or in products, each with its header, or its header for each member. */
+    Map<String, List<String>> covariates() {
+        Map<String, List<String>> covariates = new LinkedHashMap<>();
+        Consumer<String> whole =
+                term -> formulas.factors(term).forEach(column -> covariates.putIfAbsent(column, List.of(column)));
+        household.forEach(whole);
+        for (String term : member) {
+            for (String header : formulas.factors(half(term, 0))) {
+                if (formulas.factors(half(term, 1)).contains(header)) {
+                    whole.accept(header);
+                } else {
+                    String column =
+                            header.substring(0, header.length() - half("", 0).length());
+                    covariates.putIfAbsent(column, List.of(header, half(column, 1)));
+                }
+            }
+        }
+        spillover.forEach(whole);
+        covariates.remove(Table.CONSTANT);
+        return covariates;
     }
 
     /** A member column's header, for member 0 or 1. */

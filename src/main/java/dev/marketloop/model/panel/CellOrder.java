@@ -1,12 +1,16 @@
 package dev.marketloop.model.panel;
 
+import dev.marketloop.formula.Levels;
+import dev.marketloop.input.Decimals;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Groups;
+import dev.marketloop.table.Ids;
 import dev.marketloop.table.Keys;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * A table's rows gathered by cell. Files mostly have a cell's rows together, so only the first of each such run is looked up.
@@ -44,6 +48,41 @@ record CellOrder(int[] starts, int[] rows) {
             starts[cell + 1] = at;
         }
         return new CellOrder(starts, rows);
+    }
+
+    /** With each cell's rows in order of these periods, if they are numbers, so that its halves do not depend on the order of the file. */
+    CellOrder inTime(Column periods) {
+        Ids labels = new Ids();
+        int[] codes = labels.code(periods);
+        List<String> sorted = Levels.sorted(labels.labels());
+        if (sorted.stream().anyMatch(label -> Double.isNaN(Decimals.parse(label)))) {
+            return this;
+        }
+        long[] ranks = new long[sorted.size()];
+        IntStream.range(0, ranks.length).forEach(rank -> ranks[labels.find(sorted.get(rank))] = rank);
+        int[] ordered = rows;
+        for (int cell = 0; ranks.length > 1 && cell + 1 < starts.length; cell++) {
+            boolean rising = true;
+            for (int at = starts[cell] + 1; rising && at < starts[cell + 1]; at++) {
+                rising = ranks[codes[row(at - 1)]] <= ranks[codes[row(at)]];
+            }
+            if (!rising) {
+                long[] keys = IntStream.range(starts[cell], starts[cell + 1])
+                        .map(this::row)
+                        .mapToLong(row -> ranks[codes[row]] << Integer.SIZE | row)
+                        .sorted()
+                        .toArray();
+                ordered = ordered.length == 0 ? IntStream.range(0, codes.length).toArray() : ordered;
+                for (int i = 0; i < keys.length; i++) {
+                    ordered[starts[cell] + i] = (int) keys[i];
+                }
+            }
+        }
+        return new CellOrder(starts, ordered);
+    }
+
+    private int row(int at) {
+        return rows.length == 0 ? at : rows[at];
     }
 
     private static void markChanges(Column column, BitSet changes) {

@@ -1,5 +1,6 @@
 package dev.marketloop.model.panel;
 
+import dev.marketloop.formula.Levels;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
@@ -12,7 +13,6 @@ import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
@@ -87,10 +87,7 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
                 .toArray());
         Ids labels = new Ids();
         int[] period = heads.ids(trips.column(PanelSpec.PERIOD), labels);
-        boolean numbers = labels.labels().stream().noneMatch(label -> Double.isNaN(Decimals.parse(label)));
-        List<String> periods = labels.labels().stream()
-                .sorted(numbers ? Comparator.comparingDouble(Decimals::parse) : Comparator.<String>naturalOrder())
-                .toList();
+        List<String> periods = Levels.sorted(labels.labels());
         int[] places = new int[periods.size()];
         IntStream.range(0, places.length).forEach(t -> places[labels.find(periods.get(t))] = t);
         Arrays.setAll(period, cell -> places[period[cell]]);

@@ -1,6 +1,9 @@
 package dev.marketloop.model.panel;
 
+import dev.marketloop.formula.Dependence;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Value;
@@ -8,21 +11,73 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.special.Normal;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Table;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The question {@code marginal-effects}. */
-record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements TripsQuestion {
+record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) implements TripsQuestion {
     MarginalEffects(PanelSpec spec, Setting keys) {
-        this(
-                spec,
-                spec.utility().indexOf(keys.get("of").oneOf(spec.utility())),
-                keys.get("log").flag(false));
+        this(spec, keys.get("of"), keys.get("log").flag(false));
+        Formulas formulas = spec.formulas();
+        String column = of.oneOf(formulas.sources(spec.utility().stream()
+                .flatMap(term -> formulas.factors(term).stream())
+                .toList()));
+        if (spec.cell().stream().anyMatch(role -> formulas.dependsOn(role, column))) {
+            throw of.refuse(
+                    Spelling.quote(column) + " sets the cell, so the fixed effects would change with it",
+                    "Ask about another column");
+        }
     }
 
-    /** By alternative: the mean effect, and the variance that it takes from the error in the fixed effects. */
+    /**
+     * One effect. Each array holds, for the columns of utility that move, their values in the table's rows.
+     *
+     * @param from null if {@code to} holds derivatives
+     * @param to no values for the column that is asked about, whose derivative is 1
+     */
+    private record Change(int[] moved, double @Nullable [][] from, double[][] to) {}
+
+    /** By label after the base; or one derivative, under the column's own name. */
+    private Map<String, Change> changes(Table table) {
+        String column = of.text();
+        Dependence dependence = spec.formulas().dependence(column, spec.utility());
+        List<String> following =
+                spec.utility().stream().filter(dependence::moves).toList();
+        int[] moved = following.stream().mapToInt(spec.utility()::indexOf).toArray();
+        List<String> labels = dependence.labels(table);
+        if (labels.isEmpty()) {
+            return Map.of(
+                    column,
+                    new Change(
+                            moved,
+                            null,
+                            following.equals(List.of(column))
+                                    ? new double[1][0]
+                                    : dependence.finiteDerivatives(table, following)));
+        }
+        if (logarithm) {
+            throw of.refuse(Spelling.quote(column) + " holds labels, and no logarithm", "Remove 'log'");
+        }
+        Function<String, double[][]> at = label ->
+                following.stream().map(dependence.at(table, label)::numbers).toArray(double[][]::new);
+        double[][] base = at.apply(labels.get(0));
+        Map<String, Change> changes = new LinkedHashMap<>();
+        labels.stream()
+                .skip(1)
+                .forEach(label -> changes.put(column + "_" + label, new Change(moved, base, at.apply(label))));
+        return changes;
+    }
+
+    /** By change and alternative: the mean effect, and the variance that it takes from the error in the fixed effects. */
     record Means(double[] effects, double[] variances) {}
 
     @Override
@@ -35,7 +90,8 @@ record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements
         }
         Workers workers = inquiry.workers();
         double[] slopes = inquiry.parameters().get(trips.names());
-        Means plain = means(sample, slopes, workers);
+        Map<String, Change> changes = changes(trips.table);
+        Means plain = means(sample, changes, slopes, workers);
         boolean jackknife = inquiry.estimate() != null
                 && inquiry.estimate().statistics().fields().containsKey(PanelEstimator.CORRECTION);
         double[] centre = !jackknife
@@ -44,15 +100,19 @@ record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements
                         .map(part -> new Sample(trips, part, workers))
                         .map(part -> means(
                                         part,
+                                        changes,
                                         Profile.maximum(part, slopes, workers, inquiry.progress())
                                                 .point(),
                                         workers)
                                 .effects())
                         .toList());
-        Answer answer = Intervals.smooth(inquiry, value(trips, centre), plain.variances(), parameters -> {
+        Answer answer = Intervals.smooth(inquiry, value(trips, changes, centre), plain.variances(), parameters -> {
             inquiry.progress().report(0);
             return value(
-                    trips, means(sample, parameters.get(trips.names()), workers).effects());
+                    trips,
+                    changes,
+                    means(sample, changes, parameters.get(trips.names()), workers)
+                            .effects());
         });
         return answer.withNotes(List.of(String.format(
                 Locale.ROOT,
@@ -62,12 +122,22 @@ record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements
                 (double) sample.keptTrips / trips.choice.length)));
     }
 
-    private static Value value(Trips trips, double[] effects) {
-        return Value.fields().with("effects", TripsQuestion.byAlternative(trips, effects));
+    private Value value(Trips trips, Map<String, Change> changes, double[] effects) {
+        int count = trips.alternatives.size();
+        IntFunction<Value> one = change ->
+                TripsQuestion.byAlternative(trips, Arrays.copyOfRange(effects, change * count, (change + 1) * count));
+        return Value.fields()
+                .with(
+                        "effects",
+                        changes.containsKey(of.text())
+                                ? one.apply(0)
+                                : Value.named(List.copyOf(changes.keySet()), one));
     }
 
-    Means means(Sample sample, double[] slopes, Workers workers) {
-        int count = sample.trips.alternatives.size();
+    private Means means(Sample sample, Map<String, Change> changes, double[] slopes, Workers workers) {
+        List<Change> all = List.copyOf(changes.values());
+        int alternatives = sample.trips.alternatives.size();
+        int count = all.size() * alternatives;
         double[] sums = sample
                 .inBlocks(workers, (from, to) -> {
                     CellFit fit = CellFit.of(sample, slopes, sample.effects);
@@ -75,7 +145,9 @@ record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements
                     for (int cell = from; cell < to; cell++) {
                         if (sample.kept(cell)) {
                             fit.settle(cell, 1e-20);
-                            add(fit, sample.trips.means[column][cell], own);
+                            for (int change = 0; change < all.size(); change++) {
+                                add(fit, cell, all.get(change), own, change * alternatives);
+                            }
                         }
                     }
                     return own;
@@ -90,44 +162,99 @@ record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements
                         .toArray());
     }
 
-    private void add(CellFit fit, double mean, double[] sums) {
+    private void add(CellFit fit, int cell, Change change, double[] sums, int first) {
+        Trips trips = fit.sample.trips;
         int size = fit.size;
+        Column logs = logarithm ? trips.table.column(of.text()) : null;
         // For each of the cell's alternatives, the derivatives of its summed effect in the cell's fixed effects.
         double[] slopes = new double[(size + 1) * size];
         double[] own = new double[size + 1];
+        double[] shift = new double[size + 1];
         for (int i = 0; i < fit.length; i++) {
-            double scale = logarithm ? Portable.exp(-mean - fit.sample.trips.x[column][fit.from + i]) : 1;
-            if (fit instanceof ProbitCell probit) {
-                own[1] = scale * Normal.density(probit.at(i)) * fit.slopes[column];
-                own[0] = -own[1];
-                slopes[0] += probit.at(i) * own[1];
-                slopes[1] -= probit.at(i) * own[1];
+            Arrays.fill(own, 0);
+            if (change.from == null) {
+                shift(fit, cell, i, change, change.to, shift);
+                derivative(
+                        fit,
+                        i,
+                        shift,
+                        logs == null ? 1 : Portable.exp(-logs.number(trips.row(fit.from + i))),
+                        own,
+                        slopes);
             } else {
-                double average = 0;
-                for (int a = 0; a < size; a++) {
-                    average += fit.probability(a + 1, i) * fit.slopes[a * fit.columns + column];
-                }
-                for (int j = 0; j <= size; j++) {
-                    own[j] = scale
-                            * fit.probability(j, i)
-                            * ((j == 0 ? 0 : fit.slopes[(j - 1) * fit.columns + column]) - average);
-                }
-                for (int j = 0; j <= size; j++) {
-                    for (int a = 0; a < size; a++) {
-                        slopes[j * size + a] += own[j] * ((j == a + 1 ? 1 : 0) - fit.probability(a + 1, i))
-                                - fit.probability(j, i) * own[a + 1];
-                    }
-                }
+                shift(fit, cell, i, change, change.to, shift);
+                level(fit, i, shift, 1, own, slopes);
+                shift(fit, cell, i, change, change.from, shift);
+                level(fit, i, shift, -1, own, slopes);
             }
             for (int j = 0; j <= size; j++) {
-                sums[fit.alternatives[j]] += own[j];
+                sums[first + fit.alternatives[j]] += own[j];
             }
         }
         double[] solved = slopes.clone();
         for (int j = 0; j <= size; j++) {
             fit.solve(solved, j * size, 1);
             for (int a = 0; a < size; a++) {
-                sums[sums.length / 2 + fit.alternatives[j]] += slopes[j * size + a] * solved[j * size + a];
+                sums[sums.length / 2 + first + fit.alternatives[j]] += slopes[j * size + a] * solved[j * size + a];
+            }
+        }
+    }
+
+    /** How each of the cell's utilities moves on one trip: its derivative, or its change as the columns take these values. */
+    private static void shift(CellFit fit, int cell, int i, Change change, double[][] values, double[] shift) {
+        Trips trips = fit.sample.trips;
+        Arrays.fill(shift, 0);
+        for (int c = 0; c < values.length; c++) {
+            int column = change.moved[c];
+            double move = values[c].length == 0 ? 1 : values[c][trips.row(fit.from + i)];
+            move -= change.from == null ? 0 : trips.means[column][cell] + trips.x[column][fit.from + i];
+            for (int a = 0; a < fit.size; a++) {
+                shift[a + 1] += move * fit.slopes[a * fit.columns + column];
+            }
+        }
+    }
+
+    private static void derivative(CellFit fit, int i, double[] shift, double scale, double[] own, double[] slopes) {
+        int size = fit.size;
+        if (fit instanceof ProbitCell probit) {
+            own[1] = scale * Normal.density(probit.at(i)) * shift[1];
+            own[0] = -own[1];
+            slopes[0] += probit.at(i) * own[1];
+            slopes[1] -= probit.at(i) * own[1];
+            return;
+        }
+        double average = 0;
+        for (int j = 1; j <= size; j++) {
+            average += fit.probability(j, i) * shift[j];
+        }
+        for (int j = 0; j <= size; j++) {
+            own[j] = scale * fit.probability(j, i) * (shift[j] - average);
+        }
+        for (int j = 0; j <= size; j++) {
+            for (int a = 0; a < size; a++) {
+                slopes[j * size + a] += own[j] * ((j == a + 1 ? 1 : 0) - fit.probability(a + 1, i))
+                        - fit.probability(j, i) * own[a + 1];
+            }
+        }
+    }
+
+    /** Adds or takes away the probabilities at the shifted utilities. It overwrites {@code shift}. */
+    private static void level(CellFit fit, int i, double[] shift, double sign, double[] own, double[] slopes) {
+        int size = fit.size;
+        if (fit instanceof ProbitCell probit) {
+            double index = probit.at(i) + shift[1];
+            own[1] += sign * Normal.cdf(index);
+            own[0] = -own[1];
+            slopes[0] -= sign * Normal.density(index);
+            slopes[1] += sign * Normal.density(index);
+            return;
+        }
+        Arrays.setAll(shift, j -> fit.probability(j, i) * Portable.exp(shift[j]));
+        double total = Arrays.stream(shift).sum();
+        for (int j = 0; j <= size; j++) {
+            own[j] += sign * shift[j] / total;
+            for (int a = 0; a < size; a++) {
+                slopes[j * size + a] += sign * shift[j] / total * ((j == a + 1 ? 1 : 0) - shift[a + 1] / total);
             }
         }
     }
@@ -135,9 +262,14 @@ record MarginalEffects(PanelSpec spec, int column, boolean logarithm) implements
     @Override
     public List<Exhibit> exhibits(Answer answer) {
         Value.Fields effects = (Value.Fields) answer.value().at("effects");
-        return List.of(new Exhibit.Bars(
-                "The change in each probability with " + spec.utility().get(column),
-                List.copyOf(effects.fields().keySet()),
-                effects.reals().toArray()));
+        boolean labelled = effects.fields().values().stream().anyMatch(Value.Fields.class::isInstance);
+        return (labelled ? effects.fields() : Map.<String, Value>of(of.text(), effects))
+                .entrySet().stream()
+                        .<Exhibit>map(one -> new Exhibit.Bars(
+                                "The change in each probability with " + one.getKey(),
+                                List.copyOf(
+                                        ((Value.Fields) one.getValue()).fields().keySet()),
+                                one.getValue().reals().toArray()))
+                        .toList();
     }
 }

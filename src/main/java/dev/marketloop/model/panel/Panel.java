@@ -31,10 +31,10 @@ public final class Panel implements Model {
                     "panel", "repeated choices, with millions of fixed effects")
             .spec(
                     Term.of("utility", "the columns that describe a trip; each alternative has its own slope on each"),
-                    Term.of("base", "the alternative whose slopes are 0"),
+                    Term.of("base", "the alternative whose slopes are 0 (default: the first in sorted order)"),
                     Term.of(
                             "alternatives",
-                            "all of them, in order (default: as they appear in the data, or in 'parameters')"),
+                            "all of them, in order (default: the data's in sorted order, or those in 'parameters')"),
                     Term.of(
                             "cell",
                             "the columns whose combinations each have their own effects (default [person, period]); []"

@@ -1,5 +1,6 @@
 package dev.marketloop.model.panel;
 
+import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
@@ -151,9 +152,8 @@ final class PanelEstimator implements Estimator {
         StepResult step = StepResult.of(top, sample.trips.names());
         String message = switch (top.ending()) {
             case FLAT ->
-                "nothing tells " + Spelling.quote(sample.trips.names().get(top.culprit()))
-                        + " from the other slopes: in the kept cells that have its alternative, its column does not"
-                        + " vary or follows the others, or no such cells link that alternative to the base. Drop the"
+                Collinearity.of(top.curvature().information(), top.culprit()).describe(sample.trips.names())
+                        + " within the kept cells that have its alternative, or no such cells link that alternative to the base. Drop the"
                         + " column, merge rare alternatives, or add data";
             case STALLED ->
                 method == Method.MM

@@ -15,6 +15,7 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntConsumer;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -51,6 +52,10 @@ final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People>
     private final Population population;
     private final Covariates covariates;
     private final int[] positions;
+
+    /** The covariate that rises with the taste: the first drawn column of numbers behind the utility, or −1. */
+    private final int size;
+
     private final double[] start;
     private final long seed;
 
@@ -74,6 +79,14 @@ final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People>
         covariates = new Covariates(plan, Panel.TRIPS.roles());
         covariates.checkConsumers();
         positions = covariates.positions(spec.utility());
+        size = spec.utility().stream()
+                .flatMap(column -> plan.formulas().sources(List.of(column)).stream())
+                .filter(column ->
+                        plan.setting().get(Covariates.KEY.name()).get(column).given()
+                                && spec.formulas().levels().of(column).isEmpty())
+                .mapToInt(covariates.names()::indexOf)
+                .findFirst()
+                .orElse(-1);
         seed = plan.seed();
     }
 
@@ -127,6 +140,8 @@ final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People>
                 new int[total],
                 new int[total],
                 new double[covariates.names().size()][total]);
+        int sources = covariates.names().size() - covariates.computed().size();
+        IntConsumer follow = covariates.computing(covariates.computed(), covariates.names(), made.covariates());
         List<IntToDoubleFunction> drawn = covariates.byAgent(town.number, town.tick);
         for (int i = 0, at = 0; i < counts.length; i++) {
             if (counts[i] > 0) {
@@ -134,11 +149,14 @@ final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People>
             }
             for (int trip = 0; trip < counts[i]; trip++, at++) {
                 int address = (people.first() + i) * Population.MOST_TRIPS + trip + 1;
-                for (int k = 0; k < drawn.size(); k++) {
+                for (int k = 0; k < sources; k++) {
                     made.covariates()[k][at] = drawn.get(k).applyAsDouble(address);
                 }
-                made.covariates()[positions[0]][at] +=
-                        population.sizeOnTaste * tastes[0][i] + population.sizeTrend * (town.tick - 1);
+                if (size >= 0) {
+                    made.covariates()[size][at] +=
+                            population.sizeOnTaste * tastes[0][i] + population.sizeTrend * (town.tick - 1);
+                }
+                follow.accept(at);
                 made.person()[at] = made.people().size() - 1;
                 double best = spec.probit() ? 0 : gumbel(shocks, address, 0);
                 for (int a = 0; a < tastes.length; a++) {

@@ -1,6 +1,10 @@
 package dev.marketloop.model.panel;
 
+import dev.marketloop.formula.Formulas;
+import dev.marketloop.formula.Levels;
+import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
@@ -9,6 +13,8 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.table.Table;
 import java.util.Collection;
 import java.util.Comparator;
@@ -32,13 +38,17 @@ record PanelSpec(
         List<String> listed,
         List<String> named,
         List<String> cell,
-        boolean probit)
-        implements Specification {
+        boolean probit,
+        Formulas formulas)
+        implements Specification, TermLists, UsesFormulas {
     static final String PERSON = "person";
     static final String PERIOD = "period";
     static final List<String> USUAL_CELL = List.of(PERSON, PERIOD);
     /** A cell's alternatives are the bits of an int. */
     static final int MOST_ALTERNATIVES = 30;
+
+    /** Stands for the base until the alternatives are known. */
+    private static final String OPEN = "(base)";
 
     static PanelSpec parse(Setting spec) {
         List<String> utility = spec.get("utility").names();
@@ -54,11 +64,12 @@ record PanelSpec(
                         "'const' never varies within a cell, so the effects absorb it", "Remove it from utility");
             }
         }
-        String base = spec.get("base").text();
         List<String> listed = spec.get("alternatives").names();
-        if (!listed.isEmpty()) {
-            spec.get("base").oneOf(listed);
-        }
+        String base = listed.isEmpty()
+                ? spec.get("base").text(OPEN)
+                : spec.get("base").given()
+                        ? spec.get("base").oneOf(listed)
+                        : Levels.sorted(listed).get(0);
         List<String> known =
                 Stream.concat(Stream.of(base), listed.stream()).distinct().toList();
         return new PanelSpec(
@@ -66,8 +77,40 @@ record PanelSpec(
                 utility,
                 known,
                 known,
-                spec.get("cell").given() ? spec.get("cell").names() : USUAL_CELL,
-                spec.get("link").choice("logit", "probit").equals("probit"));
+                spec.get("cell").given()
+                        ? spec.get("cell").names().stream()
+                                .flatMap(term -> Terms.factors(term).stream())
+                                .distinct()
+                                .toList()
+                        : USUAL_CELL,
+                spec.get("link").choice("logit", "probit").equals("probit"),
+                Formulas.NONE);
+    }
+
+    /** The effects span whatever is made of the cell's columns. */
+    @Override
+    public List<TermList> termLists() {
+        return List.of(TermList.of(
+                "utility",
+                Trips.TABLE,
+                Stream.concat(Stream.of(Table.CONSTANT, String.join("*", cell)), cell.stream())
+                        .toArray(String[]::new)));
+    }
+
+    @Override
+    public Optional<Base> baseId() {
+        return Optional.of(new Base(Trips.TABLE, "choice", setting.get("base").text("")));
+    }
+
+    @Override
+    public Specification with(Formulas others) {
+        for (String column : utility) {
+            if (others.dependsOn(column, "choice")) {
+                throw setting.get("utility")
+                        .refuse(Spelling.quote(column) + " depends on 'choice', which the model explains", "Remove it");
+            }
+        }
+        return new PanelSpec(setting, utility, listed, named, cell, probit, others);
     }
 
     /** Refuses more alternatives than the link can take. */
@@ -117,7 +160,7 @@ record PanelSpec(
     @Override
     public Specification beside(Parameters parameters) {
         return new PanelSpec(
-                setting, utility, listed, alternatives(parameters.values().keySet()), cell, probit);
+                setting, utility, listed, alternatives(parameters.values().keySet()), cell, probit, formulas);
     }
 
     /** Whether each cell lies within one tick, as long as the periods are the ticks. */
@@ -164,6 +207,13 @@ record PanelSpec(
 
     @Override
     public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        if (listed.get(0).equals(OPEN)
+                && !parameters.values().keySet().equals(example().values().keySet())) {
+            throw setting.get("base")
+                    .refuse(
+                            "a simulation has no data to take it from",
+                            "Name the alternative whose slopes are 0, as in base: cash");
+        }
         return Optional.of(new PanelGame(this, plan, parameters));
     }
 }

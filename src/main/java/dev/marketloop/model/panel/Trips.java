@@ -1,10 +1,12 @@
 package dev.marketloop.model.panel;
 
+import dev.marketloop.formula.Levels;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -35,22 +37,23 @@ final class Trips {
     /** Each trip's row; empty where the table is already in this order. */
     private final int[] rows;
 
-    /** {@code known} are alternatives that keep their places, the base first. Any others follow as they first appear. */
+    /** {@code known} are alternatives that keep their places, the base first. Any others follow in sorted order. */
     Trips(PanelSpec spec, Data data, List<String> known, Workers workers) {
         this.spec = spec;
         table = data.table(TABLE);
         Ids names = new Ids();
         known.forEach(names::code);
         int[] chosen = table.ids("choice", names);
-        alternatives = List.copyOf(names.labels());
+        List<String> met = List.copyOf(names.labels());
+        alternatives = Stream.concat(known.stream(), Levels.sorted(met.subList(known.size(), met.size())).stream())
+                .toList();
         spec.checkCount(alternatives);
         for (int row = 0; known.size() > 1 && names.size() > known.size(); row++) {
             if (chosen[row] >= known.size()) {
                 throw table.refuse(
                         row,
-                        "the choice " + Spelling.quote(alternatives.get(chosen[row]))
-                                + " is not among the alternatives",
-                        Spelling.suggest(alternatives.get(chosen[row]), known));
+                        "the choice " + Spelling.quote(met.get(chosen[row])) + " is not among the alternatives",
+                        Spelling.suggest(met.get(chosen[row]), known));
             }
         }
         // A blank market or tick does no harm here, but is a sign of a broken row.
@@ -59,12 +62,17 @@ final class Trips {
                 .forEach(role -> table.ids(role, new Ids()));
         CellOrder order =
                 CellOrder.of(table, spec.cell().stream().map(this::column).toList());
+        String period = column(PanelSpec.PERIOD);
+        if (!spec.cell().contains(PanelSpec.PERIOD) && table.has(period)) {
+            order = order.inTime(table.column(period));
+        }
         starts = order.starts();
         rows = order.rows();
         cells = starts.length - 1;
+        int[] places = met.stream().mapToInt(alternatives::indexOf).toArray();
         choice = new byte[chosen.length];
         for (int trip = 0; trip < choice.length; trip++) {
-            choice[trip] = (byte) chosen[row(trip)];
+            choice[trip] = (byte) places[chosen[row(trip)]];
         }
         int columns = spec.utility().size();
         x = new double[columns][choice.length];
@@ -76,8 +84,10 @@ final class Trips {
                     .mapToDouble(spread -> spread)
                     .max()
                     .orElse(0);
+            if (!(spreads[k] < StrayCells.LARGE)) {
+                StrayCells.numbers(table, spec.utility().get(k));
+            }
             if (!Double.isFinite(spreads[k])) {
-                table.checkNumbers(spec.utility().get(k), row -> true);
                 throw table.refuse(
                         Spelling.quote(spec.utility().get(k)) + " is too large to compute with", "Rescale it");
             }

@@ -7,24 +7,26 @@ import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** The question {@code best-site}. */
-record BestSiteQuestion(List<String> covariates, Setting candidates, NewSite site) implements DataQuestion {
+record BestSiteQuestion(SpatialSpec spec, Setting candidates, NewSite site) implements DataQuestion {
     private static final int STARS = 3;
     private static final int BARS = 12;
 
-    static BestSiteQuestion parse(Setting keys, List<String> covariates) {
+    static BestSiteQuestion parse(Setting keys, SpatialSpec spec) {
+        spec.requirePlainPrice(keys);
         Setting candidates = keys.get("candidates");
         if (candidates.names().isEmpty() && candidates.given()) {
             throw candidates.refuse("the list is empty", "Name some origins, or leave 'candidates' out to try all");
         }
-        return new BestSiteQuestion(covariates, candidates, NewSite.parse(keys.get("site"), covariates, List.of()));
+        return new BestSiteQuestion(spec, candidates, NewSite.parse(keys.get("site"), spec, List.of()));
     }
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        return Outlook.answer(inquiry, covariates, outlook -> rank(outlook, inquiry.workers()), this::trimmings);
+        return Outlook.answer(inquiry, spec, outlook -> rank(outlook, inquiry.workers()), this::trimmings);
     }
 
     private Outlook.Found rank(Outlook outlook, Workers workers) {
@@ -35,10 +37,10 @@ record BestSiteQuestion(List<String> covariates, Setting candidates, NewSite sit
                     "the candidates and the origins make over 50 million pairs", "List fewer under 'candidates'");
         }
         Choices choices = outlook.mix().choices();
+        Function<Place, Site> opened = site.among(outlook.own());
         double[] before = choices.revenue(true);
         List<Outlook.Total> gains = workers.map(
-                tried.length,
-                i -> outlook.total(choices.gain(site.at(origins.place(tried[i]), outlook.scene()), before)));
+                tried.length, i -> outlook.total(choices.gain(opened.apply(origins.place(tried[i])), before)));
         Outlook.Tally tally = new Outlook.Tally();
         return tally.found(Value.fields()
                 .with("revenue", outlook.perOrigin(tried, i -> tally.add(gains.get(i))))
@@ -69,7 +71,10 @@ record BestSiteQuestion(List<String> covariates, Setting candidates, NewSite sit
                         .mapToObj(i -> Maps.spot(
                                 (i + 1) + ". " + best.get(i), origins.place(origins.find(best.get(i))), gains[i]))
                         .toList());
-        return new Answer(value, null, site.notes(site.at(origins.place(0), outlook.scene())))
+        return new Answer(
+                        value,
+                        null,
+                        site.notes(site.among(outlook.own()).apply(origins.place(origins.find(best.get(0))))))
                 .withPlots(List.of(
                         Maps.market("Where to open", outlook, stars),
                         new Exhibit.Bars("The revenue that a site would add", best, gains)));

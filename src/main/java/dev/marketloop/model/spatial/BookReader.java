@@ -5,6 +5,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -56,9 +57,9 @@ final class BookReader {
         origins = Origins.read(places, countries);
         ticks = Tables.ticks(totals);
         Arrays.stream(ticks).forEach(tickCodes::code);
-        rival = totals.numbers(Tables.RIVAL);
-        size = totals.numbers(Tables.SIZE);
-        saleCount = sales.numbers(Tables.COUNT);
+        rival = StrayCells.numbers(totals, Tables.RIVAL);
+        size = StrayCells.numbers(totals, Tables.SIZE);
+        saleCount = StrayCells.numbers(sales, Tables.COUNT);
         saleOrigin = saleOrigins();
         saleSite = sales.ids(Tables.SITE, siteCodes);
         Ids groups = new Ids();
@@ -158,8 +159,10 @@ final class BookReader {
         if (places.stream().distinct().count() * origins.size() > MOST_PAIRS) {
             throw sites.refuse("its places and the origins make over 50 million pairs", "Merge nearby origins");
         }
-        double[] prices = sites.numbers(Tables.PRICE);
-        List<double[]> columns = terms.covariates().stream().map(sites::numbers).toList();
+        double[] prices = StrayCells.numbers(sites, Tables.PRICE);
+        List<double[]> columns = terms.covariates().stream()
+                .map(column -> StrayCells.numbers(sites, column))
+                .toList();
         List<List<Site>> open =
                 Stream.<List<Site>>generate(ArrayList::new).limit(ticks.length).toList();
         for (int row = 0; row < codes.length; row++) {

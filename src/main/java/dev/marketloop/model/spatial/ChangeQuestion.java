@@ -17,8 +17,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The question {@code change}: one more own site, or all own prices times a factor. */
-record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double factor) implements DataQuestion {
-    static ChangeQuestion parse(Setting keys, List<String> covariates) {
+record ChangeQuestion(SpatialSpec spec, @Nullable NewSite site, double factor) implements DataQuestion {
+    static ChangeQuestion parse(Setting keys, SpatialSpec spec) {
+        spec.requirePlainPrice(keys);
         Setting open = keys.get("open");
         if (open.given() == keys.get("price_factor").given()) {
             throw keys.refuse(
@@ -26,22 +27,24 @@ record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double fa
                     "Write open: {latitude: 48.1, longitude: 11.6}, or price_factor: 0.9");
         }
         if (!open.given()) {
-            return new ChangeQuestion(covariates, null, keys.get("price_factor").positive());
+            return new ChangeQuestion(spec, null, keys.get("price_factor").positive());
         }
-        NewSite site = NewSite.parse(open, covariates, Whereabouts.KEYS);
+        NewSite site = NewSite.parse(open, spec, Whereabouts.KEYS);
         Whereabouts.check(open);
-        return new ChangeQuestion(covariates, site, 1);
+        return new ChangeQuestion(spec, site, 1);
     }
 
     @Override
     public Answer answer(Inquiry inquiry) {
         SpatialSpec.requirePrice(inquiry.parameters());
-        return Outlook.answer(inquiry, covariates, this::compare, this::trimmings);
+        return Outlook.answer(inquiry, spec, this::compare, this::trimmings);
     }
 
-    private static Site opened(NewSite site, Scene scene) {
-        return site.at(
-                Whereabouts.find(site.keys(), scene.origins(), scene.terms().countries()), scene);
+    private static Site opened(NewSite site, Outlook outlook) {
+        Scene scene = outlook.scene();
+        return site.among(outlook.own())
+                .apply(Whereabouts.find(
+                        site.keys(), scene.origins(), scene.terms().countries()));
     }
 
     /** Each of the answer's changes for one customer, by segment. */
@@ -51,10 +54,8 @@ record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double fa
         Choices after = Choices.of(
                 scene.with(
                         site == null
-                                ? scene.sites().stream()
-                                        .map(old -> old.own() ? old.at(factor * old.price()) : old)
-                                        .toList()
-                                : Stream.concat(scene.sites().stream(), Stream.of(opened(site, scene)))
+                                ? outlook.own().repriced(scene, factor)
+                                : Stream.concat(scene.sites().stream(), Stream.of(opened(site, outlook)))
                                         .toList()),
                 before.tastes());
         double money = Math.abs(before.tastes()[scene.terms().price()]);
@@ -63,11 +64,13 @@ record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double fa
         changes.put("rival", Matrices.plus(after.rival(), -1, before.rival()));
         changes.put("outside", Matrices.plus(after.outside(), -1, before.outside()));
         changes.put("revenue", Matrices.plus(after.revenue(true), -1, before.revenue(true)));
-        changes.put(
-                "consumer_surplus",
-                Arrays.stream(Matrices.plus(after.logSum(), -1, before.logSum()))
-                        .map(utility -> utility / money)
-                        .toArray());
+        if (spec.pricedTerm().isEmpty()) {
+            changes.put(
+                    "consumer_surplus",
+                    Arrays.stream(Matrices.plus(after.logSum(), -1, before.logSum()))
+                            .map(utility -> utility / money)
+                            .toArray());
+        }
         return changes;
     }
 
@@ -99,7 +102,7 @@ record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double fa
         List<String> notes = List.of();
         List<String> warnings = new ArrayList<>();
         if (site != null) {
-            Site opened = opened(site, scene);
+            Site opened = opened(site, outlook);
             layers.add(new Exhibit.Atlas.Layer(
                     "the new site", Exhibit.Atlas.Symbol.STAR, List.of(Maps.spot("new", opened.place(), Double.NaN))));
             notes = site.notes(opened);
@@ -111,7 +114,11 @@ record ChangeQuestion(List<String> covariates, @Nullable NewSite site, double fa
                         + ", so the new site is abroad for everybody. Check that it is spelt as in the data.");
             }
         }
-        if (outlook.mix().choices().tastes()[scene.terms().price()] > 0) {
+        spec.pricedTerm()
+                .ifPresent(term -> warnings.add("There is no consumer_surplus, as with " + Spelling.quote(term)
+                        + " utility has no single worth in money."));
+        if (spec.pricedTerm().isEmpty()
+                && outlook.mix().choices().tastes()[scene.terms().price()] > 0) {
             warnings.add(
                     "utility.price is positive, so customers seem to like paying, and consumer_surplus has no meaning.");
         }

@@ -5,12 +5,12 @@ import dev.marketloop.model.Value;
 import java.util.List;
 
 /** The question {@code customers}. */
-record CustomersQuestion(List<String> covariates) implements DataQuestion {
+record CustomersQuestion(SpatialSpec spec) implements DataQuestion {
     @Override
     public Answer answer(Inquiry inquiry) {
         return Outlook.answer(
                 inquiry,
-                covariates,
+                spec,
                 CustomersQuestion::count,
                 (outlook, value) -> Answer.of(value).withPlots(List.of(Maps.market("Customers and sites", outlook))));
     }

@@ -1,42 +1,87 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
-import java.util.function.ToDoubleFunction;
-import java.util.stream.IntStream;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** A question's own site. Whatever the study leaves out is the plain mean over the own sites. */
-record NewSite(Setting keys, List<String> covariates) {
+record NewSite(Setting keys, SpatialSpec spec) {
     /** {@code others} are the keys that may stand beside the price and the covariates. */
-    static NewSite parse(Setting keys, List<String> covariates, List<String> others) {
-        keys.allow(Stream.of(others, List.of(Tables.PRICE), covariates)
+    static NewSite parse(Setting keys, SpatialSpec spec, List<String> others) {
+        NewSite site = new NewSite(keys, spec);
+        keys.allow(Stream.of(others, List.of(Tables.PRICE), site.covariates())
                 .flatMap(List::stream)
                 .toList());
         if (keys.get(Tables.PRICE).given()) {
             keys.get(Tables.PRICE).nonNegative();
         }
-        covariates.forEach(column -> keys.get(column).number(0));
-        return new NewSite(keys, covariates);
+        return site;
     }
 
-    Site at(Place place, Scene scene) {
-        List<Site> own = scene.sites().subList(0, scene.ownSites());
-        return new Site(
-                "the new site",
-                true,
-                place,
-                keys.get(Tables.PRICE).number(mean(own, Site::price)),
-                IntStream.range(0, covariates.size())
-                        .mapToDouble(k -> keys.get(covariates.get(k)).number(mean(own, site -> site.covariates()[k])))
-                        .toArray());
+    /** The columns that the terms name. */
+    private List<String> named() {
+        return spec.utility().stream()
+                .flatMap(term -> spec.formulas().factors(term).stream())
+                .distinct()
+                .toList();
     }
 
-    private static double mean(List<Site> sites, ToDoubleFunction<Site> column) {
-        return sites.stream().mapToDouble(column).reduce(0, Double::sum) / sites.size();
+    /** The columns that a study may give, each after those that it is derived from. */
+    private List<String> covariates() {
+        Formulas formulas = spec.formulas();
+        return formulas.sources(named()).stream()
+                .filter(column -> !Tables.SITES.roles().contains(formulas.canonical(column))
+                        && !formulas.dependsOn(Tables.PRICE, column))
+                .sorted(Comparator.comparingInt(column -> formulas.definition(column)
+                        .map(formulas.definitions()::indexOf)
+                        .orElse(-1)))
+                .toList();
+    }
+
+    /** What the site would be at each place. */
+    Function<Place, Site> among(OwnSites own) {
+        double price = keys.get(Tables.PRICE).number(own.mean(Tables.PRICE));
+        List<String> given =
+                covariates().stream().filter(column -> keys.get(column).given()).toList();
+        Function<OwnSites, double[]> terms = placed -> {
+            OwnSites changed = placed.with(Tables.PRICE, Decimals.exact(price));
+            for (String column : given) {
+                List<String> labels =
+                        spec.formulas().dependence(column, List.of()).labels(own.rows());
+                changed = changed.with(
+                        column,
+                        labels.isEmpty()
+                                ? Decimals.exact(keys.get(column).number())
+                                : keys.get(column).oneOf(labels));
+            }
+            return spec.utility().stream().mapToDouble(changed::mean).toArray();
+        };
+        boolean local = spec.utility().stream()
+                .anyMatch(term ->
+                        Place.KEYS.stream().anyMatch(key -> spec.formulas().dependsOn(term, key)));
+        double[] anywhere = terms.apply(own);
+        return place ->
+                new Site("the new site", true, place, price, local ? terms.apply(placed(own, place)) : anywhere);
+    }
+
+    private OwnSites placed(OwnSites own, Place place) {
+        Formulas formulas = spec.formulas();
+        List<String> countries = formulas.levels().of(Place.COUNTRY);
+        if (spec.utility().stream().anyMatch(term -> formulas.dependsOn(term, Place.COUNTRY))
+                && (place.country().isEmpty() || !(countries.isEmpty() || countries.contains(place.country())))) {
+            throw keys.refuse(
+                    "a term uses 'country', and has no value for a site in " + Spelling.quote(place.country()),
+                    "Choose places in countries that have a site");
+        }
+        return own.with(Place.LATITUDE, Decimals.exact(place.latitude()))
+                .with(Place.LONGITUDE, Decimals.exact(place.longitude()))
+                .with(Place.COUNTRY, place.country());
     }
 
     /** Says which values were filled in, if any. */
@@ -45,13 +90,24 @@ record NewSite(Setting keys, List<String> covariates) {
         if (!keys.get(Tables.PRICE).given()) {
             filled.add("price " + Decimals.rounded(site.price(), 3));
         }
-        for (int k = 0; k < covariates.size(); k++) {
-            if (!keys.get(covariates.get(k)).given()) {
-                filled.add(Spelling.printable(covariates.get(k)) + " " + Decimals.rounded(site.covariates()[k], 3));
+        for (int k = 0; k < spec.utility().size(); k++) {
+            if (!spec.formulas().factors(spec.utility().get(k)).stream().allMatch(this::settled)) {
+                filled.add(Spelling.printable(spec.utility().get(k)) + " " + Decimals.rounded(site.covariates()[k], 3));
             }
         }
         return filled.isEmpty()
                 ? List.of()
                 : List.of("The new site takes the own sites' mean: " + String.join(", ", filled) + ".");
+    }
+
+    private boolean settled(String column) {
+        return keys.get(column).given()
+                || !covariates().contains(column)
+                || spec.formulas()
+                        .definition(column)
+                        .map(one -> one.formula().columns())
+                        .filter(sources -> sources.stream()
+                                .allMatch(part -> !spec.formulas().dependsOn(part, column) && settled(part)))
+                        .isPresent();
     }
 }

@@ -16,7 +16,7 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** The last tick with q at its best, from which every question is answered. */
-record Outlook(Books books, Mix mix, Mix.Bend bend) {
+record Outlook(Books books, OwnSites own, Mix mix, Mix.Bend bend) {
     /** M·Σ q·amount, and the variance that it has from q's own error when the tastes are known. */
     record Total(double value, double variance) {}
 
@@ -40,16 +40,18 @@ record Outlook(Books books, Mix mix, Mix.Bend bend) {
     /** Answers with intervals that carry both the tastes' error and q's, which is the larger for a single origin. */
     static Question.Answer answer(
             Question.Inquiry inquiry,
-            List<String> covariates,
+            SpatialSpec spec,
             Function<Outlook, Found> question,
             BiFunction<Outlook, Value, Question.Answer> trimmings) {
         Data data = inquiry.data().get();
-        Books books = BookReader.read(data, covariates);
+        Books books = BookReader.read(data, spec.utility());
         Period last = books.last(data);
+        OwnSites own =
+                OwnSites.of(spec, data.table(Tables.SITES.name()), last.scene().tick());
         Function<Parameters, Outlook> at = parameters -> {
             inquiry.progress().report(0);
             Mix mix = mix(last, parameters);
-            return new Outlook(books, mix, mix.bend());
+            return new Outlook(books, own, mix, mix.bend());
         };
         Outlook here = at.apply(inquiry.parameters());
         Found found = question.apply(here);

@@ -1,11 +1,14 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Term;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.Stream;
 
 /** A study's {@code simulation}, checked. */
@@ -14,6 +17,8 @@ final class Setup {
 
     /** Stands for the origin of a site that has coordinates of its own. */
     static final String ELSEWHERE = "elsewhere";
+
+    private static final List<String> FILLED = List.of(Tables.PRICE, Tables.OWN, Place.LATITUDE, Place.LONGITUDE);
 
     static final List<Term> KEYS = List.of(
             Term.of("consumers", "potential customers, drawn anew in each tick (default 30000)"),
@@ -41,6 +46,14 @@ final class Setup {
     /** The columns of a site: its age, and then those that are drawn. */
     final List<String> columns;
 
+    /** Whether a term follows the price, so that utility has no single worth in money. */
+    final boolean priced;
+
+    /** The {@link #columns}, the {@link #FILLED} ones, and those that are computed from both. */
+    private final List<String> headers = new ArrayList<>();
+
+    private final List<Formulas.Definition> computed = new ArrayList<>();
+
     Setup(Plan plan, List<String> utility, Parameters parameters) {
         Setting keys = plan.setting();
         seed = plan.seed();
@@ -65,9 +78,42 @@ final class Setup {
                         "Draw it, with 'per: firm' to fix it for each site");
             }
         }
-        covariates.positions(
-                utility.stream().filter(column -> !column.equals(AGE)).toList());
         columns = Stream.concat(Stream.of(AGE), covariates.names().stream()).toList();
+        headers.addAll(columns);
+        headers.addAll(FILLED);
+        for (Formulas.Definition one : plan.formulas().definitions()) {
+            if (!headers.contains(one.name())
+                    && headers.containsAll(one.formula().columns())) {
+                headers.add(one.name());
+                computed.add(one);
+            }
+        }
+        covariates.positions(
+                utility.stream().filter(column -> !headers.contains(column)).toList());
+        priced = utility.stream().anyMatch(column -> plan.formulas().dependsOn(column, Tables.PRICE));
+    }
+
+    /** An outlet at a price, with these values of the {@link #columns}. */
+    Site site(Outlet outlet, double price, IntToDoubleFunction column) {
+        double[][] values = new double[headers.size()][1];
+        double[] filled = {
+            price,
+            outlet.own() ? 1 : 0,
+            outlet.place().latitude(),
+            outlet.place().longitude()
+        };
+        for (int k = 0; k < columns.size() + filled.length; k++) {
+            values[k][0] = k < columns.size() ? column.applyAsDouble(k) : filled[k - columns.size()];
+        }
+        covariates.computing(computed, headers, values).accept(0);
+        return new Site(
+                outlet.name(),
+                outlet.own(),
+                outlet.place(),
+                price,
+                terms.covariates().stream()
+                        .mapToDouble(name -> values[headers.indexOf(name)][0])
+                        .toArray());
     }
 
     /** A guess, on the high side, at the sites that will be open at once. */

@@ -1,8 +1,4 @@
 package dev.marketloop.model.spatial;
 
 /** An open site in one tick, with the covariates of {@code spec.utility}. */
-record Site(String name, boolean own, Place place, double price, double[] covariates) {
-    Site at(double newPrice) {
-        return new Site(name, own, place, newPrice, covariates);
-    }
-}
+record Site(String name, boolean own, Place place, double price, double[] covariates) {}

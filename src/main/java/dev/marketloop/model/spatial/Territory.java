@@ -86,14 +86,10 @@ final class Territory {
 
     /** The outlet at this price, unless it has a fixed one. */
     Site site(Outlet outlet, double price) {
-        return new Site(
-                outlet.name(),
-                outlet.own(),
-                outlet.place(),
+        return setup.site(
+                outlet,
                 factors[Firm.index(outlet.own())] * (Double.isNaN(outlet.price()) ? price : outlet.price()),
-                setup.terms.covariates().stream()
-                        .mapToDouble(name -> column(outlet, setup.columns.indexOf(name)))
-                        .toArray());
+                column -> column(outlet, column));
     }
 
     Site usual(Outlet outlet) {
@@ -125,7 +121,7 @@ final class Territory {
             sold[0] / setup.consumers,
             sold[1] / setup.consumers,
             distance / (sold[0] + sold[1]),
-            utility / setup.consumers / Math.abs(tastes[setup.terms.price()])
+            setup.priced ? Double.NaN : utility / setup.consumers / Math.abs(tastes[setup.terms.price()])
         };
     }
 

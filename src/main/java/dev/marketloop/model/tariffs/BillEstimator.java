@@ -1,5 +1,6 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
@@ -11,7 +12,6 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Optimum;
@@ -84,7 +84,8 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) i
                     Status.NOT_IDENTIFIED,
                     likelihood.coordinates.curved(dependent)
                             ? identification.flat(names.get(dependent))
-                            : StepResult.collinear(names.get(dependent)).message(),
+                            : Collinearity.of(search.information, dependent).describe(names)
+                                    + ". Drop a column from the spec, or add data in which it varies",
                     rows);
         }
         Optimum end = search.run();

@@ -5,13 +5,15 @@ import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import dev.marketloop.table.Table;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
 /** What one household with known satiation levels would take, use and pay. */
 final class ChoiceQuestion implements Question {
     private final TariffsSpec spec;
-    private final Segment segment;
+    private final Segment menu;
+    private final Setting household;
     private final double[] a;
 
     ChoiceQuestion(TariffsSpec spec, Setting keys) {
@@ -21,36 +23,42 @@ final class ChoiceQuestion implements Question {
         a = spec.services().stream()
                 .mapToDouble(service -> levels.get(service).nonNegative())
                 .toArray();
-        Setting household = keys.get("household");
+        household = keys.get("household");
         Setting market = household.get(Table.MARKET).given()
                 ? household.get(Table.MARKET)
                 : keys.get("plans").items().get(0).get(Table.MARKET);
-        boolean others = offers.stream().anyMatch(offer -> !offer.firm().equals(spec.base()));
-        segment = new Segment(
+        menu = new Segment(
                 market.text("1"),
                 offers,
                 List.of(),
-                spec.traits().stream()
-                        .map(column -> column.equals(Table.CONSTANT) || !others
-                                ? 1
-                                : household.get(column).number())
-                        .toList(),
+                List.of(),
                 offers.stream()
                         .map(Offer::eligible)
                         .filter(column ->
                                 !column.isEmpty() && household.get(column).integer(0, 1) == 1)
                         .toList());
-        if (segment.open(offers).isEmpty()) {
+        if (menu.open(offers).isEmpty()) {
             throw household.refuse("it is eligible for none of the plans", "Add a plan that is open to it");
         }
     }
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        return Intervals.smooth(inquiry, parameters -> at(new Demand(spec, parameters)));
+        // The traits wait until here, as their labels may come from the data.
+        TariffsSpec settled = spec.among(menu.menu().stream().map(Offer::firm).toList());
+        double[] traits = menu.menu().stream().allMatch(offer -> offer.firm().equals(settled.base()))
+                ? new double[spec.traits().size()]
+                : spec.formulas().valuesFor(household, spec.traits());
+        Segment segment = new Segment(
+                menu.market(),
+                menu.menu(),
+                List.of(),
+                Arrays.stream(traits).boxed().toList(),
+                menu.entitled());
+        return Intervals.smooth(inquiry, parameters -> at(new Demand(settled, parameters), segment));
     }
 
-    private Value at(Demand demand) {
+    private Value at(Demand demand, Segment segment) {
         Chooser chooser = demand.chooser(demand.bare(), segment, segment.menu());
         double[] open = chooser.probabilities(a);
         List<Offer> offers = segment.menu();

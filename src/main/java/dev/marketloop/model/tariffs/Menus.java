@@ -4,6 +4,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Range;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
 import dev.marketloop.table.UniqueKey;
@@ -108,7 +109,8 @@ final class Menus {
         double[] values = table.numbers(
                 name, row -> !Offer.isAllowance(term) || !cells.text(row).isEmpty());
         Arrays.setAll(values, row -> Double.isNaN(values[row]) ? 0 : values[row]);
-        return values;
+        // A huge allowance is a common way to write "unlimited", and does no harm.
+        return Offer.isAllowance(term) ? values : StrayCells.checked(table, name, values);
     }
 
     static IntFunction<String> text(Table table, String column, String otherwise) {

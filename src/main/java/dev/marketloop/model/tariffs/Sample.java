@@ -7,6 +7,7 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Range;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
 import dev.marketloop.table.UniqueKey;
@@ -66,10 +67,14 @@ final class Sample {
         segment = new int[rows];
         plan = new int[rows];
         checkIds();
-        weight = table.numbers(table.hasRole(WEIGHT) ? WEIGHT : Table.CONSTANT);
+        weight = StrayCells.numbers(table, table.hasRole(WEIGHT) ? WEIGHT : Table.CONSTANT);
         usage = spec.services().stream().map(this::readUsage).toArray(double[][]::new);
-        List<double[]> taste = spec.taste().stream().map(table::numbers).toList();
-        List<double[]> traits = spec.traits().stream().map(table::numbers).toList();
+        List<double[]> taste = spec.taste().stream()
+                .map(column -> StrayCells.numbers(table, column))
+                .toList();
+        List<double[]> traits = spec.traits().stream()
+                .map(column -> StrayCells.numbers(table, column))
+                .toList();
         Stream.concat(spec.taste().stream(), spec.traits().stream()).forEach(table::checkMagnitudes);
         Map<String, boolean[]> flags = new LinkedHashMap<>();
         menus.distinct(Offer::eligible).stream()
@@ -131,7 +136,7 @@ final class Sample {
         Column cells = table.column(service);
         double[] values = table.numbers(service, row -> !cells.text(row).isEmpty());
         table.checkMagnitudes(service);
-        return values;
+        return StrayCells.checked(table, service, values);
     }
 
     private int find(int row, String name, List<String> place) {

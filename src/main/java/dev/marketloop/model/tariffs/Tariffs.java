@@ -36,7 +36,7 @@ public final class Tariffs implements Model {
                         Term.of("services", "one or two names, such as [local, regional]"),
                         Term.of("taste", "the household's columns that move its satiation levels"),
                         Term.of("firm", "the household's columns that move its liking for each firm"),
-                        Term.of("base", "the firm whose coefficients are 0"),
+                        Term.of("base", "the firm whose coefficients are 0 (default: the first in sorted order)"),
                         Term.of(TariffsSpec.SCALE, "of the logit shock: 1 unit of money (default), or estimate"),
                         Term.of("market_effects", "true gives each other firm a constant per market"))
                 .parameters(

@@ -1,6 +1,9 @@
 package dev.marketloop.model.tariffs;
 
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.formula.Formulas;
+import dev.marketloop.formula.Levels;
+import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Description;
@@ -10,6 +13,8 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -25,7 +30,7 @@ import java.util.stream.Stream;
  * The {@code spec}, and the names that follow from it.
  *
  * @param traits the columns of Z. With market effects, {@code const} stands for the market's own constant
- * @param base empty if no firm has coefficients
+ * @param base empty if no firm has coefficients, or until the firms are known
  */
 record TariffsSpec(
         List<String> services,
@@ -33,8 +38,9 @@ record TariffsSpec(
         List<String> traits,
         String base,
         boolean scaled,
-        boolean marketEffects)
-        implements Specification {
+        boolean marketEffects,
+        Formulas formulas)
+        implements Specification, TermLists, UsesFormulas {
     static final String RHO = "rho.services";
     static final String SCALE = "scale";
     /** Marks example parameters, which must serve whatever firms there turn out to be. */
@@ -66,10 +72,6 @@ record TariffsSpec(
         if (marketEffects && !traits.contains(Table.CONSTANT)) {
             traits.add(0, Table.CONSTANT);
         }
-        if (!traits.isEmpty() && !spec.get("base").given()) {
-            throw spec.get("base")
-                    .refuse("it is missing", "Name the firm whose coefficients are 0, as in base: incumbent");
-        }
         Setting scale = spec.get(SCALE);
         return new TariffsSpec(
                 services,
@@ -77,7 +79,61 @@ record TariffsSpec(
                 List.copyOf(traits),
                 spec.get("base").text(""),
                 !scale.is("1.0") && scale.choice("1", "estimate").equals("estimate"),
-                marketEffects);
+                marketEffects,
+                Formulas.NONE);
+    }
+
+    @Override
+    public List<TermList> termLists() {
+        return List.of(
+                TermList.of("taste", Sample.TABLE),
+                marketEffects ? TermList.of("firm", Sample.TABLE, Table.CONSTANT) : TermList.of("firm", Sample.TABLE));
+    }
+
+    @Override
+    public Optional<Base> baseId() {
+        return traits.isEmpty() ? Optional.empty() : Optional.of(new Base(Menus.TABLE, "firm", base));
+    }
+
+    /** Among these firms, the base is the first in sorted order, unless it is settled. */
+    TariffsSpec among(List<String> firms) {
+        return traits.isEmpty() || !base.isEmpty()
+                ? this
+                : new TariffsSpec(
+                        services, taste, traits, Levels.sorted(firms).get(0), scaled, marketEffects, formulas);
+    }
+
+    @Override
+    public Specification with(Formulas others) {
+        List<String> own = Stream.of(services, List.of("plan"), terms())
+                .flatMap(List::stream)
+                .toList();
+        for (String column : columns()) {
+            for (String source : own) {
+                if (others.dependsOn(column, source)) {
+                    throw new InputException(
+                            "the term " + Spelling.quote(column),
+                            "it depends on " + Spelling.quote(source)
+                                    + ", which changes with the plan, so it does not describe the household",
+                            "Remove it from the spec");
+                }
+            }
+        }
+        return new TariffsSpec(services, taste, traits, base, scaled, marketEffects, others);
+    }
+
+    /** Questions move each of a plan's terms by itself. */
+    private void refuseLinkedTerms(List<String> moved, Setting keys) {
+        for (String source : moved) {
+            for (String term : terms()) {
+                if (!term.equals(source) && formulas.dependsOn(term, source)) {
+                    throw keys.refuse(
+                            Spelling.quote(term) + " is derived from " + Spelling.quote(source)
+                                    + ", and could not follow this question's change in it",
+                            "To hold it fixed, put it in the file");
+                }
+            }
+        }
     }
 
     /** The columns of a plan's terms, in {@link Offer}'s order. */
@@ -201,6 +257,13 @@ record TariffsSpec(
 
     @Override
     public Question question(String ask, Setting keys) {
+        if (ask.equals("elasticities")) {
+            refuseLinkedTerms(List.of(keys.get("of").text("fee")), keys);
+        } else if (ask.equals("best-menu")
+                || keys.get("reprice").given()
+                || keys.get("decompose").flag(false)) {
+            refuseLinkedTerms(terms(), keys);
+        }
         return switch (ask) {
             case "choice" -> new ChoiceQuestion(this, keys);
             case "shares" -> new SharesQuestion(this, keys);
@@ -212,6 +275,22 @@ record TariffsSpec(
 
     @Override
     public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
-        return Optional.of(new TariffsGame(this, plan, parameters));
+        return Optional.of(new TariffsGame(played(plan), plan, parameters));
+    }
+
+    /** The estimator's default base would change when an entrant comes first in sorted order. */
+    private TariffsSpec played(Plan plan) {
+        TariffsSpec settled = among(Offer.parse(plan.setting().get("plans"), this).stream()
+                .map(Offer::firm)
+                .distinct()
+                .toList());
+        if (base.isEmpty() && plan.setting().get("entrants").names().contains(settled.base)) {
+            throw plan.setting()
+                    .get("entrants")
+                    .refuse(
+                            "the default base, " + Spelling.quote(settled.base) + ", does not sell from the start",
+                            "Name another as 'spec.base'");
+        }
+        return settled;
     }
 }

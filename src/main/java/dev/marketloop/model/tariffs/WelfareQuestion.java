@@ -39,7 +39,7 @@ final class WelfareQuestion implements CrowdQuestion {
         decompose = keys.get("decompose").flag(false);
         givenBill = keys.get("given").choice("covariates", "bill").equals("bill");
         boolean changes = alike || !withoutPlans.isEmpty() || !repriced.isEmpty();
-        if (decompose && (changes || spec.base().isEmpty())) {
+        if (decompose && (changes || (spec.base().isEmpty() && spec.traits().isEmpty()))) {
             throw keys.get("decompose")
                     .refuse(
                             "it compares today with the spec's 'base' firm alone",

@@ -493,7 +493,7 @@ class PanelTest {
                 new Column.Labels(
                         IntStream.range(0, table.rows()).map(row -> row % 3).toArray(),
                         List.of("cash", "card", "Card"))));
-        assertThatThrownBy(() -> Fixtures.fit(study, data)).hasMessageContaining("'Card' here, and 'card' above");
+        assertThatThrownBy(() -> Fixtures.fit(study, data)).hasMessageContaining("'Card' here, and 'card'");
     }
 
     @Test
