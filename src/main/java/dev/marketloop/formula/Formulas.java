@@ -1,7 +1,7 @@
 package dev.marketloop.formula;
 
-import dev.marketloop.input.InputException;
 import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Column;

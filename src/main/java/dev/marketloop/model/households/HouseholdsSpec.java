@@ -1,18 +1,17 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.model.TermLists;
-import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.InputException;
-import dev.marketloop.input.Spelling;
-import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.UsesFormulas;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -30,7 +29,10 @@ record HouseholdsSpec(Terms terms) implements Specification, TermLists, UsesForm
     public Specification with(Formulas formulas) {
         for (String column : terms.columns()) {
             if (formulas.dependsOn(column, Sample.SUBSCRIBERS)) {
-                throw new InputException("the term " + Spelling.quote(column), "it is derived from 'subscribers', which the model explains", "Remove it from the spec");
+                throw new InputException(
+                        "the term " + Spelling.quote(column),
+                        "it is derived from 'subscribers', which the model explains",
+                        "Remove it from the spec");
             }
         }
         return new HouseholdsSpec(new Terms(terms.household(), terms.member(), terms.spillover(), formulas));

@@ -1,11 +1,10 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Collinearity;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.optim.Optimum;
 import java.util.List;
 import java.util.Optional;
@@ -48,7 +47,8 @@ final class Identification {
                 : none(
                         census,
                         Status.NOT_IDENTIFIED,
-                        Collinearity.of(squares, dependent).describe(names) + ". Drop a column from the spec, or add data in which it varies");
+                        Collinearity.of(squares, dependent).describe(names)
+                                + ". Drop a column from the spec, or add data in which it varies");
     }
 
     /** Whether a smooth search ended on a ridge, or on its way to infinity. */
