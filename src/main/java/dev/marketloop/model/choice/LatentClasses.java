@@ -9,6 +9,7 @@ import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.LineSearch;
 import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.optim.TrustRegion;
@@ -19,6 +20,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
@@ -183,21 +185,25 @@ final class LatentClasses implements Form {
 
     /** Each M step is one Newton step, halved until it gains. */
     private double[] expectAndMaximise(double[] start, Workers workers) {
-        double[] point = start;
-        Curvature here = at(point, true, workers);
-        double length = 1;
-        for (int step = 0; step < EM_STEPS && Matrices.firstDependent(here.information()) < 0; step++) {
-            double[] next = Matrices.plus(
-                    point,
-                    length,
-                    Matrices.times(Matrices.inverse(here.information()).orElseThrow(), here.gradient()));
-            Curvature there = at(next, true, workers);
-            boolean gained = there.value() > here.value();
-            length = gained ? 1 : length / 2;
-            point = gained ? next : point;
-            here = gained ? there : here;
+        LineSearch.Trial here = LineSearch.Trial.of(point -> at(point, true, workers), start);
+        for (int round = 0;
+                round < EM_STEPS && Matrices.firstDependent(here.curvature().information()) < 0;
+                round++) {
+            LineSearch.Trial from = here;
+            double[] step = Matrices.times(
+                    Matrices.inverse(from.curvature().information()).orElseThrow(),
+                    from.curvature().gradient());
+            Optional<LineSearch.Trial> next = new LineSearch(0.5, EM_STEPS - round)
+                    .backtrack(length -> Optional.of(LineSearch.Trial.of(
+                                    point -> at(point, true, workers), Matrices.plus(from.point(), length, step)))
+                            .filter(there ->
+                                    there.curvature().value() > from.curvature().value()));
+            if (next.isEmpty()) {
+                break;
+            }
+            here = next.get();
         }
-        return point;
+        return here.point();
     }
 
     private double[] largestFirst(double[] point) {

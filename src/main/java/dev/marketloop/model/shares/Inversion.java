@@ -2,7 +2,8 @@ package dev.marketloop.model.shares;
 
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.solve.Anderson;
+import dev.marketloop.numeric.optim.LineSearch;
+import dev.marketloop.numeric.solve.FixedPoint;
 import java.util.Arrays;
 import java.util.Optional;
 
@@ -13,7 +14,7 @@ final class Inversion {
     private static final int MIXED_PASSES = 40;
     private static final int MEMORY = 10;
     private static final int NEWTON_STEPS = 400;
-    private static final int HALVINGS = 20;
+    private static final LineSearch LINE_SEARCH = new LineSearch(0.5, 20);
 
     /** The longest step, and how far δ may stray before the exponentials are taken afresh. */
     private static final double REACH = 20;
@@ -42,38 +43,60 @@ final class Inversion {
 
     /** Empty if the shares are not met. */
     Optional<double[]> from(double[] guess) {
-        double[] base = guess;
-        double[] move = new double[guess.length];
-        Chances chances = new Chances(weights, mu, base);
-        Anderson mixer = new Anderson(MEMORY, REACH);
-        double[] best = guess;
-        double least = Double.POSITIVE_INFINITY;
-        for (int pass = 0; pass < MIXED_PASSES + NEWTON_STEPS; pass++) {
-            if (pass == MIXED_PASSES || Matrices.largest(move) > REACH) {
-                base = pass == MIXED_PASSES ? best : Matrices.plus(base, 1, move);
-                move = new double[guess.length];
-                chances = new Chances(weights, mu, base);
-                mixer.forget();
-            }
+        return new FixedPoint(MEMORY, REACH, Double.POSITIVE_INFINITY, Integer.MAX_VALUE)
+                .solve(new double[guess.length], new Iteration(guess)::next);
+    }
+
+    /** The passes of one search. Its points are moves from a base, at which the exponentials were taken. */
+    private final class Iteration {
+        private double[] base;
+        private Chances chances;
+        private double[] best;
+        private double least = Double.POSITIVE_INFINITY;
+        private int passes;
+        private boolean mixing = true;
+
+        Iteration(double[] guess) {
+            base = guess;
+            best = guess;
+            chances = new Chances(weights, mu, base);
+        }
+
+        FixedPoint.Move<double[]> next(double[] move) {
             double[] delta = Matrices.plus(base, 1, move);
+            if (mixing && passes == MIXED_PASSES) {
+                mixing = false;
+                return rebased(best);
+            }
+            if (Matrices.largest(move) > REACH) {
+                return rebased(delta);
+            }
             double[] gaps = gaps(chances.shares(move));
             double gap = Matrices.largest(gaps);
             if (gap <= Math.min(1e-9, Math.max(TOLERANCE, 4 * Math.ulp(Matrices.largest(delta))))) {
-                return Optional.of(delta);
+                return new FixedPoint.Solved<>(delta);
             }
-            if (Double.isNaN(gap)) {
-                return Optional.empty();
+            if (Double.isNaN(gap) || ++passes == MIXED_PASSES + NEWTON_STEPS) {
+                return new FixedPoint.Failed<>();
             }
             if (gap <= least) {
                 least = gap;
                 best = delta;
             }
             // A gap that was cut short says nothing of the slope.
-            move = gap >= REACH
-                    ? Matrices.plus(move, 1, gaps)
-                    : pass < MIXED_PASSES ? mixer.next(move, gaps) : newton(chances, Matrices.plus(move, 1, gaps));
+            if (gap >= REACH) {
+                return new FixedPoint.Restart<>(Matrices.plus(move, 1, gaps));
+            }
+            return mixing
+                    ? new FixedPoint.Step<>(gaps)
+                    : new FixedPoint.Restart<>(newton(chances, Matrices.plus(move, 1, gaps)));
         }
-        return Optional.empty();
+
+        private FixedPoint.Move<double[]> rebased(double[] delta) {
+            base = delta;
+            chances = new Chances(weights, mu, base);
+            return new FixedPoint.Restart<>(new double[base.length]);
+        }
     }
 
     /** The shares are the gradient of a convex function, so a step is good as long as that still falls along it. */
@@ -83,15 +106,15 @@ final class Inversion {
         double[] wanted = new double[move.length];
         Arrays.setAll(wanted, j -> shares[j] / fitted[j] - 1);
         double[] step = new ShareSlopes(weights, chances.each(move), fitted, 1e-6 * gap).solve(wanted);
-        double length = Math.min(1, REACH / Matrices.largest(step));
-        for (int halving = 0; halving < HALVINGS; halving++, length /= 2) {
-            double[] next = Matrices.plus(move, length, step);
-            double[] there = chances.shares(next);
-            if (Matrices.largest(gaps(there)) < gap / 2 || Matrices.dot(Matrices.plus(there, -1, shares), step) < 0) {
-                return next;
-            }
-        }
-        return move;
+        double longest = Math.min(1, REACH / Matrices.largest(step));
+        return LINE_SEARCH
+                .backtrack(length -> Optional.of(Matrices.plus(move, longest * length, step))
+                        .filter(next -> {
+                            double[] there = chances.shares(next);
+                            return Matrices.largest(gaps(there)) < gap / 2
+                                    || Matrices.dot(Matrices.plus(there, -1, shares), step) < 0;
+                        }))
+                .orElse(move);
     }
 
     private double[] gaps(double[] fitted) {

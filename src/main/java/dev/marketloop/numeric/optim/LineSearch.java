@@ -50,8 +50,8 @@ public record LineSearch(double shrink, int mostTrials) {
     }
 
     /** A point that was tried, and the function there. */
-    record Trial(double[] point, Curvature curvature) {
-        static Trial of(Function<double[], Curvature> function, double[] point) {
+    public record Trial(double[] point, Curvature curvature) {
+        public static Trial of(Function<double[], Curvature> function, double[] point) {
             return new Trial(point, function.apply(point));
         }
     }
