@@ -2,6 +2,7 @@ package dev.marketloop.table;
 
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
+import java.util.function.IntPredicate;
 
 /** Finds a number so far beyond the rest of its column that, in a sum of squares, it would drown them all. */
 public final class StrayCell {
@@ -11,12 +12,21 @@ public final class StrayCell {
 
     /** The column's numbers, refusing such a cell. */
     public static double[] checked(Table table, String column) {
-        double[] values = table.numbers(column);
-        int top = 0;
-        for (int row = 1; row < values.length; row++) {
-            top = Math.abs(values[row]) > Math.abs(values[top]) ? row : top;
+        return checked(table, column, row -> true);
+    }
+
+    /** The same where only the rows that are {@code used} need a number. */
+    public static double[] checked(Table table, String column, IntPredicate used) {
+        double[] values = table.numbers(column, used);
+        int top = -1;
+        for (int row = 0; row < values.length; row++) {
+            if (Math.abs(values[row]) >= FAR
+                    && used.test(row)
+                    && (top < 0 || Math.abs(values[row]) > Math.abs(values[top]))) {
+                top = row;
+            }
         }
-        if (values.length == 0 || Math.abs(values[top]) < FAR) {
+        if (top < 0) {
             return values;
         }
         int near = 0;
@@ -24,7 +34,7 @@ public final class StrayCell {
         for (double value : values) {
             if (Math.abs(value) * FAR > Math.abs(values[top])) {
                 near++;
-            } else if (value != 0) {
+            } else if (Math.abs(value) > 0) {
                 drowned++;
             }
         }

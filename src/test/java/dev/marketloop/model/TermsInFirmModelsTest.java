@@ -210,6 +210,20 @@ class TermsInFirmModelsTest {
                 .isEqualTo(plain.parameters());
     }
 
+    @ParameterizedTest
+    @CsvSource({"oligopoly, offers, rent", "entry, firms, home", "lockin, signups, price1"})
+    void oneHugeCellIsRefusedWhereItWouldDrownTheRest(String model, String name, String column) {
+        Study study = starter(model, "simulation.ticks=2");
+        Data data = Fixtures.changed(
+                Fixtures.rows(study),
+                name,
+                table -> with(
+                        table,
+                        column,
+                        row -> row == 5 ? 1e15 : table.column(column).number(row)));
+        assertThatThrownBy(() -> Fixtures.fit(study, data)).hasMessageContainingAll(column, "usual size");
+    }
+
     /** A value of a million decides its own pairs as one of 1e15 does. */
     @ParameterizedTest
     @CsvSource({"price", "data"})

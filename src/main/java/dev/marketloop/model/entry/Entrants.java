@@ -3,6 +3,7 @@ package dev.marketloop.model.entry;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.StrayCell;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -43,7 +44,7 @@ final class Entrants {
         BitSet used = new BitSet();
         Arrays.stream(places).forEach(at -> used.set(markets.rows[at]));
         return names.stream()
-                .map(name -> markets.table.numbers(name, used::get))
+                .map(name -> StrayCell.checked(markets.table, name, used::get))
                 .map(byRow -> byPlace(at -> byRow[markets.rows[at]]))
                 .toArray(double[][]::new);
     }

@@ -27,7 +27,20 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
             List.of(Table.MARKET, Table.TICK),
             TableRules.NONE
                     .withKey(UniqueKey.of(Signups::key).asAdditive())
-                    .withRanges(Range.nonNegative("first", COUNT_REMEDY), Range.nonNegative("second", COUNT_REMEDY)));
+                    .withRanges(
+                            Range.nonNegative("first", COUNT_REMEDY),
+                            Range.nonNegative("second", COUNT_REMEDY),
+                            price("price1"),
+                            price("price2")));
+
+    /** A market may have a single row, so a stray price is told by its size alone. */
+    private static Range price(String column) {
+        return Range.of(
+                column,
+                price -> Math.abs(price) < 1e12,
+                "far beyond a price's usual size",
+                "Correct it, or use larger units");
+    }
 
     static Signups of(Data data) {
         Table table = data.table(SCHEMA.name());
