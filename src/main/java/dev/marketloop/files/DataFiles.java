@@ -62,7 +62,7 @@ public final class DataFiles {
             reader.apply(roles).ifPresent(read -> {
                 checkShape(read);
                 study.columns().forEach((role, header) -> {
-                    if (schema.roles().contains(role) && read.has(header)) {
+                    if (schema.roles().contains(role) && (read.has(header) || isStem(header, read, study))) {
                         mapped.add(role);
                     }
                 });
@@ -101,6 +101,14 @@ public final class DataFiles {
             case PARQUET_FOLDER -> ParquetFolder.read(file, table, roles.isId());
             case WORKBOOK -> new Workbook(file).read(table, sheet, roles.isRole(), roles.isId());
         };
+    }
+
+    /** A wide file may have a role's column once for each alternative, as in CAR_AV. The model then looks for those. */
+    private static boolean isStem(String header, Table table, Study study) {
+        String stem = Table.plain(header);
+        return !study.specification().needsRoles()
+                && header.equals(study.columns().get("available"))
+                && table.names().stream().map(Table::plain).anyMatch(name -> name.startsWith(stem) || name.endsWith(stem));
     }
 
     private static void checkShape(Table table) {

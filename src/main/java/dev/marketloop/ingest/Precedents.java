@@ -80,10 +80,11 @@ final class Precedents {
                     .map(observations -> observations.part(table))
                     .toList();
             List<String> key = study.description().rules(table.name()).observationIn(table);
-            // An observation that is named by its tick stands alone.
-            if (parts.isEmpty() || key.contains(Table.TICK)) {
+            // An observation that is named by its tick stands alone, unless it has labels, as a choice's alternatives are.
+            if (parts.isEmpty() || (key.contains(Table.TICK) && !key.contains("situation"))) {
                 continue;
             }
+            key = key.stream().filter(column -> !column.equals(Table.TICK)).toList();
             List<String> used = parts.stream()
                     .flatMap(part -> part.used().keySet().stream())
                     .distinct()
@@ -98,7 +99,9 @@ final class Precedents {
     private static Place place(SentRow row, List<String> key, List<String> used, boolean history) {
         String table = row.table().name();
         List<String> values =
-                key.stream().map(column -> row.cell(column).text()).toList();
+                key.stream()
+.filter(column -> !column.equals(Table.MARKET) || row.cells().containsKey(column))
+.map(column -> row.cell(column).text()).toList();
         List<String> observation = List.of(
                 table, "key", key.isEmpty() || values.contains("") ? "" + row.offset() : String.join("\0", values));
         // Any one observation shows which columns hold words.
@@ -112,8 +115,8 @@ final class Precedents {
                         row.cell(column).text().toLowerCase(Locale.ROOT).replace(" ", "")));
             }
         }
-        for (int k = 0; history && k < key.size(); k++) {
-            labels.add(List.of(table, "id", key.get(k), values.get(k)));
+        for (int k = 0; history && k < values.size(); k++) {
+            labels.add(List.of(table, "id", "" + k, values.get(k)));
         }
         return new Place(row, observation, labels);
     }

@@ -37,6 +37,11 @@ public record Description(
                 name, summary, spec, parameters, tables, simulation, interventions, named, estimators, questions);
     }
 
+    public Description withTables(List<TableSchema> others) {
+        return new Description(
+                name, summary, spec, parameters, others, simulation, interventions, outcomes, estimators, questions);
+    }
+
     public List<Term> allInterventions() {
         return Stream.concat(Stream.of(Intervention.SET), interventions.stream())
                 .toList();

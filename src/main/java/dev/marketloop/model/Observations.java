@@ -73,6 +73,11 @@ public interface Observations {
         return data;
     }
 
+    /** The rows whose outcome is missing though no cell is empty, which {@code missing: drop} removes too. */
+    default IntStream unanswered(Table table) {
+        return IntStream.empty();
+    }
+
     /** The rows to fit. It may change a kept row's fate, where that row is of no use without one that goes. */
     default Table kept(Table table, Fate[] fates) {
         int[] rows = IntStream.range(0, fates.length)

@@ -26,9 +26,10 @@ import org.jspecify.annotations.Nullable;
  * What a study does to its rows before any estimator sees them: new columns, a condition, dropping, and then the check.
  *
  * @param rolesOff the roles that no column plays, whatever its name
+ * @param specColumns those that any of the study's specs uses, as one estimator's rows may serve another
  */
 record Preparation(
-        Formulas formulas, @Nullable Expression where, boolean drop, TableCheck.Waivers waivers, Set<String> rolesOff) {
+        Formulas formulas, @Nullable Expression where, boolean drop, TableCheck.Waivers waivers, Set<String> rolesOff, List<String> specColumns) {
     private static final int MOST_DERIVED = 200;
 
     static Preparation parse(Setting study, Description model) {
@@ -51,7 +52,8 @@ record Preparation(
                 new TableCheck.Waivers(
                         study.get("ids").choice("distinct", "exact").equals("exact"),
                         study.get("repeats").choice("refuse", "keep").equals("keep")),
-                Roles.off(study));
+                Roles.off(study),
+ List.of());
     }
 
     private static void checkName(Formulas formulas, int index, Setting study) {
@@ -81,7 +83,7 @@ record Preparation(
                 .filter(role -> !study.get("columns").get(role).given())
                 .filter(role -> sources.stream().anyMatch(column -> formulas.same(column, role)))
                 .forEach(off::add);
-        return new Preparation(formulas, where, drop, waivers, Set.copyOf(off));
+        return new Preparation(formulas, where, drop, waivers, Set.copyOf(off), List.copyOf(used));
     }
 
     boolean sifts() {
@@ -95,7 +97,7 @@ record Preparation(
 
     /** The tables with their derived columns. They are arranged, as a wide file is made long, just before the first formula that needs that. */
     Data derive(Data given, @Nullable Observations observations) {
-        Set<String> columns = new LinkedHashSet<>();
+        Set<String> columns = new LinkedHashSet<>(specColumns);
         Stream.concat(formulas.derived().map(Formulas.Definition::formula), Stream.ofNullable(where))
                 .forEach(formula -> columns.addAll(formula.columns()));
         UnaryOperator<Data> arrange = data -> observations == null ? data : observations.arranged(data, columns);

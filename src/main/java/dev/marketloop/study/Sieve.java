@@ -136,6 +136,10 @@ final class Sieve {
                             .forEach(column -> rows(sheet, Fate.KEPT)
                                     .filter(row -> column.missing(row) && needed.test(row))
                                     .forEach(row -> sheet.fates[row] = Fate.MISSING)));
+            observations
+                    .unanswered(sheet.table)
+                    .filter(row -> sheet.fates[row] == Fate.KEPT)
+                    .forEach(row -> sheet.fates[row] = Fate.MISSING);
             if (sheet.part.split() != Split.ALWAYS) {
                 rows(sheet, Fate.MISSING).forEach(row -> spoilt.set(sheet.group[row]));
             }

@@ -1,5 +1,7 @@
 package dev.marketloop.table;
 
+import java.util.Collections;
+import org.jspecify.annotations.Nullable;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -72,6 +74,9 @@ public final class Keys {
 
     /** The first row whose ids in these columns are those of an earlier row. One that lacks an id repeats none. */
     public static Optional<Repeat> firstRepeat(Table table, List<String> columns) {
+        if (plainlyDistinct(table, columns)) {
+            return Optional.empty();
+        }
         // Each row's ids as the digits of one number, which is renumbered whenever it grows too large for a set of
         // bits.
         long[] codes = new long[table.rows()];
@@ -94,6 +99,90 @@ public final class Keys {
             seen.set((int) codes[row]);
         }
         return Optional.empty();
+    }
+
+    /** The rows that agree in these columns, in order of first appearance. */
+    public static Groups gather(Table table, List<String> columns) {
+        int[] starts = sortedRuns(table, columns);
+        if (starts == null) {
+            List<String> varying =
+                    columns.stream().filter(name -> !constant(table.column(name))).toList();
+            return new Keys().groups(table, varying.isEmpty() ? columns : varying);
+        }
+        int[] rows = new int[table.rows()];
+        for (int row = 0; row < rows.length; row++) {
+            rows[row] = row;
+        }
+        return new Groups(starts, rows);
+    }
+
+    /** True if the table is sorted by all but the last column, and no run repeats a value of that. It takes no hashing. */
+    private static boolean plainlyDistinct(Table table, List<String> columns) {
+        int[] starts = columns.size() < 2 ? null : sortedRuns(table, columns.subList(0, columns.size() - 1));
+        if (starts == null) {
+            return false;
+        }
+        Ids ids = new Ids();
+        int[] last = ids.code(table.column(columns.get(columns.size() - 1)));
+        int[] seenIn = new int[ids.size()];
+        for (int run = 1; run < starts.length; run++) {
+            for (int row = starts[run - 1]; row < starts[run]; row++) {
+                if (seenIn[last[row]] == run) {
+                    return false;
+                }
+                seenIn[last[row]] = run;
+            }
+        }
+        return true;
+    }
+
+    /** Where each run of equal ids starts, and the last ends, if the columns sort the rows when begun at one of them; else null. */
+    private static int @Nullable [] sortedRuns(Table table, List<String> columns) {
+        List<int[]> digits = new ArrayList<>();
+        for (String name : columns) {
+            Column column = table.column(name);
+            if (constant(column)) {
+                continue;
+            }
+            Ids ids = new Ids();
+            digits.add(column instanceof Column.Integers whole ? whole.values() : ids.code(column));
+            if (ids.find("") >= 0) {
+                return null;
+            }
+        }
+        for (int turn = 0; table.rows() > 0 && turn < digits.size(); turn++) {
+            int[] starts = risingRuns(digits.toArray(int[][]::new), table.rows());
+            if (starts != null) {
+                return starts;
+            }
+            Collections.rotate(digits, -1);
+        }
+        return null;
+    }
+
+    private static int @Nullable [] risingRuns(int[][] digits, int rows) {
+        int[] starts = new int[rows + 1];
+        int count = 1;
+        for (int row = 1; row < rows; row++) {
+            for (int[] digit : digits) {
+                if (digit[row] < digit[row - 1]) {
+                    return null;
+                }
+                if (digit[row] > digit[row - 1]) {
+                    starts[count++] = row;
+                    break;
+                }
+            }
+        }
+        starts[count] = rows;
+        return Arrays.copyOf(starts, count + 1);
+    }
+
+    /** Whether it holds one whole number throughout, as the market of a file that has none does. */
+    private static boolean constant(Column column) {
+        int size = column.size();
+        return column instanceof Column.Integers whole
+                && (size == 0 || Arrays.equals(whole.values(), 0, size - 1, whole.values(), 1, size));
     }
 
     /** Adds a column's ids as the last digit of each code, and returns the digit's base. */

@@ -35,7 +35,7 @@ public final class TableCheck {
                 rules.key().check(table);
             } else if (table.source().isPresent()) {
                 // Rows from the log have no source. A game repeats none, and a stream's were checked as they came.
-                RepeatedBlock.check(table);
+                RepeatedBlock.check(WideColumns.asWritten(table));
             }
         }
         rules.ranges().forEach(range -> range.check(table));

@@ -6,7 +6,22 @@ import java.util.stream.IntStream;
 
 /** Turns columns that stand side by side, one for each alternative or firm, into one column of a longer table. */
 public final class WideColumns {
+    /** A column of the longer table that numbers the rows that it came from. */
+    public static final String ORIGIN = "(row)";
+
     private WideColumns() {}
+
+    /** A table with an {@link #ORIGIN} as it was written: one row for each of those, and no numbering. */
+    static Table asWritten(Table table) {
+        if (!table.names().contains(ORIGIN)) {
+            return table;
+        }
+        Column origin = table.column(ORIGIN);
+        Table firsts = table.select(IntStream.range(0, table.rows())
+                .filter(row -> row == 0 || origin.number(row) != origin.number(row - 1))
+                .toArray());
+        return firsts.with(ORIGIN, Column.Integers.constant(0, firsts.rows()));
+    }
 
     /** For each row of the longer table, the row that it came from. */
     public static int[] origins(int rows, int width) {

@@ -2,6 +2,7 @@ package dev.marketloop.files;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.Marketloop;
@@ -76,7 +77,7 @@ class SlipsInTablesTest {
     }
 
     @Test
-    void aWideFileOutOfTimeWarnsUnderStay() throws IOException {
+    void aWideFileOutOfTimeIsOrderedByItsTicksUnderStay() throws IOException {
         Random random = new Random(1);
         List<String> rows = new ArrayList<>();
         for (int tick = 1; tick <= 40; tick++) {
@@ -84,11 +85,11 @@ class SlipsInTablesTest {
         }
         String keys = "{model: choice, spec: {utility: [price], stay: true, wide: {choice: pick}}}";
         String header = "person,tick,pick,price.a,price.b\n";
-        assertThat(fit(study(keys, "choices", header + String.join("\n", rows))).warnings())
-                .noneMatch(warning -> warning.contains("before tick"));
-        Collections.swap(rows, 3, 4);
-        assertThat(fit(study(keys, "choices", header + String.join("\n", rows))).warnings())
-                .anyMatch(warning -> warning.contains("tick '5' before tick '4'"));
+        double[] inOrder = fit(study(keys, "choices", header + String.join("\n", rows))).point();
+        Collections.shuffle(rows, random);
+        assertThat(fit(study(keys, "choices", header + String.join("\n", rows))).point())
+                .hasSize(2)
+                .containsExactly(inOrder, within(1e-9));
     }
 
     @Test

@@ -95,7 +95,7 @@ class IngestTest {
                 "not a JSON object",
                 "no table 'choice'",
                 "list or an object",
-                "no 'alternative'",
+                "'alternative' is missing",
                 "first tick did not have",
                 "no number",
                 "twice",
@@ -167,15 +167,13 @@ class IngestTest {
         send("{'end_tick': 1}");
         situation(2, "");
         send("{'end_tick': 2}");
+        // A situation belongs to its tick, so its number may come again.
         situation(1, "");
         situation(3, "");
         send("{'situation': 4, 'brand': 'B', 'chosen': 1, 'price': 1}", "{'end_tick': 3}");
-        assertThat(reasons)
-                .hasSize(3)
-                .anyMatch(reason -> reason.contains("twice"))
-                .anyMatch(reason -> reason.contains("Spell them alike"));
-        assertThat(Data.stack(ticks).rows()).isEqualTo(6);
-        assertThat(Fixtures.fit(CHOICE, Data.stack(ticks)).observations()).isEqualTo(3);
+        assertThat(reasons).singleElement().asString().contains("Spell them alike");
+        assertThat(Data.stack(ticks).rows()).isEqualTo(8);
+        assertThat(Fixtures.fit(CHOICE, Data.stack(ticks)).observations()).isEqualTo(4);
     }
 
     /** By itself, such a tick holds only first situations, which are never read. */

@@ -1,5 +1,9 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.table.Range;
+import dev.marketloop.table.UniqueKey;
+import dev.marketloop.table.WideColumns;
+import java.util.stream.Stream;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
@@ -16,14 +20,11 @@ import java.util.stream.IntStream;
 
 /** Logit models on choice data. It has no game, but it can draw choices over a table's situations. */
 public final class Choice implements Model {
-    static final TableSchema CHOICES = new TableSchema(
-            "choices",
-            "situation and alternative",
-            TableSchema.Presence.REQUIRED,
-            List.of("situation", "alternative", "person"),
-            List.of("chosen", "available", "weight"),
-            List.of("person", "available", "weight"),
-            TableRules.NONE.withObservation("situation", "person", "situation"));
+    static final String ALTERNATIVE = "alternative";
+    static final String AVAILABLE = "available";
+    static final TableSchema CHOICES = schema(false, true);
+    static final TableSchema UNLABELLED = schema(false, false);
+    static final TableSchema WIDE = schema(true, true);
 
     private static final Description DESCRIPTION = Description.of(
                     "choice", "conditional, nested, mixed and latent-class logit on your own data of who chose what")
@@ -31,9 +32,10 @@ public final class Choice implements Model {
                     Term.of("utility", "columns with one coefficient each; text becomes dummies, and a*b is a product"),
                     Term.of(
                             "by_alternative",
-                            "columns with a coefficient for each alternative but the base; 'const' is a column of"
-                                    + " ones"),
-                    Term.of("base", "that alternative (default: the first to appear)"),
+                            "columns with a coefficient for each alternative, or as {COLUMN: [a, b]} for some; 'const' is"
+                                    + " a column of ones"),
+                    Term.of("base", "the alternative that the others are measured from (default: the first in sorted order)"),
+                    Term.of("response", "counts insists that 'chosen' holds counts, though they look like codes"),
                     Term.of("stay", "true adds a dummy for the person's previous choice"),
                     Term.of("nests", "for a nested logit, as in {ground: [train, bus], fly: [air]}"),
                     Term.of(
@@ -41,7 +43,7 @@ public final class Choice implements Model {
                             "for a mixed logit, TERM: normal, lognormal, negative-lognormal, uniform or triangular"),
                     Term.of("correlated", "true lets the normal and lognormal ones be correlated"),
                     Term.of("classes", "the number of latent classes, each with tastes of its own"),
-                    Term.of("wide", "for a file with a row per situation: {choice: COLUMN, separator: \".\"}"))
+                    Term.of("wide", "for a file with a row per situation: {choice: COLUMN, separator: \".\"}, perhaps with codes: {1: train}"))
             .parameters(
                     Term.of("utility.<column>", "a taste"),
                     Term.of("utility.stay", "the pull of the previous choice"),
@@ -69,6 +71,32 @@ public final class Choice implements Model {
     /** For {@link java.util.ServiceLoader}. */
     public Choice() {}
 
+    /** A wide table has a situation in each row, and an unlabelled design needs no names for its alternatives. */
+    private static TableSchema schema(boolean wide, boolean labelled) {
+        UniqueKey key = UniqueKey.of(table -> table.hasRole(ALTERNATIVE)
+                                && table.has("situation")
+                                && (!wide || table.hasRole("person"))
+                        ? table.placeAnd(Stream.of("person", "situation", ALTERNATIVE)
+                                .filter(table::hasRole)
+                                .toArray(String[]::new))
+                        : List.of())
+                .withRemedy("Give each situation its own id, or add a 'person' column if ids repeat across people");
+        TableRules rules = TableRules.NONE.withRanges(Stream.of("chosen", AVAILABLE, "weight")
+                .map(role -> Range.nonNegative(role, "Give 0 or more"))
+                .toArray(Range[]::new));
+        return new TableSchema(
+                "choices",
+                "situation and alternative",
+                TableSchema.Presence.REQUIRED,
+                List.of("situation", ALTERNATIVE, "person"),
+                List.of("chosen", AVAILABLE, "weight"),
+                labelled ? List.of("person", AVAILABLE, "weight") : List.of(ALTERNATIVE, "person", AVAILABLE, "weight"),
+                wide
+                        ? rules.withKey(key.asAdditive()).withObservation("situation", WideColumns.ORIGIN)
+                        : rules.withKey(key)
+                                .withObservation("situation", Table.TICK, Table.MARKET, "person", "situation"));
+    }
+
     @Override
     public Description description() {
         return DESCRIPTION;
@@ -94,7 +122,7 @@ public final class Choice implements Model {
 
             spec:
               utility: [price, feature]   # one coefficient each
-              by_alternative: [const]     # one for each alternative but the first
+              by_alternative: [const]     # one for each alternative but the base
               # stay: true                # does the last choice pull?
               # random: {price: normal}   # mixed logit; or nests: {pair: [b, c]}, or classes: 2
 

@@ -1,5 +1,9 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.formula.Formulas;
+import dev.marketloop.formula.Terms;
+import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.model.Description;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -26,23 +30,56 @@ import org.jspecify.annotations.Nullable;
 /** The terms of utility. Their parameters' names depend on the data's alternatives and labels. */
 record ChoiceSpec(
         Setting setting,
-        List<String> utility,
-        List<String> byAlternative,
+        List<Entry> utility,
+        List<Entry> byAlternative,
         boolean stay,
+        boolean counts,
         @Nullable WideFile wide,
-        Variation variation)
-        implements Specification {
+        Variation variation,
+        Formulas formulas)
+        implements Specification, UsesFormulas {
     static final String PREFIX = "utility.";
     static final String STAY = "utility.stay";
+
+    /** A term, and the labels or alternatives that alone have a coefficient for it, if the spec lists them. */
+    record Entry(String term, Setting only) {
+        static List<Entry> parse(Setting list) {
+            List<Entry> entries = new ArrayList<>();
+            list.as(list.items().stream().filter(item -> !item.isMap()).toList()).names();
+            for (Setting item : list.items()) {
+                if (!item.isMap()) {
+                    entries.add(new Entry(item.text(), Setting.absent(item.where(), "")));
+                    continue;
+                }
+                item.entries().forEach((term, only) -> {
+                    if (only.listed().names().isEmpty()) {
+                        throw only.refuse("it lists nothing", "Write it as {minutes: [car, rail]}");
+                    }
+                    entries.add(new Entry(term, only.listed()));
+                });
+            }
+            return List.copyOf(entries);
+        }
+
+        boolean whole() {
+            return !only.given();
+        }
+
+        List<String> listed(List<String> known) {
+            return only.items().stream().map(item -> item.oneOf(known)).toList();
+        }
+    }
 
     static ChoiceSpec parse(Setting spec) {
         ChoiceSpec parsed = new ChoiceSpec(
                 spec,
-                spec.get("utility").names(),
-                spec.get("by_alternative").names(),
+                Entry.parse(spec.get("utility")),
+                Entry.parse(spec.get("by_alternative")),
                 spec.get("stay").flag(false),
+                spec.get("response").choice("choices", "counts").equals("counts"),
                 spec.get("wide").given() ? WideFile.parse(spec.get("wide")) : null,
-                Variation.parse(spec));
+                Variation.parse(spec),
+                Formulas.NONE);
         if (parsed.utility.isEmpty() && parsed.byAlternative.isEmpty() && !parsed.stay) {
             throw spec.refuse(
                     "utility has no terms", "List columns, as in spec: {utility: [price], by_alternative: [const]}");
@@ -51,19 +88,81 @@ record ChoiceSpec(
         return parsed;
     }
 
+    @Override
+    public Specification with(Formulas others) {
+        return new ChoiceSpec(setting, utility, byAlternative, stay, counts, wide, variation, others);
+    }
+
+    @Override
+    public Description describe(Description model) {
+        return model.withTables(List.of(wide != null ? Choice.WIDE : labelled() ? Choice.CHOICES : Choice.UNLABELLED));
+    }
+
+    static List<String> terms(List<Entry> entries) {
+        return entries.stream().map(Entry::term).toList();
+    }
+
+    /** Whether the alternatives' names matter. */
+    boolean labelled() {
+        return needsBase() || stay || variation.nested() || base().isPresent();
+    }
+
+    boolean needsBase() {
+        return !byAlternative.isEmpty() || factors().anyMatch(ChoiceSpec::isAlternative);
+    }
+
+    /** The base alternative, if the study names one. */
+    Optional<String> base() {
+        return setting.get("base").given()
+                ? Optional.of(setting.get("base").text())
+                : formulas.levels().of(Choice.ALTERNATIVE).stream().findFirst();
+    }
+
+    /** The columns that the terms multiply, but for {@code const} and the alternative itself. */
+    List<String> covariates() {
+        return factors()
+                .filter(column -> !column.equals(Table.CONSTANT) && !isAlternative(column))
+                .distinct()
+                .toList();
+    }
+
+    /** The columns that a question may change: those, and the ones that they are derived from. */
+    Set<String> sources() {
+        return formulas.sources(covariates());
+    }
+
+    /** Whether an alternative's utility has a term with this column. */
+    boolean reads(String column, String alternative) {
+        return Stream.concat(
+                        utility.stream(),
+                        byAlternative.stream()
+                                .filter(entry ->
+                                        entry.whole() || entry.only.names().contains(alternative)))
+                .anyMatch(entry -> Terms.factors(entry.term).contains(column));
+    }
+
+    private Stream<String> factors() {
+        return Stream.concat(utility.stream(), byAlternative.stream())
+                .flatMap(entry -> Terms.factors(entry.term).stream());
+    }
+
+    private static boolean isAlternative(String column) {
+        return Table.plain(column).equals(Choice.ALTERNATIVE);
+    }
+
     static String shortName(String coefficient) {
         return coefficient.startsWith(PREFIX) ? coefficient.substring(PREFIX.length()) : coefficient;
     }
 
     /** The term of 'utility', or 'stay', that gives a coefficient of this short name. A text column adds its label to the name. */
     Optional<String> termOf(String name) {
-        return (stay && name.equals("stay")) || utility.contains(name) ? Optional.of(name) : giver(utility, "", name);
+        return (stay && name.equals("stay")) || terms(utility).contains(name) ? Optional.of(name) : giver(terms(utility), "", name);
     }
 
     /** The longest, as price_band_high comes from price_band and not from price. */
     private static Optional<String> giver(List<String> terms, String prefix, String name) {
         return terms.stream()
-                .filter(term -> name.matches(factors(term).stream()
+                .filter(term -> name.matches(Terms.factors(term).stream()
                         .map(factor -> Pattern.quote(factor) + "(_.+)?")
                         .collect(Collectors.joining("\\*", prefix, ""))))
                 .max(Comparator.comparingInt(String::length));
@@ -71,12 +170,12 @@ record ChoiceSpec(
 
     /** Refuses a key of 'random' that no data could mend, for which a stream would wait for ever. */
     private void checkRandom() {
-        List<String> terms = new ArrayList<>(utility);
-        terms.addAll(byAlternative);
+        List<String> terms = new ArrayList<>(terms(utility));
+        terms.addAll(terms(byAlternative));
         variation.random().entries().forEach((key, word) -> {
             String term = terms.contains(key)
                     ? key
-                    : giver(byAlternative, ".+\\.", key)
+                    : giver(terms(byAlternative), ".+\\.", key)
                             .or(() -> termOf(key))
                             .orElseThrow(() ->
                                     word.refuse("the spec has no such coefficient", Spelling.suggest(key, terms)));
@@ -86,15 +185,9 @@ record ChoiceSpec(
         });
     }
 
-    /** The columns that a term multiplies together. */
-    static List<String> factors(String term) {
-        return Stream.of(term.split("\\*", -1)).map(String::strip).toList();
-    }
-
     @Override
     public Set<String> columns() {
-        return Stream.concat(utility.stream(), byAlternative.stream())
-                .flatMap(term -> factors(term).stream())
+        return Stream.concat(factors(), labelled() ? Stream.of(Choice.ALTERNATIVE) : Stream.empty())
                 .collect(Collectors.toCollection(LinkedHashSet::new));
     }
 
@@ -106,17 +199,17 @@ record ChoiceSpec(
     @Override
     public void allow(Parameters parameters) {
         List<String> names =
-                new ArrayList<>(utility.stream().map(term -> "utility." + term).toList());
+                new ArrayList<>(terms(utility).stream().map(term -> "utility." + term).toList());
         if (stay) {
             names.add(STAY);
         }
         // Alternatives and labels are not known until the data are read.
         parameters.values().keySet().stream()
-                .filter(name -> byAlternative.stream()
+                .filter(name -> terms(byAlternative).stream()
                                 .anyMatch(term ->
-                                        name.contains("." + factors(term).get(0)))
-                        || utility.stream()
-                                .map(term -> "utility." + factors(term).get(0))
+                                        name.contains("." + Terms.factors(term).get(0)))
+                        || terms(utility).stream()
+                                .map(term -> "utility." + Terms.factors(term).get(0))
                                 .anyMatch(stem -> name.startsWith(stem + "_") || name.startsWith(stem + "*")))
                 .forEach(names::add);
         if (variation.classes() > 1) {
@@ -162,9 +255,7 @@ record ChoiceSpec(
     public Optional<Data> sample(Data data, Parameters parameters, long seed) {
         Design design = new Design(this, data);
         Form form = variation.over(design, MixedLogit.DRAWS, Workers.ALONE);
-        Table drawn = Sampler.draw(design, form.drawn(form.coordinates(parameters), seed), seed);
-        // The mark keeps a wide file's sample from being lengthened a second time.
-        return Optional.of(Data.of(wide == null ? drawn : drawn.asPrepared()));
+        return Optional.of(Data.of(Sampler.draw(design, form.drawn(form.coordinates(parameters), seed), seed)));
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.marketloop.model.choice;
 
+import java.util.Optional;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -21,9 +22,9 @@ import java.util.stream.IntStream;
 /** The situations that a fit uses, as a conditional logit. Its entries are the available alternatives of those situations. */
 final class Design implements LogitBlock.Source {
     final Situations situations;
-    final List<Regressor> regressors = new ArrayList<>();
-    /** The term of the spec that gave each regressor. */
-    final List<String> terms = new ArrayList<>();
+    final Regressors terms;
+    final List<Product> regressors;
+    final Extremes extremes;
 
     /** The most entries in a situation. */
     final int widest;
@@ -38,45 +39,76 @@ final class Design implements LogitBlock.Source {
 
     final int[] previous;
 
-    /** The base's parameters, which are 0 by definition. */
-    private final List<String> zeros = new ArrayList<>();
+    /** Why the order in time may be wrong. */
+    final Optional<String> doubtfulOrder;
 
-    Design(ChoiceSpec spec, Data data) {
-        Table given = data.table(Choice.CHOICES.name());
-        Table table = spec.wide() == null ? given : spec.wide().lengthen(given, spec.columns());
-        situations = new Situations(table);
-        Groups groups = situations.groups;
-        previous = spec.stay() ? situations.previous() : new int[0];
-        kept = IntStream.range(0, groups.count())
-                .filter(s -> (!spec.stay() || previous[s] >= 0) && situations.weight.at(groups.row(s, 0)) > 0)
-                .toArray();
+    /** Some rows of each situation that is used, laid out as {@link #rows} and {@link #starts}. */
+    record Entries(int[] rows, int[] starts) {
+        static Entries of(Groups groups, int[] kept, IntPredicate wanted) {
+            int[] starts = new int[kept.length + 1];
+            int[] rows = new int[groups.rows().length];
+            int count = 0;
+            for (int i = 0; i < kept.length; i++) {
+                for (int at = groups.starts()[kept[i]]; at < groups.starts()[kept[i] + 1]; at++) {
+                    if (wanted.test(groups.rows()[at])) {
+                        rows[count++] = groups.rows()[at];
+                    }
+                }
+                starts[i + 1] = count;
+            }
+            return new Entries(count == rows.length ? rows : Arrays.copyOf(rows, count), starts);
+        }
 
-        starts = new int[kept.length + 1];
-        int[] entries = new int[table.rows()];
-        boolean[] used = new boolean[table.rows()];
-        int[] stays = new int[spec.stay() ? table.rows() : 0];
-        for (int i = 0; i < kept.length; i++) {
-            int last = spec.stay() ? situations.choice(previous[kept[i]]) : -1;
-            starts[i + 1] = starts[i];
-            for (int j = 0; j < groups.size(kept[i]); j++) {
-                int row = groups.row(kept[i], j);
-                if (situations.available(row)) {
-                    used[row] = true;
-                    entries[starts[i + 1]++] = row;
-                    if (situations.alternative[row] == last) {
-                        stays[row] = 1;
+        /** Whether the values differ within some situation. */
+        boolean varies(Factor values) {
+            for (int s = 0; s + 1 < starts.length; s++) {
+                for (int entry = starts[s] + 1; entry < starts[s + 1]; entry++) {
+                    if (values.at(rows[entry]) != values.at(rows[entry - 1])) {
+                        return true;
                     }
                 }
             }
+            return false;
         }
-        rows = starts[kept.length] == entries.length ? entries : Arrays.copyOf(entries, starts[kept.length]);
+    }
+
+    Design(ChoiceSpec spec, Data data) {
+        Table table = data.table(Choice.CHOICES.name());
+        situations = new Situations(spec, table);
+        Groups groups = situations.groups;
+        Sequence sequence = spec.stay() ? new Sequence(table, groups) : null;
+        previous = sequence == null ? new int[0] : sequence.previous;
+        doubtfulOrder = sequence == null ? Optional.empty() : sequence.doubt();
+        IntPredicate trace = KeptSituations.traces(table);
+        kept = IntStream.range(0, groups.count())
+                .filter(s -> (!spec.stay() || previous[s] >= 0)
+                        && situations.weight.at(groups.row(s, 0)) > 0
+                        && !trace.test(groups.row(s, 0)))
+                .toArray();
+
+        Entries offered = Entries.of(groups, kept, situations::available);
+        boolean[] used = new boolean[table.rows()];
+        for (int row : offered.rows) {
+            used[row] = true;
+        }
+        int[] stays = new int[spec.stay() ? table.rows() : 0];
+        for (int i = 0; spec.stay() && i < kept.length; i++) {
+            int last = situations.choice(previous[kept[i]]);
+            for (int row : groups.rowsOf(kept[i])) {
+                stays[row] = situations.alternative[row] == last ? 1 : 0;
+            }
+        }
+        terms = new Regressors(spec, situations, offered, row -> used[row], stays);
+        regressors = terms.all;
+        Extremes far = new Extremes(situations, terms.numbers, offered.rows);
+        extremes = far;
+        Entries entries = far.isEmpty() ? offered : Entries.of(groups, kept, row -> used[row] && !far.has(row));
+        rows = entries.rows;
+        starts = entries.starts;
         widest = IntStream.range(0, kept.length)
                 .map(s -> starts[s + 1] - starts[s])
                 .max()
                 .orElse(0);
-        if (kept.length > 0) {
-            addRegressors(spec, row -> used[row], stays);
-        }
     }
 
     @Override
@@ -105,12 +137,12 @@ final class Design implements LogitBlock.Source {
     }
 
     List<String> names() {
-        return regressors.stream().map(Regressor::name).toList();
+        return regressors.stream().map(Product::name).toList();
     }
 
     /** The regressors' coefficients. A value given to the base would be passed over, so it is refused. */
     double[] coefficients(Parameters parameters) {
-        zeros.stream()
+        terms.zeros.stream()
                 .filter(parameters::has)
                 .forEach(name -> parameters.require(
                         name,
@@ -153,55 +185,15 @@ final class Design implements LogitBlock.Source {
 
     /** The regressors' values for each entry of a situation. */
     double[][] columns(int s) {
+        return columns(s, regressors);
+    }
+
+    double[][] columns(int s, List<Product> products) {
         double[][] columns = new double[starts[s + 1] - starts[s]][size()];
         for (int j = 0; j < columns.length; j++) {
             int row = rows[starts[s] + j];
-            Arrays.setAll(columns[j], k -> regressors.get(k).at(row));
+            Arrays.setAll(columns[j], k -> products.get(k).at(row));
         }
         return columns;
-    }
-
-    private void noteTerm(String term) {
-        terms.addAll(Collections.nCopies(regressors.size() - terms.size(), term));
-    }
-
-    private void addRegressors(ChoiceSpec spec, IntPredicate used, int[] stays) {
-        Table table = situations.table;
-        for (String term : spec.utility()) {
-            Regressor.of(term, table, used).forEach(one -> regressors.add(one.named("utility." + one.name())));
-            noteTerm(term);
-        }
-        if (spec.stay()) {
-            regressors.add(new Regressor(ChoiceSpec.STAY, List.of(), List.of()).where(stays, 1));
-            noteTerm("stay");
-        }
-        List<String> labels = situations.alternatives.labels();
-        // An alternative that is in no situation used has nothing to estimate, and cannot be the base.
-        BitSet offered = new BitSet();
-        for (int row : rows) {
-            offered.set(situations.alternative[row]);
-        }
-        Setting named = spec.setting().get("base");
-        int base = named.given() ? alternative(named) : offered.nextSetBit(0);
-        if (!offered.get(base) && !spec.byAlternative().isEmpty()) {
-            throw named.refuse("it is available in no situation that is used", "Name another alternative");
-        }
-        for (String term : spec.byAlternative()) {
-            for (Regressor one : Regressor.of(term, table, used)) {
-                zeros.add(labels.get(base) + "." + one.name());
-                offered.stream()
-                        .filter(j -> j != base)
-                        .forEach(j -> regressors.add(
-                                one.where(situations.alternative, j).named(labels.get(j) + "." + one.name())));
-            }
-            noteTerm(term);
-        }
-        Set<String> seen = new HashSet<>();
-        for (String name : names()) {
-            if (!seen.add(name)) {
-                throw spec.setting()
-                        .refuse("two terms would both be called " + Spelling.quote(name), "Rename a column");
-            }
-        }
     }
 }

@@ -1,5 +1,6 @@
 package dev.marketloop.model.choice;
 
+import java.util.Arrays;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.function.IntPredicate;
@@ -13,13 +14,23 @@ sealed interface Factor {
     /** Multiplies each {@code product[i]} by the value at {@code rows[from + i]}. Each kind has its own loop, for speed. */
     void multiply(double[] product, int[] rows, int from);
 
-    /** A column's numbers, which are copied only if they are held as text. The rows that are used must have one. */
-    static Factor of(Table table, String name, IntPredicate used) {
-        table.checkNumbers(name, used);
+    /** The greatest absolute value. */
+    default double largest() {
+        return 1;
+    }
+
+    /** A column's numbers, which are copied only if they must be. The {@code needed} rows must have one, and others count as 0. */
+    static Factor of(Table table, String name, IntPredicate needed) {
         Column column = table.column(name);
-        return column instanceof Column.Integers whole
-                ? new Whole(whole.values())
-                : new Real(column instanceof Column.Reals reals ? reals.values() : table.numbers(name, used));
+        if (column instanceof Column.Integers whole) {
+            return new Whole(whole.values());
+        }
+        if (column instanceof Column.Reals reals && Double.isFinite(new Real(reals.values()).largest())) {
+            return new Real(reals.values());
+        }
+        double[] values = table.numbers(name, needed);
+        Arrays.setAll(values, row -> Double.isFinite(values[row]) ? values[row] : 0);
+        return new Real(values);
     }
 
     record One() implements Factor {
@@ -34,6 +45,15 @@ sealed interface Factor {
 
     record Real(double[] values) implements Factor {
         @Override
+        public double largest() {
+            double largest = 0;
+            for (double value : values) {
+                largest = Math.max(largest, Math.abs(value));
+            }
+            return largest;
+        }
+
+        @Override
         public double at(int row) {
             return values[row];
         }
@@ -47,6 +67,15 @@ sealed interface Factor {
     }
 
     record Whole(int[] values) implements Factor {
+        @Override
+        public double largest() {
+            long largest = 0;
+            for (int value : values) {
+                largest = Math.max(largest, Math.abs((long) value));
+            }
+            return (double) largest;
+        }
+
         @Override
         public double at(int row) {
             return values[row];

@@ -1,5 +1,6 @@
 package dev.marketloop.model.choice;
 
+import java.util.Optional;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
@@ -22,6 +23,16 @@ sealed interface Form permits NestedLogit, MixedLogit, LatentClasses {
     /** The parameter that a coordinate stands for, in messages. */
     default String nameOf(int coordinate) {
         return names().get(coordinate);
+    }
+
+    /** Why there is no top to search for, if the conditional logit's coefficients and their information show it. */
+    default Optional<String> hopeless(double[] logit, Curvature top) {
+        return Optional.empty();
+    }
+
+    /** The parameter that has run to the edge of its range where a search ended, and what to do. */
+    default Optional<String> atEdge(double[] point, boolean converged) {
+        return Optional.empty();
     }
 
     Curvature at(double[] point, Workers workers);

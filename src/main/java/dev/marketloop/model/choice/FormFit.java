@@ -29,11 +29,13 @@ record FormFit(Design design, Form form, StandardErrors errors) {
         List<Optimum> tops = new MultiStart(ends).optima();
         Optimum highest = ends.stream()
                 .max(Comparator.comparingDouble(
-                        end -> Double.isNaN(end.value()) ? Double.NEGATIVE_INFINITY : end.value()))
+                        one -> Double.isNaN(one.value()) ? Double.NEGATIVE_INFINITY : one.value()))
                 .orElseThrow();
-        Estimate estimate = tops.isEmpty() || highest.value() > tops.get(0).value() + SAME
-                ? failed(highest)
-                : at(tops.get(0), workers);
+        boolean converged = !tops.isEmpty() && !(highest.value() > tops.get(0).value() + SAME);
+        Optimum end = converged ? tops.get(0) : highest;
+        Estimate estimate = form.atEdge(end.point(), converged)
+                .map(why -> Estimate.none(Status.NOT_IDENTIFIED, why, design.kept.length))
+                .orElseGet(() -> converged ? at(end, workers) : failed(end));
         if (ends.size() == 1) {
             return estimate;
         }

@@ -21,12 +21,20 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An observation is a situation. Under {@code stay}, one that is left out lives on as a single row of weight 0, so that the
+ * An observation is a situation. Under {@code stay}, one that is left out lives on as a single marked row, so that the
  * next still follows the true previous choice.
  */
 record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Observations {
     /** Marks such a row whose choice is none of the alternatives that remain. */
     static final String ELSEWHERE = "(chose elsewhere)";
+
+    private static final String TRACE = "(left out)";
+
+    /** The rows that stand for a situation that was left out. */
+    static IntPredicate traces(Table table) {
+        Column marks = table.names().contains(TRACE) ? table.column(TRACE) : null;
+        return row -> marks != null && marks.number(row) == 1;
+    }
 
     @Override
     public Data arranged(Data data, Set<String> columns) {
@@ -34,32 +42,10 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
         if (wide == null) {
             return data;
         }
-        Table given = data.table(Choice.CHOICES.name());
-        Column choice = given.column(wide.choice());
-        // A situation with no choice borrows one to be lengthened, and then gives it back.
-        int lender = IntStream.range(0, given.rows())
-                .filter(row -> !choice.text(row).isEmpty())
-                .findFirst()
-                .orElse(0);
-        int[] borrowed = IntStream.range(0, given.rows())
-                .map(row -> choice.text(row).isEmpty() ? lender : row)
-                .toArray();
         Set<String> wanted = new LinkedHashSet<>(spec.columns());
         wanted.addAll(columns);
-        Table table = wide.lengthen(given.with(wide.choice(), choice.select(borrowed)), wanted);
-        Column situation = table.column("situation");
-        Column chosen = table.column("chosen");
-        int[] origin = IntStream.range(0, table.rows())
-                .map(row -> (int) situation.number(row) - 1)
-                .toArray();
-        // The choice column may bear the name of the role that lengthening has just filled.
-        return Data.of(table.with(wide.choice(), choice.select(origin))
-                .with("alternative", table.column("alternative"))
-                .with(
-                        "chosen",
-                        reals(
-                                origin.length,
-                                row -> borrowed[origin[row]] == origin[row] ? chosen.number(row) : Double.NaN)));
+        Stream.ofNullable(cluster).forEach(wanted::add);
+        return Data.of(wide.lengthen(data.table(Choice.CHOICES.name()), spec, wanted));
     }
 
     @Override
@@ -67,17 +53,36 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
         IntToDoubleFunction weight = amounts(table, "weight");
         IntToDoubleFunction available = amounts(table, "available");
         Map<String, IntPredicate> used = new LinkedHashMap<>();
-        spec.columns()
-                .forEach(column ->
-                        used.put(column, row -> weight.applyAsDouble(row) != 0 && available.applyAsDouble(row) != 0));
-        Stream.concat(Stream.of("alternative", "chosen", "available", "weight"), Stream.ofNullable(cluster))
+        IntPredicate trace = traces(table);
+        NeededCells cells = new NeededCells(
+                spec,
+                table,
+                row -> weight.applyAsDouble(row) != 0 && available.applyAsDouble(row) != 0 && !trace.test(row));
+        spec.covariates().forEach(column -> used.put(column, cells.of(column)));
+        Stream.concat(
+                        Stream.of("alternative", "chosen", "available", "weight")
+                                .filter(role -> table.hasRole(role) || !table.has(role)),
+                        Stream.ofNullable(cluster))
                 .forEach(column -> used.put(column, row -> true));
         return new Part(used, Split.BY_CONDITION, List.of("chosen"));
     }
 
+    /** A skipped task has 0 in every row. A wide file's has an empty cell, and 0s there stand for a choice that is misspelt. */
+    @Override
+    public IntStream unanswered(Table table) {
+        if (spec.wide() != null || !table.has("chosen")) {
+            return IntStream.empty();
+        }
+        Groups groups = Situations.gather(table);
+        IntToDoubleFunction chosen = amounts(table, "chosen");
+        return IntStream.range(0, groups.count())
+                .filter(s -> rows(groups, s).allMatch(row -> chosen.applyAsDouble(row) == 0))
+                .flatMap(s -> rows(groups, s));
+    }
+
     @Override
     public Table kept(Table table, Fate[] fates) {
-        Groups groups = new Keys().groups(table, key(table));
+        Groups groups = Situations.gather(table);
         IntToDoubleFunction chosen = amounts(table, "chosen");
         for (int s = 0; s < groups.count(); s++) {
             boolean lost =
@@ -85,6 +90,17 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
             if (lost && rows(groups, s).noneMatch(row -> fates[row] == Fate.KEPT && chosen.applyAsDouble(row) != 0)) {
                 end(groups, s, fates, Fate.EXCLUDED);
             }
+        }
+        if (table.names().contains(WideFile.FROM_CHOICES)) {
+            // A code that only the removed situations chose is no alternative.
+            Column alternative = table.column("alternative");
+            Set<String> picked = IntStream.range(0, fates.length)
+                    .filter(row -> fates[row] == Fate.KEPT && chosen.applyAsDouble(row) > 0)
+                    .mapToObj(alternative::text)
+                    .collect(Collectors.toSet());
+            IntStream.range(0, fates.length)
+                    .filter(row -> !picked.isEmpty() && fates[row] == Fate.KEPT && !picked.contains(alternative.text(row)))
+                    .forEach(row -> fates[row] = Fate.EXCLUDED);
         }
         return spec.stay() ? withHistory(table, groups, chosen, fates) : Observations.super.kept(table, fates);
     }
@@ -100,16 +116,9 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
                                 .toArray(),
                         chosen,
                         alternative));
-        // One row for each situation is enough to put them in order.
         int[] firsts =
                 IntStream.range(0, picks.length).map(s -> groups.row(s, 0)).toArray();
-        Column ones = Column.Integers.constant(1, firsts.length);
-        int[] previous = new Situations(table.select(firsts)
-                        .with("alternative", ones)
-                        .with("chosen", ones)
-                        .with("available", ones)
-                        .with("weight", ones))
-                .previous();
+        int[] previous = new Sequence(table, groups).previous;
         boolean[] gone = new boolean[picks.length];
 
         for (int s = 0; s < picks.length; s++) {
@@ -144,8 +153,7 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
                 .toArray();
         int[] rows = IntStream.concat(IntStream.of(kept), IntStream.of(traces)).toArray();
         IntPredicate elsewhere = i -> !remaining.contains(alternative.text(rows[i]));
-        IntToDoubleFunction weight = amounts(table, "weight");
-        IntToDoubleFunction available = amounts(table, "available");
+        IntPredicate trace = traces(table);
         Column marked = table.has(ELSEWHERE) ? table.column(ELSEWHERE) : Column.Integers.constant(0, table.rows());
         Table history = table.select(rows);
         if (cluster != null && table.has(cluster)) {
@@ -156,14 +164,18 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
                             .map(row -> clusters.text(row).isEmpty() ? kept[0] : row)
                             .toArray()));
         }
+        for (String role : List.of("chosen", "available", "weight")) {
+            IntToDoubleFunction given = amounts(table, role);
+            history = table.hasRole(role)
+                    ? history.with(role, reals(rows.length, i -> i < kept.length ? given.applyAsDouble(rows[i]) : 1))
+                    : history;
+        }
         return history.with(
                         "alternative",
                         alternative.select(IntStream.range(0, rows.length)
                                 .map(i -> elsewhere.test(i) ? kept[0] : rows[i])
                                 .toArray()))
-                .with("chosen", reals(rows.length, i -> i < kept.length ? chosen.applyAsDouble(rows[i]) : 1))
-                .with("available", reals(rows.length, i -> i < kept.length ? available.applyAsDouble(rows[i]) : 1))
-                .with("weight", reals(rows.length, i -> i < kept.length ? weight.applyAsDouble(rows[i]) : 0))
+                .with(TRACE, reals(rows.length, i -> i >= kept.length || trace.test(rows[i]) ? 1 : 0))
                 .with(ELSEWHERE, reals(rows.length, i -> elsewhere.test(i) ? 1 : marked.number(rows[i])));
     }
 
@@ -182,13 +194,9 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
         return Arrays.stream(groups.rowsOf(s));
     }
 
-    private static List<String> key(Table table) {
-        return table.has("person") ? List.of("person", "situation") : List.of("situation");
-    }
-
     /** NaN where a cell is missing, and 1 throughout if the column is. */
     private static IntToDoubleFunction amounts(Table table, String name) {
-        return table.has(name) ? Amounts.of(table.column(name)) : row -> 1;
+        return table.hasRole(name) ? Amounts.of(table.column(name)) : row -> 1;
     }
 
     private static Column reals(int size, IntToDoubleFunction values) {

@@ -1,5 +1,9 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.econometrics.inference.Collinearity;
+import dev.marketloop.table.RowFault;
+import dev.marketloop.table.MissingColumn;
+import dev.marketloop.formula.Levels;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
@@ -32,7 +36,18 @@ import java.util.stream.IntStream;
 record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int starts) implements Estimator {
     @Override
     public Estimate fit(Data data, Fitting fitting) {
-        Design design = new Design(spec, data);
+        Design design;
+        try {
+            design = new Design(spec, data);
+        } catch (RowFault | MissingColumn e) {
+            throw e;
+        } catch (InputException e) {
+            // Later ticks may bring a label that the spec names, or show that 'chosen' holds counts.
+            if (!fitting.interim()) {
+                throw e;
+            }
+            return Estimate.none(Status.WAITING, Failure.describe(e), 0);
+        }
         int count = design.kept.length;
         List<String> names = design.names();
         if (names.isEmpty()) {
@@ -50,6 +65,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
         if (step.status() != Status.CONVERGED) {
             return Estimate.none(step.status(), step.message() + stray(design.situations), count);
         }
+        design.extremes.check(design, top.point());
         Estimate estimate;
         if (spec.variation().nested() || spec.variation().tastesVary()) {
             Form form;
@@ -62,6 +78,10 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
                 }
                 return Estimate.none(Status.WAITING, Failure.describe(e), count);
             }
+            Optional<String> hopeless = form.hopeless(top.point(), top.curvature());
+            if (hopeless.isPresent()) {
+                return Estimate.none(Status.NOT_IDENTIFIED, hopeless.get(), count);
+            }
             estimate = new FormFit(design, form, errors)
                     .estimate(
                             form.search(top.point(), starts, fitting.workers(), fitting.progress()), fitting.workers());
@@ -69,7 +89,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
             estimate = conditional(design, top, fitting.workers());
         }
         return estimate.status() == Status.CONVERGED
-                ? Brands.added(estimate, spec, design).withWarnings(warnings(design))
+                ? Brands.added(design.terms.naming(estimate), spec, design).withWarnings(warnings(design))
                 : estimate;
     }
 
@@ -112,7 +132,7 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
 
     private List<String> warnings(Design design) {
         List<String> warnings = new ArrayList<>();
-        if (design.situations.table.has("weight")
+        if (design.situations.table.hasRole("weight")
                 && Arrays.stream(design.rows).anyMatch(row -> design.situations.weight.at(row) != 1)) {
             errors.countedWeights("choices").ifPresent(warnings::add);
         }
@@ -125,14 +145,10 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
             design.situations
                     .neverChosen()
                     .ifPresent(label -> warnings.add("Nobody chose " + Spelling.quote(label)
-                            + ". If it is no alternative, rename the columns that end in it."));
+                            + ". If it is no alternative, rename the columns that bear its name."));
         }
-        if (spec.stay()) {
-            design.situations
-                    .doubtfulOrder(design.previous)
-                    .or(() -> design.situations.againstTicks(design.previous))
-                    .ifPresent(warnings::add);
-        }
+        design.doubtfulOrder.ifPresent(warnings::add);
+        design.extremes.warning().ifPresent(warnings::add);
         if (spec.stay() && !spec.variation().tastesVary()) {
             warnings.add(
                     "With no differences in taste between people, utility.stay also picks up lasting tastes, and so"
@@ -208,11 +224,9 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
                     "If it describes the chooser, or is 'const', list it under 'by_alternative'; otherwise drop it");
         }
         return design.situations.table.refuse(
-                "the column of " + name + " is collinear with those of "
-                        + design.names().subList(0, top.culprit()).stream()
-                                .limit(20)
-                                .map(Spelling::quote)
-                                .collect(Collectors.joining(", ")),
+                "the column of "
+                        + Collinearity.of(top.curvature().information(), top.culprit())
+                                .describe(design.names()),
                 "Drop one of them from the spec");
     }
 

@@ -1,5 +1,9 @@
 package dev.marketloop.model.choice;
 
+import java.util.Optional;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.numeric.linalg.Matrices;
+import org.ejml.data.DMatrixRMaj;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
@@ -31,6 +35,9 @@ final class MixedLogit implements Form {
 
     /** A change in the log likelihood that would alter a test's verdict, at weights of 1. */
     private static final double ROUGH = 2;
+
+    /** A lognormal taste whose median moves utility by less than this has run to 0. */
+    private static final double VANISHED = 1e-3;
 
     private final Gaps gaps;
     private final People people;
@@ -152,6 +159,30 @@ final class MixedLogit implements Form {
                     return spreads.isDiagonal(p) ? 0.5 * Portable.exp(noise) / scales[p] : 0.2 * noise / scales[p];
                 })
                 .toArray();
+    }
+
+    @Override
+    public Optional<String> hopeless(double[] logit, Curvature top) {
+        DMatrixRMaj covariance = Matrices.inverse(top.information()).orElseThrow();
+        return IntStream.range(0, spreads.size)
+                .filter(k -> spreads.sign[k] * logit[k] < -3 * Math.sqrt(covariance.get(k, k) * people.meanWeight()))
+                .mapToObj(k -> wrongSign(k, "the data show the other sign (" + Decimals.brief(logit[k]) + " in a plain logit)"))
+                .findFirst();
+    }
+
+    @Override
+    public Optional<String> atEdge(double[] point, boolean converged) {
+        return IntStream.range(0, spreads.size)
+                .filter(k -> spreads.sign[k] != 0 && Portable.exp(point[k]) * gaps.scales[k] < VANISHED)
+                .mapToObj(k -> wrongSign(k, "it runs to 0, as when the data favour the other sign"))
+                .findFirst();
+    }
+
+    private String wrongSign(int k, String evidence) {
+        return "the taste " + Spelling.quote(spreads.names.get(k))
+                + (spreads.sign[k] > 0
+                        ? " is lognormal, and so above 0, but " + evidence + ". Make it negative-lognormal, or normal"
+                        : " is negative-lognormal, and so below 0, but " + evidence + ". Make it lognormal, or normal");
     }
 
     @Override

@@ -1,5 +1,7 @@
 package dev.marketloop.model.choice;
 
+import java.util.Optional;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
@@ -23,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /** McFadden's nested logit. With no nests it is the conditional logit. Its coordinates are the coefficients and each ln λ. */
 final class NestedLogit implements Form {
+    /** A λ below this is on its way to 0 if the search found no top, and below its square in any case. */
+    private static final double SMALL = 0.02;
+
     private final Design design;
     private final int size;
     private final List<String> names;
@@ -118,6 +123,16 @@ final class NestedLogit implements Form {
                     .maximise(there -> at(there, workers), point));
         }
         return ends;
+    }
+
+    @Override
+    public Optional<String> atEdge(double[] point, boolean converged) {
+        return IntStream.range(size, point.length)
+                .filter(k -> Portable.exp(point[k]) < (converged ? SMALL * SMALL : SMALL))
+                .mapToObj(k -> "the likelihood keeps rising as the lambda " + Spelling.quote(names.get(k))
+                        + " runs to 0, so it has no estimate. Try other nests, or add a column that differs between"
+                        + " this nest's alternatives")
+                .findFirst();
     }
 
     @Override

@@ -1,5 +1,7 @@
 package dev.marketloop.model.choice;
 
+import java.util.stream.Collectors;
+import dev.marketloop.table.WideColumns;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.random.Draws;
@@ -26,24 +28,31 @@ final class People {
     private final Design design;
     private final long[] keys;
 
+    /** The columns that name a person. */
+    private final List<String> idColumns;
+
     People(Design design) {
         this.design = design;
         Situations situations = design.situations;
         Table table = situations.table;
-        panel = table.has("person");
+        panel = table.hasRole("person");
         Ids ids = new Ids();
-        int[] owners = table.ids(panel ? "person" : "situation", ids);
+        int[] owners = table.ids(panel ? "person" : Situations.id(table), ids);
+        // Where situations' numbers restart, it takes the tick and the market to name one.
+        boolean restart = !panel && ids.size() < situations.groups.count();
+        idColumns = restart ? table.placeAnd("situation") : List.of(panel ? "person" : Situations.id(table));
+        List<Column> labels = idColumns.stream().map(table::column).toList();
         int[] codes = IntStream.range(0, design.kept.length)
-                .map(s -> owners[firstRow(s)])
+                .map(s -> restart ? s : owners[firstRow(s)])
                 .toArray();
-        Groups groups = Groups.of(codes, ids.size());
+        Groups groups = Groups.of(codes, restart ? codes.length : ids.size());
         keys = new long[codes.length];
         for (int g = 0; g < groups.count(); g++) {
             int[] own = groups.rowsOf(g);
             if (own.length == 0) {
                 continue;
             }
-            String label = ids.labels().get(g);
+            String label = labels.stream().map(column -> column.text(firstRow(own[0]))).collect(Collectors.joining(" "));
             long key = Draws.of(0, label).key();
             double weight = situations.weight.at(firstRow(own[0]));
             for (int s : own) {
@@ -78,10 +87,18 @@ final class People {
 
     /** With these further columns, and a row of them for each person. */
     Table table(List<String> headers, List<double[]> rows) {
-        List<String> names = new ArrayList<>(List.of(panel ? "person" : "situation"));
-        List<Column> columns = new ArrayList<>(List.of(new Column.Labels(
-                IntStream.range(0, all.size()).toArray(),
-                all.stream().map(Person::label).toList())));
+        List<String> names = new ArrayList<>();
+        List<Column> columns = new ArrayList<>();
+        for (String id : idColumns) {
+            Column cells = design.situations.table.column(id);
+            Ids labels = new Ids();
+            names.add(id.equals(WideColumns.ORIGIN) ? "situation" : id);
+            columns.add(new Column.Labels(
+                    all.stream()
+                            .mapToInt(one -> labels.code(cells.text(firstRow(one.situations()[0]))))
+                            .toArray(),
+                    labels.labels()));
+        }
         if (!panel) {
             names.add("alternative");
             columns.add(new Column.Labels(

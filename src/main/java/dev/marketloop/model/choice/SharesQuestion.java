@@ -22,6 +22,7 @@ final class SharesQuestion implements Question {
     private final ChoiceSpec spec;
     private final boolean elasticities;
     private final Setting scaled;
+    private final Setting named;
     private final String column;
     private final double factor;
 
@@ -30,9 +31,8 @@ final class SharesQuestion implements Question {
         this.elasticities = elasticities;
         Setting scale = keys.get("scale").allow("column", "alternative", "by");
         scaled = scale.get("alternative");
-        column = elasticities || scale.given()
-                ? (elasticities ? keys.get("of") : scale.get("column")).oneOf(spec.columns())
-                : "";
+        named = elasticities ? keys.get("of") : scale.get("column");
+        column = elasticities || scale.given() ? named.oneOf(spec.sources()) : "";
         factor = scale.given() ? scale.get("by").number() : 1;
     }
 
@@ -44,18 +44,14 @@ final class SharesQuestion implements Question {
     @Override
     public Answer answer(Inquiry inquiry) {
         Design design = new Design(spec, inquiry.data().get());
-        // How many times each regressor multiplies by the column: scaling the column scales it by that power.
-        int[] powers = design.regressors.stream()
-                .mapToInt(one -> Collections.frequency(
-                        one.factors().stream().map(Table::plain).toList(), Table.plain(column)))
-                .toArray();
-        if (!column.isEmpty() && Arrays.stream(powers).sum() == 0) {
-            throw design.situations.table.refuse(
-                    Spelling.quote(column) + " is text, so it cannot be scaled", "Name a column of numbers");
-        }
         int target = scaled.given() ? design.alternative(scaled) : -1;
+        List<Product> regressors = elasticities || column.isEmpty()
+                ? design.regressors
+                : new ColumnChange(spec, design, named)
+                        .scaled(factor, row -> target < 0 || design.situations.alternative[row] == target);
+        List<List<Product>> slopes = elasticities ? new ColumnChange(spec, design, named).pushes() : List.of();
         Function<Form, Function<Parameters, Value>> answer =
-                form -> parameters -> predict(design, form, form.coordinates(parameters), powers, target, inquiry);
+                form -> parameters -> predict(design, form, form.coordinates(parameters), regressors, slopes, inquiry);
         Form form = MaximumLikelihood.formOf(spec, design, inquiry);
         // The intervals need only slopes, which a few draws give.
         return Intervals.smooth(
@@ -64,7 +60,11 @@ final class SharesQuestion implements Question {
                 answer.apply(
                         spec.variation().mixed()
                                 ? spec.variation().over(design, TasteDraws.WIDTH, inquiry.workers())
-                                : form));
+                                : form))
+                .withNotes(
+                        design.situations.table.hasRole(Choice.ALTERNATIVE)
+                                ? List.of()
+                                : List.of("The table has no 'alternative', so each goes by its place in its situation."));
     }
 
     @Override
@@ -88,14 +88,11 @@ final class SharesQuestion implements Question {
                                 Arrays.stream(values).mapToDouble(row -> row[0]).toArray()));
     }
 
-    /** {@code target} is the alternative whose column is scaled, or -1 for all. */
-    private Value predict(Design design, Form form, double[] point, int[] powers, int target, Inquiry inquiry) {
+    /** {@code slopes} are the regressors' derivatives, as {@link ColumnChange#pushes} has them. */
+    private Value predict(Design design, Form form, double[] point, List<Product> regressors, List<List<Product>> slopes, Inquiry inquiry) {
         inquiry.progress().report(0);
         List<String> labels = design.situations.alternatives.labels();
         int count = labels.size();
-        double[] factors = Arrays.stream(powers)
-                .mapToDouble(power -> StrictMath.pow(factor, power))
-                .toArray();
         // The first row is demand, and the others its responses.
         double[][] sums = inquiry
                 .workers()
@@ -104,13 +101,13 @@ final class SharesQuestion implements Question {
                     double[][] part = new double[elasticities ? 1 + count : 1][count];
                     for (int s = from; s < to; s++) {
                         int first = design.starts[s];
-                        double[][] columns = design.columns(s);
-                        double[][] pushes = new double[columns.length][powers.length];
+                        double[][] columns = design.columns(s, regressors);
+                        double[][] pushes = new double[columns.length][slopes.size()];
                         for (int j = 0; j < columns.length; j++) {
-                            for (int k = 0; k < powers.length; k++) {
-                                pushes[j][k] = powers[k] * columns[j][k];
-                                columns[j][k] *=
-                                        target < 0 || design.alternativeOf(first + j) == target ? factors[k] : 1;
+                            for (int k = 0; k < slopes.size(); k++) {
+                                for (Product slope : slopes.get(k)) {
+                                    pushes[j][k] += slope.at(design.rows[first + j]);
+                                }
                             }
                         }
                         double[][] own = new double[elasticities ? columns.length : 0][columns.length];

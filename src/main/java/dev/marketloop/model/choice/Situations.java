@@ -1,5 +1,8 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.table.Keys;
+import dev.marketloop.table.WideColumns;
+import dev.marketloop.input.InputException;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Amounts;
@@ -32,17 +35,24 @@ final class Situations {
     final Factor weight;
     private final Factor offered;
 
-    Situations(Table table) {
+    private final @Nullable WideFile wide;
+
+    Situations(ChoiceSpec spec, Table table) {
         this.table = table;
-        alternative = table.ids("alternative", alternatives);
-        chosen = amounts("chosen");
-        offered = table.has("available") ? amounts("available") : Factor.ONE;
-        weight = table.has("weight") ? amounts("weight") : Factor.ONE;
+        wide = spec.wide();
         groups = gather(table);
-        int[] lastSeenIn = new int[alternatives.size()];
-        Arrays.fill(lastSeenIn, -1);
+        if (spec.labelled() && !table.hasRole(Choice.ALTERNATIVE)) {
+            throw table.missingColumn(Choice.ALTERNATIVE);
+        }
+        alternative = table.hasRole(Choice.ALTERNATIVE) ? table.ids(Choice.ALTERNATIVE, alternatives) : positions();
+        chosen = amounts("chosen", wide == null);
+        offered = table.hasRole(Choice.AVAILABLE) ? amounts(Choice.AVAILABLE, true) : Factor.ONE;
+        weight = table.hasRole("weight") ? amounts("weight", true) : Factor.ONE;
+        if (wide == null && !spec.counts()) {
+            ChosenCodes.refuse(this);
+        }
         for (int s = 0; s < groups.count(); s++) {
-            check(s, lastSeenIn);
+            check(s);
         }
     }
 
@@ -50,125 +60,29 @@ final class Situations {
         return offered.at(row) > 0;
     }
 
-    /** Different people may use the same ids for their situations. */
-    private static Groups gather(Table table) {
-        int[] person = table.has("person") ? table.ids("person", new Ids()) : null;
-        int[] codes = table.column("situation") instanceof Column.Integers whole ? ranks(whole.values()) : null;
-        int count;
-        if (codes == null) {
-            Ids ids = new Ids();
-            codes = table.ids("situation", ids);
-            count = ids.size();
-        } else {
-            count = codes.length == 0 ? 0 : codes[codes.length - 1] + 1;
+    /** Different people, ticks and markets may use the same ids for their situations. */
+    static Groups gather(Table table) {
+        boolean wide = table.names().contains(WideColumns.ORIGIN);
+        if (!wide && !table.has("situation")) {
+            throw table.missingColumn("situation");
         }
-        if (person == null || !shared(codes, count, person)) {
-            return Groups.of(codes, count);
-        }
-        Ids pairs = new Ids();
-        for (int row = 0; row < codes.length; row++) {
-            codes[row] = pairs.code((long) person[row] * count + codes[row]);
-        }
-        return Groups.of(codes, pairs.size());
+        return Keys.gather(table, wide ? List.of(WideColumns.ORIGIN) : Choice.CHOICES.rules().observationIn(table));
     }
 
-    /** The codes of ids that never fall, which need no looking up; null if they do. */
-    private static int @Nullable [] ranks(int[] ids) {
-        int[] ranks = new int[ids.length];
-        for (int row = 1; row < ids.length; row++) {
-            if (ids[row] < ids[row - 1]) {
-                return null;
-            }
-            ranks[row] = ranks[row - 1] + (ids[row] > ids[row - 1] ? 1 : 0);
-        }
-        return ranks;
+    /** The column that numbers the situations. A wide file's go by their rows. */
+    static String id(Table table) {
+        return table.names().contains(WideColumns.ORIGIN) ? WideColumns.ORIGIN : "situation";
     }
 
-    private static boolean shared(int[] situation, int count, int[] person) {
-        int[] owner = new int[count];
-        for (int row = 0; row < situation.length; row++) {
-            if (owner[situation[row]] > 0 && owner[situation[row]] != person[row] + 1) {
-                return true;
-            }
-            owner[situation[row]] = person[row] + 1;
-        }
-        return false;
-    }
-
-    /** For each situation, the same person's one before it, or -1. Situations sort as numbers if all are, and else as text. */
-    int[] previous() {
-        int[] person = table.ids("person", new Ids());
-        Column labels = table.column("situation");
-        double[] numbers = IntStream.range(0, groups.count())
-                .mapToDouble(s -> labels.number(groups.row(s, 0)))
-                .toArray();
-        Comparator<Integer> inTime = Arrays.stream(numbers).anyMatch(Double::isNaN)
-                ? Comparator.comparing(s -> labels.text(groups.row(s, 0)))
-                : Comparator.comparingDouble(s -> numbers[s]);
-        ToIntFunction<Integer> who = s -> person[groups.row(s, 0)];
-        List<Integer> order = IntStream.range(0, groups.count())
-                .boxed()
-                .sorted(Comparator.comparingInt(who).thenComparing(inTime))
-                .toList();
-        int[] previous = new int[groups.count()];
-        for (int i = 0; i < order.size(); i++) {
-            previous[order.get(i)] =
-                    i > 0 && who.applyAsInt(order.get(i)) == who.applyAsInt(order.get(i - 1)) ? order.get(i - 1) : -1;
-        }
-        return previous;
-    }
-
-    /** Text is in time order only by luck: t10 comes before t9, and 01.02.2024 before 31.01.2024. */
-    Optional<String> doubtfulOrder(int[] previous) {
-        if (!(table.column("situation") instanceof Column.Labels labels)
-                || IntStream.range(0, groups.count()).noneMatch(s -> Double.isNaN(labels.number(groups.row(s, 0))))) {
-            return Optional.empty();
-        }
-        Map<String, Optional<TickOrder.Moment>> moments = new HashMap<>();
-        for (int s = 0; s < previous.length; s++) {
-            if (previous[s] >= 0) {
-                String first = labels.text(groups.row(previous[s], 0));
-                String second = labels.text(groups.row(s, 0));
-                TickOrder.Moment one =
-                        moments.computeIfAbsent(first, TickOrder::parse).orElse(null);
-                TickOrder.Moment other =
-                        moments.computeIfAbsent(second, TickOrder::parse).orElse(null);
-                if (one == null || other == null || one.compareTo(other) >= 0) {
-                    return Optional.of(
-                            "'stay' orders the situations as text, so " + Spelling.quote(first) + " comes before "
-                                    + Spelling.quote(second) + ". If that is not their order in time, number them.");
-                }
+    /** Unlabelled alternatives go by their place in their situation. */
+    private int[] positions() {
+        int[] positions = new int[table.rows()];
+        for (int s = 0; s < groups.count(); s++) {
+            for (int i = 0; i < groups.size(s); i++) {
+                positions[groups.row(s, i)] = i < alternatives.size() ? i : alternatives.code(i + 1);
             }
         }
-        return Optional.empty();
-    }
-
-    /** The situations give the order in time, even where the ticks say otherwise. */
-    Optional<String> againstTicks(int[] previous) {
-        if (!table.has(Table.TICK)) {
-            return Optional.empty();
-        }
-        Ids ticks = new Ids();
-        int[] codes = ticks.code(table.column(Table.TICK));
-        List<Optional<TickOrder.Moment>> moments =
-                ticks.labels().stream().map(TickOrder::parse).toList();
-        for (int s = 0; s < previous.length; s++) {
-            int first = codes[groups.row(previous[s] < 0 ? s : previous[s], 0)];
-            int second = codes[groups.row(s, 0)];
-            if (moments.get(first).isPresent()
-                    && moments.get(second).isPresent()
-                    && moments.get(first)
-                            .get()
-                            .kind()
-                            .equals(moments.get(second).get().kind())
-                    && moments.get(first).get().compareTo(moments.get(second).get()) > 0) {
-                return Optional.of("'stay' takes a person's tick "
-                        + Spelling.quote(ticks.labels().get(first)) + " before tick "
-                        + Spelling.quote(ticks.labels().get(second))
-                        + ". Number the situations in the order of time, or sort a wide file's rows by it.");
-            }
-        }
-        return Optional.empty();
+        return positions;
     }
 
     Optional<String> neverChosen() {
@@ -201,25 +115,17 @@ final class Situations {
     }
 
     String name(int row) {
-        return "situation " + Spelling.quote(table.column("situation").text(row))
-                + (table.has("person")
+        return "situation " + Spelling.quote(table.column(id(table)).text(row))
+                + (table.hasRole("person")
                         ? " of person " + Spelling.quote(table.column("person").text(row))
                         : "");
     }
 
-    private void check(int s, int[] lastSeenIn) {
+    private void check(int s) {
         int first = groups.row(s, 0);
         double total = 0;
         for (int i = 0; i < groups.size(s); i++) {
             int row = groups.row(s, i);
-            if (lastSeenIn[alternative[row]] == s) {
-                throw table.refuse(
-                        row,
-                        name(row) + " lists "
-                                + Spelling.quote(alternatives.labels().get(alternative[row])) + " twice",
-                        "Give each situation its own id, or add a 'person' column if ids repeat across people");
-            }
-            lastSeenIn[alternative[row]] = s;
             if (chosen.at(row) > 0 && !available(row)) {
                 throw table.refuse(
                         row,
@@ -232,15 +138,22 @@ final class Situations {
             total += chosen.at(row);
         }
         if (total == 0) {
-            throw table.refuse(
-                    first,
-                    name(first) + " has no choice",
-                    "Mark its chosen alternative, add one for choosing nothing, or remove its rows");
+            throw wide == null ? unanswered(first) : wide.unknown(table, first, alternatives.labels());
         }
     }
 
-    /** Numbers of 0 or more, which may also be written as true and false, or yes and no. */
-    private Factor amounts(String name) {
+    private InputException unanswered(int row) {
+        List<String> places = table.placeAnd().stream()
+                .filter(place -> Arrays.stream(new Ids().code(table.column(place))).anyMatch(code -> code > 0))
+                .toList();
+        return table.refuse(
+                row,
+                name(row) + " has no choice" + (places.isEmpty() ? "" : " in its " + String.join(" and ", places)),
+                "Mark its chosen alternative, add one for choosing nothing, or add 'missing: drop' to the study");
+    }
+
+    /** Numbers, which may also be written as true and false, or yes and no. */
+    private Factor amounts(String name, boolean needed) {
         Table read = table;
         if (table.has(name) && table.column(name) instanceof Column.Labels words) {
             read = table.with(
@@ -253,12 +166,6 @@ final class Situations {
                                             : Decimals.exact(Amounts.parse(word)))
                                     .toList()));
         }
-        Factor values = Factor.of(read, name, row -> true);
-        for (int row = 0; row < table.rows(); row++) {
-            if (values.at(row) < 0) {
-                throw table.refuse(row, Spelling.quote(name) + " is negative", "Give 0 or more");
-            }
-        }
-        return values;
+        return Factor.of(read, name, row -> needed);
     }
 }

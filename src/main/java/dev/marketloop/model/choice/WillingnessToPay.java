@@ -1,5 +1,13 @@
 package dev.marketloop.model.choice;
 
+import org.jspecify.annotations.Nullable;
+import dev.marketloop.formula.Dependence;
+import dev.marketloop.formula.Terms;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Table;
+import dev.marketloop.input.InputException;
+import java.util.Collections;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
@@ -15,33 +23,90 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Each taste over minus the price coefficient. */
+/** Each taste over minus the slope of utility in the price. */
 final class WillingnessToPay implements Question {
     private final ChoiceSpec spec;
 
+    private final Setting named;
     private final String column;
-    private final String price;
-    private final List<String> warnings;
+
+    /** By coefficient, the slope of its column in the price. */
+    private final Map<String, Double> prices = new LinkedHashMap<>();
+
+    /** Why money has no single worth in this spec. The fit stands all the same. */
+    private @Nullable InputException refusal;
 
     WillingnessToPay(ChoiceSpec spec, Setting named) {
-        column = named.oneOf(spec.utility());
         this.spec = spec;
-        price = ChoiceSpec.PREFIX + column;
-        long terms = Stream.concat(spec.utility().stream(), spec.byAlternative().stream())
-                .filter(term -> ChoiceSpec.factors(term).contains(column))
-                .count();
-        warnings = terms > 1
-                ? List.of("The price is in more than one term, so money has no single worth. These ratios use " + price
-                        + " alone, and hold only where the other terms do not move with the price.")
-                : List.of();
+        this.named = named;
+        column = named.oneOf(Stream.concat(ChoiceSpec.terms(spec.utility()).stream(), spec.sources().stream())
+                .distinct()
+                .toList());
+        try {
+            findPrices();
+        } catch (InputException e) {
+            refusal = e;
+        }
+    }
+
+    private void findPrices() {
+        if (!spec.sources().contains(column)) {
+            prices.put(ChoiceSpec.PREFIX + String.join("*", Terms.factors(column)), 1.0);
+            return;
+        }
+        Dependence dependence = ColumnChange.dependence(spec, named);
+        for (String term : ChoiceSpec.terms(spec.byAlternative())) {
+            if (Terms.factors(term).stream().anyMatch(dependence::moves)) {
+                throw noSingleWorth(term, "has a slope for each alternative");
+            }
+        }
+        for (String term : ChoiceSpec.terms(spec.utility())) {
+            List<String> moving =
+                    Terms.factors(term).stream().filter(dependence::moves).toList();
+            if (moving.size() > 1 || !moving.stream().allMatch(dependence::linear)) {
+                throw noSingleWorth(term, "is not linear in it");
+            }
+            if (!moving.isEmpty()) {
+                double slope = moving.equals(List.of(term)) ? slope(dependence, term) : Double.NaN;
+                if (Double.isNaN(slope)) {
+                    throw noSingleWorth(term, "makes its slope depend on other columns");
+                }
+                prices.put(ChoiceSpec.PREFIX + term, slope);
+            }
+        }
+    }
+
+    /** A linear column's slope in the price, or NaN if that changes with the other columns, whether missing, 0 or 1. */
+    private double slope(Dependence dependence, String term) {
+        List<String> names = List.copyOf(spec.sources());
+        Table probe = new Table(
+                Choice.CHOICES.name(),
+                names,
+                Collections.nCopies(names.size(), new Column.Reals(new double[] {Double.NaN, 0, 1})));
+        double[] slopes = dependence.derivatives(dependence.at(probe, new double[] {1, 1, 1}), List.of(term))[0];
+        return slopes[0] == slopes[1] && slopes[0] == slopes[2] ? slopes[0] : Double.NaN;
+    }
+
+    private InputException noSingleWorth(String term, String why) {
+        return named.refuse(
+                "a unit of " + Spelling.quote(column) + " has no single worth, as the term " + Spelling.quote(term) + " "
+                        + why,
+                "Put this question to an estimator whose utility has one slope in the price, or ask 'elasticities'");
     }
 
     @Override
     public Answer answer(Inquiry inquiry) {
+        if (refusal != null) {
+            throw refusal;
+        }
         Variation variation = spec.variation();
-        if (!variation.tastesVary()) {
+        if (!variation.tastesVary() && prices.keySet().stream().allMatch(price -> inquiry.parameters().get(price) == 0)) {
             inquiry.parameters()
-                    .require(price, value -> value != 0, "gives money no worth", "Use a price coefficient below 0");
+                    .require(
+                            prices.keySet().iterator().next(),
+                            value -> false,
+                            "gives money no worth",
+                            "Use a price coefficient below 0");
         }
         Answer answer = Intervals.smooth(inquiry, parameters -> {
                     Value.Fields all = Value.fields().with("values", ratios(variation.meanTastes(spec, parameters)));
@@ -51,7 +116,6 @@ final class WillingnessToPay implements Question {
                     }
                     return classes.fields().isEmpty() ? all : all.with("classes", classes);
                 })
-                .withWarnings(warnings)
                 .withPlots(TastePlots.of(spec, inquiry.parameters()))
                 .withNotes(
                         variation.tastesVary()
@@ -99,14 +163,17 @@ final class WillingnessToPay implements Question {
     }
 
     private double money(Map<String, Double> tastes) {
-        return -Parameters.of("parameters", tastes).get(price);
+        Parameters known = Parameters.of("parameters", tastes);
+        return -prices.entrySet().stream()
+                .mapToDouble(price -> price.getValue() * known.get(price.getKey()))
+                .sum();
     }
 
     private Value ratios(Map<String, Double> tastes) {
         Map<String, Value> values = new LinkedHashMap<>();
         double money = money(tastes);
         tastes.forEach((name, taste) -> {
-            if (!name.equals(price)) {
+            if (!prices.containsKey(name)) {
                 values.put(ChoiceSpec.shortName(name), new Value.Real(taste / money));
             }
         });

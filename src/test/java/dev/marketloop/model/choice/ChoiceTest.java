@@ -121,7 +121,7 @@ class ChoiceTest {
         int[] codes = IntStream.range(0, TABLE.rows()).map(row -> row % 2).toArray();
         for (List<String> labels : List.of(List.of("1.5", "n/a"), List.of("$1", "$2"))) {
             assertThatThrownBy(() -> fit(TABLE.with("price", new Column.Labels(codes, labels))))
-                    .hasMessageContaining("no number");
+                    .hasMessageContaining("'price' is '" + labels.get(0));
         }
     }
 

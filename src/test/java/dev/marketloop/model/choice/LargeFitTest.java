@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.marketloop.Fixtures;
+import dev.marketloop.table.Data;
+import dev.marketloop.study.Study;
 import dev.marketloop.econometrics.likelihood.ConditionalLogit;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Optimum;
@@ -16,6 +19,10 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class LargeFitTest {
+    private static Study starter(String spec) {
+        return Fixtures.starter(new Choice(), "parameters={}", "questions=[]", spec);
+    }
+
     @Test
     void aStartFromASampleReachesTheSameTopOnAnyThreads() {
         int situations = 70_000;
@@ -44,7 +51,7 @@ class LargeFitTest {
                 "choices",
                 List.of("MODE", "PRICE.CAR", "Price.Bus"),
                 List.of(new Column.Labels(new int[] {0, 1}, List.of("bus", "car")), prices, prices));
-        Table table = new WideFile("mode", ".").lengthen(wide, Set.of("price"));
+        Table table = starter("spec={utility: [price], wide: {choice: mode}}").estimators().get(0).fitter().prepared(Data.of(wide)).table("choices");
         assertThat(IntStream.range(0, 4).mapToObj(table.column("alternative")::text))
                 .containsExactly("car", "bus", "car", "bus");
         assertThat(table.numbers("chosen")).containsExactly(0, 1, 1, 0);
@@ -59,8 +66,8 @@ class LargeFitTest {
                         new Column.Integers(new int[] {1, 1, 2, 2}),
                         new Column.Labels(new int[] {0, 1, 0, 2}, List.of("car", "bus", "Bus")),
                         new Column.Integers(new int[] {1, 0, 0, 1})));
-        assertThatThrownBy(() -> new Situations(table))
+        assertThatThrownBy(() -> Fixtures.fit(starter("spec={by_alternative: [const]}"), Data.of(table)))
                 .hasMessageContaining("row 4")
-                .hasMessageContaining("'Bus' here, and 'bus' above");
+                .hasMessageContaining("'Bus' here, and 'bus' at row 2");
     }
 }

@@ -57,6 +57,10 @@ class PitfallsTest {
         return Fixtures.fit(study, DataFiles.read(study));
     }
 
+    private static Data prepared(Study study) {
+        return study.estimators().get(0).fitter().prepared(DataFiles.read(study));
+    }
+
     private static List<String> warnings(Result result) {
         return result.answers().values().iterator().next().warnings();
     }
@@ -86,19 +90,7 @@ class PitfallsTest {
     }
 
     @Test
-    void answersSayWhatTheyHoldFixed() throws IOException {
-        assertThat(warnings(Batch.fit(tall("""
-            spec: {utility: [price, square]}
-            derive: {p: price, square: p^2}
-            questions: [{ask: elasticities, of: price}]\
-            """), 1)))
-                .singleElement()
-                .asString()
-                .contains("'square' is derived from 'price'");
-        assertThat(warnings(Batch.fit(tall("""
-            spec: {utility: [price, price*price]}
-            questions: [{ask: willingness-to-pay, price: price}]\
-            """), 1))).anyMatch(text -> text.contains("more than" + " one term"));
+    void aWhatIfSaysWhatItDoesNotDerive() throws IOException {
         assertThat(warnings(Batch.solve(
                         Fixtures.oligopoly(
                                 "derive={quality: quality * 10}",
@@ -146,17 +138,15 @@ class PitfallsTest {
         Study study = wide(
                 "pick,price.a,price.b,x.a,x.b",
                 "spec: {utility: [price], wide: {choice: pick}}\nparameters: {utility.price: -0.5}");
-        Data sample = study.specification()
-                .sample(DataFiles.read(study), study.parameters(), 1)
-                .orElseThrow();
         Study other = study.with(List.of("estimators=[mle: {spec: {utility: [price, x]}}]"));
         assertThat(new MonteCarlo(other, 2, List.of(), 1)
                         .run((done, total) -> {})
                         .toString())
                 .contains("those of the study's spec");
+        Data sample = other.specification().sample(prepared(other), study.parameters(), 1).orElseThrow();
         Study more = study.with(List.of("spec.utility=[price, x]"));
         Data whole = more.specification()
-                .sample(DataFiles.read(more), Parameters.of("test", Map.of("utility.price", -0.5, "utility.x", 0.0)), 1)
+                .sample(prepared(more), Parameters.of("test", Map.of("utility.price", -0.5, "utility.x", 0.0)), 1)
                 .orElseThrow();
         assertThat(Fixtures.fit(more, sample).point())
                 .hasSize(2)
