@@ -108,7 +108,9 @@ public final class DataFiles {
         String stem = Table.plain(header);
         return !study.specification().needsRoles()
                 && header.equals(study.columns().get("available"))
-                && table.names().stream().map(Table::plain).anyMatch(name -> name.startsWith(stem) || name.endsWith(stem));
+                && table.names().stream()
+                        .map(Table::plain)
+                        .anyMatch(name -> name.startsWith(stem) || name.endsWith(stem));
     }
 
     private static void checkShape(Table table) {

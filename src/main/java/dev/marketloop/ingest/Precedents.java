@@ -80,7 +80,8 @@ final class Precedents {
                     .map(observations -> observations.part(table))
                     .toList();
             List<String> key = study.description().rules(table.name()).observationIn(table);
-            // An observation that is named by its tick stands alone, unless it has labels, as a choice's alternatives are.
+            // An observation that is named by its tick stands alone, unless it has labels, as a choice's alternatives
+            // are.
             if (parts.isEmpty() || (key.contains(Table.TICK) && !key.contains("situation"))) {
                 continue;
             }
@@ -98,10 +99,10 @@ final class Precedents {
 
     private static Place place(SentRow row, List<String> key, List<String> used, boolean history) {
         String table = row.table().name();
-        List<String> values =
-                key.stream()
-.filter(column -> !column.equals(Table.MARKET) || row.cells().containsKey(column))
-.map(column -> row.cell(column).text()).toList();
+        List<String> values = key.stream()
+                .filter(column -> !column.equals(Table.MARKET) || row.cells().containsKey(column))
+                .map(column -> row.cell(column).text())
+                .toList();
         List<String> observation = List.of(
                 table, "key", key.isEmpty() || values.contains("") ? "" + row.offset() : String.join("\0", values));
         // Any one observation shows which columns hold words.

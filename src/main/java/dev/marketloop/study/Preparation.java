@@ -29,7 +29,12 @@ import org.jspecify.annotations.Nullable;
  * @param specColumns those that any of the study's specs uses, as one estimator's rows may serve another
  */
 record Preparation(
-        Formulas formulas, @Nullable Expression where, boolean drop, TableCheck.Waivers waivers, Set<String> rolesOff, List<String> specColumns) {
+        Formulas formulas,
+        @Nullable Expression where,
+        boolean drop,
+        TableCheck.Waivers waivers,
+        Set<String> rolesOff,
+        List<String> specColumns) {
     private static final int MOST_DERIVED = 200;
 
     static Preparation parse(Setting study, Description model) {
@@ -53,7 +58,7 @@ record Preparation(
                         study.get("ids").choice("distinct", "exact").equals("exact"),
                         study.get("repeats").choice("refuse", "keep").equals("keep")),
                 Roles.off(study),
- List.of());
+                List.of());
     }
 
     private static void checkName(Formulas formulas, int index, Setting study) {

@@ -1,16 +1,16 @@
 package dev.marketloop.table;
 
-import java.util.Collections;
-import org.jspecify.annotations.Nullable;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Numbers the combinations of some id columns 0, 1, ... One instance can code several tables alike. */
 public final class Keys {
@@ -105,8 +105,9 @@ public final class Keys {
     public static Groups gather(Table table, List<String> columns) {
         int[] starts = sortedRuns(table, columns);
         if (starts == null) {
-            List<String> varying =
-                    columns.stream().filter(name -> !constant(table.column(name))).toList();
+            List<String> varying = columns.stream()
+                    .filter(name -> !constant(table.column(name)))
+                    .toList();
             return new Keys().groups(table, varying.isEmpty() ? columns : varying);
         }
         int[] rows = new int[table.rows()];

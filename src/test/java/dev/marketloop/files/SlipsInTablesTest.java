@@ -85,7 +85,8 @@ class SlipsInTablesTest {
         }
         String keys = "{model: choice, spec: {utility: [price], stay: true, wide: {choice: pick}}}";
         String header = "person,tick,pick,price.a,price.b\n";
-        double[] inOrder = fit(study(keys, "choices", header + String.join("\n", rows))).point();
+        double[] inOrder =
+                fit(study(keys, "choices", header + String.join("\n", rows))).point();
         Collections.shuffle(rows, random);
         assertThat(fit(study(keys, "choices", header + String.join("\n", rows))).point())
                 .hasSize(2)

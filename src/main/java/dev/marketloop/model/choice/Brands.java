@@ -30,13 +30,15 @@ final class Brands {
         for (int k = 0; k < design.size(); k++) {
             Product column = design.regressors.get(k);
             if (column.factors().size() == 1
-                    && column.name().equals(ChoiceSpec.PREFIX + column.factors().get(0).column())) {
+                    && column.name()
+                            .equals(ChoiceSpec.PREFIX + column.factors().get(0).column())) {
                 double[] values = column.values(design.rows, 0, choosers.length);
                 double[] sums = new double[count];
                 for (int entry = 0; entry < values.length; entry++) {
                     sums[design.alternativeOf(entry)] += choosers[entry] * values[entry];
                 }
-                means = means.with(column.factors().get(0).column(), byBrand(design, offered, j -> sums[j] / offered[j]));
+                means = means.with(
+                        column.factors().get(0).column(), byBrand(design, offered, j -> sums[j] / offered[j]));
             }
         }
         double all = Arrays.stream(chosen).sum();

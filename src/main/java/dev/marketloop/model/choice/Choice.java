@@ -1,9 +1,5 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.table.Range;
-import dev.marketloop.table.UniqueKey;
-import dev.marketloop.table.WideColumns;
-import java.util.stream.Stream;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
@@ -13,10 +9,14 @@ import dev.marketloop.model.Term;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
+import dev.marketloop.table.WideColumns;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Logit models on choice data. It has no game, but it can draw choices over a table's situations. */
 public final class Choice implements Model {
@@ -34,7 +34,9 @@ public final class Choice implements Model {
                             "by_alternative",
                             "columns with a coefficient for each alternative, or as {COLUMN: [a, b]} for some; 'const' is"
                                     + " a column of ones"),
-                    Term.of("base", "the alternative that the others are measured from (default: the first in sorted order)"),
+                    Term.of(
+                            "base",
+                            "the alternative that the others are measured from (default: the first in sorted order)"),
                     Term.of("response", "counts insists that 'chosen' holds counts, though they look like codes"),
                     Term.of("stay", "true adds a dummy for the person's previous choice"),
                     Term.of("nests", "for a nested logit, as in {ground: [train, bus], fly: [air]}"),
@@ -43,7 +45,9 @@ public final class Choice implements Model {
                             "for a mixed logit, TERM: normal, lognormal, negative-lognormal, uniform or triangular"),
                     Term.of("correlated", "true lets the normal and lognormal ones be correlated"),
                     Term.of("classes", "the number of latent classes, each with tastes of its own"),
-                    Term.of("wide", "for a file with a row per situation: {choice: COLUMN, separator: \".\"}, perhaps with codes: {1: train}"))
+                    Term.of(
+                            "wide",
+                            "for a file with a row per situation: {choice: COLUMN, separator: \".\"}, perhaps with codes: {1: train}"))
             .parameters(
                     Term.of("utility.<column>", "a taste"),
                     Term.of("utility.stay", "the pull of the previous choice"),
@@ -73,13 +77,12 @@ public final class Choice implements Model {
 
     /** A wide table has a situation in each row, and an unlabelled design needs no names for its alternatives. */
     private static TableSchema schema(boolean wide, boolean labelled) {
-        UniqueKey key = UniqueKey.of(table -> table.hasRole(ALTERNATIVE)
-                                && table.has("situation")
-                                && (!wide || table.hasRole("person"))
-                        ? table.placeAnd(Stream.of("person", "situation", ALTERNATIVE)
-                                .filter(table::hasRole)
-                                .toArray(String[]::new))
-                        : List.of())
+        UniqueKey key = UniqueKey.of(table ->
+                        table.hasRole(ALTERNATIVE) && table.has("situation") && (!wide || table.hasRole("person"))
+                                ? table.placeAnd(Stream.of("person", "situation", ALTERNATIVE)
+                                        .filter(table::hasRole)
+                                        .toArray(String[]::new))
+                                : List.of())
                 .withRemedy("Give each situation its own id, or add a 'person' column if ids repeat across people");
         TableRules rules = TableRules.NONE.withRanges(Stream.of("chosen", AVAILABLE, "weight")
                 .map(role -> Range.nonNegative(role, "Give 0 or more"))

@@ -1,17 +1,17 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.formula.Terms;
-import dev.marketloop.model.UsesFormulas;
-import dev.marketloop.model.Description;
-import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Description;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
+import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
@@ -45,7 +45,8 @@ record ChoiceSpec(
     record Entry(String term, Setting only) {
         static List<Entry> parse(Setting list) {
             List<Entry> entries = new ArrayList<>();
-            list.as(list.items().stream().filter(item -> !item.isMap()).toList()).names();
+            list.as(list.items().stream().filter(item -> !item.isMap()).toList())
+                    .names();
             for (Setting item : list.items()) {
                 if (!item.isMap()) {
                     entries.add(new Entry(item.text(), Setting.absent(item.where(), "")));
@@ -156,7 +157,9 @@ record ChoiceSpec(
 
     /** The term of 'utility', or 'stay', that gives a coefficient of this short name. A text column adds its label to the name. */
     Optional<String> termOf(String name) {
-        return (stay && name.equals("stay")) || terms(utility).contains(name) ? Optional.of(name) : giver(terms(utility), "", name);
+        return (stay && name.equals("stay")) || terms(utility).contains(name)
+                ? Optional.of(name)
+                : giver(terms(utility), "", name);
     }
 
     /** The longest, as price_band_high comes from price_band and not from price. */
@@ -198,8 +201,8 @@ record ChoiceSpec(
 
     @Override
     public void allow(Parameters parameters) {
-        List<String> names =
-                new ArrayList<>(terms(utility).stream().map(term -> "utility." + term).toList());
+        List<String> names = new ArrayList<>(
+                terms(utility).stream().map(term -> "utility." + term).toList());
         if (stay) {
             names.add(STAY);
         }

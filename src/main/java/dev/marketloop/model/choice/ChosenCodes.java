@@ -88,7 +88,9 @@ final class ChosenCodes {
                     .filter(i -> situations.available(all[i]))
                     .toArray();
             Task task = new Task(
-                    IntStream.of(open).mapToDouble(i -> situations.chosen.at(all[i])).toArray(),
+                    IntStream.of(open)
+                            .mapToDouble(i -> situations.chosen.at(all[i]))
+                            .toArray(),
                     IntStream.of(open)
                             .mapToDouble(i -> Double.isNaN(numbers[situations.alternative[all[i]]])
                                     ? i + 1

@@ -79,7 +79,8 @@ final class ColumnChange {
             Product product = one;
             for (int i = 0; i < one.factors().size(); i++) {
                 if (moved.contains(one.factors().get(i).column())) {
-                    product = product.with(i, parts.computeIfAbsent(one.factors().get(i), own -> read(changed, own)));
+                    product =
+                            product.with(i, parts.computeIfAbsent(one.factors().get(i), own -> read(changed, own)));
                 }
             }
             scaled.add(product);

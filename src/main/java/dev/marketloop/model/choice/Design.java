@@ -1,21 +1,15 @@
 package dev.marketloop.model.choice;
 
-import java.util.Optional;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Table;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
-import java.util.Collections;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
+import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 

@@ -1,8 +1,8 @@
 package dev.marketloop.model.choice;
 
-import java.util.Arrays;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
+import java.util.Arrays;
 import java.util.function.IntPredicate;
 
 /** One of the things that a regressor multiplies together, by row of the table. */

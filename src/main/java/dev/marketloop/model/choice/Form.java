@@ -1,6 +1,5 @@
 package dev.marketloop.model.choice;
 
-import java.util.Optional;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
@@ -9,6 +8,7 @@ import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Table;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A logit whose likelihood need not be concave, over one design. It is searched in coordinates of its own. */

@@ -5,7 +5,6 @@ import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
-import dev.marketloop.table.Keys;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -99,7 +98,8 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
                     .mapToObj(alternative::text)
                     .collect(Collectors.toSet());
             IntStream.range(0, fates.length)
-                    .filter(row -> !picked.isEmpty() && fates[row] == Fate.KEPT && !picked.contains(alternative.text(row)))
+                    .filter(row ->
+                            !picked.isEmpty() && fates[row] == Fate.KEPT && !picked.contains(alternative.text(row)))
                     .forEach(row -> fates[row] = Fate.EXCLUDED);
         }
         return spec.stay() ? withHistory(table, groups, chosen, fates) : Observations.super.kept(table, fates);

@@ -1,9 +1,6 @@
 package dev.marketloop.model.choice;
 
 import dev.marketloop.econometrics.inference.Collinearity;
-import dev.marketloop.table.RowFault;
-import dev.marketloop.table.MissingColumn;
-import dev.marketloop.formula.Levels;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
@@ -25,6 +22,8 @@ import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.MissingColumn;
+import dev.marketloop.table.RowFault;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -1,17 +1,15 @@
 package dev.marketloop.model.choice;
 
-import java.util.Optional;
-import dev.marketloop.input.Spelling;
-import dev.marketloop.numeric.linalg.Matrices;
-import org.ejml.data.DMatrixRMaj;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Optimum;
@@ -21,9 +19,11 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
 
 /** The panel mixed logit of Revelt and Train, by simulated likelihood. */
 final class MixedLogit implements Form {
@@ -166,7 +166,8 @@ final class MixedLogit implements Form {
         DMatrixRMaj covariance = Matrices.inverse(top.information()).orElseThrow();
         return IntStream.range(0, spreads.size)
                 .filter(k -> spreads.sign[k] * logit[k] < -3 * Math.sqrt(covariance.get(k, k) * people.meanWeight()))
-                .mapToObj(k -> wrongSign(k, "the data show the other sign (" + Decimals.brief(logit[k]) + " in a plain logit)"))
+                .mapToObj(k -> wrongSign(
+                        k, "the data show the other sign (" + Decimals.brief(logit[k]) + " in a plain logit)"))
                 .findFirst();
     }
 

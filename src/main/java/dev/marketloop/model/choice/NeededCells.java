@@ -74,7 +74,11 @@ final class NeededCells {
                 // One empty row among many situations is a slip.
                 boolean regular = situations.count() == 1
                         || IntStream.of(alternative).filter(code -> code == own).count() > 1;
-                optOuts.set(own, regular && given.stream().noneMatch(column -> isAttribute(table.column(column), own, situations)));
+                optOuts.set(
+                        own,
+                        regular
+                                && given.stream()
+                                        .noneMatch(column -> isAttribute(table.column(column), own, situations)));
             }
         }
     }

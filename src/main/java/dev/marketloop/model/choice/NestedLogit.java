@@ -1,9 +1,8 @@
 package dev.marketloop.model.choice;
 
-import java.util.Optional;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
@@ -19,6 +18,7 @@ import dev.marketloop.numeric.random.Draws;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,5 @@
 package dev.marketloop.model.choice;
 
-import java.util.stream.Collectors;
-import dev.marketloop.table.WideColumns;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.random.Draws;
@@ -9,9 +7,11 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.WideColumns;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Those who each have one draw of tastes. Without a 'person' column, every choice is another person's. */
@@ -52,7 +52,8 @@ final class People {
             if (own.length == 0) {
                 continue;
             }
-            String label = labels.stream().map(column -> column.text(firstRow(own[0]))).collect(Collectors.joining(" "));
+            String label =
+                    labels.stream().map(column -> column.text(firstRow(own[0]))).collect(Collectors.joining(" "));
             long key = Draws.of(0, label).key();
             double weight = situations.weight.at(firstRow(own[0]));
             for (int s : own) {

@@ -192,14 +192,16 @@ final class Regressors {
                         .map(label -> new Regressor(
                                 one.name() + "*" + ALTERNATIVE + "_" + label,
                                 entry.term() + TIMES_ALTERNATIVE,
-                                Stream.concat(one.factors().stream(), Stream.of(new Regressor.Factor(ALTERNATIVE, label)))
+                                Stream.concat(
+                                                one.factors().stream(),
+                                                Stream.of(new Regressor.Factor(ALTERNATIVE, label)))
                                         .toList())))
                 .toList();
     }
 
     private void addByAlternative(ChoiceSpec.Entry entry, Regressor one) {
-        String label =
-                Objects.requireNonNull(one.factors().get(one.factors().size() - 1).label());
+        String label = Objects.requireNonNull(
+                one.factors().get(one.factors().size() - 1).label());
         String own = one.name().substring(0, one.name().length() - ("*" + ALTERNATIVE + "_" + label).length());
         String base = levels.of(ALTERNATIVE).get(0);
         zeros.add(base + "." + own);
@@ -222,7 +224,8 @@ final class Regressors {
         return span.getMin() < span.getMax()
                 || (span.getMax() != 0
                         && spec.byAlternative().stream()
-                                .noneMatch(entry -> entry.whole() && entry.term().equals(Table.CONSTANT)));
+                                .noneMatch(
+                                        entry -> entry.whole() && entry.term().equals(Table.CONSTANT)));
     }
 
     private void add(String name, ChoiceSpec.Entry entry, Regressor one) {
@@ -232,7 +235,10 @@ final class Regressors {
 
     private Product product(String name, String term, Regressor one) {
         return new Product(
-                name, term, one.factors(), one.factors().stream().map(this::values).toList());
+                name,
+                term,
+                one.factors(),
+                one.factors().stream().map(this::values).toList());
     }
 
     private Factor values(Regressor.Factor factor) {

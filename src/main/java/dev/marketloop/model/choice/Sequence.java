@@ -46,7 +46,9 @@ final class Sequence {
         Comparator<Integer> inTime = Comparator.comparingInt(who)
                 .thenComparingInt(s -> ticks[s])
                 .thenComparing(
-                        numbered ? Comparator.<Integer>comparingDouble(s -> numbers[s]) : Comparator.comparing(this::label));
+                        numbered
+                                ? Comparator.<Integer>comparingDouble(s -> numbers[s])
+                                : Comparator.comparing(this::label));
         List<Integer> order =
                 IntStream.range(0, groups.count()).boxed().sorted(inTime).toList();
         previous = new int[groups.count()];

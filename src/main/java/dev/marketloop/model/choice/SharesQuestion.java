@@ -2,16 +2,13 @@ package dev.marketloop.model.choice;
 
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.table.Table;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -55,16 +52,17 @@ final class SharesQuestion implements Question {
         Form form = MaximumLikelihood.formOf(spec, design, inquiry);
         // The intervals need only slopes, which a few draws give.
         return Intervals.smooth(
-                inquiry,
-                answer.apply(form).apply(inquiry.parameters()),
-                answer.apply(
-                        spec.variation().mixed()
-                                ? spec.variation().over(design, TasteDraws.WIDTH, inquiry.workers())
-                                : form))
+                        inquiry,
+                        answer.apply(form).apply(inquiry.parameters()),
+                        answer.apply(
+                                spec.variation().mixed()
+                                        ? spec.variation().over(design, TasteDraws.WIDTH, inquiry.workers())
+                                        : form))
                 .withNotes(
                         design.situations.table.hasRole(Choice.ALTERNATIVE)
                                 ? List.of()
-                                : List.of("The table has no 'alternative', so each goes by its place in its situation."));
+                                : List.of(
+                                        "The table has no 'alternative', so each goes by its place in its situation."));
     }
 
     @Override
@@ -89,7 +87,13 @@ final class SharesQuestion implements Question {
     }
 
     /** {@code slopes} are the regressors' derivatives, as {@link ColumnChange#pushes} has them. */
-    private Value predict(Design design, Form form, double[] point, List<Product> regressors, List<List<Product>> slopes, Inquiry inquiry) {
+    private Value predict(
+            Design design,
+            Form form,
+            double[] point,
+            List<Product> regressors,
+            List<List<Product>> slopes,
+            Inquiry inquiry) {
         inquiry.progress().report(0);
         List<String> labels = design.situations.alternatives.labels();
         int count = labels.size();

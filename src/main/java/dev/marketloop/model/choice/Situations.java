@@ -1,24 +1,19 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.table.Keys;
-import dev.marketloop.table.WideColumns;
-import dev.marketloop.input.InputException;
 import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.Keys;
 import dev.marketloop.table.Table;
-import dev.marketloop.table.TickOrder;
+import dev.marketloop.table.WideColumns;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -66,7 +61,9 @@ final class Situations {
         if (!wide && !table.has("situation")) {
             throw table.missingColumn("situation");
         }
-        return Keys.gather(table, wide ? List.of(WideColumns.ORIGIN) : Choice.CHOICES.rules().observationIn(table));
+        return Keys.gather(
+                table,
+                wide ? List.of(WideColumns.ORIGIN) : Choice.CHOICES.rules().observationIn(table));
     }
 
     /** The column that numbers the situations. A wide file's go by their rows. */
@@ -144,7 +141,8 @@ final class Situations {
 
     private InputException unanswered(int row) {
         List<String> places = table.placeAnd().stream()
-                .filter(place -> Arrays.stream(new Ids().code(table.column(place))).anyMatch(code -> code > 0))
+                .filter(place ->
+                        Arrays.stream(new Ids().code(table.column(place))).anyMatch(code -> code > 0))
                 .toList();
         return table.refuse(
                 row,

@@ -40,7 +40,8 @@ final class Spreads {
         sign = new int[size];
         keys.entries().forEach((key, word) -> {
             int[] own = IntStream.range(0, size)
-                    .filter(k -> design.regressors.get(k).term().equals(key) || shortName(k).equals(key))
+                    .filter(k -> design.regressors.get(k).term().equals(key)
+                            || shortName(k).equals(key))
                     .toArray();
             if (own.length == 0) {
                 throw word.refuse(

@@ -178,7 +178,8 @@ record WideFile(String choice, String separator, Map<String, String> codes) {
                 ? table.missing(row, choice)
                 : table.refuse(
                         row,
-                        Spelling.quote(choice) + " is " + Spelling.quote(label) + ", an alternative that has no columns",
+                        Spelling.quote(choice) + " is " + Spelling.quote(label)
+                                + ", an alternative that has no columns",
                         Spelling.suggest(label, alternatives)
                                 + "; 'wide.codes' translates codes, 'base' names an opt-out, and 'where' removes a code for no answer");
     }

@@ -43,8 +43,7 @@ final class WideHeaders {
         List<Header> stemFirst = read(names, stems, separator, choices, true);
         List<Header> stemLast = read(names, stems, separator, choices, false);
         boolean last = chosen(stemLast, choices) > chosen(stemFirst, choices)
-                || (stemFirst.isEmpty()
-                        && stemLast.stream().anyMatch(header -> !header.stem.equals(Choice.AVAILABLE)));
+                || (stemFirst.isEmpty() && stemLast.stream().anyMatch(header -> !header.stem.equals(Choice.AVAILABLE)));
         return last ? stemLast : stemFirst;
     }
 

@@ -1,20 +1,19 @@
 package dev.marketloop.model.choice;
 
-import org.jspecify.annotations.Nullable;
 import dev.marketloop.formula.Dependence;
 import dev.marketloop.formula.Terms;
-import dev.marketloop.input.Spelling;
-import dev.marketloop.table.Column;
-import dev.marketloop.table.Table;
 import dev.marketloop.input.InputException;
-import java.util.Collections;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Table;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,6 +21,7 @@ import java.util.Objects;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Each taste over minus the slope of utility in the price. */
 final class WillingnessToPay implements Question {
@@ -89,8 +89,8 @@ final class WillingnessToPay implements Question {
 
     private InputException noSingleWorth(String term, String why) {
         return named.refuse(
-                "a unit of " + Spelling.quote(column) + " has no single worth, as the term " + Spelling.quote(term) + " "
-                        + why,
+                "a unit of " + Spelling.quote(column) + " has no single worth, as the term " + Spelling.quote(term)
+                        + " " + why,
                 "Put this question to an estimator whose utility has one slope in the price, or ask 'elasticities'");
     }
 
@@ -100,7 +100,9 @@ final class WillingnessToPay implements Question {
             throw refusal;
         }
         Variation variation = spec.variation();
-        if (!variation.tastesVary() && prices.keySet().stream().allMatch(price -> inquiry.parameters().get(price) == 0)) {
+        if (!variation.tastesVary()
+                && prices.keySet().stream()
+                        .allMatch(price -> inquiry.parameters().get(price) == 0)) {
             inquiry.parameters()
                     .require(
                             prices.keySet().iterator().next(),

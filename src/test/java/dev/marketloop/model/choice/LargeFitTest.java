@@ -5,15 +5,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
-import dev.marketloop.table.Data;
-import dev.marketloop.study.Study;
 import dev.marketloop.econometrics.likelihood.ConditionalLogit;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;
-import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -51,7 +50,12 @@ class LargeFitTest {
                 "choices",
                 List.of("MODE", "PRICE.CAR", "Price.Bus"),
                 List.of(new Column.Labels(new int[] {0, 1}, List.of("bus", "car")), prices, prices));
-        Table table = starter("spec={utility: [price], wide: {choice: mode}}").estimators().get(0).fitter().prepared(Data.of(wide)).table("choices");
+        Table table = starter("spec={utility: [price], wide: {choice: mode}}")
+                .estimators()
+                .get(0)
+                .fitter()
+                .prepared(Data.of(wide))
+                .table("choices");
         assertThat(IntStream.range(0, 4).mapToObj(table.column("alternative")::text))
                 .containsExactly("car", "bus", "car", "bus");
         assertThat(table.numbers("chosen")).containsExactly(0, 1, 1, 0);

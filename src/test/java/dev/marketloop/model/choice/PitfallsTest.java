@@ -143,7 +143,9 @@ class PitfallsTest {
                         .run((done, total) -> {})
                         .toString())
                 .contains("those of the study's spec");
-        Data sample = other.specification().sample(prepared(other), study.parameters(), 1).orElseThrow();
+        Data sample = other.specification()
+                .sample(prepared(other), study.parameters(), 1)
+                .orElseThrow();
         Study more = study.with(List.of("spec.utility=[price, x]"));
         Data whole = more.specification()
                 .sample(prepared(more), Parameters.of("test", Map.of("utility.price", -0.5, "utility.x", 0.0)), 1)

@@ -43,7 +43,9 @@ class ReadingTest {
     }
 
     private static int rank(int s, int j) {
-        return (int) IntStream.range(0, 3).filter(k -> utility(s, k) >= utility(s, j)).count();
+        return (int) IntStream.range(0, 3)
+                .filter(k -> utility(s, k) >= utility(s, j))
+                .count();
     }
 
     private static int pick(int s) {
@@ -145,7 +147,11 @@ class ReadingTest {
         String header = "tick,person,situation,alternative,chosen,price,time";
         IntFunction<String> rest = i -> "," + MODES.get(i % 3) + "," + chosen(i / 3, i % 3) + "," + cells(i / 3, i % 3);
         assertSame(
-                fit(file(header, 3 * COUNT, i -> (449 - i) / 30 + ",1," + (449 - i) / 3 % 10 + rest.apply(449 - i), spec)),
+                fit(file(
+                        header,
+                        3 * COUNT,
+                        i -> (449 - i) / 30 + ",1," + (449 - i) / 3 % 10 + rest.apply(449 - i),
+                        spec)),
                 fit(file(header, 3 * COUNT, i -> "1,1," + i / 3 + rest.apply(i), spec)));
         assertSame(
                 fit(file("situation,brand,chosen,price,time", 3 * COUNT, i -> i / 3 + rest.apply(i), PLAIN)),
@@ -171,7 +177,8 @@ class ReadingTest {
                 fit(tall(
                         (s, j) -> chosen(s, j) + "," + (j == 0 ? "1,0" : cells(s, j)),
                         keys.replace("time]", "{time: [car, bus]}]"))));
-        assertThatThrownBy(() -> fit(tall((s, j) -> chosen(s, j) + "," + (j == 0 ? "," + TIME[s] : cells(s, j)), PLAIN)))
+        assertThatThrownBy(() ->
+                        fit(tall((s, j) -> chosen(s, j) + "," + (j == 0 ? "," + TIME[s] : cells(s, j)), PLAIN)))
                 .hasMessageContaining("'price' is missing");
     }
 
@@ -193,7 +200,10 @@ class ReadingTest {
         assertSame(
                 fit(wide(numbered, skipping, spec.formatted("''") + "where: pick > 0")),
                 fit(tall(PLAIN + "where: situation >= 9")));
-        assertThat(fit(wide(numbered, skipping, "spec: {by_alternative: [const], wide: {choice: pick}}\nwhere: pick > 0"))
+        assertThat(fit(wide(
+                                numbered,
+                                skipping,
+                                "spec: {by_alternative: [const], wide: {choice: pick}}\nwhere: pick > 0"))
                         .names())
                 .containsExactly("2.const", "3.const");
         assertThatThrownBy(() -> fit(file(
