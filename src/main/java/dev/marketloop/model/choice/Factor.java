@@ -15,9 +15,7 @@ sealed interface Factor {
     void multiply(double[] product, int[] rows, int from);
 
     /** The greatest absolute value. */
-    default double largest() {
-        return 1;
-    }
+    double largest();
 
     /** A column's numbers, which are copied only if they must be. The {@code needed} rows must have one, and others count as 0. */
     static Factor of(Table table, String name, IntPredicate needed) {
@@ -34,6 +32,11 @@ sealed interface Factor {
     }
 
     record One() implements Factor {
+        @Override
+        public double largest() {
+            return 1;
+        }
+
         @Override
         public double at(int row) {
             return 1;
@@ -91,6 +94,11 @@ sealed interface Factor {
 
     /** 1 where the code is this level, and 0 elsewhere. */
     record Dummy(int[] codes, int level) implements Factor {
+        @Override
+        public double largest() {
+            return 1;
+        }
+
         @Override
         public double at(int row) {
             return codes[row] == level ? 1 : 0;
