@@ -218,7 +218,7 @@ class ReadingTest {
     void oneHugeCellSpoilsNoOtherRow() {
         int s0 = IntStream.range(0, COUNT).filter(s -> pick(s) != 0).findFirst().orElseThrow();
         BiFunction<String, Integer, Study> huge = (value, at) ->
-                tall((s, j) -> chosen(s, j) + "," + (s == s0 && j == at ? value + ",1" : cells(s, j)), PLAIN);
+                tall((s, j) -> chosen(s, j) + "," + (s == s0 && j.equals(at) ? value + ",1" : cells(s, j)), PLAIN);
         assertSame(fit(huge.apply("1e15", 0)), fit(huge.apply("1000", 0)));
         assertThatThrownBy(() -> fit(huge.apply("-1e15", 0))).hasMessageContaining("line " + (2 + 3 * s0));
         assertThatThrownBy(() -> fit(huge.apply("1e15", pick(s0)))).hasMessageContaining("far beyond");
