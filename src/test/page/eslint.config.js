@@ -12,9 +12,8 @@ export default [
   { rules: { eqeqeq: "error", "prefer-const": "error", "max-lines": ["error", 400] } },
   {
     files: ["src/main/**/*.js"],
-    languageOptions: { sourceType: "script" },
-    // The scripts share one scope, which tsc sees whole and ESLint does not.
-    rules: { "no-undef": "off", "no-restricted-properties": ["error", ...markup] },
+    languageOptions: { globals: globals.browser },
+    rules: { "no-restricted-properties": ["error", ...markup] },
   },
   { files: ["src/test/**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

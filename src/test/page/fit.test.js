@@ -28,6 +28,9 @@ function writeData() {
 
 const firms = ["a", "b"].map((firm, i) => ({ firm, base: 300, cost: 1 + i / 5, [HOSTILE]: i }));
 const study = {
+  title: HOSTILE,
+  notes: [CLOSING],
+  units: { money: "euros", tick: "month" },
   model: "oligopoly",
   spec: { utility: ["const", HOSTILE], cost: ["const"], fixed: ["const"] },
   parameters: { "cost.const": 0.25, "sigma.cost": 0.1, "fixed.const": 5.7, "fixed.new": 0.8, "sigma.fixed": 0.5 },
@@ -72,14 +75,11 @@ test("the answers' tables hold every number of the result, rounded", async () =>
 });
 
 test("a matrix keeps its rows, and each number its own interval", async () => {
-  const cell = answer("today")
-    .locator("figure", { hasText: "row \\ column" })
-    .locator("tbody tr")
-    .first()
-    .locator("td")
-    .nth(1);
+  const [cell, interval] = [".matrix", "details"].map((part) =>
+    answer("today").locator("figure", { hasText: "Price elasticities" }).locator(`${part} tbody td`).nth(1),
+  );
   assert.equal(Number(await cell.locator(".number").getAttribute("title")), result.answers.today.elasticities[0][1]);
-  const shown = JSON.parse(await cell.locator(".range").textContent());
+  const shown = JSON.parse(await interval.locator(".range").textContent());
   result.intervals.today.elasticities[0][1].forEach((end, i) => assert.ok(Math.abs(end - shown[i]) < 0.001));
 });
 
@@ -88,7 +88,15 @@ test("an answer has its notes and plots", async () => {
   assert.ok((await linePixels(answer("free").locator(".chart").first())) > 50);
 });
 
+test("an answer opens with its question and its basis, and has the study's units", async () => {
+  const text = await answer("free").innerText();
+  for (const part of [...Object.values(result.questions.free), "profit (euros per month)"])
+    assert.ok(text.includes(part), part);
+  assert.deepEqual((await page.locator("#estimates thead th").allTextContents()).slice(2, 5), ["std. error", "z", "p"]);
+});
+
 test("names stay text", async () => {
+  assert.equal(await page.textContent("h1"), HOSTILE);
   assert.equal(await page.locator("#estimates th", { hasText: `utility.${HOSTILE}` }).count(), 2);
   assert.equal(await answer(CLOSING).count(), 1);
   assert.equal(await page.locator("img").count(), 0);

@@ -1,6 +1,6 @@
 // Starts the real product and a real browser, and holds the checks that every page must pass.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -14,7 +14,7 @@ export const HOSTILE = "<img src=x onerror=alert(1)>";
 export const scratch = mkdtempSync(join(tmpdir(), "marketloop-page-"));
 export const home = join(scratch, "home");
 
-const launcher = fileURLToPath(new URL("../../../marketloop", import.meta.url));
+const launcher = process.env.MARKETLOOP ?? fileURLToPath(new URL("../../../marketloop", import.meta.url));
 const commands = [];
 
 const browser = await chromium.launch({
@@ -89,6 +89,13 @@ export async function open(address, prepare = async () => {}) {
   await prepare(page);
   await page.goto(address);
   return seen;
+}
+
+/** The text of the page as it is printed on A4. */
+export async function printed(page) {
+  const path = join(process.env.SCREENSHOTS ?? scratch, "printed.pdf");
+  await page.pdf({ path, format: "A4", margin: { left: "1cm", right: "1cm", top: "1cm", bottom: "1cm" } });
+  return execFileSync("pdftotext", ["-layout", path, "-"], { encoding: "utf8" });
 }
 
 export function chart(page, name) {

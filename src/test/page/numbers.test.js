@@ -1,15 +1,23 @@
 // The page's arithmetic, in cases that a short run does not reach.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { runInThisContext } from "node:vm";
+import {
+  formatEstimate,
+  formatFixed,
+  formatInterval,
+  formatNumber,
+  precision,
+} from "../../main/resources/dev/marketloop/page/format.js";
+import { joinPaths } from "../../main/resources/dev/marketloop/page/history.js";
 
-const source = ["format", "history"].map((name) =>
-  readFileSync(new URL(`../../main/resources/dev/marketloop/page/${name}.js`, import.meta.url), "utf8"),
-);
-const { formatNumber, formatEstimate, formatInterval, joinPaths } = runInThisContext(
-  `${source.join("\n")}; ({ formatNumber, formatEstimate, formatInterval, joinPaths })`,
-);
+test("a replication can be checked, and zero has no sign", () => {
+  const error = precision(-62.7299, 14.8032);
+  assert.deepEqual(
+    [-62.7299, 14.8032].map((value) => formatEstimate(value, error)),
+    ["-62.73", "14.80"],
+  );
+  assert.deepEqual([formatNumber(-0), formatFixed(-0.001, 2)], ["0", "0.00"]);
+});
 
 test("an unknown or tiny number never reads as zero", () => {
   assert.deepEqual([null, undefined, NaN, 0, 3e-9, -0.00012344, 1234567.8, 2.5].map(formatNumber), [

@@ -83,7 +83,10 @@ test("pause holds the clock, and step plays one tick", async () => {
 
 test("the paths that the page has joined are the server's", async () => {
   const { outcomes, outcome_path: path } = await state();
-  const drawn = await page.evaluate("[...Chart.all].find((each) => each.element.closest('#outcomes')).data.values");
+  const drawn = await page.evaluate(async () => {
+    const { Chart } = await import("/static/chart.js");
+    return [...Chart.all].find((each) => each.element.closest("#outcomes")).data.values;
+  });
   assert.deepEqual(
     drawn,
     path.map(({ values }) => values[0]),

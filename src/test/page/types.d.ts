@@ -2,7 +2,7 @@
 
 type Child = Node | string | null | undefined | false;
 type Maybe = number | null | undefined;
-/** An answer has whatever shape its model gives it. */
+/** A statistic has whatever shape its model gives it. */
 type Json = any;
 
 interface Intervention {
@@ -26,6 +26,7 @@ interface Estimate {
   confidence_set?: boolean;
   sequence?: [Maybe, Maybe];
 }
+type ZTests = Record<string, { z: Maybe; p: Maybe; held: boolean }>;
 interface Region {
   names: string[];
   set: number[][];
@@ -41,6 +42,7 @@ interface Estimator {
   approximate: boolean;
   warnings: string[];
   alarm: boolean;
+  tests: ZTests | null;
   search: { label: string; share: number } | null;
   region: Region | null;
   changes: Change[];
@@ -51,7 +53,7 @@ interface TableExhibit {
   kind: "table";
   title: string;
   columns: string[];
-  rows: (string | Maybe | Maybe[])[][];
+  rows: (string | Maybe)[][];
 }
 interface BarsExhibit {
   kind: "bars";
@@ -173,6 +175,27 @@ interface EstimateResult {
   warnings?: string[];
 }
 
+interface AnswerKey {
+  label: string;
+  values: (string | number)[];
+}
+interface AnswerColumn {
+  label: string;
+  unit: string;
+  meaning: string;
+  values: (string | boolean | Maybe)[];
+  interval?: string;
+  lower?: Maybe[];
+  upper?: Maybe[];
+}
+interface AnswerTable {
+  title: string;
+  layout: "rows" | "transposed" | "matrix";
+  detail: boolean;
+  keys: AnswerKey[];
+  columns: AnswerColumn[];
+}
+
 interface Result {
   model: string;
   run?: {
@@ -186,8 +209,8 @@ interface Result {
     outcomes?: Record<string, Maybe>;
   };
   estimates?: Record<string, EstimateResult>;
-  answers?: Record<string, Json>;
-  intervals?: Record<string, Json>;
+  questions?: Record<string, { question: string; basis: string }>;
+  tables?: Record<string, Record<string, AnswerTable>>;
   notes?: Record<string, string[]>;
   unanswered?: Record<string, string>;
 }
@@ -246,7 +269,9 @@ interface ReportData {
   result: Result;
   exhibits?: Record<string, Exhibit[]>;
   regions?: Record<string, Region | null>;
-  brackets?: Record<string, "INTERVALS" | "OVER_SET" | "RANGES">;
+  tests?: Record<string, ZTests>;
+  heading: string;
+  notes: string[];
   study: string;
   command: string;
   versions: Record<string, string>;

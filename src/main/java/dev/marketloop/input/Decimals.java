@@ -37,6 +37,6 @@ public final class Decimals {
             return String.format(Locale.ROOT, "%." + Math.min(2, digits - 1) + "e", value);
         }
         int decimals = size == 0 ? 0 : Math.max(0, digits - 1 - (int) Math.floor(Math.log10(size)));
-        return String.format(Locale.ROOT, "%,." + decimals + "f", value);
+        return String.format(Locale.ROOT, "%,." + decimals + "f", value + 0.0);
     }
 }

@@ -42,6 +42,13 @@ public final class CommonQuestions {
         }
 
         @Override
+        public Presentation present(Answer answer) {
+            return Presentation.of(
+                    "What is the estimator's objective on the data?",
+                    TableSpec.of("objective", "").column("value", "objective", Unit.NONE));
+        }
+
+        @Override
         public boolean needsData() {
             return true;
         }

@@ -50,6 +50,19 @@ final class HypothesisTest implements Question {
                 : wald(own);
     }
 
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                against.given()
+                        ? "Do the data reject the smaller of this model and " + against.text()
+                                + ", by the likelihood ratio?"
+                        : "Do the data reject " + Presentation.typed(equal) + ", by Wald's test?",
+                TableSpec.of("test", "")
+                        .column("statistic", "chi-squared statistic", Unit.NONE)
+                        .column("df", "degrees of freedom", Unit.NONE)
+                        .column("p_value", "p-value", Unit.NONE));
+    }
+
     private Answer wald(Estimate estimate) {
         if (!(estimate.uncertainty() instanceof Estimate.Covariance covariance)) {
             throw equal.refuse(

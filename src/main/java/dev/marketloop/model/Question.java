@@ -41,6 +41,11 @@ public interface Question {
         return List.of();
     }
 
+    /** The question in a sentence, and the tables of its answer. */
+    default Presentation present(Answer answer) {
+        return Presentation.NONE;
+    }
+
     /** Plots of an answer, for the report. */
     default List<Exhibit> exhibits(Answer answer) {
         return List.of();
@@ -66,11 +71,21 @@ public interface Question {
     /** What an answer's pairs of numbers are. */
     enum Brackets {
         /** Its intervals, if it has any, are 95% intervals. */
-        INTERVALS,
+        INTERVALS("95% interval"),
         /** Its intervals are ranges over a set of parameters. */
-        OVER_SET,
+        OVER_SET("range over the set"),
         /** Every list of two measured numbers in the value itself is a range, [low, high]. */
-        RANGES
+        RANGES("range");
+
+        private final String label;
+
+        Brackets(String label) {
+            this.label = label;
+        }
+
+        public String label() {
+            return label;
+        }
     }
 
     /**
@@ -84,10 +99,11 @@ public interface Question {
             List<String> notes,
             List<String> warnings,
             Brackets brackets,
-            List<Exhibit> plots) {
+            List<Exhibit> plots,
+            Presentation presentation) {
         public Answer(
                 Value value, @Nullable Value intervals, List<String> notes, List<String> warnings, Brackets brackets) {
-            this(value, intervals, notes, warnings, brackets, List.of());
+            this(value, intervals, notes, warnings, brackets, List.of(), Presentation.NONE);
         }
 
         public Answer(Value value, @Nullable Value intervals, List<String> notes, List<String> warnings) {
@@ -109,7 +125,8 @@ public interface Question {
                     notes,
                     Stream.concat(warnings.stream(), more.stream()).toList(),
                     brackets,
-                    plots);
+                    plots,
+                    presentation);
         }
 
         public Answer withNotes(List<String> more) {
@@ -119,7 +136,8 @@ public interface Question {
                     Stream.concat(notes.stream(), more.stream()).toList(),
                     warnings,
                     brackets,
-                    plots);
+                    plots,
+                    presentation);
         }
 
         /** This answer, which must be a map, with more fields before its own. They get no intervals. */
@@ -129,23 +147,27 @@ public interface Question {
                     ((Value.Fields) value).fields().entrySet()) {
                 all = all.with(field.getKey(), field.getValue());
             }
-            return new Answer(all, intervals, notes, warnings, brackets, plots);
+            return new Answer(all, intervals, notes, warnings, brackets, plots, presentation);
         }
 
         /** With its intervals changed, if it has any. They stay of the same kind. */
         public Answer withIntervals(UnaryOperator<Value> change) {
             return intervals == null
                     ? this
-                    : new Answer(value, change.apply(intervals), notes, warnings, brackets, plots);
+                    : new Answer(value, change.apply(intervals), notes, warnings, brackets, plots, presentation);
         }
 
         public Answer withBrackets(Brackets kind) {
-            return new Answer(value, intervals, notes, warnings, kind, plots);
+            return new Answer(value, intervals, notes, warnings, kind, plots, presentation);
+        }
+
+        public Answer with(Presentation shown) {
+            return new Answer(value, intervals, notes, warnings, brackets, plots, shown);
         }
 
         /** With plots for the report that need more than the answer's own numbers. */
         public Answer withPlots(List<Exhibit> drawn) {
-            return new Answer(value, intervals, notes, warnings, brackets, drawn);
+            return new Answer(value, intervals, notes, warnings, brackets, drawn, presentation);
         }
     }
 

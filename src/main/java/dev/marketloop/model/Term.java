@@ -6,9 +6,18 @@ import org.apiguardian.api.API;
 
 /** A name that users type or read, what it means, and the keys that go with it. */
 @API(status = API.Status.EXPERIMENTAL)
-public record Term(String name, String meaning, List<String> keys) {
+public record Term(String name, String meaning, List<String> keys, Unit unit) {
+    public Term(String name, String meaning, List<String> keys) {
+        this(name, meaning, keys, Unit.NONE);
+    }
+
     public static Term of(String name, String meaning, String... keys) {
         return new Term(name, meaning, List.of(keys));
+    }
+
+    /** An outcome, which has a unit. */
+    public static Term outcome(String name, Unit unit, String meaning) {
+        return new Term(name, meaning, List.of(), unit);
     }
 
     public static List<String> names(List<Term> terms) {

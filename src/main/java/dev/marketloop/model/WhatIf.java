@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntConsumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -26,7 +27,9 @@ final class WhatIf implements Question {
     private static final int ROUND_BYTES = 3000;
 
     private final Specification specification;
+    private final List<Term> outcomeTerms;
     private final List<String> outcomes;
+    private final List<Intervention> interventions;
     private final Plan baseline;
     private final Plan changed;
     private final List<String> overruled = new ArrayList<>();
@@ -40,7 +43,8 @@ final class WhatIf implements Question {
 
     WhatIf(Setting keys, Description model, Specification specification, Plan plan) {
         this.specification = specification;
-        outcomes = Term.names(model.outcomes());
+        outcomeTerms = model.outcomes();
+        outcomes = Term.names(outcomeTerms);
         if (!plan.setting().given()) {
             throw keys.refuse("a what-if plays the study's simulation, and there is none", "Add a 'simulation:' block");
         }
@@ -56,7 +60,7 @@ final class WhatIf implements Question {
         from = keys.get("from").integer(1, to, 1);
         draws = keys.get("draws").integer(2, 10_000, 40);
         intervalMarkets = keys.get("interval_markets").integer(1, Integer.MAX_VALUE, 0);
-        List<Intervention> interventions = Intervention.parse(keys.get("interventions"), model);
+        interventions = Intervention.parse(keys.get("interventions"), model);
         if (interventions.isEmpty()) {
             throw keys.refuse(
                     "a what-if needs 'interventions'",
@@ -175,6 +179,36 @@ final class WhatIf implements Question {
             }
         }
         return answer.withNotes(notes).withWarnings(warnings);
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        TableSpec means = TableSpec.of("outcomes", "Means for one market, over ticks " + from + " to " + to)
+                .by("version", List.of("baseline", "changed", "difference"))
+                .transposed();
+        TableSpec paths = TableSpec.of("paths", "Changed less baseline, in each tick")
+                .by("tick")
+                .detail();
+        for (Term outcome : outcomeTerms) {
+            String label = outcome.name().replace('_', ' ');
+            means.column(List.of(outcome.name(), TableSpec.EACH), label, outcome.unit(), outcome.meaning());
+            paths.column(List.of(outcome.name(), "path", TableSpec.EACH), label, outcome.unit(), outcome.meaning());
+        }
+        return Presentation.of(
+                "What is the effect of " + describe(interventions) + "? \"Baseline\" is the study's simulation"
+                        + (baseline.interventions().isEmpty()
+                                ? ""
+                                : ", with its own " + describe(baseline.interventions()))
+                        + ". \"Changed\" adds this question's interventions, on the same draws."
+                        + " \"Difference\" is changed less baseline.",
+                means,
+                paths);
+    }
+
+    private static String describe(List<Intervention> interventions) {
+        return interventions.stream()
+                .map(one -> "'" + one.kind() + ": " + Presentation.typed(one.value()) + "' at tick " + one.tick())
+                .collect(Collectors.joining(" and "));
     }
 
     @Override

@@ -10,6 +10,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.ZTest;
 import dev.marketloop.study.Json;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -99,6 +100,14 @@ public final class RunState {
         return truth == null ? fields : fields.with("truth", truth);
     }
 
+    /** For each point estimate, its test against 0, or that it is held. */
+    public static Value zTests(Estimate estimate) {
+        return Value.named(estimate.names(), k -> {
+            ZTest test = ZTest.of(estimate, k);
+            return Value.fields().with("z", test.z()).with("p", test.p()).with("held", new Value.Flag(test.held()));
+        });
+    }
+
     /** The points of an estimate's sets, for the plot of two parameters; none unless it is a set. */
     public static Value region(Estimate estimate) {
         return estimate.uncertainty() instanceof Estimate.Region region
@@ -157,6 +166,7 @@ public final class RunState {
                 .with(
                         "approximate",
                         new Value.Flag(now.map(update -> !update.exact()).orElse(false)))
+                .with("tests", now.map(update -> zTests(update.estimate())).orElse(Value.none()))
                 .with("alarm", new Value.Flag(view.alarm(name)))
                 .with(
                         "changes",

@@ -8,6 +8,7 @@ import dev.marketloop.model.Value;
 import dev.marketloop.observe.Report;
 import dev.marketloop.observe.RunState;
 import dev.marketloop.study.AskedQuestion;
+import dev.marketloop.study.Captions;
 import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlWriter;
@@ -58,16 +59,14 @@ public final class Reports {
         }
         Map<String, Value> regions = new LinkedHashMap<>();
         result.estimates().forEach((name, fit) -> regions.put(name, RunState.region(fit.estimate())));
-        Map<String, Value> brackets = new LinkedHashMap<>();
-        result.answers()
-                .forEach((name, answer) ->
-                        brackets.put(name, new Value.Text(answer.brackets().name())));
+        Map<String, Value> tests = new LinkedHashMap<>();
+        result.estimates().forEach((name, fit) -> tests.put(name, RunState.zTests(fit.estimate())));
         Result.Run run = result.run();
         Value.Fields document = document(study, command(result))
                 .with("state", state)
                 .with("result", result.toValue())
                 .with("regions", new Value.Fields(regions))
-                .with("brackets", new Value.Fields(brackets))
+                .with("tests", new Value.Fields(tests))
                 .with("exhibits", new Value.Fields(exhibits));
         if (run == null) {
             write(file, document, "");
@@ -109,7 +108,10 @@ public final class Reports {
     }
 
     private static Value.Fields document(Study study, String command) {
+        Captions captions = Captions.parse(study.source());
         return Value.fields()
+                .with("heading", captions.title())
+                .with("notes", Value.texts(captions.notes()))
                 .with("title", String.valueOf(Path.of(study.label()).getFileName()))
                 .with("study", YamlWriter.write(study.source()))
                 .with("command", command)

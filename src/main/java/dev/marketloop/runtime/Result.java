@@ -2,12 +2,14 @@ package dev.marketloop.runtime;
 
 import dev.marketloop.estimation.Update;
 import dev.marketloop.estimation.Watch;
+import dev.marketloop.model.AnswerTable;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.observe.RunState;
 import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.Captions;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -30,9 +32,15 @@ public record Result(
         @API(status = API.Status.INTERNAL) @Nullable Run run,
         @API(status = API.Status.STABLE) Map<String, Fit> estimates,
         @API(status = API.Status.INTERNAL) Map<String, Question.Answer> answers,
-        @API(status = API.Status.INTERNAL) Map<String, Unanswered> unanswered) {
+        @API(status = API.Status.INTERNAL) Map<String, Unanswered> unanswered,
+        @API(status = API.Status.INTERNAL) Captions captions) {
     @API(status = API.Status.INTERNAL)
     public Result {}
+
+    @API(status = API.Status.INTERNAL)
+    public List<AnswerTable> tables(Question.Answer answer) {
+        return AnswerTable.of(answer, captions.units());
+    }
 
     /** The version of the result's JSON. */
     @API(status = API.Status.INTERNAL)
@@ -102,6 +110,11 @@ public record Result(
     @API(status = API.Status.INTERNAL)
     public Value.Fields toValue() {
         Value.Fields result = Value.fields().withCount("format", FORMAT).with("model", model);
+        if (!captions.equals(Captions.NONE)) {
+            result = result.with(
+                    "study",
+                    Value.fields().with("title", captions.title()).with("notes", Value.texts(captions.notes())));
+        }
         if (run != null) {
             Value.Fields about = Value.fields()
                     .with("name", run.name())
@@ -126,10 +139,25 @@ public record Result(
                         each(
                                 answers,
                                 answer -> Value.texts(Stream.concat(answer.warnings().stream(), answer.notes().stream())
-                                        .toList())));
+                                        .toList())))
+                .with(
+                        "questions",
+                        each(
+                                answers,
+                                answer -> Value.fields()
+                                        .with("question", answer.presentation().question())
+                                        .with("basis", answer.presentation().basis())))
+                .with("tables", each(answers, this::tablesValue));
         return unanswered.isEmpty()
                 ? result
                 : result.with("unanswered", each(unanswered, question -> new Value.Text(question.reason())));
+    }
+
+    private Value tablesValue(Question.Answer answer) {
+        List<AnswerTable> tables = tables(answer);
+        return Value.named(
+                tables.stream().map(AnswerTable::name).toList(),
+                i -> tables.get(i).toValue(answer.brackets()));
     }
 
     private static Value toValue(Fit fit) {

@@ -69,7 +69,8 @@ public record AskedQuestion(
     }
 
     public Question.Answer answer(Question.Inquiry inquiry) {
-        return question.answer(inquiry).withWarnings(warnings);
+        Question.Answer answer = question.answer(inquiry).withWarnings(warnings);
+        return answer.with(question.present(answer));
     }
 
     /** Warns of the spec's derived columns that the simulation draws itself. */

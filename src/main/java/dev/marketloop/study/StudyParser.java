@@ -31,6 +31,9 @@ final class StudyParser {
 
     static Study parse(Setting written, String name, Path folder, @Nullable Data start) {
         written.allow(
+                "title",
+                "notes",
+                "units",
                 "model",
                 "spec",
                 "parameters",
@@ -45,6 +48,7 @@ final class StudyParser {
                 "repeats",
                 "estimators",
                 "questions");
+        Captions.parse(written);
         Model model = Study.model(written.get("model"));
         Adoption.Adopted expanded = FromFit.expand(written, model, folder);
         Setting source = expanded.study();

@@ -1,6 +1,7 @@
 // Points on the globe over a graticule. It has no coastlines, so it needs no network.
-/* exported atlasExhibit */
-"use strict";
+import { el, titled } from "./dom.js";
+import { formatNumber, isNumber } from "./format.js";
+import { shape } from "./sets.js";
 
 const ATLAS = { width: 640, tallest: 460, left: 44, bottom: 20, margin: 34, radius: 20, labels: 40 };
 const ATLAS_STEPS = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 90];
@@ -133,7 +134,7 @@ function atlasLabels(dots, height) {
 }
 
 /** @param {AtlasExhibit} exhibit */
-function atlasExhibit({ title, layers }) {
+export function atlasExhibit({ title, layers }) {
   const shown = layers.filter(({ spots }) => spots.length > 0);
   if (shown.length === 0) return titled(title, el("p", "hint", "There is nothing on the map."));
   const projection = atlasProjection(shown.flatMap(({ spots }) => spots));

@@ -1,6 +1,7 @@
 // A line in its bands, on uPlot. It follows its container's width and the colour scheme.
-/* exported Chart, paddedRange */
-"use strict";
+import uPlot from "./uPlot.esm.js";
+import { el, setText } from "./dom.js";
+import { exponentOf, formatFixed, isNumber, UNKNOWN } from "./format.js";
 
 const CHART_FONT = "11px system-ui, sans-serif";
 
@@ -14,7 +15,7 @@ function themeColour(name) {
  * @param {Maybe[]} values
  * @returns {[number, number]}
  */
-function paddedRange(values) {
+export function paddedRange(values) {
   const known = values.filter(isNumber);
   if (known.length === 0) return [0, 1];
   const low = known.reduce((a, b) => Math.min(a, b));
@@ -29,12 +30,25 @@ function paddedRange(values) {
  * @param {number} value
  * @param {number} step The distance between two labels.
  */
-function axisLabel(value, step) {
+export function axisLabel(value, step) {
   if (value === 0) return "0";
   if (step < 1e-6 || Math.abs(value) >= 1e9) return Number(value.toPrecision(12)).toExponential();
   const decimals = String(Number(step.toPrecision(3))).split(".")[1]?.length ?? 0;
   return formatFixed(value, decimals);
 }
+
+/**
+ * Labels at the powers of ten, and over a short span also at three times each.
+ * @type {uPlot.Axis}
+ */
+const LOG_AXIS = {
+  splits: (_plot, _axis, min, max) =>
+    Array.from({ length: exponentOf(max) - exponentOf(min) + 1 }, (_, i) => exponentOf(min) + i)
+      .flatMap((power) => (max < 100 * min ? [1, 3] : [1]).map((times) => Number(`${times}e${power}`)))
+      .filter((split) => split >= min && split <= max),
+  filter: (_plot, splits) => splits,
+  values: (_plot, splits) => splits.map((split) => axisLabel(split, split)),
+};
 
 /**
  * A point between two gaps has no line to show it.
@@ -46,7 +60,7 @@ function lonePoints(plot, series) {
   return values.flatMap((y, i) => (isNumber(y) && !isNumber(values[i - 1]) && !isNumber(values[i + 1]) ? [i] : []));
 }
 
-class Chart {
+export class Chart {
   /** @type {Set<Chart>} */
   static all = new Set();
 
@@ -66,9 +80,10 @@ class Chart {
 
   /**
    * @param {string} title
-   * @param {{xLabel?: string, height?: number, sync?: string}} options
+   * @param {{xLabel?: string, height?: number, sync?: string, logX?: boolean}} options
    */
-  constructor(title, { xLabel, height = 116, sync }) {
+  constructor(title, { xLabel, height = 116, sync, logX = false }) {
+    this.logX = logX;
     /** @type {ChartData} */
     this.data = { x: [], values: [], describe: () => ["", ""] };
     /** @type {[number, number]} */
@@ -127,7 +142,10 @@ class Chart {
         drag: { x: false, y: false },
         sync: sync ? { key: sync } : undefined,
       },
-      scales: { x: { time: false, range: () => this.xRange }, y: { range: () => this.yRange } },
+      scales: {
+        x: { time: false, distr: this.logX ? 3 : 1, range: () => this.xRange },
+        y: { range: () => this.yRange },
+      },
       axes: [
         {
           ...axis,
@@ -135,6 +153,7 @@ class Chart {
           space: (_plot, _axis, _min, max) => 14 + 7 * axisLabel(max, 1).length,
           grid: { show: false },
           incrs: () => steps.filter(isWhole),
+          ...(this.logX ? LOG_AXIS : {}),
         },
         { ...axis, space: 18, size: (_plot, labels) => 10 + 6.5 * Math.max(4, ...(labels ?? []).map((l) => l.length)) },
       ],

@@ -1,8 +1,10 @@
 // One market close up, and the choice of which.
-/* exported CloseUp */
-"use strict";
+import { Chart } from "./chart.js";
+import { byId, setText } from "./dom.js";
+import { renderExhibit } from "./exhibits.js";
+import { formatNumber } from "./format.js";
 
-class CloseUp {
+export class CloseUp {
   /** @param {() => void} refresh Asks for the state at once. */
   constructor(refresh) {
     this.market = 1;

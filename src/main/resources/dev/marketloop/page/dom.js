@@ -1,6 +1,4 @@
 // Builds elements. Text is only ever appended as text, because names and messages are the user's.
-/* exported el, byId, setText, notice, table, titled, facts, place */
-"use strict";
 
 /**
  * @template {keyof HTMLElementTagNameMap} K
@@ -8,7 +6,7 @@
  * @param {string} classes
  * @param {Child[]} children
  */
-function el(tag, classes = "", ...children) {
+export function el(tag, classes = "", ...children) {
   const element = document.createElement(tag);
   if (classes) element.className = classes;
   for (const child of children) if (child) element.append(child);
@@ -16,7 +14,7 @@ function el(tag, classes = "", ...children) {
 }
 
 /** @param {string} id */
-function byId(id) {
+export function byId(id) {
   const element = document.getElementById(id);
   if (!element) throw new Error(`The page has no #${id}.`);
   return element;
@@ -27,7 +25,7 @@ function byId(id) {
  * @param {Element} element
  * @param {string} text
  */
-function setText(element, text) {
+export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
@@ -35,7 +33,7 @@ function setText(element, text) {
  * @param {"info" | "warning" | "error"} kind
  * @param {string} text
  */
-function notice(kind, text) {
+export function notice(kind, text) {
   return el("p", `notice ${kind}`, text);
 }
 
@@ -44,7 +42,7 @@ function notice(kind, text) {
  * @param {string[]} columns
  * @param {Child[][]} rows
  */
-function table(columns, rows) {
+export function table(columns, rows) {
   const head = el("tr", "", ...columns.map((column) => Object.assign(el("th", "", column), { scope: "col" })));
   const body = el("tbody");
   for (const [first, ...rest] of rows) {
@@ -58,12 +56,12 @@ function table(columns, rows) {
  * @param {string} title
  * @param {Child[]} children
  */
-function titled(title, ...children) {
+export function titled(title, ...children) {
   return el("figure", "exhibit", title && el("figcaption", "", title), ...children);
 }
 
 /** @param {[string, Child][]} pairs Those with no value are left out. */
-function facts(pairs) {
+export function facts(pairs) {
   const known = pairs.filter(([, value]) => value);
   return el("dl", "facts", ...known.map(([name, value]) => el("div", "", el("dt", "", name), el("dd", "", value))));
 }
@@ -74,8 +72,13 @@ function facts(pairs) {
  * @param {number} from A share of the width.
  * @param {number} [to]
  */
-function place(element, from, to) {
+export function place(element, from, to) {
   element.style.left = `${100 * from}%`;
   if (to !== undefined) element.style.width = `${100 * (to - from)}%`;
   return element;
+}
+
+/** @param {[string, string][]} keys Each one's classes and meaning. */
+export function legend(keys) {
+  return el("p", "legend", ...keys.map(([kind, label]) => el("span", "", el("i", `key ${kind}`), label)));
 }

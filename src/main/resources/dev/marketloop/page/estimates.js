@@ -1,13 +1,29 @@
 // An estimator's result in the report: a table, and a plot of its intervals.
-/* exported renderEstimate */
-"use strict";
+import { paddedRange } from "./chart.js";
+import { el, facts, legend, notice, place, table, titled } from "./dom.js";
+import {
+  formatEstimate,
+  formatExact,
+  formatFixed,
+  formatInterval,
+  formatNumber,
+  formatP,
+  formatZ,
+  isNumber,
+  numberCell,
+  precision,
+  UNKNOWN,
+} from "./format.js";
+import { statusBadge } from "./paths.js";
+import { confidenceEnds, formatConfidence, formatSet, setEnds, setError, SetPlot } from "./sets.js";
 
 /**
  * @param {string} name
  * @param {EstimateResult} result
  * @param {Region | null | undefined} region
+ * @param {ZTests} tests
  */
-function renderEstimate(name, result, region) {
+export function renderEstimate(name, result, region, tests) {
   const plot = new SetPlot();
   plot.show(region, result.parameters ?? {});
   const { status, message, approximate, ticks, warnings } = result;
@@ -26,7 +42,7 @@ function renderEstimate(name, result, region) {
     ),
     message && notice("error", message),
     ...(warnings ?? []).map((warning) => notice("warning", warning)),
-    parameters.length > 0 && parameterTable(parameters),
+    parameters.length > 0 && parameterTable(parameters, tests),
     facts([
       ["observations", isNumber(result.observations) && numberCell(result.observations)],
       [
@@ -34,11 +50,24 @@ function renderEstimate(name, result, region) {
         isNumber(result.objective) &&
           numberCell(result.objective, Math.abs(result.objective) < 1 ? undefined : formatFixed(result.objective, 3)),
       ],
-      ...statistics.map(([key, value]) => /** @type {[string, Child]} */ ([key, answerCell(value, null)])),
+      ...statistics.map(
+        ([key, value]) =>
+          /** @type {[string, Child]} */ ([key, isNumber(value) ? numberCell(value) : String(value ?? UNKNOWN)]),
+      ),
     ]),
     parameters.length > 0 && intervalPlot(parameters),
     region && plot.element,
   );
+}
+
+/** @param {Json} value */
+function isScalar(value) {
+  return value === null || typeof value !== "object";
+}
+
+/** @param {Json} value */
+function isRecord(value) {
+  return !isScalar(value) && !Array.isArray(value);
 }
 
 /**
@@ -57,23 +86,34 @@ function flatStatistic(key, value) {
   );
 }
 
-/** @param {[string, Estimate][]} parameters */
-function parameterTable(parameters) {
+/**
+ * @param {[string, Estimate][]} parameters
+ * @param {ZTests} tests
+ */
+function parameterTable(parameters, tests) {
   const hasSequence = parameters.some(([, { sequence }]) => sequence);
   const hasTruth = parameters.some(([, { truth }]) => isNumber(truth));
   const sets = parameters.some(([, { set }]) => set);
-  const columns = ["parameter", "estimate", ...(sets ? ["set", "95% confidence set"] : ["std. error", "95% interval"])];
+  const columns = [
+    "parameter",
+    "estimate",
+    ...(sets ? ["set", "95% confidence set"] : ["std. error", "z", "p", "95% interval"]),
+  ];
   if (hasSequence) columns.push("95% sequence");
   if (hasTruth) columns.push("truth");
   const rows = parameters.map(([name, parameter]) => {
     const { estimate, se, lower, upper, sequence, set, truth } = parameter;
+    const { z, p, held } = tests[name];
+    const error = precision(estimate, se);
     return [
       name,
-      numberCell(estimate, formatEstimate(estimate, se ?? setError(parameter))),
+      numberCell(estimate, held ? formatExact(estimate) : formatEstimate(estimate, error ?? setError(parameter))),
       ...(set
         ? [formatSet(parameter), formatConfidence(parameter)]
-        : [numberCell(se, formatEstimate(se, se)), formatInterval(lower, upper, se)]),
-      ...(hasSequence ? [formatInterval(sequence?.[0], sequence?.[1], se)] : []),
+        : held
+          ? ["held", "", "", ""]
+          : [numberCell(se, formatEstimate(se, error)), formatZ(z), formatP(p), formatInterval(lower, upper, error)]),
+      ...(hasSequence ? [held ? "" : formatInterval(sequence?.[0], sequence?.[1], error)] : []),
       ...(hasTruth ? [formatExact(truth)] : []),
     ];
   });
@@ -125,7 +165,8 @@ function intervalPanel(name, parameter) {
     place(el("i", "reference"), share(reference)),
     label("below", reference, isNumber(truth) ? `truth ${formatExact(truth)}` : "0"),
     isNumber(estimate) && place(el("i", "dot"), share(estimate)),
-    isNumber(estimate) && label("above", estimate, formatEstimate(estimate, se ?? setError(parameter))),
+    isNumber(estimate) &&
+      label("above", estimate, formatEstimate(estimate, precision(estimate, se) ?? setError(parameter))),
   );
   const open = (confidenceEnds(parameter) ?? setEnds(parameter))?.some((end) => !isNumber(end));
   return el("div", "interval", el("div", "name", name, open && el("span", "hint", " (unbounded)")), scale);

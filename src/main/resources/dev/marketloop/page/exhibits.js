@@ -1,6 +1,9 @@
 // The tables and plots that a model declares.
-/* exported renderExhibit */
-"use strict";
+import { atlasExhibit } from "./atlas.js";
+import { Chart, paddedRange } from "./chart.js";
+import { el, place, table, titled } from "./dom.js";
+import { formatEstimate, formatInterval, formatNumber, halfWidth, isNumber, numberCell } from "./format.js";
+import { PLOT, plotAxis, plotFrame, shape } from "./sets.js";
 
 const REGION_TONES = 6;
 
@@ -8,7 +11,7 @@ const REGION_TONES = 6;
  * @param {Exhibit} exhibit
  * @returns {HTMLElement}
  */
-function renderExhibit(exhibit) {
+export function renderExhibit(exhibit) {
   switch (exhibit.kind) {
     case "table":
       return tableExhibit(exhibit);
@@ -31,26 +34,33 @@ function renderExhibit(exhibit) {
 
 /** @param {TableExhibit} exhibit */
 function tableExhibit({ title, columns, rows }) {
-  const cells = rows.map((row) =>
-    row.map((cell) => (typeof cell === "string" ? cell : Array.isArray(cell) ? rangeCell(cell) : numberCell(cell))),
-  );
+  const cells = rows.map((row) => row.map((cell) => (typeof cell === "string" ? cell : numberCell(cell))));
   const figure = titled(title, table(columns, cells));
   const manyColumns = columns.length > 5 || columns.join(" ").length > 36;
-  figure.classList.toggle("wide", manyColumns || rows.flat().some(Array.isArray));
+  figure.classList.toggle("wide", manyColumns);
   figure.classList.toggle("long", rows.length > 25);
   return figure;
 }
 
-/** @param {BarsExhibit} exhibit */
-function barsExhibit({ title, labels, values }) {
+/**
+ * Draws bars from a line at zero, on a scale that holds all these values.
+ * @param {Maybe[]} values
+ * @returns {(value: Maybe, classes?: string) => HTMLElement}
+ */
+function barTrack(values) {
   const known = values.filter(isNumber);
   const low = Math.min(0, ...known);
   const span = Math.max(0, ...known) - low || 1;
-  const rows = labels.flatMap((label, i) => {
-    const value = values[i] ?? 0;
-    const bar = place(el("i", "bar"), (Math.min(0, value) - low) / span, (Math.max(0, value) - low) / span);
-    return [el("span", "", label), el("span", "track", bar), numberCell(values[i])];
-  });
+  return (value, classes = "") => {
+    const [from, to] = [Math.min(0, value ?? 0), Math.max(0, value ?? 0)].map((end) => (end - low) / span);
+    return el("span", "track", place(el("i", `bar ${classes}`), from, to), place(el("i", "zero-line"), -low / span));
+  };
+}
+
+/** @param {BarsExhibit} exhibit */
+function barsExhibit({ title, labels, values }) {
+  const track = barTrack(values);
+  const rows = labels.flatMap((label, i) => [el("span", "", label), track(values[i]), numberCell(values[i])]);
   return titled(title, el("div", "bars", ...rows));
 }
 
@@ -94,38 +104,40 @@ function curvesExhibit({ title, x_label: xLabel, y_label: yLabel, x, labels, val
 
 /** @param {ComparedExhibit} exhibit */
 function comparedExhibit({ title, labels, series, values }) {
-  const known = values.flat().filter(isNumber);
-  const low = Math.min(0, ...known);
-  const span = Math.max(0, ...known) - low || 1;
+  const track = barTrack(values.flat());
   const tone = (/** @type {number} */ k) => `series tone-${k % REGION_TONES}`;
   const rows = labels.flatMap((label, i) =>
-    values.flatMap((own, k) => {
-      const value = own[i] ?? 0;
-      const [from, to] = [Math.min(0, value), Math.max(0, value)].map((end) => (end - low) / span);
-      const bar = place(el("i", `bar ${tone(k)}`), from, to);
-      return [el("span", "", k === 0 ? label : ""), el("span", "track", bar), numberCell(own[i])];
-    }),
+    values.flatMap((own, k) => [el("span", "", k === 0 ? label : ""), track(own[i], tone(k)), numberCell(own[i])]),
   );
   const keys = series.map((name, k) => el("span", "", el("i", `key ${tone(k)}`), name));
   return titled(title, el("div", "legend", ...keys), el("div", "bars", ...rows));
 }
 
+/**
+ * A table whose cells are shaded by their numbers, which `numberCell` keeps in their titles.
+ * @param {string[]} columns
+ * @param {Child[][]} rows
+ */
+export function heatMap(columns, rows) {
+  const grid = table(columns, rows);
+  grid.classList.add("matrix");
+  const cells = [...grid.querySelectorAll("td")];
+  const values = cells.map((cell) => Number(cell.querySelector(".number")?.getAttribute("title") ?? 0));
+  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+  cells.forEach((cell, i) => {
+    cell.classList.toggle("negative", values[i] < 0);
+    // The root keeps small cells visible beside a dominant diagonal.
+    cell.style.setProperty("--share", `${55 * Math.sqrt(Math.abs(values[i]) / largest)}%`);
+  });
+  return grid;
+}
+
 /** @param {MatrixExhibit} exhibit */
 function matrixExhibit({ title, row_label: rowLabel, column_label: columnLabel, rows, columns, values }) {
-  const largest = values.flat().reduce((/** @type {number} */ most, value) => Math.max(most, Math.abs(value ?? 0)), 0);
-  const shaded = (/** @type {Maybe} */ value) => {
-    const cell = numberCell(value);
-    cell.classList.add(value ? (value < 0 ? "negative" : "positive") : "zero");
-    // The root keeps small cells visible beside a dominant diagonal.
-    cell.style.setProperty("--share", `${value ? 55 * Math.sqrt(Math.abs(value) / largest) : 0}%`);
-    return cell;
-  };
-  const grid = table(
+  const grid = heatMap(
     ["", ...columns],
-    rows.map((row, i) => [row, ...values[i].map(shaded)]),
+    rows.map((row, i) => [row, ...values[i].map((value) => numberCell(value))]),
   );
-  grid.classList.add("matrix");
-  grid.style.setProperty("--columns", String(columns.length));
   const figure = titled(title, el("p", "hint", `Rows: ${rowLabel}. Columns: ${columnLabel}.`), grid);
   figure.classList.toggle("wide", columns.length > 5);
   return figure;

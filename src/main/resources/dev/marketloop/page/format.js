@@ -1,8 +1,7 @@
 // Numbers as text, the same in every locale, so that 1,234 means what it means in the printed result.
-/* exported isNumber, formatNumber, formatExact, formatEstimate, formatInterval, numberCell, rangeCell, describeIntervention */
-"use strict";
+import { el } from "./dom.js";
 
-const UNKNOWN = "–";
+export const UNKNOWN = "–";
 
 /** @type {Map<number, Intl.NumberFormat>} */
 const fixedFormats = new Map();
@@ -11,12 +10,12 @@ const fixedFormats = new Map();
  * @param {unknown} value
  * @returns {value is number}
  */
-function isNumber(value) {
+export function isNumber(value) {
   return Number.isFinite(value);
 }
 
 /** @param {number} value */
-function exponentOf(value) {
+export function exponentOf(value) {
   return Math.floor(Math.log10(Math.abs(value)));
 }
 
@@ -24,10 +23,14 @@ function exponentOf(value) {
  * @param {number} value
  * @param {number} decimals
  */
-function formatFixed(value, decimals) {
+export function formatFixed(value, decimals) {
   let format = fixedFormats.get(decimals);
   if (!format) {
-    format = new Intl.NumberFormat("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+    format = new Intl.NumberFormat("en-US", {
+      minimumFractionDigits: decimals,
+      maximumFractionDigits: decimals,
+      signDisplay: "negative",
+    });
     fixedFormats.set(decimals, format);
   }
   return format.format(value);
@@ -37,7 +40,7 @@ function formatFixed(value, decimals) {
  * Four significant digits, and every digit before the point.
  * @param {Maybe} value
  */
-function formatNumber(value) {
+export function formatNumber(value) {
   if (!isNumber(value)) return UNKNOWN;
   if (value === 0) return "0";
   const exponent = exponentOf(value);
@@ -49,7 +52,7 @@ function formatNumber(value) {
  * A number that somebody typed, such as a true value, without rounding.
  * @param {Maybe} value
  */
-function formatExact(value) {
+export function formatExact(value) {
   return isNumber(value) ? String(value) : UNKNOWN;
 }
 
@@ -57,8 +60,27 @@ function formatExact(value) {
  * @param {Maybe} lower
  * @param {Maybe} upper
  */
-function halfWidth(lower, upper) {
+export function halfWidth(lower, upper) {
   return isNumber(lower) && isNumber(upper) ? (upper - lower) / 2 : null;
+}
+
+/**
+ * The error to pass to `formatEstimate` for two digits of the error, and four of the larger of the value and its error.
+ * @param {Maybe} value
+ * @param {Maybe} error
+ */
+export function precision(value, error) {
+  return isNumber(value) && isNumber(error) ? Math.min(error, Math.max(Math.abs(value), error) / 100) : error;
+}
+
+/** @param {Maybe} z */
+export function formatZ(z) {
+  return isNumber(z) ? formatFixed(z, 2) : UNKNOWN;
+}
+
+/** @param {Maybe} p */
+export function formatP(p) {
+  return !isNumber(p) ? UNKNOWN : p < 1e-4 ? "<0.0001" : formatFixed(p, 4);
 }
 
 /**
@@ -66,7 +88,7 @@ function halfWidth(lower, upper) {
  * @param {Maybe} value
  * @param {Maybe} error A standard error, or else an interval's half-width.
  */
-function formatEstimate(value, error) {
+export function formatEstimate(value, error) {
   if (!isNumber(value) || !isNumber(error) || error <= 0) return formatNumber(value);
   if (value === 0) return "0";
   // However wide the interval, two digits remain, so that a small number never reads as zero.
@@ -80,7 +102,7 @@ function formatEstimate(value, error) {
  * @param {Maybe} upper
  * @param {Maybe} [error]
  */
-function formatInterval(lower, upper, error = halfWidth(lower, upper)) {
+export function formatInterval(lower, upper, error = halfWidth(lower, upper)) {
   if (!isNumber(lower) && !isNumber(upper)) return UNKNOWN;
   return `[${formatEstimate(lower, error)}, ${formatEstimate(upper, error)}]`;
 }
@@ -89,25 +111,13 @@ function formatInterval(lower, upper, error = halfWidth(lower, upper)) {
  * A rounded number that shows all its digits under the pointer.
  * @param {Maybe} value
  */
-function numberCell(value, text = formatNumber(value)) {
+export function numberCell(value, text = formatNumber(value)) {
   const cell = el("span", "number", text);
   if (isNumber(value)) cell.title = String(value);
   return cell;
 }
 
-/**
- * A range, to two digits of its width but no more than three of its ends.
- * @param {Maybe[]} ends
- */
-function rangeCell([low, high]) {
-  if (!isNumber(low) || !isNumber(high)) return formatInterval(low, high);
-  const error = Math.max(high - low, Math.abs(low) / 10, Math.abs(high) / 10);
-  if (error === 0) return "0";
-  const [from, to] = [low, high].map((end) => numberCell(end, formatEstimate(end, error)));
-  return el("span", "", "[", from, ", ", to, "]");
-}
-
 /** @param {Intervention} intervention */
-function describeIntervention({ kind, value }) {
+export function describeIntervention({ kind, value }) {
   return `${kind} ${value}`;
 }

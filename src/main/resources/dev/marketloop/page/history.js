@@ -1,6 +1,4 @@
 // Joins the answers to successive polls into whole paths of bounded length.
-/* exported joinStates */
-"use strict";
 
 const MOST_POINTS = 1500;
 const RECENT_POINTS = 300;
@@ -24,7 +22,7 @@ function thin(path) {
  * @param {P[]} older
  * @param {P[]} newer A point here replaces an older one of the same tick.
  */
-function joinPaths(older, newer) {
+export function joinPaths(older, newer) {
   if (newer.length === 0) return older;
   const byTick = new Map([...older, ...newer].map((point) => [point.tick, point]));
   return thin([...byTick.values()].sort((a, b) => a.tick - b.tick));
@@ -35,7 +33,7 @@ function joinPaths(older, newer) {
  * @param {State} newer
  * @returns {State}
  */
-function joinStates(older, newer) {
+export function joinStates(older, newer) {
   return {
     ...newer,
     outcome_path: joinPaths(older?.outcome_path ?? [], newer.outcome_path),

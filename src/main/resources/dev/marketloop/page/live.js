@@ -1,5 +1,10 @@
 // The live page: polls the run and hands its state to each part.
-"use strict";
+import { CloseUp } from "./closeup.js";
+import { byId, el, setText } from "./dom.js";
+import { describeIntervention, formatNumber, isNumber } from "./format.js";
+import { joinStates } from "./history.js";
+import { EstimatorCharts, OutcomeCharts } from "./paths.js";
+import { Steering } from "./steering.js";
 
 const POLL_MS = 500;
 const MOST_FAILURES = 3;

@@ -1,6 +1,11 @@
 // A Monte Carlo study in the report: its tables, histograms, coverage and sweeps.
-/* exported renderMonteCarloPoint, renderSweep */
-"use strict";
+import { Chart, paddedRange } from "./chart.js";
+import { el, legend, notice, place, table, titled } from "./dom.js";
+import { renderExhibit } from "./exhibits.js";
+import { formatEstimate, formatExact, formatFixed, formatNumber, isNumber, numberCell, UNKNOWN } from "./format.js";
+
+/** A sweep whose ends are this many times apart gets a log axis. */
+const LOG_AXIS_RATIO = 20;
 
 /** @param {Maybe} share */
 function formatPercent(share) {
@@ -10,11 +15,6 @@ function formatPercent(share) {
 /** @param {[string, string][]} settings */
 function describeSettings(settings) {
   return settings.map(([key, value]) => `${key} = ${value}`).join(", ");
-}
-
-/** @param {[string, string][]} keys Each one's classes and meaning. */
-function keyLegend(keys) {
-  return el("div", "legend", ...keys.map(([kind, text]) => el("span", "", el("i", `key ${kind}`), text)));
 }
 
 /** @param {[string, Accuracy][]} parameters */
@@ -117,7 +117,7 @@ function coveragePlot(parameters) {
   const ends = el("div", "ends", el("span", "", `${Math.round(100 * low)}%`), el("span", "", "100%"));
   return titled(
     "Coverage of the 95% intervals",
-    keyLegend([
+    legend([
       ["truth", "95%"],
       ["outer-band", "where chance alone leaves it in 19 studies of 20"],
       ["dot off", "outside that band (*)"],
@@ -155,14 +155,14 @@ function renderScore(name, { converged, failed, failures, warnings, parameters }
     ...warnings.map((warning) => notice("warning", warning)),
     ...accuracyTables(all),
     all.length > 0
-      ? titled("The estimates", keyLegend([["truth", "truth"]]), el("div", "charts", ...all.map(histogram)))
+      ? titled("The estimates", legend([["truth", "truth"]]), el("div", "charts", ...all.map(histogram)))
       : null,
     coveragePlot(all),
   );
 }
 
 /** @param {SweepPoint} point */
-function renderMonteCarloPoint({ at, estimators }) {
+export function renderMonteCarloPoint({ at, estimators }) {
   const scores = Object.entries(estimators).map(([name, score]) => renderScore(name, score));
   const settings = Object.entries(at);
   if (settings.length === 0) return el("div", "", ...scores);
@@ -188,9 +188,11 @@ function sweepPlot(title, key, steps) {
   const [lower, upper] = [-1.96, 1.96].map((z) =>
     sorted.map(({ value, error }) => (isNumber(value) && isNumber(error) ? value + z * error : null)),
   );
-  const chart = new Chart(title, { xLabel: key });
+  const x = sorted.map(({ label }) => Number(label));
+  const logX = x[0] > 0 && x[x.length - 1] >= LOG_AXIS_RATIO * x[0];
+  const chart = new Chart(title, { xLabel: logX ? `${key} (log scale)` : key, logX });
   chart.show({
-    x: sorted.map(({ label }) => Number(label)),
+    x,
     values,
     lower,
     upper,
@@ -205,7 +207,7 @@ function sweepPlot(title, key, steps) {
  * Each parameter's bias and RMSE along the key that has the most values, for each setting of the others.
  * @param {SweepPoint[]} points
  */
-function renderSweep(points) {
+export function renderSweep(points) {
   const width = (/** @type {string} */ key) => new Set(points.map(({ at }) => at[key])).size;
   const key = Object.keys(points[0].at).reduce((best, next) => (width(next) > width(best) ? next : best));
   /** @type {Map<string, {label: string, score: Score}[]>} */
@@ -243,7 +245,7 @@ function renderSweep(points) {
     );
   });
   return [
-    keyLegend([
+    legend([
       ["truth", "zero"],
       ["band", "the bias's 95% Monte Carlo interval"],
     ]),

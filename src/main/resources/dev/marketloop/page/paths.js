@@ -1,6 +1,19 @@
 // A run's paths over its ticks: the outcomes, and each estimator's convergence.
-/* exported OutcomeCharts, EstimatorCharts, statusBadge */
-"use strict";
+import { Chart, paddedRange } from "./chart.js";
+import { el, facts, legend, notice, setText } from "./dom.js";
+import {
+  formatEstimate,
+  formatExact,
+  formatInterval,
+  formatNumber,
+  formatP,
+  formatZ,
+  halfWidth,
+  isNumber,
+  precision,
+  UNKNOWN,
+} from "./format.js";
+import { confidenceEnds, formatConfidence, formatSet, setEnds, SetPlot } from "./sets.js";
 
 const OPENING_TICKS = 3;
 const LONG_RUN_TICKS = 50;
@@ -22,13 +35,8 @@ function tickRange(state) {
   return [0, Math.max(state.tick, state.outcome_path.at(-1)?.tick ?? 0)];
 }
 
-/** @param {[string, string][]} keys A class and its label. */
-function legend(keys) {
-  return el("p", "legend", ...keys.map(([kind, label]) => el("span", "", el("i", `key ${kind}`), label)));
-}
-
 /** @param {string} status */
-function statusBadge(status) {
+export function statusBadge(status) {
   const tone = status === "converged" ? "good" : status === "waiting" ? "" : "bad";
   return el("span", `badge ${tone}`, status);
 }
@@ -71,7 +79,7 @@ function givesSets({ path }) {
   return path.some(({ parameters }) => Object.values(parameters ?? {})[0]?.set);
 }
 
-class OutcomeCharts {
+export class OutcomeCharts {
   /** @param {HTMLElement} parent */
   constructor(parent) {
     this.grid = el("div", "charts");
@@ -117,7 +125,7 @@ class OutcomeCharts {
   }
 }
 
-class EstimatorCharts {
+export class EstimatorCharts {
   /**
    * @param {HTMLElement} parent
    * @param {boolean} plots Whether to plot each set, which a report does beside its estimates.
@@ -220,7 +228,7 @@ class EstimatorPanel {
    * @param {Estimator} estimator
    * @param {State} state
    */
-  showParameter(parameter, { path, changes }, state) {
+  showParameter(parameter, { path, changes, tests }, state) {
     let chart = this.charts.get(parameter);
     if (!chart) {
       chart = new Chart(parameter, { sync: "tick" });
@@ -252,12 +260,16 @@ class EstimatorPanel {
         const { estimate, se, lower, upper, truth, sequence } = point;
         const head = isNumber(truth) ? `${when}, truth\u00a0${formatExact(truth)}` : when;
         if (point.set) return [formatSet(point), `\n${head}\n95% set ${formatConfidence(point)}`];
+        const test = tests?.[parameter];
+        if (test?.held) return [formatExact(estimate), `${head}\nheld`];
+        const error = precision(estimate, se);
         const lines = [
           head,
-          `interval ${formatInterval(lower, upper, se)}`,
-          sequence ? `sequence ${formatInterval(...sequence, se)}` : "",
-        ];
-        return [formatEstimate(estimate, se), lines.join("\n")];
+          `interval ${formatInterval(lower, upper, error)}`,
+          sequence && `sequence ${formatInterval(...sequence, error)}`,
+          at === path.length - 1 && isNumber(test?.z) && `z ${formatZ(test.z)}, p ${formatP(test.p)}`,
+        ].filter(Boolean);
+        return [formatEstimate(estimate, error), lines.join("\n")];
       },
     });
   }

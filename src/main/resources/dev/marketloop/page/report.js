@@ -1,11 +1,12 @@
 // The report: lays out the data that is embedded in its file.
-"use strict";
-
-const BRACKETS = {
-  INTERVALS: "Brackets and bands are 95% intervals.",
-  OVER_SET: "Brackets and bands are ranges over the set.",
-  RANGES: "Each pair of numbers is a range, from its lowest to its highest.",
-};
+import { renderTable } from "./answers.js";
+import { byId, el, facts, notice, setText, titled } from "./dom.js";
+import { renderEstimate } from "./estimates.js";
+import { renderExhibit } from "./exhibits.js";
+import { describeIntervention, formatNumber, isNumber, numberCell } from "./format.js";
+import { renderMonteCarloPoint, renderSweep } from "./montecarlo.js";
+import { EstimatorCharts, OutcomeCharts } from "./paths.js";
+import { preparePrinting } from "./print.js";
 
 /**
  * @param {string} id
@@ -21,13 +22,15 @@ function addSection(id, title, ...children) {
 }
 
 /** @param {ReportData} report */
-function showOverview({ title, state, result: { model, run } }) {
-  document.title = `${title} · marketloop`;
-  setText(byId("title"), title);
+function showOverview({ title, heading, notes, state, result: { model, run } }) {
+  document.title = `${heading || title} · marketloop`;
+  setText(byId("title"), heading || title);
   setText(byId("summary"), state?.summary ? `${model}: ${state.summary}` : model);
+  byId("overview").append(...notes.map((note) => el("p", "note", note)));
   if (!run) return;
   byId("overview").append(
     facts([
+      ["Run", heading && title],
       ["Ending", run.ending],
       ["Ticks", run.from > 1 ? `${formatNumber(run.from)} to ${formatNumber(run.ticks)}` : formatNumber(run.ticks)],
       ["Markets", state?.simulated ? formatNumber(state.markets) : null],
@@ -43,27 +46,19 @@ function showOverview({ title, state, result: { model, run } }) {
 }
 
 /** @param {ReportData} report */
-function showAnswers({ result: { answers = {}, intervals = {}, notes = {}, unanswered = {} }, exhibits, brackets }) {
-  const answered = Object.entries(answers).map(([name, answer]) => {
-    const kind = brackets?.[name] ?? "INTERVALS";
-    const plots = el("div", "exhibits", ...(exhibits?.[name] ?? []).map(renderExhibit));
-    const [mapped, rest] = splitMapped(answer, exhibits?.[name] ?? []);
-    const tables = kind === "RANGES" ? rangeTables(answer) : answerTables("", rest, intervals[name]);
-    // Ranges run to many tables, so a model's own summary of them comes first.
-    const folded = kind === "RANGES" && plots.hasChildNodes();
-    // A map's tables have a row for every place on it.
-    const parts = plots.querySelector(".atlas") ? [plots, ...tables] : [...tables, plots];
-    if (Object.keys(mapped).length > 0) {
-      const summary = el("summary", "", `The same as tables${intervals[name] ? ", with intervals" : ""}`);
-      parts.push(el("details", "part", summary, ...answerTables("", mapped, intervals[name])));
-    }
+function showAnswers({ result: { questions = {}, tables = {}, notes = {}, unanswered = {} }, exhibits }) {
+  const answered = Object.entries(questions).map(([name, { question, basis }]) => {
+    const own = Object.values(tables[name]);
     return el(
       "div",
       "answer",
       el("h3", "", name),
-      ...(notes[name] ?? []).map((note) => el("p", "note", note)),
-      (intervals[name] || kind === "RANGES") && el("p", "hint", BRACKETS[kind]),
-      ...(folded ? [plots, el("details", "part", el("summary", "", "The whole answer"), ...tables)] : parts),
+      el("p", "question", question),
+      el("p", "hint", basis),
+      ...notes[name].map((note) => el("p", "note", note)),
+      ...own.filter(({ detail }) => !detail).map(renderTable),
+      el("div", "exhibits", ...(exhibits?.[name] ?? []).map(renderExhibit)),
+      ...own.filter(({ detail }) => detail).map(renderTable),
     );
   });
   const missing = Object.entries(unanswered).map(([name, reason]) =>
@@ -136,7 +131,7 @@ function showProvenance({ study, command, versions, result }) {
 function showReport(report) {
   showOverview(report);
   const estimates = Object.entries(report.result.estimates ?? {}).map(([name, each]) =>
-    renderEstimate(name, each, report.regions?.[name]),
+    renderEstimate(name, each, report.regions?.[name], report.tests?.[name] ?? {}),
   );
   if (estimates.length > 0) addSection("estimates", "Estimates", ...estimates);
   if (report.montecarlo) showMonteCarlo(report.montecarlo);
@@ -145,4 +140,5 @@ function showReport(report) {
   showProvenance(report);
 }
 
+preparePrinting();
 showReport(JSON.parse(byId("data").textContent ?? ""));

@@ -1,5 +1,6 @@
 // The list of the runs in a home folder.
-"use strict";
+import { byId, el, facts } from "./dom.js";
+import { formatNumber, isNumber } from "./format.js";
 
 const RUNS_POLL_MS = 3000;
 let runsShown = "";

@@ -1,15 +1,16 @@
 // An estimated set and its confidence set, seen in any two parameters.
-/* exported PLOT, shape, plotAxis, plotFrame, SetPlot, setEnds, confidenceEnds, formatSet, formatConfidence, setError */
-"use strict";
+import { axisLabel, paddedRange } from "./chart.js";
+import { el, legend, titled } from "./dom.js";
+import { exponentOf, formatEstimate, halfWidth, isNumber } from "./format.js";
 
-const PLOT = { width: 400, height: 310, left: 58, right: 386, top: 10, bottom: 266 };
+export const PLOT = { width: 400, height: 310, left: 58, right: 386, top: 10, bottom: 266 };
 
 /**
  * A side that is null is unbounded.
  * @param {Estimate | undefined} parameter
  * @returns {[number, number] | null}
  */
-function setEnds(parameter) {
+export function setEnds(parameter) {
   return parameter?.set ? [parameter.set[0] ?? -Infinity, parameter.set[1] ?? Infinity] : null;
 }
 
@@ -17,12 +18,12 @@ function setEnds(parameter) {
  * @param {Estimate | undefined} parameter
  * @returns {[number, number] | null} Null if the confidence set was skipped.
  */
-function confidenceEnds(parameter) {
+export function confidenceEnds(parameter) {
   return parameter?.confidence_set ? [parameter.lower ?? -Infinity, parameter.upper ?? Infinity] : null;
 }
 
 /** @param {Estimate} parameter */
-function setError({ set, lower, upper }) {
+export function setError({ set, lower, upper }) {
   return halfWidth(set?.[0], set?.[1]) || halfWidth(lower, upper);
 }
 
@@ -36,12 +37,12 @@ function formatEnds(ends, error) {
 }
 
 /** @param {Estimate} parameter */
-function formatSet(parameter) {
+export function formatSet(parameter) {
   return formatEnds(setEnds(parameter), setError(parameter));
 }
 
 /** @param {Estimate} parameter */
-function formatConfidence(parameter) {
+export function formatConfidence(parameter) {
   return formatEnds(confidenceEnds(parameter), setError(parameter));
 }
 
@@ -72,7 +73,7 @@ function convexOutline(points) {
  * @param {string} classes
  * @param {Record<string, string | number>} attributes
  */
-function shape(tag, classes, attributes, text = "") {
+export function shape(tag, classes, attributes, text = "") {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries({ class: classes, ...attributes })) element.setAttribute(name, `${value}`);
   element.textContent = text;
@@ -85,7 +86,7 @@ function shape(tag, classes, attributes, text = "") {
  * @param {number} from
  * @param {number} to
  */
-function plotAxis([low, high], from, to) {
+export function plotAxis([low, high], from, to) {
   const power = 10 ** exponentOf((high - low) / 5);
   const step = power * ([1, 2, 5].find((each) => (high - low) / (each * power) <= 6) ?? 10);
   const first = Math.ceil(low / step);
@@ -101,7 +102,7 @@ function plotAxis([low, high], from, to) {
  * @param {string} up
  * @param {string} label What a screen reader says.
  */
-function plotFrame(x, y, across, up, label) {
+export function plotFrame(x, y, across, up, label) {
   const { width, height, left, right, top, bottom } = PLOT;
   const svg = shape("svg", "plot", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label });
   for (const tick of x.ticks) {
@@ -117,7 +118,7 @@ function plotFrame(x, y, across, up, label) {
   return svg;
 }
 
-class SetPlot {
+export class SetPlot {
   constructor() {
     /** @type {Region} */
     this.region = { names: [], set: [], confidence: [] };

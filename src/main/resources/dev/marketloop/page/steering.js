@@ -1,6 +1,6 @@
 // The controls that change a run: its clock, and the form for interventions.
-/* exported Steering */
-"use strict";
+import { byId, el, setText } from "./dom.js";
+import { formatExact } from "./format.js";
 
 const PACES = [0.5, 1, 2, 5, 10, 20, 50, 100];
 const REPLY_MS = 8000;
@@ -27,7 +27,7 @@ function field(label, input) {
   return el("label", "", el("span", "", label), input);
 }
 
-class Steering {
+export class Steering {
   /**
    * @param {string | null} token
    * @param {() => void} refresh Asks for the state at once.

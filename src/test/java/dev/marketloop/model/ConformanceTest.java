@@ -8,6 +8,7 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
+import dev.marketloop.input.Setting;
 import dev.marketloop.montecarlo.MonteCarlo;
 import dev.marketloop.montecarlo.MonteCarloResult;
 import dev.marketloop.numeric.Workers;
@@ -32,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.LongFunction;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
@@ -95,12 +97,40 @@ class ConformanceTest {
         assertThat(drawn.apply(1)).isEqualTo(drawn.apply(1)).isNotEqualTo(drawn.apply(2));
     }
 
+    /** The kinds of question that a starter does not ask. */
+    private static final Map<String, String> MORE_QUESTIONS = Map.of(
+            "oligopoly", "{ask: objective}, {ask: test, equal: {utility.stay: 0}}",
+            "households", "{name: groups, ask: effects, by: children, estimator: selection, intervals: false}",
+            "tariffs",
+                    "{ask: elasticities, of: fee}, {ask: choice, a: {calls: 150}, plans: [{plan: flat, firm: incumbent, fee: 19, calls_price: 0}]}",
+            "contracts", "{ask: shares}, {ask: elasticities}, {ask: costs}",
+            "shares", "{name: matrix, ask: elasticities, market: 1}",
+            "panel", "{ask: effects, to: effects.csv}");
+
+    /** These need another spec than the starter's. {@link AnswerTableTest} asks them. */
+    private static final Set<String> ASKED_ELSEWHERE = Set.of("entry prices", "entry merger", "choice individuals");
+
     @Test
-    void theStarterAnswersItsQuestions() {
-        Study study = Study.parse(Marketloop.model(name).starter(), "starter", Path.of(""), List.of());
+    void everyKindOfQuestionIsAnsweredInLabelledTables(@TempDir Path folder) {
+        Study starter = Study.parse(Marketloop.model(name).starter(), "starter", folder, List.of());
+        Setting more = Study.overridden(
+                        starter.written(), List.of("questions=[" + MORE_QUESTIONS.getOrDefault(name, "") + "]"))
+                .get("questions");
+        Study study = starter.with(starter.written()
+                .with(
+                        "questions",
+                        more.as(Stream.concat(
+                                        starter.written().get("questions").items().stream(), more.items().stream())
+                                .toList())));
+        assertThat(study.questions())
+                .map(asked -> asked.setting().get("ask").text())
+                .containsAll(Term.names(study.description().questions()).stream()
+                        .filter(ask -> !ASKED_ELSEWHERE.contains(name + " " + ask))
+                        .toList());
         Result result = Batch.fit(study, rows(study, 1), 2);
         assertThat(result.exitCode()).isZero();
         assertThat(result.answers()).hasSameSizeAs(study.questions());
+        result.answers().forEach(AnswerTableTest::assertLabelled);
     }
 
     @Test

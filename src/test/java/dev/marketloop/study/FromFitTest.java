@@ -74,7 +74,8 @@ class FromFitTest {
                 null,
                 Map.of("fit", new Result.Fit(estimate, null, Map.of())),
                 Map.of(),
-                Map.of());
+                Map.of(),
+                Captions.NONE);
         Files.writeString(folder.resolve("r.json"), Marketloop.json(result));
         List<String> overrides = new ArrayList<>(List.of("questions=[]", "simulation.from=r.json"));
         estimate.names().forEach(name -> overrides.add("parameters." + name + "=null"));

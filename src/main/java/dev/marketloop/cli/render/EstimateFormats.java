@@ -4,6 +4,7 @@ import dev.marketloop.files.Cells;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.ZTest;
 import dev.marketloop.runtime.Result;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -125,7 +126,12 @@ public final class EstimateFormats {
                     "",
                     fit -> fit.estimate()
                             .find(name)
-                            .map(found -> spread(found, number))
+                            .map(found -> ZTest.of(
+                                                    fit.estimate(),
+                                                    fit.estimate().names().indexOf(name))
+                                            .held()
+                                    ? "(held)"
+                                    : spread(found, number))
                             .orElse(""));
         }
         add.accept(
@@ -155,7 +161,9 @@ public final class EstimateFormats {
     private static String centre(Estimate.Parameter parameter, UnaryOperator<String> number) {
         return parameter instanceof Estimate.Bounds set
                 ? SetText.pair(set.low(), set.high(), SetText.error(set), "; ", number)
-                : number.apply(TextGrid.against(parameter.estimate(), ((Estimate.Point) parameter).se()));
+                : number.apply(TextGrid.against(
+                        parameter.estimate(),
+                        TextGrid.precision(parameter.estimate(), ((Estimate.Point) parameter).se())));
     }
 
     private static String spread(Estimate.Parameter parameter, UnaryOperator<String> number) {
@@ -167,7 +175,7 @@ public final class EstimateFormats {
                     + ")";
         }
         double se = ((Estimate.Point) parameter).se();
-        return number.apply("(" + TextGrid.against(se, se) + ")");
+        return number.apply("(" + TextGrid.against(se, TextGrid.precision(parameter.estimate(), se)) + ")");
     }
 
     private static String end(double number) {

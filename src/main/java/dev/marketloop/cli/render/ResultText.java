@@ -3,14 +3,17 @@ package dev.marketloop.cli.render;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.AnswerTable;
 import dev.marketloop.model.Bases;
 import dev.marketloop.model.EarlierFit;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.ZTest;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.Captions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -28,11 +31,12 @@ public final class ResultText {
 
     public static String of(Result result) {
         ResultText text = new ResultText();
+        text.captions(result.captions());
         if (result.run() != null) {
             text.run(result.run());
         }
         result.estimates().forEach(text::estimate);
-        result.answers().forEach(text::answer);
+        result.answers().forEach((name, answer) -> text.answer(name, answer, result.tables(answer)));
         return String.join("\n", text.lines).strip();
     }
 
@@ -57,8 +61,14 @@ public final class ResultText {
         return faults.stream().map(Spelling::printable).toList();
     }
 
+    private void captions(Captions captions) {
+        lines.add(Spelling.printable(captions.title()));
+        captions.notes().forEach(note -> lines.add(TextGrid.wrap(" ", note)));
+    }
+
     private void run(Result.Run run) {
         Ending ending = run.ending();
+        lines.add("");
         lines.add(String.format(
                 Locale.ROOT,
                 "run %s: %s, %,d rows, %s%s",
@@ -88,7 +98,7 @@ public final class ResultText {
         run.outcomes().fields().forEach((name, mean) -> {
             // Some outcomes never exist for a spec, such as the price in a game without prices.
             if (mean.reals().anyMatch(number -> !Double.isNaN(number))) {
-                grid.add(name, AnswerText.cell(mean, null));
+                grid.add(name, AnswerText.text(mean));
             }
         });
         lines.add("");
@@ -106,18 +116,21 @@ public final class ResultText {
         if (estimate.parameters().isEmpty()) {
             return;
         }
-        boolean sets = estimate.parameters().get(0) instanceof Estimate.Bounds;
-        TextGrid grid = new TextGrid()
-                .add(
-                        "parameter",
-                        "estimate",
-                        sets ? "set" : "se",
-                        sets ? "95% confidence set" : "95% interval",
-                        fit.truth().isEmpty() ? "" : "truth");
-        for (Estimate.Parameter parameter : estimate.parameters()) {
+        TextGrid grid = new TextGrid();
+        String truthHead = fit.truth().isEmpty() ? "" : "truth";
+        if (estimate.parameters().get(0) instanceof Estimate.Bounds) {
+            grid.add("parameter", "estimate", "set", "95% confidence set", truthHead);
+        } else {
+            grid.add("parameter", "estimate", "se", "z", "p", "95% interval", truthHead);
+        }
+        for (int k = 0; k < estimate.parameters().size(); k++) {
+            Estimate.Parameter parameter = estimate.parameters().get(k);
             Double truth = fit.truth().get(parameter.name());
             String known = truth == null ? "" : Decimals.brief(truth);
-            if (parameter instanceof Estimate.Bounds set) {
+            ZTest test = ZTest.of(estimate, k);
+            if (test.held()) {
+                grid.add(parameter.name(), Decimals.brief(parameter.estimate()), "held", "", "", "", known);
+            } else if (parameter instanceof Estimate.Bounds set) {
                 grid.add(
                         set.name(),
                         TextGrid.against(set.estimate(), SetText.error(set)),
@@ -125,14 +138,16 @@ public final class ResultText {
                         SetText.confidence(set),
                         known);
             } else if (parameter instanceof Estimate.Point point) {
-                double error = (point.upper() - point.lower()) / 4;
+                double precision = TextGrid.precision(point.estimate(), point.se());
                 grid.add(
                         point.name(),
-                        TextGrid.against(point.estimate(), error),
-                        TextGrid.against(point.se(), error),
+                        TextGrid.against(point.estimate(), precision),
+                        TextGrid.against(point.se(), precision),
+                        TextGrid.against(test.z(), 0.5),
+                        test.p() < 1e-4 ? "<0.0001" : TextGrid.against(test.p(), 0.005),
                         Double.isNaN(point.lower()) && Double.isNaN(point.upper())
                                 ? "-"
-                                : SetText.pair(point.lower(), point.upper(), error, ", ", UnaryOperator.identity()),
+                                : SetText.pair(point.lower(), point.upper(), precision, ", ", UnaryOperator.identity()),
                         known);
             }
         }
@@ -160,10 +175,10 @@ public final class ResultText {
                 ? parts.fields().entrySet().stream()
                         .map(part -> statistic(name + "." + part.getKey(), part.getValue()))
                         .collect(Collectors.joining())
-                : " " + name + "=" + AnswerText.cell(value, null);
+                : " " + name + "=" + AnswerText.text(value);
     }
 
-    private void answer(String name, Question.Answer answer) {
+    private void answer(String name, Question.Answer answer, List<AnswerTable> tables) {
         lines.add("");
         String brackets = switch (answer.brackets()) {
             case INTERVALS -> answer.intervals() == null ? "" : " (95% intervals in brackets)";
@@ -171,8 +186,13 @@ public final class ResultText {
             case RANGES -> " (ranges, as [low, high])";
         };
         lines.add(Spelling.printable(name) + brackets);
-        AnswerText.lines(answer, TerminalSize.find().map(TerminalSize::columns).orElse(WIDTH_IN_A_FILE) - 2)
+        lines.add(TextGrid.wrap(" ", answer.presentation().question()));
+        lines.add(TextGrid.wrap(" ", answer.presentation().basis()));
+        AnswerText.lines(tables, TerminalSize.find().map(TerminalSize::columns).orElse(WIDTH_IN_A_FILE) - 2)
                 .forEach(line -> lines.add(("  " + line).stripTrailing()));
+        if (!answer.notes().isEmpty()) {
+            lines.add("");
+        }
         answer.notes().forEach(note -> lines.add(TextGrid.wrap(" ", note)));
     }
 

@@ -66,11 +66,17 @@ public final class TextGrid {
         return wrapped.toString();
     }
 
+    /** What to pass to {@link #against} for two digits of the error, and four of the larger of the value and its error. */
+    static double precision(double value, double error) {
+        return Math.min(error, Math.max(Math.abs(value), error) / 100);
+    }
+
     /** A number with as many decimals as its error deserves. */
     static String against(double value, double error) {
         if (!Double.isFinite(value) || !(error > 1e-7 && error < 1e9)) {
             return Decimals.rounded(value, 6);
         }
-        return String.format(Locale.ROOT, "%,." + Math.max(0, 1 - (int) Math.floor(Math.log10(error))) + "f", value);
+        return String.format(Locale.ROOT, "%,." + Math.max(0, 1 - (int) Math.floor(Math.log10(error))) + "f", value)
+                .replaceFirst("^-(?=[0.]+$)", "");
     }
 }

@@ -1,7 +1,11 @@
 package dev.marketloop.model.choice;
 
+import static dev.marketloop.model.Unit.NONE;
+
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import java.util.Optional;
 
@@ -31,5 +35,12 @@ record Individuals(ChoiceSpec spec, Setting to) implements Question {
         Form form =
                 MaximumLikelihood.formOf(spec, new Design(spec, inquiry.data().get()), inquiry);
         return Optional.of(new Output(to, form.individuals(form.coordinates(inquiry.parameters()), inquiry.workers())));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "What are each person's mean tastes, given their choices?",
+                TableSpec.of("file", "").column("file", "saved in", NONE).column("people", "people", NONE));
     }
 }

@@ -1,16 +1,21 @@
 package dev.marketloop.model.choice;
 
+import static dev.marketloop.model.Unit.NONE;
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.econometrics.likelihood.LogitBlock;
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -63,27 +68,6 @@ final class SharesQuestion implements Question {
                                 ? List.of()
                                 : List.of(
                                         "The table has no 'alternative', so each goes by its place in its situation."));
-    }
-
-    @Override
-    public List<Exhibit> exhibits(Answer answer) {
-        Map<String, Value> rows = ((Value.Fields) answer.value().at(elasticities ? "elasticities" : "shares")).fields();
-        List<String> labels = List.copyOf(rows.keySet());
-        double[][] values =
-                rows.values().stream().map(row -> row.reals().toArray()).toArray(double[][]::new);
-        return List.of(
-                elasticities
-                        ? new Exhibit.Matrix(
-                                "Elasticities of shares",
-                                "whose share moves",
-                                "whose " + column + " rises",
-                                labels,
-                                labels,
-                                values)
-                        : new Exhibit.Bars(
-                                "shares",
-                                labels,
-                                Arrays.stream(values).mapToDouble(row -> row[0]).toArray()));
     }
 
     /** {@code slopes} are the regressors' derivatives, as {@link ColumnChange#pushes} has them. */
@@ -142,5 +126,35 @@ final class SharesQuestion implements Question {
                                         labels,
                                         j -> Value.named(labels, k -> new Value.Real(sums[1 + j][k] / demand[j]))))
                 : Value.fields().with("shares", Value.named(labels, j -> new Value.Real(demand[j] / everybody)));
+    }
+
+    @Override
+    public List<Exhibit> exhibits(Answer answer) {
+        return answer.value().at("shares") instanceof Value.Fields shares
+                ? List.of(new Exhibit.Bars(
+                        "shares",
+                        List.copyOf(shares.fields().keySet()),
+                        shares.reals().toArray()))
+                : List.of();
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        if (elasticities) {
+            return Presentation.of(
+                    "By what percent does each share move when an alternative's " + column + " rises by 1%?",
+                    TableSpec.of("elasticities", "Elasticities of shares")
+                            .by("share of")
+                            .by(column + " of")
+                            .column("elasticities.*.*", "elasticity", NONE)
+                            .matrix());
+        }
+        String change = column.isEmpty()
+                ? ""
+                : ", with " + column + " of " + scaled.text("every alternative") + " multiplied by "
+                        + Decimals.exact(factor);
+        return Presentation.of(
+                "What share of choices does each alternative get" + change + "?",
+                TableSpec.of("shares", "Predicted shares").by("alternative").column("shares.*", "choices", SHARE));
     }
 }

@@ -1,5 +1,7 @@
 package dev.marketloop.model.choice;
 
+import static dev.marketloop.model.Unit.MONEY;
+
 import dev.marketloop.formula.Dependence;
 import dev.marketloop.formula.Terms;
 import dev.marketloop.input.InputException;
@@ -8,7 +10,9 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
@@ -180,5 +184,18 @@ final class WillingnessToPay implements Question {
             }
         });
         return new Value.Fields(values);
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "What would people pay for one more unit of each attribute, in the unit of " + column + "?",
+                TableSpec.of("values", "Willingness to pay")
+                        .by("attribute")
+                        .column("values.*", "worth of one unit", MONEY),
+                TableSpec.of("classes", "Willingness to pay in each class")
+                        .by("class")
+                        .by("attribute")
+                        .column("classes.*.*", "worth of one unit", MONEY));
     }
 }

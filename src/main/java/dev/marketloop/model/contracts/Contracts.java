@@ -7,6 +7,7 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
@@ -79,12 +80,18 @@ public final class Contracts implements Model {
                     "multiplies these in new offers: 0 ends one, and 1 leaves it; signed contracts stand",
                     ContractsGame.SCALED))
             .outcomes(
-                    Term.of("coverage", "the share of consumers who hold a contract"),
-                    Term.of("churn", "the share of subscribers who left their carrier"),
-                    Term.of("fee", "the mean fee paid"),
-                    Term.of("etf_revenue", "termination fees paid, per consumer"),
-                    Term.of("profit", "fees less costs, per consumer"),
-                    Term.of("consumer_surplus", "the tick's utility in money, per consumer"))
+                    Term.outcome("coverage", Unit.SHARE, "the share of consumers who hold a contract"),
+                    Term.outcome("churn", Unit.SHARE.per("tick"), "the share of subscribers who left their carrier"),
+                    Term.outcome("fee", Unit.MONEY_PER_TICK, "the mean fee paid"),
+                    Term.outcome(
+                            "etf_revenue",
+                            Unit.MONEY.per("consumer").per("tick"),
+                            "termination fees paid, per consumer"),
+                    Term.outcome("profit", Unit.MONEY.per("consumer").per("tick"), "fees less costs, per consumer"),
+                    Term.outcome(
+                            "consumer_surplus",
+                            Unit.MONEY.per("consumer").per("tick"),
+                            "the tick's utility in money, per consumer"))
             .estimators(
                     Term.of(
                             "gmm",

@@ -1,9 +1,14 @@
 package dev.marketloop.model.contracts;
 
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -58,5 +63,19 @@ record CostsQuestion(Terms terms) implements RowsQuestion {
 
     private static double negative(double[] costs) {
         return (double) Arrays.stream(costs).filter(cost -> cost < 0).count() / costs.length;
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "At what costs are the data's fees the carriers' best?",
+                TableSpec.of("means", "Over the data's rows")
+                        .column("cost_mean", "mean cost of a subscriber", MONEY_PER_TICK)
+                        .column("margin_mean", "mean fee less cost", MONEY_PER_TICK)
+                        .column("negative_share", "costs below 0", SHARE),
+                TableSpec.of("rows", "The cost in each row of the data")
+                        .by("row")
+                        .column("costs.*", "cost of a subscriber", MONEY_PER_TICK)
+                        .detail());
     }
 }

@@ -1,8 +1,12 @@
 package dev.marketloop.model.contracts;
 
+import static dev.marketloop.model.Unit.NONE;
+
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Progress;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Averages;
 import java.util.List;
@@ -116,5 +120,19 @@ record Elasticities(Terms terms) implements RowsQuestion {
 
     private static double keep(double odds) {
         return odds / (1 + odds);
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "By what percent does a product's share move when its own fee or handset price rises by 1%?",
+                TableSpec.of("means", "Means over the data's rows")
+                        .column("fee_mean", "elasticity in the fee", NONE)
+                        .column("handset_price_mean", "elasticity in the handset price", NONE),
+                TableSpec.of("rows", "The elasticities in each row of the data")
+                        .by("row")
+                        .column("fee.*", "elasticity in the fee", NONE)
+                        .column("handset_price.*", "elasticity in the handset price", NONE)
+                        .detail());
     }
 }

@@ -1,12 +1,20 @@
 package dev.marketloop.model.contracts;
 
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+import static dev.marketloop.model.Unit.SHARE;
+
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Progress;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -199,5 +207,50 @@ final class PolicyQuestion implements RowsQuestion {
                         .mapToDouble(taste -> new Plans(dearer, taste, 0, false).surplus())
                         .toArray(),
                 offers.terms().weights());
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        List<String> sides = List.of("baseline", "changed");
+        Unit each = MONEY.per("consumer");
+        return Presentation.of(
+                "What would other contract terms change? \"Baseline\" is the data's markets as they were. \"Changed\" has termination fees multiplied by "
+                        + Decimals.exact(etf) + (rental ? ", rented handsets" : subsidy ? "" : ", no handset subsidies")
+                        + (equilibrium
+                                ? ", and the fees that carriers would then set."
+                                : ", and fees that do not respond.")
+                        + " \"Difference\" is changed less baseline.",
+                TableSpec.of("totals", "The mean market")
+                        .by("version", List.of("baseline", "changed", "difference"))
+                        .column("*.consumer_surplus", "discounted consumer surplus", each)
+                        .column("*.coverage", "consumers with a contract", SHARE)
+                        .column("*.churn", "churn", SHARE.per("tick"))
+                        .column("*.fee", "mean fee", MONEY_PER_TICK)
+                        .column("*.fee_revenue", "revenue from fees", each.per("tick"))
+                        .column("*.etf_revenue", "termination fees", each.per("tick"))
+                        .column("*.profit", "discounted profit", each)
+                        .column("*.total_profit", "the same with termination fees", each)
+                        .transposed(),
+                TableSpec.of("offsets", "What would undo the change")
+                        .column("offsetting_fee_rise", "rise in all fees that leaves consumers level", SHARE)
+                        .column(
+                                "break_even_cost",
+                                "cost of collecting termination fees that leaves carriers level",
+                                SHARE),
+                TableSpec.of("carriers", "Each carrier")
+                        .by("version", sides)
+                        .by("carrier")
+                        .column("*.carriers.*.share", "consumers", SHARE)
+                        .column("*.carriers.*.fee", "mean fee", MONEY_PER_TICK)
+                        .column("*.carriers.*.churn", "churn", SHARE.per("tick"))
+                        .column("*.carriers.*.profit", "discounted profit", each),
+                TableSpec.of("types", "Each type of consumer")
+                        .by("version", sides)
+                        .by("type")
+                        .column("*.types.*", "discounted consumer surplus", each),
+                TableSpec.of("fees", "The new fee in each row of the data")
+                        .by("row")
+                        .column("changed.fees.*", "fee", MONEY_PER_TICK)
+                        .detail());
     }
 }

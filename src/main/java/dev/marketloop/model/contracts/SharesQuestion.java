@@ -1,7 +1,13 @@
 package dev.marketloop.model.contracts;
 
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.SHARE;
+import static dev.marketloop.model.Unit.UTILITY;
+
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import java.util.Arrays;
 import java.util.List;
@@ -66,5 +72,25 @@ record SharesQuestion(Terms terms) implements RowsQuestion {
                                 ? new double[0]
                                 : intervals.at(name).reals().toArray()))
                 .toList();
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "What shares, churn and surplus does the model give in the data's markets?",
+                TableSpec.of("surplus", "")
+                        .column("consumer_surplus", "discounted surplus of one with no contract", MONEY),
+                TableSpec.of("ticks", "Means over markets")
+                        .by("tick from the first")
+                        .column("churn.*", "churn", SHARE.per("tick"))
+                        .column(
+                                "etf_revenue.*",
+                                "termination fees",
+                                MONEY.per("consumer").per("tick")),
+                TableSpec.of("rows", "The share in each row of the data")
+                        .by("row")
+                        .column("shares.*", "consumers", SHARE)
+                        .column("delta.*", "mean utility", UTILITY)
+                        .detail());
     }
 }

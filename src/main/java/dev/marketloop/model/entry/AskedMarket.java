@@ -55,6 +55,10 @@ final class AskedMarket {
                 .toList();
     }
 
+    String outcomeKey() {
+        return "An outcome has a digit for each of " + String.join(", ", names) + ", which is 1 if that firm enters.";
+    }
+
     void check(Parameters parameters) {
         new EntrySpec(spec).check(parameters);
     }

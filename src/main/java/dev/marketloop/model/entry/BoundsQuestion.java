@@ -1,12 +1,16 @@
 package dev.marketloop.model.entry;
 
+import static dev.marketloop.model.Unit.PROBABILITY;
+
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
@@ -147,5 +151,15 @@ final class BoundsQuestion implements Question {
             upper.put(digits, new Value.Real(sums[outcomes + y] / count));
         }
         return Value.fields().with("lower", new Value.Fields(lower)).with("upper", new Value.Fields(upper));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "How likely can each outcome be, whichever equilibrium is played? " + market.outcomeKey(),
+                TableSpec.of("bounds", "")
+                        .by("outcome")
+                        .column("lower.*", "at least", PROBABILITY)
+                        .column("upper.*", "at most", PROBABILITY));
     }
 }

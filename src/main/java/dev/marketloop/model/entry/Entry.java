@@ -8,6 +8,7 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Range;
@@ -70,9 +71,9 @@ public final class Entry implements Model {
                     Term.of("entrants", "firms that enter"),
                     Term.of("equilibria", "the pure equilibria that the market had"),
                     Term.of("redraws", "draws thrown away for having no pure equilibrium"),
-                    Term.of("price", "pricing: the mean price, weighted by sales"),
-                    Term.of("profit", "pricing: the entrants' margins less their fixed costs"),
-                    Term.of("consumer_surplus", "pricing: the market's total"))
+                    Term.outcome("price", Unit.MONEY, "pricing: the mean price, weighted by sales"),
+                    Term.outcome("profit", Unit.MONEY, "pricing: the entrants' margins less their fixed costs"),
+                    Term.outcome("consumer_surplus", Unit.MONEY, "pricing: the market's total"))
             .estimators(
                     new Term(
                             "bounds",

@@ -1,9 +1,13 @@
 package dev.marketloop.model.entry;
 
+import static dev.marketloop.model.Unit.NONE;
+
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import java.util.Arrays;
 import java.util.List;
@@ -26,7 +30,8 @@ final class EquilibriaQuestion implements Question {
     @Override
     public Answer answer(Inquiry inquiry) {
         List<String> outcomes = outcomes(inquiry.parameters());
-        Answer answer = Answer.of(Value.fields().with("outcomes", Value.texts(outcomes)));
+        Answer answer = Answer.of(Value.fields().with("outcomes", Value.texts(outcomes)))
+                .withNotes(outcomes.isEmpty() ? List.of("There is no pure equilibrium.") : List.of());
         Estimate estimate = inquiry.estimate();
         if (estimate == null || !inquiry.intervals() || !(estimate.uncertainty() instanceof Estimate.Region region)) {
             return answer;
@@ -46,5 +51,12 @@ final class EquilibriaQuestion implements Question {
         return Arrays.stream(contest.equilibria())
                 .mapToObj(outcome -> Payoffs.digits(outcome, market.firms))
                 .toList();
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "Which outcomes are pure equilibria, given the shocks? " + market.outcomeKey(),
+                TableSpec.of("equilibria", "").by("equilibrium").column("outcomes.*", "outcome", NONE));
     }
 }

@@ -3,9 +3,9 @@ package dev.marketloop.model.entry;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Estimate;
-import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import java.util.ArrayList;
@@ -41,11 +41,6 @@ final class MergerQuestion implements DataQuestion {
                         100_000,
                         Math.max(USUAL_POINTS, 3 * spec.names(List.of()).size()));
         seed = keys.get("seed").longInteger(1);
-    }
-
-    @Override
-    public List<Exhibit> exhibits(Answer answer) {
-        return new MergerTables(terms, answer.value()).all();
     }
 
     @Override
@@ -147,5 +142,10 @@ final class MergerQuestion implements DataQuestion {
             }
         }
         return points;
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return MergerTables.of(terms);
     }
 }

@@ -1,74 +1,78 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.model.Exhibit;
-import dev.marketloop.model.Value;
-import java.util.ArrayList;
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.PROBABILITY;
+import static dev.marketloop.model.Unit.SHARE;
+
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
-/** A merger's answer, laid out for reading. */
-record MergerTables(MergerTerms terms, Value answer) {
-    private static final List<String> CHANGES = List.of("price", "profit", "entrants", "consumer surplus");
+/** The tables of a merger's answer. */
+final class MergerTables {
+    private MergerTables() {}
 
-    List<Exhibit> all() {
-        boolean responds = answer.at("firms") instanceof Value.Fields;
-        Value main = responds ? answer : answer.at(MergerQuestion.EXOGENOUS);
-        Exhibit groups = new Exhibit.Rows(
-                "Changes by who was there before",
-                heads("markets", CHANGES),
-                List.of(
-                        row("that had a firm", main.at("served"), Effect.CHANGES),
-                        row("that had none", main.at("new"), Effect.CHANGES)));
-        return responds ? List.of(versions(), groups, firms(main), transitions()) : List.of(versions(), firms(main));
+    static Presentation of(MergerTerms terms) {
+        String first = terms.firms().get(0);
+        String second = terms.firms().get(1);
+        Map<String, List<String>> versions = new LinkedHashMap<>();
+        versions.put("entry responds", List.of());
+        terms.channels().forEach(name -> versions.put(name + " alone", List.of(MergerQuestion.CHANNELS, name)));
+        versions.put("entry held fixed", List.of(MergerQuestion.FIXED_ENTRY));
+        versions.put("exogenous", List.of(MergerQuestion.EXOGENOUS));
+        Map<String, List<String>> groups =
+                labelled(List.of("that had a firm", "that had none"), List.of("served", "new"));
+        Map<String, List<String>> structures = labelled(
+                List.of("both", first + " only", second + " only", "others only", "nobody"), Effect.STRUCTURES);
+        return Presentation.of(
+                "What does a merger of " + first + " and " + second
+                        + " do to entry, prices and consumers? Each change is after the merger less before it. \"Exogenous\" is the usual simulation, which takes entry as given in estimation too.",
+                withChanges(
+                        TableSpec.of("changes", "Changes in the mean market").by("version", versions), "*."),
+                withChanges(
+                        TableSpec.of("groups", "Changes by who was there before")
+                                .by("version", versions)
+                                .by("markets", groups),
+                        "*.*."),
+                TableSpec.of("firms", "Changes for each firm")
+                        .by("version", versions)
+                        .by("firm")
+                        .column("*.firms.*.entry", "entry", PROBABILITY)
+                        .column("*.firms.*.price", "price", MONEY),
+                TableSpec.of("structures", "Who is in, before and after")
+                        .by("version", versions)
+                        .by("firms in", structures)
+                        .column("*.structures.*.before", "markets before", SHARE)
+                        .column("*.structures.*.after", "markets after", SHARE)
+                        .detail(),
+                TableSpec.of("transitions", "Who is in after the merger, by who was in before")
+                        .by("version", versions)
+                        .by("before", structures)
+                        .by("after", structures)
+                        .column("*.transitions.*.*", "the row's markets", SHARE)
+                        .matrix()
+                        .detail(),
+                TableSpec.of("no_equilibrium", "Plays that are left out")
+                        .by("version", versions)
+                        .column("*.no_equilibrium", "with no pure equilibrium", SHARE)
+                        .detail());
     }
 
-    private Exhibit versions() {
-        Map<String, Value> versions = new LinkedHashMap<>();
-        versions.put("entry responds", answer);
-        if (terms.channels().size() > 1) {
-            terms.channels().forEach(name -> versions.put(name + " alone", answer.at(MergerQuestion.CHANNELS, name)));
+    private static TableSpec withChanges(TableSpec table, String path) {
+        return table.column(path + "price", "price", MONEY)
+                .column(path + "profit", "profit", MONEY)
+                .column(path + "entrants", "entrants", new Unit("firms"))
+                .column(path + "consumer_surplus", "consumer surplus", MONEY);
+    }
+
+    private static Map<String, List<String>> labelled(List<String> labels, List<String> keys) {
+        Map<String, List<String>> paths = new LinkedHashMap<>();
+        for (int i = 0; i < keys.size(); i++) {
+            paths.put(labels.get(i), List.of(keys.get(i)));
         }
-        versions.put("entry held fixed", answer.at(MergerQuestion.FIXED_ENTRY));
-        versions.put("exogenous", answer.at(MergerQuestion.EXOGENOUS));
-        return new Exhibit.Rows(
-                "Changes in the mean market",
-                heads("version", CHANGES),
-                versions.entrySet().stream()
-                        .filter(version -> version.getValue().at("firms") instanceof Value.Fields)
-                        .map(version -> row(version.getKey(), version.getValue(), Effect.CHANGES))
-                        .toList());
-    }
-
-    private static Exhibit firms(Value main) {
-        List<List<Value>> rows = new ArrayList<>();
-        if (main.at("firms") instanceof Value.Fields firms) {
-            firms.fields().forEach((name, firm) -> rows.add(row(name, firm, List.of("entry", "price"))));
-        }
-        return new Exhibit.Rows("Changes for each firm", List.of("firm", "chance of entry", "price"), rows);
-    }
-
-    private Exhibit transitions() {
-        List<String> labels = List.of(
-                "both", terms.firms().get(0) + " only", terms.firms().get(1) + " only", "others only", "nobody");
-        return new Exhibit.Rows(
-                "Who is in after the merger, as shares of each row's markets",
-                heads("before", labels),
-                IntStream.range(0, labels.size())
-                        .mapToObj(s -> row(
-                                labels.get(s), answer.at("transitions", Effect.STRUCTURES.get(s)), Effect.STRUCTURES))
-                        .toList());
-    }
-
-    private static List<String> heads(String first, List<String> rest) {
-        return Stream.concat(Stream.of(first), rest.stream()).toList();
-    }
-
-    private static List<Value> row(String label, Value source, List<String> keys) {
-        return Stream.<Value>concat(
-                        Stream.of(new Value.Text(label)), keys.stream().map(source::at))
-                .toList();
+        return paths;
     }
 }

@@ -1,9 +1,14 @@
 package dev.marketloop.model.entry;
 
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
@@ -51,5 +56,17 @@ final class PricesQuestion implements Question {
 
     private Value byFirm(IntToDoubleFunction value) {
         return Value.list(IntStream.range(0, market.firms).mapToDouble(value).toArray());
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "What do the listed firms charge, sell and earn if all of them enter?",
+                TableSpec.of("firms", "Each firm")
+                        .by("firm", market.names)
+                        .column("prices.*", "price", MONEY)
+                        .column("shares.*", "consumers", SHARE)
+                        .column("profits.*", "profit before fixed cost", MONEY),
+                TableSpec.of("market", "The market").column("consumer_surplus", "consumer surplus", MONEY));
     }
 }

@@ -1,5 +1,9 @@
 package dev.marketloop.model.households;
 
+import static dev.marketloop.model.Unit.NONE;
+import static dev.marketloop.model.Unit.PROBABILITY;
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.DataQuestion;
@@ -7,6 +11,8 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -182,5 +188,39 @@ final class EffectsQuestion implements DataQuestion {
                 ShockMap.of(
                         "Who subscribes in the mean household, by the two shocks",
                         answer.value().at("mean_household")));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "How far does one member's subscription move the other's, over the data's households?",
+                withEffects(TableSpec.of("effects", "All households"), ""),
+                withEffects(TableSpec.of("groups", "By " + column).by("group").transposed(), "groups.*."),
+                TableSpec.of("covariates", "Each column's effect, once both members have replied")
+                        .by("column")
+                        .column("covariates.*", "change in a member's chance of subscribing", PROBABILITY),
+                TableSpec.of("hit_rates", "Fit")
+                        .by("subscribers")
+                        .column("hit_rates.*", "households whose actual count is the likeliest", SHARE),
+                TableSpec.of("histogram", "The histogram of marginal effects")
+                        .by("bin")
+                        .column("histogram.shares.*", "members", SHARE)
+                        .detail(),
+                TableSpec.of("bins", "The histogram's bins")
+                        .column("histogram.from", "start of the first", PROBABILITY)
+                        .column("histogram.step", "width", PROBABILITY)
+                        .detail(),
+                ShockMap.table("mean_household", "The mean household's utilities"));
+    }
+
+    private static TableSpec withEffects(TableSpec table, String path) {
+        return table.column(path + "marginal_effect", "mean effect of the other's subscription", PROBABILITY)
+                .column(path + "marginal_effect_sd", "its spread over members", PROBABILITY)
+                .column(path + "multiplier", "subscribers gained for each one won", NONE)
+                .column(path + "positive_share", "households with a positive spillover", SHARE)
+                .column(path + "multiple", "households with two equilibria", SHARE)
+                .column(path + "coordination", "those of them in which both subscribe", SHARE)
+                .column(path + "penetration.full", "subscribers under full coordination", SHARE)
+                .column(path + "penetration.no", "subscribers under no coordination", SHARE);
     }
 }

@@ -7,6 +7,7 @@ import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
@@ -34,9 +35,9 @@ public final class Households implements Model {
             .simulation(HouseholdsGame.KEYS)
             .interventions(Term.of("promote", "raises the first member's utility by this much from then on", "amount"))
             .outcomes(
-                    Term.of("penetration", "the share of members who subscribe"),
-                    Term.of("both", "the share of households in which both do"),
-                    Term.of("multiple", "the share of households with two equilibria"))
+                    Term.outcome("penetration", Unit.SHARE, "the share of members who subscribe"),
+                    Term.outcome("both", Unit.SHARE, "the share of households in which both do"),
+                    Term.outcome("multiple", Unit.SHARE, "the share of households with two equilibria"))
             .estimators(
                     Term.of(
                             "two-step",

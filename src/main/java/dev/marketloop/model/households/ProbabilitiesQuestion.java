@@ -1,11 +1,15 @@
 package dev.marketloop.model.households;
 
+import static dev.marketloop.model.Unit.PROBABILITY;
+
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import java.util.Arrays;
 import java.util.Collections;
@@ -77,5 +81,17 @@ final class ProbabilitiesQuestion implements Question {
     public List<Exhibit> exhibits(Answer answer) {
         return List.of(
                 ShockMap.of("Who subscribes, by the two shocks", answer.value().at("indices")));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "How likely is each number of subscribers in the given household?",
+                TableSpec.of("probabilities", "Probabilities")
+                        .column("none_lower", "nobody subscribes, at least", PROBABILITY)
+                        .column("none_upper", "nobody subscribes, at most", PROBABILITY)
+                        .column("one", "exactly one subscribes", PROBABILITY)
+                        .column("multiple", "nobody and both are each an equilibrium", PROBABILITY),
+                ShockMap.table("indices", "The household's utilities"));
     }
 }

@@ -1,6 +1,8 @@
 package dev.marketloop.model.households;
 
 import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
@@ -13,6 +15,15 @@ final class ShockMap {
     /** The fields of an answer from which the map is drawn. */
     static Value.Fields indices(double first, double second, double spillover) {
         return Value.fields().with("utility", Value.list(first, second)).with("spillover", spillover);
+    }
+
+    /** The table of the {@link #indices} under this field of an answer. */
+    static TableSpec table(String field, String title) {
+        return TableSpec.of(field, title)
+                .column(field + ".utility.1", "subscribing alone, to the first member", Unit.UTILITY)
+                .column(field + ".utility.2", "subscribing alone, to the second", Unit.UTILITY)
+                .column(field + ".spillover", "what the other's subscription adds", Unit.UTILITY)
+                .detail();
     }
 
     static Exhibit.Regions of(String title, Value indices) {

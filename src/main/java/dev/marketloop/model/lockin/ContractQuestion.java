@@ -1,9 +1,14 @@
 package dev.marketloop.model.lockin;
 
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.NONE;
+
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
@@ -50,13 +55,9 @@ final class ContractQuestion implements Question {
 
     @Override
     public List<Exhibit> exhibits(Answer answer) {
-        double[] payoffs = answer.value().at("payoffs").reals().toArray();
+
         double[] here = answer.value().at("discounts").reals().toArray();
-        return List.of(
-                map(here[0], here[1]),
-                new Exhibit.Matrix("A firm's value", "its contract", "its rival's", MOVES, MOVES, new double[][] {
-                    {payoffs[0], payoffs[1]}, {payoffs[2], payoffs[3]}
-                }));
+        return List.of(map(here[0], here[1]));
     }
 
     /** bⁿ never exceeds bᵉ, so the two cut the square in three, and {@code mixed} has no area of its own. */
@@ -87,5 +88,24 @@ final class ContractQuestion implements Question {
             y[down] = patience;
         }
         return new Exhibit.Regions.Area(label, x, y);
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "Does either firm want to lock its customers in, and which regimes of contracts are equilibria?",
+                TableSpec.of("equilibria", "Regimes in which neither firm would change its contract")
+                        .by("equilibrium")
+                        .column("equilibria.*", "regime", NONE),
+                TableSpec.of("payoffs", "A firm's value")
+                        .by("its contract", MOVES)
+                        .by("its rival's", MOVES)
+                        .column("payoffs.*.*", "value", MONEY)
+                        .matrix(),
+                TableSpec.of("discounts", "Discount factors")
+                        .column("discounts.consumer", "consumers', as they believe it", NONE)
+                        .column("discounts.firm", "firms'", NONE)
+                        .column("free_above", "consumers' above which 'free' is an equilibrium", NONE)
+                        .column("locked_below", "consumers' below which 'locked' is one", NONE));
     }
 }

@@ -1,9 +1,14 @@
 package dev.marketloop.model.lockin;
 
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -47,5 +52,18 @@ record EquilibriumQuestion(Regime regime) implements Question {
                         "A free consumer's worth to each firm",
                         firms,
                         answer.value().at("firm_values").reals().toArray()));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "What are the prices, the firms' values and consumers' surplus in the regime '" + regime.label() + "'?",
+                TableSpec.of("firms", "Each firm")
+                        .by("firm")
+                        .column("prices.*", "price", MONEY)
+                        .column("firm_values.*", "worth of a free consumer", MONEY),
+                TableSpec.of("market", "The market")
+                        .column("share_first", "free consumers who choose firm 1", SHARE)
+                        .column("consumer_surplus", "consumer surplus", MONEY.per("consumer")));
     }
 }

@@ -8,6 +8,7 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.table.Data;
 import java.util.List;
@@ -28,11 +29,17 @@ public final class Lockin implements Model {
             .interventions(Term.of(
                     "regime", "free bans fees, and signed contracts stand; also locked, mixed or chosen", "regime"))
             .outcomes(
-                    Term.of("price", "the mean price that the tick's free consumers pay"),
-                    Term.of("share_first", "the share of them who choose firm 1"),
-                    Term.of("locked_share", "the share of all buyers who are locked in, new signers included"),
-                    Term.of("profit", "both firms' takings, per buyer"),
-                    Term.of("consumer_surplus", "the tick's utility, per buyer"))
+                    Term.outcome("price", Unit.MONEY, "the mean price that the tick's free consumers pay"),
+                    Term.outcome("share_first", Unit.SHARE, "the share of them who choose firm 1"),
+                    Term.outcome(
+                            "locked_share",
+                            Unit.SHARE,
+                            "the share of all buyers who are locked in, new signers included"),
+                    Term.outcome("profit", Unit.MONEY.per("consumer").per("tick"), "both firms' takings, per buyer"),
+                    Term.outcome(
+                            "consumer_surplus",
+                            Unit.MONEY.per("consumer").per("tick"),
+                            "the tick's utility, per buyer"))
             .estimators(Term.of("mle", "maximum likelihood on the free consumers' choices", ParameterLayout.keys("se")))
             .questions(
                     Term.of("equilibrium", "prices, shares, firms' values and surplus in one regime", "regime"),

@@ -1,12 +1,20 @@
 package dev.marketloop.model.oligopoly;
 
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+import static dev.marketloop.model.Unit.NONE;
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.ListedUnit;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Ids;
@@ -118,5 +126,25 @@ final class EquilibriumQuestion implements Question {
 
     private double[] each(IntToDoubleFunction byFirm) {
         return IntStream.range(0, sellers.size()).mapToDouble(byFirm).toArray();
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        List<String> names = sellers.stream().map(Seller::name).toList();
+        return Presentation.of(
+                "What do the listed firms charge, sell and earn in one tick's price equilibrium?",
+                TableSpec.of("firms", "Each firm")
+                        .by("firm", names)
+                        .column("prices.*", "price", MONEY)
+                        .column("quantities.*", "sales", new Unit("customers"))
+                        .column("profits.*", "profit before fixed cost", MONEY_PER_TICK),
+                TableSpec.of("market", "The market")
+                        .column("churn", "churn", SHARE)
+                        .column("consumer_surplus", "consumer surplus", MONEY_PER_TICK),
+                TableSpec.of("elasticities", "Price elasticities")
+                        .by("sales of", names)
+                        .by("price of", names)
+                        .column("elasticities.*.*", "elasticity", NONE)
+                        .matrix());
     }
 }

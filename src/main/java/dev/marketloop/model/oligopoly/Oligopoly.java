@@ -10,6 +10,7 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Range;
@@ -87,13 +88,20 @@ public final class Oligopoly implements Model {
                     Term.of("admit", "lets a barred firm operate again", "firm"))
             .outcomes(
                     Term.of("active_firms", "firms that operate"),
-                    Term.of("price", "the mean price, weighted by sales"),
-                    Term.of("coverage", "the share of consumers with a provider"),
-                    Term.of("churn", "of those who began the tick attached, the share who end it elsewhere"),
-                    Term.of("hhi", "the concentration of sales by owner, 0 to 10,000"),
-                    Term.of("profit", "all firms' margins less their fixed costs"),
-                    Term.of("consumer_surplus", "the market's total, reading utility.stay as a pleasure in staying"),
-                    Term.of("consumer_surplus_net", "the same, reading it as a cost of leaving"))
+                    Term.outcome("price", Unit.MONEY, "the mean price, weighted by sales"),
+                    Term.outcome("coverage", Unit.SHARE, "the share of consumers with a provider"),
+                    Term.outcome(
+                            "churn",
+                            Unit.SHARE.per("tick"),
+                            "of those who began the tick attached, the share who end it elsewhere"),
+                    Term.outcome("hhi", Unit.HHI, "the concentration of sales by owner, 0 to 10,000"),
+                    Term.outcome("profit", Unit.MONEY_PER_TICK, "all firms' margins less their fixed costs"),
+                    Term.outcome(
+                            "consumer_surplus",
+                            Unit.MONEY_PER_TICK,
+                            "the market's total, reading utility.stay as a pleasure in staying"),
+                    Term.outcome(
+                            "consumer_surplus_net", Unit.MONEY_PER_TICK, "the same, reading it as a cost of leaving"))
             .estimators(
                     Term.of("structural", "tastes, then marginal costs, then fixed costs", "se", "steps"),
                     Term.of("static", "tastes alone, ignoring the switching cost", "se"))

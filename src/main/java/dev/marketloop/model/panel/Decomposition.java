@@ -1,11 +1,15 @@
 package dev.marketloop.model.panel;
 
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.formula.Levels;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -253,5 +257,20 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
                                                 answer.at("raw", channel, name).reals())
                                         .toArray())
                                 .toArray(double[][]::new)));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "Why did each alternative's share move between the first period and the last? A channel's part is the last period's share, less what it would be with that channel as it was at first.",
+                TableSpec.of("shares", "Predicted shares")
+                        .by("alternative")
+                        .column("first.*", "trips in the first period", SHARE)
+                        .column("last.*", "trips in the last", SHARE),
+                TableSpec.of("channels", "What moved each share")
+                        .by("channel")
+                        .by("alternative")
+                        .column("raw.*.*", "part of the change", SHARE)
+                        .column("rescaled.*.*", "rescaled to sum to the change", SHARE));
     }
 }

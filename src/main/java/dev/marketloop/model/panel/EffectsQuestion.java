@@ -1,6 +1,10 @@
 package dev.marketloop.model.panel;
 
+import static dev.marketloop.model.Unit.NONE;
+
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
@@ -58,5 +62,15 @@ record EffectsQuestion(PanelSpec spec, Setting keys) implements TripsQuestion {
                         Stream.concat(spec.cell().stream(), Stream.of("alternative", "effect"))
                                 .toList(),
                         columns)));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "What is the fixed effect of each cell and alternative?",
+                TableSpec.of("file", "")
+                        .column("file", "saved in", NONE)
+                        .column("cells", "cells", NONE)
+                        .column("effects", "estimated effects", NONE));
     }
 }

@@ -1,11 +1,15 @@
 package dev.marketloop.model.panel;
 
+import static dev.marketloop.model.Unit.PROBABILITY;
+
 import dev.marketloop.formula.Dependence;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
@@ -271,5 +275,19 @@ record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) implements
                                         ((Value.Fields) one.getValue()).fields().keySet()),
                                 one.getValue().reals().toArray()))
                         .toList();
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "How far does each alternative's probability move with "
+                        + (logarithm ? "the amount whose logarithm is " : "") + of.text() + "?",
+                TableSpec.of("effects", "Mean effects of one more unit")
+                        .by("alternative")
+                        .column("effects.*", "change", PROBABILITY),
+                TableSpec.of("labels", "Mean effects of each label against the base")
+                        .by("label")
+                        .by("alternative")
+                        .column("effects.*.*", "change", PROBABILITY));
     }
 }

@@ -14,6 +14,7 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.TermLists;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.table.Table;
 import java.util.Collection;
@@ -171,7 +172,7 @@ record PanelSpec(
     @Override
     public Description describe(Description model) {
         return model.withOutcomes(named.stream()
-                .map(name -> Term.of("share_" + name, "its share of the trips"))
+                .map(name -> Term.outcome("share_" + name, Unit.SHARE, "its share of the trips"))
                 .toList());
     }
 

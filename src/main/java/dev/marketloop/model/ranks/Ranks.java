@@ -7,6 +7,7 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
@@ -38,8 +39,8 @@ public final class Ranks implements Model {
             .tables(TABLE)
             .simulation(RanksGame.KEYS)
             .outcomes(
-                    Term.of("price", "the mean price paid"),
-                    Term.of("top_share", "the best seller's share of all sales"))
+                    Term.outcome("price", Unit.MONEY, "the mean price paid"),
+                    Term.outcome("top_share", Unit.SHARE, "the best seller's share of all sales"))
             .estimators(new Term(
                     "maximum-score",
                     "the values that rank the most pairs correctly, found exactly",

@@ -1,10 +1,14 @@
 package dev.marketloop.model.ranks;
 
+import static dev.marketloop.model.Unit.NONE;
+
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -131,5 +135,18 @@ record ScoreQuestion(RanksSpec spec) implements DataQuestion {
     @Override
     public void check(Parameters parameters) {
         parameters.get(spec.names());
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "How many pairs of products do these values put in the order of their sales?",
+                TableSpec.of("score", "In all")
+                        .column("correct", "pairs ranked correctly", NONE)
+                        .column("pairs", "pairs compared", NONE),
+                TableSpec.of("nests", "Each nest")
+                        .by("nest")
+                        .column("nests.*.correct", "pairs ranked correctly", NONE)
+                        .column("nests.*.pairs", "pairs compared", NONE));
     }
 }

@@ -1,8 +1,14 @@
 package dev.marketloop.model.shares;
 
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -53,5 +59,15 @@ final class CostsQuestion extends MarketQuestion {
                                         demand -> margins(
                                                 products, demand, demand.at(demand.market.prices()), products.firms))
                                 ::get));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "At what marginal costs are the data's prices a Bertrand equilibrium?",
+                TableSpec.of("costs", "Over the data's rows")
+                        .column("mean", "mean marginal cost", MONEY)
+                        .column("markup_mean", "mean markup", new Unit("share of price"))
+                        .column("negative_share", "costs below 0", SHARE));
     }
 }

@@ -1,10 +1,15 @@
 package dev.marketloop.model.shares;
 
+import static dev.marketloop.model.Unit.NONE;
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.table.Table;
@@ -47,11 +52,6 @@ final class Elasticities extends MarketQuestion {
         if (shown.isEmpty()) {
             return answer.withPlots(plots);
         }
-        List<String> names = products.names(shown.get());
-        Demand demand = Demand.fitted(products, shown.get(), inquiry.parameters());
-        plots.add(new Exhibit.Matrix("Elasticities", "share of", "price of", names, names, matrix(demand)));
-        plots.add(new Exhibit.Matrix(
-                "Diversion, with the outside good on the diagonal", "from", "to", names, names, diversion(demand)));
         return answer.withPlots(plots)
                 .withNotes(List.of("The matrices are for " + products.place(shown.get())
                         + ". In 'matrix' a row's share answers a column's price. In 'diversion' a"
@@ -117,5 +117,25 @@ final class Elasticities extends MarketQuestion {
                             wanted.text(), among.stream().map(label).distinct().toList()));
         }
         return found;
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        List<String> names = answer.value().at("products") instanceof Value.Items list
+                ? list.items().stream().map(name -> ((Value.Text) name).value()).toList()
+                : List.of();
+        return Presentation.of(
+                "By what percent does a product's share move when a price rises by 1%?",
+                TableSpec.of("own", "Over the data's rows").column("own_mean", "mean own-price elasticity", NONE),
+                TableSpec.of("elasticities", "Elasticities")
+                        .by("share of", names)
+                        .by("price of", names)
+                        .column("matrix.*.*", "elasticity", NONE)
+                        .matrix(),
+                TableSpec.of("diversion", "Diversion, with the outside good on the diagonal")
+                        .by("from", names)
+                        .by("to", names)
+                        .column("diversion.*.*", "lost sales", SHARE)
+                        .matrix());
     }
 }

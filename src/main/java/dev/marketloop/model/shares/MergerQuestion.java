@@ -1,10 +1,16 @@
 package dev.marketloop.model.shares;
 
+import static dev.marketloop.model.Unit.HHI;
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.PERCENT;
+
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -198,5 +204,22 @@ final class MergerQuestion extends MarketQuestion {
                                 "new_share",
                                 new Column.Reals(
                                         column(products, m -> changes.get(m).shares())))));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "What happens to prices and consumers under "
+                        + Presentation.keys(keys, "owners", "divest", "cost_factor")
+                        + "? Each change is the new equilibrium less the data's prices and owners.",
+                TableSpec.of("changes", "Mean changes")
+                        .column("price_change_mean", "price", MONEY)
+                        .column("hhi_change_mean", "concentration, HHI", HHI)
+                        .column("consumer_surplus_change_mean", "consumer surplus", MONEY.per("consumer")),
+                TableSpec.of("firms", "Means for each firm")
+                        .by("firm")
+                        .column("firms.*.price_change_percent", "price change", PERCENT)
+                        .column("firms.*.upward_pricing_pressure", "upward pricing pressure", MONEY)
+                        .column("firms.*.cost_cut_percent", "cost cut that keeps prices", PERCENT));
     }
 }

@@ -6,6 +6,7 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
 import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableRules;
@@ -73,12 +74,13 @@ public final class Shares implements Model {
             .simulation(Economy.KEYS)
             .interventions(Term.of("merge", "gives two firms, or more, one owner", "firm", "with firm"))
             .outcomes(
-                    Term.of("price", "the plain mean of the products' prices"),
-                    Term.of("coverage", "the share of consumers who buy"),
-                    Term.of("hhi", "the concentration of sales by owner, 0 to 10,000"),
-                    Term.of("profit", "all firms' margins, per consumer"),
-                    Term.of(
+                    Term.outcome("price", Unit.MONEY, "the plain mean of the products' prices"),
+                    Term.outcome("coverage", Unit.SHARE, "the share of consumers who buy"),
+                    Term.outcome("hhi", Unit.HHI, "the concentration of sales by owner, 0 to 10,000"),
+                    Term.outcome("profit", Unit.MONEY.per("consumer").per("tick"), "all firms' margins, per consumer"),
+                    Term.outcome(
                             "consumer_surplus",
+                            Unit.MONEY.per("consumer").per("tick"),
                             "in money, per consumer; none if some consumers like higher prices, or have no one price coefficient"))
             .estimators(Term.of(
                     "gmm",

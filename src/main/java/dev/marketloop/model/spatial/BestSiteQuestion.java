@@ -1,8 +1,12 @@
 package dev.marketloop.model.spatial;
 
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import java.util.Comparator;
@@ -78,5 +82,16 @@ record BestSiteQuestion(SpatialSpec spec, Setting candidates, NewSite site) impl
                 .withPlots(List.of(
                         Maps.market("Where to open", outlook, stars),
                         new Exhibit.Bars("The revenue that a site would add", best, gains)));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        List<String> ranking = ((Value.Items) answer.value().at("ranking"))
+                .items().stream().map(name -> ((Value.Text) name).value()).toList();
+        return Presentation.of(
+                "Where would a new site add the most revenue in the last tick, net of what it takes from the firm's others?",
+                TableSpec.of("sites", "Candidates, from best to worst")
+                        .by("origin", ranking)
+                        .column("revenue.*", "revenue added", MONEY_PER_TICK));
     }
 }

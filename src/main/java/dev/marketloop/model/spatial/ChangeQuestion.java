@@ -1,9 +1,15 @@
 package dev.marketloop.model.spatial;
 
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
@@ -125,5 +131,26 @@ record ChangeQuestion(SpatialSpec spec, @Nullable NewSite site, double factor) i
         return new Answer(value, null, notes, warnings)
                 .withPlots(
                         List.of(new Exhibit.Atlas("The change in the firm's customers, tick " + scene.tick(), layers)));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "What would "
+                        + (site == null
+                                ? "multiplying the firm's prices by " + Decimals.exact(factor)
+                                : "one more site of the firm's own")
+                        + " change? Each number is the last tick with that change, less the last tick as it was.",
+                withChanges(TableSpec.of("total", "Changes in all"), ""),
+                withChanges(TableSpec.of("origins", "Changes at each origin").by("origin"), "origins.*."));
+    }
+
+    private static TableSpec withChanges(TableSpec table, String path) {
+        Unit customers = new Unit("customers");
+        return table.column(path + "own", "own sales", customers)
+                .column(path + "rival", "rival's sales", customers)
+                .column(path + "outside", "buying from neither", customers)
+                .column(path + "revenue", "own revenue", MONEY_PER_TICK)
+                .column(path + "consumer_surplus", "consumer surplus", MONEY_PER_TICK);
     }
 }

@@ -1,6 +1,10 @@
 package dev.marketloop.model.spatial;
 
+import static dev.marketloop.model.Unit.NONE;
+
 import dev.marketloop.model.DataQuestion;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import java.util.List;
 
@@ -20,5 +24,12 @@ record CustomersQuestion(SpatialSpec spec) implements DataQuestion {
         Outlook.Tally tally = new Outlook.Tally();
         return tally.found(
                 Value.fields().with("origins", outlook.perOrigin(origin -> tally.add(customers.get(origin)))));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "How many potential customers does each origin have, in the last tick?",
+                TableSpec.of("origins", "Each origin").by("origin").column("origins.*", "potential customers", NONE));
     }
 }

@@ -6,6 +6,7 @@ import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
@@ -37,10 +38,16 @@ public final class Spatial implements Model {
             .simulation(Setup.KEYS)
             .interventions(Interventions.TERMS)
             .outcomes(
-                    Term.of("own_share", "the share of potential customers who buy from the firm"),
-                    Term.of("rival_share", "the share who buy from the rival"),
-                    Term.of("distance", "from a buyer to its site, on average, in thousands of km"),
-                    Term.of("consumer_surplus", "the log-sum in money, per potential customer"))
+                    Term.outcome("own_share", Unit.SHARE, "the share of potential customers who buy from the firm"),
+                    Term.outcome("rival_share", Unit.SHARE, "the share who buy from the rival"),
+                    Term.outcome(
+                            "distance",
+                            new Unit("1,000 km"),
+                            "from a buyer to its site, on average, in thousands of km"),
+                    Term.outcome(
+                            "consumer_surplus",
+                            Unit.MONEY.per("consumer").per("tick"),
+                            "the log-sum in money, per potential customer"))
             .estimators(
                     Term.of(
                             "profile",

@@ -1,7 +1,14 @@
 package dev.marketloop.model.tariffs;
 
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -296,5 +303,27 @@ final class BestMenuQuestion implements CrowdQuestion {
                 .map(lever ->
                         Spelling.printable(lever.plan() + " " + spec.terms().get(lever.term())))
                 .collect(Collectors.joining(", "));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        TableSpec menu = TableSpec.of("menu", "The best menu").by("plan");
+        for (String term : spec.terms()) {
+            Unit unit = term.equals("fee")
+                    ? MONEY_PER_TICK
+                    : term.endsWith("_price") ? MONEY.per("unit") : new Unit("units").per("tick");
+            menu.column(List.of("menu", TableSpec.EACH, term), term.replace('_', ' '), unit, "");
+        }
+        return Presentation.of(
+                "Which terms, within the limits, give " + design.firm
+                        + " the most profit while its rivals' menus stand?",
+                menu.column("menu.*.share", "households", SHARE),
+                TableSpec.of("outcomes", "For each household in the market")
+                        .column("profit", "profit with the best menu", MONEY_PER_TICK)
+                        .column("profit_today", "profit today", MONEY_PER_TICK)
+                        .column("profit_gain", "the firm's gain", MONEY_PER_TICK)
+                        .column("household_gain", "the household's gain", MONEY_PER_TICK)
+                        .column("share", "the firm's customers with the best menu", SHARE)
+                        .column("share_today", "its customers today", SHARE));
     }
 }

@@ -1,8 +1,14 @@
 package dev.marketloop.model.tariffs;
 
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+import static dev.marketloop.model.Unit.PROBABILITY;
+
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
@@ -87,5 +93,21 @@ final class ChoiceQuestion implements Question {
                                 .mapToDouble(j -> offers.get(j).bill(usage.get(j)))
                                 .toArray()))
                 .with("usage", byService);
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        TableSpec plans = TableSpec.of("plans", "Each plan")
+                .by("plan", menu.menu().stream().map(Offer::plan).toList())
+                .column("probabilities.*", "taking it", PROBABILITY)
+                .column("bills.*", "bill", MONEY_PER_TICK);
+        spec.services()
+                .forEach(service -> plans.column(
+                        List.of("usage", service, TableSpec.EACH),
+                        service + " usage",
+                        new Unit("units").per("tick"),
+                        ""));
+        return Presentation.of(
+                "Which plan would the given household take, and what would it use and pay on each?", plans);
     }
 }

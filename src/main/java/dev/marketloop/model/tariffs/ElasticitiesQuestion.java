@@ -1,11 +1,13 @@
 package dev.marketloop.model.tariffs;
 
+import static dev.marketloop.model.Unit.NONE;
+
 import dev.marketloop.input.Setting;
-import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -130,15 +132,19 @@ final class ElasticitiesQuestion implements CrowdQuestion {
     }
 
     @Override
-    public List<Exhibit> exhibits(Answer answer) {
-        Map<String, Value> shares = ((Value.Fields) answer.value().at("shares")).fields();
-        List<String> plans = List.copyOf(shares.keySet());
-        return List.of(new Exhibit.Matrix(
-                "Elasticities of shares",
-                "whose share moves",
-                "whose " + (priced < 0 ? "fee" : "unit price") + " rises",
-                plans,
-                plans,
-                shares.values().stream().map(row -> row.reals().toArray()).toArray(double[][]::new)));
+    public Presentation present(Answer answer) {
+        String term = priced < 0 ? "fee" : spec.services().get(priced) + " price";
+        return Presentation.of(
+                "By what percent do shares and usage move when a plan's " + term + " rises by 1%?",
+                TableSpec.of("shares", "Elasticities of shares")
+                        .by("share of")
+                        .by(term + " of")
+                        .column("shares.*.*", "elasticity", NONE)
+                        .matrix(),
+                TableSpec.of("usage", "Elasticities of usage")
+                        .by("usage of")
+                        .by(term + " of")
+                        .column("usage.*.*", "elasticity", NONE)
+                        .matrix());
     }
 }

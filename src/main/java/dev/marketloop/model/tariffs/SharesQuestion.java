@@ -1,6 +1,12 @@
 package dev.marketloop.model.tariffs;
 
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+import static dev.marketloop.model.Unit.SHARE;
+
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
@@ -54,5 +60,16 @@ record SharesQuestion(TariffsSpec spec, Setting keys) implements CrowdQuestion {
                 .with("plans", CrowdQuestion.named(plans, shares, 0))
                 .with("bill", bill)
                 .with("usage", CrowdQuestion.named(spec.services(), usage, 0));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "Which plans do households take, and what do they use and pay?",
+                TableSpec.of("plans", "Each plan").by("plan").column("plans.*", "households", SHARE),
+                TableSpec.of("usage", "Each service")
+                        .by("service")
+                        .column("usage.*", "mean usage", new Unit("units").per("tick")),
+                TableSpec.of("bill", "").column("bill", "mean bill", MONEY_PER_TICK));
     }
 }

@@ -6,6 +6,7 @@ import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,12 +23,13 @@ public final class Tariffs implements Model {
 
     static Description description(List<String> services, boolean needsFirms) {
         List<Term> outcomes = new ArrayList<>(List.of(
-                Term.of("bill", "the mean bill"),
-                Term.of("entrant_share", "the share of households that are not with the base firm")));
+                Term.outcome("bill", Unit.MONEY_PER_TICK, "the mean bill"),
+                Term.outcome("entrant_share", Unit.SHARE, "the share of households that are not with the base firm")));
         services.forEach(
                 service -> outcomes.add(Term.of("usage_" + service, "the mean units of " + service + " used")));
-        outcomes.add(Term.of(
+        outcomes.add(Term.outcome(
                 "consumer_surplus",
+                Unit.MONEY.per("household").per("tick"),
                 "the mean utility in money, against unlimited use for nothing; only its changes mean anything"));
         return Description.of(
                         "tariffs",

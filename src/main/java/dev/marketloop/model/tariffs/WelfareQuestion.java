@@ -1,9 +1,13 @@
 package dev.marketloop.model.tariffs;
 
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
@@ -236,5 +240,32 @@ final class WelfareQuestion implements CrowdQuestion {
                             .toArray(double[][]::new)));
         }
         return exhibits;
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        String world = decompose
+                ? "in which " + spec.base() + " is the only firm"
+                : "with " + Presentation.keys(keys, "without_firms", "without_plans", "reprice", "no_firm_effects");
+        return Presentation.of(
+                "What are today's menus worth to a household, against a world " + world
+                        + "? A positive number favours today.",
+                withGains(TableSpec.of("gains", "The mean household"), ""),
+                withGains(
+                        TableSpec.of(
+                                        "groups",
+                                        "The mean household, by "
+                                                + keys.get("by").text(""))
+                                .by("group"),
+                        "groups.*."));
+    }
+
+    private static TableSpec withGains(TableSpec table, String path) {
+        return table.column(path + "gain", "gain", MONEY_PER_TICK)
+                .column(path + "bill_saving", "saving on the bill", MONEY_PER_TICK)
+                .column(path + "gain_sd", "spread of the gain", MONEY_PER_TICK)
+                .column(path + "parts.new_plans", "gain from new plans", MONEY_PER_TICK)
+                .column(path + "parts.prices", "gain from prices", MONEY_PER_TICK)
+                .column(path + "parts.firms", "gain from more firms", MONEY_PER_TICK);
     }
 }

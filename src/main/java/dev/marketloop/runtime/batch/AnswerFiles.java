@@ -4,6 +4,7 @@ import dev.marketloop.files.CsvWriter;
 import dev.marketloop.files.ParquetTableWriter;
 import dev.marketloop.files.TableWriter;
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
 import dev.marketloop.study.AskedQuestion;
 import dev.marketloop.study.Study;
@@ -18,11 +19,15 @@ import java.util.Locale;
 final class AnswerFiles {
     private AnswerFiles() {}
 
-    /** The question's answer, once any file of its has been written. */
-    static Question.Answer answer(Study study, AskedQuestion asked, Question.Inquiry inquiry) {
+    /** The question's answer, once any file of its has been written. {@code basis} says where its parameters come from. */
+    static Question.Answer answer(Study study, AskedQuestion asked, String basis, Question.Inquiry inquiry) {
         Question.Answer answer = asked.answer(inquiry);
         asked.question().output(inquiry).ifPresent(output -> write(study, output));
-        return answer;
+        Presentation own = answer.presentation();
+        String question = own.question().isEmpty()
+                ? "The answer to '" + asked.setting().get("ask").text() + "'."
+                : own.question();
+        return answer.with(new Presentation(question, basis, own.tables()));
     }
 
     private static void write(Study study, Question.Output output) {

@@ -13,6 +13,7 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.AskedQuestion;
+import dev.marketloop.study.Captions;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.StudyEstimator;
@@ -130,6 +131,7 @@ public final class Batch {
                         AnswerFiles.answer(
                                         study,
                                         asked,
+                                        Questioner.basis(study, asked, null),
                                         new Question.Inquiry(
                                                 study.parameters(),
                                                 bound.estimator(),
@@ -146,7 +148,8 @@ public final class Batch {
                     .skip(answers.size())
                     .forEach(asked -> unanswered.put(asked.name(), Questioner.STOPPED));
         }
-        return new Result(study.description().name(), null, Map.of(), answers, unanswered);
+        return new Result(
+                study.description().name(), null, Map.of(), answers, unanswered, Captions.parse(study.source()));
     }
 
     private static Data windowed(Study study, String estimator, Data data) {

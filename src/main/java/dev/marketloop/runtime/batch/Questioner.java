@@ -1,5 +1,6 @@
 package dev.marketloop.runtime.batch;
 
+import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -14,12 +15,14 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.AskedQuestion;
+import dev.marketloop.study.Captions;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.StudyEstimator;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
@@ -79,7 +82,24 @@ public final class Questioner {
                 unanswered.put(written.name(), new Result.Unanswered(Failure.describe(e), 1));
             }
         }
-        return new Result(study.description().name(), run, fits, answered, unanswered);
+        return new Result(study.description().name(), run, fits, answered, unanswered, Captions.parse(study.source()));
+    }
+
+    /** The estimator and the ticks that an answer rests on. There is no fit under {@code solve}. */
+    static String basis(Study study, AskedQuestion asked, Result.@Nullable Fit fit) {
+        int window = study.estimator(asked.estimator()).window();
+        String rows = window == 0 ? "all of the data" : "the data's last " + window + " ticks";
+        if (fit == null) {
+            return "At the study's own parameters, which were not estimated"
+                    + (asked.question().needsData() ? ", on " + rows : "") + ".";
+        }
+        Update last = fit.last();
+        return String.format(
+                Locale.ROOT,
+                "At the estimates of %s, from %,.0f observations in %s.",
+                Spelling.quote(asked.estimator()),
+                fit.estimate().observations(),
+                last == null ? rows : "ticks " + last.from() + " to " + last.tick());
     }
 
     private Question.Answer answer(AskedQuestion asked, Estimator estimator, Progress progress) {
@@ -89,6 +109,7 @@ public final class Questioner {
         BiFunction<Parameters, Boolean, Question.Answer> at = (parameters, intervals) -> AnswerFiles.answer(
                 study,
                 asked,
+                basis(study, asked, fits.get(asked.estimator())),
                 new Question.Inquiry(
                         parameters,
                         estimator,

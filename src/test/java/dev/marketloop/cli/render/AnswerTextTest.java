@@ -3,155 +3,164 @@ package dev.marketloop.cli.render;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.FakeSets;
+import dev.marketloop.model.AnswerTable;
 import dev.marketloop.model.ChiSquared;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.runtime.Result;
+import dev.marketloop.study.Captions;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.api.Test;
 
 class AnswerTextTest {
-    @Test
-    void largeMapsThatAreAlikeGoSideBySide() {
-        Value.Fields side = Value.fields();
-        for (String key : List.of("a", "b", "c", "d", "e", "f", "g")) {
-            side = side.with(key, 1.2345);
-        }
-        Value answer = Value.fields()
-                .with("before", side)
-                .with("after", side.with("fees", Value.list(new double[20])))
-                .with("rise", 0.54321);
-        assertThat(AnswerText.lines(Question.Answer.of(answer), 200).stream()
-                        .map(line -> line.replaceAll(" +", " ").strip()))
-                .startsWith("before after", "a 1.2345 1.2345")
-                .endsWith("g 1.2345 1.2345", "", "rise 0.54321", "", "after.fees 20 values: see --json");
+    private static List<String> lines(Question.Answer answer, int width, TableSpec... tables) {
+        return AnswerText.lines(AnswerTable.of(answer.with(Presentation.of("", tables)), Map.of()), width).stream()
+                .filter(line -> !line.isEmpty())
+                .toList();
     }
 
-    @Test
-    void aTestAmongTheStatisticsIsSpeltOut() {
-        Estimate estimate = FakeSets.of(true).withStatistic("j_test", ChiSquared.test(0.2780843199, 1));
-        Result result = new Result(
-                "contracts", null, Map.of("gmm", new Result.Fit(estimate, null, Map.of())), Map.of(), Map.of());
-        assertThat(ResultText.of(result)).contains("j_test.statistic=0.27808", "j_test.df=1", "j_test.p_value=0.59796");
-    }
-
-    private static List<String> squeezed(Question.Answer answer) {
-        return AnswerText.lines(answer, 200).stream()
+    private static List<String> squeezed(Question.Answer answer, TableSpec... tables) {
+        return lines(answer, 200, tables).stream()
                 .map(line -> line.replaceAll(" +", " ").strip())
                 .toList();
     }
 
-    private static Value groups(Value gain, Value prices) {
-        Value group =
-                Value.fields().with("gain", gain).with("parts", Value.fields().with("prices", prices));
-        return Value.fields()
-                .with("groups", Value.fields().with("poor", group).with("rich", group))
-                .with("total", gain);
+    private static String text(Estimate estimate) {
+        return ResultText.of(new Result(
+                        "model",
+                        null,
+                        Map.of("gmm", new Result.Fit(estimate, null, Map.of())),
+                        Map.of(),
+                        Map.of(),
+                        Captions.NONE))
+                .replaceAll(" +", " ");
     }
 
     @Test
-    void theMapsInATablesRowsFollowItWithTheirIntervals() {
-        Question.Answer answer = new Question.Answer(
-                groups(new Value.Real(2), new Value.Real(1.5)),
-                groups(Value.list(new double[] {1, 3}), Value.list(new double[] {0.5, 2.5})),
-                List.of());
-        assertThat(squeezed(answer))
+    void anEstimateHasTheDigitsOfAReplicationAndItsTest() {
+        Estimate estimate = Estimate.normal(
+                List.of("price", "tiny", "fixed"),
+                new double[] {-62.7299, -1e-9, 0.25},
+                new Estimate.Covariance(CommonOps_DDRM.diag(14.8032 * 14.8032, 1, 0), null, new int[] {0, 1, -1}),
+                100,
+                0);
+        assertThat(text(estimate))
+                .contains(
+                        "price -62.73 14.80 -4.24 <0.0001 [-91.74, -33.72]",
+                        "tiny 0.000 1.000 0.00 1.0000 [-1.960, 1.960]",
+                        "fixed 0.25 held\n");
+    }
+
+    @Test
+    void aTestAmongTheStatisticsIsSpeltOut() {
+        assertThat(text(FakeSets.of(true).withStatistic("j_test", ChiSquared.test(0.2780843199, 1))))
+                .contains("j_test.statistic=0.27808", "j_test.df=1", "j_test.p_value=0.59796");
+    }
+
+    @Test
+    void anAnswerWithNoTablesIsAListOfItsFields() {
+        Value value =
+                Value.fields().with("name", "a").with("by", Value.fields().with("list", Value.list(-0.0, 1.2345)));
+        assertThat(squeezed(Question.Answer.of(value)))
+                .containsExactly("field value", "name a", "by.list.1 0", "by.list.2 1.2345");
+    }
+
+    @Test
+    void numberedGroupsAreSortedAndNothingUndeclaredIsLost() {
+        Value gain = Value.fields().with("gain", 1.2345);
+        Value value = Value.fields()
+                .with(
+                        "groups",
+                        Value.fields()
+                                .with("10", gain)
+                                .with("1.5", gain.at("none"))
+                                .with("3", gain))
+                .with("extra", 7);
+        assertThat(squeezed(
+                        Question.Answer.of(value),
+                        TableSpec.of("groups", "Gains").by("income").column("groups.*.gain", "gain", Unit.MONEY)))
                 .containsExactly(
-                        "groups gain",
-                        "poor 2.0 [1.0, 3.0]",
-                        "rich 2.0 [1.0, 3.0]",
-                        "",
-                        "groups.parts prices",
-                        "poor 1.5 [0.5, 2.5]",
-                        "rich 1.5 [0.5, 2.5]",
-                        "",
-                        "total 2.0 [1.0, 3.0]");
+                        "Gains",
+                        "income gain",
+                        "(money)",
+                        "3 1.2345",
+                        "10 1.2345",
+                        "Other fields",
+                        "field value",
+                        "extra 7.0000");
     }
 
     @Test
-    void theListsInATablesRowsAreNamed() {
-        Value bill = Value.fields().with("difference", 1.2345).with("path", Value.list(new double[20]));
-        assertThat(squeezed(Question.Answer.of(Value.fields().with("bill", bill))))
-                .containsExactly("difference", "bill 1.2345", "path: see --json");
+    void aRangeTakesOneCellAndADetailIsOnlyNamed() {
+        Value value = Value.fields()
+                .with("price", Value.list(0.1, 0.25))
+                .with("profit", Value.list(0, 0))
+                .with("rest", Value.list(1, 2));
+        assertThat(squeezed(
+                        Question.Answer.of(value).withBrackets(Question.Brackets.RANGES),
+                        TableSpec.of("changes", "")
+                                .column("price", "price", Unit.MONEY)
+                                .column("profit", "profit", Unit.NONE),
+                        TableSpec.of("rest", "The rest")
+                                .column("rest", "rest", Unit.NONE)
+                                .detail()))
+                .containsExactly(
+                        "price (money) [0.1000, 0.2500]", "profit 0", "The rest: in --json and in the report.");
     }
 
     @Test
     void aNumberThatCannotMoveHasNoInterval() {
-        assertThat(AnswerText.cell(new Value.Real(80), Value.list(new double[] {80, 80})))
-                .doesNotContain("[");
+        assertThat(AnswerText.cell(new AnswerTable.Cell(new Value.Real(80), 80, 80)))
+                .isEqualTo("80.000");
     }
 
-    private static Question.Answer matrix(int size) {
+    private static List<String> matrix(int size, int width) {
         List<Integer> each = IntStream.range(0, size).boxed().toList();
-        return new Question.Answer(
-                Value.fields()
-                        .with(
-                                "cross",
-                                Value.items(
-                                        each, row -> Value.items(each, column -> new Value.Real(100 * row + column)))),
-                Value.fields()
-                        .with(
-                                "cross",
-                                Value.items(
-                                        each,
-                                        row -> Value.items(
-                                                each,
-                                                column -> Value.list(
-                                                        new double[] {100 * row + column - 0.5, 100 * row + column + 0.5
-                                                        })))),
-                List.of());
+        Value values = Value.items(each, row -> Value.items(each, column -> new Value.Real(10 + 20 * row + column)));
+        Value intervals = Value.items(
+                each,
+                row -> Value.items(each, column -> Value.list(9.5 + 20 * row + column, 10.5 + 20 * row + column)));
+        return lines(
+                new Question.Answer(
+                        Value.fields().with("cross", values), Value.fields().with("cross", intervals), List.of()),
+                width,
+                TableSpec.of("cross", "")
+                        .by("from")
+                        .by("to")
+                        .column("cross.*.*", "flow", Unit.NONE)
+                        .matrix());
     }
 
     @Test
     void intervalsGoUnderTheirNumbersOnANarrowScreen() {
-        assertThat(AnswerText.lines(matrix(2), 50))
+        assertThat(matrix(2, 40))
                 .containsExactly(
-                        "cross 1             0.00              1.00",
-                        "           [-0.50, 0.50]      [0.50, 1.50]",
-                        "cross 2           100.00            101.00",
-                        "         [99.50, 100.50]  [100.50, 101.50]");
+                        "Rows: from. Columns: to. Cells: flow.",
+                        "                1               2",
+                        "1           10.00           11.00",
+                        "    [9.50, 10.50]  [10.50, 11.50]",
+                        "2           30.00           31.00",
+                        "   [29.50, 30.50]  [30.50, 31.50]");
     }
 
     @Test
     void aWideMatrixKeepsEveryNumberWithinTheScreen() {
         for (int size : new int[] {5, 8, 12}) {
-            List<String> lines = AnswerText.lines(matrix(size), 60);
+            List<String> lines = matrix(size, 60);
             assertThat(lines).allMatch(line -> line.length() <= 60);
             List<String> words =
                     List.of(String.join(" ", lines).replace(",", "").split(" +", -1));
             for (int cell = 0; cell < size * size; cell++) {
-                assertThat(words).containsOnlyOnce(100 * (cell / size) + cell % size + ".00");
+                assertThat(words).containsOnlyOnce((10 + 20 * (cell / size) + cell % size) + ".00");
             }
-            assertThat(words.contains("[0.50")).isNotEqualTo(words.contains("--json"));
+            assertThat(words.contains("[10.50")).isNotEqualTo(words.contains("--json"));
         }
-    }
-
-    @Test
-    void rowsThatLackTheLastColumnsShareTheTable() {
-        Value.Fields rival = Value.fields().with("rise", 1.2345);
-        assertThat(squeezed(Question.Answer.of(
-                        Value.fields().with("rival", rival).with("party", rival.with("pressure", 0.54321)))))
-                .containsExactly("rise pressure", "rival 1.2345", "party 1.2345 0.54321");
-    }
-
-    @Test
-    void aLongRankingShowsItsFirstNamesAndNumberedGroupsAreSorted() {
-        Value gain = Value.fields().with("gain", 1.2345);
-        Value answer = Value.fields()
-                .with("ranking", Value.texts(List.of("a b c d e f g h i j k l m".split(" ", -1))))
-                .with(
-                        "groups",
-                        Value.fields().with("10", gain).with("1.5", gain).with("3", gain));
-        assertThat(squeezed(Question.Answer.of(answer)))
-                .containsExactly(
-                        "ranking: a, b, c, d, e, f and 7 more",
-                        "",
-                        "groups gain",
-                        "1.5 1.2345",
-                        "3 1.2345",
-                        "10 1.2345");
     }
 }

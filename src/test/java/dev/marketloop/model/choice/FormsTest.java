@@ -432,8 +432,7 @@ class FormsTest {
                         .lower())
                 .isGreaterThan(-1.5);
         assertThat(study.questions())
-                .allSatisfy(asked -> assertThat(
-                                asked.question().exhibits(result.answers().get(asked.name())))
+                .allSatisfy(asked -> assertThat(result.tables(result.answers().get(asked.name())))
                         .hasSize(1));
         assertThatThrownBy(() -> Fixtures.oligopoly("data=simulated")).hasMessageContaining("by its game");
     }
