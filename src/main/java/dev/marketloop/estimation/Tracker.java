@@ -233,7 +233,7 @@ public final class Tracker {
         Estimate shown = exact
                         || broken
                         || tickAtFit == 0
-                        || choice.estimator().renewal().isPresent()
+                        || Estimator.Renewable.of(choice.estimator()).isPresent()
                 ? latest
                 : latest.withWarnings(
                         List.of("This is the fit at tick " + tickAtFit + ", which leaves out the rows since."));

@@ -2,6 +2,8 @@ package dev.marketloop.files;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Model;
+import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.study.Roles;
 import dev.marketloop.study.Study;
@@ -32,12 +34,11 @@ public final class DataFiles {
     /** For a caller that reads more than once, and so keeps the {@code pipes}. */
     public static Data read(Study study, Pipes pipes) {
         if (study.simulatesData()) {
-            return study.specification()
+            return ((Specification.Sampling) study.specification())
                     .sample(
-                            study.model().starterData(),
+                            ((Model.HasStarterData) study.model()).starterData(),
                             study.parameters(),
-                            study.plan().seed())
-                    .orElseThrow();
+                            study.plan().seed());
         }
         return data(study, roles -> {
             String name = roles.schema().name();
@@ -106,7 +107,7 @@ public final class DataFiles {
     /** A wide file may have a role's column once for each alternative, as in CAR_AV. The model then looks for those. */
     private static boolean isStem(String header, Table table, Study study) {
         String stem = Table.plain(header);
-        return !study.specification().needsRoles()
+        return !Specification.ReadsWideTables.needsRoles(study.specification())
                 && header.equals(study.columns().get("available"))
                 && table.names().stream()
                         .map(Table::plain)

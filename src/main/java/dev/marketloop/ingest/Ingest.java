@@ -1,6 +1,7 @@
 package dev.marketloop.ingest;
 
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Value;
 import dev.marketloop.study.Json;
@@ -128,7 +129,7 @@ public final class Ingest {
         for (String role : table.ids()) {
             if (cells.getOrDefault(role, Cell.MISSING).text().isEmpty()
                     && !table.optional().contains(role)
-                    && study.specification().needsRoles()
+                    && Specification.ReadsWideTables.needsRoles(study.specification())
                     && !study.source().get("derive").get(role).given()
                     && !study.source().get("missing").is("drop")) {
                 throw new Refusal(

@@ -72,7 +72,7 @@ final class Precedents {
     private List<Place> places(Data data, List<SentRow> rows) {
         List<Estimator> estimators =
                 study.estimators().stream().map(EstimatorChoice::estimator).toList();
-        boolean history = !estimators.stream().allMatch(Estimator::windowable);
+        boolean history = !estimators.stream().allMatch(Estimator.NeedsHistory::allowsWindow);
         List<Place> places = new ArrayList<>();
         for (Table table : data.tables()) {
             List<Observations.Part> parts = estimators.stream()

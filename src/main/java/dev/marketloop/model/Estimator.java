@@ -2,6 +2,7 @@ package dev.marketloop.model;
 
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -24,42 +25,6 @@ public interface Estimator {
     /** The objective on the data at the given parameters. */
     double objective(Data data, Parameters parameters, Workers workers);
 
-    /**
-     * For an estimate that is a set: points of it at which each number of an answer is least and greatest. There are none
-     * if the estimator cannot search for them, or if that would take long.
-     *
-     * @param data the rows that were fitted
-     * @param answer the answer's numbers, from the values of the estimate's parameters
-     */
-    default List<double[]> answerEnds(
-            Supplier<Data> data,
-            Estimate estimate,
-            UnaryOperator<double[]> answer,
-            Workers workers,
-            Progress progress) {
-        return List.of();
-    }
-
-    /** Whether a stretch of ticks can be fitted without those before it, as {@code window} needs. */
-    default boolean windowable() {
-        return true;
-    }
-
-    /** Updates from new rows alone, as {@code online} needs. */
-    default Optional<Renewal> renewal() {
-        return Optional.empty();
-    }
-
-    /** A fit that needs only sums over markets, so that a cluster's workers can hold the rows. */
-    default Optional<MarketSums> marketSums() {
-        return Optional.empty();
-    }
-
-    /** For {@code online} without a {@link #renewal}: turns rows into tables that fit alike, and that stop growing when rows repeat. */
-    default Optional<UnaryOperator<Data>> condenser() {
-        return Optional.empty();
-    }
-
     /** Which rows form one observation, as {@code where} and {@code missing: drop} need. */
     default Optional<Observations> observations() {
         return Optional.empty();
@@ -80,16 +45,6 @@ public interface Estimator {
         return !held().containsKey(parameter);
     }
 
-    /** Why no length of this simulation would let it converge, with a remedy, if that is so. */
-    default Optional<String> neverConverges(Plan plan) {
-        return Optional.empty();
-    }
-
-    /** Warnings about a simulation that breaks its assumptions. */
-    default List<String> cautions(Plan plan) {
-        return List.of();
-    }
-
     /**
      * How to run one fit.
      *
@@ -102,8 +57,69 @@ public interface Estimator {
         }
     }
 
+    /** Updates from new rows alone, as {@code online} needs. Some options may rule that out. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface Renewable {
+        Optional<Renewal> renewal();
+
+        static Optional<Renewal> of(Estimator estimator) {
+            return estimator instanceof Renewable own ? own.renewal() : Optional.empty();
+        }
+    }
+
+    /** For {@code online} without a {@link Renewal}: turns rows into a table that fits alike, and that stops growing when rows repeat. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface Condensing {
+        /** The table {@link Observations#CONDENSED}, which stands for all of these rows. */
+        Table condensed(Data rows);
+    }
+
+    /** One that, with some specs, cannot fit a stretch of ticks without those before it. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface NeedsHistory {
+        boolean windowable();
+
+        static boolean allowsWindow(Estimator estimator) {
+            return !(estimator instanceof NeedsHistory own) || own.windowable();
+        }
+    }
+
+    /**
+     * For an estimate that is a set: points of it at which each number of an answer is least and greatest. There are none
+     * if the estimator cannot search for them, or if that would take long.
+     *
+     * @param data the rows that were fitted
+     * @param answer the answer's numbers, from the values of the estimate's parameters
+     */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface SearchesSet {
+        List<double[]> answerEnds(
+                Supplier<Data> data,
+                Estimate estimate,
+                UnaryOperator<double[]> answer,
+                Workers workers,
+                Progress progress);
+    }
+
+    /** Why no length of this simulation would let it converge, with a remedy, if that is so. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface MayNeverConverge {
+        Optional<String> neverConverges(Plan plan);
+    }
+
+    /** Warnings about a simulation that breaks its assumptions. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface ChecksSimulation {
+        List<String> cautions(Plan plan);
+
+        static List<String> of(Estimator estimator, Plan plan) {
+            return estimator instanceof ChecksSimulation own ? own.cautions(plan) : List.of();
+        }
+    }
+
     /** Warnings for every answer that rests on its estimates. */
-    default List<String> answerWarnings() {
-        return List.of();
+    @API(status = API.Status.EXPERIMENTAL)
+    interface WarnsOfAnswers {
+        List<String> answerWarnings();
     }
 }

@@ -26,18 +26,8 @@ public interface Game<M, F, C> {
     /** The firms that a market may ever have. */
     int firms();
 
-    /** The names that the study gave the firms, whose rows number them from 1; none if it gave none. */
-    default List<String> firmNames() {
-        return List.of();
-    }
-
     /** The places for consumers in a market. */
     int consumers();
-
-    /** Whether agents plan against the last tick, which rules out {@code forever} and longer runs. */
-    default boolean foresight() {
-        return false;
-    }
 
     M market(int market);
 
@@ -85,4 +75,14 @@ public interface Game<M, F, C> {
      * @param rows one tick's rows
      */
     record Footprint(long state, long rows) {}
+
+    /** The names that the study gave the firms, whose rows number them from 1; none if it gave none. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface NamesFirms {
+        List<String> firmNames();
+    }
+
+    /** Its agents plan against the last tick, which rules out {@code forever} and longer runs. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface Foresighted {}
 }

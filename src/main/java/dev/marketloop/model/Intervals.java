@@ -84,8 +84,9 @@ public final class Intervals {
             List<double[]> answers = new ArrayList<>();
             List<double[]> ends;
             try {
-                ends = inquiry.estimator()
-                        .answerEnds(inquiry.data(), estimate, at, inquiry.workers(), inquiry.progress());
+                ends = inquiry.estimator() instanceof Estimator.SearchesSet set
+                        ? set.answerEnds(inquiry.data(), estimate, at, inquiry.workers(), inquiry.progress())
+                        : List.of();
                 ends.forEach(point -> answers.add(at.apply(point)));
                 for (double[] point : region.points()) {
                     inquiry.progress()

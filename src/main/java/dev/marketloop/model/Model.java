@@ -4,7 +4,6 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.ServiceLoader;
 import java.util.TreeMap;
 import org.apiguardian.api.API;
@@ -17,27 +16,12 @@ public interface Model {
     /** A small commented study, which runs as it stands if the model has a game. The conformance suite runs it too. */
     String starter();
 
-    /** For a model with no game: tables that suit the starter, over which {@code data: simulated} and the conformance suite sample. */
-    default Data starterData() {
-        return Data.of();
-    }
-
     /** Checks a study's {@code spec}, whose keys are among those described. */
     Specification specify(Setting spec);
 
     /** What the live page shows of one market's rows in one tick. */
     default List<Exhibit> closeUp(Data market) {
         return market.tables().stream().<Exhibit>map(Exhibit.Rows::of).toList();
-    }
-
-    /** What estimates are held against when these parameters are in force, if an estimate's name means another one. */
-    default Parameters truth(Parameters inForce) {
-        return inForce;
-    }
-
-    /** How {@code simulation.from} takes another model's fit, if it can. */
-    default Optional<Adoption> adoption() {
-        return Optional.empty();
     }
 
     /** Every registered model, by name. */
@@ -47,5 +31,27 @@ public interface Model {
             models.put(model.description().name(), model);
         }
         return models;
+    }
+
+    /** For a model with no game: tables that suit the starter, over which {@code data: simulated} and the conformance suite sample. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface HasStarterData {
+        Data starterData();
+    }
+
+    /** What estimates are held against when these parameters are in force, if an estimate's name means another one. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface RenamesTruth {
+        Parameters truth(Parameters inForce);
+
+        static Parameters of(Model model, Parameters inForce) {
+            return model instanceof RenamesTruth own ? own.truth(inForce) : inForce;
+        }
+    }
+
+    /** How {@code simulation.from} takes another model's fit. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface Adopting {
+        Adoption adoption();
     }
 }

@@ -15,7 +15,7 @@ public record Playbook<M, F, C>(Specification specification, Game<M, F, C> game,
                 .game(plan, parameters)
                 .orElseThrow(
                         () -> plan.setting().refuse("this model has no game to play", "Use 'fit' with data instead"));
-        if (game.foresight() && plan.ticks().isEmpty()) {
+        if (game instanceof Game.Foresighted && plan.ticks().isEmpty()) {
             throw plan.setting()
                     .get("ticks")
                     .refuse("this game's agents plan against its last tick", "Give a number of ticks");

@@ -32,48 +32,55 @@ public interface Specification {
         return Optional.empty();
     }
 
-    /** This one, having seen the study's own parameters, whose names may settle what the spec leaves open. */
-    default Specification beside(Parameters parameters) {
-        return this;
-    }
-
-    /** The ways in which a simulation plainly differs from the user's data. */
-    default List<String> mismatches(Plan plan, Data data) {
-        return List.of();
-    }
-
-    /** The parameters that no data reveal. A what-if at estimates keeps the study's own values of them. */
-    default List<String> keptInWhatIf() {
-        return List.of();
-    }
-
     /** The covariates that it names. */
     default Set<String> columns() {
         return Set.of();
     }
 
-    /** False if the spec builds the tables' roles from other columns, as for a wide file. */
-    default boolean needsRoles() {
-        return true;
-    }
-
-    /** A sentence for a file that lacks a role's column, if the spec could read it in another shape. */
-    default String otherShape() {
-        return "";
-    }
-
-    /** For a model with no game: these tables, with their outcomes drawn afresh at the parameters. */
-    default Optional<Data> sample(Data data, Parameters parameters, long seed) {
-        return Optional.empty();
-    }
-
-    /** An estimate from a {@link #sample}, with any labels that only convention fixes made to match the truth's. */
-    default Estimate aligned(Estimate estimate, Parameters truth) {
-        return estimate;
-    }
-
     /** The model's description, with the columns and outcomes that this spec names. */
     default Description describe(Description model) {
         return model;
+    }
+
+    /** This one, having seen the study's own parameters, whose names may settle what the spec leaves open. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface UsesParameters {
+        Specification beside(Parameters parameters);
+    }
+
+    /** The ways in which a simulation plainly differs from the user's data. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface ComparesWithData {
+        List<String> mismatches(Plan plan, Data data);
+    }
+
+    /** The parameters that no data reveal. A what-if at estimates keeps the study's own values of them. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface HasUnestimated {
+        List<String> keptInWhatIf();
+    }
+
+    /** A spec that can read a table with a column for each alternative or firm. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface ReadsWideTables {
+        /** False if the spec builds the tables' roles from other columns, as for a wide file. */
+        boolean needsRoles();
+
+        static boolean needsRoles(Specification spec) {
+            return !(spec instanceof ReadsWideTables own) || own.needsRoles();
+        }
+
+        /** A sentence for a file that lacks a role's column, if the spec could read it in another shape. */
+        String otherShape();
+    }
+
+    /** The spec of a model with no game, which draws outcomes over given rows. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface Sampling {
+        /** These tables, with their outcomes drawn afresh at the parameters. */
+        Data sample(Data data, Parameters parameters, long seed);
+
+        /** An estimate from a {@link #sample}, with any labels that only convention fixes made to match the truth's. */
+        Estimate aligned(Estimate estimate, Parameters truth);
     }
 }

@@ -24,8 +24,10 @@ public interface SummedEstimator extends Estimator, MarketSums {
         part(data);
     }
 
-    @Override
-    default Optional<MarketSums> marketSums() {
-        return errors().withinMarkets() ? Optional.of(this) : Optional.empty();
+    /** The estimator as sums over markets, if it can be fitted so. A cluster's workers can then hold the rows. */
+    static Optional<MarketSums> sumsOf(Estimator estimator) {
+        return estimator instanceof SummedEstimator summed && summed.errors().withinMarkets()
+                ? Optional.of(summed)
+                : Optional.empty();
     }
 }

@@ -95,7 +95,7 @@ final class WhatIf implements Question {
 
     @Override
     public List<String> keeps() {
-        return specification.keptInWhatIf();
+        return specification instanceof Specification.HasUnestimated own ? own.keptInWhatIf() : List.of();
     }
 
     @Override
@@ -106,10 +106,10 @@ final class WhatIf implements Question {
 
     @Override
     public List<String> cautions(Data data) {
-        if (baseline.startsFromData()) {
+        if (baseline.startsFromData() || !(specification instanceof Specification.ComparesWithData own)) {
             return List.of();
         }
-        return specification.mismatches(baseline, data).stream()
+        return own.mismatches(baseline, data).stream()
                 .map(mismatch -> mismatch
                         + ", so its baseline is not the data's market. 'simulation.start: data' would make it so.")
                 .toList();

@@ -3,9 +3,11 @@ package dev.marketloop.montecarlo;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Model;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.PlainLoop;
 import dev.marketloop.model.Plan;
@@ -144,7 +146,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
 
     @Override
     public List<String> cautions(EstimatorChoice choice) {
-        List<String> cautions = new ArrayList<>(choice.estimator().cautions(study.plan()));
+        List<String> cautions = new ArrayList<>(Estimator.ChecksSimulation.of(choice.estimator(), study.plan()));
         int from = choice.window() == 0 ? 1 : Math.max(1, ticks - choice.window() + 1);
         study.plan().interventions().stream()
                 .mapToInt(Intervention::tick)
@@ -166,7 +168,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
         for (Intervention intervention : study.plan().interventions()) {
             values = intervention.tick() <= tick ? intervention.applyTo(values) : values;
         }
-        return study.model().truth(values);
+        return Model.RenamesTruth.of(study.model(), values);
     }
 
     /** The last ticks that some exact fit needs. */

@@ -2,6 +2,7 @@ package dev.marketloop.montecarlo;
 
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
+import dev.marketloop.model.Specification;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
@@ -18,8 +19,8 @@ record SampledExperiment(Study study, Data data) implements Experiment {
     public List<Trial> replicate(long seed, Workers workers, Progress progress) {
         Data sample = sample(seed);
         return study.estimators().stream()
-                .map(choice -> Trial.of(() -> study.specification()
-                        .aligned(Experiment.fit(study, choice, sample, workers, progress), truth())))
+                .map(choice -> Trial.of(
+                        () -> sampler().aligned(Experiment.fit(study, choice, sample, workers, progress), truth())))
                 .toList();
     }
 
@@ -70,10 +71,15 @@ record SampledExperiment(Study study, Data data) implements Experiment {
     }
 
     private Data sample(long seed) {
-        return study.specification()
-                .sample(study.estimators().get(0).fitter().prepared(data), study.parameters(), seed)
-                .orElseThrow(() -> study.source()
-                        .get("model")
-                        .refuse("this model can neither play a game nor draw a sample", "Use 'fit' instead"));
+        return sampler().sample(study.estimators().get(0).fitter().prepared(data), study.parameters(), seed);
+    }
+
+    private Specification.Sampling sampler() {
+        if (study.specification() instanceof Specification.Sampling sampler) {
+            return sampler;
+        }
+        throw study.source()
+                .get("model")
+                .refuse("this model can neither play a game nor draw a sample", "Use 'fit' instead");
     }
 }

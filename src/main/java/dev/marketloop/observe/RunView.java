@@ -317,7 +317,7 @@ public final class RunView {
     }
 
     Parameters truthAt(int tick) {
-        return model.truth(inForceAt(tick));
+        return Model.RenamesTruth.of(model, inForceAt(tick));
     }
 
     Parameters inForceAt(int tick) {

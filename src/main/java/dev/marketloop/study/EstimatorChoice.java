@@ -76,14 +76,14 @@ public record EstimatorChoice(
         }
         int window = options.get("window").integer(1, Plan.MOST_TICKS, 0);
         boolean online = options.get("online").flag(false);
-        if (window > 0 && !estimator.windowable()) {
+        if (window > 0 && !Estimator.NeedsHistory.allowsWindow(estimator)) {
             throw options.get("window").refuse("this estimator needs the whole history", "Remove 'window'");
         }
         if (online && window > 0) {
             throw options.refuse("an 'online' estimator keeps no rows, so it has no 'window'", "Choose one of the two");
         }
         if (online
-                && estimator.condenser().isPresent()
+                && estimator instanceof Estimator.Condensing
                 && !options.get("warmup").given()) {
             return new EstimatorChoice(name, item, fitter, 0, 0, true);
         }
@@ -95,7 +95,7 @@ public record EstimatorChoice(
                                 "Use 'window' in place of 'online'");
             }
         }
-        if (online && estimator.renewal().isEmpty()) {
+        if (online && Estimator.Renewable.of(estimator).isEmpty()) {
             throw options.get("online")
                     .refuse(
                             "with these options the estimator cannot be renewed from new rows alone",
@@ -133,8 +133,8 @@ public record EstimatorChoice(
         if (!keepsEverything()) {
             return this;
         }
-        boolean renewable = estimator().renewal().isPresent();
-        if (!renewable && !estimator().windowable()) {
+        boolean renewable = Estimator.Renewable.of(estimator()).isPresent();
+        if (!renewable && !Estimator.NeedsHistory.allowsWindow(estimator())) {
             throw setting.refuse(
                     "this estimator needs every row, so it cannot run for ever", "Give simulation.ticks a number");
         }

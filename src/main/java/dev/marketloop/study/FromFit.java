@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Expands {@code simulation.from} into plain keys, so that a manifest, a replay or a worker needs no file. */
@@ -32,13 +33,13 @@ final class FromFit {
             refuseAdoptionKeys(simulation, model);
             made = sameModel(study, model, file.converged());
         } else {
-            made = model.adoption()
+            made = adoption(model)
                     .filter(adoption -> adoption.model().equals(file.model()))
                     .orElseThrow(() -> from.refuse(
                             file.name() + " is a fit of " + Spelling.quote(file.model())
                                     + ", and this study's model is " + Spelling.quote(own),
                             "Give a fit of " + own
-                                    + model.adoption()
+                                    + adoption(model)
                                             .map(other -> " or " + other.model())
                                             .orElse("") + ", or change 'model'"))
                     .adopt(study, file.converged());
@@ -68,7 +69,7 @@ final class FromFit {
             notes.add("The fit has no " + String.join(", ", own) + ", so the study's values stand.");
         }
         Parameters inForce = Parameters.parse(written.as(parameters));
-        Parameters measured = model.truth(inForce);
+        Parameters measured = Model.RenamesTruth.of(model, inForce);
         for (String name : fit.estimates().keySet()) {
             if (!written.get(name).given() && measured.has(name) && measured.get(name) != inForce.get(name)) {
                 notes.add("Beside the study's own parameters, the estimate called " + Spelling.printable(name)
@@ -96,13 +97,17 @@ final class FromFit {
                         .get(key)
                         .refuse(
                                 "it acts only while 'simulation.from' makes a game from a fit of "
-                                        + model.adoption().orElseThrow().model(),
+                                        + adoption(model).orElseThrow().model(),
                                 "Name such a result under 'simulation.from', or remove this key");
             }
         }
     }
 
+    private static Optional<Adoption> adoption(Model model) {
+        return model instanceof Model.Adopting own ? Optional.of(own.adoption()) : Optional.empty();
+    }
+
     private static List<String> adoptionKeys(Model model) {
-        return model.adoption().map(Adoption::keys).orElse(List.of());
+        return adoption(model).map(Adoption::keys).orElse(List.of());
     }
 }

@@ -3,6 +3,7 @@ package dev.marketloop.study;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Description;
+import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
@@ -39,7 +40,7 @@ public record Roles(Study study, TableSchema schema) {
         Set<String> derived = study.source().get("derive").entries().keySet().stream()
                 .map(Table::plain)
                 .collect(Collectors.toSet());
-        return study.specification().needsRoles()
+        return Specification.ReadsWideTables.needsRoles(study.specification())
                 && !schema.optional().contains(role)
                 && !isPlace(role)
                 && headers(role).map(Table::plain).noneMatch(derived::contains);
@@ -56,7 +57,7 @@ public record Roles(Study study, TableSchema schema) {
             } else if (required(role)) {
                 throw read.missingColumn(
                         study.columns().getOrDefault(role, role),
-                        study.specification().otherShape());
+                        study.specification() instanceof Specification.ReadsWideTables wide ? wide.otherShape() : "");
             } else if (isPlace(role) && read.has(role)) {
                 table = table.with(role, Column.Integers.constant(1, read.rows()));
             }

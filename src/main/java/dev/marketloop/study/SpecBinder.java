@@ -116,7 +116,9 @@ final class SpecBinder {
         }
         Formulas all = formulas.with(known)
                 .plus(byTable.values().stream().flatMap(List::stream).toList(), spec);
-        Specification specification = model.specify(expanded).beside(parameters);
+        Specification specification = model.specify(expanded);
+        specification =
+                specification instanceof Specification.UsesParameters own ? own.beside(parameters) : specification;
         return new Binding(
                 specification instanceof UsesFormulas user ? user.with(all) : specification, all, levels, byTable);
     }

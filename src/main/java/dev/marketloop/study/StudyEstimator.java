@@ -11,6 +11,7 @@ import dev.marketloop.model.Observations;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.SummedEstimator;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
@@ -128,7 +129,9 @@ public final class StudyEstimator {
                             : List.of());
         }
         return ready.sieve.reported(
-                estimate, fitting.interim(), declared.estimator.renewal().isPresent());
+                estimate,
+                fitting.interim(),
+                Estimator.Renewable.of(declared.estimator).isPresent());
     }
 
     /** Refuses broken tables as {@link #fit} would. */
@@ -140,8 +143,7 @@ public final class StudyEstimator {
     /** The renewal of an estimate with these parameters and labels, if the estimator has one. */
     public Optional<Renewal> renewal(List<String> parameters, Levels levels) {
         Bound bound = boundTo(levels);
-        return bound.estimator
-                .renewal()
+        return Estimator.Renewable.of(bound.estimator)
                 .map(renewal -> renewal.over(parameters))
                 .map(renewal -> new Renewal() {
                     @Override
@@ -175,12 +177,7 @@ public final class StudyEstimator {
                 && rows.find(Levels.TABLE).isEmpty()) {
             return rows;
         }
-        Table sums = ready.bound
-                .estimator
-                .condenser()
-                .orElseThrow()
-                .apply(ready.data)
-                .table(Observations.CONDENSED);
+        Table sums = ((Estimator.Condensing) ready.bound.estimator).condensed(ready.data);
         return new Data(Stream.of(
                         Stream.of(sums),
                         levels.equals(Levels.NONE) ? Stream.<Table>empty() : Stream.of(levels.asTable()),
@@ -192,7 +189,7 @@ public final class StudyEstimator {
     /** The estimator's sums over markets, if it has them and a game's rows need no preparing. */
     public Optional<MarketSums> marketSums() {
         return preparation.isIdle() && declared.binding.levels().equals(Levels.NONE)
-                ? declared.estimator.marketSums()
+                ? SummedEstimator.sumsOf(declared.estimator)
                 : Optional.empty();
     }
 

@@ -123,7 +123,7 @@ final class StudyParser {
     }
 
     private static String simulatedNote(Setting data, Model model, Parameters parameters) {
-        if (model.starterData().tables().isEmpty()) {
+        if (!(model instanceof Model.HasStarterData)) {
             throw data.refuse(
                     "this model's rows are simulated by its game", "Remove 'data' and use 'run', or name files");
         }

@@ -2,6 +2,7 @@ package dev.marketloop.table;
 
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
+import java.util.function.IntPredicate;
 
 /** Refuses a number so far beyond the rest of its column that, in sums of squares, the rest would round to nothing. */
 public final class StrayCells {
@@ -17,12 +18,21 @@ public final class StrayCells {
         return checked(table, column, table.numbers(column));
     }
 
+    /** The same where only the rows that are {@code used} count. */
+    public static double[] numbers(Table table, String column, IntPredicate used) {
+        return checked(table, column, table.numbers(column, used), used);
+    }
+
     /** The same for values that have been read. Those that are NaN pass. */
     public static double[] checked(Table table, String column, double[] values) {
+        return checked(table, column, values, row -> true);
+    }
+
+    private static double[] checked(Table table, String column, double[] values, IntPredicate used) {
         int worst = -1;
         double largest = LARGE;
         for (int row = 0; row < values.length; row++) {
-            if (Math.abs(values[row]) > largest) {
+            if (Math.abs(values[row]) > largest && used.test(row)) {
                 largest = Math.abs(values[row]);
                 worst = row;
             }
@@ -34,7 +44,7 @@ public final class StrayCells {
             large += size > largest / GAP ? 1 : 0;
             small += size > 0 && size <= largest / GAP ? 1 : 0;
         }
-        if (small > 0 && large <= Math.max(1, small / 20)) {
+        if (small > 0 && large <= Math.max(1, small / 10)) {
             throw table.refuse(
                     worst,
                     Spelling.quote(column) + " is too large to compute with: " + Decimals.brief(values[worst])

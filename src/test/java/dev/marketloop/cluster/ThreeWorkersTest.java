@@ -10,6 +10,7 @@ import dev.marketloop.log.broker.EmbeddedBroker;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Playbook;
+import dev.marketloop.model.Specification;
 import dev.marketloop.model.Tick;
 import dev.marketloop.montecarlo.MonteCarlo;
 import dev.marketloop.montecarlo.MonteCarloResult;
@@ -196,9 +197,8 @@ class ThreeWorkersTest {
         Study study = Fixtures.starter(model);
         if (games().noneMatch(name::equals)) {
             Path folder = Fixtures.folder().toAbsolutePath();
-            for (Table table : study.specification()
-                    .sample(model.starterData(), study.parameters(), 1)
-                    .orElseThrow()
+            for (Table table : ((Specification.Sampling) study.specification())
+                    .sample(((Model.HasStarterData) model).starterData(), study.parameters(), 1)
                     .tables()) {
                 study = study.with(List.of("data." + table.name() + "="
                         + Files.writeString(folder.resolve(table.name() + ".csv"), Fixtures.csv(table))));

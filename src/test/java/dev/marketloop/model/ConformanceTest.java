@@ -84,9 +84,8 @@ class ConformanceTest {
     private Data rows(Study study, long seed) {
         return hasGame()
                 ? Fixtures.rows(Fixtures.play(study))
-                : study.specification()
-                        .sample(study.model().starterData(), study.parameters(), seed)
-                        .orElseThrow();
+                : ((Specification.Sampling) study.specification())
+                        .sample(((Model.HasStarterData) study.model()).starterData(), study.parameters(), seed);
     }
 
     @Test
@@ -170,7 +169,7 @@ class ConformanceTest {
         Assumptions.assumeTrue(hasGame());
         List<Estimator> estimators = study().estimators().stream()
                 .map(EstimatorChoice::estimator)
-                .filter(estimator -> estimator.marketSums().isPresent())
+                .filter(estimator -> SummedEstimator.sumsOf(estimator).isPresent())
                 .toList();
         Assumptions.assumeFalse(estimators.isEmpty());
         List<Tick> ticks = Fixtures.play(study("simulation.markets=" + markets));

@@ -26,7 +26,7 @@ public record ForgetfulParts(MarketSums sums, List<Data> groups) implements Mark
 
     /** Checks that such parts give every bit of the estimate of one process. With a start, it is a refit in mid-run. */
     public static Estimate fitAlike(Estimator estimator, List<Tick> ticks, @Nullable Estimate start) {
-        MarketSums sums = estimator.marketSums().orElseThrow();
+        MarketSums sums = SummedEstimator.sumsOf(estimator).orElseThrow();
         try (Workers workers = new Workers(2)) {
             Estimator.Fitting fitting = new Estimator.Fitting(workers, start, start != null, Progress.NONE);
             Estimate local = estimator.fit(Fixtures.rows(ticks), fitting);

@@ -61,14 +61,14 @@ class TableConformanceTest {
     private Data rows() {
         return ROWS.computeIfAbsent(name, key -> {
             Study study = starter();
-            return study.specification()
-                    .sample(study.model().starterData(), study.parameters(), 1)
-                    .map(sample -> sample.map(table -> table.with(
-                            Table.TICK,
-                            new Column.Integers(IntStream.range(0, table.rows())
-                                    .map(row -> 1 + 20 * row / table.rows())
-                                    .toArray()))))
-                    .orElseGet(() -> Fixtures.rows(study));
+            return study.specification() instanceof Specification.Sampling sampler
+                    ? sampler.sample(((Model.HasStarterData) study.model()).starterData(), study.parameters(), 1)
+                            .map(table -> table.with(
+                                    Table.TICK,
+                                    new Column.Integers(IntStream.range(0, table.rows())
+                                            .map(row -> 1 + 20 * row / table.rows())
+                                            .toArray())))
+                    : Fixtures.rows(study);
         });
     }
 
@@ -201,16 +201,20 @@ class TableConformanceTest {
             text = Fixtures.changed(
                     text,
                     list.table(),
-                    table -> table.with("kind" + suffix, texts(plain.length, row -> plain[row] == 1 ? "plain" : "berry")));
+                    table -> table.with(
+                            "kind" + suffix, texts(plain.length, row -> plain[row] == 1 ? "plain" : "berry")));
             dummies = Fixtures.changed(
                     dummies,
                     list.table(),
                     table -> table.with("kind_plain" + suffix, new Column.Integers(plain))
                             .with(
                                     "kind_berry" + suffix,
-                                    new Column.Integers(IntStream.of(plain).map(one -> 1 - one).toArray())));
+                                    new Column.Integers(IntStream.of(plain)
+                                            .map(one -> 1 - one)
+                                            .toArray())));
         }
-        String listed = "spec." + String.join(".", list.path()) + "=[" + String.join(", ", terms(list).names());
+        String listed = "spec." + String.join(".", list.path()) + "=["
+                + String.join(", ", terms(list).names());
 
         Estimate fitted = fit(text, listed + ", kind]");
 
@@ -235,7 +239,9 @@ class TableConformanceTest {
         try {
             online = exact.with(List.of("estimators=[{" + estimator + ": {online: true}}]"));
             if (online.estimators().get(0).online()) {
-                int ticks = (int) IntStream.of(new Ids().code(first.column(Table.TICK))).distinct().count();
+                int ticks = (int) IntStream.of(new Ids().code(first.column(Table.TICK)))
+                        .distinct()
+                        .count();
                 online = online.with(List.of("estimators." + estimator + ".warmup=" + Math.max(1, 2 * ticks / 3)));
             }
         } catch (InputException e) {
@@ -243,7 +249,8 @@ class TableConformanceTest {
             return;
         }
 
-        Estimate streamed = Followed.of(Marketloop.stream(online, Fixtures.options(2))).estimate(estimator);
+        Estimate streamed =
+                Followed.of(Marketloop.stream(online, Fixtures.options(2))).estimate(estimator);
 
         Estimate clean = Marketloop.fit(exact, 2).estimates().get(estimator).estimate();
         assertThat(streamed.observations()).isEqualTo(clean.observations());

@@ -8,6 +8,7 @@ import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Model;
+import dev.marketloop.model.Specification;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.table.Data;
 import java.io.IOException;
@@ -65,9 +66,9 @@ class FromFitTest {
 
     private void roundTrip(Model model) throws IOException {
         Study starter = Fixtures.starter(model);
-        Data rows = starter.specification()
-                .sample(model.starterData(), starter.parameters(), 1)
-                .orElseGet(() -> Fixtures.rows(Fixtures.play(starter)));
+        Data rows = starter.specification() instanceof Specification.Sampling sampler
+                ? sampler.sample(((Model.HasStarterData) model).starterData(), starter.parameters(), 1)
+                : Fixtures.rows(Fixtures.play(starter));
         Estimate estimate = Fixtures.fit(starter, rows);
         Result result = new Result(
                 model.description().name(),

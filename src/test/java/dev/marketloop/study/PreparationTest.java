@@ -8,6 +8,7 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.formula.Levels;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Specification;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.choice.Choice;
@@ -32,10 +33,9 @@ import org.junit.jupiter.api.io.TempDir;
 class PreparationTest {
     private static final Data MARKETS =
             Fixtures.rows(Fixtures.play(Fixtures.oligopoly("simulation.markets=12", "simulation.ticks=12")));
-    private static final Table PANEL = Fixtures.starter(new Choice())
-            .specification()
+    private static final Table PANEL = ((Specification.Sampling)
+                    Fixtures.starter(new Choice()).specification())
             .sample(new Choice().starterData(), Fixtures.starter(new Choice()).parameters(), 1)
-            .orElseThrow()
             .table("choices");
 
     @TempDir
@@ -169,9 +169,8 @@ class PreparationTest {
     void aSampleKeepsTheChoicesThatWereDrawn() {
         Study study = choice(
                 "spec: {utility: [price]}\nderive: {price: price * 2, chosen: alternative == 'a'}\nwhere: person > 20\nparameters: {utility.price: -1}");
-        Data sample = study.specification()
-                .sample(study.estimators().get(0).fitter().prepared(Data.of(PANEL)), study.parameters(), 1)
-                .orElseThrow();
+        Data sample = ((Specification.Sampling) study.specification())
+                .sample(study.estimators().get(0).fitter().prepared(Data.of(PANEL)), study.parameters(), 1);
         same(Fixtures.fit(study, sample), Fixtures.fit(choice("spec: {utility: [price]}"), sample));
     }
 

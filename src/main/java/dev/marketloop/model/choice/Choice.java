@@ -19,7 +19,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Logit models on choice data. It has no game, but it can draw choices over a table's situations. */
-public final class Choice implements Model {
+public final class Choice implements Model, Model.HasStarterData {
     static final String ALTERNATIVE = "alternative";
     static final String AVAILABLE = "available";
     static final TableSchema CHOICES = schema(false, true);

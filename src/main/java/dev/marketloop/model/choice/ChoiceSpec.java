@@ -37,7 +37,7 @@ record ChoiceSpec(
         @Nullable WideFile wide,
         Variation variation,
         Formulas formulas)
-        implements Specification, UsesFormulas {
+        implements Specification, UsesFormulas, Specification.ReadsWideTables, Specification.Sampling {
     static final String PREFIX = "utility.";
     static final String STAY = "utility.stay";
 
@@ -200,6 +200,11 @@ record ChoiceSpec(
     }
 
     @Override
+    public String otherShape() {
+        return "For a file with a row per situation, give the spec wide: {choice: COLUMN}";
+    }
+
+    @Override
     public void allow(Parameters parameters) {
         List<String> names = new ArrayList<>(
                 terms(utility).stream().map(term -> "utility." + term).toList());
@@ -255,10 +260,10 @@ record ChoiceSpec(
     }
 
     @Override
-    public Optional<Data> sample(Data data, Parameters parameters, long seed) {
+    public Data sample(Data data, Parameters parameters, long seed) {
         Design design = new Design(this, data);
         Form form = variation.over(design, MixedLogit.DRAWS, Workers.ALONE);
-        return Optional.of(Data.of(Sampler.draw(design, form.drawn(form.coordinates(parameters), seed), seed)));
+        return Data.of(Sampler.draw(design, form.drawn(form.coordinates(parameters), seed), seed));
     }
 
     @Override

@@ -32,7 +32,8 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** The estimator {@code mle}. */
-record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int starts) implements Estimator {
+record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int starts)
+        implements Estimator, Estimator.NeedsHistory {
     @Override
     public Estimate fit(Data data, Fitting fitting) {
         Design design;

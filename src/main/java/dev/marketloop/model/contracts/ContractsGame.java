@@ -17,7 +17,7 @@ import java.util.PrimitiveIterator;
 import java.util.function.BiConsumer;
 
 /** One tick: plans are made if they must be, the carriers post their offers, and every consumer keeps its contract or signs another. */
-final class ContractsGame implements Game<Wireless, ContractsGame.Carrier, Subscribers> {
+final class ContractsGame implements Game<Wireless, ContractsGame.Carrier, Subscribers>, Game.Foresighted {
     static final List<String> SCALED = List.of("etf", "fee", "handset_price");
 
     /** Its products are those from {@code first} on. */
@@ -90,11 +90,6 @@ final class ContractsGame implements Game<Wireless, ContractsGame.Carrier, Subsc
     @Override
     public int consumers() {
         return economy.consumers;
-    }
-
-    @Override
-    public boolean foresight() {
-        return true;
     }
 
     @Override

@@ -21,7 +21,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** The contracts model with its terms chosen. */
-record ContractsSpec(Terms terms) implements Specification, TermLists, UsesFormulas {
+record ContractsSpec(Terms terms) implements Specification, TermLists, UsesFormulas, Specification.HasUnestimated {
     @Override
     public List<TermList> termLists() {
         List<String> level = terms.effects().isEmpty() ? List.of() : List.of(Table.CONSTANT);

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The estimator {@code gmm}. */
-final class Gmm implements Estimator {
+final class Gmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSimulation {
     private final Terms terms;
     private final int steps;
     /** NaN unless the user gives one. */

@@ -10,7 +10,7 @@ import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Keys;
 import dev.marketloop.table.OutsideShares;
-import dev.marketloop.table.StrayCell;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;
 import java.math.BigInteger;
@@ -67,9 +67,9 @@ final class Products {
         kept = IntStream.range(0, marked.length).filter(row -> !marked[row]).toArray();
         table = kept.length == marked.length ? whole : whole.select(kept);
         age = new double[kept.length];
-        fee = StrayCell.checked(table, "fee");
-        handset = StrayCell.checked(table, "handset_price");
-        etf = StrayCell.checked(table, "etf");
+        fee = StrayCells.numbers(table, "fee");
+        handset = StrayCells.numbers(table, "handset_price");
+        etf = StrayCells.numbers(table, "etf");
         for (String column : List.of("share", "list_price", "rent", "delta")) {
             if (table.hasRole(column)) {
                 Column cells = table.column(column);
@@ -119,7 +119,7 @@ final class Products {
                     Spelling.quote(role) + " is needed, but the column of that name plays no role in this study",
                     "Name the header that plays it, as in columns: {" + role + ": HEADER}");
         }
-        return StrayCell.checked(table, role);
+        return StrayCells.numbers(table, role);
     }
 
     /** A file may leave out {@code market}. */

@@ -10,7 +10,7 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.StrayCell;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -39,7 +39,7 @@ final class Regressors {
         Table table = products.table;
         effects = new Absorbed(table, terms.effects());
         double[][] raw = terms.utility().stream()
-                .map(column -> StrayCell.checked(table, column))
+                .map(column -> StrayCells.numbers(table, column))
                 .toArray(double[][]::new);
         utility = Arrays.stream(raw).map(effects::net).toArray(double[][]::new);
         clusters = errors.clusters(table);
@@ -47,7 +47,7 @@ final class Regressors {
         if (instrumented) {
             terms.instruments().stream()
                     .filter(column -> !terms.utility().contains(column))
-                    .forEach(column -> excluded.put(column, StrayCell.checked(table, column)));
+                    .forEach(column -> excluded.put(column, StrayCells.numbers(table, column)));
             if (terms.differentiation()) {
                 addDifferentiation(raw, excluded);
             }

@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 
 /** The estimators {@code static-ols} and {@code static-iv}, which take each tick's shares for fresh choices. */
-final class StaticLogit implements Estimator {
+final class StaticLogit implements Estimator, Estimator.NeedsHistory, Estimator.WarnsOfAnswers {
     private final Terms terms;
     private final boolean instrumented;
     private final boolean wholeHandset;

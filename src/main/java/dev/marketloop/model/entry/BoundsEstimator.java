@@ -30,7 +30,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The estimators {@code bounds} and {@code simulated-bounds}. */
-final class BoundsEstimator implements Estimator {
+final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
     static final List<String> OPTIONS = List.of("tolerance", "resamples", "draws", "limits", "seed");
 
     /** Draws over all markets: by default, in a refit in mid-run, and in the rough form of a large criterion. */

@@ -3,7 +3,7 @@ package dev.marketloop.model.entry;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.StrayCell;
+import dev.marketloop.table.StrayCells;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -44,7 +44,7 @@ final class Entrants {
         BitSet used = new BitSet();
         Arrays.stream(places).forEach(at -> used.set(markets.rows[at]));
         return names.stream()
-                .map(name -> StrayCell.checked(markets.table, name, used::get))
+                .map(name -> StrayCells.numbers(markets.table, name, used::get))
                 .map(byRow -> byPlace(at -> byRow[markets.rows[at]]))
                 .toArray(double[][]::new);
     }

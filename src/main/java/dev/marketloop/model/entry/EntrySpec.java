@@ -21,7 +21,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The entry model with its payoffs chosen. The names of {@code rival.<firm>} come from the data or the simulation. */
-record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas {
+record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas, Specification.ReadsWideTables {
     static final String ANY_RIVAL = Payoffs.RIVAL + "any";
 
     @Override

@@ -8,7 +8,7 @@ import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Keys;
 import dev.marketloop.table.Range;
-import dev.marketloop.table.StrayCell;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -83,7 +83,7 @@ final class Markets {
 
     /** A covariate by market and firm. */
     synchronized double[] column(String name) {
-        return columns.computeIfAbsent(name, key -> laidOut(StrayCell.checked(table, key)));
+        return columns.computeIfAbsent(name, key -> laidOut(StrayCells.numbers(table, key)));
     }
 
     double[][] columns(List<String> list) {
@@ -187,7 +187,7 @@ final class Markets {
                         "Correct 'entered', or leave the share empty");
             }
         }
-        return laidOut(StrayCell.checked(table, name, row -> entered[row]));
+        return laidOut(StrayCells.numbers(table, name, row -> entered[row]));
     }
 
     static double index(double[][] values, double[] coefficients, int at) {

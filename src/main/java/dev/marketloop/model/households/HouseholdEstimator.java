@@ -25,7 +25,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** What the three estimators share: the rows that they read, and the form of their results. */
-abstract class HouseholdEstimator implements Estimator {
+abstract class HouseholdEstimator implements Estimator, Estimator.ChecksSimulation {
     private static final Slot RHO = Slot.within(Terms.RHO, Range.open(-1, 1, 1e-3));
     private static final Slot BOTH = Slot.within(Terms.BOTH, Range.closed(0, 1));
 

@@ -19,7 +19,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /** The model with its columns chosen. */
-record HouseholdsSpec(Terms terms) implements Specification, TermLists, UsesFormulas {
+record HouseholdsSpec(Terms terms) implements Specification, TermLists, UsesFormulas, Specification.HasUnestimated {
     @Override
     public List<TermList> termLists() {
         return terms.lists();

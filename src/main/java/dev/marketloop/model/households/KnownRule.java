@@ -6,6 +6,7 @@ import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimates;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Renewal;
@@ -24,7 +25,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 
 /** The estimators {@code cooperative} and {@code selection}. Each states how equilibria are chosen, so it has a true likelihood. */
-final class KnownRule extends HouseholdEstimator implements SummedEstimator {
+final class KnownRule extends HouseholdEstimator implements SummedEstimator, Estimator.Renewable {
     private final boolean cooperative;
     private final List<String> names;
     /** The selection where it is held, or else where its search starts. */

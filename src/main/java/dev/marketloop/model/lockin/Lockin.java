@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** Two firms at the ends of a line, each of which may lock its customers in for ever. */
-public final class Lockin implements Model {
+public final class Lockin implements Model, Model.RenamesTruth {
     private static final Description DESCRIPTION = Description.of(
                     "lockin", "whether firms want termination fees, and who gains from them")
             .parameters(

@@ -15,7 +15,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The model has no {@code spec} to choose. */
-final class LockinSpec implements Specification {
+final class LockinSpec implements Specification, Specification.HasUnestimated {
     @Override
     public void allow(Parameters parameters) {
         parameters.allow(Stream.concat(Stream.of(Primitives.VALUE, Primitives.TRAVEL), Primitives.DISCOUNTS.stream())

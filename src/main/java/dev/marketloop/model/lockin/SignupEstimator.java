@@ -5,6 +5,7 @@ import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimates;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
@@ -20,7 +21,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The estimator {@code mle}. */
-record SignupEstimator(StandardErrors errors, ParameterLayout layout) implements SummedEstimator {
+record SignupEstimator(StandardErrors errors, ParameterLayout layout)
+        implements SummedEstimator, Estimator.Renewable, Estimator.MayNeverConverge, Estimator.ChecksSimulation {
 
     @Override
     public Estimate fit(Parts parts, Fitting fitting) {

@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 
 /** The columns in each of the three equations, and the names of the parameters that they make. */
 record Equations(List<String> utility, List<String> cost, List<String> fixed, Formulas formulas)
-        implements Specification, TermLists, UsesFormulas {
+        implements Specification, TermLists, UsesFormulas, Specification.ComparesWithData {
     static final String PRICE = "utility.price";
     static final String STAY = "utility.stay";
     static final String SIGMA_COST = "sigma.cost";

@@ -19,13 +19,12 @@ import dev.marketloop.table.TableRules;
 import dev.marketloop.table.UniqueKey;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The default model: firms decide whether to operate and set prices, and consumers find it costly to switch. */
-public final class Oligopoly implements Model {
+public final class Oligopoly implements Model, Model.Adopting {
     static final TableSchema OFFERS = new TableSchema(
             "offers",
             "market, tick and potential firm, in moving order",
@@ -153,8 +152,8 @@ public final class Oligopoly implements Model {
     }
 
     @Override
-    public Optional<Adoption> adoption() {
-        return Optional.of(new BrandGame());
+    public Adoption adoption() {
+        return new BrandGame();
     }
 
     @Override

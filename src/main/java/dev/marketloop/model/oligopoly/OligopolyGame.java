@@ -29,7 +29,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One tick: covariates, entry in turn, costs, prices at once, switching, and profits. */
-final class OligopolyGame implements Game<OligopolyGame.Market, PricingAgent, OligopolyGame.Cohort>, StartsFromData {
+final class OligopolyGame
+        implements Game<OligopolyGame.Market, PricingAgent, OligopolyGame.Cohort>, StartsFromData, Game.NamesFirms {
     /** A market's state, with the calculations that its firms share. */
     record Market(Opening opening, MarketState state, EntryProfits entry, PriceBoard board) {}
 

@@ -4,7 +4,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
-import dev.marketloop.table.StrayCell;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
@@ -44,7 +44,7 @@ final class Sample {
         offers = data.table(Oligopoly.OFFERS.name());
         choices = data.table(Oligopoly.CHOICES.name());
         active = offers.flags("active");
-        price = StrayCell.checked(offers, "price", row -> active[row]);
+        price = StrayCells.numbers(offers, "price", row -> active[row]);
         count = choices.numbers(choices.hasRole("count") ? "count" : Table.CONSTANT);
 
         Ids markets = new Ids();
@@ -76,7 +76,9 @@ final class Sample {
 
     /** The columns of one equation. Only the rows that are {@code used} need values. */
     double[][] columns(List<String> names, IntPredicate used) {
-        return names.stream().map(name -> StrayCell.checked(offers, name, used)).toArray(double[][]::new);
+        return names.stream()
+                .map(name -> StrayCells.numbers(offers, name, used))
+                .toArray(double[][]::new);
     }
 
     /** Turns one cell's providers into rows of offers, and adds up the installed bases. */

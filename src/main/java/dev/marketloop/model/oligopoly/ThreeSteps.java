@@ -3,6 +3,7 @@ package dev.marketloop.model.oligopoly;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.LogitSums;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Observations.Part;
@@ -27,7 +28,12 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The estimators. {@code structural} takes up to three steps; {@code static} takes the first without utility.stay. */
-final class ThreeSteps implements SummedEstimator, Renewal {
+final class ThreeSteps
+        implements SummedEstimator,
+                Renewal,
+                Estimator.Renewable,
+                Estimator.MayNeverConverge,
+                Estimator.ChecksSimulation {
     private static final List<String> TITLES = List.of("step 1 (utility)", "step 2 (cost)", "step 3 (fixed)");
 
     private static final int FEW_EVENTS = 30;
@@ -175,7 +181,7 @@ final class ThreeSteps implements SummedEstimator, Renewal {
     /** The groups' copy of the rows, their index, the logit's design, which grows with its columns, and the later steps' derivatives. */
     @Override
     public double workspace() {
-        return (marketSums().isPresent() ? 2 : 1) + (stay ? 0.25 * (ends[0] + 1) : 0) + 0.25 * (steps - 1);
+        return (errors().withinMarkets() ? 2 : 1) + (stay ? 0.25 * (ends[0] + 1) : 0) + 0.25 * (steps - 1);
     }
 
     /** Without utility.stay the best fit drifts as customers become attached, though no parameter has changed. */

@@ -32,7 +32,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The estimators {@code newton}, {@code mm} and {@code jackknife}. */
-final class PanelEstimator implements Estimator {
+final class PanelEstimator implements Estimator, Estimator.Renewable {
     /** The statistic that marks a jackknife: the most that it moved a slope, in standard errors. */
     static final String CORRECTION = "largest_correction";
 

@@ -41,7 +41,7 @@ record PanelSpec(
         List<String> cell,
         boolean probit,
         Formulas formulas)
-        implements Specification, TermLists, UsesFormulas {
+        implements Specification, TermLists, UsesFormulas, Specification.UsesParameters {
     static final String PERSON = "person";
     static final String PERIOD = "period";
     static final List<String> USUAL_CELL = List.of(PERSON, PERIOD);

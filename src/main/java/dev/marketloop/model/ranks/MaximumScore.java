@@ -17,13 +17,12 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The estimator {@code maximum-score}. */
-final class MaximumScore implements Estimator {
+final class MaximumScore implements Estimator, Estimator.Condensing {
     static final List<String> OPTIONS = List.of("limits", "resamples", "subsample", "seed", "effort");
     /** The work of one search at an effort of 1, which takes about a minute. */
     static final double WORK = 1e10;
@@ -211,10 +210,8 @@ final class MaximumScore implements Estimator {
     }
 
     @Override
-    public Optional<UnaryOperator<Data>> condenser() {
-        return Optional.of(data -> Data.of(
-                new Rankings(spec, data).pairs.toTable(),
-                data.table(Rankings.TABLE).select(new int[0])));
+    public Table condensed(Data rows) {
+        return new Rankings(spec, rows).pairs.toTable();
     }
 
     @Override

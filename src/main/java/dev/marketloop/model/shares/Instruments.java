@@ -3,7 +3,7 @@ package dev.marketloop.model.shares;
 import dev.marketloop.econometrics.gmm.Rivals;
 import dev.marketloop.formula.Formulas.Definition;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.table.StrayCell;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -58,7 +58,7 @@ final class Instruments {
         Map<String, double[]> all = new LinkedHashMap<>();
         columns(terms, products.table).stream()
                 .filter(name -> !terms.utility().contains(name))
-                .forEach(name -> all.put(name, StrayCell.checked(products.table, name)));
+                .forEach(name -> all.put(name, StrayCells.numbers(products.table, name)));
         if (terms.instruments().contains(SUMS)) {
             add(all, products, "count", (own, other) -> 1);
         }

@@ -10,7 +10,7 @@ import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Keys;
 import dev.marketloop.table.OutsideShares;
-import dev.marketloop.table.StrayCell;
+import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -62,7 +62,7 @@ final class Products {
         if (terms.usesPrice() && !table.hasRole(Terms.PRICE)) {
             throw table.missingColumn(Terms.PRICE, "For a model with no price, add 'linear_price: false' to the spec");
         }
-        prices = terms.usesPrice() ? StrayCell.checked(table, Terms.PRICE) : new double[table.rows()];
+        prices = terms.usesPrice() ? StrayCells.numbers(table, Terms.PRICE) : new double[table.rows()];
         priceTerms = new PriceTerms(terms);
         Table inputs = priceTerms.inputs(table);
         owned = table.hasRole(FIRM) && IntStream.range(0, table.rows()).noneMatch(table.column(FIRM)::missing);
@@ -81,7 +81,7 @@ final class Products {
         ownNodes = people.isEmpty();
         IntFunction<Agents> agents = people.isPresent() ? listed(people.get(), places) : built();
         double[][] columns = terms.tastes().stream()
-                .map(taste -> StrayCell.checked(table, taste.column()))
+                .map(taste -> StrayCells.numbers(table, taste.column()))
                 .toArray(double[][]::new);
         for (int m = 0; m < groups.count(); m++) {
             int[] rows = groups.rowsOf(m);
@@ -120,10 +120,10 @@ final class Products {
     private IntFunction<Agents> listed(Table people, Keys places) {
         Groups members = places.groups(people, PLACE);
         double[] weights = Agents.weighted(terms, people)
-                ? StrayCell.checked(people, Agents.WEIGHT)
+                ? StrayCells.numbers(people, Agents.WEIGHT)
                 : equal(members, people.rows());
         double[][] traits = terms.tastes().stream()
-                .map(taste -> StrayCell.checked(people, taste.trait()))
+                .map(taste -> StrayCells.numbers(people, taste.trait()))
                 .toArray(double[][]::new);
         return market -> {
             int[] rows = members.rowsOf(market);

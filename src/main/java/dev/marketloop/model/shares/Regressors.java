@@ -7,7 +7,7 @@ import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
-import dev.marketloop.table.StrayCell;
+import dev.marketloop.table.StrayCells;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +40,7 @@ final class Regressors {
         columns = terms.linear().stream()
                 .map(name -> name.equals(Terms.RHO)
                         ? products.logWithin
-                        : StrayCell.checked(products.table, name.substring(Terms.UTILITY.length())))
+                        : StrayCells.numbers(products.table, name.substring(Terms.UTILITY.length())))
                 .map(effects::net)
                 .toArray(double[][]::new);
         exogenous = terms.linear().stream()

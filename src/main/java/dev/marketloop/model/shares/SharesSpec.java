@@ -25,7 +25,8 @@ import java.util.stream.Stream;
  *
  * @param costs the columns in a simulation's log cost
  */
-record SharesSpec(Terms terms, List<String> costs) implements Specification, TermLists, UsesFormulas {
+record SharesSpec(Terms terms, List<String> costs)
+        implements Specification, TermLists, UsesFormulas, Specification.UsesParameters, Specification.HasUnestimated {
     /** PyBLP's headers. */
     static final Map<String, String> ALIASES = Map.of(
             Table.MARKET,

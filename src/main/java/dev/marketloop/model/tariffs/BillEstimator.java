@@ -29,7 +29,8 @@ import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /** The estimator {@code mle}. */
-record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged) implements Estimator {
+record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged)
+        implements Estimator, Estimator.Renewable, Estimator.MayNeverConverge, Estimator.ChecksSimulation {
     private static final int MOST_PARAMETERS = 1000;
     /** Where the likelihood has gone flat, a step that is still this long is heading for infinity. */
     private static final double RUNAWAY = 0.1;

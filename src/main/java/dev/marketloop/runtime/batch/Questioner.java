@@ -122,7 +122,9 @@ public final class Questioner {
 
         String place = "the estimates of " + Spelling.quote(asked.estimator());
         List<String> notes = new ArrayList<>();
-        List<String> inherited = asked.judgesFit() ? List.of() : estimator.answerWarnings();
+        List<String> inherited = !asked.judgesFit() && estimator instanceof Estimator.WarnsOfAnswers own
+                ? own.answerWarnings()
+                : List.of();
         List<String> kept = asked.question().keeps().stream()
                 .filter(name ->
                         study.parameters().has(name) && estimate.find(name).isEmpty())

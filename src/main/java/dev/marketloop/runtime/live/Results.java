@@ -1,6 +1,7 @@
 package dev.marketloop.runtime.live;
 
 import dev.marketloop.estimation.Update;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Playbook;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Result;
@@ -32,7 +33,7 @@ final class Results {
         for (EstimatorChoice choice : plan.estimators()) {
             Update last = readers.result(choice.name());
             List<String> cautions = new ArrayList<>(
-                    game == null ? List.of() : choice.estimator().cautions(game.plan()));
+                    game == null ? List.of() : Estimator.ChecksSimulation.of(choice.estimator(), game.plan()));
             cautions.addAll(running.playback().cautions(last, ending));
             if (rejected.orElse(0) > 0) {
                 cautions.add(

@@ -6,6 +6,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.StoredRun;
 import dev.marketloop.log.read.TickRange;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Playbook;
@@ -63,7 +64,7 @@ public final class ReplaySource implements OpenSource, Playback {
                 () -> replay.follow()
                         || options.home().run(replay.run()).contact().isPresent());
         for (EstimatorChoice choice : study.estimators()) {
-            if (ticks.first() > 1 && !choice.estimator().windowable()) {
+            if (ticks.first() > 1 && !Estimator.NeedsHistory.allowsWindow(choice.estimator())) {
                 throw choice.setting()
                         .refuse(
                                 "this estimator needs the whole history, and the replay begins at tick "

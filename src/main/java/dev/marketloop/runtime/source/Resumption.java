@@ -7,6 +7,7 @@ import dev.marketloop.log.Log;
 import dev.marketloop.log.StoredRun;
 import dev.marketloop.log.codec.Manifest;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Plan;
@@ -173,7 +174,7 @@ public final class Resumption {
                             + "' for the first ones");
         }
         if (manifest.simulated()
-                && played.playbook().game().foresight()
+                && played.playbook().game() instanceof Game.Foresighted
                 && !study.plan().ticks().equals(played.plan().ticks())) {
             throw new InputException(
                     "--ticks", "this game's agents planned against its last tick", "Start a longer run");

@@ -1,6 +1,7 @@
 package dev.marketloop.runtime.source;
 
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.PlainLoop;
 import dev.marketloop.model.Plan;
@@ -71,8 +72,7 @@ public record RunPlan(
                                 : " keeps a window of " + choice.window() + " ticks."));
             }
             if (playbook != null) {
-                choice.estimator()
-                        .cautions(playbook.plan())
+                Estimator.ChecksSimulation.of(choice.estimator(), playbook.plan())
                         .forEach(caution -> notices.add(choice.name() + ": " + caution));
             }
             estimators.add(choice);

@@ -3,6 +3,7 @@ package dev.marketloop.runtime.source;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.model.Fingerprint;
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.OutcomeMeans;
@@ -118,7 +119,7 @@ public final class RunSummary {
                 rows,
                 fingerprint.hex(),
                 means,
-                game == null ? List.of() : game.game().firmNames(),
+                game != null && game.game() instanceof Game.NamesFirms named ? named.firmNames() : List.of(),
                 new Result.Origin(openRun.manifest().gameVersion(), openRun.writer() == null, rejected));
     }
 
@@ -135,9 +136,9 @@ public final class RunSummary {
                         + ": recent ticks disagreed with earlier ones, most of all on " + change.parameter() + "."));
         Parameters inForce = start;
         for (Intervention intervention : interventions) {
-            Parameters before = model.truth(inForce);
+            Parameters before = Model.RenamesTruth.of(model, inForce);
             inForce = intervention.tick() <= last.tick() ? intervention.applyTo(inForce) : inForce;
-            model.truth(inForce).values().forEach((name, value) -> {
+            Model.RenamesTruth.of(model, inForce).values().forEach((name, value) -> {
                 if (intervention.tick() > last.from()
                         && !value.equals(before.values().get(name))
                         && last.estimate().find(name).isPresent()) {
@@ -150,6 +151,6 @@ public final class RunSummary {
         return new Result.Fit(
                 last.estimate().withWarnings(warnings),
                 last,
-                model.truth(inForce).values());
+                Model.RenamesTruth.of(model, inForce).values());
     }
 }

@@ -2,6 +2,7 @@ package dev.marketloop.runtime.source;
 
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
@@ -10,6 +11,7 @@ import dev.marketloop.simulation.Simulation;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /** Carries out {@code simulation.until}. The clock waits for the decision after each tick, so the last tick never depends on timing. */
@@ -37,18 +39,21 @@ final class StoppingRule {
                             ? "List an estimator without a 'window' first"
                             : "Give simulation.ticks a number, so that it needs none");
         }
-        if (first.estimator()
-                .renewal()
+        if (Estimator.Renewable.of(first.estimator())
                 .filter(renewal -> !renewal.wellSpecified())
                 .isPresent()) {
             throw setting.refuse(
                     "it goes by the first estimator, whose estimates drift however narrow their intervals are",
                     "List another first");
         }
-        first.estimator().neverConverges(study.plan()).ifPresent(why -> {
-            throw setting.refuse(
-                    "it goes by the first estimator, which cannot converge here", why.replaceFirst("\\.$", ""));
-        });
+        Optional.of(first.estimator())
+                .flatMap(estimator -> estimator instanceof Estimator.MayNeverConverge own
+                        ? own.neverConverges(study.plan())
+                        : Optional.empty())
+                .ifPresent(why -> {
+                    throw setting.refuse(
+                            "it goes by the first estimator, which cannot converge here", why.replaceFirst("\\.$", ""));
+                });
     }
 
     static boolean reached(Map<String, Double> targets, Update update) {

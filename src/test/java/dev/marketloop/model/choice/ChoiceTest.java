@@ -8,6 +8,7 @@ import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Model;
+import dev.marketloop.model.Specification;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.runtime.batch.Batch;
@@ -32,9 +33,8 @@ class ChoiceTest {
     }
 
     private static Data draw(Study study, long seed) {
-        return study.specification()
-                .sample(MODEL.starterData(), study.parameters(), seed)
-                .orElseThrow();
+        return ((Specification.Sampling) study.specification())
+                .sample(new Choice().starterData(), study.parameters(), seed);
     }
 
     private static Estimate fit(Table table, String... overrides) {

@@ -13,6 +13,7 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Specification;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.montecarlo.MonteCarlo;
@@ -82,9 +83,7 @@ class FormsTest {
     }
 
     private static Data sample(Study study, long seed) {
-        return study.specification()
-                .sample(SITUATIONS, study.parameters(), seed)
-                .orElseThrow();
+        return ((Specification.Sampling) study.specification()).sample(SITUATIONS, study.parameters(), seed);
     }
 
     private static Form form(Study study, Data data) {

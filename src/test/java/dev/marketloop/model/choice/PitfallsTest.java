@@ -7,6 +7,7 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Specification;
 import dev.marketloop.montecarlo.MonteCarlo;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Batch;
@@ -143,13 +144,10 @@ class PitfallsTest {
                         .run((done, total) -> {})
                         .toString())
                 .contains("those of the study's spec");
-        Data sample = other.specification()
-                .sample(prepared(other), study.parameters(), 1)
-                .orElseThrow();
+        Data sample = ((Specification.Sampling) other.specification()).sample(prepared(other), study.parameters(), 1);
         Study more = study.with(List.of("spec.utility=[price, x]"));
-        Data whole = more.specification()
-                .sample(prepared(more), Parameters.of("test", Map.of("utility.price", -0.5, "utility.x", 0.0)), 1)
-                .orElseThrow();
+        Data whole = ((Specification.Sampling) more.specification())
+                .sample(prepared(more), Parameters.of("test", Map.of("utility.price", -0.5, "utility.x", 0.0)), 1);
         assertThat(Fixtures.fit(more, sample).point())
                 .hasSize(2)
                 .isEqualTo(Fixtures.fit(more, whole).point());

@@ -57,8 +57,13 @@ class SetAnswersTest {
         Data rows = Fixtures.rows(study);
         Estimator estimator = study.estimators().get(0).estimator();
         Estimate fit = estimator.fit(rows, Estimator.Fitting.cold(Workers.ALONE, Progress.NONE));
-        List<double[]> ends = estimator.answerEnds(
-                () -> rows, fit, values -> new double[] {Arrays.stream(values).sum()}, Workers.ALONE, Progress.NONE);
+        List<double[]> ends = ((Estimator.SearchesSet) estimator)
+                .answerEnds(
+                        () -> rows,
+                        fit,
+                        values -> new double[] {Arrays.stream(values).sum()},
+                        Workers.ALONE,
+                        Progress.NONE);
         double tolerance = fit.statistics().number("confidence_tolerance");
         assertThat(ends)
                 .hasSize(2)

@@ -13,6 +13,7 @@ import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
@@ -190,9 +191,7 @@ class SignupEstimatorTest {
             Estimate.Point point = Fixtures.point(estimate, name);
             assertThat(point.estimate()).isCloseTo(study().parameters().get(name), within(4 * point.se()));
         }
-        assertThat(study().estimators()
-                        .get(0)
-                        .estimator()
+        assertThat(((Estimator.MayNeverConverge) study().estimators().get(0).estimator())
                         .neverConverges(study(override).plan()))
                 .isPresent();
     }

@@ -14,6 +14,7 @@ import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.SummedEstimator;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.study.Study;
@@ -56,7 +57,8 @@ class EstimatorTest {
 
     @Test
     void theStackedJacobianMatchesFiniteDifferences() {
-        Renewal renewal = STUDY.estimators().get(0).estimator().renewal().orElseThrow();
+        Renewal renewal =
+                Estimator.Renewable.of(STUDY.estimators().get(0).estimator()).orElseThrow();
         double[] point = STUDY.parameters().get(((Equations) STUDY.specification()).names());
         DMatrixRMaj information =
                 renewal.score(DATA, point, Workers.ALONE).scores().information();
@@ -112,7 +114,7 @@ class EstimatorTest {
                 .estimators()
                 .get(0)
                 .estimator();
-        MarketSums sums = estimator.marketSums().orElseThrow();
+        MarketSums sums = SummedEstimator.sumsOf(estimator).orElseThrow();
         MarketSums.Part all = sums.part(DATA);
         Estimate whole = sums.fit(
                 question -> List.of(all.answer(question, Workers.ALONE)),
@@ -263,12 +265,13 @@ class EstimatorTest {
     @Test
     void otherPoliciesDrawAWarning() {
         Study study = Fixtures.oligopoly("simulation.policies={2: best-response}");
-        assertThat(study.estimator("structural").estimator().cautions(study.plan()))
+        assertThat(Estimator.ChecksSimulation.of(study.estimator("structural").estimator(), study.plan()))
                 .singleElement()
                 .asString()
                 .contains("nash");
-        assertThat(study.estimator("static").estimator().cautions(study.plan())).isEmpty();
-        assertThat(STUDY.estimator("structural").estimator().cautions(STUDY.plan()))
+        assertThat(Estimator.ChecksSimulation.of(study.estimator("static").estimator(), study.plan()))
+                .isEmpty();
+        assertThat(Estimator.ChecksSimulation.of(STUDY.estimator("structural").estimator(), STUDY.plan()))
                 .isEmpty();
     }
 }

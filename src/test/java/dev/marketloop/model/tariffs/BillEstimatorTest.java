@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Tick;
@@ -102,8 +103,9 @@ class BillEstimatorTest {
         Study study = Telephones.starter();
         List<Tick> ticks = Fixtures.play(study);
         Estimate early = Fixtures.fit(study, Fixtures.rows(ticks.subList(0, 12)));
-        Renewal renewal =
-                study.estimators().get(0).estimator().renewal().orElseThrow().over(early.names());
+        Renewal renewal = Estimator.Renewable.of(study.estimators().get(0).estimator())
+                .orElseThrow()
+                .over(early.names());
         double[] step = early.scores()
                 .orElseThrow()
                 .plus(
