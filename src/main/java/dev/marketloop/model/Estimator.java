@@ -84,15 +84,16 @@ public interface Estimator {
         }
     }
 
-    /**
-     * For an estimate that is a set: points of it at which each number of an answer is least and greatest. There are none
-     * if the estimator cannot search for them, or if that would take long.
-     *
-     * @param data the rows that were fitted
-     * @param answer the answer's numbers, from the values of the estimate's parameters
-     */
+    /** One whose estimate is a set. */
     @API(status = API.Status.EXPERIMENTAL)
     interface SearchesSet {
+        /**
+         * Points of the set at which each number of an answer is least and greatest. There are none
+         * if the estimator cannot search for them, or if that would take long.
+         *
+         * @param data the rows that were fitted
+         * @param answer the answer's numbers, from the values of the estimate's parameters
+         */
         List<double[]> answerEnds(
                 Supplier<Data> data,
                 Estimate estimate,
