@@ -53,7 +53,7 @@ test("a copied matrix pastes as rows and columns", async () => {
     .map((line) => line.split("\t"));
   const { products, matrix } = result.answers.elasticities;
   assert.equal(products.length, 24);
-  assert.deepEqual(head, ["", ...products]);
+  assert.deepEqual(head, ["share of", ...products]);
   assert.deepEqual(
     rows.map(([name]) => name),
     products,

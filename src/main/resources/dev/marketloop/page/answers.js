@@ -95,7 +95,7 @@ function transposedLayout({ keys, columns }) {
     el("span", "", heading(c), c.meaning && " ", c.meaning && el("span", "hint meaning", c.meaning)),
     ...c.values.flatMap((_, row) => [valueCell(c, row), ...interval.map(() => intervalCell(c, row))]),
   ]);
-  return [table(["", ...heads], rows)];
+  return [table(["measure", ...heads], rows)];
 }
 
 /**
@@ -116,8 +116,10 @@ function matrixLayout({ title, keys, columns: [column] }) {
       name,
       ...heads.map((head) => (own.has(head) ? cell(column, Number(own.get(head))) : UNKNOWN)),
     ]);
-  const names = ["", ...heads.map(String)];
+
   const labels = down.map(({ label }) => label).join(", ");
+  // Browsers drop an empty first cell from a copy, which would shift the headings.
+  const names = [labels, ...heads.map(String)];
   return [
     el("p", "hint", `Rows: ${labels}. Columns: ${across.label}. Cells: ${heading(column)}.`),
     heatMap(names, grid(valueCell)),

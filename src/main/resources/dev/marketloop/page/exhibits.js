@@ -135,7 +135,7 @@ export function heatMap(columns, rows) {
 /** @param {MatrixExhibit} exhibit */
 function matrixExhibit({ title, row_label: rowLabel, column_label: columnLabel, rows, columns, values }) {
   const grid = heatMap(
-    ["", ...columns],
+    [rowLabel, ...columns],
     rows.map((row, i) => [row, ...values[i].map((value) => numberCell(value))]),
   );
   const figure = titled(title, el("p", "hint", `Rows: ${rowLabel}. Columns: ${columnLabel}.`), grid);
