@@ -675,7 +675,7 @@
                 </goals>
                 <configuration>
                   <sourcepath>${project.basedir}/src/main/java</sourcepath>
-                  <excludePackageNames>dev.marketloop.cli:dev.marketloop.model.*</excludePackageNames>
+                  <excludePackageNames>dev.marketloop.cli:dev.marketloop.cli.*:dev.marketloop.model.*</excludePackageNames>
                   <doclint>none</doclint>
                   <use>false</use>
                   <quiet>true</quiet>

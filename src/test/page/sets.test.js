@@ -68,6 +68,8 @@ test("a fit's report tells an unbounded side from a confidence set that was skip
   assert.equal(await cells(1).nth(2).textContent(), "not computed");
   const plot = page.locator(".set-plot").first();
   assert.ok((await plot.locator("path.open").count()) > 0);
+  const keyColour = await plot.locator(".key.best").evaluate((key) => getComputedStyle(key).backgroundColor);
+  assert.notEqual(keyColour, "rgba(0, 0, 0, 0)");
   await assertFits(page, "sets-unbounded");
 
   // One parameter against itself leaves a line with no area.

@@ -134,7 +134,7 @@ export class Chart {
     return {
       width: 240,
       height,
-      padding: [6, 14, 0, 0],
+      padding: [6, this.logX ? 28 : 14, 0, 0],
       legend: { show: false },
       cursor: {
         y: false,
