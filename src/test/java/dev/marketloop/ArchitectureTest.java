@@ -27,6 +27,7 @@ class ArchitectureTest {
                     ".formula",
                     ".numeric..",
                     ".econometrics..",
+                    ".demand",
                     ".model",
                     ".model.*",
                     ".study",
@@ -104,7 +105,7 @@ class ArchitectureTest {
     void modelsArePure() {
         noClasses()
                 .that()
-                .resideInAnyPackage(layers(0, 7))
+                .resideInAnyPackage(layers(0, 8))
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage(
@@ -124,14 +125,14 @@ class ArchitectureTest {
         for (String function : List.of("exp", "expm1", "log", "log1p", "sin", "cos", "tan", "tanh", "cbrt")) {
             noClasses()
                     .that()
-                    .resideInAnyPackage(layers(1, 7))
+                    .resideInAnyPackage(layers(1, 8))
                     .should()
                     .callMethod(Math.class, function, double.class)
                     .check(CLASSES);
         }
         noClasses()
                 .that()
-                .resideInAnyPackage(layers(1, 7))
+                .resideInAnyPackage(layers(1, 8))
                 .should()
                 .callMethod(Math.class, "pow", double.class, double.class)
                 .check(CLASSES);

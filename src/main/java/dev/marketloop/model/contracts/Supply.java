@@ -8,7 +8,10 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
-/** Costs from fees, and fees from costs, in the carriers' open-loop equilibrium. */
+/**
+ * Costs from fees, and fees from costs, in the carriers' open-loop equilibrium. A fee moves demand in every tick, so the conditions
+ * are {@link Margins}'s and not those of static Bertrand pricing.
+ */
 final class Supply {
     private static final double TOLERANCE = 1e-9;
     private static final int MEMORY = 15;

@@ -6,6 +6,9 @@ import java.util.stream.IntStream;
 /**
  * Bertrand prices against logit demand, as one root in ln H. It is one thread's scratch space, and holds the last
  * line-up solved. A firm's appeal is ln T, its utility at a price equal to its cost.
+ *
+ * <p>With one kind of consumer the equilibrium is unique and reduces to that root. An estimate solves millions of line-ups, which
+ * {@link dev.marketloop.demand.Bertrand}'s iteration over all prices could not afford.
  */
 final class Prices {
     private final int[] alone;

@@ -1,11 +1,11 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.demand.Ownership;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
-import dev.marketloop.model.Owners;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Stage;
@@ -207,7 +207,7 @@ final class OligopolyGame
             return market ->
                     Arrays.stream(named.apply(market.state().number)).forEach(j -> market.state().barred[j] = barred);
         }
-        return market -> Owners.merge(market.state().owner, named.apply(market.state().number));
+        return market -> Ownership.merge(market.state().owner, named.apply(market.state().number));
     }
 
     @Override

@@ -7,6 +7,9 @@ import java.util.Arrays;
 /**
  * Finds the price equilibrium: the limit of Morrow and Skerlos's ζ map (equation 4) from a margin of 1/α. Profit can
  * have two peaks, and Newton's method may jump between them, so it only finishes what the map has nearly done.
+ *
+ * <p>It stands beside {@link dev.marketloop.demand.Bertrand} because a {@link LineUp} is evaluated in time linear in the firms, with no
+ * allocation, and has the exact derivatives that the entry step needs.
  */
 final class PriceSolver {
     /** The test on the first-order conditions, each divided by its firm's sales. */

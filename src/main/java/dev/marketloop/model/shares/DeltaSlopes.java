@@ -1,5 +1,7 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.demand.ChoiceProbabilities;
+import dev.marketloop.demand.ShareJacobian;
 import java.util.Arrays;
 
 /** How one market's δ moves with the nonlinear parameters while its shares stay put. */
@@ -10,16 +12,16 @@ final class DeltaSlopes {
     private final Market market;
     private final double[] shares;
     private final double[][] chances;
-    private final ShareSlopes jacobian;
+    private final ShareJacobian jacobian;
 
     DeltaSlopes(Market market, double[] theta, double[] delta) {
         this.market = market;
         int size = market.size();
         double[] weights = market.agents().weights();
-        Chances near = new Chances(weights, market.deviations(theta), delta);
+        ChoiceProbabilities near = new ChoiceProbabilities(weights, market.deviations(theta), delta);
         shares = near.shares(new double[size]);
-        chances = near.each(new double[size]);
-        jacobian = new ShareSlopes(weights, chances, shares, 0);
+        chances = near.byAgent(new double[size]);
+        jacobian = new ShareJacobian(weights, chances, shares, 0);
         slopes = new double[theta.length][];
         for (int t = 0; t < theta.length; t++) {
             double[] column = market.columns()[t];

@@ -3,6 +3,7 @@ package dev.marketloop.model.shares;
 import static dev.marketloop.model.Unit.NONE;
 import static dev.marketloop.model.Unit.SHARE;
 
+import dev.marketloop.demand.DemandAtPrices;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
@@ -62,9 +63,9 @@ final class Elasticities extends MarketQuestion {
     private static double[] own(Products products, Inquiry inquiry, Parameters parameters) {
         return column(products, each(products, inquiry, parameters, demand -> {
             double[] prices = demand.market.prices();
-            Response response = demand.at(prices);
+            DemandAtPrices response = demand.at(prices);
             return IntStream.range(0, prices.length)
-                    .mapToDouble(j -> response.slope(j, j) * prices[j] / response.shares()[j])
+                    .mapToDouble(j -> response.jacobian(j, j) * prices[j] / response.shares()[j])
                     .toArray();
         })::get);
     }
@@ -77,21 +78,22 @@ final class Elasticities extends MarketQuestion {
 
     private static double[][] matrix(Demand demand) {
         double[] prices = demand.market.prices();
-        Response response = demand.at(prices);
+        DemandAtPrices response = demand.at(prices);
         double[][] matrix = new double[prices.length][prices.length];
         IntStream.range(0, prices.length)
-                .forEach(j -> Arrays.setAll(matrix[j], k -> response.slope(j, k) * prices[k] / response.shares()[j]));
+                .forEach(
+                        j -> Arrays.setAll(matrix[j], k -> response.jacobian(j, k) * prices[k] / response.shares()[j]));
         return matrix;
     }
 
     private static double[][] diversion(Demand demand) {
         int size = demand.market.size();
-        Response response = demand.at(demand.market.prices());
+        DemandAtPrices response = demand.at(demand.market.prices());
         double[][] ratios = new double[size][size];
         for (int j = 0; j < size; j++) {
-            double lost = -response.slope(j, j);
+            double lost = -response.jacobian(j, j);
             for (int k = 0; k < size; k++) {
-                ratios[j][k] = k == j ? 0 : response.slope(k, j) / lost;
+                ratios[j][k] = k == j ? 0 : response.jacobian(k, j) / lost;
             }
             ratios[j][j] = 1 - Arrays.stream(ratios[j]).sum();
         }

@@ -1,5 +1,6 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.demand.Agents;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.ChiSquared;

@@ -1,5 +1,6 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.demand.Agents;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -43,16 +44,6 @@ record Market(int[] rows, double[] prices, double[][] columns, int[] nests, Agen
         for (int j = 0; j < rows.length; j++) {
             column[rows[j]] = values[j];
         }
-    }
-
-    static double[] pick(double[] column, int[] rows) {
-        double[] picked = new double[rows.length];
-        Arrays.setAll(picked, j -> column[rows[j]]);
-        return picked;
-    }
-
-    static double[][] pick(double[][] columns, int[] rows) {
-        return Arrays.stream(columns).map(column -> pick(column, rows)).toArray(double[][]::new);
     }
 
     /** These rows' codes, numbered afresh from 0. */

@@ -1,9 +1,12 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.demand.Bertrand;
+import dev.marketloop.demand.DemandAtPrices;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -60,8 +63,8 @@ abstract class MarketQuestion implements DataQuestion {
     }
 
     /** Under owners that are given for every row of the table. */
-    static double[] margins(Products products, Demand demand, Response response, int[] owners) {
-        return Bertrand.margins(response, Market.recode(owners, demand.market.rows()))
+    static double[] margins(Products products, Demand demand, DemandAtPrices response, int[] owners) {
+        return Bertrand.markups(response, Market.recode(owners, demand.market.rows()))
                 .orElseThrow(() -> new Failure("in " + products.place(demand.market)
                         + " some product's demand does not fall with its price, so no costs explain the prices. "
                         + demand.trouble()));
@@ -73,11 +76,11 @@ abstract class MarketQuestion implements DataQuestion {
         List<Market> found = each(products, inquiry, inquiry.parameters(), demand -> {
                     int[] rows = demand.market.rows();
                     return Optional.of(demand.market)
-                            .filter(market -> !Bertrand.peak(
-                                    demand,
-                                    Market.pick(costs, rows),
+                            .filter(market -> !Bertrand.isLocalMaximum(
+                                    demand.logit,
+                                    Matrices.pick(costs, rows),
                                     Market.recode(owners, rows),
-                                    Market.pick(prices, rows)));
+                                    Matrices.pick(prices, rows)));
                 })
                 .stream()
                 .flatMap(Optional::stream)

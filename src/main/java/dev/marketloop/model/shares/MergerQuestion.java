@@ -4,6 +4,9 @@ import static dev.marketloop.model.Unit.HHI;
 import static dev.marketloop.model.Unit.MONEY;
 import static dev.marketloop.model.Unit.PERCENT;
 
+import dev.marketloop.demand.Bertrand;
+import dev.marketloop.demand.DemandAtPrices;
+import dev.marketloop.demand.Ownership;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Failure;
@@ -103,30 +106,30 @@ final class MergerQuestion extends MarketQuestion {
         int size = market.size();
         int[] firms = Market.recode(products.firms, market.rows());
         int[] owners = Market.recode(deal.owners, market.rows());
-        Response before = demand.at(market.prices());
+        DemandAtPrices before = demand.at(market.prices());
         double[] margins = margins(products, demand, before, products.firms);
         double[] costs = Matrices.plus(market.prices(), -1, margins);
         double[] newCosts = new double[size];
         Arrays.setAll(newCosts, j -> costs[j] * deal.factors[market.rows()[j]]);
-        double[] prices = Bertrand.prices(demand, newCosts, owners, market.prices())
+        double[] prices = Bertrand.prices(demand.logit, newCosts, owners, market.prices())
                 .orElseThrow(() -> new Failure(
                         "no prices settle in " + products.place(market) + " after the merger. " + demand.trouble()));
         double[] pressure = new double[size];
         for (int j = 0; j < size; j++) {
-            double lost = -before.slope(j, j);
+            double lost = -before.jacobian(j, j);
             for (int k = 0; k < size; k++) {
                 int gained = (owners[j] == owners[k] ? 1 : 0) - (firms[j] == firms[k] ? 1 : 0);
-                pressure[j] += gained == 0 ? 0 : gained * margins[k] * before.slope(k, j) / lost;
+                pressure[j] += gained == 0 ? 0 : gained * margins[k] * before.jacobian(k, j) / lost;
             }
         }
-        Response after = demand.at(prices);
+        DemandAtPrices after = demand.at(prices);
         return new Change(
                 costs,
                 prices,
                 after.shares(),
                 pressure,
                 Matrices.plus(margins(products, demand, before, deal.owners), -1, margins),
-                after.concentration(owners) - before.concentration(firms),
+                Ownership.hhi(after.shares(), owners) - Ownership.hhi(before.shares(), firms),
                 after.surplus() - before.surplus());
     }
 

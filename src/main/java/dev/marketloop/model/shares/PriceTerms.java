@@ -1,5 +1,6 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.demand.PriceUtility;
 import dev.marketloop.formula.Dependence;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.model.Parameters;
@@ -62,10 +63,10 @@ final class PriceTerms {
         return slopes;
     }
 
-    PriceResponse response(Market market, Parameters parameters) {
+    PriceUtility response(Market market, Parameters parameters) {
         double[] alphas = tastes(Terms.PRICE, market, parameters);
         if (columns.isEmpty()) {
-            return new PriceResponse.Linear(alphas, market.prices());
+            return new PriceUtility.Linear(alphas, market.prices());
         }
         Table inputs = market.inputs().select(market.rows());
         double[][] tastes = columns.stream()
@@ -77,10 +78,10 @@ final class PriceTerms {
                 for (int k = 0; k < slopes.length; k++) {
                     alphas = Matrices.plus(alphas, slopes[k][0], tastes[k]);
                 }
-                return new PriceResponse.Linear(alphas, market.prices());
+                return new PriceUtility.Linear(alphas, market.prices());
             }
         }
-        return new ByFormula(new PriceResponse.Linear(alphas, market.prices()), inputs, tastes);
+        return new ByFormula(new PriceUtility.Linear(alphas, market.prices()), inputs, tastes);
     }
 
     private double mean(String column, Parameters parameters) {
@@ -105,14 +106,14 @@ final class PriceTerms {
     }
 
     /** The price itself, and each of the columns through its formula. */
-    private final class ByFormula implements PriceResponse {
-        private final PriceResponse plain;
+    private final class ByFormula implements PriceUtility {
+        private final PriceUtility plain;
         private final Table inputs;
 
         /** By column and agent. */
         private final double[][] tastes;
 
-        ByFormula(PriceResponse plain, Table inputs, double[][] tastes) {
+        ByFormula(PriceUtility plain, Table inputs, double[][] tastes) {
             this.plain = plain;
             this.inputs = inputs;
             this.tastes = tastes;

@@ -1,5 +1,7 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.demand.Agents;
+import dev.marketloop.demand.ShareInversion;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
@@ -23,6 +25,8 @@ import java.util.stream.Stream;
 /** The tables, checked and cut into markets. */
 final class Products {
     static final String TABLE = "products";
+    static final String AGENTS = "agents";
+    static final String WEIGHT = "weight";
     static final String PRODUCT = "product";
     static final String FIRM = "firm";
     static final String NEST = "nest";
@@ -77,7 +81,7 @@ final class Products {
         logOdds = new double[table.rows()];
         logWithin = new double[table.rows()];
         Optional<Table> people =
-                data.find(Agents.TABLE).filter(given -> !terms.tastes().isEmpty());
+                data.find(Products.AGENTS).filter(given -> !terms.tastes().isEmpty());
         ownNodes = people.isEmpty();
         IntFunction<Agents> agents = people.isPresent() ? listed(people.get(), places) : built();
         double[][] columns = terms.tastes().stream()
@@ -87,8 +91,8 @@ final class Products {
             int[] rows = groups.rowsOf(m);
             Market market = new Market(
                     rows,
-                    Market.pick(prices, rows),
-                    Market.pick(columns, rows),
+                    Matrices.pick(prices, rows),
+                    Matrices.pick(columns, rows),
                     Market.recode(nests, rows),
                     agents.apply(m),
                     inputs);
@@ -119,17 +123,17 @@ final class Products {
 
     private IntFunction<Agents> listed(Table people, Keys places) {
         Groups members = places.groups(people, PLACE);
-        double[] weights = Agents.weighted(terms, people)
-                ? StrayCells.numbers(people, Agents.WEIGHT)
+        double[] weights = Products.weighted(terms, people)
+                ? StrayCells.numbers(people, Products.WEIGHT)
                 : equal(members, people.rows());
         double[][] traits = terms.tastes().stream()
                 .map(taste -> StrayCells.numbers(people, taste.trait()))
                 .toArray(double[][]::new);
         return market -> {
             int[] rows = members.rowsOf(market);
-            double total = Arrays.stream(Market.pick(weights, rows)).sum();
+            double total = Arrays.stream(Matrices.pick(weights, rows)).sum();
             double sold =
-                    Arrays.stream(Market.pick(shares, groups.rowsOf(market))).sum();
+                    Arrays.stream(Matrices.pick(shares, groups.rowsOf(market))).sum();
             if (rows.length == 0 || (sold < 1 && total <= sold)) {
                 throw people.refuse(
                         table.marketAndTick(groups.row(market, 0))
@@ -139,7 +143,7 @@ final class Products {
                                                 + ", which cannot buy its shares of " + Decimals.rounded(sold, 6)),
                         "Give every market agents whose weights sum to 1");
             }
-            return new Agents(Market.pick(weights, rows), Market.pick(traits, rows));
+            return new Agents(Matrices.pick(weights, rows), Matrices.pick(traits, rows));
         };
     }
 
@@ -181,12 +185,12 @@ final class Products {
     double[] delta(Market market, Parameters parameters) {
         if (terms.tastes().isEmpty()) {
             return Matrices.plus(
-                    Market.pick(logOdds, market.rows()),
+                    Matrices.pick(logOdds, market.rows()),
                     terms.nested() ? -parameters.get(Terms.RHO) : 0,
-                    Market.pick(logWithin, market.rows()));
+                    Matrices.pick(logWithin, market.rows()));
         }
-        return new Inversion(this, market, parameters.get(terms.nonlinear()))
-                .cold()
+        return inversion(market, parameters.get(terms.nonlinear()))
+                .fromLogit(Matrices.pick(logOdds, market.rows()))
                 .orElseThrow(() -> new Failure("the shares of " + place(market)
                         + " cannot be inverted at these parameters. Try smaller spreads, or more agents."));
     }
@@ -204,5 +208,17 @@ final class Products {
                 .map(market -> "The agents' weights do not sum to 1 in " + place(market)
                         + ". They are used as given, which is right for importance sampling.");
         return Stream.concat(priceless, unweighted).toList();
+    }
+
+    ShareInversion inversion(Market market, double[] theta) {
+        return new ShareInversion(
+                market.agents().weights(), market.deviations(theta), Matrices.pick(shares, market.rows()));
+    }
+
+    /** False if the agents count equally. A {@code weight} among the demographics is no role. */
+    static boolean weighted(Terms terms, Table people) {
+        return people.hasRole(WEIGHT)
+                && terms.demographics().stream()
+                        .noneMatch(trait -> terms.formulas().dependsOn(trait, WEIGHT));
     }
 }

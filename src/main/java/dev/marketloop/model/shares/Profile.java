@@ -1,5 +1,7 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.demand.Agents;
+import dev.marketloop.demand.ShareInversion;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -59,11 +61,11 @@ final class Profile {
                 .blocks(products.markets.size(), BLOCK, (from, to) -> {
                     double[] sum = new double[count * count];
                     for (Market market : products.markets.subList(from, to)) {
-                        DeltaSlopes moves = new DeltaSlopes(market, theta, Market.pick(delta, market.rows()));
+                        DeltaSlopes moves = new DeltaSlopes(market, theta, Matrices.pick(delta, market.rows()));
                         for (int t = 0; t < count; t++) {
                             market.put(moves.slopes[t], slopes[t]);
                         }
-                        sum = Matrices.plus(sum, 1, moves.bend(Market.pick(pull, market.rows())));
+                        sum = Matrices.plus(sum, 1, moves.bend(Matrices.pick(pull, market.rows())));
                     }
                     return sum;
                 })
@@ -94,8 +96,8 @@ final class Profile {
         Arrays.fill(shift, Double.NaN);
         workers.map(products.markets.size(), m -> {
             Market market = products.markets.get(m).with(others);
-            double[] delta = Market.pick(point.delta(), market.rows());
-            Optional<double[]> found = new Inversion(products, market, point.theta()).from(delta);
+            double[] delta = Matrices.pick(point.delta(), market.rows());
+            Optional<double[]> found = products.inversion(market, point.theta()).from(delta);
             found.ifPresent(moved -> market.put(Matrices.plus(moved, -1, delta), shift));
             return found;
         });
@@ -111,10 +113,11 @@ final class Profile {
         Point before = last;
         return !workers.blocks(products.markets.size(), BLOCK, (from, to) -> {
                     for (Market market : products.markets.subList(from, to)) {
-                        Inversion inversion = new Inversion(products, market, theta);
+                        ShareInversion inversion = products.inversion(market, theta);
+                        double[] logOdds = Matrices.pick(products.logOdds, market.rows());
                         Optional<double[]> found = before == null
-                                ? inversion.cold()
-                                : inversion.from(guess(before, market, theta)).or(inversion::cold);
+                                ? inversion.fromLogit(logOdds)
+                                : inversion.from(guess(before, market, theta)).or(() -> inversion.fromLogit(logOdds));
                         if (found.isEmpty()) {
                             return false;
                         }
@@ -126,7 +129,7 @@ final class Profile {
     }
 
     private static double[] guess(Point before, Market market, double[] theta) {
-        double[] guess = Market.pick(before.delta(), market.rows());
+        double[] guess = Matrices.pick(before.delta(), market.rows());
         for (int t = 0; t < theta.length; t++) {
             double change = theta[t] - before.theta()[t];
             for (int j = 0; j < guess.length; j++) {

@@ -35,12 +35,12 @@ public final class Shares implements Model {
                             .naming(Table.MARKET, Table.TICK, Products.PRODUCT)));
 
     private static final TableSchema AGENTS = new TableSchema(
-            Agents.TABLE,
+            Products.AGENTS,
             "market, tick and kind of consumer, with nodes0, nodes1, ... and demographics",
             TableSchema.Presence.OPTIONAL,
             List.of(),
-            List.of(Agents.WEIGHT),
-            List.of(Agents.WEIGHT),
+            List.of(Products.WEIGHT),
+            List.of(Products.WEIGHT),
             MARKETS);
 
     private static final Description DESCRIPTION = Description.of(

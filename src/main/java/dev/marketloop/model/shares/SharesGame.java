@@ -1,9 +1,11 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.demand.Bertrand;
+import dev.marketloop.demand.DemandAtPrices;
+import dev.marketloop.demand.Ownership;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
-import dev.marketloop.model.Owners;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Places;
 import dev.marketloop.model.SimpleGame;
@@ -87,7 +89,7 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
     private void open(State state, int tick) {
         state.shelf = economy.draw(state.number, tick, state.parameters);
         Demand demand = demand(state);
-        state.expected = Bertrand.prices(demand, state.shelf.costs(), owners(state), firstGuess(state))
+        state.expected = Bertrand.prices(demand.logit, state.shelf.costs(), owners(state), firstGuess(state))
                 .orElseThrow(() -> new Failure("no prices settle. " + demand.trouble()));
     }
 
@@ -107,12 +109,12 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
 
     private void sell(State state) {
         Demand demand = demand(state);
-        Response response = demand.at(state.prices);
+        DemandAtPrices response = demand.at(state.prices);
         state.shares = response.shares();
         state.outcomes = new double[] {
             Averages.mean(state.prices),
             Arrays.stream(state.shares).sum(),
-            response.concentration(owners(state)),
+            Ownership.hhi(response.shares(), owners(state)),
             Matrices.dot(state.shares, Matrices.plus(state.prices, -1, state.shelf.costs())),
             demand.perverse() > 0 ? Double.NaN : response.surplus()
         };
@@ -131,7 +133,7 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
         if (named.length < 2) {
             throw intervention.value().refuse("a merger takes two different firms, or more", "Write merge: [1, 2]");
         }
-        return state -> Owners.merge(state.owners, named);
+        return state -> Ownership.merge(state.owners, named);
     }
 
     @Override
@@ -177,8 +179,8 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
             return Data.of(products);
         }
         Table agents = new Table(
-                Agents.TABLE,
-                List.of(Agents.WEIGHT),
+                Products.AGENTS,
+                List.of(Products.WEIGHT),
                 List.of(reals(market.agents().weights())));
         for (Map.Entry<String, double[]> column : state.shelf.people().entrySet()) {
             agents = agents.with(column.getKey(), reals(column.getValue()));

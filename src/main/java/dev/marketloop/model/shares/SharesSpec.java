@@ -41,7 +41,7 @@ record SharesSpec(Terms terms, List<String> costs)
             "shares",
             Terms.PRICE,
             "prices",
-            Agents.WEIGHT,
+            Products.WEIGHT,
             "weights");
 
     @Override
@@ -61,8 +61,8 @@ record SharesSpec(Terms terms, List<String> costs)
                 TermList.of("instruments", Products.TABLE, inUtility),
                 TermList.of("random", Products.TABLE, inUtility)));
         for (String column : terms.setting().get("demographics").entries().keySet()) {
-            lists.add(
-                    new TermList(List.of("demographics", column), Agents.TABLE, List.of(Table.CONSTANT), List.of("")));
+            lists.add(new TermList(
+                    List.of("demographics", column), Products.AGENTS, List.of(Table.CONSTANT), List.of("")));
         }
         lists.add(TermList.of("demographics", Products.TABLE, inUtility));
         return lists;

@@ -15,7 +15,7 @@ record WholeMarkets(Terms terms, @Nullable String cluster) implements Observatio
     public Part part(Table table) {
         if (!table.name().equals(Products.TABLE)) {
             return used(Stream.concat(
-                    Stream.of(Agents.WEIGHT).filter(table::hasRole),
+                    Stream.of(Products.WEIGHT).filter(table::hasRole),
                     terms.tastes().stream().map(Terms.Taste::trait)));
         }
         Part part = used(Stream.of(

@@ -10,7 +10,9 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
- * The fees at which no firm gains by changing its own, given unit prices and allowances.
+ * The fees at which no firm gains by changing its own, given unit prices and allowances. Unlike in
+ * {@link dev.marketloop.demand.Bertrand}, a plan's margin differs by household, fees have a ceiling, and shares come from a quadrature
+ * whose error would mislead Anderson's mixing.
  *
  * @param ceiling the highest fee. A flat plan may have no best one, as each rise leaves it with costlier users
  */

@@ -152,4 +152,15 @@ public final class Matrices {
         }
         return largest;
     }
+
+    /** The entries at these rows. */
+    public static double[] pick(double[] column, int[] rows) {
+        double[] picked = new double[rows.length];
+        Arrays.setAll(picked, j -> column[rows[j]]);
+        return picked;
+    }
+
+    public static double[][] pick(double[][] columns, int[] rows) {
+        return Arrays.stream(columns).map(column -> pick(column, rows)).toArray(double[][]::new);
+    }
 }

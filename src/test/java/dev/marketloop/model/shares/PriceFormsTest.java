@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.demand.Bertrand;
+import dev.marketloop.demand.DemandAtPrices;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
@@ -67,14 +69,14 @@ class PriceFormsTest {
         Market market = products.markets.get(0);
         Demand demand = Demand.fitted(products, market, study.parameters());
         double[] prices = Matrices.times(1.2, market.prices());
-        Response here = demand.at(prices);
+        DemandAtPrices here = demand.at(prices);
         for (int k = 0; k < market.size(); k++) {
             double[] axis = new double[market.size()];
             axis[k] = 1e-5;
             double[] up = demand.at(Matrices.plus(prices, 1, axis)).shares();
             double[] down = demand.at(Matrices.plus(prices, -1, axis)).shares();
             for (int j = 0; j < market.size(); j++) {
-                assertThat(here.slope(j, k)).isCloseTo((up[j] - down[j]) / 2e-5, within(1e-8));
+                assertThat(here.jacobian(j, k)).isCloseTo((up[j] - down[j]) / 2e-5, within(1e-8));
             }
         }
     }
@@ -99,12 +101,13 @@ class PriceFormsTest {
         double[] costs = Arrays.stream(products.table.numbers("wage"))
                 .map(wage -> Math.exp(0.2 + 0.3 * wage))
                 .toArray();
-        assertThat(Bertrand.margins(demand.at(market.prices()), new int[] {0, 1, 2})
+        assertThat(Bertrand.markups(demand.at(market.prices()), new int[] {0, 1, 2})
                         .orElseThrow())
                 .containsExactly(Matrices.plus(market.prices(), -1, costs), within(1e-9));
         int[] owners = {0, 0, 1};
-        double[] best = Bertrand.prices(demand, costs, owners, market.prices()).orElseThrow();
-        assertThat(Bertrand.peak(demand, costs, owners, best)).isTrue();
+        double[] best =
+                Bertrand.prices(demand.logit, costs, owners, market.prices()).orElseThrow();
+        assertThat(Bertrand.isLocalMaximum(demand.logit, costs, owners, best)).isTrue();
         double[] steps = {0.5, 0.8, 0.95, 0.999, 1, 1.001, 1.05, 1.3, 2};
         for (double first : steps) {
             assertThat(profit(demand, costs, new double[] {best[0], best[1], first * best[2]}, 2, 3))

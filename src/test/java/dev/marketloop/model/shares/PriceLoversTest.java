@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.demand.Bertrand;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Question;
 import dev.marketloop.study.Study;
@@ -66,12 +67,12 @@ class PriceLoversTest {
     void pricesThatAreNoPeakOfProfitAreNamed() {
         List<Boolean> seen = new ArrayList<>();
         for (double dearest = 6;
-                demand(dearest).at(demand(dearest).market.prices()).slope(3, 3) < 0;
+                demand(dearest).at(demand(dearest).market.prices()).jacobian(3, 3) < 0;
                 dearest++) {
             Demand demand = demand(dearest);
             double[] prices = demand.market.prices();
             double[] margins =
-                    Bertrand.margins(demand.at(prices), new int[] {0, 0, 1, 1}).orElseThrow();
+                    Bertrand.markups(demand.at(prices), new int[] {0, 0, 1, 1}).orElseThrow();
             DoubleBinaryOperator profit = (a, b) -> {
                 double[] shares = demand.at(new double[] {prices[0], prices[1], prices[2] + a, prices[3] + b})
                         .shares();

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
+import dev.marketloop.demand.Agents;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.input.InputException;
@@ -160,8 +161,8 @@ class SharesFitTest {
         // Lopsided nodes make a spread and its negative two different models.
         int places = 8 * 12;
         Table agents = new Table(
-                Agents.TABLE,
-                List.of(Table.MARKET, Table.TICK, Agents.WEIGHT, "nodes0"),
+                Products.AGENTS,
+                List.of(Table.MARKET, Table.TICK, Products.WEIGHT, "nodes0"),
                 List.of(
                         new Column.Integers(IntStream.range(0, 3 * places)
                                 .map(i -> 1 + i / 36)

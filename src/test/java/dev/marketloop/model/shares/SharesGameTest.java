@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.demand.DemandAtPrices;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -48,15 +49,15 @@ class SharesGameTest {
         Products products = Samples.products(study, Fixtures.rows(study));
         Market market = products.markets.get(0);
         Demand demand = Demand.fitted(products, market, study.parameters());
-        Response here = demand.at(market.prices());
+        DemandAtPrices here = demand.at(market.prices());
         for (int k = 0; k < market.size(); k++) {
             double[] axis = new double[market.size()];
             axis[k] = 1e-5;
-            Response up = demand.at(Matrices.plus(market.prices(), 1, axis));
-            Response down = demand.at(Matrices.plus(market.prices(), -1, axis));
+            DemandAtPrices up = demand.at(Matrices.plus(market.prices(), 1, axis));
+            DemandAtPrices down = demand.at(Matrices.plus(market.prices(), -1, axis));
             assertThat((down.surplus() - up.surplus()) / 2e-5).isCloseTo(here.shares()[k], within(1e-8));
             for (int j = 0; j < market.size(); j++) {
-                assertThat(here.slope(j, k)).isCloseTo((up.shares()[j] - down.shares()[j]) / 2e-5, within(1e-8));
+                assertThat(here.jacobian(j, k)).isCloseTo((up.shares()[j] - down.shares()[j]) / 2e-5, within(1e-8));
             }
         }
     }

@@ -45,8 +45,8 @@ class SharesTablesTest {
     private static Table agents() {
         int rows = 4 * 8 * 12;
         return new Table(
-                Agents.TABLE,
-                List.of(Table.MARKET, Table.TICK, "nodes0", "sex", Agents.WEIGHT),
+                Products.AGENTS,
+                List.of(Table.MARKET, Table.TICK, "nodes0", "sex", Products.WEIGHT),
                 List.of(
                         new Column.Integers(
                                 IntStream.range(0, rows).map(i -> 1 + i / 48).toArray()),
@@ -70,14 +70,14 @@ class SharesTablesTest {
 
     @Test
     void agentsWithNoWeightCountEqually() {
-        assertThat(point(study(), TABLE, without(agents(), Agents.WEIGHT)))
+        assertThat(point(study(), TABLE, without(agents(), Products.WEIGHT)))
                 .containsExactly(point(study(), TABLE, agents()));
     }
 
     @Test
     void aProductsWeightLeavesTheAgentsTheirs() {
         Table uneven = agents().with(
-                        Agents.WEIGHT,
+                        Products.WEIGHT,
                         new Column.Reals(IntStream.range(0, agents().rows())
                                 .mapToDouble(i -> 0.2 + 0.1 * (i % 2))
                                 .toArray()));

@@ -1,11 +1,11 @@
-package dev.marketloop.model.shares;
+package dev.marketloop.demand;
 
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.Optional;
 
 /** How each agent's utility of each product in one market follows that product's price. Arrays run by agent and product. */
-interface PriceResponse {
+public interface PriceUtility {
     /** The utilities at these prices, from those at the market's own. */
     double[][] moved(double[][] utilities, double[] prices);
 
@@ -16,7 +16,7 @@ interface PriceResponse {
     Optional<double[]> coefficients();
 
     /** One coefficient for each agent. {@code base} are the market's own prices. */
-    record Linear(double[] alphas, double[] base) implements PriceResponse {
+    record Linear(double[] alphas, double[] base) implements PriceUtility {
         @Override
         public double[][] moved(double[][] utilities, double[] prices) {
             double[] rise = Matrices.plus(prices, -1, base);

@@ -1,16 +1,20 @@
-package dev.marketloop.model.shares;
+package dev.marketloop.demand;
 
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
 
-/** Logit choices near one δ. The exponentials are kept, each agent's divided by its largest, so a nearby δ needs only one for each product. */
-final class Chances {
+/**
+ * Agents' logit choice probabilities near one vector of mean utilities δ. The exponentials are kept, each agent's divided by its
+ * largest, so a nearby δ needs only one more for each product.
+ */
+public final class ChoiceProbabilities {
     private final double[] weights;
     private final double[][] odds;
     private final double[] outside;
     private final double[] tops;
 
-    Chances(double[] weights, double[][] mu, double[] delta) {
+    /** {@code mu} is what each agent's own tastes add to δ, by agent and product. */
+    public ChoiceProbabilities(double[] weights, double[][] mu, double[] delta) {
         this.weights = weights;
         odds = new double[weights.length][delta.length];
         outside = new double[weights.length];
@@ -30,7 +34,7 @@ final class Chances {
     }
 
     /** The market's shares once δ has moved. */
-    double[] shares(double[] move) {
+    public double[] shares(double[] move) {
         double[] factors = factors(move);
         double[] shares = new double[move.length];
         for (int i = 0; i < weights.length; i++) {
@@ -47,21 +51,21 @@ final class Chances {
     }
 
     /** By agent and product, once δ has moved. The outside good comes last. */
-    double[][] each(double[] move) {
+    public double[][] byAgent(double[] move) {
         double[] factors = factors(move);
-        double[][] chances = new double[weights.length][move.length + 1];
+        double[][] probabilities = new double[weights.length][move.length + 1];
         for (int i = 0; i < weights.length; i++) {
             double inverse = 1 / (outside[i] + Matrices.dot(odds[i], factors));
             for (int j = 0; j < move.length; j++) {
-                chances[i][j] = odds[i][j] * factors[j] * inverse;
+                probabilities[i][j] = odds[i][j] * factors[j] * inverse;
             }
-            chances[i][move.length] = outside[i] * inverse;
+            probabilities[i][move.length] = outside[i] * inverse;
         }
-        return chances;
+        return probabilities;
     }
 
     /** An agent's expected utility. */
-    double inclusive(int agent) {
+    double inclusiveValue(int agent) {
         double sum = outside[agent];
         for (double one : odds[agent]) {
             sum += one;

@@ -1,20 +1,20 @@
-package dev.marketloop.model.shares;
+package dev.marketloop.demand;
 
 /**
  * The Jacobian of the log shares in δ, factored. Its diagonal dominates each row, so it needs no pivoting, which would let a tiny
  * share's row swamp the others.
  */
-final class ShareSlopes {
+public final class ShareJacobian {
     private final double[][] factors;
 
     /** {@code ridge} is added to the diagonal. */
-    ShareSlopes(double[] weights, double[][] chances, double[] shares, double ridge) {
+    public ShareJacobian(double[] weights, double[][] probabilities, double[] shares, double ridge) {
         int size = shares.length;
         factors = new double[size][size];
         for (int j = 0; j < size; j++) {
             double[] row = factors[j];
             for (int i = 0; i < weights.length; i++) {
-                double[] own = chances[i];
+                double[] own = probabilities[i];
                 double buyers = weights[i] * own[j] / shares[j];
                 for (int k = 0; k < size; k++) {
                     row[k] -= buyers * own[k];
@@ -33,7 +33,7 @@ final class ShareSlopes {
     }
 
     /** The change in δ that makes this change in the log shares. */
-    double[] solve(double[] change) {
+    public double[] solve(double[] change) {
         double[] x = change.clone();
         for (int j = 0; j < x.length; j++) {
             double left = x[j];

@@ -1,4 +1,4 @@
-package dev.marketloop.model.shares;
+package dev.marketloop.demand;
 
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -8,8 +8,8 @@ import java.util.Arrays;
 import java.util.Optional;
 
 /** Finds the δ that gives one market its shares: Berry's contraction with Anderson's mixing, and Newton's method where that is slow. */
-final class Inversion {
-    static final double TOLERANCE = 1e-14;
+public final class ShareInversion {
+    public static final double TOLERANCE = 1e-14;
 
     private static final int MIXED_PASSES = 40;
     private static final int MEMORY = 10;
@@ -22,17 +22,16 @@ final class Inversion {
     private final double[] weights;
     private final double[][] mu;
     private final double[] shares;
-    private final double[] logOdds;
 
-    Inversion(Products products, Market market, double[] theta) {
-        weights = market.agents().weights();
-        mu = market.deviations(theta);
-        shares = Market.pick(products.shares, market.rows());
-        logOdds = Market.pick(products.logOdds, market.rows());
+    /** {@code mu} is what each agent's own tastes add to δ, by agent and product. */
+    public ShareInversion(double[] weights, double[][] mu, double[] shares) {
+        this.weights = weights;
+        this.mu = mu;
+        this.shares = shares;
     }
 
-    /** From the plain logit's δ, less the mean taste. */
-    Optional<double[]> cold() {
+    /** From the plain logit's δ, ln(share / outside share), less the mean taste. */
+    public Optional<double[]> fromLogit(double[] logOdds) {
         double[] guess = logOdds;
         double total = Arrays.stream(weights).sum();
         for (int i = 0; i < weights.length; i++) {
@@ -42,7 +41,7 @@ final class Inversion {
     }
 
     /** Empty if the shares are not met. */
-    Optional<double[]> from(double[] guess) {
+    public Optional<double[]> from(double[] guess) {
         return new FixedPoint(MEMORY, REACH, Double.POSITIVE_INFINITY, Integer.MAX_VALUE)
                 .solve(new double[guess.length], new Iteration(guess)::next);
     }
@@ -50,7 +49,7 @@ final class Inversion {
     /** The passes of one search. Its points are moves from a base, at which the exponentials were taken. */
     private final class Iteration {
         private double[] base;
-        private Chances chances;
+        private ChoiceProbabilities probabilities;
         private double[] best;
         private double least = Double.POSITIVE_INFINITY;
         private int passes;
@@ -59,7 +58,7 @@ final class Inversion {
         Iteration(double[] guess) {
             base = guess;
             best = guess;
-            chances = new Chances(weights, mu, base);
+            probabilities = new ChoiceProbabilities(weights, mu, base);
         }
 
         FixedPoint.Move<double[]> next(double[] move) {
@@ -71,7 +70,7 @@ final class Inversion {
             if (Matrices.largest(move) > REACH) {
                 return rebased(delta);
             }
-            double[] gaps = gaps(chances.shares(move));
+            double[] gaps = gaps(probabilities.shares(move));
             double gap = Matrices.largest(gaps);
             if (gap <= Math.min(1e-9, Math.max(TOLERANCE, 4 * Math.ulp(Matrices.largest(delta))))) {
                 return new FixedPoint.Solved<>(delta);
@@ -89,28 +88,28 @@ final class Inversion {
             }
             return mixing
                     ? new FixedPoint.Step<>(gaps)
-                    : new FixedPoint.Restart<>(newton(chances, Matrices.plus(move, 1, gaps)));
+                    : new FixedPoint.Restart<>(newton(probabilities, Matrices.plus(move, 1, gaps)));
         }
 
         private FixedPoint.Move<double[]> rebased(double[] delta) {
             base = delta;
-            chances = new Chances(weights, mu, base);
+            probabilities = new ChoiceProbabilities(weights, mu, base);
             return new FixedPoint.Restart<>(new double[base.length]);
         }
     }
 
     /** The shares are the gradient of a convex function, so a step is good as long as that still falls along it. */
-    private double[] newton(Chances chances, double[] move) {
-        double[] fitted = chances.shares(move);
+    private double[] newton(ChoiceProbabilities probabilities, double[] move) {
+        double[] fitted = probabilities.shares(move);
         double gap = Matrices.largest(gaps(fitted));
         double[] wanted = new double[move.length];
         Arrays.setAll(wanted, j -> shares[j] / fitted[j] - 1);
-        double[] step = new ShareSlopes(weights, chances.each(move), fitted, 1e-6 * gap).solve(wanted);
+        double[] step = new ShareJacobian(weights, probabilities.byAgent(move), fitted, 1e-6 * gap).solve(wanted);
         double longest = Math.min(1, REACH / Matrices.largest(step));
         return LINE_SEARCH
                 .backtrack(length -> Optional.of(Matrices.plus(move, longest * length, step))
                         .filter(next -> {
-                            double[] there = chances.shares(next);
+                            double[] there = probabilities.shares(next);
                             return Matrices.largest(gaps(there)) < gap / 2
                                     || Matrices.dot(Matrices.plus(there, -1, shares), step) < 0;
                         }))

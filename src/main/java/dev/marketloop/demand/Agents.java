@@ -1,9 +1,9 @@
-package dev.marketloop.model.shares;
+package dev.marketloop.demand;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.numeric.random.Sobol;
 import dev.marketloop.numeric.special.Normal;
-import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.hipparchus.analysis.integration.gauss.GaussIntegrator;
@@ -14,25 +14,15 @@ import org.hipparchus.analysis.integration.gauss.GaussIntegratorFactory;
  *
  * @param traits by taste and then by agent
  */
-record Agents(double[] weights, double[][] traits) {
-    static final String TABLE = "agents";
-    static final String WEIGHT = "weight";
-
+public record Agents(double[] weights, double[][] traits) {
     /** The points along each axis of a Gauss-Hermite rule, by its dimensions. */
     private static final int[] POINTS = {1, 31, 15, 9};
 
     private static final double NEGLIGIBLE = 1e-10;
     private static final int SOBOL_PAIRS = 512;
 
-    /** False if the agents count equally. A {@code weight} among the demographics is no role. */
-    static boolean weighted(Terms terms, Table people) {
-        return people.hasRole(WEIGHT)
-                && terms.demographics().stream()
-                        .noneMatch(trait -> terms.formulas().dependsOn(trait, WEIGHT));
-    }
-
     /** Nodes for independent standard normal traits. */
-    static Agents normal(int dimensions) {
+    public static Agents normal(int dimensions) {
         if (dimensions == 0) {
             return new Agents(new double[] {1}, new double[0][]);
         }
@@ -40,12 +30,12 @@ record Agents(double[] weights, double[][] traits) {
     }
 
     /** More nodes than {@link #normal}, by which to judge its error. */
-    static Agents finer(int dimensions) {
+    public static Agents finer(int dimensions) {
         return mirrored(dimensions) ? hermite(dimensions, 2 * POINTS[dimensions]) : sobol(dimensions, 4 * SOBOL_PAIRS);
     }
 
     /** Whether {@link #normal} is symmetric along each axis alone, so that a spread's sign changes nothing. */
-    static boolean mirrored(int dimensions) {
+    public static boolean mirrored(int dimensions) {
         return dimensions < POINTS.length;
     }
 
@@ -63,9 +53,9 @@ record Agents(double[] weights, double[][] traits) {
         }
         int[] kept =
                 IntStream.range(0, count).filter(i -> weights[i] > NEGLIGIBLE).toArray();
-        double total = Arrays.stream(Market.pick(weights, kept)).sum();
+        double total = Arrays.stream(Matrices.pick(weights, kept)).sum();
         return new Agents(
-                Arrays.stream(kept).mapToDouble(i -> weights[i] / total).toArray(), Market.pick(nodes, kept));
+                Arrays.stream(kept).mapToDouble(i -> weights[i] / total).toArray(), Matrices.pick(nodes, kept));
     }
 
     private static Agents sobol(int dimensions, int pairs) {
@@ -83,7 +73,7 @@ record Agents(double[] weights, double[][] traits) {
         return new Agents(weights, nodes);
     }
 
-    int size() {
+    public int size() {
         return weights.length;
     }
 }
