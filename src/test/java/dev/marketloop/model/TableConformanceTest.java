@@ -144,11 +144,11 @@ class TableConformanceTest {
     void aRepeatedBlockIsRefusedWithBothLines() {
         for (Table table : rows().tables()) {
             Data joined = Fixtures.changed(rows(), table.name(), once -> Table.stack(List.of(once, once)));
-if (schema(table).presence() == TableSchema.Presence.TIMELESS) {
-// It lists facts, and an equal row adds none.
-assertAlike(fit(joined), fit(rows()), 1e-6);
-continue;
-}
+            if (schema(table).presence() == TableSchema.Presence.TIMELESS) {
+                // It lists facts, and an equal row adds none.
+                assertAlike(fit(joined), fit(rows()), 1e-6);
+                continue;
+            }
             assertThatThrownBy(() -> fit(joined), table.name())
                     .isInstanceOf(InputException.class)
                     .hasMessageContainingAll(table.name() + ".csv, line " + (table.rows() + 2) + " ", "at line 2")
