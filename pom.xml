@@ -5,7 +5,7 @@
 
   <groupId>dev.marketloop</groupId>
   <artifactId>marketloop</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <name>marketloop</name>
   <description>A streaming market simulator that estimates its games while they are played.</description>
 

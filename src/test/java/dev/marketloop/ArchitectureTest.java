@@ -98,7 +98,9 @@ class ArchitectureTest {
                         .forEach(match -> found.add(file.getFileName() + " " + match.group(1)));
             }
         }
-        assertThat(found).containsExactlyInAnyOrder("Scenarios.java oligopoly", "EarlierFit.java shares");
+        assertThat(found)
+                .containsExactlyInAnyOrder(
+                        "Scenarios.java oligopoly", "EarlierFit.java shares", "FirstLabels.java choice");
     }
 
     @Test

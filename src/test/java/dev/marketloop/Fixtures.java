@@ -2,6 +2,7 @@ package dev.marketloop;
 
 import dev.marketloop.log.broker.Connection;
 import dev.marketloop.log.broker.EmbeddedBroker;
+import dev.marketloop.log.read.IngestReader;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Fingerprint;
@@ -20,6 +21,7 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -30,6 +32,9 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
 
 /** Studies, plays and brokers that many tests share. */
 public final class Fixtures {
@@ -154,5 +159,17 @@ public final class Fixtures {
 
     public static double number(Value value, String path) {
         return ((Value.Real) at(value, path)).value();
+    }
+
+    /** Sends messages to the topic that a stream listens on. */
+    public static void send(String run, List<String> lines) {
+        try (KafkaProducer<byte[], byte[]> producer = new KafkaProducer<>(
+                Map.of("bootstrap.servers", broker().servers()),
+                new ByteArraySerializer(),
+                new ByteArraySerializer())) {
+            lines.forEach(line -> producer.send(
+                            new ProducerRecord<>(IngestReader.topicOf(run), line.getBytes(StandardCharsets.UTF_8)))
+                    .isDone());
+        }
     }
 }

@@ -1,6 +1,7 @@
 package dev.marketloop.estimation;
 
 import dev.marketloop.model.Description;
+import dev.marketloop.model.Withdrawals;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
@@ -61,7 +62,7 @@ final class KeptRows {
             parts.add(timed);
         }
         if (choice.online()) {
-            sizes.add(timed.tables().stream().collect(Collectors.toMap(Table::name, Table::rows)));
+            sizes.add(sizesOf(timed));
         }
         rows += timed.rows();
         pending += timed.rows();
@@ -83,6 +84,33 @@ final class KeptRows {
         Data dropped = parts.remove();
         rows -= dropped.rows();
         return Optional.of(dropped);
+    }
+
+    /** Takes out the rows of these observations, and returns them. Those that have been condensed are out of reach. */
+    Data withdraw(Withdrawals withdrawals) {
+        if (parts.size() < sizes.size()) {
+            part();
+        }
+        List<Data> taken = new ArrayList<>();
+        List<Data> before = List.copyOf(parts);
+        parts.clear();
+        for (Data part : before) {
+            Data gone = withdrawals.taken(part, model);
+            parts.add(gone.rows() == 0 ? part : withdrawals.kept(part, model));
+            if (gone.rows() > 0) {
+                taken.add(gone);
+                rows -= gone.rows();
+            }
+        }
+        if (choice.online()) {
+            sizes.clear();
+            parts.forEach(part -> sizes.add(sizesOf(part)));
+        }
+        return Data.stack(taken);
+    }
+
+    private static Map<String, Integer> sizesOf(Data tick) {
+        return tick.tables().stream().collect(Collectors.toMap(Table::name, Table::rows));
     }
 
     /** Splits the stack into ticks. Only a warm-up that has not converged needs to drop any. */

@@ -8,10 +8,13 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Tick;
+import dev.marketloop.model.Withdrawals;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -39,6 +42,7 @@ public final class Tracker {
     private static final double LONGEST_STEP = 4;
 
     private final EstimatorChoice choice;
+    private final Description model;
     private final Workers workers;
     private final Progress progress;
     private final KeptRows kept;
@@ -70,6 +74,12 @@ public final class Tracker {
     /** An online estimator has warmed up, and dropped its rows. */
     private boolean rowless;
 
+    /** The observations that a stream withdrew after their rows had been summed up. */
+    private long irrevocable;
+
+    /** The ticks that only withdraw, and so take no place in a window. */
+    private final Deque<Integer> blanks = new ArrayDeque<>();
+
     private boolean stepped;
     private boolean broken;
     /** A fit was cancelled through its progress, so no more are begun. */
@@ -92,6 +102,7 @@ public final class Tracker {
             Optional<HeldRows> held) {
         this.held = held;
         this.choice = choice;
+        this.model = model;
         this.first = first;
         from = first;
         timeless = model.tables().stream().anyMatch(table -> model.timeless(table.name()));
@@ -154,7 +165,7 @@ public final class Tracker {
         }
         alarm.save(memo);
         sequence.save(memo);
-        return Optional.of(memo.put("tracker", choice.window(), choice.warmup(), from, jumped)
+        return Optional.of(memo.put("tracker", choice.window(), choice.warmup(), from, jumped, (double) irrevocable)
                 .data());
     }
 
@@ -173,6 +184,7 @@ public final class Tracker {
             rowless = true;
             tick = savedTick;
             jumped = (int) own[3];
+            irrevocable = own.length > 4 ? (long) own[4] : 0;
             renewer = Renewer.restore(choice.fitter(), memo);
             took(renewer.estimate());
         } else {
@@ -237,6 +249,11 @@ public final class Tracker {
                 ? latest
                 : latest.withWarnings(
                         List.of("This is the fit at tick " + tickAtFit + ", which leaves out the rows since."));
+        if (irrevocable > 0) {
+            shown = shown.withWarnings(List.of("It still counts " + irrevocable + " of the observations that the stream"
+                    + " withdrew as incomplete, since an online estimator cannot take rows back. A 'replay' without"
+                    + " 'online' leaves them out."));
+        }
         return new Update(choice.name(), from, tick, shown, watch, exact, last, System.nanoTime() - began);
     }
 
@@ -246,14 +263,41 @@ public final class Tracker {
             return true;
         }
         Data rows = kept.timed(next.rows());
-        if (next.number() >= firstNeeded()) {
+        if (next.number() >= firstNeeded() && withdraw(next)) {
             kept.add(rows);
         }
         return false;
     }
 
+    /** Leaves out the observations that a tick withdraws. It is false if the tick does nothing else. */
+    private boolean withdraw(Tick next) {
+        Withdrawals withdrawals = next.withdrawals();
+        if (withdrawals.isEmpty()) {
+            return true;
+        }
+        Data taken = kept.withdraw(withdrawals);
+        if (rowless || choice.condensed()) {
+            irrevocable += withdrawals.missingFrom(taken, model);
+        }
+        if (taken.rows() > 0) {
+            exact = false;
+            try {
+                Optional.ofNullable(renewer).ifPresent(current -> current.remove(kept.withTimeless(taken), workers));
+            } catch (InputException e) {
+                renewer = null;
+            }
+        }
+        if (next.rowCount() == 0) {
+            blanks.push(next.number());
+        }
+        return next.rowCount() > 0;
+    }
+
     private void accept(Tick next) {
         tick = next.number();
+        if (!withdraw(next)) {
+            return;
+        }
         Data rows = kept.timed(next.rows());
         double[] pull = include(rows);
         if (pull.length > 0 && tick - first >= ChangeAlarm.FIRST_TICKS) {
@@ -269,6 +313,9 @@ public final class Tracker {
         }
         Optional<Data> dropped = kept.add(rows);
         from = tick - kept.ticks() + 1;
+        for (int blank : blanks) {
+            from -= blank >= from ? 1 : 0;
+        }
         boolean warm = choice.online() && tick >= nextWarmUp;
         if (warm) {
             // Waiting longer each time keeps the cost of failed warm-ups in step with the rows read.

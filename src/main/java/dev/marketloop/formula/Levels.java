@@ -20,15 +20,23 @@ import java.util.function.IntPredicate;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
 
-/** The labels of the columns that become dummies. Each column's first is its base. */
+/**
+ * The labels of the columns that become dummies. Each column's first is its base.
+ *
+ * @param moreToCome whether the rows are only a part of the sample, so that they never have too few labels
+ */
 @API(status = API.Status.EXPERIMENTAL)
-public record Levels(Map<String, List<String>> byColumn) {
+public record Levels(Map<String, List<String>> byColumn, boolean moreToCome) {
     public static final Levels NONE = new Levels(Map.of());
 
     /** The name of {@link #asTable}. */
     public static final String TABLE = "levels";
 
     private static final int MOST_LABELS = 200;
+
+    public Levels(Map<String, List<String>> byColumn) {
+        this(byColumn, false);
+    }
 
     /** The rows so far lack labels that the fit needs. Later ticks may bring them. */
     public static final class TooFew extends InputException {
@@ -142,6 +150,11 @@ public record Levels(Map<String, List<String>> byColumn) {
         }
         Set<String> found = new LinkedHashSet<>();
         parts.forEach(cells -> found.addAll(present(cells)));
+        if (moreToCome) {
+            // Stand-ins for the labels of later rows, so that these rows can be checked.
+            found.addAll(declared);
+            found.addAll(found.size() < 2 ? List.of("(a later label)", "(another)") : List.of());
+        }
         Table table = parts.get(0).table;
         if (!declared.isEmpty() && !found.contains(declared.get(0))) {
             throw new TooFew(table.refuse(

@@ -1,106 +1,104 @@
 package dev.marketloop.ingest;
 
+import dev.marketloop.ingest.Rejection.Effect;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Specification;
-import dev.marketloop.model.TableSchema;
-import dev.marketloop.model.Value;
-import dev.marketloop.study.Json;
+import dev.marketloop.model.Withdrawals;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;
-import java.nio.charset.StandardCharsets;
+import dev.marketloop.table.TickOrder.Moment;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
-import java.util.UUID;
-import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the messages on a topic into ticks and rejections. What comes out depends on the messages alone, never on time. */
 public final class Ingest {
     /** The values that may wait in ticks that are still open. */
-    static final int MOST_OPEN_CELLS = 5_000_000;
+    private static final int MOST_OPEN_CELLS = 5_000_000;
 
-    /** How many of the latest ids are remembered. */
-    static final int MOST_IDS = 1_000_000;
-
-    private static final String ID = "id";
-    private static final int LONGEST_ECHO = 10_000;
-
-    public sealed interface Outcome {}
+    public sealed interface Outcome permits Closed, Withdrawn, Rejection, Ended {}
 
     /** A tick's accepted rows, which name their own market and tick. */
-    public record Closed(Data rows) implements Outcome {}
+    public record Closed(Moment moment, Data rows) implements Outcome {}
 
-    public record Rejected(long offset, String reason, String message) implements Outcome {
-        static Rejected of(long offset, String reason, byte[] message) {
-            return new Rejected(
-                    offset,
-                    reason,
-                    new String(message, 0, Math.min(message.length, LONGEST_ECHO), StandardCharsets.UTF_8));
-        }
-
-        public String json() {
-            return Json.line(Value.fields()
-                    .withCount("format", 1)
-                    .withCount("offset", offset)
-                    .with("reason", reason)
-                    .with("message", message));
-        }
-    }
+    /** An observation of earlier ticks has turned out to be incomplete, by the message at this offset. */
+    public record Withdrawn(long offset, Map<String, String> ids) implements Outcome {}
 
     /** The sender has finished. */
     public record Ended() implements Outcome {}
 
-    private record Open(String label, List<SentRow> rows) {}
+    /** A tick's rows so far, and those that were rejected as they came. */
+    private record Open(String label, List<SentRow> rows, List<Loss> lost) {
+        Open(String label) {
+            this(label, new ArrayList<>(), new ArrayList<>());
+        }
 
-    private final Study study;
-    private final TickTables tables;
-    private final NavigableMap<TickOrder.Moment, Open> open = new TreeMap<>();
+        /** One loss over the limit costs the whole tick, so more need not be held. */
+        void lose(Loss loss) {
+            if (lost.size() <= Admission.MOST_FAULTS && loss.row().showsARole()) {
+                lost.add(loss);
+            }
+        }
+    }
+
+    private final RowReader reader;
+    private final Layout layout;
+    private final Repeats repeats;
+    private final Admission admission;
+    private final ClosedTicks past;
+    private final int mostOpenCells;
+    private final NavigableMap<Moment, Open> open = new TreeMap<>();
+    private final List<Outcome> outcomes = new ArrayList<>();
 
     /** Rows without a tick belong to the next that is closed. */
-    private final List<SentRow> untimed = new ArrayList<>();
+    private Open untimed = new Open("");
 
-    private final Set<UUID> ids = new LinkedHashSet<>();
-    private TickOrder.@Nullable Moment closed;
+    /** The hashes of the last such rows. */
+    private long[] lastUntimed = {};
+
+    private @Nullable Moment closed;
     private String closedLabel = "";
     private long openCells;
 
     public Ingest(Study study) {
-        this.study = study;
-        tables = new TickTables(study);
+        this(study, MOST_OPEN_CELLS);
+    }
+
+    Ingest(Study study, int mostOpenCells) {
+        this.mostOpenCells = mostOpenCells;
+        reader = new RowReader(study);
+        layout = new Layout(study);
+        Vocabulary vocabulary = new Vocabulary(study, layout);
+        repeats = new Repeats(layout);
+        admission = new Admission(layout, vocabulary, repeats);
+        past = new ClosedTicks(layout, vocabulary);
+    }
+
+    /** Keeps to the columns of a tick that was logged under other rules. */
+    public void keepColumnsOf(Data logged) {
+        logged.tables().forEach(layout::fix);
     }
 
     public List<Outcome> take(long offset, byte[] message) {
+        outcomes.clear();
         try {
-            if (isBlank(message)) {
-                return List.of();
+            if (!isBlank(message)) {
+                take(offset, message, JsonLines.read(message));
             }
-            Map<String, Cell> cells = JsonLines.read(message);
-            if (!cells.containsKey(JsonLines.END_TICK) && !cells.containsKey(JsonLines.END_STREAM)) {
-                add(offset, message, cells);
-                return List.of();
-            }
-            if (cells.size() > 1) {
-                throw new Refusal("'end_tick' and 'end_stream' stand alone. Send each as an object of its own.");
-            }
-            Cell tick = cells.get(JsonLines.END_TICK);
-            return tick != null ? close(moment(tick), tick.text()) : end(cells);
         } catch (Refusal e) {
-            return List.of(Rejected.of(offset, e.reason(), message));
+            outcomes.add(Rejection.of(offset, message, e.reason(), Effect.NONE));
         }
+        return List.copyOf(outcomes);
     }
 
     public static boolean isBlank(byte[] message) {
@@ -109,156 +107,208 @@ public final class Ingest {
 
     /** The rows whose tick has not been closed. */
     public int waiting() {
-        return untimed.size()
-                + open.values().stream().mapToInt(tick -> tick.rows().size()).sum();
+        return untimed.rows.size()
+                + open.values().stream().mapToInt(tick -> tick.rows.size()).sum();
     }
 
-    private void add(long offset, byte[] message, Map<String, Cell> sent) throws Refusal {
-        TableSchema table = tableOf(sent);
-        Map<String, Cell> cells = new LinkedHashMap<>(sent);
-        cells.remove(JsonLines.TABLE);
-        // A column called 'id' that plays a role, such as the person, may well repeat.
-        Cell id = study.columns().containsValue(ID) ? null : cells.remove(ID);
-        for (String role : table.roles()) {
-            keyOf(role, sent)
-                    .ifPresent(key -> cells.put(
-                            role,
-                            Objects.requireNonNull(
-                                    key.equals(study.columns().get(role)) ? sent.get(key) : cells.remove(key))));
+    public boolean hasClosed(Moment moment) {
+        return closed != null && closed.kind().equals(moment.kind()) && moment.compareTo(closed) <= 0;
+    }
+
+    private void take(long offset, byte[] message, JsonLines.Message read) throws Refusal {
+        Map<String, Cell> cells = read.cells();
+        boolean mark = cells.containsKey(JsonLines.END_TICK) || cells.containsKey(JsonLines.END_STREAM);
+        if (!mark && !read.cell(JsonLines.TABLE).text().equals(Withdrawals.TABLE)) {
+            takeRow(offset, message, read);
+        } else if (read.fault() != null) {
+            throw new Refusal(read.fault());
+        } else if (!mark) {
+            withdraw(offset, cells);
+        } else if (cells.size() > 1) {
+            throw new Refusal("'end_tick' and 'end_stream' stand alone. Send each as an object of its own.");
+        } else if (cells.containsKey(JsonLines.END_TICK)) {
+            endTick(read.cell(JsonLines.END_TICK).text());
+        } else if (read.cell(JsonLines.END_STREAM).number() == 1) {
+            endStream();
+        } else {
+            throw new Refusal("'end_stream' is not true. Send {\"end_stream\": true} to end the stream.");
         }
-        for (String role : table.ids()) {
-            if (cells.getOrDefault(role, Cell.MISSING).text().isEmpty()
-                    && !table.optional().contains(role)
-                    && Specification.ReadsWideTables.needsRoles(study.specification())
-                    && !study.source().get("derive").get(role).given()
-                    && !study.source().get("missing").is("drop")) {
-                throw new Refusal(
-                        "it has no " + Spelling.quote(role) + ". Every row of " + table.name() + " needs one.");
+    }
+
+    private void takeRow(long offset, byte[] message, JsonLines.Message sent) throws Refusal {
+        String fault = sent.fault();
+        RowReader.Read read;
+        try {
+            read = reader.read(offset, message, sent.cells());
+        } catch (Refusal e) {
+            read = reader.likeliest(offset, message, sent.cells());
+            fault = Objects.requireNonNullElse(fault, e.reason());
+        }
+        SentRow row = read.row();
+        Open tick = untimed;
+        if (read.tick() != null) {
+            String label = read.tick().text();
+            try {
+                Moment moment = moment(label);
+                if (hasClosed(moment)) {
+                    late(moment, label, row);
+                    return;
+                }
+                tick = open.computeIfAbsent(moment, at -> new Open(label));
+            } catch (Refusal e) {
+                fault = Objects.requireNonNullElse(fault, e.reason());
             }
         }
-        Cell tick = cells.remove(Table.TICK);
-        TickOrder.Moment moment = tick == null ? null : moment(tick);
-        UUID key = id == null || id.text().isEmpty()
-                ? null
-                : UUID.nameUUIDFromBytes((table.name() + " " + id.text()).getBytes(StandardCharsets.UTF_8));
-        if (openCells + cells.size() > MOST_OPEN_CELLS) {
-            throw new Refusal(String.format(
+        if (fault == null && openCells + row.cells().size() > mostOpenCells) {
+            fault = String.format(
                     Locale.ROOT,
                     "over %,d values are waiting in open ticks. Send 'end_tick' more often.",
-                    MOST_OPEN_CELLS));
+                    mostOpenCells);
         }
-        if (id != null && key != null && !ids.add(key)) {
-            throw new Refusal("it repeats the id " + Spelling.quote(id.text()) + ". The first row with it stands.");
+        if (fault != null) {
+            tick.lose(new Loss(row.bare(), fault, true));
+            throw new Refusal(fault);
         }
-        if (ids.size() > MOST_IDS) {
-            ids.remove(ids.iterator().next());
-        }
-        openCells += cells.size();
-        (tick == null || moment == null
-                        ? untimed
-                        : open.computeIfAbsent(moment, at -> new Open(tick.text(), new ArrayList<>()))
-                                .rows())
-                .add(new SentRow(offset, message, table, cells, key));
+        openCells += row.cells().size();
+        tick.rows.add(row);
     }
 
-    private List<Outcome> close(TickOrder.Moment moment, String label) {
-        open.computeIfAbsent(moment, at -> new Open(label, new ArrayList<>()))
-                .rows()
-                .addAll(untimed);
-        untimed.clear();
-        closed = moment;
-        closedLabel = label;
-        List<Outcome> outcomes = new ArrayList<>();
-        for (TickOrder.Moment at : List.copyOf(open.keySet())) {
-            if (at.kind().equals(moment.kind()) && at.compareTo(moment) > 0) {
-                continue;
-            }
-            Open tick = Objects.requireNonNull(open.remove(at));
-            tick.rows().forEach(row -> openCells -= row.cells().size());
-            tick.rows().sort(Comparator.comparingLong(SentRow::offset));
-            BiConsumer<SentRow, String> reject = (row, reason) -> {
-                // So that the row can be mended and sent again.
-                ids.remove(row.id());
-                outcomes.add(Rejected.of(row.offset(), reason, row.message()));
-            };
-            if (at.kind().equals(moment.kind())) {
-                tables.accept(tick.label(), tick.rows(), reject).ifPresent(rows -> outcomes.add(new Closed(rows)));
-            } else {
-                tick.rows().forEach(row -> reject.accept(row, unlike(tick.label())));
+    /** Rejects a row of a closed tick. It is true if the row is new. */
+    private boolean late(Moment moment, String label, SentRow row) {
+        if (past.had(moment, row) || repeats.knowsId(row)) {
+            outcomes.add(
+                    Rejection.of(row, late(label) + " It was sent before, so this copy is dropped.", Effect.REPEAT));
+            return false;
+        }
+        Optional<Map<String, String>> ids = past.withdraw(moment, label, row);
+        ids.ifPresent(named -> outcomes.add(new Withdrawn(row.offset(), named)));
+        String unit = row.table().rules().unit();
+        outcomes.add(
+                ids.isEmpty()
+                        ? Rejection.of(row, late(label), Effect.NONE)
+                        : Rejection.of(
+                                row, late(label) + " Its " + unit + " was incomplete, and is withdrawn.", Effect.DROP));
+        return true;
+    }
+
+    /** What {@code tail} prints of a withdrawal. */
+    private void withdraw(long offset, Map<String, Cell> cells) throws Refusal {
+        Map<String, String> ids = new LinkedHashMap<>();
+        cells.forEach((column, cell) -> ids.put(column, cell.text()));
+        ids.remove(JsonLines.TABLE);
+        ids.values().removeIf(String::isEmpty);
+        if (ids.isEmpty()) {
+            throw new Refusal("it names no observation to withdraw. Give its ids, such as its tick and market.");
+        }
+        outcomes.add(new Withdrawn(offset, ids));
+    }
+
+    private void endTick(String label) throws Refusal {
+        Moment moment = moment(label);
+        if (!hasClosed(moment)) {
+            close(moment, label);
+            return;
+        }
+        for (SentRow row : release(untimed.rows)) {
+            if (late(moment, label, row)) {
+                // The mark may be a stray one in the midst of the next tick, which then lacks this row.
+                untimed.lose(new Loss(row.bare(), late(label), true));
             }
         }
-        return outcomes;
+        throw new Refusal(late(label));
     }
 
     /** Closes what is still open. */
-    private List<Outcome> end(Map<String, Cell> cells) throws Refusal {
-        if (cells.getOrDefault(JsonLines.END_STREAM, Cell.MISSING).number() != 1) {
-            throw new Refusal("'end_stream' is not true. Send {\"end_stream\": true} to end the stream.");
-        }
-        List<Outcome> outcomes = new ArrayList<>();
+    private void endStream() {
         if (!open.isEmpty()) {
-            outcomes.addAll(close(open.lastKey(), open.lastEntry().getValue().label()));
+            close(open.lastKey(), open.lastEntry().getValue().label);
         }
-        untimed.forEach(row -> outcomes.add(Rejected.of(
-                row.offset(),
-                "it has no tick, and the stream ended before any 'end_tick' gave it one.",
-                row.message())));
-        untimed.clear();
-        openCells = 0;
+        String reason = "it has no tick, and the stream ended before any 'end_tick' gave it one.";
+        release(untimed.rows).forEach(row -> outcomes.add(Rejection.of(row, reason, Effect.NONE)));
+        untimed = new Open("");
         outcomes.add(new Ended());
-        return outcomes;
     }
 
-    private TickOrder.Moment moment(Cell tick) throws Refusal {
-        TickOrder.Moment moment = TickOrder.parse(tick.text())
-                .orElseThrow(
-                        () -> new Refusal(
-                                "the tick " + Spelling.quote(tick.text())
-                                        + " has no clear place in time. Write a whole number, or a date such as 2024-01-31, 2024-01 or 2024Q1."));
-        if (closed != null && !closed.kind().equals(moment.kind())) {
-            throw new Refusal(unlike(tick.text()));
+    private void close(Moment moment, String label) {
+        List<SentRow> copy = untimed.rows.subList(
+                0, layout.waivers().keepRepeats() ? 0 : Resends.leading(lastUntimed, untimed.rows));
+        String reason =
+                "it is part of the tick " + Spelling.quote(closedLabel) + " sent again, so this copy is dropped.";
+        release(copy).forEach(row -> outcomes.add(Rejection.of(row, reason, Effect.REPEAT)));
+        lastUntimed = Resends.hashes(untimed.rows);
+        open.computeIfAbsent(moment, at -> new Open(label)).rows.addAll(untimed.rows);
+        closed = moment;
+        closedLabel = label;
+        for (Moment at : List.copyOf(open.keySet())) {
+            if (hasClosed(at)) {
+                admit(at, Objects.requireNonNull(open.remove(at)));
+            } else if (!at.kind().equals(moment.kind())) {
+                Open tick = Objects.requireNonNull(open.remove(at));
+                release(tick.rows).forEach(row -> outcomes.add(Rejection.of(row, unlike(tick.label), Effect.NONE)));
+            }
         }
-        if (closed != null && moment.compareTo(closed) <= 0) {
-            throw new Refusal("it is late: its tick is " + Spelling.quote(tick.text()) + ", and "
-                    + Spelling.quote(closedLabel) + " has been closed.");
+        untimed = new Open("");
+    }
+
+    private void admit(Moment moment, Open tick) {
+        List<SentRow> sent = release(tick.rows).stream()
+                .sorted(Comparator.comparingLong(SentRow::offset))
+                .toList();
+        // A lost row that shows no tick may have belonged to any that closes now.
+        List<Loss> lost =
+                Stream.concat(tick.lost.stream(), untimed.lost.stream()).toList();
+        TickRows rows = new TickRows(tick.label, sent, layout, outcomes::add, this::dropped);
+        rows.observations().forEach((name, own) -> {
+            if (past.hasEnded(name)) {
+                String reason =
+                        "its " + own.get(0).table().rules().unit() + " lost a row earlier, and is dropped whole.";
+                own.forEach(row -> rows.reject(row, reason, Effect.NONE));
+            }
+        });
+        if (lost.size() > Admission.MOST_FAULTS) {
+            rows.dropAll(Admission.TOO_BROKEN);
+        }
+        admission.admit(rows, lost).ifPresent(data -> outcomes.add(new Closed(moment, data)));
+        past.add(
+                moment,
+                tick.label,
+                Stream.concat(sent.stream(), lost.stream().map(Loss::row)).mapToLong(SentRow::hash),
+                rows.observations().keySet());
+    }
+
+    /** An observation that spans ticks takes its earlier rows with it. */
+    private void dropped(SentRow row, List<String> name) {
+        Layout.Shape shape = layout.shape(row.table(), List.of(row));
+        if (shape.spansTicks()) {
+            past.end(row, shape, name).ifPresent(ids -> outcomes.add(new Withdrawn(row.offset(), ids)));
+        }
+    }
+
+    /** Takes rows out of those that wait. */
+    private List<SentRow> release(List<SentRow> waiting) {
+        List<SentRow> rows = List.copyOf(waiting);
+        waiting.clear();
+        rows.forEach(row -> openCells -= row.cells().size());
+        return rows;
+    }
+
+    private Moment moment(String label) throws Refusal {
+        Moment moment = TickOrder.parse(label)
+                .orElseThrow(() -> new Refusal("the tick " + Spelling.quote(label) + " has no clear place in time."
+                        + " Write a whole number, or a date such as 2024-01-31, 2024-01 or 2024Q1."));
+        if (closed != null && !closed.kind().equals(moment.kind())) {
+            throw new Refusal(unlike(label));
         }
         return moment;
+    }
+
+    private String late(String label) {
+        return "it is late: its tick is " + Spelling.quote(label) + ", and " + Spelling.quote(closedLabel)
+                + " has been closed.";
     }
 
     private String unlike(String label) {
         return "the tick " + Spelling.quote(label) + " is of another kind than " + Spelling.quote(closedLabel)
                 + ". Write all ticks alike.";
-    }
-
-    /** The table that the row names, or else the one whose roles it has most of. */
-    private TableSchema tableOf(Map<String, Cell> cells) throws Refusal {
-        List<TableSchema> all = study.description().tables();
-        List<String> names = all.stream().map(TableSchema::name).toList();
-        Cell named = cells.get(JsonLines.TABLE);
-        if (named != null && !names.contains(named.text())) {
-            throw new Refusal("the model has no table " + Spelling.quote(named.text()) + ". "
-                    + Spelling.suggest(named.text(), names) + ".");
-        }
-        if (named != null || all.size() == 1) {
-            return all.get(named == null ? 0 : names.indexOf(named.text()));
-        }
-        List<Long> found = all.stream()
-                .map(table -> table.roles().stream()
-                        .filter(role -> keyOf(role, cells).isPresent())
-                        .count())
-                .toList();
-        if (Collections.frequency(found, Collections.max(found)) > 1) {
-            throw new Refusal(
-                    "its table is not clear. Add the key \"table\", with one of: " + String.join(", ", names) + ".");
-        }
-        return all.get(found.indexOf(Collections.max(found)));
-    }
-
-    /** The key that plays a role: the study's header for it, or else its own name in any letter case. */
-    private Optional<String> keyOf(String role, Map<String, Cell> cells) {
-        String header = study.columns().getOrDefault(role, role);
-        return cells.containsKey(header)
-                ? Optional.of(header)
-                : cells.keySet().stream().filter(role::equalsIgnoreCase).findFirst();
     }
 }

@@ -1,128 +1,109 @@
 package dev.marketloop.ingest;
 
 import dev.marketloop.model.Estimator;
-import dev.marketloop.model.Observations;
-import dev.marketloop.study.EstimatorChoice;
-import dev.marketloop.study.Study;
-import dev.marketloop.table.Data;
+import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
- * Accepted observations that a later row could clash with: one with the same key, a label spelled nearly alike, or the
- * same person's history. They are only shown to the estimators beside a new tick, and the estimators judge.
+ * The first accepted observation of each person, and of each alternative or product. A tick is checked below those that bear on
+ * it: a history can be at fault where no single tick is, and an alternative with empty cells is an opt-out only if it always was.
  */
 final class Precedents {
     /** The values that are remembered. Those that have gone unused for longest make room. */
     private static final int MOST_CELLS = 500_000;
 
-    /** Where a row stands: the name of its observation, and everything under which that is looked up. */
-    private record Place(SentRow row, List<String> observation, List<List<String>> labels) {}
-
-    private final Study study;
-    private final LinkedHashMap<List<String>, List<SentRow>> byLabel = new LinkedHashMap<>(16, 0.75f, true);
+    private final Layout layout;
+    private final boolean histories;
+    private final Map<String, List<SentRow>> firsts = new LinkedHashMap<>(16, 0.75f, true);
     private long cells;
 
-    Precedents(Study study) {
-        this.study = study;
+    Precedents(Layout layout) {
+        this.layout = layout;
+        histories = !layout.estimators().stream()
+                .allMatch(one ->
+                        Estimator.NeedsHistory.allowsWindow(one.declared().estimator()));
     }
 
-    /** The earlier rows that bear on these, in the order sent. {@code data} holds the same rows as tables. */
-    List<SentRow> of(Data data, List<SentRow> rows) {
+    /** The earlier rows that bear on these, in the order sent. */
+    List<SentRow> of(List<SentRow> rows) {
         SortedMap<Long, SentRow> found = new TreeMap<>();
-        places(data, rows).stream()
-                .flatMap(place -> place.labels().stream())
-                .distinct()
-                .flatMap(label -> byLabel.getOrDefault(label, List.of()).stream())
-                .forEach(row -> found.put(row.offset(), row));
+        if (!firsts.isEmpty()) {
+            rows.stream()
+                    .flatMap(row -> Stream.of(subject(row), hasGap(row) ? item(row) : ""))
+                    .distinct()
+                    .flatMap(name -> firsts.getOrDefault(name, List.of()).stream())
+                    .forEach(row -> found.put(row.offset(), row));
+        }
         return List.copyOf(found.values());
     }
 
-    void add(String tick, Data data, List<SentRow> rows) {
-        List<Place> places = places(data, rows);
-        Map<List<String>, List<SentRow>> observations = new HashMap<>();
-        for (Place place : places) {
-            SentRow row = place.row();
-            Map<String, Cell> dated = new LinkedHashMap<>(row.cells());
-            dated.put(Table.TICK, Cell.ofText(tick));
-            observations
-                    .computeIfAbsent(place.observation(), key -> new ArrayList<>())
-                    .add(new SentRow(row.offset(), new byte[0], row.table(), dated, null));
-        }
-        for (Place place : places) {
-            List<SentRow> whole = Objects.requireNonNull(observations.get(place.observation()));
-            for (List<String> label : place.labels()) {
-                cells += byLabel.putIfAbsent(label, whole) == null ? size(whole) : 0;
+    void add(String tick, Iterable<List<SentRow>> observations) {
+        for (List<SentRow> rows : observations) {
+            List<String> names = Stream.concat(
+                            Stream.of(subject(rows.get(0))), rows.stream().map(this::item))
+                    .filter(name -> !name.isEmpty() && !firsts.containsKey(name))
+                    .distinct()
+                    .toList();
+            if (!names.isEmpty()) {
+                List<SentRow> first = rows.stream().map(row -> dated(row, tick)).toList();
+                names.forEach(name -> firsts.put(name, first));
+                cells += (long) names.size() * size(first);
             }
         }
-        for (Iterator<List<SentRow>> oldest = byLabel.values().iterator(); cells > MOST_CELLS; oldest.remove()) {
+        for (Iterator<List<SentRow>> oldest = firsts.values().iterator(); cells > MOST_CELLS; oldest.remove()) {
             cells -= size(oldest.next());
         }
     }
 
-    private List<Place> places(Data data, List<SentRow> rows) {
-        List<Estimator> estimators =
-                study.estimators().stream().map(EstimatorChoice::estimator).toList();
-        boolean history = !estimators.stream().allMatch(Estimator.NeedsHistory::allowsWindow);
-        List<Place> places = new ArrayList<>();
-        for (Table table : data.tables()) {
-            List<Observations.Part> parts = estimators.stream()
-                    .flatMap(estimator -> estimator.observations().stream())
-                    .map(observations -> observations.part(table))
-                    .toList();
-            List<String> key = study.description().rules(table.name()).observationIn(table);
-            // An observation that is named by its tick stands alone, unless it has labels, as a choice's alternatives
-            // are.
-            if (parts.isEmpty() || (key.contains(Table.TICK) && !key.contains("situation"))) {
-                continue;
-            }
-            key = key.stream().filter(column -> !column.equals(Table.TICK)).toList();
-            List<String> used = parts.stream()
-                    .flatMap(part -> part.used().keySet().stream())
-                    .distinct()
-                    .toList();
-            for (int line : table.source().orElseThrow().lines()) {
-                places.add(place(rows.get(line), key, used, history));
+    /** Its person, or else an observation that spans ticks. It is empty if no estimator follows one. */
+    private String subject(SentRow row) {
+        if (!histories) {
+            return "";
+        }
+        TableSchema table = row.table();
+        Layout.Shape shape = layout.shape(table, List.of(row));
+        List<String> ids = new ArrayList<>();
+        for (String column : shape.observation()) {
+            if (shape.spansTicks()
+                    || (table.optional().contains(column) && table.ids().contains(column))) {
+                ids.add(shape.id(row, column, ""));
             }
         }
-        return places;
+        return String.join("\0", ids);
     }
 
-    private static Place place(SentRow row, List<String> key, List<String> used, boolean history) {
-        String table = row.table().name();
-        List<String> values = key.stream()
-                .filter(column -> !column.equals(Table.MARKET) || row.cells().containsKey(column))
-                .map(column -> row.cell(column).text())
-                .toList();
-        List<String> observation = List.of(
-                table, "key", key.isEmpty() || values.contains("") ? "" + row.offset() : String.join("\0", values));
-        // Any one observation shows which columns hold words.
-        List<List<String>> labels = new ArrayList<>(List.of(List.of(table), observation));
-        for (String column : used) {
-            if (row.cell(column).isWord()) {
-                labels.add(List.of(
-                        table,
-                        "word",
-                        column,
-                        row.cell(column).text().toLowerCase(Locale.ROOT).replace(" ", "")));
+    /** What a row is of, within an observation that lasts one tick. It is empty for a table with no such key. */
+    private String item(SentRow row) {
+        Layout.Shape shape = layout.shape(row.table(), List.of(row));
+        StringBuilder item = new StringBuilder();
+        for (String column : shape.whole() && !shape.spansTicks() ? shape.key() : List.<String>of()) {
+            if (!shape.observation().contains(column)) {
+                item.append('\1').append(shape.id(row, column, ""));
             }
         }
-        for (int k = 0; history && k < values.size(); k++) {
-            labels.add(List.of(table, "id", "" + k, values.get(k)));
-        }
-        return new Place(row, observation, labels);
+        return item.isEmpty() ? "" : row.table().name() + item;
+    }
+
+    private boolean hasGap(SentRow row) {
+        return layout.shape(row.table(), List.of(row)).columns().stream()
+                .anyMatch(column -> row.cell(column).text().isEmpty());
+    }
+
+    private static SentRow dated(SentRow row, String tick) {
+        Map<String, Cell> cells = new LinkedHashMap<>(row.cells());
+        cells.put(Table.TICK, Cell.ofText(tick));
+        return new SentRow(row.offset(), new byte[0], row.table(), cells, "", row.hash());
     }
 
     private static int size(List<SentRow> rows) {
-        return rows.size() * rows.get(0).cells().size();
+        return rows.stream().mapToInt(row -> row.cells().size()).sum();
     }
 }

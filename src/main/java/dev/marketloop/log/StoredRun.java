@@ -13,6 +13,7 @@ import dev.marketloop.log.read.TickReader;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.Tick;
 import dev.marketloop.table.Data;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -26,6 +27,7 @@ import java.util.OptionalInt;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
@@ -222,6 +224,20 @@ public final class StoredRun {
                 end -> 0,
                 bytes -> Optional.of(EventPart.decode(bytes)).filter(wanted).flatMap(assembler::add),
                 parts -> parts.ifPresent(each));
+    }
+
+    /** The rows of the ticks from this one on, up to the tick that makes them {@code enough}. */
+    public Data rows(int from, long enough) {
+        AtomicLong rows = new AtomicLong();
+        int last = lastTick();
+        List<Data> ticks = from > last
+                ? List.of()
+                : log.ticks(run, "rows", TickRange.stored(from, last), () -> false)
+                        .map(Tick::rows)
+                        .takeUntil(tick -> rows.addAndGet(tick.rows()) >= enough)
+                        .toStream()
+                        .toList();
+        return Data.stack(ticks);
     }
 
     /** The tables that its markets began from, under {@code simulation.start: data}. */

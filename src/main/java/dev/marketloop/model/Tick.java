@@ -14,6 +14,9 @@ public record Tick(int number, List<Intervention> interventions, List<MarketTick
         List<Table> tables = new ArrayList<>();
         for (Table table :
                 Data.stack(markets.stream().map(MarketTick::rows).toList()).tables()) {
+            if (table.name().equals(Withdrawals.TABLE)) {
+                continue;
+            }
             int[] marketOfRow = new int[table.rows()];
             int at = 0;
             for (MarketTick market : markets) {
@@ -26,6 +29,11 @@ public record Tick(int number, List<Intervention> interventions, List<MarketTick
         return new Data(tables);
     }
 
+    /** The observations of earlier ticks that it takes back. Only a stream does, whose tick is one record. */
+    public Withdrawals withdrawals() {
+        return Withdrawals.in(markets.size() == 1 ? markets.get(0).rows() : Data.of());
+    }
+
     /** A game's blank tables, with the columns that estimators will see. */
     public static Data blank(Game<?, ?, ?> game) {
         return new Data(game.blank().tables().stream()
@@ -34,7 +42,8 @@ public record Tick(int number, List<Intervention> interventions, List<MarketTick
     }
 
     public long rowCount() {
-        return markets.stream().mapToLong(market -> market.rows().rows()).sum();
+        return markets.stream().mapToLong(market -> market.rows().rows()).sum()
+                - withdrawals().observations().size();
     }
 
     /** A stream's rows name their own markets and ticks. */

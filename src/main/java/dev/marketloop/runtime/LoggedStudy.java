@@ -23,16 +23,18 @@ import org.jspecify.annotations.Nullable;
 /** The study that a run's manifest holds, and the game that it played. */
 public final class LoggedStudy {
     /** The keys of a run's study that another study keeps unless it has its own. */
-    private static final List<String> INHERITED = List.of("model", "spec", "parameters", "simulation");
+    private static final List<String> INHERITED =
+            List.of("model", "spec", "parameters", "simulation", "columns", "ids", "repeats");
 
     /** These shape the rows for a spec, so they come along with it. */
-    public static final List<String> PREPARATION = List.of("derive", "where", "missing", "levels", "ids", "repeats");
+    public static final List<String> PREPARATION = List.of("derive", "where", "missing", "levels");
 
     private LoggedStudy() {}
 
     public static Study of(StoredRun run) {
         Manifest manifest = run.manifest();
-        Study study = Study.parse(manifest.study(), "run " + manifest.run(), Path.of(""), List.of());
+        Study study =
+                Migrations.applied(Study.parse(manifest.study(), "run " + manifest.run(), Path.of(""), List.of()), run);
         return study.plan().startsFromData() ? study.startingFrom(run.start()) : study;
     }
 

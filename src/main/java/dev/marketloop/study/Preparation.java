@@ -8,6 +8,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.TableSchema;
+import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableCheck;
@@ -18,7 +19,9 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -122,22 +125,21 @@ record Preparation(
                 .map(table -> table.withRolesOff(rolesOff).asPrepared());
     }
 
-    /** {@code used} are the columns that an estimator reads, of which those that hold text are checked as ids are. */
-    void check(Data data, Description model, Map<String, Collection<String>> used) {
+    /** Whether {@code where} is false in every row of the derived tables, which have some. */
+    boolean excludes(Data derived) {
+        return where != null
+                && derived.rows() > 0
+                && derived.tables().stream().filter(table -> table.rows() > 0).allMatch(table -> {
+                    Column truth = where.fits(table) ? where.truthOn(table) : null;
+                    return truth != null && IntStream.range(0, table.rows()).allMatch(row -> truth.number(row) == 0);
+                });
+    }
+
+    /** {@code labelled} gives a table's columns that hold ids or labels, if they hold text. */
+    void check(Data data, Description model, Function<Table, List<String>> labelled) {
         TableCheck check = new TableCheck(waivers);
         for (TableSchema schema : model.tables()) {
-            data.find(schema.name())
-                    .ifPresent(table -> check.check(
-                            table,
-                            schema.rules(),
-                            Stream.concat(
-                                            table.placeAnd(schema.ids().toArray(String[]::new)).stream()
-                                                    .filter(table::hasRole),
-                                            used.getOrDefault(schema.name(), List.of()).stream()
-                                                    .filter(column ->
-                                                            !schema.values().contains(column)))
-                                    .distinct()
-                                    .toList()));
+            data.find(schema.name()).ifPresent(table -> check.check(table, schema.rules(), labelled.apply(table)));
         }
     }
 }

@@ -50,6 +50,17 @@ final class SpecBinder {
         written = bind(Levels.NONE);
     }
 
+    /** One for some of a sample's rows, whose text columns may get their other labels later. */
+    SpecBinder(SpecBinder whole) {
+        model = whole.model;
+        spec = whole.spec;
+        parameters = whole.parameters;
+        formulas = whole.formulas.with(new Levels(whole.formulas.levels().byColumn(), true));
+        lists = whole.lists;
+        base = whole.base;
+        written = bind(Levels.NONE);
+    }
+
     static List<String> keys(Model model) {
         return Stream.concat(Term.names(model.description().spec()).stream(), Stream.of(LEVELS))
                 .toList();

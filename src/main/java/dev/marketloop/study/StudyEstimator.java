@@ -12,13 +12,13 @@ import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.SummedEstimator;
+import dev.marketloop.model.TableSchema;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableCheck;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -140,6 +140,52 @@ public final class StudyEstimator {
         ready.bound.estimator.check(ready.data);
     }
 
+    /** One to check some of the rows, such as a stream's tick, whose text columns may get their other labels later. */
+    public StudyEstimator forPart() {
+        return new StudyEstimator(new SpecBinder(binder), maker, preparation, model);
+    }
+
+    /** The rows that {@code where} and {@code missing: drop} leave, with their derived columns, and not yet checked. */
+    public Data sifted(Data rows) {
+        Data derived = preparation.derive(rows, observations);
+        Sieve sieve = sieve(derived, true);
+        return sieve == null ? derived : sieve.kept();
+    }
+
+    /** Whether {@code where} removes each of these rows by its own values. */
+    public boolean excludes(Data rows) {
+        return preparation.excludes(preparation.derive(rows, observations));
+    }
+
+    /** A sifted table's id roles, and the other columns that the estimator reads, whose text is checked as ids are. */
+    public List<String> labelled(Table table) {
+        TableSchema schema = model.tables().stream()
+                .filter(one -> one.name().equals(table.name()))
+                .findFirst()
+                .orElseThrow();
+        Collection<String> used = observations == null
+                ? binder.written().specification().columns()
+                : observations.part(table).used().keySet();
+        return Stream.concat(
+                        table.placeAnd(schema.ids().toArray(String[]::new)).stream()
+                                .filter(table::hasRole),
+                        used.stream()
+                                .flatMap(name -> binder.written().formulas().factors(name).stream())
+                                .filter(column -> !schema.values().contains(column)))
+                .distinct()
+                .toList();
+    }
+
+    /** Whether this is a column of the spec whose cells alone show if it holds numbers or labels. */
+    public boolean infersLabels(String column) {
+        return binder.sources().contains(column)
+                && binder.written().formulas().levels().of(column).isEmpty();
+    }
+
+    public TableCheck.Waivers waivers() {
+        return preparation.waivers();
+    }
+
     /** The renewal of an estimate with these parameters and labels, if the estimator has one. */
     public Optional<Renewal> renewal(List<String> parameters, Levels levels) {
         Bound bound = boundTo(levels);
@@ -206,14 +252,10 @@ public final class StudyEstimator {
         }
         boolean fresh = data.tables().stream().noneMatch(Table::prepared);
         data = fresh ? preparation.derive(data, observations) : data;
-        Sieve sieve = null;
-        if (observations != null && (preparation.drop() || (fresh && preparation.where() != null))) {
-            sieve = new Sieve(
-                    data, model, observations, preparation, binder.written().formulas(), fresh);
-            data = sieve.kept();
-        }
+        Sieve sieve = sieve(data, fresh);
+        data = sieve == null ? data : sieve.kept();
         if (fresh) {
-            preparation.check(data, model, usedColumns(data));
+            preparation.check(data, model, this::labelled);
         }
         Bound bound = fixed != null
                 ? fixed
@@ -232,19 +274,17 @@ public final class StudyEstimator {
                 sieve);
     }
 
-    private Map<String, Collection<String>> usedColumns(Data data) {
-        Map<String, Collection<String>> used = new HashMap<>();
-        for (Table table : data.tables()) {
-            Collection<String> names = observations == null
-                    ? binder.written().specification().columns()
-                    : observations.part(table).used().keySet();
-            used.put(
-                    table.name(),
-                    names.stream()
-                            .flatMap(name -> binder.written().formulas().factors(name).stream())
-                            .toList());
-        }
-        return used;
+    /** Null if every row stays. */
+    private @Nullable Sieve sieve(Data derived, boolean fresh) {
+        return observations != null && (preparation.drop() || (fresh && preparation.where() != null))
+                ? new Sieve(
+                        derived,
+                        model,
+                        observations,
+                        preparation,
+                        binder.written().formulas(),
+                        fresh)
+                : null;
     }
 
     /** The model's own tables, without what a condenser added. */

@@ -38,12 +38,12 @@ public final class YamlWriter {
             return new SequenceNode(
                     Tag.SEQ, setting.items().stream().map(YamlWriter::node).toList(), style);
         }
-        // An estimator's name is a key that may have no value.
-        boolean alone = setting.entries().size() == 1;
+        // An estimator's name is a key that may have no value, and so is a role that is turned off.
+        boolean keepsNulls = setting.entries().size() == 1 || setting.path().equals("columns");
         return new MappingNode(
                 Tag.MAP,
                 setting.entries().entrySet().stream()
-                        .filter(entry -> alone || entry.getValue().given())
+                        .filter(entry -> keepsNulls || entry.getValue().given())
                         .map(entry -> new NodeTuple(scalar(entry.getKey()), node(entry.getValue())))
                         .toList(),
                 style);

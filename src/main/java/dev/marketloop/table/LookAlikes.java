@@ -15,6 +15,9 @@ import java.util.regex.Pattern;
 public final class LookAlikes {
     private static final Pattern INVISIBLE = Pattern.compile("[\\s\\p{Z}\\p{Cf}]");
 
+    private static final String ALIKE = ", which differ only in letter case, spacing, a full stop or Unicode form";
+    private static final String REMEDY = "Spell them alike, or add 'ids: exact' to the study if they really are two";
+
     private record Seen(String label, Table table, int row) {}
 
     private final Map<String, Seen> seen = new HashMap<>();
@@ -43,9 +46,15 @@ public final class LookAlikes {
                             + (other.table.name().equals(one.table.name())
                                     ? ""
                                     : " of the table " + Spelling.quote(other.table.name()))
-                            + ", which differ only in letter case, spacing, a full stop or Unicode form",
-                    "Spell them alike, or add 'ids: exact' to the study if they really are two");
+                            + ALIKE,
+                    REMEDY);
         }
+    }
+
+    /** The same refusal, where the other label's row is not at hand. */
+    public static String reason(String column, String label, String other) {
+        return Spelling.quote(column) + " is " + Spelling.quote(label) + " here, and " + Spelling.quote(other)
+                + " in other rows" + ALIKE + ". " + REMEDY + ".";
     }
 
     /** The form that all of a label's look-alikes share. */

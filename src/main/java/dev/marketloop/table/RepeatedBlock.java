@@ -4,12 +4,14 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Refuses a stretch of rows that stands twice in a table with no key, if it is far too long for chance. Equal rows in a row
  * count as one run, and a run that recurs within the stretch counts once, so sorted and cyclic data pass.
  */
-final class RepeatedBlock {
+public final class RepeatedBlock {
     private static final int FEWEST_RUNS = 30;
     private static final int WINDOW = 12;
 
@@ -24,6 +26,11 @@ final class RepeatedBlock {
     private final int[] starts;
     private int count;
     private long[] sorted = {};
+
+    private @Nullable Copy found;
+
+    /** The rows from {@code from} up to {@code to} repeat those that begin at {@code first}. */
+    public record Copy(int first, int from, int to) {}
 
     private RepeatedBlock(Table table) {
         runs = hashes(table);
@@ -40,16 +47,27 @@ final class RepeatedBlock {
     }
 
     static void check(Table table) {
-        if (table.rows() >= 2 * FEWEST_RUNS) {
-            new RepeatedBlock(table).search(table);
-        }
+        find(table).ifPresent(copy -> {
+            throw table.refuse(
+                    copy.from,
+                    String.format(
+                            Locale.ROOT,
+                            "the %,d rows from here repeat those that begin %s, which is far too many for chance, as when a file is joined to itself",
+                            copy.to - copy.from,
+                            table.position(copy.first)),
+                    "Remove the copy, or add 'repeats: keep' to the study if both should count");
+        });
+    }
+
+    public static Optional<Copy> find(Table table) {
+        return table.rows() < 2 * FEWEST_RUNS ? Optional.empty() : new RepeatedBlock(table).search();
     }
 
     /** Looks windows of runs up by their hash. Which are indexed depends on their content, so a copy has the same ones. */
-    private void search(Table table) {
+    private Optional<Copy> search() {
         int[] slots = new int[Integer.highestOneBit(count) | 1];
         int indexed = 0;
-        for (int at = 0; at + WINDOW <= count; at++) {
+        for (int at = 0; found == null && at + WINDOW <= count; at++) {
             if (((runs[at] + 3 * runs[at + WINDOW / 2] + 5 * runs[at + WINDOW - 1]) >>> 62) != 0) {
                 continue;
             }
@@ -59,15 +77,16 @@ final class RepeatedBlock {
                 slot = (slot + 1) % slots.length;
             }
             if (slots[slot] > 0) {
-                at = Math.max(at, judge(table, slots[slot] - 1, at) - WINDOW);
+                at = Math.max(at, judge(slots[slot] - 1, at) - WINDOW);
             } else if (++indexed < slots.length) {
                 slots[slot] = at + 1;
             }
         }
+        return Optional.ofNullable(found);
     }
 
     /** Extends a match both ways, and returns where its second copy ends. */
-    private int judge(Table table, int firstMatch, int secondMatch) {
+    private int judge(int firstMatch, int secondMatch) {
         int first = firstMatch;
         int second = secondMatch;
         while (first > 0 && runs[first - 1] == runs[second - 1]) {
@@ -80,14 +99,7 @@ final class RepeatedBlock {
         }
         int length = Math.min(end - second, second - first);
         if (length >= FEWEST_RUNS && surprise(second, length) > 2 * StrictMath.log(count) + MARGIN) {
-            throw table.refuse(
-                    starts[second],
-                    String.format(
-                            Locale.ROOT,
-                            "the %,d rows from here repeat those that begin %s, which is far too many for chance, as when a file is joined to itself",
-                            starts[second + length] - starts[second],
-                            table.position(starts[first])),
-                    "Remove the copy, or add 'repeats: keep' to the study if both should count");
+            found = new Copy(starts[first], starts[second], starts[second + length]);
         }
         return end;
     }

@@ -16,6 +16,9 @@ import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.archive.Archive;
+import dev.marketloop.runtime.archive.Export;
+import dev.marketloop.study.Study;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -38,8 +41,9 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
 
-/** Logs that earlier formats wrote. Their files never change: a new format adds a folder. */
+/** Logs that each version wrote. Their files never change: a new format or default adds a folder. */
 @Timeout(120)
 public class StoredLogTest {
     private static final Path FOLDER = Path.of("src/test/resources/logs");
@@ -105,11 +109,19 @@ public class StoredLogTest {
     }
 
     private static void assertGives(LiveRun run, String file) throws IOException {
-        JsonNode expected = new ObjectMapper().readTree(FOLDER.resolve(file).toFile());
+        JsonNode expected = read(file);
         Result result = Followed.of(run).result();
         assertThat(result.run().fingerprint())
                 .isEqualTo(expected.at("/run/fingerprint").asText());
         assertThat(result.run().rows()).isEqualTo(expected.at("/run/rows").asLong());
+        assertEstimates(result, expected);
+    }
+
+    private static JsonNode read(String file) throws IOException {
+        return new ObjectMapper().readTree(FOLDER.resolve(file).toFile());
+    }
+
+    private static void assertEstimates(Result result, JsonNode expected) {
         assertThat(result.estimates()).hasSize(expected.get("estimates").size());
         result.estimates().forEach((name, fit) -> {
             JsonNode parameters = expected.at("/estimates/" + name + "/parameters");
@@ -120,6 +132,43 @@ public class StoredLogTest {
                             .isCloseTo(
                                     parameters.get(one.name()).get("estimate").asDouble(), within(1e-8)));
         });
+    }
+
+    private static void assertOpensWhole(String run, String file, Path folder) throws IOException {
+        RunOptions options = Fixtures.options(2);
+        assertGives(Marketloop.replay(Replay.of(run), options), file);
+        assertGives(Marketloop.resume(run, List.of(), options), file);
+        try (Archive archive = Marketloop.archive(options)) {
+            Path study = archive.export(run, new Export(folder.resolve(run), Export.Format.CSV))
+                    .study();
+            assertEstimates(Marketloop.fit(Study.load(study.toString(), List.of()), 1), read(file));
+        }
+    }
+
+    /**
+     * The choices have bases that are not the first in sorted order, slopes that the base lacks, a weight in the spec, counts
+     * of 1 and 2, people who look alike, a situation that lost a row, and a late row. The trips have a tick that was sent twice.
+     */
+    @Test
+    void streamsOfTheFirstReleaseMeanWhatTheyDid(@TempDir Path folder) throws Exception {
+        load(FOLDER.resolve("0.1.0/records.txt.gz"));
+        assertOpensWhole("old-panel", "0.1.0/panel.json", folder);
+        assertOpensWhole("old-choice", "0.1.0/choice.json", folder);
+
+        String row = "{\"person\": 1, \"size\": 0.5, \"choice\": \"cash\"}";
+        Fixtures.send("old-panel", List.of(row, "{\"end_tick\": 3}", "{\"end_stream\": true}"));
+        Result longer = Followed.of(Marketloop.resume("old-panel", List.of(), Fixtures.options(2)))
+                .result();
+        assertThat(longer.run().rows())
+                .isEqualTo(read("0.1.0/panel.json").at("/run/rows").asLong() + 1);
+        assertThat(longer.run().origin().rejected()).hasValue(0);
+    }
+
+    /** One market is withdrawn with a later tick's rows, and another in a tick of its own. */
+    @Test
+    void withdrawalsStand(@TempDir Path folder) throws Exception {
+        load(FOLDER.resolve("0.2.0/records.txt.gz"));
+        assertOpensWhole("late-shares", "0.2.0/shares.json", folder);
     }
 
     @Test

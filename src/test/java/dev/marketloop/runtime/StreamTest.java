@@ -6,15 +6,21 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
-import dev.marketloop.log.read.IngestReader;
+import dev.marketloop.estimation.Tracker;
+import dev.marketloop.estimation.Update;
+import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.Progress;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.Withdrawals;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.archive.Archive;
 import dev.marketloop.runtime.archive.Export;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlWriter;
+import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -26,16 +32,17 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.producer.KafkaProducer;
-import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import reactor.core.publisher.Flux;
 
 @Timeout(180)
 class StreamTest {
@@ -69,14 +76,7 @@ class StreamTest {
     }
 
     private static void send(RunOptions options, List<String> lines) {
-        try (KafkaProducer<byte[], byte[]> producer = new KafkaProducer<>(
-                Map.of("bootstrap.servers", Fixtures.broker().servers()),
-                new ByteArraySerializer(),
-                new ByteArraySerializer())) {
-            lines.forEach(line -> producer.send(new ProducerRecord<>(
-                            IngestReader.topicOf(options.name()), line.getBytes(StandardCharsets.UTF_8)))
-                    .isDone());
-        }
+        Fixtures.send(options.name(), lines);
     }
 
     @ParameterizedTest
@@ -136,6 +136,49 @@ class StreamTest {
                     .contains("'=1+1")
                     .doesNotContainPattern("(?m)(^|,)\"?[=+@-]");
         }
+    }
+
+    /** The first withdrawal goes into the log by itself, as the stream stops, and the second with a later tick. */
+    @Test
+    void aLateRowWithdrawsItsSituationFromEveryEstimatorThatHoldsRows() {
+        Study study = CHOICE.with(List.of("estimators=[mle, {recent: {use: mle, window: 2}}]", "questions="));
+        RunOptions options = Fixtures.options(2);
+        UnaryOperator<String> late = row -> row.replace(BRANDS.get(0), "late");
+        String lines = Stream.of(
+                        year(2020), year(2021), List.of(late.apply(year(2021).get(0))))
+                .flatMap(List::stream)
+                .collect(Collectors.joining("\n"));
+        Followed first = Followed.of(
+                Marketloop.pipe(study, new ByteArrayInputStream(lines.getBytes(StandardCharsets.UTF_8)), options));
+        assertThat(first.estimate("mle").observations()).isEqualTo(79);
+        assertThat(first.estimate("recent").observations()).isEqualTo(79);
+
+        send(options, List.of(late.apply(year(2020).get(0))));
+        send(options, year(2021));
+        send(options, year(2022));
+        send(options, List.of("{\"end_stream\": true}"));
+        Followed whole = Followed.of(Marketloop.resume(options.name(), List.of(), options));
+        assertThat(whole.estimate("mle").observations()).isEqualTo(118);
+        assertThat(whole.estimate("recent").observations()).isEqualTo(79);
+        assertThat(whole.estimate("mle").warnings())
+                .anyMatch(warning -> warning.contains("2 whole situations"))
+                .anyMatch(warning -> warning.contains("240 repeated rows"));
+        assertThat(Followed.of(Marketloop.replay(Replay.of(options.name()), options))
+                        .json())
+                .isEqualTo(whole.json());
+    }
+
+    @Test
+    void anOnlineEstimatorSaysThatItCannotTakeRowsBack() {
+        Study study = Fixtures.oligopoly(
+                "simulation.markets=60", "simulation.ticks=8", "estimators=[{static: {online: true, warmup: 4}}]");
+        List<Tick> ticks = new ArrayList<>(Fixtures.play(study));
+        Table withdrawn = new Withdrawals(Set.of(Map.of("market", "1", "tick", "2"))).asTable();
+        ticks.add(new Tick(9, List.of(), List.of(new MarketTick(1, 9, Data.of(withdrawn), new double[0]))));
+        Update last = new Tracker(study.estimators().get(0), study.description(), Workers.ALONE, Progress.NONE)
+                .follow(Flux.fromIterable(ticks))
+                .blockLast();
+        assertThat(last.estimate().warnings()).anyMatch(warning -> warning.contains("still counts 1 of"));
     }
 
     @Test

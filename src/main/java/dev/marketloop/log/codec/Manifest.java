@@ -5,6 +5,7 @@ import dev.marketloop.model.Term;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
+import java.lang.module.ModuleDescriptor.Version;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.List;
@@ -54,6 +55,7 @@ public record Manifest(
                 Runtime.version().toString());
     }
 
+    /** With a study that is written in this version's terms. */
     public Manifest withStudy(Study changed) {
         return new Manifest(
                 run,
@@ -64,8 +66,12 @@ public record Manifest(
                 outcomes,
                 gameVersion,
                 topic,
-                productVersion,
+                Resources.version(),
                 javaVersion);
+    }
+
+    public boolean isOlderThan(String version) {
+        return Version.parse(productVersion).compareTo(Version.parse(version)) < 0;
     }
 
     public boolean simulated() {

@@ -14,10 +14,12 @@ import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.Withdrawals;
 import dev.marketloop.runtime.LoggedStudy;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlWriter;
 import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -25,6 +27,7 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -75,9 +78,17 @@ public record Export(Path folder, Format format) {
         Map<Path, Long> rows = new LinkedHashMap<>();
         try {
             prepare(played.description());
+            Set<Map<String, String>> withdrawn = new HashSet<>();
+            if (run.manifest().listens()) {
+                log.ticks(run.manifest().run(), "export", ticks.span(), () -> false)
+                        .toIterable(1)
+                        .forEach(tick -> withdrawn.addAll(tick.withdrawals().observations()));
+            }
             for (Tick tick : log.ticks(run.manifest().run(), "export", ticks.span(), () -> false)
                     .toIterable(1)) {
-                for (Table table : tables(tick, run.manifest())) {
+                for (Table table : new Withdrawals(withdrawn)
+                        .kept(new Data(tables(tick, run.manifest())), played.description())
+                        .tables()) {
                     if (table.rows() > 0) {
                         if (!writers.containsKey(table.name())) {
                             Path draft = draft(file(table.name()));
@@ -164,10 +175,20 @@ public record Export(Path folder, Format format) {
                     ? data.with(table.name(), data.as(table.name() + format.ending()))
                     : data;
         }
-        // The log holds each role's column under the role's own name.
+        // The log holds each role's column under the role's own name. A header matters only if it is derived anew.
+        Setting columns = Setting.absent(STUDY, "columns");
+        for (Map.Entry<String, Setting> role :
+                study.source().get("columns").entries().entrySet()) {
+            Setting header = role.getValue();
+            if (!header.given()
+                    || header.is(role.getKey())
+                    || study.source().get("derive").get(header.text()).given()) {
+                columns = columns.with(role.getKey(), header);
+            }
+        }
         return "# marketloop export, format 1, of run " + manifest.run() + ". Estimate it with `marketloop fit " + STUDY
                 + "`.\n"
-                + YamlWriter.write(study.source().with("data", data).with("columns", Setting.absent(STUDY, "columns")));
+                + YamlWriter.write(study.source().with("data", data).with("columns", columns));
     }
 
     private static List<String> notes(Study played, StoredRun run, TickSelection ticks) {

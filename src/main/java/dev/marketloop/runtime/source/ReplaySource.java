@@ -165,7 +165,10 @@ public final class ReplaySource implements OpenSource, Playback {
 
     @Override
     public List<String> cautions(Update last, Ending end) {
-        List<String> cautions = new ArrayList<>();
+        Rejects rejects = new Rejects();
+        rejects.addAll(stored);
+        List<String> cautions =
+                new ArrayList<>(rejects.cautions(run.plan().study().description()));
         if (ticks.trimmed()) {
             cautions.add("The ticks before " + ticks.first() + " were trimmed from the log, so it leaves them out.");
         }

@@ -153,7 +153,7 @@ public final class Resumption {
         OpenRun.Past past = past(run.snapshots(1, false), last);
         OpenRun openRun = new OpenRun(
                 manifest, plan, StreamSource.shape(study, OptionalInt.empty()), log.reopen(manifest, last), 1, past);
-        return new StreamSource.Ready(openRun, runLock, new TopicFeed(log, openRun, run.rejected(), true));
+        return new StreamSource.Ready(openRun, runLock, new TopicFeed(log, openRun, run));
     }
 
     private OpenRun.Past past(StoredRun.Snapshots snapshots, int last) {

@@ -96,7 +96,7 @@ public final class StreamSource implements OpenSource, Playback {
                     made.writer(),
                     1,
                     OpenRun.Past.NONE);
-            Feed feed = files != null ? files : new TopicFeed(log, openRun, 0, false);
+            Feed feed = files != null ? files : new TopicFeed(log, openRun, null);
             return open(log, new Ready(openRun, made.runLock(), feed), piped, say);
         };
     }

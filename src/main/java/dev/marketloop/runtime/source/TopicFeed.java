@@ -1,80 +1,112 @@
 package dev.marketloop.runtime.source;
 
 import dev.marketloop.ingest.Ingest;
+import dev.marketloop.ingest.Rejection;
 import dev.marketloop.log.Log;
+import dev.marketloop.log.StoredRun;
 import dev.marketloop.log.read.IngestReader;
-import dev.marketloop.log.read.TickRange;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Fingerprint;
-import dev.marketloop.model.MarketTick;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.Withdrawals;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
+import dev.marketloop.study.Resources;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Deque;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
-/** The rows that others send to a topic. A resumed stream reads the topic again, and passes over what it has written. */
+/**
+ * The rows that others send to a topic. A resumed stream reads the topic again, and passes over all that comes of it up to the
+ * last tick in its log.
+ */
 final class TopicFeed implements Feed {
-    private final Log log;
-    private final OpenRun reading;
+    private final OpenRun openRun;
     private final IngestReader inbox;
     private final Ingest ingest;
-    private final long rejectedBefore;
+    private final Rejects rejects = new Rejects();
+
+    /** The sorted offsets of the messages that earlier commands rejected. */
+    private final long[] rejectedBefore;
+
+    /** An earlier version took its rows by other rules. What it logged stands, even if these rules would differ. */
+    private final boolean otherRules;
 
     /** An {@code end_stream} before this offset, with more after it, ended an earlier command. */
     private final long lastSent;
 
     private final Deque<IngestReader.Message> messages = new ArrayDeque<>();
     private final Deque<Ingest.Outcome> outcomes = new ArrayDeque<>();
+
+    /** These go into the log with the next tick. */
+    private final Set<Map<String, String>> toWithdraw = new LinkedHashSet<>();
+
+    private final Set<Map<String, String>> withdrawnBefore;
+
+    /** The end of the log, until the topic has been read so far. */
+    private @Nullable LoggedTicks behind;
+
     private CompletableFuture<Void> rejectsWritten = CompletableFuture.completedFuture(null);
-    private final AtomicLong rejected = new AtomicLong();
     private long offset;
     private long stopAt = Long.MAX_VALUE;
-    private int closed;
     private boolean finished;
     private boolean unread;
 
-    TopicFeed(Log log, OpenRun reading, long rejectedBefore, boolean resumed) {
-        this.log = log;
-        this.reading = reading;
-        this.rejectedBefore = rejectedBefore;
-        inbox = log.inbox(reading.manifest().topic());
-        ingest = new Ingest(reading.plan().study());
-        lastSent = resumed ? inbox.end() - 1 : -1;
+    /** {@code resumed} is null for a new stream. */
+    TopicFeed(Log log, OpenRun openRun, @Nullable StoredRun resumed) {
+        this.openRun = openRun;
+        rejectedBefore = resumed == null ? new long[0] : rejects.addAll(resumed);
+        otherRules = openRun.manifest().isOlderThan(Resources.version());
+        behind = LoggedTicks.of(log, openRun.name(), openRun.past().lastTick()).orElse(null);
+        withdrawnBefore = behind == null ? Set.of() : behind.withdrawn();
+        ingest = new Ingest(openRun.plan().study());
+        if (behind != null && otherRules) {
+            ingest.keepColumnsOf(behind.rows());
+        }
+        inbox = log.inbox(openRun.manifest().topic());
+        lastSent = resumed == null ? -1 : inbox.end() - 1;
     }
 
     @Override
     public Optional<Data> next(BooleanSupplier stopped, RunView view) {
+        view.rejected(rejects.rows());
         while (!finished) {
             Ingest.Outcome outcome = outcomes.poll();
+            if (behind != null && passesOver(behind, outcome)) {
+                continue;
+            }
             if (outcome == null && !read(stopped)) {
                 break;
-            } else if (outcome instanceof Ingest.Rejected row) {
-                if (rejected.incrementAndGet() > rejectedBefore) {
-                    // A failure of an earlier write fails this one too.
-                    rejectsWritten = Objects.requireNonNull(reading.writer()).reject(row.json());
-                }
-                view.rejected(rejected.get());
-            } else if (outcome instanceof Ingest.Closed tick && isNew(tick.rows())) {
-                Workers.await(rejectsWritten);
-                return Optional.of(tick.rows());
+            } else if (outcome instanceof Rejection row && !wasRejected(row.offset())) {
+                // A failure of an earlier write fails this one too.
+                rejectsWritten = Objects.requireNonNull(openRun.writer()).reject(row.json());
+                rejects.add(row);
+                view.rejected(rejects.rows());
+            } else if (outcome instanceof Ingest.Withdrawn one
+                    && !withdrawnBefore.contains(one.ids())
+                    && !(otherRules && wasRejected(one.offset()))) {
+                toWithdraw.add(one.ids());
+            } else if (outcome instanceof Ingest.Closed tick) {
+                return Optional.of(event(tick.rows()));
             } else if (outcome instanceof Ingest.Ended) {
                 boolean more = moreIsSent();
-                finished = (offset >= lastSent || !more)
-                        && closed >= reading.past().lastTick();
+                finished = offset >= lastSent || !more;
                 unread = finished && more;
             }
         }
         Workers.await(rejectsWritten);
-        return Optional.empty();
+        return toWithdraw.isEmpty() ? Optional.empty() : Optional.of(event(Data.of()));
     }
 
     @Override
@@ -84,19 +116,20 @@ final class TopicFeed implements Feed {
 
     @Override
     public OptionalLong rejected() {
-        return OptionalLong.of(Math.max(rejected.get(), rejectedBefore));
+        return OptionalLong.of(rejects.rows());
     }
 
     @Override
     public List<String> cautions() {
+        List<String> cautions =
+                new ArrayList<>(rejects.cautions(openRun.plan().study().description()));
         if (unread) {
-            return List.of("The topic has messages after 'end_stream', which are left out. 'resume' reads them.");
+            cautions.add("The topic has messages after 'end_stream', which are left out. 'resume' reads them.");
+        } else if (ingest.waiting() > 0) {
+            cautions.add(ingest.waiting()
+                    + " rows are left out, as no 'end_tick' closed their tick. They stay in the topic for 'resume'.");
         }
-        return ingest.waiting() == 0
-                ? List.of()
-                : List.of(ingest.waiting()
-                        + " rows are left out, as no 'end_tick' closed their tick. They stay in the topic for"
-                        + " 'resume'.");
+        return cautions;
     }
 
     @Override
@@ -134,20 +167,35 @@ final class TopicFeed implements Feed {
         return true;
     }
 
-    /** The last tick that is in the log already must have come out the same. */
-    private boolean isNew(Data rows) {
-        int last = reading.past().lastTick();
-        if (++closed == last) {
-            Tick again = new Tick(last, List.of(), List.of(new MarketTick(1, last, rows, new double[0])));
-            Tick logged =
-                    Objects.requireNonNull(log.ticks(reading.name(), "check", TickRange.stored(last, last), () -> false)
-                            .blockFirst());
-            if (!Fingerprint.of(again).equals(Fingerprint.of(logged))) {
-                throw new Failure("the topic " + reading.manifest().topic()
+    /** Whether the log has this outcome already. Its last tick must have come out the same. */
+    private boolean passesOver(LoggedTicks logged, Ingest.@Nullable Outcome outcome) {
+        // Below 0 the log's last tick is still to come, and above 0 it has been missed.
+        int place = outcome instanceof Ingest.Closed tick
+                ? tick.moment().compareTo(logged.last())
+                : outcome == null && ingest.hasClosed(logged.last()) ? 1 : -1;
+        if (place >= 0) {
+            if (!otherRules && !(outcome instanceof Ingest.Closed tick && logged.endsWith(tick.rows()))) {
+                throw new Failure("the topic " + openRun.manifest().topic()
                         + " no longer gives the ticks that are in the log, so the"
                         + " stream cannot go on. It may have lost its first records.");
             }
+            behind = null;
         }
-        return closed > last;
+        return outcome != null && place <= 0;
+    }
+
+    private boolean wasRejected(long message) {
+        return Arrays.binarySearch(rejectedBefore, message) >= 0;
+    }
+
+    /** The rows with the withdrawals that wait, once the rejections before them are safe. */
+    private Data event(Data rows) {
+        Workers.await(rejectsWritten);
+        List<Table> tables = new ArrayList<>(rows.tables());
+        if (!toWithdraw.isEmpty()) {
+            tables.add(new Withdrawals(toWithdraw).asTable());
+            toWithdraw.clear();
+        }
+        return new Data(tables);
     }
 }

@@ -1,0 +1,67 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.formula.Formulas;
+import dev.marketloop.input.Setting;
+import dev.marketloop.log.StoredRun;
+import dev.marketloop.model.TableSchema;
+import dev.marketloop.study.Study;
+import java.util.List;
+import java.util.function.BiFunction;
+
+/**
+ * Makes the study of an earlier version's run say what its defaults then were, so that it means the same today. A version that
+ * changes a default adds a step here, and a stored log to the tests.
+ */
+final class Migrations {
+    /** {@code change} gives the new keys of a study that was written before {@code version}. */
+    private record Step(String version, BiFunction<Study, StoredRun, Setting> change) {}
+
+    private static final List<Step> STEPS = List.of(
+            new Step("0.2.0", (study, run) -> unchecked(study.source())),
+            new Step("0.2.0", (study, run) -> rolesInTheSpec(study)),
+            new Step("0.2.0", FirstLabels::named));
+
+    private Migrations() {}
+
+    static Study applied(Study logged, StoredRun run) {
+        Study study = logged;
+        for (Step step : STEPS) {
+            if (run.manifest().isOlderThan(step.version)) {
+                study = study.with(step.change.apply(study, run));
+            }
+        }
+        return study;
+    }
+
+    static Setting put(Setting map, String key, String text) {
+        return map.with(key, map.get(key).as(text));
+    }
+
+    /** Ids that look alike were different ids, and rows that repeat all counted. */
+    private static Setting unchecked(Setting source) {
+        return put(put(source, "ids", "exact"), "repeats", "keep");
+    }
+
+    /** A column such as {@code weight} played its role even if the spec used it. */
+    private static Setting rolesInTheSpec(Study study) {
+        Setting columns = study.source().get("columns");
+        for (TableSchema table : study.description().tables()) {
+            for (String role : table.rules().covariateRoles()) {
+                if (table.roles().contains(role) && !columns.get(role).given() && uses(study, role)) {
+                    columns = put(columns, role, role);
+                }
+            }
+        }
+        return columns.given() ? study.source().with("columns", columns) : study.source();
+    }
+
+    private static boolean uses(Study study, String column) {
+        return study.estimators().stream()
+                .map(choice -> choice.fitter().declared().binding())
+                .anyMatch(binding -> {
+                    Formulas formulas = binding.formulas();
+                    return formulas.sources(binding.specification().columns()).stream()
+                            .anyMatch(source -> formulas.same(source, column));
+                });
+    }
+}
