@@ -1,9 +1,11 @@
 package dev.marketloop.model;
 
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.List;
+import java.util.function.BinaryOperator;
 import org.apiguardian.api.API;
 
 /**
@@ -34,6 +36,19 @@ public interface MarketSums {
     interface Parts {
         /** Their answers, in the groups' order. If some refuse their rows, the first refusal is thrown. */
         List<Memo> ask(Memo question);
+
+        /** Their answers to a typed request, combined in the groups' order. Both pass through {@link PartMessages}. */
+        default <A> A total(Record request, Class<A> answer, BinaryOperator<A> plus) {
+            return ask(PartMessages.write(request)).stream()
+                    .map(memo -> PartMessages.read(memo, answer))
+                    .reduce(plus)
+                    .orElseThrow();
+        }
+
+        /** The total of answers that are curvatures. */
+        default Curvature curvature(Record request) {
+            return total(request, Curvature.class, (sum, next) -> Curvature.sum(List.of(sum, next)));
+        }
     }
 
     /** Refuses broken tables. */

@@ -6,7 +6,9 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.TrustRegion;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,6 +19,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An estimator's parameters, and how a search reaches them. A model works with <em>values</em>: one for each parameter, on
@@ -171,6 +174,47 @@ public final class ParameterLayout {
             }
         }
         return new ParameterLayout(slots, groups, held, tie);
+    }
+
+    /** The same holds and ties for unbounded coefficients that stand for the parameters, and are held at these values. */
+    public ParameterLayout unbounded(double[] heldAt) {
+        return new ParameterLayout(
+                slots.stream()
+                        .map(slot -> Slot.of(slot.name(), Transform.IDENTITY))
+                        .toList(),
+                coordinates,
+                IntStream.range(0, slots.size())
+                        .mapToDouble(k -> isFree(k) ? Double.NaN : heldAt[k])
+                        .toArray(),
+                tie);
+    }
+
+    /**
+     * The maximum, by parameter, of a concave function of parameters that have no transform and no bounds.
+     *
+     * @param spreads as {@link Newton} wants them, by parameter
+     */
+    public Optimum maximiseConcave(
+            Function<double[], Curvature> function, double[] spreads, double @Nullable [] start) {
+        Function<double[], Curvature> objective = objective(function);
+        double[] scales = restrict(spreads);
+        double[] first = start == null ? null : point(start);
+        if (restricted() && Arrays.stream(scales).allMatch(scale -> scale > 0)) {
+            // Held values can put every probability near 0 or 1, from where Newton's step is far too long.
+            first = new TrustRegion(scales, box(), 1)
+                    .maximise(objective, first == null ? new double[size()] : first)
+                    .point();
+        }
+        return byParameter(Newton.maximise(objective, scales, first));
+    }
+
+    /** The name of each coordinate's first parameter. */
+    public List<String> freeNames() {
+        return Arrays.stream(leaders).mapToObj(k -> slots.get(k).name()).toList();
+    }
+
+    public List<String> names() {
+        return slots.stream().map(Slot::name).toList();
     }
 
     public List<Slot> slots() {

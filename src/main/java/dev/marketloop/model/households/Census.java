@@ -1,11 +1,9 @@
 package dev.marketloop.model.households;
 
-import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.table.Memo;
 import java.util.Arrays;
-import java.util.List;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 
 /**
  * What some households hold, whatever the parameters.
@@ -16,29 +14,8 @@ import org.ejml.data.DMatrixRMaj;
  * @param utility Σ weight·xx', over both members
  * @param spillover Σ weight·zz'
  */
-record Census(Terms terms, double size, double[] counts, double[] reach, DMatrixRMaj utility, DMatrixRMaj spillover) {
-    private static final String SIZE = "size";
-    private static final String COUNTS = "counts";
-    private static final String REACH = "reach";
-    private static final String UTILITY = "utility";
-    private static final String SPILLOVER = "spillover";
-
+record Census(double size, double[] counts, double[] reach, DMatrixRMaj utility, DMatrixRMaj spillover) {
     static Census of(Sample sample) {
-        return of(sample.terms(), new PartAnswers(List.of(answer(sample))));
-    }
-
-    static Census of(Terms terms, PartAnswers answers) {
-        return new Census(
-                terms,
-                answers.sum(SIZE),
-                answers.sums(COUNTS),
-                answers.largest(REACH),
-                answers.matrix(UTILITY),
-                answers.matrix(SPILLOVER));
-    }
-
-    /** One part's share. */
-    static Memo answer(Sample sample) {
         Design design = sample.design();
         double[] counts = new double[3];
         for (int count : sample.subscribers()) {
@@ -51,15 +28,24 @@ record Census(Terms terms, double size, double[] counts, double[] reach, DMatrix
                 k -> k < betas
                         ? Math.max(Matrices.largest(design.first[k]), Matrices.largest(design.second[k]))
                         : Matrices.largest(design.shared[k - betas]));
-        return new Memo()
-                .put(SIZE, sample.size())
-                .put(COUNTS, counts)
-                .put(REACH, reach)
-                .put(UTILITY, squares(sample, design.first, design.second))
-                .put(SPILLOVER, squares(sample, design.shared));
+        return new Census(
+                sample.size(),
+                counts,
+                reach,
+                squares(sample, design.first, design.second),
+                squares(sample, design.shared));
     }
 
-    private static double[] squares(Sample sample, double[][]... halves) {
+    Census plus(Census other) {
+        return new Census(
+                size + other.size,
+                Matrices.plus(counts, 1, other.counts),
+                Matrices.max(reach, other.reach),
+                CommonOps_DDRM.add(utility, other.utility, null),
+                CommonOps_DDRM.add(spillover, other.spillover, null));
+    }
+
+    private static DMatrixRMaj squares(Sample sample, double[][]... halves) {
         int size = halves[0].length;
         DMatrixRMaj squares = new DMatrixRMaj(size, size);
         double[] x = new double[size];
@@ -71,7 +57,7 @@ record Census(Terms terms, double size, double[] counts, double[] reach, DMatrix
                 Matrices.addOuter(squares, sample.weights()[row], x);
             }
         }
-        return squares.data;
+        return squares;
     }
 
     /** The households of positive weight. */

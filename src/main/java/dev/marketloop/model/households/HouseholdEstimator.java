@@ -54,7 +54,7 @@ abstract class HouseholdEstimator implements Estimator, Estimator.ChecksSimulati
 
     /** The fit, unless it is plain that these rows, in this many {@link Units}, give no estimate. */
     final Estimate screened(Census census, int units, Supplier<Estimate> fit) {
-        return Identification.before(census, searched)
+        return Identification.before(terms, census, searched)
                 .orElseGet(() -> Estimates.clustered(errors, units, census.size(), fit));
     }
 
@@ -101,8 +101,7 @@ abstract class HouseholdEstimator implements Estimator, Estimator.ChecksSimulati
 
     @Override
     public final boolean estimates(String parameter) {
-        return !held().containsKey(parameter)
-                && layout.slots().stream().anyMatch(slot -> slot.name().equals(parameter));
+        return !held().containsKey(parameter) && layout.names().contains(parameter);
     }
 
     @Override

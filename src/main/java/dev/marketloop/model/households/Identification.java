@@ -20,8 +20,7 @@ final class Identification {
     private Identification() {}
 
     /** What is plain before any search. */
-    static Optional<Estimate> before(Census census, ParameterLayout layout) {
-        Terms terms = census.terms();
+    static Optional<Estimate> before(Terms terms, Census census, ParameterLayout layout) {
         List<String> names = terms.names(false);
         if (census.rows() <= names.size()) {
             return none(
@@ -53,8 +52,7 @@ final class Identification {
 
     /** Whether a smooth search ended on a ridge, or on its way to infinity. */
     static Optional<Estimate> after(Surface likelihood, Census census, Optimum top, ParameterLayout layout) {
-        Terms terms = census.terms();
-
+        Terms terms = likelihood.terms();
         int fastest = -1;
         double speed = RUNAWAY;
         for (int k = 0; k < terms.rho(); k++) {

@@ -53,14 +53,16 @@ final class KnownRule extends HouseholdEstimator implements SummedEstimator, Est
     @Override
     public MarketSums.Part part(Data rows) {
         Sample sample = Sample.of(rows, terms);
-        return SummedLikelihood.Part.of(sample, units(sample), errors.cluster() != null);
+        Units units = units(sample);
+        return new SummedLikelihood.Part(
+                sample, errors.cluster() == null ? null : units, SummedLikelihood.Weights.of(sample, units.count()));
     }
 
     @Override
     public Estimate fit(Parts parts, Fitting fitting) {
         SummedLikelihood likelihood = new SummedLikelihood(terms, parts);
         Census census = likelihood.census();
-        return screened(census, likelihood.units(), () -> search(likelihood, census, fitting));
+        return screened(census, likelihood.weights().units(), () -> search(likelihood, census, fitting));
     }
 
     private Estimate search(SummedLikelihood likelihood, Census census, Fitting fitting) {
@@ -91,7 +93,7 @@ final class KnownRule extends HouseholdEstimator implements SummedEstimator, Est
             return Identification.flat(census, names.get(Math.max(0, reported.firstDependent(scores.information()))));
         }
         estimate = estimate.withSearch(top.iterations(), top.gradientNorm());
-        if (likelihood.weighted() && !errors.sandwich()) {
+        if (likelihood.weights().differ() && !errors.sandwich()) {
             estimate = estimate.withWarnings(List.of(
                     "The weights differ. If they are sampling weights, these errors are too small: use 'se: robust'."));
         }
@@ -108,7 +110,7 @@ final class KnownRule extends HouseholdEstimator implements SummedEstimator, Est
     private Scores scores(SummedLikelihood likelihood, double[] point, Curvature there, int size) {
         Curvature leading = Curvature.of(there.value(), Arrays.copyOf(there.gradient(), size))
                 .withInformation(Matrices.block(there.information(), 0, size));
-        return errors.scores(likelihood.size(), leading, () -> likelihood.variance(point, size));
+        return errors.scores(likelihood.weights().size(), leading, () -> likelihood.variance(point, size));
     }
 
     @Override

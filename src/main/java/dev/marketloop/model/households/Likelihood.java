@@ -32,8 +32,7 @@ record Likelihood(Sample sample, double @Nullable [] none, Workers workers) impl
         return sample.terms();
     }
 
-    @Override
-    public double value(double[] point) {
+    double value(double[] point) {
         return sum(point, Chances.Order.VALUE, Information.NONE).value();
     }
 

@@ -2,90 +2,107 @@ package dev.marketloop.model.households;
 
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.MarketSums;
-import dev.marketloop.model.PartAnswers;
+import dev.marketloop.model.PartMessages;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Memo;
-import java.util.List;
 import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
 
 /** The {@link Likelihood} with no first step, added up over groups of markets. */
 final class SummedLikelihood implements Surface {
-    // What a question may want, and its answer's name.
-    private static final String WEIGHTS = "weights";
-    private static final String CENSUS = "census";
-    private static final String VALUE = "value";
-    private static final String CURVATURE = "curvature";
-    private static final String VARIANCE = "variance";
-
-    private static final String SIZE = "size";
-    private static final String UNITS = "units";
-    private static final String MEAN_WEIGHT = "mean weight";
-
     private final Terms terms;
     private final MarketSums.Parts parts;
-    private final PartAnswers described;
-    private final double meanWeight;
+    private final Weights weights;
 
     SummedLikelihood(Terms terms, MarketSums.Parts parts) {
         this.terms = terms;
         this.parts = parts;
-        described = PartAnswers.to(new Memo().put(WEIGHTS), parts);
-        double largest = described.largest(MEAN_WEIGHT)[0];
-        // Relative to the largest, as huge weights have no finite sum.
-        double total = described.each().stream()
-                .mapToDouble(part -> part.number(MEAN_WEIGHT) / largest * part.number(SIZE))
-                .sum();
-        meanWeight = total / size() * largest;
+        weights = parts.total(new Weigh(), Weights.class, Weights::plus);
     }
 
-    /** One group's households, with the mean and the range of their positive weights as the table gives them. */
-    record Part(
-            Sample sample, HouseholdEstimator.Units units, boolean clustered, double mean, double least, double most)
-            implements MarketSums.Part {
-        static Part of(Sample sample, HouseholdEstimator.Units units, boolean clustered) {
+    /**
+     * The weights as the table gives them.
+     *
+     * @param size n, which counts the rows of no weight too
+     * @param units the clusters, or else the households
+     * @param least the least that is positive
+     */
+    record Weights(double size, int units, double mean, double least, double most) {
+        static Weights of(Sample sample, int units) {
             double[] given = Sample.givenWeights(sample.table());
             double most = Matrices.largest(given);
             double least = Double.POSITIVE_INFINITY;
+            // Relative to the largest, as huge weights have no finite sum.
             double total = 0;
             for (int row : sample.origins()) {
                 least = Math.min(least, given[row]);
                 total += given[row] / most;
             }
-            return new Part(sample, units, clustered, total / Math.max(1, given.length) * most, least, most);
+            return new Weights(sample.size(), units, total / Math.max(1, given.length) * most, least, most);
         }
 
+        Weights plus(Weights other) {
+            double rows = size + other.size;
+            return new Weights(
+                    rows,
+                    units + other.units,
+                    mean + (other.mean - mean) * (other.size / Math.max(1, rows)),
+                    Math.min(least, other.least),
+                    Math.max(most, other.most));
+        }
+
+        boolean differ() {
+            return most > least;
+        }
+    }
+
+    /** One group's households. */
+    record Part(Sample sample, HouseholdEstimator.@Nullable Units clusters, Weights weights)
+            implements MarketSums.Part {
         @Override
         public Memo answer(Memo question, Workers workers) {
-            if (question.has(WEIGHTS)) {
-                return new Memo()
-                        .put(SIZE, sample.size())
-                        .put(UNITS, units.count())
-                        .put(MEAN_WEIGHT, mean)
-                        .put(WEIGHTS, most, -least);
-            }
-            Sample share = sample.scaled(mean / question.number(MEAN_WEIGHT));
-            if (question.has(CENSUS)) {
-                return Census.answer(share);
-            }
-            Likelihood likelihood = new Likelihood(share, null, workers);
-            double[] point = question.numbers(PartAnswers.POINT);
-            if (question.has(VALUE)) {
-                return new Memo().put(VALUE, likelihood.value(point));
-            }
-            if (question.has(CURVATURE)) {
-                Likelihood.Information kind =
-                        Likelihood.Information.valueOf(question.words(CURVATURE).get(0));
-                return new Memo().put(CURVATURE, likelihood.at(point, kind).packed());
-            }
-            int size = (int) question.number(VARIANCE);
-            return new Memo()
-                    .put(
-                            VARIANCE,
-                            likelihood
-                                    .variance(point, size, clustered ? units : null)
-                                    .packed());
+            return PartMessages.write(PartMessages.read(question, Request.class).answer(this, workers));
+        }
+
+        /** The weights are to have a mean of 1 over all the groups, and not within each. */
+        Likelihood likelihood(double meanWeight, Workers workers) {
+            return new Likelihood(sample.scaled(weights.mean() / meanWeight), null, workers);
+        }
+    }
+
+    sealed interface Request {
+        Object answer(Part part, Workers workers);
+    }
+
+    record Weigh() implements Request {
+        @Override
+        public Weights answer(Part part, Workers workers) {
+            return part.weights();
+        }
+    }
+
+    record Summarise(double meanWeight) implements Request {
+        @Override
+        public Census answer(Part part, Workers workers) {
+            return Census.of(part.likelihood(meanWeight, workers).sample());
+        }
+    }
+
+    record LikelihoodAt(double meanWeight, double[] point, Likelihood.Information kind) implements Request {
+        @Override
+        public Curvature answer(Part part, Workers workers) {
+            return part.likelihood(meanWeight, workers).at(point, kind);
+        }
+    }
+
+    record VarianceAt(double meanWeight, double[] point, int size) implements Request {
+        @Override
+        public double[] answer(Part part, Workers workers) {
+            return part.likelihood(meanWeight, workers)
+                    .variance(point, size, part.clusters())
+                    .packed();
         }
     }
 
@@ -94,45 +111,24 @@ final class SummedLikelihood implements Surface {
         return terms;
     }
 
-    /** n, which counts the rows of no weight too. */
-    double size() {
-        return described.sum(SIZE);
-    }
-
-    /** The clusters, or else the households. */
-    int units() {
-        return (int) described.sum(UNITS);
-    }
-
-    /** Whether the positive weights differ. */
-    boolean weighted() {
-        double[] ends = described.largest(WEIGHTS);
-        return ends[0] > -ends[1];
+    Weights weights() {
+        return weights;
     }
 
     Census census() {
-        return Census.of(terms, ask(new Memo().put(CENSUS)));
-    }
-
-    @Override
-    public double value(double[] point) {
-        return ask(new Memo().put(VALUE).put(PartAnswers.POINT, point)).sum(VALUE);
+        return parts.total(new Summarise(weights.mean()), Census.class, Census::plus);
     }
 
     @Override
     public Curvature at(double[] point, Likelihood.Information kind) {
-        return ask(new Memo().put(CURVATURE, List.of(kind.name())).put(PartAnswers.POINT, point))
-                .curvature(CURVATURE);
+        return parts.curvature(new LikelihoodAt(weights.mean(), point, kind));
     }
 
     /** The variance of the first {@code size} scores. */
     DMatrixRMaj variance(double[] point, int size) {
-        return ScoreVariance.total(ask(new Memo().put(VARIANCE, size).put(PartAnswers.POINT, point))
-                .sums(VARIANCE));
-    }
-
-    /** The weights are to have a mean of 1 over all the groups, and not within each. */
-    private PartAnswers ask(Memo question) {
-        return PartAnswers.to(question.put(MEAN_WEIGHT, meanWeight), parts);
+        return ScoreVariance.total(parts.total(
+                new VarianceAt(weights.mean(), point, size),
+                double[].class,
+                (sum, next) -> Matrices.plus(sum, 1, next)));
     }
 }

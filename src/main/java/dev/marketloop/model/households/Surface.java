@@ -6,7 +6,5 @@ import dev.marketloop.numeric.optim.Curvature;
 interface Surface {
     Terms terms();
 
-    double value(double[] point);
-
     Curvature at(double[] point, Likelihood.Information kind);
 }

@@ -153,7 +153,7 @@ final class TwoStep extends HouseholdEstimator {
         return Resamples.<Optional<T>>each(resamples, workers, progress::report, resample -> {
                     int[] counts = draws.counts(resample);
                     Sample drawn = sample.times(row -> counts[units.codes()[row]]);
-                    if (Identification.before(Census.of(drawn), searched).isPresent()) {
+                    if (Identification.before(terms, Census.of(drawn), searched).isPresent()) {
                         return Optional.empty();
                     }
                     double[] none = firstStep(drawn, Workers.ALONE).none();

@@ -1,8 +1,6 @@
 package dev.marketloop.model.lockin;
 
-import dev.marketloop.model.MarketSums;
-import dev.marketloop.model.PartAnswers;
-import dev.marketloop.table.Memo;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 
 /**
@@ -10,45 +8,39 @@ import java.util.Arrays;
  *
  * @param choices the consumers who chose under each regime
  * @param whole whether every count is a whole number
- * @param mixedPrices the two firms' mean prices over the mixed rows
+ * @param mixedPriceSums each firm's prices, added up over the mixed rows
  */
-record Census(double[] choices, boolean whole, double[] mixedPrices) {
-    private static final String CHOICES = "choices";
-    private static final String FRACTIONAL = "fractional rows";
-    private static final String MIXED = "mixed rows";
-    private static final String PRICES = "mixed prices";
-
-    /** One part's share. */
-    static Memo answer(Signups data) {
+record Census(double[] choices, boolean whole, long mixedRows, double[] mixedPriceSums) {
+    static Census of(Signups data) {
         double[] choices = new double[Regime.ALL.size()];
         double[] prices = new double[2];
-        int fractional = 0;
+        boolean whole = true;
         int mixed = 0;
         for (int row = 0; row < data.rows(); row++) {
             double first = data.first()[row];
             double second = data.second()[row];
             choices[Regime.ALL.indexOf(data.regimes()[row])] += first + second;
-            fractional += first == Math.rint(first) && second == Math.rint(second) ? 0 : 1;
+            whole &= first == Math.rint(first) && second == Math.rint(second);
             if (data.regimes()[row] == Regime.MIXED) {
                 mixed++;
                 prices[0] += data.price1()[row];
                 prices[1] += data.price2()[row];
             }
         }
-        return new Memo()
-                .put(CHOICES, choices)
-                .put(FRACTIONAL, fractional)
-                .put(MIXED, mixed)
-                .put(PRICES, prices);
+        return new Census(choices, whole, mixed, prices);
     }
 
-    static Census of(MarketSums.Parts parts) {
-        PartAnswers answers = PartAnswers.to(new Memo(), parts);
-        double mixed = answers.sum(MIXED);
+    Census plus(Census other) {
         return new Census(
-                answers.sums(CHOICES),
-                answers.sum(FRACTIONAL) == 0,
-                Arrays.stream(answers.sums(PRICES)).map(sum -> sum / mixed).toArray());
+                Matrices.plus(choices, 1, other.choices),
+                whole && other.whole,
+                mixedRows + other.mixedRows,
+                Matrices.plus(mixedPriceSums, 1, other.mixedPriceSums));
+    }
+
+    /** Each firm's mean price over the mixed rows. */
+    double[] mixedPrices() {
+        return Arrays.stream(mixedPriceSums).map(sum -> sum / mixedRows).toArray();
     }
 
     double consumers() {

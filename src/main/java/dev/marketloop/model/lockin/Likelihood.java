@@ -2,14 +2,12 @@ package dev.marketloop.model.lockin;
 
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.MarketSums;
-import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Memo;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiFunction;
 import org.ejml.data.DMatrixRMaj;
@@ -26,7 +24,7 @@ record Likelihood(MarketSums.Parts parts, Census census) {
     private static final double[] ROUNDINGS = {1e-3, 1e-4, 1e-5, 1e-6};
 
     Likelihood(MarketSums.Parts parts) {
-        this(parts, Census.of(parts));
+        this(parts, parts.total(new SignupPart.Summarise(), Census.class, Census::plus));
     }
 
     /** With all the rows as one part, and no clusters. */
@@ -101,11 +99,7 @@ record Likelihood(MarketSums.Parts parts, Census census) {
     }
 
     private Curvature at(double[] coefficients, boolean barred, double rounding) {
-        Memo question = new Memo()
-                .put(SignupPart.CURVATURE, coefficients)
-                .put(SignupPart.BARRED, barred ? 1 : 0)
-                .put(SignupPart.ROUNDING, rounding);
-        return PartAnswers.to(question, parts).curvature(SignupPart.CURVATURE);
+        return parts.curvature(new SignupPart.LikelihoodAt(coefficients, barred, rounding));
     }
 
     /**
@@ -113,15 +107,22 @@ record Likelihood(MarketSums.Parts parts, Census census) {
      *
      * @param rowsAtLimit the rows whose P is at a limit, or as near to it as the rounded kink reaches
      */
-    record Spread(DMatrixRMaj variance, int clusters, long rowsAtLimit) {}
+    record Spread(double[] packedVariance, long rowsAtLimit) {
+        Spread plus(Spread other) {
+            return new Spread(Matrices.plus(packedVariance, 1, other.packedVariance), rowsAtLimit + other.rowsAtLimit);
+        }
+
+        DMatrixRMaj variance() {
+            return ScoreVariance.total(packedVariance);
+        }
+
+        int clusters() {
+            return ScoreVariance.clusters(packedVariance);
+        }
+    }
 
     Spread spread(double[] coefficients) {
-        Memo question = new Memo()
-                .put(SignupPart.SPREAD, coefficients)
-                .put(SignupPart.ROUNDING, ROUNDINGS[ROUNDINGS.length - 1]);
-        PartAnswers answers = PartAnswers.to(question, parts);
-        double[] variance = answers.sums(SignupPart.SPREAD);
-        return new Spread(ScoreVariance.total(variance), ScoreVariance.clusters(variance), (long)
-                answers.sum(SignupPart.AT_LIMIT));
+        return parts.total(
+                new SignupPart.SpreadAt(coefficients, ROUNDINGS[ROUNDINGS.length - 1]), Spread.class, Spread::plus);
     }
 }

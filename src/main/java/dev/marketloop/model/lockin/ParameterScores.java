@@ -3,7 +3,6 @@ package dev.marketloop.model.lockin;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.optim.Curvature;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
@@ -19,13 +18,12 @@ final class ParameterScores {
     }
 
     static Scores of(Likelihood likelihood, StandardErrors errors, double[] coefficients, DMatrixRMaj jacobian) {
-        Curvature linear = likelihood.at(coefficients);
-        DMatrixRMaj chain = CommonOps_DDRM.transpose(jacobian, null);
         return errors.scores(
                 likelihood.census().consumers(),
-                Curvature.of(linear.value(), Matrices.times(chain, linear.gradient()))
-                        .withInformation(Matrices.sandwich(chain, linear.information())),
-                () -> Matrices.sandwich(chain, likelihood.spread(coefficients).variance()));
+                likelihood.at(coefficients).through(jacobian),
+                () -> Matrices.sandwich(
+                        CommonOps_DDRM.transpose(jacobian, null),
+                        likelihood.spread(coefficients).variance()));
     }
 
     /** The scores with that term: the coefficients' own curvature, which at the peak is all that f has. */

@@ -13,7 +13,6 @@ import dev.marketloop.model.Renewal;
 import dev.marketloop.model.SummedEstimator;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Ids;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,9 +31,8 @@ record SignupEstimator(StandardErrors errors, ParameterLayout layout)
     @Override
     public SignupPart part(Data rows) {
         Signups signups = Signups.of(rows);
-        if (errors.cluster() != null) {
-            signups.table().ids(errors.cluster(), new Ids());
-        }
+        // Refuses a missing or broken cluster column.
+        errors.clusters(signups.table());
         return new SignupPart(signups, errors.cluster());
     }
 

@@ -1,44 +1,51 @@
 package dev.marketloop.model.lockin;
 
 import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.PartMessages;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.table.Ids;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Some markets' share of the {@link Likelihood}. */
 record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.Part {
-    // A question is named for what it wants, and holds the coefficients.
-    static final String CURVATURE = "curvature";
-    static final String SPREAD = "spread";
-
-    static final String BARRED = "barred";
-    static final String ROUNDING = "rounding";
-    static final String AT_LIMIT = "at limit";
-
     private static final double LEAST = 1e-12;
     private static final int BLOCK = 4096;
 
-    /** An empty question asks for the {@link Census}. */
+    sealed interface Request {
+        Object answer(SignupPart part, Workers workers);
+    }
+
+    record Summarise() implements Request {
+        @Override
+        public Census answer(SignupPart part, Workers workers) {
+            return Census.of(part.data);
+        }
+    }
+
+    record LikelihoodAt(double[] coefficients, boolean barred, double rounding) implements Request {
+        @Override
+        public Curvature answer(SignupPart part, Workers workers) {
+            return part.at(coefficients, barred, rounding, workers);
+        }
+    }
+
+    record SpreadAt(double[] coefficients, double rounding) implements Request {
+        @Override
+        public Likelihood.Spread answer(SignupPart part, Workers workers) {
+            return new Likelihood.Spread(
+                    part.variance(coefficients).packed(), part.rowsAtLimit(coefficients, rounding));
+        }
+    }
+
     @Override
     public Memo answer(Memo question, Workers workers) {
-        if (question.has(CURVATURE)) {
-            Curvature sum =
-                    at(question.numbers(CURVATURE), question.number(BARRED) == 1, question.number(ROUNDING), workers);
-            return new Memo().put(CURVATURE, sum.packed());
-        }
-        if (question.has(SPREAD)) {
-            double[] coefficients = question.numbers(SPREAD);
-            return new Memo()
-                    .put(SPREAD, variance(coefficients).packed())
-                    .put(AT_LIMIT, rowsAtLimit(coefficients, question.number(ROUNDING)));
-        }
-        return Census.answer(data);
+        return PartMessages.write(PartMessages.read(question, Request.class).answer(this, workers));
     }
 
     /** If {@code barred}, a choice that was made but has no chance rules the point out. */
@@ -113,17 +120,14 @@ record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.
 
     /** Each consumer is one observation, unless a column gathers the rows into clusters. */
     private ScoreVariance variance(double[] coefficients) {
-        Ids ids = new Ids();
-        int[] clusters = cluster == null ? null : data.table().ids(cluster, ids);
-        ScoreVariance variance = new ScoreVariance(coefficients.length, ids.size());
+        int[] clusters = new StandardErrors(true, cluster).clusters(data.table());
+        ScoreVariance variance = new ScoreVariance(coefficients.length, ScoreVariance.count(clusters));
         double[] columns = new double[coefficients.length];
-        double[] zero = new double[coefficients.length];
         for (int row = 0; row < data.rows(); row++) {
             double chance = chance(row, coefficients, columns);
             if (chance >= LEAST && chance <= 1 - LEAST && data.first()[row] + data.second()[row] > 0) {
-                int group = clusters == null ? ScoreVariance.ALONE : clusters[row];
-                variance.add(group, data.first()[row], Matrices.plus(zero, 1 / chance, columns));
-                variance.add(group, data.second()[row], Matrices.plus(zero, -1 / (1 - chance), columns));
+                variance.add(clusters[row], data.first()[row], Matrices.times(1 / chance, columns));
+                variance.add(clusters[row], data.second()[row], Matrices.times(-1 / (1 - chance), columns));
             }
         }
         return variance;

@@ -2,33 +2,27 @@ package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.econometrics.inference.Collinearity;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Spelling;
-import dev.marketloop.model.MarketSums;
-import dev.marketloop.model.PartAnswers;
+import dev.marketloop.model.RowNote;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.linalg.TinySolver;
-import dev.marketloop.table.Memo;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /** Step 2: the marginal costs that make the posted prices an equilibrium (equation 8), regressed on their columns. */
 final class CostStep implements LaterStep {
-    private static final String ROWS = "rows";
-    private static final String BAD = "bad";
-    private static final String FIRST_BAD = "first bad";
-    private static final String GRAM = "gram";
-    private static final String MOMENTS = "moments";
-    private static final String SQUARES = "squares";
-
     private final Sample sample;
     private final double[][] tastes;
     private final double[][] columns;
@@ -46,37 +40,47 @@ final class CostStep implements LaterStep {
         regression = new LeastSquares(columns, costs.logs(), costs.rows());
     }
 
-    /** The regression over all markets. */
-    record Total(PartAnswers described, List<String> names) implements Whole {
-        @Override
-        public @Nullable String obstacle() {
-            long bad = (long) described.sum(BAD);
-            return described
-                    .first(FIRST_BAD)
-                    .map(first -> bad + " of " + (bad + (long) described.sum(ROWS))
-                            + " prices imply a marginal cost that is not positive, the first being firm " + first
-                            + ". Either demand is not yet measured well, or firms do not price as 'nash' does")
-                    .orElse(null);
+    /** {@code bad} counts the prices that imply no positive cost, and {@code gram} is X'X over the other rows. */
+    record Offers(long rows, long bad, @Nullable RowNote firstBad, DMatrixRMaj gram) implements Summary {
+        Offers plus(Offers other) {
+            return new Offers(
+                    rows + other.rows,
+                    bad + other.bad,
+                    RowNote.earlier(firstBad, other.firstBad),
+                    CommonOps_DDRM.add(gram, other.gram, null));
         }
 
         @Override
-        public StepResult fit(MarketSums.Parts parts, Memo question, double @Nullable [] start) {
-            int size = names.size();
-            double rows = described.sum(ROWS);
-            if (rows <= size) {
+        public @Nullable String obstacle() {
+            return firstBad == null
+                    ? null
+                    : bad + " of " + (bad + rows)
+                            + " prices imply a marginal cost that is not positive, the first being firm "
+                            + firstBad.words()
+                            + ". Either demand is not yet measured well, or firms do not price as 'nash' does";
+        }
+
+        /** Least squares needs no start. */
+        @Override
+        public StepResult fit(
+                Function<double[], Curvature> objective, ParameterLayout layout, double @Nullable [] start) {
+            int sigma = gram.numRows;
+            ParameterLayout linear = layout.part(0, sigma);
+            if (rows <= linear.size()) {
                 return StepResult.stopped(Status.WAITING, "there are too few active offers");
             }
-            DMatrixRMaj gram = described.matrix(GRAM);
-            Optional<Collinearity> collinear = Collinearity.find(gram);
+            DMatrixRMaj freeGram = linear.restrict(gram);
+            Optional<Collinearity> collinear = Collinearity.find(freeGram);
             if (collinear.isPresent()) {
-                return StepResult.stopped(Status.NOT_IDENTIFIED, collinear.get().describe(names));
+                return StepResult.stopped(Status.NOT_IDENTIFIED, collinear.get().describe(linear.freeNames()));
             }
-            double[] coefficients = LeastSquares.coefficients(
-                    gram, at -> PartAnswers.at(at, question, parts).sums(MOMENTS));
-            double[] point = Arrays.copyOf(coefficients, size + 1);
-            point[size] =
-                    Math.sqrt(PartAnswers.at(coefficients, question, parts).sum(SQUARES) / rows);
-            return point[size] < 1e-12
+            double[] coefficients = linear.values(LeastSquares.coefficients(
+                    freeGram, at -> linear.objective(objective).apply(at).gradient()));
+            double[] point = Arrays.copyOf(coefficients, sigma + 1);
+            point[sigma] = layout.isFree(sigma)
+                    ? Math.sqrt(-2 * objective.apply(coefficients).value() / rows)
+                    : layout.start(point)[sigma];
+            return layout.isFree(sigma) && point[sigma] < 1e-12
                     ? StepResult.stopped(
                             Status.NOT_IDENTIFIED,
                             "the columns explain the implied costs exactly, so sigma.cost is 0 and has no error")
@@ -85,31 +89,24 @@ final class CostStep implements LaterStep {
     }
 
     @Override
-    public Memo describe() {
+    public Offers summary() {
         int[] bad = IntStream.range(0, sample.active.length)
                 .filter(row -> sample.active[row] && Double.isNaN(costs.logs()[row]))
                 .toArray();
-        Memo answer = new Memo()
-                .put(ROWS, regression.rows().length)
-                .put(BAD, bad.length)
-                .put(GRAM, regression.gram().data);
-        if (bad.length > 0) {
-            Table offers = sample.offers;
-            PartAnswers.note(
-                    answer,
-                    FIRST_BAD,
-                    offers,
-                    bad[0],
-                    Spelling.quote(offers.column("firm").text(bad[0])) + " in " + offers.marketAndTick(bad[0]));
-        }
-        return answer;
+        Table offers = sample.offers;
+        RowNote firstBad = bad.length == 0
+                ? null
+                : RowNote.of(
+                        offers,
+                        bad[0],
+                        Spelling.quote(offers.column("firm").text(bad[0])) + " in " + offers.marketAndTick(bad[0]));
+        return new Offers(regression.rows().length, bad.length, firstBad, regression.gram());
     }
 
+    /** Minus half the sum of squared residuals, and its gradient. */
     @Override
-    public Memo at(double[] coefficients, Workers workers) {
-        return new Memo()
-                .put(MOMENTS, regression.moments(coefficients))
-                .put(SQUARES, regression.squaredResiduals(coefficients));
+    public Curvature at(double[] coefficients, Workers workers) {
+        return Curvature.of(-regression.squaredResiduals(coefficients) / 2, regression.moments(coefficients));
     }
 
     @Override

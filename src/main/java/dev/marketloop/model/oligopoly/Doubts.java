@@ -1,87 +1,107 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.input.Spelling;
-import dev.marketloop.model.PartAnswers;
+import dev.marketloop.model.RowNote;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Keys;
-import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Signs that tables which can be fitted do not mean what the model takes them to mean. */
 final class Doubts {
-    private static final String FRACTIONS = "fractions";
-    private static final String UNCOUNTED = "uncounted";
-    private static final String NEVER_ATTACHED = "never attached";
-    private static final String ODD = "odd";
-    private static final String FIRST_ODD = "first odd";
-
-    private static final String REORDERED = "reordered";
-
     private Doubts() {}
 
-    /** Adds one part's evidence for {@link #about}. */
-    static void describe(Sample sample, Memo answer) {
-        Table choices = sample.choices;
-        Column from = choices.column("from");
-        boolean fractions = false;
-        boolean neverAttached = false;
-        for (int row = 0; row < sample.count.length; row++) {
-            fractions |= sample.count[row] != Math.rint(sample.count[row]);
-            neverAttached = neverAttached
-                    || (sample.from[row] < 0
-                            && sample.to[row] < 0
-                            && from.text(row).equals("0"));
+    /**
+     * @param fractions whether some count is not whole
+     * @param neverAttached whether anybody goes from 0 to 0
+     * @param uncounted if the table has no counts and no persons, the columns that might hold counts
+     */
+    record Choices(
+            boolean fractions,
+            boolean neverAttached,
+            @Nullable List<String> uncounted) {
+        static Choices of(Sample sample) {
+            Table choices = sample.choices;
+            Column from = choices.column("from");
+            return new Choices(
+                    Arrays.stream(sample.count).anyMatch(count -> count != Math.rint(count)),
+                    IntStream.range(0, sample.count.length)
+                            .anyMatch(row -> sample.from[row] < 0
+                                    && sample.to[row] < 0
+                                    && from.text(row).equals("0")),
+                    choices.hasRole("count") || choices.hasRole("person")
+                            ? null
+                            : choices.names().stream()
+                                    .filter(name -> !Oligopoly.CHOICES.roles().contains(name))
+                                    .map(Spelling::quote)
+                                    .toList());
         }
-        answer.put(FRACTIONS, fractions ? 1 : 0).put(NEVER_ATTACHED, neverAttached ? 1 : 0);
-        if (!choices.hasRole("count") && !choices.hasRole("person")) {
-            answer.put(
-                    UNCOUNTED,
-                    choices.names().stream()
-                            .filter(name -> !Oligopoly.CHOICES.roles().contains(name))
-                            .map(Spelling::quote)
-                            .toList());
+
+        Choices plus(Choices other) {
+            return new Choices(fractions || other.fractions, neverAttached || other.neverAttached, uncounted);
+        }
+
+        List<String> warnings() {
+            List<String> warnings = new ArrayList<>();
+            if (fractions) {
+                warnings.add(
+                        "Some counts are not whole. The errors take each count as that many consumers, so shares or"
+                                + " weights make them wrong.");
+            }
+            if (uncounted != null) {
+                warnings.add("choices has no 'count' and no 'person', so each row counts as one consumer."
+                        + (uncounted.isEmpty()
+                                ? ""
+                                : " If one of " + String.join(", ", uncounted)
+                                        + " holds counts, say so as in columns: {count: HEADER}."));
+            }
+            if (!neverAttached) {
+                warnings.add("No consumer goes from 0 to 0. If the data leave out those who never had a provider, every"
+                        + " estimate is biased.");
+            }
+            return warnings;
         }
     }
 
-    static List<String> about(PartAnswers described) {
-        List<String> doubts = new ArrayList<>();
-        if (described.sum(FRACTIONS) > 0) {
-            doubts.add("Some counts are not whole. The errors take each count as that many consumers, so shares or"
-                    + " weights make them wrong.");
+    /** {@code inconsistent} counts the offers that have customers from a tick in which they were not active. */
+    record Offers(
+            long inconsistent,
+            @Nullable RowNote firstInconsistent,
+            @Nullable RowNote firstReordered) {
+        static Offers of(Sample sample, boolean[] wasActive) {
+            int[] rows = IntStream.range(0, wasActive.length)
+                    .filter(row -> !wasActive[row] && sample.base[row] > 0)
+                    .toArray();
+            return new Offers(
+                    rows.length,
+                    rows.length == 0 ? null : RowNote.marketAndTick(sample.offers, rows[0]),
+                    RowNote.marketAndTick(sample.offers, reordered(sample)));
         }
-        Memo any = described.each().get(0);
-        if (any.has(UNCOUNTED)) {
-            List<String> others = any.words(UNCOUNTED);
-            doubts.add("choices has no 'count' and no 'person', so each row counts as one consumer."
-                    + (others.isEmpty()
-                            ? ""
-                            : " If one of " + String.join(", ", others)
-                                    + " holds counts, say so as in columns: {count: HEADER}."));
-        }
-        if (described.sum(NEVER_ATTACHED) == 0) {
-            doubts.add("No consumer goes from 0 to 0. If the data leave out those who never had a provider, every"
-                    + " estimate is biased.");
-        }
-        return doubts;
-    }
 
-    /** Adds one part's evidence for {@link #aboutEntry} and {@link #aboutOrder}. */
-    static void describeEntry(Sample sample, boolean[] wasActive, Memo answer) {
-        int[] odd = IntStream.range(0, wasActive.length)
-                .filter(row -> !wasActive[row] && sample.base[row] > 0)
-                .toArray();
-        int moved = reordered(sample);
-        if (moved >= 0) {
-            PartAnswers.note(answer, REORDERED, sample.offers, moved, sample.offers.marketAndTick(moved));
+        Offers plus(Offers other) {
+            return new Offers(
+                    inconsistent + other.inconsistent,
+                    RowNote.earlier(firstInconsistent, other.firstInconsistent),
+                    RowNote.earlier(firstReordered, other.firstReordered));
         }
-        answer.put(ODD, odd.length);
-        if (odd.length > 0) {
-            PartAnswers.note(answer, FIRST_ODD, sample.offers, odd[0], sample.offers.marketAndTick(odd[0]));
+
+        List<String> warnings() {
+            List<String> warnings = new ArrayList<>();
+            if (firstInconsistent != null) {
+                warnings.add(
+                        inconsistent + " offers have customers from the last tick but 'was_active' 0, the first in "
+                                + firstInconsistent.words() + ". That biases fixed.new.");
+            }
+            if (firstReordered != null) {
+                warnings.add("The firms' rows change their order between ticks, as in " + firstReordered.words()
+                        + ". Step 3 takes that as the order of moves, so sort 'offers' by firm unless it is meant.");
+            }
+            return warnings;
         }
     }
 
@@ -111,20 +131,5 @@ final class Doubts {
             lastCell[own] = cell + 1;
         }
         return -1;
-    }
-
-    static Optional<String> aboutOrder(PartAnswers described) {
-        return described
-                .first(REORDERED)
-                .map(first -> "The firms' rows change their order between ticks, as in " + first
-                        + ". Step 3 takes that as the order of moves, so sort 'offers' by firm unless it is meant.");
-    }
-
-    static Optional<String> aboutEntry(PartAnswers described) {
-        return described
-                .first(FIRST_ODD)
-                .map(first -> (long) described.sum(ODD)
-                        + " offers have customers from the last tick but 'was_active' 0, the first in " + first
-                        + ". That biases fixed.new.");
     }
 }

@@ -1,32 +1,30 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.likelihood.Probit;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.MarketSums;
-import dev.marketloop.model.PartAnswers;
+import dev.marketloop.model.RowNote;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.special.Normal;
-import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /** Step 3: a probit of operating on the profit that each firm expected (equation 9). */
 final class EntryStep implements LaterStep {
-    private static final String ROWS = "rows";
-    private static final String OPERATING = "operating";
-    private static final String EVENTS = "events";
-    private static final String CONTRADICTIONS = "contradictions";
-    private static final String SPREADS = "spreads";
-    private static final String UNSOLVED = "unsolved";
+    private static final int FEW_EVENTS = 30;
 
     private final Sample sample;
     private final boolean[] wasActive;
@@ -88,83 +86,125 @@ final class EntryStep implements LaterStep {
         return barred;
     }
 
-    /** The probit over all markets. */
-    record Total(PartAnswers described, List<String> names) implements Whole {
-        /** Entries or exits, whichever are fewer. They, and not the rows, are what this step learns from. */
-        long rarerEvents() {
-            double[] events = described.sums(EVENTS);
-            return (long) Math.min(events[0], events[1]);
+    /**
+     * The decisions that the probit fits.
+     *
+     * @param contradictions the offers that operated though they add nothing to their owner's profit, which the model rules out
+     * @param unsolved the first market and tick that has no price equilibrium
+     */
+    record Decisions(
+            long rows,
+            long operating,
+            long entries,
+            long exits,
+            long contradictions,
+            double[] spreads,
+            @Nullable RowNote unsolved,
+            Doubts.Offers doubts)
+            implements Summary {
+        Decisions plus(Decisions other) {
+            return new Decisions(
+                    rows + other.rows,
+                    operating + other.operating,
+                    entries + other.entries,
+                    exits + other.exits,
+                    contradictions + other.contradictions,
+                    Matrices.max(spreads, other.spreads),
+                    RowNote.earlier(unsolved, other.unsolved),
+                    doubts.plus(other.doubts));
         }
 
-        /** The offers that operated though they could add nothing to their owner's profit, which the model rules out. */
-        long contradictions() {
-            return (long) described.sum(CONTRADICTIONS);
+        /** This step learns from entries and exits, and not from the other rows. */
+        boolean fewEvents() {
+            return Math.min(entries, exits) < FEW_EVENTS;
+        }
+
+        List<String> warnings() {
+            List<String> warnings = new ArrayList<>(doubts.warnings());
+            if (contradictions > 0) {
+                warnings.add("Step 3 leaves out " + contradictions
+                        + " offers that operated though they add nothing to their owner's profit.");
+            }
+            if (fewEvents()) {
+                warnings.add("There are fewer than " + FEW_EVENTS
+                        + " entries or exits, so the intervals of step 3 are rough.");
+            }
+            return warnings;
         }
 
         @Override
         public @Nullable String obstacle() {
-            return described
-                    .first(UNSOLVED)
-                    .map(place -> "in " + place + " there is no price equilibrium at the estimates")
-                    .orElse(null);
+            return unsolved == null
+                    ? null
+                    : "in " + unsolved.words() + " there is no price equilibrium at the estimates";
         }
 
         @Override
-        public StepResult fit(MarketSums.Parts parts, Memo question, double @Nullable [] start) {
-            double operating = described.sum(OPERATING);
-            if (operating == described.sum(ROWS) || operating == 0) {
+        public StepResult fit(
+                Function<double[], Curvature> objective, ParameterLayout layout, double @Nullable [] start) {
+            if (operating == rows || operating == 0) {
                 return StepResult.stopped(
                         Status.WAITING,
                         (operating == 0 ? "no firm has operated" : "no firm has stayed out by choice")
                                 + ", so fixed costs cannot be measured. The option 'steps: 2' leaves them out");
             }
-            StepResult top = StepResult.of(
-                    PartAnswers.maximise(
-                            parts, question, described.largest(SPREADS), start == null ? null : flipped(start)),
-                    names);
-            if (top.status() != Status.CONVERGED) {
-                return top;
+            int sigma = spreads.length - 1;
+            double[] given = layout.start(new double[sigma + 1]);
+            // A fixed cost that is held is taken off the log profit, whose coefficient is 1/σ. Its own coefficient is
+            // then 0.
+            DMatrixRMaj shift = CommonOps_DDRM.identity(sigma + 1);
+            IntStream.range(0, sigma).filter(k -> !layout.isFree(k)).forEach(k -> shift.set(k, sigma, -given[k]));
+            double[] heldAt = new double[sigma + 1];
+            heldAt[sigma] = 1 / given[sigma];
+            StepResult found = StepResult.of(
+                    layout.unbounded(heldAt)
+                            .maximiseConcave(
+                                    at -> objective
+                                            .apply(Matrices.times(shift, at))
+                                            .through(shift),
+                                    spreads,
+                                    start == null ? null : flipped(start)),
+                    layout.names());
+            if (found.status() != Status.CONVERGED) {
+                return found;
             }
-            return top.point()[names.size() - 1] > 0
-                    ? StepResult.at(flipped(top.point()), top.iterations())
-                    : StepResult.stopped(
-                            Status.NOT_IDENTIFIED,
-                            "firms that expect more profit do not operate more often, so sigma.fixed has no"
-                                    + " positive estimate. Add data, or use the option 'steps: 2'");
+            if (!(found.point()[sigma] > 0)) {
+                return StepResult.stopped(
+                        Status.NOT_IDENTIFIED,
+                        "firms that expect more profit do not operate more often, so sigma.fixed has no"
+                                + " positive estimate. Add data, or use the option 'steps: 2'");
+            }
+            double[] point = flipped(found.point());
+            Arrays.setAll(point, k -> layout.isFree(k) ? point[k] : given[k]);
+            return StepResult.at(point, found.iterations());
         }
     }
 
     @Override
-    public Memo describe() {
-        double[] events = new double[2];
-        int operating = 0;
-        int contradictions = 0;
-        for (int row = 0; row < barred.length; row++) {
-            if (Double.isNaN(profits.logs()[row])) {
-                contradictions += sample.active[row] ? 1 : 0;
-            } else {
-                operating += sample.active[row] ? 1 : 0;
-                events[wasActive[row] ? 1 : 0] += sample.active[row] == wasActive[row] ? 0 : 1;
-            }
-        }
-        Memo answer = new Memo()
-                .put(ROWS, probit.rows().length)
-                .put(OPERATING, operating)
-                .put(EVENTS, events)
-                .put(CONTRADICTIONS, contradictions)
-                .put(SPREADS, probit.spreads());
-        if (unsolved >= 0) {
-            int row = sample.cells.row(unsolved, 0);
-            PartAnswers.note(answer, UNSOLVED, sample.offers, row, sample.offers.marketAndTick(row));
-        }
-        Doubts.describeEntry(sample, wasActive, answer);
-        return answer;
+    public Decisions summary() {
+        int[] rows = probit.rows();
+        long operating = Arrays.stream(rows).filter(row -> sample.active[row]).count();
+        return new Decisions(
+                rows.length,
+                operating,
+                Arrays.stream(rows)
+                        .filter(row -> sample.active[row] && !wasActive[row])
+                        .count(),
+                Arrays.stream(rows)
+                        .filter(row -> !sample.active[row] && wasActive[row])
+                        .count(),
+                IntStream.range(0, barred.length)
+                                .filter(row -> sample.active[row])
+                                .count()
+                        - operating,
+                probit.spreads(),
+                unsolved < 0 ? null : RowNote.marketAndTick(sample.offers, sample.cells.row(unsolved, 0)),
+                Doubts.Offers.of(sample, wasActive));
     }
 
     @Override
-    public Memo at(double[] coefficients, Workers workers) {
-        return new Memo()
-                .put(PartAnswers.CURVATURE, probit.at(coefficients, workers).packed());
+    public Curvature at(double[] coefficients, Workers workers) {
+        return probit.at(coefficients, workers);
     }
 
     /** Between (fixed, σ) and (-fixed/σ, 1/σ), in either direction. */

@@ -1,6 +1,5 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
@@ -153,12 +152,7 @@ record Equations(List<String> utility, List<String> cost, List<String> fixed, Fo
 
     @Override
     public Estimator estimator(String name, Setting options) {
-        boolean structural = name.equals("structural");
-        return new ThreeSteps(
-                this,
-                structural,
-                structural ? options.get("steps").integer(1, 3, 3) : 1,
-                StandardErrors.parse(options.get("se")));
+        return new ThreeSteps(this, name.equals("structural"), options);
     }
 
     @Override

@@ -1,19 +1,19 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.model.MarketSums;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.table.Memo;
+import dev.marketloop.numeric.optim.Curvature;
+import java.util.function.Function;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
-/** A step that fits a row's implied logarithm, which earlier steps' parameters have fixed. */
+/** Step 2 or 3, on some markets' rows. It fits a logarithm that the earlier steps' parameters imply for each row. */
 interface LaterStep {
-    /** What the step's fit needs to know of these rows before it searches. */
-    Memo describe();
+    Summary summary();
 
-    /** These rows' sums at the step's own coefficients. */
-    Memo at(double[] coefficients, Workers workers);
+    /** These rows' share of the step's objective, at its own coefficients. */
+    Curvature at(double[] coefficients, Workers workers);
 
     Implied implied();
 
@@ -23,13 +23,13 @@ interface LaterStep {
      */
     void score(int row, double[] point, int offset, double[] score, double[] byLog, DMatrixRMaj information);
 
-    /** The step over all markets, from the sums of their parts. */
-    interface Whole {
+    /** What the step's fit needs to know of the rows before it searches. */
+    interface Summary {
         /** Why the step cannot be scored at the earlier steps' values, or null. */
         @Nullable
         String obstacle();
 
-        /** The parts answer {@code question} with {@link LaterStep#at}. */
-        StepResult fit(MarketSums.Parts parts, Memo question, double @Nullable [] start);
+        /** {@code objective} is the total of {@link LaterStep#at}. The layout is the step's own, and ends in its sigma. */
+        StepResult fit(Function<double[], Curvature> objective, ParameterLayout layout, double @Nullable [] start);
     }
 }

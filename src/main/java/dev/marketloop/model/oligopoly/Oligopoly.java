@@ -1,5 +1,6 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Adoption;
 import dev.marketloop.model.Covariates;
@@ -102,8 +103,11 @@ public final class Oligopoly implements Model, Model.Adopting {
                     Term.outcome(
                             "consumer_surplus_net", Unit.MONEY_PER_TICK, "the same, reading it as a cost of leaving"))
             .estimators(
-                    Term.of("structural", "tastes, then marginal costs, then fixed costs", "se", "steps"),
-                    Term.of("static", "tastes alone, ignoring the switching cost", "se"))
+                    Term.of(
+                            "structural",
+                            "tastes, then marginal costs, then fixed costs",
+                            ParameterLayout.keys("se", "steps")),
+                    Term.of("static", "tastes alone, ignoring the switching cost", ParameterLayout.keys("se")))
             .questions(Term.of(
                     "equilibrium", "prices, sales and surplus in one tick of one market", "firms", "unattached"))
             .build();

@@ -3,10 +3,9 @@ package dev.marketloop.model.oligopoly;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
-import dev.marketloop.model.PartAnswers;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.table.Memo;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.ObjIntConsumer;
@@ -16,7 +15,6 @@ import org.jspecify.annotations.Nullable;
 /** Stacks the steps' scores and their Jacobian, so that a later step's error carries the earlier ones' (equation 10). */
 final class StackedScores {
     private static final int BLOCK = 4096;
-    private static final String VARIANCE = "variance";
 
     private final Sample sample;
     private final DemandStep demand;
@@ -34,33 +32,33 @@ final class StackedScores {
     }
 
     /** These rows' part of the later steps' curvature, and of a sandwich's middle. */
-    Memo answer(StandardErrors errors, Workers workers) {
+    Sums sums(StandardErrors errors, Workers workers) {
         Curvature stacked =
                 Curvature.sum(workers.blocks(later.isEmpty() ? 0 : sample.offers.rows(), BLOCK, (from, to) -> {
                     Curvature sum = new Curvature(point.length);
                     addOffers(from, to, sum, (score, row) -> {});
                     return sum;
                 }));
-        Memo answer = new Memo().put(PartAnswers.CURVATURE, stacked.packed());
-        return errors.sandwich()
-                ? answer.put(VARIANCE, sandwich(errors.cluster()).packed())
-                : answer;
+        return new Sums(stacked, errors.sandwich() ? sandwich(errors.cluster()).packed() : new double[0]);
     }
 
-    /** The scores of all markets, and how many clusters they have. */
-    record Total(Scores scores, int clusters) {
+    /** {@code variance} is {@link ScoreVariance#packed}, or empty if the errors are not a sandwich. */
+    record Sums(Curvature later, double[] variance) {
+        Sums plus(Sums other) {
+            return new Sums(Curvature.sum(List.of(later, other.later)), Matrices.plus(variance, 1, other.variance));
+        }
+
+        int clusters() {
+            return variance.length == 0 ? 0 : ScoreVariance.clusters(variance);
+        }
+
         /** {@code first} is step 1's curvature at the point. */
-        static Total of(PartAnswers answers, Curvature first, int[] ends, double observations, StandardErrors errors) {
-            Curvature stacked = answers.curvature(PartAnswers.CURVATURE);
-            stacked.add(first.value());
+        Scores scores(Curvature first, int[] ends, double observations) {
+            Curvature stacked = Curvature.of(first.value(), later.gradient()).withInformation(later.information());
             System.arraycopy(first.gradient(), 0, stacked.gradient(), 0, ends[0]);
             CommonOps_DDRM.insert(first.information(), stacked.information(), 0, 0);
             Scores scores = Scores.independent(ends, observations, stacked);
-            if (!errors.sandwich()) {
-                return new Total(scores, 0);
-            }
-            double[] variance = answers.sums(VARIANCE);
-            return new Total(scores.withVariance(ScoreVariance.total(variance)), ScoreVariance.clusters(variance));
+            return variance.length == 0 ? scores : scores.withVariance(ScoreVariance.total(variance));
         }
     }
 

@@ -1,10 +1,12 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.econometrics.inference.StandardErrors;
-import dev.marketloop.model.LogitSums;
+import dev.marketloop.econometrics.likelihood.ConditionalLogit;
 import dev.marketloop.model.MarketSums;
-import dev.marketloop.model.PartAnswers;
+import dev.marketloop.model.PartMessages;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Memo;
 import java.util.Arrays;
 import java.util.List;
@@ -14,32 +16,67 @@ import java.util.stream.IntStream;
 
 /** Some markets' share of the sums of all three steps. */
 final class StepSums implements MarketSums.Part {
-    static final String OBSERVATIONS = "observations";
-    static final String LOYAL = "loyal";
+    /** What the estimator asks of each part. Steps count from 0, and {@code earlier} holds the parameters of those before. */
+    sealed interface Request {
+        Object answer(StepSums part, Workers workers);
+    }
 
-    private static final String ASK = "ask";
-    private static final String STEP = "step";
-    private static final String KNOWN = "known";
-
-    enum Ask {
-        /** What step 1 and the warnings need to know of the rows. */
-        OPENING,
-        /** Step 1's curvature. */
-        DEMAND,
-        /** {@link LaterStep#describe}. */
-        DESCRIBE,
-        /** {@link LaterStep#at}. */
-        LATER,
-        /** {@link StackedScores#answer}, for the steps up to the one that is named. */
-        SCORES;
-
-        Memo question() {
-            return new Memo().put(ASK, List.of(name()));
+    record Summarise() implements Request {
+        @Override
+        public Summary answer(StepSums part, Workers workers) {
+            ConditionalLogit logit = part.demand.logit;
+            return new Summary(
+                    part.sample.observations,
+                    logit.situations(),
+                    part.demand.anyLoyal(),
+                    logit.spreads(workers),
+                    Doubts.Choices.of(part.sample));
         }
+    }
 
-        /** About a step, counted from 0, given the parameters that are known by then. */
-        Memo question(int step, double[] known) {
-            return question().put(STEP, step).put(KNOWN, known);
+    /** Step 1's likelihood, on all its situations or on the few that give a pilot estimate. */
+    record DemandAt(double[] coefficients, boolean pilot) implements Request {
+        @Override
+        public Curvature answer(StepSums part, Workers workers) {
+            return pilot
+                    ? part.demand.logit.thinned(coefficients, workers)
+                    : part.demand.logit.at(coefficients, workers);
+        }
+    }
+
+    record SummariseStep(int step, double[] earlier) implements Request {
+        @Override
+        public LaterStep.Summary answer(StepSums part, Workers workers) {
+            return part.later(step, earlier, workers).summary();
+        }
+    }
+
+    record StepAt(int step, double[] earlier, double[] coefficients) implements Request {
+        @Override
+        public Curvature answer(StepSums part, Workers workers) {
+            return part.later(step, earlier, workers).at(coefficients, workers);
+        }
+    }
+
+    record ScoresAt(int lastStep, double[] point) implements Request {
+        @Override
+        public StackedScores.Sums answer(StepSums part, Workers workers) {
+            List<LaterStep> later = IntStream.rangeClosed(1, lastStep)
+                    .mapToObj(step -> part.later(step, point, workers))
+                    .toList();
+            return new StackedScores(part.sample, part.demand, later, point, part.ends).sums(part.errors, workers);
+        }
+    }
+
+    /** What step 1 needs to know of the rows. {@code anyLoyal} is whether anybody could have stayed with a provider. */
+    record Summary(double observations, long situations, boolean anyLoyal, double[] spreads, Doubts.Choices doubts) {
+        Summary plus(Summary other) {
+            return new Summary(
+                    observations + other.observations,
+                    situations + other.situations,
+                    anyLoyal || other.anyLoyal,
+                    Matrices.max(spreads, other.spreads),
+                    doubts.plus(other.doubts));
         }
     }
 
@@ -64,30 +101,7 @@ final class StepSums implements MarketSums.Part {
 
     @Override
     public Memo answer(Memo question, Workers workers) {
-        return switch (Ask.valueOf(question.words(ASK).get(0))) {
-            case OPENING -> opening(workers);
-            case DEMAND -> LogitSums.answer(demand.logit, question, workers);
-            case DESCRIBE -> later(question, workers).describe();
-            case LATER -> later(question, workers).at(question.numbers(PartAnswers.POINT), workers);
-            case SCORES -> scores((int) question.number(STEP), question.numbers(KNOWN), workers);
-        };
-    }
-
-    private Memo opening(Workers workers) {
-        Memo answer = new Memo().put(OBSERVATIONS, sample.observations).put(LOYAL, demand.anyLoyal() ? 1 : 0);
-        Doubts.describe(sample, answer);
-        return LogitSums.describe(demand.logit, answer, workers);
-    }
-
-    private Memo scores(int lastStep, double[] point, Workers workers) {
-        List<LaterStep> later = IntStream.rangeClosed(1, lastStep)
-                .mapToObj(step -> later(step, point, workers))
-                .toList();
-        return new StackedScores(sample, demand, later, point, ends).answer(errors, workers);
-    }
-
-    private LaterStep later(Memo question, Workers workers) {
-        return later((int) question.number(STEP), question.numbers(KNOWN), workers);
+        return PartMessages.write(PartMessages.read(question, Request.class).answer(this, workers));
     }
 
     private LaterStep later(int step, double[] point, Workers workers) {

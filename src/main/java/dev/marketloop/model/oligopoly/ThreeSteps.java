@@ -1,14 +1,18 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.econometrics.likelihood.LogitBlock;
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Estimator;
-import dev.marketloop.model.LogitSums;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Observations.Part;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.model.PartAnswers;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
@@ -19,12 +23,15 @@ import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Memo;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /** The estimators. {@code structural} takes up to three steps; {@code static} takes the first without utility.stay. */
@@ -36,24 +43,32 @@ final class ThreeSteps
                 Estimator.ChecksSimulation {
     private static final List<String> TITLES = List.of("step 1 (utility)", "step 2 (cost)", "step 3 (fixed)");
 
-    private static final int FEW_EVENTS = 30;
-
     private final Equations equations;
     private final boolean stay;
     private final int steps;
     private final StandardErrors errors;
-    private final List<String> names;
     private final int[] ends;
     private final int price;
+    private final ParameterLayout layout;
+    private final List<ParameterLayout> stepLayouts;
 
-    ThreeSteps(Equations equations, boolean stay, int steps, StandardErrors errors) {
+    ThreeSteps(Equations equations, boolean stay, Setting options) {
         this.equations = equations;
         this.stay = stay;
-        this.steps = steps;
-        this.errors = errors;
+        steps = stay ? options.get("steps").integer(1, 3, 3) : 1;
+        errors = StandardErrors.parse(options.get("se"));
         price = equations.utility().size();
-        names = equations.names();
         ends = equations.ends(stay);
+        Set<String> positive = Set.of(Equations.SIGMA_COST, Equations.SIGMA_FIXED);
+        layout = ParameterLayout.of(
+                equations.names().stream()
+                        .limit(ends[steps - 1])
+                        .map(name -> Slot.of(name, positive.contains(name) ? Transform.LOG : Transform.IDENTITY))
+                        .toList(),
+                options);
+        stepLayouts = IntStream.range(0, steps)
+                .mapToObj(step -> layout.part(begin(step), ends[step]))
+                .toList();
     }
 
     @Override
@@ -68,56 +83,79 @@ final class ThreeSteps
 
     @Override
     public Estimate fit(Parts parts, Fitting fitting) {
-        PartAnswers opening = PartAnswers.to(StepSums.Ask.OPENING.question(), parts);
-        double observations = opening.sum(StepSums.OBSERVATIONS);
-        if (opening.sum(LogitSums.SITUATIONS) == 0 || observations == 0) {
+        StepSums.Summary rows = parts.total(new StepSums.Summarise(), StepSums.Summary.class, StepSums.Summary::plus);
+        double observations = rows.observations();
+        if (rows.situations() == 0 || observations == 0) {
             return Estimate.none(Status.WAITING, "no consumer has had a firm to choose yet", observations);
         }
-        if (stay && opening.sum(StepSums.LOYAL) == 0) {
+        if (stay && layout.isFree(price + 1) && !rows.anyLoyal()) {
             return Estimate.none(
                     Status.WAITING,
                     "no consumer has had an active provider to stay with yet, so utility.stay cannot be measured",
                     observations);
         }
-        Optimum first = LogitSums.fit(parts, StepSums.Ask.DEMAND.question(), opening, start(fitting, 0));
-        StepResult outcome = StepResult.of(first, names);
+        Optimum first = fitDemand(parts, rows, start(fitting, 0));
+        StepResult outcome = StepResult.of(first, layout.names());
         if (outcome.status() != Status.CONVERGED) {
             return Estimate.none(outcome.status(), TITLES.get(0) + ": " + outcome.message(), observations);
         }
 
-        double[] point = Arrays.copyOf(first.point(), names.size());
+        double[] point = Arrays.copyOf(first.point(), ends[steps - 1]);
         int iterations = first.iterations();
-        List<LaterStep.Whole> done = new ArrayList<>();
-        for (int step = 1; step < steps && outcome.status() == Status.CONVERGED; step++) {
+        int lastStep = 0;
+        List<String> warnings = new ArrayList<>(rows.doubts().warnings());
+        boolean smallSample = false;
+        for (int step = 1; step < steps; step++) {
             Attempt attempt = attempt(step, parts, point);
-            LaterStep.Whole next = attempt.step();
-            outcome = next == null
+            outcome = attempt.summary() == null
                     ? StepResult.stopped(Status.WAITING, attempt.obstacle())
-                    : next.fit(parts, question(StepSums.Ask.LATER, step, point), start(fitting, step));
-            if (next != null && outcome.status() == Status.CONVERGED) {
-                System.arraycopy(outcome.point(), 0, point, ends[step - 1], outcome.point().length);
-                iterations += outcome.iterations();
-                done.add(next);
+                    : attempt.summary()
+                            .fit(stepObjective(step, parts, point), stepLayouts.get(step), start(fitting, step));
+            if (outcome.status() != Status.CONVERGED) {
+                break;
+            }
+            System.arraycopy(outcome.point(), 0, point, begin(step), outcome.point().length);
+            iterations += outcome.iterations();
+            lastStep = step;
+            if (attempt.summary() instanceof EntryStep.Decisions entry) {
+                warnings.addAll(entry.warnings());
+                smallSample = entry.fewEvents();
             }
         }
-        StackedScores.Total stacked = stack(parts, done.size(), point, first.curvature(), observations);
-        Scores scores = stacked.scores();
-        if (errors.cluster() != null && stacked.clusters() < 2) {
-            return Estimate.oneCluster(observations);
+        StackedScores.Sums sums = stack(parts, lastStep, point);
+        // A restricted search knows the curvature only in its own coordinates.
+        Curvature demand = stepLayouts.get(0).restricted() ? demandAt(parts, point) : first.curvature();
+        Scores scores = sums.scores(demand, Arrays.copyOf(ends, lastStep + 1), observations);
+        Estimate estimate = Estimates.clustered(
+                errors,
+                sums.clusters(),
+                observations,
+                () -> estimate(point, scores)
+                        .orElseGet(() -> Estimate.none(
+                                Status.NOT_IDENTIFIED,
+                                "the information matrix is singular. Add data, or take fewer 'steps'",
+                                observations)));
+        if (estimate.status() != Status.CONVERGED) {
+            return estimate;
         }
-        Estimate estimate = estimate(point, scores).orElse(null);
-        if (estimate == null) {
-            return Estimate.none(
-                    Status.NOT_IDENTIFIED,
-                    "the information matrix is singular. Add data, or take fewer 'steps'",
-                    observations);
-        }
-        estimate = estimate.withSearch(iterations, scores.gradientNorm())
-                .withWarnings(warnings(opening, done, stacked.clusters()))
-                .withSmallSample(fewEvents(done));
+        estimate = estimate.withSearch(
+                        iterations, estimate.scores().orElseThrow().gradientNorm())
+                .withWarnings(warnings)
+                .withSmallSample(smallSample);
         return outcome.status() == Status.CONVERGED
                 ? estimate
-                : estimate.withStatus(outcome.status(), TITLES.get(done.size() + 1) + ": " + outcome.message());
+                : estimate.withStatus(outcome.status(), TITLES.get(lastStep + 1) + ": " + outcome.message());
+    }
+
+    /** On many rows, a pilot fit to a few of them gives the start. */
+    private Optimum fitDemand(Parts parts, StepSums.Summary rows, double @Nullable [] start) {
+        ParameterLayout own = stepLayouts.get(0);
+        if (start == null && rows.situations() >= LogitBlock.PILOT_FROM) {
+            Optimum pilot =
+                    own.maximiseConcave(at -> parts.curvature(new StepSums.DemandAt(at, true)), rows.spreads(), null);
+            start = pilot.converged() ? pilot.point() : null;
+        }
+        return own.maximiseConcave(at -> demandAt(parts, at), rows.spreads(), start);
     }
 
     @Override
@@ -128,16 +166,16 @@ final class ThreeSteps
         String obstacle = null;
         for (int step = 1; step < steps && ends[step] <= point.length && obstacle == null; step++) {
             Attempt attempt = attempt(step, parts, point);
-            if (attempt.step() == null) {
+            if (attempt.summary() == null) {
                 obstacle = TITLES.get(step) + ": " + attempt.obstacle();
             } else {
                 lastStep = step;
             }
         }
-        Curvature first = PartAnswers.at(Arrays.copyOf(point, ends[0]), StepSums.Ask.DEMAND.question(), parts)
-                .curvature(PartAnswers.CURVATURE);
         return new Increment(
-                stack(parts, lastStep, point, first, sample.observations).scores(), obstacle);
+                stack(parts, lastStep, point)
+                        .scores(demandAt(parts, point), Arrays.copyOf(ends, lastStep + 1), sample.observations),
+                obstacle);
     }
 
     @Override
@@ -146,31 +184,33 @@ final class ThreeSteps
         if (Arrays.stream(scores.ends()).skip(1).anyMatch(end -> !(point[end - 1] > 0))) {
             return Optional.empty();
         }
-        return Estimate.of(names, point, scores).map(estimate -> {
-            if (!stay || !(estimate.uncertainty() instanceof Estimate.Covariance covariance)) {
-                return estimate;
-            }
-            double money = point[price + 1] / Math.abs(point[price]);
-            double[] slopes = {-money / point[price], 1 / Math.abs(point[price])};
-            double variance =
-                    Matrices.dot(slopes, Matrices.times(Matrices.block(covariance.matrix(), price, price + 2), slopes));
-            return estimate.withStatistic("switching_cost", money)
-                    .withStatistic("switching_cost_se", Math.sqrt(variance));
-        });
+        return Estimates.likelihood(layout.part(0, scores.size()), point, scores)
+                .map(estimate -> stay && point[price] != 0 ? withSwitchingCost(estimate, point) : estimate);
+    }
+
+    /** The switching cost in money, with its error by the delta method unless both its coefficients are held. */
+    private Estimate withSwitchingCost(Estimate estimate, double[] point) {
+        double money = point[price + 1] / Math.abs(point[price]);
+        double[] gradient = {-money / point[price], 1 / Math.abs(point[price])};
+        DMatrixRMaj covariance =
+                Matrices.block(((Estimate.Covariance) estimate.uncertainty()).matrix(), price, price + 2);
+        double variance = Matrices.dot(gradient, Matrices.times(covariance, gradient));
+        return estimate.withStatistic("switching_cost", money)
+                .withStatistic("switching_cost_se", variance > 0 ? Math.sqrt(variance) : Double.NaN);
     }
 
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         return new DemandStep(new Sample(data), equations, stay)
                 .logit
-                .at(parameters.get(names.subList(0, ends[0])), workers)
+                .at(parameters.get(stepLayouts.get(0).names()), workers)
                 .value();
     }
 
     /** A cluster's scores may span ticks, so they cannot be renewed from one tick's rows. */
     @Override
     public Optional<Renewal> renewal() {
-        return errors.cluster() == null ? Optional.of(this) : Optional.empty();
+        return errors.cluster() == null && !layout.restricted() ? Optional.of(this) : Optional.empty();
     }
 
     @Override
@@ -192,7 +232,11 @@ final class ThreeSteps
 
     @Override
     public Map<String, Double> held() {
-        return stay ? Map.of() : Map.of(Equations.STAY, 0.0);
+        Map<String, Double> held = layout.held();
+        if (!stay) {
+            held.put(Equations.STAY, 0.0);
+        }
+        return held;
     }
 
     @Override
@@ -217,11 +261,11 @@ final class ThreeSteps
 
     @Override
     public boolean estimates(String parameter) {
-        return names.subList(0, ends[steps - 1]).contains(parameter);
+        return layout.names().contains(parameter) && !held().containsKey(parameter);
     }
 
     /** A later step that is ready to fit or score, or else why it is not. */
-    private record Attempt(LaterStep.@Nullable Whole step, String obstacle) {}
+    private record Attempt(LaterStep.@Nullable Summary summary, String obstacle) {}
 
     private Attempt attempt(int step, Parts parts, double[] point) {
         if (point[price] >= 0) {
@@ -230,22 +274,27 @@ final class ThreeSteps
         if (!LineUp.solvable(point[price + 1])) {
             return new Attempt(null, "the estimate of utility.stay is beyond what the price solver can compute");
         }
-        PartAnswers described = PartAnswers.to(question(StepSums.Ask.DESCRIBE, step, point), parts);
-        LaterStep.Whole next = step == 1
-                ? new CostStep.Total(described, equations.costNames())
-                : new EntryStep.Total(described, names.subList(ends[1], ends[2]));
-        String obstacle = next.obstacle();
-        return obstacle == null ? new Attempt(next, "") : new Attempt(null, obstacle);
+        var request = new StepSums.SummariseStep(step, Arrays.copyOf(point, begin(step)));
+        LaterStep.Summary summary = step == 1
+                ? parts.total(request, CostStep.Offers.class, CostStep.Offers::plus)
+                : parts.total(request, EntryStep.Decisions.class, EntryStep.Decisions::plus);
+        String obstacle = summary.obstacle();
+        return obstacle == null ? new Attempt(summary, "") : new Attempt(null, obstacle);
     }
 
-    private Memo question(StepSums.Ask ask, int step, double[] point) {
-        return ask.question(step, Arrays.copyOf(point, ends[step - 1]));
+    private Curvature demandAt(Parts parts, double[] point) {
+        return parts.curvature(new StepSums.DemandAt(Arrays.copyOf(point, ends[0]), false));
     }
 
-    private StackedScores.Total stack(Parts parts, int lastStep, double[] point, Curvature first, double observations) {
-        PartAnswers answers =
-                PartAnswers.to(StepSums.Ask.SCORES.question(lastStep, Arrays.copyOf(point, ends[lastStep])), parts);
-        return StackedScores.Total.of(answers, first, Arrays.copyOf(ends, lastStep + 1), observations, errors);
+    private Function<double[], Curvature> stepObjective(int step, Parts parts, double[] point) {
+        return at -> parts.curvature(new StepSums.StepAt(step, Arrays.copyOf(point, begin(step)), at));
+    }
+
+    private StackedScores.Sums stack(Parts parts, int lastStep, double[] point) {
+        return parts.total(
+                new StepSums.ScoresAt(lastStep, Arrays.copyOf(point, ends[lastStep])),
+                StackedScores.Sums.class,
+                StackedScores.Sums::plus);
     }
 
     /** Reads the tables, refusing a fault in any step's columns before the first step is tried. */
@@ -272,32 +321,17 @@ final class ThreeSteps
         return sample;
     }
 
+    /** A step starts from an earlier estimate, or else from the option {@code start} over coefficients of 0 and a sigma of 1. */
     private double @Nullable [] start(Fitting fitting, int step) {
         Estimate earlier = fitting.start();
-        return earlier == null || earlier.parameters().size() < ends[step]
-                ? null
-                : Arrays.copyOfRange(earlier.point(), step == 0 ? 0 : ends[step - 1], ends[step]);
+        if (earlier != null && earlier.parameters().size() >= ends[step]) {
+            return Arrays.copyOfRange(earlier.point(), begin(step), ends[step]);
+        }
+        ParameterLayout own = stepLayouts.get(step);
+        return own.hasStart() ? own.start(own.values(new double[own.size()])) : null;
     }
 
-    private static boolean fewEvents(List<LaterStep.Whole> done) {
-        return done.size() == 2 && done.get(1) instanceof EntryStep.Total entry && entry.rarerEvents() < FEW_EVENTS;
-    }
-
-    private List<String> warnings(PartAnswers opening, List<LaterStep.Whole> done, int clusters) {
-        List<String> warnings = new ArrayList<>(Doubts.about(opening));
-        if (done.size() == 2 && done.get(1) instanceof EntryStep.Total entry) {
-            Doubts.aboutEntry(entry.described()).ifPresent(warnings::add);
-            Doubts.aboutOrder(entry.described()).ifPresent(warnings::add);
-        }
-        errors.fewClusters(clusters).ifPresent(warnings::add);
-        if (done.size() == 2 && done.get(1) instanceof EntryStep.Total entry && entry.contradictions() > 0) {
-            warnings.add("Step 3 leaves out " + entry.contradictions()
-                    + " offers that operated though they add nothing to their owner's profit.");
-        }
-        if (fewEvents(done)) {
-            warnings.add(
-                    "There are fewer than " + FEW_EVENTS + " entries or exits, so the intervals of step 3 are rough.");
-        }
-        return warnings;
+    private int begin(int step) {
+        return step == 0 ? 0 : ends[step - 1];
     }
 }

@@ -20,6 +20,9 @@ public final class Matrices {
 
     /** The inverse of a matrix with a positive diagonal; empty if it has none. */
     public static Optional<DMatrixRMaj> inverse(DMatrixRMaj matrix) {
+        if (matrix.numRows == 0) {
+            return Optional.of(matrix);
+        }
         double[] scales = scales(matrix);
         DMatrixRMaj unit = scaled(matrix, scales);
         if (MatrixFeatures_DDRM.hasUncountable(unit)
@@ -89,6 +92,13 @@ public final class Matrices {
     /** The square block of these rows and columns. */
     public static DMatrixRMaj block(DMatrixRMaj matrix, int[] at) {
         return CommonOps_DDRM.extract(matrix, at, at.length, at, at.length, null);
+    }
+
+    /** The larger of each pair of entries. */
+    public static double[] max(double[] a, double[] b) {
+        double[] larger = new double[a.length];
+        Arrays.setAll(larger, k -> Math.max(a[k], b[k]));
+        return larger;
     }
 
     /** Adds weight · v v'. */

@@ -33,6 +33,13 @@ public final class Curvature {
         return copy;
     }
 
+    /** By the chain rule, for arguments that are linear in new ones. The Jacobian has a row for each old argument. */
+    public Curvature through(DMatrixRMaj jacobian) {
+        DMatrixRMaj transposed = CommonOps_DDRM.transpose(jacobian, null);
+        return of(value, Matrices.times(transposed, gradient))
+                .withInformation(Matrices.sandwich(transposed, information));
+    }
+
     public boolean finite() {
         return Double.isFinite(value + Matrices.largest(gradient) + Matrices.largest(information.data));
     }

@@ -7,13 +7,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.PartMessages;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.nio.DoubleBuffer;
 import java.util.ArrayList;
@@ -48,13 +48,8 @@ class FormulasTest {
     }
 
     private static Curvature at(Data data, double[] point, boolean barred, double rounding) {
-        Memo question = new Memo()
-                .put(SignupPart.CURVATURE, point)
-                .put(SignupPart.BARRED, barred ? 1 : 0)
-                .put(SignupPart.ROUNDING, rounding);
-        return Curvature.unpacked(new SignupPart(Signups.of(data), null)
-                .answer(question, Workers.ALONE)
-                .numbers(SignupPart.CURVATURE));
+        return new SignupPart.LikelihoodAt(point, barred, rounding)
+                .answer(new SignupPart(Signups.of(data), null), Workers.ALONE);
     }
 
     @Test
@@ -179,15 +174,16 @@ class FormulasTest {
     @ValueSource(ints = {0, 1})
     void aClimbThatConvergesBeatsAHigherOneThatDoesNot(int barredConverges) {
         MarketSums.Parts parts = question -> {
-            double x = question.numbers(SignupPart.CURVATURE)[0];
-            double barred = question.number(SignupPart.BARRED);
+            SignupPart.LikelihoodAt request = PartMessages.read(question, SignupPart.LikelihoodAt.class);
+            double x = request.coefficients()[0];
+            double barred = request.barred() ? 1 : 0;
             double root = Math.hypot(1, x - 1.5);
             double[] curvature = barred == 1 && x > 2
                     ? new double[] {Double.NEGATIVE_INFINITY, 0, 0}
                     : barred == barredConverges
                             ? new double[] {-root, (1.5 - x) / root, Math.pow(root, -3)}
                             : new double[] {barred * x, barred, barred};
-            return List.of(new Memo().put(SignupPart.CURVATURE, curvature));
+            return List.of(PartMessages.write(Curvature.unpacked(curvature)));
         };
         Optimum top =
                 new Likelihood(parts, Likelihood.of(usual(), Workers.ALONE).census()).maximise(1, null);

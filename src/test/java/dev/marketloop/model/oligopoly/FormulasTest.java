@@ -6,10 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Differences;
 import dev.marketloop.Fixtures;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.input.InputException;
-import dev.marketloop.model.PartAnswers;
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.StepResult;
 import dev.marketloop.numeric.Workers;
@@ -19,7 +22,6 @@ import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -83,16 +85,15 @@ class FormulasTest {
         return new CostStep(SAMPLE, new DemandStep(SAMPLE, EQUATIONS, true), EQUATIONS, point, Workers.ALONE);
     }
 
-    private static LaterStep entry(double[] point) {
+    private static EntryStep entry(double[] point) {
         return new EntryStep(SAMPLE, EQUATIONS, point, Workers.ALONE);
     }
 
-    private static StackedScores.Total stacked(Sample sample, double[] point, StandardErrors errors) {
-        PartAnswers answers = PartAnswers.to(
-                StepSums.Ask.SCORES.question(2, point),
-                new StepSums(sample, EQUATIONS, true, errors).alone(Workers.ALONE));
+    private static Scores stacked(Sample sample, double[] point, StandardErrors errors) {
         Curvature first = new DemandStep(sample, EQUATIONS, true).logit.at(Arrays.copyOf(point, 4), Workers.ALONE);
-        return StackedScores.Total.of(answers, first, EQUATIONS.ends(), sample.observations, errors);
+        return new StepSums.ScoresAt(2, point)
+                .answer(new StepSums(sample, EQUATIONS, true, errors), Workers.ALONE)
+                .scores(first, EQUATIONS.ends(), sample.observations);
     }
 
     @ParameterizedTest
@@ -178,24 +179,20 @@ class FormulasTest {
                                 - p[9] * (1 - offer("was_active", row)))
                         / p[10]))
                 .sum();
-        Scores scores = stacked(SAMPLE, POINT, PLAIN).scores();
+        Scores scores = stacked(SAMPLE, POINT, PLAIN);
         assertNear(
                 Arrays.copyOfRange(scores.sums(), 4, 11),
                 Arrays.copyOfRange(
                         Differences.gradient(p -> regression.applyAsDouble(p) + probit.applyAsDouble(p), POINT), 4, 11),
                 1e-6);
         double[] searched = {-POINT[7] / POINT[10], -POINT[8] / POINT[10], -POINT[9] / POINT[10], 1 / POINT[10]};
-        assertNear(
-                entry(POINT).at(searched, Workers.ALONE).numbers(PartAnswers.CURVATURE)[0],
-                probit.applyAsDouble(POINT),
-                1e-12);
+        assertNear(entry(POINT).at(searched, Workers.ALONE).value(), probit.applyAsDouble(POINT), 1e-12);
         // A step along every parameter at once tries all the columns of the Jacobian.
         double[] direction = new Random(1).doubles(POINT.length, 0.5, 1).toArray();
         assertNear(
                 Matrices.times(scores.information(), direction),
                 Differences.slopes(
                         by -> stacked(SAMPLE, Matrices.plus(POINT, -by[0], direction), PLAIN)
-                                .scores()
                                 .sums(),
                         new double[1])[0],
                 1e-6);
@@ -211,15 +208,9 @@ class FormulasTest {
                             .toArray()))
                     .toList());
             Matrices.addOuter(
-                    expected, 2, stacked(new Sample(own), POINT, PLAIN).scores().sums());
+                    expected, 2, stacked(new Sample(own), POINT, PLAIN).sums());
         }
-        assertNear(
-                stacked(SAMPLE, POINT, new StandardErrors(true, "market"))
-                        .scores()
-                        .variance()
-                        .data,
-                expected.data,
-                1e-9);
+        assertNear(stacked(SAMPLE, POINT, new StandardErrors(true, "market")).variance().data, expected.data, 1e-9);
     }
 
     @Test
@@ -229,21 +220,19 @@ class FormulasTest {
                 .filter(which)
                 .mapToDouble(row -> 1)
                 .sum();
-        Memo entry = entry(POINT).describe();
-        assertThat(entry.numbers("events"))
+        EntryStep.Decisions entry = entry(POINT).summary();
+        assertThat(new double[] {entry.entries(), entry.exits()})
                 .containsExactly(
                         count.applyAsDouble(row -> offer("active", row) > offer("was_active", row)),
                         count.applyAsDouble(row -> offer("active", row) < offer("was_active", row)));
         int active = (int) count.applyAsDouble(row -> SAMPLE.active[row]);
-        assertThat(new double[] {entry.number("operating"), entry.number("contradictions")})
-                .containsExactly(active, 0);
-        assertThat(new EntryStep.Total(PartAnswers.to(new Memo(), question -> List.of(entry)), List.of()).obstacle())
-                .isNull();
+        assertThat(new double[] {entry.operating(), entry.contradictions()}).containsExactly(active, 0);
+        assertThat(entry.obstacle()).isNull();
         // Consumers who hardly mind prices imply margins above them.
         for (double price : new double[] {POINT[2], -0.01}) {
-            Memo costs = costs(Differences.moved(POINT, 2, price - POINT[2])).describe();
-            String obstacle =
-                    new CostStep.Total(PartAnswers.to(new Memo(), question -> List.of(costs)), List.of()).obstacle();
+            String obstacle = costs(Differences.moved(POINT, 2, price - POINT[2]))
+                    .summary()
+                    .obstacle();
             assertThat(Objects.toString(obstacle, "none"))
                     .startsWith(price == POINT[2] ? "none" : active + " of " + active);
         }
@@ -294,38 +283,37 @@ class FormulasTest {
 
     @Test
     void theFirstMarketWithNoEquilibriumIsNamed() {
-        Memo described = entry(Differences.moved(POINT, 0, Double.NaN)).describe();
-        assertThat(new EntryStep.Total(PartAnswers.to(new Memo(), question -> List.of(described)), List.of())
-                        .obstacle())
-                .contains("market 1, tick 1");
+        EntryStep.Decisions described =
+                entry(Differences.moved(POINT, 0, Double.NaN)).summary();
+        assertThat(described.obstacle()).contains("market 1, tick 1");
     }
 
     @Test
     void theProbitsScoresVanishAtItsFit() {
         double[] point = POINT.clone();
         LaterStep step = new EntryStep(LONGER, EQUATIONS, point, Workers.ALONE);
-        StepResult fit = new EntryStep.Total(
-                        PartAnswers.to(new Memo(), question -> List.of(step.describe())),
-                        EQUATIONS.names().subList(7, 11))
-                .fit(
-                        question -> List.of(step.at(question.numbers(PartAnswers.POINT), Workers.ALONE)),
-                        new Memo(),
-                        null);
+        ParameterLayout layout = ParameterLayout.of(
+                EQUATIONS.names().subList(7, 11).stream()
+                        .map(name -> Slot.of(name, Transform.IDENTITY))
+                        .toList(),
+                Setting.absent("test", "options"));
+        StepResult fit = step.summary().fit(at -> step.at(at, Workers.ALONE), layout, null);
         assertThat(fit.status()).as(fit.message()).isEqualTo(Status.CONVERGED);
         System.arraycopy(fit.point(), 0, point, 7, 4);
-        assertNear(Arrays.copyOfRange(stacked(LONGER, point, PLAIN).scores().sums(), 7, 11), new double[4], 1e-6);
+        assertNear(Arrays.copyOfRange(stacked(LONGER, point, PLAIN).sums(), 7, 11), new double[4], 1e-6);
     }
 
     @Test
     void aLaterMarketWithNoEquilibriumIsNamed() {
         int row = firms(7, own -> offer("barred", own) == 0)[0];
-        Memo described = new EntryStep(
-                        changed("quality", row, Double.MAX_VALUE),
-                        EQUATIONS,
-                        Differences.moved(POINT, 1, 1),
-                        Workers.ALONE)
-                .describe();
-        assertThat(total(described).obstacle())
+        // Only that offer has a quality, and its utility overflows.
+        double[] quality = new double[SAMPLE.offers.rows()];
+        quality[row] = 2;
+        Sample sample = new Sample(Data.of(SAMPLE.offers.with("quality", new Column.Reals(quality)), SAMPLE.choices));
+        EntryStep.Decisions described = new EntryStep(
+                        sample, EQUATIONS, Differences.moved(POINT, 1, Double.MAX_VALUE), Workers.ALONE)
+                .summary();
+        assertThat(described.obstacle())
                 .contains(SAMPLE.offers.marketAndTick(row))
                 .doesNotContain("tick 1");
     }
@@ -333,13 +321,10 @@ class FormulasTest {
     @Test
     void aFirmThatOperatesWithNothingToGainIsAContradiction() {
         int row = firms(0, own -> SAMPLE.active[own])[0];
-        Memo described = new EntryStep(changed("quality", row, -1e4), EQUATIONS, POINT, Workers.ALONE).describe();
-        assertThat(total(described).obstacle()).isNull();
-        assertThat(total(described).contradictions()).isEqualTo(1);
-    }
-
-    private static EntryStep.Total total(Memo described) {
-        return new EntryStep.Total(new PartAnswers(List.of(described)), List.of());
+        EntryStep.Decisions described =
+                new EntryStep(changed("quality", row, -1e4), EQUATIONS, POINT, Workers.ALONE).summary();
+        assertThat(described.obstacle()).isNull();
+        assertThat(described.contradictions()).isEqualTo(1);
     }
 
     /** Each firm's customers are a situation with every firm in it, so the logit grows as their square. */
