@@ -99,8 +99,8 @@ public final class TariffsSpeed {
         Bench.note(String.format(
                 Locale.ROOT, "quadrature: error per household %.1e (promised: %.0e)", error(own, exact), ACCURACY));
         try (Workers workers = new Workers(Runtime.getRuntime().availableProcessors())) {
-            Likelihood likelihood = new Likelihood(sample, sample.names(), false, workers);
-            double[] point = likelihood.coordinates.free(study.parameters().get(sample.names()));
+            Likelihood likelihood = new Likelihood(sample, sample.spec.unrestricted(sample.names()), false, workers);
+            double[] point = likelihood.layout.point(study.parameters().get(sample.names()));
             double fast = Bench.sideBySide(20, 9, () -> seconds(() -> likelihood.at(point, Fineness.LIKELIHOOD)))[0];
             Bench.note(String.format(Locale.ROOT, "quadrature, with its gradient: %.1f ms", 1000 * fast));
             double slow = 0;

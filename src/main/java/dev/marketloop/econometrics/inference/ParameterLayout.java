@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
@@ -65,6 +66,17 @@ public final class ParameterLayout {
 
     /** These parameters, under an estimator's options {@code start}, {@code hold} and {@code tie}. */
     public static ParameterLayout of(List<Slot> slots, Setting options) {
+        ParameterLayout layout = read(slots, options);
+        if (layout.restricted() && layout.size() == 0) {
+            throw options.get("hold")
+                    .refuse(
+                            "every parameter is held, so there is nothing to estimate",
+                            "Free one, or ask the question 'objective' at these values");
+        }
+        return layout;
+    }
+
+    private static ParameterLayout read(List<Slot> slots, Setting options) {
         List<String> names = slots.stream().map(Slot::name).toList();
         int[] groups = ties(slots, names, options.get("tie"));
         double[] given = new double[slots.size()];
@@ -89,14 +101,30 @@ public final class ParameterLayout {
             });
         }
         Arrays.setAll(groups, k -> held[k] ? HELD : groups[k]);
-        ParameterLayout layout = new ParameterLayout(slots, groups, given, options.get("tie"));
-        if (layout.restricted() && layout.size() == 0) {
-            throw options.get("hold")
-                    .refuse(
-                            "every parameter is held, so there is nothing to estimate",
-                            "Free one, or ask the question 'objective' at these values");
-        }
-        return layout;
+        return new ParameterLayout(slots, groups, given, options.get("tie"));
+    }
+
+    /** The names that these options mention. */
+    public static List<String> namesIn(Setting options) {
+        return Stream.concat(
+                        Stream.of("hold", "start").flatMap(key -> options.get(key).entries().keySet().stream()),
+                        options.get("tie").items().stream()
+                                .filter(Setting::isList)
+                                .flatMap(tied -> tied.names().stream()))
+                .distinct()
+                .toList();
+    }
+
+    /**
+     * For an estimator with parameters that the data name: it checks the options before any rows are read, and says what is
+     * held and whether anything is restricted. A mentioned name that {@code mayAppear} is taken on trust until the fit.
+     */
+    public static ParameterLayout declared(List<Slot> known, Predicate<String> mayAppear, Setting options) {
+        List<String> names = known.stream().map(Slot::name).toList();
+        Stream<Slot> later = namesIn(options).stream()
+                .filter(name -> !names.contains(name) && mayAppear.test(name))
+                .map(name -> Slot.of(name, Transform.IDENTITY));
+        return read(Stream.concat(known.stream(), later).toList(), options);
     }
 
     private static int[] ties(List<Slot> slots, List<String> names, Setting tie) {
@@ -240,12 +268,45 @@ public final class ParameterLayout {
         return coordinates[parameter];
     }
 
+    /** The first parameter of this one's tied group; itself if it is held or not tied. */
+    public int leader(int parameter) {
+        return isFree(parameter) ? leaders[coordinates[parameter]] : parameter;
+    }
+
+    /** The first parameter of each coordinate. */
+    public List<Slot> freeSlots() {
+        return Arrays.stream(leaders).mapToObj(slots::get).toList();
+    }
+
+    /** Each coordinate's derivative by its value, to carry scores in the coordinates to the natural scale. */
+    public double[] coordinateDerivatives(double[] values) {
+        return Arrays.stream(leaders)
+                .mapToDouble(k -> 1 / slots.get(k).transform().derivative(values[k]))
+                .toArray();
+    }
+
     public Map<String, Double> held() {
         Map<String, Double> held = new LinkedHashMap<>();
         IntStream.range(0, slots.size())
                 .filter(k -> !isFree(k))
                 .forEach(k -> held.put(slots.get(k).name(), given[k]));
         return held;
+    }
+
+    /** Refuses limits for a parameter that is held, or is tied to an earlier one. */
+    public void refuseRestricted(Setting limits) {
+        for (int k = 0; k < slots.size(); k++) {
+            Setting own = limits.get(slots.get(k).name());
+            if (own.given() && !isFree(k)) {
+                throw own.refuse("this parameter is held", "Remove its limits, or its 'hold'");
+            }
+            if (own.given() && leader(k) != k) {
+                throw own.refuse(
+                        "this parameter is tied to "
+                                + Spelling.quote(slots.get(leader(k)).name()),
+                        "Give the limits to that one, and they hold for both");
+            }
+        }
     }
 
     public boolean hasStart() {

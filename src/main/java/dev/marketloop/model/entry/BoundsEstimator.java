@@ -2,7 +2,10 @@ package dev.marketloop.model.entry;
 
 import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.econometrics.inference.Collinearity;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Resamples;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.econometrics.sets.Inequalities;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
@@ -31,7 +34,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The estimators {@code bounds} and {@code simulated-bounds}. */
 final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
-    static final List<String> OPTIONS = List.of("tolerance", "resamples", "draws", "limits", "seed");
+    static final List<String> OPTIONS =
+            List.of(ParameterLayout.keys("tolerance", "resamples", "draws", "limits", "seed"));
 
     /** Draws over all markets: by default, in a refit in mid-run, and in the rough form of a large criterion. */
     private static final int USUAL_DRAWS = 50_000;
@@ -48,6 +52,7 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
     private final Setting options;
     private final int resamples;
     private final long seed;
+    private final Map<String, Double> held;
 
     BoundsEstimator(Payoffs spec, boolean simulated, Setting options) {
         this.spec = spec;
@@ -60,7 +65,23 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
         }
         tolerance(2);
         draws(1, USUAL_DRAWS);
-        Limits.check(options.get("limits"));
+        held = new LinkedHashMap<>(ParameterLayout.declared(
+                        spec.names(List.of()).stream()
+                                .map(name -> Slot.of(name, Transform.IDENTITY))
+                                .toList(),
+                        name -> spec.mayBeDummy(name) || (!spec.pricing() && name.startsWith(Payoffs.RIVAL)),
+                        options)
+                .held());
+        options.get("limits").entries().forEach((name, pair) -> {
+            List<Setting> ends = pair.items();
+            if (ends.size() != 2 || ends.get(0).number() > ends.get(1).number()) {
+                throw pair.refuse(
+                        "it takes a low and a high end", "Write [low, high]; two equal ends hold the parameter there");
+            }
+            if (ends.get(0).number() == ends.get(1).number()) {
+                held.put(name, ends.get(0).number());
+            }
+        });
     }
 
     @Override
@@ -75,12 +96,6 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
 
     @Override
     public Map<String, Double> held() {
-        Map<String, Double> held = new LinkedHashMap<>();
-        options.get("limits").entries().forEach((name, ends) -> {
-            if (ends.items().get(0).number() == ends.items().get(1).number()) {
-                held.put(name, ends.items().get(0).number());
-            }
-        });
         return held;
     }
 
@@ -132,11 +147,8 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
         return spec.pricing()
                 ? MarketPower.added(
                         estimate,
-                        markets,
-                        PricingRules.at(
-                                        spec,
-                                        search.limits().natural(fit.centre().point()))
-                                .alpha())
+                        new Entrants(markets),
+                        PricingRules.at(spec, estimate.point()).alpha())
                 : estimate;
     }
 
@@ -169,7 +181,7 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
 
     private Search search(Markets markets, Fitting fitting) {
         Starts starts = Starts.of(spec, markets);
-        Limits limits = new Limits(spec.names(markets.names), starts.ranges(), options.get("limits"));
+        Limits limits = new Limits(spec.names(markets.names), starts.ranges(), options);
         Cells cells = new Cells(spec, markets);
         boolean interim = fitting.interim();
         int draws = Math.min(
@@ -207,6 +219,7 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
                 markets,
                 cells,
                 events,
+                limits,
                 simulated ? SimulatedKernel.maker(closed, spec, markets, events, limits, shocks) : closed,
                 workers);
     }
@@ -256,9 +269,11 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
                 .toArray();
         List<List<String>> equations = List.of(spec.profit(), spec.utility(), spec.cost(), spec.fixed());
         for (int i = 0; i < equations.size(); i++) {
-            List<String> columns = equations.get(i);
-            List<String> names = Payoffs.named(
-                    List.of("payoff.", "utility.", "cost.", "fixed.").get(i), columns);
+            String prefix = List.of("payoff.", "utility.", "cost.", "fixed.").get(i);
+            List<String> columns = equations.get(i).stream()
+                    .filter(column -> !held.containsKey(prefix + column))
+                    .toList();
+            List<String> names = Payoffs.named(prefix, columns);
             Optional<Collinearity> collinear =
                     Collinearity.find(new LeastSquares(markets.columns(columns), new double[0], places).gram());
             if (collinear.isPresent()) {
@@ -272,6 +287,9 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
     /** A refit starts from the last one's estimate and the middle of its set, and from one fresh point in case those are stuck. */
     private static List<double[]> starts(Starts fresh, @Nullable Estimate earlier, Limits limits) {
         List<double[]> values = new ArrayList<>(fresh.values());
+        if (limits.layout.hasStart()) {
+            values.add(0, limits.layout.start(values.get(0)));
+        }
         if (earlier != null && earlier.names().equals(limits.names)) {
             values.subList(1, values.size()).clear();
             values.add(0, earlier.point());

@@ -30,6 +30,7 @@ final class Criterion implements Inequalities {
     final Cells cells;
     private final Markets markets;
     private final Events events;
+    private final Limits limits;
     private final Kernel.Maker maker;
     private final Workers workers;
     private final List<Piece> pieces = new ArrayList<>();
@@ -49,12 +50,13 @@ final class Criterion implements Inequalities {
     private double @Nullable [] observed;
 
     private double @Nullable [] linearisedAt;
-    private double[][] linearised = new double[0][];
+    private Linearised linearised = new Linearised(new double[0], new double[0][]);
 
-    Criterion(Markets markets, Cells cells, Events events, Kernel.Maker maker, Workers workers) {
+    Criterion(Markets markets, Cells cells, Events events, Limits limits, Kernel.Maker maker, Workers workers) {
         this.markets = markets;
         this.cells = cells;
         this.events = events;
+        this.limits = limits;
         this.maker = maker;
         this.workers = workers;
         carried = new double[markets.count];
@@ -93,11 +95,11 @@ final class Criterion implements Inequalities {
     public Linearised linearise(double[] point) {
         // A search asks at its minimiser several times, and one answer may take a minute.
         if (!Arrays.equals(point, linearisedAt)) {
-            linearised = columns(point, 1 + point.length);
+            double[][] columns = columns(point, 1 + point.length);
+            linearised = new Linearised(columns[0], limits.tied(Arrays.copyOfRange(columns, 1, columns.length)));
             linearisedAt = point.clone();
         }
-        double[][] columns = linearised;
-        return new Linearised(columns[0], Arrays.copyOfRange(columns, 1, columns.length));
+        return linearised;
     }
 
     /** A resample's gaps at a point, and the factor by which its cells' shares scale each gap. */

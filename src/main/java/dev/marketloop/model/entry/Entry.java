@@ -1,5 +1,6 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Description;
@@ -84,7 +85,10 @@ public final class Entry implements Model {
                             "the same with a sharper, simulated lower bound; far slower",
                             BoundsEstimator.OPTIONS),
                     Term.of("exogenous", "pricing only: two-stage least squares, taking entry as given", "se"),
-                    Term.of("exogenous-mle", "the same by maximum likelihood, with normal shocks", "se"))
+                    Term.of(
+                            "exogenous-mle",
+                            "the same by maximum likelihood, with normal shocks",
+                            ParameterLayout.keys("se")))
             .questions(
                     Term.of("equilibria", "the pure equilibria of one market, given its shocks", "firms", "size"),
                     Term.of("prices", "prices, shares, profits and surplus with every listed firm in", "firms", "size"),

@@ -1,13 +1,17 @@
 package dev.marketloop.model.entry;
 
 import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
@@ -18,6 +22,7 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.IntFunction;
@@ -37,6 +42,8 @@ final class Exogenous implements Estimator {
     private final boolean likelihood;
     private final StandardErrors errors;
     private final List<String> names;
+    private final Setting options;
+    private final ParameterLayout declared;
 
     Exogenous(Payoffs spec, boolean likelihood, Setting options) {
         this.spec = spec;
@@ -63,6 +70,27 @@ final class Exogenous implements Estimator {
                         || name.startsWith("cost.")
                         || (likelihood && shocks.contains(name)))
                 .toList();
+        this.options = options;
+        declared = ParameterLayout.declared(slots(), spec::mayBeDummy, options);
+    }
+
+    ParameterLayout layout() {
+        return ParameterLayout.of(slots(), options);
+    }
+
+    private List<Slot> slots() {
+        return names.stream()
+                .map(name -> Slot.of(
+                        name,
+                        Payoffs.SIGMAS.contains(name)
+                                ? Transform.LOG
+                                : Payoffs.RHOS.contains(name) ? Transform.ATANH : Transform.IDENTITY))
+                .toList();
+    }
+
+    @Override
+    public Map<String, Double> held() {
+        return declared.held();
     }
 
     static boolean instrumented(Payoffs spec) {
@@ -95,21 +123,24 @@ final class Exogenous implements Estimator {
         if (count <= Math.max(names.size(), equations.demand.instruments())) {
             return Estimate.none(Status.WAITING, "there are too few entrants to learn from: " + count, count);
         }
-        if (errors.cluster() != null && groups < 2) {
-            return Estimate.oneCluster(count);
-        }
+        return Estimates.clustered(errors, groups, count, () -> fit(equations, clusters, workers));
+    }
+
+    private Estimate fit(DemandAndCost equations, int[] clusters, Workers workers) {
+        ParameterLayout layout = layout();
         int culprit = equations.demand.unidentified();
         if (culprit >= 0 && culprit < equations.x.length) {
-            return Estimate.none(Status.NOT_IDENTIFIED, collinear(culprit), count);
+            return Estimate.none(Status.NOT_IDENTIFIED, collinear(culprit), equations.entrants.count);
         }
-        Estimate estimate = likelihood ? maximum(equations, clusters, workers) : twoSteps(equations, clusters);
+        Estimate estimate =
+                likelihood ? maximum(layout, equations, clusters, workers) : twoSteps(layout, equations, clusters);
         if (estimate.parameters().isEmpty()) {
             return estimate;
         }
         List<String> warnings = new ArrayList<>(List.of(GIVEN));
-        errors.fewClusters(groups).ifPresent(warnings::add);
         double strength = culprit >= 0 ? 0 : equations.demand.firstStageF(equations.x.length, clusters);
         TwoStageLeastSquares.weak(strength, Payoffs.PRICE)
+                .filter(weak -> !held().containsKey(Payoffs.PRICE))
                 .map(weak -> likelihood
                         ? "Little moves price from outside utility, so utility.price rests on normal shocks and on the"
                                 + " form of the markup."
@@ -118,12 +149,12 @@ final class Exogenous implements Estimator {
         if (weighted(equations.entrants)) {
             errors.countedWeights("markets").ifPresent(warnings::add);
         }
-        return MarketPower.added(estimate, markets, equations.alpha(estimate.point()))
+        return MarketPower.added(estimate, equations.entrants, equations.alpha(estimate.point()))
                 .withStatistic(TwoStageLeastSquares.STRENGTH, strength)
                 .withWarnings(warnings);
     }
 
-    private Estimate twoSteps(DemandAndCost equations, int[] clusters) {
+    private Estimate twoSteps(ParameterLayout layout, DemandAndCost equations, int[] clusters) {
         Entrants entrants = equations.entrants;
         if (equations.demand.unidentified() >= 0) {
             return Estimate.none(
@@ -141,7 +172,7 @@ final class Exogenous implements Estimator {
                 new double[point.length],
                 equations.information(point),
                 variance(clusters, point.length, i -> equations.score(i, point)));
-        return estimate(point, scores, false, obstacle.orElse(null));
+        return estimate(layout.part(0, point.length), point, scores, false, obstacle.orElse(null));
     }
 
     private Optional<String> noCosts(DemandAndCost equations, double alpha) {
@@ -162,14 +193,14 @@ final class Exogenous implements Estimator {
         return collinearCost(equations);
     }
 
-    private Estimate maximum(DemandAndCost equations, int[] clusters, Workers workers) {
+    private Estimate maximum(ParameterLayout layout, DemandAndCost equations, int[] clusters, Workers workers) {
         int count = equations.entrants.count;
         Optional<String> collinear = collinearCost(equations);
         if (collinear.isPresent()) {
             return Estimate.none(Status.NOT_IDENTIFIED, collinear.get(), count);
         }
         ShockLikelihood function = new ShockLikelihood(equations, workers);
-        Optional<double[]> found = function.maximum();
+        Optional<double[]> found = function.maximum(layout);
         if (found.isEmpty()) {
             return Estimate.none(
                     Status.NOT_CONVERGED,
@@ -182,14 +213,21 @@ final class Exogenous implements Estimator {
             scores = scores.withVariance(variance(clusters, point.length, i -> function.score(i, point)));
         }
         // Under sampling weights the objective is no true likelihood, and a ratio test would mislead.
-        return estimate(point, scores, !errors.sandwich() || !weighted(equations.entrants), null);
+        return estimate(layout, point, scores, !errors.sandwich() || !weighted(equations.entrants), null);
     }
 
-    private Estimate estimate(double[] point, Scores scores, boolean trueLikelihood, @Nullable String obstacle) {
-        return Estimate.of(names, point, scores)
-                .map(whole -> whole.withStatus(obstacle == null ? Status.CONVERGED : Status.NOT_IDENTIFIED, obstacle)
-                        .withUncertainty(new Estimate.Covariance(
-                                scores.covariance().orElseThrow(), trueLikelihood ? scores : null)))
+    private static Estimate estimate(
+            ParameterLayout layout, double[] point, Scores scores, boolean trueLikelihood, @Nullable String obstacle) {
+        Scores free = layout.restrict(scores);
+        return free.covariance()
+                .map(covariance -> Estimates.normal(
+                                layout,
+                                point,
+                                covariance,
+                                trueLikelihood ? free : null,
+                                free.observations(),
+                                free.objective())
+                        .withStatus(obstacle == null ? Status.CONVERGED : Status.NOT_IDENTIFIED, obstacle))
                 .orElseGet(() -> Estimate.none(
                         Status.NOT_IDENTIFIED,
                         "the entrants' columns are too nearly collinear",
@@ -249,6 +287,6 @@ final class Exogenous implements Estimator {
 
     @Override
     public boolean estimates(String parameter) {
-        return names.contains(parameter);
+        return names.contains(parameter) && !held().containsKey(parameter);
     }
 }

@@ -1,8 +1,12 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.numeric.Averages;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Range;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -10,10 +14,12 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntPredicate;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /**
  * The box that the search stays in, and its coordinates. Each is a parameter over a unit that makes them alike in scale.
+ * A parameter that is tied to an earlier one has no room of its own, and copies that one's value.
  * One correlation is replaced by its partial correlation, so that every point of the box is a covariance matrix.
  */
 final class Limits {
@@ -33,67 +39,90 @@ final class Limits {
         }
     }
 
-    record Range(Side low, Side high, double unit) {
-        static Range around(double centre, double reach, double unit) {
-            return new Range(Side.search(centre - reach, -1), Side.search(centre + reach, 1), unit);
+    record SearchRange(Side low, Side high, double unit) {
+        static SearchRange around(double centre, double reach, double unit) {
+            return new SearchRange(Side.search(centre - reach, -1), Side.search(centre + reach, 1), unit);
         }
 
         /** A parameter of one sign, which is searched from {@code nearest} to 0 out to {@code farthest}. */
-        static Range signed(double nearest, double farthest, double unit) {
+        static SearchRange signed(double nearest, double farthest, double unit) {
             Side zero = new Side(nearest, 0, true);
             return farthest > 0
-                    ? new Range(zero, Side.search(farthest, 1), unit)
-                    : new Range(Side.search(farthest, -1), zero, unit);
+                    ? new SearchRange(zero, Side.search(farthest, 1), unit)
+                    : new SearchRange(Side.search(farthest, -1), zero, unit);
         }
 
-        static Range correlation() {
-            return new Range(new Side(-MOST_RHO, -1, true), new Side(MOST_RHO, 1, true), 1);
+        /** The values that the parameter can take at all, for the checks of 'start', 'hold' and 'tie'. */
+        Slot slot(String name) {
+            boolean open = (low.natural() && low.value() != low.reported())
+                    || (high.natural() && high.value() != high.reported());
+            return Slot.within(name, Range.open(low.reported(), high.reported(), open ? 1e-9 : 0));
+        }
+
+        static SearchRange correlation() {
+            return new SearchRange(new Side(-MOST_RHO, -1, true), new Side(MOST_RHO, 1, true), 1);
         }
     }
 
     final List<String> names;
+    final ParameterLayout layout;
     final double[] units;
     final double[] lower;
     final double[] upper;
-    private final List<Range> ranges = new ArrayList<>();
+    private final List<SearchRange> ranges = new ArrayList<>();
 
     /** The correlation that is held as a partial one, and then the other two; or nothing. */
     private final int[] rhos;
 
-    /** {@code own} is the option {@code limits}. */
-    Limits(List<String> names, List<Range> usual, Setting own) {
+    /** Under the estimator's options {@code limits}, {@code hold} and {@code tie}. */
+    Limits(List<String> names, List<SearchRange> usual, Setting options) {
         this.names = names;
-        own.allow(names);
-        for (int k = 0; k < names.size(); k++) {
-            Setting given = own.get(names.get(k));
-            Range range = usual.get(k);
-            ranges.add(given.given() ? new Range(side(given, 0, range), side(given, 1, range), range.unit()) : range);
+        int size = names.size();
+        Setting own = options.get("limits").allow(names);
+        layout = ParameterLayout.of(
+                IntStream.range(0, size)
+                        .mapToObj(k -> usual.get(k).slot(names.get(k)))
+                        .toList(),
+                options);
+        layout.refuseRestricted(own);
+        double[] held = layout.start(new double[size]);
+        units = new double[size];
+        lower = new double[size];
+        upper = new double[size];
+        for (int k = 0; k < size; k++) {
+            Setting given = own.get(names.get(layout.leader(k)));
+            SearchRange range = usual.get(layout.leader(k));
+            if (!layout.isFree(k)) {
+                Side only = new Side(held[k], held[k], false);
+                range = new SearchRange(only, only, range.unit());
+            } else if (given.given()) {
+                range = new SearchRange(side(given, 0, range), side(given, 1, range), range.unit());
+            }
+            ranges.add(range);
+            units[k] = range.unit();
+            lower[k] = layout.leader(k) == k ? range.low().value() / range.unit() : 0;
+            upper[k] = layout.leader(k) == k ? range.high().value() / range.unit() : 0;
         }
-        units = ranges.stream().mapToDouble(Range::unit).toArray();
-        lower = ranges.stream()
-                .mapToDouble(range -> range.low().value() / range.unit())
-                .toArray();
-        upper = ranges.stream()
-                .mapToDouble(range -> range.high().value() / range.unit())
-                .toArray();
+        Predicate<Integer> limited = k -> own.get(names.get(k)).given()
+                || !layout.isFree(k)
+                || IntStream.range(0, size).anyMatch(l -> l != k && layout.leader(l) == layout.leader(k));
         List<Integer> order = Payoffs.RHOS.stream()
                 .filter(names::contains)
                 .map(names::indexOf)
-                .sorted(Comparator.<Integer, Boolean>comparing(
-                                k -> own.get(names.get(k)).given())
-                        .thenComparing(Comparator.reverseOrder()))
+                .sorted(Comparator.comparing(limited::test).thenComparing(Comparator.reverseOrder()))
                 .toList();
-        boolean allGiven = !order.isEmpty() && own.get(names.get(order.get(0))).given();
+        boolean allGiven = !order.isEmpty() && limited.test(order.get(0));
         rhos = allGiven ? new int[0] : order.stream().mapToInt(k -> k).toArray();
         for (int corner = 0; allGiven && corner < 8; corner++) {
             int bits = corner;
-            double[] r = IntStream.range(0, 3)
-                    .mapToDouble(i -> ((bits >> i & 1) == 1 ? upper : lower)[order.get(i)])
+            double[] r = order.stream()
+                    .mapToInt(layout::leader)
+                    .mapToDouble(k -> ((bits >> order.indexOf(k) & 1) == 1 ? upper : lower)[k])
                     .toArray();
             if (1 - r[0] * r[0] - r[1] * r[1] - r[2] * r[2] + 2 * r[0] * r[1] * r[2] < 1e-4) {
                 throw own.refuse(
                         "these limits allow correlations that no three shocks can have",
-                        "Narrow them, or leave one rho without limits");
+                        "Narrow them, or leave one rho free of 'limits', 'hold' and 'tie'");
             }
         }
     }
@@ -102,23 +131,12 @@ final class Limits {
     static Limits none(List<String> names) {
         return new Limits(
                 names.stream().map(name -> "(" + name + ")").toList(),
-                Collections.nCopies(names.size(), Range.around(0, 1, 1)),
+                Collections.nCopies(names.size(), SearchRange.around(0, 1, 1)),
                 Setting.absent("", ""));
     }
 
-    /** Refuses limits that are no pairs of numbers in order. */
-    static void check(Setting own) {
-        own.entries().values().forEach(pair -> {
-            if (pair.items().size() != 2
-                    || pair.items().get(0).number() > pair.items().get(1).number()) {
-                throw pair.refuse(
-                        "it takes a low and a high end", "Write [low, high]; two equal ends hold the parameter there");
-            }
-        });
-    }
-
     /** The ranges of one equation's coefficients, in an index whose shock has this spread. */
-    static List<Range> coefficients(
+    static List<SearchRange> coefficients(
             Markets markets, List<String> columns, double[] centres, double spread, double slack) {
         double[] means = columns.stream()
                 .map(markets::column)
@@ -136,7 +154,7 @@ final class Limits {
                         .mapToDouble(k -> Math.abs(means[k]) / spreads[k])
                         .sum();
         return IntStream.range(0, means.length)
-                .mapToObj(k -> Range.around(
+                .mapToObj(k -> SearchRange.around(
                         centres[k],
                         varies.test(k)
                                 ? REACH * spread / spreads[k]
@@ -147,9 +165,12 @@ final class Limits {
 
     double[] natural(double[] point) {
         double[] values = new double[point.length];
-        Arrays.setAll(values, k -> point[k] * units[k]);
+        for (int k = 0; k < values.length; k++) {
+            int leader = layout.leader(k);
+            values[k] = held(leader) ? ranges.get(k).low().value() : point[leader] * units[k];
+        }
         if (rhos.length > 0) {
-            values[rhos[0]] = point[rhos[1]] * point[rhos[2]] + point[rhos[0]] * room(point);
+            values[rhos[0]] = values[rhos[1]] * values[rhos[2]] + point[rhos[0]] * room(values);
         }
         return values;
     }
@@ -159,11 +180,24 @@ final class Limits {
         double[] point = new double[values.length];
         Arrays.setAll(point, k -> clamp(k, values[k] / units[k]));
         if (rhos.length > 0) {
-            point[rhos[0]] = clamp(rhos[0], (values[rhos[0]] - point[rhos[1]] * point[rhos[2]]) / room(point));
+            double[] kept = natural(point);
+            point[rhos[0]] = clamp(rhos[0], (values[rhos[0]] - kept[rhos[1]] * kept[rhos[2]]) / room(kept));
         }
         return point;
     }
 
+    /** Adds each tied parameter's column of a Jacobian to that of the coordinate which moves it. */
+    double[][] tied(double[][] jacobian) {
+        for (int k = 0; k < jacobian.length; k++) {
+            if (layout.leader(k) != k) {
+                jacobian[layout.leader(k)] = Matrices.plus(jacobian[layout.leader(k)], 1, jacobian[k]);
+                jacobian[k] = new double[jacobian[k].length];
+            }
+        }
+        return jacobian;
+    }
+
+    /** Whether a coordinate cannot move. */
     boolean held(int k) {
         return lower[k] == upper[k];
     }
@@ -175,8 +209,8 @@ final class Limits {
         return sign * (natural(point)[k] - side.value()) >= -slack ? Optional.of(side) : Optional.empty();
     }
 
-    private double room(double[] point) {
-        return Math.sqrt((1 - point[rhos[1]] * point[rhos[1]]) * (1 - point[rhos[2]] * point[rhos[2]]));
+    private double room(double[] values) {
+        return Math.sqrt((1 - values[rhos[1]] * values[rhos[1]]) * (1 - values[rhos[2]] * values[rhos[2]]));
     }
 
     private double clamp(int k, double value) {
@@ -184,7 +218,7 @@ final class Limits {
     }
 
     /** The user's end, unless a natural limit comes first. */
-    private static Side side(Setting pair, int end, Range usual) {
+    private static Side side(Setting pair, int end, SearchRange usual) {
         double value = pair.items().get(end).number();
         for (int sign : new int[] {-1, 1}) {
             Side natural = sign < 0 ? usual.low() : usual.high();

@@ -10,8 +10,7 @@ final class MarketPower {
     private MarketPower() {}
 
     /** The own-price elasticity is negative, and the markup is price less cost, in the units of price. */
-    static Estimate added(Estimate estimate, Markets markets, double alpha) {
-        Entrants entrants = new Entrants(markets);
+    static Estimate added(Estimate estimate, Entrants entrants, double alpha) {
         if (entrants.count == 0 || !(alpha > 0)) {
             return estimate;
         }

@@ -1,6 +1,7 @@
 package dev.marketloop.model.entry;
 
 import dev.marketloop.formula.Formulas;
+import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TermLists.TermList;
@@ -154,6 +155,11 @@ record Payoffs(
                         RHOS)
                 : List.of(named("payoff.", profit), named(RIVAL, common ? List.of("any") : firms));
         return parts.stream().flatMap(List::stream).toList();
+    }
+
+    /** Whether a parameter could be that of a text column's dummy, which only the data can confirm. */
+    boolean mayBeDummy(String parameter) {
+        return Terms.mayBeDummy(parameter, covariates());
     }
 
     static List<String> named(String prefix, List<String> columns) {

@@ -1,18 +1,19 @@
 package dev.marketloop.model.entry;
 
 import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
-import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.numeric.special.Normal;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
@@ -54,47 +55,49 @@ final class ShockLikelihood {
         constant = sum;
     }
 
-    /** The maximum nearest the best of a scan over α, if Newton's method reaches one. */
-    Optional<double[]> maximum() {
+    /** The values at the maximum nearest the best of a scan over α, if Newton's method reaches one. */
+    Optional<double[]> maximum(ParameterLayout layout) {
         TwoStageLeastSquares utility = TwoStageLeastSquares.plain(equations.x, entrants.weight);
         double least = entrants.leastAlpha();
         // The scan keeps clear of the least α, where one cost is 0 and the likelihood has a spike that means nothing.
-        return IntStream.rangeClosed(-6, 10)
-                .mapToObj(k -> start(utility, least * (1 + Math.scalb(1.0, k))))
-                .map(point -> Map.entry(point, at(point).value()))
+        DoubleStream scan = IntStream.rangeClosed(-6, 10).mapToDouble(k -> least * (1 + Math.scalb(1.0, k)));
+        double given = equations.alpha(layout.start(new double[size]));
+        return DoubleStream.concat(scan, DoubleStream.of(given).filter(alpha -> alpha > least))
+                .mapToObj(alpha -> layout.point(layout.start(start(utility, alpha))))
+                .map(point -> Map.entry(point, at(layout.values(point)).value()))
                 .filter(start -> Double.isFinite(start.getValue()))
                 .max(Map.Entry.comparingByValue())
-                .flatMap(start -> climb(start.getKey()));
+                .flatMap(start -> maximise(layout, start.getKey()));
     }
 
-    private Optional<double[]> climb(double[] start) {
+    private Optional<double[]> maximise(ParameterLayout layout, double[] start) {
         // In units of the mean weight, so that the test of convergence does not depend on the weights' scale.
         double scale = entrants.count / Arrays.stream(entrants.weight).sum();
+        // Where the likelihood is not concave, the scores' outer product stands in for its information.
+        Function<double[], Curvature> standIn = layout.objective(values -> outerProduct(values, scale));
         Optimum top = new Newton(
-                        new double[size],
-                        Box.of(size, Range.ALL),
+                        new double[layout.size()],
+                        layout.box(),
                         Newton.TOLERANCE,
-                        (point, here) -> definite(point, here, scale))
+                        (point, here) -> (concave(here) ? here : standIn.apply(point)).information())
                 .maximise(
-                        point -> {
+                        layout.objective(values -> {
                             Curvature scaled = new Curvature(size);
-                            scaled.add(scale, at(point));
+                            scaled.add(scale, at(values));
                             return scaled;
-                        },
+                        }),
                         start);
-        return top.converged() && Matrices.firstDependent(top.curvature().information()) < 0
-                ? Optional.of(top.point())
-                : Optional.empty();
+        return top.converged() && concave(top.curvature()) ? Optional.of(layout.values(top.point())) : Optional.empty();
     }
 
-    /** Where the likelihood is not concave, the scores' outer product stands in for its information. */
-    private DMatrixRMaj definite(double[] point, Curvature here, double scale) {
-        if (Matrices.firstDependent(here.information()) < 0) {
-            return here.information();
-        }
-        DMatrixRMaj outer = new DMatrixRMaj(size, size);
+    private static boolean concave(Curvature here) {
+        return Matrices.firstDependent(here.information()) < 0;
+    }
+
+    private Curvature outerProduct(double[] values, double scale) {
+        Curvature outer = new Curvature(size);
         for (int i = 0; i < entrants.count; i++) {
-            Matrices.addOuter(outer, scale / entrants.weight[i], score(i, point));
+            Matrices.addOuter(outer.information(), scale / entrants.weight[i], score(i, values));
         }
         return outer;
     }

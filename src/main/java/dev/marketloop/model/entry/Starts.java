@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
 /** Where the search begins, as values of the parameters, and the ranges that it stays in unless the user gives others. */
-record Starts(List<double[]> values, List<Limits.Range> ranges) {
+record Starts(List<double[]> values, List<Limits.SearchRange> ranges) {
     /** Multiples of the price coefficient with entry taken as given. Selection draws that towards 0. */
     private static final double[] STEEPER = {1.5, 1, 2.5, 0.7};
 
@@ -51,9 +51,9 @@ record Starts(List<double[]> values, List<Limits.Range> ranges) {
                     return join(regress(columns, index, places), harm);
                 })
                 .toList();
-        List<Limits.Range> ranges =
+        List<Limits.SearchRange> ranges =
                 new ArrayList<>(Limits.coefficients(markets, spec.profit(), new double[columns.length], spread, 0));
-        ranges.addAll(Collections.nCopies(rivals, Limits.Range.signed(0, -Limits.REACH * spread, spread)));
+        ranges.addAll(Collections.nCopies(rivals, Limits.SearchRange.signed(0, -Limits.REACH * spread, spread)));
         return new Starts(values, ranges);
     }
 
@@ -77,16 +77,16 @@ record Starts(List<double[]> values, List<Limits.Range> ranges) {
                 .average()
                 .orElseThrow();
         double quality = first.sigmas()[0];
-        List<Limits.Range> ranges = new ArrayList<>(Limits.coefficients(
+        List<Limits.SearchRange> ranges = new ArrayList<>(Limits.coefficients(
                 markets, spec.utility(), first.utility(), quality, Limits.REACH * first.alpha() * price));
-        ranges.add(Limits.Range.signed(
+        ranges.add(Limits.SearchRange.signed(
                 -first.alpha() / 1000, -Limits.REACH * first.alpha(), Math.min(first.alpha(), quality / price)));
         ranges.addAll(Limits.coefficients(markets, spec.cost(), first.cost(), first.sigmas()[1], 5));
         ranges.addAll(Limits.coefficients(markets, spec.fixed(), first.fixed(), 1, 0));
         for (double sigma : new double[] {quality, first.sigmas()[1], 1}) {
-            ranges.add(Limits.Range.signed(sigma / 100, Limits.REACH * sigma, sigma));
+            ranges.add(Limits.SearchRange.signed(sigma / 100, Limits.REACH * sigma, sigma));
         }
-        ranges.addAll(Collections.nCopies(3, Limits.Range.correlation()));
+        ranges.addAll(Collections.nCopies(3, Limits.SearchRange.correlation()));
         return new Starts(values, ranges);
     }
 

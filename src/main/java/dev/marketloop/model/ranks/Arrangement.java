@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 /**
  * The pairs as planes that cut the values' space into cells, on each of which the score is constant. It is searched exactly, by branch
  * and bound: a branch says which side of one plane to take, and can score no more than the pairs that its cell does not already lose.
- * Each value has a unit that makes it about 1, and those that the limits hold fixed are left out.
+ * Each value has a unit that makes it about 1, and those that the limits hold fixed are left out. Tied values share one.
  */
 final class Arrangement {
     /** The search has done all the work that it may. */
@@ -46,14 +46,16 @@ final class Arrangement {
     private final double[] units;
     private final double[] low;
     private final double[] high;
+    private final int[] leaders;
     private final List<Cell> roots = new ArrayList<>();
     private final double mostWork;
     private final Runnable heartbeat;
 
     /** {@code mostWork} is for each search, in products of a plane and a corner. */
-    Arrangement(Pairs pairs, double[] low, double[] high, double mostWork, Runnable heartbeat) {
-        this.low = low;
-        this.high = high;
+    Arrangement(Pairs pairs, ValueLimits limits, double mostWork, Runnable heartbeat) {
+        low = limits.low();
+        high = limits.high();
+        leaders = limits.leaders();
         this.mostWork = mostWork;
         this.heartbeat = heartbeat;
         count = pairs.count;
@@ -65,20 +67,22 @@ final class Arrangement {
                         : Math.scalb(1.0, Math.getExponent(spreads[low.length] / spread)))
                 .toArray();
         free = IntStream.range(0, low.length)
+                .filter(k -> leaders[k] == k)
                 .filter(k -> high[k] - low[k] > 1e-12 * Math.min(Double.MAX_VALUE, all[k] + Math.abs(low[k])))
                 .toArray();
         size = free.length;
         units = Arrays.stream(free).mapToDouble(k -> all[k]).toArray();
-        double[] held = low.clone();
-        Arrays.stream(free).forEach(k -> held[k] = 0);
+        int[] places = IntStream.range(0, low.length).map(this::place).toArray();
         planes = new double[count * (size + 1)];
         for (int pair = 0; pair < count; pair++) {
             double constant = -pairs.gaps[pair * pairs.width + low.length] - Pairs.TIE;
-            for (int k = 0; size < held.length && k < held.length; k++) {
-                constant += pairs.gaps[pair * pairs.width + k] * held[k];
-            }
-            for (int i = 0; i < size; i++) {
-                planes[pair * (size + 1) + i] = pairs.gaps[pair * pairs.width + free[i]] * units[i];
+            for (int k = 0; k < places.length; k++) {
+                double gap = pairs.gaps[pair * pairs.width + k];
+                if (places[k] < 0) {
+                    constant += gap * low[leaders[k]];
+                } else {
+                    planes[pair * (size + 1) + places[k]] += gap * units[places[k]];
+                }
             }
             planes[pair * (size + 1) + size] = constant;
             normalise(planes, pair * (size + 1));
@@ -124,12 +128,13 @@ final class Arrangement {
             double slack = 1e-13 * Math.abs(value);
             values[k] = value - slack <= low[k] ? low[k] : value + slack >= high[k] ? high[k] : value + 0.0;
         }
+        Arrays.setAll(values, k -> values[leaders[k]]);
         return values;
     }
 
     /** A value's place among those that are searched, or -1. */
     int place(int value) {
-        return Math.max(-1, Arrays.binarySearch(free, value));
+        return Math.max(-1, Arrays.binarySearch(free, leaders[value]));
     }
 
     /** Depth first. {@code other} may be the same array as {@code weights}. */

@@ -1,5 +1,6 @@
 package dev.marketloop.model.ranks;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Resamples;
 import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Decimals;
@@ -16,14 +17,17 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The estimator {@code maximum-score}. */
 final class MaximumScore implements Estimator, Estimator.Condensing {
-    static final List<String> OPTIONS = List.of("limits", "resamples", "subsample", "seed", "effort");
+    static final List<String> OPTIONS =
+            List.of(ParameterLayout.keys("limits", "resamples", "subsample", "seed", "effort"));
     /** The work of one search at an effort of 1, which takes about a minute. */
     static final double WORK = 1e10;
 
@@ -31,8 +35,7 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
 
     private final RanksSpec spec;
     private final Setting options;
-    private final double[] low;
-    private final double[] high;
+    private final ParameterLayout declared;
     private final int resamples;
     private final long seed;
     private final double work;
@@ -40,21 +43,23 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
     MaximumScore(RanksSpec spec, Setting options) {
         this.spec = spec;
         this.options = options;
-        Setting limits = options.get("limits");
+        if (options.get("start").given()) {
+            throw options.get("start")
+                    .refuse(
+                            "the search is exact, so it has no 'start'",
+                            "Remove it. To narrow the search, give 'limits'");
+        }
         // The names of dummies are checked in the fit, once the rows have shown their labels.
+        Predicate<String> dummy = name -> Terms.mayBeDummy(name, spec.value());
+        declared = ParameterLayout.declared(ValueLimits.slots(spec.names()), dummy, options);
+        Setting limits = options.get("limits");
         limits.allow(Stream.concat(
                         spec.names().stream(),
-                        limits.entries().keySet().stream().filter(name -> Terms.mayBeDummy(name, spec.value())))
+                        limits.entries().keySet().stream().filter(dummy))
                 .toList());
-        low = spec.names().stream()
-                .mapToDouble(name -> limit(limits.get(name), 0))
-                .toArray();
-        high = spec.names().stream()
-                .mapToDouble(name -> limit(limits.get(name), 1))
-                .toArray();
-        for (int k = 0; k < low.length; k++) {
-            if (low[k] > high[k]) {
-                throw limits.get(spec.names().get(k)).refuse("the low end is above the high end", "Write [low, high]");
+        for (Setting pair : limits.entries().values()) {
+            if (ValueLimits.end(pair, 0) > ValueLimits.end(pair, 1)) {
+                throw pair.refuse("the low end is above the high end", "Write [low, high]");
             }
         }
         resamples = Resamples.count(options.get("resamples"));
@@ -63,21 +68,13 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
         work = WORK * options.get("effort").positive(1);
     }
 
-    private static double limit(Setting pair, int side) {
-        if (pair.given() && pair.items().size() != 2) {
-            throw pair.refuse("it takes a low and a high end", "Write [low, high], with null for an end that is open");
-        }
-        return !pair.given() || !pair.items().get(side).given()
-                ? (2 * side - 1) * Double.POSITIVE_INFINITY
-                : pair.items().get(side).number();
+    ValueLimits limits() {
+        return ValueLimits.of(spec.names(), options);
     }
 
-    double[] low() {
-        return low.clone();
-    }
-
-    double[] high() {
-        return high.clone();
+    @Override
+    public Map<String, Double> held() {
+        return declared.held();
     }
 
     @Override
@@ -87,7 +84,7 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
 
     @Override
     public Estimate fit(Data data, Fitting fitting) {
-        options.get("limits").allow(spec.names());
+        ValueLimits limits = limits();
         Rankings rankings = new Rankings(spec, data);
         Pairs pairs = rankings.pairs;
         double total = pairs.total();
@@ -97,14 +94,14 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
         }
         double[] done = {0};
         Arrangement arrangement =
-                new Arrangement(pairs, low, high, work, () -> fitting.progress().report(done[0]));
+                new Arrangement(pairs, limits, work, () -> fitting.progress().report(done[0]));
         Reach set = Reach.ofBest(arrangement);
         try {
             set.searched(pairs.weights);
         } catch (Arrangement.Exhausted e) {
             return uncertified(set, total);
         }
-        List<String> warnings = new ArrayList<>(doubts(pairs));
+        List<String> warnings = new ArrayList<>(doubts(pairs, limits.leaders()));
         warnings.addAll(rankings.warnings());
         Reach region = null;
         Value.Fields statistics = Value.fields().withCount("distinct_pairs", pairs.count);
@@ -142,7 +139,7 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
             }
         }
         List<Estimate.Parameter> parameters = new ArrayList<>();
-        for (int k = 0; k < low.length; k++) {
+        for (int k = 0; k < spec.value().size(); k++) {
             parameters.add(new Estimate.Bounds(
                     spec.names().get(k),
                     set.inside[k],
@@ -166,7 +163,7 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
         String found = set.level < 0
                 ? ""
                 : " The best that it met is a score of " + Decimals.exact(set.level) + ", at "
-                        + IntStream.range(0, low.length)
+                        + IntStream.range(0, spec.value().size())
                                 .mapToObj(k -> spec.names().get(k) + " = " + Decimals.rounded(set.inside[k], 4))
                                 .collect(Collectors.joining(", "))
                         + ".";
@@ -189,16 +186,18 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
                         + rankings.markets + " that there are.");
     }
 
-    private List<String> doubts(Pairs pairs) {
+    private List<String> doubts(Pairs pairs, int[] leaders) {
         List<String> doubts = new ArrayList<>();
-        for (int k = 0; k < low.length; k++) {
-            if (!pairs.differ(k)) {
+        for (int k = 0; k < spec.value().size(); k++) {
+            int leader = leaders[k];
+            if (!held().containsKey(spec.names().get(k))
+                    && IntStream.range(0, leaders.length).noneMatch(l -> leaders[l] == leader && pairs.differ(l))) {
                 doubts.add("No pair differs in " + Spelling.quote(spec.value().get(k))
                         + ", so the ranks say nothing of "
                         + Spelling.printable(spec.names().get(k)) + ". Products are compared only within a nest.");
             }
         }
-        if (!pairs.differ(low.length)) {
+        if (!pairs.differ(spec.value().size())) {
             doubts.add("No pair differs in price, so the ranks can give signs, but no amount of money.");
         }
         return doubts;

@@ -75,24 +75,16 @@ record ScoreQuestion(RanksSpec spec) implements DataQuestion {
                 .sorted()
                 .distinct()
                 .toArray();
+        ValueLimits limits = inquiry.estimator() instanceof MaximumScore own
+                ? own.limits()
+                : ValueLimits.of(spec.names(), Setting.absent("", ""));
+        Runnable heartbeat =
+                () -> inquiry.progress().report((double) k / spec.value().size());
         List<Double> scores = inquiry.workers().map(edges.length - 1, i -> {
-            MaximumScore estimator = inquiry.estimator() instanceof MaximumScore own
-                    ? own
-                    : new MaximumScore(spec, Setting.absent("", ""));
-            double[] low = estimator.low();
-            double[] high = estimator.high();
-            // A hair is left off each end, where the next stretch's score may already hold.
-            low[k] = edges[i] + (edges[i + 1] - edges[i]) * 1e-4;
-            high[k] = edges[i + 1] - (edges[i + 1] - edges[i]) * 1e-4;
-            return Best.score(
-                    new Arrangement(
-                            pairs,
-                            low,
-                            high,
-                            STEP_WORK,
-                            () -> inquiry.progress()
-                                    .report((double) k / spec.value().size())),
-                    pairs.weights);
+            // Each end is moved in a little, as the next stretch's score may already hold there.
+            double inset = (edges[i + 1] - edges[i]) * 1e-4;
+            ValueLimits stretch = limits.with(k, edges[i] + inset, edges[i + 1] - inset);
+            return Best.score(new Arrangement(pairs, stretch, STEP_WORK, heartbeat), pairs.weights);
         });
         DoubleSummaryStatistics range =
                 scores.stream().mapToDouble(score -> score).summaryStatistics();

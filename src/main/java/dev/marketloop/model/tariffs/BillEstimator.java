@@ -1,11 +1,16 @@
 package dev.marketloop.model.tariffs;
 
 import dev.marketloop.econometrics.inference.Collinearity;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
@@ -22,6 +27,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -29,13 +35,32 @@ import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /** The estimator {@code mle}. */
-record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged)
+final class BillEstimator
         implements Estimator, Estimator.Renewable, Estimator.MayNeverConverge, Estimator.ChecksSimulation {
     private static final int MOST_PARAMETERS = 1000;
     /** Where the likelihood has gone flat, a step that is still this long is heading for infinity. */
     private static final double RUNAWAY = 0.1;
 
     private static final double OUTLYING = 100;
+
+    private final TariffsSpec spec;
+    private final Setting options;
+    private final StandardErrors errors;
+    private final boolean charged;
+    private final ParameterLayout declared;
+
+    BillEstimator(TariffsSpec spec, Setting options) {
+        this.spec = spec;
+        this.options = options;
+        errors = StandardErrors.parse(options.get("se"));
+        charged = options.get("sample").choice("full", "charged").equals("charged");
+        declared = ParameterLayout.declared(spec.slots(spec.commonNames()), spec::mayBeParameter, options);
+    }
+
+    @Override
+    public Map<String, Double> held() {
+        return declared.held();
+    }
 
     private Sample sample(Data data) {
         Sample sample = new Sample(spec, data);
@@ -64,14 +89,20 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged)
             return Estimate.none(
                     Status.WAITING, "there are too few households for " + names.size() + " parameters", rows);
         }
-        Identification identification = new Identification(sample);
+        if (fitting.interim() && !names.containsAll(ParameterLayout.namesIn(options))) {
+            return Estimate.none(
+                    Status.WAITING, "'start', 'hold' or 'tie' names a firm or market that has not appeared yet", rows);
+        }
+        ParameterLayout layout = ParameterLayout.of(spec.slots(names), options);
+        Identification identification = new Identification(sample, layout.held().keySet());
         String obstacle = identification.obstacle().orElse(null);
         if (obstacle != null) {
             return Estimate.none(Status.NOT_IDENTIFIED, obstacle, rows);
         }
-        Likelihood likelihood = new Likelihood(sample, names, charged, fitting.workers());
-        Search search = new Search(
-                likelihood, likelihood.coordinates.free(start(sample, names, fitting.start())), fitting.progress());
+        Likelihood likelihood = new Likelihood(sample, layout, charged, fitting.workers());
+        Search search =
+                new Search(likelihood, layout.point(start(sample, layout, fitting.start())), fitting.progress());
+        List<String> free = layout.freeSlots().stream().map(Slot::name).toList();
         if (!Double.isFinite(search.here.value() + Matrices.largest(search.here.gradient()))) {
             return Estimate.none(
                     Status.NOT_CONVERGED,
@@ -83,9 +114,9 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged)
         if (dependent >= 0) {
             return Estimate.none(
                     Status.NOT_IDENTIFIED,
-                    likelihood.coordinates.curved(dependent)
-                            ? identification.flat(names.get(dependent))
-                            : Collinearity.of(search.information, dependent).describe(names)
+                    layout.freeSlots().get(dependent).transform() != Transform.IDENTITY
+                            ? identification.flat(free.get(dependent))
+                            : Collinearity.of(search.information, dependent).describe(free)
                                     + ". Drop a column from the spec, or add data in which it varies",
                     rows);
         }
@@ -95,17 +126,37 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged)
                 && (!end.converged()
                         || Math.abs(end.step()[fastest])
                                 > RUNAWAY * Math.max(1, Math.abs(search.here.point()[fastest]) / 20))) {
-            return Estimate.none(Status.NOT_IDENTIFIED, identification.flat(names.get(fastest)), rows);
+            return Estimate.none(Status.NOT_IDENTIFIED, identification.flat(free.get(fastest)), rows);
         }
         if (!end.converged()) {
             return Estimate.none(
                     Status.NOT_CONVERGED,
-                    "the search stalled, with " + Spelling.quote(names.get(fastest))
+                    "the search stalled, with " + Spelling.quote(free.get(fastest))
                             + " still moving. " + suspect(sample, search.here)
                             + (spec.scaled() ? "" : ", or set 'scale: estimate'"),
                     rows);
         }
-        return finish(likelihood, search, end, identification);
+        ScoreVariance middle = errors.sandwich() ? likelihood.variance(search.here, errors.cluster()) : null;
+        Scores scores = likelihood.scores(
+                search.here, search.information, middle == null ? search.information : middle.total());
+        return Estimates.clustered(
+                errors,
+                middle == null ? rows : middle.clusters(),
+                rows,
+                () -> scores.covariance()
+                        .map(covariance -> identification.judged(Estimates.normal(
+                                        layout,
+                                        layout.values(end.point()),
+                                        covariance,
+                                        scores,
+                                        rows,
+                                        scores.objective())
+                                .withSearch(end.iterations(), end.gradientNorm())
+                                .withWarnings(warnings(sample))))
+                        .orElseGet(() -> Estimate.none(
+                                Status.NOT_IDENTIFIED,
+                                "the likelihood is flat in some direction at its maximum. Add households",
+                                rows)));
     }
 
     /** Names the household that has the largest score, if no ordinary one has such a score. */
@@ -119,30 +170,19 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged)
                 .orElse("Check the data for extreme usage");
     }
 
-    private double[] start(Sample sample, List<String> names, @Nullable Estimate earlier) {
-        double[] start = FirstGuess.of(sample, names);
-        if (earlier != null) {
-            Arrays.setAll(
-                    start,
-                    k -> earlier.find(names.get(k))
-                            .map(Estimate.Parameter::estimate)
-                            .orElse(start[k]));
+    private static double[] start(Sample sample, ParameterLayout layout, @Nullable Estimate earlier) {
+        double[] start = FirstGuess.of(sample, layout);
+        for (int k = 0; earlier != null && k < start.length; k++) {
+            start[k] = earlier.find(layout.slots().get(k).name())
+                    .map(Estimate.Parameter::estimate)
+                    .orElse(start[k]);
         }
         return start;
     }
 
-    private Estimate finish(Likelihood likelihood, Search search, Optimum end, Identification identification) {
-        Sample sample = likelihood.sample;
+    private List<String> warnings(Sample sample) {
         List<String> warnings = new ArrayList<>();
-        DMatrixRMaj variance = search.information;
-        if (errors.sandwich()) {
-            ScoreVariance middle = likelihood.variance(search.here, errors.cluster());
-            if (errors.cluster() != null && middle.clusters() < 2) {
-                return Estimate.oneCluster(sample.rows());
-            }
-            errors.fewClusters(middle.clusters()).ifPresent(warnings::add);
-            variance = middle.total();
-        } else if (Arrays.stream(sample.weight).anyMatch(weight -> weight != 1)) {
+        if (!errors.sandwich() && Arrays.stream(sample.weight).anyMatch(weight -> weight != 1)) {
             errors.countedWeights("households").ifPresent(warnings::add);
         }
         if (!charged && IntStream.range(0, sample.rows()).allMatch(row -> sample.charged(row, 0) > 0)) {
@@ -150,27 +190,16 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged)
                     + Spelling.quote(spec.services().get(0))
                     + ". If only such households were sampled, these estimates are biased: use sample: charged.");
         }
-        double[] point = likelihood.coordinates.natural(search.here.point());
-        return Estimate.of(
-                        likelihood.coordinates.names,
-                        point,
-                        likelihood.coordinates.natural(point, sample.rows(), search.here, search.information, variance))
-                .map(estimate -> identification.judged(estimate.withSearch(end.iterations(), end.gradientNorm())
-                        .withWarnings(warnings)))
-                .orElseGet(() -> Estimate.none(
-                        Status.NOT_IDENTIFIED,
-                        "the likelihood is flat in some direction at its maximum. Add households",
-                        sample.rows()));
+        return warnings;
     }
 
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         spec.check(parameters);
         Sample sample = sample(data);
-        List<String> names = sample.names();
-        Likelihood likelihood = new Likelihood(sample, names, charged, workers);
-        return likelihood
-                .at(likelihood.coordinates.free(parameters.get(names)), Fineness.LIKELIHOOD)
+        ParameterLayout layout = spec.unrestricted(sample.names());
+        return new Likelihood(sample, layout, charged, workers)
+                .at(layout.point(parameters.get(sample.names())), Fineness.LIKELIHOOD)
                 .value();
     }
 
@@ -182,7 +211,9 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged)
     /** A cluster's score would need all its old rows. */
     @Override
     public Optional<Renewal> renewal() {
-        return errors.cluster() == null ? Optional.of(new Updates(this, List.of())) : Optional.empty();
+        return errors.cluster() == null && !declared.restricted()
+                ? Optional.of(new Updates(this, List.of()))
+                : Optional.empty();
     }
 
     /** One-step updates, which take the new rows' information from their scores. */
@@ -203,25 +234,20 @@ record BillEstimator(TariffsSpec spec, StandardErrors errors, boolean charged)
                             "Use a 'window' in place of 'online'");
                 }
             }
-            Likelihood likelihood = new Likelihood(sample, names, estimator.charged, workers);
-            Likelihood.Evaluation at = likelihood.at(likelihood.coordinates.free(point), Fineness.SEARCH);
+            ParameterLayout layout = estimator.spec.unrestricted(names);
+            Likelihood likelihood = new Likelihood(sample, layout, estimator.charged, workers);
+            Likelihood.Evaluation at = likelihood.at(layout.point(point), Fineness.SEARCH);
             DMatrixRMaj information = likelihood.outerProduct(at);
-            return new Increment(
-                    likelihood.coordinates.natural(
-                            point,
-                            sample.rows(),
-                            at,
-                            information,
-                            estimator.errors.sandwich()
-                                    ? likelihood.variance(at, null).total()
-                                    : information),
-                    null);
+            DMatrixRMaj variance =
+                    estimator.errors.sandwich() ? likelihood.variance(at, null).total() : information;
+            return new Increment(likelihood.scores(at, information, variance), null);
         }
 
         @Override
         public Optional<Estimate> estimate(double[] point, Scores scores) {
-            return Double.isFinite(Matrices.largest(new Coordinates(estimator.spec, names).free(point)))
-                    ? Estimate.of(names, point, scores)
+            ParameterLayout layout = estimator.spec.unrestricted(names);
+            return Double.isFinite(Matrices.largest(layout.point(point)))
+                    ? Estimates.likelihood(layout, point, scores)
                     : Optional.empty();
         }
     }

@@ -1,5 +1,7 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -14,7 +16,8 @@ import org.ejml.data.DMatrixRMaj;
 final class FirstGuess {
     private FirstGuess() {}
 
-    static double[] of(Sample sample, List<String> names) {
+    static double[] of(Sample sample, ParameterLayout layout) {
+        List<String> names = layout.slots().stream().map(Slot::name).toList();
         TariffsSpec spec = sample.spec;
         double[] point = new double[names.size()];
         for (int s = 0; s < spec.services().size(); s++) {
@@ -22,18 +25,19 @@ final class FirstGuess {
             int[] rows = IntStream.range(0, sample.rows())
                     .filter(row -> sample.charged(row, service) > 0)
                     .toArray();
-            double slope = 0.5
+            int slopeAt = names.indexOf(spec.slopeName(s));
+            point[slopeAt] = 0.5
                     * median(Arrays.stream(rows).mapToDouble(row -> sample.usage(row)[service]))
                     / median(Arrays.stream(rows)
                             .mapToDouble(
                                     row -> sample.offer(row).tariff(service).price()));
+            double slope = layout.start(point)[slopeAt];
             double[] logs = Arrays.stream(rows)
                     .mapToDouble(row -> Portable.log(
                             sample.evidence(row).spans().get(service).level(slope)))
                     .toArray();
             double mean = Averages.mean(logs);
             double spread = Averages.spread(logs);
-            point[names.indexOf(spec.slopeName(s))] = slope;
             // Charged bills are only a part of the distribution, so they understate its spread.
             point[names.indexOf(spec.sigmaName(s))] = Math.min(3, Math.max(0.3, 1.3 * spread));
             double[] level = constant(sample);
@@ -45,7 +49,7 @@ final class FirstGuess {
             double fee = median(sample.menus.offers.stream().mapToDouble(offer -> Math.abs(offer.fee())));
             point[names.indexOf(TariffsSpec.SCALE)] = fee > 0 ? fee / 5 : 1;
         }
-        return point;
+        return layout.start(point);
     }
 
     /** The mix of the taste columns that is nearest to 1, which need not be {@code const}. */

@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** What the data cannot reveal, where that can be seen before or after a search. */
-record Identification(Sample sample) {
+record Identification(Sample sample, Set<String> held) {
     /** A slope whose log has a larger standard error than this is not pinned down at all. */
     private static final double LOST = 2;
 
@@ -30,7 +30,7 @@ record Identification(Sample sample) {
                 return Optional.of(tooSteady(s) + ": " + name
                         + " is free on every plan. Add markets that charge for it, or drop the service");
             }
-            if (tariffs.size() == 1) {
+            if (tariffs.size() == 1 && !held.contains(spec.slopeName(s))) {
                 return Optional.of(tooSteady(s) + ": every plan has the same price and allowance for " + name
                         + ". Add markets or ticks with other prices");
             }
@@ -47,7 +47,7 @@ record Identification(Sample sample) {
             for (Segment segment : sample.segments) {
                 for (Offer offer : segment.open(segment.menu())) {
                     String name = constant(offer, segment, constant);
-                    if (!name.isEmpty() && !chosen.contains(name)) {
+                    if (!name.isEmpty() && !chosen.contains(name) && !held.contains(name)) {
                         return Optional.of("nobody chose " + Spelling.quote(offer.firm())
                                 + (spec.marketEffects() ? " in market " + Spelling.quote(segment.market()) : "")
                                 + ", so " + Spelling.quote(name)
@@ -103,6 +103,9 @@ record Identification(Sample sample) {
         List<String> warnings = new ArrayList<>();
         boolean loose = false;
         for (int s = 0; s < sample.spec.services().size(); s++) {
+            if (held.contains(sample.spec.slopeName(s))) {
+                continue;
+            }
             if (looseness(estimate, s) > LOST) {
                 return Estimate.none(Status.NOT_IDENTIFIED, flat(sample.spec.slopeName(s)), estimate.observations());
             }

@@ -1,7 +1,12 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
 import java.util.ArrayList;
@@ -13,10 +18,11 @@ import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntFunction;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The sample's log likelihood, with derivatives in {@link Coordinates}. A household's depends on the parameters only through
+ * The sample's log likelihood, with derivatives in the layout's coordinates. A household's depends on the parameters only through
  * a few local ones, its {@link Tastes} and its firms' appeals, so the work does not grow with the number of covariates.
  */
 final class Likelihood {
@@ -27,7 +33,7 @@ final class Likelihood {
     private static final int KEPT = 32 * BLOCK;
 
     final Sample sample;
-    final Coordinates coordinates;
+    final ParameterLayout layout;
     private final boolean charged;
     private final Workers workers;
     /** The rows that have weight, with each segment's together. */
@@ -46,24 +52,21 @@ final class Likelihood {
      */
     private record Chain(int[] parameter, int[] local, double[] factor, int[] appeal) {}
 
-    Likelihood(Sample sample, List<String> names, boolean charged, Workers workers) {
+    Likelihood(Sample sample, ParameterLayout layout, boolean charged, Workers workers) {
         this.sample = sample;
         this.charged = charged;
         this.workers = workers;
-        coordinates = new Coordinates(sample.spec, names);
+        this.layout = layout;
         order = Arrays.stream(Groups.of(sample.segment, sample.segments.size()).rows())
                 .filter(row -> sample.weight[row] > 0)
                 .toArray();
         Map<String, Integer> index = new HashMap<>();
-        names.forEach(name -> index.put(name, index.size()));
+        layout.slots().forEach(slot -> index.put(slot.name(), layout.coordinate(index.size())));
         chains = sample.segments.stream().map(segment -> chain(segment, index)).toList();
-        locals = Math.max(
-                Tastes.SIZE,
-                1
-                        + chains.stream()
-                                .flatMapToInt(chain -> Arrays.stream(chain.local()))
-                                .max()
-                                .orElse(0));
+        locals = chains.stream()
+                .flatMapToInt(chain -> Arrays.stream(chain.appeal()))
+                .map(local -> local + 1)
+                .reduce(Tastes.SIZE, Math::max);
     }
 
     private Chain chain(Segment segment, Map<String, Integer> index) {
@@ -98,6 +101,8 @@ final class Likelihood {
                         new Link(names.get(k), Tastes.SIZE + f, segment.traits().get(k)));
             }
         }
+        // A held parameter has no coordinate.
+        links.removeIf(link -> Objects.requireNonNull(index.get(link.name())) < 0);
         return new Chain(
                 links.stream()
                         .mapToInt(link -> Objects.requireNonNull(index.get(link.name())))
@@ -123,7 +128,8 @@ final class Likelihood {
     }
 
     private Demand demand(double[] point) {
-        return new Demand(sample.spec, coordinates.parameters(coordinates.natural(point)));
+        List<String> names = layout.slots().stream().map(Slot::name).toList();
+        return new Demand(sample.spec, Parameters.of("the search", Map.of()).at(names, layout.values(point)));
     }
 
     /**
@@ -264,6 +270,18 @@ final class Likelihood {
                 sum.add(chain.parameter()[k], chain.parameter()[i], term);
             }
         }
+    }
+
+    /** The scores of the free parameters on their natural scale, from matrices in the coordinates. */
+    Scores scores(Evaluation at, DMatrixRMaj information, DMatrixRMaj variance) {
+        DMatrixRMaj jacobian = CommonOps_DDRM.diag(layout.coordinateDerivatives(layout.values(at.point())));
+        return new Scores(
+                new int[] {layout.size()},
+                sample.rows(),
+                at.value(),
+                Matrices.times(jacobian, at.gradient()),
+                Matrices.sandwich(jacobian, information),
+                Matrices.sandwich(jacobian, variance));
     }
 
     ScoreVariance variance(Evaluation at, @Nullable String cluster) {

@@ -5,12 +5,9 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Bfgs;
-import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Optimum;
-import dev.marketloop.numeric.optim.Range;
 import java.util.Arrays;
-import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
 /**
@@ -37,8 +34,6 @@ final class Search {
     /** Lengths are in the standard errors that weights of mean 1 would give. */
     private final double meanWeight;
 
-    private final Box box;
-
     /** The last point that was tried, or between stages the one that was reached. */
     Likelihood.Evaluation here;
 
@@ -52,9 +47,6 @@ final class Search {
         meanWeight = totalWeight / likelihood.sample.rows();
         here = likelihood.at(start, Fineness.SEARCH);
         information = likelihood.outerProduct(here);
-        box = new Box(IntStream.range(0, start.length)
-                .mapToObj(k -> likelihood.coordinates.curved(k) ? Range.ALL.withLongest(0.7) : Range.ALL)
-                .toList());
     }
 
     /** If it converges, {@link #information} is the observed one. */
@@ -107,7 +99,7 @@ final class Search {
     private Optimum ascend(Fineness fineness, DMatrixRMaj guess, double tolerance, int mostSteps) {
         // Grids change with the parameters, so a fall within their error is no fall.
         double noise = totalWeight * Portable.exp(-fineness.depth() - 2);
-        Optimum end = new Bfgs(box, tolerance * tolerance * meanWeight, noise, mostSteps, false)
+        Optimum end = new Bfgs(likelihood.layout.box(), tolerance * tolerance * meanWeight, noise, mostSteps, false)
                 .maximise(
                         point -> at(point, fineness),
                         here.point(),

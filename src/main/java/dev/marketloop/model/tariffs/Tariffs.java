@@ -1,5 +1,6 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -60,8 +61,7 @@ public final class Tariffs implements Model {
                         "mle",
                         "maximum likelihood on plans and bills; sample: charged is for data with only households that"
                                 + " paid for units",
-                        "se",
-                        "sample"))
+                        ParameterLayout.keys("se", "sample")))
                 .questions(
                         Term.of(
                                 "choice",

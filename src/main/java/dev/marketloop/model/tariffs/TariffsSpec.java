@@ -1,8 +1,11 @@
 package dev.marketloop.model.tariffs;
 
-import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.formula.Levels;
+import dev.marketloop.formula.Terms;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -15,6 +18,7 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TermLists;
 import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -186,6 +190,30 @@ record TariffsSpec(
         return names;
     }
 
+    /** These parameters as a search takes them: logs of the positive ones, and atanh of the correlation. */
+    List<Slot> slots(List<String> names) {
+        List<String> positive = new ArrayList<>(List.of(SCALE));
+        IntStream.range(0, services.size()).forEach(s -> positive.addAll(List.of(slopeName(s), sigmaName(s))));
+        return names.stream()
+                .map(name -> name.equals(RHO) || positive.contains(name)
+                        ? new Slot(name, name.equals(RHO) ? Transform.ATANH : Transform.LOG, Range.ALL.withLongest(0.7))
+                        : Slot.of(name, Transform.IDENTITY))
+                .toList();
+    }
+
+    ParameterLayout unrestricted(List<String> names) {
+        return ParameterLayout.of(slots(names), Setting.absent("", ""));
+    }
+
+    /** Whether a name could be that of a firm's coefficient or of a dummy, which only the data can confirm. */
+    boolean mayBeParameter(String name) {
+        String prefix = name.substring(0, Math.max(0, name.indexOf('.')));
+        return services.contains(prefix)
+                ? Terms.mayBeDummy(name, taste)
+                : !traits.isEmpty()
+                        && !List.of("", "slope", "sigma", "rho", base).contains(prefix);
+    }
+
     /** Whether a firm of this name would have another equation's parameters. */
     boolean clashes(String firm) {
         return !traits.isEmpty() && !firm.equals(base) && services.contains(firm);
@@ -249,10 +277,7 @@ record TariffsSpec(
 
     @Override
     public Estimator estimator(String name, Setting options) {
-        return new BillEstimator(
-                this,
-                StandardErrors.parse(options.get("se")),
-                options.get("sample").choice("full", "charged").equals("charged"));
+        return new BillEstimator(this, options);
     }
 
     @Override

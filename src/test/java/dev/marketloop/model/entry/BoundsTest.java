@@ -6,6 +6,7 @@ import static dev.marketloop.model.entry.EntrySamples.PRICING;
 import static dev.marketloop.model.entry.EntrySamples.payoffs;
 import static dev.marketloop.model.entry.EntrySamples.study;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
@@ -317,5 +318,53 @@ class BoundsTest {
         Estimate estimate = Fixtures.fit(study, rows(study));
         assertThat(estimate.status()).isEqualTo(Status.NOT_IDENTIFIED);
         assertThat(estimate.message()).contains("payoff.presence");
+    }
+
+    @Test
+    void tiedRivalsAreCommonOnesAndAHeldParameterStays() {
+        Study study = study(LINEAR);
+        Data data = rows(study);
+        String options = "resamples: 0, hold: {payoff.presence: 0.8}, start: {payoff.const: 0.5}";
+        Estimate tied = Fixtures.fit(
+                study.with(List.of("estimators=[{bounds: {" + options + ", tie: [[rival.1, rival.2, rival.3]]}}]")),
+                data);
+        Estimate common = Fixtures.fit(
+                study.with(List.of(
+                        "estimators=[{bounds: {" + options + "}}]",
+                        "spec.rivals=common",
+                        "parameters={payoff.const: 0, payoff.presence: 0.5, rival.any: -1}")),
+                data);
+        Estimate.Bounds any = (Estimate.Bounds) common.parameters().get(2);
+        assertThat(tied.parameters().subList(2, 5)).allSatisfy(rival -> {
+            assertThat(((Estimate.Bounds) rival).low()).isCloseTo(any.low(), within(1e-3));
+            assertThat(((Estimate.Bounds) rival).high()).isCloseTo(any.high(), within(1e-3));
+        });
+        assertThat(tied.parameters().get(1))
+                .isEqualTo(new Estimate.Bounds("payoff.presence", 0.8, 0.8, 0.8, Double.NaN, Double.NaN));
+        assertThatThrownBy(() -> Fixtures.fit(study.with(List.of("estimators=[{bounds: {hold: {rival.1: 1}}}]")), data))
+                .hasMessageContaining("out of this parameter's range");
+    }
+
+    @Test
+    void aTiedJacobianMatchesDifferences() {
+        Study study = study(PRICING, "simulation.markets=100");
+        Payoffs spec = payoffs(study);
+        Markets markets = Markets.of(spec, rows(study));
+        Setting options = UnselectedMarkets.yaml(
+                "{tie: [[utility.quality, fixed.rent], [sigma.quality, sigma.fixed], [rho.quality_fixed, rho.cost_fixed]]}");
+        Limits limits =
+                new Limits(spec.names(markets.names), Starts.of(spec, markets).ranges(), options);
+        BoundsEstimator estimator = new BoundsEstimator(spec, false, options);
+        Criterion criterion = estimator.criterion(
+                markets, new Cells(spec, markets), limits, estimator.shocks(markets, 3, Workers.ALONE), Workers.ALONE);
+        double[] point = limits.point(study.parameters().get(limits.names));
+        double[][] jacobian = criterion.linearise(point).slopes();
+        for (int k = 0; k < point.length; k++) {
+            double[] step = new double[point.length];
+            step[k] = 1e-5;
+            double[] change = Matrices.plus(
+                    criterion.gaps(Matrices.plus(point, 1, step)), -1, criterion.gaps(Matrices.plus(point, -1, step)));
+            assertThat(jacobian[k]).as(limits.names.get(k)).containsExactly(Matrices.times(5e4, change), within(1e-4));
+        }
     }
 }

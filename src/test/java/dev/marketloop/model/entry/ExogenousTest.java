@@ -136,4 +136,24 @@ class ExogenousTest {
         assertThatThrownBy(() -> fit(UnselectedMarkets.SPEC.replace("wage", "quality"), false, "{}", table))
                 .hasMessageContaining("no instrument");
     }
+
+    @Test
+    void theLikelihoodHoldsAndTies() {
+        Table table = table(300, 3, 2);
+        Estimate free = fit(true, "{}", table);
+        Estimate held = fit(true, "{start: {sigma.cost: 1}, hold: {utility.price: " + free.point()[2] + "}}", table);
+        assertThat(held.point()).containsExactly(free.point(), within(1e-7));
+        assertThat(((Estimate.Point) held.parameters().get(2)).se()).isNaN();
+
+        double[] wage = table.numbers("wage");
+        double[] noise = table.numbers("noise");
+        Table wider = with(table, "both", row -> wage[row] + noise[row]);
+        Estimate tied = fit(
+                UnselectedMarkets.SPEC.replace("wage", "wage, noise"), true, "{tie: [[cost.wage, cost.noise]]}", wider);
+        Estimate summed = fit(UnselectedMarkets.SPEC.replace("wage", "both"), true, "{}", wider);
+        assertNear(tied.objective(), summed.objective());
+        assertNear(
+                ((Estimate.Point) tied.parameters().get(5)).se(),
+                ((Estimate.Point) summed.parameters().get(4)).se());
+    }
 }

@@ -8,6 +8,8 @@ import static dev.marketloop.model.entry.UnselectedMarkets.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Differences;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.input.Setting;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.special.Normal;
@@ -77,11 +79,17 @@ class FormulasTest {
         for (int seed = 1; seed <= 20; seed++) {
             Table table = table(10, 3, seed);
             ShockLikelihood likelihood = likelihood(table);
-            double[] top = likelihood.maximum().orElseThrow();
+            ParameterLayout layout = new Exogenous(PAYOFFS, true, Setting.absent("", "")).layout();
+            double[] top = likelihood.maximum(layout).orElseThrow();
             assertNear(likelihood.at(top).gradient(), new double[top.length], 1e-5);
             assertThat(Matrices.firstDependent(likelihood.at(top).information()))
                     .isNegative();
-            assertNear(likelihood(with(table, "weight", row -> 1e-20)).maximum().orElseThrow(), top, 1e-7);
+            assertNear(
+                    likelihood(with(table, "weight", row -> 1e-20))
+                            .maximum(layout)
+                            .orElseThrow(),
+                    top,
+                    1e-7);
         }
     }
 

@@ -109,7 +109,8 @@ class ExactSearchTest {
                 .mapToDouble(k -> random.nextInt(4) == 0 ? unit : Double.POSITIVE_INFINITY)
                 .toArray();
         List<Corner> corners = bruteForce(pairs, size, low, high, unit);
-        Arrangement arrangement = new Arrangement(pairs, low, high, 1e9, () -> {});
+        Arrangement arrangement = new Arrangement(
+                pairs, new ValueLimits(low, high, IntStream.range(0, low.length).toArray()), 1e9, () -> {});
         Reach reach = Reach.ofBest(arrangement).searched(pairs.weights);
         assertThat(reach.level)
                 .isEqualTo(corners.stream().mapToDouble(Corner::score).max().orElseThrow())

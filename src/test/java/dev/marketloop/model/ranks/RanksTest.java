@@ -226,4 +226,26 @@ class RanksTest {
         assertThatThrownBy(() -> Fixtures.fit(study(), table(usual, usual, huge)))
                 .hasMessageContaining("'national' is too large");
     }
+
+    @Test
+    void holdIsEqualLimitsAndTieIsTheSummedColumn() {
+        Data data = rows(study());
+        assertThat(Fixtures.fit(study("estimators=[{maximum-score: {hold: {value.data: 0.4}}}]"), data)
+                        .parameters())
+                .isEqualTo(Fixtures.fit(study("estimators=[{maximum-score: {limits: {value.data: [0.4, 0.4]}}}]"), data)
+                        .parameters());
+        Estimate tied =
+                Fixtures.fit(study("estimators=[{maximum-score: {tie: [[value.data, value.national]]}}]"), data);
+        Estimate summed = Fixtures.fit(
+                study("derive={both: national + data}", "spec.value=[both]", "parameters={value.both: 1}"), data);
+        assertThat(tied.objective()).isEqualTo(summed.objective());
+        Estimate.Bounds both = (Estimate.Bounds) summed.parameters().get(0);
+        assertThat(tied.parameters()).hasSize(2).allSatisfy(parameter -> {
+            Estimate.Bounds set = (Estimate.Bounds) parameter;
+            assertThat(new double[] {set.low(), set.high(), set.lower(), set.upper()})
+                    .containsExactly(new double[] {both.low(), both.high(), both.lower(), both.upper()}, within(1e-9));
+        });
+        assertThatThrownBy(() -> study("estimators=[{maximum-score: {start: {value.data: 1}}}]"))
+                .hasMessageContaining("no 'start'");
+    }
 }

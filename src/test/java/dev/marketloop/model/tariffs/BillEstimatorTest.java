@@ -214,4 +214,39 @@ class BillEstimatorTest {
                 .toList());
         assertThatThrownBy(() -> Fixtures.fit(study, data)).hasMessageContaining("'" + column + "' is too large");
     }
+
+    @Test
+    void holdingAtTheEstimateLeavesTheOthers() {
+        Study study = Telephones.starter("simulation.ticks=4");
+        Data data = Fixtures.rows(study);
+        Estimate free = Fixtures.fit(study, data);
+        Study holding =
+                study.with(List.of("estimators=[{mle: {se: robust, start: {sigma.calls: 1}, hold: {slope.calls: "
+                        + Fixtures.point(free, "slope.calls").estimate() + ", rival.const: "
+                        + Fixtures.point(free, "rival.const").estimate() + "}}}]"));
+        Estimate held = Fixtures.fit(holding, data);
+        assertThat(held.point()).containsExactly(free.point(), within(1e-4));
+        assertThat(Fixtures.point(held, "rival.const").se()).isNaN();
+        assertThat(Fixtures.point(held, "sigma.calls").se()).isPositive();
+        assertThat(holding.estimators().get(0).estimator().held()).containsOnlyKeys("slope.calls", "rival.const");
+        assertThatThrownBy(() -> study.with(List.of("estimators=[{mle: {hold: {slope.cals: 1}}}]")))
+                .hasMessageContaining("slope.calls");
+        assertThatThrownBy(() -> Fixtures.fit(study.with(List.of("estimators=[{mle: {hold: {rivl.const: 1}}}]")), data))
+                .hasMessageContaining("rival.const");
+    }
+
+    @Test
+    void tyingIsTheSummedColumn() {
+        Data data = Fixtures.rows(Telephones.starter("simulation.ticks=4"));
+        Study study = Telephones.starter(
+                "derive={rich: income > 4, both: income + rich}", "parameters={}", "simulation=null", "questions=[]");
+        Estimate tied = Fixtures.fit(
+                study.with(List.of(
+                        "spec.taste=[const, income, rich]", "estimators=[{mle: {tie: [[calls.income, calls.rich]]}}]")),
+                data);
+        Estimate.Point both =
+                Fixtures.point(Fixtures.fit(study.with(List.of("spec.taste=[const, both]")), data), "calls.both");
+        assertThat(Fixtures.point(tied, "calls.rich").estimate()).isCloseTo(both.estimate(), within(1e-5));
+        assertThat(Fixtures.point(tied, "calls.rich").se()).isCloseTo(both.se(), within(1e-3 * both.se()));
+    }
 }

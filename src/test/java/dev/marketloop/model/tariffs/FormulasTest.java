@@ -229,11 +229,11 @@ class FormulasTest {
             Sample sample = new Sample(
                     (TariffsSpec) study.specification(),
                     Data.of(rows.table(Menus.TABLE), households.with(Sample.WEIGHT, new Column.Reals(weights))));
-            return new Likelihood(sample, sample.names(), charged, Workers.ALONE);
+            return new Likelihood(sample, sample.spec.unrestricted(sample.names()), charged, Workers.ALONE);
         };
         Likelihood likelihood = weighted.apply(WEIGHTS);
         Sample sample = likelihood.sample;
-        double[] point = likelihood.coordinates.free(study.parameters().get(sample.names()));
+        double[] point = likelihood.layout.point(study.parameters().get(sample.names()));
         double sum = 0;
         DMatrixRMaj outer = new DMatrixRMaj(point.length, point.length);
         DMatrixRMaj variance = outer.copy();

@@ -118,9 +118,10 @@ class QuadratureTest {
                 "parameters.scale=1.5",
                 "simulation.covariates.income={values: [2, 7]}");
         Sample sample = new Sample((TariffsSpec) study.specification(), Fixtures.rows(study));
-        Likelihood likelihood = new Likelihood(sample, sample.names(), sampled.equals("charged"), Workers.ALONE);
+        Likelihood likelihood = new Likelihood(
+                sample, sample.spec.unrestricted(sample.names()), sampled.equals("charged"), Workers.ALONE);
         Fineness fine = Fineness.LIKELIHOOD.deeper(5);
-        double[] point = likelihood.coordinates.free(study.parameters().get(sample.names()));
+        double[] point = likelihood.layout.point(study.parameters().get(sample.names()));
         double[] gradient = likelihood.at(point, fine).gradient();
         DMatrixRMaj information = likelihood.information(point, Fineness.CURVATURE, () -> {});
         for (int k = 0; k < point.length; k++) {
