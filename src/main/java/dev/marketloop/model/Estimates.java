@@ -1,11 +1,14 @@
 package dev.marketloop.model;
 
 import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
+import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.optim.Range;
@@ -13,6 +16,7 @@ import dev.marketloop.numeric.special.Normal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -21,6 +25,51 @@ import org.jspecify.annotations.Nullable;
 /** The way from where a search ended to an {@link Estimate}. Values and optima are by parameter, on the natural scale. */
 public final class Estimates {
     private Estimates() {}
+
+    /** A fit whose parameters are named by the data. In mid-run it waits, as a label that the options name may yet come. */
+    public static Estimate withLayout(
+            List<Slot> slots,
+            Setting options,
+            Estimator.Fitting fitting,
+            double observations,
+            Function<ParameterLayout, Estimate> fit) {
+        ParameterLayout layout;
+        try {
+            layout = ParameterLayout.of(slots, options);
+        } catch (InputException e) {
+            if (!fitting.interim()) {
+                throw e;
+            }
+            return Estimate.none(Status.WAITING, Failure.describe(e), observations);
+        }
+        return fit.apply(layout);
+    }
+
+    /**
+     * The converged search of a likelihood whose parameters have no transforms.
+     *
+     * @param end {@link ParameterLayout#byParameter by parameter}
+     * @param variance that of all the parameters' scores; only a sandwich asks for it
+     */
+    public static Estimate maximum(
+            ParameterLayout layout,
+            Optimum end,
+            double observations,
+            StandardErrors errors,
+            Supplier<ScoreVariance> variance) {
+        Scores scores = Scores.independent(observations, end.curvature());
+        Function<Scores, Estimate> estimate =
+                free -> normal(layout, end.point(), free.covariance().orElseThrow(), free, observations, end.value());
+        if (!errors.sandwich()) {
+            return estimate.apply(scores);
+        }
+        ScoreVariance summed = variance.get();
+        return clustered(
+                errors,
+                summed.clusters(),
+                observations,
+                () -> estimate.apply(scores.withVariance(layout.restrict(summed.total()))));
+    }
 
     /** A maximum of a likelihood, from the scores of all the parameters. Empty if the free ones' information is singular. */
     public static Optional<Estimate> likelihood(ParameterLayout layout, double[] values, Scores scores) {

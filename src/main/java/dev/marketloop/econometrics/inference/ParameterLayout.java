@@ -127,6 +127,17 @@ public final class ParameterLayout {
         return read(Stream.concat(known.stream(), later).toList(), options);
     }
 
+    /**
+     * {@link #declared}, where the data name every parameter. */
+    public static ParameterLayout mentioned(Setting options) {
+        return declared(List.of(), name -> true, options);
+    }
+
+    /** Parameters that may take any value. */
+    public static List<Slot> unbounded(List<String> names) {
+        return names.stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList();
+    }
+
     private static int[] ties(List<Slot> slots, List<String> names, Setting tie) {
         int[] groups = IntStream.range(0, slots.size()).toArray();
         for (Setting tied : tie.items()) {
@@ -283,6 +294,15 @@ public final class ParameterLayout {
         return Arrays.stream(leaders)
                 .mapToDouble(k -> 1 / slots.get(k).transform().derivative(values[k]))
                 .toArray();
+    }
+
+    /** Whether a parameter is neither held nor tied. */
+    public boolean isUnrestricted(int parameter) {
+        return isFree(parameter)
+                && Arrays.stream(coordinates)
+                                .filter(own -> own == coordinates[parameter])
+                                .count()
+                        == 1;
     }
 
     public Map<String, Double> held() {

@@ -1,5 +1,6 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
@@ -58,7 +59,7 @@ public final class Choice implements Model, Model.HasStarterData {
                     Term.of("class<n>.<column>", "a class's taste"),
                     Term.of("share.class<n>", "its share of the people"))
             .tables(CHOICES)
-            .estimators(Term.of("mle", "maximum likelihood", "se", "draws", "starts"))
+            .estimators(Term.of("mle", "maximum likelihood", ParameterLayout.keys("se", "draws", "starts")))
             .questions(
                     Term.of(
                             "shares",

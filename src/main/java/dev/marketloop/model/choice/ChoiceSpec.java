@@ -247,7 +247,8 @@ record ChoiceSpec(
                 this,
                 StandardErrors.parse(options.get("se")),
                 options.get("draws").integer(1, 100_000, MixedLogit.DRAWS),
-                options.get("starts").integer(1, 1000, variation.classes() > 1 ? 10 : 1));
+                options.get("starts").integer(1, 1000, variation.classes() > 1 ? 10 : 1),
+                options);
     }
 
     @Override

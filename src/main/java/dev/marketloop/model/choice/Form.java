@@ -1,50 +1,45 @@
 package dev.marketloop.model.choice;
 
-import dev.marketloop.model.Estimate;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A logit whose likelihood need not be concave, over one design. It is searched in coordinates of its own. */
-sealed interface Form permits NestedLogit, MixedLogit, LatentClasses {
-    /** Of the parameters as users see them. */
-    List<String> names();
+/** The nested, mixed or latent-class logit over one design. */
+sealed interface Form extends ChoiceLikelihood permits NestedLogit, MixedLogit, LatentClasses {
+    /** Its parameters, with their ranges. */
+    List<Slot> slots();
 
     double[] coordinates(Parameters parameters);
 
-    double[] reported(double[] point);
+    /** A first point for the start with this number. */
+    double[] start(double[] logit, int number, Workers workers, Progress progress);
 
-    /** The parameter that a coordinate stands for, in messages. */
-    default String nameOf(int coordinate) {
-        return names().get(coordinate);
+    /** How to search it under the options {@code start}, {@code hold} and {@code tie}. */
+    RestrictedLikelihood.Reparameterisation under(ParameterLayout layout, Setting options);
+
+    /** The same distribution of choices in its standard labelling, as far as {@code allowed} lets the labels move. */
+    default double[] relabelled(double[] point, Predicate<double[]> allowed) {
+        return point;
     }
 
-    /** Why there is no top to search for, if the conditional logit's coefficients and their information show it. */
+    /** The same distribution of choices under other labels, such that each part bears each label once. */
+    default List<double[]> rotations(double[] point) {
+        return List.of();
+    }
+
+    /** Why there is no maximum to search for, if the conditional logit's coefficients and their information show it. */
     default Optional<String> hopeless(double[] logit, Curvature top) {
         return Optional.empty();
     }
-
-    /** The parameter that has run to the edge of its range where a search ended, and what to do. */
-    default Optional<String> atEdge(double[] point, boolean converged) {
-        return Optional.empty();
-    }
-
-    Curvature at(double[] point, Workers workers);
-
-    /** Hands over the score of each independent observation. */
-    void scores(double[] point, Scored each);
-
-    /** Where each start ends. {@code logit} are the conditional logit's coefficients. */
-    List<Optimum> search(double[] logit, int starts, Workers workers, Progress progress);
-
-    /** The estimate with the statistics and warnings that belong to this form. */
-    Estimate annotated(Estimate estimate, double[] point, Workers workers);
 
     /** For one thread. Tastes are integrated over. */
     Predictor predictor(double[] point);
@@ -57,11 +52,6 @@ sealed interface Form permits NestedLogit, MixedLogit, LatentClasses {
     /** A row for each person, with the mean of their tastes given their choices. */
     default Table individuals(double[] point, Workers workers) {
         throw new IllegalStateException("everybody has the same tastes");
-    }
-
-    interface Scored {
-        /** {@code count} observations, which consist of these situations of the design, each have this weighted score. */
-        void accept(int[] situations, double count, double[] score);
     }
 
     interface Predictor {

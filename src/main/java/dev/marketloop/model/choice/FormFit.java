@@ -1,10 +1,12 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
@@ -15,38 +17,42 @@ import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
-/** Turns the ends of a {@link Form}'s searches into an estimate. */
-record FormFit(Design design, Form form, StandardErrors errors) {
+/**
+ * Searches a likelihood from several starts, and turns the best end into an estimate.
+ *
+ * @param regular false for latent classes: against fewer, the likelihood ratio has no chi-squared distribution
+ */
+record FormFit(Design design, ChoiceLikelihood form, ParameterLayout layout, StandardErrors errors, boolean regular) {
     /** Heights that differ by less than this are one. */
     private static final double SAME = 1e-6;
 
-    Estimate estimate(List<Optimum> ends, Workers workers) {
-        List<Optimum> tops = new MultiStart(ends).optima();
-        Optimum highest = ends.stream()
-                .max(Comparator.comparingDouble(
-                        one -> Double.isNaN(one.value()) ? Double.NEGATIVE_INFINITY : one.value()))
-                .orElseThrow();
+    Estimate estimate(double[] logit, int starts, Workers workers, Progress progress) {
+        MultiStart search = MultiStart.run(
+                starts,
+                Workers.ALONE,
+                number -> form.search(logit, number, workers, done -> progress.report((number + done) / starts)));
+        List<Optimum> tops = search.optima();
+        Optimum highest = search.best();
         boolean converged = !tops.isEmpty() && !(highest.value() > tops.get(0).value() + SAME);
         Optimum end = converged ? tops.get(0) : highest;
-        Estimate estimate = form.atEdge(end.point(), converged)
+        Estimate estimate = form.atEdge(end.point(), converged, layout::isFree)
                 .map(why -> Estimate.none(Status.NOT_IDENTIFIED, why, design.kept.length))
                 .orElseGet(() -> converged ? at(end, workers) : failed(end));
-        if (ends.size() == 1) {
+        if (starts == 1) {
             return estimate;
         }
-        return estimate.withStatistic("starts", new Value.Count(ends.size()))
+        return estimate.withStatistic("starts", new Value.Count(starts))
                 .withStatistic(
                         "optima",
                         Value.items(
                                 tops,
                                 top -> Value.fields()
                                         .with("objective", top.value())
-                                        .withCount("starts", new MultiStart(ends).reaching(top))
+                                        .withCount("starts", search.reaching(top))
                                         .with("parameters", Value.named(form.names(), form.reported(top.point())))))
                 .withWarnings(
                         tops.size() > 1 && estimate.status() == Status.CONVERGED
@@ -91,8 +97,8 @@ record FormFit(Design design, Form form, StandardErrors errors) {
         DMatrixRMaj slopes = slopes(point, covariance);
         DMatrixRMaj spread = covariance;
         List<String> warnings = new ArrayList<>();
-        // Against fewer classes, the likelihood ratio has no chi-squared distribution.
-        Scores scores = form instanceof LatentClasses ? null : Scores.independent(design.kept.length, top.curvature());
+
+        Scores scores = !regular ? null : Scores.independent(design.kept.length, top.curvature());
         if (errors.sandwich()) {
             ScoreVariance variance = sandwich(point);
             if (errors.cluster() != null && variance.clusters() < 2) {
@@ -106,7 +112,12 @@ record FormFit(Design design, Form form, StandardErrors errors) {
         Estimate normal = Estimate.normal(
                 form.names(),
                 form.reported(point),
-                new Estimate.Covariance(Matrices.sandwich(slopes, spread), scores),
+                new Estimate.Covariance(
+                        Matrices.sandwich(slopes, spread),
+                        scores,
+                        IntStream.range(0, layout.slots().size())
+                                .map(layout::coordinate)
+                                .toArray()),
                 design.kept.length,
                 top.value());
         Estimate estimate = normal.withParameters(normal.parameters().stream()

@@ -1,5 +1,8 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
@@ -12,18 +15,20 @@ import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.LineSearch;
 import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.Predicate;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -76,6 +81,10 @@ final class LatentClasses implements Form {
                         share -> share > 0 && Math.abs(total - 1) < 0.01,
                         "is not one of positive shares that add up to 1",
                         "Correct the classes' shares"));
+        return coordinates(given);
+    }
+
+    private double[] coordinates(double[] given) {
         return IntStream.range(0, given.length - 1)
                 .mapToDouble(p -> p < odds ? given[p] : Portable.log(given[p + 1] / given[odds]))
                 .toArray();
@@ -151,36 +160,85 @@ final class LatentClasses implements Form {
         people.scores(person -> person(history, person, point, true).gradient(), each);
     }
 
-    /** EM finds a hill, and Newton's method its top, which EM would only creep towards. */
     @Override
-    public List<Optimum> search(double[] logit, int starts, Workers workers, Progress progress) {
-        int count = names.size() - 1;
-        double[] scales = IntStream.range(0, count)
+    public List<Slot> slots() {
+        return IntStream.range(0, names.size())
+                .mapToObj(k -> Slot.within(names.get(k), k < odds ? Range.ALL : Range.open(0, 1, 1e-9)))
+                .toList();
+    }
+
+    /** The first free share, and any that are tied to it, take what the others leave. */
+    @Override
+    public RestrictedLikelihood.Reparameterisation under(ParameterLayout layout, Setting options) {
+        int[] free = IntStream.range(odds, names.size()).filter(layout::isFree).toArray();
+        double[] given = layout.start(new double[names.size()]);
+        double room = 1
+                - IntStream.range(odds, names.size())
+                        .filter(k -> !layout.isFree(k))
+                        .mapToDouble(k -> given[k])
+                        .sum();
+        if (free.length == 0 ? Math.abs(room) > 1e-9 : room < 1e-9) {
+            throw options.get("hold")
+                    .refuse("the classes' shares cannot add up to 1", "Hold all but one, at less than 1 in total");
+        }
+        ParameterLayout searched = layout.holding(k -> free.length > 0 && k == free[0], new double[names.size()]);
+        if (searched.size() == 0) {
+            throw options.get("hold")
+                    .refuse("the shares add up to 1, so nothing is left to estimate", "Free a parameter");
+        }
+        int[] rest = Arrays.stream(free).filter(k -> !searched.isFree(k)).toArray();
+        return new RestrictedLikelihood.Reparameterisation(
+                searched,
+                searched.box(),
+                searched.restrict(scales(names.size())),
+                point -> {
+                    double[] values = searched.values(point);
+                    double left = room
+                            - Arrays.stream(free).mapToDouble(k -> values[k]).sum();
+                    Arrays.stream(rest).forEach(k -> values[k] = left / rest.length);
+                    return coordinates(values);
+                },
+                values -> {
+                    double total =
+                            Arrays.stream(free).mapToDouble(k -> values[k]).sum();
+                    double[] scaled = values.clone();
+                    Arrays.stream(free).forEach(k -> scaled[k] *= room / total);
+                    return searched.point(scaled);
+                });
+    }
+
+    private double[] scales(int count) {
+        return IntStream.range(0, count)
                 .mapToDouble(p -> p < odds ? gaps.scales[p % size] : 1)
                 .toArray();
-        double[] free = DoubleStream.generate(() -> Double.NEGATIVE_INFINITY)
-                .limit(count)
-                .toArray();
-        List<Optimum> ends = new ArrayList<>();
-        for (int start = 0; start < starts; start++) {
-            double done = (double) start / starts;
-            Function<double[], Curvature> likelihood = point -> {
-                progress.report(done);
-                return at(point, workers);
-            };
-            Draws jitter = Draws.of(start, "classes");
-            double[] first = IntStream.range(0, count)
-                    .mapToDouble(p -> p < odds ? logit[p % size] + 0.5 * jitter.normal(p) / scales[p] : 0)
-                    .toArray();
-            Optimum end = new TrustRegion(scales, Box.above(free), Newton.TOLERANCE)
-                    .maximise(likelihood, expectAndMaximise(first, workers));
-            double[] sorted = largestFirst(end.point());
-            Optimum again = Arrays.equals(sorted, end.point())
-                    ? end
-                    : new TrustRegion(scales, Box.above(free), Newton.TOLERANCE).maximise(likelihood, sorted);
-            ends.add(again.withIterations(end.iterations()));
-        }
-        return ends;
+    }
+
+    @Override
+    public double[] start(double[] logit, int number, Workers workers, Progress progress) {
+        progress.report(0);
+        Draws jitter = Draws.of(number, "classes");
+        return expectAndMaximise(
+                IntStream.range(0, names.size() - 1)
+                        .mapToDouble(
+                                p -> p < odds ? logit[p % size] + 0.5 * jitter.normal(p) / gaps.scales[p % size] : 0)
+                        .toArray(),
+                workers);
+    }
+
+    /** EM comes near a maximum, and Newton's method then reaches it, which EM would do only slowly. */
+    @Override
+    public Optimum search(double[] logit, int number, Workers workers, Progress progress) {
+        int count = names.size() - 1;
+        TrustRegion search = new TrustRegion(scales(count), Box.of(count, Range.ALL), Newton.TOLERANCE);
+        Function<double[], Curvature> likelihood = point -> {
+            progress.report(0.5);
+            return at(point, workers);
+        };
+        Optimum end = search.maximise(likelihood, start(logit, number, workers, progress));
+        double[] sorted = relabelled(end.point(), any -> true);
+        return Arrays.equals(sorted, end.point())
+                ? end
+                : search.maximise(likelihood, sorted).withIterations(end.iterations());
     }
 
     /** Each M step is one Newton step, halved until it gains. */
@@ -206,12 +264,37 @@ final class LatentClasses implements Form {
         return here.point();
     }
 
-    private double[] largestFirst(double[] point) {
-        IntToDoubleFunction logOdds = c -> c == 0 ? 0 : point[odds + c - 1];
-        List<Integer> order = IntStream.range(0, classes)
-                .boxed()
-                .sorted(Comparator.comparingDouble(c -> -logOdds.applyAsDouble(c)))
+    /** The largest class first. */
+    @Override
+    public double[] relabelled(double[] point, Predicate<double[]> allowed) {
+        double[] shares = shares(point);
+        List<Integer> order =
+                new ArrayList<>(IntStream.range(0, classes).boxed().toList());
+        for (int c = 0; c < classes; c++) {
+            for (int later = c + 1; later < classes; later++) {
+                List<Integer> swapped = new ArrayList<>(order);
+                Collections.swap(swapped, c, later);
+                if (shares[order.get(later)] > shares[order.get(c)] + 1e-12 && allowed.test(ordered(point, swapped))) {
+                    order = swapped;
+                }
+            }
+        }
+        return ordered(point, order);
+    }
+
+    @Override
+    public List<double[]> rotations(double[] point) {
+        return IntStream.range(1, classes)
+                .mapToObj(by -> ordered(
+                        point,
+                        IntStream.range(0, classes)
+                                .mapToObj(c -> (c + by) % classes)
+                                .toList()))
                 .toList();
+    }
+
+    private double[] ordered(double[] point, List<Integer> order) {
+        IntToDoubleFunction logOdds = c -> c == 0 ? 0 : point[odds + c - 1];
         return IntStream.range(0, point.length)
                 .mapToDouble(p -> p < odds
                         ? point[order.get(p / size) * size + p % size]
@@ -224,7 +307,7 @@ final class LatentClasses implements Form {
         DMatrixRMaj spread = ((Estimate.Covariance) estimate.uncertainty()).matrix();
         double[] values = estimate.point();
         boolean close = IntStream.range(odds, values.length - 1)
-                .anyMatch(p -> values[p] - values[p + 1]
+                .anyMatch(p -> Math.abs(values[p] - values[p + 1])
                         < Normal.Z95
                                 * Math.sqrt(spread.get(p, p) + spread.get(p + 1, p + 1) - 2 * spread.get(p, p + 1)));
         return estimate.withWarnings(close ? List.of(ClassLabels.MAY_SWAP) : List.of());

@@ -1,13 +1,15 @@
 package dev.marketloop.model.choice;
 
 import dev.marketloop.econometrics.inference.Collinearity;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
-import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.InputException;
+import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Observations;
@@ -18,7 +20,10 @@ import dev.marketloop.model.StepResult;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import dev.marketloop.table.Ids;
@@ -27,13 +32,24 @@ import dev.marketloop.table.RowFault;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
 
 /** The estimator {@code mle}. */
-record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int starts)
+record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int starts, Setting options)
         implements Estimator, Estimator.NeedsHistory {
+    MaximumLikelihood {
+        ParameterLayout.mentioned(options);
+    }
+
+    @Override
+    public Map<String, Double> held() {
+        return ParameterLayout.mentioned(options).held();
+    }
+
     @Override
     public Estimate fit(Data data, Fitting fitting) {
         Design design;
@@ -58,36 +74,22 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
                     count);
         }
         Optimum top = design.fit(null, fitting.workers());
-        if (top.ending() == Optimum.Ending.FLAT) {
-            throw collinear(design, top);
-        }
-        StepResult step = StepResult.of(top, names);
-        if (step.status() != Status.CONVERGED) {
+        // A restriction may identify what the columns alone do not.
+        if (!top.converged() && !ParameterLayout.mentioned(options).restricted()) {
+            if (top.ending() == Optimum.Ending.FLAT) {
+                throw collinear(design, top.curvature().information(), top.culprit(), names);
+            }
+            StepResult step = StepResult.of(top, names);
             return Estimate.none(step.status(), step.message() + stray(design.situations), count);
         }
-        design.extremes.check(design, top.point());
-        Estimate estimate;
-        if (spec.variation().nested() || spec.variation().tastesVary()) {
-            Form form;
-            try {
-                form = spec.variation().over(design, draws, fitting.workers());
-            } catch (InputException e) {
-                // An alternative or a label that the spec names may be yet to come.
-                if (!fitting.interim()) {
-                    throw e;
-                }
-                return Estimate.none(Status.WAITING, Failure.describe(e), count);
-            }
-            Optional<String> hopeless = form.hopeless(top.point(), top.curvature());
-            if (hopeless.isPresent()) {
-                return Estimate.none(Status.NOT_IDENTIFIED, hopeless.get(), count);
-            }
-            estimate = new FormFit(design, form, errors)
-                    .estimate(
-                            form.search(top.point(), starts, fitting.workers(), fitting.progress()), fitting.workers());
-        } else {
-            estimate = conditional(design, top, fitting.workers());
-        }
+        Estimate estimate = spec.variation().nested() || spec.variation().tastesVary()
+                ? beyondConditional(design, top, fitting)
+                : Estimates.withLayout(
+                        ParameterLayout.unbounded(names),
+                        options,
+                        fitting,
+                        count,
+                        layout -> conditional(design, layout, top, fitting.workers()));
         return estimate.status() == Status.CONVERGED
                 ? Brands.added(design.terms.naming(estimate), spec, design).withWarnings(warnings(design))
                 : estimate;
@@ -98,8 +100,10 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
     public void check(Data data) {
         Design design = new Design(spec, data);
         Optimum top = design.size() == 0 ? null : design.fit(null, Workers.ALONE);
-        if (top != null && top.ending() == Optimum.Ending.FLAT) {
-            throw collinear(design, top);
+        if (top != null
+                && top.ending() == Optimum.Ending.FLAT
+                && !ParameterLayout.mentioned(options).restricted()) {
+            throw collinear(design, top.curvature().information(), top.culprit(), design.names());
         }
         if (top != null && spec.variation().tastesVary()) {
             People.check(design);
@@ -109,25 +113,64 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
         }
     }
 
-    private Estimate conditional(Design design, Optimum top, Workers workers) {
+    /** Its likelihood is concave, so {@code start} could not change where the search ends. */
+    private Estimate conditional(Design design, ParameterLayout layout, Optimum unrestricted, Workers workers) {
         int count = design.kept.length;
-        Scores scores = Scores.independent(count, top.curvature());
-        List<String> warnings = new ArrayList<>();
-        if (errors.sandwich()) {
-            ScoreVariance variance = sandwich(design, top.point());
-            if (errors.cluster() != null && variance.clusters() < 2) {
-                return Estimate.oneCluster(count);
-            }
-            scores = scores.withVariance(variance.total());
-            errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
+        Optimum top = layout.restricted() ? restricted(design, layout, unrestricted, workers) : unrestricted;
+        if (!top.converged()) {
+            return Estimates.failed(
+                    layout, top, count, "Check the held values, add data, or drop its column from the spec");
         }
-        return described(
-                Estimate.of(design.names(), top.point(), scores).orElseThrow().withWarnings(warnings),
-                design,
-                design.size(),
-                top.iterations(),
-                top.gradientNorm(),
-                workers);
+        design.extremes.check(design, top.point());
+        Estimate estimate = Estimates.maximum(layout, top, count, errors, () -> sandwich(design, top.point()));
+        return estimate.status() == Status.CONVERGED
+                ? described(estimate, design, layout.size(), top.iterations(), top.gradientNorm(), workers)
+                : estimate;
+    }
+
+    /** Held values may put probabilities near 0 and 1 at the start, where Newton's plain step would fail. */
+    private static Optimum restricted(Design design, ParameterLayout layout, Optimum unrestricted, Workers workers) {
+        double[] zeros = new double[design.size()];
+        DMatrixRMaj information = layout.restrict(design.at(zeros, workers).information());
+        int dependent = Matrices.firstDependent(information);
+        if (dependent >= 0) {
+            throw collinear(design, information, dependent, layout.freeNames());
+        }
+        return layout.byParameter(
+                new TrustRegion(layout.restrict(design.spreads(workers)), layout.box(), Newton.TOLERANCE)
+                        .maximise(
+                                layout.objective(point -> design.at(point, workers)),
+                                layout.point(layout.start(unrestricted.converged() ? unrestricted.point() : zeros))));
+    }
+
+    private Estimate beyondConditional(Design design, Optimum conditional, Fitting fitting) {
+        int count = design.kept.length;
+        double[] logit = conditional.converged() ? conditional.point() : new double[design.size()];
+        design.extremes.check(design, logit);
+        Form form;
+        try {
+            form = spec.variation().over(design, draws, fitting.workers());
+        } catch (InputException e) {
+            // An alternative or a label that the spec names may be yet to come.
+            if (!fitting.interim()) {
+                throw e;
+            }
+            return Estimate.none(Status.WAITING, Failure.describe(e), count);
+        }
+        return Estimates.withLayout(form.slots(), options, fitting, count, layout -> {
+            Optional<String> hopeless =
+                    layout.restricted() ? Optional.empty() : form.hopeless(logit, conditional.curvature());
+            if (hopeless.isPresent()) {
+                return Estimate.none(Status.NOT_IDENTIFIED, hopeless.get(), count);
+            }
+            int tried = layout.hasStart() && starts > 1 ? starts + 1 : starts;
+            ChoiceLikelihood likelihood = layout.restricted() || layout.hasStart()
+                    ? new RestrictedLikelihood(form, layout, options, tried - 1)
+                    : form;
+            return new FormFit(
+                            design, likelihood, layout, errors, spec.variation().classes() == 1)
+                    .estimate(logit, tried, fitting.workers(), fitting.progress());
+        });
     }
 
     private List<String> warnings(Design design) {
@@ -216,17 +259,15 @@ record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int 
                 .collect(Collectors.joining());
     }
 
-    private static InputException collinear(Design design, Optimum top) {
-        String name = Spelling.quote(design.names().get(top.culprit()));
-        if (top.curvature().information().get(top.culprit(), top.culprit()) == 0) {
+    private static InputException collinear(Design design, DMatrixRMaj information, int culprit, List<String> names) {
+        String name = Spelling.quote(names.get(culprit));
+        if (information.get(culprit, culprit) == 0) {
             return design.situations.table.refuse(
                     "the column of " + name + " never varies within a situation, so it cannot move a choice",
                     "If it describes the chooser, or is 'const', list it under 'by_alternative'; otherwise drop it");
         }
         return design.situations.table.refuse(
-                "the column of "
-                        + Collinearity.of(top.curvature().information(), top.culprit())
-                                .describe(design.names()),
+                "the column of " + Collinearity.of(information, culprit).describe(names),
                 "Drop one of them from the spec");
     }
 

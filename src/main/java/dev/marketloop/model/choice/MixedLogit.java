@@ -1,5 +1,7 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -13,6 +15,7 @@ import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Table;
@@ -21,8 +24,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 
 /** The panel mixed logit of Revelt and Train, by simulated likelihood. */
@@ -90,41 +95,99 @@ final class MixedLogit implements Form {
         people.scores(person -> mixer.person(person, draws, true).gradient(), each);
     }
 
-    /** A few draws find the way. Spreads are free in sign meanwhile, so that none sticks at the saddle at 0. */
     @Override
-    public List<Optimum> search(double[] logit, int starts, Workers workers, Progress progress) {
-        int count = spreads.names.size();
-        double[] scales = IntStream.range(0, count)
-                .map(p -> spreads.coefficient[p])
+    public List<Slot> slots() {
+        return IntStream.range(0, names().size())
+                .mapToObj(
+                        p -> Slot.within(names().get(p), spreads.isCorrelation(p) ? Range.open(-1, 1, 1e-3) : range(p)))
+                .toList();
+    }
+
+    /** That of a coordinate. */
+    private Range range(int p) {
+        return spreads.isDiagonal(p) ? Range.closed(0, Double.POSITIVE_INFINITY) : Range.ALL;
+    }
+
+    /** The Cholesky factor serves as it is, unless a spread or a correlation that depends on several of its entries is restricted. */
+    @Override
+    public RestrictedLikelihood.Reparameterisation under(ParameterLayout layout, Setting options) {
+        int count = names().size();
+        double[] scales = scales();
+        if (!spreads.isCorrelation(count - 1)
+                || IntStream.range(spreads.size, count).allMatch(layout::isUnrestricted)) {
+            Box box = new Box(layout.freeNames().stream()
+                    .map(name -> range(names().indexOf(name)))
+                    .toList());
+            return new RestrictedLikelihood.Reparameterisation(
+                    layout,
+                    box,
+                    layout.restrict(scales),
+                    layout::values,
+                    values -> layout.free(spreads.coordinates(possible(values, layout, options), 0)));
+        }
+        Arrays.setAll(scales, p -> spreads.isCorrelation(p) ? 1 : scales[p]);
+        return new RestrictedLikelihood.Reparameterisation(
+                layout,
+                layout.box(),
+                layout.restrict(scales),
+                free -> spreads.coordinates(layout.values(free), 0),
+                values -> layout.point(possible(values, layout, options)));
+    }
+
+    /** These values, or if their correlations do not fit together, the first that do among a few with the free ones all alike. */
+    private double[] possible(double[] values, ParameterLayout layout, Setting options) {
+        Stream<double[]> alike = DoubleStream.of(0, 0.5, -0.5, 0.9, -0.9)
+                .mapToObj(rho -> IntStream.range(0, values.length)
+                        .mapToDouble(p -> spreads.isCorrelation(p) && layout.isFree(p) ? rho : values[p])
+                        .toArray());
+        return Stream.concat(Stream.of(values), alike)
+                .filter(tried -> Arrays.stream(spreads.coordinates(tried, 0)).noneMatch(Double::isNaN))
+                .findFirst()
+                .orElseThrow(() -> options.get("hold")
+                        .refuse(
+                                "the correlations do not fit together",
+                                "Hold smaller ones, or give a 'start' for the others"));
+    }
+
+    private double[] scales() {
+        return Arrays.stream(spreads.coefficient)
                 .mapToDouble(k -> spreads.sign[k] == 0 ? gaps.scales[k] : 1)
                 .toArray();
-        double[] free = DoubleStream.generate(() -> Double.NEGATIVE_INFINITY)
-                .limit(count)
-                .toArray();
-        double[] floors = IntStream.range(0, count)
-                .mapToDouble(p -> spreads.isDiagonal(p) ? 0 : free[p])
-                .toArray();
+    }
+
+    /** A few draws find the way. Spreads are free in sign meanwhile, so that none sticks at the saddle at 0. */
+    @Override
+    public double[] start(double[] logit, int number, Workers workers, Progress progress) {
+        double[] scales = scales();
         TasteDraws few =
                 draws.count > TasteDraws.WIDTH ? new TasteDraws(spreads.shapes, TasteDraws.WIDTH, 1, workers) : draws;
-        List<Optimum> ends = new ArrayList<>();
-        for (int start = 0; start < starts; start++) {
-            double done = (double) start / starts;
-            Function<TasteDraws, Function<double[], Curvature>> likelihood = source -> point -> {
-                progress.report(done + (source.equals(draws) ? 0.5 / starts : 0));
-                return at(point, source, true, workers);
-            };
-            Optimum rough = new TrustRegion(scales, Box.above(free), 3)
-                    .maximise(likelihood.apply(few), start(logit, scales, start));
-            double[] near = spreads.upright(rough.point());
-            Arrays.setAll(near, p -> spreads.isDiagonal(p) ? Math.max(near[p], 0.1 / scales[p]) : near[p]);
-            Optimum end = new TrustRegion(scales, Box.above(floors), TOLERANCE).maximise(likelihood.apply(draws), near);
-            double[] lifted = lifted(end, scales);
-            Optimum again = Arrays.equals(lifted, end.point())
-                    ? end
-                    : new TrustRegion(scales, Box.above(floors), TOLERANCE).maximise(likelihood.apply(draws), lifted);
-            ends.add(again.value() > end.value() ? again : end);
-        }
-        return ends;
+        Optimum rough = new TrustRegion(scales, Box.of(scales.length, Range.ALL), 3)
+                .maximise(
+                        point -> {
+                            progress.report(0);
+                            return at(point, few, true, workers);
+                        },
+                        guess(logit, scales, number));
+        double[] near = spreads.upright(rough.point());
+        Arrays.setAll(near, p -> spreads.isDiagonal(p) ? Math.max(near[p], 0.1 / scales[p]) : near[p]);
+        return near;
+    }
+
+    @Override
+    public Optimum search(double[] logit, int number, Workers workers, Progress progress) {
+        double[] scales = scales();
+        TrustRegion search = new TrustRegion(
+                scales,
+                new Box(IntStream.range(0, scales.length).mapToObj(this::range).toList()),
+                TOLERANCE);
+        Function<double[], Curvature> likelihood = point -> {
+            progress.report(0.5);
+            return at(point, workers);
+        };
+        Optimum end = search.maximise(likelihood, start(logit, number, workers, progress));
+        double[] lifted = lifted(end, scales);
+        Optimum again = Arrays.equals(lifted, end.point()) ? end : search.maximise(likelihood, lifted);
+        return again.value() > end.value() ? again : end;
     }
 
     /** Another start for spreads that stuck at 0: where the likelihood curves up, or may rise with their correlations reversed. */
@@ -144,7 +207,7 @@ final class MixedLogit implements Form {
         return point;
     }
 
-    private double[] start(double[] logit, double[] scales, int number) {
+    private double[] guess(double[] logit, double[] scales, int number) {
         Draws jitter = Draws.of(number, "mixed logit");
         return IntStream.range(0, scales.length)
                 .mapToDouble(p -> {
@@ -172,8 +235,9 @@ final class MixedLogit implements Form {
     }
 
     @Override
-    public Optional<String> atEdge(double[] point, boolean converged) {
+    public Optional<String> atEdge(double[] point, boolean converged, IntPredicate free) {
         return IntStream.range(0, spreads.size)
+                .filter(free)
                 .filter(k -> spreads.sign[k] != 0 && Portable.exp(point[k]) * gaps.scales[k] < VANISHED)
                 .mapToObj(k -> wrongSign(k, "it runs to 0, as when the data favour the other sign"))
                 .findFirst();
@@ -194,6 +258,9 @@ final class MixedLogit implements Form {
         List<String> warnings = new ArrayList<>();
         for (int p = 0; p < point.length; p++) {
             Estimate.Point spread = (Estimate.Point) estimate.parameters().get(p);
+            if (((Estimate.Covariance) estimate.uncertainty()).coordinates()[p] < 0) {
+                continue;
+            }
             if (spreads.isDiagonal(p) && !(spread.estimate() > spread.se() / 2)) {
                 warnings.add(spread.name()
                         + " sits at 0, or within half a standard error of it, so its interval and tests are not to be"

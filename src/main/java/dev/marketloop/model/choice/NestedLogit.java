@@ -1,5 +1,8 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -13,13 +16,14 @@ import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.numeric.random.Draws;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.DoubleStream;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -105,29 +109,56 @@ final class NestedLogit implements Form {
     }
 
     @Override
-    public List<Optimum> search(double[] logit, int starts, Workers workers, Progress progress) {
-        double[] scales = IntStream.range(0, names.size())
-                .mapToDouble(k -> k < size ? gaps().scales[k] : 1)
-                .toArray();
-        double[] floors = DoubleStream.generate(() -> Double.NEGATIVE_INFINITY)
-                .limit(scales.length)
-                .toArray();
-        List<Optimum> ends = new ArrayList<>();
-        for (int start = 0; start < starts; start++) {
-            progress.report((double) start / starts);
-            double[] point = Arrays.copyOf(logit, scales.length);
-            for (int k = size; start > 0 && k < point.length; k++) {
-                point[k] = -2 * Draws.of(start, "nests").uniform(k);
-            }
-            ends.add(new TrustRegion(scales, Box.above(floors), Newton.TOLERANCE)
-                    .maximise(there -> at(there, workers), point));
-        }
-        return ends;
+    public List<Slot> slots() {
+        return IntStream.range(0, names.size())
+                .mapToObj(k -> Slot.of(names.get(k), k < size ? Transform.IDENTITY : Transform.LOG))
+                .toList();
     }
 
     @Override
-    public Optional<String> atEdge(double[] point, boolean converged) {
+    public RestrictedLikelihood.Reparameterisation under(ParameterLayout layout, Setting options) {
+        return new RestrictedLikelihood.Reparameterisation(
+                layout,
+                layout.box(),
+                layout.restrict(scales()),
+                free -> {
+                    double[] point = layout.values(free);
+                    Arrays.setAll(
+                            point,
+                            k -> k < size
+                                    ? point[k]
+                                    : layout.isFree(k) ? free[layout.coordinate(k)] : Portable.log(point[k]));
+                    return point;
+                },
+                layout::point);
+    }
+
+    @Override
+    public double[] start(double[] logit, int number, Workers workers, Progress progress) {
+        double[] point = Arrays.copyOf(logit, names.size());
+        for (int k = size; number > 0 && k < point.length; k++) {
+            point[k] = -2 * Draws.of(number, "nests").uniform(k);
+        }
+        return point;
+    }
+
+    @Override
+    public Optimum search(double[] logit, int number, Workers workers, Progress progress) {
+        progress.report(0);
+        return new TrustRegion(scales(), Box.of(names.size(), Range.ALL), Newton.TOLERANCE)
+                .maximise(point -> at(point, workers), start(logit, number, workers, progress));
+    }
+
+    private double[] scales() {
+        return IntStream.range(0, names.size())
+                .mapToDouble(k -> k < size ? gaps().scales[k] : 1)
+                .toArray();
+    }
+
+    @Override
+    public Optional<String> atEdge(double[] point, boolean converged, IntPredicate free) {
         return IntStream.range(size, point.length)
+                .filter(free)
                 .filter(k -> Portable.exp(point[k]) < (converged ? SMALL * SMALL : SMALL))
                 .mapToObj(k -> "the likelihood keeps rising as the lambda " + Spelling.quote(names.get(k))
                         + " runs to 0, so it has no estimate. Try other nests, or add a column that differs between"

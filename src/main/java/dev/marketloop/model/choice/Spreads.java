@@ -5,7 +5,6 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -16,6 +15,9 @@ import java.util.stream.IntStream;
 final class Spreads {
     /** A taste with less of its own spread than this is a combination of the earlier ones. */
     private static final double SPENT = 1e-3;
+
+    /** The delta method steps a hair beyond an estimate that lies on the edge. */
+    private static final double EDGE = 0.01;
 
     final int size;
     final List<Shape> shapes = new ArrayList<>();
@@ -84,9 +86,28 @@ final class Spreads {
         return coordinate >= size && coordinate < size + random.size();
     }
 
+    boolean isCorrelation(int coordinate) {
+        return coordinate >= size + random.size();
+    }
+
     double[] coordinates(Parameters parameters) {
         double[] given = parameters.get(names);
-        double[] point = Arrays.copyOf(design.coefficients(parameters), given.length);
+        design.coefficients(parameters);
+        double[] point = coordinates(given, EDGE);
+        for (int p = size + random.size(); p < point.length; p++) {
+            boolean possible = !Double.isNaN(point[p]);
+            parameters.require(
+                    names.get(p),
+                    value -> possible,
+                    "does not fit the other correlations",
+                    "Give a positive semidefinite matrix of them");
+        }
+        return point;
+    }
+
+    /** NaN for a correlation that does not fit the earlier ones, give or take the slack. */
+    double[] coordinates(double[] given, double slack) {
+        double[] point = given.clone();
         // The factor of the correlations, row by row.
         double[][] root = new double[random.size()][random.size()];
         for (int d = 0; d < root.length; d++) {
@@ -96,14 +117,8 @@ final class Spreads {
                     double left = given[p] - Matrices.dot(root[d], root[e]);
                     boolean spent = root[e][e] < SPENT;
                     root[d][e] = spent ? 0 : left / root[e][e];
-                    point[p] = given[size + d] * root[d][e];
-                    // The delta method steps a hair beyond an estimate that lies on the edge.
-                    boolean possible = Matrices.dot(root[d], root[d]) < 1.01 && (!spent || Math.abs(left) < 0.01);
-                    parameters.require(
-                            names.get(p),
-                            value -> possible,
-                            "does not fit the other correlations",
-                            "Give a positive semidefinite matrix of them");
+                    boolean possible = Matrices.dot(root[d], root[d]) < 1 + slack && (!spent || Math.abs(left) < slack);
+                    point[p] = possible ? given[size + d] * root[d][e] : Double.NaN;
                 }
             }
             root[d][d] = Math.sqrt(Math.max(0, 1 - Matrices.dot(root[d], root[d])));

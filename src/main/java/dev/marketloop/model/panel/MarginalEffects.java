@@ -22,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
@@ -105,7 +106,13 @@ record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) implements
                         .map(part -> means(
                                         part,
                                         changes,
-                                        Profile.maximum(part, slopes, workers, inquiry.progress())
+                                        Profile.maximum(
+                                                        part,
+                                                        ((PanelEstimator) Objects.requireNonNull(inquiry.estimator()))
+                                                                .layout(trips),
+                                                        slopes,
+                                                        workers,
+                                                        inquiry.progress())
                                                 .point(),
                                         workers)
                                 .effects())

@@ -1,5 +1,6 @@
 package dev.marketloop.model.panel;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
@@ -7,13 +8,12 @@ import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.solve.FixedPoint;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /** The paper's minorise-maximise iteration, with Anderson mixing. Each pass is a regression within cells, and never lowers the likelihood. */
@@ -26,13 +26,16 @@ final class Minorisation {
     private static final int PASSES_BETWEEN_TESTS = 12;
 
     private final Sample sample;
+    private final ParameterLayout layout;
     private final Workers workers;
+    /** The number of free slopes. */
     private final int size;
+
     private final int columns;
     /** The inverse of the bound on a trip's information: a half under logit, or a quarter with two alternatives, and 1 under probit. */
     private final double gain;
-    /** For each alternative after the base, the inverse of X'X over the cells that have it. */
-    private final List<DMatrixRMaj> inverses = new ArrayList<>();
+    /** The inverse of the free slopes' X'X. Each alternative has a block, over the cells that have it. */
+    private final DMatrixRMaj inverse;
     /** The slopes are mixed in units that weigh them as the effects are. */
     private final double[] units;
 
@@ -46,23 +49,30 @@ final class Minorisation {
     private record Pass(double[] point, double value, double[] step) {}
 
     /** The slopes must be identified. */
-    Minorisation(Sample sample, Workers workers) {
+    Minorisation(Sample sample, ParameterLayout layout, Workers workers) {
+        this.layout = layout;
         this.sample = sample;
         this.workers = workers;
         Trips trips = sample.trips;
         columns = trips.x.length;
-        size = (trips.alternatives.size() - 1) * columns;
-        gain = trips.spec.probit() ? 1 : size == columns ? 4 : 2;
-        units = new double[size];
+        size = layout.size();
+        gain = trips.spec.probit() ? 1 : trips.alternatives.size() == 2 ? 4 : 2;
+        DMatrixRMaj blocks =
+                new DMatrixRMaj(layout.slots().size(), layout.slots().size());
         for (int j = 1; j < trips.alternatives.size(); j++) {
             int bit = 1 << j;
-            DMatrixRMaj gram = Curvature.sum(sample.inBlocks(workers, (from, to) -> gram(bit, from, to)))
-                    .information();
-            for (int k = 0; k < columns; k++) {
-                units[(j - 1) * columns + k] = Math.sqrt((double) sample.keptTrips / sample.keptCells / gram.get(k, k));
-            }
-            inverses.add(Matrices.inverse(gram).orElseThrow());
+            CommonOps_DDRM.insert(
+                    Curvature.sum(sample.inBlocks(workers, (from, to) -> gram(bit, from, to)))
+                            .information(),
+                    blocks,
+                    (j - 1) * columns,
+                    (j - 1) * columns);
         }
+        DMatrixRMaj gram = layout.restrict(blocks);
+        units = IntStream.range(0, size)
+                .mapToDouble(k -> Math.sqrt((double) sample.keptTrips / sample.keptCells / gram.get(k, k)))
+                .toArray();
+        inverse = Matrices.inverse(gram).orElseThrow();
     }
 
     private Curvature gram(int bit, int fromCell, int toCell) {
@@ -83,7 +93,9 @@ final class Minorisation {
 
     /** Empty if it has not converged in time. */
     Optional<Optimum> run(Progress progress) {
-        double[] start = DoubleStream.concat(Arrays.stream(new double[size]), Arrays.stream(sample.effects))
+        double[] slopes = layout.point(layout.start(new double[layout.slots().size()]));
+        double[] start = DoubleStream.concat(
+                        IntStream.range(0, size).mapToDouble(k -> slopes[k] / units[k]), Arrays.stream(sample.effects))
                 .toArray();
         // A pass that is refused is followed by a plain one, and the two count as one.
         return new FixedPoint(MEMORY, 2 * MOST_PASSES + 1).solve(start, point -> next(pass(point), progress));
@@ -100,19 +112,20 @@ final class Minorisation {
         progress.report(1 - Portable.exp(-passes / 50.0));
         if (passes > 0 && passes % PASSES_BETWEEN_TESTS == 0) {
             double[] slopes = slopes(there.point());
-            Curvature top = Profile.at(sample, slopes, workers);
+            Curvature top =
+                    layout.objective(all -> Profile.at(sample, all, workers)).apply(slopes);
             if (Matrices.firstDependent(top.information()) >= 0) {
                 return new FixedPoint.Failed<>();
             }
             double[] step = Matrices.times(Matrices.inverse(top.information()).orElseThrow(), top.gradient());
             double norm = Math.sqrt(Math.abs(Matrices.dot(step, top.gradient())));
             if (norm < TOLERANCE) {
+                double[] spreads = layout.restrict(sample.trips.slopeSpreads());
                 // Under separation the likelihood is flat too, but the step stays long.
-                return IntStream.range(0, size)
-                                .anyMatch(k -> Math.abs(step[k]) * sample.trips.spreads[k % columns] > 1e-3)
+                return IntStream.range(0, size).anyMatch(k -> Math.abs(step[k]) * spreads[k] > 1e-3)
                         ? new FixedPoint.Failed<>()
-                        : new FixedPoint.Solved<>(
-                                new Optimum(Optimum.Ending.CONVERGED, 0, slopes, top, step, passes, norm));
+                        : new FixedPoint.Solved<>(layout.byParameter(
+                                new Optimum(Optimum.Ending.CONVERGED, 0, slopes, top, step, passes, norm)));
             }
         }
         return passes < MOST_PASSES ? new FixedPoint.Step<>(there.step()) : new FixedPoint.Failed<>();
@@ -123,12 +136,12 @@ final class Minorisation {
     }
 
     private Pass pass(double[] point) {
-        double[] slopes = slopes(point);
+        double[] slopes = layout.values(slopes(point));
         double[] effects = Arrays.copyOfRange(point, size, point.length);
         double[] step = new double[point.length];
         Curvature sums = Curvature.sum(sample.inBlocks(workers, (from, to) -> {
             CellFit fit = CellFit.of(sample, slopes, effects);
-            Curvature sum = new Curvature(size);
+            Curvature sum = new Curvature(slopes.length);
             for (int cell = from; cell < to; cell++) {
                 if (sample.kept(cell)) {
                     fit.open(cell);
@@ -137,12 +150,9 @@ final class Minorisation {
             }
             return sum;
         }));
-        for (int j = 0; j < inverses.size(); j++) {
-            double[] own = Matrices.times(
-                    inverses.get(j), Arrays.copyOfRange(sums.gradient(), j * columns, (j + 1) * columns));
-            for (int k = 0; k < columns; k++) {
-                step[j * columns + k] = gain * own[k] / units[j * columns + k];
-            }
+        double[] coefficients = Matrices.times(inverse, layout.restrict(sums.gradient()));
+        for (int k = 0; k < size; k++) {
+            step[k] = gain * coefficients[k] / units[k];
         }
         return new Pass(point, sums.value(), step);
     }

@@ -1,5 +1,6 @@
 package dev.marketloop.model.panel;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -45,9 +46,18 @@ public final class Panel implements Model {
             .simulation(Population.KEYS)
             .outcomes(Term.of("share_<alternative>", "its share of the trips"))
             .estimators(
-                    Term.of("newton", "exact maximum likelihood, with the effects eliminated cell by cell", "se"),
-                    Term.of("mm", "the same maximum by the paper's iterated regressions; slower", "se"),
-                    Term.of("jackknife", "newton less the bias of short cells, from each cell's two halves", "se"))
+                    Term.of(
+                            "newton",
+                            "exact maximum likelihood, with the effects eliminated cell by cell",
+                            ParameterLayout.keys("se")),
+                    Term.of(
+                            "mm",
+                            "the same maximum by the paper's iterated regressions; slower",
+                            ParameterLayout.keys("se")),
+                    Term.of(
+                            "jackknife",
+                            "newton less the bias of short cells, from each cell's two halves",
+                            ParameterLayout.keys("se")))
             .questions(
                     Term.of(
                             "marginal-effects",

@@ -1,6 +1,7 @@
 package dev.marketloop.model.panel;
 
 import dev.marketloop.econometrics.inference.Collinearity;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
@@ -8,6 +9,7 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
@@ -26,6 +28,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -45,11 +48,24 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
     private final PanelSpec spec;
     private final Method method;
     private final StandardErrors errors;
+    private final Setting options;
+    private final ParameterLayout mentioned;
 
     PanelEstimator(PanelSpec spec, Method method, Setting options) {
         this.spec = spec;
         this.method = method;
+        this.options = options;
         errors = StandardErrors.parse(options.get("se"));
+        mentioned = ParameterLayout.mentioned(options);
+    }
+
+    ParameterLayout layout(Trips trips) {
+        return ParameterLayout.of(ParameterLayout.unbounded(trips.names()), options);
+    }
+
+    @Override
+    public Map<String, Double> held() {
+        return mentioned.held();
     }
 
     @Override
@@ -72,36 +88,36 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
                     "no cell has two different choices, and only such cells say anything of the slopes",
                     0);
         }
+        return Estimates.withLayout(
+                ParameterLayout.unbounded(trips.names()),
+                options,
+                fitting,
+                sample.keptTrips,
+                layout -> fit(sample, layout, fitting));
+    }
+
+    private Estimate fit(Sample sample, ParameterLayout layout, Fitting fitting) {
+        Trips trips = sample.trips;
         Estimate earlier = fitting.start();
         double share = method == Method.JACKKNIFE ? 0.5 : 1;
         Optimum top = maximum(
                 sample,
+                layout,
                 earlier != null && earlier.names().equals(trips.names()) ? earlier.point() : null,
-                workers,
+                fitting.workers(),
                 done -> fitting.progress().report(share * done));
         if (!top.converged()) {
-            return failure(top, sample, "");
+            return failure(top, sample, layout, "");
         }
-        Scores scores = Scores.independent(sample.keptTrips, top.curvature());
-        List<String> warnings = new ArrayList<>();
-        if (errors.sandwich()) {
-            int[] clusters = clusters(trips);
-            ScoreVariance variance = new ScoreVariance(top.point().length, ScoreVariance.count(clusters));
-            Profile.addScores(
-                    sample, top.point(), row -> clusters.length == 0 ? ScoreVariance.ALONE : clusters[row], variance);
-            if (errors.cluster() != null && variance.clusters() < 2) {
-                return Estimate.oneCluster(sample.keptTrips);
-            }
-            errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
-            scores = scores.withVariance(variance.total());
-        }
-        Estimate estimate = Estimate.of(trips.names(), top.point(), scores).orElseThrow();
-        if (method == Method.JACKKNIFE) {
-            estimate = jackknife(estimate, sample, fitting);
+        Estimate estimate =
+                Estimates.maximum(layout, top, sample.keptTrips, errors, () -> scoreVariance(sample, top.point()));
+        if (method == Method.JACKKNIFE && estimate.status() == Status.CONVERGED) {
+            estimate = jackknife(estimate, sample, layout, fitting);
         }
         if (estimate.status() != Status.CONVERGED) {
             return estimate;
         }
+        List<String> warnings = new ArrayList<>();
         bias(estimate, sample).ifPresent(warnings::add);
         int dropped = trips.cells - sample.keptCells;
         if (dropped > 0 && !fitting.interim()) {
@@ -122,20 +138,27 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
                 .withWarnings(warnings);
     }
 
-    /** Where {@code mm} does not converge, Newton's method says why. */
-    private Optimum maximum(Sample sample, double @Nullable [] start, Workers workers, Progress progress) {
+    private ScoreVariance scoreVariance(Sample sample, double[] slopes) {
+        int[] clusters = clusters(sample.trips);
+        ScoreVariance variance = new ScoreVariance(slopes.length, ScoreVariance.count(clusters));
+        Profile.addScores(sample, slopes, row -> clusters.length == 0 ? ScoreVariance.ALONE : clusters[row], variance);
+        return variance;
+    }
 
+    /** Where {@code mm} does not converge, Newton's method says why. */
+    private Optimum maximum(
+            Sample sample, ParameterLayout layout, double @Nullable [] start, Workers workers, Progress progress) {
         if (method == Method.MM
-                && Matrices.firstDependent(Profile.at(
-                                        sample, new double[sample.trips.names().size()], workers)
-                                .information())
+                && layout.firstDependent(
+                                Profile.at(sample, new double[layout.slots().size()], workers)
+                                        .information())
                         < 0) {
-            Optional<Optimum> found = new Minorisation(sample, workers).run(progress);
+            Optional<Optimum> found = new Minorisation(sample, layout, workers).run(progress);
             if (found.isPresent()) {
                 return found.get();
             }
         }
-        Optimum top = Profile.maximum(sample, start, workers, progress);
+        Optimum top = Profile.maximum(sample, layout, start, workers, progress);
         return method == Method.MM && top.converged()
                 ? new Optimum(
                         Optimum.Ending.STALLED,
@@ -148,11 +171,12 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
                 : top;
     }
 
-    private Estimate failure(Optimum top, Sample sample, String where) {
+    private Estimate failure(Optimum top, Sample sample, ParameterLayout layout, String where) {
         StepResult step = StepResult.of(top, sample.trips.names());
         String message = switch (top.ending()) {
             case FLAT ->
-                Collinearity.of(top.curvature().information(), top.culprit()).describe(sample.trips.names())
+                Collinearity.of(top.curvature().information(), layout.coordinate(top.culprit()))
+                                .describe(layout.freeNames())
                         + " within the kept cells that have its alternative, or no such cells link that alternative to the base. Drop the"
                         + " column, merge rare alternatives, or add data";
             case STALLED ->
@@ -164,29 +188,36 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
         return Estimate.none(step.status(), where + message, sample.keptTrips);
     }
 
-    private Estimate jackknife(Estimate whole, Sample sample, Fitting fitting) {
+    private Estimate jackknife(Estimate whole, Sample sample, ParameterLayout layout, Fitting fitting) {
         List<double[]> fits = new ArrayList<>(List.of(whole.point()));
         for (Sample.Part part : List.of(Sample.Part.FIRST_HALF, Sample.Part.SECOND_HALF)) {
             Optimum half = maximum(
                     new Sample(sample.trips, part, fitting.workers()),
+                    layout,
                     whole.point(),
                     fitting.workers(),
                     done -> fitting.progress().report((fits.size() + 1 + done) / 4));
             if (!half.converged()) {
                 return failure(
-                        half, sample, "in the " + (fits.size() == 1 ? "first" : "second") + " halves of the cells, ");
+                        half,
+                        sample,
+                        layout,
+                        "in the " + (fits.size() == 1 ? "first" : "second") + " halves of the cells, ");
             }
             fits.add(half.point());
         }
-        Estimate corrected = Estimate.normal(
-                whole.names(),
-                corrected(fits),
-                new Estimate.Covariance(((Estimate.Covariance) whole.uncertainty()).matrix(), null),
-                whole.observations(),
-                Double.NaN);
+        Estimate corrected = Estimates.normal(
+                        layout,
+                        corrected(fits),
+                        whole.scores().flatMap(Scores::covariance).orElseThrow(),
+                        null,
+                        whole.observations(),
+                        Double.NaN)
+                .withWarnings(whole.warnings());
         return corrected.withStatistic(
                 CORRECTION,
                 IntStream.range(0, fits.get(0).length)
+                        .filter(layout::isFree)
                         .mapToDouble(k -> Math.abs(corrected.point()[k] - fits.get(0)[k])
                                 / ((Estimate.Point) whole.parameters().get(k)).se())
                         .max()
@@ -240,7 +271,7 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
 
     @Override
     public Optional<Renewal> renewal() {
-        return method == Method.NEWTON && spec.byTick() && !errors.sandwich()
+        return method == Method.NEWTON && spec.byTick() && !errors.sandwich() && !mentioned.restricted()
                 ? Optional.of(new PanelRenewal(spec, spec.listed()))
                 : Optional.empty();
     }

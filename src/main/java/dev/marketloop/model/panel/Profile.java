@@ -1,15 +1,14 @@
 package dev.marketloop.model.panel;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
 import java.util.Arrays;
 import java.util.function.IntUnaryOperator;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The likelihood of the slopes with every effect at its best. The effects are eliminated cell by cell, by a Schur complement. */
@@ -35,18 +34,18 @@ final class Profile {
         projection = shared.clone();
     }
 
-    static Optimum maximum(Sample sample, double @Nullable [] start, Workers workers, Progress progress) {
-        double[] spreads = IntStream.range(0, sample.trips.names().size())
-                .mapToDouble(k -> sample.trips.spreads[k % sample.trips.x.length])
-                .toArray();
+    static Optimum maximum(
+            Sample sample, ParameterLayout layout, double @Nullable [] start, Workers workers, Progress progress) {
+        double[] spreads = sample.trips.slopeSpreads();
+        double[] from = start == null && layout.hasStart() ? layout.start(new double[spreads.length]) : start;
         int[] passes = {0};
-        return Newton.maximise(
+        return layout.maximiseConcave(
                 slopes -> {
                     progress.report(1 - Portable.exp(-passes[0]++ / 4.0));
                     return at(sample, slopes, workers);
                 },
                 spreads,
-                start);
+                from);
     }
 
     /** It leaves the sample's effects at their best, for the next call to start from. */

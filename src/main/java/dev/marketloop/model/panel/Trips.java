@@ -147,4 +147,11 @@ final class Trips {
     List<String> names() {
         return spec.names(alternatives);
     }
+
+    /** By slope, the spread of its column. */
+    double[] slopeSpreads() {
+        return IntStream.range(0, names().size())
+                .mapToDouble(k -> spreads[k % x.length])
+                .toArray();
+    }
 }

@@ -1,5 +1,6 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
@@ -7,7 +8,6 @@ import dev.marketloop.numeric.optim.LineSearch;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
 
 /**
  * The paper's algorithm, with no acceleration. Each step shares A and O among the segments, updates q, and refits the
@@ -23,14 +23,14 @@ final class Em {
 
     private final List<Period> periods;
     private final Workers workers;
-    private final UnaryOperator<Curvature> hold;
+    private final ParameterLayout layout;
     private Pass here;
 
-    /** {@code hold} takes the terms that are not estimated out of a curvature. */
-    Em(List<Period> periods, double[] start, UnaryOperator<Curvature> hold, Workers workers) {
+    /** Its tastes, from {@code start} on, are the layout's coordinates. */
+    Em(List<Period> periods, double[] start, ParameterLayout layout, Workers workers) {
         this.periods = periods;
         this.workers = workers;
-        this.hold = hold;
+        this.layout = layout;
         here = pass(
                 start,
                 periods.stream()
@@ -61,9 +61,10 @@ final class Em {
     }
 
     private Pass pass(double[] tastes, List<double[]> shares) {
+        double[] values = layout.values(tastes);
         List<Part> parts = workers.map(periods.size(), t -> {
             Period period = periods.get(t);
-            Mix mix = Mix.given(period, Choices.of(period.scene(), tastes), shares.get(t));
+            Mix mix = Mix.given(period, Choices.of(period.scene(), values), shares.get(t));
             Curvature filled = FilledIn.of(mix);
             filled.add(mix.logLikelihood());
             double[] next = new double[mix.shares().length];
@@ -72,7 +73,9 @@ final class Em {
         });
         return new Pass(
                 tastes,
-                hold.apply(Curvature.sum(parts.stream().map(Part::filled).toList())),
+                layout.objective(same ->
+                                Curvature.sum(parts.stream().map(Part::filled).toList()))
+                        .apply(tastes),
                 parts.stream().map(Part::nextShares).toList());
     }
 }

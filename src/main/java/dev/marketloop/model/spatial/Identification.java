@@ -1,8 +1,8 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.optim.Curvature;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
-/** What the books can reveal, and the words for what they cannot. */
+/** What the books can reveal, and the words for what they cannot. Information is by coordinate of {@link #searched}. */
 final class Identification {
     /** A direction is flat if the data hold less than this share of what seeing every customer would reveal of it. */
     private static final double FLAT = 1e-8;
@@ -26,43 +26,39 @@ final class Identification {
 
     private final Books books;
     private final Terms terms;
-    private final List<String> names;
+    private final ParameterLayout given;
+    /** Whether the trend cannot be told from the outside's constant. */
     private final boolean oneTick;
-    private final boolean noRival;
 
-    Identification(Books books) {
+    private final boolean noRival;
+    /** The study's layout, which also holds the terms that these ticks say nothing of, so that the others can still be fitted. */
+    final ParameterLayout searched;
+
+    Identification(Books books, ParameterLayout given) {
         this.books = books;
+        this.given = given;
         terms = books.terms();
-        names = terms.names();
-        oneTick = books.periods().size() == 1;
-        noRival = books.periods().stream().noneMatch(period -> period.scene().hasRival());
+        oneTick = books.periods().size() == 1
+                && given.isUnrestricted(terms.trend())
+                && (books.periods().get(0).scene().tick() == 1 || given.isUnrestricted(terms.outside()));
+        noRival = given.isUnrestricted(terms.rival())
+                && books.periods().stream().noneMatch(period -> period.scene().hasRival());
+        searched = given.holding(this::held, new double[terms.size()]);
     }
 
     /** Why there is no maximum at all, if the totals show that. */
     Optional<String> unbounded() {
-        if (!noRival && books.periods().stream().allMatch(period -> period.rival() == 0)) {
+        if (!noRival
+                && given.isUnrestricted(terms.rival())
+                && books.periods().stream().allMatch(period -> period.rival() == 0)) {
             return Optional.of(
                     "the rival has open sites but never a sale, so utility.rival has no floor. Check 'rival' in the totals");
         }
-        return books.periods().stream().allMatch(period -> period.outside() == 0)
+        return given.isUnrestricted(terms.outside())
+                        && books.periods().stream().allMatch(period -> period.outside() == 0)
                 ? Optional.of(
                         "every customer buys from one of the two firms, so outside.const has no floor. 'size' must count those who buy from neither")
                 : Optional.empty();
-    }
-
-    /** Takes out the terms that these ticks say nothing of, so that the others can still be fitted. */
-    Curvature hold(Curvature curvature) {
-        DMatrixRMaj information = curvature.information();
-        for (int k = terms.rival(); k < terms.size(); k++) {
-            if (held(k)) {
-                curvature.gradient()[k] = 0;
-                for (int l = 0; l < terms.size(); l++) {
-                    information.set(k, l, k == l ? 1 : 0);
-                    information.set(l, k, k == l ? 1 : 0);
-                }
-            }
-        }
-        return curvature;
     }
 
     private boolean held(int term) {
@@ -112,8 +108,9 @@ final class Identification {
         int culprit = Matrices.firstDependent(CommonOps_DDRM.add(information, -FLAT, complete, null));
         if (culprit < 0) {
             DMatrixRMaj covariance = Matrices.inverse(information).orElseThrow();
-            culprit = IntStream.range(0, terms.size())
-                    .filter(k -> Math.sqrt(covariance.get(k, k)) * start.spreads()[k] > RUNAWAY)
+            double[] spreads = searched.restrict(start.spreads());
+            culprit = IntStream.range(0, spreads.length)
+                    .filter(k -> Math.sqrt(covariance.get(k, k)) * spreads[k] > RUNAWAY)
                     .findFirst()
                     .orElse(-1);
         }
@@ -140,7 +137,7 @@ final class Identification {
                                         + ". It rests on how two totals move over the ticks, and so do utility.rival and the outside terms. Any other cause of those moves biases them all."));
         List<String> vague = IntStream.range(0, terms.rival())
                 .filter(k -> Math.sqrt(covariance.get(k, k)) * start.spreads()[k] > VAGUE)
-                .mapToObj(names::get)
+                .mapToObj(terms.names()::get)
                 .toList();
         if (!vague.isEmpty()) {
             warnings.add("The sales say next to nothing of " + listed(vague)
@@ -150,7 +147,7 @@ final class Identification {
                 books.periods().get(books.periods().size() - 1).scene().tick());
         double[] outside = new double[terms.size()];
         outside[terms.outside()] = 1;
-        outside[terms.trend()] = oneTick ? 0 : latest;
+        outside[terms.trend()] = latest;
         // The level of utility is arbitrary, so the outside is measured against a site.
         Site site =
                 books.periods().get(books.periods().size() - 1).scene().sites().get(0);
@@ -158,7 +155,7 @@ final class Identification {
         for (int k = 0; k < site.covariates().length; k++) {
             outside[terms.price() + 1 + k] = -site.covariates()[k];
         }
-        double rival = noRival ? 0 : covariance.get(terms.rival(), terms.rival());
+        double rival = covariance.get(terms.rival(), terms.rival());
         if (Math.max(rival, Matrices.dot(outside, Matrices.times(covariance, outside))) > LOOSE * LOOSE) {
             warnings.add(
                     "The rival and outside terms are barely identified, so their intervals cannot be trusted. More ticks, openings or own sales would help.");
@@ -168,15 +165,25 @@ final class Identification {
 
     /** Names a taste that the choices among own sites do not reveal. */
     private Optional<String> unseen(Start start) {
-        DMatrixRMaj own = Matrices.block(start.ownInformation(), 0, terms.rival());
+        double[] spreads = searched.restrict(start.spreads());
+        int tastes = IntStream.range(0, terms.rival())
+                        .map(searched::coordinate)
+                        .max()
+                        .orElseThrow()
+                + 1;
+        if (tastes == 0) {
+            return Optional.empty();
+        }
+        DMatrixRMaj own = Matrices.block(start.ownInformation(), 0, tastes);
         double sales = books.periods().stream().mapToDouble(Period::own).sum();
         for (int k = 0; k < own.numRows; k++) {
-            own.add(k, k, -1e-12 * sales * start.spreads()[k] * start.spreads()[k]);
+            own.add(k, k, -1e-12 * sales * spreads[k] * spreads[k]);
         }
         int taste = Matrices.firstDependent(own);
         return taste < 0
                 ? Optional.empty()
-                : Optional.of("Own sites do not differ within a tick in a way that reveals " + names.get(taste));
+                : Optional.of("Own sites do not differ within a tick in a way that reveals "
+                        + searched.freeNames().get(taste));
     }
 
     /** A term, with the earlier ones that can stand in for it. {@code complete} gives each its scale. */
@@ -193,7 +200,7 @@ final class Identification {
         return IntStream.rangeClosed(0, culprit)
                 .filter(k -> k == culprit
                         || weights[k] * weights[k] * complete.get(k, k) > 1e-6 * complete.get(culprit, culprit))
-                .mapToObj(names::get)
+                .mapToObj(searched.freeNames()::get)
                 .toList();
     }
 

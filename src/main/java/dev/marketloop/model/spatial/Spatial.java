@@ -1,5 +1,6 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -52,12 +53,11 @@ public final class Spatial implements Model {
                     Term.of(
                             "profile",
                             "maximum likelihood, by Newton's method with the map of customers solved out",
-                            "se"),
+                            ParameterLayout.keys("se")),
                     Term.of(
                             "em",
                             "the same maximum by the paper's EM algorithm, which is far slower",
-                            "se",
-                            "iterations"))
+                            ParameterLayout.keys("se", "iterations")))
             .questions(
                     Term.of("customers", "the potential customers at each origin, in the last tick"),
                     Term.of(

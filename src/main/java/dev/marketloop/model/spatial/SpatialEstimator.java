@@ -1,9 +1,10 @@
 package dev.marketloop.model.spatial;
 
-import dev.marketloop.econometrics.inference.ScoreVariance;
-import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
@@ -11,10 +12,8 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Optimum;
-import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
@@ -22,6 +21,7 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param emSteps the most steps of EM, or 0 for Newton's method on the profile
  */
-record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSteps)
+record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSteps, Setting options)
         implements Estimator, Observations {
     /** The tests of convergence: Newton's next step on the profile is shorter than this many standard errors. */
     static final double TOLERANCE = 1e-7;
@@ -48,6 +48,15 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
 
     /** A run's first few ticks may identify so little that EM would crawl for as long as it was let. */
     private static final int INTERIM_STEPS = 5000;
+
+    SpatialEstimator {
+        ParameterLayout.mentioned(options);
+    }
+
+    @Override
+    public Map<String, Double> held() {
+        return ParameterLayout.mentioned(options).held();
+    }
 
     @Override
     public Estimate fit(Data data, Fitting fitting) {
@@ -62,13 +71,18 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
         if (clusters != null && Arrays.stream(clusters).distinct().count() < 2) {
             return Estimate.oneCluster(books.customers());
         }
-        return fit(books, clusters, fitting)
+        return Estimates.withLayout(
+                        ParameterLayout.unbounded(books.terms().names()),
+                        options,
+                        fitting,
+                        books.customers(),
+                        layout -> fit(books, new Identification(books, layout), clusters, fitting))
                 .withWarnings(books.warnings())
                 .withWarnings(books.thin(books.periods()).stream().toList());
     }
 
-    private Estimate fit(Books books, int @Nullable [] clusters, Fitting fitting) {
-        Identification known = new Identification(books);
+    private Estimate fit(Books books, Identification known, int @Nullable [] clusters, Fitting fitting) {
+        ParameterLayout layout = known.searched;
         Function<String, Estimate> unidentified = why -> Estimate.none(
                 Status.NOT_IDENTIFIED,
                 why + known.leftOut().map(more -> ". Also, " + more).orElse(""),
@@ -79,12 +93,12 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
         }
         List<Period> periods = books.periods();
         Workers workers = fitting.workers();
-        Start start = Start.of(books, workers);
-        DMatrixRMaj complete = known.hold(Curvature.sum(workers.map(
+        Start start = Start.of(books, layout, workers);
+        DMatrixRMaj complete = layout.restrict(Curvature.sum(workers.map(
                         periods.size(),
                         t -> FilledIn.of(Mix.best(
-                                periods.get(t), Choices.of(periods.get(t).scene(), start.point()))))))
-                .information();
+                                periods.get(t), Choices.of(periods.get(t).scene(), start.point())))))
+                .information());
         if (MatrixFeatures_DDRM.hasUncountable(complete)) {
             return Estimate.none(
                     Status.NOT_CONVERGED,
@@ -97,15 +111,15 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
             return unidentified.apply(fault.get());
         }
         Profile profile = new Profile(periods, workers);
-        Function<double[], Curvature> likelihood = tastes -> {
+        Function<double[], Curvature> likelihood = layout.objective(tastes -> {
             fitting.progress().report(0);
-            return known.hold(profile.at(tastes));
-        };
+            return profile.at(tastes);
+        });
         Optimum optimum = emSteps == 0
-                ? new TrustRegion(scales(complete, books), Box.of(complete.numRows, Range.ALL), TOLERANCE)
-                        .maximise(likelihood, start.point())
+                ? new TrustRegion(scales(complete, books), layout.box(), TOLERANCE)
+                        .maximise(likelihood, layout.point(start.point()))
                 : em(
-                        new Em(periods, start.point(), known::hold, workers),
+                        new Em(periods, layout.point(start.point()), layout, workers),
                         likelihood,
                         complete,
                         fitting.interim() ? Math.min(emSteps, INTERIM_STEPS) : emSteps);
@@ -116,7 +130,7 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
             return unidentified.apply(fault.get());
         }
         Estimate estimate = optimum.converged()
-                ? finished(books, known, start, optimum, profile, clusters)
+                ? finished(books, known, start, layout.byParameter(optimum), profile, clusters)
                 : Estimate.none(
                         Status.NOT_CONVERGED,
                         "the likelihood's gradient is not yet 0 after " + optimum.iterations() + " steps. "
@@ -171,27 +185,29 @@ record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSt
             Optimum optimum,
             Profile profile,
             int @Nullable [] clusters) {
-        Scores scores = Scores.independent(books.customers(), optimum.curvature());
-        List<String> warnings =
-                new ArrayList<>(known.warnings(start, scores.covariance().orElseThrow()));
-        if (errors.sandwich()) {
-            ScoreVariance variance = profile.variance(optimum.point(), clusters);
-            errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
-            scores = scores.withVariance(variance.total());
+        Estimate all = Estimates.maximum(
+                        known.searched,
+                        optimum,
+                        books.customers(),
+                        errors,
+                        () -> profile.variance(optimum.point(), clusters))
+                .withWarnings(known.warnings(
+                        start,
+                        known.searched.expand(
+                                Matrices.inverse(optimum.curvature().information())
+                                        .orElseThrow())));
+        Optional<String> leftOut = known.leftOut();
+        if (leftOut.isEmpty() || !(all.uncertainty() instanceof Estimate.Covariance covariance)) {
+            return all;
         }
         int[] kept = known.revealed();
-        Optional<String> leftOut = known.leftOut();
-        Estimate estimate = Estimate.normal(
-                        Arrays.stream(kept).mapToObj(books.terms().names()::get).toList(),
-                        Arrays.stream(kept).mapToDouble(k -> optimum.point()[k]).toArray(),
-                        new Estimate.Covariance(
-                                Matrices.block(scores.covariance().orElseThrow(), kept),
-                                leftOut.isEmpty() ? scores : null),
-                        books.customers(),
-                        optimum.value())
-                .withWarnings(warnings);
-        return leftOut.map(why -> estimate.withStatus(Status.NOT_IDENTIFIED, why))
-                .orElse(estimate);
+        return all.withParameters(
+                        Arrays.stream(kept).mapToObj(all.parameters()::get).toList())
+                .withUncertainty(new Estimate.Covariance(
+                        Matrices.block(covariance.matrix(), kept),
+                        null,
+                        Arrays.stream(kept).map(known.searched::coordinate).toArray()))
+                .withStatus(Status.NOT_IDENTIFIED, leftOut.get());
     }
 
     /** Each period's cluster. Most customers are seen only in a tick's totals, so a cluster holds whole ticks. */

@@ -1,13 +1,12 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
-import dev.marketloop.numeric.optim.Range;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
@@ -21,7 +20,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * A first estimate that is already consistent, so that the search never meets the profile's far slopes. The own
  * customers' choices among own sites give the tastes, and the rival and outside terms then match the totals.
  *
- * @param ownInformation what those choices alone reveal
+ * @param ownInformation what those choices alone reveal, by coordinate of the layout
  * @param spreads the range of each term's column
  */
 record Start(double[] point, DMatrixRMaj ownInformation, double[] spreads) {
@@ -34,20 +33,21 @@ record Start(double[] point, DMatrixRMaj ownInformation, double[] spreads) {
     /** In standard errors. */
     private static final double NEAR_ENOUGH = 0.5;
 
-    static Start of(Books books, Workers workers) {
+    static Start of(Books books, ParameterLayout layout, Workers workers) {
         List<Period> periods = books.periods();
         double[] spreads = spreads(books);
         DMatrixRMaj scales = CommonOps_DDRM.diag(
                 Arrays.stream(spreads).map(spread -> spread * spread).toArray());
         DMatrixRMaj metric = scales.copy();
         CommonOps_DDRM.scale(periods.stream().mapToDouble(Period::own).sum(), metric);
+        DMatrixRMaj damping = layout.restrict(metric);
         Newton newton = new Newton(
-                new double[spreads.length],
-                Box.of(spreads.length, Range.ALL),
+                new double[layout.size()],
+                layout.box(),
                 NEAR_ENOUGH,
-                (tastes, here) -> CommonOps_DDRM.add(here.information(), DAMPING, metric, null));
+                (tastes, here) -> CommonOps_DDRM.add(here.information(), DAMPING, damping, null));
         Optimum rough = newton.maximise(
-                tastes -> {
+                layout.objective(tastes -> {
                     Curvature sum =
                             Curvature.sum(workers.map(periods.size(), t -> FilledIn.amongOwn(periods.get(t), tastes)));
                     for (int k = 0; k < tastes.length; k++) {
@@ -57,11 +57,11 @@ record Start(double[] point, DMatrixRMaj ownInformation, double[] spreads) {
                         sum.information().add(k, k, ridge);
                     }
                     return sum;
-                },
-                new double[spreads.length]);
+                }),
+                new double[layout.size()]);
         return new Start(
-                matchTotals(books, rough.point(), workers),
-                CommonOps_DDRM.add(rough.curvature().information(), -RIDGE, scales, null),
+                layout.values(layout.point(layout.start(matchTotals(books, layout.values(rough.point()), workers)))),
+                CommonOps_DDRM.add(rough.curvature().information(), -RIDGE, layout.restrict(scales), null),
                 spreads);
     }
 

@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Differences;
 import dev.marketloop.Fixtures;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -196,16 +198,25 @@ class FormulasTest {
     void atTheMaximumNoSlopeOrEffectCanGain() {
         Sample sample = sample(true, "011010011", "1110100101");
         List<Double> reports = new ArrayList<>();
-        double[] slopes =
-                Profile.maximum(sample, null, Workers.ALONE, reports::add).point();
+        double[] slopes = Profile.maximum(sample, free(sample), null, Workers.ALONE, reports::add)
+                .point();
         assertNear(Differences.gradient(at -> total(sample, at), joined(slopes, sample.effects)), new double[4], 1e-7);
         assertThat(reports).isNotEmpty().isSorted().allMatch(share -> share >= 0 && share < 1);
     }
 
     @Test
     void choicesThatTheColumnsPredictPerfectlyHaveNoMaximum() {
-        assertThat(Profile.maximum(sample(true, "01", "10"), null, Workers.ALONE, Progress.NONE)
+        assertThat(Profile.maximum(
+                                sample(true, "01", "10"),
+                                free(sample(true, "01", "10")),
+                                null,
+                                Workers.ALONE,
+                                Progress.NONE)
                         .ending())
                 .isEqualTo(Optimum.Ending.RUNAWAY);
+    }
+
+    private static ParameterLayout free(Sample sample) {
+        return ParameterLayout.of(ParameterLayout.unbounded(sample.trips.names()), Setting.absent("test", ""));
     }
 }

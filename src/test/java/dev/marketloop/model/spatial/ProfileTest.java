@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Workers;
@@ -81,7 +83,11 @@ class ProfileTest {
     @Test
     void noEmStepLowersTheLikelihood() {
         for (double[] start : List.of(new double[TRUTH.length], moved(1, 2), TRUTH)) {
-            Em em = new Em(BOOKS.periods(), start, curvature -> curvature, Workers.ALONE);
+            Em em = new Em(
+                    BOOKS.periods(),
+                    start,
+                    ParameterLayout.of(ParameterLayout.unbounded(BOOKS.terms().names()), Setting.absent("test", "")),
+                    Workers.ALONE);
             for (int step = 0; step < 300; step++) {
                 double before = em.logLikelihood();
                 assertThat(em.step()).isTrue();
