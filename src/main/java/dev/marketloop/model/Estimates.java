@@ -1,5 +1,8 @@
 package dev.marketloop.model;
 
+import java.util.OptionalDouble;
+import dev.marketloop.econometrics.gmm.GmmFailure;
+import dev.marketloop.econometrics.gmm.GmmPoint;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
@@ -122,6 +125,20 @@ public final class Estimates {
                         Value.fields(),
                         List.copyOf(atEdge))
                 .withSmallSample(!atEdge.isEmpty());
+    }
+
+    /** A GMM estimate, with Hansen's test. The covariance is that of the {@link ParameterLayout#free} values. */
+    public static Estimate gmm(ParameterLayout layout, double[] values, DMatrixRMaj covariance, GmmPoint point) {
+        Estimate estimate = normal(layout, values, covariance, null, point.rows(), point.objective());
+        OptionalDouble j = point.jStatistic();
+        return j.isEmpty() ? estimate : ChiSquared.withJTest(estimate, j.getAsDouble(), point.overidentification());
+    }
+
+    public static Estimate failed(GmmFailure failure, double observations) {
+        return Estimate.none(
+                failure.unidentified() ? Status.NOT_IDENTIFIED : Status.NOT_CONVERGED,
+                String.valueOf(failure.getMessage()),
+                observations);
     }
 
     /** An estimate with no standard errors. {@code why} says how its search fell short, if it did. */

@@ -5,20 +5,13 @@ import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.IntStream;
-import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 
 /**
- * The moments g = Z'ξ/n and a weight for them, where ξ is linear in some columns. The instruments are held rotated so that the
- * weight is the identity, which keeps badly scaled columns exact.
+ * Instruments Z for the moments g = Z'ξ/n. They are held orthonormal, so that the weight (Z'Z/n)⁻¹ is the identity, which
+ * keeps badly scaled columns exact.
  */
 public final class LinearGmm {
-    /** What to tell the user when {@link #reweighted} is empty. */
-    public static final String NO_WEIGHT =
-            "the moments' covariance is singular, so the second step has no weight. Use steps: 1, or fewer instruments";
-
     /** An instrument adds nothing when those before it leave less than this share of its length. */
     private static final double COLLINEAR = 1e-7;
 
@@ -33,7 +26,7 @@ public final class LinearGmm {
     }
 
     /**
-     * With the first step's weight, (Z'Z/n)⁻¹.
+     * By Gram-Schmidt, leaving out the collinear candidates.
      *
      * @param clusters each row's, from 0, or {@link ScoreVariance#ALONE}
      */
@@ -68,22 +61,22 @@ public final class LinearGmm {
         return instruments.length;
     }
 
-    /** With the second step's weight, the inverse of the centred covariance of z·ξ; empty if that is singular. */
-    public Optional<LinearGmm> reweighted(double[] residuals) {
-        DMatrixRMaj spread = variance(residuals);
-        CommonOps_DDRM.scale(clusters.length, spread);
-        return Matrices.firstDependent(spread) >= 0
-                ? Optional.empty()
-                : Matrices.inverse(spread).map(weight -> {
-                    DMatrixRMaj root = Matrices.root(weight);
-                    double[][] rotated = new double[size()][clusters.length];
-                    for (int k = 0; k < size(); k++) {
-                        for (int i = 0; i < size(); i++) {
-                            rotated[k] = Matrices.plus(rotated[k], root.get(i, k), instruments[i]);
-                        }
-                    }
-                    return new LinearGmm(rotated, clusters, dropped);
-                });
+    int rows() {
+        return clusters.length;
+    }
+
+    int[] clusters() {
+        return clusters;
+    }
+
+    /** z·ξ, by instrument and then by row. */
+    double[][] contributions(double[] residuals) {
+        double[][] products = new double[size()][residuals.length];
+        for (int k = 0; k < size(); k++) {
+            double[] z = instruments[k];
+            Arrays.setAll(products[k], row -> z[row] * residuals[row]);
+        }
+        return products;
     }
 
     /** Z'v/n. */
@@ -94,7 +87,7 @@ public final class LinearGmm {
     }
 
     /** Zc, for one number to each moment. */
-    public double[] combined(double[] factors) {
+    double[] combined(double[] factors) {
         double[] sum = new double[clusters.length];
         for (int k = 0; k < size(); k++) {
             sum = Matrices.plus(sum, factors[k], instruments[k]);
@@ -129,27 +122,6 @@ public final class LinearGmm {
             left = Matrices.plus(left, -coefficients[k], columns[k]);
         }
         return left;
-    }
-
-    /** (G'WG)⁻¹G'W: how the coefficients move with the moments. Around {@link #variance} it gives their covariance. */
-    public DMatrixRMaj sensitivity(double[][] columns) {
-        LeastSquares regression = regression(columns, new double[size()]);
-        return CommonOps_DDRM.mult(
-                Matrices.inverse(regression.gram()).orElseThrow(), new DMatrixRMaj(regression.columns()), null);
-    }
-
-    /** The variance of g, centred, and robust to unequal variances. */
-    public DMatrixRMaj variance(double[] residuals) {
-        double[] mean = moments(residuals);
-        ScoreVariance variance = new ScoreVariance(size(), ScoreVariance.count(clusters));
-        double[] score = new double[size()];
-        for (int row = 0; row < residuals.length; row++) {
-            for (int k = 0; k < score.length; k++) {
-                score[k] = (instruments[k][row] * residuals[row] - mean[k]) / residuals.length;
-            }
-            variance.add(clusters[row], 1, score);
-        }
-        return variance.total();
     }
 
     private LeastSquares regression(double[][] columns, double[] target) {

@@ -437,6 +437,11 @@ public final class ParameterLayout {
         return Arrays.stream(leaders).mapToDouble(k -> values[k]).toArray();
     }
 
+    /** The covariance of the {@link #free} values, from that of all. */
+    public DMatrixRMaj free(DMatrixRMaj covariance) {
+        return Matrices.block(covariance, leaders);
+    }
+
     /** The covariance of all the values, from that of the {@link #free} ones. A held parameter has none. */
     public DMatrixRMaj expand(DMatrixRMaj covariance) {
         int count = slots.size();

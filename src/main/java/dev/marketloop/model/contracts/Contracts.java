@@ -1,5 +1,6 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
@@ -96,9 +97,7 @@ public final class Contracts implements Model {
                     Term.of(
                             "gmm",
                             "inverts the shares for δ, and makes ξ orthogonal to the instruments",
-                            "steps",
-                            "se",
-                            "start"),
+                            ParameterLayout.keys("steps", "se")),
                     Term.of("static-ols", "a plain logit by least squares, for comparison", "handset", "se"),
                     Term.of("static-iv", "the same by two-stage least squares", "handset", "se"))
             .questions(

@@ -1,5 +1,6 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.econometrics.gmm.GmmFailure;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.Workers;
@@ -14,6 +15,10 @@ final class Demand {
     static final class NotInverted extends Exception {
         NotInverted(String message) {
             super(message);
+        }
+
+        GmmFailure asFailure() {
+            return GmmFailure.notConverged(String.valueOf(getMessage()));
         }
     }
 

@@ -1,5 +1,14 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.model.Estimates;
+import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.gmm.GmmFailure;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.Portable;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.Map;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
@@ -22,19 +31,36 @@ import org.jspecify.annotations.Nullable;
 final class Gmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSimulation {
     private final Terms terms;
     private final int steps;
-    /** NaN unless the user gives one. */
-    private final double start;
-
+    private final Setting options;
+    private final Map<String, Double> held;
     private final StandardErrors errors;
 
     Gmm(Terms terms, Setting options) {
         this.terms = terms;
         steps = options.get("steps").integer(1, 2, 2);
         errors = StandardErrors.ofMoments(options.get("se"));
-        start = options.get("start").number(Double.NaN);
-        if (start >= 0) {
-            throw options.get("start").refuse("a price coefficient is negative", "Give a number below 0");
+        // A bare number is the start of the price coefficient.
+        Setting start = options.get("start");
+        this.options = start.isNumber() ? options.with("start", start.as(Map.of(Terms.PRICE, start))) : options;
+        ParameterLayout layout = ParameterLayout.declared(slots(), name -> dev.marketloop.formula.Terms.mayBeDummy(name, terms.utility()), this.options);
+        held = layout.held();
+        double[] unknown = layout.slots().stream().mapToDouble(slot -> Double.NaN).toArray();
+        if (layout.start(unknown)[0] >= 0) {
+            throw options.get(layout.isFree(0) ? "start" : "hold")
+                    .refuse("a price coefficient is negative", "Give a number below 0");
         }
+    }
+
+    private List<Slot> slots() {
+        return terms.names().stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList();
+    }
+
+    private ParameterLayout layout() {
+        ParameterLayout layout = ParameterLayout.of(slots(), options);
+        // These refuse a tie between the price coefficient, the types' values and 'utility'.
+        layout.part(0, 1);
+        layout.part(1, terms.nonlinear().size());
+        return layout;
     }
 
     @Override
@@ -70,14 +96,39 @@ final class Gmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSi
         if (obstacle.isPresent()) {
             return obstacle.get();
         }
-        GmmSearch search = new GmmSearch(regressors, demand, types, shares, fitting);
-        Estimate estimate = search.run(start(regressors, fitting.start()), steps);
-        if (estimate.status() != Status.CONVERGED) {
-            return estimate;
+        ParameterLayout layout = layout();
+        int nonlinear = terms.nonlinear().size();
+        AtomicInteger inversions = new AtomicInteger();
+        Runnable heartbeat = () -> fitting.progress()
+                .report(1 - Portable.exp(-inversions.getAndIncrement() / (10.0 * (2 * nonlinear + 1))));
+        Profile profile = new Profile(demand, types, layout.part(1, nonlinear), shares, fitting.workers(), heartbeat);
+        try {
+            double[] start = start(layout, regressors, fitting.start());
+            PriceMoments moments = new PriceMoments(regressors, profile, first(profile, layout, start));
+            Estimate estimate = new DynamicFit(regressors, profile, moments, layout).run(steps, fitting.interim());
+            double[] delta = moments.accepted().delta();
+            return unsettled(demand, "delta", delta, fitting)
+                    .orElseGet(() -> estimate.withWarnings(products.warnings())
+                            .withWarnings(types.warnings(Taste.all(terms, estimate.point()), delta)));
+        } catch (Demand.NotInverted e) {
+            return Estimates.failed(e.asFailure(), rows);
+        } catch (GmmFailure failure) {
+            return Estimates.failed(failure, rows);
         }
-        return unsettled(demand, "delta", search.delta(), fitting)
-                .orElseGet(() -> estimate.withWarnings(products.warnings())
-                        .withWarnings(types.warnings(Taste.all(terms, estimate.point()), search.delta())));
+    }
+
+    /** Where the shares cannot be inverted, the free values are tried at a quarter, and then at a sixteenth. */
+    private Profile.Point first(Profile profile, ParameterLayout layout, double[] start) throws Demand.NotInverted {
+        for (int attempt = 0; ; attempt++) {
+            double[] values = layout.values(Matrices.times(1.0 / (1 << (2 * attempt)), layout.point(start)));
+            try {
+                return profile.first(Arrays.copyOf(values, terms.nonlinear().size()));
+            } catch (Demand.NotInverted e) {
+                if (attempt == 2) {
+                    throw e;
+                }
+            }
+        }
     }
 
     /** A run's first few ticks may give any slope, so a refit only waits. */
@@ -89,24 +140,20 @@ final class Gmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSi
     }
 
     /** Half of the static estimate, which overstates α; inversions are easier from below. */
-    private double[] start(Regressors regressors, @Nullable Estimate earlier) {
-        double[] values = new double[terms.nonlinear().size()];
+    private double[] start(ParameterLayout layout, Regressors regressors, @Nullable Estimate earlier) {
         if (earlier != null && earlier.names().equals(terms.names()) && earlier.point()[0] < 0) {
-            return Arrays.copyOf(earlier.point(), values.length);
+            return earlier.point();
         }
-        if (start < 0) {
-            values[0] = start;
-            return values;
-        }
+        double[] values = new double[terms.names().size()];
         double[][] columns = regressors.with(regressors.price(false));
         double slope = regressors.moments.unidentified(columns) >= 0
                 ? 0
-                : regressors.moments.coefficients(columns, StaticLogit.logOdds(regressors))[columns.length - 1];
+                : regressors.moments.coefficients(columns, StaticLogit.logOdds(regressors))[0];
         double fee =
                 Arrays.stream(regressors.products.fee).map(Math::abs).average().orElse(0);
         // Weak instruments can give any slope, so the start stays where a fee is worth from 0.1 to 10.
         values[0] = fee == 0 ? -1 : -Math.max(0.1, Math.min(10, slope < 0 ? -slope / 2 * fee : 1)) / fee;
-        return values;
+        return layout.start(values);
     }
 
     @Override
@@ -121,7 +168,12 @@ final class Gmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSi
 
     @Override
     public boolean estimates(String parameter) {
-        return terms.names().contains(parameter);
+        return terms.names().contains(parameter) && !held.containsKey(parameter);
+    }
+
+    @Override
+    public Map<String, Double> held() {
+        return held;
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.numeric.Workers;
@@ -44,14 +45,18 @@ final class Profile {
 
     private final Demand demand;
     private final TypeShares types;
+    /** Of the types' values. A held one's equation is dropped, and those of tied ones are added up. */
+    private final ParameterLayout typeLayout;
+
     private final double[] shares;
     private final Workers workers;
     private final Runnable heartbeat;
     private @Nullable Slopes latest;
 
-    Profile(Demand demand, TypeShares types, double[] shares, Workers workers, Runnable heartbeat) {
+    Profile(Demand demand, TypeShares types, ParameterLayout typeLayout, double[] shares, Workers workers, Runnable heartbeat) {
         this.demand = demand;
         this.types = types;
+        this.typeLayout = typeLayout;
         this.shares = shares;
         this.workers = workers;
         this.heartbeat = heartbeat;
@@ -63,10 +68,13 @@ final class Profile {
         return settled(at(values, null));
     }
 
-    /** From a point whose {@link #slopes} were taken. */
-    Point moved(Point from, Slopes slopes, double change) throws Demand.NotInverted {
+    /** At this price coefficient, from a point whose {@link #slopes} were taken. */
+    Point moved(Point from, Slopes slopes, double price) throws Demand.NotInverted {
         latest = slopes;
-        return settled(step(from, slopes, Matrices.plus(new double[from.values().length], change, slopes.along())));
+        double[] move = Matrices.times(price - from.price(), slopes.along());
+        double[] values = Matrices.plus(from.values(), 1, move);
+        values[0] = price;
+        return settled(at(values, Matrices.plus(from.delta(), 1, slopes.change(move))));
     }
 
     /** Rough points at these multiples of the price coefficient, as far as they are easy to find. The types' values follow their slopes. */
@@ -113,11 +121,13 @@ final class Profile {
         DMatrixRMaj inverse = new DMatrixRMaj(size - 1, size - 1);
         double[] along = new double[size];
         along[0] = 1;
-        if (size > 1) {
-            CommonOps_DDRM.transpose(new DMatrixRMaj(Arrays.copyOfRange(gaps, 1, size)), inverse);
-            if (!CommonOps_DDRM.invert(inverse) || MatrixFeatures_DDRM.hasUncountable(inverse)) {
+        if (typeLayout.size() > 0) {
+            DMatrixRMaj free = typeLayout.restrict(
+                    CommonOps_DDRM.transpose(new DMatrixRMaj(Arrays.copyOfRange(gaps, 1, size)), null));
+            if (!CommonOps_DDRM.invert(free) || MatrixFeatures_DDRM.hasUncountable(free)) {
                 throw unsettled(point);
             }
+            inverse = typeLayout.expand(free);
             along = Matrices.plus(along, 1, cancelling(inverse, gaps[0]));
         }
         latest = new Slopes(delta, inverse, along);

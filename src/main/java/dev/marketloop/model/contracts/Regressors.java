@@ -91,9 +91,9 @@ final class Regressors {
                 Matrices.plus(products.fee, wholeHandset ? 1 : 1.0 / products.terms.term(), products.handset));
     }
 
-    /** The columns of {@code utility}, and then one more. */
-    double[][] with(double[] last) {
-        return Stream.concat(Arrays.stream(utility), Stream.of(last)).toArray(double[][]::new);
+    /** The price, and then the columns of {@code utility}, as the parameters are ordered. */
+    double[][] with(double[] price) {
+        return Stream.concat(Stream.of(price), Arrays.stream(utility)).toArray(double[][]::new);
     }
 
     /** Why these rows can give no estimate. Instruments that all fall away are refused, unless more rows are on their way. */
@@ -122,9 +122,14 @@ final class Regressors {
         return Optional.empty();
     }
 
-    /** The estimate with the strength of its instruments, and with what should make the user doubt it. {@code price} is what the price coefficient multiplies. */
+    /** With warnings about the clusters, the effects and the instruments that were left out. */
+    Estimate warned(Estimate estimate) {
+        return estimate.withWarnings(instruments.warnings());
+    }
+
+    /** The same, and with the first stage's F. {@code price} is what the price coefficient multiplies. */
     Estimate reviewed(Estimate estimate, double[] price) {
-        Estimate warned = estimate.withWarnings(instruments.warnings());
+        Estimate warned = warned(estimate);
         if (!anyExcluded) {
             return warned;
         }

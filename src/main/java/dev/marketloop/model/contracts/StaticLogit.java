@@ -1,5 +1,13 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.model.Estimates;
+import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.gmm.GmmObjective;
+import dev.marketloop.econometrics.gmm.GmmPoint;
+import dev.marketloop.econometrics.gmm.MomentBlock;
+import dev.marketloop.econometrics.gmm.LinearEquation;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
@@ -12,12 +20,10 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Data;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.ejml.data.DMatrixRMaj;
 
 /** The estimators {@code static-ols} and {@code static-iv}, which take each tick's shares for fresh choices. */
 final class StaticLogit implements Estimator, Estimator.NeedsHistory, Estimator.WarnsOfAnswers {
@@ -25,12 +31,14 @@ final class StaticLogit implements Estimator, Estimator.NeedsHistory, Estimator.
     private final boolean instrumented;
     private final boolean wholeHandset;
     private final StandardErrors errors;
+    private final ParameterLayout layout;
 
     StaticLogit(Terms terms, boolean instrumented, Setting options) {
         this.terms = terms;
         this.instrumented = instrumented;
         wholeHandset = options.get("handset").choice("spread", "full").equals("full");
         errors = StandardErrors.ofMoments(options.get("se"));
+        layout = ParameterLayout.of(names().stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList(), options);
     }
 
     @Override
@@ -51,19 +59,13 @@ final class StaticLogit implements Estimator, Estimator.NeedsHistory, Estimator.
                             + " once 'utility' and the effects are held fixed",
                     y.length);
         }
-        // The price comes first among the parameters.
-        double[][] ordered = Stream.concat(Stream.of(price), Arrays.stream(regressors.utility))
-                .toArray(double[][]::new);
-        double[] point = moments.coefficients(ordered, y);
-        double[] residuals = LinearGmm.residuals(ordered, y, point);
-        DMatrixRMaj covariance = Matrices.sandwich(moments.sensitivity(ordered), moments.variance(residuals));
+        LinearEquation equation = new LinearEquation(moments, regressors.effects, columns, 0);
+        List<MomentBlock> blocks = List.of(new MomentBlock.Residuals(equation, y, k -> null, null));
+        GmmPoint point = GmmObjective.of(layout, k -> true, y.length, values -> Optional.of(blocks))
+                .at(new double[columns.length], blocks);
+        double objective = criterion(regressors, equation.residuals(y, point.values()));
         return regressors.reviewed(
-                Estimate.normal(
-                        names(),
-                        point,
-                        new Estimate.Covariance(covariance, null),
-                        y.length,
-                        criterion(regressors, residuals)),
+                Estimates.normal(layout, point.values(), point.covariance(), null, y.length, objective),
                 price);
     }
 

@@ -137,7 +137,7 @@ final class TypeShares {
                 .findFirst();
     }
 
-    /** The equations' sums, and their variance if the gaps are independent. */
+    /** The equations' sums, each in the place of the parameter that it fixes, and their variance if the gaps are independent. */
     record Gaps(double[] sums, DMatrixRMaj variance) {}
 
     Gaps at(List<Taste> tastes, double[] delta, Workers workers) {
@@ -163,11 +163,11 @@ final class TypeShares {
             Map<List<Integer>, Double> gaps = new HashMap<>();
             for (int i = 0; i < rows.size(); i++) {
                 Row row = rows.get(i);
-                gaps.put(List.of(row.type(), row.carrier(), row.tick()), terms.get(i)[2 * row.type() - 2]);
+                gaps.put(List.of(row.type(), row.carrier(), row.tick()), terms.get(i)[2 * row.type() - 1]);
             }
             for (int i = 0; i < rows.size(); i++) {
                 Row row = rows.get(i);
-                double gap = terms.get(i)[2 * row.type() - 2];
+                double gap = terms.get(i)[2 * row.type() - 1];
                 Double before = gaps.get(List.of(row.type(), row.carrier(), row.tick() - 1));
                 if (before != null) {
                     products += gap * before;
@@ -194,8 +194,8 @@ final class TypeShares {
                 .map(row -> {
                     double[] term = new double[size];
                     double gap = row.share() - fitted.get(row.type() - 1)[row.tick()][row.carrier()];
-                    term[2 * row.type() - 2] = gap;
-                    term[2 * row.type() - 1] = gap * (row.fee() - centres[row.type()]) / spreads[row.type()];
+                    term[2 * row.type() - 1] = gap;
+                    term[2 * row.type() - 2] = gap * (row.fee() - centres[row.type()]) / spreads[row.type()];
                     return term;
                 })
                 .toList();

@@ -1,5 +1,11 @@
 package dev.marketloop.model.shares;
 
+import java.util.stream.Stream;
+import dev.marketloop.model.Estimates;
+import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.gmm.GmmFailure;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
@@ -11,7 +17,6 @@ import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Keys;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -23,21 +28,40 @@ final class Gmm implements Estimator {
     private final StandardErrors errors;
     private final int steps;
     private final int starts;
-    private final Map<String, Double> start = new LinkedHashMap<>();
+    private final Setting options;
+    /** As far as it is known before the rows are read. */
+    private final ParameterLayout declared;
 
     Gmm(Terms terms, Setting options) {
         this.terms = terms;
         errors = StandardErrors.ofMoments(options.get("se"));
         steps = options.get("steps").integer(1, 2, 2);
         starts = options.get("starts").integer(1, 1000, 1);
-        // Linear parameters need no start, but a whole earlier result may be pasted in.
-        options.get("start").allow(terms.names()).entries().forEach((name, value) -> start.put(name, value.number()));
+        this.options = options;
+        List<String> columns = Stream.concat(terms.characteristics().stream(), terms.demographics().stream()).toList();
+        // A dummy's name is known only once the rows are read, and a demographic's term has two names in it.
+        declared = ParameterLayout.declared(
+                        slots(terms),
+                        name -> Stream.of(name.split("\\.")).anyMatch(part -> dev.marketloop.formula.Terms.mayBeDummy("." + part, columns)),
+                        options);
+    }
+
+    private static List<Slot> slots(Terms known) {
+        return known.names().stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList();
+    }
+
+    /** Linear parameters need no start, but a whole earlier result may be pasted in. */
+    private ParameterLayout layout(Terms known) {
+        ParameterLayout layout = ParameterLayout.of(slots(known), options);
+        // This refuses a tie between a linear parameter and a taste.
+        layout.part(0, known.linear().size());
+        return layout;
     }
 
     @Override
     public void check(Data data) {
         Products products = new Products(terms, data);
-        Instruments.of(products);
+        Instruments.of(products, declared);
         errors.clusters(products.table);
         new Keys()
                 .code(
@@ -51,28 +75,25 @@ final class Gmm implements Estimator {
             return Estimate.none(Status.WAITING, "there are no products yet", 0);
         }
         Products products = new Products(terms, data);
-        Regressors regressors = new Regressors(products, errors);
+        ParameterLayout layout = layout(products.terms);
+        Regressors regressors = new Regressors(products, errors, layout);
         Optional<Estimate> obstacle = regressors.obstacle();
         if (obstacle.isPresent()) {
             return fitting.interim()
                     ? obstacle.get().withStatus(Status.WAITING, obstacle.get().message())
                     : obstacle.get();
         }
-        Map<String, Double> from = new LinkedHashMap<>(start);
-        Estimate earlier = fitting.start();
-        if (fitting.interim() && earlier != null) {
-            earlier.parameters().stream()
-                    .filter(found -> found.estimate() != 0)
-                    .forEach(found -> from.put(found.name(), found.estimate()));
+        try {
+            return new DemandFit(products, regressors, layout, fitting.interim() ? 1 : starts, fitting).run(steps);
+        } catch (GmmFailure failure) {
+            return Estimates.failed(failure, products.table.rows());
         }
-        Search search = new Search(products, regressors, fitting);
-        return search.run(search.starts(from, fitting.interim() ? 1 : starts), steps);
     }
 
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         Products products = new Products(terms, data);
-        Regressors regressors = new Regressors(products, errors);
+        Regressors regressors = new Regressors(products, errors, layout(products.terms));
         double[] delta = products.logOdds.clone();
         if (!terms.tastes().isEmpty()) {
             List<double[]> found =
@@ -86,7 +107,12 @@ final class Gmm implements Estimator {
 
     @Override
     public boolean estimates(String parameter) {
-        return terms.names().contains(parameter);
+        return terms.names().contains(parameter) && !held().containsKey(parameter);
+    }
+
+    @Override
+    public Map<String, Double> held() {
+        return declared.held();
     }
 
     @Override

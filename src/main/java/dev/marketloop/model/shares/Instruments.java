@@ -1,5 +1,6 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.gmm.Rivals;
 import dev.marketloop.formula.Formulas.Definition;
 import dev.marketloop.input.Spelling;
@@ -10,7 +11,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** The excluded instruments: columns that the spec names, and those built from the other products of a market. */
 final class Instruments {
@@ -53,7 +53,7 @@ final class Instruments {
     }
 
     /** By name. It refuses fewer than the model needs. */
-    static Map<String, double[]> of(Products products) {
+    static Map<String, double[]> of(Products products, ParameterLayout layout) {
         Terms terms = products.terms;
         Map<String, double[]> all = new LinkedHashMap<>();
         columns(terms, products.table).stream()
@@ -74,8 +74,7 @@ final class Instruments {
                 add(all, products, "distance in " + name, (own, other) -> (x[own] - x[other]) * (x[own] - x[other]));
             }
         }
-        List<String> needed = Stream.concat(terms.endogenous().stream(), terms.nonlinear().stream())
-                .toList();
+        List<String> needed = needing(terms, layout);
         if (all.size() < needed.size()) {
             throw products.table.refuse(
                     "the model needs an excluded instrument for each of " + String.join(", ", needed)
@@ -84,6 +83,13 @@ final class Instruments {
                             + " from the rivals' columns");
         }
         return all;
+    }
+
+    /** The free parameters that each need an excluded instrument. Tied ones count once. */
+    static List<String> needing(Terms terms, ParameterLayout layout) {
+        return layout.freeNames().stream()
+                .filter(name -> terms.endogenous().contains(name) || terms.nonlinear().contains(name))
+                .toList();
     }
 
     private static void add(Map<String, double[]> all, Products products, String name, Rivals.Pair pair) {

@@ -1,5 +1,8 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.gmm.LinearEquation;
 import dev.marketloop.econometrics.gmm.Absorbed;
 import dev.marketloop.econometrics.gmm.InstrumentSet;
 import dev.marketloop.econometrics.gmm.LinearGmm;
@@ -25,16 +28,19 @@ final class Regressors {
     /** With the first step's weight. */
     final LinearGmm moments;
 
+    final LinearEquation equation;
+
+    private final ParameterLayout layout;
     private final Terms terms;
     private final int rows;
     private final List<String> exogenous;
     private final InstrumentSet instruments;
 
-    Regressors(Products products, StandardErrors errors) {
-
+    Regressors(Products products, StandardErrors errors, ParameterLayout layout) {
+        this.layout = layout;
         terms = products.terms;
         rows = products.table.rows();
-        Map<String, double[]> named = Instruments.of(products);
+        Map<String, double[]> named = Instruments.of(products, layout);
 
         effects = new Absorbed(products.table, terms.effects());
         columns = terms.linear().stream()
@@ -48,6 +54,7 @@ final class Regressors {
                 .toList();
         instruments = new InstrumentSet(effects, columns(exogenous), named, errors, errors.clusters(products.table));
         moments = instruments.moments();
+        equation = new LinearEquation(moments, effects, columns, 0);
     }
 
     private double[][] columns(List<String> parameters) {
@@ -65,33 +72,34 @@ final class Regressors {
         Optional<String> collinear = instruments.collinear(exogenous);
         if (collinear.isPresent()) {
             cause = collinear.get() + ". Remove one term from 'utility'";
-        } else if (moments.size() < terms.names().size()) {
+        } else if (moments.size() - exogenous.size() < Instruments.needing(terms, layout).size()) {
             cause = "too few instruments are left without those that add nothing to the others ("
                     + instruments.dropped() + "). Add instruments";
         } else {
-            int lost = moments.unidentified(columns);
+            ParameterLayout linear = layout.part(0, columns.length);
+            double[][] free = new double[linear.size()][rows];
+            for (int k = 0; k < columns.length; k++) {
+                if (linear.isFree(k)) {
+                    free[linear.coordinate(k)] = Matrices.plus(free[linear.coordinate(k)], 1, columns[k]);
+                }
+            }
+            int lost = moments.unidentified(free);
             if (lost < 0) {
                 return Optional.empty();
             }
-            List<Integer> dependent = LinearGmm.of(columns, new int[rows]).dropped();
+            List<Integer> dependent = LinearGmm.of(free, new int[rows]).dropped();
             cause = !dependent.isEmpty()
-                    ? instruments.describe(columns, dependent.get(0), terms.linear()) + ". Remove one term or effect"
-                    : "the instruments cannot tell " + terms.linear().get(lost)
+                    ? instruments.describe(free, dependent.get(0), linear.freeNames()) + ". Remove one term or effect"
+                    : "the instruments cannot tell " + linear.freeNames().get(lost)
                             + " from the other terms and the effects. Add instruments that move its column, or remove effects";
         }
         return Optional.of(Estimate.none(Status.NOT_IDENTIFIED, cause, rows));
     }
 
-    /** ξ, at the best linear parameters for this δ. */
-    double[] residuals(LinearGmm weighted, double[] delta) {
-        double[] net = effects.net(delta);
-        return LinearGmm.residuals(columns, net, weighted.coefficients(columns, net));
-    }
-
     /** With the first stages' F statistics, and warnings about the instruments. */
     Estimate reviewed(Estimate estimate) {
         List<String> warnings = new ArrayList<>(instruments.warnings());
-        List<String> endogenous = terms.endogenous();
+        List<String> endogenous = terms.endogenous().stream().filter(layout.freeNames()::contains).toList();
         double[] strengths = endogenous.isEmpty() ? new double[0] : instruments.strengths(columns(endogenous));
         Estimate reviewed = estimate;
         for (int k = 0; k < strengths.length; k++) {

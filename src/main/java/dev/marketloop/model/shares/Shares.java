@@ -1,5 +1,6 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
@@ -85,10 +86,7 @@ public final class Shares implements Model {
             .estimators(Term.of(
                     "gmm",
                     "inverts the shares for δ, and makes ξ orthogonal to the instruments",
-                    "se",
-                    "steps",
-                    "start",
-                    "starts"))
+                    ParameterLayout.keys("se", "steps", "starts")))
             .questions(
                     Term.of(
                             "elasticities",

@@ -86,6 +86,86 @@ class GmmTest {
                 "wage");
     }
 
+    private static double[] point(Study study, Data data) {
+        Estimate estimate = Fixtures.fit(study, data);
+        assertThat(estimate.status()).as(estimate.message()).isEqualTo(Status.CONVERGED);
+        return estimate.point();
+    }
+
+    private static Study quick(String options, String... overrides) {
+        return study(overrides).with(List.of("spec.horizon=8", "estimators=[{gmm: {" + options + "}}]"));
+    }
+
+    @Test
+    void holdingAParameterAtItsEstimateLeavesTheOthers() {
+        Estimate free = Fixtures.fit(quick("steps: 1, start: -6"), ROWS);
+        for (String name : List.of(Terms.PRICE, "utility.quality")) {
+            Estimate held = Fixtures.fit(quick("steps: 1, hold: {" + name + ": " + Fixtures.point(free, name).estimate() + "}"), ROWS);
+            assertThat(held.point()).containsExactly(free.point(), within(1e-4));
+            assertThat(Fixtures.point(held, name).se()).isNaN();
+        }
+        assertThatThrownBy(() -> quick("hold: {utility.price: 1}")).hasMessageContaining("below 0");
+        assertThatThrownBy(() -> quick("start: 1")).hasMessageContaining("below 0");
+        assertThatThrownBy(() -> Fixtures.fit(quick("tie: [[utility.price, utility.const]]"), ROWS)).hasMessageContaining("separate steps");
+    }
+
+    @Test
+    void aTypesValueCanBeHeld() {
+        Study study = quick("hold: {utility.price.high: 2}", TYPES).with(List.of("simulation.consumers=100000"));
+        Estimate estimate = Fixtures.fit(study, rows(study));
+        assertThat(Fixtures.point(estimate, "utility.price.high").estimate()).isEqualTo(2);
+        assertThat(Fixtures.point(estimate, "utility.price.high").se()).isNaN();
+        assertThat(Fixtures.point(estimate, "utility.const.high").estimate()).isCloseTo(-0.5, within(0.05));
+    }
+
+    @Test
+    void tyingEqualsTheFitWithTheSummedColumn() {
+        double[] quality = ROWS.table(Products.TABLE).numbers("quality");
+        double[] tied = point(quick("tie: [[utility.const, utility.quality]]"), ROWS);
+        double[] summed = point(
+                quick("", "parameters={}", "spec.utility=[sum]", "spec.instruments=[quality, wage, parts]"),
+                withColumn(ROWS, "sum", Arrays.stream(quality).map(x -> x + 1).toArray()));
+        assertThat(tied).containsExactly(new double[] {summed[0], summed[1], summed[1]}, within(1e-4));
+    }
+
+    @Test
+    void aTextColumnFitsAsItsDummyDoesAndCanBeHeld() {
+        int[] large = IntStream.range(0, (int) ROWS.rows()).map(row -> row % 2).toArray();
+        Data text = changed(ROWS, table -> table.with("size", new Column.Labels(large, List.of("big", "small"))));
+        String[] spec = {"parameters={}", "spec.utility=[const, quality, size]"};
+        Estimate estimate = Fixtures.fit(quick("", spec), text);
+        assertThat(estimate.names()).endsWith("utility.size_small");
+        assertThat(estimate.point())
+                .containsExactly(point(quick("", spec), withColumn(ROWS, "size", Arrays.stream(large).asDoubleStream().toArray())));
+        assertThat(point(quick("hold: {utility.size_small: 0.01}", spec), text)[3]).isEqualTo(0.01);
+        assertThatThrownBy(() -> Fixtures.fit(quick("hold: {utility.size_tiny: 0}", spec), text))
+                .hasMessageContaining("utility.size_tiny");
+    }
+
+    @Test
+    void whereRemovesWhatSoldNothing() {
+        Data unsold = changed(ROWS, table -> Table.stack(List.of(
+                table,
+                table.select(new int[] {0})
+                        .with("product", new Column.Labels(new int[1], List.of("A.unsold")))
+                        .with("share", new Column.Reals(new double[1])))));
+        assertThat(point(quick("", "where=share > 0"), unsold)).containsExactly(point(quick(""), ROWS));
+    }
+
+    @Test
+    void sharesOfSalesAloneAreRefusedHoweverTheyWereRounded() {
+        double[] shares = ROWS.table(Products.TABLE).numbers("share");
+        double[] inside = IntStream.range(0, shares.length)
+                .mapToDouble(row -> shares[row] / Arrays.stream(shares, row / 12 * 12, row / 12 * 12 + 12).sum())
+                .toArray();
+        Study logit = study("estimators=[static-iv]");
+        Data cut = withColumn(ROWS, "share", Arrays.stream(inside).map(share -> Math.floor(share * 1e7) / 1e7).toArray());
+        refused(study(), cut, "less than 1");
+        refused(logit, cut, "less than 1");
+        Data small = withColumn(ROWS, "share", Arrays.stream(inside).map(share -> Math.rint(share * 0.999e7) / 1e7).toArray());
+        assertThat(point(logit, small)).hasSize(3);
+    }
+
     @Test
     void aCarriedProductStaysOutOfTheMoments() {
         Estimate carried = Fixtures.fit(study("spec.unobserved=carry"), without(row -> row == 49));

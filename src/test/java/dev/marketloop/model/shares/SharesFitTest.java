@@ -1,5 +1,11 @@
 package dev.marketloop.model.shares;
 
+import dev.marketloop.model.Value;
+import dev.marketloop.input.Setting;
+import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.gmm.GmmObjective;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -39,18 +45,59 @@ class SharesFitTest {
     private final Study study = Samples.study();
     private final Data data = Fixtures.rows(study);
 
+    private static GmmObjective objective(Products products) {
+        ParameterLayout layout = ParameterLayout.of(
+                products.terms.names().stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList(), Setting.absent("test", ""));
+        Regressors regressors = new Regressors(products, new StandardErrors(true, null), layout);
+        DemandMoments moments = new DemandMoments(products, regressors.equation, Workers.ALONE);
+        return GmmObjective.of(layout, k -> k < regressors.columns.length, products.table.rows(),
+                values -> moments.at(values).map(DemandMoments.Inverted::blocks));
+    }
+
+    private Estimate fit(Study spec, String options, Data rows) {
+        return Fixtures.fit(spec.with(List.of("estimators=[{gmm: {" + options + "}}]")), rows);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"utility.quality", "utility.price", "sigma.quality"})
+    void holdingAParameterAtItsEstimateLeavesTheOthers(String name) {
+        Estimate free = fit(study, "steps: 1", data);
+        Estimate held = fit(study, "steps: 1, hold: {" + name + ": " + Fixtures.point(free, name).estimate() + "}", data);
+        assertThat(held.point()).containsExactly(free.point(), within(1e-6));
+        assertThat(Fixtures.point(held, name).se()).isNaN();
+        assertThat(Fixtures.at(held.statistics(), "j_test/df")).isEqualTo(new Value.Count(2));
+    }
+
+    @Test
+    void aHeldPriceCoefficientNeedsNoInstrument() {
+        Estimate held = fit(Samples.study("spec={utility: [const, quality]}", "parameters={}"), "hold: {utility.price: -1.5}", data);
+        assertThat(Fixtures.point(held, "utility.quality").se()).isPositive();
+    }
+
+    @Test
+    void tyingEqualsTheFitWithTheSummedColumn() {
+        Table table = data.table(Products.TABLE);
+        Data rows = Data.of(table.with("sum", new Column.Reals(Matrices.plus(table.numbers("quality"), 1, table.numbers("wage")))));
+        Estimate tied = fit(
+                Samples.study("spec={utility: [const, quality, wage]}", "parameters={}"),
+                "tie: [[utility.quality, utility.wage]], hold: {utility.price: -1.5}", rows);
+        Estimate summed = fit(
+                Samples.study("spec={utility: [const, sum], instruments: [wage]}", "parameters={}"),
+                "hold: {utility.price: -1.5}", rows);
+        assertThat(Fixtures.point(tied, "utility.wage").estimate()).isCloseTo(Fixtures.point(summed, "utility.sum").estimate(), within(1e-10));
+        assertThat(Fixtures.point(tied, "utility.quality").se()).isCloseTo(Fixtures.point(summed, "utility.sum").se(), within(1e-10));
+    }
+
     @Test
     void theGradientAndHessianMatchFiniteDifferences() {
         Study rich = Samples.study(Samples.DEMOGRAPHIC).with(List.of("simulation.ticks=3"));
-        Products products = Samples.products(rich, Fixtures.rows(rich));
-        Regressors regressors = new Regressors(products, new StandardErrors(true, null));
-        Profile profile = new Profile(products, regressors, Workers.ALONE);
+        GmmObjective objective = objective(Samples.products(rich, Fixtures.rows(rich))).withVariance(0.1);
         double[] theta = {0.6, -0.2};
-        Curvature here = profile.at(theta, regressors.moments, 0.1);
+        Curvature here = objective.curvature(theta);
         for (int k = 0; k < 2; k++) {
             double[] axis = {1 - k, k};
-            Curvature up = profile.at(Matrices.plus(theta, 1e-5, axis), regressors.moments, 0.1);
-            Curvature down = profile.at(Matrices.plus(theta, -1e-5, axis), regressors.moments, 0.1);
+            Curvature up = objective.curvature(Matrices.plus(theta, 1e-5, axis));
+            Curvature down = objective.curvature(Matrices.plus(theta, -1e-5, axis));
             assertThat((up.value() - down.value()) / 2e-5 / here.gradient()[k]).isCloseTo(1, within(1e-6));
             for (int l = 0; l < 2; l++) {
                 assertThat((down.gradient()[l] - up.gradient()[l])
@@ -195,9 +242,7 @@ class SharesFitTest {
 
     @Test
     void theSearchLeavesAPointThatIsLevelButNoMinimum() {
-        Products products = Samples.products(study, data);
-        Regressors regressors = new Regressors(products, new StandardErrors(true, null));
-        Curvature atZero = new Profile(products, regressors, Workers.ALONE).at(new double[1], regressors.moments, 1);
+        Curvature atZero = objective(Samples.products(study, data)).curvature(new double[1]);
         assertThat(atZero.gradient()[0]).isCloseTo(0, within(1e-9));
         assertThat(atZero.information().get(0, 0)).isNegative();
         assertNear(

@@ -108,6 +108,9 @@ class SharesTablesTest {
         assertThat(terms.names())
                 .containsExactly(
                         "utility.const", "utility.size_small", "utility.price", "sigma.size_small", "size_small.sex_m");
+        assertThat(study.with(List.of("estimators=[{gmm: {hold: {sigma.size_small: 1, size_small.sex_m: 0}}}]"))
+                        .estimators().get(0).estimator().held())
+                .containsOnlyKeys("sigma.size_small", "size_small.sex_m");
         assertThat(terms.instruments()).containsExactly("wage", "size_small*wage");
         assertThat(new Products(terms, fitter.prepared(data))
                         .markets
@@ -147,7 +150,7 @@ class SharesTablesTest {
             values[7] = 1e15;
             assertThatThrownBy(() -> point(study(LOGIT), TABLE.with(column, new Column.Reals(values))))
                     .hasMessageContaining("'" + column + "' is")
-                    .hasMessageContaining("usual size");
+                    .hasMessageContaining("dwarfs the rest");
         }
     }
 
