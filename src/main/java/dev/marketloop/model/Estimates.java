@@ -1,6 +1,5 @@
 package dev.marketloop.model;
 
-import java.util.OptionalDouble;
 import dev.marketloop.econometrics.gmm.GmmFailure;
 import dev.marketloop.econometrics.gmm.GmmPoint;
 import dev.marketloop.econometrics.inference.ParameterLayout;
@@ -19,6 +18,7 @@ import dev.marketloop.numeric.special.Normal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;

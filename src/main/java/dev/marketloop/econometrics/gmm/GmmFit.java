@@ -62,7 +62,8 @@ public record GmmFit(
             objective = point.efficient()
                     .orElseThrow(() -> GmmFailure.notIdentified("the moments' covariance is singular, so the second"
                             + " step has no weight. Use steps: 1, or fewer instruments"));
-            from = Stream.concat(optima.stream().map(Optimum::point), points.stream().skip(1))
+            from = Stream.concat(
+                            optima.stream().map(Optimum::point), points.stream().skip(1))
                     .toList();
         }
     }

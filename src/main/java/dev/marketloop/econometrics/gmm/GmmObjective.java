@@ -1,6 +1,5 @@
 package dev.marketloop.econometrics.gmm;
 
-import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -9,6 +8,7 @@ import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.GaussNewton;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.optim.Range;
+import dev.marketloop.numeric.optim.TrustRegion;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -76,7 +76,8 @@ public record GmmObjective(
 
     /** For Newton's method: minus the objective over twice {@link #variance}, which is like a log likelihood. */
     public Curvature curvature(double[] point) {
-        return at(point).map(found -> found.curvature(rows / variance))
+        return at(point)
+                .map(found -> found.curvature(rows / variance))
                 .filter(Curvature::finite)
                 .orElseGet(() -> Curvature.of(Double.NEGATIVE_INFINITY, new double[point.length]));
     }
@@ -91,7 +92,14 @@ public record GmmObjective(
                 && nearer[end.culprit()] != 0
                 && Math.abs(curvature(nearer).value() - end.value()) < 1e-10;
         return flat
-                ? new Optimum(Optimum.Ending.FLAT, end.culprit(), end.point(), end.curvature(), end.step(), end.iterations(), end.gradientNorm())
+                ? new Optimum(
+                        Optimum.Ending.FLAT,
+                        end.culprit(),
+                        end.point(),
+                        end.curvature(),
+                        end.step(),
+                        end.iterations(),
+                        end.gradientNorm())
                 : end;
     }
 

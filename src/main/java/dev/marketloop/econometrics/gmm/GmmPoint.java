@@ -41,7 +41,8 @@ public final class GmmPoint {
         for (int b = 0; b < blocks.size(); b++) {
             offsets[b + 1] = offsets[b] + means.get(b).length;
         }
-        double[] atZero = gmm.weighted(means.stream().flatMapToDouble(Arrays::stream).toArray());
+        double[] atZero =
+                gmm.weighted(means.stream().flatMapToDouble(Arrays::stream).toArray());
         derivatives = new double[at.length][];
         ParameterLayout linear = gmm.concentrated();
         linearJacobian = jacobian(linear);
@@ -122,7 +123,10 @@ public final class GmmPoint {
         if (gmm.isEfficient()) {
             return OptionalDouble.of(objective());
         }
-        return efficient().map(second -> second.at(values, blocks)).filter(at -> at.unidentified().isEmpty()).stream()
+        return efficient()
+                .map(second -> second.at(values, blocks))
+                .filter(at -> at.unidentified().isEmpty())
+                .stream()
                 .mapToDouble(at -> {
                     double[] left = residualised(at.jacobian(gmm.layout()), at.moments);
                     return gmm.rows() * Matrices.dot(left, left);
@@ -144,7 +148,8 @@ public final class GmmPoint {
 
     /** Of −factor·g'Wg/2 in the coordinates of the search. It lacks the second derivatives of blocks that give none. */
     Curvature curvature(double factor) {
-        DMatrixRMaj information = new DMatrixRMaj(gmm.searched().size(), gmm.searched().size());
+        DMatrixRMaj information =
+                new DMatrixRMaj(gmm.searched().size(), gmm.searched().size());
         double[] factors = gmm.unweighted(moments);
         for (int b = 0; b < blocks.size(); b++) {
             blocks.get(b)
@@ -238,8 +243,8 @@ public final class GmmPoint {
     }
 
     private static double[] regress(double[][] columns, double[] target) {
-        LeastSquares regression =
-                new LeastSquares(columns, target, IntStream.range(0, target.length).toArray());
+        LeastSquares regression = new LeastSquares(
+                columns, target, IntStream.range(0, target.length).toArray());
         return regression.coefficients(regression.gram());
     }
 

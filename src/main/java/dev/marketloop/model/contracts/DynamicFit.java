@@ -30,7 +30,8 @@ record DynamicFit(Regressors regressors, Profile profile, PriceMoments moments, 
     Estimate run(int steps, boolean interim) {
         Terms terms = regressors.products.terms;
         int nonlinear = terms.nonlinear().size();
-        double[] start = Arrays.copyOf(moments.accepted().values(), layout.slots().size());
+        double[] start =
+                Arrays.copyOf(moments.accepted().values(), layout.slots().size());
         // The types' values follow from their own equations, so the moments leave them alone.
         ParameterLayout withoutTypes = layout.holding(k -> k > 0 && k < nonlinear, start);
         String remedy = "The instruments may be too weak"
@@ -57,8 +58,9 @@ record DynamicFit(Regressors regressors, Profile profile, PriceMoments moments, 
                 .withStatistic("iterations", new Value.Count(fit.iterations()))
                 .withWarnings(IntStream.range(1, tastes.size())
                         .filter(type -> tastes.get(type).alpha() <= 0)
-                        .mapToObj(type -> "The type " + Spelling.quote(terms.types().get(type))
-                                + " is estimated to like higher prices, so its surplus has no meaning.")
+                        .mapToObj(type ->
+                                "The type " + Spelling.quote(terms.types().get(type))
+                                        + " is estimated to like higher prices, so its surplus has no meaning.")
                         .toList());
         if (!layout.isFree(0)) {
             return regressors.warned(estimate);
@@ -73,13 +75,15 @@ record DynamicFit(Regressors regressors, Profile profile, PriceMoments moments, 
         Profile.Slopes derivatives = moments.derivatives();
         int nonlinear = derivatives.along().length;
         DMatrixRMaj following = CommonOps_DDRM.identity(layout.slots().size());
-        IntStream.range(1, nonlinear).forEach(k -> following.set(k, 0, derivatives.along()[k]));
+        IntStream.range(1, nonlinear)
+                .forEach(k -> following.set(k, 0, derivatives.along()[k]));
         DMatrixRMaj covariance = Matrices.sandwich(following, withoutTypes.expand(point.covariance()));
         if (nonlinear > 1) {
             DMatrixRMaj byTypes = new DMatrixRMaj(following.numRows, nonlinear - 1);
             for (int k = 1; k < nonlinear; k++) {
                 double[] effect = Matrices.times(
-                        following, point.response(regressors.moments.moments(derivatives.delta()[k])));
+                        following,
+                        point.response(regressors.moments.moments(derivatives.delta()[k])));
                 effect[k] += 1;
                 CommonOps_DDRM.insert(DMatrixRMaj.wrap(effect.length, 1, effect), byTypes, 0, k - 1);
             }

@@ -1,29 +1,29 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.model.Estimates;
-import dev.marketloop.econometrics.inference.Transform;
-import dev.marketloop.econometrics.inference.Slot;
-import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.gmm.GmmFailure;
-import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.Portable;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.Map;
 import dev.marketloop.econometrics.gmm.LinearGmm;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Status;
+import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Keys;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -42,9 +42,11 @@ final class Gmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSi
         // A bare number is the start of the price coefficient.
         Setting start = options.get("start");
         this.options = start.isNumber() ? options.with("start", start.as(Map.of(Terms.PRICE, start))) : options;
-        ParameterLayout layout = ParameterLayout.declared(slots(), name -> dev.marketloop.formula.Terms.mayBeDummy(name, terms.utility()), this.options);
+        ParameterLayout layout = ParameterLayout.declared(
+                slots(), name -> dev.marketloop.formula.Terms.mayBeDummy(name, terms.utility()), this.options);
         held = layout.held();
-        double[] unknown = layout.slots().stream().mapToDouble(slot -> Double.NaN).toArray();
+        double[] unknown =
+                layout.slots().stream().mapToDouble(slot -> Double.NaN).toArray();
         if (layout.start(unknown)[0] >= 0) {
             throw options.get(layout.isFree(0) ? "start" : "hold")
                     .refuse("a price coefficient is negative", "Give a number below 0");
@@ -52,7 +54,9 @@ final class Gmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSi
     }
 
     private List<Slot> slots() {
-        return terms.names().stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList();
+        return terms.names().stream()
+                .map(name -> Slot.of(name, Transform.IDENTITY))
+                .toList();
     }
 
     private ParameterLayout layout() {

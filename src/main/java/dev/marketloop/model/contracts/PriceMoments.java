@@ -22,8 +22,8 @@ final class PriceMoments {
     PriceMoments(Regressors regressors, Profile profile, Profile.Point start) throws Demand.NotInverted {
         this.regressors = regressors;
         this.profile = profile;
-        equation = new LinearEquation(
-                regressors.moments, regressors.effects, regressors.utility, start.values().length);
+        equation =
+                new LinearEquation(regressors.moments, regressors.effects, regressors.utility, start.values().length);
         firstPrice = start.price();
         accepted = start;
         derivatives = profile.slopes(start);

@@ -1,7 +1,7 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.gmm.LinearGmm;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -53,7 +53,13 @@ final class Profile {
     private final Runnable heartbeat;
     private @Nullable Slopes latest;
 
-    Profile(Demand demand, TypeShares types, ParameterLayout typeLayout, double[] shares, Workers workers, Runnable heartbeat) {
+    Profile(
+            Demand demand,
+            TypeShares types,
+            ParameterLayout typeLayout,
+            double[] shares,
+            Workers workers,
+            Runnable heartbeat) {
         this.demand = demand;
         this.types = types;
         this.typeLayout = typeLayout;

@@ -1,17 +1,17 @@
 package dev.marketloop.model.contracts;
 
-import dev.marketloop.model.Estimates;
-import dev.marketloop.econometrics.inference.Transform;
-import dev.marketloop.econometrics.inference.Slot;
-import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.gmm.GmmObjective;
 import dev.marketloop.econometrics.gmm.GmmPoint;
-import dev.marketloop.econometrics.gmm.MomentBlock;
 import dev.marketloop.econometrics.gmm.LinearEquation;
 import dev.marketloop.econometrics.gmm.LinearGmm;
+import dev.marketloop.econometrics.gmm.MomentBlock;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
@@ -38,7 +38,8 @@ final class StaticLogit implements Estimator, Estimator.NeedsHistory, Estimator.
         this.instrumented = instrumented;
         wholeHandset = options.get("handset").choice("spread", "full").equals("full");
         errors = StandardErrors.ofMoments(options.get("se"));
-        layout = ParameterLayout.of(names().stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList(), options);
+        layout = ParameterLayout.of(
+                names().stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList(), options);
     }
 
     @Override
@@ -65,8 +66,7 @@ final class StaticLogit implements Estimator, Estimator.NeedsHistory, Estimator.
                 .at(new double[columns.length], blocks);
         double objective = criterion(regressors, equation.residuals(y, point.values()));
         return regressors.reviewed(
-                Estimates.normal(layout, point.values(), point.covariance(), null, y.length, objective),
-                price);
+                Estimates.normal(layout, point.values(), point.covariance(), null, y.length, objective), price);
     }
 
     /** ln s − ln s_o, net of the effects. */

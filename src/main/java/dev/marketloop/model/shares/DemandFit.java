@@ -87,7 +87,8 @@ final class DemandFit {
     /** The first step's weight lacks ξ's variance. The plain logit's serves, and is the same from every start. */
     private double logitVariance() {
         MomentBlock logit = new MomentBlock.Residuals(regressors.equation, products.logOdds, k -> null, null);
-        double[] values = firstStep.at(new double[layout.slots().size()], List.of(logit)).values();
+        double[] values =
+                firstStep.at(new double[layout.slots().size()], List.of(logit)).values();
         double[] xi = regressors.equation.residuals(products.logOdds, values);
         return Math.max(1e-6, Matrices.dot(xi, xi) / xi.length);
     }
@@ -144,7 +145,8 @@ final class DemandFit {
         if (fitting.interim() || !products.ownNodes || inverted.theta.length == 0) {
             return List.of();
         }
-        double[] moves = point.response(regressors.moments.moments(inverted.shift(Agents.finer(inverted.theta.length))));
+        double[] moves =
+                point.response(regressors.moments.moments(inverted.shift(Agents.finer(inverted.theta.length))));
         Arrays.setAll(moves, k -> layout.isFree(k) ? Math.abs(moves[k]) / Math.sqrt(covariance.get(k, k)) : 0);
         int most = IntStream.range(0, moves.length).reduce(0, (best, k) -> moves[k] > moves[best] ? k : best);
         return moves[most] > COARSE

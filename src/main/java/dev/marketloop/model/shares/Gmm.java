@@ -1,15 +1,14 @@
 package dev.marketloop.model.shares;
 
-import java.util.stream.Stream;
-import dev.marketloop.model.Estimates;
-import dev.marketloop.econometrics.inference.Transform;
-import dev.marketloop.econometrics.inference.Slot;
-import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.gmm.GmmFailure;
 import dev.marketloop.econometrics.gmm.LinearGmm;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimates;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
@@ -21,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The estimator {@code gmm}. */
 final class Gmm implements Estimator {
@@ -38,16 +38,20 @@ final class Gmm implements Estimator {
         steps = options.get("steps").integer(1, 2, 2);
         starts = options.get("starts").integer(1, 1000, 1);
         this.options = options;
-        List<String> columns = Stream.concat(terms.characteristics().stream(), terms.demographics().stream()).toList();
+        List<String> columns = Stream.concat(terms.characteristics().stream(), terms.demographics().stream())
+                .toList();
         // A dummy's name is known only once the rows are read, and a demographic's term has two names in it.
         declared = ParameterLayout.declared(
-                        slots(terms),
-                        name -> Stream.of(name.split("\\.")).anyMatch(part -> dev.marketloop.formula.Terms.mayBeDummy("." + part, columns)),
-                        options);
+                slots(terms),
+                name -> Stream.of(name.split("\\."))
+                        .anyMatch(part -> dev.marketloop.formula.Terms.mayBeDummy("." + part, columns)),
+                options);
     }
 
     private static List<Slot> slots(Terms known) {
-        return known.names().stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList();
+        return known.names().stream()
+                .map(name -> Slot.of(name, Transform.IDENTITY))
+                .toList();
     }
 
     /** Linear parameters need no start, but a whole earlier result may be pasted in. */

@@ -1,7 +1,7 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.gmm.Rivals;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.formula.Formulas.Definition;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.StrayCells;
@@ -88,7 +88,8 @@ final class Instruments {
     /** The free parameters that each need an excluded instrument. Tied ones count once. */
     static List<String> needing(Terms terms, ParameterLayout layout) {
         return layout.freeNames().stream()
-                .filter(name -> terms.endogenous().contains(name) || terms.nonlinear().contains(name))
+                .filter(name ->
+                        terms.endogenous().contains(name) || terms.nonlinear().contains(name))
                 .toList();
     }
 

@@ -1,15 +1,15 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.econometrics.inference.ParameterLayout;
-import dev.marketloop.econometrics.gmm.LinearEquation;
 import dev.marketloop.econometrics.gmm.Absorbed;
 import dev.marketloop.econometrics.gmm.InstrumentSet;
+import dev.marketloop.econometrics.gmm.LinearEquation;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
+import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.StrayCells;
 import java.util.ArrayList;
 import java.util.List;
@@ -72,7 +72,8 @@ final class Regressors {
         Optional<String> collinear = instruments.collinear(exogenous);
         if (collinear.isPresent()) {
             cause = collinear.get() + ". Remove one term from 'utility'";
-        } else if (moments.size() - exogenous.size() < Instruments.needing(terms, layout).size()) {
+        } else if (moments.size() - exogenous.size()
+                < Instruments.needing(terms, layout).size()) {
             cause = "too few instruments are left without those that add nothing to the others ("
                     + instruments.dropped() + "). Add instruments";
         } else {
@@ -99,7 +100,8 @@ final class Regressors {
     /** With the first stages' F statistics, and warnings about the instruments. */
     Estimate reviewed(Estimate estimate) {
         List<String> warnings = new ArrayList<>(instruments.warnings());
-        List<String> endogenous = terms.endogenous().stream().filter(layout.freeNames()::contains).toList();
+        List<String> endogenous =
+                terms.endogenous().stream().filter(layout.freeNames()::contains).toList();
         double[] strengths = endogenous.isEmpty() ? new double[0] : instruments.strengths(columns(endogenous));
         Estimate reviewed = estimate;
         for (int k = 0; k < strengths.length; k++) {

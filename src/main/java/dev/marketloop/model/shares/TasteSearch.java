@@ -68,7 +68,8 @@ final class TasteSearch {
 
     /** Whether a parameter is a standard deviation that is searched for. */
     boolean isFreeSigma(int parameter) {
-        return searched.isFree(parameter) && parameter < linear + products.terms.random().size();
+        return searched.isFree(parameter)
+                && parameter < linear + products.terms.random().size();
     }
 
     /** The study's start, filled in with the defaults. */
@@ -96,7 +97,8 @@ final class TasteSearch {
 
     Optimum minimise(GmmObjective objective, double[] start) {
         Optimum first = objective.newton(optimiser, start);
-        // At 0 the gradient is only the nodes' noise, which can hold a parameter there though the objective falls beyond.
+        // At 0 the gradient is only the nodes' noise, which can hold a parameter there though the objective falls
+        // beyond.
         double[] lifted = first.point().clone();
         for (int c = 0; floored && c < lifted.length; c++) {
             if (lifted[c] == 0 && first.curvature().information().get(c, c) < 0) {

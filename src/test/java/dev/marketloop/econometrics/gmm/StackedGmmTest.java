@@ -1,7 +1,5 @@
 package dev.marketloop.econometrics.gmm;
 
-import org.ejml.dense.row.CommonOps_DDRM;
-import org.ejml.data.DMatrixRMaj;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -21,6 +19,8 @@ import java.util.Random;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -60,7 +60,9 @@ class StackedGmmTest {
             })
     void blocksGiveTheBruteForcesFit(int steps, int clusterSize, boolean survey, String options) {
         ParameterLayout layout = ParameterLayout.of(
-                Stream.of("a", "b", "t", "u").map(name -> Slot.of(name, Transform.IDENTITY)).toList(),
+                Stream.of("a", "b", "t", "u")
+                        .map(name -> Slot.of(name, Transform.IDENTITY))
+                        .toList(),
                 YamlText.parse(options, "options"));
         double[] start = layout.start(new double[] {0, 0, 0.3, 0.5});
         GmmPoint found = stacked(layout, start, steps, clusterSize, survey);
@@ -76,10 +78,12 @@ class StackedGmmTest {
         }
         assertThat(found.values()).containsExactly(layout.values(point), within(1e-7));
         double[] g = brute.moments(point);
-        assertThat(found.objective() / (ROWS * Matrices.dot(g, Matrices.times(weight, g)))).isCloseTo(1, within(1e-6));
+        assertThat(found.objective() / (ROWS * Matrices.dot(g, Matrices.times(weight, g))))
+                .isCloseTo(1, within(1e-6));
         assertThat(found.overidentification()).isEqualTo(g.length - point.length);
         assertThat(found.covariance().data)
-                .containsExactly(Matrices.sandwich(brute.sensitivity(point, weight), brute.variance(point)).data, within(1e-9));
+                .containsExactly(
+                        Matrices.sandwich(brute.sensitivity(point, weight), brute.variance(point)).data, within(1e-9));
     }
 
     private static DMatrixRMaj inverse(DMatrixRMaj matrix) {
@@ -87,7 +91,9 @@ class StackedGmmTest {
     }
 
     private GmmPoint stacked(ParameterLayout layout, double[] start, int steps, int clusterSize, boolean survey) {
-        int[] clusters = IntStream.range(0, ROWS).map(i -> clusterSize == 1 ? ScoreVariance.ALONE : i / clusterSize).toArray();
+        int[] clusters = IntStream.range(0, ROWS)
+                .map(i -> clusterSize == 1 ? ScoreVariance.ALONE : i / clusterSize)
+                .toArray();
         Absorbed none = new Absorbed(new Table("rows", List.of(), List.of()), List.of());
         LinearEquation demand = new LinearEquation(LinearGmm.of(first, clusters), none, new double[][] {x}, 0);
         LinearEquation supply = new LinearEquation(LinearGmm.of(second, clusters), none, new double[][] {w}, 1);
@@ -96,7 +102,10 @@ class StackedGmmTest {
             double u = values[3];
             List<MomentBlock> blocks = new ArrayList<>();
             blocks.add(new MomentBlock.Residuals(
-                    demand, column(i -> y[i] - Math.exp(t * x[i])), k -> k == 2 ? column(i -> -x[i] * Math.exp(t * x[i])) : null, null));
+                    demand,
+                    column(i -> y[i] - Math.exp(t * x[i])),
+                    k -> k == 2 ? column(i -> -x[i] * Math.exp(t * x[i])) : null,
+                    null));
             if (survey) {
                 blocks.add(new MomentBlock.Independent(
                         new double[] {SURVEY - t * u},
@@ -111,8 +120,14 @@ class StackedGmmTest {
             return Optional.of(blocks);
         });
         GaussNewton optimiser = new GaussNewton(1e-8, 1e-3, 100);
-        return GmmFit.run(objective, List.of(start), steps,
-                        (step, from) -> step.gaussNewton(optimiser, from, (value, error) -> error, value -> Range.ALL, ""), "", "")
+        return GmmFit.run(
+                        objective,
+                        List.of(start),
+                        steps,
+                        (step, from) ->
+                                step.gaussNewton(optimiser, from, (value, error) -> error, value -> Range.ALL, ""),
+                        "",
+                        "")
                 .point();
     }
 
@@ -139,7 +154,9 @@ class StackedGmmTest {
 
         /** These rows' part of the mean. */
         double[] part(double[] point, int from, int to) {
-            return IntStream.range(from, to).mapToObj(i -> row(point, i)).reduce(new double[size], (sum, row) -> Matrices.plus(sum, 1.0 / ROWS, row));
+            return IntStream.range(from, to)
+                    .mapToObj(i -> row(point, i))
+                    .reduce(new double[size], (sum, row) -> Matrices.plus(sum, 1.0 / ROWS, row));
         }
 
         double[] moments(double[] point) {
@@ -161,7 +178,10 @@ class StackedGmmTest {
             double clusters = (double) ROWS / clusterSize;
             DMatrixRMaj total = new DMatrixRMaj(size, size);
             for (int from = 0; from < ROWS; from += clusterSize) {
-                Matrices.addOuter(total, clusterSize == 1 ? 1 : clusters / (clusters - 1), Matrices.plus(part(point, from, from + clusterSize), -1 / clusters, mean));
+                Matrices.addOuter(
+                        total,
+                        clusterSize == 1 ? 1 : clusters / (clusters - 1),
+                        Matrices.plus(part(point, from, from + clusterSize), -1 / clusters, mean));
             }
             if (size == 8) {
                 total.set(7, 7, SURVEY_VARIANCE);
@@ -174,10 +194,16 @@ class StackedGmmTest {
             for (int c = 0; c < point.length; c++) {
                 double[] axis = new double[point.length];
                 axis[c] = 1e-5;
-                columns[c] = Matrices.times(1 / 2e-5, Matrices.plus(moments(Matrices.plus(point, 1, axis)), -1, moments(Matrices.plus(point, -1, axis))));
+                columns[c] = Matrices.times(
+                        1 / 2e-5,
+                        Matrices.plus(
+                                moments(Matrices.plus(point, 1, axis)), -1, moments(Matrices.plus(point, -1, axis))));
             }
             DMatrixRMaj transposed = new DMatrixRMaj(columns);
-            return CommonOps_DDRM.mult(inverse(Matrices.sandwich(transposed, weight)), CommonOps_DDRM.mult(transposed, weight, null), null);
+            return CommonOps_DDRM.mult(
+                    inverse(Matrices.sandwich(transposed, weight)),
+                    CommonOps_DDRM.mult(transposed, weight, null),
+                    null);
         }
 
         double[] minimise(double[] start, DMatrixRMaj weight) {

@@ -100,13 +100,17 @@ class GmmTest {
     void holdingAParameterAtItsEstimateLeavesTheOthers() {
         Estimate free = Fixtures.fit(quick("steps: 1, start: -6"), ROWS);
         for (String name : List.of(Terms.PRICE, "utility.quality")) {
-            Estimate held = Fixtures.fit(quick("steps: 1, hold: {" + name + ": " + Fixtures.point(free, name).estimate() + "}"), ROWS);
+            Estimate held = Fixtures.fit(
+                    quick("steps: 1, hold: {" + name + ": "
+                            + Fixtures.point(free, name).estimate() + "}"),
+                    ROWS);
             assertThat(held.point()).containsExactly(free.point(), within(1e-4));
             assertThat(Fixtures.point(held, name).se()).isNaN();
         }
         assertThatThrownBy(() -> quick("hold: {utility.price: 1}")).hasMessageContaining("below 0");
         assertThatThrownBy(() -> quick("start: 1")).hasMessageContaining("below 0");
-        assertThatThrownBy(() -> Fixtures.fit(quick("tie: [[utility.price, utility.const]]"), ROWS)).hasMessageContaining("separate steps");
+        assertThatThrownBy(() -> Fixtures.fit(quick("tie: [[utility.price, utility.const]]"), ROWS))
+                .hasMessageContaining("separate steps");
     }
 
     @Test
@@ -136,19 +140,27 @@ class GmmTest {
         Estimate estimate = Fixtures.fit(quick("", spec), text);
         assertThat(estimate.names()).endsWith("utility.size_small");
         assertThat(estimate.point())
-                .containsExactly(point(quick("", spec), withColumn(ROWS, "size", Arrays.stream(large).asDoubleStream().toArray())));
-        assertThat(point(quick("hold: {utility.size_small: 0.01}", spec), text)[3]).isEqualTo(0.01);
+                .containsExactly(point(
+                        quick("", spec),
+                        withColumn(
+                                ROWS,
+                                "size",
+                                Arrays.stream(large).asDoubleStream().toArray())));
+        assertThat(point(quick("hold: {utility.size_small: 0.01}", spec), text)[3])
+                .isEqualTo(0.01);
         assertThatThrownBy(() -> Fixtures.fit(quick("hold: {utility.size_tiny: 0}", spec), text))
                 .hasMessageContaining("utility.size_tiny");
     }
 
     @Test
     void whereRemovesWhatSoldNothing() {
-        Data unsold = changed(ROWS, table -> Table.stack(List.of(
-                table,
-                table.select(new int[] {0})
-                        .with("product", new Column.Labels(new int[1], List.of("A.unsold")))
-                        .with("share", new Column.Reals(new double[1])))));
+        Data unsold = changed(
+                ROWS,
+                table -> Table.stack(List.of(
+                        table,
+                        table.select(new int[] {0})
+                                .with("product", new Column.Labels(new int[1], List.of("A.unsold")))
+                                .with("share", new Column.Reals(new double[1])))));
         assertThat(point(quick("", "where=share > 0"), unsold)).containsExactly(point(quick(""), ROWS));
     }
 
@@ -156,13 +168,25 @@ class GmmTest {
     void sharesOfSalesAloneAreRefusedHoweverTheyWereRounded() {
         double[] shares = ROWS.table(Products.TABLE).numbers("share");
         double[] inside = IntStream.range(0, shares.length)
-                .mapToDouble(row -> shares[row] / Arrays.stream(shares, row / 12 * 12, row / 12 * 12 + 12).sum())
+                .mapToDouble(row -> shares[row]
+                        / Arrays.stream(shares, row / 12 * 12, row / 12 * 12 + 12)
+                                .sum())
                 .toArray();
         Study logit = study("estimators=[static-iv]");
-        Data cut = withColumn(ROWS, "share", Arrays.stream(inside).map(share -> Math.floor(share * 1e7) / 1e7).toArray());
+        Data cut = withColumn(
+                ROWS,
+                "share",
+                Arrays.stream(inside)
+                        .map(share -> Math.floor(share * 1e7) / 1e7)
+                        .toArray());
         refused(study(), cut, "less than 1");
         refused(logit, cut, "less than 1");
-        Data small = withColumn(ROWS, "share", Arrays.stream(inside).map(share -> Math.rint(share * 0.999e7) / 1e7).toArray());
+        Data small = withColumn(
+                ROWS,
+                "share",
+                Arrays.stream(inside)
+                        .map(share -> Math.rint(share * 0.999e7) / 1e7)
+                        .toArray());
         assertThat(point(logit, small)).hasSize(3);
     }
 

@@ -1,11 +1,5 @@
 package dev.marketloop.model.shares;
 
-import dev.marketloop.model.Value;
-import dev.marketloop.input.Setting;
-import dev.marketloop.econometrics.inference.Transform;
-import dev.marketloop.econometrics.inference.Slot;
-import dev.marketloop.econometrics.inference.ParameterLayout;
-import dev.marketloop.econometrics.gmm.GmmObjective;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -13,12 +7,18 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
 import dev.marketloop.demand.Agents;
+import dev.marketloop.econometrics.gmm.GmmObjective;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.input.InputException;
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
@@ -47,10 +47,16 @@ class SharesFitTest {
 
     private static GmmObjective objective(Products products) {
         ParameterLayout layout = ParameterLayout.of(
-                products.terms.names().stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList(), Setting.absent("test", ""));
+                products.terms.names().stream()
+                        .map(name -> Slot.of(name, Transform.IDENTITY))
+                        .toList(),
+                Setting.absent("test", ""));
         Regressors regressors = new Regressors(products, new StandardErrors(true, null), layout);
         DemandMoments moments = new DemandMoments(products, regressors.equation, Workers.ALONE);
-        return GmmObjective.of(layout, k -> k < regressors.columns.length, products.table.rows(),
+        return GmmObjective.of(
+                layout,
+                k -> k < regressors.columns.length,
+                products.table.rows(),
                 values -> moments.at(values).map(DemandMoments.Inverted::blocks));
     }
 
@@ -62,7 +68,10 @@ class SharesFitTest {
     @ValueSource(strings = {"utility.quality", "utility.price", "sigma.quality"})
     void holdingAParameterAtItsEstimateLeavesTheOthers(String name) {
         Estimate free = fit(study, "steps: 1", data);
-        Estimate held = fit(study, "steps: 1, hold: {" + name + ": " + Fixtures.point(free, name).estimate() + "}", data);
+        Estimate held = fit(
+                study,
+                "steps: 1, hold: {" + name + ": " + Fixtures.point(free, name).estimate() + "}",
+                data);
         assertThat(held.point()).containsExactly(free.point(), within(1e-6));
         assertThat(Fixtures.point(held, name).se()).isNaN();
         assertThat(Fixtures.at(held.statistics(), "j_test/df")).isEqualTo(new Value.Count(2));
@@ -70,28 +79,37 @@ class SharesFitTest {
 
     @Test
     void aHeldPriceCoefficientNeedsNoInstrument() {
-        Estimate held = fit(Samples.study("spec={utility: [const, quality]}", "parameters={}"), "hold: {utility.price: -1.5}", data);
+        Estimate held = fit(
+                Samples.study("spec={utility: [const, quality]}", "parameters={}"),
+                "hold: {utility.price: -1.5}",
+                data);
         assertThat(Fixtures.point(held, "utility.quality").se()).isPositive();
     }
 
     @Test
     void tyingEqualsTheFitWithTheSummedColumn() {
         Table table = data.table(Products.TABLE);
-        Data rows = Data.of(table.with("sum", new Column.Reals(Matrices.plus(table.numbers("quality"), 1, table.numbers("wage")))));
+        Data rows = Data.of(
+                table.with("sum", new Column.Reals(Matrices.plus(table.numbers("quality"), 1, table.numbers("wage")))));
         Estimate tied = fit(
                 Samples.study("spec={utility: [const, quality, wage]}", "parameters={}"),
-                "tie: [[utility.quality, utility.wage]], hold: {utility.price: -1.5}", rows);
+                "tie: [[utility.quality, utility.wage]], hold: {utility.price: -1.5}",
+                rows);
         Estimate summed = fit(
                 Samples.study("spec={utility: [const, sum], instruments: [wage]}", "parameters={}"),
-                "hold: {utility.price: -1.5}", rows);
-        assertThat(Fixtures.point(tied, "utility.wage").estimate()).isCloseTo(Fixtures.point(summed, "utility.sum").estimate(), within(1e-10));
-        assertThat(Fixtures.point(tied, "utility.quality").se()).isCloseTo(Fixtures.point(summed, "utility.sum").se(), within(1e-10));
+                "hold: {utility.price: -1.5}",
+                rows);
+        assertThat(Fixtures.point(tied, "utility.wage").estimate())
+                .isCloseTo(Fixtures.point(summed, "utility.sum").estimate(), within(1e-10));
+        assertThat(Fixtures.point(tied, "utility.quality").se())
+                .isCloseTo(Fixtures.point(summed, "utility.sum").se(), within(1e-10));
     }
 
     @Test
     void theGradientAndHessianMatchFiniteDifferences() {
         Study rich = Samples.study(Samples.DEMOGRAPHIC).with(List.of("simulation.ticks=3"));
-        GmmObjective objective = objective(Samples.products(rich, Fixtures.rows(rich))).withVariance(0.1);
+        GmmObjective objective =
+                objective(Samples.products(rich, Fixtures.rows(rich))).withVariance(0.1);
         double[] theta = {0.6, -0.2};
         Curvature here = objective.curvature(theta);
         for (int k = 0; k < 2; k++) {

@@ -109,7 +109,10 @@ class SharesTablesTest {
                 .containsExactly(
                         "utility.const", "utility.size_small", "utility.price", "sigma.size_small", "size_small.sex_m");
         assertThat(study.with(List.of("estimators=[{gmm: {hold: {sigma.size_small: 1, size_small.sex_m: 0}}}]"))
-                        .estimators().get(0).estimator().held())
+                        .estimators()
+                        .get(0)
+                        .estimator()
+                        .held())
                 .containsOnlyKeys("sigma.size_small", "size_small.sex_m");
         assertThat(terms.instruments()).containsExactly("wage", "size_small*wage");
         assertThat(new Products(terms, fitter.prepared(data))
