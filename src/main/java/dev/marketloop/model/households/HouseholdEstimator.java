@@ -36,16 +36,17 @@ abstract class HouseholdEstimator implements Estimator, Estimator.ChecksSimulati
     /** The same, with the selection even if it is not. */
     final ParameterLayout searched;
 
+    private final List<Slot> slots;
+    private final Setting options;
+
     HouseholdEstimator(Terms terms, Setting options, boolean selects) {
         this.terms = terms;
         errors = StandardErrors.parse(options.get("se"));
-        layout = ParameterLayout.of(
-                terms.names(selects).stream()
-                        .map(name -> name.equals(Terms.RHO)
-                                ? RHO
-                                : name.equals(Terms.BOTH) ? BOTH : Slot.of(name, Transform.IDENTITY))
-                        .toList(),
-                options);
+        this.options = options;
+        slots = terms.names(selects).stream()
+                .map(name -> name.equals(Terms.RHO) ? RHO : name.equals(Terms.BOTH) ? BOTH : Slot.of(name, Transform.IDENTITY))
+                .toList();
+        layout = ParameterLayout.declared(slots, terms::mayBeDummy, options);
         searched = selects ? layout : layout.plus(BOTH);
     }
 
@@ -54,6 +55,10 @@ abstract class HouseholdEstimator implements Estimator, Estimator.ChecksSimulati
 
     /** The fit, unless it is plain that these rows, in this many {@link Units}, give no estimate. */
     final Estimate screened(Census census, int units, Supplier<Estimate> fit) {
+        if (census.rows() > 0) {
+            // The rows have shown their labels, so a name that is still unknown is refused.
+            ParameterLayout.of(slots, options);
+        }
         return Identification.before(terms, census, searched)
                 .orElseGet(() -> Estimates.clustered(errors, units, census.size(), fit));
     }

@@ -117,6 +117,10 @@ record Terms(List<String> household, List<String> member, List<String> spillover
                 .toArray();
     }
 
+    boolean mayBeDummy(String parameter) {
+        return Stream.of(household, member, spillover).anyMatch(list -> dev.marketloop.formula.Terms.mayBeDummy(parameter, list));
+    }
+
     boolean hasGame() {
         return !spillover.isEmpty();
     }

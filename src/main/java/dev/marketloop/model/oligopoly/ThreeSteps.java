@@ -1,5 +1,6 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.formula.Terms;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.Slot;
@@ -49,8 +50,8 @@ final class ThreeSteps
     private final StandardErrors errors;
     private final int[] ends;
     private final int price;
+    private final Setting options;
     private final ParameterLayout layout;
-    private final List<ParameterLayout> stepLayouts;
 
     ThreeSteps(Equations equations, boolean stay, Setting options) {
         this.equations = equations;
@@ -59,16 +60,29 @@ final class ThreeSteps
         errors = StandardErrors.parse(options.get("se"));
         price = equations.utility().size();
         ends = equations.ends(stay);
+        this.options = options;
+        layout = ParameterLayout.declared(slots(), name -> Terms.mayBeDummy(name, equations.columns()), options);
+        if (layout.slots().size() == ends[steps - 1]) {
+            checkOptions();
+        }
+    }
+
+    private List<Slot> slots() {
         Set<String> positive = Set.of(Equations.SIGMA_COST, Equations.SIGMA_FIXED);
-        layout = ParameterLayout.of(
-                equations.names().stream()
-                        .limit(ends[steps - 1])
-                        .map(name -> Slot.of(name, positive.contains(name) ? Transform.LOG : Transform.IDENTITY))
-                        .toList(),
-                options);
-        stepLayouts = IntStream.range(0, steps)
-                .mapToObj(step -> layout.part(begin(step), ends[step]))
+        return equations.names().stream()
+                .limit(ends[steps - 1])
+                .map(name -> Slot.of(name, positive.contains(name) ? Transform.LOG : Transform.IDENTITY))
                 .toList();
+    }
+
+    /** Refuses an unknown name, or a tie across steps. If the options name a dummy, this waits until rows show the labels. */
+    private void checkOptions() {
+        ParameterLayout.of(slots(), options);
+        IntStream.range(0, steps).forEach(this::stepLayout);
+    }
+
+    private ParameterLayout stepLayout(int step) {
+        return layout.part(begin(step), ends[step]);
     }
 
     @Override
@@ -88,6 +102,7 @@ final class ThreeSteps
         if (rows.situations() == 0 || observations == 0) {
             return Estimate.none(Status.WAITING, "no consumer has had a firm to choose yet", observations);
         }
+        checkOptions();
         if (stay && layout.isFree(price + 1) && !rows.anyLoyal()) {
             return Estimate.none(
                     Status.WAITING,
@@ -110,7 +125,7 @@ final class ThreeSteps
             outcome = attempt.summary() == null
                     ? StepResult.stopped(Status.WAITING, attempt.obstacle())
                     : attempt.summary()
-                            .fit(stepObjective(step, parts, point), stepLayouts.get(step), start(fitting, step));
+                            .fit(stepObjective(step, parts, point), stepLayout(step), start(fitting, step));
             if (outcome.status() != Status.CONVERGED) {
                 break;
             }
@@ -124,7 +139,7 @@ final class ThreeSteps
         }
         StackedScores.Sums sums = stack(parts, lastStep, point);
         // A restricted search knows the curvature only in its own coordinates.
-        Curvature demand = stepLayouts.get(0).restricted() ? demandAt(parts, point) : first.curvature();
+        Curvature demand = stepLayout(0).restricted() ? demandAt(parts, point) : first.curvature();
         Scores scores = sums.scores(demand, Arrays.copyOf(ends, lastStep + 1), observations);
         Estimate estimate = Estimates.clustered(
                 errors,
@@ -149,7 +164,7 @@ final class ThreeSteps
 
     /** On many rows, a pilot fit to a few of them gives the start. */
     private Optimum fitDemand(Parts parts, StepSums.Summary rows, double @Nullable [] start) {
-        ParameterLayout own = stepLayouts.get(0);
+        ParameterLayout own = stepLayout(0);
         if (start == null && rows.situations() >= LogitBlock.PILOT_FROM) {
             Optimum pilot =
                     own.maximiseConcave(at -> parts.curvature(new StepSums.DemandAt(at, true)), rows.spreads(), null);
@@ -203,7 +218,7 @@ final class ThreeSteps
     public double objective(Data data, Parameters parameters, Workers workers) {
         return new DemandStep(new Sample(data), equations, stay)
                 .logit
-                .at(parameters.get(stepLayouts.get(0).names()), workers)
+                .at(parameters.get(equations.names().subList(0, ends[0])), workers)
                 .value();
     }
 
@@ -327,7 +342,7 @@ final class ThreeSteps
         if (earlier != null && earlier.parameters().size() >= ends[step]) {
             return Arrays.copyOfRange(earlier.point(), begin(step), ends[step]);
         }
-        ParameterLayout own = stepLayouts.get(step);
+        ParameterLayout own = stepLayout(step);
         return own.hasStart() ? own.start(own.values(new double[own.size()])) : null;
     }
 

@@ -1,5 +1,7 @@
 package dev.marketloop.model.oligopoly;
 
+import java.util.stream.IntStream;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -113,6 +115,16 @@ class RestrictionsTest {
         Study study = with("steps: 1, hold: {utility.price: -1.5}");
         assertThat(Fixtures.point(fit(study, dear), "utility.const").estimate())
                 .isCloseTo(Fixtures.point(fit(study, DATA), "utility.const").estimate() + 150, within(1e-6));
+    }
+
+    @Test
+    void dummiesThatOnlyTheDataNameCanBeTied() {
+        Data data = Fixtures.changed(DATA, "offers", offers -> offers.with(
+                "kind", new Column.Labels(IntStream.range(0, offers.rows()).map(row -> row % 3).toArray(), List.of("a", "b", "c"))));
+        String[] spec = {"spec.utility=[const, quality, kind]", "parameters={}", "questions=[]"};
+        Estimate tied = fit(with("steps: 2, tie: [[utility.kind_b, utility.kind_c]]", spec), data);
+        assertThat(Fixtures.point(tied, "utility.kind_b").estimate()).isEqualTo(Fixtures.point(tied, "utility.kind_c").estimate());
+        assertThatThrownBy(() -> fit(with("hold: {utility.kind_d: 0}", spec), data)).hasMessageContaining("no parameter 'utility.kind_d'");
     }
 
     @Test
