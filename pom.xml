@@ -813,10 +813,10 @@
                 <param>dev.marketloop.model.choice.Mixer</param>
                 <param>dev.marketloop.model.choice.NestTree*</param>
                 <param>dev.marketloop.model.entry.ShockLikelihood</param>
-                <param>dev.marketloop.model.households.Chance</param>
-                <param>dev.marketloop.model.households.Chances</param>
-                <param>dev.marketloop.model.households.Likelihood</param>
-                <param>dev.marketloop.model.lockin.Likelihood</param>
+                <param>dev.marketloop.model.households.economics.Probability</param>
+                <param>dev.marketloop.model.households.economics.SubscriberProbabilities</param>
+                <param>dev.marketloop.model.households.estimate.HouseholdLikelihood</param>
+                <param>dev.marketloop.model.lockin.SignupLikelihood</param>
                 <param>dev.marketloop.model.lockin.ParameterScores</param>
                 <param>dev.marketloop.model.lockin.SignupPart</param>
                 <param>dev.marketloop.model.oligopoly.CostStep</param>

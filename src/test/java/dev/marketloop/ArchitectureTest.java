@@ -8,8 +8,10 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import dev.marketloop.model.Model;
 import java.io.IOException;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.PathMatcher;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -20,6 +22,8 @@ class ArchitectureTest {
     private static final JavaClasses CLASSES = new ClassFileImporter()
             .importUrl(Marketloop.class.getProtectionDomain().getCodeSource().getLocation());
 
+    private static final PathMatcher MODEL_SOURCE = FileSystems.getDefault().getPathMatcher("glob:**/model/*/**");
+
     /** As in docs/architecture.md. */
     private static final List<String> LAYERS = Stream.of(
                     ".input",
@@ -29,7 +33,7 @@ class ArchitectureTest {
                     ".econometrics..",
                     ".demand",
                     ".model",
-                    ".model.*",
+                    ".model.*..",
                     ".study",
                     ".files",
                     ".ingest",
@@ -70,16 +74,16 @@ class ArchitectureTest {
 
     @Test
     void nothingNamesAModel() {
-        slices().matching("dev.marketloop.model.(*)")
+        slices().matching("dev.marketloop.model.(*)..")
                 .should()
                 .notDependOnEachOther()
                 .check(CLASSES);
         noClasses()
                 .that()
-                .resideOutsideOfPackage("dev.marketloop.model.*")
+                .resideOutsideOfPackage("dev.marketloop.model.*..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAPackage("dev.marketloop.model.*")
+                .resideInAPackage("dev.marketloop.model.*..")
                 .check(CLASSES);
     }
 
@@ -91,7 +95,7 @@ class ArchitectureTest {
         List<String> found = new ArrayList<>();
         try (Stream<Path> files = Files.walk(Path.of("src/main"))) {
             for (Path file : files.filter(path -> path.toString().matches(".*\\.(java|js|html)"))
-                    .filter(path -> !path.getParent().getParent().endsWith("model"))
+                    .filter(path -> !MODEL_SOURCE.matches(path))
                     .toList()) {
                 name.matcher(Files.readString(file))
                         .results()

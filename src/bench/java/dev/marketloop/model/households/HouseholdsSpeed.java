@@ -2,6 +2,9 @@ package dev.marketloop.model.households;
 
 import dev.marketloop.bench.Bench;
 import dev.marketloop.bench.WholeFit;
+import dev.marketloop.model.households.data.HouseholdSample;
+import dev.marketloop.model.households.data.HouseholdTerms;
+import dev.marketloop.model.households.estimate.KernelRegression;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
@@ -32,13 +35,14 @@ public final class HouseholdsSpeed {
                 overrides.add("simulation.covariates." + column + "={normal: [0, 1]}");
                 overrides.add("parameters.utility." + column + "=0.5");
             }
-            Sample sample = Sample.of(
-                    paper(overrides), new Terms(List.of("const", "income"), own, List.of("const", "children")));
-            KernelStep[] fast = new KernelStep[1];
+            HouseholdSample sample = HouseholdSample.of(
+                    paper(overrides),
+                    new HouseholdTerms(List.of("const", "income"), own, List.of("const", "children")));
+            KernelRegression[] fast = new KernelRegression[1];
             double[] plain = new double[HOUSEHOLDS / EVERY];
             double[] seconds = Bench.sideBySide(0, 1, () -> doubleLoop(sample, plain), () -> {
                 long start = System.nanoTime();
-                fast[0] = KernelStep.of(sample, 0, Workers.ALONE);
+                fast[0] = KernelRegression.of(sample, 0, Workers.ALONE);
                 return Bench.secondsSince(start);
             });
             DoubleSummaryStatistics gaps = IntStream.range(0, plain.length)
@@ -48,7 +52,7 @@ public final class HouseholdsSpeed {
                     "the double loop over the tree, with " + sample.design().columns.length + " columns",
                     seconds[0] / seconds[1],
                     10);
-            Bench.atMost("its largest error, over the stated one", gaps.getMax() / KernelStep.MOST_ERROR, 1);
+            Bench.atMost("its largest error, over the stated one", gaps.getMax() / KernelRegression.MOST_ERROR, 1);
             Bench.note(String.format(
                     Locale.ROOT,
                     "%.1f s against %.0f s; mean error %.5f, largest %.5f, reported %.5f",
@@ -61,21 +65,21 @@ public final class HouseholdsSpeed {
     }
 
     /** The seconds that all rows would take. */
-    private static double doubleLoop(Sample sample, double[] estimates) {
-        KernelStep.Cloud cloud = KernelStep.Cloud.of(sample, 0);
+    private static double doubleLoop(HouseholdSample sample, double[] estimates) {
+        KernelRegression.ScaledRows scaled = KernelRegression.ScaledRows.of(sample, 0);
         long start = System.nanoTime();
         for (int i = 0; i < estimates.length; i++) {
             double none = 0;
             double all = 0;
             for (int other = 0; other < HOUSEHOLDS; other++) {
                 double distance = 0;
-                for (double[] column : cloud.places()) {
+                for (double[] column : scaled.places()) {
                     double gap = column[other] - column[i * EVERY];
                     distance += gap * gap;
                 }
-                double kernel = cloud.weights()[other] * Portable.exp(-distance);
+                double kernel = scaled.weights()[other] * Portable.exp(-distance);
                 all += kernel;
-                none += cloud.none()[other] ? kernel : 0;
+                none += scaled.none()[other] ? kernel : 0;
             }
             estimates[i] = none / all;
         }

@@ -8,6 +8,9 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Unit;
+import dev.marketloop.model.households.data.HouseholdSample;
+import dev.marketloop.model.households.data.HouseholdTerms;
+import dev.marketloop.model.households.game.HouseholdsGame;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
@@ -29,9 +32,11 @@ public final class Households implements Model {
                             "utility.<column>",
                             "a 'household' or 'member' column's effect on the utility of subscribing"),
                     Term.of("spillover.<column>", "a column's effect on what the other's subscription adds"),
-                    Term.of(Terms.RHO, "the correlation of the two members' shocks"),
-                    Term.of(Terms.BOTH, "the chance that both subscribe, where nobody doing so is an equilibrium too"))
-            .tables(Sample.SCHEMA)
+                    Term.of(HouseholdTerms.RHO, "the correlation of the two members' shocks"),
+                    Term.of(
+                            HouseholdTerms.BOTH,
+                            "the chance that both subscribe, where nobody doing so is an equilibrium too"))
+            .tables(HouseholdSample.SCHEMA)
             .simulation(HouseholdsGame.KEYS)
             .interventions(Term.of("promote", "raises the first member's utility by this much from then on", "amount"))
             .outcomes(
@@ -69,13 +74,13 @@ public final class Households implements Model {
 
     @Override
     public Specification specify(Setting spec) {
-        return new HouseholdsSpec(Terms.parse(spec));
+        return new HouseholdsSpec(HouseholdTerms.parse(spec));
     }
 
     @Override
     public List<Exhibit> closeUp(Data market) {
-        Table table = market.table(Sample.SCHEMA.name());
-        double[] subscribers = table.numbers(Sample.SUBSCRIBERS);
+        Table table = market.table(HouseholdSample.SCHEMA.name());
+        double[] subscribers = table.numbers(HouseholdSample.SUBSCRIBERS);
         double[] counts = IntStream.rangeClosed(0, 2)
                 .mapToDouble(count -> (double)
                         Arrays.stream(subscribers).filter(seen -> seen == count).count())

@@ -12,6 +12,13 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TermLists;
 import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.model.households.data.HouseholdSample;
+import dev.marketloop.model.households.data.HouseholdTerms;
+import dev.marketloop.model.households.estimate.KnownSelectionEstimator;
+import dev.marketloop.model.households.estimate.TwoStepEstimator;
+import dev.marketloop.model.households.game.HouseholdsGame;
+import dev.marketloop.model.households.question.ProbabilitiesQuestion;
+import dev.marketloop.model.households.question.SpilloverEffectsQuestion;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -19,7 +26,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /** The model with its columns chosen. */
-record HouseholdsSpec(Terms terms) implements Specification, TermLists, UsesFormulas, Specification.HasUnestimated {
+record HouseholdsSpec(HouseholdTerms terms)
+        implements Specification, TermLists, UsesFormulas, Specification.HasUnestimated {
     @Override
     public List<TermList> termLists() {
         return terms.lists();
@@ -28,14 +36,14 @@ record HouseholdsSpec(Terms terms) implements Specification, TermLists, UsesForm
     @Override
     public Specification with(Formulas formulas) {
         for (String column : terms.columns()) {
-            if (formulas.dependsOn(column, Sample.SUBSCRIBERS)) {
+            if (formulas.dependsOn(column, HouseholdSample.SUBSCRIBERS)) {
                 throw new InputException(
                         "the term " + Spelling.quote(column),
                         "it is derived from 'subscribers', which the model explains",
                         "Remove it from the spec");
             }
         }
-        return new HouseholdsSpec(new Terms(terms.household(), terms.member(), terms.spillover(), formulas));
+        return new HouseholdsSpec(new HouseholdTerms(terms.household(), terms.member(), terms.spillover(), formulas));
     }
 
     @Override
@@ -45,7 +53,7 @@ record HouseholdsSpec(Terms terms) implements Specification, TermLists, UsesForm
 
     @Override
     public void check(Parameters parameters) {
-        Terms.check(parameters);
+        HouseholdTerms.check(parameters);
     }
 
     @Override
@@ -56,7 +64,7 @@ record HouseholdsSpec(Terms terms) implements Specification, TermLists, UsesForm
     /** Only {@code selection} estimates it. */
     @Override
     public List<String> keptInWhatIf() {
-        return List.of(Terms.BOTH);
+        return List.of(HouseholdTerms.BOTH);
     }
 
     @Override
@@ -67,15 +75,15 @@ record HouseholdsSpec(Terms terms) implements Specification, TermLists, UsesForm
     @Override
     public Estimator estimator(String name, Setting options) {
         return name.equals("two-step")
-                ? new TwoStep(terms, options)
-                : new KnownRule(terms, options, name.equals("cooperative"));
+                ? new TwoStepEstimator(terms, options)
+                : new KnownSelectionEstimator(terms, options, name.equals("cooperative"));
     }
 
     @Override
     public Question question(String ask, Setting keys) {
         return ask.equals("probabilities")
                 ? new ProbabilitiesQuestion(terms, keys.get("household"))
-                : new EffectsQuestion(terms, keys.get("by"));
+                : new SpilloverEffectsQuestion(terms, keys.get("by"));
     }
 
     @Override

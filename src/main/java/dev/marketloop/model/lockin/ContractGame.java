@@ -4,12 +4,12 @@ import dev.marketloop.numeric.solve.Roots;
 import java.util.List;
 
 /** The firms' choice of contracts before play. Each payoff is a firm's value in the equilibrium that follows. */
-record ContractGame(Primitives primitives) {
+record ContractGame(LockinParameters primitives) {
     /** Payoffs this close, relatively, are a tie. */
     private static final double TIE = 1e-13;
 
     double payoff(boolean locks, boolean rivalLocks) {
-        return Equilibrium.of(Regime.of(locks, rivalLocks), primitives).firmValues()[locks ? 0 : 1];
+        return RegimeEquilibrium.of(Regime.of(locks, rivalLocks), primitives).firmValues()[locks ? 0 : 1];
     }
 
     /** Whether a firm's best reply is to lock. At a tie it does what is expected of it. */
@@ -39,10 +39,10 @@ record ContractGame(Primitives primitives) {
     private static double threshold(double patience, boolean rivalLocks) {
         return Roots.crossing(
                 believed -> {
-                    ContractGame game = new ContractGame(new Primitives(1, believed, patience));
+                    ContractGame game = new ContractGame(new LockinParameters(1, believed, patience));
                     return game.payoff(true, rivalLocks) - game.payoff(false, rivalLocks);
                 },
                 0,
-                Mixed.NEARLY_ONE);
+                MixedRegime.NEARLY_ONE);
     }
 }

@@ -21,7 +21,7 @@ final class ContractQuestion implements Question {
 
     @Override
     public void check(Parameters parameters) {
-        Primitives.check(parameters);
+        LockinParameters.check(parameters);
     }
 
     @Override
@@ -35,7 +35,7 @@ final class ContractQuestion implements Question {
     }
 
     private static Value at(Parameters parameters) {
-        Primitives primitives = Primitives.of(parameters);
+        LockinParameters primitives = LockinParameters.of(parameters);
         ContractGame game = new ContractGame(primitives);
         return Value.fields()
                 .with("payoffs", Value.matrix(new double[][] {

@@ -20,9 +20,10 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
-/** One fit of {@code mle}: it finds the {@link Likelihood}'s coefficients, and then the parameters that give them. */
+/** One fit of {@code mle}: it finds the {@link SignupLikelihood}'s coefficients, and then the parameters that give them. */
 final class LikelihoodFit {
     /** A lead within this many standard errors of a limit cannot be told from it. */
     private static final double NEAR = 3;
@@ -35,16 +36,16 @@ final class LikelihoodFit {
     private static final String NO_FORESIGHT = "the likelihood is highest at the edge where discount.consumer is 0."
             + " Consumers who ignore the future reveal nothing of discount.firm";
 
-    private final Likelihood likelihood;
-    private final Census data;
+    private final SignupLikelihood likelihood;
+    private final SignupSummary data;
     private final StandardErrors errors;
     private final ParameterLayout layout;
 
-    LikelihoodFit(Likelihood likelihood, StandardErrors errors, ParameterLayout layout) {
+    LikelihoodFit(SignupLikelihood likelihood, StandardErrors errors, ParameterLayout layout) {
         this.layout = layout;
         this.likelihood = likelihood;
         this.errors = errors;
-        data = likelihood.census();
+        data = likelihood.summary();
     }
 
     Estimate estimate() {
@@ -61,30 +62,31 @@ final class LikelihoodFit {
                     "locked markets alone reveal only travel times (1 - discount.consumer). To part the two, add free"
                             + " or mixed markets; " + NEEDS_MIXED);
         }
-        Optimum top = likelihood.maximise(
+        Optimum optimum = likelihood.maximise(
                 size,
                 layout.hasStart()
-                        ? Arrays.copyOf(Likelihood.coefficients(Primitives.of(layout.start(guess(0.5, 0.5)))), size)
+                        ? Arrays.copyOf(
+                                SignupLikelihood.coefficients(LockinParameters.of(layout.start(guess(0.5, 0.5)))), size)
                         : null);
-        if (top.ending() == Optimum.Ending.FLAT) {
+        if (optimum.ending() == Optimum.Ending.FLAT) {
             return none(
                     Status.NOT_IDENTIFIED,
                     "the prices do not tremble enough to show how demand answers them. The two firms' prices must vary"
                             + " apart within each regime; in a simulation, raise 'tremble'");
         }
-        if (!top.converged()) {
+        if (!optimum.converged()) {
             return none(
                     Status.NOT_CONVERGED,
                     "the likelihood has no smooth maximum, as when one firm takes every consumer in most rows");
         }
-        double[] found = top.point();
+        double[] found = optimum.point();
         if (found[0] <= 0 || (size > 1 && found[1] <= 0)) {
             return none(
                     Status.NOT_CONVERGED,
                     "demand does not fall with price in these rows, so no travel cost fits. Check that 'first' goes"
                             + " with 'price1', or get more rows or prices that tremble more");
         }
-        return reviewed(found, () -> parameters(top));
+        return reviewed(found, () -> parameters(optimum));
     }
 
     private double[] guess(double believed, double patience) {
@@ -102,78 +104,79 @@ final class LikelihoodFit {
         TrustRegion search = new TrustRegion(layout.restrict(new double[] {1, 1, 1}), layout.box(), Newton.TOLERANCE);
         Function<double[], Curvature> objective = layout.objective(values -> {
             Scores scores =
-                    ParameterScores.observed(likelihood, new StandardErrors(false, null), Primitives.of(values));
+                    ParameterScores.observed(likelihood, new StandardErrors(false, null), LockinParameters.of(values));
             return Curvature.of(scores.objective(), scores.sums()).withInformation(scores.information());
         });
-        Optimum top = layout.byParameter(MultiStart.run(
+        Optimum optimum = layout.byParameter(MultiStart.run(
                         starts.size(), Workers.ALONE, i -> search.maximise(objective, layout.point(starts.get(i))))
                 .best());
-        if (!top.converged()) {
+        if (!optimum.converged()) {
             return Estimates.failed(
                     layout,
-                    top,
+                    optimum,
                     data.consumers(),
                     "Hold it, or add rows: discount.consumer needs locked or mixed markets, and discount.firm mixed ones");
         }
-        Primitives found = Primitives.of(top.point());
-        return reviewed(Likelihood.coefficients(found), () -> restricted(found, top));
+        LockinParameters found = LockinParameters.of(optimum.point());
+        return reviewed(SignupLikelihood.coefficients(found), () -> restricted(found, optimum));
     }
 
-    private Estimate restricted(Primitives found, Optimum top) {
-        Function<Primitives, Scores> scores = at -> ParameterScores.observed(likelihood, errors, at);
-        Estimate plain = finished(found, scores.apply(found), top, false);
+    private Estimate restricted(LockinParameters found, Optimum optimum) {
+        Function<LockinParameters, Scores> scores = at -> ParameterScores.observed(likelihood, errors, at);
+        Estimate plain = finished(found, scores.apply(found), optimum, false);
         // Only an f that moves by itself has a twin.
         if (!layout.isFree(2)
                 || layout.coordinate(2) == layout.coordinate(1)
                 || !(plain.uncertainty() instanceof Estimate.Covariance covariance)) {
             return plain;
         }
-        Mixed mixed = Mixed.at(found.believed(), found.patience());
-        Mixed peak = Mixed.peak(found.believed());
+        MixedRegime mixed = MixedRegime.at(found.believed(), found.patience());
+        MixedRegime peak = MixedRegime.peak(found.believed());
         if (Math.abs(found.patience() - peak.f()) < EDGE) {
-            return finished(found, scores.apply(found), top, true);
+            return finished(found, scores.apply(found), optimum, true);
         }
         // The lead takes f's place, as in a fit without restrictions.
         DMatrixRMaj byLead = Matrices.sandwich(
                 new DMatrixRMaj(new double[][] {{1, 0, 0}, {0, 1, 0}, {0, mixed.leadByB(), mixed.leadByF()}}),
                 covariance.matrix());
-        Twins twins = Twins.of(found.travel(), found.believed(), mixed.lead(), data.mixedPrices());
-        return twins.nearer().patience() == 0 && near(Mixed.at(found.believed(), 0), mixed.lead(), byLead)
+        TwinDiscountFactors twins =
+                TwinDiscountFactors.of(found.travel(), found.believed(), mixed.lead(), data.mixedPrices());
+        return twins.nearer().patience() == 0 && near(MixedRegime.at(found.believed(), 0), mixed.lead(), byLead)
                 ? none(Status.NOT_CONVERGED, STOPS_AT_ZERO)
-                : chosen(twins, best -> finished(best, scores.apply(best), top, near(peak, mixed.lead(), byLead)));
+                : chosen(twins, best -> finished(best, scores.apply(best), optimum, near(peak, mixed.lead(), byLead)));
     }
 
-    /** The fit, with what the rows say of its standard errors at these coefficients. */
+    /** The fit, with the warnings about its standard errors at these coefficients. */
     private Estimate reviewed(double[] coefficients, Supplier<Estimate> fit) {
-        Likelihood.Spread spread = likelihood.spread(coefficients);
+        SignupLikelihood.ScoreSums scoreSums = likelihood.scoreSums(coefficients);
         List<String> warnings = new ArrayList<>();
 
         if (!data.whole()) {
             warnings.add("Some of 'first' and 'second' is not whole. The errors take them as numbers of consumers, so"
                     + " shares make them wrong.");
         }
-        long atLimit = spread.rowsAtLimit();
+        long atLimit = scoreSums.rowsAtLimit();
         if (atLimit > 0) {
             warnings.add("One firm has no chance of a sale in " + atLimit + " of the rows. The likelihood has a kink"
                     + " there, so the standard errors cannot be trusted. In a simulation, lower 'tremble'.");
         }
-        return Estimates.clustered(errors, spread.clusters(), data.consumers(), fit)
+        return Estimates.clustered(errors, scoreSums.clusters(), data.consumers(), fit)
                 .withWarnings(warnings);
     }
 
-    private Estimate parameters(Optimum top) {
-        double[] found = top.point();
+    private Estimate parameters(Optimum optimum) {
+        double[] found = optimum.point();
         int size = found.length;
         double travel = 1 / (2 * found[0]);
         double believed = size > 1 ? 1 - found[0] / found[1] : 0;
         // The lead stands in for f, so that these errors hold whatever becomes of f.
         Scores scores = ParameterScores.of(
-                likelihood, errors, found, Matrices.block(Likelihood.jacobian(travel, believed, 0, 1), 0, size));
+                likelihood, errors, found, Matrices.block(SignupLikelihood.jacobian(travel, believed, 0, 1), 0, size));
         DMatrixRMaj covariance = scores.covariance().orElse(null);
         if (covariance == null) {
             return singular();
         }
-        Estimate loose = Estimate.of(Primitives.ESTIMATED, new double[] {travel, believed, 0}, scores)
+        Estimate loose = Estimate.of(LockinParameters.ESTIMATED, new double[] {travel, believed, 0}, scores)
                 .orElseThrow();
         if (size == 1) {
             return leading(
@@ -196,12 +199,12 @@ final class LikelihoodFit {
             return leading(loose, covariance, 2, Status.NOT_IDENTIFIED, NEEDS_MIXED);
         }
         double lead = found[2];
-        Mixed peak = Mixed.peak(believed);
+        MixedRegime peak = MixedRegime.peak(believed);
         if (lead >= peak.lead()) {
             return atPeak(travel, believed);
         }
-        Twins twins = Twins.of(travel, believed, lead, data.mixedPrices());
-        boolean stopsAtZero = twins.nearer().patience() == 0 && near(Mixed.at(believed, 0), lead, covariance);
+        TwinDiscountFactors twins = TwinDiscountFactors.of(travel, believed, lead, data.mixedPrices());
+        boolean stopsAtZero = twins.nearer().patience() == 0 && near(MixedRegime.at(believed, 0), lead, covariance);
         if (lead <= 0 || stopsAtZero) {
             return leading(
                     loose,
@@ -217,13 +220,13 @@ final class LikelihoodFit {
                 twins,
                 best -> finished(
                         best,
-                        ParameterScores.of(likelihood, errors, found, Likelihood.jacobian(best)),
-                        top,
+                        ParameterScores.of(likelihood, errors, found, SignupLikelihood.jacobian(best)),
+                        optimum,
                         near(peak, lead, covariance)));
     }
 
-    /** The estimate at the twin that suits the posted prices, and what is to be said of the other. */
-    private static Estimate chosen(Twins twins, Function<Primitives, Estimate> at) {
+    /** The estimate at the twin that suits the posted prices, with a warning or statistic about the other twin. */
+    private static Estimate chosen(TwinDiscountFactors twins, Function<LockinParameters, Estimate> at) {
         boolean lowEdge = twins.nearer().patience() == 0;
         Estimate estimate = at.apply(lowEdge ? twins.farther() : twins.nearer());
         if (lowEdge) {
@@ -240,53 +243,48 @@ final class LikelihoodFit {
                         .withWarnings(twins.clear() ? List.of() : List.of(doubt));
     }
 
-    private static boolean near(Mixed limit, double lead, DMatrixRMaj covariance) {
-        double[] slopes = {0, -limit.leadByB(), 1};
+    private static boolean near(MixedRegime limit, double lead, DMatrixRMaj covariance) {
+        double[] gradient = {0, -limit.leadByB(), 1};
         return Math.abs(lead - limit.lead())
-                < NEAR * Math.sqrt(Matrices.dot(slopes, Matrices.times(covariance, slopes)));
+                < NEAR * Math.sqrt(Matrices.dot(gradient, Matrices.times(covariance, gradient)));
     }
 
-    /** No f gives so high a lead, so the twins meet at the peak. The climb is over C and b, with f kept there. */
+    /** No f gives so high a lead, so the twins meet at the peak. The search is over C and b, with f kept there. */
     private Estimate atPeak(double travel, double believed) {
-        Function<double[], Primitives> onRidge = shift -> new Primitives(
+        Function<double[], LockinParameters> onRidge = shift -> new LockinParameters(
                 travel + shift[0],
                 believed + shift[1],
-                Mixed.peak(believed + shift[1]).f());
-        Optimum top = Newton.maximise(
+                MixedRegime.peak(believed + shift[1]).f());
+        Optimum optimum = Newton.maximise(
                 shift -> {
-                    Primitives at = onRidge.apply(shift);
-                    Curvature ridge = new Curvature(2);
-                    if (!at.estimable()) {
-                        ridge.add(Double.NEGATIVE_INFINITY);
-                        return ridge;
-                    }
-                    Scores scores = ParameterScores.of(likelihood, new StandardErrors(false, null), at);
-                    ridge.add(scores.objective());
-                    System.arraycopy(scores.sums(), 0, ridge.gradient(), 0, 2);
-                    ridge.information().setTo(Matrices.block(scores.information(), 0, 2));
-                    return ridge;
+                    LockinParameters at = onRidge.apply(shift);
+                    return at.estimable()
+                            ? likelihood
+                                    .at(SignupLikelihood.coefficients(at))
+                                    .through(CommonOps_DDRM.extract(SignupLikelihood.jacobian(at), 0, 3, 0, 2))
+                            : Curvature.of(Double.NEGATIVE_INFINITY, new double[2]);
                 },
                 new double[2],
                 null);
-        Primitives best = onRidge.apply(top.point());
+        LockinParameters best = onRidge.apply(optimum.point());
         if (best.believed() < EDGE) {
             return none(Status.NOT_IDENTIFIED, NO_FORESIGHT);
         }
-        if (!top.converged()) {
+        if (!optimum.converged()) {
             return none(
                     Status.NOT_CONVERGED,
                     "the locking firm sells more in mixed markets than any discount factors explain. Check that it is"
                             + " the first firm, or get more rows");
         }
-        return finished(best, ParameterScores.observed(likelihood, errors, best), top, true);
+        return finished(best, ParameterScores.observed(likelihood, errors, best), optimum, true);
     }
 
-    private Estimate finished(Primitives best, Scores scores, Optimum top, boolean nearPeak) {
+    private Estimate finished(LockinParameters best, Scores scores, Optimum optimum, boolean nearPeak) {
         Estimate estimate = Estimates.likelihood(layout, best.point(), scores).orElse(null);
         if (estimate == null) {
             return singular();
         }
-        estimate = estimate.withSearch(top.iterations(), top.gradientNorm());
+        estimate = estimate.withSearch(optimum.iterations(), optimum.gradientNorm());
         if (!nearPeak) {
             return estimate;
         }
@@ -295,7 +293,7 @@ final class LikelihoodFit {
         return estimate.withUncertainty(new Estimate.Covariance(covariance.matrix(), null, covariance.coordinates()))
                 .withSmallSample(true)
                 .withWarnings(List.of("discount.firm is near the peak, at "
-                        + Decimals.rounded(Mixed.peak(best.believed()).f(), 2)
+                        + Decimals.rounded(MixedRegime.peak(best.believed()).f(), 2)
                         + ", where it hardly moves choices. It is"
                         + " barely identified, and its interval covers too seldom."));
     }
@@ -303,16 +301,11 @@ final class LikelihoodFit {
     /** The first parameters, without the scores: a one-step update of such an estimate would not be sound. */
     private static Estimate leading(
             Estimate whole, DMatrixRMaj covariance, int count, Status status, @Nullable String why) {
-        return new Estimate(
-                status,
-                why,
-                whole.observations(),
-                // A fit that had to give up a parameter never attained this likelihood.
-                count == whole.parameters().size() ? whole.objective() : Double.NaN,
-                whole.parameters().subList(0, count),
-                new Estimate.Covariance(Matrices.block(covariance, 0, count), null),
-                whole.statistics(),
-                whole.warnings());
+        // A fit that had to give up a parameter never attained this likelihood.
+        double objective = count == whole.parameters().size() ? whole.objective() : Double.NaN;
+        Estimate.Covariance leading = new Estimate.Covariance(Matrices.block(covariance, 0, count), null);
+        return Estimate.normal(whole.names(), whole.point(), leading, whole.observations(), objective)
+                .withStatus(status, why);
     }
 
     private Estimate singular() {

@@ -19,13 +19,15 @@ public final class Lockin implements Model, Model.RenamesTruth {
     private static final Description DESCRIPTION = Description.of(
                     "lockin", "whether firms want termination fees, and who gains from them")
             .parameters(
-                    Term.of(Primitives.VALUE, "what a tick of service is worth; it is never estimated"),
-                    Term.of(Primitives.TRAVEL, "the cost of going the whole line, above 0"),
-                    Term.of(Primitives.CONSUMER, "the consumers' discount factor; its estimate is of the believed one"),
-                    Term.of(Primitives.FIRM, "the firms' discount factor"),
-                    Term.of(Primitives.BELIEVED, "the factor that consumers act on (default: their true one)"))
+                    Term.of(LockinParameters.VALUE, "what a tick of service is worth; it is never estimated"),
+                    Term.of(LockinParameters.TRAVEL, "the cost of going the whole line, above 0"),
+                    Term.of(
+                            LockinParameters.CONSUMER,
+                            "the consumers' discount factor; its estimate is of the believed one"),
+                    Term.of(LockinParameters.FIRM, "the firms' discount factor"),
+                    Term.of(LockinParameters.BELIEVED, "the factor that consumers act on (default: their true one)"))
             .tables(Signups.SCHEMA)
-            .simulation(Setup.KEYS)
+            .simulation(LockinSettings.KEYS)
             .interventions(Term.of(
                     "regime", "free bans fees, and signed contracts stand; also locked, mixed or chosen", "regime"))
             .outcomes(
@@ -62,8 +64,8 @@ public final class Lockin implements Model, Model.RenamesTruth {
     /** The estimate of the consumers' discount factor is of the one that they act on. */
     @Override
     public Parameters truth(Parameters inForce) {
-        return inForce.has(Primitives.BELIEVED)
-                ? inForce.at(List.of(Primitives.CONSUMER), new double[] {inForce.get(Primitives.BELIEVED)})
+        return inForce.has(LockinParameters.BELIEVED)
+                ? inForce.at(List.of(LockinParameters.CONSUMER), new double[] {inForce.get(LockinParameters.BELIEVED)})
                 : inForce;
     }
 

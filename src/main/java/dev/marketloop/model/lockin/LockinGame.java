@@ -14,24 +14,24 @@ import java.util.Arrays;
 import java.util.List;
 
 /** One tick: firms choose contracts if they have yet to, they post prices, and free consumers choose between them. */
-final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
-    record Firm(int index, Setup.Policy policy) {}
+final class LockinGame implements Game<LockinMarket, LockinGame.Firm, LockinCohort> {
+    record Firm(int index, LockinSettings.Policy policy) {}
 
     private static final String FREE = "free";
 
-    private final Setup setup;
+    private final LockinSettings setup;
     private final Parameters start;
     private final Draws selection;
     private final Draws trembles;
     private final Draws places;
-    private final List<Stage<Market, Firm, Cohort>> stages;
+    private final List<Stage<LockinMarket, Firm, LockinCohort>> stages;
 
     LockinGame(Plan plan, Parameters parameters) {
-        setup = Setup.parse(plan.setting());
+        setup = LockinSettings.parse(plan.setting());
         start = parameters;
         // A missing parameter is refused now, and not in the first tick.
-        Primitives.of(parameters);
-        parameters.get(Primitives.VALUE);
+        LockinParameters.of(parameters);
+        parameters.get(LockinParameters.VALUE);
         selection = Draws.of(plan.seed(), "selection");
         trembles = Draws.of(plan.seed(), "trembles");
         places = Draws.of(plan.seed(), "places");
@@ -55,7 +55,7 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
                 new Stage.Nature<>("accounts", (market, tick) -> market.close(lockedPlaces.at(market.number, tick))));
     }
 
-    private void open(Market market, int tick) {
+    private void open(LockinMarket market, int tick) {
         market.tick = tick;
         market.steps = 0;
         Arrays.fill(market.signups, 0);
@@ -67,25 +67,25 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
     }
 
     /** A firm is told what to expect of its rival, and makes its own best reply. */
-    private static boolean locks(Firm firm, Market market) {
+    private static boolean locks(Firm firm, LockinMarket market) {
         return new ContractGame(market.primitives).reply(firm.index(), market.regime);
     }
 
-    private static void announce(Market market) {
+    private static void announce(LockinMarket market) {
         if (market.choosing) {
             market.impose(Regime.of(market.locks[0], market.locks[1]).label());
         }
     }
 
-    private double price(Firm firm, Market market) {
+    private double price(Firm firm, LockinMarket market) {
         double slip = 2 * trembles.at(market.number, market.tick).uniform(firm.index()) - 1;
         return market.equilibrium().prices()[firm.index()]
                 * firm.policy().factorAt(market.tick)
                 * (1 + setup.tremble() * slip);
     }
 
-    private Stage.Decision<Cohort, Market> askToChoose(Market market) {
-        Equilibrium expected = market.equilibrium();
+    private Stage.Decision<LockinCohort, LockinMarket> askToChoose(LockinMarket market) {
+        RegimeEquilibrium expected = market.equilibrium();
         int newcomers = (market.tick - 1) % setup.lifetime() * setup.arrivals();
         return cohort -> {
             cohort.admit(newcomers, setup.arrivals());
@@ -94,16 +94,16 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
     }
 
     @Override
-    public Move<Market> intervene(Intervention intervention, Parameters after) {
+    public Move<LockinMarket> intervene(Intervention intervention, Parameters after) {
         if (intervention.sets()) {
-            Primitives primitives = Primitives.of(after);
-            double value = after.get(Primitives.VALUE);
+            LockinParameters primitives = LockinParameters.of(after);
+            double value = after.get(LockinParameters.VALUE);
             return market -> {
                 market.primitives = primitives;
                 market.value = value;
             };
         }
-        String regime = Setup.regime(intervention);
+        String regime = LockinSettings.regime(intervention);
         return market -> market.impose(regime);
     }
 
@@ -123,8 +123,8 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
     }
 
     @Override
-    public Market market(int number) {
-        Market market = new Market(number, start);
+    public LockinMarket market(int number) {
+        LockinMarket market = new LockinMarket(number, start);
         market.impose(setup.regimeOf(number));
         return market;
     }
@@ -135,17 +135,17 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
     }
 
     @Override
-    public Cohort cohort(int market, int first, int size) {
-        return new Cohort(first, new boolean[size]);
+    public LockinCohort cohort(int market, int first, int size) {
+        return new LockinCohort(first, new boolean[size]);
     }
 
     @Override
-    public List<Stage<Market, Firm, Cohort>> stages() {
+    public List<Stage<LockinMarket, Firm, LockinCohort>> stages() {
         return stages;
     }
 
     @Override
-    public Data rows(Market market) {
+    public Data rows(LockinMarket market) {
         return Data.of(new Table(
                 Signups.SCHEMA.name(),
                 Signups.COLUMNS,
@@ -158,7 +158,7 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
     }
 
     @Override
-    public double[] outcomes(Market market) {
+    public double[] outcomes(LockinMarket market) {
         return market.outcomes();
     }
 
@@ -168,26 +168,26 @@ final class LockinGame implements Game<Market, LockinGame.Firm, Cohort> {
     }
 
     @Override
-    public Data saveMarket(Market market) {
+    public Data saveMarket(LockinMarket market) {
         return market.save();
     }
 
     @Override
-    public Market restoreMarket(int number, Data saved, Parameters inForce) {
-        Market market = new Market(number, inForce);
+    public LockinMarket restoreMarket(int number, Data saved, Parameters inForce) {
+        LockinMarket market = new LockinMarket(number, inForce);
         market.restore(saved);
         return market;
     }
 
     @Override
-    public Table saveCohort(Cohort cohort) {
+    public Table saveCohort(LockinCohort cohort) {
         int[] flags = new int[cohort.free().length];
         Arrays.setAll(flags, i -> cohort.free()[i] ? 1 : 0);
         return new Table("consumers", List.of(FREE), List.of(new Column.Integers(flags)));
     }
 
     @Override
-    public Cohort restoreCohort(int market, int first, Table saved) {
-        return new Cohort(first, saved.flags(FREE));
+    public LockinCohort restoreCohort(int market, int first, Table saved) {
+        return new LockinCohort(first, saved.flags(FREE));
     }
 }

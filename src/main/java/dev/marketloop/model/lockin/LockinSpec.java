@@ -18,36 +18,37 @@ import java.util.stream.Stream;
 final class LockinSpec implements Specification, Specification.HasUnestimated {
     @Override
     public void allow(Parameters parameters) {
-        parameters.allow(Stream.concat(Stream.of(Primitives.VALUE, Primitives.TRAVEL), Primitives.DISCOUNTS.stream())
+        parameters.allow(Stream.concat(
+                        Stream.of(LockinParameters.VALUE, LockinParameters.TRAVEL), LockinParameters.DISCOUNTS.stream())
                 .toList());
     }
 
     @Override
     public void check(Parameters parameters) {
-        Primitives.check(parameters);
+        LockinParameters.check(parameters);
     }
 
     @Override
     public Parameters example() {
-        return Parameters.of("an example", Map.of(Primitives.VALUE, 5.0))
-                .at(Primitives.ESTIMATED, new double[] {1, 0.5, 0.5});
+        return Parameters.of("an example", Map.of(LockinParameters.VALUE, 5.0))
+                .at(LockinParameters.ESTIMATED, new double[] {1, 0.5, 0.5});
     }
 
     @Override
     public List<String> keptInWhatIf() {
-        return List.of(Primitives.VALUE);
+        return List.of(LockinParameters.VALUE);
     }
 
     @Override
     public Estimator estimator(String name, Setting options) {
         return new SignupEstimator(
-                StandardErrors.parse(options.get("se")), ParameterLayout.of(Primitives.SLOTS, options));
+                StandardErrors.parse(options.get("se")), ParameterLayout.of(LockinParameters.SLOTS, options));
     }
 
     @Override
     public Question question(String ask, Setting keys) {
         return ask.equals("equilibrium")
-                ? new EquilibriumQuestion(Regime.of(keys.get("regime").oneOf(Regime.LABELS)))
+                ? new LockinEquilibriumQuestion(Regime.of(keys.get("regime").oneOf(Regime.LABELS)))
                 : new ContractQuestion();
     }
 

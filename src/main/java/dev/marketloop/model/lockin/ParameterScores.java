@@ -13,36 +13,36 @@ final class ParameterScores {
     private ParameterScores() {}
 
     /** Scores by C, b and f. Their information leaves out a term that is 0 at the twins, and 0 on average at the truth. */
-    static Scores of(Likelihood likelihood, StandardErrors errors, Primitives at) {
-        return of(likelihood, errors, Likelihood.coefficients(at), Likelihood.jacobian(at));
+    static Scores of(SignupLikelihood likelihood, StandardErrors errors, LockinParameters at) {
+        return of(likelihood, errors, SignupLikelihood.coefficients(at), SignupLikelihood.jacobian(at));
     }
 
-    static Scores of(Likelihood likelihood, StandardErrors errors, double[] coefficients, DMatrixRMaj jacobian) {
+    static Scores of(SignupLikelihood likelihood, StandardErrors errors, double[] coefficients, DMatrixRMaj jacobian) {
         return errors.scores(
-                likelihood.census().consumers(),
+                likelihood.summary().consumers(),
                 likelihood.at(coefficients).through(jacobian),
                 () -> Matrices.sandwich(
                         CommonOps_DDRM.transpose(jacobian, null),
-                        likelihood.spread(coefficients).variance()));
+                        likelihood.scoreSums(coefficients).variance()));
     }
 
     /** The scores with that term: the coefficients' own curvature, which at the peak is all that f has. */
-    static Scores observed(Likelihood likelihood, StandardErrors errors, Primitives at) {
+    static Scores observed(SignupLikelihood likelihood, StandardErrors errors, LockinParameters at) {
         Scores scores = of(likelihood, errors, at);
-        double[] slopes = likelihood.at(Likelihood.coefficients(at)).gradient();
+        double[] gradient = likelihood.at(SignupLikelihood.coefficients(at)).gradient();
         double[] room = {at.travel(), 1 - at.believed(), 1 - at.patience()};
         DMatrixRMaj information = scores.information().copy();
         for (int k = 0; k < room.length; k++) {
             double[] step = new double[room.length];
             step[k] = DIFFERENCE_STEP * room[k];
             DMatrixRMaj change = CommonOps_DDRM.subtract(
-                    Likelihood.jacobian(Primitives.of(Matrices.plus(at.point(), 1, step))),
-                    Likelihood.jacobian(Primitives.of(Matrices.plus(at.point(), -1, step))),
+                    SignupLikelihood.jacobian(LockinParameters.of(Matrices.plus(at.point(), 1, step))),
+                    SignupLikelihood.jacobian(LockinParameters.of(Matrices.plus(at.point(), -1, step))),
                     null);
-            double[] bends = Matrices.times(CommonOps_DDRM.transpose(change, null), slopes);
+            double[] secondDerivatives = Matrices.times(CommonOps_DDRM.transpose(change, null), gradient);
             for (int j = 0; j < room.length; j++) {
-                information.add(j, k, -bends[j] / (4 * step[k]));
-                information.add(k, j, -bends[j] / (4 * step[k]));
+                information.add(j, k, -secondDerivatives[j] / (4 * step[k]));
+                information.add(k, j, -secondDerivatives[j] / (4 * step[k]));
             }
         }
         return new Scores(

@@ -25,7 +25,7 @@ record SignupEstimator(StandardErrors errors, ParameterLayout layout)
 
     @Override
     public Estimate fit(Parts parts, Fitting fitting) {
-        return new LikelihoodFit(new Likelihood(parts), errors, layout).estimate();
+        return new LikelihoodFit(new SignupLikelihood(parts), errors, layout).estimate();
     }
 
     @Override
@@ -38,21 +38,21 @@ record SignupEstimator(StandardErrors errors, ParameterLayout layout)
 
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
-        Primitives.check(parameters);
-        Likelihood likelihood = Likelihood.of(data, workers);
-        boolean mixed = likelihood.census().has(Regime.MIXED);
-        Primitives at = new Primitives(
-                parameters.get(Primitives.TRAVEL),
-                mixed || likelihood.census().has(Regime.LOCKED) ? Primitives.believed(parameters) : 0,
-                mixed ? parameters.get(Primitives.FIRM) : 0);
-        return likelihood.at(Likelihood.coefficients(at)).value();
+        LockinParameters.check(parameters);
+        SignupLikelihood likelihood = SignupLikelihood.of(data, workers);
+        boolean mixed = likelihood.summary().has(Regime.MIXED);
+        LockinParameters at = new LockinParameters(
+                parameters.get(LockinParameters.TRAVEL),
+                mixed || likelihood.summary().has(Regime.LOCKED) ? LockinParameters.believed(parameters) : 0,
+                mixed ? parameters.get(LockinParameters.FIRM) : 0);
+        return likelihood.at(SignupLikelihood.coefficients(at)).value();
     }
 
     /** The market is covered, so no choice depends on it. */
     @Override
     public Map<String, Double> held() {
         Map<String, Double> held = new LinkedHashMap<>(layout.held());
-        held.put(Primitives.VALUE, 0.0);
+        held.put(LockinParameters.VALUE, 0.0);
         return held;
     }
 
@@ -66,12 +66,13 @@ record SignupEstimator(StandardErrors errors, ParameterLayout layout)
             @Override
             public Increment score(Data rows, double[] point, Workers workers) {
                 return new Increment(
-                        ParameterScores.of(Likelihood.of(rows, workers), errors, Primitives.of(point)), null);
+                        ParameterScores.of(SignupLikelihood.of(rows, workers), errors, LockinParameters.of(point)),
+                        null);
             }
 
             @Override
             public Optional<Estimate> estimate(double[] point, Scores scores) {
-                return Primitives.of(point).estimable()
+                return LockinParameters.of(point).estimable()
                         ? Estimates.likelihood(layout, point, scores)
                         : Optional.empty();
             }
@@ -87,7 +88,7 @@ record SignupEstimator(StandardErrors errors, ParameterLayout layout)
 
     @Override
     public Optional<String> neverConverges(Plan plan) {
-        Setup setup = Setup.parse(plan.setting());
+        LockinSettings setup = LockinSettings.parse(plan.setting());
         if (setup.tremble() == 0 && setup.policies().stream().allMatch(policy -> policy.factor() == 1)) {
             return Optional.of(
                     "Prices that never tremble reveal nothing of demand. Raise 'simulation.tremble' above 0.");
@@ -96,7 +97,7 @@ record SignupEstimator(StandardErrors errors, ParameterLayout layout)
                         setup.regimes().stream().limit(setup.markets()),
                         plan.interventions().stream()
                                 .filter(made -> !made.sets())
-                                .map(Setup::regime))
+                                .map(LockinSettings::regime))
                 .anyMatch(Regime.MIXED.label()::equals);
         return mixed
                 ? Optional.empty()
@@ -105,7 +106,7 @@ record SignupEstimator(StandardErrors errors, ParameterLayout layout)
 
     @Override
     public List<String> cautions(Plan plan) {
-        boolean deviates = Setup.parse(plan.setting()).policies().stream()
+        boolean deviates = LockinSettings.parse(plan.setting()).policies().stream()
                 .anyMatch(policy -> policy.factor() != 1 && policy.tick() == 0);
         return deviates
                 ? List.of(

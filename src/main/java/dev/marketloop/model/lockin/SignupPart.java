@@ -12,7 +12,7 @@ import dev.marketloop.table.Memo;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Some markets' share of the {@link Likelihood}. */
+/** Some markets' share of the {@link SignupLikelihood}. */
 record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.Part {
     private static final double LEAST = 1e-12;
     private static final int BLOCK = 4096;
@@ -23,8 +23,8 @@ record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.
 
     record Summarise() implements Request {
         @Override
-        public Census answer(SignupPart part, Workers workers) {
-            return Census.of(part.data);
+        public SignupSummary answer(SignupPart part, Workers workers) {
+            return SignupSummary.of(part.data);
         }
     }
 
@@ -35,10 +35,10 @@ record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.
         }
     }
 
-    record SpreadAt(double[] coefficients, double rounding) implements Request {
+    record ScoreSumsAt(double[] coefficients, double rounding) implements Request {
         @Override
-        public Likelihood.Spread answer(SignupPart part, Workers workers) {
-            return new Likelihood.Spread(
+        public SignupLikelihood.ScoreSums answer(SignupPart part, Workers workers) {
+            return new SignupLikelihood.ScoreSums(
                     part.variance(coefficients).packed(), part.rowsAtLimit(coefficients, rounding));
         }
     }
@@ -48,25 +48,25 @@ record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.
         return PartMessages.write(PartMessages.read(question, Request.class).answer(this, workers));
     }
 
-    /** If {@code barred}, a choice that was made but has no chance rules the point out. */
+    /** If {@code barred}, a choice that was made but has no probability rules the point out. */
     private Curvature at(double[] coefficients, boolean barred, double rounding, Workers workers) {
         return Curvature.sum(workers.blocks(data.rows(), BLOCK, (from, to) -> {
             Curvature sum = new Curvature(coefficients.length);
             double[] columns = new double[coefficients.length];
             for (int row = from; row < to; row++) {
-                double chance = chance(row, coefficients, columns);
+                double probability = probability(row, coefficients, columns);
                 double first = data.first()[row];
                 double second = data.second()[row];
-                if (barred && ((first > 0 && chance < LEAST) || (second > 0 && chance > 1 - LEAST))) {
+                if (barred && ((first > 0 && probability < LEAST) || (second > 0 && probability > 1 - LEAST))) {
                     sum.add(Double.NEGATIVE_INFINITY);
-                } else if (first == 0 && Math.abs(chance) < rounding) {
-                    addRounded(sum, columns, second, 1, chance, rounding);
-                } else if (second == 0 && Math.abs(1 - chance) < rounding) {
-                    addRounded(sum, columns, first, -1, 1 - chance, rounding);
+                } else if (first == 0 && Math.abs(probability) < rounding) {
+                    addRounded(sum, columns, second, 1, probability, rounding);
+                } else if (second == 0 && Math.abs(1 - probability) < rounding) {
+                    addRounded(sum, columns, first, -1, 1 - probability, rounding);
                 } else {
-                    double kept = Math.max(LEAST, Math.min(1 - LEAST, chance));
+                    double kept = Math.max(LEAST, Math.min(1 - LEAST, probability));
                     sum.add(first * Portable.log(kept) + second * Portable.log(1 - kept));
-                    if (kept == chance) {
+                    if (kept == probability) {
                         double up = first / kept;
                         double down = second / (1 - kept);
                         add(sum, columns, up - down, up / kept + down / (1 - kept));
@@ -77,24 +77,28 @@ record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.
         }));
     }
 
-    /** A row in which nobody took an option whose chance is near 0. A parabola stands in for max(chance, 0). */
+    /** A row in which nobody took an option whose probability is near 0. A parabola stands in for max(probability, 0). */
     private static void addRounded(
-            Curvature sum, double[] columns, double count, int sign, double chance, double rounding) {
-        double slope = (chance + rounding) / (2 * rounding);
-        double rest = 1 - rounding * slope * slope;
+            Curvature sum, double[] columns, double count, int sign, double probability, double rounding) {
+        double derivative = (probability + rounding) / (2 * rounding);
+        double rest = 1 - rounding * derivative * derivative;
         sum.add(count * Portable.log(rest));
-        add(sum, columns, -sign * count * slope / rest, count / rest * (1 / (2 * rounding) + slope * slope / rest));
+        add(
+                sum,
+                columns,
+                -sign * count * derivative / rest,
+                count / rest * (1 / (2 * rounding) + derivative * derivative / rest));
     }
 
-    private static void add(Curvature sum, double[] columns, double slope, double bend) {
+    private static void add(Curvature sum, double[] columns, double derivative, double information) {
         for (int k = 0; k < columns.length; k++) {
-            sum.gradient()[k] += slope * columns[k];
+            sum.gradient()[k] += derivative * columns[k];
         }
-        Matrices.addOuter(sum.information(), bend, columns);
+        Matrices.addOuter(sum.information(), information, columns);
     }
 
     /** P before its limits. It leaves P's derivatives in {@code columns}. */
-    private double chance(int row, double[] coefficients, double[] columns) {
+    private double probability(int row, double[] coefficients, double[] columns) {
         Arrays.fill(columns, 0);
         if (data.first()[row] + data.second()[row] == 0) {
             return 0.5;
@@ -113,7 +117,7 @@ record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.
         double[] columns = new double[coefficients.length];
         int count = 0;
         for (int row = 0; row < data.rows(); row++) {
-            count += Math.abs(chance(row, coefficients, columns) - 0.5) > 0.5 - rounding ? 1 : 0;
+            count += Math.abs(probability(row, coefficients, columns) - 0.5) > 0.5 - rounding ? 1 : 0;
         }
         return count;
     }
@@ -124,10 +128,10 @@ record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.
         ScoreVariance variance = new ScoreVariance(coefficients.length, ScoreVariance.count(clusters));
         double[] columns = new double[coefficients.length];
         for (int row = 0; row < data.rows(); row++) {
-            double chance = chance(row, coefficients, columns);
-            if (chance >= LEAST && chance <= 1 - LEAST && data.first()[row] + data.second()[row] > 0) {
-                variance.add(clusters[row], data.first()[row], Matrices.times(1 / chance, columns));
-                variance.add(clusters[row], data.second()[row], Matrices.times(-1 / (1 - chance), columns));
+            double probability = probability(row, coefficients, columns);
+            if (probability >= LEAST && probability <= 1 - LEAST && data.first()[row] + data.second()[row] > 0) {
+                variance.add(clusters[row], data.first()[row], Matrices.times(1 / probability, columns));
+                variance.add(clusters[row], data.second()[row], Matrices.times(-1 / (1 - probability), columns));
             }
         }
         return variance;

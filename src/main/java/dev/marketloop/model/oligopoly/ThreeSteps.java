@@ -1,12 +1,12 @@
 package dev.marketloop.model.oligopoly;
 
-import dev.marketloop.formula.Terms;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
+import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimates;
@@ -124,8 +124,7 @@ final class ThreeSteps
             Attempt attempt = attempt(step, parts, point);
             outcome = attempt.summary() == null
                     ? StepResult.stopped(Status.WAITING, attempt.obstacle())
-                    : attempt.summary()
-                            .fit(stepObjective(step, parts, point), stepLayout(step), start(fitting, step));
+                    : attempt.summary().fit(stepObjective(step, parts, point), stepLayout(step), start(fitting, step));
             if (outcome.status() != Status.CONVERGED) {
                 break;
             }

@@ -9,6 +9,13 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.households.data.HouseholdSample;
+import dev.marketloop.model.households.data.HouseholdTerms;
+import dev.marketloop.model.households.economics.SubscriberProbabilities;
+import dev.marketloop.model.households.estimate.HouseholdLikelihood;
+import dev.marketloop.model.households.estimate.KernelRegression;
+import dev.marketloop.model.households.estimate.KernelTree;
+import dev.marketloop.model.households.question.SpilloverEffects;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
@@ -28,8 +35,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class HouseholdsTest {
-    private static final Terms TERMS =
-            new Terms(List.of("const", "income"), List.of("age"), List.of("const", "children"));
+    private static final HouseholdTerms TERMS =
+            new HouseholdTerms(List.of("const", "income"), List.of("age"), List.of("const", "children"));
 
     private static Study study(String... overrides) {
         return Fixtures.starter(new Households(), overrides);
@@ -64,37 +71,38 @@ class HouseholdsTest {
                         + ", rho.members: 0.4, selection.both: 0.3}",
                 "simulation.interventions=[{tick: 1, promote: 0.5}]");
         double[] counts = rows(study).table("households").numbers("subscribers");
-        Chances chances = new Chances(0.4, Chances.Order.VALUE).at(0.3, -0.2, spillover);
+        SubscriberProbabilities probabilities =
+                new SubscriberProbabilities(0.4, SubscriberProbabilities.Order.VALUE).at(0.3, -0.2, spillover);
         for (int count : new int[] {0, 1, 2}) {
             double share =
                     (double) Arrays.stream(counts).filter(seen -> seen == count).count() / counts.length;
-            assertThat(share).isCloseTo(chances.selected(count, 0.3).value, within(2 / Math.sqrt(counts.length)));
+            assertThat(share).isCloseTo(probabilities.selected(count, 0.3).value, within(2 / Math.sqrt(counts.length)));
         }
     }
 
     @ParameterizedTest
     @ValueSource(doubles = {0.2, -0.6, 0.95})
     void derivativesMatchFiniteDifferences(double rho) {
-        Sample sample = Sample.of(rows(study("simulation.ticks=2")), TERMS);
+        HouseholdSample sample = HouseholdSample.of(rows(study("simulation.ticks=2")), TERMS);
         double[] point = {-0.7, 0.5, -0.9, 1.1, -0.8, rho, 0.4};
-        for (double[] none :
-                Arrays.asList(null, KernelStep.of(sample, 0, Workers.ALONE).none())) {
-            Likelihood likelihood = new Likelihood(sample, none, Workers.ALONE);
-            Curvature here = likelihood.at(point, Likelihood.Information.OBSERVED);
+        for (double[] none : Arrays.asList(
+                null, KernelRegression.of(sample, 0, Workers.ALONE).none())) {
+            HouseholdLikelihood likelihood = new HouseholdLikelihood(sample, none, Workers.ALONE);
+            Curvature here = likelihood.at(point, HouseholdLikelihood.Information.OBSERVED);
             for (int k = 0; k < point.length; k++) {
                 double[] step = new double[point.length];
                 step[k] = 1e-5;
-                Curvature up = likelihood.at(Matrices.plus(point, 1, step), Likelihood.Information.NONE);
-                Curvature down = likelihood.at(Matrices.plus(point, -1, step), Likelihood.Information.NONE);
+                Curvature up = likelihood.at(Matrices.plus(point, 1, step), HouseholdLikelihood.Information.NONE);
+                Curvature down = likelihood.at(Matrices.plus(point, -1, step), HouseholdLikelihood.Information.NONE);
                 assertThat(here.gradient()[k])
                         .isCloseTo(
                                 (up.value() - down.value()) / 2e-5, within(1e-5 * (10 + Math.abs(here.gradient()[k]))));
                 for (int l = 0; l < point.length; l++) {
-                    double bend = here.information().get(k, l);
-                    assertThat(bend)
+                    double addHessianRow = here.information().get(k, l);
+                    assertThat(addHessianRow)
                             .isCloseTo(
                                     (down.gradient()[l] - up.gradient()[l]) / 2e-5,
-                                    within(1e-4 * (10 + Math.abs(bend))));
+                                    within(1e-4 * (10 + Math.abs(addHessianRow))));
                 }
             }
         }
@@ -111,12 +119,12 @@ class HouseholdsTest {
                 "simulation.covariates.children={normal: [0, 1]}",
                 "parameters.utility.a=0.5",
                 "parameters.utility.b=0.5");
-        KernelStep.Cloud cloud =
-                KernelStep.Cloud.of(Sample.of(rows(study), ((HouseholdsSpec) study.specification()).terms()), 0);
-        double[] exact = cloud.exactAt(IntStream.range(0, 2000).toArray());
-        double[] fast = new KernelTree(cloud).estimates(Workers.ALONE);
+        KernelRegression.ScaledRows scaled = KernelRegression.ScaledRows.of(
+                HouseholdSample.of(rows(study), ((HouseholdsSpec) study.specification()).terms()), 0);
+        double[] exact = scaled.exactAt(IntStream.range(0, 2000).toArray());
+        double[] fast = new KernelTree(scaled).estimates(Workers.ALONE);
         assertThat(IntStream.range(0, exact.length)
-                        .filter(row -> Math.abs(fast[row] - exact[row]) > KernelStep.MOST_ERROR)
+                        .filter(row -> Math.abs(fast[row] - exact[row]) > KernelRegression.MOST_ERROR)
                         .count())
                 .isLessThanOrEqualTo(exact.length / 100);
     }
@@ -124,9 +132,9 @@ class HouseholdsTest {
     @ParameterizedTest
     @ValueSource(ints = {5, 40})
     void theKernelStepMatchesTheDoubleLoop(int ticks) {
-        Sample sample =
-                Sample.of(rows(study("simulation.ticks=" + ticks)), TERMS).times(row -> 1 + row % 3);
-        KernelStep step = KernelStep.of(sample, 0.3, Workers.ALONE);
+        HouseholdSample sample = HouseholdSample.of(rows(study("simulation.ticks=" + ticks)), TERMS)
+                .times(row -> 1 + row % 3);
+        KernelRegression step = KernelRegression.of(sample, 0.3, Workers.ALONE);
         double[][] columns = sample.design().columns;
         double[] weights = sample.weights();
         double[] variances = Arrays.stream(columns)
@@ -150,7 +158,8 @@ class HouseholdsTest {
             }
             assertThat(step.none()[row])
                     .isCloseTo(
-                            none / all, within(sample.rows() <= KernelStep.MOST_EXACT ? 1e-12 : KernelStep.MOST_ERROR));
+                            none / all,
+                            within(sample.rows() <= KernelRegression.MOST_EXACT ? 1e-12 : KernelRegression.MOST_ERROR));
         }
     }
 
@@ -197,8 +206,8 @@ class HouseholdsTest {
                 .hasMessageContaining("0, 1 or 2");
         assertThatThrownBy(() -> Fixtures.fit(study(), changed("weight", row -> -1)))
                 .hasMessageContaining("negative");
-        assertThatThrownBy(
-                        () -> Sample.of(changed("pay_1", row -> row), new Terms(List.of(), List.of("pay"), List.of())))
+        assertThatThrownBy(() -> HouseholdSample.of(
+                        changed("pay_1", row -> row), new HouseholdTerms(List.of(), List.of("pay"), List.of())))
                 .hasMessageContaining("pay_2");
     }
 
@@ -228,17 +237,17 @@ class HouseholdsTest {
     void aColumnsEffectIsTheSlopeOfPenetration() {
         double[] point = {-0.7, 0.5, -0.9, 1.1, -0.8, 0.3, 1};
         double[] children = rows(study()).table("households").numbers("children");
-        DoubleFunction<Value> shifted = shift -> new Effects(
-                        Sample.of(changed("children", row -> children[row] + shift), TERMS),
+        DoubleFunction<Value> shifted = shift -> new SpilloverEffects(
+                        HouseholdSample.of(changed("children", row -> children[row] + shift), TERMS),
                         null,
                         point,
                         new int[0],
                         List.of())
                 .measured(Workers.ALONE);
-        double slope = (Fixtures.number(shifted.apply(1e-5), "penetration/full")
+        double derivative = (Fixtures.number(shifted.apply(1e-5), "penetration/full")
                         - Fixtures.number(shifted.apply(-1e-5), "penetration/full"))
                 / 2e-5;
-        assertThat(Fixtures.number(shifted.apply(0), "covariates/children")).isCloseTo(slope, within(1e-8));
+        assertThat(Fixtures.number(shifted.apply(0), "covariates/children")).isCloseTo(derivative, within(1e-8));
     }
 
     @Tag("slow")

@@ -21,7 +21,7 @@ class EquilibriumTest {
             @ForAll @DoubleRange(min = 0, max = 0.99) double b, @ForAll @DoubleRange(min = 0, max = 0.99) double f) {
         double value = 5;
         double travel = 1.5;
-        Equilibrium mixed = Equilibrium.of(Regime.MIXED, new Primitives(travel, b, f));
+        RegimeEquilibrium mixed = RegimeEquilibrium.of(Regime.MIXED, new LockinParameters(travel, b, f));
         double x = mixed.share();
         double p1 = mixed.prices()[0];
         double p2 = mixed.prices()[1];
@@ -37,7 +37,7 @@ class EquilibriumTest {
             v2 - (p2 + f * v2) * (1 - x),
             (x - p1 / (2 * travel * (1 - b))) / (1 - f) + f * v1 / (2 * travel * (1 - b)),
             1 - x - (p2 + f * v2) / (2 * travel),
-            Mixed.at(b, f).lead() - (u1 - u2) / (2 * travel)
+            MixedRegime.at(b, f).lead() - (u1 - u2) / (2 * travel)
         };
         assertThat(x).isStrictlyBetween(0.0, 1.0);
         assertThat(gaps).containsExactly(new double[gaps.length], within(1e-9));
@@ -46,7 +46,7 @@ class EquilibriumTest {
     @ParameterizedTest
     @CsvSource({"0.3,0.526971,0.205647,0.216892", "0.6,0.434653,0.425053,0.479202", "0.95,0.162836,0.563681,0.908017"})
     void sharesAndThresholdsAreTheKnownOnes(double f, double share, double freeAbove, double lockedBelow) {
-        assertThat(new double[] {Mixed.at(0.5, f).x(), ContractGame.freeAbove(f), ContractGame.lockedBelow(f)})
+        assertThat(new double[] {MixedRegime.at(0.5, f).x(), ContractGame.freeAbove(f), ContractGame.lockedBelow(f)})
                 .containsExactly(new double[] {share, freeAbove, lockedBelow}, within(1e-6));
     }
 
@@ -63,7 +63,7 @@ class EquilibriumTest {
             double lockedBelow = ContractGame.lockedBelow(f);
             for (int i = 0; i < 100; i++) {
                 double b = (i + 0.5) / 100;
-                List<Regime> found = new ContractGame(new Primitives(2, b, f)).equilibria();
+                List<Regime> found = new ContractGame(new LockinParameters(2, b, f)).equilibria();
                 assertThat(found.contains(Regime.FREE)).isEqualTo(b >= freeAbove);
                 assertThat(found.contains(Regime.LOCKED)).isEqualTo(b <= lockedBelow);
                 assertThat(found).doesNotContain(Regime.MIXED);
@@ -88,7 +88,8 @@ class EquilibriumTest {
 
     @Test
     void withNoForesightAtAllEveryRegimeTies() {
-        assertThat(new ContractGame(new Primitives(1.7, 0, 0)).equilibria()).isEqualTo(Regime.ALL);
+        assertThat(new ContractGame(new LockinParameters(1.7, 0, 0)).equilibria())
+                .isEqualTo(Regime.ALL);
         assertThat(new double[] {ContractGame.freeAbove(0), ContractGame.lockedBelow(0)})
                 .containsExactly(new double[2], within(1e-12));
     }
@@ -96,9 +97,9 @@ class EquilibriumTest {
     @Test
     void lockingHurtsThoseWhoBelieveLessThanAQuarterOfTheirFactor() {
         DoubleUnaryOperator gain = believed -> {
-            Primitives at = new Primitives(2, believed, 0.6);
-            return Equilibrium.of(Regime.LOCKED, at).surplus(7, 0.8)
-                    - Equilibrium.of(Regime.FREE, at).surplus(7, 0.8);
+            LockinParameters at = new LockinParameters(2, believed, 0.6);
+            return RegimeEquilibrium.of(Regime.LOCKED, at).surplus(7, 0.8)
+                    - RegimeEquilibrium.of(Regime.FREE, at).surplus(7, 0.8);
         };
         assertThat(gain.applyAsDouble(0.19)).isNegative();
         assertThat(gain.applyAsDouble(0.2)).isCloseTo(0, within(1e-12));
@@ -107,9 +108,9 @@ class EquilibriumTest {
 
     @Property(tries = 100, seed = "1")
     void theLeadRisesToOnePeakAndThenFalls(@ForAll @DoubleRange(min = 0.01, max = 0.99) double b) {
-        Mixed peak = Mixed.peak(b);
+        MixedRegime peak = MixedRegime.peak(b);
         for (int i = 0; i < 500; i++) {
-            Mixed at = Mixed.at(b, i / 500.0);
+            MixedRegime at = MixedRegime.at(b, i / 500.0);
             assertThat(at.lead()).isPositive().isLessThanOrEqualTo(peak.lead() + 1e-14);
             assertThat(at.leadByF() * (peak.f() - at.f())).isGreaterThanOrEqualTo(-1e-14);
         }

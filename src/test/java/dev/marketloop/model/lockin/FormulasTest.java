@@ -54,7 +54,7 @@ class FormulasTest {
 
     @Test
     void eachRowIsABinomialInALinearChance() {
-        Likelihood likelihood = Likelihood.of(usual(), Workers.ALONE);
+        SignupLikelihood likelihood = SignupLikelihood.of(usual(), Workers.ALONE);
         assertNear(
                 likelihood.at(POINT).value(),
                 7 * Math.log(0.6)
@@ -66,19 +66,19 @@ class FormulasTest {
                 1e-13);
         assertDerivatives(likelihood::at, POINT, 1e-7);
         assertNear(
-                Arrays.copyOf(Likelihood.coefficients(new Primitives(2.5, 0.75, 0.9)), 2),
+                Arrays.copyOf(SignupLikelihood.coefficients(new LockinParameters(2.5, 0.75, 0.9)), 2),
                 new double[] {0.2, 0.8},
                 1e-15);
     }
 
     @Test
     void theParametersScoresAreItsDerivativesByThem() {
-        Likelihood likelihood = Likelihood.of(usual(), Workers.ALONE);
+        SignupLikelihood likelihood = SignupLikelihood.of(usual(), Workers.ALONE);
         double[] point = {4, 0.3, 0.6};
         assertDerivatives(
                 at -> {
-                    Scores scores =
-                            ParameterScores.observed(likelihood, new StandardErrors(false, null), Primitives.of(at));
+                    Scores scores = ParameterScores.observed(
+                            likelihood, new StandardErrors(false, null), LockinParameters.of(at));
                     assertThat(scores.variance().data).containsExactly(scores.information().data);
                     return Curvature.unpacked(DoubleBuffer.allocate(13)
                             .put(scores.objective())
@@ -89,13 +89,13 @@ class FormulasTest {
                 point,
                 1e-6);
         // In a row of one consumer, the square of the score is the information.
-        Likelihood single =
-                Likelihood.of(rows(new double[] {2, 1, 1.5, 1, 0}, new double[] {1, 1, 1.2, 0, 1}), Workers.ALONE);
+        SignupLikelihood single = SignupLikelihood.of(
+                rows(new double[] {2, 1, 1.5, 1, 0}, new double[] {1, 1, 1.2, 0, 1}), Workers.ALONE);
         assertNear(
-                ParameterScores.observed(single, new StandardErrors(true, null), Primitives.of(point))
+                ParameterScores.observed(single, new StandardErrors(true, null), LockinParameters.of(point))
                         .variance()
                         .data,
-                ParameterScores.of(single, new StandardErrors(false, null), Primitives.of(point))
+                ParameterScores.of(single, new StandardErrors(false, null), LockinParameters.of(point))
                         .information()
                         .data,
                 1e-12);
@@ -113,27 +113,28 @@ class FormulasTest {
             {2, 1, 1, 0, 0}
         };
         Table table = rows(rows).table("signups").with("town", new Column.Integers(new int[] {1, 2, 3, 4, 5, 6, 7}));
-        Likelihood likelihood = new Likelihood(new SignupPart(Signups.of(Data.of(table)), "town").alone(Workers.ALONE));
-        Likelihood.Spread spread = likelihood.spread(POINT);
+        SignupLikelihood likelihood =
+                new SignupLikelihood(new SignupPart(Signups.of(Data.of(table)), "town").alone(Workers.ALONE));
+        SignupLikelihood.ScoreSums scoreSums = likelihood.scoreSums(POINT);
         DMatrixRMaj expected = new DMatrixRMaj(3, 3);
         Arrays.stream(rows)
                 .forEach(row -> Matrices.addOuter(
                         expected, 2, at(rows(row), POINT, false, 0).gradient()));
-        assertNear(spread.variance().data, expected.data, 1e-12);
+        assertNear(scoreSums.variance().data, expected.data, 1e-12);
         assertNear(
                 ParameterScores.of(likelihood, new StandardErrors(true, "town"), POINT, CommonOps_DDRM.identity(3))
                         .variance()
                         .data,
                 expected.data,
                 1e-12);
-        assertThat(spread.clusters()).isEqualTo(2);
-        assertThat(spread.rowsAtLimit()).isEqualTo(3);
+        assertThat(scoreSums.clusters()).isEqualTo(2);
+        assertThat(scoreSums.rowsAtLimit()).isEqualTo(3);
     }
 
     @ParameterizedTest
     @ValueSource(ints = {0, 1})
     void theRoundedKinkIsSmoothAndMeetsTheLikelihoodAtBothEnds(int taken) {
-        // The chance of the firm that nobody took is 1/2 less twice the coefficient.
+        // The probability of the firm that nobody took is 1/2 less twice the coefficient.
         Data data = rows(new double[] {0, 3 - 2 * taken, 1 + 2 * taken, 6 * taken, 6 - 6 * taken});
         assertDerivatives(point -> at(data, point, true, 0.1), new double[] {0.23}, 1e-7);
         assertNear(at(data, new double[] {0.25}, true, 0.1).value(), 6 * Math.log(1 - 0.1 / 4), 1e-12);
@@ -156,17 +157,17 @@ class FormulasTest {
         "60, 40, 100, 0"
     })
     void theMaximumIsNoLowerThanAnyPointOfAGrid(int first, int second, int farFirst, int farSecond) {
-        Likelihood likelihood = Likelihood.of(
+        SignupLikelihood likelihood = SignupLikelihood.of(
                 rows(new double[] {0, 1, 2, first, second}, new double[] {0, 1, 4, farFirst, farSecond}),
                 Workers.ALONE);
-        Optimum top = likelihood.maximise(1, null);
-        assertThat(top.ending()).isEqualTo(Optimum.Ending.CONVERGED);
+        Optimum optimum = likelihood.maximise(1, null);
+        assertThat(optimum.ending()).isEqualTo(Optimum.Ending.CONVERGED);
         assertThat(IntStream.range(0, 100)
                         .mapToDouble(
                                 i -> likelihood.at(new double[] {i / 200.0}).value())
                         .max()
                         .orElseThrow())
-                .isLessThan(likelihood.at(top.point()).value() + 1e-4);
+                .isLessThan(likelihood.at(optimum.point()).value() + 1e-4);
     }
 
     /** Both climbs are barred past 2, if at all. The one that converges has a hill at 1.5, and the other ends higher. */
@@ -185,9 +186,10 @@ class FormulasTest {
                             : new double[] {barred * x, barred, barred};
             return List.of(PartMessages.write(Curvature.unpacked(curvature)));
         };
-        Optimum top =
-                new Likelihood(parts, Likelihood.of(usual(), Workers.ALONE).census()).maximise(1, null);
-        assertThat(top.ending()).isEqualTo(Optimum.Ending.CONVERGED);
-        assertNear(top.point()[0], 1.5, 1e-6);
+        Optimum optimum = new SignupLikelihood(
+                        parts, SignupLikelihood.of(usual(), Workers.ALONE).summary())
+                .maximise(1, null);
+        assertThat(optimum.ending()).isEqualTo(Optimum.Ending.CONVERGED);
+        assertNear(optimum.point()[0], 1.5, 1e-6);
     }
 }

@@ -92,7 +92,7 @@ class LockinGameTest {
     @CsvSource({"FREE,0.5", "LOCKED,0.5", "MIXED,0.5", "LOCKED,0.1", "MIXED,0.1"})
     void whatAgentsEarnAndEnjoyIsWhatTheClosedFormsSay(Regime regime, double believed) {
         Study study = patient(regime, "parameters.discount.believed=" + believed);
-        Equilibrium closed = Equilibrium.of(regime, Primitives.of(study.parameters()));
+        RegimeEquilibrium closed = RegimeEquilibrium.of(regime, LockinParameters.of(study.parameters()));
         double[] expected = {closed.firmValues()[0], closed.firmValues()[1], closed.surplus(5, TRUE_FACTOR)};
         double[][] values = realised(study, regime);
         for (int k = 0; k < expected.length; k++) {

@@ -54,8 +54,8 @@ class SignupEstimatorTest {
     }
 
     private static double objective(Data data, double[] point) {
-        return Likelihood.of(data, Workers.ALONE)
-                .at(Likelihood.coefficients(Primitives.of(point)))
+        return SignupLikelihood.of(data, Workers.ALONE)
+                .at(SignupLikelihood.coefficients(LockinParameters.of(point)))
                 .value();
     }
 
@@ -107,8 +107,8 @@ class SignupEstimatorTest {
     @Test
     void scoresAndInformationAreTheLikelihoodsDerivatives() {
         Data data = rows(study("simulation.ticks=5"));
-        Function<double[], Scores> at =
-                point -> ParameterScores.observed(Likelihood.of(data, Workers.ALONE), PLAIN, Primitives.of(point));
+        Function<double[], Scores> at = point ->
+                ParameterScores.observed(SignupLikelihood.of(data, Workers.ALONE), PLAIN, LockinParameters.of(point));
         double step = 1e-6;
         for (double[] point : new double[][] {{1.4, 0.55, 0.9}, {2, 0.3, 0.2}}) {
             for (int k = 0; k < 3; k++) {
@@ -132,7 +132,7 @@ class SignupEstimatorTest {
         Data data = rows(study);
         Estimate estimate = Fixtures.fit(study, data);
         assertIsAMaximum(estimate, data);
-        Estimate.Point found = Fixtures.point(estimate, Primitives.FIRM);
+        Estimate.Point found = Fixtures.point(estimate, LockinParameters.FIRM);
         assertThat(found.estimate()).isCloseTo(f, within(4 * found.se())).isCloseTo(f, within(0.1));
         double[] twin = estimate.point();
         twin[2] = estimate.statistics().number("twin_discount_firm");
@@ -147,7 +147,7 @@ class SignupEstimatorTest {
         Estimate estimate = Fixtures.fit(study, data);
         assertIsAMaximum(estimate, data);
         assertThat(estimate.point()[2])
-                .isEqualTo(Mixed.peak(estimate.point()[1]).f());
+                .isEqualTo(MixedRegime.peak(estimate.point()[1]).f());
         assertThat(estimate.warnings()).anyMatch(warning -> warning.contains("near the peak"));
         assertThat(estimate.scores()).isEmpty();
     }
@@ -159,7 +159,7 @@ class SignupEstimatorTest {
         Estimate estimate = Fixtures.fit(study, tilted(rows(study), tilt));
         assertThat(estimate.status()).isEqualTo(Status.NOT_CONVERGED);
         assertThat(estimate.message()).contains(mention);
-        assertThat(estimate.names()).doesNotContain(Primitives.FIRM);
+        assertThat(estimate.names()).doesNotContain(LockinParameters.FIRM);
     }
 
     @ParameterizedTest
@@ -186,7 +186,7 @@ class SignupEstimatorTest {
         Estimate estimate = fit(override);
         assertThat(estimate.status()).isEqualTo(Status.NOT_IDENTIFIED);
         assertThat(estimate.message()).contains(mention);
-        assertThat(estimate.names()).isEqualTo(Primitives.ESTIMATED.subList(0, estimated));
+        assertThat(estimate.names()).isEqualTo(LockinParameters.ESTIMATED.subList(0, estimated));
         for (String name : estimate.names()) {
             Estimate.Point point = Fixtures.point(estimate, name);
             assertThat(point.estimate()).isCloseTo(study().parameters().get(name), within(4 * point.se()));
@@ -229,7 +229,7 @@ class SignupEstimatorTest {
                                 "simulation.interventions=[{tick: 30, set: {discount.consumer: 0.8}}]",
                                 "estimators=[{mle: {window: 25}}]"))
                         .estimate(),
-                Primitives.CONSUMER);
+                LockinParameters.CONSUMER);
         assertThat(recent.estimate()).isCloseTo(0.8, within(4 * recent.se()));
     }
 
@@ -255,7 +255,8 @@ class SignupEstimatorTest {
     @Test
     void theEstimateIsHeldAgainstTheBelievedFactor() {
         Study study = study("parameters.discount.consumer=0.9", "parameters.discount.believed=0.6");
-        assertThat(Fixtures.live(study, 1).estimates().get("mle").truth()).containsEntry(Primitives.CONSUMER, 0.6);
+        assertThat(Fixtures.live(study, 1).estimates().get("mle").truth())
+                .containsEntry(LockinParameters.CONSUMER, 0.6);
         assertThat(new MonteCarlo(study, 2, List.of(), 1)
                         .run((done, total) -> {})
                         .points()

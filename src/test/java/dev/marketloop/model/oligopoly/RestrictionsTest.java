@@ -1,7 +1,5 @@
 package dev.marketloop.model.oligopoly;
 
-import java.util.stream.IntStream;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -18,6 +16,7 @@ import dev.marketloop.table.Data;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -119,12 +118,22 @@ class RestrictionsTest {
 
     @Test
     void dummiesThatOnlyTheDataNameCanBeTied() {
-        Data data = Fixtures.changed(DATA, "offers", offers -> offers.with(
-                "kind", new Column.Labels(IntStream.range(0, offers.rows()).map(row -> row % 3).toArray(), List.of("a", "b", "c"))));
+        Data data = Fixtures.changed(
+                DATA,
+                "offers",
+                offers -> offers.with(
+                        "kind",
+                        new Column.Labels(
+                                IntStream.range(0, offers.rows())
+                                        .map(row -> row % 3)
+                                        .toArray(),
+                                List.of("a", "b", "c"))));
         String[] spec = {"spec.utility=[const, quality, kind]", "parameters={}", "questions=[]"};
         Estimate tied = fit(with("steps: 2, tie: [[utility.kind_b, utility.kind_c]]", spec), data);
-        assertThat(Fixtures.point(tied, "utility.kind_b").estimate()).isEqualTo(Fixtures.point(tied, "utility.kind_c").estimate());
-        assertThatThrownBy(() -> fit(with("hold: {utility.kind_d: 0}", spec), data)).hasMessageContaining("no parameter 'utility.kind_d'");
+        assertThat(Fixtures.point(tied, "utility.kind_b").estimate())
+                .isEqualTo(Fixtures.point(tied, "utility.kind_c").estimate());
+        assertThatThrownBy(() -> fit(with("hold: {utility.kind_d: 0}", spec), data))
+                .hasMessageContaining("no parameter 'utility.kind_d'");
     }
 
     @Test
