@@ -3,20 +3,41 @@ package dev.marketloop.demand;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.solve.FixedPoint;
 import dev.marketloop.table.Groups;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
+import org.jspecify.annotations.Nullable;
 
-/** The first-order conditions of firms that each price several products. Owners are numbered from 0, within the market. */
-public final class Bertrand {
+/** Price competition among owners of several products, for one thread. Owners are numbered from 0, within the market. */
+public final class Bertrand implements PricingGame {
     private static final double TOLERANCE = 1e-13;
     private static final double NUDGE = 1e-5;
     private static final int MEMORY = 5;
     private static final int ACCELERATED_STEPS = 200;
     private static final int MOST_STEPS = 5000;
 
-    private Bertrand() {}
+    private static final double[][] SCALES = {{0.6, 0.3, 0.15, 0.07}, {1.6, 2.5, 4, 7, 12, 25, 60}};
+
+    private final LogitDemand demand;
+    private final double[] costs;
+    private final int[] owners;
+    private final List<int[]> portfolios;
+
+    // Every owner's check begins where the solver ended, so demand there is kept.
+    private double[] lastPrices = {};
+    private @Nullable DemandAtPrices last;
+    private @Nullable ProfitScan scan;
+
+    public Bertrand(LogitDemand demand, double[] costs, int[] owners) {
+        this.demand = demand;
+        this.costs = costs;
+        this.owners = owners;
+        portfolios = Ownership.portfolios(owners);
+    }
 
     /** The markups p − c at which these prices are each owner's best; empty if some demand does not fall with its price. */
     public static Optional<double[]> markups(DemandAtPrices sales, int[] owners) {
@@ -48,24 +69,24 @@ public final class Bertrand {
     }
 
     /** Whether prices that meet the first-order conditions are a peak of every owner's profit, and not a saddle or a trough. */
-    public static boolean isLocalMaximum(LogitDemand demand, double[] costs, int[] owners, double[] prices) {
-        DemandAtPrices sales = demand.at(prices);
+    public boolean isLocalMaximum(double[] prices) {
+ DemandAtPrices sales = at(prices);
         double[] markups = Matrices.plus(prices, -1, costs);
-        return Ownership.portfolios(owners).stream()
+        return portfolios.stream()
                 .allMatch(owned -> demand.linear()
                         ? demand.curvesDown(sales, markups, owned)
-                        : curvesDown(demand, costs, prices, owned));
+                        : curvesDown(prices, owned));
     }
 
     /** For utility of any form, from differences of the exact gradient of the owner's profit. */
-    private static boolean curvesDown(LogitDemand demand, double[] costs, double[] prices, int[] owned) {
+    private boolean curvesDown( double[] prices, int[] owned) {
         DMatrixRMaj negativeHessian = new DMatrixRMaj(owned.length, owned.length);
         for (int a = 0; a < owned.length; a++) {
             double[] axis = new double[prices.length];
             double step = NUDGE * Math.max(Math.abs(prices[owned[a]]), Math.abs(costs[owned[a]]));
             axis[owned[a]] = step;
-            double[] up = gradient(demand, costs, Matrices.plus(prices, 1, axis), owned);
-            double[] down = gradient(demand, costs, Matrices.plus(prices, -1, axis), owned);
+            double[] up = gradient( Matrices.plus(prices, 1, axis), owned);
+            double[] down = gradient( Matrices.plus(prices, -1, axis), owned);
             for (int b = 0; b < owned.length; b++) {
                 negativeHessian.add(a, b, (down[b] - up[b]) / (4 * step));
                 negativeHessian.add(b, a, (down[b] - up[b]) / (4 * step));
@@ -74,7 +95,7 @@ public final class Bertrand {
         return Matrices.firstDependent(negativeHessian) < 0;
     }
 
-    private static double[] gradient(LogitDemand demand, double[] costs, double[] prices, int[] owned) {
+    private double[] gradient( double[] prices, int[] owned) {
         DemandAtPrices sales = demand.at(prices);
         double[] gradient = Matrices.pick(sales.shares(), owned);
         for (int a = 0; a < owned.length; a++) {
@@ -86,17 +107,70 @@ public final class Bertrand {
     }
 
     /** Prices that meet the first-order conditions, by Morrow and Skerlos's (2011) ζ map; empty if it does not settle. */
-    public static Optional<double[]> prices(LogitDemand demand, double[] costs, int[] owners, double[] start) {
-        return iterate(demand, costs, owners, start, true).or(() -> iterate(demand, costs, owners, start, false));
+    public Optional<double[]> localSolution(double[] start) {
+        return localSolution(start, IntStream.range(0, start.length).toArray());
+    }
+
+    @Override
+    public Optional<double[]> localSolution(double[] start, int[] free) {
+        return iterate(start, free, true).or(() -> iterate(start, free, false));
+    }
+
+    @Override
+    public List<int[]> portfolios() {
+        return portfolios;
+    }
+
+    @Override
+    public double profit(double[] prices, int[] owned) {
+        return Matrices.dot(Matrices.pick(at(prices).shares(), owned), Matrices.pick(Matrices.plus(prices, -1, costs), owned));
+    }
+
+    @Override
+    public List<double[]> otherPeaks(double[] prices, int[] owned) {
+        if (demand.singlePeaked()) {
+            return List.of();
+        }
+        if (demand.linear()) {
+            DemandAtPrices sales = at(prices);
+            if (scan == null) {
+                scan = demand.scan(sales, Matrices.plus(prices, -1, costs));
+            }
+            return scan.otherPeaks(prices, owned);
+        }
+        // Each point costs a pass through the formulas, so the owner's markups are only scaled together.
+        double today = profit(prices, owned);
+        List<double[]> peaks = new ArrayList<>();
+        for (double[] scales : SCALES) {
+            List<double[]> path = Arrays.stream(scales).mapToObj(scale -> {
+                double[] scaled = prices.clone();
+                Arrays.stream(owned).forEach(j -> scaled[j] = costs[j] + scale * (prices[j] - costs[j]));
+                return scaled;
+            }).toList();
+            peaks.addAll(ProfitScan.peaksAlong(path, today, scaled -> profit(scaled, owned), tolerance()));
+        }
+        return peaks;
+    }
+
+    private DemandAtPrices at(double[] prices) {
+        if (last == null || !Arrays.equals(prices, lastPrices)) {
+            last = demand.at(prices);
+            lastPrices = prices;
+            scan = null;
+        }
+        return last;
     }
 
     /** Without acceleration the steps are halved, which is slow but does not cycle. */
-    private static Optional<double[]> iterate(
-            LogitDemand demand, double[] costs, int[] owners, double[] start, boolean accelerated) {
+    private Optional<double[]> iterate(double[] start, int[] free, boolean accelerated) {
         double longest = Matrices.largest(Matrices.plus(start, -1, costs));
         return new FixedPoint(MEMORY, longest, 1, accelerated ? ACCELERATED_STEPS : MOST_STEPS).solve(start, prices -> {
             double[] markups = Matrices.plus(prices, -1, costs);
-            double[] step = Matrices.plus(zeta(demand.at(prices), markups, owners), -1, markups);
+            double[] zeta = zeta(at(prices), markups);
+            double[] step = new double[prices.length];
+            for (int j : free) {
+                step[j] = zeta[j] - markups[j];
+            }
             double size = Matrices.largest(step);
             if (!Double.isFinite(size)) {
                 return new FixedPoint.Failed<>();
@@ -104,13 +178,11 @@ public final class Bertrand {
             if (size <= TOLERANCE * Math.max(Matrices.largest(prices), Matrices.largest(markups))) {
                 return new FixedPoint.Solved<>(prices);
             }
-            return accelerated
-                    ? new FixedPoint.Step<>(step)
-                    : new FixedPoint.Restart<>(Matrices.plus(prices, 0.5, step));
+            return accelerated ? new FixedPoint.Step<>(step) : new FixedPoint.Restart<>(Matrices.plus(prices, 0.5, step));
         });
     }
 
-    private static double[] zeta(DemandAtPrices sales, double[] markups, int[] owners) {
+    private double[] zeta(DemandAtPrices sales, double[] markups) {
         double[] zeta = Matrices.times(-1, sales.shares());
         double[] profits = new double[markups.length];
         for (int i = 0; i < sales.factors().length; i++) {

@@ -42,6 +42,16 @@ public final class LogitDemand {
         return price.coefficients().isPresent();
     }
 
+    /** With one agent and one price coefficient, profit is concave in the owner's shares. */
+    boolean singlePeaked() {
+        return weights.length == 1 && linear();
+    }
+
+    /** For {@link #linear} demand without nests. */
+    ProfitScan scan(DemandAtPrices demand, double[] markups) {
+        return new ProfitScan(weights, Matrices.times(-1, alphas), demand.layers(), markups);
+    }
+
     /** For {@link #linear} demand, whether an owner's profit curves down in every direction of its own prices. Without random tastes it does wherever it is level. */
     boolean curvesDown(DemandAtPrices demand, double[] markups, int[] owned) {
         if (alphas.length == 1) {

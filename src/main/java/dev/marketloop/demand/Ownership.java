@@ -1,9 +1,9 @@
 package dev.marketloop.demand;
 
 import dev.marketloop.numeric.linalg.Matrices;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /** Who owns each firm or product of a market, as an array of owners' numbers. */
 public final class Ownership {
@@ -20,12 +20,22 @@ public final class Ownership {
 
     /** Each owner's products, in the order in which the owners first appear. */
     public static List<int[]> portfolios(int[] owners) {
-        return Arrays.stream(owners)
-                .distinct()
-                .mapToObj(owner -> IntStream.range(0, owners.length)
-                        .filter(j -> owners[j] == owner)
-                        .toArray())
-                .toList();
+        List<int[]> portfolios = new ArrayList<>();
+        boolean[] placed = new boolean[owners.length];
+        int[] owned = new int[owners.length];
+        for (int first = 0; first < owners.length; first++) {
+            int count = 0;
+            for (int j = first; j < owners.length && (count > 0 || !placed[first]); j++) {
+                if (owners[j] == owners[first]) {
+                    owned[count++] = j;
+                    placed[j] = true;
+                }
+            }
+            if (count > 0) {
+                portfolios.add(Arrays.copyOf(owned, count));
+            }
+        }
+        return portfolios;
     }
 
     /** The Herfindahl-Hirschman index of sales by owner, from 0 to 10,000. Owners are numbered from 0, within the market. */

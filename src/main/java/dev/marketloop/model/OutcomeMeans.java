@@ -42,7 +42,8 @@ public final class OutcomeMeans {
     public void restore(Memo memo) {
         double[] savedSums = memo.numbers("outcome sums");
         double[] savedCounts = memo.numbers("outcome counts");
-        Arrays.setAll(sums, k -> savedSums[k]);
-        Arrays.setAll(counts, k -> (long) savedCounts[k]);
+        // An earlier version of the game may have had fewer outcomes.
+        Arrays.setAll(sums, k -> k < savedSums.length ? savedSums[k] : 0);
+        Arrays.setAll(counts, k -> k < savedCounts.length ? (long) savedCounts[k] : 0);
     }
 }

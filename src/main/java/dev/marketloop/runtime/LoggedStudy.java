@@ -97,18 +97,21 @@ public final class LoggedStudy {
         return played.with(source.with("parameters", source.get("parameters").as(kept)));
     }
 
-    /** The game with the interventions that were logged, and after them those still planned. */
+    /** The game with the interventions that were logged, and after them those still planned. It may be a later version than the log's. */
     public static Playbook<?, ?, ?> playbook(Study study, Manifest manifest, List<Intervention> logged, int granted) {
         int version = study.playbook().game().version();
-        if (version != manifest.gameVersion()) {
-            throw new InputException(
-                    "run " + manifest.run(),
-                    "it was played by version " + manifest.gameVersion() + " of its game, and this is version "
-                            + version + ", whose rows differ",
-                    "Use marketloop " + manifest.productVersion()
-                            + " for this; 'replay' and 'export' work with any later one");
+        if (version < manifest.gameVersion()) {
+            throw otherVersion(manifest, version);
         }
         return Playbook.of(study.specification(), study.plan().after(logged, granted), study.parameters());
+    }
+
+    /** The refusal to play a run with a version of its game that cannot be shown to give its rows. */
+    public static InputException otherVersion(Manifest manifest, int version) {
+        return new InputException(
+                "run " + manifest.run(),
+                "it was played by version " + manifest.gameVersion() + " of its game, and this is version " + version + ", whose rows differ",
+                "Use marketloop " + manifest.productVersion() + " for this; 'replay' and 'export' work with any later one");
     }
 
     private static boolean allows(Specification specification, String name) {

@@ -1,8 +1,11 @@
 package dev.marketloop.log;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.runtime.LoggedStudy;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.marketloop.Fixtures;
@@ -179,5 +182,16 @@ public class StoredLogTest {
         assertGives(Marketloop.replay(Replay.of("v1-stream"), options), "v1/stream.json");
         assertGives(Marketloop.resume("v1-stream", List.of(), options), "v1/stream.json");
         assertGives(Marketloop.resume("v1-game", List.of("simulation.ticks=50"), options), "v1/game-longer.json");
+
+        // As if the first version of the game had given other rows than this one.
+        try (Log log = Log.open(Connection.external(Fixtures.broker().servers(), null), ClientWatcher.NONE)) {
+            StoredRun run = new StoredRun(log, "v1-game");
+            Manifest now = run.manifest();
+            assertThat(now.gameVersion()).isEqualTo(2);
+            String other = now.withStudy(LoggedStudy.of(run).with(List.of("parameters.utility.stay=1"))).study();
+            log.reopen(new Manifest(now.run(), now.created(), now.model(), other, now.seed(), now.outcomes(), 1, "", now.productVersion(), ""), 50);
+        }
+        assertThatThrownBy(() -> Followed.of(Marketloop.resume("v1-game", List.of("simulation.ticks=60"), options)).result())
+                .hasMessageContaining("version 1 of its game");
     }
 }

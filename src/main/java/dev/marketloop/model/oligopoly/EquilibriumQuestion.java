@@ -85,7 +85,11 @@ final class EquilibriumQuestion implements Question {
     @Override
     public Answer answer(Inquiry inquiry) {
         check(inquiry.parameters());
-        return Intervals.smooth(inquiry, this::solve);
+        Answer answer = Intervals.smooth(inquiry, this::solve);
+        return answer.value().at("exact").equals(new Value.Flag(true))
+                ? answer
+                : answer.withWarnings(List.of("No equilibrium in pure prices was found. These prices meet the first-order"
+                        + " conditions, but some owner gains by a large change: 'regret' is that gain, as a share of its profit."));
     }
 
     @Override
@@ -110,7 +114,7 @@ final class EquilibriumQuestion implements Question {
                     seller.base(),
                     Matrices.dot(seller.columns().numbers(), tastes) - alpha * seller.cost());
         }
-        new PriceSolver(count).solve(lineUp);
+        double regret = new PriceSolver(count).solve(lineUp);
 
         double[] prices = each(j -> sellers.get(j).cost() + lineUp.margin[j] / alpha);
         double[][] elasticities = new double[count][];
@@ -121,7 +125,9 @@ final class EquilibriumQuestion implements Question {
                 .with("profits", Value.list(each(j -> lineUp.margin[j] / alpha * lineUp.quantity(j))))
                 .with("elasticities", Value.matrix(elasticities))
                 .with("churn", 1 - Arrays.stream(each(lineUp::stayers)).sum() / attached)
-                .with("consumer_surplus", lineUp.logSum() / alpha);
+                .with("consumer_surplus", lineUp.logSum() / alpha)
+.with("exact", new Value.Flag(regret == 0))
+.with("regret", regret);
     }
 
     private double[] each(IntToDoubleFunction byFirm) {
@@ -140,7 +146,9 @@ final class EquilibriumQuestion implements Question {
                         .column("profits.*", "profit before fixed cost", MONEY_PER_TICK),
                 TableSpec.of("market", "The market")
                         .column("churn", "churn", SHARE)
-                        .column("consumer_surplus", "consumer surplus", MONEY_PER_TICK),
+                        .column("consumer_surplus", "consumer surplus", MONEY_PER_TICK)
+.column("exact", "an equilibrium", NONE)
+.column("regret", "largest gain from deviating", SHARE),
                 TableSpec.of("elasticities", "Price elasticities")
                         .by("sales of", names)
                         .by("price of", names)

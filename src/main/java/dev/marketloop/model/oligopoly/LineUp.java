@@ -1,6 +1,8 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.demand.ProfitScan;
 import dev.marketloop.numeric.Portable;
+import java.util.Arrays;
 
 /**
  * The active firms of one market, their demand (equation 2) and their first-order conditions (equation 3), with
@@ -13,6 +15,17 @@ import dev.marketloop.numeric.Portable;
 final class LineUp {
     /** Above this utility all weights are scaled down, so that their cubes stay finite. */
     private static final double RESCALE = 30;
+
+    /** Profit against logit consumers has one peak if none has log odds above this of buying at a margin of 0. */
+    private static final double ONE_PEAK_APPEAL = 5.13;
+
+    private static final double ONE_PEAK_ODDS = Portable.exp(ONE_PEAK_APPEAL);
+
+    /** So it has if all other consumers' odds at that margin sum to less than this for each loyal one. */
+    private static final double ONE_PEAK_NEWCOMERS = 6.1;
+
+    /** It also has if their log odds differ by under 4.7, and they differ by at most twice the bonus. */
+    private static final double ONE_PEAK_STAY = 2.3;
 
     int size;
     /** Each member's number among all the market's firms. */
@@ -27,7 +40,9 @@ final class LineUp {
     private final int[] owner;
     private final double[] base;
     private double unattached;
-    private double b;
+    private double stay;
+ private double b;
+ private double outside;
     private boolean merged;
 
     private final double[] a;
@@ -75,6 +90,7 @@ final class LineUp {
         size = 0;
         merged = false;
         unattached = consumers;
+ this.stay = stay;
         b = Portable.exp(stay) - 1;
     }
 
@@ -95,6 +111,64 @@ final class LineUp {
         return owner[j];
     }
 
+    int[] owners() {
+        return Arrays.copyOf(owner, size);
+    }
+
+    /** A copy with its members in this order, at these margins, and evaluated. */
+    LineUp reordered(int[] order, double[] margins) {
+        LineUp copy = new LineUp(size);
+        copy.clear(0, stay);
+        for (int j : order) {
+            copy.add(firm[j], owner[j], base[j], appeal[j]);
+            copy.margin[copy.size - 1] = margins[j];
+        }
+        copy.unattached = unattached;
+        copy.evaluate();
+        return copy;
+    }
+
+    /**
+     * Whether the profit of j's owner surely has one peak, at its rivals' prices. The bounds all follow from one fact: at a trough,
+     * the buyers' probabilities of buying have a variance of at least 1/(2μ).
+     */
+    boolean singlePeaked(int j) {
+        double rivals = outside;
+        for (int k = 0; k < size; k++) {
+            if (k != j && owner[k] == owner[j]) {
+                return b == 0;
+            }
+            rivals += k == j ? 0 : a[k];
+        }
+        if (appeal[j] + (base[j] > 0 ? Math.max(0, stay) : 0) < ONE_PEAK_APPEAL || Math.abs(stay) < ONE_PEAK_STAY) {
+            return true;
+        }
+        double weight = Portable.exp(appeal[j] - shift);
+        double newcomers = unattached / rivals;
+        for (int k = 0; k < size; k++) {
+            newcomers += k == j ? 0 : base[k] / (rivals + b * a[k]);
+        }
+        return stay > 0 && (weight * (1 + b) < ONE_PEAK_ODDS * rivals || weight * newcomers < ONE_PEAK_NEWCOMERS * base[j]);
+    }
+
+    /** Each firm's customers are one agent, and the unattached are the last. */
+    ProfitScan scan() {
+        double[] weights = Arrays.copyOf(base, size + 1);
+        weights[size] = unattached;
+        double[][] probabilities = new double[size + 1][];
+        for (int h = 0; h <= size; h++) {
+            double inverse = h < size ? inverseD[h] : inverseD0;
+            probabilities[h] = new double[size + 1];
+            for (int j = 0; j < size; j++) {
+                probabilities[h][j] = a[j] * inverse * (j == h ? 1 + b : 1);
+            }
+            probabilities[h][size] = outside * inverse;
+        }
+        double[] alphas = new double[size + 1];
+        Arrays.fill(alphas, 1);
+        return new ProfitScan(weights, alphas, probabilities, Arrays.copyOf(margin, size));
+    }
+
     /** Computes demand and the gaps at the current margins. */
     void evaluate() {
         shift = 0;
@@ -104,8 +178,9 @@ final class LineUp {
             }
         }
         double d0 = shift == 0 ? 1 : Portable.exp(-shift);
-        for (int j = 0; j < size; j++) {
-            a[j] = Portable.exp(appeal[j] - margin[j] - shift);
+        outside = d0;
+ for (int j = 0; j < size; j++) {
+ a[j] = Portable.exp(appeal[j] - margin[j] - shift);
             d0 += a[j];
         }
         inverseD0 = 1 / d0;

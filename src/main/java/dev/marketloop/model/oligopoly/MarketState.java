@@ -98,7 +98,7 @@ final class MarketState {
     }
 
     /** In the order of the model's description. */
-    double[] outcomes() {
+    double[] outcomes(boolean inexact) {
         double operating = 0;
         double sold = 0;
         double revenue = 0;
@@ -127,7 +127,8 @@ final class MarketState {
             10_000 * squares / (sold * sold),
             profit,
             logSum / primitives.alpha(),
-            (logSum - primitives.stay() * (consumers - unattached())) / primitives.alpha()
+            (logSum - primitives.stay() * (consumers - unattached())) / primitives.alpha(),
+ inexact ? 1 : 0
         };
     }
 }

@@ -231,6 +231,11 @@ final class OligopolyGame
         return openings.warnings(freeEntry);
     }
 
+        @Override
+    public int version() {
+        return 2;
+    }
+
     @Override
     public int markets() {
         return openings.markets();
@@ -287,7 +292,7 @@ final class OligopolyGame
 
     @Override
     public double[] outcomes(Market market) {
-        return market.state().outcomes();
+        return market.state().outcomes(market.board().inexact());
     }
 
     @Override

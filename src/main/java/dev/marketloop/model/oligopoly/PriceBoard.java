@@ -1,8 +1,10 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.demand.PriceEquilibrium;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 
 /**
  * What the firms of one market can work out when they set prices. All have the same information, so each equilibrium
@@ -17,6 +19,7 @@ final class PriceBoard {
     private final double[] forward;
     private boolean nashSolved;
     private boolean forwardSolved;
+ private boolean inexact;
 
     PriceBoard(MarketState market, List<Policy> policies) {
         this.market = market;
@@ -30,6 +33,12 @@ final class PriceBoard {
     synchronized void clear() {
         nashSolved = false;
         forwardSolved = false;
+        inexact = false;
+    }
+
+    /** Whether some firm asked for an equilibrium in this tick, and none was found. */
+    synchronized boolean inexact() {
+        return inexact;
     }
 
     synchronized double nash(int firm) {
@@ -55,7 +64,7 @@ final class PriceBoard {
         return forward[firm];
     }
 
-    /** The owner's best prices against its rivals' last ones. Profit can have two peaks, so both are climbed. */
+    /** The owner's best prices against its rivals' last ones. The lowest and the highest peak are climbed, and then any other. */
     synchronized double bestResponse(int firm) {
         int owner = market.owner[firm];
         double[] rivalPrices = new double[nash.length];
@@ -75,16 +84,20 @@ final class PriceBoard {
         double high = 2
                 + Math.max(0, market.primitives.stay())
                 + Math.max(0, Arrays.stream(lineUp.appeal, 0, own).max().orElseThrow());
-        double[] prices = new double[nash.length];
-        double best = Double.NEGATIVE_INFINITY;
+        double[] margins = {};
+ double best = Double.NEGATIVE_INFINITY;
         for (double start : new double[] {1, high}) {
             Arrays.fill(lineUp.margin, 0, own, start);
             solver.solveFromHere(lineUp, own);
             if (lineUp.ownerProfit(owner) > best) {
                 best = lineUp.ownerProfit(owner);
-                readPrices(market.cost, prices);
+                margins = Arrays.copyOf(lineUp.margin, lineUp.size);
             }
         }
+        LineUpGame game = new LineUpGame(lineUp, solver);
+        game.moveTo(PriceEquilibrium.bestResponse(game, margins, IntStream.range(0, own).toArray()).prices());
+        double[] prices = new double[nash.length];
+        readPrices(market.cost, prices);
         return prices[firm];
     }
 
@@ -105,8 +118,8 @@ final class PriceBoard {
     private void solve(double[] costs, double[] prices) {
         lineUp.clear(market.consumers, market.primitives.stay());
         addActive(costs, -1, 0, j -> true);
-        solver.solve(lineUp);
-        readPrices(costs, prices);
+        inexact |= solver.solve(lineUp) > 0;
+ readPrices(costs, prices);
     }
 
     private void addActive(double[] costs, int gainer, int gained, IntPredicate wanted) {

@@ -1,12 +1,14 @@
 package dev.marketloop.model.oligopoly;
 
+import dev.marketloop.demand.PriceEquilibrium;
 import dev.marketloop.model.Failure;
 import dev.marketloop.numeric.linalg.TinySolver;
 import java.util.Arrays;
 
 /**
- * Finds the price equilibrium: the limit of Morrow and Skerlos's ζ map (equation 4) from a margin of 1/α. Profit can
- * have two peaks, and Newton's method may jump between them, so it only finishes what the map has nearly done.
+ * Finds the price equilibrium: the limit of Morrow and Skerlos's ζ map (equation 4) from a margin of 1/α, checked against each
+ * owner's best response. Profit can have two peaks, and Newton's method may jump between them, so it only
+ * finishes what the map has nearly done.
  *
  * <p>It stands beside {@link dev.marketloop.demand.Bertrand} because a {@link LineUp} is evaluated in time linear in the firms, with no
  * allocation, and has the exact derivatives that the entry step needs.
@@ -33,9 +35,19 @@ final class PriceSolver {
         saved = new double[capacity];
     }
 
-    void solve(LineUp firms) {
+    /** Leaves the line-up at the equilibrium, and gives the {@link PriceEquilibrium#regret} there. */
+    double solve(LineUp firms) {
         Arrays.fill(firms.margin, 0, firms.size, 1);
         solveFromHere(firms, firms.size);
+        for (int j = 0; j < firms.size; j++) {
+            if (!firms.singlePeaked(j)) {
+                LineUpGame game = new LineUpGame(firms, this);
+                PriceEquilibrium equilibrium = PriceEquilibrium.from(game, game.margins());
+                game.moveTo(equilibrium.prices());
+                return equilibrium.regret();
+            }
+        }
+        return 0;
     }
 
     /** Solves for the first {@code free} firms from their current margins, holding the others' prices. */

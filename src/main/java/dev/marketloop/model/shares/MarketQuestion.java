@@ -2,6 +2,7 @@ package dev.marketloop.model.shares;
 
 import dev.marketloop.demand.Bertrand;
 import dev.marketloop.demand.DemandAtPrices;
+import dev.marketloop.demand.PriceEquilibrium;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Failure;
@@ -70,17 +71,14 @@ abstract class MarketQuestion implements DataQuestion {
                         + demand.trouble()));
     }
 
-    /** A warning, if some market's prices are no peak of profit. The arrays are whole columns. */
+    /** A warning, if some market's prices are not the highest peak of some owner's profit. The arrays are whole columns. */
     static List<String> saddles(
             Products products, Inquiry inquiry, String which, double[] costs, int[] owners, double[] prices) {
         List<Market> found = each(products, inquiry, inquiry.parameters(), demand -> {
                     int[] rows = demand.market.rows();
-                    return Optional.of(demand.market)
-                            .filter(market -> !Bertrand.isLocalMaximum(
-                                    demand.logit,
-                                    Matrices.pick(costs, rows),
-                                    Market.recode(owners, rows),
-                                    Matrices.pick(prices, rows)));
+                    Bertrand game = new Bertrand(demand.logit, Matrices.pick(costs, rows), Market.recode(owners, rows));
+ double[] posted = Matrices.pick(prices, rows);
+ return Optional.of(demand.market).filter(market -> !game.isLocalMaximum(posted) || !PriceEquilibrium.check(game, posted).exact());
                 })
                 .stream()
                 .flatMap(Optional::stream)
@@ -89,7 +87,7 @@ abstract class MarketQuestion implements DataQuestion {
                 ? List.of()
                 : List.of("The " + which + " prices are not an equilibrium in " + found.size() + " of "
                         + products.markets.size() + " markets, first in " + products.place(found.get(0))
-                        + ": some firm's profit is level there, but not at a peak. The price coefficient may"
+                        + ": some firm's profit is level there, but not at its highest. The price coefficient may"
                         + " vary too widely.");
     }
 

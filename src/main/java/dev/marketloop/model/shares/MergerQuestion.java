@@ -7,11 +7,11 @@ import static dev.marketloop.model.Unit.PERCENT;
 import dev.marketloop.demand.Bertrand;
 import dev.marketloop.demand.DemandAtPrices;
 import dev.marketloop.demand.Ownership;
+import dev.marketloop.demand.PriceEquilibrium;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervals;
-import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Presentation;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
@@ -24,18 +24,19 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The question {@code merger}. */
 final class MergerQuestion extends MarketQuestion {
     /**
      * One market, before and after.
      *
+     * @param start prices from which the solver reaches the new ones
      * @param pressure the margins on diverted sales that a product's owner newly counts
      * @param cut the fall in cost at which the old prices would stay
      */
     private record Change(
-            double[] costs,
-            double[] prices,
+            double[] costs, double[] start, double[] prices,
             double[] shares,
             double[] pressure,
             double[] cut,
@@ -66,7 +67,8 @@ final class MergerQuestion extends MarketQuestion {
     @Override
     Answer answer(Products products, Inquiry inquiry) {
         Deal deal = new Deal(products, keys);
-        List<Change> changes = changes(products, deal, inquiry, inquiry.parameters());
+        List<Change> changes = changes(products, deal, inquiry);
+ double[] starts = column(products, m -> changes.get(m).start());
         double[] costs = column(products, m -> changes.get(m).costs());
         double[] newCosts = IntStream.range(0, costs.length)
                 .mapToDouble(row -> costs[row] * deal.factors[row])
@@ -74,7 +76,7 @@ final class MergerQuestion extends MarketQuestion {
         return Intervals.smooth(
                         inquiry,
                         terms.substitution(),
-                        parameters -> summary(products, deal, changes(products, deal, inquiry, parameters)))
+                        parameters -> summary(products, deal, each(products, inquiry, parameters, demand -> change(products, deal, demand, starts))))
                 .withNotes(deal.notes)
                 .withNotes(
                         Double.isNaN(surplus(changes))
@@ -97,11 +99,12 @@ final class MergerQuestion extends MarketQuestion {
                         percents(products, changes))));
     }
 
-    private static List<Change> changes(Products products, Deal deal, Inquiry inquiry, Parameters parameters) {
-        return each(products, inquiry, parameters, demand -> change(products, deal, demand));
+    private static List<Change> changes(Products products, Deal deal, Inquiry inquiry) {
+ return each(products, inquiry, inquiry.parameters(), demand -> change(products, deal, demand, null));
     }
 
-    private static Change change(Products products, Deal deal, Demand demand) {
+    /** With {@code starts}, a whole column, it only follows that solution, so that an interval's slopes stay on one peak. */
+ private static Change change(Products products, Deal deal, Demand demand, double @Nullable [] starts) {
         Market market = demand.market;
         int size = market.size();
         int[] firms = Market.recode(products.firms, market.rows());
@@ -111,10 +114,14 @@ final class MergerQuestion extends MarketQuestion {
         double[] costs = Matrices.plus(market.prices(), -1, margins);
         double[] newCosts = new double[size];
         Arrays.setAll(newCosts, j -> costs[j] * deal.factors[market.rows()[j]]);
-        double[] prices = Bertrand.prices(demand.logit, newCosts, owners, market.prices())
+        Bertrand game = new Bertrand(demand.logit, newCosts, owners);
+ double[] local = game.localSolution(starts == null ? market.prices() : Matrices.pick(starts, market.rows()))
                 .orElseThrow(() -> new Failure(
                         "no prices settle in " + products.place(market) + " after the merger. " + demand.trouble()));
-        double[] pressure = new double[size];
+        // A higher peak that a firm passed over before the merger is not the merger's doing, and draws a warning instead.
+ boolean search = starts == null && PriceEquilibrium.check(new Bertrand(demand.logit, costs, firms), market.prices()).exact();
+ double[] prices = search ? PriceEquilibrium.from(game, local).prices() : local;
+ double[] pressure = new double[size];
         for (int j = 0; j < size; j++) {
             double lost = -before.jacobian(j, j);
             for (int k = 0; k < size; k++) {
@@ -125,8 +132,8 @@ final class MergerQuestion extends MarketQuestion {
         DemandAtPrices after = demand.at(prices);
         return new Change(
                 costs,
-                prices,
-                after.shares(),
+ Arrays.equals(prices, local) ? market.prices() : prices,
+ prices, after.shares(),
                 pressure,
                 Matrices.plus(margins(products, demand, before, deal.owners), -1, margins),
                 Ownership.hhi(after.shares(), owners) - Ownership.hhi(before.shares(), firms),
@@ -183,7 +190,7 @@ final class MergerQuestion extends MarketQuestion {
         }
         Products products = new Products(terms, inquiry.data().get());
         Deal deal = new Deal(products, keys);
-        List<Change> changes = changes(products, deal, inquiry, inquiry.parameters());
+        List<Change> changes = changes(products, deal, inquiry);
         List<String> kept = Stream.of(
                         Table.MARKET, Table.TICK, Products.PRODUCT, Products.FIRM, Terms.PRICE, Products.SHARE)
                 .filter(products.table::has)

@@ -3,6 +3,7 @@ package dev.marketloop.model.shares;
 import dev.marketloop.demand.Bertrand;
 import dev.marketloop.demand.DemandAtPrices;
 import dev.marketloop.demand.Ownership;
+import dev.marketloop.demand.PriceEquilibrium;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
@@ -35,6 +36,7 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
         Parameters parameters;
         Economy.Shelf shelf;
         double[] expected;
+ boolean exact;
         double[] prices;
         double[] shares;
         double[] outcomes = new double[0];
@@ -89,8 +91,12 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
     private void open(State state, int tick) {
         state.shelf = economy.draw(state.number, tick, state.parameters);
         Demand demand = demand(state);
-        state.expected = Bertrand.prices(demand.logit, state.shelf.costs(), owners(state), firstGuess(state))
+        Bertrand game = new Bertrand(demand.logit, state.shelf.costs(), owners(state));
+ double[] local = game.localSolution(firstGuess(state))
                 .orElseThrow(() -> new Failure("no prices settle. " + demand.trouble()));
+ PriceEquilibrium equilibrium = PriceEquilibrium.from(game, local);
+ state.expected = equilibrium.prices();
+ state.exact = equilibrium.exact();
     }
 
     /** Each cost, plus the margin of a small firm that faces the mean consumer. */
@@ -116,7 +122,8 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
             Arrays.stream(state.shares).sum(),
             Ownership.hhi(response.shares(), owners(state)),
             Matrices.dot(state.shares, Matrices.plus(state.prices, -1, state.shelf.costs())),
-            demand.perverse() > 0 ? Double.NaN : response.surplus()
+            demand.perverse() > 0 ? Double.NaN : response.surplus(),
+ state.exact ? 0 : 1
         };
     }
 
@@ -134,6 +141,11 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
             throw intervention.value().refuse("a merger takes two different firms, or more", "Write merge: [1, 2]");
         }
         return state -> Ownership.merge(state.owners, named);
+    }
+
+        @Override
+    public int version() {
+        return 2;
     }
 
     @Override

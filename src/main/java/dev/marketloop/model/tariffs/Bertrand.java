@@ -1,5 +1,6 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.demand.PriceEquilibrium;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
@@ -7,6 +8,7 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
@@ -24,33 +26,47 @@ record Bertrand(Demand demand, Map<String, Costs> costs, Crowd crowd, double cei
     private static final int HURRIED_ROUNDS = 150;
     private static final double MOST_HURRY = 32;
 
-    /** Morrow and Skerlos's fixed point, from the listed fees. The {@code pinned} plans keep theirs. */
-    List<Offer> solve(List<Offer> menu, Collection<String> pinned) {
+    /** {@code exact} is false if no equilibrium in pure fees was found. */
+    record Menu(List<Offer> offers, boolean exact) {}
+
+    /** From the listed fees. The {@code pinned} plans keep theirs. */
+    Menu solve(List<Offer> menu, Collection<String> pinned) {
         // Households cannot leave, so a firm with no rival has no best fee.
         if (menu.stream().map(Offer::firm).distinct().count() < 2) {
-            return menu;
+            return new Menu(menu, true);
         }
+        int[] free = IntStream.range(0, menu.size()).filter(j -> !pinned.contains(menu.get(j).plan())).toArray();
+        FeeGame game = new FeeGame(this, menu, free);
+        double[] local = game.localSolution(menu.stream().mapToDouble(Offer::fee).toArray(), free)
+                .orElseThrow(() -> new Failure(
+                        "the firms keep answering each other's fees, and find no equilibrium. Try other 'costs' or a lower 'max_fee', or use 'pricing: posted'."));
+        PriceEquilibrium equilibrium = PriceEquilibrium.from(game, local);
+        return new Menu(withFees(menu, equilibrium.prices()), equilibrium.exact());
+    }
+
+    static List<Offer> withFees(List<Offer> menu, double[] fees) {
+        return IntStream.range(0, fees.length).mapToObj(j -> menu.get(j).withFee(fees[j])).toList();
+    }
+
+    /** Morrow and Skerlos's fixed point in the {@code free} plans' fees; empty if it does not settle. */
+    Optional<double[]> localSolution(List<Offer> menu, double[] start, int[] free) {
         double scale = demand.bare().scale();
-        double[] fees = menu.stream().mapToDouble(Offer::fee).toArray();
+        double[] fees = start;
         double[] hurry = new double[fees.length];
         Arrays.fill(hurry, 1);
         double[] last = new double[fees.length];
         for (int round = 0; round < MOST_ROUNDS; round++) {
-            double[] posted = fees;
-            List<Offer> offers = IntStream.range(0, fees.length)
-                    .mapToObj(j -> menu.get(j).withFee(posted[j]))
-                    .toList();
-            double[] means = sharesAndSlopes(offers);
+            double[] means = sharesAndSlopes(withFees(menu, fees));
             double[] step = new double[fees.length];
             double gap = 0;
-            for (int j = 0; j < step.length; j++) {
-                step[j] = pinned.contains(menu.get(j).plan()) || means[j] == 0
+            for (int j : free) {
+ step[j] = means[j] == 0
                         ? 0
                         : Math.min(ceiling - fees[j], scale * means[step.length + j] / means[j]);
                 gap = Math.max(gap, Math.abs(step[j]) * Math.min(1, 100 * means[j]));
             }
             if (gap < TOLERANCE * scale) {
-                return offers;
+                return Optional.of(fees);
             }
             fees = fees.clone();
             for (int j = 0; j < step.length; j++) {
@@ -63,8 +79,7 @@ record Bertrand(Demand demand, Map<String, Costs> costs, Crowd crowd, double cei
             }
             last = step;
         }
-        throw new Failure(
-                "the firms keep answering each other's fees, and find no equilibrium. Try other 'costs' or a lower 'max_fee', or use 'pricing: posted'.");
+        return Optional.empty();
     }
 
     /** Each plan's share, and then the slope of its firm's profit in its fee. */

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +39,7 @@ final class Market {
     private List<Offer> listed;
     private @Nullable Demand demand;
     /** The terms that firms will post. It depends on the rest alone, so it is not saved. */
-    private @Nullable List<Offer> intended;
+    private Bertrand.@Nullable Menu intended;
 
     Market(Setup setup, int number) {
         this.setup = setup;
@@ -96,9 +97,9 @@ final class Market {
         if (intended == null) {
             intended = setup.equilibrium
                     ? new Bertrand(demand(), setup.costs, setup.survey(number), setup.maxFee).solve(onSale(), pinned)
-                    : onSale();
-        }
-        return intended;
+                    : new Bertrand.Menu(onSale(), true);
+}
+ return intended.offers();
     }
 
     void open(int now) {
@@ -121,7 +122,7 @@ final class Market {
             }
             sums[2 + services] += purchase.surplus();
         }
-        return Arrays.stream(sums).map(sum -> sum / purchases.size()).toArray();
+        return DoubleStream.concat(Arrays.stream(sums).map(sum -> sum / purchases.size()), DoubleStream.of(intended == null || intended.exact() ? 0 : 1)).toArray();
     }
 
     Data rows() {

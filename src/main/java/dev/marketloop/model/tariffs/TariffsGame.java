@@ -124,6 +124,11 @@ final class TariffsGame implements SimpleGame<Market> {
         return market -> names.forEach(market::enter);
     }
 
+        @Override
+    public int version() {
+        return setup.equilibrium ? 2 : 1;
+    }
+
     @Override
     public int markets() {
         return setup.markets;

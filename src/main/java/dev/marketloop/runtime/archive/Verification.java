@@ -61,6 +61,10 @@ public record Verification(
             logged.add(pair.logged());
             played.add(pair.played());
         });
+        int version = world.playbook().game().version();
+        if (difference.isPresent() && version != manifest.gameVersion()) {
+            throw LoggedStudy.otherVersion(manifest, version);
+        }
         return new Verification(
                 manifest.run(),
                 from,
@@ -111,12 +115,17 @@ public record Verification(
         boolean sameRows = Fingerprint.of(pair.logged()).equals(Fingerprint.of(pair.played()));
         return IntStream.range(0, logged.size())
                 .filter(m ->
-                        !Arrays.equals(logged.get(m).outcomes(), played.get(m).outcomes())
+                        !sameOutcomes(logged.get(m).outcomes(), played.get(m).outcomes())
                                 || !(sameRows || alone(logged.get(m)).equals(alone(played.get(m)))))
                 .mapToObj(m -> "market " + (m + 1) + " in tick " + pair.logged().number()
                         + " of the log is not what the manifest plays.")
                 .findFirst()
                 .orElse(null);
+    }
+
+    /** A later version of a game may add outcomes at the end. */
+    private static boolean sameOutcomes(double[] logged, double[] played) {
+        return Arrays.equals(logged, Arrays.copyOf(played, logged.length));
     }
 
     private static String alone(MarketTick market) {

@@ -1,5 +1,8 @@
 package dev.marketloop.runtime.source;
 
+import dev.marketloop.model.Fingerprint;
+import dev.marketloop.model.Playbook;
+import org.jspecify.annotations.Nullable;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.log.Catalogue;
@@ -111,10 +114,14 @@ public final class Resumption {
                                 .stream(),
                         grants.interventions().stream())
                 .toList();
-        World<?, ?, ?> world =
-                World.restore(LoggedStudy.playbook(study, manifest, logged, grants.highest()), snapshots.markets());
+        Playbook<?, ?, ?> playbook = LoggedStudy.playbook(study, manifest, logged, grants.highest());
+        boolean upgraded = playbook.game().version() != manifest.gameVersion();
         int firstKept = firstKept(plan, past);
-        if (here) {
+        if (upgraded && (!here || firstKept > known + 1)) {
+            throw LoggedStudy.otherVersion(manifest, playbook.game().version());
+        }
+        World<?, ?, ?> world = upgraded ? playAgain(playbook, summarised, last) : World.restore(playbook, snapshots.markets());
+        if (here && !upgraded) {
             catchUp(world, firstKept, last);
         }
 
@@ -123,7 +130,7 @@ public final class Resumption {
                         ? "The run has all its " + last
                                 + " ticks, so this gives its result again. A larger --ticks plays more."
                         : "Going on after tick " + last + ".");
-        Manifest longer = manifest.withStudy(study);
+        Manifest longer = manifest.withStudy(study).playedBy(playbook.game());
         OpenRun openRun =
                 new OpenRun(longer, plan, RunView.Shape.of(world.playbook()), log.reopen(longer, last), 1, past);
         return new GameSource.Ready(openRun, runLock, world, grants.highest(), firstKept);
@@ -203,6 +210,26 @@ public final class Resumption {
         }
         say.accept("The log has a gap, so the ticks up to " + last + " are played again from their grants.");
         return last + 1;
+    }
+
+    /**
+     * A later version of a game goes on only if it gives every row that the run has, so that no log mixes two games. The summary's
+     * fingerprint stands for the ticks up to its own, which may have been trimmed.
+     */
+    private World<?, ?, ?> playAgain(Playbook<?, ?, ?> playbook, @Nullable MarketTick summarised, int last) {
+        say.accept("An earlier version of the game played this run, so its ticks are played again to check that they are the same.");
+        World<?, ?, ?> world = new World<>(playbook);
+        Fingerprint played = new Fingerprint();
+        try (Workers workers = new Workers(options.threads())) {
+            while (summarised != null && world.tick() < summarised.tick()) {
+                played.add(world.next(workers));
+            }
+            if ((summarised != null && !played.hex().equals(RunSummary.fingerprint(summarised.rows())))
+                    || Verification.firstDifference(log, manifest.run(), world, 1, last, workers, tick -> {}).isPresent()) {
+                throw LoggedStudy.otherVersion(manifest, playbook.game().version());
+            }
+        }
+        return world;
     }
 
     /** Plays the ticks since the snapshot, which must come out as the log has them. */

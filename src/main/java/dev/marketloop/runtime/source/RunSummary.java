@@ -89,10 +89,14 @@ public final class RunSummary {
     public void restore(int savedTick, Data saved) {
         Memo memo = new Memo(saved);
         tick = savedTick;
-        fingerprint.restore(memo.words("fingerprint").get(0));
+        fingerprint.restore(fingerprint(saved));
         rows = (long) memo.number("rows");
         outcomes.restore(memo);
         interventions.addAll(interventions(saved));
+    }
+
+    static String fingerprint(Data saved) {
+        return new Memo(saved).words("fingerprint").get(0);
     }
 
     public static List<Intervention> interventions(Data saved) {
@@ -108,7 +112,7 @@ public final class RunSummary {
     public Result.Run summary(OpenRun openRun, Ending ending, OptionalLong rejected) {
         Value.Fields means = Value.fields();
 
-        for (int k = 0; openRun.manifest().simulated() && k < terms.size(); k++) {
+        for (int k = 0; k < Math.min(terms.size(), openRun.manifest().outcomes().size()); k++) {
             means = means.with(terms.get(k).name(), outcomes.means()[k]);
         }
         Playbook<?, ?, ?> game = openRun.plan().playbook();

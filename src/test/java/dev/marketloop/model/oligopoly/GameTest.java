@@ -65,7 +65,7 @@ class GameTest {
         Study study = Fixtures.oligopoly(
                 "simulation.policies={1: best-response, 2: {markup: 0.8}, 3: {forward: 0.5}}",
                 "simulation.interventions=[{tick: 5, merge: [4, 5]}, {tick: 9, bar: 2}, {tick: 12, admit: 2, set: {utility.stay: 3}}]");
-        assertThat(study.playbook().game().version()).isEqualTo(1);
+        assertThat(study.playbook().game().version()).isEqualTo(2);
         assertThat(Fixtures.fingerprint(Fixtures.play(study))).isEqualTo(PINNED);
         assertThat(Fixtures.live(study, 2).run().fingerprint()).isEqualTo(PINNED);
     }
@@ -243,7 +243,8 @@ class GameTest {
                             hhi,
                             profit,
                             surplus,
-                            surplus - 4 / 1.5 * (500 - bases[0])
+                            surplus - 4 / 1.5 * (500 - bases[0]),
+0
                         },
                         within(1e-8));
     }

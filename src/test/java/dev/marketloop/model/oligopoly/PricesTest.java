@@ -23,9 +23,12 @@ class PricesTest {
     }
 
     @Property(seed = "1", tries = 20_000, edgeCases = EdgeCasesMode.NONE)
-    void theSolverFindsTheLimitOfThePlainMapEvenWithTwoPeaks(@ForAll long seed) {
+    void theLocalSolutionIsTheLimitOfThePlainMapEvenWithTwoPeaks(@ForAll long seed) {
         PlainMarket market = PlainMarket.random(seed, 12);
-        double[] margins = solved(market).margin;
+        LineUp lineUp = market.lineUp();
+ double[] margins = lineUp.margin;
+ Arrays.fill(margins, 1);
+ new PriceSolver(market.firms()).solveFromHere(lineUp, market.firms());
         assertThat(market.zeta(margins)).containsExactly(margins, within(1e-10));
         market.limit().ifPresent(limit -> assertThat(margins).containsExactly(limit, within(1e-8)));
     }
@@ -108,7 +111,7 @@ class PricesTest {
                 Arrays.stream(members).map(j -> market.owner()[j]).toArray(),
                 market.consumers() - Arrays.stream(bases).sum(),
                 market.stay());
-        return smaller.profit(smaller.equilibrium(), market.owner()[firm]);
+        return smaller.profit(solved(smaller).margin, market.owner()[firm]);
     }
 
     @Example

@@ -128,6 +128,6 @@ class SharesGameTest {
                         "simulation.ticks=4",
                         "simulation.interventions=[{tick: 2, merge: [1, 3]}, {tick: 3, set: {cost.const: 0.4}}]"));
         assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
-                .isEqualTo("1 612b7b2a9fdaba3a0e1f7e65164488c66694ad37ebfac06fc98fc1e8f32e9eed");
+                .isEqualTo("2 612b7b2a9fdaba3a0e1f7e65164488c66694ad37ebfac06fc98fc1e8f32e9eed");
     }
 }

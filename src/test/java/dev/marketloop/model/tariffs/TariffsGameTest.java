@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.demand.PriceEquilibrium;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
@@ -39,7 +40,7 @@ class TariffsGameTest {
                 "simulation.entrants=[att, mci]",
                 "simulation.interventions=[{tick: 2, enter: att}, {tick: 3, withdraw: inc-flat}]");
         assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
-                .isEqualTo("1 d43943149d34d29ccb64fe3c6c57f4896ec873c0bc882fa5d5fa9055ca7cdff1");
+                .isEqualTo("2 58be00846e803aca509506126e68866e8a849b233d7b5c7edcb0d7b33aa5a00e");
     }
 
     @Test
@@ -189,5 +190,34 @@ class TariffsGameTest {
             }
         }
         assertThat(found).isBetween(top - 1e-3, top + 0.05);
+    }
+
+    /** From the listed fees the iteration stops where the entrant would earn more by pricing its bundle out of the market. */
+    @Test
+    void noFeeOnAGridGainsMoreThanTheRegret() {
+        Study study = Telephones.study("simulation.pricing=equilibrium", "simulation.markets=1", "simulation.entrants=[mci]");
+        TariffsSpec spec = (TariffsSpec) study.specification();
+        Setup setup = new Setup(spec, study.plan());
+        Bertrand market = new Bertrand(new Demand(spec, study.parameters()), setup.costs, setup.survey(1), setup.maxFee);
+        List<Offer> menu = setup.listed(1).stream().filter(offer -> !offer.firm().equals("mci")).toList();
+        FeeGame game = new FeeGame(market, menu, IntStream.range(0, menu.size()).toArray());
+        ToDoubleFunction<double[]> largestGain = fees -> {
+            double largest = 0;
+            for (int[] owned : game.portfolios()) {
+                double today = game.profit(fees, owned);
+                for (int j : owned) {
+                    for (double fee = 4; fee < setup.maxFee; fee *= 1.25) {
+                        double[] tried = fees.clone();
+                        tried[j] = fee;
+                        largest = Math.max(largest, game.profit(tried, owned) / today - 1);
+                    }
+                }
+            }
+            return largest;
+        };
+        double[] local = game.localSolution(menu.stream().mapToDouble(Offer::fee).toArray(), game.free()).orElseThrow();
+        PriceEquilibrium solved = PriceEquilibrium.from(game, local);
+        assertThat(largestGain.applyAsDouble(local)).isGreaterThan(0.01);
+        assertThat(largestGain.applyAsDouble(solved.prices())).isLessThan(solved.regret() + game.tolerance());
     }
 }
