@@ -70,23 +70,22 @@ public final class Bertrand implements PricingGame {
 
     /** Whether prices that meet the first-order conditions are a peak of every owner's profit, and not a saddle or a trough. */
     public boolean isLocalMaximum(double[] prices) {
- DemandAtPrices sales = at(prices);
+        DemandAtPrices sales = at(prices);
         double[] markups = Matrices.plus(prices, -1, costs);
         return portfolios.stream()
-                .allMatch(owned -> demand.linear()
-                        ? demand.curvesDown(sales, markups, owned)
-                        : curvesDown(prices, owned));
+                .allMatch(owned ->
+                        demand.linear() ? demand.curvesDown(sales, markups, owned) : curvesDown(prices, owned));
     }
 
     /** For utility of any form, from differences of the exact gradient of the owner's profit. */
-    private boolean curvesDown( double[] prices, int[] owned) {
+    private boolean curvesDown(double[] prices, int[] owned) {
         DMatrixRMaj negativeHessian = new DMatrixRMaj(owned.length, owned.length);
         for (int a = 0; a < owned.length; a++) {
             double[] axis = new double[prices.length];
             double step = NUDGE * Math.max(Math.abs(prices[owned[a]]), Math.abs(costs[owned[a]]));
             axis[owned[a]] = step;
-            double[] up = gradient( Matrices.plus(prices, 1, axis), owned);
-            double[] down = gradient( Matrices.plus(prices, -1, axis), owned);
+            double[] up = gradient(Matrices.plus(prices, 1, axis), owned);
+            double[] down = gradient(Matrices.plus(prices, -1, axis), owned);
             for (int b = 0; b < owned.length; b++) {
                 negativeHessian.add(a, b, (down[b] - up[b]) / (4 * step));
                 negativeHessian.add(b, a, (down[b] - up[b]) / (4 * step));
@@ -95,7 +94,7 @@ public final class Bertrand implements PricingGame {
         return Matrices.firstDependent(negativeHessian) < 0;
     }
 
-    private double[] gradient( double[] prices, int[] owned) {
+    private double[] gradient(double[] prices, int[] owned) {
         DemandAtPrices sales = demand.at(prices);
         double[] gradient = Matrices.pick(sales.shares(), owned);
         for (int a = 0; a < owned.length; a++) {
@@ -123,7 +122,8 @@ public final class Bertrand implements PricingGame {
 
     @Override
     public double profit(double[] prices, int[] owned) {
-        return Matrices.dot(Matrices.pick(at(prices).shares(), owned), Matrices.pick(Matrices.plus(prices, -1, costs), owned));
+        return Matrices.dot(
+                Matrices.pick(at(prices).shares(), owned), Matrices.pick(Matrices.plus(prices, -1, costs), owned));
     }
 
     @Override
@@ -142,11 +142,13 @@ public final class Bertrand implements PricingGame {
         double today = profit(prices, owned);
         List<double[]> peaks = new ArrayList<>();
         for (double[] scales : SCALES) {
-            List<double[]> path = Arrays.stream(scales).mapToObj(scale -> {
-                double[] scaled = prices.clone();
-                Arrays.stream(owned).forEach(j -> scaled[j] = costs[j] + scale * (prices[j] - costs[j]));
-                return scaled;
-            }).toList();
+            List<double[]> path = Arrays.stream(scales)
+                    .mapToObj(scale -> {
+                        double[] scaled = prices.clone();
+                        Arrays.stream(owned).forEach(j -> scaled[j] = costs[j] + scale * (prices[j] - costs[j]));
+                        return scaled;
+                    })
+                    .toList();
             peaks.addAll(ProfitScan.peaksAlong(path, today, scaled -> profit(scaled, owned), tolerance()));
         }
         return peaks;
@@ -178,7 +180,9 @@ public final class Bertrand implements PricingGame {
             if (size <= TOLERANCE * Math.max(Matrices.largest(prices), Matrices.largest(markups))) {
                 return new FixedPoint.Solved<>(prices);
             }
-            return accelerated ? new FixedPoint.Step<>(step) : new FixedPoint.Restart<>(Matrices.plus(prices, 0.5, step));
+            return accelerated
+                    ? new FixedPoint.Step<>(step)
+                    : new FixedPoint.Restart<>(Matrices.plus(prices, 0.5, step));
         });
     }
 

@@ -41,7 +41,8 @@ public record PriceEquilibrium(double[] prices, double regret) {
         int[] all = game.portfolios().stream().flatMapToInt(Arrays::stream).toArray();
         for (int idle = 0; idle < PATIENCE && !best.exact() && !starts.isEmpty(); idle++) {
             double[] next = game.localSolution(starts.pop(), all).orElse(local);
-            if (seen.stream().allMatch(old -> Matrices.largest(Matrices.plus(next, -1, old)) > SAME * Matrices.largest(old))) {
+            if (seen.stream()
+                    .allMatch(old -> Matrices.largest(Matrices.plus(next, -1, old)) > SAME * Matrices.largest(old))) {
                 seen.add(next);
                 PriceEquilibrium checked = check(game, next, starts);
                 if (checked.regret < best.regret) {
@@ -69,7 +70,8 @@ public record PriceEquilibrium(double[] prices, double regret) {
         }
         gaining.sort(Comparator.comparingDouble(BestResponse::gain));
         gaining.forEach(response -> starts.push(response.prices()));
-        return new PriceEquilibrium(local, gaining.isEmpty() ? 0 : gaining.get(gaining.size() - 1).gain());
+        return new PriceEquilibrium(
+                local, gaining.isEmpty() ? 0 : gaining.get(gaining.size() - 1).gain());
     }
 
     /** From prices that meet this owner's first-order conditions. They come back, with no gain, if no other peak is higher. */

@@ -32,7 +32,8 @@ public final class ProfitScan {
     private final double[] firstFactors;
     private final double[] elsewhere;
 
-    // By agent: its odds of buying one of the moving products, and what the owner then earns over what it would otherwise.
+    // By agent: its odds of buying one of the moving products, and what the owner then earns over what it would
+    // otherwise.
     private final double[] startOdds;
     private final double[] premiums;
 
@@ -53,7 +54,8 @@ public final class ProfitScan {
         firstStep = STEP / Matrices.largest(alphas);
         firstFactors = new double[weights.length];
         for (int i = 0; i < weights.length; i++) {
-            firstFactors[i] = i > 0 && alphas[i] == alphas[i - 1] ? firstFactors[i - 1] : Portable.exp(-alphas[i] * firstStep);
+            firstFactors[i] =
+                    i > 0 && alphas[i] == alphas[i - 1] ? firstFactors[i - 1] : Portable.exp(-alphas[i] * firstStep);
         }
         elsewhere = new double[weights.length];
         startOdds = new double[weights.length];
@@ -72,7 +74,8 @@ public final class ProfitScan {
     }
 
     /** For demand of any form: the points of a path away from today's prices at which profit has risen again, and then stops rising. */
-    public static List<double[]> peaksAlong(List<double[]> path, double today, ToDoubleFunction<double[]> profit, double tolerance) {
+    public static List<double[]> peaksAlong(
+            List<double[]> path, double today, ToDoubleFunction<double[]> profit, double tolerance) {
         double[] profits = path.stream().mapToDouble(profit).toArray();
         return IntStream.range(0, profits.length)
                 .filter(k -> profits[k] > (k == 0 ? today : profits[k - 1]) + tolerance * Math.abs(today)
@@ -154,7 +157,9 @@ public final class ProfitScan {
                 slope += own;
                 if (alphas[i] > 0) {
                     // At its peak an agent yields odds/α, which is also its premium less 1/α.
-                    bound += own > 0 ? weights[i] * (sign > 0 ? odds[i] / alphas[i] : premium - 1 / alphas[i]) : bought * Math.max(0, premium);
+                    bound += own > 0
+                            ? weights[i] * (sign > 0 ? odds[i] / alphas[i] : premium - 1 / alphas[i])
+                            : bought * Math.max(0, premium);
                     anyRising |= own > 0;
                     sales += bought;
                     sensitivity += bought * alphas[i];

@@ -110,8 +110,10 @@ public final class LoggedStudy {
     public static InputException otherVersion(Manifest manifest, int version) {
         return new InputException(
                 "run " + manifest.run(),
-                "it was played by version " + manifest.gameVersion() + " of its game, and this is version " + version + ", whose rows differ",
-                "Use marketloop " + manifest.productVersion() + " for this; 'replay' and 'export' work with any later one");
+                "it was played by version " + manifest.gameVersion() + " of its game, and this is version " + version
+                        + ", whose rows differ",
+                "Use marketloop " + manifest.productVersion()
+                        + " for this; 'replay' and 'export' work with any later one");
     }
 
     private static boolean allows(Specification specification, String name) {

@@ -49,14 +49,23 @@ class PriceEquilibriumTest {
         for (int seed = 0; seed < 150; seed++) {
             Random random = new Random(seed * 7919L);
             double few = random.nextDouble(0.005, 0.15);
-            PriceUtility utility = new PriceUtility.Linear(new double[] {-2, -1, -random.nextDouble(0.04, 0.3)}, new double[3]);
-            double[][] mu = Stream.generate(() -> random.doubles(3, -1, 1).toArray()).limit(3).toArray(double[][]::new);
-            LogitDemand demand = new LogitDemand(random.doubles(3, 0, 3).toArray(), new double[] {0.5, 0.5 - few, few}, mu, linear ? utility : new Opaque(utility), null);
+            PriceUtility utility =
+                    new PriceUtility.Linear(new double[] {-2, -1, -random.nextDouble(0.04, 0.3)}, new double[3]);
+            double[][] mu = Stream.generate(() -> random.doubles(3, -1, 1).toArray())
+                    .limit(3)
+                    .toArray(double[][]::new);
+            LogitDemand demand = new LogitDemand(
+                    random.doubles(3, 0, 3).toArray(),
+                    new double[] {0.5, 0.5 - few, few},
+                    mu,
+                    linear ? utility : new Opaque(utility),
+                    null);
             Bertrand game = new Bertrand(demand, new double[] {1, 1, 1}, owners);
             double[] local = game.localSolution(new double[] {2, 2, 2}).orElseThrow();
             PriceEquilibrium found = PriceEquilibrium.from(game, local);
             double onGrid = game.portfolios().stream()
-                    .mapToDouble(owned -> bestOnGrid(game, found.prices(), owned, 0) / game.profit(found.prices(), owned) - 1)
+                    .mapToDouble(owned ->
+                            bestOnGrid(game, found.prices(), owned, 0) / game.profit(found.prices(), owned) - 1)
                     .max()
                     .orElseThrow();
             assertThat(onGrid).as("seed " + seed).isBetween(found.regret() - 0.03, found.regret() + 1e-8);

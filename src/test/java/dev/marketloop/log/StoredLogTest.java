@@ -4,8 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.marketloop.log.codec.Manifest;
-import dev.marketloop.runtime.LoggedStudy;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.marketloop.Fixtures;
@@ -14,8 +12,10 @@ import dev.marketloop.Marketloop;
 import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.log.broker.Connection;
 import dev.marketloop.log.broker.RunTopics;
+import dev.marketloop.log.codec.Manifest;
 import dev.marketloop.log.codec.Topic;
 import dev.marketloop.runtime.LiveRun;
+import dev.marketloop.runtime.LoggedStudy;
 import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
@@ -188,10 +188,24 @@ public class StoredLogTest {
             StoredRun run = new StoredRun(log, "v1-game");
             Manifest now = run.manifest();
             assertThat(now.gameVersion()).isEqualTo(2);
-            String other = now.withStudy(LoggedStudy.of(run).with(List.of("parameters.utility.stay=1"))).study();
-            log.reopen(new Manifest(now.run(), now.created(), now.model(), other, now.seed(), now.outcomes(), 1, "", now.productVersion(), ""), 50);
+            String other = now.withStudy(LoggedStudy.of(run).with(List.of("parameters.utility.stay=1")))
+                    .study();
+            log.reopen(
+                    new Manifest(
+                            now.run(),
+                            now.created(),
+                            now.model(),
+                            other,
+                            now.seed(),
+                            now.outcomes(),
+                            1,
+                            "",
+                            now.productVersion(),
+                            ""),
+                    50);
         }
-        assertThatThrownBy(() -> Followed.of(Marketloop.resume("v1-game", List.of("simulation.ticks=60"), options)).result())
+        assertThatThrownBy(() -> Followed.of(Marketloop.resume("v1-game", List.of("simulation.ticks=60"), options))
+                        .result())
                 .hasMessageContaining("version 1 of its game");
     }
 }

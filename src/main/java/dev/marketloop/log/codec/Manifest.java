@@ -57,7 +57,8 @@ public record Manifest(
 
     /** For a run that this version of its game goes on with. */
     public Manifest playedBy(Game<?, ?, ?> game) {
-        return new Manifest(run, created, model, study, seed, outcomes, game.version(), topic, productVersion, javaVersion);
+        return new Manifest(
+                run, created, model, study, seed, outcomes, game.version(), topic, productVersion, javaVersion);
     }
 
     /** With a study that is written in this version's terms. */

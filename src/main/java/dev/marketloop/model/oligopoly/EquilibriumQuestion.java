@@ -88,8 +88,10 @@ final class EquilibriumQuestion implements Question {
         Answer answer = Intervals.smooth(inquiry, this::solve);
         return answer.value().at("exact").equals(new Value.Flag(true))
                 ? answer
-                : answer.withWarnings(List.of("No equilibrium in pure prices was found. These prices meet the first-order"
-                        + " conditions, but some owner gains by a large change: 'regret' is that gain, as a share of its profit."));
+                : answer.withWarnings(
+                        List.of(
+                                "No equilibrium in pure prices was found. These prices meet the first-order"
+                                        + " conditions, but some owner gains by a large change: 'regret' is that gain, as a share of its profit."));
     }
 
     @Override
@@ -126,8 +128,8 @@ final class EquilibriumQuestion implements Question {
                 .with("elasticities", Value.matrix(elasticities))
                 .with("churn", 1 - Arrays.stream(each(lineUp::stayers)).sum() / attached)
                 .with("consumer_surplus", lineUp.logSum() / alpha)
-.with("exact", new Value.Flag(regret == 0))
-.with("regret", regret);
+                .with("exact", new Value.Flag(regret == 0))
+                .with("regret", regret);
     }
 
     private double[] each(IntToDoubleFunction byFirm) {
@@ -147,8 +149,8 @@ final class EquilibriumQuestion implements Question {
                 TableSpec.of("market", "The market")
                         .column("churn", "churn", SHARE)
                         .column("consumer_surplus", "consumer surplus", MONEY_PER_TICK)
-.column("exact", "an equilibrium", NONE)
-.column("regret", "largest gain from deviating", SHARE),
+                        .column("exact", "an equilibrium", NONE)
+                        .column("regret", "largest gain from deviating", SHARE),
                 TableSpec.of("elasticities", "Price elasticities")
                         .by("sales of", names)
                         .by("price of", names)

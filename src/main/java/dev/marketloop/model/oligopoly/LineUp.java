@@ -41,8 +41,8 @@ final class LineUp {
     private final double[] base;
     private double unattached;
     private double stay;
- private double b;
- private double outside;
+    private double b;
+    private double outside;
     private boolean merged;
 
     private final double[] a;
@@ -90,7 +90,7 @@ final class LineUp {
         size = 0;
         merged = false;
         unattached = consumers;
- this.stay = stay;
+        this.stay = stay;
         b = Portable.exp(stay) - 1;
     }
 
@@ -148,7 +148,8 @@ final class LineUp {
         for (int k = 0; k < size; k++) {
             newcomers += k == j ? 0 : base[k] / (rivals + b * a[k]);
         }
-        return stay > 0 && (weight * (1 + b) < ONE_PEAK_ODDS * rivals || weight * newcomers < ONE_PEAK_NEWCOMERS * base[j]);
+        return stay > 0
+                && (weight * (1 + b) < ONE_PEAK_ODDS * rivals || weight * newcomers < ONE_PEAK_NEWCOMERS * base[j]);
     }
 
     /** Each firm's customers are one agent, and the unattached are the last. */
@@ -179,8 +180,8 @@ final class LineUp {
         }
         double d0 = shift == 0 ? 1 : Portable.exp(-shift);
         outside = d0;
- for (int j = 0; j < size; j++) {
- a[j] = Portable.exp(appeal[j] - margin[j] - shift);
+        for (int j = 0; j < size; j++) {
+            a[j] = Portable.exp(appeal[j] - margin[j] - shift);
             d0 += a[j];
         }
         inverseD0 = 1 / d0;

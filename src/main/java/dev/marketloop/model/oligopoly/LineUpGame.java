@@ -49,7 +49,9 @@ final class LineUpGame implements PricingGame {
 
     @Override
     public Optional<double[]> localSolution(double[] start, int[] free) {
-        int[] order = IntStream.concat(Arrays.stream(free), IntStream.range(0, firms.size)).distinct().toArray();
+        int[] order = IntStream.concat(Arrays.stream(free), IntStream.range(0, firms.size))
+                .distinct()
+                .toArray();
         LineUp trial = firms.reordered(order, start);
         try {
             solver.solveFromHere(trial, free.length);

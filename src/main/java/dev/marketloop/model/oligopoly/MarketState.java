@@ -128,7 +128,7 @@ final class MarketState {
             profit,
             logSum / primitives.alpha(),
             (logSum - primitives.stay() * (consumers - unattached())) / primitives.alpha(),
- inexact ? 1 : 0
+            inexact ? 1 : 0
         };
     }
 }

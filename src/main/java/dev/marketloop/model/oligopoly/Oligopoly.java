@@ -102,7 +102,10 @@ public final class Oligopoly implements Model, Model.Adopting {
                             "the market's total, reading utility.stay as a pleasure in staying"),
                     Term.outcome(
                             "consumer_surplus_net", Unit.MONEY_PER_TICK, "the same, reading it as a cost of leaving"),
-Term.outcome("no_equilibrium", Unit.SHARE, "the share of market-ticks for which no equilibrium in pure prices was found"))
+                    Term.outcome(
+                            "no_equilibrium",
+                            Unit.SHARE,
+                            "the share of market-ticks for which no equilibrium in pure prices was found"))
             .estimators(
                     Term.of(
                             "structural",

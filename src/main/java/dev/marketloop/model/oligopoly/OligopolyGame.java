@@ -231,7 +231,7 @@ final class OligopolyGame
         return openings.warnings(freeEntry);
     }
 
-        @Override
+    @Override
     public int version() {
         return 2;
     }

@@ -19,7 +19,7 @@ final class PriceBoard {
     private final double[] forward;
     private boolean nashSolved;
     private boolean forwardSolved;
- private boolean inexact;
+    private boolean inexact;
 
     PriceBoard(MarketState market, List<Policy> policies) {
         this.market = market;
@@ -85,7 +85,7 @@ final class PriceBoard {
                 + Math.max(0, market.primitives.stay())
                 + Math.max(0, Arrays.stream(lineUp.appeal, 0, own).max().orElseThrow());
         double[] margins = {};
- double best = Double.NEGATIVE_INFINITY;
+        double best = Double.NEGATIVE_INFINITY;
         for (double start : new double[] {1, high}) {
             Arrays.fill(lineUp.margin, 0, own, start);
             solver.solveFromHere(lineUp, own);
@@ -95,7 +95,9 @@ final class PriceBoard {
             }
         }
         LineUpGame game = new LineUpGame(lineUp, solver);
-        game.moveTo(PriceEquilibrium.bestResponse(game, margins, IntStream.range(0, own).toArray()).prices());
+        game.moveTo(PriceEquilibrium.bestResponse(
+                        game, margins, IntStream.range(0, own).toArray())
+                .prices());
         double[] prices = new double[nash.length];
         readPrices(market.cost, prices);
         return prices[firm];
@@ -119,7 +121,7 @@ final class PriceBoard {
         lineUp.clear(market.consumers, market.primitives.stay());
         addActive(costs, -1, 0, j -> true);
         inexact |= solver.solve(lineUp) > 0;
- readPrices(costs, prices);
+        readPrices(costs, prices);
     }
 
     private void addActive(double[] costs, int gainer, int gained, IntPredicate wanted) {

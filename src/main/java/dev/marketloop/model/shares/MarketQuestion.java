@@ -77,8 +77,10 @@ abstract class MarketQuestion implements DataQuestion {
         List<Market> found = each(products, inquiry, inquiry.parameters(), demand -> {
                     int[] rows = demand.market.rows();
                     Bertrand game = new Bertrand(demand.logit, Matrices.pick(costs, rows), Market.recode(owners, rows));
- double[] posted = Matrices.pick(prices, rows);
- return Optional.of(demand.market).filter(market -> !game.isLocalMaximum(posted) || !PriceEquilibrium.check(game, posted).exact());
+                    double[] posted = Matrices.pick(prices, rows);
+                    return Optional.of(demand.market)
+                            .filter(market -> !game.isLocalMaximum(posted)
+                                    || !PriceEquilibrium.check(game, posted).exact());
                 })
                 .stream()
                 .flatMap(Optional::stream)

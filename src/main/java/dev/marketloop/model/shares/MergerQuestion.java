@@ -36,7 +36,9 @@ final class MergerQuestion extends MarketQuestion {
      * @param cut the fall in cost at which the old prices would stay
      */
     private record Change(
-            double[] costs, double[] start, double[] prices,
+            double[] costs,
+            double[] start,
+            double[] prices,
             double[] shares,
             double[] pressure,
             double[] cut,
@@ -68,7 +70,7 @@ final class MergerQuestion extends MarketQuestion {
     Answer answer(Products products, Inquiry inquiry) {
         Deal deal = new Deal(products, keys);
         List<Change> changes = changes(products, deal, inquiry);
- double[] starts = column(products, m -> changes.get(m).start());
+        double[] starts = column(products, m -> changes.get(m).start());
         double[] costs = column(products, m -> changes.get(m).costs());
         double[] newCosts = IntStream.range(0, costs.length)
                 .mapToDouble(row -> costs[row] * deal.factors[row])
@@ -76,7 +78,10 @@ final class MergerQuestion extends MarketQuestion {
         return Intervals.smooth(
                         inquiry,
                         terms.substitution(),
-                        parameters -> summary(products, deal, each(products, inquiry, parameters, demand -> change(products, deal, demand, starts))))
+                        parameters -> summary(
+                                products,
+                                deal,
+                                each(products, inquiry, parameters, demand -> change(products, deal, demand, starts))))
                 .withNotes(deal.notes)
                 .withNotes(
                         Double.isNaN(surplus(changes))
@@ -100,11 +105,11 @@ final class MergerQuestion extends MarketQuestion {
     }
 
     private static List<Change> changes(Products products, Deal deal, Inquiry inquiry) {
- return each(products, inquiry, inquiry.parameters(), demand -> change(products, deal, demand, null));
+        return each(products, inquiry, inquiry.parameters(), demand -> change(products, deal, demand, null));
     }
 
     /** With {@code starts}, a whole column, it only follows that solution, so that an interval's slopes stay on one peak. */
- private static Change change(Products products, Deal deal, Demand demand, double @Nullable [] starts) {
+    private static Change change(Products products, Deal deal, Demand demand, double @Nullable [] starts) {
         Market market = demand.market;
         int size = market.size();
         int[] firms = Market.recode(products.firms, market.rows());
@@ -115,13 +120,16 @@ final class MergerQuestion extends MarketQuestion {
         double[] newCosts = new double[size];
         Arrays.setAll(newCosts, j -> costs[j] * deal.factors[market.rows()[j]]);
         Bertrand game = new Bertrand(demand.logit, newCosts, owners);
- double[] local = game.localSolution(starts == null ? market.prices() : Matrices.pick(starts, market.rows()))
+        double[] local = game.localSolution(starts == null ? market.prices() : Matrices.pick(starts, market.rows()))
                 .orElseThrow(() -> new Failure(
                         "no prices settle in " + products.place(market) + " after the merger. " + demand.trouble()));
-        // A higher peak that a firm passed over before the merger is not the merger's doing, and draws a warning instead.
- boolean search = starts == null && PriceEquilibrium.check(new Bertrand(demand.logit, costs, firms), market.prices()).exact();
- double[] prices = search ? PriceEquilibrium.from(game, local).prices() : local;
- double[] pressure = new double[size];
+        // A higher peak that a firm passed over before the merger is not the merger's doing, and draws a warning
+        // instead.
+        boolean search = starts == null
+                && PriceEquilibrium.check(new Bertrand(demand.logit, costs, firms), market.prices())
+                        .exact();
+        double[] prices = search ? PriceEquilibrium.from(game, local).prices() : local;
+        double[] pressure = new double[size];
         for (int j = 0; j < size; j++) {
             double lost = -before.jacobian(j, j);
             for (int k = 0; k < size; k++) {
@@ -132,8 +140,9 @@ final class MergerQuestion extends MarketQuestion {
         DemandAtPrices after = demand.at(prices);
         return new Change(
                 costs,
- Arrays.equals(prices, local) ? market.prices() : prices,
- prices, after.shares(),
+                Arrays.equals(prices, local) ? market.prices() : prices,
+                prices,
+                after.shares(),
                 pressure,
                 Matrices.plus(margins(products, demand, before, deal.owners), -1, margins),
                 Ownership.hhi(after.shares(), owners) - Ownership.hhi(before.shares(), firms),

@@ -83,8 +83,11 @@ public final class Shares implements Model {
                             "consumer_surplus",
                             Unit.MONEY.per("consumer").per("tick"),
                             "in money, per consumer; none if some consumers like higher prices, or have no one price coefficient"),
-Term.outcome("no_equilibrium", Unit.SHARE, "the share of market-ticks for which no equilibrium in pure prices was found"))
-.estimators(Term.of(
+                    Term.outcome(
+                            "no_equilibrium",
+                            Unit.SHARE,
+                            "the share of market-ticks for which no equilibrium in pure prices was found"))
+            .estimators(Term.of(
                     "gmm",
                     "inverts the shares for δ, and makes ξ orthogonal to the instruments",
                     ParameterLayout.keys("se", "steps", "starts")))

@@ -36,7 +36,7 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
         Parameters parameters;
         Economy.Shelf shelf;
         double[] expected;
- boolean exact;
+        boolean exact;
         double[] prices;
         double[] shares;
         double[] outcomes = new double[0];
@@ -92,11 +92,11 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
         state.shelf = economy.draw(state.number, tick, state.parameters);
         Demand demand = demand(state);
         Bertrand game = new Bertrand(demand.logit, state.shelf.costs(), owners(state));
- double[] local = game.localSolution(firstGuess(state))
+        double[] local = game.localSolution(firstGuess(state))
                 .orElseThrow(() -> new Failure("no prices settle. " + demand.trouble()));
- PriceEquilibrium equilibrium = PriceEquilibrium.from(game, local);
- state.expected = equilibrium.prices();
- state.exact = equilibrium.exact();
+        PriceEquilibrium equilibrium = PriceEquilibrium.from(game, local);
+        state.expected = equilibrium.prices();
+        state.exact = equilibrium.exact();
     }
 
     /** Each cost, plus the margin of a small firm that faces the mean consumer. */
@@ -123,7 +123,7 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
             Ownership.hhi(response.shares(), owners(state)),
             Matrices.dot(state.shares, Matrices.plus(state.prices, -1, state.shelf.costs())),
             demand.perverse() > 0 ? Double.NaN : response.surplus(),
- state.exact ? 0 : 1
+            state.exact ? 0 : 1
         };
     }
 
@@ -143,7 +143,7 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
         return state -> Ownership.merge(state.owners, named);
     }
 
-        @Override
+    @Override
     public int version() {
         return 2;
     }

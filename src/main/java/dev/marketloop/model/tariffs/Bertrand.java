@@ -35,17 +35,23 @@ record Bertrand(Demand demand, Map<String, Costs> costs, Crowd crowd, double cei
         if (menu.stream().map(Offer::firm).distinct().count() < 2) {
             return new Menu(menu, true);
         }
-        int[] free = IntStream.range(0, menu.size()).filter(j -> !pinned.contains(menu.get(j).plan())).toArray();
+        int[] free = IntStream.range(0, menu.size())
+                .filter(j -> !pinned.contains(menu.get(j).plan()))
+                .toArray();
         FeeGame game = new FeeGame(this, menu, free);
-        double[] local = game.localSolution(menu.stream().mapToDouble(Offer::fee).toArray(), free)
-                .orElseThrow(() -> new Failure(
-                        "the firms keep answering each other's fees, and find no equilibrium. Try other 'costs' or a lower 'max_fee', or use 'pricing: posted'."));
+        double[] local = game.localSolution(
+                        menu.stream().mapToDouble(Offer::fee).toArray(), free)
+                .orElseThrow(
+                        () -> new Failure(
+                                "the firms keep answering each other's fees, and find no equilibrium. Try other 'costs' or a lower 'max_fee', or use 'pricing: posted'."));
         PriceEquilibrium equilibrium = PriceEquilibrium.from(game, local);
         return new Menu(withFees(menu, equilibrium.prices()), equilibrium.exact());
     }
 
     static List<Offer> withFees(List<Offer> menu, double[] fees) {
-        return IntStream.range(0, fees.length).mapToObj(j -> menu.get(j).withFee(fees[j])).toList();
+        return IntStream.range(0, fees.length)
+                .mapToObj(j -> menu.get(j).withFee(fees[j]))
+                .toList();
     }
 
     /** Morrow and Skerlos's fixed point in the {@code free} plans' fees; empty if it does not settle. */
@@ -60,9 +66,7 @@ record Bertrand(Demand demand, Map<String, Costs> costs, Crowd crowd, double cei
             double[] step = new double[fees.length];
             double gap = 0;
             for (int j : free) {
- step[j] = means[j] == 0
-                        ? 0
-                        : Math.min(ceiling - fees[j], scale * means[step.length + j] / means[j]);
+                step[j] = means[j] == 0 ? 0 : Math.min(ceiling - fees[j], scale * means[step.length + j] / means[j]);
                 gap = Math.max(gap, Math.abs(step[j]) * Math.min(1, 100 * means[j]));
             }
             if (gap < TOLERANCE * scale) {

@@ -27,7 +27,10 @@ record FeeGame(Bertrand market, List<Offer> menu, int[] free) implements Pricing
     @Override
     public List<int[]> portfolios() {
         List<String> firms = menu.stream().map(Offer::firm).toList();
-        return Ownership.portfolios(Arrays.stream(free).map(j -> firms.indexOf(firms.get(j))).toArray()).stream()
+        return Ownership.portfolios(Arrays.stream(free)
+                        .map(j -> firms.indexOf(firms.get(j)))
+                        .toArray())
+                .stream()
                 .map(places -> Arrays.stream(places).map(place -> free[place]).toArray())
                 .toList();
     }
@@ -54,8 +57,11 @@ record FeeGame(Bertrand market, List<Offer> menu, int[] free) implements Pricing
                 List<double[]> path = new ArrayList<>();
                 double[] last = fees;
                 while (true) {
- double[] next = last.clone();
- double stride = sign * Math.max(1.5 * market.demand().bare().scale(), STRIDE * Matrices.largest(Matrices.pick(last, moving)));
+                    double[] next = last.clone();
+                    double stride = sign
+                            * Math.max(
+                                    1.5 * market.demand().bare().scale(),
+                                    STRIDE * Matrices.largest(Matrices.pick(last, moving)));
                     for (int j : moving) {
                         next[j] = Math.max(Math.min(0, fees[j]), Math.min(market.ceiling(), last[j] + stride));
                     }
@@ -80,9 +86,12 @@ record FeeGame(Bertrand market, List<Offer> menu, int[] free) implements Pricing
     private double profit(double[] fees, int[] owned, Crowd crowd, Fineness fineness) {
         List<Offer> offers = Bertrand.withFees(menu, fees);
         String firm = menu.get(owned[0]).firm();
-        Map<String, Costs> costs = Map.of(firm, Objects.requireNonNull(market.costs().get(firm)));
+        Map<String, Costs> costs =
+                Map.of(firm, Objects.requireNonNull(market.costs().get(firm)));
         return crowd.mean(Workers.ALONE, Progress.NONE, member -> new double[] {
-            Arrays.stream(Takings.of(market.demand().chooser(member.segment(), offers), costs, fineness).profits()).sum()
+            Arrays.stream(Takings.of(market.demand().chooser(member.segment(), offers), costs, fineness)
+                            .profits())
+                    .sum()
         })[0];
     }
 }

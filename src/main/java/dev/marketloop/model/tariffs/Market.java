@@ -98,8 +98,8 @@ final class Market {
             intended = setup.equilibrium
                     ? new Bertrand(demand(), setup.costs, setup.survey(number), setup.maxFee).solve(onSale(), pinned)
                     : new Bertrand.Menu(onSale(), true);
-}
- return intended.offers();
+        }
+        return intended.offers();
     }
 
     void open(int now) {
@@ -122,7 +122,10 @@ final class Market {
             }
             sums[2 + services] += purchase.surplus();
         }
-        return DoubleStream.concat(Arrays.stream(sums).map(sum -> sum / purchases.size()), DoubleStream.of(intended == null || intended.exact() ? 0 : 1)).toArray();
+        return DoubleStream.concat(
+                        Arrays.stream(sums).map(sum -> sum / purchases.size()),
+                        DoubleStream.of(intended == null || intended.exact() ? 0 : 1))
+                .toArray();
     }
 
     Data rows() {

@@ -32,8 +32,11 @@ public final class Tariffs implements Model {
                 "consumer_surplus",
                 Unit.MONEY.per("household").per("tick"),
                 "the mean utility in money, against unlimited use for nothing; only its changes mean anything"));
-        outcomes.add(Term.outcome("no_equilibrium", Unit.SHARE, "the share of market-ticks for which no equilibrium in pure prices was found"));
- return Description.of(
+        outcomes.add(Term.outcome(
+                "no_equilibrium",
+                Unit.SHARE,
+                "the share of market-ticks for which no equilibrium in pure prices was found"));
+        return Description.of(
                         "tariffs",
                         "plan choice and usage; what entry is worth to households, and which menu earns most")
                 .spec(

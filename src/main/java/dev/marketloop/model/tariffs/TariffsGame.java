@@ -124,7 +124,7 @@ final class TariffsGame implements SimpleGame<Market> {
         return market -> names.forEach(market::enter);
     }
 
-        @Override
+    @Override
     public int version() {
         return setup.equilibrium ? 2 : 1;
     }

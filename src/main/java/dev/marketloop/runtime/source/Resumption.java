@@ -1,8 +1,5 @@
 package dev.marketloop.runtime.source;
 
-import dev.marketloop.model.Fingerprint;
-import dev.marketloop.model.Playbook;
-import org.jspecify.annotations.Nullable;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.log.Catalogue;
@@ -10,10 +7,12 @@ import dev.marketloop.log.Log;
 import dev.marketloop.log.StoredRun;
 import dev.marketloop.log.codec.Manifest;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Fingerprint;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.MarketTick;
 import dev.marketloop.model.Plan;
+import dev.marketloop.model.Playbook;
 import dev.marketloop.model.World;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
@@ -29,6 +28,7 @@ import java.util.OptionalInt;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Finds where a run's log ends, and brings its markets to that tick from their last snapshot. */
 public final class Resumption {
@@ -120,7 +120,8 @@ public final class Resumption {
         if (upgraded && (!here || firstKept > known + 1)) {
             throw LoggedStudy.otherVersion(manifest, playbook.game().version());
         }
-        World<?, ?, ?> world = upgraded ? playAgain(playbook, summarised, last) : World.restore(playbook, snapshots.markets());
+        World<?, ?, ?> world =
+                upgraded ? playAgain(playbook, summarised, last) : World.restore(playbook, snapshots.markets());
         if (here && !upgraded) {
             catchUp(world, firstKept, last);
         }
@@ -217,7 +218,8 @@ public final class Resumption {
      * fingerprint stands for the ticks up to its own, which may have been trimmed.
      */
     private World<?, ?, ?> playAgain(Playbook<?, ?, ?> playbook, @Nullable MarketTick summarised, int last) {
-        say.accept("An earlier version of the game played this run, so its ticks are played again to check that they are the same.");
+        say.accept(
+                "An earlier version of the game played this run, so its ticks are played again to check that they are the same.");
         World<?, ?, ?> world = new World<>(playbook);
         Fingerprint played = new Fingerprint();
         try (Workers workers = new Workers(options.threads())) {
@@ -225,7 +227,8 @@ public final class Resumption {
                 played.add(world.next(workers));
             }
             if ((summarised != null && !played.hex().equals(RunSummary.fingerprint(summarised.rows())))
-                    || Verification.firstDifference(log, manifest.run(), world, 1, last, workers, tick -> {}).isPresent()) {
+                    || Verification.firstDifference(log, manifest.run(), world, 1, last, workers, tick -> {})
+                            .isPresent()) {
                 throw LoggedStudy.otherVersion(manifest, playbook.game().version());
             }
         }

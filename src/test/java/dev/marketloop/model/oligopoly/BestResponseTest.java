@@ -27,7 +27,8 @@ class BestResponseTest {
         for (int j : owned) {
             profit += margins[j] * odds[j] * market.unattached() / total;
             for (int h = 0; h < odds.length; h++) {
-                profit += margins[j] * odds[j] * (h == j ? 1 + bonus : 1) * market.base()[h] / (total + bonus * odds[h]);
+                profit +=
+                        margins[j] * odds[j] * (h == j ? 1 + bonus : 1) * market.base()[h] / (total + bonus * odds[h]);
             }
         }
         return profit;
@@ -47,7 +48,8 @@ class BestResponseTest {
 
     private static double regretOnGrid(PlainMarket market, double[] margins) {
         return Ownership.portfolios(market.owner()).stream()
-                .mapToDouble(owned -> bestOnGrid(market, margins.clone(), owned, 0) / profit(market, margins, owned) - 1)
+                .mapToDouble(
+                        owned -> bestOnGrid(market, margins.clone(), owned, 0) / profit(market, margins, owned) - 1)
                 .max()
                 .orElseThrow();
     }
@@ -73,8 +75,14 @@ class BestResponseTest {
             if (!Arrays.equals(local.margin, checked.margin)) {
                 LineUpGame game = new LineUpGame(local, solver);
                 double[] margins = game.margins();
-                assertThat(game.portfolios()).as("seed " + seed).anyMatch(owned ->
-                        profit(market, PriceEquilibrium.bestResponse(game, margins, owned).prices(), owned) > profit(market, margins, owned));
+                assertThat(game.portfolios())
+                        .as("seed " + seed)
+                        .anyMatch(owned -> profit(
+                                        market,
+                                        PriceEquilibrium.bestResponse(game, margins, owned)
+                                                .prices(),
+                                        owned)
+                                > profit(market, margins, owned));
                 moved++;
             }
             inexact += regret > 0 ? 1 : 0;

@@ -244,7 +244,7 @@ class GameTest {
                             profit,
                             surplus,
                             surplus - 4 / 1.5 * (500 - bases[0]),
-0
+                            0
                         },
                         within(1e-8));
     }

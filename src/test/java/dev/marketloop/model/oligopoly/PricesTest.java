@@ -26,9 +26,9 @@ class PricesTest {
     void theLocalSolutionIsTheLimitOfThePlainMapEvenWithTwoPeaks(@ForAll long seed) {
         PlainMarket market = PlainMarket.random(seed, 12);
         LineUp lineUp = market.lineUp();
- double[] margins = lineUp.margin;
- Arrays.fill(margins, 1);
- new PriceSolver(market.firms()).solveFromHere(lineUp, market.firms());
+        double[] margins = lineUp.margin;
+        Arrays.fill(margins, 1);
+        new PriceSolver(market.firms()).solveFromHere(lineUp, market.firms());
         assertThat(market.zeta(margins)).containsExactly(margins, within(1e-10));
         market.limit().ifPresent(limit -> assertThat(margins).containsExactly(limit, within(1e-8)));
     }

@@ -106,7 +106,7 @@ class PriceFormsTest {
                 .containsExactly(Matrices.plus(market.prices(), -1, costs), within(1e-9));
         int[] owners = {0, 0, 1};
         Bertrand game = new Bertrand(demand.logit, costs, owners);
- double[] best = game.localSolution(market.prices()).orElseThrow();
+        double[] best = game.localSolution(market.prices()).orElseThrow();
         assertThat(game.isLocalMaximum(best)).isTrue();
         double[] steps = {0.5, 0.8, 0.95, 0.999, 1, 1.001, 1.05, 1.3, 2};
         for (double first : steps) {

@@ -195,11 +195,15 @@ class TariffsGameTest {
     /** From the listed fees the iteration stops where the entrant would earn more by pricing its bundle out of the market. */
     @Test
     void noFeeOnAGridGainsMoreThanTheRegret() {
-        Study study = Telephones.study("simulation.pricing=equilibrium", "simulation.markets=1", "simulation.entrants=[mci]");
+        Study study =
+                Telephones.study("simulation.pricing=equilibrium", "simulation.markets=1", "simulation.entrants=[mci]");
         TariffsSpec spec = (TariffsSpec) study.specification();
         Setup setup = new Setup(spec, study.plan());
-        Bertrand market = new Bertrand(new Demand(spec, study.parameters()), setup.costs, setup.survey(1), setup.maxFee);
-        List<Offer> menu = setup.listed(1).stream().filter(offer -> !offer.firm().equals("mci")).toList();
+        Bertrand market =
+                new Bertrand(new Demand(spec, study.parameters()), setup.costs, setup.survey(1), setup.maxFee);
+        List<Offer> menu = setup.listed(1).stream()
+                .filter(offer -> !offer.firm().equals("mci"))
+                .toList();
         FeeGame game = new FeeGame(market, menu, IntStream.range(0, menu.size()).toArray());
         ToDoubleFunction<double[]> largestGain = fees -> {
             double largest = 0;
@@ -215,7 +219,9 @@ class TariffsGameTest {
             }
             return largest;
         };
-        double[] local = game.localSolution(menu.stream().mapToDouble(Offer::fee).toArray(), game.free()).orElseThrow();
+        double[] local = game.localSolution(
+                        menu.stream().mapToDouble(Offer::fee).toArray(), game.free())
+                .orElseThrow();
         PriceEquilibrium solved = PriceEquilibrium.from(game, local);
         assertThat(largestGain.applyAsDouble(local)).isGreaterThan(0.01);
         assertThat(largestGain.applyAsDouble(solved.prices())).isLessThan(solved.regret() + game.tolerance());
