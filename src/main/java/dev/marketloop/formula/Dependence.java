@@ -30,8 +30,10 @@ public final class Dependence {
     private final Formulas formulas;
     private final String source;
 
-    /** By order of derivative, the steps that compute it. Each order may read the columns of those below. */
-    private final List<List<Step>> steps = List.of(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+    /** The formulas of the columns that move, and those of their derivatives, in order. */
+    private final List<Step> values = new ArrayList<>();
+
+    private final List<Step> slopes = new ArrayList<>();
 
     /** By the canonical name of each column that moves, its derivative. */
     private final Map<String, Node> derivatives = new HashMap<>();
@@ -42,18 +44,16 @@ public final class Dependence {
         this.formulas = formulas;
         this.source = source;
         derivatives.put(formulas.canonical(source), Derivative.ONE);
-        Derivative derivative =
-                new Derivative(column -> derivatives.getOrDefault(formulas.canonical(column), Derivative.ZERO));
+        Derivative derivative = new Derivative(this::derivativeOf);
         for (Step step : needed(columns)) {
             if (step.formula.columns().stream().anyMatch(this::moves)) {
-                steps.get(0).add(step);
+                values.add(step);
                 if (!linear(step.formula.root())) {
                     nonlinear.add(formulas.canonical(step.name));
                 }
-                differentiate(step, 1, derivative);
+                differentiate(step, derivative);
             }
         }
-        steps.get(1).forEach(step -> differentiate(step, 2, derivative));
     }
 
     /** The formulas behind these columns, short of the source, each reading and writing the values that it had in its turn. */
@@ -85,11 +85,11 @@ public final class Dependence {
         return needed;
     }
 
-    private void differentiate(Step step, int order, Derivative derivative) {
+    private void differentiate(Step step, Derivative derivative) {
         Node slope = derivative.of(step.formula.root());
         String name = "(d " + step.name + ")";
         if (slope instanceof Call) {
-            steps.get(order).add(new Step(name, Expression.of(step.formula.setting(), slope)));
+            slopes.add(new Step(name, Expression.of(step.formula.setting(), slope)));
         }
         derivatives.put(formulas.canonical(step.name), slope instanceof Call ? new Name(name) : slope);
     }
@@ -133,19 +133,19 @@ public final class Dependence {
     }
 
     /** The table with these values of the source, and with the columns that follow it computed again. */
-    public Table at(Table table, double[] values) {
-        return computed(formulas.put(table, source, new Column.Reals(values)), 0);
+    public Table at(Table table, double[] numbers) {
+        return computed(formulas.put(table, source, new Column.Reals(numbers)), values);
     }
 
     /** The same with one label, or one number, in every row. */
     public Table at(Table table, String cell) {
         double[] numbers = new double[table.rows()];
         Arrays.fill(numbers, Decimals.parse(cell));
-        Column values = Double.isNaN(Decimals.parse(cell))
+        Column cells = Double.isNaN(Decimals.parse(cell))
                         || (table.has(source) && table.column(source) instanceof Column.Labels)
                 ? new Column.Labels(new int[table.rows()], List.of(cell))
                 : new Column.Reals(numbers);
-        return computed(formulas.put(table, source, values), 0);
+        return computed(formulas.put(table, source, cells), values);
     }
 
     /** The source's labels, with the base first; none if it holds numbers. */
@@ -157,10 +157,10 @@ public final class Dependence {
 
     /** The {@link #derivatives}, refusing a row that has none. */
     public double[][] finiteDerivatives(Table table, List<String> columns) {
-        double[][] slopes = derivatives(table, columns);
-        for (int k = 0; k < slopes.length; k++) {
-            for (int row = 0; row < slopes[k].length; row++) {
-                if (!Double.isFinite(slopes[k][row])) {
+        double[][] all = derivatives(table, columns);
+        for (int k = 0; k < all.length; k++) {
+            for (int row = 0; row < all[k].length; row++) {
+                if (!Double.isFinite(all[k][row])) {
                     throw table.refuse(
                             row,
                             Spelling.quote(columns.get(k)) + " has no derivative in " + Spelling.quote(source)
@@ -169,37 +169,26 @@ public final class Dependence {
                 }
             }
         }
-        return slopes;
+        return all;
     }
 
     /** By column and row, the derivative in the source at the table's values. It is NaN where there is none. */
     public double[][] derivatives(Table table, List<String> columns) {
-        return derivatives(computed(table, 1), columns, 1);
+        Evaluation evaluation = new Evaluation(computed(table, slopes), "derive");
+        return columns.stream()
+                .map(column -> IntStream.range(0, table.rows())
+                        .mapToDouble(evaluation.numbers(derivativeOf(column)))
+                        .toArray())
+                .toArray(double[][]::new);
     }
 
-    public double[][] secondDerivatives(Table table, List<String> columns) {
-        return derivatives(computed(computed(table, 1), 2), columns, 2);
+    private Node derivativeOf(String column) {
+        return derivatives.getOrDefault(formulas.canonical(column), Derivative.ZERO);
     }
 
-    private double[][] derivatives(Table table, List<String> columns, int order) {
-        double[][] values = new double[columns.size()][];
-        for (int k = 0; k < values.length; k++) {
-            Node node = new Name(columns.get(k));
-            for (int taken = 0; taken < order; taken++) {
-                node = node instanceof Name name
-                        ? derivatives.getOrDefault(formulas.canonical(name.column()), Derivative.ZERO)
-                        : Derivative.ZERO;
-            }
-            values[k] = IntStream.range(0, table.rows())
-                    .mapToDouble(new Evaluation(table, "derive").numbers(node))
-                    .toArray();
-        }
-        return values;
-    }
-
-    private Table computed(Table table, int order) {
+    private Table computed(Table table, List<Step> steps) {
         Table changed = table;
-        for (Step step : steps.get(order)) {
+        for (Step step : steps) {
             changed = formulas.put(changed, step.name, step.formula.on(changed));
         }
         return changed;

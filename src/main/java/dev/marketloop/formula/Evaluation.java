@@ -10,7 +10,6 @@ import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
-import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;
 import java.util.ArrayList;
@@ -78,12 +77,9 @@ final class Evaluation {
         }
         Values values = values(root);
         IntStream rows = IntStream.range(0, table.rows());
-        if (!values.textual) {
-            return new Column.Reals(rows.mapToDouble(values.number).toArray());
-        }
-        Ids labels = new Ids();
-        return new Column.Labels(
-                rows.map(row -> labels.code(values.text.apply(row))).toArray(), labels.labels());
+        return values.textual
+                ? Column.Labels.of(rows.mapToObj(values.text))
+                : new Column.Reals(rows.mapToDouble(values.number).toArray());
     }
 
     private Values values(Node node) {

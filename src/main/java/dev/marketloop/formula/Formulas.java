@@ -47,6 +47,19 @@ public record Formulas(List<Definition> definitions, Map<String, String> roles, 
         return new Formulas(definitions, roles, others);
     }
 
+    /** With these levels under every name of their columns, as a study may name a role or its header. */
+    public Formulas declaring(Levels declared) {
+        Levels all = declared;
+        for (String column : declared.byColumn().keySet()) {
+            for (Map.Entry<String, String> role : roles.entrySet()) {
+                if (same(role.getKey(), column)) {
+                    all = all.with(role.getKey(), declared.of(column)).with(role.getValue(), declared.of(column));
+                }
+            }
+        }
+        return with(all);
+    }
+
     /** The form that all of a column's names share, whatever their letter case, spacing or alias. */
     public String canonical(String column) {
         String plain = Table.plain(column);

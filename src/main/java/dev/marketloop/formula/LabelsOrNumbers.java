@@ -14,17 +14,23 @@ import java.util.stream.IntStream;
 
 /** Tells a column of labels from one of numbers. Numbers with a stray word or a unit are refused, and never become dummies. */
 final class LabelsOrNumbers {
-    /** Classes such as 18-24, 65+ or <18, which hold digits and are yet no numbers. */
-    private static final Pattern BAND = Pattern.compile(
-            "[^\\p{L}\\d-]*\\d[\\d.,]* ?[-\\u2013] ?[^\\p{L}-]+|\\d[\\d.,]*\\+|[<>\\u2264\\u2265]=? ?[^\\p{L}]+");
+    /** Classes such as 18-24, $65+, <18 or the (0, 5] of R's and pandas' cut, which hold digits and are yet no numbers. */
+    private static final Pattern BAND = Pattern.compile(String.join(
+            "|",
+            "[^\\p{L}\\d-]*\\d[\\d.,]*[%\\p{Sc}]? ?[-\\u2013] ?[^\\p{L}-]+",
+            "\\p{Sc}?\\d[\\d.,]*%? ?\\+",
+            "[<>\\u2264\\u2265]=? ?[^\\p{L}]+",
+            "\\([^,]+,[^,]+]|\\[[^,]+,[^,]+[)\\]]"));
 
     /** Digits with no letter, as in 12, $9.50 or 1,200. */
     private static final Pattern DIGITS = Pattern.compile("[^\\p{L}\\p{Nd}]*+\\p{Nd}[^\\p{L}]*+([eE]-?\\d++)?");
 
     private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d(-\\d\\d)?");
     private static final String AMOUNT = "[-+\\u2212]?\\d[\\d.,' ]*";
+
+    /** An amount and its unit. Ordinals and codes such as 2nd, 4G, 1A or 4WD are none. */
     private static final Pattern WITH_UNIT = Pattern.compile("(?:\\p{Sc}?" + AMOUNT
-            + "(?!(?:st|nd|rd|th)\\b)(\\p{L}[\\p{L}/.\\u00b2\\u00b3]*)|(EUR|USD|GBP|CHF|JPY|CNY|CAD|AUD|INR|BRL|SEK|NOK|DKK|PLN|Rs\\.?|kr\\.?|\\p{L}{1,2}\\p{Sc}) ?"
+            + "(?!(?:st|nd|rd|th|WD|[A-J])\\b)(\\p{L}[\\p{L}/.\\u00b2\\u00b3]*)|(EUR|USD|GBP|CHF|JPY|CNY|CAD|AUD|INR|BRL|SEK|NOK|DKK|PLN|Rs\\.?|kr\\.?|\\p{L}{1,2}\\p{Sc}) ?"
             + AMOUNT + ")");
 
     private LabelsOrNumbers() {}

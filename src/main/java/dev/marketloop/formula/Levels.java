@@ -4,6 +4,7 @@ import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
@@ -64,15 +65,16 @@ public record Levels(Map<String, List<String>> byColumn, boolean moreToCome) {
 
     /** The study's {@code levels}. */
     public static Levels parse(Setting setting) {
-        Map<String, List<String>> byColumn = new LinkedHashMap<>();
-        setting.entries().forEach((column, labels) -> {
-            List<String> names = labels.listed().names();
+        Levels levels = NONE;
+        for (Map.Entry<String, Setting> column : setting.entries().entrySet()) {
+            List<String> names = column.getValue().listed().names();
             if (names.isEmpty() || names.contains("")) {
-                throw labels.refuse("it needs labels", "List them with the base first, as in [plain, berry]");
+                throw column.getValue()
+                        .refuse("it needs labels", "List them with the base first, as in [plain, berry]");
             }
-            byColumn.put(column, names);
-        });
-        return new Levels(Collections.unmodifiableMap(byColumn));
+            levels = levels.with(column.getKey(), names);
+        }
+        return levels;
     }
 
     /** The levels that {@link #asTable} saved. */
@@ -93,12 +95,10 @@ public record Levels(Map<String, List<String>> byColumn, boolean moreToCome) {
             columns.addAll(Collections.nCopies(own.size(), column));
             labels.addAll(own);
         });
-        return new Table(TABLE, List.of("column", "label"), List.of(texts(columns), texts(labels)));
-    }
-
-    private static Column texts(List<String> cells) {
-        Ids ids = new Ids();
-        return new Column.Labels(cells.stream().mapToInt(ids::code).toArray(), ids.labels());
+        return new Table(
+                TABLE,
+                List.of("column", "label"),
+                List.of(Column.Labels.of(columns.stream()), Column.Labels.of(labels.stream())));
     }
 
     /** Refuses a label in these cells that the column does not have here. */
@@ -144,12 +144,13 @@ public record Levels(Map<String, List<String>> byColumn, boolean moreToCome) {
      * There are none for a column of numbers that is not declared.
      */
     public List<String> find(String column, List<Cells> parts) {
-        List<String> declared = of(column);
-        if (declared.isEmpty() && parts.stream().noneMatch(LabelsOrNumbers::holdsLabels)) {
+        if (of(column).isEmpty() && parts.stream().noneMatch(LabelsOrNumbers::holdsLabels)) {
             return List.of();
         }
         Set<String> found = new LinkedHashSet<>();
         parts.forEach(cells -> found.addAll(present(cells)));
+        List<String> declared =
+                of(column).stream().map(label -> spelling(label, found)).toList();
         if (moreToCome) {
             // Stand-ins for the labels of later rows, so that these rows can be checked.
             found.addAll(declared);
@@ -172,6 +173,16 @@ public record Levels(Map<String, List<String>> byColumn, boolean moreToCome) {
         return Stream.concat(declared.stream().filter(found::contains), sorted(found).stream())
                 .distinct()
                 .toList();
+    }
+
+    /** A file's 2.0 and TRUE are read as 2 and 1, so a declared label may be found as another spelling of its number. */
+    private static String spelling(String label, Set<String> found) {
+        return found.contains(label)
+                ? label
+                : found.stream()
+                        .filter(other -> Amounts.parse(other) == Amounts.parse(label))
+                        .findFirst()
+                        .orElse(label);
     }
 
     /** The labels in the rows that count, in order of first appearance. An empty cell is none. */

@@ -5,9 +5,11 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Model;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
+import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -53,12 +55,9 @@ public record EstimatorChoice(
         Term used = Term.find(known, options.get("use").given() ? options.get("use") : item.as(name));
         options.allow(Stream.concat(Term.names(OPTIONS).stream(), used.keys().stream())
                 .toList());
-        return new Entry(
-                name,
-                item,
-                options,
-                used,
-                new SpecBinder(model, study.get("spec").overlaid(options.get("spec")), study, formulas));
+        SpecBinder binder = new SpecBinder(model, study.get("spec").overlaid(options.get("spec")), study, formulas);
+        SpecBinder.refuseUnused(options.get("spec").get("levels"), binder.sources(), formulas);
+        return new Entry(name, item, options, used, binder);
     }
 
     static EstimatorChoice parse(Entry entry, Model model, Preparation preparation) {
@@ -117,6 +116,16 @@ public record EstimatorChoice(
     /** The model's own estimator, for what does not depend on rows. Those go to the {@link #fitter}. */
     public Estimator estimator() {
         return fitter.declared().estimator();
+    }
+
+    /** Its spec for the labels in these rows, refusing a parameter of the study that is no dummy of theirs. */
+    public StudyEstimator.Bound boundTo(Data rows, Parameters parameters) {
+        StudyEstimator.Bound bound = fitter.boundTo(fitter.levelsIn(rows));
+        // The parameters are named for the study's spec, so they need not suit another.
+        if (!setting.isMap() || !setting.get(name).get("spec").given()) {
+            bound.binding().specification().allow(parameters);
+        }
+        return bound;
     }
 
     /** Whether it drops its rows and is renewed. A {@link #condensed} one is not, as its fits stay exact. */

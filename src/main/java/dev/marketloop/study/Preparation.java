@@ -48,8 +48,7 @@ record Preparation(
         List<Formulas.Definition> derived = new ArrayList<>();
         entries.forEach(
                 (name, formula) -> derived.add(new Formulas.Definition(name, Expression.parse(formula), false)));
-        Formulas formulas =
-                new Formulas(List.copyOf(derived), Roles.byHeader(study, model), Levels.parse(study.get("levels")));
+        Formulas formulas = new Formulas(List.copyOf(derived), Roles.byHeader(study, model), Levels.NONE);
         for (int k = 0; k < derived.size(); k++) {
             checkName(formulas, k, study);
         }

@@ -42,7 +42,7 @@ final class SpecBinder {
     SpecBinder(Model model, Setting spec, Setting study, Formulas formulas) {
         this.model = model;
         this.spec = spec.allow(keys(model));
-        this.formulas = formulas.with(Levels.parse(study.get(LEVELS).overlaid(spec.get(LEVELS))));
+        this.formulas = formulas.declaring(Levels.parse(study.get(LEVELS).overlaid(spec.get(LEVELS))));
         parameters = Parameters.parse(study.get("parameters"));
         Specification given = model.specify(spec);
         lists = given instanceof TermLists terms ? terms.termLists() : List.of();

@@ -108,14 +108,18 @@ public record Study(
     /** This study with these labels declared, so that its game and its manifest have them without the files. */
     @API(status = API.Status.INTERNAL)
     public Study withLevels(Levels levels) {
-        Setting declared = source.get("levels");
+        Setting spec = source.get("spec");
+        boolean inSpec = spec.get("levels").given();
+        Setting declared = (inSpec ? spec : source).get("levels");
         for (Map.Entry<String, List<String>> column : levels.byColumn().entrySet()) {
             Setting slot = declared.get(column.getKey());
             declared = declared.with(
                     column.getKey(),
                     slot.as(column.getValue().stream().map(slot::as).toList()));
         }
-        return levels.equals(Levels.NONE) ? this : with(source.with("levels", declared));
+        return levels.equals(Levels.NONE)
+                ? this
+                : with(inSpec ? source.with("spec", spec.with("levels", declared)) : source.with("levels", declared));
     }
 
     /** This study, with the tables that {@code simulation.start: data} begins from. */
@@ -145,6 +149,7 @@ public record Study(
 
     @API(status = API.Status.INTERNAL)
     public Playbook<?, ?, ?> playbook() {
+        specification.allow(parameters);
         return Playbook.of(specification, plan, parameters);
     }
 }

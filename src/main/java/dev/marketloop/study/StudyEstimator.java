@@ -104,7 +104,7 @@ public final class StudyEstimator {
         try {
             ready = ready(rows, null);
         } catch (Levels.TooFew e) {
-            if (rows.tables().stream().anyMatch(table -> table.source().isPresent())) {
+            if (!fromLog(rows)) {
                 throw e;
             }
             return Estimate.none(Status.WAITING, String.valueOf(e.getMessage()), 0);
@@ -136,8 +136,21 @@ public final class StudyEstimator {
 
     /** Refuses broken tables as {@link #fit} would. */
     public void check(Data rows) {
-        Ready ready = ready(rows, null);
+        Ready ready;
+        try {
+            ready = ready(rows, null);
+        } catch (Levels.TooFew e) {
+            if (!fromLog(rows)) {
+                throw e;
+            }
+            ready = forPart().ready(rows, null);
+        }
         ready.bound.estimator.check(ready.data);
+    }
+
+    /** Such rows have no file, and later ticks may bring the labels that they lack. */
+    private static boolean fromLog(Data rows) {
+        return rows.tables().stream().allMatch(table -> table.source().isEmpty());
     }
 
     /** One to check some of the rows, such as a stream's tick, whose text columns may get their other labels later. */

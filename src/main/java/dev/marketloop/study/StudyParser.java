@@ -61,11 +61,11 @@ final class StudyParser {
         Description description = specification.describe(model.description());
         Parameters parameters = Parameters.parse(source.get("parameters"));
         try {
-            // The names of dummies are checked once the files have shown their labels.
-            specification.allow(
-                    source.get("data").isMap()
-                            ? parameters.without(key -> Terms.mayBeDummy(key, specification.columns()))
-                            : parameters);
+            // Until the files have shown their labels, the names of dummies cannot be checked.
+            Set<String> open = source.get("data").isMap() && start == null
+                    ? binder.written().specification().columns()
+                    : Set.of();
+            specification.allow(parameters.without(key -> Terms.mayBeDummy(key, open)));
         } catch (InputException e) {
             // A starter's parameters are easily left behind when its spec is changed to suit a file.
             throw source.get("data").isMap()

@@ -3,6 +3,7 @@ package dev.marketloop.table;
 import dev.marketloop.input.Decimals;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apiguardian.api.API;
 
 /** One column's values. Any column can be read as text; a cell that is empty or no number reads as NaN. */
@@ -77,6 +78,11 @@ public sealed interface Column {
 
     /** Text, each distinct label held once. */
     record Labels(int[] codes, List<String> labels) implements Column {
+        public static Labels of(Stream<String> cells) {
+            Ids ids = new Ids();
+            return new Labels(cells.mapToInt(ids::code).toArray(), ids.labels());
+        }
+
         @Override
         public int size() {
             return codes.length;

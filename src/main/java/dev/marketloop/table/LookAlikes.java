@@ -13,7 +13,8 @@ import java.util.regex.Pattern;
  * would split what is estimated for it. One instance can hold the labels of several columns against each other.
  */
 public final class LookAlikes {
-    private static final Pattern INVISIBLE = Pattern.compile("[\\s\\p{Z}\\p{Cf}]");
+    /** All spacing but one space between digits, which keeps R's pasted ids "1 11" and "11 1" apart. */
+    private static final Pattern INVISIBLE = Pattern.compile("(?!(?<=\\d) +\\d)[\\s\\p{Z}\\p{Cf}]");
 
     private static final String ALIKE = ", which differ only in letter case, spacing, a full stop or Unicode form";
     private static final String REMEDY = "Spell them alike, or add 'ids: exact' to the study if they really are two";

@@ -20,16 +20,11 @@ public final class Memo {
     }
 
     public Memo put(String name, double... numbers) {
-        tables.add(new Table(name, COLUMN, List.of(new Column.Reals(numbers.clone()))));
-        return this;
+        return put(new Table(name, COLUMN, List.of(new Column.Reals(numbers.clone()))));
     }
 
     public Memo put(String name, List<String> words) {
-        tables.add(new Table(
-                name,
-                COLUMN,
-                List.of(new Column.Labels(IntStream.range(0, words.size()).toArray(), List.copyOf(words)))));
-        return this;
+        return put(new Table(name, COLUMN, List.of(Column.Labels.of(words.stream()))));
     }
 
     public Memo put(Table table) {

@@ -2,6 +2,7 @@ package dev.marketloop.table;
 
 import dev.marketloop.input.Decimals;
 import java.math.BigDecimal;
+import java.math.MathContext;
 import java.util.Arrays;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntFunction;
@@ -54,15 +55,18 @@ public final class OutsideShares {
         int decimals = 2;
         int digits = 2;
         for (int row = 0; row < shares.length && digits < 15; row++) {
-            BigDecimal written = BigDecimal.valueOf(shares[row]).stripTrailingZeros();
+            // Percentages that were divided by 100 have noise in the last two digits.
+            BigDecimal written =
+                    BigDecimal.valueOf(shares[row]).round(new MathContext(15)).stripTrailingZeros();
             decimals = Math.max(decimals, written.scale());
             digits = Math.max(digits, written.precision());
         }
         double fixed = digits < 15 ? StrictMath.pow(10, -decimals) : 0;
         int kept = digits;
-        boolean single = Arrays.stream(shares).allMatch(share -> (float) share == share);
+        // Single precision, as Stata's floats have, prints with up to 9 digits.
+        boolean single = digits <= 9 || Arrays.stream(shares).allMatch(share -> (float) share == share);
         return share -> Math.max(
-                single ? Math.max(fixed, Math.ulp((float) share)) : fixed,
+                single ? Math.max(fixed, 4 * Math.ulp((float) share)) : fixed,
                 StrictMath.pow(10, Math.floor(StrictMath.log10(share)) + 1 - kept));
     }
 

@@ -1,6 +1,5 @@
 package dev.marketloop.table;
 
-import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
@@ -233,16 +232,8 @@ public final class Table {
 
     /** A column's numbers, refusing a negative one with this remedy. */
     public double[] nonNegative(String column, String remedy) {
-        double[] values = numbers(column);
-        for (int row = 0; row < values.length; row++) {
-            if (values[row] < 0) {
-                throw refuse(
-                        row,
-                        Spelling.quote(column) + " is " + Decimals.exact(values[row]) + ", which is negative",
-                        remedy);
-            }
-        }
-        return values;
+        Range.nonNegative(column, remedy).check(this);
+        return numbers(column);
     }
 
     /** Refuses what {@link #numbers(String, IntPredicate)} would, without making a copy. */

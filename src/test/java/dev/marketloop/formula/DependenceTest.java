@@ -78,8 +78,6 @@ class DependenceTest {
         for (int row = 0; row < PRICES.length; row++) {
             assertThat(dependence.derivatives(table, List.of("y"))[0][row])
                     .isCloseTo((up[row] - down[row]) / (2 * step), within(1e-4));
-            assertThat(dependence.secondDerivatives(table, List.of("y"))[0][row])
-                    .isCloseTo((up[row] - 2 * table.numbers("y")[row] + down[row]) / (step * step), within(1e-3));
         }
     }
 

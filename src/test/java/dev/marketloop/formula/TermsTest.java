@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.table.Column;
-import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.stream.Stream;
@@ -17,9 +16,7 @@ class TermsTest {
             Levels.NONE.with("f", List.of("a", "b")).with("g", List.of("u", "v"));
 
     private static List<String> found(Levels declared, String cells) {
-        Ids ids = new Ids();
-        int[] codes = Stream.of(cells.split("\\|")).mapToInt(ids::code).toArray();
-        Table table = new Table("t", List.of("x"), List.of(new Column.Labels(codes, ids.labels())));
+        Table table = new Table("t", List.of("x"), List.of(Column.Labels.of(Stream.of(cells.split("\\|")))));
         return declared.find("x", List.of(new Levels.Cells(table, "x", row -> true)));
     }
 
@@ -54,6 +51,11 @@ class TermsTest {
             w2|w1; w1 w2
             65+|18-24|<18; 18-24 65+ <18
             2nd|1st|3rd; 1st 2nd 3rd
+            (5,Inf]|(0,5]; (0,5] (5,Inf]
+            [5,10)|[0,5); [0,5) [5,10)
+            $50+|$10-$49|<$10; $10-$49 $50+ <$10
+            5G|4G|3G; 3G 4G 5G
+            4WD|2WD|AWD; 2WD 4WD AWD
             01|1|001; 001 01 1
             2024-02|2024-01; 2024-01 2024-02
             1.5|2; ''
@@ -67,6 +69,7 @@ class TermsTest {
             9 EUR|12 EUR; '9 EUR', which is a number with a unit
             EUR 9|EUR 12.50; a number with a unit
             5min|10min|free; a number with a unit
+            250g|500g; a number with a unit
             a|b|-99|a; '-99', which is a number among labels
             1|2|3|unknown; 'unknown', which is no number
             """)
@@ -77,6 +80,8 @@ class TermsTest {
     @Test
     void declaredLabelsComeFirstAndMakeNumbersLabels() {
         assertThat(found(Levels.NONE.with("x", List.of("5")), "10|5|2")).containsExactly("5", "2", "10");
+        assertThat(found(Levels.NONE.with("x", List.of("2.0")), "1.5|2")).containsExactly("2", "1.5");
+        assertThat(found(Levels.NONE.with("x", List.of("TRUE")), "0|1")).containsExactly("1", "0");
         assertThatThrownBy(() -> found(Levels.NONE.with("x", List.of("plane")), "plain|berry"))
                 .hasMessageContaining("the nearest is 'plain'");
     }

@@ -29,8 +29,7 @@ class TableCheckTest {
     }
 
     private static Column words(String... cells) {
-        Ids ids = new Ids();
-        return new Column.Labels(Stream.of(cells).mapToInt(ids::code).toArray(), ids.labels());
+        return Column.Labels.of(Stream.of(cells));
     }
 
     private static void check(Table table, TableRules rules, TableCheck.Waivers waivers) {
@@ -79,6 +78,27 @@ class TableCheckTest {
                 .hasMessageContainingAll("line 4", "'Café Co' at line 2", other, "ids: exact");
         assertThatCode(() -> check(table, TableRules.NONE, new TableCheck.Waivers(true, false)))
                 .doesNotThrowAnyException();
+    }
+
+    @Test
+    void aSpaceBetweenNumbersKeepsIdsApart() {
+        assertThatCode(() -> check(table(words("1 11", "11 1", "111")), TableRules.NONE, STRICT))
+                .doesNotThrowAnyException();
+        assertThatThrownBy(() -> check(table(words("1 11", "1  11")), TableRules.NONE, STRICT))
+                .hasMessageContaining("ids: exact");
+    }
+
+    @Test
+    void sharesSumToOneButForRoundingAsPercentagesOrFloatsToo() {
+        Groups market = Groups.of(new int[3], 1);
+        for (double[] shares : List.of(
+                new double[] {33.3 / 100, 33.3 / 100, 33.3 / 100}, new double[] {0.14285713, 0.28571427, 0.5714285})) {
+            assertThatThrownBy(() -> OutsideShares.of(table(new Column.Reals(shares)), shares, market, row -> "it"))
+                    .hasMessageContaining("but their rounding");
+        }
+        double[] honest = {33.1 / 100, 33.3 / 100, 32.6 / 100};
+        assertThat(OutsideShares.of(table(new Column.Reals(honest)), honest, market, row -> "it")[0])
+                .isBetween(0.0099, 0.0101);
     }
 
     @Property(tries = 60, seed = "1")

@@ -72,6 +72,8 @@ final class Regressors {
         for (ChoiceSpec.Entry entry : spec.utility()) {
             (entry.whole() ? byTerm.getOrDefault(entry.term(), List.of()) : forLabels(entry))
                     .forEach(one -> add(ChoiceSpec.PREFIX + one.name(), entry, one));
+            Terms.expand(List.of(entry.term()), List.of(), levels)
+                    .forEach(one -> zeros.add(ChoiceSpec.PREFIX + one.name()));
         }
         if (spec.stay()) {
             all.add(new Product(ChoiceSpec.STAY, "stay", List.of(), List.of(new Factor.Dummy(stays, 1))));

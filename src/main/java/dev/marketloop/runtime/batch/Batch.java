@@ -120,7 +120,8 @@ public final class Batch {
             for (AskedQuestion unbound : study.questions()) {
                 StudyEstimator fitter = study.estimator(unbound.estimator()).fitter();
                 StudyEstimator.Bound bound = unbound.question().needsData()
-                        ? fitter.boundTo(fitter.levelsIn(windowed(study, unbound.estimator(), data)))
+                        ? study.estimator(unbound.estimator())
+                                .boundTo(windowed(study, unbound.estimator(), data), study.parameters())
                         : fitter.declared();
                 AskedQuestion asked = unbound.boundTo(bound.binding());
                 List<String> notes = simulates && asked.question().needsData()
