@@ -819,10 +819,10 @@
                 <param>dev.marketloop.model.lockin.SignupLikelihood</param>
                 <param>dev.marketloop.model.lockin.ParameterScores</param>
                 <param>dev.marketloop.model.lockin.SignupPart</param>
-                <param>dev.marketloop.model.oligopoly.CostStep</param>
-                <param>dev.marketloop.model.oligopoly.DemandStep</param>
-                <param>dev.marketloop.model.oligopoly.EntryStep</param>
-                <param>dev.marketloop.model.oligopoly.StackedScores</param>
+                <param>dev.marketloop.model.oligopoly.estimate.CostStep</param>
+                <param>dev.marketloop.model.oligopoly.estimate.DemandStep</param>
+                <param>dev.marketloop.model.oligopoly.estimate.EntryStep</param>
+                <param>dev.marketloop.model.oligopoly.estimate.StackedScores</param>
                 <param>dev.marketloop.model.panel.CellFit</param>
                 <param>dev.marketloop.model.panel.LogitCell</param>
                 <param>dev.marketloop.model.panel.ProbitCell</param>

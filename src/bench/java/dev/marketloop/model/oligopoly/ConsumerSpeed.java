@@ -1,6 +1,9 @@
 package dev.marketloop.model.oligopoly;
 
 import dev.marketloop.bench.Bench;
+import dev.marketloop.model.oligopoly.game.MarketState;
+import dev.marketloop.model.oligopoly.game.OligopolyGame;
+import dev.marketloop.model.oligopoly.game.Switching;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.study.Scenarios;
 import dev.marketloop.study.Study;

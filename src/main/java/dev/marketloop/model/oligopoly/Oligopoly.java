@@ -9,48 +9,21 @@ import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
-import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Unit;
-import dev.marketloop.table.Column;
+import dev.marketloop.model.oligopoly.data.OligopolyTables;
+import dev.marketloop.model.oligopoly.economics.Equations;
+import dev.marketloop.model.oligopoly.game.BrandGame;
+import dev.marketloop.model.oligopoly.game.MarketCloseUp;
+import dev.marketloop.model.oligopoly.game.MarketTables;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
-import dev.marketloop.table.TableRules;
-import dev.marketloop.table.UniqueKey;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The default model: firms decide whether to operate and set prices, and consumers find it costly to switch. */
 public final class Oligopoly implements Model, Model.Adopting {
-    static final TableSchema OFFERS = new TableSchema(
-            "offers",
-            "market, tick and potential firm, in moving order",
-            TableSchema.Presence.REQUIRED,
-            List.of("firm", "owner"),
-            List.of("was_active", "active", "price", "barred"),
-            List.of("owner", "barred", "was_active"),
-            TableRules.NONE
-                    .withObservation("market-tick", Table.MARKET, Table.TICK)
-                    .withKey(UniqueKey.perMarketAndTick("firm")
-                            .withRemedy("Keep one row for each market, tick and firm"))
-                    .withIdsOf("firm", "owner"));
-    static final TableSchema CHOICES = new TableSchema(
-            "choices",
-            "market, tick and move between providers, 0 being none",
-            TableSchema.Presence.REQUIRED,
-            List.of("from", "to", "person"),
-            List.of("count"),
-            List.of("count", "person"),
-            TableRules.NONE
-                    .withObservation("market-tick", Table.MARKET, Table.TICK)
-                    .withKey(UniqueKey.of(Oligopoly::moveKey).asAdditive())
-                    .withRanges(Range.nonNegative("count", "Give the number of consumers who made this move"))
-                    .withIdsOf("firm", "from", "to"));
-
     private static final Description DESCRIPTION = Description.of(
                     "oligopoly", "entry, pricing and switching together, tick by tick")
             .spec(
@@ -68,7 +41,7 @@ public final class Oligopoly implements Model, Model.Adopting {
                     Term.of("fixed.<column>", "fixed cost"),
                     Term.of("fixed.new", "what a firm that was out last tick adds to its log fixed cost"),
                     Term.of("sigma.fixed", "the spread of the private shock to log fixed cost"))
-            .tables(OFFERS, CHOICES)
+            .tables(OligopolyTables.OFFERS, OligopolyTables.CHOICES)
             .simulation(
                     Term.of("markets", "independent markets (default 100)"),
                     Term.of("firms", "potential firms in each: a number (default 5) or a list of names"),
@@ -119,36 +92,6 @@ public final class Oligopoly implements Model, Model.Adopting {
     /** For {@link java.util.ServiceLoader}. */
     public Oligopoly() {}
 
-    /**
-     * A person moves once in a tick. A counted move is listed once for each group that other columns tell apart. Rows of one
-     * unnamed consumer each have no key.
-     */
-    private static List<String> moveKey(Table choices) {
-        if (choices.hasRole("person")) {
-            return choices.placeAnd("person");
-        }
-        if (!choices.hasRole("count")) {
-            return List.of();
-        }
-        Column count = choices.column("count");
-        if (everyRow(choices, row -> count.number(row) == 1)) {
-            return List.of();
-        }
-        // The header that 'columns' maps to 'count' is still there, and tells no groups apart.
-        Stream<String> groups = choices.names().stream()
-                .filter(name -> !name.isEmpty() && !CHOICES.roles().contains(name))
-                .filter(name -> {
-                    Column cells = choices.column(name);
-                    return !everyRow(choices, cells::missing)
-                            && !everyRow(choices, row -> cells.number(row) == count.number(row));
-                });
-        return choices.placeAnd(Stream.concat(Stream.of("from", "to"), groups).toArray(String[]::new));
-    }
-
-    private static boolean everyRow(Table table, IntPredicate holds) {
-        return IntStream.range(0, table.rows()).allMatch(holds);
-    }
-
     @Override
     public Description description() {
         return DESCRIPTION;
@@ -156,7 +99,7 @@ public final class Oligopoly implements Model, Model.Adopting {
 
     @Override
     public Specification specify(Setting spec) {
-        return Equations.parse(spec);
+        return new OligopolySpec(Equations.parse(spec));
     }
 
     @Override
@@ -166,8 +109,8 @@ public final class Oligopoly implements Model, Model.Adopting {
 
     @Override
     public List<Exhibit> closeUp(Data market) {
-        List<Exhibit> exhibits = new ArrayList<>(CloseUp.of(market));
-        Table offers = market.table(OFFERS.name());
+        List<Exhibit> exhibits = new ArrayList<>(MarketCloseUp.of(market));
+        Table offers = market.table(OligopolyTables.OFFERS.name());
         if (offers.names().containsAll(MarketTables.DATA_NAMES)) {
             List<String> columns = Stream.concat(Stream.of("firm"), MarketTables.DATA_NAMES.stream())
                     .toList();
