@@ -35,7 +35,7 @@ class ArchitectureTest {
                     ".model",
                     ".model.*..",
                     ".study",
-                    ".files",
+                    ".files..",
                     ".ingest",
                     ".log..",
                     ".simulation",

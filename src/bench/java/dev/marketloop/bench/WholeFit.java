@@ -1,6 +1,6 @@
 package dev.marketloop.bench;
 
-import dev.marketloop.files.CsvWriter;
+import dev.marketloop.files.csv.CsvWriter;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.io.IOException;

@@ -1,5 +1,11 @@
 package dev.marketloop.files;
 
+import dev.marketloop.files.csv.DelimitedFile;
+import dev.marketloop.files.format.DataFile;
+import dev.marketloop.files.format.FileKind;
+import dev.marketloop.files.parquet.ParquetFile;
+import dev.marketloop.files.parquet.ParquetFolder;
+import dev.marketloop.files.xlsx.Workbook;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Model;

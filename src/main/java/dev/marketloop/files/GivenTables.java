@@ -1,5 +1,6 @@
 package dev.marketloop.files;
 
+import dev.marketloop.files.format.TypedColumn;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;

@@ -1,5 +1,6 @@
 package dev.marketloop.files;
 
+import dev.marketloop.files.format.DataFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

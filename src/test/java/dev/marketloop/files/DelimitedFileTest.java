@@ -3,6 +3,8 @@ package dev.marketloop.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.marketloop.files.csv.DelimitedFile;
+import dev.marketloop.files.format.DataFile;
 import dev.marketloop.input.InputException;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;

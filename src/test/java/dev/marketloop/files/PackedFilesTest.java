@@ -3,6 +3,11 @@ package dev.marketloop.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.marketloop.files.format.DataFile;
+import dev.marketloop.files.format.TableWriter;
+import dev.marketloop.files.parquet.ParquetFile;
+import dev.marketloop.files.parquet.ParquetFolder;
+import dev.marketloop.files.parquet.ParquetTableWriter;
 import dev.marketloop.input.InputException;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;

@@ -1,7 +1,7 @@
 package dev.marketloop.model.panel;
 
 import dev.marketloop.bench.Bench;
-import dev.marketloop.files.CsvWriter;
+import dev.marketloop.files.csv.CsvWriter;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;

@@ -1,6 +1,6 @@
 package dev.marketloop.cli.render;
 
-import dev.marketloop.files.Cells;
+import dev.marketloop.files.format.Cells;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.montecarlo.MonteCarloResult;

@@ -1,8 +1,8 @@
 package dev.marketloop.runtime.archive;
 
-import dev.marketloop.files.CsvWriter;
-import dev.marketloop.files.ParquetTableWriter;
-import dev.marketloop.files.TableWriter;
+import dev.marketloop.files.csv.CsvWriter;
+import dev.marketloop.files.format.TableWriter;
+import dev.marketloop.files.parquet.ParquetTableWriter;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.Log;

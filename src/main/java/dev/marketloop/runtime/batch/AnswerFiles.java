@@ -1,8 +1,8 @@
 package dev.marketloop.runtime.batch;
 
-import dev.marketloop.files.CsvWriter;
-import dev.marketloop.files.ParquetTableWriter;
-import dev.marketloop.files.TableWriter;
+import dev.marketloop.files.csv.CsvWriter;
+import dev.marketloop.files.format.TableWriter;
+import dev.marketloop.files.parquet.ParquetTableWriter;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;

@@ -1,10 +1,11 @@
-package dev.marketloop.files;
+package dev.marketloop.files.csv;
 
 import de.siegmar.fastcsv.reader.CsvCallbackHandler;
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.FieldMismatchStrategy;
 import de.siegmar.fastcsv.reader.RecordType;
+import dev.marketloop.files.format.FileKind;
 import dev.marketloop.input.InputException;
 import java.io.Reader;
 import java.util.ArrayList;

@@ -1,4 +1,4 @@
-package dev.marketloop.files;
+package dev.marketloop.files.format;
 
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Collects a column whose cells have types. */
-final class TypedColumn {
+public final class TypedColumn {
     private static final long LARGEST_EXACT = 1L << 53;
 
     private final Ids labels = new Ids();
@@ -27,18 +27,18 @@ final class TypedColumn {
 
     private int size;
 
-    TypedColumn(boolean id) {
+    public TypedColumn(boolean id) {
         this.id = id;
     }
 
     /** NaN is missing. */
-    void add(double number) {
+    public void add(double number) {
         numbers = size < numbers.length ? numbers : Arrays.copyOf(numbers, 2 * size);
         numbers[size++] = number;
     }
 
     /** A number with too many digits for a double keeps them as text, for it may be an id. */
-    void addWhole(long number) {
+    public void addWhole(long number) {
         if (number > -LARGEST_EXACT / 16 && number < LARGEST_EXACT / 16) {
             add((double) number);
         } else {
@@ -47,7 +47,7 @@ final class TypedColumn {
         }
     }
 
-    void add(BigDecimal number) {
+    public void add(BigDecimal number) {
         BigDecimal bare = number.stripTrailingZeros();
         int digits = bare.precision() - bare.scale();
         if (bare.scale() <= 0 && digits >= 15 && digits <= 40) {
@@ -59,14 +59,14 @@ final class TypedColumn {
     }
 
     /** Midnight is left off, so that a date is spelt alike however it was stored. */
-    void add(LocalDateTime time) {
+    public void add(LocalDateTime time) {
         add(
                 time.toLocalTime().equals(LocalTime.MIDNIGHT)
                         ? time.toLocalDate().toString()
                         : DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(time).replace('T', ' '));
     }
 
-    void add(String text) {
+    public void add(String text) {
         add(Double.NaN);
         if (!text.isEmpty()) {
             codes = size <= codes.length ? codes : Arrays.copyOf(codes, numbers.length);
@@ -75,7 +75,7 @@ final class TypedColumn {
     }
 
     /** For a workbook, where a number is often stored as text. Such cells become numbers if the whole column agrees. */
-    Column buildWithTextAsNumbers() {
+    public Column buildWithTextAsNumbers() {
         double[] parsed = id || tooLong ? null : parsed();
         if (parsed == null) {
             return build();
@@ -86,7 +86,7 @@ final class TypedColumn {
     }
 
     /** Text stays text, so that 01 is not 1. Text that spells a number still serves where one is needed. */
-    Column build() {
+    public Column build() {
         if (labels.size() == 0 && !id) {
             return new Column.Reals(Arrays.copyOf(numbers, size));
         }
@@ -112,7 +112,7 @@ final class TypedColumn {
      * Refuses text such as 1.234 in a column of numbers where nothing shows that mark to be decimal. Unless {@code always},
      * it is in doubt only beside a number with no mark.
      */
-    void checkMarks(Table table, String name, boolean always) {
+    public void checkMarks(Table table, String name, boolean always) {
         List<String> texts = labels.labels();
         if (id || texts.stream().anyMatch(text -> Double.isNaN(Cells.number(text)))) {
             return;

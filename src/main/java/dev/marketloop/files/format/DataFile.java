@@ -1,4 +1,4 @@
-package dev.marketloop.files;
+package dev.marketloop.files.format;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -10,13 +10,13 @@ import java.nio.file.Path;
 import java.util.zip.GZIPInputStream;
 
 /** Where a table's bytes lie, and what messages call the place. The two differ for the copy of a pipe. */
-record DataFile(Path path, String name) {
-    DataFile(Path path) {
+public record DataFile(Path path, String name) {
+    public DataFile(Path path) {
         this(path, path.toString());
     }
 
     /** The bytes, unpacked if they are gzipped. */
-    InputStream open() throws IOException {
+    public InputStream open() throws IOException {
         InputStream bytes = new BufferedInputStream(Files.newInputStream(path));
         try {
             bytes.mark(2);
@@ -29,17 +29,17 @@ record DataFile(Path path, String name) {
         }
     }
 
-    InputException refuse(String cause, String remedy) {
+    public InputException refuse(String cause, String remedy) {
         return new InputException(name, cause, remedy);
     }
 
-    InputException tooLarge() {
+    public InputException tooLarge() {
         return refuse(
                 "the table does not fit in the heap of " + (Runtime.getRuntime().maxMemory() >> 20) + " MB",
                 "Raise it, as in MARKETLOOP_JAVA_OPTS=-Xmx8g, or keep fewer rows or columns in the file");
     }
 
-    InputException damaged(String kind, Exception cause) {
+    public InputException damaged(String kind, Exception cause) {
         return refuse(
                 "it cannot be read as " + kind + " ("
                         + Spelling.quote(String.valueOf(cause.getMessage()).replaceAll("\\S+InputFile@\\w+", "it"))

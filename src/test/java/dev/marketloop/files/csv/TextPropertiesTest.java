@@ -1,7 +1,10 @@
-package dev.marketloop.files;
+package dev.marketloop.files.csv;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.marketloop.files.format.Cells;
+import dev.marketloop.files.format.DataFile;
+import dev.marketloop.files.format.TableWriter;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;

@@ -1,5 +1,6 @@
-package dev.marketloop.files;
+package dev.marketloop.files.csv;
 
+import dev.marketloop.files.format.Cells;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;

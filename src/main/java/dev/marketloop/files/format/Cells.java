@@ -1,4 +1,4 @@
-package dev.marketloop.files;
+package dev.marketloop.files.format;
 
 import dev.marketloop.input.Decimals;
 import java.text.Normalizer;
@@ -13,7 +13,7 @@ public final class Cells {
     private static final Set<String> MISSING =
             Set.of("", ".", "NA", "N/A", "n/a", "#N/A", "#NV", "<NA>", "NaN", "nan", "NULL", "null", "\\N");
     /** A double holds any number of this many digits. */
-    static final int EXACT_DIGITS = 15;
+    public static final int EXACT_DIGITS = 15;
 
     private static final Pattern AMBIGUOUS = Pattern.compile("[-+\u2212]?[1-9]\\d{0,2}[.,]\\d{3}");
 
@@ -29,17 +29,17 @@ public final class Cells {
     }
 
     /** Whether the cell is an apostrophe and then text to be taken just as it stands. */
-    static boolean guarded(String cell) {
+    public static boolean guarded(String cell) {
         return cell.startsWith("'") && needsGuard(cell);
     }
 
     /** A header's name. */
-    static String name(String cell) {
+    public static String name(String cell) {
         return guarded(cell) ? cell.substring(1) : trim(cell);
     }
 
     /** Without the spaces around it, and with each accent joined to its letter, which some systems save apart. */
-    static String trim(String cell) {
+    public static String trim(String cell) {
         String text = cell.replace('\u00a0', ' ').strip();
         for (int at = 0; at < text.length(); at++) {
             if (text.charAt(at) >= 0x300) {
@@ -49,27 +49,27 @@ public final class Cells {
         return text;
     }
 
-    static boolean missing(String cell) {
+    public static boolean missing(String cell) {
         return MISSING.contains(cell);
     }
 
     /** The number, with a point or a comma as its decimal mark, or NaN. */
-    static double number(String cell) {
+    public static double number(String cell) {
         return Decimals.parse(cell.replace(',', '.').replace('\u2212', '-'));
     }
 
     /** 1,234 and 1.234 may each be a thousand and more, or just over one. */
-    static boolean ambiguous(String cell) {
+    public static boolean ambiguous(String cell) {
         return AMBIGUOUS.matcher(cell).matches();
     }
 
     /** Digits that a number would not give back, such as 01 or a long account number. */
-    static boolean code(String cell) {
+    public static boolean code(String cell) {
         return (cell.length() > EXACT_DIGITS || (cell.length() > 1 && cell.charAt(0) == '0'))
                 && cell.chars().allMatch(letter -> letter >= '0' && letter <= '9');
     }
 
-    static boolean truthValue(String cell) {
+    public static boolean truthValue(String cell) {
         return cell.equalsIgnoreCase("true") || cell.equalsIgnoreCase("false");
     }
 

@@ -1,4 +1,4 @@
-package dev.marketloop.files;
+package dev.marketloop.files.format;
 
 import dev.marketloop.table.Table;
 import java.io.Closeable;

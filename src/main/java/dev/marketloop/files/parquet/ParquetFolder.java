@@ -1,5 +1,8 @@
-package dev.marketloop.files;
+package dev.marketloop.files.parquet;
 
+import dev.marketloop.files.format.DataFile;
+import dev.marketloop.files.format.FileKind;
+import dev.marketloop.files.format.TypedColumn;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.table.Table;
 import java.io.IOException;
@@ -19,13 +22,13 @@ import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 
 /** Reads one table from a folder of Parquet files, as Spark, Arrow and DuckDB write it. A folder "key=value" gives a column. */
-final class ParquetFolder {
+public final class ParquetFolder {
     private static final String NO_VALUE = "__HIVE_DEFAULT_PARTITION__";
     private static final Pattern DIGITS = Pattern.compile("\\d{1,20}");
 
     private ParquetFolder() {}
 
-    static Table read(DataFile folder, String table, Predicate<String> isId) {
+    public static Table read(DataFile folder, String table, Predicate<String> isId) {
         // These formats keep the files of deleted rows beside the others.
         for (String log : List.of("_delta_log", ".hoodie")) {
             if (Files.exists(folder.path().resolve(log))) {

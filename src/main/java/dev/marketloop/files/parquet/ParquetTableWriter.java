@@ -1,5 +1,6 @@
-package dev.marketloop.files;
+package dev.marketloop.files.parquet;
 
+import dev.marketloop.files.format.TableWriter;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;

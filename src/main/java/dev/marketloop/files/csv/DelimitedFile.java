@@ -1,6 +1,8 @@
-package dev.marketloop.files;
+package dev.marketloop.files.csv;
 
 import de.siegmar.fastcsv.reader.CsvParseException;
+import dev.marketloop.files.format.Cells;
+import dev.marketloop.files.format.DataFile;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.input.TextReader;
@@ -20,14 +22,14 @@ import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a table from delimited text, whatever its separator, encoding and decimal mark. Where it would have to guess, it refuses. */
-final class DelimitedFile {
+public final class DelimitedFile {
     private DelimitedFile() {}
 
     /** {@code expected} knows the table's roles among the headers, and {@code isId} those that hold names. */
-    static Table read(DataFile file, String table, Predicate<String> expected, Predicate<String> isId) {
+    public static Table read(DataFile file, String table, Predicate<String> expected, Predicate<String> isId) {
         try (Reader text = new BufferedReader(new TextReader(file.open()))) {
             String start = start(text);
-            Layout layout = Layout.detect(start, file.name(), expected)
+            DelimitedLayout layout = DelimitedLayout.detect(start, file.name(), expected)
                     .orElseThrow(() -> file.refuse(
                             "the file is empty, or has no header above its rows",
                             "Give table " + table
@@ -66,7 +68,7 @@ final class DelimitedFile {
 
     /** Passes over any byte-order marks, and looks at the text that follows without using it up. */
     private static String start(Reader text) throws IOException {
-        int most = TextRow.MOST_LETTERS + Layout.SAMPLE_LETTERS;
+        int most = TextRow.MOST_LETTERS + DelimitedLayout.SAMPLE_LETTERS;
         do {
             text.mark(most + 1);
         } while (text.read() == '\ufeff');
@@ -78,7 +80,7 @@ final class DelimitedFile {
     }
 
     private static Table read(
-            TextRow row, Reader text, Layout layout, String file, String table, Predicate<String> isId) {
+            TextRow row, Reader text, DelimitedLayout layout, String file, String table, Predicate<String> isId) {
         Iterator<TextRow> rows = row.rows(text, layout.line() - 1);
         List<String> headers = Stream.concat(
                         layout.rowNames() ? Stream.of("") : Stream.empty(), rows.next().texts().stream())

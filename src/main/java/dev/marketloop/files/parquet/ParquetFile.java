@@ -1,5 +1,8 @@
-package dev.marketloop.files;
+package dev.marketloop.files.parquet;
 
+import dev.marketloop.files.format.DataFile;
+import dev.marketloop.files.format.FileKind;
+import dev.marketloop.files.format.TypedColumn;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Table;
@@ -40,7 +43,7 @@ import org.apache.parquet.schema.Type;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a table from one Parquet file, or from several with the same columns. Lists and records are passed over. */
-final class ParquetFile {
+public final class ParquetFile {
     private static final long JULIAN_DAY_OF_1970 = 2_440_588;
 
     private final Predicate<String> isId;
@@ -55,7 +58,7 @@ final class ParquetFile {
         this.isId = isId;
     }
 
-    static Table read(DataFile file, String table, Predicate<String> isId) {
+    public static Table read(DataFile file, String table, Predicate<String> isId) {
         ParquetFile whole = new ParquetFile(isId);
         whole.append(file, Map.of());
         return whole.table(table, file);
@@ -89,7 +92,7 @@ final class ParquetFile {
                     reader.getFileMetaData().getSchema().getFields().stream()
                             .filter(field -> field.isPrimitive() && !field.isRepetition(Type.Repetition.REPEATED))
                             .toList());
-            PandasNotes pandas = new PandasNotes(
+            PandasMetadata pandas = new PandasMetadata(
                     file, reader.getFileMetaData().getKeyValueMetaData().get("pandas"));
             long count = reader.getRecordCount();
             rows += count;
@@ -97,7 +100,7 @@ final class ParquetFile {
             checkChunks(file, reader);
             Map<String, String> types = types(file, schema, pandas);
             copy(reader, schema, pandas);
-            for (PandasNotes.Range index : pandas.ranges()) {
+            for (PandasMetadata.Range index : pandas.ranges()) {
                 if (!types.containsKey(index.name())
                         && !partition.containsKey(index.name())
                         && add(index, count, file)) {
@@ -124,7 +127,7 @@ final class ParquetFile {
         return columns.computeIfAbsent(name.strip(), header -> new TypedColumn(isId.test(header)));
     }
 
-    private static Map<String, String> types(DataFile file, MessageType schema, PandasNotes pandas) {
+    private static Map<String, String> types(DataFile file, MessageType schema, PandasMetadata pandas) {
         Map<String, String> types = new TreeMap<>();
         for (Type field : schema.getFields()) {
             String type = (field.asPrimitiveType().getPrimitiveTypeName() + " "
@@ -157,7 +160,7 @@ final class ParquetFile {
     }
 
     /** Adds the index if it fits the rows. The parts of a folder each carry the range of the whole, in no known order. */
-    private boolean add(PandasNotes.Range index, long count, DataFile file) {
+    private boolean add(PandasMetadata.Range index, long count, DataFile file) {
         if (index.rows() != count && isId.test(index.name())) {
             throw file.refuse(
                     Spelling.quote(index.name()) + " was an index in pandas, and its values were not saved",
@@ -169,7 +172,7 @@ final class ParquetFile {
         return index.rows() == count && count > 0;
     }
 
-    private void copy(ParquetFileReader reader, MessageType schema, PandasNotes pandas) throws IOException {
+    private void copy(ParquetFileReader reader, MessageType schema, PandasMetadata pandas) throws IOException {
         reader.setRequestedSchema(schema);
         schema.getFields().forEach(field -> column(field.getName()));
         for (PageReadStore pages = reader.readNextRowGroup(); pages != null; pages = reader.readNextRowGroup()) {
@@ -199,7 +202,7 @@ final class ParquetFile {
         }
     }
 
-    private void copy(ColumnReader cells, long count, PandasNotes pandas) {
+    private void copy(ColumnReader cells, long count, PandasMetadata pandas) {
         PrimitiveType type = cells.getDescriptor().getPrimitiveType();
         TypedColumn column = column(type.getName());
         Runnable next = converter(cells, column);

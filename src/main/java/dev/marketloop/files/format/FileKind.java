@@ -1,4 +1,4 @@
-package dev.marketloop.files;
+package dev.marketloop.files.format;
 
 import dev.marketloop.input.InputException;
 import java.io.IOException;
@@ -10,13 +10,13 @@ import java.util.List;
 import java.util.Locale;
 
 /** What a data file holds, going by its first bytes and never by its name. */
-enum FileKind {
+public enum FileKind {
     TEXT,
     PARQUET,
     PARQUET_FOLDER,
     WORKBOOK;
 
-    static final int MOST_COLUMNS = 10_000;
+    public static final int MOST_COLUMNS = 10_000;
     private static final int BYTES_A_CELL = 16;
     private static final int HEAD = 32;
 
@@ -56,7 +56,7 @@ enum FileKind {
                     "Unpack it, or pack it with gzip",
                     "fd377a585a00|425a683.314159|28b52ffd"));
 
-    static FileKind of(DataFile file) {
+    public static FileKind of(DataFile file) {
         if (Files.isDirectory(file.path())) {
             return PARQUET_FOLDER;
         }
@@ -91,7 +91,7 @@ enum FileKind {
     }
 
     /** A small packed file can hold more cells than the heap. */
-    static void requireRoom(String place, int columns, long rows) {
+    public static void requireRoom(String place, int columns, long rows) {
         if (columns > MOST_COLUMNS) {
             throw new InputException(
                     place,

@@ -1,4 +1,4 @@
-package dev.marketloop.files;
+package dev.marketloop.files.parquet;
 
 import io.airlift.compress.Decompressor;
 import io.airlift.compress.lz4.Lz4Decompressor;

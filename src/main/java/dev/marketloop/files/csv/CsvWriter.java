@@ -1,5 +1,7 @@
-package dev.marketloop.files;
+package dev.marketloop.files.csv;
 
+import dev.marketloop.files.format.Cells;
+import dev.marketloop.files.format.TableWriter;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.io.IOException;

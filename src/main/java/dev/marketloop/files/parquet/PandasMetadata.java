@@ -1,8 +1,10 @@
-package dev.marketloop.files;
+package dev.marketloop.files.parquet;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.marketloop.files.format.DataFile;
+import dev.marketloop.files.format.TypedColumn;
 import dev.marketloop.input.Spelling;
 import java.math.BigDecimal;
 import java.time.DayOfWeek;
@@ -20,7 +22,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** What pandas keeps only in a Parquet file's footer: a range index, and which whole numbers are periods or durations. */
-final class PandasNotes {
+final class PandasMetadata {
     private static final Pattern DURATION = Pattern.compile("(?:timedelta64|duration)\\[(s|ms|us|ns)].*");
     private static final Pattern PERIOD = Pattern.compile("period\\[\\d*(\\w+)(?:-(\\w+))?]");
     private static final List<String> WEEK_ENDS = List.of("SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT");
@@ -37,7 +39,7 @@ final class PandasNotes {
     private final Map<String, String> types = new HashMap<>();
 
     /** {@code footer} is null if pandas did not write the file. */
-    PandasNotes(DataFile file, @Nullable String footer) throws JsonProcessingException {
+    PandasMetadata(DataFile file, @Nullable String footer) throws JsonProcessingException {
         this.file = file;
         if (footer == null) {
             return;

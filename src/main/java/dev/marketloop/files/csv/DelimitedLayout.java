@@ -1,6 +1,8 @@
-package dev.marketloop.files;
+package dev.marketloop.files.csv;
 
 import de.siegmar.fastcsv.reader.CsvParseException;
+import dev.marketloop.files.format.Cells;
+import dev.marketloop.files.format.Qualtrics;
 import dev.marketloop.input.InputException;
 import java.io.StringReader;
 import java.util.ArrayList;
@@ -20,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param cells how many cells each row below it must have
  * @param rowNames whether each of those starts with a name that has no header, as R's write.table has it
  */
-record Layout(char separator, int line, int extraHeaders, int known, int cells, boolean rowNames) {
+record DelimitedLayout(char separator, int line, int extraHeaders, int known, int cells, boolean rowNames) {
     static final int SAMPLE_LETTERS = 1 << 18;
     private static final int SAMPLE_ROWS = 100;
     private static final int MOST_MISQUOTED = 10;
@@ -52,10 +54,10 @@ record Layout(char separator, int line, int extraHeaders, int known, int cells, 
     }
 
     /** {@code start} is the beginning of the file, and may end in the middle of a row if it is longer than a row may be. */
-    static Optional<Layout> detect(String start, String file, Predicate<String> expected) {
-        Layout best = null;
+    static Optional<DelimitedLayout> detect(String start, String file, Predicate<String> expected) {
+        DelimitedLayout best = null;
         InputException overLimit = null;
-        Layout oneColumn = null;
+        DelimitedLayout oneColumn = null;
         for (char separator : new char[] {',', ';', '\t', '|', ' '}) {
             // Titles and labels have spaces too, so spaces separate only where nothing else does.
             if (separator == ' ' && (overLimit != null || best != null)) {
@@ -76,12 +78,12 @@ record Layout(char separator, int line, int extraHeaders, int known, int cells, 
                     && !rows.isEmpty()
                     && rows.stream().allMatch(row -> row.size() == 1)
                     && words(rows.get(0)) == 1) {
-                oneColumn = new Layout(',', sample.lines.get(0), 0, 0, 1, false);
+                oneColumn = new DelimitedLayout(',', sample.lines.get(0), 0, 0, 1, false);
             }
             OptionalInt header = header(rows, expected);
             if (header.isPresent()) {
                 int at = Qualtrics.header(rows, header.getAsInt());
-                Layout layout = of(separator, rows, at, sample.lines.get(at), expected, sample.quotedFirst);
+                DelimitedLayout layout = of(separator, rows, at, sample.lines.get(at), expected, sample.quotedFirst);
                 boolean even = rows.stream().skip(at + 1L).allMatch(row -> row.size() == layout.cells);
                 if ((separator != ' ' || even) && layout.beats(best)) {
                     best = layout;
@@ -99,7 +101,7 @@ record Layout(char separator, int line, int extraHeaders, int known, int cells, 
      * of words.
      */
     static OptionalInt header(List<List<String>> rows, Predicate<String> expected) {
-        int widest = rows.stream().mapToInt(Layout::filled).max().orElse(0);
+        int widest = rows.stream().mapToInt(DelimitedLayout::filled).max().orElse(0);
         int best = -1;
         int mostKnown = -1;
         for (int index = 0; index < rows.size() && widest > 1; index++) {
@@ -118,11 +120,11 @@ record Layout(char separator, int line, int extraHeaders, int known, int cells, 
         return best < 0 ? OptionalInt.empty() : OptionalInt.of(best);
     }
 
-    private boolean beats(@Nullable Layout other) {
+    private boolean beats(@Nullable DelimitedLayout other) {
         return other == null || known > other.known || (known == other.known && cells > other.cells);
     }
 
-    private static Layout of(
+    private static DelimitedLayout of(
             char separator,
             List<List<String>> rows,
             int header,
@@ -143,7 +145,7 @@ record Layout(char separator, int line, int extraHeaders, int known, int cells, 
                 && body.stream().map(row -> row.get(0)).distinct().count() == body.size();
         // The header and the rows need not agree on a separator at the end of the line.
         boolean trailing = even && !unnamed && first >= filled(names);
-        return new Layout(
+        return new DelimitedLayout(
                 separator,
                 line,
                 Qualtrics.extraHeaders(rows, header),

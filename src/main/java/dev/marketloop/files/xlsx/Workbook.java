@@ -1,5 +1,10 @@
-package dev.marketloop.files;
+package dev.marketloop.files.xlsx;
 
+import dev.marketloop.files.format.Cells;
+import dev.marketloop.files.format.DataFile;
+import dev.marketloop.files.format.FileKind;
+import dev.marketloop.files.format.Qualtrics;
+import dev.marketloop.files.format.TypedColumn;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
@@ -33,7 +38,7 @@ import org.dhatim.fastexcel.reader.SheetVisibility;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a table from one sheet of an xlsx workbook. */
-final class Workbook {
+public final class Workbook {
     private static final int HEADER_SEARCH = 50;
     /** Real workbooks unpack to about ten times their size. */
     private static final int MOST_UNPACKING = 100;
@@ -46,12 +51,12 @@ final class Workbook {
     private @Nullable Cell firstFormula;
     private boolean computed;
 
-    Workbook(DataFile file) {
+    public Workbook(DataFile file) {
         this.file = file;
     }
 
     /** {@code sheet} may be left out. {@code expected} knows the table's roles, and {@code isId} those that hold names. */
-    Table read(String table, Setting sheet, Predicate<String> expected, Predicate<String> isId) {
+    public Table read(String table, Setting sheet, Predicate<String> expected, Predicate<String> isId) {
         try {
             checkArchive();
             try (ReadableWorkbook book = new ReadableWorkbook(file.path().toFile(), new ReadingOptions(true, false))) {

@@ -1,13 +1,13 @@
-package dev.marketloop.files;
+package dev.marketloop.files.format;
 
 import java.util.List;
 
 /** Qualtrics writes the questions' wording under its header and, except in a workbook, a row of import ids under that. */
-final class Qualtrics {
+public final class Qualtrics {
     private Qualtrics() {}
 
     /** How many of the rows below this header are of those kinds, and so no data. */
-    static int extraHeaders(List<List<String>> rows, int header) {
+    public static int extraHeaders(List<List<String>> rows, int header) {
         for (int below = 2; below > 0; below--) {
             if (header + below < rows.size()
                     && rows.get(header + below).stream().anyMatch(Qualtrics::importId)) {
@@ -18,7 +18,7 @@ final class Qualtrics {
     }
 
     /** The header's place, if the row that was taken for it is the wording, which may hold more of the expected names. */
-    static int header(List<List<String>> rows, int found) {
+    public static int header(List<List<String>> rows, int found) {
         boolean wording = found > 0
                 && extraHeaders(rows, found - 1) > 0
                 && rows.get(found - 1).stream().filter(cell -> !cell.isBlank()).count()
