@@ -86,7 +86,7 @@ public final class TariffsSpeed {
     /** Simulation cannot reach the accuracy in a day, so it is timed at draws that fall far short, which flatters it. */
     public static void againstSimulation() {
         Study study = study(300, "full");
-        TariffsSpec spec = (TariffsSpec) study.specification();
+        UtilitySpec spec = ((TariffsSpec) study.specification()).spec();
         Sample sample = new Sample(spec, rows(300, "full"));
         Demand demand = new Demand(spec, study.parameters());
         double[] exact = IntStream.range(0, sample.rows())

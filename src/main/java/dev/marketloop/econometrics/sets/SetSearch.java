@@ -96,12 +96,8 @@ public final class SetSearch {
     /**
      * Climbs a function within the set where Q is at most {@code tolerance} above that of {@code centre}. Each step pulls
      * the linearised set towards a point ahead, and is corrected with the real gaps until it lands near the real set.
+     * If it is cut short after {@code mostSteps}, the end is still in the set.
      */
-    public Found push(Found centre, Found from, double tolerance, ToDoubleFunction<double[]> height) {
-        return push(centre, from, tolerance, height, MOST_STEPS);
-    }
-
-    /** The same, cut short after so many steps. The end is still in the set. */
     public Found push(Found centre, Found from, double tolerance, ToDoubleFunction<double[]> height, int mostSteps) {
         double level = centre.value() + tolerance;
         double base = height.applyAsDouble(centre.point());

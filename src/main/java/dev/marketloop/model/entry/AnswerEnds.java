@@ -50,7 +50,7 @@ record AnswerEnds(Criterion criterion, Limits limits, double precision) {
                             centre,
                             search.at(limits.point(best)),
                             tolerance,
-                            point -> height.applyAsDouble(limits.natural(point)) / unit)
+                            point -> height.applyAsDouble(limits.natural(point)) / unit, SetSearch.MOST_STEPS)
                     .point()));
         }
         return ends;

@@ -21,6 +21,8 @@ final class AskedMarket {
     private final Map<String, double[]> values = new HashMap<>();
 
     /**
+     * Reads the market from a question's keys.
+     *
      * @param needed the covariates that the answer depends on
      * @param shocks those that a firm may have, which are otherwise 0
      * @param others any more keys that a firm may have
@@ -60,7 +62,7 @@ final class AskedMarket {
     }
 
     void check(Parameters parameters) {
-        new EntrySpec(spec).check(parameters);
+        spec.check(parameters);
     }
 
     /** For each firm, the first firm that has its owner. A firm with no {@code owner} is owned by its own name. */
@@ -75,7 +77,7 @@ final class AskedMarket {
         double[] rivals = firms == 1
                 ? new double[1]
                 : names.stream()
-                        .mapToDouble(firm -> parameters.get(spec.common() ? EntrySpec.ANY_RIVAL : Payoffs.RIVAL + firm))
+                        .mapToDouble(firm -> parameters.get(spec.common() ? Payoffs.ANY_RIVAL : Payoffs.RIVAL + firm))
                         .toArray();
         return new Contest.Linear(
                 index(parameters, "payoff.", spec.profit(), "shock"), new LinearRules(new double[0], rivals));

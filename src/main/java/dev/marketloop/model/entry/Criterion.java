@@ -115,7 +115,7 @@ final class Criterion implements Inequalities {
         int width = counts.size();
         int length = 2 * events.count();
         double[][] sums = sum(
-                maker.at(point, 1), width, cost() + (double) markets.count * width * length, (kernel, piece, into) -> {
+                maker.kernels().at(point, 1), width, cost() + (double) markets.count * width * length, (kernel, piece, into) -> {
                     double[] one = new double[length];
                     double[] times = new double[width];
                     double[] bounds = new double[length];
@@ -173,7 +173,7 @@ final class Criterion implements Inequalities {
     }
 
     Noise noise(double[] point) {
-        double[][] sums = sum(maker.at(point, 1), 1, 0, this::addOutcomes);
+        double[][] sums = sum(maker.kernels().at(point, 1), 1, 0, this::addOutcomes);
         double[] squares = cells.totals(m -> markets.weight[m] * markets.weight[m]);
         double level = 0;
         double spread = 0;
@@ -193,7 +193,7 @@ final class Criterion implements Inequalities {
     }
 
     private double[][] columns(double[] point, int width) {
-        Supplier<Kernel> kernels = maker.at(point, width);
+        Supplier<Kernel> kernels = maker.kernels().at(point, width);
         double[][] sums = sum(kernels, width, cost() * Math.min(width, 5), (kernel, piece, into) -> {
             kernel.addBounds(piece.carriers(), carried, into);
             if (!maker.exact()) {
@@ -204,7 +204,7 @@ final class Criterion implements Inequalities {
         Arrays.setAll(columns, k -> scaled(sums, width, k, weights, total));
         if (maker.exact()) {
             if (observed == null) {
-                observed = scaled(sum(maker.at(point, 1), 1, 0, this::addOutcomes), 1, 0, weights, total);
+                observed = scaled(sum(maker.kernels().at(point, 1), 1, 0, this::addOutcomes), 1, 0, weights, total);
             }
             columns[0] = Matrices.plus(columns[0], 1, observed);
         }

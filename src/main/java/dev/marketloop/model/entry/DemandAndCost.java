@@ -1,5 +1,6 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.numeric.Portable;
 import java.util.Arrays;
@@ -57,13 +58,13 @@ final class DemandAndCost {
 
     /** The first step's point, followed by the coefficients of cost. Every implied cost must be positive. */
     double[] withCost(double[] first) {
-        return joined(first, supply.coefficients(entrants.each(i -> Portable.log(entrants.cost(i, alpha(first))))));
+        return Matrices.concat(first, supply.coefficients(entrants.each(i -> Portable.log(entrants.cost(i, alpha(first))))));
     }
 
     /** One entrant's terms in the equations of the steps that the point has. */
     double[] score(int i, double[] point) {
         double[] first = demand.score(i, xi(i, point));
-        return point.length == first.length ? first : joined(first, supply.score(i, omega(i, point)));
+        return point.length == first.length ? first : Matrices.concat(first, supply.score(i, omega(i, point)));
     }
 
     /** Minus the Jacobian of the summed scores. Its corner carries the error of the price coefficient into cost. */
@@ -81,9 +82,5 @@ final class DemandAndCost {
             }
         }
         return information;
-    }
-
-    static double[] joined(double[] first, double... second) {
-        return DoubleStream.concat(Arrays.stream(first), Arrays.stream(second)).toArray();
     }
 }

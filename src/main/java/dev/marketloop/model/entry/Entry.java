@@ -22,21 +22,6 @@ import java.util.stream.IntStream;
 
 /** Firms enter at once, with full information, and the game may have several equilibria. */
 public final class Entry implements Model {
-    static final TableSchema FIRMS = new TableSchema(
-            Markets.TABLE,
-            "market, tick and potential firm",
-            TableSchema.Presence.REQUIRED,
-            List.of("firm"),
-            List.of("entered", "weight", "size", "price", "share"),
-            List.of("weight", "size", "price", "share"),
-            TableRules.NONE
-                    .withObservation("market", Table.MARKET, Table.TICK)
-                    .withKey(UniqueKey.perMarketAndTick("firm")
-                            .withRemedy(
-                                    "Keep one row for each market, tick and firm, or name the columns that tell these apart,"
-                                            + " as in columns: {market: route, tick: year}"))
-                    .withRanges(Range.nonNegative("weight", "Give 0 or more")));
-
     private static final Description DESCRIPTION = Description.of(
                     "entry", "who enters a market when equilibria are many, and what a merger does to that")
             .spec(
@@ -59,7 +44,7 @@ public final class Entry implements Model {
                     Term.of("fixed.<column>", "fixed cost"),
                     Term.of("sigma.<shock>", "the spread of the shock to quality, cost or fixed"),
                     Term.of("rho.<shock>_<shock>", "their correlations: quality_cost, quality_fixed and cost_fixed"))
-            .tables(FIRMS)
+            .tables(Markets.SCHEMA)
             .simulation(
                     Term.of("markets", "markets drawn in each tick (default 100)"),
                     Term.of("firms", "potential firms, at most 16: a number (default 3) or a list of names"),

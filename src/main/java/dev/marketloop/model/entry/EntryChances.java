@@ -13,9 +13,9 @@ final class EntryChances {
     private static final double LOWEST = -24;
     private static final double HIGHEST = 40;
     private static final CubicTable SHARE =
-            new CubicTable(LOWEST, HIGHEST, 16, t -> share(odds(t)), t -> shareSlope(odds(t)));
+            new CubicTable(LOWEST, HIGHEST, 16, t -> share(Markups.odds(t)), t -> shareSlope(Markups.odds(t)));
     private static final CubicTable GAIN =
-            new CubicTable(LOWEST, HIGHEST, 16, t -> Portable.log(odds(t)), t -> gainSlope(odds(t)));
+            new CubicTable(LOWEST, HIGHEST, 16, t -> Portable.log(Markups.odds(t)), t -> gainSlope(Markups.odds(t)));
 
     /** ln H for a firm that is alone, by its ln T. Newton's method needs only one step from there. */
     private static final CubicTable ALONE = new CubicTable(
@@ -71,11 +71,11 @@ final class EntryChances {
         }
         double[] chance = lineUp.chances[firm];
         double t = appeal[firm][0] - lineUp.logH[0];
-        double gain = t < LOWEST ? t - 1 : t < HIGHEST ? GAIN.value(t) : Portable.log(odds(t));
+        double gain = t < LOWEST ? t - 1 : t < HIGHEST ? GAIN.value(t) : Portable.log(Markups.odds(t));
         double index = (gain - hurdle[firm][0]) / spread[0];
         chance[0] = normal.value(index);
         if (width > 1) {
-            double byGain = t < LOWEST ? 1 : t < HIGHEST ? GAIN.slope(t) : gainSlope(odds(t));
+            double byGain = t < LOWEST ? 1 : t < HIGHEST ? GAIN.slope(t) : gainSlope(Markups.odds(t));
             double density = normal.slope(index) / spread[0];
             double[] own = appeal[firm];
             double[] bar = hurdle[firm];
@@ -104,7 +104,7 @@ final class EntryChances {
             double excess = fall - 1;
             for (int rest = members; rest != 0; rest &= rest - 1) {
                 double t = appeal[Integer.numberOfTrailingZeros(rest)][0] - logH;
-                excess += t < HIGHEST ? SHARE.value(t) : share(odds(t));
+                excess += t < HIGHEST ? SHARE.value(t) : share(Markups.odds(t));
                 fall += slopeOfShare(t);
             }
             double step = excess / fall;
@@ -150,17 +150,7 @@ final class EntryChances {
     }
 
     private static double slopeOfShare(double t) {
-        return t < HIGHEST ? SHARE.slope(t) : shareSlope(odds(t));
-    }
-
-    /** v = μ − 1 = s/(1 − s), the root of 1 + v + ln v − ln(1 + v) = t, by Newton's method on ln v from above. */
-    private static double odds(double t) {
-        double logOdds = t < 2 ? t - 1 : Portable.log(t);
-        for (int round = 0; round < 8; round++) {
-            double odds = Portable.exp(logOdds);
-            logOdds -= (1 + odds + logOdds - Portable.log(1 + odds) - t) * gainSlope(odds);
-        }
-        return Portable.exp(logOdds);
+        return t < HIGHEST ? SHARE.slope(t) : shareSlope(Markups.odds(t));
     }
 
     /** Alone, H = μ, so that v + ln v = ln T − 1. */

@@ -52,7 +52,7 @@ final class EntryGame implements SimpleGame<MarketDay> {
         selection = Selection.parse(keys.get(SELECTION));
         covariates = new Covariates(
                 plan,
-                Entry.FIRMS.roles().stream()
+                Markets.SCHEMA.roles().stream()
                         .filter(role -> !role.equals(Payoffs.SIZE))
                         .toList());
         if (spec.pricing()) {
@@ -99,7 +99,7 @@ final class EntryGame implements SimpleGame<MarketDay> {
         Parameters parameters = given;
         if (!spec.pricing() && !spec.common()) {
             List<String> rivals = Payoffs.named(Payoffs.RIVAL, firms);
-            if (given.has(EntrySpec.ANY_RIVAL)) {
+            if (given.has(Payoffs.ANY_RIVAL)) {
                 // Only the example has it, since that is made before any firm is known.
                 parameters = given.at(rivals, new double[rivals.size()]);
             } else {

@@ -22,8 +22,6 @@ import java.util.stream.Stream;
 
 /** The entry model with its payoffs chosen. The names of {@code rival.<firm>} come from the data or the simulation. */
 record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas, Specification.ReadsWideTables {
-    static final String ANY_RIVAL = Payoffs.RIVAL + "any";
-
     @Override
     public List<TermList> termLists() {
         return spec.termLists();
@@ -36,9 +34,9 @@ record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas
 
     @Override
     public void allow(Parameters parameters) {
-        parameters.allow(spec.names(rivals(parameters)));
+        parameters.allow(spec.names(Payoffs.rivals(parameters)));
         parameters.require(
-                ANY_RIVAL,
+                Payoffs.ANY_RIVAL,
                 value -> spec.common(),
                 "is one harm for all rivals, but the spec gives each its own",
                 "Add 'rivals: common' to the spec, or give rival.<firm> for each firm");
@@ -46,32 +44,7 @@ record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas
 
     @Override
     public void check(Parameters parameters) {
-        for (String firm : rivals(parameters)) {
-            parameters.require(
-                    Payoffs.RIVAL + firm,
-                    value -> value <= 0,
-                    "is positive, but the bounds hold only if no rival raises a firm's payoff",
-                    "Give 0 or less");
-        }
-        parameters.require(
-                Payoffs.PRICE,
-                value -> value < 0,
-                "is not negative, so no price would be too high",
-                "Give less than 0");
-        Payoffs.SIGMAS.forEach(
-                name -> parameters.require(name, value -> value > 0, "is not positive", "Give a number above 0"));
-        Payoffs.RHOS.forEach(name -> parameters.require(
-                name, value -> Math.abs(value) < 1, "is no correlation", "Give a number above -1 and below 1"));
-        if (Payoffs.RHOS.stream().allMatch(parameters::has)) {
-            double[] rho = parameters.get(Payoffs.RHOS);
-            double middle = rho[0] * rho[1];
-            double reach = Math.sqrt((1 - rho[0] * rho[0]) * (1 - rho[1] * rho[1]));
-            parameters.require(
-                    Payoffs.RHOS.get(2),
-                    value -> Math.abs(value - middle) < reach,
-                    "is impossible beside the other two correlations",
-                    String.format(Locale.ROOT, "Give a number between %.4f and %.4f", middle - reach, middle + reach));
-        }
+ spec.check(parameters);
     }
 
     @Override
@@ -117,12 +90,5 @@ record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas
     @Override
     public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
         return Optional.of(new EntryGame(spec, plan, parameters));
-    }
-
-    private static List<String> rivals(Parameters parameters) {
-        return parameters.values().keySet().stream()
-                .filter(name -> name.startsWith(Payoffs.RIVAL))
-                .map(name -> name.substring(Payoffs.RIVAL.length()))
-                .toList();
     }
 }

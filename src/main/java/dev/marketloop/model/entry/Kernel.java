@@ -21,16 +21,18 @@ interface Kernel {
     /** Adds the market's part in P to one gap, and takes it from the other. */
     void addOutcome(int market, double weight, double[] sums);
 
-    interface Maker {
-        /** {@code point} is in the search's coordinates. */
+    /** Makes each thread's kernel at a point in the search's coordinates. */
+    interface Factory {
         Supplier<Kernel> at(double[] point, int width);
-
-        /** Whether markets with the same covariates have the same bounds, and P does not move with the parameters. */
-        boolean exact();
-
-        /** Roughly the nanoseconds for one market's bounds. It sizes the work, so it must not be measured. */
-        double cost();
     }
+
+    /**
+     * One kind of bound.
+     *
+     * @param exact whether markets with the same covariates have the same bounds, and P does not move with the parameters
+     * @param cost roughly the nanoseconds for one market's bounds. It sizes the work, so it must not be measured
+     */
+    record Maker(boolean exact, double cost, Factory kernels) {}
 
     /** The outcomes' slots that it has added to since it was last asked. With many firms they are few among thousands. */
     default BitSet touched(int slots) {

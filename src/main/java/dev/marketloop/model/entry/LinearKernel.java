@@ -60,9 +60,8 @@ final class LinearKernel implements Kernel {
     static Maker maker(Payoffs spec, Markets markets, Events events, Limits limits, boolean lower) {
         double[][] columns = markets.columns(spec.profit());
         int firms = markets.firms;
-        return new Maker() {
-            @Override
-            public Supplier<Kernel> at(double[] point, int width) {
+        double cost = 3.0 * firms * events.outcomes.length;
+return new Maker(true, cost, (point, width) -> {
                 LinearRules rules = LinearRules.at(spec, firms, limits.natural(point));
                 double[][] harms = new double[firms][];
                 int[] firsts = new int[firms + 1];
@@ -83,18 +82,7 @@ final class LinearKernel implements Kernel {
                 }
                 Setup setup = new Setup(spec, markets, events, limits, columns, rules, harms, firsts, places, lower);
                 return () -> new LinearKernel(setup, width);
-            }
-
-            @Override
-            public boolean exact() {
-                return true;
-            }
-
-            @Override
-            public double cost() {
-                return 3.0 * firms * events.outcomes.length;
-            }
-        };
+});
     }
 
     @Override

@@ -1,5 +1,8 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.model.TableSchema;
+import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Column;
@@ -19,6 +22,20 @@ import java.util.stream.IntStream;
 /** The table {@code firms}, checked and laid out by market. A market is one draw of the game, so each tick of a place is one. */
 final class Markets {
     static final String TABLE = "firms";
+    static final TableSchema SCHEMA = new TableSchema(
+            TABLE,
+            "market, tick and potential firm",
+            TableSchema.Presence.REQUIRED,
+            List.of("firm"),
+            List.of("entered", "weight", "size", "price", "share"),
+            List.of("weight", "size", "price", "share"),
+            TableRules.NONE
+                    .withObservation("market", Table.MARKET, Table.TICK)
+                    .withKey(UniqueKey.perMarketAndTick("firm")
+                            .withRemedy(
+                                    "Keep one row for each market, tick and firm, or name the columns that tell these apart,"
+                                            + " as in columns: {market: route, tick: year}"))
+                    .withRanges(Range.nonNegative("weight", "Give 0 or more")));
 
     final Table table;
 

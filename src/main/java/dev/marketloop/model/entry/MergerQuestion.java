@@ -45,7 +45,7 @@ final class MergerQuestion implements DataQuestion {
 
     @Override
     public void check(Parameters parameters) {
-        new EntrySpec(spec).check(parameters);
+        spec.check(parameters);
     }
 
     @Override

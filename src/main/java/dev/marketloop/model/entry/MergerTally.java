@@ -1,5 +1,7 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.numeric.linalg.Matrices;
+import java.util.function.ToDoubleFunction;
 import dev.marketloop.model.Value;
 import java.util.Arrays;
 import java.util.List;
@@ -54,11 +56,11 @@ final class MergerTally {
 
     Ranges ranges() {
         double share = unsettled / (counted + unsettled);
-        return new Ranges(
-                DoubleStream.concat(Arrays.stream(means).mapToDouble(RangedMean::low), DoubleStream.of(share))
-                        .toArray(),
-                DoubleStream.concat(Arrays.stream(means).mapToDouble(RangedMean::high), DoubleStream.of(share))
-                        .toArray());
+        return new Ranges(ends(RangedMean::low, share), ends(RangedMean::high, share));
+    }
+
+    private double[] ends(ToDoubleFunction<RangedMean> end, double last) {
+        return Matrices.concat(Arrays.stream(means).mapToDouble(end).toArray(), new double[] {last});
     }
 
     /** The ends of each effect, and last those of the share of markets with no pure equilibrium. NaN is no market at all. */

@@ -1,5 +1,7 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.model.Parameters;
+import java.util.Locale;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Setting;
@@ -35,6 +37,7 @@ record Payoffs(
     static final int MOST_FIRMS = 16;
     static final String SIZE = "size";
     static final String RIVAL = "rival.";
+    static final String ANY_RIVAL = RIVAL + "any";
     static final String PRICE = "utility.price";
     static final List<String> SIGMAS = List.of("sigma.quality", "sigma.cost", "sigma.fixed");
     static final List<String> RHOS = List.of("rho.quality_cost", "rho.quality_fixed", "rho.cost_fixed");
@@ -160,6 +163,42 @@ record Payoffs(
     /** Whether a parameter could be that of a text column's dummy, which only the data can confirm. */
     boolean mayBeDummy(String parameter) {
         return Terms.mayBeDummy(parameter, covariates());
+    }
+
+    void check(Parameters parameters) {
+        for (String firm : rivals(parameters)) {
+            parameters.require(
+                    RIVAL + firm,
+                    value -> value <= 0,
+                    "is positive, but the bounds hold only if no rival raises a firm's payoff",
+                    "Give 0 or less");
+        }
+        parameters.require(
+                PRICE,
+                value -> value < 0,
+                "is not negative, so no price would be too high",
+                "Give less than 0");
+        SIGMAS.forEach(
+                name -> parameters.require(name, value -> value > 0, "is not positive", "Give a number above 0"));
+        RHOS.forEach(name -> parameters.require(
+                name, value -> Math.abs(value) < 1, "is no correlation", "Give a number above -1 and below 1"));
+        if (RHOS.stream().allMatch(parameters::has)) {
+            double[] rho = parameters.get(RHOS);
+            double middle = rho[0] * rho[1];
+            double reach = Math.sqrt((1 - rho[0] * rho[0]) * (1 - rho[1] * rho[1]));
+            parameters.require(
+                    RHOS.get(2),
+                    value -> Math.abs(value - middle) < reach,
+                    "is impossible beside the other two correlations",
+                    String.format(Locale.ROOT, "Give a number between %.4f and %.4f", middle - reach, middle + reach));
+        }
+    }
+
+    static List<String> rivals(Parameters parameters) {
+        return parameters.values().keySet().stream()
+                .filter(name -> name.startsWith(RIVAL))
+                .map(name -> name.substring(RIVAL.length()))
+                .toList();
     }
 
     static List<String> named(String prefix, List<String> columns) {

@@ -50,23 +50,11 @@ final class PricingKernel implements Kernel {
 
     /** Without {@code lower} it gives the upper bound alone. */
     static Maker maker(Payoffs spec, Markets markets, Events events, Limits limits, ShockDraws shocks, boolean lower) {
-        return new Maker() {
-            @Override
-            public Supplier<Kernel> at(double[] point, int width) {
+        double cost = 30.0 * shocks.draws() * markets.firms * Math.min(events.outcomes.length, 64);
+return new Maker(false, cost, (point, width) -> {
                 PricingTerms terms = new PricingTerms(spec, markets, limits, point, width);
                 return () -> new PricingKernel(terms, events, shocks, lower, width);
-            }
-
-            @Override
-            public boolean exact() {
-                return false;
-            }
-
-            @Override
-            public double cost() {
-                return 30.0 * shocks.draws() * markets.firms * Math.min(events.outcomes.length, 64);
-            }
-        };
+});
     }
 
     @Override

@@ -61,7 +61,6 @@ final class PricingTerms {
 
     private static double[] loadings(PricingRules rules) {
         double rho = rules.rhos()[0];
-        return DoubleStream.concat(Arrays.stream(rules.factor()), DoubleStream.of(rho, Math.sqrt(1 - rho * rho)))
-                .toArray();
+        return Matrices.concat(rules.factor(), new double[] {rho, Math.sqrt(1 - rho * rho)});
     }
 }

@@ -103,8 +103,8 @@ final class ShockLikelihood {
     }
 
     private double[] start(TwoStageLeastSquares utility, double alpha) {
-        double[] point = equations.withCost(DemandAndCost.joined(
-                utility.coefficients(entrants.each(i -> entrants.meanUtility[i] + alpha * entrants.price[i])), -alpha));
+        double[] point = equations.withCost(Matrices.concat(
+                utility.coefficients(entrants.each(i -> entrants.meanUtility[i] + alpha * entrants.price[i])), new double[] {-alpha}));
         DMatrixRMaj moments = new DMatrixRMaj(2, 2);
         double total = Arrays.stream(entrants.weight).sum();
         for (int i = 0; i < entrants.count; i++) {
@@ -114,7 +114,7 @@ final class ShockLikelihood {
         }
         double quality = Math.sqrt(moments.get(0, 0));
         double cost = Math.sqrt(moments.get(1, 1));
-        return DemandAndCost.joined(point, quality, cost, moments.get(0, 1) / (quality * cost));
+        return Matrices.concat(point, new double[] {quality, cost, moments.get(0, 1) / (quality * cost)});
     }
 
     /** Its value is −∞ where the parameters could not have made the data. */

@@ -63,23 +63,11 @@ final class SimulatedKernel implements Kernel {
 
     /** {@code upper} gives the upper bound alone. A linear payoff's shocks are used as they are. */
     static Maker maker(Maker upper, Payoffs spec, Markets markets, Events events, Limits limits, ShockDraws shocks) {
-        return new Maker() {
-            @Override
-            public Supplier<Kernel> at(double[] point, int width) {
-                Supplier<Kernel> uppers = upper.at(point, width);
+        double cost = upper.cost() + (spec.pricing() ? 60.0 * markets.firms : 15.0) * markets.firms * shocks.draws();
+return new Maker(false, cost, (point, width) -> {
+                Supplier<Kernel> uppers = upper.kernels().at(point, width);
                 return () -> new SimulatedKernel(uppers.get(), spec, markets, events, shocks, limits, point, width);
-            }
-
-            @Override
-            public boolean exact() {
-                return false;
-            }
-
-            @Override
-            public double cost() {
-                return upper.cost() + (spec.pricing() ? 60.0 * markets.firms : 15.0) * markets.firms * shocks.draws();
-            }
-        };
+});
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.numeric.Portable;
 import java.util.ArrayList;
@@ -41,14 +42,14 @@ record Starts(List<double[]> values, List<Limits.SearchRange> ranges) {
         int[] places = IntStream.range(0, markets.rows.length).toArray();
         List<double[]> values = harms.stream()
                 .map(harm -> {
-                    LinearRules rules = LinearRules.at(spec, firms, join(new double[columns.length], harm));
+                    LinearRules rules = LinearRules.at(spec, firms, Matrices.concat(new double[columns.length], harm));
                     double[] index = Arrays.stream(places)
                             .mapToDouble(at ->
                                     (markets.entered(at / firms, at % firms) ? 1 : -1) * (spec.uniform() ? 0.45 : 1.3)
                                             + (spec.uniform() ? 0.5 : 0)
                                             - rules.harm(at % firms, markets.outcome[at / firms]))
                             .toArray();
-                    return join(regress(columns, index, places), harm);
+                    return Matrices.concat(regress(columns, index, places), harm);
                 })
                 .toList();
         List<Limits.SearchRange> ranges =
@@ -58,24 +59,17 @@ record Starts(List<double[]> values, List<Limits.SearchRange> ranges) {
     }
 
     private static Starts pricing(Payoffs spec, Markets markets) {
-        int[] entrants = IntStream.range(0, markets.rows.length)
-                .filter(at -> markets.entered(at / markets.firms, at % markets.firms))
-                .toArray();
+        Entrants entrants = new Entrants(markets);
         // Below this, a tenth of the prices would imply a cost that is not positive.
-        double[] floors = Arrays.stream(entrants)
-                .mapToDouble(at -> 1 / (markets.price[at] * (1 - markets.share[at])))
-                .sorted()
-                .toArray();
+        double[] floors = entrants.each(i -> entrants.markup(i, entrants.price[i]));
+        Arrays.sort(floors);
         double floor = 1.2 * floors[floors.length * 9 / 10];
         double alpha = Math.max(floor, Exogenous.alpha(spec, markets).orElse(3 * floor));
         List<double[]> values = Arrays.stream(STEEPER)
-                .mapToObj(times -> given(spec, markets, entrants, Math.max(floor, times * alpha)))
+                .mapToObj(times -> given(spec, markets, entrants.places, Math.max(floor, times * alpha)))
                 .toList();
         PricingRules first = PricingRules.at(spec, values.get(0));
-        double price = Arrays.stream(entrants)
-                .mapToDouble(at -> markets.price[at])
-                .average()
-                .orElseThrow();
+        double price = Arrays.stream(entrants.price).average().orElseThrow();
         double quality = first.sigmas()[0];
         List<Limits.SearchRange> ranges = new ArrayList<>(Limits.coefficients(
                 markets, spec.utility(), first.utility(), quality, Limits.REACH * first.alpha() * price));
@@ -110,7 +104,7 @@ record Starts(List<double[]> values, List<Limits.SearchRange> ranges) {
             spread(markets.columns(spec.cost()), logCost, entrants, cost),
             0.7
         };
-        return join(
+        return Matrices.concat(
                 utility,
                 new double[] {-alpha},
                 cost,
@@ -130,9 +124,5 @@ record Starts(List<double[]> values, List<Limits.SearchRange> ranges) {
         IntStream.range(0, columns.length)
                 .forEach(k -> gram.set(k, k, gram.get(k, k) == 0 ? 1 : gram.get(k, k) * (1 + 1e-9)));
         return regression.coefficients(gram);
-    }
-
-    private static double[] join(double[]... parts) {
-        return Arrays.stream(parts).flatMapToDouble(Arrays::stream).toArray();
     }
 }

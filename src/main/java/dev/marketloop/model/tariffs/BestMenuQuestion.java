@@ -39,13 +39,13 @@ final class BestMenuQuestion implements CrowdQuestion {
     /** A term has no best value of its own if moving it across its whole range changes profit by less than this share of the fees. */
     private static final double FLAT = 1e-4;
 
-    private final TariffsSpec spec;
+    private final UtilitySpec spec;
     private final Setting keys;
     private final MenuDesign design;
     private final Costs costs;
     private final int starts;
 
-    BestMenuQuestion(TariffsSpec spec, Setting keys) {
+    BestMenuQuestion(UtilitySpec spec, Setting keys) {
         this.spec = spec;
         this.keys = keys;
         design = new MenuDesign(spec, keys);

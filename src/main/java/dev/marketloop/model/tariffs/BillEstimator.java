@@ -43,13 +43,13 @@ final class BillEstimator
 
     private static final double OUTLYING = 100;
 
-    private final TariffsSpec spec;
+    private final UtilitySpec spec;
     private final Setting options;
     private final StandardErrors errors;
     private final boolean charged;
     private final ParameterLayout declared;
 
-    BillEstimator(TariffsSpec spec, Setting options) {
+    BillEstimator(UtilitySpec spec, Setting options) {
         this.spec = spec;
         this.options = options;
         errors = StandardErrors.parse(options.get("se"));

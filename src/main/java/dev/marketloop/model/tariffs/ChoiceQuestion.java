@@ -17,12 +17,12 @@ import java.util.stream.IntStream;
 
 /** What one household with known satiation levels would take, use and pay. */
 final class ChoiceQuestion implements Question {
-    private final TariffsSpec spec;
+    private final UtilitySpec spec;
     private final Segment menu;
     private final Setting household;
     private final double[] a;
 
-    ChoiceQuestion(TariffsSpec spec, Setting keys) {
+    ChoiceQuestion(UtilitySpec spec, Setting keys) {
         this.spec = spec;
         List<Offer> offers = Offer.parse(keys.get("plans"), spec);
         Setting levels = keys.get("a").allow(spec.services());
@@ -51,7 +51,7 @@ final class ChoiceQuestion implements Question {
     @Override
     public Answer answer(Inquiry inquiry) {
         // The traits wait until here, as their labels may come from the data.
-        TariffsSpec settled = spec.among(menu.menu().stream().map(Offer::firm).toList());
+        UtilitySpec settled = spec.among(menu.menu().stream().map(Offer::firm).toList());
         double[] traits = menu.menu().stream().allMatch(offer -> offer.firm().equals(settled.base()))
                 ? new double[spec.traits().size()]
                 : spec.formulas().valuesFor(household, spec.traits());

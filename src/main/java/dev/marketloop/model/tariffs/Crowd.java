@@ -192,7 +192,7 @@ record Crowd(List<Member> members) {
     }
 
     /** A plan that was left out would lose its error, and so would a market's constant. So each market and choice of plans is kept. */
-    Crowd forSlopes(TariffsSpec spec) {
+    Crowd forSlopes(UtilitySpec spec) {
         long markets = members.stream()
                 .map(member -> member.segment().market())
                 .distinct()
@@ -212,11 +212,11 @@ record Crowd(List<Member> members) {
     }
 
     /** The exact answer, with intervals by the delta method, whose many slopes are worked out more cheaply. */
-    Question.Answer answer(TariffsSpec spec, Question.Inquiry inquiry, Mean mean) {
+    Question.Answer answer(UtilitySpec spec, Question.Inquiry inquiry, Mean mean) {
         return intervals(spec, inquiry, mean.of(new Demand(spec, inquiry.parameters()), this, Fineness.ANSWER), mean);
     }
 
-    Question.Answer intervals(TariffsSpec spec, Question.Inquiry inquiry, Value value, Mean mean) {
+    Question.Answer intervals(UtilitySpec spec, Question.Inquiry inquiry, Value value, Mean mean) {
         Crowd few = forSlopes(spec);
         Question.Answer answer = Intervals.smooth(
                 inquiry, value, parameters -> mean.of(new Demand(spec, parameters), few, Fineness.ROUGH));

@@ -14,13 +14,6 @@ interface CrowdQuestion extends DataQuestion {
         return Value.named(names, k -> new Value.Real(values[first + k]));
     }
 
-    /** Refuses a name that the data do not have. */
-    static void requireKnown(Setting place, String what, String name, List<String> known) {
-        if (!known.contains(name)) {
-            throw place.refuse("there is no " + what + " " + Spelling.quote(name), Spelling.suggest(name, known));
-        }
-    }
-
     static List<String> sampling(Inquiry inquiry, Sample sample) {
         boolean charged =
                 sample.rows() > 20 && IntStream.range(0, sample.rows()).allMatch(row -> sample.charged(row, 0) > 0);

@@ -5,7 +5,7 @@ import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
 
 /** The parameters, as households have them. Each is looked up only when something needs it. */
-record Demand(TariffsSpec spec, Parameters parameters) {
+record Demand(UtilitySpec spec, Parameters parameters) {
     Demand {
         spec.check(parameters);
     }
@@ -34,9 +34,9 @@ record Demand(TariffsSpec spec, Parameters parameters) {
         return new Chooser(tastes, open, appeal);
     }
 
-    /** γ, with one for each of {@link TariffsSpec#traits}; none for the base firm. */
+    /** γ, with one for each of {@link UtilitySpec#traits}; none for the base firm. */
     double[] coefficients(String firm, String market) {
-        return parameters.has(TariffsSpec.ANY_FIRM) ? new double[0] : parameters.get(spec.firmNames(firm, market));
+        return parameters.has(UtilitySpec.ANY_FIRM) ? new double[0] : parameters.get(spec.firmNames(firm, market));
     }
 
     Tastes tastes(List<Double> covariates) {
@@ -53,7 +53,7 @@ record Demand(TariffsSpec spec, Parameters parameters) {
                 tastes.mean(),
                 tastes.slope(),
                 tastes.sigma(),
-                tastes.services() == 2 ? parameters.get(TariffsSpec.RHO) : 0,
+                tastes.services() == 2 ? parameters.get(UtilitySpec.RHO) : 0,
                 tastes.scale());
     }
 
@@ -70,6 +70,6 @@ record Demand(TariffsSpec spec, Parameters parameters) {
                 slope,
                 new double[] {1, 1},
                 0,
-                spec.scaled() ? parameters.get(TariffsSpec.SCALE) : 1);
+                spec.scaled() ? parameters.get(UtilitySpec.SCALE) : 1);
     }
 }

@@ -13,12 +13,12 @@ import java.util.stream.Stream;
 
 /** How shares and usage answer one plan's fee or unit price, from the exact derivatives. */
 final class ElasticitiesQuestion implements CrowdQuestion {
-    private final TariffsSpec spec;
+    private final UtilitySpec spec;
     private final Setting keys;
     /** The service whose price changes, or −1 for the fee. */
     private final int priced;
 
-    ElasticitiesQuestion(TariffsSpec spec, Setting keys) {
+    ElasticitiesQuestion(UtilitySpec spec, Setting keys) {
         this.spec = spec;
         this.keys = keys;
         List<String> columns = Stream.concat(

@@ -18,7 +18,7 @@ final class FirstGuess {
 
     static double[] of(Sample sample, ParameterLayout layout) {
         List<String> names = layout.slots().stream().map(Slot::name).toList();
-        TariffsSpec spec = sample.spec;
+        UtilitySpec spec = sample.spec;
         double[] point = new double[names.size()];
         for (int s = 0; s < spec.services().size(); s++) {
             int service = s;
@@ -47,7 +47,7 @@ final class FirstGuess {
         }
         if (spec.scaled()) {
             double fee = median(sample.menus.offers.stream().mapToDouble(offer -> Math.abs(offer.fee())));
-            point[names.indexOf(TariffsSpec.SCALE)] = fee > 0 ? fee / 5 : 1;
+            point[names.indexOf(UtilitySpec.SCALE)] = fee > 0 ? fee / 5 : 1;
         }
         return layout.start(point);
     }

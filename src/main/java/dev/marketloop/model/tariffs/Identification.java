@@ -21,7 +21,7 @@ record Identification(Sample sample, Set<String> held) {
     private static final double LEAST_VARIATION = 0.05;
 
     Optional<String> obstacle() {
-        TariffsSpec spec = sample.spec;
+        UtilitySpec spec = sample.spec;
         for (int s = 0; s < spec.services().size(); s++) {
             int service = s;
             String name = Spelling.quote(spec.services().get(s));

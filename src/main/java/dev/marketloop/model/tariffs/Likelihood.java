@@ -71,7 +71,7 @@ final class Likelihood {
 
     private Chain chain(Segment segment, Map<String, Integer> index) {
         record Link(String name, int local, double factor) {}
-        TariffsSpec spec = sample.spec;
+        UtilitySpec spec = sample.spec;
         List<Link> links = new ArrayList<>();
         for (int s = 0; s < spec.services().size(); s++) {
             List<String> names = spec.tasteNames(s);
@@ -83,10 +83,10 @@ final class Likelihood {
             links.add(new Link(spec.sigmaName(s), Tastes.SIGMA + s, 1));
         }
         if (spec.services().size() == 2) {
-            links.add(new Link(TariffsSpec.RHO, Tastes.RHO, 1));
+            links.add(new Link(UtilitySpec.RHO, Tastes.RHO, 1));
         }
         if (spec.scaled()) {
-            links.add(new Link(TariffsSpec.SCALE, Tastes.SCALE, 1));
+            links.add(new Link(UtilitySpec.SCALE, Tastes.SCALE, 1));
         }
         List<Offer> open = segment.open(segment.menu());
         List<String> firms = open.stream()

@@ -23,10 +23,10 @@ final class MenuDesign {
 
     private final List<String> added = new ArrayList<>();
     private final List<String> withdrawn;
-    private final TariffsSpec spec;
+    private final UtilitySpec spec;
     private final Setting keys;
 
-    MenuDesign(TariffsSpec spec, Setting keys) {
+    MenuDesign(UtilitySpec spec, Setting keys) {
         this.spec = spec;
         this.keys = keys;
         firm = keys.get("firm").text();
@@ -69,7 +69,7 @@ final class MenuDesign {
     }
 
     void check(Crowd crowd) {
-        CrowdQuestion.requireKnown(
+        Menus.requireKnown(
                 keys.get("firm"),
                 "firm",
                 firm,
@@ -80,8 +80,8 @@ final class MenuDesign {
                 .distinct()
                 .toList();
         String what = "plan of " + Spelling.quote(firm) + " called";
-        withdrawn.forEach(plan -> CrowdQuestion.requireKnown(keys.get("without_plans"), what, plan, own));
-        keys.get("plans").entries().forEach((plan, entry) -> CrowdQuestion.requireKnown(entry, what, plan, own));
+        withdrawn.forEach(plan -> Menus.requireKnown(keys.get("without_plans"), what, plan, own));
+        keys.get("plans").entries().forEach((plan, entry) -> Menus.requireKnown(entry, what, plan, own));
         for (String plan : added) {
             if (crowd.offers().anyMatch(offer -> offer.plan().equals(plan))) {
                 throw keys.get("new_plans")

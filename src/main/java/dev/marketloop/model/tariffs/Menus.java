@@ -1,5 +1,6 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Column;
@@ -30,7 +31,7 @@ final class Menus {
 
     /** A menu that lacks a plan misleads. Once it has gone, its households have no plans, and are refused too. */
     static TableSchema schema(List<String> services, boolean needsFirms) {
-        List<String> terms = TariffsSpec.terms(services);
+        List<String> terms = UtilitySpec.terms(services);
         return new TableSchema(
                 TABLE,
                 "market, tick and plan",
@@ -58,7 +59,7 @@ final class Menus {
                 requireFilled(role);
             }
         }
-        List<String> names = TariffsSpec.terms(services);
+        List<String> names = UtilitySpec.terms(services);
         double[][] terms = new double[names.size()][];
         Arrays.setAll(terms, k -> read(names.get(k), k));
         Column plans = table.column("plan");
@@ -111,6 +112,13 @@ final class Menus {
         Arrays.setAll(values, row -> Double.isNaN(values[row]) ? 0 : values[row]);
         // A huge allowance is a common way to write "unlimited", and does no harm.
         return Offer.isAllowance(term) ? values : StrayCells.checked(table, name, values);
+    }
+
+    /** Refuses a name that the data do not have. */
+    static void requireKnown(Setting place, String what, String name, List<String> known) {
+        if (!known.contains(name)) {
+            throw place.refuse("there is no " + what + " " + Spelling.quote(name), Spelling.suggest(name, known));
+        }
     }
 
     static IntFunction<String> text(Table table, String column, String otherwise) {

@@ -40,7 +40,7 @@ record Offer(String plan, String firm, double fee, List<Tariff> tariffs, String 
     }
 
     /** Reads a list of rows of {@code plans} that a study holds. */
-    static List<Offer> parse(Setting list, TariffsSpec spec) {
+    static List<Offer> parse(Setting list, UtilitySpec spec) {
         List<Offer> offers = new ArrayList<>();
         List<String> keys = Stream.concat(
                         Stream.of("plan", "firm", "eligible", Table.MARKET, Table.TICK), spec.terms().stream())
@@ -79,7 +79,7 @@ record Offer(String plan, String firm, double fee, List<Tariff> tariffs, String 
     }
 
     /** Reads {@code {PLAN: {fee: 15}}} as each plan's terms, with NaN for those that stay. */
-    static Map<String, double[]> changes(Setting reprice, TariffsSpec spec) {
+    static Map<String, double[]> changes(Setting reprice, UtilitySpec spec) {
         Map<String, double[]> changes = new LinkedHashMap<>();
         reprice.entries().forEach((plan, entry) -> {
             if (entry.allow(spec.terms()).entries().isEmpty()) {

@@ -29,7 +29,7 @@ final class Sample {
     static final String HOUSEHOLD = "household";
     static final String WEIGHT = "weight";
 
-    final TariffsSpec spec;
+    final UtilitySpec spec;
     final Menus menus;
     final Table table;
     final List<Segment> segments = new ArrayList<>();
@@ -59,7 +59,7 @@ final class Sample {
                                 .toArray(Range[]::new)));
     }
 
-    Sample(TariffsSpec spec, Data data) {
+    Sample(UtilitySpec spec, Data data) {
         this.spec = spec;
         menus = new Menus(spec.services(), data.table(Menus.TABLE));
         table = data.table(TABLE);

@@ -42,7 +42,7 @@ final class Setup {
     private static final int SURVEYS = 32;
     private static final int SURVEYED = 64;
 
-    final TariffsSpec spec;
+    final UtilitySpec spec;
     final int markets;
     final int consumers;
     final List<Offer> plans;
@@ -63,7 +63,7 @@ final class Setup {
     private final int[] traits;
     private final int[] flags;
 
-    Setup(TariffsSpec spec, Plan plan) {
+    Setup(UtilitySpec spec, Plan plan) {
         this.spec = spec;
         Setting keys = plan.setting();
         markets = keys.get("markets").integer(1, 1_000_000, 10);
@@ -71,13 +71,13 @@ final class Setup {
         plans = Offer.parse(keys.get("plans"), spec);
         firms = plans.stream().map(Offer::firm).distinct().toList();
         if (!spec.base().isEmpty()) {
-            CrowdQuestion.requireKnown(keys.get("plans"), "plan of the spec's base firm,", spec.base(), firms);
+            Menus.requireKnown(keys.get("plans"), "plan of the spec's base firm,", spec.base(), firms);
         }
         if (firms.stream().anyMatch(spec::clashes)) {
             throw keys.get("plans").refuse("a firm has a service's name, so their parameters would too", "Rename one");
         }
         entrants = keys.get("entrants").names();
-        entrants.forEach(firm -> CrowdQuestion.requireKnown(keys.get("entrants"), "firm", firm, firms));
+        entrants.forEach(firm -> Menus.requireKnown(keys.get("entrants"), "firm", firm, firms));
         spread = share(keys.get("spread"), 0.3);
         feeSpread = share(keys.get("fee_spread"), 0.05);
         spreads = Draws.of(plan.seed(), "spreads");
@@ -144,17 +144,13 @@ final class Setup {
         }
         for (Intervention made : plan.interventions()) {
             if (made.kind().equals("enter")) {
-                names(made.value()).forEach(market::enter);
+                made.value().listed().names().forEach(market::enter);
             }
-            if (made.kind().equals("withdraw") && !names(made.value()).stream().allMatch(market::withdraw)) {
+            if (made.kind().equals("withdraw") && !made.value().listed().names().stream().allMatch(market::withdraw)) {
                 throw made.value()
                         .refuse("it would leave households no plan", "Withdraw another, or let a firm enter first");
             }
         }
-    }
-
-    static List<String> names(Setting value) {
-        return value.isList() ? value.names() : List.of(value.text());
     }
 
     List<String> planNames() {

@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** The plans' shares, the bill and usage, with plots of the menu and of the fit. */
-record SharesQuestion(TariffsSpec spec, Setting keys) implements CrowdQuestion {
+record SharesQuestion(UtilitySpec spec, Setting keys) implements CrowdQuestion {
     @Override
     public Answer answer(Inquiry inquiry) {
         Sample sample = new Sample(spec, inquiry.data().get());

@@ -44,16 +44,16 @@ public final class Tariffs implements Model {
                         Term.of("taste", "the household's columns that move its satiation levels"),
                         Term.of("firm", "the household's columns that move its liking for each firm"),
                         Term.of("base", "the firm whose coefficients are 0 (default: the first in sorted order)"),
-                        Term.of(TariffsSpec.SCALE, "of the logit shock: 1 unit of money (default), or estimate"),
+                        Term.of(UtilitySpec.SCALE, "of the logit shock: 1 unit of money (default), or estimate"),
                         Term.of("market_effects", "true gives each other firm a constant per market"))
                 .parameters(
                         Term.of("<service>.<column>", "the mean of the log satiation level"),
                         Term.of("slope.<service>", "the units that a price of 1 deters, above 0"),
                         Term.of("sigma.<service>", "the standard deviation of the log satiation level"),
-                        Term.of(TariffsSpec.RHO, "the correlation of the two"),
+                        Term.of(UtilitySpec.RHO, "the correlation of the two"),
                         Term.of("<firm>.<column>", "what the firm is worth against the base, in money"),
                         Term.of("<firm>.market_<id>", "its constant in one market, with market_effects"),
-                        Term.of(TariffsSpec.SCALE, "the logit shock's scale in money, if the spec estimates it"))
+                        Term.of(UtilitySpec.SCALE, "the logit shock's scale in money, if the spec estimates it"))
                 .tables(Menus.schema(services, needsFirms), Sample.schema(services))
                 .simulation(Setup.KEYS)
                 .interventions(
@@ -101,7 +101,7 @@ public final class Tariffs implements Model {
 
     @Override
     public Specification specify(Setting spec) {
-        return TariffsSpec.parse(spec);
+        return new TariffsSpec(UtilitySpec.parse(spec));
     }
 
     @Override

@@ -37,7 +37,7 @@ final class TariffsGame implements SimpleGame<Market> {
                     (market, firm, offers) -> market.posted.addAll(offers)),
             new Stage.Consumers<>("choices", this::askToChoose));
 
-    TariffsGame(TariffsSpec spec, Plan plan, Parameters parameters) {
+    TariffsGame(UtilitySpec spec, Plan plan, Parameters parameters) {
         setup = new Setup(spec, plan);
         start = new Demand(spec, parameters);
         levels = Draws.of(plan.seed(), "satiation");
@@ -106,16 +106,16 @@ final class TariffsGame implements SimpleGame<Market> {
         if (intervention.kind().equals("reprice")) {
             Map<String, double[]> changes = Offer.changes(value, setup.spec);
             changes.keySet()
-                    .forEach(plan -> CrowdQuestion.requireKnown(value.get(plan), "plan", plan, setup.planNames()));
+                    .forEach(plan -> Menus.requireKnown(value.get(plan), "plan", plan, setup.planNames()));
             return market -> market.reprice(changes);
         }
-        List<String> names = Setup.names(value);
+        List<String> names = value.listed().names();
         if (intervention.kind().equals("withdraw")) {
-            names.forEach(plan -> CrowdQuestion.requireKnown(value, "plan", plan, setup.planNames()));
+            names.forEach(plan -> Menus.requireKnown(value, "plan", plan, setup.planNames()));
             return market -> names.forEach(market::withdraw);
         }
         for (String firm : names) {
-            CrowdQuestion.requireKnown(value, "firm", firm, setup.firms);
+            Menus.requireKnown(value, "firm", firm, setup.firms);
             if (!setup.entrants.contains(firm)) {
                 throw value.refuse(
                         Spelling.quote(firm) + " sells from the start", "List it under 'simulation.entrants'");

@@ -30,254 +30,70 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/**
- * The {@code spec}, and the names that follow from it.
- *
- * @param traits the columns of Z. With market effects, {@code const} stands for the market's own constant
- * @param base empty if no firm has coefficients, or until the firms are known
- */
-record TariffsSpec(
-        List<String> services,
-        List<String> taste,
-        List<String> traits,
-        String base,
-        boolean scaled,
-        boolean marketEffects,
-        Formulas formulas)
-        implements Specification, TermLists, UsesFormulas {
-    static final String RHO = "rho.services";
-    static final String SCALE = "scale";
-    /** Marks example parameters, which must serve whatever firms there turn out to be. */
-    static final String ANY_FIRM = "(any firm)";
+/** The tariffs model with its spec chosen: it makes the estimator, the questions and the game. */
+record TariffsSpec(UtilitySpec spec) implements Specification, TermLists, UsesFormulas {
+    @Override
+    public Specification with(Formulas formulas) {
+        return new TariffsSpec(spec.with(formulas));
+    }
 
-    private static final String MARKET_EFFECT = ".market_";
-    private static final List<String> TAKEN =
-            List.of("market", "tick", "household", "plan", "weight", "const", "slope", "sigma", "rho", "line", "firms");
+    @Override
+    public void check(Parameters parameters) {
+        spec.check(parameters);
+    }
 
-    static TariffsSpec parse(Setting spec) {
-        List<String> services = spec.get("services").names();
-        if (services.isEmpty() || services.size() > 2) {
-            throw spec.get("services")
-                    .refuse(
-                            "there are " + services.size() + " services",
-                            "Name one or two, as in services: [local, regional]");
-        }
-        List<String> taste = spec.get("taste").names();
-        List<String> traits = new ArrayList<>(spec.get("firm").names());
-        for (String service : services) {
-            if (TAKEN.contains(service) || taste.contains(service) || traits.contains(service)) {
-                throw spec.get("services")
-                        .refuse(
-                                Spelling.quote(service) + " already has another meaning",
-                                "Give the service another name");
-            }
-        }
-        boolean marketEffects = spec.get("market_effects").flag(false);
-        if (marketEffects && !traits.contains(Table.CONSTANT)) {
-            traits.add(0, Table.CONSTANT);
-        }
-        Setting scale = spec.get(SCALE);
-        return new TariffsSpec(
-                services,
-                taste,
-                List.copyOf(traits),
-                spec.get("base").text(""),
-                !scale.is("1.0") && scale.choice("1", "estimate").equals("estimate"),
-                marketEffects,
-                Formulas.NONE);
+    @Override
+    public Set<String> columns() {
+        return spec.columns();
     }
 
     @Override
     public List<TermList> termLists() {
         return List.of(
                 TermList.of("taste", Sample.TABLE),
-                marketEffects ? TermList.of("firm", Sample.TABLE, Table.CONSTANT) : TermList.of("firm", Sample.TABLE));
+                spec.marketEffects() ? TermList.of("firm", Sample.TABLE, Table.CONSTANT) : TermList.of("firm", Sample.TABLE));
     }
 
     @Override
     public Optional<Base> baseId() {
-        return traits.isEmpty() ? Optional.empty() : Optional.of(new Base(Menus.TABLE, "firm", base));
-    }
-
-    /** Among these firms, the base is the first in sorted order, unless it is settled. */
-    TariffsSpec among(List<String> firms) {
-        return traits.isEmpty() || !base.isEmpty()
-                ? this
-                : new TariffsSpec(
-                        services, taste, traits, Levels.sorted(firms).get(0), scaled, marketEffects, formulas);
-    }
-
-    @Override
-    public Specification with(Formulas others) {
-        List<String> own = Stream.of(services, List.of("plan"), terms())
-                .flatMap(List::stream)
-                .toList();
-        for (String column : columns()) {
-            for (String source : own) {
-                if (others.dependsOn(column, source)) {
-                    throw new InputException(
-                            "the term " + Spelling.quote(column),
-                            "it depends on " + Spelling.quote(source)
-                                    + ", which changes with the plan, so it does not describe the household",
-                            "Remove it from the spec");
-                }
-            }
-        }
-        return new TariffsSpec(services, taste, traits, base, scaled, marketEffects, others);
-    }
-
-    /** Questions move each of a plan's terms by itself. */
-    private void refuseLinkedTerms(List<String> moved, Setting keys) {
-        for (String source : moved) {
-            for (String term : terms()) {
-                if (!term.equals(source) && formulas.dependsOn(term, source)) {
-                    throw keys.refuse(
-                            Spelling.quote(term) + " is derived from " + Spelling.quote(source)
-                                    + ", and could not follow this question's change in it",
-                            "To hold it fixed, put it in the file");
-                }
-            }
-        }
-    }
-
-    /** The columns of a plan's terms, in {@link Offer}'s order. */
-    List<String> terms() {
-        return terms(services);
-    }
-
-    static List<String> terms(List<String> services) {
-        return Stream.concat(
-                        Stream.of("fee"), services.stream().flatMap(s -> Stream.of(s + "_price", s + "_allowance")))
-                .toList();
-    }
-
-    List<String> tasteNames(int service) {
-        return taste.stream()
-                .map(column -> services.get(service) + "." + column)
-                .toList();
-    }
-
-    String slopeName(int service) {
-        return "slope." + services.get(service);
-    }
-
-    String sigmaName(int service) {
-        return "sigma." + services.get(service);
-    }
-
-    List<String> firmNames(String firm, String market) {
-        return firm.equals(base)
-                ? List.of()
-                : traits.stream()
-                        .map(column -> marketEffects && column.equals(Table.CONSTANT)
-                                ? firm + MARKET_EFFECT + market
-                                : firm + "." + column)
-                        .toList();
-    }
-
-    /** The parameters that do not depend on which firms there are. */
-    List<String> commonNames() {
-        List<String> names = new ArrayList<>();
-        IntStream.range(0, services.size()).forEach(s -> names.addAll(tasteNames(s)));
-        IntStream.range(0, services.size()).forEach(s -> names.add(slopeName(s)));
-        IntStream.range(0, services.size()).forEach(s -> names.add(sigmaName(s)));
-        if (services.size() == 2) {
-            names.add(RHO);
-        }
-        if (scaled) {
-            names.add(SCALE);
-        }
-        return names;
-    }
-
-    /** These parameters as a search takes them: logs of the positive ones, and atanh of the correlation. */
-    List<Slot> slots(List<String> names) {
-        List<String> positive = new ArrayList<>(List.of(SCALE));
-        IntStream.range(0, services.size()).forEach(s -> positive.addAll(List.of(slopeName(s), sigmaName(s))));
-        return names.stream()
-                .map(name -> name.equals(RHO) || positive.contains(name)
-                        ? new Slot(name, name.equals(RHO) ? Transform.ATANH : Transform.LOG, Range.ALL.withLongest(0.7))
-                        : Slot.of(name, Transform.IDENTITY))
-                .toList();
-    }
-
-    ParameterLayout unrestricted(List<String> names) {
-        return ParameterLayout.of(slots(names), Setting.absent("", ""));
-    }
-
-    /** Whether a name could be that of a firm's coefficient or of a dummy, which only the data can confirm. */
-    boolean mayBeParameter(String name) {
-        String prefix = name.substring(0, Math.max(0, name.indexOf('.')));
-        return services.contains(prefix)
-                ? Terms.mayBeDummy(name, taste)
-                : !traits.isEmpty()
-                        && !List.of("", "slope", "sigma", "rho", base).contains(prefix);
-    }
-
-    /** Whether a firm of this name would have another equation's parameters. */
-    boolean clashes(String firm) {
-        return !traits.isEmpty() && !firm.equals(base) && services.contains(firm);
+        return spec.traits().isEmpty() ? Optional.empty() : Optional.of(new Base(Menus.TABLE, "firm", spec.base()));
     }
 
     @Override
     public Description describe(Description model) {
-        return Tariffs.description(services, !traits.isEmpty() || !base.isEmpty());
+        return Tariffs.description(spec.services(), !spec.traits().isEmpty() || !spec.base().isEmpty());
     }
 
     /** Firms are named by the data, so any name of the right shape is taken. */
     @Override
     public void allow(Parameters parameters) {
-        List<String> names = commonNames();
+        List<String> names = spec.commonNames();
         for (String name : parameters.values().keySet()) {
-            int effect = marketEffects ? name.indexOf(MARKET_EFFECT) : -1;
+            int effect = spec.marketEffects() ? name.indexOf(UtilitySpec.MARKET_EFFECT) : -1;
             List<String> firms = new ArrayList<>();
             for (int dot = name.indexOf('.'); dot > 0; dot = name.indexOf('.', dot + 1)) {
                 firms.add(name.substring(0, dot));
             }
             firms.stream()
-                    .filter(firm -> !services.contains(firm)
+                    .filter(firm -> !spec.services().contains(firm)
                             && !List.of("slope", "sigma", "rho").contains(firm))
                     .forEach(firm -> names.addAll(
-                            firmNames(firm, effect < 0 ? "1" : name.substring(effect + MARKET_EFFECT.length()))));
+                            spec.firmNames(firm, effect < 0 ? "1" : name.substring(effect + UtilitySpec.MARKET_EFFECT.length()))));
         }
         parameters.allow(names.stream().distinct().toList());
     }
 
     @Override
-    public void check(Parameters parameters) {
-        for (int s = 0; s < services.size(); s++) {
-            parameters.require(
-                    slopeName(s), b -> b > 0, "is not positive", "Give the units that a price of 1 deters, above 0");
-            parameters.require(
-                    sigmaName(s),
-                    sigma -> sigma > 0 && sigma <= 10,
-                    "is out of range",
-                    "Give the standard deviation of ln a, above 0 and at most 10");
-        }
-        parameters.require(
-                RHO, rho -> Math.abs(rho) < 1, "is out of range", "Give a correlation strictly between -1 and 1");
-        parameters.require(SCALE, scale -> scale > 0, "is not positive", "Give an amount of money above 0");
-    }
-
-    @Override
     public Parameters example() {
         Map<String, Double> values = new LinkedHashMap<>();
-        commonNames().forEach(name -> values.put(name, 0.5));
-        values.put(ANY_FIRM, 0.0);
+        spec.commonNames().forEach(name -> values.put(name, 0.5));
+        values.put(UtilitySpec.ANY_FIRM, 0.0);
         return Parameters.of("an example", values);
     }
 
     @Override
-    public Set<String> columns() {
-        Set<String> columns = new LinkedHashSet<>(taste);
-        columns.addAll(traits);
-        columns.remove(Table.CONSTANT);
-        return columns;
-    }
-
-    @Override
     public Estimator estimator(String name, Setting options) {
-        return new BillEstimator(this, options);
+        return new BillEstimator(spec, options);
     }
 
     @Override
@@ -287,15 +103,29 @@ record TariffsSpec(
         } else if (ask.equals("best-menu")
                 || keys.get("reprice").given()
                 || keys.get("decompose").flag(false)) {
-            refuseLinkedTerms(terms(), keys);
+            refuseLinkedTerms(spec.terms(), keys);
         }
         return switch (ask) {
-            case "choice" -> new ChoiceQuestion(this, keys);
-            case "shares" -> new SharesQuestion(this, keys);
-            case "elasticities" -> new ElasticitiesQuestion(this, keys);
-            case "welfare" -> new WelfareQuestion(this, keys);
-            default -> new BestMenuQuestion(this, keys);
+            case "choice" -> new ChoiceQuestion(spec, keys);
+            case "shares" -> new SharesQuestion(spec, keys);
+            case "elasticities" -> new ElasticitiesQuestion(spec, keys);
+            case "welfare" -> new WelfareQuestion(spec, keys);
+            default -> new BestMenuQuestion(spec, keys);
         };
+    }
+
+    /** Questions move each of a plan's terms by itself. */
+    private void refuseLinkedTerms(List<String> moved, Setting keys) {
+        for (String source : moved) {
+            for (String term : spec.terms()) {
+                if (!term.equals(source) && spec.formulas().dependsOn(term, source)) {
+                    throw keys.refuse(
+                            Spelling.quote(term) + " is derived from " + Spelling.quote(source)
+                                    + ", and could not follow this question's change in it",
+                            "To hold it fixed, put it in the file");
+                }
+            }
+        }
     }
 
     @Override
@@ -304,16 +134,16 @@ record TariffsSpec(
     }
 
     /** The estimator's default base would change when an entrant comes first in sorted order. */
-    private TariffsSpec played(Plan plan) {
-        TariffsSpec settled = among(Offer.parse(plan.setting().get("plans"), this).stream()
+    private UtilitySpec played(Plan plan) {
+        UtilitySpec settled = spec.among(Offer.parse(plan.setting().get("plans"), spec).stream()
                 .map(Offer::firm)
                 .distinct()
                 .toList());
-        if (base.isEmpty() && plan.setting().get("entrants").names().contains(settled.base)) {
+        if (spec.base().isEmpty() && plan.setting().get("entrants").names().contains(settled.base())) {
             throw plan.setting()
                     .get("entrants")
                     .refuse(
-                            "the default base, " + Spelling.quote(settled.base) + ", does not sell from the start",
+                            "the default base, " + Spelling.quote(settled.base()) + ", does not sell from the start",
                             "Name another as 'spec.base'");
         }
         return settled;

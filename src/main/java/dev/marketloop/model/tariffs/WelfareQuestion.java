@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 final class WelfareQuestion implements CrowdQuestion {
     private static final List<String> PARTS = List.of("new_plans", "prices", "firms");
 
-    private final TariffsSpec spec;
+    private final UtilitySpec spec;
     private final Setting keys;
     private final List<String> withoutFirms;
     private final List<String> withoutPlans;
@@ -33,7 +33,7 @@ final class WelfareQuestion implements CrowdQuestion {
     private final boolean decompose;
     private final boolean givenBill;
 
-    WelfareQuestion(TariffsSpec spec, Setting keys) {
+    WelfareQuestion(UtilitySpec spec, Setting keys) {
         this.spec = spec;
         this.keys = keys;
         withoutFirms = keys.get("without_firms").names();
@@ -123,10 +123,10 @@ final class WelfareQuestion implements CrowdQuestion {
     private void checkNames(Menus menus) {
         List<String> firms = menus.distinct(Offer::firm);
         List<String> plans = menus.distinct(Offer::plan);
-        withoutFirms.forEach(firm -> CrowdQuestion.requireKnown(keys.get("without_firms"), "firm", firm, firms));
-        withoutPlans.forEach(plan -> CrowdQuestion.requireKnown(keys.get("without_plans"), "plan", plan, plans));
+        withoutFirms.forEach(firm -> Menus.requireKnown(keys.get("without_firms"), "firm", firm, firms));
+        withoutPlans.forEach(plan -> Menus.requireKnown(keys.get("without_plans"), "plan", plan, plans));
         repriced.keySet()
-                .forEach(plan -> CrowdQuestion.requireKnown(keys.get("reprice").get(plan), "plan", plan, plans));
+                .forEach(plan -> Menus.requireKnown(keys.get("reprice").get(plan), "plan", plan, plans));
         if (decompose
                 && !withoutFirms.isEmpty()
                 && firms.stream().anyMatch(firm -> firm.equals(spec.base()) == withoutFirms.contains(firm))) {

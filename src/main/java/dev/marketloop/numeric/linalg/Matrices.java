@@ -173,4 +173,9 @@ public final class Matrices {
     public static double[][] pick(double[][] columns, int[] rows) {
         return Arrays.stream(columns).map(column -> pick(column, rows)).toArray(double[][]::new);
     }
+
+    /** These vectors, end to end. */
+    public static double[] concat(double[]... parts) {
+        return Arrays.stream(parts).flatMapToDouble(Arrays::stream).toArray();
+    }
 }

@@ -122,8 +122,8 @@ class BoundsTest {
                     new Column.Integers(IntStream.range(0, table.rows())
                             .map(row -> counts[row / 3])
                             .toArray()));
-            double direct = Inequalities.criterion(
-                    Problem.of(study, Data.of(weighted), false, 3).criterion().gaps(problem.truth()));
+            Problem reweighted = Problem.of(study, Data.of(weighted), false, 3);
+            double direct = Inequalities.criterion(reweighted.criterion().gaps(reweighted.truth()));
             assertThat(Inequalities.criterion(problem.criterion()
                             .resample(problem.truth(), List.of(counts))
                             .get(0)

@@ -82,7 +82,7 @@ class EntryFilesTest {
         York,b,0,100,5,0.2  | stayed out
         York,a,1,100,5,0.2  | 'a' is listed twice
         York,b,1,200,5,0.2  | 'size' differs
-        Hull,b,1,100,5,0.2  | has no row for firm 'b'
+        Zug,b,1,100,5,0.2   | has no row for firm 'b'
         """)
     void aFaultyMarketIsNamed(String row, String cause) throws IOException {
         String csv = "market,firm,entered,size,price,share\nBath,a,1,100,5,0.3\nBath,b,0,100,,\nYork,a,1,100,5,0.3\n"

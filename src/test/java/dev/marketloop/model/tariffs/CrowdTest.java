@@ -26,7 +26,7 @@ class CrowdTest {
                         "",
                         1))
                 .toList());
-        Crowd few = crowd.forSlopes((TariffsSpec) Telephones.study().specification());
+        Crowd few = crowd.forSlopes(((TariffsSpec) Telephones.study().specification()).spec());
         assertThat(few.members()).hasSizeLessThan(160);
         assertThat(few.weight()).isCloseTo(3000, within(1e-6));
         assertThat(few.members().stream()

@@ -227,7 +227,7 @@ class FormulasTest {
                 .with(Sample.HOUSEHOLD, new Column.Integers(new int[] {1, 2, 3, 4, 5}));
         Function<double[], Likelihood> weighted = weights -> {
             Sample sample = new Sample(
-                    (TariffsSpec) study.specification(),
+                    ((TariffsSpec) study.specification()).spec(),
                     Data.of(rows.table(Menus.TABLE), households.with(Sample.WEIGHT, new Column.Reals(weights))));
             return new Likelihood(sample, sample.spec.unrestricted(sample.names()), charged, Workers.ALONE);
         };

@@ -117,7 +117,7 @@ class QuadratureTest {
                 "spec.scale=estimate",
                 "parameters.scale=1.5",
                 "simulation.covariates.income={values: [2, 7]}");
-        Sample sample = new Sample((TariffsSpec) study.specification(), Fixtures.rows(study));
+        Sample sample = new Sample(((TariffsSpec) study.specification()).spec(), Fixtures.rows(study));
         Likelihood likelihood = new Likelihood(
                 sample, sample.spec.unrestricted(sample.names()), sampled.equals("charged"), Workers.ALONE);
         Fineness fine = Fineness.LIKELIHOOD.deeper(5);

@@ -86,7 +86,7 @@ class TariffsGameTest {
     @Test
     void noFirmGainsByLeavingItsEquilibriumFees() {
         Study study = Telephones.starter("simulation.pricing=equilibrium", "simulation.costs={line: 4, calls: 0.03}");
-        Setup setup = new Setup((TariffsSpec) study.specification(), study.plan());
+        Setup setup = new Setup(((TariffsSpec) study.specification()).spec(), study.plan());
         Demand demand = new Demand(setup.spec, study.parameters());
         List<Offer> menu = new Market(setup, 1).with(demand).intended();
         Crowd crowd = setup.survey(1);
@@ -130,7 +130,7 @@ class TariffsGameTest {
         assertThat(menus).extracting(Table::rows).containsExactly(2, 4, 3, 3);
         assertThat(menus.get(1).numbers("fee")[0]).isLessThan(menus.get(0).numbers("fee")[0]);
         assertThat(menus.get(3).numbers("fee")[2]).isEqualTo(15);
-        Setup setup = new Setup((TariffsSpec) study.specification(), study.plan());
+        Setup setup = new Setup(((TariffsSpec) study.specification()).spec(), study.plan());
         Demand demand = new Demand(setup.spec, study.parameters());
         Market market = new Market(setup, 1).with(demand);
         market.enter("rival");
@@ -153,7 +153,7 @@ class TariffsGameTest {
                         "{ask: best-menu, firm: incumbent, costs: {line: 4, calls: 0.03}, plans: {block: {fee: [5,"
                                 + " 25], calls_price: [0, 0.2], calls_allowance: [20, 220]}}}")
                 .value();
-        Sample sample = new Sample((TariffsSpec) study.specification(), data);
+        Sample sample = new Sample(((TariffsSpec) study.specification()).spec(), data);
         Chooser today = new Demand(sample.spec, study.parameters()).chooser(sample.segments.get(0));
         ToDoubleFunction<double[]> profit = terms -> {
             // Plain sums over a, which share nothing with the product's quadrature.
@@ -197,7 +197,7 @@ class TariffsGameTest {
     void noFeeOnAGridGainsMoreThanTheRegret() {
         Study study =
                 Telephones.study("simulation.pricing=equilibrium", "simulation.markets=1", "simulation.entrants=[mci]");
-        TariffsSpec spec = (TariffsSpec) study.specification();
+        UtilitySpec spec = ((TariffsSpec) study.specification()).spec();
         Setup setup = new Setup(spec, study.plan());
         Bertrand market =
                 new Bertrand(new Demand(spec, study.parameters()), setup.costs, setup.survey(1), setup.maxFee);
