@@ -832,9 +832,9 @@
                 <param>dev.marketloop.model.spatial.Profile</param>
                 <param>dev.marketloop.model.spatial.Profile$*</param>
                 <param>dev.marketloop.model.tariffs.BillLikelihood</param>
-                <param>dev.marketloop.model.tariffs.Chances</param>
-                <param>dev.marketloop.model.tariffs.Integral</param>
-                <param>dev.marketloop.model.tariffs.Likelihood</param>
+                <param>dev.marketloop.model.tariffs.PlanProbabilities</param>
+                <param>dev.marketloop.model.tariffs.BillIntegral</param>
+                <param>dev.marketloop.model.tariffs.TariffsLikelihood</param>
               </targetClasses>
               <targetTests>
                 <param>dev.marketloop.numeric.*Test</param>

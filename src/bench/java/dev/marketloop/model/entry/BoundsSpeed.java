@@ -37,7 +37,7 @@ public final class BoundsSpeed {
     private static void compare(String what, List<String> changes) {
         Study study = Study.parse(STUDY, "study", Path.of(""), changes);
         Data data = Bench.rows(study);
-        Payoffs spec = Payoffs.parse(study.source().get("spec"));
+        PayoffSpec spec = PayoffSpec.parse(study.source().get("spec"));
         ToDoubleFunction<Parameters> closed =
                 new BoundsEstimator(spec, false, Setting.absent("", "")).evaluator(data, Workers.ALONE);
         ToDoubleFunction<Parameters> simulated = new BoundsEstimator(

@@ -34,7 +34,7 @@ public final class ListingEquilibria {
         List<Drawn> games = Stream.generate(() -> game(random, logFixed, spread))
                 .limit(GAMES)
                 .toList();
-        Lister search = new Equilibria(FIRMS)::pricing;
+        Lister search = new EquilibriumFinder(FIRMS)::pricing;
         Lister everyOutcome = new EveryOutcome();
         int equilibria = 0;
         for (Drawn game : games) {
@@ -58,7 +58,7 @@ public final class ListingEquilibria {
 
     /** The scenario's values, with every difference between firms multiplied by {@code spread}. */
     private static Drawn game(Random random, double logFixed, double spread) {
-        double[] factor = new PricingRules(
+        double[] factor = new PricingParameters(
                         new double[0],
                         1,
                         new double[0],
@@ -66,7 +66,7 @@ public final class ListingEquilibria {
                         new double[] {spread, 0.1 * spread, 0.4 * spread},
                         new double[] {0.3, 0.2, 0})
                 .factor();
-        Contest.Pricing market = new Contest.Pricing(
+        StageGame.Pricing market = new StageGame.Pricing(
                         normals(random, 5, 0.5 * spread),
                         normals(random, 1.5, 0.15 * spread),
                         normals(random, logFixed, 0.5 * spread),

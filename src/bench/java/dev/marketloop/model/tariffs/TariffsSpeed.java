@@ -60,7 +60,7 @@ public final class TariffsSpeed {
     /** Just this many households, evenly from all markets. */
     private static Data rows(int households, String sample) {
         Data played = Bench.rows(study(households, sample));
-        Table all = played.table(Sample.TABLE);
+        Table all = played.table(TariffsSample.TABLE);
         return Data.of(
                 played.table(Menus.TABLE),
                 all.select(IntStream.range(0, households)
@@ -87,21 +87,21 @@ public final class TariffsSpeed {
     public static void againstSimulation() {
         Study study = study(300, "full");
         UtilitySpec spec = ((TariffsSpec) study.specification()).spec();
-        Sample sample = new Sample(spec, rows(300, "full"));
-        Demand demand = new Demand(spec, study.parameters());
+        TariffsSample sample = new TariffsSample(spec, rows(300, "full"));
+        PlanDemand demand = new PlanDemand(spec, study.parameters());
         double[] exact = IntStream.range(0, sample.rows())
                 .mapToDouble(row -> quadrature(
-                        sample, demand, row, Fineness.LIKELIHOOD.deeper(6).doubled()))
+                        sample, demand, row, QuadratureAccuracy.LIKELIHOOD.deeper(6).doubled()))
                 .toArray();
         double[] own = IntStream.range(0, sample.rows())
-                .mapToDouble(row -> quadrature(sample, demand, row, Fineness.LIKELIHOOD))
+                .mapToDouble(row -> quadrature(sample, demand, row, QuadratureAccuracy.LIKELIHOOD))
                 .toArray();
         Bench.note(String.format(
                 Locale.ROOT, "quadrature: error per household %.1e (promised: %.0e)", error(own, exact), ACCURACY));
         try (Workers workers = new Workers(Runtime.getRuntime().availableProcessors())) {
-            Likelihood likelihood = new Likelihood(sample, sample.spec.unrestricted(sample.names()), false, workers);
+            TariffsLikelihood likelihood = new TariffsLikelihood(sample, sample.spec.unrestricted(sample.names()), false, workers);
             double[] point = likelihood.layout.point(study.parameters().get(sample.names()));
-            double fast = Bench.sideBySide(20, 9, () -> seconds(() -> likelihood.at(point, Fineness.LIKELIHOOD)))[0];
+            double fast = Bench.sideBySide(20, 9, () -> seconds(() -> likelihood.at(point, QuadratureAccuracy.LIKELIHOOD)))[0];
             Bench.note(String.format(Locale.ROOT, "quadrature, with its gradient: %.1f ms", 1000 * fast));
             double slow = 0;
             for (int draws : new int[] {1024, 8192, 65_536}) {
@@ -132,22 +132,22 @@ public final class TariffsSpeed {
                 .orElseThrow();
     }
 
-    private static double quadrature(Sample sample, Demand demand, int row, Fineness fineness) {
-        Chooser chooser = demand.chooser(sample.segments.get(sample.segment[row]));
-        return new BillLikelihood(chooser, chooser, fineness)
+    private static double quadrature(TariffsSample sample, PlanDemand demand, int row, QuadratureAccuracy accuracy) {
+        PlanChoice choice = demand.choice(sample.segments.get(sample.segment[row]));
+        return new BillLikelihood(choice, choice, accuracy)
                 .of(sample.evidence(row))
                 .value();
     }
 
     /** The GHK simulator, on Hammersley's points. */
-    private static double simulated(Sample sample, Demand demand, int row, int draws) {
-        Chooser chooser = demand.chooser(sample.segments.get(sample.segment[row]));
-        Tastes tastes = chooser.tastes();
-        Evidence evidence = sample.evidence(row);
+    private static double simulated(TariffsSample sample, PlanDemand demand, int row, int draws) {
+        PlanChoice choice = demand.choice(sample.segments.get(sample.segment[row]));
+        UsageTastes tastes = choice.tastes();
+        BillEvidence evidence = sample.evidence(row);
         int first = evidence.spans().get(1).point() ? 1 : 0;
-        int count = evidence.spans().stream().allMatch(Span::point) ? 1 : draws;
+        int count = evidence.spans().stream().allMatch(SatiationRange::point) ? 1 : draws;
         double[] a = new double[2];
-        double[] utilities = new double[chooser.size()];
+        double[] utilities = new double[choice.size()];
         double sum = 0;
         for (int draw = 0; draw < count; draw++) {
             double weight = 1;
@@ -155,7 +155,7 @@ public final class TariffsSpeed {
             double spread = 1;
             for (int k = 0; k < 2; k++) {
                 int s = (first + k) % 2;
-                Span span = evidence.spans().get(s);
+                SatiationRange span = evidence.spans().get(s);
                 double z = (tastes.standardised(s, span.level(tastes.slope()[s])) - centre) / spread;
                 if (span.point()) {
                     weight *= Normal.density(z) / (spread * tastes.sigma()[s] * span.level(tastes.slope()[s]));
@@ -173,9 +173,9 @@ public final class TariffsSpeed {
                 spread = tastes.residual();
             }
             for (int j = 0; j < utilities.length; j++) {
-                utilities[j] = chooser.fixed(j)
-                        + chooser.tariff(j, 0).surplus(a[0], tastes.slope()[0])
-                        + chooser.tariff(j, 1).surplus(a[1], tastes.slope()[1]);
+                utilities[j] = choice.fixed(j)
+                        + choice.tariff(j, 0).surplus(a[0], tastes.slope()[0])
+                        + choice.tariff(j, 1).surplus(a[1], tastes.slope()[1]);
             }
             double odds = 0;
             for (double utility : utilities) {

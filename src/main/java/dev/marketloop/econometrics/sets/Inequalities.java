@@ -9,13 +9,13 @@ public interface Inequalities {
 
     Linearised linearise(double[] point);
 
-    /** The gaps at a point, and for each parameter their slopes. */
-    record Linearised(double[] gaps, double[][] slopes) {
+    /** The gaps at a point, and their Jacobian, with an array for each parameter. */
+    record Linearised(double[] gaps, double[][] jacobian) {
         /** {@code base} moved by {@code factor} times this step. */
         public double[] moved(double[] base, double factor, double[] step) {
             double[] moved = base.clone();
-            for (int k = 0; k < slopes.length; k++) {
-                double[] column = slopes[k];
+            for (int k = 0; k < jacobian.length; k++) {
+                double[] column = jacobian[k];
                 double amount = factor * step[k];
                 for (int row = 0; amount != 0 && row < moved.length; row++) {
                     moved[row] += amount * column[row];
@@ -34,8 +34,8 @@ public interface Inequalities {
         return sum;
     }
 
-    /** These inequalities as straight lines through one point. */
-    default Inequalities straightAt(double[] centre) {
+    /** The first-order approximation of these inequalities at one point. */
+    default Inequalities linearisedAt(double[] centre) {
         Linearised model = linearise(centre);
         return new Inequalities() {
             @Override
@@ -45,12 +45,12 @@ public interface Inequalities {
 
             @Override
             public Linearised linearise(double[] point) {
-                return new Linearised(gaps(point), model.slopes());
+                return new Linearised(gaps(point), model.jacobian());
             }
         };
     }
 
-    /** A cheap form of these inequalities, corrected to agree with them in value and slope at one point. */
+    /** A cheap form of these inequalities, corrected to agree with them in value and derivative at one point. */
     default Inequalities correcting(Inequalities cheap, double[] centre) {
         Linearised error = plus(linearise(centre), -1, cheap.linearise(centre));
         return new Inequalities() {
@@ -61,7 +61,7 @@ public interface Inequalities {
 
             @Override
             public Linearised linearise(double[] point) {
-                return plus(cheap.linearise(point), 1, new Linearised(errorAt(point), error.slopes()));
+                return plus(cheap.linearise(point), 1, new Linearised(errorAt(point), error.jacobian()));
             }
 
             private double[] errorAt(double[] point) {
@@ -71,8 +71,8 @@ public interface Inequalities {
     }
 
     private static Linearised plus(Linearised one, double factor, Linearised other) {
-        double[][] slopes = new double[one.slopes().length][];
-        Arrays.setAll(slopes, k -> Matrices.plus(one.slopes()[k], factor, other.slopes()[k]));
-        return new Linearised(Matrices.plus(one.gaps(), factor, other.gaps()), slopes);
+        double[][] jacobian = new double[one.jacobian().length][];
+        Arrays.setAll(jacobian, k -> Matrices.plus(one.jacobian()[k], factor, other.jacobian()[k]));
+        return new Linearised(Matrices.plus(one.gaps(), factor, other.gaps()), jacobian);
     }
 }

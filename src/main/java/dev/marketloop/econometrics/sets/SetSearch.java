@@ -14,7 +14,7 @@ public final class SetSearch {
     public static final int MOST_STEPS = 200;
     private static final int MOST_CORRECTIONS = 4;
 
-    /** The set is pulled towards a point this far out, which makes for its very end unless it bends. */
+    /** A point this far out is projected onto the set, which gives the set's extreme point unless its edge is curved. */
     private static final double FAR = 300;
 
     /** A point with its criterion. */
@@ -26,10 +26,10 @@ public final class SetSearch {
     private final double precision;
     private final Runnable heartbeat;
 
-    /** The point whose slopes were last taken for the start of a push, as many pushes start from the same. */
+    /** The point whose derivatives were last taken for the start of a push, as many pushes start from the same. */
     private double[] remembered = new double[0];
 
-    private Inequalities.@Nullable Linearised slopes;
+    private Inequalities.@Nullable Linearised derivatives;
     private @Nullable Found lowest;
 
     /**
@@ -57,8 +57,8 @@ public final class SetSearch {
     }
 
     /** The inequalities as linear in a step from the point. */
-    public LinearGaps around(double[] point, Inequalities.Linearised model, double accuracy) {
-        return new LinearGaps(model, Matrices.plus(lower, -1, point), Matrices.plus(upper, -1, point), accuracy);
+    public LinearisedCriterion around(double[] point, Inequalities.Linearised model, double accuracy) {
+        return new LinearisedCriterion(model, Matrices.plus(lower, -1, point), Matrices.plus(upper, -1, point), accuracy);
     }
 
     /** Gauss-Newton steps, damped as by Levenberg, until none would gain more than {@code accuracy}. */
@@ -66,11 +66,11 @@ public final class SetSearch {
         double[] none = new double[start.length];
         Inequalities.Linearised model = inequalities.linearise(inside(start));
         Found here = noted(inside(start), model.gaps());
-        LinearGaps linear = around(here.point(), model, accuracy / 10);
+        LinearisedCriterion linear = around(here.point(), model, accuracy / 10);
         double damping = 1e-3 * here.value();
         boolean failed = false;
         for (int step = 0; step < mostSteps; step++) {
-            linear.minimise(Math.max(damping, LinearGaps.LEAST_PULL), none);
+            linear.minimise(Math.max(damping, LinearisedCriterion.LEAST_PENALTY), none);
             double promised = here.value() - linear.value();
             if (promised <= accuracy) {
                 if (failed || damping <= accuracy) {
@@ -94,29 +94,29 @@ public final class SetSearch {
     }
 
     /**
-     * Climbs a function within the set where Q is at most {@code tolerance} above that of {@code centre}. Each step pulls
-     * the linearised set towards a point ahead, and is corrected with the real gaps until it lands near the real set.
+     * Maximises a function within the set where Q is at most {@code tolerance} above that of {@code centre}. Each step projects
+     * a point ahead onto the linearised set, and is corrected with the real gaps until it lands near the real set.
      * If it is cut short after {@code mostSteps}, the end is still in the set.
      */
-    public Found push(Found centre, Found from, double tolerance, ToDoubleFunction<double[]> height, int mostSteps) {
+    public Found extreme(Found centre, Found from, double tolerance, ToDoubleFunction<double[]> height, int mostSteps) {
         double level = centre.value() + tolerance;
         double base = height.applyAsDouble(centre.point());
-        if (from.point() != remembered || slopes == null) {
-            slopes = inequalities.linearise(from.point());
+        if (from.point() != remembered || derivatives == null) {
+            derivatives = inequalities.linearise(from.point());
             remembered = from.point();
         }
-        LinearGaps linear = around(from.point(), slopes, precision * tolerance / 20);
+        LinearisedCriterion linear = around(from.point(), derivatives, precision * tolerance / 20);
         Found here = from;
         Found inSet = from;
         double reach = FAR;
         boolean failed = false;
         for (int step = 0; step < mostSteps; step++) {
-            double[] target = Matrices.plus(new double[lower.length], reach, uphill(height, here.point()));
+            double[] target = Matrices.plus(new double[lower.length], reach, ascentDirection(height, here.point()));
             linear.project(target, level);
             double length = Math.sqrt(Matrices.dot(linear.step(), linear.step()));
             double promised = height.applyAsDouble(inside(Matrices.plus(here.point(), 1, linear.step())));
             double extent = Math.max(promised, height.applyAsDouble(here.point())) - base;
-            // Overstepping the level costs twice what it would gain on a set with the shape of a bowl.
+            // Overstepping the level costs twice what it would gain if Q were quadratic.
             ToDoubleFunction<Found> merit = found ->
                     height.applyAsDouble(found.point()) - Math.max(0, found.value() - level) / tolerance * extent;
             if (!(promised - merit.applyAsDouble(here) > precision * extent + 1e-12)) {
@@ -138,7 +138,7 @@ public final class SetSearch {
             here = there;
             inSet = here.value() <= level + 2 * precision * tolerance ? here : inSet;
             if (step > 0 && reach >= FAR && here.equals(inSet) && gain < 5 * precision * extent) {
-                // Full steps shrink fast, so the next would not be worth its slopes.
+                // Full steps shrink fast, so the next would not be worth its derivatives.
                 break;
             }
             reach = Math.min(FAR, 4 * reach);
@@ -168,7 +168,7 @@ public final class SetSearch {
         return inSet;
     }
 
-    private Found land(Found here, LinearGaps linear, double[] target, double level, double tolerance) {
+    private Found land(Found here, LinearisedCriterion linear, double[] target, double level, double tolerance) {
         double before = Double.POSITIVE_INFINITY;
         for (int correction = 0; ; correction++) {
             heartbeat.run();
@@ -185,7 +185,7 @@ public final class SetSearch {
         }
     }
 
-    /** The last point in the set on the way from one inside it to one outside. The root of Q's rise is nearly straight. */
+    /** The last point in the set on the way from one inside it to one outside. The square root of Q's rise is nearly linear along it. */
     private Found edge(Found inSet, Found outside, double level, double tolerance) {
         ToDoubleFunction<Found> root = found -> Math.sqrt(Math.max(0, 1 + (found.value() - level) / tolerance));
         Found in = inSet;
@@ -211,14 +211,14 @@ public final class SetSearch {
         return found;
     }
 
-    private double[] uphill(ToDoubleFunction<double[]> height, double[] point) {
-        double[] slope = new double[point.length];
-        for (int k = 0; k < slope.length; k++) {
+    private double[] ascentDirection(ToDoubleFunction<double[]> height, double[] point) {
+        double[] derivative = new double[point.length];
+        for (int k = 0; k < derivative.length; k++) {
             double[] moved = point.clone();
             moved[k] += 1e-6;
-            slope[k] = height.applyAsDouble(moved) - height.applyAsDouble(point);
+            derivative[k] = height.applyAsDouble(moved) - height.applyAsDouble(point);
         }
-        return Matrices.times(1 / Math.max(Double.MIN_NORMAL, Math.sqrt(Matrices.dot(slope, slope))), slope);
+        return Matrices.times(1 / Math.max(Double.MIN_NORMAL, Math.sqrt(Matrices.dot(derivative, derivative))), derivative);
     }
 
     private double[] inside(double[] point) {

@@ -14,7 +14,7 @@ final class AskedMarket {
     final List<String> names;
     final int firms;
 
-    private final Payoffs spec;
+    private final PayoffSpec spec;
     private final List<Setting> listed;
     private final List<String> columns;
     private final List<ListedUnit> units;
@@ -27,21 +27,21 @@ final class AskedMarket {
      * @param shocks those that a firm may have, which are otherwise 0
      * @param others any more keys that a firm may have
      */
-    AskedMarket(Payoffs spec, Setting keys, List<String> needed, List<String> shocks, String... others) {
+    AskedMarket(PayoffSpec spec, Setting keys, List<String> needed, List<String> shocks, String... others) {
         this.spec = spec;
         listed = keys.get("firms").items();
         List<String> allowed = Stream.of(
                         List.of("firm"), ListedUnit.keys(spec.formulas(), spec.covariates()), shocks, List.of(others))
                 .flatMap(List::stream)
-                .filter(key -> !(spec.pricing() && key.equals(Payoffs.SIZE)))
+                .filter(key -> !(spec.pricing() && key.equals(PayoffSpec.SIZE)))
                 .toList();
         listed.forEach(firm -> firm.allow(allowed));
-        names = Payoffs.firms(
+        names = PayoffSpec.firms(
                 keys.get("firms"),
                 keys.as(listed.stream().map(firm -> firm.get("firm")).toList()).names());
         firms = names.size();
-        Setting size = keys.get(Payoffs.SIZE);
-        if (size.given() && !spec.formulas().sources(spec.covariates()).contains(Payoffs.SIZE)) {
+        Setting size = keys.get(PayoffSpec.SIZE);
+        if (size.given() && !spec.formulas().sources(spec.covariates()).contains(PayoffSpec.SIZE)) {
             throw size.refuse("these payoffs do not depend on it", "Remove it");
         }
         shocks.forEach(shock -> values.put(
@@ -52,7 +52,7 @@ final class AskedMarket {
             size.positive();
         }
         units = listed.stream()
-                .map(firm -> size.given() && !firm.get(Payoffs.SIZE).given() ? firm.with(Payoffs.SIZE, size) : firm)
+                .map(firm -> size.given() && !firm.get(PayoffSpec.SIZE).given() ? firm.with(PayoffSpec.SIZE, size) : firm)
                 .map(firm -> new ListedUnit(firm, spec.formulas(), needed))
                 .toList();
     }
@@ -73,36 +73,36 @@ final class AskedMarket {
         return owners.stream().mapToInt(owners::indexOf).toArray();
     }
 
-    Contest.Linear linear(Parameters parameters) {
+    StageGame.Linear linear(Parameters parameters) {
         double[] rivals = firms == 1
                 ? new double[1]
                 : names.stream()
-                        .mapToDouble(firm -> parameters.get(spec.common() ? Payoffs.ANY_RIVAL : Payoffs.RIVAL + firm))
+                        .mapToDouble(firm -> parameters.get(spec.common() ? PayoffSpec.ANY_RIVAL : PayoffSpec.RIVAL + firm))
                         .toArray();
-        return new Contest.Linear(
-                index(parameters, "payoff.", spec.profit(), "shock"), new LinearRules(new double[0], rivals));
+        return new StageGame.Linear(
+                index(parameters, "payoff.", spec.profit(), "shock"), new LinearParameters(new double[0], rivals));
     }
 
     /** Without {@code fixedCosts} they are left at 1, and their parameters are not needed. */
-    Contest.Pricing pricing(Parameters parameters, boolean fixedCosts) {
-        return new Contest.Pricing(
+    StageGame.Pricing pricing(Parameters parameters, boolean fixedCosts) {
+        return new StageGame.Pricing(
                 index(parameters, "utility.", spec.utility(), "xi"),
                 index(parameters, "cost.", spec.cost(), "omega"),
                 fixedCosts ? index(parameters, "fixed.", spec.fixed(), "nu") : new double[firms],
                 alpha(parameters),
-                column(Payoffs.SIZE)[0]);
+                column(PayoffSpec.SIZE)[0]);
     }
 
     /** An estimate, unlike a study's parameters, has not been checked. */
     private static double alpha(Parameters parameters) {
         parameters.require(
-                Payoffs.PRICE, value -> value < 0, "is not negative, so there are no prices", "Use another estimator");
-        return -parameters.get(Payoffs.PRICE);
+                PayoffSpec.PRICE, value -> value < 0, "is not negative, so there are no prices", "Use another estimator");
+        return -parameters.get(PayoffSpec.PRICE);
     }
 
     private double[] index(Parameters parameters, String prefix, List<String> columns, String shock) {
         return Matrices.plus(
-                Contest.index(this::column, columns, parameters.get(Payoffs.named(prefix, columns)), firms),
+                StageGame.index(this::column, columns, parameters.get(PayoffSpec.named(prefix, columns)), firms),
                 1,
                 values.getOrDefault(shock, new double[firms]));
     }

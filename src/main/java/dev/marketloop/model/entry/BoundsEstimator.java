@@ -47,14 +47,14 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
     /** On fewer markets a pricing search is slowest and says least, and the run's later refits wait behind it. */
     private static final int FEWEST_TO_REFIT = 1000;
 
-    private final Payoffs spec;
+    private final PayoffSpec spec;
     private final boolean simulated;
     private final Setting options;
     private final int resamples;
     private final long seed;
     private final Map<String, Double> held;
 
-    BoundsEstimator(Payoffs spec, boolean simulated, Setting options) {
+    BoundsEstimator(PayoffSpec spec, boolean simulated, Setting options) {
         this.spec = spec;
         this.simulated = simulated;
         this.options = options;
@@ -69,7 +69,7 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
                         spec.names(List.of()).stream()
                                 .map(name -> Slot.of(name, Transform.IDENTITY))
                                 .toList(),
-                        name -> spec.mayBeDummy(name) || (!spec.pricing() && name.startsWith(Payoffs.RIVAL)),
+                        name -> spec.mayBeDummy(name) || (!spec.pricing() && name.startsWith(PayoffSpec.RIVAL)),
                         options)
                 .held());
         options.get("limits").entries().forEach((name, pair) -> {
@@ -86,12 +86,12 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
 
     @Override
     public void check(Data data) {
-        Markets unused = Markets.of(spec, data);
+        EntryMarkets unused = EntryMarkets.of(spec, data);
     }
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(new WholeMarkets(spec, spec.covariates()));
+        return Optional.of(new EntryObservations(spec, spec.covariates()));
     }
 
     @Override
@@ -106,15 +106,15 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
 
     /** Q as a function of the parameters, with the cells and draws made once. */
     ToDoubleFunction<Parameters> evaluator(Data data, Workers workers) {
-        Markets markets = Markets.of(spec, data);
+        EntryMarkets markets = EntryMarkets.of(spec, data);
         if (Arrays.stream(markets.weight).noneMatch(weight -> weight > 0)) {
             throw markets.table.refuse("it has no market with a weight above 0", "Add some");
         }
         List<String> names = spec.names(markets.names);
-        Criterion criterion = criterion(
+        BoundsCriterion criterion = criterion(
                 markets,
-                new Cells(spec, markets),
-                Limits.none(names),
+                new CovariateCells(spec, markets),
+                ParameterBox.none(names),
                 shocks(markets, draws(markets.count, USUAL_DRAWS), workers),
                 workers);
         return parameters -> Inequalities.criterion(criterion.gaps(parameters.get(names)));
@@ -122,7 +122,7 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
 
     @Override
     public Estimate fit(Data data, Fitting fitting) {
-        Markets markets = Markets.of(spec, data);
+        EntryMarkets markets = EntryMarkets.of(spec, data);
         Optional<Estimate> obstacle = obstacle(markets);
         if (obstacle.isPresent()) {
             return obstacle.get();
@@ -148,7 +148,7 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
                 ? MarketPower.added(
                         estimate,
                         new Entrants(markets),
-                        PricingRules.at(spec, estimate.point()).alpha())
+                        PricingParameters.at(spec, estimate.point()).alpha())
                 : estimate;
     }
 
@@ -162,38 +162,38 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
         if (simulated || !(estimate.uncertainty() instanceof Estimate.Region region)) {
             return List.of();
         }
-        Search search = search(Markets.of(spec, data.get()), Fitting.cold(workers, progress));
+        Search search = search(EntryMarkets.of(spec, data.get()), Fitting.cold(workers, progress));
         double tolerance =
                 estimate.statistics().number(region.confidence().isEmpty() ? "tolerance" : "confidence_tolerance");
-        return new AnswerEnds(search.criterion(), search.limits(), 5e-3)
+        return new AnswerRangeSearch(search.criterion(), search.limits(), 5e-3)
                 .find(estimate, region.points(), tolerance, answer, progress);
     }
 
     /** The Q that bounds the confidence set, without the search for that set's ends. */
     double confidenceLevel(Data data, Workers workers) {
-        Markets markets = Markets.of(spec, data);
+        EntryMarkets markets = EntryMarkets.of(spec, data);
         Search search = search(markets, Fitting.cold(workers, Progress.NONE));
         SetFit.Outline set = search.fit().estimate(search.starts(), tolerance(markets.count), 1);
         return search.fit().centre().value() + critical(search.fit(), set, markets, workers);
     }
 
-    private record Search(Limits limits, Criterion criterion, SetFit fit, List<double[]> starts, int draws) {}
+    private record Search(ParameterBox limits, BoundsCriterion criterion, SetFit fit, List<double[]> starts, int draws) {}
 
-    private Search search(Markets markets, Fitting fitting) {
-        Starts starts = Starts.of(spec, markets);
-        Limits limits = new Limits(spec.names(markets.names), starts.ranges(), options);
-        Cells cells = new Cells(spec, markets);
+    private Search search(EntryMarkets markets, Fitting fitting) {
+        BoundsStarts starts = BoundsStarts.of(spec, markets);
+        ParameterBox limits = new ParameterBox(spec.names(markets.names), starts.ranges(), options);
+        CovariateCells cells = new CovariateCells(spec, markets);
         boolean interim = fitting.interim();
         int draws = Math.min(
                 draws(markets.count, USUAL_DRAWS),
                 interim ? (INTERIM_DRAWS - 1) / markets.count + 1 : Integer.MAX_VALUE);
         ShockDraws shocks = shocks(markets, draws, fitting.workers());
-        Criterion full = criterion(markets, cells, limits, shocks, fitting.workers());
+        BoundsCriterion full = criterion(markets, cells, limits, shocks, fitting.workers());
         int few = (USUAL_DRAWS / 2 - 1) / markets.count + 1;
-        Criterion rough = spec.pricing() && !interim && (draws >= 4 * few || full.sampled())
+        BoundsCriterion rough = spec.pricing() && !interim && (draws >= 4 * few || full.sampled())
                 ? criterion(markets, cells, limits, shocks.first(Math.min(draws, few)), fitting.workers())
                 : full;
-        Criterion checking = spec.pricing() && full.sampled() && draws > 4 * few
+        BoundsCriterion checking = spec.pricing() && full.sampled() && draws > 4 * few
                 ? criterion(markets, cells, limits, shocks.first(4 * few), fitting.workers())
                 : full;
         double precision =
@@ -206,16 +206,16 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
                 draws);
     }
 
-    private double critical(SetFit fit, SetFit.Outline set, Markets markets, Workers workers) {
+    private double critical(SetFit fit, SetFit.Outline set, EntryMarkets markets, Workers workers) {
         return fit.critical(set, Resamples.bootstrap(seed, markets.count), resamples, workers, 0.45);
     }
 
-    Criterion criterion(Markets markets, Cells cells, Limits limits, ShockDraws shocks, Workers workers) {
-        Events events = new Events(spec, markets);
-        Kernel.Maker closed = spec.pricing()
+    BoundsCriterion criterion(EntryMarkets markets, CovariateCells cells, ParameterBox limits, ShockDraws shocks, Workers workers) {
+        BoundedEvents events = new BoundedEvents(spec, markets);
+        BoundsKernel.Maker closed = spec.pricing()
                 ? PricingKernel.maker(spec, markets, events, limits, shocks, !simulated)
                 : LinearKernel.maker(spec, markets, events, limits, !simulated);
-        return new Criterion(
+        return new BoundsCriterion(
                 markets,
                 cells,
                 events,
@@ -224,7 +224,7 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
                 workers);
     }
 
-    ShockDraws shocks(Markets markets, int draws, Workers workers) {
+    ShockDraws shocks(EntryMarkets markets, int draws, Workers workers) {
         int perFirm = (spec.pricing() ? 2 : 0) + (simulated ? 1 : 0);
         if ((long) draws * markets.rows.length * perFirm > MOST_SHOCKS) {
             throw options.get("draws")
@@ -247,7 +247,7 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
         return shocks;
     }
 
-    private Optional<Estimate> obstacle(Markets markets) {
+    private Optional<Estimate> obstacle(EntryMarkets markets) {
         int[] counted = IntStream.range(0, markets.count)
                 .filter(m -> markets.weight[m] > 0)
                 .toArray();
@@ -273,7 +273,7 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
             List<String> columns = equations.get(i).stream()
                     .filter(column -> !held.containsKey(prefix + column))
                     .toList();
-            List<String> names = Payoffs.named(prefix, columns);
+            List<String> names = PayoffSpec.named(prefix, columns);
             Optional<Collinearity> collinear =
                     Collinearity.find(new LeastSquares(markets.columns(columns), new double[0], places).gram());
             if (collinear.isPresent()) {
@@ -285,7 +285,7 @@ final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
     }
 
     /** A refit starts from the last one's estimate and the middle of its set, and from one fresh point in case those are stuck. */
-    private static List<double[]> starts(Starts fresh, @Nullable Estimate earlier, Limits limits) {
+    private static List<double[]> starts(BoundsStarts fresh, @Nullable Estimate earlier, ParameterBox limits) {
         List<double[]> values = new ArrayList<>(fresh.values());
         if (limits.layout.hasStart()) {
             values.add(0, limits.layout.start(values.get(0)));

@@ -25,7 +25,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * For each outcome of one market, the chance that it is dominant and the chance that it is an equilibrium. It solves every
+ * For each outcome of one market, the probability that it is dominant and the probability that it is an equilibrium. It solves every
  * line-up's prices in full, and so is a check on the estimator's short cuts.
  */
 final class BoundsQuestion implements Question {
@@ -34,13 +34,13 @@ final class BoundsQuestion implements Question {
     private static final int MOST_LINE_UPS = 1 << 27;
     private static final int BLOCKS = 32;
 
-    private final Payoffs spec;
+    private final PayoffSpec spec;
     private final AskedMarket market;
     private final int firms;
     private final int outcomes;
     private final int draws;
 
-    BoundsQuestion(Payoffs spec, Setting keys) {
+    BoundsQuestion(PayoffSpec spec, Setting keys) {
         this.spec = spec;
         market = new AskedMarket(spec, keys, spec.covariates(), List.of());
         firms = market.firms;
@@ -82,42 +82,42 @@ final class BoundsQuestion implements Question {
     }
 
     private Value linear(Parameters parameters) {
-        Contest.Linear contest = market.linear(parameters);
-        double[] chances = new double[outcomes * firms];
-        Arrays.setAll(chances, at -> {
+        StageGame.Linear contest = market.linear(parameters);
+        double[] probabilities = new double[outcomes * firms];
+        Arrays.setAll(probabilities, at -> {
             double index = contest.gain(at % firms, at / firms);
             return spec.uniform() ? Math.max(0, Math.min(1, index)) : Normal.cdf(index);
         });
         double[] sums = new double[2 * outcomes];
-        add(chances, sums);
+        add(probabilities, sums);
         return value(sums, 1);
     }
 
     private Value pricing(Parameters parameters, int count, Workers workers, Progress progress) {
-        Contest.Pricing centre = market.pricing(parameters, true);
-        double[] factor = PricingRules.of(spec, parameters).factor();
+        StageGame.Pricing centre = market.pricing(parameters, true);
+        double[] factor = PricingParameters.of(spec, parameters).factor();
         // The part of ν that ξ and ω do not predict is integrated exactly, and so is not drawn.
         double spread = factor[5];
         factor[5] = 0;
         Draws source = Draws.of(1, "bounds question");
         AtomicInteger done = new AtomicInteger();
         List<double[]> blocks = workers.blocks(count, (count + BLOCKS - 1) / BLOCKS, (from, to) -> {
-            Prices prices = new Prices(firms);
-            double[] chances = new double[outcomes * firms];
+            EntrantPrices prices = new EntrantPrices(firms);
+            double[] probabilities = new double[outcomes * firms];
             double[] sums = new double[2 * outcomes];
             for (int r = from; r < to; r++) {
-                Contest.Pricing contest = centre.shocked(factor, source, 3L * firms * r);
+                StageGame.Pricing contest = centre.shocked(factor, source, 3L * firms * r);
                 double[] appeal = contest.appeal();
                 double[] hurdle = contest.hurdle();
                 for (int y = 1; y < outcomes; y++) {
                     prices.solve(appeal, y);
                     for (int j = 0; j < firms; j++) {
                         if ((y >> j & 1) == 1) {
-                            chances[y * firms + j] = Normal.cdf((Portable.log(prices.profit(j)) - hurdle[j]) / spread);
+                            probabilities[y * firms + j] = Normal.cdf((Portable.log(prices.profit(j)) - hurdle[j]) / spread);
                         }
                     }
                 }
-                add(chances, sums);
+                add(probabilities, sums);
             }
             progress.report((double) done.addAndGet(to - from) / count);
             return sums;
@@ -125,16 +125,16 @@ final class BoundsQuestion implements Question {
         return value(blocks.stream().reduce((a, b) -> Matrices.plus(a, 1, b)).orElseThrow(), count);
     }
 
-    /** {@code chances} holds, at y · firms + j, the chance that j profits in an outcome y that has it in. */
-    private void add(double[] chances, double[] sums) {
+    /** {@code probabilities} holds, at y · firms + j, the probability that j profits in an outcome y that has it in. */
+    private void add(double[] probabilities, double[] sums) {
         for (int y = 0; y < outcomes; y++) {
             double lower = 1;
             double upper = 1;
             for (int j = 0; j < firms; j++) {
                 boolean in = (y >> j & 1) == 1;
-                double against = chances[(y | 1 << j) * firms + j];
+                double against = probabilities[(y | 1 << j) * firms + j];
                 upper *= in ? against : 1 - against;
-                lower *= in ? chances[(outcomes - 1) * firms + j] : 1 - chances[(1 << j) * firms + j];
+                lower *= in ? probabilities[(outcomes - 1) * firms + j] : 1 - probabilities[(1 << j) * firms + j];
             }
             sums[y] += lower;
             sums[outcomes + y] += upper;
@@ -145,8 +145,8 @@ final class BoundsQuestion implements Question {
         Map<String, Value> lower = new LinkedHashMap<>();
         Map<String, Value> upper = new LinkedHashMap<>();
         for (int place = 0; place < outcomes; place++) {
-            int y = Payoffs.mirrored(place, firms);
-            String digits = Payoffs.digits(y, firms);
+            int y = PayoffSpec.mirrored(place, firms);
+            String digits = PayoffSpec.digits(y, firms);
             lower.put(digits, new Value.Real(sums[y] / count));
             upper.put(digits, new Value.Real(sums[outcomes + y] / count));
         }

@@ -18,7 +18,7 @@ final class DemandAndCost {
     final TwoStageLeastSquares demand;
     final TwoStageLeastSquares supply;
 
-    DemandAndCost(Payoffs spec, Markets markets) {
+    DemandAndCost(PayoffSpec spec, EntryMarkets markets) {
         entrants = new Entrants(markets);
         x = entrants.columns(spec.utility());
         w = entrants.columns(spec.cost());
@@ -28,7 +28,7 @@ final class DemandAndCost {
     }
 
     /** The columns that move price and are left out of utility. */
-    static List<String> excluded(Payoffs spec) {
+    static List<String> excluded(PayoffSpec spec) {
         return Stream.concat(spec.cost().stream(), spec.instruments().stream())
                 .distinct()
                 .filter(name -> !spec.utility().contains(name))
@@ -40,7 +40,7 @@ final class DemandAndCost {
     }
 
     double xi(int i, double[] point) {
-        return entrants.meanUtility[i] - Markets.index(x, point, i) + alpha(point) * entrants.price[i];
+        return entrants.meanUtility[i] - EntryMarkets.index(x, point, i) + alpha(point) * entrants.price[i];
     }
 
     double omega(int i, double[] point) {
@@ -51,8 +51,8 @@ final class DemandAndCost {
         return omega;
     }
 
-    /** The slope of ω in the price coefficient. */
-    double omegaSlope(int i, double alpha) {
+    /** The derivative of ω in the price coefficient. */
+    double omegaDerivative(int i, double alpha) {
         return -entrants.markup(i, alpha) / (alpha * entrants.cost(i, alpha));
     }
 
@@ -67,7 +67,7 @@ final class DemandAndCost {
         return point.length == first.length ? first : Matrices.concat(first, supply.score(i, omega(i, point)));
     }
 
-    /** Minus the Jacobian of the summed scores. Its corner carries the error of the price coefficient into cost. */
+    /** Minus the Jacobian of the summed scores. Its off-diagonal block carries the error of the price coefficient into cost. */
     DMatrixRMaj information(double[] point) {
         DMatrixRMaj information = new DMatrixRMaj(point.length, point.length);
         int first = x.length + 1;
@@ -75,9 +75,9 @@ final class DemandAndCost {
         if (point.length > first) {
             CommonOps_DDRM.insert(supply.information(), information, first, first);
             for (int i = 0; i < entrants.count; i++) {
-                double[] slopes = supply.score(i, omegaSlope(i, alpha(point)));
-                for (int k = 0; k < slopes.length; k++) {
-                    information.add(first + k, x.length, -slopes[k]);
+                double[] derivatives = supply.score(i, omegaDerivative(i, alpha(point)));
+                for (int k = 0; k < derivatives.length; k++) {
+                    information.add(first + k, x.length, -derivatives[k]);
                 }
             }
         }

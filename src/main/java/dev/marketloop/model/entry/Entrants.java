@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The firms that entered markets of some weight, one to an index, with the shocks that their prices and shares imply. */
 final class Entrants {
-    final Markets markets;
+    final EntryMarkets markets;
     final int count;
 
-    /** Where each stands in the arrays of {@link Markets}. */
+    /** Where each stands in the arrays of {@link EntryMarkets}. */
     final int[] places;
 
     final double[] weight;
@@ -26,7 +26,7 @@ final class Entrants {
     /** ln s − ln s0. */
     final double[] meanUtility;
 
-    Entrants(Markets markets) {
+    Entrants(EntryMarkets markets) {
         this.markets = markets;
         int firms = markets.firms;
         places = IntStream.range(0, markets.count * firms)

@@ -39,12 +39,12 @@ public final class Entry implements Model {
                     Term.of("rival.<firm>", "linear: what its entry adds to the others' payoffs, at most 0"),
                     Term.of("rival.any", "the same under rivals: common"),
                     Term.of("utility.<column>", "pricing: tastes"),
-                    Term.of(Payoffs.PRICE, "the price coefficient, which is negative"),
+                    Term.of(PayoffSpec.PRICE, "the price coefficient, which is negative"),
                     Term.of("cost.<column>", "marginal cost"),
                     Term.of("fixed.<column>", "fixed cost"),
                     Term.of("sigma.<shock>", "the spread of the shock to quality, cost or fixed"),
                     Term.of("rho.<shock>_<shock>", "their correlations: quality_cost, quality_fixed and cost_fixed"))
-            .tables(Markets.SCHEMA)
+            .tables(EntryMarkets.SCHEMA)
             .simulation(
                     Term.of("markets", "markets drawn in each tick (default 100)"),
                     Term.of("firms", "potential firms, at most 16: a number (default 3) or a list of names"),
@@ -104,12 +104,12 @@ public final class Entry implements Model {
 
     @Override
     public Specification specify(Setting spec) {
-        return new EntrySpec(Payoffs.parse(spec));
+        return new EntrySpec(PayoffSpec.parse(spec));
     }
 
     @Override
     public List<Exhibit> closeUp(Data market) {
-        Table firms = market.table(Markets.TABLE);
+        Table firms = market.table(EntryMarkets.TABLE);
         if (!firms.has("firm") || !firms.has("entered")) {
             return Model.super.closeUp(market);
         }

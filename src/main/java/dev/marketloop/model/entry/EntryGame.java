@@ -23,47 +23,47 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One tick: the market is drawn and an equilibrium picked, all firms decide at once, and entrants post prices. Demand is in closed form, so no consumer is simulated. */
-final class EntryGame implements SimpleGame<MarketDay> {
+final class EntryGame implements SimpleGame<EntryMarketState> {
 
     private static final int MOST_REDRAWS = 1000;
     private static final String SAVED = "market";
     private static final String SELECTION = "selection";
 
-    private final Payoffs spec;
+    private final PayoffSpec spec;
     private final int markets;
     private final List<String> firms;
-    private final Selection selection;
+    private final EquilibriumSelection selection;
     private final Covariates covariates;
     private final Nature start;
     private final Draws shocks;
-    private final Draws luck;
-    private final List<Stage<MarketDay, Integer, Places>> stages = new ArrayList<>();
+    private final Draws random;
+    private final List<Stage<EntryMarketState, Integer, Places>> stages = new ArrayList<>();
 
-    EntryGame(Payoffs spec, Plan plan, Parameters parameters) {
+    EntryGame(PayoffSpec spec, Plan plan, Parameters parameters) {
         Setting keys = plan.setting();
         this.spec = spec;
         markets = keys.get("markets").integer(1, 1_000_000, 100);
         Setting listed = keys.get("firms");
         firms = listed.isList()
-                ? Payoffs.firms(listed, listed.names())
-                : IntStream.rangeClosed(1, listed.integer(1, Payoffs.MOST_FIRMS, 3))
+                ? PayoffSpec.firms(listed, listed.names())
+                : IntStream.rangeClosed(1, listed.integer(1, PayoffSpec.MOST_FIRMS, 3))
                         .mapToObj(Integer::toString)
                         .toList();
-        selection = Selection.parse(keys.get(SELECTION));
+        selection = EquilibriumSelection.parse(keys.get(SELECTION));
         covariates = new Covariates(
                 plan,
-                Markets.SCHEMA.roles().stream()
-                        .filter(role -> !role.equals(Payoffs.SIZE))
+                EntryMarkets.SCHEMA.roles().stream()
+                        .filter(role -> !role.equals(PayoffSpec.SIZE))
                         .toList());
         if (spec.pricing()) {
-            checkSize(keys.get(Covariates.KEY.name()).get(Payoffs.SIZE));
-            covariates.share(Payoffs.SIZE);
+            checkSize(keys.get(Covariates.KEY.name()).get(PayoffSpec.SIZE));
+            covariates.share(PayoffSpec.SIZE);
         }
         covariates.positions(spec.covariates());
         covariates.checkFirms(firms.size());
         start = nature(parameters);
         shocks = Draws.of(plan.seed(), "entry shocks");
-        luck = Draws.of(plan.seed(), SELECTION);
+        random = Draws.of(plan.seed(), SELECTION);
         stages.add(new Stage.Nature<>("shocks", this::open));
         stages.add(new Stage.Firms<>(
                 "entry",
@@ -78,7 +78,7 @@ final class EntryGame implements SimpleGame<MarketDay> {
                     (market, firm) -> market.isIn(firm - 1) ? market : null,
                     EntryGame::price,
                     (market, firm, price) -> market.price[firm - 1] = price));
-            stages.add(new Stage.Nature<>("sales", (market, tick) -> market.sell((Contest.Pricing) market.contest)));
+            stages.add(new Stage.Nature<>("sales", (market, tick) -> market.sell((StageGame.Pricing) market.contest)));
         }
     }
 
@@ -90,7 +90,7 @@ final class EntryGame implements SimpleGame<MarketDay> {
         if (size.get("per").is("firm") || size.get("by_firm").given()) {
             throw size.refuse("a market's firms all face one size", remedy);
         }
-        if (!(covariates.least(Payoffs.SIZE) > 0)) {
+        if (!(covariates.least(PayoffSpec.SIZE) > 0)) {
             throw size.refuse("a size drawn like this could be 0 or less", remedy);
         }
     }
@@ -98,14 +98,14 @@ final class EntryGame implements SimpleGame<MarketDay> {
     private Nature nature(Parameters given) {
         Parameters parameters = given;
         if (!spec.pricing() && !spec.common()) {
-            List<String> rivals = Payoffs.named(Payoffs.RIVAL, firms);
-            if (given.has(Payoffs.ANY_RIVAL)) {
-                // Only the example has it, since that is made before any firm is known.
+            List<String> rivals = PayoffSpec.named(PayoffSpec.RIVAL, firms);
+            if (given.has(PayoffSpec.ANY_RIVAL)) {
+                // Only the example parameters have this name, as they are made before any firm is known.
                 parameters = given.at(rivals, new double[rivals.size()]);
             } else {
                 given.allow(Stream.concat(
                                 rivals.stream(),
-                                given.values().keySet().stream().filter(name -> !name.startsWith(Payoffs.RIVAL)))
+                                given.values().keySet().stream().filter(name -> !name.startsWith(PayoffSpec.RIVAL)))
                         .toList());
             }
         }
@@ -113,44 +113,44 @@ final class EntryGame implements SimpleGame<MarketDay> {
     }
 
     /** Both payoffs always have a pure equilibrium in exact arithmetic, so only rounding at a tie can force a redraw. */
-    private void open(MarketDay market, int tick) {
+    private void open(EntryMarketState market, int tick) {
         double[][] drawn = covariates.draw(market.number, tick, firms());
         Function<String, double[]> byName = name -> drawn[covariates.names().indexOf(name)];
         market.covariates = drawn;
         market.entered = 0;
         Arrays.fill(market.price, Double.NaN);
         for (int attempt = 0; attempt < MOST_REDRAWS; attempt++) {
-            Contest contest = market.nature.draw(byName, shocks.at(market.number, tick), attempt);
+            StageGame contest = market.nature.draw(byName, shocks.at(market.number, tick), attempt);
             int[] equilibria = contest.equilibria();
             if (equilibria.length > 0) {
                 market.contest = contest;
                 market.redraws = attempt;
                 market.equilibria = equilibria.length;
                 market.expected = market.selection.pick(
-                        equilibria, contest, luck.at(market.number, tick).uniform(0));
+                        equilibria, contest, random.at(market.number, tick).uniform(0));
                 return;
             }
         }
         throw new Failure(MOST_REDRAWS + " draws in a row had no pure equilibrium. Give the shocks more spread.");
     }
 
-    /** A firm is told what to expect of the others, and never what to do. */
-    private static boolean enters(int firm, MarketDay market) {
+    /** A firm observes the expected outcome, and chooses its own best response. */
+    private static boolean enters(int firm, EntryMarketState market) {
         return market.contest.gain(firm - 1, market.expected) >= 0;
     }
 
-    private static double price(int firm, MarketDay market) {
-        Contest.Pricing contest = (Contest.Pricing) market.contest;
+    private static double price(int firm, EntryMarketState market) {
+        StageGame.Pricing contest = (StageGame.Pricing) market.contest;
         return contest.price(firm - 1, contest.prices(market.entered));
     }
 
     @Override
-    public Move<MarketDay> intervene(Intervention intervention, Parameters after) {
+    public Move<EntryMarketState> intervene(Intervention intervention, Parameters after) {
         if (intervention.sets()) {
             Nature changed = nature(after);
             return market -> market.nature = changed;
         }
-        Selection rule = Selection.parse(intervention.value().unlisted());
+        EquilibriumSelection rule = EquilibriumSelection.parse(intervention.value().unlisted());
         return market -> market.selection = rule;
     }
 
@@ -170,17 +170,17 @@ final class EntryGame implements SimpleGame<MarketDay> {
     }
 
     @Override
-    public MarketDay market(int market) {
-        return new MarketDay(market, firms(), start, selection);
+    public EntryMarketState market(int market) {
+        return new EntryMarketState(market, firms(), start, selection);
     }
 
     @Override
-    public List<Stage<MarketDay, Integer, Places>> stages() {
+    public List<Stage<EntryMarketState, Integer, Places>> stages() {
         return stages;
     }
 
     @Override
-    public Data rows(MarketDay market) {
+    public Data rows(EntryMarketState market) {
         return table(market, firms(), k -> market.covariates[k]);
     }
 
@@ -189,7 +189,7 @@ final class EntryGame implements SimpleGame<MarketDay> {
         return table(market(1), 0, k -> new double[0]);
     }
 
-    private Data table(MarketDay market, int rows, IntFunction<double[]> covariate) {
+    private Data table(EntryMarketState market, int rows, IntFunction<double[]> covariate) {
         List<String> names = new ArrayList<>(List.of("firm", "entered"));
         List<Column> columns = new ArrayList<>(List.of(
                 new Column.Labels(IntStream.range(0, rows).toArray(), firms),
@@ -205,11 +205,11 @@ final class EntryGame implements SimpleGame<MarketDay> {
         for (int k = 0; k < covariates.names().size(); k++) {
             columns.add(new Column.Reals(covariate.apply(k).clone()));
         }
-        return Data.of(new Table(Markets.TABLE, names, columns));
+        return Data.of(new Table(EntryMarkets.TABLE, names, columns));
     }
 
     @Override
-    public double[] outcomes(MarketDay market) {
+    public double[] outcomes(EntryMarketState market) {
         return market.outcomes();
     }
 
@@ -220,17 +220,17 @@ final class EntryGame implements SimpleGame<MarketDay> {
     }
 
     @Override
-    public Data saveMarket(MarketDay market) {
+    public Data saveMarket(EntryMarketState market) {
         return Data.of(new Table(
                 SAVED, List.of(SELECTION), List.of(new Column.Labels(new int[1], List.of(market.selection.name())))));
     }
 
     @Override
-    public MarketDay restoreMarket(int market, Data saved, Parameters inForce) {
-        return new MarketDay(
+    public EntryMarketState restoreMarket(int market, Data saved, Parameters inForce) {
+        return new EntryMarketState(
                 market,
                 firms(),
                 nature(inForce),
-                Selection.valueOf(saved.table(SAVED).column(SELECTION).text(0)));
+                EquilibriumSelection.valueOf(saved.table(SAVED).column(SELECTION).text(0)));
     }
 }

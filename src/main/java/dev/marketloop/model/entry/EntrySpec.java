@@ -21,7 +21,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The entry model with its payoffs chosen. The names of {@code rival.<firm>} come from the data or the simulation. */
-record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas, Specification.ReadsWideTables {
+record EntrySpec(PayoffSpec spec) implements Specification, TermLists, UsesFormulas, Specification.ReadsWideTables {
     @Override
     public List<TermList> termLists() {
         return spec.termLists();
@@ -34,9 +34,9 @@ record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas
 
     @Override
     public void allow(Parameters parameters) {
-        parameters.allow(spec.names(Payoffs.rivals(parameters)));
+        parameters.allow(spec.names(PayoffSpec.rivals(parameters)));
         parameters.require(
-                Payoffs.ANY_RIVAL,
+                PayoffSpec.ANY_RIVAL,
                 value -> spec.common(),
                 "is one harm for all rivals, but the spec gives each its own",
                 "Add 'rivals: common' to the spec, or give rival.<firm> for each firm");
@@ -49,8 +49,8 @@ record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas
 
     @Override
     public Parameters example() {
-        Map<String, Double> others = new HashMap<>(Map.of(Payoffs.PRICE, -1.0));
-        Payoffs.SIGMAS.forEach(name -> others.put(name, 1.0));
+        Map<String, Double> others = new HashMap<>(Map.of(PayoffSpec.PRICE, -1.0));
+        PayoffSpec.SIGMAS.forEach(name -> others.put(name, 1.0));
         return Parameters.example(spec.names(List.of("any")), others);
     }
 
@@ -74,7 +74,7 @@ record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas
     public Estimator estimator(String name, Setting options) {
         return name.endsWith("bounds")
                 ? new BoundsEstimator(spec, name.equals("simulated-bounds"), options)
-                : new Exogenous(spec, name.equals("exogenous-mle"), options);
+                : new ExogenousEstimator(spec, name.equals("exogenous-mle"), options);
     }
 
     @Override
@@ -83,7 +83,7 @@ record EntrySpec(Payoffs spec) implements Specification, TermLists, UsesFormulas
             case "equilibria" -> new EquilibriaQuestion(spec, keys);
             case "prices" -> new PricesQuestion(spec, keys);
             case "bounds" -> new BoundsQuestion(spec, keys);
-            default -> new MergerQuestion(spec, keys);
+            default -> new EntryMergerQuestion(spec, keys);
         };
     }
 

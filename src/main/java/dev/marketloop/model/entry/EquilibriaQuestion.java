@@ -17,9 +17,9 @@ final class EquilibriaQuestion implements Question {
     private final boolean pricing;
     private final AskedMarket market;
 
-    EquilibriaQuestion(Payoffs spec, Setting keys) {
+    EquilibriaQuestion(PayoffSpec spec, Setting keys) {
         pricing = spec.pricing();
-        market = new AskedMarket(spec, keys, spec.covariates(), pricing ? Payoffs.SHOCKS : List.of("shock"));
+        market = new AskedMarket(spec, keys, spec.covariates(), pricing ? PayoffSpec.SHOCKS : List.of("shock"));
     }
 
     @Override
@@ -47,9 +47,9 @@ final class EquilibriaQuestion implements Question {
     }
 
     private List<String> outcomes(Parameters parameters) {
-        Contest contest = pricing ? market.pricing(parameters, true) : market.linear(parameters);
+        StageGame contest = pricing ? market.pricing(parameters, true) : market.linear(parameters);
         return Arrays.stream(contest.equilibria())
-                .mapToObj(outcome -> Payoffs.digits(outcome, market.firms))
+                .mapToObj(outcome -> PayoffSpec.digits(outcome, market.firms))
                 .toList();
     }
 

@@ -22,7 +22,7 @@ final class LinearBatch {
     private final double[] product = new double[MOST];
     private final double[] ones = new double[MOST];
     /** A row for each of the kernel's places. */
-    private final double[][] chances;
+    private final double[][] probabilities;
     /** The lower bound is a product of one factor from the first half of the firms and one from the rest. */
     private final double[][] former;
 
@@ -34,7 +34,7 @@ final class LinearBatch {
         if (ROWS.get().length < setup.firsts()[firms]) {
             ROWS.set(new double[setup.firsts()[firms]][MOST]);
         }
-        chances = ROWS.get();
+        probabilities = ROWS.get();
         former = new double[1 << (firms / 2)][MOST];
         latter = new double[1 << (firms - firms / 2)][MOST];
         Arrays.fill(ones, 1);
@@ -59,7 +59,7 @@ final class LinearBatch {
                     normal.set(index, padded);
                 }
                 for (int h = 0, at = setup.firsts()[j]; h < setup.harms()[j].length; h++, at += 2) {
-                    fill(setup.harms()[j][h], chances[at], chances[at + 1], padded);
+                    fill(setup.harms()[j][h], probabilities[at], probabilities[at + 1], padded);
                 }
             }
             addUpper(padded, sums);
@@ -101,7 +101,7 @@ final class LinearBatch {
     }
 
     private double[] row(int outcome, int firm) {
-        return chances[setup.places()[outcome * firms + firm]];
+        return probabilities[setup.places()[outcome * firms + firm]];
     }
 
     private void addLower(int count, double[] sums) {
@@ -112,13 +112,13 @@ final class LinearBatch {
         }
     }
 
-    /** The chance that each outcome of some firms is dominant for them, a firm at a time. */
+    /** The probability that each outcome of some firms is dominant for them, a firm at a time. */
     private void grow(double[][] tree, double[] root, int from, int to, int count) {
         System.arraycopy(root, 0, tree[0], 0, count);
         for (int j = from; j < to; j++) {
             for (int outcome = 0, half = 1 << (j - from); outcome < half; outcome++) {
-                multiply(tree[outcome], chances[setup.firsts()[j] + 3], ones, tree[outcome + half], count);
-                multiply(tree[outcome], chances[setup.firsts()[j]], ones, tree[outcome], count);
+                multiply(tree[outcome], probabilities[setup.firsts()[j] + 3], ones, tree[outcome + half], count);
+                multiply(tree[outcome], probabilities[setup.firsts()[j]], ones, tree[outcome], count);
             }
         }
     }

@@ -9,8 +9,8 @@ import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The bounds under linear payoffs. A firm's chance depends on an outcome only through the harm, so each harm is taken once. */
-final class LinearKernel implements Kernel {
+/** The bounds under linear payoffs. A firm's probability depends on an outcome only through the harm, so each harm is taken once. */
+final class LinearKernel implements BoundsKernel {
     private static final int FEWEST_FOR_BATCH = 16;
 
     private final CubicTable normal = NormalRun.TABLE;
@@ -19,8 +19,8 @@ final class LinearKernel implements Kernel {
     private final int width;
     private final int[] outcomes;
 
-    /** For each firm and each of its harms, the chance of staying out and then that of entering. */
-    private final double[] chances;
+    /** For each firm and each of its harms, the probability of staying out and then that of entering. */
+    private final double[] probabilities;
 
     private final double[] densities;
     private final double[] before;
@@ -31,15 +31,15 @@ final class LinearKernel implements Kernel {
      * What all threads share.
      *
      * @param harms each firm's, the first being that of no rival and the second that of all
-     * @param places for each slot and firm, where the chance of what that firm does lies
+     * @param places for each slot and firm, where the probability of what that firm does lies
      */
     record Setup(
-            Payoffs spec,
-            Markets markets,
-            Events events,
-            Limits limits,
+            PayoffSpec spec,
+            EntryMarkets markets,
+            BoundedEvents events,
+            ParameterBox limits,
             double[][] columns,
-            LinearRules rules,
+            LinearParameters rules,
             double[][] harms,
             int[] firsts,
             int[] places,
@@ -50,19 +50,19 @@ final class LinearKernel implements Kernel {
         this.width = width;
         firms = setup.markets().firms;
         outcomes = setup.events().outcomes;
-        chances = new double[setup.firsts()[firms]];
-        densities = new double[chances.length];
+        probabilities = new double[setup.firsts()[firms]];
+        densities = new double[probabilities.length];
         before = new double[firms];
         dominant = new double[setup.events().all ? outcomes.length : 0];
     }
 
     /** Without {@code lower} it gives the upper bound alone. */
-    static Maker maker(Payoffs spec, Markets markets, Events events, Limits limits, boolean lower) {
+    static Maker maker(PayoffSpec spec, EntryMarkets markets, BoundedEvents events, ParameterBox limits, boolean lower) {
         double[][] columns = markets.columns(spec.profit());
         int firms = markets.firms;
         double cost = 3.0 * firms * events.outcomes.length;
 return new Maker(true, cost, (point, width) -> {
-                LinearRules rules = LinearRules.at(spec, firms, limits.natural(point));
+                LinearParameters rules = LinearParameters.at(spec, firms, limits.natural(point));
                 double[][] harms = new double[firms][];
                 int[] firsts = new int[firms + 1];
                 int[] places = new int[events.outcomes.length * firms];
@@ -88,7 +88,7 @@ return new Maker(true, cost, (point, width) -> {
     @Override
     public void addBounds(int market, double weight, double[] sums) {
         for (int j = 0; j < firms; j++) {
-            fill(j, Markets.index(setup.columns(), setup.rules().payoff(), market * firms + j));
+            fill(j, EntryMarkets.index(setup.columns(), setup.rules().payoff(), market * firms + j));
         }
         if (width == 1 && dominant.length > 0) {
             addAll(weight, sums);
@@ -107,7 +107,7 @@ return new Maker(true, cost, (point, width) -> {
     @Override
     public void addBounds(int[] markets, double[] weights, double[] sums) {
         if (width > 1 || !setup.events().all || markets.length < FEWEST_FOR_BATCH) {
-            Kernel.super.addBounds(markets, weights, sums);
+            BoundsKernel.super.addBounds(markets, weights, sums);
             return;
         }
         if (batch == null) {
@@ -128,9 +128,9 @@ return new Maker(true, cost, (point, width) -> {
         boolean uniform = setup.spec().uniform();
         for (int i = 0, at = setup.firsts()[firm]; i < harms.length; i++, at += 2) {
             double x = index + harms[i];
-            double chance = uniform ? Math.max(0, Math.min(1, x)) : normal.value(x);
-            chances[at] = 1 - chance;
-            chances[at + 1] = chance;
+            double probability = uniform ? Math.max(0, Math.min(1, x)) : normal.value(x);
+            probabilities[at] = 1 - probability;
+            probabilities[at + 1] = probability;
             if (width > 1) {
                 densities[at + 1] = uniform ? (x >= 0 && x <= 1 ? 1 : 0) : normal.slope(x);
                 densities[at] = -densities[at + 1];
@@ -142,8 +142,8 @@ return new Maker(true, cost, (point, width) -> {
     private void addAll(double weight, double[] sums) {
         dominant[0] = setup.lower() ? weight : 0;
         for (int j = 0; j < firms; j++) {
-            double out = chances[setup.firsts()[j]];
-            double in = chances[setup.firsts()[j] + 3];
+            double out = probabilities[setup.firsts()[j]];
+            double in = probabilities[setup.firsts()[j] + 3];
             for (int outcome = 0; outcome < 1 << j; outcome++) {
                 dominant[outcome + (1 << j)] = dominant[outcome] * in;
                 dominant[outcome] *= out;
@@ -153,20 +153,20 @@ return new Maker(true, cost, (point, width) -> {
         for (int outcome = 0, at = 0; outcome < dominant.length; outcome++) {
             double product = weight;
             for (int end = at + firms; at < end; at++) {
-                product *= chances[places[at]];
+                product *= probabilities[places[at]];
             }
             sums[2 * outcome] += dominant[outcome];
             sums[2 * outcome + 1] -= product;
         }
     }
 
-    /** Adds one product of chances, with its slopes. Under {@code dominance} an entrant faces all rivals, and the others none. */
+    /** Adds one product of probabilities, with its derivatives. Under {@code dominance} an entrant faces all rivals, and the others none. */
     private void add(
             int market, int[] places, int from, int outcome, boolean dominance, double weight, double[] sums, int at) {
         double product = weight;
         for (int j = 0; j < firms; j++) {
             before[j] = product;
-            product *= chances[places[from + j]];
+            product *= probabilities[places[from + j]];
         }
         sums[at] += product;
         if (width == 1) {
@@ -177,12 +177,12 @@ return new Maker(true, cost, (point, width) -> {
         double after = 1;
         double facing = 0;
         for (int j = firms - 1; j >= 0; j--) {
-            double slope = before[j] * after * densities[places[from + j]];
-            after *= chances[places[from + j]];
+            double derivative = before[j] * after * densities[places[from + j]];
+            after *= probabilities[places[from + j]];
             for (int k = 0; k < columns.length; k++) {
-                sums[at + 1 + k] += slope * columns[k][market * firms + j] * units[k];
+                sums[at + 1 + k] += derivative * columns[k][market * firms + j] * units[k];
             }
-            before[j] = dominance && (outcome >> j & 1) == 0 ? 0 : slope;
+            before[j] = dominance && (outcome >> j & 1) == 0 ? 0 : derivative;
             facing += before[j];
         }
         for (int k = 0; k < firms; k++) {

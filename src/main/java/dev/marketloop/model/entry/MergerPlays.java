@@ -11,15 +11,15 @@ import java.util.stream.Stream;
 final class MergerPlays {
     private static final int BLOCK = 500;
 
-    private final Deal apart;
-    private final List<Deal> deals;
-    private final List<Effect> effects;
+    private final MergerScenario apart;
+    private final List<MergerScenario> deals;
+    private final List<MergerEffect> effects;
     private final Draws source;
 
     /** The market of each play. */
     final int[] played;
 
-    MergerPlays(Deal apart, List<Deal> deals, List<Effect> effects, int plays, long seed) {
+    MergerPlays(MergerScenario apart, List<MergerScenario> deals, List<MergerEffect> effects, int plays, long seed) {
         this.apart = apart;
         this.deals = deals;
         this.effects = effects;
@@ -27,7 +27,7 @@ final class MergerPlays {
         played = byWeight(apart.markets().weight, plays, Draws.of(seed, "merger markets"));
     }
 
-    /** One play in each equal slice of the total weight, so that plays count alike and none is spent on a trifle. */
+    /** One play in each equal slice of the total weight, so that plays count alike and markets of little weight are seldom played. */
     private static int[] byWeight(double[] weights, int plays, Draws draws) {
         double slice = Arrays.stream(weights).sum() / plays;
         int[] markets = new int[plays];
@@ -43,8 +43,8 @@ final class MergerPlays {
         return markets;
     }
 
-    /** A tally for each deal, and last one for the first deal with entry held fixed. {@code done} hears of finished plays. */
-    List<MergerTally> at(PricingRules rules, Workers workers, IntConsumer done) {
+    /** A tally for each deal, and last one for the first deal with entry held fixed. {@code done} is told how many plays have finished. */
+    List<MergerTally> at(PricingParameters rules, Workers workers, IntConsumer done) {
         List<List<MergerTally>> parts = workers.blocks(played.length, BLOCK, (from, to) -> {
             List<MergerTally> part = block(rules, from, to);
             done.accept(to - from);
@@ -59,21 +59,21 @@ final class MergerPlays {
         return total;
     }
 
-    private List<MergerTally> block(PricingRules rules, int from, int to) {
+    private List<MergerTally> block(PricingParameters rules, int from, int to) {
         List<MergerTally> tallies = Stream.generate(() -> new MergerTally(effects))
                 .limit(deals.size() + 1L)
                 .toList();
-        DealMarket old = new DealMarket(apart, rules);
-        List<DealMarket> versions =
-                deals.stream().map(deal -> new DealMarket(deal, rules)).toList();
+        ScenarioMarket old = new ScenarioMarket(apart, rules);
+        List<ScenarioMarket> versions =
+                deals.stream().map(deal -> new ScenarioMarket(deal, rules)).toList();
         double[] factor = rules.factor();
         for (int play = from; play < to; play++) {
             double[] shocks = shocks(play, factor);
             int[] first = old.in(played[play], shocks).equilibria();
-            DealMarket.Result[] before =
-                    Arrays.stream(first).mapToObj(old::result).toArray(DealMarket.Result[]::new);
+            ScenarioMarket.Result[] before =
+                    Arrays.stream(first).mapToObj(old::result).toArray(ScenarioMarket.Result[]::new);
             for (int k = 0; k < versions.size(); k++) {
-                DealMarket version = versions.get(k).in(played[play], shocks);
+                ScenarioMarket version = versions.get(k).in(played[play], shocks);
                 int[] second = version.equilibria();
                 // Otherwise a market that the merger does not touch would widen every range by its own multiplicity.
                 boolean untouched =
@@ -85,8 +85,8 @@ final class MergerPlays {
         return tallies;
     }
 
-    private static DealMarket.Result[] results(DealMarket version, int[] outcomes) {
-        return Arrays.stream(outcomes).mapToObj(version::result).toArray(DealMarket.Result[]::new);
+    private static ScenarioMarket.Result[] results(ScenarioMarket version, int[] outcomes) {
+        return Arrays.stream(outcomes).mapToObj(version::result).toArray(ScenarioMarket.Result[]::new);
     }
 
     double[] shocks(int play, double[] factor) {

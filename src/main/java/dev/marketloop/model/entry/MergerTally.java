@@ -12,12 +12,12 @@ import java.util.stream.Stream;
 
 /** The effects of one version of a merger at one point, gathered over markets. */
 final class MergerTally {
-    private final List<Effect> effects;
+    private final List<MergerEffect> effects;
     private final RangedMean[] means;
     private double counted;
     private double unsettled;
 
-    MergerTally(List<Effect> effects) {
+    MergerTally(List<MergerEffect> effects) {
         this.effects = effects;
         means = Stream.generate(RangedMean::new).limit(effects.size()).toArray(RangedMean[]::new);
     }
@@ -25,9 +25,9 @@ final class MergerTally {
     /**
      * Adds a market with these equilibria before and after. One that has none on either side is only counted.
      *
-     * @param inStep whether the firms that were in stay in, so that the two lists match place by place
+     * @param inStep whether entry is unchanged, so that the two lists pair up by index
      */
-    void add(DealMarket.Result[] before, DealMarket.Result[] after, boolean inStep, double weight) {
+    void add(ScenarioMarket.Result[] before, ScenarioMarket.Result[] after, boolean inStep, double weight) {
         if (before.length == 0 || after.length == 0) {
             unsettled += weight;
             return;
@@ -83,7 +83,7 @@ final class MergerTally {
             return high[high.length - 1];
         }
 
-        Value.Fields toValue(List<Effect> effects) {
+        Value.Fields toValue(List<MergerEffect> effects) {
             Value.Fields value = Value.fields();
             for (int k = 0; k < effects.size(); k++) {
                 value = put(value, effects.get(k).path(), range(k));

@@ -15,14 +15,14 @@ import java.util.stream.Stream;
  * @param channels those that are switched on: {@link #OWNERSHIP}, and combined columns
  */
 record MergerTerms(
-        Payoffs spec,
+        PayoffSpec spec,
         Setting keys,
         List<String> firms,
         Map<String, DoubleBinaryOperator> combine,
         List<String> channels) {
     static final String OWNERSHIP = "ownership";
 
-    static MergerTerms parse(Payoffs spec, Setting keys) {
+    static MergerTerms parse(PayoffSpec spec, Setting keys) {
         if (!spec.pricing()) {
             throw keys.refuse(
                     "linear payoffs have no prices, and are not in money, so they cannot say what one owner of two"
@@ -34,7 +34,7 @@ record MergerTerms(
             throw keys.get("firms").refuse("a merger takes two firms", "Write firms: [A, B]");
         }
         List<String> columns = ListedUnit.keys(spec.formulas(), spec.covariates()).stream()
-                .filter(name -> !spec.formulas().dependsOn(Payoffs.SIZE, name))
+                .filter(name -> !spec.formulas().dependsOn(PayoffSpec.SIZE, name))
                 .toList();
         Map<String, DoubleBinaryOperator> combine = new LinkedHashMap<>();
         keys.get("combine").entries().forEach((column, rule) -> {
@@ -68,13 +68,13 @@ record MergerTerms(
     }
 
     /** The deal with only these channels on. */
-    Deal deal(Markets markets, List<String> on) {
+    MergerScenario deal(EntryMarkets markets, List<String> on) {
         Map<String, DoubleBinaryOperator> combined = new LinkedHashMap<>(combine);
         combined.keySet().retainAll(on);
-        return Deal.of(spec, markets, firm(markets, 0), firm(markets, 1), on.contains(OWNERSHIP), combined);
+        return MergerScenario.of(spec, markets, firm(markets, 0), firm(markets, 1), on.contains(OWNERSHIP), combined);
     }
 
-    private int firm(Markets markets, int which) {
+    private int firm(EntryMarkets markets, int which) {
         String name = firms.get(which);
         if (!markets.names.contains(name)) {
             throw keys.get("firms")

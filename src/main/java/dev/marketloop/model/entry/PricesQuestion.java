@@ -20,17 +20,17 @@ final class PricesQuestion implements Question {
     private final AskedMarket market;
     private final int[] owners;
 
-    PricesQuestion(Payoffs spec, Setting keys) {
+    PricesQuestion(PayoffSpec spec, Setting keys) {
         if (!spec.pricing()) {
             throw keys.refuse("linear payoffs have no prices", "Use 'payoff: pricing', or remove the question");
         }
         market = new AskedMarket(
                 spec,
                 keys,
-                Stream.of(spec.utility(), spec.cost(), List.of(Payoffs.SIZE))
+                Stream.of(spec.utility(), spec.cost(), List.of(PayoffSpec.SIZE))
                         .flatMap(List::stream)
                         .toList(),
-                Payoffs.SHOCKS,
+                PayoffSpec.SHOCKS,
                 "owner");
         owners = market.owners();
     }
@@ -43,8 +43,8 @@ final class PricesQuestion implements Question {
     @Override
     public Answer answer(Inquiry inquiry) {
         return Intervals.smooth(inquiry, parameters -> {
-            Contest.Pricing contest = market.pricing(parameters, false);
-            Prices prices = new Prices(market.firms).solve(contest.appeal(), (1 << market.firms) - 1, owners);
+            StageGame.Pricing contest = market.pricing(parameters, false);
+            EntrantPrices prices = new EntrantPrices(market.firms).solve(contest.appeal(), (1 << market.firms) - 1, owners);
             double money = contest.size() / contest.alpha();
             return Value.fields()
                     .with("prices", byFirm(j -> contest.price(j, prices)))

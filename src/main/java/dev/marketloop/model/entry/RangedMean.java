@@ -7,7 +7,7 @@ import java.util.function.ToDoubleFunction;
 
 /**
  * The least and the most that a weighted mean can be, when each term is known only within a range, and some terms may or
- * may not count. The ends are exact: a doubtful term is taken in just when it lies beyond the mean of those taken so far.
+ * may not count. The ends are exact: an optional term is included only if it lies beyond the mean of those included so far.
  */
 final class RangedMean {
     private record Doubtful(double low, double high, double weight) {}

@@ -23,13 +23,13 @@ import java.util.stream.Stream;
 final class SetFit {
     private static final int MOST_RESTARTS = 3;
     private static final int STEPS = 100;
-    private static final int FRUGAL_STEPS = 25;
-    private static final int FRUGAL_PUSH = 8;
+    private static final int COSTLY_STEPS = 25;
+    private static final int COSTLY_END_STEPS = 8;
 
-    /** The nanoseconds to spend on a set's outline beyond its ends, and the evaluations that one push takes. */
+    /** The time budget in nanoseconds for points besides a set's ends, and the evaluations of Q that one point takes. */
     private static final double OUTLINE_BUDGET = 2e9;
 
-    private static final double PUSH_COST = 40;
+    private static final double END_COST = 40;
 
     /** A set's points. The low end of parameter k is at 2k, and the high end after it. */
     record Outline(List<SetSearch.Found> points, double tolerance) {
@@ -38,31 +38,31 @@ final class SetFit {
         }
     }
 
-    private final Criterion full;
+    private final BoundsCriterion full;
 
     /** The same on fewer draws; {@link #full} itself if that is cheap enough. */
-    private final Criterion rough;
+    private final BoundsCriterion rough;
 
     /** On more draws than {@link #rough}, to check each end of a frugal confidence set. */
-    private final Criterion checking;
+    private final BoundsCriterion checking;
 
-    private final Limits limits;
+    private final ParameterBox limits;
     private final double precision;
     private final boolean outlines;
     private final Progress progress;
     private final SetSearch exact;
     /** Whether the full criterion is so slow that it serves only to place the minimiser. */
-    private final boolean frugal;
+    private final boolean costly;
 
     private double done;
     private SetSearch.Found centre = new SetSearch.Found(new double[0], Double.POSITIVE_INFINITY);
     private final List<SetSearch.Found> minima = new ArrayList<>();
 
     SetFit(
-            Criterion full,
-            Criterion rough,
-            Criterion checking,
-            Limits limits,
+            BoundsCriterion full,
+            BoundsCriterion rough,
+            BoundsCriterion checking,
+            ParameterBox limits,
             double precision,
             boolean outlines,
             Progress progress) {
@@ -74,7 +74,7 @@ final class SetFit {
         this.outlines = outlines;
         this.progress = progress;
         exact = search(full);
-        frugal = !rough.equals(full) && full.sampled();
+        costly = !rough.equals(full) && full.sampled();
     }
 
     SetSearch.Found centre() {
@@ -86,7 +86,7 @@ final class SetFit {
         double accuracy = tolerance * precision;
         SetSearch first = rough.equals(full) ? exact : search(rough);
         for (double[] start : starts) {
-            minima.add(first.minimise(start, accuracy, frugal ? FRUGAL_STEPS : STEPS));
+            minima.add(first.minimise(start, accuracy, costly ? COSTLY_STEPS : STEPS));
             done = 0.3 * until * minima.size() / starts.size();
         }
         minima.sort(Comparator.comparingDouble(SetSearch.Found::value));
@@ -94,19 +94,19 @@ final class SetFit {
         if (!rough.equals(full)) {
             minima.clear();
             double[] nearer = search(full.correcting(rough, centre.point()))
-                    .minimise(centre.point(), accuracy, frugal ? FRUGAL_STEPS : STEPS)
+                    .minimise(centre.point(), accuracy, costly ? COSTLY_STEPS : STEPS)
                     .point();
-            centre = exact.minimise(nearer, accuracy, frugal ? 0 : STEPS);
+            centre = exact.minimise(nearer, accuracy, costly ? 0 : STEPS);
         }
         Outline set = outline(List.of(), tolerance, until);
-        // The search for the ends may stumble on a lower point, which moves the whole set.
+        // The search for the ends may find a lower Q, which moves the whole set.
         for (int restart = 0;
-                !frugal && restart < MOST_RESTARTS && exact.lowest().value() < centre.value() - 10 * accuracy;
+                !costly && restart < MOST_RESTARTS && exact.lowest().value() < centre.value() - 10 * accuracy;
                 restart++) {
             centre = exact.minimise(exact.lowest().point(), accuracy, STEPS);
             set = outline(set.points(), tolerance, until);
         }
-        if (frugal) {
+        if (costly) {
             return set;
         }
         // Where Q is flat, the middle of the set is a fairer estimate than the first minimiser that was met.
@@ -126,7 +126,7 @@ final class SetFit {
      * resample moves each gap by what it does at the minimiser, and its least Q* is that of the gaps linearised there.
      */
     double critical(Outline set, Resamples bootstrap, int resamples, Workers workers, double until) {
-        Criterion.Noise noise = full.noise(centre.point());
+        BoundsCriterion.Noise noise = full.noise(centre.point());
         if (noise.sparse(bootstrap.units())) {
             // The truth's Q is at most the noise, whichever bounds are tight.
             return Math.max(set.tolerance(), noise.quantile(1.645) - Math.min(centre.value(), noise.level()));
@@ -142,7 +142,7 @@ final class SetFit {
         double[] rises = new double[resamples];
         for (int first = 0; first < resamples; first += full.batch()) {
             progress.report(done);
-            List<Criterion.Resampled> batch = full.resample(
+            List<BoundsCriterion.Resampled> batch = full.resample(
                     centre.point(),
                     IntStream.range(first, Math.min(resamples, first + full.batch()))
                             .mapToObj(bootstrap::counts)
@@ -168,23 +168,23 @@ final class SetFit {
         Stream.concat(known.stream(), minima.stream())
                 .filter(found -> found.value() <= level)
                 .forEach(inside::add);
-        boolean far = frugal && !known.isEmpty();
+        boolean far = costly && !known.isEmpty();
         SetSearch guide = guide(far);
         SetSearch.Found origin = far ? guide.at(centre.point()) : centre;
         double base = far ? Inequalities.criterion(checking.gaps(centre.point())) - origin.value() : 0;
-        Consumer<ToDoubleFunction<double[]>> push = height -> {
-            SetSearch.Found end = guide.push(
+        Consumer<ToDoubleFunction<double[]>> extreme = height -> {
+            SetSearch.Found end = guide.extreme(
                     origin,
                     guide.equals(exact) ? highest(inside, height) : origin,
                     tolerance,
                     height,
-                    frugal ? FRUGAL_PUSH : SetSearch.MOST_STEPS);
+                    costly ? COSTLY_END_STEPS : SetSearch.MOST_STEPS);
             if (far) {
-                // The guide's error is taken to be all along the ray what it is at this end.
+                // The approximation's error at this end is assumed to hold along the whole ray.
                 double error = Inequalities.criterion(checking.gaps(end.point())) - end.value() - base;
                 inside.add(guide.alongRay(origin, end.point(), Math.max(tolerance / 10, tolerance - error)));
             } else {
-                inside.add(frugal || guide.equals(exact) ? end : exact.alongRay(centre, end.point(), tolerance));
+                inside.add(costly || guide.equals(exact) ? end : exact.alongRay(centre, end.point(), tolerance));
             }
         };
         double from = done;
@@ -192,7 +192,7 @@ final class SetFit {
         for (int end = 0; end < 2 * size; end++) {
             ToDoubleFunction<double[]> height = height(end);
             if (!limits.held(end / 2)) {
-                push.accept(height);
+                extreme.accept(height);
             }
             ends.add(highest(inside, height));
             done = from + (until - from) * (end + 1) / (2 * size);
@@ -203,10 +203,10 @@ final class SetFit {
             double own = height.applyAsDouble(ends.get(end).point());
             if (height.applyAsDouble(highest(inside, height).point()) - own
                     > precision * (own - height.applyAsDouble(centre.point()))) {
-                push.accept(height);
+                extreme.accept(height);
             }
         }
-        diagonals(inside).forEach(push);
+        diagonals(inside).forEach(extreme);
         Set<SetSearch.Found> rest = new LinkedHashSet<>(inside.subList(1, inside.size()));
         ends = IntStream.range(0, 2 * size)
                 .mapToObj(end -> highest(inside, height(end)))
@@ -216,15 +216,15 @@ final class SetFit {
         return new Outline(Stream.concat(ends.stream(), rest.stream()).toList(), tolerance);
     }
 
-    /** What the pushes follow. Slopes taken at the minimiser serve near it, but only add noise as {@code far} out as a wide confidence set lies. */
+    /** The approximation of Q on which ends are searched. A correction made at the minimiser helps near it, but adds noise {@code far} from it. */
     private SetSearch guide(boolean far) {
         if (rough.equals(full)) {
             return exact;
         }
-        return search(far ? rough : frugal ? full.straightAt(centre.point()) : full.correcting(rough, centre.point()));
+        return search(far ? rough : costly ? full.linearisedAt(centre.point()) : full.correcting(rough, centre.point()));
     }
 
-    /** The four slanting directions of each pair of parameters, for as many pairs as are cheap. */
+    /** The four diagonal directions of each pair of parameters, for as many pairs as are cheap. */
     private List<ToDoubleFunction<double[]>> diagonals(List<SetSearch.Found> inside) {
         int size = limits.units.length;
         double[] widths = IntStream.range(0, size)
@@ -242,11 +242,11 @@ final class SetFit {
                 heights.add(point -> first * limits.natural(point)[one] + second * limits.natural(point)[other]);
             }
         }
-        return heights.subList(0, (int) Math.min(heights.size(), OUTLINE_BUDGET / (PUSH_COST * full.cost())));
+        return heights.subList(0, (int) Math.min(heights.size(), OUTLINE_BUDGET / (END_COST * full.cost())));
     }
 
     private double rise(
-            Criterion.Resampled resample, Inequalities.Linearised model, List<double[]> changes, double tolerance) {
+            BoundsCriterion.Resampled resample, Inequalities.Linearised model, List<double[]> changes, double tolerance) {
         double[] factors = resample.factors();
         UnaryOperator<double[]> reweighted = values -> {
             double[] product = new double[values.length];
@@ -258,7 +258,7 @@ final class SetFit {
                         change -> Inequalities.criterion(Matrices.plus(resample.gaps(), 1, reweighted.apply(change))))
                 .summaryStatistics();
         Inequalities.Linearised own = new Inequalities.Linearised(
-                resample.gaps(), Arrays.stream(model.slopes()).map(reweighted).toArray(double[][]::new));
+                resample.gaps(), Arrays.stream(model.jacobian()).map(reweighted).toArray(double[][]::new));
         return onSet.getMax()
                 - Math.min(
                         onSet.getMin(),

@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A search's findings as an estimate, with what should make the user doubt it. */
 record SetReport(
-        Markets markets,
-        Limits limits,
-        Criterion criterion,
+        EntryMarkets markets,
+        ParameterBox limits,
+        BoundsCriterion criterion,
         SetSearch.Found centre,
         SetFit.Outline set,
         SetFit.@Nullable Outline confidence) {
@@ -37,7 +37,7 @@ record SetReport(
                         end(confidence, k, -1),
                         end(confidence, k, 1)))
                 .toList();
-        Criterion.Noise noise = criterion.noise(centre.point());
+        BoundsCriterion.Noise noise = criterion.noise(centre.point());
         Value.Fields statistics = Value.fields().with("tolerance", set.tolerance());
         if (confidence != null) {
             statistics = statistics.with("confidence_tolerance", confidence.tolerance());
@@ -63,7 +63,7 @@ record SetReport(
             return Double.NaN;
         }
         double[] point = outline.end(k, sign);
-        return limits.reached(k, sign, point).map(Limits.Side::reported).orElse(limits.natural(point)[k]);
+        return limits.reached(k, sign, point).map(ParameterBox.Side::reported).orElse(limits.natural(point)[k]);
     }
 
     private List<double[]> points(SetFit.@Nullable Outline outline) {
@@ -74,7 +74,7 @@ record SetReport(
                         .toList();
     }
 
-    private Optional<String> rejection(Criterion.Noise noise) {
+    private Optional<String> rejection(BoundsCriterion.Noise noise) {
         // Once in 1,000.
         double most = noise.level() > 0 ? noise.quantile(3.09) : set.tolerance();
         return centre.value() <= most
@@ -86,7 +86,7 @@ record SetReport(
                         + " firms.");
     }
 
-    private Optional<String> sparse(Criterion.Noise noise) {
+    private Optional<String> sparse(BoundsCriterion.Noise noise) {
         return confidence == null || !noise.sparse(markets.count)
                 ? Optional.empty()
                 : Optional.of(
@@ -94,7 +94,7 @@ record SetReport(
     }
 
     private Optional<String> roughSearch() {
-        return criterion.sampled() && limits.names.contains(Payoffs.PRICE)
+        return criterion.sampled() && limits.names.contains(PayoffSpec.PRICE)
                 ? Optional.of(
                         "With more than six firms the search is rough. A lower criterion may lie elsewhere, and the sets' ends are good to only a digit or so.")
                 : Optional.empty();

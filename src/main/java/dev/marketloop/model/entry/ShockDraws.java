@@ -7,7 +7,7 @@ import java.util.stream.IntStream;
 
 /** Each market's own standard normal draws, which stay the same throughout a fit. */
 record ShockDraws(float[][] byMarket, int draws, int perDraw) {
-    static ShockDraws of(Markets markets, int draws, int perFirm, long seed, Workers workers) {
+    static ShockDraws of(EntryMarkets markets, int draws, int perFirm, long seed, Workers workers) {
         // A firm's k-th shock is the same however many it has, so that the two estimators share their upper bounds.
         List<Draws> sources = IntStream.range(0, perFirm)
                 .mapToObj(k -> Draws.of(seed, "bounds shock " + k))

@@ -40,7 +40,7 @@ final class ShockLikelihood {
         entrants = equations.entrants;
         price = equations.x.length;
         size = price + equations.w.length + 4;
-        Markets markets = entrants.markets;
+        EntryMarkets markets = entrants.markets;
         double[] inverses = new double[markets.count];
         double sum = 0;
         for (int i = 0; i < entrants.count; i++) {
@@ -59,7 +59,7 @@ final class ShockLikelihood {
     Optional<double[]> maximum(ParameterLayout layout) {
         TwoStageLeastSquares utility = TwoStageLeastSquares.plain(equations.x, entrants.weight);
         double least = entrants.leastAlpha();
-        // The scan keeps clear of the least α, where one cost is 0 and the likelihood has a spike that means nothing.
+        // The scan keeps clear of the least α, where one cost is 0 and the likelihood has a spurious spike.
         DoubleStream scan = IntStream.rangeClosed(-6, 10).mapToDouble(k -> least * (1 + Math.scalb(1.0, k)));
         double given = equations.alpha(layout.start(new double[size]));
         return DoubleStream.concat(scan, DoubleStream.of(given).filter(alpha -> alpha > least))
@@ -153,8 +153,8 @@ final class ShockLikelihood {
         double rest = 1 - rho * rho;
         double a = equations.xi(i, point) / point[first];
         double b = equations.omega(i, point) / point[second];
-        double slope = equations.omegaSlope(i, alpha);
-        double bend = slope * (2 / alpha - slope);
+        double derivative = equations.omegaDerivative(i, alpha);
+        double curvature = derivative * (2 / alpha - derivative);
         double[] da = new double[size];
         double[] db = new double[size];
         for (int k = 0; k < price; k++) {
@@ -164,7 +164,7 @@ final class ShockLikelihood {
             db[price + 1 + k] = -equations.w[k][i] / point[second];
         }
         da[price] = -entrants.price[i] / point[first];
-        db[price] = slope / point[second];
+        db[price] = derivative / point[second];
         da[first] = -a / point[first];
         db[second] = -b / point[second];
         double byA = (rho * b - a) / rest;
@@ -185,8 +185,8 @@ final class ShockLikelihood {
             addBothWays(information, k, second, weight * byB * db[k] / point[second]);
             addBothWays(information, k, last, -weight * (byARho * da[k] + byBRho * db[k]));
         }
-        gradient[price] -= weight * slope;
-        information.add(price, price, weight * bend * (1 - byB / point[second]));
+        gradient[price] -= weight * derivative;
+        information.add(price, price, weight * curvature * (1 - byB / point[second]));
         for (int k = first; k <= second; k++) {
             gradient[k] -= weight / point[k];
             information.add(k, k, -weight / (point[k] * point[k]));

@@ -7,22 +7,22 @@ import java.util.List;
 import java.util.function.Supplier;
 
 /** Ciliberto and Tamer's lower bound, the share of draws in which an outcome is the only equilibrium, beside the usual upper one. */
-final class SimulatedKernel implements Kernel {
-    /** In the search's coordinates. A count of draws moves in jumps, so its slope is taken over a wide step. */
+final class SimulatedKernel implements BoundsKernel {
+    /** In the search's coordinates. A count of draws moves in jumps, so its derivative is taken over a wide step. */
     private static final double STEP = 0.03;
 
-    private final Kernel upper;
-    private final Payoffs spec;
-    private final Markets markets;
-    private final Events events;
+    private final BoundsKernel upper;
+    private final PayoffSpec spec;
+    private final EntryMarkets markets;
+    private final BoundedEvents events;
     private final ShockDraws shocks;
-    private final Limits limits;
+    private final ParameterBox limits;
     private final double[] point;
     private final int firms;
     private final int width;
-    private final Equilibria equilibria;
+    private final EquilibriumFinder equilibria;
     private final int[] found;
-    private final Bands bands = new Bands();
+    private final ShockBands bands = new ShockBands();
 
     /** The lower bound at the point, and then a step up and down in each parameter. */
     private final List<Counting> countings = new ArrayList<>();
@@ -32,12 +32,12 @@ final class SimulatedKernel implements Kernel {
     }
 
     private SimulatedKernel(
-            Kernel upper,
-            Payoffs spec,
-            Markets markets,
-            Events events,
+            BoundsKernel upper,
+            PayoffSpec spec,
+            EntryMarkets markets,
+            BoundedEvents events,
             ShockDraws shocks,
-            Limits limits,
+            ParameterBox limits,
             double[] point,
             int width) {
         this.upper = upper;
@@ -49,7 +49,7 @@ final class SimulatedKernel implements Kernel {
         this.point = point;
         this.width = width;
         firms = markets.firms;
-        equilibria = new Equilibria(firms);
+        equilibria = new EquilibriumFinder(firms);
         found = new int[1 << firms];
         countings.add(counting(point));
         for (int k = 0; k < width - 1; k++) {
@@ -62,10 +62,10 @@ final class SimulatedKernel implements Kernel {
     }
 
     /** {@code upper} gives the upper bound alone. A linear payoff's shocks are used as they are. */
-    static Maker maker(Maker upper, Payoffs spec, Markets markets, Events events, Limits limits, ShockDraws shocks) {
+    static Maker maker(Maker upper, PayoffSpec spec, EntryMarkets markets, BoundedEvents events, ParameterBox limits, ShockDraws shocks) {
         double cost = upper.cost() + (spec.pricing() ? 60.0 * markets.firms : 15.0) * markets.firms * shocks.draws();
 return new Maker(false, cost, (point, width) -> {
-                Supplier<Kernel> uppers = upper.kernels().at(point, width);
+                Supplier<BoundsKernel> uppers = upper.kernels().at(point, width);
                 return () -> new SimulatedKernel(uppers.get(), spec, markets, events, shocks, limits, point, width);
 });
     }
@@ -94,15 +94,15 @@ return new Maker(false, cost, (point, width) -> {
 
     private Counting counting(double[] at) {
         double[] values = limits.natural(at);
-        return spec.pricing() ? pricing(PricingRules.at(spec, values)) : linear(LinearRules.at(spec, firms, values));
+        return spec.pricing() ? pricing(PricingParameters.at(spec, values)) : linear(LinearParameters.at(spec, firms, values));
     }
 
-    private Counting linear(LinearRules rules) {
+    private Counting linear(LinearParameters rules) {
         double[][] columns = markets.columns(spec.profit());
         double[] index = new double[firms];
         double[] payoffs = new double[firms];
         return (market, weight, sums, column) -> {
-            Arrays.setAll(index, j -> Markets.index(columns, rules.payoff(), market * firms + j));
+            Arrays.setAll(index, j -> EntryMarkets.index(columns, rules.payoff(), market * firms + j));
             float[] own = shocks.byMarket()[market];
             for (int draw = 0; draw < shocks.draws(); draw++) {
                 for (int j = 0; j < firms; j++) {
@@ -115,11 +115,11 @@ return new Maker(false, cost, (point, width) -> {
         };
     }
 
-    private Counting pricing(PricingRules rules) {
+    private Counting pricing(PricingParameters rules) {
         double[][] utility = markets.columns(spec.utility());
         double[][] cost = markets.columns(spec.cost());
         double[][] fixed = markets.columns(spec.fixed());
-        double[] size = markets.column(Payoffs.SIZE);
+        double[] size = markets.column(PayoffSpec.SIZE);
         double[] factor = rules.factor();
         double[] appeal = new double[firms];
         double[] hurdle = new double[firms];
@@ -129,11 +129,11 @@ return new Maker(false, cost, (point, width) -> {
             for (int first = 0; first < shocks.draws() * shocks.perDraw(); first += shocks.perDraw()) {
                 for (int j = 0, at = first, place = market * firms; j < firms; j++, at += 3, place++) {
                     double logCost =
-                            Markets.index(cost, rules.cost(), place) + factor[1] * own[at] + factor[2] * own[at + 1];
-                    appeal[j] = Markets.index(utility, rules.utility(), place)
+                            EntryMarkets.index(cost, rules.cost(), place) + factor[1] * own[at] + factor[2] * own[at + 1];
+                    appeal[j] = EntryMarkets.index(utility, rules.utility(), place)
                             + factor[0] * own[at]
                             - rules.alpha() * Portable.exp(Math.min(200, logCost));
-                    hurdle[j] = Markets.index(fixed, rules.fixed(), place)
+                    hurdle[j] = EntryMarkets.index(fixed, rules.fixed(), place)
                             - scale
                             + factor[3] * own[at]
                             + factor[4] * own[at + 1]
@@ -153,7 +153,7 @@ return new Maker(false, cost, (point, width) -> {
                             own[shock],
                             (factor[1] * own[shock] + factor[2] * own[shock + 1]) / rules.sigmas()[1],
                             false);
-                    for (int band = 0; band < Events.BANDS; band++, at += 2 * width) {
+                    for (int band = 0; band < BoundedEvents.BANDS; band++, at += 2 * width) {
                         sums[at] += weight * bands.weights[band];
                     }
                 }

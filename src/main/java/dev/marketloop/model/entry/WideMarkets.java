@@ -30,7 +30,7 @@ record WideMarkets(List<String> firms, Map<String, List<String>> sources, Set<St
 
     static WideMarkets parse(Setting wide) {
         wide.allow("firms", "columns");
-        List<String> firms = Payoffs.firms(wide.get("firms"), wide.get("firms").names());
+        List<String> firms = PayoffSpec.firms(wide.get("firms"), wide.get("firms").names());
         Map<String, List<String>> sources = new LinkedHashMap<>();
         Set<String> listed = new LinkedHashSet<>();
         wide.get("columns").entries().forEach((name, source) -> {
@@ -60,7 +60,7 @@ record WideMarkets(List<String> firms, Map<String, List<String>> sources, Set<St
 
     /** The table with a row per market and firm, and with those of the {@code wanted} columns that it has by firm. */
     Table lengthen(Table given, Collection<String> wanted) {
-        // A game's rows are long, as are those that have been through here for another estimator.
+        // A game's rows are long, as are rows that were already reshaped for another estimator.
         boolean isLong = given.names().contains(FIRM) && given.names().contains(ENTERED);
         Table table = isLong ? given : repeated(given);
         Set<String> names = new LinkedHashSet<>(List.of(ENTERED));
@@ -122,7 +122,7 @@ record WideMarkets(List<String> firms, Map<String, List<String>> sources, Set<St
         if (sources.containsKey(name)) {
             return sources.get(name);
         }
-        if (!Payoffs.OUTCOMES.contains(name) && (name.equals(Table.CONSTANT) || table.has(name))) {
+        if (!PayoffSpec.OUTCOMES.contains(name) && (name.equals(Table.CONSTANT) || table.has(name))) {
             return List.of();
         }
         List<String> patterns = new ArrayList<>(List.of(name + "*", name + ".*"));

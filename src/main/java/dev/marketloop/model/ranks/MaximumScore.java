@@ -93,17 +93,17 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
                     Status.WAITING, "no nest of any market has two products to compare with different ranks", 0);
         }
         double[] done = {0};
-        Arrangement arrangement =
-                new Arrangement(pairs, limits, work, () -> fitting.progress().report(done[0]));
-        Reach set = Reach.ofBest(arrangement);
+        HyperplaneArrangement arrangement =
+                new HyperplaneArrangement(pairs, limits, work, () -> fitting.progress().report(done[0]));
+        LevelSet set = LevelSet.ofBest(arrangement);
         try {
             set.searched(pairs.weights);
-        } catch (Arrangement.Exhausted e) {
+        } catch (HyperplaneArrangement.Exhausted e) {
             return uncertified(set, total);
         }
         List<String> warnings = new ArrayList<>(doubts(pairs, limits.leaders()));
         warnings.addAll(rankings.warnings());
-        Reach region = null;
+        LevelSet region = null;
         Value.Fields statistics = Value.fields().withCount("distinct_pairs", pairs.count);
         int size = options.get("subsample").integer(1, Integer.MAX_VALUE, (int) Math.ceil(Math.sqrt(rankings.markets)));
         if (resamples > 0 && !fitting.interim()) {
@@ -111,7 +111,7 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
             obstacle.ifPresent(warnings::add);
             try {
                 if (obstacle.isEmpty()) {
-                    double level = new StepDown(
+                    double level = new StepDownRegion(
                                     arrangement,
                                     rankings,
                                     Resamples.subsamples(seed, rankings.markets, size),
@@ -132,7 +132,7 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
                                 + " markets, so the 95% region is only a rough guide.");
                     }
                 }
-            } catch (Arrangement.Exhausted e) {
+            } catch (HyperplaneArrangement.Exhausted e) {
                 warnings.add(
                         "The search for the 95% region ran out of time, so there is none. Raise the option 'effort',"
                                 + " or narrow 'limits'.");
@@ -159,7 +159,7 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
                 warnings);
     }
 
-    private Estimate uncertified(Reach set, double total) {
+    private Estimate uncertified(LevelSet set, double total) {
         String found = set.level < 0
                 ? ""
                 : " The best that it met is a score of " + Decimals.exact(set.level) + ", at "
@@ -218,7 +218,7 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
         return Optional.of(Observations.byRow(List.of(), this::used));
     }
 
-    /** The pairs of a nest of ten take about this much. */
+    /** The pairs of nests of ten products take about ten times the rows' memory. */
     @Override
     public double workspace() {
         return 10;

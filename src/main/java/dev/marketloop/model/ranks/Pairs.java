@@ -32,7 +32,7 @@ final class Pairs {
 
     private final int collapsed;
 
-    /** With room for {@code most} distinct pairs. Past {@code collapsed} of them repeats are kept apart, as looking costs more than it saves. */
+    /** With room for {@code most} distinct pairs. Past {@code collapsed} of them repeats are kept apart, as the hash lookup costs more than it saves. */
     Pairs(int columns, int most, int collapsed) {
         this.collapsed = collapsed;
         width = columns + 1;

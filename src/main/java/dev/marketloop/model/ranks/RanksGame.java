@@ -62,7 +62,7 @@ final class RanksGame implements SimpleGame<RanksGame.Shop> {
     private final int firms;
     private final int plans;
     private final int consumers;
-    private final Shocks shocks;
+    private final TasteShocks shocks;
     private final double taste;
     private final double costSpread;
     private final double markup;
@@ -83,7 +83,7 @@ final class RanksGame implements SimpleGame<RanksGame.Shop> {
         firms = keys.get("firms").integer(1, 26, 2);
         plans = keys.get("plans").integer(2, 200, 4);
         consumers = keys.get("consumers").integer(1, 100_000_000, 300);
-        shocks = Shocks.valueOf(
+        shocks = TasteShocks.valueOf(
                 keys.get("shocks").choice("logit", "normal", "mixture").toUpperCase(Locale.ROOT));
         taste = keys.get("taste").positive(1);
         costSpread = keys.get("cost_spread").nonNegative(0.5);

@@ -46,7 +46,7 @@ record ScoreQuestion(RanksSpec spec) implements DataQuestion {
                     : answer.withPlots(IntStream.range(0, values.length)
                             .mapToObj(k -> plot(pairs, k, values[k], inquiry))
                             .toList());
-        } catch (Arrangement.Exhausted e) {
+        } catch (HyperplaneArrangement.Exhausted e) {
             return answer.withNotes(List.of("The report has no plots of the score, which would take long."));
         }
     }
@@ -84,7 +84,7 @@ record ScoreQuestion(RanksSpec spec) implements DataQuestion {
             // Each end is moved in a little, as the next stretch's score may already hold there.
             double inset = (edges[i + 1] - edges[i]) * 1e-4;
             ValueLimits stretch = limits.with(k, edges[i] + inset, edges[i + 1] - inset);
-            return Best.score(new Arrangement(pairs, stretch, STEP_WORK, heartbeat), pairs.weights);
+            return BestScore.score(new HyperplaneArrangement(pairs, stretch, STEP_WORK, heartbeat), pairs.weights);
         });
         DoubleSummaryStatistics range =
                 scores.stream().mapToDouble(score -> score).summaryStatistics();

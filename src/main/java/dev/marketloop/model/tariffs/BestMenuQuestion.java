@@ -33,7 +33,7 @@ import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 
 /** The terms, within the user's limits, that maximise one firm's profit while its rivals' menus stand. */
-final class BestMenuQuestion implements CrowdQuestion {
+final class BestMenuQuestion implements HouseholdMixQuestion {
     private static final int MOST_STEPS = 300;
     private static final double STEP = 1e-4;
     /** A term has no best value of its own if moving it across its whole range changes profit by less than this share of the fees. */
@@ -62,36 +62,36 @@ final class BestMenuQuestion implements CrowdQuestion {
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        Sample sample = new Sample(spec, inquiry.data().get());
-        Crowd crowd = Crowd.of(sample, keys, false);
-        design.check(crowd);
-        Demand demand = new Demand(spec, inquiry.parameters());
+        TariffsSample sample = new TariffsSample(spec, inquiry.data().get());
+        HouseholdMix mix = HouseholdMix.of(sample, keys, false);
+        design.check(mix);
+        PlanDemand demand = new PlanDemand(spec, inquiry.parameters());
         double money = demand.bare().scale()
-                + crowd.offers()
+                + mix.offers()
                         .mapToDouble(offer -> Math.abs(offer.fee()))
                         .average()
                         .orElseThrow();
-        Optimum best = search(demand, crowd, money, inquiry);
-        Crowd few = crowd.forSlopes(spec);
+        Optimum best = search(demand, mix, money, inquiry);
+        HouseholdMix few = mix.forDerivatives(spec);
         Response response = response(demand, few, best.point(), money, inquiry.workers());
-        double[] slopes = design.profit(demand, costs, few, best.point(), Fineness.ROUGH, inquiry.workers());
-        Answer answer = crowd.intervals(
+        double[] gradient = design.profit(demand, costs, few, best.point(), QuadratureAccuracy.ROUGH, inquiry.workers());
+        Answer answer = mix.intervals(
                 spec,
                 inquiry,
-                value(demand, crowd, best.point(), Fineness.ANSWER, inquiry),
-                (moved, some, fineness) -> value(
+                value(demand, mix, best.point(), QuadratureAccuracy.ANSWER, inquiry),
+                (moved, some, accuracy) -> value(
                         moved,
                         some,
                         response.after(
                                 best.point(),
                                 Matrices.plus(
-                                        design.profit(moved, costs, some, best.point(), fineness, inquiry.workers()),
+                                        design.profit(moved, costs, some, best.point(), accuracy, inquiry.workers()),
                                         -1,
-                                        slopes)),
-                        fineness,
+                                        gradient)),
+                        accuracy,
                         inquiry));
-        Segment shown = crowd.members().stream()
-                .map(Crowd.Member::segment)
+        Segment shown = mix.members().stream()
+                .map(HouseholdMix.Member::segment)
                 .filter(segment ->
                         segment.menu().stream().anyMatch(offer -> offer.firm().equals(design.firm)))
                 .reduce((first, second) -> second)
@@ -99,20 +99,20 @@ final class BestMenuQuestion implements CrowdQuestion {
         return answer.withNotes(
                         List.of("Amounts are per household in the market, subscriber or not. Rivals do not answer, and"
                                 + " nobody leaves the market."))
-                .withWarnings(warnings(sample, crowd, best, response))
+                .withWarnings(warnings(sample, mix, best, response))
                 .withPlots(MenuPlots.of(
                         spec.services(),
-                        demand.chooser(shown, design.apply(shown.menu(), design.terms(best.point()))),
+                        demand.choice(shown, design.apply(shown.menu(), design.terms(best.point()))),
                         " with the best menu"));
     }
 
-    /** Profit has many hills, so climbs start all over the limits on a few households, and the best two go on with all of them. */
-    private Optimum search(Demand demand, Crowd crowd, double money, Inquiry inquiry) {
-        Crowd few = crowd.thinned(spec.services().size() == 1 ? 100 : 16);
-        double[] today = design.today(crowd);
+    /** Profit has many local maxima, so searches start all over the limits on a few households, and the best two go on with all of them. */
+    private Optimum search(PlanDemand demand, HouseholdMix mix, double money, Inquiry inquiry) {
+        HouseholdMix few = mix.thinned(spec.services().size() == 1 ? 100 : 16);
+        double[] today = design.today(mix);
         Draws draws = Draws.of(1, "menu starts");
         Box box = Box.of(today.length, Range.closed(0, 1).withLongest(0.25));
-        List<Optimum> hills = MultiStart.run(starts, inquiry.workers(), start -> {
+        List<Optimum> maxima = MultiStart.run(starts, inquiry.workers(), start -> {
                     inquiry.progress().report(0.5 * start / starts);
                     double[] from = start == 0
                             ? today
@@ -122,27 +122,27 @@ final class BestMenuQuestion implements CrowdQuestion {
                     return new Bfgs(box, 3e-7 * money, 3e-7 * money, MOST_STEPS, false)
                             .maximise(
                                     places -> curvature(
-                                            design.profit(demand, costs, few, places, Fineness.ROUGH, Workers.ALONE)),
+                                            design.profit(demand, costs, few, places, QuadratureAccuracy.ROUGH, Workers.ALONE)),
                                     from);
                 })
                 .ranked();
-        double top = hills.get(0).value();
-        Stream<Optimum> runnerUp = few.equals(crowd)
+        double top = maxima.get(0).value();
+        Stream<Optimum> runnerUp = few.equals(mix)
                 ? Stream.empty()
-                : hills.stream()
-                        .filter(hill -> hill.value() < top - 1e-4 * money && hill.value() > top - 2e-3 * money)
+                : maxima.stream()
+                        .filter(maximum -> maximum.value() < top - 1e-4 * money && maximum.value() > top - 2e-3 * money)
                         .limit(1);
         Function<double[], Curvature> profit = places -> {
             inquiry.progress().report(0.5);
-            return curvature(design.profit(demand, costs, crowd, places, Fineness.ANSWER, inquiry.workers()));
+            return curvature(design.profit(demand, costs, mix, places, QuadratureAccuracy.ANSWER, inquiry.workers()));
         };
         Bfgs exact = new Bfgs(box, 1e-10 * money, 1e-10 * money, MOST_STEPS, false);
-        return Stream.concat(Stream.of(hills.get(0)), runnerUp)
-                .map(hill -> exact.maximise(
+        return Stream.concat(Stream.of(maxima.get(0)), runnerUp)
+                .map(maximum -> exact.maximise(
                         profit,
-                        hill.point(),
-                        profit.apply(hill.point())
-                                .withInformation(hill.curvature().information())))
+                        maximum.point(),
+                        profit.apply(maximum.point())
+                                .withInformation(maximum.curvature().information())))
                 .max(Comparator.comparingDouble(Optimum::value))
                 .orElseThrow();
     }
@@ -151,7 +151,7 @@ final class BestMenuQuestion implements CrowdQuestion {
         return Curvature.of(valueAndGradient[0], Arrays.copyOfRange(valueAndGradient, 1, valueAndGradient.length));
     }
 
-    /** How the best terms follow a change in profit's slopes, by the implicit function theorem. Only the {@code free} levers move. */
+    /** How the best terms follow a change in profit's gradient, by the implicit function theorem. Only the {@code free} terms move. */
     private record Response(int[] free, DMatrixRMaj inverse, List<Integer> flat) {
         double[] after(double[] places, double[] change) {
             double[] moved = places.clone();
@@ -167,10 +167,10 @@ final class BestMenuQuestion implements CrowdQuestion {
         }
     }
 
-    private Response response(Demand demand, Crowd crowd, double[] best, double money, Workers workers) {
+    private Response response(PlanDemand demand, HouseholdMix mix, double[] best, double money, Workers workers) {
         int size = best.length;
-        DMatrixRMaj bend = new DMatrixRMaj(size, size);
-        double[] here = design.profit(demand, costs, crowd, best, Fineness.ANSWER, workers);
+        DMatrixRMaj hessian = new DMatrixRMaj(size, size);
+        double[] here = design.profit(demand, costs, mix, best, QuadratureAccuracy.ANSWER, workers);
         List<Integer> flat = new ArrayList<>();
         int[] free = {};
         for (int i = 0; i < size; i++) {
@@ -179,14 +179,14 @@ final class BestMenuQuestion implements CrowdQuestion {
             }
             double[] moved = best.clone();
             moved[i] += STEP;
-            double[] there = design.profit(demand, costs, crowd, moved, Fineness.ANSWER, workers);
+            double[] there = design.profit(demand, costs, mix, moved, QuadratureAccuracy.ANSWER, workers);
             for (int k = 0; k <= i; k++) {
-                bend.set(i, k, (here[1 + k] - there[1 + k]) / STEP);
-                bend.set(k, i, bend.get(i, k));
+                hessian.set(i, k, (here[1 + k] - there[1 + k]) / STEP);
+                hessian.set(k, i, hessian.get(i, k));
             }
             int[] more = IntStream.concat(Arrays.stream(free), IntStream.of(i)).toArray();
-            // The last entry of the inverse is one over the bend that is left once the earlier levers have adjusted.
-            double left = Matrices.inverse(Matrices.block(bend, more))
+            // The last entry of the inverse is one over the curvature that is left once the earlier terms have adjusted.
+            double left = Matrices.inverse(Matrices.block(hessian, more))
                     .map(inverse -> 1 / inverse.get(more.length - 1, more.length - 1))
                     .orElse(0.0);
             if (left > FLAT * money) {
@@ -198,26 +198,26 @@ final class BestMenuQuestion implements CrowdQuestion {
         return new Response(
                 free,
                 free.length == 0
-                        ? bend
-                        : Matrices.inverse(Matrices.block(bend, free)).orElseThrow(),
+                        ? hessian
+                        : Matrices.inverse(Matrices.block(hessian, free)).orElseThrow(),
                 flat);
     }
 
-    private Value value(Demand demand, Crowd crowd, double[] places, Fineness fineness, Inquiry inquiry) {
+    private Value value(PlanDemand demand, HouseholdMix mix, double[] places, QuadratureAccuracy accuracy, Inquiry inquiry) {
         Map<String, double[]> terms = design.terms(places);
         List<String> plans = List.copyOf(terms.keySet());
-        double[] today = crowd.mean(
+        double[] today = mix.mean(
                 inquiry.workers(),
                 inquiry.progress(),
-                member -> outcomes(demand.chooser(member.segment()), List.of(), fineness));
-        double[] best = crowd.mean(
+                member -> outcomes(demand.choice(member.segment()), List.of(), accuracy));
+        double[] best = mix.mean(
                 inquiry.workers(),
                 inquiry.progress(),
                 member -> outcomes(
-                        demand.chooser(
+                        demand.choice(
                                 member.segment(), design.apply(member.segment().menu(), terms)),
                         plans,
-                        fineness));
+                        accuracy));
         Value.Fields menu = Value.fields();
         for (Map.Entry<String, double[]> plan : terms.entrySet()) {
             Value.Fields own = Value.fields();
@@ -239,22 +239,22 @@ final class BestMenuQuestion implements CrowdQuestion {
     }
 
     /** The firm's profit and share, the household's surplus, and then these plans' shares. */
-    private double[] outcomes(Chooser chooser, List<String> plans, Fineness fineness) {
-        Takings takings = Takings.of(chooser, Map.of(design.firm, costs), fineness);
+    private double[] outcomes(PlanChoice choice, List<String> plans, QuadratureAccuracy accuracy) {
+        ExpectedProfits expected = ExpectedProfits.of(choice, Map.of(design.firm, costs), accuracy);
         double[] outcomes = new double[3 + plans.size()];
-        outcomes[2] = Expected.of(chooser, fineness).surplus();
-        for (int j = 0; j < chooser.size(); j++) {
-            outcomes[0] += takings.profits()[j];
-            outcomes[1] += takings.shares()[j];
-            int plan = plans.indexOf(chooser.offers().get(j).plan());
+        outcomes[2] = ExpectedOutcomes.of(choice, accuracy).surplus();
+        for (int j = 0; j < choice.size(); j++) {
+            outcomes[0] += expected.profits()[j];
+            outcomes[1] += expected.shares()[j];
+            int plan = plans.indexOf(choice.offers().get(j).plan());
             if (plan >= 0) {
-                outcomes[3 + plan] = takings.shares()[j];
+                outcomes[3 + plan] = expected.shares()[j];
             }
         }
         return outcomes;
     }
 
-    private List<String> warnings(Sample sample, Crowd crowd, Optimum best, Response response) {
+    private List<String> warnings(TariffsSample sample, HouseholdMix mix, Optimum best, Response response) {
         List<String> warnings = new ArrayList<>();
         List<Integer> limited = IntStream.range(0, best.point().length)
                 .filter(i -> best.point()[i] == 0 || best.point()[i] == 1)
@@ -272,8 +272,8 @@ final class BestMenuQuestion implements CrowdQuestion {
         if (!best.converged()) {
             warnings.add("The search ended before it settled, so a nearby menu may earn more.");
         }
-        if (crowd.members().stream()
-                .map(Crowd.Member::segment)
+        if (mix.members().stream()
+                .map(HouseholdMix.Member::segment)
                 .anyMatch(segment -> segment.open(segment.menu()).stream()
                         .allMatch(offer -> offer.firm().equals(design.firm)))) {
             warnings.add(
@@ -283,7 +283,7 @@ final class BestMenuQuestion implements CrowdQuestion {
         if (sample.table.has(Table.TICK)
                 && !keys.get("where").get(Table.TICK).given()
                 && Arrays.stream(sample.table.ids(Table.TICK, new Ids())).anyMatch(tick -> tick > 0)
-                && crowd.members().stream()
+                && mix.members().stream()
                                 .map(member -> member.segment().menu().stream()
                                         .map(Offer::firm)
                                         .distinct()
@@ -297,11 +297,11 @@ final class BestMenuQuestion implements CrowdQuestion {
         return warnings;
     }
 
-    private String names(List<Integer> levers) {
-        return levers.stream()
-                .map(design.levers::get)
-                .map(lever ->
-                        Spelling.printable(lever.plan() + " " + spec.terms().get(lever.term())))
+    private String names(List<Integer> freeTerms) {
+        return freeTerms.stream()
+                .map(design.freeTerms::get)
+                .map(freeTerm ->
+                        Spelling.printable(freeTerm.plan() + " " + spec.terms().get(freeTerm.term())))
                 .collect(Collectors.joining(", "));
     }
 

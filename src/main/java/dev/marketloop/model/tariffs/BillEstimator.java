@@ -62,8 +62,8 @@ final class BillEstimator
         return declared.held();
     }
 
-    private Sample sample(Data data) {
-        Sample sample = new Sample(spec, data);
+    private TariffsSample sample(Data data) {
+        TariffsSample sample = new TariffsSample(spec, data);
         if (errors.cluster() != null) {
             sample.table.ids(errors.cluster(), new Ids());
         }
@@ -77,7 +77,7 @@ final class BillEstimator
 
     @Override
     public Estimate fit(Data data, Fitting fitting) {
-        Sample sample = sample(data);
+        TariffsSample sample = sample(data);
         List<String> names = sample.names();
         int rows = sample.rows();
         if (names.size() > MOST_PARAMETERS) {
@@ -94,14 +94,14 @@ final class BillEstimator
                     Status.WAITING, "'start', 'hold' or 'tie' names a firm or market that has not appeared yet", rows);
         }
         ParameterLayout layout = ParameterLayout.of(spec.slots(names), options);
-        Identification identification = new Identification(sample, layout.held().keySet());
+        TariffsIdentification identification = new TariffsIdentification(sample, layout.held().keySet());
         String obstacle = identification.obstacle().orElse(null);
         if (obstacle != null) {
             return Estimate.none(Status.NOT_IDENTIFIED, obstacle, rows);
         }
-        Likelihood likelihood = new Likelihood(sample, layout, charged, fitting.workers());
-        Search search =
-                new Search(likelihood, layout.point(start(sample, layout, fitting.start())), fitting.progress());
+        TariffsLikelihood likelihood = new TariffsLikelihood(sample, layout, charged, fitting.workers());
+        TariffsSearch search =
+                new TariffsSearch(likelihood, layout.point(start(sample, layout, fitting.start())), fitting.progress());
         List<String> free = layout.freeSlots().stream().map(Slot::name).toList();
         if (!Double.isFinite(search.here.value() + Matrices.largest(search.here.gradient()))) {
             return Estimate.none(
@@ -160,7 +160,7 @@ final class BillEstimator
     }
 
     /** Names the household that has the largest score, if no ordinary one has such a score. */
-    private static String suspect(Sample sample, Likelihood.Evaluation at) {
+    private static String suspect(TariffsSample sample, TariffsLikelihood.Evaluation at) {
         return IntStream.range(0, sample.rows())
                 .filter(row -> sample.weight[row] > 0 && Matrices.largest(at.scores()[row]) > OUTLYING)
                 .boxed()
@@ -170,8 +170,8 @@ final class BillEstimator
                 .orElse("Check the data for extreme usage");
     }
 
-    private static double[] start(Sample sample, ParameterLayout layout, @Nullable Estimate earlier) {
-        double[] start = FirstGuess.of(sample, layout);
+    private static double[] start(TariffsSample sample, ParameterLayout layout, @Nullable Estimate earlier) {
+        double[] start = TariffsStart.of(sample, layout);
         for (int k = 0; earlier != null && k < start.length; k++) {
             start[k] = earlier.find(layout.slots().get(k).name())
                     .map(Estimate.Parameter::estimate)
@@ -180,7 +180,7 @@ final class BillEstimator
         return start;
     }
 
-    private List<String> warnings(Sample sample) {
+    private List<String> warnings(TariffsSample sample) {
         List<String> warnings = new ArrayList<>();
         if (!errors.sandwich() && Arrays.stream(sample.weight).anyMatch(weight -> weight != 1)) {
             errors.countedWeights("households").ifPresent(warnings::add);
@@ -196,10 +196,10 @@ final class BillEstimator
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         spec.check(parameters);
-        Sample sample = sample(data);
+        TariffsSample sample = sample(data);
         ParameterLayout layout = spec.unrestricted(sample.names());
-        return new Likelihood(sample, layout, charged, workers)
-                .at(layout.point(parameters.get(sample.names())), Fineness.LIKELIHOOD)
+        return new TariffsLikelihood(sample, layout, charged, workers)
+                .at(layout.point(parameters.get(sample.names())), QuadratureAccuracy.LIKELIHOOD)
                 .value();
     }
 
@@ -225,7 +225,7 @@ final class BillEstimator
 
         @Override
         public Increment score(Data rows, double[] point, Workers workers) {
-            Sample sample = estimator.sample(rows);
+            TariffsSample sample = estimator.sample(rows);
             for (String name : sample.names()) {
                 if (!names.contains(name)) {
                     throw sample.menus.table.refuse(
@@ -235,8 +235,8 @@ final class BillEstimator
                 }
             }
             ParameterLayout layout = estimator.spec.unrestricted(names);
-            Likelihood likelihood = new Likelihood(sample, layout, estimator.charged, workers);
-            Likelihood.Evaluation at = likelihood.at(layout.point(point), Fineness.SEARCH);
+            TariffsLikelihood likelihood = new TariffsLikelihood(sample, layout, estimator.charged, workers);
+            TariffsLikelihood.Evaluation at = likelihood.at(layout.point(point), QuadratureAccuracy.SEARCH);
             DMatrixRMaj information = likelihood.outerProduct(at);
             DMatrixRMaj variance =
                     estimator.errors.sandwich() ? likelihood.variance(at, null).total() : information;
@@ -259,9 +259,9 @@ final class BillEstimator
 
     /** Empty usage is no gap, and a plan with a gap is refused, since dropping it would change every neighbour's choice. */
     private Stream<String> used(Table table) {
-        return table.name().equals(Sample.TABLE)
+        return table.name().equals(TariffsSample.TABLE)
                 ? Stream.of(
-                                Stream.of("plan", Sample.WEIGHT).filter(table::hasRole),
+                                Stream.of("plan", TariffsSample.WEIGHT).filter(table::hasRole),
                                 spec.columns().stream(),
                                 Stream.ofNullable(errors.cluster()))
                         .flatMap(names -> names)

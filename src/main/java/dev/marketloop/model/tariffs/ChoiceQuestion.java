@@ -61,17 +61,17 @@ final class ChoiceQuestion implements Question {
                 List.of(),
                 Arrays.stream(traits).boxed().toList(),
                 menu.entitled());
-        return Intervals.smooth(inquiry, parameters -> at(new Demand(settled, parameters), segment));
+        return Intervals.smooth(inquiry, parameters -> at(new PlanDemand(settled, parameters), segment));
     }
 
-    private Value at(Demand demand, Segment segment) {
-        Chooser chooser = demand.chooser(demand.bare(), segment, segment.menu());
-        double[] open = chooser.probabilities(a);
+    private Value at(PlanDemand demand, Segment segment) {
+        PlanChoice choice = demand.choice(demand.bare(), segment, segment.menu());
+        double[] open = choice.probabilities(a);
         List<Offer> offers = segment.menu();
         List<double[]> usage = offers.stream()
                 .map(offer -> IntStream.range(0, a.length)
                         .mapToDouble(s ->
-                                offer.tariff(s).usage(a[s], chooser.tastes().slope()[s]))
+                                offer.tariff(s).usage(a[s], choice.tastes().slope()[s]))
                         .toArray())
                 .toList();
         Value.Fields byService = Value.fields();
@@ -84,7 +84,7 @@ final class ChoiceQuestion implements Question {
                 .with(
                         "probabilities",
                         Value.list(offers.stream()
-                                .mapToInt(chooser.offers()::indexOf)
+                                .mapToInt(choice.offers()::indexOf)
                                 .mapToDouble(j -> j < 0 ? 0 : open[j])
                                 .toArray()))
                 .with(

@@ -15,14 +15,14 @@ import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 
 /** A menu as the search for an equilibrium sees it, with fees for prices. Only the {@code free} plans' fees are chosen. */
-record FeeGame(Bertrand market, List<Offer> menu, int[] free) implements PricingGame {
+record FeeGame(FeeEquilibrium market, List<Offer> menu, int[] free) implements PricingGame {
     /** Peaks are sought on this many kinds of household and a coarse grid, and then climbed on all of them. */
     private static final int FOR_SCAN = 8;
 
     /** As a share of the fee. A peak just below a rival's fee is narrow, but no narrower than the logit shock's scale. */
     private static final double STRIDE = 0.1;
 
-    private static final Fineness SCAN = new Fineness(7, 1, true);
+    private static final QuadratureAccuracy SCAN = new QuadratureAccuracy(7, 1, true);
 
     @Override
     public List<int[]> portfolios() {
@@ -37,7 +37,7 @@ record FeeGame(Bertrand market, List<Offer> menu, int[] free) implements Pricing
 
     @Override
     public double profit(double[] fees, int[] owned) {
-        return profit(fees, owned, market.crowd(), Fineness.ROUGH);
+        return profit(fees, owned, market.mix(), QuadratureAccuracy.ROUGH);
     }
 
     @Override
@@ -48,7 +48,7 @@ record FeeGame(Bertrand market, List<Offer> menu, int[] free) implements Pricing
     /** Fees move up to the ceiling and down to 0. */
     @Override
     public List<double[]> otherPeaks(double[] fees, int[] owned) {
-        Crowd few = market.crowd().thinned(FOR_SCAN);
+        HouseholdMix few = market.mix().thinned(FOR_SCAN);
         ToDoubleFunction<double[]> profit = tried -> profit(tried, owned, few, SCAN);
         double today = profit.applyAsDouble(fees);
         List<double[]> peaks = new ArrayList<>();
@@ -83,13 +83,13 @@ record FeeGame(Bertrand market, List<Offer> menu, int[] free) implements Pricing
         return 1e-3;
     }
 
-    private double profit(double[] fees, int[] owned, Crowd crowd, Fineness fineness) {
-        List<Offer> offers = Bertrand.withFees(menu, fees);
+    private double profit(double[] fees, int[] owned, HouseholdMix mix, QuadratureAccuracy accuracy) {
+        List<Offer> offers = FeeEquilibrium.withFees(menu, fees);
         String firm = menu.get(owned[0]).firm();
         Map<String, Costs> costs =
                 Map.of(firm, Objects.requireNonNull(market.costs().get(firm)));
-        return crowd.mean(Workers.ALONE, Progress.NONE, member -> new double[] {
-            Arrays.stream(Takings.of(market.demand().chooser(member.segment(), offers), costs, fineness)
+        return mix.mean(Workers.ALONE, Progress.NONE, member -> new double[] {
+            Arrays.stream(ExpectedProfits.of(market.demand().choice(member.segment(), offers), costs, accuracy)
                             .profits())
                     .sum()
         })[0];

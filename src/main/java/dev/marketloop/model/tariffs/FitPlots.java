@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
 final class FitPlots {
     private static final List<String> SERIES = List.of("actual", "fitted");
 
-    private final Sample sample;
+    private final TariffsSample sample;
     private final List<String> plans;
     /** Whether the sample holds only households with charged units, so that the fitted ones should too. */
     private final boolean selected;
@@ -19,7 +19,7 @@ final class FitPlots {
 
     private final double[][][] units;
 
-    FitPlots(Sample sample, Crowd crowd, List<Expected> expected) {
+    FitPlots(TariffsSample sample, HouseholdMix mix, List<ExpectedOutcomes> expected) {
         this.sample = sample;
         plans = sample.menus.distinct(Offer::plan);
         selected = IntStream.range(0, sample.rows()).allMatch(row -> sample.charged(row, 0) > 0);
@@ -33,11 +33,11 @@ final class FitPlots {
             }
         }
         for (int i = 0; i < expected.size(); i++) {
-            addFitted(crowd.members().get(i), expected.get(i));
+            addFitted(mix.members().get(i), expected.get(i));
         }
     }
 
-    private void addFitted(Crowd.Member member, Expected expected) {
+    private void addFitted(HouseholdMix.Member member, ExpectedOutcomes expected) {
         List<Offer> open = member.segment().open(member.segment().menu());
         double[] shares = selected ? expected.paying() : expected.shares();
         double weight = member.weight() / Arrays.stream(shares).sum();

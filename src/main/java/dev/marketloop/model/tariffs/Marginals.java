@@ -4,10 +4,10 @@ import java.util.function.DoubleUnaryOperator;
 
 /** A mass over plans and nodes, summed onto each service's axis. Surplus, usage and bills are sums over services, so that is enough. */
 final class Marginals {
-    private final Grid grid;
+    private final QuadratureGrid grid;
     private final double[][][] sums;
 
-    Marginals(Grid grid, int plans) {
+    Marginals(QuadratureGrid grid, int plans) {
         this.grid = grid;
         sums = new double[2][][];
         // Row by row, which is several times faster than the JVM's own two-dimensional allocation.

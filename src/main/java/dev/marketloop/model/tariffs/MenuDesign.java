@@ -10,14 +10,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
-/** The terms that a firm may set, each as a place from 0 to 1 between its limits. */
+/** The terms that a firm may set, each scaled to run from 0 to 1 between its limits. */
 final class MenuDesign {
-    private static final int MOST_LEVERS = 30;
+    private static final int MOST_FREE_TERMS = 30;
 
-    record Lever(String plan, int term, double low, double high) {}
+    record FreeTerm(String plan, int term, double low, double high) {}
 
     final String firm;
-    final List<Lever> levers = new ArrayList<>();
+    final List<FreeTerm> freeTerms = new ArrayList<>();
     /** Each listed plan's fixed terms, with NaN for the rest. */
     private final Map<String, double[]> fixed = new LinkedHashMap<>();
 
@@ -33,11 +33,11 @@ final class MenuDesign {
         withdrawn = keys.get("without_plans").names();
         keys.get("plans").entries().forEach((plan, terms) -> read(plan, terms, false));
         keys.get("new_plans").entries().forEach((plan, terms) -> read(plan, terms, true));
-        if (levers.isEmpty() || levers.size() > MOST_LEVERS) {
+        if (freeTerms.isEmpty() || freeTerms.size() > MOST_FREE_TERMS) {
             throw keys.get("plans")
                     .refuse(
-                            "it leaves " + levers.size() + " terms to choose",
-                            "Give limits for 1 to " + MOST_LEVERS + ", as in plans: {basic: {fee: [5, 30]}}");
+                            "it leaves " + freeTerms.size() + " terms to choose",
+                            "Give limits for 1 to " + MOST_FREE_TERMS + ", as in plans: {basic: {fee: [5, 30]}}");
         }
     }
 
@@ -60,7 +60,7 @@ final class MenuDesign {
                 throw term.refuse(
                         "these are not limits", "Write [low, high] with low below high, or one number to fix the term");
             }
-            levers.add(new Lever(
+            freeTerms.add(new FreeTerm(
                     plan, k, term.items().get(0).number(), term.items().get(1).number()));
         }
         if (isNew) {
@@ -68,13 +68,13 @@ final class MenuDesign {
         }
     }
 
-    void check(Crowd crowd) {
+    void check(HouseholdMix mix) {
         Menus.requireKnown(
                 keys.get("firm"),
                 "firm",
                 firm,
-                crowd.offers().map(Offer::firm).distinct().toList());
-        List<String> own = crowd.offers()
+                mix.offers().map(Offer::firm).distinct().toList());
+        List<String> own = mix.offers()
                 .filter(offer -> offer.firm().equals(firm))
                 .map(Offer::plan)
                 .distinct()
@@ -83,14 +83,14 @@ final class MenuDesign {
         withdrawn.forEach(plan -> Menus.requireKnown(keys.get("without_plans"), what, plan, own));
         keys.get("plans").entries().forEach((plan, entry) -> Menus.requireKnown(entry, what, plan, own));
         for (String plan : added) {
-            if (crowd.offers().anyMatch(offer -> offer.plan().equals(plan))) {
+            if (mix.offers().anyMatch(offer -> offer.plan().equals(plan))) {
                 throw keys.get("new_plans")
                         .get(plan)
                         .refuse("a plan already has this name", "Choose another, or list it under 'plans'");
             }
         }
-        Map<String, double[]> any = terms(new double[levers.size()]);
-        if (crowd.members().stream()
+        Map<String, double[]> any = terms(new double[freeTerms.size()]);
+        if (mix.members().stream()
                 .anyMatch(member -> member.segment()
                         .open(apply(member.segment().menu(), any))
                         .isEmpty())) {
@@ -98,21 +98,21 @@ final class MenuDesign {
         }
     }
 
-    double value(int lever, double place) {
-        Lever own = levers.get(lever);
+    double value(int freeTerm, double place) {
+        FreeTerm own = freeTerms.get(freeTerm);
         return place == 1 ? own.high() : own.low() + place * (own.high() - own.low());
     }
 
     /** Where today's terms lie, in the last market that has each plan. A new plan's are in the middle. */
-    double[] today(Crowd crowd) {
-        return levers.stream()
-                .mapToDouble(lever -> crowd.offers()
-                        .filter(offer -> offer.plan().equals(lever.plan()))
+    double[] today(HouseholdMix mix) {
+        return freeTerms.stream()
+                .mapToDouble(freeTerm -> mix.offers()
+                        .filter(offer -> offer.plan().equals(freeTerm.plan()))
                         .reduce((first, second) -> second)
                         .map(offer -> Math.max(
                                 0,
                                 Math.min(
-                                        1, (offer.terms()[lever.term()] - lever.low()) / (lever.high() - lever.low()))))
+                                        1, (offer.terms()[freeTerm.term()] - freeTerm.low()) / (freeTerm.high() - freeTerm.low()))))
                         .orElse(0.5))
                 .toArray();
     }
@@ -122,8 +122,8 @@ final class MenuDesign {
         Map<String, double[]> terms = new LinkedHashMap<>();
         fixed.forEach((plan, own) -> terms.put(plan, own.clone()));
         for (int i = 0; i < places.length; i++) {
-            Objects.requireNonNull(terms.get(levers.get(i).plan()))[
-                    levers.get(i).term()] = value(i, places[i]);
+            Objects.requireNonNull(terms.get(freeTerms.get(i).plan()))[
+                    freeTerms.get(i).term()] = value(i, places[i]);
         }
         return terms;
     }
@@ -144,20 +144,20 @@ final class MenuDesign {
         return changed;
     }
 
-    /** The mean profit per household, followed by its slope in each lever's place. */
-    double[] profit(Demand demand, Costs costs, Crowd crowd, double[] places, Fineness fineness, Workers workers) {
+    /** The mean profit per household, followed by its gradient in the scaled terms. */
+    double[] profit(PlanDemand demand, Costs costs, HouseholdMix mix, double[] places, QuadratureAccuracy accuracy, Workers workers) {
         Map<String, double[]> terms = terms(places);
-        return crowd.mean(workers, Progress.NONE, member -> {
-            Chooser chooser =
-                    demand.chooser(member.segment(), apply(member.segment().menu(), terms));
-            Takings takings = Takings.of(chooser, Map.of(firm, costs), fineness);
-            double[] profit = new double[1 + levers.size()];
-            for (int j = 0; j < chooser.size(); j++) {
-                profit[0] += takings.profits()[j];
-                for (int i = 0; i < levers.size(); i++) {
-                    Lever lever = levers.get(i);
-                    profit[1 + i] += lever.plan().equals(chooser.offers().get(j).plan())
-                            ? takings.slopes()[j][lever.term()] * (lever.high() - lever.low())
+        return mix.mean(workers, Progress.NONE, member -> {
+            PlanChoice choice =
+                    demand.choice(member.segment(), apply(member.segment().menu(), terms));
+            ExpectedProfits expected = ExpectedProfits.of(choice, Map.of(firm, costs), accuracy);
+            double[] profit = new double[1 + freeTerms.size()];
+            for (int j = 0; j < choice.size(); j++) {
+                profit[0] += expected.profits()[j];
+                for (int i = 0; i < freeTerms.size(); i++) {
+                    FreeTerm freeTerm = freeTerms.get(i);
+                    profit[1 + i] += freeTerm.plan().equals(choice.offers().get(j).plan())
+                            ? expected.gradients()[j][freeTerm.term()] * (freeTerm.high() - freeTerm.low())
                             : 0;
                 }
             }

@@ -20,13 +20,13 @@ record MenuPlots(List<String> services, List<Offer> menu, double[] typical, doub
     private static final int POINTS = 121;
 
     /** For the fullest menu in the data, the latest if there are several, and the middle household of those that face it. */
-    static List<Exhibit> of(Sample sample, Crowd crowd, Demand demand) {
-        List<Offer> menu = crowd.members().stream()
+    static List<Exhibit> of(TariffsSample sample, HouseholdMix mix, PlanDemand demand) {
+        List<Offer> menu = mix.members().stream()
                 .map(member -> member.segment().menu())
                 .reduce((first, second) -> second.size() >= first.size() ? second : first)
                 .orElseThrow();
-        List<Segment> facing = crowd.members().stream()
-                .map(Crowd.Member::segment)
+        List<Segment> facing = mix.members().stream()
+                .map(HouseholdMix.Member::segment)
                 .filter(segment -> segment.menu().equals(menu))
                 .sorted(Segment.BY_COVARIATES)
                 .toList();
@@ -38,13 +38,13 @@ record MenuPlots(List<String> services, List<Offer> menu, double[] typical, doub
         List<String> place = Menus.places(sample.table).apply(row);
         return of(
                 sample.spec.services(),
-                demand.chooser(middle),
+                demand.choice(middle),
                 " in market " + place.get(0) + ", tick " + place.get(1));
     }
 
-    static List<Exhibit> of(List<String> services, Chooser chooser, String where) {
-        Tastes tastes = chooser.tastes();
-        MenuPlots plots = new MenuPlots(services, chooser.offers(), level(tastes, 0), level(tastes, 2));
+    static List<Exhibit> of(List<String> services, PlanChoice choice, String where) {
+        UsageTastes tastes = choice.tastes();
+        MenuPlots plots = new MenuPlots(services, choice.offers(), level(tastes, 0), level(tastes, 2));
         List<Exhibit> exhibits = new ArrayList<>();
         for (int s = 0; s < services.size(); s++) {
             exhibits.add(plots.bills(s, where));
@@ -52,13 +52,13 @@ record MenuPlots(List<String> services, List<Offer> menu, double[] typical, doub
                     "Which plan is chosen, by " + services.get(s) + " usage at no charge" + plots.holding(s),
                     "probability",
                     s,
-                    chooser::probabilities));
+                    choice::probabilities));
         }
         exhibits.add(plots.cheapest());
         return exhibits;
     }
 
-    private static double[] level(Tastes tastes, double z) {
+    private static double[] level(UsageTastes tastes, double z) {
         return IntStream.range(0, tastes.services())
                 .mapToDouble(s -> Portable.exp(tastes.mean()[s] + z * tastes.sigma()[s]))
                 .toArray();
@@ -134,7 +134,7 @@ record MenuPlots(List<String> services, List<Offer> menu, double[] typical, doub
     /** One market in one tick, from its rows alone. */
     static List<Exhibit> closeUp(Data market) {
         Table plans = market.find(Menus.TABLE).orElse(null);
-        Table households = market.find(Sample.TABLE).orElse(null);
+        Table households = market.find(TariffsSample.TABLE).orElse(null);
         List<String> services = plans == null || households == null
                 ? List.of()
                 : households.names().stream()

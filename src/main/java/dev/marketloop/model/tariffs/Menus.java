@@ -29,7 +29,7 @@ final class Menus {
 
     private final Map<List<String>, List<Offer>> menus = new LinkedHashMap<>();
 
-    /** A menu that lacks a plan misleads. Once it has gone, its households have no plans, and are refused too. */
+    /** An observation is a whole menu, as one that lacks a plan would bias the estimates. Households of a dropped menu are refused. */
     static TableSchema schema(List<String> services, boolean needsFirms) {
         List<String> terms = UtilitySpec.terms(services);
         return new TableSchema(

@@ -54,8 +54,8 @@ public final class Tariffs implements Model {
                         Term.of("<firm>.<column>", "what the firm is worth against the base, in money"),
                         Term.of("<firm>.market_<id>", "its constant in one market, with market_effects"),
                         Term.of(UtilitySpec.SCALE, "the logit shock's scale in money, if the spec estimates it"))
-                .tables(Menus.schema(services, needsFirms), Sample.schema(services))
-                .simulation(Setup.KEYS)
+                .tables(Menus.schema(services, needsFirms), TariffsSample.schema(services))
+                .simulation(TariffsSetup.KEYS)
                 .interventions(
                         Term.of("enter", "one of the simulation's 'entrants' begins to sell", "firm"),
                         Term.of("withdraw", "a plan is no longer sold", "plan"),

@@ -19,16 +19,16 @@ import java.util.List;
 import java.util.Map;
 
 /** One tick: new households arrive, the firms post their menus, and each household picks a plan and uses it. */
-final class TariffsGame implements SimpleGame<Market> {
+final class TariffsGame implements SimpleGame<TariffsMarket> {
 
     private static final double EULER = 0.5772156649015329;
 
-    private final Setup setup;
-    private final Demand start;
+    private final TariffsSetup setup;
+    private final PlanDemand start;
     private final Draws levels;
     private final Draws shocks;
-    private final List<Stage<Market, Integer, Places>> stages = List.of(
-            new Stage.Nature<>("arrivals", Market::open),
+    private final List<Stage<TariffsMarket, Integer, Places>> stages = List.of(
+            new Stage.Nature<>("arrivals", TariffsMarket::open),
             new Stage.Firms<>(
                     "menus",
                     false,
@@ -38,8 +38,8 @@ final class TariffsGame implements SimpleGame<Market> {
             new Stage.Consumers<>("choices", this::askToChoose));
 
     TariffsGame(UtilitySpec spec, Plan plan, Parameters parameters) {
-        setup = new Setup(spec, plan);
-        start = new Demand(spec, parameters);
+        setup = new TariffsSetup(spec, plan);
+        start = new PlanDemand(spec, parameters);
         levels = Draws.of(plan.seed(), "satiation");
         shocks = Draws.of(plan.seed(), "plan shocks");
         // A missing parameter is refused now, and not when a firm enters.
@@ -57,50 +57,50 @@ final class TariffsGame implements SimpleGame<Market> {
                 .toList();
     }
 
-    private Stage.Decision<Places, Market> askToChoose(Market market) {
+    private Stage.Decision<Places, TariffsMarket> askToChoose(TariffsMarket market) {
         List<Offer> menu = List.copyOf(market.posted);
         List<String> listed = setup.planNames();
         return cohort -> {
-            Map<Segment, Chooser> known = new HashMap<>();
-            List<Market.Purchase> made = new ArrayList<>();
+            Map<Segment, PlanChoice> known = new HashMap<>();
+            List<TariffsMarket.Purchase> made = new ArrayList<>();
             for (int household = cohort.first(); household < cohort.first() + cohort.size(); household++) {
-                Chooser chooser = known.computeIfAbsent(
+                PlanChoice choice = known.computeIfAbsent(
                         setup.segment(market.number, market.covariates, household, List.of()),
-                        kind -> market.demand().chooser(kind, menu));
-                made.add(choose(market, chooser, household, menu, listed));
+                        kind -> market.demand().choice(kind, menu));
+                made.add(choose(market, choice, household, menu, listed));
             }
             return settled -> settled.purchases.addAll(made);
         };
     }
 
     /** A shock belongs to a listed plan, so that a what-if keeps it when other plans come and go. */
-    private Market.Purchase choose(
-            Market market, Chooser chooser, int household, List<Offer> menu, List<String> listed) {
-        Tastes tastes = chooser.tastes();
+    private TariffsMarket.Purchase choose(
+            TariffsMarket market, PlanChoice choice, int household, List<Offer> menu, List<String> listed) {
+        UsageTastes tastes = choice.tastes();
         Draws own = levels.at(market.number, market.tick);
         double first = own.normal(2L * household);
         double[] z = {first, tastes.rho() * first + tastes.residual() * own.normal(2L * household + 1)};
         double[] a = new double[tastes.services()];
         Arrays.setAll(a, s -> Portable.exp(tastes.mean()[s] + tastes.sigma()[s] * z[s]));
-        double[] utilities = chooser.utilities(a);
+        double[] utilities = choice.utilities(a);
         Draws luck = shocks.at(market.number, market.tick);
         int best = 0;
         for (int j = 0; j < utilities.length; j++) {
             utilities[j] -= Portable.log(-Portable.log(luck.uniform((long) household * Menus.MOST_PLANS
-                    + listed.indexOf(chooser.offers().get(j).plan()))));
+                    + listed.indexOf(choice.offers().get(j).plan()))));
             best = utilities[j] > utilities[best] ? j : best;
         }
-        Offer taken = chooser.offers().get(best);
+        Offer taken = choice.offers().get(best);
         double[] usage = new double[a.length];
         Arrays.setAll(usage, s -> taken.tariff(s).usage(a[s], tastes.slope()[s]));
-        return new Market.Purchase(household, menu.indexOf(taken), usage, tastes.scale() * (utilities[best] - EULER));
+        return new TariffsMarket.Purchase(household, menu.indexOf(taken), usage, tastes.scale() * (utilities[best] - EULER));
     }
 
     @Override
-    public Move<Market> intervene(Intervention intervention, Parameters after) {
+    public Move<TariffsMarket> intervene(Intervention intervention, Parameters after) {
         Setting value = intervention.value();
         if (intervention.sets()) {
-            Demand demand = new Demand(setup.spec, after);
+            PlanDemand demand = new PlanDemand(setup.spec, after);
             return market -> market.with(demand);
         }
         if (intervention.kind().equals("reprice")) {
@@ -145,22 +145,22 @@ final class TariffsGame implements SimpleGame<Market> {
     }
 
     @Override
-    public Market market(int number) {
-        return new Market(setup, number).with(start);
+    public TariffsMarket market(int number) {
+        return new TariffsMarket(setup, number).with(start);
     }
 
     @Override
-    public List<Stage<Market, Integer, Places>> stages() {
+    public List<Stage<TariffsMarket, Integer, Places>> stages() {
         return stages;
     }
 
     @Override
-    public Data rows(Market market) {
+    public Data rows(TariffsMarket market) {
         return market.rows();
     }
 
     @Override
-    public double[] outcomes(Market market) {
+    public double[] outcomes(TariffsMarket market) {
         return market.outcomes();
     }
 
@@ -173,12 +173,12 @@ final class TariffsGame implements SimpleGame<Market> {
     }
 
     @Override
-    public Data saveMarket(Market market) {
+    public Data saveMarket(TariffsMarket market) {
         return market.save();
     }
 
     @Override
-    public Market restoreMarket(int number, Data saved, Parameters inForce) {
-        return new Market(setup, number).restore(saved).with(new Demand(setup.spec, inForce));
+    public TariffsMarket restoreMarket(int number, Data saved, Parameters inForce) {
+        return new TariffsMarket(setup, number).restore(saved).with(new PlanDemand(setup.spec, inForce));
     }
 }

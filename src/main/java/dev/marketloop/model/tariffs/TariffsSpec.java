@@ -50,8 +50,8 @@ record TariffsSpec(UtilitySpec spec) implements Specification, TermLists, UsesFo
     @Override
     public List<TermList> termLists() {
         return List.of(
-                TermList.of("taste", Sample.TABLE),
-                spec.marketEffects() ? TermList.of("firm", Sample.TABLE, Table.CONSTANT) : TermList.of("firm", Sample.TABLE));
+                TermList.of("taste", TariffsSample.TABLE),
+                spec.marketEffects() ? TermList.of("firm", TariffsSample.TABLE, Table.CONSTANT) : TermList.of("firm", TariffsSample.TABLE));
     }
 
     @Override
@@ -107,8 +107,8 @@ record TariffsSpec(UtilitySpec spec) implements Specification, TermLists, UsesFo
         }
         return switch (ask) {
             case "choice" -> new ChoiceQuestion(spec, keys);
-            case "shares" -> new SharesQuestion(spec, keys);
-            case "elasticities" -> new ElasticitiesQuestion(spec, keys);
+            case "shares" -> new PlanSharesQuestion(spec, keys);
+            case "elasticities" -> new PlanElasticitiesQuestion(spec, keys);
             case "welfare" -> new WelfareQuestion(spec, keys);
             default -> new BestMenuQuestion(spec, keys);
         };

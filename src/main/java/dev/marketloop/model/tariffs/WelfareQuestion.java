@@ -21,7 +21,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** What today's menus are worth to households, against those of another world. */
-final class WelfareQuestion implements CrowdQuestion {
+final class WelfareQuestion implements HouseholdMixQuestion {
     private static final List<String> PARTS = List.of("new_plans", "prices", "firms");
 
     private final UtilitySpec spec;
@@ -60,10 +60,10 @@ final class WelfareQuestion implements CrowdQuestion {
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        Sample sample = new Sample(spec, inquiry.data().get());
+        TariffsSample sample = new TariffsSample(spec, inquiry.data().get());
         checkNames(sample.menus);
-        Crowd crowd = Crowd.of(sample, keys, givenBill);
-        for (Crowd.Member member : crowd.members()) {
+        HouseholdMix mix = HouseholdMix.of(sample, keys, givenBill);
+        for (HouseholdMix.Member member : mix.members()) {
             Segment segment = member.segment();
             if (segment.open(world(segment.menu())).isEmpty()) {
                 int row = IntStream.range(0, sample.rows())
@@ -77,13 +77,13 @@ final class WelfareQuestion implements CrowdQuestion {
                         "Withdraw fewer plans, or leave its market out with 'where'");
             }
         }
-        Answer answer = crowd.answer(
+        Answer answer = mix.answer(
                 spec,
                 inquiry,
-                (demand, some, fineness) -> value(
+                (demand, some, accuracy) -> value(
                         some,
-                        some.map(inquiry.workers(), inquiry.progress(), member -> changes(demand, member, fineness))));
-        return answer.withNotes(givenBill ? List.of() : CrowdQuestion.sampling(inquiry, sample))
+                        some.map(inquiry.workers(), inquiry.progress(), member -> changes(demand, member, accuracy))));
+        return answer.withNotes(givenBill ? List.of() : HouseholdMixQuestion.sampling(inquiry, sample))
                 .withNotes(
                         alike || !repriced.isEmpty()
                                 ? List.of()
@@ -94,12 +94,12 @@ final class WelfareQuestion implements CrowdQuestion {
                                 ? List.of(
                                         "A household's own plan plays no part in its gain, so these groups differ only by their covariates. Add 'given: bill'.")
                                 : List.of())
-                .withWarnings(decompose ? limitedTwin(crowd) : List.of());
+                .withWarnings(decompose ? limitedTwin(mix) : List.of());
     }
 
     /** A discount that stands first in the table lends its terms to plans that everyone may take. */
-    private List<String> limitedTwin(Crowd crowd) {
-        return crowd.members().stream()
+    private List<String> limitedTwin(HouseholdMix mix) {
+        return mix.members().stream()
                 .map(member -> member.segment().menu())
                 .flatMap(menu -> menu.stream()
                         .filter(offer -> !offer.firm().equals(spec.base()))
@@ -154,22 +154,22 @@ final class WelfareQuestion implements CrowdQuestion {
     }
 
     /** One household's gain, its saving on the bill, and what each step from today to the other world loses. */
-    double[] changes(Demand demand, Crowd.Member member, Fineness fineness) {
+    double[] changes(PlanDemand demand, HouseholdMix.Member member, QuadratureAccuracy accuracy) {
         Segment segment = member.segment();
-        Chooser today = demand.chooser(segment);
+        PlanChoice today = demand.choice(segment);
         List<List<Offer>> menus = decompose
                 ? List.of(twinned(segment.menu(), false), twinned(segment.menu(), true), world(segment.menu()))
                 : List.of(world(segment.menu()));
-        Evidence evidence = member.evidence();
-        Function<Chooser, Expected> expect = world ->
-                evidence == null ? Expected.of(world, fineness) : Expected.given(today, evidence, world, fineness);
-        Expected first = expect.apply(today);
-        Expected last = first;
+        BillEvidence evidence = member.evidence();
+        Function<PlanChoice, ExpectedOutcomes> expect = world ->
+                evidence == null ? ExpectedOutcomes.of(world, accuracy) : ExpectedOutcomes.given(today, evidence, world, accuracy);
+        ExpectedOutcomes first = expect.apply(today);
+        ExpectedOutcomes last = first;
         List<Offer> before = segment.menu();
         double[] changes = new double[2 + menus.size()];
         for (int step = 0; step < menus.size(); step++) {
-            Chooser world = demand.chooser(today.tastes(), segment, menus.get(step));
-            Expected next = alike
+            PlanChoice world = demand.choice(today.tastes(), segment, menus.get(step));
+            ExpectedOutcomes next = alike
                     ? expect.apply(world.withoutAppeal())
                     : menus.get(step).equals(before) ? last : expect.apply(world);
             changes[2 + step] = last.surplus() - next.surplus();
@@ -181,35 +181,35 @@ final class WelfareQuestion implements CrowdQuestion {
         return changes;
     }
 
-    private Value value(Crowd crowd, List<double[]> changes) {
+    private Value value(HouseholdMix mix, List<double[]> changes) {
         Map<String, List<Integer>> groups = IntStream.range(0, changes.size())
                 .boxed()
                 .collect(Collectors.groupingBy(
-                        i -> crowd.members().get(i).group(), LinkedHashMap::new, Collectors.toList()));
+                        i -> mix.members().get(i).group(), LinkedHashMap::new, Collectors.toList()));
         Value.Fields whole =
-                means(crowd, changes, IntStream.range(0, changes.size()).boxed().toList());
+                means(mix, changes, IntStream.range(0, changes.size()).boxed().toList());
         Map<String, Value> byGroup = new LinkedHashMap<>();
-        groups.forEach((group, own) -> byGroup.put(group, means(crowd, changes, own)));
+        groups.forEach((group, own) -> byGroup.put(group, means(mix, changes, own)));
         return keys.get("by").given() ? whole.with("groups", new Value.Fields(byGroup)) : whole;
     }
 
-    private Value.Fields means(Crowd crowd, List<double[]> changes, List<Integer> which) {
+    private Value.Fields means(HouseholdMix mix, List<double[]> changes, List<Integer> which) {
         double total =
-                which.stream().mapToDouble(i -> crowd.members().get(i).weight()).sum();
+                which.stream().mapToDouble(i -> mix.members().get(i).weight()).sum();
         double[] mean = new double[changes.get(0).length];
         for (int i : which) {
-            mean = Matrices.plus(mean, crowd.members().get(i).weight() / total, changes.get(i));
+            mean = Matrices.plus(mean, mix.members().get(i).weight() / total, changes.get(i));
         }
         double variance = 0;
         for (int i : which) {
             double gap = changes.get(i)[0] - mean[0];
-            variance += crowd.members().get(i).weight() / total * gap * gap;
+            variance += mix.members().get(i).weight() / total * gap * gap;
         }
         Value.Fields answer = Value.fields()
                 .with("gain", mean[0])
                 .with("bill_saving", mean[1])
                 .with("gain_sd", Math.sqrt(variance));
-        return decompose ? answer.with("parts", CrowdQuestion.named(PARTS, mean, 2)) : answer;
+        return decompose ? answer.with("parts", HouseholdMixQuestion.named(PARTS, mean, 2)) : answer;
     }
 
     @Override

@@ -17,7 +17,7 @@ class SetSearchTest {
     private static final double[] LOW = {-5, -5};
     private static final double[] HIGH = {5, 5};
 
-    /** Slopes by differences. */
+    /** Derivatives by differences. */
     private static Inequalities of(UnaryOperator<double[]> gaps) {
         return new Inequalities() {
             @Override
@@ -47,7 +47,7 @@ class SetSearchTest {
     private static double end(Inequalities inequalities, double[] start, double tolerance, int k, int sign) {
         SetSearch search = new SetSearch(inequalities, LOW, HIGH, 1e-4, () -> {});
         SetSearch.Found centre = search.minimise(start, tolerance * 1e-4, 100);
-        return search.push(centre, centre, tolerance, point -> sign * point[k], SetSearch.MOST_STEPS).point()[k];
+        return search.extreme(centre, centre, tolerance, point -> sign * point[k], SetSearch.MOST_STEPS).point()[k];
     }
 
     @Test

@@ -42,12 +42,12 @@ class BoundsTest {
 
     /** A study's criterion in the coordinates that its search would use. */
     private record Problem(
-            Payoffs spec, Markets markets, Limits limits, ShockDraws shocks, Criterion criterion, double[] truth) {
+            PayoffSpec spec, EntryMarkets markets, ParameterBox limits, ShockDraws shocks, BoundsCriterion criterion, double[] truth) {
         static Problem of(Study study, Data data, boolean simulated, int draws) {
-            Payoffs spec = payoffs(study);
-            Markets markets = Markets.of(spec, data);
-            Limits limits = new Limits(
-                    spec.names(markets.names), Starts.of(spec, markets).ranges(), Setting.absent("", ""));
+            PayoffSpec spec = payoffs(study);
+            EntryMarkets markets = EntryMarkets.of(spec, data);
+            ParameterBox limits = new ParameterBox(
+                    spec.names(markets.names), BoundsStarts.of(spec, markets).ranges(), Setting.absent("", ""));
             BoundsEstimator estimator = new BoundsEstimator(spec, simulated, Setting.absent("", ""));
             ShockDraws shocks = estimator.shocks(markets, draws, Workers.ALONE);
             return new Problem(
@@ -55,7 +55,7 @@ class BoundsTest {
                     markets,
                     limits,
                     shocks,
-                    estimator.criterion(markets, new Cells(spec, markets), limits, shocks, Workers.ALONE),
+                    estimator.criterion(markets, new CovariateCells(spec, markets), limits, shocks, Workers.ALONE),
                     limits.point(study.parameters().get(limits.names)));
         }
     }
@@ -97,8 +97,8 @@ class BoundsTest {
                     problem.criterion().gaps(Matrices.plus(problem.truth(), 1, step)),
                     -1,
                     problem.criterion().gaps(Matrices.plus(problem.truth(), -1, step)));
-            double[] error = Matrices.plus(model.slopes()[k], -0.5e6, rise);
-            assertThat(Math.sqrt(Matrices.dot(error, error) / Matrices.dot(model.slopes()[k], model.slopes()[k])))
+            double[] error = Matrices.plus(model.jacobian()[k], -0.5e6, rise);
+            assertThat(Math.sqrt(Matrices.dot(error, error) / Matrices.dot(model.jacobian()[k], model.jacobian()[k])))
                     .as(problem.limits().names.get(k))
                     .isLessThan(1e-3);
         }
@@ -145,19 +145,19 @@ class BoundsTest {
                     "questions=[{ask: bounds, size: 900, draws: 200000, firms: [{firm: 1, quality: 1, wage: 0, rent:"
                             + " 0}, {firm: 2, quality: 1, wage: 0, rent: 0}, {firm: 3, quality: 1, wage: 0, rent: 0}]}]");
             Value plain = Marketloop.solve(study, 1).answers().get("bounds").value();
-            Payoffs spec = payoffs(study);
-            Markets markets = Markets.of(spec, rows(study));
+            PayoffSpec spec = payoffs(study);
+            EntryMarkets markets = EntryMarkets.of(spec, rows(study));
             BoundsEstimator estimator = new BoundsEstimator(spec, simulated, Setting.absent("", ""));
             List<String> names = spec.names(markets.names);
             double[] gaps = estimator
                     .criterion(
                             markets,
-                            new Cells(spec, markets),
-                            Limits.none(names),
+                            new CovariateCells(spec, markets),
+                            ParameterBox.none(names),
                             estimator.shocks(markets, 2000, Workers.ALONE),
                             Workers.ALONE)
                     .gaps(study.parameters().get(names));
-            Events events = new Events(spec, markets);
+            BoundedEvents events = new BoundedEvents(spec, markets);
             for (int outcome = 0; outcome < 8; outcome++) {
                 int y = outcome;
                 double seen =
@@ -166,8 +166,8 @@ class BoundsTest {
                                 .mapToDouble(event -> gaps[2 * event + end])
                                 .sum()
                         / Math.max(1, Integer.bitCount(y));
-                double lower = Fixtures.number(plain, "lower/" + Payoffs.digits(y, 3));
-                double upper = Fixtures.number(plain, "upper/" + Payoffs.digits(y, 3));
+                double lower = Fixtures.number(plain, "lower/" + PayoffSpec.digits(y, 3));
+                double upper = Fixtures.number(plain, "upper/" + PayoffSpec.digits(y, 3));
                 assertThat(seen - side.applyAsDouble(1)).isCloseTo(upper, within(0.004));
                 assertThat(seen + side.applyAsDouble(0)).isBetween(lower - 0.004, (simulated ? upper : lower) + 0.004);
             }
@@ -191,15 +191,15 @@ class BoundsTest {
                         + " {uniform: [0, 0]}, rent: {uniform: [0, 0]}}",
                 "questions=[{ask: bounds, size: 900, draws: 3000, firms: [" + firms + "]}]");
         Value plain = Marketloop.solve(study, 1).answers().get("bounds").value();
-        Payoffs spec = payoffs(study);
-        Markets markets = Markets.of(spec, rows(study));
+        PayoffSpec spec = payoffs(study);
+        EntryMarkets markets = EntryMarkets.of(spec, rows(study));
         BoundsEstimator estimator = new BoundsEstimator(spec, false, Setting.absent("", ""));
         List<String> names = spec.names(markets.names);
         Inequalities.Linearised model = estimator
                 .criterion(
                         markets,
-                        new Cells(spec, markets),
-                        Limits.none(names),
+                        new CovariateCells(spec, markets),
+                        ParameterBox.none(names),
                         estimator.shocks(markets, 20, Workers.ALONE),
                         Workers.ALONE)
                 .linearise(study.parameters().get(names));
@@ -210,9 +210,9 @@ class BoundsTest {
                         .get("bounds")
                         .value())
                 .toList();
-        double[] slopes = new double[10];
+        double[] derivatives = new double[10];
         double[] differences = new double[10];
-        Events events = new Events(spec, markets);
+        BoundedEvents events = new BoundedEvents(spec, markets);
         assertThat(Arrays.stream(events.outcomes).mapToObj(events::banded)).contains(true, false);
         // Sums over the outcomes with the same number of entrants, since single ones are rare.
         double[][] found = new double[2][10];
@@ -220,12 +220,12 @@ class BoundsTest {
         for (int y : events.outcomes) {
             int entrants = Integer.bitCount(y);
             double seen = Arrays.stream(markets.outcome).filter(own -> own == y).count() / 2000.0;
-            slopes[entrants] -= IntStream.range(events.starts[events.slots[y]], events.starts[events.slots[y] + 1])
-                            .mapToDouble(event -> model.slopes()[names.indexOf("fixed.const")][2 * event + 1])
+            derivatives[entrants] -= IntStream.range(events.starts[events.slots[y]], events.starts[events.slots[y] + 1])
+                            .mapToDouble(event -> model.jacobian()[names.indexOf("fixed.const")][2 * event + 1])
                             .sum()
                     / (events.banded(y) ? entrants : 1);
-            differences[entrants] += (Fixtures.number(sides.get(0), "upper/" + Payoffs.digits(y, 9))
-                            - Fixtures.number(sides.get(1), "upper/" + Payoffs.digits(y, 9)))
+            differences[entrants] += (Fixtures.number(sides.get(0), "upper/" + PayoffSpec.digits(y, 9))
+                            - Fixtures.number(sides.get(1), "upper/" + PayoffSpec.digits(y, 9)))
                     / 0.1;
             for (int end = 0; end < 2; end++) {
                 int side = end;
@@ -235,13 +235,13 @@ class BoundsTest {
                         / (events.banded(y) ? entrants : 1);
                 found[end][entrants] += end == 0 ? seen + gap : seen - gap;
                 expected[end][entrants] +=
-                        Fixtures.number(plain, (end == 0 ? "lower/" : "upper/") + Payoffs.digits(y, 9));
+                        Fixtures.number(plain, (end == 0 ? "lower/" : "upper/") + PayoffSpec.digits(y, 9));
             }
         }
         assertThat(found[0]).containsExactly(expected[0], within(0.003));
         assertThat(found[1]).containsExactly(expected[1], within(0.015));
-        // A sampled slope is right on average, and is not the derivative of its own noisy sum.
-        assertThat(slopes).containsExactly(differences, within(0.05 * Matrices.largest(differences)));
+        // A sampled derivative is right on average, and is not the derivative of its own noisy sum.
+        assertThat(derivatives).containsExactly(differences, within(0.05 * Matrices.largest(differences)));
     }
 
     @Test
@@ -348,17 +348,17 @@ class BoundsTest {
     @Test
     void aTiedJacobianMatchesDifferences() {
         Study study = study(PRICING, "simulation.markets=100");
-        Payoffs spec = payoffs(study);
-        Markets markets = Markets.of(spec, rows(study));
+        PayoffSpec spec = payoffs(study);
+        EntryMarkets markets = EntryMarkets.of(spec, rows(study));
         Setting options = UnselectedMarkets.yaml(
                 "{tie: [[utility.quality, fixed.rent], [sigma.quality, sigma.fixed], [rho.quality_fixed, rho.cost_fixed]]}");
-        Limits limits =
-                new Limits(spec.names(markets.names), Starts.of(spec, markets).ranges(), options);
+        ParameterBox limits =
+                new ParameterBox(spec.names(markets.names), BoundsStarts.of(spec, markets).ranges(), options);
         BoundsEstimator estimator = new BoundsEstimator(spec, false, options);
-        Criterion criterion = estimator.criterion(
-                markets, new Cells(spec, markets), limits, estimator.shocks(markets, 3, Workers.ALONE), Workers.ALONE);
+        BoundsCriterion criterion = estimator.criterion(
+                markets, new CovariateCells(spec, markets), limits, estimator.shocks(markets, 3, Workers.ALONE), Workers.ALONE);
         double[] point = limits.point(study.parameters().get(limits.names));
-        double[][] jacobian = criterion.linearise(point).slopes();
+        double[][] jacobian = criterion.linearise(point).jacobian();
         for (int k = 0; k < point.length; k++) {
             double[] step = new double[point.length];
             step[k] = 1e-5;

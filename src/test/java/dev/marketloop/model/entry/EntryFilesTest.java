@@ -142,7 +142,7 @@ class EntryFilesTest {
                 reading(study, csv, NO_RESAMPLES, "spec.profit=[first]", "spec.wide.columns.first=[1, 0]"),
                 "could be a number");
         Study spelled = reading(study, csv, "spec.profit=[first]", "spec.wide.columns.first=[1.0, 0]");
-        assertThat(Markets.of(EntrySamples.payoffs(spelled), DataFiles.read(spelled))
+        assertThat(EntryMarkets.of(EntrySamples.payoffs(spelled), DataFiles.read(spelled))
                         .column("first"))
                 .containsExactly(1, 0, 1, 0);
     }

@@ -30,13 +30,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class EntryGameTest {
     private static final int MARKETS = 20_000;
-    private static final LinearRules DUEL = new LinearRules(new double[0], new double[] {-1, -1});
+    private static final LinearParameters DUEL = new LinearParameters(new double[0], new double[] {-1, -1});
 
     /** Either firm profits alone, firm 2 the more, and neither beside the other. */
-    private static final Contest STANDOFF = new Contest.Linear(new double[] {0.3, 0.6}, DUEL);
+    private static final StageGame STANDOFF = new StageGame.Linear(new double[] {0.3, 0.6}, DUEL);
 
     /** Neither kind of payoff can make a game like this, with no pure equilibrium. */
-    private record MatchingPennies() implements Contest {
+    private record MatchingPennies() implements StageGame {
         @Override
         public int firms() {
             return 2;
@@ -48,7 +48,7 @@ class EntryGameTest {
         }
 
         @Override
-        public int list(Equilibria search, int[] into) {
+        public int list(EquilibriumFinder search, int[] into) {
             return 0;
         }
     }
@@ -62,17 +62,17 @@ class EntryGameTest {
             """).playbook().game();
     }
 
-    private static void open(EntryGame game, MarketDay market) {
-        ((Stage.Nature<MarketDay, Integer, Places>) game.stages().get(0)).play().accept(market, 1);
+    private static void open(EntryGame game, EntryMarketState market) {
+        ((Stage.Nature<EntryMarketState, Integer, Places>) game.stages().get(0)).play().accept(market, 1);
     }
 
     private static int repliesTo(int expected) {
         EntryGame game = duopoly();
-        MarketDay market = game.market(1);
+        EntryMarketState market = game.market(1);
         market.contest = STANDOFF;
         market.expected = expected;
-        Stage.Firms<MarketDay, Integer, Places, ?, ?> entry =
-                (Stage.Firms<MarketDay, Integer, Places, ?, ?>) game.stages().get(1);
+        Stage.Firms<EntryMarketState, Integer, Places, ?, ?> entry =
+                (Stage.Firms<EntryMarketState, Integer, Places, ?, ?>) game.stages().get(1);
         for (int firm = 1; firm <= 2; firm++) {
             entry.ask(market, firm).decide(game.firm(1, firm)).settle(market);
         }
@@ -110,12 +110,12 @@ class EntryGameTest {
         for (String rule : List.of("random", "most-profitable", "first-mover")) {
             Study study = alike(payoff, rule);
             double[] counts = new double[8];
-            for (int outcome : Markets.of(EntrySamples.payoffs(study), Fixtures.rows(study)).outcome) {
+            for (int outcome : EntryMarkets.of(EntrySamples.payoffs(study), Fixtures.rows(study)).outcome) {
                 counts[outcome]++;
             }
             played.add(Arrays.toString(counts));
             for (int y = 0; y < 8; y++) {
-                String digits = Payoffs.digits(y, 3);
+                String digits = PayoffSpec.digits(y, 3);
                 double lower = Fixtures.number(answer, "answers/q/lower/" + digits);
                 double upper = Fixtures.number(answer, "answers/q/upper/" + digits);
                 assertThat(counts[y] / MARKETS)
@@ -133,8 +133,8 @@ class EntryGameTest {
     }
 
     /** Four standard errors of a frequency. */
-    private static double noise(double chance) {
-        return 4 * Math.sqrt(chance * (1 - chance) / MARKETS);
+    private static double noise(double probability) {
+        return 4 * Math.sqrt(probability * (1 - probability) / MARKETS);
     }
 
     @Test
@@ -148,18 +148,18 @@ class EntryGameTest {
     @Test
     void eachRulePicksItsEquilibrium() {
         int[] both = STANDOFF.equilibria();
-        assertThat(Payoffs.digits(Selection.FIRST_MOVER.pick(both, STANDOFF, 0.1), 2))
+        assertThat(PayoffSpec.digits(EquilibriumSelection.FIRST_MOVER.pick(both, STANDOFF, 0.1), 2))
                 .isEqualTo("10");
-        assertThat(Payoffs.digits(Selection.MOST_PROFITABLE.pick(both, STANDOFF, 0.9), 2))
+        assertThat(PayoffSpec.digits(EquilibriumSelection.MOST_PROFITABLE.pick(both, STANDOFF, 0.9), 2))
                 .isEqualTo("01");
-        assertThat(new int[] {Selection.RANDOM.pick(both, STANDOFF, 0.49), Selection.RANDOM.pick(both, STANDOFF, 0.51)})
+        assertThat(new int[] {EquilibriumSelection.RANDOM.pick(both, STANDOFF, 0.49), EquilibriumSelection.RANDOM.pick(both, STANDOFF, 0.51)})
                 .isEqualTo(both);
     }
 
     @Test
     void aMarketWithNoEquilibriumIsDrawnAgainAndCounted() {
         EntryGame game = duopoly();
-        MarketDay market = game.market(1);
+        EntryMarketState market = game.market(1);
         market.nature = (covariates, draws, attempt) -> attempt < 3 ? new MatchingPennies() : STANDOFF;
         open(game, market);
         List<String> outcomes = Term.names(new Entry().description().outcomes());
@@ -176,7 +176,7 @@ class EntryGameTest {
     void theRowsOfAPricingMarketGiveItsOutcomes() {
         Study study = study(PRICING, "simulation.markets=200");
         List<Tick> ticks = Fixtures.play(study);
-        Markets markets = Markets.of(EntrySamples.payoffs(study), Fixtures.rows(ticks));
+        EntryMarkets markets = EntryMarkets.of(EntrySamples.payoffs(study), Fixtures.rows(ticks));
         for (int m = 0; m < markets.count; m++) {
             double[] outcomes = ticks.get(0).markets().get(m).outcomes();
             assertThat(outcomes[0]).isEqualTo(Integer.bitCount(markets.outcome[m]));

@@ -31,7 +31,7 @@ final class EntrySamples {
         return Study.parse(text, "study", Path.of(""), List.of(overrides));
     }
 
-    static Payoffs payoffs(Study study) {
-        return Payoffs.parse(study.source().get("spec"));
+    static PayoffSpec payoffs(Study study) {
+        return PayoffSpec.parse(study.source().get("spec"));
     }
 }

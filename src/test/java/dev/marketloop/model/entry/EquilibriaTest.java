@@ -18,16 +18,16 @@ class EquilibriaTest {
     /** The outcomes that no firm would leave, given each one's gain from being in. */
     private static int[] bruteForce(int firms, ToDoubleBiFunction<Integer, Integer> gain) {
         return IntStream.range(0, 1 << firms)
-                .map(place -> Payoffs.mirrored(place, firms))
+                .map(place -> PayoffSpec.mirrored(place, firms))
                 .filter(y -> IntStream.range(0, firms)
                         .allMatch(j -> (gain.applyAsDouble(j, y | 1 << j) >= 0) == ((y >> j & 1) == 1)))
                 .toArray();
     }
 
-    private static Contest.Pricing pricing(Random random, int firms, double spread) {
+    private static StageGame.Pricing pricing(Random random, int firms, double spread) {
         double quality = random.nextDouble(2, 9);
         double fixed = random.nextDouble(3, 7);
-        return new Contest.Pricing(
+        return new StageGame.Pricing(
                 random.doubles(firms, quality - 3 * spread, quality + 3 * spread)
                         .toArray(),
                 random.doubles(firms, 1, 1 + 0.3 * Math.min(1, spread)).toArray(),
@@ -37,7 +37,7 @@ class EquilibriaTest {
                 random.nextDouble(500, 1500));
     }
 
-    private static double[] shares(Contest.Pricing market, double[] prices) {
+    private static double[] shares(StageGame.Pricing market, double[] prices) {
         double[] weights = IntStream.range(0, prices.length)
                 .mapToDouble(j -> Math.exp(market.quality()[j] - market.alpha() * prices[j]))
                 .toArray();
@@ -46,7 +46,7 @@ class EquilibriaTest {
     }
 
     /** A firm that is out has an infinite price. */
-    private static double[] posted(Contest.Pricing market, Prices solved, int outcome) {
+    private static double[] posted(StageGame.Pricing market, EntrantPrices solved, int outcome) {
         return IntStream.range(0, market.firms())
                 .mapToDouble(j -> (outcome >> j & 1) == 1 ? market.price(j, solved) : Double.POSITIVE_INFINITY)
                 .toArray();
@@ -58,7 +58,7 @@ class EquilibriaTest {
         int several = 0;
         for (int game = 0; game < 6000; game++) {
             int firms = game % 100 == 0 ? 11 : random.nextInt(1, 8);
-            Contest.Pricing market = pricing(random, firms, new double[] {0.05, 0.3, 1, 12}[random.nextInt(4)]);
+            StageGame.Pricing market = pricing(random, firms, new double[] {0.05, 0.3, 1, 12}[random.nextInt(4)]);
             double[][] gains = new double[1 << firms][];
             Arrays.setAll(gains, y -> {
                 double[] prices = posted(market, market.prices(y), y);
@@ -92,7 +92,7 @@ class EquilibriaTest {
                                     .filter(k -> k != j && (y >> k & 1) == 1)
                                     .mapToDouble(k -> rivals[k])
                                     .sum());
-            assertThat(new Contest.Linear(payoffs, new LinearRules(new double[0], rivals)).equilibria())
+            assertThat(new StageGame.Linear(payoffs, new LinearParameters(new double[0], rivals)).equilibria())
                     .as("game %d", game)
                     .isNotEmpty()
                     .isEqualTo(expected);
@@ -107,7 +107,7 @@ class EquilibriaTest {
         double[] rivals = new double[16];
         Arrays.fill(payoffs, 7.5);
         Arrays.fill(rivals, -1);
-        assertThat(Arrays.stream(new Contest.Linear(payoffs, new LinearRules(new double[0], rivals)).equilibria())
+        assertThat(Arrays.stream(new StageGame.Linear(payoffs, new LinearParameters(new double[0], rivals)).equilibria())
                         .filter(y -> Integer.bitCount(y) == 8)
                         .distinct()
                         .count())
@@ -118,25 +118,25 @@ class EquilibriaTest {
     void pricesMeetEveryOwnersFirstOrderConditions(@ForAll long seed) {
         Random random = new Random(seed);
         int firms = random.nextInt(1, 17);
-        Contest.Pricing market = pricing(random, firms, new double[] {0.1, 1, 5, 40}[random.nextInt(4)]);
+        StageGame.Pricing market = pricing(random, firms, new double[] {0.1, 1, 5, 40}[random.nextInt(4)]);
         int[] owners = random.nextBoolean()
                 ? IntStream.range(0, firms).toArray()
                 : random.ints(firms, 0, random.nextInt(firms) + 1).toArray();
         int outcome = random.nextInt(1, 1 << firms);
-        Prices solved = new Prices(firms).solve(market.appeal(), outcome, owners);
+        EntrantPrices solved = new EntrantPrices(firms).solve(market.appeal(), outcome, owners);
         double[] prices = posted(market, solved, outcome);
         double[] shares = shares(market, prices);
         int[] entrants =
                 IntStream.range(0, firms).filter(j -> (outcome >> j & 1) == 1).toArray();
         for (int j : entrants) {
-            // The slope of the owner's profit in p_j, over M s_j.
-            double slope = 1
+            // The derivative of the owner's profit in p_j, over M s_j.
+            double derivative = 1
                     - market.alpha()
                             * Arrays.stream(entrants)
                                     .filter(k -> owners[k] == owners[j])
                                     .mapToDouble(k -> (prices[k] - market.cost(k)) * ((k == j ? 1 : 0) - shares[k]))
                                     .sum();
-            assertThat(slope).isCloseTo(0, within(1e-9));
+            assertThat(derivative).isCloseTo(0, within(1e-9));
             assertThat(solved.share(j)).isCloseTo(shares[j], withinPercentage(1e-8));
         }
         assertThat(Math.exp(-solved.logH())).isCloseTo(1 - Arrays.stream(shares).sum(), within(1e-12));
@@ -144,9 +144,9 @@ class EquilibriaTest {
 
     @Property(seed = "2", tries = 3000)
     void markupsSolveTheirEquation(@ForAll long seed) {
-        double standing = new Random(seed).nextDouble(-60, 60);
-        double odds = Markups.odds(standing);
-        assertThat(1 + odds + Math.log(odds / (1 + odds))).isCloseTo(standing, within(1e-12));
-        assertThat(Markups.share(standing)).isCloseTo(odds / (1 + odds), withinPercentage(1e-8));
+        double logRatio = new Random(seed).nextDouble(-60, 60);
+        double odds = Markups.odds(logRatio);
+        assertThat(1 + odds + Math.log(odds / (1 + odds))).isCloseTo(logRatio, within(1e-12));
+        assertThat(Markups.share(logRatio)).isCloseTo(odds / (1 + odds), withinPercentage(1e-8));
     }
 }

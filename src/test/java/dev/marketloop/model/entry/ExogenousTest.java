@@ -30,7 +30,7 @@ class ExogenousTest {
     private static final double[] AWAY = {3.7, 0.6, -1.1, 1.1, 0.3, 0.8, 0.15, 0.2};
 
     private static Estimate fit(String spec, boolean likelihood, String options, Table table) {
-        return new Exogenous(Payoffs.parse(yaml(spec)), likelihood, yaml(options))
+        return new ExogenousEstimator(PayoffSpec.parse(yaml(spec)), likelihood, yaml(options))
                 .fit(Data.of(table), Estimator.Fitting.cold(Workers.ALONE, Progress.NONE));
     }
 
@@ -40,10 +40,10 @@ class ExogenousTest {
 
     private static DemandAndCost weighted() {
         return new DemandAndCost(
-                PAYOFFS, Markets.of(PAYOFFS, Data.of(with(table(60, 3, 1), "weight", row -> 1 + row / 3 % 4))));
+                PAYOFFS, EntryMarkets.of(PAYOFFS, Data.of(with(table(60, 3, 1), "weight", row -> 1 + row / 3 % 4))));
     }
 
-    private static double slope(ToDoubleFunction<double[]> function, double[] point, int k) {
+    private static double derivative(ToDoubleFunction<double[]> function, double[] point, int k) {
         double[] axis = new double[point.length];
         axis[k] = 1e-6;
         return (function.applyAsDouble(Matrices.plus(point, 1, axis))
@@ -78,7 +78,7 @@ class ExogenousTest {
             for (int l = 0; l < at.length; l++) {
                 assertNear(
                         -equations.information(at).get(k, l),
-                        slope(
+                        derivative(
                                 point -> Arrays.stream(equations.entrants.each(
                                                 i -> equations.score(i, point)[row]))
                                         .sum(),
@@ -103,7 +103,7 @@ class ExogenousTest {
                     copied.statistics().number("median_markup"));
             assertNear(
                     estimate.objective(),
-                    new Exogenous(PAYOFFS, likelihood, yaml("{}"))
+                    new ExogenousEstimator(PAYOFFS, likelihood, yaml("{}"))
                             .objective(Data.of(copies), TRUTH.at(estimate.names(), estimate.point()), Workers.ALONE));
         }
     }

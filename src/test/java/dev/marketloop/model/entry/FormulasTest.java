@@ -27,7 +27,7 @@ class FormulasTest {
     private static final double[] AWAY = {3.7, 0.6, -1.1, 1.1, 0.3, 0.8, 0.15, 0.2};
 
     private static ShockLikelihood likelihood(Table table) {
-        return new ShockLikelihood(new DemandAndCost(PAYOFFS, Markets.of(PAYOFFS, Data.of(table))), Workers.ALONE);
+        return new ShockLikelihood(new DemandAndCost(PAYOFFS, EntryMarkets.of(PAYOFFS, Data.of(table))), Workers.ALONE);
     }
 
     @Test
@@ -47,7 +47,7 @@ class FormulasTest {
                     seen)[k % 4];
         }
         double expected = Math.log(Math.abs(CommonOps_DDRM.det(jacobian)));
-        DemandAndCost equations = new DemandAndCost(PAYOFFS, Markets.of(PAYOFFS, Data.of(one)));
+        DemandAndCost equations = new DemandAndCost(PAYOFFS, EntryMarkets.of(PAYOFFS, Data.of(one)));
         for (int i = 0; i < 2; i++) {
             double a = equations.xi(i, AWAY) / 0.8;
             double rest = Math.sqrt(1 - 0.2 * 0.2);
@@ -79,7 +79,7 @@ class FormulasTest {
         for (int seed = 1; seed <= 20; seed++) {
             Table table = table(10, 3, seed);
             ShockLikelihood likelihood = likelihood(table);
-            ParameterLayout layout = new Exogenous(PAYOFFS, true, Setting.absent("", "")).layout();
+            ParameterLayout layout = new ExogenousEstimator(PAYOFFS, true, Setting.absent("", "")).layout();
             double[] top = likelihood.maximum(layout).orElseThrow();
             assertNear(likelihood.at(top).gradient(), new double[top.length], 1e-5);
             assertThat(Matrices.firstDependent(likelihood.at(top).information()))

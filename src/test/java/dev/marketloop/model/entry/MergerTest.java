@@ -34,21 +34,21 @@ import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 
 class MergerTest {
-    private static final PricingRules RULES = PricingRules.of(PAYOFFS, TRUTH);
+    private static final PricingParameters RULES = PricingParameters.of(PAYOFFS, TRUTH);
     private static final Table TABLE = table(1500, 5, 1);
-    private static final Markets MARKETS = Markets.of(PAYOFFS, Data.of(TABLE));
-    private static final List<Effect> EFFECTS = Effect.all(MARKETS.names);
-    private static final Deal APART = Deal.of(PAYOFFS, MARKETS, 3, 1, false, Map.of());
-    private static final Deal OWNED = Deal.of(PAYOFFS, MARKETS, 3, 1, true, Map.of());
-    private static final Deal GAINS = Deal.of(PAYOFFS, MARKETS, 3, 1, true, Map.of("quality", Math::max));
+    private static final EntryMarkets MARKETS = EntryMarkets.of(PAYOFFS, Data.of(TABLE));
+    private static final List<MergerEffect> EFFECTS = MergerEffect.all(MARKETS.names);
+    private static final MergerScenario APART = MergerScenario.of(PAYOFFS, MARKETS, 3, 1, false, Map.of());
+    private static final MergerScenario OWNED = MergerScenario.of(PAYOFFS, MARKETS, 3, 1, true, Map.of());
+    private static final MergerScenario GAINS = MergerScenario.of(PAYOFFS, MARKETS, 3, 1, true, Map.of("quality", Math::max));
     private static final MergerPlays PLAYS = new MergerPlays(APART, List.of(GAINS), EFFECTS, 6000, 1);
     private static final int PAIR = 0b1010;
 
     private static Question.Answer ask(String keys, Table table, Estimate estimate, Workers workers) {
-        return new MergerQuestion(PAYOFFS, yaml(keys))
+        return new EntryMergerQuestion(PAYOFFS, yaml(keys))
                 .answer(new Question.Inquiry(
                         TRUTH,
-                        new Exogenous(PAYOFFS, false, yaml("{}")),
+                        new ExogenousEstimator(PAYOFFS, false, yaml("{}")),
                         estimate,
                         Map.of(),
                         () -> Data.of(table),
@@ -63,7 +63,7 @@ class MergerTest {
 
     @Test
     void theMergedGamesEquilibriaAreThoseOfBruteForce() {
-        DealMarket version = new DealMarket(GAINS, RULES);
+        ScenarioMarket version = new ScenarioMarket(GAINS, RULES);
         int several = 0;
         for (int play = 0; play < PLAYS.played.length; play++) {
             double[] shocks = PLAYS.shocks(play, RULES.factor());
@@ -89,12 +89,12 @@ class MergerTest {
         double[] appeal = new double[5];
         Arrays.setAll(
                 appeal,
-                j -> Markets.index(GAINS.utility(), RULES.utility(), 5 * market + j)
+                j -> EntryMarkets.index(GAINS.utility(), RULES.utility(), 5 * market + j)
                         + shocks[3 * j]
-                        - Math.exp(Markets.index(GAINS.cost(), RULES.cost(), 5 * market + j) + shocks[3 * j + 1]));
+                        - Math.exp(EntryMarkets.index(GAINS.cost(), RULES.cost(), 5 * market + j) + shocks[3 * j + 1]));
         double[][] profits = new double[32][5];
         for (int y = 0; y < 32; y++) {
-            Prices prices = new Prices(5).solve(appeal, y, new int[] {0, 1, 2, 1, 4});
+            EntrantPrices prices = new EntrantPrices(5).solve(appeal, y, new int[] {0, 1, 2, 1, 4});
             for (int j = 0; j < 5; j++) {
                 profits[y][j] = 500 * prices.profit(j) - (y >> j & 1) * Math.exp(RULES.fixed()[0] + shocks[3 * j + 2]);
             }
@@ -104,14 +104,14 @@ class MergerTest {
 
     @Test
     void withNoGainsAndFixedEntryEveryMarketWithBothFirmsIsHurt() {
-        DealMarket old = new DealMarket(APART, RULES);
-        DealMarket merged = new DealMarket(OWNED, RULES);
+        ScenarioMarket old = new ScenarioMarket(APART, RULES);
+        ScenarioMarket merged = new ScenarioMarket(OWNED, RULES);
         int both = 0;
         for (int play = 0; play < PLAYS.played.length; play++) {
             double[] shocks = PLAYS.shocks(play, RULES.factor());
             for (int y : old.in(PLAYS.played[play], shocks).equilibria()) {
-                DealMarket.Result before = old.result(y);
-                DealMarket.Result after = merged.in(PLAYS.played[play], shocks).result(y);
+                ScenarioMarket.Result before = old.result(y);
+                ScenarioMarket.Result after = merged.in(PLAYS.played[play], shocks).result(y);
                 if ((y & PAIR) == PAIR) {
                     both++;
                     assertThat(after.surplus()).isLessThan(before.surplus());
@@ -150,16 +150,16 @@ class MergerTest {
     void rangesHoldTheAnswerUnderEachSelectionRule() {
         MergerTally.Ranges ranges =
                 PLAYS.at(RULES, Workers.ALONE, done -> {}).get(0).ranges();
-        DealMarket old = new DealMarket(APART, RULES);
-        DealMarket merged = new DealMarket(GAINS, RULES);
+        ScenarioMarket old = new ScenarioMarket(APART, RULES);
+        ScenarioMarket merged = new ScenarioMarket(GAINS, RULES);
         for (int rule = 0; rule < 3; rule++) {
             List<DoubleSummaryStatistics> means = Stream.generate(DoubleSummaryStatistics::new)
                     .limit(EFFECTS.size())
                     .toList();
             for (int play = 0; play < PLAYS.played.length; play++) {
                 double[] shocks = PLAYS.shocks(play, RULES.factor());
-                Optional<DealMarket.Result> before = selected(old.in(PLAYS.played[play], shocks), rule, play);
-                Optional<DealMarket.Result> after = selected(merged.in(PLAYS.played[play], shocks), rule, play);
+                Optional<ScenarioMarket.Result> before = selected(old.in(PLAYS.played[play], shocks), rule, play);
+                Optional<ScenarioMarket.Result> after = selected(merged.in(PLAYS.played[play], shocks), rule, play);
                 for (int k = 0; k < EFFECTS.size() && before.isPresent() && after.isPresent(); k++) {
                     DoubleStream.of(EFFECTS.get(k).after().applyAsDouble(after.get())
                                     - EFFECTS.get(k).before().applyAsDouble(before.get()))
@@ -179,7 +179,7 @@ class MergerTest {
     }
 
     /** At random, the most profitable, or the first mover's. */
-    private static Optional<DealMarket.Result> selected(DealMarket version, int rule, int play) {
+    private static Optional<ScenarioMarket.Result> selected(ScenarioMarket version, int rule, int play) {
         return Arrays.stream(version.equilibria())
                 .mapToObj(version::result)
                 .max(Comparator.comparingDouble(result -> switch (rule) {
@@ -211,20 +211,20 @@ class MergerTest {
 
     @Test
     void aMarketWithNoEquilibriumIsCounted() {
-        DealMarket.Result[] one = {
-            new DealMarket(APART, RULES).in(0, new double[15]).result(1)
+        ScenarioMarket.Result[] one = {
+            new ScenarioMarket(APART, RULES).in(0, new double[15]).result(1)
         };
         MergerTally tally = new MergerTally(EFFECTS);
         tally.add(one, one, false, 3);
-        tally.add(one, new DealMarket.Result[0], false, 1);
+        tally.add(one, new ScenarioMarket.Result[0], false, 1);
         assertThat(tally.ranges().toValue(EFFECTS).at("no_equilibrium").reals().toArray())
                 .containsExactly(0.25, 0.25);
     }
 
     @Test
     void marketsArePlayedByWeight() {
-        Markets markets = Markets.of(PAYOFFS, Data.of(with(table(3, 2, 1), "weight", row -> row / 2 * (row / 2))));
-        assertThat(new MergerPlays(Deal.of(PAYOFFS, markets, 0, 1, false, Map.of()), List.of(), EFFECTS, 5, 1).played)
+        EntryMarkets markets = EntryMarkets.of(PAYOFFS, Data.of(with(table(3, 2, 1), "weight", row -> row / 2 * (row / 2))));
+        assertThat(new MergerPlays(MergerScenario.of(PAYOFFS, markets, 0, 1, false, Map.of()), List.of(), EFFECTS, 5, 1).played)
                 .containsExactly(1, 2, 2, 2, 2);
     }
 
@@ -253,7 +253,7 @@ class MergerTest {
 
     @Test
     void anEstimateThatTakesEntryAsGivenGivesOnlyTheUsualSimulation() {
-        Estimate given = new Exogenous(PAYOFFS, true, yaml("{}")).fit(MARKETS, Workers.ALONE);
+        Estimate given = new ExogenousEstimator(PAYOFFS, true, yaml("{}")).fit(MARKETS, Workers.ALONE);
         Question.Answer answer = ask("{firms: [1, 2]}", TABLE, given, Workers.ALONE);
         assertThat(((Value.Fields) answer.value()).fields()).containsOnlyKeys("exogenous");
         assertThat(ends(answer, "exogenous", "price")[0])
@@ -271,7 +271,7 @@ class MergerTest {
                         "{firms: [1, 2], draws: 5000}", "Give at most 1333")
                 .forEach((keys, message) -> assertThatThrownBy(() -> ask(keys, TABLE, null, Workers.ALONE))
                         .hasMessageContaining(message));
-        assertThatThrownBy(() -> new MergerQuestion(Payoffs.parse(yaml("{payoff: linear}")), yaml("{firms: [1, 2]}")))
+        assertThatThrownBy(() -> new EntryMergerQuestion(PayoffSpec.parse(yaml("{payoff: linear}")), yaml("{firms: [1, 2]}")))
                 .hasMessageContaining("linear payoffs have no prices");
     }
 }

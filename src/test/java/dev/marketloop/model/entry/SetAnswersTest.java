@@ -36,7 +36,7 @@ class SetAnswersTest {
         questions: [{name: chances, ask: bounds, firms: [{firm: 1}, {firm: 2}, {firm: 3}]}]
         """;
 
-    /** The chance that all enter is a frequency in the data, so sampling error leaves room on both sides of it. */
+    /** The probability that all enter is a frequency in the data, so sampling error leaves room on both sides of it. */
     @ParameterizedTest
     @ValueSource(strings = {"simulation.seed=1", "where=market <= 9000"})
     void aRangeReachesTheAnswersOwnEnds(String option) {

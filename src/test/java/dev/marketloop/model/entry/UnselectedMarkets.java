@@ -16,7 +16,7 @@ import java.util.stream.IntStream;
 /** Markets whose firms enter by the toss of a coin, so that taking entry as given is right. */
 final class UnselectedMarkets {
     static final String SPEC = "{payoff: pricing, utility: [const, quality], cost: [const, wage], fixed: [const]}";
-    static final Payoffs PAYOFFS = Payoffs.parse(yaml(SPEC));
+    static final PayoffSpec PAYOFFS = PayoffSpec.parse(yaml(SPEC));
     static final Parameters TRUTH = Parameters.parse(yaml("""
         {utility.const: 4, utility.quality: 0.5, utility.price: -1, cost.const: 1.2, cost.wage: 0.25, fixed.const: 4.6,
          sigma.quality: 0.6, sigma.cost: 0.1, sigma.fixed: 0.2, rho.quality_cost: 0.4, rho.quality_fixed: 0.2, rho.cost_fixed: 0}\
@@ -34,7 +34,7 @@ final class UnselectedMarkets {
     /** The firms are named 1, 2 and so on. */
     static Table table(int markets, int firms, long seed) {
         Random random = new Random(seed);
-        PricingRules rules = PricingRules.of(PAYOFFS, TRUTH);
+        PricingParameters rules = PricingParameters.of(PAYOFFS, TRUTH);
         double[] factor = rules.factor();
         List<double[]> rows = new ArrayList<>();
         for (int m = 0; m < markets; m++) {
@@ -51,7 +51,7 @@ final class UnselectedMarkets {
                     appeal,
                     j -> rules.utility()[0] + rules.utility()[1] * drawn[j][0] + factor[0] * drawn[j][3] - cost[j]);
             int outcome = random.nextInt(1 << firms);
-            Prices prices = new Prices(firms).solve(appeal, outcome);
+            EntrantPrices prices = new EntrantPrices(firms).solve(appeal, outcome);
             for (int j = 0; j < firms; j++) {
                 int in = outcome >> j & 1;
                 rows.add(new double[] {
@@ -69,7 +69,7 @@ final class UnselectedMarkets {
             }
         }
         return new Table(
-                Markets.TABLE,
+                EntryMarkets.TABLE,
                 COLUMNS,
                 IntStream.range(0, COLUMNS.size())
                         .<Column>mapToObj(k -> k < 4

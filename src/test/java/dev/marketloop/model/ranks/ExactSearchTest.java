@@ -109,13 +109,13 @@ class ExactSearchTest {
                 .mapToDouble(k -> random.nextInt(4) == 0 ? unit : Double.POSITIVE_INFINITY)
                 .toArray();
         List<Corner> corners = bruteForce(pairs, size, low, high, unit);
-        Arrangement arrangement = new Arrangement(
+        HyperplaneArrangement arrangement = new HyperplaneArrangement(
                 pairs, new ValueLimits(low, high, IntStream.range(0, low.length).toArray()), 1e9, () -> {});
-        Reach reach = Reach.ofBest(arrangement).searched(pairs.weights);
+        LevelSet reach = LevelSet.ofBest(arrangement).searched(pairs.weights);
         assertThat(reach.level)
                 .isEqualTo(corners.stream().mapToDouble(Corner::score).max().orElseThrow())
                 .isEqualTo(pairs.score(reach.inside))
-                .isEqualTo(Best.score(arrangement, pairs.weights));
+                .isEqualTo(BestScore.score(arrangement, pairs.weights));
         for (int k = 0; k < size; k++) {
             int own = k;
             DoubleSummaryStatistics ends = corners.stream()

@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A bill's likelihood against a plain integral of the plan's chance, and the sample's against its bills'. */
 class FormulasTest {
-    private static final Fineness FINE = Fineness.LIKELIHOOD;
+    private static final QuadratureAccuracy FINE = QuadratureAccuracy.LIKELIHOOD;
     private static final Study ONE = Telephones.starter(
             "simulation.markets=1",
             "simulation.ticks=1",
@@ -51,14 +51,14 @@ class FormulasTest {
     private static final double[] WEIGHTS = {0.5, 2, 0, 1.5, 3};
 
     /** Three plans, the first of which has this fee. */
-    private static Chooser chooser(int services, double fee) {
+    private static PlanChoice choice(int services, double fee) {
         List<List<Tariff>> tariffs = List.of(
                 List.of(new Tariff(0.1, 60), new Tariff(0.4, 2)),
                 List.of(new Tariff(0.06, 0), new Tariff(0.2, 0)),
                 List.of(Tariff.FREE, new Tariff(0.5, 0)));
         boolean two = services == 2;
-        return new Chooser(
-                new Tastes(
+        return new PlanChoice(
+                new UsageTastes(
                         services,
                         new double[] {4.9, two ? 1.6 : 0},
                         new double[] {400, two ? 8 : 1},
@@ -77,8 +77,8 @@ class FormulasTest {
     }
 
     /** Levels and their weights in ln a, on panels that end at the kinks. A point's weight turns that into a density of a. */
-    private static List<double[]> nodes(Chooser chooser, int service, Span span) {
-        Tastes tastes = chooser.tastes();
+    private static List<double[]> nodes(PlanChoice choice, int service, SatiationRange span) {
+        UsageTastes tastes = choice.tastes();
         double top = span.level(tastes.slope()[service]);
         if (span.point()) {
             return List.of(new double[] {top, 1 / top});
@@ -86,7 +86,7 @@ class FormulasTest {
         double[] ends = DoubleStream.concat(
                         IntStream.rangeClosed(-7, 7)
                                 .mapToDouble(z -> Math.exp(tastes.mean()[service] + z * tastes.sigma()[service])),
-                        chooser.offers().stream()
+                        choice.offers().stream()
                                 .map(offer -> offer.tariff(service))
                                 .flatMapToDouble(tariff ->
                                         DoubleStream.of(tariff.allowance(), tariff.threshold(tastes.slope()[service]))))
@@ -106,12 +106,12 @@ class FormulasTest {
                 .toList();
     }
 
-    private static double plain(Chooser chooser, Evidence evidence) {
-        Tastes tastes = chooser.tastes();
+    private static double plain(PlanChoice choice, BillEvidence evidence) {
+        UsageTastes tastes = choice.tastes();
         BivariateNormal normal = new BivariateNormal(tastes.rho());
-        List<double[]> seconds = nodes(chooser, 1, evidence.spans().get(1));
+        List<double[]> seconds = nodes(choice, 1, evidence.spans().get(1));
         double sum = 0;
-        for (double[] first : nodes(chooser, 0, evidence.spans().get(0))) {
+        for (double[] first : nodes(choice, 0, evidence.spans().get(0))) {
             double z = tastes.standardised(0, first[0]);
             for (double[] second : seconds) {
                 double density = tastes.services() == 1
@@ -120,9 +120,9 @@ class FormulasTest {
                 double[] odds = new double[3];
                 Arrays.setAll(
                         odds,
-                        j -> Math.exp(chooser.fixed(j)
-                                + (chooser.tariff(j, 0).surplus(first[0], tastes.slope()[0])
-                                                + chooser.tariff(j, 1).surplus(second[0], tastes.slope()[1]))
+                        j -> Math.exp(choice.fixed(j)
+                                + (choice.tariff(j, 0).surplus(first[0], tastes.slope()[0])
+                                                + choice.tariff(j, 1).surplus(second[0], tastes.slope()[1]))
                                         / tastes.scale()));
                 sum += first[1]
                         * second[1]
@@ -135,36 +135,36 @@ class FormulasTest {
         return sum;
     }
 
-    private static BillLikelihood own(Chooser chooser) {
-        return new BillLikelihood(chooser, chooser, FINE);
+    private static BillLikelihood own(PlanChoice choice) {
+        return new BillLikelihood(choice, choice, FINE);
     }
 
     /** Along one direction that moves every taste and appeal. */
-    private static void assertScore(Chooser chooser, Function<BillLikelihood, BillLikelihood.Scored> scored) {
-        double[] direction = new Random(1).doubles(Tastes.SIZE + 3, 0.5, 1).toArray();
+    private static void assertScore(PlanChoice choice, Function<BillLikelihood, BillLikelihood.Scored> scored) {
+        double[] direction = new Random(1).doubles(UsageTastes.SIZE + 3, 0.5, 1).toArray();
         // With one service, the second's coordinates and the correlation do not exist.
-        IntStream.of(1, 3, 5, Tastes.RHO)
-                .forEach(k -> direction[k] *= chooser.tastes().services() - 1);
+        IntStream.of(1, 3, 5, UsageTastes.RHO)
+                .forEach(k -> direction[k] *= choice.tastes().services() - 1);
         double slope = Differences.gradient(
                 by -> {
-                    Tastes tastes = chooser.tastes();
-                    for (int k = 0; k < Tastes.SIZE; k++) {
+                    UsageTastes tastes = choice.tastes();
+                    for (int k = 0; k < UsageTastes.SIZE; k++) {
                         tastes = tastes.moved(k, by[0] * direction[k]);
                     }
                     return scored.apply(new BillLikelihood(
-                                    chooser,
-                                    new Chooser(
+                                    choice,
+                                    new PlanChoice(
                                             tastes,
-                                            chooser.offers(),
+                                            choice.offers(),
                                             Matrices.plus(
-                                                    chooser.appeal(),
+                                                    choice.appeal(),
                                                     by[0],
-                                                    Arrays.copyOfRange(direction, Tastes.SIZE, direction.length))),
+                                                    Arrays.copyOfRange(direction, UsageTastes.SIZE, direction.length))),
                                     FINE))
                             .value();
                 },
                 new double[1])[0];
-        assertNear(Matrices.dot(scored.apply(own(chooser)).score(), direction), slope, 1e-5);
+        assertNear(Matrices.dot(scored.apply(own(choice)).score(), direction), slope, 1e-5);
     }
 
     /** The dear fees make a bill rare, and then too rare for any but sums in logs. */
@@ -186,14 +186,14 @@ class FormulasTest {
     })
     void aBillIsThePlansChanceOverTheLevelsThatItAllows(
             int services, double fee, int plan, double first, double second) {
-        Chooser chooser = chooser(services, fee);
-        Evidence evidence =
-                Evidence.of(plan, chooser.offers().get(plan), Arrays.copyOf(new double[] {first, second}, services));
-        assertNear(own(chooser).of(evidence).value() - Math.log(plain(chooser, evidence)), 0, 1e-5);
-        assertScore(chooser, bills -> bills.of(evidence));
+        PlanChoice choice = choice(services, fee);
+        BillEvidence evidence =
+                BillEvidence.of(plan, choice.offers().get(plan), Arrays.copyOf(new double[] {first, second}, services));
+        assertNear(own(choice).of(evidence).value() - Math.log(plain(choice, evidence)), 0, 1e-5);
+        assertScore(choice, bills -> bills.of(evidence));
         assertNear(
-                new Integral(chooser, evidence, own(chooser).posterior(evidence, chooser), true, false).logValue()
-                        - own(chooser).of(evidence).value(),
+                new BillIntegral(choice, evidence, own(choice).posterior(evidence, choice), true, false).logValue()
+                        - own(choice).of(evidence).value(),
                 0,
                 1e-5);
     }
@@ -201,20 +201,20 @@ class FormulasTest {
     @ParameterizedTest
     @ValueSource(ints = {1, 2})
     void theChanceOfAChargeIsWhatTheUnchargedBillsLeave(int services) {
-        Chooser chooser = chooser(services, 6);
-        Span other = Span.unknown(services).get(1);
+        PlanChoice choice = choice(services, 6);
+        SatiationRange other = SatiationRange.unknown(services).get(1);
         double uncharged = IntStream.range(0, 3)
-                .mapToDouble(j -> plain(chooser, new Evidence(j, List.of(Span.of(chooser.tariff(j, 0), 0), other))))
+                .mapToDouble(j -> plain(choice, new BillEvidence(j, List.of(SatiationRange.of(choice.tariff(j, 0), 0), other))))
                 .sum();
-        assertNear(Math.exp(own(chooser).charged(false).value()), 1 - uncharged, 1e-5);
-        assertScore(chooser, bills -> bills.charged(true));
+        assertNear(Math.exp(own(choice).charged(false).value()), 1 - uncharged, 1e-5);
+        assertScore(choice, bills -> bills.charged(true));
     }
 
     @Test
     void belowTheSmallestDoubleTheLogStillFallsInStepWithTheFee() {
-        Chooser dear = chooser(2, 200);
-        Evidence evidence = Evidence.of(0, dear.offers().get(0), new double[] {150, 0});
-        assertNear(own(chooser(2, 5200)).of(evidence).value() + 5000 / 2.5 - Math.log(plain(dear, evidence)), 0, 1e-5);
+        PlanChoice dear = choice(2, 200);
+        BillEvidence evidence = BillEvidence.of(0, dear.offers().get(0), new double[] {150, 0});
+        assertNear(own(choice(2, 5200)).of(evidence).value() + 5000 / 2.5 - Math.log(plain(dear, evidence)), 0, 1e-5);
     }
 
     @ParameterizedTest
@@ -222,24 +222,24 @@ class FormulasTest {
     void theSampleIsTheWeightedSumOfItsBills(boolean charged) {
         Study study = charged ? ONE : TWO;
         Data rows = ROWS.get(charged ? 0 : 1);
-        Table households = rows.table(Sample.TABLE)
+        Table households = rows.table(TariffsSample.TABLE)
                 .select(new int[] {0, 1, 2, 3, 0})
-                .with(Sample.HOUSEHOLD, new Column.Integers(new int[] {1, 2, 3, 4, 5}));
-        Function<double[], Likelihood> weighted = weights -> {
-            Sample sample = new Sample(
+                .with(TariffsSample.HOUSEHOLD, new Column.Integers(new int[] {1, 2, 3, 4, 5}));
+        Function<double[], TariffsLikelihood> weighted = weights -> {
+            TariffsSample sample = new TariffsSample(
                     ((TariffsSpec) study.specification()).spec(),
-                    Data.of(rows.table(Menus.TABLE), households.with(Sample.WEIGHT, new Column.Reals(weights))));
-            return new Likelihood(sample, sample.spec.unrestricted(sample.names()), charged, Workers.ALONE);
+                    Data.of(rows.table(Menus.TABLE), households.with(TariffsSample.WEIGHT, new Column.Reals(weights))));
+            return new TariffsLikelihood(sample, sample.spec.unrestricted(sample.names()), charged, Workers.ALONE);
         };
-        Likelihood likelihood = weighted.apply(WEIGHTS);
-        Sample sample = likelihood.sample;
+        TariffsLikelihood likelihood = weighted.apply(WEIGHTS);
+        TariffsSample sample = likelihood.sample;
         double[] point = likelihood.layout.point(study.parameters().get(sample.names()));
         double sum = 0;
         DMatrixRMaj outer = new DMatrixRMaj(point.length, point.length);
         DMatrixRMaj variance = outer.copy();
         for (int row = 0; row < WEIGHTS.length; row++) {
             BillLikelihood bills =
-                    own(new Demand(sample.spec, study.parameters()).chooser(sample.segments.get(sample.segment[row])));
+                    own(new PlanDemand(sample.spec, study.parameters()).choice(sample.segments.get(sample.segment[row])));
             sum += WEIGHTS[row]
                     * (bills.of(sample.evidence(row)).value()
                             - (charged ? bills.charged(false).value() : 0));
@@ -249,14 +249,14 @@ class FormulasTest {
             Matrices.addOuter(outer, WEIGHTS[row], score);
             Matrices.addOuter(variance, WEIGHTS[row] * WEIGHTS[row], score);
         }
-        Likelihood.Evaluation here = likelihood.at(point, FINE);
+        TariffsLikelihood.Evaluation here = likelihood.at(point, FINE);
         assertNear(here.value(), sum, 1e-9);
         assertNear(likelihood.outerProduct(here).data, outer.data, 1e-10);
         assertNear(likelihood.variance(here, null).total().data, variance.data, 1e-10);
         double[] direction = new Random(1).doubles(point.length, 0.5, 1).toArray();
         double[] slopes = Differences.slopes(
                 by -> {
-                    Likelihood.Evaluation there = likelihood.at(Matrices.plus(point, -by[0], direction), FINE);
+                    TariffsLikelihood.Evaluation there = likelihood.at(Matrices.plus(point, -by[0], direction), FINE);
                     return DoubleStream.concat(Arrays.stream(there.gradient()), DoubleStream.of(-there.value()))
                             .toArray();
                 },
@@ -272,35 +272,35 @@ class FormulasTest {
     @ParameterizedTest
     @CsvSource({"1, 5", "1, 9", "2, 9", "2, 25"})
     void aBillFarInTheTailKeepsItsDigits(int services, double deviations) {
-        Chooser usual = chooser(services, 6);
+        PlanChoice usual = choice(services, 6);
         Offer only =
                 new Offer("p", "f", 6, List.of(new Tariff(0.1, 60), Tariff.FREE).subList(0, services), "");
-        Chooser keen = new Chooser(
-                usual.tastes().moved(Tastes.MEAN, Math.log(100) + 0.5 * deviations - 4.9),
+        PlanChoice keen = new PlanChoice(
+                usual.tastes().moved(UsageTastes.MEAN, Math.log(100) + 0.5 * deviations - 4.9),
                 List.of(only),
                 new double[1]);
         assertNear(
-                own(keen).of(Evidence.of(0, only, new double[services])).value() - Normal.logCdf(-deviations), 0, 1e-5);
+                own(keen).of(BillEvidence.of(0, only, new double[services])).value() - Normal.logCdf(-deviations), 0, 1e-5);
     }
 
     /** With tiny shocks, each service may favour another plan by thousands of units. */
     @ParameterizedTest
     @ValueSource(doubles = {0, -8})
     void theChancesOnAGridAreTheLogits(double logFactor) {
-        Chooser guide = chooser(2, 6);
-        Chooser chooser = new Chooser(guide.tastes().moved(Tastes.SCALE, logFactor), guide.offers(), guide.appeal());
-        Grid grid = new Grid(List.of(guide), chooser.tastes(), Span.unknown(2), Fineness.SEARCH, -1);
-        Chances chances = new Chances(chooser, grid);
+        PlanChoice guide = choice(2, 6);
+        PlanChoice choice = new PlanChoice(guide.tastes().moved(UsageTastes.SCALE, logFactor), guide.offers(), guide.appeal());
+        QuadratureGrid grid = new QuadratureGrid(List.of(guide), choice.tastes(), SatiationRange.unknown(2), QuadratureAccuracy.SEARCH, -1);
+        PlanProbabilities probabilities = new PlanProbabilities(choice, grid);
         double[] a = new double[2];
         for (int n = 0; n < grid.rows(); n += 3) {
             grid.visit(n);
-            chances.follow();
+            probabilities.follow();
             for (int m = grid.from; m < grid.to; m += 3) {
                 a[grid.outer] = grid.axis(grid.outer).a()[n];
                 a[grid.inner] = grid.axis(grid.inner).a()[m];
                 assertNear(
-                        new double[] {chances.chance(0, m), chances.chance(1, m), chances.chance(2, m)},
-                        chooser.probabilities(a),
+                        new double[] {probabilities.probability(0, m), probabilities.probability(1, m), probabilities.probability(2, m)},
+                        choice.probabilities(a),
                         1e-9);
             }
         }

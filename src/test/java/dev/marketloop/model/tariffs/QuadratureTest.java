@@ -24,9 +24,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 class QuadratureTest {
     @Property(tries = 300, seed = "1")
     void theUsageRuleMaximisesSurplusWhichIsContinuousAtTheKinks(@ForAll long seed) {
-        Chooser chooser = Telephones.random(seed, 1);
-        Tariff tariff = chooser.tariff(1, 0);
-        double b = chooser.tastes().slope()[0];
+        PlanChoice choice = Telephones.random(seed, 1);
+        Tariff tariff = choice.tariff(1, 0);
+        double b = choice.tastes().slope()[0];
         double a = new SplittableRandom(seed).nextDouble(400);
         DoubleUnaryOperator surplus =
                 q -> -(a - q) * (a - q) / (2 * b) - tariff.price() * Math.max(0, q - tariff.allowance());
@@ -42,12 +42,12 @@ class QuadratureTest {
     }
 
     /** Usages with their weights: the one bill that shows nothing, and a rule of the test's own over the charged ones. */
-    private static List<double[]> bills(Chooser chooser, int plan, int service) {
+    private static List<double[]> bills(PlanChoice choice, int plan, int service) {
         List<double[]> bills = new ArrayList<>(List.of(new double[] {0, 1}));
-        Tariff tariff = chooser.tariff(plan, service);
-        double b = chooser.tastes().slope()[service];
+        Tariff tariff = choice.tariff(plan, service);
+        double b = choice.tastes().slope()[service];
         double low = Math.log(tariff.threshold(b));
-        double width = (chooser.tastes().mean()[service] + 6 * chooser.tastes().sigma()[service] - low) / 20;
+        double width = (choice.tastes().mean()[service] + 6 * choice.tastes().sigma()[service] - low) / 20;
         GaussLegendre rule = GaussLegendre.of(8);
         for (int i = 0; tariff.price() > 0 && i < 160; i++) {
             int panel = i / 8;
@@ -59,18 +59,18 @@ class QuadratureTest {
 
     @Property(tries = 6, seed = "2")
     void theLikelihoodIntegratesToOneOverPlansAndUsage(@ForAll long seed, @ForAll boolean two) {
-        Chooser chooser = Telephones.random(seed, two ? 2 : 1);
-        BillLikelihood likelihood = new BillLikelihood(chooser, chooser, Fineness.LIKELIHOOD);
+        PlanChoice choice = Telephones.random(seed, two ? 2 : 1);
+        BillLikelihood likelihood = new BillLikelihood(choice, choice, QuadratureAccuracy.LIKELIHOOD);
         double total = 0;
         double charged = 0;
-        for (int j = 0; j < chooser.size(); j++) {
-            for (double[] first : bills(chooser, j, 0)) {
-                for (double[] second : bills(chooser, j, 1)) {
+        for (int j = 0; j < choice.size(); j++) {
+            for (double[] first : bills(choice, j, 0)) {
+                for (double[] second : bills(choice, j, 1)) {
                     double[] usage = two ? new double[] {first[0], second[0]} : new double[] {first[0]};
                     double mass = first[1]
                             * second[1]
                             * Math.exp(likelihood
-                                    .of(Evidence.of(j, chooser.offers().get(j), usage))
+                                    .of(BillEvidence.of(j, choice.offers().get(j), usage))
                                     .value());
                     total += mass;
                     charged += first[0] > 0 ? mass : 0;
@@ -83,24 +83,24 @@ class QuadratureTest {
 
     @Property(tries = 40, seed = "3")
     void doublingTheNodesMovesNothing(@ForAll long seed, @ForAll boolean two) {
-        Chooser chooser = Telephones.random(seed, two ? 2 : 1);
-        Expected usual = Expected.of(chooser, Fineness.ANSWER);
-        Expected doubled = Expected.of(chooser, Fineness.ANSWER.doubled().deeper(4));
+        PlanChoice choice = Telephones.random(seed, two ? 2 : 1);
+        ExpectedOutcomes usual = ExpectedOutcomes.of(choice, QuadratureAccuracy.ANSWER);
+        ExpectedOutcomes doubled = ExpectedOutcomes.of(choice, QuadratureAccuracy.ANSWER.doubled().deeper(4));
         assertThat(usual.shares()).containsExactly(doubled.shares(), within(1e-6));
         assertThat(usual.usage()).containsExactly(doubled.usage(), within(1e-6));
         assertThat(new double[] {usual.surplus(), usual.bill()})
                 .containsExactly(new double[] {doubled.surplus(), doubled.bill()}, within(1e-6));
         for (double[] usage : new double[][] {{0, 0}, {200, 0}, {0, 12}, {6000, 0}}) {
-            for (int j = 0; j < chooser.size(); j++) {
-                Evidence evidence = Evidence.of(j, chooser.offers().get(j), Arrays.copyOf(usage, two ? 2 : 1));
-                assertThat(new BillLikelihood(chooser, chooser, Fineness.LIKELIHOOD)
+            for (int j = 0; j < choice.size(); j++) {
+                BillEvidence evidence = BillEvidence.of(j, choice.offers().get(j), Arrays.copyOf(usage, two ? 2 : 1));
+                assertThat(new BillLikelihood(choice, choice, QuadratureAccuracy.LIKELIHOOD)
                                 .of(evidence)
                                 .value())
                         .isCloseTo(
                                 new BillLikelihood(
-                                                chooser,
-                                                chooser,
-                                                Fineness.LIKELIHOOD.doubled().deeper(4))
+                                                choice,
+                                                choice,
+                                                QuadratureAccuracy.LIKELIHOOD.doubled().deeper(4))
                                         .of(evidence)
                                         .value(),
                                 within(1e-6));
@@ -117,18 +117,18 @@ class QuadratureTest {
                 "spec.scale=estimate",
                 "parameters.scale=1.5",
                 "simulation.covariates.income={values: [2, 7]}");
-        Sample sample = new Sample(((TariffsSpec) study.specification()).spec(), Fixtures.rows(study));
-        Likelihood likelihood = new Likelihood(
+        TariffsSample sample = new TariffsSample(((TariffsSpec) study.specification()).spec(), Fixtures.rows(study));
+        TariffsLikelihood likelihood = new TariffsLikelihood(
                 sample, sample.spec.unrestricted(sample.names()), sampled.equals("charged"), Workers.ALONE);
-        Fineness fine = Fineness.LIKELIHOOD.deeper(5);
+        QuadratureAccuracy fine = QuadratureAccuracy.LIKELIHOOD.deeper(5);
         double[] point = likelihood.layout.point(study.parameters().get(sample.names()));
         double[] gradient = likelihood.at(point, fine).gradient();
-        DMatrixRMaj information = likelihood.information(point, Fineness.CURVATURE, () -> {});
+        DMatrixRMaj information = likelihood.information(point, QuadratureAccuracy.CURVATURE, () -> {});
         for (int k = 0; k < point.length; k++) {
             double[] axis = new double[point.length];
             axis[k] = 1e-4;
-            Likelihood.Evaluation up = likelihood.at(Matrices.plus(point, 1, axis), fine);
-            Likelihood.Evaluation down = likelihood.at(Matrices.plus(point, -1, axis), fine);
+            TariffsLikelihood.Evaluation up = likelihood.at(Matrices.plus(point, 1, axis), fine);
+            TariffsLikelihood.Evaluation down = likelihood.at(Matrices.plus(point, -1, axis), fine);
             assertThat(gradient[k])
                     .as(sample.names().get(k))
                     .isCloseTo((up.value() - down.value()) / 2e-4, within(1e-4));
@@ -143,20 +143,20 @@ class QuadratureTest {
 
     @Property(tries = 10, seed = "4")
     void profitsSlopesAreItsDerivatives(@ForAll long seed, @ForAll boolean two) {
-        Chooser chooser = Telephones.random(seed, two ? 2 : 1);
+        PlanChoice choice = Telephones.random(seed, two ? 2 : 1);
         Map<String, Costs> costs = Map.of("f0", new Costs(3, Arrays.copyOf(new double[] {0.04, 0.1}, two ? 2 : 1)));
-        double[] slopes = Takings.of(chooser, costs, Fineness.ANSWER).slopes()[0];
+        double[] slopes = ExpectedProfits.of(choice, costs, QuadratureAccuracy.ANSWER).gradients()[0];
         for (int k = 0; k < slopes.length; k++) {
             double[] profits = new double[2];
             for (int side = 0; side < 2; side++) {
-                double[] terms = chooser.offers().get(0).terms();
+                double[] terms = choice.offers().get(0).terms();
                 terms[k] += (2 * side - 1) * 1e-5;
-                List<Offer> offers = new ArrayList<>(chooser.offers());
+                List<Offer> offers = new ArrayList<>(choice.offers());
                 offers.set(0, offers.get(0).with(terms));
-                profits[side] = Arrays.stream(Takings.of(
-                                        new Chooser(chooser.tastes(), offers, chooser.appeal()),
+                profits[side] = Arrays.stream(ExpectedProfits.of(
+                                        new PlanChoice(choice.tastes(), offers, choice.appeal()),
                                         costs,
-                                        Fineness.ANSWER.deeper(5))
+                                        QuadratureAccuracy.ANSWER.deeper(5))
                                 .profits())
                         .sum();
             }
@@ -166,10 +166,10 @@ class QuadratureTest {
 
     @Property(tries = 20, seed = "5")
     void aFarOutlierLeavesTheLikelihoodFinite(@ForAll long seed) {
-        Chooser chooser = Telephones.random(seed, 2);
+        PlanChoice choice = Telephones.random(seed, 2);
         for (double[] usage : new double[][] {{1e5, 0}, {0, 1e6}, {1e12, 0}, {1e12, 1e12}}) {
-            BillLikelihood.Scored scored = new BillLikelihood(chooser, chooser, Fineness.LIKELIHOOD)
-                    .of(Evidence.of(0, chooser.offers().get(0), usage));
+            BillLikelihood.Scored scored = new BillLikelihood(choice, choice, QuadratureAccuracy.LIKELIHOOD)
+                    .of(BillEvidence.of(0, choice.offers().get(0), usage));
             assertThat(scored.value() + Matrices.largest(scored.score())).isFinite();
         }
     }

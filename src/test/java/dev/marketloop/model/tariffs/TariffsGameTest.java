@@ -86,18 +86,18 @@ class TariffsGameTest {
     @Test
     void noFirmGainsByLeavingItsEquilibriumFees() {
         Study study = Telephones.starter("simulation.pricing=equilibrium", "simulation.costs={line: 4, calls: 0.03}");
-        Setup setup = new Setup(((TariffsSpec) study.specification()).spec(), study.plan());
-        Demand demand = new Demand(setup.spec, study.parameters());
-        List<Offer> menu = new Market(setup, 1).with(demand).intended();
-        Crowd crowd = setup.survey(1);
+        TariffsSetup setup = new TariffsSetup(((TariffsSpec) study.specification()).spec(), study.plan());
+        PlanDemand demand = new PlanDemand(setup.spec, study.parameters());
+        List<Offer> menu = new TariffsMarket(setup, 1).with(demand).intended();
+        HouseholdMix mix = setup.survey(1);
         SplittableRandom random = new SplittableRandom(1);
         for (String firm : setup.firms) {
             ToDoubleFunction<List<Offer>> profit =
-                    offers -> crowd.mean(Workers.ALONE, Progress.NONE, member -> new double[] {
-                        Arrays.stream(Takings.of(
-                                                demand.chooser(member.segment(), offers),
+                    offers -> mix.mean(Workers.ALONE, Progress.NONE, member -> new double[] {
+                        Arrays.stream(ExpectedProfits.of(
+                                                demand.choice(member.segment(), offers),
                                                 Map.of(firm, setup.costs.get(firm)),
-                                                Fineness.ANSWER)
+                                                QuadratureAccuracy.ANSWER)
                                         .profits())
                                 .sum()
                     })[0];
@@ -130,13 +130,13 @@ class TariffsGameTest {
         assertThat(menus).extracting(Table::rows).containsExactly(2, 4, 3, 3);
         assertThat(menus.get(1).numbers("fee")[0]).isLessThan(menus.get(0).numbers("fee")[0]);
         assertThat(menus.get(3).numbers("fee")[2]).isEqualTo(15);
-        Setup setup = new Setup(((TariffsSpec) study.specification()).spec(), study.plan());
-        Demand demand = new Demand(setup.spec, study.parameters());
-        Market market = new Market(setup, 1).with(demand);
+        TariffsSetup setup = new TariffsSetup(((TariffsSpec) study.specification()).spec(), study.plan());
+        PlanDemand demand = new PlanDemand(setup.spec, study.parameters());
+        TariffsMarket market = new TariffsMarket(setup, 1).with(demand);
         market.enter("rival");
         market.withdraw("block");
         market.reprice(Map.of("flat", new double[] {15, Double.NaN, Double.NaN}));
-        assertThat(new Market(setup, 1).restore(market.save()).with(demand).intended())
+        assertThat(new TariffsMarket(setup, 1).restore(market.save()).with(demand).intended())
                 .isEqualTo(market.intended());
         assertThatThrownBy(() -> study.with(List.of("simulation.interventions=[{tick: 2, withdraw: [metered, block]}]"))
                         .playbook())
@@ -153,11 +153,11 @@ class TariffsGameTest {
                         "{ask: best-menu, firm: incumbent, costs: {line: 4, calls: 0.03}, plans: {block: {fee: [5,"
                                 + " 25], calls_price: [0, 0.2], calls_allowance: [20, 220]}}}")
                 .value();
-        Sample sample = new Sample(((TariffsSpec) study.specification()).spec(), data);
-        Chooser today = new Demand(sample.spec, study.parameters()).chooser(sample.segments.get(0));
+        TariffsSample sample = new TariffsSample(((TariffsSpec) study.specification()).spec(), data);
+        PlanChoice today = new PlanDemand(sample.spec, study.parameters()).choice(sample.segments.get(0));
         ToDoubleFunction<double[]> profit = terms -> {
             // Plain sums over a, which share nothing with the product's quadrature.
-            Chooser chooser = new Chooser(
+            PlanChoice choice = new PlanChoice(
                     today.tastes(),
                     today.offers().stream()
                             .map(offer -> offer.plan().equals("block") ? offer.with(terms) : offer)
@@ -166,13 +166,13 @@ class TariffsGameTest {
             double sum = 0;
             for (int i = -120; i <= 120; i++) {
                 double[] a = {Math.exp(today.tastes().mean()[0] + 0.47 * i / 20)};
-                double[] chances = chooser.probabilities(a);
+                double[] probabilities = choice.probabilities(a);
                 for (int j = 0; j < 2; j++) {
-                    double[] usage = {chooser.tariff(j, 0).usage(a[0], 500)};
+                    double[] usage = {choice.tariff(j, 0).usage(a[0], 500)};
                     sum += Normal.density(i / 20.0)
                             / 20
-                            * chances[j]
-                            * (chooser.offers().get(j).bill(usage) - 4 - 0.03 * usage[0]);
+                            * probabilities[j]
+                            * (choice.offers().get(j).bill(usage) - 4 - 0.03 * usage[0]);
                 }
             }
             return sum;
@@ -198,9 +198,9 @@ class TariffsGameTest {
         Study study =
                 Telephones.study("simulation.pricing=equilibrium", "simulation.markets=1", "simulation.entrants=[mci]");
         UtilitySpec spec = ((TariffsSpec) study.specification()).spec();
-        Setup setup = new Setup(spec, study.plan());
-        Bertrand market =
-                new Bertrand(new Demand(spec, study.parameters()), setup.costs, setup.survey(1), setup.maxFee);
+        TariffsSetup setup = new TariffsSetup(spec, study.plan());
+        FeeEquilibrium market =
+                new FeeEquilibrium(new PlanDemand(spec, study.parameters()), setup.costs, setup.survey(1), setup.maxFee);
         List<Offer> menu = setup.listed(1).stream()
                 .filter(offer -> !offer.firm().equals("mci"))
                 .toList();

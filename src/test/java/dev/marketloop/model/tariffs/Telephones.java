@@ -40,7 +40,7 @@ final class Telephones {
     }
 
     /** A household with random tastes, before two to five random plans of two firms. */
-    static Chooser random(long seed, int services) {
+    static PlanChoice random(long seed, int services) {
         SplittableRandom random = new SplittableRandom(seed);
         List<Offer> offers = IntStream.range(0, random.nextInt(2, 6))
                 .mapToObj(j -> new Offer(
@@ -57,8 +57,8 @@ final class Telephones {
                         ""))
                 .toList();
         boolean two = services == 2;
-        return new Chooser(
-                new Tastes(
+        return new PlanChoice(
+                new UsageTastes(
                         services,
                         new double[] {random.nextDouble(4.5, 5.3), two ? random.nextDouble(1, 2) : 0},
                         new double[] {random.nextDouble(200, 700), two ? random.nextDouble(5, 15) : 1},
