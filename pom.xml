@@ -812,7 +812,7 @@
                 <param>dev.marketloop.model.choice.History</param>
                 <param>dev.marketloop.model.choice.Mixer</param>
                 <param>dev.marketloop.model.choice.NestTree*</param>
-                <param>dev.marketloop.model.entry.ShockLikelihood</param>
+                <param>dev.marketloop.model.entry.estimate.ShockLikelihood</param>
                 <param>dev.marketloop.model.households.economics.Probability</param>
                 <param>dev.marketloop.model.households.economics.SubscriberProbabilities</param>
                 <param>dev.marketloop.model.households.estimate.HouseholdLikelihood</param>
@@ -831,10 +831,10 @@
                 <param>dev.marketloop.model.spatial.Mix*</param>
                 <param>dev.marketloop.model.spatial.Profile</param>
                 <param>dev.marketloop.model.spatial.Profile$*</param>
-                <param>dev.marketloop.model.tariffs.BillLikelihood</param>
-                <param>dev.marketloop.model.tariffs.PlanProbabilities</param>
-                <param>dev.marketloop.model.tariffs.BillIntegral</param>
-                <param>dev.marketloop.model.tariffs.TariffsLikelihood</param>
+                <param>dev.marketloop.model.tariffs.economics.BillLikelihood</param>
+                <param>dev.marketloop.model.tariffs.economics.PlanProbabilities</param>
+                <param>dev.marketloop.model.tariffs.economics.BillIntegral</param>
+                <param>dev.marketloop.model.tariffs.estimate.TariffsLikelihood</param>
               </targetClasses>
               <targetTests>
                 <param>dev.marketloop.numeric.*Test</param>

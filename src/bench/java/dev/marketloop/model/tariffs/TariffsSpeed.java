@@ -1,5 +1,16 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.model.tariffs.data.BillEvidence;
+import dev.marketloop.model.tariffs.data.Menus;
+import dev.marketloop.model.tariffs.data.SatiationRange;
+import dev.marketloop.model.tariffs.data.TariffsSample;
+import dev.marketloop.model.tariffs.data.UtilitySpec;
+import dev.marketloop.model.tariffs.economics.BillLikelihood;
+import dev.marketloop.model.tariffs.economics.PlanChoice;
+import dev.marketloop.model.tariffs.economics.PlanDemand;
+import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
+import dev.marketloop.model.tariffs.economics.UsageTastes;
+import dev.marketloop.model.tariffs.estimate.TariffsLikelihood;
 import dev.marketloop.bench.Bench;
 import dev.marketloop.bench.WholeFit;
 import dev.marketloop.numeric.Portable;

@@ -1,5 +1,8 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.estimate.BoundsEstimator;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;

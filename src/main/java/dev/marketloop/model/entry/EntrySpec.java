@@ -1,5 +1,13 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.estimate.BoundsEstimator;
+import dev.marketloop.model.entry.estimate.ExogenousEstimator;
+import dev.marketloop.model.entry.game.EntryGame;
+import dev.marketloop.model.entry.question.BoundsQuestion;
+import dev.marketloop.model.entry.question.EntryMergerQuestion;
+import dev.marketloop.model.entry.question.EquilibriaQuestion;
+import dev.marketloop.model.entry.question.PricesQuestion;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;

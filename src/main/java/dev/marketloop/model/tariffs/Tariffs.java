@@ -1,5 +1,10 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.model.tariffs.data.Menus;
+import dev.marketloop.model.tariffs.data.TariffsSample;
+import dev.marketloop.model.tariffs.data.UtilitySpec;
+import dev.marketloop.model.tariffs.game.TariffsSetup;
+import dev.marketloop.model.tariffs.question.MenuPlots;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;

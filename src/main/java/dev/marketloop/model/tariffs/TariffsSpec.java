@@ -1,5 +1,16 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.model.tariffs.data.Menus;
+import dev.marketloop.model.tariffs.data.Offer;
+import dev.marketloop.model.tariffs.data.TariffsSample;
+import dev.marketloop.model.tariffs.data.UtilitySpec;
+import dev.marketloop.model.tariffs.estimate.BillEstimator;
+import dev.marketloop.model.tariffs.game.TariffsGame;
+import dev.marketloop.model.tariffs.question.BestMenuQuestion;
+import dev.marketloop.model.tariffs.question.ChoiceQuestion;
+import dev.marketloop.model.tariffs.question.PlanElasticitiesQuestion;
+import dev.marketloop.model.tariffs.question.PlanSharesQuestion;
+import dev.marketloop.model.tariffs.question.WelfareQuestion;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.Transform;
@@ -31,7 +42,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The tariffs model with its spec chosen: it makes the estimator, the questions and the game. */
-record TariffsSpec(UtilitySpec spec) implements Specification, TermLists, UsesFormulas {
+public record TariffsSpec(UtilitySpec spec) implements Specification, TermLists, UsesFormulas {
     @Override
     public Specification with(Formulas formulas) {
         return new TariffsSpec(spec.with(formulas));

@@ -1,5 +1,6 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.model.entry.data.EntryMarkets;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 

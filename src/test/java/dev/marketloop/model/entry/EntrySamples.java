@@ -1,19 +1,20 @@
 package dev.marketloop.model.entry;
 
+import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.study.Study;
 import java.nio.file.Path;
 import java.util.List;
 
 /** Small studies of the entry game, and their rows. */
-final class EntrySamples {
-    static final String LINEAR = """
+public final class EntrySamples {
+    public static final String LINEAR = """
         model: entry
         spec: {payoff: linear, profit: [const, presence]}
         parameters: {payoff.const: 0.6, payoff.presence: 0.8, rival.1: -0.9, rival.2: -0.5, rival.3: -0.7}
         simulation: {markets: 2000, ticks: 1, firms: 3, covariates: {presence: {bernoulli: 0.5}}}
         """;
 
-    static final String PRICING = """
+    public static final String PRICING = """
         model: entry
         spec: {payoff: pricing, utility: [const, quality], cost: [const, wage], fixed: [const, rent]}
         parameters: {utility.const: 5, utility.quality: 0.5, utility.price: -1, cost.const: 1.5, cost.wage: 0.15, fixed.const: 5.5,
@@ -27,11 +28,11 @@ final class EntrySamples {
 
     private EntrySamples() {}
 
-    static Study study(String text, String... overrides) {
+    public static Study study(String text, String... overrides) {
         return Study.parse(text, "study", Path.of(""), List.of(overrides));
     }
 
-    static PayoffSpec payoffs(Study study) {
+    public static PayoffSpec payoffs(Study study) {
         return PayoffSpec.parse(study.source().get("spec"));
     }
 }

@@ -1,5 +1,9 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.model.tariffs.data.Offer;
+import dev.marketloop.model.tariffs.data.Tariff;
+import dev.marketloop.model.tariffs.economics.PlanChoice;
+import dev.marketloop.model.tariffs.economics.UsageTastes;
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.Question;
 import dev.marketloop.study.Study;
@@ -10,11 +14,11 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Studies and households that the tests share. */
-final class Telephones {
+public final class Telephones {
     private Telephones() {}
 
     /** The bundled scenario, with every firm there from the start at its listed prices. */
-    static Study study(String... overrides) {
+    public static Study study(String... overrides) {
         return Study.load(
                 "tariffs-entry",
                 Stream.concat(
@@ -29,18 +33,18 @@ final class Telephones {
                         .toList());
     }
 
-    static Study starter(String... overrides) {
+    public static Study starter(String... overrides) {
         return Fixtures.starter(new Tariffs(), overrides);
     }
 
     /** The answer to one question at the study's parameters. */
-    static Question.Answer solve(Study study, Data data, String question) {
+    public static Question.Answer solve(Study study, Data data, String question) {
         Study asking = study.with(List.of("questions=[" + question + "]"));
         return asking.questions().get(0).answer(Fixtures.inquiry(study, data));
     }
 
     /** A household with random tastes, before two to five random plans of two firms. */
-    static PlanChoice random(long seed, int services) {
+    public static PlanChoice random(long seed, int services) {
         SplittableRandom random = new SplittableRandom(seed);
         List<Offer> offers = IntStream.range(0, random.nextInt(2, 6))
                 .mapToObj(j -> new Offer(
