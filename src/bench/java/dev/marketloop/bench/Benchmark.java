@@ -1,8 +1,8 @@
 package dev.marketloop.bench;
 
 import dev.marketloop.model.contracts.ContractsSpeed;
-import dev.marketloop.model.entry.estimate.BoundsSpeed;
 import dev.marketloop.model.entry.economics.ListingEquilibria;
+import dev.marketloop.model.entry.estimate.BoundsSpeed;
 import dev.marketloop.model.households.HouseholdsSpeed;
 import dev.marketloop.model.oligopoly.ConsumerSpeed;
 import dev.marketloop.model.panel.PanelSpeed;

@@ -1,5 +1,7 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.bench.Bench;
+import dev.marketloop.bench.WholeFit;
 import dev.marketloop.model.tariffs.data.BillEvidence;
 import dev.marketloop.model.tariffs.data.Menus;
 import dev.marketloop.model.tariffs.data.SatiationRange;
@@ -11,8 +13,6 @@ import dev.marketloop.model.tariffs.economics.PlanDemand;
 import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
 import dev.marketloop.model.tariffs.economics.UsageTastes;
 import dev.marketloop.model.tariffs.estimate.TariffsLikelihood;
-import dev.marketloop.bench.Bench;
-import dev.marketloop.bench.WholeFit;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.special.Normal;
@@ -102,7 +102,10 @@ public final class TariffsSpeed {
         PlanDemand demand = new PlanDemand(spec, study.parameters());
         double[] exact = IntStream.range(0, sample.rows())
                 .mapToDouble(row -> quadrature(
-                        sample, demand, row, QuadratureAccuracy.LIKELIHOOD.deeper(6).doubled()))
+                        sample,
+                        demand,
+                        row,
+                        QuadratureAccuracy.LIKELIHOOD.deeper(6).doubled()))
                 .toArray();
         double[] own = IntStream.range(0, sample.rows())
                 .mapToDouble(row -> quadrature(sample, demand, row, QuadratureAccuracy.LIKELIHOOD))
@@ -110,9 +113,11 @@ public final class TariffsSpeed {
         Bench.note(String.format(
                 Locale.ROOT, "quadrature: error per household %.1e (promised: %.0e)", error(own, exact), ACCURACY));
         try (Workers workers = new Workers(Runtime.getRuntime().availableProcessors())) {
-            TariffsLikelihood likelihood = new TariffsLikelihood(sample, sample.spec.unrestricted(sample.names()), false, workers);
+            TariffsLikelihood likelihood =
+                    new TariffsLikelihood(sample, sample.spec.unrestricted(sample.names()), false, workers);
             double[] point = likelihood.layout.point(study.parameters().get(sample.names()));
-            double fast = Bench.sideBySide(20, 9, () -> seconds(() -> likelihood.at(point, QuadratureAccuracy.LIKELIHOOD)))[0];
+            double fast = Bench.sideBySide(
+                    20, 9, () -> seconds(() -> likelihood.at(point, QuadratureAccuracy.LIKELIHOOD)))[0];
             Bench.note(String.format(Locale.ROOT, "quadrature, with its gradient: %.1f ms", 1000 * fast));
             double slow = 0;
             for (int draws : new int[] {1024, 8192, 65_536}) {

@@ -100,7 +100,8 @@ public final class LinearisedCriterion {
             }
             minimise(penalty, target);
             double value = value();
-            if (Math.abs(value - level) <= 5 * accuracy || (value < level ? penalty >= MOST_PENALTY : penalty <= LEAST_PENALTY)) {
+            if (Math.abs(value - level) <= 5 * accuracy
+                    || (value < level ? penalty >= MOST_PENALTY : penalty <= LEAST_PENALTY)) {
                 return;
             }
             low = value < level ? penalty : low;
@@ -142,7 +143,11 @@ public final class LinearisedCriterion {
 
     private double[] newton(double penalty, double[] target) {
         return quadratic.minimise(
-                hessian, penalty, penalisedGradient(penalty, target), Matrices.plus(lower, -1, step), Matrices.plus(upper, -1, step));
+                hessian,
+                penalty,
+                penalisedGradient(penalty, target),
+                Matrices.plus(lower, -1, step),
+                Matrices.plus(upper, -1, step));
     }
 
     /** Half the gradient of Q plus the penalty. */

@@ -58,7 +58,8 @@ public final class SetSearch {
 
     /** The inequalities as linear in a step from the point. */
     public LinearisedCriterion around(double[] point, Inequalities.Linearised model, double accuracy) {
-        return new LinearisedCriterion(model, Matrices.plus(lower, -1, point), Matrices.plus(upper, -1, point), accuracy);
+        return new LinearisedCriterion(
+                model, Matrices.plus(lower, -1, point), Matrices.plus(upper, -1, point), accuracy);
     }
 
     /** Gauss-Newton steps, damped as by Levenberg, until none would gain more than {@code accuracy}. */
@@ -218,7 +219,8 @@ public final class SetSearch {
             moved[k] += 1e-6;
             derivative[k] = height.applyAsDouble(moved) - height.applyAsDouble(point);
         }
-        return Matrices.times(1 / Math.max(Double.MIN_NORMAL, Math.sqrt(Matrices.dot(derivative, derivative))), derivative);
+        return Matrices.times(
+                1 / Math.max(Double.MIN_NORMAL, Math.sqrt(Matrices.dot(derivative, derivative))), derivative);
     }
 
     private double[] inside(double[] point) {

@@ -1,8 +1,5 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.estimate.BoundsEstimator;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
@@ -10,15 +7,14 @@ import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
-import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Unit;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.estimate.BoundsEstimator;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
-import dev.marketloop.table.TableRules;
-import dev.marketloop.table.UniqueKey;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;

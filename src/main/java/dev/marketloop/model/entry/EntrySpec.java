@@ -1,13 +1,5 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.estimate.BoundsEstimator;
-import dev.marketloop.model.entry.estimate.ExogenousEstimator;
-import dev.marketloop.model.entry.game.EntryGame;
-import dev.marketloop.model.entry.question.BoundsQuestion;
-import dev.marketloop.model.entry.question.EntryMergerQuestion;
-import dev.marketloop.model.entry.question.EquilibriaQuestion;
-import dev.marketloop.model.entry.question.PricesQuestion;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimator;
@@ -18,10 +10,17 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TermLists;
 import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.estimate.BoundsEstimator;
+import dev.marketloop.model.entry.estimate.ExogenousEstimator;
+import dev.marketloop.model.entry.game.EntryGame;
+import dev.marketloop.model.entry.question.BoundsQuestion;
+import dev.marketloop.model.entry.question.EntryMergerQuestion;
+import dev.marketloop.model.entry.question.EquilibriaQuestion;
+import dev.marketloop.model.entry.question.PricesQuestion;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -52,7 +51,7 @@ record EntrySpec(PayoffSpec spec) implements Specification, TermLists, UsesFormu
 
     @Override
     public void check(Parameters parameters) {
- spec.check(parameters);
+        spec.check(parameters);
     }
 
     @Override

@@ -24,7 +24,8 @@ final class HyperplaneArrangement {
      * @param sure the weight of those that are right all over it, and {@code open} that of those that cut it
      * @param split the pair that comes nearest to cutting its longest side in half
      */
-    record Branch(Polyhedron cell, int[] cutting, double sure, double open, double otherSure, double otherOpen, int split) {}
+    record Branch(
+            Polyhedron cell, int[] cutting, double sure, double open, double otherSure, double otherOpen, int split) {}
 
     /** The objective of a branch-and-bound search. */
     interface Goal {
@@ -176,12 +177,14 @@ final class HyperplaneArrangement {
     }
 
     /** Two cells take turns over short runs of the parent's pairs, so that the second finds their planes in the cache. */
-    private List<Branch> branches(List<Polyhedron> cells, Branch parent, double[] weights, double[] other, int[][] scratch) {
+    private List<Branch> branches(
+            List<Polyhedron> cells, Branch parent, double[] weights, double[] other, int[][] scratch) {
         List<Branch> branches = new ArrayList<>(cells.size());
         int pairs = parent.cutting().length;
         for (int first = 0; first < cells.size(); first += 2) {
             PairClassifier one = new PairClassifier(cells.get(first), parent, scratch[0]);
-            PairClassifier two = first + 1 < cells.size() ? new PairClassifier(cells.get(first + 1), parent, scratch[1]) : null;
+            PairClassifier two =
+                    first + 1 < cells.size() ? new PairClassifier(cells.get(first + 1), parent, scratch[1]) : null;
             for (int from = 0; from < pairs; from += RUN) {
                 int to = Math.min(pairs, from + RUN);
                 one.classify(from, to, planes, weights, other);

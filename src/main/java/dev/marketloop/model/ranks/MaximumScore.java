@@ -93,8 +93,8 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
                     Status.WAITING, "no nest of any market has two products to compare with different ranks", 0);
         }
         double[] done = {0};
-        HyperplaneArrangement arrangement =
-                new HyperplaneArrangement(pairs, limits, work, () -> fitting.progress().report(done[0]));
+        HyperplaneArrangement arrangement = new HyperplaneArrangement(
+                pairs, limits, work, () -> fitting.progress().report(done[0]));
         LevelSet set = LevelSet.ofBest(arrangement);
         try {
             set.searched(pairs.weights);

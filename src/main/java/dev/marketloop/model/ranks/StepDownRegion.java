@@ -35,15 +35,14 @@ final class StepDownRegion {
         this.subsamples = subsamples;
         this.workers = workers;
         this.progress = progress;
-        highest =
-                Resamples.each(
-                                count,
-                                workers,
-                                share -> progress.accept(0.1 * share),
-                                b -> BestScore.score(arrangement, weights(b)))
-                        .stream()
-                        .mapToDouble(score -> score)
-                        .toArray();
+        highest = Resamples.each(
+                        count,
+                        workers,
+                        share -> progress.accept(0.1 * share),
+                        b -> BestScore.score(arrangement, weights(b)))
+                .stream()
+                .mapToDouble(score -> score)
+                .toArray();
         falls = highest.clone();
     }
 

@@ -1,10 +1,5 @@
 package dev.marketloop.model.tariffs;
 
-import dev.marketloop.model.tariffs.data.Menus;
-import dev.marketloop.model.tariffs.data.TariffsSample;
-import dev.marketloop.model.tariffs.data.UtilitySpec;
-import dev.marketloop.model.tariffs.game.TariffsSetup;
-import dev.marketloop.model.tariffs.question.MenuPlots;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
@@ -13,6 +8,11 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Unit;
+import dev.marketloop.model.tariffs.data.Menus;
+import dev.marketloop.model.tariffs.data.TariffsSample;
+import dev.marketloop.model.tariffs.data.UtilitySpec;
+import dev.marketloop.model.tariffs.game.TariffsSetup;
+import dev.marketloop.model.tariffs.question.MenuPlots;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,23 +1,6 @@
 package dev.marketloop.model.tariffs;
 
-import dev.marketloop.model.tariffs.data.Menus;
-import dev.marketloop.model.tariffs.data.Offer;
-import dev.marketloop.model.tariffs.data.TariffsSample;
-import dev.marketloop.model.tariffs.data.UtilitySpec;
-import dev.marketloop.model.tariffs.estimate.BillEstimator;
-import dev.marketloop.model.tariffs.game.TariffsGame;
-import dev.marketloop.model.tariffs.question.BestMenuQuestion;
-import dev.marketloop.model.tariffs.question.ChoiceQuestion;
-import dev.marketloop.model.tariffs.question.PlanElasticitiesQuestion;
-import dev.marketloop.model.tariffs.question.PlanSharesQuestion;
-import dev.marketloop.model.tariffs.question.WelfareQuestion;
-import dev.marketloop.econometrics.inference.ParameterLayout;
-import dev.marketloop.econometrics.inference.Slot;
-import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.formula.Formulas;
-import dev.marketloop.formula.Levels;
-import dev.marketloop.formula.Terms;
-import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Description;
@@ -29,17 +12,24 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TermLists;
 import dev.marketloop.model.UsesFormulas;
-import dev.marketloop.numeric.optim.Range;
+import dev.marketloop.model.tariffs.data.Menus;
+import dev.marketloop.model.tariffs.data.Offer;
+import dev.marketloop.model.tariffs.data.TariffsSample;
+import dev.marketloop.model.tariffs.data.UtilitySpec;
+import dev.marketloop.model.tariffs.estimate.BillEstimator;
+import dev.marketloop.model.tariffs.game.TariffsGame;
+import dev.marketloop.model.tariffs.question.BestMenuQuestion;
+import dev.marketloop.model.tariffs.question.ChoiceQuestion;
+import dev.marketloop.model.tariffs.question.PlanElasticitiesQuestion;
+import dev.marketloop.model.tariffs.question.PlanSharesQuestion;
+import dev.marketloop.model.tariffs.question.WelfareQuestion;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** The tariffs model with its spec chosen: it makes the estimator, the questions and the game. */
 public record TariffsSpec(UtilitySpec spec) implements Specification, TermLists, UsesFormulas {
@@ -62,7 +52,9 @@ public record TariffsSpec(UtilitySpec spec) implements Specification, TermLists,
     public List<TermList> termLists() {
         return List.of(
                 TermList.of("taste", TariffsSample.TABLE),
-                spec.marketEffects() ? TermList.of("firm", TariffsSample.TABLE, Table.CONSTANT) : TermList.of("firm", TariffsSample.TABLE));
+                spec.marketEffects()
+                        ? TermList.of("firm", TariffsSample.TABLE, Table.CONSTANT)
+                        : TermList.of("firm", TariffsSample.TABLE));
     }
 
     @Override
@@ -72,7 +64,8 @@ public record TariffsSpec(UtilitySpec spec) implements Specification, TermLists,
 
     @Override
     public Description describe(Description model) {
-        return Tariffs.description(spec.services(), !spec.traits().isEmpty() || !spec.base().isEmpty());
+        return Tariffs.description(
+                spec.services(), !spec.traits().isEmpty() || !spec.base().isEmpty());
     }
 
     /** Firms are named by the data, so any name of the right shape is taken. */
@@ -88,8 +81,8 @@ public record TariffsSpec(UtilitySpec spec) implements Specification, TermLists,
             firms.stream()
                     .filter(firm -> !spec.services().contains(firm)
                             && !List.of("slope", "sigma", "rho").contains(firm))
-                    .forEach(firm -> names.addAll(
-                            spec.firmNames(firm, effect < 0 ? "1" : name.substring(effect + UtilitySpec.MARKET_EFFECT.length()))));
+                    .forEach(firm -> names.addAll(spec.firmNames(
+                            firm, effect < 0 ? "1" : name.substring(effect + UtilitySpec.MARKET_EFFECT.length()))));
         }
         parameters.allow(names.stream().distinct().toList());
     }

@@ -47,7 +47,8 @@ class SetSearchTest {
     private static double end(Inequalities inequalities, double[] start, double tolerance, int k, int sign) {
         SetSearch search = new SetSearch(inequalities, LOW, HIGH, 1e-4, () -> {});
         SetSearch.Found centre = search.minimise(start, tolerance * 1e-4, 100);
-        return search.extreme(centre, centre, tolerance, point -> sign * point[k], SetSearch.MOST_STEPS).point()[k];
+        return search.extreme(centre, centre, tolerance, point -> sign * point[k], SetSearch.MOST_STEPS)
+                .point()[k];
     }
 
     @Test

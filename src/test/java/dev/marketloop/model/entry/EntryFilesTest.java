@@ -1,6 +1,5 @@
 package dev.marketloop.model.entry;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -8,6 +7,7 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;

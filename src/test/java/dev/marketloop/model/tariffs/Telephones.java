@@ -1,11 +1,11 @@
 package dev.marketloop.model.tariffs;
 
+import dev.marketloop.Fixtures;
+import dev.marketloop.model.Question;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.Tariff;
 import dev.marketloop.model.tariffs.economics.PlanChoice;
 import dev.marketloop.model.tariffs.economics.UsageTastes;
-import dev.marketloop.Fixtures;
-import dev.marketloop.model.Question;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.bench.Bench;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlText;

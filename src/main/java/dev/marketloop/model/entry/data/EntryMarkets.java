@@ -1,9 +1,7 @@
 package dev.marketloop.model.entry.data;
 
-import dev.marketloop.model.TableSchema;
-import dev.marketloop.table.TableRules;
-import dev.marketloop.table.UniqueKey;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.TableSchema;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -13,6 +11,8 @@ import dev.marketloop.table.Keys;
 import dev.marketloop.table.Range;
 import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
+import dev.marketloop.table.UniqueKey;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;

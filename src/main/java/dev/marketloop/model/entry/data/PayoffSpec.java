@@ -1,16 +1,16 @@
 package dev.marketloop.model.entry.data;
 
-import dev.marketloop.model.Parameters;
-import java.util.Locale;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.TermLists.TermList;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.Collection;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -174,10 +174,7 @@ public record PayoffSpec(
                     "Give 0 or less");
         }
         parameters.require(
-                PRICE,
-                value -> value < 0,
-                "is not negative, so no price would be too high",
-                "Give less than 0");
+                PRICE, value -> value < 0, "is not negative, so no price would be too high", "Give less than 0");
         SIGMAS.forEach(
                 name -> parameters.require(name, value -> value > 0, "is not positive", "Give a number above 0"));
         RHOS.forEach(name -> parameters.require(

@@ -30,7 +30,8 @@ record WideMarkets(List<String> firms, Map<String, List<String>> sources, Set<St
 
     static WideMarkets parse(Setting wide) {
         wide.allow("firms", "columns");
-        List<String> firms = PayoffSpec.firms(wide.get("firms"), wide.get("firms").names());
+        List<String> firms =
+                PayoffSpec.firms(wide.get("firms"), wide.get("firms").names());
         Map<String, List<String>> sources = new LinkedHashMap<>();
         Set<String> listed = new LinkedHashSet<>();
         wide.get("columns").entries().forEach((name, source) -> {

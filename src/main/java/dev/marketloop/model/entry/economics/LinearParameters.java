@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry.economics;
 
-import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.entry.data.PayoffSpec;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;

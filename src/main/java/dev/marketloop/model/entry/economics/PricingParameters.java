@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry.economics;
 
-import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.entry.data.PayoffSpec;
 import java.util.Arrays;
 import java.util.List;
 
@@ -12,7 +12,8 @@ import java.util.List;
  * @param sigmas of quality, cost and fixed cost: ξ, ω and ν
  * @param rhos of ξ with ω, ξ with ν, and ω with ν
  */
-public record PricingParameters(double[] utility, double alpha, double[] cost, double[] fixed, double[] sigmas, double[] rhos) {
+public record PricingParameters(
+        double[] utility, double alpha, double[] cost, double[] fixed, double[] sigmas, double[] rhos) {
     public static PricingParameters at(PayoffSpec spec, double[] point) {
         int price = spec.utility().size();
         int fixed = price + 1 + spec.cost().size();

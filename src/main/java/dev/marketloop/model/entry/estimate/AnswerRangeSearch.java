@@ -50,7 +50,8 @@ record AnswerRangeSearch(BoundsCriterion criterion, ParameterBox limits, double 
                             centre,
                             search.at(limits.point(best)),
                             tolerance,
-                            point -> height.applyAsDouble(limits.natural(point)) / unit, SetSearch.MOST_STEPS)
+                            point -> height.applyAsDouble(limits.natural(point)) / unit,
+                            SetSearch.MOST_STEPS)
                     .point()));
         }
         return ends;

@@ -51,7 +51,8 @@ final class BoundedEvents {
     private boolean[] banded(EntryMarkets markets) {
         double[] weights = new double[slots.length];
         IntStream.range(0, markets.count).forEach(m -> weights[markets.outcome[m]] += markets.weight[m]);
-        int room = Arrays.stream(outcomes).map(BoundedEvents::size).sum() <= MOST_EVENTS ? MOST_EVENTS : MOST_EVENTS / 3;
+        int room =
+                Arrays.stream(outcomes).map(BoundedEvents::size).sum() <= MOST_EVENTS ? MOST_EVENTS : MOST_EVENTS / 3;
         boolean[] banded = new boolean[slots.length];
         for (int outcome : Arrays.stream(outcomes)
                 .boxed()

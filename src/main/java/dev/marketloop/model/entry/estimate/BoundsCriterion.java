@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.econometrics.sets.Inequalities;
+import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
@@ -53,7 +53,13 @@ final class BoundsCriterion implements Inequalities {
     private double @Nullable [] linearisedAt;
     private Linearised linearised = new Linearised(new double[0], new double[0][]);
 
-    BoundsCriterion(EntryMarkets markets, CovariateCells cells, BoundedEvents events, ParameterBox limits, BoundsKernel.Maker maker, Workers workers) {
+    BoundsCriterion(
+            EntryMarkets markets,
+            CovariateCells cells,
+            BoundedEvents events,
+            ParameterBox limits,
+            BoundsKernel.Maker maker,
+            Workers workers) {
         this.markets = markets;
         this.cells = cells;
         this.events = events;
@@ -116,7 +122,10 @@ final class BoundsCriterion implements Inequalities {
         int width = counts.size();
         int length = 2 * events.count();
         double[][] sums = sum(
-                maker.kernels().at(point, 1), width, cost() + (double) markets.count * width * length, (kernel, piece, into) -> {
+                maker.kernels().at(point, 1),
+                width,
+                cost() + (double) markets.count * width * length,
+                (kernel, piece, into) -> {
                     double[] one = new double[length];
                     double[] times = new double[width];
                     double[] bounds = new double[length];

@@ -1,10 +1,5 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.Entrants;
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.EntryObservations;
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.economics.PricingParameters;
 import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.ParameterLayout;
@@ -20,6 +15,11 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.entry.data.Entrants;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.EntryObservations;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.economics.PricingParameters;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.special.CubicTable;
@@ -182,7 +182,8 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
         return search.fit().centre().value() + critical(search.fit(), set, markets, workers);
     }
 
-    private record Search(ParameterBox limits, BoundsCriterion criterion, SetFit fit, List<double[]> starts, int draws) {}
+    private record Search(
+            ParameterBox limits, BoundsCriterion criterion, SetFit fit, List<double[]> starts, int draws) {}
 
     private Search search(EntryMarkets markets, Fitting fitting) {
         BoundsStarts starts = BoundsStarts.of(spec, markets);
@@ -215,7 +216,8 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
         return fit.critical(set, Resamples.bootstrap(seed, markets.count), resamples, workers, 0.45);
     }
 
-    BoundsCriterion criterion(EntryMarkets markets, CovariateCells cells, ParameterBox limits, ShockDraws shocks, Workers workers) {
+    BoundsCriterion criterion(
+            EntryMarkets markets, CovariateCells cells, ParameterBox limits, ShockDraws shocks, Workers workers) {
         BoundedEvents events = new BoundedEvents(spec, markets);
         BoundsKernel.Maker closed = spec.pricing()
                 ? PricingKernel.maker(spec, markets, events, limits, shocks, !simulated)

@@ -1,13 +1,13 @@
 package dev.marketloop.model.entry.estimate;
 
+import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.model.entry.data.Entrants;
 import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.model.entry.economics.LinearParameters;
 import dev.marketloop.model.entry.economics.PricingParameters;
-import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -47,7 +47,8 @@ record BoundsStarts(List<double[]> values, List<ParameterBox.SearchRange> ranges
         int[] places = IntStream.range(0, markets.rows.length).toArray();
         List<double[]> values = harms.stream()
                 .map(harm -> {
-                    LinearParameters rules = LinearParameters.at(spec, firms, Matrices.concat(new double[columns.length], harm));
+                    LinearParameters rules =
+                            LinearParameters.at(spec, firms, Matrices.concat(new double[columns.length], harm));
                     double[] index = Arrays.stream(places)
                             .mapToDouble(at ->
                                     (markets.entered(at / firms, at % firms) ? 1 : -1) * (spec.uniform() ? 0.45 : 1.3)
@@ -57,9 +58,10 @@ record BoundsStarts(List<double[]> values, List<ParameterBox.SearchRange> ranges
                     return Matrices.concat(regress(columns, index, places), harm);
                 })
                 .toList();
-        List<ParameterBox.SearchRange> ranges =
-                new ArrayList<>(ParameterBox.coefficients(markets, spec.profit(), new double[columns.length], spread, 0));
-        ranges.addAll(Collections.nCopies(rivals, ParameterBox.SearchRange.signed(0, -ParameterBox.REACH * spread, spread)));
+        List<ParameterBox.SearchRange> ranges = new ArrayList<>(
+                ParameterBox.coefficients(markets, spec.profit(), new double[columns.length], spread, 0));
+        ranges.addAll(
+                Collections.nCopies(rivals, ParameterBox.SearchRange.signed(0, -ParameterBox.REACH * spread, spread)));
         return new BoundsStarts(values, ranges);
     }
 

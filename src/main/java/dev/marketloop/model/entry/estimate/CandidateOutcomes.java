@@ -89,7 +89,8 @@ final class CandidateOutcomes {
             for (int i = 0; i < 2 * count; i++) {
                 double mass = Math.max(masses[i], least);
                 if (masses[i] >= NEGLIGIBLE
-                        && (masses[i] == mass || random.uniform((long) rest << firms | outcomes[i]) * mass < masses[i])) {
+                        && (masses[i] == mass
+                                || random.uniform((long) rest << firms | outcomes[i]) * mass < masses[i])) {
                     outcomes[kept] = outcomes[i];
                     factors[kept] = factors[i] * (mass / masses[i]);
                     masses[kept++] = mass;

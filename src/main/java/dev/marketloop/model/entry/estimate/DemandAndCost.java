@@ -1,14 +1,12 @@
 package dev.marketloop.model.entry.estimate;
 
+import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.model.entry.data.Entrants;
 import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.numeric.Portable;
-import java.util.Arrays;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
-import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -61,7 +59,8 @@ public final class DemandAndCost {
 
     /** The first step's point, followed by the coefficients of cost. Every implied cost must be positive. */
     double[] withCost(double[] first) {
-        return Matrices.concat(first, supply.coefficients(entrants.each(i -> Portable.log(entrants.cost(i, alpha(first))))));
+        return Matrices.concat(
+                first, supply.coefficients(entrants.each(i -> Portable.log(entrants.cost(i, alpha(first))))));
     }
 
     /** One entrant's terms in the equations of the steps that the point has. */

@@ -15,8 +15,8 @@ final class EntryProbabilities {
     private static final double HIGHEST = 40;
     private static final CubicTable SHARE =
             new CubicTable(LOWEST, HIGHEST, 16, t -> share(Markups.odds(t)), t -> shareDerivative(Markups.odds(t)));
-    private static final CubicTable GAIN =
-            new CubicTable(LOWEST, HIGHEST, 16, t -> Portable.log(Markups.odds(t)), t -> gainDerivative(Markups.odds(t)));
+    private static final CubicTable GAIN = new CubicTable(
+            LOWEST, HIGHEST, 16, t -> Portable.log(Markups.odds(t)), t -> gainDerivative(Markups.odds(t)));
 
     /** ln H for a firm that is alone, by its ln T. Newton's method needs only one step from there. */
     private static final CubicTable ALONE = new CubicTable(

@@ -1,9 +1,5 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.Entrants;
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.EntryObservations;
-import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
@@ -20,6 +16,10 @@ import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.entry.data.Entrants;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.EntryObservations;
+import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;

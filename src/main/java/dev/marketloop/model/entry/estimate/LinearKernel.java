@@ -9,7 +9,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The bounds under linear payoffs. A firm's probability depends on an outcome only through the harm, so each harm is taken once. */
@@ -60,32 +59,33 @@ final class LinearKernel implements BoundsKernel {
     }
 
     /** Without {@code lower} it gives the upper bound alone. */
-    static Maker maker(PayoffSpec spec, EntryMarkets markets, BoundedEvents events, ParameterBox limits, boolean lower) {
+    static Maker maker(
+            PayoffSpec spec, EntryMarkets markets, BoundedEvents events, ParameterBox limits, boolean lower) {
         double[][] columns = markets.columns(spec.profit());
         int firms = markets.firms;
         double cost = 3.0 * firms * events.outcomes.length;
-return new Maker(true, cost, (point, width) -> {
-                LinearParameters rules = LinearParameters.at(spec, firms, limits.natural(point));
-                double[][] harms = new double[firms][];
-                int[] firsts = new int[firms + 1];
-                int[] places = new int[events.outcomes.length * firms];
-                for (int j = 0; j < firms; j++) {
-                    List<Double> own = new ArrayList<>(List.of(0.0, rules.harm(j, -1)));
-                    Map<Double, Integer> known = new HashMap<>(Map.of(0.0, 0));
-                    known.put(own.get(1), 1);
-                    for (int slot = 0; slot < events.outcomes.length; slot++) {
-                        int place = known.computeIfAbsent(rules.harm(j, events.outcomes[slot]), harm -> {
-                            own.add(harm);
-                            return own.size() - 1;
-                        });
-                        places[slot * firms + j] = firsts[j] + 2 * place + (events.outcomes[slot] >> j & 1);
-                    }
-                    harms[j] = own.stream().mapToDouble(harm -> harm).toArray();
-                    firsts[j + 1] = firsts[j] + 2 * own.size();
+        return new Maker(true, cost, (point, width) -> {
+            LinearParameters rules = LinearParameters.at(spec, firms, limits.natural(point));
+            double[][] harms = new double[firms][];
+            int[] firsts = new int[firms + 1];
+            int[] places = new int[events.outcomes.length * firms];
+            for (int j = 0; j < firms; j++) {
+                List<Double> own = new ArrayList<>(List.of(0.0, rules.harm(j, -1)));
+                Map<Double, Integer> known = new HashMap<>(Map.of(0.0, 0));
+                known.put(own.get(1), 1);
+                for (int slot = 0; slot < events.outcomes.length; slot++) {
+                    int place = known.computeIfAbsent(rules.harm(j, events.outcomes[slot]), harm -> {
+                        own.add(harm);
+                        return own.size() - 1;
+                    });
+                    places[slot * firms + j] = firsts[j] + 2 * place + (events.outcomes[slot] >> j & 1);
                 }
-                Setup setup = new Setup(spec, markets, events, limits, columns, rules, harms, firsts, places, lower);
-                return () -> new LinearKernel(setup, width);
-});
+                harms[j] = own.stream().mapToDouble(harm -> harm).toArray();
+                firsts[j + 1] = firsts[j] + 2 * own.size();
+            }
+            Setup setup = new Setup(spec, markets, events, limits, columns, rules, harms, firsts, places, lower);
+            return () -> new LinearKernel(setup, width);
+        });
     }
 
     @Override

@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.Entrants;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.entry.data.Entrants;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.stream.IntStream;

@@ -1,11 +1,11 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Range;

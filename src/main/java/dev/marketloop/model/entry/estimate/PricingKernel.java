@@ -7,7 +7,6 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.random.Draws;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** The bounds under pricing payoffs, averaged over each market's draws of quality and cost shocks. */
@@ -52,12 +51,18 @@ final class PricingKernel implements BoundsKernel {
     }
 
     /** Without {@code lower} it gives the upper bound alone. */
-    static Maker maker(PayoffSpec spec, EntryMarkets markets, BoundedEvents events, ParameterBox limits, ShockDraws shocks, boolean lower) {
+    static Maker maker(
+            PayoffSpec spec,
+            EntryMarkets markets,
+            BoundedEvents events,
+            ParameterBox limits,
+            ShockDraws shocks,
+            boolean lower) {
         double cost = 30.0 * shocks.draws() * markets.firms * Math.min(events.outcomes.length, 64);
-return new Maker(false, cost, (point, width) -> {
-                PricingTerms terms = new PricingTerms(spec, markets, limits, point, width);
-                return () -> new PricingKernel(terms, events, shocks, lower, width);
-});
+        return new Maker(false, cost, (point, width) -> {
+            PricingTerms terms = new PricingTerms(spec, markets, limits, point, width);
+            return () -> new PricingKernel(terms, events, shocks, lower, width);
+        });
     }
 
     @Override

@@ -4,8 +4,6 @@ import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.model.entry.economics.PricingParameters;
 import dev.marketloop.numeric.linalg.Matrices;
-import java.util.Arrays;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** A market's payoffs under pricing, firm by firm, at one value of the parameters. Derivatives are in the search's coordinates. */

@@ -221,7 +221,8 @@ final class SetFit {
         if (rough.equals(full)) {
             return exact;
         }
-        return search(far ? rough : costly ? full.linearisedAt(centre.point()) : full.correcting(rough, centre.point()));
+        return search(
+                far ? rough : costly ? full.linearisedAt(centre.point()) : full.correcting(rough, centre.point()));
     }
 
     /** The four diagonal directions of each pair of parameters, for as many pairs as are cheap. */
@@ -246,7 +247,10 @@ final class SetFit {
     }
 
     private double rise(
-            BoundsCriterion.Resampled resample, Inequalities.Linearised model, List<double[]> changes, double tolerance) {
+            BoundsCriterion.Resampled resample,
+            Inequalities.Linearised model,
+            List<double[]> changes,
+            double tolerance) {
         double[] factors = resample.factors();
         UnaryOperator<double[]> reweighted = values -> {
             double[] product = new double[values.length];

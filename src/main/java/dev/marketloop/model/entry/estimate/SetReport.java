@@ -1,13 +1,13 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.econometrics.sets.SetSearch;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.Entrants;
-import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
 import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.model.entry.data.Entrants;
+import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -106,7 +106,8 @@ final class ShockLikelihood {
 
     private double[] start(TwoStageLeastSquares utility, double alpha) {
         double[] point = equations.withCost(Matrices.concat(
-                utility.coefficients(entrants.each(i -> entrants.meanUtility[i] + alpha * entrants.price[i])), new double[] {-alpha}));
+                utility.coefficients(entrants.each(i -> entrants.meanUtility[i] + alpha * entrants.price[i])),
+                new double[] {-alpha}));
         DMatrixRMaj moments = new DMatrixRMaj(2, 2);
         double total = Arrays.stream(entrants.weight).sum();
         for (int i = 0; i < entrants.count; i++) {

@@ -67,12 +67,18 @@ final class SimulatedKernel implements BoundsKernel {
     }
 
     /** {@code upper} gives the upper bound alone. A linear payoff's shocks are used as they are. */
-    static Maker maker(Maker upper, PayoffSpec spec, EntryMarkets markets, BoundedEvents events, ParameterBox limits, ShockDraws shocks) {
+    static Maker maker(
+            Maker upper,
+            PayoffSpec spec,
+            EntryMarkets markets,
+            BoundedEvents events,
+            ParameterBox limits,
+            ShockDraws shocks) {
         double cost = upper.cost() + (spec.pricing() ? 60.0 * markets.firms : 15.0) * markets.firms * shocks.draws();
-return new Maker(false, cost, (point, width) -> {
-                Supplier<BoundsKernel> uppers = upper.kernels().at(point, width);
-                return () -> new SimulatedKernel(uppers.get(), spec, markets, events, shocks, limits, point, width);
-});
+        return new Maker(false, cost, (point, width) -> {
+            Supplier<BoundsKernel> uppers = upper.kernels().at(point, width);
+            return () -> new SimulatedKernel(uppers.get(), spec, markets, events, shocks, limits, point, width);
+        });
     }
 
     @Override
@@ -99,7 +105,9 @@ return new Maker(false, cost, (point, width) -> {
 
     private Counting counting(double[] at) {
         double[] values = limits.natural(at);
-        return spec.pricing() ? pricing(PricingParameters.at(spec, values)) : linear(LinearParameters.at(spec, firms, values));
+        return spec.pricing()
+                ? pricing(PricingParameters.at(spec, values))
+                : linear(LinearParameters.at(spec, firms, values));
     }
 
     private Counting linear(LinearParameters rules) {
@@ -133,8 +141,9 @@ return new Maker(false, cost, (point, width) -> {
             double scale = Portable.log(size[market * firms] / rules.alpha());
             for (int first = 0; first < shocks.draws() * shocks.perDraw(); first += shocks.perDraw()) {
                 for (int j = 0, at = first, place = market * firms; j < firms; j++, at += 3, place++) {
-                    double logCost =
-                            EntryMarkets.index(cost, rules.cost(), place) + factor[1] * own[at] + factor[2] * own[at + 1];
+                    double logCost = EntryMarkets.index(cost, rules.cost(), place)
+                            + factor[1] * own[at]
+                            + factor[2] * own[at + 1];
                     appeal[j] = EntryMarkets.index(utility, rules.utility(), place)
                             + factor[0] * own[at]
                             - rules.alpha() * Portable.exp(Math.min(200, logCost));

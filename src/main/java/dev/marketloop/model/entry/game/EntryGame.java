@@ -1,8 +1,5 @@
 package dev.marketloop.model.entry.game;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.economics.StageGame;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Covariates;
 import dev.marketloop.model.Failure;
@@ -13,6 +10,9 @@ import dev.marketloop.model.Places;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.SimpleGame;
 import dev.marketloop.model.Stage;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.economics.StageGame;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -153,7 +153,8 @@ public final class EntryGame implements SimpleGame<EntryMarketState> {
             Nature changed = nature(after);
             return market -> market.nature = changed;
         }
-        EquilibriumSelection rule = EquilibriumSelection.parse(intervention.value().unlisted());
+        EquilibriumSelection rule =
+                EquilibriumSelection.parse(intervention.value().unlisted());
         return market -> market.selection = rule;
     }
 
@@ -234,6 +235,7 @@ public final class EntryGame implements SimpleGame<EntryMarketState> {
                 market,
                 firms(),
                 nature(inForce),
-                EquilibriumSelection.valueOf(saved.table(SAVED).column(SELECTION).text(0)));
+                EquilibriumSelection.valueOf(
+                        saved.table(SAVED).column(SELECTION).text(0)));
     }
 }

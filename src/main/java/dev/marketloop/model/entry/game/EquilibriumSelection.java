@@ -1,7 +1,7 @@
 package dev.marketloop.model.entry.game;
 
-import dev.marketloop.model.entry.economics.StageGame;
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.entry.economics.StageGame;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;

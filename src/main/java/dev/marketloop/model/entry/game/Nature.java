@@ -1,10 +1,10 @@
 package dev.marketloop.model.entry.game;
 
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.model.entry.economics.LinearParameters;
 import dev.marketloop.model.entry.economics.PricingParameters;
 import dev.marketloop.model.entry.economics.StageGame;
-import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.random.Draws;
 import java.util.List;
 import java.util.function.Function;

@@ -1,11 +1,11 @@
 package dev.marketloop.model.entry.question;
 
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.economics.LinearParameters;
-import dev.marketloop.model.entry.economics.StageGame;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.ListedUnit;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.economics.LinearParameters;
+import dev.marketloop.model.entry.economics.StageGame;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.HashMap;
 import java.util.List;
@@ -55,7 +55,8 @@ final class AskedMarket {
             size.positive();
         }
         units = listed.stream()
-                .map(firm -> size.given() && !firm.get(PayoffSpec.SIZE).given() ? firm.with(PayoffSpec.SIZE, size) : firm)
+                .map(firm ->
+                        size.given() && !firm.get(PayoffSpec.SIZE).given() ? firm.with(PayoffSpec.SIZE, size) : firm)
                 .map(firm -> new ListedUnit(firm, spec.formulas(), needed))
                 .toList();
     }
@@ -80,7 +81,8 @@ final class AskedMarket {
         double[] rivals = firms == 1
                 ? new double[1]
                 : names.stream()
-                        .mapToDouble(firm -> parameters.get(spec.common() ? PayoffSpec.ANY_RIVAL : PayoffSpec.RIVAL + firm))
+                        .mapToDouble(
+                                firm -> parameters.get(spec.common() ? PayoffSpec.ANY_RIVAL : PayoffSpec.RIVAL + firm))
                         .toArray();
         return new StageGame.Linear(
                 index(parameters, "payoff.", spec.profit(), "shock"), new LinearParameters(new double[0], rivals));
@@ -99,7 +101,10 @@ final class AskedMarket {
     /** An estimate, unlike a study's parameters, has not been checked. */
     private static double alpha(Parameters parameters) {
         parameters.require(
-                PayoffSpec.PRICE, value -> value < 0, "is not negative, so there are no prices", "Use another estimator");
+                PayoffSpec.PRICE,
+                value -> value < 0,
+                "is not negative, so there are no prices",
+                "Use another estimator");
         return -parameters.get(PayoffSpec.PRICE);
     }
 

@@ -1,9 +1,5 @@
 package dev.marketloop.model.entry.question;
 
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.economics.EntrantPrices;
-import dev.marketloop.model.entry.economics.PricingParameters;
-import dev.marketloop.model.entry.economics.StageGame;
 import static dev.marketloop.model.Unit.PROBABILITY;
 
 import dev.marketloop.input.Decimals;
@@ -16,6 +12,10 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.economics.EntrantPrices;
+import dev.marketloop.model.entry.economics.PricingParameters;
+import dev.marketloop.model.entry.economics.StageGame;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -117,7 +117,8 @@ public final class BoundsQuestion implements Question {
                     prices.solve(appeal, y);
                     for (int j = 0; j < firms; j++) {
                         if ((y >> j & 1) == 1) {
-                            probabilities[y * firms + j] = Normal.cdf((Portable.log(prices.profit(j)) - hurdle[j]) / spread);
+                            probabilities[y * firms + j] =
+                                    Normal.cdf((Portable.log(prices.profit(j)) - hurdle[j]) / spread);
                         }
                     }
                 }

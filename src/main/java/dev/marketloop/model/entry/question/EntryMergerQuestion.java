@@ -1,9 +1,5 @@
 package dev.marketloop.model.entry.question;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.economics.PricingParameters;
-import dev.marketloop.model.entry.estimate.ExogenousEstimator;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Estimate;
@@ -12,6 +8,10 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.economics.PricingParameters;
+import dev.marketloop.model.entry.estimate.ExogenousEstimator;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -60,8 +60,8 @@ public final class EntryMergerQuestion implements DataQuestion {
                     "it has no market with a weight above 0 in which to play the merger", "Add some");
         }
         List<MergerEffect> effects = MergerEffect.all(markets.names);
-        FixedEntryMerger usual =
-                new FixedEntryMerger(spec, terms.deal(markets, List.of()), terms.deal(markets, terms.channels()), effects);
+        FixedEntryMerger usual = new FixedEntryMerger(
+                spec, terms.deal(markets, List.of()), terms.deal(markets, terms.channels()), effects);
         EntryMergerNotes notes = new EntryMergerNotes(terms);
         Estimate estimate = inquiry.estimate();
         if (estimate != null && estimate.uncertainty() instanceof Estimate.Covariance) {
@@ -85,7 +85,12 @@ public final class EntryMergerQuestion implements DataQuestion {
                         : Value.none()));
     }
 
-    private Value.Fields withEntry(Inquiry inquiry, MergerScenario apart, MergerScenario merged, List<MergerEffect> effects, EntryMergerNotes notes) {
+    private Value.Fields withEntry(
+            Inquiry inquiry,
+            MergerScenario apart,
+            MergerScenario merged,
+            List<MergerEffect> effects,
+            EntryMergerNotes notes) {
         EntryMarkets markets = apart.markets();
         List<MergerScenario> deals = Stream.concat(
                         Stream.of(merged),

@@ -1,7 +1,5 @@
 package dev.marketloop.model.entry.question;
 
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.economics.StageGame;
 import static dev.marketloop.model.Unit.NONE;
 
 import dev.marketloop.input.Setting;
@@ -11,6 +9,8 @@ import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.economics.StageGame;
 import java.util.Arrays;
 import java.util.List;
 

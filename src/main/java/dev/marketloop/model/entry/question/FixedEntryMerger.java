@@ -1,14 +1,14 @@
 package dev.marketloop.model.entry.question;
 
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Intervals;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
 import dev.marketloop.model.entry.data.Entrants;
 import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.model.entry.economics.PricingParameters;
 import dev.marketloop.model.entry.estimate.DemandAndCost;
-import dev.marketloop.model.Estimate;
-import dev.marketloop.model.Intervals;
-import dev.marketloop.model.Question;
-import dev.marketloop.model.Value;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;

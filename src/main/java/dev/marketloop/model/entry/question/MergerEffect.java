@@ -13,7 +13,9 @@ import java.util.stream.IntStream;
  * @param path its keys in the answer
  */
 record MergerEffect(
-        List<String> path, ToDoubleFunction<ScenarioMarket.Result> before, ToDoubleFunction<ScenarioMarket.Result> after) {
+        List<String> path,
+        ToDoubleFunction<ScenarioMarket.Result> before,
+        ToDoubleFunction<ScenarioMarket.Result> after) {
     static final List<String> STRUCTURES = List.of("both", "a_only", "b_only", "others_only", "nobody");
     static final List<String> CHANGES = List.of("price", "profit", "entrants", "consumer_surplus");
 

@@ -1,8 +1,8 @@
 package dev.marketloop.model.entry.question;
 
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.formula.Formulas;
 import dev.marketloop.table.Table;
 import java.util.Comparator;
 import java.util.List;
@@ -15,10 +15,16 @@ import java.util.function.Function;
  *
  * @param joint whether one owner sets both firms' entry and prices
  */
-record MergerScenario(EntryMarkets markets, int a, int b, boolean joint, double[][] utility, double[][] cost, double[][] fixed) {
+record MergerScenario(
+        EntryMarkets markets, int a, int b, boolean joint, double[][] utility, double[][] cost, double[][] fixed) {
     /** Each of the two gets the {@code combined} value of a column in place of its own, and what is computed from it follows. */
     static MergerScenario of(
-            PayoffSpec spec, EntryMarkets markets, int a, int b, boolean joint, Map<String, DoubleBinaryOperator> combined) {
+            PayoffSpec spec,
+            EntryMarkets markets,
+            int a,
+            int b,
+            boolean joint,
+            Map<String, DoubleBinaryOperator> combined) {
         Table table = combinedRows(spec, markets, a, b, combined);
         Function<List<String>, double[][]> columns = names -> names.stream()
                 .map(name -> combined.isEmpty() ? markets.column(name) : markets.laidOut(table.numbers(name)))

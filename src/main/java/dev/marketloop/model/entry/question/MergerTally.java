@@ -1,12 +1,11 @@
 package dev.marketloop.model.entry.question;
 
-import dev.marketloop.numeric.linalg.Matrices;
-import java.util.function.ToDoubleFunction;
 import dev.marketloop.model.Value;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleBinaryOperator;
-import java.util.stream.DoubleStream;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 

@@ -1,10 +1,10 @@
 package dev.marketloop.model.entry.question;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.ListedUnit;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

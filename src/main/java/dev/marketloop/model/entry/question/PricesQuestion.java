@@ -1,8 +1,5 @@
 package dev.marketloop.model.entry.question;
 
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.economics.EntrantPrices;
-import dev.marketloop.model.entry.economics.StageGame;
 import static dev.marketloop.model.Unit.MONEY;
 import static dev.marketloop.model.Unit.SHARE;
 
@@ -13,6 +10,9 @@ import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.economics.EntrantPrices;
+import dev.marketloop.model.entry.economics.StageGame;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
@@ -47,7 +47,8 @@ public final class PricesQuestion implements Question {
     public Answer answer(Inquiry inquiry) {
         return Intervals.smooth(inquiry, parameters -> {
             StageGame.Pricing contest = market.pricing(parameters, false);
-            EntrantPrices prices = new EntrantPrices(market.firms).solve(contest.appeal(), (1 << market.firms) - 1, owners);
+            EntrantPrices prices =
+                    new EntrantPrices(market.firms).solve(contest.appeal(), (1 << market.firms) - 1, owners);
             double money = contest.size() / contest.alpha();
             return Value.fields()
                     .with("prices", byFirm(j -> contest.price(j, prices)))

@@ -63,7 +63,8 @@ final class ScenarioMarket {
         for (int j = 0; j < firms; j++) {
             int at = market * firms + j;
             cost[j] = Portable.exp(EntryMarkets.index(deal.cost(), rules.cost(), at) + shocks[3 * j + 1]);
-            appeal[j] = EntryMarkets.index(deal.utility(), rules.utility(), at) + shocks[3 * j] - rules.alpha() * cost[j];
+            appeal[j] =
+                    EntryMarkets.index(deal.utility(), rules.utility(), at) + shocks[3 * j] - rules.alpha() * cost[j];
             hurdle[j] = EntryMarkets.index(deal.fixed(), rules.fixed(), at) + shocks[3 * j + 2] + unit;
         }
         return this;

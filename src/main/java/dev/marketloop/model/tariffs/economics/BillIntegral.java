@@ -123,7 +123,8 @@ final class BillIntegral {
         moments[4] += first * z;
     }
 
-    private void addUtilityDerivatives(Marginals sums, double[] mass, double[] against, double[] net, int[] firstCharged) {
+    private void addUtilityDerivatives(
+            Marginals sums, double[] mass, double[] against, double[] net, int[] firstCharged) {
         for (int m = grid.from; m < grid.to; m++) {
             against[m] = -mass[m] * probabilities.inverse[m];
         }

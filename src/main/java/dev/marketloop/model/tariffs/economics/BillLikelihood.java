@@ -16,7 +16,8 @@ import java.util.stream.IntStream;
  * @param guide the household whose panels are used. It is the chooser itself, except in a finite difference
  * @param laid the guide's panels so far, which its finite differences share
  */
-public record BillLikelihood(PlanChoice guide, PlanChoice choice, QuadratureAccuracy accuracy, Map<Layout, QuadraturePanels> laid) {
+public record BillLikelihood(
+        PlanChoice guide, PlanChoice choice, QuadratureAccuracy accuracy, Map<Layout, QuadraturePanels> laid) {
     /** A grid's error is absolute, so a mass below exp(−this) is integrated again on a deeper one. */
     private static final double SMALL = 4;
     /** Below exp(−this), the sums are made in logs. */
@@ -75,7 +76,11 @@ public record BillLikelihood(PlanChoice guide, PlanChoice choice, QuadratureAccu
 
     /** The log of the probability that units of the first service are charged, on any plan. */
     public Scored charged(boolean slopes) {
-        return of(new BillEvidence(BillIntegral.CHARGED, SatiationRange.unknown(choice.tastes().services())), slopes);
+        return of(
+                new BillEvidence(
+                        BillIntegral.CHARGED,
+                        SatiationRange.unknown(choice.tastes().services())),
+                slopes);
     }
 
     /** A grid for the posterior of a given this bill, accurate for today's menu and for another. */
@@ -163,7 +168,8 @@ public record BillLikelihood(PlanChoice guide, PlanChoice choice, QuadratureAccu
                 .filter(j -> choice.tariff(j, 0).price() > 0)
                 .toArray();
         double[] a = new double[plans.length];
-        QuadratureAxis thresholds = new QuadratureAxis(a, new double[a.length], new double[a.length], new double[a.length]);
+        QuadratureAxis thresholds =
+                new QuadratureAxis(a, new double[a.length], new double[a.length], new double[a.length]);
         for (int n = 0; n < plans.length; n++) {
             Tariff tariff = choice.tariff(plans[n], 0);
             a[n] = tariff.threshold(slope);

@@ -1,7 +1,7 @@
 package dev.marketloop.model.tariffs.economics;
 
-import dev.marketloop.model.tariffs.data.Tariff;
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.tariffs.data.Tariff;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;

@@ -12,14 +12,16 @@ import java.util.function.Supplier;
  * @param charged by service and plan, the charged units times the probability of the plan
  * @param paying by plan, the probability of taking it and being charged for the first service
  */
-public record ExpectedOutcomes(double surplus, double[] shares, double bill, double[] usage, double[][] charged, double[] paying) {
+public record ExpectedOutcomes(
+        double surplus, double[] shares, double bill, double[] usage, double[][] charged, double[] paying) {
     public static ExpectedOutcomes of(PlanChoice choice, QuadratureAccuracy accuracy) {
         QuadratureGrid grid = QuadratureGrid.of(choice, accuracy);
         return over(choice, grid, () -> grid.weight);
     }
 
     /** In another world, with a integrated given the plan and the bill that the household has today. */
-    public static ExpectedOutcomes given(PlanChoice today, BillEvidence evidence, PlanChoice world, QuadratureAccuracy accuracy) {
+    public static ExpectedOutcomes given(
+            PlanChoice today, BillEvidence evidence, PlanChoice world, QuadratureAccuracy accuracy) {
         QuadratureGrid grid = new BillLikelihood(today, today, accuracy).posterior(evidence, world);
         double logMass = new BillIntegral(today, evidence, grid, true, false).logMass;
         PlanProbabilities own = new PlanProbabilities(today, grid);

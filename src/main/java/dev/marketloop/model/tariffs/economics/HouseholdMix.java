@@ -1,16 +1,16 @@
 package dev.marketloop.model.tariffs.economics;
 
-import dev.marketloop.model.tariffs.data.BillEvidence;
-import dev.marketloop.model.tariffs.data.Offer;
-import dev.marketloop.model.tariffs.data.Segment;
-import dev.marketloop.model.tariffs.data.TariffsSample;
-import dev.marketloop.model.tariffs.data.UtilitySpec;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.tariffs.data.BillEvidence;
+import dev.marketloop.model.tariffs.data.Offer;
+import dev.marketloop.model.tariffs.data.Segment;
+import dev.marketloop.model.tariffs.data.TariffsSample;
+import dev.marketloop.model.tariffs.data.UtilitySpec;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Amounts;
@@ -218,7 +218,11 @@ public record HouseholdMix(List<Member> members) {
 
     /** The exact answer, with intervals by the delta method, whose many derivatives are worked out more cheaply. */
     public Question.Answer answer(UtilitySpec spec, Question.Inquiry inquiry, Mean mean) {
-        return intervals(spec, inquiry, mean.of(new PlanDemand(spec, inquiry.parameters()), this, QuadratureAccuracy.ANSWER), mean);
+        return intervals(
+                spec,
+                inquiry,
+                mean.of(new PlanDemand(spec, inquiry.parameters()), this, QuadratureAccuracy.ANSWER),
+                mean);
     }
 
     public Question.Answer intervals(UtilitySpec spec, Question.Inquiry inquiry, Value value, Mean mean) {

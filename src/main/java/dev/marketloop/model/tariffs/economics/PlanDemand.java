@@ -1,9 +1,9 @@
 package dev.marketloop.model.tariffs.economics;
 
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.Segment;
 import dev.marketloop.model.tariffs.data.UtilitySpec;
-import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
 

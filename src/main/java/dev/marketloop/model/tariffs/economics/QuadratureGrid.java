@@ -30,12 +30,27 @@ public final class QuadratureGrid {
     private double centre;
 
     /** The panels are those of {@code worlds}, and the density is that of {@code tastes}. See {@link QuadraturePanels} for {@code rare}. */
-    QuadratureGrid(List<PlanChoice> worlds, UsageTastes tastes, List<SatiationRange> spans, QuadratureAccuracy accuracy, int rare) {
-        this(worlds.get(0).tastes(), s -> new QuadraturePanels(worlds, spans, s, accuracy, rare), tastes, spans, accuracy);
+    QuadratureGrid(
+            List<PlanChoice> worlds,
+            UsageTastes tastes,
+            List<SatiationRange> spans,
+            QuadratureAccuracy accuracy,
+            int rare) {
+        this(
+                worlds.get(0).tastes(),
+                s -> new QuadraturePanels(worlds, spans, s, accuracy, rare),
+                tastes,
+                spans,
+                accuracy);
     }
 
     /** {@code panels} gives a service's, as laid at the tastes {@code guide}. */
-    QuadratureGrid(UsageTastes guide, IntFunction<QuadraturePanels> panels, UsageTastes tastes, List<SatiationRange> spans, QuadratureAccuracy accuracy) {
+    QuadratureGrid(
+            UsageTastes guide,
+            IntFunction<QuadraturePanels> panels,
+            UsageTastes tastes,
+            List<SatiationRange> spans,
+            QuadratureAccuracy accuracy) {
         for (int s = 0; s < 2; s++) {
             axes[s] = spans.get(s).point()
                     ? QuadratureAxis.at(tastes, s, spans.get(s).level(tastes.slope()[s]))

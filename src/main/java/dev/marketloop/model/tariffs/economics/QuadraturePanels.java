@@ -55,7 +55,8 @@ public final class QuadraturePanels {
      * @param worlds one household before each menu that will be integrated on these nodes
      * @param rare a plan of the first world whose tiny probability multiplies the integrand, or −1
      */
-    QuadraturePanels(List<PlanChoice> worlds, List<SatiationRange> spans, int service, QuadratureAccuracy accuracy, int rare) {
+    QuadraturePanels(
+            List<PlanChoice> worlds, List<SatiationRange> spans, int service, QuadratureAccuracy accuracy, int rare) {
         this.worlds = worlds;
         this.service = service;
         this.accuracy = accuracy;
@@ -137,7 +138,8 @@ public final class QuadraturePanels {
         for (int count : counts) {
             size += count == 0 ? 0 : count / pieces(count) * pieces(count);
         }
-        QuadratureAxis axis = new QuadratureAxis(new double[size], new double[size], new double[size], new double[size]);
+        QuadratureAxis axis =
+                new QuadratureAxis(new double[size], new double[size], new double[size], new double[size]);
         double sigma = actual.sigma()[service];
         double from = log(edges.get(0), actual);
         int n = 0;

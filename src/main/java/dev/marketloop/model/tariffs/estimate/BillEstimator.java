@@ -1,8 +1,5 @@
 package dev.marketloop.model.tariffs.estimate;
 
-import dev.marketloop.model.tariffs.data.TariffsSample;
-import dev.marketloop.model.tariffs.data.UtilitySpec;
-import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
 import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
@@ -20,6 +17,9 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.tariffs.data.TariffsSample;
+import dev.marketloop.model.tariffs.data.UtilitySpec;
+import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Optimum;
@@ -97,7 +97,8 @@ public final class BillEstimator
                     Status.WAITING, "'start', 'hold' or 'tie' names a firm or market that has not appeared yet", rows);
         }
         ParameterLayout layout = ParameterLayout.of(spec.slots(names), options);
-        TariffsIdentification identification = new TariffsIdentification(sample, layout.held().keySet());
+        TariffsIdentification identification =
+                new TariffsIdentification(sample, layout.held().keySet());
         String obstacle = identification.obstacle().orElse(null);
         if (obstacle != null) {
             return Estimate.none(Status.NOT_IDENTIFIED, obstacle, rows);

@@ -1,13 +1,13 @@
 package dev.marketloop.model.tariffs.estimate;
 
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Status;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.Segment;
 import dev.marketloop.model.tariffs.data.Tariff;
 import dev.marketloop.model.tariffs.data.TariffsSample;
 import dev.marketloop.model.tariffs.data.UtilitySpec;
-import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Estimate;
-import dev.marketloop.model.Status;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;

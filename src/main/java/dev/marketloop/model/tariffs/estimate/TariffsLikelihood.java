@@ -1,5 +1,10 @@
 package dev.marketloop.model.tariffs.estimate;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.tariffs.data.BillEvidence;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.Segment;
@@ -11,11 +16,6 @@ import dev.marketloop.model.tariffs.economics.PlanDemand;
 import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
 import dev.marketloop.model.tariffs.economics.QuadraturePanels;
 import dev.marketloop.model.tariffs.economics.UsageTastes;
-import dev.marketloop.econometrics.inference.ParameterLayout;
-import dev.marketloop.econometrics.inference.ScoreVariance;
-import dev.marketloop.econometrics.inference.Scores;
-import dev.marketloop.econometrics.inference.Slot;
-import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Groups;
@@ -87,8 +87,8 @@ public final class TariffsLikelihood {
         for (int s = 0; s < spec.services().size(); s++) {
             List<String> names = spec.tasteNames(s);
             for (int k = 0; k < names.size(); k++) {
-                links.add(
-                        new Link(names.get(k), UsageTastes.MEAN + s, segment.taste().get(k)));
+                links.add(new Link(
+                        names.get(k), UsageTastes.MEAN + s, segment.taste().get(k)));
             }
             links.add(new Link(spec.slopeName(s), UsageTastes.SLOPE + s, 1));
             links.add(new Link(spec.sigmaName(s), UsageTastes.SIGMA + s, 1));
@@ -108,8 +108,8 @@ public final class TariffsLikelihood {
         for (int f = 0; f < firms.size(); f++) {
             List<String> names = spec.firmNames(firms.get(f), segment.market());
             for (int k = 0; k < names.size(); k++) {
-                links.add(
-                        new Link(names.get(k), UsageTastes.SIZE + f, segment.traits().get(k)));
+                links.add(new Link(
+                        names.get(k), UsageTastes.SIZE + f, segment.traits().get(k)));
             }
         }
         // A held parameter has no coordinate.
@@ -207,7 +207,9 @@ public final class TariffsLikelihood {
         double[] appeal = choice.appeal().clone();
         Arrays.setAll(appeal, j -> appeal[j] + (chain.appeal()[j] == local ? STEP : 0));
         return new PlanChoice(
-                local < UsageTastes.SIZE ? choice.tastes().moved(local, STEP) : choice.tastes(), choice.offers(), appeal);
+                local < UsageTastes.SIZE ? choice.tastes().moved(local, STEP) : choice.tastes(),
+                choice.offers(),
+                appeal);
     }
 
     private void addScore(double[] sum, int row, double[] score) {
@@ -270,7 +272,9 @@ public final class TariffsLikelihood {
             for (int k = 0; chain.local()[i] == moved && k < chain.local().length; k++) {
                 int local = chain.local()[k];
                 // A slope's score is costly, so its cross terms all come from the pass that moves it.
-                double share = UsageTastes.isSlope(local) == UsageTastes.isSlope(moved) ? 0.5 : UsageTastes.isSlope(moved) ? 1 : 0;
+                double share = UsageTastes.isSlope(local) == UsageTastes.isSlope(moved)
+                        ? 0.5
+                        : UsageTastes.isSlope(moved) ? 1 : 0;
                 double term = share
                         * sample.weight[row]
                         * chain.factor()[i]

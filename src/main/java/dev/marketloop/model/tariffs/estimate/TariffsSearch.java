@@ -1,8 +1,8 @@
 package dev.marketloop.model.tariffs.estimate;
 
-import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Progress;
+import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Bfgs;
@@ -70,7 +70,11 @@ final class TariffsSearch {
             double[] from = here.point();
             information = likelihood.information(from, QuadratureAccuracy.CURVATURE, this::report);
             boolean concave = Matrices.firstDependent(information) < 0;
-            end = ascend(QuadratureAccuracy.LIKELIHOOD, concave ? information : likelihood.outerProduct(here), TOLERANCE, ROUND);
+            end = ascend(
+                    QuadratureAccuracy.LIKELIHOOD,
+                    concave ? information : likelihood.outerProduct(here),
+                    TOLERANCE,
+                    ROUND);
             double[] moved = Matrices.plus(here.point(), -1, from);
             boolean near = Matrices.dot(moved, Matrices.times(information, moved)) < NEAR * NEAR * meanWeight
                     && Matrices.largest(moved) < NEAR;

@@ -1,10 +1,10 @@
 package dev.marketloop.model.tariffs.estimate;
 
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.model.tariffs.data.Segment;
 import dev.marketloop.model.tariffs.data.TariffsSample;
 import dev.marketloop.model.tariffs.data.UtilitySpec;
-import dev.marketloop.econometrics.inference.ParameterLayout;
-import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;

@@ -1,5 +1,8 @@
 package dev.marketloop.model.tariffs.game;
 
+import dev.marketloop.demand.PriceEquilibrium;
+import dev.marketloop.model.Failure;
+import dev.marketloop.model.Progress;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.economics.Costs;
 import dev.marketloop.model.tariffs.economics.ExpectedProfits;
@@ -7,9 +10,6 @@ import dev.marketloop.model.tariffs.economics.HouseholdMix;
 import dev.marketloop.model.tariffs.economics.PlanChoice;
 import dev.marketloop.model.tariffs.economics.PlanDemand;
 import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
-import dev.marketloop.demand.PriceEquilibrium;
-import dev.marketloop.model.Failure;
-import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import java.util.Arrays;
 import java.util.Collection;

@@ -1,14 +1,14 @@
 package dev.marketloop.model.tariffs.game;
 
+import dev.marketloop.demand.Ownership;
+import dev.marketloop.demand.PricingGame;
+import dev.marketloop.demand.ProfitScan;
+import dev.marketloop.model.Progress;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.economics.Costs;
 import dev.marketloop.model.tariffs.economics.ExpectedProfits;
 import dev.marketloop.model.tariffs.economics.HouseholdMix;
 import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
-import dev.marketloop.demand.Ownership;
-import dev.marketloop.demand.PricingGame;
-import dev.marketloop.demand.ProfitScan;
-import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;

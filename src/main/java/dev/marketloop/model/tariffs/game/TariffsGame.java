@@ -1,12 +1,5 @@
 package dev.marketloop.model.tariffs.game;
 
-import dev.marketloop.model.tariffs.data.Menus;
-import dev.marketloop.model.tariffs.data.Offer;
-import dev.marketloop.model.tariffs.data.Segment;
-import dev.marketloop.model.tariffs.data.UtilitySpec;
-import dev.marketloop.model.tariffs.economics.PlanChoice;
-import dev.marketloop.model.tariffs.economics.PlanDemand;
-import dev.marketloop.model.tariffs.economics.UsageTastes;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Intervention;
@@ -16,6 +9,13 @@ import dev.marketloop.model.Places;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.SimpleGame;
 import dev.marketloop.model.Stage;
+import dev.marketloop.model.tariffs.data.Menus;
+import dev.marketloop.model.tariffs.data.Offer;
+import dev.marketloop.model.tariffs.data.Segment;
+import dev.marketloop.model.tariffs.data.UtilitySpec;
+import dev.marketloop.model.tariffs.economics.PlanChoice;
+import dev.marketloop.model.tariffs.economics.PlanDemand;
+import dev.marketloop.model.tariffs.economics.UsageTastes;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Data;
@@ -100,7 +100,8 @@ public final class TariffsGame implements SimpleGame<TariffsMarket> {
         Offer taken = choice.offers().get(best);
         double[] usage = new double[a.length];
         Arrays.setAll(usage, s -> taken.tariff(s).usage(a[s], tastes.slope()[s]));
-        return new TariffsMarket.Purchase(household, menu.indexOf(taken), usage, tastes.scale() * (utilities[best] - EULER));
+        return new TariffsMarket.Purchase(
+                household, menu.indexOf(taken), usage, tastes.scale() * (utilities[best] - EULER));
     }
 
     @Override
@@ -112,8 +113,7 @@ public final class TariffsGame implements SimpleGame<TariffsMarket> {
         }
         if (intervention.kind().equals("reprice")) {
             Map<String, double[]> changes = Offer.changes(value, setup.spec);
-            changes.keySet()
-                    .forEach(plan -> Menus.requireKnown(value.get(plan), "plan", plan, setup.planNames()));
+            changes.keySet().forEach(plan -> Menus.requireKnown(value.get(plan), "plan", plan, setup.planNames()));
             return market -> market.reprice(changes);
         }
         List<String> names = value.listed().names();

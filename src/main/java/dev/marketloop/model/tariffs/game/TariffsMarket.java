@@ -100,7 +100,8 @@ final class TariffsMarket {
     List<Offer> intended() {
         if (intended == null) {
             intended = setup.equilibrium
-                    ? new FeeEquilibrium(demand(), setup.costs, setup.survey(number), setup.maxFee).solve(onSale(), pinned)
+                    ? new FeeEquilibrium(demand(), setup.costs, setup.survey(number), setup.maxFee)
+                            .solve(onSale(), pinned)
                     : new FeeEquilibrium.Menu(onSale(), true);
         }
         return intended.offers();

@@ -1,5 +1,10 @@
 package dev.marketloop.model.tariffs.game;
 
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Covariates;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Term;
 import dev.marketloop.model.tariffs.data.Menus;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.Segment;
@@ -7,11 +12,6 @@ import dev.marketloop.model.tariffs.data.TariffsSample;
 import dev.marketloop.model.tariffs.data.UtilitySpec;
 import dev.marketloop.model.tariffs.economics.Costs;
 import dev.marketloop.model.tariffs.economics.HouseholdMix;
-import dev.marketloop.input.Setting;
-import dev.marketloop.model.Covariates;
-import dev.marketloop.model.Intervention;
-import dev.marketloop.model.Plan;
-import dev.marketloop.model.Term;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
@@ -97,7 +97,12 @@ public final class TariffsSetup {
         covariates = new Covariates(
                 plan,
                 Stream.concat(
-                                Stream.of(Table.MARKET, Table.TICK, TariffsSample.HOUSEHOLD, "plan", TariffsSample.WEIGHT),
+                                Stream.of(
+                                        Table.MARKET,
+                                        Table.TICK,
+                                        TariffsSample.HOUSEHOLD,
+                                        "plan",
+                                        TariffsSample.WEIGHT),
                                 spec.services().stream())
                         .toList());
         eligibility = plans.stream()
@@ -153,7 +158,8 @@ public final class TariffsSetup {
             if (made.kind().equals("enter")) {
                 made.value().listed().names().forEach(market::enter);
             }
-            if (made.kind().equals("withdraw") && !made.value().listed().names().stream().allMatch(market::withdraw)) {
+            if (made.kind().equals("withdraw")
+                    && !made.value().listed().names().stream().allMatch(market::withdraw)) {
                 throw made.value()
                         .refuse("it would leave households no plan", "Withdraw another, or let a firm enter first");
             }

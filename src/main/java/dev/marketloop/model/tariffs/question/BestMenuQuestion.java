@@ -1,5 +1,15 @@
 package dev.marketloop.model.tariffs.question;
 
+import static dev.marketloop.model.Unit.MONEY;
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+import static dev.marketloop.model.Unit.SHARE;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
+import dev.marketloop.model.Value;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.Segment;
 import dev.marketloop.model.tariffs.data.TariffsSample;
@@ -11,16 +21,6 @@ import dev.marketloop.model.tariffs.economics.HouseholdMix;
 import dev.marketloop.model.tariffs.economics.PlanChoice;
 import dev.marketloop.model.tariffs.economics.PlanDemand;
 import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
-import static dev.marketloop.model.Unit.MONEY;
-import static dev.marketloop.model.Unit.MONEY_PER_TICK;
-import static dev.marketloop.model.Unit.SHARE;
-
-import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Presentation;
-import dev.marketloop.model.TableSpec;
-import dev.marketloop.model.Unit;
-import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Bfgs;
@@ -85,7 +85,8 @@ public final class BestMenuQuestion implements HouseholdMixQuestion {
         Optimum best = search(demand, mix, money, inquiry);
         HouseholdMix few = mix.forDerivatives(spec);
         Response response = response(demand, few, best.point(), money, inquiry.workers());
-        double[] gradient = design.profit(demand, costs, few, best.point(), QuadratureAccuracy.ROUGH, inquiry.workers());
+        double[] gradient =
+                design.profit(demand, costs, few, best.point(), QuadratureAccuracy.ROUGH, inquiry.workers());
         Answer answer = mix.intervals(
                 spec,
                 inquiry,
@@ -132,8 +133,8 @@ public final class BestMenuQuestion implements HouseholdMixQuestion {
                                     .toArray();
                     return new Bfgs(box, 3e-7 * money, 3e-7 * money, MOST_STEPS, false)
                             .maximise(
-                                    places -> curvature(
-                                            design.profit(demand, costs, few, places, QuadratureAccuracy.ROUGH, Workers.ALONE)),
+                                    places -> curvature(design.profit(
+                                            demand, costs, few, places, QuadratureAccuracy.ROUGH, Workers.ALONE)),
                                     from);
                 })
                 .ranked();
@@ -196,7 +197,8 @@ public final class BestMenuQuestion implements HouseholdMixQuestion {
                 hessian.set(k, i, hessian.get(i, k));
             }
             int[] more = IntStream.concat(Arrays.stream(free), IntStream.of(i)).toArray();
-            // The last entry of the inverse is one over the curvature that is left once the earlier terms have adjusted.
+            // The last entry of the inverse is one over the curvature that is left once the earlier terms have
+            // adjusted.
             double left = Matrices.inverse(Matrices.block(hessian, more))
                     .map(inverse -> 1 / inverse.get(more.length - 1, more.length - 1))
                     .orElse(0.0);
@@ -214,7 +216,8 @@ public final class BestMenuQuestion implements HouseholdMixQuestion {
                 flat);
     }
 
-    private Value value(PlanDemand demand, HouseholdMix mix, double[] places, QuadratureAccuracy accuracy, Inquiry inquiry) {
+    private Value value(
+            PlanDemand demand, HouseholdMix mix, double[] places, QuadratureAccuracy accuracy, Inquiry inquiry) {
         Map<String, double[]> terms = design.terms(places);
         List<String> plans = List.copyOf(terms.keySet());
         double[] today = mix.mean(

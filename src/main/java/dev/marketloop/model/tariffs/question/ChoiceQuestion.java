@@ -1,10 +1,5 @@
 package dev.marketloop.model.tariffs.question;
 
-import dev.marketloop.model.tariffs.data.Offer;
-import dev.marketloop.model.tariffs.data.Segment;
-import dev.marketloop.model.tariffs.data.UtilitySpec;
-import dev.marketloop.model.tariffs.economics.PlanChoice;
-import dev.marketloop.model.tariffs.economics.PlanDemand;
 import static dev.marketloop.model.Unit.MONEY_PER_TICK;
 import static dev.marketloop.model.Unit.PROBABILITY;
 
@@ -15,6 +10,11 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.tariffs.data.Offer;
+import dev.marketloop.model.tariffs.data.Segment;
+import dev.marketloop.model.tariffs.data.UtilitySpec;
+import dev.marketloop.model.tariffs.economics.PlanChoice;
+import dev.marketloop.model.tariffs.economics.PlanDemand;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
@@ -75,8 +75,8 @@ public final class ChoiceQuestion implements Question {
         List<Offer> offers = segment.menu();
         List<double[]> usage = offers.stream()
                 .map(offer -> IntStream.range(0, a.length)
-                        .mapToDouble(s ->
-                                offer.tariff(s).usage(a[s], choice.tastes().slope()[s]))
+                        .mapToDouble(
+                                s -> offer.tariff(s).usage(a[s], choice.tastes().slope()[s]))
                         .toArray())
                 .toList();
         Value.Fields byService = Value.fields();

@@ -1,10 +1,10 @@
 package dev.marketloop.model.tariffs.question;
 
+import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.TariffsSample;
 import dev.marketloop.model.tariffs.economics.ExpectedOutcomes;
 import dev.marketloop.model.tariffs.economics.HouseholdMix;
-import dev.marketloop.model.Exhibit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

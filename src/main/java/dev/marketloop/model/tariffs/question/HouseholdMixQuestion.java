@@ -1,10 +1,8 @@
 package dev.marketloop.model.tariffs.question;
 
-import dev.marketloop.model.tariffs.data.TariffsSample;
-import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.model.DataQuestion;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.tariffs.data.TariffsSample;
 import java.util.List;
 import java.util.stream.IntStream;
 

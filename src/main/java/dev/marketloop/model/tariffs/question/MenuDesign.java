@@ -1,5 +1,8 @@
 package dev.marketloop.model.tariffs.question;
 
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Progress;
 import dev.marketloop.model.tariffs.data.Menus;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.UtilitySpec;
@@ -9,9 +12,6 @@ import dev.marketloop.model.tariffs.economics.HouseholdMix;
 import dev.marketloop.model.tariffs.economics.PlanChoice;
 import dev.marketloop.model.tariffs.economics.PlanDemand;
 import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
-import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -121,7 +121,9 @@ final class MenuDesign {
                         .map(offer -> Math.max(
                                 0,
                                 Math.min(
-                                        1, (offer.terms()[freeTerm.term()] - freeTerm.low()) / (freeTerm.high() - freeTerm.low()))))
+                                        1,
+                                        (offer.terms()[freeTerm.term()] - freeTerm.low())
+                                                / (freeTerm.high() - freeTerm.low()))))
                         .orElse(0.5))
                 .toArray();
     }
@@ -154,7 +156,13 @@ final class MenuDesign {
     }
 
     /** The mean profit per household, followed by its gradient in the scaled terms. */
-    double[] profit(PlanDemand demand, Costs costs, HouseholdMix mix, double[] places, QuadratureAccuracy accuracy, Workers workers) {
+    double[] profit(
+            PlanDemand demand,
+            Costs costs,
+            HouseholdMix mix,
+            double[] places,
+            QuadratureAccuracy accuracy,
+            Workers workers) {
         Map<String, double[]> terms = terms(places);
         return mix.mean(workers, Progress.NONE, member -> {
             PlanChoice choice =
@@ -165,9 +173,10 @@ final class MenuDesign {
                 profit[0] += expected.profits()[j];
                 for (int i = 0; i < freeTerms.size(); i++) {
                     FreeTerm freeTerm = freeTerms.get(i);
-                    profit[1 + i] += freeTerm.plan().equals(choice.offers().get(j).plan())
-                            ? expected.gradients()[j][freeTerm.term()] * (freeTerm.high() - freeTerm.low())
-                            : 0;
+                    profit[1 + i] +=
+                            freeTerm.plan().equals(choice.offers().get(j).plan())
+                                    ? expected.gradients()[j][freeTerm.term()] * (freeTerm.high() - freeTerm.low())
+                                    : 0;
                 }
             }
             return profit;

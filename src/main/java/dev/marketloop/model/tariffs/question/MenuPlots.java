@@ -1,5 +1,8 @@
 package dev.marketloop.model.tariffs.question;
 
+import dev.marketloop.input.Decimals;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Value;
 import dev.marketloop.model.tariffs.data.Menus;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.Segment;
@@ -8,9 +11,6 @@ import dev.marketloop.model.tariffs.economics.HouseholdMix;
 import dev.marketloop.model.tariffs.economics.PlanChoice;
 import dev.marketloop.model.tariffs.economics.PlanDemand;
 import dev.marketloop.model.tariffs.economics.UsageTastes;
-import dev.marketloop.input.Decimals;
-import dev.marketloop.model.Exhibit;
-import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -45,9 +45,7 @@ public record MenuPlots(List<String> services, List<Offer> menu, double[] typica
                 .orElseThrow();
         List<String> place = Menus.places(sample.table).apply(row);
         return of(
-                sample.spec.services(),
-                demand.choice(middle),
-                " in market " + place.get(0) + ", tick " + place.get(1));
+                sample.spec.services(), demand.choice(middle), " in market " + place.get(0) + ", tick " + place.get(1));
     }
 
     static List<Exhibit> of(List<String> services, PlanChoice choice, String where) {

@@ -1,5 +1,11 @@
 package dev.marketloop.model.tariffs.question;
 
+import static dev.marketloop.model.Unit.NONE;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Value;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.Tariff;
 import dev.marketloop.model.tariffs.data.TariffsSample;
@@ -10,12 +16,6 @@ import dev.marketloop.model.tariffs.economics.PlanChoice;
 import dev.marketloop.model.tariffs.economics.PlanProbabilities;
 import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
 import dev.marketloop.model.tariffs.economics.QuadratureGrid;
-import static dev.marketloop.model.Unit.NONE;
-
-import dev.marketloop.input.Setting;
-import dev.marketloop.model.Presentation;
-import dev.marketloop.model.TableSpec;
-import dev.marketloop.model.Value;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -1,12 +1,5 @@
 package dev.marketloop.model.tariffs.question;
 
-import dev.marketloop.model.tariffs.data.Offer;
-import dev.marketloop.model.tariffs.data.TariffsSample;
-import dev.marketloop.model.tariffs.data.UtilitySpec;
-import dev.marketloop.model.tariffs.economics.ExpectedOutcomes;
-import dev.marketloop.model.tariffs.economics.HouseholdMix;
-import dev.marketloop.model.tariffs.economics.PlanDemand;
-import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
 import static dev.marketloop.model.Unit.MONEY_PER_TICK;
 import static dev.marketloop.model.Unit.SHARE;
 
@@ -15,6 +8,13 @@ import dev.marketloop.model.Presentation;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.tariffs.data.Offer;
+import dev.marketloop.model.tariffs.data.TariffsSample;
+import dev.marketloop.model.tariffs.data.UtilitySpec;
+import dev.marketloop.model.tariffs.economics.ExpectedOutcomes;
+import dev.marketloop.model.tariffs.economics.HouseholdMix;
+import dev.marketloop.model.tariffs.economics.PlanDemand;
+import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
 import java.util.stream.Stream;
@@ -40,7 +40,8 @@ public record PlanSharesQuestion(UtilitySpec spec, Setting keys) implements Hous
                         .toList());
     }
 
-    private static List<ExpectedOutcomes> expected(PlanDemand demand, HouseholdMix mix, QuadratureAccuracy accuracy, Inquiry inquiry) {
+    private static List<ExpectedOutcomes> expected(
+            PlanDemand demand, HouseholdMix mix, QuadratureAccuracy accuracy, Inquiry inquiry) {
         return mix.map(
                 inquiry.workers(),
                 inquiry.progress(),

@@ -1,5 +1,14 @@
 package dev.marketloop.model.tariffs.question;
 
+import static dev.marketloop.model.Unit.MONEY_PER_TICK;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Value;
 import dev.marketloop.model.tariffs.data.BillEvidence;
 import dev.marketloop.model.tariffs.data.Menus;
 import dev.marketloop.model.tariffs.data.Offer;
@@ -11,15 +20,6 @@ import dev.marketloop.model.tariffs.economics.HouseholdMix;
 import dev.marketloop.model.tariffs.economics.PlanChoice;
 import dev.marketloop.model.tariffs.economics.PlanDemand;
 import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
-import static dev.marketloop.model.Unit.MONEY_PER_TICK;
-
-import dev.marketloop.input.Decimals;
-import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Exhibit;
-import dev.marketloop.model.Presentation;
-import dev.marketloop.model.TableSpec;
-import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -136,8 +136,7 @@ public final class WelfareQuestion implements HouseholdMixQuestion {
         List<String> plans = menus.distinct(Offer::plan);
         withoutFirms.forEach(firm -> Menus.requireKnown(keys.get("without_firms"), "firm", firm, firms));
         withoutPlans.forEach(plan -> Menus.requireKnown(keys.get("without_plans"), "plan", plan, plans));
-        repriced.keySet()
-                .forEach(plan -> Menus.requireKnown(keys.get("reprice").get(plan), "plan", plan, plans));
+        repriced.keySet().forEach(plan -> Menus.requireKnown(keys.get("reprice").get(plan), "plan", plan, plans));
         if (decompose
                 && !withoutFirms.isEmpty()
                 && firms.stream().anyMatch(firm -> firm.equals(spec.base()) == withoutFirms.contains(firm))) {
@@ -172,8 +171,9 @@ public final class WelfareQuestion implements HouseholdMixQuestion {
                 ? List.of(twinned(segment.menu(), false), twinned(segment.menu(), true), world(segment.menu()))
                 : List.of(world(segment.menu()));
         BillEvidence evidence = member.evidence();
-        Function<PlanChoice, ExpectedOutcomes> expect = world ->
-                evidence == null ? ExpectedOutcomes.of(world, accuracy) : ExpectedOutcomes.given(today, evidence, world, accuracy);
+        Function<PlanChoice, ExpectedOutcomes> expect = world -> evidence == null
+                ? ExpectedOutcomes.of(world, accuracy)
+                : ExpectedOutcomes.given(today, evidence, world, accuracy);
         ExpectedOutcomes first = expect.apply(today);
         ExpectedOutcomes last = first;
         List<Offer> before = segment.menu();

@@ -1,10 +1,10 @@
 package dev.marketloop.model.entry.economics;
 
-import dev.marketloop.model.entry.data.PayoffSpec;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.marketloop.model.entry.data.PayoffSpec;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.function.DoubleUnaryOperator;
@@ -108,7 +108,8 @@ class EquilibriaTest {
         double[] rivals = new double[16];
         Arrays.fill(payoffs, 7.5);
         Arrays.fill(rivals, -1);
-        assertThat(Arrays.stream(new StageGame.Linear(payoffs, new LinearParameters(new double[0], rivals)).equilibria())
+        assertThat(Arrays.stream(
+                                new StageGame.Linear(payoffs, new LinearParameters(new double[0], rivals)).equilibria())
                         .filter(y -> Integer.bitCount(y) == 8)
                         .distinct()
                         .count())

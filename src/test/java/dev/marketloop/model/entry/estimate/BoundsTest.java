@@ -1,7 +1,5 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.PayoffSpec;
 import static dev.marketloop.Fixtures.rows;
 import static dev.marketloop.model.entry.EntrySamples.LINEAR;
 import static dev.marketloop.model.entry.EntrySamples.PRICING;
@@ -20,6 +18,8 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.runtime.Result;
@@ -44,7 +44,12 @@ class BoundsTest {
 
     /** A study's criterion in the coordinates that its search would use. */
     private record Problem(
-            PayoffSpec spec, EntryMarkets markets, ParameterBox limits, ShockDraws shocks, BoundsCriterion criterion, double[] truth) {
+            PayoffSpec spec,
+            EntryMarkets markets,
+            ParameterBox limits,
+            ShockDraws shocks,
+            BoundsCriterion criterion,
+            double[] truth) {
         static Problem of(Study study, Data data, boolean simulated, int draws) {
             PayoffSpec spec = payoffs(study);
             EntryMarkets markets = EntryMarkets.of(spec, data);
@@ -354,11 +359,15 @@ class BoundsTest {
         EntryMarkets markets = EntryMarkets.of(spec, rows(study));
         Setting options = UnselectedMarkets.yaml(
                 "{tie: [[utility.quality, fixed.rent], [sigma.quality, sigma.fixed], [rho.quality_fixed, rho.cost_fixed]]}");
-        ParameterBox limits =
-                new ParameterBox(spec.names(markets.names), BoundsStarts.of(spec, markets).ranges(), options);
+        ParameterBox limits = new ParameterBox(
+                spec.names(markets.names), BoundsStarts.of(spec, markets).ranges(), options);
         BoundsEstimator estimator = new BoundsEstimator(spec, false, options);
         BoundsCriterion criterion = estimator.criterion(
-                markets, new CovariateCells(spec, markets), limits, estimator.shocks(markets, 3, Workers.ALONE), Workers.ALONE);
+                markets,
+                new CovariateCells(spec, markets),
+                limits,
+                estimator.shocks(markets, 3, Workers.ALONE),
+                Workers.ALONE);
         double[] point = limits.point(study.parameters().get(limits.names));
         double[][] jacobian = criterion.linearise(point).jacobian();
         for (int k = 0; k < point.length; k++) {

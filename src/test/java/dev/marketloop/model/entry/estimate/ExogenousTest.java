@@ -1,7 +1,5 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.PayoffSpec;
 import static dev.marketloop.model.entry.estimate.UnselectedMarkets.PAYOFFS;
 import static dev.marketloop.model.entry.estimate.UnselectedMarkets.TRUTH;
 import static dev.marketloop.model.entry.estimate.UnselectedMarkets.table;
@@ -16,6 +14,8 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Column;

@@ -1,6 +1,5 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
 import static dev.marketloop.Differences.assertDerivatives;
 import static dev.marketloop.Differences.assertNear;
 import static dev.marketloop.model.entry.estimate.UnselectedMarkets.PAYOFFS;
@@ -11,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.marketloop.Differences;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.special.Normal;

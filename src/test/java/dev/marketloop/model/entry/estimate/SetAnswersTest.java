@@ -1,6 +1,5 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.EntrySamples;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -11,6 +10,7 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.entry.EntrySamples;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Batch;

@@ -1,6 +1,5 @@
 package dev.marketloop.model.entry.estimate;
 
-import dev.marketloop.model.entry.EntrySamples;
 import static dev.marketloop.Fixtures.rows;
 import static dev.marketloop.model.entry.EntrySamples.study;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -8,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.marketloop.Fixtures;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.entry.EntrySamples;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;

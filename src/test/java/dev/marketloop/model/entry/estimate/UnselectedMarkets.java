@@ -1,11 +1,11 @@
 package dev.marketloop.model.entry.estimate;
 
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.entry.data.EntryMarkets;
 import dev.marketloop.model.entry.data.PayoffSpec;
 import dev.marketloop.model.entry.economics.EntrantPrices;
 import dev.marketloop.model.entry.economics.PricingParameters;
-import dev.marketloop.input.Setting;
-import dev.marketloop.model.Parameters;
 import dev.marketloop.study.YamlText;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;

@@ -1,12 +1,5 @@
 package dev.marketloop.model.entry.game;
 
-import dev.marketloop.model.entry.Entry;
-import dev.marketloop.model.entry.EntrySamples;
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.economics.EquilibriumFinder;
-import dev.marketloop.model.entry.economics.LinearParameters;
-import dev.marketloop.model.entry.economics.StageGame;
 import static dev.marketloop.model.entry.EntrySamples.LINEAR;
 import static dev.marketloop.model.entry.EntrySamples.PRICING;
 import static dev.marketloop.model.entry.EntrySamples.study;
@@ -22,6 +15,13 @@ import dev.marketloop.model.Stage;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.entry.Entry;
+import dev.marketloop.model.entry.EntrySamples;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.economics.EquilibriumFinder;
+import dev.marketloop.model.entry.economics.LinearParameters;
+import dev.marketloop.model.entry.economics.StageGame;
 import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
 import java.util.ArrayList;
@@ -70,7 +70,9 @@ class EntryGameTest {
     }
 
     private static void open(EntryGame game, EntryMarketState market) {
-        ((Stage.Nature<EntryMarketState, Integer, Places>) game.stages().get(0)).play().accept(market, 1);
+        ((Stage.Nature<EntryMarketState, Integer, Places>) game.stages().get(0))
+                .play()
+                .accept(market, 1);
     }
 
     private static int repliesTo(int expected) {
@@ -79,7 +81,8 @@ class EntryGameTest {
         market.contest = STANDOFF;
         market.expected = expected;
         Stage.Firms<EntryMarketState, Integer, Places, ?, ?> entry =
-                (Stage.Firms<EntryMarketState, Integer, Places, ?, ?>) game.stages().get(1);
+                (Stage.Firms<EntryMarketState, Integer, Places, ?, ?>)
+                        game.stages().get(1);
         for (int firm = 1; firm <= 2; firm++) {
             entry.ask(market, firm).decide(game.firm(1, firm)).settle(market);
         }
@@ -159,7 +162,10 @@ class EntryGameTest {
                 .isEqualTo("10");
         assertThat(PayoffSpec.digits(EquilibriumSelection.MOST_PROFITABLE.pick(both, STANDOFF, 0.9), 2))
                 .isEqualTo("01");
-        assertThat(new int[] {EquilibriumSelection.RANDOM.pick(both, STANDOFF, 0.49), EquilibriumSelection.RANDOM.pick(both, STANDOFF, 0.51)})
+        assertThat(new int[] {
+                    EquilibriumSelection.RANDOM.pick(both, STANDOFF, 0.49),
+                    EquilibriumSelection.RANDOM.pick(both, STANDOFF, 0.51)
+                })
                 .isEqualTo(both);
     }
 

@@ -1,10 +1,5 @@
 package dev.marketloop.model.entry.question;
 
-import dev.marketloop.model.entry.data.EntryMarkets;
-import dev.marketloop.model.entry.data.PayoffSpec;
-import dev.marketloop.model.entry.economics.EntrantPrices;
-import dev.marketloop.model.entry.economics.PricingParameters;
-import dev.marketloop.model.entry.estimate.ExogenousEstimator;
 import static dev.marketloop.model.entry.estimate.UnselectedMarkets.PAYOFFS;
 import static dev.marketloop.model.entry.estimate.UnselectedMarkets.TRUTH;
 import static dev.marketloop.model.entry.estimate.UnselectedMarkets.table;
@@ -19,6 +14,11 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.entry.data.EntryMarkets;
+import dev.marketloop.model.entry.data.PayoffSpec;
+import dev.marketloop.model.entry.economics.EntrantPrices;
+import dev.marketloop.model.entry.economics.PricingParameters;
+import dev.marketloop.model.entry.estimate.ExogenousEstimator;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.random.Draws;
@@ -45,7 +45,8 @@ class MergerTest {
     private static final List<MergerEffect> EFFECTS = MergerEffect.all(MARKETS.names);
     private static final MergerScenario APART = MergerScenario.of(PAYOFFS, MARKETS, 3, 1, false, Map.of());
     private static final MergerScenario OWNED = MergerScenario.of(PAYOFFS, MARKETS, 3, 1, true, Map.of());
-    private static final MergerScenario GAINS = MergerScenario.of(PAYOFFS, MARKETS, 3, 1, true, Map.of("quality", Math::max));
+    private static final MergerScenario GAINS =
+            MergerScenario.of(PAYOFFS, MARKETS, 3, 1, true, Map.of("quality", Math::max));
     private static final MergerPlays PLAYS = new MergerPlays(APART, List.of(GAINS), EFFECTS, 6000, 1);
     private static final int PAIR = 0b1010;
 
@@ -116,7 +117,8 @@ class MergerTest {
             double[] shocks = PLAYS.shocks(play, RULES.factor());
             for (int y : old.in(PLAYS.played[play], shocks).equilibria()) {
                 ScenarioMarket.Result before = old.result(y);
-                ScenarioMarket.Result after = merged.in(PLAYS.played[play], shocks).result(y);
+                ScenarioMarket.Result after =
+                        merged.in(PLAYS.played[play], shocks).result(y);
                 if ((y & PAIR) == PAIR) {
                     both++;
                     assertThat(after.surplus()).isLessThan(before.surplus());
@@ -228,8 +230,10 @@ class MergerTest {
 
     @Test
     void marketsArePlayedByWeight() {
-        EntryMarkets markets = EntryMarkets.of(PAYOFFS, Data.of(with(table(3, 2, 1), "weight", row -> row / 2 * (row / 2))));
-        assertThat(new MergerPlays(MergerScenario.of(PAYOFFS, markets, 0, 1, false, Map.of()), List.of(), EFFECTS, 5, 1).played)
+        EntryMarkets markets =
+                EntryMarkets.of(PAYOFFS, Data.of(with(table(3, 2, 1), "weight", row -> row / 2 * (row / 2))));
+        assertThat(new MergerPlays(MergerScenario.of(PAYOFFS, markets, 0, 1, false, Map.of()), List.of(), EFFECTS, 5, 1)
+                        .played)
                 .containsExactly(1, 2, 2, 2, 2);
     }
 
@@ -276,7 +280,8 @@ class MergerTest {
                         "{firms: [1, 2], draws: 5000}", "Give at most 1333")
                 .forEach((keys, message) -> assertThatThrownBy(() -> ask(keys, TABLE, null, Workers.ALONE))
                         .hasMessageContaining(message));
-        assertThatThrownBy(() -> new EntryMergerQuestion(PayoffSpec.parse(yaml("{payoff: linear}")), yaml("{firms: [1, 2]}")))
+        assertThatThrownBy(() ->
+                        new EntryMergerQuestion(PayoffSpec.parse(yaml("{payoff: linear}")), yaml("{firms: [1, 2]}")))
                 .hasMessageContaining("linear payoffs have no prices");
     }
 }

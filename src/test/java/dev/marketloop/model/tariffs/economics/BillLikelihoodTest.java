@@ -1,11 +1,11 @@
 package dev.marketloop.model.tariffs.economics;
 
-import dev.marketloop.model.tariffs.Telephones;
-import dev.marketloop.model.tariffs.data.BillEvidence;
-import dev.marketloop.model.tariffs.data.SatiationRange;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.marketloop.model.tariffs.Telephones;
+import dev.marketloop.model.tariffs.data.BillEvidence;
+import dev.marketloop.model.tariffs.data.SatiationRange;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import org.junit.jupiter.api.Test;
@@ -39,7 +39,8 @@ class BillLikelihoodTest {
     @Test
     void aBillOnTheVergeOfADeeperGridHasSmoothScores() {
         PlanChoice start = Telephones.random(1, 2);
-        BillEvidence evidence = new BillEvidence(0, List.of(new SatiationRange(100, 0.1, true), new SatiationRange(0, 0.4, false)));
+        BillEvidence evidence =
+                new BillEvidence(0, List.of(new SatiationRange(100, 0.1, true), new SatiationRange(0, 0.4, false)));
         // Raise the second service's mean until the bill's mass is just above exp(−4).
         double low = -6;
         double high = 6;
@@ -55,7 +56,8 @@ class BillLikelihoodTest {
         assertThat(low).isStrictlyBetween(-6.0, 5.9);
         PlanChoice guide = moved(start, UsageTastes.MEAN + 1, low);
         double[][] scores = DoubleStream.of(-STEP, 0, STEP)
-                .mapToObj(step -> new BillLikelihood(guide, moved(guide, UsageTastes.MEAN + 1, step), QuadratureAccuracy.CURVATURE)
+                .mapToObj(step -> new BillLikelihood(
+                                guide, moved(guide, UsageTastes.MEAN + 1, step), QuadratureAccuracy.CURVATURE)
                         .of(evidence)
                         .score())
                 .toArray(double[][]::new);

@@ -1,5 +1,9 @@
 package dev.marketloop.model.tariffs.economics;
 
+import static dev.marketloop.Differences.assertNear;
+
+import dev.marketloop.Differences;
+import dev.marketloop.Fixtures;
 import dev.marketloop.model.tariffs.TariffsSpec;
 import dev.marketloop.model.tariffs.Telephones;
 import dev.marketloop.model.tariffs.data.BillEvidence;
@@ -9,10 +13,6 @@ import dev.marketloop.model.tariffs.data.SatiationRange;
 import dev.marketloop.model.tariffs.data.Tariff;
 import dev.marketloop.model.tariffs.data.TariffsSample;
 import dev.marketloop.model.tariffs.estimate.TariffsLikelihood;
-import static dev.marketloop.Differences.assertNear;
-
-import dev.marketloop.Differences;
-import dev.marketloop.Fixtures;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.special.BivariateNormal;
@@ -213,7 +213,8 @@ class FormulasTest {
         PlanChoice choice = choice(services, 6);
         SatiationRange other = SatiationRange.unknown(services).get(1);
         double uncharged = IntStream.range(0, 3)
-                .mapToDouble(j -> plain(choice, new BillEvidence(j, List.of(SatiationRange.of(choice.tariff(j, 0), 0), other))))
+                .mapToDouble(j ->
+                        plain(choice, new BillEvidence(j, List.of(SatiationRange.of(choice.tariff(j, 0), 0), other))))
                 .sum();
         assertNear(Math.exp(own(choice).charged(false).value()), 1 - uncharged, 1e-5);
         assertScore(choice, bills -> bills.charged(true));
@@ -247,8 +248,8 @@ class FormulasTest {
         DMatrixRMaj outer = new DMatrixRMaj(point.length, point.length);
         DMatrixRMaj variance = outer.copy();
         for (int row = 0; row < WEIGHTS.length; row++) {
-            BillLikelihood bills =
-                    own(new PlanDemand(sample.spec, study.parameters()).choice(sample.segments.get(sample.segment[row])));
+            BillLikelihood bills = own(
+                    new PlanDemand(sample.spec, study.parameters()).choice(sample.segments.get(sample.segment[row])));
             sum += WEIGHTS[row]
                     * (bills.of(sample.evidence(row)).value()
                             - (charged ? bills.charged(false).value() : 0));
@@ -289,7 +290,9 @@ class FormulasTest {
                 List.of(only),
                 new double[1]);
         assertNear(
-                own(keen).of(BillEvidence.of(0, only, new double[services])).value() - Normal.logCdf(-deviations), 0, 1e-5);
+                own(keen).of(BillEvidence.of(0, only, new double[services])).value() - Normal.logCdf(-deviations),
+                0,
+                1e-5);
     }
 
     /** With tiny shocks, each service may favour another plan by thousands of units. */
@@ -297,8 +300,10 @@ class FormulasTest {
     @ValueSource(doubles = {0, -8})
     void theChancesOnAGridAreTheLogits(double logFactor) {
         PlanChoice guide = choice(2, 6);
-        PlanChoice choice = new PlanChoice(guide.tastes().moved(UsageTastes.SCALE, logFactor), guide.offers(), guide.appeal());
-        QuadratureGrid grid = new QuadratureGrid(List.of(guide), choice.tastes(), SatiationRange.unknown(2), QuadratureAccuracy.SEARCH, -1);
+        PlanChoice choice =
+                new PlanChoice(guide.tastes().moved(UsageTastes.SCALE, logFactor), guide.offers(), guide.appeal());
+        QuadratureGrid grid = new QuadratureGrid(
+                List.of(guide), choice.tastes(), SatiationRange.unknown(2), QuadratureAccuracy.SEARCH, -1);
         PlanProbabilities probabilities = new PlanProbabilities(choice, grid);
         double[] a = new double[2];
         for (int n = 0; n < grid.rows(); n += 3) {
@@ -308,7 +313,11 @@ class FormulasTest {
                 a[grid.outer] = grid.axis(grid.outer).a()[n];
                 a[grid.inner] = grid.axis(grid.inner).a()[m];
                 assertNear(
-                        new double[] {probabilities.probability(0, m), probabilities.probability(1, m), probabilities.probability(2, m)},
+                        new double[] {
+                            probabilities.probability(0, m),
+                            probabilities.probability(1, m),
+                            probabilities.probability(2, m)
+                        },
                         choice.probabilities(a),
                         1e-9);
             }

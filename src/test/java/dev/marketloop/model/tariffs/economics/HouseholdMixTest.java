@@ -1,13 +1,13 @@
 package dev.marketloop.model.tariffs.economics;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
 import dev.marketloop.model.tariffs.TariffsSpec;
 import dev.marketloop.model.tariffs.Telephones;
 import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.Segment;
 import dev.marketloop.model.tariffs.data.Tariff;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
-
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;

@@ -1,5 +1,9 @@
 package dev.marketloop.model.tariffs.economics;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.marketloop.Fixtures;
 import dev.marketloop.model.tariffs.TariffsSpec;
 import dev.marketloop.model.tariffs.Telephones;
 import dev.marketloop.model.tariffs.data.BillEvidence;
@@ -7,10 +11,6 @@ import dev.marketloop.model.tariffs.data.Offer;
 import dev.marketloop.model.tariffs.data.Tariff;
 import dev.marketloop.model.tariffs.data.TariffsSample;
 import dev.marketloop.model.tariffs.estimate.TariffsLikelihood;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
-
-import dev.marketloop.Fixtures;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.special.GaussLegendre;
@@ -92,7 +92,8 @@ class QuadratureTest {
     void doublingTheNodesMovesNothing(@ForAll long seed, @ForAll boolean two) {
         PlanChoice choice = Telephones.random(seed, two ? 2 : 1);
         ExpectedOutcomes usual = ExpectedOutcomes.of(choice, QuadratureAccuracy.ANSWER);
-        ExpectedOutcomes doubled = ExpectedOutcomes.of(choice, QuadratureAccuracy.ANSWER.doubled().deeper(4));
+        ExpectedOutcomes doubled =
+                ExpectedOutcomes.of(choice, QuadratureAccuracy.ANSWER.doubled().deeper(4));
         assertThat(usual.shares()).containsExactly(doubled.shares(), within(1e-6));
         assertThat(usual.usage()).containsExactly(doubled.usage(), within(1e-6));
         assertThat(new double[] {usual.surplus(), usual.bill()})
@@ -107,7 +108,9 @@ class QuadratureTest {
                                 new BillLikelihood(
                                                 choice,
                                                 choice,
-                                                QuadratureAccuracy.LIKELIHOOD.doubled().deeper(4))
+                                                QuadratureAccuracy.LIKELIHOOD
+                                                        .doubled()
+                                                        .deeper(4))
                                         .of(evidence)
                                         .value(),
                                 within(1e-6));
@@ -152,7 +155,8 @@ class QuadratureTest {
     void profitsSlopesAreItsDerivatives(@ForAll long seed, @ForAll boolean two) {
         PlanChoice choice = Telephones.random(seed, two ? 2 : 1);
         Map<String, Costs> costs = Map.of("f0", new Costs(3, Arrays.copyOf(new double[] {0.04, 0.1}, two ? 2 : 1)));
-        double[] slopes = ExpectedProfits.of(choice, costs, QuadratureAccuracy.ANSWER).gradients()[0];
+        double[] slopes =
+                ExpectedProfits.of(choice, costs, QuadratureAccuracy.ANSWER).gradients()[0];
         for (int k = 0; k < slopes.length; k++) {
             double[] profits = new double[2];
             for (int side = 0; side < 2; side++) {

@@ -1,6 +1,5 @@
 package dev.marketloop.model.tariffs.estimate;
 
-import dev.marketloop.model.tariffs.Telephones;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -12,6 +11,7 @@ import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Tick;
+import dev.marketloop.model.tariffs.Telephones;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Batch;

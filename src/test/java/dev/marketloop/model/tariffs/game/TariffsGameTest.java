@@ -1,5 +1,14 @@
 package dev.marketloop.model.tariffs.game;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.marketloop.Fixtures;
+import dev.marketloop.demand.PriceEquilibrium;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Tick;
+import dev.marketloop.model.Value;
 import dev.marketloop.model.tariffs.TariffsSpec;
 import dev.marketloop.model.tariffs.Telephones;
 import dev.marketloop.model.tariffs.data.Offer;
@@ -10,15 +19,6 @@ import dev.marketloop.model.tariffs.economics.HouseholdMix;
 import dev.marketloop.model.tariffs.economics.PlanChoice;
 import dev.marketloop.model.tariffs.economics.PlanDemand;
 import dev.marketloop.model.tariffs.economics.QuadratureAccuracy;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.within;
-
-import dev.marketloop.Fixtures;
-import dev.marketloop.demand.PriceEquilibrium;
-import dev.marketloop.model.Progress;
-import dev.marketloop.model.Tick;
-import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.study.Study;
@@ -146,7 +146,10 @@ class TariffsGameTest {
         market.enter("rival");
         market.withdraw("block");
         market.reprice(Map.of("flat", new double[] {15, Double.NaN, Double.NaN}));
-        assertThat(new TariffsMarket(setup, 1).restore(market.save()).with(demand).intended())
+        assertThat(new TariffsMarket(setup, 1)
+                        .restore(market.save())
+                        .with(demand)
+                        .intended())
                 .isEqualTo(market.intended());
         assertThatThrownBy(() -> study.with(List.of("simulation.interventions=[{tick: 2, withdraw: [metered, block]}]"))
                         .playbook())
@@ -209,8 +212,8 @@ class TariffsGameTest {
                 Telephones.study("simulation.pricing=equilibrium", "simulation.markets=1", "simulation.entrants=[mci]");
         UtilitySpec spec = ((TariffsSpec) study.specification()).spec();
         TariffsSetup setup = new TariffsSetup(spec, study.plan());
-        FeeEquilibrium market =
-                new FeeEquilibrium(new PlanDemand(spec, study.parameters()), setup.costs, setup.survey(1), setup.maxFee);
+        FeeEquilibrium market = new FeeEquilibrium(
+                new PlanDemand(spec, study.parameters()), setup.costs, setup.survey(1), setup.maxFee);
         List<Offer> menu = setup.listed(1).stream()
                 .filter(offer -> !offer.firm().equals("mci"))
                 .toList();

@@ -1,9 +1,9 @@
 package dev.marketloop.model.tariffs.question;
 
-import dev.marketloop.model.tariffs.Telephones;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.model.tariffs.Telephones;
 import dev.marketloop.study.Study;
 import java.util.List;
 import org.junit.jupiter.api.Test;
