@@ -32,7 +32,7 @@ final class Baseline {
 
     /** By row. Each inversion starts from the one before it. */
     double[] delta(Parameters parameters) {
-        new ContractsSpec(products.terms).check(parameters);
+        products.terms.check(parameters);
         try {
             last = products.table.hasRole("delta")
                     ? products.role("delta")

@@ -6,14 +6,10 @@ import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
-import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Unit;
 import dev.marketloop.table.Data;
-import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
-import dev.marketloop.table.TableRules;
-import dev.marketloop.table.UniqueKey;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,33 +19,6 @@ import java.util.stream.Stream;
 
 /** Subscribers who look ahead choose among handsets and carriers, and pay a fee to leave early. */
 public final class Contracts implements Model {
-    static final TableSchema PRODUCTS = new TableSchema(
-            Products.TABLE,
-            "market, tick and product",
-            TableSchema.Presence.REQUIRED,
-            List.of("product", "carrier"),
-            List.of("fee", "handset_price", "etf", "share", "list_price", "rent", "delta", Products.UNOBSERVED),
-            List.of("share", "list_price", "rent", "delta", Products.UNOBSERVED),
-            TableRules.NONE
-                    .withObservation("market", Table.MARKET)
-                    .withKey(UniqueKey.perMarketAndTick("product")
-                            .withRemedy("Keep one row, or give the two products different names"))
-                    .withRanges(Range.nonNegative("etf", "Give 0 or more")
-                            .where(Products::observed)
-                            .naming(Table.MARKET, Table.TICK, "product"))
-                    .withCovariateRoles("rent", "delta"));
-    private static final TableSchema TYPE_SHARES = new TableSchema(
-            TypeShares.TABLE,
-            "market, tick, type and carrier",
-            TableSchema.Presence.OPTIONAL,
-            List.of("type", "carrier"),
-            List.of("share"),
-            List.of(),
-            TableRules.NONE
-                    .withObservation("market", Table.MARKET)
-                    .withKey(UniqueKey.perMarketAndTick("type", "carrier"))
-                    .withRanges(Range.nonNegative("share", "Give fractions of the type's own consumers")));
-
     private static final Description DESCRIPTION = Description.of(
                     "contracts", "what termination fees cost subscribers who look ahead")
             .spec(
@@ -74,7 +43,7 @@ public final class Contracts implements Model {
                     Term.of("utility.<column>", "tastes"),
                     Term.of("utility.price.<type>", "what a later type adds to the price coefficient"),
                     Term.of("utility.const.<type>", "what it adds to every δ"))
-            .tables(PRODUCTS, TYPE_SHARES)
+            .tables(ContractsSchemas.PRODUCTS, ContractsSchemas.TYPE_SHARES)
             .simulation(Economy.KEYS)
             .interventions(new Term(
                     "scale",

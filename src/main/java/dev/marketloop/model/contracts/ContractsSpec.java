@@ -1,7 +1,6 @@
 package dev.marketloop.model.contracts;
 
 import dev.marketloop.formula.Formulas;
-import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimator;
@@ -65,18 +64,7 @@ record ContractsSpec(Terms terms) implements Specification, TermLists, UsesFormu
 
     @Override
     public void check(Parameters parameters) {
-        parameters.require(
-                Terms.PRICE, value -> value < 0, "is not negative, so no fee would be too high", "Give less than 0");
-        if (parameters.has(Terms.PRICE)) {
-            double alpha = -parameters.get(Terms.PRICE);
-            terms.types().stream()
-                    .skip(1)
-                    .forEach(type -> parameters.require(
-                            Terms.PRICE + "." + type,
-                            value -> value < alpha,
-                            "would make this type like higher fees",
-                            "Give less than " + Decimals.rounded(alpha, 6)));
-        }
+        terms.check(parameters);
     }
 
     @Override

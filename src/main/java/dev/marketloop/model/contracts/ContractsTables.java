@@ -96,7 +96,7 @@ final class ContractsTables {
         int carriers = economy.carriers.size();
         int rows = holders.length * carriers;
         return new Table(
-                TypeShares.TABLE,
+                ContractsSchemas.TYPE_SHARES.name(),
                 List.of("type", "carrier", "share"),
                 List.of(
                         labels(rows, row -> row / carriers, economy.terms.types()),

@@ -97,7 +97,7 @@ final class Economy {
         etf = keys.get("etf").nonNegative(0.25);
         covariates = new Covariates(
                 plan,
-                Stream.concat(Contracts.PRODUCTS.roles().stream(), Stream.of("handset"))
+                Stream.concat(ContractsSchemas.PRODUCTS.roles().stream(), Stream.of("handset"))
                         .toList());
         covariates.checkFirms(products);
         covariates.positions(terms.utility());

@@ -3,9 +3,7 @@ package dev.marketloop.model.contracts;
 import dev.marketloop.econometrics.gmm.GmmFailure;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.econometrics.inference.ParameterLayout;
-import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
-import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimates;
@@ -53,20 +51,6 @@ final class Gmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSi
         }
     }
 
-    private List<Slot> slots() {
-        return terms.names().stream()
-                .map(name -> Slot.of(name, Transform.IDENTITY))
-                .toList();
-    }
-
-    private ParameterLayout layout() {
-        ParameterLayout layout = ParameterLayout.of(slots(), options);
-        // These refuse a tie between the price coefficient, the types' values and 'utility'.
-        layout.part(0, 1);
-        layout.part(1, terms.nonlinear().size());
-        return layout;
-    }
-
     @Override
     public void check(Data data) {
         Regressors.requireInstruments(terms);
@@ -85,6 +69,12 @@ final class Gmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSi
 
     @Override
     public Estimate fit(Data data, Fitting fitting) {
+        return Estimates.withLayout(ParameterLayout.unbounded(terms.names()), options, fitting, data.table(Products.TABLE).rows(), layout -> fit(data, layout, fitting));
+    }
+
+    private Estimate fit(Data data, ParameterLayout layout, Fitting fitting) {
+        // This, and the types' part below, refuse a tie between the price coefficient, the types' values and 'utility'.
+        layout.part(0, 1);
         Regressors.requireInstruments(terms);
         Products products = new Products(terms, data);
         int rows = products.table.rows();
@@ -100,7 +90,6 @@ final class Gmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSi
         if (obstacle.isPresent()) {
             return obstacle.get();
         }
-        ParameterLayout layout = layout();
         int nonlinear = terms.nonlinear().size();
         AtomicInteger inversions = new AtomicInteger();
         Runnable heartbeat = () -> fitting.progress()

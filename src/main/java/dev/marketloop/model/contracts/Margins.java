@@ -78,7 +78,7 @@ final class Margins {
                 addSlopes(type, carrier, margins, slopes);
             }
         }
-        return Arrays.stream(free).mapToDouble(cell -> slopes[cell]).toArray();
+        return Matrices.pick(slopes, free);
     }
 
     private double[] held(Flows type) {

@@ -1,5 +1,6 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Value;
@@ -40,9 +41,7 @@ final class Products {
      */
     record Market(String name, Shelf shelf, int[] rows, List<String> carriers, int firstTick) {
         double[] own(double[] byRow) {
-            double[] values = new double[rows.length];
-            Arrays.setAll(values, i -> byRow[rows[i]]);
-            return values;
+            return Matrices.pick(byRow, rows);
         }
     }
 

@@ -1,6 +1,6 @@
 package dev.marketloop.model.contracts;
 
-import java.util.Arrays;
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -98,9 +98,7 @@ final class Shelf {
 
     /** The observed cells' values. */
     double[] gather(double[] all) {
-        double[] values = new double[observed.length];
-        Arrays.setAll(values, i -> all[observed[i]]);
-        return values;
+        return Matrices.pick(all, observed);
     }
 
     /** By played tick and carrier, the sum of a value over its products. */

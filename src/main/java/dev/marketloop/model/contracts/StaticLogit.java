@@ -6,9 +6,7 @@ import dev.marketloop.econometrics.gmm.LinearEquation;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.econometrics.gmm.MomentBlock;
 import dev.marketloop.econometrics.inference.ParameterLayout;
-import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
-import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimates;
@@ -39,7 +37,7 @@ final class StaticLogit implements Estimator, Estimator.NeedsHistory, Estimator.
         wholeHandset = options.get("handset").choice("spread", "full").equals("full");
         errors = StandardErrors.ofMoments(options.get("se"));
         layout = ParameterLayout.of(
-                names().stream().map(name -> Slot.of(name, Transform.IDENTITY)).toList(), options);
+                ParameterLayout.unbounded(names()), options);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.model.Parameters;
 import dev.marketloop.econometrics.gmm.Absorbed;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
@@ -145,5 +146,21 @@ record Terms(
                 .filter(name -> !name.equals(Table.CONSTANT))
                 .distinct()
                 .toList();
+    }
+
+    /** Refuses values at which some type likes higher fees. */
+    void check(Parameters parameters) {
+        parameters.require(
+                PRICE, value -> value < 0, "is not negative, so no fee would be too high", "Give less than 0");
+        if (parameters.has(PRICE)) {
+            double alpha = -parameters.get(PRICE);
+            types.stream()
+                    .skip(1)
+                    .forEach(type -> parameters.require(
+                            PRICE + "." + type,
+                            value -> value < alpha,
+                            "would make this type like higher fees",
+                            "Give less than " + Decimals.rounded(alpha, 6)));
+        }
     }
 }

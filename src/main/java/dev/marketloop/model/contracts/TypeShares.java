@@ -20,7 +20,7 @@ import org.ejml.data.DMatrixRMaj;
 
 /** The table {@code type_shares}, and the two equations that it gives each type after the first: equation (6). */
 final class TypeShares {
-    static final String TABLE = "type_shares";
+    static final String TABLE = ContractsSchemas.TYPE_SHARES.name();
 
     /** Gaps that are smaller than this, or less correlated over time than that, need no warning. */
     private static final double EXACT = 1e-6;

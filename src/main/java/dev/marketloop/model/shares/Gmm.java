@@ -3,9 +3,7 @@ package dev.marketloop.model.shares;
 import dev.marketloop.econometrics.gmm.GmmFailure;
 import dev.marketloop.econometrics.gmm.LinearGmm;
 import dev.marketloop.econometrics.inference.ParameterLayout;
-import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
-import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimates;
@@ -42,24 +40,10 @@ final class Gmm implements Estimator {
                 .toList();
         // A dummy's name is known only once the rows are read, and a demographic's term has two names in it.
         declared = ParameterLayout.declared(
-                slots(terms),
+                ParameterLayout.unbounded(terms.names()),
                 name -> Stream.of(name.split("\\."))
                         .anyMatch(part -> dev.marketloop.formula.Terms.mayBeDummy("." + part, columns)),
                 options);
-    }
-
-    private static List<Slot> slots(Terms known) {
-        return known.names().stream()
-                .map(name -> Slot.of(name, Transform.IDENTITY))
-                .toList();
-    }
-
-    /** Linear parameters need no start, but a whole earlier result may be pasted in. */
-    private ParameterLayout layout(Terms known) {
-        ParameterLayout layout = ParameterLayout.of(slots(known), options);
-        // This refuses a tie between a linear parameter and a taste.
-        layout.part(0, known.linear().size());
-        return layout;
     }
 
     @Override
@@ -79,7 +63,12 @@ final class Gmm implements Estimator {
             return Estimate.none(Status.WAITING, "there are no products yet", 0);
         }
         Products products = new Products(terms, data);
-        ParameterLayout layout = layout(products.terms);
+        return Estimates.withLayout(ParameterLayout.unbounded(products.terms.names()), options, fitting, products.table.rows(), layout -> fit(products, layout, fitting));
+    }
+
+    private Estimate fit(Products products, ParameterLayout layout, Fitting fitting) {
+        // This refuses a tie between a linear parameter and a taste.
+        layout.part(0, products.terms.linear().size());
         Regressors regressors = new Regressors(products, errors, layout);
         Optional<Estimate> obstacle = regressors.obstacle();
         if (obstacle.isPresent()) {
@@ -97,7 +86,7 @@ final class Gmm implements Estimator {
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         Products products = new Products(terms, data);
-        Regressors regressors = new Regressors(products, errors, layout(products.terms));
+        Regressors regressors = new Regressors(products, errors, ParameterLayout.of(ParameterLayout.unbounded(products.terms.names()), options));
         double[] delta = products.logOdds.clone();
         if (!terms.tastes().isEmpty()) {
             List<double[]> found =
