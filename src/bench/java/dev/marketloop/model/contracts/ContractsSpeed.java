@@ -2,6 +2,13 @@ package dev.marketloop.model.contracts;
 
 import dev.marketloop.bench.Bench;
 import dev.marketloop.bench.WholeFit;
+import dev.marketloop.model.contracts.data.ContractsTerms;
+import dev.marketloop.model.contracts.economics.ConsumerType;
+import dev.marketloop.model.contracts.economics.DynamicInversion;
+import dev.marketloop.model.contracts.economics.Flows;
+import dev.marketloop.model.contracts.economics.Forecast;
+import dev.marketloop.model.contracts.economics.Offers;
+import dev.marketloop.model.contracts.game.ContractsEconomy;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.study.Study;
 import java.nio.file.Path;
@@ -29,11 +36,11 @@ public final class ContractsSpeed {
     public static void inversion() {
         Offers offers = offers(4);
         double[] shares =
-                offers.shelf().gather(Flows.of(offers, tastes(8.163), false).get(0).share);
-        double[] delta = Inversion.guess(offers, tastes(TRIALS[0]), shares);
+                offers.grid().gather(Flows.of(offers, tastes(8.163), false).get(0).share);
+        double[] delta = DynamicInversion.guess(offers, tastes(TRIALS[0]), shares);
         int mixed = 0;
         for (double alpha : TRIALS) {
-            Inversion found = Inversion.of(offers, tastes(alpha), shares, delta);
+            DynamicInversion found = DynamicInversion.of(offers, tastes(alpha), shares, delta);
             if (!found.solved()) {
                 throw new IllegalStateException("the inversion failed at " + alpha);
             }
@@ -60,22 +67,22 @@ public final class ContractsSpeed {
     }
 
     private static int plain(Offers offers, double[] shares, double damping, int most) {
-        double[] delta = Inversion.guess(offers, tastes(TRIALS[0]), shares);
+        double[] delta = DynamicInversion.guess(offers, tastes(TRIALS[0]), shares);
         int passes = 0;
         for (double alpha : TRIALS) {
             double gap = 1;
-            for (; gap > Inversion.TOLERANCE && passes < most; passes++) {
-                double[] gaps = Inversion.gaps(
+            for (; gap > DynamicInversion.TOLERANCE && passes < most; passes++) {
+                double[] gaps = DynamicInversion.gaps(
                         Flows.of(
                                 offers.withDelta(
-                                        Forecast.of(offers.shelf(), delta, true).path()),
+                                        Forecast.of(offers.grid(), delta, true).path()),
                                 tastes(alpha),
                                 false),
                         shares);
                 gap = Matrices.largest(gaps);
                 delta = Matrices.plus(delta, damping, gaps);
             }
-            if (!(gap <= Inversion.TOLERANCE)) {
+            if (!(gap <= DynamicInversion.TOLERANCE)) {
                 return most;
             }
         }
@@ -94,10 +101,11 @@ public final class ContractsSpeed {
 
     private static Offers offers(int handsets) {
         Study study = study(text(handsets, 1));
-        Economy economy = new Economy(Terms.parse(study.source().get("spec")), study.plan());
+        ContractsEconomy economy =
+                new ContractsEconomy(ContractsTerms.parse(study.source().get("spec")), study.plan());
         return Offers.of(
                 economy.terms,
-                economy.shelf,
+                economy.grid,
                 economy.delta(1, study.parameters()),
                 economy.fee(1),
                 economy.handsetPrice(1),
@@ -121,7 +129,7 @@ public final class ContractsSpeed {
         return Study.parse(text, "study", Path.of(""), List.of());
     }
 
-    private static List<Taste> tastes(double alpha) {
-        return List.of(new Taste(1, alpha, 0));
+    private static List<ConsumerType> tastes(double alpha) {
+        return List.of(new ConsumerType(1, alpha, 0));
     }
 }

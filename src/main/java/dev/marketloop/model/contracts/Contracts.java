@@ -8,6 +8,11 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Unit;
+import dev.marketloop.model.contracts.data.ContractsProducts;
+import dev.marketloop.model.contracts.data.ContractsSchemas;
+import dev.marketloop.model.contracts.data.ContractsTerms;
+import dev.marketloop.model.contracts.game.ContractsEconomy;
+import dev.marketloop.model.contracts.game.ContractsGame;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -39,12 +44,12 @@ public final class Contracts implements Model {
                     Term.of("unobserved", "a product with no row: refuse (default), or carry it as last seen"),
                     Term.of("types", "kinds of consumer and their weights, as in {low: 0.4, high: 0.6}"))
             .parameters(
-                    Term.of(Terms.PRICE, "the coefficient of every payment, which is negative"),
+                    Term.of(ContractsTerms.PRICE, "the coefficient of every payment, which is negative"),
                     Term.of("utility.<column>", "tastes"),
                     Term.of("utility.price.<type>", "what a later type adds to the price coefficient"),
                     Term.of("utility.const.<type>", "what it adds to every δ"))
             .tables(ContractsSchemas.PRODUCTS, ContractsSchemas.TYPE_SHARES)
-            .simulation(Economy.KEYS)
+            .simulation(ContractsEconomy.KEYS)
             .interventions(new Term(
                     "scale",
                     "multiplies these in new offers: 0 ends one, and 1 leaves it; signed contracts stand",
@@ -92,13 +97,13 @@ public final class Contracts implements Model {
 
     @Override
     public Specification specify(Setting spec) {
-        return new ContractsSpec(Terms.parse(spec));
+        return new ContractsSpec(ContractsTerms.parse(spec));
     }
 
     @Override
     public List<Exhibit> closeUp(Data market) {
         List<Exhibit> exhibits = new ArrayList<>(Model.super.closeUp(market));
-        Table products = market.table(Products.TABLE);
+        Table products = market.table(ContractsProducts.TABLE);
         if (products.has("carrier") && products.has("share")) {
             Map<String, Double> shares = new LinkedHashMap<>();
             IntStream.range(0, products.rows())

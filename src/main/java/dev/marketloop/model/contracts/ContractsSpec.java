@@ -11,6 +11,16 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TermLists;
 import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.model.contracts.data.ContractsProducts;
+import dev.marketloop.model.contracts.data.ContractsTerms;
+import dev.marketloop.model.contracts.estimate.ContractsGmm;
+import dev.marketloop.model.contracts.estimate.StaticLogit;
+import dev.marketloop.model.contracts.game.ContractsEconomy;
+import dev.marketloop.model.contracts.game.ContractsGame;
+import dev.marketloop.model.contracts.question.ContractsCostsQuestion;
+import dev.marketloop.model.contracts.question.ContractsElasticitiesQuestion;
+import dev.marketloop.model.contracts.question.ContractsSharesQuestion;
+import dev.marketloop.model.contracts.question.PolicyQuestion;
 import dev.marketloop.table.Table;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -20,15 +30,16 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** The contracts model with its terms chosen. */
-record ContractsSpec(Terms terms) implements Specification, TermLists, UsesFormulas, Specification.HasUnestimated {
+record ContractsSpec(ContractsTerms terms)
+        implements Specification, TermLists, UsesFormulas, Specification.HasUnestimated {
     @Override
     public List<TermList> termLists() {
         List<String> level = terms.effects().isEmpty() ? List.of() : List.of(Table.CONSTANT);
         return List.of(
-                TermList.of("utility", Products.TABLE, level.toArray(String[]::new)),
+                TermList.of("utility", ContractsProducts.TABLE, level.toArray(String[]::new)),
                 TermList.of(
                         "instruments",
-                        Products.TABLE,
+                        ContractsProducts.TABLE,
                         Stream.concat(level.stream(), terms.utility().stream()).toArray(String[]::new)));
     }
 
@@ -58,7 +69,8 @@ record ContractsSpec(Terms terms) implements Specification, TermLists, UsesFormu
     public void allow(Parameters parameters) {
         parameters.allow(Stream.concat(
                         terms.names().stream(),
-                        Stream.of(Terms.LEVEL).filter(level -> !terms.effects().isEmpty()))
+                        Stream.of(ContractsTerms.LEVEL)
+                                .filter(level -> !terms.effects().isEmpty()))
                 .toList());
     }
 
@@ -69,7 +81,7 @@ record ContractsSpec(Terms terms) implements Specification, TermLists, UsesFormu
 
     @Override
     public Parameters example() {
-        return Parameters.example(terms.names(), Map.of(Terms.PRICE, -1.0));
+        return Parameters.example(terms.names(), Map.of(ContractsTerms.PRICE, -1.0));
     }
 
     @Override
@@ -79,27 +91,29 @@ record ContractsSpec(Terms terms) implements Specification, TermLists, UsesFormu
 
     @Override
     public Estimator estimator(String name, Setting options) {
-        return name.equals("gmm") ? new Gmm(terms, options) : new StaticLogit(terms, name.equals("static-iv"), options);
+        return name.equals("gmm")
+                ? new ContractsGmm(terms, options)
+                : new StaticLogit(terms, name.equals("static-iv"), options);
     }
 
     @Override
     public Question question(String ask, Setting keys) {
         return switch (ask) {
-            case "shares" -> new SharesQuestion(terms);
-            case "elasticities" -> new Elasticities(terms);
-            case "costs" -> new CostsQuestion(terms);
+            case "shares" -> new ContractsSharesQuestion(terms);
+            case "elasticities" -> new ContractsElasticitiesQuestion(terms);
+            case "costs" -> new ContractsCostsQuestion(terms);
             default -> new PolicyQuestion(terms, keys);
         };
     }
 
     @Override
     public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
-        return Optional.of(new ContractsGame(new Economy(terms, plan), parameters));
+        return Optional.of(new ContractsGame(new ContractsEconomy(terms, plan), parameters));
     }
 
     /** The effects absorb it, so no estimate could stand in for it. */
     @Override
     public List<String> keptInWhatIf() {
-        return terms.effects().isEmpty() ? List.of() : List.of(Terms.LEVEL);
+        return terms.effects().isEmpty() ? List.of() : List.of(ContractsTerms.LEVEL);
     }
 }

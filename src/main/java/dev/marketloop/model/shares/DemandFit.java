@@ -37,8 +37,8 @@ final class DemandFit {
     /** In standard errors. An error of this size takes a 95% interval's coverage down to 92%. */
     private static final double COARSE = 0.5;
 
-    private final Products products;
-    private final Regressors regressors;
+    private final SharesProducts products;
+    private final SharesRegressors regressors;
     private final ParameterLayout layout;
     private final Estimator.Fitting fitting;
     private final DemandMoments moments;
@@ -48,7 +48,12 @@ final class DemandFit {
     private final TasteSearch search;
     private int evaluations;
 
-    DemandFit(Products products, Regressors regressors, ParameterLayout layout, int starts, Estimator.Fitting fitting) {
+    DemandFit(
+            SharesProducts products,
+            SharesRegressors regressors,
+            ParameterLayout layout,
+            int starts,
+            Estimator.Fitting fitting) {
         this.products = products;
         this.regressors = regressors;
         this.layout = layout;
@@ -116,7 +121,7 @@ final class DemandFit {
                 .identified(REMEDY);
         DMatrixRMaj covariance = point.covariance();
         return regressors
-                .reviewed(withZeros(Estimates.gmm(layout, point.values(), covariance, point), atZero))
+                .withFirstStage(withZeros(Estimates.gmm(layout, point.values(), covariance, point), atZero))
                 .withWarnings(products.warnings())
                 .withWarnings(signWarnings(Arrays.copyOf(values, linear)))
                 .withWarnings(coarseNodes(inverted, point, layout.expand(covariance)));
@@ -189,7 +194,7 @@ final class DemandFit {
     }
 
     private List<String> signWarnings(double[] beta) {
-        Terms terms = products.terms;
+        SharesTerms terms = products.terms;
         List<String> warnings = new ArrayList<>();
         Parameters means = Parameters.example(terms.linear(), Map.of()).at(terms.linear(), beta);
         boolean shifted = terms.tastes().stream()
@@ -197,7 +202,7 @@ final class DemandFit {
                 .anyMatch(taste -> terms.followsPrice(taste.column()));
         long rising = shifted || !terms.usesPrice()
                 ? 0
-                : Arrays.stream(products.priceTerms.meanSlopes(products.table, means))
+                : Arrays.stream(products.priceTerms.meanDerivatives(products.table, means))
                         .filter(slope -> slope >= 0)
                         .count();
         if (rising > 0) {
@@ -207,7 +212,7 @@ final class DemandFit {
                                     + " rows.")
                     + " The instruments may be weak or invalid.");
         }
-        double rho = terms.nested() ? means.get(Terms.RHO) : 0;
+        double rho = terms.nested() ? means.get(SharesTerms.RHO) : 0;
         if (!(rho >= 0 && rho < 1)) {
             warnings.add("rho.nest is " + Decimals.rounded(rho, 4)
                     + ", outside [0, 1), so these nests do not fit consumers who maximise utility. Try other"

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class DemandMoments {
     private static final int BLOCK = 8;
 
-    private final Products products;
+    private final SharesProducts products;
     private final LinearEquation equation;
     private final Workers workers;
 
@@ -26,7 +26,7 @@ final class DemandMoments {
 
     private @Nullable Inverted last;
 
-    DemandMoments(Products products, LinearEquation equation, Workers workers) {
+    DemandMoments(SharesProducts products, LinearEquation equation, Workers workers) {
         this.products = products;
         this.equation = equation;
         this.workers = workers;
@@ -63,12 +63,13 @@ final class DemandMoments {
             double[] total = workers
                     .blocks(products.markets.size(), BLOCK, (from, to) -> {
                         double[] sum = new double[count * count];
-                        for (Market market : products.markets.subList(from, to)) {
-                            DeltaSlopes moves = new DeltaSlopes(market, theta, Matrices.pick(delta, market.rows()));
+                        for (SharesMarket market : products.markets.subList(from, to)) {
+                            DeltaDerivatives moves =
+                                    new DeltaDerivatives(market, theta, Matrices.pick(delta, market.rows()));
                             for (int t = 0; t < count; t++) {
-                                market.put(moves.slopes[t], columns[t]);
+                                market.put(moves.jacobian[t], columns[t]);
                             }
-                            sum = Matrices.plus(sum, 1, moves.bend(Matrices.pick(weights, market.rows())));
+                            sum = Matrices.plus(sum, 1, moves.hessian(Matrices.pick(weights, market.rows())));
                         }
                         return sum;
                     })
@@ -89,7 +90,7 @@ final class DemandMoments {
             double[] shift = new double[delta.length];
             Arrays.fill(shift, Double.NaN);
             workers.map(products.markets.size(), m -> {
-                Market market = products.markets.get(m).with(others);
+                SharesMarket market = products.markets.get(m).with(others);
                 double[] own = Matrices.pick(delta, market.rows());
                 Optional<double[]> found = products.inversion(market, theta).from(own);
                 found.ifPresent(moved -> market.put(Matrices.plus(moved, -1, own), shift));
@@ -99,7 +100,7 @@ final class DemandMoments {
         }
 
         /** One market's δ at another θ, to first order. */
-        private double[] extrapolate(Market market, double[] other) {
+        private double[] extrapolate(SharesMarket market, double[] other) {
             double[] guess = Matrices.pick(delta, market.rows());
             for (int t = 0; t < theta.length; t++) {
                 guess = Matrices.plus(guess, other[t] - theta[t], Matrices.pick(jacobian[t], market.rows()));
@@ -120,7 +121,7 @@ final class DemandMoments {
         }
         double[] delta = new double[products.table.rows()];
         List<Boolean> solved = workers.blocks(products.markets.size(), BLOCK, (from, to) -> {
-            for (Market market : products.markets.subList(from, to)) {
+            for (SharesMarket market : products.markets.subList(from, to)) {
                 ShareInversion inversion = products.inversion(market, theta);
                 Optional<double[]> found = Optional.ofNullable(before)
                         .flatMap(near -> inversion.from(near.extrapolate(market, theta)))

@@ -5,34 +5,34 @@ import dev.marketloop.input.Spelling;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Refuses a spec in which the price or the share stands where the model would take it for given. */
+/** Refuses a spec in which the price or the share stands where the model would treat it as exogenous. */
 final class Endogeneity {
     private Endogeneity() {}
 
-    static void check(Terms terms) {
+    static void check(SharesTerms terms) {
         Formulas formulas = terms.formulas();
-        if (formulas.takesLogarithm(Terms.PRICE)) {
-            throw formulas.definition(Terms.PRICE)
+        if (formulas.takesLogarithm(SharesTerms.PRICE)) {
+            throw formulas.definition(SharesTerms.PRICE)
                     .map(one -> one.formula().setting())
                     .orElse(terms.setting())
                     .refuse(
                             "the price is made by a logarithm, which is not money, so no elasticity or cost could be"
                                     + " right",
-                            "Derive log_price: log(price), list that under 'utility', and add '" + Terms.LINEAR_PRICE
-                                    + ": false' to the spec");
+                            "Derive log_price: log(price), list that under 'utility', and add '"
+                                    + SharesTerms.LINEAR_PRICE + ": false' to the spec");
         }
         for (String column : terms.utility()) {
-            if (formulas.same(column, Terms.PRICE)) {
+            if (formulas.same(column, SharesTerms.PRICE)) {
                 throw terms.setting()
                         .get("utility")
                         .refuse(
                                 Spelling.quote(column) + " is endogenous, and has its own place in the model",
-                                "Remove it. The price is in, as utility.price, unless '" + Terms.LINEAR_PRICE
+                                "Remove it. The price is in, as utility.price, unless '" + SharesTerms.LINEAR_PRICE
                                         + "' is false");
             }
         }
         for (String column : terms.characteristics()) {
-            if (formulas.dependsOn(column, Products.SHARE)) {
+            if (formulas.dependsOn(column, SharesProducts.SHARE)) {
                 throw terms.setting()
                         .refuse(
                                 Spelling.quote(column)
@@ -51,7 +51,7 @@ final class Endogeneity {
         refuseBypass(terms, Stream.concat(terms.characteristics().stream(), named.stream()));
     }
 
-    private static void refuseEndogenous(Terms terms, String key, List<String> columns, String remedy) {
+    private static void refuseEndogenous(SharesTerms terms, String key, List<String> columns, String remedy) {
         for (String column : columns) {
             if (terms.isEndogenous(column)) {
                 throw terms.setting()
@@ -65,9 +65,9 @@ final class Endogeneity {
     }
 
     /** Where the price is one other column in new units, a term made of that column is a price term that could not follow it. */
-    private static void refuseBypass(Terms terms, Stream<String> columns) {
+    private static void refuseBypass(SharesTerms terms, Stream<String> columns) {
         Formulas formulas = terms.formulas();
-        List<String> roots = formulas.sources(List.of(Terms.PRICE)).stream()
+        List<String> roots = formulas.sources(List.of(SharesTerms.PRICE)).stream()
                 .filter(column -> formulas.definition(column).isEmpty() || readsItself(formulas, column))
                 .toList();
         if (roots.size() != 1) {

@@ -25,7 +25,7 @@ final class Instruments {
     }
 
     /** The columns that are read, with each pattern spelt out. */
-    static List<String> columns(Terms terms, Table table) {
+    static List<String> columns(SharesTerms terms, Table table) {
         List<String> columns = new ArrayList<>();
         for (String entry : terms.instruments()) {
             if (isColumn(entry)) {
@@ -53,8 +53,8 @@ final class Instruments {
     }
 
     /** By name. It refuses fewer than the model needs. */
-    static Map<String, double[]> of(Products products, ParameterLayout layout) {
-        Terms terms = products.terms;
+    static Map<String, double[]> of(SharesProducts products, ParameterLayout layout) {
+        SharesTerms terms = products.terms;
         Map<String, double[]> all = new LinkedHashMap<>();
         columns(terms, products.table).stream()
                 .filter(name -> !terms.utility().contains(name))
@@ -86,15 +86,15 @@ final class Instruments {
     }
 
     /** The free parameters that each need an excluded instrument. Tied ones count once. */
-    static List<String> needing(Terms terms, ParameterLayout layout) {
+    static List<String> needing(SharesTerms terms, ParameterLayout layout) {
         return layout.freeNames().stream()
                 .filter(name ->
                         terms.endogenous().contains(name) || terms.nonlinear().contains(name))
                 .toList();
     }
 
-    private static void add(Map<String, double[]> all, Products products, String name, Rivals.Pair pair) {
-        if (products.table.hasRole(Products.FIRM)) {
+    private static void add(Map<String, double[]> all, SharesProducts products, String name, Rivals.Pair pair) {
+        if (products.table.hasRole(SharesProducts.FIRM)) {
             products.requireFirms("the instruments");
         }
         int[] firms = products.firms;

@@ -21,41 +21,43 @@ abstract class MarketQuestion implements DataQuestion {
     /** If fewer than this of any product's buyers like higher prices, they are only a normal distribution's far tail. */
     private static final double FEW = 1e-2;
 
-    final Terms terms;
+    final SharesTerms terms;
 
-    MarketQuestion(Terms terms) {
+    MarketQuestion(SharesTerms terms) {
         this.terms = terms;
     }
 
-    abstract Answer answer(Products products, Inquiry inquiry);
+    abstract Answer answer(SharesProducts products, Inquiry inquiry);
 
     @Override
     public final Answer answer(Inquiry inquiry) {
-        Products products = new Products(terms, inquiry.data().get());
+        SharesProducts products = new SharesProducts(terms, inquiry.data().get());
         if (products.markets.isEmpty()) {
             throw products.table.refuse("it has no rows", "Give some products");
         }
         products.terms.requirePrice("this question");
-        double perverse = Collections.max(each(products, inquiry, inquiry.parameters(), Demand::perverseBuyers));
+        double priceLovers =
+                Collections.max(each(products, inquiry, inquiry.parameters(), SharesDemand::priceLoverShare));
         return answer(products, inquiry)
                 .withWarnings(
-                        perverse > FEW
-                                ? List.of("Up to " + Decimals.rounded(100 * perverse, 3)
+                        priceLovers > FEW
+                                ? List.of("Up to " + Decimals.rounded(100 * priceLovers, 3)
                                         + "% of a product's buyers like higher prices at these parameters. Its"
                                         + " demand may be too inelastic, its margin overstated, and the prices"
                                         + " at best a local equilibrium.")
                                 : List.of());
     }
 
-    static <T> List<T> each(Products products, Inquiry inquiry, Parameters parameters, Function<Demand, T> work) {
+    static <T> List<T> each(
+            SharesProducts products, Inquiry inquiry, Parameters parameters, Function<SharesDemand, T> work) {
         return inquiry.workers()
                 .map(
                         products.markets.size(),
-                        m -> work.apply(Demand.fitted(products, products.markets.get(m), parameters)));
+                        m -> work.apply(SharesDemand.fitted(products, products.markets.get(m), parameters)));
     }
 
     /** One column of the table, from each market's part of it. */
-    static double[] column(Products products, IntFunction<double[]> parts) {
+    static double[] column(SharesProducts products, IntFunction<double[]> parts) {
         double[] column = new double[products.table.rows()];
         for (int m = 0; m < products.markets.size(); m++) {
             products.markets.get(m).put(parts.apply(m), column);
@@ -64,19 +66,20 @@ abstract class MarketQuestion implements DataQuestion {
     }
 
     /** Under owners that are given for every row of the table. */
-    static double[] margins(Products products, Demand demand, DemandAtPrices response, int[] owners) {
-        return Bertrand.markups(response, Market.recode(owners, demand.market.rows()))
+    static double[] margins(SharesProducts products, SharesDemand demand, DemandAtPrices response, int[] owners) {
+        return Bertrand.markups(response, SharesMarket.recode(owners, demand.market.rows()))
                 .orElseThrow(() -> new Failure("in " + products.place(demand.market)
                         + " some product's demand does not fall with its price, so no costs explain the prices. "
-                        + demand.trouble()));
+                        + demand.diagnosis()));
     }
 
     /** A warning, if some market's prices are not the highest peak of some owner's profit. The arrays are whole columns. */
-    static List<String> saddles(
-            Products products, Inquiry inquiry, String which, double[] costs, int[] owners, double[] prices) {
-        List<Market> found = each(products, inquiry, inquiry.parameters(), demand -> {
+    static List<String> saddleWarnings(
+            SharesProducts products, Inquiry inquiry, String which, double[] costs, int[] owners, double[] prices) {
+        List<SharesMarket> found = each(products, inquiry, inquiry.parameters(), demand -> {
                     int[] rows = demand.market.rows();
-                    Bertrand game = new Bertrand(demand.logit, Matrices.pick(costs, rows), Market.recode(owners, rows));
+                    Bertrand game =
+                            new Bertrand(demand.logit, Matrices.pick(costs, rows), SharesMarket.recode(owners, rows));
                     double[] posted = Matrices.pick(prices, rows);
                     return Optional.of(demand.market)
                             .filter(market -> !game.isLocalMaximum(posted)
@@ -107,7 +110,7 @@ abstract class MarketQuestion implements DataQuestion {
     }
 
     /** The mean of a column over one firm's rows. */
-    static double firmMean(Products products, double[] column, int firm) {
+    static double firmMean(SharesProducts products, double[] column, int firm) {
         return IntStream.range(0, column.length)
                 .filter(row -> products.firms[row] == firm)
                 .mapToDouble(row -> column[row])
@@ -115,7 +118,7 @@ abstract class MarketQuestion implements DataQuestion {
                 .orElse(Double.NaN);
     }
 
-    static double[] byFirm(Products products, double[] column) {
+    static double[] byFirm(SharesProducts products, double[] column) {
         return IntStream.range(0, products.firmIds.size())
                 .mapToDouble(firm -> firmMean(products, column, firm))
                 .toArray();

@@ -16,14 +16,14 @@ import java.util.stream.IntStream;
 final class PriceTerms {
     final List<String> columns;
 
-    private final Terms terms;
+    private final SharesTerms terms;
     private final Dependence dependence;
     private final boolean linear;
 
-    PriceTerms(Terms terms) {
+    PriceTerms(SharesTerms terms) {
         this.terms = terms;
         columns = terms.priceTerms();
-        dependence = terms.formulas().dependence(Terms.PRICE, columns);
+        dependence = terms.formulas().dependence(SharesTerms.PRICE, columns);
         linear = columns.stream().allMatch(dependence::linear);
     }
 
@@ -45,7 +45,7 @@ final class PriceTerms {
 
     /** By row, what the price and these columns add to mean utility. */
     double[] meanUtility(Table table, Parameters parameters) {
-        double[] sum = Matrices.times(mean(Terms.PRICE, parameters), table.numbers(Terms.PRICE));
+        double[] sum = Matrices.times(mean(SharesTerms.PRICE, parameters), table.numbers(SharesTerms.PRICE));
         for (String column : columns) {
             sum = Matrices.plus(sum, mean(column, parameters), table.numbers(column));
         }
@@ -53,18 +53,18 @@ final class PriceTerms {
     }
 
     /** By row, the derivative of mean utility. */
-    double[] meanSlopes(Table table, Parameters parameters) {
+    double[] meanDerivatives(Table table, Parameters parameters) {
         double[][] derivatives = dependence.derivatives(table, columns);
         double[] slopes = new double[table.rows()];
-        Arrays.fill(slopes, mean(Terms.PRICE, parameters));
+        Arrays.fill(slopes, mean(SharesTerms.PRICE, parameters));
         for (int k = 0; k < derivatives.length; k++) {
             slopes = Matrices.plus(slopes, mean(columns.get(k), parameters), derivatives[k]);
         }
         return slopes;
     }
 
-    PriceUtility response(Market market, Parameters parameters) {
-        double[] alphas = tastes(Terms.PRICE, market, parameters);
+    PriceUtility response(SharesMarket market, Parameters parameters) {
+        double[] alphas = tastes(SharesTerms.PRICE, market, parameters);
         if (columns.isEmpty()) {
             return new PriceUtility.Linear(alphas, market.prices());
         }
@@ -85,18 +85,18 @@ final class PriceTerms {
     }
 
     private double mean(String column, Parameters parameters) {
-        boolean present = column.equals(Terms.PRICE)
+        boolean present = column.equals(SharesTerms.PRICE)
                 ? terms.linearPrice()
                 : terms.utility().contains(column);
-        return present ? parameters.get(Terms.UTILITY + column) : 0;
+        return present ? parameters.get(SharesTerms.UTILITY + column) : 0;
     }
 
     /** Each agent's coefficient of a column. */
-    private double[] tastes(String column, Market market, Parameters parameters) {
+    private double[] tastes(String column, SharesMarket market, Parameters parameters) {
         double[] sums = new double[market.agents().size()];
         Arrays.fill(sums, mean(column, parameters));
         for (int t = 0; t < terms.tastes().size(); t++) {
-            Terms.Taste taste = terms.tastes().get(t);
+            SharesTerms.Taste taste = terms.tastes().get(t);
             if (taste.column().equals(column)) {
                 sums = Matrices.plus(
                         sums, parameters.get(taste.name()), market.agents().traits()[t]);
@@ -122,7 +122,7 @@ final class PriceTerms {
         @Override
         public double[][] moved(double[][] utilities, double[] prices) {
             Table changed = at(inputs, prices);
-            // A trial price may lie where a formula has no value, and the search must hear of that as NaN.
+            // A trial price may lie where a formula has no value, and the solver must get NaN for it.
             double[][] rises = columns.stream()
                     .map(column -> Matrices.plus(changed.numbers(column, row -> false), -1, inputs.numbers(column)))
                     .toArray(double[][]::new);

@@ -23,25 +23,25 @@ public final class Shares implements Model {
             .withCovariateRoles();
 
     static final TableSchema PRODUCTS = new TableSchema(
-            Products.TABLE,
+            SharesProducts.TABLE,
             "market, tick and product",
             TableSchema.Presence.REQUIRED,
-            List.of(Products.PRODUCT, Products.FIRM, Products.NEST),
-            List.of(Products.SHARE, Terms.PRICE),
-            List.of(Products.PRODUCT, Products.FIRM, Products.NEST, Terms.PRICE),
-            MARKETS.withKey(UniqueKey.perMarketAndTick(Products.PRODUCT))
+            List.of(SharesProducts.PRODUCT, SharesProducts.FIRM, SharesProducts.NEST),
+            List.of(SharesProducts.SHARE, SharesTerms.PRICE),
+            List.of(SharesProducts.PRODUCT, SharesProducts.FIRM, SharesProducts.NEST, SharesTerms.PRICE),
+            MARKETS.withKey(UniqueKey.perMarketAndTick(SharesProducts.PRODUCT))
                     .withRanges(Range.share(
-                                    Products.SHARE,
+                                    SharesProducts.SHARE,
                                     "Give sales over the market's size. 'where: share > 0' leaves out what sold nothing")
-                            .naming(Table.MARKET, Table.TICK, Products.PRODUCT)));
+                            .naming(Table.MARKET, Table.TICK, SharesProducts.PRODUCT)));
 
     private static final TableSchema AGENTS = new TableSchema(
-            Products.AGENTS,
+            SharesProducts.AGENTS,
             "market, tick and kind of consumer, with nodes0, nodes1, ... and demographics",
             TableSchema.Presence.OPTIONAL,
             List.of(),
-            List.of(Products.WEIGHT),
-            List.of(Products.WEIGHT),
+            List.of(SharesProducts.WEIGHT),
+            List.of(SharesProducts.WEIGHT),
             MARKETS);
 
     private static final Description DESCRIPTION = Description.of(
@@ -51,7 +51,7 @@ public final class Shares implements Model {
                             "utility",
                             "the terms in mean utility, as in [const, sugar, price*sugar]; 'const' is a column of ones"),
                     Term.of(
-                            Terms.LINEAR_PRICE,
+                            SharesTerms.LINEAR_PRICE,
                             "false leaves out utility.price, as when a derived log(price) takes its place"),
                     Term.of("endogenous", "columns besides the price that need instruments"),
                     Term.of("effects", "fixed effects to absorb, as in [product, market*tick]"),
@@ -63,16 +63,16 @@ public final class Shares implements Model {
                     Term.of("random", "the columns with normal random coefficients, as in [const, price]"),
                     Term.of("demographics", "the agents' columns that shift each taste, as in {price: [income]}"))
             .parameters(
-                    Term.of(Terms.ALPHA, "the mean price coefficient"),
+                    Term.of(SharesTerms.ALPHA, "the mean price coefficient"),
                     Term.of("utility.<column>", "mean tastes"),
-                    Term.of(Terms.RHO, "how alike the products of a nest are, in [0, 1)"),
+                    Term.of(SharesTerms.RHO, "how alike the products of a nest are, in [0, 1)"),
                     Term.of("sigma.<column>", "the spread of a random coefficient"),
                     Term.of("<column>.<demographic>", "what a demographic adds to a taste"),
                     Term.of("cost.<column>", "a simulation's log marginal cost; it is never estimated"),
-                    Term.of(Economy.QUALITY_SPREAD, "the spread of a simulation's unobserved quality"),
-                    Term.of(Economy.COST_SPREAD, "the spread of its shocks to log cost"))
+                    Term.of(SharesEconomy.QUALITY_SPREAD, "the spread of a simulation's unobserved quality"),
+                    Term.of(SharesEconomy.COST_SPREAD, "the spread of its shocks to log cost"))
             .tables(PRODUCTS, AGENTS)
-            .simulation(Economy.KEYS)
+            .simulation(SharesEconomy.KEYS)
             .interventions(Term.of("merge", "gives two firms, or more, one owner", "firm", "with firm"))
             .outcomes(
                     Term.outcome("price", Unit.MONEY, "the plain mean of the products' prices"),
@@ -117,7 +117,7 @@ public final class Shares implements Model {
 
     @Override
     public Specification specify(Setting spec) {
-        return new SharesSpec(Terms.parse(spec), List.of());
+        return new SharesSpec(SharesTerms.parse(spec), List.of());
     }
 
     @Override

@@ -34,29 +34,29 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
         final int[] owners;
 
         Parameters parameters;
-        Economy.Shelf shelf;
+        SharesEconomy.MarketDraw draw;
         double[] expected;
         boolean exact;
         double[] prices;
         double[] shares;
         double[] outcomes = new double[0];
 
-        State(Economy economy, int number, int[] owners, Parameters parameters) {
+        State(SharesEconomy economy, int number, int[] owners, Parameters parameters) {
             this.number = number;
             this.owners = owners;
             this.parameters = parameters;
-            shelf = economy.draw(number, 0, parameters);
+            draw = economy.draw(number, 0, parameters);
             expected = new double[economy.size()];
             prices = new double[economy.size()];
             shares = new double[economy.size()];
         }
     }
 
-    private final Economy economy;
+    private final SharesEconomy economy;
     private final Parameters start;
     private final List<Stage<State, Integer, Places>> stages;
 
-    SharesGame(Economy economy, Parameters parameters) {
+    SharesGame(SharesEconomy economy, Parameters parameters) {
         this.economy = economy;
         economy.check(parameters);
         start = parameters;
@@ -72,13 +72,13 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
                 new Stage.Nature<>("sales", (state, tick) -> sell(state)));
     }
 
-    private Demand demand(State state) {
-        Market market = state.shelf.market();
-        return new Demand(
+    private SharesDemand demand(State state) {
+        SharesMarket market = state.draw.market();
+        return new SharesDemand(
                 economy.terms,
                 state.parameters,
                 market,
-                state.shelf.delta(),
+                state.draw.delta(),
                 economy.priceTerms.response(market, state.parameters));
     }
 
@@ -89,11 +89,11 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
     }
 
     private void open(State state, int tick) {
-        state.shelf = economy.draw(state.number, tick, state.parameters);
-        Demand demand = demand(state);
-        Bertrand game = new Bertrand(demand.logit, state.shelf.costs(), owners(state));
+        state.draw = economy.draw(state.number, tick, state.parameters);
+        SharesDemand demand = demand(state);
+        Bertrand game = new Bertrand(demand.logit, state.draw.costs(), owners(state));
         double[] local = game.localSolution(firstGuess(state))
-                .orElseThrow(() -> new Failure("no prices settle. " + demand.trouble()));
+                .orElseThrow(() -> new Failure("no prices settle. " + demand.diagnosis()));
         PriceEquilibrium equilibrium = PriceEquilibrium.from(game, local);
         state.expected = equilibrium.prices();
         state.exact = equilibrium.exact();
@@ -101,8 +101,8 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
 
     /** Each cost, plus the margin of a small firm that faces the mean consumer. */
     private double[] firstGuess(State state) {
-        double[] costs = state.shelf.costs();
-        double[] slopes = economy.priceTerms.meanSlopes(state.shelf.market().inputs(), state.parameters);
+        double[] costs = state.draw.costs();
+        double[] slopes = economy.priceTerms.meanDerivatives(state.draw.market().inputs(), state.parameters);
         return IntStream.range(0, costs.length)
                 .mapToDouble(j -> costs[j] + (slopes[j] < 0 ? -1 / slopes[j] : costs[j]))
                 .toArray();
@@ -114,15 +114,15 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
     }
 
     private void sell(State state) {
-        Demand demand = demand(state);
+        SharesDemand demand = demand(state);
         DemandAtPrices response = demand.at(state.prices);
         state.shares = response.shares();
         state.outcomes = new double[] {
             Averages.mean(state.prices),
             Arrays.stream(state.shares).sum(),
             Ownership.hhi(response.shares(), owners(state)),
-            Matrices.dot(state.shares, Matrices.plus(state.prices, -1, state.shelf.costs())),
-            demand.perverse() > 0 ? Double.NaN : response.surplus(),
+            Matrices.dot(state.shares, Matrices.plus(state.prices, -1, state.draw.costs())),
+            demand.priceLovers() > 0 ? Double.NaN : response.surplus(),
             state.exact ? 0 : 1
         };
     }
@@ -175,26 +175,26 @@ final class SharesGame implements SimpleGame<SharesGame.State> {
 
     @Override
     public Data rows(State state) {
-        Market market = state.shelf.market();
+        SharesMarket market = state.draw.market();
         Table products = new Table(
-                Products.TABLE,
-                List.of(Products.PRODUCT, Products.FIRM, Products.SHARE, Terms.PRICE),
+                SharesProducts.TABLE,
+                List.of(SharesProducts.PRODUCT, SharesProducts.FIRM, SharesProducts.SHARE, SharesTerms.PRICE),
                 List.of(fromOne(market.rows()), fromOne(owners(state)), reals(state.shares), reals(state.prices)));
         if (economy.terms.nested()) {
-            products = products.with(Products.NEST, fromOne(market.nests()));
+            products = products.with(SharesProducts.NEST, fromOne(market.nests()));
         }
-        for (int k = 0; k < state.shelf.covariates().length; k++) {
+        for (int k = 0; k < state.draw.covariates().length; k++) {
             products = products.with(
-                    economy.covariates.names().get(k), reals(state.shelf.covariates()[k]));
+                    economy.covariates.names().get(k), reals(state.draw.covariates()[k]));
         }
         if (economy.terms.demographics().isEmpty()) {
             return Data.of(products);
         }
         Table agents = new Table(
-                Products.AGENTS,
-                List.of(Products.WEIGHT),
+                SharesProducts.AGENTS,
+                List.of(SharesProducts.WEIGHT),
                 List.of(reals(market.agents().weights())));
-        for (Map.Entry<String, double[]> column : state.shelf.people().entrySet()) {
+        for (Map.Entry<String, double[]> column : state.draw.people().entrySet()) {
             agents = agents.with(column.getKey(), reals(column.getValue()));
         }
         return Data.of(products, agents);

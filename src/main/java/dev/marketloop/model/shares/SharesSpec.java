@@ -25,30 +25,30 @@ import java.util.stream.Stream;
  *
  * @param costs the columns in a simulation's log cost
  */
-record SharesSpec(Terms terms, List<String> costs)
+record SharesSpec(SharesTerms terms, List<String> costs)
         implements Specification, TermLists, UsesFormulas, Specification.UsesParameters, Specification.HasUnestimated {
     /** PyBLP's headers. */
     static final Map<String, String> ALIASES = Map.of(
             Table.MARKET,
             "market_ids",
-            Products.PRODUCT,
+            SharesProducts.PRODUCT,
             "product_ids",
-            Products.FIRM,
+            SharesProducts.FIRM,
             "firm_ids",
-            Products.NEST,
+            SharesProducts.NEST,
             "nesting_ids",
-            Products.SHARE,
+            SharesProducts.SHARE,
             "shares",
-            Terms.PRICE,
+            SharesTerms.PRICE,
             "prices",
-            Products.WEIGHT,
+            SharesProducts.WEIGHT,
             "weights");
 
     @Override
     public List<TermList> termLists() {
         List<String> implied = new ArrayList<>();
         if (terms.linearPrice()) {
-            implied.addAll(List.of(Terms.PRICE, "prices"));
+            implied.addAll(List.of(SharesTerms.PRICE, "prices"));
         }
         if (!terms.effects().isEmpty()) {
             implied.add(Table.CONSTANT);
@@ -57,14 +57,14 @@ record SharesSpec(Terms terms, List<String> costs)
         String[] inUtility =
                 Stream.concat(implied.stream(), terms.utility().stream()).toArray(String[]::new);
         List<TermList> lists = new ArrayList<>(List.of(
-                TermList.of("utility", Products.TABLE, implied.toArray(String[]::new)),
-                TermList.of("instruments", Products.TABLE, inUtility),
-                TermList.of("random", Products.TABLE, inUtility)));
+                TermList.of("utility", SharesProducts.TABLE, implied.toArray(String[]::new)),
+                TermList.of("instruments", SharesProducts.TABLE, inUtility),
+                TermList.of("random", SharesProducts.TABLE, inUtility)));
         for (String column : terms.setting().get("demographics").entries().keySet()) {
             lists.add(new TermList(
-                    List.of("demographics", column), Products.AGENTS, List.of(Table.CONSTANT), List.of("")));
+                    List.of("demographics", column), SharesProducts.AGENTS, List.of(Table.CONSTANT), List.of("")));
         }
-        lists.add(TermList.of("demographics", Products.TABLE, inUtility));
+        lists.add(TermList.of("demographics", SharesProducts.TABLE, inUtility));
         return lists;
     }
 
@@ -78,8 +78,8 @@ record SharesSpec(Terms terms, List<String> costs)
         return new SharesSpec(
                 terms,
                 parameters.values().keySet().stream()
-                        .filter(name -> name.startsWith(Economy.COST))
-                        .map(name -> name.substring(Economy.COST.length()))
+                        .filter(name -> name.startsWith(SharesEconomy.COST))
+                        .map(name -> name.substring(SharesEconomy.COST.length()))
                         .sorted()
                         .toList());
     }
@@ -93,11 +93,11 @@ record SharesSpec(Terms terms, List<String> costs)
     @Override
     public void check(Parameters parameters) {
         parameters.require(
-                Terms.RHO,
+                SharesTerms.RHO,
                 value -> value < 1,
                 "is 1 or more, where there is no demand system",
                 "Give a number in [0, 1)");
-        for (String spread : List.of(Economy.QUALITY_SPREAD, Economy.COST_SPREAD)) {
+        for (String spread : List.of(SharesEconomy.QUALITY_SPREAD, SharesEconomy.COST_SPREAD)) {
             parameters.require(spread, value -> value >= 0, "is negative", "Give a standard deviation");
         }
     }
@@ -105,16 +105,19 @@ record SharesSpec(Terms terms, List<String> costs)
     @Override
     public Parameters example() {
         return Parameters.example(
-                Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList(), Map.of(Terms.ALPHA, -1.0));
+                Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList(),
+                Map.of(SharesTerms.ALPHA, -1.0));
     }
 
     /** The supply side is not estimated, nor is a constant that effects absorb. */
     @Override
     public List<String> keptInWhatIf() {
         return Stream.of(
-                        costs.stream().map(column -> Economy.COST + column).toList(),
-                        List.of(Economy.QUALITY_SPREAD, Economy.COST_SPREAD),
-                        terms.effects().isEmpty() ? List.<String>of() : List.of(Terms.LEVEL))
+                        costs.stream()
+                                .map(column -> SharesEconomy.COST + column)
+                                .toList(),
+                        List.of(SharesEconomy.QUALITY_SPREAD, SharesEconomy.COST_SPREAD),
+                        terms.effects().isEmpty() ? List.<String>of() : List.of(SharesTerms.LEVEL))
                 .flatMap(List::stream)
                 .toList();
     }
@@ -129,22 +132,22 @@ record SharesSpec(Terms terms, List<String> costs)
 
     @Override
     public Estimator estimator(String name, Setting options) {
-        return new Gmm(terms, options);
+        return new SharesGmm(terms, options);
     }
 
     @Override
     public Question question(String ask, Setting keys) {
         terms.requirePrice(Spelling.quote(ask));
         return switch (ask) {
-            case "elasticities" -> new Elasticities(terms, keys);
-            case "costs" -> new CostsQuestion(terms);
-            default -> new MergerQuestion(terms, keys);
+            case "elasticities" -> new SharesElasticitiesQuestion(terms, keys);
+            case "costs" -> new SharesCostsQuestion(terms);
+            default -> new SharesMergerQuestion(terms, keys);
         };
     }
 
     @Override
     public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
         terms.requirePrice("the game");
-        return Optional.of(new SharesGame(new Economy(terms, costs, plan), parameters));
+        return Optional.of(new SharesGame(new SharesEconomy(terms, costs, plan), parameters));
     }
 }

@@ -24,7 +24,7 @@ final class TasteSearch {
     /** How far a standard deviation moves utility at the default start. */
     private static final double USUAL = 0.5;
 
-    private final Products products;
+    private final SharesProducts products;
     private final ParameterLayout searched;
     private final int linear;
 
@@ -33,7 +33,7 @@ final class TasteSearch {
 
     final TrustRegion optimiser;
 
-    TasteSearch(Products products, ParameterLayout searched) {
+    TasteSearch(SharesProducts products, ParameterLayout searched) {
         this.products = products;
         this.searched = searched;
         linear = products.terms.linear().size();
@@ -48,7 +48,7 @@ final class TasteSearch {
     /** Of what one unit of a taste adds to utility. */
     private double rootMeanSquare(int taste) {
         double sum = 0;
-        for (Market market : products.markets) {
+        for (SharesMarket market : products.markets) {
             double[] weights = market.agents().weights();
             double[] traits = market.agents().traits()[taste];
             double squares = IntStream.range(0, weights.length)

@@ -22,6 +22,12 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.World;
+import dev.marketloop.model.contracts.data.ContractsProducts;
+import dev.marketloop.model.contracts.economics.Accounts;
+import dev.marketloop.model.contracts.economics.Flows;
+import dev.marketloop.model.contracts.economics.Offers;
+import dev.marketloop.model.contracts.game.ContractsEconomy;
+import dev.marketloop.model.contracts.game.ContractsMarket;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
@@ -55,7 +61,7 @@ class ContractsGameTest {
         Data data = Fixtures.rows(ticks);
         Value computed = ask(study, withDelta(study, data), "shares", "");
         double[] shares = numbers(computed, "shares");
-        double[] played = data.table(Products.TABLE).numbers("share");
+        double[] played = data.table(ContractsProducts.TABLE).numbers("share");
         for (int row = 0; row < shares.length; row++) {
             assertThat(played[row]).isCloseTo(shares[row], within(4 * Math.sqrt(shares[row] / 1e6)));
         }
@@ -81,7 +87,7 @@ class ContractsGameTest {
     @ValueSource(strings = {"spec.future=ar1", "spec.lead_in=4", "simulation.etf=0.45"})
     void costsRecoveredFromEquilibriumFeesAreThoseThatMadeThem(String change) {
         Study study = study(TYPES).with(List.of("simulation.pricing=equilibrium", change));
-        Economy economy = new Economy(terms(study), study.plan());
+        ContractsEconomy economy = new ContractsEconomy(terms(study), study.plan());
         Data data = withDelta(study, rows(study));
         assertThat(numbers(ask(study, data, "costs", ""), "costs"))
                 .containsExactly(byRow(economy, economy::cost), within(1e-8));
@@ -96,8 +102,8 @@ class ContractsGameTest {
     @Test
     void noCarrierGainsByMovingItsFeesFromTheEquilibrium() {
         Study study = study("simulation.pricing=equilibrium", "simulation.markets=1", "simulation.consumers=1");
-        Economy economy = new Economy(terms(study), study.plan());
-        Wireless market = new Wireless(economy, 1, study.parameters());
+        ContractsEconomy economy = new ContractsEconomy(terms(study), study.plan());
+        ContractsMarket market = new ContractsMarket(economy, 1, study.parameters());
         market.open(1);
         Offers offers = market.plans.get(0).offers;
         ToDoubleFunction<double[]> profit = fees -> {
@@ -142,7 +148,7 @@ class ContractsGameTest {
     void aProductThatNobodyHoldsIsCarried() {
         Study study = study("simulation.consumers=150", "spec.future=constant");
         Data data = rows(study);
-        long unheld = Arrays.stream(data.table(Products.TABLE).numbers(Products.UNOBSERVED))
+        long unheld = Arrays.stream(data.table(ContractsProducts.TABLE).numbers(ContractsProducts.UNOBSERVED))
                 .filter(flag -> flag == 1)
                 .count();
         assertThat(unheld).isPositive();

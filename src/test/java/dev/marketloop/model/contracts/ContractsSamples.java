@@ -2,6 +2,9 @@ package dev.marketloop.model.contracts;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.contracts.data.ContractsProducts;
+import dev.marketloop.model.contracts.data.ContractsTerms;
+import dev.marketloop.model.contracts.game.ContractsEconomy;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlText;
 import dev.marketloop.table.Column;
@@ -27,18 +30,18 @@ final class ContractsSamples {
         return Fixtures.starter(new Contracts(), overrides);
     }
 
-    static Terms terms(Study study) {
-        return Terms.parse(study.source().get("spec"));
+    static ContractsTerms terms(Study study) {
+        return ContractsTerms.parse(study.source().get("spec"));
     }
 
     /** The rows with each market's true δ. */
     static Data withDelta(Study study, Data data) {
-        Economy economy = new Economy(terms(study), study.plan());
+        ContractsEconomy economy = new ContractsEconomy(terms(study), study.plan());
         return withColumn(data, "delta", byRow(economy, market -> economy.delta(market, study.parameters())));
     }
 
     /** A path's values in the order of the simulated rows. */
-    static double[] byRow(Economy economy, IntFunction<double[]> path) {
+    static double[] byRow(ContractsEconomy economy, IntFunction<double[]> path) {
         List<double[]> paths =
                 IntStream.rangeClosed(1, economy.markets).mapToObj(path).toList();
         return IntStream.range(0, economy.ticks)
@@ -53,7 +56,7 @@ final class ContractsSamples {
     }
 
     static Data changed(Data data, UnaryOperator<Table> change) {
-        return Fixtures.changed(data, Products.TABLE, change);
+        return Fixtures.changed(data, ContractsProducts.TABLE, change);
     }
 
     /** The answer to one question at the study's parameters. */

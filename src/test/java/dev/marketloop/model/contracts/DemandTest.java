@@ -4,6 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.model.Progress;
+import dev.marketloop.model.contracts.data.OfferGrid;
+import dev.marketloop.model.contracts.economics.Accounts;
+import dev.marketloop.model.contracts.economics.ConsumerType;
+import dev.marketloop.model.contracts.economics.DynamicInversion;
+import dev.marketloop.model.contracts.economics.Flows;
+import dev.marketloop.model.contracts.economics.Forecast;
+import dev.marketloop.model.contracts.economics.Margins;
+import dev.marketloop.model.contracts.economics.Offers;
+import dev.marketloop.model.contracts.question.ContractsElasticitiesQuestion;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
@@ -24,7 +33,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class DemandTest {
-    private static final List<Taste> TWO_TYPES = List.of(new Taste(0.4, 8, 0), new Taste(0.6, 6, -0.5));
+    private static final List<ConsumerType> TWO_TYPES =
+            List.of(new ConsumerType(0.4, 8, 0), new ConsumerType(0.6, 6, -0.5));
 
     private static MadeUp varied(long seed, String more) {
         Random random = new Random(seed);
@@ -51,24 +61,24 @@ class DemandTest {
     @Property(tries = 150, seed = "1")
     void thePassAgreesWithWeighingEveryOfferFromEveryHolding(@ForAll long seed, @ForAll boolean rental) {
         Offers offers = varied(seed, "").offers().rented(rental);
-        Taste taste = new Taste(1, 7, 0.2);
+        ConsumerType taste = new ConsumerType(1, 7, 0.2);
         List<Flows> flows = Flows.of(offers, List.of(taste), seed % 2 == 0);
         Accounts accounts = new Accounts(flows, new double[0]);
         Plainly plain = new Plainly(offers, taste);
-        Shelf shelf = offers.shelf();
+        OfferGrid grid = offers.grid();
         assertThat(flows.get(0).share).containsExactly(plain.share, within(1e-12));
         assertThat(accounts.surplus).isCloseTo(plain.surplus, within(1e-12));
         assertThat(accounts.churn())
-                .containsExactly(Arrays.copyOfRange(plain.churn, shelf.first, shelf.played), within(1e-11));
+                .containsExactly(Arrays.copyOfRange(plain.churn, grid.first, grid.played), within(1e-11));
         assertThat(Accounts.total(accounts.etfRevenue))
-                .containsExactly(Arrays.copyOfRange(plain.etfRevenue, shelf.first, shelf.played), within(1e-12));
+                .containsExactly(Arrays.copyOfRange(plain.etfRevenue, grid.first, grid.played), within(1e-12));
     }
 
     @Test
     void consumersWhoDrawAShockForEveryOptionGiveTheShares() {
         Offers offers =
                 MadeUp.of(MadeUp.terms("horizon: 10"), 3, 3, 5, 8, 0.3, 0.25).offers();
-        Taste taste = new Taste(1, 8, 0);
+        ConsumerType taste = new ConsumerType(1, 8, 0);
         Plainly plain = new Plainly(offers, taste);
         double[] shares = Flows.of(offers, List.of(taste), false).get(0).share;
         int consumers = 100_000;
@@ -80,7 +90,7 @@ class DemandTest {
             for (int t = 0, held = -1; t < 5; t++) {
                 held = plain.choose(t, held, random, known);
                 if (held >= 0) {
-                    counts[offers.shelf().start[t] + products[held]]++;
+                    counts[offers.grid().start[t] + products[held]]++;
                 }
             }
         }
@@ -94,12 +104,12 @@ class DemandTest {
     @Test
     void withNoFutureAndNothingToPayItIsALogit() {
         MadeUp market = MadeUp.of(MadeUp.terms("discount: 0"), 5, 4, 1, 0, 0, 0);
-        Shelf shelf = new Shelf(
+        OfferGrid grid = new OfferGrid(
                 market.terms(), new int[] {0, 1, 1}, 2, Collections.nCopies(2, new boolean[] {true, true, true}));
         double[] delta = {0.3, -0.4, 1.1, 0.8, 0.1, -0.6};
         double[] share = Flows.of(
-                        Offers.of(market.terms(), shelf, delta, new double[6], new double[6], new double[6]),
-                        List.of(new Taste(1, 8, 0)),
+                        Offers.of(market.terms(), grid, delta, new double[6], new double[6], new double[6]),
+                        List.of(new ConsumerType(1, 8, 0)),
                         false)
                 .get(0)
                 .share;
@@ -123,10 +133,10 @@ class DemandTest {
         for (double alpha : new double[] {0.5, 4, 8, 16}) {
             for (double[] design : new double[][] {{-1, 0.05}, {-0.3, 0.25}, {0.3, 0.25}, {0.3, 0.6}}) {
                 MadeUp market = MadeUp.of(MadeUp.terms(spec), 1, 12, 10, alpha, design[0], design[1]);
-                List<Taste> tastes = List.of(new Taste(1, alpha, 0));
+                List<ConsumerType> tastes = List.of(new ConsumerType(1, alpha, 0));
                 double[] shares = market.shares(tastes);
-                Inversion found =
-                        Inversion.of(market.offers(), tastes, shares, Inversion.guess(market.offers(), tastes, shares));
+                DynamicInversion found = DynamicInversion.of(
+                        market.offers(), tastes, shares, DynamicInversion.guess(market.offers(), tastes, shares));
                 assertThat(found.solved())
                         .as("α %s, %s", alpha, Arrays.toString(design))
                         .isTrue();
@@ -143,16 +153,16 @@ class DemandTest {
     void theInversionWorksWithTypes(@ForAll long seed) {
         MadeUp market = varied(seed, ", types: {a: 0.4, b: 0.6}");
         double[] shares = market.shares(TWO_TYPES);
-        assertThat(Inversion.gaps(
+        assertThat(DynamicInversion.gaps(
                         Flows.of(
                                 market.offers()
                                         .withDelta(Forecast.of(
-                                                        market.shelf(),
-                                                        Inversion.of(
+                                                        market.grid(),
+                                                        DynamicInversion.of(
                                                                         market.offers(),
                                                                         TWO_TYPES,
                                                                         shares,
-                                                                        Inversion.guess(
+                                                                        DynamicInversion.guess(
                                                                                 market.offers(), TWO_TYPES, shares))
                                                                 .delta(),
                                                         market.terms().ar1())
@@ -166,8 +176,9 @@ class DemandTest {
     @Property(tries = 40, seed = "3")
     void elasticitiesMatchFiniteDifferences(@ForAll long seed) {
         Offers offers = varied(seed, ", types: {a: 0.4, b: 0.6}").offers();
-        Elasticities.Own own = Elasticities.market(Flows.of(offers, TWO_TYPES, true), Progress.NONE);
-        int[] cells = offers.shelf().observed;
+        ContractsElasticitiesQuestion.Own own =
+                ContractsElasticitiesQuestion.market(Flows.of(offers, TWO_TYPES, true), Progress.NONE);
+        int[] cells = offers.grid().observed;
         for (int i = 0; i < cells.length; i++) {
             int cell = cells[i];
             ToDoubleFunction<Offers> logShare =
@@ -188,20 +199,20 @@ class DemandTest {
     void theSlopesOfProfitMatchFiniteDifferences(@ForAll long seed, @ForAll boolean rental) {
         MadeUp market = varied(seed, ", types: {a: 0.4, b: 0.6}");
         Offers offers = market.offers().rented(rental);
-        Shelf shelf = offers.shelf();
+        OfferGrid grid = offers.grid();
         double[] costs =
-                new Random(seed).doubles(shelf.observed.length, 0.2, 0.35).toArray();
+                new Random(seed).doubles(grid.observed.length, 0.2, 0.35).toArray();
         double[] slopes = new Margins(Flows.of(offers, TWO_TYPES, true))
-                .slopes(Matrices.plus(offers.fee(), -1, shelf.spread(costs)));
-        for (int t = shelf.first, i = 0; t < shelf.played; t++) {
-            for (int j = 0; j < shelf.size(t); j++) {
-                int carrier = shelf.carrier[j];
-                if (shelf.seen(t, j)) {
-                    double expected = slope(offers.fee(), shelf.start[t] + j, () -> {
+                .gradient(Matrices.plus(offers.fee(), -1, grid.spread(costs)));
+        for (int t = grid.first, i = 0; t < grid.played; t++) {
+            for (int j = 0; j < grid.size(t); j++) {
+                int carrier = grid.carrier[j];
+                if (grid.seen(t, j)) {
+                    double expected = slope(offers.fee(), grid.start[t] + j, () -> {
                         Accounts accounts = new Accounts(Flows.of(offers, TWO_TYPES, false), costs);
                         return accounts.discounted(Accounts.own(accounts.profit, carrier));
                     });
-                    assertThat(slopes[i++] * Math.pow(market.terms().discount(), t - shelf.first))
+                    assertThat(slopes[i++] * Math.pow(market.terms().discount(), t - grid.first))
                             .isCloseTo(expected, within(1e-7));
                 }
             }
@@ -220,11 +231,11 @@ class DemandTest {
 
     @Test
     void aForecastFollowsEachCarriersOwnFitAndLeavesWhatNeverMoved() {
-        Shelf shelf =
-                new Shelf(MadeUp.terms("horizon: 2"), new int[] {0, 1, 1}, 2, Collections.nCopies(3, new boolean[] {
+        OfferGrid grid =
+                new OfferGrid(MadeUp.terms("horizon: 2"), new int[] {0, 1, 1}, 2, Collections.nCopies(3, new boolean[] {
                     true, true, true
                 }));
-        Forecast forecast = Forecast.of(shelf, new double[] {10, 3, 4, 6, 3, 4, 4, 3, 4}, true);
+        Forecast forecast = Forecast.of(grid, new double[] {10, 3, 4, 6, 3, 4, 4, 3, 4}, true);
         assertThat(Arrays.copyOfRange(forecast.path(), 9, 15))
                 .containsExactly(new double[] {3, 3, 4, 2.5, 3, 4}, within(1e-14));
         assertThat(forecast.explosive()).isEmpty();

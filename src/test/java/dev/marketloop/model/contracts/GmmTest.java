@@ -22,6 +22,10 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Tick;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.contracts.data.ContractsProducts;
+import dev.marketloop.model.contracts.data.ContractsTerms;
+import dev.marketloop.model.contracts.estimate.ContractsRegressors;
+import dev.marketloop.model.contracts.estimate.TypeShares;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.runtime.Result;
@@ -42,7 +46,7 @@ class GmmTest {
     private static final Data ROWS = rows(study());
 
     private static Data with(String column, int row, double value) {
-        double[] values = ROWS.table(Products.TABLE).numbers(column);
+        double[] values = ROWS.table(ContractsProducts.TABLE).numbers(column);
         values[row] = value;
         return withColumn(ROWS, column, values);
     }
@@ -99,7 +103,7 @@ class GmmTest {
     @Test
     void holdingAParameterAtItsEstimateLeavesTheOthers() {
         Estimate free = Fixtures.fit(quick("steps: 1, start: -6"), ROWS);
-        for (String name : List.of(Terms.PRICE, "utility.quality")) {
+        for (String name : List.of(ContractsTerms.PRICE, "utility.quality")) {
             Estimate held = Fixtures.fit(
                     quick("steps: 1, hold: {" + name + ": "
                             + Fixtures.point(free, name).estimate() + "}"),
@@ -124,7 +128,7 @@ class GmmTest {
 
     @Test
     void tyingEqualsTheFitWithTheSummedColumn() {
-        double[] quality = ROWS.table(Products.TABLE).numbers("quality");
+        double[] quality = ROWS.table(ContractsProducts.TABLE).numbers("quality");
         double[] tied = point(quick("tie: [[utility.const, utility.quality]]"), ROWS);
         double[] summed = point(
                 quick("", "parameters={}", "spec.utility=[sum]", "spec.instruments=[quality, wage, parts]"),
@@ -166,7 +170,7 @@ class GmmTest {
 
     @Test
     void sharesOfSalesAloneAreRefusedHoweverTheyWereRounded() {
-        double[] shares = ROWS.table(Products.TABLE).numbers("share");
+        double[] shares = ROWS.table(ContractsProducts.TABLE).numbers("share");
         double[] inside = IntStream.range(0, shares.length)
                 .mapToDouble(row -> shares[row]
                         / Arrays.stream(shares, row / 12 * 12, row / 12 * 12 + 12)
@@ -195,8 +199,8 @@ class GmmTest {
         Estimate carried = Fixtures.fit(study("spec.unobserved=carry"), without(row -> row == 49));
         assertThat(carried.observations()).isEqualTo(ROWS.rows() - 1.0);
         assertThat(carried.point())
-                .containsExactly(
-                        Fixtures.fit(study(), with(Products.UNOBSERVED, 49, 1)).point());
+                .containsExactly(Fixtures.fit(study(), with(ContractsProducts.UNOBSERVED, 49, 1))
+                        .point());
     }
 
     @Test
@@ -214,8 +218,8 @@ class GmmTest {
             }
             return other;
         });
-        Estimate.Point plain = Fixtures.point(Fixtures.fit(study(), ROWS), Terms.PRICE);
-        Estimate.Point dollars = Fixtures.point(Fixtures.fit(study(), shuffled), Terms.PRICE);
+        Estimate.Point plain = Fixtures.point(Fixtures.fit(study(), ROWS), ContractsTerms.PRICE);
+        Estimate.Point dollars = Fixtures.point(Fixtures.fit(study(), shuffled), ContractsTerms.PRICE);
         assertThat(1000 * dollars.estimate()).isCloseTo(plain.estimate(), within(1e-5));
         assertThat(1000 * dollars.se()).isCloseTo(plain.se(), within(1e-5));
     }
@@ -253,9 +257,10 @@ class GmmTest {
     @Test
     void instrumentsFromRivalsFindThePriceWhereFeesAnswerToThem() {
         Study study = study("spec.instruments=differentiation", "estimators=[static-iv]");
-        Regressors regressors = new Regressors(new Products(terms(study), ROWS), new StandardErrors(true, null), true);
+        ContractsRegressors regressors = new ContractsRegressors(
+                new ContractsProducts(terms(study), ROWS), new StandardErrors(true, null), true);
         assertThat(regressors.moments.size()).isEqualTo(5);
-        double[] quality = ROWS.table(Products.TABLE).numbers("quality");
+        double[] quality = ROWS.table(ContractsProducts.TABLE).numbers("quality");
         double[] distances = IntStream.range(0, quality.length)
                 .mapToDouble(row -> IntStream.range(row / 12 * 12, row / 12 * 12 + 12)
                         .filter(rival -> rival / 4 != row / 4)
@@ -294,7 +299,7 @@ class GmmTest {
         Column noisy = new Column.Reals(Arrays.stream(types.numbers("share"))
                 .map(share -> share * (1 + 0.05 * random.nextGaussian()))
                 .toArray());
-        return Data.of(data.table(Products.TABLE), types.with("share", noisy));
+        return Data.of(data.table(ContractsProducts.TABLE), types.with("share", noisy));
     }
 
     /** Each fit takes its newest tick for the last, so it forecasts what consumers in fact foresee. */
@@ -349,8 +354,8 @@ class GmmTest {
         }
         gmm.assertNominal("contracts, gmm", 0.90, 0.99);
         policy.assertNominal("contracts, policy", 0.90, 0.99);
-        System.out.println("Coverage of static-ols's price coefficient: " + ols.rate(Terms.PRICE));
-        assertThat(ols.rate(Terms.PRICE)).isLessThan(0.5);
+        System.out.println("Coverage of static-ols's price coefficient: " + ols.rate(ContractsTerms.PRICE));
+        assertThat(ols.rate(ContractsTerms.PRICE)).isLessThan(0.5);
     }
 
     @Tag("slow")

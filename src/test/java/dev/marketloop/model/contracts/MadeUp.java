@@ -1,5 +1,10 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.model.contracts.data.ContractsTerms;
+import dev.marketloop.model.contracts.data.OfferGrid;
+import dev.marketloop.model.contracts.economics.ConsumerType;
+import dev.marketloop.model.contracts.economics.Flows;
+import dev.marketloop.model.contracts.economics.Offers;
 import dev.marketloop.study.YamlText;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -8,13 +13,14 @@ import java.util.Random;
 import java.util.stream.IntStream;
 
 /** A random market, with products that arrive late and, if the terms allow, some that go unobserved. */
-record MadeUp(Terms terms, Shelf shelf, double[] delta, double[] fee, double[] handset, double[] etf) {
-    static Terms terms(String spec) {
-        return Terms.parse(YamlText.parse("{" + spec + "}", "spec"));
+record MadeUp(ContractsTerms terms, OfferGrid grid, double[] delta, double[] fee, double[] handset, double[] etf) {
+    static ContractsTerms terms(String spec) {
+        return ContractsTerms.parse(YamlText.parse("{" + spec + "}", "spec"));
     }
 
     /** {@code level} is what a product is worth net of its fee, and lower with more products. */
-    static MadeUp of(Terms terms, long seed, int products, int ticks, double alpha, double level, double etfLevel) {
+    static MadeUp of(
+            ContractsTerms terms, long seed, int products, int ticks, double alpha, double level, double etfLevel) {
         Random random = new Random(seed);
         int carriers = Math.min(3, products);
         List<boolean[]> seen = new ArrayList<>();
@@ -28,12 +34,12 @@ record MadeUp(Terms terms, Shelf shelf, double[] delta, double[] fee, double[] h
             }
             seen.add(rows);
         }
-        Shelf shelf =
-                new Shelf(terms, IntStream.range(0, size).map(j -> j % carriers).toArray(), carriers, seen);
-        double[] fee = random.doubles(shelf.observed.length, 0.3, 0.4).toArray();
+        OfferGrid grid = new OfferGrid(
+                terms, IntStream.range(0, size).map(j -> j % carriers).toArray(), carriers, seen);
+        double[] fee = random.doubles(grid.observed.length, 0.3, 0.4).toArray();
         return new MadeUp(
                 terms,
-                shelf,
+                grid,
                 Arrays.stream(fee)
                         .map(paid -> level + alpha * (0.35 + 0.3 * (paid - 0.35)) + 0.25 * random.nextGaussian())
                         .toArray(),
@@ -43,10 +49,10 @@ record MadeUp(Terms terms, Shelf shelf, double[] delta, double[] fee, double[] h
     }
 
     Offers offers() {
-        return Offers.of(terms, shelf, delta, fee, handset, etf);
+        return Offers.of(terms, grid, delta, fee, handset, etf);
     }
 
-    double[] shares(List<Taste> tastes) {
-        return shelf.gather(Flows.total(Flows.of(offers(), tastes, false), type -> type.share));
+    double[] shares(List<ConsumerType> tastes) {
+        return grid.gather(Flows.total(Flows.of(offers(), tastes, false), type -> type.share));
     }
 }

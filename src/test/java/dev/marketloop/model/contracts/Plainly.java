@@ -1,5 +1,8 @@
 package dev.marketloop.model.contracts;
 
+import dev.marketloop.model.contracts.data.OfferGrid;
+import dev.marketloop.model.contracts.economics.ConsumerType;
+import dev.marketloop.model.contracts.economics.Offers;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -17,19 +20,19 @@ final class Plainly {
     final double surplus;
 
     private final Offers offers;
-    private final Shelf shelf;
-    private final Taste taste;
+    private final OfferGrid grid;
+    private final ConsumerType taste;
     private final List<Map<Integer, Double>> values = new ArrayList<>();
 
     record Choice(int to, double value, double etf) {}
 
-    Plainly(Offers offers, Taste taste) {
+    Plainly(Offers offers, ConsumerType taste) {
         this.offers = offers;
         this.taste = taste;
-        shelf = offers.shelf();
-        IntStream.rangeClosed(0, shelf.ticks).forEach(t -> values.add(new HashMap<>()));
-        for (int t = shelf.ticks - 1; t >= 0; t--) {
-            for (int held = OUTSIDE; held < shelf.start[t]; held++) {
+        grid = offers.grid();
+        IntStream.rangeClosed(0, grid.ticks).forEach(t -> values.add(new HashMap<>()));
+        for (int t = grid.ticks - 1; t >= 0; t--) {
+            for (int held = OUTSIDE; held < grid.start[t]; held++) {
                 values.get(t)
                         .put(
                                 held,
@@ -38,12 +41,12 @@ final class Plainly {
                                         .sum()));
             }
         }
-        surplus = values.get(shelf.first).get(OUTSIDE) / taste.alpha();
-        share = new double[shelf.start[shelf.played]];
-        churn = new double[shelf.played];
-        etfRevenue = new double[shelf.played];
+        surplus = values.get(grid.first).get(OUTSIDE) / taste.alpha();
+        share = new double[grid.start[grid.played]];
+        churn = new double[grid.played];
+        etfRevenue = new double[grid.played];
         Map<Integer, Double> mass = Map.of(OUTSIDE, 1.0);
-        for (int t = 0; t < shelf.played; t++) {
+        for (int t = 0; t < grid.played; t++) {
             Map<Integer, Double> next = new HashMap<>();
             for (int held : mass.keySet()) {
                 for (Choice choice : choices(t, held)) {
@@ -55,7 +58,7 @@ final class Plainly {
                             ? moving / (1 - mass.get(OUTSIDE))
                             : 0;
                     if (choice.to() != OUTSIDE) {
-                        share[shelf.start[t] + product(choice.to())] += moving;
+                        share[grid.start[t] + product(choice.to())] += moving;
                     }
                 }
             }
@@ -82,7 +85,7 @@ final class Plainly {
                 ? offers.etf()[held] * offers.terms().schedule()[age - 1]
                 : 0;
         choices.add(new Choice(OUTSIDE, -taste.alpha() * owed + later(t, OUTSIDE), owed));
-        for (int to = shelf.start[t]; to < shelf.start[t + 1]; to++) {
+        for (int to = grid.start[t]; to < grid.start[t + 1]; to++) {
             double etf = offers.rental() && carrier(to) == carrier(held) ? 0 : owed;
             choices.add(new Choice(to, flow(t, to) - taste.alpha() * (offers.handset()[to] + etf) + later(t, to), etf));
         }
@@ -92,7 +95,7 @@ final class Plainly {
     private double flow(int t, int held) {
         return held == OUTSIDE
                 ? 0
-                : offers.delta()[shelf.start[t] + product(held)] + taste.shift() - taste.alpha() * offers.fee()[held];
+                : offers.delta()[grid.start[t] + product(held)] + taste.shift() - taste.alpha() * offers.fee()[held];
     }
 
     private double later(int t, int held) {
@@ -100,17 +103,17 @@ final class Plainly {
     }
 
     private int signed(int cell) {
-        return IntStream.range(0, shelf.ticks)
-                .filter(t -> cell < shelf.start[t + 1])
+        return IntStream.range(0, grid.ticks)
+                .filter(t -> cell < grid.start[t + 1])
                 .findFirst()
                 .orElseThrow();
     }
 
     int product(int cell) {
-        return cell - shelf.start[signed(cell)];
+        return cell - grid.start[signed(cell)];
     }
 
     private int carrier(int cell) {
-        return cell == OUTSIDE ? OUTSIDE : shelf.carrier[product(cell)];
+        return cell == OUTSIDE ? OUTSIDE : grid.carrier[product(cell)];
     }
 }

@@ -57,7 +57,7 @@ class PriceFormsTest {
         }
     }
 
-    private static Products products(Study study) {
+    private static SharesProducts products(Study study) {
         return Samples.products(study, study.estimators().get(0).fitter().prepared(Fixtures.rows(study)));
     }
 
@@ -65,9 +65,9 @@ class PriceFormsTest {
     @EnumSource
     void slopesMatchFiniteDifferences(Form form) {
         Study study = form.study("simulation.ticks=1", "simulation.markets=1");
-        Products products = products(study);
-        Market market = products.markets.get(0);
-        Demand demand = Demand.fitted(products, market, study.parameters());
+        SharesProducts products = products(study);
+        SharesMarket market = products.markets.get(0);
+        SharesDemand demand = SharesDemand.fitted(products, market, study.parameters());
         double[] prices = Matrices.times(1.2, market.prices());
         DemandAtPrices here = demand.at(prices);
         for (int k = 0; k < market.size(); k++) {
@@ -83,7 +83,7 @@ class PriceFormsTest {
 
     @Test
     void theGamesSharesAreTheLogitOfTheFormula() {
-        Products products = products(Form.LOG.study("simulation.ticks=1", "parameters.sigma.xi=0"));
+        SharesProducts products = products(Form.LOG.study("simulation.ticks=1", "parameters.sigma.xi=0"));
         double[] quality = products.table.numbers("quality");
         for (int row = 0; row < quality.length; row++) {
             assertThat(products.logOdds[row])
@@ -95,9 +95,9 @@ class PriceFormsTest {
     @EnumSource
     void noPricesOnAGridBeatAMergedFirmsOwn(Form form) {
         Study study = form.study("simulation.ticks=1", "simulation.markets=1", "simulation.products=1");
-        Products products = products(study);
-        Market market = products.markets.get(0);
-        Demand demand = Demand.fitted(products, market, study.parameters());
+        SharesProducts products = products(study);
+        SharesMarket market = products.markets.get(0);
+        SharesDemand demand = SharesDemand.fitted(products, market, study.parameters());
         double[] costs = Arrays.stream(products.table.numbers("wage"))
                 .map(wage -> Math.exp(0.2 + 0.3 * wage))
                 .toArray();
@@ -125,7 +125,7 @@ class PriceFormsTest {
         assertThat(((Value.Fields) answer).fields()).doesNotContainKey("consumer_surplus_change_mean");
     }
 
-    private static double profit(Demand demand, double[] costs, double[] prices, int from, int to) {
+    private static double profit(SharesDemand demand, double[] costs, double[] prices, int from, int to) {
         double[] shares = demand.at(prices).shares();
         return IntStream.range(from, to)
                 .mapToDouble(j -> shares[j] * (prices[j] - costs[j]))

@@ -26,8 +26,8 @@ class PriceLoversTest {
     /** Two cheap products of one firm, and two of a rival's. */
     private static Data market(double dearest) {
         return Data.of(new Table(
-                Products.TABLE,
-                List.of(Table.MARKET, Table.TICK, Products.FIRM, Products.SHARE, Terms.PRICE),
+                SharesProducts.TABLE,
+                List.of(Table.MARKET, Table.TICK, SharesProducts.FIRM, SharesProducts.SHARE, SharesTerms.PRICE),
                 List.of(
                         Column.Integers.constant(1, 4),
                         Column.Integers.constant(1, 4),
@@ -41,14 +41,14 @@ class PriceLoversTest {
         return asking.questions().get(0).question().answer(Fixtures.inquiry(study, market(dearest)));
     }
 
-    private Demand demand(double dearest) {
-        Products products = Samples.products(study, market(dearest));
-        return Demand.fitted(products, products.markets.get(0), study.parameters());
+    private SharesDemand demand(double dearest) {
+        SharesProducts products = Samples.products(study, market(dearest));
+        return SharesDemand.fitted(products, products.markets.get(0), study.parameters());
     }
 
     @Test
     void aFewOfThemDrawAWarningWhereTheyAreManyOfAProductsBuyers() {
-        assertThat(demand(40).perverse()).isLessThan(1e-3);
+        assertThat(demand(40).priceLovers()).isLessThan(1e-3);
         assertThat(ask("ask: elasticities", 40).warnings()).anyMatch(warning -> warning.contains("like higher prices"));
         assertThat(ask("ask: elasticities", 6).warnings()).isEmpty();
     }
@@ -69,7 +69,7 @@ class PriceLoversTest {
         for (double dearest = 6;
                 demand(dearest).at(demand(dearest).market.prices()).jacobian(3, 3) < 0;
                 dearest++) {
-            Demand demand = demand(dearest);
+            SharesDemand demand = demand(dearest);
             double[] prices = demand.market.prices();
             double[] margins =
                     Bertrand.markups(demand.at(prices), new int[] {0, 0, 1, 1}).orElseThrow();

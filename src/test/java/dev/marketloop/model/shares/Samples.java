@@ -31,12 +31,12 @@ final class Samples {
         return Fixtures.starter(new Shares(), overrides);
     }
 
-    static Products products(Study study, Data data) {
-        return new Products(((SharesSpec) study.specification()).terms(), data);
+    static SharesProducts products(Study study, Data data) {
+        return new SharesProducts(((SharesSpec) study.specification()).terms(), data);
     }
 
     static Data changed(Data data, String column, DoubleUnaryOperator change) {
-        Table table = data.table(Products.TABLE);
+        Table table = data.table(SharesProducts.TABLE);
         return Data.of(table.with(
                 column,
                 new Column.Reals(

@@ -45,13 +45,13 @@ class SharesFitTest {
     private final Study study = Samples.study();
     private final Data data = Fixtures.rows(study);
 
-    private static GmmObjective objective(Products products) {
+    private static GmmObjective objective(SharesProducts products) {
         ParameterLayout layout = ParameterLayout.of(
                 products.terms.names().stream()
                         .map(name -> Slot.of(name, Transform.IDENTITY))
                         .toList(),
                 Setting.absent("test", ""));
-        Regressors regressors = new Regressors(products, new StandardErrors(true, null), layout);
+        SharesRegressors regressors = new SharesRegressors(products, new StandardErrors(true, null), layout);
         DemandMoments moments = new DemandMoments(products, regressors.equation, Workers.ALONE);
         return GmmObjective.of(
                 layout,
@@ -88,7 +88,7 @@ class SharesFitTest {
 
     @Test
     void tyingEqualsTheFitWithTheSummedColumn() {
-        Table table = data.table(Products.TABLE);
+        Table table = data.table(SharesProducts.TABLE);
         Data rows = Data.of(
                 table.with("sum", new Column.Reals(Matrices.plus(table.numbers("quality"), 1, table.numbers("wage")))));
         Estimate tied = fit(
@@ -153,10 +153,11 @@ class SharesFitTest {
     @ParameterizedTest
     @CsvSource({"1, 1", "1e-200, 1", "1, 10", "1, 60", "1e-12, 60"})
     void theInversionMeetsTinySharesAndHugeUtilities(double factor, double spread) {
-        Products products = Samples.products(study, Samples.changed(data, Products.SHARE, share -> share * factor));
+        SharesProducts products =
+                Samples.products(study, Samples.changed(data, SharesProducts.SHARE, share -> share * factor));
         Parameters parameters = study.parameters().at(List.of("sigma.quality"), new double[] {spread});
-        for (Market market : products.markets) {
-            double[] shares = Demand.fitted(products, market, parameters)
+        for (SharesMarket market : products.markets) {
+            double[] shares = SharesDemand.fitted(products, market, parameters)
                     .at(market.prices())
                     .shares();
             for (int j = 0; j < shares.length; j++) {
@@ -169,9 +170,9 @@ class SharesFitTest {
     void unbalancedMarketsWithTinySharesInAnyOrderGiveTheTruth() {
         Table small = Fixtures.rows(
                         Samples.study("simulation.firms=2", "simulation.seed=2", "parameters.utility.const=-25"))
-                .table(Products.TABLE);
+                .table(SharesProducts.TABLE);
         Table large = Fixtures.rows(Samples.study("simulation.firms=5", "parameters.utility.const=-25"))
-                .table(Products.TABLE);
+                .table(SharesProducts.TABLE);
         Table both = Table.stack(List.of(
                 large,
                 small.with(
@@ -226,8 +227,8 @@ class SharesFitTest {
         // Lopsided nodes make a spread and its negative two different models.
         int places = 8 * 12;
         Table agents = new Table(
-                Products.AGENTS,
-                List.of(Table.MARKET, Table.TICK, Products.WEIGHT, "nodes0"),
+                SharesProducts.AGENTS,
+                List.of(Table.MARKET, Table.TICK, SharesProducts.WEIGHT, "nodes0"),
                 List.of(
                         new Column.Integers(IntStream.range(0, 3 * places)
                                 .map(i -> 1 + i / 36)
@@ -241,7 +242,7 @@ class SharesFitTest {
                         new Column.Reals(IntStream.range(0, 3 * places)
                                 .mapToDouble(i -> new double[] {-1, -0.4, 1.4}[i % 3])
                                 .toArray())));
-        Data both = Data.of(data.table(Products.TABLE), agents);
+        Data both = Data.of(data.table(SharesProducts.TABLE), agents);
         Estimate several = Fixtures.fit(Samples.study("estimators=[{gmm: {steps: 1, starts: 10}}]"), both);
         assertThat(several.warnings()).anyMatch(warning -> warning.contains("2 different optima"));
         List<Estimate> alone = Stream.of(1, -1)
@@ -274,7 +275,7 @@ class SharesFitTest {
                 "{utility: [const, quality], random: [quality, twin]"
             })
     void aSpreadThatOtherTermsMimicIsNotIdentified(String spec) {
-        Table table = data.table(Products.TABLE);
+        Table table = data.table(SharesProducts.TABLE);
         Estimate estimate = Fixtures.fit(
                 Samples.study("spec=" + spec + ", instruments: [wage, blp, differentiation]}", "parameters={}"),
                 Data.of(table.with("twin", table.column("quality"))));
@@ -300,7 +301,7 @@ class SharesFitTest {
 
     @Test
     void copiesOfAMarketInOneClusterAddNoPrecision() {
-        Table table = data.table(Products.TABLE)
+        Table table = data.table(SharesProducts.TABLE)
                 .with(
                         "origin",
                         new Column.Integers(
@@ -371,8 +372,8 @@ class SharesFitTest {
 
     @Test
     void aFlatDirectionIsNeverConverged() {
-        Data blank =
-                Data.of(data.table(Products.TABLE).with("nothing", Column.Integers.constant(0, (int) data.rows())));
+        Data blank = Data.of(
+                data.table(SharesProducts.TABLE).with("nothing", Column.Integers.constant(0, (int) data.rows())));
         Estimate estimate = Fixtures.fit(Samples.study("spec.random=[quality, nothing]"), blank);
         assertThat(estimate.status()).isEqualTo(Status.NOT_IDENTIFIED);
         assertThat(estimate.message()).contains("sigma.nothing");
@@ -387,7 +388,7 @@ class SharesFitTest {
 
     @Test
     void aCollinearInstrumentIsDroppedAndNamed() {
-        Table table = data.table(Products.TABLE);
+        Table table = data.table(SharesProducts.TABLE);
         Estimate estimate = Fixtures.fit(
                 Samples.study("spec.instruments=[wage*, differentiation]"),
                 Data.of(table.with("wage2", table.column("wage"))));
@@ -405,7 +406,7 @@ class SharesFitTest {
     @ParameterizedTest
     @CsvSource({"0, is 0", "0.2, sum to 1.2", "1.5, is 1.5"})
     void impossibleSharesAreRefusedByMarket(double share, String cause) {
-        assertThatThrownBy(() -> Fixtures.fit(study, Samples.changed(data, Products.SHARE, old -> share)))
+        assertThatThrownBy(() -> Fixtures.fit(study, Samples.changed(data, SharesProducts.SHARE, old -> share)))
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining("market 1, tick 1")
                 .hasMessageContaining(cause);
@@ -431,7 +432,7 @@ class SharesFitTest {
 
     @Test
     void pyBlpsHeadersNeedNoMapping(@TempDir Path folder) throws IOException {
-        String text = Fixtures.csv(data.table(Products.TABLE))
+        String text = Fixtures.csv(data.table(SharesProducts.TABLE))
                 .replaceFirst("market", "market_ids")
                 .replaceFirst("firm", "firm_ids")
                 .replaceFirst("share", "shares")

@@ -46,9 +46,9 @@ class SharesGameTest {
     @ValueSource(strings = {"random", "nested", "demographic"})
     void slopesAndSurplusMatchFiniteDifferences(String kind) {
         Study study = Samples.study(Samples.kind(kind)).with(List.of("simulation.ticks=1"));
-        Products products = Samples.products(study, Fixtures.rows(study));
-        Market market = products.markets.get(0);
-        Demand demand = Demand.fitted(products, market, study.parameters());
+        SharesProducts products = Samples.products(study, Fixtures.rows(study));
+        SharesMarket market = products.markets.get(0);
+        SharesDemand demand = SharesDemand.fitted(products, market, study.parameters());
         DemandAtPrices here = demand.at(market.prices());
         for (int k = 0; k < market.size(); k++) {
             double[] axis = new double[market.size()];
@@ -71,7 +71,7 @@ class SharesGameTest {
     @Test
     void withNoSpreadElasticitiesAndDiversionAreTheLogits() {
         Study plain = Samples.study("parameters.sigma.quality=0", "simulation.ticks=1");
-        Products products = Samples.products(plain, Fixtures.rows(plain));
+        SharesProducts products = Samples.products(plain, Fixtures.rows(plain));
         double[] shares = Arrays.copyOf(products.shares, 6);
         Value answer = Samples.solved(plain, "ask: elasticities, market: 1");
         assertThat(Fixtures.number(answer, "matrix/0/1"))

@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 class SharesTablesTest {
     private static final String LOGIT = "spec={utility: [const, quality], instruments: [wage]}";
     private static final Data ROWS = Fixtures.rows(Samples.study());
-    private static final Table TABLE = ROWS.table(Products.TABLE);
+    private static final Table TABLE = ROWS.table(SharesProducts.TABLE);
 
     private static Study study(String... overrides) {
         return Samples.study("parameters={}").with(List.of(overrides));
@@ -45,8 +45,8 @@ class SharesTablesTest {
     private static Table agents() {
         int rows = 4 * 8 * 12;
         return new Table(
-                Products.AGENTS,
-                List.of(Table.MARKET, Table.TICK, "nodes0", "sex", Products.WEIGHT),
+                SharesProducts.AGENTS,
+                List.of(Table.MARKET, Table.TICK, "nodes0", "sex", SharesProducts.WEIGHT),
                 List.of(
                         new Column.Integers(
                                 IntStream.range(0, rows).map(i -> 1 + i / 48).toArray()),
@@ -63,21 +63,22 @@ class SharesTablesTest {
 
     @Test
     void onlyTheQuestionsThatUseFirmsNeedThem() {
-        assertThat(point(study(LOGIT), without(TABLE, Products.FIRM))).containsExactly(point(study(LOGIT), TABLE));
-        Products products = Samples.products(study(LOGIT), Data.of(without(TABLE, Products.FIRM)));
+        assertThat(point(study(LOGIT), without(TABLE, SharesProducts.FIRM)))
+                .containsExactly(point(study(LOGIT), TABLE));
+        SharesProducts products = Samples.products(study(LOGIT), Data.of(without(TABLE, SharesProducts.FIRM)));
         assertThatThrownBy(() -> products.requireFirms("'costs'")).hasMessageContaining("no column 'firm'");
     }
 
     @Test
     void agentsWithNoWeightCountEqually() {
-        assertThat(point(study(), TABLE, without(agents(), Products.WEIGHT)))
+        assertThat(point(study(), TABLE, without(agents(), SharesProducts.WEIGHT)))
                 .containsExactly(point(study(), TABLE, agents()));
     }
 
     @Test
     void aProductsWeightLeavesTheAgentsTheirs() {
         Table uneven = agents().with(
-                        Products.WEIGHT,
+                        SharesProducts.WEIGHT,
                         new Column.Reals(IntStream.range(0, agents().rows())
                                 .mapToDouble(i -> 0.2 + 0.1 * (i % 2))
                                 .toArray()));
@@ -90,7 +91,7 @@ class SharesTablesTest {
 
     @Test
     void aMarkedColumnIsInstrumentedAsThePriceIs() {
-        Table priceless = without(TABLE.with("advertising", TABLE.column(Terms.PRICE)), Terms.PRICE);
+        Table priceless = without(TABLE.with("advertising", TABLE.column(SharesTerms.PRICE)), SharesTerms.PRICE);
         assertThat(point(study(LOGIT, "spec.endogenous=[advertising]"), priceless))
                 .containsExactly(point(study(LOGIT), TABLE), within(1e-12));
         assertThat(point(study("spec={utility: [const, quality]}"), priceless)).hasSize(2);
@@ -103,7 +104,7 @@ class SharesTablesTest {
                 + " demographics: {size: [sex]}}");
         var fitter = study.estimators().get(0).fitter();
         Data data = Data.of(TABLE.with("size", labels(TABLE.rows(), 1, "small", "big")), agents());
-        Terms terms =
+        SharesTerms terms =
                 ((SharesSpec) fitter.boundTo(fitter.levelsIn(data)).binding().specification()).terms();
         assertThat(terms.names())
                 .containsExactly(
@@ -115,7 +116,7 @@ class SharesTablesTest {
                         .held())
                 .containsOnlyKeys("sigma.size_small", "size_small.sex_m");
         assertThat(terms.instruments()).containsExactly("wage", "size_small*wage");
-        assertThat(new Products(terms, fitter.prepared(data))
+        assertThat(new SharesProducts(terms, fitter.prepared(data))
                         .markets
                         .get(0)
                         .agents()
@@ -126,29 +127,29 @@ class SharesTablesTest {
     @Test
     void whereRemovesWhatSoldNothing() {
         Table unsold = TABLE.select(new int[] {0})
-                .with(Products.PRODUCT, Column.Integers.constant(99, 1))
-                .with(Products.SHARE, new Column.Reals(new double[1]));
+                .with(SharesProducts.PRODUCT, Column.Integers.constant(99, 1))
+                .with(SharesProducts.SHARE, new Column.Reals(new double[1]));
         assertThat(point(study(LOGIT, "where=share > 0"), Table.stack(List.of(TABLE, unsold))))
                 .containsExactly(point(study(LOGIT), TABLE));
     }
 
     @Test
     void sharesOfSalesAloneAreRefusedHoweverTheyWereRounded() {
-        double[] shares = TABLE.numbers(Products.SHARE);
+        double[] shares = TABLE.numbers(SharesProducts.SHARE);
         double[] inside = IntStream.range(0, shares.length)
                 .mapToDouble(row -> shares[row]
                         / Arrays.stream(shares, row / 6 * 6, row / 6 * 6 + 6).sum())
                 .toArray();
-        Table scaled = TABLE.with(Products.SHARE, new Column.Reals(inside));
-        Data cut = Samples.changed(Data.of(scaled), Products.SHARE, share -> Math.floor(share * 1e7) / 1e7);
+        Table scaled = TABLE.with(SharesProducts.SHARE, new Column.Reals(inside));
+        Data cut = Samples.changed(Data.of(scaled), SharesProducts.SHARE, share -> Math.floor(share * 1e7) / 1e7);
         assertThatThrownBy(() -> Fixtures.fit(study(LOGIT), cut)).hasMessageContaining("outside good");
-        Data small = Samples.changed(Data.of(scaled), Products.SHARE, share -> Math.rint(share * 0.999e7) / 1e7);
+        Data small = Samples.changed(Data.of(scaled), SharesProducts.SHARE, share -> Math.rint(share * 0.999e7) / 1e7);
         assertThat(Fixtures.fit(study(LOGIT), small).status()).isEqualTo(Status.CONVERGED);
     }
 
     @Test
     void aHugeCellIsRefused() {
-        for (String column : List.of("quality", "wage", Terms.PRICE)) {
+        for (String column : List.of("quality", "wage", SharesTerms.PRICE)) {
             double[] values = TABLE.numbers(column);
             values[7] = 1e15;
             assertThatThrownBy(() -> point(study(LOGIT), TABLE.with(column, new Column.Reals(values))))
