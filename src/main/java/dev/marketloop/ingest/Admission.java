@@ -84,6 +84,7 @@ final class Admission {
         Vocabulary.Usage usage = null;
         try {
             Data data = timeless.isEmpty() ? own : below(List.of(), tick, rows);
+            layout.requireMapped(data);
             usage = vocabulary.usage(data);
             List<Loss> losses = vocabulary.faults(usage).entrySet().stream()
                     .map(fault -> new Loss(rows.get(fault.getKey()), fault.getValue()))

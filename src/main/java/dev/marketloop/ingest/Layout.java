@@ -120,6 +120,22 @@ final class Layout {
                         .findFirst();
     }
 
+    /** Refuses tables that lack a header that {@code columns} names, as its role would silently go unplayed. */
+    void requireMapped(Data data) {
+        study.columns().forEach((role, header) -> {
+            List<Table> tables = schemas.stream()
+                    .filter(schema -> schema.roles().contains(role))
+                    .flatMap(schema -> data.find(schema.name()).stream())
+                    .filter(table -> table.rows() > 0)
+                    .toList();
+            // A wide row has such a column once for each alternative.
+            boolean spread = role.equals("available") && !Specification.ReadsWideTables.needsRoles(study.specification());
+            if (!spread && !tables.isEmpty() && tables.stream().noneMatch(table -> table.has(header) || table.has(role))) {
+                throw tables.get(0).missingColumn(header);
+            }
+        });
+    }
+
     /** Whether {@code where} removes this row, so that nothing is asked of it. */
     boolean excluded(String tick, SentRow row) {
         try {
@@ -180,9 +196,9 @@ final class Layout {
     private Shape newShape(TableSchema schema, List<SentRow> rows) {
         Roles roles = new Roles(study, schema);
         Table table = table(schema, "", rows, new int[rows.size()])
-                .withRolesOff(schema.roles().stream()
+                .withRoles(schema.roles().stream()
                         .filter(role -> roles.header(role, header -> true).isEmpty())
-                        .collect(Collectors.toSet()));
+                        .collect(Collectors.toMap(role -> role, role -> Table.NO_COLUMN)));
         Formulas formulas = estimators.get(0).declared().binding().formulas();
         List<String> observation = new ArrayList<>();
         for (String role : observation(schema)) {

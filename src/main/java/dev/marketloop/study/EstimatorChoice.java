@@ -56,7 +56,7 @@ public record EstimatorChoice(
         options.allow(Stream.concat(Term.names(OPTIONS).stream(), used.keys().stream())
                 .toList());
         SpecBinder binder = new SpecBinder(model, study.get("spec").overlaid(options.get("spec")), study, formulas);
-        SpecBinder.refuseUnused(options.get("spec").get("levels"), binder.sources(), formulas);
+        SpecBinder.refuseUnused(options.get("spec").get("levels"), List.of(binder));
         return new Entry(name, item, options, used, binder);
     }
 

@@ -1,5 +1,6 @@
 package dev.marketloop.study;
 
+import java.util.HashMap;
 import dev.marketloop.formula.Expression;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.formula.Levels;
@@ -14,7 +15,6 @@ import dev.marketloop.table.Table;
 import dev.marketloop.table.TableCheck;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a study does to its rows before any estimator sees them: new columns, a condition, dropping, and then the check.
  *
- * @param rolesOff the roles that no column plays, whatever its name
+ * @param headers for each role that the column of its name does not play, the one that does, or {@link Table#NO_COLUMN}
  * @param specColumns those that any of the study's specs uses, as one estimator's rows may serve another
  */
 record Preparation(
@@ -36,7 +36,7 @@ record Preparation(
         @Nullable Expression where,
         boolean drop,
         TableCheck.Waivers waivers,
-        Set<String> rolesOff,
+        Map<String, String> headers,
         List<String> specColumns) {
     private static final int MOST_DERIVED = 200;
 
@@ -81,16 +81,38 @@ record Preparation(
         }
     }
 
-    /** This one, where the columns that the specs use play no role that they would only have by their name. */
+    /** This one, where a column that the specs use plays no role that it would only have by its name. */
     Preparation beside(Collection<String> used, Setting study, Description model) {
-        Set<String> off = new HashSet<>(rolesOff);
-        Set<String> sources = formulas.sources(used);
+        Map<String, String> changed = new HashMap<>(headers);
+        Map<String, String> aliases = new HashMap<>(formulas.roles());
+        List<String> sources = used.stream().map(Table::plain).toList();
         model.tables().stream()
                 .flatMap(table -> table.rules().covariateRoles().stream())
-                .filter(role -> !study.get("columns").get(role).given())
-                .filter(role -> sources.stream().anyMatch(column -> formulas.same(column, role)))
-                .forEach(off::add);
-        return new Preparation(formulas, where, drop, waivers, Set.copyOf(off), List.copyOf(used));
+                .filter(role -> sources.contains(role) && !derivedAnew(role))
+                .forEach(role -> {
+                    String header = study.get("columns").get(role).text(Table.NO_COLUMN);
+                    if (!Table.plain(header).equals(role)) {
+                        changed.put(role, header);
+                        aliases.values().removeIf(role::equals);
+                    }
+                });
+        return new Preparation(
+                new Formulas(formulas.definitions(), Map.copyOf(aliases), Levels.NONE),
+                where,
+                drop,
+                waivers,
+                Map.copyOf(changed),
+                List.copyOf(used));
+    }
+
+    /** Whether formulas move a column aside and give its name to another, as {@code {mass: weight, weight: w}} do. */
+    private boolean derivedAnew(String role) {
+        return formulas.definition(role)
+                .filter(last -> last.formula().columns().stream().noneMatch(read -> formulas.dependsOn(read, role)))
+                .filter(last -> formulas.derived()
+                        .takeWhile(one -> !one.equals(last))
+                        .anyMatch(one -> one.formula().columns().contains(role)))
+                .isPresent();
     }
 
     boolean sifts() {
@@ -99,7 +121,7 @@ record Preparation(
 
     /** Whether a game's rows come through it unchanged. */
     boolean isIdle() {
-        return !sifts() && formulas.definitions().isEmpty() && rolesOff.isEmpty();
+        return !sifts() && formulas.definitions().isEmpty() && headers.isEmpty();
     }
 
     /** The tables with their derived columns. They are arranged, as a wide file is made long, just before the first formula that needs that. */
@@ -108,7 +130,7 @@ record Preparation(
         Stream.concat(formulas.derived().map(Formulas.Definition::formula), Stream.ofNullable(where))
                 .forEach(formula -> columns.addAll(formula.columns()));
         UnaryOperator<Data> arrange = data -> observations == null ? data : observations.arranged(data, columns);
-        Data data = given.map(table -> table.withRolesOff(rolesOff));
+        Data data = given.map(table -> table.withRoles(headers));
         boolean arranged = false;
         for (int k = 0; k < formulas.definitions().size(); k++) {
             int index = k;
@@ -121,7 +143,7 @@ record Preparation(
             data = data.map(table -> formula.fits(table) ? formulas.apply(index, table) : table);
         }
         return (arranged ? data : arrange.apply(data))
-                .map(table -> table.withRolesOff(rolesOff).asPrepared());
+                .map(table -> table.withRoles(headers).asPrepared());
     }
 
     /** Whether {@code where} is false in every row of the derived tables, which have some. */

@@ -28,9 +28,9 @@ public record Roles(Study study, TableSchema schema) {
         return among(schema.roles().stream().filter(role -> !schema.values().contains(role)));
     }
 
-    /** The header that plays a role, among those that {@code has} accepts. */
+    /** The header whose column takes a role's name, among those that {@code has} accepts. */
     public Optional<String> header(String role, Predicate<String> has) {
-        return off(study.source()).contains(role)
+        return fitter().preparation().headers().containsKey(role)
                 ? Optional.empty()
                 : headers(role).filter(has).findFirst();
     }
@@ -71,7 +71,7 @@ public record Roles(Study study, TableSchema schema) {
         if (alias != null
                 && !header.equals(alias)
                 && read.has(alias)
-                && study.estimators().get(0).fitter().declared().binding().formulas().definitions().stream()
+                && fitter().declared().binding().formulas().definitions().stream()
                         .flatMap(one -> Stream.concat(Stream.of(one.name()), one.formula().columns().stream()))
                         .anyMatch(column -> Table.plain(column).equals(Table.plain(alias)))) {
             throw read.refuse(
@@ -79,6 +79,10 @@ public record Roles(Study study, TableSchema schema) {
                             + ", but the table has that in " + Spelling.quote(header),
                     "Rename the column " + Spelling.quote(alias));
         }
+    }
+
+    private StudyEstimator fitter() {
+        return study.estimators().get(0).fitter();
     }
 
     private Stream<String> headers(String role) {
@@ -119,12 +123,11 @@ public record Roles(Study study, TableSchema schema) {
         return columns;
     }
 
-    /** The roles that {@code columns} turns off. */
-    static Set<String> off(Setting study) {
+    /** The roles that {@code columns} turns off, with the header that says so. */
+    static Map<String, String> off(Setting study) {
         return study.get("columns").entries().entrySet().stream()
                 .filter(entry -> !entry.getValue().given())
-                .map(Map.Entry::getKey)
-                .collect(Collectors.toSet());
+                .collect(Collectors.toMap(Map.Entry::getKey, entry -> Table.NO_COLUMN));
     }
 
     /** By each other header's plain form, that of its role. A header that bears a role's name stays that role's. */
@@ -135,7 +138,7 @@ public record Roles(Study study, TableSchema schema) {
                         table -> table.rules().aliases().forEach((role, alias) -> roles.put(Table.plain(alias), role)));
         mapped(study, model).forEach((role, header) -> roles.put(Table.plain(header), role));
         model.tables().forEach(table -> table.roles().forEach(role -> roles.remove(Table.plain(role))));
-        roles.values().removeAll(off(study));
+        roles.values().removeAll(off(study).keySet());
         roles.replaceAll((header, role) -> Table.plain(role));
         return Map.copyOf(roles);
     }

@@ -1,5 +1,6 @@
 package dev.marketloop.study;
 
+import java.util.LinkedHashSet;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.formula.Levels;
 import dev.marketloop.formula.Regressor;
@@ -88,15 +89,14 @@ final class SpecBinder {
         return !lists.isEmpty();
     }
 
-    /** The columns that its terms multiply, and the others that it names. */
+    /** The headers that its terms multiply, and the others that it names. */
     Set<String> sources() {
-        return written.formulas()
-                .sources(Stream.concat(
-                                written.specification().columns().stream(),
-                                Stream.concat(
-                                        lists.stream().flatMap(list -> columns(list).stream()),
-                                        Stream.ofNullable(base).map(TermLists.Base::column)))
-                        .toList());
+        List<String> headers = new ArrayList<>(written.specification().columns());
+        for (TermList list : lists) {
+            list.suffixes().forEach(suffix -> columns(list).forEach(one -> headers.add(list.header(one, suffix))));
+        }
+        Stream.ofNullable(base).map(TermLists.Base::column).forEach(headers::add);
+        return written.formulas().sources(headers);
     }
 
     Binding bind(Levels levels) {
@@ -212,10 +212,15 @@ final class SpecBinder {
         return byColumn;
     }
 
-    /** Refuses a key of {@code levels} that is no column of the spec. */
-    static void refuseUnused(Setting levels, Set<String> used, Formulas formulas) {
+    /** Refuses a key of {@code levels} that is no column of these specs. */
+    static void refuseUnused(Setting levels, List<SpecBinder> specs) {
+        Set<String> used = new LinkedHashSet<>();
+        for (SpecBinder one : specs) {
+            used.addAll(one.sources());
+            one.lists.forEach(list -> used.addAll(one.columns(list)));
+        }
         levels.entries().forEach((column, labels) -> {
-            if (used.stream().noneMatch(other -> formulas.same(other, column))) {
+            if (used.stream().noneMatch(other -> specs.get(0).formulas.same(other, column))) {
                 throw labels.refuse(
                         "no term of the spec uses " + Spelling.quote(column), Spelling.suggest(column, used));
             }

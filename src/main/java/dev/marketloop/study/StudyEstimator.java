@@ -184,7 +184,7 @@ public final class StudyEstimator {
                                 .filter(table::hasRole),
                         used.stream()
                                 .flatMap(name -> binder.written().formulas().factors(name).stream())
-                                .filter(column -> !schema.values().contains(column)))
+                                .filter(column -> !schema.values().contains(column) || !table.hasRole(column)))
                 .distinct()
                 .toList();
     }
@@ -193,6 +193,10 @@ public final class StudyEstimator {
     public boolean infersLabels(String column) {
         return binder.sources().contains(column)
                 && binder.written().formulas().levels().of(column).isEmpty();
+    }
+
+    Preparation preparation() {
+        return preparation;
     }
 
     public TableCheck.Waivers waivers() {

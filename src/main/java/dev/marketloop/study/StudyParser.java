@@ -17,7 +17,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -140,15 +139,13 @@ final class StudyParser {
         List<Setting> items = list.items().isEmpty()
                 ? List.of(list.as(model.description().estimators().get(0).name()))
                 : list.items();
-        List<EstimatorChoice.Entry> entries = items.stream()
-                .map(item -> EstimatorChoice.entry(item, model, source, preparation.formulas()))
-                .toList();
-        Set<String> used = new LinkedHashSet<>(binder.sources());
-        entries.forEach(entry -> used.addAll(entry.binder().sources()));
-        SpecBinder.refuseUnused(
-                source.get("levels").overlaid(source.get("spec").get("levels")), used, preparation.formulas());
-        Preparation shared = preparation.beside(used, source, description);
-        List<EstimatorChoice> estimators = entries.stream()
+        List<SpecBinder> specs = new ArrayList<>(List.of(binder));
+        items.forEach(item -> specs.add(EstimatorChoice.entry(item, model, source, preparation.formulas()).binder()));
+        SpecBinder.refuseUnused(source.get("levels").overlaid(source.get("spec").get("levels")), specs);
+        Preparation shared = preparation.beside(
+                specs.stream().flatMap(one -> one.sources().stream()).distinct().toList(), source, description);
+        List<EstimatorChoice> estimators = items.stream()
+                .map(item -> EstimatorChoice.entry(item, model, source, shared.formulas()))
                 .map(entry -> EstimatorChoice.parse(entry, model, shared))
                 .toList();
         refuseRepeats(

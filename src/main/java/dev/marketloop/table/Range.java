@@ -52,14 +52,14 @@ public record Range(
         if (!table.hasRole(column)) {
             return;
         }
-        var values = Amounts.of(table.column(column));
+        var values = Amounts.of(table.column(table.header(column)));
         IntPredicate applies = rows.apply(table);
         for (int row = 0, size = table.rows(); row < size; row++) {
             double value = values.applyAsDouble(row);
             if (!Double.isNaN(value) && !allowed.test(value) && applies.test(row)) {
                 throw table.refuse(
                         row,
-                        Spelling.quote(column) + " is " + Decimals.brief(value) + ", which is " + fault
+                        Spelling.quote(table.header(column)) + " is " + Decimals.brief(value) + ", which is " + fault
                                 + named(table, row),
                         remedy);
             }

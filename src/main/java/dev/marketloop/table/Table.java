@@ -1,5 +1,6 @@
 package dev.marketloop.table;
 
+import java.util.Map;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
@@ -7,7 +8,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.regex.Pattern;
@@ -21,6 +21,9 @@ public final class Table {
     public static final String MARKET = "market";
     public static final String TICK = "tick";
     public static final String CONSTANT = "const";
+
+    /** The {@link #header} of a role that is turned off. */
+    public static final String NO_COLUMN = "(none)";
 
     private static final Pattern SPACING = Pattern.compile("[\\s\\u00a0_]+");
 
@@ -46,14 +49,14 @@ public final class Table {
     private final Marks marks;
 
     /** What a study's preparation has noted. It stays with the table as rows are picked and columns added. */
-    private record Marks(boolean prepared, Set<String> rolesOff) {}
+    private record Marks(boolean prepared, Map<String, String> headers) {}
 
     public Table(String name, List<String> names, List<Column> columns) {
         this(name, names, columns, null);
     }
 
     public Table(String name, List<String> names, List<Column> columns, @Nullable Source source) {
-        this(name, names, columns, source, new Marks(false, Set.of()));
+        this(name, names, columns, source, new Marks(false, Map.of()));
     }
 
     private Table(String name, List<String> names, List<Column> columns, @Nullable Source source, Marks marks) {
@@ -97,7 +100,12 @@ public final class Table {
 
     /** Whether a column plays this role. One of that name may be there as a covariate alone. */
     public boolean hasRole(String role) {
-        return has(role) && !marks.rolesOff.contains(role);
+        return has(header(role));
+    }
+
+    /** The column that plays a role. It has the role's name, unless the spec uses that name for a covariate. */
+    public String header(String role) {
+        return marks.headers.getOrDefault(role, role);
     }
 
     /** Those of {@code tick} and {@code market} that it has, and then these columns. */
@@ -112,11 +120,11 @@ public final class Table {
     }
 
     public Table asPrepared() {
-        return new Table(name, names, columns, source, new Marks(true, marks.rolesOff));
+        return new Table(name, names, columns, source, new Marks(true, marks.headers));
     }
 
-    public Table withRolesOff(Set<String> roles) {
-        return new Table(name, names, columns, source, new Marks(marks.prepared, roles));
+    public Table withRoles(Map<String, String> headers) {
+        return new Table(name, names, columns, source, new Marks(marks.prepared, headers));
     }
 
     /** A header without its letter case and spacing. */

@@ -88,6 +88,17 @@ class IngestTest {
         assertThat(ended).isTrue();
     }
 
+    @Test
+    void aTickWithoutAHeaderThatColumnsNamesIsRejected() {
+        ingest = new Ingest(CHOICE.with(List.of("columns.weight=wgt")));
+        situation(1, ", 'wt': 2");
+        send("{'end_tick': 1}");
+        situation(2, ", 'wgt': 2");
+        send("{'end_tick': 2}");
+        assertThat(ticks).hasSize(1);
+        assertThat(reasons).hasSize(2).allMatch(reason -> reason.contains("'wgt'"));
+    }
+
     private static Study study(String text) {
         return Study.parse(text, "s", Path.of(""), List.of());
     }

@@ -107,9 +107,7 @@ class TableConformanceTest {
     }
 
     private static Column texts(int rows, IntFunction<String> cell) {
-        Ids ids = new Ids();
-        return new Column.Labels(
-                IntStream.range(0, rows).map(row -> ids.code(cell.apply(row))).toArray(), ids.labels());
+        return Column.Labels.of(IntStream.range(0, rows).mapToObj(cell));
     }
 
     private TableSchema schema(Table table) {
@@ -225,6 +223,27 @@ class TableConformanceTest {
 
         assertAlike(fitted, fit(dummies, listed + (intercept ? "" : ", kind_berry") + ", kind_plain]"), 1e-6);
         assertThat(Bases.levels(fitted).of("kind")).containsExactly("berry", "plain");
+    }
+
+    @Test
+    void aCovariateCalledWeightStandsBesideTheSamplingWeights() {
+        TermList list = termLists().stream()
+                .filter(one -> terms(one).given()
+                        && schema(rows().table(one.table())).roles().contains("weight"))
+                .findFirst()
+                .orElse(null);
+        Assumptions.assumeTrue(list != null);
+        Table table = rows().table(list.table());
+        // Every row of an observation has the same sampling weight.
+        int[] observations = new Keys().code(table, schema(table).rules().observationIn(table));
+        Column sampling = new Column.Integers(IntStream.of(observations).map(one -> 1 + one % 3).toArray());
+        Column heavy = new Column.Integers(new Random(1).ints(table.rows(), 0, 2).toArray());
+        String listed = "spec." + String.join(".", list.path()) + "=[" + String.join(", ", terms(list).names());
+        Data both = Fixtures.changed(rows(), table.name(), own -> own.with("weight", heavy).with("w", sampling));
+        Data apart = Fixtures.changed(rows(), table.name(), own -> own.with("mass", heavy).with("weight", sampling));
+        assertThat(fit(both, listed + ", weight]", "columns.weight=w").point())
+                .isNotEmpty()
+                .containsExactly(fit(apart, listed + ", mass]").point());
     }
 
     @Test

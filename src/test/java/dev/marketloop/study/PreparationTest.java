@@ -107,6 +107,23 @@ class PreparationTest {
     }
 
     @Test
+    void aWeightThatIsDerivedAnewPlaysItsRole() {
+        Table weighted = with(PANEL, "w", row -> 1 + row / 3 % 4);
+        same(
+                Fixtures.fit(
+                        choice("spec: {utility: [mass]}\nderive: {mass: weight, weight: w}"),
+                        Data.of(weighted.with("weight", PANEL.column("price")))),
+                Fixtures.fit(
+                        choice("spec: {utility: [price]}"), Data.of(weighted.with("weight", weighted.column("w")))));
+    }
+
+    @Test
+    void aMembersWeightLeavesTheHouseholdsItsRole() {
+        Study study = Study.parse("{model: households, spec: {household: [const], member: [weight]}}", "s", folder, List.of());
+        assertThat(study.estimators().get(0).fitter().preparation().headers()).isEmpty();
+    }
+
+    @Test
     void thePreviousChoiceStaysTheTrueOne() {
         String clustered = "\nestimators: [mle: {se: {cluster: person}}]";
         Study plain = choice("spec: {utility: [price, last], by_alternative: [const]}" + clustered);

@@ -1,5 +1,6 @@
 package dev.marketloop.table;
 
+import java.util.Map;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -127,6 +128,6 @@ class TableCheckTest {
         TableRules rules = TableRules.NONE.withRanges(Range.nonNegative("a", "Give 0 or more"));
         assertThatThrownBy(() -> check(table, rules, STRICT))
                 .hasMessageContainingAll("line 4", "'a' is -1", "negative");
-        check(table.withRolesOff(java.util.Set.of("a")), rules, STRICT);
+        check(table.withRoles(Map.of("a", Table.NO_COLUMN)), rules, STRICT);
     }
 }

@@ -60,7 +60,7 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
         spec.covariates().forEach(column -> used.put(column, cells.of(column)));
         Stream.concat(
                         Stream.of("alternative", "chosen", "available", "weight")
-                                .filter(role -> table.hasRole(role) || !table.has(role)),
+                                .map(table::header),
                         Stream.ofNullable(cluster))
                 .forEach(column -> used.put(column, row -> true));
         return new Part(used, Split.BY_CONDITION, List.of("chosen"));
@@ -167,7 +167,7 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
         for (String role : List.of("chosen", "available", "weight")) {
             IntToDoubleFunction given = amounts(table, role);
             history = table.hasRole(role)
-                    ? history.with(role, reals(rows.length, i -> i < kept.length ? given.applyAsDouble(rows[i]) : 1))
+                    ? history.with(table.header(role), reals(rows.length, i -> i < kept.length ? given.applyAsDouble(rows[i]) : 1))
                     : history;
         }
         return history.with(
@@ -196,7 +196,7 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
 
     /** NaN where a cell is missing, and 1 throughout if the column is. */
     private static IntToDoubleFunction amounts(Table table, String name) {
-        return table.hasRole(name) ? Amounts.of(table.column(name)) : row -> 1;
+        return table.hasRole(name) ? Amounts.of(table.column(table.header(name))) : row -> 1;
     }
 
     private static Column reals(int size, IntToDoubleFunction values) {

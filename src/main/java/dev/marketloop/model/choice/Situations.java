@@ -42,7 +42,7 @@ final class Situations {
         alternative = table.hasRole(Choice.ALTERNATIVE) ? table.ids(Choice.ALTERNATIVE, alternatives) : positions();
         chosen = amounts("chosen", wide == null);
         offered = table.hasRole(Choice.AVAILABLE) ? amounts(Choice.AVAILABLE, true) : Factor.ONE;
-        weight = table.hasRole("weight") ? amounts("weight", true) : Factor.ONE;
+        weight = table.hasRole("weight") ? amounts(table.header("weight"), true) : Factor.ONE;
         if (wide == null && !spec.counts()) {
             ChosenCodes.refuse(this);
         }

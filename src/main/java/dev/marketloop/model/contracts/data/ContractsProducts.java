@@ -118,7 +118,7 @@ public final class ContractsProducts {
                     Spelling.quote(role) + " is needed, but the column of that name plays no role in this study",
                     "Name the header that plays it, as in columns: {" + role + ": HEADER}");
         }
-        return StrayCells.numbers(table, role);
+        return StrayCells.numbers(table, table.header(role));
     }
 
     /** A file may leave out {@code market}. */

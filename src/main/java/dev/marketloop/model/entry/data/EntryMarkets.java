@@ -77,7 +77,7 @@ public final class EntryMarkets {
         for (int at = 0; at < rows.length; at++) {
             outcome[at / firms] |= entered[rows[at]] ? 1 << at % firms : 0;
         }
-        weight = byMarket(table.hasRole("weight") ? "weight" : Table.CONSTANT);
+        weight = byMarket(table.hasRole("weight") ? table.header("weight") : Table.CONSTANT);
         spec.covariates().forEach(this::column);
         price = spec.pricing() ? ofEntrants("price", entered) : new double[0];
         share = spec.pricing() ? ofEntrants("share", entered) : new double[0];

@@ -29,7 +29,7 @@ public record EntryObservations(PayoffSpec spec, List<String> columns) implement
         Map<String, IntPredicate> used = new LinkedHashMap<>();
         Stream.of(
                         List.of("firm", "entered"),
-                        table.hasRole("weight") ? List.of("weight") : List.<String>of(),
+                        table.hasRole("weight") ? List.of(table.header("weight")) : List.<String>of(),
                         spec.covariates(),
                         columns)
                 .flatMap(List::stream)

@@ -65,7 +65,7 @@ public record HouseholdSample(
     }
 
     public static double[] givenWeights(Table table) {
-        return StrayCells.numbers(table, table.hasRole(WEIGHT) ? WEIGHT : Table.CONSTANT);
+        return StrayCells.numbers(table, table.hasRole(WEIGHT) ? table.header(WEIGHT) : Table.CONSTANT);
     }
 
     private static void checkHalves(Table table, HouseholdTerms terms) {

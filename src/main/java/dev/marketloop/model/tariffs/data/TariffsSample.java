@@ -67,7 +67,7 @@ public final class TariffsSample {
         segment = new int[rows];
         plan = new int[rows];
         checkIds();
-        weight = StrayCells.numbers(table, table.hasRole(WEIGHT) ? WEIGHT : Table.CONSTANT);
+        weight = StrayCells.numbers(table, table.hasRole(WEIGHT) ? table.header(WEIGHT) : Table.CONSTANT);
         usage = spec.services().stream().map(this::readUsage).toArray(double[][]::new);
         List<double[]> taste = spec.taste().stream()
                 .map(column -> StrayCells.numbers(table, column))
