@@ -165,11 +165,25 @@ public record Formulas(List<Definition> definitions, Map<String, String> roles, 
         Table changed = table.with(name, values);
         String role = roles.get(Table.plain(name));
         for (String header : table.names()) {
-            if (same(header, name)) {
+            if (same(header, name) && !isAnother(table, header, name)) {
                 changed = changed.with(header, values);
             }
         }
         return role == null || changed.has(role) ? changed : changed.with(role, values);
+    }
+
+    /** A table may have both D and d. They are then one column only if one is a role's copy of the other. */
+    private static boolean isAnother(Table table, String header, String name) {
+        if (!table.names().contains(name) || !Table.plain(header).equals(Table.plain(name))) {
+            return false;
+        }
+        Column one = table.column(header);
+        Column other = table.column(name);
+        return !one.equals(other)
+                && IntStream.range(0, table.rows())
+                        .anyMatch(row -> one instanceof Column.Labels
+                                ? !one.text(row).equals(other.text(row))
+                                : Double.compare(one.number(row), other.number(row)) != 0);
     }
 
     /** The name under which the values that a column has at this index can be found once all are derived. */

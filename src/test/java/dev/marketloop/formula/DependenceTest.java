@@ -82,6 +82,17 @@ class DependenceTest {
     }
 
     @Test
+    void replacingAColumnLeavesAnotherWhoseNameDiffersInCaseAlone() {
+        Table table = new Table(
+                "t",
+                List.of("D", "d", "Price", "price"),
+                Stream.of(1, 2, 3, 3).<Column>map(value -> Column.Integers.constant(value, 1)).toList());
+        Formulas formulas = formulas("d = d * 10", "Price = Price * 10");
+        Table changed = formulas.apply(1, formulas.apply(0, table));
+        assertThat(table.names()).map(name -> changed.numbers(name)[0]).containsExactly(1.0, 20.0, 30.0, 30.0);
+    }
+
+    @Test
     void aColumnMadeFromTheSourceBeforeThatWasReplacedIsRefused() {
         assertThatThrownBy(
                         () -> formulas("y = log(price)", "price = price / 100").dependence("price", List.of("y")))

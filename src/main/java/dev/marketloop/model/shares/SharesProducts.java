@@ -123,6 +123,17 @@ final class SharesProducts {
     }
 
     private IntFunction<Agents> listed(Table people, Keys places) {
+        if (weighted(terms, people)
+                && table.has(WEIGHT)
+                && terms.formulas()
+                        .definition(WEIGHT)
+                        .filter(one -> one.formula().fits(table) && one.formula().fits(people))
+                        .filter(one -> !one.formula().columns().isEmpty())
+                        .isPresent()) {
+            throw people.refuse(
+                    "'derive' would change both the products' 'weight' and the agents'",
+                    "Give the products' a new name, as in derive: {tons: weight / 1000}");
+        }
         Groups members = places.groups(people, PLACE);
         double[] weights = SharesProducts.weighted(terms, people)
                 ? StrayCells.numbers(people, SharesProducts.WEIGHT)

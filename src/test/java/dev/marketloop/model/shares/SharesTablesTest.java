@@ -87,6 +87,9 @@ class SharesTablesTest {
                         TABLE.with("weight", TABLE.column("quality")),
                         uneven))
                 .containsExactly(point(study(), TABLE, uneven));
+        assertThatThrownBy(() -> point(
+                        study("derive.weight=weight * 2"), TABLE.with("weight", TABLE.column("quality")), uneven))
+                .hasMessageContaining("both the products' 'weight' and the agents'");
     }
 
     @Test
