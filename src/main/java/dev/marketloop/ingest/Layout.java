@@ -129,8 +129,11 @@ final class Layout {
                     .filter(table -> table.rows() > 0)
                     .toList();
             // A wide row has such a column once for each alternative.
-            boolean spread = role.equals("available") && !Specification.ReadsWideTables.needsRoles(study.specification());
-            if (!spread && !tables.isEmpty() && tables.stream().noneMatch(table -> table.has(header) || table.has(role))) {
+            boolean spread =
+                    role.equals("available") && !Specification.ReadsWideTables.needsRoles(study.specification());
+            if (!spread
+                    && !tables.isEmpty()
+                    && tables.stream().noneMatch(table -> table.has(header) || table.has(role))) {
                 throw tables.get(0).missingColumn(header);
             }
         });

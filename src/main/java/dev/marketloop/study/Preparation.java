@@ -1,6 +1,5 @@
 package dev.marketloop.study;
 
-import java.util.HashMap;
 import dev.marketloop.formula.Expression;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.formula.Levels;
@@ -15,6 +14,7 @@ import dev.marketloop.table.Table;
 import dev.marketloop.table.TableCheck;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;

@@ -1,6 +1,5 @@
 package dev.marketloop.study;
 
-import java.util.LinkedHashSet;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.formula.Levels;
 import dev.marketloop.formula.Regressor;
@@ -19,6 +18,7 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

@@ -140,7 +140,8 @@ final class StudyParser {
                 ? List.of(list.as(model.description().estimators().get(0).name()))
                 : list.items();
         List<SpecBinder> specs = new ArrayList<>(List.of(binder));
-        items.forEach(item -> specs.add(EstimatorChoice.entry(item, model, source, preparation.formulas()).binder()));
+        items.forEach(item -> specs.add(EstimatorChoice.entry(item, model, source, preparation.formulas())
+                .binder()));
         SpecBinder.refuseUnused(source.get("levels").overlaid(source.get("spec").get("levels")), specs);
         Preparation shared = preparation.beside(
                 specs.stream().flatMap(one -> one.sources().stream()).distinct().toList(), source, description);

@@ -1,12 +1,12 @@
 package dev.marketloop.table;
 
-import java.util.Map;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;

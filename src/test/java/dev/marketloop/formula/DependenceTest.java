@@ -86,7 +86,9 @@ class DependenceTest {
         Table table = new Table(
                 "t",
                 List.of("D", "d", "Price", "price"),
-                Stream.of(1, 2, 3, 3).<Column>map(value -> Column.Integers.constant(value, 1)).toList());
+                Stream.of(1, 2, 3, 3)
+                        .<Column>map(value -> Column.Integers.constant(value, 1))
+                        .toList());
         Formulas formulas = formulas("d = d * 10", "Price = Price * 10");
         Table changed = formulas.apply(1, formulas.apply(0, table));
         assertThat(table.names()).map(name -> changed.numbers(name)[0]).containsExactly(1.0, 20.0, 30.0, 30.0);

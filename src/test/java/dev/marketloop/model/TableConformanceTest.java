@@ -236,11 +236,16 @@ class TableConformanceTest {
         Table table = rows().table(list.table());
         // Every row of an observation has the same sampling weight.
         int[] observations = new Keys().code(table, schema(table).rules().observationIn(table));
-        Column sampling = new Column.Integers(IntStream.of(observations).map(one -> 1 + one % 3).toArray());
-        Column heavy = new Column.Integers(new Random(1).ints(table.rows(), 0, 2).toArray());
-        String listed = "spec." + String.join(".", list.path()) + "=[" + String.join(", ", terms(list).names());
-        Data both = Fixtures.changed(rows(), table.name(), own -> own.with("weight", heavy).with("w", sampling));
-        Data apart = Fixtures.changed(rows(), table.name(), own -> own.with("mass", heavy).with("weight", sampling));
+        Column sampling = new Column.Integers(
+                IntStream.of(observations).map(one -> 1 + one % 3).toArray());
+        Column heavy =
+                new Column.Integers(new Random(1).ints(table.rows(), 0, 2).toArray());
+        String listed = "spec." + String.join(".", list.path()) + "=["
+                + String.join(", ", terms(list).names());
+        Data both = Fixtures.changed(
+                rows(), table.name(), own -> own.with("weight", heavy).with("w", sampling));
+        Data apart = Fixtures.changed(
+                rows(), table.name(), own -> own.with("mass", heavy).with("weight", sampling));
         assertThat(fit(both, listed + ", weight]", "columns.weight=w").point())
                 .isNotEmpty()
                 .containsExactly(fit(apart, listed + ", mass]").point());

@@ -221,7 +221,9 @@ class TermsInFirmModelsTest {
                         table,
                         column,
                         row -> row == 5 ? 1e15 : table.column(column).number(row)));
-        assertThatThrownBy(() -> Fixtures.fit(study, data)).hasMessageContaining(column).hasMessageFindingMatch("dwarfs|usual size");
+        assertThatThrownBy(() -> Fixtures.fit(study, data))
+                .hasMessageContaining(column)
+                .hasMessageFindingMatch("dwarfs|usual size");
     }
 
     /** A value of a million decides its own pairs as one of 1e15 does. */

@@ -119,7 +119,8 @@ class PreparationTest {
 
     @Test
     void aMembersWeightLeavesTheHouseholdsItsRole() {
-        Study study = Study.parse("{model: households, spec: {household: [const], member: [weight]}}", "s", folder, List.of());
+        Study study = Study.parse(
+                "{model: households, spec: {household: [const], member: [weight]}}", "s", folder, List.of());
         assertThat(study.estimators().get(0).fitter().preparation().headers()).isEmpty();
     }
 

@@ -167,7 +167,9 @@ record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Obse
         for (String role : List.of("chosen", "available", "weight")) {
             IntToDoubleFunction given = amounts(table, role);
             history = table.hasRole(role)
-                    ? history.with(table.header(role), reals(rows.length, i -> i < kept.length ? given.applyAsDouble(rows[i]) : 1))
+                    ? history.with(
+                            table.header(role),
+                            reals(rows.length, i -> i < kept.length ? given.applyAsDouble(rows[i]) : 1))
                     : history;
         }
         return history.with(

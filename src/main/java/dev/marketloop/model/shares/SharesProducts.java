@@ -127,7 +127,8 @@ final class SharesProducts {
                 && table.has(WEIGHT)
                 && terms.formulas()
                         .definition(WEIGHT)
-                        .filter(one -> one.formula().fits(table) && one.formula().fits(people))
+                        .filter(one ->
+                                one.formula().fits(table) && one.formula().fits(people))
                         .filter(one -> !one.formula().columns().isEmpty())
                         .isPresent()) {
             throw people.refuse(

@@ -87,8 +87,8 @@ class SharesTablesTest {
                         TABLE.with("weight", TABLE.column("quality")),
                         uneven))
                 .containsExactly(point(study(), TABLE, uneven));
-        assertThatThrownBy(() -> point(
-                        study("derive.weight=weight * 2"), TABLE.with("weight", TABLE.column("quality")), uneven))
+        assertThatThrownBy(() ->
+                        point(study("derive.weight=weight * 2"), TABLE.with("weight", TABLE.column("quality")), uneven))
                 .hasMessageContaining("both the products' 'weight' and the agents'");
     }
 

@@ -119,7 +119,9 @@ abstract class HouseholdEstimator implements Estimator, Estimator.ChecksSimulati
                 List.of(HouseholdSample.SUBSCRIBERS),
                 table -> Stream.of(
                                 Stream.of(HouseholdSample.SUBSCRIBERS),
-                                Stream.of(HouseholdSample.WEIGHT).filter(table::hasRole).map(table::header),
+                                Stream.of(HouseholdSample.WEIGHT)
+                                        .filter(table::hasRole)
+                                        .map(table::header),
                                 terms.columns().stream(),
                                 Stream.ofNullable(errors.cluster()))
                         .flatMap(columns -> columns)));

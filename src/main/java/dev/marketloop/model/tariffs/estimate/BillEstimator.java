@@ -265,7 +265,9 @@ public final class BillEstimator
     private Stream<String> used(Table table) {
         return table.name().equals(TariffsSample.TABLE)
                 ? Stream.of(
-                                Stream.of("plan", TariffsSample.WEIGHT).filter(table::hasRole).map(table::header),
+                                Stream.of("plan", TariffsSample.WEIGHT)
+                                        .filter(table::hasRole)
+                                        .map(table::header),
                                 spec.columns().stream(),
                                 Stream.ofNullable(errors.cluster()))
                         .flatMap(names -> names)
