@@ -125,11 +125,7 @@ public final class Dependence {
     }
 
     private boolean moves(Node node) {
-        return node instanceof Name name
-                ? moves(name.column())
-                : node instanceof Expression.Dummy dummy
-                        ? moves(dummy.column())
-                        : node instanceof Call call && call.arguments().stream().anyMatch(this::moves);
+        return Expression.columnsOf(node).stream().anyMatch(this::moves);
     }
 
     /** The table with these values of the source, and with the columns that follow it computed again. */

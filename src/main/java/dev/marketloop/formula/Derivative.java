@@ -43,7 +43,7 @@ final class Derivative {
             case "*" -> plus(times(da, b), times(a, db));
             case "/" -> call("/", minus(da, times(node, db)), b);
             case "%" -> minus(da, times(call("floor", call("/", a, b)), db));
-            case "^" -> plus(times(powerRule(a, b), da), times(times(node, call("log", a)), db));
+            case "^" -> plus(times(times(b, call("^", a, minus(b, ONE))), da), times(times(node, call("log", a)), db));
             case "log" -> call("/", da, a);
             case "exp" -> times(node, da);
             case "sqrt" -> call("/", da, times(new Numeral(2), node));
@@ -52,14 +52,6 @@ final class Derivative {
             case "min", "max" -> ofTheExtreme(call, slopes);
             default -> ZERO;
         };
-    }
-
-    /** A constant power is worked out at once, so that the derivatives of x^2 exist at 0. */
-    private static Node powerRule(Node base, Node power) {
-        if (power instanceof Numeral numeral) {
-            return numeral.value() == 0 ? ZERO : times(power, call("^", base, new Numeral(numeral.value() - 1)));
-        }
-        return times(power, call("^", base, call("-", power, ONE)));
     }
 
     private static Node ofTheExtreme(Call extreme, List<Node> slopes) {

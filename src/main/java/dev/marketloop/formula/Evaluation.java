@@ -12,7 +12,6 @@ import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -103,11 +102,7 @@ final class Evaluation {
                     : Values.of(column::number);
         }
         Call call = (Call) node;
-        List<Values> all = new ArrayList<>();
-        for (Node argument : call.arguments()) {
-            all.add(values(argument));
-        }
-        return apply(call.name(), all);
+        return apply(call.name(), call.arguments().stream().map(this::values).toList());
     }
 
     private Values dummy(Dummy dummy) {

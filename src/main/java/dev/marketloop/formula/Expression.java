@@ -33,12 +33,16 @@ public record Expression(Setting setting, Node root, Set<String> columns) {
     }
 
     static Expression of(Setting setting, Node root) {
+        return new Expression(setting, root, columnsOf(root));
+    }
+
+    static Set<String> columnsOf(Node root) {
         Set<String> columns = new LinkedHashSet<>();
         renamed(root, column -> {
             columns.add(column);
             return column;
         });
-        return new Expression(setting, root, columns);
+        return columns;
     }
 
     static Node call(String name, Node... arguments) {

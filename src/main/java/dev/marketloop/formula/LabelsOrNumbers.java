@@ -8,6 +8,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -88,13 +89,11 @@ final class LabelsOrNumbers {
 
     /** Blames the kind of cell that is the rarer. */
     private static InputException mixed(Levels.Cells cells, List<String> words, List<String> numbers) {
-        Column.Labels column = (Column.Labels) cells.table().column(cells.column());
-        boolean[] numeric = new boolean[column.labels().size()];
-        IntStream.range(0, numeric.length)
-                .forEach(code -> numeric[code] = numeric(column.labels().get(code)));
+        Column column = cells.table().column(cells.column());
+        Set<String> numeric = Set.copyOf(numbers);
         int lead = rows(cells)
-                .filter(row -> !column.text(row).isEmpty())
-                .map(row -> numeric[column.codes()[row]] ? 1 : -1)
+                .filter(row -> !column.missing(row))
+                .map(row -> numeric.contains(column.text(row)) ? 1 : -1)
                 .sum();
         return lead > 0
                 ? refuse(

@@ -44,17 +44,13 @@ public record Binding(
 
     /** The estimate, naming each text column's labels and base. */
     Estimate naming(Estimate estimate) {
-        Estimate based = specification instanceof TermLists terms
-                ? terms.baseId()
-                        .filter(base -> !base.label().isEmpty())
-                        .map(base -> Bases.withBase(estimate, base.column(), base.label()))
-                        .orElse(estimate)
-                : estimate;
-        return Bases.named(
-                based,
-                levels,
-                Terms.basesLeftOut(
-                        regressors.values().stream().flatMap(List::stream).toList(), levels));
+        TermLists.Base base =
+                specification instanceof TermLists terms ? terms.baseId().orElse(null) : null;
+        Estimate based = base == null || base.label().isEmpty()
+                ? estimate
+                : Bases.withBase(estimate, base.column(), base.label());
+        List<Regressor> all = regressors.values().stream().flatMap(List::stream).toList();
+        return Bases.named(based, levels, Terms.basesLeftOut(all, levels));
     }
 
     static void refuseTwins(List<Regressor> regressors, Setting list) {

@@ -96,13 +96,8 @@ record Preparation(
                         aliases.values().removeIf(role::equals);
                     }
                 });
-        return new Preparation(
-                new Formulas(formulas.definitions(), Map.copyOf(aliases), Levels.NONE),
-                where,
-                drop,
-                waivers,
-                Map.copyOf(changed),
-                List.copyOf(used));
+        Formulas apart = new Formulas(formulas.definitions(), Map.copyOf(aliases), Levels.NONE);
+        return new Preparation(apart, where, drop, waivers, Map.copyOf(changed), List.copyOf(used));
     }
 
     /** Whether formulas move a column aside and give its name to another, as {@code {mass: weight, weight: w}} do. */

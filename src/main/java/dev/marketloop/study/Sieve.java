@@ -197,15 +197,13 @@ final class Sieve {
         if (fate == Fate.EXCLUDED) {
             gone.andNot(groups(Fate.MISSING));
         }
-        int single = 0;
-        int all = 0;
-        for (Sheet sheet : sheets) {
-            single += (int) rows(sheet, fate)
-                    .filter(row -> staying.get(sheet.group[row]))
-                    .count();
-            all += (int) rows(sheet, fate).count();
-        }
-        return new Loss(gone.cardinality(), single, all);
+        int[] lost = sheets.stream()
+                .flatMapToInt(sheet -> rows(sheet, fate).map(row -> sheet.group[row]))
+                .toArray();
+        return new Loss(
+                gone.cardinality(),
+                (int) IntStream.of(lost).filter(staying::get).count(),
+                lost.length);
     }
 
     /** As in "3 of 200 situations". */

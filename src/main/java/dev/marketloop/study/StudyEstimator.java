@@ -1,6 +1,7 @@
 package dev.marketloop.study;
 
 import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.formula.Formulas;
 import dev.marketloop.formula.Levels;
 import dev.marketloop.model.Bases;
 import dev.marketloop.model.Description;
@@ -17,6 +18,7 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TableCheck;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
@@ -114,11 +116,8 @@ public final class StudyEstimator {
         boolean suits = start == null
                 || ready.bound.binding.levels().equals(Levels.NONE)
                 || ready.bound.binding.levels().equals(Bases.levels(start));
-        Estimate estimate = ready.bound.binding.naming(ready.bound.estimator.fit(
-                ready.data,
-                suits
-                        ? fitting
-                        : new Estimator.Fitting(fitting.workers(), null, fitting.interim(), fitting.progress())));
+        Estimator.Fitting cold = new Estimator.Fitting(fitting.workers(), null, fitting.interim(), fitting.progress());
+        Estimate estimate = ready.bound.binding.naming(ready.bound.estimator.fit(ready.data, suits ? fitting : cold));
         if (ready.sieve == null) {
             return estimate;
         }
@@ -128,10 +127,8 @@ public final class StudyEstimator {
                             ? List.of("Under 'online', 'missing: drop' leaves rows out uncounted.")
                             : List.of());
         }
-        return ready.sieve.reported(
-                estimate,
-                fitting.interim(),
-                Estimator.Renewable.of(declared.estimator).isPresent());
+        boolean renewable = Estimator.Renewable.of(declared.estimator).isPresent();
+        return ready.sieve.reported(estimate, fitting.interim(), renewable);
     }
 
     /** Refuses broken tables as {@link #fit} would. */
@@ -240,13 +237,11 @@ public final class StudyEstimator {
                 && rows.find(Levels.TABLE).isEmpty()) {
             return rows;
         }
-        Table sums = ((Estimator.Condensing) ready.bound.estimator).condensed(ready.data);
-        return new Data(Stream.of(
-                        Stream.of(sums),
-                        levels.equals(Levels.NONE) ? Stream.<Table>empty() : Stream.of(levels.asTable()),
-                        own(rows).tables().stream().map(table -> table.select(new int[0])))
-                .flatMap(tables -> tables)
-                .toList());
+        List<Table> tables = new ArrayList<>();
+        tables.add(((Estimator.Condensing) ready.bound.estimator).condensed(ready.data));
+        tables.addAll(levels.equals(Levels.NONE) ? List.of() : List.of(levels.asTable()));
+        own(rows).tables().forEach(table -> tables.add(table.select(new int[0])));
+        return new Data(tables);
     }
 
     /** The estimator's sums over markets, if it has them and a game's rows need no preparing. */
@@ -282,26 +277,18 @@ public final class StudyEstimator {
         } else {
             binder.refuseNewLabels(data, observations, bound.binding.levels());
         }
-        return new Ready(
-                new Data(Stream.concat(
-                                bound.binding.withRegressors(data).tables().stream(),
-                                given.find(Observations.CONDENSED).stream())
-                        .toList()),
-                bound,
-                sieve);
+        List<Table> tables = new ArrayList<>(bound.binding.withRegressors(data).tables());
+        given.find(Observations.CONDENSED).ifPresent(tables::add);
+        return new Ready(new Data(tables), bound, sieve);
     }
 
     /** Null if every row stays. */
     private @Nullable Sieve sieve(Data derived, boolean fresh) {
-        return observations != null && (preparation.drop() || (fresh && preparation.where() != null))
-                ? new Sieve(
-                        derived,
-                        model,
-                        observations,
-                        preparation,
-                        binder.written().formulas(),
-                        fresh)
-                : null;
+        if (observations == null || !(fresh ? preparation.sifts() : preparation.drop())) {
+            return null;
+        }
+        Formulas terms = binder.written().formulas();
+        return new Sieve(derived, model, observations, preparation, terms, fresh);
     }
 
     /** The model's own tables, without what a condenser added. */

@@ -37,11 +37,7 @@ public record Data(List<Table> tables) {
     }
 
     public long rows() {
-        long rows = 0;
-        for (Table table : tables) {
-            rows += table.rows();
-        }
-        return rows;
+        return tables.stream().mapToLong(Table::rows).sum();
     }
 
     /** The parts' tables of each name, one below the other. */

@@ -77,8 +77,7 @@ public final class Keys {
         if (plainlyDistinct(table, columns)) {
             return Optional.empty();
         }
-        // Each row's ids as the digits of one number, which is renumbered whenever it grows too large for a set of
-        // bits.
+        // Each row's ids as the digits of one number, which is renumbered when it outgrows a set of bits.
         long[] codes = new long[table.rows()];
         long bound = 1;
         long most = Math.min(Integer.MAX_VALUE, 64L * codes.length + 64);
@@ -110,11 +109,7 @@ public final class Keys {
                     .toList();
             return new Keys().groups(table, varying.isEmpty() ? columns : varying);
         }
-        int[] rows = new int[table.rows()];
-        for (int row = 0; row < rows.length; row++) {
-            rows[row] = row;
-        }
-        return new Groups(starts, rows);
+        return new Groups(starts, IntStream.range(0, table.rows()).toArray());
     }
 
     /** True if the table is sorted by all but the last column, and no run repeats a value of that. It takes no hashing. */

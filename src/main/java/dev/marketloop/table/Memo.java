@@ -3,7 +3,6 @@ package dev.marketloop.table;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** Named lists of numbers or words, as tables of one column. It lets any state be saved as a snapshot is. */
 public final class Memo {
@@ -33,7 +32,7 @@ public final class Memo {
     }
 
     public boolean has(String name) {
-        return find(name) != null;
+        return data().find(name).isPresent();
     }
 
     public double[] numbers(String name) {
@@ -57,16 +56,6 @@ public final class Memo {
     }
 
     private Column column(String name) {
-        Table table = find(name);
-        return (table == null ? data().table(name) : table).columns().get(0);
-    }
-
-    private @Nullable Table find(String name) {
-        for (Table table : tables) {
-            if (table.name().equals(name)) {
-                return table;
-            }
-        }
-        return null;
+        return data().table(name).columns().get(0);
     }
 }

@@ -1,9 +1,7 @@
 package dev.marketloop.table;
 
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +23,8 @@ public final class RepeatedBlock {
 
     private final int[] starts;
     private int count;
-    private long[] sorted = {};
+    private final Ids kinds = new Ids();
+    private int[] frequencies = {};
 
     private @Nullable Copy found;
 
@@ -106,29 +105,15 @@ public final class RepeatedBlock {
 
     /** Minus the log probability of meeting each of the stretch's distinct runs, at the table's own frequencies. */
     private double surprise(int from, int length) {
-        if (sorted.length == 0) {
-            sorted = Arrays.copyOf(runs, count);
-            Arrays.sort(sorted);
+        if (frequencies.length == 0) {
+            frequencies = new int[count];
+            Arrays.stream(runs, 0, count).forEach(run -> frequencies[kinds.code(run)]++);
         }
-        Map<Long, Double> logOdds = new HashMap<>();
-        for (int at = from; at < from + length && logOdds.size() < 1000; at++) {
-            logOdds.computeIfAbsent(runs[at], run -> StrictMath.log((double) count / (below(run + 1) - below(run))));
-        }
-        return logOdds.values().stream().mapToDouble(Double::doubleValue).sum();
-    }
-
-    private int below(long run) {
-        int low = 0;
-        int high = count;
-        while (low < high) {
-            int middle = (low + high) >>> 1;
-            if (sorted[middle] < run) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        return low;
+        return Arrays.stream(runs, from, from + length)
+                .distinct()
+                .limit(1000)
+                .mapToDouble(run -> StrictMath.log((double) count / frequencies[kinds.code(run)]))
+                .sum();
     }
 
     private long window(int from) {

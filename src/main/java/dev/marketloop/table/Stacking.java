@@ -18,12 +18,10 @@ final class Stacking {
             }
         }
         List<Column> stacked = new ArrayList<>();
-        Column[] pieces = new Column[parts.size()];
-        for (int index = 0; index < first.names().size(); index++) {
-            for (int part = 0; part < pieces.length; part++) {
-                pieces[part] = parts.get(part).columns().get(index);
-            }
-            stacked.add(stack(pieces));
+        for (int k = 0; k < first.names().size(); k++) {
+            int index = k;
+            stacked.add(
+                    stack(parts.stream().map(part -> part.columns().get(index)).toArray(Column[]::new)));
         }
         return new Table(first.name(), first.names(), stacked);
     }

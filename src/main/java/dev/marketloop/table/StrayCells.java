@@ -15,7 +15,7 @@ public final class StrayCells {
 
     /** The column's numbers, refusing a cell that holds none or a stray one. */
     public static double[] numbers(Table table, String column) {
-        return checked(table, column, table.numbers(column));
+        return numbers(table, column, row -> true);
     }
 
     /** The same where only the rows that are {@code used} count. */

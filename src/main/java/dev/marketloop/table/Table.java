@@ -40,6 +40,10 @@ public final class Table {
         public Source(String file, int[] lines) {
             this(file, lines, "line");
         }
+
+        private Source select(int[] rows) {
+            return new Source(file, Arrays.stream(rows).map(row -> lines[row]).toArray(), unit, part);
+        }
     }
 
     private final String name;
@@ -173,28 +177,14 @@ public final class Table {
 
     /** The same rows, whose messages give their cell of this column beside their line. */
     public Table toldApartBy(String column) {
-        return source == null
-                ? this
-                : new Table(
-                        name, names, columns, new Source(source.file(), source.lines(), source.unit(), column), marks);
+        Source told = source == null ? null : new Source(source.file, source.lines, source.unit, column);
+        return new Table(name, names, columns, told, marks);
     }
 
     public Table select(int[] rows) {
-        Source from = source;
-        return new Table(
-                name,
-                names,
-                columns.stream().map(column -> column.select(rows)).toList(),
-                from == null
-                        ? null
-                        : new Source(
-                                from.file(),
-                                Arrays.stream(rows)
-                                        .map(row -> from.lines()[row])
-                                        .toArray(),
-                                from.unit(),
-                                from.part()),
-                marks);
+        List<Column> picked =
+                columns.stream().map(column -> column.select(rows)).toList();
+        return new Table(name, names, picked, source == null ? null : source.select(rows), marks);
     }
 
     /** A column's numbers, refusing a cell that holds none. "const" is a column of ones. */
@@ -242,17 +232,6 @@ public final class Table {
     public double[] nonNegative(String column, String remedy) {
         Range.nonNegative(column, remedy).check(this);
         return numbers(column);
-    }
-
-    /** Refuses what {@link #numbers(String, IntPredicate)} would, without making a copy. */
-    public void checkNumbers(String column, IntPredicate used) {
-        Column cells = column(column);
-        int rows = cells instanceof Column.Integers ? 0 : cells.size();
-        for (int row = 0; row < rows; row++) {
-            if (!Double.isFinite(cells.number(row)) && used.test(row)) {
-                throw noNumber(row, column);
-            }
-        }
     }
 
     private InputException noNumber(int row, String column) {

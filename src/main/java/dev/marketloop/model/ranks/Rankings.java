@@ -61,7 +61,7 @@ final class Rankings {
         for (String column : List.of("rank", "sales")) {
             if (table.hasRole(column)) {
                 Column cells = table.column(column);
-                table.checkNumbers(column, row -> !cells.text(row).isEmpty());
+                table.numbers(column, row -> !cells.text(row).isEmpty());
             }
         }
         rank = outcome(table).equals("sales")

@@ -72,7 +72,7 @@ public final class ContractsProducts {
         for (String column : List.of("share", "list_price", "rent", "delta")) {
             if (table.hasRole(column)) {
                 Column cells = table.column(column);
-                table.checkNumbers(column, row -> !cells.text(row).isEmpty());
+                table.numbers(column, row -> !cells.text(row).isEmpty());
             }
         }
         Ids tickIds = new Ids();
