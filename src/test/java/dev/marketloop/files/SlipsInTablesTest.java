@@ -55,9 +55,8 @@ class SlipsInTablesTest {
     void aMarketsSignupsListedTwiceAreNamed() {
         Study study = Fixtures.starter(Marketloop.model("lockin"));
         Table table = Fixtures.rows(Fixtures.play(study)).table("signups");
-        assertThat(Fixtures.fit(study, Data.of(table)).warnings()).noneMatch(warning -> warning.contains("copy"));
-        assertThat(Fixtures.fit(study, withFirstRowAgain(table)).warnings())
-                .anyMatch(warning -> warning.contains("market 1, tick 1 is a copy"));
+        assertThatThrownBy(() -> Fixtures.fit(study, withFirstRowAgain(table)))
+                .hasMessageContaining("tick '1', market '1' is listed twice");
     }
 
     private static Data withFirstRowAgain(Table table) {
