@@ -1,6 +1,7 @@
 package dev.marketloop.table;
 
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -18,10 +19,12 @@ public final class RepeatedBlock {
 
     private static final long SPREAD = 0x9e3779b97f4a7c15L;
 
-    /** The hash of each run's row and length, and the row at which it starts. */
+    /** The hash of each run's row and length. */
     private final long[] runs;
 
-    private final int[] starts;
+    /** The rows that equal the one before. */
+    private final BitSet continued = new BitSet();
+
     private int count;
     private final Ids kinds = new Ids();
     private int[] frequencies = {};
@@ -33,16 +36,25 @@ public final class RepeatedBlock {
 
     private RepeatedBlock(Table table) {
         runs = hashes(table);
-        starts = new int[runs.length + 1];
+
         for (int row = 0; row < runs.length; count++) {
             long hash = runs[row];
-            starts[count] = row;
+            int start = row;
             while (row < runs.length && runs[row] == hash) {
                 row++;
             }
-            runs[count] = mix(hash, row - starts[count]);
+            continued.set(start + 1, row);
+            runs[count] = mix(hash, row - start);
         }
-        starts[count] = runs.length;
+    }
+
+    /** The row at which a run starts. */
+    private int start(int run) {
+        int row = 0;
+        for (int passed = 0; passed < run; passed++) {
+            row = continued.nextClearBit(row + 1);
+        }
+        return row;
     }
 
     static void check(Table table) {
@@ -64,24 +76,33 @@ public final class RepeatedBlock {
 
     /** Looks windows of runs up by their hash. Which are indexed depends on their content, so a copy has the same ones. */
     private Optional<Copy> search() {
-        int[] slots = new int[Integer.highestOneBit(count) | 1];
+        int[] slots = new int[Integer.highestOneBit(count)];
+        // A slot has a position in its low bits and some of the hash in the rest, which spares most collisions a cache
+        // miss.
+        int positionBits = 2 * slots.length - 1;
         int indexed = 0;
         for (int at = 0; found == null && at + WINDOW <= count; at++) {
             if (((runs[at] + 3 * runs[at + WINDOW / 2] + 5 * runs[at + WINDOW - 1]) >>> 62) != 0) {
                 continue;
             }
-            int slot = (int) Long.remainderUnsigned(window(at), slots.length);
-            while (slots[slot] > 0
-                    && !Arrays.equals(runs, at, at + WINDOW, runs, slots[slot] - 1, slots[slot] - 1 + WINDOW)) {
-                slot = (slot + 1) % slots.length;
+            long hash = window(at);
+            int tag = (int) (hash >>> 32) & ~positionBits;
+            int slot = (int) hash & (slots.length - 1);
+            while (slots[slot] != 0
+                    && !((slots[slot] & ~positionBits) == tag && sameWindow((slots[slot] & positionBits) - 1, at))) {
+                slot = (slot + 1) & (slots.length - 1);
             }
-            if (slots[slot] > 0) {
-                at = Math.max(at, judge(slots[slot] - 1, at) - WINDOW);
+            if (slots[slot] != 0) {
+                at = Math.max(at, judge((slots[slot] & positionBits) - 1, at) - WINDOW);
             } else if (++indexed < slots.length) {
-                slots[slot] = at + 1;
+                slots[slot] = tag | (at + 1);
             }
         }
         return Optional.ofNullable(found);
+    }
+
+    private boolean sameWindow(int one, int other) {
+        return Arrays.equals(runs, one, one + WINDOW, runs, other, other + WINDOW);
     }
 
     /** Extends a match both ways, and returns where its second copy ends. */
@@ -98,7 +119,7 @@ public final class RepeatedBlock {
         }
         int length = Math.min(end - second, second - first);
         if (length >= FEWEST_RUNS && surprise(second, length) > 2 * StrictMath.log(count) + MARGIN) {
-            found = new Copy(starts[first], starts[second], starts[second + length]);
+            found = new Copy(start(first), start(second), start(second + length));
         }
         return end;
     }
