@@ -809,9 +809,9 @@
                 <param>dev.marketloop.econometrics.gmm.LeastSquares</param>
                 <param>dev.marketloop.econometrics.likelihood.LogitBlock*</param>
                 <param>dev.marketloop.econometrics.likelihood.Probit</param>
-                <param>dev.marketloop.model.choice.History</param>
-                <param>dev.marketloop.model.choice.Mixer</param>
-                <param>dev.marketloop.model.choice.NestTree*</param>
+                <param>dev.marketloop.model.choice.estimate.PersonLikelihood</param>
+                <param>dev.marketloop.model.choice.estimate.SimulatedLikelihood</param>
+                <param>dev.marketloop.model.choice.estimate.NestTree*</param>
                 <param>dev.marketloop.model.entry.estimate.ShockLikelihood</param>
                 <param>dev.marketloop.model.households.economics.Probability</param>
                 <param>dev.marketloop.model.households.economics.SubscriberProbabilities</param>
@@ -826,11 +826,11 @@
                 <param>dev.marketloop.model.panel.CellFit</param>
                 <param>dev.marketloop.model.panel.LogitCell</param>
                 <param>dev.marketloop.model.panel.ProbitCell</param>
-                <param>dev.marketloop.model.panel.Profile</param>
-                <param>dev.marketloop.model.spatial.Columns</param>
-                <param>dev.marketloop.model.spatial.Mix*</param>
-                <param>dev.marketloop.model.spatial.Profile</param>
-                <param>dev.marketloop.model.spatial.Profile$*</param>
+                <param>dev.marketloop.model.panel.PanelLikelihood</param>
+                <param>dev.marketloop.model.spatial.estimate.SegmentRegressors</param>
+                <param>dev.marketloop.model.spatial.estimate.SegmentShares*</param>
+                <param>dev.marketloop.model.spatial.estimate.SpatialLikelihood</param>
+                <param>dev.marketloop.model.spatial.estimate.SpatialLikelihood$*</param>
                 <param>dev.marketloop.model.tariffs.economics.BillLikelihood</param>
                 <param>dev.marketloop.model.tariffs.economics.PlanProbabilities</param>
                 <param>dev.marketloop.model.tariffs.economics.BillIntegral</param>

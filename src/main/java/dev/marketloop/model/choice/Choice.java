@@ -1,5 +1,7 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.model.choice.data.ChoiceSpec;
+import dev.marketloop.model.choice.data.ChoiceTables;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
@@ -21,11 +23,6 @@ import java.util.stream.Stream;
 
 /** Logit models on choice data. It has no game, but it can draw choices over a table's situations. */
 public final class Choice implements Model, Model.HasStarterData {
-    static final String ALTERNATIVE = "alternative";
-    static final String AVAILABLE = "available";
-    static final TableSchema CHOICES = schema(false, true);
-    static final TableSchema UNLABELLED = schema(false, false);
-    static final TableSchema WIDE = schema(true, true);
 
     private static final Description DESCRIPTION = Description.of(
                     "choice", "conditional, nested, mixed and latent-class logit on your own data of who chose what")
@@ -58,7 +55,7 @@ public final class Choice implements Model, Model.HasStarterData {
                     Term.of("rho.<a>_<b>", "the correlation of two"),
                     Term.of("class<n>.<column>", "a class's taste"),
                     Term.of("share.class<n>", "its share of the people"))
-            .tables(CHOICES)
+            .tables(ChoiceTables.CHOICES)
             .estimators(Term.of("mle", "maximum likelihood", ParameterLayout.keys("se", "draws", "starts")))
             .questions(
                     Term.of(
@@ -76,31 +73,6 @@ public final class Choice implements Model, Model.HasStarterData {
     /** For {@link java.util.ServiceLoader}. */
     public Choice() {}
 
-    /** A wide table has a situation in each row, and an unlabelled design needs no names for its alternatives. */
-    private static TableSchema schema(boolean wide, boolean labelled) {
-        UniqueKey key = UniqueKey.of(table ->
-                        table.hasRole(ALTERNATIVE) && table.has("situation") && (!wide || table.hasRole("person"))
-                                ? table.placeAnd(Stream.of("person", "situation", ALTERNATIVE)
-                                        .filter(table::hasRole)
-                                        .toArray(String[]::new))
-                                : List.of())
-                .withRemedy("Give each situation its own id, or add a 'person' column if ids repeat across people");
-        TableRules rules = TableRules.NONE.withRanges(Stream.of("chosen", AVAILABLE, "weight")
-                .map(role -> Range.nonNegative(role, "Give 0 or more"))
-                .toArray(Range[]::new));
-        return new TableSchema(
-                "choices",
-                "situation and alternative",
-                TableSchema.Presence.REQUIRED,
-                List.of("situation", ALTERNATIVE, "person"),
-                List.of("chosen", AVAILABLE, "weight"),
-                labelled ? List.of("person", AVAILABLE, "weight") : List.of(ALTERNATIVE, "person", AVAILABLE, "weight"),
-                wide
-                        ? rules.withKey(key.asAdditive()).withObservation("situation", WideColumns.ORIGIN)
-                        : rules.withKey(key)
-                                .withObservation("situation", Table.TICK, Table.MARKET, "person", "situation"));
-    }
-
     @Override
     public Description description() {
         return DESCRIPTION;
@@ -108,7 +80,7 @@ public final class Choice implements Model, Model.HasStarterData {
 
     @Override
     public Specification specify(Setting spec) {
-        return ChoiceSpec.parse(spec);
+        return new ChoiceSpecification(ChoiceSpec.parse(spec));
     }
 
     @Override
@@ -149,7 +121,7 @@ public final class Choice implements Model, Model.HasStarterData {
         int rows = 3 * 2000;
         Draws draws = Draws.of(1, "starter");
         return Data.of(new Table(
-                CHOICES.name(),
+                ChoiceTables.CHOICES.name(),
                 List.of("market", "tick", "person", "situation", "alternative", "chosen", "price", "feature"),
                 List.of(
                         Column.Integers.constant(1, rows),

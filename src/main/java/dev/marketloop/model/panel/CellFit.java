@@ -11,7 +11,7 @@ import java.util.stream.DoubleStream;
 abstract sealed class CellFit permits LogitCell, ProbitCell {
     private static final int MOST_STEPS = 500;
 
-    final Sample sample;
+    final PanelSample sample;
     final int columns;
     /** The cell's alternatives among all, its first included. */
     final int[] alternatives;
@@ -35,7 +35,7 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
     private final double[] allSlopes;
     private final double[] effects;
 
-    CellFit(Sample sample, double[] slopes, double[] effects) {
+    CellFit(PanelSample sample, double[] slopes, double[] effects) {
         this.sample = sample;
         this.effects = effects;
         columns = sample.trips.x.length;
@@ -51,7 +51,7 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
         step = new double[most];
     }
 
-    static CellFit of(Sample sample, double[] slopes, double[] effects) {
+    static CellFit of(PanelSample sample, double[] slopes, double[] effects) {
         return sample.trips.spec.probit()
                 ? new ProbitCell(sample, slopes, effects)
                 : new LogitCell(sample, slopes, effects);
@@ -60,8 +60,8 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
     /** Makes room for this many trips. */
     abstract void grow(int trips);
 
-    /** Takes up new indices. */
-    abstract void anchor();
+    /** Prepares for evaluations near the indices that were just computed. */
+    abstract void prepare();
 
     /** Fills in {@link #residual}, {@link #gradient} and the lower half of {@link #information}, with the indices moved by these amounts. */
     abstract void evaluate(double[] moved);
@@ -112,7 +112,7 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
             }
         }
         Arrays.fill(step, 0);
-        anchor();
+        prepare();
         evaluate(step);
     }
 
@@ -121,7 +121,7 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
      *
      * @return twice what it gains
      */
-    final double settle(int cell, double tolerance) {
+    final double maximiseEffects(int cell, double tolerance) {
         open(cell);
         double[] moved = new double[size];
         for (int round = 0; ; round++) {
@@ -134,7 +134,7 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
                 gain += gradient[a] * step[a];
                 reach += Math.abs(step[a]);
             }
-            // A long step is shortened to one that is sure to climb.
+            // A long step is shortened to one that is sure to raise the likelihood.
             double share = reach < 0.5 ? 1 : Portable.log(1 + reach) / reach;
             double total = 0;
             for (int a = 0; a < size; a++) {

@@ -41,7 +41,7 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        Sample sample = sample(inquiry);
+        PanelSample sample = sample(inquiry);
         Trips trips = sample.trips;
         Calendar calendar = calendar(trips);
         if (calendar.periods().size() < 2) {
@@ -124,11 +124,11 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
     }
 
     /** For each person, weighted probabilities by alternative: for each channel in turn, and then for the first period and the last. */
-    private static double[][] parts(Sample sample, Calendar calendar, double[] slopes, Workers workers) {
+    private static double[][] parts(PanelSample sample, Calendar calendar, double[] slopes, Workers workers) {
         Trips trips = sample.trips;
         int end = calendar.periods().size() - 1;
         int count = trips.alternatives.size();
-        sample.settle(slopes, workers);
+        sample.maximiseEffects(slopes, workers);
         CellFit fit = CellFit.of(sample, slopes, sample.effects);
         double[][] parts = new double[calendar.first().length][(CHANNELS.size() + 2) * count];
         for (int person = 0; person < parts.length; person++) {

@@ -19,7 +19,7 @@ final class LogitCell extends CellFit {
     /** The sum of the chosen alternatives' indices, each less its trip's shift. */
     private double chosen;
 
-    LogitCell(Sample sample, double[] slopes, double[] effects) {
+    LogitCell(PanelSample sample, double[] slopes, double[] effects) {
         super(sample, slopes, effects);
         moves = new double[step.length];
         counts = new int[step.length];
@@ -34,7 +34,7 @@ final class LogitCell extends CellFit {
     }
 
     @Override
-    void anchor() {
+    void prepare() {
         byte[] choice = sample.trips.choice;
         boolean large = false;
         chosen = 0;

@@ -87,7 +87,7 @@ record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) implements
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        Sample sample = sample(inquiry);
+        PanelSample sample = sample(inquiry);
         Trips trips = sample.trips;
         if (sample.keptCells == 0) {
             throw trips.table.refuse(
@@ -101,12 +101,12 @@ record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) implements
                 && inquiry.estimate().statistics().fields().containsKey(PanelEstimator.CORRECTION);
         double[] centre = !jackknife
                 ? plain.effects()
-                : PanelEstimator.corrected(Stream.of(Sample.Part.values())
-                        .map(part -> new Sample(trips, part, workers))
+                : PanelEstimator.corrected(Stream.of(PanelSample.Part.values())
+                        .map(part -> new PanelSample(trips, part, workers))
                         .map(part -> means(
                                         part,
                                         changes,
-                                        Profile.maximum(
+                                        PanelLikelihood.maximum(
                                                         part,
                                                         ((PanelEstimator) Objects.requireNonNull(inquiry.estimator()))
                                                                 .layout(trips),
@@ -145,7 +145,7 @@ record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) implements
                                 : Value.named(List.copyOf(changes.keySet()), one));
     }
 
-    private Means means(Sample sample, Map<String, Change> changes, double[] slopes, Workers workers) {
+    private Means means(PanelSample sample, Map<String, Change> changes, double[] slopes, Workers workers) {
         List<Change> all = List.copyOf(changes.values());
         int alternatives = sample.trips.alternatives.size();
         int count = all.size() * alternatives;
@@ -155,7 +155,7 @@ record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) implements
                     double[] own = new double[2 * count];
                     for (int cell = from; cell < to; cell++) {
                         if (sample.kept(cell)) {
-                            fit.settle(cell, 1e-20);
+                            fit.maximiseEffects(cell, 1e-20);
                             for (int change = 0; change < all.size(); change++) {
                                 add(fit, cell, all.get(change), own, change * alternatives);
                             }

@@ -25,7 +25,7 @@ final class Minorisation {
 
     private static final int PASSES_BETWEEN_TESTS = 12;
 
-    private final Sample sample;
+    private final PanelSample sample;
     private final ParameterLayout layout;
     private final Workers workers;
     /** The number of free slopes. */
@@ -49,7 +49,7 @@ final class Minorisation {
     private record Pass(double[] point, double value, double[] step) {}
 
     /** The slopes must be identified. */
-    Minorisation(Sample sample, ParameterLayout layout, Workers workers) {
+    Minorisation(PanelSample sample, ParameterLayout layout, Workers workers) {
         this.layout = layout;
         this.sample = sample;
         this.workers = workers;
@@ -113,7 +113,7 @@ final class Minorisation {
         if (passes > 0 && passes % PASSES_BETWEEN_TESTS == 0) {
             double[] slopes = slopes(there.point());
             Curvature top =
-                    layout.objective(all -> Profile.at(sample, all, workers)).apply(slopes);
+                    layout.objective(all -> PanelLikelihood.at(sample, all, workers)).apply(slopes);
             if (Matrices.firstDependent(top.information()) >= 0) {
                 return new FixedPoint.Failed<>();
             }
@@ -165,13 +165,13 @@ final class Minorisation {
             first -= fit.alternatives[0] > 0 ? fit.gradient[a] : 0;
             for (int k = 0; k < columns; k++) {
                 double[] x = sample.trips.x[k];
-                double pull = 0;
+                double derivative = 0;
                 for (int i = 0; i < fit.length; i++) {
-                    pull += fit.residual[a][i] * x[fit.from + i];
+                    derivative += fit.residual[a][i] * x[fit.from + i];
                 }
-                sum.gradient()[(fit.alternatives[a + 1] - 1) * columns + k] += pull;
+                sum.gradient()[(fit.alternatives[a + 1] - 1) * columns + k] += derivative;
                 if (fit.alternatives[0] > 0) {
-                    sum.gradient()[(fit.alternatives[0] - 1) * columns + k] -= pull;
+                    sum.gradient()[(fit.alternatives[0] - 1) * columns + k] -= derivative;
                 }
             }
         }

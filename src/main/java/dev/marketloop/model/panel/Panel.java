@@ -43,7 +43,7 @@ public final class Panel implements Model {
                     Term.of("link", "logit (default), or probit for two alternatives"))
             .parameters(Term.of("<alternative>.<column>", "the column's slope in that alternative's utility"))
             .tables(TRIPS)
-            .simulation(Population.KEYS)
+            .simulation(PanelPopulation.KEYS)
             .outcomes(Term.of("share_<alternative>", "its share of the trips"))
             .estimators(
                     Term.of(

@@ -81,7 +81,7 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
             return Estimate.none(Status.WAITING, "there are no trips", 0);
         }
         trips.checkUsable();
-        Sample sample = new Sample(trips, Sample.Part.ALL, workers);
+        PanelSample sample = new PanelSample(trips, PanelSample.Part.ALL, workers);
         if (sample.keptCells == 0) {
             return Estimate.none(
                     Status.WAITING,
@@ -96,7 +96,7 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
                 layout -> fit(sample, layout, fitting));
     }
 
-    private Estimate fit(Sample sample, ParameterLayout layout, Fitting fitting) {
+    private Estimate fit(PanelSample sample, ParameterLayout layout, Fitting fitting) {
         Trips trips = sample.trips;
         Estimate earlier = fitting.start();
         double share = method == Method.JACKKNIFE ? 0.5 : 1;
@@ -138,19 +138,19 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
                 .withWarnings(warnings);
     }
 
-    private ScoreVariance scoreVariance(Sample sample, double[] slopes) {
+    private ScoreVariance scoreVariance(PanelSample sample, double[] slopes) {
         int[] clusters = clusters(sample.trips);
         ScoreVariance variance = new ScoreVariance(slopes.length, ScoreVariance.count(clusters));
-        Profile.addScores(sample, slopes, row -> clusters.length == 0 ? ScoreVariance.ALONE : clusters[row], variance);
+        PanelLikelihood.addScores(sample, slopes, row -> clusters.length == 0 ? ScoreVariance.ALONE : clusters[row], variance);
         return variance;
     }
 
     /** Where {@code mm} does not converge, Newton's method says why. */
     private Optimum maximum(
-            Sample sample, ParameterLayout layout, double @Nullable [] start, Workers workers, Progress progress) {
+            PanelSample sample, ParameterLayout layout, double @Nullable [] start, Workers workers, Progress progress) {
         if (method == Method.MM
                 && layout.firstDependent(
-                                Profile.at(sample, new double[layout.slots().size()], workers)
+                                PanelLikelihood.at(sample, new double[layout.slots().size()], workers)
                                         .information())
                         < 0) {
             Optional<Optimum> found = new Minorisation(sample, layout, workers).run(progress);
@@ -158,7 +158,7 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
                 return found.get();
             }
         }
-        Optimum top = Profile.maximum(sample, layout, start, workers, progress);
+        Optimum top = PanelLikelihood.maximum(sample, layout, start, workers, progress);
         return method == Method.MM && top.converged()
                 ? new Optimum(
                         Optimum.Ending.STALLED,
@@ -171,7 +171,7 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
                 : top;
     }
 
-    private Estimate failure(Optimum top, Sample sample, ParameterLayout layout, String where) {
+    private Estimate failure(Optimum top, PanelSample sample, ParameterLayout layout, String where) {
         StepResult step = StepResult.of(top, sample.trips.names());
         String message = switch (top.ending()) {
             case FLAT ->
@@ -188,11 +188,11 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
         return Estimate.none(step.status(), where + message, sample.keptTrips);
     }
 
-    private Estimate jackknife(Estimate whole, Sample sample, ParameterLayout layout, Fitting fitting) {
+    private Estimate jackknife(Estimate whole, PanelSample sample, ParameterLayout layout, Fitting fitting) {
         List<double[]> fits = new ArrayList<>(List.of(whole.point()));
-        for (Sample.Part part : List.of(Sample.Part.FIRST_HALF, Sample.Part.SECOND_HALF)) {
+        for (PanelSample.Part part : List.of(PanelSample.Part.FIRST_HALF, PanelSample.Part.SECOND_HALF)) {
             Optimum half = maximum(
-                    new Sample(sample.trips, part, fitting.workers()),
+                    new PanelSample(sample.trips, part, fitting.workers()),
                     layout,
                     whole.point(),
                     fitting.workers(),
@@ -231,7 +231,7 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
     }
 
     /** With T trips a cell, slopes come out too large by about 1/(T − 1) of themselves. The jackknife leaves about 3/T² the other way. */
-    private Optional<String> bias(Estimate estimate, Sample sample) {
+    private Optional<String> bias(Estimate estimate, PanelSample sample) {
         double length = (double) sample.keptTrips / sample.keptCells;
         double share = method == Method.JACKKNIFE ? 3 / (length * length) : 1 / (length - 1);
         return estimate.parameters().stream()
@@ -265,7 +265,7 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
         }
         Trips trips = new Trips(spec, data, spec.listed(), workers);
         trips.checkUsable();
-        return Profile.at(new Sample(trips, Sample.Part.ALL, workers), parameters.get(trips.names()), workers)
+        return PanelLikelihood.at(new PanelSample(trips, PanelSample.Part.ALL, workers), parameters.get(trips.names()), workers)
                 .value();
     }
 

@@ -49,7 +49,7 @@ final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People>
 
     private final PanelSpec spec;
     private final List<String> alternatives;
-    private final Population population;
+    private final PanelPopulation population;
     private final Covariates covariates;
     private final int[] positions;
 
@@ -75,7 +75,7 @@ final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People>
         start = parameters.get(spec.names(alternatives));
         real = spec.named().size() > 1
                 || !parameters.values().keySet().equals(spec.example().values().keySet());
-        population = new Population(plan.setting(), alternatives, real);
+        population = new PanelPopulation(plan.setting(), alternatives, real);
         covariates = new Covariates(plan, Panel.TRIPS.roles());
         covariates.checkConsumers();
         positions = covariates.positions(spec.utility());
@@ -148,7 +148,7 @@ final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People>
                 made.people().add("m" + town.number + "p" + (people.first() + i + 1) + "t" + people.since()[i]);
             }
             for (int trip = 0; trip < counts[i]; trip++, at++) {
-                int address = (people.first() + i) * Population.MOST_TRIPS + trip + 1;
+                int address = (people.first() + i) * PanelPopulation.MOST_TRIPS + trip + 1;
                 for (int k = 0; k < sources; k++) {
                     made.covariates()[k][at] = drawn.get(k).applyAsDouble(address);
                 }

@@ -32,8 +32,8 @@ record PanelRenewal(PanelSpec spec, List<String> alternatives) implements Renewa
                         "Make the periods the ticks, or remove 'online'");
             }
         }
-        Sample sample = new Sample(trips, Sample.Part.ALL, workers);
-        return new Increment(Scores.independent(sample.keptTrips, Profile.at(sample, point, workers)), null);
+        PanelSample sample = new PanelSample(trips, PanelSample.Part.ALL, workers);
+        return new Increment(Scores.independent(sample.keptTrips, PanelLikelihood.at(sample, point, workers)), null);
     }
 
     /** The bias moves with the length of the cells. */

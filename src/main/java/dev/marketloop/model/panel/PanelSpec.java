@@ -202,7 +202,7 @@ record PanelSpec(
         return switch (ask) {
             case "marginal-effects" -> new MarginalEffects(this, keys);
             case "decomposition" -> new Decomposition(this);
-            default -> new EffectsQuestion(this, keys);
+            default -> new FixedEffectsQuestion(this, keys);
         };
     }
 

@@ -7,7 +7,7 @@ final class ProbitCell extends CellFit {
     private double[] weights = new double[0];
     private double move;
 
-    ProbitCell(Sample sample, double[] slopes, double[] effects) {
+    ProbitCell(PanelSample sample, double[] slopes, double[] effects) {
         super(sample, slopes, effects);
     }
 
@@ -17,7 +17,7 @@ final class ProbitCell extends CellFit {
     }
 
     @Override
-    void anchor() {}
+    void prepare() {}
 
     @Override
     void evaluate(double[] moved) {

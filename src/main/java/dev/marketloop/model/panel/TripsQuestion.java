@@ -7,14 +7,14 @@ import dev.marketloop.model.Value;
 interface TripsQuestion extends DataQuestion {
     PanelSpec spec();
 
-    default Sample sample(Inquiry inquiry) {
+    default PanelSample sample(Inquiry inquiry) {
         Trips trips = new Trips(spec(), inquiry.data().get(), spec().listed(), inquiry.workers());
         trips.checkUsable();
         if (trips.alternatives.size() < 2) {
             throw trips.table.refuse(
                     "every trip has the same choice", "Add trips with another, or check the column 'choice'");
         }
-        return new Sample(trips, Sample.Part.ALL, inquiry.workers());
+        return new PanelSample(trips, PanelSample.Part.ALL, inquiry.workers());
     }
 
     static Value.Fields byAlternative(Trips trips, double[] values) {

@@ -1,5 +1,12 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.model.spatial.data.Place;
+import dev.marketloop.model.spatial.data.Site;
+import dev.marketloop.model.spatial.data.SpatialParameters;
+import dev.marketloop.model.spatial.data.SpatialTables;
+import dev.marketloop.model.spatial.game.SiteInterventions;
+import dev.marketloop.model.spatial.game.SpatialSetup;
+import dev.marketloop.model.spatial.question.MapLayers;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
@@ -27,17 +34,17 @@ public final class Spatial implements Model {
                     Term.of(
                             "distance.<group>",
                             "the utility of 1,000 km to a group; distance.all if there are no groups"),
-                    Term.of(Terms.PRICE, "the utility of a unit of price"),
+                    Term.of(SpatialParameters.PRICE, "the utility of a unit of price"),
                     Term.of("utility.<column>", "the utility of a unit of a covariate"),
                     Term.of(
-                            Terms.DOMESTIC,
+                            SpatialParameters.DOMESTIC,
                             "the utility of a site in the customer's own country, if there are countries"),
-                    Term.of(Terms.RIVAL, "the utility of a site's being the rival's"),
-                    Term.of(Terms.OUTSIDE, "the utility of buying from neither firm, in tick 1"),
-                    Term.of(Terms.TREND, "what that gains for each unit of ln(tick)"))
-            .tables(Tables.SITES, Tables.ORIGINS, Tables.SALES, Tables.TOTALS)
-            .simulation(Setup.KEYS)
-            .interventions(Interventions.TERMS)
+                    Term.of(SpatialParameters.RIVAL, "the utility of a site's being the rival's"),
+                    Term.of(SpatialParameters.OUTSIDE, "the utility of buying from neither firm, in tick 1"),
+                    Term.of(SpatialParameters.TREND, "what that gains for each unit of ln(tick)"))
+            .tables(SpatialTables.SITES, SpatialTables.ORIGINS, SpatialTables.SALES, SpatialTables.TOTALS)
+            .simulation(SpatialSetup.KEYS)
+            .interventions(SiteInterventions.TERMS)
             .outcomes(
                     Term.outcome("own_share", Unit.SHARE, "the share of potential customers who buy from the firm"),
                     Term.outcome("rival_share", Unit.SHARE, "the share who buy from the rival"),
@@ -84,24 +91,24 @@ public final class Spatial implements Model {
     /** A later tick's rows hold no origins, so the map shows what each site sold. */
     @Override
     public List<Exhibit> closeUp(Data market) {
-        Table sites = market.find(Tables.SITES.name()).orElse(null);
-        Table sales = market.find(Tables.SALES.name()).orElse(null);
+        Table sites = market.find(SpatialTables.SITES.name()).orElse(null);
+        Table sales = market.find(SpatialTables.SALES.name()).orElse(null);
         if (sites == null || sales == null) {
             return Model.super.closeUp(market);
         }
         Map<String, Double> sold = new HashMap<>();
-        double[] counts = sales.numbers(Tables.COUNT);
+        double[] counts = sales.numbers(SpatialTables.COUNT);
         IntStream.range(0, counts.length)
-                .forEach(row -> sold.merge(sales.column(Tables.SITE).text(row), counts[row], Double::sum));
+                .forEach(row -> sold.merge(sales.column(SpatialTables.SITE).text(row), counts[row], Double::sum));
         List<Place> places = Place.read(sites, false);
-        boolean[] own = sites.flags(Tables.OWN);
-        double[] prices = sites.numbers(Tables.PRICE);
+        boolean[] own = sites.flags(SpatialTables.OWN);
+        double[] prices = sites.numbers(SpatialTables.PRICE);
         List<Site> open = IntStream.range(0, own.length)
                 .mapToObj(row -> new Site(
-                        sites.column(Tables.SITE).text(row), own[row], places.get(row), prices[row], new double[0]))
+                        sites.column(SpatialTables.SITE).text(row), own[row], places.get(row), prices[row], new double[0]))
                 .toList();
         ToDoubleFunction<Site> amount = site -> site.own() ? sold.getOrDefault(site.name(), 0.0) : Double.NaN;
-        List<Exhibit.Atlas.Layer> layers = new ArrayList<>(Maps.sites(open));
+        List<Exhibit.Atlas.Layer> layers = new ArrayList<>(MapLayers.sites(open));
         layers.add(
                 0,
                 new Exhibit.Atlas.Layer(
@@ -109,7 +116,7 @@ public final class Spatial implements Model {
                         Exhibit.Atlas.Symbol.CIRCLE,
                         open.stream()
                                 .filter(Site::own)
-                                .map(site -> Maps.spot(site.name(), site.place(), amount.applyAsDouble(site)))
+                                .map(site -> MapLayers.spot(site.name(), site.place(), amount.applyAsDouble(site)))
                                 .toList()));
         return List.of(
                 new Exhibit.Atlas("The open sites", layers),

@@ -1,5 +1,16 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.formula.Terms;
+import dev.marketloop.model.spatial.data.SiteCovariates;
+import dev.marketloop.model.spatial.data.SiteLocation;
+import dev.marketloop.model.spatial.data.SpatialParameters;
+import dev.marketloop.model.spatial.data.SpatialTables;
+import dev.marketloop.model.spatial.estimate.SpatialEstimator;
+import dev.marketloop.model.spatial.game.SpatialGame;
+import dev.marketloop.model.spatial.game.SpatialSetup;
+import dev.marketloop.model.spatial.question.BestSiteQuestion;
+import dev.marketloop.model.spatial.question.ChangeQuestion;
+import dev.marketloop.model.spatial.question.CustomersQuestion;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
@@ -27,10 +38,10 @@ record SpatialSpec(List<String> utility, Formulas formulas) implements Specifica
     static SpatialSpec parse(Setting spec) {
         Setting list = spec.get("utility");
         for (Setting column : list.items()) {
-            List<String> factors = dev.marketloop.formula.Terms.factors(column.text());
+            List<String> factors = Terms.factors(column.text());
             for (String factor : factors) {
                 if (factors.size() > 1
-                        && List.of("distance", "domestic", Tables.ORIGIN, Tables.GROUP, Tables.RIVAL)
+                        && List.of("distance", "domestic", SpatialTables.ORIGIN, SpatialTables.GROUP, SpatialTables.RIVAL)
                                 .contains(Table.plain(factor))) {
                     throw column.refuse(
                             Spelling.quote(factor) + " is no column of a site, so it cannot be part of a product",
@@ -41,11 +52,11 @@ record SpatialSpec(List<String> utility, Formulas formulas) implements Specifica
             if (name.equals(Table.CONSTANT)) {
                 throw column.refuse("'const' cannot be told from outside.const", "Remove it from 'utility'");
             }
-            if (List.of(Tables.PRICE, Tables.OWN, Tables.RIVAL, "domestic").contains(name)) {
+            if (List.of(SpatialTables.PRICE, SpatialTables.OWN, SpatialTables.RIVAL, "domestic").contains(name)) {
                 throw column.refuse(
                         Spelling.quote(column.text()) + " has its own place in the model", "Remove it from 'utility'");
             }
-            if (Whereabouts.KEYS.contains(name) || Tables.SITES.roles().contains(name)) {
+            if (SiteLocation.KEYS.contains(name) || SpatialTables.SITES.roles().contains(name)) {
                 throw column.refuse(
                         Spelling.quote(column.text()) + " has a role, so it is no covariate",
                         "Remove it, or copy it to a new name with 'derive'");
@@ -59,7 +70,7 @@ record SpatialSpec(List<String> utility, Formulas formulas) implements Specifica
 
     @Override
     public List<TermList> termLists() {
-        return List.of(TermList.of("utility", Tables.SITES.name(), Table.CONSTANT, Tables.PRICE, Tables.OWN));
+        return List.of(TermList.of("utility", SpatialTables.SITES.name(), Table.CONSTANT, SpatialTables.PRICE, SpatialTables.OWN));
     }
 
     @Override
@@ -67,52 +78,20 @@ record SpatialSpec(List<String> utility, Formulas formulas) implements Specifica
         return new SpatialSpec(utility, others);
     }
 
-    /** A term that follows the price. With one, utility has no single worth in money. */
-    Optional<String> pricedTerm() {
-        return utility.stream()
-                .filter(column -> formulas.dependsOn(column, Tables.PRICE))
-                .findFirst();
-    }
-
-    /** Refuses a question that sets prices, unless they are money and every term can follow them. */
-    void requirePlainPrice(Setting keys) {
-        if (formulas.takesLogarithm(Tables.PRICE)) {
-            throw keys.refuse(
-                    "'price' is derived as a logarithm, so it gives no revenue",
-                    "Leave 'price' in money, and derive its logarithm under another name");
-        }
-        for (String column : utility) {
-            for (String source : formulas.sources(List.of(Tables.PRICE))) {
-                if (formulas.dependsOn(column, source) && !formulas.dependsOn(column, Tables.PRICE)) {
-                    throw keys.refuse(
-                            Spelling.quote(column) + " and 'price' both come from " + Spelling.quote(source)
-                                    + ", so it could not follow a change in the price",
-                            "Derive it from 'price', or to hold it fixed put 'price' in the file");
-                }
-            }
-        }
-    }
-
-    /** Surplus is utility over the price coefficient. */
-    static void requirePrice(Parameters parameters) {
-        parameters.require(
-                Terms.PRICE, price -> price != 0, "gives utility no worth in money", "Give a negative number");
-    }
-
     @Override
     public void allow(Parameters parameters) {
-        List<String> groups = Terms.groupsOf(parameters);
-        parameters.allow(new Terms(groups.isEmpty() ? List.of("all") : groups, utility, true).names());
+        List<String> groups = SpatialParameters.groupsOf(parameters);
+        parameters.allow(new SpatialParameters(groups.isEmpty() ? List.of("all") : groups, utility, true).names());
     }
 
     @Override
     public void check(Parameters parameters) {
-        requirePrice(parameters);
+SiteCovariates.requirePrice(parameters);
     }
 
     @Override
     public Parameters example() {
-        return Parameters.example(new Terms(List.of("all"), utility, true).names(), Map.of(Terms.PRICE, -1.0));
+        return Parameters.example(new SpatialParameters(List.of("all"), utility, true).names(), Map.of(SpatialParameters.PRICE, -1.0));
     }
 
     @Override
@@ -131,15 +110,16 @@ record SpatialSpec(List<String> utility, Formulas formulas) implements Specifica
 
     @Override
     public Question question(String ask, Setting keys) {
-        return switch (ask) {
-            case "customers" -> new CustomersQuestion(this);
-            case "change" -> ChangeQuestion.parse(keys, this);
-            default -> BestSiteQuestion.parse(keys, this);
+        SiteCovariates covariates = new SiteCovariates(utility, formulas);
+return switch (ask) {
+            case "customers" -> new CustomersQuestion(covariates);
+            case "change" -> ChangeQuestion.parse(keys, covariates);
+            default -> BestSiteQuestion.parse(keys, covariates);
         };
     }
 
     @Override
     public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
-        return Optional.of(new SpatialGame(new Setup(plan, utility, parameters), parameters));
+        return Optional.of(new SpatialGame(new SpatialSetup(plan, utility, parameters), parameters));
     }
 }

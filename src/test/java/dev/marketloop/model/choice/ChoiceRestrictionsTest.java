@@ -54,7 +54,7 @@ class ChoiceRestrictionsTest {
 
     private static Data sample(String form) {
         Study study = study(form, "");
-        return ((ChoiceSpec) study.specification()).sample(new Choice().starterData(), study.parameters(), 1);
+        return ((ChoiceSpecification) study.specification()).sample(new Choice().starterData(), study.parameters(), 1);
     }
 
     private static Estimate fit(String form, String options) {

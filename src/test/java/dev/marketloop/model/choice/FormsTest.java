@@ -1,5 +1,10 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.model.choice.data.ChoiceDesign;
+import dev.marketloop.model.choice.data.ChoiceSpec;
+import dev.marketloop.model.choice.estimate.ClassLabels;
+import dev.marketloop.model.choice.estimate.LogitForm;
+import dev.marketloop.model.choice.question.TastePlots;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -86,9 +91,9 @@ class FormsTest {
         return ((Specification.Sampling) study.specification()).sample(SITUATIONS, study.parameters(), seed);
     }
 
-    private static Form form(Study study, Data data) {
-        ChoiceSpec spec = (ChoiceSpec) study.specification();
-        return spec.variation().over(new Design(spec, data), 300, Workers.ALONE);
+    private static LogitForm form(Study study, Data data) {
+        ChoiceSpec spec = ((ChoiceSpecification) study.specification()).spec();
+        return LogitForm.of(spec.variation(), new ChoiceDesign(spec, data), 300, Workers.ALONE);
     }
 
     private static Data changed(Data data, String column, IntToDoubleFunction value) {
@@ -110,7 +115,7 @@ class FormsTest {
                 .select(IntStream.range(0, 400)
                         .filter(row -> row < 381 && (row % 7 < 6 || chosen.number(row) > 0))
                         .toArray()));
-        Form form = form(study, data);
+        LogitForm form = form(study, data);
         double[] point = form.coordinates(study.parameters());
         assertThat(form.reported(point)).containsExactly(study.parameters().get(form.names()), within(1e-12));
         Curvature here = form.at(point, Workers.ALONE);
@@ -200,7 +205,7 @@ class FormsTest {
         Study study = study("classes");
         Data data = sample(study, 1);
         Estimate estimate = Fixtures.fit(study, data);
-        Form form = form(study, data);
+        LogitForm form = form(study, data);
         Table people = form.individuals(
                 form.coordinates(study.parameters().at(estimate.names(), estimate.point())), Workers.ALONE);
         assertThat(people.rows()).isEqualTo(200);
@@ -212,7 +217,7 @@ class FormsTest {
     @Test
     void peoplesOwnTastesAverageToTheMean() {
         Study study = study("bounded");
-        Form form = form(study, sample(study, 1));
+        LogitForm form = form(study, sample(study, 1));
         double[] own = form.individuals(form.coordinates(study.parameters()), Workers.ALONE)
                 .numbers("utility.price");
         assertThat(Arrays.stream(own).average().orElseThrow()).isCloseTo(-0.8, within(0.15));
@@ -381,11 +386,11 @@ class FormsTest {
 
     @Test
     void aLabelsTasteIsNotTakenForThatOfAColumnWithAShorterName() {
-        ChoiceSpec spec = (ChoiceSpec) Fixtures.starter(
+        ChoiceSpec spec = ((ChoiceSpecification) Fixtures.starter(
                         new Choice(),
                         "parameters={}",
                         "spec={utility: [price, price_band], random: {price_band: lognormal}}")
-                .specification();
+                .specification()).spec();
         Parameters parameters = Parameters.of(
                 "", Map.of("utility.price", -1.0, "utility.price_band_high", 0.0, "sigma.price_band_high", 2.0));
         assertThat(spec.variation().meanTastes(spec, parameters).get("utility.price_band_high"))
@@ -407,7 +412,7 @@ class FormsTest {
     @Test
     void aTastesPlotIsItsDensity() {
         Study study = study("mixed");
-        List<Exhibit> plots = TastePlots.of((ChoiceSpec) study.specification(), study.parameters());
+        List<Exhibit> plots = TastePlots.of(((ChoiceSpecification) study.specification()).spec(), study.parameters());
         Exhibit.Curves price = (Exhibit.Curves) plots.get(0);
         assertThat(price.x()).hasSize(100).isSorted();
         for (int i = 0; i < price.x().length; i++) {

@@ -1,5 +1,14 @@
 package dev.marketloop.model.choice;
 
+import dev.marketloop.model.choice.data.ChoiceDesign;
+import dev.marketloop.model.choice.data.ChoiceSpec;
+import dev.marketloop.model.choice.estimate.DifferencedDesign;
+import dev.marketloop.model.choice.estimate.NestTree;
+import dev.marketloop.model.choice.estimate.People;
+import dev.marketloop.model.choice.estimate.PersonLikelihood;
+import dev.marketloop.model.choice.estimate.RandomCoefficients;
+import dev.marketloop.model.choice.estimate.SimulatedLikelihood;
+import dev.marketloop.model.choice.estimate.TasteDraws;
 import static dev.marketloop.Differences.assertDerivatives;
 import static dev.marketloop.Differences.assertNear;
 
@@ -28,16 +37,16 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The likelihoods against their textbook formulas. */
 class FormulasTest {
     private static final ChoiceSpec SPEC =
-            (ChoiceSpec) Fixtures.starter(new Choice(), "parameters={}", "spec={utility: [x, z, w]}")
-                    .specification();
+            ((ChoiceSpecification) Fixtures.starter(new Choice(), "parameters={}", "spec={utility: [x, z, w]}")
+                    .specification()).spec();
 
     /** Three alternatives a situation. Where they are {@code counted}, some are chosen twice. */
-    private static Design design(int people, int each, boolean counted) {
+    private static ChoiceDesign design(int people, int each, boolean counted) {
         int rows = 3 * people * each;
         Random random = new Random(1);
         Function<IntUnaryOperator, Column> whole =
                 value -> new Column.Integers(IntStream.range(0, rows).map(value).toArray());
-        return new Design(
+        return new ChoiceDesign(
                 SPEC,
                 Data.of(new Table(
                         "choices",
@@ -62,7 +71,7 @@ class FormulasTest {
         return logs;
     }
 
-    private static double plain(Design design, People.Person person, double[] tastes) {
+    private static double plain(ChoiceDesign design, People.Person person, double[] tastes) {
         double sum = 0;
         for (int s : person.situations()) {
             sum += Matrices.dot(
@@ -77,9 +86,9 @@ class FormulasTest {
         return new double[] {0.3 * size, size * (lane - 7) / 8, size * lane / 16};
     }
 
-    private static History history(Design design, double size) {
-        History history =
-                new History(new Gaps(design), new People(design), new boolean[] {false, true, true}, Lanes.STRIDE);
+    private static PersonLikelihood history(ChoiceDesign design, double size) {
+        PersonLikelihood history =
+                new PersonLikelihood(new DifferencedDesign(design), new People(design), new boolean[] {false, true, true}, Lanes.STRIDE);
         IntStream.range(0, 3).forEach(k -> Arrays.setAll(history.tastes[k], i -> lane(i, size)[k]));
         return history;
     }
@@ -88,9 +97,9 @@ class FormulasTest {
     @ParameterizedTest
     @CsvSource({"6, 1, true", "6, 2000, true", "800, 0.01, false"})
     void eachLaneOfAHistoryIsALogit(int length, double size, boolean counted) {
-        Design design = design(1, length, counted);
+        ChoiceDesign design = design(1, length, counted);
         People.Person person = new People(design).all.get(0);
-        History history = history(design, size);
+        PersonLikelihood history = history(design, size);
         history.read(person, false);
         for (int i : new int[] {0, 15}) {
             assertNear(history.logs[i], plain(design, person, lane(i, size)), 1e-12);
@@ -99,13 +108,13 @@ class FormulasTest {
 
     @Test
     void aPredictionIsTheWeightedChancesAndTheirSlopes() {
-        Design design = design(1, 2, false);
+        ChoiceDesign design = design(1, 2, false);
         double[][] columns = design.columns(0);
-        double[][] pushes = design.columns(1);
+        double[][] columnChanges = design.columns(1);
         double[] weights = new Random(1).doubles(Lanes.STRIDE).toArray();
         UnaryOperator<double[]> pushed = by -> {
             double[][] moved = new double[3][];
-            Arrays.setAll(moved, j -> Matrices.plus(columns[j], by[j], pushes[j]));
+            Arrays.setAll(moved, j -> Matrices.plus(columns[j], by[j], columnChanges[j]));
             return IntStream.range(0, 3)
                     .mapToDouble(j -> IntStream.range(0, weights.length)
                             .mapToDouble(i -> weights[i] * Math.exp(logChances(moved, lane(i, 1))[j]))
@@ -114,7 +123,7 @@ class FormulasTest {
         };
         double[] sums = new double[3];
         double[][] response = new double[3][3];
-        history(design, 1).predict(columns, pushes, weights, sums, response);
+        history(design, 1).predict(columns, columnChanges, weights, sums, response);
         assertNear(sums, pushed.apply(new double[3]), 1e-13);
         double[][] slopes = Differences.slopes(pushed, new double[3]);
         IntStream.range(0, 9).forEach(i -> assertNear(response[i / 3][i % 3], slopes[i % 3][i / 3], 1e-8));
@@ -122,13 +131,13 @@ class FormulasTest {
 
     @Test
     void aMixedLogitIsTheMeanOverDrawsOfSeveralChunks() {
-        Design design = design(3, 3, true);
+        ChoiceDesign design = design(3, 3, true);
         People people = new People(design);
-        Gaps gaps = new Gaps(design);
-        Spreads spreads = new Spreads(design, YamlText.parse("{x: negative-lognormal, z: normal}", "test"), true);
+        DifferencedDesign gaps = new DifferencedDesign(design);
+        RandomCoefficients spreads = new RandomCoefficients(design, YamlText.parse("{x: negative-lognormal, z: normal}", "test"), true);
         TasteDraws draws = new TasteDraws(spreads.shapes, 2 * TasteDraws.WIDTH - 9, 1, Workers.ALONE);
         double[] point = {-0.3, 0.5, 0.8, 0.6, 0.9, -0.4};
-        Mixer mixer = new Mixer(gaps, people, spreads, point);
+        SimulatedLikelihood mixer = new SimulatedLikelihood(gaps, people, spreads, point);
         for (People.Person person : people.all) {
             double total = 0;
             double[] sums = new double[3];
@@ -146,7 +155,7 @@ class FormulasTest {
             assertDerivatives(
                     at -> Arrays.equals(at, point)
                             ? own
-                            : new Mixer(gaps, people, spreads, at).person(person, draws, true),
+                            : new SimulatedLikelihood(gaps, people, spreads, at).person(person, draws, true),
                     point,
                     1e-7);
         }
@@ -176,9 +185,9 @@ class FormulasTest {
         double[] utilities = Arrays.stream(columns)
                 .mapToDouble(row -> Matrices.dot(row, point))
                 .toArray();
-        double[] chances = nested(utilities, nests, point);
+        double[] probabilities = nested(utilities, nests, point);
         NestTree tree = new NestTree(columns, nests, point);
-        assertNear(tree.chances(), chances, 1e-14);
+        assertNear(tree.probabilities(), probabilities, 1e-14);
         double[][] slopes = Differences.slopes(at -> nested(at, nests, point), utilities);
         IntStream.range(0, 36).forEach(i -> assertNear(tree.slope(i / 6, i % 6), slopes[i % 6][i / 6], 1e-9));
         Function<double[], Curvature> likelihood = at -> {
@@ -188,17 +197,17 @@ class FormulasTest {
         };
         assertNear(
                 likelihood.apply(point).value(),
-                Matrices.dot(counts, Arrays.stream(chances).map(Math::log).toArray()),
+                Matrices.dot(counts, Arrays.stream(probabilities).map(Math::log).toArray()),
                 1e-13);
         assertDerivatives(likelihood, point, 1e-8);
     }
 
     @Test
     void withNoSpreadAMixedLogitIsALogitHoweverUnlikelyTheChoices() {
-        Design design = design(1, 6, true);
+        ChoiceDesign design = design(1, 6, true);
         People people = new People(design);
-        Spreads spreads = new Spreads(design, YamlText.parse("{z: normal}", "test"), false);
-        Mixer mixer = new Mixer(new Gaps(design), people, spreads, new double[] {900, -700, 500, 0});
+        RandomCoefficients spreads = new RandomCoefficients(design, YamlText.parse("{z: normal}", "test"), false);
+        SimulatedLikelihood mixer = new SimulatedLikelihood(new DifferencedDesign(design), people, spreads, new double[] {900, -700, 500, 0});
         assertNear(
                 mixer.person(people.all.get(0), new TasteDraws(spreads.shapes, 9, 1, Workers.ALONE), false)
                         .value(),

@@ -34,7 +34,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The cells and their profile against a likelihood with a parameter for each effect. Its point is the slopes and then the effects. */
 class FormulasTest {
     /** Each text is a cell, with a digit for each trip's choice. */
-    private static Sample sample(boolean probit, String... cells) {
+    private static PanelSample sample(boolean probit, String... cells) {
         PanelSpec spec = (PanelSpec) Fixtures.starter(
                         new Panel(),
                         "parameters={}",
@@ -55,14 +55,14 @@ class FormulasTest {
                         new Column.Labels(choices, alternatives),
                         new Column.Reals(random.doubles(choices.length, -1, 2).toArray()),
                         new Column.Reals(random.doubles(choices.length, 0, 3).toArray())));
-        return new Sample(new Trips(spec, Data.of(table), alternatives, Workers.ALONE), Sample.Part.ALL, Workers.ALONE);
+        return new PanelSample(new Trips(spec, Data.of(table), alternatives, Workers.ALONE), PanelSample.Part.ALL, Workers.ALONE);
     }
 
-    private static Sample usual(boolean probit) {
+    private static PanelSample usual(boolean probit) {
         return probit ? sample(true, "01101", "000", "1110100") : sample(false, "0213102", "222", "13213", "020");
     }
 
-    private static double[] slopes(Sample sample, double size) {
+    private static double[] slopes(PanelSample sample, double size) {
         return IntStream.range(0, sample.trips.names().size())
                 .mapToDouble(k -> size * Math.cos(2 * k + 1))
                 .toArray();
@@ -74,7 +74,7 @@ class FormulasTest {
     }
 
     /** The log chance of an alternative on a trip of one cell, under the effects of another or of the same. */
-    private static double logChance(Sample sample, double[] point, int cell, int tastes, int trip, int alternative) {
+    private static double logChance(PanelSample sample, double[] point, int cell, int tastes, int trip, int alternative) {
         Trips trips = sample.trips;
         double[] utilities = new double[4];
         double top = Double.NEGATIVE_INFINITY;
@@ -100,7 +100,7 @@ class FormulasTest {
     }
 
     /** By trip of the cells that are kept. */
-    private static double[] logs(Sample sample, double[] point) {
+    private static double[] logs(PanelSample sample, double[] point) {
         DoubleStream.Builder logs = DoubleStream.builder();
         for (int cell = 0; cell < sample.trips.cells; cell++) {
             for (int trip = sample.from(cell); sample.kept(cell) && trip < sample.to(cell); trip++) {
@@ -110,14 +110,14 @@ class FormulasTest {
         return logs.build().toArray();
     }
 
-    private static double total(Sample sample, double[] point) {
+    private static double total(PanelSample sample, double[] point) {
         return Arrays.stream(logs(sample, point)).sum();
     }
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void aCellHasItsChancesUnderAnyCellsEffects(boolean probit) {
-        Sample sample = usual(probit);
+        PanelSample sample = usual(probit);
         double[] slopes = slopes(sample, 0.8);
         double[] point = joined(slopes, sample.effects);
         CellFit fit = CellFit.of(sample, slopes, sample.effects);
@@ -138,12 +138,12 @@ class FormulasTest {
     @ParameterizedTest
     @CsvSource({"false, 1, 300", "false, 30, 3", "false, 900, 2", "true, 3, 3"})
     void aLongOrSteepCellIsSettledAtItsTop(boolean probit, double size, int repeats) {
-        Sample sample = sample(probit, (probit ? "011" : "0121").repeat(repeats));
+        PanelSample sample = sample(probit, (probit ? "011" : "0121").repeat(repeats));
         double[] slopes = slopes(sample, size);
         CellFit fit = CellFit.of(sample, slopes, sample.effects);
         fit.open(0);
         assertNear(fit.logLikelihood(), total(sample, joined(slopes, sample.effects)), 1e-12);
-        fit.settle(0, 1e-13);
+        fit.maximiseEffects(0, 1e-13);
         assertNear(fit.logLikelihood(), total(sample, joined(slopes, sample.effects)), 1e-10);
         assertNear(
                 Differences.gradient(effects -> total(sample, joined(slopes, effects)), sample.effects),
@@ -154,12 +154,12 @@ class FormulasTest {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void theProfileHasTheSchurComplementAndTheProjectedScores(boolean probit) {
-        Sample sample = usual(probit);
+        PanelSample sample = usual(probit);
         double[] slopes = slopes(sample, 0.8);
-        Curvature profile = Profile.at(sample, slopes, Workers.ALONE);
+        Curvature profile = PanelLikelihood.at(sample, slopes, Workers.ALONE);
         ScoreVariance variance = new ScoreVariance(slopes.length, 0);
         List<Integer> rows = new ArrayList<>();
-        Profile.addScores(
+        PanelLikelihood.addScores(
                 sample,
                 slopes,
                 row -> {
@@ -196,9 +196,9 @@ class FormulasTest {
 
     @Test
     void atTheMaximumNoSlopeOrEffectCanGain() {
-        Sample sample = sample(true, "011010011", "1110100101");
+        PanelSample sample = sample(true, "011010011", "1110100101");
         List<Double> reports = new ArrayList<>();
-        double[] slopes = Profile.maximum(sample, free(sample), null, Workers.ALONE, reports::add)
+        double[] slopes = PanelLikelihood.maximum(sample, free(sample), null, Workers.ALONE, reports::add)
                 .point();
         assertNear(Differences.gradient(at -> total(sample, at), joined(slopes, sample.effects)), new double[4], 1e-7);
         assertThat(reports).isNotEmpty().isSorted().allMatch(share -> share >= 0 && share < 1);
@@ -206,7 +206,7 @@ class FormulasTest {
 
     @Test
     void choicesThatTheColumnsPredictPerfectlyHaveNoMaximum() {
-        assertThat(Profile.maximum(
+        assertThat(PanelLikelihood.maximum(
                                 sample(true, "01", "10"),
                                 free(sample(true, "01", "10")),
                                 null,
@@ -216,7 +216,7 @@ class FormulasTest {
                 .isEqualTo(Optimum.Ending.RUNAWAY);
     }
 
-    private static ParameterLayout free(Sample sample) {
+    private static ParameterLayout free(PanelSample sample) {
         return ParameterLayout.of(ParameterLayout.unbounded(sample.trips.names()), Setting.absent("test", ""));
     }
 }

@@ -72,9 +72,9 @@ class PanelTest {
         return Fixtures.rows(Fixtures.play(study));
     }
 
-    private static Sample sample(Study study, Data data) {
+    private static PanelSample sample(Study study, Data data) {
         PanelSpec spec = (PanelSpec) study.specification();
-        return new Sample(new Trips(spec, data, spec.listed(), Workers.ALONE), Sample.Part.ALL, Workers.ALONE);
+        return new PanelSample(new Trips(spec, data, spec.listed(), Workers.ALONE), PanelSample.Part.ALL, Workers.ALONE);
     }
 
     private static Data changed(Data data, String column, IntToDoubleFunction value) {
@@ -174,17 +174,17 @@ class PanelTest {
     @ValueSource(booleans = {false, true})
     void theDerivativesMatchFiniteDifferences(boolean probit) {
         Study study = study(probit ? PROBIT : new String[0]).with(List.of("simulation.trips=8"));
-        Sample sample = sample(study, rows(study));
+        PanelSample sample = sample(study, rows(study));
         double[] slopes = study.parameters().get(sample.trips.names());
-        sample.settle(slopes, Workers.ALONE);
-        Curvature here = Profile.at(sample, slopes, Workers.ALONE);
+        sample.maximiseEffects(slopes, Workers.ALONE);
+        Curvature here = PanelLikelihood.at(sample, slopes, Workers.ALONE);
         for (int k = 0; k < slopes.length; k++) {
             double[] step = new double[slopes.length];
             step[k] = 1e-4;
             Curvature[] sides = Stream.of(1, -1)
                     .map(sign -> {
-                        sample.settle(Matrices.plus(slopes, sign, step), Workers.ALONE);
-                        return Profile.at(sample, Matrices.plus(slopes, sign, step), Workers.ALONE);
+                        sample.maximiseEffects(Matrices.plus(slopes, sign, step), Workers.ALONE);
+                        return PanelLikelihood.at(sample, Matrices.plus(slopes, sign, step), Workers.ALONE);
                     })
                     .toArray(Curvature[]::new);
             assertThat(here.gradient()[k]).isCloseTo((sides[0].value() - sides[1].value()) / 2e-4, within(1e-5));

@@ -1,5 +1,14 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.model.spatial.data.ChoiceSets;
+import dev.marketloop.model.spatial.data.ObservedTick;
+import dev.marketloop.model.spatial.data.SalesReader;
+import dev.marketloop.model.spatial.data.SalesRecords;
+import dev.marketloop.model.spatial.data.Site;
+import dev.marketloop.model.spatial.data.SiteProbabilities;
+import dev.marketloop.model.spatial.data.SpatialParameters;
+import dev.marketloop.model.spatial.estimate.SegmentShares;
+import dev.marketloop.model.spatial.estimate.SpatialLikelihood;
 import static dev.marketloop.Differences.assertDerivatives;
 import static dev.marketloop.Differences.assertNear;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -22,14 +31,14 @@ import org.junit.jupiter.api.Test;
 class FormulasTest {
     private static final Study STUDY =
             SpatialSamples.study("simulation.consumers=60", "simulation.ticks=3", "simulation.rival.sites={paris: 2}");
-    private static final Books BOOKS = BookReader.read(Fixtures.rows(STUDY), SpatialSamples.AGE);
+    private static final SalesRecords BOOKS = SalesReader.read(Fixtures.rows(STUDY), SpatialSamples.AGE);
     private static final double[] TRUTH = STUDY.parameters().get(BOOKS.terms().names());
 
     /** The first tick has no rival. */
-    private static final List<Period> PERIODS =
+    private static final List<ObservedTick> PERIODS =
             List.of(BOOKS.periods().get(0), BOOKS.periods().get(2));
 
-    private static double chance(Period period, double[] utilities, int segment, int from, int to) {
+    private static double chance(ObservedTick period, double[] utilities, int segment, int from, int to) {
         int first = segment * period.scene().options();
         return Arrays.stream(utilities, first + from, first + to).map(Math::exp).sum()
                 / Arrays.stream(utilities, first, first + period.scene().options())
@@ -37,9 +46,9 @@ class FormulasTest {
                         .sum();
     }
 
-    private static double plain(Period period, double[] shares) {
-        Scene scene = period.scene();
-        Period.Sales sales = period.sales();
+    private static double plain(ObservedTick period, double[] shares) {
+        ChoiceSets scene = period.scene();
+        ObservedTick.Sales sales = period.sales();
         double[] utilities = scene.utilities(TRUTH);
         double sum = 0;
         double rival = 0;
@@ -61,13 +70,13 @@ class FormulasTest {
 
     @Test
     void theProfileIsTheLikelihoodAtTheBestShares() {
-        Profile profile = new Profile(PERIODS, Workers.ALONE);
+        SpatialLikelihood profile = new SpatialLikelihood(PERIODS, Workers.ALONE);
         assertNear(
                 profile.at(TRUTH).value(),
                 PERIODS.stream()
                         .mapToDouble(period -> plain(
                                 period,
-                                Mix.best(period, Choices.of(period.scene(), TRUTH))
+                                SegmentShares.best(period, SiteProbabilities.of(period.scene(), TRUTH))
                                         .shares()))
                         .sum(),
                 1e-12);
@@ -79,20 +88,20 @@ class FormulasTest {
     void theBestSharesAreFoundFarOutAndAreNotNumbersBeyondThat() {
         Random random = new Random(1);
         for (int trial = 0; trial < 40; trial++) {
-            Period period = PERIODS.get(trial % 2);
-            Choices choices = Choices.of(
+            ObservedTick period = PERIODS.get(trial % 2);
+            SiteProbabilities choices = SiteProbabilities.of(
                     period.scene(),
                     Matrices.plus(
                             TRUTH, trial, random.doubles(TRUTH.length, -1, 1).toArray()));
-            double[] shares = Mix.best(period, choices).shares();
-            Mix again = Mix.given(period, choices, shares);
+            double[] shares = SegmentShares.best(period, choices).shares();
+            SegmentShares again = SegmentShares.given(period, choices, shares);
             IntStream.range(0, shares.length)
                     .forEach(s -> assertNear(again.customers(s) / period.size() / shares[s], 1, 1e-10));
         }
-        Period period = PERIODS.get(1);
-        assertThat(Mix.best(
+        ObservedTick period = PERIODS.get(1);
+        assertThat(SegmentShares.best(
                                 period,
-                                Choices.of(
+                                SiteProbabilities.of(
                                         period.scene(),
                                         Differences.moved(TRUTH, BOOKS.terms().rival(), -1000)))
                         .shares())
@@ -101,8 +110,8 @@ class FormulasTest {
 
     @Test
     void whereEveryCountIsAsExpectedTheScoresVarianceIsTheInformation() {
-        Period seen = PERIODS.get(1);
-        Scene scene = seen.scene();
+        ObservedTick seen = PERIODS.get(1);
+        ChoiceSets scene = seen.scene();
         int own = scene.ownSites();
         int segments = scene.segments();
         double[] utilities = scene.utilities(TRUTH);
@@ -110,7 +119,7 @@ class FormulasTest {
         ToDoubleBiFunction<Integer, Integer> all = (from, to) -> IntStream.range(0, segments)
                 .mapToDouble(s -> (s + 2) * chance(seen, utilities, s, from, to))
                 .sum();
-        Period.Sales sales = new Period.Sales(
+        ObservedTick.Sales sales = new ObservedTick.Sales(
                 Groups.of(
                         IntStream.range(0, own * segments)
                                 .map(sale -> sale / own)
@@ -122,8 +131,8 @@ class FormulasTest {
                                 * chance(seen, utilities, sale / own, sale % own, sale % own + 1))
                         .toArray());
         int last = scene.options() - 1;
-        Profile profile = new Profile(
-                List.of(Period.of(
+        SpatialLikelihood profile = new SpatialLikelihood(
+                List.of(ObservedTick.of(
                         0,
                         scene,
                         sales,
@@ -141,9 +150,9 @@ class FormulasTest {
         PERIODS.forEach(period -> Matrices.addOuter(
                 expected,
                 2,
-                new Profile(List.of(period), Workers.ALONE).at(TRUTH).gradient()));
+                new SpatialLikelihood(List.of(period), Workers.ALONE).at(TRUTH).gradient()));
         assertNear(
-                new Profile(PERIODS, Workers.ALONE)
+                new SpatialLikelihood(PERIODS, Workers.ALONE)
                         .variance(TRUTH, new int[] {1, 0})
                         .total()
                         .data,
@@ -153,24 +162,24 @@ class FormulasTest {
 
     @Test
     void theDerivativesHoldWithASecondCovariateAndNobodyOutside() {
-        Period seen = PERIODS.get(1);
-        Scene scene = seen.scene();
-        Terms terms = new Terms(
+        ObservedTick seen = PERIODS.get(1);
+        ChoiceSets scene = seen.scene();
+        SpatialParameters terms = new SpatialParameters(
                 scene.terms().groups(), List.of("age", "height"), scene.terms().countries());
         List<Site> sites = scene.sites().stream()
                 .map(site -> new Site(site.name(), site.own(), site.place(), site.price(), new double[] {
                     site.covariates()[0], site.place().latitude() / 50
                 }))
                 .toList();
-        Period period = Period.of(
+        ObservedTick period = ObservedTick.of(
                 0,
-                new Scene(terms, scene.origins(), scene.tick(), sites, scene.origin(), scene.group()),
+                new ChoiceSets(terms, scene.origins(), scene.tick(), sites, scene.origin(), scene.group()),
                 seen.sales(),
                 seen.rival(),
                 0,
                 seen.own() + seen.rival());
         assertDerivatives(
-                new Profile(List.of(period), Workers.ALONE)::at,
+                new SpatialLikelihood(List.of(period), Workers.ALONE)::at,
                 new Random(1).doubles(terms.size(), -0.5, 0.5).toArray(),
                 1e-5);
     }

@@ -1,5 +1,13 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.model.spatial.data.ObservedTick;
+import dev.marketloop.model.spatial.data.Place;
+import dev.marketloop.model.spatial.data.SalesReader;
+import dev.marketloop.model.spatial.data.SalesRecords;
+import dev.marketloop.model.spatial.data.SiteProbabilities;
+import dev.marketloop.model.spatial.estimate.EmAlgorithm;
+import dev.marketloop.model.spatial.estimate.SegmentShares;
+import dev.marketloop.model.spatial.estimate.SpatialLikelihood;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -30,9 +38,9 @@ class ProfileTest {
             "simulation.consumers=3000", "simulation.ticks=5", "simulation.rival.sites={paris: 2}");
 
     private static final Data ROWS = Fixtures.rows(SMALL);
-    private static final Books BOOKS = BookReader.read(ROWS, SpatialSamples.AGE);
+    private static final SalesRecords BOOKS = SalesReader.read(ROWS, SpatialSamples.AGE);
     private static final double[] TRUTH = SMALL.parameters().get(BOOKS.terms().names());
-    private static final Profile PROFILE = new Profile(BOOKS.periods(), Workers.ALONE);
+    private static final SpatialLikelihood PROFILE = new SpatialLikelihood(BOOKS.periods(), Workers.ALONE);
 
     private static double[] moved(long seed, double reach) {
         return Matrices.plus(
@@ -60,10 +68,10 @@ class ProfileTest {
     @Property(tries = 200, seed = "1")
     void theBestSharesAreAFixedPointHoweverFarTheParameters(@ForAll long seed) {
         double[] point = moved(seed, 30);
-        for (Period period : BOOKS.periods()) {
-            Choices choices = Choices.of(period.scene(), point);
-            double[] shares = Mix.best(period, choices).shares();
-            Mix again = Mix.given(period, choices, shares);
+        for (ObservedTick period : BOOKS.periods()) {
+            SiteProbabilities choices = SiteProbabilities.of(period.scene(), point);
+            double[] shares = SegmentShares.best(period, choices).shares();
+            SegmentShares again = SegmentShares.given(period, choices, shares);
             assertThat(Arrays.stream(shares).sum()).isCloseTo(1, within(1e-10));
             for (int s = 0; s < shares.length; s++) {
                 assertThat(again.customers(s) / period.size() / shares[s]).isCloseTo(1, within(1e-10));
@@ -83,7 +91,7 @@ class ProfileTest {
     @Test
     void noEmStepLowersTheLikelihood() {
         for (double[] start : List.of(new double[TRUTH.length], moved(1, 2), TRUTH)) {
-            Em em = new Em(
+            EmAlgorithm em = new EmAlgorithm(
                     BOOKS.periods(),
                     start,
                     ParameterLayout.of(ParameterLayout.unbounded(BOOKS.terms().names()), Setting.absent("test", "")),
@@ -122,8 +130,8 @@ class ProfileTest {
     /** A customer's score is the gradient's derivative by its count, the market's size moving with it. */
     @Test
     void robustScoresMatchFiniteDifferences() {
-        Period period = BOOKS.periods().get(2);
-        Period.Sales sales = period.sales();
+        ObservedTick period = BOOKS.periods().get(2);
+        ObservedTick.Sales sales = period.sales();
         int count = sales.count().length;
         DMatrixRMaj expected = new DMatrixRMaj(TRUTH.length, TRUTH.length);
         double[] counts = DoubleStream.concat(
@@ -134,19 +142,19 @@ class ProfileTest {
             DoubleFunction<double[]> gradient = more -> {
                 double[] changed = counts.clone();
                 changed[own] += more;
-                Period other = Period.of(
+                ObservedTick other = ObservedTick.of(
                         0,
                         period.scene(),
-                        new Period.Sales(sales.bySegment(), sales.site(), Arrays.copyOf(changed, count)),
+                        new ObservedTick.Sales(sales.bySegment(), sales.site(), Arrays.copyOf(changed, count)),
                         changed[count],
                         changed[count + 1],
                         period.size() + more);
-                return new Profile(List.of(other), Workers.ALONE).at(TRUTH).gradient();
+                return new SpatialLikelihood(List.of(other), Workers.ALONE).at(TRUTH).gradient();
             };
             Matrices.addOuter(
                     expected, counts[cell] / 4e-8, Matrices.plus(gradient.apply(1e-4), -1, gradient.apply(-1e-4)));
         }
-        assertThat(new Profile(List.of(period), Workers.ALONE)
+        assertThat(new SpatialLikelihood(List.of(period), Workers.ALONE)
                         .variance(TRUTH, null)
                         .total()
                         .data)

@@ -1,5 +1,11 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.model.spatial.data.ObservedTick;
+import dev.marketloop.model.spatial.data.SalesReader;
+import dev.marketloop.model.spatial.data.Site;
+import dev.marketloop.model.spatial.data.SiteProbabilities;
+import dev.marketloop.model.spatial.game.SpatialSetup;
+import dev.marketloop.model.spatial.game.Territory;
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -28,11 +34,11 @@ class SpatialCoverageTest {
             plain.add(result.estimates().get("profile").estimate(), study.parameters());
             robust.add(result.estimates().get("robust").estimate(), study.parameters());
 
-            List<Period> periods = BookReader.read(rows, SpatialSamples.AGE).periods();
-            Setup setup = new Setup(study.plan(), SpatialSamples.AGE, study.parameters());
+            List<ObservedTick> periods = SalesReader.read(rows, SpatialSamples.AGE).periods();
+            SpatialSetup setup = new SpatialSetup(study.plan(), SpatialSamples.AGE, study.parameters());
             Territory market = new Territory(setup, setup.tastes(study.parameters()));
             market.begin(periods.size());
-            Choices truth = Choices.of(
+            SiteProbabilities truth = SiteProbabilities.of(
                     market.scene(periods.get(periods.size() - 1).scene().sites()), market.tastes);
             double[] shares = setup.population.shares();
             for (String name : List.of("london", "paris", "rome", "stockholm")) {

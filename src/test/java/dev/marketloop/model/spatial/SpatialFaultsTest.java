@@ -1,5 +1,6 @@
 package dev.marketloop.model.spatial;
 
+import dev.marketloop.model.spatial.data.SpatialParameters;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -80,7 +81,7 @@ class SpatialFaultsTest {
         Estimate estimate = SpatialSamples.fit("simulation.rival={sites: []}");
         assertThat(estimate.status()).isEqualTo(Status.NOT_IDENTIFIED);
         assertThat(estimate.message()).contains("utility.rival");
-        assertThat(estimate.names()).contains(Terms.OUTSIDE, Terms.TREND).doesNotContain(Terms.RIVAL);
+        assertThat(estimate.names()).contains(SpatialParameters.OUTSIDE, SpatialParameters.TREND).doesNotContain(SpatialParameters.RIVAL);
     }
 
     @ParameterizedTest

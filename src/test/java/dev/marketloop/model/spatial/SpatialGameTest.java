@@ -68,9 +68,9 @@ class SpatialGameTest {
             Question.Answer answer = result.answers().get("change");
             double said = answer.value().at(name).reals().sum();
             double se = (answer.intervals().at(name).reals().max().orElseThrow() - said) / Normal.Z95;
-            double noise = Math.sqrt(se * se + Math.abs(played));
-            assertThat(noise).isLessThan(0.04 * Math.abs(played));
-            assertThat(said).as(name).isCloseTo(played, within(3 * noise));
+            double shareVariance = Math.sqrt(se * se + Math.abs(played));
+            assertThat(shareVariance).isLessThan(0.04 * Math.abs(played));
+            assertThat(said).as(name).isCloseTo(played, within(3 * shareVariance));
         });
     }
 
