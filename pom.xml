@@ -675,7 +675,7 @@
                 </goals>
                 <configuration>
                   <sourcepath>${project.basedir}/src/main/java</sourcepath>
-                  <excludePackageNames>dev.marketloop.cli:dev.marketloop.cli.*:dev.marketloop.model.*</excludePackageNames>
+                  <excludePackageNames>dev.marketloop.cli:dev.marketloop.cli.*:dev.marketloop.models.*</excludePackageNames>
                   <doclint>none</doclint>
                   <use>false</use>
                   <quiet>true</quiet>
@@ -809,32 +809,32 @@
                 <param>dev.marketloop.econometrics.gmm.LeastSquares</param>
                 <param>dev.marketloop.econometrics.likelihood.LogitBlock*</param>
                 <param>dev.marketloop.econometrics.likelihood.Probit</param>
-                <param>dev.marketloop.model.choice.estimate.PersonLikelihood</param>
-                <param>dev.marketloop.model.choice.estimate.SimulatedLikelihood</param>
-                <param>dev.marketloop.model.choice.estimate.NestTree*</param>
-                <param>dev.marketloop.model.entry.estimate.ShockLikelihood</param>
-                <param>dev.marketloop.model.households.economics.Probability</param>
-                <param>dev.marketloop.model.households.economics.SubscriberProbabilities</param>
-                <param>dev.marketloop.model.households.estimate.HouseholdLikelihood</param>
-                <param>dev.marketloop.model.lockin.SignupLikelihood</param>
-                <param>dev.marketloop.model.lockin.ParameterScores</param>
-                <param>dev.marketloop.model.lockin.SignupPart</param>
-                <param>dev.marketloop.model.oligopoly.estimate.CostStep</param>
-                <param>dev.marketloop.model.oligopoly.estimate.DemandStep</param>
-                <param>dev.marketloop.model.oligopoly.estimate.EntryStep</param>
-                <param>dev.marketloop.model.oligopoly.estimate.StackedScores</param>
-                <param>dev.marketloop.model.panel.CellFit</param>
-                <param>dev.marketloop.model.panel.LogitCell</param>
-                <param>dev.marketloop.model.panel.ProbitCell</param>
-                <param>dev.marketloop.model.panel.PanelLikelihood</param>
-                <param>dev.marketloop.model.spatial.estimate.SegmentRegressors</param>
-                <param>dev.marketloop.model.spatial.estimate.SegmentShares*</param>
-                <param>dev.marketloop.model.spatial.estimate.SpatialLikelihood</param>
-                <param>dev.marketloop.model.spatial.estimate.SpatialLikelihood$*</param>
-                <param>dev.marketloop.model.tariffs.economics.BillLikelihood</param>
-                <param>dev.marketloop.model.tariffs.economics.PlanProbabilities</param>
-                <param>dev.marketloop.model.tariffs.economics.BillIntegral</param>
-                <param>dev.marketloop.model.tariffs.estimate.TariffsLikelihood</param>
+                <param>dev.marketloop.models.choice.estimate.PersonLikelihood</param>
+                <param>dev.marketloop.models.choice.estimate.SimulatedLikelihood</param>
+                <param>dev.marketloop.models.choice.estimate.NestTree*</param>
+                <param>dev.marketloop.models.entry.estimate.ShockLikelihood</param>
+                <param>dev.marketloop.models.households.economics.Probability</param>
+                <param>dev.marketloop.models.households.economics.SubscriberProbabilities</param>
+                <param>dev.marketloop.models.households.estimate.HouseholdLikelihood</param>
+                <param>dev.marketloop.models.lockin.SignupLikelihood</param>
+                <param>dev.marketloop.models.lockin.ParameterScores</param>
+                <param>dev.marketloop.models.lockin.SignupPart</param>
+                <param>dev.marketloop.models.oligopoly.estimate.CostStep</param>
+                <param>dev.marketloop.models.oligopoly.estimate.DemandStep</param>
+                <param>dev.marketloop.models.oligopoly.estimate.EntryStep</param>
+                <param>dev.marketloop.models.oligopoly.estimate.StackedScores</param>
+                <param>dev.marketloop.models.panel.CellFit</param>
+                <param>dev.marketloop.models.panel.LogitCell</param>
+                <param>dev.marketloop.models.panel.ProbitCell</param>
+                <param>dev.marketloop.models.panel.PanelLikelihood</param>
+                <param>dev.marketloop.models.spatial.estimate.SegmentRegressors</param>
+                <param>dev.marketloop.models.spatial.estimate.SegmentShares*</param>
+                <param>dev.marketloop.models.spatial.estimate.SpatialLikelihood</param>
+                <param>dev.marketloop.models.spatial.estimate.SpatialLikelihood$*</param>
+                <param>dev.marketloop.models.tariffs.economics.BillLikelihood</param>
+                <param>dev.marketloop.models.tariffs.economics.PlanProbabilities</param>
+                <param>dev.marketloop.models.tariffs.economics.BillIntegral</param>
+                <param>dev.marketloop.models.tariffs.estimate.TariffsLikelihood</param>
               </targetClasses>
               <targetTests>
                 <param>dev.marketloop.numeric.*Test</param>

@@ -1,11 +1,11 @@
 package example;
 
-import dev.marketloop.model.Intervals;
 import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.answer.Intervals;
 import dev.marketloop.numeric.Portable;
 
 /** The share of customers whose spell outlasts some time. */

@@ -22,7 +22,7 @@ class ArchitectureTest {
     private static final JavaClasses CLASSES = new ClassFileImporter()
             .importUrl(Marketloop.class.getProtectionDomain().getCodeSource().getLocation());
 
-    private static final PathMatcher MODEL_SOURCE = FileSystems.getDefault().getPathMatcher("glob:**/model/*/**");
+    private static final PathMatcher MODEL_SOURCE = FileSystems.getDefault().getPathMatcher("glob:**/models/**");
 
     /** As in docs/architecture.md. */
     private static final List<String> LAYERS = Stream.of(
@@ -32,8 +32,8 @@ class ArchitectureTest {
                     ".numeric..",
                     ".econometrics..",
                     ".demand",
-                    ".model",
-                    ".model.*..",
+                    ".model..",
+                    ".models..",
                     ".study",
                     ".files..",
                     ".ingest",
@@ -74,16 +74,16 @@ class ArchitectureTest {
 
     @Test
     void nothingNamesAModel() {
-        slices().matching("dev.marketloop.model.(*)..")
+        slices().matching("dev.marketloop.models.(*)..")
                 .should()
                 .notDependOnEachOther()
                 .check(CLASSES);
         noClasses()
                 .that()
-                .resideOutsideOfPackage("dev.marketloop.model.*..")
+                .resideOutsideOfPackage("dev.marketloop.models..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAPackage("dev.marketloop.model.*..")
+                .resideInAPackage("dev.marketloop.models..")
                 .check(CLASSES);
     }
 

@@ -1,7 +1,7 @@
 package dev.marketloop.bench;
 
 import dev.marketloop.input.Decimals;
-import dev.marketloop.model.PlainLoop;
+import dev.marketloop.model.game.PlainLoop;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Scenarios;
 import dev.marketloop.study.Study;

@@ -1,15 +1,15 @@
 package dev.marketloop.bench;
 
-import dev.marketloop.model.contracts.ContractsSpeed;
-import dev.marketloop.model.entry.economics.ListingEquilibria;
-import dev.marketloop.model.entry.estimate.BoundsSpeed;
-import dev.marketloop.model.households.HouseholdsSpeed;
-import dev.marketloop.model.oligopoly.ConsumerSpeed;
-import dev.marketloop.model.panel.PanelSpeed;
-import dev.marketloop.model.ranks.RanksSpeed;
-import dev.marketloop.model.shares.SharesSpeed;
-import dev.marketloop.model.spatial.SpatialSpeed;
-import dev.marketloop.model.tariffs.TariffsSpeed;
+import dev.marketloop.models.contracts.ContractsSpeed;
+import dev.marketloop.models.entry.economics.ListingEquilibria;
+import dev.marketloop.models.entry.estimate.BoundsSpeed;
+import dev.marketloop.models.households.HouseholdsSpeed;
+import dev.marketloop.models.oligopoly.ConsumerSpeed;
+import dev.marketloop.models.panel.PanelSpeed;
+import dev.marketloop.models.ranks.RanksSpeed;
+import dev.marketloop.models.shares.SharesSpeed;
+import dev.marketloop.models.spatial.SpatialSpeed;
+import dev.marketloop.models.tariffs.TariffsSpeed;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

@@ -7,7 +7,7 @@ import akka.actor.typed.javadsl.Behaviors;
 import dev.marketloop.input.InputException;
 import dev.marketloop.log.codec.TableBytes;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.NodeLoad;
 import dev.marketloop.table.Data;

@@ -1,6 +1,6 @@
 package dev.marketloop.estimation;
 
-import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.table.Data;
 
 /** An estimator's rows, held by the workers of a cluster. */

@@ -2,10 +2,10 @@ package dev.marketloop.estimation;
 
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.formula.Levels;
-import dev.marketloop.model.Bases;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.estimate.Bases;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.study.StudyEstimator;

@@ -28,7 +28,7 @@ public record Presentation(String question, String basis, List<TableSpec> tables
                 .collect(Collectors.joining(", "));
     }
 
-    static String typed(Setting value) {
+    public static String typed(Setting value) {
         if (value.isMap()) {
             return "{" + keys(value, value.entries().keySet().toArray(String[]::new)) + "}";
         }

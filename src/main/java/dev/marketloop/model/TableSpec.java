@@ -26,16 +26,16 @@ public final class TableSpec {
     }
 
     /** {@code names} label a list's positions. {@code paths}, if any, are the only parts of a map to take, by label. */
-    record Key(String label, List<String> names, Map<String, List<String>> paths) {}
+    public record Key(String label, List<String> names, Map<String, List<String>> paths) {}
 
-    record Measure(List<String> path, String label, Unit unit, String meaning) {}
+    public record Measure(List<String> path, String label, Unit unit, String meaning) {}
 
-    final String name;
-    final String title;
-    final List<Key> keys = new ArrayList<>();
-    final List<Measure> measures = new ArrayList<>();
-    Layout layout = Layout.ROWS;
-    boolean detail;
+    public final String name;
+    public final String title;
+    public final List<Key> keys = new ArrayList<>();
+    public final List<Measure> measures = new ArrayList<>();
+    public Layout layout = Layout.ROWS;
+    public boolean detail;
 
     private TableSpec(String name, String title) {
         this.name = name;

@@ -2,11 +2,11 @@ package dev.marketloop.runtime;
 
 import dev.marketloop.estimation.Update;
 import dev.marketloop.estimation.Watch;
-import dev.marketloop.model.AnswerTable;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.answer.AnswerTable;
 import dev.marketloop.observe.RunState;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Captions;

@@ -13,7 +13,7 @@ import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Plan;
-import dev.marketloop.model.Playbook;
+import dev.marketloop.model.game.Playbook;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;

@@ -5,7 +5,7 @@ import akka.actor.typed.javadsl.ActorContext;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Move;
-import dev.marketloop.model.World;
+import dev.marketloop.model.game.World;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -7,7 +7,7 @@ import com.typesafe.config.ConfigFactory;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Playbook;
+import dev.marketloop.model.game.Playbook;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;

@@ -2,7 +2,7 @@ package dev.marketloop.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.marketloop.model.MarketSums;
+import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.observe.NodeLoad;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;

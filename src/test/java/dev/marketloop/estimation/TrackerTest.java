@@ -11,7 +11,7 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.game.Tick;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.EstimatorChoice;

@@ -3,7 +3,7 @@ package dev.marketloop.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.cli.Cli;
-import dev.marketloop.model.Playbook;
+import dev.marketloop.model.game.Playbook;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;

@@ -3,8 +3,8 @@ package dev.marketloop.ingest;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Fixtures;
-import dev.marketloop.model.PlainLoop;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.game.PlainLoop;
+import dev.marketloop.model.game.Tick;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;

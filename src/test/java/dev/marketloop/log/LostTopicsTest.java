@@ -7,7 +7,7 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
 import dev.marketloop.log.codec.Topic;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.game.Tick;
 import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.study.Study;

@@ -3,6 +3,10 @@ package dev.marketloop.model;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.model.game.MarketTick;
+import dev.marketloop.model.game.Tick;
+import dev.marketloop.model.sums.MarketSums;
+import dev.marketloop.model.sums.SummedEstimator;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;

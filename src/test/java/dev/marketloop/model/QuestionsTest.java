@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.model.answer.Intervals;
+import dev.marketloop.model.game.OutcomeMeans;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.special.Normal;

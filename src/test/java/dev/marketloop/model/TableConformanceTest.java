@@ -10,6 +10,7 @@ import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.TermLists.TermList;
+import dev.marketloop.model.estimate.Bases;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.Marketloop;
+import dev.marketloop.model.estimate.Bases;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.StudyEstimator;

@@ -11,7 +11,7 @@ import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.log.codec.Manifest;
 import dev.marketloop.log.write.RunWriter;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.game.Tick;
 import dev.marketloop.runtime.archive.Archive;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Study;

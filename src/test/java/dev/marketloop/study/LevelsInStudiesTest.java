@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.Marketloop;
-import dev.marketloop.model.PlainLoop;
+import dev.marketloop.model.game.PlainLoop;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;

@@ -11,7 +11,7 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
-import dev.marketloop.model.choice.Choice;
+import dev.marketloop.models.choice.Choice;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Batch;

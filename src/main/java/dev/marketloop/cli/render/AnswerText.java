@@ -1,8 +1,8 @@
 package dev.marketloop.cli.render;
 
 import dev.marketloop.input.Decimals;
-import dev.marketloop.model.AnswerTable;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.answer.AnswerTable;
 import dev.marketloop.study.Json;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

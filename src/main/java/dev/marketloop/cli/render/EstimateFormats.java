@@ -4,7 +4,7 @@ import dev.marketloop.files.format.Cells;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
-import dev.marketloop.model.ZTest;
+import dev.marketloop.model.estimate.ZTest;
 import dev.marketloop.runtime.Result;
 import java.util.ArrayList;
 import java.util.Collection;

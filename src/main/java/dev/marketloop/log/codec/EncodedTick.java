@@ -1,7 +1,7 @@
 package dev.marketloop.log.codec;
 
 import dev.marketloop.model.Intervention;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.game.Tick;
 import java.util.List;
 
 /** A whole tick that is still to be decoded: each market's parts, in order. */

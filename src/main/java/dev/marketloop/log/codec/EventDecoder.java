@@ -1,8 +1,8 @@
 package dev.marketloop.log.codec;
 
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Fingerprint;
-import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.game.Fingerprint;
+import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;

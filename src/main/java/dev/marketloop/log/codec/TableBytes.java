@@ -1,7 +1,7 @@
 package dev.marketloop.log.codec;
 
-import dev.marketloop.model.Fingerprint;
-import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.game.Fingerprint;
+import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.table.Data;
 import java.nio.ByteBuffer;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.marketloop.log.codec;
 
-import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.io.IOException;

@@ -1,8 +1,8 @@
 package dev.marketloop.log.read;
 
 import dev.marketloop.log.codec.Topic;
-import dev.marketloop.model.MarketSums;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.game.Tick;
+import dev.marketloop.model.sums.MarketSums;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;

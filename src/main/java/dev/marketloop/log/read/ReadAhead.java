@@ -2,7 +2,7 @@ package dev.marketloop.log.read;
 
 import dev.marketloop.log.codec.EncodedTick;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.game.Tick;
 import java.util.ArrayDeque;
 import java.util.Optional;
 import java.util.Queue;

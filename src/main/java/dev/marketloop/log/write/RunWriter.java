@@ -7,7 +7,7 @@ import dev.marketloop.log.codec.LoggedEstimate;
 import dev.marketloop.log.codec.Manifest;
 import dev.marketloop.log.codec.Topic;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.table.Data;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;

@@ -3,7 +3,7 @@ package dev.marketloop.runtime.live;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.log.write.RunWriter;
-import dev.marketloop.model.Playbook;
+import dev.marketloop.model.game.Playbook;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.source.OpenRun;
 import java.util.ArrayDeque;

@@ -3,7 +3,7 @@ package dev.marketloop.runtime.live;
 import dev.marketloop.cluster.Coordinator;
 import dev.marketloop.estimation.HeldRows;
 import dev.marketloop.log.Log;
-import dev.marketloop.model.Playbook;
+import dev.marketloop.model.game.Playbook;
 import dev.marketloop.runtime.FirstFailure;
 import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.remote.ClusterRun;

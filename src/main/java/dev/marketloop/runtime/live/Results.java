@@ -2,7 +2,7 @@ package dev.marketloop.runtime.live;
 
 import dev.marketloop.estimation.Update;
 import dev.marketloop.model.Estimator;
-import dev.marketloop.model.Playbook;
+import dev.marketloop.model.game.Playbook;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Questioner;

@@ -2,8 +2,8 @@ package dev.marketloop.runtime.remote;
 
 import dev.marketloop.cluster.Job;
 import dev.marketloop.log.read.GroupReader;
-import dev.marketloop.model.MarketSums;
 import dev.marketloop.model.Progress;
+import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;

@@ -2,9 +2,9 @@ package dev.marketloop.runtime.source;
 
 import dev.marketloop.log.Log;
 import dev.marketloop.log.read.TickRange;
-import dev.marketloop.model.Fingerprint;
-import dev.marketloop.model.MarketTick;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.game.Fingerprint;
+import dev.marketloop.model.game.MarketTick;
+import dev.marketloop.model.game.Tick;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;

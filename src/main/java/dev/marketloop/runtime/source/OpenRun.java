@@ -3,7 +3,7 @@ package dev.marketloop.runtime.source;
 import dev.marketloop.log.codec.Manifest;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Intervention;
-import dev.marketloop.model.MarketTick;
+import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.observe.RunView;
 import java.util.List;
 import java.util.Map;

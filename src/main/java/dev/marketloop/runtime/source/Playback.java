@@ -3,7 +3,7 @@ package dev.marketloop.runtime.source;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Failure;
-import dev.marketloop.model.Tick;
+import dev.marketloop.model.game.Tick;
 import dev.marketloop.simulation.Ending;
 import java.util.List;
 import java.util.OptionalLong;

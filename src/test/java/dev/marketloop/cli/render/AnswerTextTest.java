@@ -3,14 +3,14 @@ package dev.marketloop.cli.render;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.FakeSets;
-import dev.marketloop.model.AnswerTable;
-import dev.marketloop.model.ChiSquared;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Presentation;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.answer.AnswerTable;
+import dev.marketloop.model.estimate.ChiSquared;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.Captions;
 import java.util.List;

@@ -1,0 +1,65 @@
+package dev.marketloop.model.answer;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Description;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
+import dev.marketloop.model.Value;
+import java.util.List;
+
+/** The three questions that work for every model. */
+public final class CommonQuestions {
+    public static final List<Term> TERMS = List.of(
+            Term.of("objective", "the estimator's objective on the data"),
+            Term.of(
+                    "what-if",
+                    "the simulation without and with 'interventions', on the same draws",
+                    "interventions",
+                    "ticks",
+                    "from",
+                    "to",
+                    "draws",
+                    "interval_markets"),
+            Term.of(
+                    "test",
+                    "Wald's test of equal: {NAME: VALUE}, or the likelihood ratio 'against' another estimator",
+                    "equal",
+                    "against"));
+
+    private CommonQuestions() {}
+
+    /** One of the three, or else the model's own question of that name. */
+    public static Question parse(String ask, Setting keys, Description model, Specification specification, Plan plan) {
+        return switch (ask) {
+            case "objective" -> new Objective();
+            case "what-if" -> new WhatIf(keys, model, specification, plan);
+            case "test" -> new HypothesisTest(keys, specification);
+            default -> specification.question(ask, keys);
+        };
+    }
+
+    private static final class Objective implements Question {
+        @Override
+        public Answer answer(Inquiry inquiry) {
+            double value = inquiry.estimator().objective(inquiry.data().get(), inquiry.parameters(), inquiry.workers());
+            return Answer.of(Value.fields().with("value", value));
+        }
+
+        @Override
+        public Presentation present(Answer answer) {
+            return Presentation.of(
+                    "What is the estimator's objective on the data?",
+                    TableSpec.of("objective", "").column("value", "objective", Unit.NONE));
+        }
+
+        @Override
+        public boolean needsData() {
+            return true;
+        }
+    }
+}

@@ -1,0 +1,188 @@
+package dev.marketloop.model.answer;
+
+import dev.marketloop.formula.Terms;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Unit;
+import dev.marketloop.model.estimate.ChiSquared;
+import dev.marketloop.numeric.linalg.Matrices;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
+
+/** Wald's test of given values, or the likelihood ratio of two nested fits. */
+final class HypothesisTest implements Question {
+    private final Setting equal;
+    private final Setting against;
+    private final Parameters values;
+
+    HypothesisTest(Setting keys, Specification specification) {
+        equal = keys.get("equal");
+        against = keys.get("against");
+        values = Parameters.parse(equal);
+        if (against.given() == !values.values().isEmpty()) {
+            throw keys.refuse(
+                    "a test takes either 'equal' or 'against'", "Write equal: {NAME: VALUE}, or against: ESTIMATOR");
+        }
+        // Only the names are checked: a price coefficient of 0 is no game, but it is a fair hypothesis.
+        specification.allow(values.without(name -> Terms.mayBeDummy(name, specification.columns())));
+    }
+
+    @Override
+    public List<String> needsFits(String estimator) {
+        return against.given() ? List.of(estimator, against.text()) : List.of(estimator);
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        Estimate own = Objects.requireNonNull(inquiry.estimate());
+        if (own.uncertainty() instanceof Estimate.Region) {
+            throw (against.given() ? against : equal)
+                    .refuse(
+                            "an estimator of a set has neither standard errors nor a likelihood, so this test has no"
+                                    + " p-value",
+                            "Read its 95% confidence set, which rejects at the 5% level any value below 'lower' or"
+                                    + " above 'upper'; or put the test to another 'estimator'");
+        }
+        return against.given()
+                ? ratio(own, Objects.requireNonNull(inquiry.fits().get(against.text())))
+                : wald(own);
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                against.given()
+                        ? "Do the data reject the smaller of this model and " + against.text()
+                                + ", by the likelihood ratio?"
+                        : "Do the data reject " + Presentation.typed(equal) + ", by Wald's test?",
+                TableSpec.of("test", "")
+                        .column("statistic", "chi-squared statistic", Unit.NONE)
+                        .column("df", "degrees of freedom", Unit.NONE)
+                        .column("p_value", "p-value", Unit.NONE));
+    }
+
+    private Answer wald(Estimate estimate) {
+        if (!(estimate.uncertainty() instanceof Estimate.Covariance covariance)) {
+            throw equal.refuse(
+                    "the estimator has no standard errors", "Put the test to one that has, with 'estimator'");
+        }
+        List<String> names = List.copyOf(values.values().keySet());
+        int[] indices = names.stream().mapToInt(estimate.names()::indexOf).toArray();
+        double[] gaps = new double[indices.length];
+        for (int i = 0; i < indices.length; i++) {
+            if (indices[i] < 0) {
+                throw equal.get(names.get(i))
+                        .refuse(
+                                "the estimator has no estimate of it",
+                                "Put the test to one that has, with 'estimator'");
+            }
+            if (covariance.coordinates()[indices[i]] < 0) {
+                throw equal.get(names.get(i))
+                        .refuse(
+                                "the estimator holds it, so it has no error",
+                                "Put the test to one that estimates it, or compare the two with 'against'");
+            }
+            gaps[i] = estimate.point()[indices[i]] - values.get(names.get(i));
+        }
+        DMatrixRMaj block = Matrices.block(covariance.matrix(), indices);
+        if (Matrices.firstDependent(block) >= 0) {
+            throw equal.refuse(
+                    "these estimates have a singular covariance, as too few clusters or a tie give",
+                    "Test fewer at once");
+        }
+        return result(Matrices.dot(gaps, Matrices.times(Matrices.inverse(block).orElseThrow(), gaps)), gaps.length);
+    }
+
+    private Answer ratio(Estimate one, Estimate other) {
+        Restrictions ones = restrictions(one);
+        Restrictions others = restrictions(other);
+        if (!Objects.equals(
+                one.statistics().fields().get("effects"),
+                other.statistics().fields().get("effects"))) {
+            throw against.refuse(
+                    "the two estimators have different fixed effects, which the degrees of freedom do not count",
+                    "Give both the same cells and rows, or use 'equal' for a Wald test");
+        }
+        if (one.observations() != other.observations()) {
+            throw against.refuse("the two estimators used different rows", "Give both the same window");
+        }
+        if (ones.size() == others.size() || !(ones.size() > others.size() ? ones.nest(others) : others.nest(ones))) {
+            throw against.refuse(
+                    "neither likelihood is the other with parameters left out, held or tied: one estimates "
+                            + ones.free().keySet() + ", and the other "
+                            + others.free().keySet(),
+                    "Compare nested specs, or use 'equal' for a Wald test");
+        }
+        double gain = (one.objective() - other.objective()) * Integer.signum(ones.size() - others.size());
+        // At true maxima the larger model cannot fit worse, beyond rounding.
+        if (gain < -1e-9 * (1 + Math.abs(one.objective()))) {
+            throw against.refuse(
+                    "the larger model fits worse, so these are not both exact maxima",
+                    "Use estimators that are not 'online'");
+        }
+        return result(2 * Math.max(0, gain), Math.abs(ones.size() - others.size()))
+                .withNotes(List.of(
+                        "The likelihood ratio takes observations as independent, whatever the option 'se' says."));
+    }
+
+    /**
+     * The parameters that an objective depends on: those of the first step.
+     *
+     * @param free their coordinates, which tied ones share
+     * @param held the values of those that are held
+     */
+    private record Restrictions(Map<String, Integer> free, Map<String, Double> held, int size) {
+        /** Whether these parameters can take all the values that the others can. One that is left out counts as 0. */
+        boolean nest(Restrictions smaller) {
+            Map<Integer, Object> shared = new HashMap<>();
+            return Stream.of(free, held, smaller.free, smaller.held)
+                    .flatMap(named -> named.keySet().stream())
+                    .allMatch(name -> {
+                        Object wanted = smaller.place(name);
+                        return wanted.equals(
+                                free.containsKey(name)
+                                        ? shared.computeIfAbsent(free.get(name), coordinate -> wanted)
+                                        : place(name));
+                    });
+        }
+
+        /** Its coordinate, or else its value. */
+        private Object place(String name) {
+            Object coordinate = free.get(name);
+            return coordinate != null ? coordinate : held.getOrDefault(name, 0.0);
+        }
+    }
+
+    private Restrictions restrictions(Estimate estimate) {
+        if (!(estimate.uncertainty() instanceof Estimate.Covariance covariance) || covariance.scores() == null) {
+            throw against.refuse(
+                    "one of the two estimators has no maximised likelihood", "Use 'equal' for a Wald test");
+        }
+        Restrictions found = new Restrictions(
+                new LinkedHashMap<>(), new HashMap<>(), covariance.scores().ends()[0]);
+        for (int k = 0; k < estimate.parameters().size(); k++) {
+            Estimate.Parameter parameter = estimate.parameters().get(k);
+            int coordinate = covariance.coordinates()[k];
+            if (coordinate < 0) {
+                found.held().put(parameter.name(), parameter.estimate());
+            } else if (coordinate < found.size()) {
+                found.free().put(parameter.name(), coordinate);
+            }
+        }
+        return found;
+    }
+
+    private static Answer result(double statistic, int df) {
+        return Answer.of(ChiSquared.test(statistic, df));
+    }
+}

@@ -1,0 +1,314 @@
+package dev.marketloop.model.answer;
+
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Description;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Term;
+import dev.marketloop.model.Value;
+import dev.marketloop.model.game.OutcomeMeans;
+import dev.marketloop.model.game.PlainLoop;
+import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.StartsFromData;
+import dev.marketloop.numeric.Averages;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.special.Normal;
+import dev.marketloop.table.Data;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Plays the study's simulation twice on the same draws, without and with some interventions. */
+final class WhatIf implements Question {
+    private static final int MOST_TICKS = 100_000;
+    private static final int FEWEST_INTERVAL_MARKETS = 10;
+    /** The work of one draw of the parameters, in consumers' decisions; a market's firms cost about 4,000 a tick. */
+    private static final double DRAW_BUDGET = 12e6;
+
+    private static final double FIRMS_WORK = 4000;
+    /** A market's outcomes for one round of the plain loop. */
+    private static final int ROUND_BYTES = 3000;
+
+    private final Specification specification;
+    private final List<Term> outcomeTerms;
+    private final List<String> outcomes;
+    private final List<Intervention> interventions;
+    private final Plan baseline;
+    private final Plan changed;
+    private final List<String> overruled = new ArrayList<>();
+    private final int from;
+    private final int to;
+    private final int draws;
+    private final int intervalMarkets;
+
+    /** Means over the ticks that count, over the markets of each tick, and over the ticks that count of each market. */
+    private record Course(double[] means, List<double[]> path, List<double[]> markets) {}
+
+    WhatIf(Setting keys, Description model, Specification specification, Plan plan) {
+        this.specification = specification;
+        outcomeTerms = model.outcomes();
+        outcomes = Term.names(outcomeTerms);
+        if (!plan.setting().given()) {
+            throw keys.refuse("a what-if plays the study's simulation, and there is none", "Add a 'simulation:' block");
+        }
+        Setting ownTicks = keys.get("ticks");
+        if (!ownTicks.given() && plan.ticks().orElse(Plan.MOST_TICKS) > MOST_TICKS) {
+            throw keys.refuse(
+                    "the simulation lasts " + (plan.ticks().isEmpty() ? "forever" : "over " + MOST_TICKS + " ticks")
+                            + ", so this what-if needs its own 'ticks'",
+                    "Add one, as in ticks: 200");
+        }
+        int ticks = ownTicks.integer(1, MOST_TICKS, plan.ticks().orElse(0));
+        to = keys.get("to").integer(1, ticks, ticks);
+        from = keys.get("from").integer(1, to, 1);
+        draws = keys.get("draws").integer(2, 10_000, 40);
+        intervalMarkets = keys.get("interval_markets").integer(1, Integer.MAX_VALUE, 0);
+        interventions = Intervention.parse(keys.get("interventions"), model);
+        if (interventions.isEmpty()) {
+            throw keys.refuse(
+                    "a what-if needs 'interventions'",
+                    "Add some, as in interventions: [{tick: 1, set: {NAME: VALUE}}]");
+        }
+        Intervention last = interventions.get(interventions.size() - 1);
+        if (last.tick() > to) {
+            throw last.value()
+                    .refuse(
+                            "tick " + last.tick() + " comes after the last one compared, " + to,
+                            "Intervene earlier, or give the question more 'ticks'");
+        }
+        baseline = plan.lasting(ticks);
+        changed = baseline.plus(interventions);
+        for (Intervention asked : interventions) {
+            for (Intervention own : baseline.interventions()) {
+                if (asked.sets() && own.sets() && own.tick() > asked.tick() && own.tick() <= to) {
+                    asked.value().entries().keySet().stream()
+                            .filter(own.value().entries()::containsKey)
+                            .forEach(name ->
+                                    overruled.add("The simulation itself sets " + name + " at tick " + own.tick()
+                                            + ", in both plays, which undoes this question's change from then on."));
+                }
+            }
+        }
+    }
+
+    @Override
+    public void check(Parameters parameters) {
+        Playbook.of(specification, changed, parameters);
+    }
+
+    @Override
+    public List<String> keeps() {
+        return specification instanceof Specification.HasUnestimated own ? own.keptInWhatIf() : List.of();
+    }
+
+    @Override
+    public double heapBytes(Parameters parameters) {
+        Game<?, ?, ?> game = Playbook.of(specification, changed, parameters).game();
+        return (double) game.markets() * (game.footprint().state() + ROUND_BYTES);
+    }
+
+    @Override
+    public List<String> cautions(Data data) {
+        if (baseline.startsFromData() || !(specification instanceof Specification.ComparesWithData own)) {
+            return List.of();
+        }
+        return own.mismatches(baseline, data).stream()
+                .map(mismatch -> mismatch
+                        + ", so its baseline is not the data's market. 'simulation.start: data' would make it so.")
+                .toList();
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        Game<?, ?, ?> game =
+                Playbook.of(specification, changed, inquiry.parameters()).game();
+        int markets = game.markets();
+        // Entry is all or nothing, so a short what-if on few markets may see no draw change anything.
+        double affordable = DRAW_BUDGET / baseline.ticks().orElseThrow() / (game.consumers() + FIRMS_WORK);
+        // The user's markets are not alike, so the first few cannot stand for the rest.
+        int usual = baseline.startsFromData() ? markets : Math.max(FEWEST_INTERVAL_MARKETS, (int) affordable);
+        int subset = Math.min(markets, intervalMarkets > 0 ? intervalMarkets : usual);
+        Estimate estimate = inquiry.intervals() ? inquiry.estimate() : null;
+        double work = 2.0
+                * baseline.ticks().orElseThrow()
+                * (markets + (estimate == null ? 0 : (double) subset * Intervals.plays(estimate, draws)));
+        AtomicLong done = new AtomicLong();
+        IntConsumer played = count -> inquiry.progress().report((double) done.addAndGet(count) / work);
+
+        Course without = play(baseline, inquiry.parameters(), markets, inquiry.workers(), played);
+        Course with = play(changed, inquiry.parameters(), markets, inquiry.workers(), played);
+        Value value = compare(without, with);
+        List<String> notes = new ArrayList<>(List.of("Means over ticks " + from + " to " + to + " of " + markets
+                + (markets == 1 ? " simulated market" : " simulated markets")
+                + (baseline.startsFromData()
+                        ? ", each with the same weight."
+                        : ", whose size, firms and covariates come from 'simulation'.")));
+        List<String> warnings = new ArrayList<>(overruled);
+        if (game instanceof StartsFromData start) {
+            notes.addAll(start.startNotes());
+            warnings.addAll(start.startWarnings());
+        }
+        if (baseline.startsFromData()) {
+            notes.add("The answer is one draw of the future's shocks, which no interval carries. To average them out,"
+                    + " make 'simulation.markets' a larger multiple of the data's markets.");
+        } else {
+            noise(without, with).ifPresent(notes::add);
+        }
+        if (inquiry.estimate() != null && baseline.interventions().stream().anyMatch(i -> i.sets() && i.tick() <= to)) {
+            notes.add("Both plays start from the estimates, and then follow the simulation's own 'set' interventions as"
+                    + " written.");
+        }
+        if (estimate == null) {
+            return Answer.of(value).withNotes(notes).withWarnings(warnings);
+        }
+        Answer answer = Intervals.drawn(
+                value,
+                estimate,
+                inquiry,
+                draws,
+                baseline.seed(),
+                drawn -> compare(
+                        play(baseline, drawn, subset, Workers.ALONE, played),
+                        play(changed, drawn, subset, Workers.ALONE, played)));
+        if (answer.intervals() != null) {
+            notes.add((answer.brackets() == Brackets.OVER_SET
+                            ? "The set's points are played on "
+                            : "Intervals carry the estimates' error: " + draws + " draws of the parameters, on ")
+                    + (subset == markets && subset > 1 && baseline.startsFromData() ? "all " : "the first ")
+                    + (subset == 1 ? "market." : subset + " markets."));
+            if (outcomes.stream().anyMatch(name -> unmoved(answer, name))) {
+                notes.add("An interval of no width means only that no draw moved that number; more 'draws' or markets"
+                        + " may.");
+            }
+        }
+        return answer.withNotes(notes).withWarnings(warnings);
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        TableSpec means = TableSpec.of("outcomes", "Means for one market, over ticks " + from + " to " + to)
+                .by("version", List.of("baseline", "changed", "difference"))
+                .transposed();
+        TableSpec paths = TableSpec.of("paths", "Changed less baseline, in each tick")
+                .by("tick")
+                .detail();
+        for (Term outcome : outcomeTerms) {
+            String label = outcome.name().replace('_', ' ');
+            means.column(List.of(outcome.name(), TableSpec.EACH), label, outcome.unit(), outcome.meaning());
+            paths.column(List.of(outcome.name(), "path", TableSpec.EACH), label, outcome.unit(), outcome.meaning());
+        }
+        return Presentation.of(
+                "What is the effect of " + describe(interventions) + "? \"Baseline\" is the study's simulation"
+                        + (baseline.interventions().isEmpty()
+                                ? ""
+                                : ", with its own " + describe(baseline.interventions()))
+                        + ". \"Changed\" adds this question's interventions, on the same draws."
+                        + " \"Difference\" is changed less baseline.",
+                means,
+                paths);
+    }
+
+    private static String describe(List<Intervention> interventions) {
+        return interventions.stream()
+                .map(one -> "'" + one.kind() + ": " + Presentation.typed(one.value()) + "' at tick " + one.tick())
+                .collect(Collectors.joining(" and "));
+    }
+
+    @Override
+    public List<Exhibit> exhibits(Answer answer) {
+        Value intervals = answer.intervals();
+        return outcomes.stream()
+                .<Exhibit>map(name -> new Exhibit.Line(
+                        name + ": changed less baseline",
+                        "tick",
+                        answer.value().at(name, "path").reals().toArray(),
+                        intervals == null
+                                ? new double[0]
+                                : intervals.at(name, "path").reals().toArray()))
+                .toList();
+    }
+
+    private static boolean unmoved(Answer answer, String outcome) {
+        Value intervals = answer.intervals();
+        return intervals != null
+                && intervals
+                                .at(outcome, "difference")
+                                .reals()
+                                .filter(Double::isFinite)
+                                .distinct()
+                                .count()
+                        == 1;
+    }
+
+    /** Names the differences that other markets could as well have given the other sign. */
+    private Optional<String> noise(Course without, Course with) {
+        List<String> doubtful = new ArrayList<>();
+        for (int k = 0; k < outcomes.size(); k++) {
+            int outcome = k;
+            double[] differences = IntStream.range(0, with.markets().size())
+                    .mapToDouble(m ->
+                            with.markets().get(m)[outcome] - without.markets().get(m)[outcome])
+                    .filter(Double::isFinite)
+                    .toArray();
+            double error = Averages.spread(differences) / Math.sqrt(differences.length - 1);
+            if (Math.abs(with.means()[k] - without.means()[k]) < Normal.Z95 * error) {
+                doubtful.add(outcomes.get(k) + " (standard error " + Decimals.rounded(error, 2) + ")");
+            }
+        }
+        return doubtful.isEmpty()
+                ? Optional.empty()
+                : Optional.of(
+                        "The simulation's own noise, which no interval carries, could account for the difference in "
+                                + String.join(", ", doubtful) + ". More markets would lower it.");
+    }
+
+    private Value compare(Course without, Course with) {
+        Value.Fields answer = Value.fields();
+        for (int k = 0; k < outcomes.size(); k++) {
+            double[] path = new double[without.path().size()];
+            for (int t = 0; t < path.length; t++) {
+                path[t] = with.path().get(t)[k] - without.path().get(t)[k];
+            }
+            answer = answer.with(
+                    outcomes.get(k),
+                    Value.fields()
+                            .with("baseline", without.means()[k])
+                            .with("changed", with.means()[k])
+                            .with("difference", with.means()[k] - without.means()[k])
+                            .with("path", Value.list(path)));
+        }
+        return answer;
+    }
+
+    private Course play(Plan plan, Parameters parameters, int markets, Workers workers, IntConsumer played) {
+        OutcomeMeans overall = new OutcomeMeans(outcomes.size());
+        List<OutcomeMeans> each = Stream.generate(() -> new OutcomeMeans(outcomes.size()))
+                .limit(markets)
+                .toList();
+        List<double[]> path = new ArrayList<>();
+        PlainLoop.outcomes(Playbook.of(specification, plan, parameters), markets, workers, tick -> {
+            played.accept(markets);
+            path.add(new OutcomeMeans(outcomes.size()).add(tick).means());
+            if (tick.number() >= from && tick.number() <= to) {
+                overall.add(tick);
+                tick.markets().forEach(market -> each.get(market.market() - 1).add(market));
+            }
+        });
+        return new Course(
+                overall.means(), path, each.stream().map(OutcomeMeans::means).toList());
+    }
+}

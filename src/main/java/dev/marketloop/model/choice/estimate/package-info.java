@@ -1,7 +1,0 @@
-/** Internal. The choice model's likelihood and estimators. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.choice.estimate;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/** Internal. The spec and the tables of the contracts model. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.contracts.data;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

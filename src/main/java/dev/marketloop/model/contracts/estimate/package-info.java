@@ -1,7 +1,0 @@
-/** Internal. The estimators of the contracts model. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.contracts.estimate;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

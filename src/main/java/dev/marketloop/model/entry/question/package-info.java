@@ -1,7 +1,0 @@
-/** The questions about one market, and about a merger. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.entry.question;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

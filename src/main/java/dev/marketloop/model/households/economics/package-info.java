@@ -1,7 +1,0 @@
-/** Internal. The households model's economics, which the game, the estimators and the questions share. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.households.economics;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

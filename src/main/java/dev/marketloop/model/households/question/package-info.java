@@ -1,7 +1,0 @@
-/** Internal. The households model's questions. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.households.question;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

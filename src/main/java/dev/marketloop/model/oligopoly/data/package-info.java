@@ -1,7 +1,0 @@
-/** Internal. The oligopoly model's tables, checked and indexed. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.oligopoly.data;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/** Internal. Entry, pricing and switching, tick by tick. Equation numbers are those of docs/models/oligopoly.md. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.oligopoly;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

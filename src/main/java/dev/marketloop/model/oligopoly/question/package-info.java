@@ -1,7 +1,0 @@
-/** Internal. The oligopoly model's questions. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.oligopoly.question;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/** Internal. Repeated choices with a fixed effect for each alternative in each cell, after Wang (2021), chapter 2. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.panel;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

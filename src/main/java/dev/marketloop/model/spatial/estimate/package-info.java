@@ -1,7 +1,0 @@
-/** Internal. The spatial model's likelihood and estimators. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.spatial.estimate;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

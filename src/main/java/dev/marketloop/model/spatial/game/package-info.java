@@ -1,7 +1,0 @@
-/** Internal. The spatial model's simulation. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.spatial.game;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/** Maximum likelihood on plans and bills. */
-@API(status = API.Status.INTERNAL)
-@NullMarked
-package dev.marketloop.model.tariffs.estimate;
-
-import org.apiguardian.api.API;
-import org.jspecify.annotations.NullMarked;

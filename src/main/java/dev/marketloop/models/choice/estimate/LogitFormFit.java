@@ -1,0 +1,177 @@
+package dev.marketloop.models.choice.estimate;
+
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import dev.marketloop.models.choice.data.ChoiceDesign;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.MultiStart;
+import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.table.Ids;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+
+/**
+ * Searches a likelihood from several starts, and turns the best end into an estimate.
+ *
+ * @param regular false for latent classes: against fewer, the likelihood ratio has no chi-squared distribution
+ */
+record LogitFormFit(
+        ChoiceDesign design, ChoiceLikelihood form, ParameterLayout layout, StandardErrors errors, boolean regular) {
+    /** Log likelihoods that differ by less than this count as equal. */
+    private static final double SAME = 1e-6;
+
+    Estimate estimate(double[] logit, int starts, Workers workers, Progress progress) {
+        MultiStart search = MultiStart.run(
+                starts,
+                Workers.ALONE,
+                number -> form.search(logit, number, workers, done -> progress.report((number + done) / starts)));
+        List<Optimum> optima = search.optima();
+        Optimum highest = search.best();
+        boolean converged =
+                !optima.isEmpty() && !(highest.value() > optima.get(0).value() + SAME);
+        Optimum end = converged ? optima.get(0) : highest;
+        Estimate estimate = form.atEdge(end.point(), converged, layout::isFree)
+                .map(why -> Estimate.none(Status.NOT_IDENTIFIED, why, design.kept.length))
+                .orElseGet(() -> converged ? at(end, workers) : failed(end));
+        if (starts == 1) {
+            return estimate;
+        }
+        return estimate.withStatistic("starts", new Value.Count(starts))
+                .withStatistic(
+                        "optima",
+                        Value.items(
+                                optima,
+                                top -> Value.fields()
+                                        .with("objective", top.value())
+                                        .withCount("starts", search.reaching(top))
+                                        .with("parameters", Value.named(form.names(), form.reported(top.point())))))
+                .withWarnings(
+                        optima.size() > 1 && estimate.status() == Status.CONVERGED
+                                ? List.of("The starts found " + optima.size()
+                                        + " distinct optima, and this is the highest. More 'starts' may find a"
+                                        + " higher one.")
+                                : List.of());
+    }
+
+    private Estimate failed(Optimum end) {
+        String culprit = Spelling.quote(form.nameOf(end.culprit()));
+        return end.ending() == Optimum.Ending.STALLED
+                ? Estimate.none(
+                        Status.NOT_CONVERGED,
+                        "the search stalled, with " + culprit
+                                + " still moving. Check its column for extreme values, or try more 'starts'",
+                        design.kept.length)
+                : Estimate.none(
+                        Status.NOT_IDENTIFIED,
+                        "the likelihood is flat, or rises without end, along " + culprit
+                                + ". Use fewer nests, random tastes or classes, or add data",
+                        design.kept.length);
+    }
+
+    private Estimate at(Optimum top, Workers workers) {
+        double[] point = top.point();
+        DMatrixRMaj information = top.curvature().information().copy();
+        // A spread that rests on 0 is held there if the likelihood does not curve down from it.
+        int[] held = Matrices.firstDependent(information) < 0
+                ? new int[0]
+                : IntStream.range(0, point.length)
+                        .filter(p -> point[p] == 0 && top.curvature().gradient()[p] < 0)
+                        .toArray();
+        for (int p : held) {
+            for (int q = 0; q < point.length; q++) {
+                information.set(p, q, p == q ? 1 : 0);
+                information.set(q, p, p == q ? 1 : 0);
+            }
+        }
+        DMatrixRMaj covariance = Matrices.inverse(information).orElseThrow();
+        Arrays.stream(held).forEach(p -> covariance.set(p, p, 0));
+        DMatrixRMaj jacobian = jacobian(point, covariance);
+        DMatrixRMaj reported = covariance;
+        List<String> warnings = new ArrayList<>();
+
+        Scores scores = !regular ? null : Scores.independent(design.kept.length, top.curvature());
+        if (errors.sandwich()) {
+            ScoreVariance variance = sandwich(point);
+            if (errors.cluster() != null && variance.clusters() < 2) {
+                return Estimate.oneCluster(design.kept.length);
+            }
+            DMatrixRMaj total = variance.total();
+            reported = Matrices.sandwich(covariance, total);
+            scores = scores == null ? null : scores.withVariance(total);
+            errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
+        }
+        Estimate normal = Estimate.normal(
+                form.names(),
+                form.reported(point),
+                new Estimate.Covariance(
+                        Matrices.sandwich(jacobian, reported),
+                        scores,
+                        IntStream.range(0, layout.slots().size())
+                                .map(layout::coordinate)
+                                .toArray()),
+                design.kept.length,
+                top.value());
+        Estimate estimate = normal.withParameters(normal.parameters().stream()
+                        .map(one -> one.lower() < one.upper()
+                                ? one
+                                : new Estimate.Point(one.name(), one.estimate(), Double.NaN, Double.NaN, Double.NaN))
+                        .toList())
+                .withWarnings(warnings);
+        return form.annotated(
+                MaximumLikelihood.described(
+                        estimate, design, point.length, top.iterations(), top.gradientNorm(), workers),
+                point,
+                workers);
+    }
+
+    /** The Jacobian of the reported parameters, a simple function of the coordinates. */
+    private DMatrixRMaj jacobian(double[] point, DMatrixRMaj covariance) {
+        DMatrixRMaj jacobian = new DMatrixRMaj(form.names().size(), point.length);
+        for (int p = 0; p < point.length; p++) {
+            double step = 1e-5 * Math.sqrt(covariance.get(p, p));
+            double[] up = point.clone();
+            double[] down = point.clone();
+            up[p] += step;
+            down[p] -= step;
+            double[] change = Matrices.plus(form.reported(up), -1, form.reported(down));
+            for (int k = 0; step > 0 && k < change.length; k++) {
+                jacobian.set(k, p, change[k] / (up[p] - down[p]));
+            }
+        }
+        return jacobian;
+    }
+
+    private ScoreVariance sandwich(double[] point) {
+        Table table = design.situations.table;
+        Ids ids = new Ids();
+        int[] clusters = errors.cluster() == null ? null : table.ids(errors.cluster(), ids);
+        ScoreVariance variance = new ScoreVariance(point.length, ids.size());
+        form.scores(point, (situations, count, score) -> {
+            int cluster = clusters == null ? ScoreVariance.ALONE : clusters[design.rows[design.starts[situations[0]]]];
+            for (int s : situations) {
+                for (int entry = design.starts[s]; clusters != null && entry < design.starts[s + 1]; entry++) {
+                    if (clusters[design.rows[entry]] != cluster) {
+                        throw table.refuse(
+                                design.rows[entry],
+                                "the cluster differs within choices that have one joint likelihood",
+                                "Cluster by person, or by groups of people");
+                    }
+                }
+            }
+            variance.add(cluster, count, score);
+        });
+        return variance;
+    }
+}

@@ -1,0 +1,339 @@
+package dev.marketloop.models.choice.estimate;
+
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Value;
+import dev.marketloop.models.choice.data.ChoiceDesign;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Box;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Optimum;
+import dev.marketloop.numeric.optim.Range;
+import dev.marketloop.numeric.optim.TrustRegion;
+import dev.marketloop.numeric.random.Draws;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
+
+/** The panel mixed logit of Revelt and Train, by simulated likelihood. */
+public final class MixedLogit implements LogitForm {
+    public static final int DRAWS = 1000;
+    private static final int PEOPLE = 8;
+
+    /** In standard errors. The draws' own error is far larger. */
+    private static final double TOLERANCE = 1e-5;
+
+    /** A change in the log likelihood that would alter a test's verdict, at weights of 1. */
+    private static final double ROUGH = 2;
+
+    /** A lognormal taste whose median moves utility by less than this has run to 0. */
+    private static final double VANISHED = 1e-3;
+
+    private final DifferencedDesign gaps;
+    private final People people;
+    private final RandomCoefficients spreads;
+    private final TasteDraws draws;
+
+    MixedLogit(ChoiceDesign design, Setting random, boolean correlated, int count, Workers workers) {
+        gaps = new DifferencedDesign(design);
+        people = new People(design);
+        spreads = new RandomCoefficients(design, random, correlated);
+        draws = new TasteDraws(spreads.shapes, count, 1, workers);
+    }
+
+    @Override
+    public List<String> names() {
+        return spreads.names;
+    }
+
+    @Override
+    public double[] coordinates(Parameters parameters) {
+        return spreads.coordinates(parameters);
+    }
+
+    @Override
+    public double[] reported(double[] point) {
+        return spreads.reported(point);
+    }
+
+    @Override
+    public Curvature at(double[] point, Workers workers) {
+        return at(point, draws, true, workers);
+    }
+
+    private Curvature at(double[] point, TasteDraws source, boolean derivatives, Workers workers) {
+        // At most a few hundred blocks, as each has a workspace and a sum of its own.
+        return Curvature.sum(workers.blocks(
+                people.all.size(), Math.max(PEOPLE, people.all.size() / 256), (from, to) -> {
+                    SimulatedLikelihood mixer = mixer(point);
+                    Curvature sum = new Curvature(point.length);
+                    for (People.Person person : people.all.subList(from, to)) {
+                        sum.add(person.copies() * person.weight(), mixer.person(person, source, derivatives));
+                    }
+                    return sum;
+                }));
+    }
+
+    @Override
+    public void scores(double[] point, Scored each) {
+        SimulatedLikelihood mixer = mixer(point);
+        people.scores(person -> mixer.person(person, draws, true).gradient(), each);
+    }
+
+    @Override
+    public List<Slot> slots() {
+        return IntStream.range(0, names().size())
+                .mapToObj(
+                        p -> Slot.within(names().get(p), spreads.isCorrelation(p) ? Range.open(-1, 1, 1e-3) : range(p)))
+                .toList();
+    }
+
+    /** That of a coordinate. */
+    private Range range(int p) {
+        return spreads.isDiagonal(p) ? Range.closed(0, Double.POSITIVE_INFINITY) : Range.ALL;
+    }
+
+    /** The Cholesky factor serves as it is, unless a spread or a correlation that depends on several of its entries is restricted. */
+    @Override
+    public RestrictedLikelihood.Reparameterisation under(ParameterLayout layout, Setting options) {
+        int count = names().size();
+        double[] scales = scales();
+        if (!spreads.isCorrelation(count - 1)
+                || IntStream.range(spreads.size, count).allMatch(layout::isUnrestricted)) {
+            Box box = new Box(layout.freeNames().stream()
+                    .map(name -> range(names().indexOf(name)))
+                    .toList());
+            return new RestrictedLikelihood.Reparameterisation(
+                    layout,
+                    box,
+                    layout.restrict(scales),
+                    layout::values,
+                    values -> layout.free(spreads.coordinates(possible(values, layout, options), 0)));
+        }
+        Arrays.setAll(scales, p -> spreads.isCorrelation(p) ? 1 : scales[p]);
+        return new RestrictedLikelihood.Reparameterisation(
+                layout,
+                layout.box(),
+                layout.restrict(scales),
+                free -> spreads.coordinates(layout.values(free), 0),
+                values -> layout.point(possible(values, layout, options)));
+    }
+
+    /** These values, or if their correlations do not fit together, the first that do among a few with the free ones all alike. */
+    private double[] possible(double[] values, ParameterLayout layout, Setting options) {
+        Stream<double[]> alike = DoubleStream.of(0, 0.5, -0.5, 0.9, -0.9)
+                .mapToObj(rho -> IntStream.range(0, values.length)
+                        .mapToDouble(p -> spreads.isCorrelation(p) && layout.isFree(p) ? rho : values[p])
+                        .toArray());
+        return Stream.concat(Stream.of(values), alike)
+                .filter(tried -> Arrays.stream(spreads.coordinates(tried, 0)).noneMatch(Double::isNaN))
+                .findFirst()
+                .orElseThrow(() -> options.get("hold")
+                        .refuse(
+                                "the correlations do not fit together",
+                                "Hold smaller ones, or give a 'start' for the others"));
+    }
+
+    private double[] scales() {
+        return Arrays.stream(spreads.coefficient)
+                .mapToDouble(k -> spreads.sign[k] == 0 ? gaps.scales[k] : 1)
+                .toArray();
+    }
+
+    /** A few draws find the way. Spreads are free in sign meanwhile, so that none sticks at the saddle at 0. */
+    @Override
+    public double[] start(double[] logit, int number, Workers workers, Progress progress) {
+        double[] scales = scales();
+        TasteDraws few =
+                draws.count > TasteDraws.WIDTH ? new TasteDraws(spreads.shapes, TasteDraws.WIDTH, 1, workers) : draws;
+        Optimum rough = new TrustRegion(scales, Box.of(scales.length, Range.ALL), 3)
+                .maximise(
+                        point -> {
+                            progress.report(0);
+                            return at(point, few, true, workers);
+                        },
+                        guess(logit, scales, number));
+        double[] near = spreads.withPositiveDiagonal(rough.point());
+        Arrays.setAll(near, p -> spreads.isDiagonal(p) ? Math.max(near[p], 0.1 / scales[p]) : near[p]);
+        return near;
+    }
+
+    @Override
+    public Optimum search(double[] logit, int number, Workers workers, Progress progress) {
+        double[] scales = scales();
+        TrustRegion search = new TrustRegion(
+                scales,
+                new Box(IntStream.range(0, scales.length).mapToObj(this::range).toList()),
+                TOLERANCE);
+        Function<double[], Curvature> likelihood = point -> {
+            progress.report(0.5);
+            return at(point, workers);
+        };
+        Optimum end = search.maximise(likelihood, start(logit, number, workers, progress));
+        double[] lifted = lifted(end, scales);
+        Optimum again = Arrays.equals(lifted, end.point()) ? end : search.maximise(likelihood, lifted);
+        return again.value() > end.value() ? again : end;
+    }
+
+    /** Another start for spreads that stuck at 0: where the likelihood curves up, or may rise with their correlations reversed. */
+    private double[] lifted(Optimum end, double[] scales) {
+        double[] point = end.point().clone();
+        for (int p = 0; p < point.length; p++) {
+            if (spreads.isDiagonal(p) && point[p] == 0) {
+                point[p] = end.curvature().information().get(p, p) < 0 ? 1 / scales[p] : 0;
+                for (int q = p + 1; q < point.length; q++) {
+                    if (spreads.dimension[q] == spreads.dimension[p]) {
+                        point[q] = -point[q];
+                        point[p] = Math.max(point[p], 0.1 / scales[p]);
+                    }
+                }
+            }
+        }
+        return point;
+    }
+
+    private double[] guess(double[] logit, double[] scales, int number) {
+        Draws jitter = Draws.of(number, "mixed logit");
+        return IntStream.range(0, scales.length)
+                .mapToDouble(p -> {
+                    int k = spreads.coefficient[p];
+                    double noise = number == 0 ? 0 : jitter.normal(p);
+                    if (p < spreads.size) {
+                        return (spreads.sign[k] == 0
+                                        ? logit[k]
+                                        : Portable.log(Math.max(spreads.sign[k] * logit[k], 0.1 / gaps.scales[k])))
+                                + noise / scales[p];
+                    }
+                    return spreads.isDiagonal(p) ? 0.5 * Portable.exp(noise) / scales[p] : 0.2 * noise / scales[p];
+                })
+                .toArray();
+    }
+
+    @Override
+    public Optional<String> obstacle(double[] logit, Curvature top) {
+        DMatrixRMaj covariance = Matrices.inverse(top.information()).orElseThrow();
+        return IntStream.range(0, spreads.size)
+                .filter(k -> spreads.sign[k] * logit[k] < -3 * Math.sqrt(covariance.get(k, k) * people.meanWeight()))
+                .mapToObj(k -> wrongSign(
+                        k, "the data show the other sign (" + Decimals.brief(logit[k]) + " in a plain logit)"))
+                .findFirst();
+    }
+
+    @Override
+    public Optional<String> atEdge(double[] point, boolean converged, IntPredicate free) {
+        return IntStream.range(0, spreads.size)
+                .filter(free)
+                .filter(k -> spreads.sign[k] != 0 && Portable.exp(point[k]) * gaps.scales[k] < VANISHED)
+                .mapToObj(k -> wrongSign(k, "it runs to 0, as when the data favour the other sign"))
+                .findFirst();
+    }
+
+    private String wrongSign(int k, String evidence) {
+        return "the taste " + Spelling.quote(spreads.names.get(k))
+                + (spreads.sign[k] > 0
+                        ? " is lognormal, and so above 0, but " + evidence + ". Make it negative-lognormal, or normal"
+                        : " is negative-lognormal, and so below 0, but " + evidence + ". Make it lognormal, or normal");
+    }
+
+    @Override
+    public Estimate annotated(Estimate estimate, double[] point, Workers workers) {
+        double moved = at(point, new TasteDraws(spreads.shapes, draws.count, 2, workers), false, workers)
+                        .value()
+                - estimate.objective();
+        List<String> warnings = new ArrayList<>();
+        for (int p = 0; p < point.length; p++) {
+            Estimate.Point spread = (Estimate.Point) estimate.parameters().get(p);
+            if (((Estimate.Covariance) estimate.uncertainty()).coordinates()[p] < 0) {
+                continue;
+            }
+            if (spreads.isDiagonal(p) && !(spread.estimate() > spread.se() / 2)) {
+                warnings.add(spread.name()
+                        + " sits at 0, or within half a standard error of it, so its interval and tests are not to be"
+                        + " trusted. The data do not show that this taste varies: take it out of 'random'.");
+            } else if (spreads.isDiagonal(p) && point[p] == 0) {
+                warnings.add("The taste of " + spread.name()
+                        + " is perfectly correlated with those before it, so the intervals of the"
+                        + " correlations are not to be trusted. Make fewer tastes random, or turn 'correlated' off.");
+            }
+        }
+        if (Math.abs(moved) > ROUGH * people.meanWeight()) {
+            warnings.add("Other draws move the log likelihood by " + Decimals.rounded(Math.abs(moved), 2)
+                    + ". Raise 'draws' before you compare models by it.");
+        }
+        return estimate.withStatistic("draws", new Value.Count(draws.count))
+                .withStatistic("other_draws_change", moved)
+                .withWarnings(warnings);
+    }
+
+    @Override
+    public Predictor predictor(double[] point) {
+        SimulatedLikelihood mixer = mixer(point);
+        double[] weights = new double[TasteDraws.WIDTH];
+        return (s, columns, columnChanges, response) -> {
+            double[] probabilities = new double[columns.length];
+            for (int chunk = 0; chunk < draws.chunks(); chunk++) {
+                int own = chunk;
+                mixer.taste(d -> draws.of(people.keyOf(s), d, own));
+                Arrays.fill(weights, 0);
+                Arrays.fill(weights, 0, draws.filled(chunk), 1.0 / draws.count);
+                mixer.history.predict(columns, columnChanges, weights, probabilities, response);
+            }
+            return probabilities;
+        };
+    }
+
+    @Override
+    public Predictor drawn(double[] point, long seed) {
+        if (!people.panel) {
+            return predictor(point);
+        }
+        SimulatedLikelihood mixer = mixer(point);
+        double[] firstLane = new double[TasteDraws.WIDTH];
+        firstLane[0] = 1;
+        long key = Draws.of(seed, "own tastes").key();
+        return (s, columns, columnChanges, response) -> {
+            Draws own = new Draws(Draws.bits(key, people.keyOf(s)));
+            mixer.taste(d ->
+                    Arrays.copyOf(new double[] {spreads.shapes.get(d).draw(own.uniform(d))}, TasteDraws.WIDTH));
+            double[] probabilities = new double[columns.length];
+            mixer.history.predict(columns, columnChanges, firstLane, probabilities, response);
+            return probabilities;
+        };
+    }
+
+    @Override
+    public Table individuals(double[] point, Workers workers) {
+        return people.table(
+                gaps.design.names(),
+                workers
+                        .blocks(people.all.size(), 8 * PEOPLE, (from, to) -> {
+                            SimulatedLikelihood mixer = mixer(point);
+                            return people.all.subList(from, to).stream()
+                                    .map(person -> mixer.posterior(person, draws))
+                                    .toList();
+                        })
+                        .stream()
+                        .flatMap(List::stream)
+                        .toList());
+    }
+
+    private SimulatedLikelihood mixer(double[] point) {
+        return new SimulatedLikelihood(gaps, people, spreads, point);
+    }
+}

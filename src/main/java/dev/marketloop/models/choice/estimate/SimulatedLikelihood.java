@@ -1,0 +1,141 @@
+package dev.marketloop.models.choice.estimate;
+
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Lanes;
+import dev.marketloop.numeric.optim.Curvature;
+import java.util.Arrays;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+
+/** Averages one person's likelihood over the draws of a mixed logit, a chunk at a time. It is one thread's workspace. */
+public final class SimulatedLikelihood {
+    private static final int WIDTH = TasteDraws.WIDTH;
+
+    final PersonLikelihood history;
+
+    private final Lanes lanes = Lanes.fastest();
+    private final RandomCoefficients spreads;
+    private final double[] point;
+    private final double[] ones = new double[WIDTH];
+    private final double[] weights = new double[WIDTH];
+    private final double[] work = new double[WIDTH];
+    private final double[] pair = new double[WIDTH];
+
+    // By coordinate: the draw that multiplies it, and its coefficient's derivative by it.
+    private final double[][] draws;
+    private final double[][] moves;
+
+    /** The log of the unit in which the sums are kept, which rises with the likeliest draw so far. */
+    private double unit;
+
+    private double total;
+
+    public SimulatedLikelihood(DifferencedDesign gaps, People people, RandomCoefficients spreads, double[] point) {
+        this.spreads = spreads;
+        this.point = point;
+        history = new PersonLikelihood(gaps, people, spreads.varies, WIDTH);
+        Arrays.fill(ones, 1);
+        draws = new double[point.length][];
+        moves = new double[point.length][WIDTH];
+    }
+
+    /** The person's log likelihood, with its derivatives if they are wanted. */
+    public Curvature person(People.Person person, TasteDraws source, boolean derivatives) {
+        Curvature own = new Curvature(point.length);
+        double[] gradient = own.gradient();
+        double[] second = own.information().data;
+        for (int chunk = 0; chunk < source.chunks(); chunk++) {
+            double shrink = weigh(person, source, chunk, derivatives);
+            if (derivatives) {
+                Arrays.setAll(gradient, p -> shrink * gradient[p]);
+                Arrays.setAll(second, i -> shrink * second[i]);
+                differentiate(gradient, second);
+            }
+        }
+        own.add(unit + Portable.log(total / source.count));
+        Arrays.setAll(gradient, p -> gradient[p] / total);
+        Arrays.setAll(second, i -> gradient[i / point.length] * gradient[i % point.length] - second[i] / total);
+        return own;
+    }
+
+    /** The mean of each coefficient, given the person's choices. */
+    public double[] posterior(People.Person person, TasteDraws source) {
+        double[] sums = new double[spreads.size];
+        for (int chunk = 0; chunk < source.chunks(); chunk++) {
+            double shrink = weigh(person, source, chunk, false);
+            Arrays.setAll(sums, k -> shrink * sums[k] + lanes.dot(weights, history.tastes[k]));
+        }
+        return IntStream.range(0, sums.length)
+                .mapToDouble(k -> spreads.varies[k] ? sums[k] / total : point[k])
+                .toArray();
+    }
+
+    /** Fills the history's tastes from a row of draws for each dimension. */
+    public void taste(IntFunction<double[]> byDimension) {
+        double[][] tastes = history.tastes;
+        for (int p = 0; p < point.length; p++) {
+            draws[p] = p < spreads.size ? ones : byDimension.apply(spreads.dimension[p]);
+            if (p < spreads.size) {
+                Arrays.fill(tastes[p], point[p]);
+            } else {
+                Lanes.addRow(tastes[spreads.coefficient[p]], point[p], draws[p]);
+            }
+        }
+        for (int k = 0; k < spreads.size; k++) {
+            if (spreads.sign[k] != 0) {
+                lanes.exp(tastes[k]);
+                Arrays.fill(work, spreads.sign[k]);
+                PersonLikelihood.multiply(tastes[k], tastes[k], work);
+            }
+        }
+    }
+
+    /** Fills the weights of a chunk's draws, and returns the factor by which the sums over earlier chunks shrink. */
+    private double weigh(People.Person person, TasteDraws source, int chunk, boolean derivatives) {
+        taste(d -> source.of(person.key(), d, chunk));
+        history.read(person, derivatives);
+        double highest = chunk == 0 ? Double.NEGATIVE_INFINITY : unit;
+        for (int i = 0; i < source.filled(chunk); i++) {
+            highest = Math.max(highest, history.logs[i]);
+        }
+        double shrink = chunk == 0 ? 0 : Portable.exp(unit - highest);
+        unit = highest;
+        for (int i = 0; i < WIDTH; i++) {
+            weights[i] = history.logs[i] - highest;
+        }
+        lanes.exp(weights);
+        Arrays.fill(weights, source.filled(chunk), WIDTH, 0);
+        total = (chunk == 0 ? 0 : shrink * total) + lanes.dot(weights, ones);
+        return shrink;
+    }
+
+    /** Adds the weighted sums of the likelihood's first and second derivatives, each over the likelihood itself. */
+    private void differentiate(double[] gradient, double[] second) {
+        int count = point.length;
+        int[] coefficient = spreads.coefficient;
+        for (int p = 0; p < count; p++) {
+            int k = coefficient[p];
+            PersonLikelihood.multiply(moves[p], draws[p], spreads.sign[k] == 0 ? ones : history.tastes[k]);
+        }
+        for (int k = 0; k < spreads.size; k++) {
+            for (int l = 0; l <= k; l++) {
+                // It becomes information less the square of the score, which is minus the wanted term.
+                Lanes.subtractProduct(history.information[k][l], history.gradient[k], history.gradient[l]);
+                PersonLikelihood.multiply(history.information[k][l], history.information[k][l], weights);
+            }
+        }
+        for (int p = 0; p < count; p++) {
+            int k = coefficient[p];
+            PersonLikelihood.multiply(work, history.gradient[k], weights);
+            gradient[p] += lanes.dot(work, moves[p]);
+            PersonLikelihood.multiply(work, work, moves[p]);
+            for (int q = 0; q <= p; q++) {
+                int l = coefficient[q];
+                PersonLikelihood.multiply(pair, history.information[Math.max(k, l)][Math.min(k, l)], moves[p]);
+                second[p * count + q] +=
+                        (k == l && spreads.sign[k] != 0 ? lanes.dot(work, draws[q]) : 0) - lanes.dot(pair, moves[q]);
+                second[q * count + p] = second[p * count + q];
+            }
+        }
+    }
+}

@@ -1,0 +1,296 @@
+package dev.marketloop.models.entry.estimate;
+
+import dev.marketloop.econometrics.gmm.TwoStageLeastSquares;
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.econometrics.inference.Slot;
+import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.input.Decimals;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Observations;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Status;
+import dev.marketloop.model.estimate.Estimates;
+import dev.marketloop.models.entry.data.Entrants;
+import dev.marketloop.models.entry.data.EntryMarkets;
+import dev.marketloop.models.entry.data.EntryObservations;
+import dev.marketloop.models.entry.data.PayoffSpec;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
+
+/** The estimators {@code exogenous} and {@code exogenous-mle}, which take entry as given. */
+public final class ExogenousEstimator implements Estimator {
+
+    private static final String GIVEN =
+            "Entry is taken as given. If firms knew their shocks when they entered, these estimates are biased;"
+                    + " 'bounds' allows for that.";
+
+    private final PayoffSpec spec;
+    private final boolean likelihood;
+    private final StandardErrors errors;
+    private final List<String> names;
+    private final Setting options;
+    private final ParameterLayout declared;
+
+    public ExogenousEstimator(PayoffSpec spec, boolean likelihood, Setting options) {
+        this.spec = spec;
+        this.likelihood = likelihood;
+        if (!spec.pricing()) {
+            throw spec.setting()
+                    .get("payoff")
+                    .refuse(
+                            "'exogenous" + (likelihood ? "-mle" : "")
+                                    + "' fits prices and shares, and linear payoffs have none",
+                            "Use the estimator 'bounds', or payoff: pricing");
+        }
+        Setting se = options.get("se");
+        errors = likelihood ? StandardErrors.parse(se) : StandardErrors.ofMoments(se);
+        if (!likelihood && !instrumented(spec)) {
+            throw spec.setting()
+                    .refuse(
+                            "'exogenous' has no instrument for price",
+                            "Put a column under 'cost' or 'instruments' that is not under 'utility'");
+        }
+        List<String> shocks = List.of(PayoffSpec.SIGMAS.get(0), PayoffSpec.SIGMAS.get(1), PayoffSpec.RHOS.get(0));
+        names = spec.names(List.of()).stream()
+                .filter(name -> name.startsWith("utility.")
+                        || name.startsWith("cost.")
+                        || (likelihood && shocks.contains(name)))
+                .toList();
+        this.options = options;
+        declared = ParameterLayout.declared(slots(), spec::mayBeDummy, options);
+    }
+
+    ParameterLayout layout() {
+        return ParameterLayout.of(slots(), options);
+    }
+
+    private List<Slot> slots() {
+        return names.stream()
+                .map(name -> Slot.of(
+                        name,
+                        PayoffSpec.SIGMAS.contains(name)
+                                ? Transform.LOG
+                                : PayoffSpec.RHOS.contains(name) ? Transform.ATANH : Transform.IDENTITY))
+                .toList();
+    }
+
+    @Override
+    public Map<String, Double> held() {
+        return declared.held();
+    }
+
+    public static boolean instrumented(PayoffSpec spec) {
+        return DemandAndCost.excluded(spec).stream().anyMatch(name -> !name.equals(Table.CONSTANT));
+    }
+
+    /** Minus the price coefficient of two-stage least squares, if there is one and demand derivatives down. */
+    static OptionalDouble alpha(PayoffSpec spec, EntryMarkets markets) {
+        if (!spec.pricing()) {
+            return OptionalDouble.empty();
+        }
+        DemandAndCost equations = new DemandAndCost(spec, markets);
+        if (equations.demand.unidentified() >= 0) {
+            return OptionalDouble.empty();
+        }
+        double alpha = equations.alpha(equations.demand.coefficients(equations.entrants.meanUtility));
+        return alpha > 0 && Double.isFinite(alpha) ? OptionalDouble.of(alpha) : OptionalDouble.empty();
+    }
+
+    @Override
+    public Estimate fit(Data data, Fitting fitting) {
+        return fit(EntryMarkets.of(spec, data), fitting.workers());
+    }
+
+    public Estimate fit(EntryMarkets markets, Workers workers) {
+        DemandAndCost equations = new DemandAndCost(spec, markets);
+        int count = equations.entrants.count;
+        int[] clusters = equations.entrants.clusters(errors.cluster());
+        int groups = (int) Arrays.stream(clusters).distinct().count();
+        if (count <= Math.max(names.size(), equations.demand.instruments())) {
+            return Estimate.none(Status.WAITING, "there are too few entrants to learn from: " + count, count);
+        }
+        return Estimates.clustered(errors, groups, count, () -> fit(equations, clusters, workers));
+    }
+
+    private Estimate fit(DemandAndCost equations, int[] clusters, Workers workers) {
+        ParameterLayout layout = layout();
+        int culprit = equations.demand.unidentified();
+        if (culprit >= 0 && culprit < equations.x.length) {
+            return Estimate.none(Status.NOT_IDENTIFIED, collinear(culprit), equations.entrants.count);
+        }
+        Estimate estimate =
+                likelihood ? maximum(layout, equations, clusters, workers) : twoSteps(layout, equations, clusters);
+        if (estimate.parameters().isEmpty()) {
+            return estimate;
+        }
+        List<String> warnings = new ArrayList<>(List.of(GIVEN));
+        double strength = culprit >= 0 ? 0 : equations.demand.firstStageF(equations.x.length, clusters);
+        TwoStageLeastSquares.weak(strength, PayoffSpec.PRICE)
+                .filter(weak -> !held().containsKey(PayoffSpec.PRICE))
+                .map(weak -> likelihood
+                        ? "Little moves price from outside utility, so utility.price rests on normal shocks and on the"
+                                + " form of the markup."
+                        : weak)
+                .ifPresent(warnings::add);
+        if (weighted(equations.entrants)) {
+            errors.countedWeights("markets").ifPresent(warnings::add);
+        }
+        return MarketPower.added(estimate, equations.entrants, equations.alpha(estimate.point()))
+                .withStatistic(TwoStageLeastSquares.STRENGTH, strength)
+                .withWarnings(warnings);
+    }
+
+    private Estimate twoSteps(ParameterLayout layout, DemandAndCost equations, int[] clusters) {
+        Entrants entrants = equations.entrants;
+        if (equations.demand.unidentified() >= 0) {
+            return Estimate.none(
+                    Status.NOT_IDENTIFIED,
+                    "no instrument moves the entrants' prices once the columns of utility are held fixed",
+                    entrants.count);
+        }
+        double[] first = equations.demand.coefficients(entrants.meanUtility);
+        Optional<String> obstacle = noCosts(equations, equations.alpha(first));
+        double[] point = obstacle.isPresent() ? first : equations.withCost(first);
+        Scores scores = new Scores(
+                IntStream.of(first.length, point.length).distinct().toArray(),
+                entrants.count,
+                criterion(equations, point),
+                new double[point.length],
+                equations.information(point),
+                variance(clusters, point.length, i -> equations.score(i, point)));
+        return estimate(layout.part(0, point.length), point, scores, false, obstacle.orElse(null));
+    }
+
+    private Optional<String> noCosts(DemandAndCost equations, double alpha) {
+        Entrants entrants = equations.entrants;
+        if (!(alpha > 0)) {
+            return Optional.of("utility.price is not negative, so prices imply no costs");
+        }
+        int[] bad = IntStream.range(0, entrants.count)
+                .filter(i -> !(entrants.cost(i, alpha) > 0))
+                .toArray();
+        if (bad.length > 0) {
+            return Optional.of("the implied cost is not positive for " + bad.length + " of " + entrants.count
+                    + " entrants, first in "
+                    + entrants.markets.name(entrants.places[bad[0]] / entrants.markets.firms)
+                    + ", so cost has no estimates; that needs utility.price below "
+                    + Decimals.rounded(-entrants.leastAlpha(), 4));
+        }
+        return collinearCost(equations);
+    }
+
+    private Estimate maximum(ParameterLayout layout, DemandAndCost equations, int[] clusters, Workers workers) {
+        int count = equations.entrants.count;
+        Optional<String> collinear = collinearCost(equations);
+        if (collinear.isPresent()) {
+            return Estimate.none(Status.NOT_IDENTIFIED, collinear.get(), count);
+        }
+        ShockLikelihood function = new ShockLikelihood(equations, workers);
+        Optional<double[]> found = function.maximum(layout);
+        if (found.isEmpty()) {
+            return Estimate.none(
+                    Status.NOT_CONVERGED,
+                    "the search found no maximum of the likelihood with every cost positive",
+                    count);
+        }
+        double[] point = found.get();
+        Scores scores = Scores.independent(count, function.at(point));
+        if (errors.sandwich()) {
+            scores = scores.withVariance(variance(clusters, point.length, i -> function.score(i, point)));
+        }
+        // Under sampling weights the objective is no true likelihood, and a ratio test would mislead.
+        return estimate(layout, point, scores, !errors.sandwich() || !weighted(equations.entrants), null);
+    }
+
+    private static Estimate estimate(
+            ParameterLayout layout, double[] point, Scores scores, boolean trueLikelihood, @Nullable String obstacle) {
+        Scores free = layout.restrict(scores);
+        return free.covariance()
+                .map(covariance -> Estimates.normal(
+                                layout,
+                                point,
+                                covariance,
+                                trueLikelihood ? free : null,
+                                free.observations(),
+                                free.objective())
+                        .withStatus(obstacle == null ? Status.CONVERGED : Status.NOT_IDENTIFIED, obstacle))
+                .orElseGet(() -> Estimate.none(
+                        Status.NOT_IDENTIFIED,
+                        "the entrants' columns are too nearly collinear",
+                        scores.observations()));
+    }
+
+    private static DMatrixRMaj variance(int[] clusters, int size, IntFunction<double[]> score) {
+        ScoreVariance variance = new ScoreVariance(size, ScoreVariance.count(clusters));
+        for (int i = 0; i < clusters.length; i++) {
+            variance.add(clusters[i], 1, score.apply(i));
+        }
+        return variance.total();
+    }
+
+    private static boolean weighted(Entrants entrants) {
+        return Arrays.stream(entrants.weight).anyMatch(weight -> weight != 1);
+    }
+
+    private Optional<String> collinearCost(DemandAndCost equations) {
+        int culprit = equations.supply.unidentified();
+        return culprit < 0 ? Optional.empty() : Optional.of(collinear(equations.x.length + 1 + culprit));
+    }
+
+    private String collinear(int parameter) {
+        return "among the entrants, the column of " + Spelling.quote(names.get(parameter))
+                + " adds nothing to those before it";
+    }
+
+    private static double criterion(DemandAndCost equations, double[] point) {
+        return equations.demand.criterion(equations.entrants.each(i -> equations.xi(i, point)));
+    }
+
+    @Override
+    public void check(Data data) {
+        Entrants entrants = new Entrants(EntryMarkets.of(spec, data));
+        entrants.columns(spec.instruments());
+        entrants.clusters(errors.cluster());
+    }
+
+    @Override
+    public double objective(Data data, Parameters parameters, Workers workers) {
+        DemandAndCost equations = new DemandAndCost(spec, EntryMarkets.of(spec, data));
+        return likelihood
+                ? new ShockLikelihood(equations, workers)
+                        .at(parameters.get(names))
+                        .value()
+                : criterion(equations, parameters.get(names.subList(0, equations.x.length + 1)));
+    }
+
+    @Override
+    public Optional<Observations> observations() {
+        return Optional.of(new EntryObservations(
+                spec,
+                Stream.concat(spec.instruments().stream(), Stream.ofNullable(errors.cluster()))
+                        .toList()));
+    }
+
+    @Override
+    public boolean estimates(String parameter) {
+        return names.contains(parameter) && !held().containsKey(parameter);
+    }
+}

@@ -1,0 +1,7 @@
+/** Internal. The households model's economics, which the game, the estimators and the questions share. */
+@API(status = API.Status.INTERNAL)
+@NullMarked
+package dev.marketloop.models.households.economics;
+
+import org.apiguardian.api.API;
+import org.jspecify.annotations.NullMarked;

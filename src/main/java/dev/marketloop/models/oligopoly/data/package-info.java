@@ -1,0 +1,7 @@
+/** Internal. The oligopoly model's tables, checked and indexed. */
+@API(status = API.Status.INTERNAL)
+@NullMarked
+package dev.marketloop.models.oligopoly.data;
+
+import org.apiguardian.api.API;
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,76 @@
+package dev.marketloop.models.panel;
+
+import static dev.marketloop.model.Unit.NONE;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.model.Presentation;
+import dev.marketloop.model.TableSpec;
+import dev.marketloop.model.Value;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** The question {@code effects}, which writes every fixed effect to a file. */
+record FixedEffectsQuestion(PanelSpec spec, Setting keys) implements TripsQuestion {
+    FixedEffectsQuestion {
+        keys.get("to").text();
+    }
+
+    @Override
+    public Answer answer(Inquiry inquiry) {
+        PanelSample sample = sample(inquiry);
+        return Answer.of(Value.fields()
+                .with("file", keys.get("to").text())
+                .withCount("cells", sample.trips.cells)
+                .withCount("effects", sample.effects.length));
+    }
+
+    /** A row for each cell and each alternative that it chooses. The others have an effect of minus infinity. */
+    @Override
+    public Optional<Output> output(Inquiry inquiry) {
+        PanelSample sample = sample(inquiry);
+        Trips trips = sample.trips;
+        double[] slopes = inquiry.parameters().get(trips.names());
+        sample.maximiseEffects(slopes, inquiry.workers());
+        CellFit fit = CellFit.of(sample, slopes, sample.effects);
+        int size = trips.cells + sample.effects.length;
+        int[] heads = new int[size];
+        int[] alternative = new int[size];
+        double[] effect = new double[size];
+        for (int cell = 0, at = 0; cell < trips.cells; cell++) {
+            fit.open(cell);
+            for (int a = 0; a <= fit.size; a++, at++) {
+                heads[at] = trips.row(trips.starts[cell]);
+                alternative[at] = fit.alternatives[a];
+                effect[at] = a == 0 ? 0 : sample.effects[sample.offsets[cell] + a - 1];
+                for (int k = 0; a > 0 && k < fit.columns; k++) {
+                    effect[at] -= fit.slopes[(a - 1) * fit.columns + k] * trips.means[k][cell];
+                }
+            }
+        }
+        List<Column> columns = new ArrayList<>(spec.cell().stream()
+                .map(role -> trips.table.column(trips.column(role)).select(heads))
+                .toList());
+        columns.addAll(List.of(new Column.Labels(alternative, trips.alternatives), new Column.Reals(effect)));
+        return Optional.of(new Output(
+                keys.get("to"),
+                new Table(
+                        "effects",
+                        Stream.concat(spec.cell().stream(), Stream.of("alternative", "effect"))
+                                .toList(),
+                        columns)));
+    }
+
+    @Override
+    public Presentation present(Answer answer) {
+        return Presentation.of(
+                "What is the fixed effect of each cell and alternative?",
+                TableSpec.of("file", "")
+                        .column("file", "saved in", NONE)
+                        .column("cells", "cells", NONE)
+                        .column("effects", "estimated effects", NONE));
+    }
+}

@@ -1,0 +1,173 @@
+package dev.marketloop.models.panel;
+
+import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.model.Progress;
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Optimum;
+import java.util.Arrays;
+import java.util.function.IntUnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** The likelihood of the slopes with every effect at its best. The effects are eliminated cell by cell, by a Schur complement. */
+final class PanelLikelihood {
+    /** The derivatives allow for the step that is left, so their error is of this order too. */
+    private static final double TOLERANCE = 1e-9;
+
+    private final CellFit fit;
+    private final int columns;
+    /* In the cell's own slopes: their gradient and information, the information that they share with the effects, and that solved. */
+    private final double[] gradient;
+    private final double[] information;
+    private final double[] shared;
+    private final double[] projection;
+    private int width;
+
+    private PanelLikelihood(PanelSample sample, double[] slopes) {
+        fit = CellFit.of(sample, slopes, sample.effects);
+        columns = fit.columns;
+        gradient = new double[slopes.length];
+        information = new double[slopes.length * slopes.length];
+        shared = new double[fit.step.length * slopes.length];
+        projection = shared.clone();
+    }
+
+    static Optimum maximum(
+            PanelSample sample, ParameterLayout layout, double @Nullable [] start, Workers workers, Progress progress) {
+        double[] spreads = sample.trips.slopeSpreads();
+        double[] from = start == null && layout.hasStart() ? layout.start(new double[spreads.length]) : start;
+        int[] passes = {0};
+        return layout.maximiseConcave(
+                slopes -> {
+                    progress.report(1 - Portable.exp(-passes[0]++ / 4.0));
+                    return at(sample, slopes, workers);
+                },
+                spreads,
+                from);
+    }
+
+    /** It leaves the sample's effects at their best, for the next call to start from. */
+    static Curvature at(PanelSample sample, double[] slopes, Workers workers) {
+        return Curvature.sum(sample.inBlocks(workers, (from, to) -> {
+            PanelLikelihood profile = new PanelLikelihood(sample, slopes);
+            Curvature sum = new Curvature(slopes.length);
+            for (int cell = from; cell < to; cell++) {
+                if (sample.kept(cell)) {
+                    sum.add(profile.fit.maximiseEffects(cell, TOLERANCE) / 2 + profile.fit.logLikelihood());
+                    profile.eliminate();
+                    profile.addTo(sum);
+                }
+            }
+            return sum;
+        }));
+    }
+
+    /** Adds each kept trip's score, with the effects projected out. {@code cluster} gives a row's. */
+    static void addScores(PanelSample sample, double[] slopes, IntUnaryOperator cluster, ScoreVariance variance) {
+        PanelLikelihood profile = new PanelLikelihood(sample, slopes);
+        CellFit fit = profile.fit;
+        double[] score = new double[slopes.length];
+        for (int cell = 0; cell < sample.trips.cells; cell++) {
+            if (!sample.kept(cell)) {
+                continue;
+            }
+            fit.maximiseEffects(cell, 1e-18);
+            profile.eliminate();
+            for (int i = 0; i < fit.length; i++) {
+                Arrays.fill(score, 0);
+                for (int own = 0; own < profile.width; own++) {
+                    double value = fit.residual[own / fit.columns][i] * sample.trips.x[own % fit.columns][fit.from + i];
+                    for (int a = 0; a < fit.size; a++) {
+                        value -= fit.residual[a][i] * profile.projection[a * profile.width + own];
+                    }
+                    profile.scatter(score, 0, own, value);
+                }
+                variance.add(cluster.applyAsInt(sample.trips.row(fit.from + i)), 1, score);
+            }
+        }
+    }
+
+    private void eliminate() {
+        double[][] x = fit.sample.trips.x;
+        int size = fit.size;
+        int from = fit.from;
+        int length = fit.length;
+        width = size * columns;
+        for (int a = 0; a < size; a++) {
+            double[] residual = fit.residual[a];
+            for (int b = 0; b <= a; b++) {
+                double[] weights = fit.weights(a, b);
+                for (int k = 0; k < columns; k++) {
+                    double[] column = x[k];
+                    double derivative = 0;
+                    double first = 0;
+                    double second = 0;
+                    for (int i = 0; i < length; i++) {
+                        double weighted = weights[i] * column[from + i];
+                        derivative += residual[i] * column[from + i];
+                        first += weighted;
+                        second += weighted * column[from + i];
+                    }
+                    gradient[a * columns + k] = derivative;
+                    shared[a * width + b * columns + k] = first;
+                    shared[b * width + a * columns + k] = first;
+                    set(a, b, k, k, second);
+                    for (int m = 0; m < k; m++) {
+                        double[] other = x[m];
+                        double cross = 0;
+                        for (int i = 0; i < length; i++) {
+                            cross += weights[i] * column[from + i] * other[from + i];
+                        }
+                        set(a, b, k, m, cross);
+                        set(a, b, m, k, cross);
+                    }
+                }
+            }
+        }
+        System.arraycopy(shared, 0, projection, 0, size * width);
+        for (int own = 0; own < width; own++) {
+            fit.solve(projection, own, width);
+        }
+        for (int a = 0; a < size; a++) {
+            for (int own = 0; own < width; own++) {
+                gradient[own] -= shared[a * width + own] * fit.step[a];
+                for (int other = 0; other < width; other++) {
+                    information[own * width + other] -= shared[a * width + own] * projection[a * width + other];
+                }
+            }
+        }
+    }
+
+    private void set(int a, int b, int k, int m, double value) {
+        information[(a * columns + k) * width + b * columns + m] = value;
+        information[(b * columns + m) * width + a * columns + k] = value;
+    }
+
+    private void addTo(Curvature sum) {
+        int all = sum.gradient().length;
+        double[] into = sum.information().data;
+        for (int own = 0; own < width; own++) {
+            scatter(sum.gradient(), 0, own, gradient[own]);
+            for (int other = 0; other < width; other++) {
+                scatter(into, place(own / columns + 1, own) * all, other, information[own * width + other]);
+                if (fit.alternatives[0] > 0) {
+                    scatter(into, place(0, own) * all, other, -information[own * width + other]);
+                }
+            }
+        }
+    }
+
+    /** A cell's slope is its alternative's less its first's, and the base has none. */
+    private void scatter(double[] into, int first, int own, double value) {
+        into[first + place(own / columns + 1, own)] += value;
+        if (fit.alternatives[0] > 0) {
+            into[first + place(0, own)] -= value;
+        }
+    }
+
+    private int place(int alternative, int own) {
+        return (fit.alternatives[alternative] - 1) * columns + own % columns;
+    }
+}

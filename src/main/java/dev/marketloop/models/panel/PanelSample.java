@@ -1,0 +1,120 @@
+package dev.marketloop.models.panel;
+
+import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Workers;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Some of each cell's trips, with the alternatives that they choose and the effects that were last found for them. A cell's first
+ * alternative has no effect of its own, and the others' are measured against it, at the cell's mean of each column.
+ */
+final class PanelSample {
+    /** Cells are shared out to threads in blocks of about this many trips. */
+    private static final int BLOCK_TRIPS = 1 << 15;
+
+    /** Which of a cell's trips count. The first half has the odd one. */
+    enum Part {
+        ALL,
+        FIRST_HALF,
+        SECOND_HALF
+    }
+
+    final Trips trips;
+    /** By cell, a bit for each alternative that is chosen there. */
+    final int[] chosen;
+    /** Where each cell's effects begin, and then their number. */
+    final int[] offsets;
+
+    final double[] effects;
+    final int keptCells;
+    final int keptTrips;
+
+    private final Part part;
+    private final int[] blocks;
+
+    /** The effects start where they are best for slopes of 0. */
+    PanelSample(Trips trips, Part part, Workers workers) {
+        this.trips = trips;
+        this.part = part;
+        IntStream.Builder firsts = IntStream.builder().add(0);
+        for (int cell = 1, last = 0; cell < trips.cells; cell++) {
+            if (trips.starts[cell] - trips.starts[last] >= BLOCK_TRIPS) {
+                firsts.add(cell);
+                last = cell;
+            }
+        }
+        blocks = firsts.add(trips.cells).build().toArray();
+        chosen = new int[trips.cells];
+        offsets = new int[trips.cells + 1];
+        int cells = 0;
+        int kept = 0;
+        for (int cell = 0; cell < trips.cells; cell++) {
+            int bits = 0;
+            for (int trip = from(cell), end = to(cell); trip < end; trip++) {
+                bits |= 1 << trips.choice[trip];
+            }
+            chosen[cell] = bits;
+            offsets[cell + 1] = offsets[cell] + Math.max(0, Integer.bitCount(bits) - 1);
+            cells += kept(cell) ? 1 : 0;
+            kept += kept(cell) ? to(cell) - from(cell) : 0;
+        }
+        keptCells = cells;
+        keptTrips = kept;
+        effects = new double[offsets[trips.cells]];
+        inBlocks(workers, this::start);
+    }
+
+    private int start(int fromCell, int toCell) {
+        int[] counts = new int[trips.alternatives.size()];
+        for (int cell = fromCell; cell < toCell; cell++) {
+            Arrays.fill(counts, 0);
+            for (int trip = from(cell), end = to(cell); kept(cell) && trip < end; trip++) {
+                counts[trips.choice[trip]]++;
+            }
+            int at = offsets[cell];
+            for (int rest = chosen[cell] & (chosen[cell] - 1); rest != 0; rest &= rest - 1) {
+                effects[at++] = (trips.spec.probit() ? 0.6 : 1)
+                        * Portable.log((double) counts[Integer.numberOfTrailingZeros(rest)]
+                                / counts[Integer.numberOfTrailingZeros(chosen[cell])]);
+            }
+        }
+        return toCell;
+    }
+
+    int from(int cell) {
+        return part == Part.SECOND_HALF ? middle(cell) : trips.starts[cell];
+    }
+
+    int to(int cell) {
+        return part == Part.FIRST_HALF ? middle(cell) : trips.starts[cell + 1];
+    }
+
+    private int middle(int cell) {
+        return trips.starts[cell] + (trips.starts[cell + 1] - trips.starts[cell] + 1) / 2;
+    }
+
+    /** A cell with one alternative says nothing of the slopes. */
+    boolean kept(int cell) {
+        return offsets[cell + 1] > offsets[cell];
+    }
+
+    /** Work on ranges of cells, whose bounds do not depend on the threads. */
+    <T> List<T> inBlocks(Workers workers, Workers.Range<T> work) {
+        return workers.map(blocks.length - 1, block -> work.apply(blocks[block], blocks[block + 1]));
+    }
+
+    /** Moves the effects to their best for these slopes. */
+    void maximiseEffects(double[] slopes, Workers workers) {
+        inBlocks(workers, (from, to) -> {
+            CellFit fit = CellFit.of(this, slopes, effects);
+            for (int cell = from; cell < to; cell++) {
+                if (kept(cell)) {
+                    fit.maximiseEffects(cell, 1e-20);
+                }
+            }
+            return fit;
+        });
+    }
+}

@@ -1,0 +1,23 @@
+package dev.marketloop.models.panel;
+
+import dev.marketloop.model.Value;
+import dev.marketloop.model.answer.DataQuestion;
+
+/** A question about the table {@code trips}, which {@code solve} may take from the simulation. */
+interface TripsQuestion extends DataQuestion {
+    PanelSpec spec();
+
+    default PanelSample sample(Inquiry inquiry) {
+        Trips trips = new Trips(spec(), inquiry.data().get(), spec().listed(), inquiry.workers());
+        trips.checkUsable();
+        if (trips.alternatives.size() < 2) {
+            throw trips.table.refuse(
+                    "every trip has the same choice", "Add trips with another, or check the column 'choice'");
+        }
+        return new PanelSample(trips, PanelSample.Part.ALL, inquiry.workers());
+    }
+
+    static Value.Fields byAlternative(Trips trips, double[] values) {
+        return Value.named(trips.alternatives.subList(0, values.length), values);
+    }
+}

@@ -1,0 +1,153 @@
+package dev.marketloop.models.shares;
+
+import dev.marketloop.formula.Formulas;
+import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Game;
+import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Plan;
+import dev.marketloop.model.Question;
+import dev.marketloop.model.Specification;
+import dev.marketloop.model.TermLists;
+import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.table.Table;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * The shares model with its terms chosen.
+ *
+ * @param costs the columns in a simulation's log cost
+ */
+record SharesSpec(SharesTerms terms, List<String> costs)
+        implements Specification, TermLists, UsesFormulas, Specification.UsesParameters, Specification.HasUnestimated {
+    /** PyBLP's headers. */
+    static final Map<String, String> ALIASES = Map.of(
+            Table.MARKET,
+            "market_ids",
+            SharesProducts.PRODUCT,
+            "product_ids",
+            SharesProducts.FIRM,
+            "firm_ids",
+            SharesProducts.NEST,
+            "nesting_ids",
+            SharesProducts.SHARE,
+            "shares",
+            SharesTerms.PRICE,
+            "prices",
+            SharesProducts.WEIGHT,
+            "weights");
+
+    @Override
+    public List<TermList> termLists() {
+        List<String> implied = new ArrayList<>();
+        if (terms.linearPrice()) {
+            implied.addAll(List.of(SharesTerms.PRICE, "prices"));
+        }
+        if (!terms.effects().isEmpty()) {
+            implied.add(Table.CONSTANT);
+        }
+        // A text column has the same base in every list as it has in mean utility.
+        String[] inUtility =
+                Stream.concat(implied.stream(), terms.utility().stream()).toArray(String[]::new);
+        List<TermList> lists = new ArrayList<>(List.of(
+                TermList.of("utility", SharesProducts.TABLE, implied.toArray(String[]::new)),
+                TermList.of("instruments", SharesProducts.TABLE, inUtility),
+                TermList.of("random", SharesProducts.TABLE, inUtility)));
+        for (String column : terms.setting().get("demographics").entries().keySet()) {
+            lists.add(new TermList(
+                    List.of("demographics", column), SharesProducts.AGENTS, List.of(Table.CONSTANT), List.of("")));
+        }
+        lists.add(TermList.of("demographics", SharesProducts.TABLE, inUtility));
+        return lists;
+    }
+
+    @Override
+    public Specification with(Formulas formulas) {
+        return new SharesSpec(terms.with(formulas), costs);
+    }
+
+    @Override
+    public Specification beside(Parameters parameters) {
+        return new SharesSpec(
+                terms,
+                parameters.values().keySet().stream()
+                        .filter(name -> name.startsWith(SharesEconomy.COST))
+                        .map(name -> name.substring(SharesEconomy.COST.length()))
+                        .sorted()
+                        .toList());
+    }
+
+    @Override
+    public void allow(Parameters parameters) {
+        parameters.allow(
+                Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList());
+    }
+
+    @Override
+    public void check(Parameters parameters) {
+        parameters.require(
+                SharesTerms.RHO,
+                value -> value < 1,
+                "is 1 or more, where there is no demand system",
+                "Give a number in [0, 1)");
+        for (String spread : List.of(SharesEconomy.QUALITY_SPREAD, SharesEconomy.COST_SPREAD)) {
+            parameters.require(spread, value -> value >= 0, "is negative", "Give a standard deviation");
+        }
+    }
+
+    @Override
+    public Parameters example() {
+        return Parameters.example(
+                Stream.concat(terms.names().stream(), keptInWhatIf().stream()).toList(),
+                Map.of(SharesTerms.ALPHA, -1.0));
+    }
+
+    /** The supply side is not estimated, nor is a constant that effects absorb. */
+    @Override
+    public List<String> keptInWhatIf() {
+        return Stream.of(
+                        costs.stream()
+                                .map(column -> SharesEconomy.COST + column)
+                                .toList(),
+                        List.of(SharesEconomy.QUALITY_SPREAD, SharesEconomy.COST_SPREAD),
+                        terms.effects().isEmpty() ? List.<String>of() : List.of(SharesTerms.LEVEL))
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    @Override
+    public Set<String> columns() {
+        Set<String> columns = new LinkedHashSet<>(terms.characteristics());
+        terms.instruments().stream().filter(Instruments::isColumn).forEach(columns::add);
+        columns.addAll(terms.demographics());
+        return columns;
+    }
+
+    @Override
+    public Estimator estimator(String name, Setting options) {
+        return new SharesGmm(terms, options);
+    }
+
+    @Override
+    public Question question(String ask, Setting keys) {
+        terms.requirePrice(Spelling.quote(ask));
+        return switch (ask) {
+            case "elasticities" -> new SharesElasticitiesQuestion(terms, keys);
+            case "costs" -> new SharesCostsQuestion(terms);
+            default -> new SharesMergerQuestion(terms, keys);
+        };
+    }
+
+    @Override
+    public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        terms.requirePrice("the game");
+        return Optional.of(new SharesGame(new SharesEconomy(terms, costs, plan), parameters));
+    }
+}
