@@ -39,7 +39,7 @@ public final class NestTree {
         }
 
         /** The gradient of I. */
-        public double[] gradient() {
+        double[] gradient() {
             double[] sum = new double[size];
             for (int j = 0; j < z.length; j++) {
                 sum = equals(nestOf[j]) ? Matrices.plus(sum, within(j), zGradient(j)) : sum;

@@ -19,6 +19,8 @@ import java.util.stream.IntStream;
 /** Those who each have one draw of tastes. Without a 'person' column, every choice is another person's. */
 public final class People {
     /**
+     * One person.
+     *
      * @param key from the labels, so that a person's draws do not depend on the order of the rows
      * @param only the entry that was chosen, for one of a situation's several choosers; -1 for all its choices
      * @param copies how many such people there are
@@ -122,7 +124,7 @@ public final class People {
     }
 
     /** Hands over each person's score, from the gradient of their own log likelihood. */
-    public void scores(Function<Person, double[]> gradient, LogitForm.Scored each) {
+    public void scores(Function<Person, double[]> gradient, ChoiceLikelihood.Scored each) {
         for (Person person : all) {
             double[] own = gradient.apply(person);
             each.accept(person.situations(), person.copies(), Matrices.times(person.weight(), own));

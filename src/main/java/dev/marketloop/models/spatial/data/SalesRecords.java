@@ -20,7 +20,7 @@ public record SalesRecords(
         List<Integer> silent,
         double customers,
         List<String> warnings) {
-    /** Below this many own sales, a segment's size is mostly shareVariance. */
+    /** Below this many own sales, a segment's size is mostly noise. */
     private static final int THIN = 5;
 
     private static final double MANY_THIN = 0.2;

@@ -104,8 +104,9 @@ class CoverageTest {
                 200,
                 (study, result) -> {
                     Value truth = Batch.solve(study, 1).toValue();
-                    study.description()
-                            .outcomes()
+                    // Every price here is an equilibrium, so that outcome is 0 with no error.
+                    study.description().outcomes().stream()
+                            .filter(outcome -> !outcome.name().equals("no_equilibrium"))
                             .forEach(outcome ->
                                     addAnswer(coverage, "w/" + outcome.name() + "/difference", result, truth));
                 },

@@ -104,14 +104,16 @@ class LearningFirmsTest {
 
         @Override
         public Specification specify(Setting spec) {
-            Equations equations = Equations.parse(spec);
+            OligopolySpec usual = new OligopolySpec(Equations.parse(spec));
             return (Specification) Proxy.newProxyInstance(
-                    Equations.class.getClassLoader(), Equations.class.getInterfaces(), (proxy, method, arguments) -> {
+                    OligopolySpec.class.getClassLoader(),
+                    OligopolySpec.class.getInterfaces(),
+                    (proxy, method, arguments) -> {
                         if (method.getName().equals("game")) {
-                            return Optional.of(game(equations, (Plan) arguments[0], (Parameters) arguments[1]));
+                            return Optional.of(game(usual.equations(), (Plan) arguments[0], (Parameters) arguments[1]));
                         }
-                        Object result = method.invoke(equations, arguments);
-                        return equations.equals(result) ? proxy : result;
+                        Object result = method.invoke(usual, arguments);
+                        return usual.equals(result) ? proxy : result;
                     });
         }
     }
