@@ -68,7 +68,7 @@ final class ChangeAlarm {
         quiet = culprit >= 0 ? 0 : Math.min(LONGEST, quiet + 1);
     }
 
-    /** It stays on until the longest span has passed in quiet, so that one change is one alarm. */
+    /** It stays on until the longest span has passed with no signal, so that one change gives one alarm. */
     boolean firing() {
         return quiet < LONGEST;
     }

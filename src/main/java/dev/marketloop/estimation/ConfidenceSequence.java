@@ -11,8 +11,8 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * Intervals that hold at all ticks and for all parameters at once, with probability 95%. They are the asymptotic
- * confidence sequences of Waudby-Smith and others, on the clock of each parameter's information, 1/se².
+ * Intervals that hold at all ticks and for all parameters at once, with probability 95%. They are the asymptotic confidence sequences
+ * of Waudby-Smith and others, with each parameter's information, 1/se², in place of time.
  */
 final class ConfidenceSequence {
     static final double LEVEL = 0.05;

@@ -15,7 +15,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** The rows that an estimator holds: every tick's, or only the last few. Timeless tables are never dropped. */
+/** The rows that an estimator keeps in this process: every tick's, or only the last few. Timeless tables are never dropped. */
 final class KeptRows {
     private final Description model;
     private final EstimatorChoice choice;
@@ -30,7 +30,7 @@ final class KeptRows {
 
     private int ticks;
     private long rows;
-    /** The rows since the last were condensed. */
+    /** The number of rows added since the last condensing. */
     private long pending;
 
     KeptRows(Description model, EstimatorChoice choice, boolean elsewhere) {
@@ -66,7 +66,7 @@ final class KeptRows {
         }
         rows += timed.rows();
         pending += timed.rows();
-        // Waiting until the new rows are as many as the old keeps the cost in step with the rows read.
+        // Waiting until there are as many new rows as old ones keeps the cost linear in the rows read.
         if (choice.condensed() && pending >= parts.element().rows()) {
             Data small = choice.fitter().condensed(Data.stack(parts));
             parts.clear();
@@ -86,7 +86,7 @@ final class KeptRows {
         return Optional.of(dropped);
     }
 
-    /** Takes out the rows of these observations, and returns them. Those that have been condensed are out of reach. */
+    /** Removes and returns the rows of these observations. Rows that have been condensed cannot be removed. */
     Data withdraw(Withdrawals withdrawals) {
         if (parts.size() < sizes.size()) {
             part();
@@ -140,7 +140,7 @@ final class KeptRows {
     Data all() {
         Data all = Data.stack(parts);
         if (choice.keepsEverything() || choice.online()) {
-            // No tick is expected to leave, so the pieces need not be held beside the whole.
+            // No tick is expected to be dropped, so only the stacked copy is kept.
             parts.clear();
             parts.add(all);
         }

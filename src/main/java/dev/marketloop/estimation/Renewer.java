@@ -19,8 +19,8 @@ import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Luo and Song's renewable estimator. The old rows live on as their information at the current point, so one Newton
- * step on that and the new rows' scores moves the estimate.
+ * Luo and Song's renewable estimator. The old rows are summarised by their information matrix, so one Newton step on that and the new
+ * rows' scores updates the estimate.
  */
 final class Renewer {
     private final Renewal renewal;
@@ -51,7 +51,10 @@ final class Renewer {
                         .map(renewal -> new Renewer(renewal, exact, exact.names(), levels, scores)));
     }
 
-    /** Adds rows, and returns how hard they pull on each parameter; nothing if that says nothing about a change. */
+    /**
+     * Adds rows, and returns their standardised effect on each parameter, for the change alarm. It is empty if the model is
+     * misspecified.
+     */
     double[] add(Data rows, Workers workers) {
         Renewal.Increment increment = renewal.score(rows, point, workers);
         double[] pull = renewal.wellSpecified() ? total.pull(increment.scores()) : new double[0];
@@ -63,7 +66,7 @@ final class Renewer {
         include(-1, renewal.score(rows, point, workers));
     }
 
-    /** A step that cannot score some rows is lost from then on. */
+    /** An estimation step that cannot score some rows is dropped from then on. */
     private void include(double sign, Renewal.Increment increment) {
         total = total.plus(sign, increment.scores());
         point = Arrays.copyOf(point, total.size());

@@ -56,7 +56,7 @@ public final class Tracker {
     /** The first tick that counts. */
     private final int first;
 
-    /** After a {@link #restore} of a window, the tick up to which rows are only gathered. */
+    /** After a {@link #restore} of a window, the tick up to which rows are collected and not fitted. */
     private int restored;
 
     /** What the last refit started from. */
@@ -74,10 +74,10 @@ public final class Tracker {
     /** An online estimator has warmed up, and dropped its rows. */
     private boolean rowless;
 
-    /** The observations that a stream withdrew after their rows had been summed up. */
+    /** The observations that a stream withdrew too late, after their rows had been summed up. */
     private long irrevocable;
 
-    /** The ticks that only withdraw, and so take no place in a window. */
+    /** The ticks that hold only withdrawals, and so do not count towards a window. */
     private final Deque<Integer> blanks = new ArrayDeque<>();
 
     private boolean stepped;
@@ -92,7 +92,7 @@ public final class Tracker {
         this(choice, model, workers, progress, 1, Optional.empty());
     }
 
-    /** {@code held} is for an estimator that keeps every row, and has {@link Estimator#marketSums}. */
+    /** {@code held} is for an estimator that keeps every row, and can be fitted from sums over markets. */
     public Tracker(
             EstimatorChoice choice,
             Description model,
@@ -169,7 +169,7 @@ public final class Tracker {
                 .data());
     }
 
-    /** Restores a saved state, so that its path goes on bit for bit. It is false if that was another kind of estimator's. */
+    /** Restores a saved state, so that later estimates are the same bit for bit. It returns false for another kind of estimator's state. */
     public boolean restore(int savedTick, Data saved) {
         Memo memo = new Memo(saved);
         double[] own = memo.numbers("tracker");
@@ -269,7 +269,7 @@ public final class Tracker {
         return false;
     }
 
-    /** Leaves out the observations that a tick withdraws. It is false if the tick does nothing else. */
+    /** Removes the observations that a tick withdraws. It returns false if the tick holds nothing else. */
     private boolean withdraw(Tick next) {
         Withdrawals withdrawals = next.withdrawals();
         if (withdrawals.isEmpty()) {
@@ -318,7 +318,7 @@ public final class Tracker {
         }
         boolean warm = choice.online() && tick >= nextWarmUp;
         if (warm) {
-            // Waiting longer each time keeps the cost of failed warm-ups in step with the rows read.
+            // Waiting longer each time keeps the cost of failed warm-ups linear in the rows read.
             nextWarmUp = tick + (long) kept.ticks();
         }
         boolean due = warm
@@ -399,7 +399,7 @@ public final class Tracker {
         exact = false;
     }
 
-    /** The result is {@code fit}'s own code from a cold start, wherever the rows are still there. */
+    /** The final estimate is a batch fit from a cold start, as in {@code fit}, unless the rows were dropped. */
     private void finish() {
         finishing = true;
         if (!rowless && tick > 0) {

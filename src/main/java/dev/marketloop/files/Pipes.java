@@ -12,7 +12,7 @@ import org.apache.commons.io.FileUtils;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.input.CloseShieldInputStream;
 
-/** Copies of the pipes that a study names as its data, since a pipe can be read only once. They go on closing or exit. */
+/** Temporary copies of the pipes that a study names as data, since a pipe can be read only once. They are deleted on closing or exit. */
 public final class Pipes implements AutoCloseable {
     private static final Path STANDARD_INPUT = Path.of("/dev/stdin");
     private static final int FILE_TYPE = 0xf000;

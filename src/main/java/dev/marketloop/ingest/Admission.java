@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Puts a closing tick through the checks of a file, and takes out what they refuse until the rest passes. */
+/** Runs a file's checks on a closing tick, and removes the rows that they refuse until the rest passes. */
 final class Admission {
     /** Each fault costs a check of the whole tick. */
     static final int MOST_FAULTS = 1000;
@@ -38,7 +38,7 @@ final class Admission {
         precedents = new Precedents(layout);
     }
 
-    /** {@code lost} are the rows that were rejected as they came. It is empty if no row is left. */
+    /** {@code lost} are the rows that were rejected on arrival. The result is empty if no row is left. */
     Optional<Data> admit(TickRows rows, List<Loss> lost) {
         String tick = rows.tick();
         List<Loss> losses = new ArrayList<>(lost);
@@ -120,7 +120,7 @@ final class Admission {
         }
     }
 
-    /** A tick's rows, below the timeless ones and some of earlier ticks. */
+    /** A tick's rows as tables, after the timeless rows and the {@code earlier} ones. */
     private Data below(List<SentRow> earlier, String tick, List<SentRow> rows) {
         return layout.tables(
                 tick,

@@ -17,12 +17,12 @@ import java.util.TreeMap;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** What the closed ticks held, as hashes, to tell a late row that is only a repeat from one that its observation lacked. */
+/** Hashes of the closed ticks' rows. They tell a late duplicate from a late row that its observation was missing. */
 final class ClosedTicks {
-    /** The rows and observations that are remembered. The oldest ticks make room. */
+    /** The most rows and observations that are remembered. The oldest ticks are forgotten first. */
     private static final int MOST_HASHES = 4_000_000;
 
-    /** What a tick takes by itself, in the bytes of so many hashes. */
+    /** A tick's fixed memory cost, counted in hashes. */
     private static final int OVERHEAD = 40;
 
     /** The sorted hashes of the rows that were sent, and of the observations that were accepted. */

@@ -43,7 +43,7 @@ public final class Ingest {
             this(label, new ArrayList<>(), new ArrayList<>());
         }
 
-        /** One loss over the limit costs the whole tick, so more need not be held. */
+        /** One loss over the limit rejects the whole tick, so no more need be stored. */
         void lose(Loss loss) {
             if (lost.size() <= Admission.MOST_FAULTS && loss.row().showsARole()) {
                 lost.add(loss);
@@ -173,7 +173,7 @@ public final class Ingest {
         tick.rows.add(row);
     }
 
-    /** Rejects a row of a closed tick. It is true if the row is new. */
+    /** Rejects a row of a closed tick, and returns whether the row is new. */
     private boolean late(Moment moment, String label, SentRow row) {
         if (past.had(moment, row) || repeats.knowsId(row)) {
             outcomes.add(
@@ -211,7 +211,7 @@ public final class Ingest {
         }
         for (SentRow row : release(untimed.rows)) {
             if (late(moment, label, row)) {
-                // The mark may be a stray one in the midst of the next tick, which then lacks this row.
+                // The 'end_tick' may have been sent by mistake in the middle of the next tick, which then lacks this row.
                 untimed.lose(new Loss(row.bare(), late(label), true));
             }
         }
@@ -276,7 +276,7 @@ public final class Ingest {
                 rows.observations().keySet());
     }
 
-    /** An observation that spans ticks takes its earlier rows with it. */
+    /** Dropping an observation that spans ticks also withdraws its earlier rows. */
     private void dropped(SentRow row, List<String> name) {
         Layout.Shape shape = layout.shape(row.table(), List.of(row));
         if (shape.spansTicks()) {
@@ -284,7 +284,7 @@ public final class Ingest {
         }
     }
 
-    /** Takes rows out of those that wait. */
+    /** Removes these rows from those that are waiting. */
     private List<SentRow> release(List<SentRow> waiting) {
         List<SentRow> rows = List.copyOf(waiting);
         waiting.clear();

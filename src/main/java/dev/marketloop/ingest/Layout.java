@@ -27,7 +27,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The columns of a stream's tables, which their first accepted rows fix, and those among them that name rows and observations. */
+/** The columns of a stream's tables, as fixed by their first accepted rows, and which of them identify rows and observations. */
 final class Layout {
     private static final Cell ONLY_MARKET = Cell.ofText("1");
 
@@ -43,7 +43,7 @@ final class Layout {
             return !observation.isEmpty() && !observation.contains(Table.TICK);
         }
 
-        /** Whether the loss of a row harms others. */
+        /** Whether losing one row invalidates the rest of its observation. */
         boolean whole() {
             return !observation.isEmpty() && !divisible;
         }

@@ -1,9 +1,9 @@
 package dev.marketloop.ingest;
 
 /**
- * A row that its tick must do without.
+ * A row that is left out of its tick.
  *
- * @param reported whether it was rejected as it came
+ * @param reported whether it was already rejected on arrival
  */
 record Loss(SentRow row, String reason, boolean reported) {
     Loss(SentRow row, String reason) {

@@ -13,11 +13,11 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * The first accepted observation of each person, and of each alternative or product. A tick is checked below those that bear on
- * it: a history can be at fault where no single tick is, and an alternative with empty cells is an opt-out only if it always was.
+ * The first accepted observation of each person, and of each alternative or product. A tick is checked together with the related ones:
+ * a history can be invalid though no single tick is, and an alternative with empty cells is an opt-out only if it always was.
  */
 final class Precedents {
-    /** The values that are remembered. Those that have gone unused for longest make room. */
+    /** The most values that are remembered. The least recently used are forgotten first. */
     private static final int MOST_CELLS = 500_000;
 
     private final Layout layout;
@@ -32,7 +32,7 @@ final class Precedents {
                         Estimator.NeedsHistory.allowsWindow(one.declared().estimator()));
     }
 
-    /** The earlier rows that bear on these, in the order sent. */
+    /** The earlier rows that are related to these, in the order sent. */
     List<SentRow> of(List<SentRow> rows) {
         SortedMap<Long, SentRow> found = new TreeMap<>();
         if (!firsts.isEmpty()) {
@@ -80,7 +80,7 @@ final class Precedents {
         return String.join("\0", ids);
     }
 
-    /** What a row is of, within an observation that lasts one tick. It is empty for a table with no such key. */
+    /** The alternative or product that a row describes, within an observation of one tick. It is empty for a table with no such key. */
     private String item(SentRow row) {
         Layout.Shape shape = layout.shape(row.table(), List.of(row));
         StringBuilder item = new StringBuilder();

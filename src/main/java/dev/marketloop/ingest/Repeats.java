@@ -15,7 +15,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
-/** Takes out of a closing tick the rows that were sent twice, and settles which of two versions of a row stands. */
+/** Removes duplicate rows from a closing tick, and decides which of two versions of a row is kept. */
 final class Repeats {
     /** How many of the latest ids, and of keys that hold across ticks, are remembered. */
     private static final int MOST_NAMES = 1_000_000;
@@ -74,7 +74,7 @@ final class Repeats {
         }
     }
 
-    /** A sender may begin the tick again, or a table, or an observation. */
+    /** A sender may resend the tick, a table or an observation from its start. */
     private void dropCopies(TickRows rows) {
         Predicate<SentRow> keyed = row -> !rows.shape(row).key().isEmpty();
         if (rows.list().stream().allMatch(keyed)) {

@@ -5,11 +5,11 @@ import java.util.List;
 import java.util.function.Predicate;
 
 /**
- * Finds where a sender began again, in rows that have no key to show it. Equal rows and short equal runs are ordinary data,
- * so it takes a copy that starts from the first row, and that is either too varied for chance or repeats a row with a key.
+ * Finds where a sender restarted, in rows that have no key. Equal rows and short equal runs are ordinary data. So a copy must start
+ * from the first row, and either be too varied for chance or repeat a row with a key.
  */
 final class Resends {
-    /** The different rows that make a copy of everything no accident. */
+    /** The fewest distinct rows for which a copy of all rows cannot be chance. */
     private static final int FEWEST_IN_WHOLE = 8;
 
     /** The same for a copy of only the first rows. */
@@ -34,13 +34,13 @@ final class Resends {
                     || (copied == start && rows.subList(0, copied).stream().anyMatch(keyed))) {
                 return rows.subList(start, start + length);
             }
-            // The run is ordinary, and so are the shorter ones that lie within it.
+            // This run is ordinary data, and so are the shorter runs within it.
             start += length >= start ? length - start : 0;
         }
         return List.of();
     }
 
-    /** How many of the first rows are all those of an earlier tick, if rows of their own follow. */
+    /** The length of a leading copy of an earlier tick, if new rows follow it; otherwise 0. */
     static int leading(long[] earlier, List<SentRow> rows) {
         return earlier.length < rows.size()
                         && varied(earlier, earlier.length, FEWEST_IN_WHOLE)

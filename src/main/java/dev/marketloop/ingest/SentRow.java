@@ -44,7 +44,7 @@ record SentRow(long offset, byte[] message, TableSchema table, Map<String, Cell>
         return cells.getOrDefault(column, Cell.MISSING);
     }
 
-    /** Whether it has a value in some role, as a heartbeat or a line of noise has not. */
+    /** Whether it has a value in some role. A heartbeat or a stray line has none. */
     boolean showsARole() {
         return table.roles().stream().anyMatch(role -> !cell(role).text().isEmpty());
     }
@@ -56,7 +56,7 @@ record SentRow(long offset, byte[] message, TableSchema table, Map<String, Cell>
                 .toList();
     }
 
-    /** Without its message, to be remembered. */
+    /** A copy without the raw message, to save memory. */
     SentRow bare() {
         return new SentRow(offset, new byte[0], table, cells, id, hash);
     }

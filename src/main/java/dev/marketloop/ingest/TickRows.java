@@ -136,7 +136,7 @@ final class TickRows {
         list().forEach(row -> reject(row, reason, Effect.NONE));
     }
 
-    /** The observations that may lack this row. If it does not show its own, they are all those that it would fit. */
+    /** The observations that may be missing this row. If it does not name its own, these are all that it could belong to. */
     private List<List<String>> spoiltBy(SentRow lost) {
         if (!shape(lost).whole() || layout.excluded(tick, lost)) {
             return List.of();
@@ -167,7 +167,7 @@ final class TickRows {
         return List.copyOf(candidates.keySet());
     }
 
-    /** Whether a later row is the lost one again, where no key shows it: by its id, or by all its other values. */
+    /** Whether a later row is a corrected copy of the lost one, where there is no key: by its id, or by all its other values. */
     private boolean mends(SentRow row, SentRow lost) {
         if (row.offset() <= lost.offset() || !lost.id().isEmpty()) {
             return row.offset() > lost.offset() && row.id().equals(lost.id());

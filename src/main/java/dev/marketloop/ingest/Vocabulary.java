@@ -21,11 +21,11 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How the accepted rows spell their ids and labels, and whether each covariate holds words or numbers. A tick that differs
- * may be sound by itself, but would end the estimators that hold it beside the others.
+ * How the accepted rows spell their ids and labels, and whether each covariate holds words or numbers. A tick that differs may be
+ * valid alone, but would make estimators fail once it is stacked with the others.
  */
 final class Vocabulary {
-    /** The spellings that are remembered. Those that have gone unused for longest make room. */
+    /** The most spellings that are remembered. The least recently used are forgotten first. */
     private static final int MOST_LABELS = 500_000;
 
     /** One column in the rows that count, with the lines of each of its labels. */

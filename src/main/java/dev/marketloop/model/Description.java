@@ -27,7 +27,7 @@ public record Description(
         List<Term> estimators,
         List<Term> questions) {
 
-    /** Begins one whose lists are all empty. */
+    /** A builder whose lists all start empty. */
     public static Builder of(String name, String summary) {
         return new Builder(name, summary);
     }
@@ -60,7 +60,7 @@ public record Description(
                 .anyMatch(schema -> schema.name().equals(table) && schema.presence() == TableSchema.Presence.TIMELESS);
     }
 
-    /** Takes a description's lists by name. */
+    /** Sets a description's lists by name. */
     public static final class Builder {
         private final String name;
         private final String summary;

@@ -27,7 +27,7 @@ public record EarlierFit(Setting key, String title, String model, Map<String, Se
     /** The statistics that a fit leaves for an {@link Adoption}. They are too many for a terminal. */
     public static final List<String> FOR_ADOPTION = List.of(SHARES, MEANS, MEAN_TASTES);
 
-    /** Says which of the written parameters replace these fitted ones, if any do. */
+    /** A note naming the fitted parameters that the study's own values replace, if there are any. */
     public static Optional<String> replaced(Map<String, Setting> fitted, Setting written) {
         List<String> replaced = new ArrayList<>();
         fitted.forEach((name, estimate) -> {

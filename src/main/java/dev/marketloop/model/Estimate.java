@@ -215,7 +215,7 @@ public record Estimate(
         return withUncertainty(new Unknown());
     }
 
-    /** With the statistics of the search that found it. */
+    /** This estimate with the statistics of the search that found it. */
     @API(status = API.Status.EXPERIMENTAL)
     public Estimate withSearch(int iterations, double gradientNorm) {
         return withStatistic("iterations", new Value.Count(iterations)).withStatistic("gradient_norm", gradientNorm);

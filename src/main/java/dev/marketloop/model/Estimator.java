@@ -17,7 +17,7 @@ public interface Estimator {
     /** Refuses broken tables. Tables that are sound but too thin, even empty, give the status {@code waiting}. */
     Estimate fit(Data data, Fitting fitting);
 
-    /** Refuses broken tables as {@link #fit} would. A stream asks it of every tick, so a slow estimator should do less. */
+    /** Refuses broken tables as {@link #fit} would. A stream calls it on every tick, so a slow estimator should override it. */
     default void check(Data data) {
         fit(data, new Fitting(Workers.ALONE, null, true, Progress.NONE));
     }
@@ -57,7 +57,7 @@ public interface Estimator {
         }
     }
 
-    /** Updates from new rows alone, as {@code online} needs. Some options may rule that out. */
+    /** An estimator that can update its estimate from new rows alone, as {@code online} needs. Some options may rule that out. */
     @API(status = API.Status.EXPERIMENTAL)
     interface Renewable {
         Optional<Renewal> renewal();
@@ -67,14 +67,17 @@ public interface Estimator {
         }
     }
 
-    /** For {@code online} without a {@link Renewal}: turns rows into a table that fits alike, and that stops growing when rows repeat. */
+    /**
+     * For {@code online} without a {@link Renewal}: aggregates rows into a table that gives the same fit, and that stops growing when
+     * rows repeat.
+     */
     @API(status = API.Status.EXPERIMENTAL)
     interface Condensing {
         /** The table {@link Observations#CONDENSED}, which stands for all of these rows. */
         Table condensed(Data rows);
     }
 
-    /** One that, with some specs, cannot fit a stretch of ticks without those before it. */
+    /** An estimator that, with some specs, cannot fit a window of ticks without the ticks before it. */
     @API(status = API.Status.EXPERIMENTAL)
     interface NeedsHistory {
         boolean windowable();
@@ -84,7 +87,7 @@ public interface Estimator {
         }
     }
 
-    /** One whose estimate is a set. */
+    /** An estimator whose estimate is a set. */
     @API(status = API.Status.EXPERIMENTAL)
     interface SearchesSet {
         /**
@@ -102,13 +105,13 @@ public interface Estimator {
                 Progress progress);
     }
 
-    /** Why no length of this simulation would let it converge, with a remedy, if that is so. */
+    /** An estimator that can tell when a simulation of any length would not let it converge. It gives the cause and a remedy. */
     @API(status = API.Status.EXPERIMENTAL)
     interface MayNeverConverge {
         Optional<String> neverConverges(Plan plan);
     }
 
-    /** Warnings about a simulation that breaks its assumptions. */
+    /** An estimator that warns of a simulation which breaks its assumptions. */
     @API(status = API.Status.EXPERIMENTAL)
     interface ChecksSimulation {
         List<String> cautions(Plan plan);
@@ -118,7 +121,7 @@ public interface Estimator {
         }
     }
 
-    /** Warnings for every answer that rests on its estimates. */
+    /** An estimator with warnings for every answer that rests on its estimates. */
     @API(status = API.Status.EXPERIMENTAL)
     interface WarnsOfAnswers {
         List<String> answerWarnings();

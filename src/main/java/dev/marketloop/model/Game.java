@@ -26,7 +26,7 @@ public interface Game<M, F, C> {
     /** The firms that a market may ever have. */
     int firms();
 
-    /** The places for consumers in a market. */
+    /** The most consumers that a market can hold. Each has a numbered place. */
     int consumers();
 
     M market(int market);
@@ -34,7 +34,7 @@ public interface Game<M, F, C> {
     /** A firm as it is before the first tick. A {@link Stateful} one must be a new object at each call. */
     F firm(int market, int firm);
 
-    /** The places from {@code first}, which counts from 0. */
+    /** The cohort of {@code size} places from {@code first}, which counts from 0. */
     C cohort(int market, int first, int size);
 
     /** One tick's stages, in order. */
@@ -63,7 +63,7 @@ public interface Game<M, F, C> {
 
     M restoreMarket(int market, Data saved, Parameters inForce);
 
-    /** A row for each place, so that saved cohorts can be cut again at any size. */
+    /** A row for each place, so that saved consumers can be split into cohorts of any size. */
     Table saveCohort(C cohort);
 
     C restoreCohort(int market, int first, Table saved);
@@ -76,13 +76,13 @@ public interface Game<M, F, C> {
      */
     record Footprint(long state, long rows) {}
 
-    /** The names that the study gave the firms, whose rows number them from 1; none if it gave none. */
+    /** A game that knows the names which the study gave its firms. Its rows number them from 1. */
     @API(status = API.Status.EXPERIMENTAL)
     interface NamesFirms {
         List<String> firmNames();
     }
 
-    /** Its agents plan against the last tick, which rules out {@code forever} and longer runs. */
+    /** A game whose agents plan up to a known last tick, which rules out {@code forever} and extending a run. */
     @API(status = API.Status.EXPERIMENTAL)
     interface Foresighted {}
 }

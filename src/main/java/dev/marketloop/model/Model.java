@@ -33,13 +33,16 @@ public interface Model {
         return models;
     }
 
-    /** For a model with no game: tables that suit the starter, over which {@code data: simulated} and the conformance suite sample. */
+    /**
+     * A model with no game that gives tables for its starter study. {@code data: simulated} and the conformance suite draw outcomes
+     * over them.
+     */
     @API(status = API.Status.EXPERIMENTAL)
     interface HasStarterData {
         Data starterData();
     }
 
-    /** What estimates are held against when these parameters are in force, if an estimate's name means another one. */
+    /** A model in which an estimate's name may stand for another parameter. It gives the true values under the estimates' names. */
     @API(status = API.Status.EXPERIMENTAL)
     interface RenamesTruth {
         Parameters truth(Parameters inForce);
@@ -49,7 +52,7 @@ public interface Model {
         }
     }
 
-    /** How {@code simulation.from} takes another model's fit. */
+    /** A model whose {@code simulation.from} can take another model's fit. */
     @API(status = API.Status.EXPERIMENTAL)
     interface Adopting {
         Adoption adoption();

@@ -18,10 +18,10 @@ import org.apiguardian.api.API;
  */
 @API(status = API.Status.EXPERIMENTAL)
 public interface Observations {
-    /** The table in which a condenser sums up earlier rows. It is never prepared. */
+    /** The table in which an {@link Estimator.Condensing} estimator sums up earlier rows. Formulas and checks skip it. */
     String CONDENSED = "condensed";
 
-    /** What becomes of a row. */
+    /** Whether a row is kept, or why it is left out. */
     enum Fate {
         KEPT,
         EXCLUDED,
@@ -38,18 +38,18 @@ public interface Observations {
     }
 
     /**
-     * One table's share in the observations.
+     * How one table's rows enter the observations.
      *
      * @param used each column that is read, with the rows that need a value in it
-     * @param outcomes the columns by which single rows must not be picked
-     * @param idle the rows that bear on no other, so that {@code where} may remove them whatever the split
+     * @param outcomes the columns by which single rows must not be selected
+     * @param idle the rows that affect no other, so that {@code where} may remove them whatever the split
      */
     record Part(Map<String, IntPredicate> used, Split split, List<String> outcomes, IntPredicate idle) {
         public Part(Map<String, IntPredicate> used, Split split, List<String> outcomes) {
             this(used, split, outcomes, row -> false);
         }
 
-        /** One in which every row needs a value in each of these columns. */
+        /** A part in which every row needs a value in each of these columns. */
         public static Part of(Stream<String> columns, Split split, List<String> outcomes) {
             Map<String, IntPredicate> used = new LinkedHashMap<>();
             columns.forEach(column -> used.put(column, row -> true));
@@ -68,7 +68,7 @@ public interface Observations {
 
     Part part(Table table);
 
-    /** The tables in the shape that the model's schema describes, with these {@code columns} if they can be had. */
+    /** The tables in the shape of the model's schema, such as a wide file made long, with those of {@code columns} that exist. */
     default Data arranged(Data data, Set<String> columns) {
         return data;
     }

@@ -72,7 +72,7 @@ public final class Parameters {
         return names.stream().mapToDouble(this::get).toArray();
     }
 
-    /** These parameters, with the others laid over them. */
+    /** These parameters, overridden by the others. */
     public Parameters with(Parameters others) {
         Map<String, Double> newValues = new LinkedHashMap<>(values);
         Map<String, String> newPlaces = new HashMap<>(places);
@@ -81,7 +81,7 @@ public final class Parameters {
         return new Parameters(place, newValues, newPlaces);
     }
 
-    /** These parameters with some moved to another point. */
+    /** These parameters with new values for the named ones. */
     public Parameters at(List<String> names, double[] point) {
         Map<String, Double> moved = new LinkedHashMap<>(values);
         for (int i = 0; i < point.length; i++) {

@@ -40,11 +40,11 @@ public record Plan(
     /** A key for the descriptions of the games that can begin from data. */
     public static final Term START =
             Term.of("start", "empty (default), or data to begin from the last tick of the study's 'data'");
-    /** A key that is gone by the time that a plan is parsed. */
+    /** The key {@code from}, which is expanded into ordinary keys before the plan is parsed. */
     public static final Term FROM =
             Term.of("from", "a result's JSON, or {file, estimator}, whose estimates become the parameters");
 
-    /** The table of a start that lists the data's markets which have no rows in the last tick. */
+    /** Under {@code start: data}, the table that lists the markets with no rows in the data's last tick. */
     public static final String LEFT_OUT = "left_out";
 
     public static final List<Term> KEYS = List.of(

@@ -1,6 +1,6 @@
 package dev.marketloop.model;
 
-/** Hears how far a long task has come, from any thread. It throws a {@link CancellationException} to end the task. */
+/** Receives a long task's progress, from any thread. It throws a {@link CancellationException} to end the task. */
 public interface Progress {
     Progress NONE = share -> {};
 

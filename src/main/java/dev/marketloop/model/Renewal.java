@@ -8,7 +8,7 @@ import java.util.Optional;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
-/** What a likelihood estimator gives so that the pipeline can renew its estimate tick by tick. */
+/** What a likelihood estimator provides so that its estimate can be updated tick by tick, from the new rows alone. */
 @API(status = API.Status.EXPERIMENTAL)
 public interface Renewal {
     /** Scores for as many leading steps as can be scored, and if that is not all of them, why. */

@@ -6,7 +6,7 @@ import java.util.Comparator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Words about one row of a part of {@link MarketSums}, with enough of its place to tell which part's row comes first. */
+/** A message about one row of a part of {@link MarketSums}, with enough of the row's position to sort it among other parts' rows. */
 public record RowNote(String words, String tick, double[] place) {
     private static final Comparator<RowNote> ORDER = Comparator.<RowNote>comparingDouble(note -> note.place[0])
             // Ticks that are no numbers, such as dates, go by their text.

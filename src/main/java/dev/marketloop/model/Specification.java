@@ -42,19 +42,19 @@ public interface Specification {
         return model;
     }
 
-    /** This one, having seen the study's own parameters, whose names may settle what the spec leaves open. */
+    /** A spec that depends on the names of the study's parameters, which may settle what it leaves open. */
     @API(status = API.Status.EXPERIMENTAL)
     interface UsesParameters {
         Specification beside(Parameters parameters);
     }
 
-    /** The ways in which a simulation plainly differs from the user's data. */
+    /** A spec that can list the ways in which a simulation plainly differs from the user's data. */
     @API(status = API.Status.EXPERIMENTAL)
     interface ComparesWithData {
         List<String> mismatches(Plan plan, Data data);
     }
 
-    /** The parameters that no data reveal. A what-if at estimates keeps the study's own values of them. */
+    /** A spec with parameters that no data identify. A what-if at the estimates keeps the study's own values of them. */
     @API(status = API.Status.EXPERIMENTAL)
     interface HasUnestimated {
         List<String> keptInWhatIf();

@@ -30,7 +30,7 @@ public sealed interface Stage<M, F, C> {
     record Firms<M, F, C, O, A>(
             String name, boolean inTurn, Observer<M, O> observe, BiFunction<F, O, A> act, Effect<M, A> apply)
             implements Stage<M, F, C> {
-        /** This stage's question to one firm, or null if that firm does not act now. */
+        /** The decision that one firm faces in this stage, or null if that firm does not act now. */
         public @Nullable Decision<F, M> ask(M market, int firm) {
             O observation = observe.of(market, firm);
             if (observation == null) {
@@ -65,7 +65,7 @@ public sealed interface Stage<M, F, C> {
         void to(M market, int firm, A action);
     }
 
-    /** A question to a firm or a cohort. */
+    /** A choice put to a firm or a cohort. */
     interface Decision<A, M> {
         Move<M> decide(A agent);
     }

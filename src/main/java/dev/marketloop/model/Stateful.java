@@ -12,6 +12,6 @@ public interface Stateful {
     /** All that it remembers, in tables with distinct names. They are written later, so they must not share its arrays. */
     Data save();
 
-    /** Gives a firm that {@link Game#firm} has just made what {@link #save} returned. */
+    /** Restores what {@link #save} returned, on a firm that {@link Game#firm} has just made. */
     void restore(Data saved);
 }

@@ -29,7 +29,7 @@ public record TableSchema(
         TIMELESS
     }
 
-    /** One whose rows are each an observation, with no key. */
+    /** A table in which each row is one observation, with no key. */
     public TableSchema(
             String name,
             String rowPer,

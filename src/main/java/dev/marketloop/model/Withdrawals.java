@@ -25,7 +25,7 @@ import java.util.stream.IntStream;
 public record Withdrawals(Set<Map<String, String>> observations) {
     public static final String TABLE = "withdrawn";
 
-    /** Those that an event's tables name. */
+    /** The withdrawals that an event lists. */
     public static Withdrawals in(Data event) {
         Set<Map<String, String>> observations = new LinkedHashSet<>();
         event.find(TABLE).ifPresent(table -> {
@@ -94,7 +94,7 @@ public record Withdrawals(Set<Map<String, String>> observations) {
         return named;
     }
 
-    /** Most ticks that are held can be passed over by their labels alone. */
+    /** A quick test on the labels alone, which rules out most stored ticks. */
     private boolean mayHold(Table table, String column) {
         Set<String> wanted =
                 observations.stream().map(ids -> ids.getOrDefault(column, "")).collect(Collectors.toSet());

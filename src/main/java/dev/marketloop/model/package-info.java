@@ -1,6 +1,6 @@
 /**
- * Internal. What a model is (a game, estimators and questions over arrays), the plain loop that plays any game, and
- * the questions that work for every model. Nothing here or below it knows of actors, Kafka, meters or files.
+ * The interfaces that a model implements (a game, estimators and questions over arrays), and their results. Nothing here or in
+ * the sub-packages knows of actors, Kafka, meters or files. It is internal, but for the types that are marked otherwise.
  */
 @API(status = API.Status.INTERNAL)
 @NullMarked

@@ -17,14 +17,14 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * A spec whose terms have been expanded for some labels.
+ * A spec whose terms have been expanded into regressors, for given labels of its text columns.
  *
  * @param formulas the study's, and then one for each product and dummy
  * @param regressors by table
  */
 public record Binding(
         Specification specification, Formulas formulas, Levels levels, Map<String, List<Regressor>> regressors) {
-    /** The tables with a column for each product and dummy. One whose factors are missing is left to the model to miss. */
+    /** The tables with a column for each product and dummy. One whose factors are missing is skipped, and the model reports it. */
     Data withRegressors(Data data) {
         return data.map(given -> {
             Table table = given;

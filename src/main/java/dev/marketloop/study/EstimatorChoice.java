@@ -15,9 +15,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * One of a study's estimators.
+ * One entry of a study's {@code estimators}.
  *
- * @param fitter the way from rows to its estimates, for the study's spec with this entry's laid over it
+ * @param fitter prepares rows and fits them, with the study's spec overridden by this entry's
  * @param window the ticks to keep, or 0 for all
  * @param warmup for an {@code online} estimator, the ticks of its last exact fit; otherwise 0
  * @param condensed whether {@code online: true} is met by condensing its rows, which needs no warm-up
@@ -108,12 +108,12 @@ public record EstimatorChoice(
                 name, item, fitter, window, online ? options.get("warmup").integer(1, 1_000_000, WARMUP) : 0, false);
     }
 
-    /** Its spec, as far as the study alone settles it. */
+    /** Its spec before any rows are read. */
     public Specification specification() {
         return fitter.declared().binding().specification();
     }
 
-    /** The model's own estimator, for what does not depend on rows. Those go to the {@link #fitter}. */
+    /** The model's own estimator, for whatever does not depend on rows. Rows must go through the {@link #fitter}. */
     public Estimator estimator() {
         return fitter.declared().estimator();
     }
@@ -121,7 +121,7 @@ public record EstimatorChoice(
     /** Its spec for the labels in these rows, refusing a parameter of the study that is no dummy of theirs. */
     public StudyEstimator.Bound boundTo(Data rows, Parameters parameters) {
         StudyEstimator.Bound bound = fitter.boundTo(fitter.levelsIn(rows));
-        // The parameters are named for the study's spec, so they need not suit another.
+        // The study's parameters belong to the study's spec, so they are not checked against an estimator's own.
         if (!setting.isMap() || !setting.get(name).get("spec").given()) {
             bound.binding().specification().allow(parameters);
         }

@@ -84,7 +84,7 @@ final class FromFit {
         Map<String, Setting> kept = new LinkedHashMap<>(simulation.entries());
         kept.remove(Plan.FROM.name());
         adoptionKeys(model).forEach(kept::remove);
-        // A model with no game must not seem to have been given one.
+        // A model with no game must not be left with an empty 'simulation'.
         boolean gameless = kept.isEmpty() && model.description().simulation().isEmpty();
         return study.with(
                 "simulation", gameless ? Setting.absent(study.where(), simulation.path()) : simulation.as(kept));

@@ -12,7 +12,7 @@ final class PlayedKeys {
 
     static Setting of(Study study, List<Intervention> logged, int ticks) {
         Setting source = study.source();
-        // What followed from the length that was planned must not follow from the new one.
+        // Defaults that depended on the planned length must not change with the actual length.
         Setting played = source.with("simulation", simulation(study, logged, ticks))
                 .with(
                         "questions",
@@ -48,7 +48,7 @@ final class PlayedKeys {
         return simulation;
     }
 
-    /** A question, with the length that a what-if took from the plan written out. */
+    /** A question, with a what-if's default {@code ticks} written out. */
     private static Setting lasting(Setting asked, Plan plan) {
         Setting ticks = asked.get("ticks");
         return asked.get("ask").is("what-if") && !ticks.given()

@@ -81,7 +81,7 @@ record Preparation(
         }
     }
 
-    /** This one, where a column that the specs use plays no role that it would only have by its name. */
+    /** A copy in which a column that the specs use as a covariate does not also take a role just because of its name. */
     Preparation beside(Collection<String> used, Setting study, Description model) {
         Map<String, String> changed = new HashMap<>(headers);
         Map<String, String> aliases = new HashMap<>(formulas.roles());
@@ -114,12 +114,12 @@ record Preparation(
         return where != null || drop;
     }
 
-    /** Whether a game's rows come through it unchanged. */
+    /** Whether it leaves a game's rows unchanged. */
     boolean isIdle() {
         return !sifts() && formulas.definitions().isEmpty() && headers.isEmpty();
     }
 
-    /** The tables with their derived columns. They are arranged, as a wide file is made long, just before the first formula that needs that. */
+    /** The tables with their derived columns. A wide file is made long just before the first formula that needs that. */
     Data derive(Data given, @Nullable Observations observations) {
         Set<String> columns = new LinkedHashSet<>(specColumns);
         Stream.concat(formulas.derived().map(Formulas.Definition::formula), Stream.ofNullable(where))

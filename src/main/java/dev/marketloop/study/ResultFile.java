@@ -72,7 +72,7 @@ final class ResultFile {
         return new EarlierFit(from, title(), model(), estimates, fit.get("statistics"));
     }
 
-    /** What was doubtful about the fit stays so in whatever is played from it. */
+    /** The fit's warnings, which also apply to any simulation from it. */
     List<String> doubts() {
         List<String> doubts = new ArrayList<>();
         fit.get("warnings")
@@ -111,7 +111,10 @@ final class ResultFile {
         }
     }
 
-    /** They grow with the square of the parameters, and nothing here needs them. The other values keep their lines. */
+    /**
+     * Drops the covariances, which grow with the square of the parameters and are not needed here. Other values keep their line
+     * numbers.
+     */
     private static String withoutCovariances(String text) throws IOException {
         StringBuilder kept = new StringBuilder();
         int copied = 0;

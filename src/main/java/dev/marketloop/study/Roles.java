@@ -65,7 +65,7 @@ public record Roles(Study study, TableSchema schema) {
         return table;
     }
 
-    /** Formulas take an alias for its role, so they could not tell the two apart. */
+    /** Refuses a table with both a role's column and its alias, as formulas could not tell the two apart. */
     private void refuseTwin(Table read, String role, String header) {
         String alias = schema.rules().aliases().get(role);
         if (alias != null
@@ -130,7 +130,7 @@ public record Roles(Study study, TableSchema schema) {
                 .collect(Collectors.toMap(Map.Entry::getKey, entry -> Table.NO_COLUMN));
     }
 
-    /** By each other header's plain form, that of its role. A header that bears a role's name stays that role's. */
+    /** From the plain form of each header that plays a role to that of the role. A header with a role's own name keeps that role. */
     static Map<String, String> byHeader(Setting study, Description model) {
         Map<String, String> roles = new HashMap<>();
         model.tables()

@@ -30,7 +30,7 @@ public final class Scenarios {
         return text(name).flatMap(text -> text.lines().findFirst()).orElse("").replaceFirst("^# *", "");
     }
 
-    /** Another scenario of the same model, that ends by itself. Following them leads round all of those. */
+    /** The next scenario of the same model that has a finite length. Repeated calls cycle through all of them. */
     public static Optional<String> after(String name) {
         String model = keys(name).get("model").text("");
         List<String> others = names().stream()

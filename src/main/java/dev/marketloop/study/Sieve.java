@@ -37,10 +37,10 @@ final class Sieve {
     /** A table, with each row's observation and fate. */
     private record Sheet(Table table, Part part, int[] group, Fate[] fates) {}
 
-    /** The observations that went whole, the rows that went from others, and all the rows that went. */
+    /** The numbers of observations removed whole, of rows removed singly, and of all rows removed. */
     private record Loss(int observations, int singleRows, int rows) {}
 
-    /** {@code fresh} is false for rows that {@code where} has been through before. */
+    /** {@code fresh} is false if {@code where} has already been applied to these rows. */
     Sieve(
             Data data,
             Description model,
@@ -156,7 +156,7 @@ final class Sieve {
         return new Data(Stream.concat(sifted, aside.stream()).toList());
     }
 
-    /** The estimate with counts of what went, and warnings. Ask for the rows that are {@link #kept} first. */
+    /** The estimate with counts of what was removed, and warnings. Call {@link #kept} first. */
     Estimate reported(Estimate fitted, boolean interim, boolean renewable) {
         Estimate estimate = fitted;
         List<String> warnings = new ArrayList<>();
@@ -189,7 +189,7 @@ final class Sieve {
                 .withStatistic(name + "_rows", new Value.Count(loss.rows));
     }
 
-    /** What went for this reason, once {@link #kept} has had its say. An observation with both reasons counts as missing. */
+    /** What was removed for this reason, after {@link #kept} has run. An observation with both reasons counts as missing. */
     private Loss loss(Fate fate) {
         BitSet staying = groups(Fate.KEPT);
         BitSet gone = groups(fate);

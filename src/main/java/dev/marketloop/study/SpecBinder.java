@@ -51,7 +51,7 @@ final class SpecBinder {
         written = bind(Levels.NONE);
     }
 
-    /** One for some of a sample's rows, whose text columns may get their other labels later. */
+    /** A binder for part of a sample, whose text columns may get their other labels later. */
     SpecBinder(SpecBinder whole) {
         model = whole.model;
         spec = whole.spec;
@@ -67,12 +67,12 @@ final class SpecBinder {
                 .toList();
     }
 
-    /** With every column taken for numbers. Its names are those that the user wrote. */
+    /** The binding that treats every column as numeric. Its names are those that the user wrote. */
     Binding written() {
         return written;
     }
 
-    /** With the labels that the study declares, which is all that a simulation knows. */
+    /** The binding for the labels that the study declares, which are all that a simulation knows. */
     Binding declared() {
         Levels used = Levels.NONE;
         for (TermList list : lists) {
@@ -177,7 +177,7 @@ final class SpecBinder {
         cells(data, observations).forEach((column, parts) -> parts.forEach(cells -> known.refuseOthers(column, cells)));
     }
 
-    /** By column of a term, where it lies, and the rows in which the estimator needs it. An empty cell there is refused. */
+    /** For each column of a term, its cells and the rows in which the estimator needs them. An empty cell there is refused. */
     private Map<String, List<Levels.Cells>> cells(Data data, @Nullable Observations observations) {
         Map<String, List<Levels.Cells>> byColumn = new LinkedHashMap<>();
         for (TermList list : lists) {

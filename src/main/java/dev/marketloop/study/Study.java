@@ -76,7 +76,7 @@ public record Study(
         return overrides.stream().reduce(source, Overrides::apply, (earlier, later) -> later);
     }
 
-    /** Whether its tables are drawn at its parameters, over the model's {@link Model#starterData}. */
+    /** Whether its tables are drawn at its parameters, over the model's {@link Model.HasStarterData#starterData}. */
     @API(status = API.Status.INTERNAL)
     public boolean simulatesData() {
         return source.get("data").is(SIMULATED);
@@ -141,7 +141,7 @@ public record Study(
                 .orElseThrow();
     }
 
-    /** The study that gives a run's result again with no steering, from the interventions that it logged and its last tick. */
+    /** The study that reproduces a steered run, from the interventions that it logged and its last tick. */
     @API(status = API.Status.INTERNAL)
     public Study asPlayed(List<Intervention> logged, int ticks) {
         return with(PlayedKeys.of(this, logged, ticks));

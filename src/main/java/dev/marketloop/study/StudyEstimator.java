@@ -27,8 +27,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one way from rows to a model's estimator, whichever command brings them: derive, sift, check, and expand the terms. It is
- * no {@link Estimator} itself, so it has none of the estimator's capabilities to pass on or lose.
+ * Prepares rows for a model's estimator, under every command: it derives columns, filters, checks, and expands the terms. It is not an
+ * {@link Estimator} itself, so it cannot hide any of the estimator's optional interfaces.
  */
 public final class StudyEstimator {
     /** With text columns, rows are condensed only once they are this many, as that fixes the labels. */
@@ -44,7 +44,7 @@ public final class StudyEstimator {
     /** A spec for some labels, and its estimator. */
     public record Bound(Binding binding, Estimator estimator) {}
 
-    /** Rows that are ready for {@code bound}'s estimator, and the sieve that they went through, if any. */
+    /** Rows that are ready for {@code bound}'s estimator, and the filter that they went through, if any. */
     private record Ready(Data data, Bound bound, @Nullable Sieve sieve) {}
 
     StudyEstimator(
@@ -62,12 +62,12 @@ public final class StudyEstimator {
                 .orElse(null);
     }
 
-    /** The same way to another estimator. */
+    /** A copy that prepares rows in the same way for another estimator. */
     public StudyEstimator leadingTo(Estimator other) {
         return new StudyEstimator(binder, specification -> other, preparation, model);
     }
 
-    /** As far as the study alone settles it. Its estimator answers what does not depend on rows. */
+    /** The spec and estimator before any rows are read, for whatever does not depend on rows. */
     public Bound declared() {
         return declared;
     }
@@ -77,7 +77,7 @@ public final class StudyEstimator {
         return Optional.ofNullable(observations);
     }
 
-    /** For the labels that an estimate of its own was fitted with. */
+    /** The spec and estimator for the labels that this estimate was fitted with. */
     public Bound boundFor(Estimate estimate) {
         return boundTo(Bases.levels(estimate));
     }
@@ -96,7 +96,7 @@ public final class StudyEstimator {
         return ready(rows, null).bound.binding.levels();
     }
 
-    /** The rows as the estimator sees them. It fits either alike. */
+    /** The rows as the estimator sees them. {@link #fit} gives the same result on these as on the raw rows. */
     public Data prepared(Data rows) {
         return ready(rows, null).data;
     }
@@ -150,7 +150,7 @@ public final class StudyEstimator {
         return rows.tables().stream().allMatch(table -> table.source().isEmpty());
     }
 
-    /** One to check some of the rows, such as a stream's tick, whose text columns may get their other labels later. */
+    /** A copy for checking part of a sample, such as a stream's tick, whose text columns may get their other labels later. */
     public StudyEstimator forPart() {
         return new StudyEstimator(new SpecBinder(binder), maker, preparation, model);
     }
@@ -167,7 +167,7 @@ public final class StudyEstimator {
         return preparation.excludes(preparation.derive(rows, observations));
     }
 
-    /** A sifted table's id roles, and the other columns that the estimator reads, whose text is checked as ids are. */
+    /** A filtered table's id roles, and the other columns that the estimator reads. Their text is checked for look-alikes. */
     public List<String> labelled(Table table) {
         TableSchema schema = model.tables().stream()
                 .filter(one -> one.name().equals(table.name()))
@@ -223,7 +223,10 @@ public final class StudyEstimator {
                 });
     }
 
-    /** Tables that fit as these do, and that stop growing when rows repeat. The emptied ones keep their columns, for new rows to stack on. */
+    /**
+     * Tables that give the same fit as these, and that stop growing when rows repeat. Emptied ones keep their columns, so that new
+     * rows can be appended.
+     */
     public Data condensed(Data rows) {
         Ready ready;
         try {
@@ -251,12 +254,12 @@ public final class StudyEstimator {
                 : Optional.empty();
     }
 
-    /** The heap that a fit takes beyond its rows, as a multiple of theirs. Rows that were sifted are a copy. */
+    /** The heap that a fit takes beyond its rows, as a multiple of theirs. Filtered rows are a copy. */
     public double workspace() {
         return declared.estimator.workspace() + (preparation.isIdle() ? 0 : 1);
     }
 
-    /** Tables that have been through this once, such as those with outcomes drawn afresh, keep their derived values. */
+    /** Tables that were prepared before, such as those with outcomes drawn afresh, keep their derived values. */
     private Ready ready(Data given, @Nullable Bound fixed) {
         Data data = own(given);
         if (data.tables().isEmpty()) {
@@ -291,7 +294,7 @@ public final class StudyEstimator {
         return new Sieve(derived, model, observations, preparation, terms, fresh);
     }
 
-    /** The model's own tables, without what a condenser added. */
+    /** The model's own tables, without the condensed one. */
     private static Data own(Data data) {
         return new Data(data.tables().stream()
                 .filter(table -> !table.name().equals(Observations.CONDENSED)

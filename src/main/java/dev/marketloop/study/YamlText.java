@@ -40,7 +40,7 @@ public final class YamlText {
     private final TreeLimit limit = new TreeLimit();
 
     private YamlText(String text, IntFunction<String> placeOfLine) {
-        // Text copied from a page or a paper brings spaces that do not break.
+        // Text copied from a web page or a paper may hold non-breaking spaces.
         letters = text.replace('\u00a0', ' ').codePoints().toArray();
         this.placeOfLine = placeOfLine;
     }

@@ -21,7 +21,7 @@ final class ColumnBuilder {
         1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15
     };
 
-    /** Where a column first shows some way of writing. */
+    /** The first cell of a column that is written in a certain way, such as with a decimal comma. */
     static final class Mark {
         /** The first row with it, or -1. */
         int row = -1;
@@ -61,7 +61,7 @@ final class ColumnBuilder {
     private int missing;
     private boolean unmarked;
 
-    // The codes of short words that were seen lately, by their letters.
+    // A cache of the codes of recent short words.
     private long[] recentWords = new long[0];
     private int[] recentCodes = new int[0];
 
@@ -152,7 +152,7 @@ final class ColumnBuilder {
         }
     }
 
-    /** A column of nothing but true and false is one of 1 and 0. */
+    /** A column of only true and false becomes one of 1 and 0. */
     Column build() {
         if (kind == Kind.REAL) {
             reals = Arrays.copyOf(reals, size);

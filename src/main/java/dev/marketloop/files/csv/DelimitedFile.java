@@ -45,7 +45,7 @@ public final class DelimitedFile {
         } catch (IOException e) {
             throw unreadable(file, table, e);
         } catch (OutOfMemoryError e) {
-            // What was read is out of reach by now, so there is room to say so.
+            // The partly read table can now be collected, so there is memory for the message.
             throw file.tooLarge();
         }
     }

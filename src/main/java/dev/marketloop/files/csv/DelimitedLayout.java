@@ -70,7 +70,7 @@ record DelimitedLayout(char separator, int line, int extraHeaders, int known, in
             try {
                 sample.read(start, new TextRow(file, separator, start));
             } catch (InputException e) {
-                // It may be the wrong separator's doing. If not, reading the rows meets it again.
+                // The wrong separator may be the cause. If not, reading the rows raises the error again.
                 overLimit = overLimit == null ? e : overLimit;
             }
             List<List<String>> rows = sample.rows;
@@ -112,7 +112,7 @@ record DelimitedLayout(char separator, int line, int extraHeaders, int known, in
                 best = index;
                 mostKnown = known;
             }
-            // Below a row of data nothing can be the header, or that row would be lost without a word.
+            // The header cannot lie below a row of data, or that row would be silently lost.
             if (2 * filled(row) > widest && numbers(row) > 1) {
                 break;
             }

@@ -102,7 +102,7 @@ final class TextRow extends CsvCallbackHandler<TextRow> {
                 "Put a quote at each end of the cell, and write any quote inside it twice");
     }
 
-    /** Throws any fault but one of quoting. The library wraps whatever is thrown under it. */
+    /** Throws any fault except one of quoting. The library wraps exceptions that its callbacks throw. */
     void checkLimits(CsvParseException fault) {
         if (fault.getCause() instanceof InputException own) {
             throw own;

@@ -83,7 +83,7 @@ public enum FileKind {
                 throw file.refuse("it is " + format.kind(), format.remedy());
             }
         }
-        // A header may begin with PAR1 too, but it goes on in print.
+        // A text header may begin with PAR1 too, but printable characters follow it.
         if (head.startsWith(hex("PAR1")) && bytes.length > 4 && bytes[4] < ' ' && bytes[4] != '\t') {
             return PARQUET;
         }

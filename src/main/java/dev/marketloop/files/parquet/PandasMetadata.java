@@ -72,7 +72,7 @@ final class PandasMetadata {
         return DURATION.matcher(type).matches() || PERIOD.matcher(type).matches() ? type : "";
     }
 
-    /** What adds a stored number to a column that has a {@link #timeType}. A duration is read in seconds. */
+    /** A function that adds a stored number to a column that has a {@link #timeType}. A duration is read in seconds. */
     LongConsumer converter(String name, TypedColumn column) {
         Matcher duration = DURATION.matcher(timeType(name));
         if (duration.matches()) {

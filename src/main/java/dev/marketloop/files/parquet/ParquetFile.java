@@ -118,7 +118,7 @@ public final class ParquetFile {
         } catch (IOException | RuntimeException e) {
             throw file.damaged("Parquet", e);
         } catch (OutOfMemoryError e) {
-            // The library makes room for whatever a page's header claims.
+            // The library allocates whatever size a page's header claims.
             throw file.tooLarge();
         }
     }
@@ -223,7 +223,7 @@ public final class ParquetFile {
         }
     }
 
-    /** What adds the reader's current value to the column. */
+    /** A function that adds the reader's current value to the column. */
     private static Runnable converter(ColumnReader cells, TypedColumn column) {
         PrimitiveType type = cells.getDescriptor().getPrimitiveType();
         LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();

@@ -33,13 +33,13 @@ import org.apache.parquet.schema.Types;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes a table as Parquet, with missing values as nulls. A column's type is known only once every stretch has been seen,
- * so the rows wait in a scratch file beside the target, and {@link #close} writes the file.
+ * Writes a table as Parquet, with missing values as nulls. A column's type is known only after the last batch, so the rows wait in a
+ * scratch file beside the target, and {@link #close} writes the file.
  */
 public final class ParquetTableWriter implements TableWriter {
     private static final long ROW_GROUP_BYTES = 16 << 20;
 
-    /** Each holds all values of those before it. */
+    /** Each type can hold all values of the types before it. */
     private enum Kind {
         WHOLE,
         REAL,
@@ -176,7 +176,7 @@ public final class ParquetTableWriter implements TableWriter {
         }
     }
 
-    /** Writes the current stretch's row of a given number. */
+    /** Writes one row of the current batch, by its number. */
     private final class Rows extends WriteSupport<Integer> {
         final Column[] columns = new Column[widest.length];
         private @Nullable RecordConsumer consumer;

@@ -33,7 +33,7 @@ public final class CommonQuestions {
 
     private CommonQuestions() {}
 
-    /** One of the three, or else the model's own question of that name. */
+    /** One of the three common questions, or else the model's own question of that name. */
     public static Question parse(String ask, Setting keys, Description model, Specification specification, Plan plan) {
         return switch (ask) {
             case "objective" -> new Objective();

@@ -124,7 +124,7 @@ final class HypothesisTest implements Question {
                     "Compare nested specs, or use 'equal' for a Wald test");
         }
         double gain = (one.objective() - other.objective()) * Integer.signum(ones.size() - others.size());
-        // At true maxima the larger model cannot fit worse, beyond rounding.
+        // At the true maxima the larger model cannot fit worse, beyond rounding.
         if (gain < -1e-9 * (1 + Math.abs(one.objective()))) {
             throw against.refuse(
                     "the larger model fits worse, so these are not both exact maxima",

@@ -31,7 +31,7 @@ public final class Intervals {
     /** The delta method's step, in standard errors. */
     private static final double STEP = 1e-3;
 
-    /** A standard error below this share of its number is a solver's rounding, in a number that the estimates do not move. */
+    /** A standard error below this share of its number is only a solver's rounding: the number does not depend on the estimates. */
     private static final double ROUNDING = 1e-9;
 
     private Intervals() {}
@@ -71,7 +71,10 @@ public final class Intervals {
         return smooth(inquiry, answer.apply(inquiry.parameters()), answer);
     }
 
-    /** Intervals round a value that is known. The delta method takes only slopes from {@code answer}, so that may be a cheaper form of it. */
+    /**
+     * Intervals around a value that is already computed. The delta method takes only derivatives from {@code answer}, so that may be a
+     * cheaper approximation.
+     */
     public static Question.Answer smooth(Question.Inquiry inquiry, Value value, Function<Parameters, Value> answer) {
         return smooth(inquiry, value, new double[(int) value.reals().count()], answer);
     }

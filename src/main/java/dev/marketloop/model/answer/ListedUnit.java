@@ -81,7 +81,7 @@ public final class ListedUnit {
         if (labels.isEmpty() && given.isNumber()) {
             return new Column.Reals(new double[] {given.number()});
         }
-        // A base that 'levels' names alone leaves the other labels to the data.
+        // If 'levels' names only the base, any other label may come from the data.
         return new Column.Labels(new int[1], List.of(labels.size() < 2 ? given.text() : given.oneOf(labels)));
     }
 

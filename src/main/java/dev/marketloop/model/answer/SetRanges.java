@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
 final class SetRanges {
     private SetRanges() {}
 
-    /** At most so many: each parameter's two ends first, and then others from all along the list. */
+    /** A limited number of points: each parameter's two extremes first, and then others spread along the list. */
     static List<double[]> points(Estimate estimate, Estimate.Region region, int most) {
         List<double[]> all = region.points();
         if (all.size() <= most) {
@@ -23,7 +23,7 @@ final class SetRanges {
                 .toList();
     }
 
-    /** {@code searched} says whether the points include each number's own ends. */
+    /** {@code searched} says whether the set was searched for each number's own extremes. */
     static Question.Answer explain(
             Question.Answer answer, Estimate estimate, Estimate.Region region, int points, boolean searched) {
         boolean resampled = !region.confidence().isEmpty();

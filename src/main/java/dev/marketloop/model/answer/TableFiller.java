@@ -148,7 +148,7 @@ final class TableFiller {
         } else if (!key.paths().isEmpty()) {
             key.paths().forEach((label, path) -> children.put(new Level(new Value.Text(label), 0), node.at(path)));
         } else if (node.value() instanceof Value.Fields map) {
-            // Keys that are numbers, such as incomes, go from the least. Words keep their order.
+            // Numeric keys, such as incomes, are sorted in ascending order. Words keep their order.
             map.fields().keySet().stream()
                     .sorted(Comparator.comparingDouble(Decimals::parse))
                     .forEach(name -> children.put(new Level(new Value.Text(name), 0), node.at(name)));
@@ -186,7 +186,7 @@ final class TableFiller {
         Cell cell = cell(node);
         String prefix = path.isEmpty() ? "" : path + ".";
         if (cell != null) {
-            // Beside declared tables, text is their rows' names, and a null is a part that does not exist.
+            // When tables are declared, leftover text only names their rows, and a null is a part that does not exist.
             if (specs.isEmpty()
                     || cell.hasInterval()
                     || cell.value() instanceof Value.Count

@@ -55,7 +55,10 @@ final class WhatIf implements Question {
     private final int draws;
     private final int intervalMarkets;
 
-    /** Means over the ticks that count, over the markets of each tick, and over the ticks that count of each market. */
+    /**
+     * One scenario's mean outcomes: overall, by tick and by market. The first and last cover only the ticks from {@code from} to
+     * {@code to}.
+     */
     private record Course(double[] means, List<double[]> path, List<double[]> markets) {}
 
     WhatIf(Setting keys, Description model, Specification specification, Plan plan) {
@@ -139,7 +142,7 @@ final class WhatIf implements Question {
         int markets = game.markets();
         // Entry is all or nothing, so a short what-if on few markets may see no draw change anything.
         double affordable = DRAW_BUDGET / baseline.ticks().orElseThrow() / (game.consumers() + FIRMS_WORK);
-        // The user's markets are not alike, so the first few cannot stand for the rest.
+        // The user's markets differ from each other, so the first few are not representative.
         int usual = baseline.startsFromData() ? markets : Math.max(FEWEST_INTERVAL_MARKETS, (int) affordable);
         int subset = Math.min(markets, intervalMarkets > 0 ? intervalMarkets : usual);
         Estimate estimate = inquiry.intervals() ? inquiry.estimate() : null;
@@ -254,7 +257,7 @@ final class WhatIf implements Question {
                         == 1;
     }
 
-    /** Names the differences that other markets could as well have given the other sign. */
+    /** Names the differences whose sign could be due to which markets were drawn. */
     private Optional<String> noise(Course without, Course with) {
         List<String> doubtful = new ArrayList<>();
         for (int k = 0; k < outcomes.size(); k++) {

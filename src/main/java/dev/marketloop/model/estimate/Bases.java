@@ -6,7 +6,7 @@ import dev.marketloop.model.Value;
 import java.util.List;
 import java.util.Map;
 
-/** The statistics by which an estimate names the labels behind its dummies. */
+/** The statistics in which an estimate records each text column's labels and its base. */
 public final class Bases {
     /** By text column, the label that has no coefficient of its own. */
     public static final String BASE = "base";

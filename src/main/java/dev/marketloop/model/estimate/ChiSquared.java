@@ -19,7 +19,7 @@ public final class ChiSquared {
                         df == 0 ? Double.NaN : ChiSquaredDistribution.of(df).survivalProbability(statistic));
     }
 
-    /** The estimate with Hansen's test of the instruments that it has to spare, and a warning if they plainly fail it. */
+    /** The estimate with Hansen's test of the overidentifying restrictions, and a warning if it clearly rejects. */
     public static Estimate withJTest(Estimate estimate, double statistic, int df) {
         Value.Fields test = test(statistic, df);
         return estimate.withStatistic("j_test", test)

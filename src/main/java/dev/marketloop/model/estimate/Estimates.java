@@ -30,11 +30,11 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
-/** The way from where a search ended to an {@link Estimate}. Values and optima are by parameter, on the natural scale. */
+/** Turns an optimiser's result into an {@link Estimate}. Values and optima are by parameter, on the natural scale. */
 public final class Estimates {
     private Estimates() {}
 
-    /** A fit whose parameters are named by the data. In mid-run it waits, as a label that the options name may yet come. */
+    /** A fit whose parameter names depend on the data. An interim fit waits, as a label that the options name may still arrive. */
     public static Estimate withLayout(
             List<Slot> slots,
             Setting options,
@@ -164,7 +164,7 @@ public final class Estimates {
                 List.of());
     }
 
-    /** The status of a search that did not converge. The remedy, in the model's own terms, is for a flat or a runaway. */
+    /** The status of a search that did not converge. The remedy, in the model's own terms, is for a flat or diverging direction. */
     public static Estimate failed(ParameterLayout layout, Optimum end, double observations, String remedy) {
         String culprit = Spelling.quote(layout.slots().get(end.culprit()).name());
         return switch (end.ending()) {
@@ -187,7 +187,7 @@ public final class Estimates {
         };
     }
 
-    /** The fit, unless clustered errors have but one cluster; with a warning if they have few. */
+    /** The fit, unless clustered errors have only one cluster; with a warning if they have few. */
     public static Estimate clustered(StandardErrors errors, int clusters, double observations, Supplier<Estimate> fit) {
         return errors.cluster() != null && clusters < 2
                 ? Estimate.oneCluster(observations)

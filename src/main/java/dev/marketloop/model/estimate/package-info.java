@@ -1,4 +1,4 @@
-/** Internal. The way from an optimum to an estimate, and tests on one. */
+/** Internal. Turning an optimum into an estimate, and testing hypotheses on it. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.model.estimate;

@@ -270,7 +270,7 @@ public final class Covariates {
         return List.copyOf(computed);
     }
 
-    /** What computes these columns in one row of {@code values}, for a game that fills or moves some of their sources itself. */
+    /** A function that computes these columns in one row of {@code values}, for a game that sets some of their inputs itself. */
     public IntConsumer computing(List<Formulas.Definition> formulas, List<String> headers, double[][] values) {
         IntConsumer all = row -> {};
         for (Formulas.Definition one : formulas) {

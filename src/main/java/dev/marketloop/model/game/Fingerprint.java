@@ -25,7 +25,7 @@ public final class Fingerprint {
         }
     }
 
-    /** Goes on from the ticks that gave this {@link #hex}. */
+    /** Continues from the state that gave this {@link #hex}. */
     public void restore(String hex) {
         chain = HexFormat.of().parseHex(hex);
     }

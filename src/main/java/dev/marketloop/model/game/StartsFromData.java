@@ -4,9 +4,9 @@ import java.util.List;
 
 /** A game that can begin from the user's markets, and says what it took from them. */
 public interface StartsFromData {
-    /** What the opening rests on; nothing if it did not come from data. */
+    /** Notes on how the markets' starting state was taken from the data; none if it was not. */
     List<String> startNotes();
 
-    /** The ways in which the opening is not the data's. */
+    /** Warnings of how the starting state differs from the data. */
     List<String> startWarnings();
 }

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
-/** The groups of {@link MarketSums}, all in this process. Tables of which some group is refused are read as one part. */
+/** The groups of {@link MarketSums}, all in this process. If any group's rows are refused, the tables are read as one part. */
 public final class LocalParts implements MarketSums.Parts {
     private static final Pattern NUMBER = Pattern.compile("\\d{1,18}");
 
@@ -41,7 +41,7 @@ public final class LocalParts implements MarketSums.Parts {
                     .toArray();
             return workers.map(filled.length, index -> sums.part(select(data, dealt, filled[index])));
         } catch (InputException refusal) {
-            // Read whole, the tables show their first fault, or none if the group only lacked other markets' rows.
+            // Reading the whole tables reports their first fault, or succeeds if the group only lacked other markets' rows.
             return List.of(sums.part(data));
         }
     }

@@ -24,12 +24,12 @@ public interface MarketSums {
     /** One group's rows, read and checked. */
     interface Part {
         /**
-         * Its share of a sum. It may keep what it has worked out, but the answer must follow from the question alone, as a
-         * part can be lost and made anew between two questions. The answer's size must not grow with the rows.
+         * Its share of a sum. It may cache results, but the answer must depend on the question alone, as a part can be lost and
+         * rebuilt between two questions. The answer's size must not grow with the rows.
          */
         Memo answer(Memo question, Workers workers);
 
-        /** As the only group that there is. */
+        /** This part as the only group. */
         default Parts alone(Workers workers) {
             return question -> List.of(answer(question, workers));
         }
@@ -48,7 +48,7 @@ public interface MarketSums {
                     .orElseThrow();
         }
 
-        /** The total of answers that are curvatures. */
+        /** The sum of answers that are each a {@link Curvature}. */
         default Curvature curvature(Record request) {
             return total(request, Curvature.class, (sum, next) -> Curvature.sum(List.of(sum, next)));
         }

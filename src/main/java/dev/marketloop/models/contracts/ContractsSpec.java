@@ -43,12 +43,12 @@ record ContractsSpec(ContractsTerms terms)
                         Stream.concat(level.stream(), terms.utility().stream()).toArray(String[]::new)));
     }
 
-    /** Every question holds δ fixed, and every estimator takes these columns for exogenous, so none may follow a payment. */
+    /** Questions hold δ fixed, and estimators treat these columns as exogenous, so none may be derived from a price or a fee. */
     @Override
     public Specification with(Formulas formulas) {
         for (String column : terms.columns()) {
             for (String source : List.of("fee", "handset_price", "etf", "share")) {
-                // To list one of these two itself as an instrument is to say that it is set apart from ξ.
+                // Listing one of these two as an instrument declares it independent of ξ.
                 boolean vouched = List.of("handset_price", "etf").contains(column)
                         && terms.instruments().contains(column);
                 if (!vouched && formulas.dependsOn(column, source)) {

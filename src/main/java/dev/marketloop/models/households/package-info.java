@@ -1,7 +1,4 @@
-/**
- * Internal. A subscription game between a household's two members, after Huang. {@code Chances} holds the model's probabilities,
- * {@code Likelihood} sums them, and {@code Search} finds the maximum for all three estimators.
- */
+/** Internal. A subscription game between a household's two members, after Huang. */
 @API(status = API.Status.INTERNAL)
 @NullMarked
 package dev.marketloop.models.households;

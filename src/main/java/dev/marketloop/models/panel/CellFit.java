@@ -15,7 +15,7 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
     final int columns;
     /** The cell's alternatives among all, its first included. */
     final int[] alternatives;
-    /** Its effects, its first trip and its trips. */
+    /** The numbers of its effects, of its first trip and of its trips. */
     int size;
 
     int from;
@@ -119,7 +119,7 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
     /**
      * Moves a cell's effects until a step would gain less than the tolerance. That last {@link #step} is stored but not evaluated.
      *
-     * @return twice what it gains
+     * @return twice that step's gain in log likelihood
      */
     final double maximiseEffects(int cell, double tolerance) {
         open(cell);

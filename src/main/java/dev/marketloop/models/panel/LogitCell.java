@@ -105,7 +105,7 @@ final class LogitCell extends CellFit {
         }
     }
 
-    /** The sums are multiplied up, so that few need a logarithm. */
+    /** The denominators are multiplied together, so that few logarithms are needed. */
     @Override
     double logLikelihood() {
         double total = chosen;

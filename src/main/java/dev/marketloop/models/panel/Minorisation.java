@@ -36,10 +36,10 @@ final class Minorisation {
     private final double gain;
     /** The inverse of the free slopes' X'X. Each alternative has a block, over the cells that have it. */
     private final DMatrixRMaj inverse;
-    /** The slopes are mixed in units that weigh them as the effects are. */
+    /** The scales that make the slopes comparable with the effects in Anderson mixing. */
     private final double[] units;
 
-    /** The pass that the next must not fall below; null if the next is a plain one, which cannot. */
+    /** The last accepted pass, whose likelihood the next must reach; null if the next is unaccelerated, and so cannot fall. */
     private @Nullable Pass accepted;
 
     /** The pass at the start does not count. */
@@ -97,7 +97,7 @@ final class Minorisation {
         double[] start = DoubleStream.concat(
                         IntStream.range(0, size).mapToDouble(k -> slopes[k] / units[k]), Arrays.stream(sample.effects))
                 .toArray();
-        // A pass that is refused is followed by a plain one, and the two count as one.
+        // A rejected pass is followed by an unaccelerated one, and the two count as one.
         return new FixedPoint(MEMORY, 2 * MOST_PASSES + 1).solve(start, point -> next(pass(point), progress));
     }
 

@@ -11,7 +11,7 @@ import java.util.Arrays;
 import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** The likelihood of the slopes with every effect at its best. The effects are eliminated cell by cell, by a Schur complement. */
+/** The profile likelihood of the slopes. The fixed effects are concentrated out cell by cell, by a Schur complement. */
 final class PanelLikelihood {
     /** The derivatives allow for the step that is left, so their error is of this order too. */
     private static final double TOLERANCE = 1e-9;
@@ -48,7 +48,7 @@ final class PanelLikelihood {
                 from);
     }
 
-    /** It leaves the sample's effects at their best, for the next call to start from. */
+    /** It leaves the sample's effects at their maximum, as a start for the next call. */
     static Curvature at(PanelSample sample, double[] slopes, Workers workers) {
         return Curvature.sum(sample.inBlocks(workers, (from, to) -> {
             PanelLikelihood profile = new PanelLikelihood(sample, slopes);

@@ -82,7 +82,7 @@ final class PanelPopulation {
         return exit == 1 ? 1 : odds / (1 - exit + odds);
     }
 
-    /** One and then a Poisson number more, by inverting its distribution. */
+    /** One plus a Poisson draw, by inverting its distribution function. */
     int trips(double taste, int periods, double uniform) {
         double mean = Math.max(0, Math.min(MOST_TRIPS / 2.0, trips * Portable.exp(tripsTrend * taste * periods)) - 1);
         double chance = Portable.exp(-mean);

@@ -36,7 +36,7 @@ record PanelRenewal(PanelSpec spec, List<String> alternatives) implements Renewa
         return new Increment(Scores.independent(sample.keptTrips, PanelLikelihood.at(sample, point, workers)), null);
     }
 
-    /** The bias moves with the length of the cells. */
+    /** The incidental-parameter bias changes with the number of trips in a cell. */
     @Override
     public boolean wellSpecified() {
         return false;

@@ -34,7 +34,7 @@ final class PanelSample {
     private final Part part;
     private final int[] blocks;
 
-    /** The effects start where they are best for slopes of 0. */
+    /** The effects start at their maximum for slopes of 0. */
     PanelSample(Trips trips, Part part, Workers workers) {
         this.trips = trips;
         this.part = part;
@@ -105,7 +105,7 @@ final class PanelSample {
         return workers.map(blocks.length - 1, block -> work.apply(blocks[block], blocks[block + 1]));
     }
 
-    /** Moves the effects to their best for these slopes. */
+    /** Maximises the likelihood over the effects, at these slopes. */
     void maximiseEffects(double[] slopes, Workers workers) {
         inBlocks(workers, (from, to) -> {
             CellFit fit = CellFit.of(this, slopes, effects);

@@ -88,7 +88,7 @@ record PanelSpec(
                 Formulas.NONE);
     }
 
-    /** The effects span whatever is made of the cell's columns. */
+    /** The fixed effects absorb any term made only of the cell's columns. */
     @Override
     public List<TermList> termLists() {
         return List.of(TermList.of(

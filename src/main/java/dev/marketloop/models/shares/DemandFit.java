@@ -24,14 +24,17 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
-/** One fit by the shared GMM, and what only this model can say of it: standard deviations at 0, coarse nodes and wrong signs. */
+/** One GMM fit, with this model's own diagnostics: standard deviations at 0, coarse integration nodes and wrong signs. */
 final class DemandFit {
     private static final String REMEDY = "Remove that term, or add instruments for it";
 
     /** A standard deviation that moves utility by less than this is at 0. */
     private static final double ZERO = 1e-3;
 
-    /** δ has no derivative in a standard deviation at 0, so that in the variance is taken where it moves utility this much. */
+    /**
+     * δ's derivative in a standard deviation vanishes at 0, so the derivative in the variance is taken where it moves utility this
+     * much.
+     */
     private static final double NUDGE = 0.1;
 
     /** In standard errors. An error of this size takes a 95% interval's coverage down to 92%. */
@@ -89,7 +92,7 @@ final class DemandFit {
         return withSearch(estimate(fit).withWarnings(fit.warnings()), fit);
     }
 
-    /** The first step's weight lacks ξ's variance. The plain logit's serves, and is the same from every start. */
+    /** The first step's weighting matrix omits ξ's variance. The plain logit's is used, which is the same from every start. */
     private double logitVariance() {
         MomentBlock logit = new MomentBlock.Residuals(regressors.equation, products.logOdds, k -> null, null);
         double[] values =
@@ -113,7 +116,7 @@ final class DemandFit {
                 nudged[k] = NUDGE / search.scale(k);
                 source = moments.at(nudged).orElse(inverted);
             }
-            // Taking the effects out leaves exactly 0 of a taste that they mimic.
+            // Absorbing the effects leaves exactly 0 for a taste that is collinear with them.
             jacobian[k] = regressors.effects.net(source.derivative(k - linear));
         }
         GmmPoint point = fit.point()
@@ -161,7 +164,7 @@ final class DemandFit {
                 : List.of();
     }
 
-    /** With asymmetric nodes, 0 is a value like any other, and δ has a derivative there. */
+    /** With asymmetric nodes, 0 is a value like any other, and δ's derivative does not vanish there. */
     private boolean isAtZero(DemandMoments.Inverted inverted, int k) {
         double[] derivative = inverted.derivative(k - linear);
         return search.isFreeSigma(k)
@@ -171,7 +174,7 @@ final class DemandFit {
                                 < ZERO * search.scale(k));
     }
 
-    /** A standard deviation at 0 has no standard error. Its interval is the root of one for the variance. */
+    /** A standard deviation at 0 has no standard error. Its interval is the square root of one for the variance. */
     private Estimate withZeros(Estimate estimate, List<Integer> atZero) {
         Estimate.Covariance covariance = (Estimate.Covariance) estimate.uncertainty();
         List<Estimate.Parameter> parameters = new ArrayList<>(estimate.parameters());

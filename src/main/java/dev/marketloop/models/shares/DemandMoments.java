@@ -56,7 +56,7 @@ final class DemandMoments {
             return jacobian[taste];
         }
 
-        /** That of weights'δ in all the parameters. The same pass over the agents gives the Jacobian. */
+        /** The Hessian of weights'δ in all the parameters. The same pass over the agents gives the Jacobian. */
         private DMatrixRMaj hessian(double[] weights) {
             int count = theta.length;
             double[][] columns = new double[count][delta.length];

@@ -64,7 +64,7 @@ final class Endogeneity {
         }
     }
 
-    /** Where the price is one other column in new units, a term made of that column is a price term that could not follow it. */
+    /** If the price is another column rescaled, a term made of that column would not change with the price, so it is refused. */
     private static void refuseBypass(SharesTerms terms, Stream<String> columns) {
         Formulas formulas = terms.formulas();
         List<String> roots = formulas.sources(List.of(SharesTerms.PRICE)).stream()

@@ -24,7 +24,7 @@ final class Instruments {
         return !entry.equals(SUMS) && !entry.equals(DISTANCES) && !entry.endsWith("*");
     }
 
-    /** The columns that are read, with each pattern spelt out. */
+    /** The columns that are read, with each pattern expanded. */
     static List<String> columns(SharesTerms terms, Table table) {
         List<String> columns = new ArrayList<>();
         for (String entry : terms.instruments()) {

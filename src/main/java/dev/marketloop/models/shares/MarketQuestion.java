@@ -18,7 +18,7 @@ import java.util.stream.IntStream;
 
 /** A question that is answered market by market, from the demand that fits the data's shares. */
 abstract class MarketQuestion implements DataQuestion {
-    /** If fewer than this of any product's buyers like higher prices, they are only a normal distribution's far tail. */
+    /** Below this share of any product's buyers, consumers with a positive price coefficient are only a normal distribution's far tail. */
     private static final double FEW = 1e-2;
 
     final SharesTerms terms;
@@ -73,7 +73,7 @@ abstract class MarketQuestion implements DataQuestion {
                         + demand.diagnosis()));
     }
 
-    /** A warning, if some market's prices are not the highest peak of some owner's profit. The arrays are whole columns. */
+    /** A warning, if some market's prices are not the global maximum of some owner's profit. The arrays are whole columns. */
     static List<String> saddleWarnings(
             SharesProducts products, Inquiry inquiry, String which, double[] costs, int[] owners, double[] prices) {
         List<SharesMarket> found = each(products, inquiry, inquiry.parameters(), demand -> {

@@ -35,7 +35,7 @@ final class SharesCostsQuestion extends MarketQuestion {
                                     .toArray()));
         });
         double[] costs = costs(products, inquiry, inquiry.parameters());
-        // A count moves in jumps, so the delta method has nothing to say of it.
+        // A count is not differentiable, so the delta method gives it no interval.
         return answer.after(Value.fields().with("negative_share", negativeShare(costs)))
                 .withWarnings(negativeCosts(costs))
                 .withWarnings(saddleWarnings(products, inquiry, "observed", costs, products.firms, products.prices))

@@ -50,7 +50,7 @@ final class SharesDemand {
                 products.priceTerms.response(market, parameters));
     }
 
-    /** The weight of the agents who do not dislike paying. */
+    /** The weight of the agents whose price coefficient is not negative. */
     double priceLovers() {
         double[][] slopes = price.slopes(market.prices());
         return IntStream.range(0, slopes.length)

@@ -108,7 +108,10 @@ final class SharesMergerQuestion extends MarketQuestion {
         return each(products, inquiry, inquiry.parameters(), demand -> change(products, deal, demand, null));
     }
 
-    /** With {@code starts}, a whole column, it only follows that solution, so that an interval's slopes stay on one peak. */
+    /**
+     * With {@code starts}, a whole column, it searches only near that solution, so that an interval's derivatives stay on one local
+     * maximum.
+     */
     private static Change change(
             SharesProducts products, MergerOwnership deal, SharesDemand demand, double @Nullable [] starts) {
         SharesMarket market = demand.market;
@@ -124,8 +127,7 @@ final class SharesMergerQuestion extends MarketQuestion {
         double[] local = game.localSolution(starts == null ? market.prices() : Matrices.pick(starts, market.rows()))
                 .orElseThrow(() -> new Failure(
                         "no prices settle in " + products.place(market) + " after the merger. " + demand.diagnosis()));
-        // A higher peak that a firm passed over before the merger is not the merger's doing, and draws a warning
-        // instead.
+        // A higher maximum that a firm already ignored before the merger is not an effect of the merger, so it only gets a warning.
         boolean search = starts == null
                 && PriceEquilibrium.check(new Bertrand(demand.logit, costs, firms), market.prices())
                         .exact();

@@ -14,8 +14,8 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * The scales, starts and bounds of a search over tastes. It uses Newton's method, since δ has no derivative in a standard
- * deviation at 0: Gauss-Newton could neither leave that point nor end on it.
+ * The scales, starts and bounds of a search over tastes. It uses Newton's method, since δ's derivative in a standard deviation
+ * vanishes at 0: Gauss-Newton could neither leave that point nor end on it.
  */
 final class TasteSearch {
     /** In standard errors, roughly. */
@@ -45,7 +45,7 @@ final class TasteSearch {
         optimiser = new TrustRegion(searched.restrict(scales), Box.of(searched.size(), range), TOLERANCE);
     }
 
-    /** Of what one unit of a taste adds to utility. */
+    /** The root mean square of what one unit of a taste adds to utility. */
     private double rootMeanSquare(int taste) {
         double sum = 0;
         for (SharesMarket market : products.markets) {
@@ -97,8 +97,7 @@ final class TasteSearch {
 
     Optimum minimise(GmmObjective objective, double[] start) {
         Optimum first = objective.newton(optimiser, start);
-        // At 0 the gradient is only the nodes' noise, which can hold a parameter there though the objective falls
-        // beyond.
+        // At 0 the gradient is only integration error, which can trap a parameter there though the objective falls further out.
         double[] lifted = first.point().clone();
         for (int c = 0; floored && c < lifted.length; c++) {
             if (lifted[c] == 0 && first.curvature().information().get(c, c) < 0) {

@@ -25,7 +25,7 @@ import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
-/** A firm sees where its own customers are, and of its rival only a total. That is enough to say where to open next. */
+/** Demand over a map, for a firm that sees where its own customers are but only its rival's total sales. */
 public final class Spatial implements Model {
     private static final Description DESCRIPTION = Description.of(
                     "spatial", "where to open a site, from one firm's own sales")

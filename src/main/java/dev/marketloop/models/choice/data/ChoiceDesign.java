@@ -115,7 +115,7 @@ public final class ChoiceDesign implements LogitBlock.Source {
         return kept.length;
     }
 
-    /** Its counts are the choices times their weights. All blocks at once would take more memory than the table does. */
+    /** Its counts are the choices times their weights. Blocks are built on demand, as all together would be larger than the table. */
     @Override
     public LogitBlock block(int from, int to) {
         int first = starts[from];
@@ -134,7 +134,7 @@ public final class ChoiceDesign implements LogitBlock.Source {
         return regressors.stream().map(DesignColumn::name).toList();
     }
 
-    /** The regressors' coefficients. A value given to the base would be passed over, so it is refused. */
+    /** The regressors' coefficients. A value for the base would be ignored, so it is refused. */
     public double[] coefficients(Parameters parameters) {
         terms.zeros.stream()
                 .filter(parameters::has)
@@ -164,7 +164,7 @@ public final class ChoiceDesign implements LogitBlock.Source {
         return sum;
     }
 
-    /** The log likelihood of some situations, were every alternative as likely as the next. */
+    /** The log likelihood of these situations if all alternatives were equally likely. */
     public double equalShares(int from, int to) {
         double sum = 0;
         for (int s = from; s < to; s++) {

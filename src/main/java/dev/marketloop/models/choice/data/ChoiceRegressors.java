@@ -141,7 +141,7 @@ public final class ChoiceRegressors {
                 .toList();
     }
 
-    /** What is the same throughout each situation drops out of a logit, as if it were in the design already. */
+    /** A term that is constant within each situation drops out of a logit, so it counts as already spanned by the design. */
     private List<String> differencedOut(List<String> terms) {
         List<String> implied = new ArrayList<>(List.of(Table.CONSTANT));
         Map<String, Boolean> level = new HashMap<>();

@@ -150,7 +150,7 @@ public record ChoiceSpec(
                 .max(Comparator.comparingInt(String::length));
     }
 
-    /** Refuses a key of 'random' that no data could mend, for which a stream would wait for ever. */
+    /** Refuses a key of 'random' that no data could make valid. A stream would otherwise wait for it for ever. */
     private void checkRandom() {
         List<String> terms = new ArrayList<>(terms(utility));
         terms.addAll(terms(byAlternative));

@@ -8,8 +8,8 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /**
- * Tells when {@code chosen} holds codes, which as counts would give nonsense. Counts may look like a code in any one situation,
- * so it takes nearly all of them, and the refusal is of the table and not of a row.
+ * Detects when {@code chosen} holds ranks or codes, which would give nonsense as counts. Counts can look like a code in any one
+ * situation, so nearly all situations must agree, and the table is refused as a whole.
  */
 final class ChosenCodes {
     private static final int FEWEST = 5;
@@ -75,7 +75,7 @@ final class ChosenCodes {
         return count >= FEWEST && count >= NEARLY_ALL * tasks.size();
     }
 
-    /** Situations from all over the table that offer a choice and have one. */
+    /** A sample of situations from across the table that have several alternatives and a recorded choice. */
     private static List<Task> tasks(Situations situations) {
         List<Task> tasks = new ArrayList<>();
         double[] numbers = situations.alternatives.labels().stream()

@@ -11,13 +11,13 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /**
- * The rows with a value so far beyond the rest of its column, such as a price of 1e15, that their rounding errors would swamp
- * all other rows. The fit leaves them out, which is exact as long as they are not chosen and have no chance at the estimates.
+ * The rows with a value so far beyond the rest of its column, such as a price of 1e15, that their rounding errors would swamp all
+ * other rows. The fit leaves them out, which is exact if they are not chosen and their probability at the estimates is 0.
  */
 public final class ExtremeRows {
     private static final double LEAST = 1e8;
 
-    /** Times the size that nine in ten of the column's numbers stay below, zeros apart. */
+    /** A value is extreme above this multiple of the 90th percentile of the column's nonzero absolute values. */
     private static final double FAR = 1e7;
 
     /** A utility this far below another's has a probability too small to change any sum. */
@@ -62,7 +62,7 @@ public final class ExtremeRows {
         return columns.containsKey(row);
     }
 
-    /** Refuses a row that would have a chance at these coefficients. */
+    /** Refuses an extreme row whose probability is not negligible at these coefficients. */
     public void check(ChoiceDesign design, double[] coefficients) {
         for (int s = 0; !isEmpty() && s < design.kept.length; s++) {
             for (int row : situations.groups.rowsOf(design.kept[s])) {

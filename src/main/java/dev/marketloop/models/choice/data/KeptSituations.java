@@ -20,8 +20,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An observation is a situation. Under {@code stay}, one that is left out lives on as a single marked row, so that the
- * next still follows the true previous choice.
+ * An observation is a situation. Under {@code stay}, one that is left out is kept as a single marked row, so that the next situation
+ * still has the true previous choice.
  */
 public record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Observations {
     /** Marks such a row whose choice is none of the alternatives that remain. */
@@ -181,7 +181,7 @@ public record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implemen
                 .with(ELSEWHERE, reals(rows.length, i -> elsewhere.test(i) ? 1 : marked.number(rows[i])));
     }
 
-    /** Of the rows not known to be passed over, the one that was chosen, or -1 if that is in doubt. */
+    /** Among the rows that may have been chosen, the one that was, or -1 if that is unclear. */
     private static int pick(int[] open, IntToDoubleFunction chosen, Column alternative) {
         int[] sure =
                 IntStream.of(open).filter(row -> chosen.applyAsDouble(row) > 0).toArray();

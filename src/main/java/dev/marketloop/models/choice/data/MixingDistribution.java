@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 
-/** How a random coefficient is spread. It is centre + spread · draw, or the exponential of that. */
+/** The distribution of a random coefficient: centre + spread · draw, or the exponential of that. */
 public enum MixingDistribution {
     NORMAL(0),
     LOGNORMAL(1),
@@ -15,7 +15,7 @@ public enum MixingDistribution {
     UNIFORM(0),
     TRIANGULAR(0);
 
-    /** That of an exponential, or 0 if there is none. */
+    /** The sign of a lognormal coefficient, or 0 for any other. */
     public final int sign;
 
     MixingDistribution(int sign) {

@@ -44,7 +44,7 @@ final class NeededCells {
         return row -> used.test(row) && !(cells.missing(row) && excused(column, row));
     }
 
-    /** Those that were met in reading the columns. */
+    /** The opt-outs that were found while the columns were read. */
     List<String> optOuts() {
         return optOuts.stream().mapToObj(alternatives.labels()::get).toList();
     }
@@ -71,7 +71,7 @@ final class NeededCells {
         if (!optOuts.isEmpty()) {
             Groups situations = Situations.gather(table);
             for (int own : optOuts.stream().toArray()) {
-                // One empty row among many situations is a slip.
+                // One empty row among many situations is a data error, not an opt-out.
                 boolean regular = situations.count() == 1
                         || IntStream.of(alternative).filter(code -> code == own).count() > 1;
                 optOuts.set(

@@ -66,7 +66,7 @@ final class SituationOrder {
         }
     }
 
-    /** Text is in time order only by luck: t10 comes before t9, and 01.02.2024 before 31.01.2024. */
+    /** Text does not reliably sort in time order: t10 comes before t9, and 01.02.2024 before 31.01.2024. */
     Optional<String> doubt() {
         Map<String, Optional<TickOrder.Moment>> moments = new HashMap<>();
         for (int s = 0; !numbered && s < previous.length; s++) {

@@ -11,7 +11,7 @@ import java.util.function.IntPredicate;
 
 /** A log likelihood that need not be concave, in the coordinates in which it is searched. */
 public interface ChoiceLikelihood {
-    /** Of the parameters as users see them. */
+    /** The names of the parameters as users see them. */
     List<String> names();
 
     /** Their values at a point. */
@@ -29,10 +29,10 @@ public interface ChoiceLikelihood {
 
     Curvature at(double[] point, Workers workers);
 
-    /** Hands over the score of each independent observation. */
+    /** Passes the score of each independent observation to {@code each}. */
     void scores(double[] point, Scored each);
 
-    /** Where the start with this number ends. {@code logit} are the conditional logit's coefficients. */
+    /** Searches from the start with this number. {@code logit} are the conditional logit's coefficients. */
     Optimum search(double[] logit, int number, Workers workers, Progress progress);
 
     /** The estimate with the statistics and warnings that belong to this form. */

@@ -103,7 +103,7 @@ final class LatentClasses implements LogitForm {
         return at(point, false, workers);
     }
 
-    /** The {@code complete} information is that of data which showed each person's class. */
+    /** With {@code complete}, the information is that of the complete data, in which each person's class is known. */
     private Curvature at(double[] point, boolean complete, Workers workers) {
         return Curvature.sum(workers.blocks(
                 people.all.size(), Math.max(PEOPLE, people.all.size() / 256), (from, to) -> {
@@ -245,7 +245,7 @@ final class LatentClasses implements LogitForm {
                 : search.maximise(likelihood, sorted).withIterations(end.iterations());
     }
 
-    /** Each M step is one Newton step, halved until it gains. */
+    /** Each M step is one Newton step, halved until the likelihood rises. */
     private double[] expectAndMaximise(double[] start, Workers workers) {
         LineSearch.Trial here = LineSearch.Trial.of(point -> at(point, true, workers), start);
         for (int round = 0;
@@ -365,7 +365,7 @@ final class LatentClasses implements LogitForm {
                         .toList());
     }
 
-    /** In lanes. */
+    /** The class shares, padded with zeros to a fixed length. */
     private double[] shares(double[] point) {
         double[] shares = new double[MOST];
         Arrays.setAll(shares, c -> c == 0 ? 1 : c < classes ? Portable.exp(point[odds + c - 1]) : 0);

@@ -41,7 +41,7 @@ public sealed interface LogitForm extends ChoiceLikelihood permits NestedLogit, 
         return point;
     }
 
-    /** The same distribution of choices under other labels, such that each part bears each label once. */
+    /** The equivalent points under cyclic relabellings, so that each class takes each label once. */
     default List<double[]> rotations(double[] point) {
         return List.of();
     }

@@ -23,7 +23,7 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
 /**
- * Searches a likelihood from several starts, and turns the best end into an estimate.
+ * Maximises a likelihood from several starts, and turns the best optimum into an estimate.
  *
  * @param regular false for latent classes: against fewer, the likelihood ratio has no chi-squared distribution
  */
@@ -83,7 +83,7 @@ record LogitFormFit(
     private Estimate at(Optimum top, Workers workers) {
         double[] point = top.point();
         DMatrixRMaj information = top.curvature().information().copy();
-        // A spread that rests on 0 is held there if the likelihood does not curve down from it.
+        // A standard deviation at 0 is held there if the likelihood is not strictly concave in it.
         int[] held = Matrices.firstDependent(information) < 0
                 ? new int[0]
                 : IntStream.range(0, point.length)

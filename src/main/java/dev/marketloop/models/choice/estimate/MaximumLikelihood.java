@@ -254,7 +254,7 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
         return !spec.stay();
     }
 
-    /** A slip in one cell makes a new alternative, whose constant has no estimate. */
+    /** A typo in one cell makes a new alternative, whose constant cannot be estimated. */
     private static String stray(Situations situations) {
         Groups rows = Groups.of(situations.alternative, situations.alternatives.size());
         return IntStream.range(0, rows.count())

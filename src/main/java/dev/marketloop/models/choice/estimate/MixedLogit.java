@@ -36,7 +36,7 @@ public final class MixedLogit implements LogitForm {
     public static final int DRAWS = 1000;
     private static final int PEOPLE = 8;
 
-    /** In standard errors. The draws' own error is far larger. */
+    /** In standard errors. The simulation error is far larger. */
     private static final double TOLERANCE = 1e-5;
 
     /** A change in the log likelihood that would alter a test's verdict, at weights of 1. */
@@ -104,7 +104,7 @@ public final class MixedLogit implements LogitForm {
                 .toList();
     }
 
-    /** That of a coordinate. */
+    /** The range of a coordinate. */
     private Range range(int p) {
         return spreads.isDiagonal(p) ? Range.closed(0, Double.POSITIVE_INFINITY) : Range.ALL;
     }
@@ -135,7 +135,7 @@ public final class MixedLogit implements LogitForm {
                 values -> layout.point(possible(values, layout, options)));
     }
 
-    /** These values, or if their correlations do not fit together, the first that do among a few with the free ones all alike. */
+    /** These values if their correlation matrix is valid. Otherwise, a few common values are tried for the free correlations. */
     private double[] possible(double[] values, ParameterLayout layout, Setting options) {
         Stream<double[]> alike = DoubleStream.of(0, 0.5, -0.5, 0.9, -0.9)
                 .mapToObj(rho -> IntStream.range(0, values.length)
@@ -156,7 +156,7 @@ public final class MixedLogit implements LogitForm {
                 .toArray();
     }
 
-    /** A few draws find the way. Spreads are free in sign meanwhile, so that none sticks at the saddle at 0. */
+    /** A first search uses few draws. Standard deviations may be negative in it, so that none sticks at the saddle point at 0. */
     @Override
     public double[] start(double[] logit, int number, Workers workers, Progress progress) {
         double[] scales = scales();

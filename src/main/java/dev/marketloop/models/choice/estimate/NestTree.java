@@ -23,7 +23,7 @@ public final class NestTree {
     private final double top;
 
     private final class Nest {
-        /** Of its ln λ, or -1. */
+        /** The coordinate of its ln λ, or -1. */
         final int coordinate;
 
         final double lambda;

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 
 /** McFadden's nested logit. With no nests it is the conditional logit. Its coordinates are the coefficients and each ln λ. */
 final class NestedLogit implements LogitForm {
-    /** A λ below this is on its way to 0 if the search found no maximum, and below its square in any case. */
+    /** A λ below this counts as tending to 0 if the search did not converge. One below its square always does. */
     private static final double SMALL = 0.02;
 
     private final ChoiceDesign design;

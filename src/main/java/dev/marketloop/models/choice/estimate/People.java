@@ -16,7 +16,7 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Those who each have one draw of tastes. Without a 'person' column, every choice is another person's. */
+/** The decision makers, who each have one draw of tastes. Without a 'person' column, every choice is another person's. */
 public final class People {
     /**
      * One person.
@@ -90,7 +90,7 @@ public final class People {
         return person.only() < 0 ? design.situations.chosen.at(design.rows[entry]) : entry == person.only() ? 1 : 0;
     }
 
-    /** With these further columns, and a row of them for each person. */
+    /** A table with a row for each person: their ids, and then these columns. */
     public Table table(List<String> headers, List<double[]> rows) {
         List<String> names = new ArrayList<>();
         List<Column> columns = new ArrayList<>();

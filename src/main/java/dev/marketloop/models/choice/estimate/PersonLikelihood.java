@@ -5,7 +5,7 @@ import dev.marketloop.numeric.linalg.Lanes;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** One person's choices under many tastes side by side, each in a lane. It is one thread's workspace. */
+/** The likelihood of one person's choices at many draws of the tastes at once, one in each vector lane. It is one thread's workspace. */
 public final class PersonLikelihood {
     /** A situation's total weight is below 2^31, so one more factor cannot overflow this. */
     private static final double LARGE = 1e250;
@@ -91,7 +91,7 @@ public final class PersonLikelihood {
         takeLogs(product, 1);
     }
 
-    /** Adds a situation's probabilities and responses over the lanes, as {@link Form.Predictor} has them. */
+    /** Adds a situation's probabilities and responses over the lanes, as {@link LogitForm.Predictor} defines them. */
     public void predict(
             double[][] columns,
             double @Nullable [][] columnChanges,

@@ -16,10 +16,10 @@ import java.util.stream.IntStream;
  * random ones' covariance, and then the entries below it. Users see spreads and correlations in their place.
  */
 public final class RandomCoefficients {
-    /** A taste with less of its own spread than this is a combination of the earlier ones. */
+    /** A diagonal entry of the Cholesky factor below this means that the taste is a linear combination of the earlier ones. */
     private static final double SPENT = 1e-3;
 
-    /** The delta method steps a hair beyond an estimate that lies on the edge. */
+    /** The slack that lets the delta method step just beyond an estimate on the boundary. */
     private static final double EDGE = 0.01;
 
     public final int size;
@@ -108,7 +108,7 @@ public final class RandomCoefficients {
         return point;
     }
 
-    /** NaN for a correlation that does not fit the earlier ones, give or take the slack. */
+    /** NaN for a correlation that is inconsistent with the earlier ones by more than the slack. */
     public double[] coordinates(double[] given, double slack) {
         double[] point = given.clone();
         // The factor of the correlations, row by row.

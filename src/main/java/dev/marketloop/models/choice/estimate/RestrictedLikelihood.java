@@ -73,7 +73,7 @@ final class RestrictedLikelihood implements ChoiceLikelihood {
         return restricted(form.reported(toForm(point)));
     }
 
-    /** With the held parameters at exactly their values, and the tied at their first's. */
+    /** The values with each held parameter at exactly its value, and tied ones equal to the first of their group. */
     private double[] restricted(double[] values) {
         double[] leaders = layout.free(values);
         double[] held = layout.start(values);
@@ -129,7 +129,7 @@ final class RestrictedLikelihood implements ChoiceLikelihood {
                         start);
         Optimum end = from.apply(first);
 
-        // A spread can stick at 0, where the likelihood has a saddle.
+        // A standard deviation can stick at 0, where the likelihood has a saddle point.
         double[] lifted = end.point().clone();
         for (int p = 0; p < lifted.length; p++) {
             if (lifted[p] == 0

@@ -25,7 +25,7 @@ public final class SimulatedLikelihood {
     private final double[][] draws;
     private final double[][] moves;
 
-    /** The log of the unit in which the sums are kept, which rises with the likeliest draw so far. */
+    /** The log of the scale of the sums, which follows the largest likelihood so far to avoid underflow. */
     private double unit;
 
     private double total;
@@ -70,7 +70,7 @@ public final class SimulatedLikelihood {
                 .toArray();
     }
 
-    /** Fills the history's tastes from a row of draws for each dimension. */
+    /** Fills the person's tastes from a row of draws for each dimension. */
     public void taste(IntFunction<double[]> byDimension) {
         double[][] tastes = history.tastes;
         for (int p = 0; p < point.length; p++) {
@@ -119,7 +119,7 @@ public final class SimulatedLikelihood {
         }
         for (int k = 0; k < spreads.size; k++) {
             for (int l = 0; l <= k; l++) {
-                // It becomes information less the square of the score, which is minus the wanted term.
+                // This gives the information less the squared score, which is minus the wanted term.
                 Lanes.subtractProduct(history.information[k][l], history.gradient[k], history.gradient[l]);
                 PersonLikelihood.multiply(history.information[k][l], history.information[k][l], weights);
             }

@@ -7,8 +7,8 @@ import dev.marketloop.numeric.random.Sobol;
 import java.util.List;
 
 /**
- * Everybody's scrambled Sobol draws, in memory that does not grow with the people. Each dimension is scrambled in several ways, and a
- * person takes one way for each dimension. Any such choice is itself a scrambled Sobol set.
+ * Everybody's scrambled Sobol draws, in memory that does not grow with the number of people. Each dimension has several scramblings,
+ * and a person takes one for each dimension. Any such combination is itself a scrambled Sobol set.
  */
 public final class TasteDraws {
     /** The lanes of a chunk. Its rows stay in the processor's cache. */
@@ -21,7 +21,7 @@ public final class TasteDraws {
     public final int count;
     private final long seed;
 
-    /** By dimension, way, chunk and lane. */
+    /** By dimension, scrambling, chunk and lane. */
     private final double[][][][] draws;
 
     public TasteDraws(List<MixingDistribution> shapes, int count, long seed, Workers workers) {

@@ -30,7 +30,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Each taste over minus the slope of utility in the price. */
+/** Willingness to pay: each coefficient divided by minus the slope of utility in the price. */
 public final class WillingnessToPay implements Question {
     private final ChoiceSpec spec;
 
@@ -40,7 +40,7 @@ public final class WillingnessToPay implements Question {
     /** By coefficient, the slope of its column in the price. */
     private final Map<String, Double> prices = new LinkedHashMap<>();
 
-    /** Why money has no single worth in this spec. The fit stands all the same. */
+    /** Why this spec has no single marginal utility of money. The fit itself is still valid. */
     private @Nullable InputException refusal;
 
     public WillingnessToPay(ChoiceSpec spec, Setting named) {

@@ -126,7 +126,7 @@ public final class ContractsProducts {
         return table.has(Table.MARKET) ? table : table.with(Table.MARKET, Column.Integers.constant(1, table.rows()));
     }
 
-    /** Ticks that count periods or years show when one is missing from every market. Codes such as 200512 do not. */
+    /** Consecutive tick numbers or years reveal a tick that is missing from every market. Codes such as 200512 do not. */
     private static List<String> withoutGaps(List<String> sorted) {
         if (sorted.size() < 3 || !sorted.stream().allMatch(label -> label.matches("0|[1-9]\\d{0,3}"))) {
             return sorted;
@@ -209,7 +209,7 @@ public final class ContractsProducts {
                 opening);
     }
 
-    /** Under {@code carry}, a gap in the ticks' numbers passes for ticks that were played unseen. */
+    /** Under {@code carry}, a gap in the ticks' numbers is treated as ticks that were played but not observed. */
     public List<String> warnings() {
         Stream<String> unseen = markets.stream().flatMap(market -> {
             OfferGrid grid = market.grid();

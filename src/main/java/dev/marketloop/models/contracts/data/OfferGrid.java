@@ -12,7 +12,7 @@ import java.util.stream.IntStream;
  * which is both an offer and the contract signed on it. The contracts that can be held as t begins are those below {@code start[t]}.
  */
 public final class OfferGrid {
-    /** Contracts times ticks, which a pass visits and, in the played ticks, keeps. */
+    /** The limit on contracts times ticks. A pass visits each pair, and stores those of the played ticks. */
     private static final double MOST_VISITED = 2e9;
 
     private static final double MOST_KEPT = 2e7;

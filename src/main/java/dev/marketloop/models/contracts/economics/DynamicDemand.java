@@ -78,7 +78,7 @@ public final class DynamicDemand {
         return products.byRow(found.stream().map(DynamicInversion::delta).toList());
     }
 
-    /** δ to three digits or so, from a start that is near it. */
+    /** δ to about three digits, from a nearby start. */
     public Optional<double[]> roughly(List<ConsumerType> tastes, double[] shares, double[] start, Workers workers) {
         List<DynamicInversion> found = workers.map(
                 priced.size(),

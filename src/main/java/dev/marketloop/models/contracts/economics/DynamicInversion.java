@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 /**
  * The search for the δ that reproduces one market's shares.
  *
- * @param delta in the observed cells; the best that was met, if the search failed
+ * @param delta in the observed cells; the best found, if the search failed
  * @param gap the largest gap that is left between the logarithms of the shares
  * @param worst the observed cell that has it
  */
@@ -78,7 +78,7 @@ public record DynamicInversion(double[] delta, double gap, int worst, int passes
                 .orElseGet(iteration::best);
     }
 
-    /** The passes of one search, and the best that they have met. */
+    /** The passes of one search, and the best point so far. */
     private static final class Iteration {
         private final Offers offers;
         private final List<ConsumerType> tastes;
@@ -86,7 +86,7 @@ public record DynamicInversion(double[] delta, double gap, int worst, int passes
         private final double tolerance;
         private DynamicInversion best;
         private int passes;
-        /** The gap when it last fell by much, and the pass at which it did. */
+        /** The gap after its last large fall, and the pass at which that happened. */
         private double mark = Double.POSITIVE_INFINITY;
 
         private int marked;

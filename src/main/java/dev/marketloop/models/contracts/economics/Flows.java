@@ -6,7 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 
-/** Where one type's consumers go when they follow their plans, as shares of that type: equation (4). */
+/** The flows of one type's consumers under their optimal choices, as shares of that type: equation (4). */
 public final class Flows {
     public final ValueFunction plans;
     /** By tick, the holdings as it begins. */

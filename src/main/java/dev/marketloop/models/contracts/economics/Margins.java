@@ -29,7 +29,7 @@ public final class Margins {
     /** About how fast that falls with its own fee. */
     private final double[] response;
 
-    /** The plans must have their durations. */
+    /** The value functions must have been computed with their durations. */
     public Margins(List<Flows> types) {
         this.types = types;
         ValueFunction plans = types.get(0).plans;

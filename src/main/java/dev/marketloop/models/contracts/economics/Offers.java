@@ -4,7 +4,7 @@ import dev.marketloop.models.contracts.data.ContractsTerms;
 import dev.marketloop.models.contracts.data.OfferGrid;
 
 /**
- * All that a market's consumers foresee, by cell.
+ * The offers that a market's consumers foresee, by cell.
  *
  * @param rental whether a move within a carrier is free of the etf
  */

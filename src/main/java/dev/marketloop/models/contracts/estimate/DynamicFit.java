@@ -21,9 +21,9 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
-/** One fit by the shared GMM, and what only this model adds: the types' errors, and a look for a second minimum. */
+/** One GMM fit, with what this model adds: the standard errors of the types' parameters, and a check for a second minimum. */
 record DynamicFit(ContractsRegressors regressors, PriceProfile profile, PriceMoments moments, ParameterLayout layout) {
-    /** Steps below a hundredth of a standard error are taken on trust, since the inversion's rounding hides their gain. */
+    /** Steps below a hundredth of a standard error are accepted unchecked, since the inversion's rounding hides their gain. */
     private static final GaussNewton OPTIMISER = new GaussNewton(1e-5, 1e-2, 60);
 
     private static final double[][] WALKS = {{0.85, 0.7, 0.5}, {1.15, 1.3, 1.5, 1.75, 2}};
@@ -98,7 +98,7 @@ record DynamicFit(ContractsRegressors regressors, PriceProfile profile, PriceMom
         return covariance;
     }
 
-    /** The moments can turn back as α grows, so that a second value fits as well. A walk to half and to twice the estimate looks for one. */
+    /** The moments need not be monotone in α, so a second value may fit as well. A scan to half and to twice the estimate looks for one. */
     private List<String> secondMinimum(GmmFit fit, double error) {
         GmmObjective objective = fit.point().efficient().orElse(fit.objective());
         double[] values = fit.point().values();
@@ -111,7 +111,7 @@ record DynamicFit(ContractsRegressors regressors, PriceProfile profile, PriceMom
             double[] from = atBest.moments();
             for (PriceProfile.Point point : profile.walk(best, moments.derivatives(), factors)) {
                 double[] to = objective.at(values, moments.blocks(point)).moments();
-                // The moments are interpolated linearly between two stops.
+                // The moments are interpolated linearly between two points of the scan.
                 for (int part = 1; part <= PARTS; part++) {
                     double[] between = Matrices.plus(from, (double) part / PARTS, Matrices.plus(to, -1, from));
                     double price = before + (point.price() - before) * part / PARTS;

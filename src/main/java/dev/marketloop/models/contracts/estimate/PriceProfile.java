@@ -24,7 +24,7 @@ final class PriceProfile {
     private static final double SETTLED = 1e-9;
     private static final int MOST_STEPS = 60;
 
-    /** {@code values} are those of {@link Terms#nonlinear}. */
+    /** {@code values} are those of {@link ContractsTerms#nonlinear}. */
     record Point(double[] values, double[] delta, TypeShares.Gaps gaps) {
         double price() {
             return values[0];

@@ -26,7 +26,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The estimators {@code static-ols} and {@code static-iv}, which take each tick's shares for fresh choices. */
+/** The estimators {@code static-ols} and {@code static-iv}, which treat each tick's shares as static logit choices. */
 public final class StaticLogit implements Estimator, Estimator.NeedsHistory, Estimator.WarnsOfAnswers {
     private final ContractsTerms terms;
     private final boolean instrumented;

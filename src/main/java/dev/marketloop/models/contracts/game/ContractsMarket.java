@@ -31,9 +31,9 @@ public final class ContractsMarket {
 
     public List<ConsumerType> tastes;
     public List<ValueFunction> plans = List.of();
-    /** Whether the carriers have yet to answer the start, or a surprise. */
+    /** Whether the carriers have yet to respond to the start, or to an unforeseen intervention. */
     boolean surprised = true;
-    /** The tick in play, as the shelf counts them. */
+    /** The tick in play, as {@link OfferGrid} counts them. */
     int now;
 
     private final ContractsEconomy economy;

@@ -30,7 +30,7 @@ record PolicyOutcomes(ContractsProducts products, List<Accounts> markets) {
         return mean(market -> market.surplus);
     }
 
-    /** The changes, whose intervals cannot be had from those of the two sides. */
+    /** The changes, whose intervals cannot be derived from those of the two sides. */
     Value.Fields less(PolicyOutcomes other) {
         Value.Fields own = totals();
         Value.Fields others = other.totals();
@@ -41,7 +41,7 @@ record PolicyOutcomes(ContractsProducts products, List<Accounts> markets) {
         return difference;
     }
 
-    /** The share of etf revenue that collecting it must cost for the two sides' total profits to be level. */
+    /** The cost of collecting the etf, as a share of its revenue, at which total profit is the same before and after. */
     double breakEvenCost(PolicyOutcomes changed) {
         double lostRevenue = etfRevenue() - changed.etfRevenue();
         return lostRevenue == 0 ? Double.NaN : 1 - (changed.profit() - profit()) / lostRevenue;

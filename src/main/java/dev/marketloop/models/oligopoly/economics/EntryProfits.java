@@ -16,7 +16,7 @@ public final class EntryProfits {
     public final boolean[] in;
 
     private final PriceSolver solver;
-    // Most firms face the line-up as it stands, so that one is kept while others are tried.
+    // Most firms face the current line-up, so it is cached while others are tried.
     private final LineUp standing;
     private final LineUp trial;
     private int firms;

@@ -16,15 +16,15 @@ public final class LineUp {
     /** Above this utility all weights are scaled down, so that their cubes stay finite. */
     private static final double RESCALE = 30;
 
-    /** Profit against logit consumers has one peak if none has log odds above this of buying at a margin of 0. */
+    /** Profit against logit consumers has one maximum if none has log odds of buying above this at a margin of 0. */
     private static final double ONE_PEAK_APPEAL = 5.13;
 
     private static final double ONE_PEAK_ODDS = Portable.exp(ONE_PEAK_APPEAL);
 
-    /** So it has if all other consumers' odds at that margin sum to less than this for each loyal one. */
+    /** It also has one if all other consumers' odds at that margin sum to less than this for each loyal one. */
     private static final double ONE_PEAK_NEWCOMERS = 6.1;
 
-    /** It also has if their log odds differ by under 4.7, and they differ by at most twice the bonus. */
+    /** It also has one if their log odds differ by under 4.7. They differ by at most twice utility.stay. */
     private static final double ONE_PEAK_STAY = 2.3;
 
     public int size;

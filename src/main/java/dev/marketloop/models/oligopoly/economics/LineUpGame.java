@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A line-up as the search for an equilibrium sees it, with margins for prices. It leaves the line-up at the last margins tried. */
+/** A line-up as a {@link PricingGame}, with margins for prices. It leaves the line-up at the last margins tried. */
 public final class LineUpGame implements PricingGame {
     private final LineUp firms;
     private final PriceSolver solver;

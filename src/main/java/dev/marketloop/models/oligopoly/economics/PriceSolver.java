@@ -18,7 +18,7 @@ public final class PriceSolver {
     static final double TOLERANCE = 1e-11;
 
     private static final int MOST_STEPS = 100_000;
-    /** With merged firms and a very large bonus the map can swing for ever around the equilibrium. Shorter steps cannot. */
+    /** With merged firms and a very large utility.stay the map can oscillate around the equilibrium, so later steps are damped. */
     private static final int UNDAMPED_STEPS = 2000;
     /** The gap at which Newton is first tried. */
     private static final double CLOSE = 0.1;
@@ -79,7 +79,7 @@ public final class PriceSolver {
                 + " Check that utilities are of a sensible size, and try a lower utility.stay.");
     }
 
-    /** Newton's steps, undone unless they are short, shrink fast and lead to a point that the map is drawn to. */
+    /** Newton's steps, undone unless they are short, shrink fast and lead to an attracting fixed point of the map. */
     private boolean finish(LineUp firms, int free) {
         System.arraycopy(firms.margin, 0, saved, 0, free);
         double allowed = REACH;

@@ -119,7 +119,7 @@ final class EntryStep implements LaterStep {
                     checks.plus(other.checks));
         }
 
-        /** This step learns from entries and exits, and not from the other rows. */
+        /** This step's precision depends on the numbers of entries and exits, and not on the other rows. */
         boolean fewEvents() {
             return Math.min(entries, exits) < FEW_EVENTS;
         }

@@ -92,7 +92,7 @@ final class StepSums implements MarketSums.Part {
     private final DemandStep demand;
     private final int[] ends;
 
-    /** By step. What a step implies takes long to work out, and its whole search uses it. */
+    /** A cache by step. A step's implied values are slow to compute, and its whole search uses them. */
     private final Map<Integer, Kept> kept = new ConcurrentHashMap<>();
 
     StepSums(OligopolySample sample, Equations equations, boolean stay, StandardErrors errors) {

@@ -19,7 +19,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Makes a game of a fit of choice data: the brands are the firms, and the market settles where the data stand. */
+/** Calibrates a game to a fit of choice data: the brands are the firms, and the steady state has the data's shares and prices. */
 public final class BrandGame implements Adoption {
     public static final Term OUTSIDE =
             Term.of("outside_share", "with 'from' a choice fit: the share of consumers who buy no brand");

@@ -57,7 +57,7 @@ final class CalibratedKeys {
                 study.with("spec", spec).with("parameters", parameters).with("simulation", simulation));
     }
 
-    /** Enough to move prices for the estimator, and too little in utility to move mean shares. */
+    /** A cost spread large enough to vary prices for the estimator, and too small to move the mean shares. */
     private static double smallSpread(SteadyState state) {
         return Math.min(
                 0.02, 0.05 / (state.alpha() * Arrays.stream(state.costs()).max().orElseThrow()));

@@ -275,7 +275,7 @@ public final class OligopolyGame
                 new PriceBoard(state, opening.firms().stream().map(this::policy).toList()));
     }
 
-    /** A market with fewer firms than the widest never asks the spare ones. */
+    /** In a market with fewer firms than the largest, the spare ones never act. */
     @Override
     public PricingAgent firm(int market, int firm) {
         List<String> names = openings.of(market).firms();

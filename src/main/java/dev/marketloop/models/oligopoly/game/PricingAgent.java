@@ -25,7 +25,7 @@ interface PricingAgent {
      */
     record Payoff(double[] prices, int sales, double profit) {}
 
-    /** An agent that remembers. It hears its payoff at the end of each tick in which it set a price. */
+    /** An agent that remembers. It receives its payoff at the end of each tick in which it set a price. */
     interface Learner extends PricingAgent, Stateful {
         void learn(Payoff payoff);
     }

@@ -60,8 +60,8 @@ record SteadyState(double alpha, double stay, double[] shares, double[] prices, 
     }
 
     /**
-     * The tick from which the expected market, begun empty, stays within 0.1% of these shares and prices. None if it
-     * goes elsewhere, or if it would not return after a nudge: equal firms can balance where any random shock would tip them.
+     * The tick from which the expected market, started empty, stays within 0.1% of these shares and prices. It is empty if the market
+     * goes elsewhere, or if the steady state is unstable, as a symmetric one between equal firms can be.
      */
     OptionalInt settles() {
         double[] nudged = IntStream.range(0, shares.length)

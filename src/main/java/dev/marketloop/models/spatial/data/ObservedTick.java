@@ -4,7 +4,7 @@ import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Groups;
 
 /**
- * What the firm saw in one tick. Its scene holds only the segments that bought from it.
+ * What the firm saw in one tick. Its choice sets cover only the segments that bought from it.
  *
  * @param row its row of {@code totals}
  * @param bought n_s, by segment

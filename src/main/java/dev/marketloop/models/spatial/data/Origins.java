@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 
-/** Where customers live, and how each origin lies to a site. */
+/** Where customers live, and each origin's distance to a site. */
 public final class Origins {
     /** By origin: the distance to one place, and whether that is in the same country. */
     public record Reach(double[] distance, boolean[] domestic) {}
@@ -19,7 +19,7 @@ public final class Origins {
     private final List<Place> places;
     private final double[][] directions;
 
-    /** Sites stay put for many ticks, and trigonometry costs more than a whole choice. */
+    /** A cache, as sites do not move and the trigonometry costs more than a whole choice. */
     private final Map<Place, Reach> reaches = new ConcurrentHashMap<>();
 
     /** The names are distinct. */

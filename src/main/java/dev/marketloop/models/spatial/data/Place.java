@@ -71,7 +71,7 @@ public record Place(double latitude, double longitude, String country) {
         };
     }
 
-    /** The great circle between two directions, from their chord. */
+    /** The great-circle distance between two points of the unit sphere, from their chord. */
     public static double distance(double[] from, double[] to) {
         double x = from[0] - to[0];
         double y = from[1] - to[1];

@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 /** Reads the four tables into {@link SalesRecords}, and refuses whatever does not add up. */
 public final class SalesReader {
     private static final int LIKE_A_YEAR = 1900;
-    /** Counts that are not whole may add up to a hair over the size. */
+    /** Fractional counts may add up to slightly more than the size. */
     private static final double ROUNDING = 1e-12;
 
     /** The most pairs of a segment and an option in one tick, and of an origin and a place over all ticks. */
@@ -228,7 +228,7 @@ public final class SalesReader {
         return ObservedTick.of(t, scene, sold, rival[t], outside > ROUNDING * size[t] ? outside : 0, size[t]);
     }
 
-    /** Where each sale's site stands among the scene's. */
+    /** The index of each sale's site in the choice sets. */
     private int[] options(ChoiceSets scene, int[] rows) {
         int[] position = new int[siteCodes.size()];
         Arrays.fill(position, -1);

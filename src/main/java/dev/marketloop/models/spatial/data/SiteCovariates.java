@@ -9,7 +9,7 @@ import java.util.Optional;
 
 /** The sites' covariates, and how they are derived from the table's columns. */
 public record SiteCovariates(List<String> utility, Formulas formulas) {
-    /** A term that follows the price. With one, utility has no single worth in money. */
+    /** A term that depends on the price. With one, there is no single marginal utility of money. */
     public Optional<String> pricedTerm() {
         return utility.stream()
                 .filter(column -> formulas.dependsOn(column, SpatialTables.PRICE))

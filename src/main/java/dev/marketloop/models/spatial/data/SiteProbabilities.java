@@ -4,7 +4,7 @@ import dev.marketloop.numeric.Portable;
 import java.util.function.ToDoubleFunction;
 
 /**
- * What each segment of a scene chooses, by logit.
+ * Each segment's logit choice probabilities.
  *
  * @param probabilities each option's probability, segment by segment
  * @param rival Pᴬ, by segment
@@ -52,7 +52,7 @@ public record SiteProbabilities(
         return choices;
     }
 
-    /** By segment, the chance of buying from the firm. It is a sum, since 1 − Pᴬ − Pᴼ loses a tiny one. */
+    /** By segment, the probability of buying from the firm. It is summed directly, since 1 − Pᴬ − Pᴼ loses a tiny one to rounding. */
     public double[] own() {
         return mean(site -> site.own() ? 1 : 0);
     }

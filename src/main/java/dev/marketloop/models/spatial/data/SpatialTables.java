@@ -24,7 +24,7 @@ public final class SpatialTables {
     public static final String RIVAL = "rival";
     public static final String SIZE = "size";
 
-    /** Those who bought from neither firm are what the sales leave of the size, so a tick stands or falls whole. */
+    /** The outside good's count is the size less all sales, so a tick must be kept or dropped whole. */
     private static final TableRules BY_TICK = TableRules.NONE.withObservation(Table.TICK, Table.TICK);
 
     public static final TableSchema SITES = new TableSchema(
@@ -87,7 +87,7 @@ public final class SpatialTables {
                                 "Number the ticks 1, 2, 3 and so on");
             }
             ticks[row] = (int) tick;
-            // The table's key takes 1 and 01 for two ticks.
+            // The table's key would treat 1 and 01 as two ticks.
             String earlier =
                     same || !(cells instanceof Column.Labels) ? null : spellings.put(ticks[row], cells.text(row));
             if (earlier != null && !earlier.equals(cells.text(row))) {

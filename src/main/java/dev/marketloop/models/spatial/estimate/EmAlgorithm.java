@@ -12,9 +12,9 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The paper's algorithm, with no acceleration. Each step shares A and O among the segments, updates q, and refits the
- * logit on the filled-in counts. One Newton step does for the refit: that keeps EM's rate (Lange's EM gradient
- * algorithm), and needs a single pass over the data.
+ * The paper's EM algorithm, with no acceleration. Each step shares A and O among the segments, updates q, and refits the logit on the
+ * imputed counts. The refit is one Newton step: that keeps EM's rate (Lange's EM gradient algorithm), and needs a single pass over the
+ * data.
  */
 public final class EmAlgorithm {
 
@@ -46,7 +46,7 @@ public final class EmAlgorithm {
         return here.tastes;
     }
 
-    /** At its own q, which is not yet the best. */
+    /** At the current q, which is not yet the maximising one. */
     public double logLikelihood() {
         return here.filled.value();
     }

@@ -15,7 +15,7 @@ import org.ejml.data.DMatrixRMaj;
  * however many groups there are: that distance first, and then the shared terms.
  */
 final class SegmentRegressors {
-    /** The mean of each column under the segment's probabilities, x̄. */
+    /** Newton's method converges quadratically, so one more step after a step this short leaves only rounding. */
     final double[] mean;
 
     /** The derivatives of Pᴬ and of Pᴼ. */

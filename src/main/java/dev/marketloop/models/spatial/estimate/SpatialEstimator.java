@@ -152,7 +152,7 @@ public record SpatialEstimator(List<String> covariates, StandardErrors errors, i
                 .toArray();
     }
 
-    /** Newton's test of a point that EM reached. A little damping lets it pass on a ridge, which is then named as one. */
+    /** Newton's convergence test at a point that EM reached. A little damping lets it pass on a ridge, which is then reported as one. */
     private static Optimum judged(double[] point, Curvature here, DMatrixRMaj complete, int steps) {
         Optional<double[]> step = Stream.of(1e-11, 1e-6)
                 .map(damping -> CommonOps_DDRM.add(here.information(), damping, complete, null))

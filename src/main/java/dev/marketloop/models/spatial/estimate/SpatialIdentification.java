@@ -19,10 +19,10 @@ final class SpatialIdentification {
     /** A direction is flat if the data hold less than this share of what seeing every customer would reveal of it. */
     private static final double FLAT = 1e-8;
 
-    /** A standard error that moves a utility this far belongs to a coefficient on its way to infinity. */
+    /** A standard error that moves a utility this far means that the coefficient is diverging. */
     private static final double RUNAWAY = 1e4;
 
-    /** One that moves it this far, across its column's range, belongs to a likelihood that is far from a parabola. */
+    /** One that moves it this far, across its column's range, means that the likelihood is far from quadratic. */
     private static final double VAGUE = 5;
 
     /** One that moves it this far leaves a share uncertain by a factor of 50. */
@@ -69,7 +69,7 @@ final class SpatialIdentification {
         return (term == terms.rival() && noRival) || (term == terms.trend() && oneTick);
     }
 
-    /** The terms whose estimates mean what their names say. Past tick 1, a lone tick's constant holds the trend too. */
+    /** The terms that are identified. Past tick 1, a single tick's constant also absorbs the trend. */
     int[] revealed() {
         boolean blended = oneTick && books.periods().get(0).scene().tick() > 1;
         return IntStream.range(0, terms.size())
@@ -107,7 +107,7 @@ final class SpatialIdentification {
                 + ". " + remedy);
     }
 
-    /** Why the point at which a search ended is no single maximum. */
+    /** Why the point at which a search ended is not a unique maximum. */
     Optional<String> flat(DMatrixRMaj information, DMatrixRMaj complete, StartingValues start) {
         int culprit = Matrices.firstDependent(CommonOps_DDRM.add(information, -FLAT, complete, null));
         if (culprit < 0) {
@@ -190,7 +190,7 @@ final class SpatialIdentification {
                         + searched.freeNames().get(taste));
     }
 
-    /** A term, with the earlier ones that can stand in for it. {@code complete} gives each its scale. */
+    /** A term, with the earlier ones that are collinear with it. {@code complete} gives each its scale. */
     private List<String> tied(DMatrixRMaj information, DMatrixRMaj complete, int culprit) {
         double[] weights = culprit == 0
                 ? new double[0]

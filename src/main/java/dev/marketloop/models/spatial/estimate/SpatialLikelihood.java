@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
-/** The log likelihood with each tick's q at its best, and its exact derivatives. */
+/** The profile log likelihood, with each tick's q concentrated out, and its exact derivatives. */
 public record SpatialLikelihood(List<ObservedTick> periods, Workers workers) {
     public Curvature at(double[] tastes) {
         return Curvature.sum(workers.map(periods.size(), t -> derivatives(t, tastes).curvature));
@@ -100,7 +100,7 @@ public record SpatialLikelihood(List<ObservedTick> periods, Workers workers) {
             }
         }
 
-        /** A customer's score is what one more like it would add to the gradient, once q has moved with it. */
+        /** A customer's score is what one more such customer would add to the gradient, after q adjusts. */
         void addCustomers(ScoreVariance variance) {
             ObservedTick period = mix.period();
             ObservedTick.Sales sales = period.sales();

@@ -55,7 +55,7 @@ public final class SiteInterventions {
                 territory.open(new Outlet(name, own, origin, place, territory.tick + 1 - Outlet.YEAR * age, price));
     }
 
-    /** [FIRM, VALUE], as the page's form sends it, and a lone value for the own firm, are short for a map. */
+    /** The page's form sends [FIRM, VALUE], and a lone value means the own firm. Both are short for a map. */
     private static Setting keys(Setting value, String second) {
         if (value.isMap()) {
             return value;

@@ -51,7 +51,7 @@ public final class SpatialSetup {
     /** The columns of a site: its age, and then those that are drawn. */
     public final List<String> columns;
 
-    /** Whether a term follows the price, so that utility has no single worth in money. */
+    /** Whether a term depends on the price, so that there is no single marginal utility of money. */
     final boolean priced;
 
     /** The {@link #columns}, the {@link #FILLED} ones, and those that are computed from both. */

@@ -78,7 +78,7 @@ public final class Territory {
         outlets.add(outlet.named(name));
     }
 
-    /** Draws go by a site's name, so that opening one site moves no other's. */
+    /** Draws are keyed by a site's name, so that opening one site does not change another's. */
     Draws draws(String purpose, String option) {
         return Draws.of(setup.seed, purpose + " of " + option).at(1, tick);
     }

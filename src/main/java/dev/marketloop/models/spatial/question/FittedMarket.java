@@ -21,7 +21,7 @@ import java.util.function.IntFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
-/** The last tick with q at its best, from which every question is answered. */
+/** The last tick with q at its maximum, from which every question is answered. */
 record FittedMarket(SalesRecords books, OwnSites own, SegmentShares mix, SegmentShares.Hessian hessian) {
     /** M·Σ q·amount, and the variance that it has from q's own error when the tastes are known. */
     record Total(double value, double variance) {}

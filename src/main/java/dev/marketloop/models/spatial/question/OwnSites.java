@@ -29,7 +29,7 @@ record OwnSites(SiteCovariates spec, Table rows) {
                         spec, spec.formulas().dependence(column, spec.utility()).at(rows, cell));
     }
 
-    /** The scene's sites, with the firm's prices times a factor. */
+    /** The choice sets' sites, with the firm's prices times a factor. */
     List<Site> repriced(ChoiceSets scene, double factor) {
         double[] prices = Arrays.stream(rows.numbers(SpatialTables.PRICE))
                 .map(price -> factor * price)
