@@ -104,7 +104,7 @@ class ArchitectureTest {
         }
         assertThat(found)
                 .containsExactlyInAnyOrder(
-                        "Scenarios.java oligopoly", "EarlierFit.java shares", "FirstLabels.java choice");
+                        "Scenarios.java oligopoly", "EarlierFit.java shares", "ChoiceMigration.java choice");
     }
 
     @Test

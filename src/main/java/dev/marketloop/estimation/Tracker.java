@@ -46,7 +46,7 @@ public final class Tracker {
     private final Workers workers;
     private final Progress progress;
     private final KeptRows kept;
-    private final Optional<HeldRows> held;
+    private final Optional<RemoteRows> held;
     private final boolean timeless;
     private final ConfidenceSequence sequence;
     private final ChangeAlarm alarm = new ChangeAlarm();
@@ -99,7 +99,7 @@ public final class Tracker {
             Workers workers,
             Progress progress,
             int first,
-            Optional<HeldRows> held) {
+            Optional<RemoteRows> held) {
         this.held = held;
         this.choice = choice;
         this.model = model;

@@ -21,7 +21,7 @@ final class Admission {
     static final String TOO_BROKEN = "its tick has over " + MOST_FAULTS + " broken rows, so all of it is rejected.";
 
     /** {@code usage} is null if the check did not get so far. */
-    private record Verdict(List<Loss> losses, @Nullable String missingColumn, Vocabulary.@Nullable Usage usage) {}
+    private record Verdict(List<LostRow> losses, @Nullable String missingColumn, Vocabulary.@Nullable Usage usage) {}
 
     private final Layout layout;
     private final Vocabulary vocabulary;
@@ -39,15 +39,15 @@ final class Admission {
     }
 
     /** {@code lost} are the rows that were rejected on arrival. The result is empty if no row is left. */
-    Optional<Data> admit(TickRows rows, List<Loss> lost) {
+    Optional<Data> admit(TickRows rows, List<LostRow> lost) {
         String tick = rows.tick();
-        List<Loss> losses = new ArrayList<>(lost);
+        List<LostRow> losses = new ArrayList<>(lost);
         for (SentRow row : rows.list()) {
             layout.newColumn(row).filter(column -> !layout.excluded(tick, row)).ifPresent(column -> {
                 String reason = "it has a column " + Spelling.quote(column) + ", which the table's first tick did"
                         + " not have. Send every column from the start, as null if need be.";
                 rows.reject(row, reason, Rejection.Effect.NONE);
-                losses.add(new Loss(row, reason, true));
+                losses.add(new LostRow(row, reason, true));
             });
         }
         losses.addAll(repeats.settle(rows, some -> {
@@ -86,8 +86,8 @@ final class Admission {
             Data data = timeless.isEmpty() ? own : below(List.of(), tick, rows);
             layout.requireMapped(data);
             usage = vocabulary.usage(data);
-            List<Loss> losses = vocabulary.faults(usage).entrySet().stream()
-                    .map(fault -> new Loss(rows.get(fault.getKey()), fault.getValue()))
+            List<LostRow> losses = vocabulary.faults(usage).entrySet().stream()
+                    .map(fault -> new LostRow(rows.get(fault.getKey()), fault.getValue()))
                     .toList();
             if (losses.isEmpty()) {
                 check(data, true);
@@ -99,7 +99,7 @@ final class Admission {
             return new Verdict(losses, null, usage);
         } catch (RowFault e) {
             return new Verdict(
-                    e.line() < 0 ? List.of() : List.of(new Loss(rows.get(e.line()), e.reason())), null, usage);
+                    e.line() < 0 ? List.of() : List.of(new LostRow(rows.get(e.line()), e.reason())), null, usage);
         } catch (MissingColumn e) {
             return new Verdict(List.of(), e.column(), usage);
         } catch (InputException e) {

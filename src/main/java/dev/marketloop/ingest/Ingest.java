@@ -38,13 +38,13 @@ public final class Ingest {
     public record Ended() implements Outcome {}
 
     /** A tick's rows so far, and those that were rejected as they came. */
-    private record Open(String label, List<SentRow> rows, List<Loss> lost) {
+    private record Open(String label, List<SentRow> rows, List<LostRow> lost) {
         Open(String label) {
             this(label, new ArrayList<>(), new ArrayList<>());
         }
 
         /** One loss over the limit rejects the whole tick, so no more need be stored. */
-        void lose(Loss loss) {
+        void lose(LostRow loss) {
             if (lost.size() <= Admission.MOST_FAULTS && loss.row().showsARole()) {
                 lost.add(loss);
             }
@@ -166,7 +166,7 @@ public final class Ingest {
                     mostOpenCells);
         }
         if (fault != null) {
-            tick.lose(new Loss(row.bare(), fault, true));
+            tick.lose(new LostRow(row.bare(), fault, true));
             throw new Refusal(fault);
         }
         openCells += row.cells().size();
@@ -212,7 +212,7 @@ public final class Ingest {
         for (SentRow row : release(untimed.rows)) {
             if (late(moment, label, row)) {
                 // The 'end_tick' may have been sent by mistake in the middle of the next tick, which then lacks this row.
-                untimed.lose(new Loss(row.bare(), late(label), true));
+                untimed.lose(new LostRow(row.bare(), late(label), true));
             }
         }
         throw new Refusal(late(label));
@@ -255,7 +255,7 @@ public final class Ingest {
                 .sorted(Comparator.comparingLong(SentRow::offset))
                 .toList();
         // A lost row that shows no tick may have belonged to any that closes now.
-        List<Loss> lost =
+        List<LostRow> lost =
                 Stream.concat(tick.lost.stream(), untimed.lost.stream()).toList();
         TickRows rows = new TickRows(tick.label, sent, layout, outcomes::add, this::dropped);
         rows.observations().forEach((name, own) -> {
@@ -272,7 +272,7 @@ public final class Ingest {
         past.add(
                 moment,
                 tick.label,
-                Stream.concat(sent.stream(), lost.stream().map(Loss::row)).mapToLong(SentRow::hash),
+                Stream.concat(sent.stream(), lost.stream().map(LostRow::row)).mapToLong(SentRow::hash),
                 rows.observations().keySet());
     }
 

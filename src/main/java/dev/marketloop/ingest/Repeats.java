@@ -36,11 +36,11 @@ final class Repeats {
     }
 
     /** {@code broken} tells whether some of the tick's rows would be refused. It returns the rows that are lost. */
-    List<Loss> settle(TickRows rows, Predicate<List<SentRow>> broken) {
+    List<LostRow> settle(TickRows rows, Predicate<List<SentRow>> broken) {
         if (!layout.waivers().keepRepeats()) {
             dropCopies(rows);
         }
-        List<Loss> losses = new ArrayList<>();
+        List<LostRow> losses = new ArrayList<>();
         Map<List<String>, List<Versions>> byObservation = new LinkedHashMap<>();
         for (Versions two : versions(rows, losses)) {
             List<String> name =
@@ -113,7 +113,7 @@ final class Repeats {
     }
 
     /** Drops each exact duplicate alone, and lists the rows that differ from one with their id or key. */
-    private List<Versions> versions(TickRows rows, List<Loss> losses) {
+    private List<Versions> versions(TickRows rows, List<LostRow> losses) {
         List<Versions> versions = new ArrayList<>();
         Map<Long, SentRow> byId = new HashMap<>();
         Map<List<String>, SentRow> byKey = new HashMap<>();
@@ -134,7 +134,7 @@ final class Repeats {
                     .equals(Optional.of(row.hash()))) {
                 rows.reject(row, reason, Effect.REPEAT);
             } else if (closed != null) {
-                losses.add(new Loss(row, reason));
+                losses.add(new LostRow(row, reason));
             } else {
                 if (earlier != null && !layout.excluded(rows.tick(), earlier)) {
                     versions.add(new Versions(earlier, row, sameId != null));
@@ -150,18 +150,18 @@ final class Repeats {
         return versions;
     }
 
-    private void choose(TickRows rows, Versions two, boolean mended, List<Loss> losses) {
+    private void choose(TickRows rows, Versions two, boolean mended, List<LostRow> losses) {
         if (mended) {
             rows.reject(
                     two.earlier,
                     "it or its observation was broken, and the row at offset " + two.later.offset() + " replaces it.",
                     Effect.NONE);
         } else if (two.sameId) {
-            losses.add(new Loss(two.later, repeatedId(two.later)));
+            losses.add(new LostRow(two.later, repeatedId(two.later)));
         } else {
             String reason = twice(rows, two.later) + ", with different values. Send one row for it.";
-            losses.add(new Loss(two.earlier, reason));
-            losses.add(new Loss(two.later, reason));
+            losses.add(new LostRow(two.earlier, reason));
+            losses.add(new LostRow(two.later, reason));
         }
     }
 

@@ -100,9 +100,9 @@ final class TickRows {
     }
 
     /** Takes out some rows, and then the observations that they leave incomplete. */
-    void lose(List<Loss> losses) {
+    void lose(List<LostRow> losses) {
         losses.forEach(loss -> rows.remove(loss.row().offset()));
-        for (Loss loss : losses) {
+        for (LostRow loss : losses) {
             List<List<String>> spoilt = spoiltBy(loss.row());
             boolean last = spoilt.size() == 1 && observation(spoilt.get(0)).isEmpty();
             // An observation is counted once, with the last row that it loses.

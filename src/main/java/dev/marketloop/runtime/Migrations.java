@@ -19,7 +19,7 @@ final class Migrations {
     private static final List<Step> STEPS = List.of(
             new Step("0.2.0", (study, run) -> unchecked(study.source())),
             new Step("0.2.0", (study, run) -> rolesInTheSpec(study)),
-            new Step("0.2.0", FirstLabels::named));
+            new Step("0.2.0", ChoiceMigration::named));
 
     private Migrations() {}
 

@@ -45,7 +45,7 @@ public final class StudyEstimator {
     public record Bound(Binding binding, Estimator estimator) {}
 
     /** Rows that are ready for {@code bound}'s estimator, and the filter that they went through, if any. */
-    private record Ready(Data data, Bound bound, @Nullable Sieve sieve) {}
+    private record Ready(Data data, Bound bound, @Nullable RowFilter sieve) {}
 
     StudyEstimator(
             SpecBinder binder, Function<Specification, Estimator> maker, Preparation preparation, Description model) {
@@ -158,7 +158,7 @@ public final class StudyEstimator {
     /** The rows that {@code where} and {@code missing: drop} leave, with their derived columns, and not yet checked. */
     public Data sifted(Data rows) {
         Data derived = preparation.derive(rows, observations);
-        Sieve sieve = sieve(derived, true);
+        RowFilter sieve = sieve(derived, true);
         return sieve == null ? derived : sieve.kept();
     }
 
@@ -267,7 +267,7 @@ public final class StudyEstimator {
         }
         boolean fresh = data.tables().stream().noneMatch(Table::prepared);
         data = fresh ? preparation.derive(data, observations) : data;
-        Sieve sieve = sieve(data, fresh);
+        RowFilter sieve = sieve(data, fresh);
         data = sieve == null ? data : sieve.kept();
         if (fresh) {
             preparation.check(data, model, this::labelled);
@@ -286,12 +286,12 @@ public final class StudyEstimator {
     }
 
     /** Null if every row stays. */
-    private @Nullable Sieve sieve(Data derived, boolean fresh) {
+    private @Nullable RowFilter sieve(Data derived, boolean fresh) {
         if (observations == null || !(fresh ? preparation.sifts() : preparation.drop())) {
             return null;
         }
         Formulas terms = binder.written().formulas();
-        return new Sieve(derived, model, observations, preparation, terms, fresh);
+        return new RowFilter(derived, model, observations, preparation, terms, fresh);
     }
 
     /** The model's own tables, without the condensed one. */

@@ -13,7 +13,7 @@ import dev.marketloop.model.Unit;
 import dev.marketloop.model.game.Covariates;
 import dev.marketloop.models.oligopoly.data.OligopolyTables;
 import dev.marketloop.models.oligopoly.economics.Equations;
-import dev.marketloop.models.oligopoly.game.BrandGame;
+import dev.marketloop.models.oligopoly.game.BrandCalibration;
 import dev.marketloop.models.oligopoly.game.MarketCloseUp;
 import dev.marketloop.models.oligopoly.game.MarketTables;
 import dev.marketloop.table.Data;
@@ -53,8 +53,8 @@ public final class Oligopoly implements Model, Model.Adopting {
                             "by firm, or 'all': nash (default), best-response, {markup: 0.3} or {forward: 0.9}"),
                     Term.of("entry", "false makes every firm that is not barred operate"),
                     Term.of("record", "counts (default), or individuals for a row per person"),
-                    BrandGame.OUTSIDE,
-                    BrandGame.PRICE)
+                    BrandCalibration.OUTSIDE,
+                    BrandCalibration.PRICE)
             .interventions(
                     Term.of("merge", "gives two firms, or more, one owner", "firm", "with firm"),
                     Term.of("bar", "stops a firm from operating", "firm"),
@@ -104,7 +104,7 @@ public final class Oligopoly implements Model, Model.Adopting {
 
     @Override
     public Adoption adoption() {
-        return new BrandGame();
+        return new BrandCalibration();
     }
 
     @Override

@@ -85,7 +85,7 @@ final class LiveSession implements Session {
         RunSummary summary = readers.summary();
         Ending ending =
                 faults.any() ? new Ending(summary.tick(), Ending.Reason.FAILED, faults.failure()) : lastTick.join();
-        Result result = Results.of(running, ending, workers);
+        Result result = ResultAssembler.of(running, ending, workers);
         view.end(ending.trouble().orElse(null));
         Study study = run.plan().study();
         played = new Played(

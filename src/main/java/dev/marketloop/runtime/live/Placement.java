@@ -1,7 +1,7 @@
 package dev.marketloop.runtime.live;
 
 import dev.marketloop.cluster.Coordinator;
-import dev.marketloop.estimation.HeldRows;
+import dev.marketloop.estimation.RemoteRows;
 import dev.marketloop.log.Log;
 import dev.marketloop.model.game.Playbook;
 import dev.marketloop.runtime.FirstFailure;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * @param markets gives the markets on a cluster's workers; null if they are played in this process
  * @param heldRows gives an estimator's rows, if the workers hold them
  */
-record Placement(@Nullable IntFunction<Markets> markets, Function<EstimatorChoice, Optional<HeldRows>> heldRows) {
+record Placement(@Nullable IntFunction<Markets> markets, Function<EstimatorChoice, Optional<RemoteRows>> heldRows) {
     static final Placement LOCAL = new Placement(null, choice -> Optional.empty());
 
     /** Gives the workers all that they can do, and tells the user what that is. */

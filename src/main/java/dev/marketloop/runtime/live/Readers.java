@@ -1,6 +1,6 @@
 package dev.marketloop.runtime.live;
 
-import dev.marketloop.estimation.HeldRows;
+import dev.marketloop.estimation.RemoteRows;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.log.codec.LoggedEstimate;
@@ -81,7 +81,7 @@ final class Readers implements AutoCloseable {
     /** {@code urgent} cuts short the estimators that lag, and any long search. {@code held} says whose rows lie on a cluster. */
     void start(
             Workers workers,
-            Function<EstimatorChoice, Optional<HeldRows>> held,
+            Function<EstimatorChoice, Optional<RemoteRows>> held,
             BooleanSupplier urgent,
             Consumer<Update> updated) {
         this.updated = updated;

@@ -1,7 +1,7 @@
 package dev.marketloop.runtime.remote;
 
 import dev.marketloop.cluster.Coordinator;
-import dev.marketloop.estimation.HeldRows;
+import dev.marketloop.estimation.RemoteRows;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.read.TickRange;
 import dev.marketloop.model.Description;
@@ -51,7 +51,7 @@ public final class ClusterRun {
     }
 
     /** Empty if the estimator's rows stay on this node. */
-    public Optional<HeldRows> rows(EstimatorChoice choice) {
+    public Optional<RemoteRows> rows(EstimatorChoice choice) {
         Description model = openRun.plan().study().description();
         boolean needsFirstTick =
                 openRun.first() > 1 && model.tables().stream().anyMatch(table -> model.timeless(table.name()));
@@ -59,7 +59,7 @@ public final class ClusterRun {
             return Optional.empty();
         }
         int estimator = openRun.plan().estimators().indexOf(choice);
-        return Optional.of(new HeldRows() {
+        return Optional.of(new RemoteRows() {
             @Override
             public MarketSums.Parts upTo(int tick) {
                 return question -> ask(estimator, GroupRows.question(question, tick));

@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
  * Spells out what a {@code choice} study meant before version 0.2.0. Labels and alternatives were in order of first appearance,
  * the first had no coefficient in any term, and {@code chosen} held counts. No other model had a base that it did not name.
  */
-final class FirstLabels {
+final class ChoiceMigration {
     /** Labels that first appear after so many rows follow in sorted order. */
     private static final long ENOUGH_ROWS = 1_000_000;
 
@@ -38,7 +38,7 @@ final class FirstLabels {
     private Setting derive;
     private Setting levels;
 
-    private FirstLabels(Study study, Table table) {
+    private ChoiceMigration(Study study, Table table) {
         this.table = table;
         derive = study.source().get("derive");
         levels = study.source().get("levels");
@@ -63,7 +63,7 @@ final class FirstLabels {
         int from = first.window() == 0 ? 1 : Math.max(1, run.lastTick() - first.window() + 1);
         try {
             Table table = first.fitter().sifted(run.rows(from, ENOUGH_ROWS)).table("choices");
-            return new FirstLabels(study, table).rewritten(source);
+            return new ChoiceMigration(study, table).rewritten(source);
         } catch (InputException e) {
             // It has no rows that can be fitted, and so had no base.
             return source;

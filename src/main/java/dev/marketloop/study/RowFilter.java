@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One pass of {@code where} and {@code missing: drop} over the tables. An observation leaves all of them together. */
-final class Sieve {
+final class RowFilter {
     private final Observations observations;
     private final Preparation preparation;
     private final boolean drop;
@@ -41,7 +41,7 @@ final class Sieve {
     private record Loss(int observations, int singleRows, int rows) {}
 
     /** {@code fresh} is false if {@code where} has already been applied to these rows. */
-    Sieve(
+    RowFilter(
             Data data,
             Description model,
             Observations observations,

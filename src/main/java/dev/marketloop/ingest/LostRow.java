@@ -5,8 +5,8 @@ package dev.marketloop.ingest;
  *
  * @param reported whether it was already rejected on arrival
  */
-record Loss(SentRow row, String reason, boolean reported) {
-    Loss(SentRow row, String reason) {
+record LostRow(SentRow row, String reason, boolean reported) {
+    LostRow(SentRow row, String reason) {
         this(row, reason, false);
     }
 }

@@ -20,7 +20,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Calibrates a game to a fit of choice data: the brands are the firms, and the steady state has the data's shares and prices. */
-public final class BrandGame implements Adoption {
+public final class BrandCalibration implements Adoption {
     public static final Term OUTSIDE =
             Term.of("outside_share", "with 'from' a choice fit: the share of consumers who buy no brand");
     public static final Term PRICE = Term.of("price", "with 'from' a choice fit: the price's column (default price)");

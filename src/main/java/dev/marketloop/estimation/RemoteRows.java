@@ -4,7 +4,7 @@ import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.table.Data;
 
 /** An estimator's rows, held by the workers of a cluster. */
-public interface HeldRows {
+public interface RemoteRows {
     /** The groups' rows up to and including this tick. Some group has rows. */
     MarketSums.Parts upTo(int tick);
 

@@ -31,7 +31,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class BrandGameTest {
+class BrandCalibrationTest {
     private static final String FIT = """
         {"format": 1, "model": "choice", "estimates": {"mle": {"status": "converged",
           "parameters": {"utility.price": {"estimate": -1.2}, "utility.stay": {"estimate": 1.5}, "b.const": {"estimate": 1}},

@@ -18,8 +18,8 @@ import java.util.OptionalLong;
 import java.util.concurrent.CancellationException;
 
 /** Turns what a run's readers found into its result, and answers the study's questions. */
-final class Results {
-    private Results() {}
+final class ResultAssembler {
+    private ResultAssembler() {}
 
     static Result of(Running running, Ending ending, Workers workers) {
         OpenRun openRun = running.source().run();
