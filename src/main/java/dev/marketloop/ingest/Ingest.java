@@ -211,7 +211,8 @@ public final class Ingest {
         }
         for (SentRow row : release(untimed.rows)) {
             if (late(moment, label, row)) {
-                // The 'end_tick' may have been sent by mistake in the middle of the next tick, which then lacks this row.
+                // The 'end_tick' may have been sent by mistake in the middle of the next tick, which then lacks this
+                // row.
                 untimed.lose(new LostRow(row.bare(), late(label), true));
             }
         }

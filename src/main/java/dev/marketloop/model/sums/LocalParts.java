@@ -41,7 +41,8 @@ public final class LocalParts implements MarketSums.Parts {
                     .toArray();
             return workers.map(filled.length, index -> sums.part(select(data, dealt, filled[index])));
         } catch (InputException refusal) {
-            // Reading the whole tables reports their first fault, or succeeds if the group only lacked other markets' rows.
+            // Reading the whole tables reports their first fault, or succeeds if the group only lacked other markets'
+            // rows.
             return List.of(sums.part(data));
         }
     }

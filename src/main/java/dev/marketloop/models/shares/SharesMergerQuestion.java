@@ -127,7 +127,8 @@ final class SharesMergerQuestion extends MarketQuestion {
         double[] local = game.localSolution(starts == null ? market.prices() : Matrices.pick(starts, market.rows()))
                 .orElseThrow(() -> new Failure(
                         "no prices settle in " + products.place(market) + " after the merger. " + demand.diagnosis()));
-        // A higher maximum that a firm already ignored before the merger is not an effect of the merger, so it only gets a warning.
+        // A higher maximum that a firm already ignored before the merger is not an effect of the merger, so it only
+        // gets a warning.
         boolean search = starts == null
                 && PriceEquilibrium.check(new Bertrand(demand.logit, costs, firms), market.prices())
                         .exact();

@@ -97,7 +97,8 @@ final class TasteSearch {
 
     Optimum minimise(GmmObjective objective, double[] start) {
         Optimum first = objective.newton(optimiser, start);
-        // At 0 the gradient is only integration error, which can trap a parameter there though the objective falls further out.
+        // At 0 the gradient is only integration error, which can trap a parameter there though the objective falls
+        // further out.
         double[] lifted = first.point().clone();
         for (int c = 0; floored && c < lifted.length; c++) {
             if (lifted[c] == 0 && first.curvature().information().get(c, c) < 0) {

@@ -83,7 +83,8 @@ final class PriceBoard {
         for (int k = own; k < lineUp.size; k++) {
             lineUp.margin[k] = market.primitives.alpha() * (rivalPrices[lineUp.firm[k]] - market.cost[lineUp.firm[k]]);
         }
-        // At this margin even loyal customers have left, so the map converges from above to the highest-priced local maximum.
+        // At this margin even loyal customers have left, so the map converges from above to the highest-priced local
+        // maximum.
         double high = 2
                 + Math.max(0, market.primitives.stay())
                 + Math.max(0, Arrays.stream(lineUp.utilityAtCost, 0, own).max().orElseThrow());

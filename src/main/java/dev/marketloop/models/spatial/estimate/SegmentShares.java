@@ -40,7 +40,8 @@ public record SegmentShares(
         double[] bought = period.bought();
         double[] rival = choices.rival();
         double[] outside = choices.outside();
-        // Lower bounds on the two λ. Every denominator is then at least the firm's sales, however small its probabilities are.
+        // Lower bounds on the two λ. Every denominator is then at least the firm's sales, however small its
+        // probabilities are.
         double toRival = ratio(period.rival(), Matrices.largest(rival));
         double toOutside = ratio(period.outside(), Matrices.largest(outside));
         double[] inverse = new double[bought.length];
