@@ -15,6 +15,7 @@ import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -142,6 +143,22 @@ class ChoiceRestrictionsTest {
         assertThat(started.point()).containsExactly(free.point(), within(1e-4));
         assertThat(Fixtures.point(started, name).se())
                 .isCloseTo(Fixtures.point(free, name).se(), within(1e-5));
+    }
+
+    @Test
+    void whichOfThreeClassesBearsAHeldShareDoesNotChangeTheMaximum() {
+        Study three = study("classes", "")
+                .with(List.of(
+                        "spec={utility: [price, feature], classes: 3}",
+                        "parameters={class1.price: -2, class1.feature: 0.3, class2.price: -0.2, class2.feature: 2,"
+                                + " class3.price: -0.2, class3.feature: -1.5, share.class1: 0.55, share.class2: 0.3,"
+                                + " share.class3: 0.15}"));
+        Data data = ((ChoiceSpecification) three.specification()).sample(new Choice().starterData(), three.parameters(), 1);
+        List<Double> maxima = Stream.of("0.55, share.class2: 0.15", "0.15, share.class2: 0.55")
+                .map(shares -> three.with(List.of("estimators=[{mle: {starts: 1, hold: {share.class1: " + shares + "}}}]")))
+                .map(held -> Fixtures.fit(held, data).objective())
+                .toList();
+        assertThat(maxima.get(0)).isCloseTo(maxima.get(1), within(1e-6));
     }
 
     @ParameterizedTest

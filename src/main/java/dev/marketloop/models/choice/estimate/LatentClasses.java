@@ -25,8 +25,10 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
@@ -287,14 +289,20 @@ final class LatentClasses implements LogitForm {
     }
 
     @Override
-    public List<double[]> rotations(double[] point) {
-        return IntStream.range(1, classes)
-                .mapToObj(by -> ordered(
-                        point,
-                        IntStream.range(0, classes)
-                                .mapToObj(c -> (c + by) % classes)
-                                .toList()))
-                .toList();
+    public List<double[]> relabellings(double[] point) {
+        Set<List<Integer>> orders = new LinkedHashSet<>();
+        List<Integer> same = IntStream.range(0, classes).boxed().toList();
+        for (int c = 1; c < classes; c++) {
+            List<Integer> rotated = new ArrayList<>(same);
+            Collections.rotate(rotated, -c);
+            orders.add(rotated);
+            for (int earlier = 0; earlier < c; earlier++) {
+                List<Integer> swapped = new ArrayList<>(same);
+                Collections.swap(swapped, earlier, c);
+                orders.add(swapped);
+            }
+        }
+        return orders.stream().map(order -> ordered(point, order)).toList();
     }
 
     private double[] ordered(double[] point, List<Integer> order) {

@@ -41,8 +41,8 @@ public sealed interface LogitForm extends ChoiceLikelihood permits NestedLogit, 
         return point;
     }
 
-    /** The equivalent points under cyclic relabellings, so that each class takes each label once. */
-    default List<double[]> rotations(double[] point) {
+    /** The equivalent points under each rotation of the classes' labels, and each swap of two. */
+    default List<double[]> relabellings(double[] point) {
         return List.of();
     }
 

@@ -141,8 +141,8 @@ final class RestrictedLikelihood implements ChoiceLikelihood {
         if (!Arrays.equals(lifted, end.point())) {
             end = new MultiStart(List.of(end, from.apply(lifted))).best();
         }
-        // A restriction on one class has a local maximum for each class that could bear its number.
-        for (double[] other : form.rotations(toForm(end.point()))) {
+        // Restrictions on classes have a local maximum for each way to number the classes.
+        for (double[] other : form.relabellings(toForm(end.point()))) {
             if (Double.isFinite(end.value()) && !obeys(other)) {
                 end = new MultiStart(List.of(end, from.apply(fromForm(other)))).best();
             }
