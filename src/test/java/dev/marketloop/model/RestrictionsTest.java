@@ -114,6 +114,15 @@ class RestrictionsTest {
     }
 
     @Test
+    void consumersWhoAreHeldToIgnoreTheFutureRevealNoFirmsPatience() {
+        Data rows = Fixtures.rows(study("lockin"));
+        Estimate loose = Fixtures.fit(estimating("lockin", "mle", "hold: {discount.consumer: 0}"), rows);
+        assertThat(loose.status()).isEqualTo(Status.NOT_IDENTIFIED);
+        Estimate both = fit("lockin", "mle", "hold: {discount.consumer: 0, discount.firm: 0}", rows);
+        assertThat(Fixtures.point(both, "travel").se()).isPositive();
+    }
+
+    @Test
     void testsCountRestrictionsAndRefuseFitsThatAreNotNested() {
         Study study = study(
                 "households",

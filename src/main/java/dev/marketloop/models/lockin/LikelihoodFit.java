@@ -95,6 +95,12 @@ final class LikelihoodFit {
 
     /** With parameters held or tied, the coefficients are not free, so the search is over the parameters themselves. */
     private Estimate restricted() {
+        // The likelihood is then flat in f, but the rounding in its differenced information would hide that.
+        if (layout.isFree(2) && !layout.isFree(1) && layout.start(new double[3])[1] == 0) {
+            return none(
+                    Status.NOT_IDENTIFIED,
+                    "with discount.consumer held at 0, choices reveal nothing of discount.firm. Hold that too");
+        }
         // The starts lie on both sides of the peak in f.
         List<double[]> starts =
                 new ArrayList<>(List.of(guess(0.2, 0.2), guess(0.2, 0.9), guess(0.7, 0.2), guess(0.7, 0.9)));
