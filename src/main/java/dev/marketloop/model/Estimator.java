@@ -62,6 +62,11 @@ public interface Estimator {
     interface Renewable {
         Optional<Renewal> renewal();
 
+        /** Whether its estimates move while the truth stands still. Override it if options can rule out the renewal. */
+        default boolean drifts() {
+            return renewal().filter(renewal -> !renewal.wellSpecified()).isPresent();
+        }
+
         static Optional<Renewal> of(Estimator estimator) {
             return estimator instanceof Renewable own ? own.renewal() : Optional.empty();
         }

@@ -272,6 +272,11 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
     }
 
     @Override
+    public boolean drifts() {
+        return method != Method.JACKKNIFE && spec.byTick();
+    }
+
+    @Override
     public Optional<Renewal> renewal() {
         return method == Method.NEWTON && spec.byTick() && !errors.sandwich() && !mentioned.restricted()
                 ? Optional.of(new PanelRenewal(spec, spec.listed()))

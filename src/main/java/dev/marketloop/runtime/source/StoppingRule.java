@@ -39,9 +39,7 @@ final class StoppingRule {
                             ? "List an estimator without a 'window' first"
                             : "Give simulation.ticks a number, so that it needs none");
         }
-        if (Estimator.Renewable.of(first.estimator())
-                .filter(renewal -> !renewal.wellSpecified())
-                .isPresent()) {
+        if (first.estimator() instanceof Estimator.Renewable renewable && renewable.drifts()) {
             throw setting.refuse(
                     "it goes by the first estimator, whose estimates drift however narrow their intervals are",
                     "List another first");

@@ -141,6 +141,11 @@ public final class KnownSelectionEstimator extends HouseholdEstimator implements
         return 4;
     }
 
+    @Override
+    public boolean drifts() {
+        return cooperative && terms.hasGame();
+    }
+
     /** A cluster's score would need all its old rows. */
     @Override
     public Optional<Renewal> renewal() {
@@ -159,7 +164,7 @@ public final class KnownSelectionEstimator extends HouseholdEstimator implements
 
             @Override
             public boolean wellSpecified() {
-                return !cooperative || !terms.hasGame();
+                return !drifts();
             }
 
             @Override

@@ -252,6 +252,11 @@ public final class ThreeStepEstimator
     }
 
     @Override
+    public boolean drifts() {
+        return !wellSpecified();
+    }
+
+    @Override
     public Map<String, Double> held() {
         Map<String, Double> held = layout.held();
         if (!stay) {
