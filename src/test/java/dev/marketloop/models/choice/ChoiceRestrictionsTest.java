@@ -153,9 +153,11 @@ class ChoiceRestrictionsTest {
                         "parameters={class1.price: -2, class1.feature: 0.3, class2.price: -0.2, class2.feature: 2,"
                                 + " class3.price: -0.2, class3.feature: -1.5, share.class1: 0.55, share.class2: 0.3,"
                                 + " share.class3: 0.15}"));
-        Data data = ((ChoiceSpecification) three.specification()).sample(new Choice().starterData(), three.parameters(), 1);
+        Data data =
+                ((ChoiceSpecification) three.specification()).sample(new Choice().starterData(), three.parameters(), 1);
         List<Double> maxima = Stream.of("0.55, share.class2: 0.15", "0.15, share.class2: 0.55")
-                .map(shares -> three.with(List.of("estimators=[{mle: {starts: 1, hold: {share.class1: " + shares + "}}}]")))
+                .map(shares ->
+                        three.with(List.of("estimators=[{mle: {starts: 1, hold: {share.class1: " + shares + "}}}]")))
                 .map(held -> Fixtures.fit(held, data).objective())
                 .toList();
         assertThat(maxima.get(0)).isCloseTo(maxima.get(1), within(1e-6));

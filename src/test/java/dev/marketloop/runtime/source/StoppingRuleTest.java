@@ -26,7 +26,8 @@ class StoppingRuleTest {
                     "questions=[]",
                     "simulation.until={" + watched + ": 0.02}",
                     "estimators=[{" + estimator + ": {" + options + "}}]");
-            assertThatThrownBy(() -> StoppingRule.check(study, study.estimators().get(0)))
+            assertThatThrownBy(
+                            () -> StoppingRule.check(study, study.estimators().get(0)))
                     .hasMessageContaining("drift");
         }
     }
