@@ -95,8 +95,16 @@ class LogTest {
             TopicPartition partition = topic.partitionsOf(run).get(0);
             consumer.assign(List.of(partition));
             consumer.seek(partition, 0);
-            return generic(
-                    consumer.poll(Duration.ofSeconds(30)).iterator().next().value(), schemaFile);
+            while (true) {
+                var records = consumer.poll(Duration.ofSeconds(30));
+                assertThat(records).isNotEmpty();
+                for (var record : records) {
+                    // All runs share the topic of manifests.
+                    if (!topic.equals(Topic.RUNS) || new String(record.key(), StandardCharsets.UTF_8).equals(run)) {
+                        return generic(record.value(), schemaFile);
+                    }
+                }
+            }
         }
     }
 
@@ -184,7 +192,7 @@ class LogTest {
                 .isEqualTo(Fixtures.csv(table));
         assertThat(first(Topic.ESTIMATES, runName, "estimate.v1.avsc").toString())
                 .contains("mine", "utility.stay");
-        assertThat(first(Topic.RUNS, "", "manifest.v1.avsc").get("study").toString())
+        assertThat(first(Topic.RUNS, runName, "manifest.v1.avsc").get("study").toString())
                 .contains("\"utility.price\":-1.5");
     }
 

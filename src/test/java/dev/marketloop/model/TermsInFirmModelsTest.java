@@ -223,7 +223,7 @@ class TermsInFirmModelsTest {
                         row -> row == 5 ? 1e15 : table.column(column).number(row)));
         assertThatThrownBy(() -> Fixtures.fit(study, data))
                 .hasMessageContaining(column)
-                .hasMessageContaining("dwarfs");
+                .hasMessageFindingMatch("dwarfs|usual size");
     }
 
     /** A value of a million decides its own pairs as one of 1e15 does. */

@@ -40,7 +40,10 @@ class CoverageTest {
                 Fixtures.at(result.toValue(), "intervals/" + path).reals().toArray();
         double[] values = Fixtures.at(truth, "answers/" + path).reals().toArray();
         for (int i = 0; i < values.length; i++) {
-            coverage.add(path + i, ends[2 * i], ends[2 * i + 1], values[i]);
+            // At equilibrium prices the regret is exactly 0, and so is its interval.
+            if (values[i] != 0 || ends[2 * i] != 0 || ends[2 * i + 1] != 0) {
+                coverage.add(path + i, ends[2 * i], ends[2 * i + 1], values[i]);
+            }
         }
     }
 
@@ -104,9 +107,8 @@ class CoverageTest {
                 200,
                 (study, result) -> {
                     Value truth = Batch.solve(study, 1).toValue();
-                    // Every price here is an equilibrium, so that outcome is 0 with no error.
-                    study.description().outcomes().stream()
-                            .filter(outcome -> !outcome.name().equals("no_equilibrium"))
+                    study.description()
+                            .outcomes()
                             .forEach(outcome ->
                                     addAnswer(coverage, "w/" + outcome.name() + "/difference", result, truth));
                 },

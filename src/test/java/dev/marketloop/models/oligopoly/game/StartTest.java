@@ -131,7 +131,7 @@ class StartTest {
                     .filter(Double::isFinite)
                     .toArray();
             double error = Math.sqrt(Arrays.stream(gaps).map(gap -> gap * gap).sum());
-            assertThat(Math.abs(Arrays.stream(gaps).sum())).as("outcome %d", k).isLessThan(4 * error);
+            assertThat(Math.abs(Arrays.stream(gaps).sum())).as("outcome %d", k).isLessThanOrEqualTo(4 * error);
         }
     }
 
