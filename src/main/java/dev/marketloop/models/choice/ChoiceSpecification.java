@@ -17,7 +17,6 @@ import dev.marketloop.models.choice.estimate.ChoiceSampler;
 import dev.marketloop.models.choice.estimate.ClassLabels;
 import dev.marketloop.models.choice.estimate.LogitForm;
 import dev.marketloop.models.choice.estimate.MaximumLikelihood;
-import dev.marketloop.models.choice.estimate.MixedLogit;
 import dev.marketloop.models.choice.question.ChoiceSharesQuestion;
 import dev.marketloop.models.choice.question.IndividualsQuestion;
 import dev.marketloop.models.choice.question.WillingnessToPay;
@@ -77,7 +76,7 @@ record ChoiceSpecification(ChoiceSpec spec)
         return new MaximumLikelihood(
                 spec,
                 StandardErrors.parse(options.get("se")),
-                options.get("draws").integer(1, 100_000, MixedLogit.DRAWS),
+                options.get("draws").integer(1, 100_000, 0),
                 options.get("starts").integer(1, 1000, spec.variation().classes() > 1 ? 10 : 1),
                 options);
     }
@@ -94,7 +93,7 @@ record ChoiceSpecification(ChoiceSpec spec)
     @Override
     public Data sample(Data data, Parameters parameters, long seed) {
         ChoiceDesign design = new ChoiceDesign(spec, data);
-        LogitForm form = LogitForm.of(spec.variation(), design, MixedLogit.DRAWS, Workers.ALONE);
+        LogitForm form = LogitForm.of(spec.variation(), design, 0, Workers.ALONE);
         return Data.of(ChoiceSampler.draw(design, form.drawn(form.coordinates(parameters), seed), seed));
     }
 

@@ -19,7 +19,12 @@ import org.jspecify.annotations.Nullable;
 public sealed interface LogitForm extends ChoiceLikelihood permits NestedLogit, MixedLogit, LatentClasses {
     static LogitForm of(Variation variation, ChoiceDesign design, int draws, Workers workers) {
         return variation.mixed()
-                ? new MixedLogit(design, variation.random(), variation.correlated(), draws, workers)
+                ? new MixedLogit(
+                        design,
+                        variation.random(),
+                        variation.correlated(),
+                        draws == 0 ? MixedLogit.DRAWS : draws,
+                        workers)
                 : variation.classes() > 1
                         ? new LatentClasses(design, variation.classes())
                         : new NestedLogit(design, variation.nests());

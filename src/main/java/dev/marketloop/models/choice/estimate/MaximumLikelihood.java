@@ -43,7 +43,11 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
-/** The estimator {@code mle}. */
+/**
+ * The estimator {@code mle}.
+ *
+ * @param draws 0 for enough for an integration error under 0.15 standard errors
+ */
 public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int starts, Setting options)
         implements Estimator, Estimator.NeedsHistory {
     public MaximumLikelihood {
@@ -227,9 +231,7 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
         return LogitForm.of(
                 spec.variation(),
                 design,
-                fit != null && fit.statistics().at("draws") instanceof Value.Count count
-                        ? (int) count.value()
-                        : MixedLogit.DRAWS,
+                fit != null && fit.statistics().at("draws") instanceof Value.Count count ? (int) count.value() : 0,
                 inquiry.workers());
     }
 
