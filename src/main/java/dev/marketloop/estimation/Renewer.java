@@ -98,6 +98,7 @@ final class Renewer {
     /** Only for an online estimator, whose exact fit converged. */
     void save(Memo memo) {
         memo.put("renewer", lastStep, total.observations(), total.objective())
+                .put("sampling", total.sampling().meanWeight(), total.sampling().complex() ? 1 : 0)
                 .put("point", point)
                 .put("point names", names)
                 .put(levels.asTable())
@@ -113,6 +114,7 @@ final class Renewer {
         List<String> names = memo.has("point names") ? memo.words("point names") : List.of();
         Levels levels = memo.data().find(Levels.TABLE).map(Levels::of).orElse(Levels.NONE);
         double[] own = memo.numbers("renewer");
+        double[] sampling = memo.has("sampling") ? memo.numbers("sampling") : new double[] {1, 0};
         int size = memo.numbers("point").length;
         Renewer renewer = new Renewer(
                 estimator.renewal(names, levels).orElseThrow(),
@@ -129,7 +131,8 @@ final class Renewer {
                         own[2],
                         memo.numbers("scores"),
                         DMatrixRMaj.wrap(size, size, memo.numbers("information")),
-                        DMatrixRMaj.wrap(size, size, memo.numbers("variance"))));
+                        DMatrixRMaj.wrap(size, size, memo.numbers("variance")),
+                        new Scores.Sampling(sampling[0], sampling[1] == 1)));
         renewer.point = memo.numbers("point");
         renewer.lastStep = own[0];
         renewer.obstacle = memo.words("obstacle").stream().findFirst().orElse(null);

@@ -24,9 +24,9 @@ public record TableRules(
         Map<String, String> aliases,
         Map<String, String> namespaces,
         List<String> covariateRoles) {
-    /** Each row is an observation, and has no key. A {@code weight} that the spec uses is no weight. */
-    public static final TableRules NONE =
-            new TableRules(UniqueKey.NONE, List.of(), "row", List.of(), Map.of(), Map.of(), List.of("weight"));
+    /** Each row is an observation, and has no key. A {@code weight} or {@code frequency} that the spec uses is only a covariate. */
+    public static final TableRules NONE = new TableRules(
+            UniqueKey.NONE, List.of(), "row", List.of(), Map.of(), Map.of(), List.of("weight", "frequency"));
 
     public TableRules withKey(UniqueKey other) {
         return new TableRules(other, ranges, unit, observation, aliases, namespaces, covariateRoles);

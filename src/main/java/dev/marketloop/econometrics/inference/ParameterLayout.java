@@ -429,7 +429,8 @@ public final class ParameterLayout {
                 scores.objective(),
                 restrict(scores.sums()),
                 restrict(scores.information()),
-                restrict(scores.variance()));
+                restrict(scores.variance()),
+                scores.sampling());
     }
 
     /** One value for each coordinate, still on the natural scale. */

@@ -16,6 +16,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * @param objective the first step's log likelihood
  * @param information A, minus the Jacobian of the scores
  * @param variance B, the variance of the summed scores
+ * @param sampling how the observations were drawn
  */
 @API(status = API.Status.EXPERIMENTAL)
 public record Scores(
@@ -24,7 +25,28 @@ public record Scores(
         double objective,
         double[] sums,
         DMatrixRMaj information,
-        DMatrixRMaj variance) {
+        DMatrixRMaj variance,
+        Sampling sampling) {
+
+    /**
+     * How the observations were drawn.
+     *
+     * @param meanWeight the mean of their sampling weights, by which the scores' weights were divided
+     * @param complex whether the variance allows for clusters or unequal weights, under which the likelihood ratio is not χ²
+     */
+    public record Sampling(double meanWeight, boolean complex) {
+        public static final Sampling SIMPLE = new Sampling(1, false);
+    }
+
+    public Scores(
+            int[] ends,
+            double observations,
+            double objective,
+            double[] sums,
+            DMatrixRMaj information,
+            DMatrixRMaj variance) {
+        this(ends, observations, objective, sums, information, variance, Sampling.SIMPLE);
+    }
 
     /** One true likelihood of independent observations. */
     public static Scores independent(double observations, Curvature likelihood) {
@@ -42,7 +64,35 @@ public record Scores(
     }
 
     public Scores withVariance(DMatrixRMaj other) {
-        return new Scores(ends, observations, objective, sums, information, other);
+        return new Scores(ends, observations, objective, sums, information, other, sampling);
+    }
+
+    public Scores with(Sampling other) {
+        return new Scores(ends, observations, objective, sums, information, variance, other);
+    }
+
+    /** The scores of a likelihood with these weights, as they would be with weights of mean 1, and a record of that. */
+    public Scores sampled(Weights weights, StandardErrors errors) {
+        boolean complex = sampling.complex || errors.cluster() != null || (errors.sandwich() && weights.unequal());
+        Sampling used = new Sampling(weights.unit(), complex);
+        return new Scores(ends, weights.observations(), objective, sums, information, variance, used)
+                .dividedBy(weights.mean());
+    }
+
+    /** These scores with the weights divided by another mean. */
+    private Scores dividedBy(double mean) {
+        if (mean == sampling.meanWeight) {
+            return this;
+        }
+        double factor = sampling.meanWeight / mean;
+        return new Scores(
+                ends,
+                observations,
+                factor * objective,
+                Matrices.times(factor, sums),
+                DMatrixRMaj.wrap(size(), size(), Matrices.times(factor, information.data)),
+                DMatrixRMaj.wrap(size(), size(), Matrices.times(factor, Matrices.times(factor, variance.data))),
+                new Sampling(mean, sampling.complex));
     }
 
     public int size() {
@@ -51,6 +101,13 @@ public record Scores(
 
     /** These scores plus {@code sign} times the others, for the steps that both have. */
     public Scores plus(double sign, Scores other) {
+        double share = sign * other.observations / (observations + sign * other.observations);
+        double joint = sampling.meanWeight + (other.sampling.meanWeight - sampling.meanWeight) * share;
+        double mean = joint > 0 && Double.isFinite(joint) ? joint : sampling.meanWeight;
+        return dividedBy(mean).add(sign, other.dividedBy(mean));
+    }
+
+    private Scores add(double sign, Scores other) {
         int[] shared = Arrays.copyOf(ends, Math.min(ends.length, other.ends.length));
         int size = shared[shared.length - 1];
         return new Scores(
@@ -61,7 +118,8 @@ public record Scores(
                 CommonOps_DDRM.add(
                         Matrices.block(information, 0, size), sign, Matrices.block(other.information, 0, size), null),
                 CommonOps_DDRM.add(
-                        Matrices.block(variance, 0, size), sign, Matrices.block(other.variance, 0, size), null));
+                        Matrices.block(variance, 0, size), sign, Matrices.block(other.variance, 0, size), null),
+                new Sampling(sampling.meanWeight, sampling.complex || other.sampling.complex));
     }
 
     /** Newton's step A⁻¹g; empty unless every step's own information is positive definite. */
@@ -72,7 +130,7 @@ public record Scores(
     /** The scores that these would be after Newton's step, if they were linear. */
     public Scores after(double[] step) {
         double gain = Matrices.dot(Arrays.copyOf(sums, ends[0]), step) / 2;
-        return new Scores(ends, observations, objective + gain, new double[size()], information, variance);
+        return new Scores(ends, observations, objective + gain, new double[size()], information, variance, sampling);
     }
 
     /** A⁻¹BA⁻ᵀ. */
@@ -84,7 +142,8 @@ public record Scores(
      * How hard new rows, scored at this optimum, pull on each parameter, in standard deviations of that pull. Its variance
      * has the new rows' own noise and the optimum's error.
      */
-    public double[] pull(Scores fresh) {
+    public double[] pull(Scores added) {
+        Scores fresh = added.dividedBy(sampling.meanWeight);
         Scores old = plus(0, fresh);
         double[] pull = new double[old.size()];
         double share = fresh.observations / observations;

@@ -10,9 +10,26 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
-/** The estimator option {@code se}: from the information, robust, or clustered by a column. */
-public record StandardErrors(boolean sandwich, @Nullable String cluster) {
-    private static final int FEW_CLUSTERS = 30;
+/**
+ * The estimator option {@code se}: from the information, robust, or clustered by a column.
+ *
+ * @param given false if the study leaves it to the data
+ */
+public record StandardErrors(boolean sandwich, @Nullable String cluster, boolean given) {
+    public static final int FEW_CLUSTERS = 30;
+
+    public StandardErrors(boolean sandwich, @Nullable String cluster) {
+        this(sandwich, cluster, true);
+    }
+
+    /** The errors for a table. Sampling weights make the sandwich the default. */
+    public StandardErrors on(Table table) {
+        return on(table.hasRole(Weights.WEIGHT));
+    }
+
+    public StandardErrors on(boolean weighted) {
+        return weighted && !given ? new StandardErrors(true, cluster, false) : this;
+    }
 
     /** A warning, if these errors are clustered and there are this few clusters. */
     public Optional<String> fewClusters(int clusters) {
@@ -43,7 +60,7 @@ public record StandardErrors(boolean sandwich, @Nullable String cluster) {
         if (option.is("cluster")) {
             throw option.refuse("'cluster' needs a column", "Write se: {cluster: market}");
         }
-        return new StandardErrors(option.choice("information", "robust").equals("robust"), null);
+        return new StandardErrors(option.choice("information", "robust").equals("robust"), null, option.given());
     }
 
     /** For an estimator that matches moments, where the default is robust. */

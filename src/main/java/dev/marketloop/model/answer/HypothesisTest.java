@@ -1,5 +1,6 @@
 package dev.marketloop.model.answer;
 
+import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
@@ -10,6 +11,7 @@ import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Unit;
 import dev.marketloop.model.estimate.ChiSquared;
+import dev.marketloop.model.estimate.RaoScott;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -123,16 +125,31 @@ final class HypothesisTest implements Question {
                             + others.free().keySet(),
                     "Compare nested specs, or use 'equal' for a Wald test");
         }
-        double gain = (one.objective() - other.objective()) * Integer.signum(ones.size() - others.size());
+        Restrictions larger = ones.size() > others.size() ? ones : others;
+        Restrictions smaller = ones.size() > others.size() ? others : ones;
+        double gain = larger.scores().objective() - smaller.scores().objective();
         // At the true maxima the larger model cannot fit worse, beyond rounding.
-        if (gain < -1e-9 * (1 + Math.abs(one.objective()))) {
+        if (gain < -1e-9 * (1 + Math.abs(larger.scores().objective()))) {
             throw against.refuse(
                     "the larger model fits worse, so these are not both exact maxima",
                     "Use estimators that are not 'online'");
         }
-        return result(2 * Math.max(0, gain), Math.abs(ones.size() - others.size()))
-                .withNotes(List.of(
-                        "The likelihood ratio takes observations as independent, whatever the option 'se' says."));
+        double ratio = 2 * Math.max(0, gain);
+        if (larger.scores().sampling().complex()) {
+            RaoScott effects = RaoScott.of(larger.scores(), larger.embedding(smaller))
+                    .orElseThrow(() -> against.refuse(
+                            "the larger model's errors cannot show how its clusters or weights affect this test",
+                            "Use more clusters, or test fewer parameters"));
+            return Answer.of(effects.test(ratio))
+                    .withNotes(List.of("This is Rao and Scott's test, which allows for the clusters or unequal weights"
+                            + " of the larger model's errors."));
+        }
+        return result(ratio, larger.size() - smaller.size())
+                .withNotes(
+                        smaller.scores().sampling().complex()
+                                ? List.of("The test follows the larger model's errors, so it makes no allowance for"
+                                        + " the clusters or weights of the smaller one's.")
+                                : List.of());
     }
 
     /**
@@ -141,7 +158,18 @@ final class HypothesisTest implements Question {
      * @param free their coordinates, which tied ones share
      * @param held the values of those that are held
      */
-    private record Restrictions(Map<String, Integer> free, Map<String, Double> held, int size) {
+    private record Restrictions(Map<String, Integer> free, Map<String, Double> held, Scores scores) {
+        int size() {
+            return scores.ends()[0];
+        }
+
+        /** The derivatives of these coordinates in those of a model that they nest. */
+        DMatrixRMaj embedding(Restrictions smaller) {
+            DMatrixRMaj embedding = new DMatrixRMaj(size(), smaller.size());
+            smaller.free.forEach((name, column) -> embedding.set(Objects.requireNonNull(free.get(name)), column, 1));
+            return embedding;
+        }
+
         /** Whether these parameters can take all the values that the others can. One that is left out counts as 0. */
         boolean nest(Restrictions smaller) {
             Map<Integer, Object> shared = new HashMap<>();
@@ -168,8 +196,7 @@ final class HypothesisTest implements Question {
             throw against.refuse(
                     "one of the two estimators has no maximised likelihood", "Use 'equal' for a Wald test");
         }
-        Restrictions found = new Restrictions(
-                new LinkedHashMap<>(), new HashMap<>(), covariance.scores().ends()[0]);
+        Restrictions found = new Restrictions(new LinkedHashMap<>(), new HashMap<>(), covariance.scores());
         for (int k = 0; k < estimate.parameters().size(); k++) {
             Estimate.Parameter parameter = estimate.parameters().get(k);
             int coordinate = covariance.coordinates()[k];

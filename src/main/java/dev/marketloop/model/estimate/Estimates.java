@@ -8,6 +8,7 @@ import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
@@ -26,6 +27,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
@@ -191,6 +193,24 @@ public final class Estimates {
     public static Estimate clustered(StandardErrors errors, int clusters, double observations, Supplier<Estimate> fit) {
         return errors.cluster() != null && clusters < 2
                 ? Estimate.oneCluster(observations)
-                : fit.get().withWarnings(errors.fewClusters(clusters).stream().toList());
+                : withScores(
+                                fit.get(),
+                                scores -> errors.cluster() == null
+                                        ? scores
+                                        : scores.with(new Scores.Sampling(
+                                                scores.sampling().meanWeight(), true)))
+                        .withWarnings(errors.fewClusters(clusters).stream().toList());
+    }
+
+    /** The fit of a likelihood with these {@link Weights}, ready for tests and for one-step updates. Its numbers do not change. */
+    public static Estimate sampled(Estimate estimate, Weights weights, StandardErrors errors) {
+        return withScores(estimate, scores -> scores.sampled(weights, errors));
+    }
+
+    public static Estimate withScores(Estimate estimate, UnaryOperator<Scores> change) {
+        return estimate.uncertainty() instanceof Estimate.Covariance own && own.scores() != null
+                ? estimate.withUncertainty(
+                        new Estimate.Covariance(own.matrix(), change.apply(own.scores()), own.coordinates()))
+                : estimate;
     }
 }
