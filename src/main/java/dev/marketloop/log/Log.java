@@ -98,6 +98,11 @@ public final class Log implements AutoCloseable {
      */
     public Optional<RunWriter> create(Manifest manifest, @Nullable Data start) {
         String run = manifest.run();
+        String grants = Topic.GRANTS.name(run);
+        // On macOS and Windows such topics would share their folders.
+        if (topics.names().stream().anyMatch(other -> other.equalsIgnoreCase(grants) && !other.equals(grants))) {
+            return Optional.empty();
+        }
         List<Topic> own = new ArrayList<>(Topic.PER_RUN);
         if (start != null) {
             own.add(Topic.START);

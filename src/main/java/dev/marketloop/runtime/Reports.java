@@ -13,6 +13,8 @@ import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlWriter;
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -24,7 +26,7 @@ public final class Reports {
     private Reports() {}
 
     /** Refuses, before any long work, a place where the report could not be saved or would replace something else. */
-    public static void check(Path file) {
+    public static void check(Path file, boolean overwrite) {
         Path folder = file.toAbsolutePath().resolveSibling("");
         if (Files.isDirectory(file)
                 || !Files.isDirectory(folder)
@@ -35,6 +37,21 @@ public final class Reports {
         if (Files.exists(file) && !file.toString().matches("(?is).*\\.html?")) {
             throw new InputException(
                     "--report " + file, "this file exists, and is not HTML", "Give a name that ends in .html");
+        }
+        if (Files.exists(file) && !overwrite && !isReportOrEmpty(file)) {
+            throw new InputException(
+                    "--report " + file,
+                    "this file exists, and is not a report of marketloop's",
+                    "Choose another name, move that file, or add --overwrite to replace it");
+        }
+    }
+
+    private static boolean isReportOrEmpty(Path file) {
+        try (InputStream in = Files.newInputStream(file)) {
+            String head = new String(in.readNBytes(1024), StandardCharsets.UTF_8);
+            return head.isEmpty() || head.contains("<title>marketloop report</title>");
+        } catch (IOException e) {
+            return false;
         }
     }
 

@@ -83,7 +83,7 @@ public final class RunLock implements AutoCloseable {
         }
         throw new InputException(
                 "--name " + Objects.requireNonNullElse(given, stem),
-                "a run of this name is already in the log or the home",
+                "a run of this name is already in the log or the home (names that differ only in case, or in '.' and '_', count as one)",
                 "Choose another name, go on with that run by 'resume', or remove it by 'runs delete'");
     }
 

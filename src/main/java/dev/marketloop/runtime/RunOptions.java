@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * @param kafka null for the embedded broker
  * @param cluster null for one process
  * @param estimatorTimeout how long an estimator may show no progress before it is given up
+ * @param overwrite whether a logged study's questions may replace files that marketloop did not write
  */
 @API(status = API.Status.STABLE)
 public record RunOptions(
@@ -33,7 +34,8 @@ public record RunOptions(
         @API(status = API.Status.INTERNAL) @Nullable Connection kafka,
         @API(status = API.Status.INTERNAL) int threads,
         @API(status = API.Status.INTERNAL) @Nullable ClusterOptions cluster,
-        @API(status = API.Status.INTERNAL) Optional<Duration> estimatorTimeout) {
+        @API(status = API.Status.INTERNAL) Optional<Duration> estimatorTimeout,
+        @API(status = API.Status.INTERNAL) boolean overwrite) {
     @API(status = API.Status.INTERNAL)
     public RunOptions {
         if (cluster != null && kafka == null) {
@@ -66,45 +68,52 @@ public record RunOptions(
                 null,
                 Runtime.getRuntime().availableProcessors(),
                 null,
-                Optional.empty());
+                Optional.empty(),
+                false);
     }
 
     @API(status = API.Status.STABLE)
     public RunOptions named(String run) {
-        return new RunOptions(home, run, bind, port, kafka, threads, cluster, estimatorTimeout);
+        return new RunOptions(home, run, bind, port, kafka, threads, cluster, estimatorTimeout, overwrite);
     }
 
     /** The port of the page and the meters; 0 for any. */
     @API(status = API.Status.STABLE)
     public RunOptions port(int number) {
-        return new RunOptions(home, name, bind, OptionalInt.of(number), kafka, threads, cluster, estimatorTimeout);
+        return new RunOptions(
+                home, name, bind, OptionalInt.of(number), kafka, threads, cluster, estimatorTimeout, overwrite);
     }
 
     @API(status = API.Status.STABLE)
     public RunOptions threads(int count) {
-        return new RunOptions(home, name, bind, port, kafka, count, cluster, estimatorTimeout);
+        return new RunOptions(home, name, bind, port, kafka, count, cluster, estimatorTimeout, overwrite);
     }
 
     /** Where the page and the meters are served. */
     @API(status = API.Status.INTERNAL)
     public RunOptions servedAt(String address, OptionalInt number) {
-        return new RunOptions(home, name, address, number, kafka, threads, cluster, estimatorTimeout);
+        return new RunOptions(home, name, address, number, kafka, threads, cluster, estimatorTimeout, overwrite);
     }
 
     /** The user's own broker, or null for the embedded one. */
     @API(status = API.Status.INTERNAL)
     public RunOptions broker(@Nullable Connection own) {
-        return new RunOptions(home, name, bind, port, own, threads, cluster, estimatorTimeout);
+        return new RunOptions(home, name, bind, port, own, threads, cluster, estimatorTimeout, overwrite);
     }
 
     @API(status = API.Status.INTERNAL)
     public RunOptions on(@Nullable ClusterOptions joined) {
-        return new RunOptions(home, name, bind, port, kafka, threads, joined, estimatorTimeout);
+        return new RunOptions(home, name, bind, port, kafka, threads, joined, estimatorTimeout, overwrite);
     }
 
     @API(status = API.Status.INTERNAL)
     public RunOptions givingUpAfter(Optional<Duration> timeout) {
-        return new RunOptions(home, name, bind, port, kafka, threads, cluster, timeout);
+        return new RunOptions(home, name, bind, port, kafka, threads, cluster, timeout, overwrite);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public RunOptions overwriting(boolean allowed) {
+        return new RunOptions(home, name, bind, port, kafka, threads, cluster, estimatorTimeout, allowed);
     }
 
     /** Refuses, without starting a broker, a run that cannot be there. */

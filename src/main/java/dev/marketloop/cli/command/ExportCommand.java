@@ -17,15 +17,14 @@ final class ExportCommand implements Callable<Integer> {
     @Parameters(paramLabel = "RUN", description = "The run's name; 'runs' lists them.")
     private String run = "";
 
-    @Option(
-            names = "--to",
-            required = true,
-            paramLabel = "DIR",
-            description = "The folder to save in. No file in it is replaced.")
+    @Option(names = "--to", required = true, paramLabel = "DIR", description = "The folder to save in.")
     private Path folder = Path.of("");
 
     @Option(names = "--format", paramLabel = "FORMAT", description = "csv (default) or parquet.")
     private String format = "csv";
+
+    @Option(names = "--overwrite", description = "Replace files of the same names in that folder.")
+    private boolean overwrite;
 
     @Mixin
     private ArchiveFlags flags = new ArchiveFlags();
@@ -38,7 +37,7 @@ final class ExportCommand implements Callable<Integer> {
                 .equals("csv");
         return flags.with(archive -> {
             Export.Saved saved =
-                    archive.export(run, new Export(folder, csv ? Export.Format.CSV : Export.Format.PARQUET));
+                    archive.export(run, new Export(folder, csv ? Export.Format.CSV : Export.Format.PARQUET, overwrite));
             TextGrid grid = new TextGrid().add("ticks " + saved.from() + " to " + saved.to() + " of run " + run);
             saved.rows()
                     .forEach((file, rows) -> grid.add(file.toString(), String.format(Locale.ROOT, "%,d rows", rows)));

@@ -67,7 +67,7 @@ final class ModelsCommand implements Runnable {
                 model == null
                         ? "Next: " + CommandHints.command("models", "MODEL") + ", or "
                                 + CommandHints.command("run", "SCENARIO")
-                        : "Next: " + CommandHints.command("new", model) + " > study.yaml");
+                        : "Next: " + CommandHints.starter(model));
     }
 
     private static Map<String, List<Term>> overview() {

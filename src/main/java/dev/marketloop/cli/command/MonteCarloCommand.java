@@ -58,7 +58,7 @@ final class MonteCarloCommand implements Callable<Integer>, MonteCarlo.Listener 
                     "--format " + flags.format(), "montecarlo does not print it", "Use table, json or csv");
         }
         Optional<ClusterOptions> joined = cluster.ofCommand();
-        Study loaded = flags.load(study, true);
+        Study loaded = flags.loadWithoutAnswers(study, true);
         MonteCarlo monteCarlo = Marketloop.monteCarlo(loaded, replications, sweeps, flags.threads());
         SignalHandler.onInterrupt(monteCarlo::stop);
         started = System.nanoTime();

@@ -37,7 +37,7 @@ final class RunCommand implements Callable<Integer> {
         List<String> hints = new ArrayList<>(List.of(flags.hints().replay(run.name())));
         if (Scenarios.names().contains(study)) {
             Scenarios.after(study).ifPresent(next -> hints.add(CommandHints.command("run", next)));
-            hints.add(CommandHints.command("new", model) + " > study.yaml");
+            hints.add(CommandHints.starter(model));
         } else {
             hints.add(flags.hints().export(run.name()));
         }

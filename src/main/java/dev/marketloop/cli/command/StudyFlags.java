@@ -12,6 +12,7 @@ import dev.marketloop.model.Value;
 import dev.marketloop.runtime.Reports;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.batch.AnswerFiles;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import java.io.PrintWriter;
@@ -50,6 +51,11 @@ final class StudyFlags {
     private @Nullable Path report;
 
     @Option(
+            names = "--overwrite",
+            description = "Let --report and a question's 'to' replace a file that marketloop did not write.")
+    private boolean overwrite;
+
+    @Option(
             names = "--set",
             paramLabel = "KEY=VALUE",
             description = "Change a key of the study, as in simulation.ticks=50. The value is YAML.")
@@ -73,8 +79,15 @@ final class StudyFlags {
     @Mixin
     private ServerFlags places = new ServerFlags();
 
-    /** Reads the study, having checked the flags that would otherwise fail only at the end. */
+    /** Reads the study, having checked the flags and the files to write, which would otherwise fail only at the end. */
     Study load(String study, boolean estimates) {
+        Study loaded = loadWithoutAnswers(study, estimates);
+        AnswerFiles.check(loaded, overwrite);
+        return loaded;
+    }
+
+    /** The same for a command that puts no questions. */
+    Study loadWithoutAnswers(String study, boolean estimates) {
         if (study.matches("(?is).*\\.(xlsx?|csv|tsv|parquet)(\\.gz)?")) {
             throw new InputException(
                     Spelling.printable(study),
@@ -96,7 +109,7 @@ final class StudyFlags {
         if (json && !format().equals("json")) {
             throw new InputException("--json", "--format asks for something else", "Give one of the two");
         }
-        report().ifPresent(Reports::check);
+        report().ifPresent(file -> Reports.check(file, overwrite));
         return overrides;
     }
 
@@ -108,7 +121,7 @@ final class StudyFlags {
         Optional<Duration> timeout = Optional.ofNullable(estimatorTimeout)
                 .map(seconds -> Duration.ofSeconds(
                         Setting.absent("--estimator-timeout", "").as(seconds).integer(1, Integer.MAX_VALUE)));
-        return places.open(name, threads()).givingUpAfter(timeout);
+        return places.open(name, threads()).givingUpAfter(timeout).overwriting(overwrite);
     }
 
     RunOptions open(ClusterFlags cluster) {

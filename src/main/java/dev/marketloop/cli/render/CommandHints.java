@@ -1,6 +1,8 @@
 package dev.marketloop.cli.render;
 
 import dev.marketloop.input.Spelling;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -10,6 +12,15 @@ public record CommandHints(List<String> whereTheLogIs) {
     /** A command that needs no log. */
     public static String command(String... words) {
         return launcher() + " " + line(List.of(words));
+    }
+
+    /** The shell would empty an existing file before marketloop could refuse, so the name is a free one. */
+    public static String starter(String model) {
+        String file = "study.yaml";
+        for (int number = 2; Files.exists(Path.of(file)); number++) {
+            file = "study-" + number + ".yaml";
+        }
+        return command("new", model) + " > " + file;
     }
 
     /** Words that a shell would read otherwise are quoted. */

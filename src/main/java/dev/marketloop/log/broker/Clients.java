@@ -98,8 +98,14 @@ public final class Clients {
                 Map.entry("retry.backoff.ms", 10),
                 Map.entry("max.block.ms", PATIENCE_MS),
                 Map.entry("delivery.timeout.ms", connection.patienceMillis()));
-        Map<String, Object> required =
-                Map.of("acks", "all", "enable.idempotence", true, "client.id", "marketloop-writer");
+        Map<String, Object> required = Map.ofEntries(
+                Map.entry("acks", "all"),
+                Map.entry("enable.idempotence", true),
+                // A partition takes any sequence number from a producer that is new to it. With two batches under way,
+                // the first
+                // could find no leader and the second one, and the first would then be out of order for ever.
+                Map.entry("max.in.flight.requests.per.connection", 1),
+                Map.entry("client.id", "marketloop-writer"));
         Map<String, Object> settings = connection.client(defaults, required);
         // A producer with a transactional id refuses to write outside a transaction.
         settings.remove("transactional.id");

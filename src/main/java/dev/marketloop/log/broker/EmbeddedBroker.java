@@ -12,6 +12,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Properties;
 import kafka.server.KafkaConfig;
 import kafka.server.KafkaRaftServer;
@@ -40,6 +41,11 @@ public final class EmbeddedBroker implements AutoCloseable {
 
     /** The same on a given port, where 0 is any free one. */
     public static EmbeddedBroker start(Path home, int wantedPort) {
+        return start(home, wantedPort, Map.of());
+    }
+
+    /** The same with more of Kafka's settings. */
+    static EmbeddedBroker start(Path home, int wantedPort, Map<String, String> more) {
         if (home.toAbsolutePath().toString().contains(",")) {
             throw new InputException(
                     home.toAbsolutePath().toString(),
@@ -65,8 +71,9 @@ public final class EmbeddedBroker implements AutoCloseable {
                 port = one.getLocalPort();
                 controllerPort = other.getLocalPort();
             }
-            KafkaRaftServer server = new KafkaRaftServer(
-                    KafkaConfig.fromProps(settings(folder, port, controllerPort), false), Time.SYSTEM);
+            Properties settings = settings(folder, port, controllerPort);
+            settings.putAll(more);
+            KafkaRaftServer server = new KafkaRaftServer(KafkaConfig.fromProps(settings, false), Time.SYSTEM);
             server.startup();
             return new EmbeddedBroker(server, HOST + ":" + port);
         } catch (InputException e) {

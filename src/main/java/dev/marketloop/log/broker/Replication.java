@@ -18,7 +18,7 @@ import org.slf4j.LoggerFactory;
 /** How many brokers hold a new topic. Kafka's own default is one, with which losing any broker would lose ticks. */
 public record Replication(int brokers, int defaultFactor, int defaultInSync) {
     private static final int WANTED = 3;
-    private static final String IN_SYNC = "min.insync.replicas";
+    static final String IN_SYNC = "min.insync.replicas";
 
     static Replication of(Admin admin) {
         Collection<Node> nodes = RunTopics.await(admin.describeCluster().nodes());

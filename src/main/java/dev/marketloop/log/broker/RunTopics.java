@@ -1,6 +1,7 @@
 package dev.marketloop.log.broker;
 
 import dev.marketloop.model.Failure;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -8,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
@@ -19,9 +21,15 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.InvalidConfigurationException;
+import org.apache.kafka.common.errors.InvalidRequestException;
 import org.apache.kafka.common.errors.InvalidTopicException;
+import org.apache.kafka.common.errors.PolicyViolationException;
+import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.slf4j.LoggerFactory;
 
 /** Makes and deletes topics. */
 public final class RunTopics {
@@ -29,6 +37,9 @@ public final class RunTopics {
     private static final long RETRY_NANOS = 10_000_000;
 
     private static final int SECOND_ASKS = 5;
+
+    /** Managed services set these themselves, and may refuse them. They are given up in this order. */
+    private static final List<String> DISPENSABLE = List.of("segment.bytes", Replication.IN_SYNC);
 
     private final Admin admin;
     private final String place;
@@ -47,22 +58,8 @@ public final class RunTopics {
         } catch (CompletionException e) {
             throw refused(topics.get(0).name(), "created", e);
         }
-        admin.createTopics(topics.stream().map(replication::apply).toList())
-                .values()
-                .forEach((topic, result) -> {
-                    try {
-                        await(result);
-                        made.add(topic);
-                    } catch (CompletionException e) {
-                        // Kafka also takes names that differ only in '.' and '_' for the same.
-                        if (!(Clients.rootCause(e) instanceof TopicExistsException
-                                || Clients.rootCause(e) instanceof InvalidTopicException)) {
-                            throw refused(topic, "created", e);
-                        }
-                    }
-                });
-        // An idempotent producer can never send a first batch that found no leader, if its second finds one.
-        // Asking for the offsets waits for the leaders.
+        create(topics.stream().map(replication::apply).toList(), 0, made);
+        // Asking for the offsets waits for the leaders, so that readers and other senders find them.
         Map<TopicPartition, OffsetSpec> partitions = new HashMap<>();
         topics.stream()
                 .filter(topic -> made.contains(topic.name()))
@@ -82,6 +79,53 @@ public final class RunTopics {
             }
         }
         return made;
+    }
+
+    /** Creates them without the first {@code waived} dispensable settings, or without more if the broker refuses. */
+    private void create(List<NewTopic> topics, int waived, Set<String> made) {
+        Map<String, KafkaFuture<Void>> results = admin.createTopics(topics).values();
+        List<NewTopic> again = new ArrayList<>();
+        for (NewTopic topic : topics) {
+            try {
+                await(Objects.requireNonNull(results.get(topic.name())));
+                made.add(topic.name());
+            } catch (CompletionException e) {
+                Throwable cause = Clients.rootCause(e);
+                if (refusesSettings(cause) && waived < DISPENSABLE.size()) {
+                    Map<String, String> fewer = new TreeMap<>(topic.configs());
+                    fewer.remove(DISPENSABLE.get(waived));
+                    again.add(topic.configs(fewer));
+                    LoggerFactory.getLogger(RunTopics.class)
+                            .info(
+                                    "Asking for {} without {}, after: {}",
+                                    topic.name(),
+                                    DISPENSABLE.get(waived),
+                                    cause.getMessage());
+                } else if (!(cause instanceof TopicExistsException || cause instanceof InvalidTopicException)) {
+                    // The second is for a name that differs from another only in '.' and '_'.
+                    throw refused(topic.name(), "created", e);
+                }
+            }
+        }
+        if (!again.isEmpty()) {
+            create(again, waived + 1, made);
+        }
+    }
+
+    private static boolean refusesSettings(Throwable cause) {
+        // A lack of rights and a bad name are subclasses of InvalidConfigurationException.
+        return cause instanceof PolicyViolationException
+                || cause instanceof InvalidRequestException
+                || cause.getClass().equals(InvalidConfigurationException.class);
+    }
+
+    /** All that this user may see. */
+    public Set<String> names() {
+        try {
+            return await(admin.listTopics().names());
+        } catch (CompletionException e) {
+            throw refused("list", "read", e);
+        }
     }
 
     /** Makes them anew and empty. It returns false if another was quicker to make one. */
@@ -129,14 +173,22 @@ public final class RunTopics {
     }
 
     private Failure refused(String topic, String what, CompletionException e) {
+        Throwable cause = Clients.rootCause(e);
         return new Failure(
-                place + ": the topic " + topic + " could not be " + what + " ("
-                        + Clients.rootCause(e).getMessage()
-                        + (Clients.rootCause(e) instanceof org.apache.kafka.common.errors.RetriableException
-                                ? "). Check that the broker is up."
-                                : "). Check this user's rights, which must cover topics whose names begin with"
-                                        + " 'marketloop.'."),
+                place + ": the topic " + topic + " could not be " + what + " (" + cause.getMessage() + "). "
+                        + remedy(cause),
                 e);
+    }
+
+    private static String remedy(Throwable cause) {
+        if (cause instanceof AuthorizationException) {
+            return "Check this user's rights, which must cover topics whose names begin with 'marketloop.'.";
+        }
+        if (refusesSettings(cause)) {
+            return "The broker's own rules forbid it. They must allow the partitions, retention and message size in"
+                    + " topics/topics.yaml, since a run's records may not expire.";
+        }
+        return cause instanceof RetriableException ? "Check that the broker is up." : "See the broker's log.";
     }
 
     /** Asks, without blocking, whether these topics still have these ids. */

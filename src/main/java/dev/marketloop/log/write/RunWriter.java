@@ -29,7 +29,9 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.InvalidTimestampException;
+import org.apache.kafka.common.errors.KafkaStorageException;
 import org.apache.kafka.common.errors.RecordTooLargeException;
+import org.apache.kafka.common.errors.TimeoutException;
 
 /** Writes one run's records, from any thread. Each future completes when the broker has acknowledged the record. */
 public final class RunWriter {
@@ -191,9 +193,15 @@ public final class RunWriter {
         if (failure instanceof InvalidTimestampException) {
             return "Set this machine's clock by the broker's.";
         }
+        if (failure instanceof KafkaStorageException) {
+            return "Check the broker's disk.";
+        }
+        if (failure instanceof TimeoutException) {
+            return "It was not confirmed in time. Check that the broker is up and can be reached, and see its log for the cause.";
+        }
         return failure instanceof AuthorizationException
                 ? "Check this user's rights, which must cover topics whose names begin with 'marketloop.'."
-                : "Check that it is up and has disk space.";
+                : "Check that the broker is up, and see the log file in the home.";
     }
 
     private void flushIf(boolean awaited) {

@@ -16,6 +16,7 @@ import dev.marketloop.model.Withdrawals;
 import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.runtime.LoggedStudy;
+import dev.marketloop.runtime.OwnFiles;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlWriter;
 import dev.marketloop.table.Column;
@@ -23,9 +24,11 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.CopyOption;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -38,10 +41,13 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Saves a run's tables as files, with a study that {@code fit} reads. Nothing appears in the folder until all is written. */
-public record Export(Path folder, Format format) {
+public record Export(Path folder, Format format, boolean overwrite) {
     private static final String STUDY = "study.yaml";
     private static final String OUTCOMES = "outcomes";
-    private static final String DRAFT = ".partial";
+
+    public Export(Path folder, Format format) {
+        this(folder, format, false);
+    }
 
     public enum Format {
         CSV,
@@ -76,6 +82,7 @@ public record Export(Path folder, Format format) {
         TickSelection ticks = TickSelection.of(run, OptionalInt.empty(), OptionalInt.empty(), () -> false);
         Map<String, TableWriter> writers = new LinkedHashMap<>();
         Map<Path, Long> rows = new LinkedHashMap<>();
+        Map<Path, Path> drafts = new LinkedHashMap<>();
         try {
             prepare(played.description());
             Set<Map<String, String>> withdrawn = new HashSet<>();
@@ -91,7 +98,7 @@ public record Export(Path folder, Format format) {
                         .tables()) {
                     if (table.rows() > 0) {
                         if (!writers.containsKey(table.name())) {
-                            Path draft = draft(file(table.name()));
+                            Path draft = drafts.computeIfAbsent(file(table.name()), OwnFiles::draft);
                             writers.put(
                                     table.name(),
                                     format == Format.CSV ? new CsvWriter(draft) : new ParquetTableWriter(draft));
@@ -107,17 +114,18 @@ public record Export(Path folder, Format format) {
             Study study = run.manifest().simulated()
                     ? played.asPlayed(run.grantsAfter(0).interventions(), ticks.last())
                     : played;
-            Files.writeString(draft(folder.resolve(STUDY)), text(study, run.manifest(), writers.keySet()));
-            for (Path file : Stream.concat(rows.keySet().stream(), Stream.of(folder.resolve(STUDY)))
-                    .toList()) {
-                Files.move(draft(file), file);
+            Files.writeString(
+                    drafts.computeIfAbsent(folder.resolve(STUDY), OwnFiles::draft),
+                    text(study, run.manifest(), writers.keySet()));
+            CopyOption[] how = overwrite ? new CopyOption[] {StandardCopyOption.REPLACE_EXISTING} : new CopyOption[0];
+            for (Map.Entry<Path, Path> file : drafts.entrySet()) {
+                Files.move(file.getValue(), file.getKey(), how);
             }
         } catch (IOException | UncheckedIOException e) {
             throw new Failure(
                     "the export could not be written in " + folder + " (" + e + "). Check the disk's space.", e);
         } finally {
-            Stream.concat(writers.keySet().stream().map(this::file), Stream.of(folder.resolve(STUDY)))
-                    .forEach(file -> draft(file).toFile().delete());
+            drafts.values().forEach(draft -> draft.toFile().delete());
         }
         return new Saved(folder.resolve(STUDY), ticks.first(), ticks.last(), rows, notes(played, run, ticks));
     }
@@ -129,11 +137,11 @@ public record Export(Path folder, Format format) {
                         Stream.of(folder.resolve(STUDY)))
                 .toList();
         for (Path file : files) {
-            if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+            if (overwrite ? Files.isDirectory(file) : Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
                 throw new InputException(
                         "--to " + folder,
                         "it holds " + file.getFileName() + " already",
-                        "Name another folder, or move that file");
+                        "Name another folder, move that file, or add --overwrite to replace it");
             }
         }
         try {
@@ -211,9 +219,5 @@ public record Export(Path folder, Format format) {
 
     private Path file(String table) {
         return folder.resolve(table + format.ending());
-    }
-
-    private static Path draft(Path file) {
-        return file.resolveSibling(file.getFileName() + DRAFT);
     }
 }

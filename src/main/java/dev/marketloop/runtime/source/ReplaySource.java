@@ -16,6 +16,7 @@ import dev.marketloop.runtime.LoggedStudy;
 import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.archive.TickSelection;
+import dev.marketloop.runtime.batch.AnswerFiles;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.simulation.Markets;
 import dev.marketloop.study.EstimatorChoice;
@@ -57,6 +58,7 @@ public final class ReplaySource implements OpenSource, Playback {
         stored = new StoredRun(log, replay.run());
         Study played = LoggedStudy.of(stored);
         Study study = LoggedStudy.changed(played, replay.study(), replay.overrides());
+        AnswerFiles.check(study, options.overwrite());
         ticks = TickSelection.of(
                 stored,
                 replay.from(),

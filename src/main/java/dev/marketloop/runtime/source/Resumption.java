@@ -21,6 +21,7 @@ import dev.marketloop.runtime.LoggedStudy;
 import dev.marketloop.runtime.RunLock;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.archive.Verification;
+import dev.marketloop.runtime.batch.AnswerFiles;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Study;
 import java.util.List;
@@ -93,6 +94,7 @@ public final class Resumption {
 
     private GameSource.Ready game(RunLock runLock, List<String> overrides) {
         Study played = LoggedStudy.of(run);
+        AnswerFiles.check(played, options.overwrite());
         boolean clustered = options.cluster() != null;
         // Workers recover their own markets. Playing them here too checks the log, so it is done wherever they fit.
         boolean here = !clustered || HeapBudget.holdsMarkets(played.playbook());
@@ -151,6 +153,7 @@ public final class Resumption {
         }
         int last = run.lastTick();
         Study study = LoggedStudy.of(run);
+        AnswerFiles.check(study, options.overwrite());
         RunPlan plan = RunPlan.forStream(study);
         plan.notices().forEach(say);
         say.accept(
