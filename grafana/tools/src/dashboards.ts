@@ -150,7 +150,7 @@ const convergence = dashboard(
 );
 
 const WITH_SETS = "max by (run) (max_over_time(timestamp(marketloop_parameter_set_low)[$__range:2s]))";
-const FINAL = "The confidence set comes only with the final fit, which may never be scraped.";
+const FINAL = "In ranks, the confidence set comes only with the final fit, which may never be scraped.";
 
 const sets = dashboard(
   "Sets",

@@ -186,12 +186,7 @@ async function checkSets(prometheus: Prometheus): Promise<number> {
   const now = Math.floor(Date.now() / 1000);
   const all = await prometheus.answers(sets, { start: now - 300, end: now, step: scrape, scrape });
   const answers = all.filter(({ query }) => query.expr !== interventions.target.expr);
-  for (const answer of answers) {
-    // No refit has a confidence set, so its series must be there and hold no number.
-    const final = answer.query.legendFormat?.includes("confidence set");
-    const expected = final ? [`${answer.where}: a series with no number from ${answer.query.expr}`] : [];
-    assert.deepEqual(faults(answer), expected);
-  }
+  assert.deepEqual(answers.flatMap(faults), []);
   return answers.length;
 }
 

@@ -24,7 +24,7 @@ function outlineHoldsDots(plot) {
   });
 }
 
-test("a live run plots its set in the chosen parameters, and its report adds the confidence set", async () => {
+test("a live run and its report plot the set and the confidence set in the chosen parameters", async () => {
   const report = join(scratch, "sets.html");
   const run = marketloop("run", write("sets.yaml", game), "--home", home, "--port", "0", "--json", "--report", report);
   const live = await open(await run.address());
@@ -35,7 +35,7 @@ test("a live run plots its set in the chosen parameters, and its report adds the
   const chosenAt = await tick();
   await until("a refit", async () => (await tick()) > 2 * chosenAt + 5, 60);
   assert.deepEqual(await plot.locator("text.name").allTextContents(), ["payoff.const", "rival.any"]);
-  assert.equal(await plot.locator(".outline.confidence").count(), 0);
+  assert.equal(await plot.locator(".outline.confidence").count(), 1);
   assert.equal(await plot.locator("path.true").count(), 1);
   assert.ok(await outlineHoldsDots(plot));
   await assertFits(live.page, "sets-live");

@@ -49,7 +49,7 @@ public interface Estimator {
      * How to run one fit.
      *
      * @param start an earlier estimate to start from
-     * @param interim true for a refit in mid-run, which skips resampling
+     * @param interim true for a refit in mid-run, which may skip resampling
      */
     record Fitting(Workers workers, @Nullable Estimate start, boolean interim, Progress progress) {
         public static Fitting cold(Workers workers, Progress progress) {

@@ -191,7 +191,7 @@ class EstimatorPanel {
       el(
         "p",
         "hint",
-        "A set stands still between refits, and need not hold the truth. The 95% confidence set comes with the final fit, as a bar after the last tick. Early values may run off a chart.",
+        "A set stands still between refits, and need not hold the truth. The latest 95% confidence set, if there is one yet, is a bar after the last tick. Early values may run off a chart.",
       ),
     );
     this.plot = plots ? new SetPlot() : null;

@@ -42,10 +42,9 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
     public static final List<String> OPTIONS =
             List.of(ParameterLayout.keys("tolerance", "resamples", "draws", "limits", "seed"));
 
-    /** Draws over all markets: by default, in a refit in mid-run, and in the rough form of a large criterion. */
+    /** Draws over all markets, by default. The rough form of a large criterion has half as many. */
     private static final int USUAL_DRAWS = 50_000;
 
-    private static final int INTERIM_DRAWS = 5_000;
     private static final long MOST_SHOCKS = 500_000_000;
     private static final int FEWEST_ENTRANTS = 10;
 
@@ -139,7 +138,7 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
                     markets.count);
         }
         Search search = search(markets, fitting);
-        boolean resampling = resamples > 0 && !fitting.interim();
+        boolean resampling = resamples > 0;
         SetFit fit = search.fit();
         SetFit.Outline set = fit.estimate(search.starts(), tolerance(markets.count), resampling ? 0.35 : 1);
         SetFit.Outline confidence =
@@ -190,13 +189,12 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
         ParameterBox limits = new ParameterBox(spec.names(markets.names), starts.ranges(), options);
         CovariateCells cells = new CovariateCells(spec, markets);
         boolean interim = fitting.interim();
-        int draws = Math.min(
-                draws(markets.count, USUAL_DRAWS),
-                interim ? (INTERIM_DRAWS - 1) / markets.count + 1 : Integer.MAX_VALUE);
+        // A refit in mid-run takes them all too: other draws can move the set by more than its width.
+        int draws = draws(markets.count, USUAL_DRAWS);
         ShockDraws shocks = shocks(markets, draws, fitting.workers());
         BoundsCriterion full = criterion(markets, cells, limits, shocks, fitting.workers());
         int few = (USUAL_DRAWS / 2 - 1) / markets.count + 1;
-        BoundsCriterion rough = spec.pricing() && !interim && (draws >= 4 * few || full.sampled())
+        BoundsCriterion rough = spec.pricing() && (draws >= 4 * few || full.sampled())
                 ? criterion(markets, cells, limits, shocks.first(Math.min(draws, few)), fitting.workers())
                 : full;
         BoundsCriterion checking = spec.pricing() && full.sampled() && draws > 4 * few

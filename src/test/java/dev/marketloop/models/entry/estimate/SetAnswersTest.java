@@ -23,9 +23,12 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SetAnswersTest {
@@ -74,20 +77,45 @@ class SetAnswersTest {
                         .isBetween(0.9 * tolerance, 1.02 * tolerance));
     }
 
-    @Test
-    void aRefitFromTheLastSetFindsTheSetOfAFreshStart() {
-        Study study = EntrySamples.study(EntrySamples.LINEAR);
+    static Stream<Study> refitted() {
+        Study pricing = EntrySamples.study(EntrySamples.PRICING, "simulation.markets=1000", "simulation.firms=2");
+        String held = pricing.parameters().values().entrySet().stream()
+                .filter(one -> !one.getKey().equals("fixed.const"))
+                .map(one -> one.getKey() + ": " + one.getValue())
+                .collect(Collectors.joining(", "));
+        return Stream.of(
+                EntrySamples.study(EntrySamples.LINEAR),
+                EntrySamples.study(
+                        EntrySamples.LINEAR,
+                        "simulation.markets=500",
+                        "simulation.firms=2",
+                        "spec={payoff: linear, profit: [const], rivals: common}",
+                        "parameters={payoff.const: 0.6, rival.any: -0.8}",
+                        "estimators=[{simulated-bounds: {draws: 20}}]"),
+                pricing.with(List.of("estimators=[{bounds: {draws: 7, resamples: 20, hold: {" + held + "}}}]")));
+    }
+
+    @ParameterizedTest
+    @MethodSource("refitted")
+    void aRefitInMidRunGivesBothSetsOfAFit(Study study) {
         Estimator estimator = study.estimators().get(0).estimator();
         BiFunction<Study, Estimate, Estimate> refit = (drawn, start) ->
                 estimator.fit(Fixtures.rows(drawn), new Estimator.Fitting(Workers.ALONE, start, true, Progress.NONE));
-        Estimate earlier = refit.apply(study.with(List.of("simulation.markets=1000")), null);
-        Estimate warm = refit.apply(study, earlier);
-        Estimate fresh = refit.apply(study, null);
-        for (int k = 0; k < fresh.parameters().size(); k++) {
-            Estimate.Bounds expected = (Estimate.Bounds) fresh.parameters().get(k);
+        Estimate warm = refit.apply(study, refit.apply(study.with(List.of("simulation.markets=250")), null));
+        Estimate fit = Fixtures.fit(study, Fixtures.rows(study));
+        assertThat(warm.objective())
+                .isCloseTo(fit.objective(), within(fit.statistics().number("tolerance") / 10));
+        for (int k = 0; k < fit.parameters().size(); k++) {
+            Estimate.Bounds expected = (Estimate.Bounds) fit.parameters().get(k);
             Estimate.Bounds found = (Estimate.Bounds) warm.parameters().get(k);
-            assertThat(found.low()).isCloseTo(expected.low(), within(0.01));
-            assertThat(found.high()).isCloseTo(expected.high(), within(0.01));
+            assertThat(new double[] {found.low(), found.high()})
+                    .containsExactly(
+                            new double[] {expected.low(), expected.high()},
+                            within(0.05 * (expected.high() - expected.low())));
+            assertThat(new double[] {found.lower(), found.upper()})
+                    .containsExactly(
+                            new double[] {expected.lower(), expected.upper()},
+                            within(0.05 * (expected.upper() - expected.lower())));
         }
     }
 
