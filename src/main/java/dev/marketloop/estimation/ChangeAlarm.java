@@ -1,76 +1,168 @@
 package dev.marketloop.estimation;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Memo;
 import java.util.ArrayDeque;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Fires when recent ticks disagree with earlier ones. A tick's innovation is its standardised effect on an estimate.
- * While the truth is constant, these are independent standard normals, so their recent sums stay small. The threshold spends 5% over all ticks,
- * spans and parameters together.
+ * Fires when recent ticks disagree with earlier ones, and dates the change. A tick's innovation is its standardised effect on an
+ * estimate. While the truth is constant, these are independent standard normals, so their recent sums stay small. The threshold
+ * spends 5% over all ticks, spans and parameters together.
  */
 final class ChangeAlarm {
     /** Estimates from fewer ticks than this are too rough for their innovations to be normal. */
-    static final int FIRST_TICKS = 10;
+    private static final int FIRST_TICKS = 10;
 
-    private static final int[] SPANS = {4, 8, 16, 32};
-    private static final int LONGEST = 32;
+    private static final int[] SPANS = {4, 8, 16, 32, 64, 128};
+    static final int LONGEST = 128;
+    /** It stays on until this many ticks have passed with no signal. */
+    private static final int QUIET = 32;
     /** One rare event can give a tick a huge innovation, so it takes several ticks that agree to raise the alarm. */
     private static final double CLIP = 3;
+    /** An innovation this large is a change or an outlier. */
+    private static final double SUSPECT = 10;
 
     private static final int MOST_CHANGES = 100;
 
+    /** One tick's innovations in standard deviations, on the first of the estimate's parameters. */
+    record Innovation(int tick, double[] values) {
+        double at(int k) {
+            return k < values.length ? values[k] : 0;
+        }
+
+        double clipped(int k) {
+            return Math.max(-CLIP, Math.min(CLIP, at(k)));
+        }
+    }
+
+    /** Whether a new regime starts at each alarm. If none does, one change goes on signalling, and must give only one alarm. */
+    private final boolean restarts;
+
     /** The latest tick first. */
-    private final Deque<double[]> innovations = new ArrayDeque<>();
+    private final Deque<Innovation> innovations = new ArrayDeque<>();
 
     private List<Watch.Change> changes = List.of();
     private long looks;
-    private int quiet = LONGEST;
+    private int quiet = QUIET;
 
-    /** Takes one tick's innovations, in standard deviations, on the first of these parameters. */
-    void observe(int tick, List<String> names, double[] innovation) {
-        innovations.addFirst(innovation);
+    ChangeAlarm(boolean restarts) {
+        this.restarts = restarts;
+    }
+
+    static boolean canFire(int tick, int began) {
+        return tick - began >= FIRST_TICKS;
+    }
+
+    /** Takes the next tick of a regime that began at {@code began}, and returns the change if the alarm goes off. */
+    Optional<Watch.Change> observe(Innovation next, List<String> names, int began) {
+        innovations.addFirst(next);
         if (innovations.size() > LONGEST) {
             innovations.removeLast();
         }
+        int culprit = canFire(next.tick, began) ? culprit(began + FIRST_TICKS) : -1;
+        Optional<Watch.Change> change = culprit >= 0 && (restarts || !firing())
+                ? Optional.of(new Watch.Change(next.tick, names.get(culprit), likeliestTick(culprit)))
+                : Optional.empty();
+        change.ifPresent(found ->
+                changes = Stream.concat(changes.stream().skip(changes.size() / MOST_CHANGES), Stream.of(found))
+                        .toList());
+        quiet = culprit >= 0 ? 0 : Math.min(QUIET, quiet + 1);
+        return change;
+    }
+
+    /** The parameter whose recent innovations are furthest beyond the threshold, or -1. */
+    private int culprit(int firstTested) {
+        int count = innovations.element().values.length;
         double threshold = ConfidenceSequence.quantile(
-                ConfidenceSequence.LEVEL * ConfidenceSequence.share(++looks) / (SPANS.length * innovation.length));
+                ConfidenceSequence.LEVEL * ConfidenceSequence.share(++looks) / (SPANS.length * count));
         int culprit = -1;
         double strongest = 0;
-        for (int k = 0; k < innovation.length; k++) {
+        for (int k = 0; k < count; k++) {
             double clipped = 0;
             double whole = 0;
             int span = 0;
-            for (double[] earlier : innovations) {
-                double value = k < earlier.length ? earlier[k] : 0;
-                clipped += Math.max(-CLIP, Math.min(CLIP, value));
-                whole += value;
-                double root = Math.sqrt(++span);
+            for (Innovation earlier : innovations) {
+                if (earlier.tick < firstTested) {
+                    break;
+                }
+                clipped += earlier.clipped(k);
+                whole += earlier.at(k);
+                if (Arrays.binarySearch(SPANS, ++span) < 0) {
+                    continue;
+                }
+                double root = Math.sqrt(span);
                 // Clipping makes many parameters tie, so the unclipped sum names the one that moved most.
-                if (Arrays.binarySearch(SPANS, span) >= 0
-                        && Math.abs(clipped) > threshold * root
+                if (Math.abs(clipped) > threshold * root
+                        && Math.abs(clipped) > threshold * root * spread(k)
                         && Math.abs(whole) / root > strongest) {
                     strongest = Math.abs(whole) / root;
                     culprit = k;
                 }
             }
         }
-        if (culprit >= 0 && !firing()) {
-            changes = Stream.concat(
-                            changes.stream().skip(changes.size() / MOST_CHANGES),
-                            Stream.of(new Watch.Change(tick, names.get(culprit))))
-                    .toList();
-        }
-        quiet = culprit >= 0 ? 0 : Math.min(LONGEST, quiet + 1);
+        return culprit;
     }
 
-    /** It stays on until the longest span has passed with no signal, so that one change gives one alarm. */
+    /**
+     * The innovations' standard deviation, which exceeds 1 if a tick's rows share a shock. It comes from successive differences,
+     * of which a change spoils only one.
+     */
+    private double spread(int k) {
+        double squares = 0;
+        double later = innovations.element().clipped(k);
+        for (Innovation earlier : innovations) {
+            squares += (later - earlier.clipped(k)) * (later - earlier.clipped(k));
+            later = earlier.clipped(k);
+        }
+        return Math.sqrt(squares / (2 * innovations.size()));
+    }
+
+    /** The maximum-likelihood date of a shift in the innovations' mean. */
+    private int likeliestTick(int k) {
+        int likeliest = 0;
+        double best = -1;
+        double sum = 0;
+        int span = 0;
+        for (Innovation earlier : innovations) {
+            sum += earlier.at(k);
+            if (sum * sum / ++span > best) {
+                best = sum * sum / span;
+                likeliest = earlier.tick;
+            }
+        }
+        return likeliest;
+    }
+
+    /** The first of the latest ticks that all disagree sharply with those before, if they are too few to raise the alarm. */
+    OptionalInt suspectSince(int began) {
+        return innovations.stream()
+                .limit(SPANS[0] - 1)
+                .takeWhile(one -> canFire(one.tick, began) && Matrices.largest(one.values) > SUSPECT)
+                .mapToInt(Innovation::tick)
+                .min();
+    }
+
+    /** The last tick that it has seen in this regime, or 0. */
+    int lastTick() {
+        return innovations.isEmpty() ? 0 : innovations.element().tick;
+    }
+
+    /** Forgets the old regime. The error budget is not renewed, so it holds for the whole run. */
+    void restart() {
+        innovations.clear();
+    }
+
     boolean firing() {
-        return quiet < LONGEST;
+        return quiet < QUIET;
     }
 
     List<Watch.Change> changes() {
@@ -79,35 +171,43 @@ final class ChangeAlarm {
 
     void save(Memo memo) {
         memo.put("alarm", (double) looks, quiet)
-                .put(
-                        "pull lengths",
-                        innovations.stream()
-                                .mapToDouble(innovation -> innovation.length)
-                                .toArray())
+                .put("pull lengths", each(innovations, one -> one.values.length))
+                .put("pull ticks", each(innovations, Innovation::tick))
                 .put(
                         "pulls",
-                        innovations.stream().flatMapToDouble(Arrays::stream).toArray())
-                .put(
-                        "change ticks",
-                        changes.stream().mapToDouble(Watch.Change::tick).toArray())
+                        innovations.stream()
+                                .flatMapToDouble(one -> Arrays.stream(one.values))
+                                .toArray())
+                .put("change ticks", each(changes, Watch.Change::tick))
+                .put("change dates", each(changes, Watch.Change::since))
                 .put(
                         "change parameters",
                         changes.stream().map(Watch.Change::parameter).toList());
     }
 
-    void restore(Memo memo) {
+    private static <T> double[] each(Collection<T> items, ToDoubleFunction<T> number) {
+        return items.stream().mapToDouble(number).toArray();
+    }
+
+    /** The snapshots of version 0.1.0 have no dates. */
+    void restore(Memo memo, int savedTick) {
         looks = (long) memo.numbers("alarm")[0];
         quiet = (int) memo.numbers("alarm")[1];
+        boolean dated = memo.has("pull ticks");
+        double[] lengths = memo.numbers("pull lengths");
+        double[] pulled = dated ? memo.numbers("pull ticks") : new double[0];
         double[] all = memo.numbers("pulls");
         int at = 0;
-        for (double length : memo.numbers("pull lengths")) {
-            innovations.addLast(Arrays.copyOfRange(all, at, at + (int) length));
-            at += (int) length;
+        for (int i = 0; i < lengths.length; i++) {
+            innovations.addLast(new Innovation(
+                    dated ? (int) pulled[i] : savedTick - i, Arrays.copyOfRange(all, at, at + (int) lengths[i])));
+            at += (int) lengths[i];
         }
         double[] ticks = memo.numbers("change ticks");
+        double[] dates = dated ? memo.numbers("change dates") : ticks;
         List<String> names = memo.words("change parameters");
         changes = IntStream.range(0, ticks.length)
-                .mapToObj(i -> new Watch.Change((int) ticks[i], names.get(i)))
+                .mapToObj(i -> new Watch.Change((int) ticks[i], names.get(i), (int) dates[i]))
                 .toList();
     }
 }

@@ -3,20 +3,31 @@ package dev.marketloop.estimation;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Withdrawals;
 import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** The rows that an estimator keeps in this process: every tick's, or only the last few. Timeless tables are never dropped. */
+/** The rows that an estimator keeps in this process: a regime's, or only its last few ticks'. Timeless tables are never dropped. */
 final class KeptRows {
+    /** A tick's number of rows by table, so that the stack can be split into ticks again. */
+    private record Size(int tick, Map<String, Integer> tables) {
+        long rows() {
+            return tables.values().stream().mapToLong(rows -> rows).sum();
+        }
+    }
+
     private final Description model;
     private final EstimatorChoice choice;
     private final Deque<Data> parts = new ArrayDeque<>();
@@ -25,10 +36,9 @@ final class KeptRows {
     /** Workers hold the rows, so these are only counted. */
     private final boolean elsewhere;
 
-    /** For an online estimator: each kept tick's rows by table, so that the stack can be split into ticks again. */
-    private final Deque<Map<String, Integer>> sizes = new ArrayDeque<>();
+    /** Condensed rows cannot be split, so they have only their first tick's. */
+    private final Deque<Size> sizes = new ArrayDeque<>();
 
-    private int ticks;
     private long rows;
     /** The number of rows added since the last condensing. */
     private long pending;
@@ -57,12 +67,12 @@ final class KeptRows {
     }
 
     /** Adds a tick, and returns the one that this pushes out. */
-    Optional<Data> add(Data timed) {
+    Optional<Data> add(int tick, Data timed) {
         if (!elsewhere || rows == 0) {
             parts.add(timed);
         }
-        if (choice.online()) {
-            sizes.add(sizesOf(timed));
+        if (!choice.condensed() || sizes.isEmpty()) {
+            sizes.add(sizeOf(tick, timed));
         }
         rows += timed.rows();
         pending += timed.rows();
@@ -73,55 +83,88 @@ final class KeptRows {
             parts.add(small);
             pending = 0;
         }
-        if (hasRoom()) {
-            ticks++;
-            return Optional.empty();
+        boolean full = choice.online()
+                ? ticks() > choice.warmup() && rows >= Tracker.WARMUP_ROWS
+                : choice.window() > 0 && ticks() > choice.window();
+        return full ? Optional.of(removeFirst()) : Optional.empty();
+    }
+
+    private Data removeFirst() {
+        unstack();
+        rows -= sizes.remove().rows();
+        return parts.remove();
+    }
+
+    void keepLast(int ticks) {
+        if (ticks == 0) {
+            sizes.clear();
+            parts.clear();
+            rows = 0;
         }
-        if (parts.size() < sizes.size()) {
-            part();
+        while (ticks() > ticks) {
+            removeFirst();
         }
-        sizes.poll();
-        Data dropped = parts.remove();
-        rows -= dropped.rows();
-        return Optional.of(dropped);
+    }
+
+    /** Removes and returns the ticks from this one on. */
+    KeptRows splitAt(int tick) {
+        KeptRows later = new KeptRows(model, choice, elsewhere);
+        later.timeless.addAll(timeless);
+        while (!sizes.isEmpty() && sizes.getLast().tick >= tick) {
+            if (!elsewhere) {
+                unstack();
+                later.parts.addFirst(parts.removeLast());
+            }
+            Size moved = sizes.removeLast();
+            later.sizes.addFirst(moved);
+            later.rows += moved.rows();
+            rows -= moved.rows();
+        }
+        return later;
     }
 
     /** Removes and returns the rows of these observations. Rows that have been condensed cannot be removed. */
     Data withdraw(Withdrawals withdrawals) {
-        if (parts.size() < sizes.size()) {
-            part();
+        if (withdrawals.isEmpty()) {
+            return Data.of();
         }
+        unstack();
         List<Data> taken = new ArrayList<>();
-        List<Data> before = List.copyOf(parts);
-        parts.clear();
-        for (Data part : before) {
+        for (int left = parts.size(); left > 0; left--) {
+            Data part = parts.remove();
             Data gone = withdrawals.taken(part, model);
             parts.add(gone.rows() == 0 ? part : withdrawals.kept(part, model));
             if (gone.rows() > 0) {
                 taken.add(gone);
                 rows -= gone.rows();
             }
-        }
-        if (choice.online()) {
-            sizes.clear();
-            parts.forEach(part -> sizes.add(sizesOf(part)));
+            if (!choice.condensed()) {
+                sizes.add(sizeOf(sizes.remove().tick, parts.getLast()));
+            }
         }
         return Data.stack(taken);
     }
 
-    private static Map<String, Integer> sizesOf(Data tick) {
-        return tick.tables().stream().collect(Collectors.toMap(Table::name, Table::rows));
+    private Size sizeOf(int tick, Data timed) {
+        Map<String, Integer> tables =
+                timed.tables().stream().collect(Collectors.toUnmodifiableMap(Table::name, Table::rows));
+        // A long run of like ticks shares one map.
+        return new Size(
+                tick, !sizes.isEmpty() && sizes.getLast().tables.equals(tables) ? sizes.getLast().tables : tables);
     }
 
-    /** Splits the stack into ticks. Only a warm-up that has not converged needs to drop any. */
-    private void part() {
+    /** Splits the stack into ticks. */
+    private void unstack() {
+        if (parts.size() >= sizes.size()) {
+            return;
+        }
         Data all = Data.stack(parts);
         parts.clear();
         Map<String, Integer> taken = new HashMap<>();
-        for (Map<String, Integer> size : sizes) {
+        for (Size size : sizes) {
             List<Table> tables = new ArrayList<>();
             for (Table table : all.tables()) {
-                Integer count = size.get(table.name());
+                Integer count = size.tables.get(table.name());
                 if (count != null) {
                     int end = taken.merge(table.name(), count, Integer::sum);
                     tables.add(table.select(IntStream.range(end - count, end).toArray()));
@@ -131,15 +174,33 @@ final class KeptRows {
         }
     }
 
-    private boolean hasRoom() {
-        return choice.online()
-                ? ticks < choice.warmup() || rows < Tracker.WARMUP_ROWS
-                : choice.window() == 0 || ticks < choice.window();
+    /** The log's ticks that hold these values of the column {@code tick}, which a stream names as it likes. Empty if one has none. */
+    Optional<int[]> ticksOf(Column labels) {
+        Ids ids = new Ids();
+        int[] codes = ids.code(labels);
+        int[] ticks = new int[ids.size()];
+        for (Table table : all().tables()) {
+            if (model.timeless(table.name()) || !table.has(Table.TICK)) {
+                continue;
+            }
+            int[] own = ids.code(table.column(Table.TICK));
+            int row = 0;
+            for (Size size : sizes) {
+                for (int end = row + size.tables.getOrDefault(table.name(), 0); row < end; row++) {
+                    if (own[row] < ticks.length) {
+                        ticks[own[row]] = size.tick;
+                    }
+                }
+            }
+        }
+        return Arrays.stream(ticks).anyMatch(tick -> tick == 0)
+                ? Optional.empty()
+                : Optional.of(Arrays.stream(codes).map(code -> ticks[code]).toArray());
     }
 
     Data all() {
         Data all = Data.stack(parts);
-        if (choice.keepsEverything() || choice.online()) {
+        if (!parts.isEmpty() && (choice.keepsEverything() || choice.online())) {
             // No tick is expected to be dropped, so only the stacked copy is kept.
             parts.clear();
             parts.add(all);
@@ -147,16 +208,15 @@ final class KeptRows {
         return withTimeless(all);
     }
 
+    OptionalInt firstTick() {
+        return sizes.isEmpty() ? OptionalInt.empty() : OptionalInt.of(sizes.element().tick);
+    }
+
     int ticks() {
-        return ticks;
+        return sizes.size();
     }
 
     long rows() {
         return rows;
-    }
-
-    void clear() {
-        sizes.clear();
-        parts.clear();
     }
 }

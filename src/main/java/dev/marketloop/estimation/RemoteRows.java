@@ -5,9 +5,9 @@ import dev.marketloop.table.Data;
 
 /** An estimator's rows, held by the workers of a cluster. */
 public interface RemoteRows {
-    /** The groups' rows up to and including this tick. Some group has rows. */
-    MarketSums.Parts upTo(int tick);
+    /** The groups' rows in these ticks, both included. Some group has rows, and {@code from} never falls from one call to the next. */
+    MarketSums.Parts between(int from, int to);
 
     /** The rows themselves, read from the log again. */
-    Data gather(int tick);
+    Data gather(int from, int to);
 }

@@ -1,6 +1,8 @@
 package dev.marketloop.estimation;
 
 import dev.marketloop.model.Estimate;
+import java.util.List;
+import java.util.stream.Stream;
 import org.apiguardian.api.API;
 
 /**
@@ -22,4 +24,13 @@ public record Update(
         @API(status = API.Status.INTERNAL) long nanos) {
     @API(status = API.Status.INTERNAL)
     public Update {}
+
+    /** All of the estimator's regimes so far. The last is this estimate's. */
+    @API(status = API.Status.INTERNAL)
+    public List<RegimeEstimate> regimes() {
+        return Stream.concat(
+                        watch.earlier().stream(),
+                        Stream.of(new RegimeEstimate(from, tick, estimate, RegimeEstimate.End.OPEN)))
+                .toList();
+    }
 }

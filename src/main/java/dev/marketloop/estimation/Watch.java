@@ -11,12 +11,18 @@ import java.util.Map;
  * @param halfWidths of the confidence sequence around each estimate; none until the estimator has converged
  * @param alarm whether recent ticks disagree with earlier ones
  * @param changes each time that the alarm has gone off, up to the last hundred
+ * @param earlier the regimes before the current one, up to the last thousand
  */
-public record Watch(Map<String, Double> halfWidths, boolean alarm, List<Change> changes) {
-    /** {@code parameter} is the one that the new ticks moved most. */
-    public record Change(int tick, String parameter) {
+public record Watch(Map<String, Double> halfWidths, boolean alarm, List<Change> changes, List<RegimeEstimate> earlier) {
+    public static final Watch NONE = new Watch(Map.of(), false, List.of(), List.of());
+
+    /** {@code parameter} is the one that the new ticks moved most, and {@code since} the likeliest first tick of the change. */
+    public record Change(int tick, String parameter, int since) {
         public Value toValue() {
-            return Value.fields().withCount("tick", tick).with("parameter", parameter);
+            return Value.fields()
+                    .withCount("tick", tick)
+                    .with("parameter", parameter)
+                    .withCount("since", since);
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.marketloop.model;
 
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;
@@ -71,6 +72,23 @@ public interface Estimator {
             return estimator instanceof Renewable own ? own.renewal() : Optional.empty();
         }
     }
+
+    /** An estimator with no {@link Renewal} that has a change alarm all the same, which looks at each exact fit. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface ScoresObservations {
+        /** At an estimate that converged on these rows. */
+        ObservationScores scores(Data data, Estimate estimate, Workers workers);
+    }
+
+    /**
+     * Each observation's part in the first-order conditions.
+     *
+     * @param byParameter for each of the names, a score by observation
+     * @param ticks each observation's value of the column {@code tick}
+     * @param units from 0, the same for observations that may be correlated from one tick to the next, as a person's are
+     */
+    @API(status = API.Status.EXPERIMENTAL)
+    record ObservationScores(List<String> names, double[][] byParameter, Column ticks, int[] units) {}
 
     /**
      * For {@code online} without a {@link Renewal}: aggregates rows into a table that gives the same fit, and that stops growing when

@@ -40,6 +40,15 @@ public record Intervention(int tick, String kind, Setting value) {
         return interventions.sorted(Comparator.comparingInt(Intervention::tick)).toList();
     }
 
+    /** The parameters in force at a tick, after these interventions in their order. */
+    public static Parameters inForceAt(int tick, Parameters start, List<Intervention> interventions) {
+        Parameters inForce = start;
+        for (Intervention intervention : interventions) {
+            inForce = intervention.tick <= tick ? intervention.applyTo(inForce) : inForce;
+        }
+        return inForce;
+    }
+
     public boolean sets() {
         return kind.equals(SET.name());
     }

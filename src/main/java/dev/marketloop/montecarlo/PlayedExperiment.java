@@ -1,5 +1,6 @@
 package dev.marketloop.montecarlo;
 
+import dev.marketloop.estimation.LastTicks;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Setting;
@@ -91,7 +92,14 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
                                 .blockOptional()
                                 .orElseThrow()
                                 .estimate()
-                        : Experiment.fit(study, choice, rows, workers, progress)))
+                        : Experiment.fit(
+                                study,
+                                choice,
+                                firstUsed(choice) > firstKept
+                                        ? LastTicks.of(rows, ticks - firstUsed(choice) + 1, study.description())
+                                        : rows,
+                                workers,
+                                progress)))
                 .toList();
     }
 
@@ -147,7 +155,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
     @Override
     public List<String> cautions(EstimatorChoice choice) {
         List<String> cautions = new ArrayList<>(Estimator.ChecksSimulation.of(choice.estimator(), study.plan()));
-        int from = choice.window() == 0 ? 1 : Math.max(1, ticks - choice.window() + 1);
+        int from = firstUsed(choice);
         study.plan().interventions().stream()
                 .mapToInt(Intervention::tick)
                 .distinct()
@@ -157,24 +165,30 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
                             && choice.estimator().estimates(name)) {
                         cautions.add(name + " changes at tick " + tick
                                 + ", so these estimates mix the ticks before and after. Bias, RMSE and"
-                                + " coverage are against its last value; a shorter 'window' would follow it.");
+                                + " coverage are against its last value.");
                     }
                 }));
         return cautions;
     }
 
     private Parameters truthAt(int tick) {
-        Parameters values = study.parameters();
-        for (Intervention intervention : study.plan().interventions()) {
-            values = intervention.tick() <= tick ? intervention.applyTo(values) : values;
-        }
-        return Model.RenamesTruth.of(study.model(), values);
+        return Model.RenamesTruth.of(
+                study.model(),
+                Intervention.inForceAt(tick, study.parameters(), study.plan().interventions()));
+    }
+
+    /** The first tick of its last regime, or of its window. Every change in a simulation is logged, so no alarm is needed. */
+    private int firstUsed(EstimatorChoice choice) {
+        return study.plan().interventions().stream()
+                .filter(intervention -> intervention.tick() <= ticks && choice.restartsAt(intervention))
+                .mapToInt(Intervention::tick)
+                .reduce(choice.window() == 0 ? 1 : Math.max(1, ticks - choice.window() + 1), Math::max);
     }
 
     /** The last ticks that some exact fit needs. */
     private int keptTicks() {
         return study.estimators().stream()
-                .mapToInt(choice -> choice.online() || choice.window() > 0 ? Math.min(ticks, choice.window()) : ticks)
+                .mapToInt(choice -> choice.online() ? 0 : ticks - firstUsed(choice) + 1)
                 .max()
                 .orElseThrow();
     }

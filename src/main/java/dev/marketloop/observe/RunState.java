@@ -1,5 +1,6 @@
 package dev.marketloop.observe;
 
+import dev.marketloop.estimation.RegimeEstimate;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.estimation.Watch;
 import dev.marketloop.model.Description;
@@ -14,8 +15,10 @@ import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.study.Json;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A run as the live page and the report read it. */
@@ -100,6 +103,35 @@ public final class RunState {
         return truth == null ? fields : fields.with("truth", truth);
     }
 
+    /** An estimator's regimes so far, each beside the truth at its last tick. */
+    public static Value regimes(Update update, IntFunction<Parameters> truthAt) {
+        return Value.items(update.regimes(), regime -> {
+            Estimate estimate = regime.estimate();
+            Map<String, Double> truth = truthAt.apply(regime.to()).values();
+            Value.Fields fields = Value.fields()
+                    .with(
+                            "ticks",
+                            Value.fields().withCount("from", regime.from()).withCount("to", regime.to()))
+                    .with(
+                            "ended_by",
+                            regime.end() == RegimeEstimate.End.OPEN
+                                    ? Value.none()
+                                    : new Value.Text(regime.end().name().toLowerCase(Locale.ROOT)))
+                    .with("status", estimate.status().label());
+            return (estimate.message() == null ? fields : fields.with("message", estimate.message()))
+                    .with("observations", estimate.observations())
+                    .with(
+                            "parameters",
+                            Value.named(
+                                    estimate.names(),
+                                    k -> parameter(
+                                            estimate.parameters().get(k),
+                                            null,
+                                            truth.get(estimate.names().get(k)))))
+                    .with("warnings", Value.texts(estimate.warnings()));
+        });
+    }
+
     /** For each point estimate, its test against 0, or that it is held. */
     public static Value zTests(Estimate estimate) {
         return Value.named(estimate.names(), k -> {
@@ -172,6 +204,9 @@ public final class RunState {
                         "changes",
                         Value.items(
                                 now.map(update -> update.watch().changes()).orElse(List.of()), Watch.Change::toValue))
+                .with(
+                        "regimes",
+                        now.map(update -> regimes(update, view::truthAt)).orElse(Value.texts(List.of())))
                 .with("path", Value.items(path, update -> point(update, view.truthAt(update.tick()))));
     }
 
@@ -182,6 +217,10 @@ public final class RunState {
                     parameter.name(),
                     parameter(parameter, update.watch(), truth.values().getOrDefault(parameter.name(), Double.NaN)));
         }
-        return Value.fields().withCount("tick", update.tick()).with("parameters", new Value.Fields(parameters));
+        return Value.fields()
+                .withCount("tick", update.tick())
+                .withCount("from", update.from())
+                .withCount("regime", update.watch().earlier().size() + 1L)
+                .with("parameters", new Value.Fields(parameters));
     }
 }

@@ -19,7 +19,8 @@ final class Migrations {
     private static final List<Step> STEPS = List.of(
             new Step("0.2.0", (study, run) -> unchecked(study.source())),
             new Step("0.2.0", (study, run) -> rolesInTheSpec(study)),
-            new Step("0.2.0", ChoiceMigration::named));
+            new Step("0.2.0", ChoiceMigration::named),
+            new Step("0.2.0", (study, run) -> put(study.source(), "changes", "ignore")));
 
     private Migrations() {}
 

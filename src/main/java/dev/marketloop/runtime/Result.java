@@ -3,6 +3,7 @@ package dev.marketloop.runtime;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.estimation.Watch;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
@@ -13,6 +14,7 @@ import dev.marketloop.study.Captions;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Function;
@@ -76,14 +78,22 @@ public record Result(
      *
      * @param last its last update in a run, which says what ticks it covers
      * @param truth the simulation's parameters at that tick
+     * @param truths the simulation's parameters at the last tick of each regime, by that tick
      */
     @API(status = API.Status.STABLE)
     public record Fit(
             @API(status = API.Status.STABLE) Estimate estimate,
             @API(status = API.Status.INTERNAL) @Nullable Update last,
-            @API(status = API.Status.STABLE) Map<String, Double> truth) {
+            @API(status = API.Status.STABLE) Map<String, Double> truth,
+            @API(status = API.Status.INTERNAL) Map<Integer, Parameters> truths) {
         @API(status = API.Status.INTERNAL)
         public Fit {}
+
+        /** From data that did not come tick by tick. */
+        @API(status = API.Status.INTERNAL)
+        public Fit(Estimate estimate) {
+            this(estimate, null, Map.of(), Map.of());
+        }
 
         @API(status = API.Status.STABLE)
         public boolean approximate() {
@@ -174,7 +184,12 @@ public record Result(
                             Value.fields()
                                     .withCount("from", fit.last().from())
                                     .withCount("to", fit.last().tick()))
-                    .with("changes", Value.items(fit.last().watch().changes(), Watch.Change::toValue));
+                    .with("changes", Value.items(fit.last().watch().changes(), Watch.Change::toValue))
+                    .with(
+                            "regimes",
+                            RunState.regimes(
+                                    fit.last(),
+                                    tick -> Objects.requireNonNull(fit.truths().get(tick))));
         }
         Map<String, Value> parameters = new LinkedHashMap<>();
         for (Estimate.Parameter parameter : estimate.parameters()) {

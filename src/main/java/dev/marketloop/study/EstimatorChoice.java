@@ -4,6 +4,7 @@ import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
@@ -21,9 +22,16 @@ import java.util.stream.Stream;
  * @param window the ticks to keep, or 0 for all
  * @param warmup for an {@code online} estimator, the ticks of its last exact fit; otherwise 0
  * @param condensed whether {@code online: true} is met by condensing its rows, which needs no warm-up
+ * @param followsChanges whether a change of the truth in a run starts a new regime
  */
 public record EstimatorChoice(
-        String name, Setting setting, StudyEstimator fitter, int window, int warmup, boolean condensed) {
+        String name,
+        Setting setting,
+        StudyEstimator fitter,
+        int window,
+        int warmup,
+        boolean condensed,
+        boolean followsChanges) {
     public static final List<Term> OPTIONS = List.of(
             Term.of("use", "the estimator behind a name of your own"),
             Term.of("window", "fit the last N ticks alone"),
@@ -31,6 +39,9 @@ public record EstimatorChoice(
                     "online",
                     "true drops the rows after 'warmup' ticks (default 20), and renews the estimate from then on"),
             Term.of("warmup", "see 'online'"),
+            Term.of(
+                    "changes",
+                    "follow (the default) starts a new regime when the truth changes in a run; ignore pools all ticks"),
             Term.of("spec", "keys that replace the study's"));
 
     private static final int WARMUP = 20;
@@ -60,7 +71,7 @@ public record EstimatorChoice(
         return new Entry(name, item, options, used, binder);
     }
 
-    static EstimatorChoice parse(Entry entry, Model model, Preparation preparation) {
+    static EstimatorChoice parse(Entry entry, Model model, Preparation preparation, Setting studyChanges) {
         String name = entry.name;
         Setting item = entry.item;
         Setting options = entry.options;
@@ -78,13 +89,23 @@ public record EstimatorChoice(
         if (window > 0 && !Estimator.NeedsHistory.allowsWindow(estimator)) {
             throw options.get("window").refuse("this estimator needs the whole history", "Remove 'window'");
         }
+        Setting changes = options.get("changes");
+        boolean follows = (changes.given() ? changes : studyChanges)
+                .choice("follow", "ignore")
+                .equals("follow");
+        if (!Estimator.NeedsHistory.allowsWindow(estimator)) {
+            if (follows && changes.given()) {
+                throw changes.refuse("this estimator needs the whole history", "Remove 'changes'");
+            }
+            follows = false;
+        }
         if (online && window > 0) {
             throw options.refuse("an 'online' estimator keeps no rows, so it has no 'window'", "Choose one of the two");
         }
         if (online
                 && estimator instanceof Estimator.Condensing
                 && !options.get("warmup").given()) {
-            return new EstimatorChoice(name, item, fitter, 0, 0, true);
+            return new EstimatorChoice(name, item, fitter, 0, 0, true, follows);
         }
         for (String restriction : List.of("hold", "tie")) {
             if (online && options.get(restriction).given()) {
@@ -105,7 +126,13 @@ public record EstimatorChoice(
                     .refuse("only an online estimator warms up", "Add 'online: true', or remove 'warmup'");
         }
         return new EstimatorChoice(
-                name, item, fitter, window, online ? options.get("warmup").integer(1, 1_000_000, WARMUP) : 0, false);
+                name,
+                item,
+                fitter,
+                window,
+                online ? options.get("warmup").integer(1, 1_000_000, WARMUP) : 0,
+                false,
+                follows);
     }
 
     /** Its spec before any rows are read. */
@@ -133,6 +160,13 @@ public record EstimatorChoice(
         return warmup > 0;
     }
 
+    /** Whether this starts a new regime. Only the names of the parameters are read, never their values. */
+    public boolean restartsAt(Intervention intervention) {
+        return followsChanges
+                && intervention.sets()
+                && intervention.value().entries().keySet().stream().anyMatch(estimator()::estimates);
+    }
+
     public boolean keepsEverything() {
         return !online() && !condensed && window == 0;
     }
@@ -148,6 +182,6 @@ public record EstimatorChoice(
                     "this estimator needs every row, so it cannot run for ever", "Give simulation.ticks a number");
         }
         return new EstimatorChoice(
-                name, setting, fitter, renewable ? 0 : ENDLESS_WINDOW, renewable ? WARMUP : 0, false);
+                name, setting, fitter, renewable ? 0 : ENDLESS_WINDOW, renewable ? WARMUP : 0, false, followsChanges);
     }
 }

@@ -45,6 +45,7 @@ final class StudyParser {
                 "levels",
                 "ids",
                 "repeats",
+                "changes",
                 "estimators",
                 "questions");
         Captions.parse(written);
@@ -147,7 +148,7 @@ final class StudyParser {
                 specs.stream().flatMap(one -> one.sources().stream()).distinct().toList(), source, description);
         List<EstimatorChoice> estimators = items.stream()
                 .map(item -> EstimatorChoice.entry(item, model, source, shared.formulas()))
-                .map(entry -> EstimatorChoice.parse(entry, model, shared))
+                .map(entry -> EstimatorChoice.parse(entry, model, shared, source.get("changes")))
                 .toList();
         refuseRepeats(
                 estimators, EstimatorChoice::name, EstimatorChoice::setting, "Rename one, as in - other: {use: NAME}");

@@ -47,7 +47,7 @@ class CutShortTest {
         };
         return new Tracker(
                         new EstimatorChoice(
-                                "fake", usual.setting(), usual.fitter().leadingTo(new Counting()), 0, 0, false),
+                                "fake", usual.setting(), usual.fitter().leadingTo(new Counting()), 0, 0, false, true),
                         study.description(),
                         Workers.ALONE,
                         progress)

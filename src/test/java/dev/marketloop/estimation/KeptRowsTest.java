@@ -25,7 +25,7 @@ class KeptRowsTest {
         KeptRows kept = new KeptRows(study.description(), study.estimators().get(0), false);
         for (int number = 1; number <= 9; number++) {
             int oldest = number - 3;
-            assertThat(kept.add(tick(number)).map(Data::rows))
+            assertThat(kept.add(number, tick(number)).map(Data::rows))
                     .isEqualTo(oldest < 1 ? Optional.empty() : Optional.of((long) ROWS + oldest));
             if (number % 3 == 0) {
                 assertThat(Arrays.stream(kept.all().table("offers").numbers("tick"))

@@ -22,7 +22,7 @@ class SetViewTest {
             List.of("bounds"));
 
     private Update record(int tick, Estimate estimate) {
-        Update update = new Update("bounds", 1, tick, estimate, new Watch(Map.of(), false, List.of()), true, false, 0);
+        Update update = new Update("bounds", 1, tick, estimate, Watch.NONE, true, false, 0);
         view.record(update);
         return update;
     }

@@ -57,7 +57,7 @@ class LiveRunTest {
                 List.of(
                         plan.estimators().get(0),
                         new EstimatorChoice(
-                                real.name(), real.setting(), real.fitter().leadingTo(hindered), 0, 0, false)),
+                                real.name(), real.setting(), real.fitter().leadingTo(hindered), 0, 0, false, true)),
                 List.of());
     }
 

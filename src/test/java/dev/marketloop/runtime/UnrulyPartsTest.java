@@ -175,7 +175,7 @@ class UnrulyPartsTest {
                 plan.playbook(),
                 List.of(
                         new EstimatorChoice(
-                                first.name(), first.setting(), first.fitter().leadingTo(unruly), 0, 0, false),
+                                first.name(), first.setting(), first.fitter().leadingTo(unruly), 0, 0, false, true),
                         plan.estimators().get(1)),
                 List.of());
     }

@@ -73,7 +73,7 @@ class FromFitTest {
         Result result = new Result(
                 model.description().name(),
                 null,
-                Map.of("fit", new Result.Fit(estimate, null, Map.of())),
+                Map.of("fit", new Result.Fit(estimate)),
                 Map.of(),
                 Map.of(),
                 Captions.NONE);

@@ -113,9 +113,17 @@ public final class ResultText {
                 + (fit.approximate() ? " (approximate)" : "")
                 + String.format(Locale.ROOT, ", %,.0f observations", estimate.observations())
                 + (last == null || last.tick() == 0 ? "" : " in ticks " + last.from() + " to " + last.tick()));
-        if (estimate.parameters().isEmpty()) {
-            return;
+        if (!estimate.parameters().isEmpty()) {
+            parameters(fit);
         }
+        if (last != null && !last.watch().earlier().isEmpty()) {
+            lines.add("");
+            RegimesText.lines(last.regimes()).forEach(line -> lines.add("  " + line));
+        }
+    }
+
+    private void parameters(Result.Fit fit) {
+        Estimate estimate = fit.estimate();
         TextGrid grid = new TextGrid();
         String truthHead = fit.truth().isEmpty() ? "" : "truth";
         if (estimate.parameters().get(0) instanceof Estimate.Bounds) {

@@ -70,7 +70,7 @@ public final class LinearGmm {
     }
 
     /** z·ξ, by instrument and then by row. */
-    double[][] contributions(double[] residuals) {
+    public double[][] contributions(double[] residuals) {
         double[][] products = new double[size()][residuals.length];
         for (int k = 0; k < size(); k++) {
             double[] z = instruments[k];
@@ -93,6 +93,12 @@ public final class LinearGmm {
             sum = Matrices.plus(sum, factors[k], instruments[k]);
         }
         return sum;
+    }
+
+    /** The columns' projections on these instruments, as instruments themselves. */
+    public LinearGmm projected(double[][] columns) {
+        return of(
+                Arrays.stream(columns).map(column -> combined(moments(column))).toArray(double[][]::new), clusters);
     }
 
     /** n · g'Wg. */

@@ -22,7 +22,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The estimator {@code gmm}. */
-final class SharesGmm implements Estimator {
+final class SharesGmm implements Estimator, Estimator.ScoresObservations {
     private final SharesTerms terms;
     private final StandardErrors errors;
     private final int steps;
@@ -91,8 +91,7 @@ final class SharesGmm implements Estimator {
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         SharesProducts products = new SharesProducts(terms, data);
-        SharesRegressors regressors = new SharesRegressors(
-                products, errors, ParameterLayout.of(ParameterLayout.unbounded(products.terms.names()), options));
+        SharesRegressors regressors = regressors(products);
         double[] delta = products.logOdds.clone();
         if (!terms.tastes().isEmpty()) {
             List<double[]> found =
@@ -102,6 +101,17 @@ final class SharesGmm implements Estimator {
         }
         return regressors.moments.objective(LinearGmm.residuals(
                 regressors.columns, regressors.effects.net(delta), parameters.get(products.terms.linear())));
+    }
+
+    @Override
+    public ObservationScores scores(Data data, Estimate estimate, Workers workers) {
+        SharesProducts products = new SharesProducts(terms, data);
+        return SharesScores.at(products, regressors(products), estimate.point(), workers);
+    }
+
+    private SharesRegressors regressors(SharesProducts products) {
+        return new SharesRegressors(
+                products, errors, ParameterLayout.of(ParameterLayout.unbounded(products.terms.names()), options));
     }
 
     @Override

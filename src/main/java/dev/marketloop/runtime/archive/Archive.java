@@ -129,7 +129,7 @@ public final class Archive implements AutoCloseable {
             if (logged.tick() < from.orElse(0) || logged.tick() > to.orElse(Integer.MAX_VALUE)) {
                 return;
             }
-            Watch watch = new Watch(logged.halfWidths(), logged.alarm(), List.of());
+            Watch watch = new Watch(logged.halfWidths(), logged.alarm(), List.of(), List.of());
             Map<String, Value> parameters = new LinkedHashMap<>();
             logged.estimate()
                     .parameters()

@@ -67,7 +67,7 @@ public final class Batch {
                 if (choice.online()) {
                     estimate = estimate.withWarnings(List.of("'online' is for streams. This is the exact fit."));
                 }
-                fits.put(choice.name(), new Result.Fit(estimate, null, Map.of()));
+                fits.put(choice.name(), new Result.Fit(estimate));
             }
             return new Questioner(study, fits, rowsOf, workers)
                     .answerAll(null, question -> progress.apply("answering " + question));

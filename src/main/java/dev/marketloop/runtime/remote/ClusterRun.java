@@ -61,17 +61,16 @@ public final class ClusterRun {
         int estimator = openRun.plan().estimators().indexOf(choice);
         return Optional.of(new RemoteRows() {
             @Override
-            public MarketSums.Parts upTo(int tick) {
-                return question -> ask(estimator, GroupRows.question(question, tick));
+            public MarketSums.Parts between(int from, int to) {
+                return question -> ask(estimator, GroupRows.question(question, from, to));
             }
 
             @Override
-            public Data gather(int tick) {
-                return Data.stack(
-                        log.ticks(openRun.name(), "rows", TickRange.stored(openRun.first(), tick), () -> false)
-                                .map(Tick::rows)
-                                .toStream()
-                                .toList());
+            public Data gather(int from, int to) {
+                return Data.stack(log.ticks(openRun.name(), "rows", TickRange.stored(from, to), () -> false)
+                        .map(Tick::rows)
+                        .toStream()
+                        .toList());
             }
         });
     }

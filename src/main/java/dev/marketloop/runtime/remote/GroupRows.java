@@ -2,28 +2,40 @@ package dev.marketloop.runtime.remote;
 
 import dev.marketloop.cluster.Job;
 import dev.marketloop.log.read.GroupReader;
+import dev.marketloop.model.Description;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
+import dev.marketloop.table.Table;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One group's rows for one estimator, on a worker. They come from the log, so it can be made anew anywhere. */
 final class GroupRows implements Job.Task {
-    private static final String TICK = "rows up to tick";
+    private static final String TICKS = "first and last tick";
     private static final String EMPTY = "group is empty";
 
     private final MarketSums sums;
+    private final Description model;
     private final GroupReader reader;
     private Data rows = Data.of();
     private int tick;
+
+    /** The ticks that {@link #part} has, which is null if they hold no rows. */
+    private double[] ticks = {};
+
     private MarketSums.@Nullable Part part;
 
-    GroupRows(MarketSums sums, GroupReader reader) {
+    GroupRows(MarketSums sums, Description model, GroupReader reader) {
+        this.model = model;
         this.sums = sums;
         this.reader = reader;
     }
@@ -40,8 +52,8 @@ final class GroupRows implements Job.Task {
         return task % MarketSums.GROUPS;
     }
 
-    static Data question(Memo question, int tick) {
-        return new Memo(question.data()).put(TICK, tick).data();
+    static Data question(Memo question, int from, int to) {
+        return new Memo(question.data()).put(TICKS, from, to).data();
     }
 
     /** Empty if the group has no rows. */
@@ -52,18 +64,36 @@ final class GroupRows implements Job.Task {
     @Override
     public Data answer(Data asked, Progress progress) {
         Memo question = new Memo(asked);
-        int wanted = (int) question.number(TICK);
-        if (wanted > tick) {
+        double[] wanted = question.numbers(TICKS);
+        if (!Arrays.equals(wanted, ticks)) {
             part = null;
-            readTo(wanted, progress);
+            ticks = new double[0];
+            int to = (int) wanted[1];
+            if (to > tick) {
+                readTo(to, progress);
+            }
+            rows = within(rows, (int) wanted[0], tick);
+            Data own = within(rows, (int) wanted[0], to);
+            part = own.rows() == 0 ? null : sums.part(own);
+            ticks = wanted;
         }
-        if (rows.rows() == 0) {
-            return new Memo().put(EMPTY, 1).data();
-        }
-        if (part == null) {
-            part = sums.part(rows);
-        }
-        return part.answer(question, Workers.ALONE).data();
+        return part == null
+                ? new Memo().put(EMPTY, 1).data()
+                : part.answer(question, Workers.ALONE).data();
+    }
+
+    private Data within(Data all, int from, int to) {
+        return all.map(table -> {
+            Column column = table.column(Table.TICK);
+            IntPredicate inside = row -> column.number(row) >= from && column.number(row) <= to;
+            // The rows are in the order of their ticks.
+            return model.timeless(table.name())
+                            || table.rows() == 0
+                            || (inside.test(0) && inside.test(table.rows() - 1))
+                    ? table
+                    : table.select(
+                            IntStream.range(0, table.rows()).filter(inside).toArray());
+        });
     }
 
     @Override

@@ -68,6 +68,7 @@ final class RunJob implements Job {
                         .fitter()
                         .marketSums()
                         .orElseThrow(),
+                study.description(),
                 log.group(run, GroupRows.group(index), first, markets));
     }
 }

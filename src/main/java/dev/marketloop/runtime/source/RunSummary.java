@@ -1,6 +1,8 @@
 package dev.marketloop.runtime.source;
 
+import dev.marketloop.estimation.RegimeEstimate;
 import dev.marketloop.estimation.Update;
+import dev.marketloop.estimation.Watch;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
@@ -19,7 +21,9 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** What the log as a whole says of a run: its fingerprint, its mean outcomes, and the truth at each tick. */
@@ -134,27 +138,38 @@ public final class RunSummary {
             warnings.add("It was stopped at tick " + last.tick() + " of " + ending.ticks()
                     + ". To get these estimates again, replay with --to " + last.tick() + ".");
         }
-        last.watch()
-                .changes()
-                .forEach(change -> warnings.add("The change alarm fired at tick " + change.tick()
-                        + ": recent ticks disagreed with earlier ones, most of all on " + change.parameter() + "."));
-        Parameters inForce = start;
+        for (Watch.Change change : last.watch().changes()) {
+            warnings.add("The change alarm fired at tick " + change.tick() + ": the ticks from " + change.since()
+                    + " on disagreed with earlier ones, most of all on " + change.parameter() + "."
+                    + (last.watch().earlier().isEmpty()
+                            ? ""
+                            : " A new regime starts there; 'changes: ignore' would pool them."));
+        }
         for (Intervention intervention : interventions) {
-            Parameters before = Model.RenamesTruth.of(model, inForce);
-            inForce = intervention.tick() <= last.tick() ? intervention.applyTo(inForce) : inForce;
-            Model.RenamesTruth.of(model, inForce).values().forEach((name, value) -> {
-                if (intervention.tick() > last.from()
-                        && !value.equals(before.values().get(name))
-                        && last.estimate().find(name).isPresent()) {
-                    warnings.add(name + " changed at tick " + intervention.tick()
-                            + ", so these estimates mix the ticks before and after."
-                            + " The truth shown is the last one; a shorter 'window' would follow it.");
-                }
-            });
+            int at = intervention.tick();
+            if (intervention.sets() && at > last.from() && at <= last.tick()) {
+                Map<String, Double> before = truthAt(at - 1).values();
+                truthAt(at).values().forEach((name, value) -> {
+                    if (!value.equals(before.get(name))
+                            && last.estimate().find(name).isPresent()) {
+                        warnings.add(
+                                name + " changed at tick " + at
+                                        + ", so these estimates mix the ticks before and after. The truth shown is the last one.");
+                    }
+                });
+            }
         }
         return new Result.Fit(
                 last.estimate().withWarnings(warnings),
                 last,
-                Model.RenamesTruth.of(model, inForce).values());
+                truthAt(last.tick()).values(),
+                last.regimes().stream()
+                        .map(RegimeEstimate::to)
+                        .distinct()
+                        .collect(Collectors.toMap(to -> to, this::truthAt)));
+    }
+
+    private Parameters truthAt(int when) {
+        return Model.RenamesTruth.of(model, Intervention.inForceAt(when, start, interventions));
     }
 }

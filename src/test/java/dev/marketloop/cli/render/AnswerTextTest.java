@@ -36,7 +36,7 @@ class AnswerTextTest {
         return ResultText.of(new Result(
                         "model",
                         null,
-                        Map.of("gmm", new Result.Fit(estimate, null, Map.of())),
+                        Map.of("gmm", new Result.Fit(estimate)),
                         Map.of(),
                         Map.of(),
                         Captions.NONE))

@@ -16,9 +16,9 @@ class SetTextTest {
             null,
             new TreeMap<>(Map.of(
                     "full",
-                    new Result.Fit(FakeSets.of(true), null, Map.of()),
+                    new Result.Fit(FakeSets.of(true)),
                     "quick",
-                    new Result.Fit(FakeSets.of(false), null, Map.of()))),
+                    new Result.Fit(FakeSets.of(false)))),
             Map.of(),
             Map.of(),
             Captions.NONE);
