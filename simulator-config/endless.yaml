@@ -1,7 +1,7 @@
 # A run with no end, to watch and steer: open its page, or `docker compose up` for Grafana.
 #
 # Two firms merge at tick 150, and a third is barred for a while. Try lowering utility.stay from the
-# page: the change alarm fires and `recent` follows, while `structural`, which cannot forget, goes wrong.
+# page: `structural` and `recent` start a new regime, and close on the new value.
 model: oligopoly
 spec: {utility: [const, quality], cost: [const, wage], fixed: [const, rent]}
 

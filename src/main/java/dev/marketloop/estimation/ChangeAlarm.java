@@ -31,16 +31,15 @@ final class ChangeAlarm {
     /** An innovation this large is a change or an outlier. */
     private static final double SUSPECT = 10;
 
+    /** The median distance between two standard normals. */
+    private static final double MEDIAN_STEP = 0.954;
+
     private static final int MOST_CHANGES = 100;
 
     /** One tick's innovations in standard deviations, on the first of the estimate's parameters. */
     record Innovation(int tick, double[] values) {
         double at(int k) {
             return k < values.length ? values[k] : 0;
-        }
-
-        double clipped(int k) {
-            return Math.max(-CLIP, Math.min(CLIP, at(k)));
         }
     }
 
@@ -87,43 +86,46 @@ final class ChangeAlarm {
         int culprit = -1;
         double strongest = 0;
         for (int k = 0; k < count; k++) {
-            double clipped = 0;
-            double whole = 0;
-            int span = 0;
-            for (Innovation earlier : innovations) {
-                if (earlier.tick < firstTested) {
-                    break;
-                }
-                clipped += earlier.clipped(k);
-                whole += earlier.at(k);
-                if (Arrays.binarySearch(SPANS, ++span) < 0) {
-                    continue;
-                }
-                double root = Math.sqrt(span);
-                // Clipping makes many parameters tie, so the unclipped sum names the one that moved most.
-                if (Math.abs(clipped) > threshold * root
-                        && Math.abs(clipped) > threshold * root * spread(k)
-                        && Math.abs(whole) / root > strongest) {
-                    strongest = Math.abs(whole) / root;
-                    culprit = k;
-                }
+            // The spread costs a sort, and can only weaken a signal.
+            double strength = strength(k, 1, threshold, firstTested) > 0 ? strength(k, spread(k), threshold, firstTested) : 0;
+            if (strength > strongest) {
+                strongest = strength;
+                culprit = k;
             }
         }
         return culprit;
     }
 
+    /** 0 unless some span's sum is beyond the threshold. Clipping makes many parameters tie, so this is the unclipped sum. */
+    private double strength(int k, double spread, double threshold, int firstTested) {
+        double strongest = 0;
+        double clipped = 0;
+        double whole = 0;
+        int span = 0;
+        for (Innovation earlier : innovations) {
+            if (earlier.tick < firstTested) {
+                break;
+            }
+            clipped += Math.max(-CLIP, Math.min(CLIP, earlier.at(k) / spread));
+            whole += earlier.at(k);
+            if (Arrays.binarySearch(SPANS, ++span) >= 0 && Math.abs(clipped) > threshold * Math.sqrt(span)) {
+                strongest = Math.max(strongest, Math.abs(whole) / Math.sqrt(span));
+            }
+        }
+        return strongest;
+    }
+
     /**
-     * The innovations' standard deviation, which exceeds 1 if a tick's rows share a shock. It comes from successive differences,
-     * of which a change spoils only one.
+     * The innovations' standard deviation, which exceeds 1 if a tick's rows share a shock. It comes from the median of successive
+     * differences, which a change hardly moves.
      */
     private double spread(int k) {
-        double squares = 0;
-        double later = innovations.element().clipped(k);
-        for (Innovation earlier : innovations) {
-            squares += (later - earlier.clipped(k)) * (later - earlier.clipped(k));
-            later = earlier.clipped(k);
-        }
-        return Math.sqrt(squares / (2 * innovations.size()));
+        double[] values = each(innovations, one -> one.at(k));
+        double[] steps = IntStream.range(1, values.length)
+                .mapToDouble(i -> Math.abs(values[i] - values[i - 1]))
+                .sorted()
+                .toArray();
+        return Math.max(1, steps[steps.length / 2] / MEDIAN_STEP);
     }
 
     /** The maximum-likelihood date of a shift in the innovations' mean. */

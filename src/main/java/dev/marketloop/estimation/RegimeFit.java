@@ -193,7 +193,7 @@ final class RegimeFit {
             boolean moved = renew(tick, dropped);
             due = dropped.isPresent() && (!moved || renewer.lastStep() > LONGEST_STEP);
         }
-        exact = due;
+        exact = false;
         if (due) {
             refit(tick, warm);
         }
@@ -203,6 +203,7 @@ final class RegimeFit {
         start = SavedParameters.start(latest.parameters());
         latest = attempt(tick, new Estimator.Fitting(context.workers, start, true, context.progress));
         renewer = Renewer.from(choice.fitter(), latest).orElse(null);
+        exact = true;
         rowsAtFit = kept.rows();
         tickAtFit = tick;
         rowless = warm && latest.status() == Status.CONVERGED && !latest.smallSample();

@@ -95,7 +95,7 @@ class TrackerTest {
         Study study = Fixtures.oligopoly(
                 "simulation.ticks=70",
                 "simulation.interventions=[{tick: 35, set: {utility.stay: 2}}]",
-                "estimators=[{structural: {window: 20, steps: 1}}]");
+                "estimators=[{structural: {window: 20, steps: 1, changes: ignore}}]");
         List<Tick> ticks = Fixtures.play(study);
         List<Update> updates = follow(study, ticks);
         for (Update update : updates.subList(20, 71)) {
@@ -130,7 +130,7 @@ class TrackerTest {
     void anOnlineEstimateThatJumpsDrawsAWarning() {
         Study study = Fixtures.oligopoly(
                 "simulation.interventions=[{tick: 25, set: {utility.stay: 1}}]",
-                "estimators=[{structural: {online: true, steps: 1}}]");
+                "estimators=[{structural: {online: true, steps: 1, changes: ignore}}]");
         assertThat(follow(study, Fixtures.play(study)).get(30).estimate().warnings())
                 .singleElement()
                 .asString()

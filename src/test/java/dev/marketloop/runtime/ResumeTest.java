@@ -69,7 +69,7 @@ class ResumeTest {
                 .hasSize(2)
                 .allSatisfy(
                         (name, path) -> assertThat(path.get(0).tick()).as(name).isGreaterThanOrEqualTo(512));
-        assertThat(longer.result().estimates().get("quick").last().watch().changes())
+        assertThat(longer.result().estimates().get("quick").last().watch().earlier())
                 .isNotEmpty();
 
         assertThat(resume(options).json()).isEqualTo(longer.json());
