@@ -87,7 +87,8 @@ final class ChangeAlarm {
         double strongest = 0;
         for (int k = 0; k < count; k++) {
             // The spread costs a sort, and can only weaken a signal.
-            double strength = strength(k, 1, threshold, firstTested) > 0 ? strength(k, spread(k), threshold, firstTested) : 0;
+            double strength =
+                    strength(k, 1, threshold, firstTested) > 0 ? strength(k, spread(k), threshold, firstTested) : 0;
             if (strength > strongest) {
                 strongest = strength;
                 culprit = k;

@@ -84,7 +84,7 @@ public interface Estimator {
      * Each observation's part in the first-order conditions.
      *
      * @param byParameter for each of the names, a score by observation
-     * @param ticks each observation's value of the column {@code tick}
+     * @param ticks each observation's tick, as its table names it
      * @param units from 0, the same for observations that may be correlated from one tick to the next, as a person's are
      */
     @API(status = API.Status.EXPERIMENTAL)

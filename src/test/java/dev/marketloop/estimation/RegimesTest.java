@@ -1,39 +1,40 @@
 package dev.marketloop.estimation;
 
-import java.util.Arrays;
-import java.util.Collections;
-import dev.marketloop.table.Column;
-import dev.marketloop.Coverage;
-import org.junit.jupiter.params.provider.CsvSource;
-import dev.marketloop.table.Data;
-import java.util.stream.DoubleStream;
-import dev.marketloop.model.Estimate;
-import dev.marketloop.model.Estimator;
-import dev.marketloop.Fixtures;
-import reactor.core.publisher.Flux;
-import dev.marketloop.Followed;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
-import dev.marketloop.Marketloop;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.marketloop.model.Progress;
-import dev.marketloop.runtime.Replay;
-import dev.marketloop.cli.render.ResultText;
-import dev.marketloop.runtime.RunOptions;
-import java.util.SplittableRandom;
-import java.util.stream.Stream;
-import dev.marketloop.study.Study;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
-import dev.marketloop.model.game.Tick;
-import java.util.TreeMap;
-import dev.marketloop.model.Value;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.marketloop.numeric.Workers;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
+
+import dev.marketloop.Coverage;
+import dev.marketloop.Fixtures;
+import dev.marketloop.Followed;
+import dev.marketloop.Marketloop;
+import dev.marketloop.cli.render.ResultText;
+import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Value;
+import dev.marketloop.model.game.Tick;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.Replay;
+import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Column;
+import dev.marketloop.table.Data;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import reactor.core.publisher.Flux;
 
 /** Estimators follow a change of the truth. Replications use the seeds 1, 2, 3 and so on. */
 class RegimesTest {
@@ -53,7 +54,9 @@ class RegimesTest {
 
     /** The same rows as a stream would bring them. */
     private static List<Tick> unlogged(List<Tick> ticks) {
-        return ticks.stream().map(tick -> new Tick(tick.number(), List.of(), tick.markets())).toList();
+        return ticks.stream()
+                .map(tick -> new Tick(tick.number(), List.of(), tick.markets()))
+                .toList();
     }
 
     private static Study shares(String... overrides) {
@@ -61,7 +64,9 @@ class RegimesTest {
     }
 
     private static List<String> spans(Update update) {
-        return update.regimes().stream().map(regime -> regime.from() + "-" + regime.to() + " " + regime.end()).toList();
+        return update.regimes().stream()
+                .map(regime -> regime.from() + "-" + regime.to() + " " + regime.end())
+                .toList();
     }
 
     @ParameterizedTest
@@ -75,20 +80,25 @@ class RegimesTest {
         for (RegimeEstimate regime : last.regimes()) {
             assertThat(regime.estimate().parameters())
                     .hasSize(11)
-                    .isEqualTo(Fixtures.fit(study, Fixtures.rows(ticks.subList(regime.from() - 1, regime.to()))).parameters());
+                    .isEqualTo(Fixtures.fit(study, Fixtures.rows(ticks.subList(regime.from() - 1, regime.to())))
+                            .parameters());
         }
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"online: true", "window: 20"})
     void anEstimatorThatDropsRowsEndsARegimeOnItsLastEstimateBeforeTheChange(String option) {
-        Study study = Fixtures.oligopoly("simulation.ticks=45", LOWER_STAY, "estimators=[{structural: {steps: 2, " + option + "}}]");
+        Study study = Fixtures.oligopoly(
+                "simulation.ticks=45", LOWER_STAY, "estimators=[{structural: {steps: 2, " + option + "}}]");
         List<Tick> ticks = unlogged(Fixtures.play(study));
         List<Update> path = follow(study, ticks);
         Update last = path.get(45);
-        assertThat(last.regimes().get(0).estimate().parameters()).isEqualTo(path.get(29).estimate().parameters());
+        assertThat(last.regimes().get(0).estimate().parameters())
+                .isEqualTo(path.get(29).estimate().parameters());
         assertThat(last.from()).isEqualTo(31);
-        assertThat(last.estimate().parameters()).isEqualTo(Fixtures.fit(study, Fixtures.rows(ticks.subList(30, 45))).parameters());
+        assertThat(last.estimate().parameters())
+                .isEqualTo(Fixtures.fit(study, Fixtures.rows(ticks.subList(30, 45)))
+                        .parameters());
     }
 
     @ParameterizedTest
@@ -100,7 +110,10 @@ class RegimesTest {
                 "simulation.interventions=[{tick: 21, set: {utility.stay: 2}}, {tick: 42, set: {utility.stay: 3}}]",
                 "estimators=[{structural: {steps: 1, " + option + "}}]");
         List<Tick> played = Fixtures.play(study);
-        List<Tick> ticks = Stream.concat(unlogged(played.subList(0, 30)).stream(), played.stream().skip(30)).toList();
+        List<Tick> ticks = Stream.concat(
+                        unlogged(played.subList(0, 30)).stream(),
+                        played.stream().skip(30))
+                .toList();
         Tracker unbroken = tracker(study);
         Map<Integer, Data> snapshots = new TreeMap<>();
         Update expected = unbroken.follow(Flux.fromIterable(ticks))
@@ -111,7 +124,8 @@ class RegimesTest {
         snapshots.forEach((tick, state) -> {
             Tracker resumed = tracker(study);
             assertThat(resumed.restore(tick, state)).isTrue();
-            Update last = resumed.follow(Flux.fromIterable(ticks).skip(resumed.firstWanted() - 1L)).blockLast();
+            Update last = resumed.follow(Flux.fromIterable(ticks).skip(resumed.firstWanted() - 1L))
+                    .blockLast();
             assertThat(last.regimes()).as("from tick %d", tick).isEqualTo(expected.regimes());
             assertThat(last.watch()).as("from tick %d", tick).isEqualTo(expected.watch());
         });
@@ -120,7 +134,8 @@ class RegimesTest {
     @Test
     void aSetOfWhatItDoesNotEstimateStartsNoRegime() {
         Study study = Fixtures.oligopoly(
-                "simulation.interventions=[{tick: 15, set: {cost.const: 0.2}}]", "estimators=[{structural: {steps: 1}}]");
+                "simulation.interventions=[{tick: 15, set: {cost.const: 0.2}}]",
+                "estimators=[{structural: {steps: 1}}]");
         assertThat(spans(last(study, Fixtures.play(study)))).containsExactly("1-30 OPEN");
     }
 
@@ -132,7 +147,8 @@ class RegimesTest {
         Update last = last(study, ticks);
         assertThat(spans(last)).containsExactly("1-45 OPEN");
         assertThat(last.watch().changes()).hasSize(1);
-        assertThat(last.estimate().parameters()).isEqualTo(Fixtures.fit(study, Fixtures.rows(ticks)).parameters());
+        assertThat(last.estimate().parameters())
+                .isEqualTo(Fixtures.fit(study, Fixtures.rows(ticks)).parameters());
         assertThatThrownBy(() -> Fixtures.oligopoly("changes=pool")).hasMessageContaining("ignore");
     }
 
@@ -159,12 +175,17 @@ class RegimesTest {
         Followed run = Followed.of(Marketloop.run(study, options));
         Value fit = run.result().toValue().at("estimates").at("structural");
         List<Value> regimes = ((Value.Items) fit.at("regimes")).items();
-        assertThat(regimes).extracting(regime -> Fixtures.number(regime, "parameters/utility.stay/truth")).containsExactly(4.0, 2.0);
-        assertThat(Fixtures.number(regimes.get(0), "parameters/utility.stay/estimate")).isCloseTo(4, within(0.05));
+        assertThat(regimes)
+                .extracting(regime -> Fixtures.number(regime, "parameters/utility.stay/truth"))
+                .containsExactly(4.0, 2.0);
+        assertThat(Fixtures.number(regimes.get(0), "parameters/utility.stay/estimate"))
+                .isCloseTo(4, within(0.05));
         assertThat(Fixtures.number(fit, "parameters/utility.stay/estimate")).isCloseTo(2, within(0.05));
         assertThat(run.estimate("structural").warnings()).noneMatch(warning -> warning.contains("mix"));
         assertThat(ResultText.of(run.result())).containsPattern("ticks +1 to 30 +31 to 60");
-        assertThat(Followed.of(Marketloop.replay(Replay.of(options.name()), options)).json()).isEqualTo(run.json());
+        assertThat(Followed.of(Marketloop.replay(Replay.of(options.name()), options))
+                        .json())
+                .isEqualTo(run.json());
     }
 
     /** Sums of shocks that a tick's rows share, or that persist in each unit, are wider than the rows alone suggest. */
@@ -172,24 +193,33 @@ class RegimesTest {
     @CsvSource({"0, 0", "0.5, 0", "0, 0.8"})
     void sharedAndPersistentShocksRaiseFewFalseAlarms(double shared, double persistence) {
         int units = 30;
-        int[] ticks = IntStream.range(0, 100 * units).map(row -> row / units + 1).toArray();
+        int[] ticks =
+                IntStream.range(0, 100 * units).map(row -> row / units + 1).toArray();
         long alarms = IntStream.rangeClosed(1, 200)
                 .filter(seed -> {
                     SplittableRandom random = new SplittableRandom(seed);
-                    double[] common = DoubleStream.generate(random::nextGaussian).limit(101).toArray();
+                    double[] common = DoubleStream.generate(random::nextGaussian)
+                            .limit(101)
+                            .toArray();
                     double[] own = new double[ticks.length];
-                    Arrays.setAll(own, row -> random.nextGaussian() + (row < units ? 0 : persistence * own[row - units]));
-                    double[] scores = IntStream.range(0, own.length).mapToDouble(row -> own[row] + shared * common[ticks[row]]).toArray();
+                    Arrays.setAll(
+                            own, row -> random.nextGaussian() + (row < units ? 0 : persistence * own[row - units]));
+                    double[] scores = IntStream.range(0, own.length)
+                            .mapToDouble(row -> own[row] + shared * common[ticks[row]])
+                            .toArray();
                     ChangeAlarm alarm = new ChangeAlarm(true);
                     return RecursiveResiduals.of(
                                     new Estimator.ObservationScores(
                                             List.of("a"),
                                             new double[][] {scores},
                                             new Column.Integers(ticks),
-                                            IntStream.range(0, ticks.length).map(row -> row % units).toArray()),
+                                            IntStream.range(0, ticks.length)
+                                                    .map(row -> row % units)
+                                                    .toArray()),
                                     ticks)
                             .stream()
-                            .anyMatch(innovation -> alarm.observe(innovation, List.of("a"), 1).isPresent());
+                            .anyMatch(innovation ->
+                                    alarm.observe(innovation, List.of("a"), 1).isPresent());
                 })
                 .count();
         assertThat(alarms).isLessThanOrEqualTo(10);
@@ -198,10 +228,7 @@ class RegimesTest {
     /** {@code change} names a parameter and its new value, and comes unlogged at a tick drawn from 6 to 50 of 60. */
     @ParameterizedTest
     @Tag("slow")
-    @CsvSource({
-        "oligopoly, 20, utility.stay, 2",
-        "oligopoly, 20, utility.quality, 1.1",
-        "shares, 8, utility.price, -2"
+    @CsvSource({"oligopoly, 20, utility.stay, 2", "oligopoly, 20, utility.quality, 1.1", "shares, 8, utility.price, -2"
     })
     void theLastRegimeCoversAfterAChangeAtARandomTick(String model, int markets, String parameter, double value) {
         Coverage coverage = new Coverage();
@@ -212,7 +239,8 @@ class RegimesTest {
                         "simulation.seed=" + (index + 1),
                         "simulation.markets=" + markets,
                         "simulation.ticks=60",
-                        "simulation.interventions=[{tick: " + new SplittableRandom(index + 1).nextInt(6, 51) + ", set: {" + parameter + ": " + value + "}}]");
+                        "simulation.interventions=[{tick: " + new SplittableRandom(index + 1).nextInt(6, 51)
+                                + ", set: {" + parameter + ": " + value + "}}]");
                 Estimate estimate = last(study, unlogged(Fixtures.play(study))).estimate();
                 coverage.add(estimate, study.parameters().at(List.of(parameter), new double[] {value}));
                 return estimate;
@@ -226,7 +254,10 @@ class RegimesTest {
     void sharesRaisesFewFalseAlarmsThoughFirmsMerge() {
         try (Workers workers = new Workers(2)) {
             List<Boolean> alarmed = workers.map(100, index -> {
-                Study study = shares("simulation.seed=" + (index + 1), "simulation.ticks=40", "simulation.interventions=[{tick: 20, merge: [1, 2]}]");
+                Study study = shares(
+                        "simulation.seed=" + (index + 1),
+                        "simulation.ticks=40",
+                        "simulation.interventions=[{tick: 20, merge: [1, 2]}]");
                 return !last(study, Fixtures.play(study)).watch().changes().isEmpty();
             });
             System.out.println("False alarms of shares, in 100 runs: " + Collections.frequency(alarmed, true));

@@ -89,7 +89,8 @@ class WatchTest {
     @ParameterizedTest
     @ValueSource(strings = {"{structural: {window: 40}}", "{structural: {steps: 1}}"})
     void theAlarmFindsPortabilityWithinTenTicks(String estimator) {
-        List<Update> path = follow(Study.load("portability", List.of("changes=ignore", "estimators=[" + estimator + "]")));
+        List<Update> path =
+                follow(Study.load("portability", List.of("changes=ignore", "estimators=[" + estimator + "]")));
         List<Watch.Change> changes = path.get(200).watch().changes();
         System.out.println("Watch, portability: " + changes);
         assertThat(changes).singleElement().matches(change -> change.tick() >= 100 && change.tick() < 110);
@@ -99,7 +100,9 @@ class WatchTest {
     @Test
     void theAlarmFindsAChangeInCostsAndNamesIt() {
         List<Update> path = follow(Fixtures.oligopoly(
-                "changes=ignore", "simulation.ticks=60", "simulation.interventions=[{tick: 40, set: {sigma.cost: 0.14}}]"));
+                "changes=ignore",
+                "simulation.ticks=60",
+                "simulation.interventions=[{tick: 40, set: {sigma.cost: 0.14}}]"));
         assertThat(path.get(60).watch().changes())
                 .singleElement()
                 .matches(change -> change.tick() >= 40 && change.parameter().equals("sigma.cost"));
@@ -109,7 +112,10 @@ class WatchTest {
     void theAlarmFindsAChangeInFixedCosts() {
         List<Update> path = follow(Study.load(
                 "oligopoly",
-                List.of("changes=ignore", "simulation.ticks=80", "simulation.interventions=[{tick: 50, set: {fixed.const: 6.2}}]")));
+                List.of(
+                        "changes=ignore",
+                        "simulation.ticks=80",
+                        "simulation.interventions=[{tick: 50, set: {fixed.const: 6.2}}]")));
         assertThat(path.get(80).watch().changes())
                 .singleElement()
                 .matches(change -> change.tick() >= 50 && change.parameter().contains("fixed"));

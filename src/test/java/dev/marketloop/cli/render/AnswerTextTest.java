@@ -34,12 +34,7 @@ class AnswerTextTest {
 
     private static String text(Estimate estimate) {
         return ResultText.of(new Result(
-                        "model",
-                        null,
-                        Map.of("gmm", new Result.Fit(estimate)),
-                        Map.of(),
-                        Map.of(),
-                        Captions.NONE))
+                        "model", null, Map.of("gmm", new Result.Fit(estimate)), Map.of(), Map.of(), Captions.NONE))
                 .replaceAll(" +", " ");
     }
 

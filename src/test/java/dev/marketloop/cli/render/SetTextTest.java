@@ -14,11 +14,8 @@ class SetTextTest {
     private static final Result RESULT = new Result(
             "entry",
             null,
-            new TreeMap<>(Map.of(
-                    "full",
-                    new Result.Fit(FakeSets.of(true)),
-                    "quick",
-                    new Result.Fit(FakeSets.of(false)))),
+            new TreeMap<>(
+                    Map.of("full", new Result.Fit(FakeSets.of(true)), "quick", new Result.Fit(FakeSets.of(false)))),
             Map.of(),
             Map.of(),
             Captions.NONE);
