@@ -1,5 +1,6 @@
 package dev.marketloop.models.entry.data;
 
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -19,7 +20,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** The table {@code firms}, checked and laid out by market. A market is one draw of the game, so each tick of a place is one. */
+/**
+ * The table {@code firms}, checked and laid out by market. A market is one draw of the game, so each tick of a place is one, and so is
+ * each copy that a {@code frequency} asks for.
+ */
 public final class EntryMarkets {
     public static final String TABLE = "firms";
     public static final TableSchema SCHEMA = new TableSchema(
@@ -27,15 +31,18 @@ public final class EntryMarkets {
             "market, tick and potential firm",
             TableSchema.Presence.REQUIRED,
             List.of("firm"),
-            List.of("entered", "weight", "size", "price", "share"),
-            List.of("weight", "size", "price", "share"),
+            List.of("entered", Weights.WEIGHT, Weights.FREQUENCY, "size", "price", "share"),
+            List.of(Weights.WEIGHT, Weights.FREQUENCY, "size", "price", "share"),
             TableRules.NONE
                     .withObservation("market", Table.MARKET, Table.TICK)
                     .withKey(UniqueKey.perMarketAndTick("firm")
                             .withRemedy(
                                     "Keep one row for each market, tick and firm, or name the columns that tell these apart,"
                                             + " as in columns: {market: route, tick: year}"))
-                    .withRanges(Range.nonNegative("weight", "Give 0 or more")));
+                    .withRanges(Weights.RANGES.toArray(Range[]::new)));
+
+    /** Each copy has its own draws and its own place in each resample. */
+    private static final int MOST_COPIES = 1_000_000;
 
     public final Table table;
 
@@ -49,7 +56,8 @@ public final class EntryMarkets {
     public final int[] outcome;
     public final double[] weight;
 
-    // By market m and firm j, at m · firms + j. Prices and shares are there only for entrants under pricing payoffs.
+    // By market m and firm j, at m · firms + j. Copies share their rows. Prices and shares are there only for entrants
+    // under pricing payoffs.
     public final int[] rows;
     public final double[] price;
     public final double[] share;
@@ -69,15 +77,15 @@ public final class EntryMarkets {
         names = List.copyOf(ids.labels());
         firms = names.size();
         int[] market = Keys.sortedCodes(table, List.of(Table.TICK, Table.MARKET));
-        count = Arrays.stream(market).max().orElse(-1) + 1;
-        Groups groups = Groups.of(market, count);
-        rows = layOut(groups, firm);
+        int listed = Arrays.stream(market).max().orElse(-1) + 1;
+        rows = repeated(layOut(Groups.of(market, listed), listed, firm));
+        count = rows.length / Math.max(1, firms);
         boolean[] entered = table.flags("entered");
         outcome = new int[count];
         for (int at = 0; at < rows.length; at++) {
             outcome[at / firms] |= entered[rows[at]] ? 1 << at % firms : 0;
         }
-        weight = byMarket(table.hasRole("weight") ? table.header("weight") : Table.CONSTANT);
+        weight = byMarket(rows, table.hasRole(Weights.WEIGHT) ? table.header(Weights.WEIGHT) : Table.CONSTANT);
         spec.covariates().forEach(this::column);
         price = spec.pricing() ? ofEntrants("price", entered) : new double[0];
         share = spec.pricing() ? ofEntrants("share", entered) : new double[0];
@@ -85,7 +93,7 @@ public final class EntryMarkets {
             // Under linear payoffs it is a covariate like any other, so the table's rules cannot hold this.
             Range.positive(PayoffSpec.SIZE, "Give the number of people who could buy")
                     .check(table);
-            byMarket(PayoffSpec.SIZE);
+            byMarket(rows, PayoffSpec.SIZE);
             IntStream.range(0, count)
                     .filter(m -> !(outsideShare(m) > 1e-12))
                     .findFirst()
@@ -123,7 +131,44 @@ public final class EntryMarkets {
         return table.marketAndTick(rows[market * firms]);
     }
 
-    private int[] layOut(Groups groups, int[] firm) {
+    /** Kish's effective number of markets: as many of equal weight would give a mean as precisely. */
+    public double effectiveCount() {
+        double most = Arrays.stream(weight).max().orElse(1);
+        double sum = Arrays.stream(weight).map(own -> own / most).sum();
+        return sum
+                * sum
+                / Arrays.stream(weight).map(own -> own / most * own / most).sum();
+    }
+
+    private int[] repeated(int[] places) {
+        if (!table.hasRole(Weights.FREQUENCY)) {
+            return places;
+        }
+        String header = table.header(Weights.FREQUENCY);
+        double[] copies = byMarket(places, header);
+        double total = 0;
+        for (int m = 0; m < copies.length; m++) {
+            total += copies[m];
+            if (copies[m] != Math.rint(copies[m])) {
+                throw table.refuse(
+                        places[m * firms],
+                        Spelling.quote(header) + " counts identical markets, and is not a whole number",
+                        "For a sampling weight, write columns: {weight: " + header + ", frequency: null}");
+            }
+            if (total > Math.max(MOST_COPIES, copies.length)) {
+                throw table.refuse(
+                        places[m * firms],
+                        Spelling.quote(header) + " makes more than the limit of " + MOST_COPIES + " markets",
+                        "Fit a sample of them. For a sampling weight, write columns: {weight: " + header
+                                + ", frequency: null}");
+            }
+        }
+        return IntStream.range(0, copies.length)
+                .flatMap(m -> IntStream.range(0, firms * (int) copies[m]).map(at -> places[m * firms + at % firms]))
+                .toArray();
+    }
+
+    private int[] layOut(Groups groups, int listed, int[] firm) {
         for (int row = 0; row < firm.length; row++) {
             if (firm[row] == PayoffSpec.MOST_FIRMS) {
                 throw table.refuse(
@@ -133,9 +178,9 @@ public final class EntryMarkets {
                         "Pool the small ones into one, or leave them out");
             }
         }
-        int[] places = new int[Math.multiplyExact(count, firms)];
+        int[] places = new int[Math.multiplyExact(listed, firms)];
         Arrays.fill(places, -1);
-        for (int m = 0; m < count; m++) {
+        for (int m = 0; m < listed; m++) {
             for (int i = 0; i < groups.size(m); i++) {
                 int row = groups.row(m, i);
                 places[m * firms + firm[row]] = row;
@@ -143,7 +188,7 @@ public final class EntryMarkets {
         }
         for (int at = 0; at < places.length; at++) {
             if (places[at] < 0) {
-                refuseStray(firm);
+                refuseStray(listed, firm);
                 int row = groups.row(at / firms, 0);
                 throw table.refuse(
                         row,
@@ -155,15 +200,15 @@ public final class EntryMarkets {
     }
 
     /** A misspelt name makes one more firm, which every other market then seems to lack. */
-    private void refuseStray(int[] firm) {
+    private void refuseStray(int listed, int[] firm) {
         int[] markets = new int[firms];
         Arrays.stream(firm).forEach(j -> markets[j]++);
         for (int row = 0; row < firm.length; row++) {
-            if (2 * markets[firm[row]] < count) {
+            if (2 * markets[firm[row]] < listed) {
                 throw table.refuse(
                         row,
                         "firm " + Spelling.quote(names.get(firm[row])) + ", in " + table.marketAndTick(row)
-                                + ", is in only " + markets[firm[row]] + " of the " + count + " markets",
+                                + ", is in only " + markets[firm[row]] + " of the " + listed + " markets",
                         "Check its spelling, or give it a row in every market, with 'entered' 0 where it stayed out");
             }
         }
@@ -174,17 +219,20 @@ public final class EntryMarkets {
     }
 
     /** A column that a market's rows must agree on. */
-    private double[] byMarket(String name) {
-        double[] values = column(name);
+    private double[] byMarket(int[] places, String name) {
+        double[] byRow = StrayCells.numbers(table, name);
+        double[] values = Arrays.stream(places).mapToDouble(row -> byRow[row]).toArray();
         for (int at = 0; at < values.length; at++) {
             if (values[at] != values[at - at % firms]) {
                 throw table.refuse(
-                        rows[at],
-                        Spelling.quote(name) + " differs within " + name(at / firms),
+                        places[at],
+                        Spelling.quote(name) + " differs within " + table.marketAndTick(places[at]),
                         "Give all its rows the same");
             }
         }
-        return IntStream.range(0, count).mapToDouble(m -> values[m * firms]).toArray();
+        return IntStream.range(0, values.length / Math.max(1, firms))
+                .mapToDouble(m -> values[m * firms])
+                .toArray();
     }
 
     private double[] ofEntrants(String name, boolean[] entered) {

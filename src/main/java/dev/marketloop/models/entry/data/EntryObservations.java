@@ -1,5 +1,6 @@
 package dev.marketloop.models.entry.data;
 
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.model.Observations;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -29,7 +30,10 @@ public record EntryObservations(PayoffSpec spec, List<String> columns) implement
         Map<String, IntPredicate> used = new LinkedHashMap<>();
         Stream.of(
                         List.of("firm", "entered"),
-                        table.hasRole("weight") ? List.of(table.header("weight")) : List.<String>of(),
+                        Weights.ROLES.stream()
+                                .filter(table::hasRole)
+                                .map(table::header)
+                                .toList(),
                         spec.covariates(),
                         columns)
                 .flatMap(List::stream)

@@ -167,8 +167,8 @@ final class BoundsCriterion implements Inequalities {
                 .toList();
     }
 
-    /** What sampling alone would add to Q if every bound were tight, with its degrees of freedom. */
-    record Noise(double level, double degrees) {
+    /** What sampling alone would add to Q if every bound were tight, with its degrees of freedom and the effective number of markets. */
+    record Noise(double level, double degrees, double markets) {
         /** The quantile that matches the normal quantile z, by Wilson and Hilferty's approximation. Slack in the bounds only lowers it. */
         double quantile(double z) {
             double part = 2 / (9 * degrees);
@@ -177,13 +177,18 @@ final class BoundsCriterion implements Inequalities {
         }
 
         /** Whether events are so many for the markets that resamples no longer show how far noise moves the set. */
-        boolean sparse(int markets) {
+        boolean sparse() {
             return level > 0 && markets < 30 * degrees;
         }
     }
 
     Noise noise(double[] point) {
         double[][] sums = sum(maker.kernels().at(point, 1), 1, 0, this::addOutcomes);
+        double[][] bySquares = sum(maker.kernels().at(point, 1), 1, 0, (kernel, piece, into) -> {
+            for (int m : piece.markets()) {
+                kernel.addOutcome(m, markets.weight[m] * markets.weight[m], into);
+            }
+        });
         double[] squares = cells.totals(m -> markets.weight[m] * markets.weight[m]);
         double level = 0;
         double spread = 0;
@@ -192,14 +197,17 @@ final class BoundsCriterion implements Inequalities {
             double size = weights[c] * weights[c] / squares[c];
             for (int i = 1; i < counted[c].length; i += 2) {
                 double frequency = inCell(sums, cell, counted[c][i]) / weights[c];
+                // This is 0 unless the weights go with the outcome.
+                double excess = (inCell(bySquares, cell, counted[c][i]) / squares[c] - frequency) * (1 - 2 * frequency);
                 // One market gives no estimate of a variance, so an upper bound is used.
-                double variance =
-                        weights[c] / total * (size < 1.5 ? frequency : frequency * (1 - frequency) / (size - 1));
+                double variance = weights[c]
+                        / total
+                        * (size < 1.5 ? frequency : (frequency * (1 - frequency) + excess) / (size - 1));
                 level += cell.splits() * variance;
                 spread += cell.splits() * variance * variance;
             }
         }
-        return new Noise(level, level * level / spread);
+        return new Noise(level, level * level / spread, markets.effectiveCount());
     }
 
     private double[][] columns(double[] point, int width) {

@@ -7,6 +7,7 @@ import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -150,8 +151,10 @@ public final class ExogenousEstimator implements Estimator {
                                 + " form of the markup."
                         : weak)
                 .ifPresent(warnings::add);
-        if (weighted(equations.entrants)) {
-            errors.countedWeights("markets").ifPresent(warnings::add);
+        if (Arrays.stream(equations.entrants.weight).anyMatch(weight -> weight != 1)) {
+            errors.on(equations.entrants.markets.table)
+                    .countedWeights("markets")
+                    .ifPresent(warnings::add);
         }
         return MarketPower.added(estimate, equations.entrants, equations.alpha(estimate.point()))
                 .withStatistic(TwoStageLeastSquares.STRENGTH, strength)
@@ -213,22 +216,23 @@ public final class ExogenousEstimator implements Estimator {
         }
         double[] point = found.get();
         Scores scores = Scores.independent(count, function.at(point));
-        if (errors.sandwich()) {
-            scores = scores.withVariance(variance(clusters, point.length, i -> function.score(i, point)));
+        StandardErrors used = errors.on(equations.entrants.markets.table);
+        if (used.sandwich()) {
+            scores = scores.withVariance(variance(clusters, point.length, i -> function.score(i, point)))
+                    .sampled(weights(equations.entrants).dividedBy(1), used);
         }
-        // Under sampling weights the objective is no true likelihood, and a ratio test would mislead.
-        return estimate(layout, point, scores, !errors.sandwich() || !weighted(equations.entrants), null);
+        return estimate(layout, point, scores, true, null);
     }
 
     private static Estimate estimate(
-            ParameterLayout layout, double[] point, Scores scores, boolean trueLikelihood, @Nullable String obstacle) {
+            ParameterLayout layout, double[] point, Scores scores, boolean likelihood, @Nullable String obstacle) {
         Scores free = layout.restrict(scores);
         return free.covariance()
                 .map(covariance -> Estimates.normal(
                                 layout,
                                 point,
                                 covariance,
-                                trueLikelihood ? free : null,
+                                likelihood ? free : null,
                                 free.observations(),
                                 free.objective())
                         .withStatus(obstacle == null ? Status.CONVERGED : Status.NOT_IDENTIFIED, obstacle))
@@ -246,8 +250,9 @@ public final class ExogenousEstimator implements Estimator {
         return variance.total();
     }
 
-    private static boolean weighted(Entrants entrants) {
-        return Arrays.stream(entrants.weight).anyMatch(weight -> weight != 1);
+    /** The markets have been repeated already, so each entrant counts once. */
+    private static Weights weights(Entrants entrants) {
+        return Weights.of(entrants.count, i -> entrants.weight[i], i -> 1);
     }
 
     private Optional<String> collinearCost(DemandAndCost equations) {
@@ -274,11 +279,15 @@ public final class ExogenousEstimator implements Estimator {
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         DemandAndCost equations = new DemandAndCost(spec, EntryMarkets.of(spec, data));
-        return likelihood
-                ? new ShockLikelihood(equations, workers)
-                        .at(parameters.get(names))
-                        .value()
-                : criterion(equations, parameters.get(names.subList(0, equations.x.length + 1)));
+        if (!likelihood) {
+            return criterion(equations, parameters.get(names.subList(0, equations.x.length + 1)));
+        }
+        double value = new ShockLikelihood(equations, workers)
+                .at(parameters.get(names))
+                .value();
+        return errors.on(equations.entrants.markets.table).sandwich()
+                ? value / weights(equations.entrants).mean()
+                : value;
     }
 
     @Override

@@ -127,7 +127,7 @@ final class SetFit {
      */
     double critical(Outline set, Resamples bootstrap, int resamples, Workers workers, double until) {
         BoundsCriterion.Noise noise = full.noise(centre.point());
-        if (noise.sparse(bootstrap.units())) {
+        if (noise.sparse()) {
             // The truth's Q is at most the noise, whichever bounds are tight.
             return Math.max(set.tolerance(), noise.quantile(1.645) - Math.min(centre.value(), noise.level()));
         }

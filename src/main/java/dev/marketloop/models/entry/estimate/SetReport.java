@@ -45,8 +45,7 @@ record SetReport(
             statistics = statistics.with("confidence_tolerance", confidence.tolerance());
         }
         statistics = statistics.withCount("cells", criterion.cells.cells.size()).with("sampling_noise", noise.level());
-        List<String> warnings = Stream.of(
-                        rejection(noise), thinCells(), sparse(noise), roughSearch(), limitsReached(), unequalWeights())
+        List<String> warnings = Stream.of(rejection(noise), thinCells(), sparse(noise), roughSearch(), limitsReached())
                 .flatMap(Optional::stream)
                 .toList();
         return new Estimate(
@@ -89,7 +88,7 @@ record SetReport(
     }
 
     private Optional<String> sparse(BoundsCriterion.Noise noise) {
-        return confidence == null || !noise.sparse(markets.count)
+        return confidence == null || !noise.sparse()
                 ? Optional.empty()
                 : Optional.of(
                         "Most outcomes are seen only a few times in a cell, where resampling would give too narrow a set. The confidence set instead holds every point that sampling noise could explain, and errs on the wide side.");
@@ -140,13 +139,5 @@ record SetReport(
                                 + String.join(", ", reached)
                                 + ". Such an end is given as unbounded, or as your own limit, and the other ends may"
                                 + " be too narrow. The option 'limits' moves them.");
-    }
-
-    private Optional<String> unequalWeights() {
-        return confidence == null || Arrays.stream(markets.weight).distinct().count() == 1
-                ? Optional.empty()
-                : Optional.of(
-                        "Resamples take each row's market as one draw, whatever its weight. If weights count identical"
-                                + " markets, the confidence set is too wide: list those markets one by one.");
     }
 }

@@ -1,5 +1,6 @@
 package dev.marketloop.models.entry.game;
 
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
@@ -56,7 +57,7 @@ public final class EntryGame implements SimpleGame<EntryMarketState> {
         covariates = new Covariates(
                 plan,
                 EntryMarkets.SCHEMA.roles().stream()
-                        .filter(role -> !role.equals(PayoffSpec.SIZE))
+                        .filter(role -> !role.equals(PayoffSpec.SIZE) && !role.equals(Weights.FREQUENCY))
                         .toList());
         if (spec.pricing()) {
             checkSize(keys.get(Covariates.KEY.name()).get(PayoffSpec.SIZE));

@@ -48,11 +48,12 @@ record MergerScenario(
                 .sorted(Comparator.comparingInt(
                         entry -> formulas.sources(List.of(entry.getKey())).size()))
                 .toList()) {
-            double[] values = markets.table.numbers(rule.getKey());
+            double[] given = markets.table.numbers(rule.getKey());
+            double[] values = given.clone();
             for (int first = 0; first < markets.rows.length; first += markets.firms) {
                 int one = markets.rows[first + a];
                 int other = markets.rows[first + b];
-                values[one] = rule.getValue().applyAsDouble(values[one], values[other]);
+                values[one] = rule.getValue().applyAsDouble(given[one], given[other]);
                 values[other] = values[one];
             }
             table = formulas.dependence(rule.getKey(), spec.covariates()).at(table, values);

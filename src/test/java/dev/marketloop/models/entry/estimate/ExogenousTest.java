@@ -66,7 +66,7 @@ class ExogenousTest {
             Table sampled = with(table, "weight", row -> 1 + row / 3 % 4);
             coverages.get(0).add(fit(false, "{se: {cluster: market}}", sampled), TRUTH);
             coverages.get(1).add(fit(true, "{}", table), TRUTH);
-            coverages.get(2).add(fit(true, "{se: robust}", sampled), TRUTH);
+            coverages.get(2).add(fit(true, "{}", sampled), TRUTH);
         }
         coverages.forEach(coverage -> coverage.assertNominal("entry as given", 0.92, 0.98));
     }
@@ -91,11 +91,11 @@ class ExogenousTest {
     }
 
     @Test
-    void aWeightActsAsCopiesAndTheObjectiveIsTheFits() {
+    void aFrequencyActsAsCopiesAndTheObjectiveIsTheFits() {
         Table table = table(300, 3, 2);
         Table copies = Table.stack(List.of(
                 table, table.select(IntStream.range(0, 300).toArray()).with("tick", Column.Integers.constant(2, 300))));
-        Table weighted = with(table, "weight", row -> row < 300 ? 2 : 1);
+        Table weighted = with(table, "frequency", row -> row < 300 ? 2 : 1);
         for (boolean likelihood : List.of(false, true)) {
             Estimate estimate = fit(likelihood, "{}", weighted);
             Estimate copied = fit(likelihood, "{}", copies);

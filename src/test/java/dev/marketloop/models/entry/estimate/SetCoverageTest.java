@@ -11,14 +11,19 @@ import dev.marketloop.models.entry.EntrySamples;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The truth must be in the confidence set itself, which is more than being within each parameter's ends. */
 @Tag("slow")
@@ -75,6 +80,36 @@ class SetCoverageTest {
             return covers(study, rows(study));
         });
         System.out.println("Coverage of bounds, linear, " + design + ", " + selection + ": " + covered + " of 100");
+        assertThat(covered).isGreaterThanOrEqualTo(90);
+    }
+
+    /** Markets with two entrants are kept one time in ten, or else all are kept with very unequal weights. */
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void samplingWeights(boolean byOutcome) {
+        long covered = count(100, r -> {
+            Study study = study(
+                    EntrySamples.LINEAR,
+                    "simulation.seed=" + (r + 1),
+                    "simulation.markets=" + (byOutcome ? 3000 : 2000));
+            Table table = rows(study).table("firms");
+            double[] in = table.numbers("entered");
+            Random random = new Random(7919L * (r + 1));
+            double[] weights = new double[table.rows() / 3];
+            Arrays.setAll(
+                    weights,
+                    m -> !byOutcome
+                            ? Math.exp(1.5 * random.nextGaussian())
+                            : in[3 * m] + in[3 * m + 1] + in[3 * m + 2] != 2 ? 1 : random.nextInt(10) == 0 ? 10 : 0);
+            return covers(
+                    study,
+                    Data.of(UnselectedMarkets.with(table, "weight", row -> weights[row / 3])
+                            .select(IntStream.range(0, table.rows())
+                                    .filter(row -> weights[row / 3] > 0)
+                                    .toArray())));
+        });
+        System.out.println(
+                "Coverage of bounds with weights" + (byOutcome ? " by outcome: " : ": ") + covered + " of 100");
         assertThat(covered).isGreaterThanOrEqualTo(90);
     }
 

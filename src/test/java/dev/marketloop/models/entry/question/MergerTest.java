@@ -238,6 +238,16 @@ class MergerTest {
     }
 
     @Test
+    void aRepeatedMarketsColumnsAreSummedOnce() {
+        Table table = table(1, 2, 1);
+        EntryMarkets markets = EntryMarkets.of(PAYOFFS, Data.of(with(table, "frequency", row -> 3)));
+        assertThat(MergerScenario.of(PAYOFFS, markets, 0, 1, true, Map.of("quality", Double::sum))
+                        .utility()[1])
+                .hasSize(6)
+                .containsOnly(table.numbers("quality")[0] + table.numbers("quality")[1]);
+    }
+
+    @Test
     void aSetWidensTheRangesOnAnyThreadCountAndItsFaultsAreTold() {
         String keys = "{firms: [1, 2], combine: {quality: max}, draws: 1}";
         Estimate set = new Estimate(
