@@ -14,15 +14,21 @@ import dev.marketloop.model.estimate.ChiSquared;
 import dev.marketloop.model.estimate.RaoScott;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 
 /** Wald's test of given values, or the likelihood ratio of two nested fits. */
 final class HypothesisTest implements Question {
+    private static final String STEPS =
+            "The models differ after the first step, where no one likelihood is maximised. So this is"
+                    + " Wald's test of all the restrictions, with the larger model's errors.";
+
     private final Setting equal;
     private final Setting against;
     private final Parameters values;
@@ -65,7 +71,7 @@ final class HypothesisTest implements Question {
         return Presentation.of(
                 against.given()
                         ? "Do the data reject the smaller of this model and " + against.text()
-                                + ", by the likelihood ratio?"
+                                + (answer.notes().contains(STEPS) ? ", by Wald's test?" : ", by the likelihood ratio?")
                         : "Do the data reject " + Presentation.typed(equal) + ", by Wald's test?",
                 TableSpec.of("test", "")
                         .column("statistic", "chi-squared statistic", Unit.NONE)
@@ -96,18 +102,49 @@ final class HypothesisTest implements Question {
             }
             gaps[i] = estimate.point()[indices[i]] - values.get(names.get(i));
         }
-        DMatrixRMaj block = Matrices.block(covariance.matrix(), indices);
+        return wald(gaps, Matrices.block(covariance.matrix(), indices));
+    }
+
+    /** Of the restrictions by which the smaller model is nested. */
+    private Answer wald(Estimate estimate, Restrictions larger, Restrictions smaller) {
+        Estimate.Covariance covariance = (Estimate.Covariance) estimate.uncertainty();
+        double[] point = estimate.point();
+        double[] gaps = new double[larger.size() - smaller.size()];
+        DMatrixRMaj contrasts = new DMatrixRMaj(gaps.length, point.length);
+        Set<Integer> seen = new HashSet<>();
+        Map<Object, Integer> leaders = new HashMap<>();
+        for (int k = 0, row = 0; k < point.length; k++) {
+            String name = estimate.names().get(k);
+            if (!larger.free().containsKey(name) || !seen.add(covariance.coordinates()[k])) {
+                continue;
+            }
+            Object place = smaller.place(name);
+            Integer leader = leaders.putIfAbsent(place, k);
+            if (place instanceof Double value) {
+                contrasts.set(row, k, 1);
+                gaps[row++] = point[k] - value;
+            } else if (leader != null) {
+                contrasts.set(row, k, 1);
+                contrasts.set(row, leader, -1);
+                gaps[row++] = point[k] - point[leader];
+            }
+        }
+        return wald(gaps, Matrices.sandwich(contrasts, covariance.matrix()));
+    }
+
+    private Answer wald(double[] gaps, DMatrixRMaj block) {
         if (Matrices.firstDependent(block) >= 0) {
-            throw equal.refuse(
-                    "these estimates have a singular covariance, as too few clusters or a tie give",
-                    "Test fewer at once");
+            throw (against.given() ? against : equal)
+                    .refuse(
+                            "these estimates have a singular covariance, as too few clusters or a tie give",
+                            "Test fewer at once");
         }
         return result(Matrices.dot(gaps, Matrices.times(Matrices.inverse(block).orElseThrow(), gaps)), gaps.length);
     }
 
     private Answer ratio(Estimate one, Estimate other) {
-        Restrictions ones = restrictions(one);
-        Restrictions others = restrictions(other);
+        Restrictions ones = restrictions(one, 1);
+        Restrictions others = restrictions(other, 1);
         if (!Objects.equals(
                 one.statistics().fields().get("effects"),
                 other.statistics().fields().get("effects"))) {
@@ -118,6 +155,25 @@ final class HypothesisTest implements Question {
         if (one.observations() != other.observations()) {
             throw against.refuse("the two estimators used different rows", "Give both the same window");
         }
+        int steps = Math.min(ones.scores().ends().length, others.scores().ends().length);
+        Restrictions allOnes = restrictions(one, steps);
+        Restrictions allOthers = restrictions(other, steps);
+        boolean differLater = allOnes.size() - ones.size() != allOthers.size() - others.size();
+        if (differLater && allOnes.nest(allOthers)) {
+            return wald(one, allOnes, allOthers).withNotes(List.of(STEPS));
+        }
+        if (differLater && allOthers.nest(allOnes)) {
+            return wald(other, allOthers, allOnes).withNotes(List.of(STEPS));
+        }
+        Answer first = ratio(ones, others);
+        return allOnes.nest(allOthers) || allOthers.nest(allOnes)
+                ? first
+                : first.withWarnings(
+                        List.of(
+                                "This tests the first step alone. With the later steps, neither model is the other with parameters left out, held or tied."));
+    }
+
+    private Answer ratio(Restrictions ones, Restrictions others) {
         if (ones.size() == others.size() || !(ones.size() > others.size() ? ones.nest(others) : others.nest(ones))) {
             throw against.refuse(
                     "neither likelihood is the other with parameters left out, held or tied: one estimates "
@@ -153,14 +209,14 @@ final class HypothesisTest implements Question {
     }
 
     /**
-     * The parameters that an objective depends on: those of the first step.
+     * The parameters of the first few steps. The objective depends on those of the first alone.
      *
      * @param free their coordinates, which tied ones share
      * @param held the values of those that are held
      */
-    private record Restrictions(Map<String, Integer> free, Map<String, Double> held, Scores scores) {
+    private record Restrictions(Map<String, Integer> free, Map<String, Double> held, Scores scores, int steps) {
         int size() {
-            return scores.ends()[0];
+            return scores.ends()[steps - 1];
         }
 
         /** The derivatives of these coordinates in those of a model that they nest. */
@@ -191,12 +247,12 @@ final class HypothesisTest implements Question {
         }
     }
 
-    private Restrictions restrictions(Estimate estimate) {
+    private Restrictions restrictions(Estimate estimate, int steps) {
         if (!(estimate.uncertainty() instanceof Estimate.Covariance covariance) || covariance.scores() == null) {
             throw against.refuse(
                     "one of the two estimators has no maximised likelihood", "Use 'equal' for a Wald test");
         }
-        Restrictions found = new Restrictions(new LinkedHashMap<>(), new HashMap<>(), covariance.scores());
+        Restrictions found = new Restrictions(new LinkedHashMap<>(), new HashMap<>(), covariance.scores(), steps);
         for (int k = 0; k < estimate.parameters().size(); k++) {
             Estimate.Parameter parameter = estimate.parameters().get(k);
             int coordinate = covariance.coordinates()[k];

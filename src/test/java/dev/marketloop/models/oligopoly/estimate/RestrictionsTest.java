@@ -8,8 +8,11 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.ForgetfulParts;
+import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
 import dev.marketloop.model.game.Tick;
+import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -18,6 +21,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -67,6 +71,42 @@ class RestrictionsTest {
                     .as(name)
                     .isEqualTo(held.contains(name));
         }
+    }
+
+    private static Question.Answer against(String options, String equal) {
+        Study study = STUDY.with(List.of(
+                "estimators=[structural, {small: {use: structural, " + options + "}}]",
+                "questions=[{ask: test, " + (equal.isEmpty() ? "against: small" : "equal: " + equal) + "}]"));
+        return Batch.fit(study, DATA, 1).answers().get("test");
+    }
+
+    @Test
+    void aTestAgainstAFitCountsTheRestrictionsOfLaterSteps() {
+        String held = "{utility.quality: 1, fixed.new: 0.8}";
+        assertThat(against("hold: " + held, "").value())
+                .isEqualTo(against("steps: 3", held).value());
+
+        String tie = "tie: [[cost.const, cost.wage]]";
+        int one = FREE.names().indexOf("cost.const");
+        DMatrixRMaj covariance = ((Estimate.Covariance) FREE.uncertainty()).matrix();
+        double gap = FREE.point()[one] - FREE.point()[one + 1];
+        double variance =
+                covariance.get(one, one) + covariance.get(one + 1, one + 1) - 2 * covariance.get(one, one + 1);
+        assertThat(Fixtures.number(against(tie, "").value(), "statistic") * variance)
+                .isCloseTo(gap * gap, within(1e-9));
+
+        Value both = against("hold: {utility.quality: 1}, " + tie, "").value();
+        assertThat(both.at("df")).isEqualTo(new Value.Count(2));
+        assertThat(Fixtures.number(both, "p_value")).isLessThan(1e-6);
+    }
+
+    @Test
+    void aTestOfTheFirstStepAloneIsItsLikelihoodRatio() {
+        String hold = "hold: {utility.quality: 1}";
+        Question.Answer answer = against(hold, "");
+        assertThat(Fixtures.number(answer.value(), "statistic"))
+                .isCloseTo(2 * (FREE.objective() - fit(with(hold), DATA).objective()), within(1e-6));
+        assertThat(answer.warnings()).isEmpty();
     }
 
     @ParameterizedTest
