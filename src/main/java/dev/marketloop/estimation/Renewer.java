@@ -1,5 +1,6 @@
 package dev.marketloop.estimation;
 
+import dev.marketloop.econometrics.inference.ClusterSums;
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.formula.Levels;
 import dev.marketloop.model.Estimate;
@@ -108,6 +109,7 @@ final class Renewer {
                 .put("variance", total.variance().data)
                 .put("warnings", exact.warnings())
                 .put("obstacle", Stream.ofNullable(obstacle).toList());
+        Optional.ofNullable(total.sampling().clusters()).ifPresent(clusters -> clusters.save(memo));
     }
 
     static Renewer restore(StudyEstimator estimator, Memo memo) {
@@ -132,7 +134,10 @@ final class Renewer {
                         memo.numbers("scores"),
                         DMatrixRMaj.wrap(size, size, memo.numbers("information")),
                         DMatrixRMaj.wrap(size, size, memo.numbers("variance")),
-                        new Scores.Sampling(sampling[0], sampling[1] == 1)));
+                        new Scores.Sampling(
+                                sampling[0],
+                                sampling[1] == 1,
+                                ClusterSums.isIn(memo) ? ClusterSums.restore(memo) : null)));
         renewer.point = memo.numbers("point");
         renewer.lastStep = own[0];
         renewer.obstacle = memo.words("obstacle").stream().findFirst().orElse(null);
@@ -141,7 +146,9 @@ final class Renewer {
 
     private Estimate described(Estimate estimate) {
         return estimate.withStatistic("gradient_norm", lastStep)
-                .withWarnings(exact.warnings())
+                .withWarnings(exact.warnings().stream()
+                        .filter(warning -> !renewal.restates(warning))
+                        .toList())
                 .withSmallSample(exact.smallSample())
                 .withStatus(
                         obstacle == null ? exact.status() : Status.NOT_CONVERGED,

@@ -200,6 +200,11 @@ public record Estimate(
     }
 
     @API(status = API.Status.EXPERIMENTAL)
+    public Estimate withTotals(double count, double value) {
+        return new Estimate(status, message, count, value, parameters, uncertainty, statistics, warnings);
+    }
+
+    @API(status = API.Status.EXPERIMENTAL)
     public Estimate withParameters(List<Parameter> others) {
         return new Estimate(
                 status, message, observations, objective, List.copyOf(others), uncertainty, statistics, warnings);

@@ -1,6 +1,7 @@
 package dev.marketloop.model;
 
 import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.formula.Levels;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import java.util.List;
@@ -19,12 +20,22 @@ public interface Renewal {
         return this;
     }
 
+    /** The same, for an estimator that expands its own terms, and so needs the labels that the estimate recorded. */
+    default Renewal over(List<String> parameters, Levels levels) {
+        return over(parameters);
+    }
+
     /** The scores of these rows at a point, which holds the parameters of some leading steps. */
     Increment score(Data rows, double[] point, Workers workers);
 
     /** Whether the ticks' scores are centred on 0 while the truth stands still. The change alarm needs that. */
     default boolean wellSpecified() {
         return true;
+    }
+
+    /** Whether {@link #estimate} gives this warning of the last exact fit afresh, for as long as it holds. */
+    default boolean restates(String warning) {
+        return false;
     }
 
     /** The estimate at a point whose scores are these; empty if the point is out of range or has no standard errors. */

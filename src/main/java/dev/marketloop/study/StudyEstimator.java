@@ -204,7 +204,7 @@ public final class StudyEstimator {
     public Optional<Renewal> renewal(List<String> parameters, Levels levels) {
         Bound bound = boundTo(levels);
         return Estimator.Renewable.of(bound.estimator)
-                .map(renewal -> renewal.over(parameters))
+                .map(renewal -> renewal.over(parameters, levels))
                 .map(renewal -> new Renewal() {
                     @Override
                     public Increment score(Data rows, double[] point, Workers workers) {
@@ -214,6 +214,11 @@ public final class StudyEstimator {
                     @Override
                     public boolean wellSpecified() {
                         return renewal.wellSpecified();
+                    }
+
+                    @Override
+                    public boolean restates(String warning) {
+                        return renewal.restates(warning);
                     }
 
                     @Override

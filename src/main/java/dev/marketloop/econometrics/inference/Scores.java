@@ -4,9 +4,11 @@ import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.apiguardian.api.API;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The stacked first-order conditions of an estimator in steps, summed over some rows at one point. A step depends only
@@ -33,9 +35,25 @@ public record Scores(
      *
      * @param meanWeight the mean of their sampling weights, by which the scores' weights were divided
      * @param complex whether the variance allows for clusters or unequal weights, under which the likelihood ratio is not χ²
+     * @param clusters their sums, where one-step updates must follow clusters that return. Variances do not add up then, so the
+     *     renewal takes B from these.
      */
-    public record Sampling(double meanWeight, boolean complex) {
+    public record Sampling(
+            double meanWeight, boolean complex, @Nullable ClusterSums clusters) {
         public static final Sampling SIMPLE = new Sampling(1, false);
+
+        public Sampling(double meanWeight, boolean complex) {
+            this(meanWeight, complex, null);
+        }
+
+        private Sampling changed(double mean, UnaryOperator<ClusterSums> change) {
+            return new Sampling(mean, complex, clusters == null ? null : change.apply(clusters));
+        }
+
+        private Sampling plus(double sign, Sampling other) {
+            ClusterSums joint = clusters == null || other.clusters == null ? null : clusters.plus(sign, other.clusters);
+            return new Sampling(meanWeight, complex || other.complex, joint);
+        }
     }
 
     public Scores(
@@ -67,6 +85,15 @@ public record Scores(
         return new Scores(ends, observations, objective, sums, information, other, sampling);
     }
 
+    public Scores with(ClusterSums clusters) {
+        return with(new Sampling(sampling.meanWeight, sampling.complex, clusters));
+    }
+
+    /** These scores, marked as having a clustered variance. */
+    public Scores clustered() {
+        return with(new Sampling(sampling.meanWeight, true, sampling.clusters));
+    }
+
     public Scores with(Sampling other) {
         return new Scores(ends, observations, objective, sums, information, variance, other);
     }
@@ -74,7 +101,7 @@ public record Scores(
     /** The scores of a likelihood with these weights, as they would be with weights of mean 1, and a record of that. */
     public Scores sampled(Weights weights, StandardErrors errors) {
         boolean complex = sampling.complex || errors.cluster() != null || (errors.sandwich() && weights.unequal());
-        Sampling used = new Sampling(weights.unit(), complex);
+        Sampling used = new Sampling(weights.unit(), complex, sampling.clusters);
         return new Scores(ends, weights.observations(), objective, sums, information, variance, used)
                 .dividedBy(weights.mean());
     }
@@ -92,7 +119,7 @@ public record Scores(
                 Matrices.times(factor, sums),
                 DMatrixRMaj.wrap(size(), size(), Matrices.times(factor, information.data)),
                 DMatrixRMaj.wrap(size(), size(), Matrices.times(factor, Matrices.times(factor, variance.data))),
-                new Sampling(mean, sampling.complex));
+                sampling.changed(mean, clusters -> clusters.times(factor)));
     }
 
     public int size() {
@@ -119,7 +146,7 @@ public record Scores(
                         Matrices.block(information, 0, size), sign, Matrices.block(other.information, 0, size), null),
                 CommonOps_DDRM.add(
                         Matrices.block(variance, 0, size), sign, Matrices.block(other.variance, 0, size), null),
-                new Sampling(sampling.meanWeight, sampling.complex || other.sampling.complex));
+                sampling.plus(sign, other.sampling));
     }
 
     /** Newton's step A⁻¹g; empty unless every step's own information is positive definite. */
@@ -130,7 +157,14 @@ public record Scores(
     /** The scores that these would be after Newton's step, if they were linear. */
     public Scores after(double[] step) {
         double gain = Matrices.dot(Arrays.copyOf(sums, ends[0]), step) / 2;
-        return new Scores(ends, observations, objective + gain, new double[size()], information, variance, sampling);
+        return new Scores(
+                ends,
+                observations,
+                objective + gain,
+                new double[size()],
+                information,
+                variance,
+                sampling.changed(sampling.meanWeight, clusters -> clusters.after(sums)));
     }
 
     /** A⁻¹BA⁻ᵀ. */
@@ -144,6 +178,13 @@ public record Scores(
      */
     public double[] pull(Scores added) {
         Scores fresh = added.dividedBy(sampling.meanWeight);
+        ClusterSums past = sampling.clusters;
+        ClusterSums returning = fresh.sampling.clusters;
+        if (past != null && returning != null) {
+            return inverse()
+                    .map(inverse -> past.pull(returning, inverse, fresh.information))
+                    .orElse(new double[size()]);
+        }
         Scores old = plus(0, fresh);
         double[] pull = new double[old.size()];
         double share = fresh.observations / observations;

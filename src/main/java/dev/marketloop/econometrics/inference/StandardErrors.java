@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 public record StandardErrors(boolean sandwich, @Nullable String cluster, boolean given) {
     public static final int FEW_CLUSTERS = 30;
 
+    /** How a warning of few clusters begins. */
+    public static final String ONLY = "There are only ";
+
     public StandardErrors(boolean sandwich, @Nullable String cluster) {
         this(sandwich, cluster, true);
     }
@@ -31,10 +34,15 @@ public record StandardErrors(boolean sandwich, @Nullable String cluster, boolean
         return weighted && !given ? new StandardErrors(true, cluster, false) : this;
     }
 
-    /** A warning, if these errors are clustered and there are this few clusters. */
+    /** Whether the study asks for the information, which takes each weight as that many observations. */
+    public boolean countsWeights() {
+        return given && !sandwich;
+    }
+
+    /** A warning, if the study asks for clustered errors and there are this few clusters. */
     public Optional<String> fewClusters(int clusters) {
-        return cluster != null && clusters < FEW_CLUSTERS
-                ? Optional.of("There are only " + clusters + " clusters, so the intervals are likely too narrow.")
+        return given && cluster != null && clusters < FEW_CLUSTERS
+                ? Optional.of(ONLY + clusters + " clusters, so the intervals are likely too narrow.")
                 : Optional.empty();
     }
 

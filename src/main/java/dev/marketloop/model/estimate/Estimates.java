@@ -193,12 +193,7 @@ public final class Estimates {
     public static Estimate clustered(StandardErrors errors, int clusters, double observations, Supplier<Estimate> fit) {
         return errors.cluster() != null && clusters < 2
                 ? Estimate.oneCluster(observations)
-                : withScores(
-                                fit.get(),
-                                scores -> errors.cluster() == null
-                                        ? scores
-                                        : scores.with(new Scores.Sampling(
-                                                scores.sampling().meanWeight(), true)))
+                : withScores(fit.get(), scores -> errors.cluster() == null ? scores : scores.clustered())
                         .withWarnings(errors.fewClusters(clusters).stream().toList());
     }
 

@@ -86,7 +86,7 @@ public final class Choice implements Model, Model.HasStarterData {
 
             data: simulated               # choices drawn at `parameters`, to try it out
             # For your own, put the next line in its place. The file, CSV or xlsx, has a row for each situation and
-            # alternative: situation, alternative, chosen, your covariates, and optionally person, available and weight.
+            # alternative: situation, alternative, chosen, your covariates, and optionally person, available, weight and frequency.
             # data: {choices: choices.csv}
             # columns: {alternative: brand}
 
@@ -101,7 +101,7 @@ public final class Choice implements Model, Model.HasStarterData {
 
             estimators:
               - mle
-              # - clustered: {use: mle, se: {cluster: person}}
+              # - independent: {use: mle, se: information}   # the default clusters by person
 
             questions:
               - {name: shares, ask: shares}

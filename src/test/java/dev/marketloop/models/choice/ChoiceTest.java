@@ -54,7 +54,7 @@ class ChoiceTest {
         Study study = study(
                 "spec.stay=true",
                 "parameters.utility.stay=1",
-                "estimators=[mle, {clustered: {use: mle, se: {cluster: person}}}]");
+                "estimators=[{mle: {se: information}}, {clustered: {use: mle}}]");
         Map<String, Coverage> coverage = Map.of("mle", new Coverage(), "clustered", new Coverage());
         for (int seed = 1; seed <= 200; seed++) {
             Batch.fit(study, draw(study, seed), 1)
@@ -82,13 +82,14 @@ class ChoiceTest {
     }
 
     @Test
-    void aWeightOrACountActsAsThatManyCopies() {
-        Estimate once = fit(TABLE);
+    void underTheInformationAWeightOrACountActsAsThatManyCopies() {
+        String plain = "estimators=[{mle: {se: information}}]";
+        Estimate once = fit(TABLE, plain);
         for (Table doubled : List.of(
                 TABLE.with("weight", column(row -> 2)),
                 TABLE.with("chosen", column(row -> 2 * TABLE.column("chosen").number(row))))) {
-            assertThat(fit(doubled).point()).containsExactly(once.point(), within(1e-9));
-            assertThat(Fixtures.point(fit(doubled), "utility.price").se() * Math.sqrt(2))
+            assertThat(fit(doubled, plain).point()).containsExactly(once.point(), within(1e-9));
+            assertThat(Fixtures.point(fit(doubled, plain), "utility.price").se() * Math.sqrt(2))
                     .isCloseTo(Fixtures.point(once, "utility.price").se(), within(1e-10));
         }
         String robust = "estimators=[{mle: {se: robust}}]";

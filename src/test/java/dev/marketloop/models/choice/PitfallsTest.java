@@ -103,7 +103,8 @@ class PitfallsTest {
 
     @Test
     void aConditionThatMissesIsPointedOut() throws IOException {
-        assertThat(fit(tall("spec: {utility: [price]}\nwhere: alternative != 'Z'"))
+        assertThat(fit(tall(
+                                "spec: {utility: [price]}\nestimators: [{mle: {se: information}}]\nwhere: alternative != 'Z'"))
                         .warnings())
                 .singleElement()
                 .asString()

@@ -1,6 +1,8 @@
 package dev.marketloop.models.choice.data;
 
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
+import dev.marketloop.formula.Levels;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.Portable;
@@ -12,6 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The situations that a fit uses, as a conditional logit. Its entries are the available alternatives of those situations. */
 public final class ChoiceDesign implements LogitBlock.Source {
@@ -19,6 +22,9 @@ public final class ChoiceDesign implements LogitBlock.Source {
     public final ChoiceRegressors terms;
     public final List<DesignColumn> regressors;
     public final ExtremeRows extremes;
+
+    /** Those of the situations that are used. */
+    public final Weights weights;
 
     /** The most entries in a situation. */
     public final int widest;
@@ -66,19 +72,42 @@ public final class ChoiceDesign implements LogitBlock.Source {
         }
     }
 
+    /** The coefficients of an earlier fit, and the labels behind its dummies. */
+    public record Known(List<String> names, Levels levels) {}
+
+    /** With weights of mean 1, and the coefficients that these rows give. */
     public ChoiceDesign(ChoiceSpec spec, Data data) {
+        this(spec, data, false, null);
+    }
+
+    /**
+     * A design that may differ from the usual one.
+     *
+     * @param counted whether the weights enter as they are given
+     * @param known the coefficients that it must have, whichever labels these rows hold
+     */
+    public ChoiceDesign(ChoiceSpec spec, Data data, boolean counted, @Nullable Known known) {
         Table table = data.table(ChoiceTables.CHOICES.name());
-        situations = new Situations(spec, table);
-        Groups groups = situations.groups;
+        Situations given = new Situations(spec, table);
+        Groups groups = given.groups;
         SituationOrder sequence = spec.stay() ? new SituationOrder(table, groups) : null;
         previous = sequence == null ? new int[0] : sequence.previous;
         doubtfulOrder = sequence == null ? Optional.empty() : sequence.doubt();
         IntPredicate trace = KeptSituations.traces(table);
         kept = IntStream.range(0, groups.count())
                 .filter(s -> (!spec.stay() || previous[s] >= 0)
-                        && situations.weight.at(groups.row(s, 0)) > 0
+                        && given.weight.at(groups.row(s, 0)) > 0
+                        && given.frequency.at(groups.row(s, 0)) > 0
                         && !trace.test(groups.row(s, 0)))
                 .toArray();
+        Weights found = Weights.ROLES.stream().noneMatch(table::hasRole)
+                ? new Weights(kept.length, 1, 1, 1, 1)
+                : Weights.of(
+                        kept.length,
+                        s -> given.weight.at(groups.row(kept[s], 0)),
+                        s -> given.frequency.at(groups.row(kept[s], 0)));
+        weights = counted ? found.dividedBy(1) : found;
+        situations = given.forFit(weights);
 
         Entries offered = Entries.of(groups, kept, situations::available);
         boolean[] used = new boolean[table.rows()];
@@ -92,7 +121,7 @@ public final class ChoiceDesign implements LogitBlock.Source {
                 stays[row] = situations.alternative[row] == last ? 1 : 0;
             }
         }
-        terms = new ChoiceRegressors(spec, situations, offered, row -> used[row], stays);
+        terms = new ChoiceRegressors(spec, situations, offered, row -> used[row], stays, known);
         regressors = terms.all;
         ExtremeRows far = new ExtremeRows(situations, terms.numbers, offered.rows);
         extremes = far;

@@ -24,6 +24,7 @@ import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A spec's terms over some situations. A term of {@code by_alternative} is its product with the alternative's dummies. */
 public final class ChoiceRegressors {
@@ -50,11 +51,20 @@ public final class ChoiceRegressors {
 
     /** {@code stays} is 1 in the rows of each previous choice. */
     ChoiceRegressors(
-            ChoiceSpec spec, Situations situations, ChoiceDesign.Entries entries, IntPredicate used, int[] stays) {
+            ChoiceSpec spec,
+            Situations situations,
+            ChoiceDesign.Entries entries,
+            IntPredicate used,
+            int[] stays,
+            ChoiceDesign.@Nullable Known known) {
         this.spec = spec;
         this.situations = situations;
         this.entries = entries;
         cells = new NeededCells(spec, situations.table, used);
+        if (known != null) {
+            repeat(known, used);
+            return;
+        }
         if (entries.rows().length == 0) {
             return;
         }
@@ -104,10 +114,40 @@ public final class ChoiceRegressors {
         return cells.optOuts().isEmpty() ? named : named.withStatistic("opt_outs", Value.texts(cells.optOuts()));
     }
 
+    /** Picks an earlier fit's columns from all that the terms can give, as a few rows cannot show which ones are left out. */
+    private void repeat(ChoiceDesign.Known known, IntPredicate used) {
+        for (String column : spec.covariates()) {
+            Levels.Cells own = new Levels.Cells(situations.table, column, cells.of(column));
+            known.levels().refuseOthers(column, own);
+            read(own, known.levels().of(column));
+        }
+        if (spec.needsBase()) {
+            known.levels().refuseOthers(ALTERNATIVE, new Levels.Cells(situations.table, ALTERNATIVE, used));
+        }
+        levels = known.levels();
+        Map<String, DesignColumn> possible = new HashMap<>();
+        for (String term : ChoiceSpec.terms(spec.utility())) {
+            for (Regressor one : Terms.expand(List.of(term), List.of(), levels)) {
+                possible.put(ChoiceSpec.PREFIX + one.name(), product(ChoiceSpec.PREFIX + one.name(), term, one));
+            }
+        }
+        for (String term : ChoiceSpec.terms(spec.byAlternative())) {
+            for (Regressor one : Terms.expand(List.of(term + TIMES_ALTERNATIVE), List.of(), levels)) {
+                String name = alternativeOf(one) + "." + withoutAlternative(one);
+                possible.put(name, product(name, term, one));
+            }
+        }
+        known.names().forEach(name -> all.add(Objects.requireNonNull(possible.get(name), name)));
+    }
+
     private void read(String column) {
-        Table table = situations.table;
-        Levels.Cells own = new Levels.Cells(table, column, cells.of(column));
-        List<String> labels = spec.formulas().levels().find(column, List.of(own));
+        Levels.Cells own = new Levels.Cells(situations.table, column, cells.of(column));
+        read(own, spec.formulas().levels().find(column, List.of(own)));
+    }
+
+    private void read(Levels.Cells own, List<String> labels) {
+        Table table = own.table();
+        String column = own.column();
         if (labels.isEmpty()) {
             numbers.put(column, Factor.of(table, column, own.used()));
         } else {
@@ -202,10 +242,18 @@ public final class ChoiceRegressors {
                 .toList();
     }
 
-    private void addByAlternative(ChoiceSpec.Entry entry, Regressor one) {
-        String label = Objects.requireNonNull(
+    private static String alternativeOf(Regressor one) {
+        return Objects.requireNonNull(
                 one.factors().get(one.factors().size() - 1).label());
-        String own = one.name().substring(0, one.name().length() - ("*" + ALTERNATIVE + "_" + label).length());
+    }
+
+    private static String withoutAlternative(Regressor one) {
+        return one.name().substring(0, one.name().length() - ("*" + ALTERNATIVE + "_" + alternativeOf(one)).length());
+    }
+
+    private void addByAlternative(ChoiceSpec.Entry entry, Regressor one) {
+        String label = alternativeOf(one);
+        String own = withoutAlternative(one);
         String base = levels.of(ALTERNATIVE).get(0);
         zeros.add(base + "." + own);
         boolean optional = entry.whole()

@@ -1,5 +1,8 @@
 package dev.marketloop.models.choice.data;
 
+import static dev.marketloop.econometrics.inference.Weights.FREQUENCY;
+import static dev.marketloop.econometrics.inference.Weights.WEIGHT;
+
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.table.Range;
 import dev.marketloop.table.Table;
@@ -28,7 +31,7 @@ public final class ChoiceTables {
                                         .toArray(String[]::new))
                                 : List.of())
                 .withRemedy("Give each situation its own id, or add a 'person' column if ids repeat across people");
-        TableRules rules = TableRules.NONE.withRanges(Stream.of("chosen", AVAILABLE, "weight")
+        TableRules rules = TableRules.NONE.withRanges(Stream.of("chosen", AVAILABLE, WEIGHT, FREQUENCY)
                 .map(role -> Range.nonNegative(role, "Give 0 or more"))
                 .toArray(Range[]::new));
         return new TableSchema(
@@ -36,8 +39,10 @@ public final class ChoiceTables {
                 "situation and alternative",
                 TableSchema.Presence.REQUIRED,
                 List.of("situation", ALTERNATIVE, "person"),
-                List.of("chosen", AVAILABLE, "weight"),
-                labelled ? List.of("person", AVAILABLE, "weight") : List.of(ALTERNATIVE, "person", AVAILABLE, "weight"),
+                List.of("chosen", AVAILABLE, WEIGHT, FREQUENCY),
+                labelled
+                        ? List.of("person", AVAILABLE, WEIGHT, FREQUENCY)
+                        : List.of(ALTERNATIVE, "person", AVAILABLE, WEIGHT, FREQUENCY),
                 wide
                         ? rules.withKey(key.asAdditive()).withObservation("situation", WideColumns.ORIGIN)
                         : rules.withKey(key)

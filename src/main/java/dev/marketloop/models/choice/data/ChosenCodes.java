@@ -89,7 +89,7 @@ final class ChosenCodes {
                     .toArray();
             Task task = new Task(
                     IntStream.of(open)
-                            .mapToDouble(i -> situations.chosen.at(all[i]))
+                            .mapToDouble(i -> situations.recorded.at(all[i]))
                             .toArray(),
                     IntStream.of(open)
                             .mapToDouble(i -> Double.isNaN(numbers[situations.alternative[all[i]]])

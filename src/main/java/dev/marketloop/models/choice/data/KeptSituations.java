@@ -50,16 +50,20 @@ public record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implemen
     @Override
     public Part part(Table table) {
         IntToDoubleFunction weight = amounts(table, "weight");
+        IntToDoubleFunction frequency = amounts(table, "frequency");
         IntToDoubleFunction available = amounts(table, "available");
         Map<String, IntPredicate> used = new LinkedHashMap<>();
         IntPredicate trace = traces(table);
         NeededCells cells = new NeededCells(
                 spec,
                 table,
-                row -> weight.applyAsDouble(row) != 0 && available.applyAsDouble(row) != 0 && !trace.test(row));
+                row -> weight.applyAsDouble(row) != 0
+                        && frequency.applyAsDouble(row) != 0
+                        && available.applyAsDouble(row) != 0
+                        && !trace.test(row));
         spec.covariates().forEach(column -> used.put(column, cells.of(column)));
         Stream.concat(
-                        Stream.of("alternative", "chosen", "available", "weight")
+                        Stream.of("alternative", "chosen", "available", "weight", "frequency")
                                 .map(table::header),
                         Stream.ofNullable(cluster))
                 .forEach(column -> used.put(column, row -> true));
@@ -164,7 +168,7 @@ public record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implemen
                             .map(row -> clusters.text(row).isEmpty() ? kept[0] : row)
                             .toArray()));
         }
-        for (String role : List.of("chosen", "available", "weight")) {
+        for (String role : List.of("chosen", "available", "weight", "frequency")) {
             IntToDoubleFunction given = amounts(table, role);
             history = table.hasRole(role)
                     ? history.with(

@@ -1,5 +1,6 @@
 package dev.marketloop.models.choice.data;
 
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -14,26 +15,37 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A long table's rows, checked and gathered into situations. */
 public final class Situations {
+    /** A column that numbers the situations, so that errors can be clustered by them. Only a table of shares has it. */
+    public static final String NUMBER = "(situation)";
+
     public final Table table;
-    public final Ids alternatives = new Ids();
+    public final Ids alternatives;
     /** Each situation's rows, the unavailable ones included. */
     public final Groups groups;
 
     // By row.
     public final int[] alternative;
+    /** The number of choices: {@code chosen} as {@link #recorded}, times the frequency. */
     public final Factor chosen;
+
+    public final Factor recorded;
+    public final Factor frequency;
+    /** The sampling weight. In a design it is as it enters the likelihood. */
     public final Factor weight;
+
     private final Factor offered;
 
     private final @Nullable WideFile wide;
 
     Situations(ChoiceSpec spec, Table table) {
         this.table = table;
+        alternatives = new Ids();
         wide = spec.wide();
         groups = gather(table);
         if (spec.labelled() && !table.hasRole(ChoiceTables.ALTERNATIVE)) {
@@ -42,15 +54,66 @@ public final class Situations {
         alternative = table.hasRole(ChoiceTables.ALTERNATIVE)
                 ? table.ids(ChoiceTables.ALTERNATIVE, alternatives)
                 : positions();
-        chosen = amounts("chosen", wide == null);
+        recorded = amounts("chosen", wide == null);
         offered = table.hasRole(ChoiceTables.AVAILABLE) ? amounts(ChoiceTables.AVAILABLE, true) : Factor.ONE;
-        weight = table.hasRole("weight") ? amounts(table.header("weight"), true) : Factor.ONE;
+        weight = optional(Weights.WEIGHT);
+        frequency = optional(Weights.FREQUENCY);
+        chosen = table.hasRole(Weights.FREQUENCY) ? byRow(row -> recorded.at(row) * frequency.at(row)) : recorded;
         if (wide == null && !spec.counts()) {
             ChosenCodes.refuse(this);
         }
         for (int s = 0; s < groups.count(); s++) {
             check(s);
         }
+    }
+
+    private Situations(Situations given, Table table, Factor weight) {
+        this.table = table;
+        this.weight = weight;
+        alternatives = given.alternatives;
+        groups = given.groups;
+        alternative = given.alternative;
+        chosen = given.chosen;
+        recorded = given.recorded;
+        frequency = given.frequency;
+        offered = given.offered;
+        wide = given.wide;
+    }
+
+    /** These situations with their weights scaled, and with the column {@link #NUMBER} if they hold shares. */
+    Situations forFit(Weights weights) {
+        int[] numbers = new int[holdsShares() ? table.rows() : 0];
+        for (int s = 0; numbers.length > 0 && s < groups.count(); s++) {
+            for (int row : groups.rowsOf(s)) {
+                numbers[row] = s;
+            }
+        }
+        return new Situations(
+                this,
+                numbers.length == 0 ? table : table.with(NUMBER, new Column.Integers(numbers)),
+                weights.unit() == 1 ? weight : byRow(row -> weights.scaled(weight.at(row))));
+    }
+
+    /** Whether {@code chosen} holds parts of a choice, which are no counts. */
+    private boolean holdsShares() {
+        if (recorded instanceof Factor.Real real) {
+            for (int row = 0; row < table.rows(); row++) {
+                if (real.at(row) != Math.rint(real.at(row))
+                        && Math.abs(chosen.at(row) - Math.rint(chosen.at(row))) > 1e-9 * chosen.at(row)) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    private Factor optional(String role) {
+        return table.hasRole(role) ? amounts(table.header(role), true) : Factor.ONE;
+    }
+
+    private Factor byRow(IntToDoubleFunction value) {
+        return new Factor.Real(
+                IntStream.range(0, table.rows()).mapToDouble(value).toArray());
     }
 
     boolean available(int row) {
@@ -104,7 +167,7 @@ public final class Situations {
         }
         int[] rows = IntStream.range(0, groups.size(s))
                 .map(i -> groups.row(s, i))
-                .filter(row -> chosen.at(row) > 0)
+                .filter(row -> recorded.at(row) > 0)
                 .toArray();
         if (rows.length > 1) {
             throw table.refuse(
@@ -127,7 +190,7 @@ public final class Situations {
         double total = 0;
         for (int i = 0; i < groups.size(s); i++) {
             int row = groups.row(s, i);
-            if (chosen.at(row) > 0 && !available(row)) {
+            if (recorded.at(row) > 0 && !available(row)) {
                 throw table.refuse(
                         row,
                         "in " + name(row) + " the chosen alternative is not available",
@@ -136,7 +199,13 @@ public final class Situations {
             if (weight.at(row) != weight.at(first)) {
                 throw table.refuse(row, "'weight' differs within " + name(row), "Give all its rows the same weight");
             }
-            total += chosen.at(row);
+            if (frequency.at(row) != frequency.at(first)) {
+                throw table.refuse(
+                        row,
+                        "'frequency', which repeats a situation, differs within " + name(row),
+                        "Give all its rows the same one; if it is something else, add columns: {frequency: null}");
+            }
+            total += recorded.at(row);
         }
         if (total == 0) {
             throw wide == null ? unanswered(first) : wide.unknown(table, first, alternatives.labels());

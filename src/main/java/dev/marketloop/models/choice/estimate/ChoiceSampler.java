@@ -27,7 +27,7 @@ public final class ChoiceSampler {
         Arrays.fill(position, -1);
         IntStream.range(0, design.kept.length).forEach(i -> position[design.kept[i]] = i);
         double[] chosen = IntStream.range(0, situations.table.rows())
-                .mapToDouble(situations.chosen::at)
+                .mapToDouble(situations.recorded::at)
                 .toArray();
         boolean[] done = new boolean[choices.length];
         Draws shocks = Draws.of(seed, "choice");
@@ -48,7 +48,7 @@ public final class ChoiceSampler {
                     throw situations.table.refuse(
                             situations.groups.row(s, 0),
                             "with 'stay', a situation can be drawn only if it has one choice",
-                            "Give 'chosen' as 1 or 0");
+                            "Give 'chosen' as 1 or 0, and no 'frequency'");
                 }
                 int first = design.starts[position[s]];
                 double[][] columns = design.columns(position[s]);
@@ -64,6 +64,10 @@ public final class ChoiceSampler {
                     int entry = first + pick(probabilities, draws.uniform(chooser));
                     chosen[design.rows[entry]]++;
                     choices[s] = design.alternativeOf(entry);
+                }
+                // Each copy of a repeated situation has drawn its own choice.
+                for (int j = 0; j < columns.length; j++) {
+                    chosen[design.rows[first + j]] /= situations.frequency.at(design.rows[first]);
                 }
             }
         }

@@ -2,9 +2,9 @@ package dev.marketloop.models.choice.estimate;
 
 import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.ParameterLayout;
-import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
+import dev.marketloop.formula.Levels;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -14,13 +14,13 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Observations;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.estimate.Estimates;
 import dev.marketloop.model.estimate.StepResult;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
-import dev.marketloop.models.choice.data.Factor;
 import dev.marketloop.models.choice.data.KeptSituations;
 import dev.marketloop.models.choice.data.Situations;
 import dev.marketloop.numeric.Portable;
@@ -31,11 +31,9 @@ import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
-import dev.marketloop.table.Ids;
 import dev.marketloop.table.MissingColumn;
 import dev.marketloop.table.RowFault;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -49,7 +47,7 @@ import org.ejml.data.DMatrixRMaj;
  * @param draws 0 for enough for an integration error under 0.15 standard errors
  */
 public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draws, int starts, Setting options)
-        implements Estimator, Estimator.NeedsHistory {
+        implements Estimator, Estimator.NeedsHistory, Estimator.Renewable {
     public MaximumLikelihood {
         ParameterLayout.mentioned(options);
     }
@@ -59,11 +57,15 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
         return ParameterLayout.mentioned(options).held();
     }
 
+    private ChoiceDesign design(Data data) {
+        return new ChoiceDesign(spec, data, errors.countsWeights(), null);
+    }
+
     @Override
     public Estimate fit(Data data, Fitting fitting) {
         ChoiceDesign design;
         try {
-            design = new ChoiceDesign(spec, data);
+            design = design(data);
         } catch (RowFault | MissingColumn e) {
             throw e;
         } catch (InputException e) {
@@ -91,16 +93,19 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
             StepResult step = StepResult.of(top, names);
             return Estimate.none(step.status(), step.message() + stray(design.situations), count);
         }
+        ChoiceErrors suited = new ChoiceErrors(errors, design, spec.variation().tastesVary());
         Estimate estimate = spec.variation().nested() || spec.variation().tastesVary()
-                ? beyondConditional(design, top, fitting)
+                ? beyondConditional(design, suited.errors, top, fitting)
                 : Estimates.withLayout(
                         ParameterLayout.unbounded(names),
                         options,
                         fitting,
                         count,
-                        layout -> conditional(design, layout, top, fitting.workers()));
+                        layout -> conditional(design, suited, layout, top, fitting));
+        estimate = Estimates.sampled(estimate, design.weights, suited.errors)
+                .withTotals(design.weights.observations(), estimate.objective());
         return estimate.status() == Status.CONVERGED
-                ? AlternativeStatistics.added(design.terms.naming(estimate), spec, design)
+                ? AlternativeStatistics.added(design.terms.naming(suited.described(estimate)), spec, design)
                         .withWarnings(warnings(design))
                 : estimate;
     }
@@ -108,7 +113,7 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
     /** The search adds nothing to the checks of the conditional logit. */
     @Override
     public void check(Data data) {
-        ChoiceDesign design = new ChoiceDesign(spec, data);
+        ChoiceDesign design = design(data);
         Optimum top = design.size() == 0 ? null : design.fit(null, Workers.ALONE);
         if (top != null
                 && top.ending() == Optimum.Ending.FLAT
@@ -119,12 +124,14 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
             People.check(design);
         }
         if (top != null && errors.cluster() != null) {
-            sandwich(design, top.point());
+            new ChoiceErrors(errors, design, false).check();
         }
     }
 
     /** Its likelihood is concave, so {@code start} could not change where the search ends. */
-    private Estimate conditional(ChoiceDesign design, ParameterLayout layout, Optimum unrestricted, Workers workers) {
+    private Estimate conditional(
+            ChoiceDesign design, ChoiceErrors suited, ParameterLayout layout, Optimum unrestricted, Fitting fitting) {
+        Workers workers = fitting.workers();
         int count = design.kept.length;
         Optimum top = layout.restricted() ? restricted(design, layout, unrestricted, workers) : unrestricted;
         if (!top.converged()) {
@@ -132,7 +139,14 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
                     layout, top, count, "Check the held values, add data, or drop its column from the spec");
         }
         design.extremes.check(design, top.point());
-        Estimate estimate = Estimates.maximum(layout, top, count, errors, () -> sandwich(design, top.point()));
+        Estimate estimate =
+                Estimates.maximum(layout, top, count, suited.errors, () -> suited.variance(top.point(), workers));
+        if (fitting.interim() && renewal().isPresent()) {
+            estimate = Estimates.withScores(
+                    estimate,
+                    scores ->
+                            suited.sums(top.point(), workers).map(scores::with).orElse(scores));
+        }
         return estimate.status() == Status.CONVERGED
                 ? described(estimate, design, layout.size(), top.iterations(), top.gradientNorm(), workers)
                 : estimate;
@@ -154,7 +168,8 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
                                 layout.point(layout.start(unrestricted.converged() ? unrestricted.point() : zeros))));
     }
 
-    private Estimate beyondConditional(ChoiceDesign design, Optimum conditional, Fitting fitting) {
+    private Estimate beyondConditional(
+            ChoiceDesign design, StandardErrors suited, Optimum conditional, Fitting fitting) {
         int count = design.kept.length;
         double[] logit = conditional.converged() ? conditional.point() : new double[design.size()];
         design.extremes.check(design, logit);
@@ -179,21 +194,15 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
                     ? new RestrictedLikelihood(form, layout, options, tried - 1)
                     : form;
             return new LogitFormFit(
-                            design, likelihood, layout, errors, spec.variation().classes() == 1)
+                            design, likelihood, layout, suited, spec.variation().classes() == 1)
                     .estimate(logit, tried, fitting.workers(), fitting.progress());
         });
     }
 
     private List<String> warnings(ChoiceDesign design) {
         List<String> warnings = new ArrayList<>();
-        if (design.situations.table.hasRole("weight")
-                && Arrays.stream(design.rows).anyMatch(row -> design.situations.weight.at(row) != 1)) {
+        if (errors.countsWeights() && (design.weights.unequal() || design.weights.mean() != 1)) {
             errors.countedWeights("choices").ifPresent(warnings::add);
-        }
-        if (design.situations.chosen instanceof Factor.Real real
-                && Arrays.stream(real.values()).anyMatch(chosen -> chosen != Math.rint(chosen))) {
-            warnings.add("Some of 'chosen' is not whole. The errors take it as a number of choices, so shares make them"
-                    + " wrong.");
         }
         if (spec.wide() != null) {
             design.situations
@@ -218,9 +227,10 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
                 .mapToDouble(Double::doubleValue)
                 .sum();
         double value = estimate.objective();
+        double unscaled = value * (design.weights.unit() / design.weights.mean());
         return estimate.withStatistic("null_log_likelihood", equalShares)
-                .withStatistic("aic", 2 * (free - value))
-                .withStatistic("bic", free * Portable.log(design.kept.length) - 2 * value)
+                .withStatistic("aic", 2 * (free - unscaled))
+                .withStatistic("bic", free * Portable.log(design.weights.observations()) - 2 * unscaled)
                 .withStatistic("mcfadden_r2", 1 - value / equalShares)
                 .withSearch(iterations, gradientNorm);
     }
@@ -237,7 +247,7 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
 
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
-        ChoiceDesign design = new ChoiceDesign(spec, data);
+        ChoiceDesign design = design(data);
         if (!spec.variation().nested() && !spec.variation().tastesVary()) {
             return design.at(design.coefficients(parameters), workers).value();
         }
@@ -248,6 +258,17 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
     @Override
     public Optional<Observations> observations() {
         return Optional.of(new KeptSituations(spec, errors.cluster()));
+    }
+
+    /** Only the plain conditional logit can be scored from a tick's rows alone. */
+    @Override
+    public Optional<Renewal> renewal() {
+        return spec.stay()
+                        || spec.variation().nested()
+                        || spec.variation().tastesVary()
+                        || ParameterLayout.mentioned(options).restricted()
+                ? Optional.empty()
+                : Optional.of(new ChoiceRenewal(spec, errors, new ChoiceDesign.Known(List.of(), Levels.NONE)));
     }
 
     /** A person's previous choice may lie before any window. */
@@ -279,37 +300,5 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
         return design.situations.table.refuse(
                 "the column of " + Collinearity.of(information, culprit).describe(names),
                 "Drop one of them from the spec");
-    }
-
-    private ScoreVariance sandwich(ChoiceDesign design, double[] point) {
-        Situations situations = design.situations;
-        Ids ids = new Ids();
-        int[] clusters = errors.cluster() == null ? null : situations.table.ids(errors.cluster(), ids);
-        ScoreVariance variance = new ScoreVariance(point.length, ids.size());
-        double[][] scores = {};
-        int first = 0;
-        double[] score = new double[point.length];
-        int[] starts = design.starts;
-        for (int s = 0; s < design.kept.length; s++) {
-            if (s % LogitBlock.SITUATIONS == 0) {
-                scores = design.block(s, Math.min(s + LogitBlock.SITUATIONS, design.kept.length))
-                        .scores(point);
-                first = starts[s];
-            }
-            for (int entry = starts[s]; entry < starts[s + 1]; entry++) {
-                int row = design.rows[entry];
-                if (clusters != null && clusters[row] != clusters[design.rows[starts[s]]]) {
-                    throw situations.table.refuse(
-                            row,
-                            "the cluster differs within " + situations.name(row),
-                            "Cluster by a column such as person");
-                }
-                for (int k = 0; k < score.length; k++) {
-                    score[k] = situations.weight.at(row) * scores[k][entry - first];
-                }
-                variance.add(clusters == null ? ScoreVariance.ALONE : clusters[row], situations.chosen.at(row), score);
-            }
-        }
-        return variance;
     }
 }

@@ -1,5 +1,6 @@
 package dev.marketloop.models.tariffs.data;
 
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.TableSchema;
@@ -27,7 +28,6 @@ import java.util.stream.Stream;
 public final class TariffsSample {
     public static final String TABLE = "households";
     public static final String HOUSEHOLD = "household";
-    public static final String WEIGHT = "weight";
 
     public final UtilitySpec spec;
     public final Menus menus;
@@ -35,7 +35,11 @@ public final class TariffsSample {
     public final List<Segment> segments = new ArrayList<>();
     // By row.
     public final int[] segment;
+    /** The sampling weight as it is given, times the frequency. */
     public final double[] weight;
+
+    public final double[] frequency;
+    public final Weights weights;
     private final int[] plan;
     private final double[][] usage;
     private final List<List<Offer>> open = new ArrayList<>();
@@ -46,12 +50,12 @@ public final class TariffsSample {
                 HOUSEHOLD,
                 TableSchema.Presence.REQUIRED,
                 List.of(HOUSEHOLD, "plan"),
-                Stream.concat(services.stream(), Stream.of(WEIGHT)).toList(),
-                List.of(HOUSEHOLD, WEIGHT),
+                Stream.concat(services.stream(), Weights.ROLES.stream()).toList(),
+                List.of(HOUSEHOLD, Weights.WEIGHT, Weights.FREQUENCY),
                 TableRules.NONE
                         .withKey(UniqueKey.perMarketAndTick(HOUSEHOLD).asAdditive())
                         .withRanges(Stream.concat(
-                                        Stream.of(Range.nonNegative(WEIGHT, "Give 0 or more")),
+                                        Weights.RANGES.stream(),
                                         services.stream()
                                                 .map(service -> Range.nonNegative(
                                                         service,
@@ -67,7 +71,12 @@ public final class TariffsSample {
         segment = new int[rows];
         plan = new int[rows];
         checkIds();
-        weight = StrayCells.numbers(table, table.hasRole(WEIGHT) ? table.header(WEIGHT) : Table.CONSTANT);
+        double[] given = Weights.read(table, Weights.WEIGHT);
+        frequency = Weights.read(table, Weights.FREQUENCY);
+        weight = IntStream.range(0, rows)
+                .mapToDouble(row -> given[row] * frequency[row])
+                .toArray();
+        weights = Weights.of(rows, row -> given[row], row -> frequency[row]).dividedBy(1);
         usage = spec.services().stream().map(this::readUsage).toArray(double[][]::new);
         List<double[]> taste = spec.taste().stream()
                 .map(column -> StrayCells.numbers(table, column))
@@ -206,6 +215,11 @@ public final class TariffsSample {
 
     public BillEvidence evidence(int row) {
         return BillEvidence.of(plan[row], offer(row), usage(row));
+    }
+
+    /** Whether every household has charged units of the first service. */
+    public boolean allCharged() {
+        return IntStream.range(0, rows()).allMatch(row -> charged(row, 0) > 0);
     }
 
     public TariffsSample requireCharged() {

@@ -39,8 +39,19 @@ public record UtilitySpec(
     public static final String ANY_FIRM = "(any firm)";
 
     public static final String MARKET_EFFECT = ".market_";
-    private static final List<String> TAKEN =
-            List.of("market", "tick", "household", "plan", "weight", "const", "slope", "sigma", "rho", "line", "firms");
+    private static final List<String> TAKEN = List.of(
+            "market",
+            "tick",
+            "household",
+            "plan",
+            "weight",
+            "frequency",
+            "const",
+            "slope",
+            "sigma",
+            "rho",
+            "line",
+            "firms");
 
     public static UtilitySpec parse(Setting spec) {
         List<String> services = spec.get("services").names();

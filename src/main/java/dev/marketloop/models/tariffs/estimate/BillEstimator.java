@@ -7,6 +7,7 @@ import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
@@ -16,6 +17,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
 import dev.marketloop.model.estimate.Estimates;
 import dev.marketloop.models.tariffs.data.TariffsSample;
 import dev.marketloop.models.tariffs.data.UtilitySpec;
@@ -48,14 +50,14 @@ public final class BillEstimator
 
     private final UtilitySpec spec;
     private final Setting options;
-    private final StandardErrors errors;
+    private final StandardErrors asked;
     private final boolean charged;
     private final ParameterLayout declared;
 
     public BillEstimator(UtilitySpec spec, Setting options) {
         this.spec = spec;
         this.options = options;
-        errors = StandardErrors.parse(options.get("se"));
+        asked = StandardErrors.parse(options.get("se"));
         charged = options.get("sample").choice("full", "charged").equals("charged");
         declared = ParameterLayout.declared(spec.slots(spec.commonNames()), spec::mayBeParameter, options);
     }
@@ -67,10 +69,15 @@ public final class BillEstimator
 
     private TariffsSample sample(Data data) {
         TariffsSample sample = new TariffsSample(spec, data);
-        if (errors.cluster() != null) {
-            sample.table.ids(errors.cluster(), new Ids());
+        if (asked.cluster() != null) {
+            sample.table.ids(asked.cluster(), new Ids());
         }
         return charged ? sample.requireCharged() : sample;
+    }
+
+    /** Where every household is charged, the likelihood given that is right whether or not they were sampled for it. */
+    private boolean conditions(TariffsSample sample) {
+        return options.get("sample").given() ? charged : sample.allCharged();
     }
 
     @Override
@@ -82,7 +89,7 @@ public final class BillEstimator
     public Estimate fit(Data data, Fitting fitting) {
         TariffsSample sample = sample(data);
         List<String> names = sample.names();
-        int rows = sample.rows();
+        double rows = Arrays.stream(sample.frequency).sum();
         if (names.size() > MOST_PARAMETERS) {
             throw sample.table.refuse(
                     "the spec gives " + names.size() + " parameters, and the limit is " + MOST_PARAMETERS,
@@ -103,7 +110,9 @@ public final class BillEstimator
         if (obstacle != null) {
             return Estimate.none(Status.NOT_IDENTIFIED, obstacle, rows);
         }
-        TariffsLikelihood likelihood = new TariffsLikelihood(sample, layout, charged, fitting.workers());
+        // In mid-run, the next tick may bring a household with no charged units.
+        boolean conditional = fitting.interim() ? charged : conditions(sample);
+        TariffsLikelihood likelihood = new TariffsLikelihood(sample, layout, conditional, fitting.workers());
         TariffsSearch search =
                 new TariffsSearch(likelihood, layout.point(start(sample, layout, fitting.start())), fitting.progress());
         List<String> free = layout.freeSlots().stream().map(Slot::name).toList();
@@ -140,23 +149,25 @@ public final class BillEstimator
                             + (spec.scaled() ? "" : ", or set 'scale: estimate'"),
                     rows);
         }
+        StandardErrors errors = asked.on(sample.table);
         ScoreVariance middle = errors.sandwich() ? likelihood.variance(search.here, errors.cluster()) : null;
         Scores scores = likelihood.scores(
                 search.here, search.information, middle == null ? search.information : middle.total());
         return Estimates.clustered(
                 errors,
-                middle == null ? rows : middle.clusters(),
+                middle == null ? sample.rows() : middle.clusters(),
                 rows,
                 () -> scores.covariance()
                         .map(covariance -> identification.judged(Estimates.normal(
                                         layout,
                                         layout.values(end.point()),
                                         covariance,
-                                        scores,
+                                        scores.sampled(sample.weights, errors),
                                         rows,
                                         scores.objective())
                                 .withSearch(end.iterations(), end.gradientNorm())
-                                .withWarnings(warnings(sample))))
+                                .withStatistic("sample", new Value.Text(conditional ? "charged" : "full"))
+                                .withWarnings(warnings(sample, conditional))))
                         .orElseGet(() -> Estimate.none(
                                 Status.NOT_IDENTIFIED,
                                 "the likelihood is flat in some direction at its maximum. Add households",
@@ -184,12 +195,12 @@ public final class BillEstimator
         return start;
     }
 
-    private List<String> warnings(TariffsSample sample) {
+    private List<String> warnings(TariffsSample sample, boolean conditional) {
         List<String> warnings = new ArrayList<>();
-        if (!errors.sandwich() && Arrays.stream(sample.weight).anyMatch(weight -> weight != 1)) {
-            errors.countedWeights("households").ifPresent(warnings::add);
+        if (asked.countsWeights() && (sample.weights.unequal() || sample.weights.mean() != 1)) {
+            asked.countedWeights("households").ifPresent(warnings::add);
         }
-        if (!charged && IntStream.range(0, sample.rows()).allMatch(row -> sample.charged(row, 0) > 0)) {
+        if (!conditional && sample.allCharged()) {
             warnings.add("Every household has charged units of "
                     + Spelling.quote(spec.services().get(0))
                     + ". If only such households were sampled, these estimates are biased: use sample: charged.");
@@ -202,7 +213,7 @@ public final class BillEstimator
         spec.check(parameters);
         TariffsSample sample = sample(data);
         ParameterLayout layout = spec.unrestricted(sample.names());
-        return new TariffsLikelihood(sample, layout, charged, workers)
+        return new TariffsLikelihood(sample, layout, conditions(sample), workers)
                 .at(layout.point(parameters.get(sample.names())), QuadratureAccuracy.LIKELIHOOD)
                 .value();
     }
@@ -215,7 +226,7 @@ public final class BillEstimator
     /** A cluster's score would need all its old rows. */
     @Override
     public Optional<Renewal> renewal() {
-        return errors.cluster() == null && !declared.restricted()
+        return asked.cluster() == null && !declared.restricted()
                 ? Optional.of(new Updates(this, List.of()))
                 : Optional.empty();
     }
@@ -242,9 +253,10 @@ public final class BillEstimator
             TariffsLikelihood likelihood = new TariffsLikelihood(sample, layout, estimator.charged, workers);
             TariffsLikelihood.Evaluation at = likelihood.at(layout.point(point), QuadratureAccuracy.SEARCH);
             DMatrixRMaj information = likelihood.outerProduct(at);
+            StandardErrors errors = estimator.asked.on(sample.table);
             DMatrixRMaj variance =
-                    estimator.errors.sandwich() ? likelihood.variance(at, null).total() : information;
-            return new Increment(likelihood.scores(at, information, variance), null);
+                    errors.sandwich() ? likelihood.variance(at, null).total() : information;
+            return new Increment(likelihood.scores(at, information, variance).sampled(sample.weights, errors), null);
         }
 
         @Override
@@ -252,6 +264,8 @@ public final class BillEstimator
             ParameterLayout layout = estimator.spec.unrestricted(names);
             return Double.isFinite(Matrices.largest(layout.point(point)))
                     ? Estimates.likelihood(layout, point, scores)
+                            .map(estimate -> estimate.withTotals(
+                                    scores.observations(), scores.sampling().meanWeight() * scores.objective()))
                     : Optional.empty();
         }
     }
@@ -265,11 +279,11 @@ public final class BillEstimator
     private Stream<String> used(Table table) {
         return table.name().equals(TariffsSample.TABLE)
                 ? Stream.of(
-                                Stream.of("plan", TariffsSample.WEIGHT)
+                                Stream.of("plan", Weights.WEIGHT, Weights.FREQUENCY)
                                         .filter(table::hasRole)
                                         .map(table::header),
                                 spec.columns().stream(),
-                                Stream.ofNullable(errors.cluster()))
+                                Stream.ofNullable(asked.cluster()))
                         .flatMap(names -> names)
                 : Stream.empty();
     }
@@ -278,7 +292,7 @@ public final class BillEstimator
     public List<String> cautions(Plan plan) {
         return !charged && plan.setting().get("sample").is("charged")
                 ? List.of("The simulation logs only charged households, and this estimator lacks 'sample: charged', so"
-                        + " it is biased.")
+                        + (options.get("sample").given() ? " it is biased." : " it is biased until its final fit."))
                 : List.of();
     }
 

@@ -306,7 +306,10 @@ public final class TariffsLikelihood {
         for (int row : order) {
             double[] score = new double[at.point().length];
             addScore(score, row, at.scores()[row]);
-            variance.add(clusters == null ? ScoreVariance.ALONE : clusters[row], 1, score);
+            variance.add(
+                    clusters == null ? ScoreVariance.ALONE : clusters[row],
+                    sample.frequency[row],
+                    Matrices.times(1 / sample.frequency[row], score));
         }
         return variance;
     }

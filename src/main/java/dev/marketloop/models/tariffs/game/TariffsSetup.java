@@ -1,5 +1,6 @@
 package dev.marketloop.models.tariffs.game;
 
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Plan;
@@ -102,7 +103,8 @@ public final class TariffsSetup {
                                         Table.TICK,
                                         TariffsSample.HOUSEHOLD,
                                         "plan",
-                                        TariffsSample.WEIGHT),
+                                        Weights.WEIGHT,
+                                        Weights.FREQUENCY),
                                 spec.services().stream())
                         .toList());
         eligibility = plans.stream()

@@ -4,7 +4,6 @@ import dev.marketloop.model.Value;
 import dev.marketloop.model.answer.DataQuestion;
 import dev.marketloop.models.tariffs.data.TariffsSample;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /** A question about the data's households. */
 interface HouseholdMixQuestion extends DataQuestion {
@@ -14,8 +13,7 @@ interface HouseholdMixQuestion extends DataQuestion {
     }
 
     static List<String> sampling(Inquiry inquiry, TariffsSample sample) {
-        boolean charged =
-                sample.rows() > 20 && IntStream.range(0, sample.rows()).allMatch(row -> sample.charged(row, 0) > 0);
+        boolean charged = sample.rows() > 20 && sample.allCharged();
         return charged && inquiry.estimate() != null
                 ? List.of(
                         "The means take the sample's covariates and all tastes, and so include households that pay for"

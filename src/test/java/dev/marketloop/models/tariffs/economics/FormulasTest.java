@@ -238,7 +238,7 @@ class FormulasTest {
         Function<double[], TariffsLikelihood> weighted = weights -> {
             TariffsSample sample = new TariffsSample(
                     ((TariffsSpec) study.specification()).spec(),
-                    Data.of(rows.table(Menus.TABLE), households.with(TariffsSample.WEIGHT, new Column.Reals(weights))));
+                    Data.of(rows.table(Menus.TABLE), households.with("weight", new Column.Reals(weights))));
             return new TariffsLikelihood(sample, sample.spec.unrestricted(sample.names()), charged, Workers.ALONE);
         };
         TariffsLikelihood likelihood = weighted.apply(WEIGHTS);

@@ -20,6 +20,7 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -99,6 +100,49 @@ class BillEstimatorTest {
                 .hasMessageContaining("not eligible");
     }
 
+    private static Data with(Data data, String column, IntToDoubleFunction values) {
+        return Fixtures.changed(
+                data,
+                "households",
+                table -> table.with(
+                        column,
+                        new Column.Reals(IntStream.range(0, table.rows())
+                                .mapToDouble(values)
+                                .toArray())));
+    }
+
+    private static void assertSameErrors(Estimate one, Estimate other) {
+        assertThat(one.observations()).isEqualTo(other.observations());
+        assertThat(one.scores().orElseThrow().objective())
+                .isCloseTo(other.scores().orElseThrow().objective(), within(1e-3));
+        for (String name : other.names()) {
+            double se = Fixtures.point(other, name).se();
+            // A search takes its information up to 0.05 errors from where it ends.
+            assertThat(Fixtures.point(one, name).se()).isCloseTo(se, within(5e-3 * se));
+        }
+    }
+
+    @Test
+    void weightsGiveTheSandwichAndAFrequencyRepeatsHouseholds() {
+        Study study = Telephones.starter("simulation.ticks=1");
+        Data data = Fixtures.rows(study);
+        Data weighted = with(data, "weight", row -> 1300 * (1 + row % 4));
+        assertSameErrors(
+                Fixtures.fit(study, weighted),
+                Fixtures.fit(
+                        study.with(List.of("estimators=[{mle: {se: robust}}]")),
+                        with(data, "weight", row -> 1 + row % 4)));
+        Data repeated = Fixtures.changed(
+                weighted,
+                "households",
+                table -> table.select(IntStream.range(0, table.rows())
+                        .flatMap(row -> IntStream.range(0, row % 3).map(copy -> row))
+                        .toArray()));
+        assertSameErrors(
+                Fixtures.fit(study, with(weighted, "frequency", row -> row % 3)),
+                Fixtures.fit(study, with(repeated, "household", row -> row)));
+    }
+
     @Test
     void aOneStepUpdateLandsNearTheExactFit() {
         Study study = Telephones.starter();
@@ -155,14 +199,19 @@ class BillEstimatorTest {
 
     @Tag("slow")
     @Test
-    void ignoringChargedSamplingIsBiased() {
+    void chargedSamplingIsAllowedForByDefaultAndIgnoringItIsBiased() {
         Coverage naive = new Coverage();
+        Coverage usual = new Coverage();
         for (int seed = 1; seed <= 20; seed++) {
             Study study =
                     Telephones.starter("simulation.seed=" + seed, "simulation.sample=charged", "simulation.ticks=8");
-            naive.add(Fixtures.fit(study, Fixtures.rows(study)), study.parameters());
+            Data data = Fixtures.rows(study);
+            naive.add(
+                    Fixtures.fit(study.with(List.of("estimators=[{mle: {sample: full}}]")), data), study.parameters());
+            usual.add(Fixtures.fit(study, data), study.parameters());
         }
         assertThat(naive.rate("sigma.calls")).isLessThan(0.3);
+        usual.assertNominal("tariffs, charged by default", 0.90, 0.99);
     }
 
     @Tag("slow")
