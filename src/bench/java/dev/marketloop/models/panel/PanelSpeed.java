@@ -7,6 +7,7 @@ import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;

@@ -6,12 +6,13 @@ import dev.marketloop.model.Description;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
-import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
+import dev.marketloop.models.panel.data.PanelSpec;
+import dev.marketloop.models.panel.data.Trips;
+import dev.marketloop.models.panel.game.PanelPopulation;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
-import dev.marketloop.table.TableRules;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -19,15 +20,6 @@ import java.util.stream.IntStream;
 
 /** People choose again and again, each with tastes of their own that may change from period to period. */
 public final class Panel implements Model {
-    static final TableSchema TRIPS = new TableSchema(
-            Trips.TABLE,
-            "choice",
-            TableSchema.Presence.REQUIRED,
-            List.of(PanelSpec.PERSON, PanelSpec.PERIOD, "choice"),
-            List.of(),
-            List.of(Table.MARKET, Table.TICK, PanelSpec.PERSON, PanelSpec.PERIOD),
-            TableRules.NONE.withObservation("trip"));
-
     private static final Description DESCRIPTION = Description.of(
                     "panel", "repeated choices, with millions of fixed effects")
             .spec(
@@ -42,7 +34,7 @@ public final class Panel implements Model {
                                     + " pools all"),
                     Term.of("link", "logit (default), or probit for two alternatives"))
             .parameters(Term.of("<alternative>.<column>", "the column's slope in that alternative's utility"))
-            .tables(TRIPS)
+            .tables(Trips.SCHEMA)
             .simulation(PanelPopulation.KEYS)
             .outcomes(Term.of("share_<alternative>", "its share of the trips"))
             .estimators(
@@ -78,7 +70,7 @@ public final class Panel implements Model {
 
     @Override
     public Specification specify(Setting spec) {
-        return PanelSpec.parse(spec);
+        return new PanelSpecification(PanelSpec.parse(spec));
     }
 
     @Override

@@ -15,6 +15,11 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.game.Tick;
+import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.PanelSpec;
+import dev.marketloop.models.panel.data.Trips;
+import dev.marketloop.models.panel.estimate.CellFit;
+import dev.marketloop.models.panel.estimate.PanelLikelihood;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
@@ -73,7 +78,7 @@ class PanelTest {
     }
 
     private static PanelSample sample(Study study, Data data) {
-        PanelSpec spec = (PanelSpec) study.specification();
+        PanelSpec spec = ((PanelSpecification) study.specification()).spec();
         return new PanelSample(
                 new Trips(spec, data, spec.listed(), Workers.ALONE), PanelSample.Part.ALL, Workers.ALONE);
     }
@@ -177,14 +182,14 @@ class PanelTest {
         Study study = study(probit ? PROBIT : new String[0]).with(List.of("simulation.trips=8"));
         PanelSample sample = sample(study, rows(study));
         double[] slopes = study.parameters().get(sample.trips.names());
-        sample.maximiseEffects(slopes, Workers.ALONE);
+        CellFit.maximiseEffects(sample, slopes, Workers.ALONE);
         Curvature here = PanelLikelihood.at(sample, slopes, Workers.ALONE);
         for (int k = 0; k < slopes.length; k++) {
             double[] step = new double[slopes.length];
             step[k] = 1e-4;
             Curvature[] sides = Stream.of(1, -1)
                     .map(sign -> {
-                        sample.maximiseEffects(Matrices.plus(slopes, sign, step), Workers.ALONE);
+                        CellFit.maximiseEffects(sample, Matrices.plus(slopes, sign, step), Workers.ALONE);
                         return PanelLikelihood.at(sample, Matrices.plus(slopes, sign, step), Workers.ALONE);
                     })
                     .toArray(Curvature[]::new);

@@ -1,9 +1,10 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.estimate;
 
+import dev.marketloop.models.panel.data.PanelSample;
 import dev.marketloop.numeric.special.Normal;
 
 /** A cell under probit, which has one effect. Its information is the observed one. */
-final class ProbitCell extends CellFit {
+public final class ProbitCell extends CellFit {
     private double[] weights = new double[0];
     private double move;
 
@@ -35,7 +36,7 @@ final class ProbitCell extends CellFit {
     }
 
     /** A trip's index at the last evaluation. */
-    double at(int trip) {
+    public double at(int trip) {
         return index[0][trip] + move;
     }
 
@@ -58,7 +59,7 @@ final class ProbitCell extends CellFit {
     }
 
     @Override
-    double probability(int alternative, int trip) {
+    public double probability(int alternative, int trip) {
         return size == 0 ? 1 : Normal.cdf((2 * alternative - 1) * at(trip));
     }
 }

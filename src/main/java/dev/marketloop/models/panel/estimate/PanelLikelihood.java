@@ -1,8 +1,9 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.estimate;
 
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.Progress;
+import dev.marketloop.models.panel.data.PanelSample;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Curvature;
@@ -12,7 +13,7 @@ import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** The profile likelihood of the slopes. The fixed effects are concentrated out cell by cell, by a Schur complement. */
-final class PanelLikelihood {
+public final class PanelLikelihood {
     /** The derivatives allow for the step that is left, so their error is of this order too. */
     private static final double TOLERANCE = 1e-9;
 
@@ -34,7 +35,7 @@ final class PanelLikelihood {
         projection = shared.clone();
     }
 
-    static Optimum maximum(
+    public static Optimum maximum(
             PanelSample sample, ParameterLayout layout, double @Nullable [] start, Workers workers, Progress progress) {
         double[] spreads = sample.trips.slopeSpreads();
         double[] from = start == null && layout.hasStart() ? layout.start(new double[spreads.length]) : start;
@@ -49,7 +50,7 @@ final class PanelLikelihood {
     }
 
     /** It leaves the sample's effects at their maximum, as a start for the next call. */
-    static Curvature at(PanelSample sample, double[] slopes, Workers workers) {
+    public static Curvature at(PanelSample sample, double[] slopes, Workers workers) {
         return Curvature.sum(sample.inBlocks(workers, (from, to) -> {
             PanelLikelihood profile = new PanelLikelihood(sample, slopes);
             Curvature sum = new Curvature(slopes.length);

@@ -1,4 +1,4 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.question;
 
 import static dev.marketloop.model.Unit.SHARE;
 
@@ -11,6 +11,10 @@ import dev.marketloop.model.Presentation;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.answer.Intervals;
+import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.PanelSpec;
+import dev.marketloop.models.panel.data.Trips;
+import dev.marketloop.models.panel.estimate.CellFit;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Ids;
@@ -23,10 +27,10 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** The question {@code decomposition}: why each alternative's share moved between the first period and the last. */
-record Decomposition(PanelSpec spec) implements TripsQuestion {
+public record Decomposition(PanelSpec spec) implements TripsQuestion {
     private static final List<String> CHANNELS = List.of("sizes", "tastes", "trips", "entry", "exit");
 
-    Decomposition {
+    public Decomposition {
         if (!Set.copyOf(spec.cell()).equals(Set.copyOf(PanelSpec.USUAL_CELL))) {
             throw spec.setting()
                     .get("cell")
@@ -128,7 +132,7 @@ record Decomposition(PanelSpec spec) implements TripsQuestion {
         Trips trips = sample.trips;
         int end = calendar.periods().size() - 1;
         int count = trips.alternatives.size();
-        sample.maximiseEffects(slopes, workers);
+        CellFit.maximiseEffects(sample, slopes, workers);
         CellFit fit = CellFit.of(sample, slopes, sample.effects);
         double[][] parts = new double[calendar.first().length][(CHANNELS.size() + 2) * count];
         for (int person = 0; person < parts.length; person++) {

@@ -1,5 +1,6 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.estimate;
 
+import dev.marketloop.models.panel.data.PanelSample;
 import dev.marketloop.numeric.Portable;
 import java.util.Arrays;
 
@@ -135,7 +136,7 @@ final class LogitCell extends CellFit {
     }
 
     @Override
-    double probability(int alternative, int trip) {
+    public double probability(int alternative, int trip) {
         return size == 0 ? 1 : alternative == 0 ? odds[0][trip] / sums[trip] : probabilities[alternative][trip];
     }
 }

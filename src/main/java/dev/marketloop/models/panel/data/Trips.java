@@ -1,36 +1,47 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.data;
 
 import dev.marketloop.formula.Levels;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.TableSchema;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.StrayCells;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.TableRules;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The table {@code trips} with each cell's trips together, in the table's order. Columns are measured from their cell's mean. */
-final class Trips {
-    static final String TABLE = "trips";
+public final class Trips {
+    public static final String TABLE = "trips";
+    public static final TableSchema SCHEMA = new TableSchema(
+            TABLE,
+            "choice",
+            TableSchema.Presence.REQUIRED,
+            List.of(PanelSpec.PERSON, PanelSpec.PERIOD, "choice"),
+            List.of(),
+            List.of(Table.MARKET, Table.TICK, PanelSpec.PERSON, PanelSpec.PERIOD),
+            TableRules.NONE.withObservation("trip"));
+
     private static final int BLOCK = 4096;
 
-    final PanelSpec spec;
-    final Table table;
+    public final PanelSpec spec;
+    public final Table table;
     /** The base first. */
-    final List<String> alternatives;
+    public final List<String> alternatives;
 
-    final int cells;
+    public final int cells;
     /** Cell c has the trips from {@code starts[c]} up to the next cell's. */
-    final int[] starts;
+    public final int[] starts;
 
-    final byte[] choice;
+    public final byte[] choice;
     /** By column, and then by trip or by cell. */
-    final double[][] x;
+    public final double[][] x;
 
-    final double[][] means;
+    public final double[][] means;
     /** By column, how far it gets from its cell's mean. */
     final double[] spreads;
 
@@ -38,7 +49,7 @@ final class Trips {
     private final int[] rows;
 
     /** {@code known} are alternatives that keep their places, the base first. Any others follow in sorted order. */
-    Trips(PanelSpec spec, Data data, List<String> known, Workers workers) {
+    public Trips(PanelSpec spec, Data data, List<String> known, Workers workers) {
         this.spec = spec;
         table = data.table(TABLE);
         Ids names = new Ids();
@@ -95,11 +106,11 @@ final class Trips {
     }
 
     /** The table's column for a role: {@code period} is the tick unless there is one. */
-    String column(String role) {
+    public String column(String role) {
         return role.equals(PanelSpec.PERIOD) && !table.hasRole(role) && table.has(Table.TICK) ? Table.TICK : role;
     }
 
-    int row(int trip) {
+    public int row(int trip) {
         return rows.length == 0 ? trip : rows[trip];
     }
 
@@ -126,7 +137,7 @@ final class Trips {
     }
 
     /** Refuses a base that nobody chose, and a column that the effects absorb. */
-    void checkUsable() {
+    public void checkUsable() {
         if (IntStream.range(0, choice.length).noneMatch(trip -> choice[trip] == 0)) {
             throw spec.setting()
                     .get("base")
@@ -144,12 +155,12 @@ final class Trips {
         }
     }
 
-    List<String> names() {
+    public List<String> names() {
         return spec.names(alternatives);
     }
 
     /** By slope, the spread of its column. */
-    double[] slopeSpreads() {
+    public double[] slopeSpreads() {
         return IntStream.range(0, names().size())
                 .mapToDouble(k -> spreads[k % x.length])
                 .toArray();

@@ -1,4 +1,4 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.estimate;
 
 import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.ParameterLayout;
@@ -18,6 +18,9 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.estimate.Estimates;
 import dev.marketloop.model.estimate.StepResult;
+import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.PanelSpec;
+import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Optimum;
@@ -35,11 +38,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The estimators {@code newton}, {@code mm} and {@code jackknife}. */
-final class PanelEstimator implements Estimator, Estimator.Renewable {
+public final class PanelEstimator implements Estimator, Estimator.Renewable {
     /** The statistic that marks a jackknife: the most that it moved a slope, in standard errors. */
-    static final String CORRECTION = "largest_correction";
+    public static final String CORRECTION = "largest_correction";
 
-    enum Method {
+    public enum Method {
         NEWTON,
         MM,
         JACKKNIFE
@@ -51,7 +54,7 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
     private final Setting options;
     private final ParameterLayout mentioned;
 
-    PanelEstimator(PanelSpec spec, Method method, Setting options) {
+    public PanelEstimator(PanelSpec spec, Method method, Setting options) {
         this.spec = spec;
         this.method = method;
         this.options = options;
@@ -59,7 +62,7 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
         mentioned = ParameterLayout.mentioned(options);
     }
 
-    ParameterLayout layout(Trips trips) {
+    public ParameterLayout layout(Trips trips) {
         return ParameterLayout.of(ParameterLayout.unbounded(trips.names()), options);
     }
 
@@ -226,7 +229,7 @@ final class PanelEstimator implements Estimator, Estimator.Renewable {
     }
 
     /** Twice the whole sample's numbers, less the mean of its halves'. */
-    static double[] corrected(List<double[]> parts) {
+    public static double[] corrected(List<double[]> parts) {
         return Matrices.plus(
                 Matrices.plus(parts.get(0), 1, parts.get(0)), -0.5, Matrices.plus(parts.get(1), 1, parts.get(2)));
     }

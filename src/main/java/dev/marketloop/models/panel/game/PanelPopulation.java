@@ -1,4 +1,4 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.game;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Term;
@@ -8,9 +8,9 @@ import java.util.List;
 import java.util.function.Function;
 
 /** The study's {@code simulation}: how people arrive, change and leave, and what trips they make. */
-final class PanelPopulation {
+public final class PanelPopulation {
     static final int MOST_TRIPS = 1000;
-    static final List<Term> KEYS = List.of(
+    public static final List<Term> KEYS = List.of(
             Term.of("markets", "separate groups of people (default 2)"),
             Term.of("consumers", "the places for people in each; all are taken at first (default 200)"),
             Term.of("trips", "a person's mean number in a period (default 36)"),

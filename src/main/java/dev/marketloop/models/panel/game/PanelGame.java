@@ -1,4 +1,4 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.game;
 
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
@@ -7,6 +7,8 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Stage;
 import dev.marketloop.model.game.Covariates;
+import dev.marketloop.models.panel.data.PanelSpec;
+import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
@@ -21,10 +23,10 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One period: people leave and arrive, their tastes drift, and each makes some trips and chooses on every one. */
-final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People> {
+public final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People> {
 
     /** One market, and the trips of the period in play, cohort by cohort. */
-    static final class Town {
+    public static final class Town {
         final int number;
         final List<Made> made = new ArrayList<>();
         double[] slopes;
@@ -45,7 +47,7 @@ final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People>
      * @param since the tick in which each place's person arrived, or 0 if it is empty
      * @param tastes by alternative after the base and by place, less the population's mean and trend
      */
-    record People(int first, int[] since, double[][] tastes) {}
+    public record People(int first, int[] since, double[][] tastes) {}
 
     private final PanelSpec spec;
     private final List<String> alternatives;
@@ -62,7 +64,7 @@ final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People>
     /** False where the alternatives only stand in for those that an estimate will name. */
     private final boolean real;
 
-    PanelGame(PanelSpec spec, Plan plan, Parameters parameters) {
+    public PanelGame(PanelSpec spec, Plan plan, Parameters parameters) {
         this.spec = spec;
         alternatives = spec.played(parameters);
         spec.checkCount(alternatives);
@@ -76,7 +78,7 @@ final class PanelGame implements Game<PanelGame.Town, Integer, PanelGame.People>
         real = spec.named().size() > 1
                 || !parameters.values().keySet().equals(spec.example().values().keySet());
         population = new PanelPopulation(plan.setting(), alternatives, real);
-        covariates = new Covariates(plan, Panel.TRIPS.roles());
+        covariates = new Covariates(plan, Trips.SCHEMA.roles());
         covariates.checkConsumers();
         positions = covariates.positions(spec.utility());
         size = spec.utility().stream()

@@ -1,4 +1,4 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.data;
 
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
@@ -10,32 +10,32 @@ import java.util.stream.IntStream;
  * Some of each cell's trips, with the alternatives that they choose and the effects that were last found for them. A cell's first
  * alternative has no effect of its own, and the others' are measured against it, at the cell's mean of each column.
  */
-final class PanelSample {
+public final class PanelSample {
     /** Cells are shared out to threads in blocks of about this many trips. */
     private static final int BLOCK_TRIPS = 1 << 15;
 
     /** Which of a cell's trips count. The first half has the odd one. */
-    enum Part {
+    public enum Part {
         ALL,
         FIRST_HALF,
         SECOND_HALF
     }
 
-    final Trips trips;
+    public final Trips trips;
     /** By cell, a bit for each alternative that is chosen there. */
-    final int[] chosen;
+    public final int[] chosen;
     /** Where each cell's effects begin, and then their number. */
-    final int[] offsets;
+    public final int[] offsets;
 
-    final double[] effects;
-    final int keptCells;
-    final int keptTrips;
+    public final double[] effects;
+    public final int keptCells;
+    public final int keptTrips;
 
     private final Part part;
     private final int[] blocks;
 
     /** The effects start at their maximum for slopes of 0. */
-    PanelSample(Trips trips, Part part, Workers workers) {
+    public PanelSample(Trips trips, Part part, Workers workers) {
         this.trips = trips;
         this.part = part;
         IntStream.Builder firsts = IntStream.builder().add(0);
@@ -83,11 +83,11 @@ final class PanelSample {
         return toCell;
     }
 
-    int from(int cell) {
+    public int from(int cell) {
         return part == Part.SECOND_HALF ? middle(cell) : trips.starts[cell];
     }
 
-    int to(int cell) {
+    public int to(int cell) {
         return part == Part.FIRST_HALF ? middle(cell) : trips.starts[cell + 1];
     }
 
@@ -96,25 +96,12 @@ final class PanelSample {
     }
 
     /** A cell with one alternative says nothing of the slopes. */
-    boolean kept(int cell) {
+    public boolean kept(int cell) {
         return offsets[cell + 1] > offsets[cell];
     }
 
     /** Work on ranges of cells, whose bounds do not depend on the threads. */
-    <T> List<T> inBlocks(Workers workers, Workers.Range<T> work) {
+    public <T> List<T> inBlocks(Workers workers, Workers.Range<T> work) {
         return workers.map(blocks.length - 1, block -> work.apply(blocks[block], blocks[block + 1]));
-    }
-
-    /** Maximises the likelihood over the effects, at these slopes. */
-    void maximiseEffects(double[] slopes, Workers workers) {
-        inBlocks(workers, (from, to) -> {
-            CellFit fit = CellFit.of(this, slopes, effects);
-            for (int cell = from; cell < to; cell++) {
-                if (kept(cell)) {
-                    fit.maximiseEffects(cell, 1e-20);
-                }
-            }
-            return fit;
-        });
     }
 }

@@ -1,4 +1,4 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.question;
 
 import static dev.marketloop.model.Unit.NONE;
 
@@ -6,6 +6,10 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.model.Presentation;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
+import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.PanelSpec;
+import dev.marketloop.models.panel.data.Trips;
+import dev.marketloop.models.panel.estimate.CellFit;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -14,8 +18,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The question {@code effects}, which writes every fixed effect to a file. */
-record FixedEffectsQuestion(PanelSpec spec, Setting keys) implements TripsQuestion {
-    FixedEffectsQuestion {
+public record FixedEffectsQuestion(PanelSpec spec, Setting keys) implements TripsQuestion {
+    public FixedEffectsQuestion {
         keys.get("to").text();
     }
 
@@ -34,7 +38,7 @@ record FixedEffectsQuestion(PanelSpec spec, Setting keys) implements TripsQuesti
         PanelSample sample = sample(inquiry);
         Trips trips = sample.trips;
         double[] slopes = inquiry.parameters().get(trips.names());
-        sample.maximiseEffects(slopes, inquiry.workers());
+        CellFit.maximiseEffects(sample, slopes, inquiry.workers());
         CellFit fit = CellFit.of(sample, slopes, sample.effects);
         int size = trips.cells + sample.effects.length;
         int[] heads = new int[size];

@@ -1,6 +1,9 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.estimate;
 
+import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.Workers;
 import java.util.Arrays;
 import java.util.stream.DoubleStream;
 
@@ -8,20 +11,20 @@ import java.util.stream.DoubleStream;
  * One cell at a time, at given slopes: its trips' probabilities, and Newton's method on its effects. One thread uses it. Alternative 0
  * is the cell's first, and all arrays by alternative are in the cell's own numbering, leaving that one out unless they say otherwise.
  */
-abstract sealed class CellFit permits LogitCell, ProbitCell {
+public abstract sealed class CellFit permits LogitCell, ProbitCell {
     private static final int MOST_STEPS = 500;
 
-    final PanelSample sample;
-    final int columns;
+    public final PanelSample sample;
+    public final int columns;
     /** The cell's alternatives among all, its first included. */
-    final int[] alternatives;
+    public final int[] alternatives;
     /** The numbers of its effects, of its first trip and of its trips. */
-    int size;
+    public int size;
 
-    int from;
-    int length;
+    public int from;
+    public int length;
     /** By alternative and column, the slopes less those of the cell's first alternative. */
-    final double[] slopes;
+    public final double[] slopes;
     /** By alternative and trip: the index with the effect, and the likelihood's derivative in it. */
     double[][] index;
 
@@ -51,10 +54,23 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
         step = new double[most];
     }
 
-    static CellFit of(PanelSample sample, double[] slopes, double[] effects) {
+    public static CellFit of(PanelSample sample, double[] slopes, double[] effects) {
         return sample.trips.spec.probit()
                 ? new ProbitCell(sample, slopes, effects)
                 : new LogitCell(sample, slopes, effects);
+    }
+
+    /** Maximises the likelihood over the effects, at these slopes. */
+    public static void maximiseEffects(PanelSample sample, double[] slopes, Workers workers) {
+        sample.inBlocks(workers, (from, to) -> {
+            CellFit fit = of(sample, slopes, sample.effects);
+            for (int cell = from; cell < to; cell++) {
+                if (sample.kept(cell)) {
+                    fit.maximiseEffects(cell, 1e-20);
+                }
+            }
+            return fit;
+        });
     }
 
     /** Makes room for this many trips. */
@@ -73,15 +89,15 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
     abstract double[] weights(int one, int other);
 
     /** At the last evaluation, for any of the cell's alternatives, its first included. */
-    abstract double probability(int alternative, int trip);
+    public abstract double probability(int alternative, int trip);
 
     /** Evaluates a cell at its present effects. */
-    final void open(int cell) {
+    public final void open(int cell) {
         open(cell, cell);
     }
 
     /** Evaluates one cell's trips with the alternatives and effects of another. */
-    final void open(int cell, int tastes) {
+    public final void open(int cell, int tastes) {
         Trips trips = sample.trips;
         size = -1;
         for (int rest = sample.chosen[tastes]; rest != 0; rest &= rest - 1) {
@@ -121,7 +137,7 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
      *
      * @return twice that step's gain in log likelihood
      */
-    final double maximiseEffects(int cell, double tolerance) {
+    public final double maximiseEffects(int cell, double tolerance) {
         open(cell);
         double[] moved = new double[size];
         for (int round = 0; ; round++) {
@@ -169,7 +185,7 @@ abstract sealed class CellFit permits LogitCell, ProbitCell {
     }
 
     /** Multiplies a vector, whose entries lie {@code stride} apart, by the inverse of the information. */
-    final void solve(double[] vector, int first, int stride) {
+    public final void solve(double[] vector, int first, int stride) {
         for (int a = 0; a < size; a++) {
             for (int b = 0; b < a; b++) {
                 vector[first + a * stride] -= information[a * size + b] * vector[first + b * stride];

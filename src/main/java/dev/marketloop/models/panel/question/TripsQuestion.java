@@ -1,7 +1,10 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.question;
 
 import dev.marketloop.model.Value;
 import dev.marketloop.model.answer.DataQuestion;
+import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.PanelSpec;
+import dev.marketloop.models.panel.data.Trips;
 
 /** A question about the table {@code trips}, which {@code solve} may take from the simulation. */
 interface TripsQuestion extends DataQuestion {

@@ -1,4 +1,4 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.data;
 
 import dev.marketloop.formula.Levels;
 import dev.marketloop.input.Decimals;

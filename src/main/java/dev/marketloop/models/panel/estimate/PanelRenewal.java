@@ -1,8 +1,11 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.estimate;
 
 import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Renewal;
+import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.PanelSpec;
+import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;

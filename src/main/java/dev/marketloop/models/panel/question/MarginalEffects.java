@@ -1,4 +1,4 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.question;
 
 import static dev.marketloop.model.Unit.PROBABILITY;
 
@@ -11,6 +11,13 @@ import dev.marketloop.model.Presentation;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.answer.Intervals;
+import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.PanelSpec;
+import dev.marketloop.models.panel.data.Trips;
+import dev.marketloop.models.panel.estimate.CellFit;
+import dev.marketloop.models.panel.estimate.PanelEstimator;
+import dev.marketloop.models.panel.estimate.PanelLikelihood;
+import dev.marketloop.models.panel.estimate.ProbitCell;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -29,8 +36,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The question {@code marginal-effects}. */
-record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) implements TripsQuestion {
-    MarginalEffects(PanelSpec spec, Setting keys) {
+public record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) implements TripsQuestion {
+    public MarginalEffects(PanelSpec spec, Setting keys) {
         this(spec, keys.get("of"), keys.get("log").flag(false));
         Formulas formulas = spec.formulas();
         String column = of.oneOf(formulas.sources(spec.utility().stream()

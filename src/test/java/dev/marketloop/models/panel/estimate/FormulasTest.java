@@ -1,4 +1,4 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.estimate;
 
 import static dev.marketloop.Differences.assertNear;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -9,6 +9,11 @@ import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Progress;
+import dev.marketloop.models.panel.Panel;
+import dev.marketloop.models.panel.PanelSpecification;
+import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.PanelSpec;
+import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
@@ -35,12 +40,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FormulasTest {
     /** Each text is a cell, with a digit for each trip's choice. */
     private static PanelSample sample(boolean probit, String... cells) {
-        PanelSpec spec = (PanelSpec) Fixtures.starter(
-                        new Panel(),
-                        "parameters={}",
-                        "simulation={}",
-                        "spec={utility: [x, z], base: a, link: " + (probit ? "probit" : "logit") + "}")
-                .specification();
+        PanelSpec spec = ((PanelSpecification) Fixtures.starter(
+                                new Panel(),
+                                "parameters={}",
+                                "simulation={}",
+                                "spec={utility: [x, z], base: a, link: " + (probit ? "probit" : "logit") + "}")
+                        .specification())
+                .spec();
         List<String> alternatives = probit ? List.of("a", "b") : List.of("a", "b", "c", "d");
         int[] choices = String.join("", cells).chars().map(digit -> digit - '0').toArray();
         Random random = new Random(1);

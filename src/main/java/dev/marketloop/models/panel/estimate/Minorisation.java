@@ -1,7 +1,9 @@
-package dev.marketloop.models.panel;
+package dev.marketloop.models.panel.estimate;
 
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.model.Progress;
+import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
