@@ -25,7 +25,5 @@ simulation:
     size: {normal: [3, 0.9]}
     weekend: {bernoulli: 0.3}
 
-estimators: [jackknife]
-
 questions:
   - {name: why, ask: decomposition}

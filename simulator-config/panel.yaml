@@ -1,6 +1,6 @@
 # Cash, card or check? Everybody has tastes of their own in every period, and only a dozen trips to show them.
 #
-# With cells so short, `newton` settles about 10% above the truth, however many people there are. `jackknife` removes most of that.
+# With cells so short, `newton` settles about 10% above the truth, however many people there are. `conditional` has no such bias.
 # The model is from chapter 2 of Wang (2021).
 model: panel
 spec: {utility: [size, weekend], alternatives: [cash, card, check], base: cash}
@@ -23,7 +23,7 @@ simulation:
     size: {normal: [3, 0.9]}   # a logarithm
     weekend: {bernoulli: 0.3}
 
-estimators: [newton, jackknife]
+estimators: [conditional, newton]
 
 questions:
-  - {name: size, ask: marginal-effects, of: size, estimator: jackknife}
+  - {name: size, ask: marginal-effects, of: size}

@@ -28,13 +28,16 @@ import java.util.stream.Stream;
 public final class PanelSpeed {
     private static final double[][] SLOPES = {{0.9, -0.3}, {1.4, 0.2}};
     private static final int PERIODS = 20;
+    private static final String DEFAULT = "conditional";
+    private static final String NEWTON = "newton";
 
     private PanelSpeed() {}
 
     public static void againstFixest() {
         Table trips = trips(2, 100_000, 20);
-        double[] slopes = fit(trips).point();
-        double ours = Bench.sideBySide(2, 5, () -> seconds(trips))[0];
+        double[] slopes = fit(trips, NEWTON).point();
+        double[] seconds = Bench.sideBySide(2, 5, () -> seconds(trips, NEWTON), () -> seconds(trips, DEFAULT));
+        double ours = seconds[0];
         List<String> lines = new ArrayList<>();
         Bench.inScratch(folder -> {
             try (CsvWriter file = new CsvWriter(folder.resolve("trips.csv"))) {
@@ -61,7 +64,7 @@ public final class PanelSpeed {
                         .mapToDouble(Double::parseDouble)
                         .toArray())
                 .toList();
-        Bench.note(String.format(Locale.ROOT, "newton %.3f s", ours));
+        Bench.note(String.format(Locale.ROOT, "newton %.3f s, and conditional %.3f s", ours, seconds[1]));
         for (double[] peer : fits) {
             if (Math.abs(peer[2] / slopes[0] - 1) > 1e-5 || Math.abs(peer[3] / slopes[1] - 1) > 1e-5) {
                 throw new IllegalStateException(
@@ -73,8 +76,10 @@ public final class PanelSpeed {
                 .mapToDouble(peer -> peer[1])
                 .min()
                 .ifPresentOrElse(
-                        best -> Bench.atLeast(
-                                "feglm over newton, on 2 million trips and 100,000 effects", best / ours, 5),
+                        best -> {
+                            Bench.atLeast("feglm over newton, on 2 million trips and 100,000 effects", best / ours, 5);
+                            Bench.atLeast("feglm over conditional, on the same", best / seconds[1], 2);
+                        },
                         () -> Bench.note(
                                 "not compared with R: put an Rscript with fixest and data.table on the PATH or in MARKETLOOP_RSCRIPT"));
     }
@@ -101,15 +106,22 @@ public final class PanelSpeed {
         Table tenth = trips(3, 86_100, 36);
         Table whole = trips(3, 861_000, 36);
         Column size = whole.column("size");
-        double[] seconds = Bench.sideBySide(0, 3, () -> seconds(tenth), () -> seconds(whole), () -> {
-            long start = System.nanoTime();
-            double sum = 0;
-            for (int row = 0; row < size.size(); row++) {
-                sum += Math.exp(size.number(row));
-            }
-            return sum > 0 ? Bench.secondsSince(start) : Double.NaN;
-        });
+        double[] seconds = Bench.sideBySide(
+                0,
+                3,
+                () -> seconds(tenth, DEFAULT),
+                () -> seconds(whole, DEFAULT),
+                () -> seconds(whole, NEWTON),
+                () -> {
+                    long start = System.nanoTime();
+                    double sum = 0;
+                    for (int row = 0; row < size.size(); row++) {
+                        sum += Math.exp(size.number(row));
+                    }
+                    return sum > 0 ? Bench.secondsSince(start) : Double.NaN;
+                });
         Bench.atMost("time for 31 million trips over that for a tenth, in 3 GB", seconds[1] / seconds[0], 12);
+        Bench.atMost("conditional over newton, on 31 million trips", seconds[1] / seconds[2], 1.3);
         Bench.note(String.format(
                 Locale.ROOT,
                 "%.1f s for %s effects, which is %.0f plain passes of exp",
@@ -117,22 +129,22 @@ public final class PanelSpeed {
                 String.format(
                         Locale.ROOT,
                         "%,d",
-                        ((Value.Count) fit(whole).statistics().at("effects")).value()),
-                seconds[1] / seconds[2]));
+                        ((Value.Count) fit(whole, DEFAULT).statistics().at("effects")).value()),
+                seconds[1] / seconds[3]));
     }
 
-    private static double seconds(Table trips) {
+    private static double seconds(Table trips, String estimator) {
         long start = System.nanoTime();
-        return fit(trips).status() == Status.CONVERGED ? Bench.secondsSince(start) : Double.NaN;
+        return fit(trips, estimator).status() == Status.CONVERGED ? Bench.secondsSince(start) : Double.NaN;
     }
 
-    private static Estimate fit(Table trips) {
+    private static Estimate fit(Table trips, String estimator) {
         try (Workers workers = new Workers(Runtime.getRuntime().availableProcessors())) {
             return Study.parse(
                             "{model: panel, spec: {utility: [size, weekend], base: 0}}",
                             "study",
                             Path.of(""),
-                            List.of())
+                            List.of("estimators=[" + estimator + "]"))
                     .estimators()
                     .get(0)
                     .fitter()

@@ -152,6 +152,13 @@ final class HypothesisTest implements Question {
                     "the two estimators have different fixed effects, which the degrees of freedom do not count",
                     "Give both the same cells and rows, or use 'equal' for a Wald test");
         }
+        if (!Objects.equals(
+                one.statistics().fields().get("exact_cells"),
+                other.statistics().fields().get("exact_cells"))) {
+            throw against.refuse(
+                    "the two estimators maximise different likelihoods, as one conditions on the choices' counts",
+                    "Give both the same 'use'");
+        }
         if (one.observations() != other.observations()) {
             throw against.refuse("the two estimators used different rows", "Give both the same window");
         }
@@ -248,7 +255,9 @@ final class HypothesisTest implements Question {
     }
 
     private Restrictions restrictions(Estimate estimate, int steps) {
-        if (!(estimate.uncertainty() instanceof Estimate.Covariance covariance) || covariance.scores() == null) {
+        if (!(estimate.uncertainty() instanceof Estimate.Covariance covariance)
+                || covariance.scores() == null
+                || Double.isNaN(estimate.objective())) {
             throw against.refuse(
                     "one of the two estimators has no maximised likelihood", "Use 'equal' for a Wald test");
         }

@@ -39,8 +39,13 @@ public final class Panel implements Model {
             .outcomes(Term.of("share_<alternative>", "its share of the trips"))
             .estimators(
                     Term.of(
+                            "conditional",
+                            "the likelihood given each cell's counts of choices, which has no bias from short cells;"
+                                    + " long cells and probit take an analytic correction",
+                            ParameterLayout.keys("se")),
+                    Term.of(
                             "newton",
-                            "exact maximum likelihood, with the effects eliminated cell by cell",
+                            "maximum likelihood over slopes and effects; too large by about 1/T with T trips a cell",
                             ParameterLayout.keys("se")),
                     Term.of(
                             "mm",
@@ -48,7 +53,7 @@ public final class Panel implements Model {
                             ParameterLayout.keys("se")),
                     Term.of(
                             "jackknife",
-                            "newton less the bias of short cells, from each cell's two halves",
+                            "newton less most of that bias, if each cell's two halves are alike",
                             ParameterLayout.keys("se")))
             .questions(
                     Term.of(
@@ -123,10 +128,10 @@ public final class Panel implements Model {
             # To estimate from your own file, with `marketloop fit FILE`:
             # data: {trips: trips.csv}
 
-            estimators: [newton, jackknife]
+            estimators: [conditional, newton]
 
             questions:
-              - {name: size, ask: marginal-effects, of: size, estimator: jackknife}
+              - {name: size, ask: marginal-effects, of: size}
               - {name: why, ask: decomposition}
             """;
     }

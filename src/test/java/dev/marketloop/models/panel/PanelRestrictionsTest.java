@@ -28,9 +28,9 @@ class PanelRestrictionsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"newton", "mm"})
+    @ValueSource(strings = {"conditional", "newton", "mm"})
     void holdingAParameterAtItsEstimateLeavesTheOthers(String estimator) {
-        Estimate free = fit("newton", "");
+        Estimate free = fit(estimator.equals("mm") ? "newton" : estimator, "");
         Estimate held = fit(
                 estimator,
                 "start: {check.size: 0.1}, hold: {card.size: "
@@ -40,7 +40,7 @@ class PanelRestrictionsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"newton", "mm", "jackknife"})
+    @ValueSource(strings = {"conditional", "newton", "mm", "jackknife"})
     void tiedParametersShareAValueAndAnError(String estimator) {
         Estimate tied = fit(estimator, "se: robust, tie: [[card.size, check.size]]");
         Estimate.Point one = Fixtures.point(tied, "card.size");

@@ -205,7 +205,7 @@ class PanelTest {
     void theJackknifeRemovesMostOfTheBiasThatNewtonWarnsOf() {
         Study study = study("simulation.trips=12", "simulation.consumers=500", "simulation.ticks=15");
         Data data = rows(study);
-        Estimate newton = Fixtures.fit(study, data);
+        Estimate newton = Fixtures.fit(study.with(List.of("estimators=[newton]")), data);
         Estimate jackknife = Fixtures.fit(study.with(List.of("estimators=[jackknife]")), data);
         for (String name : List.of("card.size", "check.size")) {
             double bias =
@@ -217,10 +217,45 @@ class PanelTest {
                     .isLessThan(bias / 2);
         }
         assertThat(newton.warnings())
-                .anyMatch(warning -> warning.contains("'jackknife' removes"))
+                .anyMatch(warning -> warning.contains("'conditional' removes"))
                 .anyMatch(warning -> warning.contains("were dropped"));
-        assertThat(Fixtures.fit(study(), rows(study())).warnings())
-                .noneMatch(warning -> warning.contains("'jackknife' removes"));
+        assertThat(Fixtures.fit(study("estimators=[newton]"), rows(study())).warnings())
+                .noneMatch(warning -> warning.contains("'conditional' removes"));
+    }
+
+    @Test
+    void theJackknifeWarnsWhereTheHalvesAreUnlike() {
+        Study study = study(
+                "simulation.trips=1",
+                "simulation.consumers=500",
+                "simulation.exit=0",
+                "simulation.taste_trend={card: 0.3}",
+                "spec.cell=[person]",
+                "estimators=[jackknife]");
+        Data data = rows(study);
+        double[] tick = data.table(Trips.TABLE).numbers("tick");
+        double[] weekend = data.table(Trips.TABLE).numbers("weekend");
+        Estimate estimate =
+                Fixtures.fit(study, changed(data, "weekend", row -> weekend[row] + (tick[row] > 4 ? 5 : 0)));
+        assertThat(estimate.warnings()).anyMatch(warning -> warning.contains("halves are unlike"));
+    }
+
+    /** With sizes that rise and nothing else, the channel is the whole change. Uncorrected, it would be short by about 1/T. */
+    @Test
+    void aDecompositionIsCorrectedForShortCells() {
+        Study study = study(
+                "simulation.consumers=4000",
+                "simulation.ticks=2",
+                "simulation.trips=8",
+                "simulation.size_trend=0.7",
+                "simulation.taste_trend={}",
+                "simulation.exit=0",
+                "simulation.taste_drift=0",
+                "estimators=[conditional]",
+                "questions=[{name: q, ask: decomposition, intervals: false}]");
+        Value answer = Batch.fit(study, rows(study), 1).answers().get("q").value();
+        double change = Fixtures.number(answer, "last/cash") - Fixtures.number(answer, "first/cash");
+        assertThat(Fixtures.number(answer, "raw/sizes/cash")).isCloseTo(change, withinPercentage(6));
     }
 
     @Tag("slow")
@@ -282,7 +317,7 @@ class PanelTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"newton", "mm", "jackknife"})
+    @ValueSource(strings = {"conditional", "newton", "mm", "jackknife"})
     void separationIsNamed(String estimator) {
         Data data = rows(study("simulation.ticks=2"));
         Column choice = data.table(Trips.TABLE).column("choice");
@@ -390,9 +425,15 @@ class PanelTest {
                 .contains("cannot be written");
     }
 
-    @Test
-    void anOnlineEstimateStaysNearTheExactOne() {
-        Study study = study("simulation.ticks=30", "estimators=[{newton: {online: true, warmup: 5}}]");
+    @ParameterizedTest
+    @CsvSource({"conditional, false", "conditional, true", "newton, false"})
+    void anOnlineEstimateStaysNearTheExactOne(String estimator, boolean probit) {
+        Study study = study(probit ? PROBIT : new String[0])
+                .with(List.of(
+                        "simulation.ticks=30",
+                        "simulation.trips=24",
+                        "simulation.taste_trend={}",
+                        "estimators=[{" + estimator + ": {online: true, warmup: 5}}]"));
         List<Tick> ticks = Fixtures.play(study);
         Estimate online = new Tracker(study.estimators().get(0), study.description(), Workers.ALONE, Progress.NONE)
                 .follow(Flux.fromIterable(ticks))

@@ -14,11 +14,15 @@ public final class PanelSample {
     /** Cells are shared out to threads in blocks of about this many trips. */
     private static final int BLOCK_TRIPS = 1 << 15;
 
+    private static final int GOLDEN_RATIO = 0x9E3779B9;
+
     /** Which of a cell's trips count. The first half has the odd one. */
     public enum Part {
         ALL,
         FIRST_HALF,
-        SECOND_HALF
+        SECOND_HALF,
+        /** All the trips of one cell in 32, spread evenly but in no cycle. */
+        PILOT
     }
 
     public final Trips trips;
@@ -26,6 +30,9 @@ public final class PanelSample {
     public final int[] chosen;
     /** Where each cell's effects begin, and then their number. */
     public final int[] offsets;
+
+    /** By kept cell, how many count vectors lie between zero and its own, or the largest int. */
+    public final int[] states;
 
     public final double[] effects;
     public final int keptCells;
@@ -63,6 +70,7 @@ public final class PanelSample {
         keptCells = cells;
         keptTrips = kept;
         effects = new double[offsets[trips.cells]];
+        states = new int[trips.cells];
         inBlocks(workers, this::start);
     }
 
@@ -73,6 +81,11 @@ public final class PanelSample {
             for (int trip = from(cell), end = to(cell); kept(cell) && trip < end; trip++) {
                 counts[trips.choice[trip]]++;
             }
+            double vectors = 1;
+            for (int count : counts) {
+                vectors *= count + 1;
+            }
+            states[cell] = (int) vectors;
             int at = offsets[cell];
             for (int rest = chosen[cell] & (chosen[cell] - 1); rest != 0; rest &= rest - 1) {
                 effects[at++] = (trips.spec.probit() ? 0.6 : 1)
@@ -88,6 +101,9 @@ public final class PanelSample {
     }
 
     public int to(int cell) {
+        if (part == Part.PILOT && (cell * GOLDEN_RATIO) >>> 27 != 0) {
+            return from(cell);
+        }
         return part == Part.FIRST_HALF ? middle(cell) : trips.starts[cell + 1];
     }
 
@@ -98,6 +114,13 @@ public final class PanelSample {
     /** A cell with one alternative says nothing of the slopes. */
     public boolean kept(int cell) {
         return offsets[cell + 1] > offsets[cell];
+    }
+
+    /** The {@link #states} of the kept cells that have at most this many. */
+    public IntStream statesUpTo(int limit) {
+        return IntStream.range(0, trips.cells)
+                .filter(cell -> kept(cell) && states[cell] <= limit)
+                .map(cell -> states[cell]);
     }
 
     /** Work on ranges of cells, whose bounds do not depend on the threads. */

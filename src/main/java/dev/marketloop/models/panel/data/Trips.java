@@ -114,6 +114,16 @@ public final class Trips {
         return rows.length == 0 ? trip : rows[trip];
     }
 
+    public int[] cellsByRow() {
+        int[] cell = new int[choice.length];
+        for (int c = 0; c < cells; c++) {
+            for (int trip = starts[c]; trip < starts[c + 1]; trip++) {
+                cell[row(trip)] = c;
+            }
+        }
+        return cell;
+    }
+
     /** Taking away the first value before the mean leaves exact zeros where a column does not vary. */
     private double centre(int k, int fromCell, int toCell) {
         Column column = table.column(spec.utility().get(k));

@@ -170,8 +170,25 @@ public abstract sealed class CellFit permits LogitCell, ProbitCell {
         }
     }
 
+    /** How often the open cell chooses each of its alternatives, its first included. */
+    abstract int[] counts();
+
+    /** T/(T − 1), which makes a correction of order 1/T exact for a logit at slopes of 0. */
+    public final double finiteSampleFactor() {
+        return length / (length - 1.0);
+    }
+
+    /** The inverse of the factored information. */
+    final void invert(double[] into) {
+        Arrays.fill(into, 0, size * size, 0);
+        for (int a = 0; a < size; a++) {
+            into[a * size + a] = 1;
+            solve(into, a * size, 1);
+        }
+    }
+
     /** Turns {@link #information} into its factor. The ridge covers rounding in a cell whose every trip is nearly certain. */
-    final void factor() {
+    public final void factor() {
         for (int a = 0; a < size; a++) {
             for (int b = 0; b <= a; b++) {
                 double sum = information[a * size + b];

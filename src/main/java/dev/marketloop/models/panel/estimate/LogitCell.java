@@ -13,6 +13,7 @@ final class LogitCell extends CellFit {
     private double[][] odds = new double[0][];
 
     private double[][] probabilities = new double[0][];
+    private double[][] excess = new double[0][];
     private double[] sums = new double[0];
     private double[] weights = new double[0];
     private final double[] moves;
@@ -30,6 +31,7 @@ final class LogitCell extends CellFit {
     void grow(int trips) {
         odds = new double[alternatives.length][trips];
         probabilities = new double[alternatives.length][trips];
+        excess = new double[0][];
         sums = new double[trips];
         weights = new double[trips];
     }
@@ -133,6 +135,60 @@ final class LogitCell extends CellFit {
             weights[i] = first[i] * (same - second[i]);
         }
         return weights;
+    }
+
+    @Override
+    int[] counts() {
+        int[] all = new int[size + 1];
+        all[0] = length;
+        for (int a = 0; a < size; a++) {
+            all[a + 1] = counts[a];
+            all[0] -= counts[a];
+        }
+        return all;
+    }
+
+    /**
+     * By alternative and trip, what noise of this variance in the effects adds to a probability's mean, to second order. It is also
+     * the derivative of half the log determinant of the information, if {@code variance} is its inverse.
+     *
+     * @param totals for their sums over the trips
+     */
+    double[][] excess(double[] variance, double[] totals) {
+        if (excess.length == 0) {
+            excess = new double[step.length][sums.length];
+        }
+        double[] means = weights;
+        Arrays.fill(means, 0, length, 0);
+        for (int a = 0; a < size; a++) {
+            double[] own = excess[a];
+            double[] probability = probabilities[a + 1];
+            double diagonal = variance[a * size + a];
+            for (int i = 0; i < length; i++) {
+                own[i] = diagonal * (0.5 - probability[i]);
+            }
+            for (int b = 0; b < size; b++) {
+                double[] other = probabilities[b + 1];
+                double covariance = variance[a * size + b];
+                for (int i = 0; b != a && i < length; i++) {
+                    own[i] -= covariance * other[i];
+                }
+            }
+            for (int i = 0; i < length; i++) {
+                means[i] += probability[i] * own[i];
+            }
+        }
+        for (int a = 0; a < size; a++) {
+            double[] own = excess[a];
+            double[] probability = probabilities[a + 1];
+            double total = 0;
+            for (int i = 0; i < length; i++) {
+                own[i] = probability[i] * (own[i] - means[i]);
+                total += own[i];
+            }
+            totals[a] = total;
+        }
+        return excess;
     }
 
     @Override

@@ -33,16 +33,21 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The estimators {@code newton}, {@code mm} and {@code jackknife}. */
+/** The estimators {@code conditional}, {@code newton}, {@code mm} and {@code jackknife}. */
 public final class PanelEstimator implements Estimator, Estimator.Renewable {
     /** The statistic that marks a jackknife: the most that it moved a slope, in standard errors. */
     public static final String CORRECTION = "largest_correction";
 
+    /** With fewer cells, robust errors take trips as their units, as the cells' scores would say too little. */
+    private static final int CELLS_FOR_SANDWICH = 100;
+
     public enum Method {
+        CONDITIONAL,
         NEWTON,
         MM,
         JACKKNIFE
@@ -64,6 +69,11 @@ public final class PanelEstimator implements Estimator, Estimator.Renewable {
 
     public ParameterLayout layout(Trips trips) {
         return ParameterLayout.of(ParameterLayout.unbounded(trips.names()), options);
+    }
+
+    /** Whether answers from its slopes take out the bias that comes from the error in the fixed effects. */
+    public boolean correctsAnswers() {
+        return method == Method.CONDITIONAL;
     }
 
     @Override
@@ -102,26 +112,14 @@ public final class PanelEstimator implements Estimator, Estimator.Renewable {
     private Estimate fit(PanelSample sample, ParameterLayout layout, Fitting fitting) {
         Trips trips = sample.trips;
         Estimate earlier = fitting.start();
-        double share = method == Method.JACKKNIFE ? 0.5 : 1;
-        Optimum top = maximum(
-                sample,
-                layout,
-                earlier != null && earlier.names().equals(trips.names()) ? earlier.point() : null,
-                fitting.workers(),
-                done -> fitting.progress().report(share * done));
-        if (!top.converged()) {
-            return failure(top, sample, layout, "");
-        }
-        Estimate estimate =
-                Estimates.maximum(layout, top, sample.keptTrips, errors, () -> scoreVariance(sample, top.point()));
-        if (method == Method.JACKKNIFE && estimate.status() == Status.CONVERGED) {
-            estimate = jackknife(estimate, sample, layout, fitting);
-        }
+        double[] start = earlier != null && earlier.names().equals(trips.names()) ? earlier.point() : null;
+        Estimate estimate = method == Method.CONDITIONAL
+                ? conditional(sample, layout, start, fitting)
+                : profile(sample, layout, start, fitting);
         if (estimate.status() != Status.CONVERGED) {
             return estimate;
         }
         List<String> warnings = new ArrayList<>();
-        bias(estimate, sample).ifPresent(warnings::add);
         int dropped = trips.cells - sample.keptCells;
         if (dropped > 0 && !fitting.interim()) {
             warnings.add(String.format(
@@ -137,16 +135,52 @@ public final class PanelEstimator implements Estimator, Estimator.Renewable {
                 .withStatistic("dropped_cells", new Value.Count(dropped))
                 .withStatistic("dropped_trips", new Value.Count(trips.choice.length - sample.keptTrips))
                 .withStatistic("effects", new Value.Count(sample.effects.length))
-                .withSearch(top.iterations(), top.gradientNorm())
                 .withWarnings(warnings);
     }
 
-    private ScoreVariance scoreVariance(PanelSample sample, double[] slopes) {
-        int[] clusters = clusters(sample.trips);
-        ScoreVariance variance = new ScoreVariance(slopes.length, ScoreVariance.count(clusters));
-        PanelLikelihood.addScores(
-                sample, slopes, row -> clusters.length == 0 ? ScoreVariance.ALONE : clusters[row], variance);
-        return variance;
+    private Estimate conditional(
+            PanelSample sample, ParameterLayout layout, double @Nullable [] start, Fitting fitting) {
+        ConditionalFit fit = new ConditionalFit(sample, layout, fitting.workers());
+        Optimum top = fit.maximum(start, fitting.progress());
+        Estimate estimate =
+                estimate(top, sample, layout, () -> new ConditionalLikelihood(sample, top.point(), fit.limit()));
+        return estimate.status() == Status.CONVERGED
+                ? fit.described(estimate).withSearch(top.iterations(), top.gradientNorm())
+                : estimate;
+    }
+
+    private Estimate profile(PanelSample sample, ParameterLayout layout, double @Nullable [] start, Fitting fitting) {
+        double share = method == Method.JACKKNIFE ? 0.5 : 1;
+        Optimum top = maximum(
+                sample,
+                layout,
+                start,
+                fitting.workers(),
+                done -> fitting.progress().report(share * done));
+        Estimate estimate = estimate(top, sample, layout, () -> new PanelLikelihood(sample, top.point()));
+        if (method == Method.JACKKNIFE && estimate.status() == Status.CONVERGED) {
+            estimate = jackknife(estimate, sample, layout, fitting);
+        }
+        return estimate.status() == Status.CONVERGED
+                ? estimate.withSearch(top.iterations(), top.gradientNorm())
+                        .withWarnings(bias(estimate, sample).stream().toList())
+                : estimate;
+    }
+
+    private Estimate estimate(
+            Optimum top, PanelSample sample, ParameterLayout layout, Supplier<PanelLikelihood> likelihood) {
+        if (!top.converged()) {
+            return failure(top, sample, layout, "");
+        }
+        return Estimates.maximum(layout, top, sample.keptTrips, errors, () -> {
+            int[] clusters =
+                    errors.cluster() == null && method == Method.CONDITIONAL && sample.keptCells >= CELLS_FOR_SANDWICH
+                            ? sample.trips.cellsByRow()
+                            : clusters(sample.trips);
+            ScoreVariance variance = new ScoreVariance(top.point().length, ScoreVariance.count(clusters));
+            likelihood.get().addScores(row -> clusters.length == 0 ? ScoreVariance.ALONE : clusters[row], variance);
+            return variance;
+        });
     }
 
     /** Where {@code mm} does not converge, Newton's method says why. */
@@ -185,7 +219,7 @@ public final class PanelEstimator implements Estimator, Estimator.Renewable {
                         + " column, merge rare alternatives, or add data";
             case STALLED ->
                 method == Method.MM
-                        ? "it had not converged after " + Minorisation.MOST_PASSES + " passes. Use 'newton'"
+                        ? "it had not converged after " + Minorisation.MOST_PASSES + " passes. Use 'conditional'"
                         : step.message();
             default -> step.message();
         };
@@ -218,14 +252,29 @@ public final class PanelEstimator implements Estimator, Estimator.Renewable {
                         whole.observations(),
                         Double.NaN)
                 .withWarnings(whole.warnings());
+        corrected =
+                corrected.withWarnings(unlikeHalves(whole, corrected).stream().toList());
+        double[] moves = Matrices.plus(corrected.point(), -1, whole.point());
         return corrected.withStatistic(
                 CORRECTION,
                 IntStream.range(0, fits.get(0).length)
                         .filter(layout::isFree)
-                        .mapToDouble(k -> Math.abs(corrected.point()[k] - fits.get(0)[k])
+                        .mapToDouble(k -> Math.abs(moves[k])
                                 / ((Estimate.Point) whole.parameters().get(k)).se())
                         .max()
                         .orElse(0));
+    }
+
+    /** The bias of short cells is away from 0, so a jackknife that moves a slope well outwards has taken a trend for it. */
+    private static Optional<String> unlikeHalves(Estimate whole, Estimate corrected) {
+        return IntStream.range(0, whole.parameters().size())
+                .filter(k -> Math.abs(corrected.point()[k]) - Math.abs(whole.point()[k])
+                        > 2 * ((Estimate.Point) whole.parameters().get(k)).se())
+                .mapToObj(k ->
+                        "The cells' halves are unlike, as when a column trends, so the jackknife has likely added bias to "
+                                + Spelling.printable(whole.names().get(k))
+                                + ". Use 'conditional', which allows trends.")
+                .findFirst();
     }
 
     /** Twice the whole sample's numbers, less the mean of its halves'. */
@@ -245,13 +294,12 @@ public final class PanelEstimator implements Estimator, Estimator.Renewable {
                 .map(point -> String.format(
                         Locale.ROOT,
                         "With %.3g trips a cell, the slopes are likely too %s by about %.2g%%, which for %s is %.2g"
-                                + " standard errors. Its interval may well miss the truth%s.",
+                                + " standard errors. Its interval may well miss the truth; 'conditional' removes this bias.",
                         length,
                         method == Method.JACKKNIFE ? "small" : "large",
                         100 * share,
                         Spelling.printable(point.name()),
-                        share * Math.abs(point.estimate()) / point.se(),
-                        method == Method.JACKKNIFE ? "" : "; 'jackknife' removes most of this"));
+                        share * Math.abs(point.estimate()) / point.se()));
     }
 
     /** By row; empty if the errors are not clustered. */
@@ -265,24 +313,30 @@ public final class PanelEstimator implements Estimator, Estimator.Renewable {
             throw new InputException(
                     "the estimator 'jackknife'",
                     "it combines three fits, and has no objective",
-                    "Put the question to 'newton'");
+                    "Put the question to 'conditional'");
         }
         Trips trips = new Trips(spec, data, spec.listed(), workers);
         trips.checkUsable();
-        return PanelLikelihood.at(
-                        new PanelSample(trips, PanelSample.Part.ALL, workers), parameters.get(trips.names()), workers)
-                .value();
+        PanelSample sample = new PanelSample(trips, PanelSample.Part.ALL, workers);
+        double[] slopes = parameters.get(trips.names());
+        return method == Method.CONDITIONAL && !spec.probit()
+                ? ConditionalLikelihood.at(sample, slopes, ConditionalLikelihood.limit(sample), workers)
+                        .value()
+                : PanelLikelihood.at(sample, slopes, workers).value();
     }
 
     @Override
     public boolean drifts() {
-        return method != Method.JACKKNIFE && spec.byTick();
+        return (method == Method.NEWTON || method == Method.MM) && spec.byTick();
     }
 
     @Override
     public Optional<Renewal> renewal() {
-        return method == Method.NEWTON && spec.byTick() && !errors.sandwich() && !mentioned.restricted()
-                ? Optional.of(new PanelRenewal(spec, spec.listed()))
+        return (method == Method.CONDITIONAL || method == Method.NEWTON)
+                        && spec.byTick()
+                        && !errors.sandwich()
+                        && !mentioned.restricted()
+                ? Optional.of(new PanelRenewal(spec, spec.listed(), method == Method.CONDITIONAL))
                 : Optional.empty();
     }
 

@@ -4,29 +4,33 @@ import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.model.Progress;
 import dev.marketloop.models.panel.data.PanelSample;
+import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Optimum;
 import java.util.Arrays;
 import java.util.function.IntUnaryOperator;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The profile likelihood of the slopes. The fixed effects are concentrated out cell by cell, by a Schur complement. */
-public final class PanelLikelihood {
+public sealed class PanelLikelihood permits ConditionalLikelihood {
     /** The derivatives allow for the step that is left, so their error is of this order too. */
-    private static final double TOLERANCE = 1e-9;
+    static final double TOLERANCE = 1e-9;
 
-    private final CellFit fit;
+    static final double SCORE_TOLERANCE = 1e-18;
+    private static final double PERFECT_FIT = 1e-6;
+
+    final CellFit fit;
     private final int columns;
     /* In the cell's own slopes: their gradient and information, the information that they share with the effects, and that solved. */
-    private final double[] gradient;
-    private final double[] information;
+    final double[] gradient;
+    final double[] information;
     private final double[] shared;
     private final double[] projection;
-    private int width;
 
-    private PanelLikelihood(PanelSample sample, double[] slopes) {
+    PanelLikelihood(PanelSample sample, double[] slopes) {
         fit = CellFit.of(sample, slopes, sample.effects);
         columns = fit.columns;
         gradient = new double[slopes.length];
@@ -40,62 +44,106 @@ public final class PanelLikelihood {
         double[] spreads = sample.trips.slopeSpreads();
         double[] from = start == null && layout.hasStart() ? layout.start(new double[spreads.length]) : start;
         int[] passes = {0};
-        return layout.maximiseConcave(
+        Optimum top = layout.maximiseConcave(
                 slopes -> {
                     progress.report(1 - Portable.exp(-passes[0]++ / 4.0));
                     return at(sample, slopes, workers);
                 },
                 spreads,
                 from);
+        // Where every choice is predicted perfectly, the effects' tolerance hides the last gains.
+        return top.ending() == Optimum.Ending.STALLED && top.value() > -PERFECT_FIT * sample.keptCells
+                ? new Optimum(
+                        Optimum.Ending.RUNAWAY,
+                        top.culprit(),
+                        top.point(),
+                        top.curvature(),
+                        top.step(),
+                        top.iterations(),
+                        top.gradientNorm())
+                : top;
     }
 
     /** It leaves the sample's effects at their maximum, as a start for the next call. */
     public static Curvature at(PanelSample sample, double[] slopes, Workers workers) {
+        return sum(sample, workers, () -> new PanelLikelihood(sample, slopes));
+    }
+
+    /** Each block of cells gets a likelihood of its own. */
+    static Curvature sum(PanelSample sample, Workers workers, Supplier<PanelLikelihood> likelihoods) {
         return Curvature.sum(sample.inBlocks(workers, (from, to) -> {
-            PanelLikelihood profile = new PanelLikelihood(sample, slopes);
-            Curvature sum = new Curvature(slopes.length);
+            PanelLikelihood likelihood = likelihoods.get();
+            Curvature sum = new Curvature(likelihood.gradient.length);
             for (int cell = from; cell < to; cell++) {
                 if (sample.kept(cell)) {
-                    sum.add(profile.fit.maximiseEffects(cell, TOLERANCE) / 2 + profile.fit.logLikelihood());
-                    profile.eliminate();
-                    profile.addTo(sum);
+                    sum.add(likelihood.evaluate(cell));
+                    likelihood.addTo(sum);
                 }
             }
             return sum;
         }));
     }
 
+    /** A kept cell's log likelihood. It fills in {@link #gradient} and {@link #information}. */
+    double evaluate(int cell) {
+        double value = fit.maximiseEffects(cell, TOLERANCE) / 2 + fit.logLikelihood();
+        eliminate();
+        return value;
+    }
+
+    /** Fills in a kept cell's residuals and its projection. */
+    void prepareScores(int cell) {
+        fit.maximiseEffects(cell, SCORE_TOLERANCE);
+        eliminate();
+    }
+
+    /** What multiplies the open cell's scores if its trips are not all in one cluster. */
+    double splitScale() {
+        return 1;
+    }
+
     /** Adds each kept trip's score, with the effects projected out. {@code cluster} gives a row's. */
-    static void addScores(PanelSample sample, double[] slopes, IntUnaryOperator cluster, ScoreVariance variance) {
-        PanelLikelihood profile = new PanelLikelihood(sample, slopes);
-        CellFit fit = profile.fit;
-        double[] score = new double[slopes.length];
-        for (int cell = 0; cell < sample.trips.cells; cell++) {
-            if (!sample.kept(cell)) {
+    final void addScores(IntUnaryOperator cluster, ScoreVariance variance) {
+        Trips trips = fit.sample.trips;
+        double[] score = new double[gradient.length];
+        for (int cell = 0; cell < trips.cells; cell++) {
+            if (!fit.sample.kept(cell)) {
                 continue;
             }
-            fit.maximiseEffects(cell, 1e-18);
-            profile.eliminate();
+            prepareScores(cell);
+            int width = width();
+            int[] clusters = new int[fit.length];
+            boolean split = false;
+            for (int i = 0; i < fit.length; i++) {
+                clusters[i] = cluster.applyAsInt(trips.row(fit.from + i));
+                split |= clusters[i] == ScoreVariance.ALONE || clusters[i] != clusters[0];
+            }
+            double scale = split ? splitScale() : 1;
             for (int i = 0; i < fit.length; i++) {
                 Arrays.fill(score, 0);
-                for (int own = 0; own < profile.width; own++) {
-                    double value = fit.residual[own / fit.columns][i] * sample.trips.x[own % fit.columns][fit.from + i];
+                for (int own = 0; own < width; own++) {
+                    double value = fit.residual[own / columns][i] * trips.x[own % columns][fit.from + i];
                     for (int a = 0; a < fit.size; a++) {
-                        value -= fit.residual[a][i] * profile.projection[a * profile.width + own];
+                        value -= fit.residual[a][i] * projection[a * width + own];
                     }
-                    profile.scatter(score, 0, own, value);
+                    scatter(score, 0, own, scale * value);
                 }
-                variance.add(cluster.applyAsInt(sample.trips.row(fit.from + i)), 1, score);
+                variance.add(clusters[i], 1, score);
             }
         }
     }
 
-    private void eliminate() {
+    /** The number of the open cell's own slopes. */
+    final int width() {
+        return fit.size * columns;
+    }
+
+    final void eliminate() {
         double[][] x = fit.sample.trips.x;
         int size = fit.size;
         int from = fit.from;
         int length = fit.length;
-        width = size * columns;
+        int width = width();
         for (int a = 0; a < size; a++) {
             double[] residual = fit.residual[a];
             for (int b = 0; b <= a; b++) {
@@ -142,12 +190,14 @@ public final class PanelLikelihood {
     }
 
     private void set(int a, int b, int k, int m, double value) {
+        int width = width();
         information[(a * columns + k) * width + b * columns + m] = value;
         information[(b * columns + m) * width + a * columns + k] = value;
     }
 
     private void addTo(Curvature sum) {
         int all = sum.gradient().length;
+        int width = width();
         double[] into = sum.information().data;
         for (int own = 0; own < width; own++) {
             scatter(sum.gradient(), 0, own, gradient[own]);

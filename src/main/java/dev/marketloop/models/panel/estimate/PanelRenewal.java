@@ -7,16 +7,21 @@ import dev.marketloop.models.panel.data.PanelSample;
 import dev.marketloop.models.panel.data.PanelSpec;
 import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.Optional;
 
-/** A tick's effects are final once it ends, so its profiled likelihood adds to the others'. */
-record PanelRenewal(PanelSpec spec, List<String> alternatives) implements Renewal {
+/** A tick's effects are final once it ends, so its conditional or profile likelihood adds to the others'. */
+record PanelRenewal(PanelSpec spec, List<String> alternatives, boolean conditional) implements Renewal {
+    private static final String NO_ALLOWANCE =
+            "With T trips a cell, a corrected probit may still be off by about 1/T² of"
+                    + " its slopes. A full fit's intervals allow for that, and these updated ones do not.";
+
     @Override
     public Renewal over(List<String> parameters) {
-        return new PanelRenewal(spec, spec.alternatives(parameters));
+        return new PanelRenewal(spec, spec.alternatives(parameters), conditional);
     }
 
     @Override
@@ -36,17 +41,29 @@ record PanelRenewal(PanelSpec spec, List<String> alternatives) implements Renewa
             }
         }
         PanelSample sample = new PanelSample(trips, PanelSample.Part.ALL, workers);
-        return new Increment(Scores.independent(sample.keptTrips, PanelLikelihood.at(sample, point, workers)), null);
+        Curvature likelihood = conditional
+                ? ConditionalLikelihood.at(sample, point, ConditionalLikelihood.FEW_STATES, workers)
+                : PanelLikelihood.at(sample, point, workers);
+        if (correctedProbit()) {
+            // It solves an equation, and has no objective.
+            likelihood.add(Double.NaN);
+        }
+        return new Increment(Scores.independent(sample.keptTrips, likelihood), null);
     }
 
-    /** The incidental-parameter bias changes with the number of trips in a cell. */
+    /** The profile likelihood's bias changes with the number of trips in a cell. */
     @Override
     public boolean wellSpecified() {
-        return false;
+        return conditional;
     }
 
     @Override
     public Optional<Estimate> estimate(double[] point, Scores scores) {
-        return Estimate.of(spec.names(alternatives), point, scores);
+        return Estimate.of(spec.names(alternatives), point, scores)
+                .map(estimate -> correctedProbit() ? estimate.withWarnings(List.of(NO_ALLOWANCE)) : estimate);
+    }
+
+    private boolean correctedProbit() {
+        return conditional && spec.probit();
     }
 }

@@ -40,6 +40,20 @@ public final class ProbitCell extends CellFit {
         return index[0][trip] + move;
     }
 
+    /** The mean over both choices of a trip's information. It needs the residual of the last evaluation. */
+    double expectedInformation(int trip) {
+        return Math.abs(residual[0][trip]) * Normal.millsRatio(-sign(trip) * at(trip));
+    }
+
+    @Override
+    int[] counts() {
+        int second = 0;
+        for (int i = 0; i < length; i++) {
+            second += sample.trips.choice[from + i];
+        }
+        return new int[] {length - second, second};
+    }
+
     private int sign(int trip) {
         return 2 * sample.trips.choice[from + trip] - 1;
     }

@@ -15,6 +15,7 @@ import dev.marketloop.models.panel.data.PanelSample;
 import dev.marketloop.models.panel.data.PanelSpec;
 import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.models.panel.estimate.CellFit;
+import dev.marketloop.models.panel.estimate.EffectsError;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Ids;
@@ -25,6 +26,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The question {@code decomposition}: why each alternative's share moved between the first period and the last. */
 public record Decomposition(PanelSpec spec) implements TripsQuestion {
@@ -54,7 +56,12 @@ public record Decomposition(PanelSpec spec) implements TripsQuestion {
         double[][] shares = shares(trips, calendar);
         Function<Parameters, double[][]> parts = parameters -> {
             inquiry.progress().report(0);
-            return parts(sample, calendar, parameters.get(trips.names()), inquiry.workers());
+            return parts(
+                    sample,
+                    calendar,
+                    parameters.get(trips.names()),
+                    TripsQuestion.estimator(inquiry).correctsAnswers(),
+                    inquiry.workers());
         };
         double[][] people = parts.apply(inquiry.parameters());
         Value value = channels(trips, total(people));
@@ -128,12 +135,14 @@ public record Decomposition(PanelSpec spec) implements TripsQuestion {
     }
 
     /** For each person, weighted probabilities by alternative: for each channel in turn, and then for the first period and the last. */
-    private static double[][] parts(PanelSample sample, Calendar calendar, double[] slopes, Workers workers) {
+    private static double[][] parts(
+            PanelSample sample, Calendar calendar, double[] slopes, boolean corrected, Workers workers) {
         Trips trips = sample.trips;
         int end = calendar.periods().size() - 1;
         int count = trips.alternatives.size();
         CellFit.maximiseEffects(sample, slopes, workers);
         CellFit fit = CellFit.of(sample, slopes, sample.effects);
+        EffectsError error = new EffectsError(fit);
         double[][] parts = new double[calendar.first().length][(CHANNELS.size() + 2) * count];
         for (int person = 0; person < parts.length; person++) {
             int first = calendar.first()[person];
@@ -156,7 +165,14 @@ public record Decomposition(PanelSpec spec) implements TripsQuestion {
             };
             for (int mean = 0; mean < cells.length; mean++) {
                 if (weights[mean] > 0) {
-                    add(fit, cells[mean][0], cells[mean][1], weights[mean], parts[person], mean * count);
+                    double[] shares = probabilities(
+                            fit,
+                            cells[mean][0],
+                            cells[mean][1],
+                            corrected && sample.kept(cells[mean][1]) ? error : null);
+                    for (int a = 0; a < shares.length; a++) {
+                        parts[person][mean * count + fit.alternatives[a]] = weights[mean] * shares[a];
+                    }
                 }
             }
         }
@@ -222,14 +238,26 @@ public record Decomposition(PanelSpec spec) implements TripsQuestion {
                 .with("rescaled", rescaled);
     }
 
-    /** Adds the mean probabilities over one cell's trips, with another's effects and alternatives. */
-    private static void add(CellFit fit, int cell, int tastes, double weight, double[] sums, int at) {
+    /** The mean probabilities over one cell's trips, with another's effects and alternatives, less the bias from any {@code error} in those. */
+    private static double[] probabilities(CellFit fit, int cell, int tastes, @Nullable EffectsError error) {
+        if (error != null) {
+            fit.open(tastes);
+            fit.factor();
+            error.measure();
+        }
         fit.open(cell, tastes);
-        for (int a = 0; a <= fit.size; a++) {
-            for (int i = 0; i < fit.length; i++) {
-                sums[at + fit.alternatives[a]] += weight / fit.length * fit.probability(a, i);
+        double[] means = new double[fit.size + 1];
+        double[] own = means.clone();
+        for (int i = 0; i < fit.length; i++) {
+            for (int a = 0; a <= fit.size; a++) {
+                own[a] = fit.probability(a, i);
+                means[a] += own[a] / fit.length;
+            }
+            if (error != null) {
+                error.addToLevels(i, 0, own, -1.0 / fit.length, means);
             }
         }
+        return means;
     }
 
     private static List<Exhibit> plots(Trips trips, Calendar calendar, double[][] shares, Value answer) {

@@ -14,14 +14,11 @@ import dev.marketloop.model.answer.Intervals;
 import dev.marketloop.models.panel.data.PanelSample;
 import dev.marketloop.models.panel.data.PanelSpec;
 import dev.marketloop.models.panel.data.Trips;
-import dev.marketloop.models.panel.estimate.CellFit;
 import dev.marketloop.models.panel.estimate.PanelEstimator;
 import dev.marketloop.models.panel.estimate.PanelLikelihood;
-import dev.marketloop.models.panel.estimate.ProbitCell;
-import dev.marketloop.numeric.Portable;
+import dev.marketloop.models.panel.question.EffectSums.Change;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
@@ -29,14 +26,19 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** The question {@code marginal-effects}. */
 public record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) implements TripsQuestion {
+    private static final String ALL = "all_trips";
+    private static final String KEPT = "effects";
+    /** With fewer trips than this in the mean kept cell, the choices only bound a mean effect. */
+    private static final int SHORT_CELL = 4;
+
     public MarginalEffects(PanelSpec spec, Setting keys) {
         this(spec, keys.get("of"), keys.get("log").flag(false));
         Formulas formulas = spec.formulas();
@@ -49,14 +51,6 @@ public record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) imp
                     "Ask about another column");
         }
     }
-
-    /**
-     * One effect. Each array holds, for the columns of utility that move, their values in the table's rows.
-     *
-     * @param from null if {@code to} holds derivatives
-     * @param to no values for the column that is asked about, whose derivative is 1
-     */
-    private record Change(int[] moved, double @Nullable [][] from, double[][] to) {}
 
     /** By label after the base; or one derivative, under the column's own name. */
     private Map<String, Change> changes(Table table) {
@@ -89,9 +83,6 @@ public record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) imp
         return changes;
     }
 
-    /** By change and alternative: the mean effect, and the variance that it takes from the error in the fixed effects. */
-    record Means(double[] effects, double[] variances) {}
-
     @Override
     public Answer answer(Inquiry inquiry) {
         PanelSample sample = sample(inquiry);
@@ -103,183 +94,86 @@ public record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) imp
         Workers workers = inquiry.workers();
         double[] slopes = inquiry.parameters().get(trips.names());
         Map<String, Change> changes = changes(trips.table);
-        Means plain = means(sample, changes, slopes, workers);
-        boolean jackknife = inquiry.estimate() != null
-                && inquiry.estimate().statistics().fields().containsKey(PanelEstimator.CORRECTION);
-        double[] centre = !jackknife
-                ? plain.effects()
-                : PanelEstimator.corrected(Stream.of(PanelSample.Part.values())
-                        .map(part -> new PanelSample(trips, part, workers))
-                        .map(part -> means(
-                                        part,
-                                        changes,
-                                        PanelLikelihood.maximum(
-                                                        part,
-                                                        ((PanelEstimator) Objects.requireNonNull(inquiry.estimator()))
-                                                                .layout(trips),
-                                                        slopes,
-                                                        workers,
-                                                        inquiry.progress())
-                                                .point(),
-                                        workers)
-                                .effects())
-                        .toList());
-        Answer answer = Intervals.smooth(inquiry, value(trips, changes, centre), plain.variances(), parameters -> {
-            inquiry.progress().report(0);
-            return value(
-                    trips,
-                    changes,
-                    means(sample, changes, parameters.get(trips.names()), workers)
-                            .effects());
-        });
-        return answer.withNotes(List.of(String.format(
-                Locale.ROOT,
-                "Means over the %,d kept trips of %,d. A dropped trip's effect is 0, so the mean over all is %.3g times this.",
-                sample.keptTrips,
-                trips.choice.length,
-                (double) sample.keptTrips / trips.choice.length)));
-    }
-
-    private Value value(Trips trips, Map<String, Change> changes, double[] effects) {
-        int count = trips.alternatives.size();
-        IntFunction<Value> one = change ->
-                TripsQuestion.byAlternative(trips, Arrays.copyOfRange(effects, change * count, (change + 1) * count));
-        return Value.fields()
-                .with(
-                        "effects",
-                        changes.containsKey(of.text())
-                                ? one.apply(0)
-                                : Value.named(List.copyOf(changes.keySet()), one));
-    }
-
-    private Means means(PanelSample sample, Map<String, Change> changes, double[] slopes, Workers workers) {
-        List<Change> all = List.copyOf(changes.values());
-        int alternatives = sample.trips.alternatives.size();
-        int count = all.size() * alternatives;
-        double[] sums = sample
-                .inBlocks(workers, (from, to) -> {
-                    CellFit fit = CellFit.of(sample, slopes, sample.effects);
-                    double[] own = new double[2 * count];
-                    for (int cell = from; cell < to; cell++) {
-                        if (sample.kept(cell)) {
-                            fit.maximiseEffects(cell, 1e-20);
-                            for (int change = 0; change < all.size(); change++) {
-                                add(fit, cell, all.get(change), own, change * alternatives);
-                            }
-                        }
-                    }
-                    return own;
-                })
-                .stream()
-                .reduce(new double[2 * count], (one, other) -> Matrices.plus(one, 1, other));
-        double trips = sample.keptTrips;
-        return new Means(
-                Arrays.stream(sums, 0, count).map(sum -> sum / trips).toArray(),
-                Arrays.stream(sums, count, 2 * count)
-                        .map(sum -> sum / trips / trips)
-                        .toArray());
-    }
-
-    private void add(CellFit fit, int cell, Change change, double[] sums, int first) {
-        Trips trips = fit.sample.trips;
-        int size = fit.size;
+        PanelEstimator estimator = TripsQuestion.estimator(inquiry);
+        boolean corrected = estimator.correctsAnswers();
         Column logs = logarithm ? trips.table.column(of.text()) : null;
-        // For each of the cell's alternatives, the derivatives of its summed effect in the cell's fixed effects.
-        double[] slopes = new double[(size + 1) * size];
-        double[] own = new double[size + 1];
-        double[] shift = new double[size + 1];
-        for (int i = 0; i < fit.length; i++) {
-            Arrays.fill(own, 0);
-            if (change.from == null) {
-                shift(fit, cell, i, change, change.to, shift);
-                derivative(
-                        fit,
-                        i,
-                        shift,
-                        logs == null ? 1 : Portable.exp(-logs.number(trips.row(fit.from + i))),
-                        own,
-                        slopes);
-            } else {
-                shift(fit, cell, i, change, change.to, shift);
-                level(fit, i, shift, 1, own, slopes);
-                shift(fit, cell, i, change, change.from, shift);
-                level(fit, i, shift, -1, own, slopes);
-            }
-            for (int j = 0; j <= size; j++) {
-                sums[first + fit.alternatives[j]] += own[j];
-            }
+        BiFunction<PanelSample, double[], EffectSums> sums =
+                (part, at) -> EffectSums.of(part, at, List.copyOf(changes.values()), logs, corrected, workers);
+        EffectSums whole = sums.apply(sample, slopes);
+        // The correction makes up for the dropped cells, but cannot for those of one trip, which are always dropped.
+        int all = trips(sample, corrected ? 2 : 1);
+        double[] centre = means(whole.effects, all, sample.keptTrips);
+        if (inquiry.estimate() != null
+                && inquiry.estimate().statistics().fields().containsKey(PanelEstimator.CORRECTION)) {
+            centre = PanelEstimator.corrected(Stream.of(
+                            PanelSample.Part.ALL, PanelSample.Part.FIRST_HALF, PanelSample.Part.SECOND_HALF)
+                    .map(part -> new PanelSample(trips, part, workers))
+                    .map(part -> {
+                        double[] own = PanelLikelihood.maximum(
+                                        part, estimator.layout(trips), slopes, workers, inquiry.progress())
+                                .point();
+                        return means(sums.apply(part, own).effects, trips(part, 1), part.keptTrips);
+                    })
+                    .toList());
         }
-        double[] solved = slopes.clone();
-        for (int j = 0; j <= size; j++) {
-            fit.solve(solved, j * size, 1);
-            for (int a = 0; a < size; a++) {
-                sums[sums.length / 2 + first + fit.alternatives[j]] += slopes[j * size + a] * solved[j * size + a];
-            }
-        }
+        double[] errors =
+                means(whole.meanSquaredErrors(), (double) all * all, (double) sample.keptTrips * sample.keptTrips);
+        return Intervals.smooth(inquiry, value(trips, changes, centre), errors, parameters -> {
+                    inquiry.progress().report(0);
+                    double[] moved = sums.apply(sample, parameters.get(trips.names())).effects;
+                    return value(trips, changes, means(moved, all, sample.keptTrips));
+                })
+                .withNotes(List.of(note(sample, all, corrected)))
+                .withWarnings(
+                        corrected && sample.keptTrips < (long) SHORT_CELL * sample.keptCells
+                                ? List.of("With under " + SHORT_CELL + " trips a cell, the choices only bound a mean"
+                                        + " effect. These may be too near 0, by more than their intervals allow if"
+                                        + " the columns nearly decide the choices.")
+                                : List.of());
     }
 
-    /** How each of the cell's utilities moves on one trip: its derivative, or its change as the columns take these values. */
-    private static void shift(CellFit fit, int cell, int i, Change change, double[][] values, double[] shift) {
-        Trips trips = fit.sample.trips;
-        Arrays.fill(shift, 0);
-        for (int c = 0; c < values.length; c++) {
-            int column = change.moved[c];
-            double move = values[c].length == 0 ? 1 : values[c][trips.row(fit.from + i)];
-            move -= change.from == null ? 0 : trips.means[column][cell] + trips.x[column][fit.from + i];
-            for (int a = 0; a < fit.size; a++) {
-                shift[a + 1] += move * fit.slopes[a * fit.columns + column];
-            }
-        }
+    /** The trips of the cells that have at least this many. */
+    private static int trips(PanelSample sample, int least) {
+        return IntStream.range(0, sample.trips.cells)
+                .map(cell -> sample.to(cell) - sample.from(cell))
+                .filter(length -> length >= least)
+                .sum();
     }
 
-    private static void derivative(CellFit fit, int i, double[] shift, double scale, double[] own, double[] slopes) {
-        int size = fit.size;
-        if (fit instanceof ProbitCell probit) {
-            own[1] = scale * Normal.density(probit.at(i)) * shift[1];
-            own[0] = -own[1];
-            slopes[0] += probit.at(i) * own[1];
-            slopes[1] -= probit.at(i) * own[1];
-            return;
-        }
-        double average = 0;
-        for (int j = 1; j <= size; j++) {
-            average += fit.probability(j, i) * shift[j];
-        }
-        for (int j = 0; j <= size; j++) {
-            own[j] = scale * fit.probability(j, i) * (shift[j] - average);
-        }
-        for (int j = 0; j <= size; j++) {
-            for (int a = 0; a < size; a++) {
-                slopes[j * size + a] += own[j] * ((j == a + 1 ? 1 : 0) - fit.probability(a + 1, i))
-                        - fit.probability(j, i) * own[a + 1];
-            }
-        }
+    /** Over all trips, and then over the kept ones. */
+    private static double[] means(double[] sums, double all, double kept) {
+        return Matrices.concat(Matrices.times(1 / all, sums), Matrices.times(1 / kept, sums));
     }
 
-    /** Adds or takes away the probabilities at the shifted utilities. It overwrites {@code shift}. */
-    private static void level(CellFit fit, int i, double[] shift, double sign, double[] own, double[] slopes) {
-        int size = fit.size;
-        if (fit instanceof ProbitCell probit) {
-            double index = probit.at(i) + shift[1];
-            own[1] += sign * Normal.cdf(index);
-            own[0] = -own[1];
-            slopes[0] -= sign * Normal.density(index);
-            slopes[1] += sign * Normal.density(index);
-            return;
-        }
-        Arrays.setAll(shift, j -> fit.probability(j, i) * Portable.exp(shift[j]));
-        double total = Arrays.stream(shift).sum();
-        for (int j = 0; j <= size; j++) {
-            own[j] += sign * shift[j] / total;
-            for (int a = 0; a < size; a++) {
-                slopes[j * size + a] += sign * shift[j] / total * ((j == a + 1 ? 1 : 0) - shift[a + 1] / total);
-            }
-        }
+    private static String note(PanelSample sample, int all, boolean corrected) {
+        int single = sample.trips.choice.length - all;
+        return String.format(
+                        Locale.ROOT,
+                        "Of %,d trips, %,d are kept, in cells with two different choices.",
+                        all,
+                        sample.keptTrips)
+                + (corrected
+                        ? " The means are corrected for the error in the fixed effects."
+                        : " A dropped trip's effect counts as 0.")
+                + (single == 0
+                        ? ""
+                        : String.format(
+                                Locale.ROOT, " Another %,d are alone in their cells, and do not count.", single));
+    }
+
+    private Value value(Trips trips, Map<String, Change> changes, double[] means) {
+        int count = trips.alternatives.size();
+        IntFunction<Value> from = first -> {
+            IntFunction<Value> one = change -> TripsQuestion.byAlternative(
+                    trips, Arrays.copyOfRange(means, first + change * count, first + (change + 1) * count));
+            return changes.containsKey(of.text()) ? one.apply(0) : Value.named(List.copyOf(changes.keySet()), one);
+        };
+        return Value.fields().with(ALL, from.apply(0)).with(KEPT, from.apply(means.length / 2));
     }
 
     @Override
     public List<Exhibit> exhibits(Answer answer) {
-        Value.Fields effects = (Value.Fields) answer.value().at("effects");
+        Value.Fields effects = (Value.Fields) answer.value().at(ALL);
         boolean labelled = effects.fields().values().stream().anyMatch(Value.Fields.class::isInstance);
         return (labelled ? effects.fields() : Map.<String, Value>of(of.text(), effects))
                 .entrySet().stream()
@@ -298,10 +192,12 @@ public record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) imp
                         + (logarithm ? "the amount whose logarithm is " : "") + of.text() + "?",
                 TableSpec.of("effects", "Mean effects of one more unit")
                         .by("alternative")
-                        .column("effects.*", "change", PROBABILITY),
+                        .column(ALL + ".*", "over all trips", PROBABILITY)
+                        .column(KEPT + ".*", "over the kept trips", PROBABILITY),
                 TableSpec.of("labels", "Mean effects of each label against the base")
                         .by("label")
                         .by("alternative")
-                        .column("effects.*.*", "change", PROBABILITY));
+                        .column(ALL + ".*.*", "over all trips", PROBABILITY)
+                        .column(KEPT + ".*.*", "over the kept trips", PROBABILITY));
     }
 }

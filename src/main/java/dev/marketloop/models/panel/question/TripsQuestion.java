@@ -5,6 +5,7 @@ import dev.marketloop.model.answer.DataQuestion;
 import dev.marketloop.models.panel.data.PanelSample;
 import dev.marketloop.models.panel.data.PanelSpec;
 import dev.marketloop.models.panel.data.Trips;
+import dev.marketloop.models.panel.estimate.PanelEstimator;
 
 /** A question about the table {@code trips}, which {@code solve} may take from the simulation. */
 interface TripsQuestion extends DataQuestion {
@@ -18,6 +19,10 @@ interface TripsQuestion extends DataQuestion {
                     "every trip has the same choice", "Add trips with another, or check the column 'choice'");
         }
         return new PanelSample(trips, PanelSample.Part.ALL, inquiry.workers());
+    }
+
+    static PanelEstimator estimator(Inquiry inquiry) {
+        return (PanelEstimator) inquiry.estimator();
     }
 
     static Value.Fields byAlternative(Trips trips, double[] values) {

@@ -167,14 +167,13 @@ class FormulasTest {
         Curvature profile = PanelLikelihood.at(sample, slopes, Workers.ALONE);
         ScoreVariance variance = new ScoreVariance(slopes.length, 0);
         List<Integer> rows = new ArrayList<>();
-        PanelLikelihood.addScores(
-                sample,
-                slopes,
-                row -> {
-                    rows.add(row);
-                    return ScoreVariance.ALONE;
-                },
-                variance);
+        new PanelLikelihood(sample, slopes)
+                .addScores(
+                        row -> {
+                            rows.add(row);
+                            return ScoreVariance.ALONE;
+                        },
+                        variance);
         assertThat(rows).hasSize(sample.keptTrips).isSorted().doesNotHaveDuplicates();
 
         double[] point = joined(slopes, sample.effects);
