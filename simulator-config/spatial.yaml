@@ -24,7 +24,7 @@ simulation:
   rival:
     sites: {paris: 1, munich: 6}
 
-estimators: [profile, em]
+estimators: [moments, profile, em]
 
 questions:
   - {name: map, ask: customers}

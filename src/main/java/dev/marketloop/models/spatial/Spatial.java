@@ -58,8 +58,12 @@ public final class Spatial implements Model {
                             "the log-sum in money, per potential customer"))
             .estimators(
                     Term.of(
+                            "moments",
+                            "the logit among own sites, with moments of the totals that thin segments do not bias",
+                            ParameterLayout.keys("se")),
+                    Term.of(
                             "profile",
-                            "maximum likelihood, by Newton's method with the map of customers solved out",
+                            "maximum likelihood, with the map of customers solved out; thin segments bias it",
                             ParameterLayout.keys("se")),
                     Term.of(
                             "em",
@@ -171,7 +175,7 @@ public final class Spatial implements Model {
             # To estimate from your own files, with `marketloop fit FILE`:
             # data: {sites: sites.csv, origins: origins.csv, sales: sales.csv, totals: totals.csv}
 
-            estimators: [profile]       # em is the paper's way to the same maximum
+            estimators: [moments]       # profile and em maximise the paper's likelihood
 
             questions:                  # `--report FILE` draws their maps
               - {name: map, ask: customers}

@@ -112,6 +112,7 @@ record SpatialSpec(List<String> utility, Formulas formulas) implements Specifica
         return new SpatialEstimator(
                 utility,
                 StandardErrors.parse(options.get("se")),
+                name.equals("moments"),
                 name.equals("em") ? options.get("iterations").integer(1, 1_000_000_000, EM_STEPS) : 0,
                 options);
     }

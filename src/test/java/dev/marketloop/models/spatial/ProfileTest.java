@@ -35,7 +35,10 @@ import org.junit.jupiter.api.Test;
 class ProfileTest {
     /** Thin segments, and no rival in the first tick. */
     private static final Study SMALL = SpatialSamples.study(
-            "simulation.consumers=3000", "simulation.ticks=5", "simulation.rival.sites={paris: 2}");
+            "estimators=[profile]",
+            "simulation.consumers=3000",
+            "simulation.ticks=5",
+            "simulation.rival.sites={paris: 2}");
 
     private static final Data ROWS = Fixtures.rows(SMALL);
     private static final SalesRecords BOOKS = SalesReader.read(ROWS, SpatialSamples.AGE);

@@ -87,7 +87,7 @@ class SpatialFaultsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"profile", "em"})
+    @ValueSource(strings = {"moments", "profile", "em"})
     void oneOwnSiteInTwoTicksRevealsTooLittle(String estimator) {
         Estimate estimate = SpatialSamples.fit(
                 "simulation.ticks=2",

@@ -29,9 +29,9 @@ class SpatialRestrictionsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"profile", "em"})
+    @ValueSource(strings = {"moments", "profile", "em"})
     void holdingAParameterAtItsEstimateLeavesTheOthers(String estimator) {
-        Estimate free = fit("profile", "");
+        Estimate free = fit(estimator.equals("em") ? "profile" : estimator, "");
         Estimate held = fit(
                 estimator,
                 "start: {distance.finance: 0.1}, hold: {distance.retail: "
@@ -41,7 +41,7 @@ class SpatialRestrictionsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"profile", "em"})
+    @ValueSource(strings = {"moments", "profile", "em"})
     void tiedParametersShareAValueAndAnError(String estimator) {
         Estimate tied = fit(estimator, "se: robust, tie: [[distance.retail, distance.finance]]");
         Estimate.Point one = Fixtures.point(tied, "distance.retail");

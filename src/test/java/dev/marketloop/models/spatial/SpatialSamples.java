@@ -19,6 +19,18 @@ final class SpatialSamples {
         return Fixtures.starter(new Spatial(), overrides);
     }
 
+    /** A firm in the north whose customers mind distance, so that the south buys less than once a tick. */
+    static Study thin(String... overrides) {
+        return study(
+                        "parameters.distance.retail=-1.5",
+                        "parameters.distance.finance=-3",
+                        "simulation.consumers=1500",
+                        "simulation.ticks=32",
+                        "simulation.own.sites={london: 1, frankfurt: 1, manchester: 4, berlin: 8, warsaw: 12}",
+                        "simulation.rival={sites: {paris: 1, munich: 6}}")
+                .with(List.of(overrides));
+    }
+
     static Estimate fit(String... overrides) {
         Study study = study(overrides);
         return Fixtures.fit(study, Fixtures.rows(study));

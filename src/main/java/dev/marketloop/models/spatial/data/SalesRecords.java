@@ -39,6 +39,30 @@ public record SalesRecords(
         return periods.get(periods.size() - 1);
     }
 
+    /** A warning if many segments bought little or nothing even over all ticks together. */
+    public Optional<String> thinInAll() {
+        int groups = terms.groups().size();
+        double[] sales = new double[origins.size() * groups];
+        for (ObservedTick period : periods) {
+            for (int s = 0; s < period.bought().length; s++) {
+                sales[period.scene().origin()[s] * groups + period.scene().group()[s]] += period.bought()[s];
+            }
+        }
+        long thin = Arrays.stream(sales).filter(sold -> sold < THIN).count();
+        long empty = Arrays.stream(sales).filter(sold -> sold == 0).count();
+        return empty == 0 || (double) thin <= MANY_THIN * sales.length
+                ? Optional.empty()
+                : Optional.of(String.format(
+                        Locale.ROOT,
+                        "The segments are thin: %,d of %,d have fewer than %d own sales in all ticks together, and %,d have"
+                                + " none. One with none is taken to have no customers. If those hold many, the other segments"
+                                + " look too large, and utility.rival and the outside terms are biased. Merge nearby origins, or groups.",
+                        thin,
+                        sales.length,
+                        THIN,
+                        empty));
+    }
+
     /** A warning if many of these ticks' segments bought little or nothing. */
     public Optional<String> thin(List<ObservedTick> ticks) {
         long all = (long) ticks.size() * origins.size() * terms.groups().size();
@@ -55,7 +79,7 @@ public record SalesRecords(
                         Locale.ROOT,
                         "The segments are thin: %,d of %,d %s have fewer than %d own sales, and %,d have none. One with none"
                                 + " is taken to have no customers, so the map has holes, the other segments look too large,"
-                                + " and utility.rival and the outside terms may be biased. Merge nearby origins, or groups.",
+                                + " and utility.rival and the outside terms may be biased. The estimator 'moments' allows for that.",
                         thin,
                         all,
                         ticks.size() == 1 ? "in tick " + ticks.get(0).scene().tick() : "over all ticks",

@@ -15,12 +15,12 @@ import org.ejml.data.DMatrixRMaj;
  * however many groups there are: that distance first, and then the shared terms.
  */
 final class SegmentRegressors {
-    /** Newton's method converges quadratically, so one more step after a step this short leaves only rounding. */
     final double[] mean;
 
-    /** The derivatives of Pᴬ and of Pᴼ. */
-    final double[] rivalGradient;
+    /** The derivatives of the firm's probability, of Pᴬ and of Pᴼ. */
+    final double[] ownGradient;
 
+    final double[] rivalGradient;
     final double[] outsideGradient;
 
     private final ChoiceSets scene;
@@ -50,6 +50,7 @@ final class SegmentRegressors {
         values = new double[size][options];
         centred = new double[size][options];
         mean = new double[size];
+        ownGradient = new double[size];
         rivalGradient = new double[size];
         outsideGradient = new double[size];
         probabilities = new double[options];
@@ -91,14 +92,19 @@ final class SegmentRegressors {
             for (int j = 0; j < gaps.length; j++) {
                 gaps[j] = column[j] - centre;
             }
-            double derivative = 0;
-            for (int j = own; j < last; j++) {
-                derivative += probabilities[j] * gaps[j];
-            }
             mean[k] = centre;
-            rivalGradient[k] = derivative;
+            ownGradient[k] = derivative(gaps, 0, own);
+            rivalGradient[k] = derivative(gaps, own, last);
             outsideGradient[k] = probabilities[last] * gaps[last];
         }
+    }
+
+    private double derivative(double[] gaps, int from, int to) {
+        double sum = 0;
+        for (int j = from; j < to; j++) {
+            sum += probabilities[j] * gaps[j];
+        }
+        return sum;
     }
 
     /** Adds one option's x − x̄ to a vector over all the terms. */

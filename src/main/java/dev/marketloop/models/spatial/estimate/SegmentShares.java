@@ -7,6 +7,7 @@ import dev.marketloop.models.spatial.data.SiteProbabilities;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
 
 /**
  * How a tick's customers are spread over its segments.
@@ -125,9 +126,14 @@ public record SegmentShares(
     }
 
     public Hessian hessian() {
+        return hessian(this::shareVariance);
+    }
+
+    /** The same, had the segments' own sales measured their shares with these variances. */
+    public Hessian hessian(IntToDoubleFunction variances) {
         Hessian hessian = new Hessian(period);
         for (int s = 0; s < shares.length; s++) {
-            hessian.add(shareVariance(s), rivalWeight(s), outsideWeight(s));
+            hessian.add(variances.applyAsDouble(s), rivalWeight(s), outsideWeight(s));
         }
         return hessian;
     }

@@ -1,6 +1,7 @@
 package dev.marketloop.models.spatial.estimate;
 
 import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
@@ -37,16 +38,21 @@ import org.ejml.dense.row.MatrixFeatures_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The estimators {@code profile} and {@code em}, which differ only in how they search.
+ * The estimators {@code profile} and {@code em}, which differ only in how they search, and {@code moments}, which goes on from
+ * their maximum.
  *
+ * @param corrected whether it solves the {@link TotalsMoments}
  * @param emSteps the most steps of EM, or 0 for Newton's method on the profile
  */
-public record SpatialEstimator(List<String> covariates, StandardErrors errors, int emSteps, Setting options)
+public record SpatialEstimator(
+        List<String> covariates, StandardErrors errors, boolean corrected, int emSteps, Setting options)
         implements Estimator, Observations {
     /** The tests of convergence: Newton's next step on the profile is shorter than this many standard errors. */
     static final double TOLERANCE = 1e-7;
 
     static final double EM_TOLERANCE = 1e-5;
+
+    static final double ROOT_TOLERANCE = 1e-5;
 
     /** EM's steps are tiny long before the maximum, so the profile's gradient is tested instead, once in this many. */
     private static final int STEPS_PER_TEST = 25;
@@ -83,7 +89,8 @@ public record SpatialEstimator(List<String> covariates, StandardErrors errors, i
                         books.customers(),
                         layout -> fit(books, new SpatialIdentification(books, layout), clusters, fitting))
                 .withWarnings(books.warnings())
-                .withWarnings(books.thin(books.periods()).stream().toList());
+                .withWarnings((corrected ? books.thinInAll() : books.thin(books.periods()))
+                        .stream().toList());
     }
 
     private Estimate fit(SalesRecords books, SpatialIdentification known, int @Nullable [] clusters, Fitting fitting) {
@@ -135,14 +142,63 @@ public record SpatialEstimator(List<String> covariates, StandardErrors errors, i
         if (fault.isPresent()) {
             return unidentified.apply(fault.get());
         }
-        Estimate estimate = optimum.converged()
-                ? finished(books, known, start, layout.byParameter(optimum), profile, clusters)
-                : Estimate.none(
-                        Status.NOT_CONVERGED,
-                        "the likelihood's gradient is not yet 0 after " + optimum.iterations() + " steps. "
-                                + (emSteps == 0 ? "Add ticks, or merge groups" : "Raise 'iterations', or use profile"),
-                        books.customers());
-        return estimate.withSearch(optimum.iterations(), optimum.gradientNorm());
+        if (!optimum.converged()) {
+            return Estimate.none(
+                            Status.NOT_CONVERGED,
+                            "the likelihood's gradient is not yet 0 after " + optimum.iterations() + " steps. "
+                                    + (emSteps == 0
+                                            ? "Add ticks, or merge groups"
+                                            : "Raise 'iterations', or use profile"),
+                            books.customers())
+                    .withSearch(optimum.iterations(), optimum.gradientNorm());
+        }
+        Optimum top = layout.byParameter(optimum);
+        Estimate estimate = corrected
+                ? solved(books, layout, top, clusters, fitting)
+                : Estimates.maximum(
+                                layout, top, books.customers(), errors, () -> profile.variance(top.point(), clusters))
+                        .withSearch(top.iterations(), top.gradientNorm());
+        return revealed(
+                known,
+                estimate.withWarnings(known.warnings(
+                        start,
+                        layout.expand(
+                                Matrices.inverse(top.curvature().information()).orElseThrow()))));
+    }
+
+    /** The root of the moments that is reached from the likelihood's maximum. */
+    private Estimate solved(
+            SalesRecords books, ParameterLayout layout, Optimum top, int @Nullable [] clusters, Fitting fitting) {
+        List<ObservedTick> periods = books.periods();
+        TotalsMoments moments = new TotalsMoments(periods, top.point(), fitting.workers());
+        TotalsMoments.Root root = moments.solve(layout, top.point(), ROOT_TOLERANCE, fitting.progress());
+        int steps = top.iterations() + root.iterations();
+        if (!(root.norm() < ROOT_TOLERANCE)) {
+            return Estimate.none(
+                            Status.NOT_CONVERGED,
+                            "no tastes near the likelihood's maximum fit the totals. Add ticks, or merge origins or groups",
+                            books.customers())
+                    .withSearch(steps, root.norm());
+        }
+        double[] tastes = root.tastes();
+        ScoreVariance summed = errors.sandwich() ? moments.variance(tastes, clusters) : null;
+        DMatrixRMaj covariance = Matrices.sandwich(
+                Matrices.inverse(root.scores().information()).orElseThrow(),
+                summed == null ? root.scores().variance() : layout.restrict(summed.total()));
+        double likelihood = fitting
+                .workers()
+                .map(
+                        periods.size(),
+                        t -> SegmentShares.best(
+                                        periods.get(t),
+                                        SiteProbabilities.of(periods.get(t).scene(), tastes))
+                                .logLikelihood())
+                .stream()
+                .reduce(0.0, Double::sum);
+        return Estimates.normal(layout, tastes, covariance, null, books.customers(), likelihood)
+                .withWarnings(errors.fewClusters(summed == null ? 0 : summed.clusters()).stream()
+                        .toList())
+                .withSearch(steps, root.norm());
     }
 
     /** How far a unit of each term moves a typical customer's utility. */
@@ -185,24 +241,8 @@ public record SpatialEstimator(List<String> covariates, StandardErrors errors, i
         }
     }
 
-    private Estimate finished(
-            SalesRecords books,
-            SpatialIdentification known,
-            StartingValues start,
-            Optimum optimum,
-            SpatialLikelihood profile,
-            int @Nullable [] clusters) {
-        Estimate all = Estimates.maximum(
-                        known.searched,
-                        optimum,
-                        books.customers(),
-                        errors,
-                        () -> profile.variance(optimum.point(), clusters))
-                .withWarnings(known.warnings(
-                        start,
-                        known.searched.expand(
-                                Matrices.inverse(optimum.curvature().information())
-                                        .orElseThrow())));
+    /** Without the terms that the ticks do not identify. */
+    private static Estimate revealed(SpatialIdentification known, Estimate all) {
         Optional<String> leftOut = known.leftOut();
         if (leftOut.isEmpty() || !(all.uncertainty() instanceof Estimate.Covariance covariance)) {
             return all;

@@ -9,8 +9,12 @@ import dev.marketloop.models.spatial.data.ObservedTick;
 import dev.marketloop.models.spatial.data.SalesReader;
 import dev.marketloop.models.spatial.data.SalesRecords;
 import dev.marketloop.models.spatial.data.SiteCovariates;
+import dev.marketloop.models.spatial.data.SiteProbabilities;
 import dev.marketloop.models.spatial.data.SpatialTables;
+import dev.marketloop.models.spatial.estimate.PooledMap;
 import dev.marketloop.models.spatial.estimate.SegmentShares;
+import dev.marketloop.models.spatial.estimate.SpatialEstimator;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Groups;
 import java.util.Arrays;
@@ -18,11 +22,21 @@ import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
-/** The last tick with q at its maximum, from which every question is answered. */
-record FittedMarket(SalesRecords books, OwnSites own, SegmentShares mix, SegmentShares.Hessian hessian) {
+/**
+ * The last tick with q at its maximum, from which every question is answered.
+ *
+ * @param variances each share's, if only its own sales measured it
+ */
+record FittedMarket(
+        SalesRecords books,
+        OwnSites own,
+        SegmentShares mix,
+        IntToDoubleFunction variances,
+        SegmentShares.Hessian hessian) {
     /** M·Σ q·amount, and the variance that it has from q's own error when the tastes are known. */
     record Total(double value, double variance) {}
 
@@ -57,21 +71,43 @@ record FittedMarket(SalesRecords books, OwnSites own, SegmentShares mix, Segment
         Function<Parameters, FittedMarket> at = parameters -> {
             inquiry.progress().report(0);
             SegmentShares mix = SegmentShares.at(last, parameters);
-            return new FittedMarket(books, own, mix, mix.hessian());
+            return new FittedMarket(books, own, mix, mix::shareVariance, mix.hessian());
         };
         FittedMarket here = at.apply(inquiry.parameters());
-        Found found = question.apply(here);
+        boolean corrected = inquiry.estimator() instanceof SpatialEstimator estimator && estimator.corrected();
+        Found found =
+                question.apply(corrected && inquiry.estimate() != null ? here.withHoles(inquiry.workers()) : here);
         Question.Answer answer = Intervals.smooth(
                 inquiry, found.value, found.variances, parameters -> question.apply(at.apply(parameters)).value);
         Question.Answer extra = notesAndPlots.apply(here, found.value);
         return answer.withNotes(extra.notes())
                 .withWarnings(extra.warnings())
-                .withWarnings(books.thin(List.of(last)).stream().toList())
+                .withWarnings((corrected ? books.thinInAll() : books.thin(List.of(last)))
+                        .stream().toList())
                 .withPlots(extra.plots());
     }
 
+    /**
+     * The same q, with errors that hold for thin segments. A count that fell short by chance would also understate its own
+     * variance, so the sales that all ticks lead one to expect are a floor. A segment with no sale is off by its whole share.
+     */
+    private FittedMarket withHoles(Workers workers) {
+        ObservedTick last = mix.period();
+        double[] tastes = mix.choices().tastes();
+        PooledMap map = PooledMap.of(books.periods(), tastes, workers);
+        SiteProbabilities choices = SiteProbabilities.of(map.scene(last), tastes);
+        double[] shares = map.spread(last, mix.shares());
+        double[] bought = map.spread(last, last.bought());
+        double[] expected = map.expected(last, choices);
+        IntToDoubleFunction variance = s -> bought[s] == 0
+                ? map.shares()[s] * map.shares()[s]
+                : shares[s] * shares[s] / bought[s] * Math.max(1, expected[s] / bought[s]);
+        SegmentShares all = new SegmentShares(last, choices, shares, mix.toRival(), mix.toOutside());
+        return new FittedMarket(books, own, all, variance, all.hessian(variance));
+    }
+
     ChoiceSets scene() {
-        return mix.period().scene();
+        return mix.choices().scene();
     }
 
     Total total(double[] amounts) {
@@ -95,7 +131,7 @@ record FittedMarket(SalesRecords books, OwnSites own, SegmentShares mix, Segment
         double outside = 0;
         for (int i = from; i < to; i++) {
             int s = segments[i];
-            double shareVariance = mix.shareVariance(s) * amounts[s];
+            double shareVariance = variances.applyAsDouble(s) * amounts[s];
             mean += mix.shares()[s] * amounts[s];
             variance += shareVariance * amounts[s];
             rival += shareVariance * mix.rivalWeight(s);
