@@ -14,9 +14,12 @@ import dev.marketloop.numeric.optim.MultiStart;
 import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.optim.TrustRegion;
+import dev.marketloop.numeric.solve.Roots;
+import dev.marketloop.numeric.special.Normal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.ejml.data.DMatrixRMaj;
@@ -40,8 +43,10 @@ final class LikelihoodFit {
     private final SignupSummary data;
     private final StandardErrors errors;
     private final ParameterLayout layout;
+    private final boolean inverted;
 
-    LikelihoodFit(SignupLikelihood likelihood, StandardErrors errors, ParameterLayout layout) {
+    LikelihoodFit(SignupLikelihood likelihood, StandardErrors errors, ParameterLayout layout, boolean inverted) {
+        this.inverted = inverted;
         this.layout = layout;
         this.likelihood = likelihood;
         this.errors = errors;
@@ -149,7 +154,13 @@ final class LikelihoodFit {
                 TwinDiscountFactors.of(found.travel(), found.believed(), mixed.lead(), data.mixedPrices());
         return twins.nearer().patience() == 0 && near(MixedRegime.at(found.believed(), 0), mixed.lead(), byLead)
                 ? none(Status.NOT_CONVERGED, STOPS_AT_ZERO)
-                : chosen(twins, best -> finished(best, scores.apply(best), optimum, near(peak, mixed.lead(), byLead)));
+                : chosen(
+                        twins,
+                        best -> withLeadInterval(
+                                finished(best, scores.apply(best), optimum, near(peak, mixed.lead(), byLead)),
+                                found.believed(),
+                                mixed.lead(),
+                                byLead));
     }
 
     /** The fit, with the warnings about its standard errors at these coefficients. */
@@ -207,7 +218,7 @@ final class LikelihoodFit {
         double lead = found[2];
         MixedRegime peak = MixedRegime.peak(believed);
         if (lead >= peak.lead()) {
-            return atPeak(travel, believed);
+            return withLeadInterval(atPeak(travel, believed), believed, lead, covariance);
         }
         TwinDiscountFactors twins = TwinDiscountFactors.of(travel, believed, lead, data.mixedPrices());
         boolean stopsAtZero = twins.nearer().patience() == 0 && near(MixedRegime.at(believed, 0), lead, covariance);
@@ -224,11 +235,15 @@ final class LikelihoodFit {
         }
         return chosen(
                 twins,
-                best -> finished(
-                        best,
-                        ParameterScores.of(likelihood, errors, found, SignupLikelihood.jacobian(best)),
-                        optimum,
-                        near(peak, lead, covariance)));
+                best -> withLeadInterval(
+                        finished(
+                                best,
+                                ParameterScores.of(likelihood, errors, found, SignupLikelihood.jacobian(best)),
+                                optimum,
+                                near(peak, lead, covariance)),
+                        believed,
+                        lead,
+                        covariance));
     }
 
     /** The estimate at the twin that suits the posted prices, with a warning or statistic about the other twin. */
@@ -250,9 +265,37 @@ final class LikelihoodFit {
     }
 
     private static boolean near(MixedRegime limit, double lead, DMatrixRMaj covariance) {
-        double[] gradient = {0, -limit.leadByB(), 1};
-        return Math.abs(lead - limit.lead())
-                < NEAR * Math.sqrt(Matrices.dot(gradient, Matrices.times(covariance, gradient)));
+        return Math.abs(limit.shortfall(lead, covariance)) < NEAR;
+    }
+
+    /** Near the peak the lead is normal and f is not, so f's interval holds the values round it whose lead fits. */
+    private Estimate withLeadInterval(Estimate estimate, double believed, double lead, DMatrixRMaj covariance) {
+        MixedRegime peak = MixedRegime.peak(believed);
+        double atPeak = peak.shortfall(lead, covariance);
+        if (!inverted || estimate.status() != Status.CONVERGED || atPeak <= -NEAR) {
+            return estimate;
+        }
+        // A lead above the peak fits no f, so the likelihood ratio is taken against the peak.
+        double most = Math.sqrt(Normal.Z95 * Normal.Z95 + (atPeak > 0 ? atPeak * atPeak : 0));
+        DoubleUnaryOperator gap = f -> MixedRegime.at(believed, f).shortfall(lead, covariance);
+        Estimate.Point firm = (Estimate.Point) estimate.parameters().get(2);
+        double lower = Roots.crossing(f -> gap.applyAsDouble(f) - most, 0, peak.f());
+        double upper = Roots.crossing(f -> most - gap.applyAsDouble(f), peak.f(), MixedRegime.NEARLY_ONE);
+        if (atPeak < -most && firm.estimate() < peak.f()) {
+            upper = Roots.crossing(f -> gap.applyAsDouble(f) + most, 0, peak.f());
+        } else if (atPeak < -most) {
+            lower = Roots.crossing(f -> -most - gap.applyAsDouble(f), peak.f(), MixedRegime.NEARLY_ONE);
+        }
+        List<Estimate.Parameter> parameters = new ArrayList<>(estimate.parameters());
+        parameters.set(
+                2,
+                new Estimate.Point(
+                        firm.name(),
+                        firm.estimate(),
+                        firm.se(),
+                        Math.min(lower, firm.estimate()),
+                        Math.max(upper, firm.estimate())));
+        return estimate.withParameters(parameters);
     }
 
     /** No f gives so high a lead, so the twins meet at the peak. The search is over C and b, with f kept there. */
@@ -298,10 +341,15 @@ final class LikelihoodFit {
         Estimate.Covariance covariance = (Estimate.Covariance) estimate.uncertainty();
         return estimate.withUncertainty(new Estimate.Covariance(covariance.matrix(), null, covariance.coordinates()))
                 .withSmallSample(true)
-                .withWarnings(List.of("discount.firm is near the peak, at "
-                        + Decimals.rounded(MixedRegime.peak(best.believed()).f(), 2)
-                        + ", where it hardly moves choices. It is"
-                        + " barely identified, and its interval covers too seldom."));
+                .withWarnings(
+                        List.of(
+                                "discount.firm is near the peak, at "
+                                        + Decimals.rounded(
+                                                MixedRegime.peak(best.believed())
+                                                        .f(),
+                                                2)
+                                        + ", where it hardly moves choices. It is"
+                                        + " barely identified, so its standard error, and intervals that are made from that, are only a rough guide."));
     }
 
     /** The first parameters, without the scores: a one-step update of such an estimate would not be sound. */

@@ -42,7 +42,8 @@ public final class Lockin implements Model, Model.RenamesTruth {
                             "consumer_surplus",
                             Unit.MONEY.per("consumer").per("tick"),
                             "the tick's utility, per buyer"))
-            .estimators(Term.of("mle", "maximum likelihood on the free consumers' choices", ParameterLayout.keys("se")))
+            .estimators(Term.of(
+                    "mle", "maximum likelihood on the free consumers' choices", ParameterLayout.keys("se", "interval")))
             .questions(
                     Term.of("equilibrium", "prices, shares, firms' values and surplus in one regime", "regime"),
                     Term.of("contract-game", "the payoffs of locking or not, and which regimes are equilibria"))

@@ -42,7 +42,9 @@ final class LockinSpec implements Specification, Specification.HasUnestimated {
     @Override
     public Estimator estimator(String name, Setting options) {
         return new SignupEstimator(
-                StandardErrors.parse(options.get("se")), ParameterLayout.of(LockinParameters.SLOTS, options));
+                StandardErrors.parse(options.get("se")),
+                ParameterLayout.of(LockinParameters.SLOTS, options),
+                options.get("interval").choice("inverted", "wald").equals("inverted"));
     }
 
     @Override

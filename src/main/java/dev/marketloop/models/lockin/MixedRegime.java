@@ -1,6 +1,8 @@
 package dev.marketloop.models.lockin;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.solve.Roots;
+import org.ejml.data.DMatrixRMaj;
 
 /**
  * The mixed regime at a travel cost of 1, where everything follows from the locking firm's share x of free consumers.
@@ -38,6 +40,12 @@ record MixedRegime(double b, double f, double x, double derivative) {
     /** (u1 − u2) / 2C: what the locked contract's future adds to its share, prices aside. */
     double lead() {
         return 3 * x - 1.5 + f * (1 - x) * (1 - x) + f * x * x / (1 - f);
+    }
+
+    /** By how many standard errors this lead falls short of an estimated one, given the covariance of C, b and that lead. */
+    double shortfall(double estimated, DMatrixRMaj covariance) {
+        double[] gradient = {0, -leadByB(), 1};
+        return (estimated - lead()) / Math.sqrt(Matrices.dot(gradient, Matrices.times(covariance, gradient)));
     }
 
     double leadByB() {

@@ -19,13 +19,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** The estimator {@code mle}. */
-record SignupEstimator(StandardErrors errors, ParameterLayout layout)
+/** The estimator {@code mle}. Near the peak, an {@code inverted} interval for the firms' factor replaces Wald's. */
+record SignupEstimator(StandardErrors errors, ParameterLayout layout, boolean inverted)
         implements SummedEstimator, Estimator.Renewable, Estimator.MayNeverConverge, Estimator.ChecksSimulation {
 
     @Override
     public Estimate fit(Parts parts, Fitting fitting) {
-        return new LikelihoodFit(new SignupLikelihood(parts), errors, layout).estimate();
+        return new LikelihoodFit(new SignupLikelihood(parts), errors, layout, inverted).estimate();
     }
 
     @Override

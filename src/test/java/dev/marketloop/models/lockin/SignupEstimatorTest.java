@@ -141,6 +141,29 @@ class SignupEstimatorTest {
     }
 
     @Test
+    @Tag("slow")
+    void theIntervalCoversNearThePeakWhereWaldsDoesNot() {
+        Coverage inverted = new Coverage();
+        Coverage wald = new Coverage();
+        for (int seed = 1; seed <= 150; seed++) {
+            Study study = study(
+                    "parameters.discount.consumer=0.5",
+                    "parameters.discount.firm=0.7",
+                    "simulation.seed=" + seed,
+                    "simulation.markets=12",
+                    "simulation.consumers=300",
+                    "simulation.ticks=10");
+            Data data = rows(study);
+            inverted.add(Fixtures.fit(study, data), study.parameters());
+            wald.add(
+                    Fixtures.fit(study.with(List.of("estimators=[{mle: {interval: wald}}]")), data),
+                    study.parameters());
+        }
+        inverted.assertNominal("lockin near the peak", 0.90, 0.99);
+        assertThat(wald.rate(LockinParameters.FIRM)).isLessThan(0.90);
+    }
+
+    @Test
     void aLeadAboveThePeakIsFittedAtThePeakWithAWarning() {
         Study study = study("parameters.discount.consumer=0.5", "parameters.discount.firm=0.6");
         Data data = tilted(rows(study), 0.03);
