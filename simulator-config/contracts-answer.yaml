@@ -1,6 +1,7 @@
 # Termination fees are banned at tick 13, to everybody's surprise, and the carriers answer with new fees.
 #
 # Watch `etf_revenue` run out as the old contracts age, `churn` rise, and `fee` follow the carriers' answer.
+# `profit` counts fees alone. `total_profit` adds termination fees and `handset_profit`, the subsidy on each signing.
 model: contracts
 spec: {utility: [const, quality], instruments: [wage, parts], discount: 0.95, term: 4, horizon: 60, future: constant}
 

@@ -3,6 +3,8 @@
 # Look at `consumer_surplus`. The ban doubles it, but three quarters of that gain go if handset subsidies
 # end with it, and a quarter if carriers answer with new fees. The two static estimators, whose
 # subscribers do not look ahead, triple the price coefficient.
+# Then look at `total_profit`. More switching means more subsidised handsets (`handset_profit`), so carriers
+# lose from the ban, and gain if the subsidies end with it.
 # The values are near those of Cullen, Schutz and Shcherbakov. A tick is half a year, and money is in thousands of dollars.
 model: contracts
 spec: {utility: [const, quality], instruments: [wage, parts], discount: 0.95, term: 4, horizon: 60}

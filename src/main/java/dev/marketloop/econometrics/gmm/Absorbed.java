@@ -8,8 +8,6 @@ import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
-import java.util.Optional;
 
 /** Fixed effects that are taken out of columns instead of being estimated. */
 public final class Absorbed {
@@ -59,17 +57,9 @@ public final class Absorbed {
         return counts.stream().mapToInt(sizes -> sizes.length).sum() - Math.max(0, counts.size() - 1);
     }
 
-    /** A warning if the effects take so many of the degrees of freedom that errors which ignore them are too narrow. */
-    public Optional<String> crowding(int rows) {
-        double share = (double) levels() / rows;
-        return share <= MANY
-                ? Optional.empty()
-                : Optional.of(String.format(
-                        Locale.ROOT,
-                        "There are %,d effects for %,d rows. The errors make no allowance for them, and may need widening by %.0f%%.",
-                        levels(),
-                        rows,
-                        100 / Math.sqrt(1 - share) - 100));
+    /** n/(n − effects), by which a variance that ignores the effects is too small; 1 where they are too few to matter. */
+    double crowding(int rows) {
+        return levels() <= MANY * rows ? 1 : (double) rows / (rows - levels());
     }
 
     /** What the effects leave of a column; exactly 0 if they explain it all. */

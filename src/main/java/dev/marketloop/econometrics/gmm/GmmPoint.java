@@ -210,7 +210,10 @@ public final class GmmPoint {
         IntStream.Builder places = IntStream.builder();
         for (int b = 0; b < blocks.size(); b++) {
             if (blocks.get(b) instanceof MomentBlock.Residuals block) {
-                contributions.addAll(Arrays.asList(block.contributions(values)));
+                double scale = Math.sqrt(block.equation().varianceFactor);
+                for (double[] column : block.contributions(values)) {
+                    contributions.add(scale == 1 ? column : Matrices.times(scale, column));
+                }
                 clusters = block.equation().instruments().clusters();
                 IntStream.range(offsets[b], offsets[b + 1]).forEach(places);
             } else if (blocks.get(b) instanceof MomentBlock.Independent block) {

@@ -8,6 +8,7 @@ import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -22,20 +23,27 @@ public final class InstrumentSet {
     private final double[][] excluded;
     private final List<String> names;
     private final StandardErrors errors;
+    private final boolean adjusted;
     private final int[] clusters;
     private final LinearGmm moments;
 
-    /** {@code included} are net of the effects already, and {@code excluded} are not. */
+    /**
+     * {@code included} are net of the effects already, and {@code excluded} are not.
+     *
+     * @param adjusted whether the errors allow for the degrees of freedom that many effects take
+     */
     public InstrumentSet(
             Absorbed effects,
             double[][] included,
             Map<String, double[]> excluded,
             StandardErrors errors,
+            boolean adjusted,
             int[] clusters) {
         this.effects = effects;
         this.included = included;
         this.excluded = excluded.values().stream().map(effects::net).toArray(double[][]::new);
         this.errors = errors;
+        this.adjusted = adjusted;
         this.clusters = clusters;
         names = List.copyOf(excluded.keySet());
         moments = LinearGmm.of(
@@ -47,6 +55,11 @@ public final class InstrumentSet {
     /** With the first step's weight. */
     public LinearGmm moments() {
         return moments;
+    }
+
+    /** The equation of these columns, whose coefficients start at parameter {@code first}. */
+    public LinearEquation equation(double[][] columns, int first) {
+        return new LinearEquation(moments, effects, columns, first, adjusted ? effects.crowding(clusters.length) : 1);
     }
 
     /** Why the rows or the clusters are too few, if they are. */
@@ -93,7 +106,15 @@ public final class InstrumentSet {
     public List<String> warnings() {
         List<String> warnings = new ArrayList<>();
         errors.fewClusters(ScoreVariance.count(clusters)).ifPresent(warnings::add);
-        effects.crowding(clusters.length).ifPresent(warnings::add);
+        double crowding = effects.crowding(clusters.length);
+        if (crowding > 1 && !adjusted) {
+            warnings.add(String.format(
+                    Locale.ROOT,
+                    "There are %,d effects for %,d rows. The errors make no allowance for them, and may need widening by %.0f%%.",
+                    effects.levels(),
+                    clusters.length,
+                    100 * Math.sqrt(crowding) - 100));
+        }
         if (!moments.dropped().isEmpty()) {
             warnings.add("These instruments add nothing to the other columns and the effects, and were left out: "
                     + dropped() + ".");
@@ -101,14 +122,21 @@ public final class InstrumentSet {
         return warnings;
     }
 
-    /** Each endogenous column's first-stage F, less the share of the rows that the effects use up. */
-    public double[] strengths(double[]... endogenous) {
+    /**
+     * Each endogenous column's first-stage F, less the share of the rows that the effects use up. {@code exogenous} are the other
+     * regressors. Whatever they leave of the included columns, as under a hold or a tie, is an instrument too.
+     */
+    public double[] strengths(double[][] exogenous, double[]... endogenous) {
         double[] weights = new double[clusters.length];
         Arrays.fill(weights, 1);
-        TwoStageLeastSquares stages = new TwoStageLeastSquares(included, endogenous, excluded, weights);
+        TwoStageLeastSquares stages = new TwoStageLeastSquares(
+                exogenous,
+                endogenous,
+                Stream.of(included, excluded).flatMap(Arrays::stream).toArray(double[][]::new),
+                weights);
         double left = 1 - (double) effects.levels() / clusters.length;
         return IntStream.range(0, endogenous.length)
-                .mapToDouble(k -> left * stages.firstStageF(included.length + k, clusters))
+                .mapToDouble(k -> left * stages.firstStageF(exogenous.length + k, clusters))
                 .toArray();
     }
 }

@@ -10,12 +10,19 @@ public final class LinearEquation {
     private final Absorbed effects;
     private final double[][] columns;
     private final int first;
+    /** A small-sample factor on the moments' variance. */
+    final double varianceFactor;
 
     /** Z'X/n, by column. */
     private final double[][] columnMoments;
 
     /** The instruments and columns are net of the effects. β starts at parameter {@code first}. */
     public LinearEquation(LinearGmm instruments, Absorbed effects, double[][] columns, int first) {
+        this(instruments, effects, columns, first, 1);
+    }
+
+    LinearEquation(LinearGmm instruments, Absorbed effects, double[][] columns, int first, double varianceFactor) {
+        this.varianceFactor = varianceFactor;
         this.instruments = instruments;
         this.effects = effects;
         this.columns = columns;

@@ -66,12 +66,20 @@ public final class Contracts implements Model {
                     Term.outcome(
                             "consumer_surplus",
                             Unit.MONEY.per("consumer").per("tick"),
-                            "the tick's utility in money, per consumer"))
+                            "the tick's utility in money, per consumer"),
+                    Term.outcome(
+                            "handset_profit",
+                            Unit.MONEY.per("consumer").per("tick"),
+                            "handsets' prices less their costs, per consumer"),
+                    Term.outcome(
+                            "total_profit",
+                            Unit.MONEY.per("consumer").per("tick"),
+                            "profit with handsets and termination fees, per consumer"))
             .estimators(
                     Term.of(
                             "gmm",
                             "inverts the shares for δ, and makes ξ orthogonal to the instruments",
-                            ParameterLayout.keys("steps", "se")),
+                            ParameterLayout.keys("steps", "se", "gaps")),
                     Term.of("static-ols", "a plain logit by least squares, for comparison", "handset", "se"),
                     Term.of("static-iv", "the same by two-stage least squares", "handset", "se"))
             .questions(

@@ -49,6 +49,7 @@ final class SharesGmm implements Estimator, Estimator.ScoresObservations {
     @Override
     public void check(Data data) {
         SharesProducts products = new SharesProducts(terms, data);
+        refuseNegativeSpreads(products);
         Instruments.of(products, declared);
         errors.clusters(products.table);
         new Keys()
@@ -57,12 +58,22 @@ final class SharesGmm implements Estimator, Estimator.ScoresObservations {
                         terms.effects().stream().flatMap(List::stream).toList());
     }
 
+    /** With a table of agents the sign matters, and either may be held. */
+    private void refuseNegativeSpreads(SharesProducts products) {
+        options.get("hold").entries().forEach((name, value) -> {
+            if (products.ownNodes && products.terms.nonlinear().contains(name) && value.number() < 0) {
+                throw value.refuse("a standard deviation cannot be negative", "Hold it at 0 or more");
+            }
+        });
+    }
+
     @Override
     public Estimate fit(Data data, Fitting fitting) {
         if (data.table(SharesProducts.TABLE).rows() == 0) {
             return Estimate.none(Status.WAITING, "there are no products yet", 0);
         }
         SharesProducts products = new SharesProducts(terms, data);
+        refuseNegativeSpreads(products);
         return Estimates.withLayout(
                 ParameterLayout.unbounded(products.terms.names()),
                 options,
@@ -74,7 +85,8 @@ final class SharesGmm implements Estimator, Estimator.ScoresObservations {
     private Estimate fit(SharesProducts products, ParameterLayout layout, Fitting fitting) {
         // This refuses a tie between a linear parameter and a taste.
         layout.part(0, products.terms.linear().size());
-        SharesRegressors regressors = new SharesRegressors(products, errors, layout);
+        SharesRegressors regressors =
+                new SharesRegressors(products, errors, !options.get("se").given(), layout);
         Optional<Estimate> obstacle = regressors.obstacle();
         if (obstacle.isPresent()) {
             return fitting.interim()
@@ -111,7 +123,10 @@ final class SharesGmm implements Estimator, Estimator.ScoresObservations {
 
     private SharesRegressors regressors(SharesProducts products) {
         return new SharesRegressors(
-                products, errors, ParameterLayout.of(ParameterLayout.unbounded(products.terms.names()), options));
+                products,
+                errors,
+                false,
+                ParameterLayout.of(ParameterLayout.unbounded(products.terms.names()), options));
     }
 
     @Override

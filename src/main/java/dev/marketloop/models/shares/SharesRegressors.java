@@ -12,10 +12,12 @@ import dev.marketloop.model.Status;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.StrayCells;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 
 /** The linear part of the model: its columns and instruments, net of the effects. */
 final class SharesRegressors {
@@ -36,7 +38,7 @@ final class SharesRegressors {
     private final List<String> exogenous;
     private final InstrumentSet instruments;
 
-    SharesRegressors(SharesProducts products, StandardErrors errors, ParameterLayout layout) {
+    SharesRegressors(SharesProducts products, StandardErrors errors, boolean adjusted, ParameterLayout layout) {
         this.layout = layout;
         terms = products.terms;
         rows = products.table.rows();
@@ -52,14 +54,26 @@ final class SharesRegressors {
         exogenous = terms.linear().stream()
                 .filter(Predicate.not(terms.endogenous()::contains))
                 .toList();
-        instruments = new InstrumentSet(effects, columns(exogenous), named, errors, errors.clusters(products.table));
+        instruments = new InstrumentSet(
+                effects, columns(exogenous), named, errors, adjusted, errors.clusters(products.table));
         moments = instruments.moments();
-        equation = new LinearEquation(moments, effects, columns, 0);
+        equation = instruments.equation(columns, 0);
     }
 
     private double[][] columns(List<String> parameters) {
         List<String> all = terms.linear();
         return parameters.stream().map(name -> columns[all.indexOf(name)]).toArray(double[][]::new);
+    }
+
+    /** A column for each free coefficient: those of tied terms added up, and the held left out. */
+    private double[][] free(ParameterLayout linear) {
+        double[][] free = new double[linear.size()][rows];
+        for (int k = 0; k < columns.length; k++) {
+            if (linear.isFree(k)) {
+                free[linear.coordinate(k)] = Matrices.plus(free[linear.coordinate(k)], 1, columns[k]);
+            }
+        }
+        return free;
     }
 
     /** Why there can be no estimate. */
@@ -78,12 +92,7 @@ final class SharesRegressors {
                     + instruments.dropped() + "). Add instruments";
         } else {
             ParameterLayout linear = layout.part(0, columns.length);
-            double[][] free = new double[linear.size()][rows];
-            for (int k = 0; k < columns.length; k++) {
-                if (linear.isFree(k)) {
-                    free[linear.coordinate(k)] = Matrices.plus(free[linear.coordinate(k)], 1, columns[k]);
-                }
-            }
+            double[][] free = free(linear);
             int lost = moments.unidentified(free);
             if (lost < 0) {
                 return Optional.empty();
@@ -100,9 +109,26 @@ final class SharesRegressors {
     /** With the first stages' F statistics, and warnings about the instruments. */
     Estimate withFirstStage(Estimate estimate) {
         List<String> warnings = new ArrayList<>(instruments.warnings());
-        List<String> endogenous =
-                terms.endogenous().stream().filter(layout.freeNames()::contains).toList();
-        double[] strengths = endogenous.isEmpty() ? new double[0] : instruments.strengths(columns(endogenous));
+        ParameterLayout linear = layout.part(0, columns.length);
+        double[][] free = free(linear);
+        // Tied terms are one regressor, under the name of the price if it is among them.
+        Map<Integer, String> named = new LinkedHashMap<>();
+        for (String name : terms.endogenous()) {
+            named.merge(
+                    linear.coordinate(terms.linear().indexOf(name)),
+                    name,
+                    (first, later) -> later.equals(SharesTerms.ALPHA) ? later : first);
+        }
+        named.remove(-1);
+        List<String> endogenous = List.copyOf(named.values());
+        double[] strengths = endogenous.isEmpty()
+                ? new double[0]
+                : instruments.strengths(
+                        IntStream.range(0, free.length)
+                                .filter(c -> !named.containsKey(c))
+                                .mapToObj(c -> free[c])
+                                .toArray(double[][]::new),
+                        named.keySet().stream().map(c -> free[c]).toArray(double[][]::new));
         Estimate withFirstStage = estimate;
         for (int k = 0; k < strengths.length; k++) {
             String name = endogenous.get(k);

@@ -107,7 +107,8 @@ class ContractsGameTest {
         market.open(1);
         Offers offers = market.plans.get(0).offers;
         ToDoubleFunction<double[]> profit = fees -> {
-            Accounts accounts = new Accounts(Flows.of(offers.withFee(fees), market.tastes, false), market.cost);
+            Accounts accounts =
+                    new Accounts(Flows.of(offers.withFee(fees), market.tastes, false), market.cost, market.handset);
             return accounts.discounted(Accounts.own(accounts.profit, 0));
         };
         Random random = new Random(1);
@@ -203,7 +204,7 @@ class ContractsGameTest {
                         "simulation.consumers=500",
                         "simulation.interventions=[{tick: 5, scale: {etf: 0}}]"));
         assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
-                .isEqualTo("1 9027e3034e1bf7f4fe84276a91559dae1f20151c253871e23b0f3756949d628a");
+                .isEqualTo("2 9027e3034e1bf7f4fe84276a91559dae1f20151c253871e23b0f3756949d628a");
     }
 
     @ParameterizedTest

@@ -63,7 +63,7 @@ class DemandTest {
         Offers offers = varied(seed, "").offers().rented(rental);
         ConsumerType taste = new ConsumerType(1, 7, 0.2);
         List<Flows> flows = Flows.of(offers, List.of(taste), seed % 2 == 0);
-        Accounts accounts = new Accounts(flows, new double[0]);
+        Accounts accounts = new Accounts(flows);
         Plainly plain = new Plainly(offers, taste);
         OfferGrid grid = offers.grid();
         assertThat(flows.get(0).share).containsExactly(plain.share, within(1e-12));
@@ -141,8 +141,7 @@ class DemandTest {
                         .as("α %s, %s", alpha, Arrays.toString(design))
                         .isTrue();
                 assertThat(found.delta()).containsExactly(market.delta(), within(1e-9));
-                churns.accept(
-                        Averages.mean(new Accounts(Flows.of(market.offers(), tastes, false), new double[0]).churn()));
+                churns.accept(Averages.mean(new Accounts(Flows.of(market.offers(), tastes, false)).churn()));
             }
         }
         assertThat(churns.getMin()).isLessThan(0.15);
@@ -209,7 +208,7 @@ class DemandTest {
                 int carrier = grid.carrier[j];
                 if (grid.seen(t, j)) {
                     double expected = slope(offers.fee(), grid.start[t] + j, () -> {
-                        Accounts accounts = new Accounts(Flows.of(offers, TWO_TYPES, false), costs);
+                        Accounts accounts = new Accounts(Flows.of(offers, TWO_TYPES, false), costs, costs);
                         return accounts.discounted(Accounts.own(accounts.profit, carrier));
                     });
                     assertThat(slopes[i++] * Math.pow(market.terms().discount(), t - grid.first))

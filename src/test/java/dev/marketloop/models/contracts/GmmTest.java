@@ -258,7 +258,7 @@ class GmmTest {
     void instrumentsFromRivalsFindThePriceWhereFeesAnswerToThem() {
         Study study = study("spec.instruments=differentiation", "estimators=[static-iv]");
         ContractsRegressors regressors = new ContractsRegressors(
-                new ContractsProducts(terms(study), ROWS), new StandardErrors(true, null), true);
+                new ContractsProducts(terms(study), ROWS), new StandardErrors(true, null), false, true);
         assertThat(regressors.moments.size()).isEqualTo(5);
         double[] quality = ROWS.table(ContractsProducts.TABLE).numbers("quality");
         double[] distances = IntStream.range(0, quality.length)
@@ -285,11 +285,19 @@ class GmmTest {
     }
 
     @Test
-    void typeSharesOfTheSameConsumersAreWarnedOfAndAFreshSurveyIsNot() {
+    void typeSharesOfTheSameConsumersWidenTheErrorsAndAFreshSurveyDoesNot() {
         Study study = study(TYPES).with(List.of("spec.horizon=8", "simulation.consumers=100000"));
         Data data = rows(study);
-        assertThat(Fixtures.fit(study, data).warnings()).anyMatch(warning -> warning.contains("too narrow"));
-        assertThat(Fixtures.fit(study, surveyed(data, 0)).warnings()).isEmpty();
+        Estimate lasting = Fixtures.fit(study, data);
+        Estimate plain = Fixtures.fit(study.with(List.of("estimators=[{gmm: {gaps: independent}}]")), data);
+        assertThat(lasting.point()).containsExactly(plain.point());
+        assertThat(Fixtures.point(lasting, "utility.price.high").se())
+                .isGreaterThan(1.2 * Fixtures.point(plain, "utility.price.high").se());
+        assertThat(lasting.warnings()).isEmpty();
+        assertThat(plain.warnings()).anyMatch(warning -> warning.contains("too narrow"));
+        Estimate fresh = Fixtures.fit(study, surveyed(data, 0));
+        assertThat(fresh.warnings()).isEmpty();
+        assertThat(fresh.statistics().fields()).doesNotContainKey("gap_correlation");
     }
 
     /** With a fresh survey of each type in every tick, whose errors are independent. */

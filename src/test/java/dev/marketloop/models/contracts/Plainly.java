@@ -15,6 +15,7 @@ final class Plainly {
     private static final int OUTSIDE = -1;
 
     final double[] share;
+    final double[] signings;
     final double[] churn;
     final double[] etfRevenue;
     final double surplus;
@@ -43,6 +44,7 @@ final class Plainly {
         }
         surplus = values.get(grid.first).get(OUTSIDE) / taste.alpha();
         share = new double[grid.start[grid.played]];
+        signings = share.clone();
         churn = new double[grid.played];
         etfRevenue = new double[grid.played];
         Map<Integer, Double> mass = Map.of(OUTSIDE, 1.0);
@@ -59,6 +61,9 @@ final class Plainly {
                             : 0;
                     if (choice.to() != OUTSIDE) {
                         share[grid.start[t] + product(choice.to())] += moving;
+                    }
+                    if (choice.to() >= grid.start[t]) {
+                        signings[choice.to()] += moving;
                     }
                 }
             }

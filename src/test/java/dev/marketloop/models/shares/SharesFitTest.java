@@ -32,6 +32,8 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
@@ -51,13 +53,75 @@ class SharesFitTest {
                         .map(name -> Slot.of(name, Transform.IDENTITY))
                         .toList(),
                 Setting.absent("test", ""));
-        SharesRegressors regressors = new SharesRegressors(products, new StandardErrors(true, null), layout);
+        SharesRegressors regressors = new SharesRegressors(products, new StandardErrors(true, null), false, layout);
         DemandMoments moments = new DemandMoments(products, regressors.equation, Workers.ALONE);
         return GmmObjective.of(
                 layout,
                 k -> k < regressors.columns.length,
                 products.table.rows(),
                 values -> moments.at(values).map(DemandMoments.Inverted::blocks));
+    }
+
+    @Test
+    void aNegativeHeldSpreadIsRefusedWithTheBuiltInNodes() {
+        assertThatThrownBy(() -> fit(study, "hold: {sigma.quality: -1}", data))
+                .hasMessageContaining("cannot be negative");
+    }
+
+    @Test
+    void tiedEndogenousTermsHaveTheFirstStageOfTheirSum() {
+        Table table = data.table(SharesProducts.TABLE);
+        double[] ads = Matrices.plus(new Random(1).doubles(table.rows()).toArray(), -0.8, table.numbers("price"));
+        Estimate tied = fit(
+                Samples.study(
+                        "spec={utility: [const, quality], endogenous: [ads], instruments: [wage, blp]}",
+                        "parameters={}"),
+                "tie: [[utility.ads, utility.price]]",
+                Data.of(table.with("ads", new Column.Reals(ads))));
+        Estimate summed = fit(
+                Samples.study("spec={utility: [const, quality], instruments: [wage, blp]}", "parameters={}"),
+                "",
+                Data.of(table.with("price", new Column.Reals(Matrices.plus(ads, 1, table.numbers("price"))))));
+        assertThat(tied.statistics().number("first_stage_f"))
+                .isCloseTo(summed.statistics().number("first_stage_f"), within(1e-8));
+    }
+
+    @Test
+    @Tag("slow")
+    void theDefaultErrorsCoverWithAnEffectForEveryTwoRows() {
+        Study paired =
+                Samples.study("spec={utility: [quality], effects: [market], instruments: [wage]}", "parameters={}");
+        Coverage adjusted = new Coverage();
+        Coverage plain = new Coverage();
+        Random random = new Random(1);
+        int rows = 200;
+        for (int replication = 0; replication < 200; replication++) {
+            double[][] draws = new double[3][rows];
+            Arrays.stream(draws).forEach(column -> Arrays.setAll(column, row -> random.nextGaussian()));
+            double[] price = Matrices.plus(draws[0], 0.5, draws[2]);
+            double[] odds = IntStream.range(0, rows)
+                    .mapToDouble(row -> Math.exp(draws[1][row] - price[row] + draws[2][row] - 3))
+                    .toArray();
+            Data sample = Data.of(new Table(
+                    SharesProducts.TABLE,
+                    List.of("tick", "market", "wage", "quality", "price", "share"),
+                    List.of(
+                            Column.Integers.constant(1, rows),
+                            new Column.Integers(
+                                    IntStream.range(0, rows).map(row -> row / 2).toArray()),
+                            new Column.Reals(draws[0]),
+                            new Column.Reals(draws[1]),
+                            new Column.Reals(price),
+                            new Column.Reals(IntStream.range(0, rows)
+                                    .mapToDouble(row -> odds[row] / (1 + odds[row] + odds[row ^ 1]))
+                                    .toArray()))));
+            Parameters truth = Parameters.example(
+                    List.of("utility.quality", "utility.price"), Map.of("utility.quality", 1.0, "utility.price", -1.0));
+            adjusted.add(Fixtures.fit(paired, sample), truth);
+            plain.add(fit(paired, "se: robust", sample), truth);
+        }
+        adjusted.assertNominal("shares with many effects", 0.90, 0.99);
+        assertThat(plain.rate("utility.price")).isLessThan(0.90);
     }
 
     private Estimate fit(Study spec, String options, Data rows) {

@@ -21,6 +21,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
@@ -30,6 +31,7 @@ import java.util.stream.Stream;
 public final class ContractsProducts {
     public static final String TABLE = "products";
     public static final String UNOBSERVED = "unobserved";
+    public static final String HANDSET_COST = "handset_cost";
     private static final int ABSENT = -1;
     private static final int MARKED = -2;
 
@@ -69,7 +71,7 @@ public final class ContractsProducts {
         fee = StrayCells.numbers(table, "fee");
         handset = StrayCells.numbers(table, "handset_price");
         etf = StrayCells.numbers(table, "etf");
-        for (String column : List.of("share", "list_price", "rent", "delta")) {
+        for (String column : List.of("share", "list_price", HANDSET_COST, "rent", "delta")) {
             if (table.hasRole(column)) {
                 Column cells = table.column(column);
                 table.numbers(column, row -> !cells.text(row).isEmpty());
@@ -119,6 +121,11 @@ public final class ContractsProducts {
                     "Name the header that plays it, as in columns: {" + role + ": HEADER}");
         }
         return StrayCells.numbers(table, table.header(role));
+    }
+
+    /** The role that says what a handset costs its carrier, if any does. */
+    public Optional<String> handsetCost() {
+        return Stream.of(HANDSET_COST, "list_price").filter(table::hasRole).findFirst();
     }
 
     /** A file may leave out {@code market}. */

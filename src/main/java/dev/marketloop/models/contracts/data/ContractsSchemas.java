@@ -20,10 +20,17 @@ public final class ContractsSchemas {
                     "etf",
                     "share",
                     "list_price",
+                    ContractsProducts.HANDSET_COST,
                     "rent",
                     "delta",
                     ContractsProducts.UNOBSERVED),
-            List.of("share", "list_price", "rent", "delta", ContractsProducts.UNOBSERVED),
+            List.of(
+                    "share",
+                    "list_price",
+                    ContractsProducts.HANDSET_COST,
+                    "rent",
+                    "delta",
+                    ContractsProducts.UNOBSERVED),
             TableRules.NONE
                     .withObservation("market", Table.MARKET)
                     .withKey(UniqueKey.perMarketAndTick("product")
@@ -31,7 +38,7 @@ public final class ContractsSchemas {
                     .withRanges(Range.nonNegative("etf", "Give 0 or more")
                             .where(ContractsProducts::observed)
                             .naming(Table.MARKET, Table.TICK, "product"))
-                    .withCovariateRoles("rent", "delta"));
+                    .withCovariateRoles(ContractsProducts.HANDSET_COST, "rent", "delta"));
     public static final TableSchema TYPE_SHARES = new TableSchema(
             "type_shares",
             "market, tick, type and carrier",

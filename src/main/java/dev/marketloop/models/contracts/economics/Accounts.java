@@ -18,11 +18,18 @@ public final class Accounts {
     public final double[][] etfRevenue;
     public final double[][] feeRevenue;
     public final double[][] profit;
+    /** What those who sign pay for their handsets, less what these cost. */
+    public final double[][] handsetProfit;
 
     private final double discount;
 
-    /** {@code costs} are those of the observed cells; with none, the profit is NaN. */
-    public Accounts(List<Flows> types, double[] costs) {
+    /** With no costs, so that the profits are NaN. */
+    public Accounts(List<Flows> types) {
+        this(types, unknown(types), unknown(types));
+    }
+
+    /** The costs are those of the observed cells: a contract's in each tick, and its handset's once. */
+    public Accounts(List<Flows> types, double[] costs, double[] handsetCosts) {
         Offers offers = types.get(0).plans.offers;
         OfferGrid grid = offers.grid();
         discount = offers.terms().discount();
@@ -30,7 +37,11 @@ public final class Accounts {
         surplus = Matrices.dot(typeSurplus, offers.terms().weights());
         int ticks = grid.played - grid.first;
         double[][] all = grid.byCarrier(Flows.total(types, type -> type.share));
-        double[] cost = costs.length == 0 ? costs : grid.spread(costs);
+        double[] cost = grid.spread(costs);
+        double[] margin = Matrices.plus(offers.handset(), -1, grid.spread(handsetCosts));
+        double[] signed = Flows.total(types, type -> type.signed);
+        Arrays.setAll(signed, cell -> signed[cell] * margin[cell]);
+        handsetProfit = Arrays.copyOfRange(grid.byCarrier(signed), grid.first, grid.played);
         held = Arrays.copyOfRange(all, grid.first, grid.played);
         opening = new double[ticks][];
         lost = new double[ticks][];
@@ -46,11 +57,16 @@ public final class Accounts {
             for (int when = 0; when <= t; when++) {
                 for (int j = 0, cell = grid.start[when]; j < grid.size(when); j++, cell++) {
                     feeRevenue[i][grid.carrier[j]] += mass[cell] * offers.fee()[cell];
-                    profit[i][grid.carrier[j]] +=
-                            mass[cell] * (offers.fee()[cell] - (cost.length == 0 ? Double.NaN : cost[cell]));
+                    profit[i][grid.carrier[j]] += mass[cell] * (offers.fee()[cell] - cost[cell]);
                 }
             }
         }
+    }
+
+    private static double[] unknown(List<Flows> types) {
+        double[] costs = new double[types.get(0).plans.offers.grid().observed.length];
+        Arrays.fill(costs, Double.NaN);
+        return costs;
     }
 
     /** By tick, the sum over all carriers. */

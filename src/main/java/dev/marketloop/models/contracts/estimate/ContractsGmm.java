@@ -17,7 +17,6 @@ import dev.marketloop.models.contracts.data.ContractsObservations;
 import dev.marketloop.models.contracts.data.ContractsProducts;
 import dev.marketloop.models.contracts.data.ContractsTerms;
 import dev.marketloop.models.contracts.economics.Baseline;
-import dev.marketloop.models.contracts.economics.ConsumerType;
 import dev.marketloop.models.contracts.economics.DynamicDemand;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
@@ -36,6 +35,7 @@ import org.jspecify.annotations.Nullable;
 public final class ContractsGmm implements Estimator, Estimator.NeedsHistory, Estimator.ChecksSimulation {
     private final ContractsTerms terms;
     private final int steps;
+    private final boolean lasting;
     private final Setting options;
     private final Map<String, Double> held;
     private final StandardErrors errors;
@@ -43,6 +43,7 @@ public final class ContractsGmm implements Estimator, Estimator.NeedsHistory, Es
     public ContractsGmm(ContractsTerms terms, Setting options) {
         this.terms = terms;
         steps = options.get("steps").integer(1, 2, 2);
+        lasting = options.get("gaps").choice("ar1", "independent").equals("ar1");
         errors = StandardErrors.ofMoments(options.get("se"));
         // A bare number is the start of the price coefficient.
         Setting start = options.get("start");
@@ -94,7 +95,8 @@ public final class ContractsGmm implements Estimator, Estimator.NeedsHistory, Es
         ContractsProducts products = new ContractsProducts(terms, data);
         int rows = products.table.rows();
         double[] shares = products.shares();
-        ContractsRegressors regressors = new ContractsRegressors(products, errors, true);
+        ContractsRegressors regressors =
+                new ContractsRegressors(products, errors, !options.get("se").given(), true);
         DynamicDemand demand = new DynamicDemand(products);
         TypeShares types = new TypeShares(demand, data);
         Optional<Estimate> obstacle = regressors
@@ -114,11 +116,11 @@ public final class ContractsGmm implements Estimator, Estimator.NeedsHistory, Es
         try {
             double[] start = start(layout, regressors, fitting.start());
             PriceMoments moments = new PriceMoments(regressors, profile, first(profile, layout, start));
-            Estimate estimate = new DynamicFit(regressors, profile, moments, layout).run(steps, fitting.interim());
+            Estimate estimate =
+                    new DynamicFit(regressors, types, profile, moments, layout).run(steps, lasting, fitting.interim());
             double[] delta = moments.accepted().delta();
             return explosiveForecast(demand, "delta", delta, fitting)
-                    .orElseGet(() -> estimate.withWarnings(products.warnings())
-                            .withWarnings(types.warnings(ConsumerType.all(terms, estimate.point()), delta)));
+                    .orElseGet(() -> estimate.withWarnings(products.warnings()));
         } catch (DynamicDemand.NotInverted e) {
             return Estimates.failed(e.asFailure(), rows);
         } catch (GmmFailure failure) {
@@ -171,7 +173,7 @@ public final class ContractsGmm implements Estimator, Estimator.NeedsHistory, Es
     public double objective(Data data, Parameters parameters, Workers workers) {
         ContractsRegressors.requireInstruments(terms);
         ContractsProducts products = new ContractsProducts(terms, data);
-        ContractsRegressors regressors = new ContractsRegressors(products, errors, true);
+        ContractsRegressors regressors = new ContractsRegressors(products, errors, false, true);
         double[] delta = new Baseline(products, workers).delta(parameters);
         return regressors.moments.objective(
                 LinearGmm.residuals(regressors.utility, regressors.effects.net(delta), parameters.get(terms.linear())));

@@ -30,11 +30,12 @@ public final class ContractsRegressors {
     /** The instruments, made orthonormal. */
     public final LinearGmm moments;
 
-    private final InstrumentSet instruments;
+    final InstrumentSet instruments;
     private final boolean anyExcluded;
 
-    /** Least squares is not {@code instrumented}, and reads no instrument. */
-    public ContractsRegressors(ContractsProducts products, StandardErrors errors, boolean instrumented) {
+    /** Least squares is not {@code instrumented}, and reads no instrument. {@link InstrumentSet} explains {@code adjusted}. */
+    public ContractsRegressors(
+            ContractsProducts products, StandardErrors errors, boolean adjusted, boolean instrumented) {
         this.products = products;
 
         ContractsTerms terms = products.terms;
@@ -54,7 +55,7 @@ public final class ContractsRegressors {
                 addDifferentiation(raw, excluded);
             }
         }
-        instruments = new InstrumentSet(effects, utility, excluded, errors, clusters);
+        instruments = new InstrumentSet(effects, utility, excluded, errors, adjusted, clusters);
         moments = instruments.moments();
         anyExcluded = !excluded.isEmpty();
     }
@@ -135,7 +136,7 @@ public final class ContractsRegressors {
         if (!anyExcluded) {
             return warned;
         }
-        double strength = instruments.strengths(price)[0];
+        double strength = instruments.strengths(utility, price)[0];
         return warned.withStatistic(TwoStageLeastSquares.STRENGTH, strength)
                 .withWarnings(TwoStageLeastSquares.weak(strength, ContractsTerms.PRICE).stream()
                         .toList());

@@ -22,14 +22,20 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /** One GMM fit, with what this model adds: the standard errors of the types' parameters, and a check for a second minimum. */
-record DynamicFit(ContractsRegressors regressors, PriceProfile profile, PriceMoments moments, ParameterLayout layout) {
+record DynamicFit(
+        ContractsRegressors regressors,
+        TypeShares types,
+        PriceProfile profile,
+        PriceMoments moments,
+        ParameterLayout layout) {
     /** Steps below a hundredth of a standard error are accepted unchecked, since the inversion's rounding hides their gain. */
     private static final GaussNewton OPTIMISER = new GaussNewton(1e-5, 1e-2, 60);
 
     private static final double[][] WALKS = {{0.85, 0.7, 0.5}, {1.15, 1.3, 1.5, 1.75, 2}};
     private static final int PARTS = 200;
 
-    Estimate run(int steps, boolean interim) {
+    /** {@code lasting} allows for gaps in the types' shares that last from tick to tick. */
+    Estimate run(int steps, boolean lasting, boolean interim) {
         ContractsTerms terms = regressors.products.terms;
         int nonlinear = terms.nonlinear().size();
         double[] start =
@@ -54,8 +60,15 @@ record DynamicFit(ContractsRegressors regressors, PriceProfile profile, PriceMom
         GmmPoint point = fit.point().identified(remedy);
         double[] values = point.values().clone();
         System.arraycopy(moments.accepted().values(), 0, values, 0, nonlinear);
-        DMatrixRMaj covariance = covariance(point, withoutTypes);
         List<ConsumerType> tastes = ConsumerType.all(terms, values);
+        double[] delta = moments.accepted().delta();
+        double persistence = types.persistence(tastes, delta);
+        DMatrixRMaj covariance = covariance(
+                point,
+                withoutTypes,
+                lasting && persistence > 0
+                        ? types.variance(tastes, delta, persistence)
+                        : moments.accepted().gaps().variance());
         Estimate estimate = Estimates.gmm(layout, values, layout.free(covariance), point)
                 .withStatistic("iterations", new Value.Count(fit.iterations()))
                 .withWarnings(IntStream.range(1, tastes.size())
@@ -64,6 +77,14 @@ record DynamicFit(ContractsRegressors regressors, PriceProfile profile, PriceMom
                                 "The type " + Spelling.quote(terms.types().get(type))
                                         + " is estimated to like higher prices, so its surplus has no meaning.")
                         .toList());
+        if (persistence > 0) {
+            estimate = estimate.withStatistic("gap_correlation", persistence)
+                    .withWarnings(
+                            lasting
+                                    ? List.of()
+                                    : List.of(
+                                            "The gaps between type_shares and the model last from tick to tick, as when the same consumers are counted again. With 'gaps: independent' the types' intervals are too narrow."));
+        }
         if (!layout.isFree(0)) {
             return regressors.warned(estimate);
         }
@@ -73,7 +94,7 @@ record DynamicFit(ContractsRegressors regressors, PriceProfile profile, PriceMom
     }
 
     /** The errors come from ξ's moments, and from the types' gaps, which move those types' values and through them δ. */
-    private DMatrixRMaj covariance(GmmPoint point, ParameterLayout withoutTypes) {
+    private DMatrixRMaj covariance(GmmPoint point, ParameterLayout withoutTypes, DMatrixRMaj gapVariance) {
         PriceProfile.Derivatives derivatives = moments.derivatives();
         int nonlinear = derivatives.along().length;
         DMatrixRMaj following = CommonOps_DDRM.identity(layout.slots().size());
@@ -91,9 +112,7 @@ record DynamicFit(ContractsRegressors regressors, PriceProfile profile, PriceMom
             }
             CommonOps_DDRM.addEquals(
                     covariance,
-                    Matrices.sandwich(
-                            CommonOps_DDRM.mult(byTypes, derivatives.inverse(), null),
-                            moments.accepted().gaps().variance()));
+                    Matrices.sandwich(CommonOps_DDRM.mult(byTypes, derivatives.inverse(), null), gapVariance));
         }
         return covariance;
     }

@@ -24,8 +24,7 @@ final class PriceMoments {
             throws DynamicDemand.NotInverted {
         this.regressors = regressors;
         this.profile = profile;
-        equation =
-                new LinearEquation(regressors.moments, regressors.effects, regressors.utility, start.values().length);
+        equation = regressors.instruments.equation(regressors.utility, start.values().length);
         firstPrice = start.price();
         accepted = start;
         derivatives = profile.derivatives(start);

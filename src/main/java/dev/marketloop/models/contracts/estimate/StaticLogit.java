@@ -94,7 +94,7 @@ public final class StaticLogit implements Estimator, Estimator.NeedsHistory, Est
         if (instrumented) {
             ContractsRegressors.requireInstruments(terms);
         }
-        return new ContractsRegressors(new ContractsProducts(terms, data), errors, instrumented);
+        return new ContractsRegressors(new ContractsProducts(terms, data), errors, false, instrumented);
     }
 
     private List<String> names() {

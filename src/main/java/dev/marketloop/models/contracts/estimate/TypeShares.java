@@ -1,6 +1,5 @@
 package dev.marketloop.models.contracts.estimate;
 
-import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.models.contracts.data.ContractsProducts;
 import dev.marketloop.models.contracts.data.ContractsSchemas;
@@ -18,7 +17,8 @@ import dev.marketloop.table.Keys;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -29,13 +29,15 @@ import org.ejml.data.DMatrixRMaj;
 public final class TypeShares {
     public static final String TABLE = ContractsSchemas.TYPE_SHARES.name();
 
-    /** Gaps that are smaller than this, or less correlated over time than that, need no warning. */
+    /** Gaps that are smaller than this, or less correlated over time than that, count as independent. */
     private static final double EXACT = 1e-6;
 
     private static final double LASTING = 0.2;
 
     /** {@code fee} is the mean of the carrier's fees there. */
     private record Row(int type, int tick, int carrier, double share, double fee) {}
+
+    private record Gap(Row row, double size) {}
 
     private final DynamicDemand demand;
     private final int size;
@@ -150,8 +152,9 @@ public final class TypeShares {
     public Gaps at(List<ConsumerType> tastes, double[] delta, Workers workers) {
         double[] sums = new double[size];
         DMatrixRMaj variance = new DMatrixRMaj(size, size);
-        for (List<double[]> market : workers.map(size == 0 ? 0 : byMarket.size(), m -> terms(m, tastes, delta))) {
-            for (double[] term : market) {
+        for (List<Gap> market : workers.map(size == 0 ? 0 : byMarket.size(), m -> gaps(m, tastes, delta))) {
+            for (Gap gap : market) {
+                double[] term = term(gap.row, gap.size);
                 sums = Matrices.plus(sums, 1, term);
                 Matrices.addOuter(variance, 1, term);
             }
@@ -159,52 +162,79 @@ public final class TypeShares {
         return new Gaps(sums, variance);
     }
 
-    /** The errors take the gaps as independent, which those of the same consumers in tick after tick are not. */
-    public List<String> warnings(List<ConsumerType> tastes, double[] delta) {
+    /**
+     * The gaps' correlation from tick to tick, or 0 if they show none. Those of a fresh survey are independent, but not those of
+     * the same consumers in tick after tick.
+     */
+    double persistence(List<ConsumerType> tastes, double[] delta) {
         double products = 0;
         double squares = 0;
         int pairs = 0;
-        for (int m = 0; size > 0 && m < byMarket.size(); m++) {
-            List<Row> rows = byMarket.get(m);
-            List<double[]> terms = terms(m, tastes, delta);
-            Map<List<Integer>, Double> gaps = new HashMap<>();
-            for (int i = 0; i < rows.size(); i++) {
-                Row row = rows.get(i);
-                gaps.put(List.of(row.type(), row.carrier(), row.tick()), terms.get(i)[2 * row.type() - 1]);
-            }
-            for (int i = 0; i < rows.size(); i++) {
-                Row row = rows.get(i);
-                double gap = terms.get(i)[2 * row.type() - 1];
-                Double before = gaps.get(List.of(row.type(), row.carrier(), row.tick() - 1));
-                if (before != null) {
-                    products += gap * before;
-                    squares += (gap * gap + before * before) / 2;
+        for (List<Gap> series : series(tastes, delta)) {
+            for (int i = 1; i < series.size(); i++) {
+                Gap gap = series.get(i);
+                Gap before = series.get(i - 1);
+                if (gap.row.tick == before.row.tick + 1) {
+                    products += gap.size * before.size;
+                    squares += (gap.size * gap.size + before.size * before.size) / 2;
                     pairs++;
                 }
             }
         }
         double correlation = products / squares;
         return squares > EXACT * EXACT * pairs && correlation > Math.max(LASTING, Normal.Z95 / Math.sqrt(pairs))
-                ? List.of(
-                        "The gaps between type_shares and the model last from tick to tick (their correlation is "
-                                + Decimals.rounded(correlation, 2)
-                                + "), as when the same consumers are counted again. The errors take them as independent, so the types' intervals are too narrow.")
-                : List.of();
+                ? correlation
+                : 0;
     }
 
-    private List<double[]> terms(int m, List<ConsumerType> tastes, double[] delta) {
+    /** The variance of the equations' sums, if each series of gaps follows an AR(1) with this slope and a spread of its own. */
+    DMatrixRMaj variance(List<ConsumerType> tastes, double[] delta, double slope) {
+        DMatrixRMaj variance = new DMatrixRMaj(size, size);
+        for (List<Gap> series : series(tastes, delta)) {
+            double square =
+                    series.stream().mapToDouble(gap -> gap.size * gap.size).reduce(0, Double::sum) / series.size();
+            // A tick's innovation reaches every later gap, so the sums take it with this weight.
+            double[] reach = new double[size];
+            int next = series.size() - 1;
+            for (int tick = series.get(next).row.tick; next >= 0; tick--) {
+                reach = Matrices.times(slope, reach);
+                if (series.get(next).row.tick == tick) {
+                    reach = Matrices.plus(reach, 1, term(series.get(next--).row, 1));
+                }
+                Matrices.addOuter(variance, next < 0 ? square : square * (1 - slope * slope), reach);
+            }
+        }
+        return variance;
+    }
+
+    /** The gaps of each market, type and carrier, by tick. */
+    private List<List<Gap>> series(List<ConsumerType> tastes, double[] delta) {
+        Map<List<Integer>, List<Gap>> series = new LinkedHashMap<>();
+        for (int m = 0; size > 0 && m < byMarket.size(); m++) {
+            for (Gap gap : gaps(m, tastes, delta)) {
+                series.computeIfAbsent(List.of(m, gap.row.type, gap.row.carrier), key -> new ArrayList<>())
+                        .add(gap);
+            }
+        }
+        series.values().forEach(gaps -> gaps.sort(Comparator.comparingInt(gap -> gap.row.tick)));
+        return List.copyOf(series.values());
+    }
+
+    private List<Gap> gaps(int m, List<ConsumerType> tastes, double[] delta) {
         Offers offers = demand.at(m, delta);
         List<double[][]> fitted = Flows.of(offers, tastes.subList(1, tastes.size()), false).stream()
                 .map(type -> offers.grid().byCarrier(type.share))
                 .toList();
         return byMarket.get(m).stream()
-                .map(row -> {
-                    double[] term = new double[size];
-                    double gap = row.share() - fitted.get(row.type() - 1)[row.tick()][row.carrier()];
-                    term[2 * row.type() - 1] = gap;
-                    term[2 * row.type() - 2] = gap * (row.fee() - centres[row.type()]) / spreads[row.type()];
-                    return term;
-                })
+                .map(row -> new Gap(row, row.share() - fitted.get(row.type() - 1)[row.tick()][row.carrier()]))
                 .toList();
+    }
+
+    /** What a row with this gap adds to the equations. */
+    private double[] term(Row row, double gap) {
+        double[] term = new double[size];
+        term[2 * row.type() - 1] = gap;
+        term[2 * row.type() - 2] = gap * (row.fee() - centres[row.type()]) / spreads[row.type()];
+        return term;
     }
 }

@@ -5,6 +5,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.game.Covariates;
+import dev.marketloop.models.contracts.data.ContractsProducts;
 import dev.marketloop.models.contracts.data.ContractsSchemas;
 import dev.marketloop.models.contracts.data.ContractsTerms;
 import dev.marketloop.models.contracts.data.OfferGrid;
@@ -36,7 +37,9 @@ public final class ContractsEconomy {
             Term.of("xi", "the standard deviation of ξ, the quality that the data leave out (default 0.15)"),
             Term.of("fee_on_xi", "posted: how the fee rises with ξ (default 0.1)"),
             Term.of("handset_price", "its mean; each offer's is drawn within a fifth of it (default 0.13)"),
-            Term.of("list_price", "a handset's price with no subsidy (default 0.4)"),
+            Term.of(
+                    "list_price",
+                    "a handset's price with no subsidy, and its cost unless a covariate is named handset_cost (default 0.4)"),
             Term.of("rent", "a handset's rent for a tick (default 0.05)"),
             Term.of("etf", "the termination fee (default 0.25)"),
             Covariates.KEY);
@@ -101,6 +104,7 @@ public final class ContractsEconomy {
         covariates = new Covariates(
                 plan,
                 Stream.concat(ContractsSchemas.PRODUCTS.roles().stream(), Stream.of("handset"))
+                        .filter(role -> !role.equals(ContractsProducts.HANDSET_COST))
                         .toList());
         covariates.checkFirms(products);
         covariates.positions(terms.utility());
@@ -155,6 +159,13 @@ public final class ContractsEconomy {
         Draws draws = Draws.of(seed, "handset price");
         return path(at ->
                 handsetPrice * (0.8 + 0.4 * draws.at(market, at / products + 1).uniform(at % products)));
+    }
+
+    /** The covariate of that name, or else the list price. */
+    double[] handsetCost(int market) {
+        return covariates.names().contains(ContractsProducts.HANDSET_COST)
+                ? index(market, List.of(ContractsProducts.HANDSET_COST), new double[] {1})
+                : path(at -> listPrice);
     }
 
     public double[] etf() {

@@ -80,6 +80,11 @@ public final class ContractsGame
     }
 
     @Override
+    public int version() {
+        return 2;
+    }
+
+    @Override
     public int markets() {
         return economy.markets;
     }

@@ -37,6 +37,7 @@ public final class ContractsMarket {
     int now;
 
     private final ContractsEconomy economy;
+    private final double[] handsetCost;
     private final int[][] opening;
     /** By cell, those who left it in this tick. */
     private final int[] left;
@@ -51,6 +52,7 @@ public final class ContractsMarket {
         handset = economy.handsetPrice(number);
         etf = economy.etf();
         cost = economy.cost(number);
+        handsetCost = economy.handsetCost(number);
         posted = new double[economy.products];
         tastes = ConsumerType.all(economy.terms, parameters);
         left = new int[economy.grid.start[economy.grid.played]];
@@ -136,6 +138,7 @@ public final class ContractsMarket {
         double fees = 0;
         double margins = 0;
         double penalties = 0;
+        double handsets = 0;
         double surplus = 0;
         for (int type = 0; type < counts.length; type++) {
             ValueFunction own = plans.get(type);
@@ -152,6 +155,9 @@ public final class ContractsMarket {
                 fees += after * offers.fee()[cell];
                 margins += after * (offers.fee()[cell] - costs[cell]);
             }
+            for (int j = 0, at = (now - economy.grid.first) * economy.products; j < economy.products; j++, at++) {
+                handsets += counts[type][economy.grid.start[now] + j + 1] * (handset[at] - handsetCost[at]);
+            }
             surplus += utility / own.taste.alpha();
         }
         for (int cell = 0; cell < economy.grid.start[now]; cell++) {
@@ -159,7 +165,14 @@ public final class ContractsMarket {
         }
         double all = economy.consumers;
         return new double[] {
-            holders / all, began == 0 ? 0 : lost / began, fees / holders, penalties / all, margins / all, surplus / all
+            holders / all,
+            began == 0 ? 0 : lost / began,
+            fees / holders,
+            penalties / all,
+            margins / all,
+            surplus / all,
+            handsets / all,
+            (margins + handsets + penalties) / all
         };
     }
 }

@@ -32,8 +32,8 @@ public record ContractsSharesQuestion(ContractsTerms terms) implements RowsQuest
                 delta,
                 types -> types.get(0).plans.offers.grid().gather(Flows.total(types, type -> type.share)));
         return Intervals.smooth(inquiry, terms.nonlinear(), parameters -> {
-                    List<Accounts> markets = baseline.each(
-                            parameters, baseline.delta(parameters), types -> new Accounts(types, new double[0]));
+                    List<Accounts> markets =
+                            baseline.each(parameters, baseline.delta(parameters), types -> new Accounts(types));
                     return Value.fields()
                             .with("churn", byTick(products, markets, Accounts::churn))
                             .with("etf_revenue", byTick(products, markets, market -> Accounts.total(market.etfRevenue)))

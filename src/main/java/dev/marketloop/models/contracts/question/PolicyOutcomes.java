@@ -3,12 +3,30 @@ package dev.marketloop.models.contracts.question;
 import dev.marketloop.model.Value;
 import dev.marketloop.models.contracts.data.ContractsProducts;
 import dev.marketloop.models.contracts.economics.Accounts;
+import dev.marketloop.models.contracts.economics.ConsumerType;
+import dev.marketloop.models.contracts.economics.Flows;
+import dev.marketloop.models.contracts.economics.Offers;
 import dev.marketloop.numeric.Averages;
+import dev.marketloop.numeric.Workers;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 
 /** The outcomes before or after a policy, as means over the markets. */
 record PolicyOutcomes(ContractsProducts products, List<Accounts> markets) {
+    /** Both kinds of cost are by row. */
+    static PolicyOutcomes of(
+            ContractsProducts products,
+            List<Offers> offers,
+            List<ConsumerType> tastes,
+            double[] costs,
+            double[] handsetCosts,
+            Workers workers) {
+        return new PolicyOutcomes(products, workers.map(offers.size(), m -> {
+            ContractsProducts.Market market = products.markets.get(m);
+            return new Accounts(Flows.of(offers.get(m), tastes, false), market.own(costs), market.own(handsetCosts));
+        }));
+    }
+
     Value.Fields toValue() {
         Value.Fields carriers = Value.fields();
         for (String name : products.markets.stream()
@@ -44,7 +62,7 @@ record PolicyOutcomes(ContractsProducts products, List<Accounts> markets) {
     /** The cost of collecting the etf, as a share of its revenue, at which total profit is the same before and after. */
     double breakEvenCost(PolicyOutcomes changed) {
         double lostRevenue = etfRevenue() - changed.etfRevenue();
-        return lostRevenue == 0 ? Double.NaN : 1 - (changed.profit() - profit()) / lostRevenue;
+        return lostRevenue == 0 ? Double.NaN : (totalProfit() - changed.totalProfit()) / lostRevenue;
     }
 
     private Value.Fields totals() {
@@ -59,12 +77,13 @@ record PolicyOutcomes(ContractsProducts products, List<Accounts> markets) {
                 .with("fee_revenue", mean(market -> Averages.mean(Accounts.total(market.feeRevenue))))
                 .with("etf_revenue", mean(market -> Averages.mean(Accounts.total(market.etfRevenue))))
                 .with("profit", profit())
-                .with("total_profit", profit() + etfRevenue());
+                .with("handset_profit", handsetProfit())
+                .with("total_profit", totalProfit());
     }
 
-    /** A market without the carrier counts as 0 in its share and profit, and not at all in its fee and churn. */
+    /** A market without the carrier counts as 0 in its share and profits, and not at all in its fee and churn. */
     private Value.Fields carrier(String name) {
-        double[] sums = new double[4];
+        double[] sums = new double[6];
         int present = 0;
         for (int m = 0; m < markets.size(); m++) {
             Accounts market = markets.get(m);
@@ -76,17 +95,29 @@ record PolicyOutcomes(ContractsProducts products, List<Accounts> markets) {
                 sums[1] += Averages.mean(Accounts.own(market.feeRevenue, c)) / share;
                 sums[2] += Averages.mean(Accounts.churn(Accounts.own(market.lost, c), Accounts.own(market.opening, c)));
                 sums[3] += market.discounted(Accounts.own(market.profit, c));
+                sums[4] += market.discounted(Accounts.own(market.handsetProfit, c));
+                sums[5] += market.discounted(Accounts.own(market.etfRevenue, c));
             }
         }
         return Value.fields()
                 .with("share", sums[0] / markets.size())
                 .with("fee", sums[1] / present)
                 .with("churn", sums[2] / present)
-                .with("profit", sums[3] / markets.size());
+                .with("profit", sums[3] / markets.size())
+                .with("handset_profit", sums[4] / markets.size())
+                .with("total_profit", (sums[3] + sums[4] + sums[5]) / markets.size());
     }
 
     private double profit() {
         return mean(market -> market.discounted(Accounts.total(market.profit)));
+    }
+
+    private double handsetProfit() {
+        return mean(market -> market.discounted(Accounts.total(market.handsetProfit)));
+    }
+
+    private double totalProfit() {
+        return profit() + handsetProfit() + etfRevenue();
     }
 
     private double etfRevenue() {

@@ -18,7 +18,6 @@ import dev.marketloop.model.Value;
 import dev.marketloop.model.answer.Intervals;
 import dev.marketloop.models.contracts.data.ContractsProducts;
 import dev.marketloop.models.contracts.data.ContractsTerms;
-import dev.marketloop.models.contracts.economics.Accounts;
 import dev.marketloop.models.contracts.economics.Baseline;
 import dev.marketloop.models.contracts.economics.ConsumerType;
 import dev.marketloop.models.contracts.economics.DynamicSupply;
@@ -87,10 +86,15 @@ public final class PolicyQuestion implements RowsQuestion {
         List<String> notes = new ArrayList<>(
                 List.of("Amounts are per consumer. Surplus and profits are discounted sums; the rest are means over"
                         + " the data's ticks."));
-        if (!subsidy && !rental) {
-            notes.add("Costs stay as they were, so the profits leave out what carriers save on handsets.");
-        }
+        products.handsetCost()
+                .ifPresent(role -> notes.add("A handset that is sold costs its carrier its " + role + "."
+                        + (rental ? " One that is rented costs just the rent." : "")));
         return new Answer(value, answer.intervals(), notes, central.warnings())
+                .withWarnings(
+                        products.handsetCost().isPresent() || Matrices.largest(products.handset) == 0
+                                ? List.of()
+                                : List.of(
+                                        "Handsets are taken to be sold at cost, so total_profit leaves out any subsidy. Add the column handset_cost or list_price."))
                 .withWarnings(baseline.warnings(inquiry));
     }
 
@@ -113,20 +117,11 @@ public final class PolicyQuestion implements RowsQuestion {
                 : workers.map(
                         markets,
                         m -> repriced(products.markets.get(m), changed.get(m), tastes, newCosts, inquiry.progress()));
-        PolicyOutcomes without = new PolicyOutcomes(
-                products,
-                workers.map(
-                        markets,
-                        m -> new Accounts(
-                                Flows.of(before.get(m), tastes, false),
-                                products.markets.get(m).own(costs))));
-        PolicyOutcomes with = new PolicyOutcomes(
-                products,
-                workers.map(
-                        markets,
-                        m -> new Accounts(
-                                Flows.of(after.get(m), tastes, false),
-                                products.markets.get(m).own(newCosts))));
+        double[] handsetCosts = products.handsetCost().map(products::role).orElse(products.handset);
+        PolicyOutcomes without = PolicyOutcomes.of(products, before, tastes, costs, handsetCosts, workers);
+        // A rented handset's cost is the rent, which the new costs hold already.
+        PolicyOutcomes with = PolicyOutcomes.of(
+                products, after, tastes, newCosts, rental ? new double[costs.length] : handsetCosts, workers);
         double rise = offsettingRise(changed, tastes, without.surplus(), workers);
         if (Double.isNaN(rise)) {
             warnings.add(
@@ -203,7 +198,7 @@ public final class PolicyQuestion implements RowsQuestion {
     @Override
     public List<Exhibit> exhibits(Answer answer) {
         List<String> sides = List.of("baseline", "changed");
-        return Stream.of("consumer_surplus", "churn", "profit", "total_profit")
+        return Stream.of("consumer_surplus", "churn", "profit", "handset_profit", "total_profit")
                 .<Exhibit>map(name -> new Exhibit.Bars(
                         name,
                         sides,
@@ -242,8 +237,9 @@ public final class PolicyQuestion implements RowsQuestion {
                         .column("*.fee", "mean fee", MONEY_PER_TICK)
                         .column("*.fee_revenue", "revenue from fees", each.per("tick"))
                         .column("*.etf_revenue", "termination fees", each.per("tick"))
-                        .column("*.profit", "discounted profit", each)
-                        .column("*.total_profit", "the same with termination fees", each)
+                        .column("*.profit", "discounted profit from fees", each)
+                        .column("*.handset_profit", "discounted profit from handsets", each)
+                        .column("*.total_profit", "both, with termination fees", each)
                         .transposed(),
                 TableSpec.of("offsets", "What would undo the change")
                         .column("offsetting_fee_rise", "rise in all fees that leaves consumers level", SHARE)
@@ -257,7 +253,9 @@ public final class PolicyQuestion implements RowsQuestion {
                         .column("*.carriers.*.share", "consumers", SHARE)
                         .column("*.carriers.*.fee", "mean fee", MONEY_PER_TICK)
                         .column("*.carriers.*.churn", "churn", SHARE.per("tick"))
-                        .column("*.carriers.*.profit", "discounted profit", each),
+                        .column("*.carriers.*.profit", "profit from fees", each)
+                        .column("*.carriers.*.handset_profit", "from handsets", each)
+                        .column("*.carriers.*.total_profit", "total profit", each),
                 TableSpec.of("types", "Each type of consumer")
                         .by("version", sides)
                         .by("type")
