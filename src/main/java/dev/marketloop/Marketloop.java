@@ -130,7 +130,13 @@ public final class Marketloop {
 
     @API(status = API.Status.INTERNAL)
     public static LiveRun resume(String run, List<String> overrides, RunOptions options) {
-        return LiveRuns.resume(run, overrides, options);
+        return LiveRuns.resume(run, overrides, null, options);
+    }
+
+    /** Goes on with a stream, from the JSON lines that a program prints. */
+    @API(status = API.Status.INTERNAL)
+    public static LiveRun resume(String run, List<String> overrides, InputStream lines, RunOptions options) {
+        return LiveRuns.resume(run, overrides, lines, options);
     }
 
     @API(status = API.Status.INTERNAL)

@@ -63,6 +63,11 @@ final class ClosedTicks {
         }
     }
 
+    /** Whether this very tick was closed, as far as is known. */
+    boolean has(Moment moment) {
+        return ticks.containsKey(moment) || (forgotten != null && moment.compareTo(forgotten) <= 0);
+    }
+
     /** Whether the same row was sent before its tick closed, be it accepted or not. */
     boolean had(Moment moment, SentRow row) {
         Closed closed = ticks.get(moment);

@@ -1,4 +1,6 @@
 package dev.marketloop.ingest;
+import java.time.LocalDateTime;
+import dev.marketloop.model.TableSchema;
 
 import dev.marketloop.ingest.Rejection.Effect;
 import dev.marketloop.input.Spelling;
@@ -51,6 +53,11 @@ public final class Ingest {
         }
     }
 
+    /** A mark that leaps ahead, with the rows that it would give their tick. The next mark shows whether it was meant. */
+    private record Doubt(long offset, byte[] message, Moment moment, String label, Open untimed) {}
+
+    private final Stride stride = new Stride();
+    private final @Nullable Timestamps timestamps;
     private final RowReader reader;
     private final Layout layout;
     private final Repeats repeats;
@@ -69,6 +76,12 @@ public final class Ingest {
     private @Nullable Moment closed;
     private String closedLabel = "";
     private long openCells;
+    private @Nullable Doubt doubt;
+
+    /** Since a tick was last closed: the new rows that were late, and the late marks of ticks that never were. */
+    private int lateRows;
+
+    private int strayMarks;
 
     public Ingest(Study study) {
         this(study, MOST_OPEN_CELLS);
@@ -76,6 +89,8 @@ public final class Ingest {
 
     Ingest(Study study, int mostOpenCells) {
         this.mostOpenCells = mostOpenCells;
+        StreamKeys keys = StreamKeys.of(study);
+        timestamps = keys.time().isEmpty() ? null : new Timestamps(keys);
         reader = new RowReader(study);
         layout = new Layout(study);
         Vocabulary vocabulary = new Vocabulary(study, layout);
@@ -107,8 +122,13 @@ public final class Ingest {
 
     /** The rows whose tick has not been closed. */
     public int waiting() {
-        return untimed.rows.size()
+        return untimed.rows.size() + (doubt == null ? 0 : doubt.untimed.rows.size())
                 + open.values().stream().mapToInt(tick -> tick.rows.size()).sum();
+    }
+
+    /** The closed tick that the sender is still behind, tick after tick, so that all its new rows are late. */
+    public Optional<String> strandedBehind() {
+        return strayMarks > 1 && lateRows > 0 ? Optional.of(closedLabel) : Optional.empty();
     }
 
     public boolean hasClosed(Moment moment) {
@@ -127,7 +147,7 @@ public final class Ingest {
         } else if (cells.size() > 1) {
             throw new Refusal("'end_tick' and 'end_stream' stand alone. Send each as an object of its own.");
         } else if (cells.containsKey(JsonLines.END_TICK)) {
-            endTick(read.cell(JsonLines.END_TICK).text());
+            endTick(offset, message, read.cell(JsonLines.END_TICK).text());
         } else if (read.cell(JsonLines.END_STREAM).number() == 1) {
             endStream();
         } else {
@@ -146,31 +166,50 @@ public final class Ingest {
         }
         SentRow row = read.row();
         Open tick = untimed;
-        if (read.tick() != null) {
-            String label = read.tick().text();
-            try {
+        LocalDateTime time = null;
+        try {
+            Cell named = read.tick();
+            if (timestamps != null && row.table().presence() != TableSchema.Presence.TIMELESS) {
+                time = timestamps.read(sent.cells());
+                named = Cell.ofText(timestamps.tick(time));
+            }
+            if (named != null) {
+                String label = named.text();
                 Moment moment = moment(label);
                 if (hasClosed(moment)) {
                     late(moment, label, row);
                     return;
                 }
                 tick = open.computeIfAbsent(moment, at -> new Open(label));
-            } catch (Refusal e) {
-                fault = Objects.requireNonNullElse(fault, e.reason());
             }
+        } catch (Refusal e) {
+            fault = Objects.requireNonNullElse(fault, e.reason());
         }
         if (fault == null && openCells + row.cells().size() > mostOpenCells) {
             fault = String.format(
                     Locale.ROOT,
-                    "over %,d values are waiting in open ticks. Send 'end_tick' more often.",
-                    mostOpenCells);
+                    "over %,d values are waiting in open ticks. %s.",
+                    mostOpenCells, timestamps == null ? "Send 'end_tick' more often" : "Shorten stream.tick or stream.lateness");
         }
         if (fault != null) {
             tick.lose(new LostRow(row.bare(), fault, true));
-            throw new Refusal(fault);
+            outcomes.add(Rejection.of(offset, message, fault, Effect.NONE));
+        } else {
+            openCells += row.cells().size();
+            tick.rows.add(row);
         }
-        openCells += row.cells().size();
-        tick.rows.add(row);
+        if (timestamps != null && time != null) {
+            timestamps.firstOpenAfter(time).flatMap(TickOrder::parse).ifPresent(this::closeBefore);
+        }
+    }
+
+    private void closeBefore(Moment moment) {
+        while (!open.isEmpty() && open.firstKey().compareTo(moment) < 0) {
+            // A row whose timestamp could not be read may also belong to a tick that stays open.
+            List<LostRow> lost = untimed.lost;
+            close(open.firstKey(), open.firstEntry().getValue().label);
+            open.values().forEach(tick -> lost.forEach(tick::lose));
+        }
     }
 
     /** Rejects a row of a closed tick, and returns whether the row is new. */
@@ -180,7 +219,8 @@ public final class Ingest {
                     Rejection.of(row, late(label) + " It was sent before, so this copy is dropped.", Effect.REPEAT));
             return false;
         }
-        Optional<Map<String, String>> ids = past.withdraw(moment, label, row);
+        lateRows++;
+Optional<Map<String, String>> ids = past.withdraw(moment, label, row);
         ids.ifPresent(named -> outcomes.add(new Withdrawn(row.offset(), named)));
         String unit = row.table().rules().unit();
         outcomes.add(
@@ -203,12 +243,23 @@ public final class Ingest {
         outcomes.add(new Withdrawn(offset, ids));
     }
 
-    private void endTick(String label) throws Refusal {
+    private void endTick(long offset, byte[] message, String label) throws Refusal {
         Moment moment = moment(label);
         if (!hasClosed(moment)) {
-            close(moment, label);
+            if (doubt != null) {
+                settle(doubt, moment, label);
+            }
+            if (untimed.rows.isEmpty() && untimed.lost.isEmpty() && !open.containsKey(moment)) {
+                closeRowsBefore(moment, label);
+            } else if (stride.leapsTo(moment)) {
+                doubt = new Doubt(offset, message, moment, label, untimed);
+                untimed = new Open("");
+            } else {
+                close(moment, label);
+            }
             return;
         }
+        strayMarks += past.has(moment) ? 0 : 1;
         for (SentRow row : release(untimed.rows)) {
             if (late(moment, label, row)) {
                 // The 'end_tick' may have been sent by mistake in the middle of the next tick, which then lacks this
@@ -219,8 +270,57 @@ public final class Ingest {
         throw new Refusal(late(label));
     }
 
+    /** A mark with no rows of its own closes no further than rows have come, so a slip in it makes no later row late. */
+    private void closeRowsBefore(Moment moment, String label) throws Refusal {
+        Map.Entry<Moment, Open> last = open.floorEntry(moment);
+        if (last != null && last.getKey().kind().equals(moment.kind())) {
+            close(last.getKey(), last.getValue().label);
+        } else if (!open.isEmpty() && open.keySet().stream().noneMatch(at -> at.kind().equals(moment.kind()))) {
+            throw new Refusal(unlike(label, open.firstEntry().getValue().label));
+        }
+    }
+
+    /** A next mark beyond the doubted one bears it out. One before it shows a slip. */
+    private void settle(Doubt held, Moment next, String label) throws Refusal {
+        doubt = null;
+        if (next.compareTo(held.moment) > 0) {
+            close(held, held.moment, held.label);
+            return;
+        }
+        String slip = "the 'end_tick' " + Spelling.quote(held.label) + " came between " + Spelling.quote(closedLabel)
+                + " and " + Spelling.quote(label) + ", so it is taken for a slip";
+        if (!next.equals(held.moment)) {
+            outcomes.add(Rejection.of(held.offset, held.message, slip + ".", Effect.NONE));
+        }
+        Optional<String> meant = stride.onlyTickBefore(next);
+        if (next.equals(held.moment) || (untimed.rows.isEmpty() && untimed.lost.isEmpty())) {
+            // The sender has repeated the mark, or corrected it.
+            untimed.rows.addAll(0, held.untimed.rows);
+            held.untimed.lost.forEach(untimed::lose);
+        } else if (meant.isPresent()) {
+            close(held, moment(meant.get()), meant.get());
+        } else {
+            new TickRows(held.label, release(held.untimed.rows), layout, outcomes::add, this::dropped)
+                    .dropAll("it has no tick, as " + slip + ".");
+        }
+    }
+
+    private void close(Doubt held, Moment moment, String label) {
+        Open later = untimed;
+        untimed = held.untimed;
+        close(moment, label);
+        untimed = later;
+    }
+
     /** Closes what is still open. */
     private void endStream() {
+        if (doubt != null) {
+            close(doubt, doubt.moment, doubt.label);
+            doubt = null;
+        }
+        if (timestamps != null && !open.isEmpty()) {
+            closeBefore(open.lastKey());
+        }
         if (!open.isEmpty()) {
             close(open.lastKey(), open.lastEntry().getValue().label);
         }
@@ -240,12 +340,15 @@ public final class Ingest {
         open.computeIfAbsent(moment, at -> new Open(label)).rows.addAll(untimed.rows);
         closed = moment;
         closedLabel = label;
+stride.closed(moment);
+lateRows = 0;
+strayMarks = 0;
         for (Moment at : List.copyOf(open.keySet())) {
             if (hasClosed(at)) {
                 admit(at, Objects.requireNonNull(open.remove(at)));
             } else if (!at.kind().equals(moment.kind())) {
                 Open tick = Objects.requireNonNull(open.remove(at));
-                release(tick.rows).forEach(row -> outcomes.add(Rejection.of(row, unlike(tick.label), Effect.NONE)));
+                release(tick.rows).forEach(row -> outcomes.add(Rejection.of(row, unlike(tick.label, closedLabel), Effect.NONE)));
             }
         }
         untimed = new Open("");
@@ -298,7 +401,7 @@ public final class Ingest {
                 .orElseThrow(() -> new Refusal("the tick " + Spelling.quote(label) + " has no clear place in time."
                         + " Write a whole number, or a date such as 2024-01-31, 2024-01 or 2024Q1."));
         if (closed != null && !closed.kind().equals(moment.kind())) {
-            throw new Refusal(unlike(label));
+            throw new Refusal(unlike(label, closedLabel));
         }
         return moment;
     }
@@ -308,8 +411,8 @@ public final class Ingest {
                 + " has been closed.";
     }
 
-    private String unlike(String label) {
-        return "the tick " + Spelling.quote(label) + " is of another kind than " + Spelling.quote(closedLabel)
+    private static String unlike(String label, String other) {
+        return "the tick " + Spelling.quote(label) + " is of another kind than " + Spelling.quote(other)
                 + ". Write all ticks alike.";
     }
 }

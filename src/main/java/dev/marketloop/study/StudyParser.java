@@ -47,6 +47,8 @@ final class StudyParser {
                 "repeats",
                 "changes",
                 "estimators",
+"stream",
+"estimators",
                 "questions");
         Captions.parse(written);
         Model model = Study.model(written.get("model"));

@@ -1,4 +1,6 @@
 package dev.marketloop.cli;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -103,5 +105,14 @@ public final class Cli implements AutoCloseable {
     @Override
     public void close() {
         process.destroyForcibly().onExit().join();
+    }
+
+
+    /** Writes this to its standard input, and ends that. */
+    public Cli fed(String input) throws IOException {
+        try (OutputStream pipe = process.getOutputStream()) {
+            pipe.write(input.getBytes(StandardCharsets.UTF_8));
+        }
+        return this;
     }
 }

@@ -26,9 +26,13 @@ class LogCommandsTest {
     Path folder;
 
     private Cli.Ran ran(int code, String line) throws Exception {
+        return ran(code, line, "");
+    }
+
+    private Cli.Ran ran(int code, String line, String input) throws Exception {
         String more = (line.matches("(run|replay|resume|stream) .*") ? " --port 0" : "")
                 + (line.startsWith("fit") ? "" : " --kafka " + Fixtures.broker().servers());
-        Cli.Ran ran = Cli.start(folder, List.of(), (line + more).split(" ")).finish();
+        Cli.Ran ran = Cli.start(folder, List.of(), (line + more).split(" ")).fed(input).finish();
         assertThat(ran.code()).as("%s: %s", line, ran.err()).isEqualTo(code);
         return ran;
     }
@@ -99,5 +103,28 @@ class LogCommandsTest {
                 .contains("{\"end_tick\":5}")
                 .doesNotContain("\"tick\":4");
         assertThat(ran(2, "tail short --rejects").err()).contains("could reject none");
+    }
+
+
+    @Test
+    @Tag("slow")
+    void aFeedWithOnlyTimestampsGoesOnByPipe() throws Exception {
+        Files.writeString(
+                folder.resolve("s.yaml"),
+                "{model: choice, spec: {utility: [price]}, stream: {time: at, tick: day, lateness: 1 hour}}");
+        Random random = new Random(1);
+        List<String> lines = new ArrayList<>();
+        for (int row = 0; row < 180; row++) {
+            lines.add("{\"situation\": " + row / 2 + ", \"alternative\": " + row % 2 + ", \"chosen\": " + row % 2
+                    + ", \"price\": " + random.nextDouble() + ", \"at\": \"2024-01-0" + (1 + row / 60) + "T12:00\"}\n");
+        }
+        String end = "{\"end_stream\": true}\n";
+        Cli.Ran died = ran(0, "stream s.yaml --stdin --name feed", String.join("", lines.subList(0, 71)));
+        assertThat(died.out() + died.err()).contains("30 observations", "| marketloop resume feed --stdin");
+        // The sender begins its open tick again. An ended stream goes on too.
+        assertThat(ran(0, "resume feed --stdin", String.join("", lines.subList(60, 120)) + end).out())
+                .contains("60 observations");
+        assertThat(ran(0, "resume feed --stdin", String.join("", lines.subList(120, 180)) + end).out())
+                .contains("90 observations");
     }
 }

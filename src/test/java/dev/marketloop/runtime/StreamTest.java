@@ -1,4 +1,10 @@
 package dev.marketloop.runtime;
+import dev.marketloop.log.broker.ClientWatcher;
+import dev.marketloop.log.read.IngestReader;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.write.RunWriter;
+import org.apache.kafka.common.TopicPartition;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -228,5 +234,45 @@ class StreamTest {
         assertThat(whole.run().ending().reason()).isEqualTo(Ending.Reason.FINISHED);
         assertThat(whole.run().rows()).isEqualTo(360);
         assertThat(whole.run().origin().rejected()).hasValue(1);
+    }
+
+
+    private static ByteArrayInputStream input(List<List<String>> parts) {
+        return new ByteArrayInputStream(parts.stream()
+                .flatMap(List::stream)
+                .collect(Collectors.joining("\n"))
+                .getBytes(StandardCharsets.UTF_8));
+    }
+
+    @Test
+    void aSenderThatStaysBehindItsFirstMarkFailsTheStream() {
+        Function<String, List<String>> marked = mark -> year(2020 + mark.length() + mark.charAt(0) % 10).stream()
+                .map(line -> line.contains("end_tick") ? "{\"end_tick\": " + mark + "}" : line.replaceFirst("\"tick\":\\d+,", ""))
+                .toList();
+        Result result = Followed.of(Marketloop.pipe(
+                        CHOICE, input(Stream.of("55", "6", "7").map(marked).toList()), Fixtures.options(1)))
+                .result();
+        assertThat(result.exitCode()).isEqualTo(1);
+        assertThat(result.run().ending().trouble().orElseThrow()).contains("'55'", "slip");
+        assertThat(result.estimates().get("mle").estimate().observations()).isEqualTo(40);
+    }
+
+    @Test
+    void aTopicWhoseFirstRecordsAreGoneIsAGap() {
+        RunOptions options = Fixtures.options(1);
+        Followed.of(Marketloop.pipe(
+                CHOICE, input(List.of(year(2020), year(2021), List.of("{\"end_stream\": true}"))), options));
+        String topic = IngestReader.topicOf(options.name());
+        try (Log log = Log.open(Fixtures.broker(), ClientWatcher.NONE)) {
+            log.trim(new RunWriter.Mark(0, Map.of(new TopicPartition(topic, 0), 100L)), true);
+        }
+        assertThatThrownBy(() -> Followed.of(Marketloop.resume(options.name(), List.of(), options)))
+                .hasMessageContaining("offset 0 to 99 are gone");
+        RunOptions other = Fixtures.options(1);
+        assertThatThrownBy(() -> Followed.of(Marketloop.stream(CHOICE, topic, other)))
+                .hasMessageContainingAll("gap", "stream.offset");
+        Followed rest = Followed.of(Marketloop.stream(CHOICE.with(List.of("stream.offset=241")), topic, other));
+        assertThat(rest.estimate("mle").observations()).isEqualTo(40);
+        assertThat(Followed.of(Marketloop.resume(other.name(), List.of(), other)).json()).isEqualTo(rest.json());
     }
 }

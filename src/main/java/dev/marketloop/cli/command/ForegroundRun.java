@@ -20,6 +20,11 @@ final class ForegroundRun {
 
     /** {@code next} says what to try after a result, if anything. It returns the exit code. */
     static int play(LiveRun prepared, StudyFlags flags, Function<Result.Run, String> next) {
+        return play(prepared, flags, false, next);
+    }
+
+    /** The same for a run whose rows may be {@code piped} to it. */
+    static int play(LiveRun prepared, StudyFlags flags, boolean piped, Function<Result.Run, String> next) {
         PrintWriter err = flags.err();
         try (LiveRun run = prepared) {
             try {
@@ -38,7 +43,7 @@ final class ForegroundRun {
                         && (run.brokeDown()
                                 || List.of(Ending.Reason.INTERRUPTED, Ending.Reason.DISK_FULL)
                                         .contains(played.ending().reason()));
-                err.println("Next: " + (cutShort ? flags.hints().resume(played.name()) : next.apply(played)));
+                err.println("Next: " + (cutShort ? flags.hints().resume(played.name(), piped) : next.apply(played)));
                 return code;
             } finally {
                 run.awaitGuests(() -> err.println(WAITING), interruptedFromNow());

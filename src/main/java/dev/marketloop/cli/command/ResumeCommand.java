@@ -1,4 +1,5 @@
 package dev.marketloop.cli.command;
+import dev.marketloop.runtime.RunOptions;
 
 import dev.marketloop.Marketloop;
 import dev.marketloop.input.Setting;
@@ -23,6 +24,9 @@ final class ResumeCommand implements Callable<Integer> {
             description = "The run's new length in all, or 'forever' (default: its study's).")
     private @Nullable String ticks;
 
+    @Option(names = "--stdin", description = "Read a stream's further rows from standard input, one a line.")
+    private boolean piped;
+
     @Mixin
     private StudyFlags flags = new StudyFlags();
 
@@ -36,9 +40,11 @@ final class ResumeCommand implements Callable<Integer> {
             Setting length = Setting.absent("--ticks", "").as(ticks);
             overrides.add("simulation.ticks=" + (length.is("forever") ? ticks : length.integer(1, Plan.MOST_TICKS)));
         }
+        RunOptions options = flags.open(cluster);
         return ForegroundRun.play(
-                Marketloop.resume(run, overrides, flags.open(cluster)),
+                piped ? Marketloop.resume(run, overrides, System.in, options) : Marketloop.resume(run, overrides, options),
                 flags,
+                piped,
                 played -> flags.hints().export(played.name()));
     }
 }

@@ -31,8 +31,8 @@ public record CommandHints(List<String> whereTheLogIs) {
                 .collect(Collectors.joining(" "));
     }
 
-    public String resume(String run) {
-        return onLog("resume", run);
+    public String resume(String run, boolean piped) {
+        return piped ? "YOUR-PROGRAM | " + onLog("resume", run, "--stdin") : onLog("resume", run);
     }
 
     public String replay(String run) {

@@ -12,7 +12,7 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 
-/** The topic on which others send rows, read from its start. */
+/** The topic on which others send rows, read in order. */
 public final class IngestReader implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(100);
     private static final int QUIET_POLLS = 100;
@@ -27,7 +27,17 @@ public final class IngestReader implements AutoCloseable {
         this.consumer = consumer;
         partition = new TopicPartition(topic, 0);
         consumer.assign(List.of(partition));
-        consumer.seekToBeginning(List.of(partition));
+        }
+
+    /** The offset of the first message that the topic still holds. */
+    public long beginning() {
+        return reading(() -> Objects.requireNonNull(
+                consumer.beginningOffsets(List.of(partition), RecordReader.PATIENCE).get(partition)));
+    }
+
+    /** Call it before polling. A poll fails if messages from here on have gone. */
+    public void seek(long offset) {
+        consumer.seek(partition, offset);
     }
 
     /** The topic that a run listens on, unless the user names another. */

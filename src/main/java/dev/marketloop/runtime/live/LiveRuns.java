@@ -35,10 +35,10 @@ public final class LiveRuns {
         return new LiveRun(new LiveSession(ReplaySource.of(replay, options), options));
     }
 
-    /** The overrides may change the run's length and its pace. */
-    public static LiveRun resume(String run, List<String> overrides, RunOptions options) {
+    /** The overrides may change the run's length and its pace. {@code piped} holds a stream's further lines, if any. */
+    public static LiveRun resume(String run, List<String> overrides, @Nullable InputStream piped, RunOptions options) {
         Resumption.check(overrides);
         options.requireRuns(run);
-        return new LiveRun(new LiveSession(Resumption.source(options, run, overrides), options));
+        return new LiveRun(new LiveSession(Resumption.source(options, run, overrides, piped), options));
     }
 }

@@ -1,4 +1,5 @@
 package dev.marketloop.runtime.source;
+import dev.marketloop.model.Failure;
 
 import dev.marketloop.observe.RunView;
 import dev.marketloop.table.Data;
@@ -17,6 +18,11 @@ interface Feed extends AutoCloseable {
 
     default OptionalLong rejected() {
         return OptionalLong.empty();
+    }
+
+    /** Present if the stream, as it stands, must not pass for a success. */
+    default Optional<Failure> failure() {
+        return Optional.empty();
     }
 
     default List<String> cautions() {

@@ -1,4 +1,7 @@
 package dev.marketloop.runtime.source;
+import dev.marketloop.log.read.IngestReader;
+import java.io.InputStream;
+import dev.marketloop.study.Resources;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -51,16 +54,24 @@ public final class Resumption {
         run.requireGrants();
     }
 
-    /** The source that goes on with a run, be it a game or a stream. */
-    public static Source source(RunOptions options, String name, List<String> overrides) {
+    /** The source that goes on with a run, be it a game or a stream. {@code piped} holds a stream's further lines, if any. */
+    public static Source source(RunOptions options, String name, List<String> overrides, @Nullable InputStream piped) {
         return (log, say) -> {
-            if (!new Catalogue(log).find(name).manifest().simulated()) {
+            Manifest manifest = new Catalogue(log).find(name).manifest();
+            if (piped != null && !manifest.topic().equals(IngestReader.topicOf(name))) {
+                throw new InputException(
+                        "--stdin",
+                        "run " + name
+                                + (manifest.listens() ? " listens on your topic " + manifest.topic() : " takes no sent rows"),
+                        "Leave it out");
+            }
+            if (!manifest.simulated()) {
                 StreamSource.Ready ready = underLock(
                         log,
                         options,
                         name,
-                        runLock -> new Resumption(log, options, name, say).stream(runLock, overrides));
-                return StreamSource.open(log, ready, null, say);
+                        runLock -> new Resumption(log, options, name, say).stream(runLock, overrides, piped != null));
+                return StreamSource.open(log, ready, piped, say);
             }
             GameSource.Opening opening = (sameLog, sameSay) -> underLock(
                     log, options, name, runLock -> new Resumption(log, options, name, say).game(runLock, overrides));
@@ -140,7 +151,7 @@ public final class Resumption {
     }
 
     /** The same for a stream, which reads its topic again to find its place. */
-    private StreamSource.Ready stream(RunLock runLock, List<String> overrides) {
+    private StreamSource.Ready stream(RunLock runLock, List<String> overrides, boolean piped) {
         if (!manifest.listens()) {
             throw new InputException(
                     "run " + manifest.run(),
@@ -154,17 +165,20 @@ public final class Resumption {
         int last = run.lastTick();
         Study study = LoggedStudy.of(run);
         AnswerFiles.check(study, options.overwrite());
+        if (!manifest.isOlderThan(Resources.version())) {
+            TopicFeed.requireStart(log, manifest.topic(), study, true);
+        }
         RunPlan plan = RunPlan.forStream(study);
         plan.notices().forEach(say);
         say.accept(
-                run.stop().filter(Ending.Reason.FINISHED.label()::equals).isPresent()
+                !piped && run.stop().filter(Ending.Reason.FINISHED.label()::equals).isPresent()
                         ? "The stream was ended after tick " + last
                                 + ". It goes on only if more has been sent since; 'serve' keeps the broker up for that."
                         : "Going on after tick " + last + ".");
         OpenRun.Past past = past(run.snapshots(1, false), last);
         OpenRun openRun = new OpenRun(
                 manifest, plan, StreamSource.shape(study, OptionalInt.empty()), log.reopen(manifest, last), 1, past);
-        return new StreamSource.Ready(openRun, runLock, new TopicFeed(log, openRun, run));
+        return new StreamSource.Ready(openRun, runLock, new TopicFeed(log, openRun, run, piped));
     }
 
     private OpenRun.Past past(StoredRun.Snapshots snapshots, int last) {

@@ -1,4 +1,5 @@
 package dev.marketloop.runtime.source;
+import dev.marketloop.ingest.StreamKeys;
 
 import dev.marketloop.estimation.Update;
 import dev.marketloop.files.DataFiles;
@@ -74,6 +75,13 @@ public final class StreamSource implements OpenSource, Playback {
             RunOptions options) {
         RunPlan plan = RunPlan.forStream(data == null ? written : StartingData.attach(written, data));
         Study study = plan.study();
+        StreamKeys keys = StreamKeys.of(study);
+        if (keys.offset() > 0 && topic == null && data == null) {
+            throw study.source()
+                    .get("stream")
+                    .get("offset")
+                    .refuse("a stream's own topic is read from its start", "Leave it out, or name a topic with --topic");
+        }
         FileFeed files = data == null ? null : new FileFeed(data, study.description());
         if (data != null) {
             plan.estimators().forEach(choice -> choice.fitter().check(data));
@@ -81,6 +89,9 @@ public final class StreamSource implements OpenSource, Playback {
         return (log, say) -> {
             if (topic != null && log.partitions(topic) != 1) {
                 throw unfit(topic, log);
+            }
+            if (topic != null) {
+                TopicFeed.requireStart(log, topic, study, false);
             }
             plan.notices().forEach(say);
             RunLock.Made made = RunLock.newRun(
@@ -96,7 +107,7 @@ public final class StreamSource implements OpenSource, Playback {
                     made.writer(),
                     1,
                     OpenRun.Past.NONE);
-            Feed feed = files != null ? files : new TopicFeed(log, openRun, null);
+            Feed feed = files != null ? files : new TopicFeed(log, openRun, null, piped != null);
             return open(log, new Ready(openRun, made.runLock(), feed), piped, say);
         };
     }
@@ -122,8 +133,8 @@ public final class StreamSource implements OpenSource, Playback {
             }
             say.accept("Send rows as JSON to the topic " + topic + " at " + log.servers() + ", as in: kcat -P -b "
                     + log.servers() + " -t " + topic + " -l rows.jsonl");
-            say.accept(
-                    "{\"end_tick\": T} closes a tick, and {\"end_stream\": true} ends the stream. Rejected rows go to "
+            String time = StreamKeys.of(openRun.plan().study()).time();
+            say.accept((time.isEmpty() ? "{\"end_tick\": T}" : "A later " + Spelling.quote(time)) + " closes a tick, and {\"end_stream\": true} ends the stream. Rejected rows go to "
                             + IngestReader.rejectsOf(openRun.name()) + ".");
         }
         return new StreamSource(log, ready, piped);
@@ -230,6 +241,9 @@ public final class StreamSource implements OpenSource, Playback {
             Ending ending = stop == null || (feed.finished() && !pacer.isShut())
                     ? new Ending(tick, Ending.Reason.FINISHED, null)
                     : new Ending(tick, stop.reason(), stop.failure());
+            if (ending.failure() == null && feed.failure().isPresent()) {
+                ending = new Ending(tick, Ending.Reason.FAILED, feed.failure().get());
+            }
             Workers.await(writer.write(Grant.stop(tick, ending.reason().label())));
             return ending;
         }

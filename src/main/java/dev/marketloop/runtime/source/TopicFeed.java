@@ -1,4 +1,7 @@
 package dev.marketloop.runtime.source;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.ingest.StreamKeys;
+import dev.marketloop.study.Study;
 
 import dev.marketloop.ingest.Ingest;
 import dev.marketloop.ingest.Rejection;
@@ -46,6 +49,11 @@ final class TopicFeed implements Feed {
     /** An {@code end_stream} before this offset, with more after it, ended an earlier command. */
     private final long lastSent;
 
+    private final boolean piped;
+
+    /** The messages that were gone when a stream of an earlier version, which did not refuse that, was resumed. */
+    private final long missed;
+
     private final Deque<IngestReader.Message> messages = new ArrayDeque<>();
     private final Deque<Ingest.Outcome> outcomes = new ArrayDeque<>();
 
@@ -63,8 +71,9 @@ final class TopicFeed implements Feed {
     private boolean finished;
     private boolean unread;
 
-    /** {@code resumed} is null for a new stream. */
-    TopicFeed(Log log, OpenRun openRun, @Nullable StoredRun resumed) {
+    /** {@code resumed} is null for a new stream. With {@code piped}, this command is about to send more. */
+    TopicFeed(Log log, OpenRun openRun, @Nullable StoredRun resumed, boolean piped) {
+    this.piped = piped;
         this.openRun = openRun;
         rejectedBefore = resumed == null ? new long[0] : rejects.addAll(resumed);
         otherRules = openRun.manifest().isOlderThan(Resources.version());
@@ -74,8 +83,33 @@ final class TopicFeed implements Feed {
         if (behind != null && otherRules) {
             ingest.keepColumnsOf(behind.rows());
         }
+        long first = StreamKeys.of(openRun.plan().study()).offset();
         inbox = log.inbox(openRun.manifest().topic());
+        missed = otherRules ? inbox.beginning() : 0;
+        inbox.seek(Math.max(first, missed));
         lastSent = resumed == null ? -1 : inbox.end() - 1;
+    }
+
+    /** Refuses a topic that no longer holds the first message that counts. */
+    static void requireStart(Log log, String topic, Study study, boolean resumed) {
+        long first = StreamKeys.of(study).offset();
+        try (IngestReader inbox = log.inbox(topic)) {
+            long beginning = inbox.beginning();
+            if (beginning > first) {
+                throw new Failure("the topic " + topic + " has a gap: its messages from offset " + first + " to "
+                        + (beginning - 1) + " are gone, so its first tick may lack rows. "
+                        + (resumed
+                                ? "The stream cannot find its place again. 'replay' and 'export' give what it has logged."
+                                : "Send them again to a topic that keeps them, or begin where a tick does, at " + beginning
+                                        + " or later, with --set stream.offset=N."));
+            }
+            if (first > inbox.end()) {
+                throw study.source()
+                        .get("stream")
+                        .get("offset")
+                        .refuse("the topic " + topic + " ends at offset " + inbox.end(), "Give an earlier one");
+            }
+        }
     }
 
     @Override
@@ -101,7 +135,7 @@ final class TopicFeed implements Feed {
                 return Optional.of(event(tick.rows()));
             } else if (outcome instanceof Ingest.Ended) {
                 boolean more = moreIsSent();
-                finished = offset >= lastSent || !more;
+                finished = piped ? offset > lastSent : offset >= lastSent || !more;
                 unread = finished && more;
             }
         }
@@ -123,13 +157,24 @@ final class TopicFeed implements Feed {
     public List<String> cautions() {
         List<String> cautions =
                 new ArrayList<>(rejects.cautions(openRun.plan().study().description()));
+        if (missed > 0) {
+            cautions.add("The topic's first " + missed + " messages are gone, so the first tick may lack rows.");
+        }
         if (unread) {
             cautions.add("The topic has messages after 'end_stream', which are left out. 'resume' reads them.");
         } else if (ingest.waiting() > 0) {
             cautions.add(ingest.waiting()
-                    + " rows are left out, as no 'end_tick' closed their tick. They stay in the topic for 'resume'.");
+                    + " rows are left out, as their tick was not closed. They stay in the topic for 'resume'.");
         }
         return cautions;
+    }
+
+    @Override
+    public Optional<Failure> failure() {
+        return ingest.strandedBehind()
+                .map(tick -> new Failure("the tick " + Spelling.quote(tick)
+                        + " was closed, and the sender then went on with earlier ones, whose rows were all rejected as late. If"
+                        + " that 'end_tick' was a slip, mend it and stream the rows again."));
     }
 
     @Override
