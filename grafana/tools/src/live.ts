@@ -62,13 +62,16 @@ function marketloop(name: string, args: string[]): void {
 async function startCluster(ports: number[]): Promise<void> {
   const [broker, ...remoting] = await freePorts(1 + NODES.length);
   const listen = remoting.map((port) => `127.0.0.1:${port}`);
-  const command = (node: (typeof NODES)[number]): string[] =>
-    local(node, {
+  const command = (node: (typeof NODES)[number]): string[] => [
+    ...local(node, {
       "--kafka": `127.0.0.1:${broker}`,
       "--cluster": listen.slice(1).join(","),
       "--listen": `${listen[NODES.indexOf(node)]}`,
       "--port": `${ports[NODES.indexOf(node)]}`,
-    });
+    }),
+    "--kafka-config",
+    join(scratch, "serve", "broker.properties"),
+  ];
   marketloop("serve", ["serve", "--port", "0", "--broker-port", `${broker}`]);
   await eventually(async () => assert.match(output("serve"), /--kafka/));
   // In turn, as a worker gives the broker only seconds to answer, and several JVMs starting at once can use those up.

@@ -35,7 +35,7 @@ let run, address, page, errors, requests, result;
 
 const tick = async () => toNumber(/tick ([\d,]+)/.exec(await page.textContent("#tick"))?.[1] ?? "0");
 const outcome = async (name) => toNumber(await chart(page, name).locator(".value").textContent());
-const state = async () => (await fetch(new URL("/api/state?since=0&market=1", address))).json();
+const state = async () => (await fetch(`${address.replace("/?", "/api/state?")}&since=0&market=1`)).json();
 const click = (name) => page.getByRole("button", { name, exact: true }).click();
 
 async function advance(ticks) {
@@ -180,13 +180,8 @@ test("the live page fits a phone and a desktop, light and dark", async () => {
   await assertFits(page, "live");
 });
 
-test("without a token the page is read-only", async () => {
-  const guest = await open(new URL("/", address).href);
-  await guest.page.getByText("This page is read-only").waitFor();
-  await guest.page.locator("#phase", { hasText: "paused" }).waitFor();
-  for (const id of ["#pause", "#stop", "#apply"]) assert.ok(await guest.page.isDisabled(id), id);
-  assert.deepEqual(guest.errors, []);
-  await guest.page.close();
+test("without the token there is no page and no data", async () => {
+  for (const path of ["/", "/api/state"]) assert.equal((await fetch(new URL(path, address))).status, 403, path);
 });
 
 test("a page that loses its run says that its numbers may not be final", async () => {

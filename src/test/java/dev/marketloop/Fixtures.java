@@ -1,4 +1,6 @@
 package dev.marketloop;
+import dev.marketloop.log.broker.BrokerLogin;
+import java.util.HashMap;
 
 import dev.marketloop.log.broker.Connection;
 import dev.marketloop.log.broker.EmbeddedBroker;
@@ -108,9 +110,21 @@ public final class Fixtures {
     /** One real broker, which lives as long as the tests' JVM. */
     public static synchronized Connection broker() {
         if (broker == null) {
-            broker = Connection.embedded(EmbeddedBroker.start(folder()).address());
+            broker = EmbeddedBroker.start(folder()).connection();
         }
         return broker;
+    }
+
+    /** The settings with which one of Kafka's own clients logs in, and some more. */
+    public static Map<String, Object> client(Connection connection, Map<String, ?> more) {
+        Map<String, Object> settings = new HashMap<>(connection.settings());
+        settings.putAll(more);
+        return settings;
+    }
+
+    /** What a command in another home gives as {@code --kafka-config}, to use the shared broker. */
+    public static Path brokerConfig() {
+        return new BrokerLogin(broker().home().toAbsolutePath()).javaSettings();
     }
 
     public static String runName() {
@@ -164,7 +178,7 @@ public final class Fixtures {
     /** Sends messages to the topic that a stream listens on. */
     public static void send(String run, List<String> lines) {
         try (KafkaProducer<byte[], byte[]> producer = new KafkaProducer<>(
-                Map.of("bootstrap.servers", broker().servers()),
+                client(broker(), Map.of()),
                 new ByteArraySerializer(),
                 new ByteArraySerializer())) {
             lines.forEach(line -> producer.send(

@@ -1,4 +1,5 @@
 package dev.marketloop;
+import dev.marketloop.log.broker.Connection;
 
 import java.util.Collections;
 import java.util.List;
@@ -12,10 +13,10 @@ public final class Throttle {
     private Throttle() {}
 
     /** The quota is for each client id, and all of marketloop's writers have the same one. */
-    public static void writes(String broker, double bytesPerSecond) {
+    public static void writes(Connection broker, double bytesPerSecond) {
         ClientQuotaEntity everyClient =
                 new ClientQuotaEntity(Collections.singletonMap(ClientQuotaEntity.CLIENT_ID, null));
-        try (Admin admin = Admin.create(Map.of("bootstrap.servers", broker))) {
+        try (Admin admin = Admin.create(Fixtures.client(broker, Map.of()))) {
             admin.alterClientQuotas(List.of(new ClientQuotaAlteration(
                             everyClient, List.of(new ClientQuotaAlteration.Op("producer_byte_rate", bytesPerSecond)))))
                     .all()

@@ -63,7 +63,7 @@ final class Replaying {
 
     private static double bare(Connection broker, String topic, Map<String, Object> tuning) {
         Map<String, Object> settings = new HashMap<>(tuning);
-        settings.put("bootstrap.servers", broker.servers());
+        settings.putAll(broker.settings());
         long start = System.nanoTime();
         try (KafkaConsumer<byte[], byte[]> consumer =
                 new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer())) {

@@ -1,4 +1,5 @@
 package dev.marketloop.bench;
+import dev.marketloop.log.broker.BrokerLogin;
 
 import dev.marketloop.Marketloop;
 import dev.marketloop.runtime.Home;
@@ -21,8 +22,8 @@ final class Rig implements AutoCloseable {
     record Crew(String broker, List<Child> workers, List<Integer> ports) {
         List<String> flags(int node) {
             return List.of(
-                    "--kafka",
-                    broker,
+                    "--kafka-config",
+broker,
                     "--cluster",
                     "127.0.0.1:" + ports.get(0),
                     "--listen",
@@ -50,9 +51,10 @@ final class Rig implements AutoCloseable {
         });
     }
 
-    /** Starts a broker, and returns its address. */
+    /** Starts a broker, and returns its file of client settings. */
     String serve() {
-        return start("broker", List.of("serve")).await(Pattern.compile("--kafka (\\S+)\\s"));
+        start("broker", List.of("serve")).await(Pattern.compile("(Page: )"));
+        return new BrokerLogin(folder.resolve("broker").toAbsolutePath()).javaSettings().toString();
     }
 
     Crew crew(String name, String broker, int size) {

@@ -1,4 +1,6 @@
 package dev.marketloop.bench;
+import dev.marketloop.log.broker.Connection;
+import java.nio.file.Path;
 
 import dev.marketloop.Scrape;
 import dev.marketloop.Throttle;
@@ -25,7 +27,7 @@ final class SlowBroker {
                 Rig.Crew crew = rig.crew("worker", broker, workers);
                 Outcome free = play(rig, crew, "free");
                 double quota = Math.rint(free.bytesPerSecond() / SLOWER);
-                Throttle.writes(broker, quota);
+                Throttle.writes(Connection.external(null, Path.of(broker)), quota);
                 Outcome slow = play(rig, crew, "throttled");
                 Bench.note(String.format(
                         Locale.ROOT,
@@ -50,7 +52,7 @@ final class SlowBroker {
     private static Outcome play(Rig rig, Rig.Crew crew, String name) {
         Child run = rig.run(
                 name,
-                crew.workers().isEmpty() ? List.of("--kafka", crew.broker()) : crew.runFlags(),
+                crew.workers().isEmpty() ? List.of("--kafka-config", crew.broker()) : crew.runFlags(),
                 Stream.concat(Soak.STUDY.stream(), Stream.of("simulation.ticks=" + TICKS))
                         .toList());
         List<Child> nodes =

@@ -44,7 +44,7 @@ final class Speed {
     static void withBroker(Runnable section) {
         Bench.inScratch(home -> {
             try (EmbeddedBroker embedded = EmbeddedBroker.start(home)) {
-                broker = Connection.embedded(embedded.address());
+                broker = embedded.connection();
                 section.run();
                 return true;
             }

@@ -40,7 +40,7 @@ final class Watching {
                 @Override
                 public void started(String name, RunFolder.Contact contact, RunView view) {
                     Runnable poll =
-                            () -> CURSOR.matcher(get(contact.address() + "/api/state?market=1&since=" + cursor.get()))
+                            () -> CURSOR.matcher(get(contact.address() + "/api/state?market=1&token=" + contact.token() + "&since=" + cursor.get()))
                                     .results()
                                     .forEach(found -> cursor.set(found.group(1)));
                     Future<?> unusedPage = timer.scheduleAtFixedRate(poll, 0, 500, TimeUnit.MILLISECONDS);

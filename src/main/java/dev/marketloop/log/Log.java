@@ -1,4 +1,7 @@
 package dev.marketloop.log;
+import dev.marketloop.log.broker.BrokerLogin;
+import dev.marketloop.log.broker.OpenFiles;
+import java.nio.file.Path;
 
 import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.log.broker.Clients;
@@ -98,6 +101,9 @@ public final class Log implements AutoCloseable {
      */
     public Optional<RunWriter> create(Manifest manifest, @Nullable Data start) {
         String run = manifest.run();
+        if (connection.home() != null) {
+            new OpenFiles(connection.home()).requireRoomForARun();
+        }
         String grants = Topic.GRANTS.name(run);
         // On macOS and Windows such topics would share their folders.
         if (topics.names().stream().anyMatch(other -> other.equalsIgnoreCase(grants) && !other.equals(grants))) {
@@ -260,6 +266,11 @@ public final class Log implements AutoCloseable {
 
     public IngestReader inbox(String topic) {
         return new IngestReader(consumer("ingest"), topic);
+    }
+
+    /** The file with which kcat logs in, if the broker is a home's. */
+    public Optional<Path> kcatSettings() {
+        return Optional.ofNullable(connection.home()).map(home -> new BrokerLogin(home.toAbsolutePath()).kcatSettings());
     }
 
     public String servers() {

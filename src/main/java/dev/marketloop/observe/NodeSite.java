@@ -11,6 +11,11 @@ public final class NodeSite implements WebServer.Site {
     }
 
     @Override
+    public boolean isOpen(String path) {
+        return true;
+    }
+
+    @Override
     public Reply get(String path, Map<String, String> query) {
         return switch (path) {
             case "/" ->

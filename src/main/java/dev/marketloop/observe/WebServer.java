@@ -1,4 +1,6 @@
 package dev.marketloop.observe;
+import org.jspecify.annotations.Nullable;
+import java.util.stream.Stream;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
@@ -30,7 +32,7 @@ import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Serves a site over HTTP, and guards it: only a request with the token, from the site's own pages, may change anything. */
+/** Serves a site over HTTP, and guards it: all but its meters and scripts take the token, and only its own pages may change anything. */
 public final class WebServer implements AutoCloseable {
     public static final int DEFAULT_PORT = 9464;
     public static final String LOOPBACK = "127.0.0.1";
@@ -42,6 +44,11 @@ public final class WebServer implements AutoCloseable {
     /** The routes. A refusal thrown from either method becomes a 400 with its message. */
     public interface Site {
         Reply get(String path, Map<String, String> query);
+
+        /** Whether this route may be read without the token. */
+        default boolean isOpen(String path) {
+            return path.equals("/metrics");
+        }
 
         default Reply post(String path, Setting body) {
             return Reply.missing();
@@ -121,8 +128,8 @@ public final class WebServer implements AutoCloseable {
             headers.set("Content-Type", reply.type() + "; charset=utf-8");
             headers.set("Cache-Control", "no-store");
             headers.set("X-Content-Type-Options", "nosniff");
-            // The token is in the page's address.
-            headers.set("Referrer-Policy", "no-referrer");
+            // The token is in the page's address, which so reaches this server with each request, and no other.
+            headers.set("Referrer-Policy", "same-origin");
             // A report holds its own scripts, so it is kept apart from this origin instead.
             headers.set(
                     "Content-Security-Policy",
@@ -142,16 +149,20 @@ public final class WebServer implements AutoCloseable {
         String path = exchange.getRequestURI().getPath();
         String host = Objects.requireNonNullElse(exchange.getRequestHeaders().getFirst("Host"), "");
         boolean reading = List.of("GET", "HEAD").contains(exchange.getRequestMethod());
-        // A scraper, or a reader of a server that was opened to the network, may know this machine by any name.
-        if (!ownHost(host) && !(reading && (path.equals("/metrics") || !interfaceAddress.isLoopbackAddress()))) {
+        boolean admitted = reading && hasToken(exchange, true);
+        // Opened to the network, this machine may go by any name. One with no dot, as Compose gives, cannot be another site's.
+        if (!ownHost(host) && !(reading && !interfaceAddress.isLoopbackAddress() && (admitted || path.startsWith("/static/") || host.matches("[\\w-]+(:\\d+)?")))) {
             return Reply.error(
                     403,
                     "This server does not go by that name. Reach it by its IP address, by localhost, or by the name given to --bind.");
         }
         if (reading) {
-            return path.startsWith("/static/")
-                    ? Reply.file(path.substring("/static/".length()))
-                    : site.get(path, query(exchange.getRequestURI()));
+            if (path.startsWith("/static/")) {
+                return Reply.file(path.substring("/static/".length()));
+            }
+            return admitted || site.isOpen(path)
+                    ? site.get(path, query(exchange.getRequestURI().getQuery()))
+                    : Reply.error(403, "This takes the token. Open the whole address that the command printed.");
         }
         if (!exchange.getRequestMethod().equals("POST")) {
             return Reply.error(405, "Use GET or POST.");
@@ -160,15 +171,30 @@ public final class WebServer implements AutoCloseable {
         if (origin != null && !origin.equalsIgnoreCase("http://" + host)) {
             return Reply.error(403, "Another site's page may not change a run.");
         }
-        String given = Objects.requireNonNullElse(exchange.getRequestHeaders().getFirst("Authorization"), "");
-        if (!MessageDigest.isEqual(
-                given.getBytes(StandardCharsets.UTF_8), ("Bearer " + token).getBytes(StandardCharsets.UTF_8))) {
+        if (!hasToken(exchange, false)) {
             return Reply.error(403, "Changing a run takes its token. Open the whole address that the run printed.");
         }
         byte[] body = exchange.getRequestBody().readNBytes(MOST_BODY_BYTES + 1);
         return body.length > MOST_BODY_BYTES
                 ? Reply.error(413, "A request is at most 64 KiB.")
                 : site.post(path, YamlText.parseValue(new String(body, StandardCharsets.UTF_8), "the request", ""));
+    }
+
+    /**
+     * A read may also carry it in its own address, or in that of the page that asks. A cookie would not do: browsers send it to every
+     * port of a host, and so to other users' servers.
+     */
+    private boolean hasToken(HttpExchange exchange, boolean reading) {
+        String bearer = Objects.requireNonNullElse(exchange.getRequestHeaders().getFirst("Authorization"), "");
+        String page = Objects.requireNonNullElse(exchange.getRequestHeaders().getFirst("Referer"), "");
+        return matches(bearer, "Bearer " + token)
+                || (reading
+                        && Stream.of(exchange.getRequestURI().getQuery(), page.substring(page.indexOf('?') + 1))
+                                .anyMatch(query -> matches(query(query).getOrDefault("token", ""), token)));
+    }
+
+    private static boolean matches(String given, String secret) {
+        return MessageDigest.isEqual(given.getBytes(StandardCharsets.UTF_8), secret.getBytes(StandardCharsets.UTF_8));
     }
 
     /** Another site can point its own name at this machine, but it cannot make a browser send an IP address or localhost. */
@@ -179,9 +205,9 @@ public final class WebServer implements AutoCloseable {
                         || host.group(1).equalsIgnoreCase(bind));
     }
 
-    private static Map<String, String> query(URI uri) {
+    private static Map<String, String> query(@Nullable String text) {
         Map<String, String> query = new HashMap<>();
-        for (String pair : Objects.requireNonNullElse(uri.getQuery(), "").split("&", -1)) {
+        for (String pair : Objects.requireNonNullElse(text, "").split("&", -1)) {
             String[] sides = pair.split("=", 2);
             query.put(sides[0], sides[sides.length - 1]);
         }

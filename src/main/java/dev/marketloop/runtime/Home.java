@@ -1,4 +1,6 @@
 package dev.marketloop.runtime;
+import java.util.regex.Pattern;
+import dev.marketloop.log.broker.PrivateFiles;
 
 import dev.marketloop.input.InputException;
 import java.io.IOException;
@@ -17,10 +19,20 @@ public record Home(Path folder) {
     /** A run stops when less than this is left, which is more than a broker's segment and its indexes. */
     private static final long RESERVE_BYTES = 256L << 20;
 
-    /** Makes the folder if need be, and refuses one that cannot be written. */
+    private static final Pattern OWN_ENTRY = Pattern.compile("kafka|runs|logs|kcat\\.conf|broker\\.\\w+");
+
+    /** Makes the folder if need be, closes it to other users, and refuses one that cannot be written. */
     public static Home open(Path folder) {
         try {
-            Files.delete(Files.createTempFile(Files.createDirectories(folder.resolve("logs")), "probe", null));
+            // A folder that also holds the user's own files keeps its rights, and only the parts below are closed.
+            if (Stream.ofNullable(folder.toFile().list()).flatMap(Stream::of).allMatch(OWN_ENTRY.asMatchPredicate())) {
+                PrivateFiles.folder(folder);
+            }
+            Files.delete(Files.createTempFile(PrivateFiles.folder(folder.resolve("logs")), "probe", null));
+            PrivateFiles.folder(folder.resolve("runs"));
+            if (Files.exists(folder.resolve("kafka"))) {
+                PrivateFiles.folder(folder.resolve("kafka"));
+            }
             return new Home(folder);
         } catch (IOException e) {
             String reason = e instanceof FileSystemException refusal && refusal.getReason() != null

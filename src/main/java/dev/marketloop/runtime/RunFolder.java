@@ -1,4 +1,5 @@
 package dev.marketloop.runtime;
+import dev.marketloop.log.broker.PrivateFiles;
 
 import dev.marketloop.model.Failure;
 import java.io.IOException;
@@ -13,8 +14,12 @@ import java.util.stream.Stream;
 
 /** A run's own folder in the home: its report and, while it is live, how to reach it. */
 public record RunFolder(Path folder) {
-    /** Where a live run listens, and the token that steers it. */
-    public record Contact(String address, String token) {}
+    /** Where a live run listens, and the token that shows and steers it. */
+    public record Contact(String address, String token) {
+        public String page() {
+            return address + "/?token=" + token;
+        }
+    }
 
     public Path report() {
         return folder.resolve("report.html");
@@ -42,14 +47,12 @@ public record RunFolder(Path folder) {
     /** Leaves the contact for other commands, until the result is closed. */
     public AutoCloseable announce(Contact contact) {
         try {
-            // A temporary file can be read by its owner alone, which keeps the token from other users.
-            Path draft = Files.createTempFile(Files.createDirectories(folder), "live", null);
+            Files.createDirectories(folder);
             ProcessHandle self = ProcessHandle.current();
-            Files.writeString(
-                    draft,
+            PrivateFiles.write(
+                    live(),
                     "format=1\naddress=" + contact.address() + "\ntoken=" + contact.token() + "\npid=" + self.pid()
                             + "\nstarted=" + started(self) + "\n");
-            Files.move(draft, live(), StandardCopyOption.ATOMIC_MOVE);
         } catch (IOException e) {
             throw new Failure("the run's folder " + folder + " cannot be written (" + e + ").", e);
         }

@@ -68,6 +68,8 @@ public final class Services implements AutoCloseable {
         if (connection == null) {
             broker = SharedBroker.open(options.home().folder(), role != Role.HOME_SERVER, brokerPort);
             connection = broker.connection();
+        } else {
+            connection = SharedBroker.withLogin(options.home().folder(), connection, role == Role.WORKER);
         }
         return new Link(connection, opened(Log.open(connection, watcher, broker != null || role == Role.WORKER)));
     }

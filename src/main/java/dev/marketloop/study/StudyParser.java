@@ -46,7 +46,6 @@ final class StudyParser {
                 "ids",
                 "repeats",
                 "changes",
-                "estimators",
 "stream",
 "estimators",
                 "questions");

@@ -84,8 +84,7 @@ class CommandsTest {
     void theUsersOwnBrokerIsUsed() throws Exception {
         Files.writeString(
                 folder.resolve("kafka.properties"),
-                "bootstrap.servers=" + Fixtures.broker().settings().get("bootstrap.servers")
-                        + "\ncompression.type=gzip\n");
+                Files.readString(Fixtures.brokerConfig()) + "compression.type=gzip\n");
         Cli.Ran ran = run(
                 "run",
                 "--port",

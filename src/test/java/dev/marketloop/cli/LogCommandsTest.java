@@ -1,4 +1,5 @@
 package dev.marketloop.cli;
+import java.nio.file.StandardCopyOption;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -31,7 +32,8 @@ class LogCommandsTest {
 
     private Cli.Ran ran(int code, String line, String input) throws Exception {
         String more = (line.matches("(run|replay|resume|stream) .*") ? " --port 0" : "")
-                + (line.startsWith("fit") ? "" : " --kafka " + Fixtures.broker().servers());
+                + (line.startsWith("fit") ? "" : " --kafka-config broker.properties");
+        Files.copy(Fixtures.brokerConfig(), folder.resolve("broker.properties"), StandardCopyOption.REPLACE_EXISTING);
         Cli.Ran ran = Cli.start(folder, List.of(), (line + more).split(" ")).fed(input).finish();
         assertThat(ran.code()).as("%s: %s", line, ran.err()).isEqualTo(code);
         return ran;
@@ -62,7 +64,7 @@ class LogCommandsTest {
         }
         // All is sent before the stream starts.
         Map<String, Object> broker =
-                Map.of("bootstrap.servers", Fixtures.broker().servers());
+                Fixtures.client(Fixtures.broker(), Map.of());
         try (Admin admin = Admin.create(broker);
                 KafkaProducer<String, String> producer =
                         new KafkaProducer<>(broker, new StringSerializer(), new StringSerializer())) {

@@ -1,4 +1,6 @@
 package dev.marketloop.cli;
+import dev.marketloop.log.broker.Connection;
+import dev.marketloop.Fixtures;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -55,7 +57,7 @@ class ManualTest {
     /** The reader leaves these going in a terminal of their own. The last is ended by what it is sent. */
     private static final Pattern LEFT_GOING = Pattern.compile(" (run endless|run --name demo|stream \\S+ --name)\\b");
 
-    private static final Pattern KCAT = Pattern.compile("kcat -P -b HOST:PORT -t (\\S+) -l (\\S+)");
+    private static final Pattern KCAT = Pattern.compile("kcat -P -F \\S+ -t (\\S+) -l (\\S+)");
 
     @TempDir
     Path checkout;
@@ -180,9 +182,10 @@ class ManualTest {
 
     /** The tests may need only a JDK, so Kafka's own client takes its place. */
     private void sendAsKcatDoes(String topic, Path file) throws Exception {
-        String broker = going.element().awaitError("(?<=kcat -P -b )\\S+");
+        Path printed = Path.of(going.element().awaitError("(?<= -F )\\S+(?= -t )"));
+        Connection broker = Connection.external(null, printed.resolveSibling("broker.properties"));
         try (KafkaProducer<String, String> producer = new KafkaProducer<>(
-                Map.of("bootstrap.servers", broker), new StringSerializer(), new StringSerializer())) {
+                Fixtures.client(broker, Map.of()), new StringSerializer(), new StringSerializer())) {
             List<Future<RecordMetadata>> sent = Files.readAllLines(file).stream()
                     .map(line -> producer.send(new ProducerRecord<>(topic, line)))
                     .toList();

@@ -1,4 +1,5 @@
 package dev.marketloop.cli;
+import java.net.URI;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -65,16 +66,16 @@ class SharedHomeTest {
     void serveTakesTheBrokerOverFromARunThatEnds() throws Exception {
         Cli owner = endless("owner");
         Cli serve = start("serve", "--port", "0");
-        String address = serve.awaitError("http://\\S+/");
-        assertThat(Http.get(address + "api/runs").body()).contains("running");
+        String address = serve.awaitError("http://\\S+(?=\\s)");
+        assertThat(Http.get(address.replace("/?", "/api/runs?")).body()).contains("running");
         String broker = Files.readString(folder.resolve(".marketloop/broker.address"));
         owner.interrupt();
         assertThat(owner.finish().code()).isZero();
         while (Files.readString(folder.resolve(".marketloop/broker.address")).equals(broker)
-                || Http.get(address + "api/runs").statusCode() != 200) {
+                || Http.get(address.replace("/?", "/api/runs?")).statusCode() != 200) {
             Thread.sleep(200);
         }
-        assertThat(Http.get(address + "api/runs").body()).contains("interrupted");
+        assertThat(Http.get(address.replace("/?", "/api/runs?")).body()).contains("interrupted");
         serve.interrupt();
         assertThat(serve.finish().code()).isZero();
     }
@@ -94,7 +95,7 @@ class SharedHomeTest {
         assertThat(result.at("/estimates/static/status").asText()).isEqualTo("converged");
 
         Cli again = start("serve", "--port", "0");
-        String address = again.awaitError("http://\\S+/");
+        String address = again.awaitError("http://\\S+(?=\\s)");
         assertThat(start(
                                 "run",
                                 "--name",
@@ -109,12 +110,12 @@ class SharedHomeTest {
                         .code())
                 .isZero();
         JsonNode runs = new ObjectMapper()
-                .readTree(Http.get(address + "api/runs").body())
+                .readTree(Http.get(address.replace("/?", "/api/runs?")).body())
                 .get("runs");
         assertThat(runs.findValuesAsText("name")).containsExactly("second", "guest");
         assertThat(runs.findValuesAsText("ending")).containsExactly("finished", "unfinished");
         assertThat(runs.at("/0/ticks").asInt()).isEqualTo(4);
-        assertThat(Http.get(address + runs.at("/0/report").asText().substring(1))
+        assertThat(Http.get(URI.create(address).resolve(runs.at("/0/report").asText()).toString())
                         .body())
                 .contains("<html", "fingerprint");
         again.interrupt();

@@ -175,7 +175,7 @@ class ThreeWorkersTest {
     @Test
     void aWorkerOnAnotherBrokerStopsTheRunAndIsNamed() {
         try (EmbeddedBroker other = EmbeddedBroker.start(Fixtures.folder())) {
-            TrialCluster.Member stray = cluster.add(Fixtures.options(1).broker(Connection.embedded(other.address())));
+            TrialCluster.Member stray = cluster.add(Fixtures.options(1).broker(other.connection()));
             try {
                 Result result = Followed.of(Marketloop.run(
                                 Fixtures.oligopoly("simulation.ticks=1000", "simulation.pace=5"), cluster.options()))

@@ -47,7 +47,7 @@ public class FreshStartsTest {
                     RunOptions options = RunOptions.in(Fixtures.folder())
                             .named("fresh-" + k)
                             .port(0)
-                            .broker(Connection.embedded(broker.address()));
+                            .broker(broker.connection());
                     Result result = Followed.of(Marketloop.run(STUDY, options)).result();
                     assertThat(result.run().ending().trouble()).isEmpty();
                     assertThat(result.run().fingerprint()).isEqualTo(fingerprint);

@@ -1,4 +1,5 @@
 package dev.marketloop.log;
+import java.util.HashMap;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -272,7 +273,8 @@ class LogTest {
     }
 
     private static Connection with(String key, String value) {
-        return new Connection(
-                "--kafka test", Map.of("bootstrap.servers", Fixtures.broker().servers(), key, value));
+        Map<String, String> settings = new HashMap<>(Fixtures.broker().settings());
+        settings.put(key, value);
+        return new Connection("--kafka test", settings);
     }
 }

@@ -1,4 +1,5 @@
 package dev.marketloop.log;
+import dev.marketloop.Fixtures;
 
 import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.log.broker.Connection;
@@ -31,7 +32,7 @@ final class Mishaps implements AutoCloseable {
     Mishaps(Connection connection) {
         log = Log.open(connection, ClientWatcher.NONE);
         producer = new KafkaProducer<>(
-                Map.<String, Object>of("bootstrap.servers", connection.servers(), "linger.ms", 0),
+                Fixtures.client(connection, Map.of("linger.ms", 0)),
                 new ByteArraySerializer(),
                 new ByteArraySerializer());
     }

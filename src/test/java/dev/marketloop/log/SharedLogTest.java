@@ -1,4 +1,5 @@
 package dev.marketloop.log;
+import dev.marketloop.log.broker.BrokerLogin;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -41,9 +42,9 @@ public class SharedLogTest {
     private static EmbeddedBroker server;
     private static Connection shared;
 
-    /** Holds a run's lease until it is lost: {@code HOST:PORT RUN}. */
+    /** Holds a run's lease until it is lost: {@code KAFKA-CONFIG RUN}. */
     public static void main(String[] arguments) {
-        try (Log log = Log.open(Connection.external(arguments[0], null), ClientWatcher.NONE);
+        try (Log log = Log.open(Connection.external(null, Path.of(arguments[0])), ClientWatcher.NONE);
                 Lease lease = log.lease(arguments[1]).orElseThrow()) {
             System.out.println("held");
             while (lease.loss().isEmpty()) {
@@ -56,7 +57,7 @@ public class SharedLogTest {
     @BeforeAll
     static void start() {
         server = EmbeddedBroker.start(HOME);
-        shared = Connection.external(server.address(), null);
+        shared = Connection.external(null, new BrokerLogin(HOME).javaSettings());
     }
 
     @AfterAll
@@ -110,8 +111,8 @@ public class SharedLogTest {
                         "-cp",
                         System.getProperty("java.class.path"),
                         SharedLogTest.class.getName(),
-                        server.address(),
-                        "frozen")
+                        new BrokerLogin(HOME).javaSettings().toString(),
+"frozen")
                 .redirectErrorStream(true)
                 .start();
         try (Log log = Log.open(shared, ClientWatcher.NONE);
@@ -135,7 +136,7 @@ public class SharedLogTest {
 
     @Test
     void aRunAndALeaseOutliveARestartOfTheBroker() {
-        int port = Integer.parseInt(server.address().replaceAll(".*:", ""));
+        int port = Integer.parseInt(shared.servers().replaceAll(".*:", ""));
         AtomicBoolean done = new AtomicBoolean();
         try (Log log = Log.open(shared, ClientWatcher.NONE);
                 Lease lease = log.lease("patient").orElseThrow()) {

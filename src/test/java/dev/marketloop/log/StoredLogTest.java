@@ -51,10 +51,10 @@ import org.junit.jupiter.api.io.TempDir;
 public class StoredLogTest {
     private static final Path FOLDER = Path.of("src/test/resources/logs");
 
-    /** Saves a broker's runs as lines of topic, partition, key and value: {@code HOST:PORT FILE RUN...}. */
+    /** Saves a broker's runs as lines of topic, partition, key and value: {@code KAFKA-CONFIG FILE RUN...}. */
     public static void main(String[] arguments) throws IOException {
         List<String> runs = List.of(arguments).subList(2, arguments.length);
-        try (Log log = Log.open(Connection.external(arguments[0], null), ClientWatcher.NONE);
+        try (Log log = Log.open(Connection.external(null, Path.of(arguments[0])), ClientWatcher.NONE);
                 PrintStream out = new PrintStream(
                         new GZIPOutputStream(Files.newOutputStream(Path.of(arguments[1]))),
                         false,
@@ -91,7 +91,7 @@ public class StoredLogTest {
 
     private static void load(Path file) throws Exception {
         Map<String, Object> settings =
-                Map.of("bootstrap.servers", Fixtures.broker().servers());
+                Fixtures.client(Fixtures.broker(), Map.of());
         try (Admin admin = Admin.create(settings);
                 KafkaProducer<byte[], byte[]> producer =
                         new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());
@@ -184,7 +184,7 @@ public class StoredLogTest {
         assertGives(Marketloop.resume("v1-game", List.of("simulation.ticks=50"), options), "v1/game-longer.json");
 
         // As if the first version of the game had given other rows than this one.
-        try (Log log = Log.open(Connection.external(Fixtures.broker().servers(), null), ClientWatcher.NONE)) {
+        try (Log log = Log.open(Connection.external(null, Fixtures.brokerConfig()), ClientWatcher.NONE)) {
             StoredRun run = new StoredRun(log, "v1-game");
             Manifest now = run.manifest();
             assertThat(now.gameVersion()).isEqualTo(2);

@@ -23,7 +23,7 @@ class NodeMetersTest {
 
     private static Consumer<byte[], byte[]> consumer(Meters meters, String name) {
         Consumer<byte[], byte[]> consumer = new KafkaConsumer<>(
-                Map.of("bootstrap.servers", Fixtures.broker().servers(), "client.id", name, "metric.reporters", ""),
+                Fixtures.client(Fixtures.broker(), Map.of("client.id", name, "metric.reporters", "")),
                 new ByteArrayDeserializer(),
                 new ByteArrayDeserializer());
         meters.watch(consumer);

@@ -33,11 +33,11 @@ class SlowBrokerTest {
         List<Scrape> scrapes = new CopyOnWriteArrayList<>();
         Result result;
         try (EmbeddedBroker broker = EmbeddedBroker.start(Fixtures.folder())) {
-            Throttle.writes(broker.address(), BYTES_PER_SECOND);
+            Throttle.writes(broker.connection(), BYTES_PER_SECOND);
             RunOptions options = RunOptions.in(Fixtures.folder())
                     .named("slow")
                     .port(0)
-                    .broker(Connection.embedded(broker.address()))
+                    .broker(broker.connection())
                     .threads(2);
             try (LiveRun run = Marketloop.run(study, options)) {
                 result = run.play(new LiveRun.Listener() {

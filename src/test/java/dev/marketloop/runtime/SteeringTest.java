@@ -70,7 +70,7 @@ class SteeringTest {
 
         JsonNode state(String query) throws IOException {
             return new ObjectMapper()
-                    .readTree(Http.get(contact.address() + "/api/state" + query).body());
+                    .readTree(Http.get(contact.address() + "/api/state" + (query.isEmpty() ? "?" : query + "&") + "token=" + contact.token()).body());
         }
 
         void awaitTick(int tick) throws InterruptedException {
@@ -190,7 +190,7 @@ class SteeringTest {
     }
 
     @Test
-    void onlyTheRunsOwnPageWithTheTokenChangesIt() throws Exception {
+    void onlyTheRunsOwnPageWithTheTokenReadsOrChangesIt() throws Exception {
         try (Live live = new Live(Fixtures.oligopoly("simulation.pace=0.001"))) {
             String at = live.contact.address();
             String host = "Host: " + URI.create(at).getAuthority();
@@ -204,15 +204,20 @@ class SteeringTest {
                     .isEqualTo(403);
             assertThat(Http.status(at, post, pause, "Host: other.example", token, "Origin: http://other.example"))
                     .isEqualTo(403);
-            assertThat(Http.status(at, "GET /api/state", "", "Host: other.example"))
+            assertThat(Http.status(at, "GET /api/state", "", "Host: other.example", token))
                     .isEqualTo(403);
             assertThat(Http.status(at, "GET /api/control", pause, host, token)).isEqualTo(404);
             assertThat(Http.status(at, "GET /static/../version.txt", "", host)).isEqualTo(404);
             assertThat(Http.status(at, post, "{\"action\": [", host, token)).isEqualTo(400);
             assertThat(live.view.pacing().paused()).isFalse();
 
-            assertThat(Http.status(at, "GET /metrics", "", "Host: scraper.example"))
-                    .isEqualTo(200);
+            String referer = "Referer: " + live.contact.page();
+            assertThat(Http.status(at, "GET /api/state", "", host)).isEqualTo(403);
+            assertThat(Http.status(at, "GET /api/state?token=wrong", "", host)).isEqualTo(403);
+            assertThat(Http.status(at, "GET /api/state", "", host, referer)).isEqualTo(200);
+            assertThat(Http.status(at, post, pause, host, referer)).isEqualTo(403);
+            assertThat(Http.status(at, "GET /metrics", "", host)).isEqualTo(200);
+            assertThat(Http.status(at, "GET /metrics", "", "Host: scraper.example")).isEqualTo(403);
             assertThat(Http.status(at, post, pause, host, token, "Origin: " + at))
                     .isEqualTo(200);
             assertThat(live.view.pacing().paused()).isTrue();

@@ -1,4 +1,8 @@
 package dev.marketloop.cli.command;
+import dev.marketloop.log.broker.BrokerLogin;
+import dev.marketloop.cli.render.CommandHints;
+import java.util.List;
+import java.nio.file.Path;
 
 import dev.marketloop.Marketloop;
 import dev.marketloop.input.Setting;
@@ -39,6 +43,10 @@ final class ServeCommand implements Runnable {
         try (HomeServer server = Marketloop.serve(options, port)) {
             err.println("Serving " + options.home().folder() + "; Ctrl-C stops it.");
             err.println("Broker: --kafka " + server.broker());
+            if (options.kafka() == null) {
+                Path login = new BrokerLogin(options.home().folder().toAbsolutePath()).javaSettings();
+                err.println("From another home: " + CommandHints.line(List.of("--kafka-config", login.toString())));
+            }
             err.println("Page: " + server.address());
             server.serveUntil(() -> interrupts.get() > 0);
             server.awaitGuests(() -> err.println(ForegroundRun.WAITING), () -> interrupts.get() > 1);

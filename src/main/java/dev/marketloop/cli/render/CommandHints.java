@@ -26,8 +26,7 @@ public record CommandHints(List<String> whereTheLogIs) {
     /** Words that a shell would read otherwise are quoted. */
     public static String line(List<String> words) {
         return words.stream()
-                .map(Spelling::printable)
-                .map(word -> word.matches("[\\w.,=/:+-]+") ? word : "'" + word.replace("'", "'\\''") + "'")
+                .map(Spelling::shellWord)
                 .collect(Collectors.joining(" "));
     }
 

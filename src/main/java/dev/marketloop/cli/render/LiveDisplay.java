@@ -46,7 +46,7 @@ public final class LiveDisplay implements LiveRun.Listener, AutoCloseable {
     @Override
     public synchronized void started(String name, RunFolder.Contact contact, RunView shown) {
         view = shown;
-        say("Run " + name + "; Ctrl-C stops it.\nPage: " + contact.address() + "/?token=" + contact.token()
+        say("Run " + name + "; Ctrl-C stops it.\nPage: " + contact.page()
                 + "\nMetrics: " + contact.address() + "/metrics");
     }
 

@@ -1,4 +1,9 @@
 package dev.marketloop.log.broker;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.util.concurrent.locks.LockSupport;
+import java.net.Socket;
+import java.util.concurrent.TimeUnit;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Failure;
@@ -55,6 +60,22 @@ public final class Clients {
         }
     }
 
+    /** Returns once something listens at the connection's port on loopback. */
+    static void awaitLocalPort(Connection connection, int port) {
+        long end = System.nanoTime() + TimeUnit.SECONDS.toNanos(STARTING_SECONDS);
+        while (true) {
+            try {
+                new Socket(InetAddress.getAllByName(connection.servers().split(":", -1)[0])[0], port).close();
+                return;
+            } catch (IOException | IllegalArgumentException e) {
+                if (System.nanoTime() - end > 0) {
+                    throw unreached(connection, new org.apache.kafka.common.errors.TimeoutException(), STARTING_SECONDS);
+                }
+                LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(200));
+            }
+        }
+    }
+
     private static RuntimeException unreached(Connection connection, RuntimeException failure, int seconds) {
         Throwable cause = rootCause(failure);
         if (connection.isEmbedded()) {
@@ -76,7 +97,10 @@ public final class Clients {
                         : "the broker cannot be reached (" + cause.getMessage() + ")",
                 cause instanceof AuthenticationException
                         ? "Check the credentials in --kafka-config"
-                        : "Check the address and any --kafka-config, or leave both out to use the embedded broker");
+                        : "Check the address and any --kafka-config, or leave both out to use the embedded broker"
+                                + (connection.openLocalPort().isPresent()
+                                        ? ". Another home's broker takes --kafka-config HOME/broker.properties"
+                                        : ""));
     }
 
     private static String clusterId(Admin admin, int seconds) {

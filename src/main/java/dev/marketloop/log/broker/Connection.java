@@ -1,4 +1,7 @@
 package dev.marketloop.log.broker;
+import java.util.regex.Matcher;
+import java.util.OptionalInt;
+import java.util.regex.Pattern;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -11,18 +14,42 @@ import java.util.Map;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 
-/** How to reach a broker: the settings that every client shares, and what to call them in a message. */
-public record Connection(String place, Map<String, String> settings) {
+/**
+ * How to reach a broker: the settings that every client shares, and what to call them in a message.
+ *
+ * @param home the one whose broker it is, if that is known
+ */
+public record Connection(String place, Map<String, String> settings, @Nullable Path home) {
     private static final String EMBEDDED = "the embedded broker";
     private static final String SERVERS = "bootstrap.servers";
-    private static final String REQUEST = "request.timeout.ms";
+    private static final Pattern LOCAL = Pattern.compile("(?i:localhost|127\\.0\\.0\\.1):(\\d{1,5})");
+private static final String REQUEST = "request.timeout.ms";
 
     public boolean isEmbedded() {
         return place.equals(EMBEDDED);
     }
 
-    public static Connection embedded(String address) {
-        return new Connection(EMBEDDED, Map.of(SERVERS, address));
+    public Connection(String place, Map<String, String> settings) {
+        this(place, settings, null);
+    }
+
+    static Connection embedded(Path home, String address, String password) {
+        return new Connection(EMBEDDED, BrokerLogin.client(address, password), home);
+    }
+
+    /** The port, if this is one broker on loopback for which the user has given no login. */
+    OptionalInt openLocalPort() {
+        Matcher local = LOCAL.matcher(servers());
+        return local.matches() && !settings.containsKey("security.protocol")
+                ? OptionalInt.of(Integer.parseInt(local.group(1)))
+                : OptionalInt.empty();
+    }
+
+    /** With the address and the login of a home's broker, which this one has turned out to be. */
+    Connection as(Connection embedded) {
+        Map<String, String> both = new HashMap<>(settings);
+        both.putAll(embedded.settings);
+        return new Connection(place, both, embedded.home);
     }
 
     /** The user's own broker, from {@code --kafka} and {@code --kafka-config}; either may be missing. */

@@ -22,16 +22,16 @@ import org.apache.kafka.common.utils.internals.Exit;
 import org.apache.kafka.metadata.storage.Formatter;
 import org.apache.kafka.server.common.MetadataVersion;
 
-/** A single-node KRaft broker inside this process, on loopback. */
+/** A single-node KRaft broker inside this process, on loopback. Both its ports ask for the home's password. */
 public final class EmbeddedBroker implements AutoCloseable {
     private static final String HOST = "127.0.0.1";
 
     private final KafkaRaftServer server;
-    private final String address;
+    private final Connection connection;
 
-    private EmbeddedBroker(KafkaRaftServer server, String address) {
+    private EmbeddedBroker(KafkaRaftServer server, Connection connection) {
         this.server = server;
-        this.address = address;
+        this.connection = connection;
     }
 
     /** Starts a broker on the data in {@code home}, and returns once it serves. The caller must have the home to itself. */
@@ -52,15 +52,17 @@ public final class EmbeddedBroker implements AutoCloseable {
                     "Kafka cannot keep its data under a path with a comma",
                     "Pass another folder with --home");
         }
-        // Kafka ends the whole process when it cannot write, and would say why only in a log file on the same disk.
+        OpenFiles files = new OpenFiles(home);
+files.requireRoomToStart();
+// Kafka ends the whole process when it cannot write, and would say why only in a log file on the same disk.
         Exit.setHaltProcedure((code, message) -> {
             System.err.println(
-                    "marketloop: the broker cannot go on in " + home
-                            + ", most likely as the disk is full. What it has logged is safe. Free some space, and go on with 'marketloop resume'.");
+                    "marketloop: the broker cannot go on in " + home + ", " + files.whyHalted()
+                            + ", and go on with 'marketloop resume'. What it has logged is safe.");
             Runtime.getRuntime().halt(1);
         });
         try {
-            Path folder = home.toAbsolutePath().resolve("kafka");
+            Path folder = PrivateFiles.folder(home.toAbsolutePath().resolve("kafka"));
             if (!Files.exists(folder.resolve("meta.properties"))) {
                 format(folder.toString());
             }
@@ -71,11 +73,14 @@ public final class EmbeddedBroker implements AutoCloseable {
                 port = one.getLocalPort();
                 controllerPort = other.getLocalPort();
             }
-            Properties settings = settings(folder, port, controllerPort);
+            BrokerLogin login = new BrokerLogin(home);
+            String password = login.password();
+            login.save(HOST + ":" + port, password);
+            Properties settings = settings(folder, port, controllerPort, password);
             settings.putAll(more);
             KafkaRaftServer server = new KafkaRaftServer(KafkaConfig.fromProps(settings, false), Time.SYSTEM);
             server.startup();
-            return new EmbeddedBroker(server, HOST + ":" + port);
+            return new EmbeddedBroker(server, Connection.embedded(home, HOST + ":" + port, password));
         } catch (InputException e) {
             throw e;
         } catch (Exception e) {
@@ -86,8 +91,8 @@ public final class EmbeddedBroker implements AutoCloseable {
         }
     }
 
-    public String address() {
-        return address;
+    public Connection connection() {
+        return connection;
     }
 
     @Override
@@ -120,14 +125,22 @@ public final class EmbeddedBroker implements AutoCloseable {
                 .run();
     }
 
-    private static Properties settings(Path folder, int port, int controllerPort) {
+    private static Properties settings(Path folder, int port, int controllerPort, String password) {
         Properties settings = new Properties();
         settings.setProperty("process.roles", "broker,controller");
         settings.setProperty("node.id", "1");
         settings.setProperty("log.dirs", folder.toString());
         settings.setProperty(
-                "listeners", "PLAINTEXT://" + HOST + ":" + port + ",CONTROLLER://" + HOST + ":" + controllerPort);
+                "listeners", "BROKER://" + HOST + ":" + port + ",CONTROLLER://" + HOST + ":" + controllerPort);
         settings.setProperty("controller.listener.names", "CONTROLLER");
+        settings.setProperty("inter.broker.listener.name", "BROKER");
+        settings.setProperty("listener.security.protocol.map", "BROKER:SASL_PLAINTEXT,CONTROLLER:SASL_PLAINTEXT");
+        for (String key : List.of("enabled.mechanisms", "mechanism.inter.broker.protocol", "mechanism.controller.protocol")) {
+            settings.setProperty("sasl." + key, "PLAIN");
+        }
+        for (String listener : List.of("broker", "controller")) {
+            settings.setProperty("listener.name." + listener + ".plain.sasl.jaas.config", BrokerLogin.server(password));
+        }
         settings.setProperty("controller.quorum.voters", "1@" + HOST + ":" + controllerPort);
         settings.setProperty("auto.create.topics.enable", "false");
         // One node can hold only one replica of Kafka's own topics.

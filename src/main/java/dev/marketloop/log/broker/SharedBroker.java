@@ -1,4 +1,7 @@
 package dev.marketloop.log.broker;
+import java.util.concurrent.locks.LockSupport;
+import java.util.Optional;
+import java.util.OptionalInt;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Failure;
@@ -27,7 +30,10 @@ public final class SharedBroker implements AutoCloseable {
     /** Shared by the guests, and locked exclusively by an owner that is closing. */
     private static final int GUESTS = 2;
 
-    private static final long POLL_NANOS = 100_000_000;
+    private static final String LOCK_FILE = "broker.lock";
+private static final String ADDRESS_FILE = "broker.address";
+
+private static final long POLL_NANOS = 100_000_000;
     private static final int POLLS_TO_START = 1200;
 
     /** File locks belong to the whole process, so its commands in one home share one of these. */
@@ -37,13 +43,13 @@ public final class SharedBroker implements AutoCloseable {
     private final FileChannel locks;
     private final Path addressFile;
     private final @Nullable EmbeddedBroker own;
-    private final String address;
+    private final Connection connection;
 
-    private SharedBroker(FileChannel locks, Path addressFile, @Nullable EmbeddedBroker own, String address) {
+    private SharedBroker(FileChannel locks, Path addressFile, @Nullable EmbeddedBroker own, Connection connection) {
         this.addressFile = addressFile;
         this.locks = locks;
         this.own = own;
-        this.address = address;
+        this.connection = connection;
     }
 
     /** Starts the home's broker, or joins the one that is running. Its owner waits only for guests that are {@code awaited}. A {@code port} of 0 is any. */
@@ -52,12 +58,12 @@ public final class SharedBroker implements AutoCloseable {
             synchronized (OPEN) {
                 SharedBroker shared = OPEN.get(home.toRealPath());
                 if (shared != null) {
-                    requirePort(home, shared.address, port);
+                    requirePort(home, shared.connection.servers(), port);
                     shared.users.incrementAndGet();
                     return shared;
                 }
                 FileChannel locks = FileChannel.open(
-                        home.resolve("broker.lock"),
+                        home.resolve(LOCK_FILE),
                         StandardOpenOption.CREATE,
                         StandardOpenOption.READ,
                         StandardOpenOption.WRITE);
@@ -77,38 +83,82 @@ public final class SharedBroker implements AutoCloseable {
     }
 
     private static SharedBroker open(Path home, FileChannel locks, boolean awaited, int port) throws IOException {
-        Path addressFile = home.resolve("broker.address");
+        Path addressFile = home.resolve(ADDRESS_FILE);
         FileLock guest = locks.lock(GUESTS, 1, true);
         for (int poll = 0; poll < POLLS_TO_START; poll++) {
             if (locks.tryLock(OWNER, 1, false) != null) {
                 guest.release();
                 EmbeddedBroker broker = EmbeddedBroker.start(home, port);
-                Files.writeString(addressFile, broker.address());
+                Files.writeString(addressFile, broker.connection().servers());
                 locks.lock(SERVING, 1, false);
-                return new SharedBroker(locks, addressFile, broker, broker.address());
+                return new SharedBroker(locks, addressFile, broker, broker.connection());
             }
-            if (served(locks)) {
+            if (held(locks, SERVING)) {
                 if (!awaited) {
                     guest.release();
                 }
-                String address = Files.readString(addressFile);
-                requirePort(home, address, port);
-                return new SharedBroker(locks, addressFile, null, address);
+                Connection connection = saved(home);
+                requirePort(home, connection.servers(), port);
+                return new SharedBroker(locks, addressFile, null, connection);
             }
-            java.util.concurrent.locks.LockSupport.parkNanos(POLL_NANOS);
+            LockSupport.parkNanos(POLL_NANOS);
         }
         throw new Failure("another command holds the broker in " + home
                 + ", and has not started it in two minutes. End it, or use another --home.");
     }
 
+    /**
+     * The connection that the user gave, with the home's login if it names the broker that is running there. Another program may have
+     * taken a port that the home's broker once had, and is not sent the password. A {@code patient} caller waits for it to start.
+     */
+    public static Connection withLogin(Path home, Connection given, boolean patient) {
+        OptionalInt port = given.openLocalPort();
+        if (port.isEmpty()) {
+            return given;
+        }
+        if (patient) {
+            Clients.awaitLocalPort(given, port.getAsInt());
+        }
+        try {
+            return running(home)
+                    .filter(own -> own.servers().endsWith(":" + port.getAsInt()))
+                    .map(given::as)
+                    .orElse(given);
+        } catch (IOException e) {
+            throw new Failure("the login of the broker in " + home + " cannot be read (" + e + ").", e);
+        }
+    }
+
+    private static Optional<Connection> running(Path home) throws IOException {
+        synchronized (OPEN) {
+            SharedBroker shared = OPEN.get(home.toRealPath());
+            if (shared != null || !Files.exists(home.resolve(LOCK_FILE))) {
+                return Optional.ofNullable(shared).map(SharedBroker::connection);
+            }
+            try (FileChannel locks = FileChannel.open(home.resolve(LOCK_FILE))) {
+                for (int poll = 0; poll < POLLS_TO_START && held(locks, OWNER); poll++) {
+                    if (held(locks, SERVING)) {
+                        return Optional.of(saved(home));
+                    }
+                    LockSupport.parkNanos(POLL_NANOS);
+                }
+                return Optional.empty();
+            }
+        }
+    }
+
+    private static Connection saved(Path home) throws IOException {
+        return Connection.embedded(home, Files.readString(home.resolve(ADDRESS_FILE)), new BrokerLogin(home).password());
+    }
+
     public Connection connection() {
-        return Connection.embedded(address);
+        return connection;
     }
 
     /** Whether this is a guest whose broker has gone. */
     public synchronized boolean lost() {
         try {
-            return own == null && (!served(locks) || !address.equals(Files.readString(addressFile)));
+            return own == null && (!held(locks, SERVING) || !connection.servers().equals(Files.readString(addressFile)));
         } catch (IOException e) {
             return true;
         }
@@ -126,7 +176,7 @@ public final class SharedBroker implements AutoCloseable {
                 if (poll == 0) {
                     waiting.run();
                 }
-                java.util.concurrent.locks.LockSupport.parkNanos(POLL_NANOS);
+                LockSupport.parkNanos(POLL_NANOS);
             }
         } catch (IOException e) {
             throw new UncheckedIOException(e);
@@ -156,8 +206,8 @@ public final class SharedBroker implements AutoCloseable {
         }
     }
 
-    private static boolean served(FileChannel locks) throws IOException {
-        try (FileLock probe = locks.tryLock(SERVING, 1, true)) {
+    private static boolean held(FileChannel locks, int place) throws IOException {
+ try (FileLock probe = locks.tryLock(place, 1, true)) {
             return probe == null;
         }
     }

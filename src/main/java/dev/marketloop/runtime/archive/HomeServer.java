@@ -40,7 +40,7 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
     }
 
     public String address() {
-        return services.server().address() + "/";
+        return new RunFolder.Contact(services.server().address(), services.server().token()).page();
     }
 
     /** What other commands give as {@code --kafka}. */
@@ -99,12 +99,12 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
         return Archive.describe(entry, home)
                 .with(
                         "page",
-                        live.<Value>map(contact -> new Value.Text(contact.address() + "/"))
+                        live.<Value>map(contact -> new Value.Text(contact.page()))
                                 .orElse(Value.none()))
                 .with(
                         "report",
                         Files.exists(folder.report())
-                                ? new Value.Text("/runs/" + manifest.run() + "/report.html")
+                                ? new Value.Text("/runs/" + manifest.run() + "/report.html?token=" + services.server().token())
                                 : Value.none());
     }
 }

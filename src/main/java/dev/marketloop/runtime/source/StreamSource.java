@@ -131,8 +131,11 @@ public final class StreamSource implements OpenSource, Playback {
                 ready.runLock().close();
                 throw e;
             }
+            String login = log.kcatSettings()
+                    .map(file -> " -F " + Spelling.shellWord(file.toString()))
+                    .orElse("");
             say.accept("Send rows as JSON to the topic " + topic + " at " + log.servers() + ", as in: kcat -P -b "
-                    + log.servers() + " -t " + topic + " -l rows.jsonl");
+                    + log.servers() + login + " -t " + topic + " -l rows.jsonl");
             String time = StreamKeys.of(openRun.plan().study()).time();
             say.accept((time.isEmpty() ? "{\"end_tick\": T}" : "A later " + Spelling.quote(time)) + " closes a tick, and {\"end_stream\": true} ends the stream. Rejected rows go to "
                             + IngestReader.rejectsOf(openRun.name()) + ".");

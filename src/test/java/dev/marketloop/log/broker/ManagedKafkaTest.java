@@ -49,8 +49,8 @@ public class ManagedKafkaTest {
         try (EmbeddedBroker broker = EmbeddedBroker.start(
                         Fixtures.folder(), 0, Map.of("create.topic.policy.class.name", Policy.class.getName()));
                 Admin admin = Admin.create(Map.<String, Object>copyOf(
-                        Connection.embedded(broker.address()).settings()))) {
-            RunOptions options = RunOptions.in(Fixtures.folder()).port(0).broker(Connection.embedded(broker.address()));
+                        broker.connection().settings()))) {
+            RunOptions options = RunOptions.in(Fixtures.folder()).port(0).broker(broker.connection());
             assertThat(Followed.of(Marketloop.run(study, options.named("managed")))
                             .result()
                             .run()

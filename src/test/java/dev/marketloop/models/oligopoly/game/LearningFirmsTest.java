@@ -226,8 +226,8 @@ class LearningFirmsTest {
                         folder.toString(),
                         "--port",
                         "0",
-                        "--kafka",
-                        Fixtures.broker().servers())
+                        "--kafka-config",
+Fixtures.brokerConfig().toString())
                 .redirectErrorStream(true)
                 .redirectOutput(folder.resolve("output").toFile())
                 .start();
