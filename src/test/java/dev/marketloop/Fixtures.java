@@ -1,7 +1,6 @@
 package dev.marketloop;
-import dev.marketloop.log.broker.BrokerLogin;
-import java.util.HashMap;
 
+import dev.marketloop.log.broker.BrokerLogin;
 import dev.marketloop.log.broker.Connection;
 import dev.marketloop.log.broker.EmbeddedBroker;
 import dev.marketloop.log.read.IngestReader;
@@ -27,6 +26,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -177,10 +177,8 @@ public final class Fixtures {
 
     /** Sends messages to the topic that a stream listens on. */
     public static void send(String run, List<String> lines) {
-        try (KafkaProducer<byte[], byte[]> producer = new KafkaProducer<>(
-                client(broker(), Map.of()),
-                new ByteArraySerializer(),
-                new ByteArraySerializer())) {
+        try (KafkaProducer<byte[], byte[]> producer =
+                new KafkaProducer<>(client(broker(), Map.of()), new ByteArraySerializer(), new ByteArraySerializer())) {
             lines.forEach(line -> producer.send(
                             new ProducerRecord<>(IngestReader.topicOf(run), line.getBytes(StandardCharsets.UTF_8)))
                     .isDone());

@@ -1,6 +1,6 @@
 package dev.marketloop;
-import dev.marketloop.log.broker.Connection;
 
+import dev.marketloop.log.broker.Connection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;

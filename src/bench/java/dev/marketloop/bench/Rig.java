@@ -1,7 +1,7 @@
 package dev.marketloop.bench;
-import dev.marketloop.log.broker.BrokerLogin;
 
 import dev.marketloop.Marketloop;
+import dev.marketloop.log.broker.BrokerLogin;
 import dev.marketloop.runtime.Home;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -23,7 +23,7 @@ final class Rig implements AutoCloseable {
         List<String> flags(int node) {
             return List.of(
                     "--kafka-config",
-broker,
+                    broker,
                     "--cluster",
                     "127.0.0.1:" + ports.get(0),
                     "--listen",
@@ -54,7 +54,9 @@ broker,
     /** Starts a broker, and returns its file of client settings. */
     String serve() {
         start("broker", List.of("serve")).await(Pattern.compile("(Page: )"));
-        return new BrokerLogin(folder.resolve("broker").toAbsolutePath()).javaSettings().toString();
+        return new BrokerLogin(folder.resolve("broker").toAbsolutePath())
+                .javaSettings()
+                .toString();
     }
 
     Crew crew(String name, String broker, int size) {

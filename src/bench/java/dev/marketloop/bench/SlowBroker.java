@@ -1,9 +1,9 @@
 package dev.marketloop.bench;
-import dev.marketloop.log.broker.Connection;
-import java.nio.file.Path;
 
 import dev.marketloop.Scrape;
 import dev.marketloop.Throttle;
+import dev.marketloop.log.broker.Connection;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;

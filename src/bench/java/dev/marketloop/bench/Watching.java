@@ -39,10 +39,10 @@ final class Watching {
             double seconds = Speed.live(study, new LiveRun.Listener() {
                 @Override
                 public void started(String name, RunFolder.Contact contact, RunView view) {
-                    Runnable poll =
-                            () -> CURSOR.matcher(get(contact.address() + "/api/state?market=1&token=" + contact.token() + "&since=" + cursor.get()))
-                                    .results()
-                                    .forEach(found -> cursor.set(found.group(1)));
+                    Runnable poll = () -> CURSOR.matcher(get(contact.address() + "/api/state?market=1&token="
+                                    + contact.token() + "&since=" + cursor.get()))
+                            .results()
+                            .forEach(found -> cursor.set(found.group(1)));
                     Future<?> unusedPage = timer.scheduleAtFixedRate(poll, 0, 500, TimeUnit.MILLISECONDS);
                     Future<?> unusedScraper = timer.scheduleAtFixedRate(
                             () -> get(contact.address() + "/metrics"), 1, 2, TimeUnit.SECONDS);

@@ -1,14 +1,14 @@
 package dev.marketloop.ingest;
-import java.time.LocalDateTime;
-import dev.marketloop.model.TableSchema;
 
 import dev.marketloop.ingest.Rejection.Effect;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Withdrawals;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.TickOrder;
 import dev.marketloop.table.TickOrder.Moment;
+import java.time.LocalDateTime;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -122,7 +122,8 @@ public final class Ingest {
 
     /** The rows whose tick has not been closed. */
     public int waiting() {
-        return untimed.rows.size() + (doubt == null ? 0 : doubt.untimed.rows.size())
+        return untimed.rows.size()
+                + (doubt == null ? 0 : doubt.untimed.rows.size())
                 + open.values().stream().mapToInt(tick -> tick.rows.size()).sum();
     }
 
@@ -189,7 +190,8 @@ public final class Ingest {
             fault = String.format(
                     Locale.ROOT,
                     "over %,d values are waiting in open ticks. %s.",
-                    mostOpenCells, timestamps == null ? "Send 'end_tick' more often" : "Shorten stream.tick or stream.lateness");
+                    mostOpenCells,
+                    timestamps == null ? "Send 'end_tick' more often" : "Shorten stream.tick or stream.lateness");
         }
         if (fault != null) {
             tick.lose(new LostRow(row.bare(), fault, true));
@@ -220,7 +222,7 @@ public final class Ingest {
             return false;
         }
         lateRows++;
-Optional<Map<String, String>> ids = past.withdraw(moment, label, row);
+        Optional<Map<String, String>> ids = past.withdraw(moment, label, row);
         ids.ifPresent(named -> outcomes.add(new Withdrawn(row.offset(), named)));
         String unit = row.table().rules().unit();
         outcomes.add(
@@ -275,7 +277,8 @@ Optional<Map<String, String>> ids = past.withdraw(moment, label, row);
         Map.Entry<Moment, Open> last = open.floorEntry(moment);
         if (last != null && last.getKey().kind().equals(moment.kind())) {
             close(last.getKey(), last.getValue().label);
-        } else if (!open.isEmpty() && open.keySet().stream().noneMatch(at -> at.kind().equals(moment.kind()))) {
+        } else if (!open.isEmpty()
+                && open.keySet().stream().noneMatch(at -> at.kind().equals(moment.kind()))) {
             throw new Refusal(unlike(label, open.firstEntry().getValue().label));
         }
     }
@@ -340,15 +343,16 @@ Optional<Map<String, String>> ids = past.withdraw(moment, label, row);
         open.computeIfAbsent(moment, at -> new Open(label)).rows.addAll(untimed.rows);
         closed = moment;
         closedLabel = label;
-stride.closed(moment);
-lateRows = 0;
-strayMarks = 0;
+        stride.closed(moment);
+        lateRows = 0;
+        strayMarks = 0;
         for (Moment at : List.copyOf(open.keySet())) {
             if (hasClosed(at)) {
                 admit(at, Objects.requireNonNull(open.remove(at)));
             } else if (!at.kind().equals(moment.kind())) {
                 Open tick = Objects.requireNonNull(open.remove(at));
-                release(tick.rows).forEach(row -> outcomes.add(Rejection.of(row, unlike(tick.label, closedLabel), Effect.NONE)));
+                release(tick.rows)
+                        .forEach(row -> outcomes.add(Rejection.of(row, unlike(tick.label, closedLabel), Effect.NONE)));
             }
         }
         untimed = new Open("");

@@ -1,11 +1,11 @@
 package dev.marketloop.ingest;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.study.Study;
+import java.time.temporal.ChronoUnit;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import dev.marketloop.input.Setting;
-import dev.marketloop.study.Study;
-
-import java.time.temporal.ChronoUnit;
 
 /**
  * A study's {@code stream}: how to read the rows that are sent.
@@ -65,9 +65,13 @@ public record StreamKeys(long offset, String time, Span tick, Span lateness) {
             case "month" -> new Span(count, ChronoUnit.MONTHS);
             case "quarter" -> new Span(3 * count, ChronoUnit.MONTHS);
             case "year" -> new Span(12 * count, ChronoUnit.MONTHS);
-            default -> new Span(
-                    ChronoUnit.valueOf(span.group(2).toUpperCase(Locale.ROOT) + "S").getDuration().toSeconds() * count,
-                    ChronoUnit.SECONDS);
+            default ->
+                new Span(
+                        ChronoUnit.valueOf(span.group(2).toUpperCase(Locale.ROOT) + "S")
+                                        .getDuration()
+                                        .toSeconds()
+                                * count,
+                        ChronoUnit.SECONDS);
         };
     }
 }

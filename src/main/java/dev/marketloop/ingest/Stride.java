@@ -1,10 +1,10 @@
 package dev.marketloop.ingest;
-import java.math.BigDecimal;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 
 import dev.marketloop.table.TickOrder.Moment;
+import java.math.BigDecimal;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** How far apart a stream's ticks have been, to tell a likely slip such as 55 for 5. */
 final class Stride {

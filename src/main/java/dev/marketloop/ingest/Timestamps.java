@@ -1,15 +1,15 @@
 package dev.marketloop.ingest;
-import java.time.LocalDateTime;
-import java.util.Locale;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
+
 import dev.marketloop.input.Spelling;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;
-
-import java.time.temporal.ChronoUnit;
+import java.time.LocalDateTime;
 import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Gives each row the tick that its timestamp lies in, and says which ticks are over. Time here is the rows' own, in UTC. */
 final class Timestamps {
@@ -77,12 +77,15 @@ final class Timestamps {
      */
     Optional<String> firstOpenAfter(LocalDateTime time) {
         long reach = MOST_TICKS_AHEAD * keys.tick().seconds() + keys.lateness().seconds();
-        if (believed != null && time.isAfter(believed.plusSeconds(reach)) && (doubted == null || doubted.equals(time))) {
+        if (believed != null
+                && time.isAfter(believed.plusSeconds(reach))
+                && (doubted == null || doubted.equals(time))) {
             doubted = time;
             return Optional.empty();
         }
         believed = time;
         doubted = null;
-        return Optional.of(tick(time.minus(keys.lateness().count(), keys.lateness().unit())));
+        return Optional.of(
+                tick(time.minus(keys.lateness().count(), keys.lateness().unit())));
     }
 }

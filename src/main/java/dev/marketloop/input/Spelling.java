@@ -60,7 +60,6 @@ public final class Spelling {
         return edits[a.length()][b.length()];
     }
 
-
     /** The text as one word of a command, quoted if a shell would read it otherwise. */
     public static String shellWord(String text) {
         String word = printable(text);

@@ -1,11 +1,10 @@
 package dev.marketloop.log;
-import dev.marketloop.log.broker.BrokerLogin;
-import dev.marketloop.log.broker.OpenFiles;
-import java.nio.file.Path;
 
+import dev.marketloop.log.broker.BrokerLogin;
 import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.log.broker.Clients;
 import dev.marketloop.log.broker.Connection;
+import dev.marketloop.log.broker.OpenFiles;
 import dev.marketloop.log.broker.RunTopics;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.log.codec.Manifest;
@@ -25,6 +24,7 @@ import dev.marketloop.model.game.Tick;
 import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -270,7 +270,8 @@ public final class Log implements AutoCloseable {
 
     /** The file with which kcat logs in, if the broker is a home's. */
     public Optional<Path> kcatSettings() {
-        return Optional.ofNullable(connection.home()).map(home -> new BrokerLogin(home.toAbsolutePath()).kcatSettings());
+        return Optional.ofNullable(connection.home())
+                .map(home -> new BrokerLogin(home.toAbsolutePath()).kcatSettings());
     }
 
     public String servers() {

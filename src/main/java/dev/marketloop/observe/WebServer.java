@@ -1,6 +1,4 @@
 package dev.marketloop.observe;
-import org.jspecify.annotations.Nullable;
-import java.util.stream.Stream;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
@@ -13,7 +11,6 @@ import dev.marketloop.study.YamlText;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.URI;
 import java.net.UnknownHostException;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
@@ -29,6 +26,8 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -150,8 +149,12 @@ public final class WebServer implements AutoCloseable {
         String host = Objects.requireNonNullElse(exchange.getRequestHeaders().getFirst("Host"), "");
         boolean reading = List.of("GET", "HEAD").contains(exchange.getRequestMethod());
         boolean admitted = reading && hasToken(exchange, true);
-        // Opened to the network, this machine may go by any name. One with no dot, as Compose gives, cannot be another site's.
-        if (!ownHost(host) && !(reading && !interfaceAddress.isLoopbackAddress() && (admitted || path.startsWith("/static/") || host.matches("[\\w-]+(:\\d+)?")))) {
+        // Opened to the network, this machine may go by any name. One with no dot, as Compose gives, cannot be another
+        // site's.
+        if (!ownHost(host)
+                && !(reading
+                        && !interfaceAddress.isLoopbackAddress()
+                        && (admitted || path.startsWith("/static/") || host.matches("[\\w-]+(:\\d+)?")))) {
             return Reply.error(
                     403,
                     "This server does not go by that name. Reach it by its IP address, by localhost, or by the name given to --bind.");

@@ -1,8 +1,7 @@
 package dev.marketloop.runtime;
-import java.util.regex.Pattern;
-import dev.marketloop.log.broker.PrivateFiles;
 
 import dev.marketloop.input.InputException;
+import dev.marketloop.log.broker.PrivateFiles;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
@@ -10,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** The folder that holds the embedded broker's data, each run's folder and the log files. */

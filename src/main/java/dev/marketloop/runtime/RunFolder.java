@@ -1,12 +1,11 @@
 package dev.marketloop.runtime;
-import dev.marketloop.log.broker.PrivateFiles;
 
+import dev.marketloop.log.broker.PrivateFiles;
 import dev.marketloop.model.Failure;
 import java.io.IOException;
 import java.io.Reader;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.Properties;

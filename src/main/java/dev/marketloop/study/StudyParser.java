@@ -46,8 +46,8 @@ final class StudyParser {
                 "ids",
                 "repeats",
                 "changes",
-"stream",
-"estimators",
+                "stream",
+                "estimators",
                 "questions");
         Captions.parse(written);
         Model model = Study.model(written.get("model"));

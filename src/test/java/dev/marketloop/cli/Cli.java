@@ -1,11 +1,11 @@
 package dev.marketloop.cli;
-import java.io.OutputStream;
-import java.nio.charset.StandardCharsets;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -106,7 +106,6 @@ public final class Cli implements AutoCloseable {
     public void close() {
         process.destroyForcibly().onExit().join();
     }
-
 
     /** Writes this to its standard input, and ends that. */
     public Cli fed(String input) throws IOException {

@@ -1,11 +1,11 @@
 package dev.marketloop.cli;
-import java.nio.file.StandardCopyOption;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.Fixtures;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +34,9 @@ class LogCommandsTest {
         String more = (line.matches("(run|replay|resume|stream) .*") ? " --port 0" : "")
                 + (line.startsWith("fit") ? "" : " --kafka-config broker.properties");
         Files.copy(Fixtures.brokerConfig(), folder.resolve("broker.properties"), StandardCopyOption.REPLACE_EXISTING);
-        Cli.Ran ran = Cli.start(folder, List.of(), (line + more).split(" ")).fed(input).finish();
+        Cli.Ran ran = Cli.start(folder, List.of(), (line + more).split(" "))
+                .fed(input)
+                .finish();
         assertThat(ran.code()).as("%s: %s", line, ran.err()).isEqualTo(code);
         return ran;
     }
@@ -63,8 +65,7 @@ class LogCommandsTest {
             }
         }
         // All is sent before the stream starts.
-        Map<String, Object> broker =
-                Fixtures.client(Fixtures.broker(), Map.of());
+        Map<String, Object> broker = Fixtures.client(Fixtures.broker(), Map.of());
         try (Admin admin = Admin.create(broker);
                 KafkaProducer<String, String> producer =
                         new KafkaProducer<>(broker, new StringSerializer(), new StringSerializer())) {
@@ -107,7 +108,6 @@ class LogCommandsTest {
         assertThat(ran(2, "tail short --rejects").err()).contains("could reject none");
     }
 
-
     @Test
     @Tag("slow")
     void aFeedWithOnlyTimestampsGoesOnByPipe() throws Exception {
@@ -124,9 +124,11 @@ class LogCommandsTest {
         Cli.Ran died = ran(0, "stream s.yaml --stdin --name feed", String.join("", lines.subList(0, 71)));
         assertThat(died.out() + died.err()).contains("30 observations", "| marketloop resume feed --stdin");
         // The sender begins its open tick again. An ended stream goes on too.
-        assertThat(ran(0, "resume feed --stdin", String.join("", lines.subList(60, 120)) + end).out())
+        assertThat(ran(0, "resume feed --stdin", String.join("", lines.subList(60, 120)) + end)
+                        .out())
                 .contains("60 observations");
-        assertThat(ran(0, "resume feed --stdin", String.join("", lines.subList(120, 180)) + end).out())
+        assertThat(ran(0, "resume feed --stdin", String.join("", lines.subList(120, 180)) + end)
+                        .out())
                 .contains("90 observations");
     }
 }

@@ -1,11 +1,11 @@
 package dev.marketloop.cli;
-import dev.marketloop.log.broker.Connection;
-import dev.marketloop.Fixtures;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.marketloop.Fixtures;
 import dev.marketloop.Marketloop;
 import dev.marketloop.cli.command.Commands;
+import dev.marketloop.log.broker.Connection;
 import dev.marketloop.model.Question;
 import dev.marketloop.study.Scenarios;
 import java.io.File;

@@ -1,5 +1,4 @@
 package dev.marketloop.cli;
-import java.net.URI;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -7,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.marketloop.Http;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -115,7 +115,9 @@ class SharedHomeTest {
         assertThat(runs.findValuesAsText("name")).containsExactly("second", "guest");
         assertThat(runs.findValuesAsText("ending")).containsExactly("finished", "unfinished");
         assertThat(runs.at("/0/ticks").asInt()).isEqualTo(4);
-        assertThat(Http.get(URI.create(address).resolve(runs.at("/0/report").asText()).toString())
+        assertThat(Http.get(URI.create(address)
+                                .resolve(runs.at("/0/report").asText())
+                                .toString())
                         .body())
                 .contains("<html", "fingerprint");
         again.interrupt();

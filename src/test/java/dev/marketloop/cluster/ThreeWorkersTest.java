@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
-import dev.marketloop.log.broker.Connection;
 import dev.marketloop.log.broker.EmbeddedBroker;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.model.Model;

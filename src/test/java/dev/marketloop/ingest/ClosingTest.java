@@ -1,21 +1,23 @@
 package dev.marketloop.ingest;
-import java.util.ArrayList;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.nio.charset.StandardCharsets;
-import java.util.stream.Stream;
-import dev.marketloop.study.Study;
-import dev.marketloop.table.Table;
-import org.junit.jupiter.api.Test;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.marketloop.study.Study;
+import dev.marketloop.table.Table;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** What closes a tick: marks, which may be mistyped, and timestamps. */
 class ClosingTest {
-    private static final Study CHOICE = Study.parse("{model: choice, spec: {utility: [price]}}", "s", Path.of(""), List.of());
+    private static final Study CHOICE =
+            Study.parse("{model: choice, spec: {utility: [price]}}", "s", Path.of(""), List.of());
 
     private final List<String> ticks = new ArrayList<>();
     private final List<String> reasons = new ArrayList<>();
@@ -23,7 +25,8 @@ class ClosingTest {
     private int offset;
 
     private void send(String message) {
-        for (Ingest.Outcome outcome : ingest.take(offset++, message.replace('\'', '"').getBytes(StandardCharsets.UTF_8))) {
+        for (Ingest.Outcome outcome :
+                ingest.take(offset++, message.replace('\'', '"').getBytes(StandardCharsets.UTF_8))) {
             if (outcome instanceof Ingest.Closed tick) {
                 Table rows = tick.rows().table("choices");
                 ticks.add(rows.column("tick").text(0) + "x" + rows.rows() / 2);
@@ -36,7 +39,8 @@ class ClosingTest {
     private void situation(String more) {
         int number = offset;
         for (int k = 0; k < 2; k++) {
-            send("{'situation': " + number + ", 'alternative': " + k + ", 'chosen': " + k + ", 'price': " + offset + more + "}");
+            send("{'situation': " + number + ", 'alternative': " + k + ", 'chosen': " + k + ", 'price': " + offset
+                    + more + "}");
         }
     }
 
@@ -121,7 +125,11 @@ class ClosingTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"tick: day, how late", "'tick: soon, lateness: 0', no length of time", "'tick: 0 days, lateness: 0', no time"})
+    @CsvSource({
+        "tick: day, how late",
+        "'tick: soon, lateness: 0', no length of time",
+        "'tick: 0 days, lateness: 0', no time"
+    })
     void wrongKeysAreRefused(String keys, String cause) {
         assertThatThrownBy(() -> timed(keys)).hasMessageContaining(cause);
     }

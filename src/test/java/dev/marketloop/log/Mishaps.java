@@ -1,6 +1,6 @@
 package dev.marketloop.log;
-import dev.marketloop.Fixtures;
 
+import dev.marketloop.Fixtures;
 import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.log.broker.Connection;
 import dev.marketloop.log.codec.EventPart;

@@ -1,5 +1,4 @@
 package dev.marketloop.log;
-import dev.marketloop.log.broker.BrokerLogin;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -7,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
+import dev.marketloop.log.broker.BrokerLogin;
 import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.log.broker.Connection;
 import dev.marketloop.log.broker.EmbeddedBroker;
@@ -112,7 +112,7 @@ public class SharedLogTest {
                         System.getProperty("java.class.path"),
                         SharedLogTest.class.getName(),
                         new BrokerLogin(HOME).javaSettings().toString(),
-"frozen")
+                        "frozen")
                 .redirectErrorStream(true)
                 .start();
         try (Log log = Log.open(shared, ClientWatcher.NONE);

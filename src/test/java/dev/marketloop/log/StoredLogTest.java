@@ -90,8 +90,7 @@ public class StoredLogTest {
     }
 
     private static void load(Path file) throws Exception {
-        Map<String, Object> settings =
-                Fixtures.client(Fixtures.broker(), Map.of());
+        Map<String, Object> settings = Fixtures.client(Fixtures.broker(), Map.of());
         try (Admin admin = Admin.create(settings);
                 KafkaProducer<byte[], byte[]> producer =
                         new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());

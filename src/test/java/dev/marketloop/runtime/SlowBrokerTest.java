@@ -7,7 +7,6 @@ import dev.marketloop.Marketloop;
 import dev.marketloop.Scrape;
 import dev.marketloop.Throttle;
 import dev.marketloop.estimation.Update;
-import dev.marketloop.log.broker.Connection;
 import dev.marketloop.log.broker.EmbeddedBroker;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.study.Study;

@@ -70,7 +70,9 @@ class SteeringTest {
 
         JsonNode state(String query) throws IOException {
             return new ObjectMapper()
-                    .readTree(Http.get(contact.address() + "/api/state" + (query.isEmpty() ? "?" : query + "&") + "token=" + contact.token()).body());
+                    .readTree(Http.get(contact.address() + "/api/state" + (query.isEmpty() ? "?" : query + "&")
+                                    + "token=" + contact.token())
+                            .body());
         }
 
         void awaitTick(int tick) throws InterruptedException {
@@ -217,7 +219,8 @@ class SteeringTest {
             assertThat(Http.status(at, "GET /api/state", "", host, referer)).isEqualTo(200);
             assertThat(Http.status(at, post, pause, host, referer)).isEqualTo(403);
             assertThat(Http.status(at, "GET /metrics", "", host)).isEqualTo(200);
-            assertThat(Http.status(at, "GET /metrics", "", "Host: scraper.example")).isEqualTo(403);
+            assertThat(Http.status(at, "GET /metrics", "", "Host: scraper.example"))
+                    .isEqualTo(403);
             assertThat(Http.status(at, post, pause, host, token, "Origin: " + at))
                     .isEqualTo(200);
             assertThat(live.view.pacing().paused()).isTrue();

@@ -1,12 +1,7 @@
 package dev.marketloop.runtime;
-import dev.marketloop.log.broker.ClientWatcher;
-import dev.marketloop.log.read.IngestReader;
-import dev.marketloop.log.Log;
-import dev.marketloop.log.write.RunWriter;
-import org.apache.kafka.common.TopicPartition;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
@@ -14,6 +9,10 @@ import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.broker.ClientWatcher;
+import dev.marketloop.log.read.IngestReader;
+import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.Withdrawals;
@@ -43,6 +42,7 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -236,7 +236,6 @@ class StreamTest {
         assertThat(whole.run().origin().rejected()).hasValue(1);
     }
 
-
     private static ByteArrayInputStream input(List<List<String>> parts) {
         return new ByteArrayInputStream(parts.stream()
                 .flatMap(List::stream)
@@ -247,7 +246,9 @@ class StreamTest {
     @Test
     void aSenderThatStaysBehindItsFirstMarkFailsTheStream() {
         Function<String, List<String>> marked = mark -> year(2020 + mark.length() + mark.charAt(0) % 10).stream()
-                .map(line -> line.contains("end_tick") ? "{\"end_tick\": " + mark + "}" : line.replaceFirst("\"tick\":\\d+,", ""))
+                .map(line -> line.contains("end_tick")
+                        ? "{\"end_tick\": " + mark + "}"
+                        : line.replaceFirst("\"tick\":\\d+,", ""))
                 .toList();
         Result result = Followed.of(Marketloop.pipe(
                         CHOICE, input(Stream.of("55", "6", "7").map(marked).toList()), Fixtures.options(1)))
@@ -273,6 +274,8 @@ class StreamTest {
                 .hasMessageContainingAll("gap", "stream.offset");
         Followed rest = Followed.of(Marketloop.stream(CHOICE.with(List.of("stream.offset=241")), topic, other));
         assertThat(rest.estimate("mle").observations()).isEqualTo(40);
-        assertThat(Followed.of(Marketloop.resume(other.name(), List.of(), other)).json()).isEqualTo(rest.json());
+        assertThat(Followed.of(Marketloop.resume(other.name(), List.of(), other))
+                        .json())
+                .isEqualTo(rest.json());
     }
 }

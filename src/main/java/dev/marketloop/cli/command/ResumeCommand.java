@@ -1,9 +1,9 @@
 package dev.marketloop.cli.command;
-import dev.marketloop.runtime.RunOptions;
 
 import dev.marketloop.Marketloop;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Plan;
+import dev.marketloop.runtime.RunOptions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -42,7 +42,9 @@ final class ResumeCommand implements Callable<Integer> {
         }
         RunOptions options = flags.open(cluster);
         return ForegroundRun.play(
-                piped ? Marketloop.resume(run, overrides, System.in, options) : Marketloop.resume(run, overrides, options),
+                piped
+                        ? Marketloop.resume(run, overrides, System.in, options)
+                        : Marketloop.resume(run, overrides, options),
                 flags,
                 piped,
                 played -> flags.hints().export(played.name()));

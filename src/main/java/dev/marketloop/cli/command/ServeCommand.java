@@ -1,14 +1,14 @@
 package dev.marketloop.cli.command;
-import dev.marketloop.log.broker.BrokerLogin;
-import dev.marketloop.cli.render.CommandHints;
-import java.util.List;
-import java.nio.file.Path;
 
 import dev.marketloop.Marketloop;
+import dev.marketloop.cli.render.CommandHints;
 import dev.marketloop.input.Setting;
+import dev.marketloop.log.broker.BrokerLogin;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.archive.HomeServer;
 import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;

@@ -23,7 +23,8 @@ final class ServerFlags {
     @Option(
             names = "--bind",
             paramLabel = "ADDRESS",
-            description = "The address to serve them on (default: 127.0.0.1). Anybody who can reach it can read /metrics.")
+            description =
+                    "The address to serve them on (default: 127.0.0.1). Anybody who can reach it can read /metrics.")
     private String bind = WebServer.LOOPBACK;
 
     RunOptions open(@Nullable String name, int threads) {

@@ -64,7 +64,7 @@ final class StreamCommand implements Callable<Integer> {
                                 ? Marketloop.stream(loaded, flags.open())
                                 : Marketloop.stream(loaded, topic, flags.open()),
                 flags,
-piped,
-played -> flags.hints().export(played.name()));
+                piped,
+                played -> flags.hints().export(played.name()));
     }
 }

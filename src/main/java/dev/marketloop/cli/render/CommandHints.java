@@ -25,9 +25,7 @@ public record CommandHints(List<String> whereTheLogIs) {
 
     /** Words that a shell would read otherwise are quoted. */
     public static String line(List<String> words) {
-        return words.stream()
-                .map(Spelling::shellWord)
-                .collect(Collectors.joining(" "));
+        return words.stream().map(Spelling::shellWord).collect(Collectors.joining(" "));
     }
 
     public String resume(String run, boolean piped) {

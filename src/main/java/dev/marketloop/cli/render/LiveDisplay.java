@@ -46,8 +46,8 @@ public final class LiveDisplay implements LiveRun.Listener, AutoCloseable {
     @Override
     public synchronized void started(String name, RunFolder.Contact contact, RunView shown) {
         view = shown;
-        say("Run " + name + "; Ctrl-C stops it.\nPage: " + contact.page()
-                + "\nMetrics: " + contact.address() + "/metrics");
+        say("Run " + name + "; Ctrl-C stops it.\nPage: " + contact.page() + "\nMetrics: " + contact.address()
+                + "/metrics");
     }
 
     @Override

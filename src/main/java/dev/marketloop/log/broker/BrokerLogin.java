@@ -1,17 +1,17 @@
 package dev.marketloop.log.broker;
-import java.util.stream.Collectors;
-import java.nio.file.Files;
-import java.util.HexFormat;
-import java.io.IOException;
-import java.util.Map;
-import java.util.regex.Matcher;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import java.security.SecureRandom;
-import java.nio.charset.StandardCharsets;
-import java.util.TreeMap;
-import org.apache.kafka.common.security.plain.PlainLoginModule;
 
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.apache.kafka.common.security.plain.PlainLoginModule;
 
 /**
  * The password of a home's broker. It is made once, so that clients outlive a restart, and is kept with the broker's latest address in
@@ -54,10 +54,14 @@ public record BrokerLogin(Path home) {
 
     static Map<String, String> client(String address, String password) {
         return new TreeMap<>(Map.of(
-                "bootstrap.servers", address,
-                "security.protocol", "SASL_PLAINTEXT",
-                "sasl.mechanism", "PLAIN",
-                "sasl.jaas.config", jaas(password) + ";"));
+                "bootstrap.servers",
+                address,
+                "security.protocol",
+                "SASL_PLAINTEXT",
+                "sasl.mechanism",
+                "PLAIN",
+                "sasl.jaas.config",
+                jaas(password) + ";"));
     }
 
     /** A listener's setting, by which the broker also logs in to itself. */

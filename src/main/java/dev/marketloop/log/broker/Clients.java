@@ -1,15 +1,15 @@
 package dev.marketloop.log.broker;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.util.concurrent.locks.LockSupport;
-import java.net.Socket;
-import java.util.concurrent.TimeUnit;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Failure;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -69,7 +69,8 @@ public final class Clients {
                 return;
             } catch (IOException | IllegalArgumentException e) {
                 if (System.nanoTime() - end > 0) {
-                    throw unreached(connection, new org.apache.kafka.common.errors.TimeoutException(), STARTING_SECONDS);
+                    throw unreached(
+                            connection, new org.apache.kafka.common.errors.TimeoutException(), STARTING_SECONDS);
                 }
                 LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(200));
             }

@@ -1,7 +1,4 @@
 package dev.marketloop.log.broker;
-import java.util.regex.Matcher;
-import java.util.OptionalInt;
-import java.util.regex.Pattern;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -11,7 +8,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.Properties;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,11 +19,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param home the one whose broker it is, if that is known
  */
-public record Connection(String place, Map<String, String> settings, @Nullable Path home) {
+public record Connection(
+        String place,
+        Map<String, String> settings,
+        @Nullable Path home) {
     private static final String EMBEDDED = "the embedded broker";
     private static final String SERVERS = "bootstrap.servers";
     private static final Pattern LOCAL = Pattern.compile("(?i:localhost|127\\.0\\.0\\.1):(\\d{1,5})");
-private static final String REQUEST = "request.timeout.ms";
+    private static final String REQUEST = "request.timeout.ms";
 
     public boolean isEmbedded() {
         return place.equals(EMBEDDED);

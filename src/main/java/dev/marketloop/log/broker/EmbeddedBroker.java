@@ -53,12 +53,11 @@ public final class EmbeddedBroker implements AutoCloseable {
                     "Pass another folder with --home");
         }
         OpenFiles files = new OpenFiles(home);
-files.requireRoomToStart();
-// Kafka ends the whole process when it cannot write, and would say why only in a log file on the same disk.
+        files.requireRoomToStart();
+        // Kafka ends the whole process when it cannot write, and would say why only in a log file on the same disk.
         Exit.setHaltProcedure((code, message) -> {
-            System.err.println(
-                    "marketloop: the broker cannot go on in " + home + ", " + files.whyHalted()
-                            + ", and go on with 'marketloop resume'. What it has logged is safe.");
+            System.err.println("marketloop: the broker cannot go on in " + home + ", " + files.whyHalted()
+                    + ", and go on with 'marketloop resume'. What it has logged is safe.");
             Runtime.getRuntime().halt(1);
         });
         try {
@@ -135,7 +134,8 @@ files.requireRoomToStart();
         settings.setProperty("controller.listener.names", "CONTROLLER");
         settings.setProperty("inter.broker.listener.name", "BROKER");
         settings.setProperty("listener.security.protocol.map", "BROKER:SASL_PLAINTEXT,CONTROLLER:SASL_PLAINTEXT");
-        for (String key : List.of("enabled.mechanisms", "mechanism.inter.broker.protocol", "mechanism.controller.protocol")) {
+        for (String key :
+                List.of("enabled.mechanisms", "mechanism.inter.broker.protocol", "mechanism.controller.protocol")) {
             settings.setProperty("sasl." + key, "PLAIN");
         }
         for (String listener : List.of("broker", "controller")) {
@@ -161,6 +161,7 @@ files.requireRoomToStart();
         settings.setProperty("log.retention.check.interval.ms", "30000");
         // A deleted run must leave the disk before the command that deleted it ends.
         settings.setProperty("log.segment.delete.delay.ms", "100");
+        settings.setProperty("log.initial.task.delay.ms", "100");
         settings.setProperty("num.network.threads", "1");
         settings.setProperty("num.io.threads", "2");
         return settings;

@@ -1,11 +1,11 @@
 package dev.marketloop.log.broker;
-import dev.marketloop.model.Failure;
-import java.util.function.LongSupplier;
-import java.nio.file.Path;
-import java.util.stream.Stream;
-import java.lang.management.ManagementFactory;
 
 import com.sun.management.UnixOperatingSystemMXBean;
+import dev.marketloop.model.Failure;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
 
 /**
  * Kafka keeps every segment of every partition open, and halts when it can open no more. So new runs are refused while there is still
@@ -38,7 +38,8 @@ public final class OpenFiles {
     void requireRoomToStart() {
         long segments = segments();
         if (open.getAsLong() + segments + TO_START > limit) {
-            throw new Failure(need(segments) + ", which leaves too few to start it. Raise " + RAISE + ", and then remove old runs by 'marketloop runs delete'.");
+            throw new Failure(need(segments) + ", which leaves too few to start it. Raise " + RAISE
+                    + ", and then remove old runs by 'marketloop runs delete'.");
         }
     }
 
@@ -46,7 +47,8 @@ public final class OpenFiles {
     public void requireRoomForARun() {
         long segments = segments();
         if (Math.max(open.getAsLong(), segments + TO_START) + TO_RUN > limit) {
-            throw new Failure(need(segments) + ", which leaves too few for another run. Remove old runs by 'marketloop runs delete',"
+            throw new Failure(need(segments)
+                    + ", which leaves too few for another run. Remove old runs by 'marketloop runs delete',"
                     + " use another --home, or raise " + RAISE + ".");
         }
     }
@@ -66,14 +68,13 @@ public final class OpenFiles {
     }
 
     private String need(long segments) {
-        return "the broker in " + home + " keeps " + segments + " files of its runs open, 7 or more for each, and a process may have "
-                + limit;
+        return "the broker in " + home + " keeps " + segments
+                + " files of its runs open, 7 or more for each, and a process may have " + limit;
     }
 
     private long segments() {
         return Stream.ofNullable(home.resolve("kafka").toFile().listFiles())
                 .flatMap(Stream::of)
-                .filter(partition -> !partition.getName().endsWith("-delete"))
                 .map(partition -> partition.list((folder, name) -> name.endsWith(".log")))
                 .mapToLong(names -> names == null ? 0 : names.length)
                 .sum();

@@ -1,10 +1,10 @@
 package dev.marketloop.log.broker;
+
+import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-
 import java.nio.file.attribute.PosixFilePermissions;
 
 /** Keeps a home's files from the machine's other users. */

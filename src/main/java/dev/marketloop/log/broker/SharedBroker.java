@@ -1,7 +1,4 @@
 package dev.marketloop.log.broker;
-import java.util.concurrent.locks.LockSupport;
-import java.util.Optional;
-import java.util.OptionalInt;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Failure;
@@ -14,7 +11,10 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -31,9 +31,9 @@ public final class SharedBroker implements AutoCloseable {
     private static final int GUESTS = 2;
 
     private static final String LOCK_FILE = "broker.lock";
-private static final String ADDRESS_FILE = "broker.address";
+    private static final String ADDRESS_FILE = "broker.address";
 
-private static final long POLL_NANOS = 100_000_000;
+    private static final long POLL_NANOS = 100_000_000;
     private static final int POLLS_TO_START = 1200;
 
     /** File locks belong to the whole process, so its commands in one home share one of these. */
@@ -148,7 +148,8 @@ private static final long POLL_NANOS = 100_000_000;
     }
 
     private static Connection saved(Path home) throws IOException {
-        return Connection.embedded(home, Files.readString(home.resolve(ADDRESS_FILE)), new BrokerLogin(home).password());
+        return Connection.embedded(
+                home, Files.readString(home.resolve(ADDRESS_FILE)), new BrokerLogin(home).password());
     }
 
     public Connection connection() {
@@ -158,7 +159,8 @@ private static final long POLL_NANOS = 100_000_000;
     /** Whether this is a guest whose broker has gone. */
     public synchronized boolean lost() {
         try {
-            return own == null && (!held(locks, SERVING) || !connection.servers().equals(Files.readString(addressFile)));
+            return own == null
+                    && (!held(locks, SERVING) || !connection.servers().equals(Files.readString(addressFile)));
         } catch (IOException e) {
             return true;
         }
@@ -207,7 +209,7 @@ private static final long POLL_NANOS = 100_000_000;
     }
 
     private static boolean held(FileChannel locks, int place) throws IOException {
- try (FileLock probe = locks.tryLock(place, 1, true)) {
+        try (FileLock probe = locks.tryLock(place, 1, true)) {
             return probe == null;
         }
     }

@@ -27,12 +27,12 @@ public final class IngestReader implements AutoCloseable {
         this.consumer = consumer;
         partition = new TopicPartition(topic, 0);
         consumer.assign(List.of(partition));
-        }
+    }
 
     /** The offset of the first message that the topic still holds. */
     public long beginning() {
-        return reading(() -> Objects.requireNonNull(
-                consumer.beginningOffsets(List.of(partition), RecordReader.PATIENCE).get(partition)));
+        return reading(() -> Objects.requireNonNull(consumer.beginningOffsets(List.of(partition), RecordReader.PATIENCE)
+                .get(partition)));
     }
 
     /** Call it before polling. A poll fails if messages from here on have gone. */

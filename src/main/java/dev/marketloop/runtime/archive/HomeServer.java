@@ -40,7 +40,9 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
     }
 
     public String address() {
-        return new RunFolder.Contact(services.server().address(), services.server().token()).page();
+        return new RunFolder.Contact(
+                        services.server().address(), services.server().token())
+                .page();
     }
 
     /** What other commands give as {@code --kafka}. */
@@ -104,7 +106,8 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
                 .with(
                         "report",
                         Files.exists(folder.report())
-                                ? new Value.Text("/runs/" + manifest.run() + "/report.html?token=" + services.server().token())
+                                ? new Value.Text("/runs/" + manifest.run() + "/report.html?token="
+                                        + services.server().token())
                                 : Value.none());
     }
 }

@@ -1,6 +1,6 @@
 package dev.marketloop.runtime.source;
-import dev.marketloop.model.Failure;
 
+import dev.marketloop.model.Failure;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.table.Data;
 import java.util.List;

@@ -1,7 +1,4 @@
 package dev.marketloop.runtime.source;
-import dev.marketloop.log.read.IngestReader;
-import java.io.InputStream;
-import dev.marketloop.study.Resources;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
@@ -9,6 +6,7 @@ import dev.marketloop.log.Catalogue;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.StoredRun;
 import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.log.read.IngestReader;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
@@ -26,7 +24,9 @@ import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.archive.Verification;
 import dev.marketloop.runtime.batch.AnswerFiles;
 import dev.marketloop.simulation.Ending;
+import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
+import java.io.InputStream;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
@@ -62,7 +62,9 @@ public final class Resumption {
                 throw new InputException(
                         "--stdin",
                         "run " + name
-                                + (manifest.listens() ? " listens on your topic " + manifest.topic() : " takes no sent rows"),
+                                + (manifest.listens()
+                                        ? " listens on your topic " + manifest.topic()
+                                        : " takes no sent rows"),
                         "Leave it out");
             }
             if (!manifest.simulated()) {
@@ -171,7 +173,10 @@ public final class Resumption {
         RunPlan plan = RunPlan.forStream(study);
         plan.notices().forEach(say);
         say.accept(
-                !piped && run.stop().filter(Ending.Reason.FINISHED.label()::equals).isPresent()
+                !piped
+                                && run.stop()
+                                        .filter(Ending.Reason.FINISHED.label()::equals)
+                                        .isPresent()
                         ? "The stream was ended after tick " + last
                                 + ". It goes on only if more has been sent since; 'serve' keeps the broker up for that."
                         : "Going on after tick " + last + ".");

@@ -1,8 +1,8 @@
 package dev.marketloop.runtime.source;
-import dev.marketloop.ingest.StreamKeys;
 
 import dev.marketloop.estimation.Update;
 import dev.marketloop.files.DataFiles;
+import dev.marketloop.ingest.StreamKeys;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.log.Log;
@@ -80,7 +80,9 @@ public final class StreamSource implements OpenSource, Playback {
             throw study.source()
                     .get("stream")
                     .get("offset")
-                    .refuse("a stream's own topic is read from its start", "Leave it out, or name a topic with --topic");
+                    .refuse(
+                            "a stream's own topic is read from its start",
+                            "Leave it out, or name a topic with --topic");
         }
         FileFeed files = data == null ? null : new FileFeed(data, study.description());
         if (data != null) {
@@ -137,8 +139,9 @@ public final class StreamSource implements OpenSource, Playback {
             say.accept("Send rows as JSON to the topic " + topic + " at " + log.servers() + ", as in: kcat -P -b "
                     + log.servers() + login + " -t " + topic + " -l rows.jsonl");
             String time = StreamKeys.of(openRun.plan().study()).time();
-            say.accept((time.isEmpty() ? "{\"end_tick\": T}" : "A later " + Spelling.quote(time)) + " closes a tick, and {\"end_stream\": true} ends the stream. Rejected rows go to "
-                            + IngestReader.rejectsOf(openRun.name()) + ".");
+            say.accept((time.isEmpty() ? "{\"end_tick\": T}" : "A later " + Spelling.quote(time))
+                    + " closes a tick, and {\"end_stream\": true} ends the stream. Rejected rows go to "
+                    + IngestReader.rejectsOf(openRun.name()) + ".");
         }
         return new StreamSource(log, ready, piped);
     }

@@ -1,10 +1,9 @@
 package dev.marketloop.runtime.source;
-import dev.marketloop.input.Spelling;
-import dev.marketloop.ingest.StreamKeys;
-import dev.marketloop.study.Study;
 
 import dev.marketloop.ingest.Ingest;
 import dev.marketloop.ingest.Rejection;
+import dev.marketloop.ingest.StreamKeys;
+import dev.marketloop.input.Spelling;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.StoredRun;
 import dev.marketloop.log.read.IngestReader;
@@ -13,6 +12,7 @@ import dev.marketloop.model.Withdrawals;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.study.Resources;
+import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.ArrayDeque;
@@ -73,7 +73,7 @@ final class TopicFeed implements Feed {
 
     /** {@code resumed} is null for a new stream. With {@code piped}, this command is about to send more. */
     TopicFeed(Log log, OpenRun openRun, @Nullable StoredRun resumed, boolean piped) {
-    this.piped = piped;
+        this.piped = piped;
         this.openRun = openRun;
         rejectedBefore = resumed == null ? new long[0] : rejects.addAll(resumed);
         otherRules = openRun.manifest().isOlderThan(Resources.version());
@@ -100,8 +100,8 @@ final class TopicFeed implements Feed {
                         + (beginning - 1) + " are gone, so its first tick may lack rows. "
                         + (resumed
                                 ? "The stream cannot find its place again. 'replay' and 'export' give what it has logged."
-                                : "Send them again to a topic that keeps them, or begin where a tick does, at " + beginning
-                                        + " or later, with --set stream.offset=N."));
+                                : "Send them again to a topic that keeps them, or begin where a tick does, at "
+                                        + beginning + " or later, with --set stream.offset=N."));
             }
             if (first > inbox.end()) {
                 throw study.source()

@@ -48,8 +48,8 @@ public class ManagedKafkaTest {
         Study study = Fixtures.oligopoly("simulation.markets=3", "simulation.ticks=5", "estimators=[static]");
         try (EmbeddedBroker broker = EmbeddedBroker.start(
                         Fixtures.folder(), 0, Map.of("create.topic.policy.class.name", Policy.class.getName()));
-                Admin admin = Admin.create(Map.<String, Object>copyOf(
-                        broker.connection().settings()))) {
+                Admin admin = Admin.create(
+                        Map.<String, Object>copyOf(broker.connection().settings()))) {
             RunOptions options = RunOptions.in(Fixtures.folder()).port(0).broker(broker.connection());
             assertThat(Followed.of(Marketloop.run(study, options.named("managed")))
                             .result()

@@ -227,7 +227,7 @@ class LearningFirmsTest {
                         "--port",
                         "0",
                         "--kafka-config",
-Fixtures.brokerConfig().toString())
+                        Fixtures.brokerConfig().toString())
                 .redirectErrorStream(true)
                 .redirectOutput(folder.resolve("output").toFile())
                 .start();
