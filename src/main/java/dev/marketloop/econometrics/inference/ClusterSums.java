@@ -92,8 +92,12 @@ public final class ClusterSums {
         return pools.length == 0 ? recent.length : POOLS;
     }
 
-    /** Whether some cluster has more than one draw. */
+    /** Whether some cluster may have more than one draw. One that was pooled may have returned unnoticed. */
     public boolean repeated() {
+        return pools.length > 0 || repeatedRecently();
+    }
+
+    private boolean repeatedRecently() {
         return Arrays.stream(recent).anyMatch(row -> pairs(row) > row[SQUARES] / 1e6);
     }
 
@@ -167,7 +171,7 @@ public final class ClusterSums {
             pairs += pairs(row);
             squaredPairs += pairs(row) * pairs(row);
         }
-        boolean repeated = repeated();
+        boolean repeated = repeatedRecently();
         double seen = repeated ? pairs * pairs / squaredPairs : 0;
         DMatrixRMaj single = Matrices.sandwich(inverse, singles);
         DMatrixRMaj summed = Matrices.sandwich(inverse, outer(recent));

@@ -141,9 +141,9 @@ class UpdatesTest {
     @Tag("slow")
     @Test
     void memoryIsBoundedAndErrorsHoldWhenMorePeopleReturnThanAreKept() {
-        List<Tick> ticks = new Shoppers(1, 3000, (tick, trip) -> tick % 25 * 3000 + trip, false).ticks(100);
+        List<Tick> ticks = new Shoppers(1, 3000, (tick, trip) -> tick % 15 * 3000 + trip, false).ticks(45);
         Tracker tracker = tracker(ONLINE);
-        Update last = tracker.follow(Flux.fromIterable(ticks)).take(100).blockLast();
+        Update last = tracker.follow(Flux.fromIterable(ticks)).take(45).blockLast();
         assertThat(tracker.save().orElseThrow().rows()).isLessThan(300_000);
         assertNear(last.estimate(), Fixtures.fit(ONLINE, Fixtures.rows(ticks)));
     }

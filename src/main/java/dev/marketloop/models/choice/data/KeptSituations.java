@@ -22,8 +22,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * An observation is a situation. Under {@code stay}, one that is left out is kept as a single marked row, so that the next situation
  * still has the true previous choice.
+ *
+ * @param byPerson whether the errors may be clustered by person by default, so that a wide file's rows need one
  */
-public record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implements Observations {
+public record KeptSituations(ChoiceSpec spec, @Nullable String cluster, boolean byPerson) implements Observations {
     /** Marks such a row whose choice is none of the alternatives that remain. */
     static final String ELSEWHERE = "(chose elsewhere)";
 
@@ -67,6 +69,9 @@ public record KeptSituations(ChoiceSpec spec, @Nullable String cluster) implemen
                                 .map(table::header),
                         Stream.ofNullable(cluster))
                 .forEach(column -> used.put(column, row -> true));
+        if (byPerson && spec.wide() != null && table.hasRole("person")) {
+            used.put("person", row -> true);
+        }
         return new Part(used, Split.BY_CONDITION, List.of("chosen"));
     }
 

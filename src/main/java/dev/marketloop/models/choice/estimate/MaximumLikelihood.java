@@ -257,7 +257,7 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(new KeptSituations(spec, errors.cluster()));
+        return Optional.of(new KeptSituations(spec, errors.cluster(), !errors.given()));
     }
 
     /** Only the plain conditional logit can be scored from a tick's rows alone. */
