@@ -28,6 +28,9 @@ final class KeptRows {
         }
     }
 
+    private static final double COLUMN_BYTES = 64;
+    private static final double LABEL_BYTES = 48;
+
     private final Description model;
     private final EstimatorChoice choice;
     private final Deque<Data> parts = new ArrayDeque<>();
@@ -43,10 +46,18 @@ final class KeptRows {
     /** The number of rows added since the last condensing. */
     private long pending;
 
+    private boolean condensed;
+
+    /** The heap and the number of all rows that were ever added, which give a row's mean size. */
+    private double addedBytes;
+
+    private long addedRows;
+
     KeptRows(Description model, EstimatorChoice choice, boolean elsewhere) {
         this.elsewhere = elsewhere;
         this.model = model;
         this.choice = choice;
+        condensed = choice.condensed();
     }
 
     /** Stores a tick's timeless tables, and returns the others. */
@@ -71,22 +82,58 @@ final class KeptRows {
         if (!elsewhere || rows == 0) {
             parts.add(timed);
         }
-        if (!choice.condensed() || sizes.isEmpty()) {
+        if (!condensed || sizes.isEmpty()) {
             sizes.add(sizeOf(tick, timed));
         }
         rows += timed.rows();
         pending += timed.rows();
+        addedBytes += bytes(timed);
+        addedRows += timed.rows();
         // Waiting until there are as many new rows as old ones keeps the cost linear in the rows read.
-        if (choice.condensed() && pending >= parts.element().rows()) {
-            Data small = choice.fitter().condensed(Data.stack(parts));
-            parts.clear();
-            parts.add(small);
-            pending = 0;
+        if (condensed && pending >= parts.element().rows()) {
+            condense();
         }
         boolean full = choice.online()
                 ? ticks() > choice.warmup() && rows >= Tracker.WARMUP_ROWS
                 : choice.window() > 0 && ticks() > choice.window();
         return full ? Optional.of(removeFirst()) : Optional.empty();
+    }
+
+    /** Condenses its rows, now and from now on. */
+    void condense() {
+        Data small = choice.fitter().condensed(Data.stack(parts));
+        parts.clear();
+        parts.add(small);
+        pending = 0;
+        condensed = true;
+        while (sizes.size() > 1) {
+            sizes.removeLast();
+        }
+    }
+
+    boolean isCondensed() {
+        return condensed;
+    }
+
+    /** About the heap that its rows take. */
+    double bytes() {
+        long held = condensed && !parts.isEmpty() ? parts.element().rows() + pending : rows;
+        return addedRows == 0 ? 0 : addedBytes / (double) addedRows * (double) held;
+    }
+
+    private static double bytes(Data tick) {
+        double bytes = 0;
+        for (Table table : tick.tables()) {
+            for (Column column : table.columns()) {
+                bytes += COLUMN_BYTES + (column instanceof Column.Reals ? 8.0 : 4.0) * table.rows();
+                if (column instanceof Column.Labels labels) {
+                    bytes += labels.labels().stream()
+                            .mapToDouble(label -> LABEL_BYTES + label.length())
+                            .sum();
+                }
+            }
+        }
+        return bytes;
     }
 
     private Data removeFirst() {
@@ -138,7 +185,7 @@ final class KeptRows {
                 taken.add(gone);
                 rows -= gone.rows();
             }
-            if (!choice.condensed()) {
+            if (!condensed) {
                 sizes.add(sizeOf(sizes.remove().tick, parts.getLast()));
             }
         }

@@ -65,11 +65,17 @@ final class RegimeFit {
 
     private boolean stepped;
 
+    /** The tick at which an exact estimator went online for lack of heap, or 0. */
+    private int shedAt;
+
+    private int tail;
+
     /** {@code kept} may hold the regime's first ticks already. */
     RegimeFit(Context context, int began, KeptRows kept) {
         this.context = context;
         this.kept = kept;
         choice = context.choice;
+        tail = Math.min(TAIL, choice.warmup());
         this.began = kept.firstTick().orElse(began);
         from = this.began;
         nextWarmUp = from - 1L + choice.warmup();
@@ -113,6 +119,11 @@ final class RegimeFit {
                 && Estimator.Renewable.of(choice.estimator()).isEmpty()) {
             warnings.add("This is the fit at tick " + tickAtFit + ", which leaves out the rows since.");
         }
+        if (shedAt > 0) {
+            warnings.add("It went online at tick " + shedAt
+                    + ", as its rows would have filled the heap, so these estimates are"
+                    + " approximate. A 'replay' with a larger heap gives the exact fit.");
+        }
         if (irrevocable > 0) {
             warnings.add("It still counts " + irrevocable + " of the observations that the stream"
                     + " withdrew as incomplete, since an online estimator cannot take rows back. A 'replay' without"
@@ -127,7 +138,7 @@ final class RegimeFit {
 
     void withdraw(Withdrawals withdrawals) {
         Data taken = kept.withdraw(withdrawals);
-        if (rowless || choice.condensed()) {
+        if (rowless || kept.isCondensed()) {
             irrevocable += withdrawals.missingFrom(taken, context.model);
         }
         if (taken.rows() > 0) {
@@ -167,7 +178,22 @@ final class RegimeFit {
     }
 
     private void keepTail() {
-        kept.keepLast(choice.followsChanges() ? Math.min(TAIL, choice.warmup()) : 0);
+        kept.keepLast(choice.followsChanges() ? tail : 0);
+    }
+
+    /** Fits exactly once more, and then goes on as an online estimator. It returns false if that fit cannot be renewed. */
+    boolean goOnline(int tick) {
+        if (Estimator.Renewable.of(choice.estimator()).isEmpty()) {
+            return false;
+        }
+        refit(tick, false);
+        rowless = renewer != null && latest.status() == Status.CONVERGED && !latest.smallSample();
+        if (rowless) {
+            shedAt = tick;
+            tail = Math.min(TAIL, (kept.ticks() + 3) / 4);
+            keepTail();
+        }
+        return rowless;
     }
 
     void advance(int tick, Optional<Data> dropped, boolean alarmed) {
@@ -276,7 +302,7 @@ final class RegimeFit {
 
     /** Saves its state without its rows, at the ticks where that is small: just after a window's refit, or an online step. */
     boolean save(Memo memo, int tick) {
-        if (rowless && stepped && renewer != null) {
+        if (choice.online() && rowless && stepped && renewer != null) {
             renewer.save(memo);
         } else if (choice.window() > 0 && tickAtFit == tick) {
             SavedParameters.save(memo, "start", start.parameters());

@@ -61,6 +61,11 @@ public final class Tracker {
     private volatile boolean finishing;
     private volatile boolean working;
 
+    private double room = Double.POSITIVE_INFINITY;
+    private boolean mayGoOnline;
+    private volatile @Nullable String relief;
+    private volatile boolean full;
+
     public Tracker(EstimatorChoice choice, Description model, Workers workers, Progress progress) {
         this(choice, model, workers, progress, 1, Optional.empty());
     }
@@ -84,6 +89,26 @@ public final class Tracker {
     }
 
     /**
+     * For an estimator that keeps every row of a stream, whose length nobody knows. Before its rows and their fit outgrow these
+     * bytes it condenses them, or goes online, or else reads no further. Call it before {@link #follow}.
+     */
+    public Tracker within(double bytes, boolean mayGoOnline) {
+        room = bytes;
+        this.mayGoOnline = mayGoOnline;
+        return this;
+    }
+
+    /** What it has done to stay {@link #within} its room, for the user. Any thread may ask. */
+    public Optional<String> relief() {
+        return Optional.ofNullable(relief);
+    }
+
+    /** Whether it has stopped reading for lack of room. Any thread may ask. */
+    public boolean full() {
+        return full;
+    }
+
+    /**
      * An update for each tick, and then the result. Work happens on the thread that delivers the ticks, and only on
      * demand, so a slow estimator holds back its own reader and nothing else.
      */
@@ -91,6 +116,7 @@ public final class Tracker {
         Flux<Update> known = current.rowless() ? Flux.just(timed(false, () -> {})) : Flux.empty();
         return known.concatWith(ticks.filter(this::isNew)
                         .map(next -> timed(false, () -> accept(next)))
+                        .takeUntil(update -> full)
                         .filter(update -> !cutShort()))
                 .concatWith(Mono.fromCallable(() -> timed(true, this::finish)));
     }
@@ -154,6 +180,10 @@ public final class Tracker {
 
     /** The rows of the result. */
     public Data rows() {
+        if (choice.keepsEverything() && current.rowless()) {
+            throw new Failure(choice.name()
+                    + " went online for lack of heap, so its rows are not at hand. 'replay' with a larger heap.");
+        }
         return current.rows(tick);
     }
 
@@ -235,7 +265,11 @@ public final class Tracker {
         if (next.number() > current.began() && next.interventions().stream().anyMatch(choice::restartsAt)) {
             split(next.number(), RegimeEstimate.End.SET);
         }
-        if (choice.followsChanges() && !choice.keepsEverything() && tick >= current.began()) {
+        if (choice.followsChanges()
+                && (!choice.keepsEverything()
+                        || current.rowless()
+                        || current.kept().isCondensed())
+                && tick >= current.began()) {
             remember();
         }
         tick = next.number();
@@ -253,6 +287,27 @@ public final class Tracker {
         current.advance(tick, dropped, alarm.firing());
         while (current.refittedAt(tick) && review()) {
             current.advance(tick, Optional.empty(), true);
+        }
+        if (!current.rowless() && outgrown()) {
+            makeRoom();
+        }
+    }
+
+    /** Stacking the rows copies them once. */
+    private boolean outgrown() {
+        return current.kept().bytes() * (2 + choice.fitter().workspace()) > room;
+    }
+
+    private void makeRoom() {
+        String cause = "At tick " + tick + " the rows of " + choice.name() + " were about to fill the heap, so it ";
+        if (choice.estimator() instanceof Estimator.Condensing
+                && !current.kept().isCondensed()) {
+            current.kept().condense();
+            relief = cause + "condenses them from now on. Its estimates stay exact.";
+        } else if (mayGoOnline && current.goOnline(tick)) {
+            relief = cause + "is online from now on, and its estimates are approximate.";
+        } else {
+            full = true;
         }
     }
 

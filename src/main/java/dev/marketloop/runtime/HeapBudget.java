@@ -19,6 +19,8 @@ public final class HeapBudget {
     /** The broker, its clients, the actor system and the meters. */
     private static final double FIXED_BYTES = 100 * MEGABYTE;
 
+    private static final double INGEST_BYTES = 300 * MEGABYTE;
+
     private static final double ACTOR_BYTES = 600;
     /** What a market's tick costs in a reader beyond its cells. */
     private static final double RECORD_BYTES = 600;
@@ -52,6 +54,19 @@ public final class HeapBudget {
                                 + (markets ? marketBytes(playbook) : 0)
                                 + rowBytes(playbook, readers.holding())),
                 grows ? "give the estimators 'online: true' or a 'window', " : "");
+    }
+
+    /** The heap that each of a stream's estimators that keep every row may use. */
+    public static double streamRoom(List<EstimatorChoice> estimators) {
+        double heap = (double) Runtime.getRuntime().maxMemory();
+        // Checking sent rows takes a memory of hashes and spellings, and the collector needs its young space.
+        double free = Math.max(heap / 16, (heap - FIXED_BYTES - Math.min(heap / 3, INGEST_BYTES)) * 2 / 3);
+        return free
+                / (double) Math.max(
+                        1,
+                        estimators.stream()
+                                .filter(EstimatorChoice::keepsEverything)
+                                .count());
     }
 
     /** Whether this process could play every market, with half of its heap to spare. */

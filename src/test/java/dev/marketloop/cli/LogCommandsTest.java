@@ -2,6 +2,7 @@ package dev.marketloop.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.marketloop.Fixtures;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -130,5 +131,34 @@ class LogCommandsTest {
         assertThat(ran(0, "resume feed --stdin", String.join("", lines.subList(120, 180)) + end)
                         .out())
                 .contains("90 observations");
+    }
+
+    @Test
+    @Tag("slow")
+    void aStreamThatWouldFillTheHeapGoesOnlineOrStopsWithItsEstimates() throws Exception {
+        Files.writeString(
+                folder.resolve("s.yaml"),
+                "{model: choice, spec: {utility: [price, size]}, estimators: [mle, {held: {use: mle, hold: {utility.size: 0}}}]}");
+        Random random = new Random(1);
+        StringBuilder lines = new StringBuilder();
+        for (int row = 0; row < 24_000; row++) {
+            lines.append("{\"situation\": " + row / 2 + ", \"alternative\": " + row % 2 + ", \"chosen\": " + row % 2
+                    + ", \"price\": " + random.nextDouble() + ", \"size\": " + random.nextDouble() + "}\n");
+            lines.append(row % 2000 == 1999 ? "{\"end_tick\": " + (row + 1) / 2000 + "}\n" : "");
+        }
+        String line = "stream s.yaml --stdin --port 0 --name long --json --kafka-config";
+        List<String> words = new ArrayList<>(List.of(line.split(" ")));
+        words.add(Fixtures.brokerConfig().toString());
+        Cli.Ran ran = Cli.start(folder, List.of("-Xmx140m"), words.toArray(String[]::new))
+                .fed(lines + "{\"end_stream\": true}\n")
+                .finish();
+        assertThat(ran.code()).as(ran.err()).isEqualTo(1);
+        assertThat(ran.err())
+                .contains("mle: It went online at tick", "the rows of held were about to fill the heap", "resume long");
+        assertThat(new ObjectMapper()
+                        .readTree(ran.out())
+                        .at("/estimates/held/status")
+                        .asText())
+                .isEqualTo("converged");
     }
 }

@@ -35,7 +35,7 @@ public class FreshStartsTest {
     /** Takes the number of starts, and how many of them share a broker. */
     public static void main(String[] arguments) {
         start(Integer.parseInt(arguments[0]), Integer.parseInt(arguments[1]));
-        System.out.println(arguments[0] + " starts, and no failure");
+
         System.exit(0);
     }
 
@@ -53,6 +53,7 @@ public class FreshStartsTest {
                     assertThat(result.run().fingerprint()).isEqualTo(fingerprint);
                 }
             }
+            System.out.println(done + perBroker + " starts, and no failure");
         }
     }
 

@@ -85,6 +85,11 @@ final class LiveSession implements Session {
         RunSummary summary = readers.summary();
         Ending ending =
                 faults.any() ? new Ending(summary.tick(), Ending.Reason.FAILED, faults.failure()) : lastTick.join();
+        if (ending.failure() == null && readers.outOfHeap().isPresent()) {
+            // The rows may all have been logged before the estimator came to them.
+            ending = new Ending(
+                    ending.ticks(), Ending.Reason.FAILED, readers.outOfHeap().get());
+        }
         Result result = ResultAssembler.of(running, ending, workers);
         view.end(ending.trouble().orElse(null));
         Study study = run.plan().study();

@@ -12,6 +12,7 @@ import dev.marketloop.model.game.Tick;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.FirstFailure;
+import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.source.OpenRun;
 import dev.marketloop.runtime.source.Playback;
 import dev.marketloop.runtime.source.RunSummary;
@@ -94,6 +95,11 @@ final class Readers implements AutoCloseable {
                     share -> searching(choice.name(), share, urgent),
                     openRun.first(),
                     held.apply(choice));
+            if (openRun.plan().playbook() == null && choice.keepsEverything()) {
+                tracker.within(
+                        HeapBudget.streamRoom(openRun.plan().estimators()),
+                        !openRun.plan().compares(choice));
+            }
             trackers.put(choice.name(), tracker);
             watchdogs.put(choice.name(), new Watchdog(choice.name(), tracker));
             MarketTick state = openRun.past().saved().get(-trackers.size());
@@ -159,6 +165,26 @@ final class Readers implements AutoCloseable {
                 show(end.get());
             }
         }
+    }
+
+    /** What estimators have done to keep within the heap. */
+    List<String> reliefs() {
+        return trackers.values().stream()
+                .flatMap(tracker -> tracker.relief().stream())
+                .toList();
+    }
+
+    /** Present once an estimator has stopped reading, as it could neither keep more rows nor drop any. */
+    Optional<Failure> outOfHeap() {
+        return trackers.entrySet().stream()
+                .filter(one -> one.getValue().full())
+                .findFirst()
+                .map(one -> new Failure("the rows of " + one.getKey() + " were about to fill the heap at tick "
+                        + one.getValue().tick()
+                        + ", and it cannot go online, so its estimates end there. Go on by 'marketloop "
+                        + (openRun.writer() != null && openRun.manifest().listens() ? "resume " : "replay ")
+                        + openRun.name()
+                        + "' with a larger -Xmx in MARKETLOOP_JAVA_OPTS, or give the estimator a 'window'."));
     }
 
     CompletableFuture<Void> done() {

@@ -64,7 +64,7 @@ final class Supervisor {
             checkHealth();
             run.view().waitingFor().ifPresent(notices::once);
         });
-        reportSkippedRecords();
+        report();
         if (!run.faults().any()) {
             trimmer.ifPresent(own -> own.trim(true));
             return;
@@ -86,14 +86,15 @@ final class Supervisor {
         });
         services.loss().or(() -> coordinator.flatMap(Coordinator::lost)).ifPresent(run.faults()::report);
         run.readers().watch(run.stops().urgent(), options.estimatorTimeout(), say);
-        reportSkippedRecords();
+        report();
     }
 
-    private void reportSkippedRecords() {
+    private void report() {
+        run.readers().reliefs().forEach(notices::once);
         services.log().skippedRecords(run.source().run().name()).forEach(notices::once);
     }
 
-    /** Stops the playback if the user has asked for that, or the disk is nearly full. */
+    /** Stops the playback if the user has asked for that, or the heap or the disk is nearly full. */
     private void stopIfDue(boolean writing) {
         RunView view = run.view();
         Playback playback = run.playback();
@@ -103,6 +104,8 @@ final class Supervisor {
         } else if (run.stops().any()) {
             view.enter("stopping", Double.NaN);
             playback.stop(Ending.Reason.INTERRUPTED, null);
+        } else if (run.readers().outOfHeap().isPresent()) {
+            playback.stop(Ending.Reason.FAILED, run.readers().outOfHeap().get());
         } else if (writing
                 && options.kafka() == null
                 && options.home().nearlyFull(playback instanceof Playback.Simulated game ? game.bytesUnderWay() : 0)) {

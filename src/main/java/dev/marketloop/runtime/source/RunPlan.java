@@ -99,6 +99,13 @@ public record RunPlan(
         return new RunPlan(study, playbook, estimators, notices);
     }
 
+    /** Whether a question sets this estimator's objective against another's, which takes exact fits. */
+    public boolean compares(EstimatorChoice choice) {
+        return study.questions().stream()
+                .map(asked -> asked.question().needsFits(asked.estimator()))
+                .anyMatch(compared -> compared.size() > 1 && compared.contains(choice.name()));
+    }
+
     private HeapBudget.Readers here(Playbook<?, ?, ?> game, boolean clustered) {
         return new HeapBudget.Readers(
                 estimators.size(),
