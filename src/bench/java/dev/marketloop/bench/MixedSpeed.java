@@ -40,10 +40,11 @@ final class MixedSpeed {
                     });
             Bench.note(String.format(
                     Locale.ROOT,
-                    "1,000 draws: %.2f s, and %.2f s in the scalar form; 10,000 draws: %.1f s",
+                    "1,000 draws: %.2f s, and %.2f s in the scalar form; 10,000 draws: %.1f s; the default: %.2f s",
                     seconds[0],
                     seconds[1],
-                    ours(folder, data, 10_000, true).seconds()));
+                    ours(folder, data, 10_000, true).seconds(),
+                    ours(folder, data, 0, true).seconds()));
             if (AgainstR.hasR()) {
                 Fitted peer = peer(data);
                 if (!(Math.abs(peer.objective() - first.objective()) < SAME_HILL)) {
@@ -56,6 +57,7 @@ final class MixedSpeed {
         });
     }
 
+    /** With 0 draws, the study names none. */
     private static Fitted ours(Path folder, Path data, int draws, boolean vectors) {
         Path study = folder.resolve("study.yaml");
         try {
@@ -64,7 +66,7 @@ final class MixedSpeed {
                     "model: choice\ndata: {choices: '" + data.toString().replace("'", "''") + "'}\n"
                             + "spec:\n  utility: [pf, cl, loc, wk, tod, seas]\n"
                             + "  random: {pf: normal, cl: normal, loc: normal, wk: normal, tod: normal, seas: normal}\n"
-                            + "estimators: [{mle: {draws: " + draws + "}}]\n");
+                            + (draws == 0 ? "" : "estimators: [{mle: {draws: " + draws + "}}]\n"));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -119,6 +119,9 @@ public record Estimate(
     @API(status = API.Status.EXPERIMENTAL)
     public static final String SMALL_SAMPLE = "small_sample";
 
+    /** The statistic that says how far a simulated objective may be from the exact one. */
+    public static final String OBJECTIVE_ERROR = "objective_error";
+
     @API(status = API.Status.EXPERIMENTAL)
     public boolean smallSample() {
         return statistics.fields().containsKey(SMALL_SAMPLE);

@@ -10,6 +10,7 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Unit;
+import dev.marketloop.model.Value;
 import dev.marketloop.model.estimate.ChiSquared;
 import dev.marketloop.model.estimate.RaoScott;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -172,7 +173,7 @@ final class HypothesisTest implements Question {
         if (differLater && allOthers.nest(allOnes)) {
             return wald(other, allOthers, allOnes).withNotes(List.of(STEPS));
         }
-        Answer first = ratio(ones, others);
+        Answer first = ratio(ones, others, objectiveError(one, ones) + objectiveError(other, others));
         return allOnes.nest(allOthers) || allOthers.nest(allOnes)
                 ? first
                 : first.withWarnings(
@@ -180,7 +181,14 @@ final class HypothesisTest implements Question {
                                 "This tests the first step alone. With the later steps, neither model is the other with parameters left out, held or tied."));
     }
 
-    private Answer ratio(Restrictions ones, Restrictions others) {
+    /** On the scale of the scores. */
+    private static double objectiveError(Estimate estimate, Restrictions own) {
+        return estimate.statistics().at(Estimate.OBJECTIVE_ERROR) instanceof Value.Real error && error.value() > 0
+                ? error.value() * own.scores().objective() / estimate.objective()
+                : 0;
+    }
+
+    private Answer ratio(Restrictions ones, Restrictions others, double slack) {
         if (ones.size() == others.size() || !(ones.size() > others.size() ? ones.nest(others) : others.nest(ones))) {
             throw against.refuse(
                     "neither likelihood is the other with parameters left out, held or tied: one estimates "
@@ -191,8 +199,8 @@ final class HypothesisTest implements Question {
         Restrictions larger = ones.size() > others.size() ? ones : others;
         Restrictions smaller = ones.size() > others.size() ? others : ones;
         double gain = larger.scores().objective() - smaller.scores().objective();
-        // At the true maxima the larger model cannot fit worse, beyond rounding.
-        if (gain < -1e-9 * (1 + Math.abs(larger.scores().objective()))) {
+        // At the true maxima the larger model cannot fit worse, beyond rounding and the error of simulation.
+        if (gain < -1e-9 * (1 + Math.abs(larger.scores().objective())) - slack) {
             throw against.refuse(
                     "the larger model fits worse, so these are not both exact maxima",
                     "Use estimators that are not 'online'");

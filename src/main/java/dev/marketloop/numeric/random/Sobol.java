@@ -24,6 +24,26 @@ public final class Sobol {
      * dimension a key of its own.
      */
     public static double uniform(int point, long key) {
+        return unit(scrambled(point, key));
+    }
+
+    /** As {@link #points}, with one scrambling for each dimension. */
+    public static int[][] scrambled(int dimensions, int count) {
+        int[][] points = points(dimensions, count);
+        for (int d = 0; d < dimensions; d++) {
+            long key = Draws.of(d, "scrambling").key();
+            for (int i = 0; i < count; i++) {
+                points[d][i] = scrambled(points[d][i], key);
+            }
+        }
+        return points;
+    }
+
+    static double unit(int digits) {
+        return (Integer.toUnsignedLong(digits) + 0.5) * 0x1p-32;
+    }
+
+    private static int scrambled(int point, long key) {
         int digits = Integer.reverse(point);
         for (int round = 0; round < 4; round++) {
             long bits = Draws.bits(key, round);
@@ -31,6 +51,6 @@ public final class Sobol {
             digits += (int) bits;
             digits ^= digits * ((int) (bits >>> 32) & ~1);
         }
-        return (Integer.toUnsignedLong(Integer.reverse(digits)) + 0.5) * 0x1p-32;
+        return Integer.reverse(digits);
     }
 }

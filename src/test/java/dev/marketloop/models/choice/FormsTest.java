@@ -199,6 +199,50 @@ class FormsTest {
         assertThat(Fixtures.number(result, "answers/w/values/feature")).isPositive();
     }
 
+    /** 100 people, whose weights are 1, 2 or 3 times the unit. */
+    private static Data weighted(Study study, double unit) {
+        Table half = sample(study, 1)
+                .table("choices")
+                .select(IntStream.range(0, 3000).toArray());
+        return changed(Data.of(half), "weight", row -> unit * (1 + Math.floorDiv(row, 30) % 3));
+    }
+
+    @Tag("slow")
+    @ParameterizedTest
+    @ValueSource(strings = {"nested", "mixed", "classes"})
+    void weightsGiveTheSandwichWhateverTheirUnit(String name) {
+        Study study = study(name, "estimators=[mle]");
+        Estimate small = Fixtures.fit(study, weighted(study, 1));
+        Estimate large = Fixtures.fit(study, weighted(study, 1300));
+        Estimate clustered =
+                Fixtures.fit(study(name, "estimators=[{mle: {se: {cluster: person}}}]"), weighted(study, 1));
+        assertThat(large.objective()).isCloseTo(small.objective(), within(1e-6));
+        assertThat(small.names()).isNotEmpty().allSatisfy(one -> {
+            double se = Fixtures.point(small, one).se();
+            assertThat(Fixtures.point(large, one).se()).isCloseTo(se, withinPercentage(0.01));
+            assertThat(Fixtures.point(clustered, one).se()).isCloseTo(se, withinPercentage(1));
+        });
+    }
+
+    /** For one restriction, the design effect is the sandwich's variance of that parameter over the information's. */
+    @Tag("slow")
+    @ParameterizedTest
+    @CsvSource({"nested, nest.pair", "mixed, rho.price_b.const", "mixed, sigma.b.const"})
+    void aWeightedTestHasTheDesignEffectOfTheReportedParameter(String name, String parameter) {
+        Study study = study(
+                name,
+                "estimators=[mle, {held: {use: mle, hold: {" + parameter + ": 0.8}}}]",
+                "questions=[{name: t, ask: test, against: held}]");
+        Result result = Batch.fit(study, weighted(study, 1300), 1);
+        Estimate estimate = result.estimates().get("mle").estimate();
+        // These errors come from the information, at weights of mean 1.
+        Estimate plain = Fixtures.fit(study(name, "estimators=[{mle: {se: information}}]"), weighted(study, 1 / 1.99));
+        double ratio = Fixtures.point(estimate, parameter).se()
+                / Fixtures.point(plain, parameter).se();
+        assertThat(Fixtures.number(result.toValue(), "answers/t/design_effect"))
+                .isCloseTo(ratio * ratio, withinPercentage(0.1));
+    }
+
     /** At the maximum, the score of a share is 0. */
     @Test
     void peoplesOwnClassesAverageToTheShares() {

@@ -139,11 +139,11 @@ class FormulasTest {
                 new RandomCoefficients(design, YamlText.parse("{x: negative-lognormal, z: normal}", "test"), true);
         TasteDraws draws = new TasteDraws(spreads.shapes, 2 * TasteDraws.WIDTH - 9, 1, Workers.ALONE);
         double[] point = {-0.3, 0.5, 0.8, 0.6, 0.9, -0.4};
-        SimulatedLikelihood mixer = new SimulatedLikelihood(gaps, people, spreads, point);
+        SimulatedLikelihood mixer = new SimulatedLikelihood(gaps, people, spreads, point, TasteDraws.WIDTH);
         for (People.Person person : people.all) {
             double total = 0;
             double[] sums = new double[3];
-            for (int i = 0; i < draws.count; i++) {
+            for (int i = 0; i < draws.count(); i++) {
                 double first = draws.of(person.key(), 0, i / TasteDraws.WIDTH)[i % TasteDraws.WIDTH];
                 double second = draws.of(person.key(), 1, i / TasteDraws.WIDTH)[i % TasteDraws.WIDTH];
                 double[] tastes = {-Math.exp(-0.3 + 0.6 * first), 0.5 + 0.9 * second - 0.4 * first, 0.8};
@@ -152,12 +152,13 @@ class FormulasTest {
                 sums = Matrices.plus(sums, chance, tastes);
             }
             Curvature own = mixer.person(person, draws, true);
-            assertNear(own.value(), Math.log(total / draws.count), 1e-12);
+            assertNear(own.value(), Math.log(total / draws.count()), 1e-12);
             assertNear(mixer.posterior(person, draws), Matrices.plus(new double[3], 1 / total, sums), 1e-12);
             assertDerivatives(
                     at -> Arrays.equals(at, point)
                             ? own
-                            : new SimulatedLikelihood(gaps, people, spreads, at).person(person, draws, true),
+                            : new SimulatedLikelihood(gaps, people, spreads, at, TasteDraws.WIDTH)
+                                    .person(person, draws, true),
                     point,
                     1e-7);
         }
@@ -210,7 +211,7 @@ class FormulasTest {
         People people = new People(design);
         RandomCoefficients spreads = new RandomCoefficients(design, YamlText.parse("{z: normal}", "test"), false);
         SimulatedLikelihood mixer = new SimulatedLikelihood(
-                new DifferencedDesign(design), people, spreads, new double[] {900, -700, 500, 0});
+                new DifferencedDesign(design), people, spreads, new double[] {900, -700, 500, 0}, TasteDraws.WIDTH);
         assertNear(
                 mixer.person(people.all.get(0), new TasteDraws(spreads.shapes, 9, 1, Workers.ALONE), false)
                         .value(),

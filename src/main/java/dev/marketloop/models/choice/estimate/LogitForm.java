@@ -17,14 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The nested, mixed or latent-class logit over one design. */
 public sealed interface LogitForm extends ChoiceLikelihood permits NestedLogit, MixedLogit, LatentClasses {
+    /** With 0 draws, a mixed logit chooses them itself. */
     static LogitForm of(Variation variation, ChoiceDesign design, int draws, Workers workers) {
         return variation.mixed()
-                ? new MixedLogit(
-                        design,
-                        variation.random(),
-                        variation.correlated(),
-                        draws == 0 ? MixedLogit.DRAWS : draws,
-                        workers)
+                ? new MixedLogit(design, variation.random(), variation.correlated(), draws, workers)
                 : variation.classes() > 1
                         ? new LatentClasses(design, variation.classes())
                         : new NestedLogit(design, variation.nests());
@@ -34,6 +30,11 @@ public sealed interface LogitForm extends ChoiceLikelihood permits NestedLogit, 
     List<Slot> slots();
 
     double[] coordinates(Parameters parameters);
+
+    /** The log likelihood alone, as accurately as a fit would have it. */
+    default double value(double[] point, Workers workers) {
+        return at(point, workers).value();
+    }
 
     /** A first point for the start with this number. */
     double[] start(double[] logit, int number, Workers workers, Progress progress);

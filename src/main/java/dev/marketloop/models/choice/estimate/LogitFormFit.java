@@ -6,9 +6,11 @@ import dev.marketloop.econometrics.inference.Scores;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.estimate.Estimates;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -16,11 +18,13 @@ import dev.marketloop.numeric.optim.MultiStart;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.dense.row.MatrixFeatures_DDRM;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Maximises a likelihood from several starts, and turns the best optimum into an estimate.
@@ -32,11 +36,21 @@ record LogitFormFit(
     /** Log likelihoods that differ by less than this count as equal. */
     private static final double SAME = 1e-6;
 
-    Estimate estimate(double[] logit, int starts, Workers workers, Progress progress) {
-        MultiStart search = MultiStart.run(
-                starts,
-                Workers.ALONE,
-                number -> form.search(logit, number, workers, done -> progress.report((number + done) / starts)));
+    Estimate estimate(double[] logit, int starts, Estimator.Fitting fitting) {
+        return estimate(logit, starts, fitting, AdaptiveSearch.MOST_DRAWS);
+    }
+
+    Estimate estimate(double[] logit, int starts, Estimator.Fitting fitting, int mostDraws) {
+        Workers workers = fitting.workers();
+        AdaptiveSearch adaptive = form instanceof AdaptiveLikelihood drawn && drawn.adaptive()
+                ? new AdaptiveSearch(drawn, peak -> measured(peak, workers), fitting, mostDraws)
+                : null;
+        MultiStart search = MultiStart.run(starts, Workers.ALONE, number -> {
+            Progress progress = done -> fitting.progress().report((number + done) / starts);
+            return adaptive == null
+                    ? form.search(logit, number, workers, progress)
+                    : adaptive.search(logit, number, progress);
+        });
         List<Optimum> optima = search.optima();
         Optimum highest = search.best();
         boolean converged =
@@ -44,7 +58,8 @@ record LogitFormFit(
         Optimum end = converged ? optima.get(0) : highest;
         Estimate estimate = form.atEdge(end.point(), converged, layout::isFree)
                 .map(why -> Estimate.none(Status.NOT_IDENTIFIED, why, design.kept.length))
-                .orElseGet(() -> converged ? at(end, workers) : failed(end));
+                .orElseGet(
+                        () -> !converged ? failed(end) : adaptive == null ? at(end, workers) : adaptive.estimate(end));
         if (starts == 1) {
             return estimate;
         }
@@ -80,7 +95,20 @@ record LogitFormFit(
                         design.kept.length);
     }
 
-    private Estimate at(Optimum top, Workers workers) {
+    private AdaptiveSearch.Measured measured(AdaptiveSearch.Peak peak, Workers workers) {
+        Optimum top = peak.end();
+        Estimate estimate = new LogitFormFit(design, peak.likelihood(), layout, errors, regular).at(top, workers);
+        DMatrixRMaj covariance = covariance(top);
+        return new AdaptiveSearch.Measured(
+                estimate,
+                IntegrationError.of(
+                        peak.likelihood().noise(top.point(), workers),
+                        CommonOps_DDRM.mult(jacobian(top.point(), covariance), covariance, null),
+                        estimate,
+                        peak.likelihood().people()));
+    }
+
+    private static DMatrixRMaj covariance(Optimum top) {
         double[] point = top.point();
         DMatrixRMaj information = top.curvature().information().copy();
         // A standard deviation at 0 is held there if the likelihood is not strictly concave in it.
@@ -97,43 +125,61 @@ record LogitFormFit(
         }
         DMatrixRMaj covariance = Matrices.inverse(information).orElseThrow();
         Arrays.stream(held).forEach(p -> covariance.set(p, p, 0));
-        DMatrixRMaj jacobian = jacobian(point, covariance);
-        DMatrixRMaj reported = covariance;
-        List<String> warnings = new ArrayList<>();
+        return covariance;
+    }
 
-        Scores scores = !regular ? null : Scores.independent(design.kept.length, top.curvature());
-        if (errors.sandwich()) {
-            ScoreVariance variance = sandwich(point);
-            if (errors.cluster() != null && variance.clusters() < 2) {
-                return Estimate.oneCluster(design.kept.length);
-            }
-            DMatrixRMaj total = variance.total();
-            reported = Matrices.sandwich(covariance, total);
-            scores = scores == null ? null : scores.withVariance(total);
-            errors.fewClusters(variance.clusters()).ifPresent(warnings::add);
-        }
-        Estimate normal = Estimate.normal(
-                form.names(),
-                form.reported(point),
-                new Estimate.Covariance(
-                        Matrices.sandwich(jacobian, reported),
-                        scores,
-                        IntStream.range(0, layout.slots().size())
-                                .map(layout::coordinate)
-                                .toArray()),
+    private Estimate at(Optimum top, Workers workers) {
+        double[] point = top.point();
+        int count = design.kept.length;
+        ScoreVariance variance = errors.sandwich() ? sandwich(point) : null;
+        Estimate estimate = Estimates.clustered(
+                errors,
+                variance == null ? 0 : variance.clusters(),
+                count,
+                () -> normal(top, variance == null ? null : variance.total()));
+        return estimate.status() != Status.CONVERGED
+                ? estimate
+                : form.annotated(
+                        MaximumLikelihood.described(
+                                estimate, design, point.length, top.iterations(), top.gradientNorm(), workers),
+                        point,
+                        workers);
+    }
+
+    /** By the delta method. {@code variance} is that of the scores, if the errors are a sandwich. */
+    private Estimate normal(Optimum top, @Nullable DMatrixRMaj variance) {
+        DMatrixRMaj covariance = covariance(top);
+        DMatrixRMaj all = jacobian(top.point(), covariance);
+        DMatrixRMaj free = new DMatrixRMaj(layout.size(), all.numCols);
+        IntStream.range(0, all.numRows)
+                .filter(layout::isFree)
+                .forEach(k -> CommonOps_DDRM.extract(all, k, k + 1, 0, all.numCols, free, layout.coordinate(k), 0));
+        double[] values = form.reported(top.point());
+        // The forms give their own warnings of the ends of ranges.
+        Estimate normal = Estimates.normal(
+                layout.unbounded(values),
+                values,
+                Matrices.sandwich(free, variance == null ? covariance : Matrices.sandwich(covariance, variance)),
+                regular ? scores(top, variance, free) : null,
                 design.kept.length,
                 top.value());
-        Estimate estimate = normal.withParameters(normal.parameters().stream()
-                        .map(one -> one.lower() < one.upper()
-                                ? one
-                                : new Estimate.Point(one.name(), one.estimate(), Double.NaN, Double.NaN, Double.NaN))
-                        .toList())
-                .withWarnings(warnings);
-        return form.annotated(
-                MaximumLikelihood.described(
-                        estimate, design, point.length, top.iterations(), top.gradientNorm(), workers),
-                point,
-                workers);
+        return normal.withParameters(normal.parameters().stream()
+                .map(one -> one.lower() < one.upper()
+                        ? one
+                        : new Estimate.Point(one.name(), one.estimate(), Double.NaN, Double.NaN, Double.NaN))
+                .toList());
+    }
+
+    /** By the reported parameters, which a test restricts. On a boundary those have none, and the coordinates stand in. */
+    private Scores scores(Optimum top, @Nullable DMatrixRMaj variance, DMatrixRMaj jacobian) {
+        DMatrixRMaj inverse = jacobian.copy();
+        if (!CommonOps_DDRM.invert(inverse) || MatrixFeatures_DDRM.hasUncountable(inverse)) {
+            CommonOps_DDRM.setIdentity(inverse);
+        }
+        Scores scores = Scores.independent(design.kept.length, top.curvature().through(inverse));
+        return variance == null
+                ? scores
+                : scores.withVariance(Matrices.sandwich(CommonOps_DDRM.transpose(inverse, null), variance));
     }
 
     /** The Jacobian of the reported parameters, a simple function of the coordinates. */

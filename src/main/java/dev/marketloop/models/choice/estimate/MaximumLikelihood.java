@@ -195,7 +195,7 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
                     : form;
             return new LogitFormFit(
                             design, likelihood, layout, suited, spec.variation().classes() == 1)
-                    .estimate(logit, tried, fitting.workers(), fitting.progress());
+                    .estimate(logit, tried, fitting);
         });
     }
 
@@ -235,13 +235,17 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
                 .withSearch(iterations, gradientNorm);
     }
 
-    /** For a question, with as many draws as the fit had. */
+    /** For a question, with the draws that the study fixed for the fit, if it did. */
     public static LogitForm formOf(ChoiceSpec spec, ChoiceDesign design, Question.Inquiry inquiry) {
         Estimate fit = inquiry.estimate();
         return LogitForm.of(
                 spec.variation(),
                 design,
-                fit != null && fit.statistics().at("draws") instanceof Value.Count count ? (int) count.value() : 0,
+                fit != null
+                                && !fit.statistics().fields().containsKey(IntegrationError.OF_ESTIMATES)
+                                && fit.statistics().at("draws") instanceof Value.Count count
+                        ? (int) count.value()
+                        : 0,
                 inquiry.workers());
     }
 
@@ -252,7 +256,7 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
             return design.at(design.coefficients(parameters), workers).value();
         }
         LogitForm form = LogitForm.of(spec.variation(), design, draws, workers);
-        return form.at(form.coordinates(parameters), workers).value();
+        return form.value(form.coordinates(parameters), workers);
     }
 
     @Override

@@ -24,17 +24,20 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.PrimitiveIterator;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
 
 /** The panel mixed logit of Revelt and Train, by simulated likelihood. */
-public final class MixedLogit implements LogitForm {
-    public static final int DRAWS = 1000;
-    private static final int PEOPLE = 8;
+public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
+
+    /** For a person's own mean tastes. */
+    private static final int OWN_DRAWS = 4096;
 
     /** In standard errors. The simulation error is far larger. */
     private static final double TOLERANCE = 1e-5;
@@ -48,13 +51,49 @@ public final class MixedLogit implements LogitForm {
     private final DifferencedDesign gaps;
     private final People people;
     private final RandomCoefficients spreads;
-    private final TasteDraws draws;
+    private final TasteIntegral integral;
+    private final MixedPredictions predictions;
 
+    /** A search ends where it last looked, so the noise there need not be worked out again. */
+    private volatile @Nullable Pass last;
+
+    private record Pass(double[] point, Curvature sum, Curvature noise) {}
+
+    /** With a count of 0, an {@link AdaptiveSearch} chooses the draws. */
     MixedLogit(ChoiceDesign design, Setting random, boolean correlated, int count, Workers workers) {
         gaps = new DifferencedDesign(design);
         people = new People(design);
         spreads = new RandomCoefficients(design, random, correlated);
-        draws = new TasteDraws(spreads.shapes, count, 1, workers);
+        integral = count == 0 ? PosteriorDraws.population(gaps, people, spreads) : plain(count, 1, workers);
+        predictions = new MixedPredictions(
+                gaps, people, spreads, integral instanceof TasteIntegral.Plain plain ? plain.draws() : null);
+    }
+
+    private MixedLogit(MixedLogit other, TasteIntegral integral) {
+        gaps = other.gaps;
+        people = other.people;
+        spreads = other.spreads;
+        predictions = other.predictions;
+        this.integral = integral;
+    }
+
+    private TasteIntegral plain(int count, long seed, Workers workers) {
+        return new TasteIntegral.Plain(gaps, people, spreads, new TasteDraws(spreads.shapes, count, seed, workers));
+    }
+
+    @Override
+    public boolean adaptive() {
+        return integral instanceof PosteriorDraws;
+    }
+
+    @Override
+    public MixedLogit centred(double[] point, int draws, Workers workers) {
+        return new MixedLogit(this, ((PosteriorDraws) integral).centred(point, draws, workers));
+    }
+
+    @Override
+    public People people() {
+        return people;
     }
 
     @Override
@@ -74,26 +113,54 @@ public final class MixedLogit implements LogitForm {
 
     @Override
     public Curvature at(double[] point, Workers workers) {
-        return at(point, draws, true, workers);
+        Pass pass = pass(point, integral, true, workers);
+        last = pass;
+        return pass.sum();
     }
 
-    private Curvature at(double[] point, TasteDraws source, boolean derivatives, Workers workers) {
-        // At most a few hundred blocks, as each has a workspace and a sum of its own.
-        return Curvature.sum(workers.blocks(
-                people.all.size(), Math.max(PEOPLE, people.all.size() / 256), (from, to) -> {
-                    SimulatedLikelihood mixer = mixer(point);
-                    Curvature sum = new Curvature(point.length);
-                    for (People.Person person : people.all.subList(from, to)) {
-                        sum.add(person.copies() * person.weight(), mixer.person(person, source, derivatives));
-                    }
-                    return sum;
-                }));
+    @Override
+    public Curvature noise(double[] point, Workers workers) {
+        Pass known = last;
+        return (known != null && Arrays.equals(known.point(), point) ? known : pass(point, integral, true, workers))
+                .noise();
+    }
+
+    @Override
+    public double value(double[] point, Workers workers) {
+        for (int draws = IntegrationError.leastDraws(people); ; ) {
+            Pass pass = pass(point, adaptive() ? centred(point, draws, workers).integral : integral, false, workers);
+            double shortfall =
+                    IntegrationError.ofObjective(pass.noise(), people) / IntegrationError.objectiveLimit(people);
+            if (!(shortfall > 1) || draws == AdaptiveSearch.MOST_DRAWS) {
+                return pass.sum().value();
+            }
+            draws = Math.min(IntegrationError.more(draws, shortfall), AdaptiveSearch.MOST_DRAWS);
+        }
+    }
+
+    private Pass pass(double[] point, TasteIntegral rule, boolean derivatives, Workers workers) {
+        List<Pass> parts = people.blocks(workers, (from, to) -> {
+            TasteIntegral.Workspace workspace = rule.at(point);
+            Pass part = new Pass(point, new Curvature(point.length), new Curvature(point.length));
+            for (int n = from; n < to; n++) {
+                People.Person person = people.all.get(n);
+                part.sum().add(person.copies() * person.weight(), workspace.person(n, derivatives, part.noise()));
+            }
+            return part;
+        });
+        return new Pass(
+                point.clone(),
+                Curvature.sum(parts.stream().map(Pass::sum).toList()),
+                Curvature.sum(parts.stream().map(Pass::noise).toList()));
     }
 
     @Override
     public void scores(double[] point, Scored each) {
-        SimulatedLikelihood mixer = mixer(point);
-        people.scores(person -> mixer.person(person, draws, true).gradient(), each);
+        TasteIntegral.Workspace workspace = integral.at(point);
+        Curvature noise = new Curvature(point.length);
+        // People come in their order.
+        PrimitiveIterator.OfInt numbers = IntStream.range(0, people.all.size()).iterator();
+        people.scores(person -> workspace.person(numbers.nextInt(), true, noise).gradient(), each);
     }
 
     @Override
@@ -160,13 +227,12 @@ public final class MixedLogit implements LogitForm {
     @Override
     public double[] start(double[] logit, int number, Workers workers, Progress progress) {
         double[] scales = scales();
-        TasteDraws few =
-                draws.count > TasteDraws.WIDTH ? new TasteDraws(spreads.shapes, TasteDraws.WIDTH, 1, workers) : draws;
+        TasteIntegral few = integral.count() > TasteDraws.WIDTH ? plain(TasteDraws.WIDTH, 1, workers) : integral;
         Optimum rough = new TrustRegion(scales, Box.of(scales.length, Range.ALL), 3)
                 .maximise(
                         point -> {
                             progress.report(0);
-                            return at(point, few, true, workers);
+                            return pass(point, few, true, workers).sum();
                         },
                         guess(logit, scales, number));
         double[] near = spreads.withPositiveDiagonal(rough.point());
@@ -176,16 +242,21 @@ public final class MixedLogit implements LogitForm {
 
     @Override
     public Optimum search(double[] logit, int number, Workers workers, Progress progress) {
+        return climb(start(logit, number, workers, progress), TOLERANCE, workers, progress);
+    }
+
+    @Override
+    public Optimum climb(double[] first, double tolerance, Workers workers, Progress progress) {
         double[] scales = scales();
         TrustRegion search = new TrustRegion(
                 scales,
                 new Box(IntStream.range(0, scales.length).mapToObj(this::range).toList()),
-                TOLERANCE);
+                tolerance);
         Function<double[], Curvature> likelihood = point -> {
             progress.report(0.5);
             return at(point, workers);
         };
-        Optimum end = search.maximise(likelihood, start(logit, number, workers, progress));
+        Optimum end = search.maximise(likelihood, first);
         double[] lifted = lifted(end, scales);
         Optimum again = Arrays.equals(lifted, end.point()) ? end : search.maximise(likelihood, lifted);
         return again.value() > end.value() ? again : end;
@@ -253,9 +324,6 @@ public final class MixedLogit implements LogitForm {
 
     @Override
     public Estimate annotated(Estimate estimate, double[] point, Workers workers) {
-        double moved = at(point, new TasteDraws(spreads.shapes, draws.count, 2, workers), false, workers)
-                        .value()
-                - estimate.objective();
         List<String> warnings = new ArrayList<>();
         for (int p = 0; p < point.length; p++) {
             Estimate.Point spread = (Estimate.Point) estimate.parameters().get(p);
@@ -272,68 +340,47 @@ public final class MixedLogit implements LogitForm {
                         + " correlations are not to be trusted. Make fewer tastes random, or turn 'correlated' off.");
             }
         }
-        if (Math.abs(moved) > ROUGH * people.meanWeight()) {
-            warnings.add("Other draws move the log likelihood by " + Decimals.rounded(Math.abs(moved), 2)
-                    + ". Raise 'draws' before you compare models by it.");
-        }
-        return estimate.withStatistic("draws", new Value.Count(draws.count))
-                .withStatistic("other_draws_change", moved)
+        Estimate counted = estimate.withStatistic("draws", new Value.Count(integral.count()))
                 .withWarnings(warnings);
+        if (adaptive()) {
+            return counted;
+        }
+        double moved = pass(point, plain(integral.count(), 2, workers), false, workers)
+                        .sum()
+                        .value()
+                - estimate.objective();
+        return counted.withStatistic("other_draws_change", moved)
+                .withWarnings(
+                        Math.abs(moved) > ROUGH * people.meanWeight()
+                                ? List.of(
+                                        "Other draws move the log likelihood by " + Decimals.rounded(Math.abs(moved), 2)
+                                                + ", so the estimates may be far out. Remove 'draws', and enough will be taken.")
+                                : List.of());
     }
 
     @Override
     public Predictor predictor(double[] point) {
-        SimulatedLikelihood mixer = mixer(point);
-        double[] weights = new double[TasteDraws.WIDTH];
-        return (s, columns, columnChanges, response) -> {
-            double[] probabilities = new double[columns.length];
-            for (int chunk = 0; chunk < draws.chunks(); chunk++) {
-                int own = chunk;
-                mixer.taste(d -> draws.of(people.keyOf(s), d, own));
-                Arrays.fill(weights, 0);
-                Arrays.fill(weights, 0, draws.filled(chunk), 1.0 / draws.count);
-                mixer.history.predict(columns, columnChanges, weights, probabilities, response);
-            }
-            return probabilities;
-        };
+        return predictions.integrated(point);
     }
 
     @Override
     public Predictor drawn(double[] point, long seed) {
-        if (!people.panel) {
-            return predictor(point);
-        }
-        SimulatedLikelihood mixer = mixer(point);
-        double[] firstLane = new double[TasteDraws.WIDTH];
-        firstLane[0] = 1;
-        long key = Draws.of(seed, "own tastes").key();
-        return (s, columns, columnChanges, response) -> {
-            Draws own = new Draws(Draws.bits(key, people.keyOf(s)));
-            mixer.taste(d ->
-                    Arrays.copyOf(new double[] {spreads.shapes.get(d).draw(own.uniform(d))}, TasteDraws.WIDTH));
-            double[] probabilities = new double[columns.length];
-            mixer.history.predict(columns, columnChanges, firstLane, probabilities, response);
-            return probabilities;
-        };
+        return people.panel ? predictions.drawn(point, seed) : predictor(point);
     }
 
     @Override
     public Table individuals(double[] point, Workers workers) {
+        TasteIntegral rule = adaptive() ? centred(point, OWN_DRAWS, workers).integral : integral;
         return people.table(
                 gaps.design.names(),
-                workers
-                        .blocks(people.all.size(), 8 * PEOPLE, (from, to) -> {
-                            SimulatedLikelihood mixer = mixer(point);
-                            return people.all.subList(from, to).stream()
-                                    .map(person -> mixer.posterior(person, draws))
-                                    .toList();
-                        })
+                people
+                        .blocks(
+                                workers,
+                                (from, to) -> IntStream.range(from, to)
+                                        .mapToObj(rule.at(point)::posterior)
+                                        .toList())
                         .stream()
                         .flatMap(List::stream)
                         .toList());
-    }
-
-    private SimulatedLikelihood mixer(double[] point) {
-        return new SimulatedLikelihood(gaps, people, spreads, point);
     }
 }

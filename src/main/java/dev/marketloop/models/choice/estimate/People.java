@@ -3,6 +3,7 @@ package dev.marketloop.models.choice.estimate;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.Situations;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
@@ -90,6 +91,22 @@ public final class People {
         return person.only() < 0 ? design.situations.chosen.at(design.rows[entry]) : entry == person.only() ? 1 : 0;
     }
 
+    /** How many choices are theirs. */
+    double choices(Person person) {
+        double sum = 0;
+        for (int s : person.situations()) {
+            for (int entry = design.starts[s]; entry < design.starts[s + 1]; entry++) {
+                sum += chosen(person, entry);
+            }
+        }
+        return sum;
+    }
+
+    /** Works through them in at most a few hundred blocks, as each has a workspace and a sum of its own. */
+    <T> List<T> blocks(Workers workers, Workers.Range<T> work) {
+        return workers.blocks(all.size(), Math.max(8, all.size() / 256), work);
+    }
+
     /** A table with a row for each person: their ids, and then these columns. */
     public Table table(List<String> headers, List<double[]> rows) {
         List<String> names = new ArrayList<>();
@@ -132,8 +149,11 @@ public final class People {
     }
 
     double meanWeight() {
-        return all.stream().mapToDouble(one -> one.copies() * one.weight()).sum()
-                / all.stream().mapToDouble(Person::copies).sum();
+        return all.stream().mapToDouble(one -> one.copies() * one.weight()).sum() / count();
+    }
+
+    double count() {
+        return all.stream().mapToDouble(Person::copies).sum();
     }
 
     /** Refuses a person with several weights. */

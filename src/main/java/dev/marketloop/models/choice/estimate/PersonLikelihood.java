@@ -213,7 +213,7 @@ public final class PersonLikelihood {
         }
     }
 
-    private static void addRow(double[] sum, double factor, double[] row) {
+    static void addRow(double[] sum, double factor, double[] row) {
         if (factor != 0) {
             Lanes.addRow(sum, factor, row);
         }

@@ -10,6 +10,7 @@ import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
 
 /**
  * The random coefficients of a design. The coordinates are each coefficient's centre, then the diagonal of a Cholesky factor of the
@@ -130,11 +131,17 @@ public final class RandomCoefficients {
         return point;
     }
 
-    public double[] reported(double[] point) {
-        double[][] factor = new double[size][random.size()];
+    /** The Cholesky factor, with a row for each coefficient and a column for each dimension. */
+    DMatrixRMaj factor(double[] point) {
+        DMatrixRMaj factor = new DMatrixRMaj(size, random.size());
         for (int p = size; p < point.length; p++) {
-            factor[coefficient[p]][dimension[p]] = point[p];
+            factor.set(coefficient[p], dimension[p], point[p]);
         }
+        return factor;
+    }
+
+    public double[] reported(double[] point) {
+        double[][] factor = factor(point).get2DData();
         double[] values = point.clone();
         for (int p = size; p < point.length; p++) {
             double[] own = factor[coefficient[p]];

@@ -19,12 +19,13 @@ import java.util.function.IntPredicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 
 /**
  * A {@link LogitForm} under the options {@code start}, {@code hold} and {@code tie}. They name reported parameters, such as correlations
  * and class shares, which are not the form's own coordinates. So the search runs over what they leave free, by the chain rule.
  */
-final class RestrictedLikelihood implements ChoiceLikelihood {
+final class RestrictedLikelihood implements AdaptiveLikelihood {
     /** In standard errors. */
     private static final double TOLERANCE = 1e-6;
     /** The step of the finite differences, which are taken of the reparameterisation and never of the likelihood. */
@@ -56,6 +57,35 @@ final class RestrictedLikelihood implements ChoiceLikelihood {
         this.layout = layout;
         this.givenStart = givenStart;
         free = form.under(layout, options);
+    }
+
+    private RestrictedLikelihood(RestrictedLikelihood other, LogitForm form) {
+        this.form = form;
+        layout = other.layout;
+        givenStart = other.givenStart;
+        free = other.free;
+    }
+
+    @Override
+    public boolean adaptive() {
+        return form instanceof MixedLogit mixed && mixed.adaptive();
+    }
+
+    @Override
+    public AdaptiveLikelihood centred(double[] point, int draws, Workers workers) {
+        return new RestrictedLikelihood(this, ((MixedLogit) form).centred(toForm(point), draws, workers));
+    }
+
+    @Override
+    public Curvature noise(double[] point, Workers workers) {
+        return ((MixedLogit) form)
+                .noise(toForm(point), workers)
+                .through(CommonOps_DDRM.transpose(jacobian(point), null));
+    }
+
+    @Override
+    public People people() {
+        return ((MixedLogit) form).people();
     }
 
     @Override
@@ -118,9 +148,18 @@ final class RestrictedLikelihood implements ChoiceLikelihood {
 
     @Override
     public Optimum search(double[] logit, int number, Workers workers, Progress progress) {
+        return climb(start(logit, number, workers, progress), TOLERANCE, workers, progress);
+    }
+
+    @Override
+    public double[] start(double[] logit, int number, Workers workers, Progress progress) {
         double[] guess = form.reported(form.start(logit, number, workers, progress));
-        double[] first = free.fromValues().apply(restricted(number == givenStart ? layout.start(guess) : guess));
-        Function<double[], Optimum> from = start -> new TrustRegion(free.scales(), free.box(), TOLERANCE)
+        return free.fromValues().apply(restricted(number == givenStart ? layout.start(guess) : guess));
+    }
+
+    @Override
+    public Optimum climb(double[] first, double tolerance, Workers workers, Progress progress) {
+        Function<double[], Optimum> from = start -> new TrustRegion(free.scales(), free.box(), tolerance)
                 .maximise(
                         point -> {
                             progress.report(0.5);

@@ -10,7 +10,7 @@ import java.util.List;
  * Everybody's scrambled Sobol draws, in memory that does not grow with the number of people. Each dimension has several scramblings,
  * and a person takes one for each dimension. Any such combination is itself a scrambled Sobol set.
  */
-public final class TasteDraws {
+public final class TasteDraws implements SimulatedLikelihood.Source {
     /** The lanes of a chunk. Its rows stay in the processor's cache. */
     public static final int WIDTH = 256;
 
@@ -18,7 +18,7 @@ public final class TasteDraws {
     private static final int LEAST_WAYS = 8;
     private static final int MOST_NUMBERS = 2_000_000;
 
-    public final int count;
+    private final int count;
     private final long seed;
 
     /** By dimension, scrambling, chunk and lane. */
@@ -40,6 +40,20 @@ public final class TasteDraws {
                     return own;
                 })
                 .toArray(double[][][][]::new);
+    }
+
+    @Override
+    public int count() {
+        return count;
+    }
+
+    @Override
+    public double[][] chunk(People.Person person, int chunk) {
+        double[][] rows = new double[draws.length][];
+        for (int d = 0; d < rows.length; d++) {
+            rows[d] = of(person.key(), d, chunk);
+        }
+        return rows;
     }
 
     int chunks() {
