@@ -26,7 +26,7 @@ simulation:
     age: {normal: [0, 1]}
     children: {normal: [0, 1]}
 
-estimators: [two-step]
+estimators: [sieve, two-step]
 
 questions:
   - {name: effects, ask: effects}

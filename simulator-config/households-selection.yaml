@@ -2,7 +2,8 @@
 #
 # This is the third design of Huang's table 1. `cooperative` assumes that they always reach "both", and is
 # far off. `two-step` assumes nothing, but its kernel blurs the chance that nobody subscribes, and
-# the slopes come out too steep. `selection` estimates the rule, and finds the truth.
+# the slopes come out too steep. `selection` estimates the rule, and finds the truth. So does
+# `sieve`, which lets the rule vary with the covariates.
 model: households
 
 spec: {household: [const, income], member: [age], spillover: [const, children]}
@@ -29,6 +30,7 @@ simulation:
 
 estimators:
   - selection
+  - sieve
   - two-step: {resamples: 0}
   - cooperative
 

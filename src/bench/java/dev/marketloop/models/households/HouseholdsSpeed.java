@@ -87,8 +87,11 @@ public final class HouseholdsSpeed {
     }
 
     public static void bootstrap() {
-        String study =
-                "model: households\nspec: {household: [const, income], member: [age], spillover: [const, children]}\n";
+        String study = """
+            model: households
+            spec: {household: [const, income], member: [age], spillover: [const, children]}
+            estimators: [two-step]
+            """;
         Bench.atMost(
                 "seconds to fit 3,500 households with 100 resamples",
                 WholeFit.seconds(study, paper(List.of()), "512m", 0, 3),

@@ -45,9 +45,13 @@ public final class Households implements Model {
                     Term.outcome("multiple", Unit.SHARE, "the share of households with two equilibria"))
             .estimators(
                     Term.of(
+                            "sieve",
+                            "maximum likelihood, with the selection an unknown function of the covariates",
+                            ParameterLayout.keys("se")),
+                    Term.of(
                             "two-step",
-                            "Huang's estimator, which assumes nothing about selection",
-                            ParameterLayout.keys("resamples", "bandwidth", "seed", "se")),
+                            "Huang's estimator, with a kernel regression in place of the selection",
+                            ParameterLayout.keys("resamples", "bandwidth", "seed", "bias", "se")),
                     Term.of(
                             "cooperative",
                             "maximum likelihood, if households always reach 'both' where they can",
@@ -126,8 +130,8 @@ public final class Households implements Model {
             # data: {households: households.csv}
 
             estimators:
-              - two-step: {resamples: 30}    # take 100 or more for a paper
-              - selection
+              - sieve                        # lets the choice among equilibria vary with the covariates
+              - selection                    # takes it as the same for all, and estimates selection.both
 
             questions:
               - {name: effects, ask: effects}

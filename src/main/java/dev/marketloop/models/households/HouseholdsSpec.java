@@ -15,6 +15,7 @@ import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.models.households.data.HouseholdSample;
 import dev.marketloop.models.households.data.HouseholdTerms;
 import dev.marketloop.models.households.estimate.KnownSelectionEstimator;
+import dev.marketloop.models.households.estimate.SieveEstimator;
 import dev.marketloop.models.households.estimate.TwoStepEstimator;
 import dev.marketloop.models.households.game.HouseholdsGame;
 import dev.marketloop.models.households.question.ProbabilitiesQuestion;
@@ -74,9 +75,11 @@ record HouseholdsSpec(HouseholdTerms terms)
 
     @Override
     public Estimator estimator(String name, Setting options) {
-        return name.equals("two-step")
-                ? new TwoStepEstimator(terms, options)
-                : new KnownSelectionEstimator(terms, options, name.equals("cooperative"));
+        return switch (name) {
+            case "sieve" -> new SieveEstimator(terms, options);
+            case "two-step" -> new TwoStepEstimator(terms, options);
+            default -> new KnownSelectionEstimator(terms, options, name.equals("cooperative"));
+        };
     }
 
     @Override

@@ -38,6 +38,20 @@ public final class Probability {
         return this;
     }
 
+    /** Turns the derivatives by the selection, which is {@code both}, into derivatives by its log odds. */
+    public Probability byLogOdds(double both) {
+        double slope = both * (1 - both);
+        gradient[BOTH] *= slope;
+        if (hessian.length > 0) {
+            for (int i = 0; i < BOTH; i++) {
+                hessian[i * SIZE + BOTH] *= slope;
+                hessian[BOTH * SIZE + i] *= slope;
+            }
+            hessian[BOTH * SIZE + BOTH] = gradient[BOTH] * (1 - 2 * both);
+        }
+        return this;
+    }
+
     /** Becomes {@code always} with the probability {@code both}, and otherwise {@code never}. */
     Probability mix(Probability never, Probability always, double both) {
         constant(0).add(1 - both, never).add(both, always);

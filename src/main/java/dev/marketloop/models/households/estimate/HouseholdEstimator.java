@@ -1,9 +1,11 @@
 package dev.marketloop.models.households.estimate;
 
 import dev.marketloop.econometrics.inference.ParameterLayout;
+import dev.marketloop.econometrics.inference.Resamples;
 import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.inference.Transform;
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
@@ -22,14 +24,18 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** What the three estimators share: the rows that they read, and the form of their results. */
+/** What the estimators share: the rows that they read, and the form of their results. */
 abstract class HouseholdEstimator implements Estimator, Estimator.ChecksSimulation {
     private static final Slot RHO = Slot.within(HouseholdTerms.RHO, Range.open(-1, 1, 1e-3));
     private static final Slot BOTH = Slot.within(HouseholdTerms.BOTH, Range.closed(0, 1));
+    /** A bootstrap draws at most this many copies of a row, and shrinks their noise to that of its frequency. */
+    private static final int MOST_COPIES = 64;
 
     final HouseholdTerms terms;
     final StandardErrors errors;
@@ -82,6 +88,41 @@ abstract class HouseholdEstimator implements Estimator, Estimator.ChecksSimulati
         return new Units(codes, ids.size());
     }
 
+    /** For each bootstrap resample of households or of whole clusters, how many times over each row is in it. */
+    final IntFunction<IntToDoubleFunction> bootstrap(HouseholdSample sample, long seed) {
+        if (errors.cluster() != null) {
+            Units clusters = units(sample);
+            return resample -> {
+                int[] counts = Resamples.bootstrap(seed, clusters.count()).counts(resample);
+                return row -> counts[clusters.codes()[row]];
+            };
+        }
+        int[] starts = new int[sample.rows() + 1];
+        for (int row = 0; row < sample.rows(); row++) {
+            starts[row + 1] = starts[row] + (int) Math.min(MOST_COPIES, sample.frequencies()[row]);
+        }
+        return resample -> {
+            int[] counts = Resamples.bootstrap(seed, starts[sample.rows()]).counts(resample);
+            return row -> {
+                double copies = starts[row + 1] - starts[row];
+                int drawn = 0;
+                for (int copy = starts[row]; copy < starts[row + 1]; copy++) {
+                    drawn += counts[copy];
+                }
+                return 1 + (drawn / copies - 1) * Math.sqrt(copies / sample.frequencies()[row]);
+            };
+        };
+    }
+
+    /** The estimate, with a record of its weights for the likelihood-ratio test. */
+    final Estimate sampled(Estimate estimate, HouseholdSample sample) {
+        Weights given = sample.given();
+        return Estimates.sampled(
+                estimate,
+                given.dividedBy(given.mean() * (given.observations() / sample.size())),
+                errors.on(sample.table()));
+    }
+
     /** The maximum of a smooth likelihood: from an earlier estimate if that leads to one, or else from several cold starts. */
     final Optimum maximum(LikelihoodFunction likelihood, double both, Fitting fitting) {
         LikelihoodSearch search = new LikelihoodSearch(likelihood, searched);
@@ -119,9 +160,7 @@ abstract class HouseholdEstimator implements Estimator, Estimator.ChecksSimulati
                 List.of(HouseholdSample.SUBSCRIBERS),
                 table -> Stream.of(
                                 Stream.of(HouseholdSample.SUBSCRIBERS),
-                                Stream.of(HouseholdSample.WEIGHT)
-                                        .filter(table::hasRole)
-                                        .map(table::header),
+                                Weights.ROLES.stream().filter(table::hasRole).map(table::header),
                                 terms.columns().stream(),
                                 Stream.ofNullable(errors.cluster()))
                         .flatMap(columns -> columns)));

@@ -95,7 +95,7 @@ final class HouseholdIdentification {
     }
 
     static boolean rhoAtEdge(Optimum optimum, ParameterLayout layout) {
-        int rho = optimum.point().length - 2;
+        int rho = layout.names().indexOf(HouseholdTerms.RHO);
         return layout.isFree(rho)
                 && Math.abs(optimum.point()[rho])
                         >= layout.slots().get(rho).range().most() - 1e-6;
@@ -105,7 +105,7 @@ final class HouseholdIdentification {
     static @Nullable String unfinished(Optimum optimum, ParameterLayout layout) {
         if (rhoAtEdge(optimum, layout)) {
             return "the likelihood keeps rising as rho.members nears "
-                    + (optimum.point()[optimum.point().length - 2] > 0 ? "1" : "-1")
+                    + (optimum.point()[layout.names().indexOf(HouseholdTerms.RHO)] > 0 ? "1" : "-1")
                     + ", so these values are at that edge and have no standard errors. More households, or a 'member'"
                     + " column with a strong effect, may bring it inside";
         }

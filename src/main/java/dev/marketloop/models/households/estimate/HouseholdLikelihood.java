@@ -13,17 +13,28 @@ import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.special.BivariateNormal;
 import java.util.Arrays;
 import java.util.function.Supplier;
+import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Σ weight·ln P(subscribers). A point always ends in ρ and the selection.
+ * Σ weight·ln P(subscribers). A point ends in ρ and the selection, or the coefficients of its sieve.
  *
  * @param none step 1's estimate for each row, which takes the selection's place; or null
+ * @param sieve what the selection varies with; or null, if all households share it
  */
-public record HouseholdLikelihood(HouseholdSample sample, double @Nullable [] none, Workers workers)
-        implements LikelihoodFunction {
+public record HouseholdLikelihood(
+        HouseholdSample sample,
+        double @Nullable [] none,
+        @Nullable SelectionSieve sieve,
+        Workers workers) implements LikelihoodFunction {
     private static final int BLOCK = 1024;
     private static final double FLOOR = 1e-300;
+    /** The selection is taken to have no derivative where it moves a probability by less than this share. */
+    private static final double UNSEEN = 1e-13;
+
+    public HouseholdLikelihood(HouseholdSample sample, double @Nullable [] none, Workers workers) {
+        this(sample, none, null, workers);
+    }
 
     /** Which matrix serves as the information in a {@link Curvature}. */
     public enum Information {
@@ -55,33 +66,17 @@ public record HouseholdLikelihood(HouseholdSample sample, double @Nullable [] no
     private Curvature sum(double[] point, SubscriberProbabilities.Order order, Information kind) {
         return Curvature.sum(workers.blocks(sample.rows(), BLOCK, (from, to) -> {
             Curvature sum = new Curvature(point.length);
-            SubscriberProbabilities probabilities = new SubscriberProbabilities(point[point.length - 2], order);
-            double[] score = new double[point.length];
-            double[][] hessianRows = new double[Probability.SIZE][point.length];
+            Row household = new Row(point, order);
             for (int row = from; row < to; row++) {
-                Probability probability = probability(probabilities, row, point);
+                Probability probability = household.at(row, sample.subscribers()[row]);
                 double weight = sample.weights()[row];
                 sum.add(weight * Portable.log(Math.max(FLOOR, probability.value)));
-                if (order == SubscriberProbabilities.Order.VALUE || !(probability.value > FLOOR)) {
+                if (order == SubscriberProbabilities.Order.VALUE || !(probability.value > FLOOR) || weight == 0) {
                     continue;
                 }
-                spread(row, probability.gradient, 0, 1 / probability.value, score);
-                for (int k = 0; k < score.length; k++) {
-                    sum.gradient()[k] += weight * score[k];
-                }
+                household.spread(probability.gradient, weight / probability.value, sum.gradient(), 0);
                 if (kind != Information.NONE) {
-                    Matrices.addOuter(sum.information(), weight, score);
-                }
-                if (kind == Information.OBSERVED) {
-                    for (int i = 0; i < Probability.SIZE; i++) {
-                        spread(
-                                row,
-                                probability.hessian,
-                                i * Probability.SIZE,
-                                -weight / probability.value,
-                                hessianRows[i]);
-                    }
-                    addHessian(row, hessianRows, sum.information().data);
+                    household.addInformation(probability, weight, sum.information().data);
                 }
             }
             return sum;
@@ -91,62 +86,144 @@ public record HouseholdLikelihood(HouseholdSample sample, double @Nullable [] no
     /** The variance of the first {@code size} scores, by rows or by these clusters. */
     ScoreVariance variance(double[] point, int size, HouseholdEstimator.@Nullable Units clusters) {
         ScoreVariance variance = new ScoreVariance(size, clusters == null ? 0 : clusters.count());
-        SubscriberProbabilities probabilities =
-                new SubscriberProbabilities(point[point.length - 2], SubscriberProbabilities.Order.GRADIENT);
-        double[] score = new double[point.length];
+        Row household = new Row(point, SubscriberProbabilities.Order.GRADIENT);
         for (int row = 0; row < sample.rows(); row++) {
-            Probability probability = probability(probabilities, row, point);
-            spread(
-                    row,
-                    probability.gradient,
-                    0,
-                    probability.value > FLOOR ? sample.weights()[row] / probability.value : 0,
-                    score);
-            variance.add(clusters == null ? ScoreVariance.ALONE : clusters.codes()[row], 1, Arrays.copyOf(score, size));
+            Probability probability = household.at(row, sample.subscribers()[row]);
+            double[] score = new double[point.length];
+            double frequency = sample.frequencies()[row];
+            if (probability.value > FLOOR) {
+                household.spread(probability.gradient, sample.weights()[row] / frequency / probability.value, score, 0);
+            }
+            variance.add(
+                    clusters == null ? ScoreVariance.ALONE : clusters.codes()[row],
+                    frequency,
+                    Arrays.copyOf(score, size));
         }
         return variance;
     }
 
-    private Probability probability(SubscriberProbabilities probabilities, int row, double[] point) {
-        int subscribers = sample.subscribers()[row];
-        probabilities.at(sample.design(), row, point);
-        Supplier<Probability> actual = () -> none == null
-                ? probabilities.selected(subscribers, point[point.length - 1])
-                : probabilities.clipped(subscribers, none[row]);
-        Probability probability = actual.get();
-        return probability.value < BivariateNormal.SMALL ? probabilities.withTails(actual) : probability;
+    /** The expected information on the sieve's coefficients. */
+    DMatrixRMaj selectionInformation(double[] point) {
+        int size = point.length - terms().rho() - 1;
+        return Curvature.sum(workers.blocks(sample.rows(), BLOCK, (from, to) -> {
+                    Curvature sum = new Curvature(size);
+                    Row household = new Row(point, SubscriberProbabilities.Order.GRADIENT);
+                    for (int row = from; row < to; row++) {
+                        double share = 0;
+                        for (int count = 0; count <= 2; count += 2) {
+                            Probability probability = household.at(row, count);
+                            double slope = probability.gradient[Probability.BOTH];
+                            share += household.selects ? slope * slope / probability.value : 0;
+                        }
+                        if (share > 0) {
+                            Matrices.addOuter(sum.information(), sample.weights()[row] * share, household.selection);
+                        }
+                    }
+                    return sum;
+                }))
+                .information();
     }
 
-    /** Turns derivatives by a household's indices into derivatives by the parameters. */
-    private void spread(int row, double[] byIndex, int from, double factor, double[] into) {
-        HouseholdDesign design = sample.design();
-        int k = 0;
-        for (; k < design.first.length; k++) {
-            into[k] = factor
-                    * (byIndex[from + Probability.FIRST] * design.first[k][row]
-                            + byIndex[from + Probability.SECOND] * design.second[k][row]);
-        }
-        for (double[] column : design.shared) {
-            into[k++] = factor * byIndex[from + Probability.SPILLOVER] * column[row];
-        }
-        into[k] = factor * byIndex[from + Probability.RHO];
-        into[k + 1] = factor * byIndex[from + Probability.BOTH];
+    /** The gradient of the trace of a fixed matrix times {@link #selectionInformation}. */
+    double[] selectionInformationGradient(double[] point, DMatrixRMaj matrix) {
+        return Curvature.sum(workers.blocks(sample.rows(), BLOCK, (from, to) -> {
+                    Curvature sum = new Curvature(point.length);
+                    Row household = new Row(point, SubscriberProbabilities.Order.HESSIAN);
+                    double[] byIndex = new double[Probability.SIZE];
+                    for (int row = from; row < to; row++) {
+                        for (int count = 0; count <= 2; count += 2) {
+                            Probability probability = household.at(row, count);
+                            if (household.selects) {
+                                double score = probability.gradient[Probability.BOTH] / probability.value;
+                                Arrays.setAll(
+                                        byIndex,
+                                        i -> 2 * probability.hessian[Probability.BOTH * Probability.SIZE + i]
+                                                - score * probability.gradient[i]);
+                                double leverage =
+                                        Matrices.dot(household.selection, Matrices.times(matrix, household.selection));
+                                household.spread(byIndex, sample.weights()[row] * leverage * score, sum.gradient(), 0);
+                            }
+                        }
+                    }
+                    return sum;
+                }))
+                .gradient();
     }
 
-    private void addHessian(int row, double[][] hessianRows, double[] information) {
-        HouseholdDesign design = sample.design();
-        int size = hessianRows[0].length;
-        for (int l = 0; l < size; l++) {
-            int k = 0;
-            for (; k < design.first.length; k++) {
-                information[k * size + l] += hessianRows[Probability.FIRST][l] * design.first[k][row]
-                        + hessianRows[Probability.SECOND][l] * design.second[k][row];
+    /** One household at a time, with the derivatives of its five indices by the parameters. */
+    private final class Row {
+        private final double[] point;
+        private final SubscriberProbabilities probabilities;
+        /** The derivatives of the selection's index: the sieve's terms, or else a 1. */
+        private final double[] selection;
+
+        private final double[] byIndex = new double[Probability.SIZE];
+        private final double[][] halfSpread;
+        private int row;
+        /** False if the selection has no bearing on this household's count, so that its terms can be skipped. */
+        private boolean selects;
+
+        Row(double[] point, SubscriberProbabilities.Order order) {
+            this.point = point;
+            probabilities = new SubscriberProbabilities(point[terms().rho()], order);
+            selection = sieve == null ? new double[] {1} : new double[sieve.size()];
+            halfSpread = new double[Probability.SIZE][point.length];
+        }
+
+        Probability at(int at, int subscribers) {
+            row = at;
+            probabilities.at(sample.design(), row, point);
+            selects = subscribers != 1 && sample.design().spillover(row, point) > 0;
+            double both = sieve == null ? point[point.length - 1] : selects ? sieve.both(row, point, selection) : 0;
+            Supplier<Probability> actual = () -> none == null
+                    ? probabilities.selected(subscribers, both)
+                    : probabilities.clipped(subscribers, none[row]);
+            Probability rough = actual.get();
+            Probability probability = rough.value < BivariateNormal.SMALL ? probabilities.withTails(actual) : rough;
+            selects &= probability.value > FLOOR
+                    && Math.abs(probability.gradient[Probability.BOTH]) > UNSEEN * probability.value;
+            return sieve == null ? probability : probability.byLogOdds(both);
+        }
+
+        /** Adds derivatives by the indices, as derivatives by the parameters. */
+        void spread(double[] derivatives, double factor, double[] into, int from) {
+            HouseholdDesign design = sample.design();
+            int k = from;
+            for (int c = 0; c < design.first.length; c++) {
+                into[k++] += factor
+                        * (derivatives[Probability.FIRST] * design.first[c][row]
+                                + derivatives[Probability.SECOND] * design.second[c][row]);
             }
             for (double[] column : design.shared) {
-                information[k++ * size + l] += hessianRows[Probability.SPILLOVER][l] * column[row];
+                into[k++] += factor * derivatives[Probability.SPILLOVER] * column[row];
             }
-            information[k * size + l] += hessianRows[Probability.RHO][l];
-            information[(k + 1) * size + l] += hessianRows[Probability.BOTH][l];
+            into[k++] += factor * derivatives[Probability.RHO];
+            if (selects) {
+                double slope = factor * derivatives[Probability.BOTH];
+                for (int c = 0; c < selection.length; c++) {
+                    into[k + c] += slope * selection[c];
+                }
+            }
+        }
+
+        /** Adds the score's outer product, less the probability's relative Hessian if it has one. */
+        void addInformation(Probability probability, double weight, double[] information) {
+            double[] gradient = probability.gradient;
+            for (int i = 0; i < Probability.SIZE; i++) {
+                for (int j = 0; j < Probability.SIZE; j++) {
+                    byIndex[j] = gradient[i] / probability.value * gradient[j]
+                            - (probability.hessian.length > 0 ? probability.hessian[i * Probability.SIZE + j] : 0);
+                }
+                Arrays.fill(halfSpread[i], 0);
+                spread(byIndex, weight / probability.value, halfSpread[i], 0);
+            }
+            int moving = point.length - (selects ? 0 : selection.length);
+            for (int l = 0; l < moving; l++) {
+                for (int i = 0; i < Probability.SIZE; i++) {
+                    byIndex[i] = halfSpread[i][l];
+                }
+                spread(byIndex, 1, information, l * point.length);
+            }
         }
     }
 }

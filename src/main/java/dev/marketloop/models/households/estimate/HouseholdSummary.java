@@ -20,8 +20,8 @@ record HouseholdSummary(double size, double[] counts, double[] reach, DMatrixRMa
     static HouseholdSummary of(HouseholdSample sample) {
         HouseholdDesign design = sample.design();
         double[] counts = new double[3];
-        for (int count : sample.subscribers()) {
-            counts[count]++;
+        for (int row = 0; row < sample.rows(); row++) {
+            counts[sample.subscribers()[row]] += sample.frequencies()[row];
         }
         int betas = sample.terms().betas();
         double[] reach = new double[sample.terms().rho()];

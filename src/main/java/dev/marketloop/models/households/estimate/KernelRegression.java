@@ -6,7 +6,6 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.random.Draws;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -30,27 +29,16 @@ public record KernelRegression(double[] none, double bandwidth, double error) {
     public record ScaledRows(double[][] places, double[] weights, boolean[] none, double bandwidth) {
         public static ScaledRows of(HouseholdSample sample, double chosen) {
             double[] weights = sample.weights();
-            List<double[]> standard = new ArrayList<>();
-            for (double[] column : sample.design().columns) {
-                if (Arrays.stream(column).anyMatch(x -> x != column[0])) {
-                    double mean = Matrices.dot(weights, column) / sample.size();
-                    double[] squares = Arrays.stream(column)
-                            .map(x -> (x - mean) * (x - mean))
-                            .toArray();
-                    double spread = Math.sqrt(Matrices.dot(weights, squares) / sample.size());
-                    standard.add(
-                            Arrays.stream(column).map(x -> (x - mean) / spread).toArray());
-                }
-            }
-            int d = standard.size();
+            double[][] standard = sample.standardised(sample.design().columns);
+            int d = standard.length;
             double bandwidth = chosen > 0 ? chosen : StrictMath.pow(4.0 / (d + 2) / sample.size(), 1.0 / (d + 4));
             double unit = bandwidth * Math.sqrt(2.0 * d);
-            standard.forEach(column -> Arrays.setAll(column, row -> column[row] / unit));
+            Arrays.stream(standard).forEach(column -> Arrays.setAll(column, row -> column[row] / unit));
             boolean[] none = new boolean[sample.rows()];
             for (int row = 0; row < none.length; row++) {
                 none[row] = sample.subscribers()[row] == 0;
             }
-            return new ScaledRows(standard.toArray(double[][]::new), weights, none, bandwidth);
+            return new ScaledRows(standard, weights, none, bandwidth);
         }
 
         /** K between one row and each of those before {@code end}. */

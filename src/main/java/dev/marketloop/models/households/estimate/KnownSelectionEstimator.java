@@ -59,14 +59,14 @@ public final class KnownSelectionEstimator extends HouseholdEstimator implements
         HouseholdSample sample = HouseholdSample.of(rows, terms);
         Units units = units(sample);
         return new SummedLikelihood.Part(
-                sample, errors.cluster() == null ? null : units, SummedLikelihood.Weights.of(sample, units.count()));
+                sample, errors.cluster() == null ? null : units, SummedLikelihood.Census.of(sample, units.count()));
     }
 
     @Override
     public Estimate fit(Parts parts, Fitting fitting) {
         SummedLikelihood likelihood = new SummedLikelihood(terms, parts);
         HouseholdSummary summary = likelihood.summary();
-        return screened(summary, likelihood.weights().units(), () -> search(likelihood, summary, fitting));
+        return screened(summary, likelihood.census().units(), () -> search(likelihood, summary, fitting));
     }
 
     private Estimate search(SummedLikelihood likelihood, HouseholdSummary summary, Fitting fitting) {
@@ -98,11 +98,8 @@ public final class KnownSelectionEstimator extends HouseholdEstimator implements
             return HouseholdIdentification.flat(
                     summary, names.get(Math.max(0, reported.firstDependent(scores.information()))));
         }
-        estimate = estimate.withSearch(optimum.iterations(), optimum.gradientNorm());
-        if (likelihood.weights().differ() && !errors.sandwich()) {
-            estimate = estimate.withWarnings(List.of(
-                    "The weights differ. If they are sampling weights, these errors are too small: use 'se: robust'."));
-        }
+        estimate = Estimates.sampled(estimate, likelihood.census().weights(), errors(likelihood))
+                .withSearch(optimum.iterations(), optimum.gradientNorm());
         if (unseen) {
             return estimate.withStatus(
                     Status.NOT_IDENTIFIED,
@@ -113,10 +110,14 @@ public final class KnownSelectionEstimator extends HouseholdEstimator implements
         return estimate;
     }
 
+    private StandardErrors errors(SummedLikelihood likelihood) {
+        return errors.on(likelihood.census().weighted());
+    }
+
     private Scores scores(SummedLikelihood likelihood, double[] point, Curvature there, int size) {
         Curvature leading = Curvature.of(there.value(), Arrays.copyOf(there.gradient(), size))
                 .withInformation(Matrices.block(there.information(), 0, size));
-        return errors.scores(likelihood.weights().size(), leading, () -> likelihood.variance(point, size));
+        return errors(likelihood).scores(likelihood.census().size(), leading, () -> likelihood.variance(point, size));
     }
 
     @Override
@@ -159,7 +160,10 @@ public final class KnownSelectionEstimator extends HouseholdEstimator implements
                         new SummedLikelihood(terms, part(rows).alone(workers));
                 double[] point = whole(estimated, both);
                 Curvature there = likelihood.at(point, HouseholdLikelihood.Information.OBSERVED);
-                return new Increment(scores(likelihood, point, there, names.size()), null);
+                return new Increment(
+                        scores(likelihood, point, there, names.size())
+                                .sampled(likelihood.census().weights(), errors(likelihood)),
+                        null);
             }
 
             @Override

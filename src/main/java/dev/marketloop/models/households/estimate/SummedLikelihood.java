@@ -1,6 +1,7 @@
 package dev.marketloop.models.households.estimate;
 
 import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.model.PartMessages;
 import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.models.households.data.HouseholdSample;
@@ -16,52 +17,43 @@ import org.jspecify.annotations.Nullable;
 final class SummedLikelihood implements LikelihoodFunction {
     private final HouseholdTerms terms;
     private final MarketSums.Parts parts;
-    private final Weights weights;
+    private final Census census;
 
     SummedLikelihood(HouseholdTerms terms, MarketSums.Parts parts) {
         this.terms = terms;
         this.parts = parts;
-        weights = parts.total(new Weigh(), Weights.class, Weights::plus);
+        census = parts.total(new Weigh(), Census.class, Census::plus);
     }
 
     /**
-     * The weights as the table gives them.
+     * How many households there are, and how they are weighted.
      *
      * @param size n, which counts the rows of no weight too
-     * @param units the clusters, or else the households
-     * @param least the least that is positive
+     * @param units the clusters, or else the rows
+     * @param weighted whether the table has sampling weights
      */
-    record Weights(double size, int units, double mean, double least, double most) {
-        static Weights of(HouseholdSample sample, int units) {
-            double[] given = HouseholdSample.givenWeights(sample.table());
-            double most = Matrices.largest(given);
-            double least = Double.POSITIVE_INFINITY;
-            // Relative to the largest, as huge weights have no finite sum.
-            double total = 0;
-            for (int row : sample.origins()) {
-                least = Math.min(least, given[row]);
-                total += given[row] / most;
-            }
-            return new Weights(sample.size(), units, total / Math.max(1, given.length) * most, least, most);
+    record Census(double size, int units, boolean weighted, Weights given) {
+        static Census of(HouseholdSample sample, int units) {
+            return new Census(sample.size(), units, sample.table().hasRole(Weights.WEIGHT), sample.given());
         }
 
-        Weights plus(Weights other) {
-            double rows = size + other.size;
-            return new Weights(
-                    rows,
-                    units + other.units,
-                    mean + (other.mean - mean) * (other.size / Math.max(1, rows)),
-                    Math.min(least, other.least),
-                    Math.max(most, other.most));
+        Census plus(Census other) {
+            return new Census(
+                    size + other.size, units + other.units, weighted || other.weighted, given.plus(other.given));
         }
 
-        boolean differ() {
-            return most > least;
+        /** The mean weight over all n. */
+        double mean() {
+            return given.mean() * (given.observations() / Math.max(1, size));
+        }
+
+        Weights weights() {
+            return given.dividedBy(mean());
         }
     }
 
     /** One group's households. */
-    record Part(HouseholdSample sample, HouseholdEstimator.@Nullable Units clusters, Weights weights)
+    record Part(HouseholdSample sample, HouseholdEstimator.@Nullable Units clusters, Census census)
             implements MarketSums.Part {
         @Override
         public Memo answer(Memo question, Workers workers) {
@@ -70,7 +62,7 @@ final class SummedLikelihood implements LikelihoodFunction {
 
         /** The weights are to have a mean of 1 over all the groups, and not within each. */
         HouseholdLikelihood likelihood(double meanWeight, Workers workers) {
-            return new HouseholdLikelihood(sample.scaled(weights.mean() / meanWeight), null, workers);
+            return new HouseholdLikelihood(sample.scaled(census.mean() / meanWeight), null, workers);
         }
     }
 
@@ -80,8 +72,8 @@ final class SummedLikelihood implements LikelihoodFunction {
 
     record Weigh() implements Request {
         @Override
-        public Weights answer(Part part, Workers workers) {
-            return part.weights();
+        public Census answer(Part part, Workers workers) {
+            return part.census();
         }
     }
 
@@ -113,23 +105,23 @@ final class SummedLikelihood implements LikelihoodFunction {
         return terms;
     }
 
-    Weights weights() {
-        return weights;
+    Census census() {
+        return census;
     }
 
     HouseholdSummary summary() {
-        return parts.total(new Summarise(weights.mean()), HouseholdSummary.class, HouseholdSummary::plus);
+        return parts.total(new Summarise(census.mean()), HouseholdSummary.class, HouseholdSummary::plus);
     }
 
     @Override
     public Curvature at(double[] point, HouseholdLikelihood.Information kind) {
-        return parts.curvature(new LikelihoodAt(weights.mean(), point, kind));
+        return parts.curvature(new LikelihoodAt(census.mean(), point, kind));
     }
 
     /** The variance of the first {@code size} scores. */
     DMatrixRMaj variance(double[] point, int size) {
         return ScoreVariance.total(parts.total(
-                new VarianceAt(weights.mean(), point, size),
+                new VarianceAt(census.mean(), point, size),
                 double[].class,
                 (sum, next) -> Matrices.plus(sum, 1, next)));
     }

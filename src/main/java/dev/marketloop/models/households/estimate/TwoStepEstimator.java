@@ -19,7 +19,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.function.IntToDoubleFunction;
 import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
 
 /** The estimator {@code two-step}: a kernel regression for P0, and then the likelihood with that clipped to its bounds. */
 public final class TwoStepEstimator extends HouseholdEstimator {
@@ -31,6 +34,8 @@ public final class TwoStepEstimator extends HouseholdEstimator {
 
     private final int resamples;
     private final long seed;
+    /** What its bias is measured against; null if the intervals ignore it. */
+    private final @Nullable SieveEstimator sieve;
 
     /** Both steps on one resample. */
     public record Refit(HouseholdSample sample, double[] none, Optimum optimum) {}
@@ -44,6 +49,18 @@ public final class TwoStepEstimator extends HouseholdEstimator {
         }
         resamples = Resamples.count(options.get("resamples"));
         seed = options.get("seed").longInteger(1);
+        sieve = options.get("bias").choice("allow", "ignore").equals("allow") && terms.hasGame()
+                ? new SieveEstimator(terms, options)
+                : null;
+    }
+
+    /** The β, γ and ρ of {@code sieve}, from which a gap counts as bias; empty if the intervals ignore that. */
+    public Optional<double[]> unbiased(HouseholdSample sample, Workers workers, Progress progress) {
+        return Optional.ofNullable(sieve)
+                .map(other -> other.search(sample.counted(), workers, share -> progress.report(0))
+                        .optimum()
+                        .point())
+                .map(point -> Arrays.copyOf(point, terms.rho() + 1));
     }
 
     public KernelRegression firstStep(HouseholdSample sample, Workers workers) {
@@ -79,9 +96,9 @@ public final class TwoStepEstimator extends HouseholdEstimator {
         String unfinished = HouseholdIdentification.unfinished(optimum, searched);
         Estimate estimate = unfinished != null || fitting.interim() || resamples == 0
                 ? Estimates.withoutErrors(layout, optimum, sample.size(), unfinished)
-                : withErrors(likelihood, optimum, fitting);
+                : sampled(withErrors(likelihood, optimum, fitting), sample);
         estimate = estimate.withStatistic("bandwidth", kernel.bandwidth());
-        if (sample.size() > KernelRegression.MOST_EXACT && terms.hasGame()) {
+        if (sample.rows() > KernelRegression.MOST_EXACT && terms.hasGame()) {
             estimate = estimate.withStatistic("kernel_error", kernel.error());
         }
         return estimate.withWarnings(kernel.warnings());
@@ -106,6 +123,8 @@ public final class TwoStepEstimator extends HouseholdEstimator {
     private Estimate withErrors(HouseholdLikelihood likelihood, Optimum optimum, Fitting fitting) {
         HouseholdSample sample = likelihood.sample();
         int size = layout.size();
+        Optional<double[]> bias = unbiased(sample, fitting.workers(), fitting.progress())
+                .map(other -> Matrices.plus(layout.free(optimum.point()), -1, layout.free(other)));
         Progress progress = share -> fitting.progress().report(SEARCH_SHARE + (1 - SEARCH_SHARE) * share);
         List<Optimum> optima = resample(sample, optimum.point(), fitting.workers(), progress, Refit::optimum);
         if (optima.size() < Math.max(2, resamples / 2)) {
@@ -134,6 +153,8 @@ public final class TwoStepEstimator extends HouseholdEstimator {
                 new double[size],
                 outer,
                 Matrices.sandwich(outer, covariance));
+        // Resamples share the kernel's bias, so their spread alone would not show it.
+        bias.ifPresent(gap -> Matrices.addOuter(covariance, 1, gap));
         List<String> warnings = new ArrayList<>();
         if (optima.size() < resamples) {
             warnings.add((resamples - optima.size()) + " of " + resamples
@@ -146,19 +167,21 @@ public final class TwoStepEstimator extends HouseholdEstimator {
             warnings.add("rho.members runs to the edge of its range in " + atEdge + " of " + resamples
                     + " resamples, so its interval is only a rough guide.");
         }
-        return Estimates.normal(layout, optimum.point(), covariance, scores, sample.size(), optimum.value())
+        Estimate estimate = Estimates.normal(
+                        layout, optimum.point(), covariance, scores, sample.size(), optimum.value())
                 .withStatistic("resamples", new Value.Count(optima.size()))
                 .withWarnings(warnings);
+        return bias.map(gap ->
+                        estimate.withStatistic("bias", Value.named(layout.freeNames(), k -> new Value.Real(gap[k]))))
+                .orElse(estimate);
     }
 
     /** What {@code kept} takes from each bootstrap resample that has an estimate. Both steps are taken again, from this point. */
     public <T> List<T> resample(
             HouseholdSample sample, double[] point, Workers workers, Progress progress, Function<Refit, T> kept) {
-        Units units = units(sample);
-        Resamples draws = Resamples.bootstrap(seed, units.count());
+        IntFunction<IntToDoubleFunction> draws = bootstrap(sample, seed);
         return Resamples.<Optional<T>>each(resamples, workers, progress::report, resample -> {
-                    int[] counts = draws.counts(resample);
-                    HouseholdSample drawn = sample.times(row -> counts[units.codes()[row]]);
+                    HouseholdSample drawn = sample.times(draws.apply(resample));
                     if (HouseholdIdentification.before(terms, HouseholdSummary.of(drawn), searched)
                             .isPresent()) {
                         return Optional.empty();

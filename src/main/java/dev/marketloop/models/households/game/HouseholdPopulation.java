@@ -1,5 +1,6 @@
 package dev.marketloop.models.households.game;
 
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -19,8 +20,8 @@ import java.util.stream.Stream;
 
 /** The covariates of {@code simulation}, as the table's columns. A member column is drawn for each of the two. */
 final class HouseholdPopulation {
-    private static final List<String> TAKEN = List.of(
-            Table.MARKET, Table.TICK, HouseholdSample.HOUSEHOLD, HouseholdSample.SUBSCRIBERS, HouseholdSample.WEIGHT);
+    private static final List<String> TAKEN =
+            List.of(Table.MARKET, Table.TICK, HouseholdSample.HOUSEHOLD, HouseholdSample.SUBSCRIBERS, Weights.WEIGHT);
 
     /** A column of the table, as a covariate and the member whose draw it holds. */
     private record Source(int covariate, int who) {}

@@ -17,10 +17,12 @@ import org.jspecify.annotations.Nullable;
  * The numbers of the question {@code effects} at one point.
  *
  * @param none step 1's estimate for each row, under {@code two-step}; else null, and the point's selection holds
+ * @param point its selection is {@link #UNKNOWN} if the counts themselves are to show it
  * @param groups each table row's code among the {@code labels}; both are empty without {@code by}
  */
 public record SpilloverEffects(
         HouseholdSample sample, double @Nullable [] none, double[] point, int[] groups, List<String> labels) {
+    static final double UNKNOWN = Double.NaN;
     static final String POSITIVE = "positive_share";
 
     private static final int BLOCK = 2048;
@@ -34,6 +36,10 @@ public record SpilloverEffects(
         double positive;
         double coordinated;
         double uncoordinated;
+
+        double coordination() {
+            return multiple > 0 ? Math.max(0, Math.min(1, coordinated / multiple)) : Double.NaN;
+        }
 
         void add(double factor, Tally other) {
             weight += factor * other.weight;
@@ -56,9 +62,24 @@ public record SpilloverEffects(
     public Value.Fields measured(Workers workers) {
         Tally[] tallies = tallies(workers);
         Tally all = tallies[labels.size()];
-        double both = none == null ? point[point.length - 1] : all.multiple > 0 ? all.coordinated / all.multiple : 0;
+        double both = both(all);
         Value.Fields fields = fields(all).with("covariates", new CovariateEffects(sample, point, both).all(workers));
         return withGroups(fields, group -> fields(tallies[group]));
+    }
+
+    private boolean measuresCoordination() {
+        return none != null || Double.isNaN(point[point.length - 1]);
+    }
+
+    private double both(Tally all) {
+        return !measuresCoordination() ? point[point.length - 1] : all.multiple > 0 ? all.coordination() : 0;
+    }
+
+    /** The same question of other households, at the β, γ and ρ with which this point starts. */
+    SpilloverEffects on(HouseholdSample others, double @Nullable [] theirNone, double[] estimated) {
+        double[] moved = Arrays.copyOf(estimated, point.length);
+        moved[point.length - 1] = UNKNOWN;
+        return new SpilloverEffects(others, theirNone, moved, groups, labels);
     }
 
     /** {@link #measured} with {@code positive_share} alone, which takes no integral. */
@@ -121,13 +142,25 @@ public record SpilloverEffects(
             own.squares += effect * effect / 2;
         }
         double upper = probabilities.at(sample.design(), row, point).noneUpper().value;
-        own.uncoordinated = 1 - upper - probabilities.one().value / 2;
+        double one = probabilities.one().value;
+        own.uncoordinated = 1 - upper - one / 2;
         if (sample.design().spillover(row, point) > 0) {
             own.positive = 1;
             own.multiple = probabilities.box();
-            own.coordinated = none == null ? 0 : Math.max(0, Math.min(own.multiple, upper - none[row]));
+            own.coordinated = none == null
+                    ? counted(sample.subscribers()[row], upper, one, own.multiple)
+                    : Math.max(0, Math.min(own.multiple, upper - none[row]));
         }
         return own;
+    }
+
+    /**
+     * A term whose mean is P0U − P0 under any selection. It is half the box, corrected by how far the count departs from the
+     * split between 0 and 2 that an even selection would give.
+     */
+    private static double counted(int subscribers, double upper, double one, double box) {
+        double nobody = one < 1 ? Math.max(0, Math.min(1, (upper - box / 2) / (1 - one))) : 0.5;
+        return box / 2 + (subscribers == 1 ? 0 : subscribers == 0 ? nobody - 1 : nobody);
     }
 
     private Value.Fields fields(Tally sum) {
@@ -138,8 +171,8 @@ public record SpilloverEffects(
                 .with("multiplier", 1 + mean)
                 .with(POSITIVE, sum.positive / sum.weight)
                 .with("multiple", sum.multiple / sum.weight);
-        if (none != null) {
-            fields = fields.with("coordination", sum.coordinated / sum.multiple);
+        if (measuresCoordination()) {
+            fields = fields.with("coordination", sum.coordination());
         }
         return fields.with(
                 "penetration",
@@ -149,7 +182,8 @@ public record SpilloverEffects(
     }
 
     /** For each actual count, the share of households whose likeliest count it is; and that share over all. */
-    Value.Fields hitRates() {
+    Value.Fields hitRates(Value.Fields measured) {
+        double rate = measuresCoordination() ? measured.number("coordination") : point[point.length - 1];
         double[] hits = new double[3];
         double[] totals = new double[3];
         SubscriberProbabilities probabilities =
@@ -157,7 +191,7 @@ public record SpilloverEffects(
         for (int row = 0; row < sample.rows(); row++) {
             probabilities.at(sample.design(), row, point);
             double nobody = (none == null
-                            ? probabilities.selected(0, point[point.length - 1])
+                            ? probabilities.selected(0, Double.isNaN(rate) ? 0 : rate)
                             : probabilities.clipped(0, none[row]))
                     .value;
             double one = probabilities.one().value;

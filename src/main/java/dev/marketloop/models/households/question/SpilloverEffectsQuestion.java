@@ -18,6 +18,7 @@ import dev.marketloop.models.households.data.HouseholdDesign;
 import dev.marketloop.models.households.data.HouseholdSample;
 import dev.marketloop.models.households.data.HouseholdTerms;
 import dev.marketloop.models.households.estimate.KnownSelectionEstimator;
+import dev.marketloop.models.households.estimate.SieveEstimator;
 import dev.marketloop.models.households.estimate.TwoStepEstimator;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -28,10 +29,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The question {@code effects}, with the spread of the marginal effects and the map of the mean household's shocks. */
@@ -71,7 +74,7 @@ public final class SpilloverEffectsQuestion implements DataQuestion {
         TwoStepEstimator twoStep = inquiry.estimator() instanceof TwoStepEstimator own ? own : null;
         OptionalDouble both = inquiry.estimator() instanceof KnownSelectionEstimator rule
                 ? rule.selection(inquiry.parameters())
-                : OptionalDouble.of(0);
+                : OptionalDouble.of(SpilloverEffects.UNKNOWN);
         double[] point = terms.point(inquiry.parameters(), both.orElse(0.5));
         double[] none = twoStep == null
                 ? null
@@ -83,10 +86,14 @@ public final class SpilloverEffectsQuestion implements DataQuestion {
             answer = Answer.of(effects.measured(inquiry.workers()));
         } else {
             answer = ProbabilityIntervals.cut(
-                    twoStep == null ? smooth(inquiry, estimate, effects) : resampled(inquiry, twoStep, effects));
+                    twoStep != null
+                            ? resampled(inquiry, twoStep, effects)
+                            : inquiry.estimator() instanceof SieveEstimator sieve
+                                    ? resampled(inquiry, sieve, effects)
+                                    : smooth(inquiry, estimate, effects));
         }
-        Value whole = ((Value.Fields) answer.value())
-                .with("hit_rates", effects.hitRates())
+        Value.Fields measured = (Value.Fields) answer.value();
+        Value whole = measured.with("hit_rates", effects.hitRates(measured))
                 .with("histogram", histogram(effects))
                 .with("mean_household", meanHousehold(sample, point));
         return new Answer(whole, answer.intervals(), answer.notes())
@@ -129,24 +136,41 @@ public final class SpilloverEffectsQuestion implements DataQuestion {
         return over;
     }
 
-    /** {@code coordination} rests on step 1 itself, so the estimates' covariance would not carry its error. */
+    /** {@code coordination} rests on the counts themselves, so the estimates' covariance would not carry its error. */
+    private static Answer resampled(Inquiry inquiry, SieveEstimator sieve, SpilloverEffects effects) {
+        List<double[]> answers = sieve.resample(
+                effects.sample(),
+                inquiry.workers(),
+                inquiry.progress(),
+                (drawn, point) -> numbers(effects.on(drawn, null, point)));
+        return Intervals.resampled(effects.measured(inquiry.workers()), answers)
+                .withNotes(List.of("Intervals come from " + answers.size() + " bootstrap resamples."));
+    }
+
     private static Answer resampled(Inquiry inquiry, TwoStepEstimator twoStep, SpilloverEffects effects) {
+        Value value = effects.measured(inquiry.workers());
+        Optional<double[]> bias = twoStep.unbiased(effects.sample(), inquiry.workers(), inquiry.progress())
+                .map(point ->
+                        Matrices.plus(value.reals().toArray(), -1, numbers(effects.on(effects.sample(), null, point))));
         List<double[]> answers = twoStep.resample(
                 effects.sample(),
                 effects.point(),
                 inquiry.workers(),
                 inquiry.progress(),
-                refit -> new SpilloverEffects(
-                                refit.sample(),
-                                refit.none(),
-                                refit.optimum().point(),
-                                effects.groups(),
-                                effects.labels())
-                        .measured(Workers.ALONE)
-                        .reals()
-                        .toArray());
-        return Intervals.resampled(effects.measured(inquiry.workers()), answers)
-                .withNotes(List.of("Intervals come from " + answers.size() + " bootstrap resamples of both steps."));
+                refit -> numbers(
+                        effects.on(refit.sample(), refit.none(), refit.optimum().point())));
+        // Moving each answer by the bias, once either way, adds its square to their variance.
+        List<double[]> spread = bias.map(gap -> answers.stream()
+                        .flatMap(answer -> Stream.of(Matrices.plus(answer, 1, gap), Matrices.plus(answer, -1, gap)))
+                        .toList())
+                .orElse(answers);
+        return Intervals.resampled(value, spread)
+                .withNotes(List.of("Intervals come from " + answers.size() + " bootstrap resamples of both steps"
+                        + (bias.isPresent() ? ", and allow for the kernel's bias." : ".")));
+    }
+
+    private static double[] numbers(SpilloverEffects effects) {
+        return effects.measured(Workers.ALONE).reals().toArray();
     }
 
     /** The shares of members whose marginal effect lies in each of some even steps {@code from} the least. */
