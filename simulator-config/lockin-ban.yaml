@@ -2,7 +2,8 @@
 #
 # Until tick 40 firms bid for customers whom they can keep for ever. After the ban there is nothing to
 # bid for, and the price jumps to the travel cost. Signed contracts stand, so profit and surplus move
-# more slowly. The estimates stay put: the ban changes the rules, and nobody's tastes.
+# more slowly. In `ban`, consumers lose about 0.07 of surplus each, and firms gain. The estimates stay
+# put: the ban changes the rules, and nobody's tastes.
 model: lockin
 
 # As in `lockin`, which explains each line.
@@ -19,5 +20,5 @@ simulation:
     - {tick: 40, regime: free}
 
 questions:
-  # The ban is undone in the very tick in which it comes, so the differences are what fees would have done.
-  - {name: repeal, ask: what-if, from: 40, interventions: [{tick: 40, regime: locked}]}
+  # The baseline has no ban, and each of its markets keeps the regime that it had.
+  - {name: ban, ask: what-if, effect_of: 40}

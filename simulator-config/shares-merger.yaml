@@ -2,7 +2,8 @@
 #
 # Firms see each product's unobserved quality when they set prices, so price is endogenous, and a cost
 # shifter and the distances between products serve as instruments. From tick 30 firms 1 and 2 price
-# together. The question then asks what a second merger, of firms 3 and 4, would do.
+# together. The question then asks what a second merger, of firms 3 and 4, would do to
+# the market as it is after the first: the HHI rises by about 1,230.
 model: shares
 
 spec:

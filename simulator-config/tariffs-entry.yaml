@@ -1,11 +1,13 @@
 # Two firms enter a local telephone market in mid-run, and the incumbent answers.
 #
 # Alone, the incumbent charges its regulated fees. Once it has a rival, every firm sets the fees that pay
-# best, and households gain in two steps. The answer `entry` splits what households gain by its source and
-# by income. It is less than the plain saving on bills, since households like the entrants less. It holds
-# the incumbent's fees still, and `answer` gives what their change was worth.
+# best, and households gain in two steps. `entry` gives what it is all worth to a household, about 3.8
+# dollars a month, against the incumbent alone at its regulated fees. `sources` splits the smaller gain that
+# is left if the incumbent's new fees are held still.
 # Tastes are near those that Economides, Seim and Viard found in New York; the costs are made up.
 model: tariffs
+
+units: {money: dollars, tick: month}
 
 spec:
   services: [local, regional]
@@ -55,10 +57,10 @@ simulation:
     - {tick: 13, enter: mci}
 
 questions:
-  - {name: entry, ask: welfare, decompose: true, by: income, where: {tick: 24}}
-  # The entrants stay, and the incumbent goes back to its regulated fees.
-  - name: answer
+  - name: entry
     ask: welfare
-    where: {tick: 24}
+    by: income
+    without_firms: [att, mci]
     reprice: {inc-metered: {fee: 6.6}, inc-block: {fee: 14.5}, inc-flat: {fee: 21}}
+  - {name: sources, ask: welfare, decompose: true}
   - {name: today, ask: shares}

@@ -82,6 +82,21 @@ public interface Game<M, F, C> {
         List<String> firmNames();
     }
 
+    /** A game that can say how each firm fares, as a what-if then does. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface FirmOutcomes<M, F, C> extends Game<M, F, C> {
+        List<Term> TERMS = List.of(
+                Term.outcome("price", Unit.MONEY, "the firm's mean price, where it operates"),
+                Term.outcome("share", Unit.SHARE, "the firm's customers, among all consumers"),
+                Term.outcome("profit", Unit.MONEY_PER_TICK, "the firm's margins less its fixed cost"));
+
+        /** Every firm that some market has. */
+        List<String> allFirms();
+
+        /** The {@link #TERMS} of the tick just played, for one firm after another; NaN where there is none. */
+        double[] firmOutcomes(M market);
+    }
+
     /** A game whose agents plan up to a known last tick, which rules out {@code forever} and extending a run. */
     @API(status = API.Status.EXPERIMENTAL)
     interface Foresighted {}

@@ -112,6 +112,13 @@ public record Plan(
         return with(ticks, Intervention.inOrder(Stream.concat(interventions.stream(), more.stream())));
     }
 
+    /** This plan without its interventions at these ticks. */
+    public Plan without(List<Integer> when) {
+        return with(
+                ticks,
+                interventions.stream().filter(one -> !when.contains(one.tick())).toList());
+    }
+
     /** This plan with the interventions that were made up to a tick, and its own after that. */
     public Plan after(List<Intervention> made, int tick) {
         return with(

@@ -68,6 +68,9 @@ public interface Question {
         return List.of();
     }
 
+    /** A question that averages over the markets in the rows. In a run, it gets only the ticks from the last intervention on. */
+    interface DescribesMarkets {}
+
     /** What an answer's pairs of numbers are. */
     enum Brackets {
         /** Its intervals, if it has any, are 95% intervals. */

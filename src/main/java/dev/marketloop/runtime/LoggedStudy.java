@@ -10,6 +10,7 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.game.Covariates;
 import dev.marketloop.model.game.Playbook;
+import dev.marketloop.study.Captions;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import java.nio.file.Path;
@@ -24,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 public final class LoggedStudy {
     /** The keys of a run's study that another study keeps unless it has its own. */
     private static final List<String> INHERITED =
-            List.of("model", "spec", "parameters", "simulation", "columns", "ids", "repeats");
+            List.of("model", "spec", "parameters", "simulation", "columns", "ids", "repeats", Captions.ORIGIN);
 
     /** These shape the rows for a spec, so they come along with it. */
     public static final List<String> PREPARATION = List.of("derive", "where", "missing", "levels");

@@ -9,6 +9,7 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.answer.CommonQuestions;
 import dev.marketloop.model.game.Covariates;
+import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -42,9 +43,13 @@ public record AskedQuestion(
                 item,
                 binding.specification().describe(model),
                 binding.specification(),
-                plan.with(binding.played(plan.setting())));
+                plan.with(binding.played(plan.setting())),
+                estimator.followsChanges());
         Binding declared = estimator.fitter().declared().binding();
         Question question = maker.apply(declared);
+        if (question instanceof Question.DescribesMarkets) {
+            item.get("ticks").choice("all");
+        }
         question.needsFits(estimator.name()).forEach(name -> listed(item, name, estimators));
         return new AskedQuestion(
                 item.get("name").text(ask.name()),
@@ -59,6 +64,16 @@ public record AskedQuestion(
     /** Whether it asks about the fit itself, and not about the market. */
     public boolean judgesFit() {
         return setting.get("ask").is("objective") || setting.get("ask").is("test");
+    }
+
+    /** Whether, in a run, it leaves out the ticks before the last intervention. It does not if it picks its own. */
+    public boolean takesLastRegime() {
+        return question instanceof Question.DescribesMarkets
+                && Stream.of(
+                                setting.get("ticks"),
+                                setting.get(Table.TICK),
+                                setting.get("where").get(Table.TICK))
+                        .noneMatch(Setting::given);
     }
 
     /** This question for a spec whose terms have been expanded for other labels. */

@@ -7,6 +7,7 @@ import dev.marketloop.model.EarlierFit;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
+import dev.marketloop.model.Presentation;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -44,8 +45,19 @@ final class FromFit {
                                             .orElse("") + ", or change 'model'"))
                     .adopt(study, file.converged());
         }
+        Setting origin = study.get(Captions.ORIGIN);
+        List<String> account = new ArrayList<>(List.of(file.summary()));
+        account.addAll(file.doubts());
+        adoptionKeys(model).stream()
+                .filter(key -> simulation.get(key).given())
+                .forEach(key -> account.add("It takes " + key + ": " + Presentation.typed(simulation.get(key))
+                        + " from the study, and not from the fit."));
+        account.add(
+                "Estimates from simulated rows only recover these parameters. Their errors are not that fit's, and no answer carries that fit's uncertainty.");
         return new Adoption.Adopted(
-                withoutFrom(made.study(), model),
+                withoutFrom(made.study(), model).with(
+                                Captions.ORIGIN,
+                                origin.as(account.stream().map(origin::as).toList())),
                 Stream.concat(made.notes().stream(), file.doubts().stream()).toList());
     }
 

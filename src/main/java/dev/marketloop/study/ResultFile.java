@@ -2,6 +2,7 @@ package dev.marketloop.study;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -16,6 +17,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /** The JSON that {@code fit --json} printed, and the estimator in it that {@code simulation.from} names. */
 final class ResultFile {
@@ -23,6 +25,8 @@ final class ResultFile {
     static final int FORMAT = 1;
 
     private static final int MOST_BYTES = 100_000_000;
+
+    private static final int MOST_LISTED = 30;
 
     private static final String MAKE = "Make it with 'marketloop fit STUDY --json > RESULT.json'";
 
@@ -70,6 +74,28 @@ final class ResultFile {
             }
         });
         return new EarlierFit(from, title(), model(), estimates, fit.get("statistics"));
+    }
+
+    /** The fit's estimates in a sentence. */
+    String summary() {
+        return "The simulation is made from " + title() + ", a fit of " + model()
+                + ", with standard errors in parentheses: "
+                + fit.get("parameters").entries().entrySet().stream()
+                        .filter(entry -> entry.getValue().get("estimate").isNumber())
+                        .limit(MOST_LISTED)
+                        .map(entry -> Spelling.printable(entry.getKey()) + " "
+                                + Decimals.rounded(
+                                        entry.getValue().get("estimate").number(), 4)
+                                + (entry.getValue().get("se").isNumber()
+                                        ? " ("
+                                                + Decimals.rounded(
+                                                        entry.getValue()
+                                                                .get("se")
+                                                                .number(),
+                                                        3) + ")"
+                                        : ""))
+                        .collect(Collectors.joining(", "))
+                + (fit.get("parameters").entries().size() > MOST_LISTED ? ", and more." : ".");
     }
 
     /** The fit's warnings, which also apply to any simulation from it. */

@@ -32,6 +32,7 @@ final class StudyParser {
         written.allow(
                 "title",
                 "notes",
+                Captions.ORIGIN,
                 "units",
                 "model",
                 "spec",

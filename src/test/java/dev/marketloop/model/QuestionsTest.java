@@ -1,7 +1,12 @@
 package dev.marketloop.model;
 
+import dev.marketloop.Marketloop;
+import dev.marketloop.table.Table;
+import dev.marketloop.model.game.Tick;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.answer.Intervals;
@@ -80,7 +85,7 @@ class QuestionsTest {
     void aWhatIfNamesADifferenceThatIsOnlyNoise() {
         // The two firms are alike, so no contract changes the first one's share.
         Study study = Study.load("lockin-ban", List.of("simulation.consumers=200"));
-        assertThat(Batch.solve(study, 2).answers().get("repeal").notes())
+        assertThat(Batch.solve(study, 2).answers().get("ban").notes())
                 .filteredOn(note -> note.contains("own noise"))
                 .singleElement()
                 .asString()
@@ -106,6 +111,64 @@ class QuestionsTest {
         OutcomeMeans played = new OutcomeMeans(8);
         Fixtures.play(Fixtures.oligopoly()).subList(10, 30).forEach(played::add);
         assertThat(Fixtures.number(answer, "answers/w/coverage/baseline")).isEqualTo(played.means()[2]);
+    }
+
+    private static Value whatIf(String keys, String... more) {
+        Study study = Fixtures.oligopoly("simulation.markets=4", "questions=[{name: w, ask: what-if, " + keys + "}]").with(List.of(more));
+        return Batch.solve(study, 2).answers().get("w").value();
+    }
+
+    @Test
+    void theEffectOfTheSimulationsOwnInterventionIsThatOfAddingIt() {
+        String merger = "[{tick: 11, merge: [1, 2]}]";
+        assertThat(whatIf("effect_of: 11", "simulation.interventions=" + merger))
+                .isEqualTo(whatIf("from: 11, interventions: " + merger));
+        assertThatThrownBy(() -> whatIf("effect_of: 12", "simulation.interventions=" + merger))
+                .hasMessageContainingAll("no intervention at tick 12", "[11]");
+    }
+
+    @Test
+    void aWhatIfBeginsAtTheSimulationsLastInterventionUnlessChangesAreIgnored() {
+        String own = "simulation.interventions=[{tick: 11, merge: [1, 2]}]";
+        String asked = "interventions: [{tick: 1, bar: 3}]";
+        assertThat(whatIf(asked, own)).isEqualTo(whatIf("from: 11, " + asked, own));
+        assertThat(whatIf(asked, own, "changes=ignore")).isEqualTo(whatIf("from: 1, " + asked, own)).isNotEqualTo(whatIf(asked, own));
+    }
+
+    @Test
+    void theFirmsOfAWhatIfAddUpToTheMarket() {
+        String firms = "simulation.firms=[a, b, c]";
+        Value answer = whatIf("interventions: [{tick: 1, bar: b}]", firms);
+        for (String version : List.of("baseline", "changed")) {
+            Map.of("share", "coverage", "profit", "profit").forEach((part, whole) -> assertThat(Stream.of("a", "b", "c")
+                            .mapToDouble(firm -> Fixtures.number(answer, "by_firm/" + firm + "/" + part + "/" + version))
+                            .sum())
+                    .isCloseTo(Fixtures.number(answer, whole + "/" + version), withinPercentage(1e-9)));
+        }
+        assertThat(Fixtures.number(answer, "by_firm/b/share/changed")).isZero();
+        Table offers = Fixtures.rows(Fixtures.play(Fixtures.oligopoly("simulation.markets=4", firms))).table("offers");
+        assertThat(Fixtures.number(answer, "by_firm/c/price/baseline"))
+                .isCloseTo(IntStream.range(0, offers.rows())
+                                .filter(row -> offers.column("firm").number(row) == 3 && offers.column("active").number(row) == 1)
+                                .mapToDouble(offers.column("price")::number)
+                                .average()
+                                .orElseThrow(),
+                        within(1e-12));
+    }
+
+    @Test
+    void aQuestionOnARunTakesTheTicksSinceItsLastIntervention() {
+        Study study = Fixtures.starter(
+                Marketloop.model("shares"),
+                "simulation.interventions=[{tick: 7, merge: [1, 2]}]",
+                "questions=[{name: last, ask: merger, owners: {3: 1}}, {name: all, ask: merger, owners: {3: 1}, ticks: all}]");
+        Result result = Fixtures.live(study, 2);
+        Estimate fit = result.estimates().get("gmm").estimate();
+        Study fitted = study.with(fit.parameters().stream().map(one -> "parameters." + one.name() + "=" + one.estimate()).toList());
+        List<Tick> ticks = Fixtures.play(study);
+        Map.of("last", ticks.subList(6, 12), "all", ticks).forEach((name, rows) -> assertThat(result.answers().get(name).value())
+                .isEqualTo(fitted.questions().get(0).answer(Fixtures.inquiry(fitted, Fixtures.rows(rows))).value()));
+        assertThat(result.answers().get("last").notes()).anyMatch(note -> note.contains("last 6 ticks"));
     }
 
     @Test

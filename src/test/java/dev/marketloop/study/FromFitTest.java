@@ -1,5 +1,8 @@
 package dev.marketloop.study;
 
+import dev.marketloop.Followed;
+import dev.marketloop.runtime.Replay;
+import dev.marketloop.runtime.RunOptions;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -100,6 +103,24 @@ class FromFitTest {
                 .isEqualTo(Map.of("utility.price", -1.25, "utility.stay", 3.0, "sigma.cost", 0.1));
         assertThat(String.join("\n", study.notes()))
                 .contains("1 of its 2", "utility.stay = 3", "fitted: 0.25", "no sigma.cost", "Few clusters.");
+    }
+
+    @Test
+    void aRunFromAFitTellsOfThatFitAndLendsNoAnswerItsOwnErrors() throws IOException {
+        Files.writeString(folder.resolve("r.json"), RESULT);
+        String asked = "ask: what-if, ticks: 3, draws: 2, interventions: [{tick: 1, bar: 1}]";
+        Study study = Study.parse(
+                Marketloop.model("oligopoly").starter(),
+                "s",
+                folder,
+                List.of("simulation.from=r.json", "questions=[{name: plain, " + asked + "}, {name: own, intervals: true, " + asked + "}]"));
+        RunOptions options = Fixtures.options(2);
+        Followed run = Followed.of(Marketloop.run(study, options));
+        assertThat(String.join(" ", run.result().captions().notes())).contains("r.json", "utility.price -1.25", "Few clusters.", "not that fit's");
+        assertThat(run.result().answers().get("plain").intervals()).isNull();
+        assertThat(run.result().answers().get("own").intervals()).isNotNull();
+        Files.delete(folder.resolve("r.json"));
+        assertThat(Followed.of(Marketloop.replay(Replay.of(options.name()), options)).json()).isEqualTo(run.json());
     }
 
     @Test

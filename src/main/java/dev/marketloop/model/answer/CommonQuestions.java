@@ -18,8 +18,9 @@ public final class CommonQuestions {
             Term.of("objective", "the estimator's objective on the data"),
             Term.of(
                     "what-if",
-                    "the simulation without and with 'interventions', on the same draws",
+                    "the simulation without and with 'interventions', or its own at the ticks 'effect_of', on the same draws",
                     "interventions",
+                    "effect_of",
                     "ticks",
                     "from",
                     "to",
@@ -33,11 +34,12 @@ public final class CommonQuestions {
 
     private CommonQuestions() {}
 
-    /** One of the three common questions, or else the model's own question of that name. */
-    public static Question parse(String ask, Setting keys, Description model, Specification specification, Plan plan) {
+    /** One of the three common questions, or else the model's own question of that name. {@code lastRegime} is false under {@code changes: ignore}. */
+    public static Question parse(
+            String ask, Setting keys, Description model, Specification specification, Plan plan, boolean lastRegime) {
         return switch (ask) {
             case "objective" -> new Objective();
-            case "what-if" -> new WhatIf(keys, model, specification, plan);
+            case "what-if" -> new WhatIf(keys, model, specification, plan, lastRegime);
             case "test" -> new HypothesisTest(keys, specification);
             default -> specification.question(ask, keys);
         };

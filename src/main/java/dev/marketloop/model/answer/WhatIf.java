@@ -14,6 +14,7 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.game.OutcomeMeans;
 import dev.marketloop.model.game.PlainLoop;
@@ -24,6 +25,7 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
@@ -34,6 +36,8 @@ import java.util.stream.Stream;
 
 /** Plays the study's simulation twice on the same draws, without and with some interventions. */
 final class WhatIf implements Question {
+    private static final String BY_FIRM = "by_firm";
+    private static final List<String> VERSIONS = List.of("baseline", "changed", "difference");
     private static final int MOST_TICKS = 100_000;
     private static final int FEWEST_INTERVAL_MARKETS = 10;
     /** The work of one draw of the parameters, in consumers' decisions; a market's firms cost about 4,000 a tick. */
@@ -42,6 +46,8 @@ final class WhatIf implements Question {
     private static final double FIRMS_WORK = 4000;
     /** A market's outcomes for one round of the plain loop. */
     private static final int ROUND_BYTES = 3000;
+
+    private static final double FIRM_BYTES = 400;
 
     private final Specification specification;
     private final List<Term> outcomeTerms;
@@ -59,9 +65,9 @@ final class WhatIf implements Question {
      * One scenario's mean outcomes: overall, by tick and by market. The first and last cover only the ticks from {@code from} to
      * {@code to}.
      */
-    private record Course(double[] means, List<double[]> path, List<double[]> markets) {}
+    private record Course(double[] means, List<double[]> path, List<double[]> markets, List<String> firms) {}
 
-    WhatIf(Setting keys, Description model, Specification specification, Plan plan) {
+    WhatIf(Setting keys, Description model, Specification specification, Plan plan, boolean lastRegime) {
         this.specification = specification;
         outcomeTerms = model.outcomes();
         outcomes = Term.names(outcomeTerms);
@@ -77,10 +83,19 @@ final class WhatIf implements Question {
         }
         int ticks = ownTicks.integer(1, MOST_TICKS, plan.ticks().orElse(0));
         to = keys.get("to").integer(1, ticks, ticks);
-        from = keys.get("from").integer(1, to, 1);
+        int lastOwn = plan.interventions().stream()
+                .mapToInt(Intervention::tick)
+                .filter(tick -> lastRegime && tick <= to)
+                .max()
+                .orElse(1);
+        from = keys.get("from").integer(1, to, lastOwn);
         draws = keys.get("draws").integer(2, 10_000, 40);
         intervalMarkets = keys.get("interval_markets").integer(1, Integer.MAX_VALUE, 0);
-        interventions = Intervention.parse(keys.get("interventions"), model);
+        List<Intervention> added = Intervention.parse(keys.get("interventions"), model);
+        List<Integer> own = ownTicks(keys.get("effect_of"), plan);
+        interventions = Stream.concat(own.stream().flatMap(tick -> plan.due(tick).stream()), added.stream())
+                .sorted(Comparator.comparingInt(Intervention::tick))
+                .toList();
         if (interventions.isEmpty()) {
             throw keys.refuse(
                     "a what-if needs 'interventions'",
@@ -93,19 +108,36 @@ final class WhatIf implements Question {
                             "tick " + last.tick() + " comes after the last one compared, " + to,
                             "Intervene earlier, or give the question more 'ticks'");
         }
-        baseline = plan.lasting(ticks);
+        baseline = plan.lasting(ticks).without(own);
         changed = baseline.plus(interventions);
         for (Intervention asked : interventions) {
-            for (Intervention own : baseline.interventions()) {
-                if (asked.sets() && own.sets() && own.tick() > asked.tick() && own.tick() <= to) {
+            for (Intervention later : baseline.interventions()) {
+                if (asked.sets() && later.sets() && later.tick() > asked.tick() && later.tick() <= to) {
                     asked.value().entries().keySet().stream()
-                            .filter(own.value().entries()::containsKey)
+                            .filter(later.value().entries()::containsKey)
                             .forEach(name ->
-                                    overruled.add("The simulation itself sets " + name + " at tick " + own.tick()
+                                    overruled.add("The simulation itself sets " + name + " at tick " + later.tick()
                                             + ", in both plays, which undoes this question's change from then on."));
                 }
             }
         }
+    }
+
+    /** The ticks of those of the simulation's own interventions whose effect is asked for. */
+    private static List<Integer> ownTicks(Setting given, Plan plan) {
+        List<Integer> planned =
+                plan.interventions().stream().map(Intervention::tick).distinct().toList();
+        List<Integer> ticks = new ArrayList<>();
+        for (Setting item : given.listed().items()) {
+            int tick = item.integer(1, Plan.MOST_TICKS);
+            if (!planned.contains(tick)) {
+                throw item.refuse(
+                        "the simulation has no intervention at tick " + tick,
+                        planned.isEmpty() ? "Use 'interventions' instead" : "Give one of " + planned);
+            }
+            ticks.add(tick);
+        }
+        return ticks.stream().distinct().toList();
     }
 
     @Override
@@ -121,7 +153,10 @@ final class WhatIf implements Question {
     @Override
     public double heapBytes(Parameters parameters) {
         Game<?, ?, ?> game = Playbook.of(specification, changed, parameters).game();
-        return (double) game.markets() * (game.footprint().state() + ROUND_BYTES);
+        return (double) game.markets()
+                * (game.footprint().state()
+                        + ROUND_BYTES
+                        + FIRM_BYTES * PlainLoop.reportedFirms(game).size());
     }
 
     @Override
@@ -204,7 +239,7 @@ final class WhatIf implements Question {
     @Override
     public Presentation present(Answer answer) {
         TableSpec means = TableSpec.of("outcomes", "Means for one market, over ticks " + from + " to " + to)
-                .by("version", List.of("baseline", "changed", "difference"))
+                .by("version", VERSIONS)
                 .transposed();
         TableSpec paths = TableSpec.of("paths", "Changed less baseline, in each tick")
                 .by("tick")
@@ -214,15 +249,30 @@ final class WhatIf implements Question {
             means.column(List.of(outcome.name(), TableSpec.EACH), label, outcome.unit(), outcome.meaning());
             paths.column(List.of(outcome.name(), "path", TableSpec.EACH), label, outcome.unit(), outcome.meaning());
         }
+        List<TableSpec> tables = new ArrayList<>(List.of(means));
+        for (Term term : Game.FirmOutcomes.TERMS) {
+            TableSpec byFirm = TableSpec.of("firm_" + term.name(), "Each firm's " + term.name())
+                    .by("firm");
+            for (String version : VERSIONS) {
+                byFirm.column(
+                        List.of(BY_FIRM, TableSpec.EACH, term.name(), version),
+                        version,
+                        term.unit(),
+                        version.equals(VERSIONS.get(0)) ? term.meaning() : "");
+            }
+            tables.add(byFirm.column(
+                    List.of(BY_FIRM, TableSpec.EACH, term.name(), "percent"), "change", Unit.PERCENT, ""));
+        }
+        tables.add(paths);
         return Presentation.of(
-                "What is the effect of " + describe(interventions) + "? \"Baseline\" is the study's simulation"
+                "What is the effect of " + describe(interventions)
+                        + "? \"Baseline\" is the study's simulation without that"
                         + (baseline.interventions().isEmpty()
                                 ? ""
-                                : ", with its own " + describe(baseline.interventions()))
-                        + ". \"Changed\" adds this question's interventions, on the same draws."
+                                : ", but with its own " + describe(baseline.interventions()))
+                        + ". \"Changed\" has it, on the same draws."
                         + " \"Difference\" is changed less baseline.",
-                means,
-                paths);
+                tables.toArray(TableSpec[]::new));
     }
 
     private static String describe(List<Intervention> interventions) {
@@ -286,24 +336,40 @@ final class WhatIf implements Question {
             for (int t = 0; t < path.length; t++) {
                 path[t] = with.path().get(t)[k] - without.path().get(t)[k];
             }
-            answer = answer.with(
-                    outcomes.get(k),
-                    Value.fields()
-                            .with("baseline", without.means()[k])
-                            .with("changed", with.means()[k])
-                            .with("difference", with.means()[k] - without.means()[k])
-                            .with("path", Value.list(path)));
+            answer = answer.with(outcomes.get(k), versions(without, with, k).with("path", Value.list(path)));
         }
-        return answer;
+        List<String> terms = Term.names(Game.FirmOutcomes.TERMS);
+        return with.firms.isEmpty()
+                ? answer
+                : answer.with(
+                        BY_FIRM,
+                        Value.named(
+                                with.firms,
+                                firm -> Value.named(terms, k -> {
+                                    int at = outcomes.size() + firm * terms.size() + k;
+                                    Value.Fields versions = versions(without, with, at);
+                                    return k > 0
+                                            ? versions
+                                            : versions.with("percent", 100 * (with.means[at] / without.means[at] - 1));
+                                })));
+    }
+
+    private static Value.Fields versions(Course without, Course with, int outcome) {
+        return Value.fields()
+                .with("baseline", without.means[outcome])
+                .with("changed", with.means[outcome])
+                .with("difference", with.means[outcome] - without.means[outcome]);
     }
 
     private Course play(Plan plan, Parameters parameters, int markets, Workers workers, IntConsumer played) {
-        OutcomeMeans overall = new OutcomeMeans(outcomes.size());
+        Playbook<?, ?, ?> playbook = Playbook.of(specification, plan, parameters);
+        List<String> firms = PlainLoop.reportedFirms(playbook.game());
+        OutcomeMeans overall = new OutcomeMeans(outcomes.size() + firms.size() * Game.FirmOutcomes.TERMS.size());
         List<OutcomeMeans> each = Stream.generate(() -> new OutcomeMeans(outcomes.size()))
                 .limit(markets)
                 .toList();
         List<double[]> path = new ArrayList<>();
-        PlainLoop.outcomes(Playbook.of(specification, plan, parameters), markets, workers, tick -> {
+        PlainLoop.outcomes(playbook, markets, workers, tick -> {
             played.accept(markets);
             path.add(new OutcomeMeans(outcomes.size()).add(tick).means());
             if (tick.number() >= from && tick.number() <= to) {
@@ -312,6 +378,6 @@ final class WhatIf implements Question {
             }
         });
         return new Course(
-                overall.means(), path, each.stream().map(OutcomeMeans::means).toList());
+                overall.means(), path, each.stream().map(OutcomeMeans::means).toList(), firms);
     }
 }

@@ -21,6 +21,7 @@ public final class PlainLoop<M, F, C> {
     /** A market plays this many ticks in a row, while its consumers are in the processor's cache. */
     private static final int ROUND = 16;
 
+    private static final int MOST_REPORTED_FIRMS = 100;
     private static final Data NO_ROWS = Data.of();
 
     private final Game<M, F, C> game;
@@ -50,9 +51,16 @@ public final class PlainLoop<M, F, C> {
         return played.get(0);
     }
 
-    /** Plays the first {@code markets} markets for their outcomes alone. */
+    /** Plays the first {@code markets} markets for their outcomes alone, which those of {@link #reportedFirms} follow. */
     public static void outcomes(Playbook<?, ?, ?> playbook, int markets, Workers workers, Consumer<Tick> sink) {
         play(playbook, markets, false, workers, sink);
+    }
+
+    /** None, if the game does not tell them apart or has too many to list. */
+    public static List<String> reportedFirms(Game<?, ?, ?> game) {
+        return game instanceof Game.FirmOutcomes<?, ?, ?> own && own.allFirms().size() <= MOST_REPORTED_FIRMS
+                ? own.allFirms()
+                : List.of();
     }
 
     private static <M, F, C> void play(
@@ -165,7 +173,20 @@ public final class PlainLoop<M, F, C> {
                 throw Failure.inGame(number, tick, stage.name(), e);
             }
         }
-        return new MarketTick(number, tick, rows ? game.rows(market) : NO_ROWS, game.outcomes(market));
+        return rows
+                ? new MarketTick(number, tick, game.rows(market), game.outcomes(market))
+                : new MarketTick(number, tick, NO_ROWS, withFirms(game.outcomes(market)));
+    }
+
+    private double[] withFirms(double[] outcomes) {
+        if (!(game instanceof Game.FirmOutcomes<M, F, C> own)
+                || reportedFirms(game).isEmpty()) {
+            return outcomes;
+        }
+        double[] byFirm = own.firmOutcomes(market);
+        double[] all = Arrays.copyOf(outcomes, outcomes.length + byFirm.length);
+        System.arraycopy(byFirm, 0, all, outcomes.length, byFirm.length);
+        return all;
     }
 
     private void play(Stage<M, F, C> stage, int tick) {

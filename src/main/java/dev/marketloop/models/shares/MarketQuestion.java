@@ -6,6 +6,7 @@ import dev.marketloop.demand.PriceEquilibrium;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
+import dev.marketloop.model.Question;
 import dev.marketloop.model.answer.DataQuestion;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
@@ -17,7 +18,7 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /** A question that is answered market by market, from the demand that fits the data's shares. */
-abstract class MarketQuestion implements DataQuestion {
+abstract class MarketQuestion implements DataQuestion, Question.DescribesMarkets {
     /** Below this share of any product's buyers, consumers with a positive price coefficient are only a normal distribution's far tail. */
     private static final double FEW = 1e-2;
 

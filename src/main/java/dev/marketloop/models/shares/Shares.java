@@ -96,15 +96,17 @@ public final class Shares implements Model {
                             "elasticities",
                             "the mean own-price elasticity, and one market's matrix and diversion ratios",
                             "market",
-                            "tick"),
-                    Term.of("costs", "the marginal costs at which the prices are a Bertrand equilibrium"),
+                            "tick",
+                            "ticks"),
+                    Term.of("costs", "the marginal costs at which the prices are a Bertrand equilibrium", "ticks"),
                     Term.of(
                             "merger",
                             "prices, concentration and surplus under new owners",
                             "owners",
                             "cost_factor",
                             "divest",
-                            "to"))
+                            "to",
+                            "ticks"))
             .build();
 
     /** For {@link java.util.ServiceLoader}. */

@@ -78,8 +78,16 @@ public final class Tariffs implements Model {
                                 "plans",
                                 "a",
                                 "household"),
-                        Term.of("shares", "the plans' shares, the bill and usage, with plots of the menu and the fit"),
-                        Term.of("elasticities", "of shares and usage, in each plan's fee or unit price", "of", "where"),
+                        Term.of(
+                                "shares",
+                                "the plans' shares, the bill and usage, with plots of the menu and the fit",
+                                "ticks"),
+                        Term.of(
+                                "elasticities",
+                                "of shares and usage, in each plan's fee or unit price",
+                                "of",
+                                "where",
+                                "ticks"),
                         Term.of(
                                 "welfare",
                                 "what today's menus are worth to households, against another world's",
@@ -90,7 +98,8 @@ public final class Tariffs implements Model {
                                 "decompose",
                                 "given",
                                 "where",
-                                "by"),
+                                "by",
+                                "ticks"),
                         Term.of(
                                 "best-menu",
                                 "the terms that maximise one firm's profit, within limits",
@@ -100,7 +109,8 @@ public final class Tariffs implements Model {
                                 "new_plans",
                                 "without_plans",
                                 "where",
-                                "starts"))
+                                "starts",
+                                "ticks"))
                 .build();
     }
 

@@ -69,7 +69,7 @@ public final class Batch {
                 }
                 fits.put(choice.name(), new Result.Fit(estimate));
             }
-            return new Questioner(study, fits, rowsOf, workers)
+            return new Questioner(study, fits, rowsOf, List.of(), workers)
                     .answerAll(null, question -> progress.apply("answering " + question));
         }
     }

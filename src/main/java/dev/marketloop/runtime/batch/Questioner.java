@@ -1,5 +1,6 @@
 package dev.marketloop.runtime.batch;
 
+import dev.marketloop.estimation.LastTicks;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
@@ -7,6 +8,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
@@ -38,15 +40,22 @@ public final class Questioner {
     private final Study study;
     private final Map<String, Result.Fit> fits;
     private final Function<String, Data> rowsOf;
+    private final List<Intervention> logged;
     private final Workers workers;
     private final Map<String, Question.Answer> answered = new LinkedHashMap<>();
     private final Map<String, Result.Unanswered> unanswered = new LinkedHashMap<>();
 
-    /** {@code rowsOf} gives the rows that an estimator was fitted on. */
-    public Questioner(Study study, Map<String, Result.Fit> fits, Function<String, Data> rowsOf, Workers workers) {
+    /** {@code rowsOf} gives the rows that an estimator was fitted on, and {@code logged} are a run's interventions. */
+    public Questioner(
+            Study study,
+            Map<String, Result.Fit> fits,
+            Function<String, Data> rowsOf,
+            List<Intervention> logged,
+            Workers workers) {
+        this.logged = logged;
         this.study = study;
         this.fits = fits;
-        this.rowsOf = name -> study.estimator(name).fitter().prepared(rowsOf.apply(name));
+        this.rowsOf = rowsOf;
         this.workers = workers;
     }
 
@@ -61,6 +70,10 @@ public final class Questioner {
     }
 
     public Result answerAll(Result.@Nullable Run run, Function<String, Progress> progress) {
+        // The errors of a fit to simulated rows say nothing of the fit that the simulation was made from.
+        boolean intervals = run == null
+                || !run.origin().simulated()
+                || !study.source().get(Captions.ORIGIN).given();
         for (AskedQuestion written : study.questions()) {
             try {
                 StudyEstimator.Bound bound = study.estimator(written.estimator())
@@ -70,10 +83,20 @@ public final class Questioner {
                 AskedQuestion asked = written.boundTo(bound.binding());
                 Progress own = progress.apply(asked.name());
                 own.report(0);
-                List<String> cautions =
-                        run == null ? asked.question().cautions(rowsOf.apply(asked.estimator())) : List.of();
+                List<String> cautions = run == null ? asked.question().cautions(rows(asked, 0)) : List.of();
 
-                answered.put(asked.name(), answer(asked, bound.estimator(), own).withWarnings(cautions));
+                answered.put(
+                        asked.name(),
+                        answer(
+                                        asked,
+                                        bound.estimator(),
+                                        intervals
+                                                ? asked.intervals()
+                                                : asked.setting()
+                                                        .get("intervals")
+                                                        .flag(false),
+                                        own)
+                                .withWarnings(cautions));
             } catch (InputException e) {
                 unanswered.put(written.name(), new Result.Unanswered(Failure.describe(e), 2));
             } catch (CancellationException e) {
@@ -102,10 +125,31 @@ public final class Questioner {
                 last == null ? rows : "ticks " + last.from() + " to " + last.tick());
     }
 
-    private Question.Answer answer(AskedQuestion asked, Estimator estimator, Progress progress) {
+    /** How many ticks it is about, if those are fewer than the estimator's; otherwise 0. */
+    private int lastTicks(AskedQuestion asked) {
+        Update last = Objects.requireNonNull(fits.get(asked.estimator())).last();
+        return last == null
+                        || !asked.takesLastRegime()
+                        || !study.estimator(asked.estimator()).followsChanges()
+                ? 0
+                : logged.stream()
+                        .filter(made -> made.tick() > last.from() && made.tick() <= last.tick())
+                        .mapToInt(made -> last.tick() - made.tick() + 1)
+                        .min()
+                        .orElse(0);
+    }
+
+    private Data rows(AskedQuestion asked, int lastTicks) {
+        return study.estimator(asked.estimator())
+                .fitter()
+                .prepared(LastTicks.of(rowsOf.apply(asked.estimator()), lastTicks, study.description()));
+    }
+
+    private Question.Answer answer(AskedQuestion asked, Estimator estimator, boolean withIntervals, Progress progress) {
         Map<String, Estimate> estimates = new LinkedHashMap<>();
         fits.forEach((name, fit) -> estimates.put(name, fit.estimate()));
         Estimate estimate = Objects.requireNonNull(estimates.get(asked.estimator()));
+        int lastTicks = lastTicks(asked);
         BiFunction<Parameters, Boolean, Question.Answer> at = (parameters, intervals) -> AnswerFiles.answer(
                 study,
                 asked,
@@ -115,13 +159,17 @@ public final class Questioner {
                         estimator,
                         estimate,
                         estimates,
-                        () -> rowsOf.apply(asked.estimator()),
+                        () -> rows(asked, lastTicks),
                         intervals,
                         workers,
                         progress));
 
         String place = "the estimates of " + Spelling.quote(asked.estimator());
         List<String> notes = new ArrayList<>();
+        if (lastTicks > 0) {
+            notes.add("It is about the last " + lastTicks
+                    + " ticks, from the run's last intervention on. 'ticks: all' would add those before.");
+        }
         List<String> inherited = !asked.judgesFit() && estimator instanceof Estimator.WarnsOfAnswers own
                 ? own.answerWarnings()
                 : List.of();
@@ -144,7 +192,7 @@ public final class Questioner {
                     + "; this answer uses only the steps that it finished.");
         }
         try {
-            return at.apply(estimated, asked.intervals()).withNotes(notes).withWarnings(inherited);
+            return at.apply(estimated, withIntervals).withNotes(notes).withWarnings(inherited);
         } catch (InputException e) {
             if (estimate.status() != Status.CONVERGED) {
                 throw new Failure(

@@ -2,6 +2,7 @@ package dev.marketloop.runtime.live;
 
 import dev.marketloop.estimation.Update;
 import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Intervention;
 import dev.marketloop.model.game.Playbook;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Result;
@@ -10,6 +11,8 @@ import dev.marketloop.runtime.source.OpenRun;
 import dev.marketloop.runtime.source.RunPlan;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.Json;
+import dev.marketloop.study.Study;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -44,7 +47,8 @@ final class ResultAssembler {
             fits.put(choice.name(), readers.summary().score(last, ending, readers.cutShort(choice.name()), cautions));
         }
         boolean endless = openRun.shape().ticks().isEmpty() && ending.reason() == Ending.Reason.INTERRUPTED;
-        return new Questioner(plan.study(), fits, readers::rows, workers)
+        List<Intervention> logged = readers.summary().interventions();
+        return new Questioner(steered(plan, logged, ending), fits, readers::rows, logged, workers)
                 .answerAll(readers.summary().summary(openRun, ending, rejected), question -> share -> {
                     // A stopped run skips its questions, unless it is endless: stopping is then its normal end.
                     if (ending.trouble().isPresent() || running.stops().count() > (endless ? 1 : 0)) {
@@ -52,5 +56,20 @@ final class ResultAssembler {
                     }
                     running.view().enter("answering " + question, share);
                 });
+    }
+
+    /** A what-if plays the run as it was steered, unless a replay gives it another simulation. */
+    private static Study steered(RunPlan plan, List<Intervention> logged, Ending ending) {
+        Study study = plan.study();
+        Playbook<?, ?, ?> game = plan.playbook();
+        long planned = study.plan().interventions().stream()
+                .filter(one -> one.tick() <= ending.ticks())
+                .count();
+        return game != null
+                        && logged.size() > planned
+                        && Json.line(game.plan().setting())
+                                .equals(Json.line(study.plan().setting()))
+                ? study.asPlayed(logged, ending.ticks())
+                : study;
     }
 }

@@ -98,6 +98,18 @@ public final class MarketState {
         return sales[j] * (price[j] - cost[j]) - fixedCost[j];
     }
 
+    /** Price, share and profit for each of {@code all} firms, among which this market's have these places. */
+    double[] firmOutcomes(int[] places, int all) {
+        double[] outcomes = new double[3 * all];
+        Arrays.fill(outcomes, Double.NaN);
+        for (int j = 0; j < firms; j++) {
+            outcomes[3 * places[j]] = price[j];
+            outcomes[3 * places[j] + 1] = (double) sales[j] / consumers;
+            outcomes[3 * places[j] + 2] = active[j] ? profit(j) : 0;
+        }
+        return outcomes;
+    }
+
     /** In the order of the model's description. */
     public double[] outcomes(boolean inexact) {
         double operating = 0;

@@ -18,25 +18,24 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One tick: covariates, entry in turn, costs, prices at once, switching, and profits. */
 public final class OligopolyGame
-        implements Game<OligopolyGame.Market, PricingAgent, OligopolyGame.Cohort>, StartsFromData, Game.NamesFirms {
+        implements Game.FirmOutcomes<OligopolyGame.Market, PricingAgent, OligopolyGame.Cohort>,
+                StartsFromData,
+                Game.NamesFirms {
     /** A market's state, with the calculations that its firms share. */
-    public record Market(Opening opening, MarketState state, EntryProfits entry, PriceBoard board) {}
+    public record Market(Opening opening, MarketState state, EntryProfits entry, PriceBoard board, int[] firmCodes) {}
 
     /** What a firm sees before it enters. {@code profit} is what it would add to its owner's, or NaN if it has no choice. */
     private record Prospect(boolean barred, double profit, double fixedCost) {}
@@ -49,7 +48,10 @@ public final class OligopolyGame
     private final Openings openings;
     private final boolean freeEntry;
     private final boolean individuals;
-    private final Map<String, PricingPolicy> policies = new HashMap<>();
+    private final Ids firmIds = new Ids();
+    /** In the order of {@link #firmIds}. */
+    private final List<PricingPolicy> policies;
+
     private final Covariates covariates;
     private final int[] utilityColumns;
     private final int[] costColumns;
@@ -87,8 +89,8 @@ public final class OligopolyGame
                             "Record counts, or keep markets times consumers under 2 billion");
         }
         List<String> names = Openings.firmNames(plan);
-        List<PricingPolicy> parsed = policiesOf.apply(names);
-        IntStream.range(0, names.size()).forEach(j -> policies.put(names.get(j), parsed.get(j)));
+        names.forEach(firmIds::code);
+        policies = policiesOf.apply(names);
         covariates = new Covariates(
                 plan,
                 openings.fromData() ? MarketTables.OWN_COLUMNS : OligopolyTables.OFFERS.roles(),
@@ -272,7 +274,8 @@ public final class OligopolyGame
                 opening,
                 state,
                 new EntryProfits(state.firms),
-                new PriceBoard(state, opening.firms().stream().map(this::policy).toList()));
+                new PriceBoard(state, opening.firms().stream().map(this::policy).toList()),
+                opening.firms().stream().mapToInt(firmIds::find).toArray());
     }
 
     /** In a market with fewer firms than the largest, the spare ones never act. */
@@ -285,7 +288,7 @@ public final class OligopolyGame
     }
 
     private PricingPolicy policy(String firm) {
-        return Objects.requireNonNull(policies.get(firm));
+        return policies.get(firmIds.find(firm));
     }
 
     @Override
@@ -306,6 +309,16 @@ public final class OligopolyGame
     @Override
     public double[] outcomes(Market market) {
         return market.state().outcomes(market.board().inexact());
+    }
+
+    @Override
+    public List<String> allFirms() {
+        return firmIds.labels();
+    }
+
+    @Override
+    public double[] firmOutcomes(Market market) {
+        return market.state().firmOutcomes(market.firmCodes(), firmIds.size());
     }
 
     @Override
