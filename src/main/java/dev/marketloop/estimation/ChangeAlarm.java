@@ -31,8 +31,8 @@ final class ChangeAlarm {
     /** An innovation this large is a change or an outlier. */
     private static final double SUSPECT = 10;
 
-    /** The median distance between two standard normals. */
-    private static final double MEDIAN_STEP = 0.954;
+    /** A difference between ticks counts as at most this many times the median one. */
+    private static final double MOST_MEDIANS = 4;
 
     private static final int MOST_CHANGES = 100;
 
@@ -117,8 +117,8 @@ final class ChangeAlarm {
     }
 
     /**
-     * The innovations' standard deviation, which exceeds 1 if a tick's rows share a shock. It comes from the median of successive
-     * differences, which a change hardly moves.
+     * The innovations' standard deviation, which exceeds 1 if a tick's rows share a shock. It comes from successive differences,
+     * which a change hardly moves. Few ticks measure the excess roughly, so it is taken two standard errors high.
      */
     private double spread(int k) {
         double[] values = each(innovations, one -> one.at(k));
@@ -126,7 +126,10 @@ final class ChangeAlarm {
                 .mapToDouble(i -> Math.abs(values[i] - values[i - 1]))
                 .sorted()
                 .toArray();
-        return Math.max(1, steps[steps.length / 2] / MEDIAN_STEP);
+        double cap = MOST_MEDIANS * steps[steps.length / 2];
+        Arrays.setAll(steps, i -> Math.min(cap, steps[i]));
+        double measured = Math.sqrt(Matrices.dot(steps, steps) / (2 * steps.length));
+        return 1 + Math.max(0, measured - 1) * (1 + 2 / Math.sqrt(steps.length));
     }
 
     /** The maximum-likelihood date of a shift in the innovations' mean. */

@@ -179,10 +179,7 @@ record PlayedExperiment(Study study, Playbook<?, ?, ?> playbook, int ticks) impl
 
     /** The first tick of its last regime, or of its window. Every change in a simulation is logged, so no alarm is needed. */
     private int firstUsed(EstimatorChoice choice) {
-        return study.plan().interventions().stream()
-                .filter(intervention -> intervention.tick() <= ticks && choice.restartsAt(intervention))
-                .mapToInt(Intervention::tick)
-                .reduce(choice.window() == 0 ? 1 : Math.max(1, ticks - choice.window() + 1), Math::max);
+        return choice.firstTick(study.plan().interventions(), ticks);
     }
 
     /** The last ticks that some exact fit needs. */

@@ -167,6 +167,14 @@ public record EstimatorChoice(
                 && intervention.value().entries().keySet().stream().anyMatch(estimator()::estimates);
     }
 
+    /** The first tick that its estimate at {@code last} rests on, by its window and these interventions. */
+    public int firstTick(List<Intervention> interventions, int last) {
+        return interventions.stream()
+                .filter(intervention -> intervention.tick() <= last && restartsAt(intervention))
+                .mapToInt(Intervention::tick)
+                .reduce(window == 0 ? 1 : Math.max(1, last - window + 1), Math::max);
+    }
+
     public boolean keepsEverything() {
         return !online() && !condensed && window == 0;
     }

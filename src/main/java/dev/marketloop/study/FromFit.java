@@ -55,7 +55,8 @@ final class FromFit {
         account.add(
                 "Estimates from simulated rows only recover these parameters. Their errors are not that fit's, and no answer carries that fit's uncertainty.");
         return new Adoption.Adopted(
-                withoutFrom(made.study(), model).with(
+                withoutFrom(made.study(), model)
+                        .with(
                                 Captions.ORIGIN,
                                 origin.as(account.stream().map(origin::as).toList())),
                 Stream.concat(made.notes().stream(), file.doubts().stream()).toList());

@@ -3,6 +3,7 @@ package dev.marketloop.study;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Plan;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -28,6 +29,35 @@ final class PlayedKeys {
                                 .as(study.estimators().stream()
                                         .map(PlayedKeys::bounded)
                                         .toList()));
+    }
+
+    /** A played study whose estimators have windows, so that {@code fit} on the ticks from {@code first} on takes their last regimes. */
+    static Setting lastRegimes(Study played, int first) {
+        int last = played.plan().ticks().orElseThrow();
+        Setting list = played.source().get("estimators");
+        List<Setting> items = played.estimators().stream()
+                .map(choice -> {
+                    int from = choice.firstTick(played.plan().interventions(), last);
+                    if (from <= first || from == last - choice.window() + 1) {
+                        return choice.setting();
+                    }
+                    Map<String, Setting> options =
+                            new LinkedHashMap<>(options(choice).entries());
+                    options.keySet().removeAll(List.of("online", "warmup"));
+                    options.put("window", list.as(Integer.toString(last - from + 1)));
+                    return list.as(Map.of(choice.name(), list.as(options)));
+                })
+                .toList();
+        return items.equals(played.estimators().stream()
+                        .map(EstimatorChoice::setting)
+                        .toList())
+                ? played.source()
+                : played.source().with("estimators", list.as(items));
+    }
+
+    private static Setting options(EstimatorChoice choice) {
+        Setting item = choice.setting();
+        return item.isMap() ? item.get(choice.name()) : item.as(Map.of());
     }
 
     private static Setting simulation(Study study, List<Intervention> logged, int ticks) {
@@ -62,7 +92,7 @@ final class PlayedKeys {
         if (!choice.keepsEverything()) {
             return item;
         }
-        Setting options = item.isMap() ? item.get(choice.name()) : item.as(Map.of());
+        Setting options = options(choice);
         EstimatorChoice made = choice.bounded();
         return item.as(Map.of(
                 choice.name(),

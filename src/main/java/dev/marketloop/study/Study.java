@@ -147,6 +147,12 @@ public record Study(
         return with(PlayedKeys.of(this, logged, ticks));
     }
 
+    /** For {@code fit} on a played study's rows from tick {@code first} on, which must leave out earlier regimes as the run did. */
+    @API(status = API.Status.INTERNAL)
+    public Study withLastRegimes(int first) {
+        return with(PlayedKeys.lastRegimes(this, first));
+    }
+
     @API(status = API.Status.INTERNAL)
     public Playbook<?, ?, ?> playbook() {
         specification.allow(parameters);

@@ -1,16 +1,15 @@
 package dev.marketloop.model;
 
-import dev.marketloop.Marketloop;
-import dev.marketloop.table.Table;
-import dev.marketloop.model.game.Tick;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.Marketloop;
 import dev.marketloop.model.answer.Intervals;
 import dev.marketloop.model.game.OutcomeMeans;
+import dev.marketloop.model.game.Tick;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.special.Normal;
@@ -18,6 +17,7 @@ import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -114,7 +114,8 @@ class QuestionsTest {
     }
 
     private static Value whatIf(String keys, String... more) {
-        Study study = Fixtures.oligopoly("simulation.markets=4", "questions=[{name: w, ask: what-if, " + keys + "}]").with(List.of(more));
+        Study study = Fixtures.oligopoly("simulation.markets=4", "questions=[{name: w, ask: what-if, " + keys + "}]")
+                .with(List.of(more));
         return Batch.solve(study, 2).answers().get("w").value();
     }
 
@@ -132,7 +133,9 @@ class QuestionsTest {
         String own = "simulation.interventions=[{tick: 11, merge: [1, 2]}]";
         String asked = "interventions: [{tick: 1, bar: 3}]";
         assertThat(whatIf(asked, own)).isEqualTo(whatIf("from: 11, " + asked, own));
-        assertThat(whatIf(asked, own, "changes=ignore")).isEqualTo(whatIf("from: 1, " + asked, own)).isNotEqualTo(whatIf(asked, own));
+        assertThat(whatIf(asked, own, "changes=ignore"))
+                .isEqualTo(whatIf("from: 1, " + asked, own))
+                .isNotEqualTo(whatIf(asked, own));
     }
 
     @Test
@@ -140,16 +143,21 @@ class QuestionsTest {
         String firms = "simulation.firms=[a, b, c]";
         Value answer = whatIf("interventions: [{tick: 1, bar: b}]", firms);
         for (String version : List.of("baseline", "changed")) {
-            Map.of("share", "coverage", "profit", "profit").forEach((part, whole) -> assertThat(Stream.of("a", "b", "c")
-                            .mapToDouble(firm -> Fixtures.number(answer, "by_firm/" + firm + "/" + part + "/" + version))
-                            .sum())
-                    .isCloseTo(Fixtures.number(answer, whole + "/" + version), withinPercentage(1e-9)));
+            Map.of("share", "coverage", "profit", "profit")
+                    .forEach((part, whole) -> assertThat(Stream.of("a", "b", "c")
+                                    .mapToDouble(firm ->
+                                            Fixtures.number(answer, "by_firm/" + firm + "/" + part + "/" + version))
+                                    .sum())
+                            .isCloseTo(Fixtures.number(answer, whole + "/" + version), withinPercentage(1e-9)));
         }
         assertThat(Fixtures.number(answer, "by_firm/b/share/changed")).isZero();
-        Table offers = Fixtures.rows(Fixtures.play(Fixtures.oligopoly("simulation.markets=4", firms))).table("offers");
+        Table offers = Fixtures.rows(Fixtures.play(Fixtures.oligopoly("simulation.markets=4", firms)))
+                .table("offers");
         assertThat(Fixtures.number(answer, "by_firm/c/price/baseline"))
-                .isCloseTo(IntStream.range(0, offers.rows())
-                                .filter(row -> offers.column("firm").number(row) == 3 && offers.column("active").number(row) == 1)
+                .isCloseTo(
+                        IntStream.range(0, offers.rows())
+                                .filter(row -> offers.column("firm").number(row) == 3
+                                        && offers.column("active").number(row) == 1)
                                 .mapToDouble(offers.column("price")::number)
                                 .average()
                                 .orElseThrow(),
@@ -164,10 +172,16 @@ class QuestionsTest {
                 "questions=[{name: last, ask: merger, owners: {3: 1}}, {name: all, ask: merger, owners: {3: 1}, ticks: all}]");
         Result result = Fixtures.live(study, 2);
         Estimate fit = result.estimates().get("gmm").estimate();
-        Study fitted = study.with(fit.parameters().stream().map(one -> "parameters." + one.name() + "=" + one.estimate()).toList());
+        Study fitted = study.with(fit.parameters().stream()
+                .map(one -> "parameters." + one.name() + "=" + one.estimate())
+                .toList());
         List<Tick> ticks = Fixtures.play(study);
-        Map.of("last", ticks.subList(6, 12), "all", ticks).forEach((name, rows) -> assertThat(result.answers().get(name).value())
-                .isEqualTo(fitted.questions().get(0).answer(Fixtures.inquiry(fitted, Fixtures.rows(rows))).value()));
+        Map.of("last", ticks.subList(6, 12), "all", ticks)
+                .forEach((name, rows) -> assertThat(result.answers().get(name).value())
+                        .isEqualTo(fitted.questions()
+                                .get(0)
+                                .answer(Fixtures.inquiry(fitted, Fixtures.rows(rows)))
+                                .value()));
         assertThat(result.answers().get("last").notes()).anyMatch(note -> note.contains("last 6 ticks"));
     }
 

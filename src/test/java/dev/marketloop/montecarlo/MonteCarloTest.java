@@ -128,8 +128,8 @@ class MonteCarloTest {
                         small(
                                 "simulation.interventions=[{tick: 7, set: {utility.stay: 2}}, {tick: 99, set:"
                                         + " {utility.stay: 1}}]",
-                                "estimators=[{all: {use: structural, steps: 1}}, {late: {use: structural, steps: 1,"
-                                        + " window: 6}}]"),
+                                "estimators=[{all: {use: structural, steps: 1, changes: ignore}}, {late: {use: structural, steps: 1,"
+                                        + " window: 6}}, {following: {use: structural, steps: 1}}]"),
                         3,
                         1)
                 .points()
@@ -138,6 +138,8 @@ class MonteCarloTest {
         assertThat(scores).allMatch(score -> of(score, "utility.stay").truth() == 2);
         assertThat(scores.get(0).warnings()).singleElement().asString().contains("utility.stay changes at tick 7");
         assertThat(scores.get(1).warnings()).isEmpty();
+        assertThat(scores.get(2).warnings()).isEmpty();
+        assertThat(of(scores.get(2), "utility.stay").bias()).isCloseTo(0, within(0.1));
     }
 
     @Test

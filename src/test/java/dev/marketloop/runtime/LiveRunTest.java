@@ -139,6 +139,7 @@ class LiveRunTest {
     void aTruthThatMovedIsFlaggedUnlessTheWindowHasPassedIt() {
         Result result = Fixtures.live(
                 Fixtures.oligopoly(
+                        "changes=ignore",
                         "simulation.interventions=[{tick: 11, set: {utility.stay: 3}}]",
                         "estimators=[{all: {use: structural, steps: 1}}, {recent: {use: structural, window: 20}}]"),
                 2);

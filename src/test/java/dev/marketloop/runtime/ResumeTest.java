@@ -118,7 +118,10 @@ class ResumeTest {
     /** The log as a kill leaves it: ticks that are granted, one with an intervention made by hand, but not all played. */
     @Test
     void halfWrittenTicksAreFinishedWithTheirLoggedInterventions() {
-        Study study = study("simulation.ticks=20", "simulation.interventions=[]", "questions=[{name: w, ask: what-if, intervals: false, interventions: [{tick: 1, bar: 1}]}]");
+        Study study = study(
+                "simulation.ticks=20",
+                "simulation.interventions=[]",
+                "questions=[{name: w, ask: what-if, intervals: false, interventions: [{tick: 1, bar: 1}]}]");
         Study steered = study.with(List.of("simulation.interventions=[{tick: 9, bar: 2}]"));
         RunOptions options = Fixtures.options(2);
         try (Log log = Log.open(Fixtures.broker(), ClientWatcher.NONE)) {

@@ -1,18 +1,18 @@
 package dev.marketloop.study;
 
-import dev.marketloop.Followed;
-import dev.marketloop.runtime.Replay;
-import dev.marketloop.runtime.RunOptions;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
+import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
+import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
+import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.table.Data;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -113,14 +113,19 @@ class FromFitTest {
                 Marketloop.model("oligopoly").starter(),
                 "s",
                 folder,
-                List.of("simulation.from=r.json", "questions=[{name: plain, " + asked + "}, {name: own, intervals: true, " + asked + "}]"));
+                List.of(
+                        "simulation.from=r.json",
+                        "questions=[{name: plain, " + asked + "}, {name: own, intervals: true, " + asked + "}]"));
         RunOptions options = Fixtures.options(2);
         Followed run = Followed.of(Marketloop.run(study, options));
-        assertThat(String.join(" ", run.result().captions().notes())).contains("r.json", "utility.price -1.25", "Few clusters.", "not that fit's");
+        assertThat(String.join(" ", run.result().captions().notes()))
+                .contains("r.json", "utility.price -1.25", "Few clusters.", "not that fit's");
         assertThat(run.result().answers().get("plain").intervals()).isNull();
         assertThat(run.result().answers().get("own").intervals()).isNotNull();
         Files.delete(folder.resolve("r.json"));
-        assertThat(Followed.of(Marketloop.replay(Replay.of(options.name()), options)).json()).isEqualTo(run.json());
+        assertThat(Followed.of(Marketloop.replay(Replay.of(options.name()), options))
+                        .json())
+                .isEqualTo(run.json());
     }
 
     @Test

@@ -17,6 +17,7 @@ import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.runtime.LoggedStudy;
 import dev.marketloop.runtime.OwnFiles;
+import dev.marketloop.study.EstimatorChoice;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlWriter;
 import dev.marketloop.table.Column;
@@ -38,6 +39,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 
 /** Saves a run's tables as files, with a study that {@code fit} reads. Nothing appears in the folder until all is written. */
@@ -113,6 +115,7 @@ public record Export(Path folder, Format format, boolean overwrite) {
             }
             Study study = run.manifest().simulated()
                     ? played.asPlayed(run.grantsAfter(0).interventions(), ticks.last())
+                            .withLastRegimes(ticks.first())
                     : played;
             Files.writeString(
                     drafts.computeIfAbsent(folder.resolve(STUDY), OwnFiles::draft),
@@ -209,6 +212,14 @@ public record Export(Path folder, Format format, boolean overwrite) {
         }
         if (run.rejected() > 0) {
             notes.add("The stream rejected " + run.rejected() + " rows, which the files lack.");
+        }
+        AtomicBoolean alarmed = new AtomicBoolean();
+        if (played.estimators().stream().anyMatch(EstimatorChoice::followsChanges)) {
+            run.estimates(logged -> alarmed.compareAndSet(false, logged.alarm()));
+        }
+        if (alarmed.get()) {
+            notes.add(
+                    "A change alarm started a new regime in the run, and 'fit' pools all the ticks. For the run's estimates, give the estimator a 'window' as long as its last regime.");
         }
         if (played.plan().startsFromData()) {
             notes.add("Under 'start: data', a what-if in the exported study begins from the last tick of these files,"

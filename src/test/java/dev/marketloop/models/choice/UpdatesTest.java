@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
@@ -17,6 +18,7 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
@@ -160,6 +162,25 @@ class UpdatesTest {
                                 .isEmpty())
                         .count())
                 .isLessThanOrEqualTo(2);
+    }
+
+    /** The price's coefficient doubles at a tick drawn from 6 to 40 of 50. */
+    @Test
+    @Tag("slow")
+    void theLastRegimeCoversAfterAChangeAtARandomTick() {
+        Study study = Shoppers.study();
+        Coverage coverage = new Coverage();
+        for (int seed = 1; seed <= 100; seed++) {
+            Shoppers shoppers = Shoppers.panel(seed, 200, false);
+            int change = new SplittableRandom(seed).nextInt(6, 41);
+            List<Tick> ticks = IntStream.rangeClosed(1, 50)
+                    .mapToObj(tick -> shoppers.tick(tick, tick < change ? -0.8 : -1.6))
+                    .toList();
+            coverage.add(
+                    follow(study, ticks).get(50).estimate(),
+                    study.parameters().at(List.of("utility.price"), new double[] {-1.6}));
+        }
+        coverage.assertNominal("choice after a change of utility.price", 0.90, 0.99);
     }
 
     @Test
