@@ -1,8 +1,8 @@
-# Number portability: the switching cost falls in mid-run, and the estimator follows it.
+# Number portability: the switching cost falls in mid-run, and the estimators follow it.
 #
-# At tick 100 customers may keep their number when they move. Churn jumps and prices fall. `structural`
-# starts a new regime there, and has the new utility.stay at once. `pooled` ignores the change, and ends
-# on a mixture that was never true.
+# At tick 100 customers may keep their number when they move. Churn jumps and prices fall. `recent` and
+# `demand` start a new regime there, and have the new utility.stay at once. `pooled` ignores the change,
+# and ends on a mixture that was never true.
 model: oligopoly
 spec: {utility: [const, quality], cost: [const, wage], fixed: [const, rent]}
 
@@ -35,9 +35,10 @@ simulation:
     - {tick: 100, set: {utility.stay: 2.0}}
 
 estimators:
-  - structural
-  - pooled: {use: structural, steps: 1, changes: ignore}   # step 1 alone: tastes and the switching cost
+  - recent: {use: structural, window: 40}
+  - demand: {use: structural, steps: 1}   # step 1 alone: tastes and the switching cost
+  - pooled: {use: structural, steps: 1, changes: ignore}
 
 questions:
-  # Can the new regime reject the old value?
+  # Can the last 40 ticks reject the old value?
   - {name: unchanged, ask: test, equal: {utility.stay: 4.0}}

@@ -36,7 +36,7 @@ final class ChangeAlarm {
 
     private static final int MOST_CHANGES = 100;
 
-    /** One tick's innovations in standard deviations, on the first of the estimate's parameters. */
+    /** One tick's innovations in standard deviations, for the first of the names that come with it. */
     record Innovation(int tick, double[] values) {
         double at(int k) {
             return k < values.length ? values[k] : 0;
@@ -81,14 +81,20 @@ final class ChangeAlarm {
     /** The parameter whose recent innovations are furthest beyond the threshold, or -1. */
     private int culprit(int firstTested) {
         int count = innovations.element().values.length;
-        double threshold = ConfidenceSequence.quantile(
-                ConfidenceSequence.LEVEL * ConfidenceSequence.share(++looks) / (SPANS.length * count));
+        looks++;
+        double level = ConfidenceSequence.LEVEL * ConfidenceSequence.share(looks) / (SPANS.length * count);
+        // A long span changes little from tick to tick, so it is tried less often, and spends that much more each time.
+        double[] thresholds = Arrays.stream(SPANS)
+                .map(span -> span / SPANS[0])
+                .mapToDouble(every ->
+                        looks % every == 0 ? ConfidenceSequence.quantile(every * level) : Double.POSITIVE_INFINITY)
+                .toArray();
         int culprit = -1;
         double strongest = 0;
         for (int k = 0; k < count; k++) {
             // The spread costs a sort, and can only weaken a signal.
             double strength =
-                    strength(k, 1, threshold, firstTested) > 0 ? strength(k, spread(k), threshold, firstTested) : 0;
+                    strength(k, 1, thresholds, firstTested) > 0 ? strength(k, spread(k), thresholds, firstTested) : 0;
             if (strength > strongest) {
                 strongest = strength;
                 culprit = k;
@@ -98,7 +104,7 @@ final class ChangeAlarm {
     }
 
     /** 0 unless some span's sum is beyond the threshold. Clipping makes many parameters tie, so this is the unclipped sum. */
-    private double strength(int k, double spread, double threshold, int firstTested) {
+    private double strength(int k, double spread, double[] thresholds, int firstTested) {
         double strongest = 0;
         double clipped = 0;
         double whole = 0;
@@ -109,7 +115,8 @@ final class ChangeAlarm {
             }
             clipped += Math.max(-CLIP, Math.min(CLIP, earlier.at(k) / spread));
             whole += earlier.at(k);
-            if (Arrays.binarySearch(SPANS, ++span) >= 0 && Math.abs(clipped) > threshold * Math.sqrt(span)) {
+            int at = Arrays.binarySearch(SPANS, ++span);
+            if (at >= 0 && Math.abs(clipped) > thresholds[at] * Math.sqrt(span)) {
                 strongest = Math.max(strongest, Math.abs(whole) / Math.sqrt(span));
             }
         }

@@ -152,7 +152,7 @@ final class RegimeFit {
         }
     }
 
-    /** Scores a tick's rows, and returns their innovations if it has any. {@link #advance} then moves the estimate. */
+    /** Scores a tick's rows, and returns any innovations, two for each parameter. {@link #advance} then moves the estimate. */
     double[] score(Data rows) {
         try {
             return renewer == null ? new double[0] : renewer.add(kept.withTimeless(rows), context.workers);

@@ -278,7 +278,9 @@ public final class Tracker {
             return;
         }
         Data rows = current.kept().timed(next.rows());
-        List<String> names = current.estimate().names();
+        List<String> names = current.estimate().names().stream()
+                .flatMap(name -> Stream.of(name, name))
+                .toList();
         double[] innovation = current.score(rows);
         Optional<Data> dropped = current.keep(tick, rows);
         if (innovation.length > 0 && splits(new ChangeAlarm.Innovation(tick, innovation), names)) {

@@ -1,11 +1,14 @@
 package dev.marketloop.runtime;
 
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.StoredRun;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.study.Study;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiFunction;
 
 /**
@@ -18,6 +21,8 @@ final class Migrations {
 
     private static final List<Step> STEPS = List.of(
             new Step("0.2.0", (study, run) -> unchecked(study.source())),
+            new Step("0.2.0", (study, run) -> EstimatorMigration.named(study)),
+            new Step("0.2.0", (study, run) -> withoutFrequency(study)),
             new Step("0.2.0", (study, run) -> rolesInTheSpec(study)),
             new Step("0.2.0", ChoiceMigration::named),
             new Step("0.2.0", (study, run) -> put(study.source(), "changes", "ignore")));
@@ -43,12 +48,23 @@ final class Migrations {
         return put(put(source, "ids", "exact"), "repeats", "keep");
     }
 
+    /** There was no such role, so a column of that name repeated no rows. */
+    private static Setting withoutFrequency(Study study) {
+        Setting columns = study.source().get("columns");
+        Map<String, Setting> entries = new LinkedHashMap<>(columns.entries());
+        entries.put(Weights.FREQUENCY, columns.get(Weights.FREQUENCY));
+        return study.description().tables().stream()
+                        .anyMatch(table -> table.roles().contains(Weights.FREQUENCY))
+                ? study.source().with("columns", columns.as(entries))
+                : study.source();
+    }
+
     /** A column such as {@code weight} played its role even if the spec used it. */
     private static Setting rolesInTheSpec(Study study) {
         Setting columns = study.source().get("columns");
         for (TableSchema table : study.description().tables()) {
             for (String role : table.rules().covariateRoles()) {
-                if (table.roles().contains(role) && !columns.get(role).given() && uses(study, role)) {
+                if (table.roles().contains(role) && !columns.entries().containsKey(role) && uses(study, role)) {
                     columns = put(columns, role, role);
                 }
             }

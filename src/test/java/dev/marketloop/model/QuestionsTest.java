@@ -84,8 +84,12 @@ class QuestionsTest {
     @Test
     void aWhatIfNamesADifferenceThatIsOnlyNoise() {
         // The two firms are alike, so no contract changes the first one's share.
-        Study study = Study.load("lockin-ban", List.of("simulation.consumers=200"));
-        assertThat(Batch.solve(study, 2).answers().get("ban").notes())
+        Study study = Study.load(
+                "lockin-ban",
+                List.of(
+                        "simulation.consumers=200",
+                        "questions=[{name: repeal, ask: what-if, interventions: [{tick: 40, regime: locked}]}]"));
+        assertThat(Batch.solve(study, 2).answers().get("repeal").notes())
                 .filteredOn(note -> note.contains("own noise"))
                 .singleElement()
                 .asString()
@@ -114,8 +118,8 @@ class QuestionsTest {
     }
 
     private static Value whatIf(String keys, String... more) {
-        Study study = Fixtures.oligopoly("simulation.markets=4", "questions=[{name: w, ask: what-if, " + keys + "}]")
-                .with(List.of(more));
+        Study study = Fixtures.oligopoly(more)
+                .with(List.of("simulation.markets=4", "questions=[{name: w, ask: what-if, " + keys + "}]"));
         return Batch.solve(study, 2).answers().get("w").value();
     }
 

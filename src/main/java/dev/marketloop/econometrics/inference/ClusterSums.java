@@ -155,14 +155,15 @@ public final class ClusterSums {
     }
 
     /**
-     * The innovation of new observations on each parameter, in standard deviations. A cluster that returns brings its lasting effect
+     * The innovation of new observations in each direction, in standard deviations. A cluster that returns brings its lasting effect
      * again, which would make successive innovations agree. So each cluster's score counts only beyond its best linear prediction
      * from the cluster's own past, as in a model with random effects.
      *
-     * @param inverse A⁻¹
+     * @param directions a row of weights on the scores for each innovation
+     * @param earlier the information of the observations so far
      * @param information that of the new observations
      */
-    double[] pull(ClusterSums fresh, DMatrixRMaj inverse, DMatrixRMaj information) {
+    double[] pull(ClusterSums fresh, DMatrixRMaj directions, DMatrixRMaj earlier, DMatrixRMaj information) {
         double squares = 0;
         double pairs = 0;
         double squaredPairs = 0;
@@ -173,15 +174,16 @@ public final class ClusterSums {
         }
         boolean repeated = repeatedRecently();
         double seen = repeated ? pairs * pairs / squaredPairs : 0;
-        DMatrixRMaj single = Matrices.sandwich(inverse, singles);
-        DMatrixRMaj summed = Matrices.sandwich(inverse, outer(recent));
-        DMatrixRMaj covariance = Matrices.sandwich(inverse, variance());
-        DMatrixRMaj own = Matrices.sandwich(inverse, information);
+        DMatrixRMaj single = Matrices.sandwich(directions, singles);
+        DMatrixRMaj summed = Matrices.sandwich(directions, outer(recent));
+        DMatrixRMaj covariance = Matrices.sandwich(directions, variance());
+        DMatrixRMaj own = Matrices.sandwich(directions, information);
+        DMatrixRMaj usual = Matrices.sandwich(directions, earlier);
         double[][] added = fresh.pools.length == 0 ? fresh.recent : fresh.all();
         double[][] past = Arrays.stream(added).map(this::past).toArray(double[][]::new);
         double[] pull = new double[size()];
         for (int k = 0; k < pull.length; k++) {
-            double[] influence = Arrays.copyOfRange(inverse.data, k * size(), (k + 1) * size());
+            double[] influence = Arrays.copyOfRange(directions.data, k * size(), (k + 1) * size());
             double whole = single.get(k, k) / total[SQUARES];
             double shown = repeated ? (summed.get(k, k) - whole * squares) / pairs : 0;
             double measured = Math.max(0, Math.min(0.95 * whole, shown));
@@ -204,7 +206,7 @@ public final class ClusterSums {
                 exposed += weight * doubt / total[WEIGHT];
             }
             // New rows may carry more information than typical ones, as after an intervention.
-            double unusual = own.get(k, k) / inverse.get(k, k) * total[WEIGHT] / fresh.total[WEIGHT];
+            double unusual = own.get(k, k) / usual.get(k, k) * total[WEIGHT] / fresh.total[WEIGHT];
             double error = exposed * exposed * Math.max(covariance.get(k, k), single.get(k, k));
             pull[k] = variance > 0 ? surprise / Math.sqrt(variance * Math.max(1, unusual) + error) : 0;
         }

@@ -173,34 +173,35 @@ public record Scores(
     }
 
     /**
-     * How hard new rows, scored at this optimum, pull on each parameter, in standard deviations of that pull. Its variance
-     * has the new rows' own noise and the optimum's error.
+     * How far new rows, scored at this optimum, disagree with the old ones, in standard deviations. Each parameter has two numbers in
+     * turn: their pull on its estimate, and its score, which shows a change in that parameter alone sooner.
      */
     public double[] pull(Scores added) {
         Scores fresh = added.dividedBy(sampling.meanWeight);
-        ClusterSums past = sampling.clusters;
-        ClusterSums returning = fresh.sampling.clusters;
-        if (past != null && returning != null) {
-            return inverse()
-                    .map(inverse -> past.pull(returning, inverse, fresh.information))
-                    .orElse(new double[size()]);
-        }
-        Scores old = plus(0, fresh);
-        double[] pull = new double[old.size()];
-        double share = fresh.observations / observations;
+        Scores old = sampling.clusters != null && fresh.sampling.clusters != null ? this : plus(0, fresh);
+        double[] pull = new double[2 * old.size()];
         old.inverse().ifPresent(inverse -> {
-            DMatrixRMaj covariance = Matrices.sandwich(inverse, old.variance);
-            DMatrixRMaj own = Matrices.sandwich(
-                    inverse,
-                    CommonOps_DDRM.add(fresh.variance, Matrices.sandwich(fresh.information, covariance), null));
-            double[] step = Matrices.times(inverse, fresh.sums);
-            // A few rows' own information moves with their scores, and alone would bias the pull. So it counts only
-            // where
-            // it exceeds that of as many typical rows, as it can after an intervention.
-            Arrays.setAll(
-                    pull,
-                    k -> step[k] / Math.sqrt(Math.max(own.get(k, k), covariance.get(k, k) * share * (1 + share))));
+            double[] onEstimates = old.pull(fresh, inverse, inverse);
+            double[] onScores = old.pull(fresh, inverse, CommonOps_DDRM.identity(old.size()));
+            Arrays.setAll(pull, k -> (k % 2 == 0 ? onEstimates : onScores)[k / 2]);
         });
+        return pull;
+    }
+
+    /** The new scores along each row of {@code directions}. Their variance has the new rows' own noise and the optimum's error. */
+    private double[] pull(Scores fresh, DMatrixRMaj inverse, DMatrixRMaj directions) {
+        if (sampling.clusters != null && fresh.sampling.clusters != null) {
+            return sampling.clusters.pull(fresh.sampling.clusters, directions, information, fresh.information);
+        }
+        double share = fresh.observations / observations;
+        DMatrixRMaj typical = Matrices.sandwich(directions, variance);
+        DMatrixRMaj error = Matrices.sandwich(fresh.information, Matrices.sandwich(inverse, variance));
+        DMatrixRMaj own = Matrices.sandwich(directions, CommonOps_DDRM.add(fresh.variance, error, null));
+        double[] pull = Matrices.times(directions, fresh.sums);
+        // A few rows' own information moves with their scores, and alone would bias the pull. So it counts only where
+        // it
+        // exceeds that of as many typical rows, as it can after an intervention.
+        Arrays.setAll(pull, k -> pull[k] / Math.sqrt(Math.max(own.get(k, k), typical.get(k, k) * share * (1 + share))));
         return pull;
     }
 

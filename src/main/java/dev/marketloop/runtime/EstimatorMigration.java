@@ -1,0 +1,57 @@
+package dev.marketloop.runtime;
+
+import dev.marketloop.input.Setting;
+import dev.marketloop.study.Study;
+import java.util.List;
+import java.util.Map;
+
+/** Names the estimators and options that were the defaults before version 0.2.0. */
+final class EstimatorMigration {
+    private static final Map<String, String> FIRST =
+            Map.of("panel", "newton", "spatial", "profile", "households", "two-step");
+
+    private record Option(String model, String estimator, String key, String value) {}
+
+    private static final List<Option> OPTIONS = List.of(
+            new Option("choice", "mle", "se", "information"),
+            new Option("choice", "mle", "draws", "1000"),
+            new Option("contracts", "gmm", "se", "robust"),
+            new Option("contracts", "gmm", "gaps", "independent"),
+            new Option("entry", "exogenous-mle", "se", "information"),
+            new Option("lockin", "mle", "interval", "wald"),
+            new Option("shares", "gmm", "se", "robust"));
+
+    private EstimatorMigration() {}
+
+    static Setting named(Study study) {
+        Setting source = study.source();
+        String model = study.description().name();
+        Setting list = source.get("estimators");
+        List<Setting> items = list.items().isEmpty()
+                ? List.of(list.as(
+                        FIRST.getOrDefault(model, study.estimators().get(0).name())))
+                : list.items();
+        return source.with(
+                "estimators",
+                list.as(items.stream()
+                        .map(item -> withOptions(item, model, source.get("spec")))
+                        .toList()));
+    }
+
+    private static Setting withOptions(Setting item, String model, Setting spec) {
+        String name = item.isMap() ? item.entries().keySet().iterator().next() : item.text();
+        Setting options = item.isMap() ? item.get(name) : item.as(Map.of());
+        String estimator = options.get("use").text(name);
+        Setting random = spec.overlaid(options.get("spec")).get("random");
+        boolean drawn = random.isMap() && !random.entries().isEmpty();
+        for (Option option : OPTIONS) {
+            if (option.model.equals(model)
+                    && option.estimator.equals(estimator)
+                    && !options.get(option.key).given()
+                    && (drawn || !option.key.equals("draws"))) {
+                options = Migrations.put(options, option.key, option.value);
+            }
+        }
+        return options.entries().isEmpty() ? item : item.as(Map.of(name, options));
+    }
+}
