@@ -338,6 +338,7 @@ class FormsTest {
         Data data = changed(sample(study(name), 1), "tick", row -> 1 + Math.floorDiv(row, 1500));
         Study study = study(
                 name,
+                name.equals("mixed") ? "estimators=[mle]" : "questions=[]",
                 "data.choices="
                         + Files.writeString(folder.resolve("choices.csv"), Fixtures.csv(data.table("choices"))));
         Estimate estimate = Fixtures.fit(study, data);
