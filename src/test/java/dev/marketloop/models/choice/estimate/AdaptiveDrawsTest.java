@@ -248,7 +248,7 @@ class AdaptiveDrawsTest {
     @Test
     void aFitThatRunsOutOfDrawsSaysSoAndAnInterimOneStaysRough() {
         Study study = study("uniform", "uniform", false, "parameters.sigma.x=4", "parameters.sigma.z=6");
-        ChoiceDesign design = design(study, sample(study, 20, 60, 5));
+        ChoiceDesign design = design(study, sample(study, 20, 400, 5));
         MixedLogit form = form(study, design);
         LogitFormFit fit = new LogitFormFit(
                 design,
