@@ -18,8 +18,13 @@ final class EstimatorMigration {
             new Option("contracts", "gmm", "se", "robust"),
             new Option("contracts", "gmm", "gaps", "independent"),
             new Option("entry", "exogenous-mle", "se", "information"),
+            new Option("households", "two-step", "bias", "ignore"),
+            new Option("households", "cooperative", "se", "information"),
+            new Option("households", "selection", "se", "information"),
             new Option("lockin", "mle", "interval", "wald"),
-            new Option("shares", "gmm", "se", "robust"));
+            new Option("shares", "gmm", "se", "robust"),
+            new Option("tariffs", "mle", "se", "information"),
+            new Option("tariffs", "mle", "sample", "full"));
 
     private EstimatorMigration() {}
 
@@ -33,16 +38,16 @@ final class EstimatorMigration {
                 : list.items();
         return source.with(
                 "estimators",
-                list.as(items.stream()
-                        .map(item -> withOptions(item, model, source.get("spec")))
-                        .toList()));
+                list.as(items.stream().map(item -> withOptions(item, study)).toList()));
     }
 
-    private static Setting withOptions(Setting item, String model, Setting spec) {
+    private static Setting withOptions(Setting item, Study study) {
+        String model = study.description().name();
         String name = item.isMap() ? item.entries().keySet().iterator().next() : item.text();
         Setting options = item.isMap() ? item.get(name) : item.as(Map.of());
         String estimator = options.get("use").text(name);
-        Setting random = spec.overlaid(options.get("spec")).get("random");
+        Setting random =
+                study.source().get("spec").overlaid(options.get("spec")).get("random");
         boolean drawn = random.isMap() && !random.entries().isEmpty();
         for (Option option : OPTIONS) {
             if (option.model.equals(model)
@@ -51,6 +56,12 @@ final class EstimatorMigration {
                     && (drawn || !option.key.equals("draws"))) {
                 options = Migrations.put(options, option.key, option.value);
             }
+        }
+        // It could not be online, so an endless run gave it a window.
+        if (model.equals("choice")
+                && study.plan().ticks().isEmpty()
+                && !options.get("window").given()) {
+            options = Migrations.put(options, "window", "100");
         }
         return options.entries().isEmpty() ? item : item.as(Map.of(name, options));
     }
