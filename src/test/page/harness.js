@@ -74,8 +74,8 @@ export function marketloop(...args) {
 }
 
 /** Opens a page, and records its errors, its requests and any dialog but a confirmation. */
-export async function open(address, prepare = async () => {}) {
-  const page = await browser.newPage({ viewport: { width: 1360, height: 900 }, locale: "en-US" });
+export async function open(address, prepare = async () => {}, options = {}) {
+  const page = await browser.newPage({ viewport: { width: 1360, height: 900 }, locale: "en-US", ...options });
   page.setDefaultTimeout(20_000);
   const seen = { page, errors: [], requests: [] };
   page.on("console", (message) => message.type() === "error" && seen.errors.push(message.text()));
@@ -103,6 +103,14 @@ export function chart(page, name) {
     .locator(".chart")
     .filter({ has: page.getByText(name, { exact: true }) })
     .first();
+}
+
+/** Makes a page take itself for a hidden tab, or a shown one. A headless browser hides none. */
+export function setHidden(page, value) {
+  return page.evaluate((value) => {
+    Object.defineProperty(document, "hidden", { value, configurable: true });
+    document.dispatchEvent(new Event("visibilitychange"));
+  }, value);
 }
 
 export function toNumber(text) {

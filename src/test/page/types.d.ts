@@ -8,10 +8,11 @@ type Json = any;
 interface Intervention {
   tick: number;
   kind: string;
-  value: string;
+  text: string;
 }
 interface Change {
   tick: number;
+  since: number;
   parameter: string;
 }
 interface Estimate {
@@ -33,6 +34,21 @@ interface Region {
   confidence: number[][];
 }
 
+interface Regime {
+  ticks: { from: number; to: number };
+  ended_by: "set" | "alarm" | null;
+  status: string;
+  message?: string;
+  parameters: Record<string, Estimate>;
+  warnings: string[];
+}
+interface PathPoint {
+  tick: number;
+  /** The first tick that it rests on. */
+  from: number;
+  parameters?: Record<string, Estimate | undefined>;
+}
+
 interface Estimator {
   name: string;
   status: string;
@@ -46,7 +62,8 @@ interface Estimator {
   search: { label: string; share: number } | null;
   region: Region | null;
   changes: Change[];
-  path: { tick: number; parameters?: Record<string, Estimate | undefined> }[];
+  regimes: Regime[];
+  path: PathPoint[];
 }
 
 interface TableExhibit {
@@ -148,6 +165,7 @@ interface State {
   outcome_path: { tick: number; values: Maybe[] }[];
   parameters: Record<string, number>;
   interventions: Intervention[];
+  pending: (Intervention & { id: number })[];
   forms: { kind: string; meaning: string; fields: string[] }[];
   estimators: Estimator[];
   close_up: { market: number; tick: number; exhibits: Exhibit[] } | null;
@@ -160,6 +178,8 @@ interface RunEntry {
   ticks: Maybe;
   ending: string;
   page: string | null;
+  replays: string[];
+  replay_report: string | null;
   report: string | null;
 }
 
@@ -171,6 +191,7 @@ interface EstimateResult {
   approximate?: boolean;
   ticks?: { from: number; to: number };
   parameters?: Record<string, Estimate>;
+  regimes?: Regime[];
   statistics?: Record<string, Json>;
   warnings?: string[];
 }
@@ -279,7 +300,9 @@ interface ReportData {
 
 interface Mark {
   tick: number;
-  kind: "intervention" | "alarm";
+  kind: "intervention" | "regime" | "alarm";
+  label: string;
+  meaning: string;
 }
 
 interface ChartData {
@@ -293,6 +316,8 @@ interface ChartData {
   xRange?: [number, number];
   yRange?: [number, number];
   marks?: Mark[];
+  /** No line or band is joined across these. */
+  breaks?: number[];
   /** A bar after the last point. */
   whisker?: [number, number] | null;
   /** The caption's value and detail for one point. */

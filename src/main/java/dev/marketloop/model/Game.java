@@ -97,6 +97,17 @@ public interface Game<M, F, C> {
         double[] firmOutcomes(M market);
     }
 
+    /**
+     * A game in which play leaves alone what its interventions change. One that is made by hand is then tried on unplayed markets,
+     * after all earlier ones, and is refused if {@link #saveMarket} shows no change.
+     */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface Rehearsable {
+        default boolean rehearses(Intervention intervention) {
+            return true;
+        }
+    }
+
     /** A game whose agents plan up to a known last tick, which rules out {@code forever} and extending a run. */
     @API(status = API.Status.EXPERIMENTAL)
     interface Foresighted {}

@@ -24,6 +24,11 @@ public interface Model {
         return market.tables().stream().<Exhibit>map(Exhibit.Rows::of).toList();
     }
 
+    /** The same, for a model that also needs that market's outcomes, which are in the description's order. */
+    default List<Exhibit> closeUp(Data market, double[] outcomes) {
+        return closeUp(market);
+    }
+
     /** Every registered model, by name. */
     static Map<String, Model> registered() {
         Map<String, Model> models = new TreeMap<>();

@@ -1,6 +1,7 @@
 package dev.marketloop.observe;
 
 import dev.marketloop.input.Setting;
+import java.util.OptionalInt;
 
 /** What a person can do to a live run. Each call says what it did, or refuses with an {@link InputException}. */
 public interface Controls {
@@ -18,4 +19,7 @@ public interface Controls {
 
     /** The intervention takes effect at the next tick that the clock grants. */
     String intervene(String kind, Setting value);
+
+    /** Takes back the pending intervention with this id, or else the latest. */
+    String cancel(OptionalInt id);
 }

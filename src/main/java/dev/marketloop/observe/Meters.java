@@ -210,6 +210,12 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                 "1 while recent ticks disagree with earlier ones",
                 tags,
                 () -> view().alarm(estimator) ? 1 : 0);
+        gauge("estimator.regime", "The current regime, counted from 1", tags, () -> view().regime(estimator));
+        gauge(
+                "estimator.regime.start.tick",
+                "The tick at which the current regime began",
+                tags,
+                () -> view().regimeStart(estimator));
         for (Status status : Status.values()) {
             gauge(
                     "estimator.status",

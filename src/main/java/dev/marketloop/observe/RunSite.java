@@ -4,21 +4,20 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.model.Value;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
+import java.util.OptionalInt;
 
 /** A live run's routes: the page, its state, its controls and the meters. */
 public final class RunSite implements WebServer.Site {
-    /** A page polls well within this time. */
-    private static final long OPEN_PAGE_MILLIS = 1500;
+    /** A hidden page's timers are too slow to catch the end, so its request waits for it, this long at a time. */
+    private static final int WAIT_SECONDS = 20;
 
     private final String run;
     private final String report;
     private final RunView view;
     private final Meters meters;
     private final Controls controls;
-    private final CompletableFuture<Boolean> endSeen = new CompletableFuture<>();
-    private volatile long lastPoll = System.nanoTime() - TimeUnit.HOURS.toNanos(1);
+    private final Audience visible = new Audience();
+    private final Audience hidden = new Audience();
 
     public RunSite(String run, String report, RunView view, Meters meters, Controls controls) {
         this.run = run;
@@ -32,13 +31,10 @@ public final class RunSite implements WebServer.Site {
         return RunState.of(view, since, market).with("run", run).with("report", report);
     }
 
-    /** Gives a page that is open the time to fetch the run's last state. */
+    /** Gives the pages that are open the time to fetch the run's last state. */
     public void letPageFinish() {
-        if (System.nanoTime() - lastPoll < TimeUnit.MILLISECONDS.toNanos(OPEN_PAGE_MILLIS)) {
-            endSeen.thenApplyAsync(seen -> seen, CompletableFuture.delayedExecutor(200, TimeUnit.MILLISECONDS))
-                    .completeOnTimeout(false, OPEN_PAGE_MILLIS, TimeUnit.MILLISECONDS)
-                    .join();
-        }
+        visible.letFinish();
+        hidden.letFinish();
     }
 
     @Override
@@ -54,7 +50,7 @@ public final class RunSite implements WebServer.Site {
     @Override
     public Reply post(String path, Setting body) {
         return switch (path) {
-            case "/api/control" -> done(control(body.allow("action", "pace")));
+            case "/api/control" -> done(control(body.allow("action", "pace", "id")));
             case "/api/intervene" ->
                 done(controls.intervene(body.allow("kind", "value").get("kind").text(), body.get("value")));
             default -> Reply.missing();
@@ -62,27 +58,34 @@ public final class RunSite implements WebServer.Site {
     }
 
     private Reply poll(Map<String, String> query) {
-        lastPoll = System.nanoTime();
-        boolean ended = view.phase().name().equals(RunView.ENDED);
         long since = Setting.absent("the request", "since")
                 .as(query.getOrDefault("since", "0"))
                 .longInteger(0);
         int market = Setting.absent("the request", "market")
                 .as(query.getOrDefault("market", "1"))
                 .integer(1, view.markets());
-        Reply reply = Reply.json(state(since, market));
-        if (ended) {
-            endSeen.complete(true);
+        Audience audience = query.containsKey("wait") ? hidden : visible;
+        boolean ended = false;
+        audience.asks();
+        try {
+            ended = view.awaitEnd(audience == hidden ? WAIT_SECONDS : 0);
+            return Reply.json(state(since, market));
+        } finally {
+            audience.answered(ended);
         }
-        return reply;
     }
 
     private String control(Setting body) {
-        return switch (body.get("action").oneOf(List.of("pause", "resume", "step", "speed", "stop"))) {
+        return switch (body.get("action").oneOf(List.of("pause", "resume", "step", "speed", "cancel", "stop"))) {
             case "pause" -> controls.pause();
             case "resume" -> controls.resume();
             case "step" -> controls.step();
             case "speed" -> controls.speed(body.get("pace").positive(Double.POSITIVE_INFINITY));
+            case "cancel" ->
+                controls.cancel(
+                        body.get("id").given()
+                                ? OptionalInt.of(body.get("id").integer(1, Integer.MAX_VALUE))
+                                : OptionalInt.empty());
             default -> controls.stop();
         };
     }

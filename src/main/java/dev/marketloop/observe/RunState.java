@@ -6,13 +6,13 @@ import dev.marketloop.estimation.Watch;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Exhibit;
+import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.estimate.ZTest;
 import dev.marketloop.model.game.MarketTick;
-import dev.marketloop.study.Json;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -65,14 +65,12 @@ public final class RunState {
                                         .withCount("tick", point.tick())
                                         .with("values", Value.list(point.means()))))
                 .with("parameters", new Value.Fields(parameters))
+                .with("interventions", Value.items(view.interventions(), made -> intervention(made, model)))
                 .with(
-                        "interventions",
+                        "pending",
                         Value.items(
-                                view.interventions(),
-                                made -> Value.fields()
-                                        .withCount("tick", made.tick())
-                                        .with("kind", made.kind())
-                                        .with("value", Json.line(made.value()))))
+                                view.pending(),
+                                one -> intervention(one.made(), model).withCount("id", one.id())))
                 .with(
                         "forms",
                         Value.items(
@@ -150,6 +148,13 @@ public final class RunState {
                 : Value.none();
     }
 
+    private static Value.Fields intervention(Intervention made, Description model) {
+        return Value.fields()
+                .withCount("tick", made.tick())
+                .with("kind", made.kind())
+                .with("text", InterventionText.of(made, model));
+    }
+
     private static Value term(Term term) {
         return Value.fields().with("name", term.name()).with("meaning", term.meaning());
     }
@@ -220,7 +225,6 @@ public final class RunState {
         return Value.fields()
                 .withCount("tick", update.tick())
                 .withCount("from", update.from())
-                .withCount("regime", update.watch().earlier().size() + 1L)
                 .with("parameters", new Value.Fields(parameters));
     }
 }

@@ -1,5 +1,6 @@
 package dev.marketloop.observe;
 
+import dev.marketloop.estimation.RegimeEstimate;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Estimate;
@@ -23,6 +24,9 @@ import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +36,7 @@ public final class RunView {
     /** The phase after the last tick, while the estimators finish. */
     public static final String FITTING = "fitting";
 
-    static final String ENDED = "ended";
+    private static final String ENDED = "ended";
 
     private static final long RATE_NANOS = 1_000_000_000;
 
@@ -49,6 +53,9 @@ public final class RunView {
                     - value(before, parameter, Estimate.Parameter::estimate);
         }
     }
+
+    /** An intervention that was made by hand, and the id by which to cancel it. */
+    public record Pending(int id, Intervention made) {}
 
     /** What the run is busy with. {@code share} is NaN when there is no telling how far it has come. */
     public record Phase(String name, double share) {}
@@ -108,6 +115,9 @@ public final class RunView {
     private final NavigableMap<Integer, Parameters> truths = new ConcurrentSkipListMap<>();
 
     private final List<Intervention> interventions = new CopyOnWriteArrayList<>();
+    private final List<Pending> pending = new CopyOnWriteArrayList<>();
+    private final AtomicInteger pendingIds = new AtomicInteger();
+    private final CountDownLatch ended = new CountDownLatch(1);
     private volatile List<MarketTick> latest = List.of();
     private volatile Pacing pacing;
     private volatile @Nullable String failure;
@@ -189,6 +199,17 @@ public final class RunView {
         failure = why;
         heldUp = null;
         enter(ENDED, Double.NaN);
+        ended.countDown();
+    }
+
+    /** Whether the run has ended, or does so within this time. */
+    boolean awaitEnd(int seconds) {
+        try {
+            return ended.await(seconds, TimeUnit.SECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return false;
+        }
     }
 
     Optional<String> failure() {
@@ -242,6 +263,20 @@ public final class RunView {
         return List.copyOf(interventions);
     }
 
+    public void addPending(Intervention made) {
+        pending.add(new Pending(pendingIds.incrementAndGet(), made));
+    }
+
+    public void removePending(Pending cancelled) {
+        pending.remove(cancelled);
+    }
+
+    /** The interventions made by hand whose tick has not been read yet, oldest first. */
+    public synchronized List<Pending> pending() {
+        pending.removeIf(one -> truths.containsKey(one.made().tick()));
+        return List.copyOf(pending);
+    }
+
     RunHistory history() {
         return history;
     }
@@ -253,7 +288,7 @@ public final class RunView {
     List<Exhibit> closeUp(MarketTick record) {
         // A stream's record is a whole tick of the user's own columns.
         return shape.simulated()
-                ? model.closeUp(record.rows())
+                ? model.closeUp(record.rows(), record.outcomes())
                 : record.rows().tables().stream().<Exhibit>map(Exhibit.Rows::of).toList();
     }
 
@@ -331,6 +366,21 @@ public final class RunView {
 
     public boolean alarm(String estimator) {
         return course(estimator).map(course -> course.now().watch().alarm()).orElse(false);
+    }
+
+    /** The estimator's current regime, counted from 1. */
+    int regime(String estimator) {
+        return earlierRegimes(estimator).size() + 1;
+    }
+
+    /** The tick to which the estimator dates the last change, or 1 if there was none. */
+    int regimeStart(String estimator) {
+        List<RegimeEstimate> earlier = earlierRegimes(estimator);
+        return earlier.isEmpty() ? 1 : earlier.get(earlier.size() - 1).to() + 1;
+    }
+
+    private List<RegimeEstimate> earlierRegimes(String estimator) {
+        return course(estimator).map(course -> course.now().watch().earlier()).orElse(List.of());
     }
 
     public int tickOf(String estimator) {

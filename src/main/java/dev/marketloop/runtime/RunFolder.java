@@ -2,13 +2,16 @@ package dev.marketloop.runtime;
 
 import dev.marketloop.log.broker.PrivateFiles;
 import dev.marketloop.model.Failure;
+import java.io.File;
 import java.io.IOException;
 import java.io.Reader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.UUID;
 import java.util.stream.Stream;
 
 /** A run's own folder in the home: its report and, while it is live, how to reach it. */
@@ -30,8 +33,17 @@ public record RunFolder(Path folder) {
 
     /** Empty unless the run's process is alive. */
     public Optional<Contact> contact() {
+        return contact(live());
+    }
+
+    /** The replays of this run that are going on. */
+    public List<Contact> replays() {
+        return replayFiles().flatMap(file -> contact(file).stream()).toList();
+    }
+
+    private static Optional<Contact> contact(Path file) {
         Properties saved = new Properties();
-        try (Reader text = Files.newBufferedReader(live())) {
+        try (Reader text = Files.newBufferedReader(file)) {
             saved.load(text);
             // A killed run leaves its file behind, and its port and process id may have gone to another program.
             return ProcessHandle.of(Long.parseLong(saved.getProperty("pid", "")))
@@ -45,22 +57,31 @@ public record RunFolder(Path folder) {
 
     /** Leaves the contact for other commands, until the result is closed. */
     public AutoCloseable announce(Contact contact) {
+        return announce(contact, live());
+    }
+
+    /** The same for a replay, of which there may be several at once. */
+    public AutoCloseable announceReplay(Contact contact) {
+        return announce(contact, folder.resolve("replay-" + UUID.randomUUID() + ".properties"));
+    }
+
+    private AutoCloseable announce(Contact contact, Path file) {
         try {
             Files.createDirectories(folder);
             ProcessHandle self = ProcessHandle.current();
             PrivateFiles.write(
-                    live(),
+                    file,
                     "format=1\naddress=" + contact.address() + "\ntoken=" + contact.token() + "\npid=" + self.pid()
                             + "\nstarted=" + started(self) + "\n");
         } catch (IOException e) {
             throw new Failure("the run's folder " + folder + " cannot be written (" + e + ").", e);
         }
-        return () -> Files.deleteIfExists(live());
+        return () -> Files.deleteIfExists(file);
     }
 
     /** Removes what marketloop put here, and the folder if that leaves it empty. */
     public void delete() {
-        Stream.of(report(), replayReport(), live(), lock(), folder)
+        Stream.concat(replayFiles(), Stream.of(report(), replayReport(), live(), lock(), folder))
                 .forEach(file -> file.toFile().delete());
     }
 
@@ -70,6 +91,13 @@ public record RunFolder(Path folder) {
 
     private Path live() {
         return folder.resolve("live.properties");
+    }
+
+    private Stream<Path> replayFiles() {
+        return Stream.ofNullable(folder.toFile().listFiles((parent, name) -> name.matches("replay-.*\\.properties")))
+                .flatMap(Stream::of)
+                .map(File::toPath)
+                .sorted();
     }
 
     private static long started(ProcessHandle process) {

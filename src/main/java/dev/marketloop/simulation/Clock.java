@@ -36,7 +36,9 @@ final class Clock extends AbstractBehavior<Clock.Command> {
 
     record Allow(int tick) implements Command {}
 
-    record Intervene(String kind, Setting value, CompletableFuture<Integer> tick) implements Command {}
+    record Intervene(String kind, Setting value, CompletableFuture<Intervention> made) implements Command {}
+
+    record Cancel(Intervention made, CompletableFuture<Boolean> found) implements Command {}
 
     private record Logged(int market, int tick) implements Command {}
 
@@ -75,7 +77,12 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     private final Markets markets;
     private final OpenTicks open;
     private final TickSchedule schedule;
-    private Playbook<?, ?, ?> playbook;
+    private final int marketCount;
+    private final Agenda agenda;
+    private final Simulation.Keeper keeper;
+
+    /** The tick of the pending interventions that the log keeps, or 0. */
+    private int kept;
 
     private int allowed;
     private Ending ending;
@@ -99,11 +106,14 @@ final class Clock extends AbstractBehavior<Clock.Command> {
         super(context);
         this.timers = timers;
         Simulation.Game game = start.game();
-        playbook = game.playbook();
+        Playbook<?, ?, ?> playbook = game.playbook();
+        marketCount = playbook.game().markets();
+        agenda = new Agenda(playbook);
+        keeper = game.keeper();
         markets = game.markets();
         granted = game.tick();
         sent = game.tick();
-        open = new OpenTicks(playbook.game().markets(), game.tick());
+        open = new OpenTicks(marketCount, game.tick());
         bound = game.granted();
         stall = new StallDetector(start.heldUp());
         schedule = new TickSchedule(playbook.plan().pace());
@@ -126,6 +136,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
                 .onMessage(Stop.class, stop -> endAt(granted, stop.reason(), stop.failure()))
                 .onMessage(Pace.class, this::setPace)
                 .onMessage(Intervene.class, this::intervene)
+                .onMessage(Cancel.class, this::cancel)
                 .onMessage(Step.class, step -> {
                     schedule.step();
                     return advance();
@@ -159,12 +170,36 @@ final class Clock extends AbstractBehavior<Clock.Command> {
                                 "the run's last tick has already been granted",
                                 "Start another, with a 'pace' if it should be steered");
             }
-            playbook = playbook.plus(List.of(new Intervention(next, wanted.kind(), wanted.value())));
-            wanted.tick().complete(next);
+            Intervention made = new Intervention(next, wanted.kind(), wanted.value());
+            agenda.add(made);
+            keepPending();
+            wanted.made().complete(made);
         } catch (RuntimeException e) {
-            wanted.tick().completeExceptionally(e);
+            wanted.made().completeExceptionally(e);
         }
         return this;
+    }
+
+    private Behavior<Command> cancel(Cancel wanted) {
+        try {
+            boolean found = agenda.cancel(wanted.made());
+            if (found) {
+                keepPending();
+            }
+            wanted.found().complete(found);
+        } catch (RuntimeException e) {
+            wanted.found().completeExceptionally(e);
+        }
+        return this;
+    }
+
+    private void keepPending() {
+        List<Intervention> pending = agenda.pending();
+        kept = pending.isEmpty() ? 0 : pending.get(0).tick();
+        getContext()
+                .pipeToSelf(
+                        keeper.keep(pending),
+                        (nothing, failure) -> failure == null ? new Wake() : new LogFailed(failure));
     }
 
     private Behavior<Command> count(Logged logged) {
@@ -179,6 +214,9 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     private Behavior<Command> send(GrantLogged message) {
         sent = message.grant().tick();
         markets.play(message.grant());
+        if (sent == kept) {
+            keepPending();
+        }
         return this;
     }
 
@@ -208,8 +246,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
                 && granted - open.whole() < Grant.LEAD
                 && due()) {
             granted++;
-            Grant grant = new Grant(
-                    granted, playbook.game().markets(), playbook.plan().due(granted), null);
+            Grant grant = new Grant(granted, marketCount, agenda.grant(granted), null);
             getContext()
                     .pipeToSelf(
                             log.write(grant),

@@ -7,7 +7,9 @@ import com.typesafe.config.ConfigFactory;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Intervention;
 import dev.marketloop.model.game.Playbook;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -22,7 +24,13 @@ public final class Simulation implements AutoCloseable {
      * @param tick the one that the markets stand after
      * @param granted the last tick that the log holds a grant for; up to it, the interventions cannot change
      */
-    public record Game(Playbook<?, ?, ?> playbook, Markets markets, int tick, int granted, RunWriter log) {}
+    public record Game(
+            Playbook<?, ?, ?> playbook, Markets markets, int tick, int granted, RunWriter log, Keeper keeper) {}
+
+    /** Logs the interventions that are pending, in place of any earlier ones, so that a resumed run makes them. */
+    public interface Keeper {
+        CompletableFuture<Void> keep(List<Intervention> pending);
+    }
 
     private final ActorSystem<Clock.Command> system;
 
@@ -81,11 +89,18 @@ public final class Simulation implements AutoCloseable {
         system.tell(new Clock.Allow(tick));
     }
 
-    /** Puts an intervention on the next grant. The future gives that grant's tick, or the refusal. */
-    public CompletableFuture<Integer> intervene(String kind, Setting value) {
-        CompletableFuture<Integer> tick = new CompletableFuture<>();
-        system.tell(new Clock.Intervene(kind, value, tick));
-        return tick.orTimeout(1, TimeUnit.MINUTES);
+    /** Puts an intervention on the next grant. The future gives it with that grant's tick, or gives the refusal. */
+    public CompletableFuture<Intervention> intervene(String kind, Setting value) {
+        CompletableFuture<Intervention> made = new CompletableFuture<>();
+        system.tell(new Clock.Intervene(kind, value, made));
+        return made.orTimeout(1, TimeUnit.MINUTES);
+    }
+
+    /** Takes back what {@link #intervene} gave. The future is false if its tick has been granted. */
+    public CompletableFuture<Boolean> cancel(Intervention made) {
+        CompletableFuture<Boolean> found = new CompletableFuture<>();
+        system.tell(new Clock.Cancel(made, found));
+        return found.orTimeout(1, TimeUnit.MINUTES);
     }
 
     @Override

@@ -60,18 +60,23 @@ final class PlayedKeys {
         return item.isMap() ? item.get(choice.name()) : item.as(Map.of());
     }
 
-    private static Setting simulation(Study study, List<Intervention> logged, int ticks) {
+    /** The study's {@code simulation}, with this plan's interventions. */
+    static Setting listing(Study study, Plan plan) {
         Setting planned = study.plan().setting();
         Setting list = planned.get("interventions");
-        List<Intervention> made =
-                logged.stream().filter(one -> one.tick() <= ticks).toList();
-        List<Setting> items = study.plan().after(made, ticks).interventions().stream()
+        List<Setting> items = plan.interventions().stream()
                 .map(one -> Setting.absent(study.label(), list.path())
                         .with("tick", list.as(Integer.toString(one.tick())))
                         .with(one.kind(), one.value()))
                 .toList();
-        Setting simulation = planned.with("interventions", list.as(items))
-                .with("ticks", planned.get("ticks").as(Integer.toString(Math.max(1, ticks))));
+        return planned.with("interventions", list.as(items));
+    }
+
+    private static Setting simulation(Study study, List<Intervention> logged, int ticks) {
+        List<Intervention> made =
+                logged.stream().filter(one -> one.tick() <= ticks).toList();
+        Setting listed = listing(study, study.plan().after(made, ticks));
+        Setting simulation = listed.with("ticks", listed.get("ticks").as(Integer.toString(Math.max(1, ticks))));
         for (String key : List.of("pace", "until", "keep")) {
             simulation = simulation.with(key, Setting.absent(study.label(), simulation.pathOf(key)));
         }

@@ -153,6 +153,12 @@ public record Study(
         return with(PlayedKeys.lastRegimes(this, first));
     }
 
+    /** This study with more interventions, which act after its own within a tick. */
+    @API(status = API.Status.INTERNAL)
+    public Study planning(List<Intervention> more) {
+        return more.isEmpty() ? this : with(source.with("simulation", PlayedKeys.listing(this, plan.plus(more))));
+    }
+
     @API(status = API.Status.INTERNAL)
     public Playbook<?, ?, ?> playbook() {
         specification.allow(parameters);

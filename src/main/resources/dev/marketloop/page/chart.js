@@ -2,8 +2,10 @@
 import uPlot from "./uPlot.esm.js";
 import { el, setText } from "./dom.js";
 import { exponentOf, formatFixed, isNumber, UNKNOWN } from "./format.js";
+import { markLabels } from "./marks.js";
 
 const CHART_FONT = "11px system-ui, sans-serif";
+const TAP_MS = 3000;
 
 /** @param {string} name */
 function themeColour(name) {
@@ -60,9 +62,28 @@ function lonePoints(plot, series) {
   return values.flatMap((y, i) => (isNumber(y) && !isNumber(values[i - 1]) && !isNumber(values[i + 1]) ? [i] : []));
 }
 
+/**
+ * The points to plot, by their index. A null stands in each break, so that no line or band crosses it.
+ * @param {number[]} x
+ * @param {number[]} breaks
+ */
+function brokenAt(x, breaks) {
+  return x.flatMap((at, i) => (i > 0 && breaks.some((start) => x[i - 1] < start && start <= at) ? [null, i] : [i]));
+}
+
 export class Chart {
   /** @type {Set<Chart>} */
   static all = new Set();
+
+  static tapTimer = 0;
+
+  /** A finger never leaves a chart as a mouse does, so the captions go back to the latest point by themselves. */
+  static releaseSoon() {
+    clearTimeout(Chart.tapTimer);
+    Chart.tapTimer = setTimeout(() => {
+      for (const chart of Chart.all) chart.plot.setCursor({ left: -10, top: -10 });
+    }, TAP_MS);
+  }
 
   static repaint() {
     for (const chart of Chart.all) chart.plot.redraw(false);
@@ -90,9 +111,14 @@ export class Chart {
     this.xRange = [0, 1];
     /** @type {[number, number]} */
     this.yRange = [0, 1];
+    /** @type {(number | null)[]} */
+    this.plotted = [];
+    this.labels = el("div", "marks");
+    this.labelled = "";
     this.value = el("span", "value");
     this.detail = el("span");
     const area = el("div", "area");
+    area.addEventListener("touchend", Chart.releaseSoon);
     area.setAttribute("role", "img");
     area.setAttribute("aria-label", `Chart of ${title}`);
     this.element = el(
@@ -100,7 +126,7 @@ export class Chart {
       "chart",
       el("figcaption", "", title),
       el("div", "detail", this.value, " ", this.detail),
-      area,
+      el("div", "plotted", this.labels, area),
       xLabel && el("div", "x-label", xLabel),
     );
     this.plot = new uPlot(this.options(height, sync), [[], [], [], [], [], [], []], area);
@@ -180,7 +206,7 @@ export class Chart {
         { series: [1, 2], fill: colour("outer-band") },
         { series: [3, 4], fill: colour("band") },
       ],
-      hooks: { draw: [() => this.drawMarks()], setCursor: [() => this.describe()] },
+      hooks: { draw: [() => this.drawMarks(), () => this.labelMarks()], setCursor: [() => this.describe()] },
     };
   }
 
@@ -194,36 +220,58 @@ export class Chart {
     // A canvas drops a path whose points are absurdly far outside it.
     const [low, high] = this.yRange;
     const far = 1000 * (high - low);
+    const plotted = (this.plotted = brokenAt(x, data.breaks ?? []));
     const column = (/** @type {Maybe[] | null | undefined} */ ys) =>
-      x.map((_, i) => {
-        const y = ys?.[i];
+      plotted.map((i, k) => {
+        // The truth is no estimate, and runs on through a break.
+        const y = ys?.[i ?? (ys === truth ? this.indexAt(k) : -1)];
         return typeof y === "number" ? Math.min(high + far, Math.max(low - far, y)) : null;
       });
-    this.plot.setData([x, ...[outerUpper, outerLower, upper, lower, truth, values].map(column)]);
+    const across = plotted.map((i, k) => x[this.indexAt(k)] - (i === null ? 0.5 : 0));
+    this.plot.setData([across, ...[outerUpper, outerLower, upper, lower, truth, values].map(column)]);
     this.describe();
+  }
+
+  /**
+   * The point that is plotted at this position, or that follows the break there.
+   * @param {number} position
+   */
+  indexAt(position) {
+    return this.plotted[position] ?? this.plotted[position + 1] ?? -1;
   }
 
   /** Puts the point under the pointer, or else the last, into the caption. */
   describe() {
-    const { x, describe } = this.data;
-
-    const index = Math.min(this.plot?.cursor.idx ?? Infinity, x.length - 1);
-    const [value, detail] = index < 0 ? [UNKNOWN, ""] : describe(index);
+    const index = this.indexAt(Math.min(this.plot?.cursor.idx ?? Infinity, this.plotted.length - 1));
+    const [value, detail] = index < 0 ? [UNKNOWN, ""] : this.data.describe(index);
     setText(this.value, value);
     setText(this.detail, detail);
+  }
+
+  marksInRange() {
+    return (this.data.marks ?? []).filter(({ tick }) => tick >= this.xRange[0] && tick <= this.xRange[1]);
+  }
+
+  labelMarks() {
+    const { bbox, width } = this.plot;
+    const marks = this.marksInRange();
+    const labelled = JSON.stringify([marks, this.xRange, bbox.left, width]);
+    if (labelled === this.labelled) return;
+    this.labelled = labelled;
+    const position = (/** @type {number} */ tick) => this.plot.valToPos(tick, "x", true) / uPlot.pxRatio;
+    this.labels.replaceChildren(...markLabels(marks, position, width));
   }
 
   drawMarks() {
     const { ctx, bbox } = this.plot;
     ctx.save();
     ctx.lineWidth = uPlot.pxRatio;
-    for (const { tick, kind } of this.data.marks ?? []) {
-      if (tick < this.xRange[0] || tick > this.xRange[1]) continue;
+    for (const { tick, kind } of this.marksInRange()) {
       const x = Math.round(this.plot.valToPos(tick, "x", true)) + 0.5;
       ctx.strokeStyle = themeColour(kind);
       ctx.setLineDash(kind === "alarm" ? [2 * uPlot.pxRatio, 2 * uPlot.pxRatio] : []);
       ctx.beginPath();
-      ctx.moveTo(x, bbox.top);
+      ctx.moveTo(x, 0);
       ctx.lineTo(x, bbox.top + bbox.height);
       ctx.stroke();
     }

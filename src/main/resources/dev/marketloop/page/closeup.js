@@ -1,6 +1,6 @@
 // One market close up, and the choice of which.
 import { Chart } from "./chart.js";
-import { byId, setText } from "./dom.js";
+import { byId, replaceKeepingScroll, setText } from "./dom.js";
 import { renderExhibit } from "./exhibits.js";
 import { formatNumber } from "./format.js";
 
@@ -34,11 +34,7 @@ export class CloseUp {
       `${simulated ? `Market ${closeUp.market} at tick` : "Tick"} ${formatNumber(closeUp.tick)}`,
     );
 
-    const exhibits = byId("close-up");
-    const scrollers = () => [...exhibits.querySelectorAll(".scroll")];
-    const offsets = scrollers().map(({ scrollLeft, scrollTop }) => ({ left: scrollLeft, top: scrollTop }));
-    exhibits.replaceChildren(...closeUp.exhibits.map(renderExhibit));
-    scrollers().forEach((scroller, i) => scroller.scrollTo(offsets[i]));
+    replaceKeepingScroll(byId("close-up"), ...closeUp.exhibits.map(renderExhibit));
     Chart.sweep();
   }
 

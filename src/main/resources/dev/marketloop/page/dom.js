@@ -30,6 +30,18 @@ export function setText(element, text) {
 }
 
 /**
+ * Replaces what an element holds, and leaves its tables scrolled as they were.
+ * @param {Element} element
+ * @param {(Node | null)[]} children
+ */
+export function replaceKeepingScroll(element, ...children) {
+  const scrollers = () => [...element.querySelectorAll(".scroll")];
+  const offsets = scrollers().map(({ scrollLeft, scrollTop }) => ({ left: scrollLeft, top: scrollTop }));
+  element.replaceChildren(...children.filter((child) => child !== null));
+  scrollers().forEach((scroller, i) => scroller.scrollTo(offsets[i]));
+}
+
+/**
  * @param {"info" | "warning" | "error"} kind
  * @param {string} text
  */

@@ -15,6 +15,7 @@ import {
   UNKNOWN,
 } from "./format.js";
 import { statusBadge } from "./paths.js";
+import { regimeTable } from "./regimes.js";
 import { confidenceEnds, formatConfidence, formatSet, setEnds, setError, SetPlot } from "./sets.js";
 
 /**
@@ -27,6 +28,7 @@ export function renderEstimate(name, result, region, tests) {
   const plot = new SetPlot();
   plot.show(region, result.parameters ?? {});
   const { status, message, approximate, ticks, warnings } = result;
+  const regimes = result.regimes?.length ?? 1;
   const parameters = Object.entries(result.parameters ?? {});
   const statistics = Object.entries(result.statistics ?? {}).flatMap(([key, value]) => flatStatistic(key, value));
   return el(
@@ -38,6 +40,7 @@ export function renderEstimate(name, result, region, tests) {
       el("h3", "", name),
       statusBadge(status),
       approximate && el("span", "badge", "approximate"),
+      regimes > 1 && el("span", "badge", `regime ${regimes}, the latest`),
       ticks && el("span", "hint", `ticks ${formatNumber(ticks.from)} to ${formatNumber(ticks.to)}`),
     ),
     message && notice("error", message),
@@ -57,6 +60,7 @@ export function renderEstimate(name, result, region, tests) {
     ]),
     parameters.length > 0 && intervalPlot(parameters),
     region && plot.element,
+    regimeTable(result.regimes ?? []),
   );
 }
 

@@ -116,8 +116,3 @@ export function numberCell(value, text = formatNumber(value)) {
   if (isNumber(value)) cell.title = String(value);
   return cell;
 }
-
-/** @param {Intervention} intervention */
-export function describeIntervention({ kind, value }) {
-  return `${kind} ${value}`;
-}

@@ -1,13 +1,17 @@
 // The live page: polls the run and hands its state to each part.
 import { CloseUp } from "./closeup.js";
 import { byId, el, setText } from "./dom.js";
-import { describeIntervention, formatNumber, isNumber } from "./format.js";
+import { formatNumber, isNumber } from "./format.js";
 import { joinStates } from "./history.js";
 import { EstimatorCharts, OutcomeCharts } from "./paths.js";
 import { Steering } from "./steering.js";
 
 const POLL_MS = 500;
-const MOST_FAILURES = 3;
+const RETRY_MS = 2000;
+/** Longer than the server keeps a hidden page's request waiting. */
+const PATIENCE_MS = 30_000;
+/** One lost answer is not worth a banner. */
+const QUIET_FAILURES = 1;
 
 class LivePage {
   constructor() {
@@ -15,8 +19,7 @@ class LivePage {
     this.state = null;
     this.timer = 0;
     this.failures = 0;
-    this.polling = false;
-    this.again = false;
+    this.request = new AbortController();
     this.ended = false;
     this.drawn = "";
     const refresh = () => void this.poll();
@@ -25,40 +28,59 @@ class LivePage {
     this.closeUp = new CloseUp(refresh);
     this.steering = new Steering(new URLSearchParams(location.search).get("token"), refresh);
     document.addEventListener("visibilitychange", refresh);
+    addEventListener("online", refresh);
   }
 
-  /** One request at a time, so that each cursor follows the last. */
+  /** A new request replaces the one under way, so that each cursor follows the last. */
   async poll() {
     clearTimeout(this.timer);
-    if (this.ended || document.hidden) return;
-    this.again = this.polling;
-    if (this.polling) return;
-    this.polling = true;
-    const answer = await this.fetchState();
-    this.polling = false;
-    this.timer = setTimeout(() => this.poll(), this.again ? 0 : POLL_MS);
+    if (this.ended) return;
+    this.request.abort();
+    const request = (this.request = new AbortController());
+    const answer = await this.fetchState(request.signal);
+    if (request.signal.aborted) return;
     this.failures = answer ? 0 : this.failures + 1;
+    this.showLoss(this.failures > QUIET_FAILURES);
 
     if (!answer) {
-      if (this.failures >= MOST_FAILURES) this.end("The run has ended, or can no longer be reached.");
-    } else if (this.state && (answer.run !== this.state.run || answer.cursor < this.state.cursor)) {
+      this.timer = setTimeout(() => this.poll(), Math.min(RETRY_MS, POLL_MS * this.failures));
+    } else if (answer === "refused") {
       this.end("The run has ended, and another now has this address.");
     } else {
       this.state = joinStates(this.state, answer);
+      // A hidden page's timers may wait for a minute. Its request waits at the server instead, until the run ends.
+      if (answer.phase !== "ended" && document.hidden) void this.poll();
+      else this.timer = setTimeout(() => this.poll(), POLL_MS);
       this.show(this.state);
       if (answer.phase === "ended")
         this.end(answer.failure ? `The run failed: ${answer.failure}` : "The run has ended.");
     }
   }
 
-  /** @returns {Promise<State | null>} */
-  async fetchState() {
+  /**
+   * Each command has a token of its own, so a refusal comes from another one.
+   * @param {AbortSignal} signal
+   * @returns {Promise<State | "refused" | null>}
+   */
+  async fetchState(signal) {
+    const wait = document.hidden && this.state ? "&wait=1" : "";
     try {
-      const response = await fetch(`api/state?since=${this.state?.cursor ?? 0}&market=${this.closeUp.market}`);
-      return response.ok ? await response.json() : null;
+      const response = await fetch(`api/state?since=${this.state?.cursor ?? 0}&market=${this.closeUp.market}${wait}`, {
+        signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]),
+      });
+      return response.ok ? await response.json() : response.status === 403 ? "refused" : null;
     } catch {
       return null;
     }
+  }
+
+  /** @param {boolean} lost */
+  showLoss(lost) {
+    const banner = byId("lost");
+    if (!lost) banner.replaceChildren();
+    if (!lost || banner.hasChildNodes()) return;
+    this.showIdle("no connection");
+    banner.append("The run cannot be reached, and may have ended. Trying again…", ...this.lastWords());
   }
 
   /** @param {State} state */
@@ -79,15 +101,11 @@ class LivePage {
     // A stream has no game behind it, and a replay's game is over.
     byId("outcomes").hidden = byId("market-choice").hidden = !state.simulated;
     byId("intervene").hidden = state.forms.length === 0;
-    byId("steer").hidden = state.forms.length + interventions.length === 0;
+    byId("steer").hidden = state.forms.length + interventions.length + state.pending.length === 0;
     setText(byId("steer-title"), state.forms.length > 0 ? "Intervene" : "Interventions");
     setText(byId("close-up-title"), state.simulated ? "One market" : "The latest rows");
     byId("progress").style.width = ticks ? `${(100 * tick) / ticks}%` : "0";
 
-    const log = byId("interventions");
-    for (const each of interventions.slice(log.childElementCount)) {
-      log.prepend(el("li", "", el("span", "hint", `tick ${formatNumber(each.tick)}`), describeIntervention(each)));
-    }
     this.steering.show(state);
     this.closeUp.show(state);
 
@@ -104,26 +122,35 @@ class LivePage {
     this.estimators.show(state);
   }
 
+  /** @param {string} phase */
+  showIdle(phase) {
+    this.steering.enable(false);
+    setText(byId("phase"), phase);
+    byId("phase").classList.remove("good");
+    for (const id of ["rate", "control-reply", "waiting", "held-up"]) setText(byId(id), "");
+  }
+
+  /** Whether the numbers on show are final, and where the report is. */
+  lastWords() {
+    const { state } = this;
+    if (!state) return [];
+    const report = el("code", "", state.report);
+    if (state.phase === "ended") return [" Its report is ", report];
+    const tick = formatNumber(state.tick);
+    return [
+      ` This page last heard from the run at tick ${tick}, so its numbers may not be final. Look for the report at `,
+      report,
+    ];
+  }
+
   /** @param {string} reason */
   end(reason) {
     this.ended = true;
-    this.steering.enable(false);
     this.closeUp.disable();
-    setText(byId("phase"), "ended");
-    byId("phase").classList.remove("good");
-    for (const id of ["rate", "control-reply", "waiting", "held-up"]) setText(byId(id), "");
-    const { state } = this;
-    const final = state?.phase === "ended";
+    this.showIdle("ended");
     const banner = byId("ended");
-    banner.className = `notice ${final ? "info" : "warning"}`;
-    banner.append(reason);
-    if (state && !final) {
-      banner.append(
-        ` This page last heard from it at tick ${formatNumber(state.tick)}, so its numbers may not be final.`,
-      );
-    }
-    if (state?.report)
-      banner.append(final ? " Its report is " : " Look for its report at ", el("code", "", state.report));
+    banner.className = `notice ${this.state?.phase === "ended" ? "info" : "warning"}`;
+    banner.append(reason, ...this.lastWords());
   }
 }
 

@@ -1,6 +1,6 @@
 // A run's paths over its ticks: the outcomes, and each estimator's convergence.
 import { Chart, paddedRange } from "./chart.js";
-import { el, facts, legend, notice, setText } from "./dom.js";
+import { el, facts, legend, notice, replaceKeepingScroll, setText } from "./dom.js";
 import {
   formatEstimate,
   formatExact,
@@ -13,17 +13,44 @@ import {
   precision,
   UNKNOWN,
 } from "./format.js";
+import { regimeOf, regimeStarts, regimeTable } from "./regimes.js";
 import { confidenceEnds, formatConfidence, formatSet, setEnds, SetPlot } from "./sets.js";
 
 const OPENING_TICKS = 3;
 const LONG_RUN_TICKS = 50;
+const LIVE_REGIMES = 5;
 
 /**
  * @param {State} state
  * @returns {Mark[]}
  */
 function interventionMarks(state) {
-  return state.interventions.map(({ tick }) => ({ tick, kind: "intervention" }));
+  return state.interventions.map(({ tick, kind, text }) => ({
+    tick,
+    kind: "intervention",
+    label: kind,
+    meaning: `Tick ${formatNumber(tick)}: ${text}`,
+  }));
+}
+
+/**
+ * @param {Estimator} estimator
+ * @param {string} parameter
+ * @returns {Mark[]}
+ */
+function regimeMarks({ regimes, changes }, parameter) {
+  /** @type {Mark[]} */
+  const starts = regimeStarts(regimes).map((tick, i) => ({
+    tick,
+    kind: "regime",
+    label: `regime ${i + 2}`,
+    meaning: `Regime ${i + 2} begins at tick ${formatNumber(tick)}`,
+  }));
+  /** @type {Mark[]} */
+  const alarms = changes
+    .filter((change) => change.parameter === parameter)
+    .map((change) => ({ tick: change.tick, kind: "alarm", label: "alarm", meaning: describeChange(change) }));
+  return [...starts, ...alarms];
 }
 
 /**
@@ -41,26 +68,31 @@ export function statusBadge(status) {
   return el("span", `badge ${tone}`, status);
 }
 
+/** @param {Change} change */
+function describeChange({ tick, parameter, since }) {
+  return `${parameter} at tick ${formatNumber(tick)}, dated back to ${formatNumber(since)}`;
+}
+
 /** @param {Change[]} changes */
 function describeChanges(changes) {
-  const shown = changes.slice(-5).map(({ tick, parameter }) => `${parameter} at tick ${formatNumber(tick)}`);
+  const shown = changes.slice(-5).map(describeChange);
   const more = changes.length > shown.length ? `, and ${changes.length - shown.length} earlier` : "";
-  return `Change alarm: recent ticks disagreed with earlier ones${shown.length ? ` (${shown.join(", ")}${more})` : ""}.`;
+  return `Change alarm: recent ticks disagreed with earlier ones${shown.length ? ` (${shown.join("; ")}${more})` : ""}.`;
 }
 
 /**
- * A range in which the settled path can be read. Early intervals, which are huge, run off the chart.
- * @param {(Estimate | undefined)[]} points
+ * A range in which the settled path can be read. Each regime's early intervals, which are huge, run off the chart.
+ * @param {Estimate[][]} regimes Each one's path.
+ * @param {Maybe[]} truth
  */
-function settledRange(points) {
-  const known = points.flatMap((point) => (point && isNumber(point.estimate) ? [point] : []));
-  const settled = known.slice(Math.floor(known.length / 10));
-  if (known.at(-1)?.set) {
-    const ends = known
-      .slice(known.length >> 2)
-      .flatMap(({ estimate, set, lower, upper }) => [estimate, ...(set ?? []), lower, upper]);
-    return paddedRange([...ends, ...points.map((point) => point?.truth)]);
+function settledRange(regimes, truth) {
+  const after = (/** @type {number} */ share) => regimes.flatMap((path) => path.slice(Math.floor(share * path.length)));
+  const last = regimes.flat().at(-1);
+  if (last?.set) {
+    const ends = after(1 / 4).flatMap(({ estimate, set, lower, upper }) => [estimate, ...(set ?? []), lower, upper]);
+    return paddedRange([...ends, ...truth]);
   }
+  const settled = after(1 / 10);
   const halfWidths = settled.map(({ lower, upper, sequence }) => {
     const [low, high] = sequence ?? [lower, upper];
     return halfWidth(low, high) ?? 0;
@@ -68,10 +100,10 @@ function settledRange(points) {
   const limit = 1.5 * [...halfWidths].sort((a, b) => a - b)[halfWidths.length >> 1];
   const values = settled.flatMap(({ estimate }, i) => {
     const reach = Math.min(halfWidths[i], limit);
-    return [Number(estimate) - reach, Number(estimate) + reach];
+    // A regime may be too short to settle at all.
+    return limit > 0 && halfWidths[i] > 5 * limit ? [] : [Number(estimate) - reach, Number(estimate) + reach];
   });
-  const last = known.at(-1);
-  return paddedRange([...values, ...points.map((point) => point?.truth), last?.lower, last?.upper]);
+  return paddedRange([...values, ...truth, last?.estimate, last?.lower, last?.upper]);
 }
 
 /** @param {Estimator} estimator */
@@ -128,7 +160,7 @@ export class OutcomeCharts {
 export class EstimatorCharts {
   /**
    * @param {HTMLElement} parent
-   * @param {boolean} plots Whether to plot each set, which a report does beside its estimates.
+   * @param {boolean} plots Whether to plot each set and list the regimes, which a report does beside its estimates.
    */
   constructor(parent, plots) {
     this.parent = parent;
@@ -144,13 +176,15 @@ export class EstimatorCharts {
         ["outer-band", "95% confidence sequence"],
         ["truth", "truth"],
         ["intervention", "intervention"],
+        ["regime", "a regime's start"],
         ["alarm", "change alarm"],
       ]),
       el(
         "p",
         "hint",
         "The interval holds at one tick chosen in advance. The wider sequence holds at all ticks at once, " +
-          "so it is the one that is safe to watch. Both assume that the truth stands still. " +
+          "so it is the one that is safe to watch. Both assume that the truth stands still, so they begin anew with each regime. " +
+          "Estimates made between a change and its alarm mix two regimes, and are not drawn. " +
           "Early values may run off a chart. A path may be approximate until the run's last fit, and jump there.",
       ),
     );
@@ -187,6 +221,7 @@ class EstimatorPanel {
         ["band", "estimated set, by tick"],
         ["line", "a best-fitting point"],
         ["truth", "truth"],
+        ["regime", "a regime's start"],
       ]),
       el(
         "p",
@@ -195,8 +230,9 @@ class EstimatorPanel {
       ),
     );
     this.plot = plots ? new SetPlot() : null;
-    const { heading, message, alarm, setKeys, grid, plot } = this;
-    parent.append(el("div", "estimator", heading, message, alarm, setKeys, grid, plot?.element));
+    this.regimes = plots ? el("div") : null;
+    const { heading, message, alarm, setKeys, grid, plot, regimes } = this;
+    parent.append(el("div", "estimator", heading, message, alarm, setKeys, grid, plot?.element, regimes));
   }
 
   /**
@@ -204,17 +240,21 @@ class EstimatorPanel {
    * @param {State} state
    */
   show(estimator, state) {
-    const { name, status, message, warnings, tick, lag, approximate, alarm, changes, path, search } = estimator;
+    const { name, status, message, warnings, tick, lag, approximate, alarm, changes, regimes, path, search } =
+      estimator;
+    const since = regimeStarts(regimes).at(-1);
     const behind = lag ? `, ${formatNumber(lag)} behind` : "";
     this.heading.replaceChildren(
       el("h3", "", name),
       statusBadge(status),
       approximate ? el("span", "badge", "approximate") : "",
+      since ? el("span", "badge", `regime ${regimes.length}, from tick ${formatNumber(since)}`) : "",
       tick ? el("span", "hint", `at tick ${formatNumber(tick)}${behind}`) : "",
       search ? el("span", "badge search", `${search.label}, ${Math.floor(100 * search.share)}%`) : "",
     );
     this.setKeys.hidden = !givesSets(estimator);
     this.plot?.show(estimator.region, path.at(-1)?.parameters ?? {});
+    if (this.regimes) replaceKeepingScroll(this.regimes, regimeTable(regimes, LIVE_REGIMES));
     setText(this.message, [message && `${message}.`, ...warnings].filter(Boolean).join(" "));
     setText(this.alarm, alarm || changes.length > 0 ? describeChanges(changes) : "");
     this.alarm.className = `notice ${alarm ? "error" : "warning"}`;
@@ -228,7 +268,8 @@ class EstimatorPanel {
    * @param {Estimator} estimator
    * @param {State} state
    */
-  showParameter(parameter, { path, changes, tests }, state) {
+  showParameter(parameter, estimator, state) {
+    const { path, tests } = estimator;
     let chart = this.charts.get(parameter);
     if (!chart) {
       chart = new Chart(parameter, { sync: "tick" });
@@ -236,11 +277,13 @@ class EstimatorPanel {
       this.charts.set(parameter, chart);
       this.grid.append(chart.element);
     }
-    const points = path.map((point) => point.parameters?.[parameter]);
-    /** @type {Mark[]} */
-    const alarms = changes
-      .filter((change) => change.parameter === parameter)
-      .map(({ tick }) => ({ tick, kind: "alarm" }));
+    const starts = regimeStarts(estimator.regimes);
+    const regimes = path.map((point) => regimeOf(point, starts));
+    const points = path.map((point, i) => (regimes[i] === null ? undefined : point.parameters?.[parameter]));
+    const truth = path.map((point) => point.parameters?.[parameter]?.truth);
+    /** @type {Estimate[][]} */
+    const byRegime = [[], ...starts.map(() => [])];
+    points.forEach((point, i) => point && isNumber(point.estimate) && byRegime[regimes[i] ?? 0].push(point));
     chart.show({
       x: path.map((point) => point.tick),
       values: points.map((point) => point?.estimate),
@@ -249,14 +292,15 @@ class EstimatorPanel {
       whisker: confidenceEnds(points.at(-1)),
       outerLower: points.map((point) => point?.sequence?.[0]),
       outerUpper: points.map((point) => point?.sequence?.[1]),
-      truth: points.map((point) => point?.truth),
+      truth,
       xRange: tickRange(state),
-      yRange: settledRange(points),
-      marks: [...interventionMarks(state), ...alarms],
+      yRange: settledRange(byRegime, truth),
+      breaks: starts,
+      marks: [...interventionMarks(state), ...regimeMarks(estimator, parameter)],
       describe: (at) => {
         const when = `at tick ${formatNumber(path[at].tick)}`;
         const point = points[at];
-        if (!point) return [UNKNOWN, `${when}: no estimate`];
+        if (!point) return [UNKNOWN, `${when}: ${regimes[at] === null ? "it mixed two regimes" : "no estimate"}`];
         const { estimate, se, lower, upper, truth, sequence } = point;
         const head = isNumber(truth) ? `${when}, truth\u00a0${formatExact(truth)}` : when;
         if (point.set) return [formatSet(point), `\n${head}\n95% set ${formatConfidence(point)}`];

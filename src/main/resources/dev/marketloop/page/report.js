@@ -3,7 +3,8 @@ import { renderTable } from "./answers.js";
 import { byId, el, facts, notice, setText, titled } from "./dom.js";
 import { renderEstimate } from "./estimates.js";
 import { renderExhibit } from "./exhibits.js";
-import { describeIntervention, formatNumber, isNumber, numberCell } from "./format.js";
+import { formatNumber, isNumber, numberCell } from "./format.js";
+import { interventionItem, pendingItem } from "./interventions.js";
 import { renderMonteCarloPoint, renderSweep } from "./montecarlo.js";
 import { EstimatorCharts, OutcomeCharts } from "./paths.js";
 import { preparePrinting } from "./print.js";
@@ -83,12 +84,11 @@ function showPaths(state, { run }) {
     );
   }
   if (run?.firms) outcomes.append(titled("Firms", facts(run.firms.map((name, j) => [`firm ${j + 1}`, name]))));
-  if (state.interventions.length > 0) {
-    const items = state.interventions.map((each) =>
-      el("li", "", el("span", "hint", `tick ${formatNumber(each.tick)}`), describeIntervention(each)),
-    );
-    outcomes.append(titled("Interventions", el("ul", "log", ...items)));
-  }
+  const items = [
+    ...state.interventions.map((each) => interventionItem(each)),
+    ...state.pending.map((each) => pendingItem(each, true)),
+  ];
+  if (items.length > 0) outcomes.append(titled("Interventions", el("ul", "log", ...items)));
   if (state.close_up) {
     const { market, tick, exhibits } = state.close_up;
     const caption = el("p", "hint", `Market ${market} at tick ${formatNumber(tick)}`);

@@ -16,7 +16,7 @@ function runLink(label, address) {
 }
 
 /** @param {RunEntry} run */
-function runItem({ name, model, created, ticks, ending, page, report }) {
+function runItem({ name, model, created, ticks, ending, page, report, replays, replay_report: replayed }) {
   const when = created && new Date(created).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
   const length = isNumber(ticks) && `${formatNumber(ticks)} ${ticks === 1 ? "tick" : "ticks"}`;
   const tone = ending === "running" ? "good" : ending === "failed" || ending === "disk-full" ? "bad" : "";
@@ -24,7 +24,15 @@ function runItem({ name, model, created, ticks, ending, page, report }) {
     "li",
     "",
     el("div", "", el("h2", "", name), el("p", "hint", [model, length, when].filter(Boolean).join(" · "))),
-    el("div", "links", el("span", `badge ${tone}`, ending), runLink("Watch", page), runLink("Report", report)),
+    el(
+      "div",
+      "links",
+      el("span", `badge ${tone}`, ending),
+      runLink("Watch", page),
+      runLink("Report", report),
+      ...replays.map((address) => runLink("Watch replay", address)),
+      runLink("Replay's report", replayed),
+    ),
   );
 }
 

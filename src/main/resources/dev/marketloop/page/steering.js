@@ -1,21 +1,26 @@
 // The controls that change a run: its clock, and the form for interventions.
 import { byId, el, setText } from "./dom.js";
 import { formatExact } from "./format.js";
+import { interventionItem, pendingItem } from "./interventions.js";
 
 const PACES = [0.5, 1, 2, 5, 10, 20, 50, 100];
 const REPLY_MS = 8000;
 
 /**
- * A field's text as a number, list or the like where it is one, and otherwise as text.
+ * Whether the text is a map or a list as a study has them, which the run reads.
  * @param {string} text
- * @returns {unknown}
  */
-function fieldValue(text) {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text.trim();
-  }
+function isYaml(text) {
+  return /^\s*[{[]/.test(text);
+}
+
+/**
+ * One value, or several that commas part. Spaces part numbers too.
+ * @param {string} text
+ */
+function listed(text) {
+  const parts = text.split(/^[\d\s,]+$/.test(text) ? /[\s,]/ : ",").flatMap((part) => part.trim() || []);
+  return parts.length === 1 ? parts[0] : parts;
 }
 
 /**
@@ -44,12 +49,14 @@ export class Steering {
     /** @type {() => unknown} */
     this.readValue = () => null;
     this.showCurrent = () => {};
+    this.listed = "";
 
     const control = (/** @type {object} */ body) => this.post("api/control", body, byId("control-reply"));
     byId("pause").onclick = () => control({ action: this.state?.paused ? "resume" : "pause" });
     byId("step").onclick = () => control({ action: "step" });
     byId("stop").onclick = () => {
-      if (confirm("Stop this run? It ends at this tick and reports what it has.")) control({ action: "stop" });
+      const kept = this.state?.pending.length ? " What is pending is kept for when it is resumed." : "";
+      if (confirm(`Stop this run? It ends at this tick and reports what it has.${kept}`)) control({ action: "stop" });
     };
     this.speed.onchange = async () => {
       const accepted = await control({ action: "speed", pace: this.speed.value ? Number(this.speed.value) : null });
@@ -60,7 +67,6 @@ export class Steering {
       event.preventDefault();
       this.intervene();
     };
-    byId("read-only").hidden = Boolean(token);
   }
 
   /** @param {State} state */
@@ -75,11 +81,29 @@ export class Steering {
       this.showFields();
     }
     this.showCurrent();
+    this.showList(state);
+  }
+
+  /** @param {State} state */
+  showList({ interventions, pending, phase }) {
+    const log = byId("interventions");
+    for (const each of interventions.slice(log.childElementCount)) log.prepend(interventionItem(each));
+    // A button that is replaced under the pointer loses its click.
+    const ended = phase === "ended";
+    const listed = JSON.stringify([pending, ended]);
+    if (listed === this.listed) return;
+    this.listed = listed;
+    const items = pending.map((each) => {
+      const cancel = el("button", "", "Cancel");
+      cancel.onclick = () => this.post("api/control", { action: "cancel", id: each.id }, byId("intervention-reply"));
+      return pendingItem(each, ended, !ended && cancel);
+    });
+    byId("pending").replaceChildren(...items.reverse());
   }
 
   /** @param {boolean} steerable */
   enable(steerable) {
-    for (const id of ["clock", "intervention"]) byId(id).toggleAttribute("disabled", !steerable || !this.token);
+    for (const id of ["clock", "intervention", "cancelling"]) byId(id).toggleAttribute("disabled", !steerable);
   }
 
   /** @param {number | null} pace */
@@ -120,32 +144,22 @@ export class Steering {
 
   /** @param {string[]} labels */
   declaredFields(labels) {
-    if (labels.length === 0) {
-      const text = el("input");
-      this.readValue = () => JSON.parse(text.value);
-      return [field("Value, as JSON", text)];
-    }
-    const inputs = labels.map(() => el("input"));
+    const inputs = (labels.length > 0 ? labels : ["value"]).map(() => el("input"));
+    const [first, ...rest] = inputs;
+    // A map or a list in the first field is the whole value.
+    first.oninput = () => rest.forEach((input) => (input.disabled = isYaml(first.value)));
     this.readValue = () => {
-      const values = inputs.map((input) => fieldValue(input.value));
-      return values.length === 1 ? values[0] : values;
+      if (isYaml(first.value)) return first.value.trim();
+      return rest.length === 0 ? listed(first.value) : inputs.map((input) => input.value.trim());
     };
-    return labels.map((label, i) => field(label, inputs[i]));
+    return inputs.map((input, i) => field(labels[i] ?? "value", input));
   }
 
   async intervene() {
-    const reply = byId("intervention-reply");
-    let value;
-    try {
-      value = this.readValue();
-    } catch {
-      this.reply(reply, "error", 'That is not JSON. Write, for example, 3, [1, 2] or {"name": 0.5}.');
-      return;
-    }
     // A double click must not log the intervention twice.
     const apply = byId("apply");
     apply.toggleAttribute("disabled", true);
-    await this.post("api/intervene", { kind: this.kind.value, value }, reply);
+    await this.post("api/intervene", { kind: this.kind.value, value: this.readValue() }, byId("intervention-reply"));
     setTimeout(() => apply.toggleAttribute("disabled", false), 400);
   }
 

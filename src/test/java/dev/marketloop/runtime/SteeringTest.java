@@ -102,6 +102,9 @@ class SteeringTest {
             live.awaitTick(2);
             assertThat(live.state("").get("paused").asBoolean()).isTrue();
             assertThat(live.steer("merge", "1", "2")).contains("at tick 3,");
+            assertThatThrownBy(() -> live.steer("merge", "2", "1")).hasMessageContaining("would change nothing");
+            live.steer("bar", "4");
+            assertThat(live.steer("cancel")).isEqualTo("'bar 4' is cancelled.");
             assertThatThrownBy(() -> live.steer("set", "utility.sty=1"))
                     .isInstanceOf(InputException.class)
                     .hasMessageContaining("Write 'utility.stay'");
@@ -113,8 +116,17 @@ class SteeringTest {
             int tick = Integer.parseInt(
                     live.steer("set", "utility.stay=3.5", "cost.wage=0.6").replaceAll(".*tick |\\.$", ""));
             live.awaitTick(tick + 5);
+            assertThatThrownBy(() -> live.steer("cancel")).hasMessageContaining("no such intervention pending");
             live.steer("stop");
             Result result = live.result.join();
+            assertThat(Http.get(live.contact.address() + "/metrics")
+                            .body()
+                            .replaceAll(",run=\"[^\"]*\"", "")
+                            .lines())
+                    .contains(
+                            "marketloop_estimator_regime{estimator=\"structural\"} 2.0",
+                            "marketloop_estimator_regime_start_tick{estimator=\"structural\"} " + tick + ".0",
+                            "marketloop_estimator_regime_start_tick{estimator=\"static\"} 1.0");
             assertThatThrownBy(() -> live.steer("bar", "1")).hasMessageContaining("last tick");
             assertThat(Fixtures.number(result.toValue(), "estimates/structural/parameters/utility.stay/truth"))
                     .isEqualTo(3.5);

@@ -22,7 +22,7 @@ import picocli.CommandLine.Spec;
             "Examples:",
             "  marketloop intervene RUN set utility.stay=2",
             "  marketloop intervene RUN merge 1 2",
-            "  marketloop intervene RUN pause|step|resume|stop",
+            "  marketloop intervene RUN pause|step|resume|cancel|stop",
             "  marketloop intervene RUN speed 5|full"
         })
 final class InterveneCommand implements Runnable {

@@ -71,7 +71,8 @@ public final class Lockin implements Model, Model.RenamesTruth {
     }
 
     @Override
-    public List<Exhibit> closeUp(Data market) {
+    public List<Exhibit> closeUp(Data market, double[] outcomes) {
+        double locked = outcomes[Term.names(DESCRIPTION.outcomes()).indexOf("locked_share")];
         Signups row = Signups.of(market);
         List<String> firms = List.of("firm 1", "firm 2");
         double[] prices = {row.price1()[0], row.price2()[0]};
@@ -84,7 +85,11 @@ public final class Lockin implements Model, Model.RenamesTruth {
                 .toList();
         return List.of(
                 new Exhibit.Rows("What is on offer", List.of("firm", "contract", "price"), offers),
-                new Exhibit.Bars("Whom the free consumers chose", firms, signups));
+                new Exhibit.Bars("Whom the free consumers chose", firms, signups),
+                new Exhibit.Bars(
+                        "All customers, as shares",
+                        List.of("locked in, new signers included", "free to leave"),
+                        new double[] {locked, 1 - locked}));
     }
 
     @Override

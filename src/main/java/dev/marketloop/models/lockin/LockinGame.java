@@ -14,7 +14,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** One tick: firms choose contracts if they have yet to, they post prices, and free consumers choose between them. */
-final class LockinGame implements Game<LockinMarket, LockinGame.Firm, LockinCohort> {
+final class LockinGame implements Game<LockinMarket, LockinGame.Firm, LockinCohort>, Game.Rehearsable {
     record Firm(int index, LockinSettings.Policy policy) {}
 
     private static final String FREE = "free";
@@ -105,6 +105,12 @@ final class LockinGame implements Game<LockinMarket, LockinGame.Firm, LockinCoho
         }
         String regime = LockinSettings.regime(intervention);
         return market -> market.impose(regime);
+    }
+
+    /** Firms that have chosen their contracts may choose others if they are asked again. */
+    @Override
+    public boolean rehearses(Intervention intervention) {
+        return !LockinSettings.regime(intervention).equals(LockinSettings.CHOSEN);
     }
 
     @Override

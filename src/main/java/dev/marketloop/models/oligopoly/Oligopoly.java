@@ -56,7 +56,7 @@ public final class Oligopoly implements Model, Model.Adopting {
                     BrandCalibration.OUTSIDE,
                     BrandCalibration.PRICE)
             .interventions(
-                    Term.of("merge", "gives two firms, or more, one owner", "firm", "with firm"),
+                    Term.of("merge", "gives two firms, or more, one owner, as in [1, 2, 3]", "firms"),
                     Term.of("bar", "stops a firm from operating", "firm"),
                     Term.of("admit", "lets a barred firm operate again", "firm"))
             .outcomes(

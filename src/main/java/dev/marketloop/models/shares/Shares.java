@@ -73,7 +73,7 @@ public final class Shares implements Model {
                     Term.of(SharesEconomy.COST_SPREAD, "the spread of its shocks to log cost"))
             .tables(PRODUCTS, AGENTS)
             .simulation(SharesEconomy.KEYS)
-            .interventions(Term.of("merge", "gives two firms, or more, one owner", "firm", "with firm"))
+            .interventions(Term.of("merge", "gives two firms, or more, one owner, as in [1, 2, 3]", "firms"))
             .outcomes(
                     Term.outcome("price", Unit.MONEY, "the plain mean of the products' prices"),
                     Term.outcome("coverage", Unit.SHARE, "the share of consumers who buy"),

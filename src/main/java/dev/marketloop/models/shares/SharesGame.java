@@ -5,6 +5,7 @@ import dev.marketloop.demand.DemandAtPrices;
 import dev.marketloop.demand.Ownership;
 import dev.marketloop.demand.PriceEquilibrium;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
@@ -23,7 +24,7 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /** One tick: nature draws qualities and costs, which all firms see; they post prices at once; a continuum of consumers buys. */
-final class SharesGame implements SimpleGame<SharesGame.State> {
+final class SharesGame implements SimpleGame<SharesGame.State>, Game.Rehearsable {
     private static final String OWNERS = "owners";
 
     /** Only the owners and the parameters outlast a tick. */

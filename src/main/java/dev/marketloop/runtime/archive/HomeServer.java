@@ -2,9 +2,11 @@ package dev.marketloop.runtime.archive;
 
 import dev.marketloop.input.InputException;
 import dev.marketloop.log.Catalogue;
+import dev.marketloop.log.Log;
 import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.log.codec.Manifest;
 import dev.marketloop.model.Value;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.Reply;
 import dev.marketloop.observe.WebServer;
 import dev.marketloop.runtime.Home;
@@ -13,15 +15,19 @@ import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.Services;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The {@code serve} command: it keeps the home's broker up, and serves a page that lists its runs. */
 public final class HomeServer implements WebServer.Site, AutoCloseable {
-    private static final Pattern REPORT = Pattern.compile("/runs/(" + Home.RUN_NAME + ")/report\\.html");
+    private static final Pattern REPORT = Pattern.compile("/runs/(" + Home.RUN_NAME + ")(/replay)?/report\\.html");
 
     private final Home home;
     private final Services services;
@@ -56,7 +62,7 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
             if (services.loss().isPresent()) {
                 services.reconnect();
             }
-            java.util.concurrent.locks.LockSupport.parkNanos(100_000_000);
+            LockSupport.parkNanos(100_000_000);
         }
     }
 
@@ -70,21 +76,24 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
         Matcher report = REPORT.matcher(path);
         if (report.matches()) {
             try {
+                RunFolder folder = home.run(report.group(1));
                 return new Reply(
                         200,
                         "text/html",
-                        Files.readString(home.run(report.group(1)).report()));
+                        Files.readString(report.group(2) == null ? folder.report() : folder.replayReport()));
             } catch (IOException e) {
                 return Reply.missing();
             }
         }
         return switch (path) {
             case "/" -> Reply.file("runs.html");
-            case "/api/runs" ->
-                Reply.json(Value.fields()
+            case "/api/runs" -> {
+                List<Catalogue.Entry> runs = runs();
+                yield Reply.json(Value.fields()
                         .with("home", home.folder().toAbsolutePath().toString())
                         .with("broker", services.servers())
-                        .with("runs", Value.items(new Catalogue(services.log()).runs(), this::describe)));
+                        .with("runs", Value.items(runs, this::describe)));
+            }
             default -> Reply.missing();
         };
     }
@@ -92,6 +101,18 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
     @Override
     public void close() {
         services.close();
+    }
+
+    /** A read from a broker that has gone would wait out its patience, so it starts again on the one that takes over. */
+    private List<Catalogue.Entry> runs() {
+        Log log = services.log();
+        CompletableFuture<List<Catalogue.Entry>> read = CompletableFuture.supplyAsync(
+                () -> new Catalogue(log).runs(),
+                task -> Workers.daemons("catalogue").newThread(task).start());
+        while (!read.isDone() && log.equals(services.log())) {
+            LockSupport.parkNanos(10_000_000);
+        }
+        return log.equals(services.log()) ? Workers.await(read) : runs();
     }
 
     private Value describe(Catalogue.Entry entry) {
@@ -103,11 +124,15 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
                         "page",
                         live.<Value>map(contact -> new Value.Text(contact.page()))
                                 .orElse(Value.none()))
-                .with(
-                        "report",
-                        Files.exists(folder.report())
-                                ? new Value.Text("/runs/" + manifest.run() + "/report.html?token="
-                                        + services.server().token())
-                                : Value.none());
+                .with("report", link(folder.report(), manifest.run()))
+                .with("replays", Value.items(folder.replays(), contact -> new Value.Text(contact.page())))
+                .with("replay_report", link(folder.replayReport(), manifest.run() + "/replay"));
+    }
+
+    private Value link(Path report, String route) {
+        return Files.exists(report)
+                ? new Value.Text("/runs/" + route + "/report.html?token="
+                        + services.server().token())
+                : Value.none();
     }
 }

@@ -80,6 +80,7 @@ final class LiveSession implements Session {
         view.holdUp(null);
         view.enter(RunView.FITTING, Double.NaN);
         supervisor.awaitReaders();
+        page.controls().leftPending().forEach(listener::noted);
 
         // If the log could not be written, the estimates so far are the result. If it could not be read, this throws.
         RunSummary summary = readers.summary();

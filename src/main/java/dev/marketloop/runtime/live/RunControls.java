@@ -8,12 +8,14 @@ import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Term;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.Controls;
+import dev.marketloop.observe.InterventionText;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.remote.RemoteControl;
 import dev.marketloop.runtime.source.Playback;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.YamlText;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.stream.Stream;
 
 /** Passes a person's controls to the playback, and shows their state in the view. */
@@ -74,7 +76,10 @@ final class RunControls implements Controls {
                                     .flatMap(List::stream)
                                     .toList()));
         }
-        if (kind.equals(Intervention.SET.name()) && !value.isMap()) {
+        // The page sends a map or a list as it was typed, since it reads no YAML itself.
+        boolean typed = !value.isMap() && !value.isList() && value.text("").matches("(?s)[{\\[].*");
+        Setting read = YamlText.parseValue(typed ? value.text() : Json.line(value), "the intervention", kind);
+        if (kind.equals(Intervention.SET.name()) && !read.isMap()) {
             throw new InputException(
                     "the intervention",
                     "'set' takes names with values",
@@ -82,22 +87,60 @@ final class RunControls implements Controls {
         }
         // Read as a study's entry would be, so that the checks and the messages are the same.
         Setting place = Setting.absent("the intervention", "");
-        Setting entry = place.with("tick", place.as("1"))
-                .with(kind, YamlText.parseValue(Json.line(value), "the intervention", kind));
+        Setting entry = place.with("tick", place.as("1")).with(kind, read);
         Intervention parsed =
                 Intervention.parse(place.as(List.of(entry)), view.model()).get(0);
-        if (!(playback instanceof Playback.Simulated game)) {
-            throw new InputException(
-                    "the intervention", "no game is being played here", "Intervene in a 'run' or a 'resume'");
+        Intervention made = Workers.await(game().intervene(parsed.kind(), parsed.value()));
+        view.addPending(made);
+        return text(made) + " takes effect at tick " + made.tick()
+                + (view.pacing().paused() ? ", and is pending until then." : ".");
+    }
+
+    @Override
+    public String cancel(OptionalInt id) {
+        requireOpen();
+        RunView.Pending chosen = view.pending().stream()
+                .filter(one -> one.id() == id.orElse(one.id()))
+                .reduce((older, newer) -> newer)
+                .orElseThrow(RunControls::notPending);
+        if (!Workers.await(game().cancel(chosen.made()))) {
+            throw notPending();
         }
-        int tick = Workers.await(game.intervene(parsed.kind(), parsed.value()));
-        return kind + " " + Json.line(value) + " takes effect at tick " + tick
-                + (view.pacing().paused() ? ", if the run goes on." : ".");
+        view.removePending(chosen);
+        return text(chosen.made()) + " is cancelled.";
+    }
+
+    /** For the end of a run: a sentence on each intervention that it did not come to. */
+    List<String> leftPending() {
+        return view.pending().stream()
+                .map(one -> text(one.made())
+                        + " is still pending. The log keeps it, and 'marketloop resume' makes it at tick "
+                        + one.made().tick() + ".")
+                .toList();
     }
 
     /** The clock has ended, so there is nothing more to steer. */
     synchronized void close() {
         view.pace(new RunView.Pacing(false, false, view.pacing().pace()));
+    }
+
+    private String text(Intervention made) {
+        return "'" + InterventionText.of(made, view.model()) + "'";
+    }
+
+    private static InputException notPending() {
+        return new InputException(
+                "cancel",
+                "there is no such intervention pending",
+                "Once its tick is granted it is final, so undo it with another");
+    }
+
+    private Playback.Simulated game() {
+        if (playback instanceof Playback.Simulated game) {
+            return game;
+        }
+        throw new InputException(
+                "the intervention", "no game is being played here", "Intervene in a 'run' or a 'resume'");
     }
 
     private void pace(boolean paused, double pace) {

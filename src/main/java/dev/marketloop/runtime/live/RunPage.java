@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 
 /** A run's page and controls, and the file that its report goes to. */
 record RunPage(RunSite site, RunControls controls, RunFolder.Contact contact, Path report) {
-    /** Serves the page until the services close. Other commands can find a run that writes through its folder. */
+    /** Serves the page until the services close. Other commands can find it through the run's folder. */
     static RunPage serve(Services services, Home home, OpenRun run, RunView view, Meters meters, RunControls controls) {
         RunFolder folder = home.run(run.name());
         Path report = run.writer() == null ? folder.replayReport() : folder.report();
@@ -25,9 +25,7 @@ record RunPage(RunSite site, RunControls controls, RunFolder.Contact contact, Pa
         RunFolder.Contact contact = new RunFolder.Contact(
                 services.server().address(), services.server().token());
         services.server().serve(site);
-        if (run.writer() != null) {
-            services.opened(folder.announce(contact));
-        }
+        services.opened(run.writer() == null ? folder.announceReplay(contact) : folder.announce(contact));
         services.<AutoCloseable>opened(site::letPageFinish);
         return new RunPage(site, controls, contact, report);
     }

@@ -18,7 +18,7 @@ import java.util.concurrent.CompletionException;
 
 /** Steers a live run from another process, through the routes that its page uses. */
 public final class RemoteControl {
-    public static final List<String> CONTROLS = List.of("pause", "resume", "step", "stop");
+    public static final List<String> CONTROLS = List.of("pause", "resume", "step", "cancel", "stop");
 
     private RemoteControl() {}
 
@@ -37,7 +37,7 @@ public final class RemoteControl {
         if (action.equals("speed") ? words.size() != 1 : control && !words.isEmpty()) {
             throw body.refuse(
                     "'" + action + "' does not take these words",
-                    "Write pause, resume, step, stop, speed 5 or speed full");
+                    "Write pause, resume, step, cancel, stop, speed 5 or speed full");
         }
         body = body.with(control ? "action" : "kind", body.as(action));
         if (!words.isEmpty() && !(control && words.get(0).equals("full"))) {

@@ -7,6 +7,7 @@ import dev.marketloop.log.codec.Grant;
 import dev.marketloop.log.read.TickRange;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Game;
+import dev.marketloop.model.Intervention;
 import dev.marketloop.model.game.Playbook;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.model.game.World;
@@ -59,8 +60,13 @@ record GamePlayback(
     }
 
     @Override
-    public CompletableFuture<Integer> intervene(String kind, Setting value) {
+    public CompletableFuture<Intervention> intervene(String kind, Setting value) {
         return simulation.intervene(kind, value);
+    }
+
+    @Override
+    public CompletableFuture<Boolean> cancel(Intervention made) {
+        return simulation.cancel(made);
     }
 
     @Override

@@ -108,7 +108,14 @@ public final class GameSource implements Source {
             Markets markets = cluster == null ? new LocalMarkets<>(ready.world(), writer) : cluster.apply(tick);
             Simulation simulation = Workers.await(actors);
             CompletableFuture<Ending> ending = simulation.play(
-                    new Simulation.Game(ready.world().playbook(), markets, tick, ready.granted(), writer),
+                    new Simulation.Game(
+                            ready.world().playbook(),
+                            markets,
+                            tick,
+                            ready.granted(),
+                            writer,
+                            pending -> writer.list(run().manifest()
+                                    .withStudy(run().plan().study().planning(pending)))),
                     who -> view.holdUp(who.orElse(null)));
             return new GamePlayback(log, run(), ready.world().playbook(), ready.firstKept(), simulation, ending);
         }

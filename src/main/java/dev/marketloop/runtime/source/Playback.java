@@ -3,6 +3,7 @@ package dev.marketloop.runtime.source;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Intervention;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.simulation.Ending;
 import java.util.List;
@@ -37,8 +38,11 @@ public interface Playback {
 
     /** The playback of a game that is being simulated now. */
     interface Simulated extends Playback {
-        /** The future gives the tick at which it takes effect. */
-        CompletableFuture<Integer> intervene(String kind, Setting value);
+        /** The future gives it with the tick at which it takes effect. */
+        CompletableFuture<Intervention> intervene(String kind, Setting value);
+
+        /** The future is false if it is too late. */
+        CompletableFuture<Boolean> cancel(Intervention made);
 
         /** Hears each update on its estimator's thread, for {@code simulation.until}. */
         void updated(Update update);

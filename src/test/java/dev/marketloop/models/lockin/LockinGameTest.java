@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.input.InputException;
+import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -34,6 +35,18 @@ class LockinGameTest {
 
     private static String regime(MarketTick record) {
         return record.rows().table("signups").column("regime").text(0);
+    }
+
+    @Test
+    void theCloseUpShowsThoseWhoAreStillLockedInAfterABan() {
+        List<Tick> ticks = Fixtures.play(study(
+                "simulation={markets: 1, consumers: 100, ticks: 3, regimes: [locked]}",
+                "simulation.interventions=[{tick: 3, regime: free}]"));
+        MarketTick last = ticks.get(2).markets().get(0);
+        Exhibit.Bars customers = (Exhibit.Bars)
+                new Lockin().closeUp(last.rows(), last.outcomes()).get(2);
+        assertThat(customers.labels().get(0)).startsWith("locked in");
+        assertThat(customers.values()).containsExactly(new double[] {2.0 / 3, 1.0 / 3}, within(1e-12));
     }
 
     /** Nobody leaves within the horizon, beyond which less than a millionth of any value lies. */

@@ -3,6 +3,7 @@ package dev.marketloop.models.entry.game;
 import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
@@ -27,7 +28,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One tick: the market is drawn and an equilibrium picked, all firms decide at once, and entrants post prices. Demand is in closed form, so no consumer is simulated. */
-public final class EntryGame implements SimpleGame<EntryMarketState> {
+public final class EntryGame implements SimpleGame<EntryMarketState>, Game.Rehearsable {
 
     private static final int MOST_REDRAWS = 1000;
     private static final String SAVED = "market";

@@ -1,5 +1,6 @@
 package dev.marketloop.models.households.game;
 
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
@@ -23,7 +24,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** One tick: new households are drawn, and the two members of each settle who subscribes. There are no firms. */
-public final class HouseholdsGame implements SimpleGame<HouseholdsGame.Market> {
+public final class HouseholdsGame implements SimpleGame<HouseholdsGame.Market>, Game.Rehearsable {
     public static final List<Term> KEYS = List.of(
             Term.of("markets", "independent markets (default 10)"),
             Term.of("consumers", "new households in each market and tick (default 10)"),

@@ -33,7 +33,8 @@ import org.jspecify.annotations.Nullable;
 public final class OligopolyGame
         implements Game.FirmOutcomes<OligopolyGame.Market, PricingAgent, OligopolyGame.Cohort>,
                 StartsFromData,
-                Game.NamesFirms {
+                Game.NamesFirms,
+                Game.Rehearsable {
     /** A market's state, with the calculations that its firms share. */
     public record Market(Opening opening, MarketState state, EntryProfits entry, PriceBoard board, int[] firmCodes) {}
 

@@ -1,5 +1,6 @@
 package dev.marketloop.models.spatial.game;
 
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
@@ -10,7 +11,7 @@ import dev.marketloop.table.Data;
 import java.util.List;
 
 /** One tick: the firm and then its rival open sites, both post prices, and every customer chooses. */
-public final class SpatialGame implements SimpleGame<Territory> {
+public final class SpatialGame implements SimpleGame<Territory>, Game.Rehearsable {
     private final SpatialSetup setup;
     private final double[] start;
 
@@ -57,6 +58,12 @@ public final class SpatialGame implements SimpleGame<Territory> {
         }
         double[] tastes = setup.tastes(after);
         return territory -> territory.tastes = tastes;
+    }
+
+    /** Firms open sites in play, so an unplayed market lacks those that there are to close. */
+    @Override
+    public boolean rehearses(Intervention intervention) {
+        return !intervention.kind().equals("close");
     }
 
     @Override

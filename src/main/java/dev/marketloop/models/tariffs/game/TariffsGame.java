@@ -2,6 +2,7 @@ package dev.marketloop.models.tariffs.game;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
@@ -26,7 +27,7 @@ import java.util.List;
 import java.util.Map;
 
 /** One tick: new households arrive, the firms post their menus, and each household picks a plan and uses it. */
-public final class TariffsGame implements SimpleGame<TariffsMarket> {
+public final class TariffsGame implements SimpleGame<TariffsMarket>, Game.Rehearsable {
 
     private static final double EULER = 0.5772156649015329;
 
