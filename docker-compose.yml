@@ -116,6 +116,8 @@ services:
     command:
       - --config.file=/etc/prometheus/prometheus.yml
       - --storage.tsdb.path=/prometheus
+      # A size alone would remove the default limit on time.
+      - --storage.tsdb.retention.time=15d
       - --storage.tsdb.retention.size=2GB
       # By default, a run that was live when Prometheus stopped is drawn as a flat line for 5 more minutes.
       - --query.lookback-delta=15s
@@ -146,8 +148,7 @@ services:
       - ./grafana/dashboards:/etc/grafana/dashboards:ro
       - grafana:/var/lib/grafana
     depends_on:
-      # A dashboard that opened before the run did would have no run to choose.
-      marketloop: {condition: service_healthy}
+      # Not on marketloop, which a short or refused study never makes healthy.
       prometheus: {condition: service_healthy}
     healthcheck:
       test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:3000/api/health"]

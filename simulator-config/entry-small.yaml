@@ -17,7 +17,7 @@ simulation:
   ticks: 40
   firms: 3
   selection: random      # or most-profitable, or first-mover; the estimator is not told
-  pace: 4                # ticks a second, slow enough to watch
+  pace: 0.5              # ticks a second, so that Prometheus sees each one
 
 estimators: [bounds]
 

@@ -36,6 +36,20 @@ export const interventions = annotation(
   `last_over_time(${counted}[$__interval]) - (${counted} offset $__interval or min_over_time(${counted}[$__interval])) > 0`,
 );
 
+const regimeStart = `marketloop_estimator_regime_start_tick{${ONE_ESTIMATOR}}`;
+const newRegime = `${regimeStart} != ${regimeStart} offset $__interval`;
+export const regimes = annotation("Regimes", "green", "{{estimator}} starts a new regime", newRegime);
+
+/** Leaves out each regime's first point, so that no line or band is joined across its start. */
+function byRegime(queries: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(queries).map(([legend, expr]) => [
+      legend,
+      legend === "truth" ? expr : `${expr} unless on (run, estimator) (${newRegime})`,
+    ]),
+  );
+}
+
 /** The JVM's and the Kafka clients' meters have no run label, so they are tied to the run by where and when it was seen. */
 function ofRun(expr: string): string {
   return `${expr} and on (job, instance) marketloop_tick{${RUN}}`;
@@ -81,7 +95,7 @@ const statusCode = STATUSES.map(
 const convergence = dashboard(
   "Convergence",
   [run, estimator, parameter],
-  [interventions],
+  [interventions, regimes],
   [
     [
       timeline(
@@ -92,13 +106,22 @@ const convergence = dashboard(
       ),
       timeline(
         "Change alarm",
-        "Whether recent ticks disagree with earlier ones. An estimate that spans a change fits neither side of it.",
+        "Whether recent ticks disagree with earlier ones. The estimator then starts a new regime, unless it has changes: ignore.",
         { "{{estimator}}": `max_over_time(marketloop_estimator_change_alarm{${RUN}}[$__interval])` },
         [
           { text: "quiet", color: "green" },
           { text: "changed", color: "red" },
         ],
       ),
+      stat(
+        "Regime of $estimator",
+        "It starts a new one at a set of a parameter that it estimates, and at its change alarm.",
+        `marketloop_estimator_regime{${ONE_ESTIMATOR}}`,
+        {},
+      ),
+      stat("Since tick", "Where the current regime began. An alarm dates it back, before its mark.", regimeStart, {
+        unit: "locale",
+      }),
     ],
     "Estimates of $estimator",
     [
@@ -106,15 +129,15 @@ const convergence = dashboard(
         "parameter",
         graph(
           "$parameter",
-          "The 95% interval holds at one tick chosen beforehand. The confidence sequence holds at all ticks at once, so it is the one to watch. Both assume that the model is right and that the truth stood still over the estimator's ticks.",
-          {
+          "The 95% interval holds at one tick chosen beforehand. The confidence sequence holds at all ticks at once, so it is the one to watch. Both assume that the model is right and that the truth stood still, so they begin anew with each regime.",
+          byRegime({
             estimate: `marketloop_parameter_estimate{${PARAMETERS}}`,
             truth: `marketloop_parameter_truth{${PARAMETERS}}`,
             "95% interval, low": `marketloop_parameter_lower{${PARAMETERS}}`,
             "95% interval, high": `marketloop_parameter_upper{${PARAMETERS}}`,
             "sequence, low": `marketloop_parameter_sequence_lower{${PARAMETERS}}`,
             "sequence, high": `marketloop_parameter_sequence_upper{${PARAMETERS}}`,
-          },
+          }),
           { decimals: 4 },
           [
             style("estimate", "blue", { id: "custom.lineWidth", value: 2 }),
@@ -159,7 +182,7 @@ const sets = dashboard(
     one("estimator", `label_values(marketloop_parameter_set_low{${RUN}}, estimator)`),
     parameter,
   ],
-  [interventions],
+  [interventions, regimes],
   [
     [
       timeline(
@@ -187,7 +210,7 @@ const sets = dashboard(
         "Search",
         "How far a fit has come, once it has lasted a second. It is 0 at other times.",
         { "{{estimator}}": `marketloop_estimator_search_progress{${ONE_ESTIMATOR}}` },
-        { unit: "percentunit" },
+        { unit: "percentunit", min: 0, max: 1 },
       ),
     ],
     "Sets of $estimator",
@@ -197,13 +220,13 @@ const sets = dashboard(
         graph(
           "$parameter",
           `The estimated set stands still between refits. An unbounded side is not drawn. ${FINAL}`,
-          {
+          byRegime({
             "set, low": `marketloop_parameter_set_low{${PARAMETERS}}`,
             "set, high": `marketloop_parameter_set_high{${PARAMETERS}}`,
             "95% confidence set, low": `marketloop_parameter_lower{${PARAMETERS}}`,
             "95% confidence set, high": `marketloop_parameter_upper{${PARAMETERS}}`,
             truth: `marketloop_parameter_truth{${PARAMETERS}}`,
-          },
+          }),
           { decimals: 4 },
           [TRUTH, ...band("set", "blue", 35, 1), ...band("95% confidence set", "gray", 15, 1)],
         ),
@@ -230,6 +253,7 @@ const market = dashboard(
   [run, estimator, parameter, many("outcome", `label_values(marketloop_outcome{${RUN}}, outcome)`)],
   [
     interventions,
+    regimes,
     {
       ...annotation(
         "Change alarms",

@@ -18,6 +18,7 @@ export interface Compose {
       ports?: string[];
       volumes?: string[];
       healthcheck?: unknown;
+      depends_on?: Record<string, unknown>;
     }
   >;
 }

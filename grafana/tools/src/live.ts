@@ -1,14 +1,19 @@
-/** Has a real Prometheus scrape the Compose file's runs, and requires numbers from every query of every dashboard. */
+/** Has a real Prometheus scrape the Compose file's runs, requires numbers from every query of every dashboard, and draws them. */
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
+import type { Server } from "node:http";
 import { join } from "node:path";
 import { stringify } from "yaml";
+import { startBackend } from "./backend.js";
 import { eventually, freePorts, kill, output, scratch, start, supervise } from "./children.js";
-import { interventions } from "./dashboards.js";
+import { interventions, regimes } from "./dashboards.js";
+import { draw } from "./draw.js";
+import type { DrawnPanel } from "./drawn.js";
 import { type Compose, dashboardFiles, NODES, type PrometheusConfig, path, read, WORKERS } from "./files.js";
-import { type Answer, numbers, Prometheus, type View } from "./queries.js";
+import { type Answer, legend, numbers, Prometheus, type View } from "./queries.js";
 import type { Dashboard } from "./types.js";
 
+const ENDLESS = read<{ parameters: object; estimators: unknown[] }>("simulator-config/endless.yaml");
 const MARKETS = 20;
 const CONSUMERS = 2000;
 const PACE = 5;
@@ -17,19 +22,29 @@ const INTERVENTIONS = [
   { tick: 80, set: { "utility.stay": 2 } },
   { tick: 100, merge: [1, 2] },
 ];
+/** A logged `set` starts a regime in these. It raises the alarm only in an estimator that pools. */
+const RESTARTED = ["recent", "structural"];
+const POOLED = { pooled: { use: "structural", steps: 1, online: true, changes: "ignore" } };
 /** The flags that make the Compose file's runs small. */
 const SMALL = Object.entries({
-  markets: MARKETS,
-  consumers: CONSUMERS,
-  pace: PACE,
-  interventions: INTERVENTIONS,
-}).flatMap(([key, value]) => ["--set", `simulation.${key}=${JSON.stringify(value)}`]);
+  "simulation.markets": MARKETS,
+  "simulation.consumers": CONSUMERS,
+  "simulation.pace": PACE,
+  "simulation.interventions": INTERVENTIONS,
+  estimators: [...ENDLESS.estimators, POOLED],
+}).flatMap(([key, value]) => ["--set", `${key}=${JSON.stringify(value)}`]);
 
 const SET_STUDY = {
   model: "entry",
   spec: { payoff: "linear", profit: ["const"], shocks: "uniform" },
   parameters: { "payoff.const": 0.75, "rival.1": -0.375, "rival.2": -0.375 },
-  simulation: { firms: 2, markets: 50, ticks: "forever", pace: PACE },
+  simulation: {
+    firms: 2,
+    markets: 50,
+    ticks: "forever",
+    pace: PACE,
+    interventions: [{ tick: 80, set: { "rival.1": -0.2 } }],
+  },
 };
 
 const { services } = read<Compose>("docker-compose.yml");
@@ -52,7 +67,7 @@ function local(service: keyof typeof services, flags: Record<string, string | nu
 
 function marketloop(name: string, args: string[]): void {
   // A small young generation makes sure of a collection to measure.
-  start(name, path("marketloop"), args, {
+  start(name, process.env.MARKETLOOP ?? path("marketloop"), args, {
     MARKETLOOP_HOME: join(scratch, name),
     MARKETLOOP_JAVA_OPTS: "-Xmx1g -Xmn64m",
   });
@@ -115,21 +130,24 @@ function startPrometheus(address: string, targets: string[][], folder: string): 
 
 /** Every series must hold a finite number, and have a legend that tells it from the others. */
 function faults({ where, query, series }: Answer): string[] {
-  const legends = series.map(({ metric }) =>
-    (query.legendFormat ?? JSON.stringify(metric)).replace(/{{(\w+)}}/g, (_, label: string) => metric[label] ?? "\0"),
-  );
+  const legends = series.map((one) => legend(query, one));
   return [
     series.length === 0 && "no series",
     series.some((one) => !numbers(one).some(Number.isFinite)) && "a series with no number",
-    legends.some((legend) => legend.includes("\0")) && "a legend that names a missing label",
+    legends.some((name) => name.includes("\0")) && "a legend that names a missing label",
     new Set(legends).size < legends.length && "two series with one legend",
   ].flatMap((fault) => (fault ? [`${where}: ${fault} from ${query.expr}`] : []));
 }
 
 async function checkDashboards(prometheus: Prometheus, view: View): Promise<Answer[]> {
   const answers = (await Promise.all(dashboards.map((dashboard) => prometheus.answers(dashboard, view)))).flat();
-  const found = answers.flatMap(faults);
+  const marksRegimes = ({ query }: Answer) => query.expr === regimes.target.expr;
+  const found = answers.filter((answer) => !marksRegimes(answer)).flatMap(faults);
   assert(found.length === 0, found.join("\n"));
+  for (const { where, series } of answers.filter(marksRegimes)) {
+    const restarted = RESTARTED.some((name) => where.includes(`/ ${name} /`));
+    assert.deepEqual(series.flatMap(numbers), restarted ? [INTERVENTIONS[0]?.tick] : [], where);
+  }
   for (const { query, series } of answers) {
     if (query.expr !== interventions.target.expr) continue;
     const marks = series.map((one) => [one.metric.kind, numbers(one)]);
@@ -181,14 +199,19 @@ async function check(prometheus: Prometheus, clustered: boolean): Promise<number
   // Zoomed out, a step spans several scrapes.
   await checkDashboards(prometheus, { start: now - 3600, end: now, step: 3 * scrape, scrape });
   checkValues(answers);
+  const latest = await prometheus.instant(
+    '{__name__=~"marketloop_parameter_(estimate|sequence_lower)", estimator="structural"}',
+    now - 3 * scrape,
+  );
+  assert(latest.flatMap(numbers).every(Number.isFinite), "structural has not regained its parameters after the set");
   await checkAlerts(prometheus, now, clustered);
   return answers.length;
 }
 
 async function checkSets(prometheus: Prometheus): Promise<number> {
   const now = Math.floor(Date.now() / 1000);
-  const all = await prometheus.answers(sets, { start: now - 300, end: now, step: scrape, scrape });
-  const answers = all.filter(({ query }) => query.expr !== interventions.target.expr);
+  // A few scrapes ago, so that the new regime has a line to draw.
+  const answers = await prometheus.answers(sets, { start: now - 300, end: now - 4 * scrape, step: scrape, scrape });
   assert.deepEqual(answers.flatMap(faults), []);
   return answers.length;
 }
@@ -235,6 +258,47 @@ async function checkLostWorker(prometheus: Prometheus): Promise<void> {
   assert.equal(alerts.length, 1, "a lost worker must raise one alert");
 }
 
+/** When the live run was first scraped. */
+async function runStart(prometheus: Prometheus): Promise<Date> {
+  const query = "min_over_time(timestamp(marketloop_tick)[1h:2s]) and marketloop_tick";
+  return new Date(1000 * Math.max(...(await prometheus.instant(query, Date.now() / 1000)).flatMap(numbers)));
+}
+
+function checkMarks(panels: DrawnPanel[], expected: string[]): void {
+  const marked = panels.filter(({ marks }) => marks.length > 0);
+  assert(marked.length > panels.length / 2, "most panels have no marks");
+  for (const { title, marks } of marked) assert.deepEqual(marks.sort(), expected, `the marks on ${title}`);
+}
+
+/** The graphs with this line are the parameters'. Each has both its bands, and all but its truth breaks and goes on. */
+function checkRegimes(panels: DrawnPanel[], line: string, parameters: number): void {
+  const graphs = panels.filter(({ series }) => series.some(({ name }) => name === line));
+  assert.equal(graphs.length, parameters, "each parameter has a graph");
+  for (const { title, series, bands } of graphs) {
+    assert.equal(bands, 2, `${title} lacks a band`);
+    for (const { name, values } of series.filter((one) => one.name !== "truth")) {
+      const pieces = values.filter((value, i) => value !== null && !Number.isFinite(values[i - 1])).length;
+      assert(pieces >= 2, `${title}: ${name} is joined across the regime's start`);
+      assert(values.slice(-3).some(Number.isFinite), `${title}: ${name} is blank at the end`);
+    }
+  }
+}
+
+async function drawRun(backend: Server, since: Date): Promise<void> {
+  const files = ["convergence.json", "market.json", "pipeline.json"];
+  const [convergence = [], market = [], pipeline = []] = await draw(backend, files, since);
+  checkMarks(convergence, ["merge", "set", "structural starts a new regime"]);
+  checkMarks(market, ["merge", "set", "structural starts a new regime"]);
+  checkMarks(pipeline, ["merge", "set"]);
+  checkRegimes(convergence, "estimate", Object.keys(ENDLESS.parameters).length);
+}
+
+async function drawSets(backend: Server, since: Date): Promise<void> {
+  const [panels = []] = await draw(backend, ["sets.json"], since);
+  checkMarks(panels, ["bounds starts a new regime", "set"]);
+  checkRegimes(panels, "set, low", Object.keys(SET_STUDY.parameters).length);
+}
+
 await supervise(async () => {
   const [prometheusPort, runPort, ...nodePorts] = await freePorts(2 + NODES.length);
   const address = `127.0.0.1:${prometheusPort}`;
@@ -242,16 +306,21 @@ await supervise(async () => {
   const targets = [[runPort], nodePorts].map((ports) => ports.map((port) => `127.0.0.1:${port}`));
   startPrometheus(address, targets, "alone");
   marketloop("marketloop", [...local("marketloop", { "--kafka": null, "--port": `${runPort}` }), ...SMALL]);
+  const backend = await startBackend(prometheus);
   const count = await eventually(() => check(prometheus, false));
   console.log(`All ${count} queries returned numbers from a live run, and its change raised the alert.`);
+  await drawRun(backend, await runStart(prometheus));
   await switchToSets(`${runPort}`);
   console.log(`All ${await eventually(() => checkSets(prometheus))} queries of sets found their series.`);
+  await drawSets(backend, await runStart(prometheus));
 
   // With no earlier samples, every answer must come from the cluster.
   await Promise.all(["sets", "prometheus"].map(kill));
   startPrometheus(address, targets, "cluster");
   await startCluster(nodePorts);
   console.log(`All ${await eventually(() => checkWholeCluster(prometheus))} queries returned numbers from a cluster.`);
+  await draw(backend, ["cluster.json"], await runStart(prometheus));
+  console.log("Grafana's libraries drew all five dashboards, with the interventions and regimes marked.");
   await kill("worker3");
   await eventually(() => checkLostWorker(prometheus));
   console.log("A killed worker raised one alert, and its markets were counted on the others.");

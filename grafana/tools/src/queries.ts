@@ -28,7 +28,21 @@ export function numbers(series: Series): number[] {
   return (series.values ?? (series.value ? [series.value] : [])).map(([, text]) => Number(text));
 }
 
-function fill(text: string, scope: Scope): string {
+/** A series' name. A label that it lacks becomes a NUL. */
+export function legend(query: Query, { metric }: Series): string {
+  return (query.legendFormat ?? JSON.stringify(metric)).replace(
+    /{{(\w+)}}/g,
+    (_, label: string) => metric[label] ?? "\0",
+  );
+}
+
+function fill(text: string, chosen: Scope, { start, end, step, scrape }: View): string {
+  const scope: Scope = {
+    __range: `${end - start}s`,
+    __interval: `${step}s`,
+    __rate_interval: `${Math.max(step + scrape, 4 * scrape)}s`,
+    ...chosen,
+  };
   return text.replace(/\$(\w+)/g, (_, name: string) => {
     const value = scope[name];
     if (value === undefined) throw new Error(`${text} uses $${name}, which is not defined before it`);
@@ -57,16 +71,11 @@ export class Prometheus {
 
   /** Every panel's and annotation's answers, for each repeat of a panel and each option of a single-valued variable. */
   async answers(dashboard: Dashboard, view: View): Promise<Answer[]> {
-    const builtIn = {
-      __range: `${view.end - view.start}s`,
-      __interval: `${view.step}s`,
-      __rate_interval: `${Math.max(view.step + view.scrape, 4 * view.scrape)}s`,
-    };
-    return this.choose(dashboard, view, dashboard.templating.list, builtIn, {}, dashboard.uid);
+    return this.choose(dashboard, view, dashboard.templating.list, {}, {}, dashboard.uid);
   }
 
   async options(variable: Variable, scope: Scope, view: View): Promise<string[]> {
-    const query = fill(variable.query, scope);
+    const query = fill(variable.query, scope, view);
     const [, selector, label] = /^label_values\((.+),\s*(\w+)\)$/.exec(query) ?? [];
     if (selector) {
       return this.get(`label/${label}/values`, { "match[]": selector, start: `${view.start}`, end: `${view.end}` });
@@ -130,8 +139,9 @@ export class Prometheus {
     return answers;
   }
 
-  private async send({ expr, instant }: Query, scope: Scope, { start, end, step }: View): Promise<Series[]> {
-    const query = fill(expr, scope);
+  async send({ expr, instant }: Query, scope: Scope, view: View): Promise<Series[]> {
+    const { start, end, step } = view;
+    const query = fill(expr, scope, view);
     if (instant) return this.instant(query, end);
     const range = { query, start: `${start}`, end: `${end}`, step: `${step}` };
     return (await this.get<{ result: Series[] }>("query_range", range)).result;

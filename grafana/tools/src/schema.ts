@@ -67,8 +67,17 @@ function checkStack(): void {
       assert(port.startsWith("127.0.0.1:"), `${name} is published beyond loopback`);
   }
 
+  // A short or refused study is never healthy.
+  assert.deepEqual(Object.keys(services.grafana.depends_on ?? {}), ["prometheus"]);
+  // Given one limit, Prometheus drops its default for the other.
+  for (const limit of ["time=15d", "size=2GB"]) {
+    assert(services.prometheus.command?.includes(`--storage.tsdb.retention.${limit}`), `retention lacks ${limit}`);
+  }
+
   const { devDependencies } = read<{ devDependencies: Record<string, string> }>("grafana/tools/package.json");
-  assert.equal(services.grafana.image, `grafana/grafana:${devDependencies["@grafana/schema"]}`);
+  for (const library of ["schema", "data", "runtime", "ui"]) {
+    assert.equal(services.grafana.image, `grafana/grafana:${devDependencies[`@grafana/${library}`]}`);
+  }
 
   const prometheus = read<PrometheusConfig>("grafana/prometheus/prometheus.yml");
   const target = (name: keyof typeof services): string => `${name}:${flag(services[name].command, "--port")}`;
