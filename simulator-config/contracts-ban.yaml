@@ -7,6 +7,7 @@
 # lose from the ban, and gain if the subsidies end with it.
 # The values are near those of Cullen, Schutz and Shcherbakov. A tick is half a year, and money is in thousands of dollars.
 model: contracts
+units: {money: thousand dollars, tick: half year}
 spec: {utility: [const, quality], instruments: [wage, parts], discount: 0.95, term: 4, horizon: 60}
 
 parameters:

@@ -1,7 +1,7 @@
 # Two firms enter a local telephone market in mid-run, and the incumbent answers.
 #
 # Alone, the incumbent charges its regulated fees. Once it has a rival, every firm sets the fees that pay
-# best, and households gain in two steps. `entry` gives what it is all worth to a household, about 3.8
+# best, and households gain in two steps. `entry` gives what it is all worth to a household, about 3.75
 # dollars a month, against the incumbent alone at its regulated fees. `sources` splits the smaller gain that
 # is left if the incumbent's new fees are held still.
 # Tastes are near those that Economides, Seim and Viard found in New York; the costs are made up.

@@ -103,8 +103,9 @@ class ArchitectureTest {
             }
         }
         assertThat(found)
-                .containsExactlyInAnyOrder(
-                        "Scenarios.java oligopoly", "EarlierFit.java shares", "ChoiceMigration.java choice");
+                // A migration records what each model's stored runs meant.
+                .filteredOn(place -> !place.matches("(Choice|Estimator)Migration\\.java .*"))
+                .containsExactlyInAnyOrder("Scenarios.java oligopoly", "EarlierFit.java shares");
     }
 
     @Test
