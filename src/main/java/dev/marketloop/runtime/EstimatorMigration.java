@@ -28,14 +28,20 @@ final class EstimatorMigration {
 
     private EstimatorMigration() {}
 
+    /** It comes before the study is checked, as a question may name the estimator that was the default. */
+    static Setting listed(Setting source) {
+        Setting list = source.get("estimators");
+        String first = FIRST.get(source.get("model").text());
+        return first != null && list.items().isEmpty()
+                ? source.with("estimators", list.as(List.of(list.as(first))))
+                : source;
+    }
+
     static Setting named(Study study) {
         Setting source = study.source();
-        String model = study.description().name();
         Setting list = source.get("estimators");
-        List<Setting> items = list.items().isEmpty()
-                ? List.of(list.as(
-                        FIRST.getOrDefault(model, study.estimators().get(0).name())))
-                : list.items();
+        List<Setting> items =
+                list.items().isEmpty() ? List.of(list.as(study.estimators().get(0).name())) : list.items();
         return source.with(
                 "estimators",
                 list.as(items.stream().map(item -> withOptions(item, study)).toList()));

@@ -33,9 +33,7 @@ public final class LoggedStudy {
     private LoggedStudy() {}
 
     public static Study of(StoredRun run) {
-        Manifest manifest = run.manifest();
-        Study study =
-                Migrations.applied(Study.parse(manifest.study(), "run " + manifest.run(), Path.of(""), List.of()), run);
+        Study study = Migrations.applied(run);
         return study.plan().startsFromData() ? study.startingFrom(run.start()) : study;
     }
 

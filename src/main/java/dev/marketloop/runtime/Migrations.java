@@ -4,8 +4,11 @@ import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.StoredRun;
+import dev.marketloop.log.codec.Manifest;
 import dev.marketloop.model.TableSchema;
 import dev.marketloop.study.Study;
+import dev.marketloop.study.YamlText;
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,10 +32,15 @@ final class Migrations {
 
     private Migrations() {}
 
-    static Study applied(Study logged, StoredRun run) {
-        Study study = logged;
+    /** A run's study, as today's version would have to be given it. */
+    static Study applied(StoredRun run) {
+        Manifest manifest = run.manifest();
+        String name = "run " + manifest.run();
+        Setting written = YamlText.parse(manifest.study(), name);
+        Study study = Study.parse(
+                manifest.isOlderThan("0.2.0") ? EstimatorMigration.listed(written) : written, name, Path.of(""));
         for (Step step : STEPS) {
-            if (run.manifest().isOlderThan(step.version)) {
+            if (manifest.isOlderThan(step.version)) {
                 study = study.with(step.change.apply(study, run));
             }
         }
@@ -49,7 +57,7 @@ final class Migrations {
     }
 
     /** There was no such role, so a column of that name repeated no rows. */
-    private static Setting withoutFrequency(Study study) {
+    static Setting withoutFrequency(Study study) {
         Setting columns = study.source().get("columns");
         Map<String, Setting> entries = new LinkedHashMap<>(columns.entries());
         entries.put(Weights.FREQUENCY, columns.get(Weights.FREQUENCY));

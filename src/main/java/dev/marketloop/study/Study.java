@@ -62,7 +62,12 @@ public record Study(
     /** Data files are relative to {@code folder}. */
     @API(status = API.Status.INTERNAL)
     public static Study parse(String text, String name, Path folder, List<String> overrides) {
-        return StudyParser.parse(overridden(StudyText.parse(text, name), overrides), name, folder, null);
+        return parse(overridden(StudyText.parse(text, name), overrides), name, folder);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public static Study parse(Setting source, String name, Path folder) {
+        return StudyParser.parse(source, name, folder, null);
     }
 
     /** The keys of a file or a scenario, unchecked. */
