@@ -60,6 +60,13 @@ public interface Specification {
         List<String> keptInWhatIf();
     }
 
+    /** A spec with estimators whose objectives do not suit every likelihood-ratio test. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface LimitsRatios {
+        /** Refuses, at {@code against}, two fits whose ratio would give a wrong p-value. */
+        void checkRatio(Estimate one, Estimate other, Setting against);
+    }
+
     /** A spec that can read a table with a column for each alternative or firm. */
     @API(status = API.Status.EXPERIMENTAL)
     interface ReadsWideTables {

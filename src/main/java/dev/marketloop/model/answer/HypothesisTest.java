@@ -33,8 +33,10 @@ final class HypothesisTest implements Question {
     private final Setting equal;
     private final Setting against;
     private final Parameters values;
+    private final Specification specification;
 
     HypothesisTest(Setting keys, Specification specification) {
+        this.specification = specification;
         equal = keys.get("equal");
         against = keys.get("against");
         values = Parameters.parse(equal);
@@ -144,6 +146,9 @@ final class HypothesisTest implements Question {
     }
 
     private Answer ratio(Estimate one, Estimate other) {
+        if (specification instanceof Specification.LimitsRatios own) {
+            own.checkRatio(one, other, against);
+        }
         Restrictions ones = restrictions(one, 1);
         Restrictions others = restrictions(other, 1);
         if (!Objects.equals(
@@ -161,7 +166,7 @@ final class HypothesisTest implements Question {
                     "Give both the same 'use'");
         }
         if (one.observations() != other.observations()) {
-            throw against.refuse("the two estimators used different rows", "Give both the same window");
+            throw against.refuse("the two estimators used different rows", "Give both the same window, and in a run 'changes: ignore'");
         }
         int steps = Math.min(ones.scores().ends().length, others.scores().ends().length);
         Restrictions allOnes = restrictions(one, steps);

@@ -4,6 +4,7 @@ import dev.marketloop.formula.Formulas;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Parameters;
@@ -28,7 +29,7 @@ import java.util.Set;
 
 /** The model with its columns chosen. */
 record HouseholdsSpec(HouseholdTerms terms)
-        implements Specification, TermLists, UsesFormulas, Specification.HasUnestimated {
+        implements Specification, TermLists, UsesFormulas, Specification.HasUnestimated, Specification.LimitsRatios {
     @Override
     public List<TermList> termLists() {
         return terms.lists();
@@ -66,6 +67,32 @@ record HouseholdsSpec(HouseholdTerms terms)
     @Override
     public List<String> keptInWhatIf() {
         return List.of(HouseholdTerms.BOTH);
+    }
+
+    /** The objectives of {@code sieve} and {@code two-step} hold a fit of the selection, which drops out only with no game. */
+    @Override
+    public void checkRatio(Estimate one, Estimate other, Setting against) {
+        String first = fitsSelection(one);
+        String second = fitsSelection(other);
+        if (!first.equals(second) || (!first.isEmpty() && hasGame(one) && hasGame(other))) {
+            throw against.refuse(
+                    "the objective of " + Spelling.quote(first.isEmpty() ? second : first)
+                            + " holds a fit of the selection, so its ratio can only test for any spillover, against"
+                            + " the same estimator with spec: {spillover: []}",
+                    "Use 'equal' for a Wald test, or give both 'use: selection'");
+        }
+    }
+
+    /** The name of the estimator behind a fit if it is one of those two, and otherwise "". */
+    private static String fitsSelection(Estimate fit) {
+        Set<String> statistics = fit.statistics().fields().keySet();
+        return statistics.contains(SieveEstimator.TERMS)
+                ? "sieve"
+                : statistics.contains(TwoStepEstimator.BANDWIDTH) ? "two-step" : "";
+    }
+
+    private static boolean hasGame(Estimate fit) {
+        return fit.names().stream().anyMatch(name -> name.startsWith("spillover."));
     }
 
     @Override

@@ -12,6 +12,8 @@ import dev.marketloop.models.households.data.HouseholdSample;
 import dev.marketloop.models.households.data.HouseholdTerms;
 import dev.marketloop.models.households.question.SpilloverEffects;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.batch.Batch;
+import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.Arrays;
@@ -77,6 +79,23 @@ class SieveTest {
             Estimate.Point own = Fixtures.point(plain, name);
             double bias = own.estimate() - Fixtures.point(sieve, name).estimate();
             assertThat(Fixtures.point(wide, name).se()).isCloseTo(Math.hypot(own.se(), bias), within(1e-9));
+        }
+    }
+
+    @Test
+    void itsRatioTestsOnlyForAnySpillover() {
+        Study study = column(
+                3,
+                "estimators=[sieve, {none: {use: sieve, spec: {spillover: []}}}, {less: {use: sieve, spec: {spillover: [const]}}},"
+                        + " {plain: {use: selection, spec: {spillover: []}}}]",
+                "questions=[{name: none, ask: test, against: none}, {name: less, ask: test, against: less},"
+                        + " {name: plain, ask: test, against: plain}]");
+        Value result = Batch.fit(study, SelectionRule.ALIKE.draw(study.parameters(), 600, 1), 1)
+                .toValue();
+        assertThat(((Value.Fields) result.at("answers")).fields()).containsOnlyKeys("none");
+        assertThat(Fixtures.at(result, "answers/none/df")).isEqualTo(new Value.Count(2));
+        for (String name : List.of("less", "plain")) {
+            assertThat(Json.line(result.at("unanswered").at(name))).contains("the objective of 'sieve' holds a fit");
         }
     }
 

@@ -28,6 +28,8 @@ import org.ejml.data.DMatrixRMaj;
 
 /** The estimator {@code sieve}: penalised maximum likelihood, with the selection an unknown function of the covariates. */
 public final class SieveEstimator extends HouseholdEstimator {
+    public static final String TERMS = "sieve_terms";
+
     private static final int RESAMPLES = 100;
     /** The share of the correction that counts as a standard error. In simulations, a half leaves weak designs' intervals short. */
     private static final double DOUBT = 0.75;
@@ -130,7 +132,7 @@ public final class SieveEstimator extends HouseholdEstimator {
         return onFishersScale(Estimates.normal(layout, optimum.point(), covariance, scores, summary.size(), objective))
                 .withSearch(search.pilot().iterations() + optimum.iterations(), optimum.gradientNorm())
                 .withStatistic(
-                        "sieve_terms",
+                        TERMS,
                         new Value.Count(search.likelihood().sieve().size()));
     }
 

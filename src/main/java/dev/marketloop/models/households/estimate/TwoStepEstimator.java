@@ -26,6 +26,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The estimator {@code two-step}: a kernel regression for P0, and then the likelihood with that clipped to its bounds. */
 public final class TwoStepEstimator extends HouseholdEstimator {
+    public static final String BANDWIDTH = "bandwidth";
+
     /** The share of a fit's progress that comes before its resamples. */
     private static final double SEARCH_SHARE = 0.1;
 
@@ -97,7 +99,7 @@ public final class TwoStepEstimator extends HouseholdEstimator {
         Estimate estimate = unfinished != null || fitting.interim() || resamples == 0
                 ? Estimates.withoutErrors(layout, optimum, sample.size(), unfinished)
                 : sampled(withErrors(likelihood, optimum, fitting), sample);
-        estimate = estimate.withStatistic("bandwidth", kernel.bandwidth());
+        estimate = estimate.withStatistic(BANDWIDTH, kernel.bandwidth());
         if (sample.rows() > KernelRegression.MOST_EXACT && terms.hasGame()) {
             estimate = estimate.withStatistic("kernel_error", kernel.error());
         }
