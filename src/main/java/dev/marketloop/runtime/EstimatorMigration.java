@@ -40,8 +40,9 @@ final class EstimatorMigration {
     static Setting named(Study study) {
         Setting source = study.source();
         Setting list = source.get("estimators");
-        List<Setting> items =
-                list.items().isEmpty() ? List.of(list.as(study.estimators().get(0).name())) : list.items();
+        List<Setting> items = list.items().isEmpty()
+                ? List.of(list.as(study.estimators().get(0).name()))
+                : list.items();
         return source.with(
                 "estimators",
                 list.as(items.stream().map(item -> withOptions(item, study)).toList()));

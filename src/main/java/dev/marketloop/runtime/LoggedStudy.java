@@ -13,7 +13,6 @@ import dev.marketloop.model.game.Playbook;
 import dev.marketloop.study.Captions;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

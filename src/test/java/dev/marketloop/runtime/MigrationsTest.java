@@ -53,15 +53,13 @@ class MigrationsTest {
     @ParameterizedTest
     @CsvSource({"panel, newton", "spatial, profile", "households, two-step"})
     void aQuestionMayNameTheOldDefaultEstimator(String model, String name) {
-        Study study = migrated(starter(model, "estimators=[]", "questions=[{ask: objective, estimator: " + name + "}]"));
+        Study study =
+                migrated(starter(model, "estimators=[]", "questions=[{ask: objective, estimator: " + name + "}]"));
         assertThat(study.estimators()).extracting(EstimatorChoice::name).containsExactly(name);
     }
 
     @ParameterizedTest
-    @CsvSource(
-            delimiter = '|',
-            textBlock =
-                    """
+    @CsvSource(delimiter = '|', textBlock = """
             tariffs    | mle: {online: true}                        | {"mle":{"online":true,"se":"information","sample":"full"}}
             tariffs    | own: {use: mle, se: {cluster: market}}     | {"own":{"use":"mle","se":{"cluster":"market"},"sample":"full"}}
             households | selection: {hold: {rho.members: 0}}        | {"selection":{"hold":{"rho.members":0},"se":"information"}}

@@ -12,6 +12,7 @@ import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.estimate.ChiSquared;
+import dev.marketloop.model.estimate.FewClusters;
 import dev.marketloop.model.estimate.RaoScott;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.HashMap;
@@ -105,7 +106,7 @@ final class HypothesisTest implements Question {
             }
             gaps[i] = estimate.point()[indices[i]] - values.get(names.get(i));
         }
-        return wald(gaps, Matrices.block(covariance.matrix(), indices));
+        return wald(estimate, gaps, Matrices.block(covariance.matrix(), indices));
     }
 
     /** Of the restrictions by which the smaller model is nested. */
@@ -132,17 +133,22 @@ final class HypothesisTest implements Question {
                 gaps[row++] = point[k] - point[leader];
             }
         }
-        return wald(gaps, Matrices.sandwich(contrasts, covariance.matrix()));
+        return wald(estimate, gaps, Matrices.sandwich(contrasts, covariance.matrix()));
     }
 
-    private Answer wald(double[] gaps, DMatrixRMaj block) {
+    private Answer wald(Estimate estimate, double[] gaps, DMatrixRMaj block) {
         if (Matrices.firstDependent(block) >= 0) {
             throw (against.given() ? against : equal)
                     .refuse(
                             "these estimates have a singular covariance, as too few clusters or a tie give",
                             "Test fewer at once");
         }
-        return result(Matrices.dot(gaps, Matrices.times(Matrices.inverse(block).orElseThrow(), gaps)), gaps.length);
+        double statistic =
+                Matrices.dot(gaps, Matrices.times(Matrices.inverse(block).orElseThrow(), gaps));
+        Value.Fields test = ChiSquared.test(statistic, gaps.length);
+        return Answer.of(FewClusters.of(estimate)
+                .map(few -> test.with("p_value", few.wald(statistic, gaps.length)))
+                .orElse(test));
     }
 
     private Answer ratio(Estimate one, Estimate other) {
@@ -166,7 +172,9 @@ final class HypothesisTest implements Question {
                     "Give both the same 'use'");
         }
         if (one.observations() != other.observations()) {
-            throw against.refuse("the two estimators used different rows", "Give both the same window, and in a run 'changes: ignore'");
+            throw against.refuse(
+                    "the two estimators used different rows",
+                    "Give both the same window, and in a run 'changes: ignore'");
         }
         int steps = Math.min(ones.scores().ends().length, others.scores().ends().length);
         Restrictions allOnes = restrictions(one, steps);
@@ -216,11 +224,11 @@ final class HypothesisTest implements Question {
                     .orElseThrow(() -> against.refuse(
                             "the larger model's errors cannot show how its clusters or weights affect this test",
                             "Use more clusters, or test fewer parameters"));
-            return Answer.of(effects.test(ratio))
+            return Answer.of(effects.test(ratio, larger.estimate()))
                     .withNotes(List.of("This is Rao and Scott's test, which allows for the clusters or unequal weights"
                             + " of the larger model's errors."));
         }
-        return result(ratio, larger.size() - smaller.size())
+        return Answer.of(ChiSquared.test(ratio, larger.size() - smaller.size()))
                 .withNotes(
                         smaller.scores().sampling().complex()
                                 ? List.of("The test follows the larger model's errors, so it makes no allowance for"
@@ -234,7 +242,8 @@ final class HypothesisTest implements Question {
      * @param free their coordinates, which tied ones share
      * @param held the values of those that are held
      */
-    private record Restrictions(Map<String, Integer> free, Map<String, Double> held, Scores scores, int steps) {
+    private record Restrictions(
+            Estimate estimate, Map<String, Integer> free, Map<String, Double> held, Scores scores, int steps) {
         int size() {
             return scores.ends()[steps - 1];
         }
@@ -274,7 +283,8 @@ final class HypothesisTest implements Question {
             throw against.refuse(
                     "one of the two estimators has no maximised likelihood", "Use 'equal' for a Wald test");
         }
-        Restrictions found = new Restrictions(new LinkedHashMap<>(), new HashMap<>(), covariance.scores(), steps);
+        Restrictions found =
+                new Restrictions(estimate, new LinkedHashMap<>(), new HashMap<>(), covariance.scores(), steps);
         for (int k = 0; k < estimate.parameters().size(); k++) {
             Estimate.Parameter parameter = estimate.parameters().get(k);
             int coordinate = covariance.coordinates()[k];
@@ -285,9 +295,5 @@ final class HypothesisTest implements Question {
             }
         }
         return found;
-    }
-
-    private static Answer result(double statistic, int df) {
-        return Answer.of(ChiSquared.test(statistic, df));
     }
 }

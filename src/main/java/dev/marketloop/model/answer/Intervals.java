@@ -7,6 +7,7 @@ import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.estimate.FewClusters;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.numeric.special.Normal;
@@ -129,7 +130,7 @@ public final class Intervals {
         }
         double[] numbers = value.reals().toArray();
         Arrays.setAll(variances, i -> Math.sqrt(variances[i]) < ROUNDING * Math.abs(numbers[i]) ? 0 : variances[i]);
-        return around(value, variances, Normal.Z95);
+        return around(value, variances, FewClusters.quantile(estimate));
     }
 
     /**

@@ -1,6 +1,7 @@
 package dev.marketloop.model.estimate;
 
 import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Optional;
@@ -38,13 +39,18 @@ public record RaoScott(int df, double sum, double squares) {
     }
 
     /** The ratio over the mean design effect. The p-value also allows for their spread, by Satterthwaite's degrees of freedom. */
-    public Value.Fields test(double ratio) {
+    public Value.Fields test(double ratio, Estimate larger) {
+        double degrees = sum * sum / squares;
+        double scaled = ratio * sum / squares;
         return Value.fields()
                 .with("statistic", ratio * df / sum)
                 .withCount("df", df)
                 .with(
                         "p_value",
-                        ChiSquaredDistribution.of(sum * sum / squares).survivalProbability(ratio * sum / squares))
+                        FewClusters.of(larger)
+                                .map(few -> few.ratio(scaled, degrees))
+                                .orElseGet(
+                                        () -> ChiSquaredDistribution.of(degrees).survivalProbability(scaled)))
                 .with("design_effect", sum / df);
     }
 }

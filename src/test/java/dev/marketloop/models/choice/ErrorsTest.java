@@ -8,16 +8,23 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.Coverage;
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Progress;
+import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.answer.Intervals;
+import dev.marketloop.model.estimate.ZTest;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;
+import java.util.Map;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
+import org.apache.commons.statistics.distribution.TDistribution;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -89,6 +96,41 @@ class ErrorsTest {
         assertThat(ten.warnings()).singleElement().asString().contains("only 10 people");
         Estimate.Point price = Fixtures.point(ten, "utility.price");
         assertThat((price.upper() - price.estimate()) / price.se()).isCloseTo(2.262, within(1e-3));
+    }
+
+    @Test
+    void withFewPeopleAnswersAndTestsAgreeWithTheParametersIntervals() {
+        Table table = Shoppers.panel(1, 10, false).table(20);
+        Estimate fit = fit(table);
+        Estimate.Point price = Fixtures.point(fit, "utility.price");
+        Study study = Shoppers.study(
+                "estimators=[mle, {less: {use: mle, hold: {utility.price: %s}}}]".formatted(price.upper()),
+                "questions=[{name: wald, ask: test, equal: {utility.price: %s}}, {name: ratio, ask: test, against: less}]"
+                        .formatted(price.upper()));
+        Value answers = Batch.fit(study, Data.of(table), 1).toValue().at("answers");
+        assertThat(Fixtures.number(answers, "wald/p_value")).isCloseTo(0.05, within(1e-6));
+        TDistribution student = TDistribution.of(9);
+        assertThat(Fixtures.number(answers, "ratio/p_value"))
+                .isCloseTo(
+                        2 * student.survivalProbability(Math.sqrt(Fixtures.number(answers, "ratio/statistic"))),
+                        within(1e-9));
+        ZTest zero = ZTest.of(fit, fit.names().indexOf("utility.price"));
+        assertThat(zero.p()).isCloseTo(2 * student.survivalProbability(Math.abs(zero.z())), within(1e-9));
+
+        Question.Inquiry inquiry = new Question.Inquiry(
+                study.parameters().at(fit.names(), fit.point()),
+                study.estimators().get(0).estimator(),
+                fit,
+                Map.of(),
+                () -> Data.of(table),
+                true,
+                Workers.ALONE,
+                Progress.NONE);
+        assertThat(Intervals.smooth(inquiry, at -> new Value.Real(at.get("utility.price")))
+                        .intervals()
+                        .reals()
+                        .toArray())
+                .containsExactly(new double[] {price.lower(), price.upper()}, within(1e-6));
     }
 
     @ParameterizedTest

@@ -6,6 +6,7 @@ import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.estimate.FewClusters;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.Situations;
 import dev.marketloop.numeric.Workers;
@@ -14,7 +15,6 @@ import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import org.apache.commons.statistics.distribution.TDistribution;
 import org.jspecify.annotations.Nullable;
 
 /** The errors that suit a table of choices, and the conditional logit's sandwich. */
@@ -102,11 +102,11 @@ final class ChoiceErrors {
             return estimate.withWarnings(List.of(TOO_FEW + people
                     + ". They take each choice as independent, so they are too narrow if tastes differ."));
         }
-        Estimate counted = estimate.withStatistic("clusters", new Value.Count(people));
+        Estimate counted = estimate.withStatistic(FewClusters.STATISTIC, new Value.Count(people));
         if (people >= StandardErrors.FEW_CLUSTERS) {
             return counted;
         }
-        double quantile = TDistribution.of(people - 1).inverseCumulativeProbability(0.975);
+        double quantile = FewClusters.quantile(counted);
         return counted.withParameters(estimate.parameters().stream()
                         .map(one -> one instanceof Estimate.Point point
                                 ? new Estimate.Point(
@@ -117,9 +117,10 @@ final class ChoiceErrors {
                                         point.estimate() + quantile * point.se())
                                 : one)
                         .toList())
-                .withWarnings(List.of(StandardErrors.ONLY + people
-                        + " people to cluster the errors by. The parameters' intervals allow for that, by Student's t, but those of answers and"
-                        + " tests are likely too narrow."));
+                .withWarnings(
+                        List.of(
+                                StandardErrors.ONLY + people
+                                        + " people to cluster the errors by. Intervals and tests allow for that, by Student's t and F."));
     }
 
     /** The middle of the conditional logit's sandwich. */

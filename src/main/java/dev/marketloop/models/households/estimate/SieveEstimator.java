@@ -132,8 +132,7 @@ public final class SieveEstimator extends HouseholdEstimator {
         return onFishersScale(Estimates.normal(layout, optimum.point(), covariance, scores, summary.size(), objective))
                 .withSearch(search.pilot().iterations() + optimum.iterations(), optimum.gradientNorm())
                 .withStatistic(
-                        TERMS,
-                        new Value.Count(search.likelihood().sieve().size()));
+                        TERMS, new Value.Count(search.likelihood().sieve().size()));
     }
 
     /** The error of ρ shrinks towards ±1, so its interval is normal in atanh ρ. */
