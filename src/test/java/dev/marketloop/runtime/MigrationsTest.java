@@ -2,6 +2,7 @@ package dev.marketloop.runtime;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.marketloop.Fixtures;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Model;
 import dev.marketloop.study.EstimatorChoice;
@@ -10,6 +11,7 @@ import dev.marketloop.study.Scenarios;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlText;
 import dev.marketloop.study.YamlWriter;
+import dev.marketloop.table.Data;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -48,6 +50,15 @@ class MigrationsTest {
                     // A resumed run stores the migrated study under its old version.
                     assertThat(estimators(migrated(exported))).isEqualTo(estimators(study));
                 });
+    }
+
+    @Test
+    void aSimulatedCovariateMayBeCalledFrequency() {
+        Study study = migrated(starter(
+                "tariffs", "simulation.covariates.frequency={values: [0, 5]}", "simulation.ticks=4", "questions=[]"));
+        Data rows = Fixtures.rows(study);
+        assertThat(Fixtures.fit(study, rows).observations())
+                .isEqualTo(rows.table("households").rows());
     }
 
     @ParameterizedTest

@@ -98,13 +98,7 @@ public final class TariffsSetup {
         covariates = new Covariates(
                 plan,
                 Stream.concat(
-                                Stream.of(
-                                        Table.MARKET,
-                                        Table.TICK,
-                                        TariffsSample.HOUSEHOLD,
-                                        "plan",
-                                        Weights.WEIGHT,
-                                        Weights.FREQUENCY),
+                                Stream.of(Table.MARKET, Table.TICK, TariffsSample.HOUSEHOLD, "plan", Weights.WEIGHT),
                                 spec.services().stream())
                         .toList());
         eligibility = plans.stream()
