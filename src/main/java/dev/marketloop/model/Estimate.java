@@ -120,6 +120,7 @@ public record Estimate(
     public static final String SMALL_SAMPLE = "small_sample";
 
     /** The statistic that says how far a simulated objective may be from the exact one. */
+    @API(status = API.Status.EXPERIMENTAL)
     public static final String OBJECTIVE_ERROR = "objective_error";
 
     @API(status = API.Status.EXPERIMENTAL)
