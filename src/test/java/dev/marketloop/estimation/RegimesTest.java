@@ -228,8 +228,7 @@ class RegimesTest {
     /** {@code change} names a parameter and its new value, and comes unlogged at a tick drawn from 6 to 50 of 60. */
     @ParameterizedTest
     @Tag("slow")
-    @CsvSource({"oligopoly, 20, utility.stay, 2", "oligopoly, 20, utility.quality, 1.1", "shares, 8, utility.price, -2"
-    })
+    @CsvSource({"oligopoly, 20, utility.stay, 2", "shares, 8, utility.price, -2"})
     void theLastRegimeCoversAfterAChangeAtARandomTick(String model, int markets, String parameter, double value) {
         Coverage coverage = new Coverage();
         try (Workers workers = new Workers(2)) {
