@@ -15,10 +15,15 @@ final class PipeSender {
     /** Well within the largest record that a broker takes. A longer line is cut, and so rejected as no JSON. */
     private static final int LONGEST_LINE = 1 << 19;
 
+    /** A line that awaits the broker takes many times its length in heap, which the producer's own limit does not count. */
+    private static final int MOST_UNCONFIRMED = 10_000;
+
     private final InputStream input;
     private final RunWriter writer;
     private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
     private CompletableFuture<Void> last = CompletableFuture.completedFuture(null);
+
+    private long sent;
 
     private PipeSender(InputStream input, RunWriter writer) {
         this.input = input;
@@ -62,6 +67,9 @@ final class PipeSender {
         requireNoneLost();
         last = writer.ingest(line.toByteArray()).whenComplete((done, thrown) -> failure.compareAndSet(null, thrown));
         line.reset();
+        if (++sent % MOST_UNCONFIRMED == 0) {
+            Workers.await(last);
+        }
     }
 
     private void requireNoneLost() {
