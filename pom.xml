@@ -26,6 +26,8 @@
     <akka.version>2.6.21</akka.version>
     <kafka.version>4.4.0</kafka.version>
     <excluded.tags>slow,faults</excluded.tags>
+    <!-- Most tests use one core, or wait for a broker. -->
+    <test.forks>2</test.forks>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -Xep:ArrayRecordComponent:OFF -XepOpt:NullAway:OnlyNullMarked=true</errorprone>
   </properties>
 
@@ -424,6 +426,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.6</version>
         <configuration>
+          <forkCount>${test.forks}</forkCount>
           <forkedProcessTimeoutInSeconds>4200</forkedProcessTimeoutInSeconds>
           <excludedGroups>${excluded.tags}</excludedGroups>
           <argLine>-Xmx2g --add-exports=java.base/jdk.internal.module=ALL-UNNAMED -Dsun.misc.unsafe.memory.access=allow</argLine>
@@ -759,6 +762,7 @@
       <properties>
         <excluded.tags>none</excluded.tags>
         <groups>faults</groups>
+        <test.forks>1</test.forks>
       </properties>
     </profile>
 
@@ -768,6 +772,7 @@
       <properties>
         <excluded.tags>none</excluded.tags>
         <groups>faults</groups>
+        <test.forks>1</test.forks>
         <test>ScheduleTest</test>
         <faults.seeds>1-100</faults.seeds>
       </properties>
