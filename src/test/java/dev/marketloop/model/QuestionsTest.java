@@ -187,6 +187,15 @@ class QuestionsTest {
                                 .answer(Fixtures.inquiry(fitted, Fixtures.rows(rows)))
                                 .value()));
         assertThat(result.answers().get("last").notes()).anyMatch(note -> note.contains("last 6 ticks"));
+
+        Map<String, Question.Answer> solved = Batch.solve(study, 2).answers();
+        Map.of("last", ticks.subList(6, 12), "all", ticks)
+                .forEach((name, rows) -> assertThat(solved.get(name).value())
+                        .isEqualTo(study.questions()
+                                .get(0)
+                                .answer(Fixtures.inquiry(study, Fixtures.rows(rows)))
+                                .value()));
+        assertThat(solved.get("last").presentation().basis()).contains("last 6 ticks");
     }
 
     @Test

@@ -124,21 +124,31 @@ public final class Batch {
                                 .boundTo(windowed(study, unbound.estimator(), data), study.parameters())
                         : fitter.declared();
                 AskedQuestion asked = unbound.boundTo(bound.binding());
-                List<String> notes = simulates && asked.question().needsData()
-                        ? List.of("The study has no 'data', so these are the markets of its simulation.")
-                        : List.of();
+                int window = study.estimator(asked.estimator()).window();
+                List<String> notes = new ArrayList<>();
+                int lastTicks = 0;
+                if (simulates && asked.question().needsData()) {
+                    notes.add("The study has no 'data', so these are the markets of its simulation.");
+                    int to = study.plan().ticks().orElseThrow();
+                    int from = window == 0 ? 1 : Math.max(1, to - window + 1);
+                    lastTicks = Questioner.lastTicks(study, asked, study.plan().interventions(), from, to);
+                }
+                if (lastTicks > 0) {
+                    notes.add(Questioner.lastTicksNote(lastTicks));
+                }
+                int ticks = lastTicks > 0 ? lastTicks : window;
                 answers.put(
                         asked.name(),
                         AnswerFiles.answer(
                                         study,
                                         asked,
-                                        Questioner.basis(study, asked, null),
+                                        Questioner.basis(asked, ticks, null),
                                         new Question.Inquiry(
                                                 study.parameters(),
                                                 bound.estimator(),
                                                 null,
                                                 Map.of(),
-                                                () -> fitter.prepared(windowed(study, asked.estimator(), data)),
+                                                () -> fitter.prepared(LastTicks.of(data, ticks, study.description())),
                                                 false,
                                                 workers,
                                                 progress.apply("answering " + asked.name())))

@@ -108,9 +108,8 @@ public final class Questioner {
         return new Result(study.description().name(), run, fits, answered, unanswered, Captions.parse(study.source()));
     }
 
-    /** The estimator and the ticks that an answer rests on. There is no fit under {@code solve}. */
-    static String basis(Study study, AskedQuestion asked, Result.@Nullable Fit fit) {
-        int window = study.estimator(asked.estimator()).window();
+    /** The estimator and the ticks that an answer rests on: the last {@code window}, or all if 0. There is no fit under {@code solve}. */
+    static String basis(AskedQuestion asked, int window, Result.@Nullable Fit fit) {
         String rows = window == 0 ? "all of the data" : "the data's last " + window + " ticks";
         if (fit == null) {
             return "At the study's own parameters, which were not estimated"
@@ -125,18 +124,20 @@ public final class Questioner {
                 last == null ? rows : "ticks " + last.from() + " to " + last.tick());
     }
 
-    /** How many ticks it is about, if those are fewer than the estimator's; otherwise 0. */
-    private int lastTicks(AskedQuestion asked) {
-        Update last = Objects.requireNonNull(fits.get(asked.estimator())).last();
-        return last == null
-                        || !asked.takesLastRegime()
-                        || !study.estimator(asked.estimator()).followsChanges()
+    /** How many of these ticks it is about, if not all of them; otherwise 0. */
+    static int lastTicks(Study study, AskedQuestion asked, List<Intervention> made, int from, int to) {
+        return !asked.takesLastRegime() || !study.estimator(asked.estimator()).followsChanges()
                 ? 0
-                : logged.stream()
-                        .filter(made -> made.tick() > last.from() && made.tick() <= last.tick())
-                        .mapToInt(made -> last.tick() - made.tick() + 1)
+                : made.stream()
+                        .filter(one -> one.tick() > from && one.tick() <= to)
+                        .mapToInt(one -> to - one.tick() + 1)
                         .min()
                         .orElse(0);
+    }
+
+    static String lastTicksNote(int lastTicks) {
+        return "It is about the last " + lastTicks
+                + " ticks, from the last intervention on. 'ticks: all' would add those before.";
     }
 
     private Data rows(AskedQuestion asked, int lastTicks) {
@@ -149,11 +150,12 @@ public final class Questioner {
         Map<String, Estimate> estimates = new LinkedHashMap<>();
         fits.forEach((name, fit) -> estimates.put(name, fit.estimate()));
         Estimate estimate = Objects.requireNonNull(estimates.get(asked.estimator()));
-        int lastTicks = lastTicks(asked);
+        Update last = Objects.requireNonNull(fits.get(asked.estimator())).last();
+        int lastTicks = last == null ? 0 : lastTicks(study, asked, logged, last.from(), last.tick());
         BiFunction<Parameters, Boolean, Question.Answer> at = (parameters, intervals) -> AnswerFiles.answer(
                 study,
                 asked,
-                basis(study, asked, fits.get(asked.estimator())),
+                basis(asked, study.estimator(asked.estimator()).window(), fits.get(asked.estimator())),
                 new Question.Inquiry(
                         parameters,
                         estimator,
@@ -167,8 +169,7 @@ public final class Questioner {
         String place = "the estimates of " + Spelling.quote(asked.estimator());
         List<String> notes = new ArrayList<>();
         if (lastTicks > 0) {
-            notes.add("It is about the last " + lastTicks
-                    + " ticks, from the run's last intervention on. 'ticks: all' would add those before.");
+            notes.add(lastTicksNote(lastTicks));
         }
         List<String> inherited = !asked.judgesFit() && estimator instanceof Estimator.WarnsOfAnswers own
                 ? own.answerWarnings()
