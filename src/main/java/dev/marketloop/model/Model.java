@@ -24,8 +24,13 @@ public interface Model {
         return market.tables().stream().<Exhibit>map(Exhibit.Rows::of).toList();
     }
 
-    /** The same, for a model that also needs that market's outcomes, which are in the description's order. */
-    default List<Exhibit> closeUp(Data market, double[] outcomes) {
+    /**
+     * The same, for a model that needs more than the rows.
+     *
+     * @param outcomes that market's, in the description's order
+     * @param firmNames those of a {@link Game.NamesFirms}, or none
+     */
+    default List<Exhibit> closeUp(Data market, double[] outcomes, List<String> firmNames) {
         return closeUp(market);
     }
 

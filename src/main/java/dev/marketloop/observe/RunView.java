@@ -64,6 +64,7 @@ public final class RunView {
      * What is known of a run before it is read.
      *
      * @param decisions consumers' decisions in a tick
+     * @param firmNames what the study calls the firms, if it names them
      * @param simulated false for a stream, which has no outcomes and no truth
      * @param playing whether a game is being played, and so can be intervened in
      */
@@ -73,6 +74,7 @@ public final class RunView {
             int markets,
             long decisions,
             Parameters truth,
+            List<String> firmNames,
             boolean simulated,
             boolean playing) {
         public static Shape of(Playbook<?, ?, ?> playbook) {
@@ -83,6 +85,7 @@ public final class RunView {
                     game.markets(),
                     (long) game.markets() * game.consumers(),
                     playbook.parameters(),
+                    game instanceof Game.NamesFirms named ? named.firmNames() : List.of(),
                     true,
                     true);
         }
@@ -94,13 +97,14 @@ public final class RunView {
                     1,
                     0,
                     Parameters.of("the stream", Map.of()),
+                    List.of(),
                     false,
                     false);
         }
 
         /** The same rows, read with no game playing. */
         public Shape replayed(OptionalInt lastTick, double newPace) {
-            return new Shape(lastTick, newPace, markets, decisions, truth, simulated, false);
+            return new Shape(lastTick, newPace, markets, decisions, truth, firmNames, simulated, false);
         }
     }
 
@@ -288,7 +292,7 @@ public final class RunView {
     List<Exhibit> closeUp(MarketTick record) {
         // A stream's record is a whole tick of the user's own columns.
         return shape.simulated()
-                ? model.closeUp(record.rows(), record.outcomes())
+                ? model.closeUp(record.rows(), record.outcomes(), shape.firmNames())
                 : record.rows().tables().stream().<Exhibit>map(Exhibit.Rows::of).toList();
     }
 

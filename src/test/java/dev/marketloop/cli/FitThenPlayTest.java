@@ -42,6 +42,9 @@ class FitThenPlayTest {
                 .isPositive();
         Cli.Ran played = run("run", "play.yaml", "--port", "0", "--name", "brands", "--json");
         assertThat(played.err()).contains("Calibrated to", "alder", "quality");
+        assertThat(folder.resolve(".marketloop/runs/brands/report.html"))
+                .content()
+                .contains("[\"none\",\"alder\",\"birch\",\"cedar\"]");
 
         Files.delete(folder.resolve("result.json"));
         JsonNode fingerprint = new ObjectMapper().readTree(played.out()).at("/run/fingerprint");

@@ -18,7 +18,14 @@ class SetViewTest {
             Marketloop.model("entry"),
             Marketloop.model("entry").description(),
             new RunView.Shape(
-                    OptionalInt.of(9), 1, 1, 0, Parameters.of("test", Map.of("a", 3.25, "b", 50.0)), true, true),
+                    OptionalInt.of(9),
+                    1,
+                    1,
+                    0,
+                    Parameters.of("test", Map.of("a", 3.25, "b", 50.0)),
+                    List.of(),
+                    true,
+                    true),
             List.of("bounds"));
 
     private Update record(int tick, Estimate estimate) {

@@ -71,7 +71,7 @@ public final class Lockin implements Model, Model.RenamesTruth {
     }
 
     @Override
-    public List<Exhibit> closeUp(Data market, double[] outcomes) {
+    public List<Exhibit> closeUp(Data market, double[] outcomes, List<String> firmNames) {
         double locked = outcomes[Term.names(DESCRIPTION.outcomes()).indexOf("locked_share")];
         Signups row = Signups.of(market);
         List<String> firms = List.of("firm 1", "firm 2");

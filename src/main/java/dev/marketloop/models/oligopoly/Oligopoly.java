@@ -109,7 +109,12 @@ public final class Oligopoly implements Model, Model.Adopting {
 
     @Override
     public List<Exhibit> closeUp(Data market) {
-        List<Exhibit> exhibits = new ArrayList<>(MarketCloseUp.of(market));
+        return closeUp(market, new double[0], List.of());
+    }
+
+    @Override
+    public List<Exhibit> closeUp(Data market, double[] outcomes, List<String> firmNames) {
+        List<Exhibit> exhibits = new ArrayList<>(MarketCloseUp.of(market, firmNames));
         Table offers = market.table(OligopolyTables.OFFERS.name());
         if (offers.names().containsAll(MarketTables.DATA_NAMES)) {
             List<String> columns = Stream.concat(Stream.of("firm"), MarketTables.DATA_NAMES.stream())

@@ -44,7 +44,7 @@ class LockinGameTest {
                 "simulation.interventions=[{tick: 3, regime: free}]"));
         MarketTick last = ticks.get(2).markets().get(0);
         Exhibit.Bars customers = (Exhibit.Bars)
-                new Lockin().closeUp(last.rows(), last.outcomes()).get(2);
+                new Lockin().closeUp(last.rows(), last.outcomes(), List.of()).get(2);
         assertThat(customers.labels().get(0)).startsWith("locked in");
         assertThat(customers.values()).containsExactly(new double[] {2.0 / 3, 1.0 / 3}, within(1e-12));
     }
