@@ -1,8 +1,13 @@
 # Bargains, then harvest: forward-looking firms buy customers cheaply and raise prices later.
 #
-# Watch `price` over the first ticks. Each firm counts what a new customer will be worth, so it opens
-# near 1.7, where firms that ignore the future ask 2.2. Once customers are attached, prices pass 3.
+# Prices open near 1.7, where firms that ignore the future ask 2.2. Once customers are attached, they pass 3.
 model: oligopoly
+title: Bargains, then harvest
+notes:
+  - >-
+    Each firm counts what a new customer will be worth later. The chart of price shows what consumers pay before
+    they are attached, and after. Money is in the units of the simulated prices.
+
 spec: {utility: [const, quality], cost: [const, wage], fixed: [const, rent]}
 
 # As in the default scenario, `oligopoly`, which explains each line.

@@ -1,12 +1,21 @@
 # Termination fees are banned at tick 13, to everybody's surprise, and the carriers answer with new fees.
 #
-# Watch `etf_revenue` run out as the old contracts age, `churn` rise, and `fee` follow the carriers' answer.
-# `profit` counts fees alone. `total_profit` adds termination fees and `handset_profit`, the subsidy on each signing.
+# Watch `etf_revenue` run out as the old contracts age, and `churn` and `fee` rise.
 model: contracts
+title: Carriers answer a surprise ban on termination fees
+notes:
+  - >-
+    Compare the charts before the ban and after it. Churn shows how freely consumers move, and fee how the
+    carriers answer.
+  - >-
+    For the carriers read total_profit: profit counts fees alone, and the total adds termination fees and
+    handset_profit, the subsidy on each signing.
+units: {money: thousand dollars, tick: half year}
+
 spec: {utility: [const, quality], instruments: [wage, parts], discount: 0.95, term: 4, horizon: 60, future: constant}
 
 parameters:
-  utility.price: -8.163  # per thousand dollars; a tick is half a year
+  utility.price: -8.163  # per thousand dollars
   utility.const: 3.0
   utility.quality: 0.15
 

@@ -1,13 +1,21 @@
 # What if termination fees were banned? A regulator's questions, answered from estimates and with intervals.
 #
-# Look at `consumer_surplus`. The ban doubles it, but three quarters of that gain go if handset subsidies
-# end with it, and a quarter if carriers answer with new fees. The two static estimators, whose
-# subscribers do not look ahead, triple the price coefficient.
-# Then look at `total_profit`. More switching means more subsidised handsets (`handset_profit`), so carriers
-# lose from the ban, and gain if the subsidies end with it.
-# The values are near those of Cullen, Schutz and Shcherbakov. A tick is half a year, and money is in thousands of dollars.
+# The ban doubles `consumer_surplus`, but three quarters of that gain go if handset subsidies end with it, and
+# a quarter if carriers answer with new fees. In `total_profit` carriers lose from the ban, and gain if the
+# subsidies end with it. The two static estimators, whose subscribers do not look ahead, triple the price
+# coefficient. The values are near those of Cullen, Schutz and Shcherbakov.
 model: contracts
+title: Who gains from a ban on termination fees?
+notes:
+  - >-
+    Each answer sets a ban against the markets as they were: alone, with an end to handset subsidies, with
+    rented handsets, and with fees that respond.
+  - >-
+    Under "difference", consumers gain the discounted consumer surplus. Carriers gain "both, with termination
+    fees", their total profit, which counts the subsidised handset that each switch costs them. A negative
+    number is a loss.
 units: {money: thousand dollars, tick: half year}
+
 spec: {utility: [const, quality], instruments: [wage, parts], discount: 0.95, term: 4, horizon: 60}
 
 parameters:

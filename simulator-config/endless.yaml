@@ -3,6 +3,8 @@
 # Two firms merge at tick 150, and a third is barred for a while. Try lowering utility.stay from the
 # page: `structural` and `recent` start a new regime, and close on the new value.
 model: oligopoly
+title: An oligopoly to watch and steer
+
 spec: {utility: [const, quality], cost: [const, wage], fixed: [const, rent]}
 
 # As in the default scenario, `oligopoly`, which explains each line.

@@ -1,9 +1,20 @@
 # Two hotel chains merge, and pool their loyalty programmes and their purchasing.
 #
-# The usual simulation, under `exogenous`, understates both gains and lets nobody enter: it has guests gain
-# 500 to 900 a market. With entry, the merged chain opens more hotels, and the data allow a gain many times
-# that. `marketloop solve entry-merger` gives the truth, about 6,300. This is the longest of the scenarios.
+# The usual simulation understates both gains: it has guests gain 500 to 900 a market. With entry, the merged
+# chain opens more hotels, and the data allow a gain many times that. `marketloop solve entry-merger` gives
+# the truth, about 6,300. This is the longest of the scenarios.
 model: entry
+title: A merger of hotel chains, with and without entry
+notes:
+  - >-
+    'takeover' gives what the merger changes in a market: consumer surplus is the guests' gain, and profit the
+    chains'.
+  - >-
+    The row "entry responds" is the whole effect, as chains open and close hotels. "Exogenous" is the usual
+    simulation, in which nobody enters or leaves. A range means that the data do not say which equilibrium is
+    played.
+units: {money: dollars}
+
 spec: {payoff: pricing, utility: [const, network], cost: [const, scale], fixed: [const, rent]}
 
 parameters:

@@ -1,9 +1,18 @@
 # Entrants are a selected sample: taking entry as given makes demand look less elastic than it is.
 #
-# Watch `utility.price`, whose truth is -1. A firm with high costs enters only if its unseen quality is high
-# too, so `exogenous` settles near -0.64 with a tight interval. `bounds` models entry, and its set holds -1.
-# Its search goes on for a while after the last tick.
+# A firm with high costs enters only if its unseen quality is high too, so `exogenous` puts `utility.price` near
+# -0.64 with a tight interval. The set of `bounds` holds the truth, -1. Its search goes on for a while after the
+# last tick.
 model: entry
+title: Entry biases the estimate of demand
+notes:
+  - >-
+    Compare utility.price with its truth. 'exogenous' takes the entrants as given. 'bounds' models who enters,
+    and gives a set of values in place of one.
+  - >-
+    'duopoly' gives the prices and profits of two firms that are both in the market. Money is in the units of
+    the simulated prices.
+
 spec: {payoff: pricing, utility: [const, quality], cost: [const, wage], fixed: [const, rent]}
 
 parameters:

@@ -3,6 +3,14 @@
 # The small example of Wang (2021), chapter 1. Watch the set for `rival.1` shrink and then stop shrinking:
 # it tends to [-0.316, -0.214], which is all that can be known without saying which equilibrium is played.
 model: entry
+title: An entry game with many equilibria
+notes:
+  - >-
+    Each rival parameter is what one firm's entry does to another's payoff. Read its set: the estimate is only
+    one point in it.
+  - >-
+    'chances' gives the least and the greatest probability of each pattern of entry.
+
 spec: {payoff: linear, profit: [const], shocks: uniform, rivals: each}
 
 parameters:

@@ -4,6 +4,11 @@
 # choose. For the table itself:
 #   marketloop montecarlo households-paper --replications 100 --set 'estimators=[{two-step: {resamples: 0}}]'
 model: households
+title: Household subscriptions in Huang's first design
+notes:
+  - >-
+    Compare each estimator with the truth. In 'effects', the marginal effect is how much one member's
+    subscription raises the other's chance of subscribing; 0.01 is one percentage point.
 
 spec: {household: [const, income], member: [age], spillover: [const, children]}
 

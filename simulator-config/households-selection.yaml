@@ -1,10 +1,16 @@
 # When a third of households have two equilibria, how they choose between them matters.
 #
-# This is the third design of Huang's table 1. `cooperative` assumes that they always reach "both", and is
-# far off. `two-step` assumes nothing, but its kernel blurs the chance that nobody subscribes, and
-# the slopes come out too steep. `selection` estimates the rule, and finds the truth. So does
-# `sieve`, which lets the rule vary with the covariates.
+# This is the third design of Huang's table 1. `cooperative` is far off. The kernel of `two-step` blurs the chance
+# that nobody subscribes, and its slopes come out too steep. `selection` and `sieve` find the truth.
 model: households
+title: How households choose between two equilibria
+notes:
+  - >-
+    Compare each estimator with the truth. 'cooperative' assumes that a household always reaches "both", and
+    'two-step' assumes nothing. 'selection' estimates the rule, and 'sieve' lets it vary with the covariates.
+  - >-
+    In 'effects', the marginal effect is how much one member's subscription raises the other's chance of
+    subscribing; 0.01 is one percentage point.
 
 spec: {household: [const, income], member: [age], spillover: [const, children]}
 

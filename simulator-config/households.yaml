@@ -1,9 +1,16 @@
 # One member's subscription draws in the other, so a promotion wins more than those whom it reaches.
 #
-# The table holds only how many subscribe. `effects` finds that a subscription raises the partner's chance
-# by about 24 points, less where there are children. `offer` promotes to one member, and `both` rises too.
-# Add `--report households.html` to see which shocks give which equilibrium.
+# The table holds only how many subscribe. A subscription raises the partner's chance by about 24 points, less
+# where there are children. Add `--report households.html` to see which shocks give which equilibrium.
 model: households
+title: Spillovers in a household's subscriptions
+notes:
+  - >-
+    In 'effects', the marginal effect is how much one member's subscription raises the other's chance of
+    subscribing; 0.01 is one percentage point. 'any-spillover' tests whether there is any.
+  - >-
+    'offer' promotes to one member. Read "difference" for the change in the share of households in which both
+    subscribe.
 
 spec:
   household: [const, income]     # move both members' utility

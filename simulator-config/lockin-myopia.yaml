@@ -4,6 +4,14 @@
 # price by less than being stuck with the wrong firm costs, so the ban raises consumer_surplus once the
 # first few ticks are past. With `--set parameters.discount.believed=0.6` it lowers it.
 model: lockin
+title: A ban on lock-in when consumers are short-sighted
+notes:
+  - >-
+    Consumers sign by discount.believed, which is what the estimator finds, but their surplus counts the future
+    in full.
+  - >-
+    'ban' ends termination fees. Under "difference", consumer surplus is what each consumer gains and profit
+    what the firms gain; a negative number is a loss. Money is in the units of the simulated prices.
 
 parameters:
   value: 5.0

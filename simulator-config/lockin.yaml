@@ -4,6 +4,14 @@
 # from 1.5 to 0.6. Each firm would rather that neither locked, yet neither will be the first to stop:
 # `contracts` finds both regimes to be equilibria. Add `--report lockin.html` to see its map.
 model: lockin
+title: Competition with and without termination fees
+notes:
+  - >-
+    'fees' is a market in which both firms lock their customers in, and 'no-fees' one in which neither does.
+    Compare their consumer surplus, and for the firms the worth of a free consumer.
+  - >-
+    'contracts' lists the regimes that neither firm would leave on its own. Money is in the units of the
+    simulated prices.
 
 parameters:
   value: 5.0               # a tick of service

@@ -3,6 +3,19 @@
 # At tick 60 concentration jumps and prices rise. The owner may close one of its two brands, and
 # rivals may enter. The log records who owns whom, so `structural` stays on the truth throughout.
 model: oligopoly
+title: A merger, and one more takeover
+notes:
+  - >-
+    The run itself makes one merger. 'third-firm' is the effect of a further takeover: under "difference", read
+    consumer surplus for consumers, and each firm's profit for the firms. A negative number is a loss.
+  - >-
+    Consumer surplus takes loyalty as a pleasure in staying, and "net" takes it as a cost of leaving. Choices
+    cannot tell which is right, and the two may disagree. Firms price for this tick alone, so a merger can cost
+    its own parties profit.
+  - >-
+    'apart' and 'together' are another, fixed market of three firms, before and after two of them merge. Money
+    is in the units of the simulated prices.
+
 spec: {utility: [const, quality], cost: [const, wage], fixed: [const, rent]}
 
 # As in the default scenario, `oligopoly`, which explains each line.

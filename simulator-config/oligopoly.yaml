@@ -3,6 +3,17 @@
 # Watch `structural` close on the truth. `static` ignores the switching cost, and so puts the price
 # coefficient near -0.2 with a tight interval: precise, and wrong.
 model: oligopoly
+title: Switching costs in an oligopoly
+notes:
+  - >-
+    'structural' estimates the cost of switching (utility.stay), and 'static' leaves it out. Compare each with
+    the truth.
+  - >-
+    'portability' makes switching free: under "difference", read profit for the firms and consumer surplus for
+    consumers. A negative number is a loss. Money is in the units of the simulated prices.
+  - >-
+    Consumer surplus takes loyalty as a pleasure in staying, and "net" takes it as a cost of leaving. Choices
+    cannot tell which is right, and the two may disagree.
 
 # The columns in each equation. `const` is a column of ones.
 spec:

@@ -1,8 +1,14 @@
 # Cards gain on cash. Is it that people change, or that the people change? Here both do, and the decomposition tells them apart.
 #
-# Cards' share rises by 21 points. In `why`, half of that is `tastes`, and the rest is the `entry` and
-# `exit` of people.
+# Cards' share rises by 21 points. Half of that is `tastes`, and the rest is the `entry` and `exit` of people.
 model: panel
+title: Why cards gain on cash
+notes:
+  - >-
+    'why' splits the change in each share, from the first period to the last, into its causes. "Tastes" is the
+    same people changing, and "entry" and "exit" are people coming and going. A share of 0.01 is one percentage
+    point.
+
 spec: {utility: [size, weekend], alternatives: [cash, card, check], base: cash}
 
 parameters:

@@ -3,6 +3,14 @@
 # With cells so short, `newton` settles about 10% above the truth, however many people there are. `conditional` has no such bias.
 # The model is from chapter 2 of Wang (2021).
 model: panel
+title: Choosing how to pay, with tastes of one's own
+notes:
+  - >-
+    Compare each estimator with the truth. 'newton' estimates every person's tastes, which biases it when trips
+    are few. 'conditional' conditions them away.
+  - >-
+    'size' gives how the probability of each way to pay moves with the size of the purchase.
+
 spec: {utility: [size, weekend], alternatives: [cash, card, check], base: cash}
 
 parameters:

@@ -1,9 +1,17 @@
 # Number portability: the switching cost falls in mid-run, and the estimators follow it.
 #
 # At tick 100 customers may keep their number when they move. Churn jumps and prices fall. `recent` and
-# `demand` start a new regime there, and have the new utility.stay at once. `pooled` ignores the change,
-# and ends on a mixture that was never true.
+# `demand` have the new utility.stay at once. `pooled` ends on a mixture that was never true.
 model: oligopoly
+title: Number portability lowers the cost of switching
+notes:
+  - >-
+    Compare the charts of churn, price, profit and surplus before the change and after it. Money is in the units
+    of the simulated prices.
+  - >-
+    'recent' and 'demand' estimate utility.stay afresh from the change on, and 'pooled' mixes the ticks before
+    and after. 'unchanged' tests the old value: a small p-value rejects it.
+
 spec: {utility: [const, quality], cost: [const, wage], fixed: [const, rent]}
 
 # As in the default scenario, `oligopoly`, which explains each line.

@@ -3,6 +3,12 @@
 # Consumers' tastes are skewed and have two humps, and the estimator is not told. Watch its set close on the truth.
 # The method is that of Bajari, Fox and Ryan (2008).
 model: ranks
+title: What national coverage is worth, from sales ranks
+notes:
+  - >-
+    Each value is what consumers would pay for a feature. Read its set: all the values in it explain the ranks
+    equally well. Money is in the units of the simulated prices.
+
 spec: {value: [national, data]}
 
 parameters:

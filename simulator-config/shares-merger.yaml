@@ -2,9 +2,14 @@
 #
 # Firms see each product's unobserved quality when they set prices, so price is endogenous, and a cost
 # shifter and the distances between products serve as instruments. From tick 30 firms 1 and 2 price
-# together. The question then asks what a second merger, of firms 3 and 4, would do to
-# the market as it is after the first: the HHI rises by about 1,230.
+# together. A second merger, of firms 3 and 4, would raise the HHI by about 1,230.
 model: shares
+title: Two mergers, seen in market shares
+notes:
+  - >-
+    The run itself makes one merger. 'second' is the effect of another, in the markets as they are after the
+    first. Read the change in consumer surplus, where a negative number is a loss, and in each firm's prices.
+    Money is in the units of the simulated prices.
 
 spec:
   utility: [const, quality]

@@ -2,6 +2,14 @@
 #
 # In `first-in-paris` the firm gains 6 points of share, of which only 2 come from its rival.
 model: spatial
+title: What a head start in Paris is worth
+notes:
+  - >-
+    'first-in-paris' gives the firm a site there at once. Under "difference", own share is its gain and rival
+    share its rival's; 0.01 is one percentage point, and a negative number is a loss.
+  - >-
+    'next' ranks the places for one more site by the revenue that the firm would gain. Money is in the units of
+    the simulated prices.
 
 parameters:
   distance.all: -1.5

@@ -3,6 +3,13 @@
 # `map` puts 3,000 customers in Barcelona, where the firm has no site. `next` ranks Paris first, with
 # Barcelona and London close behind. Add `--report spatial.html` to see both on a map.
 model: spatial
+title: Where to open the next site
+notes:
+  - >-
+    'map' estimates where the firm's customers live. 'next' ranks the places for one more site by the revenue
+    that the firm would gain, net of what its other sites would lose. Money is in the units of the simulated
+    prices.
+
 spec: {utility: [age]}
 
 parameters:

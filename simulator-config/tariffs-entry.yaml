@@ -1,12 +1,16 @@
 # Two firms enter a local telephone market in mid-run, and the incumbent answers.
 #
 # Alone, the incumbent charges its regulated fees. Once it has a rival, every firm sets the fees that pay
-# best, and households gain in two steps. `entry` gives what it is all worth to a household, about 3.75
-# dollars a month, against the incumbent alone at its regulated fees. `sources` splits the smaller gain that
-# is left if the incumbent's new fees are held still.
+# best, and households gain in two steps, by about 3.75 dollars a month in all.
 # Tastes are near those that Economides, Seim and Viard found in New York; the costs are made up.
 model: tariffs
-
+title: What entry into local telephony is worth to households
+notes:
+  - >-
+    The gain in 'entry' is the whole worth to a household, against the incumbent alone at its regulated fees.
+  - >-
+    'sources' holds the incumbent's new fees still, and splits the gain that is then left. It is not to be added
+    to the first.
 units: {money: dollars, tick: month}
 
 spec:

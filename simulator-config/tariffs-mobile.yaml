@@ -1,9 +1,16 @@
 # A mobile operator learns demand for data from its customers' bills, and redesigns its menu.
 #
-# `fees` changes only the three monthly fees. `redesign` also frees the allowances and the price of an
-# extra gigabyte, and earns more: a gigabyte priced nearer its cost deters less use, and the fee collects
-# the difference. Both answers are per household in the market, with the rival's menu held still.
+# `redesign` earns more than `fees`: a gigabyte priced nearer its cost deters less use, and the fee collects
+# the difference.
 model: tariffs
+title: A better menu of mobile data plans
+notes:
+  - >-
+    'fees' changes only the operator's monthly fees. 'redesign' also frees its allowances and the price of an
+    extra gigabyte.
+  - >-
+    Compare the firm's gain and the household's in the two. A negative number is a loss.
+units: {tick: month}
 
 spec:
   services: [data]          # gigabytes a month
