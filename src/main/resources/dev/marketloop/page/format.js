@@ -49,11 +49,12 @@ export function formatNumber(value) {
 }
 
 /**
- * A number that somebody typed, such as a true value, without rounding.
+ * A number that somebody typed, such as a true value, as typed. One that was worked out is cut to seven digits.
  * @param {Maybe} value
  */
 export function formatExact(value) {
-  return isNumber(value) ? String(value) : UNKNOWN;
+  if (!isNumber(value)) return UNKNOWN;
+  return String(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
 }
 
 /**
