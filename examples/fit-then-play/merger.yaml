@@ -1,4 +1,6 @@
 model: oligopoly
+title: A merger of alder and birch
+notes: Under "difference", read consumer surplus for consumers, and each firm's profit. A negative number is a loss.
 simulation:
   from: result.json
   outside_share: 0.4
