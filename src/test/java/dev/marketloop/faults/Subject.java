@@ -84,7 +84,8 @@ enum Subject {
             assertThat(ran.code()).as(said(ran.err())).isZero();
             JsonNode result = new ObjectMapper().readTree(ran.out());
             assertThat(result.at("/run/ticks").asInt()).isEqualTo(TICKS);
-            assertThat(result.get("estimates").findValuesAsText("status"))
+            assertThat(result.get("estimates"))
+                    .extracting(fit -> fit.get("status").asText())
                     .containsExactly("converged", "converged", "converged");
             UNDISTURBED.put(this, ran.out());
             org.apache.commons.io.file.PathUtils.deleteDirectory(folder);
