@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class LoggedStudy {
     /** The keys of a run's study that another study keeps unless it has its own. */
     private static final List<String> INHERITED =
-            List.of("model", "spec", "parameters", "simulation", "columns", "ids", "repeats", Captions.ORIGIN);
+            List.of("model", "spec", "parameters", "simulation", "columns", "ids", "repeats", "units", Captions.ORIGIN);
 
     /** These shape the rows for a spec, so they come along with it. */
     public static final List<String> PREPARATION = List.of("derive", "where", "missing", "levels");
