@@ -24,7 +24,6 @@ public record AskedQuestion(
         Setting setting,
         Question question,
         String estimator,
-        boolean intervals,
         List<String> warnings,
         Function<Binding, Question> maker) {
 
@@ -51,14 +50,20 @@ public record AskedQuestion(
             item.get("ticks").choice("all");
         }
         question.needsFits(estimator.name()).forEach(name -> listed(item, name, estimators));
+        // A bad value is refused now, and not after the fit.
+        item.get("intervals").flag(true);
         return new AskedQuestion(
                 item.get("name").text(ask.name()),
                 item,
                 question,
                 estimator.name(),
-                item.get("intervals").flag(true),
                 ask.name().equals("what-if") && !plan.startsFromData() ? drawnAsIs(declared, plan) : List.of(),
                 maker);
+    }
+
+    /** Whether its answer has intervals: as its key says, or else {@code usual}. */
+    public boolean intervals(boolean usual) {
+        return setting.get("intervals").flag(usual);
     }
 
     /** Whether it asks about the fit itself, and not about the market. */
@@ -80,7 +85,7 @@ public record AskedQuestion(
     public AskedQuestion boundTo(Binding binding) {
         return binding.levels().equals(Levels.NONE)
                 ? this
-                : new AskedQuestion(name, setting, maker.apply(binding), estimator, intervals, warnings, maker);
+                : new AskedQuestion(name, setting, maker.apply(binding), estimator, warnings, maker);
     }
 
     public Question.Answer answer(Question.Inquiry inquiry) {

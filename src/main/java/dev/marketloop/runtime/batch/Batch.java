@@ -130,7 +130,7 @@ public final class Batch {
                 if (simulates && asked.question().needsData()) {
                     notes.add("The study has no 'data', so these are the markets of its simulation.");
                     int to = study.plan().ticks().orElseThrow();
-                    int from = window == 0 ? 1 : Math.max(1, to - window + 1);
+                    int from = study.estimator(asked.estimator()).firstTick(List.of(), to);
                     lastTicks = Questioner.lastTicks(study, asked, study.plan().interventions(), from, to);
                 }
                 if (lastTicks > 0) {

@@ -87,15 +87,7 @@ public final class Questioner {
 
                 answered.put(
                         asked.name(),
-                        answer(
-                                        asked,
-                                        bound.estimator(),
-                                        intervals
-                                                ? asked.intervals()
-                                                : asked.setting()
-                                                        .get("intervals")
-                                                        .flag(false),
-                                        own)
+                        answer(asked, bound.estimator(), asked.intervals(intervals), own)
                                 .withWarnings(cautions));
             } catch (InputException e) {
                 unanswered.put(written.name(), new Result.Unanswered(Failure.describe(e), 2));
