@@ -389,6 +389,8 @@
         <version>3.14.1</version>
         <configuration>
           <proc>none</proc>
+          <!-- Otherwise each concatenation costs a cold JVM a millisecond or two. -->
+          <compilerArgument>-XDstringConcat=inline</compilerArgument>
         </configuration>
         <executions>
           <execution>
@@ -403,23 +405,6 @@
               <release>17</release>
             </configuration>
           </execution>
-          <!-- An incubating module cannot be compiled against with a release, nor without a warning. -->
-          <execution>
-            <id>vector</id>
-            <phase>compile</phase>
-            <goals>
-              <goal>compile</goal>
-            </goals>
-            <configuration>
-              <compileSourceRoots>
-                <root>${project.basedir}/src/main/vector</root>
-              </compileSourceRoots>
-              <failOnWarning>false</failOnWarning>
-              <compilerArgs>
-                <arg>--add-modules=jdk.incubator.vector</arg>
-              </compilerArgs>
-            </configuration>
-          </execution>
         </executions>
       </plugin>
       <plugin>
@@ -429,7 +414,7 @@
           <forkCount>${test.forks}</forkCount>
           <forkedProcessTimeoutInSeconds>4200</forkedProcessTimeoutInSeconds>
           <excludedGroups>${excluded.tags}</excludedGroups>
-          <argLine>-Xmx2g --add-exports=java.base/jdk.internal.module=ALL-UNNAMED -Dsun.misc.unsafe.memory.access=allow</argLine>
+          <argLine>-Xmx2g -Dsun.misc.unsafe.memory.access=allow</argLine>
         </configuration>
       </plugin>
       <plugin>
@@ -500,16 +485,6 @@
                 </configuration>
               </execution>
               <execution>
-                <id>vector</id>
-                <configuration>
-                  <compilerArgs combine.children="append">
-                    <arg>-XDcompilePolicy=simple</arg>
-                    <arg>--should-stop=ifError=FLOW</arg>
-                    <arg>${errorprone} -Xep:NullAway:ERROR</arg>
-                  </compilerArgs>
-                </configuration>
-              </execution>
-              <execution>
                 <id>default-testCompile</id>
                 <configuration>
                   <compilerArgs>
@@ -529,7 +504,6 @@
               <java>
                 <includes>
                   <include>src/*/java/**/*.java</include>
-                  <include>src/main/vector/**/*.java</include>
                   <include>examples/**/*.java</include>
                 </includes>
                 <palantirJavaFormat>
@@ -621,7 +595,6 @@
                       <mainClass>dev.marketloop.cli.Main</mainClass>
                       <manifestEntries>
                         <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
-                        <Add-Exports>java.base/jdk.internal.module</Add-Exports>
                       </manifestEntries>
                     </transformer>
                   </transformers>

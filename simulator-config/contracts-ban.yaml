@@ -3,7 +3,8 @@
 # The ban doubles `consumer_surplus`, but three quarters of that gain go if handset subsidies end with it, and
 # a quarter if carriers answer with new fees. In `total_profit` carriers lose from the ban, and gain if the
 # subsidies end with it. The two static estimators, whose subscribers do not look ahead, triple the price
-# coefficient. The values are near those of Cullen, Schutz and Shcherbakov.
+# coefficient. That coefficient is Cullen, Schutz and Shcherbakov's, but contracts here last far longer than in their
+# estimates, so after a ban the fees paid are 30% higher. `contracts-paper` is the case like theirs.
 model: contracts
 title: Who gains from a ban on termination fees?
 notes:

@@ -1,8 +1,8 @@
 # Two hotel chains merge, and pool their loyalty programmes and their purchasing.
 #
 # The usual simulation understates both gains: it has guests gain 500 to 900 a market. With entry, the merged
-# chain opens more hotels, and the data allow a gain many times that. `marketloop solve entry-merger` gives
-# the truth, about 6,300. This is the longest of the scenarios.
+# chain opens more hotels, and guests gain many times that. `marketloop solve entry-merger` gives the truth,
+# about 6,300.
 model: entry
 title: A merger of hotel chains, with and without entry
 notes:
@@ -11,8 +11,8 @@ notes:
     chains'.
   - >-
     The row "entry responds" is the whole effect, as chains open and close hotels. "Exogenous" is the usual
-    simulation, in which nobody enters or leaves. A range means that the data do not say which equilibrium is
-    played.
+    simulation, in which nobody enters or leaves. Each range allows for any equilibrium, and for the
+    error of the estimates.
 units: {money: dollars}
 
 spec: {payoff: pricing, utility: [const, network], cost: [const, scale], fixed: [const, rent]}
@@ -44,7 +44,7 @@ simulation:
     rent: {normal: [0, 1], per: tick}
 
 estimators:
-  - bounds: {draws: 3}   # few, for speed; leave it out for a paper
+  - mle                  # or `bounds`, which assumes no rule among equilibria, and is far wider
   - exogenous
 
 questions:

@@ -2,6 +2,7 @@
 #
 # Alone, the incumbent charges its regulated fees. Once it has a rival, every firm sets the fees that pay
 # best, and households gain in two steps, by about 3.75 dollars a month in all.
+# Nearly all who stay with the incumbent would pay less elsewhere, though few are on the wrong one of its plans.
 # Tastes are near those that Economides, Seim and Viard found in New York; the costs are made up.
 model: tariffs
 title: What entry into local telephony is worth to households
@@ -68,3 +69,4 @@ questions:
     reprice: {inc-metered: {fee: 6.6}, inc-block: {fee: 14.5}, inc-flat: {fee: 21}}
   - {name: sources, ask: welfare, decompose: true}
   - {name: today, ask: shares}
+  - {name: bills, ask: savings, mistakes: [income]}

@@ -22,13 +22,13 @@ topics:
       segment.bytes: 67108864
       max.message.bytes: 1048588
   grants:
-    # The clock's grants in order, and the tick at which the run stopped.
+    # The clock's grants in order, and the tick at which the run stopped. A grant with outside agents' prices is in grant.v2.avsc.
     name: marketloop.{run}.grants
     partitions: 1
     schema: grant.v1.avsc
     config: *for-ever
   snapshots:
-    # Each market's state after every so many ticks, laid out as the events are. Only the latest are kept.
+    # Each market's state after every so many ticks, laid out as the events are. Under simulation.keep only the latest stay.
     # Market 0 is the run's fingerprint and totals, and market -k is its k-th estimator.
     name: marketloop.{run}.snapshots
     partitions: 1

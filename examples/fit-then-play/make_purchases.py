@@ -1,4 +1,5 @@
 """Writes purchases.csv: 150 simulated people, each choosing among three brands 11 times."""
+
 import math
 import random
 
@@ -14,9 +15,12 @@ with open("purchases.csv", "w", newline="\n") as out:
             price = {b: round(mean + 1.6 * (random.random() - 0.5), 1) for b, (_, mean) in BRANDS.items()}
             feature = {b: int(random.random() < 0.2) for b in BRANDS}
             utility = {
-                b: const + PRICE * price[b] + FEATURE * feature[b] + STAY * (b == last)
+                b: const
+                + PRICE * price[b]
+                + FEATURE * feature[b]
+                + STAY * (b == last)
                 - math.log(-math.log(random.random()))
                 for b, (const, _) in BRANDS.items()
             }
-            last = max(utility, key=utility.get)
+            last = max(utility, key=utility.__getitem__)
             print(person, last, *price.values(), *feature.values(), sep=",", file=out)

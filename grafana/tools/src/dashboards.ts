@@ -378,7 +378,7 @@ const pipeline = dashboard(
       // Kafka reports each topic's bytes under two spellings of its name, so a sum over topics would be double.
       graph(
         "Broker traffic",
-        "Bytes that the producers send and the consumers receive. Every estimator reads the log for itself.",
+        "Bytes that the producers send and the consumers receive. An estimator that lags reads the log again for itself.",
         {
           written: ofRun(total(rate("kafka_producer_outgoing_byte_total"))),
           read: ofRun(total(rate("kafka_consumer_incoming_byte_total"))),

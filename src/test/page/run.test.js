@@ -82,7 +82,9 @@ test("the paths that the page has joined are the server's", async () => {
   );
   for (const [i, { name }] of outcomes.entries()) {
     const value = path.at(-1).values[i];
-    assert.ok(Math.abs((await outcome(name)) - value) <= 5e-4 * Math.abs(value), name);
+    // Without learners there is no profit gain, and so no chart of it.
+    if (name === "profit_gain") assert.equal(await chart(page, name).isVisible(), false);
+    else assert.ok(Math.abs((await outcome(name)) - value) <= 5e-4 * Math.abs(value), name);
   }
 });
 

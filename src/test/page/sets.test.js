@@ -78,6 +78,17 @@ test("a fit's report tells an unbounded side from a confidence set that was skip
   assert.deepEqual(errors, []);
 });
 
+test("a report rounds each estimate's range over the selection rules", async () => {
+  const report = join(scratch, "ranges.html");
+  const study = { ...game, simulation: { ...game.simulation, markets: 2000, ticks: 1 }, estimators: ["mle"] };
+  const file = write("ranges.yaml", study);
+  await marketloop("run", file, "--home", home, "--port", "0", "--json", "--report", report).result();
+  const { page, errors } = await open(pathToFileURL(report).href);
+  const range = page.locator(".facts div", { hasText: "selection.ranges.rival.any" }).locator("dd");
+  assert.match(await range.textContent(), /^\[-0\.\d{4}, -0\.\d{4}]$/);
+  assert.deepEqual(errors, []);
+});
+
 test("the small example's report lists outcomes in order, and draws no chart of prices", async () => {
   const report = join(scratch, "small.html");
   const quick = ["--set", "simulation.ticks=1", "--set", "simulation.markets=2000"];

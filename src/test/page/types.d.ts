@@ -143,6 +143,7 @@ type Exhibit =
 
 interface State {
   run: string;
+  parent: string;
   model: string;
   summary: string | null;
   report: string | null;
@@ -168,10 +169,25 @@ interface State {
   pending: (Intervention & { id: number })[];
   forms: { kind: string; meaning: string; fields: string[] }[];
   estimators: Estimator[];
+  experiments: {
+    name: string;
+    outcome: string;
+    path: { tick: number; estimate: number; interval: [Maybe, Maybe]; sequence: [Maybe, Maybe] }[];
+  }[];
+  firms: { now: Record<string, Firm>; so_far: Record<string, Firm> };
   close_up: { market: number; tick: number; exhibits: Exhibit[] } | null;
 }
 
+interface Firm {
+  policy: string;
+  price: Maybe;
+  share: Maybe;
+  profit: Maybe;
+}
+
 interface RunEntry {
+  source: string;
+  fork: { parent: string; at: number } | null;
   name: string;
   model: string;
   created: string | null;
@@ -225,6 +241,7 @@ interface Result {
     ticks: number;
     rows: number;
     fingerprint: string;
+    by_firm?: Record<string, Firm>;
     firms?: string[];
     ending: string;
     outcomes?: Record<string, Maybe>;
@@ -252,7 +269,9 @@ type AccuracyNumber =
   | "mean_high"
   | "mean_width"
   | "mean_interval_width"
-  | "set_coverage";
+  | "set_coverage"
+  | "power"
+  | "power_error";
 
 interface Accuracy extends Record<AccuracyNumber, Maybe> {
   count: number;

@@ -13,7 +13,8 @@ import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.archive.Archive;
 import dev.marketloop.runtime.archive.HomeServer;
 import dev.marketloop.runtime.batch.Batch;
-import dev.marketloop.runtime.live.LiveRuns;
+import dev.marketloop.runtime.live.ForkSite;
+import dev.marketloop.runtime.live.LiveRunFactory;
 import dev.marketloop.runtime.remote.RemoteControl;
 import dev.marketloop.runtime.remote.Worker;
 import dev.marketloop.runtime.source.RunPlan;
@@ -25,8 +26,10 @@ import java.io.InputStream;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.function.Function;
 import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
 
 /** What the commands can do. Only the members marked stable are the Java API, which docs/api.md describes. */
 @API(status = API.Status.STABLE)
@@ -112,7 +115,7 @@ public final class Marketloop {
     @API(status = API.Status.STABLE)
     public static LiveRun run(Study study, RunOptions options) {
         checked(options.threads());
-        return LiveRuns.of(RunPlan.of(study, options.cluster() != null), options);
+        return LiveRunFactory.of(RunPlan.of(study, options.cluster() != null), options);
     }
 
     /** Each sweep is {@code KEY=a,b,c}. */
@@ -125,34 +128,50 @@ public final class Marketloop {
     @API(status = API.Status.STABLE)
     public static LiveRun replay(Replay replay, RunOptions options) {
         checked(options.threads());
-        return LiveRuns.replay(replay, options);
+        return LiveRunFactory.replay(replay, options);
+    }
+
+    /** A new run from another's state after tick {@code at}, with {@code KEY=VALUE} overrides for the ticks that follow. */
+    @API(status = API.Status.STABLE)
+    public static LiveRun fork(String run, int at, RunOptions options, String... overrides) {
+        checked(options.threads());
+        return LiveRunFactory.fork(run, at, List.of(overrides), options);
+    }
+
+    /** Two runs side by side, in the answers {@code outcomes} and {@code estimates}, which {@link #json} gives. */
+    @API(status = API.Status.STABLE)
+    public static Result compare(String a, String b, RunOptions options) {
+        try (Archive archive = archive(options)) {
+            return archive.compare(a, b, OptionalInt.empty(), OptionalInt.empty())
+                    .result();
+        }
     }
 
     @API(status = API.Status.INTERNAL)
     public static LiveRun resume(String run, List<String> overrides, RunOptions options) {
-        return LiveRuns.resume(run, overrides, null, options);
+        return LiveRunFactory.resume(run, overrides, null, options);
     }
 
     /** Goes on with a stream, from the JSON lines that a program prints. */
     @API(status = API.Status.INTERNAL)
     public static LiveRun resume(String run, List<String> overrides, InputStream lines, RunOptions options) {
-        return LiveRuns.resume(run, overrides, lines, options);
+        return LiveRunFactory.resume(run, overrides, lines, options);
     }
 
     @API(status = API.Status.INTERNAL)
     public static LiveRun stream(Study study, RunOptions options) {
-        return LiveRuns.stream(study, null, options);
+        return LiveRunFactory.stream(study, null, options);
     }
 
     @API(status = API.Status.INTERNAL)
     public static LiveRun stream(Study study, String topic, RunOptions options) {
-        return LiveRuns.stream(study, topic, options);
+        return LiveRunFactory.stream(study, topic, options);
     }
 
     /** A stream of the JSON lines that a program prints. */
     @API(status = API.Status.INTERNAL)
     public static LiveRun pipe(Study study, InputStream lines, RunOptions options) {
-        return LiveRuns.pipe(study, lines, options);
+        return LiveRunFactory.pipe(study, lines, options);
     }
 
     @API(status = API.Status.INTERNAL)
@@ -162,7 +181,7 @@ public final class Marketloop {
 
     @API(status = API.Status.INTERNAL)
     public static HomeServer serve(RunOptions options, int brokerPort) {
-        return new HomeServer(options, brokerPort);
+        return new HomeServer(options, brokerPort, site -> new ForkSite(site, options.threads(cores())));
     }
 
     @API(status = API.Status.INTERNAL)
@@ -173,7 +192,13 @@ public final class Marketloop {
     /** Sends a control or an intervention to a live run, and returns what it said. */
     @API(status = API.Status.INTERNAL)
     public static String steer(Home home, String run, String action, List<String> words) {
-        return RemoteControl.steer(home, run, action, words);
+        return steer(home, run, action, words, null);
+    }
+
+    /** The same for an intervention in some {@code markets}, or in all if that is null. */
+    @API(status = API.Status.INTERNAL)
+    public static String steer(Home home, String run, String action, List<String> words, @Nullable String markets) {
+        return RemoteControl.steer(home, run, action, words, markets);
     }
 
     @API(status = API.Status.INTERNAL)

@@ -32,6 +32,7 @@ class ArchitectureTest {
                     ".numeric..",
                     ".econometrics..",
                     ".demand",
+                    ".dynamics",
                     ".model..",
                     ".models..",
                     ".study",
@@ -112,7 +113,7 @@ class ArchitectureTest {
     void modelsArePure() {
         noClasses()
                 .that()
-                .resideInAnyPackage(layers(0, 8))
+                .resideInAnyPackage(layers(0, 9))
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage(
@@ -132,14 +133,14 @@ class ArchitectureTest {
         for (String function : List.of("exp", "expm1", "log", "log1p", "sin", "cos", "tan", "tanh", "cbrt")) {
             noClasses()
                     .that()
-                    .resideInAnyPackage(layers(1, 8))
+                    .resideInAnyPackage(layers(1, 9))
                     .should()
                     .callMethod(Math.class, function, double.class)
                     .check(CLASSES);
         }
         noClasses()
                 .that()
-                .resideInAnyPackage(layers(1, 8))
+                .resideInAnyPackage(layers(1, 9))
                 .should()
                 .callMethod(Math.class, "pow", double.class, double.class)
                 .check(CLASSES);

@@ -3,6 +3,7 @@ package dev.marketloop;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.marketloop.study.Json;
 import example.Spells;
 import java.io.File;
 import java.io.IOException;
@@ -76,6 +77,32 @@ class ExamplesTest {
         assertThat(java("example.Tour"))
                 .matches("(?s)(tick \\d: \\S+\\R)+exit code 0\\RCONVERGED utility.price"
                         + " -1.09861\\d+\\R\\{.*\"answers\".*}\\R");
+    }
+
+    @Test
+    @Tag("slow")
+    void anOutsidePolicyKeepsItsMemoryThroughAResume() throws Exception {
+        compile("policy");
+        Path services = Path.of("META-INF/services/dev.marketloop.models.oligopoly.game.NamedPolicy");
+        Files.createDirectories(folder.resolve(services).getParent());
+        Files.copy(Path.of("examples/policy").resolve(services), folder.resolve(services));
+        Files.writeString(
+                folder.resolve("study.yaml"),
+                Json.line(Fixtures.oligopoly(
+                                "simulation.markets=3",
+                                "simulation.ticks=12",
+                                "simulation.keep=10",
+                                "simulation.entry=false",
+                                "estimators=[{static: {window: 5}}]")
+                        .source()));
+        String shared = " --port 0 --kafka-config " + Fixtures.brokerConfig();
+        String name = Fixtures.runName();
+        java((MAIN + " run study.yaml --set simulation.policies.2=hill-climbing --name " + name + shared)
+                .split(" ", -1));
+        assertThat(java((MAIN + " resume " + name + " --ticks 25" + shared).split(" ", -1)))
+                .containsPattern("2 +hill-climbing");
+        // This plays the run again from its start, with no snapshot.
+        java((MAIN + " runs verify " + name + " --kafka-config " + Fixtures.brokerConfig()).split(" ", -1));
     }
 
     private void installModel() throws IOException {

@@ -60,7 +60,7 @@ public final class Fixtures {
 
     public static List<Tick> play(Study study) {
         List<Tick> ticks = new ArrayList<>();
-        PlainLoop.play(study.playbook(), Workers.ALONE, ticks::add);
+        PlainLoop.play(study.plannedGame(), Workers.ALONE, ticks::add);
         return ticks;
     }
 

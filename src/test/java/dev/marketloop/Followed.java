@@ -1,7 +1,7 @@
 package dev.marketloop;
 
+import dev.marketloop.estimation.Monitoring;
 import dev.marketloop.estimation.Update;
-import dev.marketloop.estimation.Watch;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
@@ -25,7 +25,7 @@ public record Followed(Result result, Map<String, List<Step>> paths, List<String
             List<Estimate.Parameter> parameters,
             double objective,
             Value.Fields statistics,
-            Watch watch) {}
+            Monitoring watch) {}
 
     public static Followed of(LiveRun run) {
         return of(run, update -> {});

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.estimation.LastTicks;
+import dev.marketloop.estimation.Monitoring;
 import dev.marketloop.estimation.Update;
-import dev.marketloop.estimation.Watch;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Intervention;
@@ -19,7 +19,7 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.runtime.batch.Questioner;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Scenarios;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
@@ -70,19 +70,19 @@ class ScenariosTest {
         }
         try (Workers workers = new Workers(2)) {
             List<Tick> ticks = new ArrayList<>();
-            PlainLoop.play(study.playbook(), workers, ticks::add);
+            PlainLoop.play(study.plannedGame(), workers, ticks::add);
             Data all = Fixtures.rows(ticks);
             List<Intervention> logged = study.plan().interventions();
             Map<String, Data> rows = new HashMap<>();
             Map<String, Result.Fit> fits = new LinkedHashMap<>();
-            for (EstimatorChoice choice : study.estimators()) {
+            for (EstimatorEntry choice : study.estimators()) {
                 int from = choice.firstTick(logged, ticks.size());
                 rows.put(
                         choice.name(),
                         from == 1 ? all : LastTicks.of(all, ticks.size() - from + 1, study.description()));
                 Estimate estimate =
                         choice.fitter().fit(rows.get(choice.name()), Estimator.Fitting.cold(workers, Progress.NONE));
-                Update last = new Update(choice.name(), from, ticks.size(), estimate, Watch.NONE, true, true, 0);
+                Update last = new Update(choice.name(), from, ticks.size(), estimate, Monitoring.NONE, true, true, 0);
                 fits.put(
                         choice.name(),
                         new Result.Fit(estimate, last, Map.of(), Map.of(ticks.size(), study.parameters())));
@@ -103,9 +103,31 @@ class ScenariosTest {
     void everyScenarioIsChecked() {
         assertThat(String.join(" ", new TreeSet<>(Scenarios.names())))
                 .isEqualTo(
-                        "bargains choice-mixed contracts-answer contracts-ban endless entry-merger entry-selection entry-small"
-                                + " households households-paper households-selection lockin lockin-ban lockin-myopia merger oligopoly panel"
-                                + " panel-cards portability ranks ranks-unbounded shares-merger spatial spatial-race tariffs-entry tariffs-mobile");
+                        "bargains choice-mixed choice-pricing collusion collusion-switching contracts-answer contracts-ban contracts-paper endless entry-common entry-merger entry-selection entry-small experiment"
+                                + " households households-paper households-selection industry-paper industry-subsidy industry-unstable lockin lockin-ban lockin-myopia merger oligopoly panel"
+                                + " panel-cards panel-curves portability portability-patient ranks ranks-unbounded shares-merger shares-supply spatial spatial-race tariffs-entry tariffs-mobile");
+    }
+
+    @Test
+    void experiment() {
+        Played played = play("experiment");
+        for (String name : List.of("prices", "switching")) {
+            String answer = "answers/" + name;
+            near(played.at(answer + "/estimate"), played.at(answer + "/truth"), 2 * played.at(answer + "/se"));
+            assertThat(played.at(answer + "/p_value")).isLessThan(0.01);
+        }
+        assertThat(played.at("answers/prices/estimate")).isNegative();
+        assertThat(played.at("answers/switching/estimate")).isPositive();
+    }
+
+    @Test
+    void portabilityPatient() {
+        Played both = play("portability-patient");
+        near(both.chart("price", 11, 30), 2.65, 0.01);
+        near(both.chart("price", 41, 60), 2.23, 0.01);
+        near(both.chart("price", 71, 90), 2.22, 0.01);
+        near(both.at("answers/myopic/price/difference"), -0.42, 0.01);
+        near(both.at("answers/patient/price/difference"), 0.01, 0.005);
     }
 
     @Test
@@ -134,6 +156,51 @@ class ScenariosTest {
         near(portability.estimate("recent", "utility.stay"), 2, 0.01);
         near(portability.estimate("demand", "utility.stay"), 2, 0.01);
         assertThat(portability.estimate("pooled", "utility.stay")).isBetween(2.5, 3.5);
+    }
+
+    @Test
+    void industry() {
+        Played subsidy = play("industry-subsidy");
+        assertThat(Stream.of("entries", "exits"))
+                .allMatch(name -> subsidy.chart(name, 40, 80) > 2 * subsidy.chart(name, 1, 39));
+        near(subsidy.chart("active_firms", 40, 80) / subsidy.chart("active_firms", 1, 39), 1.1, 0.05);
+        assertThat(subsidy.estimate("myopic", "profit.size")).isGreaterThan(1);
+        assertThat(subsidy.at("answers/path/entries/difference")).isNegative();
+
+        Played unstable = play("industry-unstable");
+        near(unstable.estimate("epl", "profit.rivals"), -2.4, 0.03);
+        assertThat(unstable.estimate("npl", "profit.rivals")).isGreaterThan(-2);
+        assertThat(Fixtures.at(unstable.result(), "answers/all/count")).isEqualTo(new Value.Count(5));
+
+        near(play("industry-paper").at("answers/rest/active_firms"), 2.8, 0.15);
+        assertThat(Fixtures.at(
+                        play("industry-paper", "parameters.profit.rivals=-4", "questions=[]")
+                                .result(),
+                        "estimates/npl/status"))
+                .isEqualTo(new Value.Text("not-converged"));
+    }
+
+    @Test
+    void collusion() {
+        Played usual = play("collusion");
+        near(usual.chart("price", 1, 20), 1.47, 0.02);
+        near(usual.chart("profit_gain", 1, 20), 0, 1e-9);
+        double before = usual.chart("price", 171, 179);
+        assertThat(before).isGreaterThan(1.75);
+        assertThat(usual.chart("profit_gain", 171, 179)).isGreaterThan(0.75);
+        assertThat(usual.estimate("conduct", "conduct")).isBetween(0.6, 1.0);
+        // Firm 1 is free again by then, so the low price is the punishment.
+        assertThat(usual.chart("price", 181, 182)).isLessThan(before - 0.2);
+        near(usual.chart("price", 200, 210), before, 0.02);
+        near(usual.at("answers/collusion/monopoly_price"), 1.92, 0.01);
+
+        Played switching = play("collusion-switching", "simulation.ticks=5");
+        near(switching.at("answers/free/profit_gain"), 0.85, 0.07);
+        near(switching.at("answers/costly/profit_gain"), 0.6, 0.15);
+        near(switching.at("answers/dear/profit_gain"), 0.35, 0.15);
+        assertThat(switching.at("answers/dear/deterred")).isLessThan(switching.at("answers/free/deterred"));
+        assertThat(switching.at("answers/dear/price")).isGreaterThan(switching.at("answers/free/price"));
+        near(switching.at("answers/dear/nash_price"), 1.87, 0.01);
     }
 
     @Test
@@ -170,6 +237,20 @@ class ScenariosTest {
         assertThat(ban.at("answers/ban-without-subsidies/difference/total_profit"))
                 .isPositive();
 
+        near(
+                ban.at("answers/ban-and-new-fees/difference/fee") / ban.at("answers/ban-and-new-fees/baseline/fee"),
+                0.3,
+                0.03);
+        near(ban.at("answers/ban-and-new-fees/offered/all/rise"), 0.24, 0.01);
+
+        Played paper = play("contracts-paper");
+        near(paper.at("answers/going-fees/offered/all/rise"), 0.045, 0.003);
+        near(paper.at("answers/going-fees/offsetting_fee_rise"), 0.42, 0.02);
+        near(paper.at("answers/going-fees/offered/all/gap"), 0, 0.002);
+        near(paper.at("answers/small-carriers/offered/carriers/E/gap"), -0.057, 0.005);
+        assertThat(paper.at("answers/quality/correlations/A/B")).isGreaterThan(0.9);
+        assertThat(paper.estimate("static-iv", "utility.handset_price")).isNegative();
+
         Played answer = play("contracts-answer");
         assertThat(answer.chart("etf_revenue", 24, 24)).isZero();
         assertThat(Stream.of("churn", "fee")).allMatch(name -> answer.chart(name, 13, 24) > answer.chart(name, 5, 12));
@@ -186,6 +267,11 @@ class ScenariosTest {
                 0.5);
         assertThat(entry.at("answers/sources/gain")).isLessThan(entry.at("answers/entry/gain"));
 
+        assertThat(entry.at("answers/bills/firms/incumbent/overpayments/firm/frequency"))
+                .isGreaterThan(0.9);
+        assertThat(entry.at("answers/bills/firms/incumbent/overpayments/plan/frequency"))
+                .isLessThan(0.1);
+
         Played mobile = play("tariffs-mobile");
         assertThat(mobile.at("answers/redesign/profit_gain")).isGreaterThan(mobile.at("answers/fees/profit_gain"));
         assertThat(mobile.at("answers/redesign/menu/small/data_price")).isBetween(0.6, 1.5);
@@ -197,9 +283,13 @@ class ScenariosTest {
         assertThat(merger.chart("price", 30, 60)).isGreaterThan(merger.chart("price", 1, 29));
         near(merger.estimate("gmm", "utility.price"), -1.5, 0.05);
         near(merger.at("answers/second/hhi_change_mean"), 1230, 5);
+        Played supply = play("shares-supply");
+        near(supply.estimate("gmm", "cost.wage"), 0.3, 0.03);
+        assertThat(supply.at("answers/withdraw/consumer_surplus_change_mean")).isNegative();
+        assertThat(supply.at("answers/tax/price_change_mean")).isBetween(0.1, 0.3);
     }
 
-    /** The searches of the two pricing scenarios' sets take minutes, and {@code SetCoverageTest} checks such sets. */
+    /** The search of a pricing scenario's set takes long, and {@code SetCoverageTest} checks such sets. */
     @Test
     void entry() {
         Played small = play("entry-small");
@@ -208,7 +298,16 @@ class ScenariosTest {
                 .toArray();
         assertThat(set).containsExactly(new double[] {-0.316, -0.214}, within(0.01));
         near(play("entry-selection", "estimators=[exogenous]").estimate("exogenous", "utility.price"), -0.64, 0.02);
-        Played merger = play("entry-merger", "estimators=[exogenous]");
+        Played common = play("entry-common");
+        near(common.estimate("mle", "rival.any"), -0.7, 0.1);
+        assertThat(common.estimate("independent", "rival.any")).isGreaterThan(-0.4);
+        Played merger = play("entry-merger");
+        assertThat(merger.at("estimates/mle/parameters/utility.price/lower")
+                        / merger.at("estimates/mle/parameters/utility.price/upper"))
+                .isBetween(1.0, 1.5);
+        near(merger.estimate("mle", "utility.price"), -0.125, 0.005);
+        assertThat(merger.first("answers/takeover/consumer_surplus"))
+                .isGreaterThan(merger.at("answers/takeover/fixed_entry/consumer_surplus/1"));
         assertThat(merger.first("answers/takeover/exogenous/consumer_surplus")).isBetween(500.0, 900.0);
         assertThat(merger.first("answers/takeover/exogenous/entrants")).isZero();
     }
@@ -239,6 +338,14 @@ class ScenariosTest {
                 1,
                 0.02);
         near(usual.estimate("newton", "check.size") / usual.study.parameters().get("check.size"), 1.1, 0.03);
+
+        Played curves = play("panel-curves");
+        assertThat(Fixtures.at(curves.result, "answers/curves/mean/card")
+                        .reals()
+                        .toArray()[6])
+                .isNegative();
+        near(Fixtures.at(curves.result, "answers/curves/pooled/card").reals().toArray()[6], 0, 0.02);
+        assertThat(curves.at("answers/curves/gaps/card/75")).isNegative();
 
         Played cards = play("panel-cards");
         double rise = cards.at("answers/why/last/card") - cards.at("answers/why/first/card");
@@ -272,6 +379,14 @@ class ScenariosTest {
         Played race = play("spatial-race");
         near(race.at("answers/first-in-paris/own_share/difference"), 0.06, 0.005);
         near(race.at("answers/first-in-paris/rival_share/difference"), -0.02, 0.005);
+    }
+
+    @Test
+    void choicePricing() {
+        Played pricing = play("choice-pricing");
+        near(pricing.estimate("mle", "utility.feature"), 0.8, 0.3);
+        assertThat(pricing.at("answers/launch/consumer_surplus_change")).isPositive();
+        assertThat(pricing.at("answers/charge/prices/b")).isBetween(1.5, 3.0);
     }
 
     @Test

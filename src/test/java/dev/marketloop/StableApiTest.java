@@ -32,10 +32,6 @@ class StableApiTest {
     private static List<String> signatures() {
         List<String> lines = new ArrayList<>();
         for (JavaClass found : CLASSES) {
-            // This class loads only once another test has added the Vector API's module.
-            if (found.getSimpleName().equals("VectorLanes")) {
-                continue;
-            }
             Class<?> type = found.reflect();
             if (marked(type, API.Status.STABLE)) {
                 lines.add(type.getName()

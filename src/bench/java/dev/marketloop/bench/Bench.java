@@ -18,7 +18,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
@@ -28,7 +28,7 @@ import java.util.stream.Stream;
 public final class Bench {
     static final int THREADS = Runtime.getRuntime().availableProcessors();
 
-    public static final String RSCRIPT = Objects.requireNonNullElse(System.getenv("MARKETLOOP_RSCRIPT"), "Rscript");
+    public static final String PYTHON = System.getenv().getOrDefault("PEER_PYTHON", "python3");
 
     private Bench() {}
 
@@ -51,7 +51,7 @@ public final class Bench {
 
     public static Data rows(Study study) {
         List<Data> ticks = new ArrayList<>();
-        PlainLoop.play(study.playbook(), Workers.ALONE, tick -> ticks.add(tick.rows()));
+        PlainLoop.play(study.plannedGame(), Workers.ALONE, tick -> ticks.add(tick.rows()));
         return Data.stack(ticks);
     }
 
@@ -113,6 +113,24 @@ public final class Bench {
                             .forEach(file -> file.toFile().delete());
                 }
             }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** A public data set in the folder that MARKETLOOP_DATA names. It says so if that is missing. */
+    static Optional<Path> data(String name) {
+        Path file = Path.of(System.getenv().getOrDefault("MARKETLOOP_DATA", "data"), name)
+                .toAbsolutePath();
+        if (!Files.exists(file)) {
+            note("not measured: " + file + " is missing. See docs/performance.md.");
+        }
+        return Optional.of(file).filter(Files::exists);
+    }
+
+    static Path write(Path file, String text) {
+        try {
+            return Files.writeString(file, text);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

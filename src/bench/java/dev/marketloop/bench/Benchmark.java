@@ -7,9 +7,9 @@ import dev.marketloop.models.households.HouseholdsSpeed;
 import dev.marketloop.models.oligopoly.ConsumerSpeed;
 import dev.marketloop.models.panel.PanelSpeed;
 import dev.marketloop.models.ranks.RanksSpeed;
-import dev.marketloop.models.shares.SharesSpeed;
 import dev.marketloop.models.spatial.SpatialSpeed;
 import dev.marketloop.models.tariffs.TariffsSpeed;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,9 +21,13 @@ public final class Benchmark {
 
     public static void main(String[] arguments) {
         Map<String, Runnable> sections = new LinkedHashMap<>();
-        sections.put("speed", () -> Speed.withBroker(Speed::againstBaseline));
+        sections.put("live", LiveCommands::run);
+        sections.put("race", Benchmark::race);
+        sections.put("plain", Speed::plainLoop);
         sections.put("consumers", ConsumerSpeed::run);
         sections.put("logit", LogitSpeed::run);
+        sections.put("logit-growth", LogitGrowth::run);
+        sections.put("predict-growth", PredictGrowth::run);
         sections.put("large", () -> Speed.withBroker(Speed::largeMarkets));
         sections.put("watching", () -> Speed.withBroker(Watching::run));
         sections.put("refits", Speed::refits);
@@ -33,38 +37,45 @@ public final class Benchmark {
         sections.put("cluster-costs", ScaleOut::costs);
         sections.put("slow-broker", SlowBroker::run);
         sections.put("start", StartUp::run);
+        sections.put("fork", ForkStart::run);
         sections.put("sharing", Sharing::run);
+        sections.put("markov", MarkovSpeed::run);
         sections.put("bounds", BoundsSpeed::run);
         sections.put("entry-small", EntryFits::small);
         sections.put("entry-full", EntryFits::full);
+        sections.put("entry-mle", EntryFits::likelihood);
         sections.put("replay", () -> Speed.withBroker(() -> Replaying.run(Speed.broker())));
         sections.put("equilibria", ListingEquilibria::run);
         sections.put("contracts", ContractsSpeed::passes);
         sections.put("inversion", ContractsSpeed::inversion);
         sections.put("contracts-full", ContractsSpeed::full);
-        sections.put("nevo", SharesSpeed::nevo);
+        sections.put("demand-papers", SharesSpeed::papers);
+        sections.put("demand-growth", SharesSpeed::growth);
         sections.put("ranks", RanksSpeed::run);
         sections.put("tariffs", TariffsSpeed::againstSimulation);
         sections.put("tariffs-full", TariffsSpeed::full);
         sections.put("tariffs-large", TariffsSpeed::large);
-        sections.put("panel", PanelSpeed::againstFixest);
         sections.put("panel-full", PanelSpeed::full);
         sections.put("kernel", HouseholdsSpeed::kernel);
         sections.put("households", HouseholdsSpeed::bootstrap);
         sections.put("spatial", SpatialSpeed::againstEm);
         sections.put("spatial-large", SpatialSpeed::large);
-        sections.put("million", AgainstR::million);
-        sections.put("yogurt", AgainstR::yogurt);
-        sections.put("mixed", MixedSpeed::run);
+        sections.put("collusion", Laboratory::collusion);
+        sections.put("agent", Laboratory::agent);
+        sections.put("industry", IndustrySpeed::againstNumPy);
+        sections.put("industry-fits", IndustrySpeed::wholeFits);
+        sections.put("industry-large", IndustrySpeed::tenFirms);
+        List<String> words = new ArrayList<>();
+        sections.put("wide", () -> Wide.run(words));
         List<String> names = List.copyOf(arguments.length == 0 ? sections.keySet() : List.of(arguments));
-        // The soak is too long to be among "all", and the words after it are its own.
-        int afterSoak = names.contains("soak") ? names.indexOf("soak") + 1 : names.size();
-        List<String> words = names.subList(afterSoak, names.size());
+        // The soak is too long to be among "all". The words after it, or after "wide", are that section's own.
+        int last = Math.max(names.indexOf("soak"), names.indexOf("wide"));
+        words.addAll(last < 0 ? List.of() : names.subList(last + 1, names.size()));
         sections.put("soak", () -> Soak.run(words));
         System.out.printf("Java %s, %d cores%n", Runtime.version(), Bench.THREADS);
         int code = 0;
         try {
-            for (String name : names.subList(0, afterSoak)) {
+            for (String name : names.subList(0, names.size() - words.size())) {
                 System.out.println("\n== " + name);
                 Objects.requireNonNull(sections.get(name), "the sections are " + sections.keySet())
                         .run();
@@ -74,5 +85,11 @@ public final class Benchmark {
             code = 1;
         }
         System.exit(code);
+    }
+
+    private static void race() {
+        if (Bench.process(List.of(Bench.PYTHON, "src/bench/baselines/race"), Map.of(), Bench::note) != 0) {
+            throw new IllegalStateException("the race failed");
+        }
     }
 }

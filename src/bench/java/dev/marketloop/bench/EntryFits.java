@@ -4,7 +4,7 @@ import dev.marketloop.study.Study;
 import java.nio.file.Path;
 import java.util.List;
 
-/** Whole {@code fit} processes on the entry paper's two problems, each to a confidence set. */
+/** Whole {@code fit} processes on the entry paper's two problems, each to a confidence set, and by maximum likelihood. */
 final class EntryFits {
     private static final String SMALL = """
         model: entry
@@ -33,6 +33,29 @@ final class EntryFits {
         estimators: [{bounds: {draws: 100}}]
         """;
 
+    private static final String WALMART = """
+        model: entry
+        spec:
+          payoff: linear
+          profit: [const, population, SPC, urban, walmart, home, region]
+          wide:
+            firms: [WalMart, Kmart]
+            columns: {walmart: [1, 0], home: [dBenton, 0], region: [southern, MidWest]}
+        estimators: [mle]
+        """;
+
+    private static final String YOGURT = """
+        model: choice
+        spec: {utility: [price, feature], by_alternative: [const]}
+        """;
+
+    private static final String GROWING = """
+        model: entry
+        spec: {payoff: linear, profit: [const, presence], rivals: common}
+        parameters: {payoff.const: 0.6, payoff.presence: 0.8, rival.any: -0.5}
+        estimators: [mle]
+        """;
+
     private EntryFits() {}
 
     static void small() {
@@ -40,7 +63,37 @@ final class EntryFits {
     }
 
     static void full() {
-        Bench.atMost("minutes for 11 firms, 6,986 markets and 100 draws in 2 GB", seconds(FULL, 0, 1) / 60, 15);
+        Bench.atMost("minutes for 11 firms, 6,986 markets and 100 draws in 2 GB", seconds(FULL, 0, 1) / 60, 2.5);
+    }
+
+    static void likelihood() {
+        String walmart =
+                Bench.data("walmart-kmart-entry.csv").map(Path::toString).orElse(null);
+        String yogurt = Bench.data("yogurt.csv").map(Path::toString).orElse(null);
+        if (walmart != null && yogurt != null) {
+            double[] seconds = Bench.sideBySide(
+                    1,
+                    5,
+                    () -> WholeFit.seconds(WALMART + data("firms", walmart)),
+                    () -> WholeFit.seconds(YOGURT + data("choices", yogurt)));
+            Bench.atMost("mle on the Walmart data over the yogurt fit", seconds[0] / seconds[1], 2);
+        }
+        for (int firms : new int[] {2, 5}) {
+            Bench.atMost(
+                    "20,650 markets over 2,065, with " + firms + " firms",
+                    seconds(growing(20_650, firms), 0, 3) / seconds(growing(2_065, firms), 0, 3),
+                    12);
+        }
+    }
+
+    private static String growing(int markets, int firms) {
+        return GROWING + "simulation: {markets: " + markets + ", ticks: 1, firms: " + firms
+                + ", covariates: {presence: {normal: [0, 1]}}}\n";
+    }
+
+    private static String data(String table, String file) {
+        return "data: {" + table + ": '"
+                + Path.of(file).toAbsolutePath().toString().replace("'", "''") + "'}\n";
     }
 
     private static double seconds(String text, int warmUps, int rounds) {

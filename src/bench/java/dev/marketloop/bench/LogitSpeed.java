@@ -26,26 +26,21 @@ final class LogitSpeed {
                         .toArray());
         double[] utilities = random.doubles(1024, -3, 0).toArray();
         double[] work = new double[utilities.length];
-        Lanes lanes = Lanes.widest();
-        if (lanes.getClass() == Lanes.scalar().getClass()) {
-            Bench.note("no ratio: this JVM has no vectorised exp");
-            return;
-        }
         double[] seconds = Bench.sideBySide(
                 5,
                 9,
                 () -> seconds(() -> logit.at(COEFFICIENTS, Workers.ALONE)),
                 () -> seconds(() -> {
                     for (int done = 0; done < ROWS; done += work.length) {
-                        System.arraycopy(utilities, 0, work, 0, work.length);
-                        lanes.exp(work);
+                        Lanes.exp(work, utilities);
                     }
                 }));
         Bench.share("the logit likelihood, with its gradient and Hessian, over vectorised exp", seconds[1], seconds[0]);
+        Bench.atLeast("that ratio", seconds[1] / seconds[0], 0.15);
     }
 
     private static double seconds(Runnable pass) {
-        int passes = 200;
+        int passes = 50;
         long start = System.nanoTime();
         for (int i = 0; i < passes; i++) {
             pass.run();

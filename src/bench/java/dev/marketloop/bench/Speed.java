@@ -19,23 +19,15 @@ import dev.marketloop.runtime.RunFolder;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 
 /** Rates of play and of estimation, all in one warm JVM. */
 final class Speed {
-    private static final Path BASELINE =
-            Path.of(System.getenv().getOrDefault("MARKETLOOP_BASELINES", "../shared/baselines"), "oligopoly_numpy.py");
-
     private static @Nullable Connection broker;
 
     private Speed() {}
@@ -51,19 +43,12 @@ final class Speed {
         });
     }
 
-    static void againstBaseline() {
-        Study study = Bench.scenario("estimators=[static]");
-        double cold = decisions(study) / live(study);
-        double[] rates = Bench.sideBySide(
-                4, 5, () -> decisions(study) / plain(study), () -> decisions(study) / live(study), Speed::baseline);
-        Bench.note("millions of decisions a second: plain loop " + millions(rates[0]) + ", live " + millions(rates[1])
-                + " (" + millions(cold) + " in its first run), NumPy " + millions(rates[2]));
-        if (Double.isNaN(rates[2])) {
-            Bench.note("no ratios: " + BASELINE + " is missing, or python3 with NumPy is");
-            return;
-        }
-        Bench.atLeast("plain loop over NumPy", rates[0] / rates[2], 5);
-        Bench.atLeast("actors, Kafka and static over NumPy", rates[1] / rates[2], 1);
+    static void plainLoop() {
+        Study study = Bench.scenario();
+        double[] seconds = Bench.sideBySide(4, 5, () -> plain(study), LiveCommands::numpyTick);
+        Bench.note("millions of decisions a second: " + millions(decisions(study) / seconds[0]));
+        Bench.atLeast(
+                "the warm plain loop over NumPy", study.plan().ticks().orElseThrow() * seconds[1] / seconds[0], 5);
     }
 
     static void largeMarkets() {
@@ -88,7 +73,7 @@ final class Speed {
         for (String estimator : List.of("structural", "static")) {
             Study study = Bench.scenario("estimators=[" + estimator + "]");
             List<Tick> ticks = new ArrayList<>();
-            PlainLoop.play(study.playbook(), Workers.ALONE, ticks::add);
+            PlainLoop.play(study.plannedGame(), Workers.ALONE, ticks::add);
             double ratio = Bench.sideBySide(3, 5, () -> {
                 List<Update> updates = new Tracker(
                                 study.estimators().get(0), study.description(), Workers.ALONE, Progress.NONE)
@@ -145,32 +130,17 @@ final class Speed {
         });
     }
 
-    /** Rows are built and fingerprinted, as in a live run. */
     static Connection broker() {
         return Objects.requireNonNull(broker);
     }
 
+    /** Rows are built and fingerprinted, as in a live run. */
     private static double plain(Study study) {
         try (Workers workers = new Workers(Bench.THREADS)) {
             long start = System.nanoTime();
-            PlainLoop.play(study.playbook(), workers, new Fingerprint()::add);
+            PlainLoop.play(study.plannedGame(), workers, new Fingerprint()::add);
             return Bench.secondsSince(start);
         }
-    }
-
-    private static double baseline() {
-        Pattern rate = Pattern.compile("([\\d,]+) consumer decisions per second");
-        StringBuilder output = new StringBuilder();
-        try {
-            Bench.process(
-                    List.of("python3", BASELINE.toString()),
-                    Map.of(),
-                    line -> output.append(line).append('\n'));
-        } catch (UncheckedIOException e) {
-            return Double.NaN;
-        }
-        Matcher found = rate.matcher(output);
-        return found.find() ? Double.parseDouble(found.group(1).replace(",", "")) : Double.NaN;
     }
 
     private static double seconds(List<Update> updates, boolean last) {
@@ -181,7 +151,7 @@ final class Speed {
     }
 
     private static double decisions(Study study) {
-        Game<?, ?, ?> game = study.playbook().game();
+        Game<?, ?, ?> game = study.plannedGame().game();
         return (double) game.markets() * game.consumers() * study.plan().ticks().orElseThrow();
     }
 

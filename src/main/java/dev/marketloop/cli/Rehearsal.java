@@ -13,6 +13,9 @@ import java.util.List;
 
 /** Tiny commands that load the classes for a {@link ClassArchive}. Those with no broker have a small one of their own. */
 final class Rehearsal {
+    private static final String FEW_MARKETS =
+            " --set simulation.markets=6 --set simulation.ticks=2 --set simulation.interventions=[]";
+
     private Rehearsal() {}
 
     /** Takes the kind, "batch" or "live", and an empty folder. */
@@ -33,7 +36,7 @@ final class Rehearsal {
     }
 
     private static List<String> live() {
-        return List.of("run " + small() + " --port 0 --home FOLDER/home");
+        return List.of("run " + small() + " --port 0 --home FOLDER/home", "runs --home FOLDER/home");
     }
 
     private static List<String> batch(Path folder) throws IOException {
@@ -45,6 +48,8 @@ final class Rehearsal {
                 "fit FOLDER/rehearsal.yaml --json --report FOLDER/report.html",
                 "solve " + small(),
                 "montecarlo " + small() + " --replications 2",
+                "montecarlo shares-merger --replications 2" + FEW_MARKETS,
+                "solve shares-merger" + FEW_MARKETS,
                 "models",
                 "--help");
     }

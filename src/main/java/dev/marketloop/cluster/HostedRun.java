@@ -1,25 +1,28 @@
 package dev.marketloop.cluster;
 
 import dev.marketloop.log.StoredRun;
+import dev.marketloop.log.codec.Grant;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Move;
-import dev.marketloop.model.Plan;
 import dev.marketloop.model.Progress;
+import dev.marketloop.model.game.AgentMoves;
+import dev.marketloop.model.game.GameState;
 import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.PlainLoop;
-import dev.marketloop.model.game.Playbook;
-import dev.marketloop.model.game.World;
+import dev.marketloop.model.game.PlannedGame;
+import dev.marketloop.model.game.Timeline;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
-import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.stream.Collectors;
@@ -27,29 +30,34 @@ import java.util.stream.Stream;
 
 /** A run on one worker: its game, the interventions that the log has shown so far, and the way back for a moved market. */
 public final class HostedRun<M, F, C> {
-    private final Playbook<M, F, C> playbook;
+    private final PlannedGame<M, F, C> plannedGame;
     private final StoredRun stored;
     private final RunWriter writer;
-    private final Playbook.Timeline<M> timeline;
+    private final Timeline<M> timeline;
     private final List<Intervention> made = new CopyOnWriteArrayList<>();
-    private final Map<Integer, List<Move<M>>> moves = new ConcurrentHashMap<>();
+    private final Map<Integer, Timeline.Moves<M>> moves = new ConcurrentHashMap<>();
     private final Queue<Wanted> wanted = new ConcurrentLinkedQueue<>();
+
+    /** Outside programs' latest moves. Those up to the tick {@link #forgotten} are read from the log again when they are needed. */
+    private final NavigableMap<Integer, List<AgentMoves>> recentAgents = new ConcurrentSkipListMap<>();
+
+    private volatile int forgotten;
 
     /** The last tick whose grant has been read. */
     private volatile int known;
 
     private record Wanted(int market, int tick, CompletableFuture<Optional<MarketTick>> snapshot) {}
 
-    public HostedRun(Playbook<M, F, C> playbook, StoredRun stored, RunWriter writer) {
-        this.playbook = playbook;
+    public HostedRun(PlannedGame<M, F, C> plannedGame, StoredRun stored, RunWriter writer) {
+        this.plannedGame = plannedGame;
         this.stored = stored;
         this.writer = writer;
-        timeline = playbook.timeline();
+        timeline = plannedGame.timeline();
         readGrants();
     }
 
-    Playbook<M, F, C> playbook() {
-        return playbook;
+    PlannedGame<M, F, C> plannedGame() {
+        return plannedGame;
     }
 
     RunWriter writer() {
@@ -70,14 +78,20 @@ public final class HostedRun<M, F, C> {
         }
     }
 
-    List<Move<M>> moves(int tick) {
-        return moves.getOrDefault(tick, List.of());
+    List<Move<M>> moves(int tick, int market) {
+        return timeline.with(moves.getOrDefault(tick, any -> List.of()), tick, agentMoves(tick))
+                .in(market);
+    }
+
+    private List<AgentMoves> agentMoves(int tick) {
+        List<AgentMoves> kept = recentAgents.get(tick);
+        return kept != null ? kept : tick <= forgotten ? plannedGame.agents().at(tick) : List.of();
     }
 
     /** A market's latest snapshot at or before a tick. Markets move by the shard, so one scan serves all that are waiting. */
     CompletableFuture<Optional<MarketTick>> snapshot(int market, int tick, Executor reader) {
         Wanted one = new Wanted(market, tick, new CompletableFuture<>());
-        if (tick < playbook.snapshotEvery()) {
+        if (tick < plannedGame.snapshotEvery()) {
             one.snapshot().complete(Optional.empty());
         } else {
             wanted.add(one);
@@ -88,21 +102,23 @@ public final class HostedRun<M, F, C> {
 
     /** Plays a market on from its snapshot, without writing. The grants up to the tick must be known. */
     PlainLoop<M, F, C> recover(int market, Optional<MarketTick> snapshot, int tick, Progress progress) {
-        Playbook<M, F, C> logged = new Playbook<>(
-                playbook.specification(),
-                playbook.game(),
-                playbook.plan().after(made, Plan.MOST_TICKS),
-                playbook.parameters());
-        return World.recover(logged, market, snapshot, tick, progress);
+        return GameState.recover(plannedGame.withOnly(made).with(this::agentMoves), market, snapshot, tick, progress);
     }
 
     private void readGrants() {
-        StoredRun.Grants grants = stored.grantsAfter(known);
-        grants.interventions().stream()
-                .collect(Collectors.groupingBy(Intervention::tick, TreeMap::new, Collectors.toList()))
-                .forEach((tick, due) -> moves.put(tick, timeline.advance(due)));
-        made.addAll(grants.interventions());
-        known = grants.highest();
+        stored.eachGrantAfter(known, grant -> {
+            if (!grant.interventions().isEmpty()) {
+                moves.put(grant.tick(), timeline.advance(grant.interventions()));
+                made.addAll(grant.interventions());
+            }
+            if (!grant.moves().isEmpty()) {
+                recentAgents.put(grant.tick(), grant.moves());
+                forgotten = Math.max(0, grant.tick() - 2 * Grant.LEAD);
+                recentAgents.headMap(forgotten, true).clear();
+            }
+            known = grant.tick();
+            return true;
+        });
     }
 
     private void scan() {

@@ -22,6 +22,9 @@ public interface Job {
         default long rows() {
             return 0;
         }
+
+        /** Frees what it has open. It may be called while a question is being answered, and may then wait for that. */
+        default void close() {}
     }
 
     /** A fault of the worker or its log, and not of the work. The work is retried until the cluster's timeout. */

@@ -66,7 +66,7 @@ final class MarketEntity extends HostedEntity {
 
     private void report(Message.Play probe) {
         if (playing != null && playing.logged > probe.logged()) {
-            probe.coordinator().tell(new Message.Played(id.index(), playing.logged));
+            workerContext.played.add(probe.coordinator(), id.index(), playing.logged);
         }
         probe.coordinator()
                 .tell(
@@ -128,23 +128,30 @@ final class MarketEntity extends HostedEntity {
         /** A tick with a snapshot is acknowledged after those that follow it. */
         private final Set<Integer> early = new HashSet<>();
 
+        private final int marketNumber;
         private int logged;
         private int fed;
         private boolean learning;
 
         <F, C> Playing(HostedRun<M, F, C> run, PlainLoop<M, F, C> start, int tick) {
             this.run = run;
+            marketNumber = start.number();
             logged = tick;
             fed = tick;
             market = LiveMarket.spawn(
-                    context, DispatcherSelector.fromConfig(PLAYERS), run.playbook(), () -> start, run.writer(), this);
+                    context,
+                    DispatcherSelector.fromConfig(PLAYERS),
+                    run.plannedGame(),
+                    () -> start,
+                    run.writer(),
+                    this);
         }
 
         void feed() {
             if (run.knows(order().intervened())) {
                 run.writer().expect(Math.max(0, order().upTo() - fed));
                 while (fed < order().upTo()) {
-                    market.play(++fed, run.moves(fed));
+                    market.play(++fed, run.moves(fed, marketNumber));
                 }
             } else if (!learning) {
                 learning = true;
@@ -169,7 +176,7 @@ final class MarketEntity extends HostedEntity {
                 }
                 if (logged > before) {
                     succeed();
-                    order().coordinator().tell(new Message.Played(number, logged));
+                    workerContext.played.add(order().coordinator(), number, logged);
                 }
             }));
         }

@@ -42,8 +42,8 @@ sealed interface Message {
     /** An entity's calls are numbered upwards. */
     record Call(String entity, ActorRef<Message> coordinator, long number, byte[] question) implements Request {}
 
-    /** All of a market's ticks up to this one are in the log. */
-    record Played(int market, int tick) implements Message {}
+    /** For each of these markets, all its ticks up to the one given are in the log. */
+    record Played(int[] markets, int[] ticks) implements Message {}
 
     record GameFailed(int market, int tick, String why) implements Message {}
 

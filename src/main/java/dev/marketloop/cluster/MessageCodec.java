@@ -12,11 +12,12 @@ import java.io.IOException;
 import java.io.NotSerializableException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
+import java.nio.IntBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Objects;
 
-/** Writes the messages field by field. Two of them cross the network for every market in every tick, so they are kept small. */
+/** Writes the messages field by field. Orders and reports cross the network for every market, so they are kept small. */
 public final class MessageCodec extends SerializerWithStringManifest {
     private final ExtendedActorSystem system;
     private final NodeLoad load;
@@ -57,7 +58,7 @@ public final class MessageCodec extends SerializerWithStringManifest {
         return switch (manifest) {
             case "Play" -> new Message.Play(text(in), actor(in), in.getInt(), in.getInt(), in.getInt(), in.get() != 0);
             case "Call" -> new Message.Call(text(in), actor(in), in.getLong(), bytes(in));
-            case "Played" -> new Message.Played(in.getInt(), in.getInt());
+            case "Played" -> new Message.Played(numbers(in), numbers(in));
             case "GameFailed" -> new Message.GameFailed(in.getInt(), in.getInt(), text(in));
             case "StatusReport" -> new Message.StatusReport(text(in), text(in), in.get() != 0);
             case "Unfit" -> new Message.Unfit(text(in));
@@ -72,7 +73,7 @@ public final class MessageCodec extends SerializerWithStringManifest {
         if (message instanceof Message.Play m) {
             return List.of(m.entity(), m.coordinator(), m.logged(), m.upTo(), m.intervened(), m.probe());
         } else if (message instanceof Message.Played m) {
-            return List.of(m.market(), m.tick());
+            return List.of(m.markets(), m.ticks());
         } else if (message instanceof Message.Call m) {
             return List.of(m.entity(), m.coordinator(), m.number(), m.question());
         } else if (message instanceof Message.Answer m) {
@@ -100,6 +101,10 @@ public final class MessageCodec extends SerializerWithStringManifest {
         } else if (field instanceof byte[] bytes) {
             out.writeInt(bytes.length);
             out.write(bytes);
+        } else if (field instanceof int[] numbers) {
+            ByteBuffer bytes = ByteBuffer.allocate(Integer.BYTES * numbers.length);
+            bytes.asIntBuffer().put(numbers);
+            write(out, bytes.array());
         } else if (field instanceof ActorRef<?> actor) {
             write(out, resolver().toSerializationFormat(actor));
         } else {
@@ -113,6 +118,13 @@ public final class MessageCodec extends SerializerWithStringManifest {
         byte[] bytes = new byte[length];
         in.get(bytes);
         return bytes;
+    }
+
+    private static int[] numbers(ByteBuffer in) {
+        IntBuffer all = ByteBuffer.wrap(bytes(in)).asIntBuffer();
+        int[] numbers = new int[all.remaining()];
+        all.get(numbers);
+        return numbers;
     }
 
     private static String text(ByteBuffer in) {

@@ -57,7 +57,7 @@ final class RemoteMarkets implements Markets {
             coordinator.soon(this::order);
         }
         granted = grant.tick();
-        intervened = grant.interventions().isEmpty() ? intervened : grant.tick();
+        intervened = grant.interventions().isEmpty() && grant.moves().isEmpty() ? intervened : grant.tick();
     }
 
     @Override
@@ -67,10 +67,12 @@ final class RemoteMarkets implements Markets {
 
     synchronized void hear(Message message) {
         if (message instanceof Message.Played played) {
-            int index = played.market() - 1;
-            while (logged[index] < Math.min(played.tick(), granted)) {
-                timers[index].reset();
-                Objects.requireNonNull(listener).logged(played.market(), ++logged[index]);
+            for (int k = 0; k < played.markets().length; k++) {
+                int index = played.markets()[k] - 1;
+                while (logged[index] < Math.min(played.ticks()[k], granted)) {
+                    timers[index].reset();
+                    Objects.requireNonNull(listener).logged(index + 1, ++logged[index]);
+                }
             }
         } else if (message instanceof Message.GameFailed failure) {
             failed = Math.min(failed, failure.tick());

@@ -4,6 +4,7 @@ import akka.actor.typed.javadsl.ActorContext;
 import dev.marketloop.input.InputException;
 import dev.marketloop.log.codec.TableBytes;
 import dev.marketloop.model.Failure;
+import dev.marketloop.numeric.Workers;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -42,6 +43,9 @@ final class TaskEntity extends HostedEntity {
 
     @Override
     void drop() {
+        if (task != null) {
+            Workers.daemons("closing").newThread(task::close).start();
+        }
         task = null;
         hold(0);
     }

@@ -27,6 +27,7 @@ final class WorkerContext implements AutoCloseable {
     private static final Duration FETCH_WAIT = Duration.ofSeconds(3);
 
     final NodeLoad load;
+    final PlayedReports played = new PlayedReports();
 
     /** Runs the tasks that block on the log or the network. */
     final ExecutorService reader = Executors.newSingleThreadExecutor(Workers.daemons("recovery"));

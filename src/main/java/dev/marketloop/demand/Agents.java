@@ -1,5 +1,6 @@
 package dev.marketloop.demand;
 
+import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.numeric.random.Sobol;
@@ -21,6 +22,10 @@ public record Agents(double[] weights, double[][] traits) {
     private static final double NEGLIGIBLE = 1e-10;
     private static final int SOBOL_PAIRS = 512;
 
+    // A grid's radius in standard deviations, and the factor by which each refinement divides its spacing.
+    private static final double REACH = 7;
+    private static final double FINER = 1.5;
+
     /** Nodes for independent standard normal traits. */
     public static Agents normal(int dimensions) {
         if (dimensions == 0) {
@@ -29,9 +34,25 @@ public record Agents(double[] weights, double[][] traits) {
         return mirrored(dimensions) ? hermite(dimensions, POINTS[dimensions]) : sobol(dimensions, SOBOL_PAIRS);
     }
 
-    /** More nodes than {@link #normal}, by which to judge its error. */
-    public static Agents finer(int dimensions) {
-        return mirrored(dimensions) ? hermite(dimensions, 2 * POINTS[dimensions]) : sobol(dimensions, 4 * SOBOL_PAIRS);
+    /**
+     * Those nodes after some refinements. A refined rule is an even grid, which suits a logit better than more Gauss-Hermite points do:
+     * their spacing shrinks only with the root of their number.
+     */
+    public static Agents normal(int dimensions, int refinements) {
+        if (refinements == 0 || dimensions == 0) {
+            return normal(dimensions);
+        }
+        if (!mirrored(dimensions)) {
+            return sobol(dimensions, SOBOL_PAIRS << (2 * refinements));
+        }
+        // It starts from the spacing at the middle of the Gauss-Hermite rule.
+        double spacing = Math.PI / Math.sqrt(POINTS[dimensions]) / StrictMath.pow(FINER, refinements);
+        int half = (int) (REACH / spacing);
+        double[] points =
+                IntStream.rangeClosed(-half, half).mapToDouble(k -> k * spacing).toArray();
+        double[] densities =
+                Arrays.stream(points).map(x -> Portable.exp(-x * x / 2)).toArray();
+        return product(dimensions, points, densities, Portable.exp(-REACH * REACH / 2));
     }
 
     /** Whether {@link #normal} is symmetric along each axis alone, so that a spread's sign changes nothing. */
@@ -41,18 +62,30 @@ public record Agents(double[] weights, double[][] traits) {
 
     private static Agents hermite(int dimensions, int points) {
         GaussIntegrator rule = new GaussIntegratorFactory().hermite(points);
-        int count = IntStream.range(0, dimensions).reduce(1, (product, axis) -> product * points);
+        return product(
+                dimensions,
+                IntStream.range(0, points)
+                        .mapToDouble(k -> rule.getPoint(k) * Math.sqrt(2))
+                        .toArray(),
+                IntStream.range(0, points)
+                        .mapToDouble(k -> rule.getWeight(k) / Math.sqrt(Math.PI))
+                        .toArray(),
+                NEGLIGIBLE);
+    }
+
+    /** One axis's rule along each, without the points that weigh no more than {@code least}. */
+    private static Agents product(int dimensions, double[] points, double[] masses, double least) {
+        int count = IntStream.range(0, dimensions).reduce(1, (product, axis) -> product * points.length);
         double[] weights = new double[count];
         double[][] nodes = new double[dimensions][count];
         for (int i = 0; i < count; i++) {
             weights[i] = 1;
-            for (int k = 0, rest = i; k < dimensions; k++, rest /= points) {
-                weights[i] *= rule.getWeight(rest % points) / Math.sqrt(Math.PI);
-                nodes[k][i] = rule.getPoint(rest % points) * Math.sqrt(2);
+            for (int k = 0, rest = i; k < dimensions; k++, rest /= points.length) {
+                weights[i] *= masses[rest % points.length];
+                nodes[k][i] = points[rest % points.length];
             }
         }
-        int[] kept =
-                IntStream.range(0, count).filter(i -> weights[i] > NEGLIGIBLE).toArray();
+        int[] kept = IntStream.range(0, count).filter(i -> weights[i] > least).toArray();
         double total = Arrays.stream(Matrices.pick(weights, kept)).sum();
         return new Agents(
                 Arrays.stream(kept).mapToDouble(i -> weights[i] / total).toArray(), Matrices.pick(nodes, kept));

@@ -2,14 +2,12 @@ package dev.marketloop.demand;
 
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.solve.FixedPoint;
-import dev.marketloop.table.Groups;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /** Price competition among owners of several products, for one thread. Owners are numbered from 0, within the market. */
@@ -24,57 +22,29 @@ public final class Bertrand implements PricingGame {
 
     private final LogitDemand demand;
     private final double[] costs;
-    private final int[] owners;
     private final List<int[]> portfolios;
 
     // Every owner's check begins where the solver ended, so demand there is kept.
     private double[] lastPrices = {};
     private @Nullable DemandAtPrices last;
     private @Nullable ProfitScan scan;
+    private int[] scanned = {};
+    private @Nullable Bertrand alone;
 
     public Bertrand(LogitDemand demand, double[] costs, int[] owners) {
         this.demand = demand;
         this.costs = costs;
-        this.owners = owners;
         portfolios = Ownership.portfolios(owners);
-    }
-
-    /** The markups p − c at which these prices are each owner's best; empty if some demand does not fall with its price. */
-    public static Optional<double[]> markups(DemandAtPrices sales, int[] owners) {
-        double[] markups = new double[owners.length];
-        Groups firms = Groups.of(owners, Arrays.stream(owners).max().orElseThrow() + 1);
-        for (int firm = 0; firm < firms.count(); firm++) {
-            int size = firms.size(firm);
-            DMatrixRMaj slopes = new DMatrixRMaj(size, size);
-            DMatrixRMaj ones = new DMatrixRMaj(size, 1);
-            for (int a = 0; a < size; a++) {
-                int j = firms.row(firm, a);
-                for (int b = 0; b < size; b++) {
-                    slopes.set(a, b, -sales.jacobian(firms.row(firm, b), j) / sales.shares()[j]);
-                }
-                ones.set(a, 1);
-                if (!(slopes.get(a, a) > 0)) {
-                    return Optional.empty();
-                }
-            }
-            DMatrixRMaj solved = new DMatrixRMaj(size, 1);
-            if (!CommonOps_DDRM.solve(slopes, ones, solved) || !Double.isFinite(Matrices.largest(solved.data))) {
-                return Optional.empty();
-            }
-            for (int a = 0; a < size; a++) {
-                markups[firms.row(firm, a)] = solved.get(a);
-            }
-        }
-        return Optional.of(markups);
     }
 
     /** Whether prices that meet the first-order conditions are a peak of every owner's profit, and not a saddle or a trough. */
     public boolean isLocalMaximum(double[] prices) {
         DemandAtPrices sales = at(prices);
         double[] markups = Matrices.plus(prices, -1, costs);
-        return portfolios.stream()
-                .allMatch(owned ->
-                        demand.linear() ? demand.curvesDown(sales, markups, owned) : curvesDown(prices, owned));
+        return demand.singlePeaked()
+                || portfolios.stream()
+                        .allMatch(owned ->
+                                demand.plain() ? demand.curvesDown(sales, markups, owned) : curvesDown(prices, owned));
     }
 
     /** For utility of any form, from differences of the exact gradient of the owner's profit. */
@@ -96,13 +66,12 @@ public final class Bertrand implements PricingGame {
 
     private double[] gradient(double[] prices, int[] owned) {
         DemandAtPrices sales = demand.at(prices);
-        double[] gradient = Matrices.pick(sales.shares(), owned);
-        for (int a = 0; a < owned.length; a++) {
-            for (int k : owned) {
-                gradient[a] += (prices[k] - costs[k]) * sales.jacobian(k, owned[a]);
-            }
-        }
-        return gradient;
+        return gradient(sales, Matrices.plus(prices, -1, costs), owned);
+    }
+
+    /** That of an owner's profit in its own prices. */
+    private static double[] gradient(DemandAtPrices sales, double[] markups, int[] owned) {
+        return Matrices.plus(sales.gradient(owned, owned, markups), 1, Matrices.pick(sales.shares(), owned));
     }
 
     /** Prices that meet the first-order conditions, by Morrow and Skerlos's (2011) ζ map; empty if it does not settle. */
@@ -112,7 +81,38 @@ public final class Bertrand implements PricingGame {
 
     @Override
     public Optional<double[]> localSolution(double[] start, int[] free) {
+        if (isReply(start, free)) {
+            return alone().localSolution(Matrices.pick(start, free)).map(own -> with(start, free, own));
+        }
         return iterate(start, free, true).or(() -> iterate(start, free, false));
+    }
+
+    /** Whether these prices differ from the last scan's only in those of its owner. */
+    private boolean isReply(double[] prices, int[] owned) {
+        return owned.length < prices.length
+                && Arrays.equals(owned, scanned)
+                && Arrays.equals(with(prices, owned, Matrices.pick(lastPrices, owned)), lastPrices);
+    }
+
+    /** That owner's own game. Its rivals join the outside good, so that a step costs only its own products. */
+    private Bertrand alone() {
+        if (alone == null) {
+            PriceUtility price = new PriceUtility.Linear(
+                    demand.price().coefficients().orElseThrow(), Matrices.pick(lastPrices, scanned));
+            alone = new Bertrand(
+                    new LogitDemand(at(lastPrices).probabilities.only(scanned), price),
+                    Matrices.pick(costs, scanned),
+                    new int[scanned.length]);
+        }
+        return alone;
+    }
+
+    private static double[] with(double[] prices, int[] owned, double[] own) {
+        double[] all = prices.clone();
+        for (int a = 0; a < owned.length; a++) {
+            all[owned[a]] = own[a];
+        }
+        return all;
     }
 
     @Override
@@ -122,6 +122,11 @@ public final class Bertrand implements PricingGame {
 
     @Override
     public double profit(double[] prices, int[] owned) {
+        if (isReply(prices, owned)) {
+            return alone().profit(
+                            Matrices.pick(prices, owned),
+                            IntStream.range(0, owned.length).toArray());
+        }
         return Matrices.dot(
                 Matrices.pick(at(prices).shares(), owned), Matrices.pick(Matrices.plus(prices, -1, costs), owned));
     }
@@ -131,14 +136,16 @@ public final class Bertrand implements PricingGame {
         if (demand.singlePeaked()) {
             return List.of();
         }
-        if (demand.linear()) {
+        if (demand.plain()) {
             DemandAtPrices sales = at(prices);
             if (scan == null) {
                 scan = demand.scan(sales, Matrices.plus(prices, -1, costs));
             }
+            scanned = owned;
+            alone = null;
             return scan.otherPeaks(prices, owned);
         }
-        // Each point costs a pass through the formulas, so the owner's markups are only scaled together.
+        // Each point costs a whole evaluation of demand, so the owner's markups are only scaled together.
         double today = profit(prices, owned);
         List<double[]> peaks = new ArrayList<>();
         for (double[] scales : SCALES) {
@@ -159,6 +166,7 @@ public final class Bertrand implements PricingGame {
             last = demand.at(prices);
             lastPrices = prices;
             scan = null;
+            scanned = new int[0];
         }
         return last;
     }
@@ -168,10 +176,10 @@ public final class Bertrand implements PricingGame {
         double longest = Matrices.largest(Matrices.plus(start, -1, costs));
         return new FixedPoint(MEMORY, longest, 1, accelerated ? ACCELERATED_STEPS : MOST_STEPS).solve(start, prices -> {
             double[] markups = Matrices.plus(prices, -1, costs);
-            double[] zeta = zeta(at(prices), markups);
+            double[] zeta = zetaSteps(at(prices), markups);
             double[] step = new double[prices.length];
             for (int j : free) {
-                step[j] = zeta[j] - markups[j];
+                step[j] = zeta[j];
             }
             double size = Matrices.largest(step);
             if (!Double.isFinite(size)) {
@@ -186,21 +194,16 @@ public final class Bertrand implements PricingGame {
         });
     }
 
-    private double[] zeta(DemandAtPrices sales, double[] markups) {
-        double[] zeta = Matrices.times(-1, sales.shares());
-        double[] profits = new double[markups.length];
-        for (int i = 0; i < sales.factors().length; i++) {
-            double[] layer = sales.layers()[i];
-            double[] lever = sales.levers()[i];
-            Arrays.fill(profits, 0);
-            for (int j = 0; j < markups.length; j++) {
-                profits[owners[j]] += layer[j] * markups[j];
-            }
-            for (int j = 0; j < markups.length; j++) {
-                zeta[j] += sales.factors()[i] * lever[j] * profits[owners[j]];
+    /** ζ less the markups. */
+    private double[] zetaSteps(DemandAtPrices sales, double[] markups) {
+        double[] steps = new double[markups.length];
+        for (int[] owned : portfolios) {
+            double[] gradient = gradient(sales, markups, owned);
+            for (int a = 0; a < owned.length; a++) {
+                double lambda = sales.lambda()[owned[a]];
+                steps[owned[a]] = lambda < 0 ? -gradient[a] / lambda : Double.NaN;
             }
         }
-        Arrays.setAll(zeta, j -> sales.lambda()[j] < 0 ? zeta[j] / sales.lambda()[j] : Double.NaN);
-        return zeta;
+        return steps;
     }
 }

@@ -36,8 +36,14 @@ public record PriceEquilibrium(double[] prices, double regret) {
      */
     public static PriceEquilibrium from(PricingGame game, double[] local) {
         Deque<double[]> starts = new ArrayDeque<>();
-        List<double[]> seen = new ArrayList<>(List.of(local));
         PriceEquilibrium best = check(game, local, starts);
+        return best.exact() ? best : search(game, best, starts);
+    }
+
+    private static PriceEquilibrium search(PricingGame game, PriceEquilibrium first, Deque<double[]> starts) {
+        PriceEquilibrium best = first;
+        double[] local = first.prices;
+        List<double[]> seen = new ArrayList<>(List.of(local));
         int[] all = game.portfolios().stream().flatMapToInt(Arrays::stream).toArray();
         for (int idle = 0; idle < PATIENCE && !best.exact() && !starts.isEmpty(); idle++) {
             double[] next = game.localSolution(starts.pop(), all).orElse(local);

@@ -1,16 +1,15 @@
 package dev.marketloop.demand;
 
 import dev.marketloop.numeric.linalg.Matrices;
-import java.util.Arrays;
 import java.util.Optional;
 
-/** How each agent's utility of each product in one market follows that product's price. Arrays run by agent and product. */
+/** How each agent's utility of each product in one market follows that product's price. */
 public interface PriceUtility {
-    /** The utilities at these prices, from those at the market's own. */
-    double[][] moved(double[][] utilities, double[] prices);
+    /** What these prices add to the utilities at the market's own. */
+    Utilities rise(double[] prices);
 
     /** The derivatives at these prices. */
-    double[][] slopes(double[] prices);
+    Utilities slopes(double[] prices);
 
     /** Each agent's price coefficient, if it has one for all products and prices. Only then has utility a value in money. */
     Optional<double[]> coefficients();
@@ -18,20 +17,13 @@ public interface PriceUtility {
     /** One coefficient for each agent. {@code base} are the market's own prices. */
     record Linear(double[] alphas, double[] base) implements PriceUtility {
         @Override
-        public double[][] moved(double[][] utilities, double[] prices) {
-            double[] rise = Matrices.plus(prices, -1, base);
-            double[][] moved = new double[alphas.length][];
-            Arrays.setAll(moved, i -> Matrices.plus(utilities[i], alphas[i], rise));
-            return moved;
+        public Utilities rise(double[] prices) {
+            return Utilities.of(Matrices.plus(prices, -1, base), alphas);
         }
 
         @Override
-        public double[][] slopes(double[] prices) {
-            double[][] slopes = new double[alphas.length][prices.length];
-            for (int i = 0; i < alphas.length; i++) {
-                Arrays.fill(slopes[i], alphas[i]);
-            }
-            return slopes;
+        public Utilities slopes(double[] prices) {
+            return Utilities.of(Utilities.constant(prices.length, 1), alphas);
         }
 
         @Override

@@ -1,6 +1,7 @@
 package dev.marketloop.demand;
 
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -24,13 +25,19 @@ public final class ProfitScan {
 
     private final double[] weights;
     private final double[] alphas;
+
+    /** By product and agent, with the outside good last. */
     private final double[][] probabilities;
+
     private final double[] markups;
     private final double firstStep;
 
-    // By agent: what the first step up does to its odds, and its probability of buying nothing from the owner.
+    // By agent: what the first step up does to its odds, its probabilities of buying elsewhere and from the owner, and
+    // what the owner earns from it.
     private final double[] firstFactors;
     private final double[] elsewhere;
+    private final double[] here;
+    private final double[] earned;
 
     // By agent: its odds of buying one of the moving products, and what the owner then earns over what it would
     // otherwise.
@@ -47,6 +54,25 @@ public final class ProfitScan {
      * @param probabilities by agent and product, with the outside good last
      */
     public ProfitScan(double[] weights, double[] alphas, double[][] probabilities, double[] markups) {
+        this(transposed(probabilities, weights.length, markups.length + 1), weights, alphas, markups);
+    }
+
+    /** The same from probabilities by product and agent. */
+    static ProfitScan byProduct(double[] weights, double[] alphas, double[][] probabilities, double[] markups) {
+        return new ProfitScan(probabilities, weights, alphas, markups);
+    }
+
+    private static double[][] transposed(double[][] byAgent, int agents, int goods) {
+        double[][] byProduct = new double[goods][agents];
+        for (int i = 0; i < agents; i++) {
+            for (int j = 0; j < goods; j++) {
+                byProduct[j][i] = byAgent[i][j];
+            }
+        }
+        return byProduct;
+    }
+
+    private ProfitScan(double[][] probabilities, double[] weights, double[] alphas, double[] markups) {
         this.weights = weights;
         this.alphas = alphas;
         this.probabilities = probabilities;
@@ -58,6 +84,8 @@ public final class ProfitScan {
                     i > 0 && alphas[i] == alphas[i - 1] ? firstFactors[i - 1] : Portable.exp(-alphas[i] * firstStep);
         }
         elsewhere = new double[weights.length];
+        here = new double[weights.length];
+        earned = new double[weights.length];
         startOdds = new double[weights.length];
         premiums = new double[weights.length];
         odds = new double[weights.length];
@@ -90,16 +118,18 @@ public final class ProfitScan {
         for (int j : owned) {
             own[j] = true;
         }
-        for (int i = 0; i < weights.length; i++) {
-            double sum = 0;
-            for (int j = 0; j < own.length; j++) {
-                sum += own[j] ? 0 : probabilities[i][j];
+        Arrays.fill(elsewhere, 0);
+        Arrays.fill(here, 0);
+        Arrays.fill(earned, 0);
+        for (int j = 0; j < own.length; j++) {
+            Lanes.addRow(own[j] ? here : elsewhere, 1, probabilities[j]);
+            if (own[j]) {
+                Lanes.addRow(earned, markups[j], probabilities[j]);
             }
-            elsewhere[i] = sum;
         }
         List<double[]> peaks = new ArrayList<>();
         for (int[] moving : directions(owned)) {
-            double today = aim(owned, moving);
+            double today = aim(moving);
             walk(prices, moving, 1, today, peaks);
             walk(prices, moving, -1, today, peaks);
         }
@@ -107,23 +137,13 @@ public final class ProfitScan {
     }
 
     /** Sets each agent's odds and premium, and gives what the moving products add to the owner's profit. */
-    private double aim(int[] owned, int[] moving) {
+    private double aim(int[] moving) {
         double added = 0;
         for (int i = 0; i < weights.length; i++) {
-            double in = 0;
-            double inProfit = 0;
-            double out = elsewhere[i];
-            double outProfit = 0;
-            for (int j : owned) {
-                double probability = probabilities[i][j];
-                if (moving.length > 1 || j == moving[0]) {
-                    in += probability;
-                    inProfit += probability * markups[j];
-                } else {
-                    out += probability;
-                    outProfit += probability * markups[j];
-                }
-            }
+            double in = moving.length > 1 ? here[i] : probabilities[moving[0]][i];
+            double inProfit = moving.length > 1 ? earned[i] : in * markups[moving[0]];
+            double out = elsewhere[i] + (here[i] - in);
+            double outProfit = earned[i] - inProfit;
             startOdds[i] = Math.min(MOST_ODDS, in / out);
             premiums[i] = (in > 0 ? inProfit / in : 0) - (out > 0 ? outProfit / out : 0);
             added += weights[i] * in * premiums[i];

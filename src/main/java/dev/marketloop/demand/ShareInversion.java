@@ -1,6 +1,9 @@
 package dev.marketloop.demand;
 
+import static dev.marketloop.demand.ChoiceProbabilities.REACH;
+
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.LineSearch;
 import dev.marketloop.numeric.solve.FixedPoint;
@@ -16,64 +19,69 @@ public final class ShareInversion {
     private static final int NEWTON_STEPS = 400;
     private static final LineSearch LINE_SEARCH = new LineSearch(0.5, 20);
 
-    /** The longest step, and how far δ may stray before the exponentials are taken afresh. */
-    private static final double REACH = 20;
-
     private final double[] weights;
-    private final double[][] mu;
+    private final Utilities mu;
+    private final Nests nests;
     private final double[] shares;
+    private final double magnification;
 
-    /** {@code mu} is what each agent's own tastes add to δ, by agent and product. */
-    public ShareInversion(double[] weights, double[][] mu, double[] shares) {
+    /** {@code mu} is what each agent's own tastes add to δ. */
+    public ShareInversion(double[] weights, Utilities mu, Nests nests, double[] shares) {
         this.weights = weights;
         this.mu = mu;
+        this.nests = nests;
         this.shares = shares;
+        double most = 1;
+        for (double rho : nests.rho()) {
+            most = Math.max(most, 1 / (1 - rho));
+        }
+        magnification = most;
     }
 
-    /** From the plain logit's δ, ln(share / outside share), less the mean taste. */
-    public Optional<double[]> fromLogit(double[] logOdds) {
-        double[] guess = logOdds;
+    /** From the δ that has no random tastes, less the mean taste. */
+    public Optional<ChoiceProbabilities> fromLogit(double[] plain) {
+        double[] guess = plain.clone();
         double total = Arrays.stream(weights).sum();
-        for (int i = 0; i < weights.length; i++) {
-            guess = Matrices.plus(guess, -weights[i] / total, mu[i]);
+        for (int k = 0; k < mu.terms(); k++) {
+            Lanes.addRow(guess, -Lanes.dot(weights, mu.tastes()[k]) / total, mu.columns()[k]);
         }
         return from(guess);
     }
 
     /** Empty if the shares are not met. */
-    public Optional<double[]> from(double[] guess) {
+    public Optional<ChoiceProbabilities> from(double[] guess) {
         return new FixedPoint(MEMORY, REACH, Double.POSITIVE_INFINITY, Integer.MAX_VALUE)
                 .solve(new double[guess.length], new Iteration(guess)::next);
     }
 
-    /** The passes of one search. Its points are moves from a base, at which the exponentials were taken. */
+    /** The passes of one search. Its points are moves of δ/(1 − ρ) from a base, at which the exponentials were taken. */
     private final class Iteration {
-        private double[] base;
-        private ChoiceProbabilities probabilities;
+        private ChoiceProbabilities base;
         private double[] best;
         private double least = Double.POSITIVE_INFINITY;
         private int passes;
         private boolean mixing = true;
 
         Iteration(double[] guess) {
-            base = guess;
             best = guess;
-            probabilities = new ChoiceProbabilities(weights, mu, base);
+            base = new ChoiceProbabilities(weights, mu, nests, guess);
         }
 
-        FixedPoint.Move<double[]> next(double[] move) {
-            double[] delta = Matrices.plus(base, 1, move);
+        FixedPoint.Move<ChoiceProbabilities> next(double[] move) {
+            double[] delta = base.delta(move);
             if (mixing && passes == MIXED_PASSES) {
                 mixing = false;
                 return rebased(best);
             }
-            if (Matrices.largest(move) > REACH) {
+            double moved = Matrices.largest(move);
+            if (moved > REACH) {
                 return rebased(delta);
             }
-            double[] gaps = gaps(probabilities.shares(move));
+            ChoiceProbabilities here = moved == 0 ? base : base.moved(move);
+            double[] gaps = gaps(here.shares());
             double gap = Matrices.largest(gaps);
-            if (gap <= Math.min(1e-9, Math.max(TOLERANCE, 4 * Math.ulp(Matrices.largest(delta))))) {
-                return new FixedPoint.Solved<>(delta);
+            if (gap <= Math.min(1e-9, magnification * Math.max(TOLERANCE, 4 * Math.ulp(Matrices.largest(delta))))) {
+                return new FixedPoint.Solved<>(here);
             }
             if (Double.isNaN(gap) || ++passes == MIXED_PASSES + NEWTON_STEPS) {
                 return new FixedPoint.Failed<>();
@@ -88,28 +96,27 @@ public final class ShareInversion {
             }
             return mixing
                     ? new FixedPoint.Step<>(gaps)
-                    : new FixedPoint.Restart<>(newton(probabilities, Matrices.plus(move, 1, gaps)));
+                    : new FixedPoint.Restart<>(newton(base, Matrices.plus(move, 1, gaps)));
         }
 
-        private FixedPoint.Move<double[]> rebased(double[] delta) {
-            base = delta;
-            probabilities = new ChoiceProbabilities(weights, mu, base);
-            return new FixedPoint.Restart<>(new double[base.length]);
+        private FixedPoint.Move<ChoiceProbabilities> rebased(double[] delta) {
+            base = new ChoiceProbabilities(weights, mu, nests, delta);
+            return new FixedPoint.Restart<>(new double[delta.length]);
         }
     }
 
     /** The shares are the gradient of a convex function, so a step is good as long as that still falls along it. */
-    private double[] newton(ChoiceProbabilities probabilities, double[] move) {
-        double[] fitted = probabilities.shares(move);
-        double gap = Matrices.largest(gaps(fitted));
-        double[] wanted = new double[move.length];
-        Arrays.setAll(wanted, j -> shares[j] / fitted[j] - 1);
-        double[] step = new ShareJacobian(weights, probabilities.byAgent(move), fitted, 1e-6 * gap).solve(wanted);
-        double longest = Math.min(1, REACH / Matrices.largest(step));
+    private double[] newton(ChoiceProbabilities base, double[] move) {
+        ChoiceProbabilities here = base.moved(move);
+        double gap = Matrices.largest(gaps(here.shares()));
+        double[] step = new ShareJacobian(here, 1e-6 * gap).solve(Matrices.plus(shares, -1, here.shares()));
+        double[] scaled = new double[step.length];
+        Arrays.setAll(scaled, j -> nests.scale(j) * step[j]);
+        double longest = Math.min(1, REACH / Matrices.largest(scaled));
         return LINE_SEARCH
-                .backtrack(length -> Optional.of(Matrices.plus(move, longest * length, step))
+                .backtrack(length -> Optional.of(Matrices.plus(move, longest * length, scaled))
                         .filter(next -> {
-                            double[] there = probabilities.shares(next);
+                            double[] there = base.moved(next).shares();
                             return Matrices.largest(gaps(there)) < gap / 2
                                     || Matrices.dot(Matrices.plus(there, -1, shares), step) < 0;
                         }))

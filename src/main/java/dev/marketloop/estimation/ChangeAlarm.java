@@ -1,5 +1,6 @@
 package dev.marketloop.estimation;
 
+import dev.marketloop.econometrics.inference.AlphaSpending;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Memo;
 import java.util.ArrayDeque;
@@ -49,7 +50,7 @@ final class ChangeAlarm {
     /** The latest tick first. */
     private final Deque<Innovation> innovations = new ArrayDeque<>();
 
-    private List<Watch.Change> changes = List.of();
+    private List<Monitoring.Change> changes = List.of();
     private long looks;
     private int quiet = QUIET;
 
@@ -62,14 +63,14 @@ final class ChangeAlarm {
     }
 
     /** Takes the next tick of a regime that began at {@code began}, and returns the change if the alarm goes off. */
-    Optional<Watch.Change> observe(Innovation next, List<String> names, int began) {
+    Optional<Monitoring.Change> observe(Innovation next, List<String> names, int began) {
         innovations.addFirst(next);
         if (innovations.size() > LONGEST) {
             innovations.removeLast();
         }
         int culprit = canFire(next.tick, began) ? culprit(began + FIRST_TICKS) : -1;
-        Optional<Watch.Change> change = culprit >= 0 && (restarts || !firing())
-                ? Optional.of(new Watch.Change(next.tick, names.get(culprit), likeliestTick(culprit)))
+        Optional<Monitoring.Change> change = culprit >= 0 && (restarts || !firing())
+                ? Optional.of(new Monitoring.Change(next.tick, names.get(culprit), likeliestTick(culprit)))
                 : Optional.empty();
         change.ifPresent(found ->
                 changes = Stream.concat(changes.stream().skip(changes.size() / MOST_CHANGES), Stream.of(found))
@@ -82,7 +83,7 @@ final class ChangeAlarm {
     private int culprit(int firstTested) {
         int count = innovations.element().values.length;
         looks++;
-        double level = ConfidenceSequence.LEVEL * ConfidenceSequence.share(looks) / (SPANS.length * count);
+        double level = ConfidenceSequence.LEVEL * AlphaSpending.share(looks) / (SPANS.length * count);
         // A long span changes little from tick to tick, so it is tried less often, and spends that much more each time.
         double[] thresholds = Arrays.stream(SPANS)
                 .map(span -> span / SPANS[0])
@@ -178,7 +179,7 @@ final class ChangeAlarm {
         return quiet < QUIET;
     }
 
-    List<Watch.Change> changes() {
+    List<Monitoring.Change> changes() {
         return changes;
     }
 
@@ -191,11 +192,11 @@ final class ChangeAlarm {
                         innovations.stream()
                                 .flatMapToDouble(one -> Arrays.stream(one.values))
                                 .toArray())
-                .put("change ticks", each(changes, Watch.Change::tick))
-                .put("change dates", each(changes, Watch.Change::since))
+                .put("change ticks", each(changes, Monitoring.Change::tick))
+                .put("change dates", each(changes, Monitoring.Change::since))
                 .put(
                         "change parameters",
-                        changes.stream().map(Watch.Change::parameter).toList());
+                        changes.stream().map(Monitoring.Change::parameter).toList());
     }
 
     private static <T> double[] each(Collection<T> items, ToDoubleFunction<T> number) {
@@ -220,7 +221,7 @@ final class ChangeAlarm {
         double[] dates = dated ? memo.numbers("change dates") : ticks;
         List<String> names = memo.words("change parameters");
         changes = IntStream.range(0, ticks.length)
-                .mapToObj(i -> new Watch.Change((int) ticks[i], names.get(i), (int) dates[i]))
+                .mapToObj(i -> new Monitoring.Change((int) ticks[i], names.get(i), (int) dates[i]))
                 .toList();
     }
 }

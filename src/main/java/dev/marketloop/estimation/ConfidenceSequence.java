@@ -1,5 +1,6 @@
 package dev.marketloop.estimation;
 
+import dev.marketloop.econometrics.inference.AlphaSpending;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Portable;
@@ -40,7 +41,10 @@ final class ConfidenceSequence {
                 // A window forgets, so its estimates form no martingale. Each tick gets a share of the level.
                 halfWidths.put(
                         point.name(),
-                        point.se() * (windowed ? quantile(level * share(tick)) : boundary(point, ticks, level)));
+                        point.se()
+                                * (windowed
+                                        ? quantile(level * AlphaSpending.share(tick))
+                                        : boundary(point, ticks, level)));
             }
         }
         return halfWidths;
@@ -64,11 +68,6 @@ final class ConfidenceSequence {
         double precision = mixing.computeIfAbsent(
                 point.name(), name -> information / ticks * TUNED_TICKS / (cost + Portable.log(cost + 1)));
         return Math.sqrt((1 + precision / information) * (cost + Portable.log(1 + information / precision)));
-    }
-
-    /** The part of an error budget that look number {@code look}, from 1, may spend. The parts add up to 1. */
-    static double share(long look) {
-        return 20 / ((look + 19.0) * (look + 20.0));
     }
 
     /** The z that a standard normal exceeds in size with this probability. */

@@ -2,7 +2,7 @@ package dev.marketloop.estimation;
 
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Withdrawals;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
@@ -28,11 +28,8 @@ final class KeptRows {
         }
     }
 
-    private static final double COLUMN_BYTES = 64;
-    private static final double LABEL_BYTES = 48;
-
     private final Description model;
-    private final EstimatorChoice choice;
+    private final EstimatorEntry choice;
     private final Deque<Data> parts = new ArrayDeque<>();
     private final List<Table> timeless = new ArrayList<>();
 
@@ -53,7 +50,7 @@ final class KeptRows {
 
     private long addedRows;
 
-    KeptRows(Description model, EstimatorChoice choice, boolean elsewhere) {
+    KeptRows(Description model, EstimatorEntry choice, boolean elsewhere) {
         this.elsewhere = elsewhere;
         this.model = model;
         this.choice = choice;
@@ -87,7 +84,7 @@ final class KeptRows {
         }
         rows += timed.rows();
         pending += timed.rows();
-        addedBytes += bytes(timed);
+        addedBytes += timed.bytes();
         addedRows += timed.rows();
         // Waiting until there are as many new rows as old ones keeps the cost linear in the rows read.
         if (condensed && pending >= parts.element().rows()) {
@@ -119,21 +116,6 @@ final class KeptRows {
     double bytes() {
         long held = condensed && !parts.isEmpty() ? parts.element().rows() + pending : rows;
         return addedRows == 0 ? 0 : addedBytes / (double) addedRows * (double) held;
-    }
-
-    private static double bytes(Data tick) {
-        double bytes = 0;
-        for (Table table : tick.tables()) {
-            for (Column column : table.columns()) {
-                bytes += COLUMN_BYTES + (column instanceof Column.Reals ? 8.0 : 4.0) * table.rows();
-                if (column instanceof Column.Labels labels) {
-                    bytes += labels.labels().stream()
-                            .mapToDouble(label -> LABEL_BYTES + label.length())
-                            .sum();
-                }
-            }
-        }
-        return bytes;
     }
 
     private Data removeFirst() {

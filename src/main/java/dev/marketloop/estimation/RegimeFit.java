@@ -9,7 +9,7 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Withdrawals;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.ArrayList;
@@ -23,6 +23,11 @@ import org.jspecify.annotations.Nullable;
 final class RegimeFit {
     /** Refits at every doubling see, all together, at most twice the run's rows. */
     private static final int GROWTH = 2;
+    /** One-step updates from this many rows stay so close to the exact fit that refits can be rarer. */
+    private static final int MANY_ROWS = 10_000;
+
+    private static final int GROWTH_WITH_UPDATES = 4;
+
     /** Updates drift from the exact fit once the truth has jumped, so the next refit comes sooner. */
     private static final double GROWTH_AFTER_JUMP = 1.4;
     /** A full window is refitted this many times as it turns over. */
@@ -34,15 +39,20 @@ final class RegimeFit {
 
     /** What the regimes of one estimator share. {@code held} is there if a cluster's workers hold the rows. */
     record Context(
-            EstimatorChoice choice, Description model, Workers workers, Progress progress, Optional<RemoteRows> held) {}
+            EstimatorEntry choice,
+            Description model,
+            Workers workers,
+            Progress progress,
+            Optional<RemoteRows> held,
+            TickScores scores) {}
 
     private final Context context;
-    private final EstimatorChoice choice;
+    private final EstimatorEntry choice;
     private final KeptRows kept;
     private final ConfidenceSequence sequence;
 
     private Estimate latest = Estimate.none(Status.WAITING, "no tick has been played", 0);
-    private @Nullable Renewer renewer;
+    private @Nullable RenewableEstimator renewer;
     /** What the last refit started from. */
     private Estimate start = SavedParameters.start(List.of());
 
@@ -153,9 +163,9 @@ final class RegimeFit {
     }
 
     /** Scores a tick's rows, and returns any innovations, two for each parameter. {@link #advance} then moves the estimate. */
-    double[] score(Data rows) {
+    double[] score(int tick, Data rows) {
         try {
-            return renewer == null ? new double[0] : renewer.add(kept.withTimeless(rows), context.workers);
+            return renewer == null ? new double[0] : renewer.add(tick, kept.withTimeless(rows), context.scores);
         } catch (InputException e) {
             if (rowless) {
                 throw e;
@@ -211,7 +221,7 @@ final class RegimeFit {
             nextWarmUp = tick + (long) kept.ticks();
         }
         boolean due = warm
-                || (double) kept.rows() >= (jumped > 0 && alarmed ? GROWTH_AFTER_JUMP : GROWTH) * (double) rowsAtFit
+                || (double) kept.rows() >= growth(alarmed) * (double) rowsAtFit
                 || (dropped.isPresent()
                         && !choice.online()
                         && (long) REFITS_PER_WINDOW * (tick - tickAtFit) >= choice.window());
@@ -225,10 +235,19 @@ final class RegimeFit {
         }
     }
 
+    private double growth(boolean alarmed) {
+        if (jumped > 0) {
+            return alarmed ? GROWTH_AFTER_JUMP : GROWTH;
+        }
+        return renewer != null && latest.status() == Status.CONVERGED && rowsAtFit >= MANY_ROWS
+                ? GROWTH_WITH_UPDATES
+                : GROWTH;
+    }
+
     private void refit(int tick, boolean warm) {
         start = SavedParameters.start(latest.parameters());
         latest = attempt(tick, new Estimator.Fitting(context.workers, start, true, context.progress));
-        renewer = Renewer.from(choice.fitter(), latest).orElse(null);
+        renewer = RenewableEstimator.from(choice.fitter(), latest).orElse(null);
         exact = true;
         rowsAtFit = kept.rows();
         tickAtFit = tick;
@@ -259,7 +278,7 @@ final class RegimeFit {
     }
 
     private boolean renew(int tick, Optional<Data> dropped) {
-        Renewer current = Objects.requireNonNull(renewer);
+        RenewableEstimator current = Objects.requireNonNull(renewer);
         dropped.ifPresent(rows -> current.remove(kept.withTimeless(rows), context.workers));
         Optional<Estimate> moved = current.step();
         if (jumped == 0 && current.lastStep() > LONGEST_STEP) {
@@ -327,7 +346,7 @@ final class RegimeFit {
             rowless = true;
             jumped = (int) own[3];
             irrevocable = own.length > 4 ? (long) own[4] : 0;
-            renewer = Renewer.restore(choice.fitter(), memo);
+            renewer = RenewableEstimator.restore(choice.fitter(), memo);
             took(renewer.estimate());
         } else {
             latest = SavedParameters.start(SavedParameters.restore(memo, "start"));

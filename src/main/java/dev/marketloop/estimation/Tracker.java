@@ -8,7 +8,7 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.ArrayDeque;
@@ -35,7 +35,7 @@ public final class Tracker {
     private static final String RECENT = "recent estimates";
     private static final String TAIL = "first tick needed";
 
-    private final EstimatorChoice choice;
+    private final EstimatorEntry choice;
     private final RegimeFit.Context context;
     private final boolean timeless;
     private final ChangeAlarm alarm;
@@ -66,26 +66,32 @@ public final class Tracker {
     private volatile @Nullable String relief;
     private volatile boolean full;
 
-    public Tracker(EstimatorChoice choice, Description model, Workers workers, Progress progress) {
-        this(choice, model, workers, progress, 1, Optional.empty());
+    public Tracker(EstimatorEntry choice, Description model, Workers workers, Progress progress) {
+        this(choice, model, workers, progress, 1, RemoteWork.NONE);
     }
 
-    /** {@code held} is for an estimator that keeps every row, and can be fitted from sums over markets. */
     public Tracker(
-            EstimatorChoice choice,
+            EstimatorEntry choice,
             Description model,
             Workers workers,
             Progress progress,
             int first,
-            Optional<RemoteRows> held) {
+            RemoteWork remote) {
         this.choice = choice;
         this.first = first;
         collectFrom = first;
         firstNew = first;
-        context = new RegimeFit.Context(choice, model, workers, progress, held);
+        context = new RegimeFit.Context(
+                choice,
+                model,
+                workers,
+                progress,
+                remote.rows(),
+                new TickScores(choice, model, workers, remote.scorer()));
         timeless = model.tables().stream().anyMatch(table -> model.timeless(table.name()));
         alarm = new ChangeAlarm(choice.followsChanges());
-        current = new RegimeFit(context, first, new KeptRows(model, choice, held.isPresent()));
+        current = new RegimeFit(
+                context, first, new KeptRows(model, choice, remote.rows().isPresent()));
     }
 
     /**
@@ -195,7 +201,14 @@ public final class Tracker {
     /** The result of an estimator that is stuck in a step. It touches nothing that the step may be using. */
     public Update giveUp(String why) {
         return new Update(
-                choice.name(), first, tick, Estimate.none(Status.NOT_CONVERGED, why, 0), Watch.NONE, false, true, 0);
+                choice.name(),
+                first,
+                tick,
+                Estimate.none(Status.NOT_CONVERGED, why, 0),
+                Monitoring.NONE,
+                false,
+                true,
+                0);
     }
 
     private Update timed(boolean last, Runnable work) {
@@ -225,7 +238,7 @@ public final class Tracker {
                 current.from(),
                 tick,
                 ended == null ? current.estimate().withWarnings(last ? doubts() : List.of()) : ended,
-                new Watch(broken ? Map.of() : current.halfWidths(tick), alarm.firing(), alarm.changes(), earlier),
+                new Monitoring(broken ? Map.of() : current.halfWidths(tick), alarm.firing(), alarm.changes(), earlier),
                 current.exact() && !cutShort(),
                 last,
                 System.nanoTime() - began);
@@ -281,7 +294,7 @@ public final class Tracker {
         List<String> names = current.estimate().names().stream()
                 .flatMap(name -> Stream.of(name, name))
                 .toList();
-        double[] innovation = current.score(rows);
+        double[] innovation = current.score(tick, rows);
         Optional<Data> dropped = current.keep(tick, rows);
         if (innovation.length > 0 && splits(new ChangeAlarm.Innovation(tick, innovation), names)) {
             dropped = Optional.empty();
@@ -353,7 +366,7 @@ public final class Tracker {
     }
 
     private boolean splits(ChangeAlarm.Innovation innovation, List<String> names) {
-        Optional<Watch.Change> change =
+        Optional<Monitoring.Change> change =
                 alarm.observe(innovation, names, current.began()).filter(found -> choice.followsChanges());
         change.ifPresent(found -> split(found.since(), RegimeEstimate.End.ALARM));
         return change.isPresent();

@@ -18,7 +18,7 @@ public record Update(
         @API(status = API.Status.STABLE) int from,
         @API(status = API.Status.STABLE) int tick,
         @API(status = API.Status.STABLE) Estimate estimate,
-        @API(status = API.Status.INTERNAL) Watch watch,
+        @API(status = API.Status.INTERNAL) Monitoring watch,
         @API(status = API.Status.STABLE) boolean exact,
         @API(status = API.Status.STABLE) boolean last,
         @API(status = API.Status.INTERNAL) long nanos) {

@@ -11,6 +11,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TableSchema;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Roles;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
@@ -25,6 +26,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** Reads a study's {@code data}, and gives each role's column the role's name. */
@@ -32,13 +35,18 @@ public final class DataFiles {
     private DataFiles() {}
 
     public static Data read(Study study) {
-        try (Pipes pipes = new Pipes()) {
-            return read(study, pipes);
+        return read(study, Runtime.getRuntime().availableProcessors());
+    }
+
+    public static Data read(Study study, int threads) {
+        try (Pipes pipes = new Pipes();
+                Workers workers = new Workers(threads)) {
+            return read(study, pipes, workers);
         }
     }
 
     /** For a caller that reads more than once, and so keeps the {@code pipes}. */
-    public static Data read(Study study, Pipes pipes) {
+    public static Data read(Study study, Pipes pipes, Workers workers) {
         if (study.simulatesData()) {
             return ((Specification.Sampling) study.specification())
                     .sample(
@@ -56,7 +64,7 @@ public final class DataFiles {
                                 "there is no file for the table " + Spelling.quote(name),
                                 "Add it, as in data: {" + name + ": " + name + ".csv}");
             }
-            return Optional.ofNullable(file).map(path -> read(pipes.file(path), roles));
+            return Optional.ofNullable(file).map(path -> read(pipes.file(path), roles, workers));
         });
     }
 
@@ -94,19 +102,61 @@ public final class DataFiles {
         return MarketsAndTicks.aligned(tables, study.description());
     }
 
-    private static Table read(DataFile file, Roles roles) {
+    private static Table read(DataFile file, Roles roles, Workers workers) {
         String table = roles.schema().name();
         Setting entry = roles.study().source().get("data").get(table);
+        return read(file, table, entry, roles.isRole(), roles.isId(), workers);
+    }
+
+    /** More rows of the model's first table, from the file that {@code entry} names. {@code complete} sees them with their values' roles. */
+    public static Data more(Study study, Setting entry, UnaryOperator<Table> complete, Workers workers) {
+        Roles roles = new Roles(study, study.description().tables().get(0));
+        try (Pipes pipes = new Pipes()) {
+            Table table = read(
+                    pipes.file(study.file(entry)), roles.schema().name(), entry, roles.isRole(), roles.isId(), workers);
+            checkShape(table);
+            for (String role : roles.schema().values()) {
+                String header = roles.header(role, table::has).orElse(null);
+                table = header == null ? table : table.with(role, table.column(header));
+            }
+            return MarketsAndTicks.aligned(List.of(roles.assigned(complete.apply(table))), study.description());
+        }
+    }
+
+    /** A table that is none of the model's, from the file that {@code entry} names. It is read for these headers. */
+    public static Table read(Study study, Setting entry, List<String> headers, List<String> ids, Workers workers) {
+        Function<List<String>, Predicate<String>> among =
+                names -> header -> names.stream().map(Table::plain).anyMatch(Table.plain(header)::equals);
+        try (Pipes pipes = new Pipes()) {
+            Table table = read(
+                    pipes.file(study.file(entry)),
+                    "experiment",
+                    entry,
+                    among.apply(headers),
+                    among.apply(ids),
+                    workers);
+            checkShape(table);
+            return table;
+        }
+    }
+
+    private static Table read(
+            DataFile file,
+            String table,
+            Setting entry,
+            Predicate<String> isRole,
+            Predicate<String> isId,
+            Workers workers) {
         Setting sheet = entry.isMap() ? entry.get("sheet") : Setting.absent(entry.where(), "sheet");
         FileKind kind = FileKind.of(file);
         if (sheet.given() && kind != FileKind.WORKBOOK && Files.exists(file.path())) {
             throw sheet.refuse("the file is no workbook, so it has no sheets", "Remove 'sheet'");
         }
         return switch (kind) {
-            case TEXT -> DelimitedFile.read(file, table, roles.isRole(), roles.isId());
-            case PARQUET -> ParquetFile.read(file, table, roles.isId());
-            case PARQUET_FOLDER -> ParquetFolder.read(file, table, roles.isId());
-            case WORKBOOK -> new Workbook(file).read(table, sheet, roles.isRole(), roles.isId());
+            case TEXT -> DelimitedFile.read(file, table, isRole, isId, workers);
+            case PARQUET -> ParquetFile.read(file, table, isId);
+            case PARQUET_FOLDER -> ParquetFolder.read(file, table, isId);
+            case WORKBOOK -> new Workbook(file).read(table, sheet, isRole, isId);
         };
     }
 

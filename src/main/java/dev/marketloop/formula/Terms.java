@@ -20,20 +20,27 @@ import java.util.stream.Stream;
  * out only where other terms already span it, so no slope or level is silently 0.
  */
 public final class Terms {
-    private static final int MOST_REGRESSORS = 2000;
+    /** The most that a term may give, unless the model says otherwise. */
+    public static final int MOST_REGRESSORS = 2000;
 
     private final Levels levels;
+    private final int most;
 
     /** The products that the design spans so far, each as its sorted columns. The constant is the empty one. */
     private final Set<List<String>> spanned = new HashSet<>();
 
-    private Terms(Levels levels) {
+    private Terms(Levels levels, int most) {
+        this.most = most;
         this.levels = levels;
     }
 
     /** {@code implied} are the terms that the model has without their being listed, such as {@code const} under fixed effects. */
     public static List<Regressor> expand(List<String> terms, Collection<String> implied, Levels levels) {
-        Terms design = new Terms(levels);
+        return expand(terms, implied, levels, MOST_REGRESSORS);
+    }
+
+    public static List<Regressor> expand(List<String> terms, Collection<String> implied, Levels levels, int most) {
+        Terms design = new Terms(levels, most);
         Stream.concat(terms.stream(), implied.stream()).forEach(term -> design.spanned.add(key(factors(term))));
         // A term's dummies, with or without a base, span the product of its numbers.
         implied.forEach(term -> design.spanned.add(key(factors(term).stream()
@@ -95,10 +102,10 @@ public final class Terms {
                             .skip(dropsBase ? 1 : 0)
                             .map(label -> new Factor(column, label))
                             .toList();
-            if ((long) products.size() * choices.size() > MOST_REGRESSORS) {
+            if ((long) products.size() * choices.size() > most) {
                 throw new InputException(
                         "the term " + Spelling.quote(term),
-                        "its labels would give over " + MOST_REGRESSORS + " coefficients",
+                        "its labels would give over " + most + " coefficients",
                         "Group the labels with 'derive'");
             }
             products = products.stream()

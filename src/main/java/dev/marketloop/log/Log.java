@@ -21,7 +21,6 @@ import dev.marketloop.log.write.Lease;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.game.Tick;
-import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
 import java.nio.file.Path;
@@ -211,9 +210,9 @@ public final class Log implements AutoCloseable {
                 ReadAhead::close);
     }
 
-    /** A reader of the markets in one of {@link MarketSums#GROUPS}, from {@code firstTick} on. */
-    public GroupReader group(String run, int group, int firstTick, int markets) {
-        return new GroupReader(readAccess(), run, group, firstTick, markets);
+    /** A reader of the markets in one of so many {@code groups}, from {@code firstTick} on. */
+    public GroupReader group(String run, int group, int groups, int firstTick, int markets) {
+        return new GroupReader(readAccess(), run, group, groups, firstTick, markets);
     }
 
     /** A writer for a worker, which writes a run's events and snapshots but no grants. */

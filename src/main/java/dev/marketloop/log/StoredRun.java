@@ -12,11 +12,13 @@ import dev.marketloop.log.read.TickRange;
 import dev.marketloop.log.read.TickReader;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
+import dev.marketloop.model.game.AgentMoves;
 import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.table.Data;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,14 +26,18 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +47,9 @@ public final class StoredRun {
     private static final int RECENT_ESTIMATES = 5000;
 
     private static final int RECENT_EVENTS = 1000;
+
+    /** Room for the readers' snapshots, and for the slack of a bisection, in records. */
+    private static final int NEAR_SNAPSHOTS = 64;
 
     /** The interventions of some grants, and the last tick that was granted. */
     public record Grants(List<Intervention> interventions, int highest) {}
@@ -90,10 +99,24 @@ public final class StoredRun {
 
     /** The first tick that has not been trimmed. */
     public int firstTick() {
+        if (unloggedTicks() > 0) {
+            return unloggedTicks() + 1;
+        }
         return read(records -> Topic.EVENTS.partitionsOf(run).stream()
                 .mapToInt(records::firstCompleteTick)
                 .max()
                 .orElseThrow());
+    }
+
+    /** How many ticks at its start a fork never held. It is 0 once its log has been trimmed, and for any other run. */
+    public int unloggedTicks() {
+        Manifest.Fork fork = manifest.fork();
+        return fork != null
+                        && fork.firstLogged() > 1
+                        && read(records ->
+                                Topic.EVENTS.partitionsOf(run).stream().allMatch(one -> records.beginning(one) == 0))
+                ? fork.firstLogged() - 1
+                : 0;
     }
 
     /** The last tick that is whole, or 0. */
@@ -103,9 +126,11 @@ public final class StoredRun {
         }
         int known = Math.max(0, last.tick() - Grant.LEAD);
         int first = firstTick();
+        // The bound keeps it from chasing a run that is still being written.
         return first > last.tick() + Grant.LEAD
                 ? known
-                : wholeUpTo(Math.max(known + 1, first), Integer.MAX_VALUE).orElse(known);
+                : wholeUpTo(Math.max(known + 1, first), Math.max(first, last.tick()))
+                        .orElse(known);
     }
 
     /** Whether the log holds every event of these ticks. */
@@ -156,44 +181,77 @@ public final class StoredRun {
     /** The grants of the ticks after this one, with the interventions made by plan or by hand. None may be missing. */
     public Grants grantsAfter(int tick) {
         List<Intervention> made = new ArrayList<>();
-        AtomicInteger highest = new AtomicInteger(tick);
-        // Grants are never trimmed, so that of tick t lies at offset t - 1 or later.
-        scan(Topic.GRANTS, end -> tick, Grant::decode, grant -> {
-            if (grant.stop() == null && grant.tick() == highest.get() + 1) {
-                highest.incrementAndGet();
-                made.addAll(grant.interventions());
-            }
+        int highest = eachGrantAfter(tick, grant -> {
+            made.addAll(grant.interventions());
+            return true;
         });
-        if (last != null && highest.get() < last.tick()) {
+        return new Grants(made, highest);
+    }
+
+    /** Hands over those grants in order, until {@code more} is false, and returns the last one's tick. */
+    public int eachGrantAfter(int tick, Predicate<Grant> more) {
+        AtomicInteger highest = new AtomicInteger(tick);
+        AtomicBoolean wanted = new AtomicBoolean(true);
+        read(records -> {
+            // Grants are never trimmed, so that of tick t lies at offset t - 1 or later.
+            records.readWhile(Topic.GRANTS.partitionsOf(run), end -> tick, record -> {
+                log.skippedRecords()
+                        .read(record, Grant::decode)
+                        .filter(grant -> grant.stop() == null && grant.tick() == highest.get() + 1)
+                        .ifPresent(grant -> {
+                            highest.incrementAndGet();
+                            wanted.set(more.test(grant));
+                        });
+                return wanted.get();
+            });
+            return true;
+        });
+        if (wanted.get() && last != null && highest.get() < last.tick()) {
             throw lostGrant(highest.get() + 1, "");
         }
-        return new Grants(made, highest.get());
+        return highest.get();
+    }
+
+    /** What outside programs did in each granted tick. Nothing is read until a tick is asked for. */
+    public AgentMoves.Source agents() {
+        return new LoggedMoves(this);
     }
 
     public Snapshots snapshots(int markets, boolean wanted) {
+        return snapshots(markets, wanted, Integer.MAX_VALUE, Set.of());
+    }
+
+    /** The latest up to a tick. The search widens until it has those of every market, and of the {@code expected} readers. */
+    public Snapshots snapshots(int markets, boolean wanted, int upTo, Set<Integer> expected) {
         NavigableMap<Integer, SortedMap<Integer, List<EventPart>>> byTick = new TreeMap<>();
         Map<Integer, List<EventPart>> readers = new HashMap<>();
-        joined(Topic.SNAPSHOTS, part -> part.market() <= markets, parts -> {
-            EventPart head = parts.get(0);
-            if (head.market() < 1) {
-                readers.merge(head.market(), parts, StoredRun::later);
-                return;
-            }
-            SortedMap<Integer, List<EventPart>> tick = byTick.computeIfAbsent(head.tick(), number -> new TreeMap<>());
-            tick.put(head.market(), wanted ? parts : List.of());
-            if (tick.size() == markets) {
-                byTick.headMap(head.tick()).clear();
-            }
-        });
-        Map<Integer, MarketTick> states = new HashMap<>();
-        readers.forEach((number, parts) -> states.put(number, EventPart.join(parts)));
-        int whole = byTick.descendingKeySet().stream()
+        Supplier<Integer> whole = () -> byTick.descendingKeySet().stream()
                 .filter(tick -> Objects.requireNonNull(byTick.get(tick)).size() == markets)
                 .findFirst()
                 .orElse(0);
+        searchSnapshots(
+                upTo,
+                markets,
+                part -> part.market() <= markets && part.tick() <= upTo,
+                parts -> {
+                    EventPart head = parts.get(0);
+                    if (head.market() < 1) {
+                        readers.merge(head.market(), parts, StoredRun::later);
+                        return;
+                    }
+                    SortedMap<Integer, List<EventPart>> tick =
+                            byTick.computeIfAbsent(head.tick(), number -> new TreeMap<>());
+                    tick.put(head.market(), wanted ? parts : List.of());
+                    if (tick.size() == markets) {
+                        byTick.headMap(head.tick()).clear();
+                    }
+                },
+                () -> whole.get() > 0 && readers.keySet().containsAll(expected));
+        Map<Integer, MarketTick> states = new HashMap<>();
+        readers.forEach((number, parts) -> states.put(number, EventPart.join(parts)));
         return new Snapshots(
-                whole,
-                byTick.getOrDefault(whole, new TreeMap<>()).values().stream()
+                whole.get(),
+                byTick.getOrDefault(whole.get(), new TreeMap<>()).values().stream()
                         .filter(parts -> !parts.isEmpty())
                         .map(EventPart::join)
                         .toList(),
@@ -203,13 +261,44 @@ public final class StoredRun {
     /** Each wanted market's latest whole snapshot at or before its tick. A market that has none is left out. */
     public Map<Integer, MarketTick> snapshotsOf(Map<Integer, Integer> latestTickByMarket) {
         Map<Integer, List<EventPart>> best = new HashMap<>();
-        joined(
-                Topic.SNAPSHOTS,
+        searchSnapshots(
+                Collections.max(latestTickByMarket.values()),
+                Collections.max(latestTickByMarket.keySet()),
                 part -> part.tick() <= latestTickByMarket.getOrDefault(part.market(), -1),
-                parts -> best.merge(parts.get(0).market(), parts, StoredRun::later));
+                parts -> best.merge(parts.get(0).market(), parts, StoredRun::later),
+                () -> best.size() == latestTickByMarket.size());
         Map<Integer, MarketTick> states = new HashMap<>();
         best.forEach((market, parts) -> states.put(market, EventPart.join(parts)));
         return states;
+    }
+
+    /** Reads ever wider stretches around a tick's place, as a long run has many snapshots. */
+    private void searchSnapshots(
+            int tick, int markets, Predicate<EventPart> wanted, Consumer<List<EventPart>> each, BooleanSupplier found) {
+        TopicPartition partition = Topic.SNAPSHOTS.partitionsOf(run).get(0);
+        read(records -> {
+            long first = records.beginning(partition);
+            long end = records.end(partition);
+            long centre = tick == Integer.MAX_VALUE ? end : records.before(partition, tick + 1);
+            for (long reach = 2L * markets + NEAR_SNAPSHOTS; ; reach *= 4) {
+                long from = centre - reach;
+                long to = centre + reach;
+                SnapshotAssembler assembler = new SnapshotAssembler();
+                records.readWhile(List.of(partition), unused -> from, record -> {
+                    log.skippedRecords()
+                            .read(
+                                    record,
+                                    bytes -> Optional.of(EventPart.decode(bytes))
+                                            .filter(wanted)
+                                            .flatMap(assembler::add))
+                            .ifPresent(parts -> parts.ifPresent(each));
+                    return record.offset() < to;
+                });
+                if (found.getAsBoolean() || (from <= first && to >= end)) {
+                    return true;
+                }
+            }
+        });
     }
 
     private static List<EventPart> later(List<EventPart> old, List<EventPart> fresh) {

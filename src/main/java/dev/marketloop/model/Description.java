@@ -12,7 +12,7 @@ import org.apiguardian.api.API;
  * @param interventions the kinds beyond {@code set}; a kind's keys label the fields of its form on the page
  * @param outcomes in the order in which the game reports them
  * @param estimators the first is the default
- * @param questions those beyond the three that every model has
+ * @param questions those beyond those that every model has
  */
 @API(status = API.Status.EXPERIMENTAL)
 public record Description(

@@ -94,11 +94,15 @@ public record Estimate(
         }
     }
 
-    /** Parameter names to names to numbers; none unless the estimates are points with standard errors. */
+    /** With more parameters than this, their covariances are too many to list. */
+    @API(status = API.Status.EXPERIMENTAL)
+    public static final int MOST_COVARIANCES = 1000;
+
+    /** Parameter names to names to numbers; none unless the estimates are points with standard errors, and few enough. */
     @API(status = API.Status.EXPERIMENTAL)
     public Value covariance() {
         List<String> names = names();
-        return uncertainty instanceof Covariance covariance
+        return uncertainty instanceof Covariance covariance && names.size() <= MOST_COVARIANCES
                 ? Value.named(
                         names,
                         k -> Value.named(
@@ -122,6 +126,31 @@ public record Estimate(
     /** The statistic that says how far a simulated objective may be from the exact one. */
     @API(status = API.Status.EXPERIMENTAL)
     public static final String OBJECTIVE_ERROR = "objective_error";
+
+    /** The statistic that names the parameters of which the data say too little for their estimates to be trusted. */
+    @API(status = API.Status.EXPERIMENTAL)
+    public static final String WEAK = "weakly_identified";
+
+    @API(status = API.Status.EXPERIMENTAL)
+    public List<String> weak() {
+        return statistics.at(WEAK) instanceof Value.Items names
+                ? names.items().stream()
+                        .map(name -> ((Value.Text) name).value())
+                        .toList()
+                : List.of();
+    }
+
+    /** With these names added to {@link #weak}. */
+    @API(status = API.Status.EXPERIMENTAL)
+    public Estimate withWeak(List<String> names) {
+        return names.isEmpty()
+                ? this
+                : withStatistic(
+                        WEAK,
+                        Value.texts(Stream.concat(weak().stream(), names.stream())
+                                .distinct()
+                                .toList()));
+    }
 
     @API(status = API.Status.EXPERIMENTAL)
     public boolean smallSample() {

@@ -43,17 +43,23 @@ public sealed interface Exhibit {
         }
     }
 
-    /** One line over 1, 2, 3 and so on. {@code band} holds a low and a high end for each point, or nothing. */
-    record Line(String title, String xLabel, double[] values, double[] band) implements Exhibit {
+    /** One line. {@code band} holds a low and a high end for each point, or nothing. */
+    record Line(String title, String xLabel, double[] x, double[] values, double[] band) implements Exhibit {
+        /** Over 1, 2, 3 and so on. */
+        public Line(String title, String xLabel, double[] values, double[] band) {
+            this(
+                    title,
+                    xLabel,
+                    IntStream.rangeClosed(1, values.length).asDoubleStream().toArray(),
+                    values,
+                    band);
+        }
+
         @Override
         public Value toValue() {
             return head("lines", title)
                     .with("x_label", xLabel)
-                    .with(
-                            "x",
-                            Value.list(IntStream.rangeClosed(1, values.length)
-                                    .asDoubleStream()
-                                    .toArray()))
+                    .with("x", Value.list(x))
                     .with("values", Value.list(values))
                     .with("lower", end(0))
                     .with("upper", end(1));

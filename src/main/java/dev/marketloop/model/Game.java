@@ -4,6 +4,7 @@ import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;
+import java.util.Optional;
 import org.apiguardian.api.API;
 
 /**
@@ -93,8 +94,35 @@ public interface Game<M, F, C> {
         /** Every firm that some market has. */
         List<String> allFirms();
 
-        /** The {@link #TERMS} of the tick just played, for one firm after another; NaN where there is none. */
+        /**
+         * The {@link #TERMS} of the tick just played, for one firm after another; NaN where there is none. If any firm's policy is not
+         * the usual one, a number for each firm follows: the {@link String#hashCode} of its policy's name, or 0 for the usual.
+         */
         double[] firmOutcomes(M market);
+
+        /** The name of the policy that such a number stands for. */
+        default String policyName(int code) {
+            return "default";
+        }
+    }
+
+    /** A game in which an outside program may set a firm's prices. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface TakesAgents<M, F, C> extends FirmOutcomes<M, F, C> {
+        /** The policy of a firm while a program plays it. */
+        String POLICY = "agent";
+
+        /** The place among the stages of the first that needs those prices. */
+        int agentsStage();
+
+        /** What the program is told of a market just before that stage; empty if its firm does not operate there. */
+        Optional<Value> shown(M market, String firm);
+
+        /** How its last tick went, in a market that its firm has just left; empty in any other. */
+        Optional<Value> left(M market, String firm);
+
+        /** Sets the firm's price for one tick. It may come before the tick, or just before that stage. */
+        Move<M> post(String firm, int tick, double price);
     }
 
     /**
@@ -106,6 +134,12 @@ public interface Game<M, F, C> {
         default boolean rehearses(Intervention intervention) {
             return true;
         }
+    }
+
+    /** A game in which interventions can have an effect that a run's result must mention. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface WarnsOfInterventions {
+        List<String> warnings(List<Intervention> made);
     }
 
     /** A game whose agents plan up to a known last tick, which rules out {@code forever} and extending a run. */

@@ -30,7 +30,7 @@ public final class PartMessages {
 
     private PartMessages() {}
 
-    /** A number, flag, text, enum, list of texts, {@code double[]}, square matrix or curvature, or a record of these. */
+    /** A number, flag, text, enum, list of texts, array of numbers, square matrix or curvature, or a record of these. */
     public static Memo write(Object message) {
         try {
             return write(new Memo(), ROOT, message);
@@ -63,6 +63,8 @@ public final class PartMessages {
             memo.put(path, flag ? 1 : 0);
         } else if (value instanceof double[] numbers) {
             memo.put(path, numbers);
+        } else if (value instanceof int[] counts) {
+            memo.put(path, Arrays.stream(counts).asDoubleStream().toArray());
         } else if (value instanceof DMatrixRMaj matrix) {
             memo.put(path, matrix.data);
         } else if (value instanceof Curvature curvature) {
@@ -88,6 +90,10 @@ public final class PartMessages {
             return memo.number(path) == 1;
         } else if (type == double[].class) {
             return memo.numbers(path);
+        } else if (type == int[].class) {
+            return Arrays.stream(memo.numbers(path))
+                    .mapToInt(count -> (int) count)
+                    .toArray();
         } else if (type == DMatrixRMaj.class) {
             double[] entries = memo.numbers(path);
             int size = (int) Math.sqrt(entries.length);

@@ -103,6 +103,11 @@ public record Plan(
         return new Plan(setting, seed, ticks, pace, cohort, keep, until, interventions, start, others);
     }
 
+    /** This plan with other values of the game's own keys. */
+    public Plan with(Setting simulation) {
+        return new Plan(simulation, seed, ticks, pace, cohort, keep, until, interventions, start, formulas);
+    }
+
     public Plan lasting(int newTicks) {
         return with(OptionalInt.of(newTicks), interventions);
     }

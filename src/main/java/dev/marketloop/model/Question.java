@@ -68,8 +68,21 @@ public interface Question {
         return List.of();
     }
 
+    /** A question that may read more rows of the model's one table, from a file that one of its keys names. */
+    interface ReadsFile {
+        Question reading(Reader files);
+
+        interface Reader {
+            /** The rows, prepared as the study's own are. {@code complete} may first add columns that the file can do without. */
+            Data read(Setting file, UnaryOperator<Table> complete);
+        }
+    }
+
     /** A question that averages over the markets in the rows. In a run, it gets only the ticks from the last intervention on. */
     interface DescribesMarkets {}
+
+    /** A question for which an {@link Estimator.Condensing} estimator's table is as good as the rows. */
+    interface TakesCondensedRows {}
 
     /** What an answer's pairs of numbers are. */
     enum Brackets {

@@ -1,7 +1,9 @@
 package dev.marketloop.model;
 
 import dev.marketloop.input.Setting;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Data;
+import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -25,6 +27,11 @@ public interface Specification {
     /** One of the description's questions, so a model that lists none is never asked. */
     default Question question(String ask, Setting keys) {
         throw new IllegalStateException("the model lists the question " + ask + ", but does not make it");
+    }
+
+    /** The same, for a model with questions that play the study's simulation. */
+    default Question question(String ask, Setting keys, Plan plan) {
+        return question(ask, keys);
     }
 
     /** The game at these parameters, or empty for a model that has none. */
@@ -53,6 +60,26 @@ public interface Specification {
     interface ComparesWithData {
         List<String> mismatches(Plan plan, Data data);
     }
+
+    /** A spec whose game rests on more of a fit than its parameters, such as the equilibrium that the data play. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface UsesFit {
+        /** The spec with which a what-if plays this plan. */
+        Specification fitted(Question.Inquiry inquiry, Plan plan);
+
+        /** Under {@code start: data}, what a game needs of all the prepared rows, beside their last tick. */
+        Table summary(Data data);
+    }
+
+    /** A {@link UsesFit#fitted} spec whose fit may be wrong in more than its parameters. It makes a what-if's draws itself. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface DrawsFit {
+        Draw draw(Question.Inquiry inquiry, Draws draws);
+    }
+
+    /** One way that the truth may be, given a fit. */
+    @API(status = API.Status.EXPERIMENTAL)
+    record Draw(Specification specification, Parameters parameters) {}
 
     /** A spec with parameters that no data identify. A what-if at the estimates keeps the study's own values of them. */
     @API(status = API.Status.EXPERIMENTAL)

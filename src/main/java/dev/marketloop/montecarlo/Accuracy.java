@@ -11,7 +11,13 @@ final class Accuracy {
     private static final double LEVEL = 0.95;
     private static final int MOST_BINS = 30;
 
-    private final double truth;
+    /** NaN for an experiment's effect, whose truth differs between replications. */
+    private final double fixedTruth;
+
+    private final DoubleSummaryStatistics truths = new DoubleSummaryStatistics();
+    private final DoubleStream.Builder misses = DoubleStream.builder();
+    private boolean effect;
+    private int significant;
     private final DoubleStream.Builder estimates = DoubleStream.builder();
     private final DoubleSummaryStatistics errors = new DoubleSummaryStatistics();
     private final DoubleSummaryStatistics lows = new DoubleSummaryStatistics();
@@ -24,13 +30,25 @@ final class Accuracy {
 
     /** {@code truth} is NaN if the study gives none. */
     Accuracy(double truth) {
-        this.truth = truth;
+        fixedTruth = truth;
+    }
+
+    static Accuracy ofEffect() {
+        Accuracy accuracy = new Accuracy(Double.NaN);
+        accuracy.effect = true;
+        return accuracy;
     }
 
     void add(Estimate.Parameter parameter) {
+        add(parameter, fixedTruth);
+    }
+
+    void add(Estimate.Parameter parameter, double truth) {
         count++;
+        truths.accept(truth);
         if (Double.isFinite(parameter.estimate())) {
             estimates.add(parameter.estimate());
+            misses.add(parameter.estimate() - truth);
         }
         if (parameter instanceof Estimate.Bounds set) {
             lows.accept(set.low());
@@ -42,6 +60,7 @@ final class Accuracy {
         }
         if (!Double.isNaN(parameter.lower()) && !Double.isNaN(parameter.upper())) {
             widths.accept(parameter.upper() - parameter.lower());
+            significant += parameter.lower() > 0 || parameter.upper() < 0 ? 1 : 0;
             covered += parameter.lower() <= truth && truth <= parameter.upper() ? 1 : 0;
         }
     }
@@ -52,8 +71,11 @@ final class Accuracy {
         double mean = Arrays.stream(values).average().orElse(Double.NaN);
         double spread = values.length < 2 ? Double.NaN : Math.sqrt(squares(values, mean) / (values.length - 1));
         boolean set = lows.getCount() > 0;
+        double truth = effect ? mean(truths) : fixedTruth;
         // A set's centre is not an estimate of the truth, so it has no bias.
         double target = set ? Double.NaN : truth;
+        double[] off = misses.build().toArray();
+        double offSpread = effect ? Math.sqrt(squares(off, mean - truth) / (off.length - 1)) : spread;
         int intervals = (int) widths.getCount();
         double coverage = Double.isNaN(truth) ? Double.NaN : (double) covered / intervals;
         return new MonteCarloResult.Statistics(
@@ -63,10 +85,10 @@ final class Accuracy {
                 count,
                 mean,
                 mean - target,
-                Double.isNaN(target) ? Double.NaN : spread / Math.sqrt(values.length),
+                Double.isNaN(target) ? Double.NaN : offSpread / Math.sqrt(values.length),
                 spread,
                 mean(errors),
-                Math.sqrt(squares(values, target) / values.length),
+                Math.sqrt((effect ? squares(off, 0) : squares(values, target)) / values.length),
                 intervals,
                 coverage,
                 Math.sqrt(coverage * (1 - coverage) / intervals),
@@ -77,6 +99,7 @@ final class Accuracy {
                 mean(highs),
                 set && !Double.isNaN(truth) ? (double) inSet / (double) lows.getCount() : Double.NaN,
                 unbounded,
+                effect ? (double) significant / intervals : Double.NaN,
                 histogram(values));
     }
 

@@ -6,17 +6,18 @@ import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Supplier;
 
 /** A checked study, which can be simulated and fitted many times. */
 sealed interface Experiment permits PlayedExperiment, SampledExperiment {
     Study study();
 
-    /** A trial for each estimator, in the study's order. {@code progress} hears of the play as 0, and then of each fit. */
+    /** A trial for each estimator, in the study's order, and then for each of the {@link #effects}. {@code progress} hears of the play as 0, and then of each fit. */
     List<Trial> replicate(long seed, Workers workers, Progress progress);
 
     /** The heap that one replication takes, on the high side. */
@@ -28,9 +29,14 @@ sealed interface Experiment permits PlayedExperiment, SampledExperiment {
     /** The parameters that estimates are compared with. */
     Parameters truth();
 
+    /** The names of the study's questions {@code experiment} that are scored. */
+    default Set<String> effects() {
+        return Set.of();
+    }
+
     List<String> notes();
 
-    List<String> cautions(EstimatorChoice choice);
+    List<String> cautions(EstimatorEntry choice);
 
     /** {@code files} is asked only for a model with no game. */
     static Experiment of(Study study, Supplier<Data> files) {
@@ -39,7 +45,7 @@ sealed interface Experiment permits PlayedExperiment, SampledExperiment {
                 : new SampledExperiment(study, files.get());
     }
 
-    static Estimate fit(Study study, EstimatorChoice choice, Data data, Workers workers, Progress progress) {
+    static Estimate fit(Study study, EstimatorEntry choice, Data data, Workers workers, Progress progress) {
         Data rows = LastTicks.of(data, choice.window(), study.description());
         return choice.fitter().fit(rows, Estimator.Fitting.cold(workers, progress));
     }

@@ -16,6 +16,7 @@ import dev.marketloop.observe.NodeSite;
 import dev.marketloop.observe.WebServer;
 import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.batch.Experiments;
 import dev.marketloop.runtime.batch.StartingData;
 import dev.marketloop.runtime.remote.JobDescription;
 import dev.marketloop.study.Json;
@@ -158,8 +159,12 @@ public final class MonteCarlo {
                 points.add(point);
             }
         }
-        if (!study.questions().isEmpty()) {
-            notes.add("The study's questions are not answered here.");
+        int scored = Experiments.simulated(study).size();
+        if (scored > 0) {
+            notes.add("An experiment is held against each replication's own truth, whose mean is shown.");
+        }
+        if (study.questions().size() > scored) {
+            notes.add("The study's " + (scored > 0 ? "other " : "") + "questions are not answered here.");
         }
         return new MonteCarloResult(
                 study.description().name(), replications, played, done < total, List.copyOf(notes), points);
@@ -172,8 +177,12 @@ public final class MonteCarlo {
             Listener listener,
             long before,
             long total) {
-        List<TrialSummary> cards = experiment.study().estimators().stream()
-                .map(choice -> new TrialSummary(choice.name(), experiment.truth(), experiment.cautions(choice)))
+        List<TrialSummary> cards = Stream.concat(
+                        experiment.study().estimators().stream()
+                                .map(choice -> new TrialSummary(
+                                        choice.name(), experiment.truth(), experiment.cautions(choice))),
+                        experiment.effects().stream()
+                                .map(name -> new TrialSummary(name, experiment.truth(), List.of())))
                 .toList();
         long studySeed = experiment.study().plan().seed();
         int atOnce = replicator.atOnce();
@@ -246,6 +255,6 @@ public final class MonteCarlo {
                 .map(name -> Json.line(own.source().get(name)))
                 .collect(Collectors.joining("\n"));
         read.keySet().retainAll(Set.of(key));
-        return read.computeIfAbsent(key, unused -> DataFiles.read(own, pipes));
+        return read.computeIfAbsent(key, unused -> DataFiles.read(own, pipes, Workers.ALONE));
     }
 }

@@ -81,6 +81,7 @@ public record MonteCarloResult(
      * @param set whether the estimator gives a set, whose ends average {@code meanLow} and {@code meanHigh}
      * @param setCoverage the share of estimated sets that hold the truth
      * @param unbounded the fits in which a side of either set was unbounded
+     * @param power for an experiment, the share of intervals that leave out 0
      * @param count the fits that estimated it
      * @param intervals the fits that gave it an interval
      * @param bandLow with {@code bandHigh}, the range in which an exact 95% interval's coverage falls in at least 19 studies of 20
@@ -106,6 +107,7 @@ public record MonteCarloResult(
             double meanHigh,
             double setCoverage,
             int unbounded,
+            double power,
             Histogram histogram) {
 
         /** A confidence set for a set covers the points within it more often than 95%, by design. */
@@ -131,7 +133,9 @@ public record MonteCarloResult(
                     .with("mean_low", meanLow)
                     .with("mean_high", meanHigh)
                     .with("mean_width", meanHigh - meanLow)
-                    .with("set_coverage", setCoverage);
+                    .with("set_coverage", setCoverage)
+                    .with("power", power)
+                    .with("power_error", Math.sqrt(power * (1 - power) / intervals));
         }
 
         private Value toValue(boolean plots) {

@@ -4,7 +4,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Specification;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
@@ -40,7 +40,7 @@ record SampledExperiment(Study study, Data data) implements Experiment {
     public void rehearse() {
         study.specification().check(study.parameters());
         Data sample = sample(study.plan().seed());
-        for (EstimatorChoice choice : study.estimators()) {
+        for (EstimatorEntry choice : study.estimators()) {
             Experiment.fit(study, choice, sample, Workers.ALONE, Progress.NONE);
         }
     }
@@ -57,7 +57,7 @@ record SampledExperiment(Study study, Data data) implements Experiment {
     }
 
     @Override
-    public List<String> cautions(EstimatorChoice choice) {
+    public List<String> cautions(EstimatorEntry choice) {
         List<String> cautions = new ArrayList<>();
         if (choice.online()) {
             cautions.add("'online' is for streams. These are exact fits.");

@@ -4,6 +4,7 @@ import dev.marketloop.estimation.SavedParameters;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.answer.Readout;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.List;
@@ -14,6 +15,9 @@ import java.util.stream.IntStream;
 /** One estimator's outcome in one replication. */
 sealed interface Trial {
     record Converged(List<Estimate.Parameter> parameters, List<String> warnings) implements Trial {}
+
+    /** An experiment's, whose truth depends on the draws. */
+    record Measured(Readout.Scored scored) implements Trial {}
 
     /** {@code status} is the fit's, or else {@code game-failed} or {@code fit-failed} for one that threw. */
     record Failed(String status, String message) implements Trial {}
@@ -38,6 +42,10 @@ sealed interface Trial {
         for (int k = 0; k < trials.size(); k++) {
             if (trials.get(k) instanceof Failed failed) {
                 memo.put(k + " failed", List.of(failed.status(), failed.message()));
+            } else if (trials.get(k) instanceof Measured measured) {
+                memo.put(k + " truth", measured.scored().truth());
+                SavedParameters.save(
+                        memo, k + " parameters", List.of(measured.scored().effect()));
             } else if (trials.get(k) instanceof Converged fit) {
                 memo.put(k + " warnings", fit.warnings());
                 SavedParameters.save(memo, k + " parameters", fit.parameters());
@@ -53,7 +61,13 @@ sealed interface Trial {
                         ? new Failed(
                                 memo.words(k + " failed").get(0),
                                 memo.words(k + " failed").get(1))
-                        : new Converged(SavedParameters.restore(memo, k + " parameters"), memo.words(k + " warnings")))
+                        : memo.has(k + " truth")
+                                ? new Measured(new Readout.Scored(
+                                        (Estimate.Point) SavedParameters.restore(memo, k + " parameters")
+                                                .get(0),
+                                        memo.number(k + " truth")))
+                                : new Converged(
+                                        SavedParameters.restore(memo, k + " parameters"), memo.words(k + " warnings")))
                 .toList();
     }
 }

@@ -37,6 +37,12 @@ final class TrialSummary {
                 examples.computeIfAbsent(failure.status(), status -> new ArrayList<>())
                         .add(new MonteCarloResult.Example(replication, seed, failure.message()));
             }
+        } else if (trial instanceof Trial.Measured measured) {
+            converged++;
+            Estimate.Point effect = measured.scored().effect();
+            parameters
+                    .computeIfAbsent(effect.name(), key -> Accuracy.ofEffect())
+                    .add(effect, measured.scored().truth());
         } else if (trial instanceof Trial.Converged fit) {
             converged++;
             for (Estimate.Parameter parameter : fit.parameters()) {

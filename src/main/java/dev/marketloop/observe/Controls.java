@@ -17,8 +17,8 @@ public interface Controls {
 
     String stop();
 
-    /** The intervention takes effect at the next tick that the clock grants. */
-    String intervene(String kind, Setting value);
+    /** The intervention takes effect at the next tick that the clock grants. {@code markets} is absent for all. */
+    String intervene(String kind, Setting value, Setting markets);
 
     /** Takes back the pending intervention with this id, or else the latest. */
     String cancel(OptionalInt id);

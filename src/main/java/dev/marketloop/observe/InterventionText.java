@@ -12,6 +12,10 @@ public final class InterventionText {
     private InterventionText() {}
 
     public static String of(Intervention made, Description model) {
+        return change(made, model) + made.markets().words();
+    }
+
+    private static String change(Intervention made, Description model) {
         Setting value = made.value();
         if (made.sets()) {
             return "set " + joined(entries(value, " to "));

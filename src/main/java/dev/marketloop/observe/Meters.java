@@ -3,6 +3,7 @@ package dev.marketloop.observe;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.model.Estimate;
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Term;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -19,7 +20,9 @@ import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
@@ -35,19 +38,23 @@ import org.jspecify.annotations.Nullable;
 /** The meters of a run, of a cluster's node, or of both. No label names a market, a firm or a person, so the series do not grow with the run. */
 public final class Meters implements ClientWatcher, AutoCloseable {
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-    private @Nullable RunView shown;
+    private volatile @Nullable RunView shown;
     private final Set<List<String>> parameters = ConcurrentHashMap.newKeySet();
     // Hundreds of JVM and client meters wait for a scrape, so a run that nobody scrapes does not pay for them.
     private final ClientMeters clients = new ClientMeters();
     private volatile boolean jvmWanted;
     private @Nullable JvmGcMetrics collections;
 
+    private final Set<Integer> outcomes = ConcurrentHashMap.newKeySet();
+    private final Set<String> policies = ConcurrentHashMap.newKeySet();
+    private volatile Map<String, double[]> byPolicy = Map.of();
+
     private Tags run = Tags.empty();
 
     /** Registers the run's meters, once it has its name. */
     public void show(String name, RunView view) {
-        shown = view;
         run = Tags.of("run", name);
+        shown = view;
         gauge(
                 "tick",
                 "The last tick that is whole in the log",
@@ -87,13 +94,6 @@ public final class Meters implements ClientWatcher, AutoCloseable {
         if (!view.simulated()) {
             counter("rejected.rows", "Rows that the stream did not take", run, RunView::rejected);
         }
-        List<Term> outcomes = view.outcomes();
-        IntStream.range(0, outcomes.size())
-                .forEach(k -> gauge(
-                        "outcome",
-                        "A market outcome in the last tick, as a mean over the markets",
-                        run.and("outcome", outcomes.get(k).name()),
-                        () -> view.totals().outcomes()[k]));
         view.estimators().forEach(this::addEstimator);
         jvmWanted = true;
     }
@@ -158,6 +158,8 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                     .forEach(binder -> binder.bindTo(registry));
         }
         clients.bindTo(registry);
+        readPolicies();
+        readOutcomes();
         return registry.scrape();
     }
 
@@ -178,6 +180,41 @@ public final class Meters implements ClientWatcher, AutoCloseable {
             collections.close();
         }
         registry.close();
+    }
+
+    /** An outcome gets its gauge with its first value, as some never have one in a run. */
+    private void readOutcomes() {
+        RunView view = shown;
+        if (view == null) {
+            return;
+        }
+        IntStream.range(0, view.outcomes().size())
+                .filter(k -> !Double.isNaN(view.totals().outcomes()[k]) && outcomes.add(k))
+                .forEach(k -> gauge(
+                        "outcome",
+                        "A market outcome in the last tick, as a mean over the markets",
+                        run.and("outcome", view.outcomes().get(k).name()),
+                        () -> view.totals().outcomes()[k]));
+    }
+
+    /** A policy gets its gauges when it is first seen, and they are NaN while no firm has it. */
+    private void readPolicies() {
+        byPolicy = shown == null ? Map.of() : shown.byPolicy();
+        List<Term> terms = Game.FirmOutcomes.TERMS;
+        byPolicy.keySet().stream()
+                .filter(policies::add)
+                .forEach(policy -> IntStream.range(0, terms.size())
+                        .forEach(k -> gauge(
+                                "policy.outcome",
+                                "A firm's price, share or profit in the last tick, as a mean over those with this policy",
+                                run.and(
+                                        "policy",
+                                        policy,
+                                        "outcome",
+                                        terms.get(k).name()),
+                                () -> Optional.ofNullable(byPolicy.get(policy))
+                                        .map(means -> means[k])
+                                        .orElse(Double.NaN))));
     }
 
     private void addEstimator(String estimator) {

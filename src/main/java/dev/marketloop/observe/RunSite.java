@@ -1,6 +1,7 @@
 package dev.marketloop.observe;
 
 import dev.marketloop.input.Setting;
+import dev.marketloop.model.MarketChoice;
 import dev.marketloop.model.Value;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +19,7 @@ public final class RunSite implements WebServer.Site {
     private final Controls controls;
     private final Audience visible = new Audience();
     private final Audience hidden = new Audience();
+    private volatile String parent = "";
 
     public RunSite(String run, String report, RunView view, Meters meters, Controls controls) {
         this.run = run;
@@ -27,8 +29,17 @@ public final class RunSite implements WebServer.Site {
         this.controls = controls;
     }
 
+    /** {@code name} is empty for a run that is no fork. */
+    public RunSite forkedFrom(String name) {
+        parent = name;
+        return this;
+    }
+
     public Value.Fields state(long since, int market) {
-        return RunState.of(view, since, market).with("run", run).with("report", report);
+        return RunState.of(view, since, market)
+                .with("run", run)
+                .with("report", report)
+                .with("parent", parent);
     }
 
     /** Gives the pages that are open the time to fetch the run's last state. */
@@ -52,7 +63,12 @@ public final class RunSite implements WebServer.Site {
         return switch (path) {
             case "/api/control" -> done(control(body.allow("action", "pace", "id")));
             case "/api/intervene" ->
-                done(controls.intervene(body.allow("kind", "value").get("kind").text(), body.get("value")));
+                done(controls.intervene(
+                        body.allow("kind", "value", MarketChoice.KEY)
+                                .get("kind")
+                                .text(),
+                        body.get("value"),
+                        body.get(MarketChoice.KEY)));
             default -> Reply.missing();
         };
     }

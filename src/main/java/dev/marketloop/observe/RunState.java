@@ -1,8 +1,8 @@
 package dev.marketloop.observe;
 
+import dev.marketloop.estimation.Monitoring;
 import dev.marketloop.estimation.RegimeEstimate;
 import dev.marketloop.estimation.Update;
-import dev.marketloop.estimation.Watch;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Exhibit;
@@ -11,6 +11,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.answer.EffectPath;
 import dev.marketloop.model.estimate.ZTest;
 import dev.marketloop.model.game.MarketTick;
 import java.util.LinkedHashMap;
@@ -64,6 +65,18 @@ public final class RunState {
                                 point -> Value.fields()
                                         .withCount("tick", point.tick())
                                         .with("values", Value.list(point.means()))))
+                .with(
+                        "experiments",
+                        Value.items(
+                                List.copyOf(view.experiments().entrySet()),
+                                one -> Value.fields()
+                                        .with("name", one.getKey())
+                                        .with("outcome", one.getValue().outcome())
+                                        .with(
+                                                "path",
+                                                Value.items(
+                                                        one.getValue().path().looks(), EffectPath.Look::toValue))))
+                .with("firms", view.firms())
                 .with("parameters", new Value.Fields(parameters))
                 .with("interventions", Value.items(view.interventions(), made -> intervention(made, model)))
                 .with(
@@ -86,7 +99,8 @@ public final class RunState {
     }
 
     /** One parameter, as the page and the result both give it. */
-    public static Value.Fields parameter(Estimate.Parameter parameter, @Nullable Watch watch, @Nullable Double truth) {
+    public static Value.Fields parameter(
+            Estimate.Parameter parameter, @Nullable Monitoring watch, @Nullable Double truth) {
         Value.Fields fields = Value.fields().with("estimate", parameter.estimate());
         if (parameter instanceof Estimate.Point point) {
             fields = fields.with("se", point.se());
@@ -208,7 +222,8 @@ public final class RunState {
                 .with(
                         "changes",
                         Value.items(
-                                now.map(update -> update.watch().changes()).orElse(List.of()), Watch.Change::toValue))
+                                now.map(update -> update.watch().changes()).orElse(List.of()),
+                                Monitoring.Change::toValue))
                 .with(
                         "regimes",
                         now.map(update -> regimes(update, view::truthAt)).orElse(Value.texts(List.of())))

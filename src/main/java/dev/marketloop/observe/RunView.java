@@ -10,9 +10,12 @@ import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Term;
+import dev.marketloop.model.Value;
+import dev.marketloop.model.answer.Readout;
+import dev.marketloop.model.game.FirmMeans;
 import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.OutcomeMeans;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
 import java.util.List;
 import java.util.Map;
@@ -77,14 +80,14 @@ public final class RunView {
             List<String> firmNames,
             boolean simulated,
             boolean playing) {
-        public static Shape of(Playbook<?, ?, ?> playbook) {
-            Game<?, ?, ?> game = playbook.game();
+        public static Shape of(PlannedGame<?, ?, ?> plannedGame) {
+            Game<?, ?, ?> game = plannedGame.game();
             return new Shape(
-                    playbook.plan().ticks(),
-                    playbook.plan().pace(),
+                    plannedGame.plan().ticks(),
+                    plannedGame.plan().pace(),
                     game.markets(),
                     (long) game.markets() * game.consumers(),
-                    playbook.parameters(),
+                    plannedGame.parameters(),
                     game instanceof Game.NamesFirms named ? named.firmNames() : List.of(),
                     true,
                     true);
@@ -123,6 +126,8 @@ public final class RunView {
     private final AtomicInteger pendingIds = new AtomicInteger();
     private final CountDownLatch ended = new CountDownLatch(1);
     private volatile List<MarketTick> latest = List.of();
+    private volatile Map<String, Readout> experiments = Map.of();
+    private volatile FirmMeans firms = FirmMeans.of(null, 0);
     private volatile Pacing pacing;
     private volatile @Nullable String failure;
     private volatile @Nullable String heldUp;
@@ -281,8 +286,30 @@ public final class RunView {
         return List.copyOf(pending);
     }
 
+    /** Shows these experiments, by name. */
+    public void follow(Map<String, Readout> read) {
+        experiments = read;
+    }
+
+    public Map<String, Readout> experiments() {
+        return experiments;
+    }
+
     RunHistory history() {
         return history;
+    }
+
+    /** The firms' means over the run, which its reader keeps up to date. */
+    public void follow(FirmMeans means) {
+        firms = means;
+    }
+
+    Value firms() {
+        return Value.fields().with("now", firms.over(latest).byFirm()).with("so_far", firms.byFirm());
+    }
+
+    Map<String, double[]> byPolicy() {
+        return firms.byPolicy(latest);
     }
 
     Optional<MarketTick> latest(int market) {

@@ -6,7 +6,7 @@ import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.StoredRun;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Amounts;
 import dev.marketloop.table.Column;
@@ -59,7 +59,7 @@ final class ChoiceMigration {
         }
         Setting spec = source.get("spec");
         source = source.with("spec", spec.get("wide").given() ? spec : Migrations.put(spec, "response", "counts"));
-        EstimatorChoice first = study.estimators().get(0);
+        EstimatorEntry first = study.estimators().get(0);
         int from = first.window() == 0 ? 1 : Math.max(1, run.lastTick() - first.window() + 1);
         try {
             Table table = first.fitter().sifted(run.rows(from, ENOUGH_ROWS)).table("choices");

@@ -17,12 +17,15 @@ final class EstimatorMigration {
             new Option("choice", "mle", "draws", "1000"),
             new Option("contracts", "gmm", "se", "robust"),
             new Option("contracts", "gmm", "gaps", "independent"),
+            new Option("entry", "bounds", "cells", "columns"),
+            new Option("entry", "simulated-bounds", "cells", "columns"),
             new Option("entry", "exogenous-mle", "se", "information"),
             new Option("households", "two-step", "bias", "ignore"),
             new Option("households", "cooperative", "se", "information"),
             new Option("households", "selection", "se", "information"),
             new Option("lockin", "mle", "interval", "wald"),
             new Option("shares", "gmm", "se", "robust"),
+            new Option("shares", "gmm", "nodes", "fixed"),
             new Option("tariffs", "mle", "se", "information"),
             new Option("tariffs", "mle", "sample", "full"));
 

@@ -6,9 +6,9 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Plan;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.sums.MarketSums;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import java.util.List;
 import java.util.Locale;
@@ -32,32 +32,37 @@ public final class HeapBudget {
     private HeapBudget() {}
 
     /** How many estimators read the log, and those of them whose rows this process holds. */
-    public record Readers(int count, List<EstimatorChoice> holding) {}
+    public record Readers(int count, List<EstimatorEntry> holding) {}
 
-    public static void check(Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators) {
-        check(playbook, new Readers(estimators.size(), estimators), true);
+    public static void check(PlannedGame<?, ?, ?> plannedGame, List<EstimatorEntry> estimators) {
+        check(plannedGame, new Readers(estimators.size(), estimators), true);
     }
 
-    public static void check(Playbook<?, ?, ?> playbook, Readers readers, boolean markets) {
-        Game<?, ?, ?> game = playbook.game();
+    public static void check(PlannedGame<?, ?, ?> plannedGame, Readers readers, boolean markets) {
+        Game<?, ?, ?> game = plannedGame.game();
         // Each reader holds the open ticks encoded, at about half their size, and one tick decoded twice over.
         double reading = (readers.count() + 1)
-                * (Math.min(ticks(playbook), Grant.LEAD) / 2 + 2)
+                * (Math.min(ticks(plannedGame), Grant.LEAD) / 2 + 2)
                 * (game.footprint().rows() + RECORD_BYTES)
                 * game.markets();
-        boolean grows = readers.holding().stream().anyMatch(EstimatorChoice::keepsEverything);
+        boolean grows = readers.holding().stream().anyMatch(EstimatorEntry::keepsEverything);
         require(
-                playbook.plan().setting(),
+                plannedGame.plan().setting(),
                 HEADROOM
                         * (FIXED_BYTES
                                 + reading
-                                + (markets ? marketBytes(playbook) : 0)
-                                + rowBytes(playbook, readers.holding())),
+                                + (markets ? marketBytes(plannedGame) : 0)
+                                + rowBytes(plannedGame, readers.holding())),
                 grows ? "give the estimators 'online: true' or a 'window', " : "");
     }
 
+    /** The bytes of decoded ticks that may wait for the estimators that lag. */
+    public static double sharedTicks() {
+        return Math.min(64 << 20, Runtime.getRuntime().maxMemory() / 32.0);
+    }
+
     /** The heap that each of a stream's estimators that keep every row may use. */
-    public static double streamRoom(List<EstimatorChoice> estimators) {
+    public static double streamRoom(List<EstimatorEntry> estimators) {
         double heap = (double) Runtime.getRuntime().maxMemory();
         // Checking sent rows takes a memory of hashes and spellings, and the collector needs its young space.
         double free = Math.max(heap / 16, (heap - FIXED_BYTES - Math.min(heap / 3, INGEST_BYTES)) * 2 / 3);
@@ -65,17 +70,17 @@ public final class HeapBudget {
                 / (double) Math.max(
                         1,
                         estimators.stream()
-                                .filter(EstimatorChoice::keepsEverything)
+                                .filter(EstimatorEntry::keepsEverything)
                                 .count());
     }
 
     /** Whether this process could play every market, with half of its heap to spare. */
-    public static boolean holdsMarkets(Playbook<?, ?, ?> playbook) {
-        return FIXED_BYTES + marketBytes(playbook) < Runtime.getRuntime().maxMemory() / 2.0;
+    public static boolean holdsMarkets(PlannedGame<?, ?, ?> plannedGame) {
+        return FIXED_BYTES + marketBytes(plannedGame) < Runtime.getRuntime().maxMemory() / 2.0;
     }
 
     /** Whether the workers hold this estimator's rows. They must be able to read them from the log again at any time. */
-    public static boolean workersHoldRows(EstimatorChoice choice, Study study, Playbook<?, ?, ?> game) {
+    public static boolean workersHoldRows(EstimatorEntry choice, Study study, PlannedGame<?, ?, ?> game) {
         return choice.keepsEverything()
                 && choice.fitter().marketSums().isPresent()
                 && game.plan().keep() == 0
@@ -87,26 +92,27 @@ public final class HeapBudget {
     /** Each worker's share goes by its threads. */
     public static void checkWorkers(
             Study study,
-            Playbook<?, ?, ?> playbook,
-            List<EstimatorChoice> estimators,
+            PlannedGame<?, ?, ?> plannedGame,
+            List<EstimatorEntry> estimators,
             boolean markets,
             List<Capacity> workers,
             String run) {
-        int count = playbook.game().markets();
+        int count = plannedGame.game().markets();
         double rows = rowBytes(
-                playbook,
+                plannedGame,
                 estimators.stream()
-                        .filter(choice -> workersHoldRows(choice, study, playbook))
+                        .filter(choice -> workersHoldRows(choice, study, plannedGame))
                         .toList());
         int threads = workers.stream().mapToInt(Capacity::threads).sum();
         for (Capacity worker : workers) {
             double part = (double) worker.threads() / threads;
             double share = HEADROOM
                     * (FIXED_BYTES
-                            + (markets ? marketBytes(playbook) * inWholes(part, count) : 0)
+                            + (markets ? marketBytes(plannedGame) * inWholes(part, count) : 0)
                             + rows * inWholes(part, Math.min(MarketSums.GROUPS, count)));
             if (share > worker.heapBytes()) {
-                throw playbook.plan()
+                throw plannedGame
+                        .plan()
                         .setting()
                         .refuse(
                                 String.format(
@@ -126,20 +132,22 @@ public final class HeapBudget {
         return Math.ceil(part * units) / units;
     }
 
-    private static double marketBytes(Playbook<?, ?, ?> playbook) {
-        Game<?, ?, ?> game = playbook.game();
-        double cohorts = Math.ceil((double) game.consumers() / playbook.plan().cohort());
+    private static double marketBytes(PlannedGame<?, ?, ?> plannedGame) {
+        Game<?, ?, ?> game = plannedGame.game();
+        double cohorts =
+                Math.ceil((double) game.consumers() / plannedGame.plan().cohort());
         double perMarket = game.footprint().state() + ACTOR_BYTES * (1 + game.firms() + cohorts);
         // A snapshot takes an int for each consumer, and is copied on its way to the broker.
-        perMarket +=
-                ticks(playbook) >= playbook.snapshotEvery() ? game.footprint().state() + 7.0 * game.consumers() : 0;
+        perMarket += ticks(plannedGame) >= plannedGame.snapshotEvery()
+                ? game.footprint().state() + 7.0 * game.consumers()
+                : 0;
         return perMarket * game.markets();
     }
 
-    private static double rowBytes(Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators) {
-        double ticks = ticks(playbook);
+    private static double rowBytes(PlannedGame<?, ?, ?> plannedGame, List<EstimatorEntry> estimators) {
+        double ticks = ticks(plannedGame);
         double bytes = 0;
-        for (EstimatorChoice choice : estimators) {
+        for (EstimatorEntry choice : estimators) {
 
             double kept = Math.min(
                     ticks,
@@ -148,8 +156,8 @@ public final class HeapBudget {
                             : choice.window() > 0 ? choice.window() : choice.condensed() ? Grant.LEAD : ticks);
             // A window holds its ticks apart as well as stacked.
             double own = kept
-                    * playbook.game().markets()
-                    * playbook.game().footprint().rows()
+                    * plannedGame.game().markets()
+                    * plannedGame.game().footprint().rows()
                     * ((choice.keepsEverything() || choice.online() ? 1 : 2)
                             + choice.fitter().workspace());
             bytes += choice.online() ? Math.max(own, WARMUP_BYTES) : own;
@@ -157,8 +165,8 @@ public final class HeapBudget {
         return bytes;
     }
 
-    private static double ticks(Playbook<?, ?, ?> playbook) {
-        return playbook.plan().ticks().orElse(Plan.MOST_TICKS);
+    private static double ticks(PlannedGame<?, ?, ?> plannedGame) {
+        return plannedGame.plan().ticks().orElse(Plan.MOST_TICKS);
     }
 
     /** {@code otherRemedy} is empty, or a clause that ends in a comma and a space. */

@@ -59,6 +59,10 @@ public record Home(Path folder) {
                 .toList();
     }
 
+    public Path brokerFolder() {
+        return folder.resolve("kafka");
+    }
+
     public Path logFile() {
         return folder.resolve("logs").resolve("marketloop.log");
     }

@@ -23,7 +23,7 @@ public final class LiveRun implements AutoCloseable {
 
     private final AtomicBoolean begun = new AtomicBoolean();
     private final CompletableFuture<Result> outcome = new CompletableFuture<>();
-    private final Session session;
+    private final RunSession session;
 
     /** Hears of a run as it goes. Updates come from each estimator's own thread. */
     @API(status = API.Status.INTERNAL)
@@ -37,7 +37,7 @@ public final class LiveRun implements AutoCloseable {
     }
 
     @API(status = API.Status.INTERNAL)
-    public LiveRun(Session session) {
+    public LiveRun(RunSession session) {
         this.session = session;
     }
 

@@ -4,12 +4,13 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.log.StoredRun;
 import dev.marketloop.log.codec.Manifest;
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.game.Covariates;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.study.Captions;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
@@ -96,12 +97,21 @@ public final class LoggedStudy {
     }
 
     /** The game with the interventions that were logged, and after them those still planned. It may be a later version than the log's. */
-    public static Playbook<?, ?, ?> playbook(Study study, Manifest manifest, List<Intervention> logged, int granted) {
-        int version = study.playbook().game().version();
+    public static PlannedGame<?, ?, ?> plannedGame(Study study, StoredRun run, List<Intervention> logged, int granted) {
+        Manifest manifest = run.manifest();
+        int version = study.plannedGame().game().version();
         if (version < manifest.gameVersion()) {
             throw otherVersion(manifest, version);
         }
-        return Playbook.of(study.specification(), study.plan().after(logged, granted), study.parameters());
+        PlannedGame<?, ?, ?> plannedGame =
+                PlannedGame.of(study.specification(), study.plan().after(logged, granted), study.parameters());
+        return plannedGame.game() instanceof Game.TakesAgents ? plannedGame.with(run.agents()) : plannedGame;
+    }
+
+    /** How many outcomes a run's events may hold. One that began when its model had fewer stays with those. */
+    public static int mostOutcomes(Study study, Manifest manifest) {
+        int listed = manifest.outcomes().size();
+        return listed < study.description().outcomes().size() ? listed : Integer.MAX_VALUE;
     }
 
     /** The refusal to play a run with a version of its game that cannot be shown to give its rows. */

@@ -18,6 +18,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
@@ -110,6 +111,24 @@ public final class Reports {
                                 "result",
                                 Value.fields().with("model", study.description().name()))
                         .with("montecarlo", scores),
+                "");
+    }
+
+    /** Writes the report of two runs side by side. */
+    public static void saveComparison(Path file, Study study, Result result, String command) {
+        List<String> names = List.copyOf(result.answers().keySet());
+        List<Question.Answer> answers = List.copyOf(result.answers().values());
+        write(
+                file,
+                document(study, command)
+                        .with("heading", result.captions().title())
+                        .with("notes", Value.texts(List.of()))
+                        .with("state", Value.none())
+                        .with("result", result.toValue())
+                        .with(
+                                "exhibits",
+                                Value.named(
+                                        names, k -> Value.items(answers.get(k).plots(), Exhibit::toValue))),
                 "");
     }
 

@@ -1,7 +1,7 @@
 package dev.marketloop.runtime;
 
+import dev.marketloop.estimation.Monitoring;
 import dev.marketloop.estimation.Update;
-import dev.marketloop.estimation.Watch;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
@@ -48,7 +48,7 @@ public record Result(
     @API(status = API.Status.INTERNAL)
     public static final int FORMAT = 1;
 
-    /** The ticks from {@code from} to the ending's. {@code outcomes} are means over them and all markets, and {@code firms} any names of firms 1, 2 and so on. */
+    /** The ticks from {@code from} to the ending's. {@code outcomes} and {@code byFirm} are means over them and all markets, and {@code firms} any names of firms 1, 2 and so on. */
     @API(status = API.Status.INTERNAL)
     public record Run(
             String name,
@@ -57,6 +57,7 @@ public record Result(
             long rows,
             String fingerprint,
             Value.Fields outcomes,
+            Value.Fields byFirm,
             List<String> firms,
             Origin origin) {}
 
@@ -134,6 +135,9 @@ public record Result(
                     .with("fingerprint", run.fingerprint())
                     .with("ending", run.ending().reason().label())
                     .with("outcomes", run.outcomes());
+            if (!run.byFirm().fields().isEmpty()) {
+                about = about.with("by_firm", run.byFirm());
+            }
             if (!run.firms().isEmpty()) {
                 about = about.with("firms", Value.texts(run.firms()));
             }
@@ -184,7 +188,7 @@ public record Result(
                             Value.fields()
                                     .withCount("from", fit.last().from())
                                     .withCount("to", fit.last().tick()))
-                    .with("changes", Value.items(fit.last().watch().changes(), Watch.Change::toValue))
+                    .with("changes", Value.items(fit.last().watch().changes(), Monitoring.Change::toValue))
                     .with(
                             "regimes",
                             RunState.regimes(

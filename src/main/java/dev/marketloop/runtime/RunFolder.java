@@ -16,6 +16,8 @@ import java.util.stream.Stream;
 
 /** A run's own folder in the home: its report and, while it is live, how to reach it. */
 public record RunFolder(Path folder) {
+    public static final String COMPARISON = "compare.html";
+
     /** Where a live run listens, and the token that shows and steers it. */
     public record Contact(String address, String token) {
         public String page() {
@@ -29,6 +31,12 @@ public record RunFolder(Path folder) {
 
     public Path replayReport() {
         return folder.resolve("replay.html");
+    }
+
+    /** The report of its latest comparison with another run. The folder is made if it is not there. */
+    public Path comparison() {
+        boolean unused = folder.toFile().mkdirs();
+        return folder.resolve(COMPARISON);
     }
 
     /** Empty unless the run's process is alive. */
@@ -81,7 +89,9 @@ public record RunFolder(Path folder) {
 
     /** Removes what marketloop put here, and the folder if that leaves it empty. */
     public void delete() {
-        Stream.concat(replayFiles(), Stream.of(report(), replayReport(), live(), lock(), folder))
+        Stream.concat(
+                        replayFiles(),
+                        Stream.of(report(), replayReport(), folder.resolve(COMPARISON), live(), lock(), folder))
                 .forEach(file -> file.toFile().delete());
     }
 

@@ -7,17 +7,18 @@ import akka.actor.typed.javadsl.ActorContext;
 import akka.actor.typed.javadsl.Behaviors;
 import akka.actor.typed.javadsl.Receive;
 import akka.actor.typed.javadsl.TimerScheduler;
-import dev.marketloop.input.Setting;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Plan;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.AgentMoves;
+import dev.marketloop.model.game.PlannedGame;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -36,7 +37,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
 
     record Allow(int tick) implements Command {}
 
-    record Intervene(String kind, Setting value, CompletableFuture<Intervention> made) implements Command {}
+    record Intervene(Intervention asked, CompletableFuture<Intervention> made) implements Command {}
 
     record Cancel(Intervention made, CompletableFuture<Boolean> found) implements Command {}
 
@@ -47,6 +48,8 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     private record LogFailed(Throwable failure) implements Command {}
 
     private record GrantLogged(Grant grant) implements Command {}
+
+    private record Moved(Grant grant) implements Command {}
 
     private record Wake() implements Command {}
 
@@ -78,8 +81,14 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     private final OpenTicks open;
     private final TickSchedule schedule;
     private final int marketCount;
-    private final Agenda agenda;
+    private final InterventionQueue interventions;
     private final Simulation.Keeper keeper;
+
+    private final @Nullable OutsideAgents<?, ?, ?> agents;
+    private final AgentMoves.Source loggedMoves;
+
+    /** Whether the last grant still waits for the agents' moves, and so has not been written. */
+    private boolean asking;
 
     /** The tick of the pending interventions that the log keeps, or 0. */
     private int kept;
@@ -106,21 +115,23 @@ final class Clock extends AbstractBehavior<Clock.Command> {
         super(context);
         this.timers = timers;
         Simulation.Game game = start.game();
-        Playbook<?, ?, ?> playbook = game.playbook();
-        marketCount = playbook.game().markets();
-        agenda = new Agenda(playbook);
+        PlannedGame<?, ?, ?> plannedGame = game.plannedGame();
+        marketCount = plannedGame.game().markets();
+        interventions = new InterventionQueue(plannedGame);
         keeper = game.keeper();
+        agents = game.agents();
+        loggedMoves = plannedGame.agents();
         markets = game.markets();
         granted = game.tick();
         sent = game.tick();
         open = new OpenTicks(marketCount, game.tick());
         bound = game.granted();
         stall = new StallDetector(start.heldUp());
-        schedule = new TickSchedule(playbook.plan().pace());
-        allowed = playbook.plan().until().isEmpty() ? Integer.MAX_VALUE : 1;
+        schedule = new TickSchedule(plannedGame.plan().pace());
+        allowed = plannedGame.plan().until().isEmpty() ? Integer.MAX_VALUE : 1;
         log = game.log();
         result = start.ending();
-        ending = new Ending(playbook.plan().ticks().orElse(Plan.MOST_TICKS), Ending.Reason.FINISHED, null);
+        ending = new Ending(plannedGame.plan().ticks().orElse(Plan.MOST_TICKS), Ending.Reason.FINISHED, null);
         markets.open(context, new Ear(context.getSelf()));
         timers.startTimerWithFixedDelay(new Look(), Duration.ofSeconds(1));
         advance();
@@ -131,9 +142,10 @@ final class Clock extends AbstractBehavior<Clock.Command> {
         return newReceiveBuilder()
                 .onMessage(Logged.class, this::count)
                 .onMessage(GrantLogged.class, this::send)
+                .onMessage(Moved.class, this::moved)
                 .onMessage(Wake.class, wake -> advance())
                 .onMessage(Look.class, look -> look())
-                .onMessage(Stop.class, stop -> endAt(granted, stop.reason(), stop.failure()))
+                .onMessage(Stop.class, stop -> endAt(asking ? granted - 1 : granted, stop.reason(), stop.failure()))
                 .onMessage(Pace.class, this::setPace)
                 .onMessage(Intervene.class, this::intervene)
                 .onMessage(Cancel.class, this::cancel)
@@ -165,13 +177,14 @@ final class Clock extends AbstractBehavior<Clock.Command> {
         try {
             int next = Math.max(granted, bound) + 1;
             if (next > ending.ticks()) {
-                throw wanted.value()
+                throw wanted.asked()
+                        .value()
                         .refuse(
                                 "the run's last tick has already been granted",
                                 "Start another, with a 'pace' if it should be steered");
             }
-            Intervention made = new Intervention(next, wanted.kind(), wanted.value());
-            agenda.add(made);
+            Intervention made = wanted.asked().at(next);
+            interventions.add(made);
             keepPending();
             wanted.made().complete(made);
         } catch (RuntimeException e) {
@@ -182,7 +195,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
 
     private Behavior<Command> cancel(Cancel wanted) {
         try {
-            boolean found = agenda.cancel(wanted.made());
+            boolean found = interventions.cancel(wanted.made());
             if (found) {
                 keepPending();
             }
@@ -194,7 +207,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     }
 
     private void keepPending() {
-        List<Intervention> pending = agenda.pending();
+        List<Intervention> pending = interventions.pending();
         kept = pending.isEmpty() ? 0 : pending.get(0).tick();
         getContext()
                 .pipeToSelf(
@@ -223,6 +236,9 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     private Behavior<Command> look() {
         if (!stopped && open.whole() < sent) {
             stall.waitingFor(() -> open.laggards(markets::doing));
+        } else if (!stopped && asking && agents != null) {
+            OutsideAgents<?, ?, ?> asked = agents;
+            stall.waitingFor(() -> asked.names() + " to answer tick " + granted);
         } else if (!result.isDone() && (stopped || sent < granted)) {
             stall.waitingFor(() -> "the broker to take its record of tick " + (stopped ? ending.ticks() : sent + 1));
         } else if (!stopped && granted >= allowed) {
@@ -242,15 +258,11 @@ final class Clock extends AbstractBehavior<Clock.Command> {
 
     private Behavior<Command> advance() {
         while (!stopped
+                && !asking
                 && granted < Math.min(allowed, ending.ticks())
                 && granted - open.whole() < Grant.LEAD
                 && due()) {
-            granted++;
-            Grant grant = new Grant(granted, marketCount, agenda.grant(granted), null);
-            getContext()
-                    .pipeToSelf(
-                            log.write(grant),
-                            (nothing, failure) -> failure == null ? new GrantLogged(grant) : new LogFailed(failure));
+            grant(++granted);
         }
         if (!stopped && open.whole() >= ending.ticks()) {
             stopped = true;
@@ -261,6 +273,40 @@ final class Clock extends AbstractBehavior<Clock.Command> {
                             failure == null ? result.complete(end) : result.completeExceptionally(failure));
         }
         return this;
+    }
+
+    private void grant(int tick) {
+        List<Intervention> due = interventions.grant(tick);
+        Optional<List<AgentMoves>> logged = tick <= bound ? Optional.of(loggedMoves.at(tick)) : Optional.empty();
+        if (agents == null) {
+            write(new Grant(tick, marketCount, due, null, logged.orElse(List.of())));
+            return;
+        }
+        asking = true;
+        getContext().pipeToSelf(agents.moves(tick, due, logged), (moves, failure) -> {
+            if (failure == null) {
+                return new Moved(new Grant(tick, marketCount, due, null, moves));
+            }
+            Throwable cause =
+                    failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
+            return new MarketFailed(tick, new Failure(Failure.describe(cause), cause));
+        });
+    }
+
+    private Behavior<Command> moved(Moved message) {
+        // After a stop the answer is dropped, and the clock stays as it was when it asked.
+        if (message.grant().tick() <= ending.ticks()) {
+            asking = false;
+            write(message.grant());
+        }
+        return advance();
+    }
+
+    private void write(Grant grant) {
+        getContext()
+                .pipeToSelf(
+                        log.write(grant),
+                        (nothing, failure) -> failure == null ? new GrantLogged(grant) : new LogFailed(failure));
     }
 
     /** Whether the pace allows another tick now. If not, it sets a timer. */

@@ -7,7 +7,7 @@ import akka.actor.typed.javadsl.Behaviors;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Move;
 import dev.marketloop.model.game.PlainLoop;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
@@ -27,14 +27,14 @@ public final class LiveMarket<M> {
     public static <M, F, C> LiveMarket<M> spawn(
             ActorContext<?> parent,
             Props dispatcher,
-            Playbook<M, F, C> playbook,
+            PlannedGame<M, F, C> plannedGame,
             Supplier<PlainLoop<M, F, C>> start,
             RunWriter log,
             Markets.Listener listener) {
         AtomicReference<Supplier<String>> doing = new AtomicReference<>(() -> "is being set up");
         ActorRef<MarketActor.Command<M>> actor = parent.spawnAnonymous(
                 Behaviors.<MarketActor.Command<M>>setup(context -> {
-                    MarketActor<M, F, C> market = new MarketActor<>(context, playbook, start.get(), log, listener);
+                    MarketActor<M, F, C> market = new MarketActor<>(context, plannedGame, start.get(), log, listener);
                     doing.set(market::doing);
                     return market;
                 }),

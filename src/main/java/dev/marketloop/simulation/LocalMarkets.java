@@ -4,31 +4,31 @@ import akka.actor.typed.DispatcherSelector;
 import akka.actor.typed.javadsl.ActorContext;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.log.write.RunWriter;
-import dev.marketloop.model.Move;
-import dev.marketloop.model.game.World;
+import dev.marketloop.model.game.GameState;
+import dev.marketloop.model.game.Timeline;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Every market as a child of the clock. */
 public final class LocalMarkets<M, F, C> implements Markets {
-    private final World<M, F, C> world;
+    private final GameState<M, F, C> state;
     private final RunWriter log;
     private final List<LiveMarket<M>> markets = new ArrayList<>();
 
-    public LocalMarkets(World<M, F, C> world, RunWriter log) {
-        this.world = world;
+    public LocalMarkets(GameState<M, F, C> state, RunWriter log) {
+        this.state = state;
         this.log = log;
     }
 
     @Override
     public void open(ActorContext<?> clock, Listener listener) {
-        for (int market = 1; market <= world.playbook().game().markets(); market++) {
+        for (int market = 1; market <= state.plannedGame().game().markets(); market++) {
             int number = market;
             markets.add(LiveMarket.spawn(
                     clock,
                     DispatcherSelector.defaultDispatcher(),
-                    world.playbook(),
-                    () -> world.market(number),
+                    state.plannedGame(),
+                    () -> state.market(number),
                     log,
                     listener));
         }
@@ -36,8 +36,11 @@ public final class LocalMarkets<M, F, C> implements Markets {
 
     @Override
     public void play(Grant grant) {
-        List<Move<M>> interventions = world.timeline().advance(grant.interventions());
-        markets.forEach(market -> market.play(grant.tick(), interventions));
+        Timeline<M> timeline = state.timeline();
+        Timeline.Moves<M> moves = timeline.with(timeline.advance(grant.interventions()), grant.tick(), grant.moves());
+        for (int market = 1; market <= markets.size(); market++) {
+            markets.get(market - 1).play(grant.tick(), moves.in(market));
+        }
     }
 
     @Override

@@ -15,7 +15,7 @@ import dev.marketloop.model.Move;
 import dev.marketloop.model.Stage;
 import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.PlainLoop;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -69,7 +69,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
 
     MarketActor(
             ActorContext<Command<M>> context,
-            Playbook<M, F, C> playbook,
+            PlannedGame<M, F, C> plannedGame,
             PlainLoop<M, F, C> start,
             RunWriter log,
             Markets.Listener clock) {
@@ -77,10 +77,10 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
         this.log = log;
         this.clock = clock;
 
-        game = playbook.game();
+        game = plannedGame.game();
         market = start.market();
         self = context.getSelf();
-        snapshotEvery = playbook.snapshotEvery();
+        snapshotEvery = plannedGame.snapshotEvery();
         stages = game.stages();
         state = start;
         for (int firm = 1; firm <= game.firms(); firm++) {
@@ -199,8 +199,7 @@ final class MarketActor<M, F, C> extends ExtensibleBehavior<MarketActor.Command<
     }
 
     private void write() {
-        CompletableFuture<Void> written =
-                log.write(new MarketTick(number, tick, game.rows(market), game.outcomes(market)));
+        CompletableFuture<Void> written = log.write(new MarketTick(number, tick, game.rows(market), state.outcomes()));
         if (tick % snapshotEvery == 0) {
             // Back through the mailbox, as the producer's thread acknowledges, and must never block on a write.
             SnapshotDue<M> due = new SnapshotDue<>(new MarketTick(number, tick, state.save(), new double[0]));

@@ -4,11 +4,10 @@ import akka.actor.typed.ActorSystem;
 import akka.actor.typed.DispatcherSelector;
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigFactory;
-import dev.marketloop.input.Setting;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -22,10 +21,16 @@ public final class Simulation implements AutoCloseable {
      * What is to be played.
      *
      * @param tick the one that the markets stand after
-     * @param granted the last tick that the log holds a grant for; up to it, the interventions cannot change
+     * @param granted the last tick that the log holds a grant for; up to it, the interventions and the agents' moves cannot change
      */
     public record Game(
-            Playbook<?, ?, ?> playbook, Markets markets, int tick, int granted, RunWriter log, Keeper keeper) {}
+            PlannedGame<?, ?, ?> plannedGame,
+            Markets markets,
+            int tick,
+            int granted,
+            RunWriter log,
+            @Nullable OutsideAgents<?, ?, ?> agents,
+            Keeper keeper) {}
 
     /** Logs the interventions that are pending, in place of any earlier ones, so that a resumed run makes them. */
     public interface Keeper {
@@ -90,9 +95,9 @@ public final class Simulation implements AutoCloseable {
     }
 
     /** Puts an intervention on the next grant. The future gives it with that grant's tick, or gives the refusal. */
-    public CompletableFuture<Intervention> intervene(String kind, Setting value) {
+    public CompletableFuture<Intervention> intervene(Intervention asked) {
         CompletableFuture<Intervention> made = new CompletableFuture<>();
-        system.tell(new Clock.Intervene(kind, value, made));
+        system.tell(new Clock.Intervene(asked, made));
         return made.orTimeout(1, TimeUnit.MINUTES);
     }
 

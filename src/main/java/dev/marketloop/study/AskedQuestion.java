@@ -27,14 +27,14 @@ public record AskedQuestion(
         List<String> warnings,
         Function<Binding, Question> maker) {
 
-    static AskedQuestion parse(Setting item, Description model, List<EstimatorChoice> estimators, Plan plan) {
+    static AskedQuestion parse(Setting item, Description model, List<EstimatorEntry> estimators, Plan plan) {
         Term ask = Term.find(
                 Stream.concat(model.questions().stream(), CommonQuestions.TERMS.stream())
                         .toList(),
                 item.get("ask"));
         item.allow(Stream.concat(Stream.of("name", "ask", "estimator", "intervals"), ask.keys().stream())
                 .toList());
-        EstimatorChoice estimator =
+        EstimatorEntry estimator =
                 listed(item, item.get("estimator").text(estimators.get(0).name()), estimators);
         // An estimator's own spec may name other outcomes than the study's.
         Function<Binding, Question> maker = binding -> CommonQuestions.parse(
@@ -106,8 +106,8 @@ public record AskedQuestion(
                 .toList();
     }
 
-    private static EstimatorChoice listed(Setting item, String name, List<EstimatorChoice> estimators) {
-        List<String> names = estimators.stream().map(EstimatorChoice::name).toList();
+    private static EstimatorEntry listed(Setting item, String name, List<EstimatorEntry> estimators) {
+        List<String> names = estimators.stream().map(EstimatorEntry::name).toList();
         if (!names.contains(name)) {
             throw item.refuse(
                     "the study lists no estimator " + Spelling.quote(name),

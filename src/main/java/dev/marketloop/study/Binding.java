@@ -9,7 +9,7 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TermLists;
-import dev.marketloop.model.estimate.Bases;
+import dev.marketloop.model.estimate.BaseLevels;
 import dev.marketloop.model.game.Covariates;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
@@ -48,9 +48,9 @@ public record Binding(
                 specification instanceof TermLists terms ? terms.baseId().orElse(null) : null;
         Estimate based = base == null || base.label().isEmpty()
                 ? estimate
-                : Bases.withBase(estimate, base.column(), base.label());
+                : BaseLevels.withBase(estimate, base.column(), base.label());
         List<Regressor> all = regressors.values().stream().flatMap(List::stream).toList();
-        return Bases.named(based, levels, Terms.basesLeftOut(all, levels));
+        return BaseLevels.named(based, levels, Terms.basesLeftOut(all, levels));
     }
 
     static void refuseTwins(List<Regressor> regressors, Setting list) {

@@ -2,6 +2,7 @@ package dev.marketloop.study;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Intervention;
+import dev.marketloop.model.MarketChoice;
 import dev.marketloop.model.Plan;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -31,31 +32,38 @@ final class PlayedKeys {
                                         .toList()));
     }
 
-    /** A played study whose estimators have windows, so that {@code fit} on the ticks from {@code first} on takes their last regimes. */
+    /** A played study for {@code fit} on the ticks from {@code first} on, whose estimators take the regimes and markets that they ended with. */
     static Setting lastRegimes(Study played, int first) {
         int last = played.plan().ticks().orElseThrow();
         Setting list = played.source().get("estimators");
         List<Setting> items = played.estimators().stream()
                 .map(choice -> {
                     int from = choice.firstTick(played.plan().interventions(), last);
-                    if (from <= first || from == last - choice.window() + 1) {
-                        return choice.setting();
-                    }
+                    boolean restarted = from > first && from != last - choice.window() + 1;
+                    boolean setApart = choice.followsChanges()
+                            && played.plan().interventions().stream()
+                                    .anyMatch(made -> !made.markets().isAll()
+                                            && !choice.changedBy(made).isEmpty());
                     Map<String, Setting> options =
                             new LinkedHashMap<>(options(choice).entries());
-                    options.keySet().removeAll(List.of("online", "warmup"));
-                    options.put("window", list.as(Integer.toString(last - from + 1)));
-                    return list.as(Map.of(choice.name(), list.as(options)));
+                    if (restarted) {
+                        options.keySet().removeAll(List.of("online", "warmup"));
+                        options.put("window", list.as(Integer.toString(last - from + 1)));
+                    }
+                    if (setApart) {
+                        options.put("changes", list.as(EstimatorEntry.PLANNED));
+                    }
+                    return restarted || setApart ? list.as(Map.of(choice.name(), list.as(options))) : choice.setting();
                 })
                 .toList();
         return items.equals(played.estimators().stream()
-                        .map(EstimatorChoice::setting)
+                        .map(EstimatorEntry::setting)
                         .toList())
                 ? played.source()
                 : played.source().with("estimators", list.as(items));
     }
 
-    private static Setting options(EstimatorChoice choice) {
+    private static Setting options(EstimatorEntry choice) {
         Setting item = choice.setting();
         return item.isMap() ? item.get(choice.name()) : item.as(Map.of());
     }
@@ -67,7 +75,12 @@ final class PlayedKeys {
         List<Setting> items = plan.interventions().stream()
                 .map(one -> Setting.absent(study.label(), list.path())
                         .with("tick", list.as(Integer.toString(one.tick())))
-                        .with(one.kind(), one.value()))
+                        .with(one.kind(), one.value())
+                        .overlaid(
+                                one.markets().isAll()
+                                        ? list.as(Map.of())
+                                        : list.as(Map.of(
+                                                MarketChoice.KEY, one.markets().setting()))))
                 .toList();
         return planned.with("interventions", list.as(items));
     }
@@ -92,13 +105,13 @@ final class PlayedKeys {
     }
 
     /** An estimator's entry, with the option that an endless run gave it written out. */
-    private static Setting bounded(EstimatorChoice choice) {
+    private static Setting bounded(EstimatorEntry choice) {
         Setting item = choice.setting();
         if (!choice.keepsEverything()) {
             return item;
         }
         Setting options = options(choice);
-        EstimatorChoice made = choice.bounded();
+        EstimatorEntry made = choice.bounded();
         return item.as(Map.of(
                 choice.name(),
                 made.online()

@@ -30,7 +30,7 @@ public final class Scenarios {
         return text(name).flatMap(text -> text.lines().findFirst()).orElse("").replaceFirst("^# *", "");
     }
 
-    /** The next scenario of the same model that has a finite length. Repeated calls cycle through all of them. */
+    /** The next scenario of the same model that is a game of finite length. Repeated calls cycle through all of them. */
     public static Optional<String> after(String name) {
         String model = keys(name).get("model").text("");
         List<String> others = names().stream()
@@ -38,6 +38,7 @@ public final class Scenarios {
                     Setting keys = keys(other);
                     return !other.equals(name)
                             && keys.get("model").is(model)
+                            && !keys.get("data").is("simulated")
                             && !keys.get("simulation").get("ticks").is("forever");
                 })
                 .toList();

@@ -8,7 +8,7 @@ import dev.marketloop.model.Model;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Specification;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.table.Data;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -40,7 +40,7 @@ public record Study(
         @API(status = API.Status.INTERNAL) Plan plan,
         @API(status = API.Status.INTERNAL) Map<String, Path> files,
         @API(status = API.Status.INTERNAL) Map<String, String> columns,
-        @API(status = API.Status.INTERNAL) List<EstimatorChoice> estimators,
+        @API(status = API.Status.INTERNAL) List<EstimatorEntry> estimators,
         @API(status = API.Status.INTERNAL) List<AskedQuestion> questions,
         @API(status = API.Status.INTERNAL) List<String> notes) {
     @API(status = API.Status.INTERNAL)
@@ -133,13 +133,19 @@ public record Study(
         return StudyParser.parse(source, label, folder, start);
     }
 
+    /** The file that a key names, as FILE or {file, sheet}. */
+    @API(status = API.Status.INTERNAL)
+    public Path file(Setting entry) {
+        return StudyParser.file(folder, entry);
+    }
+
     @API(status = API.Status.INTERNAL)
     public Description description() {
         return specification.describe(model.description());
     }
 
     @API(status = API.Status.INTERNAL)
-    public EstimatorChoice estimator(String name) {
+    public EstimatorEntry estimator(String name) {
         return estimators.stream()
                 .filter(choice -> choice.name().equals(name))
                 .findFirst()
@@ -164,9 +170,15 @@ public record Study(
         return more.isEmpty() ? this : with(source.with("simulation", PlayedKeys.listing(this, plan.plus(more))));
     }
 
+    /** This study with these interventions in place of its own. */
     @API(status = API.Status.INTERNAL)
-    public Playbook<?, ?, ?> playbook() {
+    public Study withOnly(List<Intervention> interventions) {
+        return with(source.with("simulation", PlayedKeys.listing(this, plan.after(interventions, Plan.MOST_TICKS))));
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public PlannedGame<?, ?, ?> plannedGame() {
         specification.allow(parameters);
-        return Playbook.of(specification, plan, parameters);
+        return PlannedGame.of(specification, plan, parameters);
     }
 }

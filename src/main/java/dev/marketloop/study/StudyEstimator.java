@@ -11,7 +11,7 @@ import dev.marketloop.model.Renewal;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.TableSchema;
-import dev.marketloop.model.estimate.Bases;
+import dev.marketloop.model.estimate.BaseLevels;
 import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.model.sums.SummedEstimator;
 import dev.marketloop.numeric.Workers;
@@ -79,7 +79,7 @@ public final class StudyEstimator {
 
     /** The spec and estimator for the labels that this estimate was fitted with. */
     public Bound boundFor(Estimate estimate) {
-        return boundTo(Bases.levels(estimate));
+        return boundTo(BaseLevels.levels(estimate));
     }
 
     public Bound boundTo(Levels levels) {
@@ -115,7 +115,7 @@ public final class StudyEstimator {
         // An earlier estimate for other labels has other parameters.
         boolean suits = start == null
                 || ready.bound.binding.levels().equals(Levels.NONE)
-                || ready.bound.binding.levels().equals(Bases.levels(start));
+                || ready.bound.binding.levels().equals(BaseLevels.levels(start));
         Estimator.Fitting cold = new Estimator.Fitting(fitting.workers(), null, fitting.interim(), fitting.progress());
         Estimate estimate = ready.bound.binding.naming(ready.bound.estimator.fit(ready.data, suits ? fitting : cold));
         if (ready.sieve == null) {

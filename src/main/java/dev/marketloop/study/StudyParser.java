@@ -84,7 +84,7 @@ final class StudyParser {
         }
         Map<String, Path> files = data.is(Study.SIMULATED) ? Map.of() : files(data, description, folder);
         Map<String, String> columns = Roles.mapped(source, description);
-        List<EstimatorChoice> estimators = estimators(source, model, binder, preparation, description);
+        List<EstimatorEntry> estimators = estimators(source, model, binder, preparation, description);
         List<AskedQuestion> questions = source.get("questions").items().stream()
                 .map(item -> AskedQuestion.parse(item, model.description(), estimators, plan))
                 .toList();
@@ -112,16 +112,15 @@ final class StudyParser {
                 .forEach((table, file) -> {
                     // A table with no value is left out, so that --set can take an optional one away.
                     if (file.given()) {
-                        files.put(
-                                table,
-                                StudyText.path(
-                                        folder,
-                                        file.isMap()
-                                                ? file.allow("file", "sheet").get("file")
-                                                : file));
+                        files.put(table, file(folder, file));
                     }
                 });
         return files;
+    }
+
+    static Path file(Path folder, Setting entry) {
+        return StudyText.path(
+                folder, entry.isMap() ? entry.allow("file", "sheet").get("file") : entry);
     }
 
     private static String simulatedNote(Setting data, Model model, Parameters parameters) {
@@ -136,24 +135,24 @@ final class StudyParser {
                 + ".";
     }
 
-    private static List<EstimatorChoice> estimators(
+    private static List<EstimatorEntry> estimators(
             Setting source, Model model, SpecBinder binder, Preparation preparation, Description description) {
         Setting list = source.get("estimators");
         List<Setting> items = list.items().isEmpty()
                 ? List.of(list.as(model.description().estimators().get(0).name()))
                 : list.items();
         List<SpecBinder> specs = new ArrayList<>(List.of(binder));
-        items.forEach(item -> specs.add(EstimatorChoice.entry(item, model, source, preparation.formulas())
+        items.forEach(item -> specs.add(EstimatorEntry.entry(item, model, source, preparation.formulas())
                 .binder()));
         SpecBinder.refuseUnused(source.get("levels").overlaid(source.get("spec").get("levels")), specs);
         Preparation shared = preparation.beside(
                 specs.stream().flatMap(one -> one.sources().stream()).distinct().toList(), source, description);
-        List<EstimatorChoice> estimators = items.stream()
-                .map(item -> EstimatorChoice.entry(item, model, source, shared.formulas()))
-                .map(entry -> EstimatorChoice.parse(entry, model, shared, source.get("changes")))
+        List<EstimatorEntry> estimators = items.stream()
+                .map(item -> EstimatorEntry.entry(item, model, source, shared.formulas()))
+                .map(entry -> EstimatorEntry.parse(entry, model, shared, source.get("changes")))
                 .toList();
         refuseRepeats(
-                estimators, EstimatorChoice::name, EstimatorChoice::setting, "Rename one, as in - other: {use: NAME}");
+                estimators, EstimatorEntry::name, EstimatorEntry::setting, "Rename one, as in - other: {use: NAME}");
         return estimators;
     }
 

@@ -22,6 +22,11 @@ public sealed interface Column {
 
     Column select(int[] rows);
 
+    /** The pieces, one below the other, in the widest type that any of them has. */
+    static Column stack(List<Column> pieces) {
+        return pieces.size() == 1 ? pieces.get(0) : Stacking.stack(pieces.toArray(Column[]::new));
+    }
+
     record Integers(int[] values) implements Column {
         public static Integers constant(int value, int size) {
             int[] values = new int[size];

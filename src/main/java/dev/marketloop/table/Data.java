@@ -14,6 +14,9 @@ import org.apiguardian.api.API;
 /** A model's tables. Runs, replays and files all yield this, so estimators have one way in. */
 @API(status = API.Status.EXPERIMENTAL)
 public record Data(List<Table> tables) {
+    private static final double COLUMN_BYTES = 64;
+    private static final double LABEL_BYTES = 48;
+
     public Data {
         tables = List.copyOf(tables);
     }
@@ -23,7 +26,12 @@ public record Data(List<Table> tables) {
     }
 
     public Optional<Table> find(String name) {
-        return tables.stream().filter(table -> table.name().equals(name)).findFirst();
+        for (Table table : tables) {
+            if (table.name().equals(name)) {
+                return Optional.of(table);
+            }
+        }
+        return Optional.empty();
     }
 
     public Table table(String name) {
@@ -37,7 +45,27 @@ public record Data(List<Table> tables) {
     }
 
     public long rows() {
-        return tables.stream().mapToLong(Table::rows).sum();
+        long rows = 0;
+        for (Table table : tables) {
+            rows += table.rows();
+        }
+        return rows;
+    }
+
+    /** About the heap that its columns take. */
+    public double bytes() {
+        double bytes = 0;
+        for (Table table : tables) {
+            for (Column column : table.columns()) {
+                bytes += COLUMN_BYTES + (column instanceof Column.Reals ? 8.0 : 4.0) * table.rows();
+                if (column instanceof Column.Labels labels) {
+                    bytes += labels.labels().stream()
+                            .mapToDouble(label -> LABEL_BYTES + label.length())
+                            .sum();
+                }
+            }
+        }
+        return bytes;
     }
 
     /** The parts' tables of each name, one below the other. */

@@ -2,10 +2,13 @@ package dev.marketloop.table;
 
 import dev.marketloop.input.Spelling;
 import java.text.Normalizer;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
@@ -23,10 +26,44 @@ public final class LookAlikes {
 
     private final Map<String, Seen> seen = new HashMap<>();
 
+    /** Labels of one shape, such as timestamps, cannot look alike, so their checks wait until one of another shape comes. */
+    private final List<Runnable> unchecked = new ArrayList<>();
+
+    private Optional<String> shape = Optional.empty();
+
     void check(Table table, String column) {
         if (!(table.column(column) instanceof Column.Labels labels)) {
             return;
         }
+        Optional<String> own = oneShape(labels.labels());
+        shape = unchecked.isEmpty() && seen.isEmpty() ? own : shape.filter(same -> own.equals(shape));
+        unchecked.add(() -> check(table, column, labels));
+        if (shape.isEmpty()) {
+            unchecked.forEach(Runnable::run);
+            unchecked.clear();
+        }
+    }
+
+    /** The form, with 0 for every digit, of labels that differ in their digits alone. */
+    static Optional<String> oneShape(List<String> labels) {
+        String first = labels.isEmpty() ? "" : labels.get(0);
+        for (String label : labels) {
+            boolean same = label.length() == first.length();
+            for (int at = 0; same && at < label.length(); at++) {
+                same = label.charAt(at) == first.charAt(at) || (isDigit(label.charAt(at)) && isDigit(first.charAt(at)));
+            }
+            if (!same) {
+                return Optional.empty();
+            }
+        }
+        return Optional.of(first.replaceAll("[0-9]", "0"));
+    }
+
+    private static boolean isDigit(char letter) {
+        return letter >= '0' && letter <= '9';
+    }
+
+    private void check(Table table, String column, Column.Labels labels) {
         BitSet met = new BitSet();
         int[] codes = labels.codes();
         for (int row = 0; row < codes.length; row++) {

@@ -43,6 +43,8 @@ final class Stacking {
             if (whole || text) {
                 System.arraycopy(
                         whole ? ((Column.Integers) piece).values() : ids.code(piece), 0, integers, at, piece.size());
+            } else if (piece instanceof Column.Reals own) {
+                System.arraycopy(own.values(), 0, reals, at, piece.size());
             } else {
                 for (int row = 0; row < piece.size(); row++) {
                     reals[at + row] = piece.number(row);

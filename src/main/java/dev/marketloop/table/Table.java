@@ -10,7 +10,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +24,7 @@ public final class Table {
     /** The {@link #header} of a role that is turned off. */
     public static final String NO_COLUMN = "(none)";
 
-    private static final Pattern SPACING = Pattern.compile("[\\s\\u00a0_]+");
+    private static final String SPACING = " _\t\n\r\f\u000b\u00a0";
 
     /**
      * Where a table was read from, for messages. {@code lines} holds each row's line in that file, and {@code unit} is the
@@ -133,7 +132,14 @@ public final class Table {
 
     /** A header without its letter case and spacing. */
     public static String plain(String header) {
-        return SPACING.matcher(header.toLowerCase(Locale.ROOT)).replaceAll("");
+        // Each tick asks for the optional columns that it lacks, so this is too hot for a pattern.
+        StringBuilder plain = new StringBuilder(header.toLowerCase(Locale.ROOT));
+        for (int at = plain.length() - 1; at >= 0; at--) {
+            if (SPACING.indexOf(plain.charAt(at)) >= 0) {
+                plain.deleteCharAt(at);
+            }
+        }
+        return plain.toString();
     }
 
     /** The column of this very name, or else the only one that differs from it in letter case and spacing alone. */

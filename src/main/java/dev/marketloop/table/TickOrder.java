@@ -24,7 +24,8 @@ import org.jspecify.annotations.Nullable;
 public final class TickOrder {
     private static final String NUMBER = "number";
     private static final int LONGEST = 60;
-    private static final Pattern ISO_SHAPE = Pattern.compile("0000-00-00([T ]00:00(:00(\\.0+)?)?Z?)?");
+    private static final Pattern ISO_SHAPE =
+            Pattern.compile("0000-00-00([T ]00:00(:00(\\.0+)?)?(Z|(?<offset>[-+]00(:?00)?))?)?");
     private static final Pattern COUNTED = Pattern.compile("(\\p{L}+)[-_ ]?(\\d{1,15})");
 
     private TickOrder() {}
@@ -171,22 +172,13 @@ public final class TickOrder {
 
     /** Then different labels are different moments, and a million timestamps need no parsing. */
     private static boolean inOneIsoForm(List<List<String>> tables) {
-        List<String> shapes = tables.stream()
-                .flatMap(List::stream)
-                .map(TickOrder::shape)
-                .distinct()
-                .limit(2)
-                .toList();
-        return shapes.size() == 1 && ISO_SHAPE.matcher(shapes.get(0)).matches();
-    }
-
-    /** The label with 0 for every digit. */
-    private static String shape(String label) {
-        char[] letters = label.toCharArray();
-        for (int at = 0; at < letters.length; at++) {
-            letters[at] = letters[at] >= '0' && letters[at] <= '9' ? '0' : letters[at];
+        List<String> labels = tables.stream().flatMap(List::stream).toList();
+        Matcher form = ISO_SHAPE.matcher(LookAlikes.oneShape(labels).orElse(""));
+        if (!form.matches()) {
+            return false;
         }
-        return new String(letters);
+        String offset = form.group("offset") == null ? "" : labels.get(0).substring(form.start("offset"));
+        return labels.stream().allMatch(label -> label.endsWith(offset));
     }
 
     private static boolean plainlyWhole(String label) {

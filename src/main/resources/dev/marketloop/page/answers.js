@@ -89,11 +89,15 @@ function rowsLayout({ keys, columns }) {
 
 /** @param {AnswerTable} source */
 function transposedLayout({ keys, columns }) {
-  const interval = columns.flatMap(intervalHeading).slice(0, 1);
-  const heads = columns[0].values.flatMap((_, row) => [rowName(keys, row) || "value", ...interval]);
+  const interval = (/** @type {number} */ row) =>
+    columns
+      .filter(({ lower, upper }) => isNumber(lower?.[row]) || isNumber(upper?.[row]))
+      .flatMap(intervalHeading)
+      .slice(0, 1);
+  const heads = columns[0].values.flatMap((_, row) => [rowName(keys, row) || "value", ...interval(row)]);
   const rows = columns.map((c) => [
     el("span", "", heading(c), c.meaning && " ", c.meaning && el("span", "hint meaning", c.meaning)),
-    ...c.values.flatMap((_, row) => [valueCell(c, row), ...interval.map(() => intervalCell(c, row))]),
+    ...c.values.flatMap((_, row) => [valueCell(c, row), ...interval(row).map(() => intervalCell(c, row))]),
   ]);
   return [table(["measure", ...heads], rows)];
 }

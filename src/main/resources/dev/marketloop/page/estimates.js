@@ -53,15 +53,21 @@ export function renderEstimate(name, result, region, tests) {
         isNumber(result.objective) &&
           numberCell(result.objective, Math.abs(result.objective) < 1 ? undefined : formatFixed(result.objective, 3)),
       ],
-      ...statistics.map(
-        ([key, value]) =>
-          /** @type {[string, Child]} */ ([key, isNumber(value) ? numberCell(value) : String(value ?? UNKNOWN)]),
-      ),
+      ...statistics.map(([key, value]) => /** @type {[string, Child]} */ ([key, statisticCell(value)])),
     ]),
     parameters.length > 0 && intervalPlot(parameters),
     region && plot.element,
     regimeTable(result.regimes ?? []),
   );
+}
+
+/** @param {Json} value */
+function statisticCell(value) {
+  if (isNumber(value)) return numberCell(value);
+  if (Array.isArray(value) && value.some(isNumber) && value.every((item) => item === null || isNumber(item))) {
+    return `[${value.map((item) => formatNumber(isNumber(item) ? item : null)).join(", ")}]`;
+  }
+  return String(value ?? UNKNOWN);
 }
 
 /** @param {Json} value */

@@ -1,6 +1,9 @@
 // The live page: polls the run and hands its state to each part.
 import { CloseUp } from "./closeup.js";
 import { byId, el, setText } from "./dom.js";
+import { ExperimentCharts } from "./experiments.js";
+import { Firms } from "./firms.js";
+import { Forks } from "./forks.js";
 import { formatNumber, isNumber } from "./format.js";
 import { joinStates } from "./history.js";
 import { EstimatorCharts, OutcomeCharts } from "./paths.js";
@@ -23,8 +26,11 @@ class LivePage {
     this.ended = false;
     this.drawn = "";
     const refresh = () => void this.poll();
+    this.experiments = new ExperimentCharts(byId("experiments"));
     this.outcomes = new OutcomeCharts(byId("outcomes"));
     this.estimators = new EstimatorCharts(byId("estimators"), true);
+    this.firms = new Firms();
+    this.forks = new Forks(byId("forks"));
     this.closeUp = new CloseUp(refresh);
     this.steering = new Steering(new URLSearchParams(location.search).get("token"), refresh);
     document.addEventListener("visibilitychange", refresh);
@@ -106,7 +112,10 @@ class LivePage {
     setText(byId("close-up-title"), state.simulated ? "One market" : "The latest rows");
     byId("progress").style.width = ticks ? `${(100 * tick) / ticks}%` : "0";
 
+    if (state.simulated && this.forks.card.hidden) this.forks.choose(run, state.parent);
+    this.forks.suggest(tick);
     this.steering.show(state);
+    this.firms.show(state);
     this.closeUp.show(state);
 
     // A paused run should leave the processor alone.
@@ -118,6 +127,7 @@ class LivePage {
     const drawn = JSON.stringify([state.cursor, tick, interventions.length, estimators]);
     if (drawn === this.drawn) return;
     this.drawn = drawn;
+    this.experiments.show(state);
     this.outcomes.show(state);
     this.estimators.show(state);
   }

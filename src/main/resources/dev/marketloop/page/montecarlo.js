@@ -154,6 +154,11 @@ function renderScore(name, { converged, failed, failures, warnings, parameters }
     ...failing,
     ...warnings.map((warning) => notice("warning", warning)),
     ...accuracyTables(all),
+    ...all
+      .filter(([, { power }]) => isNumber(power))
+      .map(([, { power, power_error: error }]) =>
+        el("p", "note", `Power: ${formatPercent(power)} ± ${formatPercent(error)} of the 95% intervals leave out 0.`),
+      ),
     all.length > 0
       ? titled("The estimates", legend([["truth", "truth"]]), el("div", "charts", ...all.map(histogram)))
       : null,
@@ -230,6 +235,7 @@ export function renderSweep(points) {
       }));
     const plots = [...names].flatMap((name) => [
       sweepPlot(`${name}: bias`, key, along(name, "bias", "bias_error")),
+      sweepPlot(`${name}: power`, key, along(name, "power", "power_error")),
       sweepPlot(`${name}: RMSE`, key, along(name, "rmse")),
       sweepPlot(`${name}: mean width`, key, along(name, "mean_width")),
     ]);

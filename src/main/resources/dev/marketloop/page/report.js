@@ -3,6 +3,7 @@ import { renderTable } from "./answers.js";
 import { byId, el, facts, notice, setText, titled } from "./dom.js";
 import { renderEstimate } from "./estimates.js";
 import { renderExhibit } from "./exhibits.js";
+import { firmTable } from "./firms.js";
 import { formatNumber, isNumber, numberCell } from "./format.js";
 import { interventionItem, pendingItem } from "./interventions.js";
 import { renderMonteCarloPoint, renderSweep } from "./montecarlo.js";
@@ -83,6 +84,7 @@ function showPaths(state, { run }) {
       titled("Means over all markets and ticks", facts(means.map(([name, mean]) => [name, numberCell(mean)]))),
     );
   }
+  if (run?.by_firm) outcomes.append(titled("Each firm's means", firmTable(run.by_firm)));
   if (run?.firms) outcomes.append(titled("Firms", facts(run.firms.map((name, j) => [`firm ${j + 1}`, name]))));
   const items = [
     ...state.interventions.map((each) => interventionItem(each)),

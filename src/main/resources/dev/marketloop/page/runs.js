@@ -1,8 +1,10 @@
 // The list of the runs in a home folder.
 import { byId, el, facts } from "./dom.js";
+import { Forks } from "./forks.js";
 import { formatNumber, isNumber } from "./format.js";
 
 const RUNS_POLL_MS = 3000;
+const forks = new Forks(byId("forks"));
 let runsShown = "";
 
 /**
@@ -15,15 +17,33 @@ function runLink(label, address) {
   return Object.assign(el("a", "", label), { href: address });
 }
 
+/**
+ * A button that fills the forms in for a run, and goes to one of their fields.
+ * @param {string} label
+ * @param {RunEntry} run
+ * @param {HTMLElement} field
+ */
+function formButton(label, { name, fork, ticks }, field) {
+  const button = el("button", "", label);
+  button.onclick = () => {
+    forks.choose(name, fork?.parent);
+    forks.suggest(ticks);
+    field.focus();
+  };
+  return button;
+}
+
 /** @param {RunEntry} run */
-function runItem({ name, model, created, ticks, ending, page, report, replays, replay_report: replayed }) {
+function runItem(run) {
+  const { name, model, source, fork, created, ticks, ending, page, report, replays, replay_report: replayed } = run;
+  const origin = fork && `forked from ${fork.parent} after tick ${formatNumber(fork.at)}`;
   const when = created && new Date(created).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
   const length = isNumber(ticks) && `${formatNumber(ticks)} ${ticks === 1 ? "tick" : "ticks"}`;
   const tone = ending === "running" ? "good" : ending === "failed" || ending === "disk-full" ? "bad" : "";
   return el(
     "li",
     "",
-    el("div", "", el("h2", "", name), el("p", "hint", [model, length, when].filter(Boolean).join(" · "))),
+    el("div", "", el("h2", "", name), el("p", "hint", [model, length, origin, when].filter(Boolean).join(" · "))),
     el(
       "div",
       "links",
@@ -32,6 +52,8 @@ function runItem({ name, model, created, ticks, ending, page, report, replays, r
       runLink("Report", report),
       ...replays.map((address) => runLink("Watch replay", address)),
       runLink("Replay's report", replayed),
+      source === "game" && formButton("Fork…", run, forks.at),
+      formButton("Compare…", run, forks.b),
     ),
   );
 }

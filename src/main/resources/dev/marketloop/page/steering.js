@@ -159,7 +159,9 @@ export class Steering {
     // A double click must not log the intervention twice.
     const apply = byId("apply");
     apply.toggleAttribute("disabled", true);
-    await this.post("api/intervene", { kind: this.kind.value, value: this.readValue() }, byId("intervention-reply"));
+    const markets = /** @type {HTMLInputElement} */ (byId("treated")).value.trim() || undefined;
+    const body = { kind: this.kind.value, value: this.readValue(), markets };
+    await this.post("api/intervene", body, byId("intervention-reply"));
     setTimeout(() => apply.toggleAttribute("disabled", false), 400);
   }
 

@@ -133,7 +133,9 @@ class PrivateHomeTest {
                 Log log = Log.open(broker.connection(), ClientWatcher.NONE)) {
             for (int run = 0; run < runs; run++) {
                 assertThat(log.create(
-                                Manifest.of("r" + run, study, study.playbook().game()), null))
+                                Manifest.of(
+                                        "r" + run, study, study.plannedGame().game()),
+                                null))
                         .isPresent();
             }
         }
@@ -150,6 +152,10 @@ class PrivateHomeTest {
         assertThat(deleted.code()).as(deleted.err()).isZero();
         Cli.Ran again = limited(held + 150, run);
         assertThat(again.code()).as(again.err()).isZero();
-        assertThat(limited(held + 20, "runs").err()).contains("ulimit -n").doesNotContain("disk");
+        // Listing starts no broker, so it needs few files.
+        assertThat(limited(held + 20, "runs").out()).contains("r7 ", "finished").doesNotContain("r6 ");
+        assertThat(limited(held + 20, "runs verify r7").err())
+                .contains("ulimit -n")
+                .doesNotContain("disk");
     }
 }

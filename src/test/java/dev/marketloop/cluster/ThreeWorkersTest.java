@@ -9,7 +9,7 @@ import dev.marketloop.log.broker.EmbeddedBroker;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.montecarlo.MonteCarlo;
 import dev.marketloop.montecarlo.MonteCarloResult;
@@ -18,6 +18,7 @@ import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.archive.Archive;
+import dev.marketloop.simulation.MarkupAgent;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Table;
@@ -111,6 +112,44 @@ class ThreeWorkersTest {
                 .isEqualTo(Fixtures.fingerprint(ticks));
     }
 
+    /** The workers find the moves in the log: those of a run that they take over, and those that are still being made. */
+    @Test
+    void workersNeedNoAgent() {
+        Study study = Fixtures.oligopoly(
+                "simulation.markets=6",
+                "simulation.consumers=100",
+                "simulation.ticks=50",
+                "parameters.fixed.const=2.8");
+        RunOptions options = Fixtures.options(2).agent("2", MarkupAgent.command());
+        Followed.of(Marketloop.run(study, options));
+        Followed resumed = Followed.of(
+                Marketloop.resume(options.name(), List.of("simulation.ticks=100"), options.on(cluster.guest())));
+        assertThat(resumed.result().run().fingerprint())
+                .isEqualTo(Fixtures.fingerprint(Fixtures.play(
+                        study.with(List.of("simulation.ticks=100", "simulation.policies={2: {markup: 0.3}}")))));
+    }
+
+    @Test
+    void someMarketsAreTreatedAndARunIsForkedAsInOneProcess() {
+        Study study = Fixtures.oligopoly(
+                "simulation.markets=8",
+                "simulation.consumers=100",
+                "parameters.fixed.const=2.7",
+                "simulation.ticks=270",
+                "simulation.interventions=[{tick: 100, set: {utility.stay: 2}, markets: {share: 0.5}}]",
+                "estimators=[static, {structural: {steps: 1}}]",
+                "questions=[{ask: experiment, outcome: churn}]");
+        RunOptions parent = Fixtures.options(2);
+        Followed alone = Followed.of(Marketloop.run(study, parent));
+        assertThat(Followed.of(Marketloop.run(study, cluster.options())).json()).isEqualTo(alone.json());
+        assertThat(Followed.of(Marketloop.fork(
+                                parent.name(),
+                                260,
+                                parent.named(Fixtures.runName()).on(cluster.guest())))
+                        .json())
+                .isEqualTo(alone.json());
+    }
+
     @Test
     void workersJoinAndLeaveInMidRunAndAnInterventionByHandReachesThem() {
         String[] keys = {
@@ -127,7 +166,7 @@ class ThreeWorkersTest {
                 () -> Followed.of(run, update -> tick.set(update.tick())), task -> new Thread(task).start());
         TrialCluster.until(() -> tick.get() > 20 || followed.getNow(null) != null);
         Marketloop.steer(options.home(), options.name(), "set", List.of("utility.stay=2"));
-        TrialCluster.until(() -> tick.get() > Playbook.SNAPSHOT_TICKS + 20);
+        TrialCluster.until(() -> tick.get() > PlannedGame.SNAPSHOT_TICKS + 20);
 
         TrialCluster.Member late = cluster.add(Fixtures.options(1));
         TrialCluster.until(() -> cluster.members().stream().allMatch(member -> member.meter("markets") == 6));

@@ -15,12 +15,12 @@ class PriceEquilibriumTest {
     /** The same utility, as one that is not known to be linear. */
     private record Opaque(PriceUtility linear) implements PriceUtility {
         @Override
-        public double[][] moved(double[][] utilities, double[] prices) {
-            return linear.moved(utilities, prices);
+        public Utilities rise(double[] prices) {
+            return linear.rise(prices);
         }
 
         @Override
-        public double[][] slopes(double[] prices) {
+        public Utilities slopes(double[] prices) {
             return linear.slopes(prices);
         }
 
@@ -54,12 +54,14 @@ class PriceEquilibriumTest {
             double[][] mu = Stream.generate(() -> random.doubles(3, -1, 1).toArray())
                     .limit(3)
                     .toArray(double[][]::new);
+            double[][] own = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
             LogitDemand demand = new LogitDemand(
-                    random.doubles(3, 0, 3).toArray(),
-                    new double[] {0.5, 0.5 - few, few},
-                    mu,
-                    linear ? utility : new Opaque(utility),
-                    null);
+                    new ChoiceProbabilities(
+                            new double[] {0.5, 0.5 - few, few},
+                            new Utilities(mu, own),
+                            Nests.none(3),
+                            random.doubles(3, 0, 3).toArray()),
+                    linear ? utility : new Opaque(utility));
             Bertrand game = new Bertrand(demand, new double[] {1, 1, 1}, owners);
             double[] local = game.localSolution(new double[] {2, 2, 2}).orElseThrow();
             PriceEquilibrium found = PriceEquilibrium.from(game, local);

@@ -10,7 +10,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.util.List;
@@ -38,7 +38,7 @@ class CutShortTest {
 
     private static List<Update> follow(int allowed) {
         Study study = Fixtures.oligopoly("simulation.ticks=12", "simulation.markets=2");
-        EstimatorChoice usual = study.estimators().get(0);
+        EstimatorEntry usual = study.estimators().get(0);
         AtomicInteger fits = new AtomicInteger();
         Progress progress = share -> {
             if (share > 0 && fits.incrementAndGet() > allowed) {
@@ -46,7 +46,7 @@ class CutShortTest {
             }
         };
         return new Tracker(
-                        new EstimatorChoice(
+                        new EstimatorEntry(
                                 "fake", usual.setting(), usual.fitter().leadingTo(new Counting()), 0, 0, false, true),
                         study.description(),
                         Workers.ALONE,

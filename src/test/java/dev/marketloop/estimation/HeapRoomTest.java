@@ -10,7 +10,7 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.numeric.Workers;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -24,7 +24,7 @@ class HeapRoomTest {
 
     /** With room for about a third of the rows. */
     private static Tracker tracker(Study study, List<Tick> ticks, boolean mayGoOnline) {
-        EstimatorChoice choice = study.estimators().get(0);
+        EstimatorEntry choice = study.estimators().get(0);
         KeptRows all = new KeptRows(study.description(), choice, false);
         ticks.forEach(tick -> all.add(tick.number(), all.timed(tick.rows())));
         return new Tracker(choice, study.description(), Workers.ALONE, Progress.NONE)

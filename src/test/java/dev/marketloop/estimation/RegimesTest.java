@@ -76,7 +76,9 @@ class RegimesTest {
         List<Tick> ticks = Fixtures.play(study);
         Update last = last(study, logged ? ticks : unlogged(ticks));
         assertThat(spans(last)).containsExactly(logged ? "1-30 SET" : "1-30 ALARM", "31-60 OPEN");
-        assertThat(last.watch().changes()).extracting(Watch.Change::since).isEqualTo(logged ? List.of() : List.of(31));
+        assertThat(last.watch().changes())
+                .extracting(Monitoring.Change::since)
+                .isEqualTo(logged ? List.of() : List.of(31));
         for (RegimeEstimate regime : last.regimes()) {
             assertThat(regime.estimate().parameters())
                     .hasSize(11)

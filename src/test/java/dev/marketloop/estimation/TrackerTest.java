@@ -14,7 +14,7 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.batch.Batch;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -33,7 +33,7 @@ class TrackerTest {
         return follow(study.estimators().get(0), study, ticks);
     }
 
-    private static List<Update> follow(EstimatorChoice choice, Study study, List<Tick> ticks) {
+    private static List<Update> follow(EstimatorEntry choice, Study study, List<Tick> ticks) {
         return new Tracker(choice, study.description(), Workers.ALONE, Progress.NONE)
                 .follow(Flux.fromIterable(ticks))
                 .collectList()

@@ -3,7 +3,7 @@ package dev.marketloop.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.cli.Cli;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -55,7 +55,7 @@ class SmallHeapsTest {
                         Host.LOOPBACK, folder, SMALL, List.of("worker", "--port=0", kafka, cluster, listen)));
                 workers.get(workers.size() - 1).awaitError(Worker.JOINED);
             }
-            Cli.Ran begun = run(SMALL, "spread", Playbook.SNAPSHOT_TICKS + 10, kafka, cluster);
+            Cli.Ran begun = run(SMALL, "spread", PlannedGame.SNAPSHOT_TICKS + 10, kafka, cluster);
             assertThat(begun.code()).as(begun.err()).isZero();
             Cli.Ran resumed = Jvm.marketloop(
                             Host.LOOPBACK,

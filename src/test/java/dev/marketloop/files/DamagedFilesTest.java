@@ -9,6 +9,7 @@ import dev.marketloop.files.format.TableWriter;
 import dev.marketloop.files.parquet.ParquetFile;
 import dev.marketloop.files.parquet.ParquetTableWriter;
 import dev.marketloop.input.InputException;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import dev.marketloop.table.TickOrder;
@@ -46,7 +47,11 @@ class DamagedFilesTest {
         read(
                 bytes,
                 file -> DelimitedFile.read(
-                        new DataFile(file), "t", Set.of("id", "tick", "x")::contains, Set.of("id", "tick")::contains));
+                        new DataFile(file),
+                        "t",
+                        Set.of("id", "tick", "x")::contains,
+                        Set.of("id", "tick")::contains,
+                        Workers.ALONE));
     }
 
     @Provide

@@ -3,6 +3,7 @@ package dev.marketloop.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
@@ -57,7 +58,7 @@ class DataFilesTest {
         System.setIn(new ByteArrayInputStream(OFFERS.getBytes(StandardCharsets.UTF_8)));
         try (Pipes pipes = new Pipes()) {
             for (int time = 0; time < 2; time++) {
-                Data data = DataFiles.read(study, pipes);
+                Data data = DataFiles.read(study, pipes, Workers.ALONE);
                 assertThat(data.table("choices").column("to").text(0)).isEqualTo("b");
                 assertThatThrownBy(() -> data.table("offers").numbers("price"))
                         .hasMessageStartingWith("standard input, line 3");

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.marketloop.files.csv.DelimitedFile;
 import dev.marketloop.files.format.DataFile;
 import dev.marketloop.input.InputException;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.io.IOException;
@@ -40,7 +41,8 @@ class DelimitedFileTest {
                 new DataFile(Files.write(folder.resolve("t.csv"), bytes)),
                 "t",
                 Set.of("firm", "active", "price")::contains,
-                "firm"::equals);
+                "firm"::equals,
+                Workers.ALONE);
     }
 
     private Table read(String text) throws IOException {

@@ -278,7 +278,7 @@ class IngestTest {
             })
     void aGamesTicksSentTwiceCountOnce(String scenario) {
         Study study = Study.load(scenario, List.of());
-        Tick played = PlainLoop.firstTickOfOneMarket(study.playbook());
+        Tick played = PlainLoop.firstTickOfOneMarket(study.plannedGame());
         ingest = new Ingest(study);
         List<String> lines = new ArrayList<>();
         JsonLines.write(played, table -> true, lines::add);

@@ -74,7 +74,7 @@ class LogTest {
     private final String runName = Fixtures.runName();
 
     private RunWriter newRun() {
-        return log.create(Manifest.of(runName, STUDY, STUDY.playbook().game()), null)
+        return log.create(Manifest.of(runName, STUDY, STUDY.plannedGame().game()), null)
                 .orElseThrow();
     }
 
@@ -207,7 +207,7 @@ class LogTest {
     @Test
     void aNameCanBeTakenOnce() {
         newRun();
-        assertThat(log.create(Manifest.of(runName, STUDY, STUDY.playbook().game()), null))
+        assertThat(log.create(Manifest.of(runName, STUDY, STUDY.plannedGame().game()), null))
                 .isEmpty();
     }
 
@@ -215,7 +215,7 @@ class LogTest {
     void topicsThatNoRunOwnsAreMadeAnew() {
         String name = Fixtures.runName();
         log.readAccess().topics().create(List.of(new NewTopic(Topic.EVENTS.name(name), 1, (short) 1)));
-        assertThat(log.create(Manifest.of(name, STUDY, STUDY.playbook().game()), null))
+        assertThat(log.create(Manifest.of(name, STUDY, STUDY.plannedGame().game()), null))
                 .isPresent();
         assertThat(log.partitions(Topic.EVENTS.name(name))).isEqualTo(Topic.EVENTS.partitions());
     }
@@ -259,7 +259,9 @@ class LogTest {
         try (Log own = Log.open(with(key, value), ClientWatcher.NONE)) {
             assertThat(own.create(
                             Manifest.of(
-                                    Fixtures.runName(), STUDY, STUDY.playbook().game()),
+                                    Fixtures.runName(),
+                                    STUDY,
+                                    STUDY.plannedGame().game()),
                             null))
                     .isPresent();
         }

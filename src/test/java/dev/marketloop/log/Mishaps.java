@@ -53,7 +53,7 @@ final class Mishaps implements AutoCloseable {
     }
 
     RunWriter create(String run, Study study) {
-        return log.create(Manifest.of(run, study, study.playbook().game()), null)
+        return log.create(Manifest.of(run, study, study.plannedGame().game()), null)
                 .orElseThrow();
     }
 

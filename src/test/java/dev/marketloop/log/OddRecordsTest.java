@@ -12,6 +12,7 @@ import dev.marketloop.log.read.TickRange;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.Tick;
+import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -85,7 +86,7 @@ class OddRecordsTest {
         assertThat(new StoredRun(log, run).lastTick()).isEqualTo(95);
         assertThat(read(TickRange.stored(60, 95))).isEqualTo(played(60, 95));
         List<Tick> group = new ArrayList<>();
-        log.group(run, 1, 90, MARKETS).readTo(95, group::add);
+        log.group(run, 1, MarketSums.GROUPS, 90, MARKETS).readTo(95, group::add);
         assertThat(group).extracting(Tick::number).containsExactly(90, 91, 92, 93, 94, 95);
     }
 
@@ -119,7 +120,7 @@ class OddRecordsTest {
         broker.events(run, TICKS.subList(0, 5));
         broker.send(Topic.EVENTS, run, Mishaps.bytes(state(1, 99)));
         broker.flush();
-        GroupReader reader = log.group(run, 1, 1, MARKETS);
+        GroupReader reader = log.group(run, 1, MarketSums.GROUPS, 1, MARKETS);
         List<Tick> read = new ArrayList<>();
         reader.readTo(7, read::add);
         reader.readTo(7, read::add);
@@ -133,7 +134,8 @@ class OddRecordsTest {
                         .toList()));
         assertThatThrownBy(() -> reader.readTo(70, read::add))
                 .hasMessageContainingAll("gap: part of tick 70", "truncated");
-        assertThatThrownBy(() -> log.group(run, 0, 90, MARKETS).readTo(100, read::add))
+        assertThatThrownBy(
+                        () -> log.group(run, 0, MarketSums.GROUPS, 90, MARKETS).readTo(100, read::add))
                 .hasMessageContaining("conflicting records of market 1, tick 99");
     }
 

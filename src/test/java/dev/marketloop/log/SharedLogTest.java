@@ -162,7 +162,8 @@ public class SharedLogTest {
         try (Mishaps broker = new Mishaps(shared)) {
             broker.create("old", STUDY);
             broker.create("new", STUDY);
-            byte[] manifest = Manifest.of("new", STUDY, STUDY.playbook().game()).encode();
+            byte[] manifest =
+                    Manifest.of("new", STUDY, STUDY.plannedGame().game()).encode();
             TopicPartition runs = Topic.RUNS.partitionsOf("").get(0);
             broker.send(runs, "new", Mishaps.newer(manifest));
             broker.send(runs, "old", Mishaps.truncated(manifest));

@@ -173,6 +173,19 @@ public class StoredLogTest {
         assertOpensWhole("late-shares", "0.2.0/shares.json", folder);
     }
 
+    /** An outside agent's prices are in the grants, one intervention reaches some markets, and the fork adds another. */
+    @Test
+    void agentsGrantsAndForksReplayAndVerify() throws Exception {
+        load(FOLDER.resolve("v2/records.txt.gz"));
+        RunOptions options = Fixtures.options(2);
+        for (String run : List.of("agent", "fork")) {
+            assertGives(Marketloop.replay(Replay.of("v2-" + run), options), "v2/" + run + ".json");
+            try (Archive archive = Marketloop.archive(options)) {
+                assertThat(archive.verify("v2-" + run).difference()).isNull();
+            }
+        }
+    }
+
     @Test
     void formatOneReplaysAndResumes() throws Exception {
         load(FOLDER.resolve("v1/records.txt.gz"));
@@ -200,7 +213,8 @@ public class StoredLogTest {
                             1,
                             "",
                             now.productVersion(),
-                            ""),
+                            "",
+                            null),
                     50);
         }
         assertThatThrownBy(() -> Followed.of(Marketloop.resume("v1-game", List.of("simulation.ticks=60"), options))

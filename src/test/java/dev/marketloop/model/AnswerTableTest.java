@@ -86,6 +86,19 @@ class AnswerTableTest {
     }
 
     @Test
+    void carriersEffectsAndOtherConductAreLabelled() {
+        Study study = Fixtures.starter(
+                Marketloop.model("contracts"),
+                "spec={utility: [quality], effects: [carrier*tick], horizon: 4, future: constant}",
+                "simulation.ticks=3",
+                "simulation.handsets=20",
+                "parameters.utility.const=1",
+                "estimators=[static-ols]",
+                "questions=[{ask: effects}, {ask: policy, etf: 0, fees: equilibrium, going_fees: true, independent: [A]}]");
+        assertThat(Batch.solve(study, 1).answers()).hasSize(2).allSatisfy(AnswerTableTest::assertLabelled);
+    }
+
+    @Test
     void theJsonHoldsEachColumnWithItsUnitAndInterval() {
         Question.Answer answer = new Question.Answer(
                         Value.fields().with("profits", Value.list(-0.0, 2)),

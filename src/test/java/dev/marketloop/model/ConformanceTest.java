@@ -7,12 +7,12 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
+import dev.marketloop.Starters;
 import dev.marketloop.input.InputException;
-import dev.marketloop.input.Setting;
 import dev.marketloop.model.game.Fingerprint;
 import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.PlainLoop;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.model.sums.SummedEstimator;
 import dev.marketloop.montecarlo.MonteCarlo;
@@ -22,7 +22,7 @@ import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.batch.Batch;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -39,7 +39,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.LongFunction;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
@@ -102,31 +101,13 @@ class ConformanceTest {
         assertThat(drawn.apply(1)).isEqualTo(drawn.apply(1)).isNotEqualTo(drawn.apply(2));
     }
 
-    /** The kinds of question that a starter does not ask. */
-    private static final Map<String, String> MORE_QUESTIONS = Map.of(
-            "oligopoly", "{ask: objective}, {ask: test, equal: {utility.stay: 0}}",
-            "households", "{name: groups, ask: effects, by: children, estimator: selection, intervals: false}",
-            "tariffs",
-                    "{ask: elasticities, of: fee}, {ask: choice, a: {calls: 150}, plans: [{plan: flat, firm: incumbent, fee: 19, calls_price: 0}]}",
-            "contracts", "{ask: shares}, {ask: elasticities}, {ask: costs}",
-            "shares", "{name: matrix, ask: elasticities, market: 1}",
-            "panel", "{ask: effects, to: effects.csv}");
-
-    /** These need another spec than the starter's. {@link AnswerTableTest} asks them. */
-    private static final Set<String> ASKED_ELSEWHERE = Set.of("entry prices", "entry merger", "choice individuals");
+    /** These need another study than the starter. {@link AnswerTableTest} or the model's own tests ask them. */
+    private static final Set<String> ASKED_ELSEWHERE =
+            Set.of("oligopoly collusion", "entry prices", "entry merger", "choice individuals", "contracts effects");
 
     @Test
     void everyKindOfQuestionIsAnsweredInLabelledTables(@TempDir Path folder) {
-        Study starter = Study.parse(Marketloop.model(name).starter(), "starter", folder, List.of());
-        Setting more = Study.overridden(
-                        starter.written(), List.of("questions=[" + MORE_QUESTIONS.getOrDefault(name, "") + "]"))
-                .get("questions");
-        Study study = starter.with(starter.written()
-                .with(
-                        "questions",
-                        more.as(Stream.concat(
-                                        starter.written().get("questions").items().stream(), more.items().stream())
-                                .toList())));
+        Study study = Starters.askingAll(name, folder);
         assertThat(study.questions())
                 .map(asked -> asked.setting().get("ask").text())
                 .containsAll(Term.names(study.description().questions()).stream()
@@ -145,7 +126,7 @@ class ConformanceTest {
         for (int cohort : new int[] {1, 37, 1_000_000}) {
             try (Workers workers = new Workers(2)) {
                 Fingerprint again = new Fingerprint();
-                PlainLoop.play(study("simulation.cohort=" + cohort).playbook(), workers, again::add);
+                PlainLoop.play(study("simulation.cohort=" + cohort).plannedGame(), workers, again::add);
                 assertThat(again.hex()).isEqualTo(fingerprint);
             }
         }
@@ -174,7 +155,7 @@ class ConformanceTest {
     void sumsOverPartsThatAreLostAndRemadeGiveTheSameBits(int markets) {
         Assumptions.assumeTrue(hasGame());
         List<Estimator> estimators = study().estimators().stream()
-                .map(EstimatorChoice::estimator)
+                .map(EstimatorEntry::estimator)
                 .filter(estimator -> SummedEstimator.sumsOf(estimator).isPresent())
                 .toList();
         Assumptions.assumeFalse(estimators.isEmpty());
@@ -293,10 +274,12 @@ class ConformanceTest {
     void theGameWritesTheTablesThatTheModelDeclares() {
         Assumptions.assumeTrue(hasGame());
         Study study = study();
-        Data blank = Tick.blank(study.playbook().game());
+        Data blank = Tick.blank(study.plannedGame().game());
         Tick first = Fixtures.play(study).get(0);
-        assertThat(first.markets().get(0).outcomes())
-                .hasSameSizeAs(study.description().outcomes());
+        // Each firm's terms follow the market's outcomes, and then its policy if any has an unusual one.
+        int firms = PlainLoop.reportedFirms(study.plannedGame().game()).size();
+        int declared = study.description().outcomes().size() + firms * Game.FirmOutcomes.TERMS.size();
+        assertThat(first.markets().get(0).outcomes().length).isIn(declared, declared + firms);
         for (TableSchema schema : study.description().tables()) {
             if (schema.presence() != TableSchema.Presence.OPTIONAL) {
                 List<String> columns = first.rows().table(schema.name()).names();
@@ -311,15 +294,15 @@ class ConformanceTest {
     @Test
     void aSavedMarketPlaysOnAsTheOriginalDoes() {
         Assumptions.assumeTrue(hasGame());
-        playsOn(study().playbook());
+        playsOn(study().plannedGame());
     }
 
-    private static <M, F, C> void playsOn(Playbook<M, F, C> playbook) {
-        PlainLoop<M, F, C> original = PlainLoop.open(playbook, 1);
+    private static <M, F, C> void playsOn(PlannedGame<M, F, C> plannedGame) {
+        PlainLoop<M, F, C> original = PlainLoop.open(plannedGame, 1);
         for (int tick = 1; tick <= 3; tick++) {
             original.tick(tick, List.of(), true);
         }
-        PlainLoop<M, F, C> copy = PlainLoop.restore(playbook, 1, original.save(), playbook.parameters());
+        PlainLoop<M, F, C> copy = PlainLoop.restore(plannedGame, 1, original.save(), plannedGame.parameters());
         for (int tick = 4; tick <= 6; tick++) {
             MarketTick expected = original.tick(tick, List.of(), true);
             MarketTick actual = copy.tick(tick, List.of(), true);
@@ -332,7 +315,7 @@ class ConformanceTest {
 
     @Test
     void anEstimatorWaitsWhileThereAreNoRows() {
-        for (EstimatorChoice choice : study().estimators()) {
+        for (EstimatorEntry choice : study().estimators()) {
             Estimate estimate = choice.fitter()
                     .fit(
                             new Data(rows(study(), 1).tables().stream()

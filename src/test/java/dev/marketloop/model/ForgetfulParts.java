@@ -51,7 +51,7 @@ public record ForgetfulParts(MarketSums sums, List<Data> groups) implements Mark
 
     private static Data rows(Tick tick, int group) {
         List<MarketTick> own = tick.markets().stream()
-                .filter(market -> MarketSums.group(market.market()) == group)
+                .filter(market -> MarketSums.group(market.market(), MarketSums.GROUPS) == group)
                 .toList();
         return new Tick(tick.number(), tick.interventions(), own).rows();
     }

@@ -10,7 +10,7 @@ import dev.marketloop.Marketloop;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.TermLists.TermList;
-import dev.marketloop.model.estimate.Bases;
+import dev.marketloop.model.estimate.BaseLevels;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -223,7 +223,7 @@ class TableConformanceTest {
         Estimate fitted = fit(text, listed + ", kind]");
 
         assertAlike(fitted, fit(dummies, listed + (intercept ? "" : ", kind_berry") + ", kind_plain]"), 1e-6);
-        assertThat(Bases.levels(fitted).of("kind")).containsExactly("berry", "plain");
+        assertThat(BaseLevels.levels(fitted).of("kind")).containsExactly("berry", "plain");
     }
 
     @Test
@@ -258,6 +258,13 @@ class TableConformanceTest {
         List<String> observation = schema(first).rules().observation();
         String covariate = starter().specification().columns().stream()
                 .filter(column -> rows().tables().stream().anyMatch(table -> table.has(column)))
+                // The spec lists a state's levels, which the doubled column would not keep to.
+                .filter(column -> !starter()
+                        .written()
+                        .get("spec")
+                        .get("state")
+                        .get(column)
+                        .given())
                 .findFirst()
                 .orElse(null);
         Study exact = saved(
@@ -283,7 +290,7 @@ class TableConformanceTest {
                 Followed.of(Marketloop.stream(online, Fixtures.options(2))).estimate(estimator);
 
         Estimate clean = Marketloop.fit(exact, 2).estimates().get(estimator).estimate();
-        assertThat(streamed.observations()).isEqualTo(clean.observations());
+        assertThat(streamed.observations()).as(streamed.message()).isEqualTo(clean.observations());
         assertAlike(streamed, clean, 0.25);
     }
 }

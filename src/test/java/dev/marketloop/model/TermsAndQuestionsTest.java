@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Fixtures;
 import dev.marketloop.Marketloop;
-import dev.marketloop.model.estimate.Bases;
+import dev.marketloop.model.estimate.BaseLevels;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.StudyEstimator;
@@ -216,7 +216,7 @@ class TermsAndQuestionsTest {
         Estimate warm = Fixtures.fit(study, Fixtures.rows(ticks.subList(0, 4)));
         Data last = Fixtures.rows(ticks.subList(4, 5));
         var increment = fitter(study)
-                .renewal(warm.names(), Bases.levels(warm))
+                .renewal(warm.names(), BaseLevels.levels(warm))
                 .orElseThrow()
                 .score(last, warm.point(), Workers.ALONE);
         assertThat(increment.scores().observations())

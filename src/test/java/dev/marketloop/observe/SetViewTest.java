@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.marketloop.FakeSets;
 import dev.marketloop.Marketloop;
+import dev.marketloop.estimation.Monitoring;
 import dev.marketloop.estimation.Update;
-import dev.marketloop.estimation.Watch;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import java.util.List;
@@ -29,7 +29,7 @@ class SetViewTest {
             List.of("bounds"));
 
     private Update record(int tick, Estimate estimate) {
-        Update update = new Update("bounds", 1, tick, estimate, Watch.NONE, true, false, 0);
+        Update update = new Update("bounds", 1, tick, estimate, Monitoring.NONE, true, false, 0);
         view.record(update);
         return update;
     }

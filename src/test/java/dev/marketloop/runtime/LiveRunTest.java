@@ -11,10 +11,10 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
-import dev.marketloop.runtime.live.LiveRuns;
+import dev.marketloop.runtime.live.LiveRunFactory;
 import dev.marketloop.runtime.source.RunPlan;
 import dev.marketloop.simulation.Ending;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.net.URI;
@@ -38,7 +38,7 @@ class LiveRunTest {
     /** The study, with its second estimator doing something else before each fit. */
     private static RunPlan hindered(Study study, Runnable before) {
         RunPlan plan = RunPlan.of(study);
-        EstimatorChoice real = plan.estimators().get(1);
+        EstimatorEntry real = plan.estimators().get(1);
         Estimator hindered = new Estimator() {
             @Override
             public Estimate fit(Data data, Fitting fitting) {
@@ -53,10 +53,10 @@ class LiveRunTest {
         };
         return new RunPlan(
                 study,
-                plan.playbook(),
+                plan.plannedGame(),
                 List.of(
                         plan.estimators().get(0),
-                        new EstimatorChoice(
+                        new EstimatorEntry(
                                 real.name(), real.setting(), real.fitter().leadingTo(hindered), 0, 0, false, true)),
                 List.of());
     }
@@ -66,7 +66,7 @@ class LiveRunTest {
         Study study = Fixtures.oligopoly("simulation.ticks=100", "simulation.markets=10");
         CompletableFuture<Integer> otherDone = new CompletableFuture<>();
         AtomicInteger updates = new AtomicInteger();
-        try (LiveRun run = LiveRuns.of(hindered(study, otherDone::join), Fixtures.options(2))) {
+        try (LiveRun run = LiveRunFactory.of(hindered(study, otherDone::join), Fixtures.options(2))) {
             Result result = run.play(new LiveRun.Listener() {
                 @Override
                 public void updated(Update update) {
@@ -89,7 +89,7 @@ class LiveRunTest {
         RunPlan plan = hindered(Fixtures.oligopoly(), () -> {
             throw new IllegalStateException("broken on purpose");
         });
-        try (LiveRun run = LiveRuns.of(plan, Fixtures.options(2))) {
+        try (LiveRun run = LiveRunFactory.of(plan, Fixtures.options(2))) {
             Result result = run.play(DEAF);
             assertThat(result.estimates().get("structural").estimate().status()).isEqualTo(Status.CONVERGED);
             assertThat(result.estimates().get("static").estimate().message()).contains("broken on purpose");
@@ -103,7 +103,7 @@ class LiveRunTest {
                 "simulation.ticks=forever",
                 "questions=[{name: w, ask: what-if, ticks: 5, draws: 2, interventions: [{tick: 1, bar: 1}]}]"));
         assertThat(plan.notices()).hasSize(2).allMatch(notice -> notice.contains("online"));
-        try (LiveRun run = LiveRuns.of(plan, Fixtures.options(2))) {
+        try (LiveRun run = LiveRunFactory.of(plan, Fixtures.options(2))) {
             Result result = run.play(new LiveRun.Listener() {
                 @Override
                 public void updated(Update update) {
@@ -168,7 +168,7 @@ class LiveRunTest {
     void theMetersShowTheRun() throws Exception {
         AtomicReference<String> address = new AtomicReference<>();
         RunOptions options = Fixtures.options(2);
-        try (LiveRun run = LiveRuns.of(RunPlan.of(Fixtures.oligopoly()), options)) {
+        try (LiveRun run = LiveRunFactory.of(RunPlan.of(Fixtures.oligopoly()), options)) {
             Result result = run.play(new LiveRun.Listener() {
                 @Override
                 public void started(String name, RunFolder.Contact contact, RunView view) {

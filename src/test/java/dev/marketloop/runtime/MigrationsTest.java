@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.marketloop.Fixtures;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Model;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Scenarios;
 import dev.marketloop.study.Study;
@@ -66,7 +66,7 @@ class MigrationsTest {
     void aQuestionMayNameTheOldDefaultEstimator(String model, String name) {
         Study study =
                 migrated(starter(model, "estimators=[]", "questions=[{ask: objective, estimator: " + name + "}]"));
-        assertThat(study.estimators()).extracting(EstimatorChoice::name).containsExactly(name);
+        assertThat(study.estimators()).extracting(EstimatorEntry::name).containsExactly(name);
     }
 
     @ParameterizedTest
@@ -74,6 +74,9 @@ class MigrationsTest {
             tariffs    | mle: {online: true}                        | {"mle":{"online":true,"se":"information","sample":"full"}}
             tariffs    | own: {use: mle, se: {cluster: market}}     | {"own":{"use":"mle","se":{"cluster":"market"},"sample":"full"}}
             households | selection: {hold: {rho.members: 0}}        | {"selection":{"hold":{"rho.members":0},"se":"information"}}
+            entry      | bounds: {resamples: 0}                     | {"bounds":{"resamples":0,"cells":"columns"}}
+            entry      | simulated-bounds: {draws: 5}               | {"simulated-bounds":{"draws":5,"cells":"columns"}}
+            shares     | gmm: {steps: 1}                            | {"gmm":{"steps":1,"se":"robust","nodes":"fixed"}}
             lockin     | mle: {window: 9}                           | {"mle":{"window":9,"interval":"wald"}}
             choice     | mle: {spec: {random: {price: normal}}}     | {"mle":{"spec":{"random":{"price":"normal"}},"se":"information","draws":1000}}
             """)

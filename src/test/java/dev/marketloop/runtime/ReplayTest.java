@@ -176,7 +176,7 @@ class ReplayTest {
                     .isEqualTo(live.result().run().fingerprint());
 
             RunWriter writer = log.create(
-                            Manifest.of(name, STUDY, STUDY.playbook().game()), null)
+                            Manifest.of(name, STUDY, STUDY.plannedGame().game()), null)
                     .orElseThrow();
             for (Tick tick : ticks) {
                 writer.write(new Grant(tick.number(), 10, List.of(), null)).join();

@@ -126,7 +126,9 @@ class ResumeTest {
         RunOptions options = Fixtures.options(2);
         try (Log log = Log.open(Fixtures.broker(), ClientWatcher.NONE)) {
             RunWriter writer = log.create(
-                            Manifest.of(options.name(), study, study.playbook().game()), null)
+                            Manifest.of(
+                                    options.name(), study, study.plannedGame().game()),
+                            null)
                     .orElseThrow();
             for (Tick tick : Fixtures.play(steered).subList(0, 12)) {
                 writer.write(new Grant(tick.number(), 6, tick.interventions(), null))

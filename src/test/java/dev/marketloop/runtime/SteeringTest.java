@@ -21,7 +21,7 @@ import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
-import dev.marketloop.runtime.live.LiveRuns;
+import dev.marketloop.runtime.live.LiveRunFactory;
 import dev.marketloop.runtime.source.RunPlan;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.study.Study;
@@ -50,7 +50,7 @@ class SteeringTest {
         final RunFolder.Contact contact;
 
         Live(Study study) {
-            run = LiveRuns.of(RunPlan.of(study), options);
+            run = LiveRunFactory.of(RunPlan.of(study), options);
             CompletableFuture<RunFolder.Contact> started = new CompletableFuture<>();
             result = CompletableFuture.supplyAsync(
                     () -> run.play(new LiveRun.Listener() {

@@ -12,11 +12,11 @@ import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Stage;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
-import dev.marketloop.runtime.live.LiveRuns;
+import dev.marketloop.runtime.live.LiveRunFactory;
 import dev.marketloop.runtime.source.RunPlan;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
@@ -49,7 +49,7 @@ class UnrulyPartsTest {
 
     @Test
     void anEstimatorThatThrowsEndsAlone() {
-        Followed run = Followed.of(LiveRuns.of(
+        Followed run = Followed.of(LiveRunFactory.of(
                 withThirdFit(STUDY, () -> {
                     throw new ArithmeticException("no luck");
                 }),
@@ -60,7 +60,7 @@ class UnrulyPartsTest {
 
     @Test
     void anEstimatorThatLacksAClassEndsAlone() {
-        Followed run = Followed.of(LiveRuns.of(
+        Followed run = Followed.of(LiveRunFactory.of(
                 withThirdFit(STUDY, () -> {
                     throw new NoClassDefFoundError("lost/Helper");
                 }),
@@ -74,7 +74,7 @@ class UnrulyPartsTest {
         RunPlan plan = withThirdFit(STUDY, () -> {
             throw new OutOfMemoryError("pretended");
         });
-        try (LiveRun run = LiveRuns.of(plan, Fixtures.options(2))) {
+        try (LiveRun run = LiveRunFactory.of(plan, Fixtures.options(2))) {
             assertThatThrownBy(run::result).isInstanceOf(OutOfMemoryError.class).hasMessage("pretended");
         }
     }
@@ -82,7 +82,7 @@ class UnrulyPartsTest {
     @Test
     void anEstimatorThatHangsIsGivenUpAfterTheTimeoutAndAReplayFindsItsResult() {
         RunOptions options = Fixtures.options(2).givingUpAfter(Optional.of(Duration.ofSeconds(3)));
-        Followed run = Followed.of(LiveRuns.of(withThirdFit(STUDY, released::join), options));
+        Followed run = Followed.of(LiveRunFactory.of(withThirdFit(STUDY, released::join), options));
         assertThat(run.estimate("unruly").message()).containsPattern("it was given up at tick \\d+");
         assertOthersWentOn(run);
         assertThat(Followed.of(Marketloop.replay(Replay.of(options.name()), options.givingUpAfter(Optional.empty())))
@@ -114,7 +114,7 @@ class UnrulyPartsTest {
 
     @Test
     void aPolicyThatThrowsStopsTheRunAndIsNamed() {
-        Result result = Followed.of(LiveRuns.of(
+        Result result = Followed.of(LiveRunFactory.of(
                         withPolicy(() -> {
                             throw new ArithmeticException("no price");
                         }),
@@ -136,7 +136,7 @@ class UnrulyPartsTest {
 
     private static Result stopTwiceWhenTold(RunPlan plan, String words) {
         // A thread for each market, so that those which hang leave the others theirs.
-        try (LiveRun run = LiveRuns.of(plan, Fixtures.options(8))) {
+        try (LiveRun run = LiveRunFactory.of(plan, Fixtures.options(8))) {
             return run.play(new LiveRun.Listener() {
                 @Override
                 public void noted(String note) {
@@ -162,7 +162,7 @@ class UnrulyPartsTest {
 
     private static RunPlan withThirdFit(Study study, Runnable mischief) {
         RunPlan plan = RunPlan.of(study);
-        EstimatorChoice first = plan.estimators().get(0);
+        EstimatorEntry first = plan.estimators().get(0);
         AtomicInteger fits = new AtomicInteger();
         Estimator unruly = altered(Estimator.class, first.estimator(), "fit", estimate -> {
             if (fits.incrementAndGet() == 3) {
@@ -172,9 +172,9 @@ class UnrulyPartsTest {
         });
         return new RunPlan(
                 study,
-                plan.playbook(),
+                plan.plannedGame(),
                 List.of(
-                        new EstimatorChoice(
+                        new EstimatorEntry(
                                 first.name(), first.setting(), first.fitter().leadingTo(unruly), 0, 0, false, true),
                         plan.estimators().get(1)),
                 List.of());
@@ -182,14 +182,14 @@ class UnrulyPartsTest {
 
     private static RunPlan withPolicy(Runnable mischief) {
         RunPlan plan = RunPlan.of(STUDY);
-        return new RunPlan(STUDY, haggling(plan.playbook(), mischief), plan.estimators(), List.of());
+        return new RunPlan(STUDY, haggling(plan.plannedGame(), mischief), plan.estimators(), List.of());
     }
 
     /** Adds a stage in which firm 2 misbehaves in tick 5. */
     @SuppressWarnings("unchecked")
-    private static <M, F, C> Playbook<M, F, C> haggling(Playbook<M, F, C> playbook, Runnable mischief) {
+    private static <M, F, C> PlannedGame<M, F, C> haggling(PlannedGame<M, F, C> plannedGame, Runnable mischief) {
         Map<M, Integer> ticks = Collections.synchronizedMap(new IdentityHashMap<>());
-        List<Stage<M, F, C>> stages = new ArrayList<>(playbook.game().stages());
+        List<Stage<M, F, C>> stages = new ArrayList<>(plannedGame.game().stages());
         stages.add(new Stage.Nature<>("counting", ticks::put));
         stages.add(new Stage.Firms<>(
                 "haggling",
@@ -202,11 +202,12 @@ class UnrulyPartsTest {
                     return due;
                 },
                 (market, number, action) -> {}));
-        return new Playbook<M, F, C>(
-                playbook.specification(),
-                altered(Game.class, playbook.game(), "stages", own -> stages),
-                playbook.plan(),
-                playbook.parameters());
+        return new PlannedGame<M, F, C>(
+                plannedGame.specification(),
+                altered(Game.class, plannedGame.game(), "stages", own -> stages),
+                plannedGame.plan(),
+                plannedGame.parameters(),
+                plannedGame.agents());
     }
 
     private static <T> T altered(Class<T> type, T inner, String name, UnaryOperator<Object> change) {
@@ -225,7 +226,7 @@ class UnrulyPartsTest {
     void anEstimatorThatWasGivenUpDoesNotHoldBackTheTrimming() {
         RunOptions options = Fixtures.options(2).givingUpAfter(Optional.of(Duration.ofSeconds(3)));
         Study study = STUDY.with(List.of("simulation.ticks=120", "simulation.keep=10", "simulation.pace=40"));
-        Followed.of(LiveRuns.of(withThirdFit(study, released::join), options));
+        Followed.of(LiveRunFactory.of(withThirdFit(study, released::join), options));
         try (Log log = Log.open(Fixtures.broker(), ClientWatcher.NONE)) {
             assertThat(new StoredRun(log, options.name()).firstTick()).isGreaterThan(40);
         }

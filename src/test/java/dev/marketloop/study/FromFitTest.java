@@ -132,7 +132,7 @@ class FromFitTest {
     void anEstimatorCanBeNamedAndWhatItLacksIsMissing() throws IOException {
         Study study = load(RESULT, "simulation.from={file: r.json, estimator: second}");
         assertThat(study.parameters().values()).isEqualTo(Map.of("utility.price", -0.5));
-        assertThatThrownBy(study::playbook).hasMessageContainingAll("utility.stay", "missing");
+        assertThatThrownBy(study::plannedGame).hasMessageContainingAll("utility.stay", "missing");
     }
 
     @ParameterizedTest

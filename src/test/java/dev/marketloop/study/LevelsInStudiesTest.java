@@ -104,7 +104,7 @@ class LevelsInStudiesTest {
     @Test
     void aGameRefusesAParameterThatOnlyLooksLikeADummy() throws IOException {
         Study study = withKind(MARKETS, "offers", "parameters.utility.quality_high=1");
-        assertThatThrownBy(study::playbook).hasMessageContaining("no parameter 'utility.quality_high'");
+        assertThatThrownBy(study::plannedGame).hasMessageContaining("no parameter 'utility.quality_high'");
     }
 
     @Test
@@ -128,7 +128,7 @@ class LevelsInStudiesTest {
                 "levels.doors=[4, 2]",
                 "simulation.covariates.doors={values: [2, 4], per: market}",
                 "parameters.utility.doors_2=0.3"));
-        Data first = PlainLoop.firstTickOfOneMarket(study.playbook()).rows();
+        Data first = PlainLoop.firstTickOfOneMarket(study.plannedGame()).rows();
         assertThatCode(() -> study.estimators().get(0).fitter().check(first)).doesNotThrowAnyException();
     }
 }

@@ -11,6 +11,7 @@ import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -121,14 +122,17 @@ class StudyTest {
     @MethodSource("dev.marketloop.study.Scenarios#names")
     void everyScenarioIsSoundAndSurvivesItsManifest(String name) {
         Study study = Study.load(name, List.of());
-        // That scenario is about a surprise, which its estimator must warn of.
         Scenarios.after(name).map(next -> Study.load(next, List.of())).ifPresent(next -> {
             assertThat(next.description().name()).isEqualTo(study.description().name());
             assertThat(next.simulatesData()).isFalse();
         });
         assertThat(Scenarios.after(name).orElse("")).isNotIn(name, "endless");
         if (!study.simulatesData()) {
-            assertThat(RunPlan.of(study).notices()).hasSize(name.equals("contracts-answer") ? 1 : 0);
+            // These scenarios show estimators under a surprise, or under the wrong kind of firm, which they must warn
+            // of.
+            assertThat(RunPlan.of(study).notices())
+                    .hasSize(Map.of("contracts-answer", 1, "portability-patient", 2)
+                            .getOrDefault(name, 0));
         }
         String json = Json.line(study.source());
         assertThat(Json.line(Study.parse(json, name, Path.of(""), List.of()).source()))

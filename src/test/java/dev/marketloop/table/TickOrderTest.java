@@ -73,6 +73,8 @@ class TickOrderTest {
                 .containsExactly(Map.of(), Map.of("2020.0", "2020", "31.01.2024", "2024-01-31"));
         assertThat(TickOrder.respellings(List.of(List.of("2024-01-31 09:30", "2024-01-31T09:30"))))
                 .containsExactly(Map.of("2024-01-31T09:30", "2024-01-31 09:30"));
+        assertThat(TickOrder.respellings(List.of(List.of("2024-10-27T02:30+02:00", "2024-10-27T01:30+01:00"))))
+                .containsExactly(Map.of("2024-10-27T01:30+01:00", "2024-10-27T02:30+02:00"));
     }
 
     @Property(tries = 50, seed = "1")

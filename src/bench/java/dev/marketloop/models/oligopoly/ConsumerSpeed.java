@@ -31,7 +31,7 @@ public final class ConsumerSpeed {
     /** Five firms with shares and loyalty like the default scenario's. */
     private static MarketState market() {
         Study study = Study.load(Scenarios.DEFAULT, List.of());
-        OligopolyGame game = (OligopolyGame) study.playbook().game();
+        OligopolyGame game = (OligopolyGame) study.plannedGame().game();
         MarketState market = game.market(1).state();
         for (int j = 0; j < market.firms; j++) {
             market.active[j] = true;

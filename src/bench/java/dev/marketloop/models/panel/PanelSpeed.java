@@ -1,7 +1,6 @@
 package dev.marketloop.models.panel;
 
 import dev.marketloop.bench.Bench;
-import dev.marketloop.files.csv.CsvWriter;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
@@ -13,10 +12,7 @@ import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -24,7 +20,7 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
 
-/** The benchmarks of the panel model. Each times the fit alone, from a table in memory whose rows are in the order of their cells. */
+/** The benchmark of the panel model. It times the fit alone, from a table in memory whose rows are in the order of their cells. */
 public final class PanelSpeed {
     private static final double[][] SLOPES = {{0.9, -0.3}, {1.4, 0.2}};
     private static final int PERIODS = 20;
@@ -32,57 +28,6 @@ public final class PanelSpeed {
     private static final String NEWTON = "newton";
 
     private PanelSpeed() {}
-
-    public static void againstFixest() {
-        Table trips = trips(2, 100_000, 20);
-        double[] slopes = fit(trips, NEWTON).point();
-        double[] seconds = Bench.sideBySide(2, 5, () -> seconds(trips, NEWTON), () -> seconds(trips, DEFAULT));
-        double ours = seconds[0];
-        List<String> lines = new ArrayList<>();
-        Bench.inScratch(folder -> {
-            try (CsvWriter file = new CsvWriter(folder.resolve("trips.csv"))) {
-                file.append(trips);
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-            try {
-                return Bench.process(
-                        List.of(
-                                Bench.RSCRIPT,
-                                "src/bench/r/panel.R",
-                                folder.resolve("trips.csv").toString()),
-                        Map.of(),
-                        lines::add);
-            } catch (UncheckedIOException e) {
-                return 1;
-            }
-        });
-        List<double[]> fits = lines.stream()
-                .filter(line -> line.startsWith("fit "))
-                .map(line -> Stream.of(line.split(" "))
-                        .skip(1)
-                        .mapToDouble(Double::parseDouble)
-                        .toArray())
-                .toList();
-        Bench.note(String.format(Locale.ROOT, "newton %.3f s, and conditional %.3f s", ours, seconds[1]));
-        for (double[] peer : fits) {
-            if (Math.abs(peer[2] / slopes[0] - 1) > 1e-5 || Math.abs(peer[3] / slopes[1] - 1) > 1e-5) {
-                throw new IllegalStateException(
-                        "the estimates differ: " + Arrays.toString(slopes) + " and fixest's " + Arrays.toString(peer));
-            }
-            Bench.note(String.format(Locale.ROOT, "fixest %.2f s on %.0f threads", peer[1], peer[0]));
-        }
-        fits.stream()
-                .mapToDouble(peer -> peer[1])
-                .min()
-                .ifPresentOrElse(
-                        best -> {
-                            Bench.atLeast("feglm over newton, on 2 million trips and 100,000 effects", best / ours, 5);
-                            Bench.atLeast("feglm over conditional, on the same", best / seconds[1], 2);
-                        },
-                        () -> Bench.note(
-                                "not compared with R: put an Rscript with fixest and data.table on the PATH or in MARKETLOOP_RSCRIPT"));
-    }
 
     public static void full() {
         if (Bench.process(

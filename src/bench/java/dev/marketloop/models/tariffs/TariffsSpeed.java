@@ -84,7 +84,7 @@ public final class TariffsSpeed {
         Bench.atMost(
                 "seconds for the paper's size, sample: charged",
                 WholeFit.seconds(SPEC + "estimators: [{mle: {sample: charged}}]\n", rows(PAPER, "charged"), "1g", 0, 1),
-                30);
+                26.0 / 3);
     }
 
     public static void large() {

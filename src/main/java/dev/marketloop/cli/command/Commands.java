@@ -19,6 +19,8 @@ public final class Commands {
             RunCommand.class,
             ReplayCommand.class,
             ResumeCommand.class,
+            ForkCommand.class,
+            CompareCommand.class,
             RunsCommand.class,
             TailCommand.class,
             ExportCommand.class,

@@ -22,6 +22,7 @@ import picocli.CommandLine.Spec;
             "Examples:",
             "  marketloop intervene RUN set utility.stay=2",
             "  marketloop intervene RUN merge 1 2",
+            "  marketloop intervene RUN merge 1 2 --markets 50%%",
             "  marketloop intervene RUN pause|step|resume|cancel|stop",
             "  marketloop intervene RUN speed 5|full"
         })
@@ -47,9 +48,15 @@ final class InterveneCommand implements Runnable {
             description = "The run's home (default: $MARKETLOOP_HOME, else .marketloop).")
     private @Nullable Path home;
 
+    @Option(
+            names = "--markets",
+            paramLabel = "WHICH",
+            description = "Only these markets, as in 1,2, or a random share of them, as in 50%%.")
+    private @Nullable String markets;
+
     @Override
     public void run() {
-        String said = Marketloop.steer(new Home(LogFlags.homeFolder(home)), run, action, words);
+        String said = Marketloop.steer(new Home(LogFlags.homeFolder(home)), run, action, words, markets);
         Objects.requireNonNull(command).commandLine().getOut().println(Spelling.printable(said));
     }
 }

@@ -9,7 +9,7 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.answer.CommonQuestions;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Scenarios;
 import java.io.PrintWriter;
@@ -106,7 +106,7 @@ final class ModelsCommand implements Runnable {
         sections.put("interventions", model.allInterventions());
         sections.put("outcomes", model.outcomes());
         sections.put("estimators", model.estimators());
-        sections.put("estimator_options", EstimatorChoice.OPTIONS);
+        sections.put("estimator_options", EstimatorEntry.OPTIONS);
         sections.put("questions", joined(model.questions(), CommonQuestions.TERMS));
         return sections;
     }

@@ -31,16 +31,15 @@ final class ResumeCommand implements Callable<Integer> {
     private StudyFlags flags = new StudyFlags();
 
     @Mixin
+    private AgentFlags agents = new AgentFlags();
+
+    @Mixin
     private ClusterFlags cluster = new ClusterFlags();
 
     @Override
     public Integer call() {
-        List<String> overrides = new ArrayList<>(flags.checked(true));
-        if (ticks != null) {
-            Setting length = Setting.absent("--ticks", "").as(ticks);
-            overrides.add("simulation.ticks=" + (length.is("forever") ? ticks : length.integer(1, Plan.MOST_TICKS)));
-        }
-        RunOptions options = flags.open(cluster);
+        List<String> overrides = lasting(ticks, flags.checked(true));
+        RunOptions options = agents.added(flags.open(cluster));
         return ForegroundRun.play(
                 piped
                         ? Marketloop.resume(run, overrides, System.in, options)
@@ -48,5 +47,15 @@ final class ResumeCommand implements Callable<Integer> {
                 flags,
                 piped,
                 played -> flags.hints().export(played.name()));
+    }
+
+    /** The overrides, with the one that {@code --ticks} stands for. */
+    static List<String> lasting(@Nullable String ticks, List<String> given) {
+        List<String> overrides = new ArrayList<>(given);
+        if (ticks != null) {
+            Setting length = Setting.absent("--ticks", "").as(ticks);
+            overrides.add("simulation.ticks=" + (length.is("forever") ? ticks : length.integer(1, Plan.MOST_TICKS)));
+        }
+        return overrides;
     }
 }

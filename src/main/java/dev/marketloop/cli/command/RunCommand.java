@@ -24,12 +24,16 @@ final class RunCommand implements Callable<Integer> {
     private StudyFlags flags = new StudyFlags();
 
     @Mixin
+    private AgentFlags agents = new AgentFlags();
+
+    @Mixin
     private ClusterFlags cluster = new ClusterFlags();
 
     @Override
     public Integer call() {
         Study loaded = flags.load(study, true);
-        return ForegroundRun.play(Marketloop.run(loaded, flags.open(cluster)), flags, run -> next(loaded, run));
+        return ForegroundRun.play(
+                Marketloop.run(loaded, agents.added(flags.open(cluster))), flags, run -> next(loaded, run));
     }
 
     private String next(Study loaded, Result.Run run) {

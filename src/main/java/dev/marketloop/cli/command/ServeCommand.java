@@ -6,6 +6,7 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.log.broker.BrokerLogin;
 import dev.marketloop.runtime.RunOptions;
 import dev.marketloop.runtime.archive.HomeServer;
+import dev.marketloop.runtime.live.ForkSite;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.List;
@@ -49,6 +50,9 @@ final class ServeCommand implements Runnable {
             }
             err.println("Page: " + server.address());
             server.serveUntil(() -> interrupts.get() > 0);
+            ForkSite.await(
+                    () -> err.println("Stopping the forks that the page started; 'resume' goes on with them."),
+                    () -> true);
             server.awaitGuests(() -> err.println(ForegroundRun.WAITING), () -> interrupts.get() > 1);
         }
     }

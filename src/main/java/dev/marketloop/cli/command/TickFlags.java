@@ -13,10 +13,14 @@ final class TickFlags {
     private @Nullable Integer to;
 
     OptionalInt from() {
-        return from == null ? OptionalInt.empty() : OptionalInt.of(from);
+        return optional(from);
     }
 
     OptionalInt to() {
-        return to == null ? OptionalInt.empty() : OptionalInt.of(to);
+        return optional(to);
+    }
+
+    static OptionalInt optional(@Nullable Integer tick) {
+        return tick == null ? OptionalInt.empty() : OptionalInt.of(tick);
     }
 }

@@ -36,6 +36,10 @@ public record CommandHints(List<String> whereTheLogIs) {
         return onLog("replay", run, "--pace", "10");
     }
 
+    public String compare(String one, String other) {
+        return onLog("compare", one, other);
+    }
+
     public String export(String run) {
         return onLog("export", run, "--to", run);
     }

@@ -150,7 +150,10 @@ public final class LiveFrame {
         TextGrid grid = new TextGrid().add("outcome", "this tick");
         double[] outcomes = view.totals().outcomes();
         for (int k = 0; k < outcomes.length; k++) {
-            grid.add(view.model().outcomes().get(k).name(), Decimals.rounded(outcomes[k], 3));
+            // Before the first tick all are missing. After it, one that is does not apply to this run.
+            if (view.totals().tick() == 0 || !Double.isNaN(outcomes[k])) {
+                grid.add(view.model().outcomes().get(k).name(), Decimals.rounded(outcomes[k], 3));
+            }
         }
         return grid.lines();
     }

@@ -32,7 +32,9 @@ public final class MonteCarloText {
             "mean_low",
             "mean_high",
             "mean_width",
-            "set_coverage");
+            "set_coverage",
+            "power",
+            "power_error");
 
     private MonteCarloText() {}
 
@@ -52,6 +54,10 @@ public final class MonteCarloText {
                         point.replications()));
                 lines.addAll(points(score));
                 lines.addAll(sets(score));
+                score.parameters().stream()
+                        .filter(one -> !Double.isNaN(one.power()))
+                        .forEach(one -> lines.add("  power: " + percent(one.power()) + " ± "
+                                + percent(one.numbers().number("power_error")) + " of the 95% intervals leave out 0"));
                 for (MonteCarloResult.Failures failures : score.failures()) {
                     lines.add(String.format(Locale.ROOT, "  %,d %s:", failures.count(), failures.status()));
                     failures.examples()

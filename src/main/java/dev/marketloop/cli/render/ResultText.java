@@ -9,7 +9,7 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.answer.AnswerTable;
-import dev.marketloop.model.estimate.Bases;
+import dev.marketloop.model.estimate.BaseLevels;
 import dev.marketloop.model.estimate.ZTest;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.simulation.Ending;
@@ -103,6 +103,19 @@ public final class ResultText {
         });
         lines.add("");
         indent(grid);
+        if (!run.byFirm().fields().isEmpty()) {
+            TextGrid firms = new TextGrid().add("firm", "policy", "price", "share", "profit");
+            run.byFirm()
+                    .fields()
+                    .forEach((name, own) -> firms.add(
+                            Spelling.printable(name),
+                            AnswerText.text(own.at("policy")),
+                            AnswerText.text(own.at("price")),
+                            AnswerText.text(own.at("share")),
+                            AnswerText.text(own.at("profit"))));
+            lines.add("");
+            indent(firms);
+        }
     }
 
     private void estimate(String name, Result.Fit fit) {
@@ -113,6 +126,12 @@ public final class ResultText {
                 + (fit.approximate() ? " (approximate)" : "")
                 + String.format(Locale.ROOT, ", %,.0f observations", estimate.observations())
                 + (last == null || last.tick() == 0 ? "" : " in ticks " + last.from() + " to " + last.tick()));
+        if (!estimate.weak().isEmpty()) {
+            lines.add(TextGrid.wrap(
+                    " ",
+                    "Weakly identified: " + Spelling.printable(String.join(", ", estimate.weak()))
+                            + ". These estimates and all answers may be far off; see the warnings."));
+        }
         if (!estimate.parameters().isEmpty()) {
             parameters(fit);
         }
@@ -165,14 +184,20 @@ public final class ResultText {
                 "objective=" + Decimals.rounded(estimate.objective(), 9)
                         + estimate.statistics().fields().entrySet().stream()
                                 .filter(statistic -> !EarlierFit.FOR_ADOPTION.contains(statistic.getKey())
-                                        && !statistic.getKey().equals(Bases.LEVELS))
+                                        && !List.of(BaseLevels.LEVELS, Estimate.WEAK)
+                                                .contains(statistic.getKey()))
                                 .map(statistic -> statistic(statistic.getKey(), statistic.getValue()))
                                 .collect(Collectors.joining())));
     }
 
     private static String statistic(String name, Value value) {
+        if (value instanceof Value.Items list && list.items().stream().allMatch(Value.Real.class::isInstance)) {
+            return " " + name + "="
+                    + list.items().stream().map(AnswerText::text).collect(Collectors.joining(";"));
+        }
         if (value instanceof Value.Items list
-                && list.items().stream().anyMatch(item -> item.at("objective") instanceof Value.Real)) {
+                && list.items().stream()
+                        .anyMatch(item -> item instanceof Value.Fields && item.at("objective") instanceof Value.Real)) {
             return " " + name + "="
                     + list.items().stream()
                             .flatMapToDouble(item -> item.at("objective").reals())

@@ -5,6 +5,7 @@ import dev.marketloop.numeric.optim.Optimum;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
@@ -33,6 +34,28 @@ public record GmmFit(
             BiFunction<GmmObjective, double[], Optimum> search,
             String remedy,
             String undefined) {
+        return run(first, starts, steps, search, remedy, () -> undefined, false);
+    }
+
+    /** The same, where {@code fault} says why the moments last could not be computed, and is empty if they always could. */
+    public static GmmFit run(
+            GmmObjective first,
+            List<double[]> starts,
+            int steps,
+            BiFunction<GmmObjective, double[], Optimum> search,
+            String remedy,
+            Supplier<String> fault) {
+        return run(first, starts, steps, search, remedy, fault, true);
+    }
+
+    private static GmmFit run(
+            GmmObjective first,
+            List<double[]> starts,
+            int steps,
+            BiFunction<GmmObjective, double[], Optimum> search,
+            String remedy,
+            Supplier<String> fault,
+            boolean met) {
         List<double[]> points = starts.stream().map(first.searched()::point).toList();
         List<double[]> from = points;
         List<String> warnings = new ArrayList<>();
@@ -46,16 +69,22 @@ public record GmmFit(
                         from.stream().map(start -> search.apply(current, start)).toList());
                 optima = ends.optima();
                 if (optima.isEmpty()) {
+                    if (met
+                            && ends.best().ending() == Optimum.Ending.STALLED
+                            && Double.isFinite(ends.best().value())
+                            && !fault.get().isEmpty()) {
+                        throw GmmFailure.notConverged("the search stalled, after steps to where " + fault.get());
+                    }
                     throw Double.isFinite(ends.best().value())
                             ? objective.failure(ends.best(), remedy)
-                            : GmmFailure.notConverged(undefined);
+                            : GmmFailure.notConverged(fault.get());
                 }
                 iterations += optima.get(0).iterations();
                 warnings.addAll(localOptimumWarnings(ends, step));
             }
             GmmPoint point = objective
                     .at(optima.isEmpty() ? new double[0] : optima.get(0).point())
-                    .orElseThrow(() -> GmmFailure.notConverged(undefined));
+                    .orElseThrow(() -> GmmFailure.notConverged(fault.get()));
             if (step == steps) {
                 return new GmmFit(objective, point, optima, iterations, warnings);
             }

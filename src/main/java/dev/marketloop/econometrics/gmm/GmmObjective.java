@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  * @param searched the layout with only the others free; its coordinates are those of a search
  * @param blocks the model's moments at some values of all the parameters; empty where they cannot be computed
  * @param root R with RR' = W, or null for the first step's identity
+ * @param efficient whether W comes from a consistent estimate, so that the least objective is Hansen's J
  * @param variance that of a weighted moment's contributions, roughly, so that objective / variance is like a χ²
  */
 public record GmmObjective(
@@ -37,6 +38,7 @@ public record GmmObjective(
         int rows,
         Function<double[], Optional<List<MomentBlock>>> blocks,
         @Nullable DMatrixRMaj root,
+        boolean efficient,
         double variance) {
 
     /** With the first step's weight. The moments must identify the parameters that are {@code linear}. */
@@ -48,19 +50,15 @@ public record GmmObjective(
         double[] zeros = new double[layout.slots().size()];
         ParameterLayout concentrated = layout.holding(linear.negate(), zeros);
         return new GmmObjective(
-                layout, concentrated, layout.holding(concentrated::isFree, zeros), rows, blocks, null, 1);
+                layout, concentrated, layout.holding(concentrated::isFree, zeros), rows, blocks, null, false, 1);
     }
 
     public GmmObjective withVariance(double rough) {
-        return new GmmObjective(layout, concentrated, searched, rows, blocks, root, rough);
+        return new GmmObjective(layout, concentrated, searched, rows, blocks, root, efficient, rough);
     }
 
-    GmmObjective withRoot(DMatrixRMaj efficient) {
-        return new GmmObjective(layout, concentrated, searched, rows, blocks, efficient, 1);
-    }
-
-    boolean isEfficient() {
-        return root != null;
+    GmmObjective withRoot(DMatrixRMaj other, boolean consistent) {
+        return new GmmObjective(layout, concentrated, searched, rows, blocks, other, consistent, 1);
     }
 
     /** At these coordinates of the search. */
@@ -84,7 +82,15 @@ public record GmmObjective(
 
     /** Searches with the blocks' Hessians, which also serves where a Jacobian's column is 0 at the start or the optimum. */
     public Optimum newton(TrustRegion optimiser, double[] start) {
-        Optimum end = optimiser.maximise(this::curvature, start);
+        return withFlats(optimiser.maximise(this::curvature, start));
+    }
+
+    /** The same search for blocks that have only Jacobians. A {@code rough} one is enough for a first step of two. */
+    public Optimum secant(TrustRegion optimiser, double[] start, boolean rough) {
+        return withFlats(new SecantSearch(this, optimiser).from(start, rough));
+    }
+
+    private Optimum withFlats(Optimum end) {
         // On a flat, the gradient and the Hessian are both rounding, and their ratio can look like any step.
         double[] nearer = end.point().clone();
         nearer[end.culprit()] /= 2;

@@ -2,6 +2,8 @@ package dev.marketloop.econometrics.gmm;
 
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.numeric.linalg.Gram;
+import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import java.util.ArrayList;
@@ -9,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -31,6 +34,7 @@ public final class GmmPoint {
     private final double[][] linearJacobian;
     private final double[] values;
     private final double[] moments;
+    private @Nullable DMatrixRMaj variance;
 
     /** The free linear parameters must be 0 in {@code at}. */
     GmmPoint(GmmObjective gmm, List<MomentBlock> blocks, double[] at) {
@@ -111,16 +115,21 @@ public final class GmmPoint {
 
     /** The second step's objective, whose weight is the inverse of the moments' covariance here; empty if that is singular. */
     public Optional<GmmObjective> efficient() {
+        return reweighted(true);
+    }
+
+    /** The same at a point that need not be a {@code consistent} estimate, such as a start. */
+    public Optional<GmmObjective> reweighted(boolean consistent) {
         DMatrixRMaj spread = variance();
         CommonOps_DDRM.scale(gmm.rows(), spread);
         return Matrices.firstDependent(spread) >= 0
                 ? Optional.empty()
-                : Matrices.inverse(spread).map(Matrices::root).map(gmm::withRoot);
+                : Matrices.inverse(spread).map(Matrices::root).map(root -> gmm.withRoot(root, consistent));
     }
 
     /** Hansen's J. After one step the objective is not χ², so it takes a linearised second step, if there can be one. */
     public OptionalDouble jStatistic() {
-        if (gmm.isEfficient()) {
+        if (gmm.efficient()) {
             return OptionalDouble.of(objective());
         }
         return efficient()
@@ -137,6 +146,37 @@ public final class GmmPoint {
     /** The J test's degrees of freedom. */
     public int overidentification() {
         return moments.length - gmm.layout().size();
+    }
+
+    /**
+     * How strongly the moments identify a free parameter: the effective F of its Jacobian's column, given the other parameters', as in
+     * Sanderson and Windmeijer (2016). It is near 1 where the instruments say nothing. Another sample's Jacobian is taken as exact.
+     */
+    public double strength(int parameter) {
+        ParameterLayout layout = gmm.layout();
+        double[][] jacobian = jacobian(layout);
+        int own = layout.coordinate(parameter);
+        DMatrixRMaj inverse = Matrices.inverse(gram(jacobian)).orElseThrow();
+        // Along this direction, the other parameters undo all that they can of the parameter's effect on the moments.
+        double[] direction = new double[values.length];
+        Arrays.setAll(
+                direction, k -> layout.isFree(k) ? inverse.get(layout.coordinate(k), own) / inverse.get(own, own) : 0);
+        DMatrixRMaj noise = variance(block -> block.firstStage(direction), false);
+        double[][] others = IntStream.range(0, jacobian.length)
+                .filter(c -> c != own)
+                .mapToObj(c -> jacobian[c])
+                .toArray(double[][]::new);
+        DMatrixRMaj root = gmm.root();
+        DMatrixRMaj weighted = root == null ? noise : Matrices.sandwich(CommonOps_DDRM.transpose(root, null), noise);
+        DMatrixRMaj othersInverse = Matrices.inverse(gram(others)).orElseThrow();
+        double left = CommonOps_DDRM.trace(weighted);
+        for (int a = 0; a < others.length; a++) {
+            double[] spread = Matrices.times(weighted, others[a]);
+            for (int b = 0; b < others.length; b++) {
+                left -= othersInverse.get(a, b) * Matrices.dot(spread, others[b]);
+            }
+        }
+        return 1 / inverse.get(own, own) / Math.max(0, left);
     }
 
     /** By coordinate of the search: the derivative of {@link #moments} while the linear parameters follow. */
@@ -204,41 +244,54 @@ public final class GmmPoint {
 
     /** That of the unweighted g, from centred contributions. */
     private DMatrixRMaj variance() {
-        DMatrixRMaj variance = new DMatrixRMaj(moments.length, moments.length);
+        if (variance == null) {
+            variance = variance(block -> block.contributions(values), true);
+        }
+        return variance.copy();
+    }
+
+    private DMatrixRMaj variance(Function<MomentBlock.Residuals, double[][]> byRow, boolean surveys) {
+        DMatrixRMaj all = new DMatrixRMaj(moments.length, moments.length);
         List<double[]> contributions = new ArrayList<>();
         int[] clusters = {};
         IntStream.Builder places = IntStream.builder();
         for (int b = 0; b < blocks.size(); b++) {
             if (blocks.get(b) instanceof MomentBlock.Residuals block) {
                 double scale = Math.sqrt(block.equation().varianceFactor);
-                for (double[] column : block.contributions(values)) {
+                for (double[] column : byRow.apply(block)) {
                     contributions.add(scale == 1 ? column : Matrices.times(scale, column));
                 }
                 clusters = block.equation().instruments().clusters();
                 IntStream.range(offsets[b], offsets[b + 1]).forEach(places);
-            } else if (blocks.get(b) instanceof MomentBlock.Independent block) {
-                CommonOps_DDRM.insert(block.variance(), variance, offsets[b], offsets[b]);
+            } else if (surveys && blocks.get(b) instanceof MomentBlock.Independent block) {
+                CommonOps_DDRM.insert(block.variance().get(), all, offsets[b], offsets[b]);
             }
         }
         int[] at = places.build().toArray();
-        CommonOps_DDRM.insert(varianceOfMean(contributions, clusters), variance, at, at.length, at, at.length);
-        return variance;
+        CommonOps_DDRM.insert(
+                varianceOfMean(contributions.toArray(double[][]::new), clusters), all, at, at.length, at, at.length);
+        return all;
     }
 
-    private static DMatrixRMaj varianceOfMean(List<double[]> contributions, int[] clusters) {
+    /** The rows are all alone, or all in clusters. */
+    static DMatrixRMaj varianceOfMean(double[][] contributions, int[] clusters) {
         int rows = clusters.length;
-        double[] mean = contributions.stream()
-                .mapToDouble(column -> Arrays.stream(column).sum() / rows)
-                .toArray();
-        ScoreVariance variance = new ScoreVariance(mean.length, ScoreVariance.count(clusters));
-        double[] score = new double[mean.length];
-        for (int row = 0; row < rows; row++) {
-            for (int k = 0; k < score.length; k++) {
-                score[k] = (contributions.get(k)[row] - mean[k]) / rows;
-            }
-            variance.add(clusters[row], 1, score);
+        int count = ScoreVariance.count(clusters);
+        double[][] sums = new double[contributions.length][count == 0 ? rows : count];
+        double[] ones = new double[rows];
+        Arrays.fill(ones, 1);
+        for (int k = 0; k < sums.length; k++) {
+            addCentred(sums[k], contributions[k], Lanes.dot(contributions[k], ones) / rows, clusters);
         }
-        return variance.total();
+        double[] factors = new double[count == 0 ? rows : count];
+        Arrays.fill(factors, (count == 0 ? 1 : count / (count - 1.0)) / rows / rows);
+        return sums.length == 0 ? new DMatrixRMaj(0, 0) : new DMatrixRMaj(Gram.of(sums, factors));
+    }
+
+    private static void addCentred(double[] sums, double[] column, double mean, int[] clusters) {
+        for (int row = 0; row < column.length; row++) {
+            sums[clusters[row] == ScoreVariance.ALONE ? row : clusters[row]] += column[row] - mean;
+        }
     }
 
     private static double[] residualised(double[][] columns, double[] target) {

@@ -1,11 +1,12 @@
 package dev.marketloop.econometrics.gmm;
 
-import dev.marketloop.econometrics.inference.ScoreVariance;
+import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Instruments Z for the moments g = Z'ξ/n. They are held orthonormal, so that the weight (Z'Z/n)⁻¹ is the identity, which
@@ -35,11 +36,11 @@ public final class LinearGmm {
         List<Integer> dropped = new ArrayList<>();
         int rows = clusters.length;
         for (int k = 0; k < candidates.length; k++) {
-            double[] left = candidates[k];
+            double[] left = candidates[k].clone();
             // The second round takes out the rounding of the first.
             for (int round = 0; round < 2; round++) {
                 for (double[] earlier : kept) {
-                    left = Matrices.plus(left, -Matrices.dot(earlier, left) / rows, earlier);
+                    Lanes.addRow(left, -Lanes.dot(earlier, left) / rows, earlier);
                 }
             }
             double squares = Matrices.dot(left, left);
@@ -73,25 +74,29 @@ public final class LinearGmm {
     public double[][] contributions(double[] residuals) {
         double[][] products = new double[size()][residuals.length];
         for (int k = 0; k < size(); k++) {
-            double[] z = instruments[k];
-            Arrays.setAll(products[k], row -> z[row] * residuals[row]);
+            Lanes.multiply(products[k], instruments[k], residuals);
         }
         return products;
     }
 
     /** Z'v/n. */
     public double[] moments(double[] column) {
-        return Arrays.stream(instruments)
-                .mapToDouble(z -> Matrices.dot(z, column) / column.length)
-                .toArray();
+        double[] moments = new double[size()];
+        for (int k = 0; k < moments.length; k++) {
+            moments[k] = Lanes.dot(instruments[k], column) / column.length;
+        }
+        return moments;
+    }
+
+    /** What a regression on these instruments leaves of a column. */
+    public double[] unexplained(double[] column) {
+        return Matrices.plus(column, -1, combined(moments(column)));
     }
 
     /** Zc, for one number to each moment. */
     double[] combined(double[] factors) {
         double[] sum = new double[clusters.length];
-        for (int k = 0; k < size(); k++) {
-            sum = Matrices.plus(sum, factors[k], instruments[k]);
-        }
+        Lanes.addRows(sum, factors, instruments, size());
         return sum;
     }
 
@@ -99,6 +104,17 @@ public final class LinearGmm {
     public LinearGmm projected(double[][] columns) {
         return of(
                 Arrays.stream(columns).map(column -> combined(moments(column))).toArray(double[][]::new), clusters);
+    }
+
+    /** What these candidates add to the instruments, as instruments themselves. */
+    public LinearGmm beyond(double[][] candidates) {
+        double[][] all = of(
+                        Stream.of(instruments, candidates)
+                                .flatMap(Arrays::stream)
+                                .toArray(double[][]::new),
+                        clusters)
+                .instruments;
+        return new LinearGmm(Arrays.copyOfRange(all, size(), all.length), clusters, List.of());
     }
 
     /** n · g'Wg. */

@@ -1,8 +1,10 @@
 package dev.marketloop.econometrics.gmm;
 
+import dev.marketloop.numeric.linalg.Lanes;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
@@ -57,16 +59,30 @@ public sealed interface MomentBlock {
         double[][] contributions(double[] values) {
             return equation.instruments().contributions(equation.residuals(outcome, values));
         }
+
+        /** The same for the residuals of a first stage: that of ξ's derivative along this direction of the parameters. */
+        double[][] firstStage(double[] direction) {
+            double[] moved = new double[outcome.length];
+            for (int k = 0; k < direction.length; k++) {
+                double[] column = equation.derivative(k).isPresent() ? null : outcomeDerivative.apply(k);
+                if (column != null) {
+                    Lanes.addRow(moved, direction[k], column);
+                }
+            }
+            LinearGmm instruments = equation.instruments();
+            return instruments.contributions(instruments.unexplained(equation.residuals(moved, direction)));
+        }
     }
 
     /**
      * Moments from another sample, such as a survey, that are independent of all the other blocks. They depend on the
      * nonlinear parameters alone.
      *
-     * @param jacobian by parameter and then by moment
+     * @param jacobian a column for each parameter
      * @param variance that of the gaps
      */
-    record Independent(double[] gaps, double[][] jacobian, DMatrixRMaj variance) implements MomentBlock {
+    record Independent(double[] gaps, IntFunction<double[]> jacobian, Supplier<DMatrixRMaj> variance)
+            implements MomentBlock {
         @Override
         public double[] mean(double[] values) {
             return gaps;
@@ -74,7 +90,7 @@ public sealed interface MomentBlock {
 
         @Override
         public double[] derivative(int parameter) {
-            return jacobian[parameter];
+            return jacobian.apply(parameter);
         }
 
         @Override

@@ -1,11 +1,10 @@
 package dev.marketloop.econometrics.gmm;
 
-import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.input.Decimals;
+import dev.marketloop.numeric.linalg.Gram;
+import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.linalg.Matrices;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -39,11 +38,13 @@ public final class TwoStageLeastSquares {
                 .flatMap(Arrays::stream)
                 .map(this::scaled)
                 .toArray(double[][]::new);
-        List<double[]> kept = new ArrayList<>();
-        Arrays.stream(regressors, 0, exogenous.length).forEach(column -> keepIfNew(kept, column));
-        included = kept.size();
-        Arrays.stream(excluded).forEach(column -> keepIfNew(kept, scaled(column)));
-        instruments = kept.toArray(double[][]::new);
+        double[][] candidates = Stream.concat(
+                        Arrays.stream(regressors, 0, exogenous.length),
+                        Arrays.stream(excluded).map(this::scaled))
+                .toArray(double[][]::new);
+        int[] kept = independent(gram(candidates));
+        included = (int) Arrays.stream(kept).filter(k -> k < exogenous.length).count();
+        instruments = Arrays.stream(kept).mapToObj(k -> candidates[k]).toArray(double[][]::new);
         fitted = regressors.clone();
         for (int k = exogenous.length; k < fitted.length; k++) {
             fitted[k] = projection(regressors[k]);
@@ -99,16 +100,19 @@ public final class TwoStageLeastSquares {
      * The effective F of Montiel Olea and Pflueger for one endogenous regressor. It allows for unequal variances and
      * clusters, and with one excluded instrument it is the robust F.
      *
-     * @param clusters each observation's, from 0, or {@link ScoreVariance#ALONE}
+     * @param clusters each observation's, from 0, or all {@link ScoreVariance#ALONE}
      */
     public double firstStageF(int regressor, int[] clusters) {
         int size = instruments.length;
-        ScoreVariance meat = new ScoreVariance(size, ScoreVariance.count(clusters));
-        for (int row : rows) {
-            meat.add(clusters[row], 1, across(instruments, row, regressors[regressor][row] - fitted[regressor][row]));
+        double[] residuals = Matrices.plus(regressors[regressor], -1, fitted[regressor]);
+        double[][] scores = new double[size][rows.length];
+        for (int k = 0; k < size; k++) {
+            Lanes.multiply(scores[k], instruments[k], residuals);
         }
+        DMatrixRMaj meat = GmmPoint.varianceOfMean(scores, clusters);
+        CommonOps_DDRM.scale((double) rows.length * rows.length, meat);
         DMatrixRMaj bread = Matrices.inverse(gram(instruments)).orElseThrow();
-        DMatrixRMaj variance = Matrices.block(Matrices.sandwich(bread, meat.total()), included, size);
+        DMatrixRMaj variance = Matrices.block(Matrices.sandwich(bread, meat), included, size);
         DMatrixRMaj spread =
                 Matrices.inverse(Matrices.block(bread, included, size)).orElseThrow();
         double[] slopes = Arrays.copyOfRange(solve(instruments, regressors[regressor]), included, size);
@@ -118,33 +122,45 @@ public final class TwoStageLeastSquares {
                 / CommonOps_DDRM.trace(CommonOps_DDRM.mult(variance, spread, null));
     }
 
-    private void keepIfNew(List<double[]> kept, double[] column) {
-        kept.add(column);
-        if (Matrices.firstDependent(gram(kept.toArray(double[][]::new))) >= 0) {
-            kept.remove(kept.size() - 1);
+    /** The columns that add something to those before them. */
+    private static int[] independent(DMatrixRMaj gram) {
+        int[] kept = {};
+        for (int k = 0; k < gram.numRows; k++) {
+            int[] more = Arrays.copyOf(kept, kept.length + 1);
+            more[kept.length] = k;
+            kept = Matrices.firstDependent(Matrices.block(gram, more)) < 0 ? more : kept;
         }
+        return kept;
     }
 
     private double[] projection(double[] column) {
-        double[] slopes = solve(instruments, column);
-        return Arrays.stream(rows)
-                .mapToDouble(row -> Matrices.dot(across(instruments, row, 1), slopes))
-                .toArray();
+        double[] sum = new double[rows.length];
+        Lanes.addRows(sum, solve(instruments, column), instruments, instruments.length);
+        return sum;
     }
 
     private double[] solve(double[][] columns, double[] y) {
-        LeastSquares regression = new LeastSquares(columns, y, rows);
-        return regression.coefficients(regression.gram());
+        return LeastSquares.coefficients(gram(columns), slopes -> {
+            double[] residuals = y.clone();
+            Lanes.addRows(residuals, Matrices.times(-1, slopes), columns, columns.length);
+            return Arrays.stream(columns)
+                    .mapToDouble(column -> Lanes.dot(column, residuals))
+                    .toArray();
+        });
     }
 
     private DMatrixRMaj gram(double[][] columns) {
-        return new LeastSquares(columns, weights, rows).gram();
+        double[] ones = new double[rows.length];
+        Arrays.fill(ones, 1);
+        return columns.length == 0 ? new DMatrixRMaj(0, 0) : new DMatrixRMaj(Gram.of(columns, ones));
     }
 
     private double[] scaled(double[] column) {
-        return Arrays.stream(rows)
-                .mapToDouble(row -> Math.sqrt(weights[row]) * column[row])
-                .toArray();
+        double[] scaled = new double[rows.length];
+        for (int row = 0; row < scaled.length; row++) {
+            scaled[row] = Math.sqrt(weights[row]) * column[row];
+        }
+        return scaled;
     }
 
     private static double[] across(double[][] columns, int row, double factor) {

@@ -1,8 +1,5 @@
 package dev.marketloop.econometrics.likelihood;
 
-import dev.marketloop.numeric.Workers;
-import java.util.Arrays;
-
 /**
  * McFadden's conditional logit over counts of choices.
  *
@@ -13,52 +10,28 @@ import java.util.Arrays;
 public record ConditionalLogit(int size, int[] starts, double[] features, double[] counts)
         implements LogitBlock.Source {
     @Override
-    public int situations() {
-        return starts.length - 1;
+    public void read(int[] entries, double[][] columns, double[] chosen) {
+        for (int k = 0; k < size; k++) {
+            gather(columns[k], features, entries, size, k);
+        }
+        gather(chosen, counts, entries, 1, 0);
     }
 
-    @Override
-    public LogitBlock block(int from, int to) {
-        int first = starts[from];
-        double[][] columns = new double[size][starts[to] - first];
-        for (int k = 0; k < size; k++) {
-            double[] column = columns[k];
-            for (int a = 0; a < column.length; a++) {
-                column[a] = features[(first + a) * size + k];
-            }
+    private static void gather(double[] into, double[] values, int[] entries, int stride, int offset) {
+        for (int i = 0; i < into.length; i++) {
+            into[i] = values[entries[i] * stride + offset];
         }
-        return new LogitBlock(starts, from, to, columns, Arrays.copyOfRange(counts, first, starts[to]));
-    }
-
-    /** Read off the features, which is quicker than laying out the blocks. */
-    @Override
-    public double[] spreads(Workers workers) {
-        double[] spreads = new double[size];
-        for (int k = 0; k < size; k++) {
-            double widest = 0;
-            for (int s = 0; s < situations(); s++) {
-                for (int a = starts[s] + 1; a < starts[s + 1]; a++) {
-                    double gap = Math.abs(features[a * size + k] - features[starts[s] * size + k]);
-                    widest = gap > widest ? gap : widest;
-                }
-            }
-            spreads[k] = widest;
-        }
-        return spreads;
     }
 
     /** The score of one choice of each alternative, laid out as the features are. */
     public double[] scores(double[] coefficients) {
         double[] scores = new double[starts[situations()] * size];
-        for (int from = 0; from < situations(); from += LogitBlock.SITUATIONS) {
-            double[][] columns = block(from, Math.min(situations(), from + LogitBlock.SITUATIONS))
-                    .scores(coefficients);
-            for (int k = 0; k < size; k++) {
-                for (int a = 0; a < columns[k].length; a++) {
-                    scores[(starts[from] + a) * size + k] = columns[k][a];
-                }
-            }
-        }
+        scores(
+                coefficients,
+                0,
+                situations(),
+                entry -> true,
+                (s, entry, score) -> System.arraycopy(score, 0, scores, entry * size, size));
         return scores;
     }
 }

@@ -5,6 +5,7 @@ import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.special.Normal;
+import java.util.function.IntToDoubleFunction;
 
 /** P(yes) = Φ(x'b). Each of the {@code columns} has an entry for every row; only the listed {@code rows} count. */
 public record Probit(double[][] columns, boolean[] yes, int[] rows) {
@@ -22,10 +23,14 @@ public record Probit(double[][] columns, boolean[] yes, int[] rows) {
     }
 
     public Curvature at(double[] coefficients, Workers workers) {
-        return Curvature.sum(workers.blocks(rows.length, BLOCK, (from, to) -> at(coefficients, from, to)));
+        return at(coefficients, row -> 1, workers);
     }
 
-    private Curvature at(double[] coefficients, int from, int to) {
+    public Curvature at(double[] coefficients, IntToDoubleFunction weights, Workers workers) {
+        return Curvature.sum(workers.blocks(rows.length, BLOCK, (from, to) -> at(coefficients, weights, from, to)));
+    }
+
+    private Curvature at(double[] coefficients, IntToDoubleFunction weights, int from, int to) {
         Curvature sum = new Curvature(columns.length);
         double[] x = new double[columns.length];
         for (int i = from; i < to; i++) {
@@ -35,11 +40,12 @@ public record Probit(double[][] columns, boolean[] yes, int[] rows) {
             }
             double index = Matrices.dot(x, coefficients);
             double slope = Normal.millsRatio(index);
-            sum.add(Normal.logCdf(index));
+            double weight = weights.applyAsDouble(rows[i]);
+            sum.add(weight * Normal.logCdf(index));
             for (int k = 0; k < x.length; k++) {
-                sum.gradient()[k] += slope * x[k];
+                sum.gradient()[k] += weight * slope * x[k];
             }
-            Matrices.addOuter(sum.information(), slope * (slope + index), x);
+            Matrices.addOuter(sum.information(), weight * slope * (slope + index), x);
         }
         return sum;
     }

@@ -5,7 +5,6 @@ import dev.marketloop.input.Decimals;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import java.util.Arrays;
-import java.util.List;
 import java.util.regex.Pattern;
 
 /** Collects one column's cells: as whole numbers, then as real ones, then as text, whichever holds them all. */
@@ -21,27 +20,6 @@ final class ColumnBuilder {
         1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15
     };
 
-    /** The first cell of a column that is written in a certain way, such as with a decimal comma. */
-    static final class Mark {
-        /** The first row with it, or -1. */
-        int row = -1;
-
-        String example = "";
-        /** Whether some number can only be read with it as the decimal mark. */
-        boolean decimal;
-
-        private void note(int at, String cell) {
-            if (row < 0) {
-                row = at;
-                example = cell;
-            }
-        }
-    }
-
-    final Mark point = new Mark();
-    final Mark comma = new Mark();
-    final Mark roundedId = new Mark();
-
     private enum Kind {
         WHOLE,
         REAL,
@@ -49,6 +27,7 @@ final class ColumnBuilder {
     }
 
     private final boolean id;
+    private final ParsedColumn.Spellings seen = new ParsedColumn.Spellings();
     private final Ids labels = new Ids();
     private Kind kind = Kind.WHOLE;
     /** The whole numbers, or the labels' codes. */
@@ -56,28 +35,16 @@ final class ColumnBuilder {
 
     private double[] reals = new double[0];
     private int size;
-    private int words;
-    private int truthValues;
-    private int missing;
-    private boolean unmarked;
 
     // A cache of the codes of recent short words.
     private long[] recentWords = new long[0];
     private int[] recentCodes = new int[0];
+    private char[] lastWord = {};
+    private int lastCode;
 
     /** An id column keeps its cells as they are written, so that "1.10" is not "1.1". */
     ColumnBuilder(boolean id) {
         this.id = id;
-    }
-
-    /** Whether it is mostly numbers, so that their decimal marks matter. */
-    boolean numeric() {
-        return !id && 2 * words <= size - missing;
-    }
-
-    /** Whether some number other than 0 is written with no mark, as it never is where each has three decimals. */
-    boolean hasUnmarkedNumber() {
-        return unmarked;
     }
 
     /** As {@link #add(String)} for a cell that is not empty, without making a string of a plain number or of a short word seen before. */
@@ -85,8 +52,12 @@ final class ColumnBuilder {
         if (letters[start] <= '9' && addPlainNumber(letters, start, end)) {
             return;
         }
-        if (kind != Kind.TEXT || end - start > Long.BYTES || letters[start] < 'A') {
+        if (kind != Kind.TEXT) {
             add(new String(letters, start, end - start));
+            return;
+        }
+        if (end - start > Long.BYTES || letters[start] < 'A') {
+            addLongWord(letters, start, end);
             return;
         }
         long word = 0;
@@ -99,15 +70,30 @@ final class ColumnBuilder {
         }
         int slot = (int) ((word * 0x9e3779b97f4a7c15L) >>> 56);
         if (recentWords[slot] == word) {
-            words++;
+            seen.words++;
             addInteger(recentCodes[slot]);
             return;
         }
-        int before = words;
+        int before = seen.words;
         add(new String(letters, start, end - start));
-        if (words > before) {
+        if (seen.words > before) {
             recentWords[slot] = word;
             recentCodes[slot] = integers[size - 1];
+        }
+    }
+
+    /** Ids and timestamps come in runs. */
+    private void addLongWord(char[] letters, int start, int end) {
+        if (Arrays.equals(letters, start, end, lastWord, 0, lastWord.length)) {
+            seen.words++;
+            addInteger(lastCode);
+            return;
+        }
+        int before = seen.words;
+        add(new String(letters, start, end - start));
+        if (seen.words > before) {
+            lastWord = Arrays.copyOfRange(letters, start, end);
+            lastCode = integers[size - 1];
         }
     }
 
@@ -118,7 +104,7 @@ final class ColumnBuilder {
         }
         String cell = Cells.trim(raw);
         if (Cells.missing(cell)) {
-            missing++;
+            seen.missing++;
             if (id) {
                 addLabel("");
             } else {
@@ -128,8 +114,8 @@ final class ColumnBuilder {
         }
         double number = id ? Double.NaN : Cells.number(cell);
         if (!Double.isNaN(number) && !Cells.code(cell)) {
-            Mark mark = cell.indexOf(',') >= 0 ? comma : cell.indexOf('.') >= 0 ? point : null;
-            unmarked |= mark == null && number != 0;
+            ParsedColumn.Mark mark = cell.indexOf(',') >= 0 ? seen.comma : cell.indexOf('.') >= 0 ? seen.point : null;
+            seen.unmarked |= mark == null && number != 0;
             if (mark != null && !mark.decimal) {
                 mark.decimal = !Cells.ambiguous(cell);
                 mark.note(size, cell);
@@ -138,7 +124,7 @@ final class ColumnBuilder {
         } else if (!Double.isNaN(number)) {
             addLabel(cell);
         } else if (!id && Cells.truthValue(cell)) {
-            truthValues++;
+            seen.truthValues++;
             addLabel(cell);
         } else {
             if (id && cell.charAt(0) <= '9' && WHOLE_ID.matcher(cell).matches() && Cells.number(cell) % 1 == 0) {
@@ -146,63 +132,63 @@ final class ColumnBuilder {
                 return;
             }
             if (id && cell.contains("E+") && ROUNDED.matcher(cell).matches()) {
-                roundedId.note(size, cell);
+                seen.roundedId.note(size, cell);
             }
             addWord(cell);
         }
     }
 
-    /** A column of only true and false becomes one of 1 and 0. */
-    Column build() {
-        if (kind == Kind.REAL) {
-            reals = Arrays.copyOf(reals, size);
-            return new Column.Reals(reals);
-        }
-        integers = Arrays.copyOf(integers, size);
-        if (kind == Kind.WHOLE) {
-            return new Column.Integers(integers);
-        }
-        List<String> texts = labels.labels();
-        if (truthValues == 0 || truthValues + missing < size) {
-            return new Column.Labels(integers, texts);
-        }
-        double[] values = texts.stream()
-                .mapToDouble(text -> text.isEmpty() ? Double.NaN : text.equalsIgnoreCase("true") ? 1 : 0)
-                .toArray();
-        return new Column.Reals(
-                Arrays.stream(integers).mapToDouble(code -> values[code]).toArray());
+    ParsedColumn build() {
+        return new ParsedColumn(cells(), seen);
+    }
+
+    private Column cells() {
+        return switch (kind) {
+            case WHOLE -> new Column.Integers(Arrays.copyOf(integers, size));
+            case REAL -> new Column.Reals(Arrays.copyOf(reals, size));
+            case TEXT -> new Column.Labels(Arrays.copyOf(integers, size), labels.labels());
+        };
     }
 
     /** Takes a number of up to 15 digits. They and a power of ten are exact, so their quotient is correctly rounded. */
     private boolean addPlainNumber(char[] letters, int start, int end) {
-        boolean negative = letters[start] == '-';
-        int first = negative ? start + 1 : start;
+        // Signs come at random, so a branch on one would be mispredicted half the time.
+        int minus = ((letters[start] ^ '-') - 1) >>> 31;
+        int sign = 1 - 2 * minus;
+        int first = start + minus;
         int mark = -1;
         long digits = 0;
         for (int at = first; at < end; at++) {
-            int digit = letters[at] - '0';
-            if (digit >= 0 && digit <= 9) {
+            char digit = (char) (letters[at] - '0');
+            if (digit <= 9) {
                 digits = 10 * digits + digit;
-            } else if (mark < 0 && (letters[at] == '.' ? point.decimal : letters[at] == ',' && comma.decimal)) {
+            } else if (mark < 0) {
                 mark = at;
             } else {
                 return false;
             }
         }
         int count = end - first - (mark < 0 ? 0 : 1);
-        if (count == 0 || count > Cells.EXACT_DIGITS || (mark < 0 && letters[first] == '0' && end - start > 1)) {
+        if (count == 0 || count > Cells.EXACT_DIGITS) {
             return false;
         }
-        unmarked |= mark < 0 && digits != 0;
         if (mark >= 0) {
-            double number = (double) digits / TENS[end - mark - 1];
-            addNumber(negative ? -number : number);
-        } else if (kind == Kind.WHOLE && digits <= Integer.MAX_VALUE) {
-            addInteger((int) (negative ? -digits : digits));
+            if (!(letters[mark] == '.' ? seen.point.decimal : letters[mark] == ',' && seen.comma.decimal)) {
+                return false;
+            }
+            addNumber(sign * ((double) digits / TENS[end - mark - 1]));
+            return true;
+        }
+        if (end - start > 1 && letters[first] == '0') {
+            return false;
+        }
+        seen.unmarked |= !seen.unmarked && digits != 0;
+        if (kind == Kind.WHOLE && digits <= Integer.MAX_VALUE) {
+            addInteger(sign * (int) digits);
         } else if (id) {
-            addWholeId(negative ? -digits : digits);
+            addWholeId(sign * digits);
         } else {
-            addNumber((double) (negative ? -digits : digits));
+            addNumber((double) (sign * digits));
         }
         return true;
     }
@@ -237,7 +223,7 @@ final class ColumnBuilder {
     }
 
     private void addWord(String word) {
-        words++;
+        seen.words++;
         addLabel(word);
     }
 
@@ -259,7 +245,7 @@ final class ColumnBuilder {
 
     private void becomeText() {
         if (kind != Kind.TEXT) {
-            integers = labels.code(build());
+            integers = labels.code(cells());
             reals = new double[0];
             recentWords = new long[256];
             recentCodes = new int[256];

@@ -6,16 +6,23 @@ import dev.marketloop.files.format.DataFile;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.input.TextReader;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Table;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.Reader;
+import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
 import java.nio.file.NoSuchFileException;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+import java.util.function.IntUnaryOperator;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.io.IOUtils;
@@ -23,25 +30,56 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a table from delimited text, whatever its separator, encoding and decimal mark. Where it would have to guess, it refuses. */
 public final class DelimitedFile {
-    private DelimitedFile() {}
+    /** A block of this many letters stays in a core's cache. */
+    private static final int BLOCK = 1 << 18;
+
+    /** A block holds some tens of rows, however many columns they have. */
+    private static final int LETTERS_A_COLUMN = 1 << 10;
+
+    private final DataFile file;
+    private final DelimitedLayout layout;
+    private final List<String> headers;
+    private final List<Boolean> ids;
+
+    /** A block's cells by column, the line of each row within the block, and its number of lines. */
+    private record Rows(List<ParsedColumn> columns, int[] lines, int length) {}
+
+    private DelimitedFile(DataFile file, String start, DelimitedLayout layout, Predicate<String> isId) {
+        this.file = file;
+        this.layout = layout;
+        List<String> names =
+                row().rows(new StringReader(start), layout.line() - 1).next().texts();
+        headers = Stream.concat(layout.rowNames() ? Stream.of("") : Stream.empty(), names.stream())
+                .limit(layout.cells())
+                .map(Cells::name)
+                .toList();
+        ids = headers.stream().map(isId::test).toList();
+    }
 
     /** {@code expected} knows the table's roles among the headers, and {@code isId} those that hold names. */
-    public static Table read(DataFile file, String table, Predicate<String> expected, Predicate<String> isId) {
-        try (Reader text = new BufferedReader(new TextReader(file.open()))) {
-            String start = start(text);
+    public static Table read(
+            DataFile file, String table, Predicate<String> expected, Predicate<String> isId, Workers workers) {
+        return read(file, table, expected, isId, workers, columns -> Math.max(BLOCK, columns * LETTERS_A_COLUMN));
+    }
+
+    static Table read(
+            DataFile file,
+            String table,
+            Predicate<String> expected,
+            Predicate<String> isId,
+            Workers workers,
+            IntUnaryOperator blockLength) {
+        try {
+            String start = start(file);
             DelimitedLayout layout = DelimitedLayout.detect(start, file.name(), expected)
                     .orElseThrow(() -> file.refuse(
                             "the file is empty, or has no header above its rows",
                             "Give table " + table
                                     + " a row of column names, separated by commas, semicolons, tabs or bars"));
-            TextRow row = new TextRow(file.name(), layout.separator(), start);
-            try {
-                return read(row, text, layout, file.name(), table, isId);
-            } catch (CsvParseException e) {
-                throw row.refuse(e);
-            } catch (UncheckedIOException e) {
-                throw unreadable(file, table, e.getCause());
-            }
+            DelimitedFile reader = new DelimitedFile(file, start, layout, isId);
+            return reader.joined(table, reader.blocks(workers, blockLength.applyAsInt(layout.cells())), workers);
+        } catch (UncheckedIOException e) {
+            throw unreadable(file, table, e.getCause());
         } catch (IOException e) {
             throw unreadable(file, table, e);
         } catch (OutOfMemoryError e) {
@@ -66,45 +104,98 @@ public final class DelimitedFile {
                         "Check that the file is whole, and its permissions");
     }
 
-    /** Passes over any byte-order marks, and looks at the text that follows without using it up. */
-    private static String start(Reader text) throws IOException {
-        int most = TextRow.MOST_LETTERS + DelimitedLayout.SAMPLE_LETTERS;
-        do {
-            text.mark(most + 1);
-        } while (text.read() == '\ufeff');
-        text.reset();
-        char[] start = new char[most];
-        int length = IOUtils.read(text, start);
-        text.reset();
-        return new String(start, 0, length);
+    /** The text after any byte-order marks. */
+    private static Reader open(DataFile file) throws IOException {
+        Reader text = new BufferedReader(new TextReader(file.open()));
+        try {
+            do {
+                text.mark(1);
+            } while (text.read() == '\ufeff');
+            text.reset();
+            return text;
+        } catch (IOException e) {
+            text.close();
+            throw e;
+        }
     }
 
-    private static Table read(
-            TextRow row, Reader text, DelimitedLayout layout, String file, String table, Predicate<String> isId) {
-        Iterator<TextRow> rows = row.rows(text, layout.line() - 1);
-        List<String> headers = Stream.concat(
-                        layout.rowNames() ? Stream.of("") : Stream.empty(), rows.next().texts().stream())
-                .limit(layout.cells())
-                .map(Cells::name)
-                .toList();
-        for (int extra = 0; extra < layout.extraHeaders(); extra++) {
-            rows.next();
+    private static String start(DataFile file) throws IOException {
+        try (Reader text = open(file)) {
+            char[] start = new char[TextRow.MOST_LETTERS + DelimitedLayout.SAMPLE_LETTERS];
+            return new String(start, 0, IOUtils.read(text, start));
         }
-        ColumnBuilder[] columns = headers.stream()
-                .map(header -> new ColumnBuilder(isId.test(header)))
-                .toArray(ColumnBuilder[]::new);
+    }
+
+    /** After any fault the file is read again as one block, which is right across quoted line breaks and names a fault's line. */
+    private List<Rows> blocks(Workers workers, int length) throws IOException {
+        try (Reader text = open(file)) {
+            Optional<List<Rows>> blocks = new TextBlocks(text, length).parse(workers, (number, block) -> {
+                try {
+                    return Optional.of(rows(block, number == 0));
+                } catch (InputException | NoSuchElementException e) {
+                    return Optional.empty();
+                }
+            });
+            if (blocks.isPresent()) {
+                return blocks.get();
+            }
+        }
+        try (Reader text = open(file)) {
+            return List.of(rows(text, true));
+        }
+    }
+
+    private TextRow row() {
+        return new TextRow(file.name(), layout.separator(), layout.padded());
+    }
+
+    private Rows rows(Reader text, boolean first) {
+        TextRow row = row();
+        ColumnBuilder[] columns = ids.stream().map(ColumnBuilder::new).toArray(ColumnBuilder[]::new);
         IntStream.Builder lines = IntStream.builder();
-        row.fill(columns);
-        while (rows.hasNext()) {
-            checkCells(rows.next(), layout.cells(), columns.length);
-            lines.add(row.line());
+        try {
+            Iterator<TextRow> rows = row.rows(text, first ? layout.line() - 1 : 0);
+            for (int header = 0; first && header <= layout.extraHeaders(); header++) {
+                rows.next();
+            }
+            row.fill(columns);
+            while (rows.hasNext()) {
+                checkCells(rows.next(), layout.cells(), columns.length);
+                lines.add(row.line());
+            }
+        } catch (CsvParseException e) {
+            throw row.refuse(e);
+        }
+        // The parser has begun a row on the line after the last.
+        return new Rows(
+                Stream.of(columns).map(ColumnBuilder::build).collect(Collectors.toCollection(ArrayList::new)),
+                lines.build().toArray(),
+                row.line() - 1);
+    }
+
+    private Table joined(String table, List<Rows> blocks, Workers workers) {
+        List<ParsedColumn> columns = workers.map(headers.size(), k -> {
+            ParsedColumn whole = ParsedColumn.join(
+                    blocks.stream().map(block -> block.columns.get(k)).toList());
+            // This lets the pieces go, so that the table is never held twice.
+            blocks.forEach(block -> block.columns.set(k, whole));
+            return whole;
+        });
+        int[] lines = new int[columns.get(0).cells().size()];
+        int row = 0;
+        long above = 0;
+        for (Rows block : blocks) {
+            for (int line : block.lines) {
+                lines[row++] = (int) Math.min(Integer.MAX_VALUE, above + line);
+            }
+            above += block.length;
         }
         Table read = new Table(
                 table,
                 headers,
-                Stream.of(columns).map(ColumnBuilder::build).toList(),
-                new Table.Source(file, lines.build().toArray()));
-        checkMarks(read, List.of(columns), layout.separator());
+                columns.stream().map(ParsedColumn::cells).toList(),
+                new Table.Source(file.name(), lines));
+        DecimalMarks.check(read, columns, layout.separator());
         return read;
     }
 
@@ -115,40 +206,6 @@ public final class DelimitedFile {
                             + (row.size() != named ? "the header has " + named : "the rows above have " + cells),
                     "Give every column a name and every row all its cells, quote any that holds the separator, and"
                             + " remove notes below the table");
-        }
-    }
-
-    /** A column's mark was read as decimal. That stands if the column proves it, or the rest of the file agrees on it. */
-    private static void checkMarks(Table table, List<ColumnBuilder> columns, char separator) {
-        boolean points = columns.stream().anyMatch(column -> column.numeric() && column.point.decimal);
-        boolean commas = columns.stream().anyMatch(column -> column.numeric() && column.comma.decimal);
-        for (int k = 0; k < columns.size(); k++) {
-            ColumnBuilder column = columns.get(k);
-            String name = Spelling.quote(table.names().get(k));
-            if (column.roundedId.row >= 0) {
-                throw table.refuse(
-                        column.roundedId.row,
-                        name + " is " + Spelling.quote(column.roundedId.example)
-                                + ", a long id that a spreadsheet has rounded, so that different ids may look alike",
-                        "Format the column as text in the original, and save it again");
-            }
-            ColumnBuilder.Mark point = column.point;
-            ColumnBuilder.Mark comma = column.comma;
-            boolean mixed = point.row >= 0 && comma.row >= 0;
-            // Semicolons go with a decimal comma. Tabs, bars and spaces go with either mark, so the column must tell.
-            boolean mayGroup = separator == ';' || (separator != ',' && column.hasUnmarkedNumber());
-            boolean doubtfulPoint = point.row >= 0 && !point.decimal && (commas || (mayGroup && !points));
-            boolean doubtfulComma = comma.row >= 0 && !comma.decimal && (points || !commas);
-            if (column.numeric() && (mixed || doubtfulPoint || doubtfulComma)) {
-                ColumnBuilder.Mark mark =
-                        doubtfulPoint || (mixed && !doubtfulComma && point.row > comma.row) ? point : comma;
-                throw table.refuse(
-                        mark.row,
-                        name + " is " + Spelling.quote(mark.example)
-                                + ", and the file does not show whether that mark is for decimals or thousands",
-                        "Save numbers with one decimal mark and no thousands separator; commas between cells and a"
-                                + " decimal point are never in doubt");
-            }
         }
     }
 }

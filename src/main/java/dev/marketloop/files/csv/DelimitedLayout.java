@@ -21,8 +21,10 @@ import org.jspecify.annotations.Nullable;
  * @param known how many of its cells are names that the table is expected to have
  * @param cells how many cells each row below it must have
  * @param rowNames whether each of those starts with a name that has no header, as R's write.table has it
+ * @param padded whether spaces may stand around quotes
  */
-record DelimitedLayout(char separator, int line, int extraHeaders, int known, int cells, boolean rowNames) {
+record DelimitedLayout(
+        char separator, int line, int extraHeaders, int known, int cells, boolean rowNames, boolean padded) {
     static final int SAMPLE_LETTERS = 1 << 18;
     private static final int SAMPLE_ROWS = 100;
     private static final int MOST_MISQUOTED = 10;
@@ -67,8 +69,9 @@ record DelimitedLayout(char separator, int line, int extraHeaders, int known, in
                 continue;
             }
             Sample sample = new Sample();
+            boolean padded = TextRow.padsQuotes(start, separator);
             try {
-                sample.read(start, new TextRow(file, separator, start));
+                sample.read(start, new TextRow(file, separator, padded));
             } catch (InputException e) {
                 // The wrong separator may be the cause. If not, reading the rows raises the error again.
                 overLimit = overLimit == null ? e : overLimit;
@@ -78,12 +81,13 @@ record DelimitedLayout(char separator, int line, int extraHeaders, int known, in
                     && !rows.isEmpty()
                     && rows.stream().allMatch(row -> row.size() == 1)
                     && words(rows.get(0)) == 1) {
-                oneColumn = new DelimitedLayout(',', sample.lines.get(0), 0, 0, 1, false);
+                oneColumn = new DelimitedLayout(',', sample.lines.get(0), 0, 0, 1, false, padded);
             }
             OptionalInt header = header(rows, expected);
             if (header.isPresent()) {
                 int at = Qualtrics.header(rows, header.getAsInt());
-                DelimitedLayout layout = of(separator, rows, at, sample.lines.get(at), expected, sample.quotedFirst);
+                DelimitedLayout layout =
+                        of(separator, rows, at, sample.lines.get(at), expected, sample.quotedFirst, padded);
                 boolean even = rows.stream().skip(at + 1L).allMatch(row -> row.size() == layout.cells);
                 if ((separator != ' ' || even) && layout.beats(best)) {
                     best = layout;
@@ -130,7 +134,8 @@ record DelimitedLayout(char separator, int line, int extraHeaders, int known, in
             int header,
             int line,
             Predicate<String> expected,
-            boolean quotedFirst) {
+            boolean quotedFirst,
+            boolean padded) {
         List<String> names = rows.get(header);
         List<List<String>> body = rows.subList(header + 1, rows.size());
         int first = body.isEmpty() ? names.size() : body.get(0).size();
@@ -151,7 +156,8 @@ record DelimitedLayout(char separator, int line, int extraHeaders, int known, in
                 Qualtrics.extraHeaders(rows, header),
                 known(names, expected),
                 rowNames || trailing ? first : names.size(),
-                rowNames);
+                rowNames,
+                padded);
     }
 
     private static int known(List<String> row, Predicate<String> expected) {

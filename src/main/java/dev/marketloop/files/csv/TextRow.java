@@ -33,14 +33,11 @@ final class TextRow extends CsvCallbackHandler<TextRow> {
     private long line;
     private boolean quotedFirst;
 
-    /**
-     * A space as the separator stands for any run of spaces. Spaces around quotes slow the parser, so they are allowed only
-     * if the file's {@code start} has some.
-     */
-    TextRow(String file, char separator, String start) {
+    /** A space as the separator stands for any run of spaces. {@code padded} allows spaces around quotes. */
+    TextRow(String file, char separator, boolean padded) {
         this.file = file;
         this.separator = separator;
-        this.padded = padsQuotes(start);
+        this.padded = padded;
     }
 
     /** Fills this with each row in turn, below the lines that are {@code skipped}. The caller checks the count of cells. */
@@ -140,10 +137,10 @@ final class TextRow extends CsvCallbackHandler<TextRow> {
         int from = offset;
         int to = offset + length;
         if (!quoted) {
-            while (from < to && padding(buffer[from])) {
+            while (from < to && padding(buffer[from], separator)) {
                 from++;
             }
-            while (from < to && padding(buffer[to - 1])) {
+            while (from < to && padding(buffer[to - 1], separator)) {
                 to--;
             }
             if (separator == ' ' && from == to) {
@@ -176,13 +173,15 @@ final class TextRow extends CsvCallbackHandler<TextRow> {
     }
 
     /** Old DOS programs end a file with 0x1a. */
-    private boolean padding(char letter) {
+    private static boolean padding(char letter, char separator) {
         return letter <= ' ' && letter != separator && (letter == ' ' || letter == '\t' || letter == 0x1a);
     }
 
-    private boolean padsQuotes(String text) {
+    /** Spaces around quotes slow the parser, so they are allowed only if the file's start has some. */
+    static boolean padsQuotes(String text, char separator) {
         for (int at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at + 1)) {
-            if ((at > 0 && padding(text.charAt(at - 1))) || (at + 1 < text.length() && padding(text.charAt(at + 1)))) {
+            if ((at > 0 && padding(text.charAt(at - 1), separator))
+                    || (at + 1 < text.length() && padding(text.charAt(at + 1), separator))) {
                 return true;
             }
         }

@@ -150,10 +150,9 @@ public final class EmbeddedBroker implements AutoCloseable {
         settings.setProperty("transaction.state.log.replication.factor", "1");
         settings.setProperty("transaction.state.log.min.isr", "1");
         settings.setProperty("group.initial.rebalance.delay.ms", "0");
-        // These shorten the start, the restart after a kill, and the stop.
+        // These shorten the start and the stop. After a kill, the next start must wait out the session.
         settings.setProperty("broker.heartbeat.interval.ms", "100");
         settings.setProperty("broker.session.timeout.ms", "2000");
-        settings.setProperty("controlled.shutdown.enable", "false");
         // The defaults suit a large server: a 128 MB cleaner, and 20 MB of index for each partition.
         settings.setProperty("log.cleaner.dedupe.buffer.size", "2097152");
         settings.setProperty("log.index.size.max.bytes", "524288");

@@ -10,7 +10,10 @@ import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.avro.generic.GenericRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What it takes to play a run again.
@@ -29,7 +32,19 @@ public record Manifest(
         int gameVersion,
         String topic,
         String productVersion,
-        String javaVersion) {
+        String javaVersion,
+        @Nullable Fork fork) {
+    /**
+     * Where a fork came from. The schema has no field for it, so it leads the study's JSON, which an earlier version then refuses.
+     *
+     * @param at the last tick that it shares with its parent
+     * @param firstLogged the first tick whose events it holds; earlier ones are played again when they are read
+     */
+    public record Fork(String parent, int at, int firstLogged) {}
+
+    private static final Pattern FORK = Pattern.compile(
+            "\\{\"fork\":\\{\"parent\":\"([\\w.-]+)\",\"at\":(\\d{1,10}),\"first_logged\":(\\d{1,10})},");
+
     private static final Framing FRAMING = new Framing(Topic.RUNS.schema());
 
     public static Manifest of(String run, Study study, Game<?, ?, ?> game) {
@@ -52,13 +67,14 @@ public record Manifest(
                 gameVersion,
                 topic,
                 Resources.version(),
-                Runtime.version().toString());
+                Runtime.version().toString(),
+                null);
     }
 
     /** For a run that this version of its game goes on with. */
     public Manifest playedBy(Game<?, ?, ?> game) {
         return new Manifest(
-                run, created, model, study, seed, outcomes, game.version(), topic, productVersion, javaVersion);
+                run, created, model, study, seed, outcomes, game.version(), topic, productVersion, javaVersion, fork);
     }
 
     /** With a study that is written in this version's terms. */
@@ -73,7 +89,24 @@ public record Manifest(
                 gameVersion,
                 topic,
                 Resources.version(),
-                javaVersion);
+                javaVersion,
+                fork);
+    }
+
+    /** That of a fork of this run. */
+    public Manifest forked(String name, Study changed, int at, int firstLogged) {
+        return new Manifest(
+                name,
+                Instant.now(),
+                model,
+                Json.line(changed.source()),
+                seed,
+                outcomes,
+                gameVersion,
+                topic,
+                Resources.version(),
+                Runtime.version().toString(),
+                new Fork(run, at, firstLogged));
     }
 
     public boolean isOlderThan(String version) {
@@ -95,18 +128,23 @@ public record Manifest(
     public static Manifest decode(byte[] bytes) {
         GenericRecord record = FRAMING.readRecord(bytes);
         Function<String, String> text = field -> record.get(field).toString();
+        Matcher fork = FORK.matcher(text.apply("study"));
+        boolean forked = fork.lookingAt();
         return new Manifest(
                 text.apply("run"),
                 Instant.ofEpochMilli((Long) record.get("created")),
                 text.apply("model"),
-                text.apply("study"),
+                forked ? "{" + text.apply("study").substring(fork.end()) : text.apply("study"),
                 (Long) record.get("seed"),
                 ((List<?>) record.get("outcomes"))
                         .stream().map(Object::toString).toList(),
                 (Integer) record.get("game_version"),
                 text.apply("topic"),
                 text.apply("product_version"),
-                text.apply("java_version"));
+                text.apply("java_version"),
+                forked
+                        ? new Fork(fork.group(1), Integer.parseInt(fork.group(2)), Integer.parseInt(fork.group(3)))
+                        : null);
     }
 
     public byte[] encode() {
@@ -114,7 +152,12 @@ public record Manifest(
         record.put("run", run);
         record.put("created", created.toEpochMilli());
         record.put("model", model);
-        record.put("study", study);
+        record.put(
+                "study",
+                fork == null
+                        ? study
+                        : "{\"fork\":{\"parent\":\"" + fork.parent + "\",\"at\":" + fork.at + ",\"first_logged\":"
+                                + fork.firstLogged + "}," + study.substring(1));
         record.put("seed", seed);
         record.put("outcomes", outcomes);
         record.put("game_version", gameVersion);

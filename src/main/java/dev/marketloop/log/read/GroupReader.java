@@ -9,14 +9,14 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one group of a run's markets, a stretch at a time. It holds no Kafka client between calls. One thread at a time. */
-public final class GroupReader {
+/** Reads one group of a run's markets. One thread at a time. */
+public final class GroupReader implements AutoCloseable {
     private final @Nullable TickReader reader;
     private int next;
 
-    public GroupReader(ReadAccess access, String run, int group, int firstTick, int markets) {
+    public GroupReader(ReadAccess access, String run, int group, int groups, int firstTick, int markets) {
         int[] own = IntStream.rangeClosed(1, markets)
-                .filter(market -> MarketSums.group(market) == group)
+                .filter(market -> MarketSums.group(market, groups) == group)
                 .toArray();
         next = firstTick;
         reader = own.length == 0
@@ -32,18 +32,36 @@ public final class GroupReader {
                         new TickAssembler(firstTick, markets, own));
     }
 
+    public int nextTick() {
+        return next;
+    }
+
     /**
-     * Hands over the ticks after the last call's, up to one that is known to be whole in the log. They hold only the
-     * group's markets, and no interventions. After a failure, make a new reader.
+     * The next tick, which must be whole in the log. It holds only the group's markets, and no interventions. After a
+     * failure, make a new reader.
      */
+    public Tick next() {
+        Tick tick = reader == null
+                ? new Tick(next, List.of(), List.of())
+                : reader.nextWhole().decode();
+        next++;
+        return tick;
+    }
+
+    /** Hands over the next ticks up to this one, and then frees its Kafka client. */
     public void readTo(int tick, Consumer<Tick> each) {
-        try (reader) {
-            for (; next <= tick; next++) {
-                each.accept(
-                        reader == null
-                                ? new Tick(next, List.of(), List.of())
-                                : reader.nextWhole().decode());
+        try (GroupReader open = this) {
+            while (next <= tick) {
+                each.accept(open.next());
             }
+        }
+    }
+
+    /** Frees its Kafka client. It can read on afterwards. */
+    @Override
+    public void close() {
+        if (reader != null) {
+            reader.close();
         }
     }
 }

@@ -20,7 +20,7 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 
 /** Reads the records that partitions hold now, without waiting for more. */
-public final class RecordReader implements AutoCloseable {
+public final class RecordReader implements StoredRecords, AutoCloseable {
     static final Duration PATIENCE = Duration.ofMillis(Clients.PATIENCE_MS);
     private static final Duration POLL = Duration.ofMillis(100);
 
@@ -35,6 +35,7 @@ public final class RecordReader implements AutoCloseable {
         this.skippedRecords = skippedRecords;
     }
 
+    @Override
     public Set<String> topics() {
         return consumer.listTopics(PATIENCE).keySet();
     }
@@ -53,10 +54,8 @@ public final class RecordReader implements AutoCloseable {
         read(partitions, end -> 0, each);
     }
 
-    /**
-     * Reads up to the partitions' present ends. {@code start} gives the first offset, from the end. If they are trimmed
-     * meanwhile it starts again, so a record may come twice.
-     */
+    /** If the partitions are trimmed meanwhile, it starts again. */
+    @Override
     public void read(
             List<TopicPartition> partitions, LongUnaryOperator start, Consumer<ConsumerRecord<byte[], byte[]>> each) {
         readWhile(partitions, start, record -> {
@@ -65,7 +64,8 @@ public final class RecordReader implements AutoCloseable {
         });
     }
 
-    private void readWhile(
+    /** The same, until {@code more} is false. */
+    public void readWhile(
             List<TopicPartition> partitions, LongUnaryOperator start, Predicate<ConsumerRecord<byte[], byte[]>> more) {
         consumer.assign(partitions);
         Map<TopicPartition, Long> firsts = consumer.beginningOffsets(partitions, PATIENCE);
@@ -112,7 +112,7 @@ public final class RecordReader implements AutoCloseable {
      * An offset of a partition of events before which no record is of this tick or a later one, unless the bisection met
      * a late copy of an old tick.
      */
-    long before(TopicPartition partition, int tick) {
+    public long before(TopicPartition partition, int tick) {
         long low = beginning(partition);
         long end = tick > Grant.LEAD ? end(partition) : low;
         long high = end;

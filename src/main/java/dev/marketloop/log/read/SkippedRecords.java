@@ -53,7 +53,11 @@ public final class SkippedRecords {
                 .toList();
     }
 
-    /** The same, to end a failure's message with. */
+    public synchronized boolean isEmpty() {
+        return byTopic.isEmpty();
+    }
+
+    /** The notes of {@link #in}, to end a failure's message with. */
     public String suffix(Collection<String> topics) {
         return in(topics).stream().map(note -> " " + note).collect(Collectors.joining());
     }

@@ -99,7 +99,7 @@ public final class TickReader implements AutoCloseable {
     }
 
     /** The next tick, which the caller knows to have been logged. */
-    EncodedTick nextWhole() {
+    public EncodedTick nextWhole() {
         return next(TickRange.onFrom(assembler.next()), () -> false, true).orElseThrow();
     }
 

@@ -11,6 +11,7 @@ import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.table.Data;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -54,6 +55,8 @@ public final class RunWriter {
     /** How many events were still due when the markets last went idle. */
     private long unmet;
 
+    private volatile int mostOutcomes = Integer.MAX_VALUE;
+
     private final AtomicBoolean observing = new AtomicBoolean();
 
     /** Every event, estimate and snapshot below these offsets is of this tick or an earlier one. */
@@ -64,6 +67,12 @@ public final class RunWriter {
         this.producer = producer;
         this.run = run;
         events = Topic.EVENTS.name(run);
+    }
+
+    /** For a run that an earlier release began: a tick that is written again must have the same bytes. */
+    public RunWriter keeping(int outcomes) {
+        mostOutcomes = outcomes;
+        return this;
     }
 
     /** Says that so many more events are coming, for a writer that writes no grants. It only affects when they are sent. */
@@ -96,7 +105,11 @@ public final class RunWriter {
     }
 
     /** It blocks while the producer's buffer is full, which is how a slow broker slows the markets. */
-    public CompletableFuture<Void> write(MarketTick record) {
+    public CompletableFuture<Void> write(MarketTick played) {
+        MarketTick record = played.outcomes().length <= mostOutcomes
+                ? played
+                : new MarketTick(
+                        played.market(), played.tick(), played.rows(), Arrays.copyOf(played.outcomes(), mostOutcomes));
         CompletableFuture<Void> sent = send(events, (record.market() - 1) % Topic.EVENTS.partitions(), record);
         lastEvent = System.nanoTime();
         flushIf(expected.updateAndGet(count -> Math.max(0, count - 1)) == 0);
@@ -135,6 +148,20 @@ public final class RunWriter {
     /** A row that a stream did not take, as JSON. */
     public CompletableFuture<Void> reject(String json) {
         return sendOrEnd(new ProducerRecord<>(Topic.REJECTS.name(run), json.getBytes(StandardCharsets.UTF_8)));
+    }
+
+    /** A part of another run's event, for a fork. */
+    public CompletableFuture<Void> copy(EventPart part) {
+        return sendOrEnd(new ProducerRecord<>(
+                events,
+                (part.market() - 1) % Topic.EVENTS.partitions(),
+                key(Integer.toString(part.market())),
+                part.encode()));
+    }
+
+    /** Another run's grant, as its log holds it. */
+    public CompletableFuture<Void> copyGrant(byte[] grant) {
+        return sendOrEnd(new ProducerRecord<>(Topic.GRANTS.name(run), grant));
     }
 
     public CompletableFuture<Void> writeStart(Data start) {

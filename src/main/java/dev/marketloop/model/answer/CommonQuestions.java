@@ -12,7 +12,7 @@ import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import java.util.List;
 
-/** The three questions that work for every model. */
+/** The questions that work for every model. */
 public final class CommonQuestions {
     public static final List<Term> TERMS = List.of(
             Term.of("objective", "the estimator's objective on the data"),
@@ -30,18 +30,20 @@ public final class CommonQuestions {
                     "test",
                     "Wald's test of equal: {NAME: VALUE}, or the likelihood ratio 'against' another estimator",
                     "equal",
-                    "against"));
+                    "against"),
+            ExperimentQuestion.TERM);
 
     private CommonQuestions() {}
 
-    /** One of the three common questions, or else the model's own question of that name. {@code lastRegime} is false under {@code changes: ignore}. */
+    /** One of the common questions, or else the model's own question of that name. {@code lastRegime} is false under {@code changes: ignore}. */
     public static Question parse(
             String ask, Setting keys, Description model, Specification specification, Plan plan, boolean lastRegime) {
         return switch (ask) {
             case "objective" -> new Objective();
             case "what-if" -> new WhatIf(keys, model, specification, plan, lastRegime);
             case "test" -> new HypothesisTest(keys, specification);
-            default -> specification.question(ask, keys);
+            case "experiment" -> new ExperimentQuestion(keys, model, specification, plan);
+            default -> specification.question(ask, keys, plan);
         };
     }
 

@@ -19,6 +19,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.DoubleFunction;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.commons.statistics.distribution.TDistribution;
@@ -144,21 +145,51 @@ public final class Intervals {
             int draws,
             long seed,
             Function<Parameters, Value> proxy) {
+        return drawn(value, new double[(int) value.reals().count()], estimate, inquiry, draws, seed, proxy);
+    }
+
+    /** For means over simulated markets, which have these variances. One market gives no intervals. */
+    public static Question.Answer simulated(Value value, double[] variances, int markets) {
+        return markets < 2
+                ? Question.Answer.of(value)
+                : around(value, variances, TDistribution.of(markets - 1).inverseCumulativeProbability(0.975));
+    }
+
+    /** As the other, where each number has a further variance that does not come from the parameters. */
+    public static Question.Answer drawn(
+            Value value,
+            double[] further,
+            Estimate estimate,
+            Question.Inquiry inquiry,
+            int draws,
+            long seed,
+            Function<Parameters, Value> proxy) {
         List<double[]> points = points(estimate, draws, seed);
-        if (points.isEmpty()) {
+        return played(
+                value,
+                further,
+                estimate,
+                inquiry,
+                points.size(),
+                r -> proxy.apply(
+                        r == 0 ? inquiry.parameters() : inquiry.parameters().at(estimate.names(), points.get(r - 1))));
+    }
+
+    /** The same from numbered draws, of which 0 is the estimate itself. */
+    static Question.Answer played(
+            Value value,
+            double[] further,
+            Estimate estimate,
+            Question.Inquiry inquiry,
+            int draws,
+            IntFunction<Value> proxy) {
+        if (draws == 0) {
             return Question.Answer.of(value);
         }
         List<double[]> answers;
         try {
-            answers = inquiry.workers()
-                    .map(
-                            points.size() + 1,
-                            r -> proxy.apply(
-                                            r == 0
-                                                    ? inquiry.parameters()
-                                                    : inquiry.parameters().at(estimate.names(), points.get(r - 1)))
-                                    .reals()
-                                    .toArray());
+            answers =
+                    inquiry.workers().map(draws + 1, r -> proxy.apply(r).reals().toArray());
         } catch (InputException | Failure e) {
             // Dropping such draws would narrow the interval just where it is widest.
             return new Question.Answer(
@@ -172,7 +203,7 @@ public final class Intervals {
         if (estimate.uncertainty() instanceof Estimate.Region region) {
             return SetRanges.explain(range(value, centre, others), estimate, region, others.size(), false);
         }
-        double[] variances = new double[centre.length];
+        double[] variances = further.clone();
         for (double[] other : others) {
             Arrays.setAll(variances, i -> variances[i] + (other[i] - centre[i]) * (other[i] - centre[i]) / draws);
         }
@@ -196,6 +227,22 @@ public final class Intervals {
         return around(value, variances, Normal.Z95);
     }
 
+    /** An answer whose intervals also take in another's numbers, and this share of that one's intervals. */
+    public static Question.Answer widened(Question.Answer answer, Question.Answer other, double share) {
+        double[] centres = other.value().reals().toArray();
+        Value around = other.intervals();
+        double[] theirs = around == null ? new double[0] : around.reals().toArray();
+        return answer.withIntervals(intervals -> {
+            double[] ends = intervals.reals().toArray();
+            for (int k = 0; k < ends.length; k++) {
+                double end = centres[k / 2] + (theirs.length == 0 ? 0 : share * (theirs[k] - centres[k / 2]));
+                ends[k] = k % 2 == 0 ? Math.min(ends[k], end) : Math.max(ends[k], end);
+            }
+            AtomicInteger next = new AtomicInteger();
+            return replace(intervals, end -> new Value.Real(ends[next.getAndIncrement()]));
+        });
+    }
+
     /** Intervals of probabilities, cut at 0 and 1. */
     public static Value withinUnit(Value intervals) {
         if (intervals instanceof Value.Fields map) {
@@ -215,7 +262,8 @@ public final class Intervals {
         return points == 0 ? 0 : points + 1;
     }
 
-    private static List<double[]> points(Estimate estimate, int draws, long seed) {
+    /** Draws of the parameters, by their error; none if that is unknown. */
+    public static List<double[]> points(Estimate estimate, int draws, long seed) {
         if (estimate.uncertainty() instanceof Estimate.Region region) {
             return SetRanges.points(estimate, region, draws);
         }

@@ -16,21 +16,24 @@ import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.game.DescribesAgents;
 import dev.marketloop.model.game.OutcomeMeans;
 import dev.marketloop.model.game.PlainLoop;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.StartsFromData;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiFunction;
 import java.util.function.IntConsumer;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -112,7 +115,11 @@ final class WhatIf implements Question {
         changed = baseline.plus(interventions);
         for (Intervention asked : interventions) {
             for (Intervention later : baseline.interventions()) {
-                if (asked.sets() && later.sets() && later.tick() > asked.tick() && later.tick() <= to) {
+                if (asked.sets()
+                        && later.sets()
+                        && later.markets().isAll()
+                        && later.tick() > asked.tick()
+                        && later.tick() <= to) {
                     asked.value().entries().keySet().stream()
                             .filter(later.value().entries()::containsKey)
                             .forEach(name ->
@@ -142,7 +149,7 @@ final class WhatIf implements Question {
 
     @Override
     public void check(Parameters parameters) {
-        Playbook.of(specification, changed, parameters);
+        PlannedGame.of(specification, changed, parameters);
     }
 
     @Override
@@ -152,7 +159,7 @@ final class WhatIf implements Question {
 
     @Override
     public double heapBytes(Parameters parameters) {
-        Game<?, ?, ?> game = Playbook.of(specification, changed, parameters).game();
+        Game<?, ?, ?> game = PlannedGame.of(specification, changed, parameters).game();
         return (double) game.markets()
                 * (game.footprint().state()
                         + ROUND_BYTES
@@ -172,13 +179,19 @@ final class WhatIf implements Question {
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        Game<?, ?, ?> game =
-                Playbook.of(specification, changed, inquiry.parameters()).game();
+        Specification fitted =
+                specification instanceof Specification.UsesFit own ? own.fitted(inquiry, baseline) : specification;
+        Plan before = specification instanceof DescribesAgents own ? own.withFittedAgents(baseline, inquiry) : baseline;
+        Plan after = before.plus(interventions);
+        Game<?, ?, ?> game = PlannedGame.of(fitted, after, inquiry.parameters()).game();
         int markets = game.markets();
         // Entry is all or nothing, so a short what-if on few markets may see no draw change anything.
         double affordable = DRAW_BUDGET / baseline.ticks().orElseThrow() / (game.consumers() + FIRMS_WORK);
-        // The user's markets differ from each other, so the first few are not representative.
-        int usual = baseline.startsFromData() ? markets : Math.max(FEWEST_INTERVAL_MARKETS, (int) affordable);
+        // The first few are not representative if the markets are the user's, or only some are changed.
+        boolean partial =
+                changed.interventions().stream().anyMatch(one -> !one.markets().isAll());
+        int usual =
+                baseline.startsFromData() || partial ? markets : Math.max(FEWEST_INTERVAL_MARKETS, (int) affordable);
         int subset = Math.min(markets, intervalMarkets > 0 ? intervalMarkets : usual);
         Estimate estimate = inquiry.intervals() ? inquiry.estimate() : null;
         double work = 2.0
@@ -187,8 +200,8 @@ final class WhatIf implements Question {
         AtomicLong done = new AtomicLong();
         IntConsumer played = count -> inquiry.progress().report((double) done.addAndGet(count) / work);
 
-        Course without = play(baseline, inquiry.parameters(), markets, inquiry.workers(), played);
-        Course with = play(changed, inquiry.parameters(), markets, inquiry.workers(), played);
+        Course without = play(fitted, before, inquiry.parameters(), markets, inquiry.workers(), played);
+        Course with = play(fitted, after, inquiry.parameters(), markets, inquiry.workers(), played);
         Value value = compare(without, with);
         List<String> notes = new ArrayList<>(List.of("Means over ticks " + from + " to " + to + " of " + markets
                 + (markets == 1 ? " simulated market" : " simulated markets")
@@ -196,6 +209,16 @@ final class WhatIf implements Question {
                         ? ", each with the same weight."
                         : ", whose size, firms and covariates come from 'simulation'.")));
         List<String> warnings = new ArrayList<>(overruled);
+        BitSet reached = new BitSet();
+        interventions.forEach(one -> reached.or(one.markets().among(markets, changed.seed())));
+        if (reached.cardinality() < markets) {
+            notes.add("Only " + reached.cardinality() + " of those markets are changed, and the means are over all. The"
+                    + " question 'experiment' gives the effect on the changed ones.");
+        }
+        if (specification instanceof DescribesAgents agents) {
+            notes.add(agents.agentsNote(after));
+            warnings.addAll(agents.agentsWarnings(before, inquiry));
+        }
         if (game instanceof StartsFromData start) {
             notes.addAll(start.startNotes());
             warnings.addAll(start.startWarnings());
@@ -213,15 +236,19 @@ final class WhatIf implements Question {
         if (estimate == null) {
             return Answer.of(value).withNotes(notes).withWarnings(warnings);
         }
-        Answer answer = Intervals.drawn(
-                value,
-                estimate,
-                inquiry,
-                draws,
-                baseline.seed(),
-                drawn -> compare(
-                        play(baseline, drawn, subset, Workers.ALONE, played),
-                        play(changed, drawn, subset, Workers.ALONE, played)));
+        BiFunction<Specification, Parameters, Value> proxy = (spec, drawn) -> compare(
+                play(spec, before, drawn, subset, Workers.ALONE, played),
+                play(spec, after, drawn, subset, Workers.ALONE, played));
+        Answer answer = fitted instanceof Specification.DrawsFit own
+                ? Intervals.played(value, new double[(int) value.reals().count()], estimate, inquiry, draws, r -> {
+                    Specification.Draw draw = r == 0
+                            ? new Specification.Draw(fitted, inquiry.parameters())
+                            : own.draw(
+                                    inquiry,
+                                    Draws.of(baseline.seed(), "fit draws").at(0, r));
+                    return proxy.apply(draw.specification(), draw.parameters());
+                })
+                : Intervals.drawn(value, estimate, inquiry, draws, baseline.seed(), at -> proxy.apply(fitted, at));
         if (answer.intervals() != null) {
             notes.add((answer.brackets() == Brackets.OVER_SET
                             ? "The set's points are played on "
@@ -265,20 +292,14 @@ final class WhatIf implements Question {
         }
         tables.add(paths);
         return Presentation.of(
-                "What is the effect of " + describe(interventions)
+                "What is the effect of " + Intervention.describe(interventions)
                         + "? \"Baseline\" is the study's simulation without that"
                         + (baseline.interventions().isEmpty()
                                 ? ""
-                                : ", but with its own " + describe(baseline.interventions()))
+                                : ", but with its own " + Intervention.describe(baseline.interventions()))
                         + ". \"Changed\" has it, on the same draws."
                         + " \"Difference\" is changed less baseline.",
                 tables.toArray(TableSpec[]::new));
-    }
-
-    private static String describe(List<Intervention> interventions) {
-        return interventions.stream()
-                .map(one -> "'" + one.kind() + ": " + Presentation.typed(one.value()) + "' at tick " + one.tick())
-                .collect(Collectors.joining(" and "));
     }
 
     @Override
@@ -361,15 +382,16 @@ final class WhatIf implements Question {
                 .with("difference", with.means[outcome] - without.means[outcome]);
     }
 
-    private Course play(Plan plan, Parameters parameters, int markets, Workers workers, IntConsumer played) {
-        Playbook<?, ?, ?> playbook = Playbook.of(specification, plan, parameters);
-        List<String> firms = PlainLoop.reportedFirms(playbook.game());
+    private Course play(
+            Specification fitted, Plan plan, Parameters parameters, int markets, Workers workers, IntConsumer played) {
+        PlannedGame<?, ?, ?> plannedGame = PlannedGame.of(fitted, plan, parameters);
+        List<String> firms = PlainLoop.reportedFirms(plannedGame.game());
         OutcomeMeans overall = new OutcomeMeans(outcomes.size() + firms.size() * Game.FirmOutcomes.TERMS.size());
         List<OutcomeMeans> each = Stream.generate(() -> new OutcomeMeans(outcomes.size()))
                 .limit(markets)
                 .toList();
         List<double[]> path = new ArrayList<>();
-        PlainLoop.outcomes(playbook, markets, workers, tick -> {
+        PlainLoop.outcomes(plannedGame, markets, workers, tick -> {
             played.accept(markets);
             path.add(new OutcomeMeans(outcomes.size()).add(tick).means());
             if (tick.number() >= from && tick.number() <= to) {

@@ -36,7 +36,7 @@ public final class Covariates {
         double draw(Draws draws, int agent);
     }
 
-    private record Covariate(Draws draws, Shape shape, boolean byFirm, boolean byTick) {
+    private record Covariate(Draws draws, Shape shape, double mean, boolean byFirm, boolean byTick) {
         IntToDoubleFunction at(int market, int tick) {
             Draws own = draws.at(market, byTick ? tick : 0);
             return agent -> shape.draw(own, byFirm ? agent : 0);
@@ -95,6 +95,7 @@ public final class Covariates {
             covariates.add(new Covariate(
                     Draws.of(plan.seed(), "covariate " + name),
                     shape(entry),
+                    mean(entry),
                     per.isEmpty() || per.equals("firm"),
                     per.isEmpty() || per.equals("tick")));
         });
@@ -124,6 +125,7 @@ public final class Covariates {
                 new Covariate(
                         own.draws,
                         (draws, agent) -> own.shape.draw(draws, Math.min(agent, 1)),
+                        own.mean,
                         own.byFirm,
                         own.byTick));
     }
@@ -201,6 +203,15 @@ public final class Covariates {
 
     /** The same after a start from data, where {@code opening} holds the market's values. */
     public double[][] draw(int market, int tick, int firms, Map<String, double[]> opening) {
+        return values(market, tick, firms, opening, false);
+    }
+
+    /** A market's lasting covariates, with those that are drawn in each tick at their means. */
+    public double[][] atMeans(int market, int firms, Map<String, double[]> opening) {
+        return values(market, 0, firms, opening, true);
+    }
+
+    private double[][] values(int market, int tick, int firms, Map<String, double[]> opening, boolean atMeans) {
         double[][] values = new double[names.size()][];
         int first = values.length - computed.size();
         for (int k = 0; k < first; k++) {
@@ -209,7 +220,9 @@ public final class Covariates {
                 values[k] = known.clone();
                 continue;
             }
-            IntToDoubleFunction drawn = covariates.get(k).at(market, tick);
+            Covariate covariate = covariates.get(k);
+            IntToDoubleFunction drawn =
+                    atMeans && covariate.byTick ? firm -> covariate.mean : covariate.at(market, tick);
             values[k] = new double[firms];
             for (int j = 0; j < firms; j++) {
                 values[k][j] = drawn.applyAsDouble(j + 1);
@@ -291,6 +304,18 @@ public final class Covariates {
             sum += positions[k] < 0 ? coefficients[k] : coefficients[k] * values[positions[k]][firm];
         }
         return sum;
+    }
+
+    private static double mean(Setting entry) {
+        if (entry.get("bernoulli").given()) {
+            return entry.get("bernoulli").number();
+        }
+        List<Setting> listed = entry.get("normal").given()
+                ? entry.get("normal").items().subList(0, 1)
+                : Stream.of("uniform", "values", "by_firm")
+                        .flatMap(shape -> entry.get(shape).items().stream())
+                        .toList();
+        return listed.stream().mapToDouble(Setting::number).reduce(0, Double::sum) / listed.size();
     }
 
     private static Shape shape(Setting entry) {

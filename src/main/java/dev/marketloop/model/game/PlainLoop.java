@@ -29,31 +29,33 @@ public final class PlainLoop<M, F, C> {
     private final M market;
     private final List<F> firms;
     private final List<C> cohorts;
+    private final boolean reportsFirms;
 
     private PlainLoop(Game<M, F, C> game, int number, M market, List<C> cohorts) {
         this.game = game;
         this.number = number;
         this.market = market;
         this.cohorts = cohorts;
+        reportsFirms = !reportedFirms(game).isEmpty();
         firms = IntStream.rangeClosed(1, game.firms())
                 .mapToObj(firm -> game.firm(number, firm))
                 .toList();
     }
 
     /** Plays every market, and hands over each tick in order. */
-    public static void play(Playbook<?, ?, ?> playbook, Workers workers, Consumer<Tick> sink) {
-        play(playbook, playbook.game().markets(), true, workers, sink);
+    public static void play(PlannedGame<?, ?, ?> plannedGame, Workers workers, Consumer<Tick> sink) {
+        play(plannedGame, plannedGame.game().markets(), true, workers, sink);
     }
 
-    public static Tick firstTickOfOneMarket(Playbook<?, ?, ?> playbook) {
+    public static Tick firstTickOfOneMarket(PlannedGame<?, ?, ?> plannedGame) {
         List<Tick> played = new ArrayList<>();
-        play(playbook.lasting(1), 1, true, Workers.ALONE, played::add);
+        play(plannedGame.lasting(1), 1, true, Workers.ALONE, played::add);
         return played.get(0);
     }
 
-    /** Plays the first {@code markets} markets for their outcomes alone, which those of {@link #reportedFirms} follow. */
-    public static void outcomes(Playbook<?, ?, ?> playbook, int markets, Workers workers, Consumer<Tick> sink) {
-        play(playbook, markets, false, workers, sink);
+    /** Plays the first {@code markets} markets for their outcomes alone. */
+    public static void outcomes(PlannedGame<?, ?, ?> plannedGame, int markets, Workers workers, Consumer<Tick> sink) {
+        play(plannedGame, markets, false, workers, sink);
     }
 
     /** None, if the game does not tell them apart or has too many to list. */
@@ -64,19 +66,21 @@ public final class PlainLoop<M, F, C> {
     }
 
     private static <M, F, C> void play(
-            Playbook<M, F, C> playbook, int markets, boolean rows, Workers workers, Consumer<Tick> sink) {
-        List<PlainLoop<M, F, C>> loops = workers.map(markets, index -> open(playbook, index + 1));
-        Playbook.Timeline<M> timeline = playbook.timeline();
-        int last = playbook.plan().ticks().orElseThrow();
+            PlannedGame<M, F, C> plannedGame, int markets, boolean rows, Workers workers, Consumer<Tick> sink) {
+        List<PlainLoop<M, F, C>> loops = workers.map(markets, index -> open(plannedGame, index + 1));
+        Timeline<M> timeline = plannedGame.timeline();
+        int last = plannedGame.plan().ticks().orElseThrow();
         for (int next = 1; next <= last; next += ROUND) {
             int first = next;
             List<List<Intervention>> due = IntStream.range(first, Math.min(last + 1, first + ROUND))
-                    .mapToObj(playbook.plan()::due)
+                    .mapToObj(plannedGame.plan()::due)
                     .toList();
-            List<List<Move<M>>> moves = due.stream().map(timeline::advance).toList();
+            List<Timeline.Moves<M>> moves = due.stream().map(timeline::advance).toList();
             List<MarketTick[]> played = workers.map(markets, index -> {
                 MarketTick[] records = new MarketTick[moves.size()];
-                Arrays.setAll(records, i -> loops.get(index).tick(first + i, moves.get(i), rows));
+                Arrays.setAll(
+                        records,
+                        i -> loops.get(index).tick(first + i, moves.get(i).in(index + 1), rows));
                 return records;
             });
             for (int i = 0; i < due.size(); i++) {
@@ -89,23 +93,24 @@ public final class PlainLoop<M, F, C> {
         }
     }
 
-    public static <M, F, C> PlainLoop<M, F, C> open(Playbook<M, F, C> playbook, int number) {
+    public static <M, F, C> PlainLoop<M, F, C> open(PlannedGame<M, F, C> plannedGame, int number) {
         List<C> cohorts = new ArrayList<>();
-        for (int size : playbook.cohortSizes()) {
-            cohorts.add(playbook.game()
-                    .cohort(number, cohorts.size() * playbook.plan().cohort(), size));
+        for (int size : plannedGame.cohortSizes()) {
+            cohorts.add(plannedGame
+                    .game()
+                    .cohort(number, cohorts.size() * plannedGame.plan().cohort(), size));
         }
-        return new PlainLoop<>(playbook.game(), number, playbook.game().market(number), cohorts);
+        return new PlainLoop<>(plannedGame.game(), number, plannedGame.game().market(number), cohorts);
     }
 
     /** A market as {@link #save} left it. {@code inForce} are the parameters at that tick. */
     public static <M, F, C> PlainLoop<M, F, C> restore(
-            Playbook<M, F, C> playbook, int number, Data saved, Parameters inForce) {
-        Game<M, F, C> game = playbook.game();
+            PlannedGame<M, F, C> plannedGame, int number, Data saved, Parameters inForce) {
+        Game<M, F, C> game = plannedGame.game();
         List<Table> tables = saved.tables();
         List<C> cohorts = new ArrayList<>();
         int first = 0;
-        for (int size : playbook.cohortSizes()) {
+        for (int size : plannedGame.cohortSizes()) {
             Table places = tables.get(tables.size() - 1);
             // A market with fewer consumers than the largest may have saved fewer places.
             int[] own = IntStream.range(first, Math.min(places.rows(), first + size))
@@ -116,11 +121,7 @@ public final class PlainLoop<M, F, C> {
         PlainLoop<M, F, C> loop = new PlainLoop<>(game, number, game.restoreMarket(number, saved, inForce), cohorts);
         for (int firm = 1; firm <= loop.firms.size(); firm++) {
             if (loop.firms.get(firm - 1) instanceof Stateful stateful) {
-                String prefix = prefix(firm);
-                stateful.restore(new Data(tables.stream()
-                        .filter(table -> table.name().startsWith(prefix))
-                        .map(table -> renamed(table, table.name().substring(prefix.length())))
-                        .toList()));
+                restoreFirm(firm, stateful, saved);
             }
         }
         return loop;
@@ -131,13 +132,30 @@ public final class PlainLoop<M, F, C> {
         List<Table> tables = new ArrayList<>(game.saveMarket(market).tables());
         for (int firm = 1; firm <= firms.size(); firm++) {
             if (firms.get(firm - 1) instanceof Stateful stateful) {
-                for (Table table : stateful.save().tables()) {
-                    tables.add(renamed(table, prefix(firm) + table.name()));
-                }
+                tables.addAll(saveFirm(firm, stateful));
             }
         }
         cohorts.forEach(cohort -> tables.add(game.saveCohort(cohort)));
         return Data.stack(List.of(new Data(tables)));
+    }
+
+    /** What a firm remembers, in tables that are named for it. */
+    public static List<Table> saveFirm(int firm, Stateful stateful) {
+        return stateful.save().tables().stream()
+                .map(table -> renamed(table, prefix(firm) + table.name()))
+                .toList();
+    }
+
+    /** A firm that saved nothing stays as new. */
+    public static void restoreFirm(int firm, Stateful stateful, Data saved) {
+        String prefix = prefix(firm);
+        List<Table> own = saved.tables().stream()
+                .filter(table -> table.name().startsWith(prefix))
+                .map(table -> renamed(table, table.name().substring(prefix.length())))
+                .toList();
+        if (!own.isEmpty()) {
+            stateful.restore(new Data(own));
+        }
     }
 
     private static String prefix(int firm) {
@@ -165,22 +183,27 @@ public final class PlainLoop<M, F, C> {
     }
 
     public MarketTick tick(int tick, List<Move<M>> interventions, boolean rows) {
-        settle(interventions);
-        for (Stage<M, F, C> stage : game.stages()) {
+        play(tick, interventions, 0, game.stages().size());
+        return new MarketTick(number, tick, rows ? game.rows(market) : NO_ROWS, outcomes());
+    }
+
+    /** Makes these moves, and plays a tick's stages from {@code first} up to {@code end}. */
+    public void play(int tick, List<Move<M>> moves, int first, int end) {
+        settle(moves);
+        for (int index = first; index < end; index++) {
+            Stage<M, F, C> stage = game.stages().get(index);
             try {
                 play(stage, tick);
             } catch (RuntimeException e) {
                 throw Failure.inGame(number, tick, stage.name(), e);
             }
         }
-        return rows
-                ? new MarketTick(number, tick, game.rows(market), game.outcomes(market))
-                : new MarketTick(number, tick, NO_ROWS, withFirms(game.outcomes(market)));
     }
 
-    private double[] withFirms(double[] outcomes) {
-        if (!(game instanceof Game.FirmOutcomes<M, F, C> own)
-                || reportedFirms(game).isEmpty()) {
+    /** Of the tick just played: the game's, and then those of {@link #reportedFirms}. */
+    public double[] outcomes() {
+        double[] outcomes = game.outcomes(market);
+        if (!(reportsFirms && game instanceof Game.FirmOutcomes<M, F, C> own)) {
             return outcomes;
         }
         double[] byFirm = own.firmOutcomes(market);

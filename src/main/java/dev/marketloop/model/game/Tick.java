@@ -32,6 +32,21 @@ public record Tick(int number, List<Intervention> interventions, List<MarketTick
         return new Data(tables);
     }
 
+    /** The same rows as one record, which costs its readers no more stacking. It lacks the markets' outcomes. */
+    public Tick stacked() {
+        return markets.size() == 1 ? this : withRows(rows());
+    }
+
+    /** With these stacked rows as its one record. */
+    public Tick withRows(Data rows) {
+        return new Tick(number, interventions, List.of(new MarketTick(1, number, rows, new double[0])));
+    }
+
+    /** About the heap that its rows take. */
+    public double bytes() {
+        return markets.stream().mapToDouble(market -> market.rows().bytes()).sum();
+    }
+
     /** The observations of earlier ticks that it takes back. Only a stream does, whose tick is one record. */
     public Withdrawals withdrawals() {
         return Withdrawals.in(markets.size() == 1 ? markets.get(0).rows() : Data.of());

@@ -9,6 +9,7 @@ import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
@@ -35,16 +36,22 @@ public final class LocalParts implements MarketSums.Parts {
             return List.of(sums.part(data));
         }
         try {
-            List<Groups> dealt = data.tables().stream().map(LocalParts::groups).toList();
-            int[] filled = IntStream.range(0, MarketSums.GROUPS)
-                    .filter(group -> dealt.stream().anyMatch(rows -> rows.size(group) > 0))
-                    .toArray();
-            return workers.map(filled.length, index -> sums.part(select(data, dealt, filled[index])));
+            return byGroup(data, MarketSums.GROUPS, workers, sums::part);
         } catch (InputException refusal) {
             // Reading the whole tables reports their first fault, or succeeds if the group only lacked other markets'
             // rows.
             return List.of(sums.part(data));
         }
+    }
+
+    /** Deals the markets into so many groups, and works on each that has rows. The results are in the groups' order. */
+    public static <T> List<T> byGroup(Data data, int count, Workers workers, Function<Data, T> work) {
+        List<Groups> dealt =
+                data.tables().stream().map(table -> groups(table, count)).toList();
+        int[] filled = IntStream.range(0, count)
+                .filter(group -> dealt.stream().anyMatch(rows -> rows.size(group) > 0))
+                .toArray();
+        return workers.map(filled.length, index -> work.apply(select(data, dealt, filled[index])));
     }
 
     private static Data select(Data data, List<Groups> dealt, int group) {
@@ -56,16 +63,16 @@ public final class LocalParts implements MarketSums.Parts {
         return new Data(tables);
     }
 
-    private static Groups groups(Table table) {
+    private static Groups groups(Table table, int count) {
         Ids markets = new Ids();
         int[] codes = table.ids(Table.MARKET, markets);
         int[] groups = markets.labels().stream()
-                .mapToInt(label ->
-                        MarketSums.group(NUMBER.matcher(label).matches() ? Long.parseLong(label) : label.hashCode()))
+                .mapToInt(label -> MarketSums.group(
+                        NUMBER.matcher(label).matches() ? Long.parseLong(label) : label.hashCode(), count))
                 .toArray();
         for (int row = 0; row < codes.length; row++) {
             codes[row] = groups[codes[row]];
         }
-        return Groups.of(codes, MarketSums.GROUPS);
+        return Groups.of(codes, count);
     }
 }

@@ -60,7 +60,7 @@ public interface MarketSums {
     Estimate fit(Parts parts, Estimator.Fitting fitting);
 
     /** The group of a numbered market, from 0. */
-    static int group(long market) {
-        return Math.floorMod(market - 1, GROUPS);
+    static int group(long market, int groups) {
+        return Math.floorMod(market - 1, groups);
     }
 }

@@ -29,14 +29,23 @@ public final class Choice implements Model, Model.HasStarterData {
                     Term.of(
                             "base",
                             "the alternative that the others are measured from (default: the first in sorted order)"),
-                    Term.of("response", "counts insists that 'chosen' holds counts, though they look like codes"),
+                    Term.of(
+                            "response",
+                            "what 'chosen' holds: ranks (1 is best), best-worst (1 and -1), or counts that look like those"),
                     Term.of("stay", "true adds a dummy for the person's previous choice"),
-                    Term.of("nests", "for a nested logit, as in {ground: [train, bus], fly: [air]}"),
+                    Term.of(
+                            "nests",
+                            "for a nested logit, as in {ground: [train, bus], fly: [air]} or {column: region}; they may overlap"),
                     Term.of(
                             "random",
-                            "for a mixed logit, TERM: normal, lognormal, negative-lognormal, uniform or triangular"),
+                            "for a mixed logit, TERM: normal, lognormal, negative-lognormal, uniform or triangular; {normal: [income]} shifts the mean"),
                     Term.of("correlated", "true lets the normal and lognormal ones be correlated"),
                     Term.of("classes", "the number of latent classes, each with tastes of its own"),
+                    Term.of("membership", "a person's columns, on which their class depends"),
+                    Term.of("wtp", "the price's column, to measure all other tastes in it"),
+                    Term.of(
+                            "endogenous",
+                            "columns with their instruments, as in {price: [wage]}, for a control function"),
                     Term.of(
                             "wide",
                             "for a file with a row per situation: {choice: COLUMN, separator: \".\"}, perhaps with codes: {1: train}"))
@@ -45,17 +54,38 @@ public final class Choice implements Model, Model.HasStarterData {
                     Term.of("utility.stay", "the pull of the previous choice"),
                     Term.of("<alternative>.<column>", "a taste that differs by alternative"),
                     Term.of("nest.<name>", "a nest's lambda; 1 is no nesting"),
+                    Term.of("allocation.<alternative>_<nest>", "the part of it that is in that nest"),
+                    Term.of("scale", "under 'wtp', the utility of a unit of money"),
+                    Term.of("control.<column>", "the taste for its first stage's residual"),
+                    Term.of("<taste>.<column>", "how a person's column shifts a random taste's mean"),
                     Term.of("sigma.<column>", "the spread of a random taste"),
                     Term.of("rho.<a>_<b>", "the correlation of two"),
                     Term.of("class<n>.<column>", "a class's taste"),
-                    Term.of("share.class<n>", "its share of the people"))
+                    Term.of("share.class<n>", "its share of the people"),
+                    Term.of("share.class<n>.<column>", "under 'membership', a term of its log odds to class 1"))
             .tables(ChoiceTables.CHOICES)
             .estimators(Term.of("mle", "maximum likelihood", ParameterLayout.keys("se", "draws", "starts")))
             .questions(
                     Term.of(
                             "shares",
-                            "each alternative's mean probability, perhaps with scale: {column, alternative, by}",
-                            "scale"),
+                            "each alternative's mean probability, perhaps after a change; with 'price', the change in surplus too",
+                            "scale",
+                            "set",
+                            "remove",
+                            "add",
+                            "price"),
+                    Term.of(
+                            "predict",
+                            "shares, log likelihood and hit rate in the file 'data', with each row's probability in 'to'",
+                            "data",
+                            "to",
+                            "given"),
+                    Term.of(
+                            "best-price",
+                            "the prices that maximise some alternatives' joint profit",
+                            "price",
+                            "alternatives",
+                            "cost"),
                     Term.of("elasticities", "of those shares, by each alternative's column 'of'", "of"),
                     Term.of("willingness-to-pay", "each taste in the unit of the column 'price'", "price"),
                     Term.of(

@@ -17,8 +17,11 @@ import dev.marketloop.models.choice.estimate.ChoiceSampler;
 import dev.marketloop.models.choice.estimate.ClassLabels;
 import dev.marketloop.models.choice.estimate.LogitForm;
 import dev.marketloop.models.choice.estimate.MaximumLikelihood;
+import dev.marketloop.models.choice.question.BestPrice;
+import dev.marketloop.models.choice.question.ChoiceElasticities;
 import dev.marketloop.models.choice.question.ChoiceSharesQuestion;
 import dev.marketloop.models.choice.question.IndividualsQuestion;
+import dev.marketloop.models.choice.question.PredictQuestion;
 import dev.marketloop.models.choice.question.WillingnessToPay;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Data;
@@ -36,10 +39,7 @@ record ChoiceSpecification(ChoiceSpec spec)
 
     @Override
     public Description describe(Description model) {
-        return model.withTables(List.of(
-                spec.wide() != null
-                        ? ChoiceTables.WIDE
-                        : spec.labelled() ? ChoiceTables.CHOICES : ChoiceTables.UNLABELLED));
+        return model.withTables(List.of(ChoiceTables.of(spec)));
     }
 
     @Override
@@ -77,7 +77,16 @@ record ChoiceSpecification(ChoiceSpec spec)
                 spec,
                 StandardErrors.parse(options.get("se")),
                 options.get("draws").integer(1, 100_000, 0),
-                options.get("starts").integer(1, 1000, spec.variation().classes() > 1 ? 10 : 1),
+                options.get("starts")
+                        .integer(
+                                1,
+                                1000,
+                                spec.variation().classes() > 1
+                                        ? 10
+                                        : spec.variation().crossed()
+                                                        && !spec.variation().mixed()
+                                                ? 3
+                                                : 1),
                 options);
     }
 
@@ -86,15 +95,23 @@ record ChoiceSpecification(ChoiceSpec spec)
         return switch (ask) {
             case "willingness-to-pay" -> new WillingnessToPay(spec, keys.get("price"));
             case "individuals" -> new IndividualsQuestion(spec, keys.get("to"));
-            default -> new ChoiceSharesQuestion(spec, ask.equals("elasticities"), keys);
+            case "elasticities" -> new ChoiceElasticities(spec, keys.get("of"));
+            case "predict" -> new PredictQuestion(spec, keys, null);
+            case "best-price" -> new BestPrice(spec, keys);
+            default -> new ChoiceSharesQuestion(spec, keys);
         };
     }
 
     @Override
     public Data sample(Data data, Parameters parameters, long seed) {
-        ChoiceDesign design = new ChoiceDesign(spec, data);
+        ChoiceDesign design = ChoiceDesign.ofBest(spec, data);
         LogitForm form = LogitForm.of(spec.variation(), design, 0, Workers.ALONE);
-        return Data.of(ChoiceSampler.draw(design, form.drawn(form.coordinates(parameters), seed), seed));
+        LogitForm.Predictor predictor = form.drawn(form.coordinates(parameters), seed);
+        return Data.of(
+                spec.response().ordered()
+                        ? data.table(ChoiceTables.CHOICES.name())
+                                .with("chosen", ChoiceSampler.rank(design, predictor, spec.response(), seed))
+                        : ChoiceSampler.draw(design, predictor, seed));
     }
 
     @Override

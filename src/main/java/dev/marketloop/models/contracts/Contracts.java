@@ -46,6 +46,9 @@ public final class Contracts implements Model {
             .parameters(
                     Term.of(ContractsTerms.PRICE, "the coefficient of every payment, which is negative"),
                     Term.of("utility.<column>", "tastes"),
+                    Term.of(
+                            ContractsTerms.HANDSET,
+                            "the handset price's own coefficient, in a static fit with 'handset: separate'"),
                     Term.of("utility.price.<type>", "what a later type adds to the price coefficient"),
                     Term.of("utility.const.<type>", "what it adds to every δ"))
             .tables(ContractsSchemas.PRODUCTS, ContractsSchemas.TYPE_SHARES)
@@ -87,12 +90,18 @@ public final class Contracts implements Model {
                     Term.of("elasticities", "each share against its own fee and handset price"),
                     Term.of("costs", "the costs at which the fees are the carriers' best"),
                     Term.of(
+                            "effects",
+                            "each carrier's quality in each tick, with 'carrier*tick' among the effects",
+                            "se"),
+                    Term.of(
                             "policy",
                             "what changes without termination fees or subsidies, or with rented handsets",
                             "etf",
                             "subsidy",
                             "rental",
-                            "fees"))
+                            "fees",
+                            "going_fees",
+                            "independent"))
             .build();
 
     /** For {@link java.util.ServiceLoader}. */

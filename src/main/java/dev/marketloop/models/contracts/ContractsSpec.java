@@ -17,6 +17,7 @@ import dev.marketloop.models.contracts.estimate.ContractsGmm;
 import dev.marketloop.models.contracts.estimate.StaticLogit;
 import dev.marketloop.models.contracts.game.ContractsEconomy;
 import dev.marketloop.models.contracts.game.ContractsGame;
+import dev.marketloop.models.contracts.question.CarrierEffectsQuestion;
 import dev.marketloop.models.contracts.question.ContractsCostsQuestion;
 import dev.marketloop.models.contracts.question.ContractsElasticitiesQuestion;
 import dev.marketloop.models.contracts.question.ContractsSharesQuestion;
@@ -68,7 +69,7 @@ record ContractsSpec(ContractsTerms terms)
     @Override
     public void allow(Parameters parameters) {
         parameters.allow(Stream.concat(
-                        terms.names().stream(),
+                        Stream.concat(terms.names().stream(), Stream.of(ContractsTerms.HANDSET)),
                         Stream.of(ContractsTerms.LEVEL)
                                 .filter(level -> !terms.effects().isEmpty()))
                 .toList());
@@ -102,12 +103,18 @@ record ContractsSpec(ContractsTerms terms)
             case "shares" -> new ContractsSharesQuestion(terms);
             case "elasticities" -> new ContractsElasticitiesQuestion(terms);
             case "costs" -> new ContractsCostsQuestion(terms);
+            case "effects" -> new CarrierEffectsQuestion(terms, keys);
             default -> new PolicyQuestion(terms, keys);
         };
     }
 
     @Override
     public Optional<Game<?, ?, ?>> game(Plan plan, Parameters parameters) {
+        parameters.require(
+                ContractsTerms.HANDSET,
+                value -> false,
+                "has no place in the game, where every payment weighs alike",
+                "Remove it, or use another estimator's estimates");
         return Optional.of(new ContractsGame(new ContractsEconomy(terms, plan), parameters));
     }
 

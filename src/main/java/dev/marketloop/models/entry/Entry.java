@@ -12,6 +12,7 @@ import dev.marketloop.model.game.Covariates;
 import dev.marketloop.models.entry.data.EntryMarkets;
 import dev.marketloop.models.entry.data.PayoffSpec;
 import dev.marketloop.models.entry.estimate.BoundsEstimator;
+import dev.marketloop.models.entry.estimate.LikelihoodEstimator;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
@@ -28,6 +29,7 @@ public final class Entry implements Model {
                     Term.of("profit", "linear: the columns in a firm's payoff; 'const' is a column of ones"),
                     Term.of("shocks", "linear: normal (default), or uniform on [-1, 0]"),
                     Term.of("rivals", "linear: each (default) does its own harm, or all do a common one"),
+                    Term.of("common", "true gives the firms of a market one more shock, which they share"),
                     Term.of("utility", "pricing: the columns in a consumer's utility, beside price"),
                     Term.of("cost", "pricing: the columns in the logarithm of marginal cost"),
                     Term.of("fixed", "pricing: the columns in the logarithm of fixed cost"),
@@ -37,11 +39,13 @@ public final class Entry implements Model {
                     Term.of("payoff.<column>", "linear: a firm's payoff when alone"),
                     Term.of("rival.<firm>", "linear: what its entry adds to the others' payoffs, at most 0"),
                     Term.of("rival.any", "the same under rivals: common"),
+                    Term.of(PayoffSpec.RHO_MARKET, "linear, with common: the correlation between two firms' shocks"),
                     Term.of("utility.<column>", "pricing: tastes"),
                     Term.of(PayoffSpec.PRICE, "the price coefficient, which is negative"),
                     Term.of("cost.<column>", "marginal cost"),
                     Term.of("fixed.<column>", "fixed cost"),
                     Term.of("sigma.<shock>", "the spread of the shock to quality, cost or fixed"),
+                    Term.of(PayoffSpec.SIGMA_MARKET, "with common: the spread of the shared shock to fixed cost"),
                     Term.of("rho.<shock>_<shock>", "their correlations: quality_cost, quality_fixed and cost_fixed"))
             .tables(EntryMarkets.SCHEMA)
             .simulation(
@@ -68,11 +72,16 @@ public final class Entry implements Model {
                             "simulated-bounds",
                             "the same with a sharper, simulated lower bound; far slower",
                             BoundsEstimator.OPTIONS),
+                    new Term(
+                            "mle",
+                            "maximum likelihood, under a rule for which equilibrium is played",
+                            LikelihoodEstimator.OPTIONS),
                     Term.of("exogenous", "pricing only: two-stage least squares, taking entry as given", "se"),
                     Term.of(
                             "exogenous-mle",
                             "the same by maximum likelihood, with normal shocks",
-                            ParameterLayout.keys("se")))
+                            ParameterLayout.keys("se")),
+                    Term.of("exogenous-moments", "the same by Wang's moment equalities", ParameterLayout.keys("se")))
             .questions(
                     Term.of("equilibria", "the pure equilibria of one market, given its shocks", "firms", "size"),
                     Term.of("prices", "prices, shares, profits and surplus with every listed firm in", "firms", "size"),

@@ -13,6 +13,7 @@ import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.models.entry.data.PayoffSpec;
 import dev.marketloop.models.entry.estimate.BoundsEstimator;
 import dev.marketloop.models.entry.estimate.ExogenousEstimator;
+import dev.marketloop.models.entry.estimate.LikelihoodEstimator;
 import dev.marketloop.models.entry.game.EntryGame;
 import dev.marketloop.models.entry.question.BoundsQuestion;
 import dev.marketloop.models.entry.question.EntryMergerQuestion;
@@ -41,10 +42,17 @@ record EntrySpec(PayoffSpec spec) implements Specification, TermLists, UsesFormu
 
     @Override
     public void allow(Parameters parameters) {
+        for (String name : List.of(PayoffSpec.RHO_MARKET, PayoffSpec.SIGMA_MARKET)) {
+            parameters.require(
+                    name,
+                    value -> spec.commonShock(),
+                    "belongs to a common shock, and the spec has none",
+                    "Add 'common: true' to the spec, or remove it");
+        }
         parameters.allow(spec.names(PayoffSpec.rivals(parameters)));
         parameters.require(
                 PayoffSpec.ANY_RIVAL,
-                value -> spec.common(),
+                value -> spec.commonHarm(),
                 "is one harm for all rivals, but the spec gives each its own",
                 "Add 'rivals: common' to the spec, or give rival.<firm> for each firm");
     }
@@ -79,9 +87,11 @@ record EntrySpec(PayoffSpec spec) implements Specification, TermLists, UsesFormu
 
     @Override
     public Estimator estimator(String name, Setting options) {
-        return name.endsWith("bounds")
-                ? new BoundsEstimator(spec, name.equals("simulated-bounds"), options)
-                : new ExogenousEstimator(spec, name.equals("exogenous-mle"), options);
+        return switch (name) {
+            case "bounds", "simulated-bounds" -> new BoundsEstimator(spec, name.equals("simulated-bounds"), options);
+            case "mle" -> new LikelihoodEstimator(spec, options);
+            default -> new ExogenousEstimator(spec, name, options);
+        };
     }
 
     @Override

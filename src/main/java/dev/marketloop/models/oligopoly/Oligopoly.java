@@ -31,7 +31,8 @@ public final class Oligopoly implements Model, Model.Adopting {
                             "utility",
                             "the columns in a consumer's utility, beside price; 'const' is a column of ones"),
                     Term.of("cost", "the columns in the logarithm of marginal cost"),
-                    Term.of("fixed", "the columns in the logarithm of fixed cost"))
+                    Term.of("fixed", "the columns in the logarithm of fixed cost"),
+                    Term.of("instruments", "columns that move price but not demand, where some quality is unobserved"))
             .parameters(
                     Term.of("utility.<column>", "tastes"),
                     Term.of("utility.price", "the price coefficient, which is negative"),
@@ -40,7 +41,8 @@ public final class Oligopoly implements Model, Model.Adopting {
                     Term.of("sigma.cost", "the spread of the shock to log marginal cost"),
                     Term.of("fixed.<column>", "fixed cost"),
                     Term.of("fixed.new", "what a firm that was out last tick adds to its log fixed cost"),
-                    Term.of("sigma.fixed", "the spread of the private shock to log fixed cost"))
+                    Term.of("sigma.fixed", "the spread of the private shock to log fixed cost"),
+                    Term.of("sigma.xi", "the spread of the quality that firms see and the log leaves out (default 0)"))
             .tables(OligopolyTables.OFFERS, OligopolyTables.CHOICES)
             .simulation(
                     Term.of("markets", "independent markets (default 100)"),
@@ -50,7 +52,11 @@ public final class Oligopoly implements Model, Model.Adopting {
                     Covariates.KEY,
                     Term.of(
                             "policies",
-                            "by firm, or 'all': nash (default), best-response, {markup: 0.3} or {forward: 0.9}"),
+                            "by firm, or 'all': nash (default), best-response, {markup: 0.3}, {forward: 0.9}, {markov: 0.9},"
+                                    + " {price: FORMULA}, q-learning, or a registered name"),
+                    Term.of(
+                            "rounds",
+                            "rounds of pricing in a tick, against expected demand; the last is logged (default 1)"),
                     Term.of("entry", "false makes every firm that is not barred operate"),
                     Term.of("record", "counts (default), or individuals for a row per person"),
                     BrandCalibration.OUTSIDE,
@@ -58,7 +64,14 @@ public final class Oligopoly implements Model, Model.Adopting {
             .interventions(
                     Term.of("merge", "gives two firms, or more, one owner, as in [1, 2, 3]", "firms"),
                     Term.of("bar", "stops a firm from operating", "firm"),
-                    Term.of("admit", "lets a barred firm operate again", "firm"))
+                    Term.of("admit", "lets a barred firm operate again", "firm"),
+                    Term.of("policy", "changes firms' policies, as in {2: {markup: 0.3}}"),
+                    Term.of(
+                            "price",
+                            "holds firms' prices, as in {2: 3.5}, until {2: free} or a new policy",
+                            "firm",
+                            "price"),
+                    Term.of("rounds", "changes the rounds of pricing in a tick"))
             .outcomes(
                     Term.of("active_firms", "firms that operate"),
                     Term.outcome("price", Unit.MONEY, "the mean price, weighted by sales"),
@@ -78,15 +91,44 @@ public final class Oligopoly implements Model, Model.Adopting {
                     Term.outcome(
                             "no_equilibrium",
                             Unit.SHARE,
-                            "the share of market-ticks for which no equilibrium in pure prices was found"))
+                            "the share of market-ticks for which no equilibrium in pure prices was found"),
+                    Term.of(
+                            "profit_gain",
+                            "with learners or rounds: expected profit, between Nash (0) and joint profit (1)"))
             .estimators(
                     Term.of(
                             "structural",
                             "tastes, then marginal costs, then fixed costs",
-                            ParameterLayout.keys("se", "steps")),
-                    Term.of("static", "tastes alone, ignoring the switching cost", ParameterLayout.keys("se")))
-            .questions(Term.of(
-                    "equilibrium", "prices, sales and surplus in one tick of one market", "firms", "unattached"))
+                            ParameterLayout.keys("se", "steps", "discount")),
+                    Term.of("static", "tastes alone, ignoring the switching cost", ParameterLayout.keys("se")),
+                    Term.of(
+                            "conduct",
+                            "tastes, then the weight that firms put on their rivals' profit",
+                            ParameterLayout.keys("se", "costs", "owners")))
+            .questions(
+                    Term.of(
+                            "equilibrium",
+                            "prices, sales and surplus in one tick of one market",
+                            "firms",
+                            "unattached"),
+                    Term.of(
+                            "steady-state",
+                            "where the prices of firms that look ahead come to rest",
+                            "firms",
+                            "discount"),
+                    Term.of(
+                            "tournament",
+                            "each of the listed 'policies' against the others on the same draws, ranked by profit",
+                            "policies",
+                            "firm",
+                            "ticks",
+                            "from",
+                            "draws"),
+                    Term.of(
+                            "collusion",
+                            "trains the simulation's q-learning firms, and tests whether they collude",
+                            "set",
+                            "rounds"))
             .build();
 
     /** For {@link java.util.ServiceLoader}. */

@@ -61,6 +61,11 @@ public final class Panel implements Model {
                             "the mean change in each probability with the column 'of'",
                             "of",
                             "log"),
+                    Term.of(
+                            "effect-curves",
+                            "how the marginal effect of a column varies with its value, and from cell to cell",
+                            "of",
+                            "at"),
                     Term.of("decomposition", "why each share moved between the first period and the last"),
                     Term.of("effects", "writes every fixed effect to the file 'to'", "to"))
             .build();

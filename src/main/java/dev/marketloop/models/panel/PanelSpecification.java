@@ -19,6 +19,7 @@ import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.models.panel.estimate.PanelEstimator;
 import dev.marketloop.models.panel.game.PanelGame;
 import dev.marketloop.models.panel.question.Decomposition;
+import dev.marketloop.models.panel.question.EffectCurves;
 import dev.marketloop.models.panel.question.FixedEffectsQuestion;
 import dev.marketloop.models.panel.question.MarginalEffects;
 import dev.marketloop.table.Table;
@@ -97,6 +98,7 @@ public record PanelSpecification(PanelSpec spec)
     public Question question(String ask, Setting keys) {
         return switch (ask) {
             case "marginal-effects" -> new MarginalEffects(spec, keys);
+            case "effect-curves" -> new EffectCurves(spec, keys);
             case "decomposition" -> new Decomposition(spec);
             default -> new FixedEffectsQuestion(spec, keys);
         };

@@ -5,45 +5,15 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Specification;
-import dev.marketloop.model.TableSchema;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Unit;
-import dev.marketloop.table.Range;
-import dev.marketloop.table.Table;
-import dev.marketloop.table.TableRules;
-import dev.marketloop.table.UniqueKey;
+import dev.marketloop.models.shares.data.SharesTables;
+import dev.marketloop.models.shares.data.SharesTerms;
+import dev.marketloop.models.shares.game.SharesEconomy;
 import java.util.List;
 
 /** Demand for differentiated products from their market shares, and firms that set Bertrand prices. */
 public final class Shares implements Model {
-    /** A product's {@code weight} in the spec must not turn off the agents' weights. */
-    private static final TableRules MARKETS = TableRules.NONE
-            .withObservation("market", Table.MARKET, Table.TICK)
-            .withAliases(SharesSpec.ALIASES)
-            .withCovariateRoles();
-
-    static final TableSchema PRODUCTS = new TableSchema(
-            SharesProducts.TABLE,
-            "market, tick and product",
-            TableSchema.Presence.REQUIRED,
-            List.of(SharesProducts.PRODUCT, SharesProducts.FIRM, SharesProducts.NEST),
-            List.of(SharesProducts.SHARE, SharesTerms.PRICE),
-            List.of(SharesProducts.PRODUCT, SharesProducts.FIRM, SharesProducts.NEST, SharesTerms.PRICE),
-            MARKETS.withKey(UniqueKey.perMarketAndTick(SharesProducts.PRODUCT))
-                    .withRanges(Range.share(
-                                    SharesProducts.SHARE,
-                                    "Give sales over the market's size. 'where: share > 0' leaves out what sold nothing")
-                            .naming(Table.MARKET, Table.TICK, SharesProducts.PRODUCT)));
-
-    private static final TableSchema AGENTS = new TableSchema(
-            SharesProducts.AGENTS,
-            "market, tick and kind of consumer, with nodes0, nodes1, ... and demographics",
-            TableSchema.Presence.OPTIONAL,
-            List.of(),
-            List.of(SharesProducts.WEIGHT),
-            List.of(SharesProducts.WEIGHT),
-            MARKETS);
-
     private static final Description DESCRIPTION = Description.of(
                     "shares", "demand from market shares, and what a merger would do to prices")
             .spec(
@@ -59,19 +29,33 @@ public final class Shares implements Model {
                             "instruments",
                             "excluded instruments: columns, patterns such as z*, and 'blp' or 'differentiation' to"
                                     + " build them"),
-                    Term.of("nested", "true for a nested logit over the column 'nest'"),
-                    Term.of("random", "the columns with normal random coefficients, as in [const, price]"),
-                    Term.of("demographics", "the agents' columns that shift each taste, as in {price: [income]}"))
+                    Term.of(
+                            "nested",
+                            "true for a nested logit over the column 'nest', or 'each' for a ρ for each nest"),
+                    Term.of(
+                            "random",
+                            "the columns with normal random coefficients, as in [const, price]; or a map to normal,"
+                                    + " lognormal or negative-lognormal"),
+                    Term.of("correlated", "true lets the random coefficients be correlated"),
+                    Term.of("demographics", "the agents' columns that shift each taste, as in {price: [income]}"),
+                    Term.of("cost", "the terms of marginal cost, which add a supply side, as in [const, wage]"),
+                    Term.of("supply", "its 'form' (log or linear), excluded 'instruments', and a 'floor' for costs"),
+                    Term.of("surveys", "each survey's number of respondents, as in {cex: 29125}"),
+                    Term.of("micro", "micro moments, each with a 'name', 'survey', 'mean', 'given' and 'value'"))
             .parameters(
                     Term.of(SharesTerms.ALPHA, "the mean price coefficient"),
                     Term.of("utility.<column>", "mean tastes"),
-                    Term.of(SharesTerms.RHO, "how alike the products of a nest are, in [0, 1)"),
+                    Term.of("rho.nest", "how alike the products of a nest are, in [0, 1)"),
+                    Term.of("rho.<nest>", "the same for one nest"),
                     Term.of("sigma.<column>", "the spread of a random coefficient"),
+                    Term.of("rho.<a>_<b>", "the correlation of two"),
                     Term.of("<column>.<demographic>", "what a demographic adds to a taste"),
-                    Term.of("cost.<column>", "a simulation's log marginal cost; it is never estimated"),
-                    Term.of(SharesEconomy.QUALITY_SPREAD, "the spread of a simulation's unobserved quality"),
-                    Term.of(SharesEconomy.COST_SPREAD, "the spread of its shocks to log cost"))
-            .tables(PRODUCTS, AGENTS)
+                    Term.of(
+                            "cost.<column>",
+                            "marginal cost or its logarithm; it is estimated only with the spec's 'cost'"),
+                    Term.of(SharesTerms.QUALITY_SPREAD, "the spread of a simulation's unobserved quality"),
+                    Term.of(SharesTerms.COST_SPREAD, "the spread of its shocks to cost"))
+            .tables(SharesTables.PRODUCTS, SharesTables.AGENTS)
             .simulation(SharesEconomy.KEYS)
             .interventions(Term.of("merge", "gives two firms, or more, one owner, as in [1, 2, 3]", "firms"))
             .outcomes(
@@ -90,15 +74,20 @@ public final class Shares implements Model {
             .estimators(Term.of(
                     "gmm",
                     "inverts the shares for δ, and makes ξ orthogonal to the instruments",
-                    ParameterLayout.keys("se", "steps", "starts")))
+                    ParameterLayout.keys("se", "steps", "starts", "first_weight", "optimal", "nodes")))
             .questions(
                     Term.of(
                             "elasticities",
-                            "the mean own-price elasticity, and one market's matrix and diversion ratios",
+                            "the mean own-price and aggregate elasticities, and one market's matrix and diversion ratios",
                             "market",
                             "tick",
+                            "to",
                             "ticks"),
-                    Term.of("costs", "the marginal costs at which the prices are a Bertrand equilibrium", "ticks"),
+                    Term.of(
+                            "costs",
+                            "the marginal costs at which the prices are a Bertrand equilibrium",
+                            "to",
+                            "ticks"),
                     Term.of(
                             "merger",
                             "prices, concentration and surplus under new owners",
@@ -106,6 +95,29 @@ public final class Shares implements Model {
                             "cost_factor",
                             "divest",
                             "to",
+                            "ticks"),
+                    Term.of(
+                            "change",
+                            "the same after any change of owners, products, costs or taxes",
+                            "owners",
+                            "divest",
+                            "set",
+                            "scale",
+                            "remove",
+                            "add",
+                            "cost_factor",
+                            "tax",
+                            "prices",
+                            "to",
+                            "ticks"),
+                    Term.of(
+                            "conduct",
+                            "Rivers and Vuong's test between ways of setting prices",
+                            "between",
+                            "cost",
+                            "instruments",
+                            "form",
+                            "se",
                             "ticks"))
             .build();
 

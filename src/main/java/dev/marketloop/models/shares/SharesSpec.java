@@ -11,6 +11,18 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.Specification;
 import dev.marketloop.model.TermLists;
 import dev.marketloop.model.UsesFormulas;
+import dev.marketloop.models.shares.data.Instruments;
+import dev.marketloop.models.shares.data.MicroMoment;
+import dev.marketloop.models.shares.data.SharesProducts;
+import dev.marketloop.models.shares.data.SharesTerms;
+import dev.marketloop.models.shares.data.SupplyTerms;
+import dev.marketloop.models.shares.estimate.SharesGmm;
+import dev.marketloop.models.shares.game.SharesEconomy;
+import dev.marketloop.models.shares.game.SharesGame;
+import dev.marketloop.models.shares.question.SharesChangeQuestion;
+import dev.marketloop.models.shares.question.SharesConductQuestion;
+import dev.marketloop.models.shares.question.SharesCostsQuestion;
+import dev.marketloop.models.shares.question.SharesElasticitiesQuestion;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -18,32 +30,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
  * The shares model with its terms chosen.
  *
- * @param costs the columns in a simulation's log cost
+ * @param costs the columns in a simulation's cost
  */
 record SharesSpec(SharesTerms terms, List<String> costs)
         implements Specification, TermLists, UsesFormulas, Specification.UsesParameters, Specification.HasUnestimated {
-    /** PyBLP's headers. */
-    static final Map<String, String> ALIASES = Map.of(
-            Table.MARKET,
-            "market_ids",
-            SharesProducts.PRODUCT,
-            "product_ids",
-            SharesProducts.FIRM,
-            "firm_ids",
-            SharesProducts.NEST,
-            "nesting_ids",
-            SharesProducts.SHARE,
-            "shares",
-            SharesTerms.PRICE,
-            "prices",
-            SharesProducts.WEIGHT,
-            "weights");
-
     @Override
     public List<TermList> termLists() {
         List<String> implied = new ArrayList<>();
@@ -60,6 +56,12 @@ record SharesSpec(SharesTerms terms, List<String> costs)
                 TermList.of("utility", SharesProducts.TABLE, implied.toArray(String[]::new)),
                 TermList.of("instruments", SharesProducts.TABLE, inUtility),
                 TermList.of("random", SharesProducts.TABLE, inUtility)));
+        lists.add(TermList.of("cost", SharesProducts.TABLE));
+        lists.add(new TermList(
+                List.of("supply", "instruments"),
+                SharesProducts.TABLE,
+                terms.setting().get("cost").names(),
+                List.of("")));
         for (String column : terms.setting().get("demographics").entries().keySet()) {
             lists.add(new TermList(
                     List.of("demographics", column), SharesProducts.AGENTS, List.of(Table.CONSTANT), List.of("")));
@@ -75,13 +77,18 @@ record SharesSpec(SharesTerms terms, List<String> costs)
 
     @Override
     public Specification beside(Parameters parameters) {
+        SupplyTerms supply = terms.supply();
         return new SharesSpec(
-                terms,
-                parameters.values().keySet().stream()
-                        .filter(name -> name.startsWith(SharesEconomy.COST))
-                        .map(name -> name.substring(SharesEconomy.COST.length()))
-                        .sorted()
-                        .toList());
+                terms.withNests(suffixes(parameters, terms::mayBeRho)),
+                supply == null ? suffixes(parameters, name -> name.startsWith(SharesTerms.COST)) : supply.columns());
+    }
+
+    private static List<String> suffixes(Parameters parameters, Predicate<String> wanted) {
+        return parameters.values().keySet().stream()
+                .filter(wanted)
+                .map(name -> name.substring(name.indexOf('.') + 1))
+                .sorted()
+                .toList();
     }
 
     @Override
@@ -92,12 +99,19 @@ record SharesSpec(SharesTerms terms, List<String> costs)
 
     @Override
     public void check(Parameters parameters) {
-        parameters.require(
-                SharesTerms.RHO,
-                value -> value < 1,
-                "is 1 or more, where there is no demand system",
-                "Give a number in [0, 1)");
-        for (String spread : List.of(SharesEconomy.QUALITY_SPREAD, SharesEconomy.COST_SPREAD)) {
+        for (String name : parameters.values().keySet()) {
+            if (terms.rhos().contains(name) || terms.mayBeRho(name)) {
+                parameters.require(
+                        name,
+                        value -> value < 1,
+                        "is 1 or more, where there is no demand system",
+                        "Give a number in [0, 1)");
+            } else if (name.startsWith(SharesTerms.RHO) && terms.tasteTerms().correlated()) {
+                parameters.require(
+                        name, value -> Math.abs(value) <= 1, "is no correlation", "Give a number between -1 and 1");
+            }
+        }
+        for (String spread : List.of(SharesTerms.QUALITY_SPREAD, SharesTerms.COST_SPREAD)) {
             parameters.require(spread, value -> value >= 0, "is negative", "Give a standard deviation");
         }
     }
@@ -109,14 +123,15 @@ record SharesSpec(SharesTerms terms, List<String> costs)
                 Map.of(SharesTerms.ALPHA, -1.0));
     }
 
-    /** The supply side is not estimated, nor is a constant that effects absorb. */
+    /** Costs are estimated only with a supply side. Spreads of shocks never are, nor is a constant that effects absorb. */
     @Override
     public List<String> keptInWhatIf() {
         return Stream.of(
                         costs.stream()
-                                .map(column -> SharesEconomy.COST + column)
+                                .filter(column -> terms.supply() == null)
+                                .map(column -> SharesTerms.COST + column)
                                 .toList(),
-                        List.of(SharesEconomy.QUALITY_SPREAD, SharesEconomy.COST_SPREAD),
+                        List.of(SharesTerms.QUALITY_SPREAD, SharesTerms.COST_SPREAD),
                         terms.effects().isEmpty() ? List.<String>of() : List.of(SharesTerms.LEVEL))
                 .flatMap(List::stream)
                 .toList();
@@ -127,6 +142,12 @@ record SharesSpec(SharesTerms terms, List<String> costs)
         Set<String> columns = new LinkedHashSet<>(terms.characteristics());
         terms.instruments().stream().filter(Instruments::isColumn).forEach(columns::add);
         columns.addAll(terms.demographics());
+        SupplyTerms supply = terms.supply();
+        if (supply != null) {
+            columns.addAll(supply.columns());
+            supply.instruments().stream().filter(Instruments::isColumn).forEach(columns::add);
+        }
+        terms.micro().stream().flatMap(MicroMoment::columns).forEach(columns::add);
         return columns;
     }
 
@@ -140,8 +161,9 @@ record SharesSpec(SharesTerms terms, List<String> costs)
         terms.requirePrice(Spelling.quote(ask));
         return switch (ask) {
             case "elasticities" -> new SharesElasticitiesQuestion(terms, keys);
-            case "costs" -> new SharesCostsQuestion(terms);
-            default -> new SharesMergerQuestion(terms, keys);
+            case "costs" -> new SharesCostsQuestion(terms, keys);
+            case "conduct" -> new SharesConductQuestion(terms, keys);
+            default -> new SharesChangeQuestion(terms, keys, ask.equals("merger"));
         };
     }
 

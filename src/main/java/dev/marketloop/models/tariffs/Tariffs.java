@@ -64,7 +64,7 @@ public final class Tariffs implements Model {
                 .interventions(
                         Term.of("enter", "one of the simulation's 'entrants' begins to sell", "firm"),
                         Term.of("withdraw", "a plan is no longer sold", "plan"),
-                        Term.of("reprice", "new terms in every market, as in {PLAN: {fee: 15}}"))
+                        Term.of("reprice", "new terms, as in {PLAN: {fee: 15}}"))
                 .outcomes(outcomes)
                 .estimators(Term.of(
                         "mle",
@@ -99,6 +99,13 @@ public final class Tariffs implements Model {
                                 "given",
                                 "where",
                                 "by",
+                                "ticks"),
+                        Term.of(
+                                "savings",
+                                "what households save or overpay at the same usage, and who makes the mistakes",
+                                "usage",
+                                "mistakes",
+                                "where",
                                 "ticks"),
                         Term.of(
                                 "best-menu",

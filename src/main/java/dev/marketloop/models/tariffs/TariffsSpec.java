@@ -22,6 +22,7 @@ import dev.marketloop.models.tariffs.question.BestMenuQuestion;
 import dev.marketloop.models.tariffs.question.ChoiceQuestion;
 import dev.marketloop.models.tariffs.question.PlanElasticitiesQuestion;
 import dev.marketloop.models.tariffs.question.PlanSharesQuestion;
+import dev.marketloop.models.tariffs.question.SavingsQuestion;
 import dev.marketloop.models.tariffs.question.WelfareQuestion;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -114,6 +115,7 @@ public record TariffsSpec(UtilitySpec spec) implements Specification, TermLists,
             case "shares" -> new PlanSharesQuestion(spec, keys);
             case "elasticities" -> new PlanElasticitiesQuestion(spec, keys);
             case "welfare" -> new WelfareQuestion(spec, keys);
+            case "savings" -> new SavingsQuestion(spec, keys);
             default -> new BestMenuQuestion(spec, keys);
         };
     }

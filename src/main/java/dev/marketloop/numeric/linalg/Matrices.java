@@ -14,7 +14,7 @@ import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
 /** Small dense algebra on EJML. Systems are scaled to a unit diagonal first, so that a column's unit does not matter. */
 public final class Matrices {
     /** A column counts as collinear when the earlier ones leave less than this share of its sum of squares. */
-    private static final double COLLINEAR = 1e-12;
+    static final double COLLINEAR = 1e-12;
 
     private Matrices() {}
 
@@ -37,18 +37,19 @@ public final class Matrices {
     public static int firstDependent(DMatrixRMaj matrix) {
         DMatrixRMaj unit = scaled(matrix, scales(matrix));
         int size = unit.numRows;
+        double[][] rows = new double[size][];
         // Cholesky's elimination, written out because EJML does not say where it broke down.
         for (int k = 0; k < size; k++) {
-            double pivot = unit.get(k, k);
+            double[] row = new double[k + 1];
+            for (int j = 0; j < k; j++) {
+                row[j] = (unit.get(k, j) - Lanes.dot(rows[j], row)) / rows[j][j];
+            }
+            double pivot = unit.get(k, k) - Lanes.dot(row, row);
             if (!(pivot > COLLINEAR)) {
                 return k;
             }
-            for (int i = k + 1; i < size; i++) {
-                double factor = unit.get(i, k) / pivot;
-                for (int j = k + 1; j <= i; j++) {
-                    unit.add(i, j, -factor * unit.get(j, k));
-                }
-            }
+            row[k] = Math.sqrt(pivot);
+            rows[k] = row;
         }
         return -1;
     }
@@ -105,7 +106,7 @@ public final class Matrices {
     public static void addOuter(DMatrixRMaj sum, double weight, double[] vector) {
         for (int i = 0; i < vector.length; i++) {
             double left = weight * vector[i];
-            for (int j = 0; j < vector.length; j++) {
+            for (int j = 0; left != 0 && j < vector.length; j++) {
                 sum.data[i * sum.numCols + j] += left * vector[j];
             }
         }
@@ -158,7 +159,10 @@ public final class Matrices {
     public static double largest(double[] vector) {
         double largest = 0;
         for (double entry : vector) {
-            largest = Math.max(largest, Math.abs(entry));
+            // The branch is seldom taken, and so is quicker than a chain of maxima.
+            if (!(Math.abs(entry) <= largest)) {
+                largest = Math.max(largest, Math.abs(entry));
+            }
         }
         return largest;
     }
@@ -167,6 +171,14 @@ public final class Matrices {
     public static double[] pick(double[] column, int[] rows) {
         double[] picked = new double[rows.length];
         Arrays.setAll(picked, j -> column[rows[j]]);
+        return picked;
+    }
+
+    public static int[] pick(int[] column, int[] rows) {
+        int[] picked = new int[rows.length];
+        for (int j = 0; j < picked.length; j++) {
+            picked[j] = column[rows[j]];
+        }
         return picked;
     }
 

@@ -15,8 +15,19 @@ public final class Curvature {
     private final DMatrixRMaj information;
 
     public Curvature(int size) {
-        gradient = new double[size];
-        information = new DMatrixRMaj(size, size);
+        this(new double[size], size);
+    }
+
+    private Curvature(double[] gradient, int rows) {
+        this.gradient = gradient;
+        information = new DMatrixRMaj(rows, rows);
+    }
+
+    /** With no room for the information, which may be too large to hold. */
+    public static Curvature ofGradient(double value, double[] gradient) {
+        Curvature curvature = new Curvature(gradient, 0);
+        curvature.value = value;
+        return curvature;
     }
 
     /** With no information. */

@@ -1,6 +1,7 @@
 package dev.marketloop.numeric.random;
 
 import dev.marketloop.numeric.Portable;
+import java.util.stream.LongStream;
 import org.apiguardian.api.API;
 
 /**
@@ -10,6 +11,12 @@ import org.apiguardian.api.API;
 @API(status = API.Status.EXPERIMENTAL)
 public record Draws(long key) {
     private static final long GOLDEN = 0x9e3779b97f4a7c15L;
+
+    /** How many draws {@link #fill} makes. */
+    public static final int BATCH = 128;
+
+    private static final long[] STRIDES =
+            LongStream.rangeClosed(1, BATCH).map(agent -> agent * GOLDEN).toArray();
 
     public static Draws of(long seed, String purpose) {
         long key = hash(seed + GOLDEN);
@@ -27,6 +34,14 @@ public record Draws(long key) {
     /** 64 random bits. Hot loops hold the key and call this. */
     public static long bits(long key, long agent) {
         return hash(key + (agent + 1) * GOLDEN);
+    }
+
+    /** Fills {@code out} with the {@link #bits} of the agents from {@code first} on. The compiler turns this loop into vectors. */
+    public static void fill(long key, long first, long[] out) {
+        long start = key + first * GOLDEN;
+        for (int i = 0; i < BATCH; i++) {
+            out[i] = hash(start + STRIDES[i]);
+        }
     }
 
     /** Uniform strictly between 0 and 1. */

@@ -1,6 +1,6 @@
 package dev.marketloop.runtime.archive;
 
-import dev.marketloop.estimation.Watch;
+import dev.marketloop.estimation.Monitoring;
 import dev.marketloop.ingest.JsonLines;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
@@ -29,6 +29,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
@@ -42,37 +43,50 @@ public final class Archive implements AutoCloseable {
     private final RunOptions options;
     private final Set<String> read = new LinkedHashSet<>();
 
-    /** Null where no broker has ever run, so that looking there starts none. */
-    private final @Nullable Services services;
+    /** Null until something needs a broker. */
+    private @Nullable Services services;
 
     public Archive(RunOptions options) {
         this.options = options;
-        services = options.isBare() ? null : new Services(options, ClientWatcher.NONE, Services.Role.QUIET);
+        services = options.kafka() == null ? null : connect();
+    }
+
+    private Services connect() {
+        return new Services(options, ClientWatcher.NONE, Services.Role.QUIET);
+    }
+
+    /** Null where no broker has ever run, so that looking there starts none. */
+    private synchronized @Nullable Log log() {
+        services = services == null && !options.isBare() ? connect() : services;
+        return services == null ? null : services.log();
     }
 
     /** Each run's name, model, start, length and ending; the newest first. */
     public List<Value.Fields> runs() {
-        return services == null
-                ? List.of()
-                : new Catalogue(services.log())
-                        .runs().stream()
-                                .map(entry -> describe(entry, options.home()))
-                                .toList();
+        Optional<List<Catalogue.Entry>> atRest =
+                services == null ? Catalogue.runsAtRest(options.home().brokerFolder()) : Optional.empty();
+        return atRest
+                .or(() -> Optional.ofNullable(log()).map(log -> new Catalogue(log).runs()))
+                .orElse(List.of())
+                .stream()
+                .map(entry -> describe(entry, options.home()))
+                .toList();
     }
 
     /** Deletes a run's log and its folder. */
     public void delete(String run) {
+        Log log = log();
         RunFolder folder = options.home().run(run);
         boolean found = Files.exists(folder.folder());
         List<String> names = runs().stream()
                 .map(about -> ((Value.Text) about.at("name")).value())
                 .toList();
-        if (!run.matches(Home.RUN_NAME) || (services == null && !found)) {
+        if (!run.matches(Home.RUN_NAME) || (log == null && !found)) {
             throw Catalogue.unknown(run, names);
         }
-        RunLock runLock = RunLock.of(services == null ? null : services.log(), options.home(), run);
+        RunLock runLock = RunLock.of(log, options.home(), run);
         try (runLock) {
-            boolean logged = services != null && services.log().delete(run);
+            boolean logged = log != null && log.delete(run);
             if (!logged && Files.exists(folder.report())) {
                 throw new InputException(
                         "run " + run,
@@ -89,10 +103,20 @@ public final class Archive implements AutoCloseable {
         LockSupport.parkNanos(options.kafka() == null ? 500_000_000 : 0);
     }
 
+    public Home home() {
+        return options.home();
+    }
+
     public Verification verify(String run) {
         try (Workers workers = new Workers(options.threads())) {
             return Verification.of(log(run), stored(run), workers);
         }
+    }
+
+    /** Over the ticks that both have; by default, those after a fork parted them. */
+    public Comparison compare(String a, String b, OptionalInt from, OptionalInt to) {
+        Replay.checkRange(from, to);
+        return Comparison.of(log(a), stored(a), stored(b), from, to);
     }
 
     public Export.Saved export(String run, Export export) {
@@ -118,7 +142,7 @@ public final class Archive implements AutoCloseable {
         }
         TickSelection ticks = TickSelection.of(
                 stored, from, to, () -> options.home().run(run).contact().isPresent());
-        log(run).ticks(run, "tail", ticks.span(), enough)
+        ticks.read(log(run), stored, "tail", enough)
                 .doOnNext(tick -> JsonLines.write(tick, name -> table == null || table.equals(name), lines))
                 .blockLast();
     }
@@ -129,7 +153,7 @@ public final class Archive implements AutoCloseable {
             if (logged.tick() < from.orElse(0) || logged.tick() > to.orElse(Integer.MAX_VALUE)) {
                 return;
             }
-            Watch watch = new Watch(logged.halfWidths(), logged.alarm(), List.of(), List.of());
+            Monitoring watch = new Monitoring(logged.halfWidths(), logged.alarm(), List.of(), List.of());
             Map<String, Value> parameters = new LinkedHashMap<>();
             logged.estimate()
                     .parameters()
@@ -188,10 +212,18 @@ public final class Archive implements AutoCloseable {
                 .with("name", manifest.run())
                 .with("model", manifest.model())
                 .with("source", manifest.simulated() ? "game" : manifest.listens() ? "topic" : "files")
+                .with("fork", forkOf(manifest))
                 .with("created", manifest.created().toString())
                 // Without a stop, the last grant may not have been played.
                 .with("ticks", last != null && (stop != null || live) ? new Value.Count(last.tick()) : Value.none())
                 .with("ending", stop != null ? stop : live ? "running" : Ending.Reason.UNFINISHED.label());
+    }
+
+    private static Value forkOf(Manifest manifest) {
+        Manifest.Fork fork = manifest.fork();
+        return fork == null
+                ? Value.none()
+                : Value.fields().with("parent", fork.parent()).withCount("at", fork.at());
     }
 
     private StoredRun stored(String run) {
@@ -201,6 +233,6 @@ public final class Archive implements AutoCloseable {
     private Log log(String run) {
         options.requireRuns(run);
         read.add(run);
-        return Objects.requireNonNull(services).log();
+        return Objects.requireNonNull(log());
     }
 }

@@ -17,7 +17,7 @@ import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.runtime.LoggedStudy;
 import dev.marketloop.runtime.OwnFiles;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.YamlWriter;
 import dev.marketloop.table.Column;
@@ -89,12 +89,11 @@ public record Export(Path folder, Format format, boolean overwrite) {
             prepare(played.description());
             Set<Map<String, String>> withdrawn = new HashSet<>();
             if (run.manifest().listens()) {
-                log.ticks(run.manifest().run(), "export", ticks.span(), () -> false)
+                ticks.read(log, run, "export", () -> false)
                         .toIterable(1)
                         .forEach(tick -> withdrawn.addAll(tick.withdrawals().observations()));
             }
-            for (Tick tick : log.ticks(run.manifest().run(), "export", ticks.span(), () -> false)
-                    .toIterable(1)) {
+            for (Tick tick : ticks.read(log, run, "export", () -> false).toIterable(1)) {
                 for (Table table : new Withdrawals(withdrawn)
                         .kept(new Data(tables(tick, run.manifest())), played.description())
                         .tables()) {
@@ -214,7 +213,7 @@ public record Export(Path folder, Format format, boolean overwrite) {
             notes.add("The stream rejected " + run.rejected() + " rows, which the files lack.");
         }
         AtomicBoolean alarmed = new AtomicBoolean();
-        if (played.estimators().stream().anyMatch(EstimatorChoice::followsChanges)) {
+        if (played.estimators().stream().anyMatch(EstimatorEntry::followsChanges)) {
             run.estimates(logged -> alarmed.compareAndSet(false, logged.alarm()));
         }
         if (alarmed.get()) {

@@ -22,6 +22,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -32,8 +33,8 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
     private final Home home;
     private final Services services;
 
-    /** A {@code brokerPort} of 0 is any free one. */
-    public HomeServer(RunOptions options, int brokerPort) {
+    /** A {@code brokerPort} of 0 is any free one. {@code forking} adds the routes that start runs. */
+    public HomeServer(RunOptions options, int brokerPort, UnaryOperator<WebServer.Site> forking) {
         if (brokerPort != 0 && options.kafka() != null) {
             throw new InputException(
                     "--broker-port " + brokerPort,
@@ -42,7 +43,7 @@ public final class HomeServer implements WebServer.Site, AutoCloseable {
         }
         home = options.home();
         services = new Services(options, ClientWatcher.NONE, Services.Role.HOME_SERVER, brokerPort);
-        services.server().serve(this);
+        services.server().serve(forking.apply(this));
     }
 
     public String address() {

@@ -8,9 +8,9 @@ import dev.marketloop.log.read.TickRange;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.game.Fingerprint;
+import dev.marketloop.model.game.GameState;
 import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.Tick;
-import dev.marketloop.model.game.World;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.LoggedStudy;
 import java.util.Arrays;
@@ -48,27 +48,27 @@ public record Verification(
                     + " has been trimmed, so nothing is left to verify.");
         }
         StoredRun.Grants grants = run.grantsAfter(0);
-        World<?, ?, ?> world = new World<>(
-                LoggedStudy.playbook(LoggedStudy.of(run), manifest, grants.interventions(), grants.highest()));
+        GameState<?, ?, ?> state = new GameState<>(
+                LoggedStudy.plannedGame(LoggedStudy.of(run), run, grants.interventions(), grants.highest()));
         Fingerprint logged = new Fingerprint();
         Fingerprint played = new Fingerprint();
         // The trimmed ticks begin both fingerprints, so that a sound log gives the one that the run printed.
-        while (world.tick() < Math.min(from - 1, to)) {
-            played.add(world.next(workers));
+        while (state.tick() < Math.min(from - 1, to)) {
+            played.add(state.next(workers));
         }
         logged.restore(played.hex());
-        Optional<String> difference = firstDifference(log, manifest.run(), world, from, to, workers, pair -> {
+        Optional<String> difference = firstDifference(log, manifest.run(), state, from, to, workers, pair -> {
             logged.add(pair.logged());
             played.add(pair.played());
         });
-        int version = world.playbook().game().version();
+        int version = state.plannedGame().game().version();
         if (difference.isPresent() && version != manifest.gameVersion()) {
             throw LoggedStudy.otherVersion(manifest, version);
         }
         return new Verification(
                 manifest.run(),
                 from,
-                difference.isPresent() ? world.tick() : to,
+                difference.isPresent() ? state.tick() : to,
                 logged.hex(),
                 played.hex(),
                 difference.orElse(null));
@@ -76,20 +76,26 @@ public record Verification(
 
     public record Pair(Tick logged, Tick played) {}
 
-    /** Plays the world up to a tick, or until it differs from the log. */
+    /** Plays the game up to a tick, or until it differs from the log. */
     public static Optional<String> firstDifference(
-            Log log, String run, World<?, ?, ?> world, int firstKept, int to, Workers workers, Consumer<Pair> each) {
-        while (world.tick() < Math.min(firstKept - 1, to)) {
-            world.next(workers);
+            Log log,
+            String run,
+            GameState<?, ?, ?> state,
+            int firstKept,
+            int to,
+            Workers workers,
+            Consumer<Pair> each) {
+        while (state.tick() < Math.min(firstKept - 1, to)) {
+            state.next(workers);
         }
-        Optional<String> difference = log.ticks(run, "verify", TickRange.stored(world.tick() + 1, to), () -> false)
-                .map(tick -> new Pair(tick, world.next(workers)))
+        Optional<String> difference = log.ticks(run, "verify", TickRange.stored(state.tick() + 1, to), () -> false)
+                .map(tick -> new Pair(tick, state.next(workers)))
                 .doOnNext(each)
                 .mapNotNull(Verification::difference)
                 .next()
                 .blockOptional();
-        return difference.isEmpty() && world.tick() < to
-                ? Optional.of("the log ends at tick " + world.tick() + ", and not " + to + ".")
+        return difference.isEmpty() && state.tick() < to
+                ? Optional.of("the log ends at tick " + state.tick() + ", and not " + to + ".")
                 : difference;
     }
 

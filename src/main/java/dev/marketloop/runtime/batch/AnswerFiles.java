@@ -1,5 +1,6 @@
 package dev.marketloop.runtime.batch;
 
+import dev.marketloop.files.DataFiles;
 import dev.marketloop.files.csv.CsvWriter;
 import dev.marketloop.files.format.TableWriter;
 import dev.marketloop.files.parquet.ParquetTableWriter;
@@ -37,7 +38,18 @@ public final class AnswerFiles {
     }
 
     /** The question's answer, once any file of its has been written. {@code basis} says where its parameters come from. */
-    static Question.Answer answer(Study study, AskedQuestion asked, String basis, Question.Inquiry inquiry) {
+    static Question.Answer answer(Study study, AskedQuestion written, String basis, Question.Inquiry inquiry) {
+        AskedQuestion asked = written.question() instanceof Question.ReadsFile reads
+                ? new AskedQuestion(
+                        written.name(),
+                        written.setting(),
+                        reads.reading((file, complete) -> study.estimator(written.estimator())
+                                .fitter()
+                                .prepared(DataFiles.more(study, file, complete, inquiry.workers()))),
+                        written.estimator(),
+                        written.warnings(),
+                        written.maker())
+                : written;
         Question.Answer answer = asked.answer(inquiry);
         asked.question().output(inquiry).ifPresent(output -> write(study, output));
         Presentation own = answer.presentation();

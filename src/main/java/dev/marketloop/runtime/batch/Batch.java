@@ -1,20 +1,22 @@
 package dev.marketloop.runtime.batch;
 
+import dev.marketloop.estimation.HeldOutMarkets;
 import dev.marketloop.estimation.LastTicks;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
+import dev.marketloop.model.Plan;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.game.PlainLoop;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.study.AskedQuestion;
 import dev.marketloop.study.Captions;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.StudyEstimator;
 import dev.marketloop.table.Data;
@@ -22,6 +24,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -36,7 +39,10 @@ public final class Batch {
 
     /** {@code progress} is asked for a listener as each fit and each question begins. A step that it cancels has no result. */
     public static Result fit(Study study, int threads, Function<String, Progress> progress) {
-        return fit(study, () -> DataFiles.read(study), threads, progress);
+        if (Experiments.onlyPanels(study)) {
+            return solve(study, threads, progress);
+        }
+        return fit(study, () -> DataFiles.read(study, threads), threads, progress);
     }
 
     /** The {@code reader} takes the place of the study's files. */
@@ -61,11 +67,14 @@ public final class Batch {
         try (Workers workers = new Workers(threads)) {
             Function<String, Data> rowsOf = name -> windowed(study, name, data);
             Map<String, Result.Fit> fits = new LinkedHashMap<>();
-            for (EstimatorChoice choice : study.estimators()) {
+            for (EstimatorEntry choice : study.estimators()) {
                 Estimate estimate =
                         fit(choice, rowsOf.apply(choice.name()), workers, progress.apply("fitting " + choice.name()));
                 if (choice.online()) {
                     estimate = estimate.withWarnings(List.of("'online' is for streams. This is the exact fit."));
+                }
+                if (choice.followsPlan()) {
+                    estimate = estimate.withWarnings(heldOut(study, choice).cautions(Plan.MOST_TICKS));
                 }
                 fits.put(choice.name(), new Result.Fit(estimate));
             }
@@ -74,7 +83,7 @@ public final class Batch {
         }
     }
 
-    private static Estimate fit(EstimatorChoice choice, Data rows, Workers workers, Progress progress) {
+    private static Estimate fit(EstimatorEntry choice, Data rows, Workers workers, Progress progress) {
         try {
             progress.report(0);
             return choice.fitter().fit(rows, Estimator.Fitting.cold(workers, progress));
@@ -90,7 +99,7 @@ public final class Batch {
     public static Result solve(Study written, int threads, Function<String, Progress> progress) {
         boolean needsData =
                 written.questions().stream().anyMatch(asked -> asked.question().needsData());
-        Data early = needsData && written.plan().startsFromData() ? DataFiles.read(written) : null;
+        Data early = needsData && written.plan().startsFromData() ? DataFiles.read(written, threads) : null;
         Study study = early == null ? StartingData.attach(written) : StartingData.attach(written, early);
         if (study.questions().isEmpty()) {
             throw study.source()
@@ -116,8 +125,14 @@ public final class Batch {
                     ? early
                     : simulates
                             ? played(study, workers, progress.apply("playing"))
-                            : needsData ? DataFiles.read(study) : Data.of();
+                            : needsData ? DataFiles.read(study, threads) : Data.of();
             for (AskedQuestion unbound : study.questions()) {
+                Progress own = progress.apply("answering " + unbound.name());
+                Optional<Question.Answer> experiment = Experiments.answer(study, unbound, Map.of(), workers, own);
+                if (experiment.isPresent()) {
+                    answers.put(unbound.name(), experiment.get());
+                    continue;
+                }
                 StudyEstimator fitter = study.estimator(unbound.estimator()).fitter();
                 StudyEstimator.Bound bound = unbound.question().needsData()
                         ? study.estimator(unbound.estimator())
@@ -151,7 +166,7 @@ public final class Batch {
                                                 () -> fitter.prepared(LastTicks.of(data, ticks, study.description())),
                                                 false,
                                                 workers,
-                                                progress.apply("answering " + asked.name())))
+                                                own))
                                 .withNotes(notes));
             }
         } catch (CancellationException e) {
@@ -164,7 +179,17 @@ public final class Batch {
     }
 
     private static Data windowed(Study study, String estimator, Data data) {
-        return LastTicks.of(data, study.estimator(estimator).window(), study.description());
+        EstimatorEntry choice = study.estimator(estimator);
+        Data rows = LastTicks.of(data, choice.window(), study.description());
+        return choice.followsPlan() ? heldOut(study, choice).apply(rows) : rows;
+    }
+
+    private static HeldOutMarkets heldOut(Study study, EstimatorEntry choice) {
+        Plan plan = study.plan();
+        return HeldOutMarkets.of(choice, study.description(), study.plannedGame())
+                .add(plan.interventions().stream()
+                        .filter(made -> made.tick() <= plan.ticks().orElse(Plan.MOST_TICKS))
+                        .toList());
     }
 
     private static boolean simulatesRows(Study study) {
@@ -177,11 +202,11 @@ public final class Batch {
     }
 
     private static Data played(Study study, Workers workers, Progress progress) {
-        Playbook<?, ?, ?> playbook = study.playbook();
-        HeapBudget.check(playbook, study.estimators());
+        PlannedGame<?, ?, ?> plannedGame = study.plannedGame();
+        HeapBudget.check(plannedGame, study.estimators());
         double ticks = study.plan().ticks().orElseThrow();
         List<Data> rows = new ArrayList<>();
-        PlainLoop.play(playbook, workers, tick -> {
+        PlainLoop.play(plannedGame, workers, tick -> {
             progress.report(tick.number() / ticks);
             rows.add(tick.rows());
         });

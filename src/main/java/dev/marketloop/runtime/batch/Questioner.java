@@ -8,11 +8,14 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Question;
 import dev.marketloop.model.Status;
+import dev.marketloop.model.Value;
+import dev.marketloop.model.answer.Readout;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.Result;
@@ -27,6 +30,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import java.util.function.BiFunction;
@@ -42,6 +46,7 @@ public final class Questioner {
     private final Function<String, Data> rowsOf;
     private final List<Intervention> logged;
     private final Workers workers;
+    private Map<String, Readout> readouts = Map.of();
     private final Map<String, Question.Answer> answered = new LinkedHashMap<>();
     private final Map<String, Result.Unanswered> unanswered = new LinkedHashMap<>();
 
@@ -57,6 +62,12 @@ public final class Questioner {
         this.fits = fits;
         this.rowsOf = rowsOf;
         this.workers = workers;
+    }
+
+    /** Answers experiments from what a run has read of them, by their names. */
+    public Questioner reading(Map<String, Readout> read) {
+        readouts = read;
+        return this;
     }
 
     /** Refuses, before any long work, a question that is wrong whatever the estimates turn out to be. */
@@ -76,14 +87,20 @@ public final class Questioner {
                 || !study.source().get(Captions.ORIGIN).given();
         for (AskedQuestion written : study.questions()) {
             try {
+                Progress own = progress.apply(written.name());
+                Optional<Question.Answer> experiment = Experiments.answer(study, written, readouts, workers, own);
+                if (experiment.isPresent()) {
+                    answered.put(written.name(), experiment.get());
+                    continue;
+                }
                 StudyEstimator.Bound bound = study.estimator(written.estimator())
                         .fitter()
                         .boundFor(Objects.requireNonNull(fits.get(written.estimator()))
                                 .estimate());
                 AskedQuestion asked = written.boundTo(bound.binding());
-                Progress own = progress.apply(asked.name());
                 own.report(0);
-                List<String> cautions = run == null ? asked.question().cautions(rows(asked, 0)) : List.of();
+                List<String> cautions =
+                        run == null ? asked.question().cautions(rows(asked, 0)) : withoutAgents(asked, run);
 
                 answered.put(
                         asked.name(),
@@ -98,6 +115,16 @@ public final class Questioner {
             }
         }
         return new Result(study.description().name(), run, fits, answered, unanswered, Captions.parse(study.source()));
+    }
+
+    private static List<String> withoutAgents(AskedQuestion asked, Result.Run run) {
+        boolean played = run.byFirm().fields().values().stream()
+                .anyMatch(firm -> firm.at("policy") instanceof Value.Text policies
+                        && List.of(policies.value().split(", ", -1)).contains(Game.TakesAgents.POLICY));
+        return played && asked.setting().get("ask").is("what-if")
+                ? List.of(
+                        "An outside agent played in this run, but not in this answer: there its firm follows the study's policy.")
+                : List.of();
     }
 
     /** The estimator and the ticks that an answer rests on: the last {@code window}, or all if 0. There is no fit under {@code solve}. */

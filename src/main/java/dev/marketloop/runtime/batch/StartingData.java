@@ -3,6 +3,7 @@ package dev.marketloop.runtime.batch;
 import dev.marketloop.estimation.LastTicks;
 import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Plan;
+import dev.marketloop.model.Specification;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -41,9 +42,11 @@ public final class StartingData {
         Set<String> absent = markets(data);
         absent.removeAll(markets(last));
         Column names = new Column.Labels(IntStream.range(0, absent.size()).toArray(), List.copyOf(absent));
+        Data summary =
+                study.specification() instanceof Specification.UsesFit own ? Data.of(own.summary(data)) : Data.of();
         return study.withLevels(study.estimators().get(0).fitter().levelsIn(files))
-                .startingFrom(Data.stack(
-                        List.of(last, Data.of(new Table(Plan.LEFT_OUT, List.of(Table.MARKET), List.of(names))))));
+                .startingFrom(Data.stack(List.of(
+                        last, summary, Data.of(new Table(Plan.LEFT_OUT, List.of(Table.MARKET), List.of(names))))));
     }
 
     private static boolean lacksStart(Study study) {

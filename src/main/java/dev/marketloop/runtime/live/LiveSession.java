@@ -9,8 +9,8 @@ import dev.marketloop.runtime.FirstFailure;
 import dev.marketloop.runtime.LiveRun;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunOptions;
+import dev.marketloop.runtime.RunSession;
 import dev.marketloop.runtime.Services;
-import dev.marketloop.runtime.Session;
 import dev.marketloop.runtime.StopRequests;
 import dev.marketloop.runtime.source.OpenRun;
 import dev.marketloop.runtime.source.OpenSource;
@@ -19,7 +19,7 @@ import dev.marketloop.runtime.source.RunPlan;
 import dev.marketloop.runtime.source.RunSummary;
 import dev.marketloop.runtime.source.Source;
 import dev.marketloop.simulation.Ending;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -30,7 +30,7 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Plays one run, and owns what it needs: a source writes the log, and its readers feed the estimators and the view. */
-final class LiveSession implements Session {
+final class LiveSession implements RunSession {
     private final Source source;
     private final RunOptions options;
     private final Workers workers;
@@ -64,16 +64,15 @@ final class LiveSession implements Session {
         RunView view = view(run);
         Playback playback = open.start(view, placement.markets());
         CompletableFuture<Ending> lastTick = faults.guard(playback.ending());
-        RunPage page =
-                RunPage.serve(up, options.home(), run, view, meters, new RunControls(playback, view, stops::ensureOne));
+        RunPage page = RunPage.serve(up, options, run, view, meters, new RunControls(playback, view, stops::ensureOne));
         listener.started(run.name(), page.contact(), view);
 
         Readers readers = up.opened(new Readers(run, playback, view, faults));
-        readers.start(workers, placement.heldRows(), stops::urgent, update -> {
+        readers.start(workers, placement.remote(), stops::urgent, update -> {
             meters.record(update);
             listener.updated(update);
         });
-        Running running = new Running(open, playback, readers, view, faults, stops);
+        StartedRun running = new StartedRun(open, playback, readers, view, faults, stops);
         Supervisor supervisor = new Supervisor(running, up, coordinator, options, listener::noted);
         supervisor.awaitLastTick(lastTick);
         page.controls().close();
@@ -119,7 +118,7 @@ final class LiveSession implements Session {
                 plan.study().model(),
                 plan.study().description(),
                 run.shape(),
-                plan.estimators().stream().map(EstimatorChoice::name).toList());
+                plan.estimators().stream().map(EstimatorEntry::name).toList());
         meters.show(run.name(), view);
         view.enter(
                 run.writer() == null ? "replaying" : run.manifest().simulated() ? "playing" : "streaming", Double.NaN);
@@ -145,6 +144,7 @@ final class LiveSession implements Session {
     @Override
     public void awaitGuests(Runnable waiting, BooleanSupplier giveUp) {
         closeSource();
+        ForkSite.await(waiting, giveUp);
         if (services != null) {
             services.awaitGuests(waiting, giveUp);
         }

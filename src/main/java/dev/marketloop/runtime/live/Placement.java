@@ -1,18 +1,17 @@
 package dev.marketloop.runtime.live;
 
 import dev.marketloop.cluster.Coordinator;
-import dev.marketloop.estimation.RemoteRows;
+import dev.marketloop.estimation.RemoteWork;
 import dev.marketloop.log.Log;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.runtime.FirstFailure;
 import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.remote.ClusterRun;
 import dev.marketloop.runtime.source.OpenSource;
 import dev.marketloop.runtime.source.RunPlan;
 import dev.marketloop.simulation.Markets;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntFunction;
@@ -22,16 +21,16 @@ import org.jspecify.annotations.Nullable;
  * Where a run's work is done.
  *
  * @param markets gives the markets on a cluster's workers; null if they are played in this process
- * @param heldRows gives an estimator's rows, if the workers hold them
+ * @param remote gives what the workers do for an estimator
  */
-record Placement(@Nullable IntFunction<Markets> markets, Function<EstimatorChoice, Optional<RemoteRows>> heldRows) {
-    static final Placement LOCAL = new Placement(null, choice -> Optional.empty());
+record Placement(@Nullable IntFunction<Markets> markets, Function<EstimatorEntry, RemoteWork> remote) {
+    static final Placement LOCAL = new Placement(null, choice -> RemoteWork.NONE);
 
     /** Gives the workers all that they can do, and tells the user what that is. */
     static Placement onCluster(
             Coordinator coordinator, Log log, OpenSource source, FirstFailure faults, Consumer<String> say) {
         RunPlan plan = source.run().plan();
-        Playbook<?, ?, ?> game = plan.playbook();
+        PlannedGame<?, ?, ?> game = plan.plannedGame();
         if (game == null) {
             say.accept("A stream's rows are not dealt by market, so this node does all the work.");
             return LOCAL;
@@ -41,10 +40,10 @@ record Placement(@Nullable IntFunction<Markets> markets, Function<EstimatorChoic
             say.accept("The log lacks ticks, so this node plays them again and holds every estimator's rows.");
             HeapBudget.check(game, plan.estimators());
         }
-        Placement placement = new Placement(cluster::markets, source.logIsComplete() ? cluster::rows : LOCAL.heldRows);
+        Placement placement = new Placement(cluster::markets, source.logIsComplete() ? cluster::work : LOCAL.remote);
         List<String> remote = plan.estimators().stream()
-                .filter(choice -> placement.heldRows.apply(choice).isPresent())
-                .map(EstimatorChoice::name)
+                .filter(choice -> placement.remote.apply(choice).rows().isPresent())
+                .map(EstimatorEntry::name)
                 .toList();
         int count = coordinator.workers().size();
         say.accept("The cluster has " + count + (count == 1 ? " worker. " : " workers. ")

@@ -1,22 +1,28 @@
 package dev.marketloop.runtime.live;
 
-import dev.marketloop.estimation.RemoteRows;
+import dev.marketloop.estimation.HeldOutMarkets;
+import dev.marketloop.estimation.RemoteWork;
 import dev.marketloop.estimation.Tracker;
 import dev.marketloop.estimation.Update;
 import dev.marketloop.log.codec.LoggedEstimate;
 import dev.marketloop.log.write.RunWriter;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.Intervention;
+import dev.marketloop.model.answer.Readout;
+import dev.marketloop.model.game.FirmMeans;
 import dev.marketloop.model.game.MarketTick;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.FirstFailure;
 import dev.marketloop.runtime.HeapBudget;
+import dev.marketloop.runtime.batch.Experiments;
 import dev.marketloop.runtime.source.OpenRun;
 import dev.marketloop.runtime.source.Playback;
 import dev.marketloop.runtime.source.RunSummary;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
+import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.time.Duration;
 import java.util.Collection;
@@ -36,6 +42,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -48,6 +55,7 @@ final class Readers implements AutoCloseable {
     private final RunView view;
     private final FirstFailure faults;
     private final RunSummary summary;
+    private final Map<String, Readout> experiments = new LinkedHashMap<>();
     private final Map<String, Tracker> trackers = new LinkedHashMap<>();
     private final Map<String, CompletableFuture<Update>> results = new LinkedHashMap<>();
     private final ExecutorService threads = Executors.newCachedThreadPool(Workers.daemons("reader"));
@@ -69,33 +77,49 @@ final class Readers implements AutoCloseable {
         this.playback = playback;
         this.view = view;
         this.faults = faults;
-        Playbook<?, ?, ?> playbook = openRun.plan().playbook();
-        saveEvery = playbook == null ? Playbook.SNAPSHOT_TICKS : playbook.snapshotEvery();
+        PlannedGame<?, ?, ?> plannedGame = openRun.plan().plannedGame();
+        saveEvery = plannedGame == null ? PlannedGame.SNAPSHOT_TICKS : plannedGame.snapshotEvery();
+        FirmMeans firms = FirmMeans.of(
+                plannedGame == null ? null : plannedGame.game(),
+                openRun.manifest().outcomes().size());
+        view.follow(firms);
         summary = new RunSummary(
                 openRun.plan().study().model(),
                 openRun.plan().study().description().outcomes(),
+                firms,
                 openRun.shape().truth(),
                 openRun.first(),
                 openRun.past().interventions());
+        if (plannedGame != null) {
+            Experiments.simulated(openRun.plan().study())
+                    .forEach((name, asked) -> experiments.put(
+                            name,
+                            new Readout(
+                                    asked,
+                                    plannedGame,
+                                    openRun.first(),
+                                    openRun.past().interventions())));
+        }
+        view.follow(experiments);
     }
 
-    /** {@code urgent} cuts short the estimators that lag, and any long search. {@code held} says whose rows lie on a cluster. */
+    /** {@code urgent} cuts short the estimators that lag, and any long search. */
     void start(
             Workers workers,
-            Function<EstimatorChoice, Optional<RemoteRows>> held,
+            Function<EstimatorEntry, RemoteWork> remote,
             BooleanSupplier urgent,
             Consumer<Update> updated) {
         this.updated = updated;
         Map<String, Integer> firsts = new HashMap<>();
-        for (EstimatorChoice choice : openRun.plan().estimators()) {
+        for (EstimatorEntry choice : openRun.plan().estimators()) {
             Tracker tracker = new Tracker(
                     choice,
                     openRun.plan().study().description(),
                     workers,
                     share -> searching(choice.name(), share, urgent),
                     openRun.first(),
-                    held.apply(choice));
-            if (openRun.plan().playbook() == null && choice.keepsEverything()) {
+                    remote.apply(choice));
+            if (openRun.plan().plannedGame() == null && choice.keepsEverything()) {
                 tracker.within(
                         HeapBudget.streamRoom(openRun.plan().estimators()),
                         !openRun.plan().compares(choice));
@@ -112,22 +136,22 @@ final class Readers implements AutoCloseable {
         if (totals != null) {
             saved.put(RunSummary.READER, new Saved(totals.tick(), totals.tick() + 1));
             // If an estimator reads the whole run anyway, the page and the report may as well show all of it.
-            if (!firsts.containsValue(1)) {
+            if (!firsts.containsValue(1) && experiments.isEmpty()) {
                 summary.restore(totals.tick(), totals.rows());
             }
         }
         view.skipTo(summary.tick(), summary.rows(), summary.interventions());
-        summarised = read(playback.ticks("tally", summary.tick() + 1, true, faults::any)
-                .doOnNext(this::count)
-                .count());
+        SharedTicks shared = new SharedTicks(summary.tick() + 1, HeapBudget.sharedTicks());
         trackers.forEach((name, tracker) -> {
             int number = -results.size() - 1;
-            Flux<Tick> ticks = playback.ticks(
-                            "estimator" + number,
+            BooleanSupplier enough = () -> faults.any() || urgent.getAsBoolean();
+            Flux<Tick> ticks = shared.follow(
+                            name,
                             tracker.firstWanted(),
-                            false,
-                            () -> faults.any() || urgent.getAsBoolean())
+                            from -> playback.ticks("estimator" + number, from, false, enough),
+                            enough)
                     .doOnNext(view::note)
+                    .map(heldOut(name, tracker.firstWanted()))
                     .doOnEach(signal -> watchdog(name).heartbeat());
             AtomicInteger due = new AtomicInteger(dueAfter(number));
             results.put(
@@ -149,6 +173,13 @@ final class Readers implements AutoCloseable {
                             })
                             .last(tracker.giveUp(""))));
         });
+        summarised = read(playback.ticks("tally", summary.tick() + 1, true, faults::any)
+                .doOnNext(tick -> {
+                    shared.add(tick);
+                    count(tick);
+                })
+                .count());
+        CompletableFuture<?> unused = summarised.whenComplete((ticks, failure) -> shared.end());
     }
 
     /** Names an estimator that seems to hang, and gives it up after the timeout, or if it ignores an urgent stop. */
@@ -198,6 +229,11 @@ final class Readers implements AutoCloseable {
         return summary;
     }
 
+    /** Whole once the {@link #summary} is. */
+    Map<String, Readout> experiments() {
+        return experiments;
+    }
+
     Update result(String estimator) {
         return Workers.await(Objects.requireNonNull(results.get(estimator)));
     }
@@ -243,8 +279,23 @@ final class Readers implements AutoCloseable {
         }
     }
 
+    /** Takes from each tick, from {@code first} on, the markets that an estimator must not see. */
+    private UnaryOperator<Tick> heldOut(String estimator, int first) {
+        PlannedGame<?, ?, ?> game = openRun.plan().plannedGame();
+        if (game == null) {
+            return UnaryOperator.identity();
+        }
+        List<Intervention> known = playback instanceof Playback.Simulated played
+                ? played.plannedGame().plan().interventions()
+                : openRun.past().interventions();
+        Study study = openRun.plan().study();
+        return HeldOutMarkets.of(study.estimator(estimator), study.description(), game)
+                .add(known.stream().filter(made -> made.tick() < first).toList())::apply;
+    }
+
     private void count(Tick tick) {
         summary.add(tick);
+        experiments.values().forEach(readout -> readout.add(tick));
         view.record(tick);
         if (tick.number() % saveEvery == 0 && tick.number() >= dueAfter(RunSummary.READER)) {
             save(RunSummary.READER, new Saved(tick.number(), tick.number() + 1), summary.save());

@@ -5,6 +5,7 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Intervention;
+import dev.marketloop.model.MarketChoice;
 import dev.marketloop.model.Term;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.Controls;
@@ -14,6 +15,7 @@ import dev.marketloop.runtime.remote.RemoteControl;
 import dev.marketloop.runtime.source.Playback;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.YamlText;
+import java.math.BigDecimal;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.stream.Stream;
@@ -63,7 +65,7 @@ final class RunControls implements Controls {
     }
 
     @Override
-    public String intervene(String kind, Setting value) {
+    public String intervene(String kind, Setting value, Setting markets) {
         requireOpen();
         List<String> kinds = Term.names(view.model().allInterventions());
         if (!kinds.contains(kind)) {
@@ -88,9 +90,10 @@ final class RunControls implements Controls {
         // Read as a study's entry would be, so that the checks and the messages are the same.
         Setting place = Setting.absent("the intervention", "");
         Setting entry = place.with("tick", place.as("1")).with(kind, read);
+        entry = markets.given() ? entry.with(MarketChoice.KEY, typedMarkets(markets)) : entry;
         Intervention parsed =
                 Intervention.parse(place.as(List.of(entry)), view.model()).get(0);
-        Intervention made = Workers.await(game().intervene(parsed.kind(), parsed.value()));
+        Intervention made = Workers.await(game().intervene(parsed));
         view.addPending(made);
         return text(made) + " takes effect at tick " + made.tick()
                 + (view.pacing().paused() ? ", and is pending until then." : ".");
@@ -122,6 +125,22 @@ final class RunControls implements Controls {
     /** The clock has ended, so there is nothing more to steer. */
     synchronized void close() {
         view.pace(new RunView.Pacing(false, false, view.pacing().pace()));
+    }
+
+    /** A person may type "1, 2" or "50%" for what a study writes as a list or a share. */
+    private static Setting typedMarkets(Setting markets) {
+        String text = markets.isMap() || markets.isList()
+                ? Json.line(markets)
+                : markets.text().strip();
+        if (text.matches("\\d+(\\.\\d+)? ?%")) {
+            text = "{share: "
+                    + new BigDecimal(text.replace("%", "").strip())
+                            .movePointLeft(2)
+                            .toPlainString() + "}";
+        } else if (text.matches("\\d[\\d, ]*")) {
+            text = "[" + text.replaceAll("[, ]+", ",") + "]";
+        }
+        return YamlText.parseValue(text, "the intervention", MarketChoice.KEY);
     }
 
     private String text(Intervention made) {

@@ -18,7 +18,7 @@ import java.util.function.Consumer;
 final class Supervisor {
     private static final long POLL_NANOS = 1_000_000;
 
-    private final Running run;
+    private final StartedRun run;
     private final Services services;
     private final Optional<Coordinator> coordinator;
     private final RunOptions options;
@@ -27,7 +27,7 @@ final class Supervisor {
     private final Optional<LogTrimmer> trimmer;
 
     Supervisor(
-            Running run,
+            StartedRun run,
             Services services,
             Optional<Coordinator> coordinator,
             RunOptions options,

@@ -1,11 +1,17 @@
 package dev.marketloop.runtime.remote;
 
 import dev.marketloop.cluster.Coordinator;
+import dev.marketloop.econometrics.inference.Scores;
+import dev.marketloop.estimation.HeldOutMarkets;
 import dev.marketloop.estimation.RemoteRows;
+import dev.marketloop.estimation.RemoteWork;
+import dev.marketloop.estimation.TickScores;
 import dev.marketloop.log.Log;
+import dev.marketloop.log.StoredRun;
 import dev.marketloop.log.read.TickRange;
 import dev.marketloop.model.Description;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.PartMessages;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.model.sums.MarketSums;
 import dev.marketloop.numeric.Workers;
@@ -13,7 +19,7 @@ import dev.marketloop.runtime.FirstFailure;
 import dev.marketloop.runtime.HeapBudget;
 import dev.marketloop.runtime.source.OpenRun;
 import dev.marketloop.simulation.Markets;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.List;
@@ -50,8 +56,31 @@ public final class ClusterRun {
         return coordinator.markets(game().game().markets(), tick);
     }
 
+    public RemoteWork work(EstimatorEntry choice) {
+        List<EstimatorEntry> all = openRun.plan().estimators();
+        int scorer = all.size() + all.indexOf(choice);
+        return new RemoteWork(
+                rows(choice),
+                Optional.of((tick, rows, names, point) ->
+                        scores(scorer, new GroupScores.Request(tick, names, point), rows)));
+    }
+
+    private Optional<List<Scores>> scores(int scorer, GroupScores.Request request, long rows) {
+        List<GroupScores.Answer> answers = ask(
+                        scorer, TickScores.GROUPS, PartMessages.write(request).data())
+                .stream()
+                .map(answer -> PartMessages.read(new Memo(answer), GroupScores.Answer.class))
+                .filter(answer -> answer.scores() != null)
+                .toList();
+        return answers.stream().mapToLong(GroupScores.Answer::rows).sum() == rows
+                ? Optional.of(answers.stream()
+                        .map(answer -> Objects.requireNonNull(answer.scores()))
+                        .toList())
+                : Optional.empty();
+    }
+
     /** Empty if the estimator's rows stay on this node. */
-    public Optional<RemoteRows> rows(EstimatorChoice choice) {
+    private Optional<RemoteRows> rows(EstimatorEntry choice) {
         Description model = openRun.plan().study().description();
         boolean needsFirstTick =
                 openRun.first() > 1 && model.tables().stream().anyMatch(table -> model.timeless(table.name()));
@@ -62,12 +91,20 @@ public final class ClusterRun {
         return Optional.of(new RemoteRows() {
             @Override
             public MarketSums.Parts between(int from, int to) {
-                return question -> ask(estimator, GroupRows.question(question, from, to));
+                return question -> ask(estimator, MarketSums.GROUPS, GroupRows.question(question, from, to)).stream()
+                        .flatMap(answer -> GroupRows.read(answer).stream())
+                        .toList();
             }
 
             @Override
             public Data gather(int from, int to) {
+                HeldOutMarkets hidden = HeldOutMarkets.of(choice, model, game())
+                        .add(new StoredRun(log, openRun.name())
+                                .grantsAfter(0).interventions().stream()
+                                        .filter(made -> made.tick() < from)
+                                        .toList());
                 return Data.stack(log.ticks(openRun.name(), "rows", TickRange.stored(from, to), () -> false)
+                        .map(hidden::apply)
                         .map(Tick::rows)
                         .toStream()
                         .toList());
@@ -75,10 +112,11 @@ public final class ClusterRun {
         });
     }
 
-    private List<Memo> ask(int estimator, Data question) {
+    /** Each estimator has one {@code family} of tasks for its rows, and after all those another for its scores. */
+    private List<Data> ask(int family, int groups, Data question) {
         List<CompletableFuture<Data>> answers = IntStream.range(
-                        0, Math.min(MarketSums.GROUPS, game().game().markets()))
-                .mapToObj(group -> coordinator.askRows(group, GroupRows.task(estimator, group), question))
+                        0, Math.min(groups, game().game().markets()))
+                .mapToObj(group -> coordinator.askRows(group, GroupRows.task(family, group), question))
                 .toList();
         faults.await(CompletableFuture.allOf(answers.toArray(CompletableFuture<?>[]::new)), () -> {});
         // The cluster's fault ends the run. It must never pass for the estimator's own.
@@ -86,13 +124,10 @@ public final class ClusterRun {
         if (faults.any()) {
             throw new CancellationException();
         }
-        return answers.stream()
-                .map(Workers::await)
-                .flatMap(answer -> GroupRows.read(answer).stream())
-                .toList();
+        return answers.stream().map(Workers::await).toList();
     }
 
-    private Playbook<?, ?, ?> game() {
-        return Objects.requireNonNull(openRun.plan().playbook());
+    private PlannedGame<?, ?, ?> game() {
+        return Objects.requireNonNull(openRun.plan().plannedGame());
     }
 }

@@ -1,6 +1,7 @@
 package dev.marketloop.runtime.remote;
 
 import dev.marketloop.cluster.Job;
+import dev.marketloop.estimation.HeldOutMarkets;
 import dev.marketloop.log.read.GroupReader;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Progress;
@@ -15,6 +16,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntPredicate;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +28,10 @@ final class GroupRows implements Job.Task {
     private final MarketSums sums;
     private final Description model;
     private final GroupReader reader;
+
+    /** Each call reads the interventions that have been logged so far. */
+    private final Supplier<HeldOutMarkets> heldOut;
+
     private Data rows = Data.of();
     private int tick;
 
@@ -34,17 +40,18 @@ final class GroupRows implements Job.Task {
 
     private MarketSums.@Nullable Part part;
 
-    GroupRows(MarketSums sums, Description model, GroupReader reader) {
+    GroupRows(MarketSums sums, Description model, GroupReader reader, Supplier<HeldOutMarkets> heldOut) {
+        this.heldOut = heldOut;
         this.model = model;
         this.sums = sums;
         this.reader = reader;
     }
 
-    static int task(int estimator, int group) {
-        return estimator * MarketSums.GROUPS + group;
+    static int task(int family, int group) {
+        return family * MarketSums.GROUPS + group;
     }
 
-    static int estimator(int task) {
+    static int family(int task) {
         return task / MarketSums.GROUPS;
     }
 
@@ -104,9 +111,10 @@ final class GroupRows implements Job.Task {
     private void readTo(int wanted, Progress progress) {
         List<Data> pieces = new ArrayList<>(List.of(rows));
         try {
+            HeldOutMarkets hidden = heldOut.get();
             reader.readTo(wanted, next -> {
                 progress.report((double) pieces.size() / (wanted - tick));
-                pieces.add(next.rows());
+                pieces.add(hidden.apply(next).rows());
             });
         } catch (RuntimeException e) {
             throw new Job.RetryableFailure(e);

@@ -4,6 +4,7 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.MarketChoice;
 import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.RunFolder;
 import dev.marketloop.study.Json;
@@ -15,6 +16,7 @@ import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
 
 /** Steers a live run from another process, through the routes that its page uses. */
 public final class RemoteControl {
@@ -23,7 +25,7 @@ public final class RemoteControl {
     private RemoteControl() {}
 
     /** Sends a control or an intervention, given as a shell's words, and returns what the run said. */
-    public static String steer(Home home, String run, String action, List<String> words) {
+    public static String steer(Home home, String run, String action, List<String> words, @Nullable String markets) {
         RunFolder.Contact contact = home.run(run)
                 .contact()
                 .orElseThrow(() -> new InputException(
@@ -42,6 +44,12 @@ public final class RemoteControl {
         body = body.with(control ? "action" : "kind", body.as(action));
         if (!words.isEmpty() && !(control && words.get(0).equals("full"))) {
             body = body.with(control ? "pace" : "value", value(words, body.get(action)));
+        }
+        if (markets != null) {
+            if (control) {
+                throw body.refuse("'" + action + "' acts on the whole run", "Leave out --markets");
+            }
+            body = body.with(MarketChoice.KEY, body.as(markets));
         }
         HttpRequest request = HttpRequest.newBuilder(
                         URI.create(contact.address() + (control ? "/api/control" : "/api/intervene")))

@@ -1,17 +1,15 @@
 package dev.marketloop.runtime.source;
 
 import dev.marketloop.estimation.Update;
-import dev.marketloop.input.Setting;
 import dev.marketloop.log.Log;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.log.read.TickRange;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
-import dev.marketloop.model.game.World;
-import dev.marketloop.numeric.Workers;
+import dev.marketloop.runtime.archive.TickSelection;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.simulation.Simulation;
 import java.util.List;
@@ -29,7 +27,7 @@ import reactor.core.publisher.Flux;
 record GamePlayback(
         Log log,
         OpenRun run,
-        Playbook<?, ?, ?> playbook,
+        PlannedGame<?, ?, ?> plannedGame,
         int firstKept,
         Simulation simulation,
         CompletableFuture<Ending> ending)
@@ -37,16 +35,8 @@ record GamePlayback(
     /** Ticks that were trimmed are played again, so that no estimator meets a gap. */
     @Override
     public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
-        Flux<Tick> logged = log.ticks(run.name(), reader, TickRange.onFrom(Math.max(from, firstKept)), enough);
-        if (from >= firstKept) {
-            return logged;
-        }
-        World<?, ?, ?> again = new World<>(playbook);
-        return Flux.range(1, firstKept - 1)
-                .takeWhile(tick -> !enough.getAsBoolean())
-                .map(tick -> again.next(Workers.ALONE))
-                .filter(tick -> tick.number() >= from)
-                .concatWith(logged);
+        return TickSelection.playedOrLogged(
+                log, run.name(), reader, TickRange.onFrom(from), firstKept, enough, () -> plannedGame);
     }
 
     @Override
@@ -60,8 +50,8 @@ record GamePlayback(
     }
 
     @Override
-    public CompletableFuture<Intervention> intervene(String kind, Setting value) {
-        return simulation.intervene(kind, value);
+    public CompletableFuture<Intervention> intervene(Intervention asked) {
+        return simulation.intervene(asked);
     }
 
     @Override
@@ -72,7 +62,7 @@ record GamePlayback(
     @Override
     public void updated(Update update) {
         if (!update.last() && judged(update)) {
-            StoppingRule.judge(playbook.plan().until(), update, simulation);
+            StoppingRule.judge(plannedGame.plan().until(), update, simulation);
         } else if (judged(update)) {
             // If the clock is still going, the estimator has been given up, and the clock would wait for it for ever.
             simulation.stop(
@@ -83,7 +73,7 @@ record GamePlayback(
 
     @Override
     public long bytesUnderWay() {
-        Game<?, ?, ?> game = playbook.game();
+        Game<?, ?, ?> game = plannedGame.game();
         return (Grant.LEAD * game.footprint().rows() + game.footprint().state()) * game.markets();
     }
 
@@ -96,7 +86,7 @@ record GamePlayback(
     public List<String> cautions(Update last, Ending ending) {
         return judged(last)
                         && ending.reason() != Ending.Reason.PRECISE
-                        && !StoppingRule.reached(playbook.plan().until(), last)
+                        && !StoppingRule.reached(plannedGame.plan().until(), last)
                 ? List.of("The run ended short of the precision in simulation.until.")
                 : List.of();
     }
@@ -108,7 +98,7 @@ record GamePlayback(
 
     /** Whether {@code simulation.until} goes by this update's estimator. */
     private boolean judged(Update update) {
-        return !playbook.plan().until().isEmpty()
+        return !plannedGame.plan().until().isEmpty()
                 && update.estimator().equals(run.plan().estimators().get(0).name());
     }
 }

@@ -1,9 +1,9 @@
 package dev.marketloop.runtime.source;
 
 import dev.marketloop.estimation.Update;
-import dev.marketloop.input.Setting;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.simulation.Ending;
 import java.util.List;
@@ -39,7 +39,10 @@ public interface Playback {
     /** The playback of a game that is being simulated now. */
     interface Simulated extends Playback {
         /** The future gives it with the tick at which it takes effect. */
-        CompletableFuture<Intervention> intervene(String kind, Setting value);
+        CompletableFuture<Intervention> intervene(Intervention asked);
+
+        /** The game with the interventions that were logged or planned when this command began. */
+        PlannedGame<?, ?, ?> plannedGame();
 
         /** The future is false if it is too late. */
         CompletableFuture<Boolean> cancel(Intervention made);

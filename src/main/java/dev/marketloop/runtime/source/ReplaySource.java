@@ -9,7 +9,7 @@ import dev.marketloop.log.read.TickRange;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Intervention;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.LoggedStudy;
@@ -19,7 +19,7 @@ import dev.marketloop.runtime.archive.TickSelection;
 import dev.marketloop.runtime.batch.AnswerFiles;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.simulation.Markets;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.MissingColumn;
@@ -65,7 +65,7 @@ public final class ReplaySource implements OpenSource, Playback {
                 replay.to(),
                 () -> replay.follow()
                         || options.home().run(replay.run()).contact().isPresent());
-        for (EstimatorChoice choice : study.estimators()) {
+        for (EstimatorEntry choice : study.estimators()) {
             if (ticks.first() > 1 && !Estimator.NeedsHistory.allowsWindow(choice.estimator())) {
                 throw choice.setting()
                         .refuse(
@@ -74,7 +74,7 @@ public final class ReplaySource implements OpenSource, Playback {
                                 ticks.trimmed() ? "Play the run again without simulation.keep" : "Leave out --from");
             }
         }
-        Playbook<?, ?, ?> game = stored.manifest().simulated() ? played.playbook() : null;
+        PlannedGame<?, ?, ?> game = stored.manifest().simulated() ? played.plannedGame() : null;
         int last = ticks.last() < Integer.MAX_VALUE
                 ? ticks.last()
                 : game == null ? 0 : played.plan().ticks().orElse(0);
@@ -121,7 +121,7 @@ public final class ReplaySource implements OpenSource, Playback {
 
     @Override
     public boolean logIsComplete() {
-        return true;
+        return ticks.first() > ticks.unlogged();
     }
 
     @Override
@@ -143,7 +143,7 @@ public final class ReplaySource implements OpenSource, Playback {
     public Flux<Tick> ticks(String reader, int from, boolean leader, BooleanSupplier enough) {
 
         TickRange span = new TickRange(from, () -> Math.min(ticks.last(), pacer.limit()), ticks.writing());
-        Flux<Tick> read = log.ticks(replay.run(), reader, span, enough);
+        Flux<Tick> read = ticks.read(log, stored, reader, span, enough);
         return leader
                 ? read.takeWhile(tick -> pacer.admit()).doOnComplete(this::end)
                 : read.takeWhile(tick -> pacer.follow(tick.number()));
@@ -195,7 +195,7 @@ public final class ReplaySource implements OpenSource, Playback {
     private void requireColumns(RunPlan plan, int last) {
         Tick sample = Objects.requireNonNull(log.ticks(replay.run(), "check", TickRange.stored(last, last), () -> false)
                 .blockFirst());
-        for (EstimatorChoice choice : plan.estimators()) {
+        for (EstimatorEntry choice : plan.estimators()) {
             try {
                 choice.fitter().check(sample.rows());
             } catch (InputException e) {

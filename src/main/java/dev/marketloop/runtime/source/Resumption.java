@@ -12,9 +12,9 @@ import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.game.Fingerprint;
+import dev.marketloop.model.game.GameState;
 import dev.marketloop.model.game.MarketTick;
-import dev.marketloop.model.game.Playbook;
-import dev.marketloop.model.game.World;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.HeapBudget;
@@ -29,8 +29,11 @@ import dev.marketloop.study.Study;
 import java.io.InputStream;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -77,8 +80,23 @@ public final class Resumption {
             }
             GameSource.Opening opening = (sameLog, sameSay) -> underLock(
                     log, options, name, runLock -> new Resumption(log, options, name, say).game(runLock, overrides));
-            return new GameSource(opening, options.threads()).open(log, say);
+            return new GameSource(opening, options).open(log, say);
         };
+    }
+
+    /** Goes on with a fork that has just been made, under its lock. */
+    static GameSource.Ready forked(Log log, RunOptions options, RunLock.Made made, Consumer<String> say) {
+        return new Resumption(log, options, made.manifest().run(), say).game(made.runLock(), List.of());
+    }
+
+    /** The numbers of the readers that save snapshots. */
+    static Set<Integer> savers(Study study) {
+        return IntStream.rangeClosed(0, study.estimators().size())
+                .filter(reader -> reader == RunSummary.READER
+                        || study.plan().ticks().isEmpty()
+                        || !study.estimators().get(reader - 1).keepsEverything())
+                .mapToObj(reader -> -reader)
+                .collect(Collectors.toSet());
     }
 
     /** Reads the log under the run's lock, so that no other command is writing it. */
@@ -110,8 +128,9 @@ public final class Resumption {
         AnswerFiles.check(played, options.overwrite());
         boolean clustered = options.cluster() != null;
         // Workers recover their own markets. Playing them here too checks the log, so it is done wherever they fit.
-        boolean here = !clustered || HeapBudget.holdsMarkets(played.playbook());
-        StoredRun.Snapshots snapshots = run.snapshots(played.playbook().game().markets(), here);
+        boolean here = !clustered || HeapBudget.holdsMarkets(played.plannedGame());
+        StoredRun.Snapshots snapshots =
+                run.snapshots(played.plannedGame().game().markets(), here, Integer.MAX_VALUE, savers(played));
         // A snapshot shows that its tick was whole, even if its events are gone.
         int last = snapshots.readers().values().stream()
                 .mapToInt(MarketTick::tick)
@@ -129,16 +148,18 @@ public final class Resumption {
                                 .stream(),
                         grants.interventions().stream())
                 .toList();
-        Playbook<?, ?, ?> playbook = LoggedStudy.playbook(study, manifest, logged, grants.highest());
-        boolean upgraded = playbook.game().version() != manifest.gameVersion();
+        PlannedGame<?, ?, ?> plannedGame = LoggedStudy.plannedGame(study, run, logged, grants.highest());
+        checkAgents(plannedGame, grants.highest(), here);
+        boolean upgraded = plannedGame.game().version() != manifest.gameVersion();
         int firstKept = firstKept(plan, past);
         if (upgraded && (!here || firstKept > known + 1)) {
-            throw LoggedStudy.otherVersion(manifest, playbook.game().version());
+            throw LoggedStudy.otherVersion(manifest, plannedGame.game().version());
         }
-        World<?, ?, ?> world =
-                upgraded ? playAgain(playbook, summarised, last) : World.restore(playbook, snapshots.markets());
+        GameState<?, ?, ?> state = upgraded
+                ? playAgain(plannedGame, summarised, last)
+                : GameState.restore(plannedGame, snapshots.markets());
         if (here && !upgraded) {
-            catchUp(world, firstKept, last);
+            catchUp(state, firstKept, last);
         }
 
         say.accept(
@@ -146,10 +167,22 @@ public final class Resumption {
                         ? "The run has all its " + last
                                 + " ticks, so this gives its result again. A larger --ticks plays more."
                         : "Going on after tick " + last + ".");
-        Manifest longer = manifest.withStudy(study).playedBy(playbook.game());
-        OpenRun openRun =
-                new OpenRun(longer, plan, RunView.Shape.of(world.playbook()), log.reopen(longer, last), 1, past);
-        return new GameSource.Ready(openRun, runLock, world, grants.highest(), firstKept);
+        Manifest longer = manifest.withStudy(study).playedBy(plannedGame.game());
+        OpenRun openRun = new OpenRun(
+                longer,
+                plan,
+                RunView.Shape.of(state.plannedGame()),
+                log.reopen(longer, last).keeping(LoggedStudy.mostOutcomes(study, manifest)),
+                1,
+                past);
+        return new GameSource.Ready(openRun, runLock, state, grants.highest(), firstKept);
+    }
+
+    private void checkAgents(PlannedGame<?, ?, ?> plannedGame, int granted, boolean here) {
+        GameSource.checkAgents(options, plannedGame, here);
+        if (granted > 0 && granted < plannedGame.plan().ticks().orElse(Plan.MOST_TICKS)) {
+            options.agents().requireFor(plannedGame.agents().at(granted), granted);
+        }
     }
 
     /** The same for a stream, which reads its topic again to find its place. */
@@ -159,6 +192,9 @@ public final class Resumption {
                     "run " + manifest.run(),
                     "it was streamed from files, which are not in the log",
                     "Stream them again");
+        }
+        if (!options.agents().byFirm().isEmpty()) {
+            throw new InputException("--agent", "a stream plays no game", "Leave it out");
         }
         if (!overrides.isEmpty()) {
             throw new InputException(
@@ -204,7 +240,7 @@ public final class Resumption {
                             + "' for the first ones");
         }
         if (manifest.simulated()
-                && played.playbook().game() instanceof Game.Foresighted
+                && played.plannedGame().game() instanceof Game.Foresighted
                 && !study.plan().ticks().equals(played.plan().ticks())) {
             throw new InputException(
                     "--ticks", "this game's agents planned against its last tick", "Start a longer run");
@@ -239,28 +275,28 @@ public final class Resumption {
      * A later version of a game goes on only if it gives every row that the run has, so that no log mixes two games. The summary's
      * fingerprint stands for the ticks up to its own, which may have been trimmed.
      */
-    private World<?, ?, ?> playAgain(Playbook<?, ?, ?> playbook, @Nullable MarketTick summarised, int last) {
+    private GameState<?, ?, ?> playAgain(PlannedGame<?, ?, ?> plannedGame, @Nullable MarketTick summarised, int last) {
         say.accept(
                 "An earlier version of the game played this run, so its ticks are played again to check that they are the same.");
-        World<?, ?, ?> world = new World<>(playbook);
+        GameState<?, ?, ?> state = new GameState<>(plannedGame);
         Fingerprint played = new Fingerprint();
         try (Workers workers = new Workers(options.threads())) {
-            while (summarised != null && world.tick() < summarised.tick()) {
-                played.add(world.next(workers));
+            while (summarised != null && state.tick() < summarised.tick()) {
+                played.add(state.next(workers));
             }
             if ((summarised != null && !played.hex().equals(RunSummary.fingerprint(summarised.rows())))
-                    || Verification.firstDifference(log, manifest.run(), world, 1, last, workers, tick -> {})
+                    || Verification.firstDifference(log, manifest.run(), state, 1, last, workers, tick -> {})
                             .isPresent()) {
-                throw LoggedStudy.otherVersion(manifest, playbook.game().version());
+                throw LoggedStudy.otherVersion(manifest, plannedGame.game().version());
             }
         }
-        return world;
+        return state;
     }
 
     /** Plays the ticks since the snapshot, which must come out as the log has them. */
-    private void catchUp(World<?, ?, ?> world, int firstKept, int last) {
+    private void catchUp(GameState<?, ?, ?> state, int firstKept, int last) {
         try (Workers workers = new Workers(options.threads())) {
-            Verification.firstDifference(log, manifest.run(), world, firstKept, last, workers, tick -> {})
+            Verification.firstDifference(log, manifest.run(), state, firstKept, last, workers, tick -> {})
                     .ifPresent(difference -> {
                         throw new Failure(
                                 "run " + manifest.run() + " cannot go on: " + difference + " Nothing was written.");

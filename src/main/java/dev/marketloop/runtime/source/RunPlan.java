@@ -4,14 +4,17 @@ import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Plan;
+import dev.marketloop.model.Question;
 import dev.marketloop.model.game.PlainLoop;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
+import dev.marketloop.model.game.StartsFromData;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.runtime.HeapBudget;
+import dev.marketloop.runtime.batch.Experiments;
 import dev.marketloop.runtime.batch.Questioner;
 import dev.marketloop.runtime.batch.StartingData;
 import dev.marketloop.study.AskedQuestion;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.MissingColumn;
@@ -22,10 +25,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * A study that has passed every check that can be made before a run starts, and what the user should be told.
  *
- * @param playbook the game whose rows are estimated; null for a stream
+ * @param plannedGame the game whose rows are estimated; null for a stream
  */
 public record RunPlan(
-        Study study, @Nullable Playbook<?, ?, ?> playbook, List<EstimatorChoice> estimators, List<String> notices) {
+        Study study,
+        @Nullable PlannedGame<?, ?, ?> plannedGame,
+        List<EstimatorEntry> estimators,
+        List<String> notices) {
     public static RunPlan of(Study written) {
         return of(written, false);
     }
@@ -33,16 +39,19 @@ public record RunPlan(
     /** On a cluster, this node needs no room for what the workers hold. */
     public static RunPlan of(Study written, boolean clustered) {
         Study study = StartingData.attach(written);
-        Playbook<?, ?, ?> playbook = study.playbook();
-        Plan plan = playbook.plan();
-        RunPlan checked = checked(study, playbook);
+        PlannedGame<?, ?, ?> plannedGame = study.plannedGame();
+        Plan plan = plannedGame.plan();
+        RunPlan checked = checked(study, plannedGame);
         plan.interventions().stream()
                 .filter(intervention -> intervention.tick() > plan.ticks().orElse(Plan.MOST_TICKS))
                 .forEach(late -> checked.notices.add("The intervention '" + late.kind() + "' at tick " + late.tick()
                         + " comes after the last tick, so it does not happen."));
-        HeapBudget.check(playbook, checked.here(playbook, clustered), !clustered);
+        HeapBudget.check(plannedGame, checked.here(plannedGame, clustered), !clustered);
+        if (plannedGame.game() instanceof StartsFromData start) {
+            checked.notices.addAll(start.startWarnings());
+        }
         StoppingRule.check(study, checked.estimators.get(0));
-        return checked.rehearsed(playbook);
+        return checked.rehearsed(plannedGame);
     }
 
     static RunPlan forStream(Study study) {
@@ -50,7 +59,7 @@ public record RunPlan(
     }
 
     /** {@code game} is the one that wrote the log, if any did, and {@code ticks} how many will be read, or 0 if unknown. */
-    static RunPlan forReplay(Study study, @Nullable Playbook<?, ?, ?> game, int ticks, boolean clustered) {
+    static RunPlan forReplay(Study study, @Nullable PlannedGame<?, ?, ?> game, int ticks, boolean clustered) {
         RunPlan checked = checked(StartingData.attach(study), game);
         if (game == null) {
             return checked;
@@ -59,20 +68,20 @@ public record RunPlan(
         return checked.rehearsed(game);
     }
 
-    private static RunPlan checked(Study study, @Nullable Playbook<?, ?, ?> playbook) {
+    private static RunPlan checked(Study study, @Nullable PlannedGame<?, ?, ?> plannedGame) {
         Plan plan = study.plan();
         List<String> notices = new ArrayList<>();
-        List<EstimatorChoice> estimators = new ArrayList<>();
-        for (EstimatorChoice written : study.estimators()) {
-            EstimatorChoice choice = plan.ticks().isEmpty() ? written.bounded() : written;
+        List<EstimatorEntry> estimators = new ArrayList<>();
+        for (EstimatorEntry written : study.estimators()) {
+            EstimatorEntry choice = plan.ticks().isEmpty() ? written.bounded() : written;
             if (written.keepsEverything() && !choice.keepsEverything()) {
                 notices.add("The run has no end, so " + choice.name()
                         + (choice.online()
                                 ? " is made online, and its estimates are approximate."
                                 : " keeps a window of " + choice.window() + " ticks."));
             }
-            if (playbook != null) {
-                Estimator.ChecksSimulation.of(choice.estimator(), playbook.plan())
+            if (plannedGame != null) {
+                Estimator.ChecksSimulation.of(choice.estimator(), plannedGame.plan())
                         .forEach(caution -> notices.add(choice.name() + ": " + caution));
             }
             estimators.add(choice);
@@ -87,6 +96,7 @@ public record RunPlan(
                                 "Give both estimators the same 'window', or use 'equal'");
             }
             if (asked.question().needsData()
+                    && !(asked.question() instanceof Question.TakesCondensedRows)
                     && estimators.stream()
                             .anyMatch(choice -> choice.name().equals(asked.estimator()) && choice.online())) {
                 throw asked.setting()
@@ -95,18 +105,24 @@ public record RunPlan(
                                 "Put it to an estimator with a 'window'");
             }
         }
+        for (AskedQuestion asked : study.questions()) {
+            if (plannedGame == null && Experiments.simulated(study).containsKey(asked.name())) {
+                throw asked.setting()
+                        .refuse("a stream has no outcomes and no interventions", "Give the experiment its own 'data'");
+            }
+        }
         Questioner.check(study);
-        return new RunPlan(study, playbook, estimators, notices);
+        return new RunPlan(study, plannedGame, estimators, notices);
     }
 
     /** Whether a question sets this estimator's objective against another's, which takes exact fits. */
-    public boolean compares(EstimatorChoice choice) {
+    public boolean compares(EstimatorEntry choice) {
         return study.questions().stream()
                 .map(asked -> asked.question().needsFits(asked.estimator()))
                 .anyMatch(compared -> compared.size() > 1 && compared.contains(choice.name()));
     }
 
-    private HeapBudget.Readers here(Playbook<?, ?, ?> game, boolean clustered) {
+    private HeapBudget.Readers here(PlannedGame<?, ?, ?> game, boolean clustered) {
         return new HeapBudget.Readers(
                 estimators.size(),
                 estimators.stream()
@@ -114,23 +130,23 @@ public record RunPlan(
                         .toList());
     }
 
-    private RunPlan rehearsed(Playbook<?, ?, ?> game) {
+    private RunPlan rehearsed(PlannedGame<?, ?, ?> game) {
         Data sample = sample(game);
         estimators.forEach(choice -> rehearse(choice, sample));
         return this;
     }
 
-    private static Data sample(Playbook<?, ?, ?> playbook) {
+    private static Data sample(PlannedGame<?, ?, ?> plannedGame) {
         try {
-            return PlainLoop.firstTickOfOneMarket(playbook).rows();
+            return PlainLoop.firstTickOfOneMarket(plannedGame).rows();
         } catch (Failure e) {
             // The run itself will report it.
-            return Tick.blank(playbook.game());
+            return Tick.blank(plannedGame.game());
         }
     }
 
     /** Checking a few rows finds an option that does not suit the game's columns. */
-    private static void rehearse(EstimatorChoice choice, Data sample) {
+    private static void rehearse(EstimatorEntry choice, Data sample) {
         try {
             choice.fitter().check(sample);
         } catch (MissingColumn e) {

@@ -1,8 +1,8 @@
 package dev.marketloop.runtime.source;
 
+import dev.marketloop.estimation.Monitoring;
 import dev.marketloop.estimation.RegimeEstimate;
 import dev.marketloop.estimation.Update;
-import dev.marketloop.estimation.Watch;
 import dev.marketloop.log.codec.Grant;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Intervention;
@@ -11,12 +11,12 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.game.Fingerprint;
+import dev.marketloop.model.game.FirmMeans;
 import dev.marketloop.model.game.OutcomeMeans;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.simulation.Ending;
-import dev.marketloop.study.Json;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Memo;
 import java.util.ArrayList;
@@ -36,14 +36,17 @@ public final class RunSummary {
     private final Parameters start;
     private final Fingerprint fingerprint = new Fingerprint();
     private final OutcomeMeans outcomes;
+    private final FirmMeans firms;
     private final List<Intervention> interventions = new ArrayList<>();
     private long rows;
 
     private int tick;
 
     /** {@code earlier} are the interventions before the first tick that it will read. */
-    public RunSummary(Model model, List<Term> terms, Parameters start, int first, List<Intervention> earlier) {
+    public RunSummary(
+            Model model, List<Term> terms, FirmMeans firms, Parameters start, int first, List<Intervention> earlier) {
         this.terms = terms;
+        this.firms = firms;
         this.model = model;
         this.start = start;
         tick = first - 1;
@@ -55,12 +58,18 @@ public final class RunSummary {
         tick = next.number();
         fingerprint.add(next);
         outcomes.add(next);
+        firms.add(next.markets());
         interventions.addAll(next.interventions());
         rows += next.rowCount();
     }
 
     public int tick() {
         return tick;
+    }
+
+    /** Every policy by which a firm has priced. */
+    public List<String> policies() {
+        return firms.policies();
     }
 
     public long rows() {
@@ -80,13 +89,12 @@ public final class RunSummary {
                         interventions.stream().mapToDouble(Intervention::tick).toArray())
                 .put(
                         "intervention kinds",
-                        interventions.stream().map(Intervention::kind).toList())
+                        interventions.stream().map(Grant::kind).toList())
                 .put(
                         "intervention values",
-                        interventions.stream()
-                                .map(made -> Json.line(made.value()))
-                                .toList());
+                        interventions.stream().map(Grant::value).toList());
         outcomes.save(memo);
+        firms.save(memo);
         return memo.data();
     }
 
@@ -96,6 +104,7 @@ public final class RunSummary {
         fingerprint.restore(fingerprint(saved));
         rows = (long) memo.number("rows");
         outcomes.restore(memo);
+        firms.restore(memo);
         interventions.addAll(interventions(saved));
     }
 
@@ -119,7 +128,7 @@ public final class RunSummary {
         for (int k = 0; k < Math.min(terms.size(), openRun.manifest().outcomes().size()); k++) {
             means = means.with(terms.get(k).name(), outcomes.means()[k]);
         }
-        Playbook<?, ?, ?> game = openRun.plan().playbook();
+        PlannedGame<?, ?, ?> game = openRun.plan().plannedGame();
         return new Result.Run(
                 openRun.name(),
                 openRun.first(),
@@ -127,6 +136,7 @@ public final class RunSummary {
                 rows,
                 fingerprint.hex(),
                 means,
+                firms.byFirm(),
                 game != null && game.game() instanceof Game.NamesFirms named ? named.firmNames() : List.of(),
                 new Result.Origin(openRun.manifest().gameVersion(), openRun.writer() == null, rejected));
     }
@@ -138,7 +148,7 @@ public final class RunSummary {
             warnings.add("It was stopped at tick " + last.tick() + " of " + ending.ticks()
                     + ". To get these estimates again, replay with --to " + last.tick() + ".");
         }
-        for (Watch.Change change : last.watch().changes()) {
+        for (Monitoring.Change change : last.watch().changes()) {
             warnings.add("The change alarm fired at tick " + change.tick() + ": the ticks from " + change.since()
                     + " on disagreed with earlier ones, most of all on " + change.parameter() + "."
                     + (last.watch().earlier().isEmpty()

@@ -8,7 +8,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Status;
 import dev.marketloop.simulation.Ending;
 import dev.marketloop.simulation.Simulation;
-import dev.marketloop.study.EstimatorChoice;
+import dev.marketloop.study.EstimatorEntry;
 import dev.marketloop.study.Study;
 import java.util.Map;
 import java.util.Optional;
@@ -18,7 +18,7 @@ import java.util.Set;
 final class StoppingRule {
     private StoppingRule() {}
 
-    static void check(Study study, EstimatorChoice first) {
+    static void check(Study study, EstimatorEntry first) {
         Setting setting = study.plan().setting().get("until");
         first.specification().allow(Parameters.parse(setting));
         for (String name : study.plan().until().keySet()) {

@@ -109,8 +109,8 @@ class StackedGmmTest {
             if (survey) {
                 blocks.add(new MomentBlock.Independent(
                         new double[] {SURVEY - t * u},
-                        new double[][] {{0}, {0}, {-u}, {-t}},
-                        CommonOps_DDRM.diag(SURVEY_VARIANCE)));
+                        k -> new double[] {k < 2 ? 0 : k == 2 ? -u : -t},
+                        () -> CommonOps_DDRM.diag(SURVEY_VARIANCE)));
             }
             blocks.add(new MomentBlock.Residuals(
                     supply,

@@ -8,11 +8,10 @@ import dev.marketloop.Differences;
 import dev.marketloop.econometrics.gmm.LeastSquares;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.special.Normal;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -53,27 +52,8 @@ class FormulasTest {
         return logs;
     }
 
-    /** It has only the blocks, and notes which it is asked for. */
-    private record Blocks(ConditionalLogit logit, List<int[]> asked) implements LogitBlock.Source {
-        @Override
-        public int size() {
-            return logit.size();
-        }
-
-        @Override
-        public int situations() {
-            return logit.situations();
-        }
-
-        @Override
-        public LogitBlock block(int from, int to) {
-            asked.add(new int[] {from, to});
-            return logit.block(from, to);
-        }
-    }
-
     @ParameterizedTest
-    @ValueSource(ints = {3, 4, 5, 6, 300})
+    @ValueSource(ints = {3, 4, 5, 6, 300, 1100})
     void theLogitIsTheSumOfItsLogChancesEvenAtHugeUtilities(int situations) {
         ConditionalLogit logit = logit(situations);
         for (double[] point : new double[][] {POINT, {900, -500}}) {
@@ -102,22 +82,38 @@ class FormulasTest {
     @Test
     void theBlocksGiveTheSpreadsOfTheFeatures() {
         ConditionalLogit logit = logit(600);
-        assertThat(new Blocks(logit, new ArrayList<>()).spreads(Workers.ALONE))
-                .containsExactly(logit.spreads(Workers.ALONE));
+        double[] spreads = new double[2];
+        for (int s = 0; s < logit.situations(); s++) {
+            for (int i = 2 * logit.starts()[s]; i < 2 * logit.starts()[s + 1]; i++) {
+                double gap = logit.features()[i] - logit.features()[2 * logit.starts()[s] + i % 2];
+                spreads[i % 2] = Math.max(spreads[i % 2], Math.abs(gap));
+            }
+        }
+        assertThat(logit.spreads(Workers.ALONE)).containsExactly(spreads);
     }
 
     @Test
     void aThinnedLikelihoodIsThatOfRunsFromAllOver() {
-        Blocks blocks = new Blocks(logit(4100), new ArrayList<>());
-        double value = blocks.thinned(POINT, Workers.ALONE).value();
-        assertThat(blocks.asked()).containsExactly(new int[] {0, 64}, new int[] {2048, 2112}, new int[] {4096, 4100});
+        ConditionalLogit logit = logit(4100);
+        double[] logs = logChances(logit, POINT);
         assertNear(
-                value,
-                blocks.asked().stream()
-                        .mapToDouble(run ->
-                                blocks.logit().block(run[0], run[1]).at(POINT).value())
+                logit.thinned(POINT, Workers.ALONE).value(),
+                IntStream.range(0, 4100)
+                        .filter(s -> s % 2048 < 64)
+                        .flatMap(s -> IntStream.range(logit.starts()[s], logit.starts()[s + 1]))
+                        .mapToDouble(a -> logit.counts()[a] * logs[a])
                         .sum(),
                 1e-12);
+    }
+
+    @Test
+    void aChoiceThatIsAllButCertainKeepsItsGradient() {
+        for (double[] counts : new double[][] {{1, 0}, {0, 1}}) {
+            Curvature at =
+                    new ConditionalLogit(1, new int[] {0, 2}, counts, counts).at(new double[] {60}, Workers.ALONE);
+            assertNear(at.gradient()[0] * Math.exp(60), 1, 1e-12);
+            assertNear(at.information().get(0, 0) * Math.exp(60), 1, 1e-12);
+        }
     }
 
     @Test

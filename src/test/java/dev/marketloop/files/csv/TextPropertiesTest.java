@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.marketloop.files.format.Cells;
 import dev.marketloop.files.format.DataFile;
 import dev.marketloop.files.format.TableWriter;
+import dev.marketloop.input.InputException;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
@@ -13,6 +15,7 @@ import java.io.StringReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -20,9 +23,11 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
+import net.jqwik.api.Combinators;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
+import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.constraints.Size;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
@@ -80,7 +85,7 @@ class TextPropertiesTest {
                 .map(row -> format.format(row.toArray()))
                 .collect(Collectors.joining(List.of("\n", "\r", "\r\n", "\n\n").get((style >> 3) & 3)));
         List<List<String>> scanned = new ArrayList<>();
-        new TextRow("t", separator, text)
+        new TextRow("t", separator, TextRow.padsQuotes(text, separator))
                 .rows(new StringReader(text), 0)
                 .forEachRemaining(row -> scanned.add(row.texts()));
         try (CSVParser parser = CSVParser.parse(text, format)) {
@@ -106,7 +111,7 @@ class TextPropertiesTest {
     void numbersAreThoseOfJavasParser(@ForAll("decimals") List<String> cells) {
         ColumnBuilder builder = new ColumnBuilder(false);
         cells.forEach(cell -> builder.add(cell.toCharArray(), 0, cell.length()));
-        Column column = builder.build();
+        Column column = builder.build().cells();
         for (int row = 0; row < cells.size(); row++) {
             assertThat(column.number(row) + 0.0).isEqualTo(Double.parseDouble(cells.get(row)) + 0.0);
         }
@@ -147,6 +152,72 @@ class TextPropertiesTest {
         assertThat(ids.labels()).isEqualTo(distinct);
     }
 
+    @Provide
+    Arbitrary<String> files() {
+        Arbitrary<List<String>> kinds = Arbitraries.of(List.of(
+                List.of("1", "22", "-3", ""),
+                List.of("1", "1.234", "0.5", "NA"),
+                List.of("1", "1.234"),
+                List.of("\"1,5\"", "\"1,234\"", "2.5", "7"),
+                List.of("TRUE", "false", ""),
+                List.of("a", "7.0", "01", "12345678901", "1.23457E+17", "5\" disk"),
+                List.of("3", "3", "3", "\"two\nlines\"", "\"a\n1,2,3\nb\""),
+                List.of("4", "4", "4", "4", " \"x\" ")));
+        Arbitrary<String> ends = Arbitraries.of("\n", "\n", "\r\n", "\r", "\n\n", "\n,,\n");
+        return kinds.list()
+                .ofSize(3)
+                .flatMap(cells -> Combinators.combine(
+                                Arbitraries.of(cells.get(0)),
+                                Arbitraries.of(cells.get(1)),
+                                Arbitraries.of(cells.get(2)),
+                                ends)
+                        .as((id, text, x, end) -> id + "," + text + "," + x + end)
+                        .list()
+                        .ofMaxSize(30)
+                        .map(rows -> "A title\nid,text,x\n" + String.join("", rows)));
+    }
+
+    @Property(seed = "1", tries = 400)
+    void blocksGiveTheCellsLinesAndRefusalsOfOnePass(
+            @ForAll("files") String text, @ForAll @IntRange(min = 10, max = 90) int block) throws IOException {
+        Path file = Files.writeString(Files.createTempFile("marketloop", ".csv"), text);
+        try (Workers workers = new Workers(2)) {
+            assertThat(inBlocks(file, workers, block)).isEqualTo(inBlocks(file, Workers.ALONE, text.length() + 1));
+        } finally {
+            Files.delete(file);
+        }
+    }
+
+    /** Each half of such a cell would pass for a whole row. Spaces around quotes call for the library's other parser. */
+    @Property
+    void aCutWithinQuotesMakesNoRow(@ForAll boolean padded) throws IOException {
+        String text = "id,x,text\n1,2," + (padded ? " \"a\" " : "a") + "\n" + "3,4,\"b\n5,6,c\"\n".repeat(3);
+        Path file = Files.writeString(Files.createTempFile("marketloop", ".csv"), text);
+        try {
+            for (int block = 10; block <= text.length() + 1; block++) {
+                assertThat(inBlocks(file, Workers.ALONE, block)).startsWith("[2, 3, 5, 7][Integers[1, 3, 3, 3]");
+            }
+        } finally {
+            Files.delete(file);
+        }
+    }
+
+    private static String inBlocks(Path file, Workers workers, int block) {
+        try {
+            Table table = DelimitedFile.read(
+                    new DataFile(file), "t", Set.of("id", "text")::contains, "id"::equals, workers, columns -> block);
+            return Arrays.toString(table.source().orElseThrow().lines())
+                    + table.columns().stream()
+                            .map(column -> column.getClass().getSimpleName()
+                                    + IntStream.range(0, column.size())
+                                            .mapToObj(column::text)
+                                            .toList())
+                            .toList();
+        } catch (InputException e) {
+            return e.getMessage();
+        }
+    }
+
     private static Table writtenAndRead(Table table) throws IOException {
         Path file = Files.createTempFile("marketloop", ".csv");
         try {
@@ -154,7 +225,8 @@ class TextPropertiesTest {
                 writer.append(table.select(new int[0]));
                 writer.append(table);
             }
-            return DelimitedFile.read(new DataFile(file), "t", Set.of("id", "text")::contains, "id"::equals);
+            return DelimitedFile.read(
+                    new DataFile(file), "t", Set.of("id", "text")::contains, "id"::equals, Workers.ALONE);
         } finally {
             Files.delete(file);
         }

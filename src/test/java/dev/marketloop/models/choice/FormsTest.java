@@ -20,6 +20,7 @@ import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
 import dev.marketloop.models.choice.estimate.ClassLabels;
 import dev.marketloop.models.choice.estimate.LogitForm;
+import dev.marketloop.models.choice.estimate.Population;
 import dev.marketloop.models.choice.question.TastePlots;
 import dev.marketloop.montecarlo.MonteCarlo;
 import dev.marketloop.numeric.Workers;
@@ -302,8 +303,8 @@ class FormsTest {
         Map.of(
                         "spec.nests={x: [a, d]}",
                         "'d'",
-                        "spec.nests={x: [a, b], y: [b, c]}",
-                        "in a nest already",
+                        "spec.nests={x: [a, b, b]}",
+                        "listed twice",
                         "spec.random={prize: normal}",
                         "no such coefficient",
                         "spec.random={price: gauss}",
@@ -439,7 +440,9 @@ class FormsTest {
                 .spec();
         Parameters parameters = Parameters.of(
                 "", Map.of("utility.price", -1.0, "utility.price_band_high", 0.0, "sigma.price_band_high", 2.0));
-        assertThat(spec.variation().meanTastes(spec, parameters).get("utility.price_band_high"))
+        assertThat(new Population(spec, () -> new ChoiceDesign(spec, SITUATIONS))
+                        .means(parameters)
+                        .get("price_band_high"))
                 .isCloseTo(Math.exp(2), within(1e-12));
     }
 
@@ -483,7 +486,7 @@ class FormsTest {
                 .isGreaterThan(-1.5);
         assertThat(study.questions())
                 .allSatisfy(asked -> assertThat(result.tables(result.answers().get(asked.name())))
-                        .hasSize(1));
+                        .hasSize(asked.name().equals("worth") ? 2 : 1));
         assertThatThrownBy(() -> Fixtures.oligopoly("data=simulated")).hasMessageContaining("by its game");
     }
 }

@@ -5,12 +5,16 @@ import static dev.marketloop.Differences.assertNear;
 
 import dev.marketloop.Differences;
 import dev.marketloop.Fixtures;
+import dev.marketloop.model.Parameters;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
-import dev.marketloop.models.choice.estimate.DifferencedDesign;
-import dev.marketloop.models.choice.estimate.NestTree;
+import dev.marketloop.models.choice.data.Variation;
+import dev.marketloop.models.choice.estimate.Kernel;
+import dev.marketloop.models.choice.estimate.LogitForm;
+import dev.marketloop.models.choice.estimate.Offer;
 import dev.marketloop.models.choice.estimate.People;
 import dev.marketloop.models.choice.estimate.PersonLikelihood;
+import dev.marketloop.models.choice.estimate.Prediction;
 import dev.marketloop.models.choice.estimate.RandomCoefficients;
 import dev.marketloop.models.choice.estimate.SimulatedLikelihood;
 import dev.marketloop.models.choice.estimate.TasteDraws;
@@ -24,15 +28,16 @@ import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.function.Function;
-import java.util.function.IntToDoubleFunction;
 import java.util.function.IntUnaryOperator;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The likelihoods against their textbook formulas. */
 class FormulasTest {
@@ -88,8 +93,8 @@ class FormulasTest {
     }
 
     private static PersonLikelihood history(ChoiceDesign design, double size) {
-        PersonLikelihood history = new PersonLikelihood(
-                new DifferencedDesign(design), new People(design), new boolean[] {false, true, true}, Lanes.STRIDE);
+        PersonLikelihood history =
+                Kernel.of(SPEC.variation(), design).open(new boolean[] {false, true, true}, Lanes.STRIDE);
         IntStream.range(0, 3).forEach(k -> Arrays.setAll(history.tastes[k], i -> lane(i, size)[k]));
         return history;
     }
@@ -122,9 +127,11 @@ class FormulasTest {
                             .sum())
                     .toArray();
         };
-        double[] sums = new double[3];
-        double[][] response = new double[3][3];
-        history(design, 1).predict(columns, columnChanges, weights, sums, response);
+        Offer offer = new Offer(0, new int[] {0, 1, 2}, columns, columnChanges, null);
+        Prediction prediction = new Prediction(offer);
+        history(design, 1).predict(offer, weights, prediction);
+        double[] sums = prediction.probabilities;
+        double[][] response = prediction.response;
         assertNear(sums, pushed.apply(new double[3]), 1e-13);
         double[][] slopes = Differences.slopes(pushed, new double[3]);
         IntStream.range(0, 9).forEach(i -> assertNear(response[i / 3][i % 3], slopes[i % 3][i / 3], 1e-8));
@@ -134,12 +141,14 @@ class FormulasTest {
     void aMixedLogitIsTheMeanOverDrawsOfSeveralChunks() {
         ChoiceDesign design = design(3, 3, true);
         People people = new People(design);
-        DifferencedDesign gaps = new DifferencedDesign(design);
-        RandomCoefficients spreads =
-                new RandomCoefficients(design, YamlText.parse("{x: negative-lognormal, z: normal}", "test"), true);
+
+        RandomCoefficients spreads = new RandomCoefficients(
+                Kernel.of(SPEC.variation(), design),
+                YamlText.parse("{x: negative-lognormal, z: normal}", "test"),
+                true);
         TasteDraws draws = new TasteDraws(spreads.shapes, 2 * TasteDraws.WIDTH - 9, 1, Workers.ALONE);
         double[] point = {-0.3, 0.5, 0.8, 0.6, 0.9, -0.4};
-        SimulatedLikelihood mixer = new SimulatedLikelihood(gaps, people, spreads, point, TasteDraws.WIDTH);
+        SimulatedLikelihood mixer = new SimulatedLikelihood(spreads, point, TasteDraws.WIDTH);
         for (People.Person person : people.all) {
             double total = 0;
             double[] sums = new double[3];
@@ -157,61 +166,84 @@ class FormulasTest {
             assertDerivatives(
                     at -> Arrays.equals(at, point)
                             ? own
-                            : new SimulatedLikelihood(gaps, people, spreads, at, TasteDraws.WIDTH)
-                                    .person(person, draws, true),
+                            : new SimulatedLikelihood(spreads, at, TasteDraws.WIDTH).person(person, draws, true),
                     point,
                     1e-7);
         }
     }
 
-    private static double[] nested(double[] utilities, int[] nests, double[] point) {
-        IntToDoubleFunction lambda = nest -> nest < 0 ? 1 : Math.exp(point[nest]);
-        IntToDoubleFunction odds = j -> Math.exp(utilities[j] / lambda.applyAsDouble(nests[j]));
-        IntToDoubleFunction sum = nest -> IntStream.range(0, nests.length)
-                .filter(j -> nests[j] == nest)
-                .mapToDouble(odds)
-                .sum();
-        IntToDoubleFunction worth = nest -> Math.pow(sum.applyAsDouble(nest), lambda.applyAsDouble(nest));
-        double total = Arrays.stream(nests).distinct().mapToDouble(worth).sum();
-        return IntStream.range(0, nests.length)
-                .mapToDouble(j ->
-                        odds.applyAsDouble(j) / sum.applyAsDouble(nests[j]) * worth.applyAsDouble(nests[j]) / total)
-                .toArray();
+    /** By alternative, its allocation to each nest. */
+    private static double[] crossNested(double[] utilities, double[][] allocations, double[] lambdas) {
+        double[] chances = new double[utilities.length];
+        double total = 0;
+        for (int m = 0; m < lambdas.length; m++) {
+            int nest = m;
+            double[] odds = IntStream.range(0, chances.length)
+                    .mapToDouble(j -> Math.pow(allocations[j][nest] * Math.exp(utilities[j]), 1 / lambdas[nest]))
+                    .toArray();
+            double sum = Arrays.stream(odds).sum();
+            chances = sum == 0 ? chances : Matrices.plus(chances, Math.pow(sum, lambdas[m] - 1), odds);
+            total += Math.pow(sum, lambdas[m]);
+        }
+        return Matrices.times(1 / total, chances);
     }
 
-    @Test
-    void aNestedLogitIsMcFaddensFormula() {
-        double[][] columns = {{1, 0.2}, {0.3, -1}, {-0.5, 0.7}, {2, 1}, {0.1, 0.4}, {-1, -0.6}};
-        int[] nests = {2, -1, 3, 2, 3, -1};
-        double[] counts = {2, 1, 0, 3, 1.5, 0};
-        double[] point = {0.7, -0.4, -0.6, 0.3};
-        double[] utilities = Arrays.stream(columns)
-                .mapToDouble(row -> Matrices.dot(row, point))
-                .toArray();
-        double[] probabilities = nested(utilities, nests, point);
-        NestTree tree = new NestTree(columns, nests, point);
-        assertNear(tree.probabilities(), probabilities, 1e-14);
-        double[][] slopes = Differences.slopes(at -> nested(at, nests, point), utilities);
-        IntStream.range(0, 36).forEach(i -> assertNear(tree.slope(i / 6, i % 6), slopes[i % 6][i / 6], 1e-9));
-        Function<double[], Curvature> likelihood = at -> {
-            Curvature sum = new Curvature(at.length);
-            new NestTree(columns, nests, at).addTo(sum, j -> counts[j]);
-            return sum;
-        };
-        assertNear(
-                likelihood.apply(point).value(),
-                Matrices.dot(counts, Arrays.stream(probabilities).map(Math::log).toArray()),
-                1e-13);
-        assertDerivatives(likelihood, point, 1e-8);
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void nestsFollowTheTextbookFormula(boolean crossed) {
+        ChoiceDesign design = design(1, 2, true);
+        Variation variation = Variation.parse(
+                YamlText.parse(crossed ? "nests: {p: [0, 1], q: [1, 2], r: [1]}" : "nests: {p: [0, 1]}", "test"));
+        LogitForm form = LogitForm.of(variation, design, 0, Workers.ALONE);
+        double[] point = form.coordinates(Parameters.of(
+                "",
+                Map.of(
+                        "utility.x",
+                        0.7,
+                        "utility.z",
+                        -0.4,
+                        "utility.w",
+                        0.3,
+                        "nest.p",
+                        0.5,
+                        "nest.q",
+                        0.8,
+                        "allocation.1_p",
+                        0.2,
+                        "allocation.1_q",
+                        0.5)));
+        double[][] allocations = crossed
+                ? new double[][] {{1, 0, 0}, {0.2, 0.5, 0.3}, {0, 1, 0}}
+                : new double[][] {{1, 0, 0}, {1, 0, 0}, {0, 0, 1}};
+        UnaryOperator<double[]> formula = utilities -> crossNested(utilities, allocations, new double[] {0.5, 0.8, 1});
+        double logs = 0;
+        for (int s = 0; s < 2; s++) {
+            double[][] columns = design.columns(s);
+            double[] utilities = Arrays.stream(columns)
+                    .mapToDouble(row -> Matrices.dot(row, point))
+                    .toArray();
+            double[][] unit = {{1 / 0.7, 0, 0}, {1 / 0.7, 0, 0}, {1 / 0.7, 0, 0}};
+            Prediction own = form.predictor(point)
+                    .of(new Offer(s, new int[] {3 * s, 3 * s + 1, 3 * s + 2}, columns, unit, null));
+            assertNear(own.probabilities, formula.apply(utilities), 1e-14);
+            double[][] slopes = Differences.slopes(formula, utilities);
+            IntStream.range(0, 9).forEach(i -> assertNear(own.response[i / 3][i % 3], slopes[i % 3][i / 3], 1e-9));
+            for (int j = 0; j < 3; j++) {
+                logs += design.count(3 * s + j) * Math.log(own.probabilities[j]);
+            }
+        }
+        assertNear(form.at(point, Workers.ALONE).value(), logs, 1e-13);
+        assertDerivatives(at -> form.at(at, Workers.ALONE), point, 1e-8);
     }
 
     @Test
     void withNoSpreadAMixedLogitIsALogitHoweverUnlikelyTheChoices() {
         ChoiceDesign design = design(1, 6, true);
         People people = new People(design);
-        RandomCoefficients spreads = new RandomCoefficients(design, YamlText.parse("{z: normal}", "test"), false);
-        SimulatedLikelihood mixer = new SimulatedLikelihood(
-                new DifferencedDesign(design), people, spreads, new double[] {900, -700, 500, 0}, TasteDraws.WIDTH);
+        RandomCoefficients spreads = new RandomCoefficients(
+                Kernel.of(SPEC.variation(), design), YamlText.parse("{z: normal}", "test"), false);
+        SimulatedLikelihood mixer =
+                new SimulatedLikelihood(spreads, new double[] {900, -700, 500, 0}, TasteDraws.WIDTH);
         assertNear(
                 mixer.person(people.all.get(0), new TasteDraws(spreads.shapes, 9, 1, Workers.ALONE), false)
                         .value(),

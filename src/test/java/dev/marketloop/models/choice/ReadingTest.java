@@ -1,6 +1,7 @@
 package dev.marketloop.models.choice;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
@@ -9,7 +10,7 @@ import dev.marketloop.files.DataFiles;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
-import dev.marketloop.model.estimate.Bases;
+import dev.marketloop.model.estimate.BaseLevels;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
@@ -40,6 +41,15 @@ class ReadingTest {
 
     private static double utility(int s, int j) {
         return -PRICE[3 * s + j] - TIME[3 * s + j] / 2 - Math.log(-Math.log(SHOCK[3 * s + j]));
+    }
+
+    @Test
+    void ranksThatGiveOnlyTheBestAndTheWorstAreRefused() {
+        String spec = "spec: {utility: [price], response: ranks}";
+        assertThatThrownBy(() -> fit(tall((s, j) -> (rank(s, j) == 2 ? 0 : rank(s, j)) + "," + cells(s, j), spec)))
+                .hasMessageContaining("response: best-worst");
+        assertThatCode(() -> fit(tall((s, j) -> (rank(s, j) == 2 + s % 2 ? 0 : rank(s, j)) + "," + cells(s, j), spec)))
+                .doesNotThrowAnyException();
     }
 
     private static int rank(int s, int j) {
@@ -108,7 +118,7 @@ class ReadingTest {
         Estimate sorted = fit(tall("spec: {by_alternative: [const, segment]}"));
         assertThat(sorted.names())
                 .containsExactly("car.const", "rail.const", "car.segment_young", "rail.segment_young");
-        assertThat(sorted.statistics().at(Bases.BASE).at("alternative")).isEqualTo(new Value.Text("bus"));
+        assertThat(sorted.statistics().at(BaseLevels.BASE).at("alternative")).isEqualTo(new Value.Text("bus"));
         assertThat(names("{by_alternative: [const], levels: {alternative: [rail, car]}}"))
                 .containsExactly("car.const", "bus.const");
     }

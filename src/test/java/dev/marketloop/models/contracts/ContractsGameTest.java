@@ -18,10 +18,10 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Game;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.game.GameState;
 import dev.marketloop.model.game.MarketTick;
-import dev.marketloop.model.game.Playbook;
+import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
-import dev.marketloop.model.game.World;
 import dev.marketloop.models.contracts.data.ContractsProducts;
 import dev.marketloop.models.contracts.economics.Accounts;
 import dev.marketloop.models.contracts.economics.Flows;
@@ -169,15 +169,15 @@ class ContractsGameTest {
                         "simulation.consumers=500",
                         "simulation.interventions=[{tick: 2, scale: {etf: 0.5}}, {tick: 4, set:"
                                 + " {utility.price: -7}}]"));
-        restores(study.playbook());
+        restores(study.plannedGame());
     }
 
-    private static <M, F, C> void restores(Playbook<M, F, C> playbook) {
-        World<M, F, C> world = new World<>(playbook);
+    private static <M, F, C> void restores(PlannedGame<M, F, C> plannedGame) {
+        GameState<M, F, C> world = new GameState<>(plannedGame);
         IntStream.range(0, 3).forEach(tick -> world.next(Workers.ALONE));
-        Game<M, F, C> game = playbook.game();
-        World<M, F, C> copy = World.restore(
-                playbook,
+        Game<M, F, C> game = plannedGame.game();
+        GameState<M, F, C> copy = GameState.restore(
+                plannedGame,
                 IntStream.rangeClosed(1, game.markets())
                         .mapToObj(m -> new MarketTick(
                                 m,
@@ -203,7 +203,7 @@ class ContractsGameTest {
                         "simulation.pricing=equilibrium",
                         "simulation.consumers=500",
                         "simulation.interventions=[{tick: 5, scale: {etf: 0}}]"));
-        assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
+        assertThat(study.plannedGame().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
                 .isEqualTo("2 9027e3034e1bf7f4fe84276a91559dae1f20151c253871e23b0f3756949d628a");
     }
 
@@ -224,7 +224,7 @@ class ContractsGameTest {
                 "estimators=[{gmm: {window: 5}}] | window"
             })
     void refuses(String change, String words) {
-        assertThatThrownBy(() -> study(change).playbook())
+        assertThatThrownBy(() -> study(change).plannedGame())
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(words);
     }

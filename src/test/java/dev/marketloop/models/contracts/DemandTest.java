@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.model.Progress;
 import dev.marketloop.models.contracts.data.OfferGrid;
 import dev.marketloop.models.contracts.economics.Accounts;
+import dev.marketloop.models.contracts.economics.Conduct;
 import dev.marketloop.models.contracts.economics.ConsumerType;
 import dev.marketloop.models.contracts.economics.DynamicInversion;
 import dev.marketloop.models.contracts.economics.Flows;
@@ -22,8 +23,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.DoubleSupplier;
+import java.util.function.IntPredicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
@@ -216,6 +219,49 @@ class DemandTest {
                 }
             }
         }
+    }
+
+    @Property(tries = 20, seed = "5")
+    void soDoThoseUnderOtherConduct(@ForAll long seed, @ForAll boolean going) {
+        MadeUp market = varied(seed, ", types: {a: 0.4, b: 0.6}");
+        Offers offers = market.offers();
+        OfferGrid grid = offers.grid();
+        double[] costs = grid.spread(
+                new Random(seed).doubles(grid.observed.length, 0.2, 0.35).toArray());
+        double[] slopes = new Margins(Flows.of(offers, TWO_TYPES, true), new Conduct(going, Set.of(0)))
+                .gradient(Matrices.plus(offers.fee(), -1, costs));
+        for (int t = grid.first, i = 0; t < grid.played; t++) {
+            for (int j = 0; j < grid.size(t); j++) {
+                int own = j;
+                IntPredicate sold = k -> grid.carrier[own] == 0 ? k == own : grid.carrier[k] == grid.carrier[own];
+                if (grid.seen(t, j)) {
+                    assertThat(slopes[i++] * Math.pow(market.terms().discount(), t - grid.first))
+                            .isCloseTo(
+                                    slope(offers.fee(), grid.start[t] + j, () -> profit(offers, costs, sold, going)),
+                                    within(1e-7));
+                }
+            }
+        }
+    }
+
+    /** The paper's equation 14, or with {@code going} its 15. */
+    private static double profit(Offers offers, double[] costs, IntPredicate sold, boolean going) {
+        OfferGrid grid = offers.grid();
+        List<Flows> types = Flows.of(offers, TWO_TYPES, false);
+        double profit = 0;
+        for (int t = grid.first; t < grid.played; t++) {
+            int next = t + 1;
+            double[] mass = Flows.total(types, type -> type.before[next].contracts());
+            for (int when = 0; when <= t; when++) {
+                for (int j : IntStream.range(0, grid.size(when)).filter(sold).toArray()) {
+                    int paid = grid.start[going ? t : when] + j;
+                    profit += Math.pow(offers.terms().discount(), t - grid.first)
+                            * mass[grid.start[when] + j]
+                            * (offers.fee()[paid] - costs[paid]);
+                }
+            }
+        }
+        return profit;
     }
 
     private static double slope(double[] values, int cell, DoubleSupplier function) {

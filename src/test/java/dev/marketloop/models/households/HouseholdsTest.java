@@ -19,6 +19,7 @@ import dev.marketloop.models.households.question.SpilloverEffects;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -27,6 +28,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleFunction;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -56,7 +58,7 @@ class HouseholdsTest {
 
     @Test
     void theFingerprintIsPinnedToTheVersion() {
-        assertThat(study().playbook().game().version()).isEqualTo(1);
+        assertThat(study().plannedGame().game().version()).isEqualTo(1);
         assertThat(Fixtures.fingerprint(Fixtures.play(study("simulation.interventions=[{tick: 5, promote: 0.5}]"))))
                 .isEqualTo("f6b58339e0941618337374541602f0d79e4efec4c64eee5d14238ec5c45db2ed");
     }
@@ -229,6 +231,42 @@ class HouseholdsTest {
                                 rows(study))
                         .status())
                 .isEqualTo(Status.NOT_IDENTIFIED);
+    }
+
+    /** Income moves utility alone and children the spillover alone, so each channel can be had by moving the column. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void theTwoChannelsAreTheChangesInTheChanceAloneAndInTheMarginalEffect(boolean dummies) {
+        Table drawn = rows(study()).table("households");
+        UnaryOperator<double[]> coded = cells ->
+                Arrays.stream(cells).map(x -> !dummies ? x : x > 0 ? 1 : 0).toArray();
+        double[] income = coded.apply(drawn.numbers("income"));
+        double[] children = coded.apply(drawn.numbers("children"));
+        Table table = drawn.with("income", new Column.Reals(income)).with("children", new Column.Reals(children));
+        double direct = 0;
+        double spillover = 0;
+        double step = dummies ? 1 : 1e-6;
+        for (String half : List.of("age_1", "age_2")) {
+            double[] age = table.numbers(half);
+            for (int row = 0; row < age.length; row++) {
+                double v = -0.7 + 0.5 * income[row] - 0.9 * age[row];
+                double low = dummies ? v - 0.5 * income[row] : v;
+                double g = dummies ? 1.1 : 1.1 - 0.8 * children[row];
+                direct += (Normal.cdf(low + 0.5 * step) - Normal.cdf(low)) / (2 * step * age.length);
+                spillover += (Normal.cdf(v + g - 0.8 * step) - Normal.cdf(v + g)) / (2 * step * age.length);
+            }
+        }
+        Value channels = new SpilloverEffects(
+                        HouseholdSample.of(Data.of(table), TERMS),
+                        null,
+                        new double[] {-0.7, 0.5, -0.9, 1.1, -0.8, 0.3, 1},
+                        new int[0],
+                        List.of())
+                .measured(Workers.ALONE)
+                .at("channels");
+        assertThat(channels.at("income").reals().toArray()).containsExactly(new double[] {direct, 0}, within(1e-6));
+        assertThat(channels.at("children").reals().toArray())
+                .containsExactly(new double[] {0, spillover}, within(1e-6));
     }
 
     @Test

@@ -158,7 +158,7 @@ class LockinGameTest {
         Study study = study(
                 "simulation={markets: 4, consumers: 50, ticks: 12, regimes: [free, locked, mixed, chosen],"
                         + " policies: {2: {factor: 0.9}}, interventions: [{tick: 5, set: {travel: 2}}, {tick: 9, regime: free}]}");
-        assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
+        assertThat(study.plannedGame().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
                 .isEqualTo("1 ce714d724ae005296de08c68d8702c267321298fab19f3c8eb71f74172c61fde");
     }
 
@@ -184,7 +184,7 @@ class LockinGameTest {
                 "questions=[{ask: equilibrium, regime: chosen}] | chosen"
             })
     void aBadStudyIsRefused(String override, String mention) {
-        assertThatThrownBy(() -> study(override).playbook())
+        assertThatThrownBy(() -> study(override).plannedGame())
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(mention);
     }

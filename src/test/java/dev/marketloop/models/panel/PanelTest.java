@@ -455,7 +455,7 @@ class PanelTest {
                 "simulation.exit=0.3",
                 "simulation.trips_trend=0.1",
                 "simulation.interventions=[{tick: 3, set: {card.size: 1}}]");
-        assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
+        assertThat(study.plannedGame().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
                 .isEqualTo("1 a7695f67aac512475893723d23e977521488e5205434ed51609b4440597cab34");
     }
 
@@ -494,7 +494,7 @@ class PanelTest {
     @Test
     void aMisspeltAlternativeCannotBeSet() {
         assertThatThrownBy(() -> study(UNLISTED, "simulation.interventions=[{tick: 2, set: {chek.size: 2}}]")
-                        .playbook())
+                        .plannedGame())
                 .hasMessageContaining("no parameter 'chek.size'");
     }
 

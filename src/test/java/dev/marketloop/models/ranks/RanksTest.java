@@ -213,7 +213,7 @@ class RanksTest {
                 "simulation.ticks=4",
                 "simulation.shocks=mixture",
                 "simulation.interventions=[{tick: 3, set: {value.data: 1}}]");
-        assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
+        assertThat(study.plannedGame().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
                 .isEqualTo("1 30c3c207a511c7957bfd8311b5f1b807026d4cc38aba7cc266b05c73a9130bbd");
     }
 

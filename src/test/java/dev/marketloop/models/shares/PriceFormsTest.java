@@ -11,6 +11,9 @@ import dev.marketloop.input.InputException;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
+import dev.marketloop.models.shares.data.SharesMarket;
+import dev.marketloop.models.shares.data.SharesProducts;
+import dev.marketloop.models.shares.economics.SharesDemand;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.study.Study;
@@ -58,7 +61,7 @@ class PriceFormsTest {
     }
 
     private static SharesProducts products(Study study) {
-        return Samples.products(study, study.estimators().get(0).fitter().prepared(Fixtures.rows(study)));
+        return Samples.products(study, Fixtures.rows(study));
     }
 
     @ParameterizedTest
@@ -67,7 +70,7 @@ class PriceFormsTest {
         Study study = form.study("simulation.ticks=1", "simulation.markets=1");
         SharesProducts products = products(study);
         SharesMarket market = products.markets.get(0);
-        SharesDemand demand = SharesDemand.fitted(products, market, study.parameters());
+        SharesDemand demand = Samples.demand(products, market, study.parameters());
         double[] prices = Matrices.times(1.2, market.prices());
         DemandAtPrices here = demand.at(prices);
         for (int k = 0; k < market.size(); k++) {
@@ -76,7 +79,7 @@ class PriceFormsTest {
             double[] up = demand.at(Matrices.plus(prices, 1, axis)).shares();
             double[] down = demand.at(Matrices.plus(prices, -1, axis)).shares();
             for (int j = 0; j < market.size(); j++) {
-                assertThat(here.jacobian(j, k)).isCloseTo((up[j] - down[j]) / 2e-5, within(1e-8));
+                assertThat(Samples.slope(here, j, k)).isCloseTo((up[j] - down[j]) / 2e-5, within(1e-8));
             }
         }
     }
@@ -97,15 +100,14 @@ class PriceFormsTest {
         Study study = form.study("simulation.ticks=1", "simulation.markets=1", "simulation.products=1");
         SharesProducts products = products(study);
         SharesMarket market = products.markets.get(0);
-        SharesDemand demand = SharesDemand.fitted(products, market, study.parameters());
+        SharesDemand demand = Samples.demand(products, market, study.parameters());
         double[] costs = Arrays.stream(products.table.numbers("wage"))
                 .map(wage -> Math.exp(0.2 + 0.3 * wage))
                 .toArray();
-        assertThat(Bertrand.markups(demand.at(market.prices()), new int[] {0, 1, 2})
-                        .orElseThrow())
+        assertThat(Samples.markups(demand.at(market.prices()), 0, 1, 2))
                 .containsExactly(Matrices.plus(market.prices(), -1, costs), within(1e-9));
         int[] owners = {0, 0, 1};
-        Bertrand game = new Bertrand(demand.logit, costs, owners);
+        Bertrand game = new Bertrand(demand.logit(), costs, owners);
         double[] best = game.localSolution(market.prices()).orElseThrow();
         assertThat(game.isLocalMaximum(best)).isTrue();
         double[] steps = {0.5, 0.8, 0.95, 0.999, 1, 1.001, 1.05, 1.3, 2};

@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.marketloop.Fixtures;
-import dev.marketloop.demand.Bertrand;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Question;
+import dev.marketloop.models.shares.data.SharesProducts;
+import dev.marketloop.models.shares.data.SharesTerms;
+import dev.marketloop.models.shares.economics.SharesDemand;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -43,7 +45,7 @@ class PriceLoversTest {
 
     private SharesDemand demand(double dearest) {
         SharesProducts products = Samples.products(study, market(dearest));
-        return SharesDemand.fitted(products, products.markets.get(0), study.parameters());
+        return Samples.demand(products, products.markets.get(0), study.parameters());
     }
 
     @Test
@@ -66,13 +68,10 @@ class PriceLoversTest {
     @Test
     void pricesThatAreNoPeakOfProfitAreNamed() {
         List<Boolean> seen = new ArrayList<>();
-        for (double dearest = 6;
-                demand(dearest).at(demand(dearest).market.prices()).jacobian(3, 3) < 0;
-                dearest++) {
+        for (double dearest = 6; Samples.slope(demand(dearest).today(), 3, 3) < 0; dearest++) {
             SharesDemand demand = demand(dearest);
-            double[] prices = demand.market.prices();
-            double[] margins =
-                    Bertrand.markups(demand.at(prices), new int[] {0, 0, 1, 1}).orElseThrow();
+            double[] prices = demand.market().prices();
+            double[] margins = Samples.markups(demand.at(prices), 0, 0, 1, 1);
             DoubleBinaryOperator profit = (a, b) -> {
                 double[] shares = demand.at(new double[] {prices[0], prices[1], prices[2] + a, prices[3] + b})
                         .shares();

@@ -8,6 +8,9 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.demand.DemandAtPrices;
 import dev.marketloop.input.InputException;
 import dev.marketloop.model.Value;
+import dev.marketloop.models.shares.data.SharesMarket;
+import dev.marketloop.models.shares.data.SharesProducts;
+import dev.marketloop.models.shares.economics.SharesDemand;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.study.Study;
 import java.util.Arrays;
@@ -27,7 +30,17 @@ class SharesGameTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"random", "nested", "demographic"})
+    @ValueSource(
+            strings = {
+                "random",
+                "nested",
+                "demographic",
+                "each",
+                "each and tastes",
+                "correlated",
+                "lognormal",
+                "linear supply"
+            })
     void aLiveMergeMatchesTheMergerQuestion(String kind) {
         Study apart = Samples.study(Samples.kind(kind)).with(List.of("simulation.ticks=2"));
         Study merged = apart.with(List.of("simulation.interventions=[{tick: 1, merge: [1, 2]}]"));
@@ -43,21 +56,33 @@ class SharesGameTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"random", "nested", "demographic"})
+    @ValueSource(
+            strings = {
+                "random",
+                "nested",
+                "demographic",
+                "each",
+                "each and tastes",
+                "correlated",
+                "lognormal",
+                "linear supply"
+            })
     void slopesAndSurplusMatchFiniteDifferences(String kind) {
         Study study = Samples.study(Samples.kind(kind)).with(List.of("simulation.ticks=1"));
         SharesProducts products = Samples.products(study, Fixtures.rows(study));
         SharesMarket market = products.markets.get(0);
-        SharesDemand demand = SharesDemand.fitted(products, market, study.parameters());
+        SharesDemand demand = Samples.demand(products, market, study.parameters());
         DemandAtPrices here = demand.at(market.prices());
         for (int k = 0; k < market.size(); k++) {
+            assertThat(here.ownSlopes(new int[] {k})[0]).isCloseTo(Samples.slope(here, k, k), within(1e-12));
             double[] axis = new double[market.size()];
             axis[k] = 1e-5;
             DemandAtPrices up = demand.at(Matrices.plus(market.prices(), 1, axis));
             DemandAtPrices down = demand.at(Matrices.plus(market.prices(), -1, axis));
             assertThat((down.surplus() - up.surplus()) / 2e-5).isCloseTo(here.shares()[k], within(1e-8));
             for (int j = 0; j < market.size(); j++) {
-                assertThat(here.jacobian(j, k)).isCloseTo((up.shares()[j] - down.shares()[j]) / 2e-5, within(1e-8));
+                assertThat(Samples.slope(here, j, k))
+                        .isCloseTo((up.shares()[j] - down.shares()[j]) / 2e-5, within(1e-8));
             }
         }
     }
@@ -122,12 +147,12 @@ class SharesGameTest {
 
     @Test
     void theFingerprintIsPinnedToTheVersion() {
-        Study study = Samples.study(Samples.DEMOGRAPHIC)
+        Study study = Samples.study(Samples.kind("demographic"))
                 .with(List.of(
                         "simulation.markets=2",
                         "simulation.ticks=4",
                         "simulation.interventions=[{tick: 2, merge: [1, 3]}, {tick: 3, set: {cost.const: 0.4}}]"));
-        assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
-                .isEqualTo("2 612b7b2a9fdaba3a0e1f7e65164488c66694ad37ebfac06fc98fc1e8f32e9eed");
+        assertThat(study.plannedGame().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
+                .isEqualTo("3 5c4de5deae8e1d7ad73acc0078ca01cb97b0dfd01b08b2fc2e3092cdc91e079b");
     }
 }

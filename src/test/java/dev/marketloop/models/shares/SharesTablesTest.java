@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.Fixtures;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Status;
+import dev.marketloop.models.shares.data.SharesProducts;
+import dev.marketloop.models.shares.data.SharesTerms;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;

@@ -59,7 +59,7 @@ class SpatialFaultsTest {
         simulation.keep=10                                              | 'origins'
         """)
     void brokenStudiesAreRefused(String override, String cause) {
-        assertThatThrownBy(() -> SpatialSamples.study(override).playbook())
+        assertThatThrownBy(() -> SpatialSamples.study(override).plannedGame())
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(cause);
     }

@@ -45,7 +45,7 @@ class SpatialGameTest {
     @Test
     void theFingerprintIsPinnedToTheVersion() {
         Study study = SpatialSamples.study("simulation.consumers=2000");
-        assertThat(study.playbook().game().version()).isEqualTo(1);
+        assertThat(study.plannedGame().game().version()).isEqualTo(1);
         assertThat(Fixtures.fingerprint(Fixtures.play(study)))
                 .isEqualTo("608dbdd58054af57bbdf0e5033fa2345423253dfb277e99f99966823a7e636d2");
     }

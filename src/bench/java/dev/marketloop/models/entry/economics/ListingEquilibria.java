@@ -64,7 +64,8 @@ public final class ListingEquilibria {
                         new double[0],
                         new double[0],
                         new double[] {spread, 0.1 * spread, 0.4 * spread},
-                        new double[] {0.3, 0.2, 0})
+                        new double[] {0.3, 0.2, 0},
+                        0)
                 .factor();
         StageGame.Pricing market = new StageGame.Pricing(
                         normals(random, 5, 0.5 * spread),
@@ -72,7 +73,7 @@ public final class ListingEquilibria {
                         normals(random, logFixed, 0.5 * spread),
                         1,
                         random.nextDouble(500, 1500))
-                .shocked(factor, Draws.of(random.nextLong(), "shocks"), 0);
+                .shocked(factor, 0, Draws.of(random.nextLong(), "shocks"), 0);
         return new Drawn(market.appeal(), market.hurdle());
     }
 

@@ -1,7 +1,6 @@
 package dev.marketloop.models.entry.estimate;
 
 import dev.marketloop.bench.Bench;
-import dev.marketloop.input.Setting;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.models.entry.data.PayoffSpec;
 import dev.marketloop.numeric.Workers;
@@ -13,7 +12,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.ToDoubleFunction;
 
-/** One evaluation of the closed-form criterion, against the simulated one. */
+/** One evaluation of the paper's closed-form criterion, against the simulated one. */
 public final class BoundsSpeed {
     private static final String STUDY = """
         model: entry
@@ -39,10 +38,11 @@ public final class BoundsSpeed {
         Study study = Study.parse(STUDY, "study", Path.of(""), changes);
         Data data = Bench.rows(study);
         PayoffSpec spec = PayoffSpec.parse(study.source().get("spec"));
-        ToDoubleFunction<Parameters> closed =
-                new BoundsEstimator(spec, false, Setting.absent("", "")).evaluator(data, Workers.ALONE);
+        ToDoubleFunction<Parameters> closed = new BoundsEstimator(
+                        spec, false, YamlText.parse("{cells: columns}", "options"))
+                .evaluator(data, Workers.ALONE);
         ToDoubleFunction<Parameters> simulated = new BoundsEstimator(
-                        spec, true, YamlText.parse("{draws: 100}", "options"))
+                        spec, true, YamlText.parse("{cells: columns, draws: 100}", "options"))
                 .evaluator(data, Workers.ALONE);
         double[] seconds = Bench.sideBySide(
                 5, 9, () -> seconds(closed, study.parameters(), 200), () -> seconds(simulated, study.parameters(), 3));

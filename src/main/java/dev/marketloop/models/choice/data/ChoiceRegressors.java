@@ -9,7 +9,7 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Value;
-import dev.marketloop.model.estimate.Bases;
+import dev.marketloop.model.estimate.BaseLevels;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -29,6 +29,9 @@ import org.jspecify.annotations.Nullable;
 /** A spec's terms over some situations. A term of {@code by_alternative} is its product with the alternative's dummies. */
 public final class ChoiceRegressors {
     private static final String TIMES_ALTERNATIVE = "* " + ALTERNATIVE;
+
+    /** For a term. Their covariance alone takes 800 MB. */
+    private static final int MOST_COEFFICIENTS = 10_000;
 
     public final List<DesignColumn> all = new ArrayList<>();
 
@@ -62,7 +65,7 @@ public final class ChoiceRegressors {
         this.entries = entries;
         cells = new NeededCells(spec, situations.table, used);
         if (known != null) {
-            repeat(known, used);
+            repeat(known, used, stays);
             return;
         }
         if (entries.rows().length == 0) {
@@ -78,8 +81,9 @@ public final class ChoiceRegressors {
                                 .filter(ChoiceSpec.Entry::whole)
                                 .map(entry -> entry.term() + TIMES_ALTERNATIVE))
                 .toList();
-        Map<String, List<Regressor>> byTerm = Terms.expand(terms, differencedOut(terms), levels).stream()
-                .collect(Collectors.groupingBy(Regressor::term));
+        Map<String, List<Regressor>> byTerm =
+                Terms.expand(terms, differencedOut(terms), levels, MOST_COEFFICIENTS).stream()
+                        .collect(Collectors.groupingBy(Regressor::term));
         for (ChoiceSpec.Entry entry : spec.utility()) {
             (entry.whole() ? byTerm.getOrDefault(entry.term(), List.of()) : forLabels(entry))
                     .forEach(one -> add(ChoiceSpec.PREFIX + one.name(), entry, one));
@@ -87,7 +91,7 @@ public final class ChoiceRegressors {
                     .forEach(one -> zeros.add(ChoiceSpec.PREFIX + one.name()));
         }
         if (spec.stay()) {
-            all.add(new DesignColumn(ChoiceSpec.STAY, "stay", List.of(), List.of(new Factor.Dummy(stays, 1))));
+            all.add(stay(stays));
         }
         for (ChoiceSpec.Entry entry : spec.byAlternative()) {
             (entry.whole() ? byTerm.getOrDefault(entry.term() + TIMES_ALTERNATIVE, List.of()) : forAlternatives(entry))
@@ -103,6 +107,31 @@ public final class ChoiceRegressors {
         zeros.removeAll(seen);
     }
 
+    private static DesignColumn stay(int[] stays) {
+        return new DesignColumn(ChoiceSpec.STAY, "stay", List.of(), List.of(new Factor.Dummy(stays, 1)));
+    }
+
+    /** The columns of terms that are no part of utility, beside a constant. These rows need their values. */
+    List<DesignColumn> beside(List<String> terms, IntPredicate needed, @Nullable ChoiceRegressors fitted) {
+        for (String column :
+                terms.stream().flatMap(term -> Terms.factors(term).stream()).toList()) {
+            if (!numbers.containsKey(column) && !texts.containsKey(column)) {
+                Levels.Cells own = new Levels.Cells(situations.table, column, needed);
+                if (fitted != null) {
+                    new ChoiceDesign.Known(List.of(), fitted.levels, false).refuseOthers(own);
+                }
+                read(own, fitted == null ? spec.formulas().levels().find(column, List.of(own)) : fitted.labels(column));
+            }
+        }
+        return Terms.expand(terms, List.of(Table.CONSTANT), levels).stream()
+                .map(one -> product(one.name(), one.term(), one))
+                .toList();
+    }
+
+    Levels levels() {
+        return levels;
+    }
+
     /** A column's labels; none if it holds numbers. */
     public List<String> labels(String column) {
         return levels.of(column);
@@ -110,29 +139,30 @@ public final class ChoiceRegressors {
 
     /** The estimate, naming the labels behind its dummies, their bases, and the opt-outs. */
     public Estimate naming(Estimate estimate) {
-        Estimate named = Bases.named(estimate, levels, Terms.basesLeftOut(expanded, levels));
+        Estimate named = BaseLevels.named(estimate, levels, Terms.basesLeftOut(expanded, levels));
         return cells.optOuts().isEmpty() ? named : named.withStatistic("opt_outs", Value.texts(cells.optOuts()));
     }
 
     /** Picks an earlier fit's columns from all that the terms can give, as a few rows cannot show which ones are left out. */
-    private void repeat(ChoiceDesign.Known known, IntPredicate used) {
+    private void repeat(ChoiceDesign.Known known, IntPredicate used, int[] stays) {
         for (String column : spec.covariates()) {
             Levels.Cells own = new Levels.Cells(situations.table, column, cells.of(column));
-            known.levels().refuseOthers(column, own);
+            known.refuseOthers(own);
             read(own, known.levels().of(column));
         }
         if (spec.needsBase()) {
-            known.levels().refuseOthers(ALTERNATIVE, new Levels.Cells(situations.table, ALTERNATIVE, used));
+            known.refuseOthers(new Levels.Cells(situations.table, ALTERNATIVE, used));
         }
         levels = known.levels();
-        Map<String, DesignColumn> possible = new HashMap<>();
+        Map<String, DesignColumn> possible = new HashMap<>(Map.of(ChoiceSpec.STAY, stay(stays)));
         for (String term : ChoiceSpec.terms(spec.utility())) {
             for (Regressor one : Terms.expand(List.of(term), List.of(), levels)) {
                 possible.put(ChoiceSpec.PREFIX + one.name(), product(ChoiceSpec.PREFIX + one.name(), term, one));
             }
         }
         for (String term : ChoiceSpec.terms(spec.byAlternative())) {
-            for (Regressor one : Terms.expand(List.of(term + TIMES_ALTERNATIVE), List.of(), levels)) {
+            for (Regressor one :
+                    Terms.expand(List.of(term + TIMES_ALTERNATIVE), List.of(), levels, MOST_COEFFICIENTS)) {
                 String name = alternativeOf(one) + "." + withoutAlternative(one);
                 possible.put(name, product(name, term, one));
             }

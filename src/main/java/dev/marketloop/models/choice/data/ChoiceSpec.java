@@ -23,12 +23,13 @@ public record ChoiceSpec(
         List<Entry> utility,
         List<Entry> byAlternative,
         boolean stay,
-        boolean counts,
+        Response response,
         @Nullable WideFile wide,
         Variation variation,
         Formulas formulas) {
     public static final String PREFIX = "utility.";
     public static final String STAY = "utility.stay";
+    public static final String CONTROL = "control.";
 
     /** A term, and the labels or alternatives that alone have a coefficient for it, if the spec lists them. */
     record Entry(String term, Setting only) {
@@ -61,12 +62,17 @@ public record ChoiceSpec(
     }
 
     public static ChoiceSpec parse(Setting spec) {
+        List<Entry> utility = new ArrayList<>(Entry.parse(spec.get("utility")));
+        Setting price = spec.get("wtp");
+        if (price.given() && !terms(utility).contains(price.text())) {
+            utility.add(0, new Entry(price.text(), Setting.absent(price.where(), "")));
+        }
         ChoiceSpec parsed = new ChoiceSpec(
                 spec,
-                Entry.parse(spec.get("utility")),
+                List.copyOf(utility),
                 Entry.parse(spec.get("by_alternative")),
                 spec.get("stay").flag(false),
-                spec.get("response").choice("choices", "counts").equals("counts"),
+                Response.parse(spec.get("response")),
                 spec.get("wide").given() ? WideFile.parse(spec.get("wide")) : null,
                 Variation.parse(spec),
                 Formulas.NONE);
@@ -75,7 +81,66 @@ public record ChoiceSpec(
                     "utility has no terms", "List columns, as in spec: {utility: [price], by_alternative: [const]}");
         }
         parsed.checkRandom();
+        parsed.checkResponse();
         return parsed;
+    }
+
+    private void checkResponse() {
+        Setting word = setting.get("response");
+        if (response.ordered() && variation.nested()) {
+            throw word.refuse(
+                    Spelling.quote(word.text())
+                            + " and 'nests' do not combine, as picks in turn are then not independent",
+                    "Give the nest's dummy a 'random' taste instead");
+        }
+        if (response.ordered() && (stay || wide != null)) {
+            throw word.refuse(
+                    Spelling.quote(word.text()) + " and " + (stay ? "'stay'" : "'wide'") + " do not combine",
+                    stay ? "Add the previous best as a column" : "Give a row for each situation and alternative");
+        }
+    }
+
+    /** Whether it is a conditional logit, linear in its coefficients and fitted in one step. */
+    public boolean plain() {
+        return !variation.nested()
+                && !variation.tastesVary()
+                && !variation.wtp().given()
+                && endogenous().isEmpty();
+    }
+
+    /** The columns that get a control function. */
+    public List<String> endogenous() {
+        return List.copyOf(setting.get("endogenous").entries().keySet());
+    }
+
+    /** Those of all the endogenous columns. */
+    List<String> instruments() {
+        return setting.get("endogenous").entries().values().stream()
+                .flatMap(listed -> {
+                    if (listed.listed().names().isEmpty()) {
+                        throw listed.refuse("it has no instruments", "List some, as in {price: [wage]}");
+                    }
+                    return listed.listed().names().stream();
+                })
+                .distinct()
+                .toList();
+    }
+
+    /** The entry of 'random' for a coefficient of this short name; absent if it is fixed. */
+    public Setting random(String name) {
+        Setting own = variation.random().get(name);
+        return own.given()
+                ? own
+                : variation
+                        .random()
+                        .get(termOf(name)
+                                .or(() -> giver(terms(byAlternative), ".+\\.", name))
+                                .orElse(name));
+    }
+
+    /** Whether a term could give a coefficient of this short name. */
+    public boolean gives(String name) {
+        return termOf(name).or(() -> giver(terms(byAlternative), ".+\\.", name)).isPresent();
     }
 
     public static List<String> terms(List<Entry> entries) {
@@ -135,7 +200,7 @@ public record ChoiceSpec(
     }
 
     /** The term of 'utility', or 'stay', that gives a coefficient of this short name. A text column adds its label to the name. */
-    Optional<String> termOf(String name) {
+    public Optional<String> termOf(String name) {
         return (stay && name.equals("stay")) || terms(utility).contains(name)
                 ? Optional.of(name)
                 : giver(terms(utility), "", name);
@@ -154,6 +219,16 @@ public record ChoiceSpec(
     private void checkRandom() {
         List<String> terms = new ArrayList<>(terms(utility));
         terms.addAll(terms(byAlternative));
+        endogenous().forEach(column -> terms.add(CONTROL + column));
+        if (variation.wtp().given()) {
+            terms.add(Variation.SCALE);
+            Setting price = variation.random().get(variation.wtp().text());
+            if (price.given()) {
+                throw price.refuse(
+                        "under 'wtp' the price has no coefficient",
+                        "Make 'scale' random instead, as in {scale: lognormal}");
+            }
+        }
         variation.random().entries().forEach((key, word) -> {
             String term = terms.contains(key)
                     ? key
@@ -168,11 +243,17 @@ public record ChoiceSpec(
     }
 
     public ChoiceSpec with(Formulas others) {
-        return new ChoiceSpec(setting, utility, byAlternative, stay, counts, wide, variation, others);
+        return new ChoiceSpec(setting, utility, byAlternative, stay, response, wide, variation, others);
     }
 
     public Set<String> columns() {
-        return Stream.concat(factors(), labelled() ? Stream.of(ChoiceTables.ALTERNATIVE) : Stream.empty())
+        return Stream.of(
+                        factors(),
+                        variation.traits().stream(),
+                        instruments().stream(),
+                        variation.nestColumn().stream(),
+                        Stream.of(ChoiceTables.ALTERNATIVE).filter(role -> labelled()))
+                .flatMap(names -> names)
                 .collect(Collectors.toCollection(LinkedHashSet::new));
     }
 
@@ -191,6 +272,11 @@ public record ChoiceSpec(
                                 .map(term -> "utility." + Terms.factors(term).get(0))
                                 .anyMatch(stem -> name.startsWith(stem + "_") || name.startsWith(stem + "*")))
                 .forEach(names::add);
+        endogenous().forEach(column -> names.add(CONTROL + column));
+        if (variation.wtp().given()) {
+            names.removeIf((PREFIX + variation.wtp().text())::equals);
+            names.add(Variation.SCALE);
+        }
         if (variation.classes() > 1) {
             names.clear();
         }

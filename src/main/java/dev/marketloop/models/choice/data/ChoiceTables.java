@@ -16,14 +16,17 @@ import java.util.stream.Stream;
 public final class ChoiceTables {
     public static final String ALTERNATIVE = "alternative";
     static final String AVAILABLE = "available";
-    public static final TableSchema CHOICES = schema(false, true);
-    public static final TableSchema UNLABELLED = schema(false, false);
-    public static final TableSchema WIDE = schema(true, true);
+    public static final TableSchema CHOICES = schema(false, true, false);
 
     private ChoiceTables() {}
 
+    public static TableSchema of(ChoiceSpec spec) {
+        return schema(
+                spec.wide() != null, spec.wide() != null || spec.labelled(), spec.response() == Response.BEST_WORST);
+    }
+
     /** A wide table has a situation in each row, and an unlabelled design needs no names for its alternatives. */
-    private static TableSchema schema(boolean wide, boolean labelled) {
+    private static TableSchema schema(boolean wide, boolean labelled, boolean signed) {
         UniqueKey key = UniqueKey.of(table ->
                         table.hasRole(ALTERNATIVE) && table.has("situation") && (!wide || table.hasRole("person"))
                                 ? table.placeAnd(Stream.of("person", "situation", ALTERNATIVE)
@@ -32,6 +35,7 @@ public final class ChoiceTables {
                                 : List.of())
                 .withRemedy("Give each situation its own id, or add a 'person' column if ids repeat across people");
         TableRules rules = TableRules.NONE.withRanges(Stream.of("chosen", AVAILABLE, WEIGHT, FREQUENCY)
+                .skip(signed ? 1 : 0)
                 .map(role -> Range.nonNegative(role, "Give 0 or more"))
                 .toArray(Range[]::new));
         return new TableSchema(

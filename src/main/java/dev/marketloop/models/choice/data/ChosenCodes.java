@@ -1,6 +1,7 @@
 package dev.marketloop.models.choice.data;
 
 import dev.marketloop.input.Decimals;
+import dev.marketloop.table.Groups;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -47,6 +48,9 @@ final class ChosenCodes {
     private ChosenCodes() {}
 
     static void refuse(Situations situations) {
+        if (areFlags(situations)) {
+            return;
+        }
         List<Task> tasks = tasks(situations);
         if (nearlyAll(tasks, Task::oneAndTwo)) {
             throw refusal(situations, "1 and 2, which are likely codes for yes and no, or ranks", "chosen == 1");
@@ -63,16 +67,37 @@ final class ChosenCodes {
         }
     }
 
+    /** The usual case, told quickly: each situation of the sample has an available alternative at 0, and none above 1. */
+    private static boolean areFlags(Situations situations) {
+        Groups groups = situations.groups;
+        for (int s = 0; s < groups.count(); s += 1 + groups.count() / MOST_READ) {
+            boolean passed = false;
+            for (int row : groups.rowsOf(s)) {
+                if (situations.recorded.at(row) > 1) {
+                    return false;
+                }
+                passed |= situations.recorded.at(row) == 0 && situations.available(row);
+            }
+            if (!passed) {
+                return false;
+            }
+        }
+        return true;
+    }
+
     private static RuntimeException refusal(Situations situations, String meaning, String formula) {
         return situations.table.refuse(
                 "'chosen' holds " + meaning + ", and read as counts of choices it would give wrong estimates",
                 "Make it 1 for the choice and 0 otherwise, as with derive: {chosen: " + formula
-                        + "}. If it does hold counts, add 'response: counts' to the spec");
+                        + "}. If it does hold counts, add 'response: counts' to the spec, or for ranks 'response: ranks'");
     }
 
     private static boolean nearlyAll(List<Task> tasks, Predicate<Task> pattern) {
-        long count = tasks.stream().filter(pattern).count();
-        return count >= FEWEST && count >= NEARLY_ALL * tasks.size();
+        return nearlyAll(tasks.stream().filter(pattern).count(), tasks.size());
+    }
+
+    static boolean nearlyAll(long count, int situations) {
+        return count >= FEWEST && count >= NEARLY_ALL * situations;
     }
 
     /** A sample of situations from across the table that have several alternatives and a recorded choice. */

@@ -2,8 +2,8 @@ package dev.marketloop.models.choice.data;
 
 import dev.marketloop.formula.Regressor;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * One column of the design, which is multiplied out only where it is read.
@@ -16,20 +16,26 @@ import java.util.List;
 public record DesignColumn(String name, String term, List<Regressor.Factor> factors, List<Factor> parts) {
     public double at(int row) {
         double product = 1;
-        for (Factor part : parts) {
-            product *= part.at(row);
+        for (int i = 0; i < parts.size(); i++) {
+            product *= parts.get(i).at(row);
         }
         return product;
     }
 
-    /** The values at {@code rows[from]} and on. */
-    public double[] values(int[] rows, int from, int length) {
-        double[] values = new double[length];
-        Arrays.fill(values, 1);
-        for (Factor part : parts) {
-            part.multiply(values, rows, from);
+    /** Fills in the values at {@code rows[from]} and on. */
+    public void read(double[] values, int[] rows, int from) {
+        (parts.isEmpty() ? Factor.ONE : parts.get(0)).read(values, rows, from);
+        for (int i = 1; i < parts.size(); i++) {
+            parts.get(i).multiply(values, rows, from);
         }
-        return values;
+    }
+
+    DesignColumn times(Factor part) {
+        return new DesignColumn(
+                name,
+                term,
+                factors,
+                Stream.concat(parts.stream(), Stream.of(part)).toList());
     }
 
     /** This one, with other values for one of its factors. */

@@ -1,5 +1,6 @@
 package dev.marketloop.models.choice.data;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
@@ -14,6 +15,9 @@ public sealed interface Factor {
     /** Multiplies each {@code product[i]} by the value at {@code rows[from + i]}. Each kind has its own loop, for speed. */
     void multiply(double[] product, int[] rows, int from);
 
+    /** The same for a product of this alone. */
+    void read(double[] into, int[] rows, int from);
+
     /** The greatest absolute value. */
     double largest();
 
@@ -23,8 +27,11 @@ public sealed interface Factor {
         if (column instanceof Column.Integers whole) {
             return new Whole(whole.values());
         }
-        if (column instanceof Column.Reals reals && Double.isFinite(new Real(reals.values()).largest())) {
-            return new Real(reals.values());
+        if (column instanceof Column.Reals reals) {
+            Real given = new Real(reals.values());
+            if (Double.isFinite(given.largest())) {
+                return given;
+            }
         }
         double[] values = table.numbers(name, needed);
         Arrays.setAll(values, row -> Double.isFinite(values[row]) ? values[row] : 0);
@@ -44,16 +51,23 @@ public sealed interface Factor {
 
         @Override
         public void multiply(double[] product, int[] rows, int from) {}
+
+        @Override
+        public void read(double[] into, int[] rows, int from) {
+            Arrays.fill(into, 1);
+        }
     }
 
-    record Real(double[] values) implements Factor {
+    record Real(double[] values, double largest) implements Factor {
+        public Real(double[] values) {
+            this(values, Matrices.largest(values));
+        }
+
         @Override
-        public double largest() {
-            double largest = 0;
-            for (double value : values) {
-                largest = Math.max(largest, Math.abs(value));
+        public void read(double[] into, int[] rows, int from) {
+            for (int i = 0; i < into.length; i++) {
+                into[i] = values[rows[from + i]];
             }
-            return largest;
         }
 
         @Override
@@ -72,11 +86,20 @@ public sealed interface Factor {
     record Whole(int[] values) implements Factor {
         @Override
         public double largest() {
-            long largest = 0;
+            int least = 0;
+            int most = 0;
             for (int value : values) {
-                largest = Math.max(largest, Math.abs((long) value));
+                least = Math.min(least, value);
+                most = Math.max(most, value);
             }
-            return (double) largest;
+            return Math.max(most, -(double) least);
+        }
+
+        @Override
+        public void read(double[] into, int[] rows, int from) {
+            for (int i = 0; i < into.length; i++) {
+                into[i] = values[rows[from + i]];
+            }
         }
 
         @Override
@@ -102,6 +125,13 @@ public sealed interface Factor {
         @Override
         public double at(int row) {
             return codes[row] == level ? 1 : 0;
+        }
+
+        @Override
+        public void read(double[] into, int[] rows, int from) {
+            for (int i = 0; i < into.length; i++) {
+                into[i] = at(rows[from + i]);
+            }
         }
 
         @Override

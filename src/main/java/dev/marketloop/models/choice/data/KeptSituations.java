@@ -69,6 +69,18 @@ public record KeptSituations(ChoiceSpec spec, @Nullable String cluster, boolean 
                                 .map(table::header),
                         Stream.ofNullable(cluster))
                 .forEach(column -> used.put(column, row -> true));
+        spec.variation().traits().forEach(column -> used.putIfAbsent(column, cells.used));
+        for (String instrument : spec.instruments()) {
+            used.putIfAbsent(
+                    instrument,
+                    row -> cells.used.test(row)
+                            && spec.endogenous().stream()
+                                    .anyMatch(column -> table.has(column)
+                                            && !table.column(column).missing(row)));
+        }
+        if (spec.response().ordered() || table.has(Situations.UNKNOWN)) {
+            used.put(table.header("chosen"), row -> false);
+        }
         if (byPerson && spec.wide() != null && table.hasRole("person")) {
             used.put("person", row -> true);
         }
@@ -78,11 +90,11 @@ public record KeptSituations(ChoiceSpec spec, @Nullable String cluster, boolean 
     /** A skipped task has 0 in every row. A wide file's has an empty cell, and 0s there stand for a choice that is misspelt. */
     @Override
     public IntStream unanswered(Table table) {
-        if (spec.wide() != null || !table.has("chosen")) {
+        if (spec.wide() != null || !table.has("chosen") || table.has(Situations.UNKNOWN)) {
             return IntStream.empty();
         }
         Groups groups = Situations.gather(table);
-        IntToDoubleFunction chosen = amounts(table, "chosen");
+        IntToDoubleFunction chosen = chosen(table);
         return IntStream.range(0, groups.count())
                 .filter(s -> rows(groups, s).allMatch(row -> chosen.applyAsDouble(row) == 0))
                 .flatMap(s -> rows(groups, s));
@@ -91,7 +103,7 @@ public record KeptSituations(ChoiceSpec spec, @Nullable String cluster, boolean 
     @Override
     public Table kept(Table table, Fate[] fates) {
         Groups groups = Situations.gather(table);
-        IntToDoubleFunction chosen = amounts(table, "chosen");
+        IntToDoubleFunction chosen = chosen(table);
         for (int s = 0; s < groups.count(); s++) {
             boolean lost =
                     rows(groups, s).anyMatch(row -> fates[row] == Fate.EXCLUDED && chosen.applyAsDouble(row) != 0);
@@ -205,8 +217,14 @@ public record KeptSituations(ChoiceSpec spec, @Nullable String cluster, boolean 
         return Arrays.stream(groups.rowsOf(s));
     }
 
+    /** Of a ranking, the rows that could be its first pick. */
+    private IntToDoubleFunction chosen(Table table) {
+        IntToDoubleFunction given = amounts(table, "chosen");
+        return spec.response().ordered() ? row -> given.applyAsDouble(row) > 0 ? 1 : 0 : given;
+    }
+
     /** NaN where a cell is missing, and 1 throughout if the column is. */
-    private static IntToDoubleFunction amounts(Table table, String name) {
+    static IntToDoubleFunction amounts(Table table, String name) {
         return table.hasRole(name) ? Amounts.of(table.column(table.header(name))) : row -> 1;
     }
 

@@ -22,7 +22,14 @@ public enum MixingDistribution {
         this.sign = sign;
     }
 
-    public static MixingDistribution parse(Setting word) {
+    /** From a word, or from a map of that word to the columns that shift the mean. */
+    public static MixingDistribution parse(Setting given) {
+        if (given.isMap() && given.entries().size() != 1) {
+            throw given.refuse(
+                    "it needs one distribution", "Write normal, or {normal: [income]} for a mean that shifts");
+        }
+        Setting word =
+                given.isMap() ? given.as(given.entries().keySet().iterator().next()) : given;
         List<String> words = Stream.of(values())
                 .map(shape -> shape.name().toLowerCase(Locale.ROOT).replace('_', '-'))
                 .toList();
@@ -46,7 +53,7 @@ public enum MixingDistribution {
         return sign == 0 ? index : sign * Portable.exp(index);
     }
 
-    double mean(double centre, double spread) {
+    public double mean(double centre, double spread) {
         return sign == 0 ? centre : sign * Portable.exp(centre + spread * spread / 2);
     }
 }

@@ -21,7 +21,7 @@ import java.util.stream.IntStream;
 final class NeededCells {
     private final ChoiceSpec spec;
     private final Table table;
-    private final IntPredicate used;
+    final IntPredicate used;
     private final Ids alternatives = new Ids();
     private final Map<String, BitSet> blank = new HashMap<>();
     private final BitSet optOuts = new BitSet();

@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 public final class Situations {
     /** A column that numbers the situations, so that errors can be clustered by them. Only a table of shares has it. */
     public static final String NUMBER = "(situation)";
+
+    /** A column that marks a table whose choices are not known. Each situation then counts as one choice of its first alternative. */
+    public static final String UNKNOWN = "(choices unknown)";
 
     public final Table table;
     public final Ids alternatives;
@@ -54,16 +58,21 @@ public final class Situations {
         alternative = table.hasRole(ChoiceTables.ALTERNATIVE)
                 ? table.ids(ChoiceTables.ALTERNATIVE, alternatives)
                 : positions();
-        recorded = amounts("chosen", wide == null);
+
         offered = table.hasRole(ChoiceTables.AVAILABLE) ? amounts(ChoiceTables.AVAILABLE, true) : Factor.ONE;
+        recorded = table.has(UNKNOWN) ? firstAvailable() : amounts("chosen", wide == null);
         weight = optional(Weights.WEIGHT);
         frequency = optional(Weights.FREQUENCY);
         chosen = table.hasRole(Weights.FREQUENCY) ? byRow(row -> recorded.at(row) * frequency.at(row)) : recorded;
-        if (wide == null && !spec.counts()) {
+        if (wide == null && spec.response() == Response.CHOICES && !table.has(UNKNOWN)) {
             ChosenCodes.refuse(this);
         }
+        boolean plain =
+                offered instanceof Factor.One && weight instanceof Factor.One && frequency instanceof Factor.One;
         for (int s = 0; s < groups.count(); s++) {
-            check(s);
+            if (!plain || !answered(s)) {
+                check(s);
+            }
         }
     }
 
@@ -107,6 +116,24 @@ public final class Situations {
         return false;
     }
 
+    private Factor firstAvailable() {
+        int[] picks = new int[table.rows()];
+        for (int s = 0; s < groups.count(); s++) {
+            picks[
+                    IntStream.of(groups.rowsOf(s))
+                            .filter(this::available)
+                            .findFirst()
+                            .orElse(groups.row(s, 0))] = 1;
+        }
+        return new Factor.Whole(picks);
+    }
+
+    /** False in the rows of a ranking's later picks. */
+    public IntPredicate firstPicks() {
+        Column turns = table.names().contains(Rankings.TURN) ? table.column(Rankings.TURN) : null;
+        return row -> turns == null || turns.number(row) == 0;
+    }
+
     private Factor optional(String role) {
         return table.hasRole(role) ? amounts(table.header(role), true) : Factor.ONE;
     }
@@ -122,6 +149,9 @@ public final class Situations {
 
     /** Different people, ticks and markets may use the same ids for their situations. */
     static Groups gather(Table table) {
+        if (table.names().contains(Rankings.TURN)) {
+            return Keys.gather(table, List.of(Rankings.ORIGIN, Rankings.TURN));
+        }
         boolean wide = table.names().contains(WideColumns.ORIGIN);
         if (!wide && !table.has("situation")) {
             throw table.missingColumn("situation");
@@ -183,6 +213,14 @@ public final class Situations {
                 + (table.hasRole("person")
                         ? " of person " + Spelling.quote(table.column("person").text(row))
                         : "");
+    }
+
+    private boolean answered(int s) {
+        double total = 0;
+        for (int at = groups.starts()[s]; at < groups.starts()[s + 1]; at++) {
+            total += recorded.at(groups.rows()[at]);
+        }
+        return total != 0;
     }
 
     private void check(int s) {

@@ -1,19 +1,26 @@
 package dev.marketloop.models.choice.data;
 
+import dev.marketloop.formula.Terms;
 import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
-import dev.marketloop.model.Parameters;
 import dev.marketloop.numeric.linalg.Lanes;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
+import dev.marketloop.table.Table;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** How a spec departs from the conditional logit: by nests, random tastes or classes, of which it has at most one. */
-public record Variation(Setting nests, Setting random, boolean correlated, int classes) {
+/**
+ * How a spec departs from the conditional logit.
+ *
+ * @param wtp the price, if the other tastes are measured in it
+ */
+public record Variation(
+        Setting nests, Setting random, boolean correlated, int classes, Setting membership, Setting wtp) {
+    /** The coefficient that stands for the price's in willingness-to-pay space. */
+    public static final String SCALE = "scale";
+
     private static final int MOST_RANDOM = 100;
 
     public static Variation parse(Setting spec) {
@@ -21,26 +28,19 @@ public record Variation(Setting nests, Setting random, boolean correlated, int c
                 spec.get("nests"),
                 spec.get("random"),
                 spec.get("correlated").flag(false),
-                spec.get("classes").integer(1, Lanes.STRIDE, 1));
-        if (Stream.of(parsed.nested(), parsed.mixed(), parsed.classes > 1)
-                        .filter(given -> given)
-                        .count()
-                > 1) {
+                spec.get("classes").integer(1, Lanes.STRIDE, 1),
+                spec.get("membership").listed(),
+                spec.get("wtp"));
+        if (parsed.classes > 1 && (parsed.nested() || parsed.mixed())) {
             throw spec.refuse(
-                    "'nests', 'random' and 'classes' do not combine",
-                    "Keep one. A random taste for a nest's dummy does much what the nest does");
+                    "'classes' and " + (parsed.mixed() ? "'random'" : "'nests'") + " do not combine",
+                    "Keep one of them");
         }
-        Set<String> seen = new HashSet<>();
-        parsed.nests
-                .entries()
-                .values()
-                .forEach(members -> members.items().forEach(member -> {
-                    if (!seen.add(member.text())) {
-                        throw member.refuse(
-                                Spelling.quote(member.text()) + " is in a nest already",
-                                "Put each alternative in one nest");
-                    }
-                }));
+        if (parsed.classes == 1 && !parsed.membership.names().isEmpty()) {
+            throw parsed.membership.refuse(
+                    "there are no classes to belong to", "Add 'classes: 2', or remove 'membership'");
+        }
+        parsed.listedNests().values().forEach(Setting::names);
         if (parsed.random.entries().size() > MOST_RANDOM) {
             throw parsed.random.refuse("there are too many random tastes", "Use at most " + MOST_RANDOM);
         }
@@ -54,12 +54,36 @@ public record Variation(Setting nests, Setting random, boolean correlated, int c
                             "no taste is normal or lognormal",
                             "List some under 'random', as in {price: normal, time: normal}");
         }
+        if (parsed.traits().contains(Table.CONSTANT)) {
+            throw spec.refuse("class shares and means have a constant already", "Take 'const' out of their columns");
+        }
         return parsed;
     }
 
+    /** The column that names each row's nest, unless the spec lists the nests. */
+    public Optional<String> nestColumn() {
+        Setting column = nests.get("column");
+        return column.given() && !column.isList()
+                ? Optional.of(nests.allow("column").get("column").text())
+                : Optional.empty();
+    }
+
+    public Map<String, Setting> listedNests() {
+        return nestColumn().isPresent() ? Map.of() : nests.entries();
+    }
+
     public boolean nested() {
-        return nests.entries().values().stream()
-                .anyMatch(members -> members.items().size() > 1);
+        return nestColumn().isPresent()
+                || listedNests().values().stream()
+                        .anyMatch(members -> members.items().size() > 1);
+    }
+
+    /** Whether some alternative is in several nests. */
+    public boolean crossed() {
+        List<String> members = listedNests().values().stream()
+                .flatMap(nest -> nest.names().stream())
+                .toList();
+        return nested() && Set.copyOf(members).size() < members.size();
     }
 
     public boolean mixed() {
@@ -70,56 +94,45 @@ public record Variation(Setting nests, Setting random, boolean correlated, int c
         return mixed() || classes > 1;
     }
 
+    /** The terms that shift the mean of an entry of 'random'. */
+    public static List<String> shifts(Setting entry) {
+        return entry.isMap()
+                ? entry.entries().values().iterator().next().listed().names()
+                : List.of();
+    }
+
+    /** The columns that describe a person, for their class or their mean tastes. */
+    public List<String> traits() {
+        return Stream.concat(
+                        membership.names().stream(),
+                        random.entries().values().stream().flatMap(entry -> shifts(entry).stream()))
+                .flatMap(term -> Terms.factors(term).stream())
+                .distinct()
+                .toList();
+    }
+
     /** Whether it may have this parameter beyond the coefficients. The labels in a name are not known until the data are read. */
     boolean mayHave(String name) {
         return (name.startsWith("nest.")
-                        && nests.get(name.substring("nest.".length())).items().size() > 1)
+                        && (nestColumn().isPresent()
+                                || nests.get(name.substring("nest.".length()))
+                                                .items()
+                                                .size()
+                                        > 1))
+                || (name.startsWith("allocation.") && crossed())
                 || (name.startsWith("sigma.")
                         && random.entries().keySet().stream().anyMatch(name::contains))
                 || (name.startsWith("rho.") && correlated)
+                || random.entries().entrySet().stream()
+                        .anyMatch(entry -> name.contains(entry.getKey())
+                                && shifts(entry.getValue()).stream()
+                                        .anyMatch(term -> name.contains(
+                                                "." + Terms.factors(term).get(0))))
                 || (classes > 1
                         && IntStream.rangeClosed(1, classes)
-                                .anyMatch(c -> name.startsWith("class" + c + ".") || name.equals("share.class" + c)));
-    }
-
-    /** The population's mean of each coefficient that 'utility' or 'stay' gives, by its name in a conditional logit. */
-    public Map<String, Double> meanTastes(ChoiceSpec spec, Parameters parameters) {
-        Map<String, Double> means = new LinkedHashMap<>();
-        for (int c = 1; classes > 1 && c <= classes; c++) {
-            double share = parameters.get("share.class" + c);
-            classTastes(spec, parameters, c).forEach((name, taste) -> means.merge(name, share * taste, Double::sum));
-        }
-        parameters.values().forEach((name, centre) -> {
-            if (classes == 1 && name.startsWith(ChoiceSpec.PREFIX)) {
-                String own = ChoiceSpec.shortName(name);
-                means.put(
-                        name,
-                        shape(spec, own)
-                                .map(shape -> shape.mean(centre, parameters.get("sigma." + own)))
-                                .orElse(centre));
-            }
-        });
-        return means;
-    }
-
-    /** How a coefficient of 'utility' or 'stay' is spread, by its short name. */
-    public Optional<MixingDistribution> shape(ChoiceSpec spec, String name) {
-        return Stream.of(name, spec.termOf(name).orElse(name))
-                .map(random::get)
-                .filter(Setting::given)
-                .findFirst()
-                .map(MixingDistribution::parse);
-    }
-
-    public Map<String, Double> classTastes(ChoiceSpec spec, Parameters parameters, int number) {
-        String prefix = "class" + number + ".";
-        Map<String, Double> tastes = new LinkedHashMap<>();
-        parameters.values().forEach((name, taste) -> {
-            if (name.startsWith(prefix)
-                    && spec.termOf(name.substring(prefix.length())).isPresent()) {
-                tastes.put(ChoiceSpec.PREFIX + name.substring(prefix.length()), taste);
-            }
-        });
-        return tastes;
+                                .anyMatch(c -> name.startsWith("class" + c + ".")
+                                        || (membership.items().isEmpty()
+                                                ? name.equals("share.class" + c)
+                                                : c > 1 && name.startsWith("share.class" + c + "."))));
     }
 }

@@ -3,18 +3,22 @@ package dev.marketloop.models.choice.estimate;
 import dev.marketloop.econometrics.inference.ClusterSums;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.StandardErrors;
+import dev.marketloop.econometrics.inference.Weights;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.estimate.FewClusters;
 import dev.marketloop.models.choice.data.ChoiceDesign;
+import dev.marketloop.models.choice.data.Rankings;
 import dev.marketloop.models.choice.data.Situations;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** The errors that suit a table of choices, and the conditional logit's sandwich. */
@@ -42,9 +46,17 @@ final class ChoiceErrors {
     private final int @Nullable [] clusters;
 
     /** {@code joint} is true if the likelihood itself ties a person's choices together. */
-    ChoiceErrors(StandardErrors asked, ChoiceDesign design, boolean joint) {
+    ChoiceErrors(StandardErrors given, ChoiceDesign design, boolean joint) {
         this.design = design;
         Table table = design.situations.table;
+        // A sandwich takes the picks of a ranking together, unless it stands for several.
+        boolean byRanking = !joint
+                && table.names().contains(Rankings.ORIGIN)
+                && !table.hasRole(Weights.FREQUENCY)
+                && given.cluster() == null
+                && given.on(table).sandwich()
+                && (given.given() || !table.hasRole(PERSON));
+        StandardErrors asked = byRanking ? new StandardErrors(true, Rankings.ORIGIN, given.given()) : given;
         boolean byPerson = !asked.given() && !joint && table.hasRole(PERSON);
         String column = byPerson ? PERSON : asked.cluster();
         clusters = column == null ? null : table.ids(column, ids);
@@ -75,8 +87,13 @@ final class ChoiceErrors {
         boolean[] seen = new boolean[ids.size()];
         boolean repeated = false;
         int count = 0;
+        IntPredicate first = design.situations.firstPicks();
         for (int s = 0; s < design.kept.length; s++) {
-            int row = design.rows[design.starts[s]];
+            int row = design.firstRow(s);
+            if (!first.test(row)) {
+                continue;
+            }
+
             repeated = repeated || seen[owners[row]] || design.choosers(s) > 1.5 * design.situations.weight.at(row);
             count += seen[owners[row]] ? 0 : 1;
             seen[owners[row]] = true;
@@ -129,24 +146,24 @@ final class ChoiceErrors {
         ScoreVariance variance = new ScoreVariance(
                 point.length, ownClusters ? ids.size() : errors.cluster() == null ? 0 : design.kept.length);
         if (errors.cluster() != null) {
-            eachSituation(point, workers, (s, score) -> variance.add(ownClusters ? cluster(s) : s, 1, score));
+            eachSituation(point, workers, (s, score) -> variance.add(unit(s), 1, score));
             return variance;
         }
-        double[] score = new double[point.length];
-        for (int from = 0; from < design.kept.length; from += LogitBlock.SITUATIONS) {
-            int to = Math.min(from + LogitBlock.SITUATIONS, design.kept.length);
-            double[][] scores = design.block(from, to).scores(point);
-            for (int entry = design.starts[from]; entry < design.starts[to]; entry++) {
-                int row = design.rows[entry];
-                if (design.situations.chosen.at(row) > 0) {
-                    for (int k = 0; k < score.length; k++) {
-                        score[k] = design.situations.weight.at(row) * scores[k][entry - design.starts[from]];
-                    }
-                    variance.add(ScoreVariance.ALONE, design.situations.chosen.at(row), score);
-                }
-            }
-        }
+        design.scores(
+                point,
+                0,
+                design.kept.length,
+                entry -> design.count(entry) > 0,
+                (s, entry, score) -> variance.add(
+                        ScoreVariance.ALONE,
+                        design.count(entry) * design.situations.weight.at(design.rows[entry]),
+                        score));
         return variance;
+    }
+
+    /** A situation's cluster under these errors, or {@link ScoreVariance#ALONE}. */
+    int unit(int s) {
+        return errors.cluster() == null ? ScoreVariance.ALONE : bySituation() ? s : cluster(s);
     }
 
     /** What one-step updates need to keep clustered errors right, if there can be any. */
@@ -195,7 +212,7 @@ final class ChoiceErrors {
             int s = first;
             for (double[][] block : workers.blocks(
                     Math.min(BATCH, design.kept.length - first),
-                    LogitBlock.SITUATIONS,
+                    4 * LogitBlock.SITUATIONS,
                     (from, to) -> scores(point, offset + from, offset + to))) {
                 for (double[] score : block) {
                     each.accept(s++, score);
@@ -205,16 +222,13 @@ final class ChoiceErrors {
     }
 
     private double[][] scores(double[] point, int from, int to) {
-        double[][] byEntry = design.block(from, to).scores(point);
         double[][] sums = new double[to - from][point.length];
-        for (int s = from; s < to; s++) {
-            for (int entry = design.starts[s]; entry < design.starts[s + 1]; entry++) {
-                double count = design.count(entry);
-                for (int k = 0; count > 0 && k < point.length; k++) {
-                    sums[s - from][k] += count * byEntry[k][entry - design.starts[from]];
-                }
-            }
-        }
+        design.scores(
+                point,
+                from,
+                to,
+                entry -> design.count(entry) > 0,
+                (s, entry, score) -> Lanes.addRow(sums[s - from], design.count(entry), score));
         return sums;
     }
 }

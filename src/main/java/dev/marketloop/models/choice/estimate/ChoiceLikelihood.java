@@ -11,6 +11,8 @@ import java.util.function.IntPredicate;
 
 /** A log likelihood that need not be concave, in the coordinates in which it is searched. */
 public interface ChoiceLikelihood {
+    Kernel kernel();
+
     /** The names of the parameters as users see them. */
     List<String> names();
 

@@ -3,7 +3,10 @@ package dev.marketloop.models.choice.estimate;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
+import dev.marketloop.models.choice.data.Rankings;
+import dev.marketloop.models.choice.data.Response;
 import dev.marketloop.models.choice.data.Situations;
+import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
@@ -58,7 +61,7 @@ public final class ChoiceSampler {
                         columns[j][stayIndex] = design.alternativeOf(first + j) == choices[design.previous[s]] ? 1 : 0;
                     }
                 }
-                double[] probabilities = predictor.probabilities(position[s], columns, null, new double[0][]);
+                double[] probabilities = predictor.of(Offer.of(design, position[s], columns)).probabilities;
                 Draws draws = shocks.at(s, 0);
                 for (long chooser = 0; chooser < (long) choosers; chooser++) {
                     int entry = first + pick(probabilities, draws.uniform(chooser));
@@ -72,6 +75,44 @@ public final class ChoiceSampler {
             }
         }
         return situations.table.with("chosen", new Column.Reals(chosen));
+    }
+
+    /**
+     * Draws as many picks in each situation as it has, or all of them if the table shows only the best. Given the tastes, each pick is a
+     * logit among the alternatives that are left.
+     */
+    public static Column rank(ChoiceDesign design, LogitForm.Predictor predictor, Response response, long seed) {
+        Table table = design.situations.table;
+        double[] given = table.numbers(Rankings.GIVEN);
+        boolean whole = Arrays.stream(given).allMatch(value -> value == 0 || value == 1);
+        double[] drawn = given.clone();
+        for (int s = 0; s < design.kept.length; s++) {
+            if (design.situations.frequency.at(design.firstRow(s)) != 1) {
+                throw table.refuse(
+                        design.firstRow(s),
+                        "a ranking that is repeated cannot be drawn",
+                        "Give each its own rows, and no 'frequency'");
+            }
+            int[] rows = Arrays.copyOfRange(design.rows, design.starts[s], design.starts[s + 1]);
+            long picks = whole
+                    ? rows.length
+                    : IntStream.of(rows).filter(row -> given[row] != 0).count();
+            IntStream.of(rows).forEach(row -> drawn[row] = 0);
+            double[] chances = predictor.of(Offer.of(design, s, design.columns(s))).probabilities;
+            Draws draws = Draws.of(seed, "choice").at(design.kept[s], 0);
+            for (int turn = 0; turn < (response == Response.RANKS ? picks : Math.min(2, picks)); turn++) {
+                boolean worst = response == Response.BEST_WORST && turn > 0;
+                int[] left = IntStream.range(0, rows.length)
+                        .filter(j -> drawn[rows[j]] == 0)
+                        .toArray();
+                double[] odds = IntStream.of(left)
+                        .mapToDouble(j -> Math.max(1e-300, chances[j]))
+                        .map(chance -> worst ? 1 / chance : chance)
+                        .toArray();
+                drawn[rows[left[pick(odds, Lanes.sum(odds) * draws.uniform(turn))]]] = worst ? -1 : turn + 1;
+            }
+        }
+        return new Column.Reals(drawn);
     }
 
     private static double choosers(Situations situations, int s) {

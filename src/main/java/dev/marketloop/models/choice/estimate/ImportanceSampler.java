@@ -1,7 +1,7 @@
 package dev.marketloop.models.choice.estimate;
 
 import static dev.marketloop.models.choice.estimate.PersonLikelihood.addRow;
-import static dev.marketloop.models.choice.estimate.PersonLikelihood.multiply;
+import static dev.marketloop.numeric.linalg.Lanes.multiply;
 
 import dev.marketloop.models.choice.data.MixingDistribution;
 import dev.marketloop.numeric.linalg.Lanes;
@@ -26,7 +26,6 @@ final class ImportanceSampler {
     /** The normals behind them, before any drift. */
     final double[][] normals;
 
-    private final Lanes lanes = Lanes.fastest();
     private final RandomCoefficients spreads;
     private final DMatrixRMaj factor;
     private final int size;
@@ -39,9 +38,9 @@ final class ImportanceSampler {
     private final double[] factors;
     private final double[][] rows;
 
-    ImportanceSampler(DifferencedDesign gaps, People people, RandomCoefficients spreads, double[] point, int width) {
+    ImportanceSampler(People people, RandomCoefficients spreads, double[] point, int width) {
         this.spreads = spreads;
-        mixer = new SimulatedLikelihood(gaps, people, spreads, point, width);
+        mixer = new SimulatedLikelihood(spreads, point, width);
         factor = spreads.factor(point);
         size = spreads.size;
         dimensions = spreads.shapes.size();
@@ -74,9 +73,9 @@ final class ImportanceSampler {
         return new Normals(sample.count(), drift) {
             @Override
             void place(int chunk, double[] logs) {
-                Arrays.fill(logs, constant);
+                Lanes.fill(logs, constant);
                 for (int d = 0; d < dimensions; d++) {
-                    Arrays.fill(normals[d], proposal.centre()[d]);
+                    Lanes.fill(normals[d], proposal.centre()[d]);
                 }
                 for (int e = 0; e < dimensions; e++) {
                     int shift = (int) Draws.bits(sample.key(), e);
@@ -120,12 +119,10 @@ final class ImportanceSampler {
                 double[] normal = normals[d];
                 if (spreads.shapes.get(d).gaussian() && drift != null) {
                     normal = draws[d];
-                    Arrays.fill(normal, drift.offset()[d]);
                     System.arraycopy(drift.stretch().data, d * dimensions, factors, 0, dimensions);
-                    Lanes.addRows(normal, factors, unmoved, dimensions);
+                    Lanes.combine(normal, drift.offset()[d], factors, unmoved, dimensions);
                 }
-                multiply(work, normal, normal);
-                Lanes.addRow(logWeights, -0.5, work);
+                Lanes.addProduct(logWeights, -0.5, normal, normal);
             }
             return drift == null ? unmoved : draws;
         }
@@ -198,8 +195,7 @@ final class ImportanceSampler {
             rows[used] = from[j];
             used += factors[used] == 0 ? 0 : 1;
         }
-        Arrays.fill(into, constant);
-        Lanes.addRows(into, factors, rows, used);
+        Lanes.combine(into, constant, factors, rows, used);
     }
 
     /** A spread multiplies a draw, which itself moves with every other coordinate. */
@@ -208,7 +204,7 @@ final class ImportanceSampler {
         for (int k = 0; k < size; k++) {
             multiply(work, mixer.history.gradient[k], mixer.weights);
             for (int d = -1; spreads.varies[k] && d < dimensions; d++) {
-                sums[k][1 + d] = lanes.dot(work, d < 0 ? mixer.ones : draws[d]);
+                sums[k][1 + d] = Lanes.dot(work, d < 0 ? mixer.ones : draws[d]);
             }
         }
         int count = spreads.names.size();
@@ -223,6 +219,6 @@ final class ImportanceSampler {
     }
 
     private double[] information(int k, int l) {
-        return mixer.history.information[Math.max(k, l)][Math.min(k, l)];
+        return mixer.history.information(k, l);
     }
 }

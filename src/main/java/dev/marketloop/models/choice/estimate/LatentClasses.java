@@ -6,8 +6,8 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
-import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
+import dev.marketloop.models.choice.data.DesignColumn;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Lanes;
@@ -20,7 +20,6 @@ import dev.marketloop.numeric.optim.Optimum;
 import dev.marketloop.numeric.optim.Range;
 import dev.marketloop.numeric.optim.TrustRegion;
 import dev.marketloop.numeric.random.Draws;
-import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -31,38 +30,46 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntFunction;
-import java.util.function.IntToDoubleFunction;
 import java.util.function.Predicate;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 
-/** A finite mixture of logits. Its coordinates are each class's coefficients, and then the log odds of each later class to the first. */
+/** A finite mixture of logits. Its coordinates are each class's coefficients, and then those of its {@link ClassShares}. */
 final class LatentClasses implements LogitForm {
     static final int MOST = Lanes.STRIDE;
     private static final int EM_STEPS = 20;
     private static final int PEOPLE = 32;
 
-    private final DifferencedDesign gaps;
+    private final Kernel kernel;
+    private final ClassShares shares;
     private final People people;
     private final int classes;
     private final int size;
     private final int odds;
     private final List<String> names = new ArrayList<>();
 
-    LatentClasses(ChoiceDesign design, int classes) {
-        gaps = new DifferencedDesign(design);
-        people = new People(design);
+    LatentClasses(Kernel kernel, int classes, List<DesignColumn> traits) {
+        this.kernel = kernel;
+        people = new People(kernel.design);
         this.classes = classes;
-        size = design.size();
+        size = kernel.size;
         odds = classes * size;
+        shares = traits.isEmpty()
+                ? new CommonShares(kernel.design, people, classes, odds)
+                : new ClassShares(kernel.design, people, classes, odds, traits);
         for (int c = 1; c <= classes; c++) {
-            for (String name : design.names()) {
+            for (String name : kernel.names) {
                 names.add("class" + c + "." + ChoiceSpec.shortName(name));
             }
         }
-        IntStream.rangeClosed(1, classes).forEach(c -> names.add("share.class" + c));
+        shares.slots().forEach(slot -> names.add(slot.name()));
+    }
+
+    @Override
+    public Kernel kernel() {
+        return kernel;
     }
 
     @Override
@@ -72,32 +79,27 @@ final class LatentClasses implements LogitForm {
 
     @Override
     public String nameOf(int coordinate) {
-        return names.get(coordinate < odds ? coordinate : coordinate + 1);
+        return names.get(coordinate < odds ? coordinate : coordinate + names.size() - shares.end);
     }
 
     @Override
     public double[] coordinates(Parameters parameters) {
-        double[] given = parameters.get(names);
-        double total = Arrays.stream(given, odds, given.length).sum();
-        names.subList(odds, given.length)
-                .forEach(name -> parameters.require(
-                        name,
-                        share -> share > 0 && Math.abs(total - 1) < 0.01,
-                        "is not one of positive shares that add up to 1",
-                        "Correct the classes' shares"));
-        return coordinates(given);
-    }
-
-    private double[] coordinates(double[] given) {
-        return IntStream.range(0, given.length - 1)
-                .mapToDouble(p -> p < odds ? given[p] : Portable.log(given[p + 1] / given[odds]))
-                .toArray();
+        shares.check(parameters);
+        return shares.coordinates(parameters.get(names));
     }
 
     @Override
     public double[] reported(double[] point) {
-        return DoubleStream.concat(Arrays.stream(point, 0, odds), Arrays.stream(shares(point), 0, classes))
-                .toArray();
+        return shares.reported(point);
+    }
+
+    @Override
+    public double yardstick(int parameter, double value) {
+        if (parameter >= odds) {
+            return shares.yardstick(parameter, value);
+        }
+        double own = kernel.yardstick(parameter % size, value);
+        return Double.isNaN(own) ? Math.max(Math.abs(value), 1 / kernel.scale(parameter % size)) : own;
     }
 
     @Override
@@ -110,6 +112,9 @@ final class LatentClasses implements LogitForm {
         return Curvature.sum(workers.blocks(
                 people.all.size(), Math.max(PEOPLE, people.all.size() / 256), (from, to) -> {
                     PersonLikelihood history = history(point);
+                    if (complete) {
+                        history.straighten();
+                    }
                     Curvature sum = new Curvature(point.length);
                     for (People.Person person : people.all.subList(from, to)) {
                         sum.add(person.copies() * person.weight(), person(history, person, point, complete));
@@ -119,29 +124,23 @@ final class LatentClasses implements LogitForm {
     }
 
     private Curvature person(PersonLikelihood history, People.Person person, double[] point, boolean complete) {
-        double[] shares = shares(point);
+        int first = person.situations()[0];
+        double[] prior = shares.of(point, first);
         Curvature own = new Curvature(point.length);
         history.read(person, true);
         double[] weights = new double[classes];
-        own.add(posterior(history, shares, weights));
+        own.add(posterior(history, prior, weights));
         DMatrixRMaj information = own.information();
+        shares.addInformation(information, prior, first);
         for (int c = 0; c < classes; c++) {
             double[] score = new double[point.length];
             for (int k = 0; k < size; k++) {
                 score[c * size + k] = history.gradient[k][c];
                 for (int l = 0; l < size; l++) {
-                    information.add(
-                            c * size + k,
-                            c * size + l,
-                            weights[c] * history.information[Math.max(k, l)][Math.min(k, l)][c]);
+                    information.add(c * size + k, c * size + l, weights[c] * history.information(k, l)[c]);
                 }
             }
-            for (int e = 1; e < classes; e++) {
-                score[odds + e - 1] = (e == c ? 1 : 0) - shares[e];
-                if (c > 0) {
-                    information.add(odds + c - 1, odds + e - 1, shares[c] * score[odds + e - 1]);
-                }
-            }
+            shares.score(score, prior, c, first);
             System.arraycopy(Matrices.plus(own.gradient(), weights[c], score), 0, own.gradient(), 0, score.length);
             if (!complete) {
                 Matrices.addOuter(information, -weights[c], score);
@@ -152,9 +151,9 @@ final class LatentClasses implements LogitForm {
     }
 
     /** Fills each class's probability given the choices that were read, and returns their log likelihood. */
-    private double posterior(PersonLikelihood history, double[] shares, double[] weights) {
+    private double posterior(PersonLikelihood history, double[] prior, double[] weights) {
         double highest = Arrays.stream(history.logs, 0, classes).max().orElseThrow();
-        Arrays.setAll(weights, c -> shares[c] * Portable.exp(history.logs[c] - highest));
+        Arrays.setAll(weights, c -> prior[c] * Portable.exp(history.logs[c] - highest));
         double total = Arrays.stream(weights).sum();
         Arrays.setAll(weights, c -> weights[c] / total);
         return highest + Portable.log(total);
@@ -168,54 +167,18 @@ final class LatentClasses implements LogitForm {
 
     @Override
     public List<Slot> slots() {
-        return IntStream.range(0, names.size())
-                .mapToObj(k -> Slot.within(names.get(k), k < odds ? Range.ALL : Range.open(0, 1, 1e-9)))
+        return Stream.concat(ParameterLayout.unbounded(names.subList(0, odds)).stream(), shares.slots().stream())
                 .toList();
     }
 
-    /** The first free share, and any that are tied to it, take what the others leave. */
     @Override
     public RestrictedLikelihood.Reparameterisation under(ParameterLayout layout, Setting options) {
-        int[] free = IntStream.range(odds, names.size()).filter(layout::isFree).toArray();
-        double[] given = layout.start(new double[names.size()]);
-        double room = 1
-                - IntStream.range(odds, names.size())
-                        .filter(k -> !layout.isFree(k))
-                        .mapToDouble(k -> given[k])
-                        .sum();
-        if (free.length == 0 ? Math.abs(room) > 1e-9 : room < 1e-9) {
-            throw options.get("hold")
-                    .refuse("the classes' shares cannot add up to 1", "Hold all but one, at less than 1 in total");
-        }
-        ParameterLayout searched = layout.holding(k -> free.length > 0 && k == free[0], new double[names.size()]);
-        if (searched.size() == 0) {
-            throw options.get("hold")
-                    .refuse("the shares add up to 1, so nothing is left to estimate", "Free a parameter");
-        }
-        int[] rest = Arrays.stream(free).filter(k -> !searched.isFree(k)).toArray();
-        return new RestrictedLikelihood.Reparameterisation(
-                searched,
-                searched.box(),
-                searched.restrict(scales(names.size())),
-                point -> {
-                    double[] values = searched.values(point);
-                    double left = room
-                            - Arrays.stream(free).mapToDouble(k -> values[k]).sum();
-                    Arrays.stream(rest).forEach(k -> values[k] = left / rest.length);
-                    return coordinates(values);
-                },
-                values -> {
-                    double total =
-                            Arrays.stream(free).mapToDouble(k -> values[k]).sum();
-                    double[] scaled = values.clone();
-                    Arrays.stream(free).forEach(k -> scaled[k] *= room / total);
-                    return searched.point(scaled);
-                });
+        return shares.under(layout, options, scales(names.size()));
     }
 
     private double[] scales(int count) {
         return IntStream.range(0, count)
-                .mapToDouble(p -> p < odds ? gaps.scales[p % size] : 1)
+                .mapToDouble(p -> p < odds ? kernel.scale(p % size) : shares.scale(p))
                 .toArray();
     }
 
@@ -223,10 +186,11 @@ final class LatentClasses implements LogitForm {
     public double[] start(double[] logit, int number, Workers workers, Progress progress) {
         progress.report(0);
         Draws jitter = Draws.of(number, "classes");
+        double[] common = kernel.start(logit, 0);
         return expectAndMaximise(
-                IntStream.range(0, names.size() - 1)
+                IntStream.range(0, shares.end)
                         .mapToDouble(
-                                p -> p < odds ? logit[p % size] + 0.5 * jitter.normal(p) / gaps.scales[p % size] : 0)
+                                p -> p < odds ? common[p % size] + 0.5 * jitter.normal(p) / kernel.scale(p % size) : 0)
                         .toArray(),
                 workers);
     }
@@ -234,7 +198,7 @@ final class LatentClasses implements LogitForm {
     /** EM comes near a maximum, and Newton's method then reaches it, which EM would do only slowly. */
     @Override
     public Optimum search(double[] logit, int number, Workers workers, Progress progress) {
-        int count = names.size() - 1;
+        int count = shares.end;
         TrustRegion search = new TrustRegion(scales(count), Box.of(count, Range.ALL), Newton.TOLERANCE);
         Function<double[], Curvature> likelihood = point -> {
             progress.report(0.5);
@@ -273,14 +237,14 @@ final class LatentClasses implements LogitForm {
     /** The largest class first. */
     @Override
     public double[] relabelled(double[] point, Predicate<double[]> allowed) {
-        double[] shares = shares(point);
+        double[] sizes = shares.mean(point);
         List<Integer> order =
                 new ArrayList<>(IntStream.range(0, classes).boxed().toList());
         for (int c = 0; c < classes; c++) {
             for (int later = c + 1; later < classes; later++) {
                 List<Integer> swapped = new ArrayList<>(order);
                 Collections.swap(swapped, c, later);
-                if (shares[order.get(later)] > shares[order.get(c)] + 1e-12 && allowed.test(ordered(point, swapped))) {
+                if (sizes[order.get(later)] > sizes[order.get(c)] + 1e-12 && allowed.test(ordered(point, swapped))) {
                     order = swapped;
                 }
             }
@@ -306,64 +270,64 @@ final class LatentClasses implements LogitForm {
     }
 
     private double[] ordered(double[] point, List<Integer> order) {
-        IntToDoubleFunction logOdds = c -> c == 0 ? 0 : point[odds + c - 1];
         return IntStream.range(0, point.length)
-                .mapToDouble(p -> p < odds
-                        ? point[order.get(p / size) * size + p % size]
-                        : logOdds.applyAsDouble(order.get(p - odds + 1)) - logOdds.applyAsDouble(order.get(0)))
+                .mapToDouble(
+                        p -> p < odds ? point[order.get(p / size) * size + p % size] : shares.ordered(point, order, p))
                 .toArray();
     }
 
     @Override
     public Estimate annotated(Estimate estimate, double[] point, Workers workers) {
-        DMatrixRMaj spread = ((Estimate.Covariance) estimate.uncertainty()).matrix();
-        double[] values = estimate.point();
-        boolean close = IntStream.range(odds, values.length - 1)
-                .anyMatch(p -> Math.abs(values[p] - values[p + 1])
-                        < Normal.Z95
-                                * Math.sqrt(spread.get(p, p) + spread.get(p + 1, p + 1) - 2 * spread.get(p, p + 1)));
-        return estimate.withWarnings(close ? List.of(ClassLabels.MAY_SWAP) : List.of());
+        return shares.annotated(estimate, point);
     }
 
     @Override
     public Predictor predictor(double[] point) {
-        double[] shares = shares(point);
-        return predictor(point, s -> shares);
+        PersonLikelihood history = history(point);
+        return (offer, sum) -> history.predict(offer, shares.of(point, offer.situation()), sum);
     }
 
     @Override
     public Predictor drawn(double[] point, long seed) {
-        double[] shares = shares(point);
+        PersonLikelihood history = history(point);
         Draws draws = Draws.of(seed, "own class");
         return !people.panel
                 ? predictor(point)
-                : predictor(point, s -> {
+                : (offer, sum) -> {
                     double[] one = new double[MOST];
-                    one[ChoiceSampler.pick(Arrays.copyOf(shares, classes), draws.uniform(people.keyOf(s)))] = 1;
-                    return one;
-                });
+                    int s = offer.situation();
+                    one[
+                            ChoiceSampler.pick(
+                                    Arrays.copyOf(shares.of(point, s), classes), draws.uniform(people.keyOf(s)))] = 1;
+                    history.predict(offer, one, sum);
+                };
     }
 
-    private Predictor predictor(double[] point, IntFunction<double[]> weights) {
-        PersonLikelihood history = history(point);
-        return (s, columns, columnChanges, response) -> {
-            double[] probabilities = new double[columns.length];
-            history.predict(columns, columnChanges, weights.apply(s), probabilities, response);
-            return probabilities;
+    @Override
+    public Function<double[], IntFunction<List<WeightedTastes>>> posteriors(double[] anchor, Workers workers) {
+        return point -> {
+            PersonLikelihood history = history(point);
+            return number -> List.of(new WeightedTastes(
+                    history.tastes, Arrays.copyOf(posterior(history, people.all.get(number), point), MOST)));
         };
+    }
+
+    private double[] posterior(PersonLikelihood history, People.Person person, double[] point) {
+        double[] weights = new double[classes];
+        history.read(person, false);
+        posterior(history, shares.of(point, person.situations()[0]), weights);
+        return weights;
     }
 
     @Override
     public Table individuals(double[] point, Workers workers) {
         PersonLikelihood history = history(point);
         return people.table(
-                Stream.concat(gaps.design.names().stream(), names.stream().skip(odds))
+                Stream.concat(kernel.names.stream(), shares.classNames().stream())
                         .toList(),
                 people.all.stream()
                         .map(person -> {
-                            double[] weights = new double[classes];
-                            history.read(person, false);
-                            posterior(history, shares(point), weights);
+                            double[] weights = posterior(history, person, point);
                             return DoubleStream.concat(
                                             Arrays.stream(history.tastes)
                                                     .mapToDouble(lanes -> Matrices.dot(weights, lanes)),
@@ -373,18 +337,10 @@ final class LatentClasses implements LogitForm {
                         .toList());
     }
 
-    /** The class shares, padded with zeros to a fixed length. */
-    private double[] shares(double[] point) {
-        double[] shares = new double[MOST];
-        Arrays.setAll(shares, c -> c == 0 ? 1 : c < classes ? Portable.exp(point[odds + c - 1]) : 0);
-        double total = Arrays.stream(shares).sum();
-        return Arrays.stream(shares).map(share -> share / total).toArray();
-    }
-
     private PersonLikelihood history(double[] point) {
         boolean[] varies = new boolean[size];
         Arrays.fill(varies, true);
-        PersonLikelihood history = new PersonLikelihood(gaps, people, varies, MOST);
+        PersonLikelihood history = kernel.open(varies, MOST);
         for (int p = 0; p < odds; p++) {
             history.tastes[p % size][p / size] = point[p];
         }

@@ -12,19 +12,30 @@ import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.table.Table;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 
-/** The nested, mixed or latent-class logit over one design. */
-public sealed interface LogitForm extends ChoiceLikelihood permits NestedLogit, MixedLogit, LatentClasses {
+/** How the tastes of a {@link Kernel} are spread over the people of one design: not at all, at random, or in classes. */
+public sealed interface LogitForm extends ChoiceLikelihood permits FixedTastes, MixedLogit, LatentClasses {
     /** With 0 draws, a mixed logit chooses them itself. */
     static LogitForm of(Variation variation, ChoiceDesign design, int draws, Workers workers) {
+        Kernel kernel = Kernel.of(variation, design);
         return variation.mixed()
-                ? new MixedLogit(design, variation.random(), variation.correlated(), draws, workers)
+                ? new MixedLogit(kernel, variation.random(), variation.correlated(), draws, workers)
                 : variation.classes() > 1
-                        ? new LatentClasses(design, variation.classes())
-                        : new NestedLogit(design, variation.nests());
+                        ? new LatentClasses(
+                                kernel,
+                                variation.classes(),
+                                design.traits(variation.membership().names()))
+                        : new FixedTastes(kernel);
     }
+
+    /**
+     * The change in a parameter that the data must be able to detect, for it to count as identified. NaN where utility is linear in it, as
+     * its interval is then sound however wide.
+     */
+    double yardstick(int parameter, double value);
 
     /** Its parameters, with their ranges. */
     List<Slot> slots();
@@ -70,14 +81,21 @@ public sealed interface LogitForm extends ChoiceLikelihood permits NestedLogit, 
         throw new IllegalStateException("everybody has the same tastes");
     }
 
+    /** Tastes by coefficient and lane, and each lane's probability. */
+    record WeightedTastes(double[][] tastes, double[] weights) {}
+
+    /** At any point near the anchor, and for one thread: the tastes of each of the {@link People}, given their choices. */
+    default Function<double[], IntFunction<List<WeightedTastes>>> posteriors(double[] anchor, Workers workers) {
+        throw new IllegalStateException("everybody has the same tastes");
+    }
+
     interface Predictor {
-        /**
-         * The probabilities of a situation's entries, if they had these columns.
-         *
-         * @param columnChanges a change in each entry's columns; null if no response is wanted
-         * @param response filled at [j][k] with the derivative of j's probability along k's change
-         */
-        double[] probabilities(
-                int situation, double[][] columns, double @Nullable [][] columnChanges, double[][] response);
+        void add(Offer offer, Prediction sum);
+
+        default Prediction of(Offer offer) {
+            Prediction sum = new Prediction(offer);
+            add(offer, sum);
+            return sum;
+        }
     }
 }

@@ -12,6 +12,8 @@ import dev.marketloop.model.Status;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.estimate.Estimates;
 import dev.marketloop.models.choice.data.ChoiceDesign;
+import dev.marketloop.models.choice.data.DesignColumn;
+import dev.marketloop.models.choice.data.FirstStage;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.MultiStart;
@@ -20,6 +22,7 @@ import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -136,7 +139,7 @@ record LogitFormFit(
                 errors,
                 variance == null ? 0 : variance.clusters(),
                 count,
-                () -> normal(top, variance == null ? null : variance.total()));
+                () -> normal(top, withFirstStage(top, variance == null ? null : variance.total(), workers)));
         return estimate.status() != Status.CONVERGED
                 ? estimate
                 : form.annotated(
@@ -144,6 +147,33 @@ record LogitFormFit(
                                 estimate, design, point.length, top.iterations(), top.gradientNorm(), workers),
                         point,
                         workers);
+    }
+
+    /**
+     * The scores' variance, and what a first stage's error adds to it, after Murphy and Topel. The two are uncorrelated, as the scores have
+     * mean 0 whatever the prices.
+     */
+    private @Nullable DMatrixRMaj withFirstStage(Optimum top, @Nullable DMatrixRMaj variance, Workers workers) {
+        FirstStage stage = design.firstStage;
+        if (stage == null) {
+            return variance;
+        }
+        DMatrixRMaj covariance = stage.covariance(errors.cluster());
+        List<DesignColumn> slopes = stage.slopes();
+        Supplier<double[]> gradient = () -> form.at(top.point(), workers).gradient();
+        DMatrixRMaj pulls = new DMatrixRMaj(top.point().length, slopes.size());
+        for (int a = 0; a < slopes.size(); a++) {
+            double step = 1e-4 * Math.sqrt(covariance.get(a, a));
+            DesignColumn slope = design.signed(slopes.get(a));
+            double[] moved = form.kernel().gaps().moved(design.names().indexOf(slope.name()), -step, slope, gradient);
+            for (int p = 0; step > 0 && p < moved.length; p++) {
+                pulls.set(p, a, (moved[p] - top.curvature().gradient()[p]) / step);
+            }
+        }
+        return CommonOps_DDRM.add(
+                variance == null ? top.curvature().information() : variance,
+                Matrices.sandwich(pulls, covariance),
+                null);
     }
 
     /** By the delta method. {@code variance} is that of the scores, if the errors are a sandwich. */
@@ -176,7 +206,9 @@ record LogitFormFit(
         if (!CommonOps_DDRM.invert(inverse) || MatrixFeatures_DDRM.hasUncountable(inverse)) {
             CommonOps_DDRM.setIdentity(inverse);
         }
-        Scores scores = Scores.independent(design.kept.length, top.curvature().through(inverse));
+        Scores plain = Scores.independent(design.kept.length, top.curvature().through(inverse));
+        // Like clusters, a first stage takes a likelihood ratio away from chi-squared.
+        Scores scores = design.firstStage == null ? plain : plain.clustered();
         return variance == null
                 ? scores
                 : scores.withVariance(Matrices.sandwich(CommonOps_DDRM.transpose(inverse, null), variance));

@@ -5,6 +5,7 @@ import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.formula.Levels;
+import dev.marketloop.formula.Terms;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
@@ -21,6 +22,7 @@ import dev.marketloop.model.estimate.Estimates;
 import dev.marketloop.model.estimate.StepResult;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
+import dev.marketloop.models.choice.data.DesignColumn;
 import dev.marketloop.models.choice.data.KeptSituations;
 import dev.marketloop.models.choice.data.Situations;
 import dev.marketloop.numeric.Portable;
@@ -40,6 +42,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The estimator {@code mle}.
@@ -58,7 +61,20 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
     }
 
     private ChoiceDesign design(Data data) {
-        return new ChoiceDesign(spec, data, errors.countsWeights(), null);
+        ChoiceDesign design = new ChoiceDesign(spec, data, errors.countsWeights(), null);
+        if (!isLarge(design)
+                && design.regressors.stream()
+                        .collect(Collectors.groupingBy(DesignColumn::term, Collectors.counting()))
+                        .values()
+                        .stream()
+                        .anyMatch(count -> count > Terms.MOST_REGRESSORS)) {
+            throw spec.setting()
+                    .refuse(
+                            "a term's labels would give over " + Terms.MOST_REGRESSORS
+                                    + " coefficients. That takes a plain logit with nothing held or tied, whose situations each touch under a quarter of them",
+                            "Group the labels with 'derive'");
+        }
+        return design;
     }
 
     @Override
@@ -84,37 +100,50 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
                             + (spec.stay() ? ", as 'stay' drops each person's first" : ""),
                     count);
         }
-        Optimum top = design.fit(null, fitting.workers());
+        LargeLogitFit large =
+                design.sparse != null && isLarge(design) ? new LargeLogitFit(design, design.sparse) : null;
+        Optimum top = large == null ? design.fit(null, fitting.workers()) : large.search(fitting);
         // A restriction may identify what the columns alone do not.
         if (!top.converged() && !ParameterLayout.mentioned(options).restricted()) {
-            if (top.ending() == Optimum.Ending.FLAT) {
+            if (top.ending() == Optimum.Ending.FLAT && large == null) {
                 throw collinear(design, top.curvature().information(), top.culprit(), names);
             }
             StepResult step = StepResult.of(top, names);
             return Estimate.none(step.status(), step.message() + stray(design.situations), count);
         }
         ChoiceErrors suited = new ChoiceErrors(errors, design, spec.variation().tastesVary());
-        Estimate estimate = spec.variation().nested() || spec.variation().tastesVary()
+        Estimate estimate = !spec.plain()
                 ? beyondConditional(design, suited.errors, top, fitting)
                 : Estimates.withLayout(
                         ParameterLayout.unbounded(names),
                         options,
                         fitting,
                         count,
-                        layout -> conditional(design, suited, layout, top, fitting));
+                        layout -> conditional(design, suited, layout, top, large, fitting));
         estimate = Estimates.sampled(estimate, design.weights, suited.errors)
                 .withTotals(design.weights.observations(), estimate.objective());
         return estimate.status() == Status.CONVERGED
-                ? AlternativeStatistics.added(design.terms.naming(suited.described(estimate)), spec, design)
+                ? AlternativeStatistics.added(
+                                design.terms.naming(suited.described(estimate)),
+                                spec,
+                                spec.response().ordered() ? ChoiceDesign.ofBest(spec, data) : design,
+                                fitting.workers())
                         .withWarnings(warnings(design))
                 : estimate;
+    }
+
+    private boolean isLarge(ChoiceDesign design) {
+        return design.sparse != null
+                && design.size() > Estimate.MOST_COVARIANCES
+                && spec.plain()
+                && !ParameterLayout.mentioned(options).restricted();
     }
 
     /** The search adds nothing to the checks of the conditional logit. */
     @Override
     public void check(Data data) {
         ChoiceDesign design = design(data);
-        Optimum top = design.size() == 0 ? null : design.fit(null, Workers.ALONE);
+        Optimum top = design.size() == 0 || isLarge(design) ? null : design.fit(null, Workers.ALONE);
         if (top != null
                 && top.ending() == Optimum.Ending.FLAT
                 && !ParameterLayout.mentioned(options).restricted()) {
@@ -130,7 +159,12 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
 
     /** Its likelihood is concave, so {@code start} could not change where the search ends. */
     private Estimate conditional(
-            ChoiceDesign design, ChoiceErrors suited, ParameterLayout layout, Optimum unrestricted, Fitting fitting) {
+            ChoiceDesign design,
+            ChoiceErrors suited,
+            ParameterLayout layout,
+            Optimum unrestricted,
+            @Nullable LargeLogitFit large,
+            Fitting fitting) {
         Workers workers = fitting.workers();
         int count = design.kept.length;
         Optimum top = layout.restricted() ? restricted(design, layout, unrestricted, workers) : unrestricted;
@@ -139,9 +173,10 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
                     layout, top, count, "Check the held values, add data, or drop its column from the spec");
         }
         design.extremes.check(design, top.point());
-        Estimate estimate =
-                Estimates.maximum(layout, top, count, suited.errors, () -> suited.variance(top.point(), workers));
-        if (fitting.interim() && renewal().isPresent()) {
+        Estimate estimate = large != null
+                ? large.estimate(top, suited, workers)
+                : Estimates.maximum(layout, top, count, suited.errors, () -> suited.variance(top.point(), workers));
+        if (fitting.interim() && large == null && renewal().isPresent()) {
             estimate = Estimates.withScores(
                     estimate,
                     scores ->
@@ -193,9 +228,16 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
             ChoiceLikelihood likelihood = layout.restricted() || layout.hasStart()
                     ? new RestrictedLikelihood(form, layout, options, tried - 1)
                     : form;
-            return new LogitFormFit(
-                            design, likelihood, layout, suited, spec.variation().classes() == 1)
-                    .estimate(logit, tried, fitting);
+            return Identification.tested(
+                    new LogitFormFit(
+                                    design,
+                                    likelihood,
+                                    layout,
+                                    suited,
+                                    spec.variation().classes() == 1)
+                            .estimate(logit, tried, fitting),
+                    form,
+                    suited);
         });
     }
 
@@ -223,9 +265,10 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
     /** With the statistics that every form has. */
     static Estimate described(
             Estimate estimate, ChoiceDesign design, int free, int iterations, double gradientNorm, Workers workers) {
-        double equalShares = workers.blocks(design.kept.length, LogitBlock.SITUATIONS, design::equalShares).stream()
-                .mapToDouble(Double::doubleValue)
-                .sum();
+        double equalShares =
+                workers.blocks(design.kept.length, 64 * LogitBlock.SITUATIONS, design::equalShares).stream()
+                        .mapToDouble(Double::doubleValue)
+                        .sum();
         double value = estimate.objective();
         double unscaled = value * (design.weights.unit() / design.weights.mean());
         return estimate.withStatistic("null_log_likelihood", equalShares)
@@ -252,7 +295,7 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         ChoiceDesign design = design(data);
-        if (!spec.variation().nested() && !spec.variation().tastesVary()) {
+        if (spec.plain()) {
             return design.at(design.coefficients(parameters), workers).value();
         }
         LogitForm form = LogitForm.of(spec.variation(), design, draws, workers);
@@ -268,8 +311,8 @@ public record MaximumLikelihood(ChoiceSpec spec, StandardErrors errors, int draw
     @Override
     public Optional<Renewal> renewal() {
         return spec.stay()
-                        || spec.variation().nested()
-                        || spec.variation().tastesVary()
+                        || !spec.plain()
+                        || spec.response().ordered()
                         || ParameterLayout.mentioned(options).restricted()
                 ? Optional.empty()
                 : Optional.of(new ChoiceRenewal(spec, errors, new ChoiceDesign.Known(List.of(), Levels.NONE)));

@@ -9,7 +9,6 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
-import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -26,6 +25,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.PrimitiveIterator;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -48,7 +48,6 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
     /** A lognormal taste whose median moves utility by less than this has run to 0. */
     private static final double VANISHED = 1e-3;
 
-    private final DifferencedDesign gaps;
     private final People people;
     private final RandomCoefficients spreads;
     private final TasteIntegral integral;
@@ -60,17 +59,15 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
     private record Pass(double[] point, Curvature sum, Curvature noise) {}
 
     /** With a count of 0, an {@link AdaptiveSearch} chooses the draws. */
-    MixedLogit(ChoiceDesign design, Setting random, boolean correlated, int count, Workers workers) {
-        gaps = new DifferencedDesign(design);
-        people = new People(design);
-        spreads = new RandomCoefficients(design, random, correlated);
-        integral = count == 0 ? PosteriorDraws.population(gaps, people, spreads) : plain(count, 1, workers);
+    MixedLogit(Kernel kernel, Setting random, boolean correlated, int count, Workers workers) {
+        people = new People(kernel.design);
+        spreads = new RandomCoefficients(kernel, random, correlated);
+        integral = count == 0 ? PosteriorDraws.population(people, spreads) : plain(count, 1, workers);
         predictions = new MixedPredictions(
-                gaps, people, spreads, integral instanceof TasteIntegral.Plain plain ? plain.draws() : null);
+                people, spreads, integral instanceof TasteIntegral.Plain plain ? plain.draws() : null);
     }
 
     private MixedLogit(MixedLogit other, TasteIntegral integral) {
-        gaps = other.gaps;
         people = other.people;
         spreads = other.spreads;
         predictions = other.predictions;
@@ -78,7 +75,7 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
     }
 
     private TasteIntegral plain(int count, long seed, Workers workers) {
-        return new TasteIntegral.Plain(gaps, people, spreads, new TasteDraws(spreads.shapes, count, seed, workers));
+        return new TasteIntegral.Plain(people, spreads, new TasteDraws(spreads.shapes, count, seed, workers));
     }
 
     @Override
@@ -94,6 +91,20 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
     @Override
     public People people() {
         return people;
+    }
+
+    @Override
+    public Kernel kernel() {
+        return spreads.kernel;
+    }
+
+    /** A spread matters beside the logit's own shock, or beside itself if it is larger. */
+    @Override
+    public double yardstick(int parameter, double value) {
+        if (parameter < spreads.size) {
+            return spreads.sign[parameter] == 0 ? kernel().yardstick(parameter, value) : 1;
+        }
+        return spreads.isCorrelation(parameter) ? 2 : Math.max(value, 1 / scales()[parameter]);
     }
 
     @Override
@@ -166,8 +177,9 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
     @Override
     public List<Slot> slots() {
         return IntStream.range(0, names().size())
-                .mapToObj(
-                        p -> Slot.within(names().get(p), spreads.isCorrelation(p) ? Range.open(-1, 1, 1e-3) : range(p)))
+                .mapToObj(p -> p < spreads.size
+                        ? kernel().slot(p)
+                        : Slot.within(names().get(p), spreads.isCorrelation(p) ? Range.open(-1, 1, 1e-3) : range(p)))
                 .toList();
     }
 
@@ -187,11 +199,15 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
                     .map(name -> range(names().indexOf(name)))
                     .toList());
             return new RestrictedLikelihood.Reparameterisation(
-                    layout,
-                    box,
-                    layout.restrict(scales),
-                    layout::values,
-                    values -> layout.free(spreads.coordinates(possible(values, layout, options), 0)));
+                    layout, box, layout.restrict(scales), free -> kernel().coordinates(layout.values(free)), values -> {
+                        double[] point = layout.free(spreads.coordinates(possible(values, layout, options), 0));
+                        double[] transformed = layout.point(values);
+                        IntStream.range(0, spreads.size)
+                                .filter(layout::isFree)
+                                .map(layout::coordinate)
+                                .forEach(p -> point[p] = transformed[p]);
+                        return point;
+                    });
         }
         Arrays.setAll(scales, p -> spreads.isCorrelation(p) ? 1 : scales[p]);
         return new RestrictedLikelihood.Reparameterisation(
@@ -219,7 +235,7 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
 
     private double[] scales() {
         return Arrays.stream(spreads.coefficient)
-                .mapToDouble(k -> spreads.sign[k] == 0 ? gaps.scales[k] : 1)
+                .mapToDouble(k -> spreads.sign[k] == 0 ? spreads.kernel.scale(k) : 1)
                 .toArray();
     }
 
@@ -227,14 +243,16 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
     @Override
     public double[] start(double[] logit, int number, Workers workers, Progress progress) {
         double[] scales = scales();
-        TasteIntegral few = integral.count() > TasteDraws.WIDTH ? plain(TasteDraws.WIDTH, 1, workers) : integral;
-        Optimum rough = new TrustRegion(scales, Box.of(scales.length, Range.ALL), 3)
+        TasteIntegral few = integral instanceof TasteIntegral.Plain all
+                ? new TasteIntegral.Plain(people, spreads, all.draws().first())
+                : integral.count() > TasteDraws.WIDTH ? plain(TasteDraws.WIDTH, 1, workers) : integral;
+        Optimum rough = new TrustRegion(scales, Box.of(scales.length, Range.ALL), kernel().roughTolerance())
                 .maximise(
                         point -> {
                             progress.report(0);
                             return pass(point, few, true, workers).sum();
                         },
-                        guess(logit, scales, number));
+                        guess(kernel().start(logit, 0), scales, number));
         double[] near = spreads.withPositiveDiagonal(rough.point());
         Arrays.setAll(near, p -> spreads.isDiagonal(p) ? Math.max(near[p], 0.1 / scales[p]) : near[p]);
         return near;
@@ -288,7 +306,8 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
                     if (p < spreads.size) {
                         return (spreads.sign[k] == 0
                                         ? logit[k]
-                                        : Portable.log(Math.max(spreads.sign[k] * logit[k], 0.1 / gaps.scales[k])))
+                                        : Portable.log(
+                                                Math.max(spreads.sign[k] * logit[k], 0.1 / spreads.kernel.scale(k))))
                                 + noise / scales[p];
                     }
                     return spreads.isDiagonal(p) ? 0.5 * Portable.exp(noise) / scales[p] : 0.2 * noise / scales[p];
@@ -299,10 +318,12 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
     @Override
     public Optional<String> obstacle(double[] logit, Curvature top) {
         DMatrixRMaj covariance = Matrices.inverse(top.information()).orElseThrow();
-        return IntStream.range(0, spreads.size)
-                .filter(k -> spreads.sign[k] * logit[k] < -3 * Math.sqrt(covariance.get(k, k) * people.meanWeight()))
+        double[] fixed = kernel().start(logit, 0);
+        return IntStream.range(0, logit.length)
+                .filter(k -> spreads.sign[k] * fixed[k] < 0
+                        && Math.abs(logit[k]) > 3 * Math.sqrt(covariance.get(k, k) * people.meanWeight()))
                 .mapToObj(k -> wrongSign(
-                        k, "the data show the other sign (" + Decimals.brief(logit[k]) + " in a plain logit)"))
+                        k, "the data show the other sign (" + Decimals.brief(fixed[k]) + " in a plain logit)"))
                 .findFirst();
     }
 
@@ -310,9 +331,11 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
     public Optional<String> atEdge(double[] point, boolean converged, IntPredicate free) {
         return IntStream.range(0, spreads.size)
                 .filter(free)
-                .filter(k -> spreads.sign[k] != 0 && Portable.exp(point[k]) * gaps.scales[k] < VANISHED)
+                .filter(k -> spreads.sign[k] != 0
+                        && Portable.exp(point[k] + kernel().meanShift(k, point)) * spreads.kernel.scale(k) < VANISHED)
                 .mapToObj(k -> wrongSign(k, "it runs to 0, as when the data favour the other sign"))
-                .findFirst();
+                .findFirst()
+                .or(() -> kernel().atEdge(point, converged, free));
     }
 
     private String wrongSign(int k, String evidence) {
@@ -324,7 +347,7 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
 
     @Override
     public Estimate annotated(Estimate estimate, double[] point, Workers workers) {
-        List<String> warnings = new ArrayList<>();
+        List<String> warnings = new ArrayList<>(kernel().warnings(point));
         for (int p = 0; p < point.length; p++) {
             Estimate.Point spread = (Estimate.Point) estimate.parameters().get(p);
             if (((Estimate.Covariance) estimate.uncertainty()).coordinates()[p] < 0) {
@@ -372,7 +395,7 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
     public Table individuals(double[] point, Workers workers) {
         TasteIntegral rule = adaptive() ? centred(point, OWN_DRAWS, workers).integral : integral;
         return people.table(
-                gaps.design.names(),
+                names().subList(0, kernel().design.size()),
                 people
                         .blocks(
                                 workers,
@@ -382,5 +405,11 @@ public final class MixedLogit implements LogitForm, AdaptiveLikelihood {
                         .stream()
                         .flatMap(List::stream)
                         .toList());
+    }
+
+    @Override
+    public Function<double[], IntFunction<List<WeightedTastes>>> posteriors(double[] anchor, Workers workers) {
+        TasteIntegral rule = adaptive() ? centred(anchor, OWN_DRAWS / 2, workers).integral : integral;
+        return point -> rule.at(point)::weighted;
     }
 }

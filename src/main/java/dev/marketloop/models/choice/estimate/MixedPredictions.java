@@ -10,14 +10,12 @@ import org.jspecify.annotations.Nullable;
 final class MixedPredictions {
     private static final int DRAWS = 1000;
 
-    private final DifferencedDesign gaps;
     private final People people;
     private final RandomCoefficients spreads;
     private @Nullable TasteDraws made;
 
     /** Without draws, it makes its own when it first needs them. */
-    MixedPredictions(DifferencedDesign gaps, People people, RandomCoefficients spreads, @Nullable TasteDraws draws) {
-        this.gaps = gaps;
+    MixedPredictions(People people, RandomCoefficients spreads, @Nullable TasteDraws draws) {
         this.people = people;
         this.spreads = spreads;
         made = draws;
@@ -32,33 +30,30 @@ final class MixedPredictions {
 
     LogitForm.Predictor integrated(double[] point) {
         TasteDraws draws = draws();
-        SimulatedLikelihood mixer = new SimulatedLikelihood(gaps, people, spreads, point, TasteDraws.WIDTH);
+        SimulatedLikelihood mixer = new SimulatedLikelihood(spreads, point, TasteDraws.WIDTH);
         double[] weights = new double[TasteDraws.WIDTH];
-        return (s, columns, columnChanges, response) -> {
-            double[] probabilities = new double[columns.length];
+        return (offer, sum) -> {
             for (int chunk = 0; chunk < draws.chunks(); chunk++) {
                 int own = chunk;
-                mixer.taste(d -> draws.of(people.keyOf(s), d, own));
+                mixer.taste(d -> draws.of(people.keyOf(offer.situation()), d, own));
                 Arrays.fill(weights, 0);
                 Arrays.fill(weights, 0, draws.filled(chunk), 1.0 / draws.count());
-                mixer.history.predict(columns, columnChanges, weights, probabilities, response);
+                mixer.history.predict(offer, weights, sum);
             }
-            return probabilities;
         };
     }
 
     /** Each person has tastes that are drawn once from the seed. */
     LogitForm.Predictor drawn(double[] point, long seed) {
-        SimulatedLikelihood mixer = new SimulatedLikelihood(gaps, people, spreads, point, Lanes.STRIDE);
+        SimulatedLikelihood mixer = new SimulatedLikelihood(spreads, point, Lanes.STRIDE);
         double[] firstLane = new double[Lanes.STRIDE];
         firstLane[0] = 1;
         long key = Draws.of(seed, "own tastes").key();
-        return (s, columns, columnChanges, response) -> {
-            Draws own = new Draws(Draws.bits(key, people.keyOf(s)));
+        return (offer, sum) -> {
+            Draws own = new Draws(Draws.bits(key, people.keyOf(offer.situation())));
             mixer.taste(d -> Arrays.copyOf(new double[] {spreads.shapes.get(d).draw(own.uniform(d))}, Lanes.STRIDE));
-            double[] probabilities = new double[columns.length];
-            mixer.history.predict(columns, columnChanges, firstLane, probabilities, response);
-            return probabilities;
+
+            mixer.history.predict(offer, firstLane, sum);
         };
     }
 }

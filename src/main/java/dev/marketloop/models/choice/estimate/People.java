@@ -2,6 +2,8 @@ package dev.marketloop.models.choice.estimate;
 
 import dev.marketloop.input.Spelling;
 import dev.marketloop.models.choice.data.ChoiceDesign;
+import dev.marketloop.models.choice.data.DesignColumn;
+import dev.marketloop.models.choice.data.Rankings;
 import dev.marketloop.models.choice.data.Situations;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -23,13 +25,27 @@ public final class People {
      * One person.
      *
      * @param key from the labels, so that a person's draws do not depend on the order of the rows
-     * @param only the entry that was chosen, for one of a situation's several choosers; -1 for all its choices
+     * @param only the entry that was chosen, for one of a situation's several choosers; or else {@link #ALL} or {@link #ONCE}
      * @param copies how many such people there are
      */
-    public record Person(String label, long key, int[] situations, int only, double copies, double weight) {}
+    public record Person(String label, long key, int[] situations, int only, double copies, double weight) {
+        double chosen(ChoiceDesign design, int entry) {
+            return only >= 0
+                    ? entry == only ? 1 : 0
+                    : (only == ALL ? design.situations.chosen : design.situations.recorded).at(design.rows[entry]);
+        }
+    }
+
+    /** All the choices in a person's situations are theirs. */
+    static final int ALL = -1;
+
+    /** The picks of one ranking are theirs, and its repeats are other people's. */
+    private static final int ONCE = -2;
 
     public final List<Person> all = new ArrayList<>();
+    /** Whether a person may make several picks. */
     final boolean panel;
+
     private final ChoiceDesign design;
     private final long[] keys;
 
@@ -40,39 +56,53 @@ public final class People {
         this.design = design;
         Situations situations = design.situations;
         Table table = situations.table;
-        panel = table.hasRole("person");
+        boolean named = table.hasRole("person");
+        boolean ranked = table.names().contains(Rankings.ORIGIN);
+        panel = named || ranked;
         Ids ids = new Ids();
-        int[] owners = table.ids(panel ? "person" : Situations.id(table), ids);
+        int[] owners = table.ids(named ? "person" : Situations.id(table), ids);
+        Ids rankings = new Ids();
+        int[] origins = ranked ? table.ids(Rankings.ORIGIN, rankings) : owners;
+        int occasions = ranked ? rankings.size() : situations.groups.count();
         // Where situations' numbers restart, it takes the tick and the market to name one.
-        boolean restart = !panel && ids.size() < situations.groups.count();
-        idColumns = restart ? table.placeAnd("situation") : List.of(panel ? "person" : Situations.id(table));
+        boolean restart = !named && ids.size() < occasions;
+        idColumns = restart ? table.placeAnd("situation") : List.of(named ? "person" : Situations.id(table));
         List<Column> labels = idColumns.stream().map(table::column).toList();
         int[] codes = IntStream.range(0, design.kept.length)
-                .map(s -> restart ? s : owners[firstRow(s)])
+                .map(s -> !restart ? owners[design.firstRow(s)] : ranked ? origins[design.firstRow(s)] : s)
                 .toArray();
-        Groups groups = Groups.of(codes, restart ? codes.length : ids.size());
+        Groups groups = Groups.of(codes, restart ? occasions : ids.size());
+        List<DesignColumn> traits = design.traits();
         keys = new long[codes.length];
         for (int g = 0; g < groups.count(); g++) {
             int[] own = groups.rowsOf(g);
             if (own.length == 0) {
                 continue;
             }
-            String label =
-                    labels.stream().map(column -> column.text(firstRow(own[0]))).collect(Collectors.joining(" "));
+            String label = labels.stream()
+                    .map(column -> column.text(design.firstRow(own[0])))
+                    .collect(Collectors.joining(" "));
             long key = Draws.of(0, label).key();
-            double weight = situations.weight.at(firstRow(own[0]));
+            double weight = situations.weight.at(design.firstRow(own[0]));
             for (int s : own) {
                 keys[s] = key;
-                if (situations.weight.at(firstRow(s)) != weight) {
+                traits.forEach(trait -> checkSame(trait, design.firstRow(own[0]), s));
+                if (situations.weight.at(design.firstRow(s)) != weight) {
                     throw table.refuse(
-                            firstRow(s),
+                            design.firstRow(s),
                             "'weight' differs between the situations of person " + Spelling.quote(label)
                                     + ", whose choices have one joint likelihood",
                             "Give each person one weight");
                 }
             }
             if (panel) {
-                all.add(new Person(label, key, own, -1, 1, weight));
+                all.add(new Person(
+                        label,
+                        key,
+                        own,
+                        named ? ALL : ONCE,
+                        named ? 1 : situations.frequency.at(design.firstRow(own[0])),
+                        weight));
             }
             for (int entry = design.starts[own[0]]; !panel && entry < design.starts[own[0] + 1]; entry++) {
                 double chosen = situations.chosen.at(design.rows[entry]);
@@ -87,8 +117,16 @@ public final class People {
         return keys[situation];
     }
 
-    public double chosen(Person person, int entry) {
-        return person.only() < 0 ? design.situations.chosen.at(design.rows[entry]) : entry == person.only() ? 1 : 0;
+    private void checkSame(DesignColumn trait, int first, int s) {
+        for (int entry = design.starts[s]; entry < design.starts[s + 1]; entry++) {
+            if (trait.at(design.rows[entry]) != trait.at(first)) {
+                throw design.situations.table.refuse(
+                        design.rows[entry],
+                        Spelling.quote(trait.term())
+                                + " differs between one person's rows, so it cannot describe their tastes",
+                        "Give each person one value, or put its product with an attribute in 'utility'");
+            }
+        }
     }
 
     /** How many choices are theirs. */
@@ -96,7 +134,7 @@ public final class People {
         double sum = 0;
         for (int s : person.situations()) {
             for (int entry = design.starts[s]; entry < design.starts[s + 1]; entry++) {
-                sum += chosen(person, entry);
+                sum += person.chosen(design, entry);
             }
         }
         return sum;
@@ -117,7 +155,7 @@ public final class People {
             names.add(id.equals(WideColumns.ORIGIN) ? "situation" : id);
             columns.add(new Column.Labels(
                     all.stream()
-                            .mapToInt(one -> labels.code(cells.text(firstRow(one.situations()[0]))))
+                            .mapToInt(one -> labels.code(cells.text(design.firstRow(one.situations()[0]))))
                             .toArray(),
                     labels.labels()));
         }
@@ -134,10 +172,6 @@ public final class People {
                 .forEach(k -> columns.add(new Column.Reals(
                         rows.stream().mapToDouble(row -> row[k]).toArray())));
         return new Table("individuals", names, columns);
-    }
-
-    private int firstRow(int s) {
-        return design.rows[design.starts[s]];
     }
 
     /** Hands over each person's score, from the gradient of their own log likelihood. */

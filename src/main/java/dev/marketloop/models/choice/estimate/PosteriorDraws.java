@@ -18,22 +18,15 @@ import org.jspecify.annotations.Nullable;
  * @param points enough for a replicate, and for the sample that a proposal is fitted to
  */
 record PosteriorDraws(
-        DifferencedDesign gaps,
-        People people,
-        RandomCoefficients spreads,
-        double[] anchor,
-        List<Proposal> proposals,
-        int count,
-        int[][] points)
+        People people, RandomCoefficients spreads, double[] anchor, List<Proposal> proposals, int count, int[][] points)
         implements TasteIntegral {
     /** Enough to find the hill. */
     static final int FEW = 128;
 
     /** Everybody's draws lie round the population's tastes. */
-    static PosteriorDraws population(DifferencedDesign gaps, People people, RandomCoefficients spreads) {
+    static PosteriorDraws population(People people, RandomCoefficients spreads) {
         int dimensions = spreads.shapes.size();
         return new PosteriorDraws(
-                gaps,
                 people,
                 spreads,
                 new double[spreads.names.size()],
@@ -49,7 +42,7 @@ record PosteriorDraws(
         List<Proposal> fitted = new ArrayList<>();
         people.blocks(workers, (from, to) -> {
                     ProposalFitter fitter =
-                            new ProposalFitter(gaps, people, spreads, point, Math.min(draws, TasteDraws.WIDTH));
+                            new ProposalFitter(people, spreads, point, Math.min(draws, TasteDraws.WIDTH));
                     List<Proposal> part = new ArrayList<>(proposals.subList(from, to));
                     for (int n = from; n < to; n++) {
                         People.Person person = people.all.get(n);
@@ -60,7 +53,7 @@ record PosteriorDraws(
                     return part;
                 })
                 .forEach(fitted::addAll);
-        return new PosteriorDraws(gaps, people, spreads, point, fitted, draws, enough);
+        return new PosteriorDraws(people, spreads, point, fitted, draws, enough);
     }
 
     private double[] guess(Proposal earlier, double[] move) {
@@ -75,7 +68,7 @@ record PosteriorDraws(
     @Override
     public Workspace at(double[] point) {
         ImportanceSampler sampler =
-                new ImportanceSampler(gaps, people, spreads, point, Math.min(count / 2, TasteDraws.WIDTH));
+                new ImportanceSampler(people, spreads, point, Math.min(count / 2, TasteDraws.WIDTH));
         double[] move = Matrices.plus(point, -1, anchor);
         return new Workspace() {
             @Override
@@ -92,9 +85,17 @@ record PosteriorDraws(
 
             @Override
             public double[] posterior(int number) {
+                return sampler.mixer.posterior(people.all.get(number), source(number));
+            }
+
+            @Override
+            public List<LogitForm.WeightedTastes> weighted(int number) {
+                return sampler.mixer.weighted(people.all.get(number), source(number));
+            }
+
+            private SimulatedLikelihood.Source source(int number) {
                 Proposal own = proposals.get(number);
-                return sampler.mixer.posterior(
-                        people.all.get(number), sampler.source(own, drift(own, move), sample(number, 0)));
+                return sampler.source(own, drift(own, move), sample(number, 0));
             }
         };
     }
@@ -102,7 +103,7 @@ record PosteriorDraws(
     /** A situation's several choosers share a label, but their errors must be independent. */
     private ImportanceSampler.Sample sample(int number, int replicate) {
         People.Person person = people.all.get(number);
-        int chosen = person.only() < 0 ? 0 : person.only() - gaps.design.starts[person.situations()[0]];
+        int chosen = person.only() < 0 ? 0 : person.only() - spreads.kernel.design.starts[person.situations()[0]];
         return new ImportanceSampler.Sample(points, count / 2, Draws.bits(person.key(), 2L * chosen + replicate));
     }
 

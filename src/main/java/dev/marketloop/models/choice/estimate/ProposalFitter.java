@@ -30,7 +30,6 @@ final class ProposalFitter {
     /** A proposal has settled when the log of its volume grows by less than this. */
     private static final double SETTLED = 0.12;
 
-    private final Lanes lanes = Lanes.fastest();
     private final RandomCoefficients spreads;
     private final DMatrixRMaj factor;
     private final ImportanceSampler line;
@@ -38,11 +37,12 @@ final class ProposalFitter {
     private final int dimensions;
     private final ProposalShape tails;
 
-    ProposalFitter(DifferencedDesign gaps, People people, RandomCoefficients spreads, double[] point, int pilotDraws) {
+    ProposalFitter(People people, RandomCoefficients spreads, double[] point, int pilotDraws) {
         this.spreads = spreads;
         factor = spreads.factor(point);
-        line = new ImportanceSampler(gaps, people, spreads, point, LENGTHS.length);
-        pilot = new ImportanceSampler(gaps, people, spreads, point, pilotDraws);
+        line = new ImportanceSampler(people, spreads, point, LENGTHS.length);
+        line.mixer.history.straighten();
+        pilot = new ImportanceSampler(people, spreads, point, pilotDraws);
         dimensions = spreads.shapes.size();
         // A bounded taste levels off in its normal, which bends the posterior and draws it out.
         tails = spreads.shapes.stream().allMatch(MixingDistribution::gaussian)
@@ -123,6 +123,7 @@ final class ProposalFitter {
             }
         };
         line.mixer.weigh(person, multiples, 0, true);
+        line.mixer.history.settle();
         double[] logs = line.mixer.history.logs;
         int best = 0;
         for (int i = 1; i < logs.length; i++) {
@@ -167,8 +168,8 @@ final class ProposalFitter {
     private Proposal matched(People.Person person, Proposal earlier, ImportanceSampler.Sample sample) {
         pilot.mixer.weigh(person, pilot.source(earlier, null, sample), 0, false);
         double[] weights = pilot.mixer.weights;
-        double total = lanes.dot(weights, pilot.mixer.ones);
-        double effective = total * total / lanes.dot(weights, weights);
+        double total = Lanes.dot(weights, pilot.mixer.ones);
+        double effective = total * total / Lanes.dot(weights, weights);
         if (!Double.isFinite(effective)) {
             return earlier;
         }
@@ -177,12 +178,12 @@ final class ProposalFitter {
         DMatrixRMaj covariance = CommonOps_DDRM.multTransB(earlier.root(), earlier.root(), null);
         double[] weighted = new double[weights.length];
         for (int d = 0; d < dimensions; d++) {
-            double mean = lanes.dot(weights, pilot.normals[d]) / total;
+            double mean = Lanes.dot(weights, pilot.normals[d]) / total;
             centre[d] = trust * mean + (1 - trust) * earlier.centre()[d];
             Lanes.addRow(pilot.normals[d], -mean, pilot.mixer.ones);
-            PersonLikelihood.multiply(weighted, pilot.normals[d], weights);
+            Lanes.multiply(weighted, pilot.normals[d], weights);
             for (int e = 0; e <= d; e++) {
-                double moment = lanes.dot(weighted, pilot.normals[e]) / total;
+                double moment = Lanes.dot(weighted, pilot.normals[e]) / total;
                 covariance.set(d, e, trust * moment + (1 - trust) * covariance.get(d, e));
                 covariance.set(e, d, covariance.get(d, e));
             }

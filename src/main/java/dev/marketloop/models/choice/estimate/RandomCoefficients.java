@@ -3,17 +3,17 @@ package dev.marketloop.models.choice.estimate;
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Parameters;
-import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
 import dev.marketloop.models.choice.data.MixingDistribution;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.table.Groups;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
 /**
- * The random coefficients of a design. The coordinates are each coefficient's centre, then the diagonal of a Cholesky factor of the
+ * The random coefficients of a kernel. The coordinates are each coefficient's centre, then the diagonal of a Cholesky factor of the
  * random ones' covariance, and then the entries below it. Users see spreads and correlations in their place.
  */
 public final class RandomCoefficients {
@@ -34,31 +34,19 @@ public final class RandomCoefficients {
     // By coefficient.
     public final boolean[] varies;
     public final int[] sign;
+    final int[][] coordinates;
 
-    private final ChoiceDesign design;
+    final Kernel kernel;
     private final List<Integer> random = new ArrayList<>();
 
-    public RandomCoefficients(ChoiceDesign design, Setting keys, boolean correlated) {
-        this.design = design;
-        size = design.size();
-        names = new ArrayList<>(design.names());
+    public RandomCoefficients(Kernel kernel, Setting keys, boolean correlated) {
+        this.kernel = kernel;
+        size = kernel.size;
+        names = new ArrayList<>(kernel.names);
         varies = new boolean[size];
         sign = new int[size];
         keys.entries().forEach((key, word) -> {
-            int[] own = IntStream.range(0, size)
-                    .filter(k -> design.regressors.get(k).term().equals(key)
-                            || shortName(k).equals(key))
-                    .toArray();
-            if (own.length == 0) {
-                throw word.refuse(
-                        "the spec has no such coefficient",
-                        Spelling.suggest(
-                                key,
-                                IntStream.range(0, size)
-                                        .mapToObj(this::shortName)
-                                        .toList()));
-            }
-            for (int k : own) {
+            for (int k : kernel.named(key, word)) {
                 if (varies[k]) {
                     throw word.refuse(Spelling.quote(shortName(k)) + " is made random twice", "Keep one");
                 }
@@ -84,6 +72,8 @@ public final class RandomCoefficients {
         }
         coefficient = cells.stream().mapToInt(cell -> cell[0]).toArray();
         dimension = cells.stream().mapToInt(cell -> cell[1]).toArray();
+        Groups moving = Groups.of(coefficient, size);
+        coordinates = IntStream.range(0, size).mapToObj(moving::rowsOf).toArray(int[][]::new);
     }
 
     boolean isDiagonal(int coordinate) {
@@ -96,7 +86,7 @@ public final class RandomCoefficients {
 
     public double[] coordinates(Parameters parameters) {
         double[] given = parameters.get(names);
-        design.coefficients(parameters);
+        kernel.check(parameters);
         double[] point = coordinates(given, EDGE);
         for (int p = size + random.size(); p < point.length; p++) {
             boolean possible = !Double.isNaN(point[p]);
@@ -111,7 +101,7 @@ public final class RandomCoefficients {
 
     /** NaN for a correlation that is inconsistent with the earlier ones by more than the slack. */
     public double[] coordinates(double[] given, double slack) {
-        double[] point = given.clone();
+        double[] point = kernel.coordinates(given).clone();
         // The factor of the correlations, row by row.
         double[][] root = new double[random.size()][random.size()];
         for (int d = 0; d < root.length; d++) {
@@ -142,7 +132,7 @@ public final class RandomCoefficients {
 
     public double[] reported(double[] point) {
         double[][] factor = factor(point).get2DData();
-        double[] values = point.clone();
+        double[] values = kernel.reported(point).clone();
         for (int p = size; p < point.length; p++) {
             double[] own = factor[coefficient[p]];
             double[] other = factor[random.get(dimension[p])];

@@ -89,6 +89,11 @@ final class RestrictedLikelihood implements AdaptiveLikelihood {
     }
 
     @Override
+    public Kernel kernel() {
+        return form.kernel();
+    }
+
+    @Override
     public List<String> names() {
         return form.names();
     }

@@ -3,7 +3,9 @@ package dev.marketloop.models.choice.estimate;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.optim.Curvature;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
@@ -38,29 +40,32 @@ public final class SimulatedLikelihood {
     private final double[][] draws;
     private final double[][] moves;
 
-    private final Lanes lanes = Lanes.fastest();
+    /** Room for the moves that are not the draws themselves. */
+    private final double[][] stretched;
+
     private final RandomCoefficients spreads;
     private final double[] point;
     private final double[] work;
     private final double[] pair;
 
-    /** The log of the scale of the sums, which follows the largest likelihood so far to avoid underflow. */
+    /** The log of the scale of the sums, which follows the largest of the history's logs so far to avoid underflow. */
     private double unit;
 
     private double total;
 
-    public SimulatedLikelihood(
-            DifferencedDesign gaps, People people, RandomCoefficients spreads, double[] point, int width) {
+    public SimulatedLikelihood(RandomCoefficients spreads, double[] point, int width) {
         this.spreads = spreads;
         this.point = point;
-        history = new PersonLikelihood(gaps, people, spreads.varies, width);
+        history = spreads.kernel.open(spreads.varies, width);
         ones = new double[width];
         weights = new double[width];
         work = new double[width];
         pair = new double[width];
-        Arrays.fill(ones, 1);
+        Lanes.fill(ones, 1);
         draws = new double[point.length][];
-        moves = new double[point.length][width];
+        moves = new double[point.length][];
+        stretched = new double[point.length][];
+        Arrays.setAll(stretched, p -> new double[spreads.sign[spreads.coefficient[p]] == 0 ? 0 : width]);
     }
 
     /** The person's log likelihood, with its derivatives if they are wanted. */
@@ -97,14 +102,30 @@ public final class SimulatedLikelihood {
 
     /** The mean of each coefficient, given the person's choices. */
     public double[] posterior(People.Person person, Source source) {
-        double[] sums = new double[spreads.size];
+        double[] sums = new double[spreads.kernel.design.size()];
         for (int chunk = 0; chunk * weights.length < source.count(); chunk++) {
             double shrink = weigh(person, source, chunk, false);
-            Arrays.setAll(sums, k -> shrink * sums[k] + lanes.dot(weights, history.tastes[k]));
+            Arrays.setAll(sums, k -> shrink * sums[k] + Lanes.dot(weights, history.ownTastes()[k]));
         }
         return IntStream.range(0, sums.length)
                 .mapToDouble(k -> spreads.varies[k] ? sums[k] / total : point[k])
                 .toArray();
+    }
+
+    /** The draws themselves, with their probabilities given the person's choices. */
+    List<LogitForm.WeightedTastes> weighted(People.Person person, Source source) {
+        List<LogitForm.WeightedTastes> chunks = new ArrayList<>();
+        double[] units = new double[(source.count() + weights.length - 1) / weights.length];
+        for (int chunk = 0; chunk < units.length; chunk++) {
+            weigh(person, source, chunk, false);
+            units[chunk] = unit;
+            chunks.add(new LogitForm.WeightedTastes(
+                    Arrays.stream(history.tastes).map(double[]::clone).toArray(double[][]::new), weights.clone()));
+        }
+        for (int chunk = 0; chunk < units.length; chunk++) {
+            scale(chunks.get(chunk).weights(), Portable.exp(units[chunk] - unit) / total);
+        }
+        return chunks;
     }
 
     /** Fills the person's tastes from a row of draws for each dimension. */
@@ -113,16 +134,16 @@ public final class SimulatedLikelihood {
         for (int p = 0; p < point.length; p++) {
             draws[p] = p < spreads.size ? ones : byDimension.apply(spreads.dimension[p]);
             if (p < spreads.size) {
-                Arrays.fill(tastes[p], point[p]);
+                Lanes.fill(tastes[p], point[p]);
             } else {
                 Lanes.addRow(tastes[spreads.coefficient[p]], point[p], draws[p]);
             }
         }
         for (int k = 0; k < spreads.size; k++) {
             if (spreads.sign[k] != 0) {
-                lanes.exp(tastes[k]);
-                Arrays.fill(work, spreads.sign[k]);
-                PersonLikelihood.multiply(tastes[k], tastes[k], work);
+                Lanes.exp(work, tastes[k]);
+                Lanes.fill(tastes[k], 0);
+                Lanes.addRow(tastes[k], spreads.sign[k], work);
             }
         }
     }
@@ -131,51 +152,72 @@ public final class SimulatedLikelihood {
     double weigh(People.Person person, Source source, int chunk, boolean derivatives) {
         double[][] rows = source.chunk(person, chunk);
         taste(d -> rows[d]);
-        history.read(person, derivatives);
+        history.accumulate(person, derivatives);
         source.reweigh(history.logs);
         int filled = Math.min(weights.length, source.count() - chunk * weights.length);
-        double highest = chunk == 0 ? Double.NEGATIVE_INFINITY : unit;
-        for (int i = 0; i < filled; i++) {
-            highest = Math.max(highest, history.logs[i]);
-        }
+        double highest = highest(chunk == 0 ? Double.NEGATIVE_INFINITY : unit, history.logs, filled);
         double shrink = chunk == 0 ? 0 : Portable.exp(unit - highest);
         unit = highest;
-        for (int i = 0; i < weights.length; i++) {
-            weights[i] = history.logs[i] - highest;
-        }
-        lanes.exp(weights);
+        Lanes.fill(work, -highest);
+        Lanes.addRow(work, 1, history.logs);
+        Lanes.exp(weights, work);
+        Lanes.invert(work, history.product);
+        Lanes.multiply(weights, weights, work);
         Arrays.fill(weights, filled, weights.length, 0);
-        total = (chunk == 0 ? 0 : shrink * total) + lanes.dot(weights, ones);
+        total = (chunk == 0 ? 0 : shrink * total) + Lanes.sum(weights);
         return shrink;
+    }
+
+    private static double highest(double earlier, double[] values, int count) {
+        double highest = earlier;
+        for (int i = 0; i < count; i++) {
+            if (values[i] > highest) {
+                highest = values[i];
+            }
+        }
+        return highest;
     }
 
     /** Adds the weighted sums of the likelihood's first and second derivatives, each over the likelihood itself. */
     private void differentiate(double[] gradient, double[] second, boolean byIndex) {
-        int count = point.length;
-        int[] coefficient = spreads.coefficient;
-        for (int p = 0; p < count; p++) {
-            int k = coefficient[p];
-            PersonLikelihood.multiply(moves[p], draws[p], byIndex || spreads.sign[k] == 0 ? ones : history.tastes[k]);
-        }
         for (int k = 0; k < spreads.size; k++) {
+            boolean bent = !byIndex && spreads.sign[k] != 0;
+            Lanes.multiply(work, history.gradient[k], weights);
+            for (int p : spreads.coordinates[k]) {
+                moves[p] = bent ? stretched[p] : draws[p];
+                if (bent) {
+                    Lanes.multiply(stretched[p], draws[p], history.tastes[k]);
+                }
+                gradient[p] += dot(work, moves[p]);
+            }
+            if (bent) {
+                addSecond(second, 1, k, k, draws);
+            }
             for (int l = 0; l <= k; l++) {
                 // This gives the information less the squared score, which is minus the wanted term.
-                Lanes.subtractProduct(history.information[k][l], history.gradient[k], history.gradient[l]);
-                PersonLikelihood.multiply(history.information[k][l], history.information[k][l], weights);
+                Lanes.addProduct(history.information[k][l], -1, history.gradient[k], history.gradient[l]);
+                Lanes.multiply(work, history.information[k][l], weights);
+                addSecond(second, -1, k, l, moves);
             }
         }
-        for (int p = 0; p < count; p++) {
-            int k = coefficient[p];
-            PersonLikelihood.multiply(work, history.gradient[k], weights);
-            gradient[p] += lanes.dot(work, moves[p]);
-            PersonLikelihood.multiply(work, work, moves[p]);
-            for (int q = 0; q <= p; q++) {
-                int l = coefficient[q];
-                PersonLikelihood.multiply(pair, history.information[Math.max(k, l)][Math.min(k, l)], moves[p]);
-                second[p * count + q] += (k == l && !byIndex && spreads.sign[k] != 0 ? lanes.dot(work, draws[q]) : 0)
-                        - lanes.dot(pair, moves[q]);
-                second[q * count + p] = second[p * count + q];
+    }
+
+    /** For each pair of two coefficients' coordinates, adds the sum of {@code work} times the first's move and the second's row. */
+    private void addSecond(double[] second, double sign, int k, int l, double[][] rows) {
+        for (int p : spreads.coordinates[k]) {
+            if (moves[p] != ones) {
+                Lanes.multiply(pair, work, moves[p]);
+            }
+            for (int q : spreads.coordinates[l]) {
+                if (l < k || q <= p) {
+                    second[p * point.length + q] += sign * dot(moves[p] == ones ? work : pair, rows[q]);
+                    second[q * point.length + p] = second[p * point.length + q];
+                }
             }
         }
+    }
+
+    private double dot(double[] left, double[] right) {
+        return right == ones ? Lanes.sum(left) : Lanes.dot(left, right);
     }
 }

@@ -42,6 +42,17 @@ public final class TasteDraws implements SimulatedLikelihood.Source {
                 .toArray(double[][][][]::new);
     }
 
+    private TasteDraws(TasteDraws all, int count) {
+        this.count = count;
+        seed = all.seed;
+        draws = all.draws;
+    }
+
+    /** Each person's first chunk, which is a scrambled Sobol set too. */
+    TasteDraws first() {
+        return new TasteDraws(this, Math.min(count, WIDTH));
+    }
+
     @Override
     public int count() {
         return count;

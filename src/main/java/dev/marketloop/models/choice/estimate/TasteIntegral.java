@@ -1,6 +1,7 @@
 package dev.marketloop.models.choice.estimate;
 
 import dev.marketloop.numeric.optim.Curvature;
+import java.util.List;
 
 /** A rule that integrates each person's likelihood over their tastes. People go by their place in {@link People#all}. */
 interface TasteIntegral {
@@ -16,11 +17,12 @@ interface TasteIntegral {
 
         /** The mean of each coefficient, given the person's choices. */
         double[] posterior(int number);
+
+        List<LogitForm.WeightedTastes> weighted(int number);
     }
 
     /** The plain average over draws from the population. */
-    record Plain(DifferencedDesign gaps, People people, RandomCoefficients spreads, TasteDraws draws)
-            implements TasteIntegral {
+    record Plain(People people, RandomCoefficients spreads, TasteDraws draws) implements TasteIntegral {
         @Override
         public int count() {
             return draws.count();
@@ -28,7 +30,7 @@ interface TasteIntegral {
 
         @Override
         public Workspace at(double[] point) {
-            SimulatedLikelihood mixer = new SimulatedLikelihood(gaps, people, spreads, point, TasteDraws.WIDTH);
+            SimulatedLikelihood mixer = new SimulatedLikelihood(spreads, point, TasteDraws.WIDTH);
             return new Workspace() {
                 @Override
                 public Curvature person(int number, boolean derivatives, Curvature noise) {
@@ -38,6 +40,11 @@ interface TasteIntegral {
                 @Override
                 public double[] posterior(int number) {
                     return mixer.posterior(people.all.get(number), draws);
+                }
+
+                @Override
+                public List<LogitForm.WeightedTastes> weighted(int number) {
+                    return mixer.weighted(people.all.get(number), draws);
                 }
             };
         }

@@ -19,22 +19,33 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** How a design's regressors follow a column that a question changes, through all that is derived from it. */
 final class ColumnChange {
     private final ChoiceDesign design;
     private final Table table;
+    private final List<DesignColumn> regressors;
     private final Setting named;
     private final Dependence dependence;
     private final List<String> moved;
     private final double[] source;
 
-    ColumnChange(ChoiceSpec spec, ChoiceDesign design, Setting named) {
+    /** A table once some of its columns have changed, and the design's regressors on it. */
+    record Changed(Table table, List<DesignColumn> regressors) {
+        static Changed nothing(ChoiceDesign design) {
+            return new Changed(design.situations.table, design.regressors);
+        }
+    }
+
+    ColumnChange(ChoiceSpec spec, ChoiceDesign design, Setting named, Changed before) {
         this.design = design;
         this.named = named;
-        table = design.situations.table;
+        table = before.table;
+        regressors = before.regressors;
         String column = named.text();
         dependence = dependence(spec, named);
+        refuseOtherUses(spec, named);
         moved = spec.covariates().stream().filter(dependence::moves).toList();
         source = table.numbers(column, row -> false);
         if (!design.terms.labels(column).isEmpty()
@@ -46,6 +57,57 @@ final class ColumnChange {
         if (spec.wide() != null) {
             spec.wide().refuseBypass(spec, named, design.situations.alternatives.labels());
         }
+    }
+
+    private static void refuseOtherUses(ChoiceSpec spec, Setting named) {
+        if (Stream.concat(spec.variation().traits().stream(), spec.variation().nestColumn().stream())
+                .anyMatch(column -> spec.formulas().dependsOn(column, named.text()))) {
+            throw named.refuse(
+                    Spelling.quote(named.text())
+                            + " also settles people's tastes, classes or nests, which would not follow it",
+                    "Change it in a copy of the data, and ask 'predict' of that");
+        }
+    }
+
+    /** Once a column has one number, or one label, in those of these rows that have a value. */
+    static Changed set(
+            ChoiceSpec spec, ChoiceDesign design, Changed before, Setting named, Setting to, IntPredicate rows) {
+        String column = named.text();
+        Column cells = before.table.column(column);
+        IntPredicate filled = row -> rows.test(row) && !cells.missing(row);
+        if (Arrays.stream(design.rows).noneMatch(filled)) {
+            throw named.refuse(
+                    "that alternative has no " + Spelling.quote(column) + " to change", "Name another alternative");
+        }
+        List<String> labels = design.terms.labels(column);
+        if (labels.isEmpty()) {
+            double value = to.number();
+            return new ColumnChange(spec, design, named, before).changed((row, old) -> filled.test(row) ? value : old);
+        }
+        refuseOtherUses(spec, named);
+        if (spec.covariates().stream()
+                .anyMatch(other -> !other.equals(column) && spec.formulas().dependsOn(other, column))) {
+            throw named.refuse("other columns are derived from this text", "Set those instead");
+        }
+        String label = to.oneOf(labels);
+        List<DesignColumn> regressors = new ArrayList<>(before.regressors);
+        for (int k = 0; k < regressors.size(); k++) {
+            DesignColumn one = regressors.get(k);
+            for (int i = 0; i < one.factors().size(); i++) {
+                if (one.factors().get(i).column().equals(column)) {
+                    Factor old = one.parts().get(i);
+                    double dummy = label.equals(one.factors().get(i).label()) ? 1 : 0;
+                    regressors.set(
+                            k,
+                            one.with(
+                                    i,
+                                    new Factor.Real(IntStream.range(0, cells.size())
+                                            .mapToDouble(row -> filled.test(row) ? dummy : old.at(row))
+                                            .toArray())));
+                }
+            }
+        }
+        return new Changed(before.table, regressors);
     }
 
     /** Refuses a column whose change would not be what its name suggests. */
@@ -72,14 +134,17 @@ final class ColumnChange {
         return dependence;
     }
 
-    /** The regressors once the column is multiplied by a factor in these rows. */
-    List<DesignColumn> scaled(double factor, IntPredicate rows) {
+    interface NewValue {
+        double of(int row, double old);
+    }
+
+    Changed changed(NewValue value) {
         double[] values = source.clone();
-        Arrays.setAll(values, row -> rows.test(row) ? factor * source[row] : source[row]);
+        Arrays.setAll(values, row -> value.of(row, source[row]));
         Table changed = dependence.at(table, values);
         Map<Regressor.Factor, Factor> parts = new HashMap<>();
         List<DesignColumn> scaled = new ArrayList<>();
-        for (DesignColumn one : design.regressors) {
+        for (DesignColumn one : regressors) {
             DesignColumn product = one;
             for (int i = 0; i < one.factors().size(); i++) {
                 if (moved.contains(one.factors().get(i).column())) {
@@ -89,14 +154,14 @@ final class ColumnChange {
             }
             scaled.add(product);
         }
-        return scaled;
+        return new Changed(changed, scaled);
     }
 
     /** For each regressor, the products that sum to its derivative in the logarithm of the column. */
     List<List<DesignColumn>> columnChanges() {
         Map<String, Factor> derivatives = new HashMap<>();
         moved.forEach(column -> derivatives.put(column, derivative(column)));
-        return design.regressors.stream()
+        return regressors.stream()
                 .map(one -> IntStream.range(0, one.factors().size())
                         .filter(i ->
                                 derivatives.containsKey(one.factors().get(i).column()))
@@ -141,9 +206,9 @@ final class ColumnChange {
             if (!before.missing(row) && (labels.isEmpty() ? after.missing(row) : !labels.contains(after.text(row)))) {
                 throw table.refuse(
                         row,
-                        "once " + Spelling.quote(named.text()) + " is scaled, " + Spelling.quote(column)
+                        "once " + Spelling.quote(named.text()) + " is changed, " + Spelling.quote(column)
                                 + (after.missing(row) ? " has no value" : " has a label with no coefficient"),
-                        "Scale it by a number nearer 1");
+                        "Keep it nearer to the data's values");
             }
         }
         String label = factor.label();

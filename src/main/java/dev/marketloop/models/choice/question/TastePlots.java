@@ -1,9 +1,11 @@
 package dev.marketloop.models.choice.question;
 
+import dev.marketloop.input.Setting;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.models.choice.data.ChoiceSpec;
 import dev.marketloop.models.choice.data.MixingDistribution;
+import dev.marketloop.models.choice.data.Variation;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -21,8 +23,12 @@ public final class TastePlots {
         parameters.values().forEach((name, centre) -> {
             String own = ChoiceSpec.shortName(name);
             double spread = parameters.values().getOrDefault("sigma." + own, 0.0);
-            if (name.startsWith(ChoiceSpec.PREFIX) && spread > 0) {
-                spec.variation().shape(spec, own).ifPresent(shape -> plots.add(density(own, shape, centre, spread)));
+            Setting entry = spec.random(own);
+            if (name.startsWith(ChoiceSpec.PREFIX)
+                    && spread > 0
+                    && entry.given()
+                    && Variation.shifts(entry).isEmpty()) {
+                plots.add(density(own, MixingDistribution.parse(entry), centre, spread));
             }
         });
         return plots;

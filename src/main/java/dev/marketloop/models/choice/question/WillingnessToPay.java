@@ -2,11 +2,7 @@ package dev.marketloop.models.choice.question;
 
 import static dev.marketloop.model.Unit.MONEY;
 
-import dev.marketloop.formula.Dependence;
-import dev.marketloop.formula.Terms;
-import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Presentation;
@@ -14,141 +10,137 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.answer.Intervals;
+import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
-import dev.marketloop.models.choice.data.ChoiceTables;
 import dev.marketloop.models.choice.data.Variation;
-import dev.marketloop.table.Column;
-import dev.marketloop.table.Table;
-import java.util.ArrayList;
-import java.util.Collections;
+import dev.marketloop.models.choice.estimate.Population;
+import dev.marketloop.numeric.linalg.Lanes;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.ToDoubleFunction;
+import java.util.function.DoubleUnaryOperator;
+import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Willingness to pay: each coefficient divided by minus the slope of utility in the price. */
 public final class WillingnessToPay implements Question {
+    private static final String QUANTILES = "quantiles";
+    private static final List<Integer> PERCENTS = List.of(10, 25, 50, 75, 90);
+
+    // The draws behind the quantiles, and behind their intervals.
+    private static final int MANY = 32_768;
+    private static final int FEW = 2048;
+
     private final ChoiceSpec spec;
 
-    private final Setting named;
+    private final Money money;
     private final String column;
-
-    /** By coefficient, the slope of its column in the price. */
-    private final Map<String, Double> prices = new LinkedHashMap<>();
-
-    /** Why this spec has no single marginal utility of money. The fit itself is still valid. */
-    private @Nullable InputException refusal;
 
     public WillingnessToPay(ChoiceSpec spec, Setting named) {
         this.spec = spec;
-        this.named = named;
-        column = named.oneOf(Stream.concat(ChoiceSpec.terms(spec.utility()).stream(), spec.sources().stream())
-                .distinct()
-                .toList());
-        try {
-            findPrices();
-        } catch (InputException e) {
-            refusal = e;
-        }
+        money = new Money(
+                spec,
+                named.given() || !spec.variation().wtp().given()
+                        ? named
+                        : spec.variation().wtp());
+        column = money.column;
     }
 
-    private void findPrices() {
-        if (!spec.sources().contains(column)) {
-            prices.put(ChoiceSpec.PREFIX + String.join("*", Terms.factors(column)), 1.0);
-            return;
-        }
-        Dependence dependence = ColumnChange.dependence(spec, named);
-        for (String term : ChoiceSpec.terms(spec.byAlternative())) {
-            if (Terms.factors(term).stream().anyMatch(dependence::moves)) {
-                throw noSingleWorth(term, "has a slope for each alternative");
-            }
-        }
-        for (String term : ChoiceSpec.terms(spec.utility())) {
-            List<String> moving =
-                    Terms.factors(term).stream().filter(dependence::moves).toList();
-            if (moving.size() > 1 || !moving.stream().allMatch(dependence::linear)) {
-                throw noSingleWorth(term, "is not linear in it");
-            }
-            if (!moving.isEmpty()) {
-                double slope = moving.equals(List.of(term)) ? slope(dependence, term) : Double.NaN;
-                if (Double.isNaN(slope)) {
-                    throw noSingleWorth(term, "makes its slope depend on other columns");
-                }
-                prices.put(ChoiceSpec.PREFIX + term, slope);
-            }
-        }
-    }
-
-    /** A linear column's slope in the price, or NaN if that changes with the other columns, whether missing, 0 or 1. */
-    private double slope(Dependence dependence, String term) {
-        List<String> names = List.copyOf(spec.sources());
-        Table probe = new Table(
-                ChoiceTables.CHOICES.name(),
-                names,
-                Collections.nCopies(names.size(), new Column.Reals(new double[] {Double.NaN, 0, 1})));
-        double[] slopes = dependence.derivatives(dependence.at(probe, new double[] {1, 1, 1}), List.of(term))[0];
-        return slopes[0] == slopes[1] && slopes[0] == slopes[2] ? slopes[0] : Double.NaN;
-    }
-
-    private InputException noSingleWorth(String term, String why) {
-        return named.refuse(
-                "a unit of " + Spelling.quote(column) + " has no single worth, as the term " + Spelling.quote(term)
-                        + " " + why,
-                "Put this question to an estimator whose utility has one slope in the price, or ask 'elasticities'");
+    @Override
+    public boolean needsData() {
+        return !spec.variation().traits().isEmpty();
     }
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        if (refusal != null) {
-            throw refusal;
-        }
+        money.check(inquiry.parameters());
         Variation variation = spec.variation();
-        if (!variation.tastesVary()
-                && prices.keySet().stream()
-                        .allMatch(price -> inquiry.parameters().get(price) == 0)) {
-            inquiry.parameters()
-                    .require(
-                            prices.keySet().iterator().next(),
-                            value -> false,
-                            "gives money no worth",
-                            "Use a price coefficient below 0");
+        Population population = new Population(
+                spec, () -> ChoiceDesign.ofBest(spec, inquiry.data().get()));
+        Function<Parameters, Value.Fields> means = parameters -> {
+            Value.Fields all = Value.fields().with("values", ratios(population.means(parameters)));
+            Value.Fields classes = Value.fields();
+            for (int c = 1; variation.classes() > 1 && c <= variation.classes(); c++) {
+                classes = classes.with("class" + c, ratios(population.ofClass(parameters, c)));
+            }
+            return classes.fields().isEmpty() ? all : all.with("classes", classes);
+        };
+        Answer answer;
+        if (variation.mixed()) {
+            Parameters at = inquiry.parameters();
+            Function<Parameters, Map<String, double[]>> few = population.sample(at, FEW);
+            answer = Intervals.smooth(
+                    inquiry,
+                    means.apply(at)
+                            .with(
+                                    QUANTILES,
+                                    quantiles(population.sample(at, MANY).apply(at), 1)),
+                    parameters -> means.apply(parameters).with(QUANTILES, quantiles(few.apply(parameters), FEW / 40)));
+        } else {
+            answer = Intervals.smooth(inquiry, means::apply);
         }
-        Answer answer = Intervals.smooth(inquiry, parameters -> {
-                    Value.Fields all = Value.fields().with("values", ratios(variation.meanTastes(spec, parameters)));
-                    Value.Fields classes = Value.fields();
-                    for (int c = 1; variation.classes() > 1 && c <= variation.classes(); c++) {
-                        classes = classes.with("class" + c, ratios(variation.classTastes(spec, parameters, c)));
-                    }
-                    return classes.fields().isEmpty() ? all : all.with("classes", classes);
-                })
-                .withPlots(TastePlots.of(spec, inquiry.parameters()))
+        if (variation.classes() > 1) {
+            answer = new Answer(
+                    ((Value.Fields) answer.value()).with(QUANTILES, classQuantiles(population, inquiry.parameters())),
+                    answer.intervals(),
+                    answer.notes());
+        }
+        return answer.withPlots(TastePlots.of(spec, inquiry.parameters()))
                 .withNotes(
-                        variation.tastesVary()
+                        variation.tastesVary() && !variation.wtp().given()
                                 ? List.of(
                                         "'values' are mean tastes over the mean price coefficient, and not means of people's own ratios.")
-                                : List.of());
-        List<String> doubts = new ArrayList<>();
-        if (!clearlyPositive(inquiry, parameters -> money(variation.meanTastes(spec, parameters)))) {
-            doubts.add(
-                    "The price coefficient is not clearly negative, so these ratios and their intervals mean little.");
-        }
-        IntStream.rangeClosed(1, variation.classes())
-                .filter(c -> variation.classes() > 1
-                        && !clearlyPositive(inquiry, parameters -> money(variation.classTastes(spec, parameters, c))))
-                .forEach(c -> doubts.add("The price coefficient of class" + c
-                        + " is not clearly negative, so its ratios and their intervals mean little."));
-        return answer.withWarnings(doubts);
+                                : List.of())
+                .withWarnings(money.doubts(inquiry, population));
     }
 
-    private static boolean clearlyPositive(Inquiry inquiry, ToDoubleFunction<Parameters> worth) {
-        Answer money = Intervals.smooth(inquiry, parameters -> new Value.Real(worth.applyAsDouble(parameters)));
-        return Objects.requireNonNullElse(money.intervals(), money.value())
-                .reals()
-                .allMatch(end -> end > 0);
+    /** Of people's own ratios. Each is the mean of the draws within so many places of it, which steadies its derivatives. */
+    private Value quantiles(Map<String, double[]> tastes, int reach) {
+        double[] worth = new double[tastes.values().iterator().next().length];
+        money.slopes().forEach((name, slope) -> Lanes.addRow(worth, slope, Objects.requireNonNull(tastes.get(name))));
+        Lanes.invert(worth, worth);
+        Map<String, Value> quantiles = new LinkedHashMap<>();
+        tastes.forEach((name, own) -> {
+            if (!money.slopes().containsKey(name)) {
+                Lanes.multiply(own, own, worth);
+                Arrays.sort(own);
+                quantiles.put(name, byLevel(level -> {
+                    int place = (int) Math.round(level * own.length);
+                    return Lanes.sum(Arrays.copyOfRange(own, place - reach, place + reach)) / (2 * reach);
+                }));
+            }
+        });
+        return new Value.Fields(quantiles);
+    }
+
+    /** They jump from one class to the next, so they have no intervals. */
+    private Value classQuantiles(Population population, Parameters parameters) {
+        double[] shares = population.shares(parameters);
+        List<Value.Fields> classes = IntStream.rangeClosed(1, shares.length)
+                .mapToObj(c -> ratios(population.ofClass(parameters, c)))
+                .toList();
+        List<String> names = List.copyOf(classes.get(0).fields().keySet());
+        return Value.named(names, k -> {
+            double[] own = classes.stream()
+                    .mapToDouble(one -> one.number(names.get(k)))
+                    .toArray();
+            return byLevel(level -> Arrays.stream(own)
+                    .filter(worth -> IntStream.range(0, own.length)
+                                    .filter(c -> own[c] <= worth)
+                                    .mapToDouble(c -> shares[c])
+                                    .sum()
+                            >= level)
+                    .min()
+                    .orElse(Double.NaN));
+        });
+    }
+
+    private static Value byLevel(DoubleUnaryOperator quantile) {
+        return Value.named(
+                PERCENTS.stream().map(percent -> "p" + percent).toList(),
+                i -> new Value.Real(quantile.applyAsDouble(PERCENTS.get(i) / 100.0)));
     }
 
     @Override
@@ -171,21 +163,11 @@ public final class WillingnessToPay implements Question {
                         : new Exhibit.Bars(title, labels, values.reals().toArray()));
     }
 
-    private double money(Map<String, Double> tastes) {
-        Parameters known = Parameters.of("parameters", tastes);
-        return -prices.entrySet().stream()
-                .mapToDouble(price -> price.getValue() * known.get(price.getKey()))
-                .sum();
-    }
-
-    private Value ratios(Map<String, Double> tastes) {
+    private Value.Fields ratios(Map<String, Double> tastes) {
         Map<String, Value> values = new LinkedHashMap<>();
-        double money = money(tastes);
-        tastes.forEach((name, taste) -> {
-            if (!prices.containsKey(name)) {
-                values.put(ChoiceSpec.shortName(name), new Value.Real(taste / money));
-            }
-        });
+        double worth = money.of(tastes);
+        tastes.forEach((name, taste) -> values.put(name, new Value.Real(taste / worth)));
+        values.keySet().removeAll(money.slopes().keySet());
         return new Value.Fields(values);
     }
 
@@ -199,6 +181,11 @@ public final class WillingnessToPay implements Question {
                 TableSpec.of("classes", "Willingness to pay in each class")
                         .by("class")
                         .by("attribute")
-                        .column("classes.*.*", "worth of one unit", MONEY));
+                        .column("classes.*.*", "worth of one unit", MONEY),
+                TableSpec.of(QUANTILES, "Quantiles of people's own willingness to pay")
+                        .by("attribute")
+                        .by("percentile")
+                        .column("quantiles.*.*", "worth of one unit", MONEY)
+                        .matrix());
     }
 }

@@ -35,6 +35,7 @@ public record ContractsTerms(
         double[] weights) {
     static final String UTILITY = "utility.";
     public static final String PRICE = "utility.price";
+    public static final String HANDSET = "utility.handset_price";
     public static final String LEVEL = "utility.const";
     static final int MOST_TICKS = 2000;
     private static final int MOST_TYPES = 12;

@@ -35,13 +35,18 @@ public final class DynamicSupply {
      */
     public static Optional<List<Flows>> equilibrium(
             double[] start, double[] costs, Function<double[], List<Flows>> play) {
+        return equilibrium(start, costs, Conduct.USUAL, play);
+    }
+
+    public static Optional<List<Flows>> equilibrium(
+            double[] start, double[] costs, Conduct conduct, Function<double[], List<Flows>> play) {
         List<Flows> first = play.apply(start);
         AtomicReference<double[]> last = new AtomicReference<>();
         return new FixedPoint(MEMORY, 0.5 / first.get(0).plans.taste.alpha(), 2, MOST_STEPS).solve(start, fees -> {
             double[] before = last.get();
             List<Flows> types = before == null ? first : play.apply(fees);
             Offers offers = types.get(0).plans.offers;
-            Margins margins = new Margins(types);
+            Margins margins = new Margins(types, conduct);
             double[] earned = Matrices.plus(offers.fee(), -1, offers.grid().spread(costs));
             Optional<double[]> solved = margins.solve(before == null ? margins.guess() : before, free -> {
                 double[] all = earned.clone();

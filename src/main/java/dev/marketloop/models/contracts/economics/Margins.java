@@ -24,18 +24,27 @@ public final class Margins {
     private final OfferGrid grid;
     private final double discount;
     private final int from;
+    private final boolean going;
+    /** By product. */
+    private final int[] sellers;
     /** By cell, the mass that holds it, summed over the played ticks and discounted to its signing. */
     private final double[] held;
     /** About how fast that falls with its own fee. */
     private final double[] response;
 
-    /** The value functions must have been computed with their durations. */
     public Margins(List<Flows> types) {
+        this(types, Conduct.USUAL);
+    }
+
+    /** The value functions must have been computed with their durations. */
+    public Margins(List<Flows> types, Conduct conduct) {
         this.types = types;
         ValueFunction plans = types.get(0).plans;
         grid = plans.offers.grid();
         discount = plans.offers.terms().discount();
         from = plans.from;
+        going = conduct.going();
+        sellers = conduct.sellers(grid);
         free = Arrays.stream(grid.observed)
                 .filter(cell -> cell >= grid.start[from])
                 .toArray();
@@ -73,11 +82,9 @@ public final class Margins {
 
     /** The derivative of its carrier's profit in each free cell's fee, discounted to that cell's tick. */
     public double[] gradient(double[] margins) {
-        double[] gradient = held.clone();
+        double[] gradient = going ? Flows.total(types, type -> type.share) : held.clone();
         for (Flows type : types) {
-            for (int carrier = 0; carrier < grid.carriers; carrier++) {
-                addGradient(type, carrier, margins, gradient);
-            }
+            Arrays.stream(sellers).distinct().forEach(seller -> addGradient(type, seller, margins, gradient));
         }
         return Matrices.pick(gradient, free);
     }
@@ -100,7 +107,7 @@ public final class Margins {
      */
     private record Worth(double[] contracts, double outside, double signing, double[] within) {}
 
-    private Worth[] worth(ValueFunction plans, int carrier, double[] margins) {
+    private Worth[] worth(ValueFunction plans, int seller, double[] margins) {
         Worth[] worth = new Worth[grid.played];
         double[] later = new double[grid.start[grid.played]];
         double laterOutside = 0;
@@ -108,8 +115,9 @@ public final class Margins {
             double[] contracts = new double[grid.start[t + 1]];
             for (int when = 0; when <= t; when++) {
                 for (int j = 0, cell = grid.start[when]; j < grid.size(when); j++, cell++) {
-                    contracts[cell] = (t >= grid.first && grid.carrier[j] == carrier ? margins[cell] : 0)
-                            + discount * later[cell];
+                    contracts[cell] =
+                            (t >= grid.first && sellers[j] == seller ? margins[going ? grid.start[t] + j : cell] : 0)
+                                    + discount * later[cell];
                 }
             }
             double outside = discount * laterOutside;
@@ -132,9 +140,9 @@ public final class Margins {
     }
 
     /** Reverse-mode differentiation: {@code adjoint} is the profit's derivative in the consumers' value of each holding. */
-    private void addGradient(Flows type, int carrier, double[] margins, double[] gradient) {
+    private void addGradient(Flows type, int seller, double[] margins, double[] gradient) {
         ValueFunction plans = type.plans;
-        Worth[] worths = worth(plans, carrier, margins);
+        Worth[] worths = worth(plans, seller, margins);
         double[] adjoint = new double[gradient.length];
         double outsideAdjoint = 0;
         // By the tick of signing, the derivative of utility in a fee, discounted back to it.
@@ -175,7 +183,7 @@ public final class Margins {
             weights[t] = -plans.taste.alpha() * plans.taste.weight();
             for (int when = from; when <= t; when++) {
                 for (int j = 0, cell = grid.start[when]; j < grid.size(when); j++, cell++) {
-                    if (grid.carrier[j] == carrier) {
+                    if (sellers[j] == seller) {
                         // A fee is still paid in the forecast ticks, where it earns nothing that counts but weighs on
                         // consumers.
                         gradient[cell] += weights[when]

@@ -130,15 +130,25 @@ public final class ContractsRegressors {
         return estimate.withWarnings(instruments.warnings());
     }
 
-    /** The same, and with the first stage's F. {@code price} is what the price coefficient multiplies. */
-    Estimate withFirstStage(Estimate estimate, double[] price) {
+    /** The same, and with the first stage's F. {@code prices} are what the price coefficient multiplies, and then the handset's own if it has one. */
+    Estimate withFirstStage(Estimate estimate, double[]... prices) {
         Estimate warned = warned(estimate);
         if (!anyExcluded) {
             return warned;
         }
-        double strength = instruments.strengths(utility, price)[0];
-        return warned.withStatistic(TwoStageLeastSquares.STRENGTH, strength)
-                .withWarnings(TwoStageLeastSquares.weak(strength, ContractsTerms.PRICE).stream()
-                        .toList());
+        // A handset price that is its own instrument has no first stage.
+        boolean own = prices.length > 1 && products.terms.instruments().contains("handset_price");
+        double[] strengths =
+                own ? instruments.strengths(with(prices[1]), prices[0]) : instruments.strengths(utility, prices);
+        for (int k = 0; k < strengths.length; k++) {
+            warned = warned.withStatistic(
+                            TwoStageLeastSquares.STRENGTH + (k == 0 ? "" : "_handset_price"), strengths[k])
+                    .withWarnings(
+                            TwoStageLeastSquares.weak(
+                                            strengths[k], k == 0 ? ContractsTerms.PRICE : ContractsTerms.HANDSET)
+                                    .stream()
+                                    .toList());
+        }
+        return warned;
     }
 }

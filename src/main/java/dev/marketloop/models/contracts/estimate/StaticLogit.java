@@ -21,6 +21,7 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.table.Data;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -31,13 +32,30 @@ public final class StaticLogit implements Estimator, Estimator.NeedsHistory, Est
     private final ContractsTerms terms;
     private final boolean instrumented;
     private final boolean wholeHandset;
+    /** Whether the handset price has a coefficient of its own. */
+    private final boolean separate;
+
     private final StandardErrors errors;
     private final ParameterLayout layout;
 
     public StaticLogit(ContractsTerms terms, boolean instrumented, Setting options) {
         this.terms = terms;
         this.instrumented = instrumented;
-        wholeHandset = options.get("handset").choice("spread", "full").equals("full");
+        String handset = options.get("handset").choice("spread", "full", "separate");
+        wholeHandset = handset.equals("full");
+        separate = handset.equals("separate");
+        if (separate
+                && instrumented
+                && !terms.differentiation()
+                && terms.instruments().stream()
+                                .filter(column -> !terms.utility().contains(column))
+                                .count()
+                        < 2) {
+            throw options.get("handset")
+                    .refuse(
+                            "the fee and the handset price need two instruments that are not in 'utility'",
+                            "List another, or handset_price itself if it is set without regard to ξ");
+        }
         errors = StandardErrors.ofMoments(options.get("se"));
         layout = ParameterLayout.of(ParameterLayout.unbounded(names()), options);
     }
@@ -50,13 +68,19 @@ public final class StaticLogit implements Estimator, Estimator.NeedsHistory, Est
         if (obstacle.isPresent()) {
             return obstacle.get();
         }
-        double[] price = regressors.price(wholeHandset);
-        double[][] columns = regressors.with(price);
+        double[][] prices = prices(regressors);
+        double[][] columns =
+                Stream.of(prices, regressors.utility).flatMap(Arrays::stream).toArray(double[][]::new);
         LinearGmm moments = instrumented ? regressors.moments : LinearGmm.of(columns, regressors.clusters);
         if (moments.unidentified(columns) >= 0) {
             return Estimate.none(
                     Status.NOT_IDENTIFIED,
-                    (instrumented ? "no instrument moves the price" : "the price does not vary")
+                    (separate
+                                    ? "the fee and the handset price "
+                                            + (instrumented
+                                                    ? "are not moved apart by the instruments"
+                                                    : "do not vary apart")
+                                    : instrumented ? "no instrument moves the price" : "the price does not vary")
                             + " once 'utility' and the effects are held fixed",
                     y.length);
         }
@@ -66,7 +90,19 @@ public final class StaticLogit implements Estimator, Estimator.NeedsHistory, Est
                 .at(new double[columns.length], blocks);
         double objective = criterion(regressors, equation.residuals(y, point.values()));
         return regressors.withFirstStage(
-                Estimates.normal(layout, point.values(), point.covariance(), null, y.length, objective), price);
+                Estimates.normal(layout, point.values(), point.covariance(), null, y.length, objective), prices);
+    }
+
+    private double[][] prices(ContractsRegressors regressors) {
+        return separate
+                ? new double[][] {
+                    regressors.effects.net(regressors.products.fee), regressors.effects.net(regressors.products.handset)
+                }
+                : new double[][] {regressors.price(wholeHandset)};
+    }
+
+    private List<String> priceNames() {
+        return separate ? List.of(ContractsTerms.PRICE, ContractsTerms.HANDSET) : List.of(ContractsTerms.PRICE);
     }
 
     /** ln s − ln s_o, net of the effects. */
@@ -81,8 +117,7 @@ public final class StaticLogit implements Estimator, Estimator.NeedsHistory, Est
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         ContractsRegressors regressors = regressors(data);
-        double[] y = Matrices.plus(
-                logOdds(regressors), -parameters.get(ContractsTerms.PRICE), regressors.price(wholeHandset));
+        double[] y = LinearGmm.residuals(prices(regressors), logOdds(regressors), parameters.get(priceNames()));
         return criterion(regressors, LinearGmm.residuals(regressors.utility, y, parameters.get(terms.linear())));
     }
 
@@ -98,8 +133,7 @@ public final class StaticLogit implements Estimator, Estimator.NeedsHistory, Est
     }
 
     private List<String> names() {
-        return Stream.concat(Stream.of(ContractsTerms.PRICE), terms.linear().stream())
-                .toList();
+        return Stream.concat(priceNames().stream(), terms.linear().stream()).toList();
     }
 
     @Override
@@ -120,6 +154,8 @@ public final class StaticLogit implements Estimator, Estimator.NeedsHistory, Est
     @Override
     public List<String> answerWarnings() {
         return List.of(
-                "It rests on a static estimate, which is biased when consumers look ahead, and no interval carries that bias. Put it to gmm.");
+                "It rests on a static estimate, which is biased when consumers look ahead, and no interval carries that bias."
+                        + (separate ? " It also takes the fee's coefficient for every payment." : "")
+                        + " Put it to gmm.");
     }
 }

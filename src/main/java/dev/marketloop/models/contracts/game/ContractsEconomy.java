@@ -108,14 +108,18 @@ public final class ContractsEconomy {
                         .toList());
         covariates.checkFirms(products);
         covariates.positions(terms.utility());
-        covariates.positions(terms.instruments());
+        // The game makes these two itself.
+        List<String> shifters = terms.instruments().stream()
+                .filter(name -> !List.of("handset_price", "etf").contains(name))
+                .toList();
+        covariates.positions(shifters);
         keys.get("cost")
                 .allow(Stream.concat(Stream.of(Table.CONSTANT), covariates.names().stream())
                         .toList())
                 .entries()
                 .forEach((name, value) -> costs.put(name, value.number()));
         if (costs.isEmpty()) {
-            terms.instruments().forEach(name -> costs.put(name, 0.02));
+            shifters.forEach(name -> costs.put(name, 0.02));
             costs.put(Table.CONSTANT, 0.3);
         }
         boolean[] all = new boolean[products];

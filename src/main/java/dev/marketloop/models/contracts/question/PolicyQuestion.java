@@ -19,6 +19,7 @@ import dev.marketloop.model.answer.Intervals;
 import dev.marketloop.models.contracts.data.ContractsProducts;
 import dev.marketloop.models.contracts.data.ContractsTerms;
 import dev.marketloop.models.contracts.economics.Baseline;
+import dev.marketloop.models.contracts.economics.Conduct;
 import dev.marketloop.models.contracts.economics.ConsumerType;
 import dev.marketloop.models.contracts.economics.DynamicSupply;
 import dev.marketloop.models.contracts.economics.Flows;
@@ -41,6 +42,7 @@ public final class PolicyQuestion implements RowsQuestion {
     private final boolean subsidy;
     private final boolean rental;
     private final boolean equilibrium;
+    private final OfferedFees offered;
 
     /** The answer at one point, without and with its list of fees. */
     private record Outcome(Value.Fields summary, double[] fees, List<String> warnings) {}
@@ -51,6 +53,7 @@ public final class PolicyQuestion implements RowsQuestion {
         subsidy = keys.get("subsidy").flag(true);
         rental = keys.get("rental").flag(false);
         equilibrium = keys.get("fees").choice("fixed", "equilibrium").equals("equilibrium");
+        offered = new OfferedFees(keys, equilibrium);
     }
 
     @Override
@@ -62,6 +65,7 @@ public final class PolicyQuestion implements RowsQuestion {
     public Answer answer(Inquiry inquiry) {
         Baseline baseline = new Baseline(terms, inquiry);
         ContractsProducts products = baseline.products;
+        offered.check(products);
         double[] rent = rental ? products.role("rent") : new double[products.fee.length];
         double[] fee = Matrices.plus(products.fee, 1, rent);
         double[] handset = rental ? new double[fee.length] : subsidy ? products.handset : products.role("list_price");
@@ -116,7 +120,13 @@ public final class PolicyQuestion implements RowsQuestion {
                 ? changed
                 : workers.map(
                         markets,
-                        m -> repriced(products.markets.get(m), changed.get(m), tastes, newCosts, inquiry.progress()));
+                        m -> repriced(
+                                products.markets.get(m),
+                                changed.get(m),
+                                tastes,
+                                newCosts,
+                                Conduct.USUAL,
+                                inquiry.progress()));
         double[] handsetCosts = products.handsetCost().map(products::role).orElse(products.handset);
         PolicyOutcomes without = PolicyOutcomes.of(products, before, tastes, costs, handsetCosts, workers);
         // A rented handset's cost is the rent, which the new costs hold already.
@@ -128,17 +138,30 @@ public final class PolicyQuestion implements RowsQuestion {
                     "No change in fees would give consumers their baseline surplus: even free service would not make"
                             + " up the loss.");
         }
+        double[] fees = fees(products, after);
+        double[] alternative = !offered.compares()
+                ? null
+                : fees(products, workers.map(markets, m -> {
+                    ContractsProducts.Market market = products.markets.get(m);
+                    return repriced(
+                            market, after.get(m), tastes, newCosts, offered.conduct(market), inquiry.progress());
+                }));
+        Value.Fields summary = Value.fields()
+                .with("baseline", without.toValue())
+                .with("changed", with.toValue())
+                .with("difference", with.less(without))
+                .with("offsetting_fee_rise", rise)
+                .with("break_even_cost", without.breakEvenCost(with));
         return new Outcome(
-                Value.fields()
-                        .with("baseline", without.toValue())
-                        .with("changed", with.toValue())
-                        .with("difference", with.less(without))
-                        .with("offsetting_fee_rise", rise)
-                        .with("break_even_cost", without.breakEvenCost(with)),
-                products.byRow(after.stream()
-                        .map(offers -> offers.grid().gather(offers.fee()))
-                        .toList()),
+                equilibrium ? summary.with("offered", offered.value(products, fees, alternative)) : summary,
+                fees,
                 warnings);
+    }
+
+    private static double[] fees(ContractsProducts products, List<Offers> markets) {
+        return products.byRow(markets.stream()
+                .map(offers -> offers.grid().gather(offers.fee()))
+                .toList());
     }
 
     /** At fixed fees only the profits need them, so a failure there leaves those out. */
@@ -162,17 +185,23 @@ public final class PolicyQuestion implements RowsQuestion {
             Offers offers,
             List<ConsumerType> tastes,
             double[] costs,
+            Conduct conduct,
             Progress progress) {
         int[] cells = offers.grid().observed;
-        return DynamicSupply.equilibrium(offers.grid().gather(offers.fee()), market.own(costs), fees -> {
+        return DynamicSupply.equilibrium(offers.grid().gather(offers.fee()), market.own(costs), conduct, fees -> {
                     progress.report(0);
                     double[] all = offers.fee().clone();
                     IntStream.range(0, cells.length).forEach(i -> all[cells[i]] = fees[i]);
                     return Flows.of(offers.withFee(all), tastes, true);
                 })
                 .map(types -> types.get(0).plans.offers)
-                .orElseThrow(() -> new Failure("in market " + Spelling.printable(market.name())
-                        + ", no equilibrium of fees was found. Ask with fees: fixed, or for a smaller change."));
+                .orElseThrow(() -> new Failure(
+                        "in market " + Spelling.printable(market.name()) + ", no equilibrium of fees was found. "
+                                + (conduct.equals(Conduct.USUAL)
+                                        ? "Ask with fees: fixed, or for a smaller change."
+                                        : conduct.going()
+                                                ? "At going fees there is none where many keep their contracts, as a higher fee then always pays. Ask without 'going_fees'."
+                                                : "Ask without 'independent'.")));
     }
 
     /** NaN if no rise, nor any cut short of the whole fee, gives this surplus. */
@@ -228,7 +257,7 @@ public final class PolicyQuestion implements RowsQuestion {
                         + (equilibrium
                                 ? ", and the fees that carriers would then set."
                                 : ", and fees that do not respond.")
-                        + " \"Difference\" is changed less baseline.",
+                        + " \"Difference\" is changed less baseline." + offered.describe(),
                 TableSpec.of("totals", "The mean market")
                         .by("version", List.of("baseline", "changed", "difference"))
                         .column("*.consumer_surplus", "discounted consumer surplus", each)
@@ -260,6 +289,9 @@ public final class PolicyQuestion implements RowsQuestion {
                         .by("version", sides)
                         .by("type")
                         .column("*.types.*", "discounted consumer surplus", each),
+                OfferedFees.summaryTable(),
+                OfferedFees.meanTable(),
+                OfferedFees.carrierTable(),
                 TableSpec.of("fees", "The new fee in each row of the data")
                         .by("row")
                         .column("changed.fees.*", "fee", MONEY_PER_TICK)

@@ -115,6 +115,19 @@ public final class EntryMarkets {
         return list.stream().map(this::column).toArray(double[][]::new);
     }
 
+    /** The markets whose weight is above 0. */
+    public int[] counted() {
+        return IntStream.range(0, count).filter(m -> weight[m] > 0).toArray();
+    }
+
+    /** These markets, if any of them counts. */
+    public EntryMarkets weighing() {
+        if (counted().length == 0) {
+            throw table.refuse("it has no market with a weight above 0", "Add some");
+        }
+        return this;
+    }
+
     public boolean entered(int market, int firm) {
         return (outcome[market] >> firm & 1) == 1;
     }

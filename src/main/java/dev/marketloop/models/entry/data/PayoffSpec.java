@@ -8,6 +8,7 @@ import dev.marketloop.model.Parameters;
 import dev.marketloop.model.TermLists.TermList;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
+import dev.marketloop.table.WideMarkets;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
@@ -21,14 +22,16 @@ import java.util.stream.Stream;
  * The spec's equations. An outcome is an int whose bit j says whether firm j, from 0, has entered.
  *
  * @param uniform whether a linear payoff's shock is uniform on [-1, 0], and not standard normal
- * @param common whether all rivals do the same harm
+ * @param commonHarm whether all rivals do the same harm
+ * @param commonShock whether the firms of a market share a shock
  */
 public record PayoffSpec(
         Setting setting,
         boolean pricing,
         List<String> profit,
         boolean uniform,
-        boolean common,
+        boolean commonHarm,
+        boolean commonShock,
         List<String> utility,
         List<String> cost,
         List<String> fixed,
@@ -42,6 +45,8 @@ public record PayoffSpec(
     public static final List<String> SIGMAS = List.of("sigma.quality", "sigma.cost", "sigma.fixed");
     public static final List<String> RHOS = List.of("rho.quality_cost", "rho.quality_fixed", "rho.cost_fixed");
 
+    public static final String RHO_MARKET = "rho.market";
+    public static final String SIGMA_MARKET = "sigma.market";
     public static final List<String> SHOCKS = List.of("xi", "omega", "nu");
 
     private static final List<String> LINEAR_KEYS = List.of("profit", "shocks", "rivals");
@@ -58,8 +63,13 @@ public record PayoffSpec(
                                 "Use only " + String.join(", ", pricing ? PRICING_KEYS : LINEAR_KEYS));
             }
         }
+        boolean common = spec.get("common").flag(false);
+        if (common && spec.get("shocks").is("uniform")) {
+            throw spec.get("common")
+                    .refuse("uniform shocks cannot have a common part", "Use shocks: normal, or remove it");
+        }
         if (spec.get("wide").given()) {
-            WideMarkets.parse(spec.get("wide"));
+            wide(spec.get("wide"));
         }
         Function<String, List<String>> columns = key -> {
             List<String> names = spec.get(key).names();
@@ -78,6 +88,7 @@ public record PayoffSpec(
                 columns.apply("profit"),
                 spec.get("shocks").choice("normal", "uniform").equals("uniform"),
                 spec.get("rivals").choice("each", "common").equals("common"),
+                common,
                 columns.apply("utility"),
                 columns.apply("cost"),
                 columns.apply("fixed"),
@@ -91,7 +102,8 @@ public record PayoffSpec(
                 pricing ? OUTCOMES : List.of("entered"),
                 "which is an outcome of the game, and no covariate",
                 "Remove it" + (pricing ? "; utility is linear in price, with one slope" : ""));
-        return new PayoffSpec(setting, pricing, profit, uniform, common, utility, cost, fixed, instruments, all);
+        return new PayoffSpec(
+                setting, pricing, profit, uniform, commonHarm, commonShock, utility, cost, fixed, instruments, all);
     }
 
     /** Instruments stand beside the columns of utility and cost, so they need not span those again. */
@@ -114,7 +126,12 @@ public record PayoffSpec(
     }
 
     public Optional<WideMarkets> wide() {
-        return setting.get("wide").given() ? Optional.of(WideMarkets.parse(setting.get("wide"))) : Optional.empty();
+        return setting.get("wide").given() ? Optional.of(wide(setting.get("wide"))) : Optional.empty();
+    }
+
+    private static WideMarkets wide(Setting wide) {
+        return WideMarkets.parse(
+                wide, new WideMarkets.Roles("entered", "entered", OUTCOMES), key -> firms(key, key.names()));
     }
 
     /** The table with a row per market and firm, and with the spec's columns and these. */
@@ -156,8 +173,9 @@ public record PayoffSpec(
                         named("fixed.", fixed),
                         SIGMAS,
                         RHOS)
-                : List.of(named("payoff.", profit), named(RIVAL, common ? List.of("any") : firms));
-        return parts.stream().flatMap(List::stream).toList();
+                : List.of(named("payoff.", profit), named(RIVAL, commonHarm ? List.of("any") : firms));
+        Stream<String> shared = commonShock ? Stream.of(pricing ? SIGMA_MARKET : RHO_MARKET) : Stream.empty();
+        return Stream.concat(parts.stream().flatMap(List::stream), shared).toList();
     }
 
     /** Whether a parameter could be that of a text column's dummy, which only the data can confirm. */
@@ -175,6 +193,12 @@ public record PayoffSpec(
         }
         parameters.require(
                 PRICE, value -> value < 0, "is not negative, so no price would be too high", "Give less than 0");
+        parameters.require(
+                RHO_MARKET,
+                value -> value >= 0 && value < 1,
+                "is no share of a variance",
+                "Give 0 or more, and less than 1");
+        parameters.require(SIGMA_MARKET, value -> value >= 0, "is negative", "Give 0 or more");
         SIGMAS.forEach(
                 name -> parameters.require(name, value -> value > 0, "is not positive", "Give a number above 0"));
         RHOS.forEach(name -> parameters.require(

@@ -7,14 +7,25 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** The parameters of linear payoffs. {@code rivals} holds, for each firm, what its entry does to every other's payoff. */
-public record LinearParameters(double[] payoff, double[] rivals) {
+public record LinearParameters(double[] payoff, double[] rivals, double rho) {
+    /** With no common shock. */
+    public LinearParameters(double[] payoff, double[] rivals) {
+        this(payoff, rivals, 0);
+    }
+
+    /** A firm's ε, from its own standard normal and the market's. */
+    public double shock(double own, double common) {
+        return rho == 0 ? own : Math.sqrt(1 - rho) * own + Math.sqrt(rho) * common;
+    }
+
     public static LinearParameters at(PayoffSpec spec, int firms, double[] point) {
         int first = spec.profit().size();
         return new LinearParameters(
                 Arrays.copyOf(point, first),
                 IntStream.range(0, firms)
-                        .mapToDouble(k -> point[first + (spec.common() ? 0 : k)])
-                        .toArray());
+                        .mapToDouble(k -> point[first + (spec.commonHarm() ? 0 : k)])
+                        .toArray(),
+                spec.commonShock() ? point[point.length - 1] : 0);
     }
 
     public static LinearParameters of(PayoffSpec spec, List<String> firms, Parameters parameters) {

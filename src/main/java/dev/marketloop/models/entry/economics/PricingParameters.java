@@ -13,7 +13,13 @@ import java.util.List;
  * @param rhos of ξ with ω, ξ with ν, and ω with ν
  */
 public record PricingParameters(
-        double[] utility, double alpha, double[] cost, double[] fixed, double[] sigmas, double[] rhos) {
+        double[] utility,
+        double alpha,
+        double[] cost,
+        double[] fixed,
+        double[] sigmas,
+        double[] rhos,
+        double sigmaMarket) {
     public static PricingParameters at(PayoffSpec spec, double[] point) {
         int price = spec.utility().size();
         int fixed = price + 1 + spec.cost().size();
@@ -24,7 +30,8 @@ public record PricingParameters(
                 Arrays.copyOfRange(point, price + 1, fixed),
                 Arrays.copyOfRange(point, fixed, sigmas),
                 Arrays.copyOfRange(point, sigmas, sigmas + 3),
-                Arrays.copyOfRange(point, sigmas + 3, sigmas + 6));
+                Arrays.copyOfRange(point, sigmas + 3, sigmas + 6),
+                spec.commonShock() ? point[sigmas + 6] : 0);
     }
 
     public static PricingParameters of(PayoffSpec spec, Parameters parameters) {

@@ -77,8 +77,9 @@ public interface StageGame {
             return quality.length;
         }
 
-        /** This market with more shocks, made from the standard normals at {@code first} and the next 3 · firms − 1. */
-        public Pricing shocked(double[] factor, Draws draws, long first) {
+        /** This market with more shocks, made from the standard normals at {@code first} and the next 3 · firms − 1. η is at −1 − first. */
+        public Pricing shocked(double[] factor, double sigmaMarket, Draws draws, long first) {
+            double common = sigmaMarket == 0 ? 0 : sigmaMarket * draws.normal(-1 - first);
             Pricing moved = new Pricing(quality.clone(), logCost.clone(), logFixed.clone(), alpha, size);
             for (int j = 0; j < firms(); j++) {
                 double u = draws.normal(first + 3L * j);
@@ -86,7 +87,7 @@ public interface StageGame {
                 double w = factor[5] == 0 ? 0 : draws.normal(first + 3L * j + 2);
                 moved.quality[j] += factor[0] * u;
                 moved.logCost[j] += factor[1] * u + factor[2] * v;
-                moved.logFixed[j] += factor[3] * u + factor[4] * v + factor[5] * w;
+                moved.logFixed[j] += factor[3] * u + factor[4] * v + factor[5] * w + common;
             }
             return moved;
         }

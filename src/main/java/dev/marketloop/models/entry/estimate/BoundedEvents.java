@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
 
 /**
  * The events whose frequencies are bounded. Each outcome that counts has a slot. Under pricing payoffs, an outcome with
- * entrants is nine events for each of them.
+ * entrants is nine events for each of them. One more slot may follow, with the events of {@link CountKernel}.
  */
 final class BoundedEvents {
     /** Above this many firms, only the outcomes that were seen count. */
@@ -18,7 +18,15 @@ final class BoundedEvents {
     /** Seven firms never reach this limit. Eleven would have 40,000 events in each cell, most of them seen once. */
     private static final int MOST_EVENTS = 6000;
 
+    /** Pooled outcomes have one entrant, two, or more. */
+    private static final int CROWDS = 3;
+
     final boolean all;
+    /** Whether a slot is all the outcomes that have one firm in, with so many entrants. A sum of true bounds is a true bound. */
+    final boolean pooled;
+
+    private final int firms;
+
     final int[] outcomes;
 
     /** By outcome; -1 for one that does not count. */
@@ -28,23 +36,40 @@ final class BoundedEvents {
     final int[] starts;
 
     BoundedEvents(PayoffSpec spec, EntryMarkets markets) {
+        this(spec, markets, false);
+    }
+
+    /**
+     * Beyond the paper's events, {@code sharp} ones count the entrants if every equilibrium has as many, and pool the outcomes of many
+     * firms under pricing payoffs, which are each too rare to be split into bands.
+     */
+    BoundedEvents(PayoffSpec spec, EntryMarkets markets, boolean sharp) {
         all = markets.firms <= MOST_FIRMS_FOR_ALL;
-        outcomes = all
-                ? IntStream.range(0, 1 << markets.firms).toArray()
-                : IntStream.range(0, markets.count)
-                        .filter(m -> markets.weight[m] > 0)
-                        .map(m -> markets.outcome[m])
-                        .distinct()
-                        .sorted()
-                        .toArray();
+        firms = markets.firms;
+        pooled = sharp && !all && spec.pricing();
+        outcomes = pooled
+                ? IntStream.rangeClosed(0, CROWDS * firms)
+                        .map(slot -> slot == 0 ? 0 : 1 << (slot - 1) % firms)
+                        .toArray()
+                : all
+                        ? IntStream.range(0, 1 << markets.firms).toArray()
+                        : IntStream.range(0, markets.count)
+                                .filter(m -> markets.weight[m] > 0)
+                                .map(m -> markets.outcome[m])
+                                .distinct()
+                                .sorted()
+                                .toArray();
         slots = new int[1 << markets.firms];
-        Arrays.fill(slots, -1);
-        starts = new int[outcomes.length + 1];
+        Arrays.fill(slots, pooled ? 1 : -1);
+        starts = new int[outcomes.length + 2];
         boolean[] banded = spec.pricing() ? banded(markets) : new boolean[slots.length];
         for (int slot = 0; slot < outcomes.length; slot++) {
             slots[outcomes[slot]] = slot;
             starts[slot + 1] = starts[slot] + (banded[outcomes[slot]] ? size(outcomes[slot]) : 1);
         }
+        // At least one and at least all are known from the outcomes already.
+        starts[outcomes.length + 1] =
+                starts[outcomes.length] + (sharp && spec.commonHarm() ? Math.max(0, markets.firms - 2) : 0);
     }
 
     /** By outcome. Past the limit only the commonest have bands; each of the rest is one event, which is still a true bound. */
@@ -73,7 +98,24 @@ final class BoundedEvents {
         return starts[slots[outcome] + 1] - starts[slots[outcome]] > 1;
     }
 
+    /** The slot of an outcome, as seen from one of its entrants. */
+    int slot(int outcome, int firm) {
+        return pooled && outcome != 0
+                ? 1 + (Math.min(CROWDS, Integer.bitCount(outcome)) - 1) * firms + firm
+                : slots[outcome];
+    }
+
+    /** The first of an entrant's events in a banded outcome. */
+    int first(int outcome, int firm) {
+        return starts[slot(outcome, firm)] + (pooled ? 0 : size(outcome & (1 << firm) - 1));
+    }
+
     int count() {
-        return starts[outcomes.length];
+        return starts[outcomes.length + 1];
+    }
+
+    /** For an event of the last slot. */
+    int leastEntrants(int event) {
+        return 2 + event - starts[outcomes.length];
     }
 }

@@ -42,6 +42,7 @@ final class BoundsCriterion implements Inequalities {
     /** For each cell, the gaps that count in it. */
     private final int[][] counted;
 
+    private final double[] scales;
     private final int rows;
     private final int evaluated;
     private final double[] weights;
@@ -81,8 +82,10 @@ final class BoundsCriterion implements Inequalities {
                         Arrays.stream(own).filter(m -> carried[m] > 0).toArray()));
             }
         }
-        counted = countedGaps();
-        rows = Arrays.stream(counted).mapToInt(own -> own.length).sum();
+        CountedGaps gaps = cells.gaps(events);
+        counted = gaps.byCell();
+        scales = gaps.scales();
+        rows = scales.length;
         weights = cells.totals(m -> markets.weight[m]);
         total = Arrays.stream(markets.weight).reduce(0, Double::sum);
         evaluated = (int) Arrays.stream(carried).filter(weight -> weight > 0).count();
@@ -192,7 +195,7 @@ final class BoundsCriterion implements Inequalities {
         double[] squares = cells.totals(m -> markets.weight[m] * markets.weight[m]);
         double level = 0;
         double spread = 0;
-        for (int c = 0; c < counted.length; c++) {
+        for (int c = 0, row = 0; c < counted.length; row += counted[c++].length) {
             CovariateCells.Cell cell = cells.cells.get(c);
             double size = weights[c] * weights[c] / squares[c];
             for (int i = 1; i < counted[c].length; i += 2) {
@@ -202,7 +205,8 @@ final class BoundsCriterion implements Inequalities {
                 // One market gives no estimate of a variance, so an upper bound is used.
                 double variance = weights[c]
                         / total
-                        * (size < 1.5 ? frequency : (frequency * (1 - frequency) + excess) / (size - 1));
+                        * (size < 1.5 ? frequency : (frequency * (1 - frequency) + excess) / (size - 1))
+                        * (scales[row + i] * scales[row + i]);
                 level += cell.splits() * variance;
                 spread += cell.splits() * variance * variance;
             }
@@ -250,7 +254,7 @@ final class BoundsCriterion implements Inequalities {
             double[] own = new double[length];
             for (int i = block; i < pieces.size(); i += blocks) {
                 adding.add(kernel, pieces.get(i), own);
-                BitSet slots = kernel.touched(events.outcomes.length);
+                BitSet slots = kernel.touched(events.outcomes.length + 1);
                 for (int slot = slots.nextSetBit(0); slot >= 0; slot = slots.nextSetBit(slots.nextClearBit(slot))) {
                     int from = 2 * width * events.starts[slot];
                     int to = 2 * width * events.starts[slots.nextClearBit(slot)];
@@ -281,7 +285,8 @@ final class BoundsCriterion implements Inequalities {
             CovariateCells.Cell cell = cells.cells.get(c);
             double scale = cellWeights[c] > 1e-12 * all ? Math.sqrt(cell.splits() / (all * cellWeights[c])) : 0;
             for (int gap : counted[c]) {
-                gaps[row++] = scale * inCell(sums, cell, gap * width + column);
+                gaps[row] = scale * inCell(sums, cell, gap * width + column) * scales[row];
+                row++;
             }
         }
         return gaps;
@@ -289,24 +294,6 @@ final class BoundsCriterion implements Inequalities {
 
     private static double inCell(double[][] sums, CovariateCells.Cell cell, int at) {
         return cell.rest() ? sums[0][at] - sums[cell.pool()][at] : sums[cell.pool()][at];
-    }
-
-    private int[][] countedGaps() {
-        int[][] seen = new int[cells.pools][events.outcomes.length];
-        for (CovariateCells.Group group : cells.groups) {
-            for (int m : group.markets()) {
-                Arrays.stream(group.pools()).forEach(pool -> seen[pool][events.slots[markets.outcome[m]]]++);
-            }
-        }
-        return cells.cells.stream()
-                .map(cell -> IntStream.range(0, events.outcomes.length)
-                        .filter(slot -> events.all
-                                || (cell.rest()
-                                        ? seen[0][slot] > seen[cell.pool()][slot]
-                                        : seen[cell.pool()][slot] > 0))
-                        .flatMap(slot -> IntStream.range(2 * events.starts[slot], 2 * events.starts[slot + 1]))
-                        .toArray())
-                .toArray(int[][]::new);
     }
 
     /** Whether draws sample the outcomes, as they do under pricing with many firms. */

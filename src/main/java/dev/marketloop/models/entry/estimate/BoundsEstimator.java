@@ -1,11 +1,7 @@
 package dev.marketloop.models.entry.estimate;
 
-import dev.marketloop.econometrics.gmm.LeastSquares;
-import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.Resamples;
-import dev.marketloop.econometrics.inference.Slot;
-import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.econometrics.sets.Inequalities;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
@@ -25,7 +21,6 @@ import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.special.CubicTable;
 import dev.marketloop.table.Data;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -34,19 +29,17 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The estimators {@code bounds} and {@code simulated-bounds}. */
 public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
     public static final List<String> OPTIONS =
-            List.of(ParameterLayout.keys("tolerance", "resamples", "draws", "limits", "seed"));
+            List.of(ParameterLayout.keys("cells", "tolerance", "resamples", "draws", "limits", "seed"));
 
-    /** Draws over all markets, by default. The rough form of a large criterion has half as many. */
+    /** Draws over all markets, by default. The rough form of a large criterion has a half or a quarter as many. */
     private static final int USUAL_DRAWS = 50_000;
 
     private static final long MOST_SHOCKS = 500_000_000;
-    private static final int FEWEST_ENTRANTS = 10;
 
     /** On fewer markets a pricing search is slowest and says least, and the run's later refits wait behind it. */
     private static final int FEWEST_TO_REFIT = 1000;
@@ -54,6 +47,7 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
     private final PayoffSpec spec;
     private final boolean simulated;
     private final Setting options;
+    private final boolean byIndex;
     private final int resamples;
     private final long seed;
     private final Map<String, Double> held;
@@ -62,6 +56,7 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
         this.spec = spec;
         this.simulated = simulated;
         this.options = options;
+        byIndex = options.get("cells").choice("indices", "columns").equals("indices");
         resamples = Resamples.count(options.get("resamples"));
         seed = options.get("seed").longInteger(1);
         if (options.get("draws").given() && !simulated && !spec.pricing()) {
@@ -69,13 +64,7 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
         }
         tolerance(2);
         draws(1, USUAL_DRAWS);
-        held = new LinkedHashMap<>(ParameterLayout.declared(
-                        spec.names(List.of()).stream()
-                                .map(name -> Slot.of(name, Transform.IDENTITY))
-                                .toList(),
-                        name -> spec.mayBeDummy(name) || (!spec.pricing() && name.startsWith(PayoffSpec.RIVAL)),
-                        options)
-                .held());
+        held = new LinkedHashMap<>(ParameterBox.held(spec, options));
         options.get("limits").entries().forEach((name, pair) -> {
             List<Setting> ends = pair.items();
             if (ends.size() != 2 || ends.get(0).number() > ends.get(1).number()) {
@@ -110,14 +99,11 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
 
     /** Q as a function of the parameters, with the cells and draws made once. */
     ToDoubleFunction<Parameters> evaluator(Data data, Workers workers) {
-        EntryMarkets markets = EntryMarkets.of(spec, data);
-        if (Arrays.stream(markets.weight).noneMatch(weight -> weight > 0)) {
-            throw markets.table.refuse("it has no market with a weight above 0", "Add some");
-        }
+        EntryMarkets markets = EntryMarkets.of(spec, data).weighing();
         List<String> names = spec.names(markets.names);
         BoundsCriterion criterion = criterion(
                 markets,
-                new CovariateCells(spec, markets),
+                new CovariateCells(spec, markets, byIndex),
                 ParameterBox.none(names),
                 shocks(markets, draws(markets.count, USUAL_DRAWS), workers),
                 workers);
@@ -127,7 +113,7 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
     @Override
     public Estimate fit(Data data, Fitting fitting) {
         EntryMarkets markets = EntryMarkets.of(spec, data);
-        Optional<Estimate> obstacle = obstacle(markets);
+        Optional<Estimate> obstacle = Obstacles.find(spec, markets, held);
         if (obstacle.isPresent()) {
             return obstacle.get();
         }
@@ -147,6 +133,13 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
                 new SetReport(markets, search.limits(), search.criterion(), fit.centre(), set, confidence).estimate();
         if (spec.pricing() || simulated) {
             estimate = estimate.withStatistic("draws", new Value.Count(search.draws()));
+        }
+        if (!fitting.interim() && CommonShockCheck.applies(spec, markets)) {
+            Estimate sets = estimate;
+            estimate = (search.pilot() != null ? search.pilot() : pilot(markets, search.limits(), fitting, 1))
+                    .check()
+                    .map(test -> test.addedTo(sets))
+                    .orElse(sets);
         }
         return spec.pricing()
                 ? MarketPower.added(
@@ -182,18 +175,36 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
     }
 
     private record Search(
-            ParameterBox limits, BoundsCriterion criterion, SetFit fit, List<double[]> starts, int draws) {}
+            ParameterBox limits,
+            BoundsCriterion criterion,
+            SetFit fit,
+            List<double[]> starts,
+            int draws,
+            @Nullable PilotFit pilot) {}
+
+    private PilotFit pilot(EntryMarkets markets, ParameterBox limits, Fitting fitting, double done) {
+        return new PilotFit(
+                spec,
+                markets,
+                limits,
+                fitting.workers(),
+                () -> fitting.progress().report(done));
+    }
 
     private Search search(EntryMarkets markets, Fitting fitting) {
         BoundsStarts starts = BoundsStarts.of(spec, markets);
         ParameterBox limits = new ParameterBox(spec.names(markets.names), starts.ranges(), options);
-        CovariateCells cells = new CovariateCells(spec, markets);
+        CovariateCells cells = new CovariateCells(spec, markets, byIndex);
         boolean interim = fitting.interim();
         // A refit in mid-run takes them all too: other draws can move the set by more than its width.
         int draws = draws(markets.count, USUAL_DRAWS);
         ShockDraws shocks = shocks(markets, draws, fitting.workers());
         BoundsCriterion full = criterion(markets, cells, limits, shocks, fitting.workers());
-        int few = (USUAL_DRAWS / 2 - 1) / markets.count + 1;
+        // Pooled events are less noisy, and a likelihood finds their minimum's neighbourhood far sooner than several
+        // starts do.
+        boolean pooled = spec.pricing() && full.sampled() && cells.index != null;
+        PilotFit pilot = pooled ? pilot(markets, limits, fitting, 0) : null;
+        int few = (USUAL_DRAWS / (pooled ? 4 : 2) - 1) / markets.count + 1;
         BoundsCriterion rough = spec.pricing() && (draws >= 4 * few || full.sampled())
                 ? criterion(markets, cells, limits, shocks.first(Math.min(draws, few)), fitting.workers())
                 : full;
@@ -206,8 +217,12 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
                 limits,
                 full,
                 new SetFit(full, rough, checking, limits, precision, !interim, fitting.progress()),
-                starts(starts, fitting.start(), limits),
-                draws);
+                Optional.ofNullable(pilot)
+                        .flatMap(PilotFit::point)
+                        .map(point -> List.of(point))
+                        .orElseGet(() -> starts(starts, fitting.start(), limits)),
+                draws,
+                pilot);
     }
 
     private double critical(SetFit fit, SetFit.Outline set, EntryMarkets markets, Workers workers) {
@@ -216,16 +231,19 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
 
     BoundsCriterion criterion(
             EntryMarkets markets, CovariateCells cells, ParameterBox limits, ShockDraws shocks, Workers workers) {
-        BoundedEvents events = new BoundedEvents(spec, markets);
+        BoundedEvents events = new BoundedEvents(spec, markets, cells.index != null);
         BoundsKernel.Maker closed = spec.pricing()
                 ? PricingKernel.maker(spec, markets, events, limits, shocks, !simulated)
                 : LinearKernel.maker(spec, markets, events, limits, !simulated);
+        BoundsKernel.Maker maker =
+                simulated ? SimulatedKernel.maker(closed, spec, markets, events, limits, shocks) : closed;
+        boolean counts = events.count() > events.starts[events.outcomes.length];
         return new BoundsCriterion(
                 markets,
                 cells,
                 events,
                 limits,
-                simulated ? SimulatedKernel.maker(closed, spec, markets, events, limits, shocks) : closed,
+                counts ? CountKernel.maker(maker, spec, markets, events, limits) : maker,
                 workers);
     }
 
@@ -242,7 +260,7 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
                                     MOST_SHOCKS),
                             "Give fewer");
         }
-        ShockDraws shocks = ShockDraws.of(markets, draws, perFirm, seed, workers);
+        ShockDraws shocks = ShockDraws.of(markets, draws, perFirm, spec.commonShock() && perFirm > 0, seed, workers);
         for (int m = 0; spec.uniform() && m < markets.count; m++) {
             float[] own = shocks.byMarket()[m];
             for (int i = 0; i < own.length; i++) {
@@ -250,43 +268,6 @@ public final class BoundsEstimator implements Estimator, Estimator.SearchesSet {
             }
         }
         return shocks;
-    }
-
-    private Optional<Estimate> obstacle(EntryMarkets markets) {
-        int[] counted = IntStream.range(0, markets.count)
-                .filter(m -> markets.weight[m] > 0)
-                .toArray();
-        if (counted.length < 2) {
-            return Optional.of(Estimate.none(Status.WAITING, "there are fewer than two markets", markets.count));
-        }
-        if (spec.pricing()
-                && Arrays.stream(counted)
-                                .map(m -> Integer.bitCount(markets.outcome[m]))
-                                .sum()
-                        < FEWEST_ENTRANTS) {
-            return Optional.of(Estimate.none(
-                    Status.WAITING,
-                    "there are fewer than " + FEWEST_ENTRANTS + " entrants to take prices and shares from",
-                    markets.count));
-        }
-        int[] places = Arrays.stream(counted)
-                .flatMap(m -> IntStream.range(m * markets.firms, (m + 1) * markets.firms))
-                .toArray();
-        List<List<String>> equations = List.of(spec.profit(), spec.utility(), spec.cost(), spec.fixed());
-        for (int i = 0; i < equations.size(); i++) {
-            String prefix = List.of("payoff.", "utility.", "cost.", "fixed.").get(i);
-            List<String> columns = equations.get(i).stream()
-                    .filter(column -> !held.containsKey(prefix + column))
-                    .toList();
-            List<String> names = PayoffSpec.named(prefix, columns);
-            Optional<Collinearity> collinear =
-                    Collinearity.find(new LeastSquares(markets.columns(columns), new double[0], places).gram());
-            if (collinear.isPresent()) {
-                return Optional.of(
-                        Estimate.none(Status.NOT_IDENTIFIED, collinear.get().describe(names), markets.count));
-            }
-        }
-        return Optional.empty();
     }
 
     /** A refit starts from the last one's estimate and the middle of its set, and from one fresh point in case those are stuck. */

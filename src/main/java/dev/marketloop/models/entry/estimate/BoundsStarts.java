@@ -8,12 +8,14 @@ import dev.marketloop.models.entry.economics.LinearParameters;
 import dev.marketloop.models.entry.economics.PricingParameters;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 
 /** Where the search begins, as values of the parameters, and the ranges that it stays in unless the user gives others. */
@@ -24,13 +26,59 @@ record BoundsStarts(List<double[]> values, List<ParameterBox.SearchRange> ranges
     private static final double[] HARMS = {0.5, 0.1, 1.5, 0, 3};
 
     static BoundsStarts of(PayoffSpec spec, EntryMarkets markets) {
-        return spec.pricing() ? pricing(spec, markets) : linear(spec, markets);
+        BoundsStarts own = spec.pricing() ? pricing(spec, markets) : linear(spec, markets);
+        if (!spec.commonShock()) {
+            return own;
+        }
+        return new BoundsStarts(
+                own.values.stream()
+                        .map(values -> Matrices.concat(values, new double[] {0.3}))
+                        .toList(),
+                Stream.concat(own.ranges.stream(), Stream.of(commonShock(spec, spec.pricing())))
+                        .toList());
+    }
+
+    /** Near 0, the noise of draws would swamp the slope of a {@code simulated} objective. */
+    private static ParameterBox.SearchRange commonShock(PayoffSpec spec, boolean simulated) {
+        return spec.pricing()
+                ? ParameterBox.SearchRange.signed(0.03, ParameterBox.REACH, 1)
+                : new ParameterBox.SearchRange(
+                        new ParameterBox.Side(simulated ? 1e-3 : 1e-8, 0, true),
+                        new ParameterBox.Side(0.99, 0.99, true),
+                        1);
+    }
+
+    /** The ranges for a likelihood, which may be simulated where the bounds are not. */
+    List<ParameterBox.SearchRange> ranges(boolean simulated, PayoffSpec spec) {
+        List<ParameterBox.SearchRange> own = new ArrayList<>(ranges);
+        if (spec.commonShock()) {
+            own.set(own.size() - 1, commonShock(spec, simulated));
+        }
+        return own;
+    }
+
+    /** A likelihood needs every market to be possible: every cost positive, or every uniform shock within its range. */
+    static List<double[]> ofLikelihood(PayoffSpec spec, EntryMarkets markets, ParameterBox limits) {
+        List<double[]> values = new ArrayList<>(of(spec, markets).values);
+        double[] last = values.get(0).clone();
+        if (spec.pricing()) {
+            Entrants entrants = new Entrants(markets);
+            double least = 1.2 * entrants.leastAlpha();
+            double[] safe = given(spec, markets, entrants.places, least);
+            System.arraycopy(safe, 0, last, 0, safe.length);
+            values.removeIf(start -> PricingParameters.at(spec, start).alpha() < least);
+        } else {
+            Arrays.setAll(
+                    last, k -> k < spec.profit().size() && spec.profit().get(k).equals(Table.CONSTANT) ? 0.5 : 0);
+        }
+        values.add(last);
+        return values.stream().map(limits.layout::start).toList();
     }
 
     /** For several guesses of the rival effects, a regression of entry on the covariates gives the payoff coefficients. */
     private static BoundsStarts linear(PayoffSpec spec, EntryMarkets markets) {
         int firms = markets.firms;
-        int rivals = spec.common() ? 1 : firms;
+        int rivals = spec.commonHarm() ? 1 : firms;
         double spread = spec.uniform() ? 0.3 : 1;
         List<double[]> harms = new ArrayList<>();
         for (double harm : HARMS) {
@@ -47,8 +95,8 @@ record BoundsStarts(List<double[]> values, List<ParameterBox.SearchRange> ranges
         int[] places = IntStream.range(0, markets.rows.length).toArray();
         List<double[]> values = harms.stream()
                 .map(harm -> {
-                    LinearParameters rules =
-                            LinearParameters.at(spec, firms, Matrices.concat(new double[columns.length], harm));
+                    LinearParameters rules = LinearParameters.at(
+                            spec, firms, Matrices.concat(new double[columns.length], harm, new double[1]));
                     double[] index = Arrays.stream(places)
                             .mapToDouble(at ->
                                     (markets.entered(at / firms, at % firms) ? 1 : -1) * (spec.uniform() ? 0.45 : 1.3)
@@ -75,7 +123,7 @@ record BoundsStarts(List<double[]> values, List<ParameterBox.SearchRange> ranges
         List<double[]> values = Arrays.stream(STEEPER)
                 .mapToObj(times -> given(spec, markets, entrants.places, Math.max(floor, times * alpha)))
                 .toList();
-        PricingParameters first = PricingParameters.at(spec, values.get(0));
+        PricingParameters first = PricingParameters.at(spec, Matrices.concat(values.get(0), new double[1]));
         double price = Arrays.stream(entrants.price).average().orElseThrow();
         double quality = first.sigmas()[0];
         List<ParameterBox.SearchRange> ranges = new ArrayList<>(ParameterBox.coefficients(

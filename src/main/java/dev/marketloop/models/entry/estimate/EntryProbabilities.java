@@ -72,11 +72,10 @@ final class EntryProbabilities {
         }
         double[] probability = solution.probabilities[firm];
         double t = appeal[firm][0] - solution.logH[0];
-        double gain = t < LOWEST ? t - 1 : t < HIGHEST ? GAIN.value(t) : Portable.log(Markups.odds(t));
-        double index = (gain - hurdle[firm][0]) / spread[0];
+        double index = (gain(t) - hurdle[firm][0]) / spread[0];
         probability[0] = normal.value(index);
         if (width > 1) {
-            double byGain = t < LOWEST ? 1 : t < HIGHEST ? GAIN.slope(t) : gainDerivative(Markups.odds(t));
+            double byGain = gainSlope(t);
             double density = normal.slope(index) / spread[0];
             double[] own = appeal[firm];
             double[] bar = hurdle[firm];
@@ -85,6 +84,28 @@ final class EntryProbabilities {
             }
         }
         return probability;
+    }
+
+    /** Φ⁻¹ of that probability. */
+    double threshold(int firm, int outcome) {
+        return (gain(appeal[firm][0] - logH(firm, outcome)) - hurdle[firm][0]) / spread[0];
+    }
+
+    /** That of an outcome with this firm in. */
+    double logH(int firm, int outcome) {
+        return solved(outcome | 1 << firm, firm).logH[0];
+    }
+
+    private static double gain(double t) {
+        return t < LOWEST ? t - 1 : t < HIGHEST ? GAIN.value(t) : Portable.log(Markups.odds(t));
+    }
+
+    static double gainSlope(double t) {
+        return t < LOWEST ? 1 : t < HIGHEST ? GAIN.slope(t) : gainDerivative(Markups.odds(t));
+    }
+
+    static double shareAt(double t) {
+        return t < HIGHEST ? SHARE.value(t) : share(Markups.odds(t));
     }
 
     /** Solves 1/H + Σ s(T/H) = 1, from the H of the line-up without the newcomer if that is known. */
@@ -105,8 +126,8 @@ final class EntryProbabilities {
             double excess = fall - 1;
             for (int rest = members; rest != 0; rest &= rest - 1) {
                 double t = appeal[Integer.numberOfTrailingZeros(rest)][0] - logH;
-                excess += t < HIGHEST ? SHARE.value(t) : share(Markups.odds(t));
-                fall += tabulatedShareDerivative(t);
+                excess += shareAt(t);
+                fall += shareSlope(t);
             }
             double step = excess / fall;
             if (!(Math.abs(step) > 1e-5) || round == 100) {
@@ -133,7 +154,7 @@ final class EntryProbabilities {
         double fall = Portable.exp(-logH[0]);
         for (int rest = members; rest != 0; rest &= rest - 1) {
             double[] own = appeal[Integer.numberOfTrailingZeros(rest)];
-            double derivative = tabulatedShareDerivative(own[0] - logH[0]);
+            double derivative = shareSlope(own[0] - logH[0]);
             fall += derivative;
             for (int k = 1; k < width; k++) {
                 logH[k] += derivative * own[k];
@@ -150,7 +171,7 @@ final class EntryProbabilities {
         return solution != null && solution.number == draw ? solution.logH[0] : 0;
     }
 
-    private static double tabulatedShareDerivative(double t) {
+    static double shareSlope(double t) {
         return t < HIGHEST ? SHARE.slope(t) : shareDerivative(Markups.odds(t));
     }
 

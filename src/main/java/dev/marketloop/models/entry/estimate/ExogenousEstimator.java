@@ -36,44 +36,49 @@ import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
-/** The estimators {@code exogenous} and {@code exogenous-mle}, which take entry as given. */
+/** The estimators {@code exogenous}, {@code exogenous-mle} and {@code exogenous-moments}, which take entry as given. */
 public final class ExogenousEstimator implements Estimator {
 
     private static final String GIVEN =
             "Entry is taken as given. If firms knew their shocks when they entered, these estimates are biased;"
-                    + " 'bounds' allows for that.";
+                    + " 'mle' and 'bounds' allow for that.";
 
     private final PayoffSpec spec;
     private final boolean likelihood;
+    private final boolean moments;
     private final StandardErrors errors;
     private final List<String> names;
     private final Setting options;
     private final ParameterLayout declared;
 
     public ExogenousEstimator(PayoffSpec spec, boolean likelihood, Setting options) {
+        this(spec, likelihood ? "exogenous-mle" : "exogenous", options);
+    }
+
+    public ExogenousEstimator(PayoffSpec spec, String method, Setting options) {
         this.spec = spec;
-        this.likelihood = likelihood;
+        likelihood = method.equals("exogenous-mle");
+        moments = method.equals("exogenous-moments");
         if (!spec.pricing()) {
             throw spec.setting()
                     .get("payoff")
                     .refuse(
-                            "'exogenous" + (likelihood ? "-mle" : "")
-                                    + "' fits prices and shares, and linear payoffs have none",
-                            "Use the estimator 'bounds', or payoff: pricing");
+                            Spelling.quote(method) + " fits prices and shares, and linear payoffs have none",
+                            "Use the estimator 'mle' or 'bounds', or payoff: pricing");
         }
         Setting se = options.get("se");
         errors = likelihood ? StandardErrors.parse(se) : StandardErrors.ofMoments(se);
         if (!likelihood && !instrumented(spec)) {
             throw spec.setting()
                     .refuse(
-                            "'exogenous' has no instrument for price",
+                            Spelling.quote(method) + " has no instrument for price",
                             "Put a column under 'cost' or 'instruments' that is not under 'utility'");
         }
         List<String> shocks = List.of(PayoffSpec.SIGMAS.get(0), PayoffSpec.SIGMAS.get(1), PayoffSpec.RHOS.get(0));
         names = spec.names(List.of()).stream()
                 .filter(name -> name.startsWith("utility.")
                         || name.startsWith("cost.")
-                        || (likelihood && shocks.contains(name)))
+                        || ((likelihood || moments) && shocks.contains(name)))
                 .toList();
         this.options = options;
         declared = ParameterLayout.declared(slots(), spec::mayBeDummy, options);
@@ -137,8 +142,9 @@ public final class ExogenousEstimator implements Estimator {
         if (culprit >= 0 && culprit < equations.x.length) {
             return Estimate.none(Status.NOT_IDENTIFIED, collinear(culprit), equations.entrants.count);
         }
-        Estimate estimate =
-                likelihood ? maximum(layout, equations, clusters, workers) : twoSteps(layout, equations, clusters);
+        Estimate estimate = likelihood || moments
+                ? maximum(layout, equations, clusters, workers)
+                : twoSteps(layout, equations, clusters);
         if (estimate.parameters().isEmpty()) {
             return estimate;
         }
@@ -214,6 +220,9 @@ public final class ExogenousEstimator implements Estimator {
                     "the search found no maximum of the likelihood with every cost positive",
                     count);
         }
+        if (moments) {
+            return matched(layout, equations, clusters, found.get());
+        }
         double[] point = found.get();
         Scores scores = Scores.independent(count, function.at(point));
         StandardErrors used = errors.on(equations.entrants.markets.table);
@@ -222,6 +231,22 @@ public final class ExogenousEstimator implements Estimator {
                     .sampled(weights(equations.entrants).dividedBy(1), used);
         }
         return estimate(layout, point, scores, true, null);
+    }
+
+    /** The moments' search starts at the likelihood's maximum. */
+    private Estimate matched(ParameterLayout layout, DemandAndCost equations, int[] clusters, double[] start) {
+        ShockMoments gaps = new ShockMoments(spec, equations);
+        int count = equations.entrants.count;
+        return gaps.minimum(layout, start)
+                .map(point -> {
+                    Scores scores = Scores.independent(count, gaps.curvature(point))
+                            .withVariance(variance(clusters, point.length, gaps.scores(point)));
+                    return estimate(layout, point, scores, false, null).withTotals(count, gaps.criterion(point));
+                })
+                .orElseGet(() -> Estimate.none(
+                        Status.NOT_CONVERGED,
+                        "the search found no least gap in the moments with every cost positive",
+                        count));
     }
 
     private static Estimate estimate(
@@ -279,6 +304,9 @@ public final class ExogenousEstimator implements Estimator {
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
         DemandAndCost equations = new DemandAndCost(spec, EntryMarkets.of(spec, data));
+        if (moments) {
+            return new ShockMoments(spec, equations).criterion(parameters.get(names));
+        }
         if (!likelihood) {
             return criterion(equations, parameters.get(names.subList(0, equations.x.length + 1)));
         }

@@ -40,18 +40,22 @@ final class LinearBatch {
         Arrays.fill(ones, 1);
     }
 
-    void addBounds(int[] markets, double[] carried, double[] sums) {
+    /** Their part at one node of the common shock. */
+    void addBounds(int[] markets, double[] carried, int node, double[] sums) {
+        double unit = setup.unit();
+        double shared = Math.sqrt(setup.rules().rho()) * setup.common().nodes()[node] * unit;
         for (int from = 0; from < markets.length; from += MOST) {
             int count = Math.min(MOST, markets.length - from);
             // Whole vectors leave no slow remainder, and the markets that fill them up weigh nothing.
             int padded = (count + 7) & -8;
             for (int i = 0; i < padded; i++) {
-                weights[i] = i < count ? carried[markets[from + i]] : 0;
+                weights[i] =
+                        i < count ? carried[markets[from + i]] * setup.common().weights()[node] : 0;
             }
             for (int j = 0; j < firms; j++) {
-                Arrays.fill(index, 0);
+                Arrays.fill(index, shared);
                 for (int k = 0; k < setup.columns().length; k++) {
-                    addToIndex(setup.rules().payoff()[k], setup.columns()[k], j, markets, from, count);
+                    addToIndex(setup.rules().payoff()[k] * unit, setup.columns()[k], j, markets, from, count);
                 }
                 if (!setup.spec().uniform()) {
                     // The padding must be written too: a NaN left there would outlast its weight of 0.
@@ -59,7 +63,7 @@ final class LinearBatch {
                     normal.set(index, padded);
                 }
                 for (int h = 0, at = setup.firsts()[j]; h < setup.harms()[j].length; h++, at += 2) {
-                    fill(setup.harms()[j][h], probabilities[at], probabilities[at + 1], padded);
+                    fill(setup.harms()[j][h] * unit, probabilities[at], probabilities[at + 1], padded);
                 }
             }
             addUpper(padded, sums);

@@ -2,10 +2,12 @@ package dev.marketloop.models.entry.estimate;
 
 import dev.marketloop.models.entry.data.EntryMarkets;
 import dev.marketloop.models.entry.data.PayoffSpec;
+import dev.marketloop.models.entry.economics.CommonShock;
 import dev.marketloop.models.entry.economics.LinearParameters;
 import dev.marketloop.numeric.special.CubicTable;
 import dev.marketloop.numeric.special.NormalRun;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +30,10 @@ final class LinearKernel implements BoundsKernel {
     private final double[] before;
     private final double[] dominant;
     private @Nullable LinearBatch batch;
+    /** The current η, and the derivatives of the probabilities by rho.market there. */
+    private double eta;
+
+    private final double[] byRho;
 
     /**
      * What all threads share.
@@ -45,7 +51,13 @@ final class LinearKernel implements BoundsKernel {
             double[][] harms,
             int[] firsts,
             int[] places,
-            boolean lower) {}
+            CommonShock common,
+            boolean lower) {
+        /** What makes a payoff standard, given η. */
+        double unit() {
+            return 1 / Math.sqrt(1 - rules.rho());
+        }
+    }
 
     private LinearKernel(Setup setup, int width) {
         this.setup = setup;
@@ -54,6 +66,7 @@ final class LinearKernel implements BoundsKernel {
         outcomes = setup.events().outcomes;
         probabilities = new double[setup.firsts()[firms]];
         densities = new double[probabilities.length];
+        byRho = new double[probabilities.length];
         before = new double[firms];
         dominant = new double[setup.events().all ? outcomes.length : 0];
     }
@@ -63,7 +76,12 @@ final class LinearKernel implements BoundsKernel {
             PayoffSpec spec, EntryMarkets markets, BoundedEvents events, ParameterBox limits, boolean lower) {
         double[][] columns = markets.columns(spec.profit());
         int firms = markets.firms;
-        double cost = 3.0 * firms * events.outcomes.length;
+        // Over many distinct markets, the rule's errors average out.
+        int[] twin = spec.commonShock() ? CovariateCells.twins(spec, markets) : new int[0];
+        CommonShock common = spec.commonShock()
+                ? CommonShock.of(Arrays.stream(twin).distinct().count() <= CovariateCells.MOST_EXACT ? 48 : 16)
+                : CommonShock.none(1);
+        double cost = 3.0 * firms * events.outcomes.length * common.nodes().length;
         return new Maker(true, cost, (point, width) -> {
             LinearParameters rules = LinearParameters.at(spec, firms, limits.natural(point));
             double[][] harms = new double[firms][];
@@ -83,13 +101,21 @@ final class LinearKernel implements BoundsKernel {
                 harms[j] = own.stream().mapToDouble(harm -> harm).toArray();
                 firsts[j + 1] = firsts[j] + 2 * own.size();
             }
-            Setup setup = new Setup(spec, markets, events, limits, columns, rules, harms, firsts, places, lower);
+            Setup setup =
+                    new Setup(spec, markets, events, limits, columns, rules, harms, firsts, places, common, lower);
             return () -> new LinearKernel(setup, width);
         });
     }
 
     @Override
     public void addBounds(int market, double weight, double[] sums) {
+        for (int r = 0; r < setup.common().nodes().length; r++) {
+            eta = setup.common().nodes()[r];
+            addGivenEta(market, weight * setup.common().weights()[r], sums);
+        }
+    }
+
+    private void addGivenEta(int market, double weight, double[] sums) {
         for (int j = 0; j < firms; j++) {
             fill(j, EntryMarkets.index(setup.columns(), setup.rules().payoff(), market * firms + j));
         }
@@ -116,7 +142,9 @@ final class LinearKernel implements BoundsKernel {
         if (batch == null) {
             batch = new LinearBatch(setup);
         }
-        batch.addBounds(markets, weights, sums);
+        for (int r = 0; r < setup.common().nodes().length; r++) {
+            batch.addBounds(markets, weights, r, sums);
+        }
     }
 
     @Override
@@ -129,14 +157,18 @@ final class LinearKernel implements BoundsKernel {
     private void fill(int firm, double index) {
         double[] harms = setup.harms()[firm];
         boolean uniform = setup.spec().uniform();
+        double unit = setup.unit();
+        double loading = Math.sqrt(setup.rules().rho());
         for (int i = 0, at = setup.firsts()[firm]; i < harms.length; i++, at += 2) {
-            double x = index + harms[i];
+            double x = (index + harms[i] + loading * eta) * unit;
             double probability = uniform ? Math.max(0, Math.min(1, x)) : normal.value(x);
             probabilities[at] = 1 - probability;
             probabilities[at + 1] = probability;
             if (width > 1) {
-                densities[at + 1] = uniform ? (x >= 0 && x <= 1 ? 1 : 0) : normal.slope(x);
+                densities[at + 1] = uniform ? (x >= 0 && x <= 1 ? 1 : 0) : normal.slope(x) * unit;
                 densities[at] = -densities[at + 1];
+                byRho[at + 1] = loading == 0 ? 0 : densities[at + 1] * (eta / loading + x * unit) / 2;
+                byRho[at] = -byRho[at + 1];
             }
         }
     }
@@ -181,6 +213,9 @@ final class LinearKernel implements BoundsKernel {
         double facing = 0;
         for (int j = firms - 1; j >= 0; j--) {
             double derivative = before[j] * after * densities[places[from + j]];
+            if (setup.spec().commonShock()) {
+                sums[at + width - 1] += before[j] * after * byRho[places[from + j]];
+            }
             after *= probabilities[places[from + j]];
             for (int k = 0; k < columns.length; k++) {
                 sums[at + 1 + k] += derivative * columns[k][market * firms + j] * units[k];
@@ -189,7 +224,7 @@ final class LinearKernel implements BoundsKernel {
             facing += before[j];
         }
         for (int k = 0; k < firms; k++) {
-            int parameter = columns.length + (setup.spec().common() ? 0 : k);
+            int parameter = columns.length + (setup.spec().commonHarm() ? 0 : k);
             sums[at + 1 + parameter] +=
                     dominance || (outcome >> k & 1) == 1 ? (facing - before[k]) * units[parameter] : 0;
         }

@@ -14,6 +14,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.function.Predicate;
@@ -23,6 +24,7 @@ import java.util.stream.IntStream;
  * The box that the search stays in, and its coordinates. Each is a parameter divided by a unit, so that all have a like scale.
  * A parameter that is tied to an earlier one has a fixed coordinate, and copies that one's value.
  * One correlation is replaced by its partial correlation, so that every point of the box is a covariance matrix.
+ * The coordinate of sigma.market is its square, as nothing moves with the parameter itself at 0.
  */
 final class ParameterBox {
     /** A coefficient's search ends where one spread of its column moves an index by this many of its shock's spreads. */
@@ -56,6 +58,10 @@ final class ParameterBox {
 
         /** The values that the parameter can take at all, for the checks of 'start', 'hold' and 'tie'. */
         Slot slot(String name) {
+            if (name.equals(PayoffSpec.RHO_MARKET) || name.equals(PayoffSpec.SIGMA_MARKET)) {
+                // The search stays above 0, but a common shock may be held at none.
+                return Slot.within(name, Range.closed(0, high.reported()));
+            }
             boolean open = (low.natural() && low.value() != low.reported())
                     || (high.natural() && high.value() != high.reported());
             return Slot.within(name, Range.open(low.reported(), high.reported(), open ? 1e-9 : 0));
@@ -76,10 +82,14 @@ final class ParameterBox {
     /** The correlation that is held as a partial one, and then the other two; or nothing. */
     private final int[] rhos;
 
+    /** The place of sigma.market, or −1. */
+    private final int squared;
+
     /** Under the estimator's options {@code limits}, {@code hold} and {@code tie}. */
     ParameterBox(List<String> names, List<SearchRange> usual, Setting options) {
         this.names = names;
         int size = names.size();
+        squared = names.indexOf(PayoffSpec.SIGMA_MARKET);
         Setting own = options.get("limits").allow(names);
         layout = ParameterLayout.of(
                 IntStream.range(0, size)
@@ -102,8 +112,8 @@ final class ParameterBox {
             }
             ranges.add(range);
             units[k] = range.unit();
-            lower[k] = layout.leader(k) == k ? range.low().value() / range.unit() : 0;
-            upper[k] = layout.leader(k) == k ? range.high().value() / range.unit() : 0;
+            lower[k] = layout.leader(k) == k ? coordinate(k, range.low().value()) : 0;
+            upper[k] = layout.leader(k) == k ? coordinate(k, range.high().value()) : 0;
         }
         Predicate<Integer> limited = k -> own.get(names.get(k)).given()
                 || !layout.isFree(k)
@@ -127,6 +137,15 @@ final class ParameterBox {
                         "Narrow them, or leave one rho free of 'limits', 'hold' and 'tie'");
             }
         }
+    }
+
+    /** What an estimator's options hold, checked as far as they can be before the data name the firms. */
+    static Map<String, Double> held(PayoffSpec spec, Setting options) {
+        return ParameterLayout.declared(
+                        ParameterLayout.unbounded(spec.names(List.of())),
+                        name -> spec.mayBeDummy(name) || (!spec.pricing() && name.startsWith(PayoffSpec.RIVAL)),
+                        options)
+                .held();
     }
 
     /** Coordinates that are the parameters themselves, for a criterion that is only evaluated. */
@@ -169,7 +188,9 @@ final class ParameterBox {
         double[] values = new double[point.length];
         for (int k = 0; k < values.length; k++) {
             int leader = layout.leader(k);
-            values[k] = held(leader) ? ranges.get(k).low().value() : point[leader] * units[k];
+            values[k] = held(leader)
+                    ? ranges.get(k).low().value()
+                    : (k == squared ? Math.sqrt(point[k]) : point[leader]) * units[k];
         }
         if (rhos.length > 0) {
             values[rhos[0]] = values[rhos[1]] * values[rhos[2]] + point[rhos[0]] * room(values);
@@ -180,7 +201,7 @@ final class ParameterBox {
     /** The point of the box that is nearest to these values. */
     double[] point(double[] values) {
         double[] point = new double[values.length];
-        Arrays.setAll(point, k -> clamp(k, values[k] / units[k]));
+        Arrays.setAll(point, k -> clamp(k, coordinate(k, values[k])));
         if (rhos.length > 0) {
             double[] kept = natural(point);
             point[rhos[0]] = clamp(rhos[0], (values[rhos[0]] - kept[rhos[1]] * kept[rhos[2]]) / room(kept));
@@ -209,6 +230,10 @@ final class ParameterBox {
         Side side = sign < 0 ? ranges.get(k).low() : ranges.get(k).high();
         double slack = rhos.length > 0 && k == rhos[0] ? 0.005 : 1e-9 * (units[k] + Math.abs(side.value()));
         return sign * (natural(point)[k] - side.value()) >= -slack ? Optional.of(side) : Optional.empty();
+    }
+
+    private double coordinate(int k, double value) {
+        return k == squared ? value / units[k] * value / units[k] : value / units[k];
     }
 
     private double room(double[] values) {

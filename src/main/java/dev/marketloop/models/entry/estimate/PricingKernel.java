@@ -84,7 +84,7 @@ final class PricingKernel implements BoundsKernel {
         int perFirm = shocks.perDraw() / firms;
         for (int draw = 0, at = 0; draw < shocks.draws(); draw++) {
             for (int j = 0; j < firms; j++, at += perFirm) {
-                place(market, j, own[at], own[at + 1]);
+                place(market, j, own[at], own[at + 1], shocks.common(market, draw));
             }
             probabilities.next();
             // The draw's own bits seed the sampling of branches, so that it is the same at every point.
@@ -101,8 +101,8 @@ final class PricingKernel implements BoundsKernel {
         EntryMarkets markets = terms.markets;
         PricingParameters rules = terms.rules;
         int at = 2 * width * events.starts[events.slots[markets.outcome[market]]];
-        touched.set(events.slots[markets.outcome[market]]);
         if (!events.banded(markets.outcome[market])) {
+            touched.set(events.slots[markets.outcome[market]]);
             sums[at] -= weight;
             sums[at + width] += weight;
             return;
@@ -111,7 +111,10 @@ final class PricingKernel implements BoundsKernel {
         double[] byCost = new double[width];
         ShockBands own = bands[0];
         for (int rest = markets.outcome[market]; rest != 0; rest &= rest - 1) {
-            int place = market * firms + Integer.numberOfTrailingZeros(rest);
+            int j = Integer.numberOfTrailingZeros(rest);
+            touched.set(events.slot(markets.outcome[market], j));
+            at = 2 * width * events.first(markets.outcome[market], j);
+            int place = market * firms + j;
             double price = markets.price[place];
             double markup = 1 / (rules.alpha() * (1 - markets.share[place]));
             double xi = (Portable.log(markets.share[place] / markets.outsideShare(market))
@@ -154,8 +157,8 @@ final class PricingKernel implements BoundsKernel {
         return since;
     }
 
-    /** Sets one firm's appeal, hurdle and bands from its two standard normal draws. */
-    private void place(int market, int j, double first, double second) {
+    /** Sets one firm's appeal, hurdle and bands from its two standard normal draws and the market's. */
+    private void place(int market, int j, double first, double second, double common) {
         double[][] factor = terms.factor;
         double alpha = terms.rules.alpha();
         // The cap keeps a wild trial of the parameters finite.
@@ -163,14 +166,14 @@ final class PricingKernel implements BoundsKernel {
         double[] appeal = probabilities.appeal[j];
         double[] bar = probabilities.hurdle[j];
         appeal[0] = quality[j] + factor[0][0] * first - alpha * cost;
-        bar[0] = hurdle[j] + factor[3][0] * first + factor[4][0] * second;
+        bar[0] = hurdle[j] + factor[3][0] * first + factor[4][0] * second + factor[8][0] * common;
         bands[j].set(first, factor[6][0] * first + factor[7][0] * second, width > 1);
         if (width > 1) {
             appeal[terms.priceAt] = cost * terms.units[terms.priceAt - 1];
             terms.derivatives(terms.cost, market * firms + j, -alpha * cost, appeal, terms.costAt);
             for (int k = terms.sigmasAt; k < width; k++) {
                 appeal[k] = factor[0][k] * first - alpha * cost * (factor[1][k] * first + factor[2][k] * second);
-                bar[k] = factor[3][k] * first + factor[4][k] * second;
+                bar[k] = factor[3][k] * first + factor[4][k] * second + factor[8][k] * common;
                 costDerivatives[j][k] = factor[6][k] * first + factor[7][k] * second;
             }
         }
@@ -192,7 +195,6 @@ final class PricingKernel implements BoundsKernel {
                 multiply(width, probabilities.of(j, outcome), in);
             }
         }
-        touched.set(slot);
         addEvents(outcome, sums, 2 * width * events.starts[slot]);
     }
 
@@ -207,18 +209,21 @@ final class PricingKernel implements BoundsKernel {
 
     private void addEvents(int outcome, double[] sums, int first) {
         if (!events.banded(outcome)) {
+            touched.set(events.slots[outcome]);
             for (int k = 0; k < bounds.length; k++) {
                 sums[first + k] += bounds[k];
             }
             return;
         }
         int run = bounds.length;
-        for (int rest = outcome, at = first; rest != 0; rest &= rest - 1, at += BoundedEvents.BANDS * run) {
+        for (int rest = outcome; rest != 0; rest &= rest - 1) {
             int j = Integer.numberOfTrailingZeros(rest);
+            int at = run * events.first(outcome, j);
+            touched.set(events.slot(outcome, j));
             for (int k = 0; k < run; k++) {
                 addToBands(bounds[k], bands[j].weights, sums, at + k, run);
             }
-            for (int k = width - 3; width > 1 && k < width; k++) {
+            for (int k = terms.sigmasAt + 3; k < width; k++) {
                 if (costDerivatives[j][k] != 0) {
                     addToBands(costDerivatives[j][k] * bounds[0], bands[j].byCost, sums, at + k, run);
                     addToBands(costDerivatives[j][k] * bounds[width], bands[j].byCost, sums, at + width + k, run);

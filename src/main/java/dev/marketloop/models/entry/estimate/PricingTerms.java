@@ -11,7 +11,7 @@ final class PricingTerms {
     final EntryMarkets markets;
     final PricingParameters rules;
 
-    /** The shocks' factor, and then ω's two loadings over its sigma. Each is followed by its derivatives. */
+    /** The shocks' factor, then ω's two loadings over its sigma, and then η's. Each is followed by its derivatives. */
     final double[][] factor;
 
     final double[][] utility;
@@ -62,6 +62,6 @@ final class PricingTerms {
 
     private static double[] loadings(PricingParameters rules) {
         double rho = rules.rhos()[0];
-        return Matrices.concat(rules.factor(), new double[] {rho, Math.sqrt(1 - rho * rho)});
+        return Matrices.concat(rules.factor(), new double[] {rho, Math.sqrt(1 - rho * rho), rules.sigmaMarket()});
     }
 }

@@ -127,7 +127,8 @@ final class SetFit {
      */
     double critical(Outline set, Resamples bootstrap, int resamples, Workers workers, double until) {
         BoundsCriterion.Noise noise = full.noise(centre.point());
-        if (noise.sparse()) {
+        // Where Q is costly, the set's points come from slopes and are too rough to resample on.
+        if (noise.sparse() || (costly && full.cells.index != null)) {
             // The truth's Q is at most the noise, whichever bounds are tight.
             return Math.max(set.tolerance(), noise.quantile(1.645) - Math.min(centre.value(), noise.level()));
         }
@@ -157,7 +158,9 @@ final class SetFit {
             }
             done = from + (until - from) * (first + found.size()) / resamples;
         }
-        return Math.max(set.tolerance(), Resamples.quantile(rises, 0.95));
+        // Many cells let noise draw the estimated set towards slack bounds, which resamples do not show. Half the 5% is
+        // kept for that.
+        return Math.max(set.tolerance(), Resamples.quantile(rises, full.cells.index == null ? 0.95 : 0.975));
     }
 
     /** Pushes each end outward from the furthest point that is known to be in the set. */

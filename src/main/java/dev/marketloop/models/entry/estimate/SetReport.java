@@ -83,15 +83,14 @@ record SetReport(
                 : Optional.of("The data reject the model: the criterion stays at " + Decimals.rounded(centre.value(), 3)
                         + ", and sampling would explain up to " + Decimals.rounded(most, 3)
                         + ". The sets are then only the points that fit least badly, and their narrowness is"
-                        + " no sign of precision. Add covariates, or doubt that shocks are independent across"
-                        + " firms.");
+                        + " no sign of precision. Add covariates, or a common shock if the spec has none.");
     }
 
     private Optional<String> sparse(BoundsCriterion.Noise noise) {
         return confidence == null || !noise.sparse()
                 ? Optional.empty()
                 : Optional.of(
-                        "Most outcomes are seen only a few times in a cell, where resampling would give too narrow a set. The confidence set instead holds every point that sampling noise could explain, and errs on the wide side.");
+                        "Most events are seen only a few times in a cell, where resampling would give too narrow a set. The confidence set instead holds every point that sampling noise could explain, and errs on the wide side.");
     }
 
     private Optional<String> roughSearch() {

@@ -1,6 +1,8 @@
 package dev.marketloop.models.entry.estimate;
 
+import dev.marketloop.numeric.special.BivariateNormal;
 import dev.marketloop.numeric.special.CubicTable;
+import java.util.Arrays;
 
 /** Smooth indicators of whether each of an entrant's two shocks is low, middle or high. Their products are nine events. */
 final class ShockBands {
@@ -26,6 +28,23 @@ final class ShockBands {
             cross(0, derivative(quality, CUT), derivative(quality, -CUT), 1, costLow, costHigh, byQuality);
             cross(1, qualityLow, qualityHigh, 0, derivative(cost, CUT), derivative(cost, -CUT), byCost);
         }
+    }
+
+    /** The nine weights' means, for standard normal shocks with this correlation. A soft edge is a hard one with normal noise added. */
+    static double[] expected(double rho) {
+        double variance = 1 + SHARPNESS * SHARPNESS;
+        BivariateNormal joint = new BivariateNormal(rho * SHARPNESS * SHARPNESS / variance);
+        double[] edges = {40, CUT / Math.sqrt(variance), -CUT / Math.sqrt(variance), -40};
+        double[] means = new double[BoundedEvents.BANDS];
+        Arrays.setAll(means, band -> {
+            int a = band / 3;
+            int b = band % 3;
+            return joint.cdf(edges[a], edges[b])
+                    - joint.cdf(edges[a + 1], edges[b])
+                    - joint.cdf(edges[a], edges[b + 1])
+                    + joint.cdf(edges[a + 1], edges[b + 1]);
+        });
+        return means;
     }
 
     private double derivative(double shock, double cut) {

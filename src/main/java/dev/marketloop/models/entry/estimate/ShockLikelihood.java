@@ -43,18 +43,22 @@ final class ShockLikelihood {
         price = equations.x.length;
         size = price + equations.w.length + 4;
         EntryMarkets markets = entrants.markets;
-        double[] inverses = new double[markets.count];
+        constant = IntStream.range(0, markets.count)
+                .mapToDouble(m -> markets.weight[m] * constant(markets, m))
+                .sum();
+    }
+
+    /** The part of a market's log density that the parameters do not move. */
+    static double constant(EntryMarkets markets, int market) {
         double sum = 0;
-        for (int i = 0; i < entrants.count; i++) {
-            double s = entrants.share[i];
+        double inverses = 0;
+        for (int rest = markets.outcome[market]; rest != 0; rest &= rest - 1) {
+            double s = markets.share[market * markets.firms + Integer.numberOfTrailingZeros(rest)];
             double d = 1 / s + 1 / ((1 - s) * (1 - s));
-            inverses[entrants.places[i] / markets.firms] += 1 / d;
-            sum += entrants.weight[i] * (Portable.log(d) - 2 * Normal.LOG_ROOT_TWO_PI);
+            inverses += 1 / d;
+            sum += Portable.log(d) - 2 * Normal.LOG_ROOT_TWO_PI;
         }
-        for (int m = 0; m < markets.count; m++) {
-            sum += markets.weight[m] * Portable.log(1 + inverses[m] / markets.outsideShare(m));
-        }
-        constant = sum;
+        return sum + Portable.log(1 + inverses / markets.outsideShare(market));
     }
 
     /** The values at the maximum nearest the best of a scan over α, if Newton's method reaches one. */

@@ -119,7 +119,7 @@ final class SimulatedKernel implements BoundsKernel {
             float[] own = shocks.byMarket()[market];
             for (int draw = 0; draw < shocks.draws(); draw++) {
                 for (int j = 0; j < firms; j++) {
-                    payoffs[j] = index[j] + own[draw * firms + j];
+                    payoffs[j] = index[j] + rules.shock(own[draw * firms + j], shocks.common(market, draw));
                 }
                 if (equilibria.linear(payoffs, rules.rivals(), found) == 1 && events.slots[found[0]] >= 0) {
                     sums[2 * width * events.slots[found[0]] + column] += weight;
@@ -151,7 +151,8 @@ final class SimulatedKernel implements BoundsKernel {
                             - scale
                             + factor[3] * own[at]
                             + factor[4] * own[at + 1]
-                            + factor[5] * own[at + 2];
+                            + factor[5] * own[at + 2]
+                            + rules.sigmaMarket() * shocks.common(market, first / shocks.perDraw());
                 }
                 if (equilibria.pricing(appeal, hurdle, found) != 1 || events.slots[found[0]] < 0) {
                     continue;
@@ -162,6 +163,7 @@ final class SimulatedKernel implements BoundsKernel {
                     continue;
                 }
                 for (int rest = found[0]; rest != 0; rest &= rest - 1) {
+                    at = 2 * width * events.first(found[0], Integer.numberOfTrailingZeros(rest)) + column;
                     int shock = first + 3 * Integer.numberOfTrailingZeros(rest);
                     bands.set(
                             own[shock],

@@ -14,6 +14,7 @@ import dev.marketloop.model.Stage;
 import dev.marketloop.model.game.Covariates;
 import dev.marketloop.models.entry.data.EntryMarkets;
 import dev.marketloop.models.entry.data.PayoffSpec;
+import dev.marketloop.models.entry.economics.EquilibriumSelection;
 import dev.marketloop.models.entry.economics.StageGame;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
@@ -102,7 +103,7 @@ public final class EntryGame implements SimpleGame<EntryMarketState>, Game.Rehea
 
     private Nature nature(Parameters given) {
         Parameters parameters = given;
-        if (!spec.pricing() && !spec.common()) {
+        if (!spec.pricing() && !spec.commonHarm()) {
             List<String> rivals = PayoffSpec.named(PayoffSpec.RIVAL, firms);
             if (given.has(PayoffSpec.ANY_RIVAL)) {
                 // Only the example parameters have this name, as they are made before any firm is known.

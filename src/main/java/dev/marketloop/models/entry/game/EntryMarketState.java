@@ -1,5 +1,6 @@
 package dev.marketloop.models.entry.game;
 
+import dev.marketloop.models.entry.economics.EquilibriumSelection;
 import dev.marketloop.models.entry.economics.LinearParameters;
 import dev.marketloop.models.entry.economics.StageGame;
 import dev.marketloop.numeric.Portable;

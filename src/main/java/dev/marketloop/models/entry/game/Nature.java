@@ -25,14 +25,15 @@ interface Nature {
                             StageGame.index(covariates, spec.fixed(), rules.fixed(), firms),
                             rules.alpha(),
                             covariates.apply(PayoffSpec.SIZE)[0])
-                    .shocked(factor, draws, 3L * PayoffSpec.MOST_FIRMS * attempt);
+                    .shocked(factor, rules.sigmaMarket(), draws, 3L * PayoffSpec.MOST_FIRMS * attempt);
         }
         LinearParameters rules = LinearParameters.of(spec, names, parameters);
         return (covariates, draws, attempt) -> {
             double[] payoffs = StageGame.index(covariates, spec.profit(), rules.payoff(), firms);
+            double common = rules.rho() == 0 ? 0 : draws.normal(-1L - attempt);
             for (int j = 0; j < firms; j++) {
                 long own = (long) PayoffSpec.MOST_FIRMS * attempt + j;
-                payoffs[j] += spec.uniform() ? -draws.uniform(own) : draws.normal(own);
+                payoffs[j] += spec.uniform() ? -draws.uniform(own) : rules.shock(draws.normal(own), common);
             }
             return new StageGame.Linear(payoffs, rules);
         };

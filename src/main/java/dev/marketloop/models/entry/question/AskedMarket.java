@@ -81,8 +81,8 @@ final class AskedMarket {
         double[] rivals = firms == 1
                 ? new double[1]
                 : names.stream()
-                        .mapToDouble(
-                                firm -> parameters.get(spec.common() ? PayoffSpec.ANY_RIVAL : PayoffSpec.RIVAL + firm))
+                        .mapToDouble(firm ->
+                                parameters.get(spec.commonHarm() ? PayoffSpec.ANY_RIVAL : PayoffSpec.RIVAL + firm))
                         .toArray();
         return new StageGame.Linear(
                 index(parameters, "payoff.", spec.profit(), "shock"), new LinearParameters(new double[0], rivals));

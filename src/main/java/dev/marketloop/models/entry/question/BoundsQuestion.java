@@ -13,6 +13,7 @@ import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.answer.Intervals;
 import dev.marketloop.models.entry.data.PayoffSpec;
+import dev.marketloop.models.entry.economics.CommonShock;
 import dev.marketloop.models.entry.economics.EntrantPrices;
 import dev.marketloop.models.entry.economics.PricingParameters;
 import dev.marketloop.models.entry.economics.StageGame;
@@ -88,18 +89,25 @@ public final class BoundsQuestion implements Question {
     private Value linear(Parameters parameters) {
         StageGame.Linear contest = market.linear(parameters);
         double[] probabilities = new double[outcomes * firms];
-        Arrays.setAll(probabilities, at -> {
-            double index = contest.gain(at % firms, at / firms);
-            return spec.uniform() ? Math.max(0, Math.min(1, index)) : Normal.cdf(index);
-        });
         double[] sums = new double[2 * outcomes];
-        add(probabilities, sums);
+        // A step of the delta method may take an estimate of 0 below it.
+        double rho = spec.commonShock() ? Math.max(0, parameters.get(PayoffSpec.RHO_MARKET)) : 0;
+        CommonShock common = spec.commonShock() ? CommonShock.of(96) : CommonShock.none(1);
+        for (int r = 0; r < common.nodes().length; r++) {
+            double shared = Math.sqrt(rho) * common.nodes()[r];
+            Arrays.setAll(probabilities, at -> {
+                double index = (contest.gain(at % firms, at / firms) + shared) / Math.sqrt(1 - rho);
+                return spec.uniform() ? Math.max(0, Math.min(1, index)) : Normal.cdf(index);
+            });
+            add(probabilities, common.weights()[r], sums);
+        }
         return value(sums, 1);
     }
 
     private Value pricing(Parameters parameters, int count, Workers workers, Progress progress) {
         StageGame.Pricing centre = market.pricing(parameters, true);
-        double[] factor = PricingParameters.of(spec, parameters).factor();
+        PricingParameters rules = PricingParameters.of(spec, parameters);
+        double[] factor = rules.factor();
         // The part of ν that ξ and ω do not predict is integrated exactly, and so is not drawn.
         double spread = factor[5];
         factor[5] = 0;
@@ -110,7 +118,7 @@ public final class BoundsQuestion implements Question {
             double[] probabilities = new double[outcomes * firms];
             double[] sums = new double[2 * outcomes];
             for (int r = from; r < to; r++) {
-                StageGame.Pricing contest = centre.shocked(factor, source, 3L * firms * r);
+                StageGame.Pricing contest = centre.shocked(factor, rules.sigmaMarket(), source, 3L * firms * r);
                 double[] appeal = contest.appeal();
                 double[] hurdle = contest.hurdle();
                 for (int y = 1; y < outcomes; y++) {
@@ -122,7 +130,7 @@ public final class BoundsQuestion implements Question {
                         }
                     }
                 }
-                add(probabilities, sums);
+                add(probabilities, 1, sums);
             }
             progress.report((double) done.addAndGet(to - from) / count);
             return sums;
@@ -131,10 +139,10 @@ public final class BoundsQuestion implements Question {
     }
 
     /** {@code probabilities} holds, at y · firms + j, the probability that j profits in an outcome y that has it in. */
-    private void add(double[] probabilities, double[] sums) {
+    private void add(double[] probabilities, double weight, double[] sums) {
         for (int y = 0; y < outcomes; y++) {
-            double lower = 1;
-            double upper = 1;
+            double lower = weight;
+            double upper = weight;
             for (int j = 0; j < firms; j++) {
                 boolean in = (y >> j & 1) == 1;
                 double against = probabilities[(y | 1 << j) * firms + j];

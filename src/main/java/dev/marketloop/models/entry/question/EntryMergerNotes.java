@@ -34,9 +34,11 @@ final class EntryMergerNotes {
         return new Question.Answer(value, null, List.copyOf(notes), List.copyOf(warnings), Question.Brackets.RANGES);
     }
 
-    void withEntry(Question.Inquiry inquiry, int points, int plays, MergerTally central) {
+    void withEntry(Question.Inquiry inquiry, int points, int plays, MergerTally central, boolean widened) {
         Estimate estimate = inquiry.estimate();
-        String parameters = estimate == null ? "at the given parameters" : "at the estimate alone";
+        String parameters = estimate == null
+                ? "at the given parameters"
+                : widened ? "is widened to a 95% interval for the error of the estimates" : "at the estimate alone";
         if (points > 0 && estimate != null && estimate.uncertainty() instanceof Estimate.Region region) {
             parameters = "over the estimate and " + points + " of the "
                     + region.points().size() + " points found in the "
@@ -55,7 +57,7 @@ final class EntryMergerNotes {
                         .filter(k -> !Double.isNaN(central.error(k)))
                         .mapToObj(k -> Decimals.rounded(central.error(k), 2) + " in " + MergerEffect.CHANGES.get(k))
                         .collect(Collectors.joining(", "))
-                + ", which the ranges leave out; 'draws' lowers it.");
+                + ", which the ranges " + (widened ? "allow for" : "leave out") + "; 'draws' lowers it.");
     }
 
     private void doubts(Estimate estimate, Estimate.Region region, int points) {
@@ -110,7 +112,7 @@ final class EntryMergerNotes {
     void onlyUsual(boolean intervals) {
         notes.add(usual("this estimator's values", intervals));
         warnings.add("This estimator takes entry as given, so there is only the answer under 'exogenous'. To let entry"
-                + " respond, put the question to 'bounds'.");
+                + " respond, put the question to 'mle' or 'bounds'.");
     }
 
     private String usual(String source, boolean intervals) {

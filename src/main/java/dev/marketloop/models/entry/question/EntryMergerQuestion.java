@@ -17,6 +17,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.IntConsumer;
 import java.util.stream.Stream;
 
 /** The question {@code merger}: ranges for what it does to entry, prices, profit and consumers. */
@@ -64,8 +65,9 @@ public final class EntryMergerQuestion implements DataQuestion {
                 spec, terms.deal(markets, List.of()), terms.deal(markets, terms.channels()), effects);
         EntryMergerNotes notes = new EntryMergerNotes(terms);
         Estimate estimate = inquiry.estimate();
-        if (estimate != null && estimate.uncertainty() instanceof Estimate.Covariance) {
-
+        if (estimate != null
+                && estimate.uncertainty() instanceof Estimate.Covariance
+                && !estimate.names().containsAll(PayoffSpec.SIGMAS)) {
             if (estimate.status() != Status.CONVERGED) {
                 throw new Failure("the merger cannot be played, as " + estimate.message() + ".");
             }
@@ -99,18 +101,34 @@ public final class EntryMergerQuestion implements DataQuestion {
         int count = plays(markets);
         MergerPlays plays = new MergerPlays(apart, deals, effects, count, seed);
         List<Parameters> points = points(inquiry);
+        Estimate estimate = inquiry.estimate();
+        Estimate.Covariance covariance =
+                estimate != null && inquiry.intervals() && estimate.uncertainty() instanceof Estimate.Covariance own
+                        ? own
+                        : null;
+        // Slopes need fewer plays, as both sides have the same shocks.
+        int few = Math.max(count / 4, Math.min(count, USUAL_PLAYS / 4));
+        double work = (double) count * points.size()
+                + (covariance == null ? 0 : (double) few * MergerIntervals.plays(covariance));
         AtomicLong done = new AtomicLong();
-        Function<Parameters, List<MergerTally>> play = point -> plays.at(
-                PricingParameters.of(spec, point),
-                inquiry.workers(),
-                more -> inquiry.progress().report(done.addAndGet(more) / ((double) count * points.size())));
+        IntConsumer progress = more -> inquiry.progress().report(done.addAndGet(more) / work);
+        Function<Parameters, List<MergerTally>> play =
+                point -> plays.at(PricingParameters.of(spec, point), inquiry.workers(), progress);
+        MergerPlays nearby = new MergerPlays(apart, deals, effects, few, seed);
         List<MergerTally> central = play.apply(points.get(0));
-        MergerTally.Ranges[] ranges = central.stream().map(MergerTally::ranges).toArray(MergerTally.Ranges[]::new);
+        MergerTally.Ranges[] ranges = estimate == null || covariance == null
+                ? central.stream().map(MergerTally::ranges).toArray(MergerTally.Ranges[]::new)
+                : MergerIntervals.around(
+                        central,
+                        estimate,
+                        covariance,
+                        effects,
+                        values -> nearby.at(PricingParameters.at(spec, values), inquiry.workers(), progress));
         for (Parameters point : points.subList(1, points.size())) {
             List<MergerTally> tallies = play.apply(point);
             Arrays.setAll(ranges, k -> ranges[k].union(tallies.get(k).ranges()));
         }
-        notes.withEntry(inquiry, points.size() - 1, count, central.get(0));
+        notes.withEntry(inquiry, points.size() - 1, count, central.get(0), covariance != null);
         notes.unsettled(Arrays.stream(ranges)
                 .mapToDouble(MergerTally.Ranges::mostUnsettled)
                 .max()

@@ -27,6 +27,7 @@ final class EntryMergerTables {
                 labelled(List.of("that had a firm", "that had none"), List.of("served", "new"));
         Map<String, List<String>> structures = labelled(
                 List.of("both", first + " only", second + " only", "others only", "nobody"), MergerEffect.STRUCTURES);
+        String prices = "*." + MergerEffect.PRICE_BY_STRUCTURE + ".*.";
         return Presentation.of(
                 "What does a merger of " + first + " and " + second
                         + " do to entry, prices and consumers? Each change is after the merger less before it. \"Exogenous\" is the usual simulation, which takes entry as given in estimation too.",
@@ -42,6 +43,25 @@ final class EntryMergerTables {
                         .by("firm")
                         .column("*.firms.*.entry", "entry", PROBABILITY)
                         .column("*.firms.*.price", "price", MONEY),
+                TableSpec.of(
+                                MergerEffect.ENTRY_BY_STRUCTURE,
+                                "Changes in each firm's chance of entry, by who was in before")
+                        .by("version", versions)
+                        .by("firm")
+                        .by("before", structures)
+                        .column("*." + MergerEffect.ENTRY_BY_STRUCTURE + ".*.*", "entry", PROBABILITY)
+                        .matrix()
+                        .detail(),
+                TableSpec.of(
+                                MergerEffect.PRICE_BY_STRUCTURE,
+                                "Changes in the two firms' prices, by whether both are in, before and after")
+                        .by("version", versions)
+                        .by("firm", labelled(terms.firms(), List.of("a", "b")))
+                        .column(prices + "both.both", "both, both", MONEY)
+                        .column(prices + "both.alone", "both, alone", MONEY)
+                        .column(prices + "alone.both", "alone, both", MONEY)
+                        .column(prices + "alone.alone", "alone, alone", MONEY)
+                        .detail(),
                 TableSpec.of("structures", "Who is in, before and after")
                         .by("version", versions)
                         .by("firms in", structures)

@@ -2,6 +2,7 @@ package dev.marketloop.models.entry.question;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
@@ -17,6 +18,8 @@ record MergerEffect(
         ToDoubleFunction<ScenarioMarket.Result> before,
         ToDoubleFunction<ScenarioMarket.Result> after) {
     static final List<String> STRUCTURES = List.of("both", "a_only", "b_only", "others_only", "nobody");
+    static final String ENTRY_BY_STRUCTURE = "entry_by_structure";
+    static final String PRICE_BY_STRUCTURE = "price_by_structure";
     static final List<String> CHANGES = List.of("price", "profit", "entrants", "consumer_surplus");
 
     private static final List<ToDoubleFunction<ScenarioMarket.Result>> LEVELS = List.of(
@@ -51,7 +54,42 @@ record MergerEffect(
                             result -> result.structure() == from ? 0 : Double.NaN,
                             result -> result.structure() == to ? 1 : 0)));
         }
+        addByStructure(all, firms);
         return List.copyOf(all);
+    }
+
+    /** Whether it is a share of markets, and not a change. */
+    boolean share() {
+        return path.get(0).equals("structures") || path.get(0).equals("transitions");
+    }
+
+    /** Each firm's entry by the structure before, and a's and b's prices by whether the other is in, before and after. */
+    private static void addByStructure(List<MergerEffect> all, List<String> firms) {
+        for (int j = 0; j < firms.size(); j++) {
+            int firm = j;
+            IntStream.range(0, STRUCTURES.size())
+                    .forEach(from -> all.add(new MergerEffect(
+                            List.of(ENTRY_BY_STRUCTURE, firms.get(firm), STRUCTURES.get(from)),
+                            result -> result.structure() == from ? result.entrants() >> firm & 1 : Double.NaN,
+                            result -> result.entrants() >> firm & 1)));
+        }
+        for (int party = 0; party < 2; party++) {
+            int which = party;
+            IntFunction<ToDoubleFunction<ScenarioMarket.Result>> price =
+                    structure -> result -> result.structure() == structure ? result.partyPrices()[which] : Double.NaN;
+            for (int from : new int[] {0, 1 + party}) {
+                for (int to : new int[] {0, 1 + party}) {
+                    all.add(new MergerEffect(
+                            List.of(
+                                    PRICE_BY_STRUCTURE,
+                                    party == 0 ? "a" : "b",
+                                    from == 0 ? "both" : "alone",
+                                    to == 0 ? "both" : "alone"),
+                            price.apply(from),
+                            price.apply(to)));
+                }
+            }
+        }
     }
 
     private static void addGroup(List<MergerEffect> all, String group, Predicate<ScenarioMarket.Result> member) {

@@ -69,7 +69,7 @@ final class MergerPlays {
                 deals.stream().map(deal -> new ScenarioMarket(deal, rules)).toList();
         double[] factor = rules.factor();
         for (int play = from; play < to; play++) {
-            double[] shocks = shocks(play, factor);
+            double[] shocks = shocks(play, factor, rules.sigmaMarket());
             int[] first = old.in(played[play], shocks).equilibria();
             ScenarioMarket.Result[] before =
                     Arrays.stream(first).mapToObj(old::result).toArray(ScenarioMarket.Result[]::new);
@@ -90,15 +90,16 @@ final class MergerPlays {
         return Arrays.stream(outcomes).mapToObj(version::result).toArray(ScenarioMarket.Result[]::new);
     }
 
-    double[] shocks(int play, double[] factor) {
+    double[] shocks(int play, double[] factor, double sigmaMarket) {
         Draws own = source.at(0, play);
+        double common = sigmaMarket * own.normal(-1);
         double[] shocks = new double[3 * apart.markets().firms];
         for (int at = 0; at < shocks.length; at += 3) {
             double first = own.normal(at);
             double second = own.normal(at + 1L);
             shocks[at] = factor[0] * first;
             shocks[at + 1] = factor[1] * first + factor[2] * second;
-            shocks[at + 2] = factor[3] * first + factor[4] * second + factor[5] * own.normal(at + 2L);
+            shocks[at + 2] = factor[3] * first + factor[4] * second + factor[5] * own.normal(at + 2L) + common;
         }
         return shocks;
     }

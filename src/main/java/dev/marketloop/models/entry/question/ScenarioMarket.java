@@ -17,10 +17,18 @@ final class ScenarioMarket {
     /**
      * What an outcome brings. Prices are NaN where there is no seller.
      *
+     * @param partyPrices those of a and b
      * @param price the mean, weighted by sales
      * @param profit all entrants' margins less their fixed costs
      */
-    record Result(int entrants, int structure, double[] prices, double price, double profit, double surplus) {}
+    record Result(
+            int entrants,
+            int structure,
+            double[] prices,
+            double[] partyPrices,
+            double price,
+            double profit,
+            double surplus) {}
 
     private final MergerScenario deal;
     private final PricingParameters rules;
@@ -159,6 +167,12 @@ final class ScenarioMarket {
         }
         double money = size / rules.alpha();
         return new Result(
-                entrants, deal.structure(entrants), posted, revenue / sales, money * profit, money * prices.logH());
+                entrants,
+                deal.structure(entrants),
+                posted,
+                new double[] {posted[deal.a()], posted[deal.b()]},
+                revenue / sales,
+                money * profit,
+                money * prices.logH());
     }
 }

@@ -9,6 +9,7 @@ import dev.marketloop.models.households.economics.Probability;
 import dev.marketloop.models.households.economics.SubscriberProbabilities;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.special.Normal;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -20,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Each column's mean effect on the probability that a member subscribes, once both have replied. It is a derivative; or the
  * change from the base to a label, or from 0 to 1. A member column moves for both members, and all that is derived follows.
+ *
+ * <p>The paper's table 4 gives two channels apart, each with the partner's choice held still. The direct one is the change in Φ(v). The other
+ * moves g alone, and is the change in the marginal effect Φ(v + g) − Φ(v).
  *
  * @param both the share of two-equilibrium households that reach "both", which stays as it is
  */
@@ -33,8 +37,8 @@ record CovariateEffects(HouseholdSample sample, double[] point, double both) {
      */
     private record Change(String name, int[] moved, double @Nullable [][] from, double[][] to) {}
 
-    Value.Fields all(Workers workers) {
-        Value.Fields fields = Value.fields();
+    /** Adds the fields {@code covariates} and {@code channels}. */
+    Value.Fields addTo(Value.Fields fields, Workers workers) {
         List<Change> changes = new ArrayList<>();
         sample.terms().covariates().forEach((name, headers) -> changes.addAll(changes(name, headers)));
         double[][] units = IntStream.range(0, sample.design().columns.length)
@@ -43,10 +47,16 @@ record CovariateEffects(HouseholdSample sample, double[] point, double both) {
         double[] sums = workers.blocks(sample.rows(), BLOCK, (from, to) -> sums(changes, units, from, to)).stream()
                 .reduce((one, other) -> Matrices.plus(one, 1, other))
                 .orElseThrow();
-        for (int k = 0; k < sums.length; k++) {
-            fields = fields.with(changes.get(k).name(), sums[k] / sample.size());
-        }
-        return fields;
+        List<String> names = changes.stream().map(Change::name).toList();
+        double[] means = Arrays.stream(sums).map(sum -> sum / sample.size()).toArray();
+        return fields.with("covariates", Value.named(names, k -> new Value.Real(means[3 * k])))
+                .with(
+                        "channels",
+                        Value.named(
+                                names,
+                                k -> Value.fields()
+                                        .with("direct", means[3 * k + 1])
+                                        .with("spillover", means[3 * k + 2])));
     }
 
     private List<Change> changes(String name, List<String> headers) {
@@ -102,8 +112,9 @@ record CovariateEffects(HouseholdSample sample, double[] point, double both) {
         };
     }
 
+    /** For each change: its whole effect, its direct one, and that on the spillover. */
     private double[] sums(List<Change> changes, double[][] units, int from, int to) {
-        double[] sums = new double[changes.size()];
+        double[] sums = new double[3 * changes.size()];
         SubscriberProbabilities smooth =
                 new SubscriberProbabilities(point[point.length - 2], SubscriberProbabilities.Order.GRADIENT);
         SubscriberProbabilities plain =
@@ -113,19 +124,29 @@ record CovariateEffects(HouseholdSample sample, double[] point, double both) {
         for (int row = from; row < to; row++) {
             double[] indices = indices(sample.design(), row);
             penetration(smooth, indices, derivative);
-            for (int k = 0; k < sums.length; k++) {
+            double[] alone = {Normal.density(indices[0]), Normal.density(indices[1])};
+            double beside = Normal.density(indices[0] + indices[2]) + Normal.density(indices[1] + indices[2]);
+            double weight = sample.weights()[row];
+            for (int k = 0; k < changes.size(); k++) {
                 Change change = changes.get(k);
-                double effect = 0;
                 if (change.from != null) {
-                    effect = penetration(plain, setTo(change.to, change.moved, units, indices, row), level)
-                            - penetration(plain, setTo(change.from, change.moved, units, indices, row), level);
+                    double[] low = setTo(change.from, change.moved, units, indices, row);
+                    double[] high = setTo(change.to, change.moved, units, indices, row);
+                    sums[3 * k] += weight * (penetration(plain, high, level) - penetration(plain, low, level));
+                    for (int who = 0; who < 2; who++) {
+                        sums[3 * k + 1] += weight * (Normal.cdf(high[who]) - Normal.cdf(low[who])) / 2;
+                        sums[3 * k + 2] +=
+                                weight * (Normal.cdf(indices[who] + high[2]) - Normal.cdf(indices[who] + low[2])) / 2;
+                    }
                 } else {
                     for (int c = 0; c < change.moved.length; c++) {
-                        effect += change.to[c][sample.origins()[row]]
-                                * Matrices.dot(units[change.moved[c]], derivative.gradient);
+                        double[] unit = units[change.moved[c]];
+                        double move = weight * change.to[c][sample.origins()[row]];
+                        sums[3 * k] += move * Matrices.dot(unit, derivative.gradient);
+                        sums[3 * k + 1] += move * (unit[0] * alone[0] + unit[1] * alone[1]) / 2;
+                        sums[3 * k + 2] += move * unit[2] * beside / 2;
                     }
                 }
-                sums[k] += sample.weights()[row] * effect;
             }
         }
         return sums;

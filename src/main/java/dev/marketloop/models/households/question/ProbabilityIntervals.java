@@ -27,7 +27,7 @@ final class ProbabilityIntervals {
     }
 
     private static Value cut(String name, Value intervals) {
-        if (intervals instanceof Value.Fields map && !name.equals("covariates")) {
+        if (intervals instanceof Value.Fields map && !name.equals("covariates") && !name.equals("channels")) {
             Map<String, Value> parts = new LinkedHashMap<>();
             // The keys under 'groups' are the user's, and may spell anything.
             map.fields().forEach((key, part) -> parts.put(key, cut(name.equals("groups") ? "" : key, part)));

@@ -63,7 +63,7 @@ public record SpilloverEffects(
         Tally[] tallies = tallies(workers);
         Tally all = tallies[labels.size()];
         double both = both(all);
-        Value.Fields fields = fields(all).with("covariates", new CovariateEffects(sample, point, both).all(workers));
+        Value.Fields fields = new CovariateEffects(sample, point, both).addTo(fields(all), workers);
         return withGroups(fields, group -> fields(tallies[group]));
     }
 

@@ -232,6 +232,13 @@ public final class SpilloverEffectsQuestion implements DataQuestion {
                 TableSpec.of("covariates", "Each column's effect, once both members have replied")
                         .by("column")
                         .column("covariates.*", "change in a member's chance of subscribing", PROBABILITY),
+                TableSpec.of("channels", "Each column's two channels, with the partner's choice held still")
+                        .by("column")
+                        .column("channels.*.direct", "direct: change in the chance of subscribing alone", PROBABILITY)
+                        .column(
+                                "channels.*.spillover",
+                                "spillover: change in what the partner's subscription adds",
+                                PROBABILITY),
                 TableSpec.of("hit_rates", "Fit")
                         .by("subscribers")
                         .column("hit_rates.*", "households whose actual count is the likeliest", SHARE),

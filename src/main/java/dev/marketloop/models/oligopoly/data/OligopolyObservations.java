@@ -14,9 +14,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * An observation is one market in one tick, since every offer there bears on every choice. Step 1 alone can also do
  * without single consumers; the later steps count them all to find each firm's base and demand.
+ *
+ * @param extra other columns that the active offers need, which also rule out dropping single consumers
  */
 public record OligopolyObservations(
-        Equations equations, int steps, @Nullable String cluster) implements Observations {
+        Equations equations, int steps, @Nullable String cluster, List<String> extra) implements Observations {
 
     @Override
     public Part part(Table table) {
@@ -28,12 +30,13 @@ public record OligopolyObservations(
         }
         if (table.name().equals(OligopolyTables.CHOICES.name())) {
             use.accept(table.hasRole("count") ? List.of("from", "to", "count") : List.of("from", "to"), row -> true);
-            return new Part(used, steps == 1 ? Split.ALWAYS : Split.NEVER, List.of("to", "count"));
+            return new Part(used, steps == 1 && extra.isEmpty() ? Split.ALWAYS : Split.NEVER, List.of("to", "count"));
         }
         IntPredicate active = flag(table, "active");
         use.accept(List.of("firm", "active"), row -> true);
         use.accept(List.of("price"), active);
         use.accept(equations.utility(), active);
+        use.accept(extra, active);
         if (steps > 1) {
             use.accept(equations.cost(), active);
         }

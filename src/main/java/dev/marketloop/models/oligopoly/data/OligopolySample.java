@@ -74,6 +74,22 @@ public final class OligopolySample {
         observations = total;
     }
 
+    /** The rows of offers that are active. */
+    public int[] activeRows() {
+        return IntStream.range(0, active.length).filter(row -> active[row]).toArray();
+    }
+
+    /** Each offer's cell. */
+    public int[] cellOfOffers() {
+        int[] cellOf = new int[active.length];
+        for (int cell = 0; cell < cells.count(); cell++) {
+            for (int i = 0; i < cells.size(cell); i++) {
+                cellOf[cells.row(cell, i)] = cell;
+            }
+        }
+        return cellOf;
+    }
+
     /** The columns of one equation. Only the rows that are {@code used} need values. */
     public double[][] columns(List<String> names, IntPredicate used) {
         return names.stream()

@@ -9,19 +9,25 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The columns in each of the three equations, and the names of the parameters that they make. */
-public record Equations(List<String> utility, List<String> cost, List<String> fixed, Formulas formulas) {
+/** The columns in each of the three equations, the instruments for price, and the names of the parameters that they make. */
+public record Equations(
+        List<String> utility, List<String> cost, List<String> fixed, List<String> instruments, Formulas formulas) {
     public static final String PRICE = "utility.price";
     public static final String STAY = "utility.stay";
     public static final String SIGMA_COST = "sigma.cost";
     public static final String NEW = "fixed.new";
     public static final String SIGMA_FIXED = "sigma.fixed";
+    /** It is 0 unless given, and so is not among the {@link #names}. */
+    public static final String SIGMA_XI = "sigma.xi";
+    /** Only the estimator of that name has it. */
+    public static final String CONDUCT = "conduct";
 
     public static Equations parse(Setting spec) {
         return new Equations(
                 columns(spec.get("utility"), "price", "stay"),
                 columns(spec.get("cost")),
                 columns(spec.get("fixed"), "new"),
+                spec.get("instruments").names(),
                 Formulas.NONE);
     }
 
@@ -35,7 +41,7 @@ public record Equations(List<String> utility, List<String> cost, List<String> fi
     }
 
     public Set<String> columns() {
-        return Stream.of(utility, cost, fixed)
+        return Stream.of(utility, cost, fixed, instruments)
                 .flatMap(List::stream)
                 .collect(Collectors.toCollection(LinkedHashSet::new));
     }
@@ -76,6 +82,15 @@ public record Equations(List<String> utility, List<String> cost, List<String> fi
         return stay ? ends() : new int[] {utility.size() + 1};
     }
 
+    /** For the parameters that a study gives or sets, which the game would play without. */
+    public static void refuseConduct(Parameters given) {
+        given.require(
+                CONDUCT,
+                value -> false,
+                "would change nothing: 'conduct' is estimated, and the game's firms follow their policies",
+                "Remove it. For joint pricing, 'merge' the firms");
+    }
+
     public static void check(Parameters parameters) {
         parameters.require(
                 PRICE,
@@ -87,7 +102,7 @@ public record Equations(List<String> utility, List<String> cost, List<String> fi
                 LineUp::solvable,
                 "is beyond what the price solver can compute",
                 "Keep utility.stay from -10 to 100");
-        for (String sigma : List.of(SIGMA_COST, SIGMA_FIXED)) {
+        for (String sigma : List.of(SIGMA_COST, SIGMA_FIXED, SIGMA_XI)) {
             parameters.require(sigma, value -> value >= 0, "is negative", "Give a standard deviation of 0 or more");
         }
     }

@@ -232,6 +232,15 @@ public final class LineUp {
         return (j == k ? 1 : 0) - a[k] * overlap(j, k) / q[j];
     }
 
+    /** Σ_k worth_k ∂Q_k/∂u_j, over Q_j: what the customers that j wins and its rivals lose are worth, for each of its own. */
+    public double alongDemand(int j, double[] worth) {
+        double lost = 0;
+        for (int k = 0; k < size; k++) {
+            lost += worth[k] * a[k] * overlap(j, k);
+        }
+        return worth[j] - lost / q[j];
+    }
+
     /** The expected number of j's customers who stay. */
     public double stayers(int j) {
         return (1 + b) * a[j] * w[j];

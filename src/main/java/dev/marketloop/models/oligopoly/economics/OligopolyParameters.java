@@ -15,7 +15,8 @@ public record OligopolyParameters(
         double sigmaCost,
         double[] fixed,
         double fixedNew,
-        double sigmaFixed) {
+        double sigmaFixed,
+        double sigmaXi) {
 
     public static OligopolyParameters of(Equations equations, Parameters parameters) {
         return new OligopolyParameters(
@@ -26,6 +27,7 @@ public record OligopolyParameters(
                 parameters.get(Equations.SIGMA_COST),
                 parameters.get(equations.fixedNames()),
                 parameters.get(Equations.NEW),
-                parameters.get(Equations.SIGMA_FIXED));
+                parameters.get(Equations.SIGMA_FIXED),
+                parameters.values().getOrDefault(Equations.SIGMA_XI, 0.0));
     }
 }

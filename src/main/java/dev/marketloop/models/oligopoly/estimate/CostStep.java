@@ -93,8 +93,13 @@ final class CostStep implements LaterStep {
 
     @Override
     public Offers summary() {
+        return summary(sample, regression);
+    }
+
+    /** Of a regression whose {@code y} is NaN for an offer that implies no positive cost. */
+    static Offers summary(OligopolySample sample, LeastSquares regression) {
         int[] bad = IntStream.range(0, sample.active.length)
-                .filter(row -> sample.active[row] && Double.isNaN(costs.logs()[row]))
+                .filter(row -> sample.active[row] && Double.isNaN(regression.y()[row]))
                 .toArray();
         Table offers = sample.offers;
         RowNote firstBad = bad.length == 0

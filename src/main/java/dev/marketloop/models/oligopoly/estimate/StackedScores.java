@@ -38,7 +38,7 @@ final class StackedScores {
         Curvature stacked =
                 Curvature.sum(workers.blocks(later.isEmpty() ? 0 : sample.offers.rows(), BLOCK, (from, to) -> {
                     Curvature sum = new Curvature(point.length);
-                    addOffers(from, to, sum, (score, row) -> {});
+                    addOffers(later, point, ends, from, to, sum, (score, row) -> {});
                     return sum;
                 }));
         return new Sums(stacked, errors.sandwich() ? sandwich(errors.cluster()).packed() : new double[0]);
@@ -64,7 +64,15 @@ final class StackedScores {
         }
     }
 
-    private void addOffers(int from, int to, Curvature sum, ObjIntConsumer<double[]> each) {
+    /** Adds the later steps' part of the curvature for these rows, and hands on each row's scores. */
+    static void addOffers(
+            List<LaterStep> later,
+            double[] point,
+            int[] ends,
+            int from,
+            int to,
+            Curvature sum,
+            ObjIntConsumer<double[]> each) {
         double[] score = new double[point.length];
         double[] own = new double[point.length];
         double[] byLog = new double[point.length];
@@ -107,6 +115,9 @@ final class StackedScores {
             }
         }
         addOffers(
+                later,
+                point,
+                ends,
                 0,
                 sample.offers.rows(),
                 new Curvature(point.length),

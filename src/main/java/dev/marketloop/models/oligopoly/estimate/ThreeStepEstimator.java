@@ -7,6 +7,7 @@ import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.formula.Terms;
+import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
@@ -24,8 +25,7 @@ import dev.marketloop.models.oligopoly.data.OligopolySample;
 import dev.marketloop.models.oligopoly.data.SampleClusters;
 import dev.marketloop.models.oligopoly.economics.Equations;
 import dev.marketloop.models.oligopoly.economics.LineUp;
-import dev.marketloop.models.oligopoly.game.Openings;
-import dev.marketloop.models.oligopoly.game.PricingPolicy;
+import dev.marketloop.models.oligopoly.game.FirmKinds;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
@@ -49,7 +49,11 @@ public final class ThreeStepEstimator
                 Estimator.Renewable,
                 Estimator.MayNeverConverge,
                 Estimator.ChecksSimulation {
-    private static final List<String> TITLES = List.of("step 1 (utility)", "step 2 (cost)", "step 3 (fixed)");
+    static final List<String> TITLES = List.of("step 1 (utility)", "step 2 (cost)", "step 3 (fixed)");
+
+    static final String NO_CHOICE = "no consumer has had a firm to choose yet";
+    static final String NOBODY_LOYAL =
+            "no consumer has had an active provider to stay with yet, so utility.stay cannot be measured";
 
     private final Equations equations;
     private final boolean stay;
@@ -107,14 +111,11 @@ public final class ThreeStepEstimator
         StepSums.Summary rows = parts.total(new StepSums.Summarise(), StepSums.Summary.class, StepSums.Summary::plus);
         double observations = rows.observations();
         if (rows.situations() == 0 || observations == 0) {
-            return Estimate.none(Status.WAITING, "no consumer has had a firm to choose yet", observations);
+            return Estimate.none(Status.WAITING, NO_CHOICE, observations);
         }
         checkOptions();
         if (stay && layout.isFree(price + 1) && !rows.anyLoyal()) {
-            return Estimate.none(
-                    Status.WAITING,
-                    "no consumer has had an active provider to stay with yet, so utility.stay cannot be measured",
-                    observations);
+            return Estimate.none(Status.WAITING, NOBODY_LOYAL, observations);
         }
         Optimum first = fitDemand(parts, rows, start(fitting, 0));
         StepResult outcome = StepResult.of(first, layout.names());
@@ -206,11 +207,11 @@ public final class ThreeStepEstimator
             return Optional.empty();
         }
         return Estimates.likelihood(layout.part(0, scores.size()), point, scores)
-                .map(estimate -> stay && point[price] != 0 ? withSwitchingCost(estimate, point) : estimate);
+                .map(estimate -> stay && point[price] != 0 ? withSwitchingCost(estimate, point, price) : estimate);
     }
 
     /** The switching cost in money, with its error by the delta method unless both its coefficients are held. */
-    private Estimate withSwitchingCost(Estimate estimate, double[] point) {
+    static Estimate withSwitchingCost(Estimate estimate, double[] point, int price) {
         double money = point[price + 1] / Math.abs(point[price]);
         double[] gradient = {-money / point[price], 1 / Math.abs(point[price])};
         DMatrixRMaj covariance =
@@ -236,7 +237,7 @@ public final class ThreeStepEstimator
 
     @Override
     public Optional<Observations> observations() {
-        return Optional.of(new OligopolyObservations(equations, steps, errors.cluster()));
+        return Optional.of(new OligopolyObservations(equations, steps, errors.cluster(), List.of()));
     }
 
     /** The groups' copy of the rows, their index, the logit's design, which grows with its columns, and the later steps' derivatives. */
@@ -267,19 +268,27 @@ public final class ThreeStepEstimator
 
     @Override
     public List<String> cautions(Plan plan) {
-        List<PricingPolicy> policies = PricingPolicy.parse(plan.setting().get("policies"), Openings.firmNames(plan));
+        return cautions(plan, steps, 0);
+    }
+
+    static List<String> cautions(Plan plan, int steps, double discount) {
         List<String> cautions = new ArrayList<>();
-        if (steps > 1 && !policies.stream().allMatch(PricingPolicy.Nash.class::isInstance)) {
+        if (steps > 1 && !FirmKinds.allDiscountAt(plan, discount)) {
             cautions.add(
-                    "It assumes that every firm prices by 'nash', and this run has other policies. The estimates of"
-                            + " utility stand, but those of costs are biased.");
+                    "It assumes that every firm prices by "
+                            + (discount == 0 ? "'nash'" : "{markov: " + Decimals.exact(discount) + "}")
+                            + ", and this run has other policies. The estimates of utility stand, but those of costs are biased.");
         }
-        neverConverges(plan).ifPresent(cautions::add);
+        neverConverges(plan, steps).ifPresent(cautions::add);
         return cautions;
     }
 
     @Override
     public Optional<String> neverConverges(Plan plan) {
+        return neverConverges(plan, steps);
+    }
+
+    static Optional<String> neverConverges(Plan plan, int steps) {
         return steps == 3 && !plan.setting().get("entry").flag(true)
                 ? Optional.of("With 'entry: false' its third step can never run. Give it the option 'steps: 2'.")
                 : Optional.empty();
@@ -294,11 +303,9 @@ public final class ThreeStepEstimator
     private record Attempt(LaterStep.@Nullable Summary summary, String obstacle) {}
 
     private Attempt attempt(int step, Parts parts, double[] point) {
-        if (point[price] >= 0) {
-            return new Attempt(null, "the estimate of utility.price is not negative, so prices imply no costs");
-        }
-        if (!LineUp.solvable(point[price + 1])) {
-            return new Attempt(null, "the estimate of utility.stay is beyond what the price solver can compute");
+        String unpriced = unpriced(point, price);
+        if (unpriced != null) {
+            return new Attempt(null, unpriced);
         }
         var request = new StepSums.SummariseStep(step, Arrays.copyOf(point, begin(step)));
         LaterStep.Summary summary = step == 1
@@ -306,6 +313,16 @@ public final class ThreeStepEstimator
                 : parts.total(request, EntryStep.Decisions.class, EntryStep.Decisions::plus);
         String obstacle = summary.obstacle();
         return obstacle == null ? new Attempt(summary, "") : new Attempt(null, obstacle);
+    }
+
+    /** Why step 1's estimates imply no prices, or null. */
+    static @Nullable String unpriced(double[] point, int price) {
+        if (point[price] >= 0) {
+            return "the estimate of utility.price is not negative, so prices imply no costs";
+        }
+        return LineUp.solvable(point[price + 1])
+                ? null
+                : "the estimate of utility.stay is beyond what the price solver can compute";
     }
 
     private Curvature demandAt(Parts parts, double[] point) {
@@ -323,8 +340,13 @@ public final class ThreeStepEstimator
                 StackedScores.Sums::plus);
     }
 
-    /** Reads the tables, refusing a fault in any step's columns before the first step is tried. */
     private OligopolySample sample(Data data) {
+        return sample(data, equations, steps, errors, steps > 1);
+    }
+
+    /** Reads the tables, refusing a fault in any step's columns before the first step is tried. */
+    static OligopolySample sample(
+            Data data, Equations equations, int steps, StandardErrors errors, boolean needsConsumers) {
         OligopolySample sample = new OligopolySample(data);
         if (errors.cluster() != null) {
             SampleClusters.of(sample, errors.cluster());
@@ -334,7 +356,7 @@ public final class ThreeStepEstimator
         } else if (steps == 2) {
             sample.columns(equations.cost(), row -> sample.active[row]);
         }
-        for (int cell = 0; steps > 1 && cell < sample.cells.count(); cell++) {
+        for (int cell = 0; needsConsumers && cell < sample.cells.count(); cell++) {
             if (sample.consumers[cell] == 0) {
                 int row = sample.cells.row(cell, 0);
                 throw sample.offers.refuse(

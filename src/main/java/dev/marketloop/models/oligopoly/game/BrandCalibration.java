@@ -5,11 +5,13 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Adoption;
 import dev.marketloop.model.EarlierFit;
+import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.game.Covariates;
 import dev.marketloop.models.oligopoly.economics.Equations;
+import dev.marketloop.models.oligopoly.economics.PricingRules;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -25,6 +27,7 @@ public final class BrandCalibration implements Adoption {
             Term.of("outside_share", "with 'from' a choice fit: the share of consumers who buy no brand");
     public static final Term PRICE = Term.of("price", "with 'from' a choice fit: the price's column (default price)");
 
+    private static final double DISCOUNT = 0.9;
     private static final List<String> FREE = List.of(Equations.PRICE, Equations.STAY, Equations.SIGMA_COST);
 
     @Override
@@ -57,11 +60,13 @@ public final class BrandCalibration implements Adoption {
                 "Check 'simulation.price', and fit with the brands' constants and whatever else moves with price");
         Equations.check(parameters);
 
-        SteadyState state = SteadyState.of(
+        SteadyState myopic = SteadyState.of(
                 -parameters.get(Equations.PRICE),
                 parameters.get(Equations.STAY),
                 Arrays.stream(brands.shares()).map(share -> share * inside).toArray(),
                 brands.prices());
+        List<String> kind = new ArrayList<>();
+        SteadyState state = firmsOf(myopic, simulation.get("policies"), brands.names(), kind);
         refuseFreeGoods(state, brands, outside);
         int settled = state.settles()
                 .orElseThrow(() -> outside.refuse(
@@ -76,6 +81,7 @@ public final class BrandCalibration implements Adoption {
                 + ", utility.stay " + Decimals.rounded(state.stay(), 6) + " and an outside share of " + outside.text()
                 + ":");
         notes.addAll(table(brands.names(), state));
+        notes.addAll(kind);
         notes.add(
                 "Markets begin empty. With no intervention, expected shares and prices are within 0.1% of these from tick "
                         + settled + "; a mean over earlier ticks is not the settled market's.");
@@ -83,6 +89,47 @@ public final class BrandCalibration implements Adoption {
         notes.addAll(brands.notes());
         notes.addAll(cautions(study, brands));
         return new Adopted(made, notes);
+    }
+
+    /** Patient firms if the study asks for them, or leaves the policies open and their prices can be solved. {@code notes} gets which. */
+    private static SteadyState firmsOf(SteadyState myopic, Setting policies, List<String> brands, List<String> notes) {
+        List<Double> discounts = PricingPolicy.parse(policies, brands).stream()
+                .map(MarkovPolicy::discountOf)
+                .distinct()
+                .toList();
+        if (discounts.size() > 1 || discounts.get(0).isNaN()) {
+            notes.add(
+                    "The calibration has every firm price by 'nash'. With other policies the market settles elsewhere.");
+            return myopic;
+        }
+        double discount = policies.given() ? discounts.get(0) : DISCOUNT;
+        // With no utility.stay both kinds price alike, but an intervention may bring one in.
+        if (discount == 0 || (myopic.stay() == 0 && brands.size() > PricingRules.MOST_FIRMS)) {
+            notes.add(
+                    myopic.stay() == 0
+                            ? "With no utility.stay, firms that look ahead would price as myopic ones do."
+                            : "The firms are myopic, so the costs are net of what a customer is worth later.");
+            return myopic;
+        }
+        try {
+            if (brands.size() > PricingRules.MOST_FIRMS) {
+                throw new Failure(PricingRules.tooMany(brands.size()));
+            }
+            SteadyState patient = myopic.lookingAhead(discount);
+            if (patient.settles().isEmpty()) {
+                throw new Failure("patient firms do not bring the market to the data's shares and prices");
+            }
+            notes.add("The firms are patient: they look ahead with a discount of " + Decimals.exact(discount)
+                    + " a tick. 'simulation.policies: {all: nash}' makes them myopic.");
+            return patient;
+        } catch (Failure unsolved) {
+            if (policies.given()) {
+                throw policies.refuse(String.valueOf(unsolved.getMessage()), "Remove 'policies', or give {all: nash}");
+            }
+            notes.add("The firms are myopic, because " + unsolved.getMessage()
+                    + ". So the costs are net of what a customer is worth later, and a merger can lower profit.");
+            return myopic;
+        }
     }
 
     private static double outsideShare(Setting outside) {
@@ -150,10 +197,6 @@ public final class BrandCalibration implements Adoption {
         if (written.get(Equations.SIGMA_COST).number(0) > 0) {
             cautions.add(
                     "The calibration keeps the mean cost but leaves out its shocks, so a large sigma.cost moves mean shares and prices off the table's.");
-        }
-        if (study.get("simulation").get("policies").given()) {
-            cautions.add(
-                    "The calibration has every firm price by 'nash'. With other policies the market settles elsewhere.");
         }
         if (!study.get("questions").items().isEmpty()) {
             cautions.add(

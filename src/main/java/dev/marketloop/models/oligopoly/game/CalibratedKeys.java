@@ -53,8 +53,13 @@ final class CalibratedKeys {
                 .with(Covariates.KEY.name(), covariates);
         simulation = fill(fill(simulation, "markets", 20), "consumers", 5000);
         simulation = fill(simulation, "ticks", Math.max(100, 2 * settled));
+        Setting policies = simulation.get("policies");
+        if (state.discount() > 0 && !policies.given()) {
+            simulation = simulation.with("policies", MarkovPolicy.forAll(policies, state.discount()));
+        }
         return withEstimator(
-                study.with("spec", spec).with("parameters", parameters).with("simulation", simulation));
+                study.with("spec", spec).with("parameters", parameters).with("simulation", simulation),
+                state.discount());
     }
 
     /** A cost spread large enough to vary prices for the estimator, and too small to move the mean shares. */
@@ -64,13 +69,15 @@ final class CalibratedKeys {
     }
 
     /** With no entry, the third step has nothing to fit. */
-    private static Setting withEstimator(Setting study) {
+    private static Setting withEstimator(Setting study, double discount) {
         Setting list = study.get("estimators");
         Setting item = list.as(Map.of());
+        Setting options = fill(item.get("structural"), "steps", 2);
         return list.items().isEmpty()
                 ? study.with(
                         "estimators",
-                        list.as(List.of(item.with("structural", fill(item.get("structural"), "steps", 2)))))
+                        list.as(List.of(
+                                item.with("structural", discount > 0 ? fill(options, "discount", discount) : options))))
                 : study;
     }
 

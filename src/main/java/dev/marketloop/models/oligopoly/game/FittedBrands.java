@@ -37,6 +37,14 @@ record FittedBrands(
                             "the number of brands in " + fit.title() + " is " + names.size(),
                             "Fit from 2 to " + Openings.MOST_FIRMS + " brands");
         }
+        // Latent classes with a column named 'scale' have mean tastes, and those in money have none.
+        if (!fit.statistics().get(EarlierFit.MEAN_TASTES).given()
+                && Stream.of("scale", "class1.scale").anyMatch(fit.estimates()::containsKey)) {
+            throw fit.key()
+                    .refuse(
+                            fit.title() + " has its tastes in money, and the game needs them in utility",
+                            "Fit again without 'wtp', and with the price under 'spec.utility'");
+        }
         String column = priceKey.text("price");
         Setting means = fit.statistics().get(EarlierFit.MEANS);
         if (!means.get(column).given()) {

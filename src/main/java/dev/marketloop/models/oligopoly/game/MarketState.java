@@ -21,9 +21,17 @@ public final class MarketState {
     public final double[] price;
     /** Each firm's customers after the last switching stage. */
     final int[] sales;
+    /** Each firm's profit in the last round or tick. */
+    final double[] earned;
 
     // What belongs to the tick being played.
     int tick;
+    /** The rounds that it has had. */
+    int round;
+    /** The installed bases as its rounds have moved them. */
+    final double[] expected;
+
+    double profitGain = Double.NaN;
     double[][] covariates = new double[0][];
     final boolean[] wasActive;
     final double[] lastPrice;
@@ -52,6 +60,8 @@ public final class MarketState {
         price = new double[firms];
         Arrays.fill(price, Double.NaN);
         sales = new int[firms];
+        earned = new double[firms];
+        expected = new double[firms];
         wasActive = new boolean[firms];
         lastPrice = new double[firms];
         base = new int[firms];
@@ -64,6 +74,8 @@ public final class MarketState {
     /** Makes the last tick's results this tick's history. */
     public void begin(int newTick) {
         tick = newTick;
+        round = 0;
+        profitGain = Double.NaN;
         System.arraycopy(active, 0, wasActive, 0, firms);
         System.arraycopy(price, 0, lastPrice, 0, firms);
         System.arraycopy(sales, 0, base, 0, firms);
@@ -72,6 +84,20 @@ public final class MarketState {
         Arrays.fill(sales, 0);
         Arrays.fill(moves, 0);
         people.clear();
+    }
+
+    /** The installed base against which prices are set in this round. */
+    public double attached(int j) {
+        return round == 0 ? base[j] : expected[j];
+    }
+
+    /** What j's owner makes on these sales at the posted prices, before fixed costs. */
+    double ownerMargins(int j, double[] sold) {
+        double sum = 0;
+        for (int k = 0; k < firms; k++) {
+            sum += active[k] && owner[k] == owner[j] ? sold[k] * (price[k] - cost[k]) : 0;
+        }
+        return sum;
     }
 
     /** The consumers without an active provider. */
@@ -141,7 +167,8 @@ public final class MarketState {
             profit,
             logSum / primitives.alpha(),
             (logSum - primitives.stay() * (consumers - unattached())) / primitives.alpha(),
-            inexact ? 1 : 0
+            inexact ? 1 : 0,
+            profitGain
         };
     }
 }

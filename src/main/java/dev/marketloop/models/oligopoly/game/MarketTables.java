@@ -20,7 +20,7 @@ public final class MarketTables {
 
     private static final List<String> COUNTED = List.of("from", "to", "count");
     private static final List<String> PERSONAL = List.of("from", "to", "count", "person");
-    private static final List<String> SAVED = List.of("owner", "barred", "active", "price", "sales");
+    private static final List<String> SAVED = List.of("owner", "barred", "active", "price", "sales", "earned");
 
     private final List<String> offerColumns;
     private final boolean individuals;
@@ -93,7 +93,8 @@ public final class MarketTables {
                         flags(market.barred),
                         flags(market.active),
                         new Column.Reals(market.price.clone()),
-                        new Column.Integers(market.sales.clone()))));
+                        new Column.Integers(market.sales.clone()),
+                        new Column.Reals(market.earned.clone()))));
     }
 
     static void restore(MarketState market, Data saved) {
@@ -101,6 +102,9 @@ public final class MarketTables {
         Arrays.setAll(market.owner, j -> (int) firms.column("owner").number(j));
         Arrays.setAll(market.sales, j -> (int) firms.column("sales").number(j));
         Arrays.setAll(market.price, firms.column("price")::number);
+        // The first snapshots did not hold it.
+        Arrays.setAll(
+                market.earned, j -> firms.has("earned") ? firms.column("earned").number(j) : Double.NaN);
         System.arraycopy(firms.flags("barred"), 0, market.barred, 0, market.firms);
         System.arraycopy(firms.flags("active"), 0, market.active, 0, market.firms);
     }

@@ -8,6 +8,7 @@ import dev.marketloop.model.Move;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Stage;
+import dev.marketloop.model.Value;
 import dev.marketloop.model.game.Covariates;
 import dev.marketloop.model.game.StartsFromData;
 import dev.marketloop.models.oligopoly.data.OligopolyTables;
@@ -19,24 +20,29 @@ import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Ids;
+import dev.marketloop.table.Memo;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One tick: covariates, entry in turn, costs, prices at once, switching, and profits. */
+/** One tick: covariates, entry in turn, costs, any rounds of practice, prices at once, switching, and profits. */
 public final class OligopolyGame
-        implements Game.FirmOutcomes<OligopolyGame.Market, PricingAgent, OligopolyGame.Cohort>,
+        implements Game.TakesAgents<OligopolyGame.Market, Integer, OligopolyGame.Cohort>,
                 StartsFromData,
                 Game.NamesFirms,
                 Game.Rehearsable {
     /** A market's state, with the calculations that its firms share. */
-    public record Market(Opening opening, MarketState state, EntryProfits entry, PriceBoard board, int[] firmCodes) {}
+    public record Market(Opening opening, MarketState state, EntryProfits entry, Pricing pricing, int[] firmCodes) {
+        PriceBoard board() {
+            return pricing.board;
+        }
+    }
 
     /** What a firm sees before it enters. {@code profit} is what it would add to its owner's, or NaN if it has no choice. */
     private record Prospect(boolean barred, double profit, double fixedCost) {}
@@ -50,33 +56,19 @@ public final class OligopolyGame
     private final boolean freeEntry;
     private final boolean individuals;
     private final Ids firmIds = new Ids();
-    /** In the order of {@link #firmIds}. */
-    private final List<PricingPolicy> policies;
-
+    private final PricingPlan pricingPlan;
     private final Covariates covariates;
     private final int[] utilityColumns;
     private final int[] costColumns;
     private final int[] fixedColumns;
     private final Draws fixedShocks;
     private final Draws costShocks;
+    private final Draws qualityShocks;
     private final Draws tasteShocks;
     private final MarketTables tables;
-    private final List<Stage<Market, PricingAgent, Cohort>> stages;
+    private final List<Stage<Market, Integer, Cohort>> stages;
 
     public OligopolyGame(Equations equations, Plan plan, Parameters parameters) {
-        this(
-                equations,
-                plan,
-                parameters,
-                names -> PricingPolicy.parse(plan.setting().get("policies"), names));
-    }
-
-    /** {@code policiesOf} gives a policy for each of the firms' names. */
-    public OligopolyGame(
-            Equations equations,
-            Plan plan,
-            Parameters parameters,
-            Function<List<String>, List<PricingPolicy>> policiesOf) {
         Setting keys = plan.setting();
         this.equations = equations;
         start = OligopolyParameters.of(equations, parameters);
@@ -91,31 +83,36 @@ public final class OligopolyGame
         }
         List<String> names = Openings.firmNames(plan);
         names.forEach(firmIds::code);
-        policies = policiesOf.apply(names);
         covariates = new Covariates(
                 plan,
                 openings.fromData() ? MarketTables.OWN_COLUMNS : OligopolyTables.OFFERS.roles(),
                 openings.covariates());
         covariates.checkFirms(openings.firms());
+        pricingPlan = new PricingPlan(
+                keys, new PricingPolicy.Setup(plan.seed(), names, firms(), covariates.names(), freeEntry));
         utilityColumns = covariates.positions(equations.utility());
         costColumns = covariates.positions(equations.cost());
         fixedColumns = covariates.positions(equations.fixed());
         fixedShocks = Draws.of(plan.seed(), "fixed cost");
         costShocks = Draws.of(plan.seed(), "marginal cost");
+        qualityShocks = Draws.of(plan.seed(), "unobserved quality");
         tasteShocks = Draws.of(plan.seed(), "taste");
         tables = new MarketTables(firms(), covariates.names(), individuals, openings.fromData());
         stages = List.of(
                 new Stage.Nature<>("covariates", this::open),
                 new Stage.Firms<>("entry", true, this::prospect, (firm, seen) -> operates(seen), OligopolyGame::enter),
                 new Stage.Nature<>("costs", this::drawCosts),
-                new Stage.Firms<>(
+                new Stage.Nature<>("rounds", (market, tick) -> market.pricing().rehearse()),
+                new Stage.Firms<Market, Integer, Cohort, Pricing, Double>(
                         "pricing",
                         false,
-                        OligopolyGame::observe,
-                        PricingAgent::price,
+                        (market, firm) -> firm <= market.state().firms && market.state().active[firm - 1]
+                                ? market.pricing()
+                                : null,
+                        (firm, pricing) -> pricing.price(firm - 1),
                         (market, firm, price) -> market.state().price[firm - 1] = price),
                 new Stage.Consumers<>("switching", this::askToChoose),
-                new Stage.Learning<>("profits", OligopolyGame::tellProfits));
+                new Stage.Nature<>("profits", (market, tick) -> market.pricing().settle()));
     }
 
     private void open(Market market, int tick) {
@@ -146,9 +143,21 @@ public final class OligopolyGame
             return null;
         }
         int j = number - 1;
-        double profit =
-                freeEntry && !state.barred[j] ? market.entry().profit(j, null) / state.primitives.alpha() : Double.NaN;
+        double profit = freeEntry && !state.barred[j] ? expectedProfit(market, j) : Double.NaN;
         return new Prospect(state.barred[j], profit, state.fixedCost[j]);
+    }
+
+    /** A firm that looks ahead counts its whole stream of profit, less the fixed costs of all later ticks. */
+    private double expectedProfit(Market market, int j) {
+        OligopolyParameters primitives = market.state().primitives;
+        if (!(market.pricing().policy(j) instanceof MarkovPolicy policy && policy.discount() > 0)) {
+            return market.entry().profit(j, null) / primitives.alpha();
+        }
+        MarkovBoard ahead = market.pricing().ahead;
+        double meanFixedCost =
+                Portable.exp(Covariates.index(ahead.means().covariates, fixedColumns, primitives.fixed(), j)
+                        + primitives.sigmaFixed() * primitives.sigmaFixed() / 2);
+        return ahead.addedValue(j, market.entry().in) - meanFixedCost * policy.discount() / (1 - policy.discount());
     }
 
     /** Equation 7: a firm operates if what it adds to its owner's profit covers its fixed cost. */
@@ -167,26 +176,33 @@ public final class OligopolyGame
         for (int j = 0; j < state.firms; j++) {
             if (state.active[j]) {
                 state.cost[j] *= Portable.exp(state.primitives.sigmaCost() * draws.normal(j + 1L));
+                if (state.primitives.sigmaXi() > 0) {
+                    state.quality[j] += state.primitives.sigmaXi()
+                            * qualityShocks.at(state.number, tick).normal(j + 1L);
+                }
             }
         }
         market.board().clear();
     }
 
-    private static PricingAgent.@Nullable Observation observe(Market market, int number) {
-        MarketState state = market.state();
-        int j = number - 1;
-        return j < state.firms && state.active[j]
-                ? new PricingAgent.Observation(
-                        state.tick, j, state.cost[j], state.base[j], state.lastPrice, market.board())
-                : null;
+    /** The market before any shock: at mean costs and covariates, with every firm in that is not barred. */
+    private MarketState atMeans(MarketState now, Opening opening) {
+        MarketState typical = opening.state(now.number, now.primitives);
+        System.arraycopy(now.owner, 0, typical.owner, 0, now.firms);
+        System.arraycopy(now.barred, 0, typical.barred, 0, now.firms);
+        setToMeans(typical, opening);
+        return typical;
     }
 
-    private static void tellProfits(Market market, List<PricingAgent> firms) {
-        MarketState state = market.state();
+    void setToMeans(MarketState state, Opening opening) {
+        OligopolyParameters primitives = state.primitives;
+        state.begin(1);
+        state.covariates = covariates.atMeans(state.number, state.firms, opening.covariates());
         for (int j = 0; j < state.firms; j++) {
-            if (state.active[j] && firms.get(j) instanceof PricingAgent.Learner learner) {
-                learner.learn(new PricingAgent.Payoff(state.price, state.sales[j], state.profit(j)));
-            }
+            state.active[j] = !state.barred[j];
+            state.quality[j] = Covariates.index(state.covariates, utilityColumns, primitives.tastes(), j);
+            state.cost[j] = Portable.exp(Covariates.index(state.covariates, costColumns, primitives.cost(), j)
+                    + primitives.sigmaCost() * primitives.sigmaCost() / 2);
         }
     }
 
@@ -213,8 +229,13 @@ public final class OligopolyGame
     @Override
     public Move<Market> intervene(Intervention intervention, Parameters after) {
         if (intervention.sets()) {
+            Equations.refuseConduct(Parameters.parse(intervention.value()));
             OligopolyParameters changed = OligopolyParameters.of(equations, after);
             return market -> market.state().primitives = changed;
+        }
+        if (PricingPlan.INTERVENTIONS.contains(intervention.kind())) {
+            Move<Pricing> move = pricingPlan.intervene(intervention);
+            return market -> move.settle(market.pricing());
         }
         boolean merger = intervention.kind().equals("merge");
         IntFunction<int[]> named = openings.named(intervention.value(), merger);
@@ -275,21 +296,14 @@ public final class OligopolyGame
                 opening,
                 state,
                 new EntryProfits(state.firms),
-                new PriceBoard(state, opening.firms().stream().map(this::policy).toList()),
+                pricingPlan.pricing(state, opening.firms(), () -> atMeans(state, opening)),
                 opening.firms().stream().mapToInt(firmIds::find).toArray());
     }
 
-    /** In a market with fewer firms than the largest, the spare ones never act. */
+    /** A firm is its number. Its policy may change, and so is in the market's {@link Pricing}. */
     @Override
-    public PricingAgent firm(int market, int firm) {
-        List<String> names = openings.of(market).firms();
-        return firm > names.size()
-                ? new PricingPolicy.Nash()
-                : policy(names.get(firm - 1)).agent(market, firm);
-    }
-
-    private PricingPolicy policy(String firm) {
-        return policies.get(firmIds.find(firm));
+    public Integer firm(int market, int firm) {
+        return firm;
     }
 
     @Override
@@ -298,7 +312,7 @@ public final class OligopolyGame
     }
 
     @Override
-    public List<Stage<Market, PricingAgent, Cohort>> stages() {
+    public List<Stage<Market, Integer, Cohort>> stages() {
         return stages;
     }
 
@@ -312,6 +326,16 @@ public final class OligopolyGame
         return market.state().outcomes(market.board().inexact());
     }
 
+    /** The names of one market's firms, in their order. */
+    public List<String> firmsOf(int market) {
+        return openings.of(market).firms();
+    }
+
+    /** Whether the study gives some firm the policy q-learning. */
+    public boolean hasLearners() {
+        return pricingPlan.hasLearners();
+    }
+
     @Override
     public List<String> allFirms() {
         return firmIds.labels();
@@ -319,7 +343,41 @@ public final class OligopolyGame
 
     @Override
     public double[] firmOutcomes(Market market) {
-        return market.state().firmOutcomes(market.firmCodes(), firmIds.size());
+        double[] outcomes = market.state().firmOutcomes(market.firmCodes(), firmIds.size());
+        int first = outcomes.length;
+        for (int j = 0; j < market.state().firms; j++) {
+            String kind = market.pricing().kind(j);
+            if (!kind.equals(Policies.USUAL)) {
+                outcomes = outcomes.length > first ? outcomes : Arrays.copyOf(outcomes, first + firmIds.size());
+                outcomes[first + market.firmCodes()[j]] = kind.hashCode();
+            }
+        }
+        return outcomes;
+    }
+
+    @Override
+    public String policyName(int code) {
+        return Policies.kind(code);
+    }
+
+    @Override
+    public int agentsStage() {
+        return stages.stream().map(Stage::name).toList().indexOf("rounds");
+    }
+
+    @Override
+    public Optional<Value> shown(Market market, String firm) {
+        return market.pricing().shown(firm);
+    }
+
+    @Override
+    public Optional<Value> left(Market market, String firm) {
+        return market.pricing().left(firm);
+    }
+
+    @Override
+    public Move<Market> post(String firm, int tick, double price) {
+        return market -> market.pricing().post(firm, tick, price);
     }
 
     @Override
@@ -335,13 +393,15 @@ public final class OligopolyGame
         long moves = individuals ? consumers : Math.min(consumers, options * options);
         long columns = covariates.names().size() + (openings.fromData() ? 2L : 0L);
         return new Footprint(
-                consumers + 2_000 + 800 * options + 32 * options * options,
+                consumers + 2_000 + 800 * options + 32 * options * options + pricingPlan.bytes(),
                 firms * (36 + 8 * columns) + moves * (individuals ? 24 : 20));
     }
 
     @Override
     public Data saveMarket(Market market) {
-        return MarketTables.save(market.state());
+        Memo memo = new Memo(MarketTables.save(market.state()));
+        market.pricing().save(memo);
+        return memo.data();
     }
 
     @Override
@@ -349,6 +409,7 @@ public final class OligopolyGame
         Market market = market(number);
         market.state().primitives = OligopolyParameters.of(equations, inForce);
         MarketTables.restore(market.state(), saved);
+        market.pricing().restore(saved);
         return market;
     }
 

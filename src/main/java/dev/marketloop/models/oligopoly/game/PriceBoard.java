@@ -44,6 +44,10 @@ final class PriceBoard {
         return inexact;
     }
 
+    synchronized void markInexact() {
+        inexact = true;
+    }
+
     synchronized double nash(int firm) {
         if (!nashSolved) {
             solve(market.cost, nash);
@@ -110,7 +114,11 @@ final class PriceBoard {
     /** What one more customer of j, taken from the unattached, adds to its owner's Nash profit. */
     private double customerWorth(int j) {
         // With nobody unattached, the last customer gained stands in for the next.
-        int from = market.unattached() == 0 && market.base[j] > 0 ? -1 : 0;
+        double unattached = market.consumers;
+        for (int k = 0; k < market.firms; k++) {
+            unattached -= market.active[k] ? market.attached(k) : 0;
+        }
+        int from = unattached < 1 && market.attached(j) >= 1 ? -1 : 0;
         return (nashProfit(j, from + 1) - nashProfit(j, from)) / market.primitives.alpha();
     }
 
@@ -134,7 +142,7 @@ final class PriceBoard {
                 lineUp.add(
                         j,
                         market.owner[j],
-                        market.base[j] + (j == gainer ? gained : 0),
+                        market.attached(j) + (j == gainer ? gained : 0),
                         market.quality[j] - market.primitives.alpha() * costs[j]);
             }
         }

@@ -1,14 +1,31 @@
 package dev.marketloop.models.oligopoly.game;
 
 import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** How a firm sets its price, as a study gives it. Markets share a policy, so what a firm remembers is in its agent. */
 public interface PricingPolicy {
-    /** The agent of one firm in one market, before the first tick. Both count from 1. */
+    /** Its name without its options, by which results and meters group firms. */
+    String kind();
+
+    /** A new agent for one firm in one market. Both count from 1. */
     PricingAgent agent(int market, int firm);
+
+    /** Refuses a game that it cannot play in. */
+    default void check(Setup game) {}
+
+    /** The heap that one agent takes, where that is large. */
+    default long bytes(Setup game) {
+        return 0;
+    }
+
+    /**
+     * What all of a game's markets share.
+     *
+     * @param firms the name of every firm that some market has
+     * @param most the firms of the largest market
+     */
+    record Setup(long seed, List<String> firms, int most, List<String> covariates, boolean freeEntry) {}
 
     /** A policy that remembers nothing, and so is its own agent. */
     interface Rule extends PricingPolicy, PricingAgent {
@@ -20,19 +37,34 @@ public interface PricingPolicy {
 
     record Nash() implements Rule {
         @Override
+        public String kind() {
+            return "nash";
+        }
+
+        @Override
         public double price(Observation seen) {
-            return seen.board().nash(seen.firm());
+            return seen.nash();
         }
     }
 
     record BestResponse() implements Rule {
         @Override
+        public String kind() {
+            return "best-response";
+        }
+
+        @Override
         public double price(Observation seen) {
-            return seen.board().bestResponse(seen.firm());
+            return seen.bestResponse();
         }
     }
 
     record Markup(double rate) implements Rule {
+        @Override
+        public String kind() {
+            return "markup";
+        }
+
         @Override
         public double price(Observation seen) {
             return (1 + rate) * seen.cost();
@@ -41,48 +73,38 @@ public interface PricingPolicy {
 
     record Forward(double discount) implements Rule {
         @Override
+        public String kind() {
+            return "forward";
+        }
+
+        @Override
         public double price(Observation seen) {
             return seen.board().forward(seen.firm());
         }
     }
 
-    /** Each firm's policy under {@code simulation.policies}. A firm's own entry wins over {@code all}. */
-    static List<PricingPolicy> parse(Setting policies, List<String> firms) {
-        policies.entries().forEach((key, entry) -> {
-            if (!key.equals("all") && !firms.contains(key)) {
-                throw entry.refuse(
-                        "there is no firm " + Spelling.quote(key),
-                        Spelling.suggest(
-                                key,
-                                Stream.concat(Stream.of("all"), firms.stream()).toList()));
-            }
-        });
-        PricingPolicy general = parse(policies.get("all"), new Nash());
-        return firms.stream().map(firm -> parse(policies.get(firm), general)).toList();
+    record Registered(NamedPolicy own, Setting options) implements PricingPolicy {
+        @Override
+        public String kind() {
+            return own.name();
+        }
+
+        @Override
+        public PricingAgent agent(int market, int firm) {
+            return own.agent(options, market, firm);
+        }
+
+        @Override
+        public void check(Setup game) {
+            // Making an agent reads the options.
+            agent(1, 1);
+        }
     }
 
-    private static PricingPolicy parse(Setting policy, PricingPolicy fallback) {
-        if (!policy.given()) {
-            return fallback;
-        }
-        if (policy.is("markup") || policy.is("forward")) {
-            throw policy.refuse("this policy takes a number", "Write {markup: 0.3} or {forward: 0.9}");
-        }
-        if (!policy.isMap()) {
-            return policy.choice("nash", "best-response", "markup", "forward").equals("nash")
-                    ? new Nash()
-                    : new BestResponse();
-        }
-        if (policy.allow("markup", "forward").entries().size() != 1) {
-            throw policy.refuse("a firm has one policy", "Write {markup: 0.3} or {forward: 0.9}");
-        }
-        if (policy.entries().containsKey("markup")) {
-            return new Markup(policy.get("markup").nonNegative());
-        }
-        Setting discount = policy.get("forward");
-        if (discount.nonNegative() > 1) {
-            throw discount.refuse(discount.text() + " is above 1", "Give a discount factor from 0 to 1");
-        }
-        return new Forward(discount.number());
+    /** Each firm's policy under {@code simulation.policies}. */
+    static List<PricingPolicy> parse(Setting policies, List<String> firms) {
+        return Policies.byFirm(policies, firms).stream()
+                .map(written -> written.given() ? Policies.parse(written) : new Nash())
+                .toList();
     }
 }

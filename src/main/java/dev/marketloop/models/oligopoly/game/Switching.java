@@ -16,6 +16,15 @@ public final class Switching {
     private static final int DRAW_BITS = 53;
     private static final int BUCKET_SHIFT = DRAW_BITS - BUCKET_BITS;
 
+    /** Each option's number, once for every bucket. Copying a run is several times faster than filling one. */
+    private static final byte[] RUNS = new byte[(Byte.MAX_VALUE + 1) << BUCKET_BITS];
+
+    static {
+        for (int option = 0; option <= Byte.MAX_VALUE; option++) {
+            Arrays.fill(RUNS, option << BUCKET_BITS, (option + 1) << BUCKET_BITS, (byte) option);
+        }
+    }
+
     private final int options;
     /** For a customer of h, the draws below the entry at h·options + j choose j or an earlier option. */
     private final long[] thresholds;
@@ -63,18 +72,25 @@ public final class Switching {
     /** Moves each consumer of a cohort to its new provider, and counts the moves as {@link MarketState#moves} does. */
     public int[] choose(byte[] providers, int first, Draws draws) {
         int[] counts = new int[options * options];
-        long key = draws.key();
-        for (int i = 0; i < providers.length; i++) {
-            int held = providers[i];
-            long draw = Draws.bits(key, (long) first + i) >>> (Long.SIZE - DRAW_BITS);
-            int choice = guide[(held << BUCKET_BITS) + (int) (draw >>> BUCKET_SHIFT)];
-            if (choice < 0) {
-                choice = search(held, ~choice, draw);
-            }
-            providers[i] = (byte) choice;
-            counts[held * options + choice]++;
+        long[] bits = new long[Draws.BATCH];
+        for (int from = 0; from < providers.length; from += bits.length) {
+            Draws.fill(draws.key(), (long) first + from, bits);
+            move(providers, from, bits, counts);
         }
         return counts;
+    }
+
+    private void move(byte[] providers, int from, long[] bits, int[] counts) {
+        int count = Math.min(bits.length, providers.length - from);
+        for (int i = 0; i < count; i++) {
+            int held = providers[from + i];
+            int choice = guide[(held << BUCKET_BITS) + (int) (bits[i] >>> (Long.SIZE - BUCKET_BITS))];
+            if (choice < 0) {
+                choice = search(held, ~choice, bits[i] >>> (Long.SIZE - DRAW_BITS));
+            }
+            providers[from + i] = (byte) choice;
+            counts[held * options + choice]++;
+        }
     }
 
     private int search(int held, int from, long draw) {
@@ -101,7 +117,7 @@ public final class Switching {
             thresholds[h * options + j] = threshold;
             int last = (int) (threshold >>> BUCKET_SHIFT);
             if (last >= bucket) {
-                Arrays.fill(guide, start + bucket, start + last, (byte) j);
+                System.arraycopy(RUNS, j << BUCKET_BITS, guide, start + bucket, last - bucket);
                 if (last < 1 << BUCKET_BITS) {
                     guide[start + last] = (byte) ~j;
                 }

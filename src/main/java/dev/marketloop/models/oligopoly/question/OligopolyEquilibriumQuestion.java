@@ -6,7 +6,6 @@ import static dev.marketloop.model.Unit.NONE;
 import static dev.marketloop.model.Unit.SHARE;
 
 import dev.marketloop.input.Setting;
-import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Presentation;
@@ -15,17 +14,12 @@ import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.answer.Intervals;
-import dev.marketloop.model.answer.ListedUnit;
 import dev.marketloop.models.oligopoly.economics.Equations;
 import dev.marketloop.models.oligopoly.economics.LineUp;
 import dev.marketloop.models.oligopoly.economics.PriceSolver;
 import dev.marketloop.numeric.linalg.Matrices;
-import dev.marketloop.table.Ids;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -34,46 +28,15 @@ import java.util.stream.Stream;
 public final class OligopolyEquilibriumQuestion implements Question {
     private static final int MOST_FIRMS = 500;
 
-    private record Seller(String name, int owner, double base, double cost, ListedUnit columns) {}
-
     private final Equations equations;
-    private final List<Seller> sellers = new ArrayList<>();
+    private final List<ListedFirm> sellers;
     private final double attached;
     private final double consumers;
 
     public OligopolyEquilibriumQuestion(Equations equations, Setting keys) {
         this.equations = equations;
-        List<Setting> firms = keys.get("firms").items();
-        if (firms.isEmpty() || firms.size() > MOST_FIRMS) {
-            throw keys.get("firms")
-                    .refuse(
-                            "an equilibrium takes 1 to " + MOST_FIRMS + " firms",
-                            "List them, as in firms: [{firm: a, base: 300, cost: 1.0}]");
-        }
-        // Columns of the other equations are harmless, so a list of firms can serve several specs.
-        List<String> allowed = Stream.of(
-                        List.of("firm", "owner", "base", "cost"),
-                        ListedUnit.keys(equations.formulas(), equations.columns()))
-                .flatMap(List::stream)
-                .toList();
-        Set<String> names = new HashSet<>();
-        Ids owners = new Ids();
-        for (Setting firm : firms) {
-            String name = firm.allow(allowed).get("firm").text();
-            if (!names.add(name)) {
-                throw firm.get("firm")
-                        .refuse(
-                                "firm " + Spelling.quote(name) + " is listed twice",
-                                "Give each its own name, and the same 'owner' if they share one");
-            }
-            sellers.add(new Seller(
-                    name,
-                    owners.code(firm.get("owner").text(name)),
-                    firm.get("base").nonNegative(0),
-                    firm.get("cost").nonNegative(),
-                    new ListedUnit(firm, equations.formulas(), equations.utility())));
-        }
-        attached = sellers.stream().mapToDouble(Seller::base).sum();
+        sellers = ListedFirm.parse(keys.get("firms"), equations, MOST_FIRMS, true);
+        attached = sellers.stream().mapToDouble(ListedFirm::base).sum();
         consumers = attached + keys.get("unattached").nonNegative(0);
         if (consumers == 0) {
             throw keys.refuse("the market has no consumers", "Give 'unattached', or a 'base' to some firm");
@@ -99,7 +62,7 @@ public final class OligopolyEquilibriumQuestion implements Question {
 
     @Override
     public List<Exhibit> exhibits(Answer answer) {
-        List<String> names = sellers.stream().map(Seller::name).toList();
+        List<String> names = sellers.stream().map(ListedFirm::name).toList();
         return Stream.of("prices", "quantities", "profits")
                 .<Exhibit>map(list -> new Exhibit.Bars(
                         list, names, answer.value().at(list).reals().toArray()))
@@ -112,7 +75,7 @@ public final class OligopolyEquilibriumQuestion implements Question {
         int count = sellers.size();
         LineUp lineUp = new LineUp(count);
         lineUp.clear(consumers, parameters.get(Equations.STAY));
-        for (Seller seller : sellers) {
+        for (ListedFirm seller : sellers) {
             lineUp.add(
                     lineUp.size,
                     seller.owner(),
@@ -141,7 +104,7 @@ public final class OligopolyEquilibriumQuestion implements Question {
 
     @Override
     public Presentation present(Answer answer) {
-        List<String> names = sellers.stream().map(Seller::name).toList();
+        List<String> names = sellers.stream().map(ListedFirm::name).toList();
         return Presentation.of(
                 "What do the listed firms charge, sell and earn in one tick's price equilibrium?",
                 TableSpec.of("firms", "Each firm")

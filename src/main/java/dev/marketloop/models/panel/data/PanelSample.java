@@ -4,6 +4,7 @@ import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
@@ -14,6 +15,7 @@ public final class PanelSample {
     /** Cells are shared out to threads in blocks of about this many trips. */
     private static final int BLOCK_TRIPS = 1 << 15;
 
+    private static final int CELLS_FOR_PILOT = 4096;
     private static final int GOLDEN_RATIO = 0x9E3779B9;
 
     /** Which of a cell's trips count. The first half has the odd one. */
@@ -72,6 +74,13 @@ public final class PanelSample {
         effects = new double[offsets[trips.cells]];
         states = new int[trips.cells];
         inBlocks(workers, this::start);
+    }
+
+    /** Some of a large sample's cells, a search on which first saves passes over all. */
+    public Optional<PanelSample> pilot(Workers workers) {
+        return part == Part.ALL && keptCells >= CELLS_FOR_PILOT
+                ? Optional.of(new PanelSample(trips, Part.PILOT, workers))
+                : Optional.empty();
     }
 
     private int start(int fromCell, int toCell) {

@@ -13,17 +13,17 @@ import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
 /** The search of the estimator {@code conditional}, and what its estimate says of its method. */
 record ConditionalFit(PanelSample sample, ParameterLayout layout, int limit, Workers workers) {
-    /** With this many cells, a search on a few of them first saves passes over all. */
-    private static final int CELLS_FOR_PILOT = 4096;
     /** In standard errors, which are small where there is a pilot. */
     private static final double TOLERANCE = 1e-6;
 
+    private static final double TOLERANCE_OF_PILOT = 1;
     private static final double TOLERANCE_AFTER_PILOT = 1e-3;
 
     ConditionalFit(PanelSample sample, ParameterLayout layout, Workers workers) {
@@ -36,21 +36,18 @@ record ConditionalFit(PanelSample sample, ParameterLayout layout, int limit, Wor
      */
     Optimum maximum(double @Nullable [] start, Progress progress) {
         Progress early = done -> progress.report(0);
-        if (sample.keptCells >= CELLS_FOR_PILOT) {
-            Optimum pilot = new ConditionalFit(
-                            new PanelSample(sample.trips, PanelSample.Part.PILOT, workers), layout, limit, workers)
-                    .afterProfile(start, early);
-            if (pilot.converged()) {
-                return from(pilot.point(), TOLERANCE_AFTER_PILOT, progress);
-            }
-        }
-        return afterProfile(start, progress);
+        Optional<Optimum> pilot = sample.pilot(workers)
+                .map(few ->
+                        new ConditionalFit(few, layout, limit, workers).afterProfile(start, TOLERANCE_OF_PILOT, early));
+        return pilot.isPresent() && pilot.get().converged()
+                ? from(Matrices.plus(pilot.get().point(), 1, pilot.get().step()), TOLERANCE_AFTER_PILOT, progress)
+                : afterProfile(start, TOLERANCE, progress);
     }
 
-    private Optimum afterProfile(double @Nullable [] start, Progress progress) {
+    private Optimum afterProfile(double @Nullable [] start, double tolerance, Progress progress) {
         Optimum profile = PanelLikelihood.maximum(sample, layout, start, workers, done -> progress.report(done / 2));
         return profile.converged()
-                ? from(profile.point(), TOLERANCE, done -> progress.report((1 + done) / 2))
+                ? from(profile.point(), tolerance, done -> progress.report((1 + done) / 2))
                 : profile;
     }
 

@@ -71,6 +71,11 @@ public final class PanelEstimator implements Estimator, Estimator.Renewable {
         return ParameterLayout.of(ParameterLayout.unbounded(trips.names()), options);
     }
 
+    /** Maximum likelihood with the same options, for another spec. */
+    public PanelEstimator plain(PanelSpec other) {
+        return new PanelEstimator(other, Method.NEWTON, options);
+    }
+
     /** Whether answers from its slopes take out the bias that comes from the error in the fixed effects. */
     public boolean correctsAnswers() {
         return method == Method.CONDITIONAL;

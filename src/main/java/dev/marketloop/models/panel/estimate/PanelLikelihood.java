@@ -8,8 +8,11 @@ import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.Newton;
 import dev.marketloop.numeric.optim.Optimum;
 import java.util.Arrays;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -44,13 +47,21 @@ public sealed class PanelLikelihood permits ConditionalLikelihood {
         double[] spreads = sample.trips.slopeSpreads();
         double[] from = start == null && layout.hasStart() ? layout.start(new double[spreads.length]) : start;
         int[] passes = {0};
-        Optimum top = layout.maximiseConcave(
-                slopes -> {
-                    progress.report(1 - Portable.exp(-passes[0]++ / 4.0));
-                    return at(sample, slopes, workers);
-                },
-                spreads,
-                from);
+        Function<double[], Curvature> likelihood = slopes -> {
+            progress.report(1 - Portable.exp(-passes[0]++ / 4.0));
+            return at(sample, slopes, workers);
+        };
+        if (start == null && !layout.restricted()) {
+            Optional<Optimum> pilot =
+                    sample.pilot(workers).map(few -> maximum(few, layout, null, workers, done -> progress.report(0)));
+            if (pilot.isPresent() && pilot.get().converged()) {
+                Optimum top = Newton.finish(likelihood, spreads, pilot.get().point());
+                if (top.converged()) {
+                    return top;
+                }
+            }
+        }
+        Optimum top = layout.maximiseConcave(likelihood, spreads, from);
         // Where every choice is predicted perfectly, the effects' tolerance hides the last gains.
         return top.ending() == Optimum.Ending.STALLED && top.value() > -PERFECT_FIT * sample.keptCells
                 ? new Optimum(

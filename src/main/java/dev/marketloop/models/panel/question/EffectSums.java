@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Marginal effects summed over the kept trips, by change and alternative. */
 final class EffectSums {
     /**
-     * One effect. Each array holds, for the columns of utility that move, their values in the table's rows.
+     * One effect. Each array holds, for the columns of utility that move, their values in the table's rows, or one for all.
      *
      * @param from null if {@code to} holds derivatives
      * @param to no values for the column that is asked about, whose derivative is 1
@@ -144,7 +144,7 @@ final class EffectSums {
         Arrays.fill(shift, 0);
         for (int c = 0; c < values.length; c++) {
             int column = change.moved[c];
-            double move = values[c].length == 0 ? 1 : values[c][trips.row(fit.from + i)];
+            double move = values[c].length == 0 ? 1 : values[c][values[c].length == 1 ? 0 : trips.row(fit.from + i)];
             move -= change.from == null ? 0 : trips.means[column][cell] + trips.x[column][fit.from + i];
             for (int a = 0; a < fit.size; a++) {
                 shift[a + 1] += move * fit.slopes[a * fit.columns + column];

@@ -9,7 +9,6 @@ import dev.marketloop.model.Value;
 import dev.marketloop.models.panel.data.PanelSample;
 import dev.marketloop.models.panel.data.PanelSpec;
 import dev.marketloop.models.panel.data.Trips;
-import dev.marketloop.models.panel.estimate.CellFit;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Table;
 import java.util.ArrayList;
@@ -37,21 +36,18 @@ public record FixedEffectsQuestion(PanelSpec spec, Setting keys) implements Trip
     public Optional<Output> output(Inquiry inquiry) {
         PanelSample sample = sample(inquiry);
         Trips trips = sample.trips;
-        double[] slopes = inquiry.parameters().get(trips.names());
-        CellFit.maximiseEffects(sample, slopes, inquiry.workers());
-        CellFit fit = CellFit.of(sample, slopes, sample.effects);
+        CellTastes tastes = CellTastes.of(sample, inquiry.parameters().get(trips.names()), inquiry.workers());
         int size = trips.cells + sample.effects.length;
         int[] heads = new int[size];
         int[] alternative = new int[size];
         double[] effect = new double[size];
         for (int cell = 0, at = 0; cell < trips.cells; cell++) {
-            fit.open(cell);
-            for (int a = 0; a <= fit.size; a++, at++) {
-                heads[at] = trips.row(trips.starts[cell]);
-                alternative[at] = fit.alternatives[a];
-                effect[at] = a == 0 ? 0 : sample.effects[sample.offsets[cell] + a - 1];
-                for (int k = 0; a > 0 && k < fit.columns; k++) {
-                    effect[at] -= fit.slopes[(a - 1) * fit.columns + k] * trips.means[k][cell];
+            double[] own = tastes.effects(cell);
+            for (int j = 0; j < own.length; j++) {
+                if (own[j] != Double.NEGATIVE_INFINITY) {
+                    heads[at] = trips.row(trips.starts[cell]);
+                    alternative[at] = j;
+                    effect[at++] = own[j];
                 }
             }
         }

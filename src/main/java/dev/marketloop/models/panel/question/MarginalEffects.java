@@ -41,6 +41,10 @@ public record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) imp
 
     public MarginalEffects(PanelSpec spec, Setting keys) {
         this(spec, keys.get("of"), keys.get("log").flag(false));
+        checkColumn(spec, of);
+    }
+
+    static void checkColumn(PanelSpec spec, Setting of) {
         Formulas formulas = spec.formulas();
         String column = of.oneOf(formulas.sources(spec.utility().stream()
                 .flatMap(term -> formulas.factors(term).stream())
@@ -133,7 +137,7 @@ public record MarginalEffects(PanelSpec spec, Setting of, boolean logarithm) imp
     }
 
     /** The trips of the cells that have at least this many. */
-    private static int trips(PanelSample sample, int least) {
+    static int trips(PanelSample sample, int least) {
         return IntStream.range(0, sample.trips.cells)
                 .map(cell -> sample.to(cell) - sample.from(cell))
                 .filter(length -> length >= least)

@@ -6,6 +6,7 @@ import dev.marketloop.models.panel.data.PanelSample;
 import dev.marketloop.models.panel.data.PanelSpec;
 import dev.marketloop.models.panel.data.Trips;
 import dev.marketloop.models.panel.estimate.PanelEstimator;
+import java.util.stream.IntStream;
 
 /** A question about the table {@code trips}, which {@code solve} may take from the simulation. */
 interface TripsQuestion extends DataQuestion {
@@ -23,6 +24,16 @@ interface TripsQuestion extends DataQuestion {
 
     static PanelEstimator estimator(Inquiry inquiry) {
         return (PanelEstimator) inquiry.estimator();
+    }
+
+    /** {@code numbers} are by point and then by alternative. */
+    static Value curves(Trips trips, double[] numbers) {
+        int count = trips.alternatives.size();
+        return Value.named(
+                trips.alternatives,
+                j -> Value.list(IntStream.range(0, numbers.length / count)
+                        .mapToDouble(i -> numbers[i * count + j])
+                        .toArray()));
     }
 
     static Value.Fields byAlternative(Trips trips, double[] values) {

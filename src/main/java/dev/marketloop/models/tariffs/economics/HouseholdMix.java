@@ -80,7 +80,7 @@ public record HouseholdMix(List<Member> members) {
         return new HouseholdMix(members);
     }
 
-    private static String column(Table table, Setting place, String name) {
+    public static String column(Table table, Setting place, String name) {
         if (!table.has(name)) {
             throw place.refuse(
                     "'households' has no column " + Spelling.quote(name), Spelling.suggest(name, table.names()));
@@ -88,7 +88,7 @@ public record HouseholdMix(List<Member> members) {
         return name;
     }
 
-    private static IntPredicate where(Table table, Setting where) {
+    public static IntPredicate where(Table table, Setting where) {
         IntPredicate kept = row -> true;
         for (Map.Entry<String, Setting> entry : where.entries().entrySet()) {
             Column cells = table.column(column(table, entry.getValue(), entry.getKey()));

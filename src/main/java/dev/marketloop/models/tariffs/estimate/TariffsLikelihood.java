@@ -26,8 +26,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
@@ -45,7 +47,9 @@ public final class TariffsLikelihood {
 
     public final TariffsSample sample;
     public final ParameterLayout layout;
-    private final boolean charged;
+    /** Null unless the likelihood is conditional on being charged. */
+    private final @Nullable ChargedCurves charged;
+
     private final Workers workers;
     /** The rows that have weight, with each segment's together. */
     private final int[] order;
@@ -65,7 +69,7 @@ public final class TariffsLikelihood {
 
     public TariffsLikelihood(TariffsSample sample, ParameterLayout layout, boolean charged, Workers workers) {
         this.sample = sample;
-        this.charged = charged;
+        this.charged = charged ? new ChargedCurves(sample, workers) : null;
         this.workers = workers;
         this.layout = layout;
         order = Arrays.stream(Groups.of(sample.segment, sample.segments.size()).rows())
@@ -130,7 +134,8 @@ public final class TariffsLikelihood {
 
     public Evaluation at(double[] point, QuadratureAccuracy accuracy) {
         double[][] scores = new double[sample.rows()][];
-        double value = pass(demand(point), accuracy, -1, 0, order.length, first -> new HashMap<>(), scores);
+        Pass pass = passes(demand(point), accuracy, new int[0]).get(0);
+        double value = sum(pass, 0, order.length, first -> new HashMap<>(), scores);
         double[] gradient = new double[point.length];
         for (int row : order) {
             addScore(gradient, row, scores[row]);
@@ -144,45 +149,73 @@ public final class TariffsLikelihood {
     }
 
     /**
-     * A stretch of {@link #order}, with one local parameter of every household moved by a step, unless {@code moved} is −1. The
-     * slopes' scores then hold only if it is a slope. {@code laid} gives the panels of the households from a place on.
+     * The households with one local parameter moved by a step, unless {@code moved} is −1. The slopes' scores then hold only if it is a
+     * slope.
+     *
+     * @param known by segment, the log probability of being charged, where a curve gives it
      */
-    private double pass(
+    private record Pass(
             PlanDemand demand,
             QuadratureAccuracy accuracy,
             int moved,
+            IntFunction<Optional<BillLikelihood.Scored>> known) {}
+
+    /** One with nothing moved, and then one for each move. */
+    private List<Pass> passes(PlanDemand demand, QuadratureAccuracy accuracy, int[] moves) {
+        IntStream all = IntStream.concat(IntStream.of(-1), Arrays.stream(moves));
+        ChargedCurves curves = charged;
+        if (curves == null) {
+            return all.mapToObj(moved -> new Pass(demand, accuracy, moved, segment -> Optional.empty()))
+                    .toList();
+        }
+        List<ChargedCurves.Curve> fitted = curves.fit(demand, accuracy);
+        return all.mapToObj(moved -> new Pass(
+                        demand,
+                        accuracy,
+                        moved,
+                        curves.bySegment(
+                                moved < 0
+                                        ? fitted
+                                        : curves.moved(
+                                                fitted,
+                                                (segment, choice) -> move(choice, chains.get(segment), moved),
+                                                accuracy,
+                                                UsageTastes.isSlope(moved)))))
+                .toList();
+    }
+
+    /** The log likelihood of a stretch of {@link #order}. {@code laid} gives the panels of the households from a place on. */
+    private double sum(
+            Pass pass,
             int from,
             int to,
             IntFunction<Map<BillLikelihood.Layout, QuadraturePanels>> laid,
             double[][] scores) {
         double value = 0;
-        for (double part : workers.blocks(
-                to - from,
-                BLOCK,
-                (low, high) -> block(demand, accuracy, moved, from + low, from + high, laid, scores))) {
+        for (double part :
+                workers.blocks(to - from, BLOCK, (low, high) -> block(pass, from + low, from + high, laid, scores))) {
             value += part;
         }
         return value;
     }
 
     private double block(
-            PlanDemand demand,
-            QuadratureAccuracy accuracy,
-            int moved,
+            Pass pass,
             int from,
             int to,
             IntFunction<Map<BillLikelihood.Layout, QuadraturePanels>> laid,
             double[][] scores) {
+        int moved = pass.moved();
         double sum = 0;
         boolean slopes = moved < 0 || UsageTastes.isSlope(moved);
         for (int i = from; i < to; ) {
             int segment = sample.segment[order[i]];
             Chain chain = chains.get(segment);
-            PlanChoice guide = demand.choice(sample.segments.get(segment));
-            BillLikelihood bills =
-                    new BillLikelihood(guide, moved < 0 ? guide : move(guide, chain, moved), accuracy, laid.apply(i));
-            BillLikelihood.Scored sampled = charged
-                    ? bills.charged(slopes)
+            PlanChoice guide = pass.demand().choice(sample.segments.get(segment));
+            BillLikelihood bills = new BillLikelihood(
+                    guide, moved < 0 ? guide : move(guide, chain, moved), pass.accuracy(), laid.apply(i));
+            BillLikelihood.Scored sampled = charged != null
+                    ? pass.known().apply(segment).orElseGet(() -> bills.charged(slopes))
                     : new BillLikelihood.Scored(0, new double[UsageTastes.SIZE + guide.size()]);
             // Bills with no charged units are the costly ones, and are alike within a plan.
             Map<BillEvidence, BillLikelihood.Scored> seen = new HashMap<>();
@@ -240,12 +273,12 @@ public final class TariffsLikelihood {
 
     /** The observed information, from differences of the exact scores on fixed panels. */
     public DMatrixRMaj information(double[] point, QuadratureAccuracy accuracy, Runnable alive) {
-        PlanDemand demand = demand(point);
         int[] moves = chains.stream()
                 .flatMapToInt(chain -> Arrays.stream(chain.local()))
                 .distinct()
                 .sorted()
                 .toArray();
+        List<Pass> passes = passes(demand(point), accuracy, moves);
         double[][] here = new double[sample.rows()][];
         double[][] there = new double[sample.rows()][];
         DMatrixRMaj sum = new DMatrixRMaj(point.length, point.length);
@@ -254,12 +287,12 @@ public final class TariffsLikelihood {
             Map<Integer, Map<BillLikelihood.Layout, QuadraturePanels>> kept = new ConcurrentHashMap<>();
             IntFunction<Map<BillLikelihood.Layout, QuadraturePanels>> laid =
                     first -> kept.computeIfAbsent(first, absent -> new HashMap<>());
-            pass(demand, accuracy, -1, from, to, laid, here);
-            for (int moved : moves) {
+            sum(passes.get(0), from, to, laid, here);
+            for (Pass pass : passes.subList(1, passes.size())) {
                 alive.run();
-                pass(demand, accuracy, moved, from, to, laid, there);
+                sum(pass, from, to, laid, there);
                 for (int i = from; i < to; i++) {
-                    addDifferences(sum, order[i], moved, here[order[i]], there[order[i]]);
+                    addDifferences(sum, order[i], pass.moved(), here[order[i]], there[order[i]]);
                 }
             }
         }

@@ -16,6 +16,7 @@ import dev.marketloop.models.tariffs.economics.HouseholdMix;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -142,15 +143,30 @@ public final class TariffsSetup {
 
     /** There is no outside option, so some plan must always be open to all. */
     private void checkOpen(Plan plan) {
-        TariffsMarket market = new TariffsMarket(this, 1);
-        if (!market.servesAll()) {
+        if (!new TariffsMarket(this, 1).servesAll()) {
             throw plan.setting()
                     .get("plans")
                     .refuse(
                             "at the start no plan is open to every household",
                             "Add one without 'eligible', from a firm that is not among the 'entrants'");
         }
-        for (Intervention made : plan.interventions()) {
+        List<Intervention> all = plan.interventions();
+        List<BitSet> reach = all.stream()
+                .map(made -> made.markets().among(markets, plan.seed()))
+                .toList();
+        IntStream.rangeClosed(1, markets)
+                .mapToObj(market -> IntStream.range(0, all.size())
+                        .filter(k -> reach.get(k).get(market))
+                        .mapToObj(all::get)
+                        .toList())
+                .distinct()
+                .forEach(this::checkWithdrawals);
+    }
+
+    /** These are the interventions that reach one market. */
+    private void checkWithdrawals(List<Intervention> interventions) {
+        TariffsMarket market = new TariffsMarket(this, 1);
+        for (Intervention made : interventions) {
             if (made.kind().equals("enter")) {
                 made.value().listed().names().forEach(market::enter);
             }

@@ -159,7 +159,7 @@ class AdaptiveDrawsTest {
         MixedLogit form = form(study, design);
         double[] point = form.coordinates(study.parameters());
         List<MixingDistribution> shapes = new RandomCoefficients(
-                        design, estimator(study).spec().variation().random(), correlated)
+                        form.kernel(), estimator(study).spec().variation().random(), correlated)
                 .shapes;
         List<double[]> exact = form.people().all.stream()
                 .map(person -> quadrature(design, person, shapes, point))
@@ -271,7 +271,8 @@ class AdaptiveDrawsTest {
         Study study = study("negative-lognormal", "normal", true, "estimators=[{mle: {draws: 300}}]");
         Estimate estimate = Fixtures.fit(study, sample(study, 30, 10, 6));
         assertThat(estimate.statistics().at("integration_error")).isEqualTo(Value.none());
-        assertThat(estimate.objective()).isEqualTo(-128.5979057715083);
+        // Only the order of the sums has changed.
+        assertThat(estimate.objective()).isCloseTo(-128.5979057715083, within(1e-12));
     }
 
     @Tag("slow")

@@ -22,6 +22,7 @@ import dev.marketloop.models.entry.data.EntryMarkets;
 import dev.marketloop.models.entry.data.PayoffSpec;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.special.BivariateNormal;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.batch.Batch;
 import dev.marketloop.study.Study;
@@ -62,7 +63,8 @@ class BoundsTest {
                     markets,
                     limits,
                     shocks,
-                    estimator.criterion(markets, new CovariateCells(spec, markets), limits, shocks, Workers.ALONE),
+                    estimator.criterion(
+                            markets, new CovariateCells(spec, markets, true), limits, shocks, Workers.ALONE),
                     limits.point(study.parameters().get(limits.names)));
         }
     }
@@ -88,7 +90,16 @@ class BoundsTest {
                         "spec.rivals=common",
                         "parameters={payoff.const: 0, payoff.presence: 1, rival.any: -0.3}"),
                 study(PRICING, few, "parameters.rho.cost_fixed=-0.4"),
-                study(PRICING, few, "simulation.firms=6"));
+                study(PRICING, few, "simulation.firms=6"),
+                study(PRICING, few, "spec.common=true", "parameters.sigma.market=0.4"),
+                study(LINEAR, few, "spec.common=true", "parameters.rho.market=0.4"),
+                study(
+                        LINEAR,
+                        few,
+                        CONTINUOUS,
+                        "spec.common=true",
+                        "spec.rivals=common",
+                        "parameters={payoff.const: 0, payoff.presence: 1, rival.any: -0.3, rho.market: 0.4}"));
     }
 
     @ParameterizedTest
@@ -249,6 +260,85 @@ class BoundsTest {
         assertThat(found[1]).containsExactly(expected[1], within(0.015));
         // A sampled derivative is right on average, and is not the derivative of its own noisy sum.
         assertThat(derivatives).containsExactly(differences, within(0.05 * Matrices.largest(differences)));
+    }
+
+    /** A bound that the game breaks, or an equality that is none, would leave far more than noise. */
+    @Test
+    void withACommonShockTheTruthLeavesOnlyNoise() {
+        Study linear = study(
+                LINEAR,
+                "simulation.markets=8000",
+                "simulation.firms=4",
+                "simulation.selection=most-profitable",
+                CONTINUOUS,
+                "spec.common=true",
+                "spec.rivals=common",
+                "parameters={payoff.const: 0.8, payoff.presence: 0.8, rival.any: -0.7, rho.market: 0.5}");
+        Study pricing = study(PRICING, "simulation.markets=4000", "spec.common=true", "parameters.sigma.market=1.5");
+        for (Study study : List.of(linear, pricing)) {
+            Data data = rows(study);
+            for (boolean simulated : List.of(false, true)) {
+                Problem problem = Problem.of(study, data, simulated, 8);
+                double most = problem.criterion().noise(problem.truth()).quantile(3.09);
+                assertThat(Inequalities.criterion(problem.criterion().gaps(problem.truth())))
+                        .isLessThan(most);
+                double[] none = problem.truth().clone();
+                none[none.length - 1] = 0.001;
+                assertThat(Inequalities.criterion(problem.criterion().gaps(none)))
+                        .isGreaterThan(most);
+            }
+        }
+    }
+
+    @Test
+    void pooledEventsOfManyFirmsHoldAtTheTruthAlone() {
+        Study study = study(PRICING, "simulation.markets=1500", "simulation.firms=7");
+        Problem problem = Problem.of(study, rows(study), false, 4);
+        double most = problem.criterion().noise(problem.truth()).quantile(3.09);
+        assertThat(problem.criterion().gaps(problem.truth()))
+                .hasSize(2 * (1 + 3 * 7 * 9) * problem.criterion().cells.cells.size());
+        assertThat(Inequalities.criterion(problem.criterion().gaps(problem.truth())))
+                .isLessThan(most);
+        double[] wrong = problem.limits()
+                .point(study.with(List.of("parameters.utility.const=6"))
+                        .parameters()
+                        .get(problem.limits().names));
+        assertThat(Inequalities.criterion(problem.criterion().gaps(wrong))).isGreaterThan(most);
+    }
+
+    @Test
+    void theQuestionAveragesOverACommonShock() {
+        Study study = study(
+                LINEAR,
+                "simulation.firms=2",
+                "spec.common=true",
+                "parameters={payoff.const: 0.6, payoff.presence: 0.8, rival.1: -0.9, rival.2: -0.5, rho.market: 0.7}",
+                "questions=[{ask: bounds, firms: [{firm: 1, presence: 1}, {firm: 2, presence: 0}]}]");
+        assertThat(Fixtures.number(
+                        Marketloop.solve(study, 1).answers().get("bounds").value(), "upper/11"))
+                .isCloseTo(new BivariateNormal(0.7).cdf(0.9, -0.3), within(1e-6));
+    }
+
+    @Test
+    void cellsOfIndicesGiveANarrowerSetOnlyWhereCovariatesAreMany() {
+        String both = "estimators=[bounds, {paper: {use: bounds, cells: columns}}]";
+        Study study = study(
+                LINEAR,
+                "simulation.firms=2",
+                "simulation.covariates.presence={normal: [0, 2]}",
+                "parameters={payoff.const: 0.6, payoff.presence: 0.8, rival.1: -0.9, rival.2: -0.5}",
+                both);
+        Result result = Batch.fit(study, rows(study), 1);
+        Estimate.Parameter sharp =
+                result.estimates().get("bounds").estimate().parameters().get(1);
+        Estimate.Parameter wide =
+                result.estimates().get("paper").estimate().parameters().get(1);
+        assertThat(0.8).isBetween(sharp.lower(), sharp.upper());
+        assertThat(sharp.upper() - sharp.lower()).isLessThan(0.7 * (wide.upper() - wide.lower()));
+        Study few = study.with(List.of("simulation.covariates.presence={bernoulli: 0.5}"));
+        Result same = Batch.fit(few, rows(few), 1);
+        assertThat(same.estimates().get("bounds").estimate().parameters())
+                .isEqualTo(same.estimates().get("paper").estimate().parameters());
     }
 
     @Test

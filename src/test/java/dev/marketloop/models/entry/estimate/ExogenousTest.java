@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.marketloop.Coverage;
+import dev.marketloop.Fixtures;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Estimator;
 import dev.marketloop.model.Progress;
@@ -69,6 +70,37 @@ class ExogenousTest {
             coverages.get(2).add(fit(true, "{}", sampled), TRUTH);
         }
         coverages.forEach(coverage -> coverage.assertNominal("entry as given", 0.92, 0.98));
+    }
+
+    private static Estimate moments(Table table) {
+        return new ExogenousEstimator(PAYOFFS, "exogenous-moments", yaml("{}"))
+                .fit(Data.of(table), Estimator.Fitting.cold(Workers.ALONE, Progress.NONE));
+    }
+
+    @Test
+    @Tag("slow")
+    void theMomentEqualitiesCoverTheTruthWithoutSelection() {
+        Coverage coverage = new Coverage();
+        for (int seed = 0; seed < 100; seed++) {
+            coverage.add(moments(with(table(600, 3, seed), "weight", row -> 1 + row / 3 % 4)), TRUTH);
+        }
+        coverage.assertNominal("moment equalities", 0.90, 0.99);
+    }
+
+    @Test
+    void theMomentEqualitiesRecoverTheTruthLessPreciselyThanTheLikelihood() {
+        Table table = table(1500, 3, 2);
+        Estimate estimate = moments(table);
+        assertThat(estimate.names()).hasSize(8).allSatisfy(name -> {
+            Estimate.Point point = Fixtures.point(estimate, name);
+            assertThat(point.estimate()).isCloseTo(TRUTH.get(name), within(3.5 * point.se()));
+        });
+        assertThat(Fixtures.point(estimate, "utility.price").se())
+                .isGreaterThan(
+                        Fixtures.point(fit(true, "{}", table), "utility.price").se());
+        assertThat(new ExogenousEstimator(PAYOFFS, "exogenous-moments", yaml("{}"))
+                        .objective(Data.of(table), TRUTH, Workers.ALONE))
+                .isGreaterThan(estimate.objective());
     }
 
     @Test

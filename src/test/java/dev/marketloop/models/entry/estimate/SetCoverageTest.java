@@ -80,7 +80,7 @@ class SetCoverageTest {
             return covers(study, rows(study));
         });
         System.out.println("Coverage of bounds, linear, " + design + ", " + selection + ": " + covered + " of 100");
-        assertThat(covered).isGreaterThanOrEqualTo(90);
+        assertThat(covered).isGreaterThanOrEqualTo(design.equals("splits") ? 93 : 90);
     }
 
     /** Markets with two entrants are kept one time in ten, or else all are kept with very unequal weights. */

@@ -20,6 +20,7 @@ import dev.marketloop.models.entry.EntrySamples;
 import dev.marketloop.models.entry.data.EntryMarkets;
 import dev.marketloop.models.entry.data.PayoffSpec;
 import dev.marketloop.models.entry.economics.EquilibriumFinder;
+import dev.marketloop.models.entry.economics.EquilibriumSelection;
 import dev.marketloop.models.entry.economics.LinearParameters;
 import dev.marketloop.models.entry.economics.StageGame;
 import dev.marketloop.runtime.batch.Batch;
@@ -66,7 +67,7 @@ class EntryGameTest {
             spec: {payoff: linear, profit: [const], rivals: common}
             parameters: {payoff.const: 0.5, rival.any: -1}
             simulation: {firms: 2}
-            """).playbook().game();
+            """).plannedGame().game();
     }
 
     private static void open(EntryGame game, EntryMarketState market) {
@@ -220,7 +221,7 @@ class EntryGameTest {
         parameters.rho.cost_fixed=0.999                  | impossible
         """)
     void aGameThatCannotBePlayedIsRefused(String override, String cause) {
-        assertThatThrownBy(() -> study(PRICING, override).playbook())
+        assertThatThrownBy(() -> study(PRICING, override).plannedGame())
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(cause);
     }

@@ -31,11 +31,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
+import java.util.function.IntFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.ejml.data.DMatrixRMaj;
 import org.junit.jupiter.api.Test;
 
 class MergerTest {
@@ -72,7 +74,7 @@ class MergerTest {
         ScenarioMarket version = new ScenarioMarket(GAINS, RULES);
         int several = 0;
         for (int play = 0; play < PLAYS.played.length; play++) {
-            double[] shocks = PLAYS.shocks(play, RULES.factor());
+            double[] shocks = PLAYS.shocks(play, RULES.factor(), 0);
             double[][] profits = profits(PLAYS.played[play], shocks);
             int[] expected = IntStream.range(0, 32)
                     .filter(y -> IntStream.of(0, 2, 4).allMatch(j -> profits[y][j] >= profits[y ^ 1 << j][j]))
@@ -114,7 +116,7 @@ class MergerTest {
         ScenarioMarket merged = new ScenarioMarket(OWNED, RULES);
         int both = 0;
         for (int play = 0; play < PLAYS.played.length; play++) {
-            double[] shocks = PLAYS.shocks(play, RULES.factor());
+            double[] shocks = PLAYS.shocks(play, RULES.factor(), 0);
             for (int y : old.in(PLAYS.played[play], shocks).equilibria()) {
                 ScenarioMarket.Result before = old.result(y);
                 ScenarioMarket.Result after =
@@ -164,7 +166,7 @@ class MergerTest {
                     .limit(EFFECTS.size())
                     .toList();
             for (int play = 0; play < PLAYS.played.length; play++) {
-                double[] shocks = PLAYS.shocks(play, RULES.factor());
+                double[] shocks = PLAYS.shocks(play, RULES.factor(), 0);
                 Optional<ScenarioMarket.Result> before = selected(old.in(PLAYS.played[play], shocks), rule, play);
                 Optional<ScenarioMarket.Result> after = selected(merged.in(PLAYS.played[play], shocks), rule, play);
                 for (int k = 0; k < EFFECTS.size() && before.isPresent() && after.isPresent(); k++) {
@@ -268,6 +270,48 @@ class MergerTest {
         try (Workers workers = new Workers(3)) {
             assertThat(ask(keys, TABLE, set, workers)).isEqualTo(wide);
         }
+    }
+
+    @Test
+    void aLikelihoodsErrorWidensTheRangesByTheDeltaMethod() {
+        String keys = "{firms: [1, 2], combine: {quality: max}, channels: [quality], draws: 1}";
+        List<String> names = PAYOFFS.names(List.of());
+        int k = names.indexOf("utility.quality");
+        IntFunction<double[]> surplus = hundredths -> {
+            DMatrixRMaj covariance = new DMatrixRMaj(names.size(), names.size());
+            covariance.set(k, k, hundredths * hundredths / 1e4);
+            return ends(
+                    ask(
+                            keys,
+                            TABLE,
+                            Estimate.normal(
+                                    names, TRUTH.get(names), new Estimate.Covariance(covariance, null), 1500, 0),
+                            Workers.ALONE),
+                    "consumer_surplus");
+        };
+        double[] range = ends(ask(keys, TABLE, null, Workers.ALONE), "consumer_surplus");
+        double simulation = surplus.apply(0)[1] - range[1];
+        double whole = surplus.apply(10)[1] - range[1];
+        // The gain is about proportional to the coefficient, whose error here is a fifth of it.
+        assertThat(simulation).isPositive();
+        assertThat(Math.sqrt(whole * whole - simulation * simulation) / (1.96 * range[1]))
+                .isBetween(0.15, 0.35);
+    }
+
+    @Test
+    void changesByStructureAddUpAndKeepToTheirMarkets() {
+        Question.Answer answer = ask("{firms: [1, 2], draws: 2}", TABLE, null, Workers.ALONE);
+        // With no gains, a firm that stays alone has no reason to change its price, and with both in it raises it.
+        assertThat(ends(answer, "fixed_entry", "price_by_structure", "b", "alone", "alone"))
+                .containsOnly(0.0);
+        assertThat(ends(answer, "fixed_entry", "price_by_structure", "b", "both", "both")[0])
+                .isPositive();
+        assertThat(ends(answer, "price_by_structure", "a", "both", "alone")[0]).isPositive();
+        assertThat(ends(answer, "entry_by_structure", "1", "both")[1]).isNegative();
+        double leaves = Stream.of("b_only", "others_only", "nobody")
+                .mapToDouble(after -> ends(answer, "transitions", "both", after)[1])
+                .sum();
+        assertThat(ends(answer, "entry_by_structure", "1", "both")[0]).isCloseTo(-leaves, within(0.005));
     }
 
     @Test

@@ -107,8 +107,9 @@ class CoverageTest {
                 200,
                 (study, result) -> {
                     Value truth = Batch.solve(study, 1).toValue();
-                    study.description()
-                            .outcomes()
+                    // Only a run with learners has a profit gain.
+                    study.description().outcomes().stream()
+                            .filter(outcome -> !outcome.name().equals("profit_gain"))
                             .forEach(outcome ->
                                     addAnswer(coverage, "w/" + outcome.name() + "/difference", result, truth));
                 },

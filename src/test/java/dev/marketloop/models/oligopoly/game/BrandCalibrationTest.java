@@ -25,6 +25,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -72,6 +73,24 @@ class BrandCalibrationTest {
     }
 
     @Test
+    void firmsArePatientWhereTheirPricesCanBeSolved() throws IOException {
+        Study patient = load(FIT);
+        Study myopic = load(FIT, "simulation.policies={all: nash}");
+        assertThat(Json.line(patient.source())).contains("markov", "discount");
+        assertThat(patient.notes()).anyMatch(note -> note.contains("The firms are patient"));
+        assertThat(Json.line(load(FIT, "parameters.utility.stay=0").source())).contains("markov");
+        assertThat(myopic.notes()).anyMatch(note -> note.contains("The firms are myopic"));
+        assertThat(Stream.of(patient, load(FIT, "simulation.policies={all: {markov: 0.5}}"), myopic)
+                        .map(study -> -study.parameters().get("cost.const")))
+                .isSorted()
+                .doesNotHaveDuplicates();
+        assertThat(load(FIT, "parameters.utility.stay=4", "parameters.utility.price=-3")
+                        .notes())
+                .anyMatch(note -> note.contains("The firms are myopic, because"));
+        refused("Markov-perfect", FIT, "parameters.utility.stay=4", "simulation.policies={all: {markov: 0.9}}");
+    }
+
+    @Test
     void withNoStayItIsThePlainLogitsInversion() {
         SteadyState state = SteadyState.of(1.2, 0, SHARES, PRICES);
         for (int j = 0; j < 3; j++) {
@@ -108,6 +127,15 @@ class BrandCalibrationTest {
         assertThat(study.notes()).anyMatch(note -> note.contains("one taste for all"));
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"scale", "class1.scale"})
+    void tastesInMoneyAreRefusedByName(String scale) {
+        refused("without 'wtp'", FIT.replace("utility.price", scale));
+        refused("without 'wtp'", FIT.replace("utility.price", scale).replace("b.const", "sigma.scale"));
+        // Here 'price' is only another column, whose coefficient is in money too.
+        refused("without 'wtp'", FIT.replace("b.const", scale));
+    }
+
     @Test
     void thePriceMayHaveAnotherNameAndTheStayBeLeftOut() throws IOException {
         Study study = load(FIT.replace("price", "fare").replace("stay", "size"), "simulation.price=fare");
@@ -126,7 +154,7 @@ class BrandCalibrationTest {
         refused("income*price", FIT.replace("b.const", "utility.income*price"));
         refused("price*income", FIT.replace("b.const", "utility.price*income"));
         refused("never chosen", FIT.replace("0.2}", "0}"));
-        refused("would need a marginal cost", FIT, "parameters.utility.price=-0.4");
+        refused("would need a marginal cost", FIT, "parameters.utility.price=-0.2");
         refused("does not settle", FIT, "parameters.utility.price=-20", "parameters.utility.stay=8");
         refused("calibration decides", FIT, "simulation.firms=3");
         refused("calibration decides", FIT, "simulation.entry=true");

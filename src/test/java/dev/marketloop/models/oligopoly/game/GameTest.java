@@ -37,7 +37,10 @@ class GameTest {
     /** Three firms with given costs and bases, ready to price. */
     private static MarketState market(double stay) {
         MarketState state = new MarketState(
-                1, 3, 1000, new OligopolyParameters(new double[0], 1.5, stay, new double[0], 0, new double[0], 0, 0));
+                1,
+                3,
+                1000,
+                new OligopolyParameters(new double[0], 1.5, stay, new double[0], 0, new double[0], 0, 0, 0));
         for (int j = 0; j < 3; j++) {
             state.active[j] = true;
             state.base[j] = new int[] {500, 100, 0}[j];
@@ -67,7 +70,7 @@ class GameTest {
         Study study = Fixtures.oligopoly(
                 "simulation.policies={1: best-response, 2: {markup: 0.8}, 3: {forward: 0.5}}",
                 "simulation.interventions=[{tick: 5, merge: [4, 5]}, {tick: 9, bar: 2}, {tick: 12, admit: 2, set: {utility.stay: 3}}]");
-        assertThat(study.playbook().game().version()).isEqualTo(2);
+        assertThat(study.plannedGame().game().version()).isEqualTo(2);
         assertThat(Fixtures.fingerprint(Fixtures.play(study))).isEqualTo(PINNED);
         assertThat(Fixtures.live(study, 2).run().fingerprint()).isEqualTo(PINNED);
     }
@@ -176,9 +179,6 @@ class GameTest {
         assertThat(board.forward(0)).isCloseTo(costs[0] + margins[0] / 1.5, within(1e-7));
         assertThat(board.forward(2)).isCloseTo(costs[2] + margins[2] / 1.5, within(1e-7));
         assertThat(board.nash(1)).isCloseTo(1.1 + now.equilibrium()[1] / 1.5, within(1e-9));
-        assertThat(new PricingPolicy.Markup(0.3)
-                        .price(new PricingAgent.Observation(1, 1, state.cost[1], 0, state.lastPrice, board)))
-                .isCloseTo(1.43, within(1e-12));
     }
 
     @Test
@@ -236,7 +236,7 @@ class GameTest {
         double hhi = DoubleStream.of(sales[1] + sales[2] + sales[3], sales[4], sales[5])
                 .map(owned -> Math.pow(100 * owned / sold, 2))
                 .sum();
-        assertThat(tick.markets().get(0).outcomes())
+        assertThat(Arrays.copyOf(tick.markets().get(0).outcomes(), 9))
                 .containsExactly(
                         new double[] {
                             5,

@@ -199,7 +199,7 @@ class StartTest {
                     Study study = named(override);
                     study.specification()
                             .game(study.plan(), study.specification().example());
-                    study.playbook();
+                    study.plannedGame();
                 })
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(message);
@@ -209,13 +209,13 @@ class StartTest {
     void sharesAreNotPeople() {
         assertThatThrownBy(() -> StartingData.attach(
                                 written(OFFERS, CHOICES.replace(",70", ",0.7").replace("0,30\n", "0,0.3\n")))
-                        .playbook())
+                        .plannedGame())
                 .hasMessageContaining("not as shares");
     }
 
     @Test
     void savedMarketsAndCohortsComeBack() {
-        restores(named().playbook().game(), named().parameters());
+        restores(named().plannedGame().game(), named().parameters());
     }
 
     private static <M, F, C> void restores(Game<M, F, C> game, Parameters parameters) {

@@ -49,7 +49,7 @@ class TariffsGameTest {
                 "simulation.ticks=3",
                 "simulation.entrants=[att, mci]",
                 "simulation.interventions=[{tick: 2, enter: att}, {tick: 3, withdraw: inc-flat}]");
-        assertThat(study.playbook().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
+        assertThat(study.plannedGame().game().version() + " " + Fixtures.fingerprint(Fixtures.play(study)))
                 .isEqualTo("2 58be00846e803aca509506126e68866e8a849b233d7b5c7edcb0d7b33aa5a00e");
     }
 
@@ -152,7 +152,7 @@ class TariffsGameTest {
                         .intended())
                 .isEqualTo(market.intended());
         assertThatThrownBy(() -> study.with(List.of("simulation.interventions=[{tick: 2, withdraw: [metered, block]}]"))
-                        .playbook())
+                        .plannedGame())
                 .hasMessageContaining("no plan");
     }
 
