@@ -141,12 +141,14 @@ public final class DataFiles {
     }
 
     private static Table read(
-            DataFile file,
+            DataFile stored,
             String table,
             Setting entry,
             Predicate<String> isRole,
             Predicate<String> isId,
             Workers workers) {
+        DataFile file =
+                entry.isMap() ? new DataFile(stored.path(), entry.get("label").text(stored.name())) : stored;
         Setting sheet = entry.isMap() ? entry.get("sheet") : Setting.absent(entry.where(), "sheet");
         FileKind kind = FileKind.of(file);
         if (sheet.given() && kind != FileKind.WORKBOOK && Files.exists(file.path())) {

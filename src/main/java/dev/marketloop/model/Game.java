@@ -115,6 +115,9 @@ public interface Game<M, F, C> {
         /** The place among the stages of the first that needs those prices. */
         int agentsStage();
 
+        /** The names of the covariates that it is shown. */
+        List<String> covariates();
+
         /** What the program is told of a market just before that stage; empty if its firm does not operate there. */
         Optional<Value> shown(M market, String firm);
 

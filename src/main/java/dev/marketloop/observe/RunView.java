@@ -382,7 +382,7 @@ public final class RunView {
         return Optional.ofNullable(latestUpdates.get(estimator));
     }
 
-    Parameters truthAt(int tick) {
+    public Parameters truthAt(int tick) {
         return Model.RenamesTruth.of(model, inForceAt(tick));
     }
 

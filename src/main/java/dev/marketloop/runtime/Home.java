@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The folder that holds the embedded broker's data, each run's folder and the log files. */
 public record Home(Path folder) {
@@ -20,6 +21,12 @@ public record Home(Path folder) {
     private static final long RESERVE_BYTES = 256L << 20;
 
     private static final Pattern OWN_ENTRY = Pattern.compile("kafka|runs|logs|kcat\\.conf|broker\\.\\w+");
+
+    /** The one that was given, or else the user's usual one. */
+    public static Path folder(@Nullable Path given) {
+        String variable = System.getenv("MARKETLOOP_HOME");
+        return given != null ? given : Path.of(variable == null || variable.isBlank() ? ".marketloop" : variable);
+    }
 
     /** Makes the folder if need be, closes it to other users, and refuses one that cannot be written. */
     public static Home open(Path folder) {

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Failure;
+import dev.marketloop.model.game.AgentMoves;
 import dev.marketloop.numeric.Workers;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -65,13 +66,17 @@ final class AgentProcess implements AutoCloseable {
         return "the agent of firm " + Spelling.printable(firm) + " (" + Spelling.printable(command) + ")";
     }
 
-    /** Sends a tick's line at once. The supplier waits for that many prices. */
-    Supplier<double[]> ask(int tick, String line, int count) {
+    /** Sends a tick's line at once. The supplier waits for the answer. */
+    Supplier<AgentMoves> ask(int tick, AgentMarkets.Prompt prompt) {
         long deadline = System.nanoTime() + patience.toNanos();
-        Future<String> reply = talker.submit(() -> exchange(tick, line));
+        Future<String> reply = talker.submit(() -> exchange(tick, prompt.line()));
         return () -> {
             try {
-                return prices(tick, reply.get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS), count);
+                double[] prices = prices(tick, reply.get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS));
+                prompt.fault(prices).ifPresent(wrong -> {
+                    throw fault(tick, wrong.getKey(), wrong.getValue() + ".");
+                });
+                return prompt.moves(prices);
             } catch (TimeoutException e) {
                 throw fault(
                         tick,
@@ -111,7 +116,7 @@ final class AgentProcess implements AutoCloseable {
         throw fault(tick, "printed a line that has no end", FORM);
     }
 
-    private double[] prices(int tick, String reply, int count) {
+    private double[] prices(int tick, String reply) {
         double[] prices = null;
         try (JsonParser in = JSON.createParser(reply)) {
             boolean sound = in.nextToken() == JsonToken.START_OBJECT;
@@ -132,17 +137,6 @@ final class AgentProcess implements AutoCloseable {
         }
         if (prices == null) {
             throw fault(tick, "printed " + quoted(reply), FORM);
-        }
-        if (prices.length != count) {
-            throw fault(
-                    tick,
-                    "gave " + prices.length + " prices for " + count + " markets",
-                    "It should give one for each market that it is sent, in their order.");
-        }
-        for (double price : prices) {
-            if (!(price >= 0 && Double.isFinite(price))) {
-                throw fault(tick, "gave the price " + price, "A price is a finite number, and not negative.");
-            }
         }
         return prices;
     }

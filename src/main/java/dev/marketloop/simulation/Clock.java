@@ -84,7 +84,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
     private final InterventionQueue interventions;
     private final Simulation.Keeper keeper;
 
-    private final @Nullable OutsideAgents<?, ?, ?> agents;
+    private final @Nullable OutsideAgents agents;
     private final AgentMoves.Source loggedMoves;
 
     /** Whether the last grant still waits for the agents' moves, and so has not been written. */
@@ -237,7 +237,7 @@ final class Clock extends AbstractBehavior<Clock.Command> {
         if (!stopped && open.whole() < sent) {
             stall.waitingFor(() -> open.laggards(markets::doing));
         } else if (!stopped && asking && agents != null) {
-            OutsideAgents<?, ?, ?> asked = agents;
+            OutsideAgents asked = agents;
             stall.waitingFor(() -> asked.names() + " to answer tick " + granted);
         } else if (!result.isDone() && (stopped || sent < granted)) {
             stall.waitingFor(() -> "the broker to take its record of tick " + (stopped ? ending.ticks() : sent + 1));

@@ -29,7 +29,7 @@ public final class Simulation implements AutoCloseable {
             int tick,
             int granted,
             RunWriter log,
-            @Nullable OutsideAgents<?, ?, ?> agents,
+            @Nullable OutsideAgents agents,
             Keeper keeper) {}
 
     /** Logs the interventions that are pending, in place of any earlier ones, so that a resumed run makes them. */

@@ -215,16 +215,24 @@ final class SpecBinder {
     /** Refuses a key of {@code levels} that is no column of these specs. */
     static void refuseUnused(Setting levels, List<SpecBinder> specs) {
         Set<String> used = new LinkedHashSet<>();
-        for (SpecBinder one : specs) {
-            used.addAll(one.sources());
-            one.lists.forEach(list -> used.addAll(one.columns(list)));
-        }
+        specs.forEach(one -> used.addAll(one.used()));
         levels.entries().forEach((column, labels) -> {
             if (used.stream().noneMatch(other -> specs.get(0).formulas.same(other, column))) {
                 throw labels.refuse(
                         "no term of the spec uses " + Spelling.quote(column), Spelling.suggest(column, used));
             }
         });
+    }
+
+    boolean leavesOrderOpen(String column) {
+        return used().stream().anyMatch(other -> formulas.same(other, column))
+                && formulas.levels().byColumn().keySet().stream().noneMatch(other -> formulas.same(other, column));
+    }
+
+    private Set<String> used() {
+        Set<String> used = new LinkedHashSet<>(sources());
+        lists.forEach(list -> used.addAll(columns(list)));
+        return used;
     }
 
     private List<String> columns(TermList list) {

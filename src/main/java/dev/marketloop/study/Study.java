@@ -51,12 +51,14 @@ public record Study(
     /** Reads a file, or else the bundled scenario of that name, and applies {@code KEY=VALUE} overrides. */
     @API(status = API.Status.INTERNAL)
     public static Study load(String name, List<String> overrides) {
-        Path file = StudyText.file(name);
-        return StudyParser.parse(
-                overridden(read(name), overrides),
-                name,
-                Files.isRegularFile(file) ? file.resolveSibling("") : Path.of(""),
-                null);
+        return parse(overridden(read(name), overrides), name, folderOf(name, Path.of("")));
+    }
+
+    /** The folder that the data of a file or a scenario are relative to, for a user who works in {@code current}. */
+    @API(status = API.Status.INTERNAL)
+    public static Path folderOf(String name, Path current) {
+        Path file = StudyText.file(name, current);
+        return Files.isRegularFile(file) ? file.resolveSibling("") : current;
     }
 
     /** Data files are relative to {@code folder}. */
@@ -73,7 +75,12 @@ public record Study(
     /** The keys of a file or a scenario, unchecked. */
     @API(status = API.Status.INTERNAL)
     public static Setting read(String name) {
-        return StudyText.read(name);
+        return read(name, Path.of(""));
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public static Setting read(String name, Path current) {
+        return StudyText.read(name, current);
     }
 
     @API(status = API.Status.INTERNAL)
@@ -125,6 +132,26 @@ public record Study(
         return levels.equals(Levels.NONE)
                 ? this
                 : with(inSpec ? source.with("spec", spec.with("levels", declared)) : source.with("levels", declared));
+    }
+
+    /** This study with these labels first in their columns, wherever a spec uses the column and has no {@code levels} for it. */
+    @API(status = API.Status.INTERNAL)
+    public Study preferring(Map<String, List<String>> orders) {
+        Setting declared = written.get("levels");
+        for (Map.Entry<String, List<String>> column : orders.entrySet()) {
+            List<StudyEstimator> fitters =
+                    estimators.stream().map(EstimatorEntry::fitter).toList();
+            if (!column.getValue().isEmpty()
+                    && fitters.stream().anyMatch(fitter -> fitter.leavesOrderOpen(column.getKey()))) {
+                Setting slot = declared.get(column.getKey());
+                declared = declared.with(
+                        column.getKey(),
+                        slot.as(column.getValue().stream().map(slot::as).toList()));
+            }
+        }
+        return declared.entries().size() == written.get("levels").entries().size()
+                ? this
+                : with(written.with("levels", declared));
     }
 
     /** This study, with the tables that {@code simulation.start: data} begins from. */

@@ -15,12 +15,19 @@ public final class StudyKeys {
     private static final String NAME = "study";
 
     private final TreeLimit limit = new TreeLimit();
+    private final String place;
 
-    private StudyKeys() {}
+    private StudyKeys(String place) {
+        this.place = place;
+    }
 
     public static Study study(Map<String, ?> keys) {
-        Setting source = new StudyKeys().convert(keys, Setting.absent(NAME, ""), 0);
-        return StudyParser.parse(source, NAME, Path.of(""), null);
+        return StudyParser.parse(setting(keys, NAME, ""), NAME, Path.of(""), null);
+    }
+
+    /** Any such value as a setting, whose messages name this place and path. */
+    public static Setting setting(@Nullable Object value, String place, String path) {
+        return new StudyKeys(place).convert(value, Setting.absent(place, path), 0);
     }
 
     private Setting convert(@Nullable Object value, Setting slot, int depth) {
@@ -59,7 +66,7 @@ public final class StudyKeys {
                 "Give a Map, a List, text, a number, a Boolean or a Path");
     }
 
-    private static Setting below(Setting parent, String key) {
-        return Setting.absent(NAME, parent.pathOf(key));
+    private Setting below(Setting parent, String key) {
+        return Setting.absent(place, parent.pathOf(key));
     }
 }

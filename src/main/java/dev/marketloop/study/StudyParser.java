@@ -120,7 +120,7 @@ final class StudyParser {
 
     static Path file(Path folder, Setting entry) {
         return StudyText.path(
-                folder, entry.isMap() ? entry.allow("file", "sheet").get("file") : entry);
+                folder, entry.isMap() ? entry.allow("file", "sheet", "label").get("file") : entry);
     }
 
     private static String simulatedNote(Setting data, Model model, Parameters parameters) {

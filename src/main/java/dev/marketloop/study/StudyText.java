@@ -15,13 +15,13 @@ import java.util.Optional;
 final class StudyText {
     private StudyText() {}
 
-    static Path file(String name) {
-        return path(Path.of(""), Setting.absent("STUDY", "").as(name));
+    static Path file(String name, Path folder) {
+        return path(folder, Setting.absent("STUDY", "").as(name));
     }
 
     /** The file, or else the bundled scenario of that name. */
-    static Setting read(String name) {
-        Path file = file(name);
+    static Setting read(String name, Path folder) {
+        Path file = file(name, folder);
         Optional<String> scenario = Files.isRegularFile(file) ? Optional.empty() : Scenarios.text(name);
         if (scenario.isPresent()) {
             return parse(scenario.get(), name);

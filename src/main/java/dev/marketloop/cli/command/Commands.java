@@ -31,6 +31,7 @@ public final class Commands {
             InterveneCommand.class,
             ServeCommand.class,
             WorkerCommand.class,
+            SessionCommand.class,
             ModelsCommand.class,
             NewCommand.class,
             CompletionCommand.class,

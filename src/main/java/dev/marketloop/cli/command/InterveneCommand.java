@@ -56,7 +56,7 @@ final class InterveneCommand implements Runnable {
 
     @Override
     public void run() {
-        String said = Marketloop.steer(new Home(LogFlags.homeFolder(home)), run, action, words, markets);
+        String said = Marketloop.steer(new Home(Home.folder(home)), run, action, words, markets);
         Objects.requireNonNull(command).commandLine().getOut().println(Spelling.printable(said));
     }
 }

@@ -1,7 +1,9 @@
 package dev.marketloop.cli.command;
 
 import dev.marketloop.cli.render.CommandHints;
+import dev.marketloop.cli.render.LogFile;
 import dev.marketloop.log.broker.Connection;
+import dev.marketloop.runtime.Home;
 import dev.marketloop.runtime.RunOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -24,15 +26,10 @@ final class LogFlags {
     @Option(names = "--kafka-config", paramLabel = "FILE", description = "Kafka client settings, as KEY=VALUE lines.")
     private @Nullable Path kafkaConfig;
 
-    static Path homeFolder(@Nullable Path given) {
-        String variable = System.getenv("MARKETLOOP_HOME");
-        return given != null ? given : Path.of(variable == null || variable.isBlank() ? ".marketloop" : variable);
-    }
-
     /** Checks the flags, opens the home, and sends the libraries' logs there. */
     RunOptions open() {
         Connection own = kafka == null && kafkaConfig == null ? null : Connection.external(kafka, kafkaConfig);
-        RunOptions options = RunOptions.in(homeFolder(home)).broker(own);
+        RunOptions options = RunOptions.in(Home.folder(home)).broker(own);
         LogFile.use(options.home().logFile());
         return options;
     }

@@ -79,7 +79,8 @@ final class MonteCarloCommand implements Callable<Integer>, MonteCarlo.Listener 
                         });
         flags.out().flush();
         MonteCarloText.faults(result, !flags.format().equals("table")).forEach(flags.err()::println);
-        flags.report().ifPresent(file -> result.saveReport(file, loaded, command()));
+        flags.report()
+                .ifPresent(file -> result.saveReport(file, loaded, CommandHints.monteCarlo(replications, sweeps)));
         flags.err()
                 .println(flags.report()
                         .map(file -> "Report: " + file)
@@ -125,12 +126,5 @@ final class MonteCarloCommand implements Callable<Integer>, MonteCarlo.Listener 
                                                     / (double) done
                                                     * (double) (total - done))));
         }
-    }
-
-    private String command() {
-        List<String> words =
-                new ArrayList<>(List.of("montecarlo", "study.yaml", "--replications", Integer.toString(replications)));
-        sweeps.forEach(sweep -> words.addAll(List.of("--sweep", sweep)));
-        return "marketloop " + CommandHints.line(words);
     }
 }

@@ -3,6 +3,7 @@ package dev.marketloop.cli.render;
 import dev.marketloop.input.Spelling;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -51,5 +52,13 @@ public record CommandHints(List<String> whereTheLogIs) {
     /** As the user typed it. */
     private static String launcher() {
         return line(List.of(System.getProperty("marketloop.command", "marketloop")));
+    }
+
+    /** The command that gives a Monte Carlo study's scores again from its saved study. */
+    public static String monteCarlo(int replications, List<String> sweeps) {
+        List<String> words =
+                new ArrayList<>(List.of("montecarlo", "study.yaml", "--replications", Integer.toString(replications)));
+        sweeps.forEach(sweep -> words.addAll(List.of("--sweep", sweep)));
+        return "marketloop " + line(words);
     }
 }

@@ -29,7 +29,7 @@ public record AnswerTable(
             return new Cell(value, Double.NaN, Double.NaN);
         }
 
-        boolean hasInterval() {
+        public boolean hasInterval() {
             return !Double.isNaN(lower) || !Double.isNaN(upper);
         }
     }

@@ -5,7 +5,9 @@ import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Value;
 import dev.marketloop.numeric.special.Normal;
 import java.util.Optional;
+import org.apache.commons.statistics.distribution.ContinuousDistribution;
 import org.apache.commons.statistics.distribution.FDistribution;
+import org.apache.commons.statistics.distribution.NormalDistribution;
 import org.apache.commons.statistics.distribution.TDistribution;
 
 /** Errors from few clusters are themselves noisy, so Student's t and F stand in for the normal and χ². */
@@ -24,9 +26,15 @@ public record FewClusters(int count) {
 
     /** The standard errors on each side of a 95% interval. */
     public static double quantile(Estimate estimate) {
+        return of(estimate).isEmpty() ? Normal.Z95 : quantile(estimate, 0.95);
+    }
+
+    /** The same at any level. */
+    public static double quantile(Estimate estimate, double level) {
         return of(estimate)
-                .map(few -> TDistribution.of(few.count - 1).inverseCumulativeProbability(0.975))
-                .orElse(Normal.Z95);
+                .<ContinuousDistribution>map(few -> TDistribution.of(few.count - 1))
+                .orElse(NormalDistribution.of(0, 1))
+                .inverseCumulativeProbability((1 + level) / 2);
     }
 
     /** The p-value of Wald's statistic, as Hotelling's T². It needs more clusters than restrictions. */

@@ -65,11 +65,13 @@ public final class Batch {
 
     private static Result fit(Study study, Data data, int threads, Function<String, Progress> progress) {
         try (Workers workers = new Workers(threads)) {
-            Function<String, Data> rowsOf = name -> windowed(study, name, data);
             Map<String, Result.Fit> fits = new LinkedHashMap<>();
             for (EstimatorEntry choice : study.estimators()) {
-                Estimate estimate =
-                        fit(choice, rowsOf.apply(choice.name()), workers, progress.apply("fitting " + choice.name()));
+                Estimate estimate = fit(
+                        choice,
+                        windowed(study, choice.name(), data),
+                        workers,
+                        progress.apply("fitting " + choice.name()));
                 if (choice.online()) {
                     estimate = estimate.withWarnings(List.of("'online' is for streams. This is the exact fit."));
                 }
@@ -78,9 +80,28 @@ public final class Batch {
                 }
                 fits.put(choice.name(), new Result.Fit(estimate));
             }
-            return new Questioner(study, fits, rowsOf, List.of(), workers)
-                    .answerAll(null, question -> progress.apply("answering " + question));
+            return answer(study, data, fits, workers, progress);
         }
+    }
+
+    /** Puts the study's questions to estimates that were made before, from these data and the same estimators. */
+    public static Result ask(
+            Study study, Data data, Map<String, Result.Fit> fits, int threads, Function<String, Progress> progress) {
+        Study started = StartingData.attach(study, data);
+        Questioner.check(started);
+        try (Workers workers = new Workers(threads)) {
+            return answer(started, data, fits, workers, progress);
+        }
+    }
+
+    private static Result answer(
+            Study study,
+            Data data,
+            Map<String, Result.Fit> fits,
+            Workers workers,
+            Function<String, Progress> progress) {
+        return new Questioner(study, fits, name -> windowed(study, name, data), List.of(), workers)
+                .answerAll(null, question -> progress.apply("answering " + question));
     }
 
     private static Estimate fit(EstimatorEntry choice, Data rows, Workers workers, Progress progress) {

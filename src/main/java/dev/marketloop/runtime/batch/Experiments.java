@@ -32,7 +32,7 @@ public final class Experiments {
     }
 
     /** Whether the study has nothing to fit, and asks only about panels. */
-    static boolean onlyPanels(Study study) {
+    public static boolean onlyPanels(Study study) {
         return !study.hasData()
                 && !study.questions().isEmpty()
                 && study.questions().stream()

@@ -103,7 +103,7 @@ public final class GameSource implements Source {
     private final class Open implements OpenSource {
         private final Log log;
         private final Ready ready;
-        private volatile @Nullable OutsideAgents<?, ?, ?> agents;
+        private volatile @Nullable OutsideAgents agents;
 
         Open(Log log, Ready ready) {
             this.log = log;
@@ -130,7 +130,7 @@ public final class GameSource implements Source {
             RunWriter writer = Objects.requireNonNull(run().writer());
             int tick = run().past().lastTick();
             if (!options.agents().byFirm().isEmpty()) {
-                agents = new OutsideAgents<>(ready.state(), options.agents(), options.threads());
+                agents = new OutsideAgents(ready.state(), options.agents(), options.threads());
             }
             Markets markets = cluster == null ? new LocalMarkets<>(ready.state(), writer) : cluster.apply(tick);
             Simulation simulation = Workers.await(actors);

@@ -223,10 +223,10 @@ public final class PredictQuestion implements Question, Question.ReadsFile {
 
     @Override
     public Presentation present(Answer answer) {
-        Setting file = keys.get("data").isMap() ? keys.get("data").get("file") : keys.get("data");
+        Setting data = keys.get("data");
+        String source = data.isMap() ? data.get("label").text(data.get("file").text()) : data.text("the fitted data");
         return Presentation.of(
-                "What is chosen in " + file.text("the fitted data")
-                        + (history ? ", given each person's own choices so far?" : "?"),
+                "What is chosen in " + source + (history ? ", given each person's own choices so far?" : "?"),
                 ChoiceSharesQuestion.sharesTable(),
                 TableSpec.of("fit", "")
                         .column("situations", "situations", Unit.NONE)

@@ -366,6 +366,11 @@ public final class OligopolyGame
     }
 
     @Override
+    public List<String> covariates() {
+        return covariates.names();
+    }
+
+    @Override
     public Optional<Value> shown(Market market, String firm) {
         return market.pricing().shown(firm);
     }

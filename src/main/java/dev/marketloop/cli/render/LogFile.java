@@ -1,4 +1,4 @@
-package dev.marketloop.cli.command;
+package dev.marketloop.cli.render;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
@@ -11,13 +11,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Sends the libraries' logs to a file, and keeps them off the screen. */
-final class LogFile {
+public final class LogFile {
     /** A file beyond this size is set aside when the next command starts. */
     private static final long MOST_BYTES = 10 << 20;
 
     private LogFile() {}
 
-    static void use(Path file) {
+    public static void use(Path file) {
         if (file.toFile().length() > MOST_BYTES) {
             boolean unused = file.toFile()
                     .renameTo(file.resolveSibling(file.getFileName() + ".1").toFile());
