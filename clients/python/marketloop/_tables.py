@@ -118,7 +118,9 @@ def _write_pandas(frame: pd.DataFrame, path: Path) -> dict[str, list[str]]:
         names.append(name)
         arrays.append(array)
     # Parquet has no type for periods and durations, so pandas notes them in the footer.
-    table = pa.Table.from_arrays(arrays, names, metadata={"pandas": json.dumps({"columns": times})} if times else None)
+    notes = {"pandas": json.dumps({"columns": times})} if times else None
+    fields = [pa.field(name, array.type, nullable=array.null_count > 0) for name, array in zip(names, arrays)]
+    table = pa.Table.from_arrays(arrays, schema=pa.schema(fields, notes))
     text = [name for name, array in zip(names, arrays) if not pa.types.is_primitive(array.type)]
     pq.write_table(table, path, compression="none", use_dictionary=text, write_statistics=False, store_schema=bool(times))
     return levels

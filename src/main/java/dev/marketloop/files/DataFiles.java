@@ -156,8 +156,8 @@ public final class DataFiles {
         }
         return switch (kind) {
             case TEXT -> DelimitedFile.read(file, table, isRole, isId, workers);
-            case PARQUET -> ParquetFile.read(file, table, isId);
-            case PARQUET_FOLDER -> ParquetFolder.read(file, table, isId);
+            case PARQUET -> ParquetFile.read(file, table, isId, workers);
+            case PARQUET_FOLDER -> ParquetFolder.read(file, table, isId, workers);
             case WORKBOOK -> new Workbook(file).read(table, sheet, isRole, isId);
         };
     }

@@ -127,8 +127,11 @@ public final class Setting {
         return this;
     }
 
-    /** The items of a list; none when the node was left out. */
+    /** The items of a list; none when the node was left out. A lone word needs no brackets, as R cannot tell it from a list of one. */
     public List<Setting> items() {
+        if (scalar != null && !scalar.contains(",") && (!scalar.startsWith("-") || isNumber())) {
+            return List.of(this);
+        }
         if (list == null && given()) {
             throw expected("a list", "Write it as [a, b], or one item a line, each after '- '");
         }

@@ -75,7 +75,7 @@ class DamagedFilesTest {
 
     @Property(seed = "1", tries = 300)
     void parquet(@ForAll("parquets") byte[] bytes) throws IOException {
-        read(bytes, file -> ParquetFile.read(new DataFile(file), "t", "id"::equals));
+        read(bytes, file -> ParquetFile.read(new DataFile(file), "t", "id"::equals, Workers.ALONE));
     }
 
     private static void read(byte[] bytes, Function<Path, Table> reader) throws IOException {

@@ -9,6 +9,7 @@ import dev.marketloop.files.parquet.ParquetFile;
 import dev.marketloop.files.parquet.ParquetFolder;
 import dev.marketloop.files.parquet.ParquetTableWriter;
 import dev.marketloop.input.InputException;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Study;
 import dev.marketloop.table.Column;
 import dev.marketloop.table.Data;
@@ -111,7 +112,7 @@ class PackedFilesTest {
                 writer.append(stretch);
             }
         }
-        assertThat(cells(ParquetFile.read(new DataFile(file), "t", "id"::equals), "x", "id"))
+        assertThat(cells(ParquetFile.read(new DataFile(file), "t", "id"::equals, Workers.ALONE), "x", "id"))
                 .isEqualTo(cells(Table.stack(List.of(first, second)), "x", "id"));
         try (Stream<Path> left = Files.list(folder)) {
             assertThat(left).containsExactly(file);
@@ -179,7 +180,7 @@ class PackedFilesTest {
         try (InputStream in = getClass().getResourceAsStream("pandas.parquet")) {
             Files.copy(in, file);
         }
-        Table table = ParquetFile.read(new DataFile(file), "t", "tick"::equals);
+        Table table = ParquetFile.read(new DataFile(file), "t", "tick"::equals, Workers.ALONE);
         assertThat(table.names().stream().map(name -> name + " " + cells(table, name)))
                 .containsExactly(
                         "year [1969, 1970]",
@@ -218,7 +219,7 @@ class PackedFilesTest {
     }
 
     private Table parts() {
-        return ParquetFolder.read(new DataFile(folder), "t", "tick"::equals);
+        return ParquetFolder.read(new DataFile(folder), "t", "tick"::equals, Workers.ALONE);
     }
 
     private Path part(String name, String column, int value) throws IOException {

@@ -6,6 +6,7 @@ import dev.marketloop.table.Column;
 import dev.marketloop.table.Ids;
 import dev.marketloop.table.Table;
 import java.math.BigDecimal;
+import java.nio.DoubleBuffer;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.format.DateTimeFormatter;
@@ -29,6 +30,32 @@ public final class TypedColumn {
 
     public TypedColumn(boolean id) {
         this.id = id;
+    }
+
+    public int size() {
+        return size;
+    }
+
+    /** Makes room for this many cells in all. */
+    public void reserve(int cells) {
+        numbers = cells <= numbers.length ? numbers : Arrays.copyOf(numbers, Math.max(cells, size + size / 2));
+    }
+
+    public void addAll(DoubleBuffer cells) {
+        int count = cells.remaining();
+        reserve(size + count);
+        cells.get(numbers, size, count);
+        size += count;
+    }
+
+    /** Adds a cell of another column, or of this one. */
+    public void add(TypedColumn from, int row) {
+        int code = from.code(row);
+        if (code < 0) {
+            add(from.numbers[row]);
+        } else {
+            addLabel(from == this ? code : labels.code(from.labels.labels().get(code)));
+        }
     }
 
     /** NaN is missing. */
@@ -67,11 +94,17 @@ public final class TypedColumn {
     }
 
     public void add(String text) {
-        add(Double.NaN);
-        if (!text.isEmpty()) {
-            codes = size <= codes.length ? codes : Arrays.copyOf(codes, numbers.length);
-            codes[size - 1] = labels.code(text) + 1;
+        if (text.isEmpty()) {
+            add(Double.NaN);
+        } else {
+            addLabel(labels.code(text));
         }
+    }
+
+    private void addLabel(int code) {
+        add(Double.NaN);
+        codes = size <= codes.length ? codes : Arrays.copyOf(codes, numbers.length);
+        codes[size - 1] = code + 1;
     }
 
     /** For a workbook, where a number is often stored as text. Such cells become numbers if the whole column agrees. */
@@ -88,19 +121,27 @@ public final class TypedColumn {
     /** Text stays text, so that 01 is not 1. Text that spells a number still serves where one is needed. */
     public Column build() {
         if (labels.size() == 0 && !id) {
-            return new Column.Reals(Arrays.copyOf(numbers, size));
+            return new Column.Reals(size == numbers.length ? numbers : Arrays.copyOf(numbers, size));
         }
-        if (labels.size() == 0 && Arrays.stream(numbers, 0, size).allMatch(number -> number == (int) number)) {
-            return new Column.Integers(Arrays.stream(numbers, 0, size)
-                    .mapToInt(number -> (int) number)
-                    .toArray());
+        int[] cells = new int[size];
+        int whole = 0;
+        for (; labels.size() == 0 && whole < size && numbers[whole] == (int) numbers[whole]; whole++) {
+            cells[whole] = (int) numbers[whole];
+        }
+        if (labels.size() == 0 && whole == size) {
+            return new Column.Integers(cells);
         }
         Ids all = new Ids();
-        int[] cells = new int[size];
+        int[] recoded = new int[labels.size()];
+        Arrays.fill(recoded, -1);
         for (int row = 0; row < size; row++) {
+            int code = code(row);
             double number = numbers[row];
-            cells[row] = code(row) >= 0
-                    ? all.code(labels.labels().get(code(row)))
+            if (code >= 0 && recoded[code] < 0) {
+                recoded[code] = all.code(labels.labels().get(code));
+            }
+            cells[row] = code >= 0
+                    ? recoded[code]
                     : row > 0 && number == numbers[row - 1]
                             ? cells[row - 1]
                             : all.code(Double.isNaN(number) ? "" : Decimals.exact(number));

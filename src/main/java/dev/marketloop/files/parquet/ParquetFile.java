@@ -5,48 +5,34 @@ import dev.marketloop.files.format.FileKind;
 import dev.marketloop.files.format.TypedColumn;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Table;
 import java.io.IOException;
-import java.math.BigDecimal;
-import java.math.BigInteger;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.nio.charset.StandardCharsets;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
-import java.time.LocalDate;
-import java.time.LocalTime;
-import java.time.temporal.ChronoUnit;
-import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.function.LongConsumer;
-import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.column.ColumnDescriptor;
-import org.apache.parquet.column.ColumnReader;
-import org.apache.parquet.column.impl.ColumnReadStoreImpl;
 import org.apache.parquet.column.page.PageReadStore;
 import org.apache.parquet.conf.PlainParquetConfiguration;
-import org.apache.parquet.example.DummyRecordConverter;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.io.LocalInputFile;
-import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.MessageType;
-import org.apache.parquet.schema.PrimitiveType;
 import org.apache.parquet.schema.Type;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a table from one Parquet file, or from several with the same columns. Lists and records are passed over. */
 public final class ParquetFile {
-    private static final long JULIAN_DAY_OF_1970 = 2_440_588;
 
     private final Predicate<String> isId;
+    private final Workers workers;
     private final Map<String, TypedColumn> columns = new LinkedHashMap<>();
     private @Nullable Shape first;
     private long rows;
@@ -54,12 +40,13 @@ public final class ParquetFile {
     /** A file's columns, each with its type in words. */
     private record Shape(String file, Map<String, String> types) {}
 
-    ParquetFile(Predicate<String> isId) {
+    ParquetFile(Predicate<String> isId, Workers workers) {
         this.isId = isId;
+        this.workers = workers;
     }
 
-    public static Table read(DataFile file, String table, Predicate<String> isId) {
-        ParquetFile whole = new ParquetFile(isId);
+    public static Table read(DataFile file, String table, Predicate<String> isId, Workers workers) {
+        ParquetFile whole = new ParquetFile(isId, workers);
         whole.append(file, Map.of());
         return whole.table(table, file);
     }
@@ -67,10 +54,11 @@ public final class ParquetFile {
     /** The rows so far, counted from 1 in the place that they came {@code from}. */
     Table table(String name, DataFile from) {
         try {
+            List<TypedColumn> read = List.copyOf(columns.values());
             Table table = new Table(
                     name,
                     List.copyOf(columns.keySet()),
-                    columns.values().stream().map(TypedColumn::build).toList(),
+                    workers.map(read.size(), k -> read.get(k).build()),
                     new Table.Source(
                             from.name(), IntStream.rangeClosed(1, (int) rows).toArray(), "row"));
             columns.forEach((header, column) -> column.checkMarks(table, header, false));
@@ -174,16 +162,22 @@ public final class ParquetFile {
 
     private void copy(ParquetFileReader reader, MessageType schema, PandasMetadata pandas) throws IOException {
         reader.setRequestedSchema(schema);
-        schema.getFields().forEach(field -> column(field.getName()));
-        for (PageReadStore pages = reader.readNextRowGroup(); pages != null; pages = reader.readNextRowGroup()) {
-            ColumnReadStoreImpl store = new ColumnReadStoreImpl(
-                    pages,
-                    new DummyRecordConverter(schema).getRootConverter(),
-                    schema,
-                    reader.getFileMetaData().getCreatedBy());
-            for (ColumnDescriptor descriptor : schema.getColumns()) {
-                copy(store.getColumnReader(descriptor), pages.getRowCount(), pandas);
-            }
+        List<ColumnDescriptor> descriptors = schema.getColumns();
+        List<TypedColumn> targets = schema.getFields().stream()
+                .map(field -> column(field.getName()))
+                .toList();
+        targets.forEach(column -> column.reserve((int) rows));
+        for (PageReadStore group = reader.readNextRowGroup(); group != null; group = reader.readNextRowGroup()) {
+            PageReadStore pages = group;
+            workers.map(targets.size(), k -> {
+                try {
+                    new ColumnPages(descriptors.get(k), pandas, targets.get(k))
+                            .copy(pages.getPageReader(descriptors.get(k)), pages.getRowCount());
+                    return k;
+                } catch (IOException e) {
+                    throw new UncheckedIOException(e.getMessage(), e);
+                }
+            });
         }
     }
 
@@ -200,102 +194,5 @@ public final class ParquetFile {
                 throw new IOException("a column is said to be longer than the file");
             }
         }
-    }
-
-    private void copy(ColumnReader cells, long count, PandasMetadata pandas) {
-        PrimitiveType type = cells.getDescriptor().getPrimitiveType();
-        TypedColumn column = column(type.getName());
-        Runnable next = converter(cells, column);
-        if (type.getPrimitiveTypeName() == PrimitiveType.PrimitiveTypeName.INT64
-                && type.getLogicalTypeAnnotation() == null
-                && !pandas.timeType(type.getName()).isEmpty()) {
-            LongConsumer time = pandas.converter(type.getName(), column);
-            next = () -> time.accept(cells.getLong());
-        }
-        int present = cells.getDescriptor().getMaxDefinitionLevel();
-        for (long row = 0; row < count; row++) {
-            if (cells.getCurrentDefinitionLevel() == present) {
-                next.run();
-            } else {
-                column.add(Double.NaN);
-            }
-            cells.consume();
-        }
-    }
-
-    /** A function that adds the reader's current value to the column. */
-    private static Runnable converter(ColumnReader cells, TypedColumn column) {
-        PrimitiveType type = cells.getDescriptor().getPrimitiveType();
-        LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
-        return switch (type.getPrimitiveTypeName()) {
-            case BOOLEAN -> () -> column.addWhole(cells.getBoolean() ? 1 : 0);
-            case DOUBLE -> () -> column.add(cells.getDouble());
-            // The shortest decimal that fits, so that 0.1 stays 0.1.
-            case FLOAT -> () -> column.add(Double.parseDouble(Float.toString(cells.getFloat())));
-            case INT32 ->
-                whole(
-                        meaning,
-                        unsigned(meaning) ? () -> Integer.toUnsignedLong(cells.getInteger()) : cells::getInteger,
-                        column);
-            case INT64 -> whole(meaning, cells::getLong, column);
-            case INT96 ->
-                () -> {
-                    ByteBuffer bytes = cells.getBinary().toByteBuffer().order(ByteOrder.LITTLE_ENDIAN);
-                    long nanos = bytes.getLong();
-                    column.add(LocalDate.ofEpochDay(bytes.getInt() - JULIAN_DAY_OF_1970)
-                            .atStartOfDay()
-                            .plusNanos(nanos));
-                };
-            case BINARY, FIXED_LEN_BYTE_ARRAY -> {
-                if (meaning instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal) {
-                    yield () -> column.add(
-                            new BigDecimal(new BigInteger(cells.getBinary().getBytes()), decimal.getScale()));
-                }
-                if (meaning == null && type.getPrimitiveTypeName() == PrimitiveType.PrimitiveTypeName.BINARY) {
-                    yield () -> column.add(textOrHex(cells.getBinary().getBytes()));
-                }
-                yield () -> column.add(type.stringifier().stringify(cells.getBinary()));
-            }
-        };
-    }
-
-    private static Runnable whole(@Nullable LogicalTypeAnnotation meaning, LongSupplier value, TypedColumn column) {
-        if (meaning instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal) {
-            return () -> column.add(BigDecimal.valueOf(value.getAsLong(), decimal.getScale()));
-        }
-        if (meaning instanceof LogicalTypeAnnotation.DateLogicalTypeAnnotation) {
-            return () -> column.add(LocalDate.ofEpochDay(value.getAsLong()).atStartOfDay());
-        }
-        if (meaning instanceof LogicalTypeAnnotation.TimestampLogicalTypeAnnotation stamp) {
-            return () -> column.add(LocalDate.EPOCH.atStartOfDay().plus(value.getAsLong(), unit(stamp.getUnit())));
-        }
-        if (meaning instanceof LogicalTypeAnnotation.TimeLogicalTypeAnnotation time) {
-            return () -> column.add(LocalTime.MIDNIGHT
-                    .plus(value.getAsLong(), unit(time.getUnit()))
-                    .toString());
-        }
-        boolean unsigned = unsigned(meaning);
-        return () -> {
-            long number = value.getAsLong();
-            if (unsigned && number < 0) {
-                column.add(new BigDecimal(Long.toUnsignedString(number)));
-            } else {
-                column.addWhole(number);
-            }
-        };
-    }
-
-    private static boolean unsigned(@Nullable LogicalTypeAnnotation meaning) {
-        return meaning instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation whole && !whole.isSigned();
-    }
-
-    private static ChronoUnit unit(LogicalTypeAnnotation.TimeUnit unit) {
-        return ChronoUnit.valueOf(unit.name());
-    }
-
-    /** Older writers do not mark their text as such. */
-    private static String textOrHex(byte[] bytes) {
-        String text = new String(bytes, StandardCharsets.UTF_8);
-        return text.indexOf('\ufffd') < 0 ? text : "0x" + HexFormat.of().formatHex(bytes);
     }
 }

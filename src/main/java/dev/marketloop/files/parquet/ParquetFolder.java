@@ -4,6 +4,7 @@ import dev.marketloop.files.format.DataFile;
 import dev.marketloop.files.format.FileKind;
 import dev.marketloop.files.format.TypedColumn;
 import dev.marketloop.input.Decimals;
+import dev.marketloop.numeric.Workers;
 import dev.marketloop.table.Table;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -28,7 +29,7 @@ public final class ParquetFolder {
 
     private ParquetFolder() {}
 
-    public static Table read(DataFile folder, String table, Predicate<String> isId) {
+    public static Table read(DataFile folder, String table, Predicate<String> isId, Workers workers) {
         // These formats keep the files of deleted rows beside the others.
         for (String log : List.of("_delta_log", ".hoodie")) {
             if (Files.exists(folder.path().resolve(log))) {
@@ -39,7 +40,7 @@ public final class ParquetFolder {
         if (parts.isEmpty()) {
             throw folder.refuse("it is a folder with no Parquet files", "Name a file, or a folder of Parquet files");
         }
-        ParquetFile rows = new ParquetFile(isId);
+        ParquetFile rows = new ParquetFile(isId, workers);
         for (Path part : parts) {
             DataFile file = new DataFile(folder.path().resolve(part));
             if (FileKind.of(file) != FileKind.PARQUET) {
