@@ -165,7 +165,11 @@ def data_frame(table: Message) -> pd.DataFrame:
     names = list(cells)[: table["keys"]]
     keys = [cells.pop(name) for name in names]
     index = pd.MultiIndex.from_arrays(keys, names=names) if len(keys) > 1 else pd.Index(keys[0], name=names[0]) if keys else None
-    frame = pd.DataFrame(cells, index=index, copy=False)
+    if cells and all(table["columns"][name]["type"] == "number" for name in cells):
+        # One block is several times quicker to make, which a loop of small fits notices.
+        frame = pd.DataFrame(np.column_stack(list(cells.values())), index, list(cells), copy=False)
+    else:
+        frame = pd.DataFrame(cells, index)
     if table["units"]:
         frame.attrs = {"title": table["title"], "units": table["units"]}
     return frame

@@ -13,8 +13,9 @@ fit <- switch(given[1],
 yogurt <- read.csv(given[2])[-1]
 situations <- matrix(seq_len(nrow(yogurt)), 4)
 set.seed(1)
-prices <- replicate(200, {
-  rows <- list2DF(lapply(yogurt, `[`, situations[, sample(ncol(situations), replace = TRUE)]))
+draws <- replicate(200, sample(ncol(situations), replace = TRUE), simplify = FALSE)
+prices <- sapply(draws, function(drawn) {
+  rows <- list2DF(lapply(yogurt, `[`, situations[, drawn]))
   rows$situation <- c(col(situations))
   fit(rows)
 })

@@ -1,9 +1,14 @@
 package dev.marketloop.cli;
 
+import dev.marketloop.Marketloop;
 import dev.marketloop.cli.command.Commands;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Failure;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.study.Json;
+import dev.marketloop.study.Scenarios;
+import dev.marketloop.study.Study;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
@@ -17,6 +22,9 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] arguments) {
+        if (arguments.length > 0 && !arguments[0].startsWith("-")) {
+            Workers.daemons("start").newThread(Main::loadAhead).start();
+        }
         PrintWriter err = writer(System.err);
         Thread.setDefaultUncaughtExceptionHandler((thread, failure) -> {
             // A thread that dies of a full heap would leave the others waiting for ever.
@@ -27,6 +35,16 @@ public final class Main {
             LoggerFactory.getLogger(Main.class).error("Thread {} failed", thread.getName(), failure);
         });
         System.exit(execute(writer(System.out), err, arguments));
+    }
+
+    /** Loads what reading any study needs, on another core while the flags are parsed. */
+    private static void loadAhead() {
+        try {
+            Json.line(Study.read(Scenarios.DEFAULT));
+            Marketloop.models();
+        } catch (RuntimeException | Error e) {
+            // A command that meets the same fault reports it.
+        }
     }
 
     /** Runs one command, and returns its exit code. */

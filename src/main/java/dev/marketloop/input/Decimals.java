@@ -1,5 +1,7 @@
 package dev.marketloop.input;
 
+import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
@@ -37,6 +39,16 @@ public final class Decimals {
             return String.format(Locale.ROOT, "%." + Math.min(2, digits - 1) + "e", value);
         }
         int decimals = size == 0 ? 0 : Math.max(0, digits - 1 - (int) Math.floor(Math.log10(size)));
-        return String.format(Locale.ROOT, "%,." + decimals + "f", value + 0.0);
+        return fixed(value, decimals);
+    }
+
+    /** A finite number with its thousands marked, and no sign if it rounds to 0. A format takes many times as long in a cold JVM. */
+    public static String fixed(double value, int decimals) {
+        BigDecimal rounded = BigDecimal.valueOf(value).setScale(decimals, RoundingMode.HALF_UP);
+        StringBuilder text = new StringBuilder(rounded.abs().toPlainString());
+        for (int at = text.length() - (decimals == 0 ? 0 : decimals + 1) - 3; at > 0; at -= 3) {
+            text.insert(at, ',');
+        }
+        return (rounded.signum() < 0 ? "-" : "") + text;
     }
 }

@@ -34,7 +34,11 @@ public final class Spelling {
 
     /** Text without the control characters that a terminal would obey. */
     public static String printable(String text) {
-        return text.replaceAll("\\p{Cc}", "?");
+        char[] letters = text.toCharArray();
+        for (int at = 0; at < letters.length; at++) {
+            letters[at] = Character.isISOControl(letters[at]) ? '?' : letters[at];
+        }
+        return new String(letters);
     }
 
     private static String shorten(String text) {

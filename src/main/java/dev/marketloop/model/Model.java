@@ -4,8 +4,6 @@ import dev.marketloop.input.Setting;
 import dev.marketloop.table.Data;
 import java.util.List;
 import java.util.Map;
-import java.util.ServiceLoader;
-import java.util.TreeMap;
 import org.apiguardian.api.API;
 
 /** One economic model. It joins the product through a line in {@code META-INF/services/dev.marketloop.model.Model}. */
@@ -36,11 +34,7 @@ public interface Model {
 
     /** Every registered model, by name. */
     static Map<String, Model> registered() {
-        Map<String, Model> models = new TreeMap<>();
-        for (Model model : ServiceLoader.load(Model.class)) {
-            models.put(model.description().name(), model);
-        }
-        return models;
+        return Registry.models();
     }
 
     /**

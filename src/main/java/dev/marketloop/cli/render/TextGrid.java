@@ -4,7 +4,6 @@ import dev.marketloop.input.Decimals;
 import dev.marketloop.input.Spelling;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 
 /** Lines up cells in columns: the first to the left, and the others to the right. */
 public final class TextGrid {
@@ -76,7 +75,6 @@ public final class TextGrid {
         if (!Double.isFinite(value) || !(error > 1e-7 && error < 1e9)) {
             return Decimals.rounded(value, 6);
         }
-        return String.format(Locale.ROOT, "%,." + Math.max(0, 1 - (int) Math.floor(Math.log10(error))) + "f", value)
-                .replaceFirst("^-(?=[0.]+$)", "");
+        return Decimals.fixed(value, Math.max(0, 1 - (int) Math.floor(Math.log10(error))));
     }
 }

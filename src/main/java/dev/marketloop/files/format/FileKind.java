@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Pattern;
 
 /** What a data file holds, going by its first bytes and never by its name. */
 public enum FileKind {
@@ -21,7 +22,11 @@ public enum FileKind {
     private static final int HEAD = 32;
 
     /** A format that is not read. {@code start} is a pattern for its first bytes, in hexadecimal. */
-    private record Foreign(String kind, String remedy, String start) {}
+    private record Foreign(String kind, String remedy, Pattern start) {
+        Foreign(String kind, String remedy, String start) {
+            this(kind, remedy, Pattern.compile(start));
+        }
+    }
 
     private static final List<Foreign> FOREIGN = List.of(
             new Foreign(
@@ -79,7 +84,7 @@ public enum FileKind {
     private static FileKind of(byte[] bytes, DataFile file) {
         String head = HexFormat.of().formatHex(bytes);
         for (Foreign format : FOREIGN) {
-            if (head.matches("(" + format.start() + ").*")) {
+            if (format.start().matcher(head).lookingAt()) {
                 throw file.refuse("it is " + format.kind(), format.remedy());
             }
         }

@@ -31,6 +31,8 @@ import org.jspecify.annotations.Nullable;
 /** Reads a table from one Parquet file, or from several with the same columns. Lists and records are passed over. */
 public final class ParquetFile {
 
+    private static final int ROWS_WORTH_THREADS = 50_000;
+
     private final Predicate<String> isId;
     private final Workers workers;
     private final Map<String, TypedColumn> columns = new LinkedHashMap<>();
@@ -58,7 +60,7 @@ public final class ParquetFile {
             Table table = new Table(
                     name,
                     List.copyOf(columns.keySet()),
-                    workers.map(read.size(), k -> read.get(k).build()),
+                    workers().map(read.size(), k -> read.get(k).build()),
                     new Table.Source(
                             from.name(), IntStream.rangeClosed(1, (int) rows).toArray(), "row"));
             columns.forEach((header, column) -> column.checkMarks(table, header, false));
@@ -109,6 +111,11 @@ public final class ParquetFile {
             // The library allocates whatever size a page's header claims.
             throw file.tooLarge();
         }
+    }
+
+    /** Starting a thread takes as long as reading a small table. */
+    private Workers workers() {
+        return rows < ROWS_WORTH_THREADS ? Workers.ALONE : workers;
     }
 
     private TypedColumn column(String name) {
@@ -169,7 +176,7 @@ public final class ParquetFile {
         targets.forEach(column -> column.reserve((int) rows));
         for (PageReadStore group = reader.readNextRowGroup(); group != null; group = reader.readNextRowGroup()) {
             PageReadStore pages = group;
-            workers.map(targets.size(), k -> {
+            workers().map(targets.size(), k -> {
                 try {
                     new ColumnPages(descriptors.get(k), pandas, targets.get(k))
                             .copy(pages.getPageReader(descriptors.get(k)), pages.getRowCount());
