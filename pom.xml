@@ -448,6 +448,7 @@
                 <configuration>
                   <sources>
                     <source>src/bench/java</source>
+                    <source>src/dist/java</source>
                     <source>examples/api</source>
                     <source>examples/model</source>
                   </sources>
@@ -606,7 +607,7 @@
       </build>
     </profile>
 
-    <!-- -Dmake=dist: also the archive, and the library's sources and Javadoc. See docs/install.md. -->
+    <!-- -Dmake=dist: also the archive, the Python and R packages, and the library's sources and Javadoc. See docs/install.md. -->
     <profile>
       <id>dist</id>
       <activation>
@@ -713,6 +714,29 @@
                   <attach>false</attach>
                   <tarLongFileMode>posix</tarLongFileMode>
                   <recompressZippedFiles>false</recompressZippedFiles>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.5.0</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${java.home}/bin/java</executable>
+                  <arguments>
+                    <argument>-cp</argument>
+                    <argument>${project.build.directory}/built.jar</argument>
+                    <argument>src/dist/java/dev/marketloop/dist/Packages.java</argument>
+                    <argument>${project.build.directory}</argument>
+                    <argument>${project.version}</argument>
+                  </arguments>
                 </configuration>
               </execution>
             </executions>

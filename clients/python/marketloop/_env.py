@@ -35,6 +35,7 @@ class PricingEnv(VectorEnv[Observation, ArrayLike, Any]):
         self.metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP}
         self._request = Request("reset", study=study, firm=firm, set=set or {}, threads=threads, data=tables)
         self._release: weakref.finalize[Any, Any] | None = None
+        self._seen: Message = {}
         game = self._open(None)
         self.num_envs = game["markets"]
         self.firms: list[str] = game["firms"]
@@ -61,7 +62,9 @@ class PricingEnv(VectorEnv[Observation, ArrayLike, Any]):
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
 
-    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Observation, dict[str, Any]]:
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
         """`seed` is the simulation's. Without one, the first episode has the study's, and later ones new draws."""
         super().reset(seed=seed)
         if self._begun or seed is not None:
@@ -96,7 +99,7 @@ class PricingEnv(VectorEnv[Observation, ArrayLike, Any]):
         game = self._jvm.call(message, quiet=True)
         self._handle = game["handle"]
         self._release = weakref.finalize(self, self._jvm.tell, {"do": "close", "handle": self._handle})
-        self._seen: Message = json.loads(game["line"])
+        self._seen = json.loads(game["line"])
         return game
 
     def _observation(self) -> Observation:
@@ -113,5 +116,7 @@ class PricingEnv(VectorEnv[Observation, ArrayLike, Any]):
         if told:
             at = [market["market"] - 1 for market in told]
             for name in ("prices", "sales", "profit"):
-                seen["last_" + name][at] = np.nan_to_num(np.array([market["last"][name] for market in told], np.float64))
+                seen["last_" + name][at] = np.nan_to_num(
+                    np.array([market["last"][name] for market in told], np.float64)
+                )
         return seen

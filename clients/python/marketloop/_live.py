@@ -56,7 +56,9 @@ class Run:
         if not quiet:
             print(f"Run {self.name}. Page: {self.page}", file=sys.stderr)
         if rows is not None:
-            threading.Thread(target=_feed, args=(self._jvm, self._handle, rows, self._source_errors), daemon=True).start()
+            threading.Thread(
+                target=_feed, args=(self._jvm, self._handle, rows, self._source_errors), daemon=True
+            ).start()
 
     def __iter__(self) -> Iterator[Update]:
         ended = self._result is not None
@@ -100,7 +102,9 @@ class Run:
         return self._jvm.call({"do": do, "handle": self._handle}, self._quiet)
 
     def __repr__(self) -> str:
-        return repr(self._result) if self._result else f"Run {self.name}, at {self.page}. Loop over it, or call result()."
+        return (
+            repr(self._result) if self._result else f"Run {self.name}, at {self.page}. Loop over it, or call result()."
+        )
 
     def _repr_html_(self) -> str:
         if self._result:

@@ -46,7 +46,7 @@ class Answer(pd.DataFrame):
         return "\n".join([super().__repr__(), *self._footer()])
 
     def _repr_html_(self) -> str | None:
-        table = super()._repr_html_()  # type: ignore[operator, misc, unused-ignore]
+        table: str | None = super()._repr_html_()  # type: ignore[operator, misc, unused-ignore]
         return table and table + "".join(f"<p>{html.escape(line)}</p>" for line in self._footer())
 
 
@@ -253,7 +253,9 @@ def montecarlo(
     **tables: Any,
 ) -> MonteCarlo:
     """Simulates and fits a study many times, at each point of a `sweep` such as `{"simulation.markets": [10, 40]}`."""
-    request = Request("montecarlo", study=study, replications=replications, sweep=sweep, set=set, threads=threads, data=tables)
+    request = Request(
+        "montecarlo", study=study, replications=replications, sweep=sweep, set=set, threads=threads, data=tables
+    )
     reply = jvm().call(request.message(), quiet)
     warn(reply)
     return MonteCarlo(reply)

@@ -86,12 +86,12 @@ def scalar(value: Any) -> bool | int | float | str | None:
         value = float(str(value))
     elif isinstance(value, np.integer | np.bool_):
         value = value.item()
-    if value is None or value is pd.NA or value != value:
+    if pd.isna(value) is True:
         return None
     if isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, os.PathLike):
-        return os.path.abspath(value)
+        return str(os.path.abspath(value))
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 
 
@@ -122,7 +122,9 @@ def _write_pandas(frame: pd.DataFrame, path: Path) -> dict[str, list[str]]:
     fields = [pa.field(name, array.type, nullable=array.null_count > 0) for name, array in zip(names, arrays)]
     table = pa.Table.from_arrays(arrays, schema=pa.schema(fields, notes))
     text = [name for name, array in zip(names, arrays) if not pa.types.is_primitive(array.type)]
-    pq.write_table(table, path, compression="none", use_dictionary=text, write_statistics=False, store_schema=bool(times))
+    pq.write_table(
+        table, path, compression="none", use_dictionary=text, write_statistics=False, store_schema=bool(times)
+    )
     return levels
 
 
@@ -143,7 +145,11 @@ def _categories(column: "pd.Series[Any]") -> tuple[Any, list[str]]:
     labels = [str(label) for label in categories.astype(str)]
     indices = pa.array(codes, mask=codes < 0)
     numbers = categories.dtype.kind in "iufb"
-    cells = pa.array(categories).take(indices) if numbers else pa.DictionaryArray.from_arrays(indices, pa.array(labels, pa.string()))
+    cells = (
+        pa.array(categories).take(indices)
+        if numbers
+        else pa.DictionaryArray.from_arrays(indices, pa.array(labels, pa.string()))
+    )
     return cells, [labels[code] for code in np.flatnonzero(np.bincount(codes[codes >= 0]))]
 
 
@@ -164,7 +170,13 @@ def data_frame(table: Message) -> pd.DataFrame:
     cells = {name: _cells(column) for name, column in table["columns"].items()}
     names = list(cells)[: table["keys"]]
     keys = [cells.pop(name) for name in names]
-    index = pd.MultiIndex.from_arrays(keys, names=names) if len(keys) > 1 else pd.Index(keys[0], name=names[0]) if keys else None
+    index = (
+        pd.MultiIndex.from_arrays(keys, names=names)
+        if len(keys) > 1
+        else pd.Index(keys[0], name=names[0])
+        if keys
+        else None
+    )
     if cells and all(table["columns"][name]["type"] == "number" for name in cells):
         # One block is several times quicker to make, which a loop of small fits notices.
         frame = pd.DataFrame(np.column_stack(list(cells.values())), index, list(cells), copy=False)

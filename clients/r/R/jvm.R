@@ -82,7 +82,9 @@ receive <- function(process) {
   if (!length(lines) && !process$is_incomplete_output()) {
     process$wait(1000)
     said <- paste(c(session$last_words, process$read_error_lines()), collapse = "\n")
-    fail(sprintf("marketloop's JVM ended with code %s, and the next call starts another. %s", process$get_exit_status(), said))
+    fail(sprintf(
+      "marketloop's JVM ended with code %s, and the next call starts another. %s", process$get_exit_status(), said
+    ))
   }
   lapply(lines[whole], jsonlite::parse_json)
 }

@@ -7,11 +7,17 @@ run <- function(study, ..., on_update = NULL, quiet = FALSE) {
 }
 
 replay <- function(name, ..., study = NULL, first_tick = NULL, last_tick = NULL, on_update = NULL, quiet = FALSE) {
-  play(list(do = "replay", run = name, study = study, first_tick = first_tick, last_tick = last_tick), list(...), on_update, quiet)
+  play(
+    list(do = "replay", run = name, study = study, first_tick = first_tick, last_tick = last_tick),
+    list(...), on_update, quiet
+  )
 }
 
 stream <- function(study, ..., rows = NULL, topic = NULL, on_update = NULL, quiet = FALSE) {
-  play(list(do = "stream", study = study, topic = topic, rows = !is.null(rows)), list(...), on_update, quiet, source_of(rows))
+  play(
+    list(do = "stream", study = study, topic = topic, rows = !is.null(rows)),
+    list(...), on_update, quiet, source_of(rows)
+  )
 }
 
 # A function that gives the next data frame or message, and then NULL.
@@ -52,7 +58,10 @@ play <- function(fields, arguments, on_update, quiet, source = NULL) {
   }
   reply <- about_run("result")
   if (reply$json$run$ending %in% c("failed", "disk-full")) {
-    stop(errorCondition(reply$warnings[[length(reply$warnings)]], result = new_result(reply), class = "marketloop_error"))
+    stop(errorCondition(
+      reply$warnings[[length(reply$warnings)]],
+      result = new_result(reply), class = "marketloop_error"
+    ))
   }
   new_result(warn(reply))
 }
@@ -75,13 +84,18 @@ as_lines <- function(item) {
   }
   lines <- textConnection(NULL, "w", encoding = "UTF-8")
   on.exit(close(lines))
-  jsonlite::stream_out(list2DF(lapply(item, cells)), lines, verbose = FALSE, digits = I(17), POSIXt = "ISO8601", UTC = TRUE)
+  jsonlite::stream_out(
+    list2DF(lapply(item, cells)), lines,
+    verbose = FALSE, digits = I(17), POSIXt = "ISO8601", UTC = TRUE
+  )
   textConnectionValue(lines)
 }
 
 pricing_game <- function(study, firm, ..., set = NULL, threads = NULL) {
   game <- new.env(parent = emptyenv())
-  request <- new_request(list(do = "reset", folder = getwd(), study = study, firm = firm, data = list(...), set = set, threads = threads))
+  request <- new_request(list(
+    do = "reset", folder = getwd(), study = study, firm = firm, data = list(...), set = set, threads = threads
+  ))
   release <- function(game) if (!is.null(game$handle)) tell(game$process, list(do = "close", handle = game$handle))
   reset <- function(seed = NULL) {
     release(game)
@@ -95,7 +109,9 @@ pricing_game <- function(study, firm, ..., set = NULL, threads = NULL) {
     if (is.null(game$handle)) fail("call reset() before step().", "input")
     if (length(prices) == 1) prices <- rep(prices, game$markets)
     posted <- if (length(prices) == game$markets) prices[game$present] else prices
-    observation(game, call_jvm(list(do = "step", handle = game$handle, prices = I(as.vector(posted))), quiet = TRUE)$line)
+    observation(
+      game, call_jvm(list(do = "step", handle = game$handle, prices = I(as.vector(posted))), quiet = TRUE)$line
+    )
   }
   list(reset = reset, step = step)
 }
@@ -106,10 +122,10 @@ observation <- function(game, line) {
   game$present <- vapply(seen$markets, `[[`, 0, "market")
   told <- vector("list", game$markets)
   for (market in c(seen$markets, seen$left)) told[[market$market]] <- market
-  column <- function(...) vapply(told, function(market) as_number(Reduce(function(at, key) at[[key]], list(...), market)), 0)
+  column <- function(...) vapply(told, function(market) as_number(Reduce(`[[`, list(...), market)), 0)
   frame <- data.frame(
-    market = seq_along(told), operates = seq_along(told) %in% game$present, cost = column("cost"), base = column("base"),
-    last_sales = column("last", "sales"), last_profit = column("last", "profit")
+    market = seq_along(told), operates = seq_along(told) %in% game$present, cost = column("cost"),
+    base = column("base"), last_sales = column("last", "sales"), last_profit = column("last", "profit")
   )
   frame[is.na(frame$last_profit), c("last_sales", "last_profit")] <- 0
   for (k in seq_along(game$firms)) frame[[paste0("last_price_", game$firms[[k]])]] <- column("last", "prices", k)

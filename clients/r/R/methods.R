@@ -27,7 +27,11 @@ nobs.marketloop_result <- function(object, ...) object$statistics[["observations
 logLik.marketloop_result <- function(object, ...) {
   value <- object$statistics[["log_likelihood"]]
   if (is.null(value)) fail("this estimate has no likelihood. Its objective is under $statistics.")
-  structure(value, df = object$reply$estimators[[object$estimator]]$free_parameters, nobs = nobs(object), class = "logLik")
+  structure(
+    value,
+    df = object$reply$estimators[[object$estimator]]$free_parameters,
+    nobs = nobs(object), class = "logLik"
+  )
 }
 
 predict.marketloop_result <- function(object, newdata = NULL, ...) {
@@ -40,14 +44,20 @@ summary.marketloop_result <- function(object, ...) {
     `colnames<-`(table, c("Estimate", "Std. Error", "z value", "Pr(>|z|)"))
   }
   structure(
-    list(coefficients = coefficients, statistics = object$statistics, reply = object$reply, held = object$held, json = object$json),
+    list(
+      coefficients = coefficients, statistics = object$statistics,
+      reply = object$reply, held = object$held, json = object$json
+    ),
     class = c("summary.marketloop_result", "marketloop_reported")
   )
 }
 
 tidy.marketloop_result <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint: object_name_linter.
   own <- x$estimates
-  table <- data.frame(term = as.character(own$parameter), estimate = own$estimate, std.error = own$se, statistic = own$z, p.value = own$p)
+  table <- data.frame(
+    term = as.character(own$parameter), estimate = own$estimate,
+    std.error = own$se, statistic = own$z, p.value = own$p
+  )
   if (conf.int) table[c("conf.low", "conf.high")] <- as.data.frame(unname(confint(x, level = conf.level)))
   table
 }

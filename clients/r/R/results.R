@@ -70,13 +70,19 @@ warn <- function(reply) {
 
 new_result <- function(reply, held = NULL, name = NULL) {
   chosen <- if (is.null(name)) names(reply$estimators)[1] else name
-  result <- list(estimators = as.character(names(reply$estimators)), json = reply$json, reply = reply, held = held, chosen = name)
+  result <- list(
+    estimators = as.character(names(reply$estimators)),
+    json = reply$json, reply = reply, held = held, chosen = name
+  )
   if (length(reply$estimators)) {
     own <- reply$estimators[[chosen]]
     found <- reply$json$estimates[[chosen]]
     estimates <- data_frame(own$estimates)
     rownames(estimates) <- estimates$parameter
-    totals <- Filter(length, list(observations = found$observations, objective = found$objective, log_likelihood = own$log_likelihood))
+    totals <- Filter(
+      length,
+      list(observations = found$observations, objective = found$objective, log_likelihood = own$log_likelihood)
+    )
     result <- c(result, list(
       estimator = chosen, status = found$status, estimates = estimates,
       covariance = do.call(rbind, lapply(found$covariance, vapply, as_number, 0)),

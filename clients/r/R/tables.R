@@ -33,7 +33,7 @@ plain <- function(value, name, request) {
     return(list(file = write_frame(value, request), label = sprintf("data frame '%s'", name)))
   }
   if (is.matrix(value)) value <- asplit(unname(value), 1)
-  if (is.factor(value) || inherits(value, c("Date", "POSIXt"))) value <- stats::setNames(as.character(value), names(value))
+  if (inherits(value, c("factor", "Date", "POSIXt"))) value <- stats::setNames(as.character(value), names(value))
   if (is.list(value) || !is.null(names(value))) {
     below <- if (is.null(names(value))) rep(name, length(value)) else names(value)
     return(stats::setNames(Map(plain, unname(as.list(value)), below, list(request)), names(value)))
@@ -42,15 +42,20 @@ plain <- function(value, name, request) {
 }
 
 write_frame <- function(frame, request) {
-  columns <- lapply(Filter(function(column) is.atomic(column) && NCOL(column) == 1 || inherits(column, "POSIXlt"), as.list(frame)), cells)
+  flat <- function(column) is.atomic(column) && NCOL(column) == 1 || inherits(column, "POSIXlt")
+  columns <- lapply(Filter(flat, as.list(frame)), cells)
   for (name in setdiff(names(Filter(is.factor, columns)), names(request$levels))) {
     used <- tabulate(columns[[name]], nlevels(columns[[name]])) > 0
     request$levels[[name]] <- as.list(utils::head(levels(columns[[name]])[used], most_levels))
   }
   file <- new_file(request)
   options <- nanoparquet::parquet_options(write_arrow_metadata = FALSE, write_minmax_values = FALSE)
-  encoding <- ifelse(vapply(columns, function(column) is.character(column) || is.factor(column), NA), "RLE_DICTIONARY", "PLAIN")
-  nanoparquet::write_parquet(list2DF(columns, nrow(frame)), file, compression = "uncompressed", encoding = unname(encoding), options = options)
+  encoding <- ifelse(vapply(columns, inherits, NA, c("character", "factor")), "RLE_DICTIONARY", "PLAIN")
+  nanoparquet::write_parquet(
+    list2DF(columns, nrow(frame)), file,
+    compression = "uncompressed",
+    encoding = unname(encoding), options = options
+  )
   file
 }
 
@@ -68,7 +73,7 @@ cells <- function(column) {
   } else if (inherits(column, "haven_labelled")) {
     # SPSS's own missing values are numbers underneath.
     cells(replace(as.vector(unclass(column)), is.na(column), NA))
-  } else if (is.character(column) || is.complex(column) || is.raw(column) || inherits(column, c("integer64", "yearmon", "yearqtr"))) {
+  } else if (mode(column) %in% c("character", "complex", "raw") || inherits(column, c("integer64", "yearqtr"))) {
     enc2utf8(as.character(column))
   } else {
     as.vector(unclass(column))

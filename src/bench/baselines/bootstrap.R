@@ -1,4 +1,5 @@
-# 200 bootstrap fits of the yogurt logit: Rscript bootstrap.R marketloop|logitr YOGURT.csv. Prints the price's standard error.
+# 200 bootstrap fits of the yogurt logit: Rscript bootstrap.R marketloop|logitr YOGURT.csv.
+# Prints the price's standard error.
 given <- commandArgs(TRUE)
 fit <- switch(given[1],
   marketloop = function(rows) {
@@ -7,7 +8,8 @@ fit <- switch(given[1],
   },
   logitr = function(rows) {
     columns <- c("price", "feature", "alternative")
-    coef(suppressMessages(logitr::logitr(rows, "chosen", "situation", columns, vcov = TRUE, predict = FALSE)))[["price"]]
+    model <- suppressMessages(logitr::logitr(rows, "chosen", "situation", columns, vcov = TRUE, predict = FALSE))
+    coef(model)[["price"]]
   }
 )
 yogurt <- read.csv(given[2])[-1]

@@ -7,13 +7,20 @@ draws <- as.integer(given[3])
 columns <- given[-(1:3)]
 price <- if (any(startsWith(columns, "wtp="))) sub("wtp=", "", columns[startsWith(columns, "wtp=")])
 columns <- columns[!startsWith(columns, "wtp=")]
-loadNamespace(given[1]) -> loaded
+loaded <- loadNamespace(given[1])
 start <- Sys.time()
 fit <- if (given[1] == "fixest") {
-  fixest::feglm(as.formula(paste("choice ~", paste(columns, collapse = "+"), "| person")), rows, binomial(), nthreads = 2, notes = FALSE)
+  fixest::feglm(
+    as.formula(paste("choice ~", paste(columns, collapse = "+"), "| person")),
+    rows, binomial(),
+    nthreads = 2, notes = FALSE
+  )
 } else {
-  suppressMessages(logitr::logitr(rows, "chosen", "situation", columns, vcov = TRUE, predict = FALSE, numThreads = 2, numDraws = max(draws, 1),
+  suppressMessages(logitr::logitr(rows, "chosen", "situation", columns,
+    vcov = TRUE, predict = FALSE, numThreads = 2, numDraws = max(draws, 1),
     scalePar = price, randScale = if (!is.null(price)) "ln",
-    randPars = if (draws > 0) setNames(rep("n", length(columns)), columns), panelID = if (draws > 0 && "person" %in% names(rows)) "person"))
+    randPars = if (draws > 0) setNames(rep("n", length(columns)), columns),
+    panelID = if (draws > 0 && "person" %in% names(rows)) "person"
+  ))
 }
 cat(sprintf("%.12g", c(as.numeric(logLik(fit)), coef(fit)[[1]], as.numeric(Sys.time() - start, units = "secs"))), "\n")

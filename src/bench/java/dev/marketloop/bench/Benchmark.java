@@ -23,6 +23,7 @@ public final class Benchmark {
         Map<String, Runnable> sections = new LinkedHashMap<>();
         sections.put("live", LiveCommands::run);
         sections.put("race", Benchmark::race);
+        sections.put("packages", ClientPackages::run);
         sections.put("plain", Speed::plainLoop);
         sections.put("consumers", ConsumerSpeed::run);
         sections.put("logit", LogitSpeed::run);

@@ -38,6 +38,14 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Parquet files and workbooks, always under a misleading name. */
 class PackedFilesTest {
+    @Test
+    void readsRequiredColumnsAsRsNanoparquetWritesThem() {
+        Path file = Path.of("src/test/resources/dev/marketloop/files/nanoparquet.parquet");
+        Table table = ParquetFile.read(new DataFile(file), "t", "id"::equals, Workers.ALONE);
+        assertThat(table.columns().stream().map(column -> column.text(0) + " " + column.text(1) + " " + column.text(2)))
+                .containsExactly("7 7 9", "0.5 1.5 -2", " 2 3", "b a b", "1 0 1");
+    }
+
     private static final String HEADER =
             row(3, text("Firm"), text("was_active"), text("active"), text("price"), text("tick"));
 

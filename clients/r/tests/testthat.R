@@ -1,0 +1,4 @@
+library(testthat)
+library(marketloop)
+
+test_check("marketloop")
