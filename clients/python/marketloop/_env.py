@@ -78,7 +78,7 @@ class PricingEnv(VectorEnv[Observation, ArrayLike, Any]):
         never = np.zeros(self.num_envs, np.bool_)
         if self._seen["tick"] > self._ticks:
             return self.reset()[0], np.zeros(self.num_envs), never, never.copy(), {}
-        prices = np.asarray(actions, np.float64).reshape(self.num_envs)
+        prices = np.broadcast_to(np.asarray(actions, np.float64).ravel(), self.num_envs)
         posted = [repr(float(prices[market["market"] - 1])) for market in self._seen["markets"]]
         reply = self._jvm.call({"do": "step", "handle": self._handle, "prices": posted}, quiet=True)
         self._seen = json.loads(reply["line"])

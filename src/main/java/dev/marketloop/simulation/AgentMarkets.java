@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** A copy of every market, played in two halves: up to where outside programs set their prices, and on from there. */
@@ -43,14 +42,16 @@ public final class AgentMarkets<M, F, C> {
                         "gave " + prices.length + " prices for " + count() + " markets",
                         "It should give one for each market that it is sent, in their order"));
             }
-            return DoubleStream.of(prices)
-                    .filter(price -> !(price >= 0 && Double.isFinite(price)))
-                    .mapToObj(price ->
-                            Map.entry("gave the price " + price, "A price is a finite number, and not negative"))
+            double[] all = moves(prices).prices();
+            return IntStream.range(0, all.length)
+                    .filter(market -> operates[market] && !(all[market] >= 0 && Double.isFinite(all[market])))
+                    .mapToObj(market -> Map.entry(
+                            "gave the price " + all[market] + " in market " + (market + 1),
+                            "A price is a finite number, and not negative"))
                     .findFirst();
         }
 
-        /** The moves of an answer that has no fault. */
+        /** The moves of an answer with a price for each market where the firm operates. */
         public AgentMoves moves(double[] prices) {
             double[] all = new double[operates.length];
             for (int market = 0, next = 0; market < all.length; market++) {

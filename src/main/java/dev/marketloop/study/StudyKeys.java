@@ -12,6 +12,29 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes a study from a program's maps and lists. */
 public final class StudyKeys {
+    /** The keys at the top of a study. */
+    public static final List<String> ALL = List.of(
+            "title",
+            "notes",
+            Captions.ORIGIN,
+            "units",
+            "model",
+            "spec",
+            "parameters",
+            "simulation",
+            "data",
+            "columns",
+            "derive",
+            "where",
+            "missing",
+            "levels",
+            "ids",
+            "repeats",
+            "changes",
+            "stream",
+            "estimators",
+            "questions");
+
     private static final String NAME = "study";
 
     private final TreeLimit limit = new TreeLimit();

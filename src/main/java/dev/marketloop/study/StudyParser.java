@@ -29,27 +29,7 @@ final class StudyParser {
     private StudyParser() {}
 
     static Study parse(Setting written, String name, Path folder, @Nullable Data start) {
-        written.allow(
-                "title",
-                "notes",
-                Captions.ORIGIN,
-                "units",
-                "model",
-                "spec",
-                "parameters",
-                "simulation",
-                "data",
-                "columns",
-                "derive",
-                "where",
-                "missing",
-                "levels",
-                "ids",
-                "repeats",
-                "changes",
-                "stream",
-                "estimators",
-                "questions");
+        written.allow(StudyKeys.ALL);
         Captions.parse(written);
         Model model = Study.model(written.get("model"));
         Adoption.Adopted expanded = FromFit.expand(written, model, folder);

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import dev.marketloop.input.Decimals;
+import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
@@ -105,6 +106,12 @@ final class Request {
         String name = given.isMap() ? "study" : given.text();
         Setting source = given.isMap() ? given : Study.read(name, folder());
         Setting tables = StudyKeys.setting(fields.get("data"), "study", "data");
+        tables.entries().forEach((table, entry) -> {
+            if (StudyKeys.ALL.contains(table)) {
+                throw new InputException(
+                        table, "this is a key of a study, and not a table", "Put it in the study, or in 'set'");
+            }
+        });
         if (!tables.entries().isEmpty()) {
             source = source.with(
                     "data", source.get("data").isMap() ? source.get("data").overlaid(tables) : tables);

@@ -201,8 +201,13 @@ public final class PredictQuestion implements Question, Question.ReadsFile {
                 .flatMap(s -> IntStream.of(design.situations.groups.rowsOf(s)))
                 .sorted()
                 .toArray();
-        List<String> names = new ArrayList<>(
-                table.placeAnd("person").stream().filter(table::hasRole).toList());
+        List<String> names = new ArrayList<>(table.placeAnd("person").stream()
+                .filter(table::hasRole)
+                // A table with no ticks or markets has been given columns of ones.
+                .filter(role -> role.equals("person")
+                        || IntStream.range(0, table.rows())
+                                .anyMatch(row -> table.column(role).number(row) != 1))
+                .toList());
         List<Column> columns = new ArrayList<>(names.stream().map(table::column).toList());
         names.addAll(List.of("situation", ChoiceTables.ALTERNATIVE, "probability"));
         columns.add(table.column(table.has("situation") ? "situation" : Situations.id(table)));
