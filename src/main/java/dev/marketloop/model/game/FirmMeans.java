@@ -145,9 +145,8 @@ public final class FirmMeans {
         }
     }
 
-    /** 0 for the usual one. */
     private int policy(double[] logged, int firm) {
-        return logged.length > first + sums.length ? (int) logged[first + sums.length + firm] : 0;
+        return PolicyCodes.read(logged, first + sums.length, firm);
     }
 
     private void note(int firm, int code) {

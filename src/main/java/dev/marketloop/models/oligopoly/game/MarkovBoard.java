@@ -58,22 +58,26 @@ final class MarkovBoard {
         return prices[firm];
     }
 
-    /** What j adds to its owner's discounted stream of variable profit, in money, if the firms that are {@code in} and j stay for good. */
-    synchronized double addedValue(int j, boolean[] in) {
-        Planner planner = new Planner(market.owner[j], MarkovPolicy.discountOf(pricing.policy(j)));
+    /**
+     * What j adds to its owner's discounted stream of variable profit, in money, less its fixed costs in all later ticks, if the firms
+     * that are {@code in} and j stay for good.
+     */
+    synchronized double entryValue(int j, double discount, boolean[] in) {
+        Planner planner = new Planner(market.owner[j], discount);
         int[] with =
                 IntStream.range(0, market.firms).filter(k -> in[k] || k == j).toArray();
         int[] without = IntStream.of(with).filter(k -> k != j).toArray();
         boolean sisters = IntStream.of(without).anyMatch(k -> market.owner[k] == planner.owner());
-        return (value(with, planner) - (sisters ? value(without, planner) : 0))
+        double added = (value(with, planner) - (sisters ? value(without, planner) : 0))
                 * market.consumers
                 / market.primitives.alpha();
+        return added - pricing.means.fixedCost(means(), j) * discount / (1 - discount);
     }
 
     /** The market at mean costs and covariates. */
-    synchronized MarketState means() {
+    private MarketState means() {
         if (means == null || !means.primitives.equals(market.primitives)) {
-            means = pricing.atMeans.get();
+            means = pricing.means.like(market);
         }
         return means;
     }

@@ -10,6 +10,7 @@ import dev.marketloop.model.Plan;
 import dev.marketloop.model.Stage;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.game.Covariates;
+import dev.marketloop.model.game.PolicyCodes;
 import dev.marketloop.model.game.StartsFromData;
 import dev.marketloop.models.oligopoly.data.OligopolyTables;
 import dev.marketloop.models.oligopoly.economics.EntryProfits;
@@ -58,9 +59,7 @@ public final class OligopolyGame
     private final Ids firmIds = new Ids();
     private final PricingPlan pricingPlan;
     private final Covariates covariates;
-    private final int[] utilityColumns;
-    private final int[] costColumns;
-    private final int[] fixedColumns;
+    private final CovariateIndexes indexes;
     private final Draws fixedShocks;
     private final Draws costShocks;
     private final Draws qualityShocks;
@@ -90,9 +89,7 @@ public final class OligopolyGame
         covariates.checkFirms(openings.firms());
         pricingPlan = new PricingPlan(
                 keys, new PricingPolicy.Setup(plan.seed(), names, firms(), covariates.names(), freeEntry));
-        utilityColumns = covariates.positions(equations.utility());
-        costColumns = covariates.positions(equations.cost());
-        fixedColumns = covariates.positions(equations.fixed());
+        indexes = CovariateIndexes.of(equations, covariates);
         fixedShocks = Draws.of(plan.seed(), "fixed cost");
         costShocks = Draws.of(plan.seed(), "marginal cost");
         qualityShocks = Draws.of(plan.seed(), "unobserved quality");
@@ -124,9 +121,9 @@ public final class OligopolyGame
                 state.number, tick, state.firms, market.opening().covariates());
         Draws draws = fixedShocks.at(state.number, tick);
         for (int j = 0; j < state.firms; j++) {
-            state.quality[j] = Covariates.index(state.covariates, utilityColumns, primitives.tastes(), j);
-            state.cost[j] = Portable.exp(Covariates.index(state.covariates, costColumns, primitives.cost(), j));
-            state.fixedCost[j] = Portable.exp(Covariates.index(state.covariates, fixedColumns, primitives.fixed(), j)
+            state.quality[j] = indexes.quality(state, j);
+            state.cost[j] = Portable.exp(indexes.logCost(state, j));
+            state.fixedCost[j] = Portable.exp(indexes.logFixedCost(state, j)
                     + (state.wasActive[j] ? 0 : primitives.fixedNew())
                     + primitives.sigmaFixed() * draws.normal(j + 1L));
             entry.utilityAtCost[j] = state.quality[j] - primitives.alpha() * state.cost[j];
@@ -147,17 +144,10 @@ public final class OligopolyGame
         return new Prospect(state.barred[j], profit, state.fixedCost[j]);
     }
 
-    /** A firm that looks ahead counts its whole stream of profit, less the fixed costs of all later ticks. */
-    private double expectedProfit(Market market, int j) {
-        OligopolyParameters primitives = market.state().primitives;
-        if (!(market.pricing().policy(j) instanceof MarkovPolicy policy && policy.discount() > 0)) {
-            return market.entry().profit(j, null) / primitives.alpha();
-        }
-        MarkovBoard ahead = market.pricing().ahead;
-        double meanFixedCost =
-                Portable.exp(Covariates.index(ahead.means().covariates, fixedColumns, primitives.fixed(), j)
-                        + primitives.sigmaFixed() * primitives.sigmaFixed() / 2);
-        return ahead.addedValue(j, market.entry().in) - meanFixedCost * policy.discount() / (1 - policy.discount());
+    private static double expectedProfit(Market market, int j) {
+        return market.pricing().policy(j) instanceof MarkovPolicy policy && policy.discount() > 0
+                ? market.pricing().ahead.entryValue(j, policy.discount(), market.entry().in)
+                : market.entry().profit(j, null) / market.state().primitives.alpha();
     }
 
     /** Equation 7: a firm operates if what it adds to its owner's profit covers its fixed cost. */
@@ -183,27 +173,6 @@ public final class OligopolyGame
             }
         }
         market.board().clear();
-    }
-
-    /** The market before any shock: at mean costs and covariates, with every firm in that is not barred. */
-    private MarketState atMeans(MarketState now, Opening opening) {
-        MarketState typical = opening.state(now.number, now.primitives);
-        System.arraycopy(now.owner, 0, typical.owner, 0, now.firms);
-        System.arraycopy(now.barred, 0, typical.barred, 0, now.firms);
-        setToMeans(typical, opening);
-        return typical;
-    }
-
-    void setToMeans(MarketState state, Opening opening) {
-        OligopolyParameters primitives = state.primitives;
-        state.begin(1);
-        state.covariates = covariates.atMeans(state.number, state.firms, opening.covariates());
-        for (int j = 0; j < state.firms; j++) {
-            state.active[j] = !state.barred[j];
-            state.quality[j] = Covariates.index(state.covariates, utilityColumns, primitives.tastes(), j);
-            state.cost[j] = Portable.exp(Covariates.index(state.covariates, costColumns, primitives.cost(), j)
-                    + primitives.sigmaCost() * primitives.sigmaCost() / 2);
-        }
     }
 
     private Stage.Decision<Cohort, Market> askToChoose(Market market) {
@@ -296,7 +265,7 @@ public final class OligopolyGame
                 opening,
                 state,
                 new EntryProfits(state.firms),
-                pricingPlan.pricing(state, opening.firms(), () -> atMeans(state, opening)),
+                pricingPlan.pricing(state, opening.firms(), new MeanMarket(opening, covariates, indexes)),
                 opening.firms().stream().mapToInt(firmIds::find).toArray());
     }
 
@@ -348,8 +317,7 @@ public final class OligopolyGame
         for (int j = 0; j < market.state().firms; j++) {
             String kind = market.pricing().kind(j);
             if (!kind.equals(Policies.USUAL)) {
-                outcomes = outcomes.length > first ? outcomes : Arrays.copyOf(outcomes, first + firmIds.size());
-                outcomes[first + market.firmCodes()[j]] = kind.hashCode();
+                outcomes = PolicyCodes.write(outcomes, first, firmIds.size(), market.firmCodes()[j], kind);
             }
         }
         return outcomes;

@@ -2,12 +2,12 @@ package dev.marketloop.models.oligopoly.game;
 
 import dev.marketloop.input.Setting;
 import dev.marketloop.input.Spelling;
+import dev.marketloop.model.game.PolicyCodes;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.ServiceLoader;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Reads policies as a study writes them: a name, or a name with its value. */
@@ -73,19 +73,14 @@ public final class Policies {
 
     /** The kind that a logged code stands for. Registered classes are loaded only if it is none of ours. */
     static String kind(int code) {
-        Predicate<String> coded = name -> name.hashCode() == code;
-        return code == 0
-                ? USUAL
-                : Stream.concat(
-                                BUILT_IN.keySet().stream(),
-                                Stream.of(FormulaPolicy.KIND, Pricing.HELD, Pricing.OUTSIDE))
-                        .filter(coded)
-                        .findFirst()
-                        .or(() -> registered().stream()
-                                .map(NamedPolicy::name)
-                                .filter(coded)
-                                .findFirst())
-                        .orElse("other");
+        if (code == PolicyCodes.USUAL) {
+            return USUAL;
+        }
+        Stream<String> ours =
+                Stream.concat(BUILT_IN.keySet().stream(), Stream.of(FormulaPolicy.KIND, Pricing.HELD, Pricing.OUTSIDE));
+        return PolicyCodes.name(code, ours)
+                .or(() -> PolicyCodes.name(code, registered().stream().map(NamedPolicy::name)))
+                .orElse("other");
     }
 
     private static List<NamedPolicy> registered() {

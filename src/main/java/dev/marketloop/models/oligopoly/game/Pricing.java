@@ -15,7 +15,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,8 +30,7 @@ final class Pricing {
     final List<String> names;
     final PriceBoard board;
     final MarkovBoard ahead;
-    /** The market at mean costs and covariates, under the parameters and owners now in force. */
-    final Supplier<MarketState> atMeans;
+    final MeanMarket means;
 
     private final List<PricingPolicy> policies;
     private final PricingAgent[] agents;
@@ -57,13 +55,13 @@ final class Pricing {
             List<String> names,
             List<PricingPolicy> first,
             int rounds,
-            Supplier<MarketState> atMeans) {
+            MeanMarket means) {
         studyRounds = rounds;
         this.rounds = rounds;
         this.market = market;
         this.setup = setup;
         this.names = names;
-        this.atMeans = atMeans;
+        this.means = means;
         policies = new ArrayList<>(first);
         board = new PriceBoard(market, policies);
         ahead = new MarkovBoard(this, market);

@@ -9,7 +9,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.ObjIntConsumer;
-import java.util.function.Supplier;
 
 /** What a study and its interventions say of how firms price, checked against the game. */
 final class PricingPlan {
@@ -32,10 +31,10 @@ final class PricingPlan {
         rounds = simulation.get("rounds").integer(1, MOST_ROUNDS, 0);
     }
 
-    Pricing pricing(MarketState market, List<String> firms, Supplier<MarketState> atMeans) {
+    Pricing pricing(MarketState market, List<String> firms, MeanMarket means) {
         List<PricingPolicy> own =
                 firms.stream().map(places::get).map(policies::get).toList();
-        return new Pricing(market, setup, firms, own, rounds, atMeans);
+        return new Pricing(market, setup, firms, own, rounds, means);
     }
 
     boolean hasLearners() {

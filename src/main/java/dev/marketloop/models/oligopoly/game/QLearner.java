@@ -126,7 +126,7 @@ final class QLearner implements PricingAgent, Stateful {
 
     /** Each Q starts at its price's profit for ever against rivals who pick at random, with the bases at which Nash firms rest. */
     private void begin(Pricing pricing, int firm) {
-        MarketState typical = pricing.atMeans.get();
+        MarketState typical = pricing.means.like(pricing.market);
         int[] sizes = new int[typical.firms];
         Arrays.setAll(
                 sizes,

@@ -47,7 +47,7 @@ public final class Training {
         OligopolyGame.Market opened = game.market(number);
         pricing = opened.pricing();
         market = opened.state();
-        game.setToMeans(market, opened.opening());
+        pricing.means.setToMeans(market);
         benchmarks = Benchmarks.of(market);
         learners = IntStream.range(0, market.firms)
                 .filter(j -> market.active[j] && pricing.agent(j) instanceof QLearner)

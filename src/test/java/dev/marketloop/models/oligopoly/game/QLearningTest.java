@@ -35,7 +35,7 @@ class QLearningTest {
     private static OligopolyGame.Market atMeans(Study study) {
         OligopolyGame game = (OligopolyGame) study.plannedGame().game();
         OligopolyGame.Market market = game.market(1);
-        game.setToMeans(market.state(), market.opening());
+        market.pricing().means.setToMeans(market.state());
         return market;
     }
 
