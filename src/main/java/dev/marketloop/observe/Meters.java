@@ -28,6 +28,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.DoubleSupplier;
+import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
@@ -45,8 +47,9 @@ public final class Meters implements ClientWatcher, AutoCloseable {
     private volatile boolean jvmWanted;
     private @Nullable JvmGcMetrics collections;
 
-    private final Set<Integer> outcomes = ConcurrentHashMap.newKeySet();
-    private final Set<String> policies = ConcurrentHashMap.newKeySet();
+    /** The labels of the outcomes that have a gauge. */
+    private final Set<Tags> outcomes = ConcurrentHashMap.newKeySet();
+
     private volatile Map<String, double[]> byPolicy = Map.of();
 
     private Tags run = Tags.empty();
@@ -67,7 +70,7 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                     "interventions",
                     "Interventions made",
                     run.and("kind", kind),
-                    seen -> seen.interventions().stream()
+                    seen -> seen.interventions().made().stream()
                             .filter(made -> made.kind().equals(kind))
                             .count());
         }
@@ -158,8 +161,10 @@ public final class Meters implements ClientWatcher, AutoCloseable {
                     .forEach(binder -> binder.bindTo(registry));
         }
         clients.bindTo(registry);
-        readPolicies();
-        readOutcomes();
+        RunView view = shown;
+        if (view != null) {
+            readOutcomes(view);
+        }
         return registry.scrape();
     }
 
@@ -182,39 +187,37 @@ public final class Meters implements ClientWatcher, AutoCloseable {
         registry.close();
     }
 
-    /** An outcome gets its gauge with its first value, as some never have one in a run. */
-    private void readOutcomes() {
-        RunView view = shown;
-        if (view == null) {
-            return;
+    /** An outcome gets its gauge with its first value, as some never have one in a run. A policy's are NaN while no firm has it. */
+    private void readOutcomes(RunView view) {
+        byPolicy = view.byPolicy();
+        for (String policy : byPolicy.keySet()) {
+            addOutcomes(
+                    "policy.outcome",
+                    "A firm's price, share or profit in the last tick, as a mean over those with this policy",
+                    run.and("policy", policy),
+                    Game.FirmOutcomes.TERMS,
+                    k -> true,
+                    k -> Optional.ofNullable(byPolicy.get(policy))
+                            .map(means -> means[k])
+                            .orElse(Double.NaN));
         }
-        IntStream.range(0, view.outcomes().size())
-                .filter(k -> !Double.isNaN(view.totals().outcomes()[k]) && outcomes.add(k))
-                .forEach(k -> gauge(
-                        "outcome",
-                        "A market outcome in the last tick, as a mean over the markets",
-                        run.and("outcome", view.outcomes().get(k).name()),
-                        () -> view.totals().outcomes()[k]));
+        addOutcomes(
+                "outcome",
+                "A market outcome in the last tick, as a mean over the markets",
+                run,
+                view.outcomes(),
+                k -> !Double.isNaN(view.totals().outcomes()[k]),
+                k -> view.totals().outcomes()[k]);
     }
 
-    /** A policy gets its gauges when it is first seen, and they are NaN while no firm has it. */
-    private void readPolicies() {
-        byPolicy = shown == null ? Map.of() : shown.byPolicy();
-        List<Term> terms = Game.FirmOutcomes.TERMS;
-        byPolicy.keySet().stream()
-                .filter(policies::add)
-                .forEach(policy -> IntStream.range(0, terms.size())
-                        .forEach(k -> gauge(
-                                "policy.outcome",
-                                "A firm's price, share or profit in the last tick, as a mean over those with this policy",
-                                run.and(
-                                        "policy",
-                                        policy,
-                                        "outcome",
-                                        terms.get(k).name()),
-                                () -> Optional.ofNullable(byPolicy.get(policy))
-                                        .map(means -> means[k])
-                                        .orElse(Double.NaN))));
+    private void addOutcomes(
+            String name, String help, Tags common, List<Term> terms, IntPredicate due, IntToDoubleFunction value) {
+        IntStream.range(0, terms.size()).filter(due).forEach(k -> {
+            Tags tags = common.and("outcome", terms.get(k).name());
+            if (outcomes.add(tags)) {
+                gauge(name, help, tags, () -> value.applyAsDouble(k));
+            }
+        });
     }
 
     private void addEstimator(String estimator) {
@@ -277,19 +280,18 @@ public final class Meters implements ClientWatcher, AutoCloseable {
 
     private void addParameter(String estimator, String name) {
         Tags tags = run.and("estimator", estimator, "parameter", name);
-        DoubleSupplier estimate =
-                of(estimator, course -> RunView.value(course.now(), name, Estimate.Parameter::estimate));
+        DoubleSupplier estimate = of(estimator, name, Estimate.Parameter::estimate);
         gauge("parameter.estimate", "The latest estimate", tags, estimate);
         gauge(
                 "parameter.lower",
                 "The low end of the 95% interval",
                 tags,
-                of(estimator, course -> RunView.value(course.now(), name, Estimate.Parameter::lower)));
+                of(estimator, name, Estimate.Parameter::lower));
         gauge(
                 "parameter.upper",
                 "The high end of the 95% interval",
                 tags,
-                of(estimator, course -> RunView.value(course.now(), name, Estimate.Parameter::upper)));
+                of(estimator, name, Estimate.Parameter::upper));
         gauge(
                 "parameter.truth",
                 "The simulation's value at the estimate's tick",
@@ -328,6 +330,10 @@ public final class Meters implements ClientWatcher, AutoCloseable {
 
     private DoubleSupplier of(String estimator, ToDoubleFunction<RunView.LatestUpdates> number) {
         return () -> view().course(estimator).map(number::applyAsDouble).orElse(Double.NaN);
+    }
+
+    private DoubleSupplier of(String estimator, String parameter, ToDoubleFunction<Estimate.Parameter> number) {
+        return of(estimator, course -> RunView.value(course.now(), parameter, number));
     }
 
     private void gauge(String name, String help, Tags tags, DoubleSupplier value) {

@@ -34,7 +34,8 @@ public final class RunState {
         Description model = view.model();
         RunView.Pacing pacing = view.pacing();
         Map<String, Value> parameters = new LinkedHashMap<>();
-        view.inForceAt(view.totals().tick())
+        view.interventions()
+                .inForceAt(view.totals().tick())
                 .values()
                 .forEach((name, value) -> parameters.put(name, new Value.Real(value)));
         return Value.fields()
@@ -78,11 +79,11 @@ public final class RunState {
                                                         one.getValue().path().looks(), EffectPath.Look::toValue))))
                 .with("firms", view.firms())
                 .with("parameters", new Value.Fields(parameters))
-                .with("interventions", Value.items(view.interventions(), made -> intervention(made, model)))
+                .with("interventions", Value.items(view.interventions().made(), made -> intervention(made, model)))
                 .with(
                         "pending",
                         Value.items(
-                                view.pending(),
+                                view.interventions().pending(),
                                 one -> intervention(one.made(), model).withCount("id", one.id())))
                 .with(
                         "forms",

@@ -19,19 +19,12 @@ import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The latest state of a run. The pipelines write it, and the terminal and the meters read it from other threads. */
@@ -41,10 +34,8 @@ public final class RunView {
 
     private static final String ENDED = "ended";
 
-    private static final long RATE_NANOS = 1_000_000_000;
-
     /** What has been read from the log. {@code outcomes} are the last tick's means over the markets. */
-    public record Totals(int tick, long rows, long decisions, double decisionsPerSecond, double[] outcomes) {}
+    public record Totals(int tick, long rows, long decisions, double[] outcomes) {}
 
     /** {@code open} until the clock has ended. {@code pace} is in ticks a second. */
     public record Pacing(boolean open, boolean paused, double pace) {}
@@ -56,9 +47,6 @@ public final class RunView {
                     - value(before, parameter, Estimate.Parameter::estimate);
         }
     }
-
-    /** An intervention that was made by hand, and the id by which to cancel it. */
-    public record Pending(int id, Intervention made) {}
 
     /** What the run is busy with. {@code share} is NaN when there is no telling how far it has come. */
     public record Phase(String name, double share) {}
@@ -118,12 +106,8 @@ public final class RunView {
 
     private final ActiveFits activeFits = new ActiveFits();
     private final RunHistory history = new RunHistory();
-    /** The parameters in force from each tick at which anything was done. */
-    private final NavigableMap<Integer, Parameters> truths = new ConcurrentSkipListMap<>();
-
-    private final List<Intervention> interventions = new CopyOnWriteArrayList<>();
-    private final List<Pending> pending = new CopyOnWriteArrayList<>();
-    private final AtomicInteger pendingIds = new AtomicInteger();
+    private final RunInterventions interventions;
+    private final DecisionRate rate;
     private final CountDownLatch ended = new CountDownLatch(1);
     private volatile List<MarketTick> latest = List.of();
     private volatile Map<String, Readout> experiments = Map.of();
@@ -133,31 +117,25 @@ public final class RunView {
     private volatile @Nullable String heldUp;
 
     private final List<String> estimators;
-    private final long decisionsPerTick;
     private final Map<String, LatestUpdates> latestUpdates = new ConcurrentHashMap<>();
     private volatile Totals totals;
     private volatile Phase phase = new Phase("starting", Double.NaN);
-    private long markNanos;
-    private long markDecisions;
-    private volatile long lastTickNanos = System.nanoTime();
 
     public RunView(Model model, Description description, Shape shape, List<String> estimators) {
         this.description = description;
         this.model = model;
         this.shape = shape;
         this.estimators = estimators;
-        decisionsPerTick = shape.decisions();
-        totals = new Totals(0, 0, 0, 0, new OutcomeMeans(outcomes().size()).means());
+        rate = new DecisionRate(shape.decisions());
+        totals = new Totals(0, 0, 0, new OutcomeMeans(outcomes().size()).means());
         pacing = new Pacing(true, false, shape.pace());
-        truths.put(0, shape.truth());
+        interventions = new RunInterventions(shape.truth());
     }
 
     /** Begins after a tick, with the rows and the interventions up to it. */
     public void skipTo(int tick, long rows, List<Intervention> earlier) {
-        earlier.stream()
-                .collect(Collectors.groupingBy(Intervention::tick, TreeMap::new, Collectors.toList()))
-                .forEach(this::note);
-        totals = new Totals(tick, rows, 0, 0, totals.outcomes());
+        interventions.noteAll(earlier);
+        totals = new Totals(tick, rows, 0, totals.outcomes());
     }
 
     /** One of a parameter's numbers, or NaN while the estimate lacks it. */
@@ -169,38 +147,17 @@ public final class RunView {
     public void record(Tick tick) {
         Totals before = totals;
         note(tick);
-        long decisions = before.decisions() + decisionsPerTick;
-        long now = System.nanoTime();
-        boolean first = before.decisions() == 0;
-        double rate = first ? 0 : (double) (decisions - markDecisions) * 1e9 / (double) Math.max(1, now - markNanos);
-        boolean ripe = now - markNanos >= RATE_NANOS;
-        // In the first second, show the rate so far.
-        double shown = ripe || markDecisions <= decisionsPerTick ? rate : before.decisionsPerSecond();
-        if (first || ripe) {
-            markNanos = now;
-            markDecisions = decisions;
-        }
-        lastTickNanos = now;
+        rate.tick();
         double[] means = new OutcomeMeans(before.outcomes().length).add(tick).means();
         history.add(tick.number(), means);
         latest = tick.markets();
-        totals = new Totals(tick.number(), before.rows() + tick.rowCount(), decisions, shown, means);
+        totals = new Totals(
+                tick.number(), before.rows() + tick.rowCount(), before.decisions() + shape.decisions(), means);
     }
 
     /** Takes a tick's interventions from whichever reader meets them first, so each estimate has its own tick's truth. */
     public void note(Tick tick) {
-        note(tick.number(), tick.interventions());
-    }
-
-    private synchronized void note(int tick, List<Intervention> made) {
-        if (!made.isEmpty() && !truths.containsKey(tick)) {
-            Parameters truth = inForceAt(tick);
-            for (Intervention intervention : made) {
-                truth = intervention.applyTo(truth);
-            }
-            truths.put(tick, truth);
-            interventions.addAll(made);
-        }
+        interventions.note(tick.number(), tick.interventions());
     }
 
     /** {@code why} is null if nothing went wrong. */
@@ -268,22 +225,8 @@ public final class RunView {
         return rejected;
     }
 
-    public List<Intervention> interventions() {
-        return List.copyOf(interventions);
-    }
-
-    public void addPending(Intervention made) {
-        pending.add(new Pending(pendingIds.incrementAndGet(), made));
-    }
-
-    public void removePending(Pending cancelled) {
-        pending.remove(cancelled);
-    }
-
-    /** The interventions made by hand whose tick has not been read yet, oldest first. */
-    public synchronized List<Pending> pending() {
-        pending.removeIf(one -> truths.containsKey(one.made().tick()));
-        return List.copyOf(pending);
+    public RunInterventions interventions() {
+        return interventions;
     }
 
     /** Shows these experiments, by name. */
@@ -351,12 +294,8 @@ public final class RunView {
         return totals;
     }
 
-    /** The recent rate, which falls away when no tick arrives. */
     public double decisionsPerSecond() {
-        long idle = System.nanoTime() - lastTickNanos;
-        return idle < RATE_NANOS
-                ? totals.decisionsPerSecond()
-                : Math.min(totals.decisionsPerSecond(), (double) decisionsPerTick * 1e9 / (double) idle);
+        return rate.perSecond();
     }
 
     public ActiveFits activeFits() {
@@ -383,11 +322,7 @@ public final class RunView {
     }
 
     public Parameters truthAt(int tick) {
-        return Model.RenamesTruth.of(model, inForceAt(tick));
-    }
-
-    Parameters inForceAt(int tick) {
-        return Objects.requireNonNull(truths.floorEntry(tick)).getValue();
+        return Model.RenamesTruth.of(model, interventions.inForceAt(tick));
     }
 
     /** The parameter's value at the estimator's latest tick, or NaN if the simulation has no such parameter. */

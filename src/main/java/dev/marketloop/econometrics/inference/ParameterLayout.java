@@ -97,10 +97,10 @@ public final class ParameterLayout {
      */
     public static ParameterLayout declared(List<Slot> known, Predicate<String> mayAppear, Setting options) {
         List<String> names = known.stream().map(Slot::name).toList();
-        Stream<Slot> later = namesIn(options).stream()
+        List<String> later = namesIn(options).stream()
                 .filter(name -> !names.contains(name) && mayAppear.test(name))
-                .map(name -> Slot.of(name, Transform.IDENTITY));
-        return read(Stream.concat(known.stream(), later).toList(), options);
+                .toList();
+        return read(Stream.concat(known.stream(), unbounded(later).stream()).toList(), options);
     }
 
     /** {@link #declared}, where the data name every parameter. */
@@ -162,9 +162,7 @@ public final class ParameterLayout {
     /** The same holds and ties for unbounded coefficients that stand for the parameters, and are held at these values. */
     public ParameterLayout unbounded(double[] heldAt) {
         return new ParameterLayout(
-                slots.stream()
-                        .map(slot -> Slot.of(slot.name(), Transform.IDENTITY))
-                        .toList(),
+                unbounded(names()),
                 coordinates,
                 IntStream.range(0, slots.size())
                         .mapToDouble(k -> isFree(k) ? Double.NaN : heldAt[k])
@@ -193,7 +191,7 @@ public final class ParameterLayout {
 
     /** The name of each coordinate's first parameter. */
     public List<String> freeNames() {
-        return Arrays.stream(leaders).mapToObj(k -> slots.get(k).name()).toList();
+        return freeSlots().stream().map(Slot::name).toList();
     }
 
     public List<String> names() {
@@ -235,8 +233,12 @@ public final class ParameterLayout {
 
     /** Each coordinate's derivative by its value, to carry scores in the coordinates to the natural scale. */
     public double[] coordinateDerivatives(double[] values) {
+        return Arrays.stream(valueDerivatives(values)).map(slope -> 1 / slope).toArray();
+    }
+
+    private double[] valueDerivatives(double[] values) {
         return Arrays.stream(leaders)
-                .mapToDouble(k -> 1 / slots.get(k).transform().derivative(values[k]))
+                .mapToDouble(k -> slots.get(k).transform().derivative(values[k]))
                 .toArray();
     }
 
@@ -285,8 +287,7 @@ public final class ParameterLayout {
     }
 
     public Box box() {
-        return new Box(
-                Arrays.stream(leaders).mapToObj(k -> slots.get(k).range()).toList());
+        return new Box(freeSlots().stream().map(Slot::range).toList());
     }
 
     /** The coordinates of these values, brought into range. A tied group takes its first value. */
@@ -310,9 +311,7 @@ public final class ParameterLayout {
             Curvature natural = function.apply(values);
             double[] gradient = restrict(natural.gradient());
             DMatrixRMaj information = restrict(natural.information());
-            double[] slopes = Arrays.stream(leaders)
-                    .mapToDouble(k -> slots.get(k).transform().derivative(values[k]))
-                    .toArray();
+            double[] slopes = valueDerivatives(values);
             CommonOps_DDRM.multRows(slopes, information);
             CommonOps_DDRM.multCols(information, slopes);
             for (int c = 0; c < size(); c++) {

@@ -10,6 +10,7 @@ import dev.marketloop.model.Term;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.observe.Controls;
 import dev.marketloop.observe.InterventionText;
+import dev.marketloop.observe.RunInterventions;
 import dev.marketloop.observe.RunView;
 import dev.marketloop.runtime.remote.RemoteControl;
 import dev.marketloop.runtime.source.Playback;
@@ -94,7 +95,7 @@ final class RunControls implements Controls {
         Intervention parsed =
                 Intervention.parse(place.as(List.of(entry)), view.model()).get(0);
         Intervention made = Workers.await(game().intervene(parsed));
-        view.addPending(made);
+        view.interventions().addPending(made);
         return text(made) + " takes effect at tick " + made.tick()
                 + (view.pacing().paused() ? ", and is pending until then." : ".");
     }
@@ -102,20 +103,20 @@ final class RunControls implements Controls {
     @Override
     public String cancel(OptionalInt id) {
         requireOpen();
-        RunView.Pending chosen = view.pending().stream()
+        RunInterventions.Pending chosen = view.interventions().pending().stream()
                 .filter(one -> one.id() == id.orElse(one.id()))
                 .reduce((older, newer) -> newer)
                 .orElseThrow(RunControls::notPending);
         if (!Workers.await(game().cancel(chosen.made()))) {
             throw notPending();
         }
-        view.removePending(chosen);
+        view.interventions().removePending(chosen);
         return text(chosen.made()) + " is cancelled.";
     }
 
     /** For the end of a run: a sentence on each intervention that it did not come to. */
     List<String> leftPending() {
-        return view.pending().stream()
+        return view.interventions().pending().stream()
                 .map(one -> text(one.made())
                         + " is still pending. The log keeps it, and 'marketloop resume' makes it at tick "
                         + one.made().tick() + ".")

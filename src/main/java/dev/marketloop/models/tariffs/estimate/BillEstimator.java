@@ -4,7 +4,6 @@ import dev.marketloop.econometrics.inference.Collinearity;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.econometrics.inference.Scores;
-import dev.marketloop.econometrics.inference.Slot;
 import dev.marketloop.econometrics.inference.StandardErrors;
 import dev.marketloop.econometrics.inference.Transform;
 import dev.marketloop.econometrics.inference.Weights;
@@ -115,7 +114,7 @@ public final class BillEstimator
         TariffsLikelihood likelihood = new TariffsLikelihood(sample, layout, conditional, fitting.workers());
         TariffsSearch search =
                 new TariffsSearch(likelihood, layout.point(start(sample, layout, fitting.start())), fitting.progress());
-        List<String> free = layout.freeSlots().stream().map(Slot::name).toList();
+        List<String> free = layout.freeNames();
         if (!Double.isFinite(search.here.value() + Matrices.largest(search.here.gradient()))) {
             return Estimate.none(
                     Status.NOT_CONVERGED,
