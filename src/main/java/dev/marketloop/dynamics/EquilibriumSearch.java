@@ -1,6 +1,7 @@
 package dev.marketloop.dynamics;
 
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.optim.LineSearch;
 import dev.marketloop.numeric.solve.Gmres;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,7 +15,7 @@ import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
 public final class EquilibriumSearch {
     private static final double TOLERANCE = 1e-11;
     private static final int MOST_STEPS = 40;
-    private static final int MOST_HALVINGS = 8;
+    private static final LineSearch LINE_SEARCH = new LineSearch(0.5, 9);
 
     /** One step along a path may change play this much. A longer one might land on another equilibrium. */
     private static final double STRIDE = 0.1;
@@ -64,20 +65,22 @@ public final class EquilibriumSearch {
             if (step == null) {
                 break;
             }
-            C next = here.at(Matrices.plus(here.point(), 1, step));
-            if (near && !(Matrices.largest(step) < before / 2 && next.distance(start) <= STRIDE)) {
+            boolean shrinks = Matrices.largest(step) < before / 2;
+            C next = near
+                    ? here.at(Matrices.plus(here.point(), 1, step))
+                    : lower(here, step).orElse(null);
+            if (next == null || (near && !(shrinks && next.distance(start) <= STRIDE))) {
                 break;
-            }
-            for (int halving = 1; !near && !(squares(next) < squares(here)); halving++) {
-                if (halving > MOST_HALVINGS) {
-                    return Optional.empty();
-                }
-                next = here.at(Matrices.plus(here.point(), 1.0 / (1 << halving), step));
             }
             before = Matrices.largest(step);
             here = next;
         }
         return Optional.empty();
+    }
+
+    private static <C extends Candidate<C>> Optional<C> lower(C from, double[] step) {
+        return LINE_SEARCH.backtrack(length -> Optional.of(from.at(Matrices.plus(from.point(), length, step)))
+                .filter(next -> squares(next) < squares(from)));
     }
 
     private static double squares(Candidate<?> candidate) {

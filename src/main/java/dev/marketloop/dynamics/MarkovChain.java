@@ -32,10 +32,6 @@ public final class MarkovChain {
         return rows[from][to];
     }
 
-    public double[][] matrix() {
-        return Arrays.stream(rows).map(double[]::clone).toArray(double[][]::new);
-    }
-
     /** The two chains moving independently, with this one's level as the slower digit. */
     public MarkovChain times(MarkovChain faster) {
         int n = faster.size();

@@ -201,5 +201,18 @@ public interface Question {
             Supplier<Data> data,
             boolean intervals,
             Workers workers,
-            Progress progress) {}
+            Progress progress) {
+        /** The inquiry as it would be if this were the estimate. */
+        public Inquiry at(Estimate other) {
+            return new Inquiry(
+                    parameters.at(other.names(), other.point()),
+                    estimator,
+                    other,
+                    fits,
+                    data,
+                    intervals,
+                    workers,
+                    progress);
+        }
+    }
 }

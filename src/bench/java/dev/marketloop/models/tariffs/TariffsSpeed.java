@@ -151,7 +151,7 @@ public final class TariffsSpeed {
     private static double quadrature(TariffsSample sample, PlanDemand demand, int row, QuadratureAccuracy accuracy) {
         PlanChoice choice = demand.choice(sample.segments.get(sample.segment[row]));
         return new BillLikelihood(choice, choice, accuracy)
-                .of(sample.evidence(row))
+                .of(sample.evidence(row), true)
                 .value();
     }
 

@@ -1,5 +1,6 @@
 package dev.marketloop.econometrics.effects;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.IntSummaryStatistics;
 import java.util.Optional;
@@ -88,8 +89,8 @@ public record DifferenceInDifferences(double estimate, double se, double df, int
         int treated = (int) Arrays.stream(asTreated).filter(share -> share > 0).count();
         int controls = (int) Arrays.stream(asControl).filter(share -> share > 0).count();
         // The variance of each side's mean, for clusters of variance 1.
-        double one = TwoWayEffects.dot(asTreated, asTreated);
-        double other = TwoWayEffects.dot(asControl, asControl);
+        double one = Matrices.dot(asTreated, asTreated);
+        double other = Matrices.dot(asControl, asControl);
         double ofTreated = 0;
         double ofControls = 0;
         for (int cluster = 0; cluster < scores.length; cluster++) {

@@ -1,5 +1,6 @@
 package dev.marketloop.econometrics.effects;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
@@ -50,17 +51,17 @@ final class TwoWayEffects {
         double[] effects = new double[sums.length];
         double[] residual = sums.clone();
         double[] direction = scaled(residual);
-        double norm = dot(residual, direction);
+        double norm = Matrices.dot(residual, direction);
         double enough = SQUARED_TOLERANCE * norm;
         for (int step = 0; norm > enough && step < 10 * sums.length; step++) {
             double[] image = sums(cells, cell -> fitted(direction, cell));
-            double length = norm / dot(direction, image);
+            double length = norm / Matrices.dot(direction, image);
             for (int k = 0; k < effects.length; k++) {
                 effects[k] += length * direction[k];
                 residual[k] -= length * image[k];
             }
             double[] next = scaled(residual);
-            double nextNorm = dot(residual, next);
+            double nextNorm = Matrices.dot(residual, next);
             double kept = nextNorm / norm;
             Arrays.setAll(direction, k -> next[k] + kept * direction[k]);
             norm = nextNorm;
@@ -72,14 +73,6 @@ final class TwoWayEffects {
         double[] means = new double[sums.length];
         Arrays.setAll(means, k -> counts[k] == 0 ? 0 : sums[k] / counts[k]);
         return means;
-    }
-
-    static double dot(double[] left, double[] right) {
-        double sum = 0;
-        for (int k = 0; k < left.length; k++) {
-            sum += left[k] * right[k];
-        }
-        return sum;
     }
 
     private int root(int node) {

@@ -24,7 +24,8 @@ public record GmmFit(
      * @param starts values of all the parameters
      * @param search minimises an objective from some coordinates
      * @param remedy for a search that does not converge
-     * @param undefined says why the moments cannot be computed
+     * @param fault says why the moments last could not be computed; empty if they always could, or if the model cannot tell
+     * @param undefined is said where they cannot be computed, and there is no such fault
      * @throws GmmFailure if there is no estimate
      */
     public static GmmFit run(
@@ -33,29 +34,10 @@ public record GmmFit(
             int steps,
             BiFunction<GmmObjective, double[], Optimum> search,
             String remedy,
-            String undefined) {
-        return run(first, starts, steps, search, remedy, () -> undefined, false);
-    }
-
-    /** The same, where {@code fault} says why the moments last could not be computed, and is empty if they always could. */
-    public static GmmFit run(
-            GmmObjective first,
-            List<double[]> starts,
-            int steps,
-            BiFunction<GmmObjective, double[], Optimum> search,
-            String remedy,
-            Supplier<String> fault) {
-        return run(first, starts, steps, search, remedy, fault, true);
-    }
-
-    private static GmmFit run(
-            GmmObjective first,
-            List<double[]> starts,
-            int steps,
-            BiFunction<GmmObjective, double[], Optimum> search,
-            String remedy,
             Supplier<String> fault,
-            boolean met) {
+            String undefined) {
+        Supplier<GmmFailure> noMoments =
+                () -> GmmFailure.notConverged(fault.get().isEmpty() ? undefined : fault.get());
         List<double[]> points = starts.stream().map(first.searched()::point).toList();
         List<double[]> from = points;
         List<String> warnings = new ArrayList<>();
@@ -69,22 +51,21 @@ public record GmmFit(
                         from.stream().map(start -> search.apply(current, start)).toList());
                 optima = ends.optima();
                 if (optima.isEmpty()) {
-                    if (met
-                            && ends.best().ending() == Optimum.Ending.STALLED
-                            && Double.isFinite(ends.best().value())
-                            && !fault.get().isEmpty()) {
-                        throw GmmFailure.notConverged("the search stalled, after steps to where " + fault.get());
+                    Optimum best = ends.best();
+                    if (!Double.isFinite(best.value())) {
+                        throw noMoments.get();
                     }
-                    throw Double.isFinite(ends.best().value())
-                            ? objective.failure(ends.best(), remedy)
-                            : GmmFailure.notConverged(fault.get());
+                    throw best.ending() == Optimum.Ending.STALLED
+                                    && !fault.get().isEmpty()
+                            ? GmmFailure.notConverged("the search stalled, after steps to where " + fault.get())
+                            : objective.failure(best, remedy);
                 }
                 iterations += optima.get(0).iterations();
                 warnings.addAll(localOptimumWarnings(ends, step));
             }
             GmmPoint point = objective
                     .at(optima.isEmpty() ? new double[0] : optima.get(0).point())
-                    .orElseThrow(() -> GmmFailure.notConverged(fault.get()));
+                    .orElseThrow(noMoments);
             if (step == steps) {
                 return new GmmFit(objective, point, optima, iterations, warnings);
             }

@@ -13,12 +13,6 @@ public record Box(List<Range> ranges) {
         return new Box(Collections.nCopies(size, each));
     }
 
-    public static Box above(double[] floors) {
-        return new Box(Arrays.stream(floors)
-                .mapToObj(floor -> Range.closed(floor, Double.POSITIVE_INFINITY))
-                .toList());
-    }
-
     /** point + length·step, kept in range. */
     public double[] moved(double[] point, double length, double[] step) {
         double[] next = Matrices.plus(point, length, step);

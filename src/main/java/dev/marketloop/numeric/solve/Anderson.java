@@ -8,7 +8,7 @@ import java.util.List;
  * Anderson's (1965) mixing, which speeds up an iteration x ← x + step(x). It moves to the mix of past points whose steps
  * cancel best. On a linear problem it is GMRES.
  */
-public final class Anderson {
+final class Anderson {
     private final int memory;
     private final double longest;
     /** The changes in the step, made orthonormal, and the changes in x + step that go with them. */
@@ -19,19 +19,19 @@ public final class Anderson {
     private double[] lastAim = new double[0];
 
     /** It starts afresh after {@code memory} steps, and moves no entry by more than {@code longest}. */
-    public Anderson(int memory, double longest) {
+    Anderson(int memory, double longest) {
         this.memory = memory;
         this.longest = longest;
     }
 
-    public void forget() {
+    void forget() {
         stepChanges.clear();
         aimChanges.clear();
         lastStep = new double[0];
     }
 
     /** The point to try after x, where the plain iteration would take this step. */
-    public double[] next(double[] x, double[] step) {
+    double[] next(double[] x, double[] step) {
         double[] aim = Matrices.plus(x, 1, step);
         if (lastStep.length > 0) {
             remember(Matrices.plus(step, -1, lastStep), Matrices.plus(aim, -1, lastAim));

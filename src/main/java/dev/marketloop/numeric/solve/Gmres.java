@@ -1,5 +1,6 @@
 package dev.marketloop.numeric.solve;
 
+import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
@@ -72,7 +73,7 @@ public final class Gmres {
         double[] next = product.apply(basis[last]);
         double[] column = new double[last + 2];
         for (int k = 0; k <= last; k++) {
-            column[k] = dot(basis[k], next);
+            column[k] = Lanes.dot(basis[k], next);
             add(next, -column[k], basis[k]);
         }
         column[last + 1] = length(next);
@@ -81,26 +82,7 @@ public final class Gmres {
     }
 
     private static double length(double[] vector) {
-        return Math.sqrt(dot(vector, vector));
-    }
-
-    /** In four running sums, so that no addition waits for the one before it. */
-    private static double dot(double[] a, double[] b) {
-        double first = 0;
-        double second = 0;
-        double third = 0;
-        double fourth = 0;
-        int i = 0;
-        for (; i + 3 < a.length; i += 4) {
-            first += a[i] * b[i];
-            second += a[i + 1] * b[i + 1];
-            third += a[i + 2] * b[i + 2];
-            fourth += a[i + 3] * b[i + 3];
-        }
-        for (; i < a.length; i++) {
-            first += a[i] * b[i];
-        }
-        return (first + second) + (third + fourth);
+        return Math.sqrt(Lanes.dot(vector, vector));
     }
 
     private static void add(double[] sum, double factor, double[] vector) {

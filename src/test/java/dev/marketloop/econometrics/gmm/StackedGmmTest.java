@@ -127,6 +127,7 @@ class StackedGmmTest {
                         (step, from) ->
                                 step.gaussNewton(optimiser, from, (value, error) -> error, value -> Range.ALL, ""),
                         "",
+                        () -> "",
                         "")
                 .point();
     }

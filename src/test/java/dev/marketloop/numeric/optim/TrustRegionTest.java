@@ -4,6 +4,7 @@ import static dev.marketloop.Differences.assertNear;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -20,7 +21,10 @@ class TrustRegionTest {
             double[] start,
             double[] floors,
             double tolerance) {
-        return new TrustRegion(scales, Box.above(floors), tolerance).maximise(function, start);
+        Box box = new Box(Arrays.stream(floors)
+                .mapToObj(floor -> Range.closed(floor, Double.POSITIVE_INFINITY))
+                .toList());
+        return new TrustRegion(scales, box, tolerance).maximise(function, start);
     }
 
     @Test

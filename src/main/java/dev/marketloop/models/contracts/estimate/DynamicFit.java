@@ -56,6 +56,7 @@ record DynamicFit(
                         price -> Range.closed(1.6 * price, 0.25 * price),
                         remedy),
                 remedy,
+                () -> "",
                 "the shares cannot be inverted. Try another 'start'");
         GmmPoint point = fit.point().identified(remedy);
         double[] values = point.values().clone();

@@ -89,7 +89,7 @@ public record CarrierEffectsQuestion(ContractsTerms terms, StandardErrors errors
     }
 
     /** The regression on the free cells' dummies, which are net of the other effects. */
-    private record Regression(Absorbed others, int[] free, double[][] dummies, DMatrixRMaj inverse) {
+    private record Regression(int[] free, double[][] dummies, DMatrixRMaj inverse) {
         static Optional<Regression> of(Absorbed others, Cells cells, int[] free) {
             double[][] dummies = Arrays.stream(free)
                     .mapToObj(k -> others.net(Arrays.stream(cells.cell())
@@ -100,7 +100,7 @@ public record CarrierEffectsQuestion(ContractsTerms terms, StandardErrors errors
                     .information();
             return Matrices.firstDependent(gram) >= 0
                     ? Optional.empty()
-                    : Matrices.inverse(gram).map(inverse -> new Regression(others, free, dummies, inverse));
+                    : Matrices.inverse(gram).map(inverse -> new Regression(free, dummies, inverse));
         }
 
         double[] coefficients(double[] y) {

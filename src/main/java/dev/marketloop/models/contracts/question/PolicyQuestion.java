@@ -27,13 +27,13 @@ import dev.marketloop.models.contracts.economics.Offers;
 import dev.marketloop.models.contracts.economics.ValueFunction;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
+import dev.marketloop.numeric.solve.Roots;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.commons.numbers.rootfinder.BrentSolver;
 
 /** The question {@code policy}: the data's markets under other contract terms, with δ as it was. */
 public final class PolicyQuestion implements RowsQuestion {
@@ -216,9 +216,7 @@ public final class PolicyQuestion implements RowsQuestion {
         double sign = Math.signum(gain.applyAsDouble(0));
         for (double far = sign / 2; far >= -1 && far < 1e6; far *= 2) {
             if (sign * gain.applyAsDouble(far) <= 0) {
-                return sign == 0
-                        ? 0
-                        : new BrentSolver(1e-13, 1e-13, 0).findRoot(gain, Math.min(0, far), Math.max(0, far));
+                return sign == 0 ? 0 : Roots.crossing(gain, Math.min(0, far), Math.max(0, far));
             }
         }
         return Double.NaN;

@@ -19,15 +19,7 @@ record FixedEntryMerger(PayoffSpec spec, MergerScenario apart, MergerScenario me
     MergerTally.Ranges ranges(Estimate estimate, Question.Inquiry inquiry) {
         DemandAndCost equations = new DemandAndCost(spec, apart.markets());
         Question.Answer answer = Intervals.smooth(
-                new Question.Inquiry(
-                        inquiry.parameters().at(estimate.names(), estimate.point()),
-                        inquiry.estimator(),
-                        estimate,
-                        inquiry.fits(),
-                        inquiry.data(),
-                        inquiry.intervals(),
-                        inquiry.workers(),
-                        inquiry.progress()),
+                inquiry.at(estimate),
                 parameters -> Value.list(
                         at(equations, parameters.get(estimate.names())).low()));
         double[] point = answer.value().reals().toArray();

@@ -1,7 +1,6 @@
 package dev.marketloop.models.industry.estimate;
 
 import dev.marketloop.model.Estimate;
-import dev.marketloop.model.Question;
 import dev.marketloop.models.industry.economics.Strategies;
 import dev.marketloop.numeric.special.Normal;
 import java.util.List;
@@ -22,18 +21,5 @@ public record Maximum(Estimate estimate, Strategies equilibrium, List<double[]> 
 
     public Fitted fitted() {
         return new Fitted(equilibrium.game, equilibrium, shifts, List.of());
-    }
-
-    /** The inquiry as it would be if this were the estimate. */
-    public Question.Inquiry inquiry(Question.Inquiry asked) {
-        return new Question.Inquiry(
-                asked.parameters().at(estimate.names(), estimate.point()),
-                asked.estimator(),
-                estimate,
-                asked.fits(),
-                asked.data(),
-                asked.intervals(),
-                asked.workers(),
-                asked.progress());
     }
 }

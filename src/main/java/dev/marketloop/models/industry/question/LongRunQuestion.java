@@ -57,7 +57,7 @@ public final class LongRunQuestion implements Question, Question.TakesCondensedR
         try {
             for (Maximum other : fitted.others()) {
                 answer = Intervals.widened(
-                        answer, from(other.equilibrium(), other.inquiry(inquiry), other.fitted()), other.share());
+                        answer, from(other.equilibrium(), inquiry.at(other.estimate()), other.fitted()), other.share());
             }
             return answer.withNotes(List.of("Its intervals take in the likelihood's maxima that are nearly as high."));
         } catch (Failure e) {

@@ -14,7 +14,7 @@ import dev.marketloop.models.oligopoly.economics.MarkovEquilibrium;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
-import dev.marketloop.numeric.solve.Anderson;
+import dev.marketloop.numeric.solve.FixedPoint;
 import dev.marketloop.table.Table;
 import java.util.Arrays;
 import java.util.List;
@@ -143,27 +143,28 @@ final class ExtendedCostStep {
 
     /** Moves the point, and the equilibria with it, until its coefficients give themselves back. */
     private StepResult settle(ParameterLayout layout, double[] point) {
-        Anderson mixing = new Anderson(4, 1);
-        for (int round = 1; round <= MOST_ROUNDS; round++) {
-            StepResult found = regress(layout, point, round == 1 ? ROUGH_FLOOR : FLOOR, false);
-            if (found.status() != Status.CONVERGED) {
-                return found;
-            }
-            double[] at = Arrays.copyOfRange(point, first, first + found.point().length);
-            double[] step = Matrices.plus(found.point(), -1, at);
-            double moved = 0;
-            for (int k = 0; k < step.length; k++) {
-                moved += Math.abs(step[k]) * scales[first + k];
-            }
-            if (moved < SETTLED) {
-                return found;
-            }
-            System.arraycopy(mixing.next(at, step), 0, point, first, at.length);
-            ahead = movedTo(point);
-        }
-        return StepResult.stopped(
-                Status.NOT_CONVERGED,
-                "no costs were found that firms with a discount of " + Decimals.exact(discount) + " would price so");
+        double[] start = Arrays.copyOfRange(point, first, first + layout.slots().size());
+        return new FixedPoint(4, 1, Double.POSITIVE_INFINITY, MOST_ROUNDS)
+                .<StepResult>solve(start, at -> {
+                    if (at != start) {
+                        System.arraycopy(at, 0, point, first, at.length);
+                        ahead = movedTo(point);
+                    }
+                    StepResult found = regress(layout, point, at == start ? ROUGH_FLOOR : FLOOR, false);
+                    if (found.status() != Status.CONVERGED) {
+                        return new FixedPoint.Solved<>(found);
+                    }
+                    double[] step = Matrices.plus(found.point(), -1, at);
+                    double moved = 0;
+                    for (int k = 0; k < step.length; k++) {
+                        moved += Math.abs(step[k]) * scales[first + k];
+                    }
+                    return moved < SETTLED ? new FixedPoint.Solved<>(found) : new FixedPoint.Step<>(step);
+                })
+                .orElseGet(() -> StepResult.stopped(
+                        Status.NOT_CONVERGED,
+                        "no costs were found that firms with a discount of " + Decimals.exact(discount)
+                                + " would price so"));
     }
 
     /** Least squares on the costs that the equilibria in hand imply. Only the {@code last} one needs each cost to be positive. */

@@ -128,7 +128,8 @@ final class DemandFit {
                 (objective, from) ->
                         search.minimise(objective, from, steps == 2 && starts == 1 && !objective.efficient()),
                 REMEDY,
-                moments::fault);
+                moments::fault,
+                "");
     }
 
     OptimalInstruments instruments(double[] values) {

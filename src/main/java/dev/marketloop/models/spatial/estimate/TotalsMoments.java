@@ -10,7 +10,10 @@ import dev.marketloop.models.spatial.data.SiteProbabilities;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
+import dev.marketloop.numeric.optim.LineSearch;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class TotalsMoments {
     private static final int MOST_STEPS = 50;
-    private static final double SHORTEST = 1e-6;
+    private static final LineSearch LINE_SEARCH = new LineSearch(0.5, 20);
 
     private final List<ObservedTick> periods;
     private final Workers workers;
@@ -150,16 +153,17 @@ public final class TotalsMoments {
                 return root;
             }
             double[] step = Matrices.times(inverse, here.sums());
-            double share = 1;
-            do {
-                if (share < SHORTEST) {
-                    return root;
-                }
+            Optional<Map.Entry<double[], Scores>> next = LINE_SEARCH.backtrack(share -> {
                 progress.report(0);
-                tastes = layout.values(Matrices.plus(layout.point(root.tastes), share, step));
-                here = layout.restrict(at(tastes));
-                share /= 2;
-            } while (!(length(here, metric) < norm));
+                double[] tried = layout.values(Matrices.plus(layout.point(root.tastes), share, step));
+                Scores there = layout.restrict(at(tried));
+                return length(there, metric) < norm ? Optional.of(Map.entry(tried, there)) : Optional.empty();
+            });
+            if (next.isEmpty()) {
+                return root;
+            }
+            tastes = next.get().getKey();
+            here = next.get().getValue();
         }
     }
 

@@ -36,10 +36,6 @@ public record BillLikelihood(
         this(guide, choice, accuracy, new HashMap<>());
     }
 
-    public Scored of(BillEvidence evidence) {
-        return of(evidence, true);
-    }
-
     /** Without {@code slopes} it is quicker, and the derivatives by the slopes are incomplete. */
     public Scored of(BillEvidence evidence, boolean slopes) {
         double extra = 0;

@@ -58,7 +58,7 @@ class BillLikelihoodTest {
         double[][] scores = DoubleStream.of(-STEP, 0, STEP)
                 .mapToObj(step -> new BillLikelihood(
                                 guide, moved(guide, UsageTastes.MEAN + 1, step), QuadratureAccuracy.CURVATURE)
-                        .of(evidence)
+                        .of(evidence, true)
                         .score())
                 .toArray(double[][]::new);
         for (int k = 0; k < UsageTastes.SIZE; k++) {

@@ -198,11 +198,11 @@ class FormulasTest {
         PlanChoice choice = choice(services, fee);
         BillEvidence evidence =
                 BillEvidence.of(plan, choice.offers().get(plan), Arrays.copyOf(new double[] {first, second}, services));
-        assertNear(own(choice).of(evidence).value() - Math.log(plain(choice, evidence)), 0, 1e-5);
-        assertScore(choice, bills -> bills.of(evidence));
+        assertNear(own(choice).of(evidence, true).value() - Math.log(plain(choice, evidence)), 0, 1e-5);
+        assertScore(choice, bills -> bills.of(evidence, true));
         assertNear(
                 new BillIntegral(choice, evidence, own(choice).posterior(evidence, choice), true, false).logValue()
-                        - own(choice).of(evidence).value(),
+                        - own(choice).of(evidence, true).value(),
                 0,
                 1e-5);
     }
@@ -224,7 +224,10 @@ class FormulasTest {
     void belowTheSmallestDoubleTheLogStillFallsInStepWithTheFee() {
         PlanChoice dear = choice(2, 200);
         BillEvidence evidence = BillEvidence.of(0, dear.offers().get(0), new double[] {150, 0});
-        assertNear(own(choice(2, 5200)).of(evidence).value() + 5000 / 2.5 - Math.log(plain(dear, evidence)), 0, 1e-5);
+        assertNear(
+                own(choice(2, 5200)).of(evidence, true).value() + 5000 / 2.5 - Math.log(plain(dear, evidence)),
+                0,
+                1e-5);
     }
 
     @ParameterizedTest
@@ -290,7 +293,10 @@ class FormulasTest {
                 List.of(only),
                 new double[1]);
         assertNear(
-                own(keen).of(BillEvidence.of(0, only, new double[services])).value() - Normal.logCdf(-deviations),
+                own(keen)
+                                .of(BillEvidence.of(0, only, new double[services]), true)
+                                .value()
+                        - Normal.logCdf(-deviations),
                 0,
                 1e-5);
     }

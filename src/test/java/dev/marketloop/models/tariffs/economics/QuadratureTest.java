@@ -77,7 +77,7 @@ class QuadratureTest {
                     double mass = first[1]
                             * second[1]
                             * Math.exp(likelihood
-                                    .of(BillEvidence.of(j, choice.offers().get(j), usage))
+                                    .of(BillEvidence.of(j, choice.offers().get(j), usage), true)
                                     .value());
                     total += mass;
                     charged += first[0] > 0 ? mass : 0;
@@ -102,7 +102,7 @@ class QuadratureTest {
             for (int j = 0; j < choice.size(); j++) {
                 BillEvidence evidence = BillEvidence.of(j, choice.offers().get(j), Arrays.copyOf(usage, two ? 2 : 1));
                 assertThat(new BillLikelihood(choice, choice, QuadratureAccuracy.LIKELIHOOD)
-                                .of(evidence)
+                                .of(evidence, true)
                                 .value())
                         .isCloseTo(
                                 new BillLikelihood(
@@ -111,7 +111,7 @@ class QuadratureTest {
                                                 QuadratureAccuracy.LIKELIHOOD
                                                         .doubled()
                                                         .deeper(4))
-                                        .of(evidence)
+                                        .of(evidence, true)
                                         .value(),
                                 within(1e-6));
             }
@@ -180,7 +180,7 @@ class QuadratureTest {
         PlanChoice choice = Telephones.random(seed, 2);
         for (double[] usage : new double[][] {{1e5, 0}, {0, 1e6}, {1e12, 0}, {1e12, 1e12}}) {
             BillLikelihood.Scored scored = new BillLikelihood(choice, choice, QuadratureAccuracy.LIKELIHOOD)
-                    .of(BillEvidence.of(0, choice.offers().get(0), usage));
+                    .of(BillEvidence.of(0, choice.offers().get(0), usage), true);
             assertThat(scored.value() + Matrices.largest(scored.score())).isFinite();
         }
     }
