@@ -75,7 +75,7 @@ public final class RanksSpeed {
         double[] sales =
                 Arrays.stream(price).map(paid -> random.nextGaussian() - paid).toArray();
         Table table = new Table(
-                Rankings.TABLE,
+                RankedMarkets.TABLE,
                 List.of(Table.MARKET, "product", RanksSpec.PRICE),
                 List.of(
                         new Column.Integers(IntStream.range(0, rows)

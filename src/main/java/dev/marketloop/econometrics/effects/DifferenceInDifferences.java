@@ -24,7 +24,7 @@ public record DifferenceInDifferences(double estimate, double se, double df, int
     private static final int FEWEST_TO_CENTRE = 10;
 
     /** Over the cells that are {@code wanted} and can be predicted from the other untreated ones. Empty if there is none. */
-    public static Optional<DifferenceInDifferences> of(Panel panel, IntPredicate wanted) {
+    public static Optional<DifferenceInDifferences> of(OutcomePanel panel, IntPredicate wanted) {
         int[] others = IntStream.range(0, panel.size())
                 .filter(cell -> !panel.treated(cell) && !wanted.test(cell))
                 .toArray();
@@ -64,12 +64,13 @@ public record DifferenceInDifferences(double estimate, double se, double df, int
         return Optional.of(clustered(estimate, cells, scores, asTreated, asControl));
     }
 
-    public static Optional<DifferenceInDifferences> of(Panel panel) {
+    public static Optional<DifferenceInDifferences> of(OutcomePanel panel) {
         return of(panel, panel::treated);
     }
 
     /** The effect that each cell is held against. One that grows with time is no noise. */
-    private static IntToDoubleFunction centres(Panel panel, int[] cells, IntToDoubleFunction gap, double overall) {
+    private static IntToDoubleFunction centres(
+            OutcomePanel panel, int[] cells, IntToDoubleFunction gap, double overall) {
         IntSummaryStatistics range = Arrays.stream(cells).map(panel::since).summaryStatistics();
         double[] sums = new double[range.getMax() - range.getMin() + 1];
         int[] counts = new int[sums.length];

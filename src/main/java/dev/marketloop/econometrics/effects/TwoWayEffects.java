@@ -9,13 +9,13 @@ import java.util.stream.IntStream;
 final class TwoWayEffects {
     private static final double SQUARED_TOLERANCE = 1e-22;
 
-    private final Panel panel;
+    private final OutcomePanel panel;
     private final int[] cells;
     private final int units;
     private final double[] counts;
     private final int[] parents;
 
-    TwoWayEffects(Panel panel, int[] cells) {
+    TwoWayEffects(OutcomePanel panel, int[] cells) {
         this.panel = panel;
         this.cells = cells;
         units = panel.unitCount();

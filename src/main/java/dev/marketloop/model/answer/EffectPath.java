@@ -1,7 +1,7 @@
 package dev.marketloop.model.answer;
 
 import dev.marketloop.econometrics.effects.DifferenceInDifferences;
-import dev.marketloop.econometrics.effects.Panel;
+import dev.marketloop.econometrics.effects.OutcomePanel;
 import dev.marketloop.econometrics.inference.AlphaSpending;
 import dev.marketloop.model.Exhibit;
 import dev.marketloop.model.Question;
@@ -40,13 +40,13 @@ public final class EffectPath {
         }
     }
 
-    private final Panel panel;
+    private final OutcomePanel panel;
     private final List<Look> looks = new CopyOnWriteArrayList<>();
     private int treatedTicks;
     private int due = 1;
     private int lastTick;
 
-    EffectPath(Panel panel) {
+    EffectPath(OutcomePanel panel) {
         this.panel = panel;
     }
 
@@ -135,7 +135,7 @@ public final class EffectPath {
 
     /** The effect at each distance from the start. Before it, that is a placebo: those ticks against the other untreated ones. */
     private List<DifferenceInDifferences> eventStudy() {
-        IntPredicate everTreated = cell -> panel.start(panel.unit(cell)) != Panel.NEVER;
+        IntPredicate everTreated = cell -> panel.start(panel.unit(cell)) != OutcomePanel.NEVER;
         IntSummaryStatistics range = IntStream.range(0, panel.size())
                 .filter(everTreated)
                 .map(panel::since)

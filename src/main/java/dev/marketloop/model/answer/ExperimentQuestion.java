@@ -1,6 +1,6 @@
 package dev.marketloop.model.answer;
 
-import dev.marketloop.econometrics.effects.Panel;
+import dev.marketloop.econometrics.effects.OutcomePanel;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Description;
 import dev.marketloop.model.Game;
@@ -133,7 +133,7 @@ public final class ExperimentQuestion implements Question {
         }
         Game<?, ?, ?> game = PlannedGame.of(specification, plan, parameters).game();
         double ticks = Math.max(0, Math.min(to, plan.ticks().orElse(to)) - from + 1);
-        return game.markets() * (game.footprint().state() + ticks * Panel.CELL_BYTES);
+        return game.markets() * (game.footprint().state() + ticks * OutcomePanel.CELL_BYTES);
     }
 
     @Override

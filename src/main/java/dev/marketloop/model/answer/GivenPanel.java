@@ -1,7 +1,7 @@
 package dev.marketloop.model.answer;
 
 import dev.marketloop.econometrics.effects.DifferenceInDifferences;
-import dev.marketloop.econometrics.effects.Panel;
+import dev.marketloop.econometrics.effects.OutcomePanel;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Question;
 import dev.marketloop.table.Column;
@@ -75,7 +75,7 @@ public final class GivenPanel {
                 .toArray();
         int[] clusters = new int[unitIds.size()];
         IntStream.range(0, units.length).forEach(row -> clusters[units[row]] = markets[row]);
-        Panel panel = new Panel(clusters);
+        OutcomePanel panel = new OutcomePanel(clusters);
         EffectPath path = new EffectPath(panel);
         int[] lastRow = new int[clusters.length];
         Arrays.fill(lastRow, -1);
@@ -104,7 +104,7 @@ public final class GivenPanel {
                 panel.treat(unit, tick);
             }
             lastRow[unit] = row;
-            if (!treated[row] && panel.start(unit) != Panel.NEVER) {
+            if (!treated[row] && panel.start(unit) != OutcomePanel.NEVER) {
                 ended++;
             } else if (Double.isFinite(values[row])) {
                 panel.add(unit, tick, values[row]);

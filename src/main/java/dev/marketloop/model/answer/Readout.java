@@ -1,7 +1,7 @@
 package dev.marketloop.model.answer;
 
 import dev.marketloop.econometrics.effects.DifferenceInDifferences;
-import dev.marketloop.econometrics.effects.Panel;
+import dev.marketloop.econometrics.effects.OutcomePanel;
 import dev.marketloop.model.Estimate;
 import dev.marketloop.model.Intervention;
 import dev.marketloop.model.Progress;
@@ -29,7 +29,7 @@ public final class Readout {
     private final PlannedGame<?, ?, ?> game;
     private final int outcome;
     private final int first;
-    private final Panel panel;
+    private final OutcomePanel panel;
     private final EffectPath path;
     private final List<Intervention> made = new ArrayList<>();
 
@@ -55,7 +55,7 @@ public final class Readout {
         this.game = game;
         outcome = Term.names(question.outcomes).indexOf(question.outcome);
         first = Math.max(firstRead, question.from);
-        panel = new Panel(IntStream.range(0, game.game().markets()).toArray());
+        panel = new OutcomePanel(IntStream.range(0, game.game().markets()).toArray());
         path = new EffectPath(panel);
         earlier.forEach(this::note);
     }
@@ -100,7 +100,7 @@ public final class Readout {
         for (MarketTick record : tick.markets()) {
             if (!spoilt.get(record.market())) {
                 int unit = record.market() - 1;
-                int side = panel.start(unit) == Panel.NEVER ? 0 : 1;
+                int side = panel.start(unit) == OutcomePanel.NEVER ? 0 : 1;
                 // An earlier version of the game may have logged fewer outcomes.
                 double value = outcome < record.outcomes().length ? record.outcomes()[outcome] : Double.NaN;
                 seen[side]++;

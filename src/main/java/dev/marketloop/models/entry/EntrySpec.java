@@ -16,8 +16,8 @@ import dev.marketloop.models.entry.estimate.ExogenousEstimator;
 import dev.marketloop.models.entry.estimate.LikelihoodEstimator;
 import dev.marketloop.models.entry.game.EntryGame;
 import dev.marketloop.models.entry.question.BoundsQuestion;
+import dev.marketloop.models.entry.question.EntryEquilibriaQuestion;
 import dev.marketloop.models.entry.question.EntryMergerQuestion;
-import dev.marketloop.models.entry.question.EquilibriaQuestion;
 import dev.marketloop.models.entry.question.PricesQuestion;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -97,7 +97,7 @@ record EntrySpec(PayoffSpec spec) implements Specification, TermLists, UsesFormu
     @Override
     public Question question(String ask, Setting keys) {
         return switch (ask) {
-            case "equilibria" -> new EquilibriaQuestion(spec, keys);
+            case "equilibria" -> new EntryEquilibriaQuestion(spec, keys);
             case "prices" -> new PricesQuestion(spec, keys);
             case "bounds" -> new BoundsQuestion(spec, keys);
             default -> new EntryMergerQuestion(spec, keys);

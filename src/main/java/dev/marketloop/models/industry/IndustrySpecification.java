@@ -11,10 +11,10 @@ import dev.marketloop.model.Specification;
 import dev.marketloop.models.industry.data.History;
 import dev.marketloop.models.industry.data.IndustrySpec;
 import dev.marketloop.models.industry.economics.Strategies;
-import dev.marketloop.models.industry.estimate.Fitted;
+import dev.marketloop.models.industry.estimate.FittedGame;
 import dev.marketloop.models.industry.estimate.IndustryEstimator;
 import dev.marketloop.models.industry.game.IndustryGame;
-import dev.marketloop.models.industry.question.EquilibriaQuestion;
+import dev.marketloop.models.industry.question.IndustryEquilibriaQuestion;
 import dev.marketloop.models.industry.question.LongRunQuestion;
 import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Data;
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 record IndustrySpecification(
         IndustrySpec spec,
         IndustryGame.@Nullable Origin origin,
-        @Nullable Fitted fit)
+        @Nullable FittedGame fit)
         implements Specification,
                 Specification.ReadsWideTables,
                 Specification.UsesFit,
@@ -70,7 +70,7 @@ record IndustrySpecification(
 
     @Override
     public Question question(String ask, Setting keys) {
-        return ask.equals("long-run") ? new LongRunQuestion(spec, keys) : new EquilibriaQuestion(spec, keys);
+        return ask.equals("long-run") ? new LongRunQuestion(spec, keys) : new IndustryEquilibriaQuestion(spec, keys);
     }
 
     @Override
@@ -84,7 +84,7 @@ record IndustrySpecification(
         if (inquiry.estimate() == null) {
             return new IndustrySpecification(estimated, null, null);
         }
-        Fitted fitted = IndustryEstimator.fitted(inquiry);
+        FittedGame fitted = IndustryEstimator.fitted(inquiry);
         Setting key = plan.setting().get(IndustryGame.EQUILIBRIUM);
         // The number that made simulated rows counts the equilibria at the truth, and may name another at the
         // estimates.
@@ -92,7 +92,7 @@ record IndustrySpecification(
         Strategies chosen = own ? Objects.requireNonNull(fitted.equilibrium()) : fitted.chosen(inquiry, key);
         return new IndustrySpecification(
                 estimated,
-                new IndustryGame.Origin(chosen, own ? Fitted.PLAYED : fitted.origin(key)),
+                new IndustryGame.Origin(chosen, own ? FittedGame.PLAYED : fitted.origin(key)),
                 fitted.playing(chosen));
     }
 

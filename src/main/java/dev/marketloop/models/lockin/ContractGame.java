@@ -9,19 +9,20 @@ record ContractGame(LockinParameters primitives) {
     private static final double TIE = 1e-13;
 
     double payoff(boolean locks, boolean rivalLocks) {
-        return RegimeEquilibrium.of(Regime.of(locks, rivalLocks), primitives).firmValues()[locks ? 0 : 1];
+        return RegimeEquilibrium.of(LockinRegime.of(locks, rivalLocks), primitives)
+                .firmValues()[locks ? 0 : 1];
     }
 
     /** Whether a firm's best reply is to lock. At a tie it does what is expected of it. */
-    boolean reply(int firm, Regime expected) {
+    boolean reply(int firm, LockinRegime expected) {
         boolean locks = expected.locks(firm);
         boolean rivalLocks = expected.locks(1 - firm);
         return locks != (payoff(!locks, rivalLocks) > (1 + TIE) * payoff(locks, rivalLocks));
     }
 
     /** A symmetric game of two moves always has one. */
-    List<Regime> equilibria() {
-        return Regime.ALL.stream()
+    List<LockinRegime> equilibria() {
+        return LockinRegime.ALL.stream()
                 .filter(regime -> reply(0, regime) == regime.locks(0) && reply(1, regime) == regime.locks(1))
                 .toList();
     }

@@ -44,8 +44,9 @@ final class ContractQuestion implements Question {
                 }))
                 .with(
                         "equilibria",
-                        Value.texts(
-                                game.equilibria().stream().map(Regime::label).toList()))
+                        Value.texts(game.equilibria().stream()
+                                .map(LockinRegime::label)
+                                .toList()))
                 .with("free_above", ContractGame.freeAbove(primitives.patience()))
                 .with("locked_below", ContractGame.lockedBelow(primitives.patience()))
                 .with(

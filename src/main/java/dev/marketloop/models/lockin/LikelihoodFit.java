@@ -60,8 +60,8 @@ final class LikelihoodFit {
         if (layout.restricted()) {
             return restricted();
         }
-        int size = data.has(Regime.MIXED) ? 3 : data.has(Regime.LOCKED) ? 2 : 1;
-        if (size == 2 && !data.has(Regime.FREE)) {
+        int size = data.has(LockinRegime.MIXED) ? 3 : data.has(LockinRegime.LOCKED) ? 2 : 1;
+        if (size == 2 && !data.has(LockinRegime.FREE)) {
             return none(
                     Status.NOT_IDENTIFIED,
                     "locked markets alone reveal only travel times (1 - discount.consumer). To part the two, add free"

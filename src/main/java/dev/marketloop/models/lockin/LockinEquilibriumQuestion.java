@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** The question {@code equilibrium}. */
-record LockinEquilibriumQuestion(Regime regime) implements Question {
+record LockinEquilibriumQuestion(LockinRegime regime) implements Question {
     @Override
     public void check(Parameters parameters) {
         LockinParameters.check(parameters);

@@ -60,7 +60,7 @@ final class LockinGame implements Game<LockinMarket, LockinGame.Firm, LockinCoho
         market.steps = 0;
         Arrays.fill(market.signups, 0);
         if (market.choosing) {
-            List<Regime> equilibria = new ContractGame(market.primitives).equilibria();
+            List<LockinRegime> equilibria = new ContractGame(market.primitives).equilibria();
             double luck = selection.at(market.number, tick).uniform(0);
             market.regime = equilibria.get((int) (luck * equilibria.size()));
         }
@@ -73,7 +73,7 @@ final class LockinGame implements Game<LockinMarket, LockinGame.Firm, LockinCoho
 
     private static void announce(LockinMarket market) {
         if (market.choosing) {
-            market.impose(Regime.of(market.locks[0], market.locks[1]).label());
+            market.impose(LockinRegime.of(market.locks[0], market.locks[1]).label());
         }
     }
 

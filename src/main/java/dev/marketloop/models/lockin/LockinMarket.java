@@ -18,7 +18,7 @@ final class LockinMarket {
     int tick;
     double value;
     LockinParameters primitives;
-    Regime regime = Regime.FREE;
+    LockinRegime regime = LockinRegime.FREE;
 
     /** The firms have yet to choose their contracts. */
     boolean choosing;
@@ -47,7 +47,7 @@ final class LockinMarket {
     /** Contracts that are signed already stand. */
     void impose(String label) {
         choosing = label.equals(LockinSettings.CHOSEN);
-        regime = choosing ? regime : Regime.of(label);
+        regime = choosing ? regime : LockinRegime.of(label);
     }
 
     RegimeEquilibrium equilibrium() {

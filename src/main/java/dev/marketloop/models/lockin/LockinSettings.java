@@ -75,7 +75,7 @@ record LockinSettings(
 
     private static List<String> regimes(Setting written) {
         if (!written.given()) {
-            return Regime.LABELS;
+            return LockinRegime.LABELS;
         }
         if (written.isList() && written.items().isEmpty()) {
             throw written.refuse("the list is empty", "Name a regime, as in [free, locked, mixed]");
@@ -85,7 +85,7 @@ record LockinSettings(
 
     static String regime(Setting word) {
         return word.oneOf(
-                Stream.concat(Regime.LABELS.stream(), Stream.of(CHOSEN)).toList());
+                Stream.concat(LockinRegime.LABELS.stream(), Stream.of(CHOSEN)).toList());
     }
 
     /** The regime that an intervention imposes. */

@@ -50,7 +50,8 @@ final class LockinSpec implements Specification, Specification.HasUnestimated {
     @Override
     public Question question(String ask, Setting keys) {
         return ask.equals("equilibrium")
-                ? new LockinEquilibriumQuestion(Regime.of(keys.get("regime").oneOf(Regime.LABELS)))
+                ? new LockinEquilibriumQuestion(
+                        LockinRegime.of(keys.get("regime").oneOf(LockinRegime.LABELS)))
                 : new ContractQuestion();
     }
 

@@ -2,10 +2,10 @@ package dev.marketloop.models.lockin;
 
 /** A regime's stationary equilibrium, per free consumer. {@code share} is the first firm's. */
 record RegimeEquilibrium(
-        Regime regime, LockinParameters primitives, double[] prices, double share, double[] firmValues) {
-    static RegimeEquilibrium of(Regime regime, LockinParameters primitives) {
+        LockinRegime regime, LockinParameters primitives, double[] prices, double share, double[] firmValues) {
+    static RegimeEquilibrium of(LockinRegime regime, LockinParameters primitives) {
         double travel = primitives.travel();
-        if (regime == Regime.MIXED) {
+        if (regime == LockinRegime.MIXED) {
             MixedRegime mixed = MixedRegime.at(primitives.believed(), primitives.patience());
             return new RegimeEquilibrium(
                     regime,
@@ -14,7 +14,7 @@ record RegimeEquilibrium(
                     mixed.x(),
                     new double[] {travel * mixed.firmValue(0), travel * mixed.firmValue(1)});
         }
-        double price = regime == Regime.FREE ? travel : travel * (1 - primitives.believed());
+        double price = regime == LockinRegime.FREE ? travel : travel * (1 - primitives.believed());
         double value = price / (2 * (1 - primitives.patience()));
         return new RegimeEquilibrium(regime, primitives, new double[] {price, price}, 0.5, new double[] {value, value});
     }

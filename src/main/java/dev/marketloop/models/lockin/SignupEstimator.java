@@ -40,10 +40,10 @@ record SignupEstimator(StandardErrors errors, ParameterLayout layout, boolean in
     public double objective(Data data, Parameters parameters, Workers workers) {
         LockinParameters.check(parameters);
         SignupLikelihood likelihood = SignupLikelihood.of(data, workers);
-        boolean mixed = likelihood.summary().has(Regime.MIXED);
+        boolean mixed = likelihood.summary().has(LockinRegime.MIXED);
         LockinParameters at = new LockinParameters(
                 parameters.get(LockinParameters.TRAVEL),
-                mixed || likelihood.summary().has(Regime.LOCKED) ? LockinParameters.believed(parameters) : 0,
+                mixed || likelihood.summary().has(LockinRegime.LOCKED) ? LockinParameters.believed(parameters) : 0,
                 mixed ? parameters.get(LockinParameters.FIRM) : 0);
         return likelihood.at(SignupLikelihood.coefficients(at)).value();
     }
@@ -98,7 +98,7 @@ record SignupEstimator(StandardErrors errors, ParameterLayout layout, boolean in
                         plan.interventions().stream()
                                 .filter(made -> !made.sets())
                                 .map(LockinSettings::regime))
-                .anyMatch(Regime.MIXED.label()::equals);
+                .anyMatch(LockinRegime.MIXED.label()::equals);
         return mixed
                 ? Optional.empty()
                 : Optional.of("Only mixed markets reveal discount.firm. Add 'mixed' to 'simulation.regimes'.");

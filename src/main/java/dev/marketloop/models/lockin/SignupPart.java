@@ -103,12 +103,12 @@ record SignupPart(Signups data, @Nullable String cluster) implements MarketSums.
         if (data.first()[row] + data.second()[row] == 0) {
             return 0.5;
         }
-        if (data.regimes()[row] == Regime.MIXED) {
+        if (data.regimes()[row] == LockinRegime.MIXED) {
             columns[0] = data.price2()[row];
             columns[1] = -data.price1()[row];
             columns[2] = 1;
         } else {
-            columns[data.regimes()[row] == Regime.FREE ? 0 : 1] = data.price2()[row] - data.price1()[row];
+            columns[data.regimes()[row] == LockinRegime.FREE ? 0 : 1] = data.price2()[row] - data.price1()[row];
         }
         return 0.5 + Matrices.dot(columns, coefficients);
     }

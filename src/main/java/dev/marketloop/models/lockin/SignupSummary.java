@@ -12,16 +12,16 @@ import java.util.Arrays;
  */
 record SignupSummary(double[] choices, boolean whole, long mixedRows, double[] mixedPriceSums) {
     static SignupSummary of(Signups data) {
-        double[] choices = new double[Regime.ALL.size()];
+        double[] choices = new double[LockinRegime.ALL.size()];
         double[] prices = new double[2];
         boolean whole = true;
         int mixed = 0;
         for (int row = 0; row < data.rows(); row++) {
             double first = data.first()[row];
             double second = data.second()[row];
-            choices[Regime.ALL.indexOf(data.regimes()[row])] += first + second;
+            choices[LockinRegime.ALL.indexOf(data.regimes()[row])] += first + second;
             whole &= first == Math.rint(first) && second == Math.rint(second);
-            if (data.regimes()[row] == Regime.MIXED) {
+            if (data.regimes()[row] == LockinRegime.MIXED) {
                 mixed++;
                 prices[0] += data.price1()[row];
                 prices[1] += data.price2()[row];
@@ -48,7 +48,7 @@ record SignupSummary(double[] choices, boolean whole, long mixedRows, double[] m
     }
 
     /** Whether anybody chose under this regime. */
-    boolean has(Regime regime) {
-        return choices[Regime.ALL.indexOf(regime)] > 0;
+    boolean has(LockinRegime regime) {
+        return choices[LockinRegime.ALL.indexOf(regime)] > 0;
     }
 }

@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** The table {@code signups}, checked. */
-record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, double[] first, double[] second) {
+record Signups(Table table, LockinRegime[] regimes, double[] price1, double[] price2, double[] first, double[] second) {
     private static final String COUNT_REMEDY = "Give the number of free consumers who chose that firm";
 
     static final List<String> COLUMNS = List.of("regime", "price1", "price2", "first", "second");
@@ -79,23 +79,23 @@ record Signups(Table table, Regime[] regimes, double[] price1, double[] price2, 
                 }));
     }
 
-    private static Regime[] regimes(Table table) {
+    private static LockinRegime[] regimes(Table table) {
         Ids ids = new Ids();
         int[] codes = table.ids("regime", ids);
         List<String> labels = ids.labels();
         int[] known = labels.stream()
-                .mapToInt(label -> Regime.LABELS.indexOf(Table.plain(label)))
+                .mapToInt(label -> LockinRegime.LABELS.indexOf(Table.plain(label)))
                 .toArray();
-        Regime[] regimes = new Regime[codes.length];
+        LockinRegime[] regimes = new LockinRegime[codes.length];
         for (int row = 0; row < codes.length; row++) {
             if (known[codes[row]] < 0) {
                 String label = labels.get(codes[row]);
                 throw table.refuse(
                         row,
                         "'regime' is " + Spelling.quote(label) + ", which is not known",
-                        Spelling.suggest(label, Regime.LABELS));
+                        Spelling.suggest(label, LockinRegime.LABELS));
             }
-            regimes[row] = Regime.ALL.get(known[codes[row]]);
+            regimes[row] = LockinRegime.ALL.get(known[codes[row]]);
         }
         return regimes;
     }

@@ -26,7 +26,8 @@ record TwinDiscountFactors(LockinParameters nearer, LockinParameters farther, bo
     }
 
     private static double gap(LockinParameters at, double[] posted) {
-        double[] gaps = Matrices.plus(RegimeEquilibrium.of(Regime.MIXED, at).prices(), -1, posted);
+        double[] gaps =
+                Matrices.plus(RegimeEquilibrium.of(LockinRegime.MIXED, at).prices(), -1, posted);
         return Math.sqrt(Matrices.dot(gaps, gaps));
     }
 }

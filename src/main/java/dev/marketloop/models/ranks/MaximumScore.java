@@ -79,13 +79,13 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
 
     @Override
     public void check(Data data) {
-        Rankings unused = new Rankings(spec, data);
+        RankedMarkets unused = new RankedMarkets(spec, data);
     }
 
     @Override
     public Estimate fit(Data data, Fitting fitting) {
         ValueLimits limits = limits();
-        Rankings rankings = new Rankings(spec, data);
+        RankedMarkets rankings = new RankedMarkets(spec, data);
         Pairs pairs = rankings.pairs;
         double total = pairs.total();
         if (total == 0) {
@@ -174,7 +174,7 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
                 total);
     }
 
-    private Optional<String> noRegion(Rankings rankings, int size) {
+    private Optional<String> noRegion(RankedMarkets rankings, int size) {
         if (rankings.condensed) {
             return Optional.of(
                     "An online estimator keeps no markets to subsample, so there is no 95% region. A replay without"
@@ -205,12 +205,12 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
 
     @Override
     public double objective(Data data, Parameters parameters, Workers workers) {
-        return new Rankings(spec, data).pairs.score(parameters.get(spec.names()));
+        return new RankedMarkets(spec, data).pairs.score(parameters.get(spec.names()));
     }
 
     @Override
     public Table condensed(Data rows) {
-        return new Rankings(spec, rows).pairs.toTable();
+        return new RankedMarkets(spec, rows).pairs.toTable();
     }
 
     @Override
@@ -226,9 +226,9 @@ final class MaximumScore implements Estimator, Estimator.Condensing {
 
     private Stream<String> used(Table table) {
         return Stream.of(
-                        Stream.of(Rankings.outcome(table), RanksSpec.PRICE),
+                        Stream.of(RankedMarkets.outcome(table), RanksSpec.PRICE),
                         spec.columns().stream(),
-                        Stream.of("product", Rankings.NEST).filter(table::hasRole))
+                        Stream.of("product", RankedMarkets.NEST).filter(table::hasRole))
                 .flatMap(columns -> columns);
     }
 }

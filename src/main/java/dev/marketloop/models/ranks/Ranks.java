@@ -19,12 +19,12 @@ import java.util.stream.IntStream;
 /** A shop shows which product outsells which, and that is enough to say what buyers would pay for a feature. */
 public final class Ranks implements Model {
     static final TableSchema TABLE = new TableSchema(
-            Rankings.TABLE,
+            RankedMarkets.TABLE,
             "market, tick and product",
             TableSchema.Presence.REQUIRED,
-            List.of(Rankings.NEST, "product"),
+            List.of(RankedMarkets.NEST, "product"),
             List.of("rank", "sales", RanksSpec.PRICE),
-            List.of(Rankings.NEST, "product", "rank", "sales"),
+            List.of(RankedMarkets.NEST, "product", "rank", "sales"),
             TableRules.NONE
                     .withObservation("product")
                     .withKey(UniqueKey.perMarketAndTick("product")
@@ -64,7 +64,7 @@ public final class Ranks implements Model {
 
     @Override
     public List<Exhibit> closeUp(Data market) {
-        Table table = market.table(Rankings.TABLE);
+        Table table = market.table(RankedMarkets.TABLE);
         if (!table.has("rank")) {
             return Model.super.closeUp(market);
         }

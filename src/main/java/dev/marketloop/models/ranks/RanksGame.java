@@ -202,8 +202,10 @@ final class RanksGame implements SimpleGame<RanksGame.Shop> {
                 new Column.Reals(price)));
         Arrays.stream(drawn).map(Column.Reals::new).forEach(columns::add);
         return Data.of(new Table(
-                Rankings.TABLE,
-                Stream.concat(Stream.of(Rankings.NEST, "product", "rank", RanksSpec.PRICE), covariates.names().stream())
+                RankedMarkets.TABLE,
+                Stream.concat(
+                                Stream.of(RankedMarkets.NEST, "product", "rank", RanksSpec.PRICE),
+                                covariates.names().stream())
                         .toList(),
                 columns));
     }

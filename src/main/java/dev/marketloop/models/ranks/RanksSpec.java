@@ -71,7 +71,7 @@ record RanksSpec(List<String> value, @Nullable String order, double within)
     /** A constant cancels in every comparison, so a text column's base has the value 0. */
     @Override
     public List<TermList> termLists() {
-        return List.of(TermList.of("value", Rankings.TABLE, Table.CONSTANT));
+        return List.of(TermList.of("value", RankedMarkets.TABLE, Table.CONSTANT));
     }
 
     @Override

@@ -29,7 +29,7 @@ record ScoreQuestion(RanksSpec spec) implements DataQuestion {
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        Pairs pairs = new Rankings(spec, inquiry.data().get()).pairs;
+        Pairs pairs = new RankedMarkets(spec, inquiry.data().get()).pairs;
         double[] values = inquiry.parameters().get(spec.names());
         double[][] sums = new double[pairs.nests.size()][2];
         for (int pair = 0; pair < pairs.count; pair++) {

@@ -15,7 +15,7 @@ final class StepDownRegion {
     private static final int BATCH = 8;
 
     private final HyperplaneArrangement arrangement;
-    private final Rankings rankings;
+    private final RankedMarkets rankings;
     private final Resamples subsamples;
     private final Workers workers;
     private final DoubleConsumer progress;
@@ -25,7 +25,7 @@ final class StepDownRegion {
 
     StepDownRegion(
             HyperplaneArrangement arrangement,
-            Rankings rankings,
+            RankedMarkets rankings,
             Resamples subsamples,
             int count,
             Workers workers,

@@ -20,9 +20,9 @@ class DifferenceInDifferencesTest {
     private static final int TICKS = 12;
 
     /** Errors persist and ticks trend. The effect grows by 1 in each treated tick, and {@code gaps} of the cells are missing. */
-    private static Panel panel(long seed, int units, int perCluster, IntUnaryOperator start, double gaps) {
+    private static OutcomePanel panel(long seed, int units, int perCluster, IntUnaryOperator start, double gaps) {
         SplittableRandom random = new SplittableRandom(seed);
-        Panel panel = new Panel(
+        OutcomePanel panel = new OutcomePanel(
                 IntStream.range(0, units).map(unit -> unit / perCluster).toArray());
         double[] errors = new double[units];
         IntStream.range(0, units).forEach(unit -> panel.treat(unit, start.applyAsInt(unit)));
@@ -43,12 +43,12 @@ class DifferenceInDifferencesTest {
     }
 
     private static IntUnaryOperator first(int treated) {
-        return unit -> unit < treated ? 6 : Panel.NEVER;
+        return unit -> unit < treated ? 6 : OutcomePanel.NEVER;
     }
 
     @Test
     void oneDateGivesWelchsTestOfEachMarketsChange() {
-        Panel panel = panel(1, 10, 1, first(4), 0);
+        OutcomePanel panel = panel(1, 10, 1, first(4), 0);
         double[] change = new double[10];
         IntStream.range(0, panel.size())
                 .forEach(cell -> change[panel.unit(cell)] += (panel.tick(cell) < 6 ? -1 : 1) * panel.value(cell) / 6);
@@ -64,7 +64,7 @@ class DifferenceInDifferencesTest {
 
     @Test
     void staggeredDatesWithGapsMatchARegressionOnDummies() {
-        Panel panel = panel(2, 9, 1, unit -> unit < 6 ? 3 + unit : Panel.NEVER, 0.25);
+        OutcomePanel panel = panel(2, 9, 1, unit -> unit < 6 ? 3 + unit : OutcomePanel.NEVER, 0.25);
         DifferenceInDifferences effect = DifferenceInDifferences.of(panel).orElseThrow();
         DMatrixRMaj dummies = new DMatrixRMaj(panel.size(), 9 + TICKS);
         DMatrixRMaj values = new DMatrixRMaj(panel.size(), 1);
@@ -94,27 +94,28 @@ class DifferenceInDifferencesTest {
                         .se())
                 .isNaN();
         assertThat(DifferenceInDifferences.of(panel(1, 4, 1, first(4), 0))).isEmpty();
-        assertThat(DifferenceInDifferences.of(panel(1, 4, 1, unit -> unit < 2 ? 0 : Panel.NEVER, 0)))
+        assertThat(DifferenceInDifferences.of(panel(1, 4, 1, unit -> unit < 2 ? 0 : OutcomePanel.NEVER, 0)))
                 .isEmpty();
     }
 
     @Test
     void intervalsCoverInEveryDesign() {
-        Map<String, LongFunction<Panel>> designs = new TreeMap<>(Map.of(
+        Map<String, LongFunction<OutcomePanel>> designs = new TreeMap<>(Map.of(
                 "half", seed -> panel(seed, 30, 1, first(15), 0),
                 "one treated", seed -> panel(seed, 12, 1, first(1), 0),
                 "two treated", seed -> panel(seed, 20, 1, first(2), 0),
                 "one control", seed -> panel(seed, 12, 1, first(11), 0),
                 "six markets", seed -> panel(seed, 6, 1, first(3), 0),
                 "gaps", seed -> panel(seed, 20, 1, first(10), 0.3),
-                "staggered", seed -> panel(seed, 40, 1, unit -> unit < 30 ? 3 + 3 * (unit / 10) : Panel.NEVER, 0.1),
+                "staggered",
+                        seed -> panel(seed, 40, 1, unit -> unit < 30 ? 3 + 3 * (unit / 10) : OutcomePanel.NEVER, 0.1),
                 "all treated in the end", seed -> panel(seed, 30, 1, unit -> 3 + 3 * (unit / 10), 0),
                 "some firms of some markets",
-                        seed -> panel(seed, 60, 3, unit -> unit < 30 && unit % 3 > 0 ? 6 : Panel.NEVER, 0)));
+                        seed -> panel(seed, 60, 3, unit -> unit < 30 && unit % 3 > 0 ? 6 : OutcomePanel.NEVER, 0)));
         Coverage coverage = new Coverage();
         designs.forEach((name, design) -> {
             for (int seed = 1; seed <= 400; seed++) {
-                Panel panel = design.apply(seed);
+                OutcomePanel panel = design.apply(seed);
                 DifferenceInDifferences effect =
                         DifferenceInDifferences.of(panel).orElseThrow();
                 double truth = Arrays.stream(effect.cells())

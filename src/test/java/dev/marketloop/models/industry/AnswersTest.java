@@ -14,9 +14,9 @@ import dev.marketloop.model.Value;
 import dev.marketloop.models.industry.economics.Equilibria;
 import dev.marketloop.models.industry.economics.LongRun;
 import dev.marketloop.models.industry.economics.Strategies;
-import dev.marketloop.models.industry.estimate.Fitted;
+import dev.marketloop.models.industry.estimate.FittedGame;
 import dev.marketloop.models.industry.estimate.IndustryEstimator;
-import dev.marketloop.models.industry.estimate.Maximum;
+import dev.marketloop.models.industry.estimate.OtherMaximum;
 import dev.marketloop.numeric.Averages;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.random.Draws;
@@ -50,7 +50,7 @@ class AnswersTest {
         return (ends[1] - ends[0]) / 2 / Normal.Z95;
     }
 
-    private static Fitted fitted(Study study, Data rows, Estimate estimate) {
+    private static FittedGame fitted(Study study, Data rows, Estimate estimate) {
         return IndustryEstimator.fitted(new Question.Inquiry(
                 study.parameters().at(estimate.names(), estimate.point()),
                 study.estimators().get(0).estimator(),
@@ -77,8 +77,8 @@ class AnswersTest {
                 .orElseThrow();
         Result result = Batch.fit(study, rows, 1);
         Estimate estimate = result.estimates().get("epl").estimate();
-        Fitted fitted = fitted(study, rows, estimate);
-        Maximum other = fitted.others().get(0);
+        FittedGame fitted = fitted(study, rows, estimate);
+        OtherMaximum other = fitted.others().get(0);
         double[] changed = other.equilibrium().parameters.clone();
         changed[1] = -1;
         double there = LongRun.of(Equilibria.follow(other.equilibrium(), changed, other.equilibrium().allowed)
@@ -100,7 +100,7 @@ class AnswersTest {
         Study study = study("spec.state.size={}", "questions=[{name: q, ask: long-run}]");
         Result result = Batch.fit(study, SHORT, 1);
         Estimate estimate = result.estimates().get("epl").estimate();
-        Fitted fitted = fitted(study, SHORT, estimate);
+        FittedGame fitted = fitted(study, SHORT, estimate);
         List<Strategies> drawn = IntStream.range(0, 500)
                 .mapToObj(r -> fitted.drawn(estimate, Draws.of(1, "test").at(0, r)))
                 .toList();
@@ -154,7 +154,8 @@ class AnswersTest {
                         "questions=[{name: q, ask: what-if, intervals: false, interventions: [{tick: 1, bar: a}]}]"));
         Data rows = Fixtures.rows(study);
         Study other = study.with(List.of("simulation.equilibrium=2"));
-        assertThat(Batch.fit(other, rows, 1).answers().get("q").notes()).anyMatch(note -> note.contains(Fitted.PLAYED));
+        assertThat(Batch.fit(other, rows, 1).answers().get("q").notes())
+                .anyMatch(note -> note.contains(FittedGame.PLAYED));
         Path file = Files.writeString(folder.resolve("firms.csv"), Fixtures.csv(rows.table("firms")));
         assertThat(Batch.fit(other.with(List.of("data.firms=" + file)), 1)
                         .answers()

@@ -9,9 +9,9 @@ import dev.marketloop.Fixtures;
 import dev.marketloop.model.Value;
 import dev.marketloop.model.game.PlainLoop;
 import dev.marketloop.model.game.PlannedGame;
+import dev.marketloop.models.industry.economics.BellmanJacobian;
 import dev.marketloop.models.industry.economics.DynamicGame;
 import dev.marketloop.models.industry.economics.Equilibria;
-import dev.marketloop.models.industry.economics.Jacobian;
 import dev.marketloop.models.industry.economics.LongRun;
 import dev.marketloop.models.industry.economics.Strategies;
 import dev.marketloop.numeric.Averages;
@@ -115,7 +115,7 @@ class EquilibriumTest {
         Arrays.setAll(x, Draws.of(1, "x")::normal);
         Arrays.setAll(y, Draws.of(1, "y")::normal);
         Strategies at = solved.at(Matrices.plus(solved.point(), 0.3, y));
-        Jacobian jacobian = new Jacobian(at, true);
+        BellmanJacobian jacobian = new BellmanJacobian(at, true);
         double[] difference = Matrices.plus(
                 at.at(Matrices.plus(at.point(), -1e-5, x)).residual(),
                 -1,

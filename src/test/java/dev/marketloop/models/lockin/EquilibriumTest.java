@@ -21,7 +21,7 @@ class EquilibriumTest {
             @ForAll @DoubleRange(min = 0, max = 0.99) double b, @ForAll @DoubleRange(min = 0, max = 0.99) double f) {
         double value = 5;
         double travel = 1.5;
-        RegimeEquilibrium mixed = RegimeEquilibrium.of(Regime.MIXED, new LockinParameters(travel, b, f));
+        RegimeEquilibrium mixed = RegimeEquilibrium.of(LockinRegime.MIXED, new LockinParameters(travel, b, f));
         double x = mixed.share();
         double p1 = mixed.prices()[0];
         double p2 = mixed.prices()[1];
@@ -53,20 +53,20 @@ class EquilibriumTest {
     @Test
     void theMapAndTheThresholdsAgreeWithTheBestReplies() {
         Exhibit.Regions map = ContractQuestion.map(0.5, 0.5);
-        Map<String, List<Regime>> meanings = Map.of(
-                "both lock", List.of(Regime.LOCKED),
-                "both lock, or neither", List.of(Regime.FREE, Regime.LOCKED),
-                "neither locks", List.of(Regime.FREE));
+        Map<String, List<LockinRegime>> meanings = Map.of(
+                "both lock", List.of(LockinRegime.LOCKED),
+                "both lock, or neither", List.of(LockinRegime.FREE, LockinRegime.LOCKED),
+                "neither locks", List.of(LockinRegime.FREE));
         for (int j = 0; j < 100; j++) {
             double f = (j + 0.5) / 100;
             double freeAbove = ContractGame.freeAbove(f);
             double lockedBelow = ContractGame.lockedBelow(f);
             for (int i = 0; i < 100; i++) {
                 double b = (i + 0.5) / 100;
-                List<Regime> found = new ContractGame(new LockinParameters(2, b, f)).equilibria();
-                assertThat(found.contains(Regime.FREE)).isEqualTo(b >= freeAbove);
-                assertThat(found.contains(Regime.LOCKED)).isEqualTo(b <= lockedBelow);
-                assertThat(found).doesNotContain(Regime.MIXED);
+                List<LockinRegime> found = new ContractGame(new LockinParameters(2, b, f)).equilibria();
+                assertThat(found.contains(LockinRegime.FREE)).isEqualTo(b >= freeAbove);
+                assertThat(found.contains(LockinRegime.LOCKED)).isEqualTo(b <= lockedBelow);
+                assertThat(found).doesNotContain(LockinRegime.MIXED);
                 // The drawn edges are straight between their points.
                 if (Math.min(Math.abs(b - freeAbove), Math.abs(b - lockedBelow)) > 1e-3) {
                     assertThat(map.areas().stream().filter(area -> holds(area, b, f)))
@@ -89,7 +89,7 @@ class EquilibriumTest {
     @Test
     void withNoForesightAtAllEveryRegimeTies() {
         assertThat(new ContractGame(new LockinParameters(1.7, 0, 0)).equilibria())
-                .isEqualTo(Regime.ALL);
+                .isEqualTo(LockinRegime.ALL);
         assertThat(new double[] {ContractGame.freeAbove(0), ContractGame.lockedBelow(0)})
                 .containsExactly(new double[2], within(1e-12));
     }
@@ -98,8 +98,8 @@ class EquilibriumTest {
     void lockingHurtsThoseWhoBelieveLessThanAQuarterOfTheirFactor() {
         DoubleUnaryOperator gain = believed -> {
             LockinParameters at = new LockinParameters(2, believed, 0.6);
-            return RegimeEquilibrium.of(Regime.LOCKED, at).surplus(7, 0.8)
-                    - RegimeEquilibrium.of(Regime.FREE, at).surplus(7, 0.8);
+            return RegimeEquilibrium.of(LockinRegime.LOCKED, at).surplus(7, 0.8)
+                    - RegimeEquilibrium.of(LockinRegime.FREE, at).surplus(7, 0.8);
         };
         assertThat(gain.applyAsDouble(0.19)).isNegative();
         assertThat(gain.applyAsDouble(0.2)).isCloseTo(0, within(1e-12));

@@ -34,7 +34,7 @@ class FormulasTest {
     /** A row is its regime (free, locked or mixed), both prices and both counts. */
     private static Data rows(double[]... rows) {
         List<Column> columns = new ArrayList<>(List.of(new Column.Labels(
-                Arrays.stream(rows).mapToInt(row -> (int) row[0]).toArray(), Regime.LABELS)));
+                Arrays.stream(rows).mapToInt(row -> (int) row[0]).toArray(), LockinRegime.LABELS)));
         IntStream.range(1, 5)
                 .forEach(k -> columns.add(new Column.Reals(
                         Arrays.stream(rows).mapToDouble(row -> row[k]).toArray())));

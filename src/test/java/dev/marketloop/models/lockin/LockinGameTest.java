@@ -50,7 +50,7 @@ class LockinGameTest {
     }
 
     /** Nobody leaves within the horizon, beyond which less than a millionth of any value lies. */
-    private static Study patient(Regime regime, String more) {
+    private static Study patient(LockinRegime regime, String more) {
         return study(
                 "parameters.discount.consumer=" + TRUE_FACTOR,
                 "parameters.discount.firm=" + PATIENCE,
@@ -63,7 +63,7 @@ class LockinGameTest {
      * By market: what each firm earns and a consumer enjoys, discounted, per free consumer. A generation arrives in each
      * tick, so the discounted total is that of 1 / (1 − factor) generations.
      */
-    private static double[][] realised(Study study, Regime regime) {
+    private static double[][] realised(Study study, LockinRegime regime) {
         double[][] values = new double[3][MARKETS];
         double[] locked = new double[MARKETS];
         double[][] bills = new double[2][MARKETS];
@@ -103,7 +103,7 @@ class LockinGameTest {
 
     @ParameterizedTest
     @CsvSource({"FREE,0.5", "LOCKED,0.5", "MIXED,0.5", "LOCKED,0.1", "MIXED,0.1"})
-    void whatAgentsEarnAndEnjoyIsWhatTheClosedFormsSay(Regime regime, double believed) {
+    void whatAgentsEarnAndEnjoyIsWhatTheClosedFormsSay(LockinRegime regime, double believed) {
         Study study = patient(regime, "parameters.discount.believed=" + believed);
         RegimeEquilibrium closed = RegimeEquilibrium.of(regime, LockinParameters.of(study.parameters()));
         double[] expected = {closed.firmValues()[0], closed.firmValues()[1], closed.surplus(5, TRUE_FACTOR)};
@@ -117,7 +117,7 @@ class LockinGameTest {
     /** Both plays share their draws. A small change must not be seen to gain, and a large one must be seen to lose. */
     @ParameterizedTest
     @CsvSource({"FREE,0", "LOCKED,0", "MIXED,0", "MIXED,1"})
-    void noFirmGainsFromChangingItsPriceForOneTick(Regime regime, int firm) {
+    void noFirmGainsFromChangingItsPriceForOneTick(LockinRegime regime, int firm) {
         double[] obeying = realised(patient(regime, "simulation.policies={}"), regime)[firm];
         for (double factor : new double[] {0.7, 0.95, 1.05, 1.3}) {
             String policy = "simulation.policies={" + (firm + 1) + ": {tick: 1, factor: " + factor + "}}";

@@ -79,7 +79,7 @@ class SignupEstimatorTest {
     private static Data tilted(Data data, double share) {
         Signups rows = Signups.of(data);
         for (int row = 0; row < rows.rows(); row++) {
-            double moved = rows.regimes()[row] == Regime.MIXED ? Math.rint(share * rows.second()[row]) : 0;
+            double moved = rows.regimes()[row] == LockinRegime.MIXED ? Math.rint(share * rows.second()[row]) : 0;
             rows.first()[row] += moved;
             rows.second()[row] -= moved;
         }

@@ -140,7 +140,7 @@ class ExactSearchTest {
                 "simulation.consumers=20",
                 "simulation.seed=" + seed);
         Data data = Fixtures.rows(Fixtures.play(study));
-        Rankings rankings = new Rankings((RanksSpec) study.specification(), data);
+        RankedMarkets rankings = new RankedMarkets((RanksSpec) study.specification(), data);
         Pairs pairs = rankings.pairs;
         double[] breaks = DoubleStream.concat(
                         DoubleStream.of(-1e3, 1e3),

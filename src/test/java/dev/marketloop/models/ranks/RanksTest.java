@@ -44,7 +44,7 @@ class RanksTest {
 
     private static Data table(double[] rank, double[] price, double[] national) {
         return Data.of(new Table(
-                Rankings.TABLE,
+                RankedMarkets.TABLE,
                 List.of("product", "rank", "price", "national", "data"),
                 List.of(
                         new Column.Integers(IntStream.range(0, rank.length).toArray()),
@@ -119,7 +119,8 @@ class RanksTest {
         Estimate estimate = Fixtures.fit(study, rows(study));
         assertThat(estimate.parameters().get(1)).isEqualTo(new Estimate.Bounds("value.data", 0.4, 0.4, 0.4, 0.4, 0.4));
         assertThat(estimate.objective())
-                .isEqualTo(new Rankings((RanksSpec) study.specification(), rows(study)).pairs.score(estimate.point()));
+                .isEqualTo(new RankedMarkets((RanksSpec) study.specification(), rows(study))
+                        .pairs.score(estimate.point()));
     }
 
     @Test
@@ -132,7 +133,7 @@ class RanksTest {
 
     @Test
     void aProductListedTwiceIsRefused() {
-        Table table = rows(study("simulation.ticks=1")).table(Rankings.TABLE);
+        Table table = rows(study("simulation.ticks=1")).table(RankedMarkets.TABLE);
         Data twice = Data.of(Table.stack(List.of(table, table.select(new int[] {9}))));
         assertThatThrownBy(() -> Fixtures.fit(study(), twice))
                 .isInstanceOf(InputException.class)
@@ -141,8 +142,8 @@ class RanksTest {
 
     @Test
     void aProductInTwoNestsOfAMarketIsRefused() {
-        Table table = rows(study("simulation.ticks=1")).table(Rankings.TABLE);
-        Table moved = table.select(new int[] {9}).with(Rankings.NEST, new Column.Labels(new int[1], List.of("B")));
+        Table table = rows(study("simulation.ticks=1")).table(RankedMarkets.TABLE);
+        Table moved = table.select(new int[] {9}).with(RankedMarkets.NEST, new Column.Labels(new int[1], List.of("B")));
         Data twice = Data.of(Table.stack(List.of(table, moved)));
         assertThatThrownBy(() -> Fixtures.fit(study(), twice))
                 .isInstanceOf(InputException.class)
@@ -188,7 +189,7 @@ class RanksTest {
     @Test
     void aProductWithNoRivalIsNamed() {
         Table table = table(new double[] {1, 2, 3}, new double[] {3, 2, 1}, new double[] {1, 0, 0})
-                .table(Rankings.TABLE)
+                .table(RankedMarkets.TABLE)
                 .with(Table.MARKET, new Column.Labels(new int[] {0, 0, 1}, List.of("east", "eats")));
         assertThat(Fixtures.fit(study(), Data.of(table)).warnings())
                 .anyMatch(warning -> warning.contains("1 of 3") && warning.contains("'2' in market eats"));

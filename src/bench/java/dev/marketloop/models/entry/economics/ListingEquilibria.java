@@ -145,7 +145,7 @@ public final class ListingEquilibria {
                 double excess = fall - 1;
                 for (int rest = y; rest != 0; rest &= rest - 1) {
                     int j = Integer.numberOfTrailingZeros(rest);
-                    double s = Markups.share(appeal[j] - at);
+                    double s = OwnerMarkup.share(appeal[j] - at);
                     double square = (1 - s) * (1 - s);
                     share[j] = s;
                     excess += s;

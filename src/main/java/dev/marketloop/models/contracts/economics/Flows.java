@@ -8,7 +8,7 @@ import java.util.function.Function;
 
 /** The flows of one type's consumers under their optimal choices, as shares of that type: equation (4). */
 public final class Flows {
-    public final ValueFunction plans;
+    public final ConsumerValues plans;
     /** By tick, the holdings as it begins. */
     public final Holdings[] before;
     /** By cell: the product's share, the part of it that signed in this tick, and the sum of mass · P(keep) · P(leave) over its contracts. */
@@ -25,7 +25,7 @@ public final class Flows {
 
     private final OfferGrid grid;
 
-    public Flows(ValueFunction plans, Holdings opening) {
+    public Flows(ConsumerValues plans, Holdings opening) {
         this.plans = plans;
         grid = plans.offers.grid();
         before = new Holdings[grid.played + 1];
@@ -44,7 +44,7 @@ public final class Flows {
     /** Every type's flows from the first tick, in which all hold the outside option. */
     public static List<Flows> of(Offers offers, List<ConsumerType> tastes, boolean durations) {
         return tastes.stream()
-                .map(taste -> new Flows(new ValueFunction(offers, taste, 0, durations), Holdings.NOBODY))
+                .map(taste -> new Flows(new ConsumerValues(offers, taste, 0, durations), Holdings.NOBODY))
                 .toList();
     }
 

@@ -39,7 +39,7 @@ public final class Margins {
     /** The value functions must have been computed with their durations. */
     public Margins(List<Flows> types, Conduct conduct) {
         this.types = types;
-        ValueFunction plans = types.get(0).plans;
+        ConsumerValues plans = types.get(0).plans;
         grid = plans.offers.grid();
         discount = plans.offers.terms().discount();
         from = plans.from;
@@ -107,7 +107,7 @@ public final class Margins {
      */
     private record Worth(double[] contracts, double outside, double signing, double[] within) {}
 
-    private Worth[] worth(ValueFunction plans, int seller, double[] margins) {
+    private Worth[] worth(ConsumerValues plans, int seller, double[] margins) {
         Worth[] worth = new Worth[grid.played];
         double[] later = new double[grid.start[grid.played]];
         double laterOutside = 0;
@@ -141,7 +141,7 @@ public final class Margins {
 
     /** Reverse-mode differentiation: {@code adjoint} is the profit's derivative in the consumers' value of each holding. */
     private void addGradient(Flows type, int seller, double[] margins, double[] gradient) {
-        ValueFunction plans = type.plans;
+        ConsumerValues plans = type.plans;
         Worth[] worths = worth(plans, seller, margins);
         double[] adjoint = new double[gradient.length];
         double outsideAdjoint = 0;
@@ -197,7 +197,7 @@ public final class Margins {
     }
 
     /** A product's part of its own carrier's signers. */
-    private double share(ValueFunction plans, int t, int j) {
+    private double share(ConsumerValues plans, int t, int j) {
         double probability = plans.probability[grid.start[t] + j];
         return probability == 0 ? 0 : probability / plans.carrierProbability[t][grid.carrier[j]];
     }

@@ -3,11 +3,11 @@ package dev.marketloop.models.contracts.game;
 import dev.marketloop.model.Failure;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.models.contracts.economics.ConsumerType;
+import dev.marketloop.models.contracts.economics.ConsumerValues;
 import dev.marketloop.models.contracts.economics.DynamicSupply;
 import dev.marketloop.models.contracts.economics.Flows;
 import dev.marketloop.models.contracts.economics.Holdings;
 import dev.marketloop.models.contracts.economics.Offers;
-import dev.marketloop.models.contracts.economics.ValueFunction;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -30,7 +30,7 @@ public final class ContractsMarket {
     final int[][] counts;
 
     public List<ConsumerType> tastes;
-    public List<ValueFunction> plans = List.of();
+    public List<ConsumerValues> plans = List.of();
     /** Whether the carriers have yet to respond to the start, or to an unforeseen intervention. */
     boolean surprised = true;
     /** The tick in play, as {@link OfferGrid} counts them. */
@@ -72,7 +72,7 @@ public final class ContractsMarket {
                         Offers offers = offers(fees);
                         return IntStream.range(0, tastes.size())
                                 .mapToObj(type -> new Flows(
-                                        new ValueFunction(offers, tastes.get(type), from, true), holdings.get(type)))
+                                        new ConsumerValues(offers, tastes.get(type), from, true), holdings.get(type)))
                                 .toList();
                     })
                     .orElseThrow(
@@ -83,7 +83,7 @@ public final class ContractsMarket {
         if (surprised || plans.isEmpty()) {
             Offers offers = offers(fee);
             plans = tastes.stream()
-                    .map(taste -> new ValueFunction(offers, taste, from, false))
+                    .map(taste -> new ConsumerValues(offers, taste, from, false))
                     .toList();
         }
         surprised = false;
@@ -141,7 +141,7 @@ public final class ContractsMarket {
         double handsets = 0;
         double surplus = 0;
         for (int type = 0; type < counts.length; type++) {
-            ValueFunction own = plans.get(type);
+            ConsumerValues own = plans.get(type);
             double utility = opening[type][OUTSIDE] * own.valueOutside(now)
                     - discount * counts[type][OUTSIDE] * own.valueOutside(now + 1);
             for (int cell = 0; cell < economy.grid.start[now + 1]; cell++) {

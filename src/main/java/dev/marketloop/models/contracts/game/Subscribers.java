@@ -2,7 +2,7 @@ package dev.marketloop.models.contracts.game;
 
 import dev.marketloop.model.Move;
 import dev.marketloop.models.contracts.data.OfferGrid;
-import dev.marketloop.models.contracts.economics.ValueFunction;
+import dev.marketloop.models.contracts.economics.ConsumerValues;
 import dev.marketloop.numeric.random.Draws;
 import java.util.Arrays;
 
@@ -31,7 +31,7 @@ record Subscribers(int first, int[] held) {
     private void choose(ContractsMarket market, int t, Draws source, int[] typeStarts) {
         Draws draws = source.at(market.number, t);
         for (int type = 0; type < typeStarts.length - 1; type++) {
-            ValueFunction plans = market.plans.get(type);
+            ConsumerValues plans = market.plans.get(type);
             OfferGrid grid = plans.offers.grid();
             double[] below = Arrays.copyOfRange(plans.probability, grid.start[t], grid.start[t + 1]);
             for (int j = 1; j < below.length; j++) {

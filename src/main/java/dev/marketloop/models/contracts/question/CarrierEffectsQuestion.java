@@ -221,7 +221,7 @@ public record CarrierEffectsQuestion(ContractsTerms terms, StandardErrors errors
         IntStream.range(0, free.length).forEach(k -> all[free[k]] = coefficients[k]);
         int[][] at = cells.at();
         return Value.fields()
-                .with("summary", Summary.of(all))
+                .with("summary", FiveNumberSummary.of(all))
                 .with(
                         "correlations",
                         Value.named(
@@ -270,7 +270,7 @@ public record CarrierEffectsQuestion(ContractsTerms terms, StandardErrors errors
     public Presentation present(Answer answer) {
         return Presentation.of(
                 "How does each carrier's quality move over time, beside 'utility' and the other effects?",
-                Summary.columns(TableSpec.of("summary", "Over all carriers and ticks"), "summary.", UTILITY)
+                FiveNumberSummary.columns(TableSpec.of("summary", "Over all carriers and ticks"), "summary.", UTILITY)
                         .column("noise_sd", "standard deviation from noise alone", UTILITY),
                 TableSpec.of("correlations", "Correlations over the ticks")
                         .by("carrier")

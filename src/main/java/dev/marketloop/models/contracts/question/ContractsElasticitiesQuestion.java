@@ -12,9 +12,9 @@ import dev.marketloop.models.contracts.data.ContractsTerms;
 import dev.marketloop.models.contracts.data.OfferGrid;
 import dev.marketloop.models.contracts.economics.Baseline;
 import dev.marketloop.models.contracts.economics.ConsumerType;
+import dev.marketloop.models.contracts.economics.ConsumerValues;
 import dev.marketloop.models.contracts.economics.Flows;
 import dev.marketloop.models.contracts.economics.Offers;
-import dev.marketloop.models.contracts.economics.ValueFunction;
 import dev.marketloop.numeric.Averages;
 import java.util.List;
 
@@ -77,7 +77,7 @@ public record ContractsElasticitiesQuestion(ContractsTerms terms) implements Row
 
     /** The derivatives of one tick's shares in that tick's log-sum of signing, when the change is foreseen. */
     private static double[] toLogSum(Flows type, int tick) {
-        ValueFunction plans = type.plans;
+        ConsumerValues plans = type.plans;
         OfferGrid grid = plans.offers.grid();
         double discount = plans.offers.terms().discount();
         // By tick: the rise in the value of ending it with each holding, less the rise in its log-sum.

@@ -53,11 +53,12 @@ final class OfferedFees {
 
     /** The fees are by row. */
     Value value(ContractsProducts products, double[] changed, double @Nullable [] alternative) {
-        Value.Fields all =
-                Value.fields().with("baseline", Summary.of(products.fee)).with("changed", Summary.of(changed));
+        Value.Fields all = Value.fields()
+                .with("baseline", FiveNumberSummary.of(products.fee))
+                .with("changed", FiveNumberSummary.of(changed));
         if (alternative != null) {
-            all = all.with("alternative", Summary.of(alternative))
-                    .with("gap", Summary.of(Matrices.plus(alternative, -1, changed)));
+            all = all.with("alternative", FiveNumberSummary.of(alternative))
+                    .with("gap", FiveNumberSummary.of(Matrices.plus(alternative, -1, changed)));
         }
         Function<int[], Value> means = rows -> {
             double before = Averages.mean(Matrices.pick(products.fee, rows));
@@ -97,7 +98,7 @@ final class OfferedFees {
     }
 
     static TableSpec summaryTable() {
-        return Summary.columns(
+        return FiveNumberSummary.columns(
                         TableSpec.of("offered", "The fees on offer, over the data's rows")
                                 .by("version"),
                         "offered.summary.*.",

@@ -21,10 +21,10 @@ import dev.marketloop.models.contracts.data.ContractsTerms;
 import dev.marketloop.models.contracts.economics.Baseline;
 import dev.marketloop.models.contracts.economics.Conduct;
 import dev.marketloop.models.contracts.economics.ConsumerType;
+import dev.marketloop.models.contracts.economics.ConsumerValues;
 import dev.marketloop.models.contracts.economics.DynamicSupply;
 import dev.marketloop.models.contracts.economics.Flows;
 import dev.marketloop.models.contracts.economics.Offers;
-import dev.marketloop.models.contracts.economics.ValueFunction;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.solve.Roots;
@@ -240,7 +240,7 @@ public final class PolicyQuestion implements RowsQuestion {
         Offers dearer = offers.withFee(Matrices.plus(offers.fee(), rise, offers.fee()));
         return Matrices.dot(
                 tastes.stream()
-                        .mapToDouble(taste -> new ValueFunction(dearer, taste, 0, false).surplus())
+                        .mapToDouble(taste -> new ConsumerValues(dearer, taste, 0, false).surplus())
                         .toArray(),
                 offers.terms().weights());
     }

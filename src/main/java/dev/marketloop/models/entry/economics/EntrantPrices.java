@@ -103,7 +103,7 @@ public final class EntrantPrices {
             double topFall = 0;
             for (int rest = present; rest != 0; rest &= rest - 1) {
                 int f = Integer.numberOfTrailingZeros(rest);
-                odds[f] = Markups.odds(appeals[f] - at);
+                odds[f] = OwnerMarkup.odds(appeals[f] - at);
                 double mu = 1 + odds[f];
                 double logMuSlope = odds[f] / (1 + odds[f] * mu);
                 if (f == top) {

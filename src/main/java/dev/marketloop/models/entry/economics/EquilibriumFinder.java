@@ -66,7 +66,7 @@ public final class EquilibriumFinder {
             harm[j * firms + j] = 0;
             for (int rivals = viable & ~(1 << j); rivals != 0; rivals &= rivals - 1) {
                 int k = Integer.numberOfTrailingZeros(rivals);
-                harm[k * firms + j] = Markups.share(appeal[k] - breakEven[j]);
+                harm[k * firms + j] = OwnerMarkup.share(appeal[k] - breakEven[j]);
             }
         }
         return search(viable, into);

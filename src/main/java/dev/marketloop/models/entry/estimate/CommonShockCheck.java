@@ -28,7 +28,7 @@ record CommonShockCheck(double z) {
     }
 
     /** Empty if the other parameters could mimic such a shock. {@code clusters} are by counted market. */
-    static Optional<CommonShockCheck> at(LikelihoodSearch search, double[] point, int[] clusters) {
+    static Optional<CommonShockCheck> at(EntrySearch search, double[] point, int[] clusters) {
         EntryLikelihood likelihood = search.likelihood;
         EntryLikelihood.Terms terms = search.terms(point);
         double[] up = search.shifted(point, SHIFT).logs();

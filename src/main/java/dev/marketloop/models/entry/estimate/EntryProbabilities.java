@@ -1,6 +1,6 @@
 package dev.marketloop.models.entry.estimate;
 
-import dev.marketloop.models.entry.economics.Markups;
+import dev.marketloop.models.entry.economics.OwnerMarkup;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.special.CubicTable;
 import java.util.Arrays;
@@ -13,10 +13,10 @@ final class EntryProbabilities {
     // As functions of t = ln(T/H): a firm's share, and the logarithm of its μ − 1.
     private static final double LOWEST = -24;
     private static final double HIGHEST = 40;
-    private static final CubicTable SHARE =
-            new CubicTable(LOWEST, HIGHEST, 16, t -> share(Markups.odds(t)), t -> shareDerivative(Markups.odds(t)));
+    private static final CubicTable SHARE = new CubicTable(
+            LOWEST, HIGHEST, 16, t -> share(OwnerMarkup.odds(t)), t -> shareDerivative(OwnerMarkup.odds(t)));
     private static final CubicTable GAIN = new CubicTable(
-            LOWEST, HIGHEST, 16, t -> Portable.log(Markups.odds(t)), t -> gainDerivative(Markups.odds(t)));
+            LOWEST, HIGHEST, 16, t -> Portable.log(OwnerMarkup.odds(t)), t -> gainDerivative(OwnerMarkup.odds(t)));
 
     /** ln H for a firm that is alone, by its ln T. Newton's method needs only one step from there. */
     private static final CubicTable ALONE = new CubicTable(
@@ -97,15 +97,15 @@ final class EntryProbabilities {
     }
 
     private static double gain(double t) {
-        return t < LOWEST ? t - 1 : t < HIGHEST ? GAIN.value(t) : Portable.log(Markups.odds(t));
+        return t < LOWEST ? t - 1 : t < HIGHEST ? GAIN.value(t) : Portable.log(OwnerMarkup.odds(t));
     }
 
     static double gainSlope(double t) {
-        return t < LOWEST ? 1 : t < HIGHEST ? GAIN.slope(t) : gainDerivative(Markups.odds(t));
+        return t < LOWEST ? 1 : t < HIGHEST ? GAIN.slope(t) : gainDerivative(OwnerMarkup.odds(t));
     }
 
     static double shareAt(double t) {
-        return t < HIGHEST ? SHARE.value(t) : share(Markups.odds(t));
+        return t < HIGHEST ? SHARE.value(t) : share(OwnerMarkup.odds(t));
     }
 
     /** Solves 1/H + Σ s(T/H) = 1, from the H of the line-up without the newcomer if that is known. */
@@ -172,7 +172,7 @@ final class EntryProbabilities {
     }
 
     static double shareSlope(double t) {
-        return t < HIGHEST ? SHARE.slope(t) : shareDerivative(Markups.odds(t));
+        return t < HIGHEST ? SHARE.slope(t) : shareDerivative(OwnerMarkup.odds(t));
     }
 
     /** Alone, H = μ, so that v + ln v = ln T − 1. */

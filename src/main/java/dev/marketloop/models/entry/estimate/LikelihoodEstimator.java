@@ -131,7 +131,7 @@ public final class LikelihoodEstimator implements Estimator {
             starts.add(0, fitting.start().point());
         }
         AtomicInteger passes = new AtomicInteger();
-        LikelihoodSearch search = new LikelihoodSearch(
+        EntrySearch search = new EntrySearch(
                 likelihood, limits, rule, () -> fitting.progress().report(1 - 40.0 / (40 + passes.getAndIncrement())));
         double tolerance = search.exact() ? 1e-4 : 0.03;
         Optimum top = search.maximise(starts, tolerance).orElse(null);
@@ -150,7 +150,7 @@ public final class LikelihoodEstimator implements Estimator {
         // On the edge of the ranges the likelihood need not be concave.
         DMatrixRMaj information = search.information(top.point(), outer).orElse(outer);
         Optimum end = search.from(top.point(), information, tolerance);
-        if (!LikelihoodSearch.found(end)) {
+        if (!EntrySearch.found(end)) {
             return Estimates.failed(limits.layout, limits.layout.byParameter(end), count, REMEDY);
         }
         Optional<String> runaway = runaway(search, end.point(), information, outer);
@@ -173,7 +173,7 @@ public final class LikelihoodEstimator implements Estimator {
 
     /** A parameter that has run to a limit of the search, or so far that no market's score is left. */
     private static Optional<String> runaway(
-            LikelihoodSearch search, double[] point, DMatrixRMaj information, DMatrixRMaj outer) {
+            EntrySearch search, double[] point, DMatrixRMaj information, DMatrixRMaj outer) {
         ParameterBox limits = search.limits;
         DMatrixRMaj inverse = Matrices.inverse(information).orElse(outer);
         DMatrixRMaj sandwich = Matrices.sandwich(inverse, outer);
@@ -190,7 +190,7 @@ public final class LikelihoodEstimator implements Estimator {
                 .findFirst();
     }
 
-    private Optional<Estimate> estimate(LikelihoodSearch search, Optimum end, DMatrixRMaj information, int[] clusters) {
+    private Optional<Estimate> estimate(EntrySearch search, Optimum end, DMatrixRMaj information, int[] clusters) {
         EntryLikelihood likelihood = search.likelihood;
         ParameterLayout layout = search.limits.layout;
         double[] values = search.values(end.point());
@@ -238,7 +238,7 @@ public final class LikelihoodEstimator implements Estimator {
      * Some searches stop just short of a range's end, and that is an edge too. The likelihood is regular in the square of sigma.market,
      * and not in the parameter itself near 0, so its interval is the root of its square's.
      */
-    private static Estimate edges(Estimate estimate, LikelihoodSearch search, double[] point) {
+    private static Estimate edges(Estimate estimate, EntrySearch search, double[] point) {
         List<Estimate.Parameter> parameters = new ArrayList<>(estimate.parameters());
         List<String> warnings = new ArrayList<>();
         for (int k = 0; k < parameters.size(); k++) {
@@ -270,7 +270,7 @@ public final class LikelihoodEstimator implements Estimator {
 
     /** With what rests on the rule, and on there being no common shock. */
     private Estimate checked(
-            Estimate estimate, LikelihoodSearch search, double[] point, DMatrixRMaj information, int[] clusters) {
+            Estimate estimate, EntrySearch search, double[] point, DMatrixRMaj information, int[] clusters) {
         EntryLikelihood likelihood = search.likelihood;
         double[] values = estimate.point();
         double multiple = likelihood.multiplicity(values, search.terms(point));
@@ -279,9 +279,9 @@ public final class LikelihoodEstimator implements Estimator {
         Value.Fields objectives = Value.fields();
         List<String> warnings = new ArrayList<>();
         for (EquilibriumSelection other : EquilibriumSelection.values()) {
-            LikelihoodSearch again = other == rule ? search : search.under(other);
+            EntrySearch again = other == rule ? search : search.under(other);
             Optimum end = again.from(point, information, again.exact() ? 1e-3 : 0.1);
-            boolean found = other == rule || LikelihoodSearch.found(end);
+            boolean found = other == rule || EntrySearch.found(end);
             objectives = objectives.with(other.word, found ? end.value() : Double.NaN);
             double[] there = found && other != rule ? again.values(Matrices.plus(end.point(), 1, end.step())) : values;
             Arrays.setAll(low, k -> Math.min(low[k], there[k]));

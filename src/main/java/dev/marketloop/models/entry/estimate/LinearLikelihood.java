@@ -13,13 +13,13 @@ import org.jspecify.annotations.Nullable;
  * An outcome's probability under linear payoffs: the probability that it is an equilibrium, which is a product given η, times the chance
  * that it is then played. That chance is exact for two firms, and simulated for more.
  */
-final class LinearLikelihood implements MarketLikelihood, SelectionChance.Thresholds {
+final class LinearLikelihood implements MarketLikelihood, SelectionProbability.Thresholds {
     private static final int PROFIT_NODES = 12;
 
     private final Setup setup;
     private final Tape tape;
     private final PrivateShock shock;
-    private final SelectionChance selection;
+    private final SelectionProbability selection;
     private final double[][] columns;
     private final int firms;
 
@@ -43,7 +43,7 @@ final class LinearLikelihood implements MarketLikelihood, SelectionChance.Thresh
         firms = setup.markets().firms;
         columns = setup.markets().columns(spec.profit());
         shock = new PrivateShock(tape, spec.uniform());
-        selection = new SelectionChance(shock, this, setup);
+        selection = new SelectionProbability(shock, this, setup);
         int rho = spec.commonShock() ? columns.length + (spec.commonHarm() ? 1 : firms) : tape.of(0);
         unit = tape.over(tape.of(1), tape.sqrt(tape.affine(1, -1, rho)));
         loading = tape.value(rho) == 0 ? tape.of(0) : tape.times(tape.sqrt(rho), unit);

@@ -16,18 +16,18 @@ final class PilotFit {
     /** In standard errors. */
     private static final double TOLERANCE = 0.3;
 
-    private final LikelihoodSearch search;
+    private final EntrySearch search;
     private final Optional<double[]> top;
 
     PilotFit(PayoffSpec spec, EntryMarkets markets, ParameterBox limits, Workers workers, Runnable heartbeat) {
         int most = (spec.pricing() ? 12_000 : 60_000) / markets.firms;
         EntryLikelihood likelihood =
                 new EntryLikelihood(spec, markets, spec.commonShock() ? 0 : DRAWS, 1, most, workers);
-        search = new LikelihoodSearch(likelihood, limits, EquilibriumSelection.RANDOM, heartbeat);
+        search = new EntrySearch(likelihood, limits, EquilibriumSelection.RANDOM, heartbeat);
         top = maximum(search, BoundsStarts.ofLikelihood(spec, markets, limits));
     }
 
-    private static Optional<double[]> maximum(LikelihoodSearch search, List<double[]> starts) {
+    private static Optional<double[]> maximum(EntrySearch search, List<double[]> starts) {
         return search.maximise(starts, TOLERANCE)
                 .filter(end -> end.converged() || end.gradientNorm() < 1)
                 .map(Optimum::point);
@@ -44,7 +44,7 @@ final class PilotFit {
         Arrays.fill(clusters, ScoreVariance.ALONE);
         double least = Double.POSITIVE_INFINITY;
         for (EquilibriumSelection rule : EquilibriumSelection.values()) {
-            LikelihoodSearch own = search.under(rule);
+            EntrySearch own = search.under(rule);
             Optional<CommonShockCheck> test = top.flatMap(point ->
                             rule == EquilibriumSelection.RANDOM ? top : maximum(own, List.of(search.values(point))))
                     .flatMap(point -> CommonShockCheck.at(own, point, clusters));

@@ -11,7 +11,7 @@ import java.util.Arrays;
  * A market's likelihood under pricing payoffs. The entrants' prices and shares give their ξ and ω, and so a density. Given those and η,
  * each firm's choice is independent of the others', and their product is the probability that the outcome is an equilibrium.
  */
-final class PricingLikelihood implements MarketLikelihood, SelectionChance.Thresholds {
+final class PricingLikelihood implements MarketLikelihood, SelectionProbability.Thresholds {
     /** For each firm: one for its e, and two for an {@link AbsentFirm}'s other coordinates. */
     static final int DIMENSIONS = 3;
 
@@ -19,7 +19,7 @@ final class PricingLikelihood implements MarketLikelihood, SelectionChance.Thres
     private final EntryMarkets markets;
     private final Tape tape;
     private final PrivateShock shock;
-    private final SelectionChance selection;
+    private final SelectionProbability selection;
     private final EntryProbabilities lineUps;
     private final int firms;
     private final double[][] utility;
@@ -56,7 +56,7 @@ final class PricingLikelihood implements MarketLikelihood, SelectionChance.Thres
         fixed = markets.columns(spec.fixed());
         size = markets.column(PayoffSpec.SIZE);
         shock = new PrivateShock(tape, false);
-        selection = new SelectionChance(shock, this, setup);
+        selection = new SelectionProbability(shock, this, setup);
         alpha = tape.affine(0, -1, utility.length);
         logAlpha = tape.log(alpha);
         int sigmas = utility.length + 1 + cost.length + fixed.length;

@@ -40,7 +40,7 @@ public final class EntryGame implements SimpleGame<EntryMarketState>, Game.Rehea
     private final List<String> firms;
     private final EquilibriumSelection selection;
     private final Covariates covariates;
-    private final Nature start;
+    private final ShockSource start;
     private final Draws shocks;
     private final Draws random;
     private final List<Stage<EntryMarketState, Integer, Places>> stages = new ArrayList<>();
@@ -101,7 +101,7 @@ public final class EntryGame implements SimpleGame<EntryMarketState>, Game.Rehea
         }
     }
 
-    private Nature nature(Parameters given) {
+    private ShockSource nature(Parameters given) {
         Parameters parameters = given;
         if (!spec.pricing() && !spec.commonHarm()) {
             List<String> rivals = PayoffSpec.named(PayoffSpec.RIVAL, firms);
@@ -115,7 +115,7 @@ public final class EntryGame implements SimpleGame<EntryMarketState>, Game.Rehea
                         .toList());
             }
         }
-        return Nature.of(spec, firms, parameters);
+        return ShockSource.of(spec, firms, parameters);
     }
 
     /** Both payoffs always have a pure equilibrium in exact arithmetic, so only rounding at a tie can force a redraw. */
@@ -153,7 +153,7 @@ public final class EntryGame implements SimpleGame<EntryMarketState>, Game.Rehea
     @Override
     public Move<EntryMarketState> intervene(Intervention intervention, Parameters after) {
         if (intervention.sets()) {
-            Nature changed = nature(after);
+            ShockSource changed = nature(after);
             return market -> market.nature = changed;
         }
         EquilibriumSelection rule =

@@ -9,7 +9,7 @@ import java.util.Arrays;
 /** One market in one tick. Only the parameters and the selection rule last from one tick to the next. */
 final class EntryMarketState {
     final int number;
-    Nature nature;
+    ShockSource nature;
     EquilibriumSelection selection;
 
     /** By covariate and then by firm. */
@@ -30,7 +30,7 @@ final class EntryMarketState {
 
     private double logH;
 
-    EntryMarketState(int number, int firms, Nature nature, EquilibriumSelection selection) {
+    EntryMarketState(int number, int firms, ShockSource nature, EquilibriumSelection selection) {
         this.number = number;
         this.nature = nature;
         this.selection = selection;

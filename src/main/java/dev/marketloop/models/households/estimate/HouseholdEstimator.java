@@ -125,12 +125,12 @@ abstract class HouseholdEstimator implements Estimator, Estimator.ChecksSimulati
 
     /** The maximum of a smooth likelihood: from an earlier estimate if that leads to one, or else from several cold starts. */
     final Optimum maximum(LikelihoodFunction likelihood, double both, Fitting fitting) {
-        LikelihoodSearch search = new LikelihoodSearch(likelihood, searched);
+        HouseholdSearch search = new HouseholdSearch(likelihood, searched);
         int free = layout.slots().size();
         return Optional.ofNullable(fitting.start())
                 .filter(start ->
                         start.status() == Status.CONVERGED && start.parameters().size() > terms.rho())
-                .map(start -> search.smooth(whole(start.point(), both), free, LikelihoodSearch.EXACT))
+                .map(start -> search.smooth(whole(start.point(), both), free, HouseholdSearch.EXACT))
                 .filter(found -> HouseholdIdentification.unfinished(found, searched) == null)
                 .orElseGet(() -> search.smoothMultiStart(free, both, fitting.progress()));
     }

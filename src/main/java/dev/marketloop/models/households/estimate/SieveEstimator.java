@@ -57,7 +57,7 @@ public final class SieveEstimator extends HouseholdEstimator {
     }
 
     private Optimum pilot(HouseholdSample sample, Workers workers, Progress progress) {
-        return new LikelihoodSearch(new HouseholdLikelihood(sample, null, workers), searched)
+        return new HouseholdSearch(new HouseholdLikelihood(sample, null, workers), searched)
                 .smoothMultiStart(searched.slots().size(), 0.5, progress);
     }
 
@@ -70,14 +70,14 @@ public final class SieveEstimator extends HouseholdEstimator {
             start[rho] = Math.max(-FIRST_RHO, Math.min(FIRST_RHO, start[rho]));
         }
         start = plain.profile(start, new double[0], 1).point();
-        double[] mode = new LikelihoodSearch(plain, extended)
+        double[] mode = new HouseholdSearch(plain, extended)
                 .smooth(start, start.length, ROUGH)
                 .point();
         SieveLikelihood corrected = terms.hasGame() ? plain.corrected(mode) : plain;
         return new Search(
                 pilot,
                 corrected,
-                new LikelihoodSearch(corrected, extended).smooth(mode, mode.length, LikelihoodSearch.EXACT));
+                new HouseholdSearch(corrected, extended).smooth(mode, mode.length, HouseholdSearch.EXACT));
     }
 
     Search search(HouseholdSample sample, Workers workers, Progress progress) {

@@ -90,7 +90,7 @@ record SieveLikelihood(HouseholdSample sample, SelectionSieve sieve, Workers wor
         System.arraycopy(point, 0, start, 0, first());
         ParameterLayout all =
                 ParameterLayout.of(ParameterLayout.unbounded(terms().names(false)), Setting.absent("", ""));
-        return new LikelihoodSearch(
+        return new HouseholdSearch(
                         new SieveLikelihood(sample, sieve, workers),
                         extended(all).holding(k -> k < first(), start))
                 .smooth(start, start.length, tolerance);

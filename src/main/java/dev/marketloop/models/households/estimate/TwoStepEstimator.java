@@ -92,8 +92,8 @@ public final class TwoStepEstimator extends HouseholdEstimator {
         Optimum optimum = !terms.hasGame()
                 ? guide
                 : fitting.interim()
-                        ? new LikelihoodSearch(likelihood, searched).kinked(guide.point(), LikelihoodSearch.ROUGH)
-                        : LikelihoodSearch.kinkedMultiStart(
+                        ? new HouseholdSearch(likelihood, searched).kinked(guide.point(), HouseholdSearch.ROUGH)
+                        : HouseholdSearch.kinkedMultiStart(
                                 likelihood, searched, starts(middle, guide), fitting.progress());
         String unfinished = HouseholdIdentification.unfinished(optimum, searched);
         Estimate estimate = unfinished != null || fitting.interim() || resamples == 0
@@ -109,7 +109,7 @@ public final class TwoStepEstimator extends HouseholdEstimator {
     /** The maxima of the likelihoods at each bound and between them, and the last with ρ far to either side. */
     private List<double[]> starts(HouseholdLikelihood middle, Optimum guide) {
         int rho = terms.rho();
-        LikelihoodSearch search = new LikelihoodSearch(middle, searched);
+        HouseholdSearch search = new HouseholdSearch(middle, searched);
         List<double[]> starts = new ArrayList<>(List.of(guide.point()));
         for (int side = 0; side <= 1; side++) {
             double[] point = guide.point().clone();
@@ -189,9 +189,8 @@ public final class TwoStepEstimator extends HouseholdEstimator {
                         return Optional.empty();
                     }
                     double[] none = firstStep(drawn, Workers.ALONE).none();
-                    Optimum optimum = new LikelihoodSearch(
-                                    new HouseholdLikelihood(drawn, none, Workers.ALONE), searched)
-                            .kinked(point, LikelihoodSearch.ROUGH);
+                    Optimum optimum = new HouseholdSearch(new HouseholdLikelihood(drawn, none, Workers.ALONE), searched)
+                            .kinked(point, HouseholdSearch.ROUGH);
                     return optimum.converged()
                             ? Optional.of(kept.apply(new Refit(drawn, none, optimum)))
                             : Optional.empty();

@@ -170,8 +170,8 @@ public final class Equilibria {
     /** That of the best-reply map. At 1 or more, best replies lead away from the equilibrium. */
     public static double spectralRadius(Strategies equilibrium) {
         int cells = equilibrium.game.cells;
-        Jacobian whole = new Jacobian(equilibrium, true);
-        Jacobian own = new Jacobian(equilibrium, false);
+        BellmanJacobian whole = new BellmanJacobian(equilibrium, true);
+        BellmanJacobian own = new BellmanJacobian(equilibrium, false);
         double[] start = new double[cells];
         Arrays.setAll(start, Draws.of(1, "industry stability")::normal);
         return EquilibriumSearch.spectralRadius(

@@ -71,7 +71,7 @@ public final class Strategies implements EquilibriumSearch.Candidate<Strategies>
 
     @Override
     public Optional<double[]> newtonStep(double tolerance) {
-        return new Jacobian(this, true).solve(residual, tolerance);
+        return new BellmanJacobian(this, true).solve(residual, tolerance);
     }
 
     @Override
@@ -86,7 +86,7 @@ public final class Strategies implements EquilibriumSearch.Candidate<Strategies>
 
     /** The point that one round of policy iteration gives: each firm's reply to all keeping these chances from the next tick on. */
     public Optional<double[]> reply(double tolerance) {
-        return new Jacobian(this, false).solve(residual, tolerance).map(step -> Matrices.plus(point, 1, step));
+        return new BellmanJacobian(this, false).solve(residual, tolerance).map(step -> Matrices.plus(point, 1, step));
     }
 
     /** Other indexes, with about the values of the {@link #reply}. For its own indexes they are exactly those of its chances. */

@@ -127,14 +127,14 @@ public final class IndustryEstimator implements Estimator, Estimator.Condensing 
         if (method != Method.TWO_STEP) {
             return sample.logLikelihood(likeliest(sample, values, workers).point());
         }
-        double[] beliefs = Arrays.copyOf(new FirstStage(sample).indexes(0), 2 * sample.game.cells);
+        double[] beliefs = Arrays.copyOf(new FirstStageLogit(sample).indexes(0), 2 * sample.game.cells);
         return sample.logLikelihood(
                 Strategies.of(sample.game, values, beliefs).reply(1e-12).orElseThrow(Strategies::unsolved));
     }
 
     /** Among the equilibria that lie near the data's frequencies, and that of best replies. */
     private static Strategies likeliest(Sample sample, double[] values, Workers workers) {
-        FirstStage first = new FirstStage(sample);
+        FirstStageLogit first = new FirstStageLogit(sample);
         return workers
                 .map(
                         STARTS_AT_GIVEN_VALUES + 1,
@@ -148,11 +148,11 @@ public final class IndustryEstimator implements Estimator, Estimator.Condensing 
     }
 
     /** The game that a question is about. An estimate does not hold its equilibrium, so the rows are fitted again for it. */
-    public static Fitted fitted(Question.Inquiry inquiry) {
+    public static FittedGame fitted(Question.Inquiry inquiry) {
         IndustryEstimator own = (IndustryEstimator) inquiry.estimator();
         Estimate estimate = inquiry.estimate();
         if (estimate == null) {
-            return new Fitted(
+            return new FittedGame(
                     own.spec.complete()
                             ? own.spec.game()
                             : own.sample(inquiry.data().get()).game,
@@ -174,7 +174,7 @@ public final class IndustryEstimator implements Estimator, Estimator.Condensing 
                 .by(own.method);
         double[] values = inquiry.parameters().get(game.parameters());
         Strategies at = again.at();
-        return new Fitted(
+        return new FittedGame(
                 game,
                 at != null && own.method != Method.TWO_STEP && Arrays.equals(at.parameters, values)
                         ? at

@@ -42,7 +42,7 @@ final class IndustryFit {
     private final StandardErrors errors;
     private final int starts;
     private final PseudoLikelihood likelihood;
-    private final FirstStage firstStage;
+    private final FirstStageLogit firstStage;
 
     /**
      * An estimate, and what questions need beside it.
@@ -51,7 +51,7 @@ final class IndustryFit {
      * @param shifts for each of the game's axes, how far the parameters move with the transition
      * @param others the maxima that are nearly as high
      */
-    record Outcome(Estimate estimate, @Nullable Strategies at, List<double[]> shifts, List<Maximum> others) {
+    record Outcome(Estimate estimate, @Nullable Strategies at, List<double[]> shifts, List<OtherMaximum> others) {
         Outcome(Estimate estimate) {
             this(estimate, null, List.of(), List.of());
         }
@@ -70,7 +70,7 @@ final class IndustryFit {
         // Small games have the most maxima, and starts cost least there.
         this.starts = starts > 0 ? starts : Math.max(3, Math.min(30, 800 / game.cells));
         likelihood = new PseudoLikelihood(sample, layout, fitting.workers(), fitting.progress());
-        firstStage = new FirstStage(sample);
+        firstStage = new FirstStageLogit(sample);
     }
 
     Outcome by(IndustryEstimator.Method method) {
@@ -157,15 +157,15 @@ final class IndustryFit {
         Estimate estimate = outcome.estimate()
                 .withStatistic("iterations", new Value.Count(best.steps()))
                 .withStatistic("starts", new Value.Count(maxima.starts()));
-        List<Maximum> others = new ArrayList<>();
+        List<OtherMaximum> others = new ArrayList<>();
         for (Path path : maxima.paths().subList(1, maxima.paths().size())) {
             double ratio =
                     2 * (estimate.objective() - sample.logLikelihood(path.at().point()));
-            Outcome other = ratio < Maximum.MOST_RATIO
+            Outcome other = ratio < OtherMaximum.MOST_RATIO
                     ? finished(Influence.ofMaximum(likelihood, path.at(), path.slopes()), true)
                     : null;
             if (other != null && other.estimate().status() == Status.CONVERGED) {
-                others.add(new Maximum(other.estimate(), path.at(), other.shifts(), ratio));
+                others.add(new OtherMaximum(other.estimate(), path.at(), other.shifts(), ratio));
                 estimate = widened(estimate, others.get(others.size() - 1));
             }
         }
@@ -173,7 +173,7 @@ final class IndustryFit {
     }
 
     /** The likelihood ratio's intervals, which also reach around a maximum that is nearly as high. */
-    private static Estimate widened(Estimate estimate, Maximum other) {
+    private static Estimate widened(Estimate estimate, OtherMaximum other) {
         Estimate rival = other.estimate();
         double reach = Normal.Z95 * other.share();
         List<Estimate.Parameter> parameters = new ArrayList<>(estimate.parameters());

@@ -2,8 +2,8 @@ package dev.marketloop.models.industry.estimate;
 
 import dev.marketloop.econometrics.inference.ScoreVariance;
 import dev.marketloop.models.industry.data.Sample;
+import dev.marketloop.models.industry.economics.BellmanJacobian;
 import dev.marketloop.models.industry.economics.DynamicGame;
-import dev.marketloop.models.industry.economics.Jacobian;
 import dev.marketloop.models.industry.economics.Shocks;
 import dev.marketloop.models.industry.economics.Strategies;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -31,7 +31,7 @@ record Influence(Sample sample, Strategies at, DMatrixRMaj bread, double[][] wei
     static Optional<Influence> ofMaximum(PseudoLikelihood fit, Strategies at, double[][] slopes) {
         Sample sample = fit.sample;
         int size = slopes.length;
-        return new Jacobian(at, true)
+        return new BellmanJacobian(at, true)
                 .adjoint(sample.scores(at.point()), new double[at.point().length])
                 .flatMap(adjoint -> fit.each(size, c -> gradientSlopes(fit, at, slopes, c, adjoint)))
                 .map(rows -> {
@@ -58,7 +58,7 @@ record Influence(Sample sample, Strategies at, DMatrixRMaj bread, double[][] wei
                     at.game,
                     fit.layout.values(coordinates),
                     Matrices.plus(at.point(), sign * step, slopes[coordinate]));
-            Jacobian jacobian = new Jacobian(moved, true);
+            BellmanJacobian jacobian = new BellmanJacobian(moved, true);
             double[] solved =
                     jacobian.adjoint(fit.sample.scores(moved.point()), guess).orElse(null);
             if (solved == null) {
@@ -76,7 +76,7 @@ record Influence(Sample sample, Strategies at, DMatrixRMaj bread, double[][] wei
 
     /** Aguirregabiria and Mira's: the slopes of best replies are instruments, and those of the equilibrium the regressors. */
     static Optional<Influence> ofFixedPoint(PseudoLikelihood fit, Strategies at, double[][] slopes) {
-        Jacobian whole = new Jacobian(at, true);
+        BellmanJacobian whole = new BellmanJacobian(at, true);
         return fit.slopes(at, whole, slopes, PseudoLikelihood.EXACT)
                 .flatMap(regressors -> adjoints(fit, at, whole, slopes)
                         .map(adjoints -> new Influence(
@@ -89,9 +89,9 @@ record Influence(Sample sample, Strategies at, DMatrixRMaj bread, double[][] wei
 
     /** With the first stage's error, which moves the rivals' chances in {@code beliefs}. */
     static Optional<Influence> ofTwoSteps(
-            PseudoLikelihood fit, FirstStage first, Strategies beliefs, Strategies at, double[][] slopes) {
-        Jacobian own = new Jacobian(beliefs, false);
-        Jacobian whole = new Jacobian(beliefs, true);
+            PseudoLikelihood fit, FirstStageLogit first, Strategies beliefs, Strategies at, double[][] slopes) {
+        BellmanJacobian own = new BellmanJacobian(beliefs, false);
+        BellmanJacobian whole = new BellmanJacobian(beliefs, true);
         return adjoints(fit, at, own, slopes).map(adjoints -> {
             double[][] weights = scoreWeights(at, slopes);
             for (int c = 0; c < weights.length; c++) {
@@ -105,13 +105,13 @@ record Influence(Sample sample, Strategies at, DMatrixRMaj bread, double[][] wei
     }
 
     private static Optional<List<double[]>> adjoints(
-            PseudoLikelihood fit, Strategies at, Jacobian jacobian, double[][] slopes) {
+            PseudoLikelihood fit, Strategies at, BellmanJacobian jacobian, double[][] slopes) {
         return fit.each(
                 slopes.length,
                 c -> jacobian.adjoint(informed(fit.sample, at, slopes[c]), new double[at.point().length]));
     }
 
-    private static double[][] effects(Jacobian jacobian, List<double[]> adjoints) {
+    private static double[][] effects(BellmanJacobian jacobian, List<double[]> adjoints) {
         return adjoints.stream()
                 .map(adjoint -> Matrices.times(-1, jacobian.alongAxes(adjoint)))
                 .toArray(double[][]::new);

@@ -3,8 +3,8 @@ package dev.marketloop.models.industry.estimate;
 import dev.marketloop.econometrics.inference.ParameterLayout;
 import dev.marketloop.model.Progress;
 import dev.marketloop.models.industry.data.Sample;
+import dev.marketloop.models.industry.economics.BellmanJacobian;
 import dev.marketloop.models.industry.economics.DynamicGame;
-import dev.marketloop.models.industry.economics.Jacobian;
 import dev.marketloop.models.industry.economics.Shocks;
 import dev.marketloop.models.industry.economics.Strategies;
 import dev.marketloop.numeric.Workers;
@@ -109,14 +109,14 @@ final class PseudoLikelihood {
     }
 
     /** By coordinate, the slopes of the point that solves these equations, from a guess at them. */
-    Optional<double[][]> slopes(Strategies at, Jacobian jacobian, double[][] guess, double factor) {
+    Optional<double[][]> slopes(Strategies at, BellmanJacobian jacobian, double[][] guess, double factor) {
         return each(guess.length, c -> jacobian.solve(at.flow(directions.get(c)), guess[c], factor))
                 .map(columns -> columns.toArray(double[][]::new));
     }
 
     /** Empty if the equations could not be solved. */
     Optional<Step> step(Strategies from, boolean efficient, double[][] guess, double factor) {
-        Jacobian jacobian = new Jacobian(from, efficient);
+        BellmanJacobian jacobian = new BellmanJacobian(from, efficient);
         return slopes(from, jacobian, guess, factor)
                 .flatMap(slopes -> jacobian.solve(from.residual(), Math.min(factor, 1e-3))
                         .map(correction -> Matrices.plus(from.point(), 1, correction))

@@ -55,12 +55,12 @@ public final class IndustryGame
     public record Origin(Strategies equilibrium, String words) {}
 
     /** The masses are those of first states, or empty if these come from the data. */
-    private record Opening(Regime regime, double[] masses) {}
+    private record Opening(EquilibriumInForce regime, double[] masses) {}
 
     public static final class Market {
         final int number;
         final double[] shocks;
-        Regime regime;
+        EquilibriumInForce regime;
         int tick;
         /** That of the tick being played, or just played. */
         int state;
@@ -68,7 +68,7 @@ public final class IndustryGame
         int active;
         int nextState;
 
-        Market(int number, Regime regime, int nextState) {
+        Market(int number, EquilibriumInForce regime, int nextState) {
             this.number = number;
             this.regime = regime;
             this.nextState = nextState;
@@ -131,7 +131,7 @@ public final class IndustryGame
                         false);
             }
             opening = new Opening(
-                    new Regime(first, new double[0]),
+                    new EquilibriumInForce(first, new double[0]),
                     ends.isEmpty() ? LongRun.of(first.equilibrium()).masses() : new double[0]);
         }
         return opening;

@@ -15,9 +15,9 @@ import dev.marketloop.models.industry.economics.DynamicGame;
 import dev.marketloop.models.industry.economics.Equilibria;
 import dev.marketloop.models.industry.economics.LongRun;
 import dev.marketloop.models.industry.economics.Strategies;
-import dev.marketloop.models.industry.estimate.Fitted;
+import dev.marketloop.models.industry.estimate.FittedGame;
 import dev.marketloop.models.industry.estimate.IndustryEstimator;
-import dev.marketloop.models.industry.estimate.Maximum;
+import dev.marketloop.models.industry.estimate.OtherMaximum;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -43,7 +43,7 @@ public final class LongRunQuestion implements Question, Question.TakesCondensedR
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        Fitted fitted = IndustryEstimator.fitted(inquiry);
+        FittedGame fitted = IndustryEstimator.fitted(inquiry);
         set.allow(fitted.game().terms.accepted(fitted.game().names));
         Setting key = keys.get("equilibrium");
         Strategies before = fitted.chosen(inquiry, key);
@@ -52,40 +52,40 @@ public final class LongRunQuestion implements Question, Question.TakesCondensedR
             return answer;
         }
         if (fitted.playing(before).others().isEmpty()) {
-            return answer.withWarnings(List.of(Settling.ONE_MAXIMUM));
+            return answer.withWarnings(List.of(LongRunAnswers.ONE_MAXIMUM));
         }
         try {
-            for (Maximum other : fitted.others()) {
+            for (OtherMaximum other : fitted.others()) {
                 answer = Intervals.widened(
                         answer, from(other.equilibrium(), inquiry.at(other.estimate()), other.fitted()), other.share());
             }
             return answer.withNotes(List.of("Its intervals take in the likelihood's maxima that are nearly as high."));
         } catch (Failure e) {
-            return answer.withWarnings(List.of(Settling.ONE_MAXIMUM));
+            return answer.withWarnings(List.of(LongRunAnswers.ONE_MAXIMUM));
         }
     }
 
-    private Answer from(Strategies before, Inquiry inquiry, Fitted fitted) {
+    private Answer from(Strategies before, Inquiry inquiry, FittedGame fitted) {
         List<String> names = before.game.parameters();
         LongRun old = LongRun.of(before);
         if (set.values().isEmpty()) {
-            return Settling.withIntervals(
+            return LongRunAnswers.withIntervals(
                             inquiry,
                             fitted,
-                            Settling.fields(old),
-                            (near, at) -> Settling.fields(Settling.beside(before, near, at)))
+                            LongRunAnswers.fields(old),
+                            (near, at) -> LongRunAnswers.fields(LongRunAnswers.beside(before, near, at)))
                     .withPlots(plots(List.of("long run"), old));
         }
         Equilibria.Followed after =
                 Equilibria.follow(before, inquiry.parameters().with(set).get(names), before.allowed);
         LongRun changed = LongRun.of(after.equilibrium());
-        return Settling.withIntervals(
+        return LongRunAnswers.withIntervals(
                         inquiry,
                         fitted,
                         compared(old, changed),
                         (near, at) -> compared(
-                                Settling.beside(before, near, at),
-                                Settling.beside(
+                                LongRunAnswers.beside(before, near, at),
+                                LongRunAnswers.beside(
                                         after.equilibrium(),
                                         near,
                                         inquiry.parameters()
@@ -97,7 +97,7 @@ public final class LongRunQuestion implements Question, Question.TakesCondensedR
     }
 
     private static Value compared(LongRun old, LongRun changed) {
-        return Settling.fields(changed).with("difference", Settling.fields(changed, old));
+        return LongRunAnswers.fields(changed).with("difference", LongRunAnswers.fields(changed, old));
     }
 
     private static List<Exhibit> plots(List<String> series, LongRun... rests) {
@@ -124,11 +124,11 @@ public final class LongRunQuestion implements Question, Question.TakesCondensedR
                         ? "Where do markets settle?"
                         : "Where do markets settle after " + Presentation.keys(keys, "set")
                                 + "? \"Difference\" is that less where they settle without it.",
-                Settling.totals(TableSpec.of("market", "One market in the long run"), ""),
-                Settling.totals(TableSpec.of("difference", "Difference"), "difference."),
+                LongRunAnswers.totals(TableSpec.of("market", "One market in the long run"), ""),
+                LongRunAnswers.totals(TableSpec.of("difference", "Difference"), "difference."),
                 TableSpec.of("firms", "How often each firm operates")
                         .by("firm")
-                        .column(Settling.ACTIVE + ".*", "active", Unit.SHARE)
-                        .column("difference." + Settling.ACTIVE + ".*", "difference", Unit.SHARE));
+                        .column(LongRunAnswers.ACTIVE + ".*", "active", Unit.SHARE)
+                        .column("difference." + LongRunAnswers.ACTIVE + ".*", "difference", Unit.SHARE));
     }
 }

@@ -73,7 +73,7 @@ final class SelfPlay {
     /** Leaves the last round's prices and sales in the market, and returns {@code total} plus all rounds' margins. */
     double play(int rounds, double total) {
         Arrays.setAll(states, j -> learners[j].state(market.lastPrice));
-        Duopoly duopoly = isDuopoly() ? new Duopoly(learners[0], learners[1], this, states[0]) : null;
+        PairSelfPlay duopoly = isDuopoly() ? new PairSelfPlay(learners[0], learners[1], this, states[0]) : null;
         double sum = total;
         for (int left = rounds; left > 0; ) {
             int batch = left;

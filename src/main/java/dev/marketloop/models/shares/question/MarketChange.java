@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** One market, before and after a {@link Scenario}. */
+/** One market, before and after a {@link ChangedProducts}. */
 final class MarketChange {
     // By product of the data: its cost, the margins on diverted sales that its owner newly counts, and the fall in cost
     // at which the old prices would stay.
@@ -50,7 +50,7 @@ final class MarketChange {
      */
     MarketChange(
             FittedDemand fitted,
-            Scenario scenario,
+            ChangedProducts scenario,
             boolean fixed,
             int number,
             SharesDemand old,

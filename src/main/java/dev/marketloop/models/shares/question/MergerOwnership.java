@@ -52,7 +52,7 @@ final class MergerOwnership {
         keys.get("divest").entries().forEach((product, buyer) -> {
             int owner = owner(buyer);
             IntStream.range(0, owners.length)
-                    .filter(Scenario.named(products.table, buyer.as(product)))
+                    .filter(ChangedProducts.named(products.table, buyer.as(product)))
                     .forEach(row -> {
                         owners[row] = owner;
                         factors[row] = joined ? 1 : factor;

@@ -59,12 +59,12 @@ public final class SharesChangeQuestion extends MarketQuestion {
         }
     }
 
-    private Scenario scenario(FittedDemand fitted) {
+    private ChangedProducts scenario(FittedDemand fitted) {
         fitted.products.requireFirms(merger ? "'merger'" : "'change'");
-        return new Scenario(fitted.products, keys);
+        return new ChangedProducts(fitted.products, keys);
     }
 
-    private List<MarketChange> changes(FittedDemand fitted, Scenario scenario) {
+    private List<MarketChange> changes(FittedDemand fitted, ChangedProducts scenario) {
         return fitted.each(
                 (m, demand) -> new MarketChange(fitted, scenario, fixed, m, demand, fitted.inquiry.parameters(), null));
     }
@@ -72,7 +72,7 @@ public final class SharesChangeQuestion extends MarketQuestion {
     @Override
     Answer answer(FittedDemand fitted) {
         SharesProducts products = fitted.products;
-        Scenario scenario = scenario(fitted);
+        ChangedProducts scenario = scenario(fitted);
         double[] sizes = sizes(products);
         List<MarketChange> changes = changes(fitted, scenario);
         List<String> used = Stream.concat(products.terms.substitution().stream(), scenario.parameters().stream())
@@ -141,7 +141,7 @@ public final class SharesChangeQuestion extends MarketQuestion {
 
     /** A column of the scenario's table. */
     private static double[] column(
-            Scenario scenario, List<MarketChange> changes, Function<MarketChange, double[]> part) {
+            ChangedProducts scenario, List<MarketChange> changes, Function<MarketChange, double[]> part) {
         double[] column = new double[scenario.sources.length];
         for (int m = 0; m < changes.size(); m++) {
             scenario.markets.get(m).put(part.apply(changes.get(m)), column);
@@ -151,7 +151,7 @@ public final class SharesChangeQuestion extends MarketQuestion {
 
     /** By row of the data, the change in its price; NaN if it was removed. */
     private static double[] rises(
-            SharesProducts products, Scenario scenario, List<MarketChange> changes, boolean percent) {
+            SharesProducts products, ChangedProducts scenario, List<MarketChange> changes, boolean percent) {
         double[] prices = column(scenario, changes, change -> change.prices);
         double[] rises = Utilities.constant(products.prices.length, Double.NaN);
         for (int row = 0; row < scenario.kept; row++) {
@@ -161,7 +161,7 @@ public final class SharesChangeQuestion extends MarketQuestion {
         return rises;
     }
 
-    private Value summary(FittedDemand fitted, Scenario scenario, double[] sizes, List<MarketChange> changes) {
+    private Value summary(FittedDemand fitted, ChangedProducts scenario, double[] sizes, List<MarketChange> changes) {
         SharesProducts products = fitted.products;
         Map<String, Value> fields = new LinkedHashMap<>();
         ObjDoubleConsumer<String> put = (name, number) -> {
@@ -193,7 +193,7 @@ public final class SharesChangeQuestion extends MarketQuestion {
         return new Value.Fields(fields);
     }
 
-    private static Value firms(FittedDemand fitted, Scenario scenario, List<MarketChange> changes) {
+    private static Value firms(FittedDemand fitted, ChangedProducts scenario, List<MarketChange> changes) {
         SharesProducts products = fitted.products;
         double[] percents = fitted.byFirm(rises(products, scenario, changes, true));
         double[] pressure = fitted.byFirm(products.column(m -> changes.get(m).pressure));
@@ -213,7 +213,7 @@ public final class SharesChangeQuestion extends MarketQuestion {
         return new Value.Fields(firms);
     }
 
-    private static Value added(Scenario scenario, List<MarketChange> changes) {
+    private static Value added(ChangedProducts scenario, List<MarketChange> changes) {
         double[] prices = column(scenario, changes, change -> change.prices);
         double[] shares = column(scenario, changes, change -> change.shares);
         List<String> names = scenario.additions.stream()
@@ -244,7 +244,7 @@ public final class SharesChangeQuestion extends MarketQuestion {
     @Override
     Optional<Table> table(FittedDemand fitted) {
         SharesProducts products = fitted.products;
-        Scenario scenario = scenario(fitted);
+        ChangedProducts scenario = scenario(fitted);
         List<MarketChange> changes = changes(fitted, scenario);
         Function<double[], Column> old = column -> new Column.Reals(IntStream.range(0, scenario.sources.length)
                 .mapToDouble(row -> row < scenario.kept ? column[scenario.sources[row]] : Double.NaN)

@@ -147,8 +147,8 @@ class EquilibriaTest {
     @Property(seed = "2", tries = 3000)
     void markupsSolveTheirEquation(@ForAll long seed) {
         double logRatio = new Random(seed).nextDouble(-60, 60);
-        double odds = Markups.odds(logRatio);
+        double odds = OwnerMarkup.odds(logRatio);
         assertThat(1 + odds + Math.log(odds / (1 + odds))).isCloseTo(logRatio, within(1e-12));
-        assertThat(Markups.share(logRatio)).isCloseTo(odds / (1 + odds), withinPercentage(1e-8));
+        assertThat(OwnerMarkup.share(logRatio)).isCloseTo(odds / (1 + odds), withinPercentage(1e-8));
     }
 }

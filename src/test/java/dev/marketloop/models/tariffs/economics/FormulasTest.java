@@ -254,7 +254,7 @@ class FormulasTest {
             BillLikelihood bills = own(
                     new PlanDemand(sample.spec, study.parameters()).choice(sample.segments.get(sample.segment[row])));
             sum += WEIGHTS[row]
-                    * (bills.of(sample.evidence(row)).value()
+                    * (bills.of(sample.evidence(row), true).value()
                             - (charged ? bills.charged(false).value() : 0));
             double[] score = weighted.apply(Differences.moved(new double[WEIGHTS.length], row, 1))
                     .at(point, FINE)

@@ -6,7 +6,7 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /** The Jacobian of y − Φ(y), for the Bellman equations y = Φ(y). It is known by its products, and never stored. */
-public final class Jacobian {
+public final class BellmanJacobian {
     /** Below this share of the right side, a residual is rounding. */
     private static final double FLOOR = 1e-12;
 
@@ -17,7 +17,7 @@ public final class Jacobian {
     private final double[][] coupling;
 
     /** Unless {@code rivalsRespond}, the rivals' chances are held fixed, as in a best reply. */
-    public Jacobian(Strategies at, boolean rivalsRespond) {
+    public BellmanJacobian(Strategies at, boolean rivalsRespond) {
         this.at = at;
         game = at.game;
         coupling = rivalsRespond ? at.beliefs.slopes(at.outcomes) : new double[0][];

@@ -12,7 +12,7 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
 /** First guesses at the chances of operating: for each firm, a logit on a constant, every firm's status and the state columns. */
-final class FirstStage {
+final class FirstStageLogit {
     /** The precision of a weak prior on each coefficient, so that a firm which never exits still has a maximum. */
     private static final double RIDGE = 0.01;
 
@@ -28,7 +28,7 @@ final class FirstStage {
     /** By cell. */
     private final double[] chances;
 
-    FirstStage(Sample sample) {
+    FirstStageLogit(Sample sample) {
         this.sample = sample;
         game = sample.game;
         regressors = IntStream.range(0, game.states).mapToObj(this::regressors).toArray(double[][]::new);

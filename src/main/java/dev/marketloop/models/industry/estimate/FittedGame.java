@@ -29,7 +29,8 @@ import org.jspecify.annotations.Nullable;
  * @param shifts for each of the game's axes, how far the estimates move with the transition
  * @param others the likelihood's maxima that are nearly as high
  */
-public record Fitted(DynamicGame game, @Nullable Strategies equilibrium, List<double[]> shifts, List<Maximum> others) {
+public record FittedGame(
+        DynamicGame game, @Nullable Strategies equilibrium, List<double[]> shifts, List<OtherMaximum> others) {
     public static final String PLAYED = "the equilibrium that the data play";
 
     private static final int MOST_ATTEMPTS = 30;
@@ -54,8 +55,8 @@ public record Fitted(DynamicGame game, @Nullable Strategies equilibrium, List<do
     }
 
     /** The same fit with another of its equilibria. That has no counterpart at the other maxima. */
-    public Fitted playing(Strategies chosen) {
-        return new Fitted(
+    public FittedGame playing(Strategies chosen) {
+        return new FittedGame(
                 game, chosen, shifts, equilibrium != null && chosen.distance(equilibrium) == 0 ? others : List.of());
     }
 

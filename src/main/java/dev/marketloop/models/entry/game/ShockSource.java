@@ -10,11 +10,11 @@ import java.util.List;
 import java.util.function.Function;
 
 /** Draws a market's shocks at the parameters in force. */
-interface Nature {
+interface ShockSource {
     /** Each {@code attempt} has draws of its own. */
     StageGame draw(Function<String, double[]> covariates, Draws draws, int attempt);
 
-    static Nature of(PayoffSpec spec, List<String> names, Parameters parameters) {
+    static ShockSource of(PayoffSpec spec, List<String> names, Parameters parameters) {
         int firms = names.size();
         if (spec.pricing()) {
             PricingParameters rules = PricingParameters.of(spec, parameters);

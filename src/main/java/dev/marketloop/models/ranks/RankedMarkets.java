@@ -18,7 +18,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The table {@code ranks}, checked, and the pairs that it gives. A market here is a market and tick. */
-final class Rankings {
+final class RankedMarkets {
     static final String TABLE = "ranks";
     static final String NEST = "nest";
     private static final int MOST_PAIRS = 50_000_000;
@@ -53,7 +53,7 @@ final class Rankings {
         void visit(int better, int worse);
     }
 
-    Rankings(RanksSpec spec, Data data) {
+    RankedMarkets(RanksSpec spec, Data data) {
         this.spec = spec;
         Optional<Table> earlier = data.find(Pairs.TABLE);
         condensed = earlier.isPresent();

@@ -6,7 +6,7 @@ import static dev.marketloop.models.oligopoly.game.QTable.LEAST_DEPTH;
  * {@link SelfPlay} for two learners who see the same state and have up to 16 prices each, as in the paper. Its loops are written out on
  * the tables' arrays with a constant depth, which about halves their time.
  */
-final class Duopoly {
+final class PairSelfPlay {
     private final QLearner a;
     private final QLearner b;
     private final SelfPlay market;
@@ -19,7 +19,7 @@ final class Duopoly {
 
     private double sum;
 
-    Duopoly(QLearner a, QLearner b, SelfPlay market, int state) {
+    PairSelfPlay(QLearner a, QLearner b, SelfPlay market, int state) {
         this.a = a;
         this.b = b;
         this.market = market;

@@ -3,7 +3,7 @@ package dev.marketloop.econometrics.effects;
 import java.util.Arrays;
 
 /** An outcome by unit and tick, both counted from 0. Each unit lies in one cluster, and once treated it stays so. */
-public final class Panel {
+public final class OutcomePanel {
     public static final int NEVER = Integer.MAX_VALUE;
 
     /** A cell's share of the heap, with room to grow and for a fit's work. */
@@ -17,7 +17,7 @@ public final class Panel {
     private int size;
 
     /** {@code clusters} has each unit's, counted from 0. */
-    public Panel(int[] clusters) {
+    public OutcomePanel(int[] clusters) {
         this.clusters = clusters;
         starts = new int[clusters.length];
         Arrays.fill(starts, NEVER);

@@ -28,7 +28,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The products after a change: the data's rows that stay, and then those that are added. */
-final class Scenario {
+final class ChangedProducts {
     private static final List<String> RESERVED = List.of("product", "firm", "market", "nest", "copy", "delta", "cost");
 
     final MergerOwnership deal;
@@ -63,7 +63,7 @@ final class Scenario {
     /** By row of the data, its place in its market. */
     private final int[] places;
 
-    Scenario(SharesProducts products, Setting keys) {
+    ChangedProducts(SharesProducts products, Setting keys) {
         this.products = products;
         deal = new MergerOwnership(products, keys);
         places = new int[products.table.rows()];

@@ -11,7 +11,7 @@ import dev.marketloop.model.answer.Intervals;
 import dev.marketloop.models.industry.economics.DynamicGame;
 import dev.marketloop.models.industry.economics.LongRun;
 import dev.marketloop.models.industry.economics.Strategies;
-import dev.marketloop.models.industry.estimate.Fitted;
+import dev.marketloop.models.industry.estimate.FittedGame;
 import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -20,7 +20,7 @@ import java.util.Map;
 import java.util.function.BiFunction;
 
 /** What both questions say of the long run, and its intervals. */
-final class Settling {
+final class LongRunAnswers {
     static final String ACTIVE = "active";
 
     static final String ONE_MAXIMUM =
@@ -29,7 +29,7 @@ final class Settling {
     /** In standard errors. */
     private static final double STEP = 1e-3;
 
-    private Settling() {}
+    private LongRunAnswers() {}
 
     /** The long run, less another if one is given. */
     static Value.Fields fields(LongRun rest, LongRun... less) {
@@ -63,7 +63,7 @@ final class Settling {
 
     /** By the delta method. An estimated transition moves the answer itself, as well as through the estimates. */
     static Question.Answer withIntervals(
-            Question.Inquiry inquiry, Fitted fitted, Value value, BiFunction<DynamicGame, double[], Value> answer) {
+            Question.Inquiry inquiry, FittedGame fitted, Value value, BiFunction<DynamicGame, double[], Value> answer) {
         DynamicGame game = fitted.game();
         double[] centre = value.reals().toArray();
         double[] further = new double[centre.length];
@@ -83,7 +83,7 @@ final class Settling {
                 }
             }
             return Intervals.smooth(inquiry, value, further, at -> answer.apply(game, at.get(game.parameters())))
-                    .withIntervals(Settling::sharesWithinUnit)
+                    .withIntervals(LongRunAnswers::sharesWithinUnit)
                     .withWarnings(warnings(game));
         } catch (Failure e) {
             return Question.Answer.of(value)
@@ -97,8 +97,8 @@ final class Settling {
             Map<String, Value> cut = new LinkedHashMap<>(map.fields());
             cut.computeIfPresent(ACTIVE, (name, shares) -> Intervals.withinUnit(shares));
             cut.computeIfPresent(
-                    EquilibriaQuestion.LIST,
-                    (name, list) -> Value.items(((Value.Items) list).items(), Settling::sharesWithinUnit));
+                    IndustryEquilibriaQuestion.LIST,
+                    (name, list) -> Value.items(((Value.Items) list).items(), LongRunAnswers::sharesWithinUnit));
             return new Value.Fields(cut);
         }
         return intervals;

@@ -4,20 +4,20 @@ import java.util.List;
 import java.util.Locale;
 
 /** Which firms lock their customers in. Firms count from 0 here. */
-enum Regime {
+enum LockinRegime {
     FREE,
     LOCKED,
     /** The first firm locks, and the second does not. */
     MIXED;
 
-    static final List<Regime> ALL = List.of(values());
-    static final List<String> LABELS = ALL.stream().map(Regime::label).toList();
+    static final List<LockinRegime> ALL = List.of(values());
+    static final List<String> LABELS = ALL.stream().map(LockinRegime::label).toList();
 
-    static Regime of(String label) {
+    static LockinRegime of(String label) {
         return ALL.get(LABELS.indexOf(label));
     }
 
-    static Regime of(boolean firstLocks, boolean secondLocks) {
+    static LockinRegime of(boolean firstLocks, boolean secondLocks) {
         return firstLocks != secondLocks ? MIXED : firstLocks ? LOCKED : FREE;
     }
 

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * equilibrium appears. So it is averaged exactly along a line through the draw, on which a rise of t lowers each entrant's e by t and
  * raises the others'. Any other outcome is an equilibrium on one stretch of that line.
  */
-final class SelectionChance {
+final class SelectionProbability {
     /** The line is not searched beyond this many standard deviations below its mean. */
     private static final double REACH = 6;
 
@@ -48,7 +48,7 @@ final class SelectionChance {
     /** The other equilibria whose stretches begin with the outcome's own. */
     private int atStart;
 
-    SelectionChance(PrivateShock shock, Thresholds game, MarketLikelihood.Setup setup) {
+    SelectionProbability(PrivateShock shock, Thresholds game, MarketLikelihood.Setup setup) {
         this.shock = shock;
         this.game = game;
         tape = shock.tape();

@@ -15,11 +15,11 @@ import java.util.Arrays;
 import java.util.List;
 
 /** The pure equilibria of one market whose shocks are given. */
-public final class EquilibriaQuestion implements Question {
+public final class EntryEquilibriaQuestion implements Question {
     private final boolean pricing;
     private final AskedMarket market;
 
-    public EquilibriaQuestion(PayoffSpec spec, Setting keys) {
+    public EntryEquilibriaQuestion(PayoffSpec spec, Setting keys) {
         pricing = spec.pricing();
         market = new AskedMarket(spec, keys, spec.covariates(), pricing ? PayoffSpec.SHOCKS : List.of("shock"));
     }

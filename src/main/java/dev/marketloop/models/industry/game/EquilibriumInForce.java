@@ -12,7 +12,7 @@ import java.util.Map;
  * The equilibrium in force. It depends on the interventions that led to it, so it is saved as their path. All markets share one
  * tree of regimes, and each is solved once.
  */
-final class Regime {
+final class EquilibriumInForce {
     final Strategies equilibrium;
 
     /** For each change so far, the parameters and then the firms that are allowed. */
@@ -21,31 +21,31 @@ final class Regime {
     /** Whether an equilibrium vanished on the way here. */
     final boolean jumped;
 
-    private final Map<List<Double>, Regime> next = new HashMap<>();
+    private final Map<List<Double>, EquilibriumInForce> next = new HashMap<>();
 
-    Regime(Equilibria.Followed followed, double[] path) {
+    EquilibriumInForce(Equilibria.Followed followed, double[] path) {
         equilibrium = followed.equilibrium();
         jumped = followed.jumped();
         this.path = path;
     }
 
-    synchronized Regime then(double[] parameters, double[] allowed) {
+    synchronized EquilibriumInForce then(double[] parameters, double[] allowed) {
         if (Arrays.equals(parameters, equilibrium.parameters) && Arrays.equals(allowed, equilibrium.allowed)) {
             return this;
         }
         double[] change = Matrices.concat(parameters, allowed);
         return next.computeIfAbsent(Arrays.stream(change).boxed().toList(), key -> {
             Equilibria.Followed followed = Equilibria.follow(equilibrium, parameters, allowed);
-            return new Regime(
+            return new EquilibriumInForce(
                     new Equilibria.Followed(followed.equilibrium(), jumped || followed.jumped()),
                     Matrices.concat(path, change));
         });
     }
 
-    Regime along(double[] changes) {
+    EquilibriumInForce along(double[] changes) {
         int count = equilibrium.parameters.length;
         int width = count + equilibrium.allowed.length;
-        Regime regime = this;
+        EquilibriumInForce regime = this;
         for (int at = 0; at < changes.length; at += width) {
             regime = regime.then(
                     Arrays.copyOfRange(changes, at, at + count), Arrays.copyOfRange(changes, at + count, at + width));

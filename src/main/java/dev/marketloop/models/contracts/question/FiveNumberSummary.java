@@ -7,8 +7,8 @@ import dev.marketloop.numeric.Averages;
 import java.util.Arrays;
 
 /** The five numbers by which the paper describes a list. */
-final class Summary {
-    private Summary() {}
+final class FiveNumberSummary {
+    private FiveNumberSummary() {}
 
     static Value.Fields of(double[] values) {
         double[] sorted = values.clone();

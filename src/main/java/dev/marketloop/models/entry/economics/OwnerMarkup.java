@@ -6,12 +6,12 @@ import dev.marketloop.numeric.Portable;
  * An owner's best price, given the whole market. With T its appeal and H the logit's denominator, μ = α(p − c) solves
  * μ(1 − (T/H)e^(−μ)) = 1. Both functions take ln T − ln H.
  */
-public final class Markups {
+public final class OwnerMarkup {
     private static final int REACH = 24;
     private static final int STEPS = 16;
     private static final double[] PIECES = pieces();
 
-    private Markups() {}
+    private OwnerMarkup() {}
 
     /** μ − 1, to the last digits. It is the odds of the owner's share, and α/M times its profit. */
     public static double odds(double logRatio) {

@@ -11,7 +11,7 @@ import java.util.Arrays;
  * <p>Those who leave a contract all face the same list, so a tick needs one log-sum and one step for each contract. Values are kept
  * relative to that log-sum, which keeps them small and exact.
  */
-public final class ValueFunction {
+public final class ConsumerValues {
     private static final double[] NONE = new double[0];
 
     public final Offers offers;
@@ -40,7 +40,7 @@ public final class ValueFunction {
     private final double[] lasting;
     private double relativeOutside;
 
-    public ValueFunction(Offers offers, ConsumerType taste, int from, boolean durations) {
+    public ConsumerValues(Offers offers, ConsumerType taste, int from, boolean durations) {
         this.offers = offers;
         this.taste = taste;
         this.from = from;

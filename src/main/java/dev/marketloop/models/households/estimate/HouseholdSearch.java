@@ -21,7 +21,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * The searches of one likelihood. None of them is concave: γ and ρ trade off. Starts and ends are by parameter, and both
  * they and the layout always end in ρ and the selection.
  */
-record LikelihoodSearch(LikelihoodFunction likelihood, ParameterLayout layout) {
+record HouseholdSearch(LikelihoodFunction likelihood, ParameterLayout layout) {
     /** A smooth search ends when the next step is shorter than this many standard errors. */
     static final double EXACT = 1e-7;
     /** A search over kinks ends when it gains less than this. */
@@ -119,8 +119,8 @@ record LikelihoodSearch(LikelihoodFunction likelihood, ParameterLayout layout) {
     /** The maximum of the clipped likelihood: from each start, and then from around the best, until none leads higher. */
     static Optimum kinkedMultiStart(
             HouseholdLikelihood likelihood, ParameterLayout layout, List<double[]> starts, Progress progress) {
-        LikelihoodSearch whole = new LikelihoodSearch(likelihood, layout);
-        LikelihoodSearch alone = new LikelihoodSearch(
+        HouseholdSearch whole = new HouseholdSearch(likelihood, layout);
+        HouseholdSearch alone = new HouseholdSearch(
                 new HouseholdLikelihood(likelihood.sample(), likelihood.none(), Workers.ALONE), layout);
         Function<List<double[]>, Optimum> bestOf = points -> MultiStart.run(points.size(), likelihood.workers(), i -> {
                     progress.report(0);

@@ -13,7 +13,7 @@ import dev.marketloop.models.industry.economics.DynamicGame;
 import dev.marketloop.models.industry.economics.Equilibria;
 import dev.marketloop.models.industry.economics.LongRun;
 import dev.marketloop.models.industry.economics.Strategies;
-import dev.marketloop.models.industry.estimate.Fitted;
+import dev.marketloop.models.industry.estimate.FittedGame;
 import dev.marketloop.models.industry.estimate.IndustryEstimator;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,14 +22,14 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Every equilibrium that a search finds, unstable ones included. */
-public final class EquilibriaQuestion implements Question, Question.TakesCondensedRows {
+public final class IndustryEquilibriaQuestion implements Question, Question.TakesCondensedRows {
     static final String LIST = "equilibria";
     private static final String EACH = LIST + ".*.";
 
     private final IndustrySpec spec;
     private final int starts;
 
-    public EquilibriaQuestion(IndustrySpec spec, Setting keys) {
+    public IndustryEquilibriaQuestion(IndustrySpec spec, Setting keys) {
         this.spec = spec;
         starts = keys.get("starts").integer(1, 100_000, 0);
     }
@@ -41,7 +41,7 @@ public final class EquilibriaQuestion implements Question, Question.TakesCondens
 
     @Override
     public Answer answer(Inquiry inquiry) {
-        Fitted fitted = IndustryEstimator.fitted(inquiry);
+        FittedGame fitted = IndustryEstimator.fitted(inquiry);
         DynamicGame game = fitted.game();
         int tried = starts > 0 ? starts : Equilibria.usualStarts(game);
         List<LongRun> found = fitted.search(inquiry, tried);
@@ -54,26 +54,27 @@ public final class EquilibriaQuestion implements Question, Question.TakesCondens
         IntStream.range(0, found.size())
                 .filter(k -> played != null && found.get(k).equilibrium().distance(played) == 0)
                 .forEach(k -> notes.add("The data play equilibrium " + (k + 1) + "."));
-        Answer measured = Settling.withIntervals(
+        Answer measured = LongRunAnswers.withIntervals(
                 inquiry,
                 fitted,
-                Value.fields().with(LIST, Value.items(found, rest -> Settling.fields(rest))),
+                Value.fields().with(LIST, Value.items(found, rest -> LongRunAnswers.fields(rest))),
                 (near, at) -> Value.fields()
                         .with(
                                 LIST,
                                 Value.items(
                                         found,
-                                        rest -> Settling.fields(Settling.beside(rest.equilibrium(), near, at)))));
+                                        rest -> LongRunAnswers.fields(
+                                                LongRunAnswers.beside(rest.equilibrium(), near, at)))));
         Value whole = Value.fields()
                 .withCount("count", found.size())
-                .with(LIST, Value.items(found, EquilibriaQuestion::described))
+                .with(LIST, Value.items(found, IndustryEquilibriaQuestion::described))
                 .with(
                         "states",
                         Value.texts(IntStream.range(0, game.states)
                                 .mapToObj(game::label)
                                 .toList()));
         return new Answer(whole, measured.intervals(), notes, measured.warnings())
-                .withWarnings(fitted.others().isEmpty() ? List.of() : List.of(Settling.ONE_MAXIMUM))
+                .withWarnings(fitted.others().isEmpty() ? List.of() : List.of(LongRunAnswers.ONE_MAXIMUM))
                 .withPlots(List.of(new Exhibit.Compared(
                         "Share of markets in which each firm operates",
                         IntStream.rangeClosed(1, found.size())
@@ -90,7 +91,7 @@ public final class EquilibriaQuestion implements Question, Question.TakesCondens
     private static Value described(LongRun rest) {
         Strategies equilibrium = rest.equilibrium();
         double radius = Equilibria.spectralRadius(equilibrium);
-        return Settling.fields(rest)
+        return LongRunAnswers.fields(rest)
                 .with("stable", new Value.Flag(radius < 1))
                 .with("spectral_radius", radius)
                 .with("chances", byFirm(equilibrium.game, equilibrium.chances))
@@ -111,13 +112,14 @@ public final class EquilibriaQuestion implements Question, Question.TakesCondens
         return Presentation.of(
                 "Which Markov-perfect equilibria does the game have?",
                 TableSpec.of("count", "").column("count", "equilibria found", Unit.NONE),
-                Settling.totals(TableSpec.of(LIST, "One market in the long run").by("equilibrium"), EACH)
+                LongRunAnswers.totals(
+                                TableSpec.of(LIST, "One market in the long run").by("equilibrium"), EACH)
                         .column(EACH + "stable", "stable", Unit.NONE)
                         .column(EACH + "spectral_radius", "spectral radius", Unit.NONE),
                 TableSpec.of("firms", "How often each firm operates")
                         .by("equilibrium")
                         .by("firm")
-                        .column(EACH + Settling.ACTIVE + ".*", "active", Unit.SHARE)
+                        .column(EACH + LongRunAnswers.ACTIVE + ".*", "active", Unit.SHARE)
                         .matrix(),
                 TableSpec.of("strategies", "In each state, whose digits say who operated last tick")
                         .by("equilibrium")

@@ -17,7 +17,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /** Maximises the likelihood under one selection rule. A point has those coordinates of a {@link ParameterBox} that can move. */
-final class LikelihoodSearch {
+final class EntrySearch {
     private static final int MOST_STEPS = 200;
     /** A search that stops within this many standard errors of the maximum has found it, as far as kinks allow. */
     private static final double NEAR = 0.2;
@@ -36,7 +36,7 @@ final class LikelihoodSearch {
     private double[] lastPoint = new double[0];
     private EntryLikelihood.@Nullable Terms lastTerms;
 
-    LikelihoodSearch(EntryLikelihood likelihood, ParameterBox limits, EquilibriumSelection rule, Runnable heartbeat) {
+    EntrySearch(EntryLikelihood likelihood, ParameterBox limits, EquilibriumSelection rule, Runnable heartbeat) {
         this.likelihood = likelihood;
         this.limits = limits;
         this.rule = rule;
@@ -49,8 +49,8 @@ final class LikelihoodSearch {
                 .toList());
     }
 
-    LikelihoodSearch under(EquilibriumSelection other) {
-        return new LikelihoodSearch(likelihood, limits, other, heartbeat);
+    EntrySearch under(EquilibriumSelection other) {
+        return new EntrySearch(likelihood, limits, other, heartbeat);
     }
 
     boolean exact() {
