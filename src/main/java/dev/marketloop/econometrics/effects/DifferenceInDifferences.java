@@ -1,5 +1,6 @@
 package dev.marketloop.econometrics.effects;
 
+import dev.marketloop.numeric.linalg.Matrices;
 import java.util.Arrays;
 import java.util.IntSummaryStatistics;
 import java.util.Optional;
@@ -23,7 +24,7 @@ public record DifferenceInDifferences(double estimate, double se, double df, int
     private static final int FEWEST_TO_CENTRE = 10;
 
     /** Over the cells that are {@code wanted} and can be predicted from the other untreated ones. Empty if there is none. */
-    public static Optional<DifferenceInDifferences> of(Panel panel, IntPredicate wanted) {
+    public static Optional<DifferenceInDifferences> of(OutcomePanel panel, IntPredicate wanted) {
         int[] others = IntStream.range(0, panel.size())
                 .filter(cell -> !panel.treated(cell) && !wanted.test(cell))
                 .toArray();
@@ -63,12 +64,13 @@ public record DifferenceInDifferences(double estimate, double se, double df, int
         return Optional.of(clustered(estimate, cells, scores, asTreated, asControl));
     }
 
-    public static Optional<DifferenceInDifferences> of(Panel panel) {
+    public static Optional<DifferenceInDifferences> of(OutcomePanel panel) {
         return of(panel, panel::treated);
     }
 
     /** The effect that each cell is held against. One that grows with time is no noise. */
-    private static IntToDoubleFunction centres(Panel panel, int[] cells, IntToDoubleFunction gap, double overall) {
+    private static IntToDoubleFunction centres(
+            OutcomePanel panel, int[] cells, IntToDoubleFunction gap, double overall) {
         IntSummaryStatistics range = Arrays.stream(cells).map(panel::since).summaryStatistics();
         double[] sums = new double[range.getMax() - range.getMin() + 1];
         int[] counts = new int[sums.length];
@@ -88,8 +90,8 @@ public record DifferenceInDifferences(double estimate, double se, double df, int
         int treated = (int) Arrays.stream(asTreated).filter(share -> share > 0).count();
         int controls = (int) Arrays.stream(asControl).filter(share -> share > 0).count();
         // The variance of each side's mean, for clusters of variance 1.
-        double one = TwoWayEffects.dot(asTreated, asTreated);
-        double other = TwoWayEffects.dot(asControl, asControl);
+        double one = Matrices.dot(asTreated, asTreated);
+        double other = Matrices.dot(asControl, asControl);
         double ofTreated = 0;
         double ofControls = 0;
         for (int cluster = 0; cluster < scores.length; cluster++) {

@@ -89,7 +89,7 @@ public record CarrierEffectsQuestion(ContractsTerms terms, StandardErrors errors
     }
 
     /** The regression on the free cells' dummies, which are net of the other effects. */
-    private record Regression(Absorbed others, int[] free, double[][] dummies, DMatrixRMaj inverse) {
+    private record Regression(int[] free, double[][] dummies, DMatrixRMaj inverse) {
         static Optional<Regression> of(Absorbed others, Cells cells, int[] free) {
             double[][] dummies = Arrays.stream(free)
                     .mapToObj(k -> others.net(Arrays.stream(cells.cell())
@@ -100,7 +100,7 @@ public record CarrierEffectsQuestion(ContractsTerms terms, StandardErrors errors
                     .information();
             return Matrices.firstDependent(gram) >= 0
                     ? Optional.empty()
-                    : Matrices.inverse(gram).map(inverse -> new Regression(others, free, dummies, inverse));
+                    : Matrices.inverse(gram).map(inverse -> new Regression(free, dummies, inverse));
         }
 
         double[] coefficients(double[] y) {
@@ -221,7 +221,7 @@ public record CarrierEffectsQuestion(ContractsTerms terms, StandardErrors errors
         IntStream.range(0, free.length).forEach(k -> all[free[k]] = coefficients[k]);
         int[][] at = cells.at();
         return Value.fields()
-                .with("summary", Summary.of(all))
+                .with("summary", FiveNumberSummary.of(all))
                 .with(
                         "correlations",
                         Value.named(
@@ -270,7 +270,7 @@ public record CarrierEffectsQuestion(ContractsTerms terms, StandardErrors errors
     public Presentation present(Answer answer) {
         return Presentation.of(
                 "How does each carrier's quality move over time, beside 'utility' and the other effects?",
-                Summary.columns(TableSpec.of("summary", "Over all carriers and ticks"), "summary.", UTILITY)
+                FiveNumberSummary.columns(TableSpec.of("summary", "Over all carriers and ticks"), "summary.", UTILITY)
                         .column("noise_sd", "standard deviation from noise alone", UTILITY),
                 TableSpec.of("correlations", "Correlations over the ticks")
                         .by("carrier")
