@@ -23,7 +23,7 @@ set "ML_COLLECTOR=-XX:+UseParallelGC"
 set | "%SystemRoot%\System32\findstr.exe" /r /i /c:"^MARKETLOOP_JAVA_OPTS=.*+Use[A-Z0-9]*GC" /c:"^JAVA_TOOL_OPTIONS=.*+Use[A-Z0-9]*GC" /c:"^JDK_JAVA_OPTIONS=.*+Use[A-Z0-9]*GC" >nul 2>nul
 if not errorlevel 1 set "ML_COLLECTOR="
 
-"%ML_JAVA%" %ML_COLLECTOR% -XX:MaxRAMPercentage=70 -Xlog:disable -Dsun.misc.unsafe.memory.access=allow -XX:InlineSmallCode=600 -XX:FreqInlineSize=120 -XX:MaxInlineLevel=8 -XX:CompileCommand=quiet "-XX:CompileCommand=dontinline,dev.marketloop.numeric.linalg.Lanes::*" --enable-native-access=ALL-UNNAMED %MARKETLOOP_JAVA_OPTS% -cp "%ML_PATH%" dev.marketloop.cli.Main %*
+"%ML_JAVA%" %ML_COLLECTOR% -XX:MaxRAMPercentage=70 -Xlog:disable -Dsun.misc.unsafe.memory.access=allow -XX:InlineSmallCode=600 -XX:FreqInlineSize=120 -XX:MaxInlineLevel=8 -XX:Tier3BackEdgeThreshold=5000 -XX:-UsePerfData -XX:CompileCommand=quiet "-XX:CompileCommand=dontinline,dev.marketloop.numeric.linalg.Lanes::*" --enable-native-access=ALL-UNNAMED %MARKETLOOP_JAVA_OPTS% -cp "%ML_PATH%" dev.marketloop.cli.Main %*
 exit /b %ERRORLEVEL%
 
 :noJar
