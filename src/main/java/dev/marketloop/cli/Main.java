@@ -1,17 +1,18 @@
 package dev.marketloop.cli;
 
-import dev.marketloop.Marketloop;
 import dev.marketloop.cli.command.Commands;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Failure;
 import dev.marketloop.numeric.Workers;
 import dev.marketloop.study.Json;
-import dev.marketloop.study.Scenarios;
+import dev.marketloop.study.Resources;
 import dev.marketloop.study.Study;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.ServiceConfigurationError;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
@@ -40,8 +41,8 @@ public final class Main {
     /** Loads what reading any study needs, on another core while the flags are parsed. */
     private static void loadAhead() {
         try {
-            Json.line(Study.read(Scenarios.DEFAULT));
-            Marketloop.models();
+            Json.line(Study.parse(Resources.text("/dev/marketloop/cli/rehearsal.yaml"), "", Path.of(""), List.of())
+                    .source());
         } catch (RuntimeException | Error e) {
             // A command that meets the same fault reports it.
         }

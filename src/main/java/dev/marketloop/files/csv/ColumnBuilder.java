@@ -1,5 +1,6 @@
 package dev.marketloop.files.csv;
 
+import com.fasterxml.jackson.core.io.NumberInput;
 import dev.marketloop.files.format.Cells;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.table.Column;
@@ -20,6 +21,8 @@ final class ColumnBuilder {
         1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15
     };
 
+    private static final int MOST_DIGITS = 40;
+
     private enum Kind {
         WHOLE,
         REAL,
@@ -31,7 +34,7 @@ final class ColumnBuilder {
     private final Ids labels = new Ids();
     private Kind kind = Kind.WHOLE;
     /** The whole numbers, or the labels' codes. */
-    private int[] integers = new int[16];
+    private int[] integers;
 
     private double[] reals = new double[0];
     private int size;
@@ -42,9 +45,10 @@ final class ColumnBuilder {
     private char[] lastWord = {};
     private int lastCode;
 
-    /** An id column keeps its cells as they are written, so that "1.10" is not "1.1". */
-    ColumnBuilder(boolean id) {
+    /** An id column keeps its cells as they are written, so that "1.10" is not "1.1". {@code rows} is a guess. */
+    ColumnBuilder(boolean id, int rows) {
         this.id = id;
+        integers = new int[rows];
     }
 
     /** As {@link #add(String)} for a cell that is not empty, without making a string of a plain number or of a short word seen before. */
@@ -150,7 +154,7 @@ final class ColumnBuilder {
         };
     }
 
-    /** Takes a number of up to 15 digits. They and a power of ten are exact, so their quotient is correctly rounded. */
+    /** Takes a number with no exponent. Up to 15 digits and a power of ten are exact, so their quotient is correctly rounded. */
     private boolean addPlainNumber(char[] letters, int start, int end) {
         // Signs come at random, so a branch on one would be mispredicted half the time.
         int minus = ((letters[start] ^ '-') - 1) >>> 31;
@@ -169,6 +173,15 @@ final class ColumnBuilder {
             }
         }
         int count = end - first - (mark < 0 ? 0 : 1);
+        if (count > Cells.EXACT_DIGITS
+                && count <= MOST_DIGITS
+                && mark >= 0
+                && letters[mark] == '.'
+                && seen.point.decimal) {
+            // pandas and R write all 17 digits.
+            addNumber(NumberInput.parseDouble(letters, start, end - start, true));
+            return true;
+        }
         if (count == 0 || count > Cells.EXACT_DIGITS) {
             return false;
         }
@@ -203,7 +216,10 @@ final class ColumnBuilder {
                 addInteger((int) number);
                 return;
             }
-            reals = Arrays.stream(integers).asDoubleStream().toArray();
+            reals = new double[integers.length];
+            for (int row = 0; row < size; row++) {
+                reals[row] = integers[row];
+            }
             integers = new int[0];
             kind = Kind.REAL;
         }

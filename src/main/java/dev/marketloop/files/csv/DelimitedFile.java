@@ -41,6 +41,9 @@ public final class DelimitedFile {
     private final List<String> headers;
     private final List<Boolean> ids;
 
+    /** A little more than the last block had, so that the next one's columns need not grow. */
+    private volatile int likelyRows = 16;
+
     /** A block's cells by column, the line of each row within the block, and its number of lines. */
     private record Rows(List<ParsedColumn> columns, int[] lines, int length) {}
 
@@ -151,7 +154,8 @@ public final class DelimitedFile {
 
     private Rows rows(Reader text, boolean first) {
         TextRow row = row();
-        ColumnBuilder[] columns = ids.stream().map(ColumnBuilder::new).toArray(ColumnBuilder[]::new);
+        ColumnBuilder[] columns =
+                ids.stream().map(id -> new ColumnBuilder(id, likelyRows)).toArray(ColumnBuilder[]::new);
         IntStream.Builder lines = IntStream.builder();
         try {
             Iterator<TextRow> rows = row.rows(text, first ? layout.line() - 1 : 0);
@@ -166,6 +170,7 @@ public final class DelimitedFile {
         } catch (CsvParseException e) {
             throw row.refuse(e);
         }
+        likelyRows = Math.min(BLOCK, row.line() + row.line() / 8);
         // The parser has begun a row on the line after the last.
         return new Rows(
                 Stream.of(columns).map(ColumnBuilder::build).collect(Collectors.toCollection(ArrayList::new)),

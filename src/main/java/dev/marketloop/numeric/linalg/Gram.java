@@ -3,7 +3,7 @@ package dev.marketloop.numeric.linalg;
 /** Weighted inner products of long rows. */
 public final class Gram {
     /** From this many rows on, it pays to turn them into columns, along which sums are vectorised, even in a cold JVM. */
-    public static final int WIDE = 128;
+    public static final int WIDE = 64;
 
     /** So many columns stay in the nearest cache. */
     private static final int COLUMNS = 24;

@@ -109,7 +109,7 @@ class TextPropertiesTest {
 
     @Property(seed = "1", tries = 200)
     void numbersAreThoseOfJavasParser(@ForAll("decimals") List<String> cells) {
-        ColumnBuilder builder = new ColumnBuilder(false);
+        ColumnBuilder builder = new ColumnBuilder(false, 0);
         cells.forEach(cell -> builder.add(cell.toCharArray(), 0, cell.length()));
         Column column = builder.build().cells();
         for (int row = 0; row < cells.size(); row++) {
