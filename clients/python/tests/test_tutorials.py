@@ -223,3 +223,8 @@ def test_python_page(read, capsys):
     assert page.truncated.all()
     assert page.profit.shape == (page.env.num_envs,)
     assert np.isfinite(page.profit).all() and page.profit.any()
+
+
+def test_readme(read):
+    page, _ = read("../README.md")
+    assert page.fit.estimates.loc["utility.price", "lower"] < -1.2 < page.fit.estimates.loc["utility.price", "upper"]
