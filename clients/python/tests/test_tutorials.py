@@ -227,4 +227,5 @@ def test_python_page(read, capsys):
 
 def test_readme(read):
     page, _ = read("../README.md")
-    assert page.fit.estimates.loc["utility.price", "lower"] < -1.2 < page.fit.estimates.loc["utility.price", "upper"]
+    assert page.fit.status == "converged"
+    assert page.fit.estimates.loc["utility.price", "upper"] < 0
