@@ -67,7 +67,7 @@ class PricingEnv(VectorEnv[Observation, ArrayLike, Any]):
     ) -> tuple[Observation, dict[str, Any]]:
         """`seed` is the simulation's. Without one, the first episode has the study's, and later ones new draws."""
         super().reset(seed=seed)
-        if self._begun or seed is not None:
+        if self._begun or self.closed or seed is not None:
             self._open(int(self.np_random.integers(2**53)) if seed is None else int(seed))
         self._begun = True
         return self._observation(), {}
@@ -87,11 +87,13 @@ class PricingEnv(VectorEnv[Observation, ArrayLike, Any]):
         return observation, observation["last_profit"].copy(), never, truncated, {}
 
     def close_extras(self, **kwargs: Any) -> None:
+        self._begun = False
         if self._release:
             self._release()
 
     def _open(self, seed: int | None) -> Message:
-        self.close_extras()
+        if self._release:
+            self._release()
         message = self._request.message()
         if seed is not None:
             message["set"]["simulation.seed"] = seed

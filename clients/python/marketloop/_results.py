@@ -141,15 +141,26 @@ class Result(Reported):
 
     def ask(self, question: str | Mapping[str, Any], /, *, quiet: bool = False, **keys: Any) -> Answer:
         """Answers one more question at these estimates. Write a key that Python reserves as `from_`."""
-        return self._ask(question, keys, quiet)
+        return self._ask(question, keys, quiet)[0]
 
     def predict(self, data: Any = None, **keys: Any) -> pd.DataFrame:
-        """Each row's `probability`, in a data frame or a file like the fitted one, or else in that."""
-        return self._rows("predict", keys if data is None else {"data": data, **keys})
+        """Each row's `probability`, in a data frame or a file like the fitted one, or else in that.
+
+        It has the data frame's index. A row that the study leaves out has NaN, and a wide row comes once for each alternative.
+        """
+        rows, request = self._rows("predict", keys if data is None else {"data": data, **keys})
+        indexes = request.indexes if data is not None or self._request is None else self._request.indexes
+        index = indexes.get("choices" if data is None else "data")
+        if index is None:
+            return rows
+        rows.index = pd.Index(rows.pop("row") - 1)
+        if rows.index.is_unique:
+            rows = rows.reindex(range(len(index)))
+        return rows.set_axis(index[rows.index])
 
     def individuals(self, **keys: Any) -> pd.DataFrame:
         """Each person's mean tastes, given their choices."""
-        return self._rows("individuals", keys)
+        return self._rows("individuals", keys)[0]
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Each parameter's `lower` and `upper`. A set's, and one that is cut at a range's end, is known at 0.95 alone."""
@@ -161,7 +172,9 @@ class Result(Reported):
     def _fit(self) -> Message:
         return cast(Message, self.json["estimates"][self.estimator])
 
-    def _ask(self, question: str | Mapping[str, Any], keys: Mapping[str, Any], quiet: bool, depth: int = 4) -> Answer:
+    def _ask(
+        self, question: str | Mapping[str, Any], keys: Mapping[str, Any], quiet: bool, depth: int = 4
+    ) -> tuple[Answer, Request]:
         asked = {
             **({"estimator": self._estimator} if self._estimator else {}),
             **({"ask": question} if isinstance(question, str) else question),
@@ -170,12 +183,12 @@ class Result(Reported):
         request = Request("ask", question=asked)
         reply = self._about(request.message(), quiet)
         warn(reply, depth)
-        return Answer._of(reply, next(iter(reply["answers"])))
+        return Answer._of(reply, next(iter(reply["answers"]))), request
 
-    def _rows(self, question: str, keys: Mapping[str, Any]) -> pd.DataFrame:
+    def _rows(self, question: str, keys: Mapping[str, Any]) -> tuple[pd.DataFrame, Request]:
         file = TemporaryFile()
-        self._ask(question, {"intervals": False, **keys, "to": file}, False, 5)
-        return pd.read_parquet(file.path)
+        _, request = self._ask(question, {"intervals": False, **keys, "to": file}, False, 5)
+        return pd.read_parquet(file.path), request
 
     def _page(self) -> str:
         return super()._page() if self._request is None else cast(str, self._about({"do": "report"})["report"])
@@ -191,7 +204,11 @@ class Result(Reported):
             return jvm().call({**message, "handle": self._reply["handle"]}, quiet)
         except LostError:
             again = jvm().call(self._request.message(), quiet)
-        if again["json"]["estimates"] != self.json["estimates"]:
+        if (
+            again["digest"] != self._reply["digest"]
+            or again["json"]["estimates"] != self.json["estimates"]
+            or again["answers"] != self._reply["answers"]
+        ):
             raise MarketloopError("the study, its files or marketloop have changed since this fit. Fit it again.")
         self._reply["handle"] = again["handle"]
         return jvm().call({**message, "handle": again["handle"]}, quiet)

@@ -47,9 +47,11 @@ class Request:
     def __init__(self, do: str, **fields: Any) -> None:
         # Java starts while the frames are written.
         jvm()
-        self.levels: dict[str, list[str]] = {}
+        self.categories: list[Message] = []
+        self.headers: list[str] = []
+        self.indexes: dict[str, pd.Index[Any]] = {}
         self.fields = {name: self._plain(value, name) for name, value in fields.items() if value is not None}
-        self.fields.update(do=do, folder=os.getcwd(), levels=self.levels)
+        self.fields.update(do=do, folder=os.getcwd(), categories=self.categories, headers=self.headers)
 
     def message(self) -> Message:
         return {name: _with_paths(value) for name, value in self.fields.items()}
@@ -57,9 +59,15 @@ class Request:
     def _plain(self, value: Any, name: str) -> Any:
         if is_frame(value):
             file = TemporaryFile()
-            write = _write_pandas if isinstance(value, pd.DataFrame) else _write_polars
-            for column, labels in write(value, file.path).items():
-                self.levels.setdefault(column, labels[:MOST_LEVELS])
+            if isinstance(value, pd.DataFrame):
+                self.indexes[name] = value.index
+                self.categories += _write_pandas(value, file.path)
+                self.headers += map(str, [*value.columns, *value.index.names])
+            else:
+                value = value.lazy().collect()
+                self.indexes[name] = pd.RangeIndex(len(value))
+                self.categories += _write_polars(value, file.path)
+                self.headers += value.columns
             return {"file": file, "label": f"data frame '{name}'"}
         if isinstance(value, Mapping | pd.Series):
             return {str(key): self._plain(item, str(key)) for key, item in value.items()}
@@ -90,6 +98,8 @@ def scalar(value: Any) -> bool | int | float | str | None:
         return None
     if isinstance(value, bool | int | float | str):
         return value
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds()
     if isinstance(value, os.PathLike):
         return str(os.path.abspath(value))
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
@@ -106,15 +116,20 @@ def columns(frame: pd.DataFrame) -> list[tuple[str, "pd.Series[Any]"]]:
     return [(str(name), column) for name, column in (frame.reset_index(levels) if levels else frame).items()]
 
 
-def _write_pandas(frame: pd.DataFrame, path: Path) -> dict[str, list[str]]:
-    names, arrays, levels, times = [], [], {}, []
+def _write_pandas(frame: pd.DataFrame, path: Path) -> list[Message]:
+    names, arrays, categories, times = [], [], [], []
     for name, column in columns(frame):
+        if isinstance(column.dtype, pd.ArrowDtype) and pa.types.is_dictionary(column.dtype.pyarrow_dtype):
+            column = pa.array(column).to_pandas()
         if isinstance(column.dtype, pd.CategoricalDtype):
-            array, levels[name] = _categories(column)
+            array, order = _categories(name, column)
+            categories.append(order)
         else:
             array = _array(column)
-        if isinstance(column.dtype, pd.PeriodDtype) or column.dtype.kind == "m":
+        if isinstance(column.dtype, pd.PeriodDtype):
             times.append({"field_name": name, "numpy_type": str(column.dtype)})
+        elif pa.types.is_duration(array.type):
+            times.append({"field_name": name, "numpy_type": str(array.type)})
         names.append(name)
         arrays.append(array)
     # Parquet has no type for periods and durations, so pandas notes them in the footer.
@@ -125,7 +140,7 @@ def _write_pandas(frame: pd.DataFrame, path: Path) -> dict[str, list[str]]:
     pq.write_table(
         table, path, compression="none", use_dictionary=text, write_statistics=False, store_schema=bool(times)
     )
-    return levels
+    return categories
 
 
 def _array(column: "pd.Series[Any]") -> Any:
@@ -139,30 +154,35 @@ def _array(column: "pd.Series[Any]") -> Any:
     return pa.array([None if missing else str(cell) for cell, missing in zip(column, column.isna())], pa.string())
 
 
-def _categories(column: "pd.Series[Any]") -> tuple[Any, list[str]]:
-    """The cells, and the labels that occur in their order."""
+def _categories(name: str, column: "pd.Series[Any]") -> tuple[Any, Message]:
     categories, codes = column.cat.categories, column.cat.codes.to_numpy()
-    labels = [str(label) for label in categories.astype(str)]
     indices = pa.array(codes, mask=codes < 0)
-    numbers = categories.dtype.kind in "iufb"
-    cells = (
-        pa.array(categories).take(indices)
-        if numbers
-        else pa.DictionaryArray.from_arrays(indices, pa.array(labels, pa.string()))
-    )
-    return cells, [labels[code] for code in np.flatnonzero(np.bincount(codes[codes >= 0]))]
+    if categories.dtype.kind in "iufb":
+        labels = [str(number) for number in categories.to_numpy()]
+        cells = pa.array(categories).take(indices)
+    else:
+        labels = [str(label) for label in categories.astype(str)]
+        cells = pa.DictionaryArray.from_arrays(indices, pa.array(labels, pa.string()))
+    counts = np.bincount(codes[codes >= 0], minlength=len(labels))
+    return cells, _order(name, labels, [labels[code] for code in np.flatnonzero(counts == 0)])
 
 
-def _write_polars(frame: Any, path: Path) -> dict[str, list[str]]:
+def _order(name: str, labels: list[str], absent: list[str]) -> Message:
+    return {"column": name, "labels": labels[:MOST_LEVELS], "absent": absent[:MOST_LEVELS]}
+
+
+def _write_polars(frame: Any, path: Path) -> list[Message]:
     polars = sys.modules["polars"]
-    frame = frame.lazy().collect()
-    frame = frame.with_columns(polars.selectors.duration().dt.total_microseconds() / 1e6)
+    wide = {name: polars.Decimal(38, 0) for name, dtype in frame.schema.items() if str(dtype).endswith("Int128")}
+    frame = frame.cast(wide).with_columns(polars.selectors.duration().dt.total_microseconds() / 1e6)
     frame.write_parquet(path, compression="uncompressed", statistics=False)
-    return {
-        name: frame[name].drop_nulls().unique().sort().cast(polars.String).to_list()
-        for name, dtype in frame.schema.items()
-        if dtype in (polars.Enum, polars.Categorical)
-    }
+    orders = []
+    for name, dtype in frame.schema.items():
+        if dtype in (polars.Enum, polars.Categorical):
+            held = frame[name].drop_nulls().unique().sort().cast(polars.String).to_list()
+            labels = dtype.categories.to_list() if dtype == polars.Enum else held
+            orders.append(_order(name, labels, sorted(set(labels) - set(held))))
+    return orders
 
 
 def data_frame(table: Message) -> pd.DataFrame:

@@ -124,6 +124,8 @@ def test_a_result_outlives_its_jvm_and_its_frame(study, choices):
     wanted, saved = fit.ask("shares").json, pickle.dumps(fit)
     choices.loc[:, "price"] = 0.0
     del fit
+    marketloop.fit(study, choices=choices.assign(price=choices.index % 7))
+    assert pickle.loads(saved).ask("shares").json == wanted
     marketloop.restart()
     assert pickle.loads(saved).ask("shares").json == wanted
 
@@ -133,7 +135,7 @@ def test_a_result_is_never_asked_about_other_data(study, choices):
     fit = marketloop.fit(study, choices="choices.csv")
     choices.head(900).to_csv("choices.csv", index=False)
     marketloop.fit(study, choices=choices)
-    with pytest.raises(marketloop.InputError, match="changed"):
+    with pytest.raises(marketloop.MarketloopError, match="changed"):
         fit.ask("shares")
     marketloop.restart()
     with pytest.raises(marketloop.MarketloopError, match="changed"):
@@ -156,3 +158,53 @@ def test_montecarlo_gives_the_commands_scores(command):
     assert scores.json == printed
     wanted = printed["points"][1]["estimators"]["static"]["parameters"]["utility.price"]["bias"]
     assert scores.table.loc[(12, "static", "utility.price"), "bias"] == wanted
+
+
+def test_predictions_line_up_with_their_frame(study, choices):
+    fit = marketloop.fit({**study, "where": "situation > 0"}, choices=choices)
+    shuffled = choices.sample(frac=1, random_state=1)
+    shuffled["p"] = fit.predict(shuffled).probability
+    np.testing.assert_allclose(shuffled.sort_index().p, fit.predict().probability)
+    np.testing.assert_allclose(shuffled.groupby("situation").p.sum(min_count=1), [np.nan] + [1] * 599)
+
+
+def test_a_wide_frames_categories_count_too(study, choices):
+    sizes = choices["size"].map({"small": 0.1, "medium": 2, "large": 3}).astype("float32")
+    brands = pd.CategoricalDtype(["water", "tea", "café"])
+    long = choices.assign(size=pd.Categorical(sizes, np.float32([3, 9, 0.1, 2]))).astype({"alternative": brands})
+    wide = pd.DataFrame({"brand": long.alternative[long.chosen].array})
+    for name, rows in long.groupby("alternative", observed=True):
+        wide[f"price.{name}"], wide[f"size.{name}"] = rows.price.array, rows["size"].array
+
+    found = marketloop.fit(study, set={"spec.wide": {"choice": "brand"}}, choices=wide).estimates
+    assert list(found.index) == ["utility.price", "utility.size_0.1", "utility.size_2", "tea.const", "café.const"]
+    np.testing.assert_allclose(found, marketloop.fit(study, choices=long).estimates, rtol=1e-7)
+
+
+def test_ticks_in_an_order_of_their_own_are_refused(study, choices):
+    months = pd.Categorical.from_codes(choices.situation // 200, [11, 12, 1], ordered=True)
+    with pytest.raises(marketloop.InputError, match="order of their own"):
+        marketloop.fit(study, choices=choices.assign(tick=months))
+
+
+def test_durations_are_seconds_and_wide_integers_numbers(study, choices):
+    cents = (100 * choices.price).round().astype(int)
+    wanted = marketloop.fit(study, choices=choices.assign(price=cents)).json
+    waits = choices.assign(price=pd.to_timedelta(cents, unit="s"))
+    wide = pl.from_pandas(choices.assign(price=cents)).cast({"price": pl.Int128})
+    for frame in waits, waits.astype({"price": object}), pl.from_pandas(waits), wide:
+        assert marketloop.fit(study, choices=frame).json == wanted
+
+
+def test_a_path_is_where_the_user_works_and_a_changed_study_is_refused(study, choices):
+    Path("studies").mkdir()
+    choices.to_csv("studies/choices.csv", index=False)
+    choices.head(300).to_csv("choices.csv", index=False)
+    Path("studies/study.yaml").write_text(json.dumps(study))
+    fit = marketloop.fit("studies/study.yaml", choices="choices.csv")
+    assert fit.statistics["observations"] == 100
+
+    Path("studies/study.yaml").write_text(json.dumps({**study, "units": {"money": "euro"}}))
+    marketloop.restart()
+    with pytest.raises(marketloop.MarketloopError, match="changed"):
+        fit.ask("shares")

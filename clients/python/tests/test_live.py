@@ -81,3 +81,14 @@ def test_the_environment_plays_what_an_outside_agent_does(command):
     with pytest.raises(marketloop.InputError, match="not negative"):
         env.step(np.full(8, np.nan))
     assert env.step(np.full(8, 2.0))[0]["last_sales"].any()
+
+
+def test_a_run_that_ends_leaves_the_broker_up_for_another():
+    endless = {**SMALL, "simulation.ticks": "forever", "simulation.pace": 20}
+    owner, guest = (marketloop.run("oligopoly", set=endless, name=name, port=0) for name in "ab")
+    owner.stop()
+    owner.result()
+    for update in guest:
+        if update.tick >= 120:
+            break
+    assert guest.result().json["run"]["ticks"] >= 120

@@ -100,6 +100,7 @@ pricing_game <- function(study, firm, ..., set = NULL, threads = NULL) {
   reset <- function(seed = NULL) {
     release(game)
     message <- request$message
+    if (is.null(seed) && !is.null(game$handle)) seed <- sample.int(.Machine$integer.max, 1)
     if (!is.null(seed)) message$set <- utils::modifyList(as.list(message$set), list(simulation.seed = seed))
     opened <- call_jvm(message, quiet = TRUE)
     list2env(c(opened, process = jvm()), game)

@@ -34,8 +34,34 @@ logLik.marketloop_result <- function(object, ...) {
   )
 }
 
-predict.marketloop_result <- function(object, newdata = NULL, ...) {
-  rows(object, "predict", c(if (!is.null(newdata)) list(data = newdata), list(...)))
+# The command's own, which allow for weights. An estimator without them may have effects that its parameters leave out.
+criterion <- function(name, fits, labels) {
+  values <- vapply(fits, function(one) as_number(one$statistics[[tolower(name)]]), 0)
+  if (length(fits) == 1) {
+    return(values)
+  }
+  table <- data.frame(vapply(fits, function(one) attr(logLik(one), "df"), 0), values, row.names = make.unique(labels))
+  stats::setNames(table, c("df", name))
+}
+
+AIC.marketloop_result <- function(object, ..., k = 2) { # nolint: object_name_linter.
+  if (k != 2) fail("only k = 2 is known. See BIC().", "input")
+  criterion("AIC", list(object, ...), as.character(substitute(list(object, ...))[-1]))
+}
+
+BIC.marketloop_result <- function(object, ...) { # nolint: object_name_linter.
+  criterion("BIC", list(object, ...), as.character(substitute(list(object, ...))[-1]))
+}
+
+predict.marketloop_result <- function(object, newdata = NULL, type = "response", ...) {
+  match.arg(type)
+  found <- rows(object, "predict", c(if (!is.null(newdata)) list(data = newdata), list(...)))
+  frame <- if (is.null(newdata)) object$held$fields$data[["choices"]] else newdata
+  if (!is.data.frame(frame) || anyDuplicated(found$row)) {
+    return(found)
+  }
+  found <- found[match(seq_len(nrow(frame)), found$row), names(found) != "row"]
+  `rownames<-`(found, rownames(frame))
 }
 
 summary.marketloop_result <- function(object, ...) {

@@ -50,7 +50,8 @@ about <- function(result, message, quiet = FALSE) {
   }
   message <- c(message, Filter(length, held$fields[c("threads", "overwrite")]))
   tryCatch(call_jvm(c(message, handle = held$handle), quiet), marketloop_lost = function(lost) {
-    if (!identical(make(held, quiet)$json$estimates, result$json$estimates)) {
+    essence <- function(reply) list(reply$digest, reply$json$estimates, reply$answers)
+    if (!identical(essence(make(held, quiet)), essence(result$reply))) {
       held$handle <- "changed"
       fail("the study, its files or marketloop have changed since this fit. Fit it again.")
     }
@@ -115,7 +116,7 @@ tables <- function(answer) attr(answer, "tables")
 ask <- function(.result, .question, ..., quiet = FALSE) {
   keys <- c(if (is.character(.question)) list(ask = .question) else .question, list(...))
   if (is.null(keys[["estimator"]])) keys$estimator <- .result$chosen
-  request <- new_request(list(do = "ask", question = keys))
+  request <- new_request(list(do = "ask", folder = getwd(), question = keys))
   reply <- warn(about(.result, request$message, quiet))
   delete_files(request)
   new_answer(reply, names(reply$answers)[1])

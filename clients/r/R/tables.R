@@ -8,11 +8,10 @@ new_request <- function(fields) {
   # Java starts while the frames are written.
   jvm()
   request <- new.env(parent = emptyenv())
-  request$levels <- list()
   request$owner <- Sys.getpid()
   reg.finalizer(request, delete_files)
   fields <- plain(Filter(length, fields), "", request)
-  request$message <- c(fields, if (length(request$levels)) list(levels = request$levels))
+  request$message <- c(fields, list(categories = as.list(request$categories), headers = as.list(request$headers)))
   request
 }
 
@@ -44,10 +43,14 @@ plain <- function(value, name, request) {
 write_frame <- function(frame, request) {
   flat <- function(column) is.atomic(column) && NCOL(column) == 1 || inherits(column, "POSIXlt")
   columns <- lapply(Filter(flat, as.list(frame)), cells)
-  for (name in setdiff(names(Filter(is.factor, columns)), names(request$levels))) {
-    used <- tabulate(columns[[name]], nlevels(columns[[name]])) > 0
-    request$levels[[name]] <- as.list(utils::head(levels(columns[[name]])[used], most_levels))
+  request$headers <- c(request$headers, names(frame))
+  for (name in names(Filter(is.factor, columns))) {
+    labels <- utils::head(levels(columns[[name]]), most_levels)
+    absent <- labels[tabulate(columns[[name]], length(labels)) == 0]
+    request$categories <- c(request$categories, list(list(column = name, labels = I(labels), absent = I(absent))))
   }
+  # nanoparquet cannot write a table of no rows.
+  if (!nrow(frame)) fail("a data frame has no rows. Add some, or leave it out.", "input")
   file <- new_file(request)
   options <- nanoparquet::parquet_options(write_arrow_metadata = FALSE, write_minmax_values = FALSE)
   encoding <- ifelse(vapply(columns, inherits, NA, c("character", "factor")), "RLE_DICTIONARY", "PLAIN")

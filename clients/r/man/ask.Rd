@@ -19,7 +19,7 @@ ask(.result, .question, ..., quiet = FALSE)
 answers(result)
 tables(answer)
 estimator(result, name)
-\method{predict}{marketloop_result}(object, newdata = NULL, ...)
+\method{predict}{marketloop_result}(object, newdata = NULL, type = "response", ...)
 individuals(result, ...)
 report(result, file = NULL)
 }
@@ -31,6 +31,7 @@ report(result, file = NULL)
   \item{answer}{An answer.}
   \item{name}{One of \code{result$estimators}.}
   \item{newdata}{A data frame or a file like the fitted one. By default, that itself.}
+  \item{type}{Only \code{"response"}, for probabilities.}
   \item{file}{Where to save the report.}
 }
 \value{

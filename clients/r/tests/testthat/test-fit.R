@@ -74,3 +74,14 @@ test_that("a dead JVM is replaced, and an interrupt keeps a live one", {
   expect_identical(coef(fit(study, choices = choices)), wanted)
   expect_identical(marketloop:::session$process$get_pid(), pid)
 })
+
+test_that("predictions line up with their frame, and criteria allow for weights", {
+  weighted <- within(choices, weight <- 100 + situation %% 3)
+  fitted <- fit(c(study, where = "situation > 1"), choices = weighted)
+  turned <- weighted[rev(seq_len(nrow(weighted))), ]
+  expect_equal(rev(predict(fitted, turned)$probability), predict(fitted)$probability)
+  expect_identical(which(is.na(predict(fitted)$probability)), 1:2)
+  expect_identical(c(AIC(fitted), BIC(fitted)), c(glance(fitted)$AIC, glance(fitted)$BIC))
+  expect_named(AIC(fitted, fitted), c("df", "AIC"))
+  expect_error(fit(study, choices = choices[0, ]), "no rows")
+})

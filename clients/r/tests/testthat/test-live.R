@@ -33,6 +33,7 @@ test_that("a firm's own prices earn what the same policy does", {
     seen <- game$step(1.5 * seen$cost)
     profits <- c(profits, seen$last_profit)
   }
+  expect_false(identical(game$reset()$cost, game$reset()$cost))
   small$simulation.policies <- list(`2` = list(price = "1.5 * cost"))
   played <- suppressWarnings(run("oligopoly", set = small, port = 0, quiet = TRUE))
   expect_equal(mean(profits), played$json$run$by_firm$`2`$profit, tolerance = 1e-12)

@@ -5,6 +5,7 @@ import dev.marketloop.numeric.random.Draws;
 import dev.marketloop.table.Data;
 import dev.marketloop.table.Table;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.apiguardian.api.API;
@@ -106,6 +107,13 @@ public interface Specification {
 
         /** A sentence for a file that lacks a role's column, if the spec could read it in another shape. */
         String otherShape();
+    }
+
+    /** A spec under which a column holds the labels of another name, as a wide file's choice holds the alternatives. */
+    @API(status = API.Status.EXPERIMENTAL)
+    interface BorrowsLabels {
+        /** From the column to that name. */
+        Map<String, String> borrowedLabels();
     }
 
     /** The spec of a model with no game, which draws outcomes over given rows. */

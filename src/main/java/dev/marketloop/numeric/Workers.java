@@ -24,10 +24,21 @@ public final class Workers implements AutoCloseable {
 
     private final int threads;
     private final @Nullable ExecutorService helpers;
+    private final Runnable check;
 
     public Workers(int threads) {
+        this(threads, threads == 1 ? null : Executors.newFixedThreadPool(threads - 1, daemons("worker")), () -> {});
+    }
+
+    private Workers(int threads, @Nullable ExecutorService helpers, Runnable check) {
         this.threads = threads;
-        this.helpers = threads == 1 ? null : Executors.newFixedThreadPool(threads - 1, daemons("worker"));
+        this.helpers = helpers;
+        this.check = check;
+    }
+
+    /** The same threads, with a {@code check} before each job. It may throw, so any search that uses them can be stopped. */
+    public Workers checking(Runnable check) {
+        return new Workers(threads, helpers, check);
     }
 
     /** Makes threads that do not keep the process alive. */
@@ -53,6 +64,7 @@ public final class Workers implements AutoCloseable {
 
     /** If blocks fail, the failure of the first of them is thrown. */
     public <T> List<T> map(int count, IntFunction<T> work) {
+        check.run();
         if (helpers == null || count == 1) {
             return IntStream.range(0, count).mapToObj(work).toList();
         }

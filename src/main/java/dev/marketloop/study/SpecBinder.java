@@ -224,12 +224,11 @@ final class SpecBinder {
         });
     }
 
-    boolean leavesOrderOpen(String column) {
-        return used().stream().anyMatch(other -> formulas.same(other, column))
-                && formulas.levels().byColumn().keySet().stream().noneMatch(other -> formulas.same(other, column));
+    boolean ordersLabels(String column) {
+        return formulas.levels().byColumn().keySet().stream().anyMatch(other -> formulas.same(other, column));
     }
 
-    private Set<String> used() {
+    Set<String> used() {
         Set<String> used = new LinkedHashSet<>(sources());
         lists.forEach(list -> used.addAll(columns(list)));
         return used;

@@ -134,26 +134,6 @@ public record Study(
                 : with(inSpec ? source.with("spec", spec.with("levels", declared)) : source.with("levels", declared));
     }
 
-    /** This study with these labels first in their columns, wherever a spec uses the column and has no {@code levels} for it. */
-    @API(status = API.Status.INTERNAL)
-    public Study preferring(Map<String, List<String>> orders) {
-        Setting declared = written.get("levels");
-        for (Map.Entry<String, List<String>> column : orders.entrySet()) {
-            List<StudyEstimator> fitters =
-                    estimators.stream().map(EstimatorEntry::fitter).toList();
-            if (!column.getValue().isEmpty()
-                    && fitters.stream().anyMatch(fitter -> fitter.leavesOrderOpen(column.getKey()))) {
-                Setting slot = declared.get(column.getKey());
-                declared = declared.with(
-                        column.getKey(),
-                        slot.as(column.getValue().stream().map(slot::as).toList()));
-            }
-        }
-        return declared.entries().size() == written.get("levels").entries().size()
-                ? this
-                : with(written.with("levels", declared));
-    }
-
     /** This study, with the tables that {@code simulation.start: data} begins from. */
     @API(status = API.Status.INTERNAL)
     public Study startingFrom(Data start) {

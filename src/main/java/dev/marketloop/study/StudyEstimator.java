@@ -192,9 +192,8 @@ public final class StudyEstimator {
                 && binder.written().formulas().levels().of(column).isEmpty();
     }
 
-    /** Whether the spec uses this column, and the study does not order its labels. */
-    boolean leavesOrderOpen(String column) {
-        return binder.leavesOrderOpen(column);
+    SpecBinder binder() {
+        return binder;
     }
 
     Preparation preparation() {

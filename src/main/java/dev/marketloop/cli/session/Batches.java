@@ -19,13 +19,16 @@ import dev.marketloop.study.Study;
 import dev.marketloop.table.Data;
 import java.io.IOException;
 import java.lang.ref.SoftReference;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
@@ -35,6 +38,8 @@ import org.jspecify.annotations.Nullable;
 final class Batches {
     /** The rows of the study that was last used. Those of the others are read again, so that fits do not fill the heap. */
     private record Rows(Study study, SoftReference<Data> data) {}
+
+    private static final Pattern FRAME_FILE = Pattern.compile("\"file\":\"[^\"]*+\"(?=,\"label\")");
 
     private final KeptResults kept = new KeptResults();
     private final AtomicReference<@Nullable Rows> latest = new AtomicReference<>();
@@ -70,7 +75,8 @@ final class Batches {
         Rows held = latest.get();
         Data data = held != null && held.study.source() == earlier.study().source() ? held.data.get() : null;
         if (data == null && !stamps(study).equals(earlier.stamps())) {
-            throw study.source().get("data").refuse("the files have changed since they were fitted", "Fit them again");
+            // The client then fits again, and sees whether that is still the same result.
+            throw new Session.Lost();
         }
         Map<String, Result.Fit> fits = earlier.result().estimates();
         int threads = call.request.threads();
@@ -132,7 +138,14 @@ final class Batches {
 
     private Value.Fields keep(Call call, Study study, List<String> stamps, Result result) {
         call.check();
-        return Replies.of(result).with("handle", kept.add(new KeptResults.Kept(study, result, stamps), call.nanos()));
+        // A data frame's file gets a new name each time that it is written.
+        String keys = FRAME_FILE.matcher(Json.line(study.source())).replaceAll("");
+        return Replies.of(result)
+                .with(
+                        "digest",
+                        UUID.nameUUIDFromBytes(keys.getBytes(StandardCharsets.UTF_8))
+                                .toString())
+                .with("handle", kept.add(new KeptResults.Kept(study, result, stamps), call.nanos()));
     }
 
     private Data rows(Call call, Study study) {

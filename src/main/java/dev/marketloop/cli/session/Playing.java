@@ -36,6 +36,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -48,23 +49,25 @@ final class Playing implements LiveRun.Listener, Session.Open {
     private final Queue<String> notes = new ConcurrentLinkedQueue<>();
     private final CompletableFuture<Value.Fields> started = new CompletableFuture<>();
     private final CompletableFuture<Value.Fields> ended = new CompletableFuture<>();
+    private final CompletableFuture<Boolean> closed = new CompletableFuture<>();
     private final LiveRun run;
     private final @Nullable Pipe rows;
     private volatile @Nullable RunView view;
     private volatile boolean unheard;
-    private volatile boolean closing;
 
-    private Playing(LiveRun run, @Nullable Pipe rows) {
+    private Playing(LiveRun run, @Nullable Pipe rows, BooleanSupplier sessionOver) {
         this.run = run;
         this.rows = rows;
-        Workers.daemons("run").newThread(this::play).start();
+        CompletableFuture<Boolean> unused = closed.completeAsync(
+                () -> play(sessionOver),
+                task -> Workers.daemons("run").newThread(task).start());
     }
 
-    static Playing run(Call call) {
-        return new Playing(Marketloop.run(study(call), options(call.request)), null);
+    static Playing run(Call call, BooleanSupplier sessionOver) {
+        return new Playing(Marketloop.run(study(call), options(call.request)), null, sessionOver);
     }
 
-    static Playing replay(Call call) {
+    static Playing replay(Call call, BooleanSupplier sessionOver) {
         Request request = call.request;
         Replay replay = new Replay(
                 request.get("run").text(),
@@ -74,17 +77,19 @@ final class Playing implements LiveRun.Listener, Session.Open {
                 tick(request.get("last_tick")),
                 request.get("pace").positive(Double.POSITIVE_INFINITY),
                 false);
-        return new Playing(Marketloop.replay(replay, options(request)), null);
+        return new Playing(Marketloop.replay(replay, options(request)), null, sessionOver);
     }
 
-    static Playing stream(Call call) {
+    static Playing stream(Call call, BooleanSupplier sessionOver) {
         Request request = call.request;
         Study study = study(call);
         if (request.get("rows").flag(false)) {
             try {
                 Pipe rows = Pipe.open();
                 return new Playing(
-                        Marketloop.pipe(study, Channels.newInputStream(rows.source()), options(request)), rows);
+                        Marketloop.pipe(study, Channels.newInputStream(rows.source()), options(request)),
+                        rows,
+                        sessionOver);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
@@ -94,7 +99,8 @@ final class Playing implements LiveRun.Listener, Session.Open {
                 topic.given()
                         ? Marketloop.stream(study, topic.text(), options(request))
                         : Marketloop.stream(study, options(request)),
-                null);
+                null,
+                sessionOver);
     }
 
     private static Study study(Call call) {
@@ -126,13 +132,14 @@ final class Playing implements LiveRun.Listener, Session.Open {
         return request.get("name").given() ? options.named(request.get("name").text()) : options;
     }
 
-    private void play() {
+    /** The home's broker stays up for other commands, until the session is over. */
+    private boolean play(BooleanSupplier sessionOver) {
         try (run) {
             try {
                 Result result = run.play(this);
                 Path report = run.saveReport(Optional.empty());
                 Value.Fields reply = Replies.of(result).with("report", Files.readString(report));
-                run.awaitGuests(() -> ended.complete(reply), () -> closing);
+                run.awaitGuests(() -> ended.complete(reply), sessionOver);
                 run.close();
                 ended.complete(reply);
             } finally {
@@ -142,6 +149,7 @@ final class Playing implements LiveRun.Listener, Session.Open {
             started.completeExceptionally(e);
             ended.completeExceptionally(e);
         }
+        return true;
     }
 
     @Override
@@ -227,10 +235,10 @@ final class Playing implements LiveRun.Listener, Session.Open {
 
     @Override
     public void close() {
-        closing = true;
+
         stop();
         stop();
-        ended.handle((reply, failure) -> true).join();
+        closed.join();
     }
 
     private void closeRows() throws IOException {

@@ -63,8 +63,10 @@ final class Replies {
     private static Value estimator(Result.Fit fit) {
         Estimate estimate = fit.estimate();
         Update last = fit.last();
+        // A fit in steps has no one likelihood.
         boolean likelihood =
-                estimate.scores().isPresent() || estimate.statistics().fields().containsKey("aic");
+                estimate.scores().filter(scores -> scores.ends().length == 1).isPresent()
+                        || estimate.statistics().fields().containsKey("aic");
         return Value.fields()
                 .with("estimates", Frame.of(estimate, last == null ? null : last.watch(), fit.truth()))
                 .with("log_likelihood", likelihood ? estimate.objective() : Double.NaN)

@@ -7,6 +7,8 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import dev.marketloop.input.Decimals;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Setting;
+import dev.marketloop.input.Spelling;
+import dev.marketloop.study.Categories;
 import dev.marketloop.study.Json;
 import dev.marketloop.study.Study;
 import dev.marketloop.study.StudyKeys;
@@ -17,6 +19,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One line from the client. */
@@ -106,30 +109,49 @@ final class Request {
         String name = given.isMap() ? "study" : given.text();
         Setting source = given.isMap() ? given : Study.read(name, folder());
         Setting tables = StudyKeys.setting(fields.get("data"), "study", "data");
-        tables.entries().forEach((table, entry) -> {
-            if (StudyKeys.ALL.contains(table)) {
+        for (Map.Entry<String, Setting> table : tables.entries().entrySet()) {
+            if (StudyKeys.ALL.contains(table.getKey())) {
                 throw new InputException(
-                        table, "this is a key of a study, and not a table", "Put it in the study, or in 'set'");
+                        table.getKey(),
+                        "this is a key of a study, and not a table",
+                        "Put it in the study, or in 'set'");
             }
-        });
-        if (!tables.entries().isEmpty()) {
-            source = source.with(
-                    "data", source.get("data").isMap() ? source.get("data").overlaid(tables) : tables);
+            Setting data = source.get("data").isMap() ? source.get("data") : Setting.absent("study", "data");
+            source = source.with("data", data.with(table.getKey(), here(table.getValue())));
         }
-        Map<String, List<String>> orders = new LinkedHashMap<>();
-        if (fields.get("levels") instanceof Map<?, ?> levels) {
-            levels.forEach((column, labels) -> orders.put(String.valueOf(column), texts(labels)));
+        List<Categories.Order> orders = new ArrayList<>();
+        for (Object column : fields.get("categories") instanceof List<?> columns ? columns : List.of()) {
+            Map<?, ?> own = (Map<?, ?>) column;
+            orders.add(new Categories.Order(
+                    String.valueOf(own.get("column")), texts(own.get("labels")), Set.copyOf(texts(own.get("absent")))));
         }
-        return Study.parse(
-                        Study.overridden(source, overrides()),
-                        name,
-                        given.isMap() ? folder() : Study.folderOf(name, folder()))
-                .preferring(orders);
+        Study study = Study.parse(
+                Study.overridden(source, overrides()), name, given.isMap() ? folder() : Study.folderOf(name, folder()));
+        return Categories.declared(study, orders, texts("headers"));
+    }
+
+    /** A file that an argument names lies where the client works, and not beside the study. */
+    private Setting here(Setting entry) {
+        Setting file = entry.isMap() ? entry.get("file") : entry;
+        if (!file.given()
+                || file.isList()
+                || file.isMap()
+                || !Spelling.printable(file.text()).equals(file.text())) {
+            return entry;
+        }
+        Setting path = file.as(folder().resolve(file.text()).toString());
+        return entry.isMap() ? entry.with("file", path) : path;
     }
 
     /** The study with this request's question in place of its own. */
     Study asking(Study study) {
         Setting question = StudyKeys.setting(fields.get("question"), "question", "");
+        for (String key : List.of("data", "to")) {
+            // A what-if's 'to' is a tick.
+            question = question.get(key).given() && !question.get(key).isNumber()
+                    ? question.with(key, here(question.get(key)))
+                    : question;
+        }
         return study.with(study.source().with("questions", question.as(List.of(question))));
     }
 }

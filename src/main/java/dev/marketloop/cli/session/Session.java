@@ -148,9 +148,9 @@ public final class Session {
             case "intervals" -> batches.intervals(call);
             case "report" -> batches.report(call);
             case "montecarlo" -> batches.monteCarlo(call);
-            case "run" -> opened(call, Playing.run(call));
-            case "replay" -> opened(call, Playing.replay(call));
-            case "stream" -> opened(call, Playing.stream(call));
+            case "run" -> opened(call, Playing.run(call, over::isDone));
+            case "replay" -> opened(call, Playing.replay(call, over::isDone));
+            case "stream" -> opened(call, Playing.stream(call, over::isDone));
             case "next" -> find(call, Playing.class).next(call);
             case "send" -> find(call, Playing.class).send(call);
             case "stop" -> find(call, Playing.class).stop();

@@ -86,6 +86,9 @@ public final class ParquetFile {
                     file, reader.getFileMetaData().getKeyValueMetaData().get("pandas"));
             long count = reader.getRecordCount();
             rows += count;
+            if (schema.getFieldCount() == 0) {
+                throw file.refuse("it has no columns of numbers or text", "Give a table with some");
+            }
             FileKind.requireRoom(file.name(), schema.getFieldCount(), rows);
             checkChunks(file, reader);
             Map<String, String> types = types(file, schema, pandas);

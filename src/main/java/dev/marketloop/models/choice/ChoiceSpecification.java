@@ -13,6 +13,7 @@ import dev.marketloop.model.UsesFormulas;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
 import dev.marketloop.models.choice.data.ChoiceTables;
+import dev.marketloop.models.choice.data.WideFile;
 import dev.marketloop.models.choice.estimate.ChoiceSampler;
 import dev.marketloop.models.choice.estimate.ClassLabels;
 import dev.marketloop.models.choice.estimate.LogitForm;
@@ -31,7 +32,11 @@ import java.util.Set;
 
 /** Gives a study the estimator and questions of a {@link ChoiceSpec}. */
 record ChoiceSpecification(ChoiceSpec spec)
-        implements Specification, UsesFormulas, Specification.ReadsWideTables, Specification.Sampling {
+        implements Specification,
+                UsesFormulas,
+                Specification.ReadsWideTables,
+                Specification.BorrowsLabels,
+                Specification.Sampling {
     @Override
     public Specification with(Formulas others) {
         return new ChoiceSpecification(spec.with(others));
@@ -50,6 +55,12 @@ record ChoiceSpecification(ChoiceSpec spec)
     @Override
     public boolean needsRoles() {
         return spec.wide() == null;
+    }
+
+    @Override
+    public Map<String, String> borrowedLabels() {
+        WideFile wide = spec.wide();
+        return wide == null || !wide.codes().isEmpty() ? Map.of() : Map.of(wide.choice(), ChoiceTables.ALTERNATIVE);
     }
 
     @Override

@@ -24,8 +24,10 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -107,7 +109,17 @@ public final class Batch {
     private static Estimate fit(EstimatorEntry choice, Data rows, Workers workers, Progress progress) {
         try {
             progress.report(0);
-            return choice.fitter().fit(rows, Estimator.Fitting.cold(workers, progress));
+            // A search that reports seldom is still heard from, and can be stopped, at each pass over the rows.
+            AtomicReference<Double> done = new AtomicReference<>(0.0);
+            return choice.fitter()
+                    .fit(
+                            rows,
+                            Estimator.Fitting.cold(
+                                    workers.checking(() -> progress.report(Objects.requireNonNull(done.get()))),
+                                    share -> {
+                                        done.set(share);
+                                        progress.report(share);
+                                    }));
         } catch (CancellationException e) {
             return Estimate.none(Status.NOT_CONVERGED, "it was stopped before its search ended", 0);
         }

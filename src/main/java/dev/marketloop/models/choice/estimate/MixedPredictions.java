@@ -30,8 +30,8 @@ final class MixedPredictions {
 
     LogitForm.Predictor integrated(double[] point) {
         TasteDraws draws = draws();
-        SimulatedLikelihood mixer = new SimulatedLikelihood(spreads, point, TasteDraws.WIDTH);
-        double[] weights = new double[TasteDraws.WIDTH];
+        double[] weights = new double[draws.filled(0)];
+        SimulatedLikelihood mixer = new SimulatedLikelihood(spreads, point, weights.length);
         return (offer, sum) -> {
             for (int chunk = 0; chunk < draws.chunks(); chunk++) {
                 int own = chunk;

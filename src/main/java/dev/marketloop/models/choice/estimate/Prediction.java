@@ -14,6 +14,10 @@ public final class Prediction {
 
     public Prediction(Offer offer) {
         probabilities = new double[offer.columns().length];
-        response = new double[offer.changes() == null ? 0 : probabilities.length][probabilities.length];
+        // Row by row, as Java makes a whole matrix by a slow call.
+        response = new double[offer.changes() == null ? 0 : probabilities.length][];
+        for (int j = 0; j < response.length; j++) {
+            response[j] = new double[probabilities.length];
+        }
     }
 }

@@ -16,6 +16,7 @@ import dev.marketloop.models.choice.estimate.LogitForm;
 import dev.marketloop.models.choice.estimate.MaximumLikelihood;
 import dev.marketloop.models.choice.estimate.Prediction;
 import dev.marketloop.numeric.Portable;
+import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Box;
 import dev.marketloop.numeric.optim.Curvature;
@@ -106,19 +107,14 @@ public final class BestPrice implements Question {
         if (spec.variation().tastesVary()) {
             warnings.addAll(seller.higherPeak(form, at, top));
         }
-        // To first order, one Newton step follows the peak as the parameters move.
-        return Intervals.smooth(
-                        inquiry,
-                        seller.value(form, at, top.point()),
-                        parameters -> seller.value(
-                                rough,
-                                parameters,
-                                Matrices.plus(
-                                        top.point(),
-                                        1,
-                                        Matrices.times(
-                                                inverse,
-                                                seller.gradient(seller.sums(rough, parameters, top.point()))))))
+        // To first order, one Newton step follows the peak as the parameters move, and the sums follow that step.
+        double[][] slopes = seller.slopes(rough, at, top.point(), seller.sums(rough, at, top.point()));
+        return Intervals.smooth(inquiry, seller.value(seller.sums(form, at, top.point()), top.point()), parameters -> {
+                    double[] sums = seller.sums(rough, parameters, top.point());
+                    double[] step = Matrices.times(inverse, seller.gradient(sums));
+                    Lanes.addRows(sums, step, slopes, step.length);
+                    return seller.value(sums, Matrices.plus(top.point(), 1, step));
+                })
                 .withWarnings(warnings);
     }
 
@@ -233,16 +229,26 @@ public final class BestPrice implements Question {
             return Matrices.times(1 / starts[0], Arrays.copyOfRange(sums, 1, 1 + count));
         }
 
-        Curvature curvature(LogitForm form, Parameters parameters, double[] point) {
-            double[] sums = sums(form, parameters, point);
-            Curvature here = Curvature.of(sums[0] / starts[0], gradient(sums));
+        /** For each price, the derivatives of the {@code sums} at this point. */
+        double[][] slopes(LogitForm form, Parameters parameters, double[] point, double[] sums) {
+            double[][] slopes = new double[count][];
             for (int j = 0; j < count; j++) {
                 double[] moved = point.clone();
                 moved[j] += STEP;
-                double[] there = gradient(sums(form, parameters, moved));
+                slopes[j] = Matrices.times(1 / STEP, Matrices.plus(sums(form, parameters, moved), -1, sums));
+            }
+            return slopes;
+        }
+
+        Curvature curvature(LogitForm form, Parameters parameters, double[] point) {
+            double[] sums = sums(form, parameters, point);
+            Curvature here = Curvature.of(sums[0] / starts[0], gradient(sums));
+            double[][] slopes = slopes(form, parameters, point, sums);
+            for (int j = 0; j < count; j++) {
+                double[] bends = gradient(slopes[j]);
                 for (int k = 0; k < count; k++) {
-                    here.information().add(j, k, (here.gradient()[k] - there[k]) / (2 * STEP));
-                    here.information().add(k, j, (here.gradient()[k] - there[k]) / (2 * STEP));
+                    here.information().add(j, k, -bends[k] / 2);
+                    here.information().add(k, j, -bends[k] / 2);
                 }
             }
             return here;
@@ -265,8 +271,7 @@ public final class BestPrice implements Question {
                     .toList();
         }
 
-        Value value(LogitForm form, Parameters parameters, double[] point) {
-            double[] sums = sums(form, parameters, point);
+        Value value(double[] sums, double[] point) {
             return Value.fields()
                     .with("prices", Value.named(names, j -> new Value.Real(price(point, j))))
                     .with("profit", sums[0])

@@ -213,6 +213,10 @@ public final class PredictQuestion implements Question, Question.ReadsFile {
         columns.add(table.column(table.has("situation") ? "situation" : Situations.id(table)));
         columns.add(new Column.Labels(design.situations.alternative, design.situations.alternatives.labels()));
         columns.add(new Column.Reals(byRow));
+        table.source().ifPresent(source -> {
+            names.add(source.unit());
+            columns.add(new Column.Integers(source.lines()));
+        });
         return new Table("predictions", names, columns).select(rows);
     }
 

@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A design's situations once a question has changed their columns, and added or removed alternatives. */
 final class Scenario {
+    private static final int MANY_SITUATIONS = 20_000;
+
     /** A copy of an alternative, with its constants and nests, wherever that is available. */
     private record Added(int like, List<DesignColumn> regressors) {}
 
@@ -132,8 +134,7 @@ final class Scenario {
                     int row = design.rows[entry];
                     entries[count] = entry;
                     alternatives[count] = a < 0 ? alternative : labels.size() - added.size() + a;
-                    columns[count] = new double[own.size()];
-                    Arrays.setAll(columns[count++], k -> own.get(k).at(row));
+                    columns[count++] = values(own, row);
                 }
             }
         }
@@ -143,17 +144,34 @@ final class Scenario {
                     "'remove' leaves " + design.situations.name(design.firstRow(s)) + " with no alternative",
                     "Remove fewer");
         }
-        double[][] changes = slopes.isEmpty() ? null : new double[count][slopes.size()];
+        double[][] changes = slopes.isEmpty() ? null : new double[count][];
         for (int j = 0; changes != null && j < count; j++) {
-            for (int k = 0; k < slopes.size(); k++) {
-                for (DesignColumn slope : slopes.get(k)) {
-                    changes[j][k] += slope.at(design.rows[entries[j]]);
-                }
+            changes[j] = changes(design.rows[entries[j]]);
+        }
+        return count == most
+                ? new Menu(new Offer(s, entries, columns, changes, money), alternatives)
+                : new Menu(
+                        new Offer(s, Arrays.copyOf(entries, count), Arrays.copyOf(columns, count), changes, money),
+                        Arrays.copyOf(alternatives, count));
+    }
+
+    private static double[] values(List<DesignColumn> columns, int row) {
+        double[] values = new double[columns.size()];
+        for (int k = 0; k < values.length; k++) {
+            values[k] = columns.get(k).at(row);
+        }
+        return values;
+    }
+
+    private double[] changes(int row) {
+        double[] changes = new double[slopes.size()];
+        for (int k = 0; k < changes.length; k++) {
+            List<DesignColumn> parts = slopes.get(k);
+            for (int i = 0; i < parts.size(); i++) {
+                changes[k] += parts.get(i).at(row);
             }
         }
-        return new Menu(
-                new Offer(s, Arrays.copyOf(entries, count), Arrays.copyOf(columns, count), changes, money),
-                Arrays.copyOf(alternatives, count));
+        return changes;
     }
 
     interface Summand {
@@ -181,10 +199,14 @@ final class Scenario {
         return Arrays.stream(sums, 0, size).map(sum -> sum / sums[size]).toArray();
     }
 
-    /** For intervals, which need only slopes. A few draws give those. */
+    /** For intervals, which need only slopes. A few draws give those, and fewer still over many people. */
     static LogitForm rough(ChoiceSpec spec, LogitForm form, Question.Inquiry inquiry) {
         return spec.variation().mixed()
-                ? LogitForm.of(spec.variation(), form.kernel().design, TasteDraws.WIDTH, inquiry.workers())
+                ? LogitForm.of(
+                        spec.variation(),
+                        form.kernel().design,
+                        TasteDraws.WIDTH / (form.kernel().design.kept.length < MANY_SITUATIONS ? 1 : 4),
+                        inquiry.workers())
                 : form;
     }
 

@@ -8,6 +8,7 @@ import dev.marketloop.models.households.economics.Probability;
 import dev.marketloop.models.households.economics.SubscriberProbabilities;
 import dev.marketloop.numeric.Portable;
 import dev.marketloop.numeric.Workers;
+import dev.marketloop.numeric.linalg.Lanes;
 import dev.marketloop.numeric.linalg.Matrices;
 import dev.marketloop.numeric.optim.Curvature;
 import dev.marketloop.numeric.special.BivariateNormal;
@@ -79,6 +80,7 @@ public record HouseholdLikelihood(
                     household.addInformation(probability, weight, sum.information().data);
                 }
             }
+            household.completeInformation(sum.information());
             return sum;
         }));
     }
@@ -159,6 +161,7 @@ public record HouseholdLikelihood(
 
         private final double[] byIndex = new double[Probability.SIZE];
         private final double[][] halfSpread;
+        private final double[][] amongTerms;
         private int row;
         /** False if the selection has no bearing on this household's count, so that its terms can be skipped. */
         private boolean selects;
@@ -168,6 +171,8 @@ public record HouseholdLikelihood(
             probabilities = new SubscriberProbabilities(point[terms().rho()], order);
             selection = sieve == null ? new double[] {1} : new double[sieve.size()];
             halfSpread = new double[Probability.SIZE][point.length];
+            amongTerms = new double[selection.length][];
+            Arrays.setAll(amongTerms, c -> new double[Math.min(selection.length, (c | 7) + 1)]);
         }
 
         Probability at(int at, int subscribers) {
@@ -217,12 +222,27 @@ public record HouseholdLikelihood(
                 Arrays.fill(halfSpread[i], 0);
                 spread(byIndex, weight / probability.value, halfSpread[i], 0);
             }
-            int moving = point.length - (selects ? 0 : selection.length);
-            for (int l = 0; l < moving; l++) {
+            for (int l = 0; l < point.length - selection.length; l++) {
                 for (int i = 0; i < Probability.SIZE; i++) {
                     byIndex[i] = halfSpread[i][l];
                 }
                 spread(byIndex, 1, information, l * point.length);
+            }
+            for (int c = 0; selects && c < selection.length; c++) {
+                Lanes.addRow(
+                        amongTerms[c], halfSpread[Probability.BOTH][point.length - selection.length + c], selection);
+            }
+        }
+
+        /** Fills in the selection's rows, which {@link #addInformation} keeps apart so that they are summed as vectors. */
+        void completeInformation(DMatrixRMaj information) {
+            int first = point.length - selection.length;
+            for (int k = first; k < point.length; k++) {
+                for (int l = 0; l <= k; l++) {
+                    double value = l < first ? information.get(l, k) : amongTerms[k - first][l - first];
+                    information.set(k, l, value);
+                    information.set(l, k, value);
+                }
             }
         }
     }

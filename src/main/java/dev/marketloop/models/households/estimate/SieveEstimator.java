@@ -22,6 +22,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import org.ejml.data.DMatrixRMaj;
@@ -38,6 +39,9 @@ public final class SieveEstimator extends HouseholdEstimator {
 
     /** In standard errors, for the maximum at which the correction is found. */
     private static final double ROUGH = 0.1;
+
+    /** In a larger sample, the starts are compared on about this many rows, drawn at random. */
+    private static final int ROWS_FOR_STARTS = 20_000;
 
     public SieveEstimator(HouseholdTerms terms, Setting options) {
         super(terms, options, false);
@@ -57,8 +61,21 @@ public final class SieveEstimator extends HouseholdEstimator {
     }
 
     private Optimum pilot(HouseholdSample sample, Workers workers, Progress progress) {
-        return new HouseholdSearch(new HouseholdLikelihood(sample, null, workers), searched)
-                .smoothMultiStart(searched.slots().size(), 0.5, progress);
+        int free = searched.slots().size();
+        Function<HouseholdSample, HouseholdSearch> over =
+                rows -> new HouseholdSearch(new HouseholdLikelihood(rows, null, workers), searched);
+        int oneIn = sample.rows() / ROWS_FOR_STARTS;
+        if (oneIn > 1) {
+            HouseholdSample some = sample.times(row -> Math.floorMod(Draws.bits(1, row), oneIn) == 0 ? 1 : 0)
+                    .scaled(1.0 / oneIn);
+            Optimum near = over.apply(some).smoothMultiStart(free, 0.5, progress);
+            Optimum all =
+                    near.converged() ? over.apply(sample).smooth(near.point(), free, HouseholdSearch.EXACT) : near;
+            if (all.converged()) {
+                return all;
+            }
+        }
+        return over.apply(sample).smoothMultiStart(free, 0.5, progress);
     }
 
     private Search search(HouseholdSample sample, Optimum pilot, Workers workers) {
